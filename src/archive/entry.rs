@@ -1,0 +1,117 @@
+//! One file of an archive.
+
+use std::fmt;
+
+use super::Archive;
+use crate::catalog::RecordId;
+use crate::error::Error;
+use crate::format::listing::{ChecksumText, Hex, JsonPath, Row, Text};
+use crate::format::{Blob, Checksum, Codec};
+
+/// A file in an [`Archive`].
+#[derive(Clone)]
+pub struct Entry<'a> {
+    pub(crate) archive: &'a Archive,
+    pub(crate) record: RecordId,
+    place: Place,
+}
+
+#[derive(Clone)]
+enum Place {
+    /// A position in the catalog.
+    Listed(usize),
+    /// Found by its hash, while there is no catalog.
+    Found(Box<[u8]>),
+}
+
+impl<'a> Entry<'a> {
+    pub(super) fn listed(archive: &'a Archive, file: usize, record: RecordId) -> Self {
+        Self { archive, record, place: Place::Listed(file) }
+    }
+
+    pub(super) fn found(archive: &'a Archive, path: &[u8], record: RecordId) -> Self {
+        Self { archive, record, place: Place::Found(path.into()) }
+    }
+
+    /// The full path, with `/` between names and none in front. Bytes that are not UTF-8 become U+FFFD.
+    ///
+    /// It comes from the archive and may hold `..` or control characters: do not join it to a
+    /// folder yourself, but use [`Archive::extract`].
+    pub fn path(&self) -> String {
+        String::from_utf8_lossy(&self.path_bytes()).into_owned()
+    }
+
+    /// The exact bytes of [`path`](Self::path).
+    pub fn path_bytes(&self) -> Vec<u8> {
+        let mut path = Vec::with_capacity(128);
+        self.path_into(&mut path);
+        path
+    }
+
+    /// The unpacked size. A plain index does not record it.
+    pub fn size(&self) -> Option<u64> {
+        self.blob().size
+    }
+
+    /// The size in the volume.
+    pub fn packed_size(&self) -> u64 {
+        self.blob().packed_size
+    }
+
+    /// How the content is packed.
+    pub fn codec(&self) -> Codec {
+        self.blob().codec
+    }
+
+    /// The checksum of the unpacked content. A plain index does not record it.
+    pub fn checksum(&self) -> Option<Checksum> {
+        self.blob().checksum
+    }
+
+    /// Replaces the content of `path`, so that a loop can do with one buffer.
+    pub(crate) fn path_into(&self, path: &mut Vec<u8>) {
+        path.clear();
+        match &self.place {
+            Place::Listed(file) => self.archive.catalog().write_path(&self.archive.tables, *file, path),
+            Place::Found(found) => path.extend_from_slice(found),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn blob(&self) -> Blob {
+        self.archive.blob(self.record)
+    }
+
+    pub(crate) fn weight(&self) -> u64 {
+        self.blob().weight()
+    }
+
+    /// Names this file in an error.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        error.about(self.path_bytes())
+    }
+
+    /// This file as a row of a listing, given its path.
+    pub(crate) fn row<'r>(&self, path: &'r [u8]) -> Row<'r>
+    where
+        'a: 'r,
+    {
+        let (blob, json) = (self.blob(), JsonPath::new(path));
+        Row {
+            path_hex: json.path_hex.map(|_| Hex(path.to_vec())),
+            path: json.path,
+            size: blob.size,
+            packed_size: Some(blob.packed_size),
+            codec: Some(Text(blob.codec.name().into())),
+            checksum: blob.checksum.map(ChecksumText),
+            volume: blob.volume.map(|volume| Text(String::from_utf8_lossy(self.archive.volume_name(volume)))),
+            offset: Some(blob.offset),
+        }
+    }
+}
+
+impl fmt::Debug for Entry<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Entry").field("path", &self.path()).field("size", &self.size()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,119 @@
+//! The command line. Only this module prints, exits or uses `anyhow`.
+
+mod args;
+mod cat;
+mod convert;
+mod debug;
+mod diff;
+mod extract;
+mod grep;
+mod help;
+mod info;
+mod legacy;
+mod ls;
+mod open;
+mod output;
+mod pack;
+mod params;
+mod passphrase;
+mod session;
+mod tree;
+mod verify;
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use session::{Session, Status};
+
+const EXAMPLES: &str = "\
+SOURCE is a game folder, bin/<build>, a folder of indexes, one .idx, or a .vpk.
+
+Examples:
+  depack info C:\\Games\\World_of_Warships
+  depack ls GAME \"*.xml\"
+  depack extract GAME gui/flags -O out";
+
+/// List, extract, search, compare, convert and pack World of Warships and 42PK game archives
+#[derive(Parser)]
+#[command(name = "depack", bin_name = "depack", version, after_help = EXAMPLES)]
+#[command(override_usage = "depack <COMMAND> SOURCE [OPTIONS]\n       depack (-W DIR | -I DIR | -i FILE) [OPTIONS]")]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    /// How many threads to use [default: one for each core]
+    #[arg(short = 'j', long, global = true, value_name = "N", display_order = 900)]
+    threads: Option<NonZeroUsize>,
+
+    /// No progress, notes or summary; warnings and errors are still shown
+    #[arg(short, long, global = true, display_order = 901)]
+    quiet: bool,
+
+    #[command(flatten)]
+    legacy: legacy::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Ls(ls::Args),
+    Cat(cat::Args),
+    Extract(extract::Args),
+    Grep(grep::Args),
+    Verify(verify::Args),
+    Diff(diff::Args),
+    Info(info::Args),
+    Params(params::Args),
+    Convert(convert::Args),
+    Pack(pack::Args),
+    Completions(help::CompletionsArgs),
+    /// Print the manual page
+    #[command(after_help = "Example:\n  depack man > depack.1")]
+    Man,
+}
+
+/// The whole of the binary. It lives in the library, so that nothing else has to be public for it.
+pub fn run() -> ExitCode {
+    let Cli { command, threads, quiet, legacy } = Cli::parse();
+    #[cfg(feature = "oodle")]
+    hide_decoder_panics();
+    let if_missing = match &command {
+        None | Some(Command::Ls(_) | Command::Cat(_) | Command::Extract(_)) => Status::No,
+        Some(Command::Params(args)) if !args.compares() => Status::No,
+        Some(_) => Status::Error,
+    };
+    let session = Session::new(threads, quiet, if_missing);
+    let outcome = match command {
+        Some(command) => legacy.forbid().and_then(|()| dispatch(command, &session)),
+        None => legacy::run(&legacy, &session),
+    };
+    session.finish(outcome)
+}
+
+fn dispatch(command: Command, session: &Session) -> anyhow::Result<()> {
+    match command {
+        Command::Ls(args) => ls::run(&args, session),
+        Command::Cat(args) => cat::run(&args, session),
+        Command::Extract(args) => extract::run(&args, session),
+        Command::Grep(args) => grep::run(&args, session),
+        Command::Verify(args) => verify::run(&args, session),
+        Command::Diff(args) => diff::run(&args, session),
+        Command::Info(args) => info::run(&args, session),
+        Command::Params(args) => params::run(&args, session),
+        Command::Convert(args) => convert::run(&args, session),
+        Command::Pack(args) => pack::run(args, session),
+        Command::Completions(args) => help::completions::<Cli>(&args),
+        Command::Man => help::man::<Cli>(),
+    }
+}
+
+/// A panic in the Oodle decoder is caught and reported as damage to one file, so it is not printed too.
+#[cfg(feature = "oodle")]
+fn hide_decoder_panics() {
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::read::oodle::is_decoding() {
+            print(panic);
+        }
+    }));
+}

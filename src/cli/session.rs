@@ -1,0 +1,205 @@
+//! One run's settings, its exit status, and everything that it says on standard error.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+use std::fmt::Display;
+use std::io::{IsTerminal, Write};
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::builder::styling::{AnsiColor, Style};
+use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::archive::{Archive, Entry};
+use crate::error::{Error, ErrorKind};
+use crate::ops::{OnProgress, Report};
+use crate::parallel::Threads;
+use crate::select::Patterns;
+use crate::sink;
+use crate::text::{Escaped, counted};
+
+/// What a shell reports for a program that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Done = 0,
+    /// Not there, no match, or differences.
+    No = 1,
+    Error = 2,
+}
+
+pub struct Session {
+    pub thread_count: Option<NonZeroUsize>,
+    quiet: bool,
+    /// What it earns to ask for something that is not there.
+    if_missing: Status,
+    status: Cell<Status>,
+    hints_given: RefCell<HashSet<String>>,
+    bar: RefCell<Option<ProgressBar>>,
+    started: Instant,
+}
+
+impl Session {
+    pub fn new(thread_count: Option<NonZeroUsize>, quiet: bool, if_missing: Status) -> Self {
+        let (status, started) = (Cell::new(Status::Done), Instant::now());
+        Self {
+            thread_count,
+            quiet,
+            if_missing,
+            status,
+            hints_given: RefCell::default(),
+            bar: RefCell::default(),
+            started,
+        }
+    }
+
+    pub fn threads(&self) -> Threads {
+        Threads::new(self.thread_count)
+    }
+
+    pub fn status(&self) -> Status {
+        self.status.get()
+    }
+
+    /// The worst status that was earned is the one returned.
+    pub fn earn(&self, status: Status) {
+        self.status.set(self.status().max(status));
+    }
+
+    pub fn finish(self, outcome: anyhow::Result<()>) -> ExitCode {
+        if let Err(failure) = outcome {
+            let io_error = failure.downcast_ref::<std::io::Error>().map(|cause| match cause.raw_os_error() {
+                Some(code) => Error::from(std::io::Error::from_raw_os_error(code)),
+                None => Error::from(std::io::Error::new(cause.kind(), cause.to_string())),
+            });
+            match (&io_error, failure.downcast_ref::<Error>()) {
+                (Some(error), _) => self.fail(&error.clone().about("standard output")),
+                (_, Some(error)) => self.fail_with(error, format_args!("{failure:#}")),
+                (None, None) => self.fail(&ErrorKind::InvalidInput.error(format_args!("{failure:#}"))),
+            }
+        }
+        ExitCode::from(self.status() as u8)
+    }
+
+    /// Reports a failure and carries on. A closed pipe is not one.
+    pub fn fail(&self, error: &Error) {
+        self.fail_with(error, error);
+    }
+
+    fn fail_with(&self, error: &Error, text: impl Display) {
+        if error.kind() != ErrorKind::ClosedPipe {
+            self.earn(if error.kind() == ErrorKind::NotFound { self.if_missing } else { Status::Error });
+            self.labelled("error", AnsiColor::Red, text);
+            self.hint(error);
+        }
+    }
+
+    pub fn warn(&self, warning: &Error) {
+        self.labelled("warning", AnsiColor::Yellow, warning);
+        self.hint(warning);
+    }
+
+    pub fn note(&self, text: impl Display) {
+        if !self.quiet {
+            self.labelled("note", AnsiColor::Cyan, text);
+        }
+    }
+
+    /// A thousand files that fail alike need their hint only once.
+    fn hint(&self, error: &Error) {
+        if let Some(hint) = error.hint().filter(|&hint| self.hints_given.borrow_mut().insert(hint.to_owned())) {
+            self.labelled("hint", AnsiColor::Cyan, hint);
+        }
+    }
+
+    fn labelled(&self, label: &str, colour: AnsiColor, text: impl Display) {
+        let style = Style::new().bold().fg_color(Some(colour.into()));
+        self.say(format_args!("{style}{label}:{style:#} {}", Escaped(text.to_string().as_bytes())));
+    }
+
+    /// Prints a line whatever `--quiet` says. Nothing can be done if that fails.
+    pub fn say(&self, line: impl Display) {
+        self.end_progress();
+        _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+
+    pub fn summary(&self, line: impl Display) {
+        if !self.quiet {
+            self.say(line);
+        }
+    }
+
+    /// Reports a job's warnings and failures, and sums it up unless its reader has gone.
+    pub fn conclude(&self, verb: &str, report: &Report) {
+        report.warnings.iter().for_each(|warning| self.warn(warning));
+        report.failures.iter().for_each(|failure| self.fail(failure));
+        self.sum_up(verb, report);
+    }
+
+    pub fn sum_up(&self, verb: &str, report: &Report) {
+        if report.failures.iter().any(Error::ends_the_run) {
+            return;
+        }
+        let (files, bytes, seconds) = (counted(report.files, "file"), HumanBytes(report.bytes), self.started.elapsed());
+        let mut line = format!("{verb} {files} ({bytes}) in {:.2} s", seconds.as_secs_f64());
+        if report.unchanged > 0 {
+            line += &format!(", {} unchanged", report.unchanged);
+        }
+        if !report.failures.is_empty() {
+            line += &format!(", {}", counted(report.failures.len(), "error"));
+        }
+        self.summary(line);
+    }
+
+    /// A bar on a terminal, which goes away with the next message.
+    pub fn progress(&self) -> OnProgress {
+        if self.quiet || !std::io::stderr().is_terminal() {
+            return OnProgress::default();
+        }
+        let template = "{wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left";
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
+        self.bar.replace(Some(bar.clone()));
+        OnProgress::new(move |done, total| {
+            if done == 0 || bar.length().is_none() {
+                bar.set_length(total);
+            }
+            bar.set_position(done);
+        })
+    }
+
+    pub fn end_progress(&self) {
+        self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
+    }
+
+    /// Call this before writing files, and after any prompt.
+    pub fn clean_up_on_interrupt(&self) {
+        // Without a handler the next run removes the leftovers, so a failure here is no reason to stop.
+        _ = ctrlc::set_handler(|| sink::abandon_all_and_exit(INTERRUPTED));
+    }
+
+    /// Reports the damage that has come up. Call it once for an archive, after looking things up.
+    pub fn report_findings(&self, archive: &Archive) {
+        for findings in archive.findings() {
+            findings.warnings.iter().for_each(|warning| self.warn(warning));
+            findings.errors.iter().for_each(|error| self.fail(error));
+        }
+    }
+
+    /// Selects entries, and reports damage and the patterns that select nothing.
+    pub fn select<'a>(&self, archive: &'a Archive, patterns: &Patterns) -> crate::Result<Vec<Entry<'a>>> {
+        let selection = archive.select(patterns)?;
+        self.report_findings(archive);
+        selection.unmatched.iter().for_each(|error| self.fail(error));
+        Ok(selection.entries)
+    }
+
+    /// Call this once, before reading entries.
+    pub fn note_unchecked<'e, 'a: 'e>(&self, entries: impl IntoIterator<Item = &'e Entry<'a>>) {
+        if entries.into_iter().any(|entry| entry.checksum().is_none()) {
+            self.note("a plain index records no CRCs, so the content of its files cannot be checked");
+        }
+    }
+}

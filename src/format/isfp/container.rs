@@ -1,0 +1,56 @@
+//! The heads of the two blob forms that consist of separately packed blocks.
+
+use crate::error::{Result, require};
+use crate::format::bytes::Reader;
+
+/// No DEFLATE stream starts with these bytes.
+pub const CHUNKED_MARK: &[u8; 4] = &[0; 4];
+pub const CHUNKED_HEAD_SIZE: usize = 8;
+pub const CHUNK_SIZE: usize = 1 << 16;
+/// The width of one block's entry in either form's table.
+pub const DESCRIPTOR_SIZE: usize = 4;
+
+/// How many chunks a chunked DEFLATE blob has.
+pub fn chunk_count(head: &[u8]) -> Result<u32> {
+    Reader::little(head).ahead(CHUNKED_MARK.len() as u64)?.u32()
+}
+
+pub struct Chunk {
+    pub packed_size: usize,
+    pub deflated: bool,
+}
+
+pub fn chunk(descriptor: &[u8]) -> Result<Chunk> {
+    let bits = Reader::little(descriptor).u32()?;
+    Ok(Chunk { packed_size: (bits & 0xffff) as usize + 1, deflated: bits & 0x1_0000 != 0 })
+}
+
+#[cfg_attr(not(feature = "oodle"), expect(dead_code))]
+pub struct OodleHead {
+    /// How far the first block lies behind the table of block sizes.
+    pub gap: u64,
+    pub size: u64,
+    pub blocks: u32,
+    pub block_size: u32,
+}
+
+#[cfg_attr(not(feature = "oodle"), expect(dead_code))]
+impl OodleHead {
+    pub const SIZE: usize = 56;
+    /// Lesta's blocks are 256 KiB.
+    pub const MAX_BLOCK_SIZE: u32 = 4 << 20;
+
+    pub fn parse(head: &[u8]) -> Result<Self> {
+        let mut r = Reader::little(head);
+        let (blocks_at, _compressor, _one, size, _packed) = (r.u64()?, r.u32()?, r.u32()?, r.u64()?, r.u64()?);
+        let (blocks, block_size) = (r.u32()?, r.u32()?);
+        let limit = Self::MAX_BLOCK_SIZE;
+        require!((1..=limit).contains(&block_size), Limit, "Oodle block size {block_size} is not within 1..={limit}");
+        let needed = size.div_ceil(block_size.into());
+        require!(needed == u64::from(blocks), Malformed, "{size} bytes make {needed} Oodle blocks, not {blocks}");
+        // `blocks_at` counts from the end of its own field.
+        let table_end = Self::SIZE as u64 - 8 + u64::from(blocks) * DESCRIPTOR_SIZE as u64;
+        require!(blocks_at >= table_end, Malformed, "the Oodle blocks start inside their table");
+        Ok(Self { gap: blocks_at - table_end, size, blocks, block_size })
+    }
+}

@@ -1,0 +1,16 @@
+//! 42PK `.vpk` archives, versions 1 and 2. FORMAT.md has the tables.
+
+mod crypto;
+mod header;
+pub mod table;
+
+pub use crypto::{Keys, Passphrase, Seal, random};
+pub use header::Header;
+
+pub const MAGIC: &[u8; 4] = b"42PK";
+pub const TRAILER_SIZE: usize = 32;
+/// Blocks are written at multiples of this.
+pub const ALIGNMENT: u64 = 4096;
+/// A compressed block starts with its unpacked size as an i32, which also limits a file's size.
+pub const SIZE_PREFIX: usize = 4;
+pub const MAX_FILE_SIZE: u64 = i32::MAX as u64;

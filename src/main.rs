@@ -1,0 +1,5 @@
+//! The `depack` command.
+
+fn main() -> std::process::ExitCode {
+    depack::run_command_line()
+}

@@ -1,0 +1,14 @@
+//! Whole jobs, put together from the layers below. They return what happened and print nothing.
+
+pub mod compare;
+pub mod convert_files;
+pub mod extract;
+pub mod grep;
+pub mod pack;
+mod place;
+mod report;
+pub mod split_params;
+pub mod survey;
+pub mod verify;
+
+pub use report::{OnProgress, Progress, Report};
