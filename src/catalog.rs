@@ -1,6 +1,7 @@
 //! One tree for all of an archive's indexes, with its files in path order.
 //!
-//! No name is copied and no path is stored: a node says where its name lies in a mapped table.
+//! A file's name is not copied: its node says where the name lies in a mapped table. Only the paths of
+//! the folders that hold files are spelled out.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -53,7 +54,7 @@ impl Node {
 }
 
 pub struct Catalog {
-    folders: Vec<Node>,
+    prefixes: Prefixes,
     /// Sorted bytewise by path, one for each path.
     files: Vec<Node>,
     /// Records that lost their path to another record, with the position of that one in `files`.
@@ -71,17 +72,22 @@ impl Catalog {
 
     /// Appends a file's path.
     pub fn write_path(&self, tables: &[Contents], file: usize, path: &mut Vec<u8>) {
-        write_path(&self.folders, tables, self.files[file], path);
+        self.prefixes.write_path(tables, self.files[file], path);
     }
 }
 
-fn write_path(folders: &[Node], tables: &[Contents], node: Node, path: &mut Vec<u8>) {
-    if node.parent != ROOT {
-        // The parsers limit the depth, and so this recursion.
-        write_path(folders, tables, folders[node.parent as usize], path);
-        path.push(b'/');
+/// For each folder that holds files, its path and a slash. The parsers limit their total size.
+struct Prefixes {
+    text: Vec<u8>,
+    by_folder: Vec<Range<usize>>,
+}
+
+impl Prefixes {
+    #[inline]
+    fn write_path(&self, tables: &[Contents], file: Node, path: &mut Vec<u8>) {
+        path.extend_from_slice(&self.text[self.by_folder[file.parent as usize].clone()]);
+        path.extend_from_slice(file.name.text(tables));
     }
-    path.extend_from_slice(node.name.text(tables));
 }
 
 pub struct Builder<'a> {
@@ -143,13 +149,14 @@ impl<'a> Builder<'a> {
     /// Walks the tree in path order. Of several records with one path the last that is `eligible`
     /// wins, or else the last.
     pub fn finish(self, eligible: impl Fn(RecordId, &[u8]) -> bool) -> Catalog {
-        let Self { tables, folders, files, .. } = self;
+        let Self { tables, folders, mut files, .. } = self;
         let (subfolders, contents) = (ByParent::of(&folders[1..], folders.len()), ByParent::of(&files, folders.len()));
-        let mut walk = Walk { tables, folders: &folders, subfolders, contents, eligible, files, shadowed: Vec::new() };
-        walk.files.clear();
+        let prefixes = Prefixes { text: Vec::new(), by_folder: vec![0..0; folders.len()] };
+        files.clear();
+        let catalog = Catalog { prefixes, files, shadowed: Vec::new() };
+        let mut walk = Walk { tables, subfolders, contents, eligible, prefix: Vec::new(), catalog };
         walk.visit(ROOT, &mut Vec::new());
-        let Walk { files, shadowed, .. } = walk;
-        Catalog { folders, files, shadowed }
+        walk.catalog
     }
 }
 
@@ -182,21 +189,31 @@ impl ByParent {
 
 struct Walk<'a, F> {
     tables: &'a [Contents],
-    folders: &'a [Node],
+
     subfolders: ByParent,
     contents: ByParent,
     eligible: F,
-    files: Vec<Node>,
-    shadowed: Vec<(u32, RecordId)>,
+    /// The path of the current folder, with its slash.
+    prefix: Vec<u8>,
+    catalog: Catalog,
 }
 
 impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
     /// `stack` holds the children of the folders above, so that a folder costs no allocation.
+    /// The parsers limit the depth, and so this recursion.
     fn visit(&mut self, folder: FolderId, stack: &mut Vec<Child<'a>>) {
         let (start, tables) = (stack.len(), self.tables);
         for (nodes, is_folder) in [(self.subfolders.inside(folder), true), (self.contents.inside(folder), false)] {
             stack.extend(nodes.iter().map(|&node| Child { name: node.name.text(tables), is_folder, node }));
         }
+        if !self.contents.inside(folder).is_empty() {
+            let Prefixes { text, by_folder } = &mut self.catalog.prefixes;
+            by_folder[folder as usize] = text.len()..text.len() + self.prefix.len();
+            text.extend_from_slice(&self.prefix);
+        }
+        // The names lie all over the indexes. Touched together, they wait for memory once instead of in turn.
+        let ends = stack[start..].iter().flat_map(|child| child.name.first().zip(child.name.last()));
+        std::hint::black_box(ends.fold(0, |sum, (first, last)| sum ^ first ^ last));
         // Stable, so records with one path stay in the order of their indexes.
         stack[start..].sort_by(path_order);
 
@@ -204,9 +221,12 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
         while let Some(&child) = stack.get(at) {
             let rivals = stack[at + 1..].iter().take_while(|next| path_order(next, &child).is_eq()).count();
             if child.is_folder {
+                let outer = self.prefix.len();
+                self.prefix.extend(child.name.iter().chain(b"/"));
                 self.visit(child.node.number, stack);
+                self.prefix.truncate(outer);
             } else if rivals == 0 {
-                self.files.push(child.node);
+                self.catalog.files.push(child.node);
             } else {
                 self.settle(&stack[at..=at + rivals]);
             }
@@ -216,13 +236,13 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
     }
 
     fn settle(&mut self, rivals: &[Child<'_>]) {
-        let mut path = Vec::new();
-        write_path(self.folders, self.tables, rivals[0].node, &mut path);
+        let path = [&self.prefix, rivals[0].name].concat();
         let winner = rivals.iter().rfind(|rival| (self.eligible)(rival.node.record(), &path));
         let winner = winner.unwrap_or(&rivals[rivals.len() - 1]).node;
         let losers = rivals.iter().map(|rival| rival.node.record()).filter(|&record| record != winner.record());
-        self.shadowed.extend(losers.map(|record| (self.files.len() as u32, record)));
-        self.files.push(winner);
+        let Catalog { files, shadowed, .. } = &mut self.catalog;
+        shadowed.extend(losers.map(|record| (files.len() as u32, record)));
+        files.push(winner);
     }
 }
 

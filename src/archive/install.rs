@@ -33,7 +33,7 @@ pub struct IndexFile {
 
 impl Install {
     /// Maps the indexes and reads their headers. One that fails is reported and left out.
-    pub(super) fn open(source: Indexes, findings: &mut Findings) -> (Self, Vec<Contents>) {
+    pub(super) fn open(source: Indexes, threads: Threads, findings: &mut Findings) -> (Self, Vec<Contents>) {
         let Indexes { paths, build, volumes: volume_folders } = source;
         if let Some(Build { number, choice: choice @ Choice::GameInfoDuringUpdate, .. }) = &build {
             let doubt = error!(InvalidInput, "build {number} is {}", choice.reason());
@@ -41,25 +41,30 @@ impl Install {
         }
         let mut install = Self { indexes: Vec::new(), build, volume_names: Vec::new(), volume_folders };
         let (mut tables, mut volume_numbers, mut total) = (Vec::new(), HashMap::default(), 0);
-        for path in paths {
-            let added = map(&path).and_then(|bytes| {
+        for (path, mapped) in paths.iter().zip(threads.map(&paths, |path| map(path))) {
+            let added = mapped.and_then(|(bytes, header)| {
                 require!(
                     total + bytes.len() as u64 <= MAX_TOTAL_SIZE,
                     Limit,
                     "the indexes are over the limit of 4 GiB"
                 );
-                install.add(&path, &bytes, &mut volume_numbers)?;
+                install.add(path, &bytes, header, &mut volume_numbers)?;
                 total += bytes.len() as u64;
                 tables.push(bytes);
                 Ok(())
             });
-            findings.errors.extend(added.map_err(with_repair_hint).at(&path).err());
+            findings.errors.extend(added.map_err(with_repair_hint).at(path).err());
         }
         (install, tables)
     }
 
-    fn add(&mut self, path: &Path, bytes: &[u8], volume_numbers: &mut HashMap<Box<[u8]>, u32>) -> Result<()> {
-        let header = Header::parse(bytes)?;
+    fn add(
+        &mut self,
+        path: &Path,
+        bytes: &[u8],
+        header: Header,
+        volume_numbers: &mut HashMap<Box<[u8]>, u32>,
+    ) -> Result<()> {
         let count = header.volumes.count();
         require!(
             count <= MAX_VOLUMES_PER_INDEX,
@@ -99,14 +104,19 @@ impl Install {
         index.blob(&file, position.map(|position| volumes[position].1))
     }
 
-    /// Scans the name tables for the path's hash, last index first.
+    /// Scans the name tables for the path's hash. The last index that has it, or cannot say, decides.
     ///
     /// Gives the record that the catalog would give, or none at the least doubt.
-    pub(super) fn find_by_hash(&self, tables: &[Contents], path: &[u8]) -> Option<RecordId> {
+    pub(super) fn find_by_hash(&self, tables: &[Contents], path: &[u8], threads: Threads) -> Option<RecordId> {
         let id = isfp::path_id(path);
-        let indexes = (0..self.indexes.len() as u32).rev().map(|table| (table, self.index(tables, table)));
-        let (table, index) =
-            indexes.take_while(|(_, index)| index.has_path_ids()).find(|(_, index)| index.has_name(id))?;
+        let numbers: Vec<u32> = (0..self.indexes.len() as u32).collect();
+        let has_it = |&table: &u32| {
+            Some(self.index(tables, table)).filter(|index| index.has_path_ids()).map(|index| index.has_name(id))
+        };
+        let answers = threads.map(&numbers, has_it);
+        let table =
+            answers.iter().rposition(|&answer| answer != Some(false)).filter(|&last| answers[last].is_some())? as u32;
+        let index = self.index(tables, table);
         let number = index.files().position(|file| file.id == id)? as u32;
         let links = Links::of(index).ok().filter(|links| links.findings.errors.is_empty())?;
         let &(name, _) = links.files.iter().find(|&&(_, file)| file == number)?;
@@ -144,9 +154,10 @@ impl Install {
     }
 }
 
-fn map(path: &Path) -> Result<Contents> {
+fn map(path: &Path) -> Result<(Contents, Header)> {
     require!(path.metadata()?.is_file(), Io, "not a regular file");
-    Contents::of(path)
+    let bytes = Contents::of(path)?;
+    Header::parse(&bytes).map(|header| (bytes, header))
 }
 
 fn with_repair_hint(error: Error) -> Error {

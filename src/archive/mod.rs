@@ -72,7 +72,7 @@ impl OpenOptions {
         let (threads, mut findings) = (Threads::new(self.threads), Findings::default());
         let (format, tables) = match source::locate(path.as_ref(), self.build, self.packages.as_deref())? {
             Source::Indexes(indexes) => {
-                let (install, tables) = Install::open(indexes, &mut findings);
+                let (install, tables) = Install::open(indexes, threads, &mut findings);
                 (Format::Install(install), tables)
             }
             Source::Vpk(path) => {
@@ -164,7 +164,7 @@ impl Archive {
     /// Finds an exact path without building the catalog. `None` means that only the catalog can tell.
     pub(crate) fn find_by_hash(&self, path: &[u8]) -> Option<Entry<'_>> {
         let install = self.install().filter(|_| self.catalog.get().is_none())?;
-        Some(Entry::found(self, path, install.find_by_hash(&self.tables, path)?))
+        Some(Entry::found(self, path, install.find_by_hash(&self.tables, path, self.threads)?))
     }
 
     #[inline]

@@ -129,7 +129,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
             session.clean_up_on_interrupt();
             session.conclude("wrote", &split_params::run(&items, folder, args.pretty, session.threads())?);
         }
-        None => write_to(output, session, |out| new.write_items(&items, args.pretty, out))?,
+        None => write_to(output, session, |out| new.write_items(&items, args.pretty, session.threads(), out))?,
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! DDS textures to PNG.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::io::Cursor;
 
 use dds::header::{Header, ParseOptions};
@@ -23,8 +25,9 @@ pub fn to_png(file: &[u8]) -> Result<Vec<u8>> {
     let prepared = header.dx10().is_some() && file.get(BC7PREP_AT..).is_some_and(|data| data.starts_with(BC7PREP_MARK));
     require!(!prepared, Unsupported, "it is in Oodle's BC7Prep form, which is not an ordinary DDS and has no decoder");
     let format = Format::from_header(&header).map_err(no_picture)?;
-    let available = file.len() as u64 - input.position();
-    let mut decoder = Decoder::from_header_with(input, header, format).map_err(damaged)?;
+    let data = in_four_colour_order(&file[input.position() as usize..], format);
+    let available = data.len() as u64;
+    let mut decoder = Decoder::from_header_with(Cursor::new(data), header, format).map_err(damaged)?;
 
     let (face, layout) = (decoder.main_size(), decoder.layout());
     let (stored_faces, columns, rows) = match layout {
@@ -59,6 +62,28 @@ pub fn to_png(file: &[u8]) -> Result<Vec<u8>> {
         }
     }
     encode(&image, size, png_color).map_err(|cause| error!(Limit, "it does not fit a PNG: {cause}"))
+}
+
+/// BC3 always mixes four colours, but `dds` 0.2 decodes it like BC1, where end points in rising
+/// order mean three colours and black. This rewrites such blocks to the same colours in falling order.
+fn in_four_colour_order(data: &[u8], format: Format) -> Cow<'_, [u8]> {
+    use Format::{BC3_UNORM, BC3_UNORM_NORMAL, BC3_UNORM_PREMULTIPLIED_ALPHA, BC3_UNORM_RXGB};
+    if !matches!(format, BC3_UNORM | BC3_UNORM_NORMAL | BC3_UNORM_PREMULTIPLIED_ALPHA | BC3_UNORM_RXGB) {
+        return data.into();
+    }
+    let mut data = data.to_vec();
+    for block in data.as_chunks_mut::<16>().0 {
+        let (ends, selectors) = block[8..].split_at_mut(4);
+        match (ends[1], ends[0]).cmp(&(ends[3], ends[2])) {
+            Ordering::Greater => {}
+            Ordering::Equal => selectors.fill(0),
+            Ordering::Less => {
+                ends.rotate_left(2);
+                selectors.iter_mut().for_each(|four| *four ^= 0x55);
+            }
+        }
+    }
+    data.into()
 }
 
 fn view(pixels: &mut [u8], size: Size, color: ColorFormat) -> Result<ImageViewMut<'_>> {

@@ -39,6 +39,10 @@ pub fn decode(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
 }
 
 fn block(packed: &[u8], plain: &mut [u8]) -> Result<()> {
+    if let Some(content) = stored_quantum(packed).filter(|content| content.len() == plain.len()) {
+        plain.copy_from_slice(content);
+        return Ok(());
+    }
     // The decoder may panic on bad data. It is new for each block, so no broken state outlives that.
     DECODING.set(true);
     let decoded = catch_unwind(AssertUnwindSafe(|| oozextract::Extractor::new().read_from_slice(packed, plain)));
@@ -49,4 +53,13 @@ fn block(packed: &[u8], plain: &mut [u8]) -> Result<()> {
         Ok(Err(_)) => Err(error!(Malformed, "the data is not valid")),
         Err(_) => Err(error!(Malformed, "the decoder gave up")),
     }
+}
+
+/// What follows the headers of a Kraken, Mermaid or Leviathan block that has a single quantum.
+///
+/// If that is as long as the content, it is the content. `oozextract` lacks this case, which tiny
+/// blocks are the likeliest to meet.
+fn stored_quantum(block: &[u8]) -> Option<&[u8]> {
+    let [0x0c | 0x8c, 6 | 10 | 12, high, middle, low, ref content @ ..] = *block else { return None };
+    (u32::from_be_bytes([0, high, middle, low]) as usize + 1 == content.len()).then_some(content)
 }

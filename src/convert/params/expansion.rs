@@ -50,7 +50,7 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     /// The size of a value, and how many levels of containers it has.
-    #[inline]
+    #[inline(always)]
     fn measure(&mut self, value: Value, depth: usize) -> Result<(u64, u32)> {
         match value {
             Value::Text(id) | Value::Digits(id) => Ok((self.document.quoted[id as usize].len() as u64 + 1, 0)),
@@ -59,6 +59,7 @@ impl Walk<'_> {
         }
     }
 
+    #[inline(never)]
     fn container(&mut self, id: NodeId, depth: usize) -> Result<(u64, u32)> {
         match self.states[id as usize] {
             State::Unknown => check_depth(depth + 1)?,

@@ -53,10 +53,12 @@ impl<'a> Writer<'a> {
         self.finish(b"\n")
     }
 
-    /// An object of the given members, and a line ending.
-    pub fn document_of<'m>(mut self, members: impl Iterator<Item = (&'m str, Value)>) -> Result<()> {
-        self.sequence(b"{}", members, |writer, (name, value)| writer.member(&quoted(name), value))?;
-        self.finish(b"\n")
+    /// One member of a top-level object, without a comma.
+    pub fn top_member(mut self, name: &str, value: Value) -> Result<()> {
+        self.indent = self.indent.map(|_| 1);
+        self.new_line();
+        self.member(&quoted(name), value)?;
+        self.finish(b"")
     }
 
     /// A value alone.

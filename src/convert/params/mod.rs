@@ -13,13 +13,20 @@ mod objects;
 mod pickle;
 mod wrapper;
 
-use std::io::Write;
+use std::io::{BufWriter, Cursor, Write};
 
 pub use document::Document;
 use graph::{NodeId, Value};
 pub use wrapper::{MAGIC, parse, resembles};
 
 use crate::error::{Result, error};
+use crate::parallel::Threads;
+
+/// A larger entry is streamed when its turn comes.
+const MAX_PREPARED_ENTRY: usize = 2 << 20;
+/// About the size of one of the game's entries as JSON.
+const ENTRY_WEIGHT: u64 = 64 << 10;
+const ENTRIES_WAITING: u64 = 128;
 
 /// Which part of the file's root holds the entries.
 #[derive(Debug, Clone)]
@@ -75,10 +82,34 @@ impl Params {
         json::Writer::new(&self.document, self.around.clone(), pretty, out).document(self.table)
     }
 
-    /// Writes some of the entries as one JSON object.
-    pub fn write_items(&self, items: &[Item<'_>], pretty: bool, out: &mut dyn Write) -> Result<()> {
-        let members = items.iter().map(|item| (item.name, item.value));
-        json::Writer::new(&self.document, self.inside_table(), pretty, out).document_of(members)
+    /// Writes some of the entries as one JSON object. They are made in parallel and written in order.
+    pub fn write_items(&self, items: &[Item<'_>], pretty: bool, threads: Threads, out: &mut dyn Write) -> Result<()> {
+        let member = |item: &Item<'_>, out: &mut dyn Write| {
+            json::Writer::new(&self.document, self.inside_table(), pretty, out).top_member(item.name, item.value)
+        };
+        let prepare = |room: &mut Vec<u8>, item: &Item<'_>| {
+            let mut filled = Cursor::new(&mut room[..]);
+            member(item, &mut filled).ok().map(|()| filled.get_ref()[..filled.position() as usize].to_vec())
+        };
+        let (mut out, mut separator) = (BufWriter::with_capacity(256 << 10, out), &b""[..]);
+        out.write_all(b"{")?;
+        let (waiting, room) = (ENTRIES_WAITING * ENTRY_WEIGHT, || vec![0; MAX_PREPARED_ENTRY]);
+        threads.ordered(
+            items,
+            waiting,
+            |_| ENTRY_WEIGHT,
+            room,
+            prepare,
+            |item, prepared| {
+                out.write_all(std::mem::replace(&mut separator, b","))?;
+                match prepared {
+                    Some(text) => Ok(out.write_all(&text)?),
+                    None => member(item, &mut out),
+                }
+            },
+        )?;
+        out.write_all(if pretty && !items.is_empty() { b"\n}\n" } else { b"}\n" })?;
+        Ok(out.flush()?)
     }
 
     /// The whole table as one entry, for a table that has none.

@@ -10,6 +10,8 @@ use crate::error::{Result, error, require};
 pub const MAGIC: &[u8] = b"%bin";
 /// The game's is 89 MB.
 const MAX_PICKLE_SIZE: u64 = 512 << 20;
+/// The game's pickle is under six times its packed size.
+const LIKELY_RATIO: usize = 8;
 
 /// Whether a file without the magic could still be game data.
 pub fn resembles(start: &[u8], end: &[u8]) -> bool {
@@ -43,6 +45,13 @@ pub fn parse(file: &[u8]) -> Result<Document> {
 
 fn inflate_reversed(body: &[u8]) -> Result<Vec<u8>> {
     let stream: Vec<u8> = body.iter().rev().copied().collect();
+    // Inflating in one call is quicker, and the room that it leaves unused is never touched.
+    let mut pickle = vec![0; (stream.len().saturating_mul(LIKELY_RATIO)).min(MAX_PICKLE_SIZE as usize)];
+    if let Ok(size) = libdeflater::Decompressor::new().zlib_decompress(&stream, &mut pickle) {
+        pickle.truncate(size);
+        return Ok(pickle);
+    }
+    drop(pickle);
     let (mut decoder, mut pickle) = (flate2::bufread::ZlibDecoder::new(&stream[..]), Vec::new());
     let inflated = decoder.by_ref().take(MAX_PICKLE_SIZE + 1).read_to_end(&mut pickle);
     inflated.map_err(|cause| error!(Malformed, "damaged: its reversed zlib stream is not valid: {cause}"))?;

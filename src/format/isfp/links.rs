@@ -12,6 +12,9 @@ use crate::text::{Escaped, counted};
 
 /// Names may share their text, but not so much that a small index makes a huge tree.
 const MAX_TEXT_PER_INDEX_BYTE: usize = 4;
+/// The same for the full paths of its folders, beyond what any index may have.
+const MAX_PATHS_PER_INDEX_BYTE: u64 = 16;
+const PATHS_ALWAYS_ALLOWED: u64 = 1 << 20;
 
 /// The id/parent_id tree of one index.
 pub struct Links {
@@ -148,6 +151,9 @@ fn read_names(index: Index<'_>, mode: Mode) -> Result<(Vec<NameRecord>, HashMap<
 /// Follows every name up to the root, each link only once.
 fn reach(index: &[u8], names: &[Link], mode: Mode) -> Result<Vec<Reach>> {
     let (mut reach, mut trail) = (vec![Reach::Unknown; names.len()], Vec::new());
+    let mut is_parent = vec![false; names.len()];
+    names.iter().filter_map(|link| link.parent).for_each(|parent| is_parent[parent as usize] = true);
+    let mut paths_allowed = PATHS_ALWAYS_ALLOWED + MAX_PATHS_PER_INDEX_BYTE * index.len() as u64;
     for start in 0..names.len() {
         let mut next = Some(start);
         let mut above = loop {
@@ -168,7 +174,13 @@ fn reach(index: &[u8], names: &[Link], mode: Mode) -> Result<Vec<Reach>> {
             if let Reach::Rooted { length, depth } = above {
                 let text = names[at].text(index);
                 let length = length + u32::from(depth > 0) + text.len() as u32;
-                let depth = depth + 1 + memchr::memchr2_iter(b'/', b'\\', text).count() as u32;
+                let separators = memchr::memchr2_iter(b'/', b'\\', text).count() as u32;
+                let depth = depth + 1 + separators;
+                if is_parent[at] || separators > 0 {
+                    let left = paths_allowed.checked_sub(length.into());
+                    paths_allowed =
+                        left.ok_or_else(|| error!(Limit, "the paths of its folders add up past the limit"))?;
+                }
                 above = match name::check_limits(length as usize, depth as usize) {
                     Ok(()) => Reach::Rooted { length, depth },
                     Err(fault) => mode.tolerate(fault).map(|()| Reach::Broken)?,

@@ -1,7 +1,7 @@
 //! Writes a `.vpk`.
 
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Cursor, Seek, Write};
+use std::io::{self, BufReader, BufWriter, Seek, Write};
 use std::path::Path;
 
 use foldhash::HashMap;
@@ -131,12 +131,25 @@ fn compressed(content: &[u8], codec: Codec, level: i32) -> Option<Vec<u8>> {
         Codec::Brotli => {
             let settings =
                 brotli::enc::BrotliEncoderParams { quality: level, size_hint: content.len(), ..Default::default() };
-            brotli::BrotliCompress(&mut &*content, &mut Cursor::new(room), &settings)
+            brotli::BrotliCompress(&mut &*content, &mut Bounded(room), &settings)
         }
         _ => Err(io::ErrorKind::Unsupported.into()),
     };
     block.truncate(SIZE_PREFIX + length.ok()?);
     Some(block)
+}
+
+/// Fails when it is full. A plain slice would take no more bytes, which the Brotli encoder retries for ever.
+struct Bounded<'a>(&'a mut [u8]);
+
+impl Write for Bounded<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// Appends the table, fills in the header, and appends the trailer.
