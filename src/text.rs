@@ -16,7 +16,6 @@ pub fn without_mark(saved: &[u8]) -> Cow<'_, [u8]> {
 
 /// Like [`without_mark`], and also recognises unmarked UTF-16 that starts with two ASCII characters.
 pub fn decode(saved: &[u8]) -> Cow<'_, [u8]> {
-    // A NUL-separated list of one-letter names starts the same way, but UTF-16 never ends in a lone NUL.
     let whole_units = saved.len().is_multiple_of(2);
     let mostly_zero = |skip| saved.iter().skip(skip).step_by(2).filter(|&&byte| byte == 0).count() * 3 > saved.len();
     match saved {
@@ -32,7 +31,9 @@ fn to_utf8(encoding: &'static Encoding, bytes: &[u8]) -> Cow<'static, [u8]> {
 
 /// The items of a list: one a line, or separated by NUL. Blank lines are dropped.
 pub fn list_items(saved: &[u8]) -> Vec<Vec<u8>> {
-    let text = decode(saved);
+    // One-letter names between NULs look like unmarked UTF-16, but have no line ending, slash or dot.
+    let could_be_utf16 = saved.iter().any(|byte| b"\n/\\.".contains(byte));
+    let text = if could_be_utf16 { decode(saved) } else { without_mark(saved) };
     if text.contains(&0) {
         return text.split(|&byte| byte == 0).filter(|item| !item.is_empty()).map(Vec::from).collect();
     }
@@ -127,7 +128,7 @@ mod tests {
 
     #[test]
     fn short_names_between_nuls_are_not_taken_for_utf16() {
-        assert_eq!(list_items(b"a\0b\0"), [b"a", b"b"]);
+        assert_eq!(list_items(b"a\0b\0c\0"), [b"a", b"b", b"c"]);
         assert_eq!(list_items(b"a\0b\0gui/c.png\0"), [&b"a"[..], b"b", b"gui/c.png"]);
         assert_eq!(list_items(b"g\0u\0i\0\r\0\n\0"), [b"gui"]);
     }

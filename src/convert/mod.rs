@@ -112,7 +112,7 @@ pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
                 (Err(_), Kind::PerhapsParams) => return Ok(None),
                 (document, _) => document?,
             };
-            ("json", Body::Params(Box::new(Params::new(document, &params::Table::Base)?)))
+            ("json", Body::Params(Box::new(Params::for_converting(document)?)))
         }
     };
     Ok(Some(Converted { extension, body }))

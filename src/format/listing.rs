@@ -78,11 +78,28 @@ impl Row<'_> {
 
 /// Whether decoded text could be a listing. An empty archive's listing is empty.
 pub fn is_listing(text: &[u8]) -> bool {
-    matches!(text.trim_ascii_start().first(), None | Some(b'{'))
+    matches!(text.trim_ascii_start().first(), None | Some(b'{' | b'['))
 }
 
-/// Parses decoded JSON Lines into rows in path order.
+/// Parses decoded text into rows in path order.
 pub fn parse(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
+    let mut rows = parse_lines(text, threads).or_else(|fault| parse_reformatted(text).ok_or(fault))?;
+    if !rows.is_sorted_by(|a, b| a.path_bytes() < b.path_bytes()) {
+        rows.sort_by(|a, b| a.path_bytes().cmp(b.path_bytes()));
+        if let Some(pair) = rows.windows(2).find(|pair| pair[0].path_bytes() == pair[1].path_bytes()) {
+            return Err(error!(Malformed, "it lists {} twice", pair[0].path));
+        }
+    }
+    Ok(rows)
+}
+
+/// A listing that another tool has indented, or made into an array.
+fn parse_reformatted(text: &[u8]) -> Option<Vec<Row<'_>>> {
+    let objects = || serde_json::Deserializer::from_slice(text).into_iter().collect::<Result<_, _>>();
+    serde_json::from_slice(text).or_else(|_| objects()).ok()
+}
+
+fn parse_lines(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
     let (mut pieces, mut start) = (Vec::new(), 0);
     while start < text.len() {
         let from = text.len().min(start + PIECE_SIZE);
@@ -103,13 +120,6 @@ pub fn parse(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
             Ok(())
         },
     )?;
-
-    if !rows.is_sorted_by(|a, b| a.path_bytes() < b.path_bytes()) {
-        rows.sort_by(|a, b| a.path_bytes().cmp(b.path_bytes()));
-        if let Some(pair) = rows.windows(2).find(|pair| pair[0].path_bytes() == pair[1].path_bytes()) {
-            return Err(error!(Malformed, "it lists {} twice", pair[0].path));
-        }
-    }
     Ok(rows)
 }
 

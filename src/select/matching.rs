@@ -19,15 +19,24 @@ pub trait Paths {
 pub struct Pattern {
     /// With `/` as the separator, and none at either end.
     pub path: Vec<u8>,
+    /// The same with the white space at its ends, which counts only if a name really has it.
+    pub verbatim: Vec<u8>,
     anchored: bool,
     ends_in_slash: bool,
 }
 
 impl Pattern {
     pub fn new(text: &[u8]) -> Self {
-        let names: Vec<_> = text.split(name::is_separator).filter(|name| !matches!(*name, b"" | b".")).collect();
+        fn names(text: &[u8]) -> Vec<&[u8]> {
+            text.split(name::is_separator).filter(|name| !matches!(*name, b"" | b".")).collect()
+        }
+        let (verbatim, trimmed) = (names(text).join(&b'/'), text.trim_ascii());
+        // Only white space must not come to mean everything.
+        let text = if trimmed.is_empty() { text } else { trimmed };
+        let names = names(text);
         Self {
             path: names.join(&b'/'),
+            verbatim,
             anchored: names.len() > 1 || text.first().is_some_and(name::is_separator),
             ends_in_slash: text.last().is_some_and(name::is_separator),
         }
@@ -72,7 +81,8 @@ pub fn resolve(
 ) -> Result<Vec<Option<usize>>> {
     let mut path = Vec::new();
     let mut exact = |(number, pattern): (usize, &Pattern)| {
-        let (files, is_file) = exact(paths, &pattern.path, &mut path)?;
+        let spellings = [&pattern.verbatim, &pattern.path];
+        let (files, is_file) = spellings.into_iter().find_map(|wanted| exact(paths, wanted, &mut path))?;
         report(Hit { pattern: number, files, is_file });
         Some(number)
     };

@@ -165,6 +165,6 @@ impl Archive {
         if !(1..=MAX_HASH_LOOKUPS).contains(&paths.len()) {
             return None;
         }
-        paths.iter().map(|path| self.find_by_hash(&Pattern::new(path).path)).collect()
+        paths.iter().map(|path| self.find_by_hash(&Pattern::new(path).verbatim)).collect()
     }
 }

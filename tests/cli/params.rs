@@ -127,6 +127,8 @@ fn bombs_and_bad_pickles_are_refused() {
         (&doubling[..], "expand past the limit"),
         (&nesting, "nested deeper than the limit of 256"),
         (&clique, "cycles expand past the limit"),
+        // Over 10 million visits from 50 bytes: a list that holds itself, doubled over and over.
+        (&[&b"\x80\x02]2a"[..], &b"2\x86".repeat(22), b"."].concat(), "cycles expand past the limit"),
         (&copies, "copies its containers"),
         (&[b"%bin", &b"[\x01\0\0\0".repeat(100_000)[..]].concat(), "nested deeper"),
         (b"%bin[\xff\xff\xff\x7fN", "cut short"),
@@ -138,6 +140,13 @@ fn bombs_and_bad_pickles_are_refused() {
     ] {
         raw(pickle, 2).prints(&[]).says("p.data: ").says(message);
     }
+}
+
+#[test]
+fn data_without_entries_is_converted_whole() {
+    let scratch = Scratch::new();
+    scratch.write("other.data", "%bin((S'a'\nI1\ndI2\nl.");
+    scratch.ok("convert other.data -o -").prints(&[r#"[{"a":1},2]"#]);
 }
 
 #[test]

@@ -32,7 +32,9 @@ fn a_listing_works_as_people_save_it() {
     let listing = scratch.ok("ls demo --build 1001 --json").stdout;
     let shuffled: String =
         listing.lines().rev().map(|row| format!("\n{}\n", row.replace('{', r#"{"later":[1], "#))).collect();
-    for saved in as_people_save_it(&listing).into_iter().chain(as_people_save_it(&shuffled)) {
+    let array = format!("[{}]", listing.trim_end().replace('\n', ","));
+    let forms = [&listing, &shuffled, &array, &listing.replace(',', ",\n  "), &listing.replace('\n', "\r")];
+    for saved in forms.into_iter().flat_map(|form| as_people_save_it(form)) {
         scratch.write("old", saved);
         scratch.run("diff old demo", 1).prints(&CHANGES);
         scratch.ok("diff demo/bin/1001 old");

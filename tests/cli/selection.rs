@@ -43,7 +43,8 @@ fn patterns_select_as_documented() {
 
 #[test]
 fn an_exact_spelling_wins_over_the_others() {
-    let scratch = Index::of(["a/Flag", "a/flag"]).install();
+    let scratch = Index::of(["a/Flag", "a/flag", "a/flag "]).install();
+    scratch.ok("ls game 'a/flag '").prints(&["a/flag "]);
     scratch.ok("ls game a/flag").prints(&["a/flag"]);
     scratch.ok("ls game a/FLAG A/FLAG").prints(&["a/Flag", "a/flag"]);
     scratch.run("cat game a/FLAG", 2).says("could mean a/Flag or a/flag");
@@ -68,7 +69,7 @@ fn a_pattern_that_selects_nothing_is_reported_and_the_rest_goes_on() {
 #[test]
 fn lists_work_as_people_save_them() {
     let scratch = install();
-    let mut lists = as_people_save_it("gui\\a.png\n\n  \n/Флаг/Я.png\ntop.png");
+    let mut lists = as_people_save_it("gui\\a.png \n\n  \n/Флаг/Я.png\ntop.png");
     lists.push("gui/a.png\0top.png\0Флаг/Я.png\0".into());
     for list in lists {
         scratch.write("list", list);

@@ -111,10 +111,15 @@ pub fn texture(data: &[u8]) {
     convert(&[b"DDS ", data].concat());
 }
 
+/// Content decides which converter runs, so other input would only fuzz another parser.
 pub fn model(data: &[u8]) {
-    convert(data);
+    if data.get(24) == Some(&72) {
+        convert(data);
+    }
 }
 
 pub fn translations(data: &[u8]) {
-    convert(data);
+    if matches!(data.first(), Some(0xde | 0x95)) {
+        convert(data);
+    }
 }

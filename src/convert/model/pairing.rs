@@ -13,6 +13,7 @@ use crate::error::{Result, error};
 const LONGEST_NAME: u32 = 96;
 /// How much better than the next one a run's normals must fit, when nothing else tells them apart.
 const CLEAR_LEAD: f32 = 0.1;
+const MAX_SCORED_RUNS: usize = 64;
 const SAMPLED_INDICES: usize = 3 * 16;
 
 /// For each index run, the position of its vertex run. Every index is within that run.
@@ -51,15 +52,18 @@ fn by_fit(draw: &IndexRun, needed: usize, runs: &[VertexRun], free: &[bool]) -> 
     prefer(&|run| run.tag == draw.tag);
     prefer(&|run| run.vertices.len() == needed);
 
+    let ambiguous =
+        || error!(Unsupported, "several vertex runs fit draw {:08x}, and nothing tells them apart", draw.id);
+    if fitting.len() > MAX_SCORED_RUNS {
+        return Err(ambiguous());
+    }
     let sample = &draw.indices[..draw.indices.len().min(SAMPLED_INDICES)];
     let mut scored: Vec<_> =
         fitting.into_iter().map(|run| (vertex::agreement(&runs[run].vertices, sample).abs(), run)).collect();
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));
     match scored[..] {
         [] => Err(error!(Malformed, "no vertex run has the {needed} vertices of draw {:08x}", draw.id)),
-        [(best, _), (second, _), ..] if best - second < CLEAR_LEAD && needed > 0 => {
-            Err(error!(Unsupported, "several vertex runs fit draw {:08x}, and nothing tells them apart", draw.id))
-        }
+        [(best, _), (second, _), ..] if best - second < CLEAR_LEAD && needed > 0 => Err(ambiguous()),
         [(_, run), ..] => Ok(run),
     }
 }

@@ -9,8 +9,9 @@ use crate::error::{Result, error, require};
 const MAX_DEPTH: usize = 256;
 /// The game's file gives 2.8 GB.
 const MAX_JSON_SIZE: u64 = 16 << 30;
-/// Parts of a cycle are measured each time they occur; this is how many values that may add.
-const EXTRA_STEPS: u64 = 1 << 25;
+/// Parts of a cycle are measured each time they occur; this is how many values may be visited.
+const STEPS_PER_VALUE: u64 = 16;
+const EXTRA_STEPS: u64 = 1 << 22;
 /// A rough size for a number or a literal with its comma.
 const SCALAR_SIZE: u64 = 6;
 
@@ -24,7 +25,7 @@ pub fn check(document: &Document, value: Value, around: &[NodeId]) -> Result<boo
     let nodes = &document.graph.nodes;
     let values: u64 = nodes.iter().map(|node| node.items.len() as u64).sum();
     let states = vec![State::Unknown; nodes.len()];
-    let mut walk = Walk { document, states, steps_left: 4 * values + EXTRA_STEPS, back_references: 0 };
+    let mut walk = Walk { document, states, steps_left: STEPS_PER_VALUE * values + EXTRA_STEPS, back_references: 0 };
     around.iter().for_each(|&id| walk.states[id as usize] = State::Open);
     walk.measure(value, 0)?;
     Ok(walk.back_references > 0)

@@ -22,6 +22,8 @@ pub use wrapper::{MAGIC, parse, resembles};
 use crate::error::{Result, error};
 use crate::parallel::Threads;
 
+/// How many of the root's items are searched for entries. They could all be one huge shared table.
+const MAX_CANDIDATES: usize = 32;
 /// A larger entry is streamed when its turn comes.
 const MAX_PREPARED_ENTRY: usize = 2 << 20;
 /// About the size of one of the game's entries as JSON.
@@ -64,6 +66,14 @@ impl Params {
         let around: Vec<_> = chain.into_iter().filter_map(Value::node).collect();
         document.has_cycles = expansion::check(&document, table, &around)?;
         Ok(Self { document, table, around })
+    }
+
+    /// The base table of game parameters, and the whole root of any other data, so that none of it is lost.
+    pub fn for_converting(document: Document) -> Result<Self> {
+        let mut chain = vec![document.root];
+        find_table(&document, &Table::Base, &mut chain)?;
+        let is_game_params = chain.last().is_some_and(|&table| holds_entries(&document, table));
+        Self::new(document, if is_game_params { &Table::Base } else { &Table::Raw })
     }
 
     /// Whether the table is made of named entries, as every table but a raw list is.
@@ -143,21 +153,19 @@ impl<'a> Item<'a> {
 
 /// Extends `chain`, which starts at the root, down to the wanted table.
 fn find_table(document: &Document, wanted: &Table, chain: &mut Vec<Value>) -> Result<()> {
-    let is_entry = |value: Value| document.get(value, "typeinfo").is_some();
-    let values = |table: Value| document.pairs(table).unwrap_or_default().iter().map(|&[_, value]| value);
-    let holds_entries = |table: Value| values(table).any(is_entry);
-
+    let holds_entries = |table: Value| holds_entries(document, table);
+    let values = |table: Value| values(document, table);
     let mut top = document.root;
     if let Some(items) = document.items(top) {
-        let tables = || items.iter().copied().filter(|&item| document.pairs(item).is_some());
+        let tables = || items.iter().copied().take(MAX_CANDIDATES).filter(|&item| document.pairs(item).is_some());
         let best = tables().find(|&table| holds_entries(table)).or_else(|| tables().find(|&t| values(t).len() > 0));
         if let Some(table) = best.or_else(|| tables().next()) {
             top = table;
             chain.push(table);
         }
     }
-    let base = document.get(top, "").filter(|&base| document.pairs(base).is_some() && !is_entry(base));
-    let has_regions = base.is_some() || (!holds_entries(top) && values(top).any(holds_entries));
+    let base = document.get(top, "").filter(|&base| document.pairs(base).is_some() && !is_entry(document, base));
+    let has_regions = base.is_some() || (!holds_entries(top) && values(top).take(MAX_CANDIDATES).any(holds_entries));
     let Table::Region(region) = wanted else {
         chain.extend(base);
         return Ok(());
@@ -171,4 +179,16 @@ fn find_table(document: &Document, wanted: &Table, chain: &mut Vec<Value>) -> Re
     };
     chain.push(table);
     Ok(())
+}
+
+fn values(document: &Document, table: Value) -> impl ExactSizeIterator<Item = Value> {
+    document.pairs(table).unwrap_or_default().iter().map(|&[_, value]| value)
+}
+
+fn holds_entries(document: &Document, table: Value) -> bool {
+    values(document, table).any(|value| is_entry(document, value))
+}
+
+fn is_entry(document: &Document, value: Value) -> bool {
+    document.get(value, "typeinfo").is_some()
 }
