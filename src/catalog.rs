@@ -70,6 +70,11 @@ impl Catalog {
         self.files[file].record()
     }
 
+    /// Makes the next calls of [`Self::write_path`] for these files quicker.
+    pub fn fetch_names(&self, tables: &[Contents], files: impl Iterator<Item = usize>) {
+        fetch(files.map(|file| self.files[file].name.text(tables)));
+    }
+
     /// Appends a file's path.
     pub fn write_path(&self, tables: &[Contents], file: usize, path: &mut Vec<u8>) {
         self.prefixes.write_path(tables, self.files[file], path);
@@ -211,9 +216,7 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
             by_folder[folder as usize] = text.len()..text.len() + self.prefix.len();
             text.extend_from_slice(&self.prefix);
         }
-        // The names lie all over the indexes. Touched together, they wait for memory once instead of in turn.
-        let ends = stack[start..].iter().flat_map(|child| child.name.first().zip(child.name.last()));
-        std::hint::black_box(ends.fold(0, |sum, (first, last)| sum ^ first ^ last));
+        fetch(stack[start..].iter().map(|child| child.name));
         // Stable, so records with one path stay in the order of their indexes.
         stack[start..].sort_by(path_order);
 
@@ -244,6 +247,12 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
         shadowed.extend(losers.map(|record| (files.len() as u32, record)));
         files.push(winner);
     }
+}
+
+/// Names lie all over the indexes. Touched together, they wait for memory once instead of in turn.
+fn fetch<'a>(names: impl Iterator<Item = &'a [u8]>) {
+    let ends = names.flat_map(|name| name.first().zip(name.last()));
+    std::hint::black_box(ends.fold(0, |sum, (first, last)| sum ^ first ^ last));
 }
 
 /// The order of whole paths: a folder's name counts as if `/` followed it.

@@ -15,8 +15,6 @@ const MAX_THREADS: usize = 256;
 /// A thread takes neighbouring items up to this weight or count, so that threads seldom meet.
 const BATCH_WEIGHT: u64 = 1 << 20;
 const BATCH_ITEMS: usize = 256;
-/// Fewer short jobs than this do not pay for starting a thread.
-const SHORTEST_STRETCH: usize = 32;
 
 /// Locks a mutex. A panic in another thread is raised when that thread is joined, not here.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -117,17 +115,6 @@ impl Threads {
         })
     }
 
-    /// Maps many short jobs, keeping their order. Each thread takes one stretch of them.
-    pub fn map<T: Sync, R: Send>(self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-        let work_on = |stretch: &[T]| stretch.iter().map(&work).collect::<Vec<_>>();
-        let mut stretches = items.chunks(items.len().div_ceil(self.0).max(SHORTEST_STRETCH));
-        let first = stretches.next().unwrap_or_default();
-        thread::scope(|scope| {
-            let others: Vec<_> = stretches.map(|stretch| scope.spawn(move || work_on(stretch))).collect();
-            work_on(first).into_iter().chain(others.into_iter().flat_map(joined)).collect()
-        })
-    }
-
     /// Runs `main` on this thread and `side` on another, if there is another.
     pub fn join<A, B: Send>(self, main: impl FnOnce() -> A, side: impl FnOnce() -> B + Send) -> (A, B) {
         if self.0 == 1 {
@@ -135,13 +122,9 @@ impl Threads {
         }
         thread::scope(|scope| {
             let side = scope.spawn(side);
-            (main(), joined(side))
+            (main(), side.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     }
-}
-
-fn joined<T>(thread: thread::ScopedJoinHandle<'_, T>) -> T {
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 fn take_batch<T>(next: &mut usize, items: &[T], weight: impl Fn(&T) -> u64) -> Option<(Range<usize>, u64)> {

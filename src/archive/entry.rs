@@ -8,6 +8,8 @@ use crate::error::Error;
 use crate::format::listing::{ChecksumText, Hex, JsonPath, Row, Text};
 use crate::format::{Blob, Checksum, Codec};
 
+const FETCHED_TOGETHER: usize = 64;
+
 /// A file in an [`Archive`].
 #[derive(Clone)]
 pub struct Entry<'a> {
@@ -75,6 +77,24 @@ impl<'a> Entry<'a> {
             Place::Listed(file) => self.archive.catalog().write_path(&self.archive.tables, *file, path),
             Place::Found(found) => path.extend_from_slice(found),
         }
+    }
+
+    /// Visits entries of one archive with their paths, quicker than asking each in turn.
+    pub(crate) fn for_each_path<E>(
+        entries: &[Self],
+        mut visit: impl FnMut(&Self, &[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut path = Vec::new();
+        entries.chunks(FETCHED_TOGETHER).try_for_each(|chunk| {
+            let listed = |entry: &Self| if let Place::Listed(file) = entry.place { Some(file) } else { None };
+            if let Self { archive, place: Place::Listed(_), .. } = chunk[0] {
+                archive.catalog().fetch_names(&archive.tables, chunk.iter().filter_map(listed));
+            }
+            chunk.iter().try_for_each(|entry| {
+                entry.path_into(&mut path);
+                visit(entry, &path)
+            })
+        })
     }
 
     #[inline]

@@ -72,7 +72,7 @@ impl OpenOptions {
         let (threads, mut findings) = (Threads::new(self.threads), Findings::default());
         let (format, tables) = match source::locate(path.as_ref(), self.build, self.packages.as_deref())? {
             Source::Indexes(indexes) => {
-                let (install, tables) = Install::open(indexes, threads, &mut findings);
+                let (install, tables) = Install::open(indexes, &mut findings);
                 (Format::Install(install), tables)
             }
             Source::Vpk(path) => {
@@ -164,7 +164,7 @@ impl Archive {
     /// Finds an exact path without building the catalog. `None` means that only the catalog can tell.
     pub(crate) fn find_by_hash(&self, path: &[u8]) -> Option<Entry<'_>> {
         let install = self.install().filter(|_| self.catalog.get().is_none())?;
-        Some(Entry::found(self, path, install.find_by_hash(&self.tables, path, self.threads)?))
+        Some(Entry::found(self, path, install.find_by_hash(&self.tables, path)?))
     }
 
     #[inline]
@@ -177,7 +177,7 @@ impl Archive {
 
     pub(crate) fn volume_name(&self, volume: u32) -> &[u8] {
         match &self.format {
-            Format::Install(install) => &install.volume_names[volume as usize],
+            Format::Install(install) => install.volume_name(&self.tables, volume),
             Format::Vpk(vpk) => vpk.path.file_name().unwrap_or_default().as_encoded_bytes(),
         }
     }

@@ -6,11 +6,17 @@ use std::io::{self, Write};
 use anyhow::Result;
 
 use super::args::{PatternArgs, SourceArgs};
-use super::output::{Lines, json_line, stdout};
+use super::output::{Lines, append_record, json_line, stdout};
 use super::session::Session;
 use super::{open, tree};
 use crate::archive::Entry;
 use crate::text::Escaped;
+
+const PAGE_ROWS: usize = 512;
+/// About the length of one of the game's paths.
+const ROW_SIZE: usize = 128;
+/// How much text may wait for its turn.
+const WAITING: u64 = 3 << 20;
 
 /// List files, sorted by path
 #[derive(clap::Args)]
@@ -52,67 +58,72 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let entries = session.select(&archive, &patterns)?;
     match args {
         Args { long: true, .. } => long(&entries, args.null),
-        Args { tree: true, .. } => tree::print(&entries),
-        Args { json: true, .. } => json(&entries),
+        Args { tree: true, .. } => Ok(tree::print(&entries)?),
+        Args { json: true, .. } => each(&entries, |entry, path, out| json_line(out, &entry.row(path))),
         Args { csv: true, .. } => csv(&entries),
-        Args { volumes: true, .. } => volumes(&entries, args.null),
+        Args { volumes: true, .. } => Ok(volumes(&entries, args.null)?),
         _ => paths(&entries, "", args.null),
-    }?;
-    Ok(())
+    }
 }
 
-fn each(entries: &[Entry<'_>], mut print: impl FnMut(&Entry<'_>, &[u8]) -> io::Result<()>) -> io::Result<()> {
-    let mut path = Vec::new();
-    entries.iter().try_for_each(|entry| {
-        entry.path_into(&mut path);
-        print(entry, &path)
+/// Renders pages of entries on all threads, and prints them in order.
+fn pages(entries: &[Entry<'_>], render: impl Fn(&[Entry<'_>], &mut Vec<u8>) -> io::Result<()> + Sync) -> Result<()> {
+    let Some(first) = entries.first() else { return Ok(()) };
+    let (pages, mut out): (Vec<_>, _) = (entries.chunks(PAGE_ROWS).collect(), stdout());
+    let render = |_: &mut (), page: &&[Entry<'_>]| {
+        let mut text = Vec::with_capacity(page.len() * ROW_SIZE);
+        render(page, &mut text).map(|()| text)
+    };
+    let weight = |page: &&[Entry<'_>]| (page.len() * ROW_SIZE) as u64;
+    let printed =
+        first.archive.threads.ordered(&pages, WAITING, weight, || (), render, |_, text| Ok(out.write_all(&text?)?));
+    printed.map_err(|error| error.about("standard output"))?;
+    Ok(out.flush()?)
+}
+
+fn each(
+    entries: &[Entry<'_>],
+    render: impl Fn(&Entry<'_>, &[u8], &mut Vec<u8>) -> io::Result<()> + Sync,
+) -> Result<()> {
+    pages(entries, |page, out| Entry::for_each_path(page, |entry, path| render(entry, path, out)))
+}
+
+pub fn paths(entries: &[Entry<'_>], prefix: &str, nul: bool) -> Result<()> {
+    each(entries, |_, path, out| {
+        append_record(out, prefix, path, nul);
+        Ok(())
     })
 }
 
-pub fn paths(entries: &[Entry<'_>], prefix: &str, nul: bool) -> io::Result<()> {
-    let mut lines = Lines::new(nul);
-    each(entries, |_, path| lines.write(prefix, path))?;
-    lines.finish()
-}
-
-fn long(entries: &[Entry<'_>], nul: bool) -> io::Result<()> {
+fn long(entries: &[Entry<'_>], nul: bool) -> Result<()> {
     let digits = |number: u64| number.checked_ilog10().unwrap_or(0) as usize + 1;
     let [size_width, packed_width, codec_width] = entries.iter().map(Entry::blob).fold([1; 3], |widths, blob| {
         let own = [digits(blob.size.unwrap_or(0)), digits(blob.packed_size), blob.codec.name().len()];
         [0, 1, 2].map(|column| widths[column].max(own[column]))
     });
-    let (mut lines, mut number) = (Lines::new(nul), itoa::Buffer::new());
-    each(entries, |entry, path| {
-        let blob = entry.blob();
+    each(entries, |entry, path, out| {
+        let (blob, mut number) = (entry.blob(), itoa::Buffer::new());
         let (size, packed, codec) =
             (blob.size.map_or("-", |size| number.format(size)), blob.packed_size, blob.codec.name());
-        lines.write(&format!("{size:>size_width$}  {packed:>packed_width$}  {codec:codec_width$}  "), path)
-    })?;
-    lines.finish()
+        write!(out, "{size:>size_width$}  {packed:>packed_width$}  {codec:codec_width$}  ")?;
+        append_record(out, "", path, nul);
+        Ok(())
+    })
 }
 
-fn json(entries: &[Entry<'_>]) -> io::Result<()> {
+fn csv(entries: &[Entry<'_>]) -> Result<()> {
     let mut out = stdout();
-    each(entries, |entry, path| json_line(&mut out, &entry.row(path)))?;
-    out.flush()
-}
-
-fn csv(entries: &[Entry<'_>]) -> io::Result<()> {
-    let mut out = csv::Writer::from_writer(stdout());
-    // The crate's own conversion would hide that the pipe was closed.
-    let io_error = |error: csv::Error| match error.into_kind() {
-        csv::ErrorKind::Io(cause) => cause,
-        other => io::Error::other(format!("{other:?}")),
-    };
-    out.write_record(["path", "size", "packed_size", "codec", "checksum", "volume", "offset"]).map_err(io_error)?;
-    each(entries, |entry, path| {
-        let blob = entry.blob();
-        let checksum = blob.checksum.map(|checksum| checksum.to_string());
-        let volume = blob.volume.map(|volume| cell(entry.archive.volume_name(volume)));
-        out.serialize((cell(path), blob.size, blob.packed_size, blob.codec.name(), checksum, volume, blob.offset))
-            .map_err(io_error)
-    })?;
-    out.flush()
+    writeln!(out, "path,size,packed_size,codec,checksum,volume,offset").and_then(|()| out.flush())?;
+    pages(entries, |page, out| {
+        let mut rows = csv::Writer::from_writer(out);
+        Entry::for_each_path(page, |entry, path| {
+            let blob = entry.blob();
+            let checksum = blob.checksum.map(|checksum| checksum.to_string());
+            let volume = blob.volume.map(|volume| cell(entry.archive.volume_name(volume)));
+            rows.serialize((cell(path), blob.size, blob.packed_size, blob.codec.name(), checksum, volume, blob.offset))
+        })?;
+        rows.flush()
+    })
 }
 
 /// An apostrophe keeps a spreadsheet from running a name as a formula.

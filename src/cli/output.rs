@@ -58,21 +58,25 @@ impl Lines {
     }
 
     pub fn write(&mut self, prefix: &str, name: &[u8]) -> io::Result<()> {
-        prefix.as_bytes().clone_into(&mut self.line);
-        if self.nul {
-            // An exact NUL would split the record in two. No such name can be extracted anyway.
-            self.line
-                .extend(name.iter().flat_map(|byte| if *byte == 0 { br"\x00" } else { std::slice::from_ref(byte) }));
-        } else {
-            Escaped(name).append_to(&mut self.line);
-        }
-        self.line.push(if self.nul { 0 } else { b'\n' });
+        self.line.clear();
+        append_record(&mut self.line, prefix, name, self.nul);
         self.out.write_all(&self.line)
     }
 
     pub fn finish(mut self) -> io::Result<()> {
         self.out.flush()
     }
+}
+
+pub fn append_record(out: &mut Vec<u8>, prefix: &str, name: &[u8], nul: bool) {
+    out.extend_from_slice(prefix.as_bytes());
+    if nul {
+        // An exact NUL would split the record in two. No such name can be extracted anyway.
+        out.extend(name.iter().flat_map(|byte| if *byte == 0 { br"\x00" } else { std::slice::from_ref(byte) }));
+    } else {
+        Escaped(name).append_to(out);
+    }
+    out.push(if nul { 0 } else { b'\n' });
 }
 
 /// Writes one line of JSON, all in ASCII: PowerShell's `>` would garble anything else.

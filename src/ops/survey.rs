@@ -6,7 +6,7 @@ use std::path::Path;
 use foldhash::HashMap;
 use serde::Serialize;
 
-use crate::archive::{Archive, Vpk};
+use crate::archive::{Archive, Format, Vpk};
 use crate::error::{At, Result};
 use crate::format::bytes::Order;
 use crate::format::vpk::Header;
@@ -82,8 +82,8 @@ impl Group {
 impl Survey {
     pub fn of(archive: &Archive) -> Self {
         let format = match &archive.format {
-            crate::archive::Format::Vpk(vpk) => vpk_facts(&vpk.header),
-            crate::archive::Format::Install(install) => FormatFacts::Idx(InstallFacts {
+            Format::Vpk(vpk) => vpk_facts(&vpk.header),
+            Format::Install(install) => FormatFacts::Idx(InstallFacts {
                 build: archive.build(),
                 build_reason: install.build.as_ref().map(|build| build.choice.reason()),
                 other_builds: install.build.iter().flat_map(|build| build.others.clone()).collect(),
@@ -93,7 +93,7 @@ impl Survey {
                     })
                     .collect(),
                 indexes: install.indexes.len(),
-                volumes: install.volume_names.len(),
+                volumes: volume_count(archive),
             }),
         };
         Self { format, content: Some(content_facts(archive)) }
@@ -104,6 +104,14 @@ impl Survey {
         let header = Vpk::header(&std::fs::File::open(path).at(path)?).at(path)?;
         Ok(Self { format: vpk_facts(&header), content: None })
     }
+}
+
+fn volume_count(archive: &Archive) -> usize {
+    let indexes = archive
+        .install()
+        .into_iter()
+        .flat_map(|install| (0..install.indexes.len() as u32).map(|table| install.index(&archive.tables, table)));
+    indexes.flat_map(|index| index.volumes().flatten()).map(|volume| volume.name).collect::<BTreeSet<_>>().len()
 }
 
 fn vpk_facts(header: &Header) -> FormatFacts {
@@ -123,7 +131,7 @@ fn vpk_facts(header: &Header) -> FormatFacts {
 fn content_facts(archive: &Archive) -> ContentFacts {
     let mut facts = ContentFacts { files: archive.entries().len(), size: Some(0), ..ContentFacts::default() };
     let (mut folders, mut extensions) = (HashMap::<Vec<u8>, Group>::default(), HashMap::<Vec<u8>, Group>::default());
-    let (mut volumes, mut path) = (BTreeMap::<u32, Group>::new(), Vec::new());
+    let (mut volumes, mut path) = (BTreeMap::<&[u8], (u32, Group)>::new(), Vec::new());
     for entry in archive.entries() {
         let blob = entry.blob();
         entry.path_into(&mut path);
@@ -133,10 +141,12 @@ fn content_facts(archive: &Archive) -> ContentFacts {
         let extension = memchr::memrchr(b'.', file).map_or(&[][..], |dot| &file[dot + 1..]);
         extensions.entry(extension.to_ascii_lowercase()).or_default().add(blob.weight());
         folders.entry(name::ancestors(&path).next().unwrap_or_default().to_vec()).or_default().add(blob.weight());
-        blob.volume.into_iter().for_each(|volume| volumes.entry(volume).or_default().add(blob.weight()));
+        if let Some(volume) = blob.volume {
+            volumes.entry(archive.volume_name(volume)).or_insert((volume, Group::default())).1.add(blob.weight());
+        }
     }
-    let missing = volumes.into_iter().filter(|(volume, _)| archive.volume_path(*volume).is_err());
-    let missing_volumes = missing.map(|(volume, group)| group.named(archive.volume_name(volume))).collect();
+    let missing = volumes.into_iter().filter(|(_, (volume, _))| archive.volume_path(*volume).is_err());
+    let missing_volumes = missing.map(|(name, (_, group))| group.named(name)).collect();
     ContentFacts {
         missing_volumes,
         by_folder: largest_first(folders),

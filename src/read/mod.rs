@@ -219,11 +219,16 @@ impl<'a> Check<'a> {
 pub fn with_usable_volumes<'e, 'a>(
     entries: impl IntoIterator<Item = &'e Entry<'a>>,
 ) -> (Vec<&'e Entry<'a>>, Vec<Error>) {
-    let mut volumes: BTreeMap<u32, Option<(Error, usize)>> = BTreeMap::new();
-    let usable = |entry: &&Entry<'_>| {
+    let mut volumes: BTreeMap<&[u8], Option<(Error, usize)>> = BTreeMap::new();
+    let usable = |entry: &&Entry<'a>| {
         let Some(number) = entry.blob().volume else { return true };
         let try_open = || Volume::open(entry.archive, number).err().map(|error| (error, 0));
-        volumes.entry(number).or_insert_with(try_open).as_mut().map(|(_, files)| *files += 1).is_none()
+        volumes
+            .entry(entry.archive.volume_name(number))
+            .or_insert_with(try_open)
+            .as_mut()
+            .map(|(_, files)| *files += 1)
+            .is_none()
     };
     let usable = entries.into_iter().filter(usable).collect();
     let report = |(error, files): (Error, usize)| error.during(format_args!("cannot read {}", counted(files, "file")));

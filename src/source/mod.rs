@@ -108,7 +108,7 @@ fn not_an_archive(path: &Path, magic: &[u8]) -> Error {
 /// Never returns an empty list.
 fn in_folder(folder: &Path, wanted: Option<u64>) -> Result<(Vec<PathBuf>, Option<Build>)> {
     let direct = indexes_in(folder)?;
-    let bin = child(folder, "bin");
+    let bin = child(folder, "bin").filter(|bin| bin.is_dir());
     if direct.is_empty() || bin.is_some() {
         let (game, bin) = bin.map_or_else(|| (folder.join(".."), folder.to_owned()), |bin| (folder.to_owned(), bin));
         let mut builds = builds_in(&bin)?;
@@ -159,7 +159,9 @@ fn indexes_in(folder: &Path) -> Result<Vec<PathBuf>> {
         let entry = entry.map_err(walk_error)?;
         // macOS leaves `._name` beside each file on a foreign disk.
         let sidecar = entry.file_name().as_encoded_bytes().starts_with(b"._");
-        if has_extension(entry.path(), "idx") && !sidecar && !entry.file_type().is_dir() {
+        // A broken link is kept, to be reported. A pipe would block the run.
+        let is_file = || entry.file_type().is_file() || !entry.path().metadata().is_ok_and(|target| !target.is_file());
+        if has_extension(entry.path(), "idx") && !sidecar && is_file() {
             indexes.push(entry.into_path());
         }
     }

@@ -52,6 +52,19 @@ fn a_missing_volume_is_named_once_with_its_count() {
 }
 
 #[test]
+fn a_volume_that_two_indexes_share_is_still_one_volume() {
+    let scratch = Index::of(["a"]).install();
+    Index::of(["b"]).edit(|index| index.volumes = vec!["a.pkg".into()]).save(&scratch, "b");
+    scratch.remove("game/a.pkg");
+    scratch.run("verify game", 2).says_once("a.pkg: cannot read 2 files");
+    let info = scratch.ok("info game --json").json();
+    assert_eq!(
+        json!([info["volumes"], info["missing_volumes"]]),
+        json!([1, [{"name": "a.pkg", "files": 2, "size": 2}]])
+    );
+}
+
+#[test]
 fn a_cut_index_is_named_and_the_others_list() {
     let scratch = Index::of(["kept"]).install();
     for length in [0, 3, 20, 100, 160] {

@@ -1,6 +1,6 @@
 //! An index's header and directory: which layout it has, and where its three tables lie.
 
-use super::{MAGIC, NameRecord, ROOT_ID, name_record, path_id, volume_record};
+use super::{MAGIC, ROOT_ID, path_id, volume_record};
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader, Table};
 
@@ -15,6 +15,7 @@ pub const FILE_WIDTH: usize = 48;
 pub const VOLUME_WIDTH: usize = 24;
 pub const NAME_ID_AT: usize = 16;
 const NAME_PARENT_AT: usize = 24;
+const MAX_VOLUMES: usize = 4096;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
@@ -59,6 +60,8 @@ pub struct Header {
     pub names: Table,
     pub files: Table,
     pub volumes: Table,
+    /// The position of the first name whose parent is the hash of `.`. Only for the current layout.
+    pub top_level: Option<usize>,
 }
 
 impl Header {
@@ -88,7 +91,10 @@ impl Header {
             table.map_err(|error| error.during(["name table", "file table", "volume table"][number]))
         };
         let (names, files) = (table(names, 0)?, table(files, 1)?);
-        let header = |layout, volumes| Self { layout, order, version, checksum, names, files, volumes };
+        let top_level = (layout == Layout::Current)
+            .then(|| find_name(&bytes[names.range()], order, NAME_PARENT_AT, ROOT_ID))
+            .flatten();
+        let header = |layout, volumes| Self { layout, order, version, checksum, names, files, volumes, top_level };
 
         // A plain index has one volume, whatever its count says.
         let plain = table((1, volumes.1), 2).ok().filter(|_| layout == Layout::Current);
@@ -96,6 +102,8 @@ impl Header {
             Some(plain) if plain.is_really_plain(bytes) => plain,
             _ => header(layout, table(volumes, 2)?),
         };
+        let count = header.volumes.count();
+        require!(count <= MAX_VOLUMES, Limit, "{count} volumes are over the limit of {MAX_VOLUMES}");
         header.check_disjoint(r.position())?;
         Ok(header)
     }
@@ -104,9 +112,9 @@ impl Header {
     fn is_really_plain(&self, bytes: &[u8]) -> bool {
         let volume = self.volumes.record(Reader::new(bytes, self.order), 0);
         let hashed = |layout| volume_record(volume, layout).is_ok_and(|(id, name)| id == path_id(&bytes[name]));
-        !hashed(Layout::Current)
+        self.top_level.is_none()
+            && !hashed(Layout::Current)
             && !hashed(Layout::Plain)
-            && self.find_name(bytes, NAME_PARENT_AT, ROOT_ID).is_none()
             && self.checksum != checksum(bytes)
     }
 
@@ -120,18 +128,12 @@ impl Header {
         }
         Ok(())
     }
+}
 
-    pub(super) fn first_top_level(&self, bytes: &[u8]) -> Option<NameRecord> {
-        let number = self.find_name(bytes, NAME_PARENT_AT, ROOT_ID)?;
-        name_record(self.names.record(Reader::new(bytes, self.order), number), self.layout).ok()
-    }
-
-    /// Scans one field of the current layout's name table, without parsing the records.
-    pub(super) fn find_name(&self, bytes: &[u8], field_at: usize, id: u64) -> Option<usize> {
-        let wanted = if self.order == Order::Little { id.to_le_bytes() } else { id.to_be_bytes() };
-        let (records, _) = bytes[self.names.range()].as_chunks::<NAME_WIDTH>();
-        records.iter().position(|record| record[field_at..][..8] == wanted)
-    }
+/// Scans one field of the current layout's name table, without parsing the records.
+pub fn find_name(table: &[u8], order: Order, field_at: usize, id: u64) -> Option<usize> {
+    let wanted = if order == Order::Little { id.to_le_bytes() } else { id.to_be_bytes() };
+    table.as_chunks::<NAME_WIDTH>().0.iter().position(|record| record[field_at..][..8] == wanted)
 }
 
 fn layout(version: u32, pointer_bits: u8) -> Option<Layout> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use foldhash::{HashMap, HashMapExt};
+use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::{Index, Layout, NameRecord, ROOT_ID, path_id};
 use crate::error::{Error, Result, error, require};
@@ -53,6 +53,7 @@ impl Mode {
 
 impl Links {
     pub fn of(index: Index<'_>) -> Result<Self> {
+        check_volumes(index).map_err(|error| error.during("volume table"))?;
         let (stored, layout) = (index.header.checksum, index.header.layout);
         let actual = if layout == Layout::Plain { stored } else { index.checksum() };
         let mismatch = (stored != actual)
@@ -126,6 +127,15 @@ impl Link {
     pub fn text<'a>(&self, index: &'a [u8]) -> &'a [u8] {
         &index[self.text.start as usize..self.text.end as usize]
     }
+}
+
+fn check_volumes(index: Index<'_>) -> Result<()> {
+    let mut ids = HashSet::default();
+    for volume in index.volumes() {
+        let id = volume?.id;
+        require!(ids.insert(id), Malformed, "repeated id {id:#018x}");
+    }
+    Ok(())
 }
 
 fn read_names(index: Index<'_>, mode: Mode) -> Result<(Vec<NameRecord>, HashMap<u64, u32>)> {

@@ -7,6 +7,8 @@ pub mod write;
 
 use std::ops::Range;
 
+use foldhash::HashSet;
+use header::NAME_ID_AT;
 pub use header::{Header, Layout};
 pub use links::Links;
 
@@ -83,11 +85,13 @@ impl<'a> Index<'a> {
     }
 
     pub fn volumes(self) -> impl Iterator<Item = Result<VolumeRecord<'a>>> {
-        self.header.volumes.records(self.reader()).map(move |record| {
-            let (id, text) = volume_record(record, self.header.layout)?;
-            let name = &self.bytes[text];
-            Ok(VolumeRecord { id, name: name.strip_prefix(b"//.//").unwrap_or(name) })
-        })
+        (0..self.header.volumes.count()).map(move |number| self.volume(number))
+    }
+
+    pub fn volume(self, number: usize) -> Result<VolumeRecord<'a>> {
+        let (id, text) = volume_record(self.header.volumes.record(self.reader(), number), self.header.layout)?;
+        let name = &self.bytes[text];
+        Ok(VolumeRecord { id, name: name.strip_prefix(b"//.//").unwrap_or(name) })
     }
 
     /// The checksum that the header should hold.
@@ -96,15 +100,23 @@ impl<'a> Index<'a> {
     }
 
     /// Whether ids are path hashes, judged by one top-level name.
-    pub fn has_path_ids(self) -> bool {
-        let hashed = |name: NameRecord| path_id(&self.bytes[name.text]) == name.id;
-        self.header.layout == Layout::Current
-            && (self.header.names.count() == 0 || self.header.first_top_level(self.bytes).is_some_and(hashed))
+    ///
+    /// `known` collects the ids that proved to be hashes. Most indexes share them, and can then be
+    /// judged without bringing in the page that holds the name's text.
+    pub fn has_path_ids(self, known: &mut HashSet<u64>) -> bool {
+        let Some(number) = self.header.top_level else {
+            return self.header.layout == Layout::Current && self.header.names.count() == 0;
+        };
+        let record = self.header.names.record(self.reader(), number);
+        let is_known = record.ahead(NAME_ID_AT as u64).and_then(|mut r| r.u64()).is_ok_and(|id| known.contains(&id));
+        is_known
+            || name_record(record, Layout::Current)
+                .is_ok_and(|name| path_id(&self.bytes[name.text]) == name.id && known.insert(name.id))
     }
 
     /// Whether a name has this id. Only for the current layout.
     pub fn has_name(self, id: u64) -> bool {
-        self.header.find_name(self.bytes, header::NAME_ID_AT, id).is_some()
+        header::find_name(&self.bytes[self.header.names.range()], self.header.order, NAME_ID_AT, id).is_some()
     }
 
     pub fn blob(self, record: &FileRecord, volume: Option<u32>) -> Blob {
