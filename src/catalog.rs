@@ -194,7 +194,6 @@ impl ByParent {
 
 struct Walk<'a, F> {
     tables: &'a [Contents],
-
     subfolders: ByParent,
     contents: ByParent,
     eligible: F,

@@ -125,7 +125,6 @@ impl Install {
             match links {
                 Ok(links) => {
                     add_files(&mut builder, table, &links);
-
                     findings.absorb(links.findings, path);
                 }
                 Err(error) => findings.errors.push(with_repair_hint(error).at(path)),
