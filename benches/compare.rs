@@ -106,6 +106,8 @@ impl Bench<'_> {
 
         if let Some(large) = &self.inputs.wide_x10 {
             self.compare("`ls` at scale 1", line![DEPACK, "ls", game], "scale 10", line![DEPACK, "ls", large])?;
+            let tar = |game: &Path| line![DEPACK, "extract", game, "--tar", "-"];
+            self.compare("`--tar` at scale 1", tar(game), "scale 10", tar(large))?;
             self.compare("Extract at scale 1", extract(game, "/content"), "scale 10", extract(large, "/content"))?;
         }
         Ok(())
