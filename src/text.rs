@@ -128,6 +128,7 @@ mod tests {
 
     #[test]
     fn short_names_between_nuls_are_not_taken_for_utf16() {
+        assert_eq!(list_items(b"a\0b\0"), [b"a", b"b"]);
         assert_eq!(list_items(b"a\0b\0c\0"), [b"a", b"b", b"c"]);
         assert_eq!(list_items(b"a\0b\0gui/c.png\0"), [&b"a"[..], b"b", b"gui/c.png"]);
         assert_eq!(list_items(b"g\0u\0i\0\r\0\n\0"), [b"gui"]);

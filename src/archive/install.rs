@@ -66,6 +66,10 @@ impl Install {
         Index { bytes: &tables[table as usize], header: &self.indexes[table as usize].header }
     }
 
+    pub fn each_index<'a>(&'a self, tables: &'a [Contents]) -> impl Iterator<Item = Index<'a>> {
+        (0..self.indexes.len() as u32).map(|table| self.index(tables, table))
+    }
+
     #[inline]
     pub(super) fn blob(&self, tables: &[Contents], record: RecordId) -> Blob {
         let (index, IndexFile { first_volume, volumes, .. }) =
@@ -95,18 +99,17 @@ impl Install {
     /// Whether each index has path hashes for ids.
     fn path_ids(&self, tables: &[Contents]) -> Vec<bool> {
         let mut known = HashSet::default();
-        (0..self.indexes.len() as u32).map(|table| self.index(tables, table).has_path_ids(&mut known)).collect()
+        self.each_index(tables).map(|index| index.has_path_ids(&mut known)).collect()
     }
 
     /// Scans the name tables for the path's hash. The last index that has it, or cannot say, decides.
     ///
     /// Gives the record that the catalog would give, or none at the least doubt.
     pub(super) fn find_by_hash(&self, tables: &[Contents], path: &[u8]) -> Option<RecordId> {
-        let id = isfp::path_id(path);
-        let with_path_ids =
-            (0..self.indexes.len() as u32).zip(self.path_ids(tables)).rev().take_while(|&(_, hashed)| hashed);
-        let (table, index) =
-            with_path_ids.map(|(table, _)| (table, self.index(tables, table))).find(|(_, index)| index.has_name(id))?;
+        let (id, path_ids) = (isfp::path_id(path), self.path_ids(tables));
+        let mut candidates = (0..self.indexes.len() as u32).rev().take_while(|&table| path_ids[table as usize]);
+        let table = candidates.find(|&table| self.index(tables, table).has_name(id))?;
+        let index = self.index(tables, table);
         let number = index.files().position(|file| file.id == id)? as u32;
         let links = Links::of(index).ok().filter(|links| links.findings.errors.is_empty())?;
         let &(name, _) = links.files.iter().find(|&&(_, file)| file == number)?;
@@ -117,7 +120,6 @@ impl Install {
         let mut builder = Builder::new(tables, self.indexes.iter().map(|index| index.header.files.count()).sum());
         let mut findings = Findings::default();
         let numbers: Vec<u32> = (0..self.indexes.len() as u32).collect();
-
         let weight = |&table: &u32| tables[table as usize].len() as u64;
         let link = |_: &mut (), &table: &u32| Links::of(self.index(tables, table));
         let merge = |&table: &u32, links: Result<Links>| {

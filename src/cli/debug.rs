@@ -11,9 +11,9 @@ pub fn print(archive: &Archive) -> io::Result<()> {
     let mut out = stdout();
     match &archive.format {
         Format::Install(install) => {
-            for (table, file) in (0..).zip(&install.indexes) {
+            for (file, index) in install.indexes.iter().zip(install.each_index(&archive.tables)) {
                 writeln!(out, "index {}", Escaped(file.path.as_os_str().as_encoded_bytes()))?;
-                print_index(install.index(&archive.tables, table), &mut out)?;
+                print_index(index, &mut out)?;
             }
         }
         Format::Vpk(vpk) => {

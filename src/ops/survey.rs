@@ -9,6 +9,7 @@ use serde::Serialize;
 use crate::archive::{Archive, Format, Vpk};
 use crate::error::{At, Result};
 use crate::format::bytes::Order;
+use crate::format::isfp::Index;
 use crate::format::vpk::Header;
 use crate::name;
 
@@ -93,7 +94,7 @@ impl Survey {
                     })
                     .collect(),
                 indexes: install.indexes.len(),
-                volumes: volume_count(archive),
+                volumes: volume_count(install.each_index(&archive.tables)),
             }),
         };
         Self { format, content: Some(content_facts(archive)) }
@@ -106,11 +107,8 @@ impl Survey {
     }
 }
 
-fn volume_count(archive: &Archive) -> usize {
-    let indexes = archive
-        .install()
-        .into_iter()
-        .flat_map(|install| (0..install.indexes.len() as u32).map(|table| install.index(&archive.tables, table)));
+/// Several indexes may name one volume.
+fn volume_count<'a>(indexes: impl Iterator<Item = Index<'a>>) -> usize {
     indexes.flat_map(|index| index.volumes().flatten()).map(|volume| volume.name).collect::<BTreeSet<_>>().len()
 }
 

@@ -81,8 +81,9 @@ pub fn resolve(
 ) -> Result<Vec<Option<usize>>> {
     let mut path = Vec::new();
     let mut exact = |(number, pattern): (usize, &Pattern)| {
-        let spellings = [&pattern.verbatim, &pattern.path];
-        let (files, is_file) = spellings.into_iter().find_map(|wanted| exact(paths, wanted, &mut path))?;
+        let trimmed = (pattern.path != pattern.verbatim).then_some(&pattern.path);
+        let (files, is_file) =
+            exact(paths, &pattern.verbatim, &mut path).or_else(|| exact(paths, trimmed?, &mut path))?;
         report(Hit { pattern: number, files, is_file });
         Some(number)
     };
