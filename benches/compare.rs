@@ -66,7 +66,11 @@ struct Bench<'a> {
 fn main() -> Result<()> {
     let inputs = Inputs::parse();
     let scratch = tempfile::tempdir_in(inputs.scratch.clone().unwrap_or_else(std::env::temp_dir))?;
-    let bench = Bench { inputs: &inputs, scratch: scratch.path(), out: scratch.path().join("out") };
+    let bench = Bench {
+        inputs: &inputs,
+        scratch: scratch.path(),
+        out: scratch.path().join("out"),
+    };
     println!("| Job | depack | Peak memory | Compared with | Its time | Its peak memory | Ratio |");
     println!("|---|---|---|---|---|---|---|");
     if let Some(wide) = &inputs.wide {
@@ -78,7 +82,12 @@ fn main() -> Result<()> {
     }
     if let Some((file, peer)) = inputs.params.as_ref().zip(inputs.peer.as_ref()) {
         let theirs = line![peer, "game-params", "-i", file, "--ugly", bench.out];
-        bench.compare("`params`", line![DEPACK, "params", file, "-o", bench.out], "wowsunpack", theirs)?;
+        bench.compare(
+            "`params`",
+            line![DEPACK, "params", file, "-o", bench.out],
+            "wowsunpack",
+            theirs,
+        )?;
     }
     Ok(())
 }
@@ -87,12 +96,30 @@ impl Bench<'_> {
     fn wide(&self, game: &Path) -> Result<()> {
         let (out, file) = (&self.out, "/content/GameParams.data");
         let extract = |game: &Path, path: &str| line![DEPACK, "extract", game, path, "-O", out];
-        self.against_peer("One file from `wide`", extract(game, file), game, line!["extract", "-o", out, file])?;
-        self.against_peer("`ls` of `wide`", line![DEPACK, "ls", game], game, line!["metadata"])?;
-        self.against_peer("Extract `wide`", extract(game, "/content"), game, line!["extract", "-o", out, "/content"])?;
+        self.against_peer(
+            "One file from `wide`",
+            extract(game, file),
+            game,
+            line!["extract", "-o", out, file],
+        )?;
+        self.against_peer(
+            "`ls` of `wide`",
+            line![DEPACK, "ls", game],
+            game,
+            line!["metadata"],
+        )?;
+        self.against_peer(
+            "Extract `wide`",
+            extract(game, "/content"),
+            game,
+            line!["extract", "-o", out, "/content"],
+        )?;
 
         let listing = self.scratch.join("listing");
-        run(&line![DEPACK, "ls", game, "--json"], File::create(&listing)?.into())?;
+        run(
+            &line![DEPACK, "ls", game, "--json"],
+            File::create(&listing)?.into(),
+        )?;
         self.compare(
             "`diff` of `wide` and its listing",
             line![DEPACK, "diff", listing, game],
@@ -100,15 +127,31 @@ impl Bench<'_> {
             line![DEPACK, "ls", game],
         )?;
 
-        let [long, short] = [LIST_LENGTH, LIST_LENGTH / 10].map(|length| self.list_of(game, length));
+        let [long, short] =
+            [LIST_LENGTH, LIST_LENGTH / 10].map(|length| self.list_of(game, length));
         let from = |list: PathBuf| line![DEPACK, "ls", game, "--files-from", list];
-        self.compare("`--files-from`, 100,000 paths", from(long?), "10,000 paths", from(short?))?;
+        self.compare(
+            "`--files-from`, 100,000 paths",
+            from(long?),
+            "10,000 paths",
+            from(short?),
+        )?;
 
         if let Some(large) = &self.inputs.wide_x10 {
-            self.compare("`ls` at scale 1", line![DEPACK, "ls", game], "scale 10", line![DEPACK, "ls", large])?;
+            self.compare(
+                "`ls` at scale 1",
+                line![DEPACK, "ls", game],
+                "scale 10",
+                line![DEPACK, "ls", large],
+            )?;
             let tar = |game: &Path| line![DEPACK, "extract", game, "--tar", "-"];
             self.compare("`--tar` at scale 1", tar(game), "scale 10", tar(large))?;
-            self.compare("Extract at scale 1", extract(game, "/content"), "scale 10", extract(large, "/content"))?;
+            self.compare(
+                "Extract at scale 1",
+                extract(game, "/content"),
+                "scale 10",
+                extract(large, "/content"),
+            )?;
         }
         Ok(())
     }
@@ -117,11 +160,17 @@ impl Bench<'_> {
     fn list_of(&self, game: &Path, length: usize) -> Result<PathBuf> {
         use std::io::{BufRead, BufReader, BufWriter, Write};
         // Streamed, because a child's peak memory starts at that of its parent.
-        let (all, list) = (self.scratch.join("paths"), self.scratch.join(format!("list-{length}")));
+        let (all, list) = (
+            self.scratch.join("paths"),
+            self.scratch.join(format!("list-{length}")),
+        );
         run(&line![DEPACK, "ls", game], File::create(&all)?.into())?;
         let paths = || File::open(&all).map(|file| BufReader::new(file).lines());
         let mut out = BufWriter::new(File::create(&list)?);
-        for path in paths()?.step_by((paths()?.count() / length).max(1)).take(length) {
+        for path in paths()?
+            .step_by((paths()?.count() / length).max(1))
+            .take(length)
+        {
             writeln!(out, "{}", path?)?;
         }
         out.flush()?;
@@ -130,7 +179,12 @@ impl Bench<'_> {
 
     fn heavy(&self, game: &Path) -> Result<()> {
         let fresh = line![DEPACK, "extract", game, "/content", "-O", self.out];
-        self.against_peer("Extract `heavy`", fresh.clone(), game, line!["extract", "-o", self.out, "/content"])?;
+        self.against_peer(
+            "Extract `heavy`",
+            fresh.clone(),
+            game,
+            line!["extract", "-o", self.out, "/content"],
+        )?;
         self.against_peer(
             "`grep` in `heavy`",
             line![DEPACK, "grep", game, "radar_777"],
@@ -138,28 +192,62 @@ impl Bench<'_> {
             line!["grep", "radar_777"],
         )?;
 
-        let update = line![DEPACK, "extract", game, "--update", "-O", self.scratch.join("tree")];
+        let update = line![
+            DEPACK,
+            "extract",
+            game,
+            "--update",
+            "-O",
+            self.scratch.join("tree")
+        ];
         run(&update, Stdio::null())?;
-        self.compare("`--update` of `heavy`, nothing to do", update, "a fresh extraction", fresh)
+        self.compare(
+            "`--update` of `heavy`, nothing to do",
+            update,
+            "a fresh extraction",
+            fresh,
+        )
     }
 
     /// Packs the tree that `heavy` left.
     fn vpk(&self) -> Result<()> {
         let (tree, archive) = (self.scratch.join("tree"), self.scratch.join("heavy.vpk"));
         let pack = |threads: &str| line![DEPACK, "pack", tree, archive, "--encrypt", "-j", threads];
-        self.compare("Pack an encrypted LZ4 .vpk, 2 threads", pack("2"), "1 thread", pack("1"))?;
+        self.compare(
+            "Pack an encrypted LZ4 .vpk, 2 threads",
+            pack("2"),
+            "1 thread",
+            pack("1"),
+        )?;
         let name = "Unpack that .vpk";
-        if let Some(reader) = self.inputs.vpk_reader.as_ref().filter(|_| name.contains(&self.inputs.only)) {
+        if let Some(reader) = self
+            .inputs
+            .vpk_reader
+            .as_ref()
+            .filter(|_| name.contains(&self.inputs.only))
+        {
             run(&pack("2"), Stdio::null())?;
             let theirs = line!["python3", reader, archive, PASSPHRASE];
-            self.compare(name, line![DEPACK, "extract", archive, "-O", self.out], "only reading it in Python", theirs)?;
+            self.compare(
+                name,
+                line![DEPACK, "extract", archive, "-O", self.out],
+                "only reading it in Python",
+                theirs,
+            )?;
         }
         Ok(())
     }
 
     fn against_peer(&self, job: &str, ours: Line, game: &Path, arguments: Line) -> Result<()> {
-        let Some(peer) = &self.inputs.peer else { return Ok(()) };
-        self.compare(job, ours, "wowsunpack", [line![peer, "-g", game], arguments].concat())
+        let Some(peer) = &self.inputs.peer else {
+            return Ok(());
+        };
+        self.compare(
+            job,
+            ours,
+            "wowsunpack",
+            [line![peer, "-g", game], arguments].concat(),
+        )
     }
 
     /// The ratio is the median, over the rounds, of the other's time divided by ours.
@@ -178,8 +266,16 @@ impl Bench<'_> {
             figures[figures.len() / 2]
         };
         let [ours, other] = [0, 1].map(|side| {
-            let peak = rounds.iter().map(|round| round[side].peak_bytes).max().unwrap_or(0);
-            format!("{:.1} ms | {} MiB", 1e3 * median(&|round| round[side].seconds), peak.div_ceil(1 << 20))
+            let peak = rounds
+                .iter()
+                .map(|round| round[side].peak_bytes)
+                .max()
+                .unwrap_or(0);
+            format!(
+                "{:.1} ms | {} MiB",
+                1e3 * median(&|round| round[side].seconds),
+                peak.div_ceil(1 << 20)
+            )
         });
         let ratio = median(&|[ours, other]| other.seconds / ours.seconds);
         println!("| {job} | {ours} | {other_name} | {other} | {ratio:.2}x |");
@@ -201,10 +297,20 @@ struct Run {
 
 fn run(line: &Line, stdout: Stdio) -> Result<Run> {
     let mut command = Command::new(&line[0]);
-    command.args(&line[1..]).env("DEPACK_PASSPHRASE", PASSPHRASE).stdout(stdout).stderr(Stdio::null());
+    command
+        .args(&line[1..])
+        .env("DEPACK_PASSPHRASE", PASSPHRASE)
+        .stdout(stdout)
+        .stderr(Stdio::null());
     let started = Instant::now();
-    let used = command.spawn().and_then(|mut child| child.wait4()).with_context(|| format!("cannot run {line:?}"))?;
+    let used = command
+        .spawn()
+        .and_then(|mut child| child.wait4())
+        .with_context(|| format!("cannot run {line:?}"))?;
     let seconds = started.elapsed().as_secs_f64();
     ensure!(used.status.success(), "{line:?} ended with {}", used.status);
-    Ok(Run { seconds, peak_bytes: used.rusage.maxrss })
+    Ok(Run {
+        seconds,
+        peak_bytes: used.rusage.maxrss,
+    })
 }

@@ -30,7 +30,11 @@ pub struct Span {
 
 impl Span {
     pub fn new(table: u32, range: Range<u32>) -> Self {
-        Self { table, start: range.start, end: range.end }
+        Self {
+            table,
+            start: range.start,
+            end: range.end,
+        }
     }
 
     #[inline]
@@ -49,7 +53,10 @@ struct Node {
 
 impl Node {
     fn record(self) -> RecordId {
-        RecordId { table: self.name.table, number: self.number }
+        RecordId {
+            table: self.name.table,
+            number: self.number,
+        }
     }
 }
 
@@ -128,7 +135,11 @@ impl<'a> Builder<'a> {
 
     pub fn add_file(&mut self, parent: FolderId, name: Span, record_number: u32) {
         let (parent, name) = self.descend(parent, name);
-        self.files.push(Node { name, parent, number: record_number });
+        self.files.push(Node {
+            name,
+            parent,
+            number: record_number,
+        });
     }
 
     /// Splits a name that is really a path, at either kind of slash, so that an archive gives the
@@ -144,22 +155,51 @@ impl<'a> Builder<'a> {
     }
 
     fn subfolder(&mut self, parent: FolderId, name: Span) -> FolderId {
-        *self.folder_ids.entry((parent, name.text(self.tables))).or_insert_with(|| {
-            let number = self.folders.len() as FolderId;
-            self.folders.push(Node { name, parent, number });
-            number
-        })
+        *self
+            .folder_ids
+            .entry((parent, name.text(self.tables)))
+            .or_insert_with(|| {
+                let number = self.folders.len() as FolderId;
+                self.folders.push(Node {
+                    name,
+                    parent,
+                    number,
+                });
+                number
+            })
     }
 
     /// Walks the tree in path order. Of several records with one path the last that is `eligible`
     /// wins, or else the last.
     pub fn finish(self, eligible: impl Fn(RecordId, &[u8]) -> bool) -> Catalog {
-        let Self { tables, folders, mut files, .. } = self;
-        let (subfolders, contents) = (ByParent::of(&folders[1..], folders.len()), ByParent::of(&files, folders.len()));
-        let prefixes = Prefixes { text: Vec::new(), by_folder: vec![0..0; folders.len()] };
+        let Self {
+            tables,
+            folders,
+            mut files,
+            ..
+        } = self;
+        let (subfolders, contents) = (
+            ByParent::of(&folders[1..], folders.len()),
+            ByParent::of(&files, folders.len()),
+        );
+        let prefixes = Prefixes {
+            text: Vec::new(),
+            by_folder: vec![0..0; folders.len()],
+        };
         files.clear();
-        let catalog = Catalog { prefixes, files, shadowed: Vec::new() };
-        let mut walk = Walk { tables, subfolders, contents, eligible, prefix: Vec::new(), catalog };
+        let catalog = Catalog {
+            prefixes,
+            files,
+            shadowed: Vec::new(),
+        };
+        let mut walk = Walk {
+            tables,
+            subfolders,
+            contents,
+            eligible,
+            prefix: Vec::new(),
+            catalog,
+        };
         walk.visit(ROOT, &mut Vec::new());
         walk.catalog
     }
@@ -174,7 +214,9 @@ struct ByParent {
 impl ByParent {
     fn of(nodes: &[Node], folders: usize) -> Self {
         let mut starts = vec![0_u32; folders + 1];
-        nodes.iter().for_each(|node| starts[node.parent as usize] += 1);
+        nodes
+            .iter()
+            .for_each(|node| starts[node.parent as usize] += 1);
         for folder in 1..starts.len() {
             starts[folder] += starts[folder - 1];
         }
@@ -184,11 +226,15 @@ impl ByParent {
             starts[node.parent as usize] -= 1;
             grouped[starts[node.parent as usize] as usize] = *node;
         }
-        Self { nodes: grouped, starts }
+        Self {
+            nodes: grouped,
+            starts,
+        }
     }
 
     fn inside(&self, folder: FolderId) -> &[Node] {
-        &self.nodes[self.starts[folder as usize] as usize..self.starts[folder as usize + 1] as usize]
+        &self.nodes
+            [self.starts[folder as usize] as usize..self.starts[folder as usize + 1] as usize]
     }
 }
 
@@ -207,8 +253,15 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
     /// The parsers limit the depth, and so this recursion.
     fn visit(&mut self, folder: FolderId, stack: &mut Vec<Child<'a>>) {
         let (start, tables) = (stack.len(), self.tables);
-        for (nodes, is_folder) in [(self.subfolders.inside(folder), true), (self.contents.inside(folder), false)] {
-            stack.extend(nodes.iter().map(|&node| Child { name: node.name.text(tables), is_folder, node }));
+        for (nodes, is_folder) in [
+            (self.subfolders.inside(folder), true),
+            (self.contents.inside(folder), false),
+        ] {
+            stack.extend(nodes.iter().map(|&node| Child {
+                name: node.name.text(tables),
+                is_folder,
+                node,
+            }));
         }
         if !self.contents.inside(folder).is_empty() {
             let Prefixes { text, by_folder } = &mut self.catalog.prefixes;
@@ -221,7 +274,10 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
 
         let mut at = start;
         while let Some(&child) = stack.get(at) {
-            let rivals = stack[at + 1..].iter().take_while(|next| path_order(next, &child).is_eq()).count();
+            let rivals = stack[at + 1..]
+                .iter()
+                .take_while(|next| path_order(next, &child).is_eq())
+                .count();
             if child.is_folder {
                 let outer = self.prefix.len();
                 self.prefix.extend(child.name.iter().chain(b"/"));
@@ -239,10 +295,17 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
 
     fn settle(&mut self, rivals: &[Child<'_>]) {
         let path = [&self.prefix, rivals[0].name].concat();
-        let winner = rivals.iter().rfind(|rival| (self.eligible)(rival.node.record(), &path));
+        let winner = rivals
+            .iter()
+            .rfind(|rival| (self.eligible)(rival.node.record(), &path));
         let winner = winner.unwrap_or(&rivals[rivals.len() - 1]).node;
-        let losers = rivals.iter().map(|rival| rival.node.record()).filter(|&record| record != winner.record());
-        let Catalog { files, shadowed, .. } = &mut self.catalog;
+        let losers = rivals
+            .iter()
+            .map(|rival| rival.node.record())
+            .filter(|&record| record != winner.record());
+        let Catalog {
+            files, shadowed, ..
+        } = &mut self.catalog;
         shadowed.extend(losers.map(|record| (files.len() as u32, record)));
         files.push(winner);
     }
@@ -257,6 +320,14 @@ fn fetch<'a>(names: impl Iterator<Item = &'a [u8]>) {
 /// The order of whole paths: a folder's name counts as if `/` followed it.
 fn path_order(a: &Child<'_>, b: &Child<'_>) -> Ordering {
     let shared = a.name.len().min(b.name.len());
-    let next = |child: &Child<'_>| child.name.get(shared).copied().or(child.is_folder.then_some(b'/'));
-    a.name[..shared].cmp(&b.name[..shared]).then_with(|| next(a).cmp(&next(b)))
+    let next = |child: &Child<'_>| {
+        child
+            .name
+            .get(shared)
+            .copied()
+            .or(child.is_folder.then_some(b'/'))
+    };
+    a.name[..shared]
+        .cmp(&b.name[..shared])
+        .then_with(|| next(a).cmp(&next(b)))
 }

@@ -24,7 +24,10 @@ struct Details {
 
 impl Details {
     fn prefix(&self) -> String {
-        self.subject.as_deref().map(|subject| format!("{}: ", Escaped(subject))).unwrap_or_default()
+        self.subject
+            .as_deref()
+            .map(|subject| format!("{}: ", Escaped(subject)))
+            .unwrap_or_default()
     }
 }
 
@@ -79,7 +82,12 @@ pub enum ErrorKind {
 impl ErrorKind {
     #[cold]
     pub(crate) fn error(self, message: impl Display) -> Error {
-        Error(Box::new(Details { kind: self, subject: None, message: message.to_string(), hint: None }))
+        Error(Box::new(Details {
+            kind: self,
+            subject: None,
+            message: message.to_string(),
+            hint: None,
+        }))
     }
 }
 

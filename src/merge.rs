@@ -16,6 +16,9 @@ pub fn merge<A, B>(
             (None, Some(_)) => Ordering::Greater,
             (None, None) => return None,
         };
-        Some((left.next_if(|_| order.is_le()), right.next_if(|_| order.is_ge())))
+        Some((
+            left.next_if(|_| order.is_le()),
+            right.next_if(|_| order.is_ge()),
+        ))
     })
 }

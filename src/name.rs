@@ -28,8 +28,16 @@ pub fn ancestors(path: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 pub fn check_limits(length: usize, depth: usize) -> Result<()> {
-    require!(length <= MAX_PATH, Limit, "a path is longer than the limit of {MAX_PATH} bytes");
-    require!(depth <= MAX_DEPTH, Limit, "a path is deeper than the limit of {MAX_DEPTH} names");
+    require!(
+        length <= MAX_PATH,
+        Limit,
+        "a path is longer than the limit of {MAX_PATH} bytes"
+    );
+    require!(
+        depth <= MAX_DEPTH,
+        Limit,
+        "a path is deeper than the limit of {MAX_DEPTH} names"
+    );
     Ok(())
 }
 
@@ -40,9 +48,12 @@ pub fn check(path: &[u8]) -> Result<()> {
     } else if memchr::memchr(0, path).is_some() {
         Some("it contains NUL")
     } else {
-        path.split(is_separator).find_map(|name| fault(name).or_else(|| windows_fault(name).filter(|_| cfg!(windows))))
+        path.split(is_separator)
+            .find_map(|name| fault(name).or_else(|| windows_fault(name).filter(|_| cfg!(windows))))
     };
-    fault.map_or(Ok(()), |fault| Err(error!(UnsafeName, "unsafe name: {fault}")))
+    fault.map_or(Ok(()), |fault| {
+        Err(error!(UnsafeName, "unsafe name: {fault}"))
+    })
 }
 
 fn fault(name: &[u8]) -> Option<&'static str> {
@@ -57,7 +68,10 @@ fn fault(name: &[u8]) -> Option<&'static str> {
 }
 
 fn windows_fault(name: &[u8]) -> Option<&'static str> {
-    if name.iter().any(|byte| *byte < b' ' || b":*?\"<>|".contains(byte)) {
+    if name
+        .iter()
+        .any(|byte| *byte < b' ' || b":*?\"<>|".contains(byte))
+    {
         return Some("Windows forbids control characters and : * ? \" < > |");
     }
     if matches!(name.last(), Some(b'.' | b' ')) {
@@ -67,15 +81,20 @@ fn windows_fault(name: &[u8]) -> Option<&'static str> {
     let is = |word: &[u8], text: &str| word.eq_ignore_ascii_case(text.as_bytes());
     let port = stem.split_at_checked(3).is_some_and(|(word, number)| {
         // Superscript digits count as digits there.
-        (is(word, "COM") || is(word, "LPT")) && matches!(number, [b'0'..=b'9'] | [0xc2, 0xb2 | 0xb3 | 0xb9])
+        (is(word, "COM") || is(word, "LPT"))
+            && matches!(number, [b'0'..=b'9'] | [0xc2, 0xb2 | 0xb3 | 0xb9])
     });
-    let device = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].iter().any(|device| is(stem, device));
+    let device = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"]
+        .iter()
+        .any(|device| is(stem, device));
     (port || device).then_some("Windows takes it for a device")
 }
 
 /// The id of the process that made a temporary file of this name.
 pub fn temporary_owner(name: &[u8]) -> Option<u32> {
-    let middle = name.strip_prefix(TEMPORARY_PREFIX.as_bytes())?.strip_suffix(TEMPORARY_SUFFIX.as_bytes())?;
+    let middle = name
+        .strip_prefix(TEMPORARY_PREFIX.as_bytes())?
+        .strip_suffix(TEMPORARY_SUFFIX.as_bytes())?;
     let (process, serial) = str::from_utf8(middle).ok()?.split_once('-')?;
     serial.parse::<u64>().ok().and(process.parse().ok())
 }
@@ -88,7 +107,12 @@ pub fn storable(path: &[u8]) -> Cow<'_, [u8]> {
     let mut stored = Vec::new();
     for chunk in path.utf8_chunks() {
         stored.extend(chunk.valid().bytes());
-        stored.extend(chunk.invalid().iter().flat_map(|byte| format!("%{byte:02X}").into_bytes()));
+        stored.extend(
+            chunk
+                .invalid()
+                .iter()
+                .flat_map(|byte| format!("%{byte:02X}").into_bytes()),
+        );
     }
     Cow::Owned(stored)
 }
@@ -105,7 +129,10 @@ pub fn to_os(name: &[u8]) -> Cow<'_, OsStr> {
 
 /// A relative path on disk, with `/` between its names.
 pub fn from_relative(path: &std::path::Path) -> Vec<u8> {
-    path.iter().map(OsStr::as_encoded_bytes).collect::<Vec<_>>().join(&b'/')
+    path.iter()
+        .map(OsStr::as_encoded_bytes)
+        .collect::<Vec<_>>()
+        .join(&b'/')
 }
 
 #[cfg(test)]
@@ -114,7 +141,10 @@ mod tests {
 
     #[test]
     fn windows_rules_tell_devices_from_lookalikes() {
-        for name in ["nul", "Con.txt", "COM1", "lpt9.a.b", "aux .x", "COM²", "a:b", "dot.", "space ", "conout$"] {
+        for name in [
+            "nul", "Con.txt", "COM1", "lpt9.a.b", "aux .x", "COM²", "a:b", "dot.", "space ",
+            "conout$",
+        ] {
             assert!(windows_fault(name.as_bytes()).is_some(), "{name}");
         }
         for name in ["null", "console.txt", "com10", "a.con", ".hidden", "com"] {

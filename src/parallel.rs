@@ -29,7 +29,12 @@ impl Threads {
 
     /// The given number, or one for each core.
     pub fn new(wanted: Option<NonZeroUsize>) -> Self {
-        Self(wanted.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from).min(MAX_THREADS))
+        Self(
+            wanted
+                .or_else(|| thread::available_parallelism().ok())
+                .map_or(1, usize::from)
+                .min(MAX_THREADS),
+        )
     }
 
     pub fn count(self) -> usize {
@@ -48,7 +53,9 @@ impl Threads {
         let worker = || {
             let mut state = state();
             loop {
-                let Some((batch, _)) = take_batch(&mut lock(&next), items, &weight) else { return };
+                let Some((batch, _)) = take_batch(&mut lock(&next), items, &weight) else {
+                    return;
+                };
                 for item in &items[batch] {
                     if stopped.load(Ordering::Relaxed) || work(&mut state, item).is_break() {
                         return stopped.store(true, Ordering::Relaxed);
@@ -79,7 +86,9 @@ impl Threads {
         let workers = self.0.min(items.len());
         if workers <= 1 {
             let mut state = state();
-            return items.iter().try_for_each(|item| consume(item, produce(&mut state, item)));
+            return items
+                .iter()
+                .try_for_each(|item| consume(item, produce(&mut state, item)));
         }
         let (next, budget) = (Mutex::new(0), Budget::new(budget));
         thread::scope(|scope| {
@@ -92,13 +101,21 @@ impl Threads {
                     loop {
                         // Queuing under the lock is what keeps the order.
                         let mut next = lock(next);
-                        let Some((batch, weight)) = take_batch(&mut next, items, weight) else { return };
+                        let Some((batch, weight)) = take_batch(&mut next, items, weight) else {
+                            return;
+                        };
                         let (deliver, results) = mpsc::sync_channel::<Vec<R>>(1);
-                        if queue.send((batch.clone(), results, budget.take(weight))).is_err() {
+                        if queue
+                            .send((batch.clone(), results, budget.take(weight)))
+                            .is_err()
+                        {
                             return;
                         }
                         drop(next);
-                        let produced = items[batch].iter().map(|item| produce(&mut state, item)).collect();
+                        let produced = items[batch]
+                            .iter()
+                            .map(|item| produce(&mut state, item))
+                            .collect();
                         if deliver.send(produced).is_err() {
                             return;
                         }
@@ -109,25 +126,40 @@ impl Threads {
             // Leaving early drops the queue and its shares of the budget, which ends the workers.
             for (batch, results, _share) in batches {
                 let Ok(results) = results.recv() else { break };
-                items[batch].iter().zip(results).try_for_each(|(item, result)| consume(item, result))?;
+                items[batch]
+                    .iter()
+                    .zip(results)
+                    .try_for_each(|(item, result)| consume(item, result))?;
             }
             Ok(())
         })
     }
 
     /// Runs `main` on this thread and `side` on another, if there is another.
-    pub fn join<A, B: Send>(self, main: impl FnOnce() -> A, side: impl FnOnce() -> B + Send) -> (A, B) {
+    pub fn join<A, B: Send>(
+        self,
+        main: impl FnOnce() -> A,
+        side: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
         if self.0 == 1 {
             return (main(), side());
         }
         thread::scope(|scope| {
             let side = scope.spawn(side);
-            (main(), side.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            (
+                main(),
+                side.join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            )
         })
     }
 }
 
-fn take_batch<T>(next: &mut usize, items: &[T], weight: impl Fn(&T) -> u64) -> Option<(Range<usize>, u64)> {
+fn take_batch<T>(
+    next: &mut usize,
+    items: &[T],
+    weight: impl Fn(&T) -> u64,
+) -> Option<(Range<usize>, u64)> {
     let (start, mut total) = (*next, 0_u64);
     while *next < items.len() && *next - start < BATCH_ITEMS && total < BATCH_WEIGHT {
         total = total.saturating_add(weight(&items[*next]));
@@ -148,12 +180,18 @@ pub struct Share<'a>(&'a Budget, u128);
 
 impl Budget {
     pub fn new(limit: u64) -> Self {
-        Self { limit: limit.into(), taken: Mutex::new(0), returned: Condvar::new() }
+        Self {
+            limit: limit.into(),
+            taken: Mutex::new(0),
+            returned: Condvar::new(),
+        }
     }
 
     /// Waits until some of the budget is free.
     pub fn take(&self, amount: u64) -> Share<'_> {
-        let free = self.returned.wait_while(lock(&self.taken), |taken| *taken >= self.limit);
+        let free = self
+            .returned
+            .wait_while(lock(&self.taken), |taken| *taken >= self.limit);
         *free.unwrap_or_else(PoisonError::into_inner) += u128::from(amount);
         Share(self, amount.into())
     }
@@ -184,7 +222,18 @@ mod tests {
             seen.push(item);
             Ok(())
         };
-        assert!(Threads(8).ordered(&items, 3 * BATCH_WEIGHT, |_| BATCH_WEIGHT, || (), produce, consume).is_err());
+        assert!(
+            Threads(8)
+                .ordered(
+                    &items,
+                    3 * BATCH_WEIGHT,
+                    |_| BATCH_WEIGHT,
+                    || (),
+                    produce,
+                    consume
+                )
+                .is_err()
+        );
         assert_eq!(seen, items[..400]);
     }
 }

@@ -17,27 +17,55 @@ pub fn without_mark(saved: &[u8]) -> Cow<'_, [u8]> {
 /// Like [`without_mark`], and also recognises unmarked UTF-16 that starts with two ASCII characters.
 pub fn decode(saved: &[u8]) -> Cow<'_, [u8]> {
     let whole_units = saved.len().is_multiple_of(2);
-    let mostly_zero = |skip| saved.iter().skip(skip).step_by(2).filter(|&&byte| byte == 0).count() * 3 > saved.len();
+    let mostly_zero = |skip| {
+        saved
+            .iter()
+            .skip(skip)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+            * 3
+            > saved.len()
+    };
     match saved {
-        [1..=0x7f, 0, 1..=0x7f, 0, _, ..] if whole_units && mostly_zero(1) => to_utf8(UTF_16LE, saved),
+        [1..=0x7f, 0, 1..=0x7f, 0, _, ..] if whole_units && mostly_zero(1) => {
+            to_utf8(UTF_16LE, saved)
+        }
         [0, 1..=0x7f, 0, 1..=0x7f, ..] if whole_units && mostly_zero(0) => to_utf8(UTF_16BE, saved),
         _ => without_mark(saved),
     }
 }
 
 fn to_utf8(encoding: &'static Encoding, bytes: &[u8]) -> Cow<'static, [u8]> {
-    Cow::Owned(encoding.decode_without_bom_handling(bytes).0.into_owned().into_bytes())
+    Cow::Owned(
+        encoding
+            .decode_without_bom_handling(bytes)
+            .0
+            .into_owned()
+            .into_bytes(),
+    )
 }
 
 /// The items of a list: one a line, or separated by NUL. Blank lines are dropped.
 pub fn list_items(saved: &[u8]) -> Vec<Vec<u8>> {
     // One-letter names between NULs look like unmarked UTF-16, but have no line ending, slash or dot.
     let could_be_utf16 = saved.iter().any(|byte| b"\n/\\.".contains(byte));
-    let text = if could_be_utf16 { decode(saved) } else { without_mark(saved) };
+    let text = if could_be_utf16 {
+        decode(saved)
+    } else {
+        without_mark(saved)
+    };
     if text.contains(&0) {
-        return text.split(|&byte| byte == 0).filter(|item| !item.is_empty()).map(Vec::from).collect();
+        return text
+            .split(|&byte| byte == 0)
+            .filter(|item| !item.is_empty())
+            .map(Vec::from)
+            .collect();
     }
-    text.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.trim_ascii().is_empty()).map(Vec::from).collect()
+    text.split(|byte| b"\r\n".contains(byte))
+        .filter(|line| !line.trim_ascii().is_empty())
+        .map(Vec::from)
+        .collect()
 }
 
 /// Reads bytes of unknown encoding as UTF-8, or else as Latin-1, which loses nothing.
@@ -57,7 +85,9 @@ pub fn fold_into(name: &[u8], folded: &mut Vec<u8>) {
     for chunk in name.utf8_chunks() {
         for letter in chunk.valid().chars() {
             let mut upper = letter.to_uppercase();
-            let single = upper.next().filter(|first| upper.len() == 0 && first.is_ascii() == letter.is_ascii());
+            let single = upper
+                .next()
+                .filter(|first| upper.len() == 0 && first.is_ascii() == letter.is_ascii());
             folded.extend(single.unwrap_or(letter).encode_utf8(&mut [0; 4]).bytes());
         }
         folded.extend(chunk.invalid());
@@ -77,7 +107,11 @@ impl Escaped<'_> {
     /// The same text as `Display` gives, at the cost of a copy for the usual all-printable name.
     pub fn append_to(&self, out: &mut Vec<u8>) {
         // `fold` has no early exit, so it vectorises where `all` would not.
-        if self.0.iter().fold(true, |plain, byte| plain & (b' '..=b'~').contains(byte)) {
+        if self
+            .0
+            .iter()
+            .fold(true, |plain, byte| plain & (b' '..=b'~').contains(byte))
+        {
             out.extend_from_slice(self.0);
         } else {
             out.extend_from_slice(self.to_string().as_bytes());
@@ -98,7 +132,10 @@ impl fmt::Display for Escaped<'_> {
                     _ => fmt::Write::write_char(out, letter)?,
                 }
             }
-            chunk.invalid().iter().try_for_each(|byte| write!(out, "\\x{byte:02x}"))?;
+            chunk
+                .invalid()
+                .iter()
+                .try_for_each(|byte| write!(out, "\\x{byte:02x}"))?;
         }
         Ok(())
     }
@@ -130,7 +167,10 @@ mod tests {
     fn short_names_between_nuls_are_not_taken_for_utf16() {
         assert_eq!(list_items(b"a\0b\0"), [b"a", b"b"]);
         assert_eq!(list_items(b"a\0b\0c\0"), [b"a", b"b", b"c"]);
-        assert_eq!(list_items(b"a\0b\0gui/c.png\0"), [&b"a"[..], b"b", b"gui/c.png"]);
+        assert_eq!(
+            list_items(b"a\0b\0gui/c.png\0"),
+            [&b"a"[..], b"b", b"gui/c.png"]
+        );
         assert_eq!(list_items(b"g\0u\0i\0\r\0\n\0"), [b"gui"]);
     }
 }

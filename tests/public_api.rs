@@ -11,8 +11,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use depack::{
-    Archive, Checksum, Codec, Converted, Entry, Error, ErrorKind, ExtractOptions, OpenOptions, PackOptions, Patterns,
-    Report, Result, Selection,
+    Archive, Checksum, Codec, Converted, Entry, Error, ErrorKind, ExtractOptions, OpenOptions,
+    PackOptions, Patterns, Report, Result, Selection,
 };
 
 /// Compiles only if the type has all of the traits.
@@ -113,7 +113,9 @@ mod generic {
         OpenOptions::new().packages(folder).passphrase(passphrase)
     }
 
-    fn entries(archive: &Archive) -> impl ExactSizeIterator<Item = Entry<'_>> + DoubleEndedIterator + Shareable {
+    fn entries(
+        archive: &Archive,
+    ) -> impl ExactSizeIterator<Item = Entry<'_>> + DoubleEndedIterator + Shareable {
         archive.entries()
     }
 
@@ -146,7 +148,10 @@ mod generic {
         entry
     }
 
-    fn patterns(included: impl IntoIterator<Item = impl AsRef<[u8]>>, excluded: impl AsRef<[u8]>) -> Patterns {
+    fn patterns(
+        included: impl IntoIterator<Item = impl AsRef<[u8]>>,
+        excluded: impl AsRef<[u8]>,
+    ) -> Patterns {
         Patterns::any_of(included).excluding(excluded)
     }
 
@@ -154,7 +159,11 @@ mod generic {
         converted.write_to(out)
     }
 
-    fn pack(folder: impl AsRef<Path>, output: impl AsRef<Path>, options: &PackOptions) -> Result<Report> {
+    fn pack(
+        folder: impl AsRef<Path>,
+        output: impl AsRef<Path>,
+        options: &PackOptions,
+    ) -> Result<Report> {
         depack::pack(folder, output, options)
     }
 

@@ -28,11 +28,19 @@ enum Place {
 
 impl<'a> Entry<'a> {
     pub(super) fn listed(archive: &'a Archive, file: usize, record: RecordId) -> Self {
-        Self { archive, record, place: Place::Listed(file) }
+        Self {
+            archive,
+            record,
+            place: Place::Listed(file),
+        }
     }
 
     pub(super) fn found(archive: &'a Archive, path: &[u8], record: RecordId) -> Self {
-        Self { archive, record, place: Place::Found(path.into()) }
+        Self {
+            archive,
+            record,
+            place: Place::Found(path.into()),
+        }
     }
 
     /// The full path, with `/` between names and none in front. Bytes that are not UTF-8 become U+FFFD.
@@ -74,7 +82,11 @@ impl<'a> Entry<'a> {
     pub(crate) fn path_into(&self, path: &mut Vec<u8>) {
         path.clear();
         match &self.place {
-            Place::Listed(file) => self.archive.catalog().write_path(&self.archive.tables, *file, path),
+            Place::Listed(file) => {
+                self.archive
+                    .catalog()
+                    .write_path(&self.archive.tables, *file, path)
+            }
             Place::Found(found) => path.extend_from_slice(found),
         }
     }
@@ -86,9 +98,22 @@ impl<'a> Entry<'a> {
     ) -> Result<(), E> {
         let mut path = Vec::new();
         entries.chunks(FETCHED_TOGETHER).try_for_each(|chunk| {
-            let listed = |entry: &Self| if let Place::Listed(file) = entry.place { Some(file) } else { None };
-            if let Self { archive, place: Place::Listed(_), .. } = chunk[0] {
-                archive.catalog().fetch_names(&archive.tables, chunk.iter().filter_map(listed));
+            let listed = |entry: &Self| {
+                if let Place::Listed(file) = entry.place {
+                    Some(file)
+                } else {
+                    None
+                }
+            };
+            if let Self {
+                archive,
+                place: Place::Listed(_),
+                ..
+            } = chunk[0]
+            {
+                archive
+                    .catalog()
+                    .fetch_names(&archive.tables, chunk.iter().filter_map(listed));
             }
             chunk.iter().try_for_each(|entry| {
                 entry.path_into(&mut path);
@@ -124,7 +149,9 @@ impl<'a> Entry<'a> {
             packed_size: Some(blob.packed_size),
             codec: Some(Text(blob.codec.name().into())),
             checksum: blob.checksum.map(ChecksumText),
-            volume: blob.volume.map(|volume| Text(String::from_utf8_lossy(self.archive.volume_name(volume)))),
+            volume: blob
+                .volume
+                .map(|volume| Text(String::from_utf8_lossy(self.archive.volume_name(volume)))),
             offset: Some(blob.offset),
         }
     }
@@ -132,6 +159,9 @@ impl<'a> Entry<'a> {
 
 impl fmt::Debug for Entry<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Entry").field("path", &self.path()).field("size", &self.size()).finish_non_exhaustive()
+        out.debug_struct("Entry")
+            .field("path", &self.path())
+            .field("size", &self.size())
+            .finish_non_exhaustive()
     }
 }

@@ -35,35 +35,65 @@ pub struct IndexFile {
 impl Install {
     /// Maps the indexes and reads their headers. One that fails is reported and left out.
     pub(super) fn open(source: Indexes, findings: &mut Findings) -> (Self, Vec<Contents>) {
-        let Indexes { paths, build, volumes: volume_folders } = source;
-        if let Some(Build { number, choice: choice @ Choice::GameInfoDuringUpdate, .. }) = &build {
+        let Indexes {
+            paths,
+            build,
+            volumes: volume_folders,
+        } = source;
+        if let Some(Build {
+            number,
+            choice: choice @ Choice::GameInfoDuringUpdate,
+            ..
+        }) = &build
+        {
             let doubt = error!(InvalidInput, "build {number} is {}", choice.reason());
-            findings.warnings.push(doubt.with_hint("--build chooses another; `depack info` lists them"));
+            findings
+                .warnings
+                .push(doubt.with_hint("--build chooses another; `depack info` lists them"));
         }
         let (mut indexes, mut tables, mut total, mut first_volume) = (Vec::new(), Vec::new(), 0, 0);
         for path in paths {
             let mapped = Contents::of(&path).and_then(|bytes| {
                 let header = Header::parse(&bytes)?;
                 total += bytes.len() as u64;
-                require!(total <= MAX_TOTAL_SIZE, Limit, "the indexes are over the limit of 4 GiB");
+                require!(
+                    total <= MAX_TOTAL_SIZE,
+                    Limit,
+                    "the indexes are over the limit of 4 GiB"
+                );
                 Ok((bytes, header))
             });
             match mapped {
                 Ok((bytes, header)) => {
                     let volumes = header.volumes.count() as u32;
-                    indexes.push(IndexFile { path, header, first_volume, volumes: OnceLock::new() });
+                    indexes.push(IndexFile {
+                        path,
+                        header,
+                        first_volume,
+                        volumes: OnceLock::new(),
+                    });
                     tables.push(bytes);
                     first_volume += volumes;
                 }
                 Err(error) => findings.errors.push(with_repair_hint(error).at(&path)),
             }
         }
-        (Self { indexes, build, volume_folders }, tables)
+        (
+            Self {
+                indexes,
+                build,
+                volume_folders,
+            },
+            tables,
+        )
     }
 
     #[inline]
     pub fn index<'a>(&'a self, tables: &'a [Contents], table: u32) -> Index<'a> {
-        Index { bytes: &tables[table as usize], header: &self.indexes[table as usize].header }
+        Index {
+            bytes: &tables[table as usize],
+            header: &self.indexes[table as usize].header,
+        }
     }
 
     pub fn each_index<'a>(&'a self, tables: &'a [Contents]) -> impl Iterator<Item = Index<'a>> {
@@ -72,8 +102,17 @@ impl Install {
 
     #[inline]
     pub(super) fn blob(&self, tables: &[Contents], record: RecordId) -> Blob {
-        let (index, IndexFile { first_volume, volumes, .. }) =
-            (self.index(tables, record.table), &self.indexes[record.table as usize]);
+        let (
+            index,
+            IndexFile {
+                first_volume,
+                volumes,
+                ..
+            },
+        ) = (
+            self.index(tables, record.table),
+            &self.indexes[record.table as usize],
+        );
         let file = index.file(record.number as usize);
         let by_id = || {
             index
@@ -91,15 +130,22 @@ impl Install {
 
     /// The name of a volume that a [blob](Self::blob) gave.
     pub(super) fn volume_name<'a>(&'a self, tables: &'a [Contents], volume: u32) -> &'a [u8] {
-        let table = self.indexes.partition_point(|index| index.first_volume <= volume) - 1;
-        let record = self.index(tables, table as u32).volume((volume - self.indexes[table].first_volume) as usize);
+        let table = self
+            .indexes
+            .partition_point(|index| index.first_volume <= volume)
+            - 1;
+        let record = self
+            .index(tables, table as u32)
+            .volume((volume - self.indexes[table].first_volume) as usize);
         record.map_or(&[], |record| record.name)
     }
 
     /// Whether each index has path hashes for ids.
     fn path_ids(&self, tables: &[Contents]) -> Vec<bool> {
         let mut known = HashSet::default();
-        self.each_index(tables).map(|index| index.has_path_ids(&mut known)).collect()
+        self.each_index(tables)
+            .map(|index| index.has_path_ids(&mut known))
+            .collect()
     }
 
     /// Scans the name tables for the path's hash. The last index that has it, or cannot say, decides.
@@ -107,17 +153,27 @@ impl Install {
     /// Gives the record that the catalog would give, or none at the least doubt.
     pub(super) fn find_by_hash(&self, tables: &[Contents], path: &[u8]) -> Option<RecordId> {
         let (id, path_ids) = (isfp::path_id(path), self.path_ids(tables));
-        let mut candidates = (0..self.indexes.len() as u32).rev().take_while(|&table| path_ids[table as usize]);
+        let mut candidates = (0..self.indexes.len() as u32)
+            .rev()
+            .take_while(|&table| path_ids[table as usize]);
         let table = candidates.find(|&table| self.index(tables, table).has_name(id))?;
         let index = self.index(tables, table);
         let number = index.files().position(|file| file.id == id)? as u32;
-        let links = Links::of(index).ok().filter(|links| links.findings.errors.is_empty())?;
+        let links = Links::of(index)
+            .ok()
+            .filter(|links| links.findings.errors.is_empty())?;
         let &(name, _) = links.files.iter().find(|&&(_, file)| file == number)?;
         (links.path(index.bytes, name) == path).then_some(RecordId { table, number })
     }
 
     pub(super) fn catalog(&self, tables: &[Contents], threads: Threads) -> (Catalog, Findings) {
-        let mut builder = Builder::new(tables, self.indexes.iter().map(|index| index.header.files.count()).sum());
+        let mut builder = Builder::new(
+            tables,
+            self.indexes
+                .iter()
+                .map(|index| index.header.files.count())
+                .sum(),
+        );
         let mut findings = Findings::default();
         let numbers: Vec<u32> = (0..self.indexes.len() as u32).collect();
         let weight = |&table: &u32| tables[table as usize].len() as u64;
@@ -140,7 +196,11 @@ impl Install {
         let path_ids = self.path_ids(tables);
         let eligible = |record: RecordId, path: &[u8]| {
             !path_ids[record.table as usize]
-                || self.index(tables, record.table).file(record.number as usize).id == isfp::path_id(path)
+                || self
+                    .index(tables, record.table)
+                    .file(record.number as usize)
+                    .id
+                    == isfp::path_id(path)
         };
         (builder.finish(eligible), findings)
     }
@@ -148,9 +208,8 @@ impl Install {
 
 fn with_repair_hint(error: Error) -> Error {
     match error.kind() {
-        ErrorKind::Malformed => {
-            error.with_hint("the index is damaged or still being written; run the launcher's repair")
-        }
+        ErrorKind::Malformed => error
+            .with_hint("the index is damaged or still being written; run the launcher's repair"),
         _ => error,
     }
 }
@@ -172,7 +231,9 @@ fn folder(
     name: Option<u32>,
     known: &mut [Option<FolderId>],
 ) -> FolderId {
-    let Some(name) = name.map(|name| name as usize) else { return ROOT };
+    let Some(name) = name.map(|name| name as usize) else {
+        return ROOT;
+    };
     known[name].unwrap_or_else(|| {
         let link = &links.names[name];
         let parent = folder(builder, table, links, link.parent, known);

@@ -44,25 +44,37 @@ impl OpenOptions {
     /// Reads this build of a game folder instead of the live one.
     #[must_use]
     pub fn build(self, number: u64) -> Self {
-        Self { build: Some(number), ..self }
+        Self {
+            build: Some(number),
+            ..self
+        }
     }
 
     /// Looks for `.pkg` volumes in this folder only.
     #[must_use]
     pub fn packages(self, folder: impl Into<PathBuf>) -> Self {
-        Self { packages: Some(folder.into()), ..self }
+        Self {
+            packages: Some(folder.into()),
+            ..self
+        }
     }
 
     /// The passphrase of an encrypted `.vpk`. It is wiped when the options are dropped.
     #[must_use]
     pub fn passphrase(self, passphrase: impl Into<String>) -> Self {
-        Self { passphrase: Some(Passphrase::new(passphrase.into())), ..self }
+        Self {
+            passphrase: Some(Passphrase::new(passphrase.into())),
+            ..self
+        }
     }
 
     /// How many threads work on the archive.
     #[must_use]
     pub fn threads(self, count: NonZeroUsize) -> Self {
-        Self { threads: Some(count), ..self }
+        Self {
+            threads: Some(count),
+            ..self
+        }
     }
 
     /// Opens a game folder, `bin/<build>`, a folder of indexes, one `.idx` or a `.vpk`.
@@ -70,17 +82,25 @@ impl OpenOptions {
     /// A damaged index does not fail this: see [`Archive::damage`].
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Archive> {
         let (threads, mut findings) = (Threads::new(self.threads), Findings::default());
-        let (format, tables) = match source::locate(path.as_ref(), self.build, self.packages.as_deref())? {
-            Source::Indexes(indexes) => {
-                let (install, tables) = Install::open(indexes, &mut findings);
-                (Format::Install(install), tables)
-            }
-            Source::Vpk(path) => {
-                let (vpk, table) = Vpk::open(&path, self.passphrase.as_ref(), &mut findings).at(&path)?;
-                (Format::Vpk(Box::new(vpk)), vec![table])
-            }
-        };
-        Ok(Archive { format, tables, threads, findings, catalog: OnceLock::new() })
+        let (format, tables) =
+            match source::locate(path.as_ref(), self.build, self.packages.as_deref())? {
+                Source::Indexes(indexes) => {
+                    let (install, tables) = Install::open(indexes, &mut findings);
+                    (Format::Install(install), tables)
+                }
+                Source::Vpk(path) => {
+                    let (vpk, table) =
+                        Vpk::open(&path, self.passphrase.as_ref(), &mut findings).at(&path)?;
+                    (Format::Vpk(Box::new(vpk)), vec![table])
+                }
+            };
+        Ok(Archive {
+            format,
+            tables,
+            threads,
+            findings,
+            catalog: OnceLock::new(),
+        })
     }
 }
 
@@ -131,15 +151,25 @@ impl Archive {
 
     /// What has come up so far, without checking anything more.
     pub(crate) fn findings(&self) -> impl Iterator<Item = &Findings> {
-        [&self.findings].into_iter().chain(self.catalog.get().map(|(_, findings)| findings))
+        [&self.findings]
+            .into_iter()
+            .chain(self.catalog.get().map(|(_, findings)| findings))
     }
 
     pub(crate) fn install(&self) -> Option<&Install> {
-        if let Format::Install(install) = &self.format { Some(install) } else { None }
+        if let Format::Install(install) = &self.format {
+            Some(install)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn vpk(&self) -> Option<&Vpk> {
-        if let Format::Vpk(vpk) = &self.format { Some(vpk) } else { None }
+        if let Format::Vpk(vpk) = &self.format {
+            Some(vpk)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn catalog(&self) -> &Catalog {
@@ -157,14 +187,23 @@ impl Archive {
 
     /// Records that are hidden by a later one with the same path, each with that later one.
     pub(crate) fn shadowed(&self) -> impl Iterator<Item = (Entry<'_>, Entry<'_>)> {
-        let pair = |&(file, record): &(u32, _)| (Entry::listed(self, file as usize, record), self.entry(file as usize));
+        let pair = |&(file, record): &(u32, _)| {
+            (
+                Entry::listed(self, file as usize, record),
+                self.entry(file as usize),
+            )
+        };
         self.catalog().shadowed.iter().map(pair)
     }
 
     /// Finds an exact path without building the catalog. `None` means that only the catalog can tell.
     pub(crate) fn find_by_hash(&self, path: &[u8]) -> Option<Entry<'_>> {
         let install = self.install().filter(|_| self.catalog.get().is_none())?;
-        Some(Entry::found(self, path, install.find_by_hash(&self.tables, path)?))
+        Some(Entry::found(
+            self,
+            path,
+            install.find_by_hash(&self.tables, path)?,
+        ))
     }
 
     #[inline]
@@ -192,6 +231,8 @@ impl Archive {
 
 impl fmt::Debug for Archive {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Archive").field("build", &self.build()).finish_non_exhaustive()
+        out.debug_struct("Archive")
+            .field("build", &self.build())
+            .finish_non_exhaustive()
     }
 }

@@ -49,7 +49,15 @@ impl Vpk {
         let in_table = |error: Error| error.during("damaged entry table");
         let (records, found) = table::parse(&bytes, &header).map_err(in_table)?;
         findings.absorb(found, path);
-        Ok((Self { path: path.to_owned(), header, keys, records }, Contents::Owned(bytes)))
+        Ok((
+            Self {
+                path: path.to_owned(),
+                header,
+                keys,
+                records,
+            },
+            Contents::Owned(bytes),
+        ))
     }
 
     pub(super) fn blob(&self, record: RecordId) -> Blob {
@@ -59,24 +67,46 @@ impl Vpk {
     pub(super) fn catalog(&self, tables: &[Contents]) -> (Catalog, Findings) {
         let mut builder = Builder::new(tables, self.records.len());
         for (number, Record { path, .. }) in (0..).zip(&self.records) {
-            builder.add_file(ROOT, Span::new(0, path.start as u32..path.end as u32), number);
+            builder.add_file(
+                ROOT,
+                Span::new(0, path.start as u32..path.end as u32),
+                number,
+            );
         }
         let (catalog, mut findings) = (builder.finish(|_, _| true), Findings::default());
         for &(file, _) in &catalog.shadowed {
             let mut path = Vec::new();
             catalog.write_path(tables, file as usize, &mut path);
-            findings.warnings.push(error!(Collision, "the table has it twice; the later entry is used").about(path));
+            findings.warnings.push(
+                error!(Collision, "the table has it twice; the later entry is used").about(path),
+            );
         }
         (catalog, findings)
     }
 }
 
 fn read_table(file: &mut File, header: &Header) -> Result<Vec<u8>> {
-    let (start, size, length) = (header.table_offset, header.table_size, file.metadata()?.len());
+    let (start, size, length) = (
+        header.table_offset,
+        header.table_size,
+        file.metadata()?.len(),
+    );
     let end = start + u64::from(size);
-    require!(start >= Header::SIZE as u64, Malformed, "damaged: its table starts at {start}, inside the header");
-    require!(end <= length, Malformed, "damaged or cut short: its table needs bytes {start}..{end} of {length}");
-    require!(size as usize <= MAX_TABLE_SIZE, Limit, "a table of {size} bytes is over the limit of {MAX_TABLE_SIZE}");
+    require!(
+        start >= Header::SIZE as u64,
+        Malformed,
+        "damaged: its table starts at {start}, inside the header"
+    );
+    require!(
+        end <= length,
+        Malformed,
+        "damaged or cut short: its table needs bytes {start}..{end} of {length}"
+    );
+    require!(
+        size as usize <= MAX_TABLE_SIZE,
+        Limit,
+        "a table of {size} bytes is over the limit of {MAX_TABLE_SIZE}"
+    );
     let mut table = vec![0; size as usize];
     file.seek(SeekFrom::Start(start))?;
     file.read_exact(&mut table)?;

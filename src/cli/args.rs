@@ -21,11 +21,18 @@ pub fn is_dash(path: &Path) -> bool {
 }
 
 pub fn read_input(path: &Path) -> crate::Result<Contents> {
-    if is_dash(path) { Contents::of_stdin() } else { Contents::of(path) }
+    if is_dash(path) {
+        Contents::of_stdin()
+    } else {
+        Contents::of(path)
+    }
 }
 
 pub fn to_bytes(arguments: &[OsString]) -> Vec<Vec<u8>> {
-    arguments.iter().map(|argument| argument.as_encoded_bytes().to_vec()).collect()
+    arguments
+        .iter()
+        .map(|argument| argument.as_encoded_bytes().to_vec())
+        .collect()
 }
 
 #[derive(clap::Args)]
@@ -98,12 +105,24 @@ impl PatternArgs {
     pub fn resolve(&self) -> Result<Patterns> {
         let mut include = to_bytes(&self.patterns);
         // An unset variable in a script should not unpack the whole game.
-        anyhow::ensure!(include.iter().all(|pattern| !pattern.is_empty()), "a pattern is empty; / is everything");
+        anyhow::ensure!(
+            include.iter().all(|pattern| !pattern.is_empty()),
+            "a pattern is empty; / is everything"
+        );
         for list in &self.files_from {
-            include.extend(text::list_items(&read_input(list).context("cannot read --files-from")?));
+            include.extend(text::list_items(
+                &read_input(list).context("cannot read --files-from")?,
+            ));
         }
         let everything = self.patterns.is_empty() && self.files_from.is_empty();
-        let patterns = if everything { Patterns::all() } else { Patterns::any_of(include) };
-        Ok(to_bytes(&self.exclude).iter().filter(|pattern| !pattern.is_empty()).fold(patterns, Patterns::excluding))
+        let patterns = if everything {
+            Patterns::all()
+        } else {
+            Patterns::any_of(include)
+        };
+        Ok(to_bytes(&self.exclude)
+            .iter()
+            .filter(|pattern| !pattern.is_empty())
+            .fold(patterns, Patterns::excluding))
     }
 }

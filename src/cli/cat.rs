@@ -33,10 +33,14 @@ pub struct Args {
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let archive = open::archive(&args.source, session)?;
-    let (entries, readers) = (find(&archive, &to_bytes(&args.paths), session)?, Readers::new(&archive));
+    let (entries, readers) = (
+        find(&archive, &to_bytes(&args.paths), session)?,
+        Readers::new(&archive),
+    );
     let (mut reader, mut out) = (readers.reader(), stdout());
     for entry in &entries {
-        match write(entry, args.convert, &mut reader, &mut out).map_err(|error| entry.blame(error)) {
+        match write(entry, args.convert, &mut reader, &mut out).map_err(|error| entry.blame(error))
+        {
             Err(error) if error.ends_the_run() => return Err(error.into()),
             Err(error) => session.fail(&error),
             Ok(()) => {}
@@ -46,18 +50,31 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 }
 
 /// The entries that are there, in the order asked for. The others are reported.
-pub fn find<'a>(archive: &'a Archive, paths: &[Vec<u8>], session: &Session) -> Result<Vec<Entry<'a>>> {
+pub fn find<'a>(
+    archive: &'a Archive,
+    paths: &[Vec<u8>],
+    session: &Session,
+) -> Result<Vec<Entry<'a>>> {
     let found = archive.find_each(paths)?;
     session.report_findings(archive);
-    let entries: Vec<_> =
-        found.into_iter().filter_map(|entry| entry.map_err(|error| session.fail(&error)).ok()).collect();
+    let entries: Vec<_> = found
+        .into_iter()
+        .filter_map(|entry| entry.map_err(|error| session.fail(&error)).ok())
+        .collect();
     session.note_unchecked(&entries);
     Ok(entries)
 }
 
-fn write(entry: &Entry<'_>, convert: bool, reader: &mut Reader<'_>, out: &mut impl Write) -> crate::Result<()> {
+fn write(
+    entry: &Entry<'_>,
+    convert: bool,
+    reader: &mut Reader<'_>,
+    out: &mut impl Write,
+) -> crate::Result<()> {
     if convert && let Some(converted) = converted(reader, &entry.blob())?? {
         return converted.write_to(out);
     }
-    reader.stream_verified(&entry.blob(), &mut |piece| Ok(out.write_all(piece)?)).map(drop)
+    reader
+        .stream_verified(&entry.blob(), &mut |piece| Ok(out.write_all(piece)?))
+        .map(drop)
 }

@@ -34,12 +34,16 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     match (&args.files[..], &args.output, &args.output_dir) {
         (files, _, Some(folder)) => {
             session.clean_up_on_interrupt();
-            session.conclude("converted", &convert_files::run(files, folder, session.threads(), &session.progress())?);
+            session.conclude(
+                "converted",
+                &convert_files::run(files, folder, session.threads(), &session.progress())?,
+            );
         }
         ([file], Some(output), _) if !file.is_dir() => {
             let converted = crate::convert(&args::read_input(file)?);
-            let converted =
-                converted.and_then(|converted| converted.ok_or_else(convert_files::no_converter)).at(file)?;
+            let converted = converted
+                .and_then(|converted| converted.ok_or_else(convert_files::no_converter))
+                .at(file)?;
             write_to(output, session, |out| converted.write_to(out))?;
         }
         _ => bail!("-o takes one file; use -O DIR for a folder or for several files"),

@@ -11,8 +11,16 @@ pub fn print(archive: &Archive) -> io::Result<()> {
     let mut out = stdout();
     match &archive.format {
         Format::Install(install) => {
-            for (file, index) in install.indexes.iter().zip(install.each_index(&archive.tables)) {
-                writeln!(out, "index {}", Escaped(file.path.as_os_str().as_encoded_bytes()))?;
+            for (file, index) in install
+                .indexes
+                .iter()
+                .zip(install.each_index(&archive.tables))
+            {
+                writeln!(
+                    out,
+                    "index {}",
+                    Escaped(file.path.as_os_str().as_encoded_bytes())
+                )?;
                 print_index(index, &mut out)?;
             }
         }
@@ -20,8 +28,12 @@ pub fn print(archive: &Archive) -> io::Result<()> {
             writeln!(out, "header {:?}", vpk.header)?;
             for entry in archive.entries() {
                 let (path, blob) = (entry.path_bytes(), entry.blob());
-                let (offset, packed_size, size, codec) =
-                    (blob.offset, blob.packed_size, blob.weight(), blob.codec.name());
+                let (offset, packed_size, size, codec) = (
+                    blob.offset,
+                    blob.packed_size,
+                    blob.weight(),
+                    blob.codec.name(),
+                );
                 writeln!(
                     out,
                     "file offset={offset} packed_size={packed_size} size={size} codec={codec} {}",
@@ -36,12 +48,27 @@ pub fn print(archive: &Archive) -> io::Result<()> {
 /// Damage is reported with the catalog; here, what cannot be read is only left out.
 fn print_index(index: Index<'_>, out: &mut impl Write) -> io::Result<()> {
     let header = index.header;
-    let [names, files, volumes] = [header.names, header.files, header.volumes].map(|table| table.count());
-    let (layout, order, version, checksum) = (header.layout.name(), header.order, header.version, header.checksum);
-    write!(out, "header magic=ISFP layout={layout} order={order:?} version={version:#010x} checksum={checksum:#010x}")?;
+    let [names, files, volumes] =
+        [header.names, header.files, header.volumes].map(|table| table.count());
+    let (layout, order, version, checksum) = (
+        header.layout.name(),
+        header.order,
+        header.version,
+        header.checksum,
+    );
+    write!(
+        out,
+        "header magic=ISFP layout={layout} order={order:?} version={version:#010x} checksum={checksum:#010x}"
+    )?;
     writeln!(out, " names={names} files={files} volumes={volumes}")?;
     for name in index.names().flatten() {
-        writeln!(out, "name id={:#018x} parent={:#018x} {}", name.id, name.parent, Escaped(&index.bytes[name.text]))?;
+        writeln!(
+            out,
+            "name id={:#018x} parent={:#018x} {}",
+            name.id,
+            name.parent,
+            Escaped(&index.bytes[name.text])
+        )?;
     }
     for file in index.files() {
         write!(
@@ -56,11 +83,21 @@ fn print_index(index: Index<'_>, out: &mut impl Write) -> io::Result<()> {
         )?;
     }
     for volume in index.volumes().flatten() {
-        writeln!(out, "volume id={:#018x} {}", volume.id, Escaped(volume.name))?;
+        writeln!(
+            out,
+            "volume id={:#018x} {}",
+            volume.id,
+            Escaped(volume.name)
+        )?;
     }
-    let Ok(links) = Links::of(index) else { return Ok(()) };
+    let Ok(links) = Links::of(index) else {
+        return Ok(());
+    };
     for &(name, _) in &links.files {
-        let chain: Vec<_> = links.chain(name).map(|link| Escaped(link.text(index.bytes)).to_string()).collect();
+        let chain: Vec<_> = links
+            .chain(name)
+            .map(|link| Escaped(link.text(index.bytes)).to_string())
+            .collect();
         writeln!(out, "parents {} <- /", chain.join(" <- "))?;
     }
     Ok(())

@@ -19,7 +19,9 @@ const CHANGES: [(&str, &str); 3] = [("A", "added"), ("M", "modified"), ("D", "de
 
 /// List the files that were added, modified or deleted
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  depack diff listing.jsonl GAME\n  depack diff GAME GAME --old-build 1001 content")]
+#[command(
+    after_help = "Examples:\n  depack diff listing.jsonl GAME\n  depack diff GAME GAME --old-build 1001 content"
+)]
 pub struct Args {
     /// A source, or a listing saved from `ls --json`
     #[arg(value_parser = args::path())]
@@ -53,15 +55,25 @@ struct Change<'a> {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    ensure!(!(args::is_dash(&args.old) && args::is_dash(&args.new)), "only one side can be standard input");
+    ensure!(
+        !(args::is_dash(&args.old) && args::is_dash(&args.new)),
+        "only one side can be standard input"
+    );
     let (patterns, mut opener) = (args.patterns.resolve()?, Opener::new(session));
     let new = opener.comparable(&args.new, &args.new_options)?;
     let old = opener.comparable(&args.old, &args.old_options.to_source())?;
     let (mut old_rows, mut new_rows) = (Vec::new(), Vec::new());
-    let union = Union::new(old.side(&args.old, &mut old_rows, session)?, new.side(&args.new, &mut new_rows, session)?);
+    let union = Union::new(
+        old.side(&args.old, &mut old_rows, session)?,
+        new.side(&args.new, &mut new_rows, session)?,
+    );
 
     let found = union.differences(&patterns, session.threads())?;
-    found.unmatched.iter().chain(&found.failures).for_each(|error| session.fail(error));
+    found
+        .unmatched
+        .iter()
+        .chain(&found.failures)
+        .for_each(|error| session.fail(error));
     if !found.changed.is_empty() {
         session.earn(Status::No);
     }
@@ -69,14 +81,28 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     for position in found.changed {
         let Pair { old, new } = union.pair(position);
         union.path_into(position, &mut path);
-        let (old, new) =
-            (old.map(|old| union.old.row(old as usize, &path)), new.map(|new| union.new.row(new as usize, &path)));
+        let (old, new) = (
+            old.map(|old| union.old.row(old as usize, &path)),
+            new.map(|new| union.new.row(new as usize, &path)),
+        );
         let sort = usize::from(old.is_some()) + usize::from(new.is_none());
-        let size = new.as_ref().or(old.as_ref()).and_then(|row| row.size.or(row.packed_size)).unwrap_or(0);
+        let size = new
+            .as_ref()
+            .or(old.as_ref())
+            .and_then(|row| row.size.or(row.packed_size))
+            .unwrap_or(0);
         totals[sort] = (totals[sort].0 + 1, totals[sort].1.saturating_add(size));
         let change = CHANGES[sort].0;
         if args.json {
-            json_line(&mut lines.out, &Change { path: JsonPath::new(&path), change, old, new })?;
+            json_line(
+                &mut lines.out,
+                &Change {
+                    path: JsonPath::new(&path),
+                    change,
+                    old,
+                    new,
+                },
+            )?;
         } else {
             lines.write(&format!("{change}\t"), &path)?;
         }

@@ -61,15 +61,29 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let to_terminal = args.tar.as_deref().is_some_and(args::is_dash) && std::io::stdout().is_terminal();
-    ensure!(args.dry_run || !to_terminal, "a tar archive is not for a terminal; redirect it, or name a file");
+    let to_terminal =
+        args.tar.as_deref().is_some_and(args::is_dash) && std::io::stdout().is_terminal();
+    ensure!(
+        args.dry_run || !to_terminal,
+        "a tar archive is not for a terminal; redirect it, or name a file"
+    );
     let (patterns, mut opener) = (args.patterns.resolve()?, Opener::new(session));
     let archive = opener.archive(&args.source.path, &args.source.options)?;
     let entries = match &args.old {
-        Some(old) => changed(&archive, &patterns, old, &args.old_options, &mut opener, session)?,
+        Some(old) => changed(
+            &archive,
+            &patterns,
+            old,
+            &args.old_options,
+            &mut opener,
+            session,
+        )?,
         None => session.select(&archive, &patterns)?,
     };
-    let options = ExtractOptions::new().flatten(args.flatten).update(args.update).convert(args.convert);
+    let options = ExtractOptions::new()
+        .flatten(args.flatten)
+        .update(args.update)
+        .convert(args.convert);
     let target = match (&args.tar, args.output_dir.as_deref()) {
         (Some(file), _) if !args.dry_run => Target::Tar(file),
         (_, Some(folder)) if !args.dry_run => Target::Folder(folder),
@@ -103,12 +117,20 @@ pub fn write(
             session.conclude("extracted", &archive.extract(entries, folder, &options)?);
         }
         Target::Tar(file) => {
-            let report = write_to(file, session, |out| archive.extract_tar(entries, out, &options))?;
+            let report = write_to(file, session, |out| {
+                archive.extract_tar(entries, out, &options)
+            })?;
             session.conclude("extracted", &report);
         }
         Target::DryRun(folder) => {
-            let ((report, paths), mut lines) = (archive.rehearse(entries, folder, &options)?, Lines::new(false));
-            report.failures.iter().for_each(|failure| session.fail(failure));
+            let ((report, paths), mut lines) = (
+                archive.rehearse(entries, folder, &options)?,
+                Lines::new(false),
+            );
+            report
+                .failures
+                .iter()
+                .for_each(|failure| session.fail(failure));
             session.end_progress();
             paths.iter().try_for_each(|path| lines.write("", path))?;
             lines.finish()?;
@@ -127,11 +149,20 @@ fn changed<'a>(
     opener: &mut Opener<'_>,
     session: &Session,
 ) -> Result<Vec<Entry<'a>>> {
-    let (old, mut rows) = (opener.comparable(old_path, &old_options.to_source())?, Vec::new());
-    let union = Union::new(old.side(old_path, &mut rows, session)?, open::whole(archive, session));
+    let (old, mut rows) = (
+        opener.comparable(old_path, &old_options.to_source())?,
+        Vec::new(),
+    );
+    let union = Union::new(
+        old.side(old_path, &mut rows, session)?,
+        open::whole(archive, session),
+    );
     let mut found = union.differences(patterns, archive.threads)?;
     found.unmatched.iter().for_each(|error| session.fail(error));
-    found.failures.into_iter().for_each(|doubt| session.warn(&doubt.during("taken as changed")));
+    found
+        .failures
+        .into_iter()
+        .for_each(|doubt| session.warn(&doubt.during("taken as changed")));
     found.changed.append(&mut found.unknown);
     found.changed.sort_unstable();
     Ok(found

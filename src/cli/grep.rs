@@ -15,7 +15,9 @@ use crate::text::Escaped;
 
 /// Search the contents of files, without unpacking them
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  depack grep GAME -i radar \"*.xml\"\n  depack grep GAME -l -F \"maxSpeed=\"")]
+#[command(
+    after_help = "Examples:\n  depack grep GAME -i radar \"*.xml\"\n  depack grep GAME -l -F \"maxSpeed=\""
+)]
 pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
@@ -55,29 +57,38 @@ struct JsonMatch<'a> {
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let matcher = Matcher::new(&args.regex, args.ignore_case, args.fixed_strings)?;
-    let (patterns, archive) = (args.patterns.resolve()?, open::archive(&args.source, session)?);
+    let (patterns, archive) = (
+        args.patterns.resolve()?,
+        open::archive(&args.source, session)?,
+    );
     let entries = session.select(&archive, &patterns)?;
     session.note_unchecked(&entries);
 
     let (mut out, mut path, mut matched) = (stdout(), Vec::new(), false);
     let is_watched = io::stdout().is_terminal();
-    grep::run(&archive, &entries, &matcher, args.files_with_matches, &mut |event| {
-        let (entry, line) = match event {
-            Event::Line(entry, line) => (entry, Some(line)),
-            Event::File(entry) => (entry, None),
-            Event::Failure(error) => {
-                session.fail(&error);
-                return Ok(());
+    grep::run(
+        &archive,
+        &entries,
+        &matcher,
+        args.files_with_matches,
+        &mut |event| {
+            let (entry, line) = match event {
+                Event::Line(entry, line) => (entry, Some(line)),
+                Event::File(entry) => (entry, None),
+                Event::Failure(error) => {
+                    session.fail(&error);
+                    return Ok(());
+                }
+            };
+            matched = true;
+            entry.path_into(&mut path);
+            print(args, &path, line, &mut out)?;
+            if is_watched {
+                out.flush()?;
             }
-        };
-        matched = true;
-        entry.path_into(&mut path);
-        print(args, &path, line, &mut out)?;
-        if is_watched {
-            out.flush()?;
-        }
-        Ok(())
-    })?;
+            Ok(())
+        },
+    )?;
     if !matched {
         session.earn(Status::No);
     }
@@ -86,9 +97,20 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
 fn print(args: &Args, path: &[u8], line: Option<Line<'_>>, out: &mut Stdout) -> io::Result<()> {
     if args.json {
-        let (line_number, cut) = (line.as_ref().map(|line| line.number), line.as_ref().is_some_and(|line| line.cut));
+        let (line_number, cut) = (
+            line.as_ref().map(|line| line.number),
+            line.as_ref().is_some_and(|line| line.cut),
+        );
         let line = line.map(|line| String::from_utf8_lossy(line.text));
-        return json_line(out, &JsonMatch { path: JsonPath::new(path), line_number, line, cut });
+        return json_line(
+            out,
+            &JsonMatch {
+                path: JsonPath::new(path),
+                line_number,
+                line,
+                cut,
+            },
+        );
     }
     let mut text = Vec::new();
     Escaped(path).append_to(&mut text);

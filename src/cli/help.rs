@@ -44,7 +44,11 @@ pub fn man<Cli: CommandFactory>() -> Result<()> {
         man.render_options_section(&mut section)?;
         man.render_extra_section(&mut section)?;
         writeln!(page, ".SH \"DEPACK {}\"", command.get_name().to_uppercase())?;
-        page.extend(String::from_utf8_lossy(&section).replace("\n.SH ", "\n.SS ").bytes());
+        page.extend(
+            String::from_utf8_lossy(&section)
+                .replace("\n.SH ", "\n.SS ")
+                .bytes(),
+        );
     }
     print(
         String::from_utf8_lossy(&page)

@@ -39,8 +39,13 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
             survey
         }
         Err(failure) => {
-            match failure.downcast_ref::<Error>().map(|error| (error, error.kind())) {
-                Some((_, ErrorKind::PassphraseNeeded)) => session.note("sizes need the passphrase; this is the header"),
+            match failure
+                .downcast_ref::<Error>()
+                .map(|error| (error, error.kind()))
+            {
+                Some((_, ErrorKind::PassphraseNeeded)) => {
+                    session.note("sizes need the passphrase; this is the header")
+                }
                 Some((error, ErrorKind::WrongPassphrase)) => session.fail(error),
                 _ => return Err(failure),
             }
@@ -48,14 +53,26 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         }
     };
     let mut out = stdout();
-    if args.json { json_line(&mut out, &survey) } else { print(&survey, &mut out) }?;
+    if args.json {
+        json_line(&mut out, &survey)
+    } else {
+        print(&survey, &mut out)
+    }?;
     Ok(out.flush()?)
 }
 
 fn print(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
     let mut field = |label: &str, value: &dyn Display| {
         let value = value.to_string();
-        writeln!(out, "{label:16}{}", Escaped(if value.is_empty() { b"none" } else { value.as_bytes() }))
+        writeln!(
+            out,
+            "{label:16}{}",
+            Escaped(if value.is_empty() {
+                b"none"
+            } else {
+                value.as_bytes()
+            })
+        )
     };
     let yes_or_no = |truth| if truth { "yes" } else { "no" };
     match &survey.format {
@@ -70,9 +87,19 @@ fn print(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
             field("Volumes", &install.volumes)?;
         }
         FormatFacts::Vpk(vpk) => {
-            field("Format", &format_args!("42PK .vpk, version {}", vpk.version))?;
+            field(
+                "Format",
+                &format_args!("42PK .vpk, version {}", vpk.version),
+            )?;
             field("Codec", &format_args!("{}, level {}", vpk.codec, vpk.level))?;
-            field("Encrypted", &if vpk.encrypted { "yes (AES-256-GCM)" } else { "no" })?;
+            field(
+                "Encrypted",
+                &if vpk.encrypted {
+                    "yes (AES-256-GCM)"
+                } else {
+                    "no"
+                },
+            )?;
             field("Mangled names", &yes_or_no(vpk.mangled))?;
             field("Author", &vpk.author)?;
             field("Comment", &vpk.comment)?;
@@ -82,36 +109,80 @@ fn print(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
             }
         }
     }
-    let Some(content) = &survey.content else { return Ok(()) };
+    let Some(content) = &survey.content else {
+        return Ok(());
+    };
     field("Files", &content.files)?;
     field("Packed size", &HumanBytes(content.packed_size))?;
-    field("Unpacked size", &content.size.map_or("not recorded".to_owned(), |size| HumanBytes(size).to_string()))?;
+    field(
+        "Unpacked size",
+        &content.size.map_or("not recorded".to_owned(), |size| {
+            HumanBytes(size).to_string()
+        }),
+    )?;
     for volume in &content.missing_volumes {
-        field("Missing volume", &format_args!("{} ({})", volume.name, counted(volume.files, "file")))?;
+        field(
+            "Missing volume",
+            &format_args!("{} ({})", volume.name, counted(volume.files, "file")),
+        )?;
     }
     chart("By folder", &content.by_folder, "(top level)", out)?;
     chart("By extension", &content.by_extension, "(none)", out)
 }
 
 fn joined(items: impl IntoIterator<Item = impl Display>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn chart(title: &str, groups: &[Group], unnamed: &str, out: &mut impl Write) -> io::Result<()> {
     let (shown, rest) = groups.split_at(groups.len().min(BARS));
-    let label =
-        |group: &Group| Escaped(if group.name.is_empty() { unnamed } else { &group.name }.as_bytes()).to_string();
-    let mut rows: Vec<_> = shown.iter().map(|group| (label(group), group.files, group.size)).collect();
+    let label = |group: &Group| {
+        Escaped(
+            if group.name.is_empty() {
+                unnamed
+            } else {
+                &group.name
+            }
+            .as_bytes(),
+        )
+        .to_string()
+    };
+    let mut rows: Vec<_> = shown
+        .iter()
+        .map(|group| (label(group), group.files, group.size))
+        .collect();
     if !rest.is_empty() {
-        let size = rest.iter().map(|group| group.size).fold(0, u64::saturating_add);
-        rows.push((format!("({} more)", rest.len()), rest.iter().map(|group| group.files).sum(), size));
+        let size = rest
+            .iter()
+            .map(|group| group.size)
+            .fold(0, u64::saturating_add);
+        rows.push((
+            format!("({} more)", rest.len()),
+            rest.iter().map(|group| group.files).sum(),
+            size,
+        ));
     }
-    let Some(largest) = rows.iter().map(|&(_, _, size)| size.max(1)).max() else { return Ok(()) };
-    let width = rows.iter().map(|(label, ..)| label.chars().count()).max().unwrap_or(0);
+    let Some(largest) = rows.iter().map(|&(_, _, size)| size.max(1)).max() else {
+        return Ok(());
+    };
+    let width = rows
+        .iter()
+        .map(|(label, ..)| label.chars().count())
+        .max()
+        .unwrap_or(0);
     writeln!(out, "\n{title}")?;
     for (label, files, size) in rows {
         let bar = "█".repeat((u128::from(size) * BAR_WIDTH).div_ceil(largest.into()) as usize);
-        writeln!(out, "  {label:width$}  {:>10}  {:>12}  {bar}", HumanBytes(size).to_string(), counted(files, "file"))?;
+        writeln!(
+            out,
+            "  {label:width$}  {:>10}  {:>12}  {bar}",
+            HumanBytes(size).to_string(),
+            counted(files, "file")
+        )?;
     }
     Ok(())
 }

@@ -68,25 +68,45 @@ pub struct Args {
 
 impl Args {
     pub fn forbid(&self) -> Result<()> {
-        ensure!(*self == Self::default(), "only -j and -q may come before the command; put the others after it");
+        ensure!(
+            *self == Self::default(),
+            "only -j and -q may come before the command; put the others after it"
+        );
         Ok(())
     }
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let named = args.wows_dir.as_ref().or(args.input_dir.as_ref()).or(args.input.as_ref());
+    let named = args
+        .wows_dir
+        .as_ref()
+        .or(args.input_dir.as_ref())
+        .or(args.input.as_ref());
     let source = match (named, &args.stray[..]) {
         (Some(source), []) => Some(source.clone()),
         (None, []) => None,
         (None, [only]) => Some(crate::source::unquoted(only.as_ref())),
-        (_, [first, ..]) => bail!("{} is not a command; `depack --help` lists them", first.display()),
+        (_, [first, ..]) => bail!(
+            "{} is not a command; `depack --help` lists them",
+            first.display()
+        ),
     };
-    if let Some(typed) = source.as_ref().filter(|source| named.is_none() && !source.exists()) {
-        bail!("{} is neither a command nor a file or folder; `depack --help` lists the commands", typed.display());
+    if let Some(typed) = source
+        .as_ref()
+        .filter(|source| named.is_none() && !source.exists())
+    {
+        bail!(
+            "{} is neither a command nor a file or folder; `depack --help` lists the commands",
+            typed.display()
+        );
     }
     let has_work = args.debug || args.print || args.search.is_some() || args.extract.is_some();
     match source {
-        Some(source) if has_work => work(args, &Opener::new(session).archive(&source, &args.options)?, session),
+        Some(source) if has_work => work(
+            args,
+            &Opener::new(session).archive(&source, &args.options)?,
+            session,
+        ),
         None if has_work => bail!("no source: name one with -W DIR, -I DIR or -i FILE"),
         source => {
             suggest(source, session);
@@ -101,7 +121,11 @@ fn work(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
         debug::print(archive)?;
     }
     let lists = args.print || regex.is_some();
-    let mut entries: Vec<_> = if lists || args.debug { archive.entries().collect() } else { Vec::new() };
+    let mut entries: Vec<_> = if lists || args.debug {
+        archive.entries().collect()
+    } else {
+        Vec::new()
+    };
     // An extraction reports the damage itself.
     if args.extract.is_none() {
         session.report_findings(archive);
@@ -115,11 +139,27 @@ fn work(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
         writeln!(out, "Found {} matching files:", entries.len()).and_then(|()| out.flush())?;
         ls::paths(&entries, "", false)?;
     }
-    let Some(path) = args.extract.as_ref().map(|path| path.as_encoded_bytes().to_vec()) else { return Ok(()) };
+    let Some(path) = args
+        .extract
+        .as_ref()
+        .map(|path| path.as_encoded_bytes().to_vec())
+    else {
+        return Ok(());
+    };
     if let Some(folder) = &args.output_dir {
         let entries = session.select(archive, &Patterns::any_of([path]))?;
-        extract::write(archive, &entries, Target::Folder(folder), ExtractOptions::new(), session)?;
-    } else if let Some((file, entry)) = args.output.as_ref().zip(cat::find(archive, &[path], session)?.pop()) {
+        extract::write(
+            archive,
+            &entries,
+            Target::Folder(folder),
+            ExtractOptions::new(),
+            session,
+        )?;
+    } else if let Some((file, entry)) = args
+        .output
+        .as_ref()
+        .zip(cat::find(archive, &[path], session)?.pop())
+    {
         write_to(file, session, |out| entry.copy_to(out))?;
     }
     Ok(())
@@ -128,9 +168,16 @@ fn work(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
 /// Nothing was asked for, which a script should not take for success.
 fn suggest(source: Option<PathBuf>, session: &Session) {
     session.earn(Status::Error);
-    let shown = source.as_ref().map(|source| Escaped(source.as_os_str().as_encoded_bytes()).to_string());
-    let shown =
-        shown.map_or("SOURCE".to_owned(), |shown| if shown.contains(' ') { format!("\"{shown}\"") } else { shown });
+    let shown = source
+        .as_ref()
+        .map(|source| Escaped(source.as_os_str().as_encoded_bytes()).to_string());
+    let shown = shown.map_or("SOURCE".to_owned(), |shown| {
+        if shown.contains(' ') {
+            format!("\"{shown}\"")
+        } else {
+            shown
+        }
+    });
     let steps = [
         ("info", "", "what it holds"),
         ("ls", " \"*.xml\"", "list some files"),
@@ -140,8 +187,15 @@ fn suggest(source: Option<PathBuf>, session: &Session) {
     let width = shown.chars().count() + 25;
     session.say("depack needs a command. Try:\n");
     for (command, rest, purpose) in steps {
-        session.say(format_args!("  depack {:width$}{purpose}", format!("{command} {shown}{rest}")));
+        session.say(format_args!(
+            "  depack {:width$}{purpose}",
+            format!("{command} {shown}{rest}")
+        ));
     }
-    let explanation = if source.is_none() { "SOURCE is a game folder, an .idx or a .vpk. " } else { "" };
+    let explanation = if source.is_none() {
+        "SOURCE is a game folder, an .idx or a .vpk. "
+    } else {
+        ""
+    };
     session.say(format_args!("\n{explanation}`depack --help` has the rest."));
 }

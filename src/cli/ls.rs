@@ -20,7 +20,9 @@ const WAITING: u64 = 3 << 20;
 
 /// List files, sorted by path
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  depack ls GAME gui/flags\n  depack ls GAME \"*.xml\" --json > listing.jsonl")]
+#[command(
+    after_help = "Examples:\n  depack ls GAME gui/flags\n  depack ls GAME \"*.xml\" --json > listing.jsonl"
+)]
 pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
@@ -54,12 +56,17 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let (patterns, archive) = (args.patterns.resolve()?, open::archive(&args.source, session)?);
+    let (patterns, archive) = (
+        args.patterns.resolve()?,
+        open::archive(&args.source, session)?,
+    );
     let entries = session.select(&archive, &patterns)?;
     match args {
         Args { long: true, .. } => long(&entries, args.null),
         Args { tree: true, .. } => Ok(tree::print(&entries)?),
-        Args { json: true, .. } => each(&entries, |entry, path, out| json_line(out, &entry.row(path))),
+        Args { json: true, .. } => each(&entries, |entry, path, out| {
+            json_line(out, &entry.row(path))
+        }),
         Args { csv: true, .. } => csv(&entries),
         Args { volumes: true, .. } => Ok(volumes(&entries, args.null)?),
         _ => paths(&entries, "", args.null),
@@ -67,16 +74,27 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 }
 
 /// Renders pages of entries on all threads, and prints them in order.
-fn pages(entries: &[Entry<'_>], render: impl Fn(&[Entry<'_>], &mut Vec<u8>) -> io::Result<()> + Sync) -> Result<()> {
-    let Some(first) = entries.first() else { return Ok(()) };
+fn pages(
+    entries: &[Entry<'_>],
+    render: impl Fn(&[Entry<'_>], &mut Vec<u8>) -> io::Result<()> + Sync,
+) -> Result<()> {
+    let Some(first) = entries.first() else {
+        return Ok(());
+    };
     let (pages, mut out): (Vec<_>, _) = (entries.chunks(PAGE_ROWS).collect(), stdout());
     let render = |_: &mut (), page: &&[Entry<'_>]| {
         let mut text = Vec::with_capacity(page.len() * ROW_SIZE);
         render(page, &mut text).map(|()| text)
     };
     let weight = |page: &&[Entry<'_>]| (page.len() * ROW_SIZE) as u64;
-    let printed =
-        first.archive.threads.ordered(&pages, WAITING, weight, || (), render, |_, text| Ok(out.write_all(&text?)?));
+    let printed = first.archive.threads.ordered(
+        &pages,
+        WAITING,
+        weight,
+        || (),
+        render,
+        |_, text| Ok(out.write_all(&text?)?),
+    );
     printed.map_err(|error| error.about("standard output"))?;
     Ok(out.flush()?)
 }
@@ -85,7 +103,9 @@ fn each(
     entries: &[Entry<'_>],
     render: impl Fn(&Entry<'_>, &[u8], &mut Vec<u8>) -> io::Result<()> + Sync,
 ) -> Result<()> {
-    pages(entries, |page, out| Entry::for_each_path(page, |entry, path| render(entry, path, out)))
+    pages(entries, |page, out| {
+        Entry::for_each_path(page, |entry, path| render(entry, path, out))
+    })
 }
 
 pub fn paths(entries: &[Entry<'_>], prefix: &str, nul: bool) -> Result<()> {
@@ -97,15 +117,29 @@ pub fn paths(entries: &[Entry<'_>], prefix: &str, nul: bool) -> Result<()> {
 
 fn long(entries: &[Entry<'_>], nul: bool) -> Result<()> {
     let digits = |number: u64| number.checked_ilog10().unwrap_or(0) as usize + 1;
-    let [size_width, packed_width, codec_width] = entries.iter().map(Entry::blob).fold([1; 3], |widths, blob| {
-        let own = [digits(blob.size.unwrap_or(0)), digits(blob.packed_size), blob.codec.name().len()];
-        [0, 1, 2].map(|column| widths[column].max(own[column]))
-    });
+    let [size_width, packed_width, codec_width] =
+        entries
+            .iter()
+            .map(Entry::blob)
+            .fold([1; 3], |widths, blob| {
+                let own = [
+                    digits(blob.size.unwrap_or(0)),
+                    digits(blob.packed_size),
+                    blob.codec.name().len(),
+                ];
+                [0, 1, 2].map(|column| widths[column].max(own[column]))
+            });
     each(entries, |entry, path, out| {
         let (blob, mut number) = (entry.blob(), itoa::Buffer::new());
-        let (size, packed, codec) =
-            (blob.size.map_or("-", |size| number.format(size)), blob.packed_size, blob.codec.name());
-        write!(out, "{size:>size_width$}  {packed:>packed_width$}  {codec:codec_width$}  ")?;
+        let (size, packed, codec) = (
+            blob.size.map_or("-", |size| number.format(size)),
+            blob.packed_size,
+            blob.codec.name(),
+        );
+        write!(
+            out,
+            "{size:>size_width$}  {packed:>packed_width$}  {codec:codec_width$}  "
+        )?;
         append_record(out, "", path, nul);
         Ok(())
     })
@@ -113,14 +147,25 @@ fn long(entries: &[Entry<'_>], nul: bool) -> Result<()> {
 
 fn csv(entries: &[Entry<'_>]) -> Result<()> {
     let mut out = stdout();
-    writeln!(out, "path,size,packed_size,codec,checksum,volume,offset").and_then(|()| out.flush())?;
+    writeln!(out, "path,size,packed_size,codec,checksum,volume,offset")
+        .and_then(|()| out.flush())?;
     pages(entries, |page, out| {
         let mut rows = csv::Writer::from_writer(out);
         Entry::for_each_path(page, |entry, path| {
             let blob = entry.blob();
             let checksum = blob.checksum.map(|checksum| checksum.to_string());
-            let volume = blob.volume.map(|volume| cell(entry.archive.volume_name(volume)));
-            rows.serialize((cell(path), blob.size, blob.packed_size, blob.codec.name(), checksum, volume, blob.offset))
+            let volume = blob
+                .volume
+                .map(|volume| cell(entry.archive.volume_name(volume)));
+            rows.serialize((
+                cell(path),
+                blob.size,
+                blob.packed_size,
+                blob.codec.name(),
+                checksum,
+                volume,
+                blob.offset,
+            ))
         })?;
         rows.flush()
     })
@@ -129,13 +174,21 @@ fn csv(entries: &[Entry<'_>]) -> Result<()> {
 /// An apostrophe keeps a spreadsheet from running a name as a formula.
 fn cell(name: &[u8]) -> String {
     let text = Escaped(name).to_string();
-    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text
+    }
 }
 
 fn volumes(entries: &[Entry<'_>], nul: bool) -> io::Result<()> {
-    let names: BTreeSet<_> =
-        entries.iter().filter_map(|entry| Some(entry.archive.volume_name(entry.blob().volume?))).collect();
+    let names: BTreeSet<_> = entries
+        .iter()
+        .filter_map(|entry| Some(entry.archive.volume_name(entry.blob().volume?)))
+        .collect();
     let mut lines = Lines::new(nul);
-    names.into_iter().try_for_each(|name| lines.write("", name))?;
+    names
+        .into_iter()
+        .try_for_each(|name| lines.write("", name))?;
     lines.finish()
 }

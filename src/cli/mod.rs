@@ -37,13 +37,21 @@ Examples:
 /// List, extract, search, compare, convert and pack World of Warships and 42PK game archives
 #[derive(Parser)]
 #[command(name = "depack", bin_name = "depack", version, after_help = EXAMPLES)]
-#[command(override_usage = "depack <COMMAND> SOURCE [OPTIONS]\n       depack (-W DIR | -I DIR | -i FILE) [OPTIONS]")]
+#[command(
+    override_usage = "depack <COMMAND> SOURCE [OPTIONS]\n       depack (-W DIR | -I DIR | -i FILE) [OPTIONS]"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
 
     /// How many threads to use [default: one for each core]
-    #[arg(short = 'j', long, global = true, value_name = "N", display_order = 900)]
+    #[arg(
+        short = 'j',
+        long,
+        global = true,
+        value_name = "N",
+        display_order = 900
+    )]
     threads: Option<NonZeroUsize>,
 
     /// No progress, notes or summary; warnings and errors are still shown
@@ -74,7 +82,12 @@ enum Command {
 
 /// The whole of the binary. It lives in the library, so that nothing else has to be public for it.
 pub fn run() -> ExitCode {
-    let Cli { command, threads, quiet, legacy } = Cli::parse();
+    let Cli {
+        command,
+        threads,
+        quiet,
+        legacy,
+    } = Cli::parse();
     #[cfg(feature = "oodle")]
     hide_decoder_panics();
     let if_missing = match &command {

@@ -25,7 +25,11 @@ pub struct Opener<'a> {
 
 impl<'a> Opener<'a> {
     pub fn new(session: &'a Session) -> Self {
-        Self { session, passphrase: None, may_ask: passphrase::can_ask() }
+        Self {
+            session,
+            passphrase: None,
+            may_ask: passphrase::can_ask(),
+        }
     }
 
     pub fn archive(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
@@ -45,9 +49,14 @@ impl<'a> Opener<'a> {
             opened => opened?,
         };
         // A variable that was set for some .vpk says nothing about a game install.
-        let unneeded = archive.vpk().map_or(source.passphrase_file.is_some(), |vpk| vpk.keys.is_none());
+        let unneeded = archive
+            .vpk()
+            .map_or(source.passphrase_file.is_some(), |vpk| vpk.keys.is_none());
         if unneeded && self.passphrase.is_some() {
-            self.session.note(format_args!("{} is not encrypted; the passphrase was not needed", path.display()));
+            self.session.note(format_args!(
+                "{} is not encrypted; the passphrase was not needed",
+                path.display()
+            ));
         }
         Ok(archive)
     }
@@ -65,7 +74,11 @@ impl<'a> Opener<'a> {
             return Ok(Input::Archive(Box::new(self.archive(path, source)?)));
         }
         let unused = source.build.is_some() || source.packages.is_some();
-        ensure!(!unused, "{}: it is a loose file, and has no builds and no packages", path.display());
+        ensure!(
+            !unused,
+            "{}: it is a loose file, and has no builds and no packages",
+            path.display()
+        );
         self.take_passphrase(source)?;
         Ok(Input::File(args::read_input(path)?))
     }
@@ -81,7 +94,8 @@ impl<'a> Opener<'a> {
                 };
                 let text = decoded.unwrap_or(saved);
                 if !listing::is_listing(&text) {
-                    let hint = "pass the game folder, an .idx, a .vpk, or what `depack ls --json` wrote";
+                    let hint =
+                        "pass the game folder, an .idx, a .vpk, or what `depack ls --json` wrote";
                     return Err(ErrorKind::InvalidInput
                         .error("neither an archive nor a listing")
                         .with_hint(hint)
@@ -107,7 +121,12 @@ pub enum Comparable {
 
 impl Comparable {
     /// Reads the listing into `rows`, or builds the catalog and reports its damage.
-    pub fn side<'a>(&'a self, path: &Path, rows: &'a mut Vec<Row<'a>>, session: &Session) -> Result<Side<'a>> {
+    pub fn side<'a>(
+        &'a self,
+        path: &Path,
+        rows: &'a mut Vec<Row<'a>>,
+        session: &Session,
+    ) -> Result<Side<'a>> {
         Ok(match self {
             Self::Archive(archive) => whole(archive, session),
             Self::Listing(text) => {

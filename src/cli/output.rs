@@ -38,11 +38,20 @@ pub fn write_to<T>(
 ) -> crate::Result<T> {
     session.clean_up_on_interrupt();
     let (mut output, name) = match is_dash(path) {
-        true => (Output::Direct(unbuffered_stdout()), Path::new("standard output")),
+        true => (
+            Output::Direct(unbuffered_stdout()),
+            Path::new("standard output"),
+        ),
         false => (Output::at(path)?, path),
     };
     let written = write(&mut output).and_then(|value| output.finish().map(|()| value));
-    written.map_err(|error| if error.subject().is_none() { error.at(name) } else { error })
+    written.map_err(|error| {
+        if error.subject().is_none() {
+            error.at(name)
+        } else {
+            error
+        }
+    })
 }
 
 /// Writes names as records of their own: escaped on lines, or exact and ended by NUL.
@@ -54,7 +63,11 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(nul: bool) -> Self {
-        Self { out: stdout(), nul, line: Vec::new() }
+        Self {
+            out: stdout(),
+            nul,
+            line: Vec::new(),
+        }
     }
 
     pub fn write(&mut self, prefix: &str, name: &[u8]) -> io::Result<()> {
@@ -72,7 +85,13 @@ pub fn append_record(out: &mut Vec<u8>, prefix: &str, name: &[u8], nul: bool) {
     out.extend_from_slice(prefix.as_bytes());
     if nul {
         // An exact NUL would split the record in two. No such name can be extracted anyway.
-        out.extend(name.iter().flat_map(|byte| if *byte == 0 { br"\x00" } else { std::slice::from_ref(byte) }));
+        out.extend(name.iter().flat_map(|byte| {
+            if *byte == 0 {
+                br"\x00"
+            } else {
+                std::slice::from_ref(byte)
+            }
+        }));
     } else {
         Escaped(name).append_to(out);
     }
@@ -81,14 +100,20 @@ pub fn append_record(out: &mut Vec<u8>, prefix: &str, name: &[u8], nul: bool) {
 
 /// Writes one line of JSON, all in ASCII: PowerShell's `>` would garble anything else.
 pub fn json_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
-    value.serialize(&mut serde_json::Serializer::with_formatter(&mut *out, AsciiOnly))?;
+    value.serialize(&mut serde_json::Serializer::with_formatter(
+        &mut *out, AsciiOnly,
+    ))?;
     out.write_all(b"\n")
 }
 
 struct AsciiOnly;
 
 impl serde_json::ser::Formatter for AsciiOnly {
-    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
         if text.bytes().fold(true, |plain, byte| plain & (byte < 0x7f)) {
             return out.write_all(text.as_bytes());
         }

@@ -12,7 +12,9 @@ use crate::ops::pack::{PackOptions, pack};
 
 /// Pack a folder as a .vpk, or as an .idx with its .pkg
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  depack pack my_mod mod.vpk --codec zstd --encrypt\n  depack pack my_mod mod.idx")]
+#[command(
+    after_help = "Examples:\n  depack pack my_mod mod.vpk --codec zstd --encrypt\n  depack pack my_mod mod.idx"
+)]
 pub struct Args {
     /// The folder whose files are packed
     #[arg(value_name = "DIR", value_parser = args::path())]
@@ -68,8 +70,19 @@ enum CodecName {
 }
 
 pub fn run(args: Args, session: &Session) -> Result<()> {
-    let Args { folder, output, codec, level, encrypt, passphrase_file, mangle, author, comment, vpk_version, packages } =
-        args;
+    let Args {
+        folder,
+        output,
+        codec,
+        level,
+        encrypt,
+        passphrase_file,
+        mangle,
+        author,
+        comment,
+        vpk_version,
+        packages,
+    } = args;
     let codec = codec.map(|name| match name {
         CodecName::Lz4 => Codec::Lz4,
         CodecName::Zstd => Codec::Zstd,
@@ -77,8 +90,17 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
         CodecName::None => Codec::Stored,
     });
     let threads = session.thread_count;
-    let mut options =
-        PackOptions { codec, level, vpk_version, mangle, author, comment, packages, threads, ..PackOptions::new() };
+    let mut options = PackOptions {
+        codec,
+        level,
+        vpk_version,
+        mangle,
+        author,
+        comment,
+        packages,
+        threads,
+        ..PackOptions::new()
+    };
     let encrypt = encrypt || passphrase_file.is_some();
     options.check(&output, encrypt).at(&output)?;
 
@@ -86,7 +108,11 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
         Some(given) if encrypt => options.passphrase = Some(given),
         None if encrypt => options.passphrase = Some(passphrase::ask_new(&output)?),
         Some(_) => {
-            let warning = error!(InvalidInput, "it is not encrypted, although {} is set", passphrase::VARIABLE);
+            let warning = error!(
+                InvalidInput,
+                "it is not encrypted, although {} is set",
+                passphrase::VARIABLE
+            );
             session.warn(&warning.with_hint("--encrypt encrypts a .vpk").at(&output));
         }
         None => {}

@@ -20,7 +20,11 @@ use crate::select::{Paths, Patterns};
 use crate::text::Escaped;
 
 /// Wargaming's name for the file, then Lesta's two.
-const FILES: [&str; 3] = ["content/GameParams.data", "content/GameParams_py2.data", "content/GameParams_py3.data"];
+const FILES: [&str; 3] = [
+    "content/GameParams.data",
+    "content/GameParams_py2.data",
+    "content/GameParams_py3.data",
+];
 
 /// Write the game's statistics (GameParams.data) as JSON, or compare two versions of them
 #[derive(clap::Args)]
@@ -102,21 +106,47 @@ impl Paths for Names<'_> {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let table = if args.raw { Table::Raw } else { args.region.clone().map_or(Table::Base, Table::Region) };
+    let table = if args.raw {
+        Table::Raw
+    } else {
+        args.region.clone().map_or(Table::Base, Table::Region)
+    };
     let mut opener = Opener::new(session);
     let new = load(&args.source, &args.options, &table, &mut opener, session)?;
-    let old = args.old.as_ref().map(|old| load(old, &args.old_options.to_source(), &table, &mut opener, session));
+    let old = args.old.as_ref().map(|old| {
+        load(
+            old,
+            &args.old_options.to_source(),
+            &table,
+            &mut opener,
+            session,
+        )
+    });
     let old = old.transpose()?;
     let output = args.output.as_deref().unwrap_or(Path::new("-"));
 
     if !new.has_items() || old.as_ref().is_some_and(|old| !old.has_items()) {
-        ensure!(!args.selects() && args.split.is_none(), "{}: its root has no named entries", args.source.display());
+        ensure!(
+            !args.selects() && args.split.is_none(),
+            "{}: its root has no named entries",
+            args.source.display()
+        );
         return match old {
-            Some(old) => diff(&[(Some(old.as_item()), Some(new.as_item()))], output, session),
-            None => Ok(write_to(output, session, |out| new.write(args.pretty, out))?),
+            Some(old) => diff(
+                &[(Some(old.as_item()), Some(new.as_item()))],
+                output,
+                session,
+            ),
+            None => Ok(write_to(output, session, |out| {
+                new.write(args.pretty, out)
+            })?),
         };
     }
-    let all = merge(old.iter().flat_map(Params::items), new.items(), |old, new| old.name.cmp(new.name));
+    let all = merge(
+        old.iter().flat_map(Params::items),
+        new.items(),
+        |old, new| old.name.cmp(new.name),
+    );
     let selected = select(&Names(all.collect()), args, session)?;
     if selected.is_empty() && args.selects() {
         return Ok(());
@@ -127,9 +157,14 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     match &args.split {
         Some(folder) => {
             session.clean_up_on_interrupt();
-            session.conclude("wrote", &split_params::run(&items, folder, args.pretty, session.threads())?);
+            session.conclude(
+                "wrote",
+                &split_params::run(&items, folder, args.pretty, session.threads())?,
+            );
         }
-        None => write_to(output, session, |out| new.write_items(&items, args.pretty, session.threads(), out))?,
+        None => write_to(output, session, |out| {
+            new.write_items(&items, args.pretty, session.threads(), out)
+        })?,
     }
     Ok(())
 }
@@ -145,7 +180,9 @@ fn load(
         Input::File(content) => params::parse(&content),
         Input::Archive(archive) => from_archive(&archive, session),
     };
-    Ok(document.and_then(|document| Params::new(document, table)).at(path)?)
+    Ok(document
+        .and_then(|document| Params::new(document, table))
+        .at(path)?)
 }
 
 fn from_archive(archive: &Archive, session: &Session) -> crate::Result<params::Document> {
@@ -153,26 +190,50 @@ fn from_archive(archive: &Archive, session: &Session) -> crate::Result<params::D
     session.report_findings(archive);
     let entry = entry.ok_or_else(|| error!(NotFound, "it has no {}", FILES[0]))?;
     session.note_unchecked([&entry]);
-    let parse = || crate::convert::check_size(entry.weight()).and_then(|()| params::parse(&entry.read()?));
+    let parse =
+        || crate::convert::check_size(entry.weight()).and_then(|()| params::parse(&entry.read()?));
     parse().map_err(|error| entry.blame(error))
 }
 
 /// Reports each name and type that selects nothing.
 fn select<'a>(all: &Names<'a>, args: &Args, session: &Session) -> Result<Vec<Versions<'a>>> {
-    let patterns = if args.names.is_empty() { Patterns::all() } else { Patterns::any_of(args::to_bytes(&args.names)) };
+    let patterns = if args.names.is_empty() {
+        Patterns::all()
+    } else {
+        Patterns::any_of(args::to_bytes(&args.names))
+    };
     let (positions, unmatched) = patterns.apply(all)?;
     unmatched.iter().for_each(|error| session.fail(error));
-    let mut selected: Vec<_> = positions.into_iter().map(|position| all.0[position]).collect();
+    let mut selected: Vec<_> = positions
+        .into_iter()
+        .map(|position| all.0[position])
+        .collect();
 
-    let kinds = |&(old, new): &Versions<'a>| [old, new].into_iter().flatten().filter_map(|item| item.kind());
+    let kinds = |&(old, new): &Versions<'a>| {
+        [old, new]
+            .into_iter()
+            .flatten()
+            .filter_map(|item| item.kind())
+    };
     let known: BTreeSet<_> = selected.iter().flat_map(kinds).collect();
-    for wanted in args.kinds.iter().filter(|_| !selected.is_empty() || args.names.is_empty()) {
+    for wanted in args
+        .kinds
+        .iter()
+        .filter(|_| !selected.is_empty() || args.names.is_empty())
+    {
         if !known.iter().any(|kind| kind.eq_ignore_ascii_case(wanted)) {
-            let hint = format!("the types are: {}", Vec::from_iter(known.iter().copied()).join(", "));
+            let hint = format!(
+                "the types are: {}",
+                Vec::from_iter(known.iter().copied()).join(", ")
+            );
             session.fail(&error!(NotFound, "no entry has the type {wanted}").with_hint(hint));
         }
     }
-    let is_wanted = |kind: &str| args.kinds.iter().any(|wanted| wanted.eq_ignore_ascii_case(kind));
+    let is_wanted = |kind: &str| {
+        args.kinds
+            .iter()
+            .any(|wanted| wanted.eq_ignore_ascii_case(kind))
+    };
     selected.retain(|versions| args.kinds.is_empty() || kinds(versions).any(is_wanted));
     Ok(selected)
 }
@@ -196,10 +257,16 @@ fn diff(entries: &[Versions<'_>], output: &Path, session: &Session) -> Result<()
         Ok(out.flush()?)
     });
     // Only a difference is ever written, so a closed pipe proves one.
-    if added + changed + removed > 0 || written.as_ref().is_err_and(|error| error.kind() == ErrorKind::ClosedPipe) {
+    if added + changed + removed > 0
+        || written
+            .as_ref()
+            .is_err_and(|error| error.kind() == ErrorKind::ClosedPipe)
+    {
         session.earn(Status::No);
     }
     written?;
-    session.summary(format_args!("entries: {added} added, {changed} changed, {removed} removed"));
+    session.summary(format_args!(
+        "entries: {added} added, {changed} changed, {removed} removed"
+    ));
     Ok(())
 }

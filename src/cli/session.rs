@@ -70,14 +70,19 @@ impl Session {
 
     pub fn finish(self, outcome: anyhow::Result<()>) -> ExitCode {
         if let Err(failure) = outcome {
-            let io_error = failure.downcast_ref::<std::io::Error>().map(|cause| match cause.raw_os_error() {
-                Some(code) => Error::from(std::io::Error::from_raw_os_error(code)),
-                None => Error::from(std::io::Error::new(cause.kind(), cause.to_string())),
-            });
+            let io_error =
+                failure
+                    .downcast_ref::<std::io::Error>()
+                    .map(|cause| match cause.raw_os_error() {
+                        Some(code) => Error::from(std::io::Error::from_raw_os_error(code)),
+                        None => Error::from(std::io::Error::new(cause.kind(), cause.to_string())),
+                    });
             match (&io_error, failure.downcast_ref::<Error>()) {
                 (Some(error), _) => self.fail(&error.clone().about("standard output")),
                 (_, Some(error)) => self.fail_with(error, format_args!("{failure:#}")),
-                (None, None) => self.fail(&ErrorKind::InvalidInput.error(format_args!("{failure:#}"))),
+                (None, None) => {
+                    self.fail(&ErrorKind::InvalidInput.error(format_args!("{failure:#}")))
+                }
             }
         }
         ExitCode::from(self.status() as u8)
@@ -90,7 +95,11 @@ impl Session {
 
     fn fail_with(&self, error: &Error, text: impl Display) {
         if error.kind() != ErrorKind::ClosedPipe {
-            self.earn(if error.kind() == ErrorKind::NotFound { self.if_missing } else { Status::Error });
+            self.earn(if error.kind() == ErrorKind::NotFound {
+                self.if_missing
+            } else {
+                Status::Error
+            });
             self.labelled("error", AnsiColor::Red, text);
             self.hint(error);
         }
@@ -109,14 +118,20 @@ impl Session {
 
     /// A thousand files that fail alike need their hint only once.
     fn hint(&self, error: &Error) {
-        if let Some(hint) = error.hint().filter(|&hint| self.hints_given.borrow_mut().insert(hint.to_owned())) {
+        if let Some(hint) = error
+            .hint()
+            .filter(|&hint| self.hints_given.borrow_mut().insert(hint.to_owned()))
+        {
             self.labelled("hint", AnsiColor::Cyan, hint);
         }
     }
 
     fn labelled(&self, label: &str, colour: AnsiColor, text: impl Display) {
         let style = Style::new().bold().fg_color(Some(colour.into()));
-        self.say(format_args!("{style}{label}:{style:#} {}", Escaped(text.to_string().as_bytes())));
+        self.say(format_args!(
+            "{style}{label}:{style:#} {}",
+            Escaped(text.to_string().as_bytes())
+        ));
     }
 
     /// Prints a line whatever `--quiet` says. Nothing can be done if that fails.
@@ -133,8 +148,14 @@ impl Session {
 
     /// Reports a job's warnings and failures, and sums it up unless its reader has gone.
     pub fn conclude(&self, verb: &str, report: &Report) {
-        report.warnings.iter().for_each(|warning| self.warn(warning));
-        report.failures.iter().for_each(|failure| self.fail(failure));
+        report
+            .warnings
+            .iter()
+            .for_each(|warning| self.warn(warning));
+        report
+            .failures
+            .iter()
+            .for_each(|failure| self.fail(failure));
         self.sum_up(verb, report);
     }
 
@@ -142,7 +163,11 @@ impl Session {
         if report.failures.iter().any(Error::ends_the_run) {
             return;
         }
-        let (files, bytes, seconds) = (counted(report.files, "file"), HumanBytes(report.bytes), self.started.elapsed());
+        let (files, bytes, seconds) = (
+            counted(report.files, "file"),
+            HumanBytes(report.bytes),
+            self.started.elapsed(),
+        );
         let mut line = format!("{verb} {files} ({bytes}) in {:.2} s", seconds.as_secs_f64());
         if report.unchanged > 0 {
             line += &format!(", {} unchanged", report.unchanged);
@@ -160,7 +185,9 @@ impl Session {
         }
         let template = "{wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left";
         let style = ProgressStyle::with_template(template).expect("the template is valid");
-        let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
+        let bar = ProgressBar::no_length()
+            .with_style(style)
+            .with_finish(ProgressFinish::AndClear);
         self.bar.replace(Some(bar.clone()));
         OnProgress::new(move |done, total| {
             if done == 0 || bar.length().is_none() {
@@ -171,7 +198,10 @@ impl Session {
     }
 
     pub fn end_progress(&self) {
-        self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
+        self.bar
+            .take()
+            .iter()
+            .for_each(ProgressBar::finish_and_clear);
     }
 
     /// Call this before writing files, and after any prompt.
@@ -183,23 +213,35 @@ impl Session {
     /// Reports the damage that has come up. Call it once for an archive, after looking things up.
     pub fn report_findings(&self, archive: &Archive) {
         for findings in archive.findings() {
-            findings.warnings.iter().for_each(|warning| self.warn(warning));
+            findings
+                .warnings
+                .iter()
+                .for_each(|warning| self.warn(warning));
             findings.errors.iter().for_each(|error| self.fail(error));
         }
     }
 
     /// Selects entries, and reports damage and the patterns that select nothing.
-    pub fn select<'a>(&self, archive: &'a Archive, patterns: &Patterns) -> crate::Result<Vec<Entry<'a>>> {
+    pub fn select<'a>(
+        &self,
+        archive: &'a Archive,
+        patterns: &Patterns,
+    ) -> crate::Result<Vec<Entry<'a>>> {
         let selection = archive.select(patterns)?;
         self.report_findings(archive);
-        selection.unmatched.iter().for_each(|error| self.fail(error));
+        selection
+            .unmatched
+            .iter()
+            .for_each(|error| self.fail(error));
         Ok(selection.entries)
     }
 
     /// Call this once, before reading entries.
     pub fn note_unchecked<'e, 'a: 'e>(&self, entries: impl IntoIterator<Item = &'e Entry<'a>>) {
         if entries.into_iter().any(|entry| entry.checksum().is_none()) {
-            self.note("a plain index records no CRCs, so the content of its files cannot be checked");
+            self.note(
+                "a plain index records no CRCs, so the content of its files cannot be checked",
+            );
         }
     }
 }

@@ -50,7 +50,9 @@ impl Converted {
 
 impl fmt::Debug for Converted {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Converted").field("extension", &self.extension).finish_non_exhaustive()
+        out.debug_struct("Converted")
+            .field("extension", &self.extension)
+            .finish_non_exhaustive()
     }
 }
 
@@ -82,7 +84,11 @@ pub fn may_convert(start: &[u8], end: &[u8]) -> bool {
 }
 
 pub fn check_size(size: u64) -> Result<()> {
-    require!(size <= MAX_INPUT, Limit, "{size} bytes are over the limit of {MAX_INPUT} for converting");
+    require!(
+        size <= MAX_INPUT,
+        Limit,
+        "{size} bytes are over the limit of {MAX_INPUT} for converting"
+    );
     Ok(())
 }
 
@@ -101,7 +107,9 @@ pub fn check_size(size: u64) -> Result<()> {
 /// # Ok::<(), depack::Error>(())
 /// ```
 pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
-    let Some(kind) = recognise(content, content) else { return Ok(None) };
+    let Some(kind) = recognise(content, content) else {
+        return Ok(None);
+    };
     check_size(content.len() as u64)?;
     let (extension, body) = match kind {
         Kind::Texture => ("png", Body::Bytes(texture::to_png(content)?)),
@@ -112,7 +120,10 @@ pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
                 (Err(_), Kind::PerhapsParams) => return Ok(None),
                 (document, _) => document?,
             };
-            ("json", Body::Params(Box::new(Params::for_converting(document)?)))
+            (
+                "json",
+                Body::Params(Box::new(Params::for_converting(document)?)),
+            )
         }
     };
     Ok(Some(Converted { extension, body }))

@@ -17,7 +17,9 @@ const DESCRIPTOR_SIZE: usize = 8;
 const MAX_TEXT_PER_FILE_BYTE: usize = 16;
 
 fn byte_order(start: &[u8]) -> Option<Order> {
-    [Order::Little, Order::Big].into_iter().find(|&order| Reader::new(start, order).u32().is_ok_and(|n| n == MAGIC))
+    [Order::Little, Order::Big]
+        .into_iter()
+        .find(|&order| Reader::new(start, order).u32().is_ok_and(|n| n == MAGIC))
 }
 
 pub fn recognise(start: &[u8]) -> bool {
@@ -25,23 +27,38 @@ pub fn recognise(start: &[u8]) -> bool {
 }
 
 pub fn to_json(bytes: &[u8]) -> Result<Vec<u8>> {
-    let file = Reader::new(bytes, byte_order(bytes).ok_or_else(|| error!(Malformed, "not a .mo catalogue"))?);
+    let file = Reader::new(
+        bytes,
+        byte_order(bytes).ok_or_else(|| error!(Malformed, "not a .mo catalogue"))?,
+    );
     let mut r = file;
-    let (_magic, revision, count, keys_at, values_at) = (r.u32()?, r.u32()?, r.u32()?, r.u32()?, r.u32()?);
-    require!(revision >> 16 <= 1, Unsupported, "unsupported .mo revision {revision:#x}");
+    let (_magic, revision, count, keys_at, values_at) =
+        (r.u32()?, r.u32()?, r.u32()?, r.u32()?, r.u32()?);
+    require!(
+        revision >> 16 <= 1,
+        Unsupported,
+        "unsupported .mo revision {revision:#x}"
+    );
 
     let mut allowed = bytes.len().saturating_mul(MAX_TEXT_PER_FILE_BYTE);
     let mut text = |mut descriptor: Reader<'_>| -> Result<String> {
         let (length, offset) = (descriptor.u32()?, descriptor.u32()?);
         let text = file.ahead(offset)?.take(length)?;
-        allowed = allowed.checked_sub(text.len()).ok_or_else(|| error!(Limit, "its texts overlap past the limit"))?;
+        allowed = allowed
+            .checked_sub(text.len())
+            .ok_or_else(|| error!(Limit, "its texts overlap past the limit"))?;
         Ok(utf8_or_latin1(text).into_owned())
     };
-    let [keys, values] = [keys_at, values_at].map(|at| file.ahead(at)?.records(count, DESCRIPTOR_SIZE));
+    let [keys, values] =
+        [keys_at, values_at].map(|at| file.ahead(at)?.records(count, DESCRIPTOR_SIZE));
     let mut stored = BTreeMap::new();
     for (key, value) in keys?.zip(values?) {
         let key = text(key)?;
-        require!(!stored.contains_key(&key), Malformed, "the key {key:?} occurs twice");
+        require!(
+            !stored.contains_key(&key),
+            Malformed,
+            "the key {key:?} occurs twice"
+        );
         stored.insert(key, text(value)?);
     }
     stored.remove("");
@@ -51,8 +68,15 @@ pub fn to_json(bytes: &[u8]) -> Result<Vec<u8>> {
         // A plural is stored as `id NUL plural id`. It keeps that whole key only if its id is taken.
         let id = key.split_once('\0').map(|(id, _)| id);
         let plural = id.is_some() || value.contains('\0');
-        let value = if plural { value.split('\0').collect() } else { Value::from(value.as_str()) };
-        entries.insert(id.filter(|id| !entries.contains_key(id)).unwrap_or(key), value);
+        let value = if plural {
+            value.split('\0').collect()
+        } else {
+            Value::from(value.as_str())
+        };
+        entries.insert(
+            id.filter(|id| !entries.contains_key(id)).unwrap_or(key),
+            value,
+        );
     }
     let mut json = serde_json::to_vec_pretty(&entries).map_err(std::io::Error::from)?;
     json.push(b'\n');

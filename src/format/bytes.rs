@@ -31,7 +31,11 @@ macro_rules! numbers {
 
 impl<'a> Reader<'a> {
     pub fn new(bytes: &'a [u8], order: Order) -> Self {
-        Self { bytes, position: 0, order }
+        Self {
+            bytes,
+            position: 0,
+            order,
+        }
     }
 
     pub fn little(bytes: &'a [u8]) -> Self {
@@ -56,14 +60,20 @@ impl<'a> Reader<'a> {
         let target = self.position as i128 + distance.into();
         match usize::try_from(target) {
             Ok(position) if position <= self.bytes.len() => Ok(Self { position, ..*self }),
-            _ => Err(error!(Malformed, "offset {target} lies outside its {} bytes", self.bytes.len())),
+            _ => Err(error!(
+                Malformed,
+                "offset {target} lies outside its {} bytes",
+                self.bytes.len()
+            )),
         }
     }
 
     #[inline]
     pub fn take(&mut self, count: impl Into<u64>) -> Result<&'a [u8]> {
         let count = count.into();
-        let taken = usize::try_from(count).ok().and_then(|count| self.rest().get(..count));
+        let taken = usize::try_from(count)
+            .ok()
+            .and_then(|count| self.rest().get(..count));
         let taken = taken.ok_or_else(|| self.cut_short(count.into()))?;
         self.position += taken.len();
         Ok(taken)
@@ -71,7 +81,10 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let array = *self.rest().first_chunk().ok_or_else(|| self.cut_short(N as u128))?;
+        let array = *self
+            .rest()
+            .first_chunk()
+            .ok_or_else(|| self.cut_short(N as u128))?;
         self.position += N;
         Ok(array)
     }
@@ -79,7 +92,8 @@ impl<'a> Reader<'a> {
     /// The bytes up to the next line feed, which is passed over.
     pub fn line(&mut self) -> Result<&'a [u8]> {
         let rest = self.rest();
-        let length = memchr::memchr(b'\n', rest).ok_or_else(|| self.cut_short(rest.len() as u128 + 1))?;
+        let length =
+            memchr::memchr(b'\n', rest).ok_or_else(|| self.cut_short(rest.len() as u128 + 1))?;
         self.position += length + 1;
         Ok(&rest[..length])
     }
@@ -90,18 +104,30 @@ impl<'a> Reader<'a> {
         if size > self.rest().len() as u128 {
             return Err(self.cut_short(size));
         }
-        Ok(Table { start: self.position, count: size as usize / width, width })
+        Ok(Table {
+            start: self.position,
+            count: size as usize / width,
+            width,
+        })
     }
 
     /// A reader at the start of each record of a table that starts here.
-    pub fn records(self, count: impl Into<u64>, width: usize) -> Result<impl Iterator<Item = Self>> {
+    pub fn records(
+        self,
+        count: impl Into<u64>,
+        width: usize,
+    ) -> Result<impl Iterator<Item = Self>> {
         Ok(self.table(count, width)?.records(self))
     }
 
     #[cold]
     fn cut_short(&self, count: u128) -> Error {
         let (start, length) = (self.position, self.bytes.len());
-        error!(Malformed, "cut short: needs bytes {start}..{}, but has only {length}", start as u128 + count)
+        error!(
+            Malformed,
+            "cut short: needs bytes {start}..{}, but has only {length}",
+            start as u128 + count
+        )
     }
 }
 
@@ -126,7 +152,10 @@ impl Table {
     #[inline]
     pub fn record(self, file: Reader<'_>, number: usize) -> Reader<'_> {
         assert!(number < self.count);
-        Reader { position: self.start + number * self.width, ..file }
+        Reader {
+            position: self.start + number * self.width,
+            ..file
+        }
     }
 
     pub fn records(self, file: Reader<'_>) -> impl Iterator<Item = Reader<'_>> {

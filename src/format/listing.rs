@@ -23,8 +23,14 @@ pub struct JsonPath<'a> {
 impl<'a> JsonPath<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         match str::from_utf8(bytes) {
-            Ok(path) => Self { path: path.into(), path_hex: None },
-            Err(_) => Self { path: String::from_utf8_lossy(bytes), path_hex: Some(hex::encode(bytes)) },
+            Ok(path) => Self {
+                path: path.into(),
+                path_hex: None,
+            },
+            Err(_) => Self {
+                path: String::from_utf8_lossy(bytes),
+                path_hex: Some(hex::encode(bytes)),
+            },
         }
     }
 }
@@ -65,14 +71,17 @@ impl Serialize for ChecksumText {
 impl<'de> Deserialize<'de> for ChecksumText {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Text(text) = Text::deserialize(deserializer)?;
-        let unknown = || serde::de::Error::custom(format_args!("`{text}` is no crc32: or blake3: checksum"));
+        let unknown =
+            || serde::de::Error::custom(format_args!("`{text}` is no crc32: or blake3: checksum"));
         Checksum::parse(&text).map(Self).ok_or_else(unknown)
     }
 }
 
 impl Row<'_> {
     pub fn path_bytes(&self) -> &[u8] {
-        self.path_hex.as_ref().map_or(self.path.as_bytes(), |exact| &exact.0)
+        self.path_hex
+            .as_ref()
+            .map_or(self.path.as_bytes(), |exact| &exact.0)
     }
 }
 
@@ -83,10 +92,14 @@ pub fn is_listing(text: &[u8]) -> bool {
 
 /// Parses decoded text into rows in path order.
 pub fn parse(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
-    let mut rows = parse_lines(text, threads).or_else(|fault| parse_reformatted(text).ok_or(fault))?;
+    let mut rows =
+        parse_lines(text, threads).or_else(|fault| parse_reformatted(text).ok_or(fault))?;
     if !rows.is_sorted_by(|a, b| a.path_bytes() < b.path_bytes()) {
         rows.sort_by(|a, b| a.path_bytes().cmp(b.path_bytes()));
-        if let Some(pair) = rows.windows(2).find(|pair| pair[0].path_bytes() == pair[1].path_bytes()) {
+        if let Some(pair) = rows
+            .windows(2)
+            .find(|pair| pair[0].path_bytes() == pair[1].path_bytes())
+        {
             return Err(error!(Malformed, "it lists {} twice", pair[0].path));
         }
     }
@@ -95,7 +108,11 @@ pub fn parse(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
 
 /// A listing that another tool has indented, or made into an array.
 fn parse_reformatted(text: &[u8]) -> Option<Vec<Row<'_>>> {
-    let objects = || serde_json::Deserializer::from_slice(text).into_iter().collect::<Result<_, _>>();
+    let objects = || {
+        serde_json::Deserializer::from_slice(text)
+            .into_iter()
+            .collect::<Result<_, _>>()
+    };
     serde_json::from_slice(text).or_else(|_| objects()).ok()
 }
 
@@ -103,7 +120,8 @@ fn parse_lines(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
     let (mut pieces, mut start) = (Vec::new(), 0);
     while start < text.len() {
         let from = text.len().min(start + PIECE_SIZE);
-        let end = memchr::memchr(b'\n', &text[from..]).map_or(text.len(), |newline| from + newline + 1);
+        let end =
+            memchr::memchr(b'\n', &text[from..]).map_or(text.len(), |newline| from + newline + 1);
         pieces.push(start..end);
         start = end;
     }
@@ -126,11 +144,16 @@ fn parse_lines(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
 fn parse_piece(text: &[u8], piece: std::ops::Range<usize>) -> Result<Vec<Row<'_>>> {
     let fault = |at: usize, cause: &dyn std::fmt::Display| {
         let line = memchr::memchr_iter(b'\n', &text[..at]).count() + 1;
-        error!(Malformed, "line {line} is not a row of a listing: {cause}")
-            .with_hint("a listing is the output of `depack ls --json`, with one object on each line")
+        error!(Malformed, "line {line} is not a row of a listing: {cause}").with_hint(
+            "a listing is the output of `depack ls --json`, with one object on each line",
+        )
     };
-    let lines = str::from_utf8(&text[piece.clone()])
-        .map_err(|invalid| fault(piece.start + invalid.valid_up_to(), &"it is neither UTF-8 nor UTF-16"))?;
+    let lines = str::from_utf8(&text[piece.clone()]).map_err(|invalid| {
+        fault(
+            piece.start + invalid.valid_up_to(),
+            &"it is neither UTF-8 nor UTF-16",
+        )
+    })?;
     let (mut rows, mut at) = (Vec::new(), piece.start);
     for line in lines.split_inclusive('\n') {
         // Listings that were joined have a byte order mark in the middle.

@@ -56,7 +56,10 @@ impl Checksum {
     pub(crate) fn parse(text: &str) -> Option<Self> {
         use hex::FromHex;
         match text.split_once(':')? {
-            ("crc32", digits) => FromHex::from_hex(digits).ok().map(u32::from_be_bytes).map(Self::Crc32),
+            ("crc32", digits) => FromHex::from_hex(digits)
+                .ok()
+                .map(u32::from_be_bytes)
+                .map(Self::Crc32),
             ("blake3", digits) => FromHex::from_hex(digits).ok().map(Self::Blake3),
             _ => None,
         }
@@ -137,7 +140,9 @@ pub struct Findings {
 impl Findings {
     /// Takes over what was found in one file.
     pub fn absorb(&mut self, other: Self, file: &std::path::Path) {
-        self.errors.extend(other.errors.into_iter().map(|error| error.at(file)));
-        self.warnings.extend(other.warnings.into_iter().map(|warning| warning.at(file)));
+        self.errors
+            .extend(other.errors.into_iter().map(|error| error.at(file)));
+        self.warnings
+            .extend(other.warnings.into_iter().map(|warning| warning.at(file)));
     }
 }

@@ -49,12 +49,19 @@ impl<'a> Side<'a> {
                 let blob = archive.entry(position).blob();
                 (blob.size, blob.checksum)
             }
-            Self::Listing(rows) => (rows[position].size, rows[position].checksum.map(|checksum| checksum.0)),
+            Self::Listing(rows) => (
+                rows[position].size,
+                rows[position].checksum.map(|checksum| checksum.0),
+            ),
         }
     }
 
     fn archive(&self) -> Option<&'a Archive> {
-        if let Self::Archive(archive) = self { Some(archive) } else { None }
+        if let Self::Archive(archive) = self {
+            Some(archive)
+        } else {
+            None
+        }
     }
 }
 
@@ -104,8 +111,13 @@ impl<'a> Union<'a> {
             new.path_into(b as usize, &mut new_path);
             old_path.cmp(&new_path)
         };
-        let pairs = merge(0..old.count() as u32, 0..new.count() as u32, order).map(|(old, new)| Pair { old, new });
-        Self { pairs: pairs.collect(), old, new }
+        let pairs = merge(0..old.count() as u32, 0..new.count() as u32, order)
+            .map(|(old, new)| Pair { old, new });
+        Self {
+            pairs: pairs.collect(),
+            old,
+            new,
+        }
     }
 
     pub fn pair(&self, position: usize) -> Pair {
@@ -115,7 +127,10 @@ impl<'a> Union<'a> {
     /// Compares by size and checksum, and reads content only where those cannot tell.
     pub fn differences(&self, patterns: &Patterns, threads: Threads) -> Result<Differences> {
         let (selected, unmatched) = patterns.apply(self)?;
-        let mut found = Differences { unmatched, ..Differences::default() };
+        let mut found = Differences {
+            unmatched,
+            ..Differences::default()
+        };
         let mut doubtful = Vec::new();
         for position in selected {
             match self.by_records(self.pairs[position]) {
@@ -133,11 +148,17 @@ impl<'a> Union<'a> {
 
     /// Whether the two are the same, or else their positions if the records cannot tell.
     fn by_records(&self, pair: Pair) -> Result<bool, [usize; 2]> {
-        let Some(files @ [old, new]) = pair.old.zip(pair.new).map(|(old, new)| [old as usize, new as usize]) else {
+        let Some(files @ [old, new]) = pair
+            .old
+            .zip(pair.new)
+            .map(|(old, new)| [old as usize, new as usize])
+        else {
             return Ok(false);
         };
-        let ((old_size, old_sum), (new_size, new_sum)) =
-            (self.old.size_and_checksum(old), self.new.size_and_checksum(new));
+        let ((old_size, old_sum), (new_size, new_sum)) = (
+            self.old.size_and_checksum(old),
+            self.new.size_and_checksum(new),
+        );
         match (old_size.zip(new_size), old_sum.zip(new_sum)) {
             (Some((old, new)), _) if old != new => Ok(false),
             (_, Some((old, new))) if old.is_comparable_to(&new) => Ok(old == new),
@@ -146,40 +167,72 @@ impl<'a> Union<'a> {
         }
     }
 
-    fn by_content(&self, doubtful: Vec<Doubt>, threads: Threads, found: &mut Differences) -> Result<()> {
+    fn by_content(
+        &self,
+        doubtful: Vec<Doubt>,
+        threads: Threads,
+        found: &mut Differences,
+    ) -> Result<()> {
         let sides = [self.old, self.new];
         let readers = sides.map(|side| side.archive().map(Readers::new));
         let weight = |doubt: &Doubt| self.new.size_and_checksum(doubt.files[1]).0.unwrap_or(0);
-        let state = || readers.each_ref().map(|readers| readers.as_ref().map(Readers::reader));
-        let compare = |readers: &mut [Option<Reader<'_>>; 2], doubt: &Doubt| same_content(sides, readers, doubt.files);
-        let (mut path, mut unreadable, mut without_content) = (Vec::new(), [Vec::new(), Vec::new()], 0);
-        threads.ordered(&doubtful, u64::MAX, weight, state, compare, |doubt, same| {
-            match same {
-                Ok(true) => return Ok(()),
-                Ok(false) => {
-                    found.changed.push(doubt.position);
-                    return Ok(());
+        let state = || {
+            readers
+                .each_ref()
+                .map(|readers| readers.as_ref().map(Readers::reader))
+        };
+        let compare = |readers: &mut [Option<Reader<'_>>; 2], doubt: &Doubt| {
+            same_content(sides, readers, doubt.files)
+        };
+        let (mut path, mut unreadable, mut without_content) =
+            (Vec::new(), [Vec::new(), Vec::new()], 0);
+        threads.ordered(
+            &doubtful,
+            u64::MAX,
+            weight,
+            state,
+            compare,
+            |doubt, same| {
+                match same {
+                    Ok(true) => return Ok(()),
+                    Ok(false) => {
+                        found.changed.push(doubt.position);
+                        return Ok(());
+                    }
+                    Err(None) => without_content += 1,
+                    Err(Some((side, error))) if error.kind() == crate::ErrorKind::MissingVolume => {
+                        unreadable[side].extend(
+                            sides[side]
+                                .archive()
+                                .map(|archive| archive.entry(doubt.files[side])),
+                        );
+                    }
+                    Err(Some((_, error))) => {
+                        self.path_into(doubt.position, &mut path);
+                        found
+                            .failures
+                            .push(error.about(&path).during("cannot compare its content"));
+                    }
                 }
-                Err(None) => without_content += 1,
-                Err(Some((side, error))) if error.kind() == crate::ErrorKind::MissingVolume => {
-                    unreadable[side].extend(sides[side].archive().map(|archive| archive.entry(doubt.files[side])));
-                }
-                Err(Some((_, error))) => {
-                    self.path_into(doubt.position, &mut path);
-                    found.failures.push(error.about(&path).during("cannot compare its content"));
-                }
-            }
-            found.unknown.push(doubt.position);
-            Ok(())
-        })?;
-        for missing in unreadable.iter().flat_map(|entries| read::with_usable_volumes(entries).1) {
-            found.failures.push(missing.during("the two sides have no checksum in common, so content is needed"));
+                found.unknown.push(doubt.position);
+                Ok(())
+            },
+        )?;
+        for missing in unreadable
+            .iter()
+            .flat_map(|entries| read::with_usable_volumes(entries).1)
+        {
+            found.failures.push(
+                missing.during("the two sides have no checksum in common, so content is needed"),
+            );
         }
         if without_content > 0 {
             let files = crate::text::counted(without_content, "file");
             let cause = "the two sides have no checksum in common, and a listing has no content";
             let hint = "compare with the archive that the listing was made from";
-            found.failures.push(error!(InvalidInput, "cannot compare {files}: {cause}").with_hint(hint));
+            found
+                .failures
+                .push(error!(InvalidInput, "cannot compare {files}: {cause}").with_hint(hint));
         }
         Ok(())
     }
@@ -198,8 +251,13 @@ fn same_content(
 ) -> Result<bool, Option<(usize, Error)>> {
     let recorded = [0, 1].map(|side| sides[side].size_and_checksum(files[side]).1);
     let mut computed = |side: usize, like: Option<&Checksum>| {
-        let (reader, archive) = readers[side].as_mut().zip(sides[side].archive()).ok_or(None)?;
-        reader.checksum(&archive.entry(files[side]).blob(), like).map_err(|error| Some((side, error)))
+        let (reader, archive) = readers[side]
+            .as_mut()
+            .zip(sides[side].archive())
+            .ok_or(None)?;
+        reader
+            .checksum(&archive.entry(files[side]).blob(), like)
+            .map_err(|error| Some((side, error)))
     };
     // One side's content and the other's checksum are enough. The new side likelier has its volumes.
     let mut failure = None;

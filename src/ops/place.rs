@@ -41,10 +41,22 @@ pub struct Placer<'a> {
 
 impl Placer<'_> {
     /// Writes one file whole, or not at all.
-    pub fn write(&mut self, path: &[u8], content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    pub fn write(
+        &mut self,
+        path: &[u8],
+        content: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
         self.check_unplaced(path)?;
-        let writer = self.writer.as_mut().ok_or_else(|| error!(InvalidInput, "there is no output folder"))?;
-        let mut file = LazyFile { writer, path, staged: None, size: 0 };
+        let writer = self
+            .writer
+            .as_mut()
+            .ok_or_else(|| error!(InvalidInput, "there is no output folder"))?;
+        let mut file = LazyFile {
+            writer,
+            path,
+            staged: None,
+            size: 0,
+        };
         let written = content(&mut file);
         // The reason that the file could not be made is better than the I/O error that stood in for it.
         let staged = match (file.staged.take(), written) {
@@ -73,10 +85,13 @@ impl Placer<'_> {
     fn check_unplaced(&mut self, path: &[u8]) -> Result<()> {
         match self.placed.as_ref().zip(self.writer.as_mut()) {
             Some((placed, writer)) if !placed.is_empty() => match writer.identity(path) {
-                Some(file) if placed.contains(&file) => {
-                    Err(error!(Collision, "not written: this disk takes it for another file with the same letters")
-                        .with_hint("the names differ only in case or accents; extract one of them elsewhere"))
-                }
+                Some(file) if placed.contains(&file) => Err(error!(
+                    Collision,
+                    "not written: this disk takes it for another file with the same letters"
+                )
+                .with_hint(
+                    "the names differ only in case or accents; extract one of them elsewhere",
+                )),
                 _ => Ok(()),
             },
             _ => Ok(()),
@@ -110,8 +125,14 @@ struct LazyFile<'a, 'w> {
 
 impl Write for LazyFile<'_, '_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let staged = self.staged.get_or_insert_with(|| self.writer.create(self.path));
-        let count = staged.as_mut().map_err(|_| io::ErrorKind::Other)?.file.write(bytes)?;
+        let staged = self
+            .staged
+            .get_or_insert_with(|| self.writer.create(self.path));
+        let count = staged
+            .as_mut()
+            .map_err(|_| io::ErrorKind::Other)?
+            .file
+            .write(bytes)?;
         self.size += count as u64;
         Ok(count)
     }
@@ -143,8 +164,14 @@ pub fn place_all<T: Sync, S>(
             &weight,
             || (state(), placer()),
             |(state, placer), output| {
-                let Err(failure) = work(state, placer, output) else { return ControlFlow::Continue(()) };
-                let flow = if failure.ends_the_run() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+                let Err(failure) = work(state, placer, output) else {
+                    return ControlFlow::Continue(());
+                };
+                let flow = if failure.ends_the_run() {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                };
                 placer.report.failures.push(failure);
                 flow
             },

@@ -31,9 +31,11 @@ impl Report {
 
     /// Makes the report independent of the order in which threads finished.
     pub(crate) fn sorted(mut self) -> Self {
-        self.failures.sort_by(|a, b| (a.ends_the_run(), a.subject()).cmp(&(b.ends_the_run(), b.subject())));
+        self.failures
+            .sort_by(|a, b| (a.ends_the_run(), a.subject()).cmp(&(b.ends_the_run(), b.subject())));
         // Every thread meets the full disk, but it is one fault.
-        self.failures.dedup_by(|a, b| a.ends_the_run() && b.ends_the_run());
+        self.failures
+            .dedup_by(|a, b| a.ends_the_run() && b.ends_the_run());
         self
     }
 }
@@ -48,8 +50,16 @@ impl OnProgress {
     }
 
     pub fn start(&self, weights: impl Iterator<Item = u64>) -> Progress<'_> {
-        let total = if self.0.is_some() { weights.fold(0, u64::saturating_add) } else { 0 };
-        Progress { callback: self, done: AtomicU64::new(0), total }
+        let total = if self.0.is_some() {
+            weights.fold(0, u64::saturating_add)
+        } else {
+            0
+        };
+        Progress {
+            callback: self,
+            done: AtomicU64::new(0),
+            total,
+        }
     }
 }
 
@@ -68,14 +78,20 @@ pub struct Progress<'a> {
 impl Progress<'_> {
     pub fn advance(&self, bytes: u64) {
         if let Some(callback) = &self.callback.0 {
-            let done = self.done.fetch_add(bytes, Ordering::Relaxed).saturating_add(bytes);
+            let done = self
+                .done
+                .fetch_add(bytes, Ordering::Relaxed)
+                .saturating_add(bytes);
             callback(done.min(self.total), self.total);
         }
     }
 
     /// Follows one file, so that a large one moves the bar while it is read.
     pub fn file(&self, weight: u64) -> FileProgress<'_> {
-        FileProgress { progress: self, left: weight }
+        FileProgress {
+            progress: self,
+            left: weight,
+        }
     }
 }
 

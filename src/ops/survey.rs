@@ -76,7 +76,10 @@ impl Group {
     }
 
     fn named(self, name: &[u8]) -> Self {
-        Self { name: String::from_utf8_lossy(name).into_owned(), ..self }
+        Self {
+            name: String::from_utf8_lossy(name).into_owned(),
+            ..self
+        }
     }
 }
 
@@ -87,29 +90,51 @@ impl Survey {
             Format::Install(install) => FormatFacts::Idx(InstallFacts {
                 build: archive.build(),
                 build_reason: install.build.as_ref().map(|build| build.choice.reason()),
-                other_builds: install.build.iter().flat_map(|build| build.others.clone()).collect(),
+                other_builds: install
+                    .build
+                    .iter()
+                    .flat_map(|build| build.others.clone())
+                    .collect(),
                 layouts: (install.indexes.iter().map(|index| &index.header))
                     .map(|header| {
-                        [header.layout.name(), if header.order == Order::Big { " big-endian" } else { "" }].concat()
+                        [
+                            header.layout.name(),
+                            if header.order == Order::Big {
+                                " big-endian"
+                            } else {
+                                ""
+                            },
+                        ]
+                        .concat()
                     })
                     .collect(),
                 indexes: install.indexes.len(),
                 volumes: volume_count(install.each_index(&archive.tables)),
             }),
         };
-        Self { format, content: Some(content_facts(archive)) }
+        Self {
+            format,
+            content: Some(content_facts(archive)),
+        }
     }
 
     /// What a `.vpk` tells without its passphrase.
     pub fn of_vpk_header(path: &Path) -> Result<Self> {
         let header = Vpk::header(&std::fs::File::open(path).at(path)?).at(path)?;
-        Ok(Self { format: vpk_facts(&header), content: None })
+        Ok(Self {
+            format: vpk_facts(&header),
+            content: None,
+        })
     }
 }
 
 /// Several indexes may name one volume.
 fn volume_count<'a>(indexes: impl Iterator<Item = Index<'a>>) -> usize {
-    indexes.flat_map(|index| index.volumes().flatten()).map(|volume| volume.name).collect::<BTreeSet<_>>().len()
+    indexes
+        .flat_map(|index| index.volumes().flatten())
+        .map(|volume| volume.name)
+        .collect::<BTreeSet<_>>()
+        .len()
 }
 
 fn vpk_facts(header: &Header) -> FormatFacts {
@@ -127,24 +152,48 @@ fn vpk_facts(header: &Header) -> FormatFacts {
 }
 
 fn content_facts(archive: &Archive) -> ContentFacts {
-    let mut facts = ContentFacts { files: archive.entries().len(), size: Some(0), ..ContentFacts::default() };
-    let (mut folders, mut extensions) = (HashMap::<Vec<u8>, Group>::default(), HashMap::<Vec<u8>, Group>::default());
+    let mut facts = ContentFacts {
+        files: archive.entries().len(),
+        size: Some(0),
+        ..ContentFacts::default()
+    };
+    let (mut folders, mut extensions) = (
+        HashMap::<Vec<u8>, Group>::default(),
+        HashMap::<Vec<u8>, Group>::default(),
+    );
     let (mut volumes, mut path) = (BTreeMap::<&[u8], (u32, Group)>::new(), Vec::new());
     for entry in archive.entries() {
         let blob = entry.blob();
         entry.path_into(&mut path);
-        facts.size = facts.size.zip(blob.size).map(|(sum, size)| sum.saturating_add(size));
+        facts.size = facts
+            .size
+            .zip(blob.size)
+            .map(|(sum, size)| sum.saturating_add(size));
         facts.packed_size = facts.packed_size.saturating_add(blob.packed_size);
         let file = name::split(&path).1;
         let extension = memchr::memrchr(b'.', file).map_or(&[][..], |dot| &file[dot + 1..]);
-        extensions.entry(extension.to_ascii_lowercase()).or_default().add(blob.weight());
-        folders.entry(name::ancestors(&path).next().unwrap_or_default().to_vec()).or_default().add(blob.weight());
+        extensions
+            .entry(extension.to_ascii_lowercase())
+            .or_default()
+            .add(blob.weight());
+        folders
+            .entry(name::ancestors(&path).next().unwrap_or_default().to_vec())
+            .or_default()
+            .add(blob.weight());
         if let Some(volume) = blob.volume {
-            volumes.entry(archive.volume_name(volume)).or_insert((volume, Group::default())).1.add(blob.weight());
+            volumes
+                .entry(archive.volume_name(volume))
+                .or_insert((volume, Group::default()))
+                .1
+                .add(blob.weight());
         }
     }
-    let missing = volumes.into_iter().filter(|(_, (volume, _))| archive.volume_path(*volume).is_err());
-    let missing_volumes = missing.map(|(name, (_, group))| group.named(name)).collect();
+    let missing = volumes
+        .into_iter()
+        .filter(|(_, (volume, _))| archive.volume_path(*volume).is_err());
+    let missing_volumes = missing
+        .map(|(name, (_, group))| group.named(name))
+        .collect();
     ContentFacts {
         missing_volumes,
         by_folder: largest_first(folders),
@@ -154,7 +203,10 @@ fn content_facts(archive: &Archive) -> ContentFacts {
 }
 
 fn largest_first(groups: HashMap<Vec<u8>, Group>) -> Vec<Group> {
-    let mut groups: Vec<_> = groups.into_iter().map(|(name, group)| group.named(&name)).collect();
+    let mut groups: Vec<_> = groups
+        .into_iter()
+        .map(|(name, group)| group.named(&name))
+        .collect();
     groups.sort_by(|a, b| b.size.cmp(&a.size).then_with(|| a.name.cmp(&b.name)));
     groups
 }

@@ -38,13 +38,23 @@ pub struct Readers<'a> {
 
 impl<'a> Readers<'a> {
     pub fn new(archive: &'a Archive) -> Self {
-        let hold_limit = (HELD_IN_ALL / archive.threads.count() as u64).clamp(HELD_AT_LEAST, HELD_AT_MOST);
-        Self { archive, hold_limit, blocks: Budget::new(BLOCK_BUDGET) }
+        let hold_limit =
+            (HELD_IN_ALL / archive.threads.count() as u64).clamp(HELD_AT_LEAST, HELD_AT_MOST);
+        Self {
+            archive,
+            hold_limit,
+            blocks: Budget::new(BLOCK_BUDGET),
+        }
     }
 
     /// A reader for one thread.
     pub fn reader(&self) -> Reader<'_> {
-        Reader { shared: self, volume: None, inflater: libdeflater::Decompressor::new(), buffers: Buffers::default() }
+        Reader {
+            shared: self,
+            volume: None,
+            inflater: libdeflater::Decompressor::new(),
+            buffers: Buffers::default(),
+        }
     }
 }
 
@@ -74,7 +84,8 @@ pub enum Verified {
 
 impl Reader<'_> {
     fn can_hold(&self, blob: &Blob) -> bool {
-        blob.size.is_some_and(|size| size.max(blob.packed_size) <= self.shared.hold_limit)
+        blob.size
+            .is_some_and(|size| size.max(blob.packed_size) <= self.shared.hold_limit)
     }
 
     /// Emits the content and returns its size. What was emitted is right only if this succeeds.
@@ -86,18 +97,35 @@ impl Reader<'_> {
         let mut checked = |piece: &[u8]| check.update(piece).and_then(|()| emit(piece));
 
         if !held && blob.seal.is_none() && blob.codec != Codec::Lz4 {
-            decode::stream(blob, &mut volume.range(blob.offset, blob.packed_size), &mut checked)?;
+            decode::stream(
+                blob,
+                &mut volume.range(blob.offset, blob.packed_size),
+                &mut checked,
+            )?;
             return check.finish();
         }
         // A large block gets buffers of its own, which are freed with its share of the budget.
         let mut large = (!held).then(|| (Buffers::default(), shared.blocks.take(block_cost(blob))));
-        let Buffers { packed, plain } = large.as_mut().map_or(&mut self.buffers, |(buffers, _)| buffers);
+        let Buffers { packed, plain } = large
+            .as_mut()
+            .map_or(&mut self.buffers, |(buffers, _)| buffers);
         let size = blob.weight();
-        require!(size.max(blob.packed_size) <= vpk::MAX_FILE_SIZE, Limit, "a block of 2 GiB or more is over the limit");
+        require!(
+            size.max(blob.packed_size) <= vpk::MAX_FILE_SIZE,
+            Limit,
+            "a block of 2 GiB or more is over the limit"
+        );
         let packed = grown(packed, blob.packed_size)?;
         volume.read_at(blob.offset, packed)?;
-        if let Some((seal, keys)) = blob.seal.zip(shared.archive.vpk().and_then(|vpk| vpk.keys.as_ref())) {
-            require!(keys.decrypt(&seal, packed), Checksum, "damaged: its block fails authentication");
+        if let Some((seal, keys)) = blob
+            .seal
+            .zip(shared.archive.vpk().and_then(|vpk| vpk.keys.as_ref()))
+        {
+            require!(
+                keys.decrypt(&seal, packed),
+                Checksum,
+                "damaged: its block fails authentication"
+            );
         }
         let content = match blob.codec {
             Codec::Stored => packed,
@@ -123,7 +151,8 @@ impl Reader<'_> {
         let mut held = (blob.weight() <= limit).then(|| Vec::with_capacity(blob.weight() as usize));
         let size = self.stream(blob, &mut |piece| {
             held.take_if(|held| (held.len() + piece.len()) as u64 > limit);
-            held.iter_mut().for_each(|held| held.extend_from_slice(piece));
+            held.iter_mut()
+                .for_each(|held| held.extend_from_slice(piece));
             Ok(())
         })?;
         Ok(held.map_or(Verified::Large { size }, Verified::Held))
@@ -141,7 +170,9 @@ impl Reader<'_> {
     pub fn load(&mut self, blob: &Blob) -> Result<Vec<u8>> {
         let mut content = Vec::new();
         self.stream(blob, &mut |piece| {
-            content.try_reserve(piece.len()).map_err(|_| out_of_memory(blob.weight()))?;
+            content
+                .try_reserve(piece.len())
+                .map_err(|_| out_of_memory(blob.weight()))?;
             content.extend_from_slice(piece);
             Ok(())
         })?;
@@ -162,19 +193,29 @@ impl Reader<'_> {
     pub fn after<const N: usize>(&mut self, blob: &Blob) -> Option<[u8; N]> {
         let mut bytes = [0; N];
         let volume = volume::cached(&mut self.volume, self.shared.archive, blob).ok()?;
-        volume.read_at(blob.offset.checked_add(blob.packed_size)?, &mut bytes).ok().map(|()| bytes)
+        volume
+            .read_at(blob.offset.checked_add(blob.packed_size)?, &mut bytes)
+            .ok()
+            .map(|()| bytes)
     }
 }
 
 fn block_cost(blob: &Blob) -> u64 {
-    blob.packed_size.saturating_add(if blob.codec == Codec::Lz4 { blob.weight() } else { 0 })
+    blob.packed_size
+        .saturating_add(if blob.codec == Codec::Lz4 {
+            blob.weight()
+        } else {
+            0
+        })
 }
 
 /// The first `size` bytes of a buffer, which is enlarged if need be.
 fn grown(buffer: &mut Vec<u8>, size: u64) -> Result<&mut [u8]> {
     let length = usize::try_from(size).map_err(|_| out_of_memory(size))?;
     if buffer.len() < length {
-        buffer.try_reserve_exact(length - buffer.len()).map_err(|_| out_of_memory(size))?;
+        buffer
+            .try_reserve_exact(length - buffer.len())
+            .map_err(|_| out_of_memory(size))?;
         buffer.resize(length, 0);
     }
     Ok(&mut buffer[..length])
@@ -193,7 +234,14 @@ struct Check<'a> {
 
 impl<'a> Check<'a> {
     fn new(blob: &'a Blob) -> Self {
-        Self { blob, size: 0, hasher: blob.checksum.as_ref().map(|checksum| Hasher::like(Some(checksum))) }
+        Self {
+            blob,
+            size: 0,
+            hasher: blob
+                .checksum
+                .as_ref()
+                .map(|checksum| Hasher::like(Some(checksum))),
+        }
     }
 
     fn update(&mut self, piece: &[u8]) -> Result<()> {
@@ -201,15 +249,25 @@ impl<'a> Check<'a> {
         if let Some(declared) = self.blob.size.filter(|&declared| self.size > declared) {
             return Err(decode::outruns(declared));
         }
-        self.hasher.iter_mut().for_each(|hasher| hasher.update(piece));
+        self.hasher
+            .iter_mut()
+            .for_each(|hasher| hasher.update(piece));
         Ok(())
     }
 
     fn finish(self) -> Result<u64> {
         let (size, declared) = (self.size, self.blob.size.unwrap_or(self.size));
-        require!(size == declared, Checksum, "damaged: its size is {size} bytes, but its record says {declared}");
+        require!(
+            size == declared,
+            Checksum,
+            "damaged: its size is {size} bytes, but its record says {declared}"
+        );
         if let Some((actual, declared)) = self.hasher.map(Hasher::finish).zip(self.blob.checksum) {
-            require!(actual == declared, Checksum, "damaged: its checksum is {actual}, but its record says {declared}");
+            require!(
+                actual == declared,
+                Checksum,
+                "damaged: its checksum is {actual}, but its record says {declared}"
+            );
         }
         Ok(size)
     }
@@ -221,8 +279,14 @@ pub fn with_usable_volumes<'e, 'a>(
 ) -> (Vec<&'e Entry<'a>>, Vec<Error>) {
     let mut volumes: BTreeMap<&[u8], Option<(Error, usize)>> = BTreeMap::new();
     let usable = |entry: &&Entry<'a>| {
-        let Some(number) = entry.blob().volume else { return true };
-        let try_open = || Volume::open(entry.archive, number).err().map(|error| (error, 0));
+        let Some(number) = entry.blob().volume else {
+            return true;
+        };
+        let try_open = || {
+            Volume::open(entry.archive, number)
+                .err()
+                .map(|error| (error, 0))
+        };
         volumes
             .entry(entry.archive.volume_name(number))
             .or_insert_with(try_open)
@@ -231,8 +295,13 @@ pub fn with_usable_volumes<'e, 'a>(
             .is_none()
     };
     let usable = entries.into_iter().filter(usable).collect();
-    let report = |(error, files): (Error, usize)| error.during(format_args!("cannot read {}", counted(files, "file")));
-    (usable, volumes.into_values().flatten().map(report).collect())
+    let report = |(error, files): (Error, usize)| {
+        error.during(format_args!("cannot read {}", counted(files, "file")))
+    };
+    (
+        usable,
+        volumes.into_values().flatten().map(report).collect(),
+    )
 }
 
 /// Sorts entries so that each volume is read from front to back.
@@ -253,7 +322,10 @@ impl Entry<'_> {
     /// # Ok::<(), depack::Error>(())
     /// ```
     pub fn read(&self) -> Result<Vec<u8>> {
-        Readers::new(self.archive).reader().load(&self.blob()).map_err(|error| self.blame(error))
+        Readers::new(self.archive)
+            .reader()
+            .load(&self.blob())
+            .map_err(|error| self.blame(error))
     }
 
     /// Writes the content in bounded memory, and returns its size.
@@ -261,7 +333,9 @@ impl Entry<'_> {
     /// Nothing is written before all of it has passed its checks, so a large file is decoded twice.
     pub fn copy_to(&self, mut out: impl Write) -> Result<u64> {
         let readers = Readers::new(self.archive);
-        let copied = readers.reader().stream_verified(&self.blob(), &mut |piece| Ok(out.write_all(piece)?));
+        let copied = readers
+            .reader()
+            .stream_verified(&self.blob(), &mut |piece| Ok(out.write_all(piece)?));
         copied.map_err(|error| self.blame(error))
     }
 }

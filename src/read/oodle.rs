@@ -28,10 +28,15 @@ pub fn decode(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
     for number in 0..head.blocks {
         let packed_size = sizes.u32()?;
         let possible = packed_size <= 2 * OodleHead::MAX_BLOCK_SIZE;
-        require!(possible, Malformed, "damaged: Oodle block {number} has a packed size of {packed_size}");
+        require!(
+            possible,
+            Malformed,
+            "damaged: Oodle block {number} has a packed size of {packed_size}"
+        );
         plain.resize(left.min(head.block_size.into()) as usize, 0);
-        block(&take(input, packed_size.into())?, &mut plain)
-            .map_err(|error| error.during(format_args!("Oodle block {number} cannot be decoded")))?;
+        block(&take(input, packed_size.into())?, &mut plain).map_err(|error| {
+            error.during(format_args!("Oodle block {number} cannot be decoded"))
+        })?;
         emit(&plain)?;
         left -= plain.len() as u64;
     }
@@ -45,11 +50,17 @@ fn block(packed: &[u8], plain: &mut [u8]) -> Result<()> {
     }
     // The decoder may panic on bad data. It is new for each block, so no broken state outlives that.
     DECODING.set(true);
-    let decoded = catch_unwind(AssertUnwindSafe(|| oozextract::Extractor::new().read_from_slice(packed, plain)));
+    let decoded = catch_unwind(AssertUnwindSafe(|| {
+        oozextract::Extractor::new().read_from_slice(packed, plain)
+    }));
     DECODING.set(false);
     match decoded {
         Ok(Ok(size)) if size == plain.len() => Ok(()),
-        Ok(Ok(size)) => Err(error!(Malformed, "it gives {size} of {} bytes", plain.len())),
+        Ok(Ok(size)) => Err(error!(
+            Malformed,
+            "it gives {size} of {} bytes",
+            plain.len()
+        )),
         Ok(Err(_)) => Err(error!(Malformed, "the data is not valid")),
         Err(_) => Err(error!(Malformed, "the decoder gave up")),
     }
@@ -60,6 +71,16 @@ fn block(packed: &[u8], plain: &mut [u8]) -> Result<()> {
 /// If that is as long as the content, it is the content. `oozextract` lacks this case, which tiny
 /// blocks are the likeliest to meet.
 fn stored_quantum(block: &[u8]) -> Option<&[u8]> {
-    let [0x0c | 0x8c, 6 | 10 | 12, high, middle, low, ref content @ ..] = *block else { return None };
+    let [
+        0x0c | 0x8c,
+        6 | 10 | 12,
+        high,
+        middle,
+        low,
+        ref content @ ..,
+    ] = *block
+    else {
+        return None;
+    };
     (u32::from_be_bytes([0, high, middle, low]) as usize + 1 == content.len()).then_some(content)
 }

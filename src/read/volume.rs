@@ -21,8 +21,14 @@ pub struct Volume {
 }
 
 /// The volume of `blob`, which replaces the one in `last` if that is another.
-pub fn cached<'v>(last: &'v mut Option<(u32, Volume)>, archive: &Archive, blob: &Blob) -> Result<&'v Volume> {
-    let number = blob.volume.ok_or_else(|| error!(Malformed, "its record names a volume that the index lacks"))?;
+pub fn cached<'v>(
+    last: &'v mut Option<(u32, Volume)>,
+    archive: &Archive,
+    blob: &Blob,
+) -> Result<&'v Volume> {
+    let number = blob
+        .volume
+        .ok_or_else(|| error!(Malformed, "its record names a volume that the index lacks"))?;
     last.take_if(|(open, _)| *open != number);
     match last {
         Some((_, volume)) => Ok(volume),
@@ -35,7 +41,11 @@ impl Volume {
         let name = archive.volume_name(number);
         let open = || -> Result<Self> {
             let file = File::open(archive.volume_path(number)?)?;
-            Ok(Self { length: file.metadata()?.len(), file, name: name.to_vec() })
+            Ok(Self {
+                length: file.metadata()?.len(),
+                file,
+                name: name.to_vec(),
+            })
         };
         open().map_err(|error| error.about(name))
     }
@@ -45,17 +55,36 @@ impl Volume {
         if end <= length.into() {
             return Ok(());
         }
-        Err(error!(Malformed, "needs bytes {start}..{end} of {}, which has only {length}", Escaped(&self.name))
-            .with_hint("the download is incomplete; run the launcher's repair, or fetch the file again"))
+        Err(error!(
+            Malformed,
+            "needs bytes {start}..{end} of {}, which has only {length}",
+            Escaped(&self.name)
+        )
+        .with_hint(
+            "the download is incomplete; run the launcher's repair, or fetch the file again",
+        ))
     }
 
     pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
-        let mut range = Range { file: &self.file, offset, left: buffer.len() as u64 };
-        range.read_exact(buffer).map_err(|cause| Error::from(cause).about(&self.name))
+        let mut range = Range {
+            file: &self.file,
+            offset,
+            left: buffer.len() as u64,
+        };
+        range
+            .read_exact(buffer)
+            .map_err(|cause| Error::from(cause).about(&self.name))
     }
 
     pub fn range(&self, offset: u64, size: u64) -> impl BufRead {
-        BufReader::with_capacity(size.min(PIECE_SIZE as u64) as usize, Range { file: &self.file, offset, left: size })
+        BufReader::with_capacity(
+            size.min(PIECE_SIZE as u64) as usize,
+            Range {
+                file: &self.file,
+                offset,
+                left: size,
+            },
+        )
     }
 }
 
@@ -72,11 +101,19 @@ impl Read for Range<'_> {
             return Ok(0);
         }
         #[cfg(unix)]
-        let count = std::os::unix::fs::FileExt::read_at(self.file, &mut buffer[..wanted], self.offset)?;
+        let count =
+            std::os::unix::fs::FileExt::read_at(self.file, &mut buffer[..wanted], self.offset)?;
         #[cfg(windows)]
-        let count = std::os::windows::fs::FileExt::seek_read(self.file, &mut buffer[..wanted], self.offset)?;
+        let count = std::os::windows::fs::FileExt::seek_read(
+            self.file,
+            &mut buffer[..wanted],
+            self.offset,
+        )?;
         if count == 0 {
-            return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "the volume became shorter while it was read"));
+            return Err(io::Error::new(
+                io::ErrorKind::UnexpectedEof,
+                "the volume became shorter while it was read",
+            ));
         }
         self.offset += count as u64;
         self.left -= count as u64;

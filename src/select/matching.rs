@@ -28,7 +28,9 @@ pub struct Pattern {
 impl Pattern {
     pub fn new(text: &[u8]) -> Self {
         fn names(text: &[u8]) -> Vec<&[u8]> {
-            text.split(name::is_separator).filter(|name| !matches!(*name, b"" | b".")).collect()
+            text.split(name::is_separator)
+                .filter(|name| !matches!(*name, b"" | b"."))
+                .collect()
         }
         let (verbatim, trimmed) = (names(text).join(&b'/'), text.trim_ascii());
         // Only white space must not come to mean everything.
@@ -48,17 +50,27 @@ impl Pattern {
             return Ok(Vec::new());
         }
         let start: &[u8] = if self.anchored { b"" } else { b"**/" };
-        let ends: &[&[u8]] = if self.ends_in_slash { &[b"", b"/**"] } else { &[b""] };
-        let globs = ends.iter().map(|end| glob(&[start, &self.path, end].concat()));
-        globs.collect::<Result<_>>().map_err(|error| error.about(&self.path))
+        let ends: &[&[u8]] = if self.ends_in_slash {
+            &[b"", b"/**"]
+        } else {
+            &[b""]
+        };
+        let globs = ends
+            .iter()
+            .map(|end| glob(&[start, &self.path, end].concat()));
+        globs
+            .collect::<Result<_>>()
+            .map_err(|error| error.about(&self.path))
     }
 }
 
 /// A glob to be matched against [folded](text::fold) text.
 fn glob(pattern: &[u8]) -> Result<Glob> {
     let folded = text::fold(pattern);
-    let glob =
-        GlobBuilder::new(&String::from_utf8_lossy(&folded)).literal_separator(true).backslash_escape(false).build();
+    let glob = GlobBuilder::new(&String::from_utf8_lossy(&folded))
+        .literal_separator(true)
+        .backslash_escape(false)
+        .build();
     glob.map_err(|cause| error!(InvalidInput, "not a valid glob: {}", cause.kind()))
 }
 
@@ -82,9 +94,13 @@ pub fn resolve(
     let mut path = Vec::new();
     let mut exact = |(number, pattern): (usize, &Pattern)| {
         let trimmed = (pattern.path != pattern.verbatim).then_some(&pattern.path);
-        let (files, is_file) =
-            exact(paths, &pattern.verbatim, &mut path).or_else(|| exact(paths, trimmed?, &mut path))?;
-        report(Hit { pattern: number, files, is_file });
+        let (files, is_file) = exact(paths, &pattern.verbatim, &mut path)
+            .or_else(|| exact(paths, trimmed?, &mut path))?;
+        report(Hit {
+            pattern: number,
+            files,
+            is_file,
+        });
         Some(number)
     };
     let mut matched: Vec<_> = patterns.iter().enumerate().map(&mut exact).collect();
@@ -107,7 +123,8 @@ fn exact(paths: &impl Paths, wanted: &[u8], path: &mut Vec<u8>) -> Option<(Range
         }
     }
     // `0` is the byte after `/`.
-    let [start, end] = [b"/", b"0"].map(|next| first_not_below(paths, &[wanted, next].concat(), path));
+    let [start, end] =
+        [b"/", b"0"].map(|next| first_not_below(paths, &[wanted, next].concat(), path));
     (start < end).then_some((start..end, false))
 }
 
@@ -116,20 +133,38 @@ fn first_not_below(paths: &impl Paths, bound: &[u8], path: &mut Vec<u8>) -> usiz
     while low < high {
         let middle = low.midpoint(high);
         paths.path_into(middle, path);
-        if path.as_slice() < bound { low = middle + 1 } else { high = middle }
+        if path.as_slice() < bound {
+            low = middle + 1
+        } else {
+            high = middle
+        }
     }
     low
 }
 
 fn open<'p>(patterns: &'p [Pattern], matched: &[Option<usize>]) -> Vec<(usize, &'p Pattern)> {
-    patterns.iter().enumerate().filter(|&(number, _)| matched[number].is_none()).collect()
+    patterns
+        .iter()
+        .enumerate()
+        .filter(|&(number, _)| matched[number].is_none())
+        .collect()
 }
 
-fn in_any_case(paths: &impl Paths, patterns: &[Pattern], matched: &mut [Option<usize>], report: &mut impl FnMut(Hit)) {
+fn in_any_case(
+    paths: &impl Paths,
+    patterns: &[Pattern],
+    matched: &mut [Option<usize>],
+    report: &mut impl FnMut(Hit),
+) {
     let mut first_of_spelling = HashMap::default();
     let mut sharing = Vec::new();
     for (number, pattern) in open(patterns, matched) {
-        sharing.push((number, *first_of_spelling.entry(text::fold(&pattern.path)).or_insert(number)));
+        sharing.push((
+            number,
+            *first_of_spelling
+                .entry(text::fold(&pattern.path))
+                .or_insert(number),
+        ));
     }
     if sharing.is_empty() {
         return;
@@ -138,11 +173,17 @@ fn in_any_case(paths: &impl Paths, patterns: &[Pattern], matched: &mut [Option<u
         for prefix in name::ancestors(path).chain([path]) {
             if let Some(&pattern) = first_of_spelling.get(prefix) {
                 matched[pattern] = Some(pattern);
-                report(Hit { pattern, files: position..position + 1, is_file: prefix.len() == path.len() });
+                report(Hit {
+                    pattern,
+                    files: position..position + 1,
+                    is_file: prefix.len() == path.len(),
+                });
             }
         }
     });
-    sharing.into_iter().for_each(|(number, first)| matched[number] = matched[first]);
+    sharing
+        .into_iter()
+        .for_each(|(number, first)| matched[number] = matched[first]);
 }
 
 fn as_globs(
@@ -161,13 +202,19 @@ fn as_globs(
     if owners.is_empty() {
         return Ok(());
     }
-    let set = set.build().map_err(|cause| error!(Limit, "too many globs, or too large: {cause}"))?;
+    let set = set
+        .build()
+        .map_err(|cause| error!(Limit, "too many globs, or too large: {cause}"))?;
     let mut hits = Vec::new();
     for_each_folded(paths, |position, path| {
         set.matches_candidate_into(&globset::Candidate::from_bytes(path), &mut hits);
         for pattern in hits.iter().map(|&glob| owners[glob]) {
             matched[pattern] = Some(pattern);
-            report(Hit { pattern, files: position..position + 1, is_file: true });
+            report(Hit {
+                pattern,
+                files: position..position + 1,
+                is_file: true,
+            });
         }
     });
     Ok(())

@@ -38,7 +38,15 @@ impl Patterns {
 
     /// The files that any of these patterns selects. An empty list selects nothing.
     pub fn any_of(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
-        Self { include: Some(patterns.into_iter().map(|pattern| pattern.as_ref().to_vec()).collect()), ..Self::all() }
+        Self {
+            include: Some(
+                patterns
+                    .into_iter()
+                    .map(|pattern| pattern.as_ref().to_vec())
+                    .collect(),
+            ),
+            ..Self::all()
+        }
     }
 
     /// Leaves out what this pattern selects.
@@ -55,9 +63,15 @@ impl Patterns {
             Some(patterns) => coverage(paths, patterns)?,
             None => (vec![true; paths.count()], Vec::new()),
         };
-        let selected = (0..paths.count()).filter(|&position| included[position] && !excluded[position]);
-        let report = |(rank, pattern): (usize, &[u8])| not_found(pattern, (rank < MAX_SUGGESTIONS).then_some(paths));
-        Ok((selected.collect(), unmatched.into_iter().enumerate().map(report).collect()))
+        let selected =
+            (0..paths.count()).filter(|&position| included[position] && !excluded[position]);
+        let report = |(rank, pattern): (usize, &[u8])| {
+            not_found(pattern, (rank < MAX_SUGGESTIONS).then_some(paths))
+        };
+        Ok((
+            selected.collect(),
+            unmatched.into_iter().enumerate().map(report).collect(),
+        ))
     }
 }
 
@@ -65,9 +79,13 @@ impl Patterns {
 fn coverage<'p>(paths: &impl Paths, texts: &'p [Vec<u8>]) -> Result<(Vec<bool>, Vec<&'p [u8]>)> {
     let patterns: Vec<_> = texts.iter().map(|text| Pattern::new(text)).collect();
     let mut ranges: Vec<Range<usize>> = Vec::new();
-    let matched = matching::resolve(paths, &patterns, true, |Hit { files, .. }| match ranges.last_mut() {
-        Some(last) if last.start <= files.start && files.start <= last.end => last.end = last.end.max(files.end),
-        _ => ranges.push(files),
+    let matched = matching::resolve(paths, &patterns, true, |Hit { files, .. }| {
+        match ranges.last_mut() {
+            Some(last) if last.start <= files.start && files.start <= last.end => {
+                last.end = last.end.max(files.end)
+            }
+            _ => ranges.push(files),
+        }
     })?;
     // In order of their starts, overlapping ranges need to be filled only once.
     ranges.sort_by_key(|range| range.start);
@@ -76,8 +94,14 @@ fn coverage<'p>(paths: &impl Paths, texts: &'p [Vec<u8>]) -> Result<(Vec<bool>, 
         covered[range.start.max(filled)..range.end.max(filled)].fill(true);
         filled = filled.max(range.end);
     }
-    let unmatched = texts.iter().zip(matched).filter(|(_, matched)| matched.is_none());
-    Ok((covered, unmatched.map(|(text, _)| text.as_slice()).collect()))
+    let unmatched = texts
+        .iter()
+        .zip(matched)
+        .filter(|(_, matched)| matched.is_none());
+    Ok((
+        covered,
+        unmatched.map(|(text, _)| text.as_slice()).collect(),
+    ))
 }
 
 /// What [`Archive::select`] found.
@@ -126,14 +150,26 @@ impl Archive {
     /// # Ok::<(), depack::Error>(())
     /// ```
     pub fn select(&self, patterns: &Patterns) -> Result<Selection<'_>> {
-        let exact = patterns.include.as_deref().filter(|_| patterns.exclude.is_empty());
+        let exact = patterns
+            .include
+            .as_deref()
+            .filter(|_| patterns.exclude.is_empty());
         if let Some(mut entries) = exact.and_then(|paths| self.find_all_by_hash(paths)) {
             entries.sort_by_key(Entry::path_bytes);
             entries.dedup_by_key(|entry| entry.record);
-            return Ok(Selection { entries, unmatched: Vec::new() });
+            return Ok(Selection {
+                entries,
+                unmatched: Vec::new(),
+            });
         }
         let (positions, unmatched) = patterns.apply(self)?;
-        Ok(Selection { entries: positions.into_iter().map(|position| self.entry(position)).collect(), unmatched })
+        Ok(Selection {
+            entries: positions
+                .into_iter()
+                .map(|position| self.entry(position))
+                .collect(),
+            unmatched,
+        })
     }
 
     /// Looks up several files at the cost of one.
@@ -147,7 +183,9 @@ impl Archive {
             files[hit.pattern].extend(hit.is_file.then_some(hit.files.start));
         })?;
         let mut suggestions = 0..MAX_SUGGESTIONS;
-        let entry = |(path, matched): (&Vec<u8>, Option<usize>)| match matched.map(|pattern| &files[pattern][..]) {
+        let entry = |(path, matched): (&Vec<u8>, Option<usize>)| match matched
+            .map(|pattern| &files[pattern][..])
+        {
             None => Err(not_found(path, suggestions.next().map(|_| self))),
             Some(&[file]) => Ok(self.entry(file)),
             Some(&[]) => Err(error!(NotFound, "it is a folder, not a file")
@@ -155,7 +193,13 @@ impl Archive {
                 .about(path)),
             Some(&[first, second, ..]) => {
                 let [first, second] = [first, second].map(|file| self.entry(file).path_bytes());
-                Err(error!(Collision, "it could mean {} or {}", Escaped(&first), Escaped(&second)).about(path))
+                Err(error!(
+                    Collision,
+                    "it could mean {} or {}",
+                    Escaped(&first),
+                    Escaped(&second)
+                )
+                .about(path))
             }
         };
         Ok(paths.iter().zip(matched).map(entry).collect())
@@ -165,6 +209,9 @@ impl Archive {
         if !(1..=MAX_HASH_LOOKUPS).contains(&paths.len()) {
             return None;
         }
-        paths.iter().map(|path| self.find_by_hash(&Pattern::new(path).verbatim)).collect()
+        paths
+            .iter()
+            .map(|path| self.find_by_hash(&Pattern::new(path).verbatim))
+            .collect()
     }
 }

@@ -11,7 +11,9 @@ use std::path::Path;
 use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, Stat};
 use rustix::process::{Pid, test_kill_process};
 
-const FOLDER: OFlags = OFlags::RDONLY.union(OFlags::DIRECTORY).union(OFlags::CLOEXEC);
+const FOLDER: OFlags = OFlags::RDONLY
+    .union(OFlags::DIRECTORY)
+    .union(OFlags::CLOEXEC);
 
 /// Device and inode.
 pub type Identity = (i128, i128);
@@ -24,7 +26,12 @@ impl Folder {
     }
 
     pub fn child(&self, name: &OsStr) -> io::Result<Self> {
-        Ok(Self(fs::openat(&self.0, name, FOLDER | OFlags::NOFOLLOW, Mode::empty())?))
+        Ok(Self(fs::openat(
+            &self.0,
+            name,
+            FOLDER | OFlags::NOFOLLOW,
+            Mode::empty(),
+        )?))
     }
 
     pub fn create_child(&self, name: &OsStr) -> io::Result<()> {
@@ -62,7 +69,8 @@ impl Folder {
     }
 
     pub fn identity(&self, name: &OsStr) -> io::Result<Identity> {
-        self.stat(name).map(|stat| (stat.st_dev.into(), stat.st_ino.into()))
+        self.stat(name)
+            .map(|stat| (stat.st_dev.into(), stat.st_ino.into()))
     }
 
     pub fn is_link(&self, name: &OsStr) -> bool {
@@ -74,7 +82,8 @@ impl Folder {
     }
 
     fn is(&self, name: &OsStr, kind: FileType) -> bool {
-        self.stat(name).is_ok_and(|stat| FileType::from_raw_mode(stat.st_mode) == kind)
+        self.stat(name)
+            .is_ok_and(|stat| FileType::from_raw_mode(stat.st_mode) == kind)
     }
 
     fn stat(&self, name: &OsStr) -> io::Result<Stat> {

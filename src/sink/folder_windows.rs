@@ -22,7 +22,10 @@ pub struct Folder {
 impl Folder {
     pub fn open(path: &Path) -> io::Result<Self> {
         // Some RAM disks cannot report a final path.
-        Self::pin(path.canonicalize().or_else(|_| std::path::absolute(path))?, 0)
+        Self::pin(
+            path.canonicalize().or_else(|_| std::path::absolute(path))?,
+            0,
+        )
     }
 
     pub fn child(&self, name: &OsStr) -> io::Result<Self> {
@@ -31,7 +34,10 @@ impl Folder {
 
     fn pin(path: PathBuf, flags: u32) -> io::Result<Self> {
         let mut options = File::options();
-        options.read(true).share_mode(FILE_SHARE_READ_AND_WRITE).custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags);
+        options
+            .read(true)
+            .share_mode(FILE_SHARE_READ_AND_WRITE)
+            .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags);
         let handle = options.open(&path)?;
         // A link or a junction, opened as itself, does not count as a folder.
         if !handle.metadata()?.is_dir() {
@@ -50,16 +56,24 @@ impl Folder {
 
     /// Follows no link.
     pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
-        File::options().read(true).custom_flags(FILE_FLAG_OPEN_REPARSE_POINT).open(self.path.join(name))
+        File::options()
+            .read(true)
+            .custom_flags(FILE_FLAG_OPEN_REPARSE_POINT)
+            .open(self.path.join(name))
     }
 
     pub fn rename(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         // `LONGFI~1.TXT` can be the short name of another file, which the rename would replace.
         if to.as_encoded_bytes().contains(&b'~')
             && let Ok(real) = self.identity(to)
-            && real.file_name().is_some_and(|name| !name.as_encoded_bytes().contains(&b'~'))
+            && real
+                .file_name()
+                .is_some_and(|name| !name.as_encoded_bytes().contains(&b'~'))
         {
-            return Err(io::Error::other(format!("its name is the short name of {}", real.display())));
+            return Err(io::Error::other(format!(
+                "its name is the short name of {}",
+                real.display()
+            )));
         }
         fs::rename(self.path.join(from), self.path.join(to))
     }
@@ -69,18 +83,27 @@ impl Folder {
     }
 
     pub fn names(&self) -> io::Result<impl Iterator<Item = OsString>> {
-        Ok(fs::read_dir(&self.path)?.map_while(Result::ok).map(|entry| entry.file_name()))
+        Ok(fs::read_dir(&self.path)?
+            .map_while(Result::ok)
+            .map(|entry| entry.file_name()))
     }
 
     /// Whether the process that made a temporary file is no longer writing it.
     pub fn is_abandoned(&self, name: &OsStr, _owner: u32) -> bool {
-        File::options().read(true).share_mode(0).open(self.path.join(name)).is_ok()
+        File::options()
+            .read(true)
+            .share_mode(0)
+            .open(self.path.join(name))
+            .is_ok()
     }
 
     pub fn identity(&self, name: &OsStr) -> io::Result<Identity> {
         let path = self.path.join(name);
         // Where there is no final path, assume what is true of nearly every Windows disk.
-        path.canonicalize().or_else(|_| path.symlink_metadata().map(|_| path.to_string_lossy().to_uppercase().into()))
+        path.canonicalize().or_else(|_| {
+            path.symlink_metadata()
+                .map(|_| path.to_string_lossy().to_uppercase().into())
+        })
     }
 
     pub fn is_link(&self, name: &OsStr) -> bool {
@@ -88,6 +111,9 @@ impl Folder {
     }
 
     pub fn is_folder(&self, name: &OsStr) -> bool {
-        self.path.join(name).symlink_metadata().is_ok_and(|metadata| metadata.is_dir())
+        self.path
+            .join(name)
+            .symlink_metadata()
+            .is_ok_and(|metadata| metadata.is_dir())
     }
 }

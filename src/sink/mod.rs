@@ -41,19 +41,33 @@ impl Destination {
     /// Creates the folder if need be. Links in this path are the user's own, and are followed.
     pub fn create(path: &Path) -> Result<Self> {
         let root = std::fs::create_dir_all(path).and_then(|()| Folder::open(path));
-        let root = root.map_err(|cause| Error::from(cause).during("cannot use it as the output folder")).at(path)?;
+        let root = root
+            .map_err(|cause| Error::from(cause).during("cannot use it as the output folder"))
+            .at(path)?;
         staged::remove_leftovers(&root);
-        Ok(Self { root: Arc::new(root), clean: Mutex::default(), read_only: false })
+        Ok(Self {
+            root: Arc::new(root),
+            clean: Mutex::default(),
+            read_only: false,
+        })
     }
 
     /// An existing folder, only to be looked at.
     pub fn inspect(path: &Path) -> Option<Self> {
-        Some(Self { root: Arc::new(Folder::open(path).ok()?), clean: Mutex::default(), read_only: true })
+        Some(Self {
+            root: Arc::new(Folder::open(path).ok()?),
+            clean: Mutex::default(),
+            read_only: true,
+        })
     }
 
     /// A writer for one thread.
     pub fn writer(&self) -> Writer<'_> {
-        Writer { destination: self, path: Vec::new(), open: Vec::new() }
+        Writer {
+            destination: self,
+            path: Vec::new(),
+            open: Vec::new(),
+        }
     }
 }
 
@@ -87,7 +101,11 @@ impl Writer<'_> {
         self.look(path, Folder::identity)
     }
 
-    fn look<T>(&mut self, path: &[u8], look: impl Fn(&Folder, &std::ffi::OsStr) -> io::Result<T>) -> Option<T> {
+    fn look<T>(
+        &mut self,
+        path: &[u8],
+        look: impl Fn(&Folder, &std::ffi::OsStr) -> io::Result<T>,
+    ) -> Option<T> {
         let path = name::storable(path);
         let (folder, file) = name::split(&path);
         look(&*self.enter(folder, false).ok()?, &name::to_os(file)).ok()
@@ -95,19 +113,25 @@ impl Writer<'_> {
 
     fn enter(&mut self, path: &[u8], create: bool) -> Result<Arc<Folder>> {
         while let Some(&(length, _)) = self.open.last() {
-            if path.starts_with(&self.path[..length]) && path.get(length).is_none_or(|&next| next == b'/') {
+            if path.starts_with(&self.path[..length])
+                && path.get(length).is_none_or(|&next| next == b'/')
+            {
                 break;
             }
             self.open.pop();
         }
         path.clone_into(&mut self.path);
         loop {
-            let (length, folder) = self.open.last().map_or((0, &self.destination.root), |(at, open)| (*at, open));
+            let (length, folder) = self
+                .open
+                .last()
+                .map_or((0, &self.destination.root), |(at, open)| (*at, open));
             if length == path.len() {
                 return Ok(Arc::clone(folder));
             }
             let start = length + usize::from(length > 0);
-            let end = memchr::memchr(b'/', &path[start..]).map_or(path.len(), |slash| start + slash);
+            let end =
+                memchr::memchr(b'/', &path[start..]).map_or(path.len(), |slash| start + slash);
             let child = self.destination.child(folder, &path[..end], create)?;
             self.open.truncate(MAX_OPEN_FOLDERS - 1);
             self.open.push((end, Arc::new(child)));
@@ -123,16 +147,31 @@ impl Destination {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound && create && !self.read_only => {
                 // Another thread may get there first, so only the opening decides.
                 let created = parent.create_child(&name);
-                (parent.child(&name).map_err(|cause| created.err().unwrap_or(cause)), false)
+                (
+                    parent
+                        .child(&name)
+                        .map_err(|cause| created.err().unwrap_or(cause)),
+                    false,
+                )
             }
             opened => (opened, true),
         };
         let folder = opened.map_err(|cause| match cause.kind() {
-            _ if parent.is_link(&name) => error!(UnsafeName, "{} is a link, which is not followed", Escaped(path)),
+            _ if parent.is_link(&name) => error!(
+                UnsafeName,
+                "{} is a link, which is not followed",
+                Escaped(path)
+            ),
             io::ErrorKind::NotADirectory | io::ErrorKind::AlreadyExists => {
-                error!(Collision, "it needs the folder {}, but a file has that name", Escaped(path))
+                error!(
+                    Collision,
+                    "it needs the folder {}, but a file has that name",
+                    Escaped(path)
+                )
             }
-            _ => Error::from(cause).during(format_args!("cannot open the folder {}", Escaped(path))),
+            _ => {
+                Error::from(cause).during(format_args!("cannot open the folder {}", Escaped(path)))
+            }
         })?;
         if !self.read_only && lock(&self.clean).insert(path.into()) && existed {
             staged::remove_leftovers(&folder);
@@ -143,5 +182,8 @@ impl Destination {
 
 /// The folder that holds `path`, which is `.` for a bare name.
 pub fn parent_of(path: &Path) -> PathBuf {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned()
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
+        .to_owned()
 }

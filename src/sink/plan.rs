@@ -37,7 +37,10 @@ const FILE: u32 = u32::MAX;
 impl Plan {
     /// Judges `count` outputs, whose paths `path_of` writes. Of two with one path the first is kept.
     pub fn new(count: usize, path_of: impl Fn(usize, &mut Vec<u8>)) -> (Self, Vec<Verdict>) {
-        let mut plan = Self { hasher: RandomState::default(), claims: Vec::with_capacity(count) };
+        let mut plan = Self {
+            hasher: RandomState::default(),
+            claims: Vec::with_capacity(count),
+        };
         let (mut path, mut previous, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
         let mut verdicts = Vec::with_capacity(count);
         for output in 0..count as u32 {
@@ -46,10 +49,16 @@ impl Plan {
             if let Some(Verdict::Free) = verdicts.last() {
                 // Neighbours share most of their folders, which need only one claim.
                 let is_new = |folder: &&[u8]| !previous.starts_with(&path[..=folder.len()]);
-                let folders = name::ancestors(&path).filter(is_new).map(|folder| (folder, folder.len() as u32));
+                let folders = name::ancestors(&path)
+                    .filter(is_new)
+                    .map(|folder| (folder, folder.len() as u32));
                 for (claimed, length) in folders.chain([(path.as_slice(), FILE)]) {
                     let key = plan.key(claimed, &mut scratch);
-                    plan.claims.push(Claim { key, length, output });
+                    plan.claims.push(Claim {
+                        key,
+                        length,
+                        output,
+                    });
                 }
                 std::mem::swap(&mut path, &mut previous);
             }
@@ -65,7 +74,9 @@ impl Plan {
 
     /// Whether a planned file or folder may have this path.
     pub fn claims(&self, path: &[u8]) -> bool {
-        self.claims.binary_search_by_key(&self.key(path, &mut Vec::new()), |claim| claim.key).is_ok()
+        self.claims
+            .binary_search_by_key(&self.key(path, &mut Vec::new()), |claim| claim.key)
+            .is_ok()
     }
 
     /// Equal for paths that some file system takes for the same: it may ignore case, or how accents are composed.
@@ -73,7 +84,9 @@ impl Plan {
         if path.is_ascii() {
             text::fold_into(path, folded);
         } else {
-            let decomposed = String::from_utf8_lossy(&name::storable(path)).nfd().collect::<String>();
+            let decomposed = String::from_utf8_lossy(&name::storable(path))
+                .nfd()
+                .collect::<String>();
             text::fold_into(decomposed.to_uppercase().as_bytes(), folded);
         }
         self.hasher.hash_one(folded)
@@ -92,9 +105,15 @@ fn settle(rivals: &[Claim], path_of: impl Fn(usize, &mut Vec<u8>), verdicts: &mu
         }
         let shown = text::Escaped(&path);
         verdicts[claim.output as usize] = if folders.contains(&path) {
-            Verdict::Refused(error!(Collision, "not written: other files need {shown} to be a folder"))
+            Verdict::Refused(error!(
+                Collision,
+                "not written: other files need {shown} to be a folder"
+            ))
         } else if files.contains(&path) {
-            Verdict::Refused(error!(Collision, "not written: another file is also written to {shown}"))
+            Verdict::Refused(error!(
+                Collision,
+                "not written: another file is also written to {shown}"
+            ))
         } else {
             files.insert(path);
             Verdict::Twin

@@ -38,7 +38,9 @@ pub(super) fn remove_leftovers(folder: &Folder) {
     for file in folder.names().into_iter().flatten() {
         let is_leftover = |owner| match owner == *PROCESS {
             // In a container every run may get the same process id.
-            true => lock(&UNFINISHED).iter().all(|&(serial, _)| temporary_name(serial) != file),
+            true => lock(&UNFINISHED)
+                .iter()
+                .all(|&(serial, _)| temporary_name(serial) != file),
             false => folder.is_abandoned(&file, owner),
         };
         if name::temporary_owner(file.as_encoded_bytes()).is_some_and(is_leftover) {
@@ -67,31 +69,56 @@ impl Staged {
         let _creating = CREATING.read().unwrap_or_else(PoisonError::into_inner);
         let serial = NEXT_SERIAL.fetch_add(1, Ordering::Relaxed);
         lock(&UNFINISHED).push((serial, Arc::clone(&folder)));
-        let mut temporary = Temporary { folder, serial, name: temporary_name(serial), exists: false };
+        let mut temporary = Temporary {
+            folder,
+            serial,
+            name: temporary_name(serial),
+            exists: false,
+        };
         let created = temporary.folder.create_file(&temporary.name);
         let file = created.map_err(|cause| Error::from(cause).during("cannot create it"))?;
         temporary.exists = true;
-        Ok(Self { file, name, temporary })
+        Ok(Self {
+            file,
+            name,
+            temporary,
+        })
     }
 
     /// Stages a file that the user named. Its folder is created, and a link to it is followed.
     pub fn at(path: &Path) -> Result<Self> {
         let stage = || {
             let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-            require!(!path.exists() || path.is_file(), Collision, "it exists and is not a regular file");
-            let name = path.file_name().ok_or_else(|| error!(InvalidInput, "not a file name"))?;
-            Self::new(super::Destination::create(&super::parent_of(&path))?.root, name.to_owned())
+            require!(
+                !path.exists() || path.is_file(),
+                Collision,
+                "it exists and is not a regular file"
+            );
+            let name = path
+                .file_name()
+                .ok_or_else(|| error!(InvalidInput, "not a file name"))?;
+            Self::new(
+                super::Destination::create(&super::parent_of(&path))?.root,
+                name.to_owned(),
+            )
         };
         stage().at(path)
     }
 
     /// Gives the file its final name, in place of any file that has it.
     pub fn commit(self) -> Result<()> {
-        let Self { file: _open_until_renamed, name, mut temporary } = self;
-        temporary.folder.rename(&temporary.name, &name).map_err(|cause| match temporary.folder.is_folder(&name) {
-            true => error!(Collision, "a folder has that name"),
-            false => Error::from(cause).during("cannot give it its name"),
-        })?;
+        let Self {
+            file: _open_until_renamed,
+            name,
+            mut temporary,
+        } = self;
+        temporary
+            .folder
+            .rename(&temporary.name, &name)
+            .map_err(|cause| match temporary.folder.is_folder(&name) {
+                true => error!(Collision, "a folder has that name"),
+                false => Error::from(cause).during("cannot give it its name"),
+            })?;
         temporary.exists = false;
         Ok(())
     }
@@ -116,10 +143,13 @@ pub enum Output {
 impl Output {
     pub fn at(path: &Path) -> Result<Self> {
         // `/dev/stdout` may lead to a regular file, which the shell has open.
-        let descriptor = (path.starts_with("/dev") || path.starts_with("/proc")) && path.is_symlink();
+        let descriptor =
+            (path.starts_with("/dev") || path.starts_with("/proc")) && path.is_symlink();
         let null_device = cfg!(windows) && path.as_os_str().eq_ignore_ascii_case("nul");
         if descriptor || null_device || (path.exists() && !path.is_file() && !path.is_dir()) {
-            return Ok(Self::Direct(Box::new(File::options().append(true).open(path).at(path)?)));
+            return Ok(Self::Direct(Box::new(
+                File::options().append(true).open(path).at(path)?,
+            )));
         }
         Staged::at(path).map(Self::Staged)
     }

@@ -16,12 +16,27 @@ pub struct Tar<W>(pub W);
 
 impl<W: Write> Tar<W> {
     /// `content` must write exactly `size` bytes.
-    pub fn append(&mut self, path: &[u8], size: u64, content: impl FnOnce(&mut W) -> Result<()>) -> Result<()> {
+    pub fn append(
+        &mut self,
+        path: &[u8],
+        size: u64,
+        content: impl FnOnce(&mut W) -> Result<()>,
+    ) -> Result<()> {
         if path.len() > NAME_FIELD {
             let name = [path, &[0]].concat();
-            self.member(EntryType::GNULongName, b"././@LongLink", name.len() as u64, |out| Ok(out.write_all(&name)?))?;
+            self.member(
+                EntryType::GNULongName,
+                b"././@LongLink",
+                name.len() as u64,
+                |out| Ok(out.write_all(&name)?),
+            )?;
         }
-        self.member(EntryType::Regular, &path[..path.len().min(NAME_FIELD)], size, content)
+        self.member(
+            EntryType::Regular,
+            &path[..path.len().min(NAME_FIELD)],
+            size,
+            content,
+        )
     }
 
     pub fn finish(mut self) -> Result<()> {
@@ -47,6 +62,8 @@ impl<W: Write> Tar<W> {
         header.set_cksum();
         self.0.write_all(header.as_bytes())?;
         body(&mut self.0)?;
-        Ok(self.0.write_all(&[0; BLOCK as usize][..(size.wrapping_neg() % BLOCK) as usize])?)
+        Ok(self
+            .0
+            .write_all(&[0; BLOCK as usize][..(size.wrapping_neg() % BLOCK) as usize])?)
     }
 }

@@ -31,14 +31,20 @@ impl Contents {
     }
 
     pub fn of_stdin() -> Result<Self> {
-        read_all(std::io::stdin()).map(Self::Owned).map_err(|error| error.about("standard input"))
+        read_all(std::io::stdin())
+            .map(Self::Owned)
+            .map_err(|error| error.about("standard input"))
     }
 }
 
 fn read_all(input: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     input.take(MAX_PIPED + 1).read_to_end(&mut bytes)?;
-    require!(bytes.len() as u64 <= MAX_PIPED, Limit, "longer than the limit of {MAX_PIPED} bytes");
+    require!(
+        bytes.len() as u64 <= MAX_PIPED,
+        Limit,
+        "longer than the limit of {MAX_PIPED} bytes"
+    );
     Ok(bytes)
 }
 

@@ -13,36 +13,54 @@ use crate::support::{Scratch, fixture, seeded, tree_of};
 fn mutilate(original: &[u8], cases: u32, check: impl Fn(&[u8])) {
     // A .vpk is mostly padding, in which one cut is as good as the next.
     let is_padding = |length: usize| length > 600 && original[length - 8..length] == [0; 8];
-    (0..original.len()).filter(|&length| !is_padding(length)).for_each(|length| check(&original[..length]));
+    (0..original.len())
+        .filter(|&length| !is_padding(length))
+        .for_each(|length| check(&original[..length]));
     let places: Vec<_> = (0..original.len()).filter(|&at| !is_padding(at)).collect();
     let byte = prop_oneof![any::<u8>(), Just(0), Just(0x7f), Just(0x80), Just(0xff)];
     let damage = |edits: Vec<(Index, u8)>| {
         let mut damaged = original.to_vec();
-        edits.into_iter().for_each(|(place, byte)| damaged[*place.get(&places)] = byte);
+        edits
+            .into_iter()
+            .for_each(|(place, byte)| damaged[*place.get(&places)] = byte);
         check(&damaged);
         Ok(())
     };
-    TestRunner::new(seeded(cases)).run(&vec((any::<Index>(), byte), 1..4), damage).unwrap();
+    TestRunner::new(seeded(cases))
+        .run(&vec((any::<Index>(), byte), 1..4), damage)
+        .unwrap();
 }
 
 /// Damages one file of an archive. Where names are `protected`, content must keep its own path.
 fn check_archive(name: &str, file: &str, protected: bool, prepare: fn(&mut Vec<u8>)) {
     let scratch = Scratch::with(&format!("archives/{name}"));
     let intact = Archive::open(fixture("archives/current")).unwrap();
-    let truth: Vec<_> = intact.entries().map(|entry| (entry.path(), entry.read().unwrap())).collect();
+    let truth: Vec<_> = intact
+        .entries()
+        .map(|entry| (entry.path(), entry.read().unwrap()))
+        .collect();
     let file = format!("{name}{file}");
     mutilate(&scratch.read(&file), 300, |damaged| {
         let mut damaged = damaged.to_vec();
         prepare(&mut damaged);
         scratch.write(&file, damaged);
-        let Ok(archive) = OpenOptions::new().threads(1.try_into().unwrap()).open(scratch.path(name)) else { return };
+        let Ok(archive) = OpenOptions::new()
+            .threads(1.try_into().unwrap())
+            .open(scratch.path(name))
+        else {
+            return;
+        };
         for entry in archive.entries() {
             // A plain index has no checksum, so there only the absence of a panic can be asked for.
             if let Some(content) = entry.read().ok().filter(|_| entry.checksum().is_some()) {
-                assert!(truth.iter().any(|(path, right)| *right == content && (!protected || *path == entry.path())));
+                assert!(truth.iter().any(
+                    |(path, right)| *right == content && (!protected || *path == entry.path())
+                ));
             }
         }
-        assert!(!protected || archive.entries().len() == truth.len() || archive.damage().count() > 0);
+        assert!(
+            !protected || archive.entries().len() == truth.len() || archive.damage().count() > 0
+        );
     });
 }
 
@@ -79,18 +97,28 @@ fn vpks() {
 #[test]
 fn convertible_files() {
     let folders = ["params", "textures", "models", "demo/bin/1002/res"];
-    let mut files: Vec<_> = folders.into_iter().flat_map(|folder| tree_of(&fixture(folder)).into_values()).collect();
+    let mut files: Vec<_> = folders
+        .into_iter()
+        .flat_map(|folder| tree_of(&fixture(folder)).into_values())
+        .collect();
     files.retain(|file| depack::convert(file).is_ok_and(|converted| converted.is_some()));
     assert_eq!(files.len(), 22);
     // Without the zlib stream, whose checksum would keep all damage from the pickle reader.
     let unwrap = |file: &Vec<u8>| {
         let stream: Vec<_> = file.iter().rev().copied().collect();
         let mut pickle = b"%bin".to_vec();
-        std::io::copy(&mut flate2::read::ZlibDecoder::new(&stream[..]), &mut pickle).ok().map(|_| pickle)
+        std::io::copy(
+            &mut flate2::read::ZlibDecoder::new(&stream[..]),
+            &mut pickle,
+        )
+        .ok()
+        .map(|_| pickle)
     };
     for file in files.iter().filter_map(unwrap).chain(files.clone()) {
         mutilate(&file, 300, |damaged| {
-            let Ok(Some(converted)) = depack::convert(damaged) else { return };
+            let Ok(Some(converted)) = depack::convert(damaged) else {
+                return;
+            };
             let mut out = Vec::new();
             converted.write_to(&mut out).unwrap();
             match converted.extension() {

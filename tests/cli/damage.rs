@@ -14,10 +14,16 @@ fn a_bad_file_is_reported_and_the_old_one_stays() {
         (|file| file.size -= 1, "more than its declared size"),
         (|file| file.size = u64::MAX, "its size is"),
         (|file| file.packed.truncate(900), "deflate stream"),
-        (|file| file.packed = deflate(&vec![0; 3 << 20]), "more than its declared size"),
+        (
+            |file| file.packed = deflate(&vec![0; 3 << 20]),
+            "more than its declared size",
+        ),
     ];
     // The second size streams, and the first is held.
-    for (size, (fault, message)) in [2000, 2 << 20].into_iter().flat_map(|size| faults.map(|fault| (size, fault))) {
+    for (size, (fault, message)) in [2000, 2 << 20]
+        .into_iter()
+        .flat_map(|size| faults.map(|fault| (size, fault)))
+    {
         let scratch = Index::empty()
             .with("bad", noise(size))
             .with("good", "new")
@@ -25,8 +31,14 @@ fn a_bad_file_is_reported_and_the_old_one_stays() {
             .install();
         scratch.write("out/bad", "precious");
         scratch.write("out/good", "old");
-        scratch.run("extract game -O out -j 64", 2).says("bad: damaged").says(message);
-        assert_eq!(Vec::from_iter(scratch.tree("out").into_values()), [&b"precious"[..], b"new"]);
+        scratch
+            .run("extract game -O out -j 64", 2)
+            .says("bad: damaged")
+            .says(message);
+        assert_eq!(
+            Vec::from_iter(scratch.tree("out").into_values()),
+            [&b"precious"[..], b"new"]
+        );
         assert_eq!(scratch.run("cat game bad good -j 64", 2).stdout, "new");
         scratch.run("-W game -e bad -o out/bad -j 64", 2);
         assert_eq!(scratch.read("out/bad"), b"precious");
@@ -37,7 +49,11 @@ fn a_bad_file_is_reported_and_the_old_one_stays() {
 fn a_cut_volume_costs_only_the_files_past_the_cut() {
     let scratch = Index::of(["a"]).with("b", noise(500)).install();
     scratch.edit("game/a.pkg", |volume| volume.truncate(100));
-    scratch.run("extract game -O out", 2).says("b: needs bytes").says("of a.pkg, which has only 100").says("hint: ");
+    scratch
+        .run("extract game -O out", 2)
+        .says("b: needs bytes")
+        .says("of a.pkg, which has only 100")
+        .says("hint: ");
     assert_eq!(scratch.files("out"), ["a"]);
 }
 
@@ -45,8 +61,16 @@ fn a_cut_volume_costs_only_the_files_past_the_cut() {
 fn a_missing_volume_is_named_once_with_its_count() {
     let scratch = Scratch::with("demo");
     scratch.remove("demo/res_packages/content_0002.pkg");
-    for line in ["extract demo -O out", "verify demo", "grep demo Radar", "extract demo --tar out.tar"] {
-        scratch.run(line, 2).says_once("content_0002.pkg").says("cannot read 4 files: missing volume");
+    for line in [
+        "extract demo -O out",
+        "verify demo",
+        "grep demo Radar",
+        "extract demo --tar out.tar",
+    ] {
+        scratch
+            .run(line, 2)
+            .says_once("content_0002.pkg")
+            .says("cannot read 4 files: missing volume");
     }
     assert_eq!(scratch.files("out").len(), 3);
 }
@@ -54,9 +78,13 @@ fn a_missing_volume_is_named_once_with_its_count() {
 #[test]
 fn a_volume_that_two_indexes_share_is_still_one_volume() {
     let scratch = Index::of(["a"]).install();
-    Index::of(["b"]).edit(|index| index.volumes = vec!["a.pkg".into()]).save(&scratch, "b");
+    Index::of(["b"])
+        .edit(|index| index.volumes = vec!["a.pkg".into()])
+        .save(&scratch, "b");
     scratch.remove("game/a.pkg");
-    scratch.run("verify game", 2).says_once("a.pkg: cannot read 2 files");
+    scratch
+        .run("verify game", 2)
+        .says_once("a.pkg: cannot read 2 files");
     let info = scratch.ok("info game --json").json();
     assert_eq!(
         json!([info["volumes"], info["missing_volumes"]]),
@@ -82,7 +110,10 @@ fn a_damaged_index_offers_only_the_paths_that_hash_to_their_ids() {
         let at = index.windows(3).position(|text| text == b"two").unwrap();
         index[at] = b'T';
     });
-    scratch.run("ls game", 2).prints(&["dir/one", "other"]).says("a.idx: damaged, 1 of its 2 files");
+    scratch
+        .run("ls game", 2)
+        .prints(&["dir/one", "other"])
+        .says("a.idx: damaged, 1 of its 2 files");
     assert_eq!(scratch.run("cat game dir/one", 2).stdout, "dir/one");
     // One exact path checks only the index that holds it.
     scratch.ok("cat game other");
@@ -92,29 +123,60 @@ fn a_damaged_index_offers_only_the_paths_that_hash_to_their_ids() {
 fn a_wrong_checksum_in_the_older_layout_is_a_warning() {
     let scratch = Scratch::with("archives/legends");
     scratch.edit("legends/res_packages/base.idx", |index| index[8] ^= 1);
-    scratch.ok("extract legends -O out").says("warning: ").says("extracted 4 files");
+    scratch
+        .ok("extract legends -O out")
+        .says("warning: ")
+        .says("extracted 4 files");
 }
 
 #[test]
 fn hostile_trees_are_refused() {
     let chain = |depth: usize, name: &str| Index::of([vec![name; depth].join("/")]);
     for (index, message) in [
-        (Index::of(["a/b/c"]).edit(|index| index.names[0].parent = id("a/b")), "parent cycle"),
-        (Index::of(["a"]).edit(|index| index.names[0].parent = id("a")), "parent cycle"),
         (
-            Index::of(["a"]).edit(|index| index.names.push(Name { text: "b".into(), ..index.names[0].clone() })),
+            Index::of(["a/b/c"]).edit(|index| index.names[0].parent = id("a/b")),
+            "parent cycle",
+        ),
+        (
+            Index::of(["a"]).edit(|index| index.names[0].parent = id("a")),
+            "parent cycle",
+        ),
+        (
+            Index::of(["a"]).edit(|index| {
+                index.names.push(Name {
+                    text: "b".into(),
+                    ..index.names[0].clone()
+                })
+            }),
             "repeated id",
         ),
-        (Index::of(["a"]).edit(|index| index.files.push(index.files[0].clone())), "repeated id"),
-        (Index::of(["a"]).edit(|index| index.volumes = vec!["v.pkg".into(); 2]), "repeated id"),
-        (Index::of(["a"]).edit(|index| index.files[0].id = 1), "no name record for 1 file"),
+        (
+            Index::of(["a"]).edit(|index| index.files.push(index.files[0].clone())),
+            "repeated id",
+        ),
+        (
+            Index::of(["a"]).edit(|index| index.volumes = vec!["v.pkg".into(); 2]),
+            "repeated id",
+        ),
+        (
+            Index::of(["a"]).edit(|index| index.files[0].id = 1),
+            "no name record for 1 file",
+        ),
         (chain(129, "d"), "limit of 128 names"),
         (Index::of([r"d\".repeat(200)]), "limit of 128 names"),
         (chain(30, &"n".repeat(200)), "limit of 4096 bytes"),
         (chain(1, &"n".repeat(5000)), "limit of 4096 bytes"),
-        (Index::of((0..2000).map(|n| format!("{}/{n}/f", "n".repeat(4000)))), "paths of its folders"),
+        (
+            Index::of((0..2000).map(|n| format!("{}/{n}/f", "n".repeat(4000)))),
+            "paths of its folders",
+        ),
     ] {
-        index.install().run("ls game", 2).prints(&[]).says("a.idx: ").says(message);
+        index
+            .install()
+            .run("ls game", 2)
+            .prints(&[])
+            .says("a.idx: ")
+            .says(message);
     }
     assert_eq!(chain(128, "d").install().ok("ls game").stdout.len(), 256);
 }
@@ -143,10 +205,17 @@ fn impossible_tables_are_refused() {
 
 #[test]
 fn names_that_all_share_one_long_text_are_refused() {
-    let scratch = Index::of(["n".repeat(4000)].into_iter().chain((1..50).map(|n| n.to_string()))).install();
+    let scratch = Index::of(
+        ["n".repeat(4000)]
+            .into_iter()
+            .chain((1..50).map(|n| n.to_string())),
+    )
+    .install();
     scratch.edit("game/a.idx", |index| {
         for record in 1..50 {
-            let fields = [4001, 32 * (50 - record as u64)].map(u64::to_le_bytes).concat();
+            let fields = [4001, 32 * (50 - record as u64)]
+                .map(u64::to_le_bytes)
+                .concat();
             index[56 + 32 * record..][..16].copy_from_slice(&fields);
         }
         seal(index);
@@ -166,7 +235,16 @@ fn verify_reports_every_fault() {
     scratch.write("game/c.idx", "ISFP");
     let faults = scratch.run("verify game --json", 2).json_lines();
     let kinds: Vec<_> = faults.iter().map(|fault| &fault["kind"]).collect();
-    assert_eq!(json!(kinds), json!(["malformed", "unsafe-name", "checksum", "missing-volume", "unsupported"]));
+    assert_eq!(
+        json!(kinds),
+        json!([
+            "malformed",
+            "unsafe-name",
+            "checksum",
+            "missing-volume",
+            "unsupported"
+        ])
+    );
     assert_eq!(faults[2]["path"], "a");
     scratch.remove("game/c.idx");
     scratch.ok("verify game b --json").prints(&[]);
@@ -175,6 +253,10 @@ fn verify_reports_every_fault() {
 #[test]
 fn verify_compares_a_plain_index_with_its_trailers() {
     let scratch = Scratch::with("archives/plain");
-    scratch.edit("plain/res_packages/base_0001.pkg", |volume| *volume.last_mut().unwrap() ^= 1);
-    scratch.run("verify plain", 2).says("noise.bin: damaged: the trailer");
+    scratch.edit("plain/res_packages/base_0001.pkg", |volume| {
+        *volume.last_mut().unwrap() ^= 1
+    });
+    scratch
+        .run("verify plain", 2)
+        .says("noise.bin: damaged: the trailer");
 }

@@ -10,12 +10,18 @@ use crate::support::{Scratch, tree_of};
 fn the_examples_give_the_output_that_they_show() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut pages = tree_of(&root.join("docs"));
-    pages.insert("README.md".into(), std::fs::read(root.join("README.md")).unwrap());
+    pages.insert(
+        "README.md".into(),
+        std::fs::read(root.join("README.md")).unwrap(),
+    );
     let mut examples = 0;
     for (name, page) in pages.into_iter().filter(|(name, _)| name.ends_with(".md")) {
         let (page, scratch) = (String::from_utf8(page).unwrap(), Scratch::new());
         scratch.copy("demo", "fixtures/demo");
-        let blocks = page.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+        let blocks = page
+            .split("```console")
+            .skip(1)
+            .map(|rest| rest.split("```").next().unwrap());
         for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
             let (line, expected) = example.split_once('\n').unwrap_or((example, ""));
             println!("{name}: {line}");
@@ -28,8 +34,12 @@ fn the_examples_give_the_output_that_they_show() {
 
 /// What a terminal would show.
 fn run(scratch: &Scratch, line: &str) -> String {
-    let line = line.strip_prefix("depack ").expect("examples that need other programs belong in `bash` blocks");
-    let (line, redirect) = line.split_once(" > ").map_or((line, None), |(line, file)| (line, Some(file)));
+    let line = line
+        .strip_prefix("depack ")
+        .expect("examples that need other programs belong in `bash` blocks");
+    let (line, redirect) = line
+        .split_once(" > ")
+        .map_or((line, None), |(line, file)| (line, Some(file)));
     let mut output = scratch.command(line).output().unwrap();
     if let Some(file) = redirect {
         scratch.write(file, std::mem::take(&mut output.stdout));

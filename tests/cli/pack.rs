@@ -15,20 +15,39 @@ fn every_vpk_form_round_trips() {
     let scratch = with_tree();
     for (options, version, codec, level) in [
         ("", 2, "lz4", 3),
-        ("--vpk-version 1 --level 12 --encrypt --mangle", 1, "lz4", 12),
+        (
+            "--vpk-version 1 --level 12 --encrypt --mangle",
+            1,
+            "lz4",
+            12,
+        ),
         ("--codec zstd --level 19 --encrypt", 2, "zstd", 19),
         ("--codec brotli --level 11", 2, "brotli", 11),
         ("--codec none", 2, "stored", 0),
         ("--level 0", 2, "stored", 0),
     ] {
         let run = |line: &str| scratch.with_passphrase("secret", line, 0);
-        let packed = run(&format!("pack in a.vpk --author Ä --comment hello {options}"));
-        assert_eq!(packed.stderr.contains("it is not encrypted"), !options.contains("--encrypt"));
+        let packed = run(&format!(
+            "pack in a.vpk --author Ä --comment hello {options}"
+        ));
+        assert_eq!(
+            packed.stderr.contains("it is not encrypted"),
+            !options.contains("--encrypt")
+        );
         let info = run("info a.vpk --json").json();
-        assert!(info["version"] == version && info["level"] == level && info["author"] == "Ä", "{info}");
+        assert!(
+            info["version"] == version && info["level"] == level && info["author"] == "Ä",
+            "{info}"
+        );
         let rows = run("ls a.vpk --json").json_lines();
-        assert!(rows[0]["codec"] == codec && rows[3]["codec"] == "stored", "{options}");
-        assert!(rows.iter().all(|row| row["offset"].as_u64().unwrap() % 4096 == 0));
+        assert!(
+            rows[0]["codec"] == codec && rows[3]["codec"] == "stored",
+            "{options}"
+        );
+        assert!(
+            rows.iter()
+                .all(|row| row["offset"].as_u64().unwrap() % 4096 == 0)
+        );
         assert!(!run("verify a.vpk").stderr.contains("warning"));
         run("diff a.vpk current");
     }
@@ -37,7 +56,11 @@ fn every_vpk_form_round_trips() {
 #[test]
 fn salt_and_nonces_are_fresh() {
     let scratch = Scratch::new();
-    for (path, content) in [("in/a", "same content"), ("in/b", "same content"), ("key", "secret")] {
+    for (path, content) in [
+        ("in/a", "same content"),
+        ("in/b", "same content"),
+        ("key", "secret"),
+    ] {
         scratch.write(path, content);
     }
     let [first, second] = [(); 2].map(|()| {
@@ -60,10 +83,16 @@ fn an_idx_is_as_the_games_tools_write_it() {
     seal(&mut sealed);
     assert!(sealed == index && index.starts_with(b"ISFP\0\0\0\x02"));
     for [own, parent] in [["data/long/log.txt", "data/long"], ["data", "."]] {
-        assert!(index.windows(16).any(|ids| ids == [id(own), id(parent)].map(u64::to_le_bytes).concat()));
+        assert!(
+            index
+                .windows(16)
+                .any(|ids| ids == [id(own), id(parent)].map(u64::to_le_bytes).concat())
+        );
     }
     let content = scratch.read("in/noise.bin");
-    let trailer = [u64::from(crc32fast::hash(&content)) << 32, 200].map(u64::to_le_bytes).concat();
+    let trailer = [u64::from(crc32fast::hash(&content)) << 32, 200]
+        .map(u64::to_le_bytes)
+        .concat();
     assert!(volume.ends_with(&[content, trailer].concat()));
     scratch.ok("extract a -O out");
     assert_eq!(digest(&scratch.tree("out")), expected_digest());
@@ -87,13 +116,34 @@ fn files_of_several_pieces_round_trip() {
 #[test]
 fn an_option_that_does_not_apply_is_an_error() {
     let scratch = with_tree();
-    let for_idx = ["--codec lz4", "--level 1", "--encrypt", "--mangle", "--author a", "--comment c", "--vpk-version 2"];
+    let for_idx = [
+        "--codec lz4",
+        "--level 1",
+        "--encrypt",
+        "--mangle",
+        "--author a",
+        "--comment c",
+        "--vpk-version 2",
+    ];
     let long_author = format!("--author {}", "é".repeat(33));
-    let for_vpk = ["--level 13", "--codec brotli --level 12", "--codec none --level 1", "--codec zstd --vpk-version 1"]
-        .into_iter()
-        .chain(["--vpk-version 3", "--packages p", "--codec gzip", "--encrypt", &long_author]);
-    let lines =
-        for_idx.iter().map(|option| format!("x.idx {option}")).chain(for_vpk.map(|option| format!("x.vpk {option}")));
+    let for_vpk = [
+        "--level 13",
+        "--codec brotli --level 12",
+        "--codec none --level 1",
+        "--codec zstd --vpk-version 1",
+    ]
+    .into_iter()
+    .chain([
+        "--vpk-version 3",
+        "--packages p",
+        "--codec gzip",
+        "--encrypt",
+        &long_author,
+    ]);
+    let lines = for_idx
+        .iter()
+        .map(|option| format!("x.idx {option}"))
+        .chain(for_vpk.map(|option| format!("x.vpk {option}")));
     for line in lines.chain(["x.zip".into()]) {
         scratch.run(&format!("pack in out/{line}"), 2);
         assert_eq!(scratch.files("out"), [""; 0], "{line}");
@@ -105,14 +155,20 @@ fn what_the_format_cannot_hold_fails_the_whole_job() {
     let check = |scratch: Scratch, message| {
         scratch.write("out/a.vpk", "precious");
         scratch.run("pack in out/a.vpk", 2).says(message);
-        assert_eq!(Vec::from_iter(scratch.tree("out").into_values()), [b"precious"]);
+        assert_eq!(
+            Vec::from_iter(scratch.tree("out").into_values()),
+            [b"precious"]
+        );
     };
     let with_file = |path: &str| {
         let scratch = with_tree();
         scratch.write(&format!("in/{path}"), "");
         scratch
     };
-    check(with_file(&["n"; 3].map(|name| name.repeat(171)).join("/")), "over 42PK's 512");
+    check(
+        with_file(&["n"; 3].map(|name| name.repeat(171)).join("/")),
+        "over 42PK's 512",
+    );
     let twins = with_file("NOISE.BIN");
     if twins.files("in").len() == 5 {
         check(twins, "differs only in case");
@@ -120,7 +176,10 @@ fn what_the_format_cannot_hold_fails_the_whole_job() {
     if cfg!(unix) {
         check(with_file(r"a\b"), "backslash");
         let sparse = with_file("huge");
-        std::fs::File::create(sparse.path("in/huge")).unwrap().set_len(1 << 31).unwrap();
+        std::fs::File::create(sparse.path("in/huge"))
+            .unwrap()
+            .set_len(1 << 31)
+            .unwrap();
         check(sparse, "2 GiB or more");
     }
     check(Scratch::new(), "in: ");
@@ -134,12 +193,19 @@ fn links_are_reported_and_skipped_and_an_unreadable_file_is_an_error() {
 
     let scratch = with_tree();
     symlink("noise.bin", scratch.path("in/link")).unwrap();
-    scratch.ok("pack in a.idx").says("in/link: skipped: it is a link").says("packed 4 files");
+    scratch
+        .ok("pack in a.idx")
+        .says("in/link: skipped: it is a link")
+        .says("packed 4 files");
 
     // Permissions do not hold root back, so root runs a copy of the binary as somebody else.
     std::fs::hard_link(crate::support::DEPACK, scratch.path("depack"))
         .or_else(|_| {
-            std::process::Command::new("cp").arg(crate::support::DEPACK).arg(scratch.path("")).status().map(drop)
+            std::process::Command::new("cp")
+                .arg(crate::support::DEPACK)
+                .arg(scratch.path(""))
+                .status()
+                .map(drop)
         })
         .unwrap();
     for (path, mode) in [("", 0o777), ("in/noise.bin", 0)] {
@@ -149,7 +215,8 @@ fn links_are_reported_and_skipped_and_an_unreadable_file_is_an_error() {
     if rustix::process::getuid().is_root() {
         command.uid(65534);
     }
-    crate::support::Ran::of(command.args(["pack", "in", "b.vpk"]), 2).says("in/noise.bin: Permission denied");
+    crate::support::Ran::of(command.args(["pack", "in", "b.vpk"]), 2)
+        .says("in/noise.bin: Permission denied");
     assert!(!scratch.path("b.vpk").exists());
 }
 
@@ -158,7 +225,9 @@ fn an_output_inside_the_folder_is_not_packed_into_itself() {
     for output in ["in/data/../self.vpk", "./in/self.idx"] {
         let scratch = with_tree();
         for _ in 0..2 {
-            scratch.ok(&format!("pack in {output}")).says("packed 4 files");
+            scratch
+                .ok(&format!("pack in {output}"))
+                .says("packed 4 files");
         }
     }
 }
@@ -169,7 +238,9 @@ fn an_empty_folder_gives_an_empty_archive() {
     std::fs::create_dir(scratch.path("in")).unwrap();
     for archive in ["a.vpk", "a.idx"] {
         scratch.ok(&format!("pack in {archive}"));
-        scratch.ok(&format!("verify {archive}")).says("verified 0 files");
+        scratch
+            .ok(&format!("verify {archive}"))
+            .says("verified 0 files");
     }
     assert_eq!(scratch.read("a.vpk").len(), 544);
 }
@@ -178,11 +249,26 @@ fn an_empty_folder_gives_an_empty_archive() {
 fn what_each_release_stored_still_opens() {
     for release in std::fs::read_dir(fixture("releases")).unwrap() {
         let scratch = Scratch::new();
-        scratch.copy(&format!("releases/{}", release.unwrap().file_name().display()), "stored");
-        for archive in scratch.files("stored").iter().filter(|name| name.ends_with(".vpk") || name.ends_with(".idx")) {
-            scratch.with_passphrase(PASSPHRASE, &format!("extract stored/{archive} -O {archive}"), 0);
+        scratch.copy(
+            &format!("releases/{}", release.unwrap().file_name().display()),
+            "stored",
+        );
+        for archive in scratch
+            .files("stored")
+            .iter()
+            .filter(|name| name.ends_with(".vpk") || name.ends_with(".idx"))
+        {
+            scratch.with_passphrase(
+                PASSPHRASE,
+                &format!("extract stored/{archive} -O {archive}"),
+                0,
+            );
             assert_eq!(digest(&scratch.tree(archive)), expected_digest());
-            scratch.with_passphrase(PASSPHRASE, &format!("diff stored/listing.jsonl stored/{archive}"), 0);
+            scratch.with_passphrase(
+                PASSPHRASE,
+                &format!("diff stored/listing.jsonl stored/{archive}"),
+                0,
+            );
         }
         assert!(scratch.path("packed.idx").is_dir());
     }

@@ -9,16 +9,47 @@ use crate::support::index::Index;
 #[test]
 fn a_closed_pipe_ends_the_run_quietly_with_the_status_so_far() {
     let names = (0..1500).map(|number| format!("{}{number}", "n".repeat(200)));
-    let scratch = Index::of(names).with("big", "a line\n".repeat(200_000)).install();
+    let scratch = Index::of(names)
+        .with("big", "a line\n".repeat(200_000))
+        .install();
     scratch.write("empty", "");
-    let listings = ["ls game", "ls game --csv", "ls game --json", "ls game --tree", "-W game -d"];
-    let contents = ["cat game big", "-W game -e big -o -", "grep game line", "extract game --tar -"];
-    for (line, status) in listings.into_iter().chain(contents).map(|line| (line, 0)).chain([("diff empty game", 1)]) {
-        let mut child = scratch.command(line).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let listings = [
+        "ls game",
+        "ls game --csv",
+        "ls game --json",
+        "ls game --tree",
+        "-W game -d",
+    ];
+    let contents = [
+        "cat game big",
+        "-W game -e big -o -",
+        "grep game line",
+        "extract game --tar -",
+    ];
+    for (line, status) in listings
+        .into_iter()
+        .chain(contents)
+        .map(|line| (line, 0))
+        .chain([("diff empty game", 1)])
+    {
+        let mut child = scratch
+            .command(line)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        child
+            .stdout
+            .take()
+            .unwrap()
+            .read_exact(&mut [0; 10])
+            .unwrap();
         let output = child.wait_with_output().unwrap();
         assert_eq!(
-            (output.status.code(), String::from_utf8_lossy(&output.stderr)),
+            (
+                output.status.code(),
+                String::from_utf8_lossy(&output.stderr)
+            ),
             (Some(status), "".into()),
             "{line}"
         );
@@ -29,7 +60,11 @@ fn a_closed_pipe_ends_the_run_quietly_with_the_status_so_far() {
 fn stdout_has_only_data_and_quiet_has_no_summary() {
     let scratch = Scratch::with("demo");
     let ran = scratch.ok("extract demo -O out").prints(&[]);
-    assert!(ran.stderr.starts_with("extracted 7 files") && ran.stderr.lines().count() == 1, "{}", ran.stderr);
+    assert!(
+        ran.stderr.starts_with("extracted 7 files") && ran.stderr.lines().count() == 1,
+        "{}",
+        ran.stderr
+    );
     assert_eq!(scratch.ok("-q extract demo -O out").stderr, "");
 }
 
@@ -42,7 +77,11 @@ fn in_mid_file(scratch: &Scratch) -> Child {
     Index::of(["d/big"])
         .edit(|index| (index.files[0].packed, index.files[0].size) = (endless, 1 << 32))
         .save(scratch, "a");
-    let mut child = scratch.command("extract game -O out").stderr(Stdio::null()).spawn().unwrap();
+    let mut child = scratch
+        .command("extract game -O out")
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     while std::fs::read_dir(scratch.path("out/d")).map_or(0, Iterator::count) == 0 {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::yield_now();
@@ -83,7 +122,10 @@ mod unix {
 
     #[test]
     fn the_temporary_file_of_a_running_process_is_left_alone() {
-        let (scratch, busy) = (Index::of(["a"]).install(), format!(".depack-{}-0.tmp", std::process::id()));
+        let (scratch, busy) = (
+            Index::of(["a"]).install(),
+            format!(".depack-{}-0.tmp", std::process::id()),
+        );
         scratch.write(&format!("out/{busy}"), "");
         scratch.ok("extract game -O out");
         assert_eq!(scratch.files("out"), [&busy, "a"]);
@@ -92,10 +134,19 @@ mod unix {
     #[cfg(target_os = "linux")]
     #[test]
     fn a_full_disk_stops_the_run_with_one_message() {
-        let scratch = (0..40).fold(Index::empty(), |index, n| index.with(n.to_string(), vec![n; 300_000])).install();
+        let scratch = (0..40)
+            .fold(Index::empty(), |index, n| {
+                index.with(n.to_string(), vec![n; 300_000])
+            })
+            .install();
         for line in ["extract game --tar -", "cat game 1 2 3", "ls game"] {
-            let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
-            Ran::of(scratch.command(line).stdout(full), 2).says_once("error: ").says("the disk is full");
+            let full = std::fs::File::options()
+                .write(true)
+                .open("/dev/full")
+                .unwrap();
+            Ran::of(scratch.command(line).stdout(full), 2)
+                .says_once("error: ")
+                .says("the disk is full");
         }
         // A small disk of the test's own, in a private mount namespace.
         let on_small_disk = |script: &str| {
@@ -104,11 +155,17 @@ mod unix {
             command.args(["-rm", "sh", "-c", &script, crate::support::DEPACK]);
             command
         };
-        if !on_small_disk("true").output().is_ok_and(|output| output.status.success()) {
+        if !on_small_disk("true")
+            .output()
+            .is_ok_and(|output| output.status.success())
+        {
             return eprintln!("skipped in part: no private mounts here");
         }
         let script = r#""$0" extract game -O out -j 4; status=$?; find out -type f ! -size 300000c; exit $status"#;
-        Ran::of(&mut on_small_disk(script), 2).prints(&[]).says_once("error: ").says("the disk is full");
+        Ran::of(&mut on_small_disk(script), 2)
+            .prints(&[])
+            .says_once("error: ")
+            .says("the disk is full");
     }
 
     #[test]
@@ -121,15 +178,24 @@ mod unix {
     fn on_terminal(scratch: &Scratch, line: &str, answers: &[(&str, &str)]) -> String {
         let mut command = scratch.program("sh");
         let script = r#"stty echo cols 100 rows 24; "$0" "$@"; echo "status $?""#;
-        command.args(["-c", script, crate::support::DEPACK]).args(line.split(' '));
-        command.env("TERM", "xterm").env_remove("NO_COLOR").stdin(Stdio::inherit());
+        command
+            .args(["-c", script, crate::support::DEPACK])
+            .args(line.split(' '));
+        command
+            .env("TERM", "xterm")
+            .env_remove("NO_COLOR")
+            .stdin(Stdio::inherit());
         let mut terminal = rexpect::session::spawn_command(command, Some(60_000)).unwrap();
         let mut shown = String::new();
         for (question, answer) in answers {
             shown += &terminal.exp_string(question).unwrap();
             // A person would not type before the echo is off.
             let line = terminal.process.get_file_handle().unwrap();
-            while rustix::termios::tcgetattr(&line).unwrap().local_modes.contains(rustix::termios::LocalModes::ECHO) {
+            while rustix::termios::tcgetattr(&line)
+                .unwrap()
+                .local_modes
+                .contains(rustix::termios::LocalModes::ECHO)
+            {
                 std::thread::yield_now();
             }
             terminal.send_line(answer).unwrap();
@@ -141,7 +207,9 @@ mod unix {
     fn a_terminal_gets_a_bar_with_bytes_rate_and_time_left() {
         let shown = on_terminal(&Scratch::with("demo"), "extract demo -O out", &[]);
         assert!(
-            ["KiB", "B/s", " left", "extracted 7 files", "status 0"].iter().all(|part| shown.contains(part)),
+            ["KiB", "B/s", " left", "extracted 7 files", "status 0"]
+                .iter()
+                .all(|part| shown.contains(part)),
             "{shown}"
         );
     }
@@ -149,12 +217,23 @@ mod unix {
     #[test]
     fn the_prompt_hides_the_passphrase_and_asks_twice_for_a_new_one() {
         let scratch = Scratch::with("archives/v2-zstd-encrypted.vpk");
-        let shown = on_terminal(&scratch, "ls v2-zstd-encrypted.vpk", &[("Passphrase for ", PASSPHRASE)]);
-        assert!(shown.contains("noise.bin") && shown.contains("status 0") && !shown.contains("anchor"), "{shown}");
+        let shown = on_terminal(
+            &scratch,
+            "ls v2-zstd-encrypted.vpk",
+            &[("Passphrase for ", PASSPHRASE)],
+        );
+        assert!(
+            shown.contains("noise.bin") && shown.contains("status 0") && !shown.contains("anchor"),
+            "{shown}"
+        );
 
         scratch.write("in/a", "a");
         let pack = |second| {
-            on_terminal(&scratch, "pack in new.vpk --encrypt", &[("Passphrase for ", "one"), ("Once more", second)])
+            on_terminal(
+                &scratch,
+                "pack in new.vpk --encrypt",
+                &[("Passphrase for ", "one"), ("Once more", second)],
+            )
         };
         assert!(pack("two").contains("status 2") && !scratch.path("new.vpk").exists());
         assert!(pack("one").contains("status 0"));

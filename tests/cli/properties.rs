@@ -11,10 +11,24 @@ use crate::support::{Scratch, seeded};
 /// How an index gets its ids: all hashed, none, or all but those of the files in folders.
 fn with_ids(index: Index, style: u8) -> Index {
     index.edit(|index| {
-        let nested: Vec<_> = index.names.iter().filter(|name| name.parent != id(".")).map(|name| name.id).collect();
-        let change = |id: &mut u64| *id ^= u64::from(style == 1 || (style == 2 && nested.contains(id)));
-        index.names.iter_mut().flat_map(|name| [&mut name.id, &mut name.parent]).for_each(change);
-        index.files.iter_mut().map(|file| &mut file.id).for_each(change);
+        let nested: Vec<_> = index
+            .names
+            .iter()
+            .filter(|name| name.parent != id("."))
+            .map(|name| name.id)
+            .collect();
+        let change =
+            |id: &mut u64| *id ^= u64::from(style == 1 || (style == 2 && nested.contains(id)));
+        index
+            .names
+            .iter_mut()
+            .flat_map(|name| [&mut name.id, &mut name.parent])
+            .for_each(change);
+        index
+            .files
+            .iter_mut()
+            .map(|file| &mut file.id)
+            .for_each(change);
     })
 }
 

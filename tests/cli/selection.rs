@@ -35,7 +35,10 @@ fn patterns_select_as_documented() {
         ("'x[1].txt'", &["x[1].txt"]),
         ("'x[12].txt'", &["x1.txt"]),
         ("'флаг/*'", &["Флаг/Я.png"]),
-        ("/ --exclude '*.png' --exclude '*.txt' --exclude absent", &["gui/sub/c.xml"]),
+        (
+            "/ --exclude '*.png' --exclude '*.txt' --exclude absent",
+            &["gui/sub/c.xml"],
+        ),
     ] {
         scratch.ok(&format!("ls game {patterns}")).prints(expected);
     }
@@ -46,8 +49,12 @@ fn an_exact_spelling_wins_over_the_others() {
     let scratch = Index::of(["a/Flag", "a/flag", "a/flag "]).install();
     scratch.ok("ls game 'a/flag '").prints(&["a/flag "]);
     scratch.ok("ls game a/flag").prints(&["a/flag"]);
-    scratch.ok("ls game a/FLAG A/FLAG").prints(&["a/Flag", "a/flag"]);
-    scratch.run("cat game a/FLAG", 2).says("could mean a/Flag or a/flag");
+    scratch
+        .ok("ls game a/FLAG A/FLAG")
+        .prints(&["a/Flag", "a/flag"]);
+    scratch
+        .run("cat game a/FLAG", 2)
+        .says("could mean a/Flag or a/flag");
 }
 
 #[test]
@@ -58,10 +65,18 @@ fn a_pattern_that_selects_nothing_is_reported_and_the_rest_goes_on() {
         .prints(&["top.png"])
         .says("gui/sab: nothing matches")
         .says("nearest: gui/sub");
-    scratch.run("ls game c.xml", 1).says("nearest: gui/sub/c.xml");
+    scratch
+        .run("ls game c.xml", 1)
+        .says("nearest: gui/sub/c.xml");
     scratch.run("extract game absent -O out", 1);
     assert!(!scratch.path("out").exists());
-    for line in ["grep game gui absent", "verify game absent", "diff game game absent", "ls game '[a'", "ls game ''"] {
+    for line in [
+        "grep game gui absent",
+        "verify game absent",
+        "diff game game absent",
+        "ls game '[a'",
+        "ls game ''",
+    ] {
         scratch.run(line, 2);
     }
 }
@@ -76,7 +91,10 @@ fn lists_work_as_people_save_them() {
         let stdin = std::fs::File::open(scratch.path("list")).unwrap();
         let piped = Ran::of(scratch.command("ls game --files-from -").stdin(stdin), 0);
         assert_eq!(
-            scratch.ok("ls game --files-from list").prints(&["gui/a.png", "top.png", "Флаг/Я.png"]).stdout,
+            scratch
+                .ok("ls game --files-from list")
+                .prints(&["gui/a.png", "top.png", "Флаг/Я.png"])
+                .stdout,
             piped.stdout
         );
     }

@@ -20,10 +20,22 @@ pub fn to_glb(file: &[u8]) -> Result<Vec<u8>> {
     for (draw, partner) in geometry.index_runs.iter().zip(pairing::pair(&geometry)?) {
         let run = &geometry.vertex_runs[partner];
         // Nearly all meshes with bones are stored mirrored, to be turned back by their bones.
-        let mirrored = run.format.has_bones && vertex::agreement(&run.vertices, &draw.indices) < 0.0;
+        let mirrored =
+            run.format.has_bones && vertex::agreement(&run.vertices, &draw.indices) < 0.0;
         let vertices = to_gltf_space(&run.vertices, !mirrored);
-        let indices: Vec<_> = draw.indices.as_chunks().0.iter().flat_map(|&[a, b, c]| [a, c, b]).collect();
-        glb.add(&format!("draw_{:08x}", draw.id), &vertices, run.format.uv_sets, Some(&indices))?;
+        let indices: Vec<_> = draw
+            .indices
+            .as_chunks()
+            .0
+            .iter()
+            .flat_map(|&[a, b, c]| [a, c, b])
+            .collect();
+        glb.add(
+            &format!("draw_{:08x}", draw.id),
+            &vertices,
+            run.format.uv_sets,
+            Some(&indices),
+        )?;
     }
     for plate in &geometry.plates {
         // Armour is wound the other way, so the change of hand alone puts it right.

@@ -25,7 +25,10 @@ pub struct Format {
 }
 
 impl Format {
-    pub const ARMOUR: Self = Self { uv_sets: 0, has_bones: false };
+    pub const ARMOUR: Self = Self {
+        uv_sets: 0,
+        has_bones: false,
+    };
 
     pub fn named(name: &[u8]) -> Result<Self> {
         let name = String::from_utf8_lossy(name);
@@ -33,7 +36,10 @@ impl Format {
         if !FORMATS.contains(&fields) {
             return Err(error!(Unsupported, "unsupported vertex format {name}"));
         }
-        Ok(Self { uv_sets: 1 + usize::from(fields.contains("uv2")), has_bones: fields.contains("iiiww") })
+        Ok(Self {
+            uv_sets: 1 + usize::from(fields.contains("uv2")),
+            has_bones: fields.contains("iiiww"),
+        })
     }
 
     /// How many bytes of a vertex are read.
@@ -47,10 +53,16 @@ impl Format {
         let mut uvs = [[0.0; 2]; 2];
         for coordinate in uvs[..self.uv_sets].as_flattened_mut() {
             // glTF allows no NaN or infinity, which meshes without a texture may hold here.
-            *coordinate = Some(half::f16::from_bits(r.u16()?).to_f32() + 0.5).filter(|c| c.is_finite()).unwrap_or(0.0);
+            *coordinate = Some(half::f16::from_bits(r.u16()?).to_f32() + 0.5)
+                .filter(|c| c.is_finite())
+                .unwrap_or(0.0);
         }
         // No byte maps to zero, so the normal always has a length.
-        Ok(Vertex { position, normal: unit([x, y, z].map(|byte| f32::from(byte) / 127.5 - 1.0)), uvs })
+        Ok(Vertex {
+            position,
+            normal: unit([x, y, z].map(|byte| f32::from(byte) / 127.5 - 1.0)),
+            uvs,
+        })
     }
 }
 
@@ -65,12 +77,26 @@ pub struct Vertex {
 pub fn agreement(vertices: &[Vertex], indices: &[u32]) -> f32 {
     let cosine = |corners: &[u32; 3]| {
         let [a, b, c] = corners.map(|index| vertices[index as usize]);
-        let [u, v] = [b, c].map(|corner| [0, 1, 2].map(|axis| corner.position[axis] - a.position[axis]));
-        let face = unit([u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]]);
-        [a, b, c].iter().map(|corner| dot(face, corner.normal)).sum::<f32>() / 3.0
+        let [u, v] =
+            [b, c].map(|corner| [0, 1, 2].map(|axis| corner.position[axis] - a.position[axis]));
+        let face = unit([
+            u[1] * v[2] - u[2] * v[1],
+            u[2] * v[0] - u[0] * v[2],
+            u[0] * v[1] - u[1] * v[0],
+        ]);
+        [a, b, c]
+            .iter()
+            .map(|corner| dot(face, corner.normal))
+            .sum::<f32>()
+            / 3.0
     };
     let triangles = indices.as_chunks().0;
-    triangles.iter().map(cosine).filter(|cosine| cosine.is_finite()).sum::<f32>() / triangles.len().max(1) as f32
+    triangles
+        .iter()
+        .map(cosine)
+        .filter(|cosine| cosine.is_finite())
+        .sum::<f32>()
+        / triangles.len().max(1) as f32
 }
 
 fn dot(a: [f32; 3], b: [f32; 3]) -> f32 {

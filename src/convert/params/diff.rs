@@ -27,8 +27,20 @@ pub struct Differ<'a> {
 }
 
 impl<'a> Differ<'a> {
-    pub fn new(documents: [&'a Document; 2], around: [Vec<NodeId>; 2], entry: &'a str, out: &'a mut dyn Write) -> Self {
-        Self { documents, open: around, entry, path: Vec::new(), changed: false, out }
+    pub fn new(
+        documents: [&'a Document; 2],
+        around: [Vec<NodeId>; 2],
+        entry: &'a str,
+        out: &'a mut dyn Write,
+    ) -> Self {
+        Self {
+            documents,
+            open: around,
+            entry,
+            path: Vec::new(),
+            changed: false,
+            out,
+        }
     }
 
     /// Writes a line for each difference, and says whether there was one.
@@ -38,18 +50,29 @@ impl<'a> Differ<'a> {
 
     fn compare(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
         let [before, after] = self.documents;
-        let sides = [(0, old), (1, new)].map(|(side, value)| value.map(|value| self.as_written(side, value)));
-        let [Some(old), Some(new)] = sides else { return self.report(sides) };
+        let sides = [(0, old), (1, new)]
+            .map(|(side, value)| value.map(|value| self.as_written(side, value)));
+        let [Some(old), Some(new)] = sides else {
+            return self.report(sides);
+        };
         if let Some((a, b)) = before.pairs(old).zip(after.pairs(new)) {
             self.inside([old, new], |differ| {
                 merge(a, b, |a, b| before.key(a[0]).cmp(after.key(b[0]))).try_for_each(|(a, b)| {
-                    let key = a.map(|a| before.key(a[0])).or(b.map(|b| after.key(b[0]))).unwrap_or_default();
+                    let key = a
+                        .map(|a| before.key(a[0]))
+                        .or(b.map(|b| after.key(b[0])))
+                        .unwrap_or_default();
                     differ.step(Step::Key(key), a.map(|a| a[1]), b.map(|b| b[1]))
                 })
             })
-        } else if let Some((a, b)) = before.items(old).zip(after.items(new)).filter(|(a, b)| a.len() == b.len()) {
+        } else if let Some((a, b)) = before
+            .items(old)
+            .zip(after.items(new))
+            .filter(|(a, b)| a.len() == b.len())
+        {
             self.inside([old, new], |differ| {
-                (0..a.len()).try_for_each(|at| differ.step(Step::Position(at), Some(a[at]), Some(b[at])))
+                (0..a.len())
+                    .try_for_each(|at| differ.step(Step::Position(at), Some(a[at]), Some(b[at])))
             })
         } else if self.same_scalar(old, new) {
             Ok(())
@@ -60,12 +83,20 @@ impl<'a> Differ<'a> {
 
     /// A reference back to an open container is `null`, as in the JSON.
     fn as_written(&self, side: usize, value: Value) -> Value {
-        let is_cycle = self.documents[side].has_cycles && value.node().is_some_and(|id| self.open[side].contains(&id));
+        let is_cycle = self.documents[side].has_cycles
+            && value.node().is_some_and(|id| self.open[side].contains(&id));
         if is_cycle { Value::Null } else { value }
     }
 
-    fn inside(&mut self, containers: [Value; 2], walk: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        self.open.iter_mut().zip(containers).for_each(|(open, container)| open.extend(container.node()));
+    fn inside(
+        &mut self,
+        containers: [Value; 2],
+        walk: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        self.open
+            .iter_mut()
+            .zip(containers)
+            .for_each(|(open, container)| open.extend(container.node()));
         walk(self)?;
         self.open.iter_mut().for_each(|open| _ = open.pop());
         Ok(())
@@ -105,9 +136,13 @@ impl<'a> Differ<'a> {
         for (side, lead) in [": ", " -> "].into_iter().enumerate() {
             self.out.write_all(lead.as_bytes())?;
             match sides[side] {
-                Some(value) => {
-                    json::Writer::new(self.documents[side], self.open[side].clone(), false, self.out).fragment(value)?
-                }
+                Some(value) => json::Writer::new(
+                    self.documents[side],
+                    self.open[side].clone(),
+                    false,
+                    self.out,
+                )
+                .fragment(value)?,
                 None => self.out.write_all(ABSENT)?,
             }
         }

@@ -16,7 +16,11 @@ const EXTRA_STEPS: u64 = 1 << 22;
 const SCALAR_SIZE: u64 = 6;
 
 pub fn check_depth(depth: usize) -> Result<()> {
-    require!(depth <= MAX_DEPTH, Limit, "nested deeper than the limit of {MAX_DEPTH}");
+    require!(
+        depth <= MAX_DEPTH,
+        Limit,
+        "nested deeper than the limit of {MAX_DEPTH}"
+    );
     Ok(())
 }
 
@@ -25,8 +29,15 @@ pub fn check(document: &Document, value: Value, around: &[NodeId]) -> Result<boo
     let nodes = &document.graph.nodes;
     let values: u64 = nodes.iter().map(|node| node.items.len() as u64).sum();
     let states = vec![State::Unknown; nodes.len()];
-    let mut walk = Walk { document, states, steps_left: STEPS_PER_VALUE * values + EXTRA_STEPS, back_references: 0 };
-    around.iter().for_each(|&id| walk.states[id as usize] = State::Open);
+    let mut walk = Walk {
+        document,
+        states,
+        steps_left: STEPS_PER_VALUE * values + EXTRA_STEPS,
+        back_references: 0,
+    };
+    around
+        .iter()
+        .for_each(|&id| walk.states[id as usize] = State::Open);
     walk.measure(value, 0)?;
     Ok(walk.back_references > 0)
 }
@@ -54,7 +65,9 @@ impl Walk<'_> {
     #[inline(always)]
     fn measure(&mut self, value: Value, depth: usize) -> Result<(u64, u32)> {
         match value {
-            Value::Text(id) | Value::Digits(id) => Ok((self.document.quoted[id as usize].len() as u64 + 1, 0)),
+            Value::Text(id) | Value::Digits(id) => {
+                Ok((self.document.quoted[id as usize].len() as u64 + 1, 0))
+            }
             Value::Node(id) => self.container(id, depth),
             _ => Ok((SCALAR_SIZE, 0)),
         }
@@ -64,7 +77,9 @@ impl Walk<'_> {
     fn container(&mut self, id: NodeId, depth: usize) -> Result<(u64, u32)> {
         match self.states[id as usize] {
             State::Unknown => check_depth(depth + 1)?,
-            State::Measured { size, height } => return check_depth(depth + height as usize).map(|()| (size, height)),
+            State::Measured { size, height } => {
+                return check_depth(depth + height as usize).map(|()| (size, height));
+            }
             State::Open => {
                 self.back_references += 1;
                 return Ok((SCALAR_SIZE, 0));
@@ -72,18 +87,27 @@ impl Walk<'_> {
         }
         let items = &self.document.graph.resolve(id).items;
         let steps_left = self.steps_left.checked_sub(items.len() as u64);
-        self.steps_left = steps_left.ok_or_else(|| error!(Limit, "its cycles expand past the limit"))?;
+        self.steps_left =
+            steps_left.ok_or_else(|| error!(Limit, "its cycles expand past the limit"))?;
 
         self.states[id as usize] = State::Open;
         let (mut size, mut height, references_before) = (3, 1, self.back_references);
         for &item in items {
             let (item_size, item_height) = self.measure(item, depth + 1)?;
             (size, height) = (size + item_size, height.max(item_height + 1));
-            require!(size <= MAX_JSON_SIZE, Limit, "its shared objects expand past the limit of 16 GiB of JSON");
+            require!(
+                size <= MAX_JSON_SIZE,
+                Limit,
+                "its shared objects expand past the limit of 16 GiB of JSON"
+            );
         }
         // Where a cycle is cut depends on the way in, so such a measure does not hold elsewhere.
         let holds = self.back_references == references_before;
-        self.states[id as usize] = if holds { State::Measured { size, height } } else { State::Unknown };
+        self.states[id as usize] = if holds {
+            State::Measured { size, height }
+        } else {
+            State::Unknown
+        };
         Ok((size, height))
     }
 }

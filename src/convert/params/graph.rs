@@ -30,7 +30,11 @@ pub enum Value {
 
 impl Value {
     pub fn node(self) -> Option<NodeId> {
-        if let Self::Node(id) = self { Some(id) } else { None }
+        if let Self::Node(id) = self {
+            Some(id)
+        } else {
+            None
+        }
     }
 }
 
@@ -67,13 +71,19 @@ pub struct Graph {
 
 impl Graph {
     pub fn container(&mut self, kind: Kind, items: Vec<Value>) -> Result<Value> {
-        require!(self.nodes.len() < MAX_CONTAINERS, Limit, "more containers than the limit of {MAX_CONTAINERS}");
+        require!(
+            self.nodes.len() < MAX_CONTAINERS,
+            Limit,
+            "more containers than the limit of {MAX_CONTAINERS}"
+        );
         self.nodes.push(Node { kind, items });
         Ok(Value::Node(self.nodes.len() as NodeId - 1))
     }
 
     pub fn intern(&mut self, text: &str) -> TextId {
-        self.texts.get_index_of(text).unwrap_or_else(|| self.texts.insert_full(text.into()).0) as TextId
+        self.texts
+            .get_index_of(text)
+            .unwrap_or_else(|| self.texts.insert_full(text.into()).0) as TextId
     }
 
     pub fn text(&mut self, text: &str) -> Value {
@@ -91,12 +101,20 @@ impl Graph {
     }
 
     pub fn decimal_float(&mut self, text: &[u8]) -> Result<Value> {
-        let number = str::from_utf8(text).ok().and_then(|text| text.trim().parse().ok());
-        Ok(self.float(number.ok_or_else(|| crate::error::error!(Malformed, "a float that is not a number"))?))
+        let number = str::from_utf8(text)
+            .ok()
+            .and_then(|text| text.trim().parse().ok());
+        Ok(self.float(
+            number
+                .ok_or_else(|| crate::error::error!(Malformed, "a float that is not a number"))?,
+        ))
     }
 
     pub fn integer(&mut self, number: BigInt) -> Value {
-        i32::try_from(&number).map_or_else(|_| Value::Digits(self.intern(&number.to_string())), Value::Int)
+        i32::try_from(&number).map_or_else(
+            |_| Value::Digits(self.intern(&number.to_string())),
+            Value::Int,
+        )
     }
 
     pub fn text_of(&self, id: TextId) -> &str {
@@ -107,13 +125,20 @@ impl Graph {
     #[inline]
     pub fn resolve(&self, id: NodeId) -> &Node {
         match &self.nodes[id as usize] {
-            Node { kind: Kind::Alias(dict), .. } => &self.nodes[*dict as usize],
+            Node {
+                kind: Kind::Alias(dict),
+                ..
+            } => &self.nodes[*dict as usize],
             node => node,
         }
     }
 }
 
 pub fn check_number_size(bytes: usize) -> Result<()> {
-    require!(bytes <= MAX_NUMBER_BYTES, Limit, "a number is longer than the limit of {MAX_NUMBER_BYTES} bytes");
+    require!(
+        bytes <= MAX_NUMBER_BYTES,
+        Limit,
+        "a number is longer than the limit of {MAX_NUMBER_BYTES} bytes"
+    );
     Ok(())
 }

@@ -14,7 +14,13 @@ pub fn quoted(text: &str) -> Vec<u8> {
     if !json.contains(char::is_control) {
         return json.into_bytes();
     }
-    let escape = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+    let escape = |c: char| {
+        if c.is_control() {
+            format!("\\u{:04x}", u32::from(c))
+        } else {
+            c.to_string()
+        }
+    };
     json.chars().map(escape).collect::<String>().into_bytes()
 }
 
@@ -26,7 +32,11 @@ pub fn write_literal(graph: &Graph, value: Value, out: &mut Vec<u8>) {
         Value::Int(number) => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
         Value::Digits(id) => out.extend_from_slice(graph.text_of(id).as_bytes()),
         Value::Float(id) if graph.floats[id as usize].is_finite() => {
-            out.extend_from_slice(zmij::Buffer::new().format_finite(graph.floats[id as usize]).as_bytes());
+            out.extend_from_slice(
+                zmij::Buffer::new()
+                    .format_finite(graph.floats[id as usize])
+                    .as_bytes(),
+            );
         }
         _ => out.extend_from_slice(b"null"),
     }
@@ -43,8 +53,19 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(document: &'a Document, around: Vec<NodeId>, pretty: bool, out: &'a mut dyn Write) -> Self {
-        Self { document, open: around, indent: pretty.then_some(0), buffer: Vec::new(), out }
+    pub fn new(
+        document: &'a Document,
+        around: Vec<NodeId>,
+        pretty: bool,
+        out: &'a mut dyn Write,
+    ) -> Self {
+        Self {
+            document,
+            open: around,
+            indent: pretty.then_some(0),
+            buffer: Vec::new(),
+            out,
+        }
     }
 
     /// A value and a line ending.
@@ -77,7 +98,9 @@ impl<'a> Writer<'a> {
         let document = self.document;
         match value {
             Value::Text(id) => self.buffer.extend_from_slice(&document.quoted[id as usize]),
-            Value::Node(id) if !(document.has_cycles && self.open.contains(&id)) => self.container(id)?,
+            Value::Node(id) if !(document.has_cycles && self.open.contains(&id)) => {
+                self.container(id)?
+            }
             _ => write_literal(&document.graph, value, &mut self.buffer),
         }
         Ok(())
@@ -87,10 +110,14 @@ impl<'a> Writer<'a> {
         let (document, node) = (self.document, self.document.graph.resolve(id));
         self.open.push(id);
         if node.kind.has_keys() {
-            self.sequence(b"{}", node.items.as_chunks().0.iter(), |writer, &[key, value]| match key {
-                Value::Text(key) => writer.member(&document.quoted[key as usize], value),
-                _ => unreachable!("a document's keys are text"),
-            })?;
+            self.sequence(
+                b"{}",
+                node.items.as_chunks().0.iter(),
+                |writer, &[key, value]| match key {
+                    Value::Text(key) => writer.member(&document.quoted[key as usize], value),
+                    _ => unreachable!("a document's keys are text"),
+                },
+            )?;
         } else {
             self.sequence(b"[]", node.items.iter(), |writer, &item| writer.value(item))?;
         }

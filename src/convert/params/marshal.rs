@@ -15,9 +15,18 @@ pub fn is_tuple(body: &[u8]) -> bool {
 }
 
 pub fn parse(bytes: &[u8], graph: &mut Graph) -> Result<Value> {
-    let mut parser = Parser { r: Reader::little(bytes), graph, interned: Vec::new() };
+    let mut parser = Parser {
+        r: Reader::little(bytes),
+        graph,
+        interned: Vec::new(),
+    };
     let root = parser.value(0)?;
-    require!(parser.r.rest().is_empty(), Malformed, "{} bytes follow its end", parser.r.rest().len());
+    require!(
+        parser.r.rest().is_empty(),
+        Malformed,
+        "{} bytes follow its end",
+        parser.r.rest().len()
+    );
     Ok(root)
 }
 
@@ -45,10 +54,21 @@ impl Parser<'_> {
                 interned.extend((tag == b't').then_some(text));
                 text
             }
-            b'R' => *interned.get(r.u32()? as usize).ok_or_else(|| error!(Malformed, "a reference to no string"))?,
+            b'R' => *interned
+                .get(r.u32()? as usize)
+                .ok_or_else(|| error!(Malformed, "a reference to no string"))?,
             tag @ (b'(' | b'[' | b'<' | b'>') => {
-                let items = (0..r.u32()?).map(|_| self.value(depth + 1)).collect::<Result<_>>()?;
-                self.graph.container(if matches!(tag, b'(' | b'[') { Kind::List } else { Kind::Set }, items)?
+                let items = (0..r.u32()?)
+                    .map(|_| self.value(depth + 1))
+                    .collect::<Result<_>>()?;
+                self.graph.container(
+                    if matches!(tag, b'(' | b'[') {
+                        Kind::List
+                    } else {
+                        Kind::Set
+                    },
+                    items,
+                )?
             }
             b'{' => {
                 let mut items = Vec::new();
@@ -58,7 +78,13 @@ impl Parser<'_> {
                 self.r.u8()?;
                 self.graph.container(Kind::Dict, items)?
             }
-            tag => return Err(error!(Unsupported, "unsupported tag {tag:#04x} at byte {}", r.position() - 1)),
+            tag => {
+                return Err(error!(
+                    Unsupported,
+                    "unsupported tag {tag:#04x} at byte {}",
+                    r.position() - 1
+                ));
+            }
         })
     }
 }

@@ -17,12 +17,18 @@ pub struct Objects<'a> {
 
 impl<'a> Objects<'a> {
     pub fn new(graph: &'a mut Graph, pickle_size: usize) -> Self {
-        Self { graph, copies_allowed: (1 << 22) + 2 * pickle_size }
+        Self {
+            graph,
+            copies_allowed: (1 << 22) + 2 * pickle_size,
+        }
     }
 
     /// A class is only its name.
     pub fn global(&mut self, module: Value, name: Value) -> Result<Value> {
-        let parts = self.text(module).zip(self.text(name)).filter(|(a, b)| a.len() + b.len() <= MAX_CLASS_NAME);
+        let parts = self
+            .text(module)
+            .zip(self.text(name))
+            .filter(|(a, b)| a.len() + b.len() <= MAX_CLASS_NAME);
         let name = parts.map(|(module, name)| format!("{module}.{name}"));
         let name = name.ok_or_else(|| error!(Malformed, "a class has no proper name"))?;
         self.spend(name.len() / size_of::<Value>())?;
@@ -30,36 +36,66 @@ impl<'a> Objects<'a> {
     }
 
     pub fn call(&mut self, callable: Value, arguments: Value) -> Result<Value> {
-        require!(self.kind(arguments) == Some(Kind::List), Malformed, "a call's arguments are not a tuple");
+        require!(
+            self.kind(arguments) == Some(Kind::List),
+            Malformed,
+            "a call's arguments are not a tuple"
+        );
         let arguments = self.copy(arguments)?;
         self.instance(callable, &arguments)
     }
 
     /// The built-in containers are rebuilt. Any other class gives an object, which a state may fill.
     pub fn instance(&mut self, class: Value, arguments: &[Value]) -> Result<Value> {
-        let name = self.text(class).filter(|name| name.len() <= MAX_CLASS_NAME).unwrap_or_default();
-        let builtin = ["__builtin__.", "builtins.", "copy_reg.", "copyreg.", "collections.", "_codecs."];
-        let name = builtin.iter().find_map(|module| name.strip_prefix(module)).unwrap_or_default();
+        let name = self
+            .text(class)
+            .filter(|name| name.len() <= MAX_CLASS_NAME)
+            .unwrap_or_default();
+        let builtin = [
+            "__builtin__.",
+            "builtins.",
+            "copy_reg.",
+            "copyreg.",
+            "collections.",
+            "_codecs.",
+        ];
+        let name = builtin
+            .iter()
+            .find_map(|module| name.strip_prefix(module))
+            .unwrap_or_default();
         let is_container = |value: &Value| value.node().is_some();
         match (name, arguments) {
             ("_reconstructor", &[_, _, state]) => match self.kind(state) {
-                Some(kind) => self.copy_as(if kind.has_keys() { Kind::Object } else { kind }, state),
+                Some(kind) => {
+                    self.copy_as(if kind.has_keys() { Kind::Object } else { kind }, state)
+                }
                 None if state == Value::Null => self.graph.container(Kind::Object, Vec::new()),
                 None => self.object_of(&[state]),
             },
             ("__newobj__", [_, arguments @ ..]) => self.object_of(arguments),
             ("set" | "frozenset", []) => self.graph.container(Kind::Set, Vec::new()),
-            ("set" | "frozenset", [items]) if is_container(items) => self.copy_as(Kind::Set, *items),
+            ("set" | "frozenset", [items]) if is_container(items) => {
+                self.copy_as(Kind::Set, *items)
+            }
             ("list" | "tuple" | "deque", []) => self.graph.container(Kind::List, Vec::new()),
-            ("list" | "tuple" | "deque", [items, ..]) if is_container(items) => self.copy_as(Kind::List, *items),
+            ("list" | "tuple" | "deque", [items, ..]) if is_container(items) => {
+                self.copy_as(Kind::List, *items)
+            }
             ("defaultdict", _) => self.object_of(&[]),
-            ("dict" | "OrderedDict" | "Counter", [source]) if is_container(source) => self.dict_from(*source),
+            ("dict" | "OrderedDict" | "Counter", [source]) if is_container(source) => {
+                self.dict_from(*source)
+            }
             ("bytes" | "bytearray", []) => Ok(self.graph.text("")),
             ("bytes" | "bytearray", &[bytes @ Value::Text(_)]) => Ok(bytes),
             // Python 3 spells bytes as Latin-1 text below protocol 3.
             ("encode" | "bytearray", &[Value::Text(text), _]) => {
                 self.spend(self.graph.text_of(text).len())?;
-                let bytes: Option<Vec<u8>> = self.graph.text_of(text).chars().map(|c| u8::try_from(c).ok()).collect();
+                let bytes: Option<Vec<u8>> = self
+                    .graph
+                    .text_of(text)
+                    .chars()
+                    .map(|c| u8::try_from(c).ok())
+                    .collect();
                 Ok(bytes.map_or(Value::Text(text), |bytes| self.graph.bytes(&bytes)))
             }
             _ => self.object_of(arguments),
@@ -68,20 +104,32 @@ impl<'a> Objects<'a> {
 
     /// Gives an object its state.
     pub fn build(&mut self, target: Value, state: Value) -> Result<()> {
-        let object = target.node().ok_or_else(|| error!(Malformed, "a state for something that is no object"))?;
+        let object = target
+            .node()
+            .ok_or_else(|| error!(Malformed, "a state for something that is no object"))?;
         let has_keys = |value: Value| self.kind(value).is_some_and(Kind::has_keys);
         let own = &self.graph.nodes[object as usize];
         match state.node().map(|id| (id, &self.graph.nodes[id as usize])) {
-            Some((dict, Node { kind: Kind::Dict, .. })) if own.kind == Kind::Object && own.items.is_empty() => {
+            Some((
+                dict,
+                Node {
+                    kind: Kind::Dict, ..
+                },
+            )) if own.kind == Kind::Object && own.items.is_empty() => {
                 self.graph.nodes[object as usize].kind = Kind::Alias(dict);
                 Ok(())
             }
             _ if has_keys(state) => self.merge(target, state),
             // With `__slots__` the state is a pair of dicts, either of which may be None.
             Some((_, Node { items, .. }))
-                if items.len() == 2 && items.iter().all(|&part| part == Value::Null || has_keys(part)) =>
+                if items.len() == 2
+                    && items
+                        .iter()
+                        .all(|&part| part == Value::Null || has_keys(part)) =>
             {
-                [items[0], items[1]].into_iter().try_for_each(|part| self.merge(target, part))
+                [items[0], items[1]]
+                    .into_iter()
+                    .try_for_each(|part| self.merge(target, part))
             }
             _ if state == Value::Null => Ok(()),
             _ => {
@@ -92,13 +140,21 @@ impl<'a> Objects<'a> {
     }
 
     pub fn set_items(&mut self, target: Value, pairs: &[Value]) -> Result<()> {
-        require!(pairs.len().is_multiple_of(2), Malformed, "a key has no value");
+        require!(
+            pairs.len().is_multiple_of(2),
+            Malformed,
+            "a key has no value"
+        );
         let id = self.own_items(target)?;
         if !pairs.is_empty() && !self.graph.nodes[id as usize].kind.has_keys() {
             // A list with attributes: JSON can show that only as an object.
             let node = &mut self.graph.nodes[id as usize];
-            let (kind, items) = (std::mem::replace(&mut node.kind, Kind::Object), std::mem::take(&mut node.items));
-            self.graph.nodes[id as usize].items = vec![self.graph.text(ITEMS), self.graph.container(kind, items)?];
+            let (kind, items) = (
+                std::mem::replace(&mut node.kind, Kind::Object),
+                std::mem::take(&mut node.items),
+            );
+            self.graph.nodes[id as usize].items =
+                vec![self.graph.text(ITEMS), self.graph.container(kind, items)?];
         }
         extend(&mut self.graph.nodes[id as usize].items, pairs);
         Ok(())
@@ -111,16 +167,25 @@ impl<'a> Objects<'a> {
         if node.kind == Kind::Object && node.items.is_empty() {
             node.kind = Kind::List;
         }
-        require!(!node.kind.has_keys(), Malformed, "it appends to something that is no list");
+        require!(
+            !node.kind.has_keys(),
+            Malformed,
+            "it appends to something that is no list"
+        );
         extend(&mut node.items, items);
         Ok(())
     }
 
     /// Makes a container safe to change: an alias gets a copy of its dict.
     fn own_items(&mut self, target: Value) -> Result<NodeId> {
-        let id = target.node().ok_or_else(|| error!(Malformed, "it fills something that is no container"))?;
+        let id = target
+            .node()
+            .ok_or_else(|| error!(Malformed, "it fills something that is no container"))?;
         if let Kind::Alias(_) = self.graph.nodes[id as usize].kind {
-            self.graph.nodes[id as usize] = Node { kind: Kind::Object, items: self.copy(target)? };
+            self.graph.nodes[id as usize] = Node {
+                kind: Kind::Object,
+                items: self.copy(target)?,
+            };
         }
         Ok(id)
     }
@@ -133,7 +198,10 @@ impl<'a> Objects<'a> {
     fn object_of(&mut self, arguments: &[Value]) -> Result<Value> {
         let items = match arguments {
             [] => Vec::new(),
-            _ => vec![self.graph.text(ARGUMENTS), self.graph.container(Kind::List, arguments.to_vec())?],
+            _ => vec![
+                self.graph.text(ARGUMENTS),
+                self.graph.container(Kind::List, arguments.to_vec())?,
+            ],
         };
         self.graph.container(Kind::Object, items)
     }
@@ -146,7 +214,11 @@ impl<'a> Objects<'a> {
         let mut items = Vec::new();
         for pair in self.copy(source)? {
             let pair = self.copy(pair)?;
-            require!(pair.len() == 2, Malformed, "a dict is made from something other than pairs");
+            require!(
+                pair.len() == 2,
+                Malformed,
+                "a dict is made from something other than pairs"
+            );
             items.extend(pair);
         }
         self.graph.container(Kind::Object, items)
@@ -159,14 +231,17 @@ impl<'a> Objects<'a> {
 
     /// A container's items; none for anything else.
     fn copy(&mut self, source: Value) -> Result<Vec<Value>> {
-        let Some(id) = source.node() else { return Ok(Vec::new()) };
+        let Some(id) = source.node() else {
+            return Ok(Vec::new());
+        };
         self.spend(self.graph.resolve(id).items.len())?;
         Ok(self.graph.resolve(id).items.clone())
     }
 
     fn spend(&mut self, values: usize) -> Result<()> {
         let left = self.copies_allowed.checked_sub(values);
-        self.copies_allowed = left.ok_or_else(|| error!(Limit, "it copies its containers past the limit"))?;
+        self.copies_allowed =
+            left.ok_or_else(|| error!(Limit, "it copies its containers past the limit"))?;
         Ok(())
     }
 
@@ -175,11 +250,19 @@ impl<'a> Objects<'a> {
     }
 
     fn text(&self, value: Value) -> Option<&str> {
-        if let Value::Text(id) = value { Some(self.graph.text_of(id)) } else { None }
+        if let Value::Text(id) = value {
+            Some(self.graph.text_of(id))
+        } else {
+            None
+        }
     }
 }
 
 /// Most containers are filled in one go, and then should have no spare room.
 fn extend(items: &mut Vec<Value>, more: &[Value]) {
-    if items.is_empty() { *items = more.to_vec() } else { items.extend_from_slice(more) }
+    if items.is_empty() {
+        *items = more.to_vec()
+    } else {
+        items.extend_from_slice(more)
+    }
 }

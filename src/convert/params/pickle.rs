@@ -19,7 +19,9 @@ pub fn parse(pickle: &[u8], graph: &mut Graph) -> Result<Value> {
         memo: Memo::default(),
         crlf: false,
     };
-    machine.run().map_err(|error| error.during(format_args!("pickle, at byte {}", machine.r.position())))
+    machine
+        .run()
+        .map_err(|error| error.during(format_args!("pickle, at byte {}", machine.r.position())))
 }
 
 /// Python numbers what it remembers in order; any other number goes in the map.
@@ -33,7 +35,8 @@ impl Memo {
     fn put(&mut self, key: u32, value: Value) {
         // Python 2's C pickler starts at 1.
         if key as usize <= self.in_order.len() + 1 {
-            self.in_order.resize(self.in_order.len().max(key as usize + 1), None);
+            self.in_order
+                .resize(self.in_order.len().max(key as usize + 1), None);
             self.in_order[key as usize] = Some(value);
         } else {
             self.scattered.insert(key, value);
@@ -42,8 +45,18 @@ impl Memo {
 
     #[inline]
     fn get(&self, key: u32) -> Result<Value> {
-        let value = self.in_order.get(key as usize).copied().flatten().or_else(|| self.scattered.get(&key).copied());
-        value.ok_or_else(|| error!(Malformed, "it refers to object {key}, which it has not stored"))
+        let value = self
+            .in_order
+            .get(key as usize)
+            .copied()
+            .flatten()
+            .or_else(|| self.scattered.get(&key).copied());
+        value.ok_or_else(|| {
+            error!(
+                Malformed,
+                "it refers to object {key}, which it has not stored"
+            )
+        })
     }
 }
 
@@ -125,17 +138,28 @@ impl<'a> Machine<'a> {
             b'e' | 0x90 => self.fill(None, Objects::append)?, // APPENDS, ADDITEMS
             b's' => self.fill(Some(2), Objects::set_items)?,
             b'u' => self.fill(None, Objects::set_items)?,
-            b'b' => self.fill(Some(1), |objects, target, state| objects.build(target, state[0]))?,
+            b'b' => self.fill(Some(1), |objects, target, state| {
+                objects.build(target, state[0])
+            })?,
             b'0' if self.marks.last() == Some(&self.stack.len()) => _ = self.marks.pop(), // POP
             b'0' => _ = self.pop()?,
             b'1' => _ = self.take(None)?, // POP_MARK
             0x80 => {
                 let protocol = self.r.u8()?;
-                require!(protocol <= 5, Unsupported, "unsupported protocol {protocol}");
+                require!(
+                    protocol <= 5,
+                    Unsupported,
+                    "unsupported protocol {protocol}"
+                );
             }
             0x95 => _ = self.r.u64()?, // FRAME
             b'Q' | 0x98 => {}          // BINPERSID leaves its id as the value; READONLY_BUFFER
-            0x82..=0x84 | 0x97 => return Err(error!(Unsupported, "opcode {opcode:#04x} refers to data outside it")),
+            0x82..=0x84 | 0x97 => {
+                return Err(error!(
+                    Unsupported,
+                    "opcode {opcode:#04x} refers to data outside it"
+                ));
+            }
             _ => return Err(error!(Malformed, "unknown opcode {opcode:#04x}")),
         }
         Ok(())
@@ -145,7 +169,11 @@ impl<'a> Machine<'a> {
     fn text_value(&mut self, opcode: u8) -> Result<Value> {
         if opcode == b'V' {
             // Python 2 leaves a carriage return in this one unescaped.
-            let line = if self.crlf { self.line()? } else { self.r.line()? };
+            let line = if self.crlf {
+                self.line()?
+            } else {
+                self.r.line()?
+            };
             return Ok(self.objects.graph.text(&raw_unicode(line)?));
         }
         let line = self.line()?;
@@ -159,7 +187,9 @@ impl<'a> Machine<'a> {
             (b'I', b"01") => Value::Bool(true),
             (b'I' | b'L', _) => graph.integer(number(line.strip_suffix(b"L").unwrap_or(line))?),
             (b'F', _) => graph.decimal_float(line)?,
-            (b'S', [open @ (b'\'' | b'"'), text @ .., close]) if open == close => graph.bytes(&unescaped(text)?),
+            (b'S', [open @ (b'\'' | b'"'), text @ .., close]) if open == close => {
+                graph.bytes(&unescaped(text)?)
+            }
             (b'S', _) => return Err(error!(Malformed, "a string without quotes")),
             (b'g', _) => self.memo.get(number(line)?)?,
             _ => graph.bytes(line), // PERSID
@@ -183,10 +213,16 @@ impl<'a> Machine<'a> {
                 self.objects.instance(class, arguments)
             }
             _ => {
-                let keywords = if opcode == 0x92 { Some(self.pop()?) } else { None }; // NEWOBJ_EX
+                let keywords = if opcode == 0x92 {
+                    Some(self.pop()?)
+                } else {
+                    None
+                }; // NEWOBJ_EX
                 let (arguments, callable) = (self.pop()?, self.pop()?);
                 let object = self.objects.call(callable, arguments)?;
-                keywords.map_or(Ok(()), |keywords| self.objects.build(object, keywords)).map(|()| object)
+                keywords
+                    .map_or(Ok(()), |keywords| self.objects.build(object, keywords))
+                    .map(|()| object)
             }
         }
     }
@@ -208,8 +244,13 @@ impl<'a> Machine<'a> {
 
     /// Where the last `count` values start, or else those after the last mark.
     fn operands(&mut self, count: Option<usize>) -> Result<usize> {
-        let start = count.map_or_else(|| self.marks.pop(), |count| self.stack.len().checked_sub(count));
-        start.filter(|&start| start <= self.stack.len()).ok_or_else(underflow)
+        let start = count.map_or_else(
+            || self.marks.pop(),
+            |count| self.stack.len().checked_sub(count),
+        );
+        start
+            .filter(|&start| start <= self.stack.len())
+            .ok_or_else(underflow)
     }
 
     fn take(&mut self, count: Option<usize>) -> Result<Vec<Value>> {
@@ -219,12 +260,20 @@ impl<'a> Machine<'a> {
 
     fn gather(&mut self, kind: Kind, count: Option<usize>) -> Result<Value> {
         let items = self.take(count)?;
-        require!(!kind.has_keys() || items.len() % 2 == 0, Malformed, "a key has no value");
+        require!(
+            !kind.has_keys() || items.len() % 2 == 0,
+            Malformed,
+            "a key has no value"
+        );
         self.objects.graph.container(kind, items)
     }
 
     /// Moves operands into the container below them.
-    fn fill(&mut self, count: Option<usize>, put: fn(&mut Objects<'a>, Value, &[Value]) -> Result<()>) -> Result<()> {
+    fn fill(
+        &mut self,
+        count: Option<usize>,
+        put: fn(&mut Objects<'a>, Value, &[Value]) -> Result<()>,
+    ) -> Result<()> {
         let start = self.operands(count)?;
         let target = *self.stack[..start].last().ok_or_else(underflow)?;
         put(&mut self.objects, target, &self.stack[start..])?;
@@ -250,11 +299,17 @@ fn counted<'a>(r: &mut Reader<'a>, width: u8) -> Result<&'a [u8]> {
 
 fn number<T: std::str::FromStr>(text: &[u8]) -> Result<T> {
     check_number_size(text.len())?;
-    str::from_utf8(text).ok().and_then(|text| text.parse().ok()).ok_or_else(|| error!(Malformed, "not a valid number"))
+    str::from_utf8(text)
+        .ok()
+        .and_then(|text| text.parse().ok())
+        .ok_or_else(|| error!(Malformed, "not a valid number"))
 }
 
 fn hex_digits(r: &mut Reader<'_>, count: u8) -> Result<u32> {
-    let digits = r.take(count)?.iter().map(|&digit| char::from(digit).to_digit(16));
+    let digits = r
+        .take(count)?
+        .iter()
+        .map(|&digit| char::from(digit).to_digit(16));
     digits
         .into_iter()
         .try_fold(0, |value, digit| Some(value << 4 | digit?))
@@ -273,9 +328,18 @@ fn unescaped(literal: &[u8]) -> Result<Vec<u8>> {
         match r.u8()? {
             b'x' => bytes.push(hex_digits(&mut r, 2)? as u8),
             first @ b'0'..=b'7' => {
-                let more = r.rest().iter().take(2).take_while(|digit| matches!(digit, b'0'..=b'7')).count();
+                let more = r
+                    .rest()
+                    .iter()
+                    .take(2)
+                    .take_while(|digit| matches!(digit, b'0'..=b'7'))
+                    .count();
                 let digits = r.take(more as u64)?;
-                bytes.push(digits.iter().fold(first - b'0', |value, digit| (value << 3) | (digit - b'0')));
+                bytes.push(
+                    digits
+                        .iter()
+                        .fold(first - b'0', |value, digit| (value << 3) | (digit - b'0')),
+                );
             }
             letter => match b"abfnrtv\\'\"".iter().position(|&known| known == letter) {
                 Some(position) => bytes.push(b"\x07\x08\x0c\n\r\t\x0b\\'\""[position]),
@@ -298,7 +362,11 @@ fn raw_unicode(line: &[u8]) -> Result<String> {
         };
         match u16::try_from(code) {
             Ok(unit) => units.push(unit),
-            Err(_) => units.extend(&*char::from_u32(code).unwrap_or('\u{fffd}').encode_utf16(&mut [0; 2])),
+            Err(_) => units.extend(
+                &*char::from_u32(code)
+                    .unwrap_or('\u{fffd}')
+                    .encode_utf16(&mut [0; 2]),
+            ),
         }
     }
     Ok(String::from_utf16_lossy(&units))

@@ -28,7 +28,9 @@ fn starts_like_pickle(body: &[u8]) -> bool {
 }
 
 pub fn parse(file: &[u8]) -> Result<Document> {
-    let (body, marked) = file.strip_prefix(MAGIC).map_or((file, false), |body| (body, true));
+    let (body, marked) = file
+        .strip_prefix(MAGIC)
+        .map_or((file, false), |body| (body, true));
     let mut graph = Graph::default();
     let root = if is_reversed_zlib(body) {
         pickle::parse(&inflate_reversed(body)?, &mut graph)?
@@ -36,8 +38,16 @@ pub fn parse(file: &[u8]) -> Result<Document> {
         marshal::parse(body, &mut graph).map_err(|error| error.during("marshal data"))?
     } else {
         let possible = starts_like_pickle(body) || body.starts_with(&[0x80]);
-        require!(possible, Malformed, "cut short, or not game data: it holds no reversed zlib, pickle or marshal");
-        require!(body.len() as u64 <= MAX_PICKLE_SIZE, Limit, "the pickle is over the limit of 512 MiB");
+        require!(
+            possible,
+            Malformed,
+            "cut short, or not game data: it holds no reversed zlib, pickle or marshal"
+        );
+        require!(
+            body.len() as u64 <= MAX_PICKLE_SIZE,
+            Limit,
+            "the pickle is over the limit of 512 MiB"
+        );
         pickle::parse(body, &mut graph)?
     };
     Document::new(graph, root)
@@ -46,15 +56,28 @@ pub fn parse(file: &[u8]) -> Result<Document> {
 fn inflate_reversed(body: &[u8]) -> Result<Vec<u8>> {
     let stream: Vec<u8> = body.iter().rev().copied().collect();
     // Inflating in one call is quicker, and the room that it leaves unused is never touched.
-    let mut pickle = vec![0; (stream.len().saturating_mul(LIKELY_RATIO)).min(MAX_PICKLE_SIZE as usize)];
+    let mut pickle =
+        vec![0; (stream.len().saturating_mul(LIKELY_RATIO)).min(MAX_PICKLE_SIZE as usize)];
     if let Ok(size) = libdeflater::Decompressor::new().zlib_decompress(&stream, &mut pickle) {
         pickle.truncate(size);
         return Ok(pickle);
     }
     drop(pickle);
     let (mut decoder, mut pickle) = (flate2::bufread::ZlibDecoder::new(&stream[..]), Vec::new());
-    let inflated = decoder.by_ref().take(MAX_PICKLE_SIZE + 1).read_to_end(&mut pickle);
-    inflated.map_err(|cause| error!(Malformed, "damaged: its reversed zlib stream is not valid: {cause}"))?;
-    require!(pickle.len() as u64 <= MAX_PICKLE_SIZE, Limit, "the pickle is over the limit of 512 MiB");
+    let inflated = decoder
+        .by_ref()
+        .take(MAX_PICKLE_SIZE + 1)
+        .read_to_end(&mut pickle);
+    inflated.map_err(|cause| {
+        error!(
+            Malformed,
+            "damaged: its reversed zlib stream is not valid: {cause}"
+        )
+    })?;
+    require!(
+        pickle.len() as u64 <= MAX_PICKLE_SIZE,
+        Limit,
+        "the pickle is over the limit of 512 MiB"
+    );
     Ok(pickle)
 }

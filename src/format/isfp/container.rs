@@ -22,7 +22,10 @@ pub struct Chunk {
 
 pub fn chunk(descriptor: &[u8]) -> Result<Chunk> {
     let bits = Reader::little(descriptor).u32()?;
-    Ok(Chunk { packed_size: (bits & 0xffff) as usize + 1, deflated: bits & 0x1_0000 != 0 })
+    Ok(Chunk {
+        packed_size: (bits & 0xffff) as usize + 1,
+        deflated: bits & 0x1_0000 != 0,
+    })
 }
 
 #[cfg_attr(not(feature = "oodle"), expect(dead_code))]
@@ -42,15 +45,33 @@ impl OodleHead {
 
     pub fn parse(head: &[u8]) -> Result<Self> {
         let mut r = Reader::little(head);
-        let (blocks_at, _compressor, _one, size, _packed) = (r.u64()?, r.u32()?, r.u32()?, r.u64()?, r.u64()?);
+        let (blocks_at, _compressor, _one, size, _packed) =
+            (r.u64()?, r.u32()?, r.u32()?, r.u64()?, r.u64()?);
         let (blocks, block_size) = (r.u32()?, r.u32()?);
         let limit = Self::MAX_BLOCK_SIZE;
-        require!((1..=limit).contains(&block_size), Limit, "Oodle block size {block_size} is not within 1..={limit}");
+        require!(
+            (1..=limit).contains(&block_size),
+            Limit,
+            "Oodle block size {block_size} is not within 1..={limit}"
+        );
         let needed = size.div_ceil(block_size.into());
-        require!(needed == u64::from(blocks), Malformed, "{size} bytes make {needed} Oodle blocks, not {blocks}");
+        require!(
+            needed == u64::from(blocks),
+            Malformed,
+            "{size} bytes make {needed} Oodle blocks, not {blocks}"
+        );
         // `blocks_at` counts from the end of its own field.
         let table_end = Self::SIZE as u64 - 8 + u64::from(blocks) * DESCRIPTOR_SIZE as u64;
-        require!(blocks_at >= table_end, Malformed, "the Oodle blocks start inside their table");
-        Ok(Self { gap: blocks_at - table_end, size, blocks, block_size })
+        require!(
+            blocks_at >= table_end,
+            Malformed,
+            "the Oodle blocks start inside their table"
+        );
+        Ok(Self {
+            gap: blocks_at - table_end,
+            size,
+            blocks,
+            block_size,
+        })
     }
 }

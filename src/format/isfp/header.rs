@@ -38,7 +38,11 @@ impl Layout {
 
     /// Reads a number as wide as the layout's pointers.
     pub(super) fn word(self, r: &mut Reader<'_>) -> Result<u64> {
-        if self == Self::OldPc { r.u32().map(u64::from) } else { r.u64() }
+        if self == Self::OldPc {
+            r.u32().map(u64::from)
+        } else {
+            r.u64()
+        }
     }
 
     /// The widths of a name, a file and a volume record.
@@ -67,43 +71,78 @@ pub struct Header {
 impl Header {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let size = bytes.len();
-        require!(size <= MAX_INDEX_SIZE, Limit, "an index of {size} bytes is over the limit of {MAX_INDEX_SIZE}");
+        require!(
+            size <= MAX_INDEX_SIZE,
+            Limit,
+            "an index of {size} bytes is over the limit of {MAX_INDEX_SIZE}"
+        );
         let mut r = Reader::little(bytes);
-        require!(r.array()? == *MAGIC, Malformed, "not an index: it does not start with ISFP");
+        require!(
+            r.array()? == *MAGIC,
+            Malformed,
+            "not an index: it does not start with ISFP"
+        );
         let (order, pointer_bits) = match r.ahead(8)?.array()? {
             [bits, 0, 0, 0] => (Order::Little, bits),
             [0, 0, 0, bits] => (Order::Big, bits),
-            other => return Err(error!(Unsupported, "unsupported pointer width {:#x}", u32::from_le_bytes(other))),
+            other => {
+                return Err(error!(
+                    Unsupported,
+                    "unsupported pointer width {:#x}",
+                    u32::from_le_bytes(other)
+                ));
+            }
         };
         let mut r = Reader::new(bytes, order).ahead(4)?;
         let (version, checksum, _pointer_bits) = (r.u32()?, r.u32()?, r.u32()?);
         let layout = layout(version, pointer_bits)
             .or_else(|| layout(version.swap_bytes(), pointer_bits).filter(|_| order == Order::Big))
             .ok_or_else(|| {
-                error!(Unsupported, "unsupported index version {version:#010x} with pointer width {pointer_bits:#x}")
-                    .with_hint("FORMAT.md lists the layouts that depack reads")
+                error!(
+                    Unsupported,
+                    "unsupported index version {version:#010x} with pointer width {pointer_bits:#x}"
+                )
+                .with_hint("FORMAT.md lists the layouts that depack reads")
             })?;
 
         let body = r;
         let [names, files, volumes] = directory(&mut r, layout)?;
         let table = |(count, offset): (u64, u64), number: usize| {
-            let table = body.ahead(offset).and_then(|start| start.table(count, layout.widths()[number]));
-            table.map_err(|error| error.during(["name table", "file table", "volume table"][number]))
+            let table = body
+                .ahead(offset)
+                .and_then(|start| start.table(count, layout.widths()[number]));
+            table
+                .map_err(|error| error.during(["name table", "file table", "volume table"][number]))
         };
         let (names, files) = (table(names, 0)?, table(files, 1)?);
         let top_level = (layout == Layout::Current)
             .then(|| find_name(&bytes[names.range()], order, NAME_PARENT_AT, ROOT_ID))
             .flatten();
-        let header = |layout, volumes| Self { layout, order, version, checksum, names, files, volumes, top_level };
+        let header = |layout, volumes| Self {
+            layout,
+            order,
+            version,
+            checksum,
+            names,
+            files,
+            volumes,
+            top_level,
+        };
 
         // A plain index has one volume, whatever its count says.
-        let plain = table((1, volumes.1), 2).ok().filter(|_| layout == Layout::Current);
+        let plain = table((1, volumes.1), 2)
+            .ok()
+            .filter(|_| layout == Layout::Current);
         let header = match plain.map(|volume| header(Layout::Plain, volume)) {
             Some(plain) if plain.is_really_plain(bytes) => plain,
             _ => header(layout, table(volumes, 2)?),
         };
         let count = header.volumes.count();
-        require!(count <= MAX_VOLUMES, Limit, "{count} volumes are over the limit of {MAX_VOLUMES}");
+        require!(
+            count <= MAX_VOLUMES,
+            Limit,
+            "{count} volumes are over the limit of {MAX_VOLUMES}"
+        );
         header.check_disjoint(r.position())?;
         Ok(header)
     }
@@ -111,7 +150,9 @@ impl Header {
     /// Three signs must agree, so that one damaged field cannot switch the checks off.
     fn is_really_plain(&self, bytes: &[u8]) -> bool {
         let volume = self.volumes.record(Reader::new(bytes, self.order), 0);
-        let hashed = |layout| volume_record(volume, layout).is_ok_and(|(id, name)| id == path_id(&bytes[name]));
+        let hashed = |layout| {
+            volume_record(volume, layout).is_ok_and(|(id, name)| id == path_id(&bytes[name]))
+        };
         self.top_level.is_none()
             && !hashed(Layout::Current)
             && !hashed(Layout::Plain)
@@ -119,11 +160,21 @@ impl Header {
     }
 
     fn check_disjoint(&self, directory_end: usize) -> Result<()> {
-        let mut parts = [0..directory_end, self.names.range(), self.files.range(), self.volumes.range()];
+        let mut parts = [
+            0..directory_end,
+            self.names.range(),
+            self.files.range(),
+            self.volumes.range(),
+        ];
         parts.sort_by_key(|part| part.start);
         let mut end = 0;
         for part in parts.into_iter().filter(|part| !part.is_empty()) {
-            require!(part.start >= end, Malformed, "its tables overlap at byte {}", part.start);
+            require!(
+                part.start >= end,
+                Malformed,
+                "its tables overlap at byte {}",
+                part.start
+            );
             end = part.end;
         }
         Ok(())
@@ -132,8 +183,16 @@ impl Header {
 
 /// Scans one field of the current layout's name table, without parsing the records.
 pub fn find_name(table: &[u8], order: Order, field_at: usize, id: u64) -> Option<usize> {
-    let wanted = if order == Order::Little { id.to_le_bytes() } else { id.to_be_bytes() };
-    table.as_chunks::<NAME_WIDTH>().0.iter().position(|record| record[field_at..][..8] == wanted)
+    let wanted = if order == Order::Little {
+        id.to_le_bytes()
+    } else {
+        id.to_be_bytes()
+    };
+    table
+        .as_chunks::<NAME_WIDTH>()
+        .0
+        .iter()
+        .position(|record| record[field_at..][..8] == wanted)
 }
 
 fn layout(version: u32, pointer_bits: u8) -> Option<Layout> {
@@ -149,7 +208,11 @@ fn layout(version: u32, pointer_bits: u8) -> Option<Layout> {
 fn directory(r: &mut Reader<'_>, layout: Layout) -> Result<[(u64, u64); 3]> {
     if layout == Layout::Current {
         let (names, files, volumes, _padding) = (r.u32()?, r.u32()?, r.u32()?, r.u32()?);
-        return Ok([(names.into(), r.u64()?), (files.into(), r.u64()?), (volumes.into(), r.u64()?)]);
+        return Ok([
+            (names.into(), r.u64()?),
+            (files.into(), r.u64()?),
+            (volumes.into(), r.u64()?),
+        ]);
     }
     let mut pair = || -> Result<_> { Ok((layout.word(r)?, layout.word(r)?)) };
     Ok([pair()?, pair()?, pair()?])

@@ -47,7 +47,11 @@ enum Mode {
 
 impl Mode {
     fn tolerate(self, fault: Error) -> Result<()> {
-        if self == Self::Salvage { Ok(()) } else { Err(fault) }
+        if self == Self::Salvage {
+            Ok(())
+        } else {
+            Err(fault)
+        }
     }
 }
 
@@ -55,24 +59,48 @@ impl Links {
     pub fn of(index: Index<'_>) -> Result<Self> {
         check_volumes(index).map_err(|error| error.during("volume table"))?;
         let (stored, layout) = (index.header.checksum, index.header.layout);
-        let actual = if layout == Layout::Plain { stored } else { index.checksum() };
-        let mismatch = (stored != actual)
-            .then(|| error!(Checksum, "the index's checksum is {actual:08x}, but its header says {stored:08x}"));
-        let mode = if mismatch.is_some() && layout == Layout::Current { Mode::Salvage } else { Mode::Strict };
+        let actual = if layout == Layout::Plain {
+            stored
+        } else {
+            index.checksum()
+        };
+        let mismatch = (stored != actual).then(|| {
+            error!(
+                Checksum,
+                "the index's checksum is {actual:08x}, but its header says {stored:08x}"
+            )
+        });
+        let mode = if mismatch.is_some() && layout == Layout::Current {
+            Mode::Salvage
+        } else {
+            Mode::Strict
+        };
 
         let (mut links, nameless) = Self::link(index, mode)?;
         match (mismatch, mode) {
             (Some(mismatch), Mode::Salvage) => {
                 links.keep_hashed_files(index);
-                let (kept, all) = (links.files.len(), counted(index.header.files.count(), "file"));
-                let damage = mismatch.during(format_args!("damaged, {kept} of its {all} can still be named"));
-                links.findings.errors.push(damage.with_hint("run the launcher's repair"));
+                let (kept, all) = (
+                    links.files.len(),
+                    counted(index.header.files.count(), "file"),
+                );
+                let damage = mismatch.during(format_args!(
+                    "damaged, {kept} of its {all} can still be named"
+                ));
+                links
+                    .findings
+                    .errors
+                    .push(damage.with_hint("run the launcher's repair"));
                 return Ok(links);
             }
             (mismatch, _) => links.findings.warnings.extend(mismatch),
         }
         if nameless > 0 {
-            links.findings.errors.push(error!(Malformed, "no name record for {}", counted(nameless, "file")));
+            links.findings.errors.push(error!(
+                Malformed,
+                "no name record for {}",
+                counted(nameless, "file")
+            ));
         }
         Ok(links)
     }
@@ -83,7 +111,10 @@ impl Links {
         // An index is at most 1 GiB, so every position in it fits a u32.
         let link = |record: &NameRecord| Link {
             text: record.text.start as u32..record.text.end as u32,
-            parent: positions.get(&record.parent).copied().filter(|_| record.parent != ROOT_ID),
+            parent: positions
+                .get(&record.parent)
+                .copied()
+                .filter(|_| record.parent != ROOT_ID),
         };
         let names: Vec<_> = records.iter().map(link).collect();
         let reach = reach(index.bytes, &names, mode)?;
@@ -93,19 +124,33 @@ impl Links {
         for (number, file) in (0..).zip(index.files()) {
             match positions.get(&file.id) {
                 Some(&name) if std::mem::replace(&mut has_file[name as usize], true) => {
-                    mode.tolerate(error!(Malformed, "repeated id {:#018x} in the file table", file.id))?;
+                    mode.tolerate(error!(
+                        Malformed,
+                        "repeated id {:#018x} in the file table", file.id
+                    ))?;
                 }
-                Some(&name) if matches!(reach[name as usize], Reach::Rooted { .. }) => files.push((name, number)),
+                Some(&name) if matches!(reach[name as usize], Reach::Rooted { .. }) => {
+                    files.push((name, number))
+                }
                 _ => nameless += 1,
             }
         }
-        Ok((Self { names, files, findings: Findings::default() }, nameless))
+        Ok((
+            Self {
+                names,
+                files,
+                findings: Findings::default(),
+            },
+            nameless,
+        ))
     }
 
     /// A path that hashes to its id is right, whatever else is damaged.
     fn keep_hashed_files(&mut self, index: Index<'_>) {
         let mut files = std::mem::take(&mut self.files);
-        files.retain(|&(name, file)| path_id(&self.path(index.bytes, name)) == index.file(file as usize).id);
+        files.retain(|&(name, file)| {
+            path_id(&self.path(index.bytes, name)) == index.file(file as usize).id
+        });
         self.files = files;
     }
 
@@ -145,10 +190,17 @@ fn read_names(index: Index<'_>, mode: Mode) -> Result<(Vec<NameRecord>, HashMap<
     for record in index.names() {
         match record {
             Ok(record) => {
-                require!(record.text.len() <= text_allowed, Limit, "its names overlap far past the limit");
+                require!(
+                    record.text.len() <= text_allowed,
+                    Limit,
+                    "its names overlap far past the limit"
+                );
                 text_allowed -= record.text.len();
                 if positions.insert(record.id, records.len() as u32).is_some() {
-                    mode.tolerate(error!(Malformed, "repeated id {:#018x} in the name table", record.id))?;
+                    mode.tolerate(error!(
+                        Malformed,
+                        "repeated id {:#018x} in the name table", record.id
+                    ))?;
                 }
                 records.push(record);
             }
@@ -162,17 +214,28 @@ fn read_names(index: Index<'_>, mode: Mode) -> Result<(Vec<NameRecord>, HashMap<
 fn reach(index: &[u8], names: &[Link], mode: Mode) -> Result<Vec<Reach>> {
     let (mut reach, mut trail) = (vec![Reach::Unknown; names.len()], Vec::new());
     let mut is_parent = vec![false; names.len()];
-    names.iter().filter_map(|link| link.parent).for_each(|parent| is_parent[parent as usize] = true);
+    names
+        .iter()
+        .filter_map(|link| link.parent)
+        .for_each(|parent| is_parent[parent as usize] = true);
     let mut paths_allowed = PATHS_ALWAYS_ALLOWED + MAX_PATHS_PER_INDEX_BYTE * index.len() as u64;
     for start in 0..names.len() {
         let mut next = Some(start);
         let mut above = loop {
-            let Some(at) = next else { break Reach::Rooted { length: 0, depth: 0 } };
+            let Some(at) = next else {
+                break Reach::Rooted {
+                    length: 0,
+                    depth: 0,
+                };
+            };
             match reach[at] {
                 Reach::Unknown => reach[at] = Reach::OnTheWayUp,
                 Reach::OnTheWayUp => {
                     let name = Escaped(names[at].text(index));
-                    mode.tolerate(error!(Malformed, "parent cycle: `{name}` lies inside itself"))?;
+                    mode.tolerate(error!(
+                        Malformed,
+                        "parent cycle: `{name}` lies inside itself"
+                    ))?;
                     break Reach::Broken;
                 }
                 settled => break settled,
@@ -188,8 +251,9 @@ fn reach(index: &[u8], names: &[Link], mode: Mode) -> Result<Vec<Reach>> {
                 let depth = depth + 1 + separators;
                 if is_parent[at] || separators > 0 {
                     let left = paths_allowed.checked_sub(length.into());
-                    paths_allowed =
-                        left.ok_or_else(|| error!(Limit, "the paths of its folders add up past the limit"))?;
+                    paths_allowed = left.ok_or_else(|| {
+                        error!(Limit, "the paths of its folders add up past the limit")
+                    })?;
                 }
                 above = match name::check_limits(length as usize, depth as usize) {
                     Ok(()) => Reach::Rooted { length, depth },

@@ -71,7 +71,10 @@ impl<'a> Index<'a> {
     }
 
     pub fn names(self) -> impl Iterator<Item = Result<NameRecord>> {
-        self.header.names.records(self.reader()).map(|record| name_record(record, self.header.layout))
+        self.header
+            .names
+            .records(self.reader())
+            .map(|record| name_record(record, self.header.layout))
     }
 
     pub fn files(self) -> impl Iterator<Item = FileRecord> {
@@ -80,8 +83,11 @@ impl<'a> Index<'a> {
 
     #[inline]
     pub fn file(self, number: usize) -> FileRecord {
-        file_record(self.header.files.record(self.reader(), number), self.header.layout)
-            .expect("the table's bounds were checked with the header, and any bytes make a record")
+        file_record(
+            self.header.files.record(self.reader(), number),
+            self.header.layout,
+        )
+        .expect("the table's bounds were checked with the header, and any bytes make a record")
     }
 
     pub fn volumes(self) -> impl Iterator<Item = Result<VolumeRecord<'a>>> {
@@ -89,9 +95,15 @@ impl<'a> Index<'a> {
     }
 
     pub fn volume(self, number: usize) -> Result<VolumeRecord<'a>> {
-        let (id, text) = volume_record(self.header.volumes.record(self.reader(), number), self.header.layout)?;
+        let (id, text) = volume_record(
+            self.header.volumes.record(self.reader(), number),
+            self.header.layout,
+        )?;
         let name = &self.bytes[text];
-        Ok(VolumeRecord { id, name: name.strip_prefix(b"//.//").unwrap_or(name) })
+        Ok(VolumeRecord {
+            id,
+            name: name.strip_prefix(b"//.//").unwrap_or(name),
+        })
     }
 
     /// The checksum that the header should hold.
@@ -108,15 +120,25 @@ impl<'a> Index<'a> {
             return self.header.layout == Layout::Current && self.header.names.count() == 0;
         };
         let record = self.header.names.record(self.reader(), number);
-        let is_known = record.ahead(NAME_ID_AT as u64).and_then(|mut r| r.u64()).is_ok_and(|id| known.contains(&id));
+        let is_known = record
+            .ahead(NAME_ID_AT as u64)
+            .and_then(|mut r| r.u64())
+            .is_ok_and(|id| known.contains(&id));
         is_known
-            || name_record(record, Layout::Current)
-                .is_ok_and(|name| path_id(&self.bytes[name.text]) == name.id && known.insert(name.id))
+            || name_record(record, Layout::Current).is_ok_and(|name| {
+                path_id(&self.bytes[name.text]) == name.id && known.insert(name.id)
+            })
     }
 
     /// Whether a name has this id. Only for the current layout.
     pub fn has_name(self, id: u64) -> bool {
-        header::find_name(&self.bytes[self.header.names.range()], self.header.order, NAME_ID_AT, id).is_some()
+        header::find_name(
+            &self.bytes[self.header.names.range()],
+            self.header.order,
+            NAME_ID_AT,
+            id,
+        )
+        .is_some()
     }
 
     pub fn blob(self, record: &FileRecord, volume: Option<u32>) -> Blob {
@@ -151,11 +173,19 @@ fn name_record(start: Reader<'_>, layout: Layout) -> Result<NameRecord> {
     let mut r = start;
     if let Layout::Current | Layout::Plain = layout {
         let (length, offset) = (r.u64()?, r.u64()?);
-        return Ok(NameRecord { id: r.u64()?, parent: r.u64()?, text: text(start.ahead(offset)?, length)? });
+        return Ok(NameRecord {
+            id: r.u64()?,
+            parent: r.u64()?,
+            text: text(start.ahead(offset)?, length)?,
+        });
     }
     let (id, parent, base) = (r.u64()?, r.u64()?, r);
     let (length, offset) = (layout.word(&mut r)?, layout.word(&mut r)?);
-    Ok(NameRecord { id, parent, text: text(base.ahead(offset)?, length)? })
+    Ok(NameRecord {
+        id,
+        parent,
+        text: text(base.ahead(offset)?, length)?,
+    })
 }
 
 #[inline]
@@ -219,6 +249,10 @@ fn text(mut r: Reader<'_>, length_with_nul: u64) -> Result<Range<usize>> {
         Limit,
         "the name at byte {start} is longer than the limit of {MAX_PATH} bytes"
     );
-    require!(text.last() == Some(&0), Malformed, "the name at byte {start} does not end in NUL");
+    require!(
+        text.last() == Some(&0),
+        Malformed,
+        "the name at byte {start} does not end in NUL"
+    );
     Ok(start..r.position() - 1)
 }

@@ -46,24 +46,45 @@ pub struct Keys {
 
 impl Keys {
     pub fn derive(passphrase: &Passphrase, header: &Header) -> Result<Self> {
-        require!(!passphrase.as_str().is_empty(), InvalidInput, "the passphrase is empty");
-        let rounds = if header.version == 1 { 100_000 } else { 200_000 };
+        require!(
+            !passphrase.as_str().is_empty(),
+            InvalidInput,
+            "the passphrase is empty"
+        );
+        let rounds = if header.version == 1 {
+            100_000
+        } else {
+            200_000
+        };
         let password = Zeroizing::new([PASSWORD_PREFIX, passphrase.as_str().as_bytes()].concat());
         let mut keys = Zeroizing::new([[0; 32]; 2]);
         pbkdf2::pbkdf2_hmac::<Sha512>(&password, &header.salt, rounds, keys.as_flattened_mut());
-        Ok(Self { cipher: Aes256Gcm::new((&keys[0]).into()), signing_key: Zeroizing::new(keys[1]) })
+        Ok(Self {
+            cipher: Aes256Gcm::new((&keys[0]).into()),
+            signing_key: Zeroizing::new(keys[1]),
+        })
     }
 
     /// Encrypts in place, under a fresh nonce.
     pub fn encrypt(&self, message: &mut [u8]) -> Result<Seal> {
         let nonce = random()?;
-        Ok(Seal { nonce, tag: self.encrypt_under(&nonce, message)? })
+        Ok(Seal {
+            nonce,
+            tag: self.encrypt_under(&nonce, message)?,
+        })
     }
 
     /// Decrypts in place if the tag is right, and otherwise leaves the message as it was.
     #[must_use]
     pub fn decrypt(&self, seal: &Seal, message: &mut [u8]) -> bool {
-        self.cipher.decrypt_inout_detached((&seal.nonce).into(), &[], message.into(), (&seal.tag).into()).is_ok()
+        self.cipher
+            .decrypt_inout_detached(
+                (&seal.nonce).into(),
+                &[],
+                message.into(),
+                (&seal.tag).into(),
+            )
+            .is_ok()
     }
 
     /// Decrypts without authenticating: in counter mode that is the same as encrypting again.
@@ -72,12 +93,18 @@ impl Keys {
     }
 
     fn encrypt_under(&self, nonce: &[u8; 12], message: &mut [u8]) -> Result<[u8; 16]> {
-        let tag = self.cipher.encrypt_inout_detached(nonce.into(), &[], message.into());
-        tag.map(Into::into).map_err(|_| error!(Limit, "too large for one AES-GCM message"))
+        let tag = self
+            .cipher
+            .encrypt_inout_detached(nonce.into(), &[], message.into());
+        tag.map(Into::into)
+            .map_err(|_| error!(Limit, "too large for one AES-GCM message"))
     }
 
     pub fn signer(&self) -> Signer {
-        Signer(Hmac::new_from_slice(self.signing_key.as_slice()).expect("HMAC takes a key of any length"))
+        Signer(
+            Hmac::new_from_slice(self.signing_key.as_slice())
+                .expect("HMAC takes a key of any length"),
+        )
     }
 }
 
@@ -101,6 +128,7 @@ impl Signer {
 
 pub fn random<const N: usize>() -> Result<[u8; N]> {
     let mut bytes = [0; N];
-    getrandom::fill(&mut bytes).map_err(|cause| error!(Io, "the system gave no random bytes: {cause}"))?;
+    getrandom::fill(&mut bytes)
+        .map_err(|cause| error!(Io, "the system gave no random bytes: {cause}"))?;
     Ok(bytes)
 }

@@ -39,7 +39,11 @@ impl Header {
         let mut r = Reader::little(Reader::little(bytes).take(Self::SIZE as u64)?);
         require!(r.array()? == *MAGIC, Malformed, "not a 42PK archive");
         let version = r.u16()?;
-        require!(matches!(version, 1 | 2), Unsupported, "unsupported 42PK version {version}; depack reads 1 and 2");
+        require!(
+            matches!(version, 1 | 2),
+            Unsupported,
+            "unsupported 42PK version {version}; depack reads 1 and 2"
+        );
         Ok(Self {
             version,
             entries: not_negative(r.i32()?, "number of entries")?,
@@ -49,9 +53,12 @@ impl Header {
             level: r.i32()?,
             codec: match version {
                 1 => Codec::Lz4,
-                _ => {
-                    r.u8().map(|byte| CODECS.get(usize::from(byte)).copied().unwrap_or(Codec::Unknown(byte.into())))?
-                }
+                _ => r.u8().map(|byte| {
+                    CODECS
+                        .get(usize::from(byte))
+                        .copied()
+                        .unwrap_or(Codec::Unknown(byte.into()))
+                })?,
             },
             mangled: r.u8()? != 0,
             created_ticks: r.i64()?,
@@ -65,10 +72,15 @@ impl Header {
     /// Fails if a field does not fit the header of its version.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let (version, name) = (self.version, self.codec.name());
-        require!(matches!(version, 1 | 2), InvalidInput, "42PK has versions 1 and 2, not {version}");
+        require!(
+            matches!(version, 1 | 2),
+            InvalidInput,
+            "42PK has versions 1 and 2, not {version}"
+        );
         let known = &CODECS[..if version == 1 { 2 } else { CODECS.len() }];
         let codec = known.iter().position(|&codec| codec == self.codec);
-        let codec = codec.ok_or_else(|| error!(InvalidInput, "42PK version {version} has no codec {name}"))?;
+        let codec = codec
+            .ok_or_else(|| error!(InvalidInput, "42PK version {version} has no codec {name}"))?;
 
         let mut out = MAGIC.to_vec();
         out.extend(version.to_le_bytes());
@@ -81,9 +93,21 @@ impl Header {
         out.push(self.mangled.into());
         out.extend(self.created_ticks.to_le_bytes());
         out.extend(self.salt);
-        for (field, text, room) in [("author", &self.author, AUTHOR_SIZE), ("comment", &self.comment, COMMENT_SIZE)] {
-            require!(text.len() <= room, InvalidInput, "the {field} has {} bytes, but only {room} fit", text.len());
-            require!(!text.contains('\0'), InvalidInput, "the {field} contains NUL");
+        for (field, text, room) in [
+            ("author", &self.author, AUTHOR_SIZE),
+            ("comment", &self.comment, COMMENT_SIZE),
+        ] {
+            require!(
+                text.len() <= room,
+                InvalidInput,
+                "the {field} has {} bytes, but only {room} fit",
+                text.len()
+            );
+            require!(
+                !text.contains('\0'),
+                InvalidInput,
+                "the {field} contains NUL"
+            );
             out.extend(text.bytes().chain(std::iter::repeat(0)).take(room));
         }
         out.resize(Self::SIZE, 0);
@@ -91,18 +115,28 @@ impl Header {
     }
 
     pub fn ticks_now() -> i64 {
-        let since_epoch = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        let since_epoch = SystemTime::now()
+            .duration_since(UNIX_EPOCH)
+            .unwrap_or_default();
         UNIX_EPOCH_TICKS + (since_epoch.as_nanos() / 100) as i64
     }
 
     /// The time of creation, unless the field holds no date.
     pub fn created(&self) -> Option<jiff::Timestamp> {
-        let seconds = self.created_ticks.checked_sub(UNIX_EPOCH_TICKS)?.div_euclid(TICKS_PER_SECOND);
-        jiff::Timestamp::from_second(seconds).ok().filter(|_| self.created_ticks > 0)
+        let seconds = self
+            .created_ticks
+            .checked_sub(UNIX_EPOCH_TICKS)?
+            .div_euclid(TICKS_PER_SECOND);
+        jiff::Timestamp::from_second(seconds)
+            .ok()
+            .filter(|_| self.created_ticks > 0)
     }
 }
 
-pub(super) fn not_negative<S: Copy + std::fmt::Display, U: TryFrom<S>>(value: S, field: &str) -> Result<U> {
+pub(super) fn not_negative<S: Copy + std::fmt::Display, U: TryFrom<S>>(
+    value: S,
+    field: &str,
+) -> Result<U> {
     U::try_from(value).map_err(|_| error!(Malformed, "the {field} is negative: {value}"))
 }
 

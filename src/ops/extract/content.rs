@@ -41,19 +41,38 @@ pub struct Conversion {
 
 impl Conversion {
     /// Extends `path` if the entry is converted.
-    pub fn of(reader: &mut Reader<'_>, entry: &Entry<'_>, plan: &Plan, path: &mut Vec<u8>) -> Result<Self> {
+    pub fn of(
+        reader: &mut Reader<'_>,
+        entry: &Entry<'_>,
+        plan: &Plan,
+        path: &mut Vec<u8>,
+    ) -> Result<Self> {
         let named = |converted: Converted| match converted.name_for(path) {
-            taken if plan.claims(&taken) => Err(error!(Collision, "the archive also has {}", Escaped(&taken))),
+            taken if plan.claims(&taken) => Err(error!(
+                Collision,
+                "the archive also has {}",
+                Escaped(&taken)
+            )),
             free => Ok((converted, free)),
         };
-        Ok(match converted(reader, &entry.blob())?.and_then(|converted| converted.map(named).transpose()) {
-            Ok(None) => Self::default(),
-            Ok(Some((converted, name))) => {
-                *path = name;
-                Self { converted: Some(converted), failure: None }
-            }
-            Err(cause) => Self { converted: None, failure: Some(entry.blame(cause.during("left unconverted"))) },
-        })
+        Ok(
+            match converted(reader, &entry.blob())?
+                .and_then(|converted| converted.map(named).transpose())
+            {
+                Ok(None) => Self::default(),
+                Ok(Some((converted, name))) => {
+                    *path = name;
+                    Self {
+                        converted: Some(converted),
+                        failure: None,
+                    }
+                }
+                Err(cause) => Self {
+                    converted: None,
+                    failure: Some(entry.blame(cause.during("left unconverted"))),
+                },
+            },
+        )
     }
 }
 

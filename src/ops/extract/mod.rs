@@ -53,7 +53,10 @@ impl ExtractOptions {
     /// Calls this from the working threads with the bytes done and the bytes in all.
     #[must_use]
     pub fn on_progress(self, callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
-        Self { on_progress: OnProgress::new(callback), ..self }
+        Self {
+            on_progress: OnProgress::new(callback),
+            ..self
+        }
     }
 
     /// Where an entry goes, before any conversion.
@@ -76,13 +79,30 @@ struct Planned<'e, 'a> {
 
 impl<'e, 'a> Planned<'e, 'a> {
     fn new(archive: &Archive, entries: &'e [Entry<'a>], options: &ExtractOptions) -> Result<Self> {
-        let own = entries.iter().all(|entry| std::ptr::eq(entry.archive, archive));
+        let own = entries
+            .iter()
+            .all(|entry| std::ptr::eq(entry.archive, archive));
         require!(own, InvalidInput, "the entries belong to another archive");
         let (usable, failures) = read::with_usable_volumes(entries);
-        let mut report = Report { failures, ..Report::default() };
-        let (plan, verdicts) = Plan::new(usable.len(), |output, path| options.output_path(usable[output], path));
-        let (free, twins) = by_verdict(usable, verdicts, |entry, error| entry.blame(error), &mut report);
-        Ok(Self { plan, free, twins, report })
+        let mut report = Report {
+            failures,
+            ..Report::default()
+        };
+        let (plan, verdicts) = Plan::new(usable.len(), |output, path| {
+            options.output_path(usable[output], path)
+        });
+        let (free, twins) = by_verdict(
+            usable,
+            verdicts,
+            |entry, error| entry.blame(error),
+            &mut report,
+        );
+        Ok(Self {
+            plan,
+            free,
+            twins,
+            report,
+        })
     }
 }
 
@@ -104,10 +124,23 @@ impl Archive {
     /// assert!(report.failures.is_empty() && out.join("gui/credits.txt").is_file());
     /// # Ok::<(), depack::Error>(())
     /// ```
-    pub fn extract(&self, entries: &[Entry<'_>], folder: impl AsRef<Path>, options: &ExtractOptions) -> Result<Report> {
+    pub fn extract(
+        &self,
+        entries: &[Entry<'_>],
+        folder: impl AsRef<Path>,
+        options: &ExtractOptions,
+    ) -> Result<Report> {
         let planned = Planned::new(self, entries, options)?;
         let destination = Destination::create(folder.as_ref())?;
-        self.with_signature_check(entries, || Ok(to_folder::run(self, planned, Some(&destination), None, options)))
+        self.with_signature_check(entries, || {
+            Ok(to_folder::run(
+                self,
+                planned,
+                Some(&destination),
+                None,
+                options,
+            ))
+        })
     }
 
     /// Writes nothing, and returns the paths that [`extract`](Self::extract) would write, sorted.
@@ -117,9 +150,17 @@ impl Archive {
         folder: Option<&Path>,
         options: &ExtractOptions,
     ) -> Result<(Report, Vec<Vec<u8>>)> {
-        let (planned, paths) = (Planned::new(self, entries, options)?, std::sync::Mutex::default());
-        let report =
-            to_folder::run(self, planned, folder.and_then(Destination::inspect).as_ref(), Some(&paths), options);
+        let (planned, paths) = (
+            Planned::new(self, entries, options)?,
+            std::sync::Mutex::default(),
+        );
+        let report = to_folder::run(
+            self,
+            planned,
+            folder.and_then(Destination::inspect).as_ref(),
+            Some(&paths),
+            options,
+        );
         let mut paths = std::mem::take(&mut *crate::parallel::lock(&paths));
         paths.sort();
         Ok((report, paths))
@@ -137,7 +178,11 @@ impl Archive {
     }
 
     /// When all of a `.vpk` is read anyway, its trailer is checked beside the other work.
-    fn with_signature_check(&self, entries: &[Entry<'_>], job: impl FnOnce() -> Result<Report>) -> Result<Report> {
+    fn with_signature_check(
+        &self,
+        entries: &[Entry<'_>],
+        job: impl FnOnce() -> Result<Report>,
+    ) -> Result<Report> {
         if self.vpk().is_none() || entries.len() < self.entries().len() {
             return job();
         }

@@ -25,16 +25,38 @@ pub fn run(
     rehearsal: Option<&Mutex<Vec<Vec<u8>>>>,
     options: &ExtractOptions,
 ) -> Report {
-    let Planned { plan, mut free, twins, report } = planned;
+    let Planned {
+        plan,
+        mut free,
+        twins,
+        report,
+    } = planned;
     read::sort_by_position(&mut free);
-    let progress = options.on_progress.start(free.iter().chain(&twins).map(|entry| entry.weight()));
-    let (job, readers) = (Job { options, plan, progress, rehearsal }, Readers::new(archive));
+    let progress = options
+        .on_progress
+        .start(free.iter().chain(&twins).map(|entry| entry.weight()));
+    let (job, readers) = (
+        Job {
+            options,
+            plan,
+            progress,
+            rehearsal,
+        },
+        Readers::new(archive),
+    );
     place_all(
         (destination, archive.threads),
         (&free, &twins),
         |entry| entry.weight(),
-        || Worker { reader: readers.reader(), path: Vec::new(), buffer: Vec::new() },
-        |worker, placer, entry| job.extract(worker, placer, entry).map_err(|error| entry.blame(error)),
+        || Worker {
+            reader: readers.reader(),
+            path: Vec::new(),
+            buffer: Vec::new(),
+        },
+        |worker, placer, entry| {
+            job.extract(worker, placer, entry)
+                .map_err(|error| entry.blame(error))
+        },
         report,
     )
 }
@@ -53,7 +75,12 @@ struct Worker<'a> {
 }
 
 impl Job<'_> {
-    fn extract(&self, worker: &mut Worker<'_>, placer: &mut Placer<'_>, entry: &Entry<'_>) -> Result<()> {
+    fn extract(
+        &self,
+        worker: &mut Worker<'_>,
+        placer: &mut Placer<'_>,
+        entry: &Entry<'_>,
+    ) -> Result<()> {
         let blob = entry.blob();
         let mut progress = self.progress.file(blob.weight());
         self.options.output_path(entry, &mut worker.path);
@@ -86,8 +113,15 @@ impl Job<'_> {
 
 impl Worker<'_> {
     /// Whether the file on disk has the content that would be written. Its times are never trusted.
-    fn is_right(&mut self, placer: &mut Placer<'_>, blob: &Blob, converted: Option<&Converted>) -> Result<bool> {
-        let Some((file, size)) = placer.existing(&self.path) else { return Ok(false) };
+    fn is_right(
+        &mut self,
+        placer: &mut Placer<'_>,
+        blob: &Blob,
+        converted: Option<&Converted>,
+    ) -> Result<bool> {
+        let Some((file, size)) = placer.existing(&self.path) else {
+            return Ok(false);
+        };
         let wanted = match (converted, blob.checksum) {
             (Some(converted), _) => {
                 let mut hasher = Hasher::like(None);

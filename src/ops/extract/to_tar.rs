@@ -34,7 +34,12 @@ pub fn run(
     options: &ExtractOptions,
 ) -> Result<Report> {
     // In a tar, names that differ in case are different names.
-    let Planned { plan, free: mut entries, mut twins, mut report } = planned;
+    let Planned {
+        plan,
+        free: mut entries,
+        mut twins,
+        mut report,
+    } = planned;
     if !twins.is_empty() || options.flatten {
         entries.append(&mut twins);
         entries.sort_by_cached_key(|entry| {
@@ -43,7 +48,9 @@ pub fn run(
             path
         });
     }
-    let progress = options.on_progress.start(entries.iter().map(|entry| entry.weight()));
+    let progress = options
+        .on_progress
+        .start(entries.iter().map(|entry| entry.weight()));
     let readers = Readers::new(archive);
     let weight = |entry: &&Entry<'_>| match entry.blob().size {
         Some(size) if options.convert => size.saturating_mul(CONVERSION_GROWTH),
@@ -52,8 +59,11 @@ pub fn run(
     let prepare = |reader: &mut Reader<'_>, entry: &&Entry<'_>| -> Result<Member> {
         let mut path = Vec::new();
         options.output_path(entry, &mut path);
-        let Conversion { converted, failure } =
-            if options.convert { Conversion::of(reader, entry, &plan, &mut path)? } else { Conversion::default() };
+        let Conversion { converted, failure } = if options.convert {
+            Conversion::of(reader, entry, &plan, &mut path)?
+        } else {
+            Conversion::default()
+        };
         let body = match converted {
             Some(converted) => {
                 let mut size = 0;
@@ -62,10 +72,17 @@ pub fn run(
             }
             None => Body::Plain(reader.verify(&entry.blob())?),
         };
-        Ok(Member { path, body, conversion_failure: failure })
+        Ok(Member {
+            path,
+            body,
+            conversion_failure: failure,
+        })
     };
 
-    let (mut tar, mut reader) = (Tar(BufWriter::with_capacity(256 << 10, out)), readers.reader());
+    let (mut tar, mut reader) = (
+        Tar(BufWriter::with_capacity(256 << 10, out)),
+        readers.reader(),
+    );
     let streamed = archive.threads.ordered(
         &entries,
         WAITING,
@@ -75,7 +92,11 @@ pub fn run(
         |entry, member| {
             progress.advance(entry.weight());
             match member {
-                Ok(Member { path, body, conversion_failure }) => {
+                Ok(Member {
+                    path,
+                    body,
+                    conversion_failure,
+                }) => {
                     report.failures.extend(conversion_failure);
                     report.count(append(&mut tar, &path, body, entry, &mut reader)?);
                 }
@@ -86,7 +107,9 @@ pub fn run(
     );
     match streamed.and_then(|()| tar.finish()) {
         // The reader has gone, but what failed before that still counts.
-        Err(closed) if closed.kind() == crate::ErrorKind::ClosedPipe => report.failures.push(closed),
+        Err(closed) if closed.kind() == crate::ErrorKind::ClosedPipe => {
+            report.failures.push(closed)
+        }
         other => other?,
     }
     Ok(report.sorted())

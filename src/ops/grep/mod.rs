@@ -45,11 +45,20 @@ pub fn run(
     report: &mut dyn FnMut(Event<'_>) -> Result<()>,
 ) -> Result<()> {
     let (entries, missing) = read::with_usable_volumes(entries);
-    missing.into_iter().try_for_each(|error| report(Event::Failure(error)))?;
+    missing
+        .into_iter()
+        .try_for_each(|error| report(Event::Failure(error)))?;
     let readers = Readers::new(archive);
     let mut again = readers.reader();
-    let weight = |entry: &&Entry<'_>| entry.blob().size.unwrap_or(u64::MAX).min(KEPT_PER_FILE as u64);
-    let search = |reader: &mut Reader<'_>, entry: &&Entry<'_>| search(reader, entry, matcher, names_only);
+    let weight = |entry: &&Entry<'_>| {
+        entry
+            .blob()
+            .size
+            .unwrap_or(u64::MAX)
+            .min(KEPT_PER_FILE as u64)
+    };
+    let search =
+        |reader: &mut Reader<'_>, entry: &&Entry<'_>| search(reader, entry, matcher, names_only);
     archive.threads.ordered(
         &entries,
         KEPT_IN_ALL,
@@ -65,24 +74,35 @@ pub fn run(
                 lines.into_iter().try_for_each(|(number, end, cut)| {
                     report(Event::Line(
                         entry,
-                        Line { number, text: &text[std::mem::replace(&mut start, end)..end], cut },
+                        Line {
+                            number,
+                            text: &text[std::mem::replace(&mut start, end)..end],
+                            cut,
+                        },
                     ))
                 })
             }
             Ok(Found::TooManyLines) => {
-                let scanned =
-                    scan(&mut again, entry, matcher, &mut |line| report(Event::Line(entry, line)).map(|()| true));
+                let scanned = scan(&mut again, entry, matcher, &mut |line| {
+                    report(Event::Line(entry, line)).map(|()| true)
+                });
                 scanned.map(drop).map_err(|error| entry.blame(error))
             }
         },
     )
 }
 
-fn search(reader: &mut Reader<'_>, entry: &Entry<'_>, matcher: &Matcher, names_only: bool) -> Result<Found> {
+fn search(
+    reader: &mut Reader<'_>,
+    entry: &Entry<'_>,
+    matcher: &Matcher,
+    names_only: bool,
+) -> Result<Found> {
     let (mut kept, mut matched, mut overflowed) = (Kept::default(), false, false);
     let is_binary = scan(reader, entry, matcher, &mut |line| {
         matched = true;
-        overflowed = kept.text.len() + line.text.len() + size_of_val(&kept.lines[..]) > KEPT_PER_FILE;
+        overflowed =
+            kept.text.len() + line.text.len() + size_of_val(&kept.lines[..]) > KEPT_PER_FILE;
         if !overflowed {
             kept.text.extend_from_slice(line.text);
             kept.lines.push((line.number, kept.text.len(), line.cut));
@@ -98,7 +118,12 @@ fn search(reader: &mut Reader<'_>, entry: &Entry<'_>, matcher: &Matcher, names_o
 }
 
 /// Returns whether the file is binary.
-fn scan(reader: &mut Reader<'_>, entry: &Entry<'_>, matcher: &Matcher, on_line: scan::OnLine<'_>) -> Result<bool> {
+fn scan(
+    reader: &mut Reader<'_>,
+    entry: &Entry<'_>,
+    matcher: &Matcher,
+    on_line: scan::OnLine<'_>,
+) -> Result<bool> {
     let mut scan = Scan::new(matcher, on_line);
     reader.stream(&entry.blob(), &mut |piece| scan.feed(piece))?;
     scan.finish()

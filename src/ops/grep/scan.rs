@@ -34,9 +34,23 @@ enum Start {
 }
 
 impl<'a> Scan<'a> {
-    pub fn new(matcher: &'a Matcher, on_line: &'a mut (dyn FnMut(Line<'_>) -> Result<bool> + '_)) -> Self {
-        let lines = Lines { matcher, on_line, number: 1, partial: Vec::new(), long: None, binary: false, done: false };
-        Self { start: Start::Undecided(Vec::new()), lines }
+    pub fn new(
+        matcher: &'a Matcher,
+        on_line: &'a mut (dyn FnMut(Line<'_>) -> Result<bool> + '_),
+    ) -> Self {
+        let lines = Lines {
+            matcher,
+            on_line,
+            number: 1,
+            partial: Vec::new(),
+            long: None,
+            binary: false,
+            done: false,
+        };
+        Self {
+            start: Start::Undecided(Vec::new()),
+            lines,
+        }
     }
 
     pub fn feed(&mut self, piece: &[u8]) -> Result<()> {
@@ -45,7 +59,11 @@ impl<'a> Scan<'a> {
             Start::Undecided(head) => {
                 let (first, rest) = piece.split_at(piece.len().min(LONGEST_MARK - head.len()));
                 head.extend(first);
-                if head.len() < LONGEST_MARK { Ok(()) } else { self.decide().and_then(|()| self.feed(rest)) }
+                if head.len() < LONGEST_MARK {
+                    Ok(())
+                } else {
+                    self.decide().and_then(|()| self.feed(rest))
+                }
             }
             Start::Utf16(decoder) => piece.chunks(MAX_LINE / 4).try_for_each(|units| {
                 // Two bytes give at most three, and a few may be left over from the last piece.
@@ -57,10 +75,13 @@ impl<'a> Scan<'a> {
     }
 
     fn decide(&mut self) -> Result<()> {
-        let Start::Undecided(head) = &mut self.start else { return Ok(()) };
+        let Start::Undecided(head) = &mut self.start else {
+            return Ok(());
+        };
         let head = std::mem::take(head);
         let (encoding, mark) = Encoding::for_bom(&head).unwrap_or((UTF_8, 0));
-        let utf16 = (encoding != UTF_8).then(|| Box::new(encoding.new_decoder_without_bom_handling()));
+        let utf16 =
+            (encoding != UTF_8).then(|| Box::new(encoding.new_decoder_without_bom_handling()));
         self.start = utf16.map_or(Start::Bytes, Start::Utf16);
         self.feed(&head[mark..])
     }
@@ -94,7 +115,8 @@ impl Lines<'_> {
                 return Ok(());
             }
             if !self.partial.is_empty() {
-                let (rest_of_line, after) = piece.split_at(memchr(b'\n', piece).map_or(piece.len(), |end| end + 1));
+                let (rest_of_line, after) =
+                    piece.split_at(memchr(b'\n', piece).map_or(piece.len(), |end| end + 1));
                 self.extend_partial(rest_of_line.strip_suffix(b"\n").unwrap_or(rest_of_line))?;
                 if rest_of_line.ends_with(b"\n") {
                     self.end_partial()?;
@@ -115,7 +137,9 @@ impl Lines<'_> {
         }
         self.partial.extend_from_slice(more);
         if self.partial.len() > MAX_LINE {
-            self.long.insert(self.matcher.long_line()?).feed(&self.partial)?;
+            self.long
+                .insert(self.matcher.long_line()?)
+                .feed(&self.partial)?;
             self.partial.truncate(SHOWN_OF_LONG_LINE);
         }
         Ok(())
@@ -144,20 +168,35 @@ impl Lines<'_> {
         while from <= lines.len() && !self.done {
             let Some(found) = self.matcher.find(lines, from) else {
                 // A binary file's lines are never shown, so they need no counting.
-                self.number += if self.binary { 0 } else { memchr_iter(b'\n', &lines[from..]).count() as u64 + 1 };
+                self.number += if self.binary {
+                    0
+                } else {
+                    memchr_iter(b'\n', &lines[from..]).count() as u64 + 1
+                };
                 break;
             };
             let start = memrchr(b'\n', &lines[..found]).map_or(0, |end| end + 1);
             let end = memchr(b'\n', &lines[found..]).map_or(lines.len(), |end| found + end);
             self.number += memchr_iter(b'\n', &lines[from..start]).count() as u64;
-            self.report(lines[start..end].strip_suffix(b"\r").unwrap_or(&lines[start..end]), false)?;
+            self.report(
+                lines[start..end]
+                    .strip_suffix(b"\r")
+                    .unwrap_or(&lines[start..end]),
+                false,
+            )?;
             (from, self.number) = (end + 1, self.number + 1);
         }
         Ok(())
     }
 
     fn report(&mut self, text: &[u8], cut: bool) -> Result<()> {
-        self.done = self.done || !(self.on_line)(Line { number: self.number, text, cut })? || self.binary;
+        self.done = self.done
+            || !(self.on_line)(Line {
+                number: self.number,
+                text,
+                cut,
+            })?
+            || self.binary;
         Ok(())
     }
 }

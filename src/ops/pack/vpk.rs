@@ -27,8 +27,17 @@ pub fn header(options: &PackOptions) -> Result<Header> {
         _ => (0, 0),
     };
     let level = options.level.unwrap_or(default);
-    require!(level == 0 || highest > 0, InvalidInput, "--level {level} does not apply without a codec");
-    require!(level <= highest, InvalidInput, "the level for {} goes from 0 to {highest}, not {level}", codec.name());
+    require!(
+        level == 0 || highest > 0,
+        InvalidInput,
+        "--level {level} does not apply without a codec"
+    );
+    require!(
+        level <= highest,
+        InvalidInput,
+        "the level for {} goes from 0 to {highest}, not {level}",
+        codec.name()
+    );
     Ok(Header {
         version: options.vpk_version.unwrap_or(2),
         entries: 0,
@@ -39,7 +48,11 @@ pub fn header(options: &PackOptions) -> Result<Header> {
         codec,
         mangled: options.mangle,
         created_ticks: Header::ticks_now(),
-        salt: if options.passphrase.is_some() { vpk::random()? } else { [0; 32] },
+        salt: if options.passphrase.is_some() {
+            vpk::random()?
+        } else {
+            [0; 32]
+        },
         author: options.author.clone().unwrap_or_default(),
         comment: options.comment.clone().unwrap_or_default(),
         reserved_are_zero: true,
@@ -50,13 +63,19 @@ pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Repor
     let (inputs, report) = inputs::gather(folder, &[output])?;
     let named = name_all(&inputs, options.mangle)?;
     let mut header = header(options)?;
-    let keys = options.passphrase.as_ref().map(|passphrase| Keys::derive(passphrase, &header)).transpose()?;
+    let keys = options
+        .passphrase
+        .as_ref()
+        .map(|passphrase| Keys::derive(passphrase, &header))
+        .transpose()?;
 
     let staged = Staged::at(output)?;
     let mut out = BufWriter::with_capacity(1 << 20, &staged.file);
     out.write_all(&[0; Header::SIZE]).at(output)?;
     let (mut end, mut records) = (Header::SIZE as u64, Vec::new());
-    let progress = options.on_progress.start(inputs.iter().map(|input| input.size));
+    let progress = options
+        .on_progress
+        .start(inputs.iter().map(|input| input.size));
     let encode = |_: &mut (), (input, _): &(&Input, _)| block(input, &header, keys.as_ref());
     Threads::new(options.threads).ordered(
         &named,
@@ -89,12 +108,29 @@ pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Repor
 fn name_all(inputs: &[Input], mangle: bool) -> Result<Vec<(&Input, Names<'_>)>> {
     let mut spellings = HashMap::default();
     let mut name = |input: &Input| {
-        require!(input.size <= MAX_FILE_SIZE, Limit, "a .vpk cannot hold a file of 2 GiB or more");
-        spellings.insert(text::fold(&input.path), input.on_disk.clone()).map_or(Ok(()), |twin| {
-            Err(error!(Collision, "it differs only in case from {}, and a .vpk ignores case", twin.display()))
-        })
+        require!(
+            input.size <= MAX_FILE_SIZE,
+            Limit,
+            "a .vpk cannot hold a file of 2 GiB or more"
+        );
+        spellings
+            .insert(text::fold(&input.path), input.on_disk.clone())
+            .map_or(Ok(()), |twin| {
+                Err(error!(
+                    Collision,
+                    "it differs only in case from {}, and a .vpk ignores case",
+                    twin.display()
+                ))
+            })
     };
-    let named = |input| Ok((input, name(input).and_then(|()| Names::new(&input.path, mangle)).at(&input.on_disk)?));
+    let named = |input| {
+        Ok((
+            input,
+            name(input)
+                .and_then(|()| Names::new(&input.path, mangle))
+                .at(&input.on_disk)?,
+        ))
+    };
     inputs.iter().map(named).collect()
 }
 
@@ -108,7 +144,18 @@ fn block(input: &Input, header: &Header, keys: Option<&Keys>) -> Result<(Vec<u8>
     };
     let seal = keys.map(|keys| keys.encrypt(&mut bytes)).transpose()?;
     let (size, packed_size) = (Some(input.size), bytes.len() as u64);
-    Ok((bytes, Blob { volume: None, offset: 0, packed_size, size, codec, checksum, seal }))
+    Ok((
+        bytes,
+        Blob {
+            volume: None,
+            offset: 0,
+            packed_size,
+            size,
+            codec,
+            checksum,
+            seal,
+        },
+    ))
 }
 
 /// The size prefix and the codec's output, if together they are shorter than the content.
@@ -129,8 +176,11 @@ fn compressed(content: &[u8], codec: Codec, level: i32) -> Option<Vec<u8>> {
         ),
         Codec::Zstd => zstd::bulk::compress_to_buffer(content, room, level),
         Codec::Brotli => {
-            let settings =
-                brotli::enc::BrotliEncoderParams { quality: level, size_hint: content.len(), ..Default::default() };
+            let settings = brotli::enc::BrotliEncoderParams {
+                quality: level,
+                size_hint: content.len(),
+                ..Default::default()
+            };
             brotli::BrotliCompress(&mut &*content, &mut Bounded(room), &settings)
         }
         _ => Err(io::ErrorKind::Unsupported.into()),
@@ -153,12 +203,21 @@ impl Write for Bounded<'_> {
 }
 
 /// Appends the table, fills in the header, and appends the trailer.
-fn finish(mut file: &File, mut header: Header, records: Vec<u8>, keys: Option<&Keys>) -> Result<()> {
+fn finish(
+    mut file: &File,
+    mut header: Header,
+    records: Vec<u8>,
+    keys: Option<&Keys>,
+) -> Result<()> {
     let records = match keys {
         Some(keys) => table::encrypt(records, keys)?,
         None => records,
     };
-    require!(records.len() <= MAX_TABLE_SIZE, Limit, "the entry table would be over {MAX_TABLE_SIZE} bytes");
+    require!(
+        records.len() <= MAX_TABLE_SIZE,
+        Limit,
+        "the entry table would be over {MAX_TABLE_SIZE} bytes"
+    );
     header.table_size = records.len() as u32;
     file.write_all(&records)?;
     file.rewind()?;
@@ -169,10 +228,13 @@ fn finish(mut file: &File, mut header: Header, records: Vec<u8>, keys: Option<&K
         // The HMAC starts with the header, which is only now complete, so it takes a second pass.
         let mut signer = keys.signer();
         file.rewind()?;
-        read::copy(&mut BufReader::with_capacity(256 << 10, file), &mut |piece| {
-            signer.update(piece);
-            Ok(())
-        })?;
+        read::copy(
+            &mut BufReader::with_capacity(256 << 10, file),
+            &mut |piece| {
+                signer.update(piece);
+                Ok(())
+            },
+        )?;
         trailer = signer.finish();
     }
     file.seek(io::SeekFrom::End(0))?;

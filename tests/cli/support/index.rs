@@ -47,11 +47,17 @@ pub struct Index {
 impl Index {
     /// Each file holds its own path.
     pub fn of<P: AsRef<[u8]>>(paths: impl IntoIterator<Item = P>) -> Self {
-        paths.into_iter().fold(Self::empty(), |index, path| index.with(&path, &path))
+        paths
+            .into_iter()
+            .fold(Self::empty(), |index, path| index.with(&path, &path))
     }
 
     pub fn empty() -> Self {
-        Self { names: Vec::new(), files: Vec::new(), volumes: Vec::new() }
+        Self {
+            names: Vec::new(),
+            files: Vec::new(),
+            volumes: Vec::new(),
+        }
     }
 
     pub fn with(mut self, path: impl AsRef<[u8]>, content: impl AsRef<[u8]>) -> Self {
@@ -60,12 +66,27 @@ impl Index {
         for text in path.split(|&byte| byte == b'/') {
             let own = id(&path[..end + text.len()]);
             if !self.names.iter().any(|name| name.id == own) {
-                self.names.push(Name { text: text.to_vec(), id: own, parent });
+                self.names.push(Name {
+                    text: text.to_vec(),
+                    id: own,
+                    parent,
+                });
             }
             (parent, end) = (own, end + text.len() + 1);
         }
-        let (packed, crc, size) = (deflate(content), crc32fast::hash(content), content.len() as u64);
-        self.files.push(File { id: parent, volume: 0, codec: 1, packed, crc, size });
+        let (packed, crc, size) = (
+            deflate(content),
+            crc32fast::hash(content),
+            content.len() as u64,
+        );
+        self.files.push(File {
+            id: parent,
+            volume: 0,
+            codec: 1,
+            packed,
+            crc,
+            size,
+        });
         self
     }
 
@@ -76,24 +97,60 @@ impl Index {
 
     /// Writes `game/<name>.idx` and, where their names are harmless, its volumes.
     pub fn save(&self, scratch: &Scratch, name: &str) {
-        let volumes = if self.volumes.is_empty() { vec![format!("{name}.pkg")] } else { self.volumes.clone() };
+        let volumes = if self.volumes.is_empty() {
+            vec![format!("{name}.pkg")]
+        } else {
+            self.volumes.clone()
+        };
         let (mut blobs, mut files) = (vec![Vec::new(); volumes.len()], Vec::new());
         for file in &self.files {
             let offset = blobs[file.volume].len() as u64;
-            files.extend([file.id, id(&volumes[file.volume]), offset].map(u64::to_le_bytes).concat());
-            files.extend([5, file.codec, file.packed.len() as u32, file.crc].map(u32::to_le_bytes).concat());
+            files.extend(
+                [file.id, id(&volumes[file.volume]), offset]
+                    .map(u64::to_le_bytes)
+                    .concat(),
+            );
+            files.extend(
+                [5, file.codec, file.packed.len() as u32, file.crc]
+                    .map(u32::to_le_bytes)
+                    .concat(),
+            );
             files.extend(file.size.to_le_bytes());
             blobs[file.volume].extend(&file.packed);
         }
-        let names = named(self.names.iter().map(|name| (&name.text[..], vec![name.id, name.parent])).collect());
-        let counts = [self.names.len(), self.files.len(), volumes.len(), 0].map(|count| (count as u32).to_le_bytes());
-        let offsets = [0, names.len(), names.len() + files.len()].map(|at| (40 + at as u64).to_le_bytes());
-        let volume_table = named(volumes.iter().map(|name| (name.as_bytes(), vec![id(name)])).collect());
+        let names = named(
+            self.names
+                .iter()
+                .map(|name| (&name.text[..], vec![name.id, name.parent]))
+                .collect(),
+        );
+        let counts = [self.names.len(), self.files.len(), volumes.len(), 0]
+            .map(|count| (count as u32).to_le_bytes());
+        let offsets =
+            [0, names.len(), names.len() + files.len()].map(|at| (40 + at as u64).to_le_bytes());
+        let volume_table = named(
+            volumes
+                .iter()
+                .map(|name| (name.as_bytes(), vec![id(name)]))
+                .collect(),
+        );
         let header = b"ISFP\0\0\0\x02\0\0\0\0\x40\0\0\0".to_vec();
-        let mut index = [header, counts.concat(), offsets.concat(), names, files, volume_table].concat();
+        let mut index = [
+            header,
+            counts.concat(),
+            offsets.concat(),
+            names,
+            files,
+            volume_table,
+        ]
+        .concat();
         seal(&mut index);
         scratch.write(&format!("game/{name}.idx"), index);
-        for (volume, blob) in volumes.iter().zip(blobs).filter(|(name, _)| !name.contains(['/', '\\', ':', '\0'])) {
+        for (volume, blob) in volumes
+            .iter()
+            .zip(blobs)
+            .filter(|(name, _)| !name.contains(['/', '\\', ':', '\0']))
+        {
             scratch.write(&format!("game/{volume}"), blob);
         }
     }
@@ -112,7 +169,12 @@ fn named(records: Vec<(&[u8], Vec<u64>)>) -> Vec<u8> {
     let (mut table, mut texts) = (Vec::new(), Vec::<u8>::new());
     for (text, ids) in records {
         let distance = table_size - table.len() + texts.len();
-        table.extend([text.len() as u64 + 1, distance as u64].into_iter().chain(ids).flat_map(u64::to_le_bytes));
+        table.extend(
+            [text.len() as u64 + 1, distance as u64]
+                .into_iter()
+                .chain(ids)
+                .flat_map(u64::to_le_bytes),
+        );
         texts.extend(text.iter().chain(&[0]));
     }
     [table, texts].concat()

@@ -18,11 +18,18 @@ pub const PASSPHRASE: &str = "якорь anchor ";
 pub type Tree = BTreeMap<String, Vec<u8>>;
 
 pub fn fixture(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("fixtures")
+        .join(path)
 }
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(42), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(42),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// Bytes that do not compress.
@@ -33,15 +40,29 @@ pub fn noise(size: usize) -> Vec<u8> {
 }
 
 pub fn tree_of(folder: &Path) -> Tree {
-    let files = walkdir::WalkDir::new(folder).into_iter().flatten().filter(|found| found.file_type().is_file());
-    let name = |path: &Path| path.strip_prefix(folder).unwrap().to_string_lossy().replace('\\', "/");
-    files.map(|file| (name(file.path()), fs::read(file.path()).unwrap())).collect()
+    let files = walkdir::WalkDir::new(folder)
+        .into_iter()
+        .flatten()
+        .filter(|found| found.file_type().is_file());
+    let name = |path: &Path| {
+        path.strip_prefix(folder)
+            .unwrap()
+            .to_string_lossy()
+            .replace('\\', "/")
+    };
+    files
+        .map(|file| (name(file.path()), fs::read(file.path()).unwrap()))
+        .collect()
 }
 
 /// A tree in the form of `expected.tsv`.
 pub fn digest(tree: &Tree) -> String {
     let row = |(path, content): (&String, &Vec<u8>)| {
-        format!("{path}\t{}\t{}\n", content.len(), hex::encode(Sha256::digest(content)))
+        format!(
+            "{path}\t{}\t{}\n",
+            content.len(),
+            hex::encode(Sha256::digest(content))
+        )
     };
     tree.iter().map(row).collect()
 }
@@ -54,9 +75,19 @@ pub fn expected_digest() -> String {
 pub fn as_people_save_it(text: &str) -> Vec<Vec<u8>> {
     let crlf = text.replace('\n', "\r\n");
     let marked = format!("\u{feff}{crlf}");
-    let little = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    let little = |text: &str| {
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>()
+    };
     let big = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
-    vec![little(&marked), big, text.into(), crlf.into(), marked.into()]
+    vec![
+        little(&marked),
+        big,
+        text.into(),
+        crlf.into(),
+        marked.into(),
+    ]
 }
 
 pub struct Scratch(tempfile::TempDir);
@@ -140,7 +171,10 @@ impl Scratch {
 
     #[track_caller]
     pub fn with_passphrase(&self, passphrase: &str, line: &str, status: i32) -> Ran {
-        Ran::of(self.command(line).env("DEPACK_PASSPHRASE", passphrase), status)
+        Ran::of(
+            self.command(line).env("DEPACK_PASSPHRASE", passphrase),
+            status,
+        )
     }
 }
 
@@ -153,28 +187,51 @@ pub struct Ran {
 impl Ran {
     #[track_caller]
     pub fn of(command: &mut Command, expected: i32) -> Self {
-        let Output { status, stdout, stderr } = command.output().unwrap();
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = command.output().unwrap();
         let stderr = String::from_utf8(stderr).unwrap();
         assert_eq!(status.code(), Some(expected), "{command:?}\n{stderr}");
         assert!(!stderr.contains("panicked"), "{stderr}");
-        Self { stdout: String::from_utf8_lossy(&stdout).into_owned(), bytes: stdout, stderr }
+        Self {
+            stdout: String::from_utf8_lossy(&stdout).into_owned(),
+            bytes: stdout,
+            stderr,
+        }
     }
 
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        assert!(self.stderr.contains(text), "expected {text:?} in:\n{}", self.stderr);
+        assert!(
+            self.stderr.contains(text),
+            "expected {text:?} in:\n{}",
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn says_once(self, text: &str) -> Self {
-        assert_eq!(self.stderr.matches(text).count(), 1, "expected {text:?} once in:\n{}", self.stderr);
+        assert_eq!(
+            self.stderr.matches(text).count(),
+            1,
+            "expected {text:?} once in:\n{}",
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn prints(self, lines: &[&str]) -> Self {
-        assert_eq!(self.stdout, lines.iter().map(|line| format!("{line}\n")).collect::<String>());
+        assert_eq!(
+            self.stdout,
+            lines
+                .iter()
+                .map(|line| format!("{line}\n"))
+                .collect::<String>()
+        );
         self
     }
 
@@ -183,6 +240,9 @@ impl Ran {
     }
 
     pub fn json_lines(&self) -> Vec<serde_json::Value> {
-        self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.stdout
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 }
