@@ -22,6 +22,7 @@ mod text;
 
 mod error;
 
+mod limit;
 mod merge;
 mod name;
 mod parallel;

@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader};
+use crate::limit::Allowance;
 use crate::text::utf8_or_latin1;
 
 const MAGIC: u32 = 0x9504_12de;
@@ -40,13 +41,12 @@ pub fn to_json(bytes: &[u8]) -> Result<Vec<u8>> {
         "unsupported .mo revision {revision:#x}"
     );
 
-    let mut allowed = bytes.len().saturating_mul(MAX_TEXT_PER_FILE_BYTE);
+    let text_limit = bytes.len().saturating_mul(MAX_TEXT_PER_FILE_BYTE);
+    let mut allowance = Allowance::new(text_limit, "its texts overlap past the limit");
     let mut text = |mut descriptor: Reader<'_>| -> Result<String> {
         let (length, offset) = (descriptor.u32()?, descriptor.u32()?);
         let text = file.ahead(offset)?.take(length)?;
-        allowed = allowed
-            .checked_sub(text.len())
-            .ok_or_else(|| error!(Limit, "its texts overlap past the limit"))?;
+        allowance.spend(text.len())?;
         Ok(utf8_or_latin1(text).into_owned())
     };
     let [keys, values] =
