@@ -2,7 +2,10 @@
 
 use std::fmt::Display;
 use std::io;
+use std::ops::Deref;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::text::Escaped;
 
@@ -10,24 +13,46 @@ use crate::text::Escaped;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure. Its text names the file and the cause, and is safe to print on a terminal.
+///
+/// Where the operating system refused something, its [`io::Error`] is the
+/// [source](std::error::Error::source). The text is whole without it.
 #[derive(Debug, Clone, thiserror::Error)]
-#[error("{}{}", .0.prefix(), Escaped(.0.message.as_bytes()))]
+#[error(transparent)]
 pub struct Error(Box<Details>);
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{}{}", self.prefix(), Escaped(.message.as_bytes()))]
 struct Details {
     kind: ErrorKind,
     subject: Option<Vec<u8>>,
     message: String,
     hint: Option<String>,
+    #[source]
+    cause: Option<Cause>,
 }
 
 impl Details {
     fn prefix(&self) -> String {
-        self.subject
-            .as_deref()
-            .map(|subject| format!("{}: ", Escaped(subject)))
-            .unwrap_or_default()
+        match &self.subject {
+            Some(subject) => format!("{}: ", Escaped(subject)),
+            None => String::new(),
+        }
+    }
+}
+
+/// An [`io::Error`] in a form that leaves [`Error`] cloneable and unwind-safe.
+#[derive(Debug, Clone)]
+struct Cause(Arc<io::Error>);
+
+// It is never changed, so a panic cannot leave it half changed.
+impl UnwindSafe for Cause {}
+impl RefUnwindSafe for Cause {}
+
+impl Deref for Cause {
+    type Target = io::Error;
+
+    fn deref(&self) -> &io::Error {
+        &self.0
     }
 }
 
@@ -87,6 +112,7 @@ impl ErrorKind {
             subject: None,
             message: message.to_string(),
             hint: None,
+            cause: None,
         }))
     }
 }
@@ -142,17 +168,36 @@ impl Error {
 }
 
 impl From<io::Error> for Error {
-    fn from(error: io::Error) -> Self {
-        // ERROR_PIPE_NOT_CONNECTED, which the standard library leaves uncategorised.
-        let disconnected = cfg!(windows) && error.raw_os_error() == Some(233);
-        match error.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => ErrorKind::StorageFull
-                .error(format_args!("the disk is full: {error}"))
-                .with_hint("free some space and run again; `extract --update` keeps what is already written"),
-            kind if kind == io::ErrorKind::BrokenPipe || disconnected => ErrorKind::ClosedPipe.error(error),
-            _ => ErrorKind::Io.error(error),
-        }
+    fn from(cause: io::Error) -> Self {
+        let mut error = if is_storage_full(&cause) {
+            ErrorKind::StorageFull
+                .error(format_args!("the disk is full: {cause}"))
+                .with_hint("free some space and run again; `extract --update` keeps what is already written")
+        } else if is_closed_pipe(&cause) {
+            ErrorKind::ClosedPipe.error(&cause)
+        } else {
+            ErrorKind::Io.error(&cause)
+        };
+        error.0.cause = Some(Cause(Arc::new(cause)));
+        error
     }
+}
+
+fn is_storage_full(error: &io::Error) -> bool {
+    matches!(
+        error.kind(),
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded
+    )
+}
+
+fn is_closed_pipe(error: &io::Error) -> bool {
+    /// The standard library leaves this code of Windows uncategorised.
+    const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
+
+    if cfg!(windows) && error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED) {
+        return true;
+    }
+    error.kind() == io::ErrorKind::BrokenPipe
 }
 
 /// Names the file on disk that a failure is about.
@@ -183,3 +228,20 @@ macro_rules! require {
 }
 
 pub(crate) use {error, require};
+
+#[cfg(test)]
+mod tests {
+    use std::error::Error as _;
+
+    use super::*;
+
+    #[test]
+    fn the_systems_error_stays_the_source_through_naming_and_cloning() {
+        let cause = io::Error::new(io::ErrorKind::PermissionDenied, "locked");
+        let error = Error::from(cause).during("reading").about("a.pkg").clone();
+
+        assert_eq!(error.to_string(), "a.pkg: reading: locked");
+        let source = error.source().unwrap().downcast_ref::<io::Error>().unwrap();
+        assert_eq!(source.kind(), io::ErrorKind::PermissionDenied);
+    }
+}

@@ -70,22 +70,28 @@ impl Session {
 
     pub fn finish(self, outcome: anyhow::Result<()>) -> ExitCode {
         if let Err(failure) = outcome {
-            let io_error =
-                failure
-                    .downcast_ref::<std::io::Error>()
-                    .map(|cause| match cause.raw_os_error() {
-                        Some(code) => Error::from(std::io::Error::from_raw_os_error(code)),
-                        None => Error::from(std::io::Error::new(cause.kind(), cause.to_string())),
-                    });
-            match (&io_error, failure.downcast_ref::<Error>()) {
-                (Some(error), _) => self.fail(&error.clone().about("standard output")),
-                (_, Some(error)) => self.fail_with(error, format_args!("{failure:#}")),
-                (None, None) => {
-                    self.fail(&ErrorKind::InvalidInput.error(format_args!("{failure:#}")))
-                }
-            }
+            self.fail_for_good(&failure);
         }
         ExitCode::from(self.status() as u8)
+    }
+
+    /// Reports the failure that ended a command, behind whatever context the command gave it.
+    fn fail_for_good(&self, failure: &anyhow::Error) {
+        let mut context = String::new();
+        for link in failure.chain() {
+            // The library's text already holds its cause, so the chain is not followed past it.
+            if let Some(error) = link.downcast_ref::<Error>() {
+                return self.fail_with(error, format_args!("{context}{error}"));
+            }
+            context += &format!("{link}: ");
+        }
+        match failure.downcast_ref::<std::io::Error>() {
+            Some(cause) => {
+                let copy = std::io::Error::new(cause.kind(), cause.to_string());
+                self.fail(&Error::from(copy).about("standard output"));
+            }
+            None => self.fail(&ErrorKind::InvalidInput.error(format_args!("{failure:#}"))),
+        }
     }
 
     /// Reports a failure and carries on. A closed pipe is not one.
