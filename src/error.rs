@@ -169,6 +169,11 @@ impl Error {
 
 impl From<io::Error> for Error {
     fn from(cause: io::Error) -> Self {
+        // One of ours that had to pass through `Read` or `Write` comes back as it was.
+        let cause = match cause.downcast::<Self>() {
+            Ok(ours) => return ours,
+            Err(cause) => cause,
+        };
         let mut error = if is_storage_full(&cause) {
             ErrorKind::StorageFull
                 .error(format_args!("the disk is full: {cause}"))

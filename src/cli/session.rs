@@ -70,13 +70,13 @@ impl Session {
 
     pub fn finish(self, outcome: anyhow::Result<()>) -> ExitCode {
         if let Err(failure) = outcome {
-            self.fail_for_good(&failure);
+            self.fail_for_good(failure);
         }
         ExitCode::from(self.status() as u8)
     }
 
     /// Reports the failure that ended a command, behind whatever context the command gave it.
-    fn fail_for_good(&self, failure: &anyhow::Error) {
+    fn fail_for_good(&self, failure: anyhow::Error) {
         let mut context = String::new();
         for link in failure.chain() {
             // The library's text already holds its cause, so the chain is not followed past it.
@@ -85,13 +85,11 @@ impl Session {
             }
             context += &format!("{link}: ");
         }
-        match failure.downcast_ref::<std::io::Error>() {
-            Some(cause) => {
-                let copy = std::io::Error::new(cause.kind(), cause.to_string());
-                self.fail(&Error::from(copy).about("standard output"));
-            }
-            None => self.fail(&ErrorKind::InvalidInput.error(format_args!("{failure:#}"))),
-        }
+        let error = match failure.downcast::<std::io::Error>() {
+            Ok(cause) => Error::from(cause),
+            Err(misuse) => ErrorKind::InvalidInput.error(format_args!("{misuse:#}")),
+        };
+        self.fail(&error);
     }
 
     /// Reports a failure and carries on. A closed pipe is not one.
