@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::ops::Deref;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::text::Escaped;
@@ -27,6 +27,7 @@ struct Details {
     subject: Option<Vec<u8>>,
     message: String,
     hint: Option<String>,
+    remedy: Option<Remedy>,
     #[source]
     cause: Option<Cause>,
 }
@@ -104,6 +105,24 @@ pub enum ErrorKind {
     ClosedPipe,
 }
 
+/// A way out that takes a setting. Each front end has its own names for those, and this type
+/// displays the library's.
+#[derive(Debug, Clone, thiserror::Error)]
+pub(crate) enum Remedy {
+    #[error("`OpenOptions::build` chooses another")]
+    ChooseBuild,
+    #[error("volumes were looked for in {}; `OpenOptions::packages` names another folder", .searched.display())]
+    NameVolumeFolder { searched: PathBuf },
+    #[error("give it with `OpenOptions::passphrase`")]
+    GivePassphrase,
+    #[error("`Archive::select` gives the files under a folder")]
+    SelectFolder,
+    #[error(
+        "free some space and run again; `ExtractOptions::update` keeps what is already written"
+    )]
+    FreeSpace,
+}
+
 impl ErrorKind {
     #[cold]
     pub(crate) fn error(self, message: impl Display) -> Error {
@@ -112,6 +131,7 @@ impl ErrorKind {
             subject: None,
             message: message.to_string(),
             hint: None,
+            remedy: None,
             cause: None,
         }))
     }
@@ -150,9 +170,21 @@ impl Error {
         self.about(path.as_os_str().as_encoded_bytes())
     }
 
+    /// Adds advice that holds for every caller. Advice that names a setting is a [`Remedy`].
     pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
+        self.0.remedy = None;
         self
+    }
+
+    pub(crate) fn with_remedy(mut self, remedy: Remedy) -> Self {
+        self.0.hint = Some(remedy.to_string());
+        self.0.remedy = Some(remedy);
+        self
+    }
+
+    pub(crate) fn remedy(&self) -> Option<&Remedy> {
+        self.0.remedy.as_ref()
     }
 
     /// Puts what was being done in front of the cause.
@@ -177,7 +209,7 @@ impl From<io::Error> for Error {
         let mut error = if is_storage_full(&cause) {
             ErrorKind::StorageFull
                 .error(format_args!("the disk is full: {cause}"))
-                .with_hint("free some space and run again; `extract --update` keeps what is already written")
+                .with_remedy(Remedy::FreeSpace)
         } else if is_closed_pipe(&cause) {
             ErrorKind::ClosedPipe.error(&cause)
         } else {

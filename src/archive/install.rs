@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use foldhash::{HashMap, HashSet};
 
 use crate::catalog::{Builder, Catalog, FolderId, ROOT, RecordId, Span};
-use crate::error::{Error, ErrorKind, Result, error, require};
+use crate::error::{Error, ErrorKind, Remedy, Result, error, require};
 use crate::format::isfp::{self, Header, Index, Layout, Links};
 use crate::format::{Blob, Findings};
 use crate::parallel::Threads;
@@ -49,7 +49,7 @@ impl Install {
             let doubt = error!(InvalidInput, "build {number} is {}", choice.reason());
             findings
                 .warnings
-                .push(doubt.with_hint("--build chooses another; `depack info` lists them"));
+                .push(doubt.with_remedy(Remedy::ChooseBuild));
         }
         let (mut indexes, mut tables, mut total, mut first_volume) = (Vec::new(), Vec::new(), 0, 0);
         for path in paths {

@@ -5,7 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use crate::catalog::{Builder, Catalog, ROOT, RecordId, Span};
-use crate::error::{Error, Result, error, require};
+use crate::error::{Error, Remedy, Result, error, require};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Record};
 use crate::format::vpk::{Header, Keys, Passphrase};
 use crate::format::{Blob, Findings};
@@ -39,8 +39,10 @@ impl Vpk {
             _ if !header.encrypted => None,
             Some(passphrase) => Some(Keys::derive(passphrase, &header)?),
             None => {
-                return Err(error!(PassphraseNeeded, "it is encrypted and needs a passphrase")
-                    .with_hint("use --passphrase-file, set DEPACK_PASSPHRASE, or run in a terminal to be asked"));
+                return Err(
+                    error!(PassphraseNeeded, "it is encrypted and needs a passphrase")
+                        .with_remedy(Remedy::GivePassphrase),
+                );
             }
         };
         if let Some(keys) = &keys {

@@ -1,5 +1,6 @@
 //! The command line. Only this module prints, exits or uses `anyhow`.
 
+mod advice;
 mod args;
 mod cat;
 mod convert;

@@ -11,6 +11,7 @@ use std::time::Instant;
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::advice;
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, ErrorKind};
 use crate::ops::{OnProgress, Report};
@@ -122,10 +123,11 @@ impl Session {
 
     /// A thousand files that fail alike need their hint only once.
     fn hint(&self, error: &Error) {
-        if let Some(hint) = error
-            .hint()
-            .filter(|&hint| self.hints_given.borrow_mut().insert(hint.to_owned()))
-        {
+        let Some(hint) = advice::hint_for(error) else {
+            return;
+        };
+        let is_new = self.hints_given.borrow_mut().insert(hint.clone());
+        if is_new {
             self.labelled("hint", AnsiColor::Cyan, hint);
         }
     }

@@ -9,7 +9,7 @@ pub(crate) use matching::Paths;
 pub(crate) use nearest::not_found;
 
 use crate::archive::{Archive, Entry};
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Remedy, Result, error};
 use crate::text::Escaped;
 use matching::{Hit, Pattern};
 
@@ -189,7 +189,7 @@ impl Archive {
             None => Err(not_found(path, suggestions.next().map(|_| self))),
             Some(&[file]) => Ok(self.entry(file)),
             Some(&[]) => Err(error!(NotFound, "it is a folder, not a file")
-                .with_hint("`depack ls` lists a folder, and `depack extract -O DIR` unpacks one")
+                .with_remedy(Remedy::SelectFolder)
                 .about(path)),
             Some(&[first, second, ..]) => {
                 let [first, second] = [first, second].map(|file| self.entry(file).path_bytes());

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::{PACKAGE_FOLDERS, child, children};
-use crate::error::{Result, error};
+use crate::error::{Remedy, Result, error};
 use crate::{name, text};
 
 /// From `bin/<build>/idx` up to the game folder.
@@ -66,10 +66,9 @@ impl VolumeFolders {
         exact
             .or_else(|| self.by_folded_name().get(&text::fold(volume)).cloned())
             .ok_or_else(|| {
-                let folder = self.folders.get(1).unwrap_or(&self.folders[0]).display();
-                error!(MissingVolume, "missing volume").with_hint(format!(
-                    "volumes were looked for in {folder}; --packages names another folder"
-                ))
+                let searched = self.folders.get(1).unwrap_or(&self.folders[0]).clone();
+                error!(MissingVolume, "missing volume")
+                    .with_remedy(Remedy::NameVolumeFolder { searched })
             })
     }
 
