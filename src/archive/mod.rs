@@ -120,6 +120,15 @@ pub(crate) enum Format {
     Vpk(Box<Vpk>),
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Encryption {
+    /// The format has no such thing.
+    NotInFormat,
+    Off,
+    /// The archive is encrypted, and signed as a whole.
+    On,
+}
+
 impl Archive {
     /// Opens with the default [`OpenOptions`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -169,6 +178,14 @@ impl Archive {
             Some(vpk)
         } else {
             None
+        }
+    }
+
+    pub(crate) fn encryption(&self) -> Encryption {
+        match &self.format {
+            Format::Install(_) => Encryption::NotInFormat,
+            Format::Vpk(vpk) if vpk.keys.is_some() => Encryption::On,
+            Format::Vpk(_) => Encryption::Off,
         }
     }
 

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use super::args::{self, SourceOptions};
 use super::passphrase;
 use super::session::Session;
-use crate::archive::{Archive, OpenOptions};
+use crate::archive::{Archive, Encryption, OpenOptions};
 use crate::error::{At, ErrorKind};
 use crate::format::listing::{self, Row};
 use crate::format::vpk::Passphrase;
@@ -49,9 +49,11 @@ impl<'a> Opener<'a> {
             opened => opened?,
         };
         // A variable that was set for some .vpk says nothing about a game install.
-        let unneeded = archive
-            .vpk()
-            .map_or(source.passphrase_file.is_some(), |vpk| vpk.keys.is_none());
+        let unneeded = match archive.encryption() {
+            Encryption::NotInFormat => source.passphrase_file.is_some(),
+            Encryption::Off => true,
+            Encryption::On => false,
+        };
         if unneeded && self.passphrase.is_some() {
             self.session.note(format_args!(
                 "{} is not encrypted; the passphrase was not needed",

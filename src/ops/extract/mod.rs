@@ -11,7 +11,7 @@ pub(crate) use content::converted;
 
 use super::place::by_verdict;
 use super::{OnProgress, Report};
-use crate::archive::{Archive, Entry};
+use crate::archive::{Archive, Encryption, Entry};
 use crate::error::{Result, require};
 use crate::name;
 use crate::read::{self, trailer};
@@ -183,7 +183,7 @@ impl Archive {
         entries: &[Entry<'_>],
         job: impl FnOnce() -> Result<Report>,
     ) -> Result<Report> {
-        if self.vpk().is_none() || entries.len() < self.entries().len() {
+        if self.encryption() != Encryption::On || entries.len() < self.entries().len() {
             return job();
         }
         let (report, signature) = self.threads.join(job, || trailer::check_signature(self));
