@@ -177,7 +177,7 @@ impl Install {
         let mut findings = Findings::default();
         let numbers: Vec<u32> = (0..self.indexes.len() as u32).collect();
         let weight = |&table: &u32| tables[table as usize].len() as u64;
-        let link = |_: &mut (), &table: &u32| Links::of(self.index(tables, table));
+        let link = |&table: &u32| Links::of(self.index(tables, table));
         let merge = |&table: &u32, links: Result<Links>| {
             let path = &self.indexes[table as usize].path;
             match links {
@@ -189,7 +189,10 @@ impl Install {
             }
             Ok(())
         };
-        let merged = threads.ordered(&numbers, 16 << 20, weight, || (), link, merge);
+        let merged = threads
+            .in_order(&numbers, weight)
+            .within(16 << 20)
+            .run(link, merge);
         findings.errors.extend(merged.err());
 
         // A record that the hash scan would pass over must not win here either.

@@ -1,0 +1,50 @@
+//! Memory that threads share.
+
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use super::lock;
+
+/// A bound on memory. It is overdrawn by at most one share, so no job is too large to run.
+pub struct Budget {
+    limit: u128,
+    /// Wider than a share, whose size may come from a file.
+    taken: Mutex<u128>,
+    returned: Condvar,
+}
+
+/// Part of a [`Budget`], returned when dropped.
+pub struct Share<'a> {
+    budget: &'a Budget,
+    amount: u128,
+}
+
+impl Budget {
+    pub fn new(limit: u64) -> Self {
+        Self {
+            limit: limit.into(),
+            taken: Mutex::new(0),
+            returned: Condvar::new(),
+        }
+    }
+
+    /// Waits until some of the budget is free.
+    pub fn take(&self, amount: u64) -> Share<'_> {
+        let amount = u128::from(amount);
+        let mut taken = self
+            .returned
+            .wait_while(lock(&self.taken), |taken| *taken >= self.limit)
+            .unwrap_or_else(PoisonError::into_inner);
+        *taken += amount;
+        Share {
+            budget: self,
+            amount,
+        }
+    }
+}
+
+impl Drop for Share<'_> {
+    fn drop(&mut self) {
+        *lock(&self.budget.taken) -= self.amount;
+        self.budget.returned.notify_all();
+    }
+}
