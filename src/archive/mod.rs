@@ -189,6 +189,15 @@ impl Archive {
         }
     }
 
+    /// Decrypts and authenticates a blob's bytes in place. Does nothing to a blob without a seal.
+    #[allow(dead_code)]
+    pub(crate) fn unseal(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
+        match &self.format {
+            Format::Install(_) => Ok(()),
+            Format::Vpk(vpk) => vpk.unseal(blob, block),
+        }
+    }
+
     pub(crate) fn catalog(&self) -> &Catalog {
         let build = || match &self.format {
             Format::Install(install) => install.catalog(&self.tables, self.threads),

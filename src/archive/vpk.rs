@@ -66,6 +66,18 @@ impl Vpk {
         self.records[record.number as usize].blob
     }
 
+    pub(super) fn unseal(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
+        let (Some(seal), Some(keys)) = (&blob.seal, &self.keys) else {
+            return Ok(());
+        };
+        require!(
+            keys.decrypt(seal, block),
+            Checksum,
+            "damaged: its block fails authentication"
+        );
+        Ok(())
+    }
+
     pub(super) fn catalog(&self, tables: &[Contents]) -> (Catalog, Findings) {
         let mut builder = Builder::new(tables, self.records.len());
         for (number, Record { path, .. }) in (0..).zip(&self.records) {
