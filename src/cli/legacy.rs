@@ -9,7 +9,7 @@ use anyhow::{Result, bail, ensure};
 use super::args::{self, SourceOptions};
 use super::extract::{self, Target};
 use super::open::Opener;
-use super::output::{stdout, write_to};
+use super::output::{Ending, stdout, write_to};
 use super::session::{Session, Status};
 use super::{cat, debug, ls};
 use crate::archive::Archive;
@@ -131,13 +131,13 @@ fn work(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
         session.report_findings(archive);
     }
     if args.print {
-        ls::paths(&entries, "/", false)?;
+        ls::print_paths(&entries, "/", Ending::Newline)?;
     }
     if let Some(regex) = regex {
         entries.retain(|entry| regex.is_match(name::split(&entry.path_bytes()).1));
         let mut out = stdout();
         writeln!(out, "Found {} matching files:", entries.len()).and_then(|()| out.flush())?;
-        ls::paths(&entries, "", false)?;
+        ls::print_paths(&entries, "", Ending::Newline)?;
     }
     let Some(path) = args
         .extract

@@ -18,7 +18,6 @@ mod pack;
 mod params;
 mod passphrase;
 mod session;
-mod tree;
 mod verify;
 
 use std::num::NonZeroUsize;

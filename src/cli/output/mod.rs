@@ -1,16 +1,19 @@
 //! Standard output, and the forms that data takes on it.
 
+mod json;
+mod lines;
+
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use serde::Serialize;
+pub use json::json_line;
+pub use lines::{Ending, Lines};
 
 use super::args::is_dash;
 use super::session::Session;
 use crate::error::{Error, Result};
 use crate::sink::Output;
-use crate::text::Escaped;
 
 const BUFFER_SIZE: usize = 64 << 10;
 const STDOUT_NAME: &str = "standard output";
@@ -19,6 +22,13 @@ pub type Stdout = BufWriter<RawStdout>;
 
 pub fn stdout() -> Stdout {
     BufWriter::with_capacity(BUFFER_SIZE, RawStdout::open())
+}
+
+/// Writes all of `text` to standard output now.
+pub fn print(text: impl AsRef<[u8]>) -> io::Result<()> {
+    let mut out = RawStdout::open();
+    out.write_all(text.as_ref())?;
+    out.flush()
 }
 
 /// Standard output without a buffer. Its failures name it, so no other file is blamed for them.
@@ -53,7 +63,9 @@ fn blame_stdout(cause: io::Error) -> io::Error {
     io::Error::new(cause.kind(), Error::from(cause).about(STDOUT_NAME))
 }
 
-/// Runs `write` on the named file, or on standard output for `-`. A file appears only if it succeeds.
+/// Runs `write` on the named file, or on standard output for `-`.
+///
+/// A file appears only if `write` succeeds.
 pub fn write_to<T>(
     path: &Path,
     session: &Session,
@@ -73,74 +85,4 @@ pub fn write_to<T>(
     let value = write(&mut output).map_err(name_output)?;
     output.finish().map_err(name_output)?;
     Ok(value)
-}
-
-/// Writes names as records of their own: escaped on lines, or exact and ended by NUL.
-pub struct Lines {
-    pub out: Stdout,
-    nul: bool,
-    line: Vec<u8>,
-}
-
-impl Lines {
-    pub fn new(nul: bool) -> Self {
-        Self {
-            out: stdout(),
-            nul,
-            line: Vec::new(),
-        }
-    }
-
-    pub fn write(&mut self, prefix: &str, name: &[u8]) -> io::Result<()> {
-        self.line.clear();
-        append_record(&mut self.line, prefix, name, self.nul);
-        self.out.write_all(&self.line)
-    }
-
-    pub fn finish(mut self) -> io::Result<()> {
-        self.out.flush()
-    }
-}
-
-pub fn append_record(out: &mut Vec<u8>, prefix: &str, name: &[u8], nul: bool) {
-    out.extend_from_slice(prefix.as_bytes());
-    if nul {
-        // An exact NUL would split the record in two. No such name can be extracted anyway.
-        out.extend(name.iter().flat_map(|byte| {
-            if *byte == 0 {
-                br"\x00"
-            } else {
-                std::slice::from_ref(byte)
-            }
-        }));
-    } else {
-        Escaped(name).append_to(out);
-    }
-    out.push(if nul { 0 } else { b'\n' });
-}
-
-/// Writes one line of JSON, all in ASCII: PowerShell's `>` would garble anything else.
-pub fn json_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
-    value.serialize(&mut serde_json::Serializer::with_formatter(
-        &mut *out, AsciiOnly,
-    ))?;
-    out.write_all(b"\n")
-}
-
-struct AsciiOnly;
-
-impl serde_json::ser::Formatter for AsciiOnly {
-    fn write_string_fragment<W: Write + ?Sized>(
-        &mut self,
-        out: &mut W,
-        text: &str,
-    ) -> io::Result<()> {
-        if text.bytes().fold(true, |plain, byte| plain & (byte < 0x7f)) {
-            return out.write_all(text.as_bytes());
-        }
-        text.encode_utf16().try_for_each(|unit| match unit {
-            ..0x7f => out.write_all(&[unit as u8]),
-            _ => write!(out, "\\u{unit:04x}"),
-        })
-    }
 }

@@ -1,0 +1,60 @@
+//! `depack ls --csv`
+
+use anyhow::Result;
+use serde::Serialize;
+
+use super::pages;
+use crate::archive::Entry;
+use crate::cli::output;
+use crate::text::Escaped;
+
+/// The names of the fields of [`Row`]. An empty listing has them too.
+const HEADER: &str = "path,size,packed_size,codec,checksum,volume,offset\n";
+
+#[derive(Serialize)]
+struct Row {
+    path: String,
+    size: Option<u64>,
+    packed_size: u64,
+    codec: &'static str,
+    checksum: Option<String>,
+    volume: Option<String>,
+    offset: u64,
+}
+
+impl Row {
+    fn new(entry: &Entry<'_>, path: &[u8]) -> Self {
+        let blob = entry.blob();
+        let volume_name = blob.volume.map(|volume| entry.archive.volume_name(volume));
+        Self {
+            path: text_cell(path),
+            size: blob.size,
+            packed_size: blob.packed_size,
+            codec: blob.codec.name(),
+            checksum: blob.checksum.map(|checksum| checksum.to_string()),
+            volume: volume_name.map(text_cell),
+            offset: blob.offset,
+        }
+    }
+}
+
+pub fn print(entries: &[Entry<'_>]) -> Result<()> {
+    output::print(HEADER)?;
+    pages::print(entries, |page, out| {
+        let mut rows = csv::WriterBuilder::new()
+            .has_headers(false)
+            .from_writer(out);
+        Entry::for_each_path(page, |entry, path| rows.serialize(Row::new(entry, path)))?;
+        rows.flush()
+    })
+}
+
+/// An apostrophe keeps a spreadsheet from running a name as a formula.
+fn text_cell(name: &[u8]) -> String {
+    let text = Escaped(name).to_string();
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text
+    }
+}
