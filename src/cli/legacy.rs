@@ -1,7 +1,6 @@
 //! The flags of `wows-depack-cli`, translated into the same operations that the commands use.
 
-use std::ffi::OsString;
-use std::io::Write;
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
@@ -9,15 +8,14 @@ use anyhow::{Result, bail, ensure};
 use super::args::{self, SourceOptions};
 use super::extract::{self, Target};
 use super::open::Opener;
-use super::output::{Ending, stdout, write_to};
-use super::session::{Session, Status};
-use super::{cat, debug, ls};
+use super::output::{self, Ending};
+use super::session::Session;
+use super::{cat, debug, help, ls};
 use crate::archive::Archive;
-use crate::name;
 use crate::ops::extract::ExtractOptions;
 use crate::ops::grep::whole_text_regex;
 use crate::select::Patterns;
-use crate::text::Escaped;
+use crate::{name, source};
 
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Without a command (as wows-depack-cli)")]
@@ -67,6 +65,7 @@ pub struct Args {
 }
 
 impl Args {
+    /// These flags mean nothing in front of a command.
     pub fn forbid(&self) -> Result<()> {
         ensure!(
             *self == Self::default(),
@@ -74,58 +73,68 @@ impl Args {
         );
         Ok(())
     }
+
+    /// The source that a flag names, or else the one word that stands alone.
+    fn source(&self) -> Result<Option<PathBuf>> {
+        let flags = [&self.wows_dir, &self.input_dir, &self.input];
+        let named = flags.into_iter().flatten().next();
+        match (named, self.stray.as_slice()) {
+            (_, []) => Ok(named.cloned()),
+            (None, [word]) => stray_source(word).map(Some),
+            (_, [first, ..]) => bail!(
+                "{} is not a command; `depack --help` lists them",
+                first.display()
+            ),
+        }
+    }
+
+    fn reads_every_record(&self) -> bool {
+        self.debug || self.print || self.search.is_some()
+    }
+
+    fn has_work(&self) -> bool {
+        self.reads_every_record() || self.extract.is_some()
+    }
+}
+
+fn stray_source(word: &OsStr) -> Result<PathBuf> {
+    let path = source::unquoted(word.as_ref());
+    ensure!(
+        path.exists(),
+        "{} is neither a command nor a file or folder; `depack --help` lists the commands",
+        path.display()
+    );
+    Ok(path)
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let named = args
-        .wows_dir
-        .as_ref()
-        .or(args.input_dir.as_ref())
-        .or(args.input.as_ref());
-    let source = match (named, &args.stray[..]) {
-        (Some(source), []) => Some(source.clone()),
-        (None, []) => None,
-        (None, [only]) => Some(crate::source::unquoted(only.as_ref())),
-        (_, [first, ..]) => bail!(
-            "{} is not a command; `depack --help` lists them",
-            first.display()
-        ),
+    let source = args.source()?;
+    if !args.has_work() {
+        help::suggest_commands(source.as_deref(), session);
+        return Ok(());
+    }
+    let Some(source) = source else {
+        bail!("no source: name one with -W DIR, -I DIR or -i FILE");
     };
-    if let Some(typed) = source
-        .as_ref()
-        .filter(|source| named.is_none() && !source.exists())
-    {
-        bail!(
-            "{} is neither a command nor a file or folder; `depack --help` lists the commands",
-            typed.display()
-        );
+
+    let archive = Opener::new(session).archive(&source, &args.options)?;
+    if args.reads_every_record() {
+        list(args, &archive, session)?;
     }
-    let has_work = args.debug || args.print || args.search.is_some() || args.extract.is_some();
-    match source {
-        Some(source) if has_work => work(
-            args,
-            &Opener::new(session).archive(&source, &args.options)?,
-            session,
-        ),
-        None if has_work => bail!("no source: name one with -W DIR, -I DIR or -i FILE"),
-        source => {
-            suggest(source, session);
-            Ok(())
-        }
+    if let Some(path) = &args.extract {
+        extract_path(args, path, &archive, session)?;
     }
+    Ok(())
 }
 
-fn work(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
+/// `-d`, `-p` and `-s`, in that order.
+fn list(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
     let regex = args.search.as_deref().map(whole_text_regex).transpose()?;
     if args.debug {
         debug::print(archive)?;
     }
-    let lists = args.print || regex.is_some();
-    let mut entries: Vec<_> = if lists || args.debug {
-        archive.entries().collect()
-    } else {
-        Vec::new()
-    };
+
+    let mut entries: Vec<_> = archive.entries().collect();
     // An extraction reports the damage itself.
     if args.extract.is_none() {
         session.report_findings(archive);
@@ -135,67 +144,24 @@ fn work(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
     }
     if let Some(regex) = regex {
         entries.retain(|entry| regex.is_match(name::split(&entry.path_bytes()).1));
-        let mut out = stdout();
-        writeln!(out, "Found {} matching files:", entries.len()).and_then(|()| out.flush())?;
+        output::print(format!("Found {} matching files:\n", entries.len()))?;
         ls::print_paths(&entries, "", Ending::Newline)?;
-    }
-    let Some(path) = args
-        .extract
-        .as_ref()
-        .map(|path| path.as_encoded_bytes().to_vec())
-    else {
-        return Ok(());
-    };
-    if let Some(folder) = &args.output_dir {
-        let entries = session.select(archive, &Patterns::any_of([path]))?;
-        extract::write(
-            archive,
-            &entries,
-            Target::Folder(folder),
-            ExtractOptions::new(),
-            session,
-        )?;
-    } else if let Some((file, entry)) = args
-        .output
-        .as_ref()
-        .zip(cat::find(archive, &[path], session)?.pop())
-    {
-        write_to(file, session, |out| entry.copy_to(out))?;
     }
     Ok(())
 }
 
-/// Nothing was asked for, which a script should not take for success.
-fn suggest(source: Option<PathBuf>, session: &Session) {
-    session.earn(Status::Error);
-    let shown = source
-        .as_ref()
-        .map(|source| Escaped(source.as_os_str().as_encoded_bytes()).to_string());
-    let shown = shown.map_or("SOURCE".to_owned(), |shown| {
-        if shown.contains(' ') {
-            format!("\"{shown}\"")
-        } else {
-            shown
+/// `-e`, with `-O` or `-o`.
+fn extract_path(args: &Args, path: &OsStr, archive: &Archive, session: &Session) -> Result<()> {
+    let path = path.as_encoded_bytes().to_vec();
+    if let Some(folder) = &args.output_dir {
+        let entries = session.select(archive, &Patterns::any_of([path]))?;
+        let target = Target::Folder(folder);
+        extract::write(archive, &entries, target, ExtractOptions::new(), session)?;
+    } else if let Some(file) = &args.output {
+        let found = cat::find(archive, &[path], session)?;
+        if let Some(entry) = found.first() {
+            output::write_to(file, session, |out| entry.copy_to(out))?;
         }
-    });
-    let steps = [
-        ("info", "", "what it holds"),
-        ("ls", " \"*.xml\"", "list some files"),
-        ("extract", " gui -O out", "unpack a folder"),
-        ("params", " -o params.json", "the game's statistics as JSON"),
-    ];
-    let width = shown.chars().count() + 25;
-    session.say("depack needs a command. Try:\n");
-    for (command, rest, purpose) in steps {
-        session.say(format_args!(
-            "  depack {:width$}{purpose}",
-            format!("{command} {shown}{rest}")
-        ));
     }
-    let explanation = if source.is_none() {
-        "SOURCE is a game folder, an .idx or a .vpk. "
-    } else {
-        ""
-    };
-    session.say(format_args!("\n{explanation}`depack --help` has the rest."));
+    Ok(())
 }
