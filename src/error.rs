@@ -159,9 +159,10 @@ impl Error {
 
     /// Names the file concerned. A file that was named before stays in the message.
     pub(crate) fn about(mut self, subject: impl AsRef<[u8]>) -> Self {
-        if self.subject() != Some(subject.as_ref()) {
+        let subject = subject.as_ref();
+        if self.subject() != Some(subject) {
             self.0.message.insert_str(0, &self.0.prefix());
-            self.0.subject = Some(subject.as_ref().to_vec());
+            self.0.subject = Some(subject.to_vec());
         }
         self
     }

@@ -82,28 +82,31 @@ enum Command {
 
 /// The whole of the binary. It lives in the library, so that nothing else has to be public for it.
 pub fn run() -> ExitCode {
-    let Cli {
-        command,
-        threads,
-        quiet,
-        legacy,
-    } = Cli::parse();
+    let cli = Cli::parse();
     #[cfg(feature = "oodle")]
     hide_decoder_panics();
-    let if_missing = match &command {
-        None | Some(Command::Ls(_) | Command::Cat(_) | Command::Extract(_)) => Status::No,
-        Some(Command::Params(args)) if !args.compares() => Status::No,
-        Some(_) => Status::Error,
-    };
-    let session = Session::new(threads, quiet, if_missing);
-    let outcome = match command {
-        Some(command) => legacy.forbid().and_then(|()| dispatch(command, &session)),
-        None => legacy::run(&legacy, &session),
-    };
+
+    let if_missing = status_if_missing(cli.command.as_ref());
+    let session = Session::new(cli.threads, cli.quiet, if_missing);
+    let outcome = dispatch(cli, &session);
     session.finish(outcome)
 }
 
-fn dispatch(command: Command, session: &Session) -> anyhow::Result<()> {
+/// Where status 1 means "no match" or "different", something that is not there is an error.
+fn status_if_missing(command: Option<&Command>) -> Status {
+    match command {
+        None | Some(Command::Ls(_) | Command::Cat(_) | Command::Extract(_)) => Status::No,
+        Some(Command::Params(args)) if !args.compares() => Status::No,
+        Some(_) => Status::Error,
+    }
+}
+
+fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
+    let Some(command) = cli.command else {
+        return legacy::run(&cli.legacy, session);
+    };
+    cli.legacy.forbid()?;
+
     match command {
         Command::Ls(args) => ls::run(&args, session),
         Command::Cat(args) => cat::run(&args, session),

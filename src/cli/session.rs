@@ -13,7 +13,7 @@ use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::advice;
 use crate::archive::{Archive, Entry};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, Result};
 use crate::ops::{OnProgress, Report};
 use crate::parallel::Threads;
 use crate::select::Patterns;
@@ -44,15 +44,14 @@ pub struct Session {
 
 impl Session {
     pub fn new(thread_count: Option<NonZeroUsize>, quiet: bool, if_missing: Status) -> Self {
-        let (status, started) = (Cell::new(Status::Done), Instant::now());
         Self {
             thread_count,
             quiet,
             if_missing,
-            status,
+            status: Cell::new(Status::Done),
             hints_given: RefCell::default(),
             bar: RefCell::default(),
-            started,
+            started: Instant::now(),
         }
     }
 
@@ -99,14 +98,24 @@ impl Session {
     }
 
     fn fail_with(&self, error: &Error, text: impl Display) {
-        if error.kind() != ErrorKind::ClosedPipe {
-            self.earn(if error.kind() == ErrorKind::NotFound {
-                self.if_missing
-            } else {
-                Status::Error
-            });
-            self.labelled("error", AnsiColor::Red, text);
-            self.hint(error);
+        match error.kind() {
+            ErrorKind::ClosedPipe => return,
+            ErrorKind::NotFound => self.earn(self.if_missing),
+            _ => self.earn(Status::Error),
+        }
+        self.labelled("error", AnsiColor::Red, text);
+        self.hint(error);
+    }
+
+    pub fn fail_each(&self, errors: &[Error]) {
+        for error in errors {
+            self.fail(error);
+        }
+    }
+
+    pub fn warn_each(&self, warnings: &[Error]) {
+        for warning in warnings {
+            self.warn(warning);
         }
     }
 
@@ -134,10 +143,9 @@ impl Session {
 
     fn labelled(&self, label: &str, colour: AnsiColor, text: impl Display) {
         let style = Style::new().bold().fg_color(Some(colour.into()));
-        self.say(format_args!(
-            "{style}{label}:{style:#} {}",
-            Escaped(text.to_string().as_bytes())
-        ));
+        let text = text.to_string();
+        let text = Escaped(text.as_bytes());
+        self.say(format_args!("{style}{label}:{style:#} {text}"));
     }
 
     /// Prints a line whatever `--quiet` says. Nothing can be done if that fails.
@@ -154,14 +162,8 @@ impl Session {
 
     /// Reports a job's warnings and failures, and sums it up unless its reader has gone.
     pub fn conclude(&self, verb: &str, report: &Report) {
-        report
-            .warnings
-            .iter()
-            .for_each(|warning| self.warn(warning));
-        report
-            .failures
-            .iter()
-            .for_each(|failure| self.fail(failure));
+        self.warn_each(&report.warnings);
+        self.fail_each(&report.failures);
         self.sum_up(verb, report);
     }
 
@@ -169,12 +171,11 @@ impl Session {
         if report.failures.iter().any(Error::ends_the_run) {
             return;
         }
-        let (files, bytes, seconds) = (
-            counted(report.files, "file"),
-            HumanBytes(report.bytes),
-            self.started.elapsed(),
-        );
-        let mut line = format!("{verb} {files} ({bytes}) in {:.2} s", seconds.as_secs_f64());
+        let files = counted(report.files, "file");
+        let bytes = HumanBytes(report.bytes);
+        let seconds = self.started.elapsed().as_secs_f64();
+
+        let mut line = format!("{verb} {files} ({bytes}) in {seconds:.2} s");
         if report.unchanged > 0 {
             line += &format!(", {} unchanged", report.unchanged);
         }
@@ -204,41 +205,30 @@ impl Session {
     }
 
     pub fn end_progress(&self) {
-        self.bar
-            .take()
-            .iter()
-            .for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
     }
 
     /// Call this before writing files, and after any prompt.
     pub fn clean_up_on_interrupt(&self) {
-        // Without a handler the next run removes the leftovers, so a failure here is no reason to stop.
+        // Without a handler the next run removes the leftovers, so a failure is no reason to stop.
         _ = ctrlc::set_handler(|| sink::abandon_all_and_exit(INTERRUPTED));
     }
 
     /// Reports the damage that has come up. Call it once for an archive, after looking things up.
     pub fn report_findings(&self, archive: &Archive) {
         for findings in archive.findings() {
-            findings
-                .warnings
-                .iter()
-                .for_each(|warning| self.warn(warning));
-            findings.errors.iter().for_each(|error| self.fail(error));
+            self.warn_each(&findings.warnings);
+            self.fail_each(&findings.errors);
         }
     }
 
     /// Selects entries, and reports damage and the patterns that select nothing.
-    pub fn select<'a>(
-        &self,
-        archive: &'a Archive,
-        patterns: &Patterns,
-    ) -> crate::Result<Vec<Entry<'a>>> {
+    pub fn select<'a>(&self, archive: &'a Archive, patterns: &Patterns) -> Result<Vec<Entry<'a>>> {
         let selection = archive.select(patterns)?;
         self.report_findings(archive);
-        selection
-            .unmatched
-            .iter()
-            .for_each(|error| self.fail(error));
+        self.fail_each(&selection.unmatched);
         Ok(selection.entries)
     }
 
