@@ -77,6 +77,17 @@ impl Catalog {
         self.files[file].record()
     }
 
+    /// The position of the file with exactly this path.
+    pub fn position_of(&self, tables: &[Contents], path: &[u8]) -> Option<usize> {
+        let mut candidate = Vec::new();
+        let search = self.files.binary_search_by(|&file| {
+            candidate.clear();
+            self.prefixes.write_path(tables, file, &mut candidate);
+            candidate.as_slice().cmp(path)
+        });
+        search.ok()
+    }
+
     /// Makes the next calls of [`Self::write_path`] for these files quicker.
     pub fn fetch_names(&self, tables: &[Contents], files: impl Iterator<Item = usize>) {
         fetch(files.map(|file| self.files[file].name.text(tables)));

@@ -5,10 +5,12 @@ use std::sync::OnceLock;
 
 use foldhash::{HashMap, HashSet};
 
+use super::lookup::Scan;
 use crate::catalog::{Builder, Catalog, FolderId, ROOT, RecordId, Span};
 use crate::error::{Error, ErrorKind, Remedy, Result, error, require};
 use crate::format::isfp::{self, Header, Index, Layout, Links};
 use crate::format::{Blob, Findings};
+use crate::name;
 use crate::parallel::Threads;
 use crate::source::launcher::Choice;
 use crate::source::{Build, Contents, Indexes, VolumeFolders};
@@ -148,22 +150,33 @@ impl Install {
             .collect()
     }
 
-    /// Scans the name tables for the path's hash. The last index that has it, or cannot say, decides.
-    ///
-    /// Gives the record that the catalog would give, or none at the least doubt.
-    pub(super) fn find_by_hash(&self, tables: &[Contents], path: &[u8]) -> Option<RecordId> {
-        let (id, path_ids) = (isfp::path_id(path), self.path_ids(tables));
-        let mut candidates = (0..self.indexes.len() as u32)
-            .rev()
-            .take_while(|&table| path_ids[table as usize]);
-        let table = candidates.find(|&table| self.index(tables, table).has_name(id))?;
-        let index = self.index(tables, table);
-        let number = index.files().position(|file| file.id == id)? as u32;
-        let links = Links::of(index)
-            .ok()
-            .filter(|links| links.findings.errors.is_empty())?;
-        let &(name, _) = links.files.iter().find(|&&(_, file)| file == number)?;
-        (links.path(index.bytes, name) == path).then_some(RecordId { table, number })
+    /// Scans the name tables for the path's hash. The last index that has it decides.
+    pub(super) fn scan(&self, tables: &[Contents], path: &[u8]) -> Scan {
+        let id = isfp::path_id(path);
+        let has_path_ids = self.path_ids(tables);
+
+        for table in (0..self.indexes.len() as u32).rev() {
+            if !has_path_ids[table as usize] {
+                return Scan::Undecided;
+            }
+            let index = self.index(tables, table);
+            if index.has_name(id) {
+                return match confirmed_record(index, id, path) {
+                    Some(number) => Scan::Found(RecordId { table, number }),
+                    None => Scan::Undecided,
+                };
+            }
+        }
+
+        // A stray id, or a backslash in a name, puts a file at a path that is not its hash. So a
+        // miss is certain only if no index has the file's name either.
+        let file_name = path.rsplit(name::is_separator).next().unwrap_or(path);
+        let mut indexes = self.each_index(tables);
+        if indexes.any(|index| index.has_name_ending_in(file_name)) {
+            Scan::Undecided
+        } else {
+            Scan::Absent
+        }
     }
 
     pub(super) fn catalog(&self, tables: &[Contents], threads: Threads) -> (Catalog, Findings) {
@@ -207,6 +220,17 @@ impl Install {
         };
         (builder.finish(eligible), findings)
     }
+}
+
+/// The number of the file record with this id, if the index is sound and gives it this path.
+fn confirmed_record(index: Index<'_>, id: u64, path: &[u8]) -> Option<u32> {
+    let number = index.files().position(|file| file.id == id)? as u32;
+    let links = Links::of(index).ok()?;
+    if !links.findings.errors.is_empty() {
+        return None;
+    }
+    let &(name, _) = links.files.iter().find(|&&(_, file)| file == number)?;
+    (links.path(index.bytes, name) == path).then_some(number)
 }
 
 fn with_repair_hint(error: Error) -> Error {

@@ -2,6 +2,7 @@
 
 mod entry;
 mod install;
+mod lookup;
 mod vpk;
 
 use std::fmt;
@@ -220,16 +221,6 @@ impl Archive {
             )
         };
         self.catalog().shadowed.iter().map(pair)
-    }
-
-    /// Finds an exact path without building the catalog. `None` means that only the catalog can tell.
-    pub(crate) fn find_by_hash(&self, path: &[u8]) -> Option<Entry<'_>> {
-        let install = self.install().filter(|_| self.catalog.get().is_none())?;
-        Some(Entry::found(
-            self,
-            path,
-            install.find_by_hash(&self.tables, path)?,
-        ))
     }
 
     #[inline]

@@ -141,6 +141,14 @@ impl<'a> Index<'a> {
         .is_some()
     }
 
+    /// Whether some name is `file_name`, or is a path that ends in it.
+    pub fn has_name_ending_in(self, file_name: &[u8]) -> bool {
+        self.names().flatten().any(|record| {
+            let before = self.bytes[record.text].strip_suffix(file_name);
+            before.is_some_and(|before| before.last().is_none_or(crate::name::is_separator))
+        })
+    }
+
     pub fn blob(self, record: &FileRecord, volume: Option<u32>) -> Blob {
         // A plain index has junk where the others have a size and a CRC.
         let trusted = self.header.layout != Layout::Plain;
