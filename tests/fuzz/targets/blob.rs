@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(init: depack_fuzz::allow_caught_panics(), |data: &[u8]| depack_fuzz::blob(data));
+use depack_fuzz::archives::{allow_caught_panics, blob};
+
+libfuzzer_sys::fuzz_target!(init: allow_caught_panics(), |data: &[u8]| blob(data));
