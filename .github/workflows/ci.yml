@@ -14,6 +14,12 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
+      # .ci/run would skip Windows without these, and is not root here.
+      - name: Install the compilers for Windows
+        run: |
+          sudo apt-get update
+          sudo apt-get install -y --no-install-recommends gcc-mingw-w64-x86-64
+          .ci/windows setup
       - run: .ci/run
 
   oldest-rust:
