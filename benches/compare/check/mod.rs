@@ -1,0 +1,193 @@
+//! Checks what a run wrote, so that a fast, wrong tool cannot win.
+
+mod game_data;
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, BufReader, Cursor};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use flate2::CrcWriter;
+use walkdir::WalkDir;
+
+use crate::generate::content::NEEDLE;
+use crate::inputs::Inputs;
+use crate::job::{Expect, Input, Subset};
+use crate::manifest::{Manifest, Record};
+use crate::parallel;
+
+pub struct Checker<'a> {
+    pub inputs: &'a Inputs<'a>,
+    pub scale: f64,
+    pub out: &'a Path,
+    /// The file that holds the run's standard output.
+    pub stdout: &'a Path,
+}
+
+impl Checker<'_> {
+    pub fn check(&self, expect: Expect) -> Result<()> {
+        match expect {
+            Expect::Files(install, subset) => self.files(self.out, install, subset),
+            Expect::IntactTree => {
+                let tree = self.inputs.folder(Input::HeavyTree);
+                self.files(&tree, Input::Heavy, Subset::All)
+            }
+            Expect::Pictures(install) => self.pictures(&self.inputs.manifest(install)?),
+            Expect::Vpk(install) => {
+                let unpacked = self.out.join("unpacked");
+                self.inputs
+                    .unpack_vpk(&self.out.join("packed.vpk"), &unpacked)?;
+                self.files(&unpacked, install, Subset::All)
+            }
+            Expect::GameData => game_data::check(&self.out.join("params.json"), self.scale),
+            Expect::Paths(install, subset) => self.paths(&self.inputs.manifest(install)?, subset),
+            Expect::PathsAndFolders(install) => {
+                self.paths_and_folders(&self.inputs.manifest(install)?)
+            }
+            Expect::Tar(install) => self.tar(&self.inputs.manifest(install)?),
+            Expect::Matches(install) => self.matches(&self.inputs.manifest(install)?),
+            Expect::Differences(text) => same_lines(self.printed()?.lines(), text.lines()),
+            Expect::Unchecked => Ok(()),
+        }
+    }
+
+    fn printed(&self) -> Result<String> {
+        fs::read_to_string(self.stdout).context("cannot read its standard output")
+    }
+
+    fn files(&self, folder: &Path, install: Input, subset: Subset) -> Result<()> {
+        let manifest = self.inputs.manifest(install)?;
+        let records = manifest.select(subset, self.scale);
+        holds_this_many_files(folder, records.len())?;
+
+        parallel::map(records.len(), |(), number| {
+            let record = records[number];
+            let file =
+                File::open(folder.join(&record.path)).with_context(|| record.path.clone())?;
+            same_content(file, record)
+        })?;
+        Ok(())
+    }
+
+    fn pictures(&self, manifest: &Manifest) -> Result<()> {
+        let records = manifest.records();
+        holds_this_many_files(self.out, records.len())?;
+
+        parallel::map(records.len(), |(), number| {
+            let record = &records[number];
+            let name = format!("{}.png", record.path);
+            let pixels = read_rgba(&self.out.join(&name)).with_context(|| name.clone())?;
+            ensure!(
+                Some(crc32fast::hash(&pixels)) == record.pixels_crc32,
+                "{name} has other pixels"
+            );
+            Ok(())
+        })?;
+        Ok(())
+    }
+
+    fn paths(&self, manifest: &Manifest, subset: Subset) -> Result<()> {
+        let records = manifest.select(subset, self.scale);
+        let expected = records.iter().map(|record| record.path.as_str());
+        same_lines(self.printed()?.lines(), expected)
+    }
+
+    fn paths_and_folders(&self, manifest: &Manifest) -> Result<()> {
+        let expected = manifest.records().iter().map(|record| record.path.as_str());
+        let mut folders = HashSet::from([""]);
+        for path in expected.clone() {
+            folders.extend(path.match_indices('/').map(|(end, _)| &path[..end]));
+        }
+
+        let printed = self.printed()?.replace('\\', "/");
+        let mut files: Vec<&str> = printed.lines().map(|line| line.trim_matches('/')).collect();
+        files.retain(|path| !folders.contains(path));
+        files.sort_unstable();
+        same_lines(files.into_iter(), expected)
+    }
+
+    fn tar(&self, manifest: &Manifest) -> Result<()> {
+        let mut archive = tar::Archive::new(BufReader::new(File::open(self.stdout)?));
+        let mut members = archive.entries()?;
+        for record in manifest.records() {
+            let member = members.next().context("the archive ends early")??;
+            ensure!(
+                member.path_bytes() == record.path.as_bytes(),
+                "expected {} next",
+                record.path
+            );
+            same_content(member, record)?;
+        }
+        ensure!(members.next().is_none(), "the archive has too many files");
+        Ok(())
+    }
+
+    fn matches(&self, manifest: &Manifest) -> Result<()> {
+        let printed = self.printed()?;
+        let mut paths = Vec::new();
+        for line in printed.lines() {
+            ensure!(line.contains(NEEDLE), "{line:?} is no match");
+            paths.push(line.split_once(':').context("a line has no path")?.0);
+        }
+
+        let mut expected = Vec::new();
+        for record in manifest.records() {
+            expected.extend(std::iter::repeat_n(
+                record.path.as_str(),
+                record.matching_lines,
+            ));
+        }
+        same_lines(paths.into_iter(), expected.into_iter())
+    }
+}
+
+fn holds_this_many_files(folder: &Path, expected: usize) -> Result<()> {
+    let mut found = 0;
+    for entry in WalkDir::new(folder) {
+        if !entry?.file_type().is_dir() {
+            found += 1;
+        }
+    }
+    ensure!(
+        found == expected,
+        "expected {expected} files, found {found}"
+    );
+    Ok(())
+}
+
+fn same_content(mut content: impl io::Read, record: &Record) -> Result<()> {
+    let mut checksum = CrcWriter::new(io::sink());
+    let size = io::copy(&mut content, &mut checksum)?;
+    let is_same = size == record.size && checksum.crc().sum() == record.crc32;
+    ensure!(is_same, "{} has other content", record.path);
+    Ok(())
+}
+
+fn same_lines<'a>(
+    mut found: impl Iterator<Item = &'a str>,
+    expected: impl Iterator<Item = &'a str>,
+) -> Result<()> {
+    for wanted in expected {
+        match found.next() {
+            Some(line) => ensure!(line == wanted, "expected {wanted:?}, found {line:?}"),
+            None => bail!("it ends before {wanted:?}"),
+        }
+    }
+    if let Some(line) = found.next() {
+        bail!("it goes on with {line:?}");
+    }
+    Ok(())
+}
+
+fn read_rgba(path: &Path) -> Result<Vec<u8>> {
+    let mut decoder = png::Decoder::new(Cursor::new(fs::read(path)?));
+    decoder.set_transformations(png::Transformations::ALPHA);
+    let mut reader = decoder.read_info()?;
+    let size = reader
+        .output_buffer_size()
+        .context("the picture is too large")?;
+    let mut pixels = vec![0; size];
+    reader.next_frame(&mut pixels)?;
+    Ok(pixels)
+}

@@ -1,0 +1,170 @@
+//! Runs the sides of one row in turns, so that a change in the machine's load meets them all.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+
+use anyhow::{Context, Result};
+
+use crate::bare_loop;
+use crate::check::Checker;
+use crate::inputs::{Inputs, make_empty_folder};
+use crate::job::{Expect, Input, Job, Row, Subset, Yardstick};
+use crate::options::Options;
+use crate::stopwatch::{self, Sample};
+
+const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
+
+/// One tool's part in a row.
+pub struct Side {
+    pub label: &'static str,
+    pub expect: Expect,
+    /// One for each round.
+    pub samples: Vec<Sample>,
+    /// A side that fails runs no more, and gets no figures.
+    pub failure: Option<anyhow::Error>,
+    action: Action,
+}
+
+enum Action {
+    Command(Vec<OsString>),
+    BareLoop(Input),
+}
+
+impl Side {
+    fn new(label: &'static str, action: Action, expect: Expect) -> Side {
+        Side {
+            label,
+            expect,
+            samples: Vec::new(),
+            failure: None,
+            action,
+        }
+    }
+}
+
+pub struct Contest<'a> {
+    options: &'a Options,
+    inputs: &'a Inputs<'a>,
+    scratch: &'a Path,
+    /// Emptied before each run.
+    out: PathBuf,
+}
+
+impl<'a> Contest<'a> {
+    pub fn new(options: &'a Options, inputs: &'a Inputs<'a>, scratch: &'a Path) -> Contest<'a> {
+        let out = scratch.join("out");
+        Contest {
+            options,
+            inputs,
+            scratch,
+            out,
+        }
+    }
+
+    /// The first side is the depack that is being measured.
+    pub fn run(&self, row: &Row) -> Vec<Side> {
+        let mut sides = self.sides(row);
+        for side in &mut sides {
+            side.failure = self.run_and_check(side).err();
+        }
+
+        let count = sides.len();
+        for round in 0..self.options.runs.get() {
+            // Each round starts with another side, so that none always has the same forerunner.
+            for turn in 0..count {
+                self.take_turn(&mut sides[(round + turn) % count]);
+            }
+        }
+        sides
+    }
+
+    fn sides(&self, row: &Row) -> Vec<Side> {
+        let mut sides = vec![self.side("depack", &[&self.options.depack], &row.depack)];
+        if let Some(baseline) = &self.options.baseline {
+            sides.push(self.side("baseline", &[baseline], &row.depack));
+        }
+        for yardstick in row.yardsticks {
+            sides.extend(self.side_for(yardstick));
+        }
+        sides
+    }
+
+    /// There is none if the yardstick's tool was not given.
+    fn side_for(&self, yardstick: &Yardstick) -> Option<Side> {
+        let side = match yardstick {
+            Yardstick::Peer(job) => self.side("wowsunpack", &[self.options.peer.as_ref()?], job),
+            Yardstick::Depack(label, job) => self.side(label, &[&self.options.depack], job),
+            Yardstick::BareLoop(install) => {
+                let expect = Expect::Files(*install, Subset::All);
+                Side::new("bare loop", Action::BareLoop(*install), expect)
+            }
+            Yardstick::VpkReader(job) => {
+                let script = self.options.vpk_reader.as_ref()?;
+                self.side("Python", &[Path::new(PYTHON), script], job)
+            }
+        };
+        Some(side)
+    }
+
+    fn side(&self, label: &'static str, program: &[&Path], job: &Job) -> Side {
+        let mut line: Vec<OsString> = program.iter().map(OsString::from).collect();
+        line.extend(job.arguments.split(' ').map(|word| self.fill_in(word)));
+        Side::new(label, Action::Command(line), job.expect)
+    }
+
+    fn fill_in(&self, word: &str) -> OsString {
+        let mut path = match Input::named_by(word) {
+            Some(input) => self.inputs.folder(input),
+            None if word.starts_with("{out}") => self.out.clone(),
+            None => return word.into(),
+        };
+        if let Some((_, file)) = word.split_once('/') {
+            path.push(file);
+        }
+        path.into()
+    }
+
+    /// This run is not timed. It also brings the inputs into the page cache.
+    fn run_and_check(&self, side: &Side) -> Result<()> {
+        let stdout = self.scratch.join("stdout");
+        self.run_once(side, File::create(&stdout)?.into())?;
+
+        let checker = Checker {
+            inputs: self.inputs,
+            scale: self.options.scale,
+            out: &self.out,
+            stdout: &stdout,
+        };
+        checker.check(side.expect).context("wrong output")?;
+        Ok(fs::remove_file(stdout)?)
+    }
+
+    fn take_turn(&self, side: &mut Side) {
+        if side.failure.is_some() {
+            return;
+        }
+        match self.run_once(side, Stdio::null()) {
+            Ok(sample) => side.samples.push(sample),
+            Err(failure) => side.failure = Some(failure),
+        }
+    }
+
+    fn run_once(&self, side: &Side, stdout: Stdio) -> Result<Sample> {
+        make_empty_folder(&self.out)?;
+        match &side.action {
+            Action::Command(line) => {
+                stopwatch::measure(line, side.expect.exit_status(), stdout, self.scratch)
+            }
+            Action::BareLoop(install) => {
+                let manifest = self.inputs.manifest(*install)?;
+                let time = bare_loop::extract(&self.inputs.folder(*install), &manifest, &self.out)?;
+                Ok(Sample {
+                    seconds: time.as_secs_f64(),
+                    ..Sample::default()
+                })
+            }
+        }
+    }
+}

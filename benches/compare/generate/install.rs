@@ -1,0 +1,255 @@
+//! Writes a game folder: indexes, volumes, and a manifest of what they hold.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use anyhow::Result;
+use libdeflater::{CompressionLvl, Compressor};
+use memchr::memmem;
+
+use super::content::{self, NEEDLE, WORDS};
+use super::random::Random;
+use super::{index, texture};
+use crate::manifest::{Manifest, Record, scaled};
+use crate::parallel;
+
+pub const VOLUMES: &str = "res_packages";
+pub const GAME_PARAMS: &str = "content/GameParams.data";
+/// The first model's folder, which has ten files at every scale.
+pub const SMALL_FOLDER: &str = "content/gameplay/usa/misc/buoy";
+
+const INDEXES: &str = "bin/1000000/idx";
+/// The quickest that still compresses. libdeflater's `fastest` is 0, which only stores.
+const DEFLATE_LEVEL: i32 = 1;
+const NATIONS: [&str; 12] = [
+    "commonwealth",
+    "europe",
+    "france",
+    "germany",
+    "italy",
+    "japan",
+    "netherlands",
+    "pan_asia",
+    "russia",
+    "spain",
+    "uk",
+    "usa",
+];
+const CATEGORIES: [&str; 8] = [
+    "aircraft",
+    "director",
+    "gun/main",
+    "gun/secondary",
+    "misc",
+    "ship/battleship",
+    "ship/cruiser",
+    "ship/destroyer",
+];
+/// The files in a model's folder, by the end of their names.
+const MODEL_FILES: [(&str, Kind); 10] = [
+    ("_a.dds", Kind::Pixels),
+    ("_a.dd1", Kind::Pixels),
+    ("_n.dds", Kind::Pixels),
+    ("_mg.dd0", Kind::Pixels),
+    (".geometry", Kind::Vertices),
+    ("_lod1.geometry", Kind::Vertices),
+    (".xml", Kind::Xml),
+    ("_ports.xml", Kind::Xml),
+    ("_icon.png", Kind::Compressed),
+    ("_horn.wem", Kind::Compressed),
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    /// As many files as the game has, all small.
+    Wide,
+    /// Few files, of the game's sizes.
+    Heavy,
+    /// Only textures, which can be converted.
+    Textures,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Pixels,
+    Vertices,
+    Xml,
+    Compressed,
+    Texture,
+}
+
+impl Shape {
+    fn packages(self) -> usize {
+        match self {
+            Shape::Wide => 225,
+            Shape::Heavy => 20,
+            Shape::Textures => 8,
+        }
+    }
+
+    fn files_in_a_package(self) -> usize {
+        match self {
+            Shape::Wide => 1698,
+            Shape::Heavy => 200,
+            Shape::Textures => 8,
+        }
+    }
+}
+
+pub fn write(game: &Path, shape: Shape, scale: f64) -> Result<()> {
+    fs::create_dir_all(game.join(VOLUMES))?;
+    fs::create_dir_all(game.join(INDEXES))?;
+    // wowsunpack knows an install by this file.
+    File::create(game.join("WorldOfWarships.exe"))?;
+
+    let packages = parallel::map(scaled(shape.packages(), scale), |(), number| {
+        let mut package = Package::create(game, number)?;
+        match shape {
+            Shape::Wide | Shape::Heavy => package.add_models(shape)?,
+            Shape::Textures => package.add_textures(shape)?,
+        }
+        package.finish(game)
+    })?;
+    Manifest::new(packages.into_iter().flatten().collect()).save(game)
+}
+
+/// One index and its volume. Its number is its seed, so threads do not change the result.
+struct Package {
+    number: usize,
+    random: Random,
+    compressor: Compressor,
+    volume_name: String,
+    volume: BufWriter<File>,
+    offset: u64,
+    records: Vec<Record>,
+}
+
+impl Package {
+    fn create(game: &Path, number: usize) -> Result<Package> {
+        let volume_name = format!("part_{number:03}_0001.pkg");
+        let volume = File::create(game.join(VOLUMES).join(&volume_name))?;
+        let level = CompressionLvl::new(DEFLATE_LEVEL).expect("libdeflate has this level");
+        Ok(Package {
+            number,
+            random: Random::new(number),
+            compressor: Compressor::new(level),
+            volume_name,
+            volume: BufWriter::new(volume),
+            offset: 0,
+            records: Vec::new(),
+        })
+    }
+
+    fn add_models(&mut self, shape: Shape) -> Result<()> {
+        let mut stem = String::new();
+        for file in 0..shape.files_in_a_package() {
+            if file % MODEL_FILES.len() == 0 {
+                stem = self.model_stem(file / MODEL_FILES.len());
+            }
+            let (ending, kind) = MODEL_FILES[file % MODEL_FILES.len()];
+            let size = self.file_size(shape, kind);
+            let content = match kind {
+                Kind::Pixels | Kind::Texture => content::pixel_blocks(&mut self.random, size),
+                Kind::Vertices => content::vertices(&mut self.random, size),
+                Kind::Xml => content::xml(&mut self.random, size),
+                Kind::Compressed => content::noise(&mut self.random, size),
+            };
+            self.add(format!("{stem}{ending}"), kind, &content)?;
+        }
+
+        if self.number == 0 {
+            // Only its name matters: it is the one file that rows ask for.
+            let content = content::pixel_blocks(&mut self.random, 64 << 10);
+            self.add(GAME_PARAMS.to_owned(), Kind::Pixels, &content)?;
+        }
+        Ok(())
+    }
+
+    fn add_textures(&mut self, shape: Shape) -> Result<()> {
+        const SIDES: [u32; 4] = [4096, 2048, 2048, 1024];
+
+        for model in 0..shape.files_in_a_package() / 2 {
+            let stem = self.model_stem(model);
+            let side = SIDES[model % SIDES.len()];
+            let colours = texture::bc1(&mut self.random, side)?;
+            self.add(format!("{stem}_a.dd0"), Kind::Texture, &colours)?;
+            let normals = texture::bc7(&mut self.random, side / 2)?;
+            self.add(format!("{stem}_n.dd0"), Kind::Texture, &normals)?;
+        }
+        Ok(())
+    }
+
+    /// A model's folder, and the start of its files' names.
+    fn model_stem(&mut self, model: usize) -> String {
+        let letter = self.random.pick(&['A', 'B', 'F', 'G', 'J']);
+        let word = self.random.pick(&WORDS);
+        let year = self.random.within(1910..1960);
+        let name = format!("{letter}S{:03}{model:03}_{word}_{year}", self.number);
+        if self.number == 0 && model == 0 {
+            return format!("{SMALL_FOLDER}/{name}");
+        }
+
+        let nation = self.random.pick(&NATIONS);
+        let category = self.random.pick(&CATEGORIES);
+        format!("content/gameplay/{nation}/{category}/{name}/{name}")
+    }
+
+    fn file_size(&mut self, shape: Shape, kind: Kind) -> usize {
+        const LARGEST: usize = 48 << 20;
+
+        if shape == Shape::Wide {
+            return self.random.within(40..600);
+        }
+        // The median is about 100 kB, and a few large files hold most of the bytes.
+        let size = LARGEST.min(self.random.log_normal(11.5, 1.75) as usize);
+        if kind == Kind::Xml { size / 8 } else { size }
+    }
+
+    fn add(&mut self, path: String, kind: Kind, content: &[u8]) -> Result<()> {
+        let deflated = kind != Kind::Compressed;
+        let blob = if deflated {
+            &self.deflate(content)?
+        } else {
+            content
+        };
+        let mut record = Record {
+            path,
+            size: content.len() as u64,
+            crc32: crc32fast::hash(content),
+            volume: self.volume_name.clone(),
+            offset: self.offset,
+            packed_size: blob.len().try_into()?,
+            deflated,
+            ..Record::default()
+        };
+        match kind {
+            // No line has room for the needle twice.
+            Kind::Xml => record.matching_lines = memmem::find_iter(content, NEEDLE).count(),
+            Kind::Texture => record.pixels_crc32 = Some(texture::pixels_crc32(content)?),
+            _ => {}
+        }
+
+        let trailer = index::blob_trailer(&record);
+        self.volume.write_all(blob)?;
+        self.volume.write_all(&trailer)?;
+        self.offset += (blob.len() + trailer.len()) as u64;
+        self.records.push(record);
+        Ok(())
+    }
+
+    fn deflate(&mut self, content: &[u8]) -> Result<Vec<u8>> {
+        let mut packed = vec![0; self.compressor.deflate_compress_bound(content.len())];
+        let size = self.compressor.deflate_compress(content, &mut packed)?;
+        packed.truncate(size);
+        Ok(packed)
+    }
+
+    fn finish(mut self, game: &Path) -> Result<Vec<Record>> {
+        self.volume.flush()?;
+        let index = index::lay_out(&self.records, &self.volume_name);
+        let name = format!("part_{:03}.idx", self.number);
+        fs::write(game.join(INDEXES).join(name), index)?;
+        Ok(self.records)
+    }
+}

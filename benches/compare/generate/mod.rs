@@ -1,0 +1,9 @@
+//! Seeded inputs with the shape of the game's files. None of this uses depack's own code.
+
+pub mod content;
+mod index;
+pub mod install;
+pub mod params;
+pub mod pickle;
+mod random;
+mod texture;

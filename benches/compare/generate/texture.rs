@@ -1,0 +1,47 @@
+//! DDS textures that can be converted.
+
+use anyhow::{Context, Result};
+use dds::header::Header;
+use dds::{ColorFormat, Decoder, Format, ImageViewMut};
+
+use super::content;
+use super::random::Random;
+
+const PIXELS_IN_A_BLOCK: usize = 16;
+const BC7_BLOCK_SIZE: usize = 16;
+
+/// A square texture of one level, as a `.dd0` is.
+pub fn bc1(random: &mut Random, side: u32) -> Result<Vec<u8>> {
+    let blocks = content::pixel_blocks(random, 8 * block_count(side));
+    with_header(Format::BC1_UNORM, side, blocks)
+}
+
+pub fn bc7(random: &mut Random, side: u32) -> Result<Vec<u8>> {
+    let mut blocks = content::pixel_blocks(random, BC7_BLOCK_SIZE * block_count(side));
+    for block in blocks.as_chunks_mut::<BC7_BLOCK_SIZE>().0 {
+        // The lowest bit that is set names the block's mode.
+        block[0] = 1 << random.pick(&[1, 3, 5, 6, 6, 6]);
+    }
+    with_header(Format::BC7_UNORM, side, blocks)
+}
+
+fn block_count(side: u32) -> usize {
+    (side * side) as usize / PIXELS_IN_A_BLOCK
+}
+
+fn with_header(format: Format, side: u32, blocks: Vec<u8>) -> Result<Vec<u8>> {
+    let mut file = Vec::new();
+    Header::new_image(side, side, format).write(&mut file)?;
+    file.extend(blocks);
+    Ok(file)
+}
+
+/// The CRC-32 of the pixels as RGBA.
+pub fn pixels_crc32(file: &[u8]) -> Result<u32> {
+    let mut decoder = Decoder::new(std::io::Cursor::new(file))?;
+    let size = decoder.main_size();
+    let mut pixels = vec![0; 4 * size.pixels() as usize];
+    let view = ImageViewMut::new(&mut pixels, size, ColorFormat::RGBA_U8);
+    decoder.read_surface(view.context("the texture is too large")?)?;
+    Ok(crc32fast::hash(&pixels))
+}

@@ -1,0 +1,162 @@
+//! Makes each input when a row first needs it, and finds it again afterwards.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::bare_loop;
+use crate::generate::install::{self, GAME_PARAMS, Shape};
+use crate::generate::params;
+use crate::job::{Input, PASSPHRASE, Subset};
+use crate::manifest::Manifest;
+use crate::options::Options;
+
+/// Raise this when a generator's output changes, so that kept inputs are not used again.
+const GENERATION: u32 = 1;
+const LIST_LENGTHS: [usize; 2] = [10_000, 100_000];
+
+pub struct Inputs<'a> {
+    options: &'a Options,
+    root: PathBuf,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(options: &'a Options, scratch: &Path) -> Inputs<'a> {
+        let parent = options.inputs.as_deref().unwrap_or(scratch);
+        let root = parent.join(format!("v{GENERATION}-scale-{}", options.scale));
+        Inputs { options, root }
+    }
+
+    pub fn folder(&self, input: Input) -> PathBuf {
+        match (input, &self.options.game) {
+            (Input::Game, Some(game)) => game.clone(),
+            _ => self.root.join(input.name()),
+        }
+    }
+
+    pub fn manifest(&self, install: Input) -> Result<Manifest> {
+        let folder = self.folder(install);
+        if install == Input::Game {
+            let listing = run(self.depack("ls").arg(folder).arg("--json"))?;
+            return Manifest::from_listing(&listing);
+        }
+        Manifest::load(&folder)
+    }
+
+    pub fn prepare(&self, input: Input) -> Result<()> {
+        let folder = self.folder(input);
+        if folder.exists() {
+            return Ok(());
+        }
+        ensure!(input != Input::Game, "{} does not exist", folder.display());
+        if let Some(source) = made_from(input) {
+            self.prepare(source)?;
+        }
+
+        // The folder gets its name last, so an interrupted run leaves nothing that looks whole.
+        let started = Instant::now();
+        let partial = folder.with_extension("partial");
+        make_empty_folder(&partial)?;
+        self.write(input, &partial)
+            .with_context(|| format!("cannot write {}", folder.display()))?;
+        fs::rename(partial, folder)?;
+        eprintln!("wrote {} in {:.1?}", input.name(), started.elapsed());
+        Ok(())
+    }
+
+    fn write(&self, input: Input, folder: &Path) -> Result<()> {
+        let scale = self.options.scale;
+        match input {
+            Input::Wide => install::write(folder, Shape::Wide, scale),
+            Input::WideTimesTen => install::write(folder, Shape::Wide, 10.0 * scale),
+            Input::WideLists => self.write_lists(folder),
+            Input::Heavy => install::write(folder, Shape::Heavy, scale),
+            Input::HeavyTree => self.write_tree(folder),
+            Input::HeavyVpk => self.write_vpk(folder),
+            Input::Textures => install::write(folder, Shape::Textures, scale),
+            Input::Params => params::write(&folder.join("GameParams.data"), scale),
+            Input::Game => unreachable!("a real install is never written"),
+        }
+    }
+
+    fn write_lists(&self, folder: &Path) -> Result<()> {
+        let manifest = self.manifest(Input::Wide)?;
+        for length in LIST_LENGTHS {
+            let mut list = String::new();
+            for record in manifest.select(Subset::Spread(length), self.options.scale) {
+                list.push_str(&record.path);
+                list.push('\n');
+            }
+            fs::write(folder.join(format!("{length}.txt")), list)?;
+        }
+
+        // One file is left out, so that a `diff` that prints nothing is wrong.
+        let mut ls = self.depack("ls");
+        ls.arg(self.folder(Input::Wide));
+        ls.args(["--json", "--exclude", GAME_PARAMS]);
+        ls.stdout(File::create(folder.join("listing.jsonl"))?);
+        run(&mut ls)?;
+        Ok(())
+    }
+
+    fn write_tree(&self, folder: &Path) -> Result<()> {
+        let manifest = self.manifest(Input::Heavy)?;
+        bare_loop::extract(&self.folder(Input::Heavy), &manifest, folder)?;
+        Ok(())
+    }
+
+    fn write_vpk(&self, folder: &Path) -> Result<()> {
+        let mut pack = self.depack("pack");
+        pack.arg(self.folder(Input::HeavyTree));
+        pack.arg(folder.join("heavy.vpk"));
+        pack.arg("--encrypt");
+        run(&mut pack)?;
+        Ok(())
+    }
+
+    pub fn unpack_vpk(&self, archive: &Path, folder: &Path) -> Result<()> {
+        run(self.depack("extract").arg(archive).arg("-O").arg(folder))?;
+        Ok(())
+    }
+
+    fn depack(&self, subcommand: &str) -> Command {
+        let mut command = Command::new(&self.options.depack);
+        command.args([subcommand, "--quiet"]);
+        command.env("DEPACK_PASSPHRASE", PASSPHRASE);
+        command.stderr(Stdio::inherit());
+        command
+    }
+}
+
+fn made_from(input: Input) -> Option<Input> {
+    match input {
+        Input::WideLists => Some(Input::Wide),
+        Input::HeavyTree => Some(Input::Heavy),
+        Input::HeavyVpk => Some(Input::HeavyTree),
+        _ => None,
+    }
+}
+
+/// Returns the standard output, unless that was sent elsewhere.
+fn run(command: &mut Command) -> Result<Vec<u8>> {
+    let output = command
+        .output()
+        .with_context(|| format!("cannot run {}", command.get_program().display()))?;
+    ensure!(
+        output.status.success(),
+        "{command:?} ended with {}",
+        output.status
+    );
+    Ok(output.stdout)
+}
+
+pub fn make_empty_folder(folder: &Path) -> Result<()> {
+    if folder.exists() {
+        fs::remove_dir_all(folder)
+            .with_context(|| format!("cannot remove {}", folder.display()))?;
+    }
+    fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))
+}

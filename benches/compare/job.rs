@@ -1,0 +1,147 @@
+//! The terms in which the rows are written.
+
+/// Every .vpk here is encrypted with this.
+pub const PASSPHRASE: &str = "benchmark";
+
+/// One job for depack, and what it is compared with.
+pub struct Row {
+    pub name: &'static str,
+    pub depack: Job,
+    pub yardsticks: &'static [Yardstick],
+}
+
+/// A command line, and the output that makes it right.
+pub struct Job {
+    /// Words between spaces. One may be `{out}`, or start with an input's name, as `{wide}`.
+    pub arguments: &'static str,
+    pub expect: Expect,
+}
+
+pub enum Yardstick {
+    /// wowsunpack, if it was given.
+    Peer(Job),
+    /// The same depack on another job, under this label.
+    Depack(&'static str, Job),
+    /// A loop that only inflates, checks and writes the install's files.
+    BareLoop(Input),
+    /// The script of `--vpk-reader`, if it was given.
+    VpkReader(Job),
+}
+
+#[derive(Clone, Copy)]
+pub enum Expect {
+    /// `{out}` holds these files and no others.
+    Files(Input, Subset),
+    /// `{heavy-tree}` still holds the files of `heavy`.
+    IntactTree,
+    /// `{out}` holds each texture of the install as a PNG.
+    Pictures(Input),
+    /// `{out}/packed.vpk` unpacks to the files of the install.
+    Vpk(Input),
+    /// `{out}/params.json` holds the entries of the generated game data.
+    GameData,
+    /// Standard output is these paths, in order.
+    Paths(Input, Subset),
+    /// Standard output is the install's files and folders in any order, as wowsunpack lists them.
+    PathsAndFolders(Input),
+    /// Standard output is a tar archive of the install.
+    Tar(Input),
+    /// Standard output has a line for each line of the install that holds the needle.
+    Matches(Input),
+    /// Standard output is this, and the exit status is 1.
+    Differences(&'static str),
+    /// The tool leaves nothing to check. The table says so.
+    Unchecked,
+}
+
+/// Some of an install's files.
+#[derive(Clone, Copy)]
+pub enum Subset {
+    All,
+    /// This file, or everything under this folder.
+    Under(&'static str),
+    EndingIn(&'static str),
+    /// This many at scale 1, from all over the install.
+    Spread(usize),
+}
+
+/// A folder that jobs read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Input {
+    Wide,
+    WideTimesTen,
+    /// Lists of paths from `wide`, and a listing of it that lacks one file.
+    WideLists,
+    Heavy,
+    /// The files of `heavy`, unpacked.
+    HeavyTree,
+    /// Holds `heavy.vpk`.
+    HeavyVpk,
+    Textures,
+    /// Holds `GameParams.data`.
+    Params,
+    /// The real install of `--game`.
+    Game,
+}
+
+impl Input {
+    pub const ALL: [Input; 9] = [
+        Input::Wide,
+        Input::WideTimesTen,
+        Input::WideLists,
+        Input::Heavy,
+        Input::HeavyTree,
+        Input::HeavyVpk,
+        Input::Textures,
+        Input::Params,
+        Input::Game,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Input::Wide => "wide",
+            Input::WideTimesTen => "wide-x10",
+            Input::WideLists => "wide-lists",
+            Input::Heavy => "heavy",
+            Input::HeavyTree => "heavy-tree",
+            Input::HeavyVpk => "heavy-vpk",
+            Input::Textures => "textures",
+            Input::Params => "params",
+            Input::Game => "game",
+        }
+    }
+
+    /// The input whose name starts this word of a command line.
+    pub fn named_by(word: &str) -> Option<Input> {
+        let (name, _) = word.strip_prefix('{')?.split_once('}')?;
+        Input::ALL.into_iter().find(|input| input.name() == name)
+    }
+}
+
+impl Row {
+    /// The inputs that depack's jobs name. Other tools get the same.
+    pub fn inputs(&self) -> Vec<Input> {
+        let mut inputs: Vec<Input> = self.depack.inputs().collect();
+        for yardstick in self.yardsticks {
+            if let Yardstick::Depack(_, job) = yardstick {
+                inputs.extend(job.inputs());
+            }
+        }
+        inputs
+    }
+}
+
+impl Job {
+    fn inputs(&self) -> impl Iterator<Item = Input> {
+        self.arguments.split(' ').filter_map(Input::named_by)
+    }
+}
+
+impl Expect {
+    pub fn exit_status(self) -> i32 {
+        match self {
+            Expect::Differences(_) => 1,
+            _ => 0,
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The benchmark's command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::Parser;
+
+use crate::job::{Input, Row};
+
+/// Times depack on generated inputs, and checks what it writes
+#[derive(Parser)]
+pub struct Options {
+    /// Only the rows whose name contains one of these
+    #[arg(long, value_name = "SUBSTRING", num_args = 1..)]
+    pub only: Vec<String>,
+
+    /// How many timed runs each tool gets
+    #[arg(long, value_name = "N", default_value = "5")]
+    pub runs: NonZeroUsize,
+
+    /// Multiplies the size of the inputs; 0.02 is a quick try
+    #[arg(long, default_value = "1", value_parser = parse_scale)]
+    pub scale: f64,
+
+    /// Add the rows on ten times the files of `wide`
+    #[arg(long)]
+    pub large: bool,
+
+    /// The depack to measure
+    #[arg(long, value_name = "EXE", default_value = env!("CARGO_BIN_EXE_depack"))]
+    pub depack: PathBuf,
+
+    /// An earlier depack, to run beside it in every row
+    #[arg(long, value_name = "EXE")]
+    pub baseline: Option<PathBuf>,
+
+    /// wowsunpack 0.45, to run beside it where it does the same job
+    #[arg(long, value_name = "EXE")]
+    pub peer: Option<PathBuf>,
+
+    /// A Python script that reads a .vpk, given its path and passphrase
+    #[arg(long, value_name = "SCRIPT")]
+    pub vpk_reader: Option<PathBuf>,
+
+    /// Add the rows on this real install, which is only read
+    #[arg(long, value_name = "DIR")]
+    pub game: Option<PathBuf>,
+
+    /// Keep the generated inputs here, and use those that are here already
+    #[arg(long, value_name = "DIR")]
+    pub inputs: Option<PathBuf>,
+
+    /// Write the inputs of the selected rows, and measure nothing
+    #[arg(long, requires = "inputs")]
+    pub generate_only: bool,
+
+    /// Where output is written [default: /dev/shm if it has room, or else the temporary folder]
+    #[arg(long, value_name = "DIR")]
+    pub scratch: Option<PathBuf>,
+
+    /// `cargo bench` passes this
+    #[arg(long, hide = true, overrides_with = "bench")]
+    bench: bool,
+}
+
+impl Options {
+    pub fn selects(&self, row: &Row) -> bool {
+        let is_named = self.only.iter().any(|text| row.name.contains(text));
+        if !self.only.is_empty() && !is_named {
+            return false;
+        }
+        row.inputs().into_iter().all(|input| self.allows(input))
+    }
+
+    fn allows(&self, input: Input) -> bool {
+        match input {
+            Input::WideTimesTen => self.large,
+            Input::Game => self.game.is_some(),
+            _ => true,
+        }
+    }
+}
+
+fn parse_scale(text: &str) -> Result<f64, &'static str> {
+    match text.parse() {
+        Ok(scale) if scale > 0.0 && scale <= 100.0 => Ok(scale),
+        _ => Err("expected a number above 0, and at most 100"),
+    }
+}

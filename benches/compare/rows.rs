@@ -1,0 +1,306 @@
+//! The rows of the table. To add a job, add a row here.
+
+use crate::generate::install::{GAME_PARAMS, SMALL_FOLDER};
+use crate::job::Expect::*;
+use crate::job::Input::*;
+use crate::job::Subset::*;
+use crate::job::Yardstick::*;
+use crate::job::{Job, Row};
+
+const LS_WIDE: Job = Job {
+    arguments: "ls {wide}",
+    expect: Paths(Wide, All),
+};
+
+const EXTRACT_WIDE: Job = Job {
+    arguments: "extract {wide} /content -O {out}",
+    expect: Files(Wide, All),
+};
+
+const EXTRACT_HEAVY: Job = Job {
+    arguments: "extract {heavy} /content -O {out}",
+    expect: Files(Heavy, All),
+};
+
+pub const ROWS: &[Row] = &[
+    // Many small files.
+    Row {
+        name: "one file from wide",
+        depack: Job {
+            arguments: "extract {wide} /content/GameParams.data -O {out}",
+            expect: Files(Wide, Under(GAME_PARAMS)),
+        },
+        yardsticks: &[Peer(Job {
+            arguments: "-g {wide} extract -o {out} /content/GameParams.data",
+            expect: Files(Wide, Under(GAME_PARAMS)),
+        })],
+    },
+    Row {
+        name: "extract a small folder of wide",
+        depack: Job {
+            arguments: "extract {wide} content/gameplay/usa/misc/buoy -O {out}",
+            expect: Files(Wide, Under(SMALL_FOLDER)),
+        },
+        yardsticks: &[Peer(Job {
+            arguments: "-g {wide} extract -o {out} /content/gameplay/usa/misc/buoy",
+            expect: Files(Wide, Under(SMALL_FOLDER)),
+        })],
+    },
+    Row {
+        name: "ls a small folder of wide",
+        depack: Job {
+            arguments: "ls {wide} content/gameplay/usa/misc/buoy",
+            expect: Paths(Wide, Under(SMALL_FOLDER)),
+        },
+        yardsticks: &[],
+    },
+    Row {
+        name: "ls all of wide",
+        depack: LS_WIDE,
+        yardsticks: &[Peer(Job {
+            arguments: "-g {wide} metadata",
+            expect: PathsAndFolders(Wide),
+        })],
+    },
+    Row {
+        name: "ls *.xml in wide",
+        depack: Job {
+            arguments: "ls {wide} *.xml",
+            expect: Paths(Wide, EndingIn(".xml")),
+        },
+        yardsticks: &[],
+    },
+    Row {
+        name: "extract all of wide",
+        depack: EXTRACT_WIDE,
+        yardsticks: &[
+            Peer(Job {
+                arguments: "-g {wide} extract -o {out} /content",
+                expect: Files(Wide, All),
+            }),
+            BareLoop(Wide),
+        ],
+    },
+    Row {
+        name: "diff wide and its listing",
+        depack: Job {
+            arguments: "diff {wide-lists}/listing.jsonl {wide}",
+            expect: Differences("A\tcontent/GameParams.data\n"),
+        },
+        yardsticks: &[Depack("ls", LS_WIDE)],
+    },
+    Row {
+        name: "files-from, 100,000 paths of wide",
+        depack: Job {
+            arguments: "ls {wide} --files-from {wide-lists}/100000.txt",
+            expect: Paths(Wide, Spread(100_000)),
+        },
+        yardsticks: &[Depack(
+            "10,000 paths",
+            Job {
+                arguments: "ls {wide} --files-from {wide-lists}/10000.txt",
+                expect: Paths(Wide, Spread(10_000)),
+            },
+        )],
+    },
+    // Large files.
+    Row {
+        name: "extract all of heavy",
+        depack: EXTRACT_HEAVY,
+        yardsticks: &[
+            Peer(Job {
+                arguments: "-g {heavy} extract -o {out} /content",
+                expect: Files(Heavy, All),
+            }),
+            BareLoop(Heavy),
+        ],
+    },
+    Row {
+        name: "grep in heavy",
+        depack: Job {
+            arguments: "grep {heavy} radar_777",
+            expect: Matches(Heavy),
+        },
+        yardsticks: &[
+            // It prints its matches only on a terminal.
+            Peer(Job {
+                arguments: "-g {heavy} grep radar_777",
+                expect: Unchecked,
+            }),
+        ],
+    },
+    Row {
+        name: "update heavy, nothing to do",
+        depack: Job {
+            arguments: "extract {heavy} --update -O {heavy-tree}",
+            expect: IntactTree,
+        },
+        yardsticks: &[Depack("a fresh extraction", EXTRACT_HEAVY)],
+    },
+    Row {
+        name: "pack an encrypted vpk, 2 threads",
+        depack: Job {
+            arguments: "pack {heavy-tree} {out}/packed.vpk --encrypt -j 2",
+            expect: Vpk(Heavy),
+        },
+        yardsticks: &[Depack(
+            "1 thread",
+            Job {
+                arguments: "pack {heavy-tree} {out}/packed.vpk --encrypt -j 1",
+                expect: Vpk(Heavy),
+            },
+        )],
+    },
+    Row {
+        name: "extract an encrypted vpk",
+        depack: Job {
+            arguments: "extract {heavy-vpk}/heavy.vpk -O {out}",
+            expect: Files(Heavy, All),
+        },
+        yardsticks: &[VpkReader(Job {
+            arguments: "{heavy-vpk}/heavy.vpk benchmark",
+            expect: Unchecked,
+        })],
+    },
+    // Converting.
+    Row {
+        name: "params to JSON",
+        depack: Job {
+            arguments: "params {params}/GameParams.data -o {out}/params.json",
+            expect: GameData,
+        },
+        yardsticks: &[Peer(Job {
+            arguments: "game-params -i {params}/GameParams.data --ugly {out}/params.json",
+            expect: GameData,
+        })],
+    },
+    Row {
+        name: "convert textures",
+        depack: Job {
+            arguments: "extract {textures} --convert -O {out}",
+            expect: Pictures(Textures),
+        },
+        yardsticks: &[],
+    },
+    // The main thread's share of the CPU time bounds the gain from more cores.
+    Row {
+        name: "j16: tar of heavy",
+        depack: Job {
+            arguments: "extract {heavy} --tar - -j 16",
+            expect: Tar(Heavy),
+        },
+        yardsticks: &[Depack(
+            "2 threads",
+            Job {
+                arguments: "extract {heavy} --tar - -j 2",
+                expect: Tar(Heavy),
+            },
+        )],
+    },
+    Row {
+        name: "j16: ls wide",
+        depack: Job {
+            arguments: "ls {wide} -j 16",
+            expect: Paths(Wide, All),
+        },
+        yardsticks: &[],
+    },
+    Row {
+        name: "j16: params",
+        depack: Job {
+            arguments: "params {params}/GameParams.data -o {out}/params.json -j 16",
+            expect: GameData,
+        },
+        yardsticks: &[],
+    },
+    Row {
+        name: "j16: extract heavy",
+        depack: Job {
+            arguments: "extract {heavy} -O {out} -j 16",
+            expect: Files(Heavy, All),
+        },
+        yardsticks: &[],
+    },
+    Row {
+        name: "j16: grep heavy",
+        depack: Job {
+            arguments: "grep {heavy} radar_777 -j 16",
+            expect: Matches(Heavy),
+        },
+        yardsticks: &[],
+    },
+    // With `--large`: time should grow no faster than the number of files.
+    Row {
+        name: "x10: ls",
+        depack: LS_WIDE,
+        yardsticks: &[Depack(
+            "ten times the files",
+            Job {
+                arguments: "ls {wide-x10}",
+                expect: Paths(WideTimesTen, All),
+            },
+        )],
+    },
+    Row {
+        name: "x10: tar",
+        depack: Job {
+            arguments: "extract {wide} --tar -",
+            expect: Tar(Wide),
+        },
+        yardsticks: &[Depack(
+            "ten times the files",
+            Job {
+                arguments: "extract {wide-x10} --tar -",
+                expect: Tar(WideTimesTen),
+            },
+        )],
+    },
+    Row {
+        name: "x10: extract",
+        depack: EXTRACT_WIDE,
+        yardsticks: &[Depack(
+            "ten times the files",
+            Job {
+                arguments: "extract {wide-x10} /content -O {out}",
+                expect: Files(WideTimesTen, All),
+            },
+        )],
+    },
+    // With `--game`.
+    Row {
+        name: "game: one file",
+        depack: Job {
+            arguments: "extract {game} /content/GameParams.data -O {out}",
+            expect: Files(Game, Under(GAME_PARAMS)),
+        },
+        yardsticks: &[Peer(Job {
+            arguments: "-g {game} extract -o {out} /content/GameParams.data",
+            expect: Files(Game, Under(GAME_PARAMS)),
+        })],
+    },
+    Row {
+        name: "game: ls",
+        depack: Job {
+            arguments: "ls {game}",
+            expect: Paths(Game, All),
+        },
+        yardsticks: &[
+            // It also lists the contents of assets.bin, which no index names.
+            Peer(Job {
+                arguments: "-g {game} metadata",
+                expect: Unchecked,
+            }),
+        ],
+    },
+    Row {
+        name: "game: extract gui",
+        depack: Job {
+            arguments: "extract {game} /gui -O {out}",
+            expect: Files(Game, Under("gui")),
+        },
+        yardsticks: &[Peer(Job {
+            arguments: "-g {game} extract -o {out} /gui",
+            expect: Files(Game, Under("gui")),
+        })],
+    },
+];
