@@ -1,5 +1,7 @@
 //! Bounds-checked reads in either byte order. Every binary parser goes through this.
 
+use std::ops::Range;
+
 use crate::error::{Error, Result, error};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,6 +18,7 @@ pub struct Reader<'a> {
     order: Order,
 }
 
+/// Defines a method for each type of number, named after it.
 macro_rules! numbers {
     ($($name:ident)+) => {$(
         #[inline]
@@ -71,20 +74,20 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn take(&mut self, count: impl Into<u64>) -> Result<&'a [u8]> {
         let count = count.into();
-        let taken = usize::try_from(count)
-            .ok()
-            .and_then(|count| self.rest().get(..count));
-        let taken = taken.ok_or_else(|| self.cut_short(count.into()))?;
+        let rest = self.rest();
+        if count > rest.len() as u64 {
+            return Err(self.cut_short(count.into()));
+        }
+        let taken = &rest[..count as usize];
         self.position += taken.len();
         Ok(taken)
     }
 
     #[inline]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let array = *self
-            .rest()
-            .first_chunk()
-            .ok_or_else(|| self.cut_short(N as u128))?;
+        let Some(&array) = self.rest().first_chunk() else {
+            return Err(self.cut_short(N as u128));
+        };
         self.position += N;
         Ok(array)
     }
@@ -92,8 +95,9 @@ impl<'a> Reader<'a> {
     /// The bytes up to the next line feed, which is passed over.
     pub fn line(&mut self) -> Result<&'a [u8]> {
         let rest = self.rest();
-        let length =
-            memchr::memchr(b'\n', rest).ok_or_else(|| self.cut_short(rest.len() as u128 + 1))?;
+        let Some(length) = memchr::memchr(b'\n', rest) else {
+            return Err(self.cut_short(rest.len() as u128 + 1));
+        };
         self.position += length + 1;
         Ok(&rest[..length])
     }
@@ -122,11 +126,12 @@ impl<'a> Reader<'a> {
 
     #[cold]
     fn cut_short(&self, count: u128) -> Error {
-        let (start, length) = (self.position, self.bytes.len());
+        let start = self.position;
+        let end = start as u128 + count;
+        let length = self.bytes.len();
         error!(
             Malformed,
-            "cut short: needs bytes {start}..{}, but has only {length}",
-            start as u128 + count
+            "cut short: needs bytes {start}..{end}, but has only {length}"
         )
     }
 }
@@ -144,7 +149,7 @@ impl Table {
         self.count
     }
 
-    pub fn range(self) -> std::ops::Range<usize> {
+    pub fn range(self) -> Range<usize> {
         self.start..self.start + self.count * self.width
     }
 

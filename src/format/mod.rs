@@ -1,11 +1,16 @@
 //! Bytes to records, and records to bytes. Nothing here opens a file.
 
 pub mod bytes;
+mod checksum;
 pub mod isfp;
 pub mod listing;
 pub mod vpk;
 
-use std::fmt;
+use std::path::Path;
+
+pub use checksum::{Checksum, Hasher};
+
+use crate::error::Error;
 
 /// How a file's bytes are packed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,73 +47,6 @@ impl Codec {
     }
 }
 
-/// A checksum of a file's unpacked content. Displays as in listings: `crc32:c1deb96d`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Checksum {
-    /// CRC-32, as `.idx` files have.
-    Crc32(u32),
-    /// BLAKE3, as `.vpk` files have.
-    Blake3([u8; 32]),
-}
-
-impl Checksum {
-    pub(crate) fn parse(text: &str) -> Option<Self> {
-        use hex::FromHex;
-        match text.split_once(':')? {
-            ("crc32", digits) => FromHex::from_hex(digits)
-                .ok()
-                .map(u32::from_be_bytes)
-                .map(Self::Crc32),
-            ("blake3", digits) => FromHex::from_hex(digits).ok().map(Self::Blake3),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn is_comparable_to(&self, other: &Self) -> bool {
-        std::mem::discriminant(self) == std::mem::discriminant(other)
-    }
-}
-
-impl fmt::Display for Checksum {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Crc32(crc) => write!(out, "crc32:{crc:08x}"),
-            Self::Blake3(hash) => write!(out, "blake3:{}", hex::encode(hash)),
-        }
-    }
-}
-
-/// Computes a [`Checksum`].
-pub enum Hasher {
-    Crc32(crc32fast::Hasher),
-    Blake3(Box<blake3::Hasher>),
-}
-
-impl Hasher {
-    /// A hasher whose result can be compared to `checksum`; the strong one if there is none to match.
-    pub fn like(checksum: Option<&Checksum>) -> Self {
-        match checksum {
-            Some(Checksum::Crc32(_)) => Self::Crc32(crc32fast::Hasher::new()),
-            _ => Self::Blake3(Box::default()),
-        }
-    }
-
-    pub fn update(&mut self, bytes: &[u8]) {
-        match self {
-            Self::Crc32(hasher) => hasher.update(bytes),
-            Self::Blake3(hasher) => _ = hasher.update(bytes),
-        }
-    }
-
-    pub fn finish(self) -> Checksum {
-        match self {
-            Self::Crc32(hasher) => Checksum::Crc32(hasher.finalize()),
-            Self::Blake3(hasher) => Checksum::Blake3(hasher.finalize().into()),
-        }
-    }
-}
-
 /// Where a file's bytes lie and how they are packed, in terms that every format shares.
 #[derive(Debug, Clone, Copy)]
 pub struct Blob {
@@ -116,9 +54,11 @@ pub struct Blob {
     pub volume: Option<u32>,
     pub offset: u64,
     pub packed_size: u64,
+    /// The unpacked size, if it is recorded.
     pub size: Option<u64>,
     pub codec: Codec,
     pub checksum: Option<Checksum>,
+    /// What decrypts the bytes, if they are encrypted.
     pub seal: Option<vpk::Seal>,
 }
 
@@ -133,16 +73,18 @@ impl Blob {
 #[derive(Debug, Clone, Default)]
 pub struct Findings {
     /// Damage: some of the archive is left out.
-    pub errors: Vec<crate::Error>,
-    pub warnings: Vec<crate::Error>,
+    pub errors: Vec<Error>,
+    pub warnings: Vec<Error>,
 }
 
 impl Findings {
     /// Takes over what was found in one file.
-    pub fn absorb(&mut self, other: Self, file: &std::path::Path) {
-        self.errors
-            .extend(other.errors.into_iter().map(|error| error.at(file)));
-        self.warnings
-            .extend(other.warnings.into_iter().map(|warning| warning.at(file)));
+    pub fn absorb(&mut self, other: Self, file: &Path) {
+        for error in other.errors {
+            self.errors.push(error.at(file));
+        }
+        for warning in other.warnings {
+            self.warnings.push(warning.at(file));
+        }
     }
 }

@@ -10,6 +10,10 @@ pub const CHUNK_SIZE: usize = 1 << 16;
 /// The width of one block's entry in either form's table.
 pub const DESCRIPTOR_SIZE: usize = 4;
 
+/// The parts of a chunk's descriptor.
+const SIZE_MINUS_ONE_MASK: u32 = 0xffff;
+const DEFLATED_FLAG: u32 = 0x1_0000;
+
 /// How many chunks a chunked DEFLATE blob has.
 pub fn chunk_count(head: &[u8]) -> Result<u32> {
     Reader::little(head).ahead(CHUNKED_MARK.len() as u64)?.u32()
@@ -23,8 +27,8 @@ pub struct Chunk {
 pub fn chunk(descriptor: &[u8]) -> Result<Chunk> {
     let bits = Reader::little(descriptor).u32()?;
     Ok(Chunk {
-        packed_size: (bits & 0xffff) as usize + 1,
-        deflated: bits & 0x1_0000 != 0,
+        packed_size: (bits & SIZE_MINUS_ONE_MASK) as usize + 1,
+        deflated: bits & DEFLATED_FLAG != 0,
     })
 }
 
@@ -44,10 +48,17 @@ impl OodleHead {
     pub const MAX_BLOCK_SIZE: u32 = 4 << 20;
 
     pub fn parse(head: &[u8]) -> Result<Self> {
-        let mut r = Reader::little(head);
-        let (blocks_at, _compressor, _one, size, _packed) =
-            (r.u64()?, r.u32()?, r.u32()?, r.u64()?, r.u64()?);
-        let (blocks, block_size) = (r.u32()?, r.u32()?);
+        let mut reader = Reader::little(head);
+        let blocks_at = reader.u64()?;
+        // That offset counts from the end of its own field.
+        let base = reader.position();
+        let _compressor = reader.u32()?;
+        let _one = reader.u32()?;
+        let size = reader.u64()?;
+        let _packed_size = reader.u64()?;
+        let blocks = reader.u32()?;
+        let block_size = reader.u32()?;
+
         let limit = Self::MAX_BLOCK_SIZE;
         require!(
             (1..=limit).contains(&block_size),
@@ -60,8 +71,9 @@ impl OodleHead {
             Malformed,
             "{size} bytes make {needed} Oodle blocks, not {blocks}"
         );
-        // `blocks_at` counts from the end of its own field.
-        let table_end = Self::SIZE as u64 - 8 + u64::from(blocks) * DESCRIPTOR_SIZE as u64;
+
+        let table_size = u64::from(blocks) * DESCRIPTOR_SIZE as u64;
+        let table_end = (Self::SIZE - base) as u64 + table_size;
         require!(
             blocks_at >= table_end,
             Malformed,

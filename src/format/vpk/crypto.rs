@@ -12,6 +12,12 @@ use crate::error::{Result, error, require};
 
 /// Version 2 kept this prefix.
 const PASSWORD_PREFIX: &[u8] = b"42PK-v1:";
+const VERSION_1_ROUNDS: u32 = 100_000;
+const VERSION_2_ROUNDS: u32 = 200_000;
+const KEY_SIZE: usize = 32;
+pub const NONCE_SIZE: usize = 12;
+pub const TAG_SIZE: usize = 16;
+const NO_ASSOCIATED_DATA: &[u8] = &[];
 
 #[derive(Clone)]
 pub struct Passphrase(Zeroizing<String>);
@@ -35,13 +41,13 @@ impl fmt::Debug for Passphrase {
 /// The nonce and tag of one AES-GCM message.
 #[derive(Debug, Clone, Copy)]
 pub struct Seal {
-    pub nonce: [u8; 12],
-    pub tag: [u8; 16],
+    pub nonce: [u8; NONCE_SIZE],
+    pub tag: [u8; TAG_SIZE],
 }
 
 pub struct Keys {
     cipher: Aes256Gcm,
-    signing_key: Zeroizing<[u8; 32]>,
+    signing_key: Zeroizing<[u8; KEY_SIZE]>,
 }
 
 impl Keys {
@@ -51,60 +57,59 @@ impl Keys {
             InvalidInput,
             "the passphrase is empty"
         );
-        let rounds = if header.version == 1 {
-            100_000
-        } else {
-            200_000
+        let rounds = match header.version {
+            1 => VERSION_1_ROUNDS,
+            _ => VERSION_2_ROUNDS,
         };
         let password = Zeroizing::new([PASSWORD_PREFIX, passphrase.as_str().as_bytes()].concat());
-        let mut keys = Zeroizing::new([[0; 32]; 2]);
+
+        let mut keys = Zeroizing::new([[0; KEY_SIZE]; 2]);
         pbkdf2::pbkdf2_hmac::<Sha512>(&password, &header.salt, rounds, keys.as_flattened_mut());
+        let [cipher_key, signing_key] = &*keys;
         Ok(Self {
-            cipher: Aes256Gcm::new((&keys[0]).into()),
-            signing_key: Zeroizing::new(keys[1]),
+            cipher: Aes256Gcm::new(cipher_key.into()),
+            signing_key: Zeroizing::new(*signing_key),
         })
     }
 
     /// Encrypts in place, under a fresh nonce.
     pub fn encrypt(&self, message: &mut [u8]) -> Result<Seal> {
         let nonce = random()?;
-        Ok(Seal {
-            nonce,
-            tag: self.encrypt_under(&nonce, message)?,
-        })
+        let tag = self.encrypt_under(&nonce, message)?;
+        Ok(Seal { nonce, tag })
     }
 
     /// Decrypts in place if the tag is right, and otherwise leaves the message as it was.
     #[must_use]
     pub fn decrypt(&self, seal: &Seal, message: &mut [u8]) -> bool {
+        let nonce = (&seal.nonce).into();
+        let tag = (&seal.tag).into();
         self.cipher
-            .decrypt_inout_detached(
-                (&seal.nonce).into(),
-                &[],
-                message.into(),
-                (&seal.tag).into(),
-            )
+            .decrypt_inout_detached(nonce, NO_ASSOCIATED_DATA, message.into(), tag)
             .is_ok()
     }
 
     /// Decrypts without authenticating: in counter mode that is the same as encrypting again.
     pub(super) fn apply_keystream(&self, seal: &Seal, message: &mut [u8]) -> Result<()> {
-        self.encrypt_under(&seal.nonce, message).map(drop)
+        let _tag = self.encrypt_under(&seal.nonce, message)?;
+        Ok(())
     }
 
-    fn encrypt_under(&self, nonce: &[u8; 12], message: &mut [u8]) -> Result<[u8; 16]> {
+    fn encrypt_under(
+        &self,
+        nonce: &[u8; NONCE_SIZE],
+        message: &mut [u8],
+    ) -> Result<[u8; TAG_SIZE]> {
         let tag = self
             .cipher
-            .encrypt_inout_detached(nonce.into(), &[], message.into());
-        tag.map(Into::into)
-            .map_err(|_| error!(Limit, "too large for one AES-GCM message"))
+            .encrypt_inout_detached(nonce.into(), NO_ASSOCIATED_DATA, message.into())
+            .map_err(|_| error!(Limit, "too large for one AES-GCM message"))?;
+        Ok(tag.into())
     }
 
     pub fn signer(&self) -> Signer {
-        Signer(
-            Hmac::new_from_slice(self.signing_key.as_slice())
-                .expect("HMAC takes a key of any length"),
-        )
+        let hmac = Hmac::new_from_slice(self.signing_key.as_slice());
+        Signer(hmac.expect("HMAC takes a key of any length"))
     }
 }
 
