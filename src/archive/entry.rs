@@ -8,7 +8,10 @@ use crate::error::Error;
 use crate::format::listing::{ChecksumText, Hex, JsonPath, Row, Text};
 use crate::format::{Blob, Checksum, Codec};
 
+/// How many names are brought into the cache at a time.
 const FETCHED_TOGETHER: usize = 64;
+/// Room for most paths, so that writing one seldom allocates twice.
+const USUAL_PATH_SIZE: usize = 128;
 
 /// A file in an [`Archive`].
 #[derive(Clone)]
@@ -18,6 +21,7 @@ pub struct Entry<'a> {
     place: Place,
 }
 
+/// Where an entry's path comes from.
 #[derive(Clone)]
 enum Place {
     /// A position in the catalog.
@@ -27,11 +31,11 @@ enum Place {
 }
 
 impl<'a> Entry<'a> {
-    pub(super) fn listed(archive: &'a Archive, file: usize, record: RecordId) -> Self {
+    pub(super) fn listed(archive: &'a Archive, position: usize, record: RecordId) -> Self {
         Self {
             archive,
             record,
-            place: Place::Listed(file),
+            place: Place::Listed(position),
         }
     }
 
@@ -43,7 +47,8 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// The full path, with `/` between names and none in front. Bytes that are not UTF-8 become U+FFFD.
+    /// The full path, with `/` between names and none in front. Bytes that are not UTF-8 become
+    /// U+FFFD.
     ///
     /// It comes from the archive and may hold `..` or control characters: do not join it to a
     /// folder yourself, but use [`Archive::extract`].
@@ -53,7 +58,7 @@ impl<'a> Entry<'a> {
 
     /// The exact bytes of [`path`](Self::path).
     pub fn path_bytes(&self) -> Vec<u8> {
-        let mut path = Vec::with_capacity(128);
+        let mut path = Vec::with_capacity(USUAL_PATH_SIZE);
         self.path_into(&mut path);
         path
     }
@@ -82,10 +87,9 @@ impl<'a> Entry<'a> {
     pub(crate) fn path_into(&self, path: &mut Vec<u8>) {
         path.clear();
         match &self.place {
-            Place::Listed(file) => {
-                self.archive
-                    .catalog()
-                    .write_path(&self.archive.tables, *file, path)
+            Place::Listed(position) => {
+                let catalog = self.archive.catalog();
+                catalog.write_path(&self.archive.tables, *position, path);
             }
             Place::Found(found) => path.extend_from_slice(found),
         }
@@ -97,29 +101,27 @@ impl<'a> Entry<'a> {
         mut visit: impl FnMut(&Self, &[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut path = Vec::new();
-        entries.chunks(FETCHED_TOGETHER).try_for_each(|chunk| {
-            let listed = |entry: &Self| {
-                if let Place::Listed(file) = entry.place {
-                    Some(file)
-                } else {
-                    None
-                }
-            };
-            if let Self {
-                archive,
-                place: Place::Listed(_),
-                ..
-            } = chunk[0]
-            {
-                archive
-                    .catalog()
-                    .fetch_names(&archive.tables, chunk.iter().filter_map(listed));
+        for chunk in entries.chunks(FETCHED_TOGETHER) {
+            // Entries that were found by their hash must not cause a catalog to be built.
+            if chunk[0].position().is_some() {
+                let archive = chunk[0].archive;
+                let positions = chunk.iter().filter_map(Self::position);
+                archive.catalog().fetch_names(&archive.tables, positions);
             }
-            chunk.iter().try_for_each(|entry| {
+            for entry in chunk {
                 entry.path_into(&mut path);
-                visit(entry, &path)
-            })
-        })
+                visit(entry, &path)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn position(&self) -> Option<usize> {
+        match self.place {
+            Place::Listed(position) => Some(position),
+            Place::Found(_) => None,
+        }
     }
 
     #[inline]
@@ -141,7 +143,9 @@ impl<'a> Entry<'a> {
     where
         'a: 'r,
     {
-        let (blob, json) = (self.blob(), JsonPath::new(path));
+        let blob = self.blob();
+        let json = JsonPath::new(path);
+        let volume = blob.volume.map(|number| self.archive.volume_name(number));
         Row {
             path_hex: json.path_hex.map(|_| Hex(path.to_vec())),
             path: json.path,
@@ -149,9 +153,7 @@ impl<'a> Entry<'a> {
             packed_size: Some(blob.packed_size),
             codec: Some(Text(blob.codec.name().into())),
             checksum: blob.checksum.map(ChecksumText),
-            volume: blob
-                .volume
-                .map(|volume| Text(String::from_utf8_lossy(self.archive.volume_name(volume)))),
+            volume: volume.map(|name| Text(String::from_utf8_lossy(name))),
             offset: Some(blob.offset),
         }
     }

@@ -4,12 +4,15 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use crate::catalog::{Builder, Catalog, ROOT, RecordId, Span};
-use crate::error::{Error, Remedy, Result, error, require};
+use super::Cataloged;
+use crate::catalog::{Builder, ROOT, RecordId, Span};
+use crate::error::{Remedy, Result, error, require};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Record};
 use crate::format::vpk::{Header, Keys, Passphrase};
 use crate::format::{Blob, Findings};
 use crate::source::Contents;
+
+const ONLY_TABLE: u32 = 0;
 
 pub struct Vpk {
     pub path: PathBuf,
@@ -19,109 +22,113 @@ pub struct Vpk {
 }
 
 impl Vpk {
-    /// The part that needs no passphrase.
-    pub fn header(file: &File) -> Result<Header> {
-        let mut bytes = Vec::new();
-        file.take(Header::SIZE as u64).read_to_end(&mut bytes)?;
-        Header::parse(&bytes).map_err(|error| error.during("header"))
-    }
-
-    /// Reads the header and the table, and none of the blocks. Also returns the decrypted table.
-    pub(super) fn open(
+    /// Reads the header and the table, and none of the blocks. Adds the decrypted table to `tables`.
+    pub fn open(
         path: &Path,
         passphrase: Option<&Passphrase>,
+        tables: &mut Vec<Contents>,
         findings: &mut Findings,
-    ) -> Result<(Self, Contents)> {
+    ) -> Result<Self> {
         let mut file = File::open(path)?;
-        let header = Self::header(&file)?;
+        let header = read_header(&file)?;
         let mut bytes = read_table(&mut file, &header)?;
-        let keys = match passphrase {
-            _ if !header.encrypted => None,
-            Some(passphrase) => Some(Keys::derive(passphrase, &header)?),
-            None => {
-                return Err(
-                    error!(PassphraseNeeded, "it is encrypted and needs a passphrase")
-                        .with_remedy(Remedy::GivePassphrase),
-                );
-            }
-        };
+
+        let keys = derive_keys(&header, passphrase)?;
         if let Some(keys) = &keys {
             bytes = table::decrypt(bytes, keys)?;
         }
-        let in_table = |error: Error| error.during("damaged entry table");
-        let (records, found) = table::parse(&bytes, &header).map_err(in_table)?;
-        findings.absorb(found, path);
-        Ok((
-            Self {
-                path: path.to_owned(),
-                header,
-                keys,
-                records,
-            },
-            Contents::Owned(bytes),
-        ))
+
+        let parsed =
+            table::parse(&bytes, &header).map_err(|error| error.during("damaged entry table"))?;
+        findings.absorb(parsed.findings, path);
+        tables.push(Contents::Owned(bytes));
+
+        Ok(Self {
+            path: path.to_owned(),
+            header,
+            keys,
+            records: parsed.records,
+        })
     }
 
-    pub(super) fn blob(&self, record: RecordId) -> Blob {
+    pub fn blob(&self, record: RecordId) -> Blob {
         self.records[record.number as usize].blob
     }
 
-    pub(super) fn unseal(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
+    pub fn unseal(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
         let (Some(seal), Some(keys)) = (&blob.seal, &self.keys) else {
             return Ok(());
         };
+        let authentic = keys.decrypt(seal, block);
         require!(
-            keys.decrypt(seal, block),
+            authentic,
             Checksum,
             "damaged: its block fails authentication"
         );
         Ok(())
     }
 
-    pub(super) fn catalog(&self, tables: &[Contents]) -> (Catalog, Findings) {
+    pub(super) fn catalog(&self, tables: &[Contents]) -> Cataloged {
         let mut builder = Builder::new(tables, self.records.len());
-        for (number, Record { path, .. }) in (0..).zip(&self.records) {
-            builder.add_file(
-                ROOT,
-                Span::new(0, path.start as u32..path.end as u32),
-                number,
-            );
+        for (number, record) in (0..).zip(&self.records) {
+            // The table is at most 1 GiB, so every position in it fits a u32.
+            let path = record.path.start as u32..record.path.end as u32;
+            builder.add_file(ROOT, Span::new(ONLY_TABLE, path), number);
         }
-        let (catalog, mut findings) = (builder.finish(|_, _| true), Findings::default());
-        for &(file, _) in &catalog.shadowed {
+        let catalog = builder.finish(|_, _| true);
+
+        let mut findings = Findings::default();
+        for shadowed in catalog.shadowed() {
             let mut path = Vec::new();
-            catalog.write_path(tables, file as usize, &mut path);
-            findings.warnings.push(
-                error!(Collision, "the table has it twice; the later entry is used").about(path),
-            );
+            catalog.write_path(tables, shadowed.position, &mut path);
+            let warning = error!(Collision, "the table has it twice; the later entry is used");
+            findings.warnings.push(warning.about(path));
         }
-        (catalog, findings)
+        Cataloged { catalog, findings }
     }
 }
 
+/// Reads the part that needs no passphrase.
+pub fn read_header(file: &File) -> Result<Header> {
+    let mut bytes = Vec::new();
+    file.take(Header::SIZE as u64).read_to_end(&mut bytes)?;
+    Header::parse(&bytes).map_err(|error| error.during("header"))
+}
+
+fn derive_keys(header: &Header, passphrase: Option<&Passphrase>) -> Result<Option<Keys>> {
+    if !header.encrypted {
+        return Ok(None);
+    }
+    let Some(passphrase) = passphrase else {
+        let locked = error!(PassphraseNeeded, "it is encrypted and needs a passphrase");
+        return Err(locked.with_remedy(Remedy::GivePassphrase));
+    };
+    Keys::derive(passphrase, header).map(Some)
+}
+
 fn read_table(file: &mut File, header: &Header) -> Result<Vec<u8>> {
-    let (start, size, length) = (
-        header.table_offset,
-        header.table_size,
-        file.metadata()?.len(),
-    );
-    let end = start + u64::from(size);
+    let start = header.table_offset;
+    let end = header.table_end();
+    let size = header.table_size as usize;
+    let file_size = file.metadata()?.len();
+
     require!(
         start >= Header::SIZE as u64,
         Malformed,
         "damaged: its table starts at {start}, inside the header"
     );
     require!(
-        end <= length,
+        end <= file_size,
         Malformed,
-        "damaged or cut short: its table needs bytes {start}..{end} of {length}"
+        "damaged or cut short: its table needs bytes {start}..{end} of {file_size}"
     );
     require!(
-        size as usize <= MAX_TABLE_SIZE,
+        size <= MAX_TABLE_SIZE,
         Limit,
         "a table of {size} bytes is over the limit of {MAX_TABLE_SIZE}"
     );
-    let mut table = vec![0; size as usize];
+
+    let mut table = vec![0; size];
     file.seek(SeekFrom::Start(start))?;
     file.read_exact(&mut table)?;
     Ok(table)

@@ -5,17 +5,22 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use indicatif::HumanBytes;
+use serde::{Serialize, Serializer};
 
 use super::args::SourceArgs;
 use super::open::Opener;
 use super::output::{json_line, stdout};
 use super::session::Session;
+use crate::archive::{Builds, Description};
 use crate::error::{Error, ErrorKind};
-use crate::ops::survey::{FormatFacts, Group, Survey};
+use crate::ops::survey::{ContentFacts, Group, Survey};
+use crate::source::launcher::Choice;
 use crate::text::{Escaped, counted};
 
+const LABEL_WIDTH: usize = 16;
 const BAR_WIDTH: u128 = 30;
-const BARS: usize = 10;
+/// The groups of a chart beyond this many share one bar.
+const MAX_BARS: usize = 10;
 
 /// Describe an archive: its build, its counts, and what takes up the room
 #[derive(clap::Args)]
@@ -30,159 +35,200 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let (mut opener, path) = (Opener::new(session), &args.source.path);
-    opener.may_ask = false;
-    let survey = match opener.archive(path, &args.source.options) {
-        Ok(archive) => {
-            let survey = Survey::of(&archive);
-            session.report_findings(&archive);
-            survey
-        }
-        Err(failure) => {
-            match failure
-                .downcast_ref::<Error>()
-                .map(|error| (error, error.kind()))
-            {
-                Some((_, ErrorKind::PassphraseNeeded)) => {
-                    session.note("sizes need the passphrase; this is the header")
-                }
-                Some((error, ErrorKind::WrongPassphrase)) => session.fail(error),
-                _ => return Err(failure),
-            }
-            Survey::of_vpk_header(path)?
-        }
-    };
+    let survey = survey(&args.source, session)?;
+
     let mut out = stdout();
     if args.json {
-        json_line(&mut out, &survey)
+        json_line(&mut out, &Json::of(&survey))?;
     } else {
-        print(&survey, &mut out)
-    }?;
+        print(&survey, &mut out)?;
+    }
     Ok(out.flush()?)
 }
 
+/// An encrypted archive has something to tell without its passphrase, so none is asked for.
+fn survey(source: &SourceArgs, session: &Session) -> Result<Survey> {
+    let mut opener = Opener::new(session);
+    opener.may_ask = false;
+    let failure = match opener.archive(&source.path, &source.options) {
+        Ok(archive) => {
+            let survey = Survey::of(&archive);
+            session.report_findings(&archive);
+            return Ok(survey);
+        }
+        Err(failure) => failure,
+    };
+
+    match failure.downcast_ref::<Error>() {
+        Some(error) if error.kind() == ErrorKind::PassphraseNeeded => {
+            session.note("sizes need the passphrase; this is the header");
+        }
+        Some(error) if error.kind() == ErrorKind::WrongPassphrase => session.fail(error),
+        _ => return Err(failure),
+    }
+    Ok(Survey::of_locked(&source.path)?)
+}
+
+/// Why a build is the one being read, in the command line's terms.
+fn reason(choice: Choice) -> &'static str {
+    match choice {
+        Choice::Requested => "asked for with --build",
+        other => other.reason(),
+    }
+}
+
+/// The output of `--json`: one flat object.
+#[derive(Serialize)]
+struct Json<'a> {
+    format: &'static str,
+    #[serde(flatten)]
+    builds: Option<JsonBuilds<'a>>,
+    #[serde(flatten, serialize_with = "facts_by_key")]
+    facts: &'a Description,
+    #[serde(flatten)]
+    content: Option<&'a ContentFacts>,
+}
+
+#[derive(Serialize, Default)]
+struct JsonBuilds<'a> {
+    build: Option<u64>,
+    build_reason: Option<&'static str>,
+    other_builds: &'a [u64],
+}
+
+impl<'a> Json<'a> {
+    fn of(survey: &'a Survey) -> Self {
+        let builds = match &survey.description.builds {
+            Builds::NotInFormat => None,
+            Builds::Unnumbered => Some(JsonBuilds::default()),
+            Builds::Chosen {
+                number,
+                choice,
+                others,
+            } => Some(JsonBuilds {
+                build: Some(*number),
+                build_reason: Some(reason(*choice)),
+                other_builds: others,
+            }),
+        };
+        Self {
+            format: survey.description.format,
+            builds,
+            facts: &survey.description,
+            content: survey.content.as_ref(),
+        }
+    }
+}
+
+fn facts_by_key<S: Serializer>(description: &Description, out: S) -> Result<S::Ok, S::Error> {
+    out.collect_map(description.facts.iter().map(|fact| (fact.key, &fact.value)))
+}
+
 fn print(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
-    let mut field = |label: &str, value: &dyn Display| {
-        let value = value.to_string();
-        writeln!(
-            out,
-            "{label:16}{}",
-            Escaped(if value.is_empty() {
-                b"none"
-            } else {
-                value.as_bytes()
-            })
-        )
-    };
-    let yes_or_no = |truth| if truth { "yes" } else { "no" };
-    match &survey.format {
-        FormatFacts::Idx(install) => {
-            field("Format", &"World of Warships .idx/.pkg")?;
-            if let Some((build, reason)) = install.build.zip(install.build_reason) {
-                field("Build", &format_args!("{build} ({reason})"))?;
-                field("Other builds", &joined(&install.other_builds))?;
-            }
-            field("Layout", &joined(&install.layouts))?;
-            field("Indexes", &install.indexes)?;
-            field("Volumes", &install.volumes)?;
-        }
-        FormatFacts::Vpk(vpk) => {
-            field(
-                "Format",
-                &format_args!("42PK .vpk, version {}", vpk.version),
-            )?;
-            field("Codec", &format_args!("{}, level {}", vpk.codec, vpk.level))?;
-            field(
-                "Encrypted",
-                &if vpk.encrypted {
-                    "yes (AES-256-GCM)"
-                } else {
-                    "no"
-                },
-            )?;
-            field("Mangled names", &yes_or_no(vpk.mangled))?;
-            field("Author", &vpk.author)?;
-            field("Comment", &vpk.comment)?;
-            field("Created", &vpk.created.as_deref().unwrap_or("unknown"))?;
-            if survey.content.is_none() {
-                field("Files", &vpk.entries)?;
-            }
+    print_description(&survey.description, out)?;
+    match (&survey.content, survey.description.declared_files) {
+        (Some(content), _) => print_content(content, out),
+        (None, Some(files)) => field("Files", files, out),
+        (None, None) => Ok(()),
+    }
+}
+
+fn print_description(description: &Description, out: &mut impl Write) -> io::Result<()> {
+    field("Format", &description.title, out)?;
+
+    if let Builds::Chosen {
+        number,
+        choice,
+        others,
+    } = &description.builds
+    {
+        let others: Vec<_> = others.iter().map(u64::to_string).collect();
+        field("Build", format!("{number} ({})", reason(*choice)), out)?;
+        field("Other builds", others.join(", "), out)?;
+    }
+
+    for fact in &description.facts {
+        if let Some(line) = &fact.line {
+            field(line.label, &line.text, out)?;
         }
     }
-    let Some(content) = &survey.content else {
-        return Ok(());
-    };
-    field("Files", &content.files)?;
-    field("Packed size", &HumanBytes(content.packed_size))?;
-    field(
-        "Unpacked size",
-        &content.size.map_or("not recorded".to_owned(), |size| {
-            HumanBytes(size).to_string()
-        }),
-    )?;
+    Ok(())
+}
+
+fn print_content(content: &ContentFacts, out: &mut impl Write) -> io::Result<()> {
+    field("Files", content.files, out)?;
+    field("Packed size", HumanBytes(content.packed_size), out)?;
+    match content.size {
+        Some(size) => field("Unpacked size", HumanBytes(size), out)?,
+        None => field("Unpacked size", "not recorded", out)?,
+    }
     for volume in &content.missing_volumes {
-        field(
-            "Missing volume",
-            &format_args!("{} ({})", volume.name, counted(volume.files, "file")),
-        )?;
+        let files = counted(volume.files, "file");
+        field("Missing volume", format!("{} ({files})", volume.name), out)?;
     }
-    chart("By folder", &content.by_folder, "(top level)", out)?;
-    chart("By extension", &content.by_extension, "(none)", out)
+
+    chart("By folder", &bars(&content.by_folder, "(top level)"), out)?;
+    chart("By extension", &bars(&content.by_extension, "(none)"), out)
 }
 
-fn joined(items: impl IntoIterator<Item = impl Display>) -> String {
-    items
-        .into_iter()
-        .map(|item| item.to_string())
-        .collect::<Vec<_>>()
-        .join(", ")
+fn field(label: &str, value: impl Display, out: &mut impl Write) -> io::Result<()> {
+    let value = value.to_string();
+    let value = if value.is_empty() { "none" } else { &value };
+    writeln!(out, "{label:LABEL_WIDTH$}{}", Escaped(value.as_bytes()))
 }
 
-fn chart(title: &str, groups: &[Group], unnamed: &str, out: &mut impl Write) -> io::Result<()> {
-    let (shown, rest) = groups.split_at(groups.len().min(BARS));
-    let label = |group: &Group| {
-        Escaped(
-            if group.name.is_empty() {
-                unnamed
-            } else {
-                &group.name
-            }
-            .as_bytes(),
-        )
-        .to_string()
-    };
-    let mut rows: Vec<_> = shown
-        .iter()
-        .map(|group| (label(group), group.files, group.size))
-        .collect();
+/// One row of a chart.
+struct Bar {
+    label: String,
+    files: usize,
+    size: u64,
+}
+
+/// `unnamed` labels the group whose name is empty.
+fn bars(groups: &[Group], unnamed: &str) -> Vec<Bar> {
+    let (shown, rest) = groups.split_at(groups.len().min(MAX_BARS));
+
+    let mut bars = Vec::new();
+    for group in shown {
+        let name = if group.name.is_empty() {
+            unnamed
+        } else {
+            &group.name
+        };
+        bars.push(Bar {
+            label: Escaped(name.as_bytes()).to_string(),
+            files: group.files,
+            size: group.size,
+        });
+    }
     if !rest.is_empty() {
-        let size = rest
-            .iter()
-            .map(|group| group.size)
-            .fold(0, u64::saturating_add);
-        rows.push((
-            format!("({} more)", rest.len()),
-            rest.iter().map(|group| group.files).sum(),
-            size,
-        ));
+        let sizes = rest.iter().map(|group| group.size);
+        bars.push(Bar {
+            label: format!("({} more)", rest.len()),
+            files: rest.iter().map(|group| group.files).sum(),
+            size: sizes.fold(0, u64::saturating_add),
+        });
     }
-    let Some(largest) = rows.iter().map(|&(_, _, size)| size.max(1)).max() else {
+    bars
+}
+
+fn chart(title: &str, bars: &[Bar], out: &mut impl Write) -> io::Result<()> {
+    if bars.is_empty() {
         return Ok(());
-    };
-    let width = rows
-        .iter()
-        .map(|(label, ..)| label.chars().count())
-        .max()
-        .unwrap_or(0);
+    }
+    // At least 1, so that a chart of empty files does not divide by zero.
+    let largest = bars.iter().map(|bar| bar.size).fold(1, u64::max);
+    let label_widths = bars.iter().map(|bar| bar.label.chars().count());
+    let width = label_widths.fold(0, usize::max);
+
     writeln!(out, "\n{title}")?;
-    for (label, files, size) in rows {
-        let bar = "█".repeat((u128::from(size) * BAR_WIDTH).div_ceil(largest.into()) as usize);
-        writeln!(
-            out,
-            "  {label:width$}  {:>10}  {:>12}  {bar}",
-            HumanBytes(size).to_string(),
-            counted(files, "file")
-        )?;
+    for bar in bars {
+        let label = &bar.label;
+        let size = HumanBytes(bar.size).to_string();
+        let files = counted(bar.files, "file");
+        let length = (u128::from(bar.size) * BAR_WIDTH).div_ceil(largest.into());
+        let blocks = "█".repeat(length as usize);
+        writeln!(out, "  {label:width$}  {size:>10}  {files:>12}  {blocks}")?;
     }
     Ok(())
 }

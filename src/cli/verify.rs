@@ -1,6 +1,7 @@
 //! `depack verify`
 
-use std::io::Write;
+use std::io::{self, Write};
+use std::path::Path;
 
 use anyhow::Result;
 use serde::Serialize;
@@ -9,9 +10,10 @@ use super::args::{PatternArgs, SourceArgs};
 use super::open;
 use super::output::{json_line, stdout};
 use super::session::{Session, Status};
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::format::listing::JsonPath;
-use crate::ops::{Report, verify};
+use crate::ops::Report;
+use crate::ops::verify::{self, Verification};
 
 /// Check the indexes, the volumes and every file, and report each fault
 #[derive(clap::Args)]
@@ -28,6 +30,7 @@ pub struct Args {
     json: bool,
 }
 
+/// One line of `--json`.
 #[derive(Serialize)]
 struct Fault<'a> {
     #[serde(flatten)]
@@ -36,84 +39,62 @@ struct Fault<'a> {
     message: &'a str,
 }
 
+impl<'a> Fault<'a> {
+    /// A fault that names no file is the source's.
+    fn new(error: &'a Error, kind: String, source: &'a Path) -> Self {
+        let source = source.as_os_str().as_encoded_bytes();
+        Self {
+            path: JsonPath::new(error.subject().unwrap_or(source)),
+            kind,
+            message: error.message(),
+        }
+    }
+}
+
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let report = match check(args, session) {
-        // A .vpk that is too damaged to open is a fault like any other.
-        Err(failure) => match failure
-            .downcast_ref::<Error>()
-            .filter(|error| is_damage(error))
-        {
-            Some(damage) => Report {
-                failures: vec![damage.clone()],
-                ..Report::default()
-            },
-            None => return Err(failure),
-        },
         Ok(report) => report,
+        Err(failure) => {
+            let ours = failure.downcast_ref::<Error>();
+            ours.and_then(verify::report_on_damage).ok_or(failure)?
+        }
     };
     if !args.json {
         session.conclude("verified", &report);
         return Ok(());
     }
+
     session.end_progress();
     if !report.failures.is_empty() {
         session.earn(Status::Error);
     }
-    let mut out = stdout();
-    let warnings = report
-        .warnings
-        .iter()
-        .map(|warning| (warning, "warning".to_owned()));
-    for (error, kind) in warnings.chain(
-        report
-            .failures
-            .iter()
-            .map(|error| (error, error.kind().to_string())),
-    ) {
-        let path = error
-            .subject()
-            .unwrap_or(args.source.path.as_os_str().as_encoded_bytes());
-        json_line(
-            &mut out,
-            &Fault {
-                path: JsonPath::new(path),
-                kind,
-                message: error.message(),
-            },
-        )?;
-    }
-    out.flush()?;
+    print_faults(&report, &args.source.path)?;
     session.sum_up("verified", &report);
     Ok(())
 }
 
-fn is_damage(error: &Error) -> bool {
-    matches!(
-        error.kind(),
-        ErrorKind::Malformed | ErrorKind::Checksum | ErrorKind::Limit | ErrorKind::Unsupported
-    )
+fn check(args: &Args, session: &Session) -> Result<Report> {
+    let patterns = args.patterns.resolve()?;
+    let archive = open::archive(&args.source, session)?;
+
+    let verification = Verification::prepare(&archive, &patterns)?;
+    for error in &verification.selection.unmatched {
+        session.fail(error);
+    }
+    session.note_unchecked(&verification.selection.entries);
+
+    Ok(verification.run(&session.progress()))
 }
 
-fn check(args: &Args, session: &Session) -> Result<Report> {
-    let (patterns, archive) = (
-        args.patterns.resolve()?,
-        open::archive(&args.source, session)?,
-    );
-    let mut failures: Vec<_> = archive.damage().cloned().collect();
-    let selection = archive.select(&patterns)?;
-    selection
-        .unmatched
-        .iter()
-        .for_each(|error| session.fail(error));
-    session.note_unchecked(&selection.entries);
-
-    let mut report = verify::run(&archive, &selection.entries, &session.progress());
-    failures.append(&mut report.failures);
-    report.warnings.extend(
-        archive
-            .findings()
-            .flat_map(|findings| &findings.warnings)
-            .cloned(),
-    );
-    Ok(Report { failures, ..report })
+fn print_faults(report: &Report, source: &Path) -> io::Result<()> {
+    let mut out = stdout();
+    for warning in &report.warnings {
+        let kind = "warning".to_owned();
+        json_line(&mut out, &Fault::new(warning, kind, source))?;
+    }
+    for failure in &report.failures {
+        let kind = failure.kind().to_string();
+        json_line(&mut out, &Fault::new(failure, kind, source))?;
+    }
+    out.flush()
 }

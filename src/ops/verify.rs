@@ -1,72 +1,100 @@
 //! Checks everything that can be checked, and writes nothing.
 
 use super::place::{Placer, place_all};
+use super::report::Progress;
 use super::{OnProgress, Report};
-use crate::archive::{Archive, Entry};
-use crate::error::{Result, error, require};
-use crate::format::isfp::{Layout, TRAILER_SIZE};
+use crate::archive::{Archive, BlobTrailer, Duplicate, Entry};
+use crate::error::{Error, ErrorKind, Result, require};
+use crate::format::Blob;
 use crate::name;
 use crate::read::{self, Reader, Readers, trailer};
+use crate::select::{Patterns, Selection};
 
-/// Checks `entries`, which are in path order, the records that they hide, and a `.vpk`'s trailer.
-///
-/// Damage to the indexes is among the archive's own findings.
-pub fn run(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgress) -> Report {
-    let (report, signature) = archive.threads.join(
-        || check_files(archive, entries, on_progress),
-        || trailer::check_signature(archive),
-    );
-    let mut report = report;
-    report.failures.extend(signature.err());
-    report
-        .warnings
-        .extend(trailer::check_unsigned(archive).err());
-    if let Some(vpk) = archive.vpk().filter(|vpk| !vpk.header.reserved_are_zero) {
-        report
-            .warnings
-            .push(error!(Malformed, "the header's reserved bytes are not zero").at(&vpk.path));
-    }
-    report
+/// A check whose files are chosen, so that a caller can speak of them before the long part.
+pub struct Verification<'a> {
+    archive: &'a Archive,
+    /// What is wrong with the indexes.
+    damage: Vec<Error>,
+    pub selection: Selection<'a>,
 }
 
+impl<'a> Verification<'a> {
+    /// Checks all the indexes, whichever files the patterns select.
+    pub fn prepare(archive: &'a Archive, patterns: &Patterns) -> Result<Self> {
+        let damage = archive.damage().cloned().collect();
+        let selection = archive.select(patterns)?;
+        Ok(Self {
+            archive,
+            damage,
+            selection,
+        })
+    }
+
+    /// Checks the selected files, the records that they hide, and the archive's trailer.
+    pub fn run(self, on_progress: &OnProgress) -> Report {
+        let archive = self.archive;
+        let (mut report, signature) = archive.threads.join(
+            || check_files(archive, &self.selection.entries, on_progress),
+            || trailer::check_signature(archive),
+        );
+
+        // The indexes come first, since their damage may explain the rest.
+        report.failures.splice(..0, self.damage);
+        report.failures.extend(signature.err());
+
+        report
+            .warnings
+            .extend(trailer::check_unsigned(archive).err());
+        report.warnings.extend(archive.oddities());
+        for findings in archive.findings() {
+            report.warnings.extend_from_slice(&findings.warnings);
+        }
+        report
+    }
+}
+
+/// The report for a check that could not start, if damage was the cause.
+///
+/// An archive that is too damaged to open has a fault like any other.
+pub fn report_on_damage(error: &Error) -> Option<Report> {
+    let is_damage = matches!(
+        error.kind(),
+        ErrorKind::Malformed | ErrorKind::Checksum | ErrorKind::Limit | ErrorKind::Unsupported
+    );
+    is_damage.then(|| Report {
+        failures: vec![error.clone()],
+        ..Report::default()
+    })
+}
+
+/// `entries` are in path order.
 fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgress) -> Report {
-    let is_selected = |entry: &Entry<'_>| {
-        entries
-            .binary_search_by_key(&entry.path_bytes(), Entry::path_bytes)
-            .is_ok()
-    };
-    let (hidden, shown): (Vec<_>, Vec<_>) = archive
-        .shadowed()
-        .filter(|(_, shown)| is_selected(shown))
-        .unzip();
-    let (mut usable, mut failures) = read::with_usable_volumes(entries.iter().chain(&hidden));
+    let duplicates: Vec<_> = archive
+        .duplicates()
+        .filter(|duplicate| is_among(entries, &duplicate.shown))
+        .collect();
+    let hidden = duplicates.iter().map(|duplicate| &duplicate.hidden);
+    let (mut usable, mut failures) = read::with_usable_volumes(entries.iter().chain(hidden));
     read::sort_by_position(&mut usable);
 
     let readers = Readers::new(archive);
     let mut reader = readers.reader();
-    for (hidden, shown) in hidden.iter().zip(&shown) {
-        failures.extend(
-            check_same(hidden, shown, &mut reader)
-                .map_err(|error| shown.blame(error))
-                .err(),
-        );
+    for duplicate in &duplicates {
+        if let Err(error) = check_duplicate(duplicate, &mut reader) {
+            failures.push(duplicate.shown.blame(error));
+        }
     }
-    failures.extend(entries.iter().filter_map(|entry| {
-        name::check(&entry.path_bytes())
-            .map_err(|e| entry.blame(e))
-            .err()
-    }));
+    for entry in entries {
+        if let Err(error) = name::check(&entry.path_bytes()) {
+            failures.push(entry.blame(error));
+        }
+    }
 
     let progress = on_progress.start(usable.iter().map(|entry| entry.weight()));
     let check = |reader: &mut Reader<'_>, placer: &mut Placer<'_>, entry: &&Entry<'_>| {
-        let mut progress = progress.file(entry.weight());
-        let size = reader.stream(&entry.blob(), &mut |piece| {
-            progress.advance(piece);
-            Ok(())
-        });
-        let size = size.and_then(|size| check_plain_trailer(entry, reader).map(|()| size));
-        size.map(|size| placer.report.count(size))
-            .map_err(|error| entry.blame(error))
+        let size = check_content(entry, reader, &progress).map_err(|error| entry.blame(error))?;
+        placer.report.count(size);
+        Ok(())
     };
     let report = Report {
         failures,
@@ -82,53 +110,62 @@ fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgres
     )
 }
 
-/// Two records with one path should hold one content.
-fn check_same(hidden: &Entry<'_>, shown: &Entry<'_>, reader: &mut Reader<'_>) -> Result<()> {
-    let (a, b) = (hidden.blob(), shown.blob());
-    let same = match a.checksum.zip(b.checksum) {
-        Some((first, second)) => first == second && a.size == b.size,
-        // One that cannot be read is reported when its turn comes.
-        None => reader
-            .checksum(&a, None)
-            .ok()
-            .zip(reader.checksum(&b, None).ok())
-            .is_none_or(|(a, b)| a == b),
-    };
-    let [first, second] =
-        [hidden, shown].map(
-            |entry| match (entry.archive.install(), entry.archive.vpk()) {
-                (Some(install), _) => install.indexes[entry.record.table as usize]
-                    .path
-                    .display()
-                    .to_string(),
-                _ => format!("record {}", entry.record.number),
-            },
-        );
-    require!(
-        same,
-        Collision,
-        "one path has two different contents, in {first} and in {second}; the latter is used"
-    );
-    Ok(())
+fn is_among(sorted: &[Entry<'_>], entry: &Entry<'_>) -> bool {
+    let search = sorted.binary_search_by_key(&entry.path_bytes(), Entry::path_bytes);
+    search.is_ok()
 }
 
-/// A plain index has no CRC, but its writers repeat the record's junk behind each blob.
-fn check_plain_trailer(entry: &Entry<'_>, reader: &mut Reader<'_>) -> Result<()> {
-    let index = entry
-        .archive
-        .install()
-        .map(|install| install.index(&entry.archive.tables, entry.record.table));
-    let Some(index) = index.filter(|index| index.header.layout == Layout::Plain) else {
+/// Reads a file to its end, and returns its size.
+fn check_content(
+    entry: &Entry<'_>,
+    reader: &mut Reader<'_>,
+    progress: &Progress<'_>,
+) -> Result<u64> {
+    let mut progress = progress.file(entry.weight());
+    let size = reader.stream(&entry.blob(), &mut |piece| {
+        progress.advance(piece);
+        Ok(())
+    })?;
+    check_blob_trailer(entry, reader)?;
+    Ok(size)
+}
+
+fn check_blob_trailer(entry: &Entry<'_>, reader: &mut Reader<'_>) -> Result<()> {
+    let Some(expected) = entry.archive.blob_trailer(entry.record) else {
         return Ok(());
     };
-    let record = index.file(entry.record.number as usize);
-    let matches = reader
-        .after::<TRAILER_SIZE>(&entry.blob())
-        .is_none_or(|bytes| index.trailer_matches(&record, &bytes));
+    // A volume may end with its last blob.
+    let Some(actual) = reader.after::<{ BlobTrailer::SIZE }>(&entry.blob()) else {
+        return Ok(());
+    };
     require!(
-        matches,
+        expected.matches(&actual),
         Checksum,
         "damaged: the trailer behind its blob differs from its record"
     );
     Ok(())
+}
+
+/// Two records with one path should hold one content.
+fn check_duplicate(duplicate: &Duplicate<'_>, reader: &mut Reader<'_>) -> Result<()> {
+    let Duplicate { hidden, shown } = duplicate;
+    require!(
+        !contents_differ(&hidden.blob(), &shown.blob(), reader),
+        Collision,
+        "one path has two different contents, in {} and in {}; the latter is used",
+        hidden.archive.origin(hidden.record),
+        shown.archive.origin(shown.record)
+    );
+    Ok(())
+}
+
+fn contents_differ(first: &Blob, second: &Blob, reader: &mut Reader<'_>) -> bool {
+    if first.checksum.is_some() && second.checksum.is_some() {
+        return first.checksum != second.checksum || first.size != second.size;
+    }
+    match (reader.checksum(first, None), reader.checksum(second, None)) {
+        (Ok(first), Ok(second)) => first != second,
+        // One that cannot be read is reported when its turn comes.
+        _ => false,
+    }
 }

@@ -1,65 +1,73 @@
-//! The last 32 bytes of a `.vpk`, which vouch for all the others.
+//! Checks the last bytes of an archive, which vouch for all the others.
 
 use super::decode;
 use super::volume::Volume;
-use crate::archive::{Archive, Vpk};
+use crate::archive::{Archive, Trailer};
 use crate::error::{At, Result, require};
-use crate::format::vpk::TRAILER_SIZE;
 
-/// Checks the HMAC of an encrypted `.vpk`, which reads the whole file. Other archives have none.
+/// Checks the signature of an archive that has one, which reads the whole file.
 pub fn check_signature(archive: &Archive) -> Result<()> {
-    let Some((vpk, keys)) = archive
-        .vpk()
-        .and_then(|vpk| Some((vpk, vpk.keys.as_ref()?)))
-    else {
-        return Ok(());
-    };
-    let check = || {
-        let (volume, mut signer) = (Volume::open(archive, 0)?, keys.signer());
-        let trailer = read(vpk, &volume)?;
-        decode::copy(
-            &mut volume.range(0, volume.length - TRAILER_SIZE as u64),
-            &mut |piece| {
-                signer.update(piece);
-                Ok(())
-            },
-        )?;
-        require!(
-            signer.matches(&trailer),
-            Checksum,
-            "damaged or altered: the HMAC trailer does not match"
-        );
-        Ok(())
-    };
-    check().at(&vpk.path)
+    match archive.trailer() {
+        Some(trailer) => {
+            let file = trailer.file;
+            compare_signature(archive, trailer).at(file)
+        }
+        None => Ok(()),
+    }
 }
 
-/// Checks that an unencrypted `.vpk` ends in zeros, as it should. No reader depends on that.
+/// Checks that a trailer without a signature holds zeros, as it should. No reader depends on that.
 pub fn check_unsigned(archive: &Archive) -> Result<()> {
-    let Some(vpk) = archive.vpk().filter(|vpk| vpk.keys.is_none()) else {
-        return Ok(());
-    };
-    let check = || {
-        let zeros = read(vpk, &Volume::open(archive, 0)?)? == [0; TRAILER_SIZE];
-        require!(
-            zeros,
-            Malformed,
-            "the trailer of an unencrypted archive should be zeros"
-        );
-        Ok(())
-    };
-    check().at(&vpk.path)
+    match archive.trailer() {
+        Some(trailer) if trailer.signer.is_none() => {
+            require_zeros(archive, &trailer).at(trailer.file)
+        }
+        _ => Ok(()),
+    }
 }
 
-fn read(vpk: &Vpk, volume: &Volume) -> Result<[u8; TRAILER_SIZE]> {
-    let start = vpk.header.table_offset + u64::from(vpk.header.table_size);
-    let size = volume.length.saturating_sub(start);
+fn compare_signature(archive: &Archive, trailer: Trailer<'_>) -> Result<()> {
+    let Some(mut signer) = trailer.signer else {
+        return Ok(());
+    };
+    let volume = Volume::open(archive, trailer.volume)?;
+    let signature = read(&volume, trailer.offset)?;
+
+    let mut signed = volume.range(0, trailer.offset);
+    decode::copy(&mut signed, &mut |piece| {
+        signer.update(piece);
+        Ok(())
+    })?;
+
     require!(
-        size == TRAILER_SIZE as u64,
-        Malformed,
-        "damaged: the trailer has {size} bytes instead of {TRAILER_SIZE}"
+        signer.matches(&signature),
+        Checksum,
+        "damaged or altered: the HMAC trailer does not match"
     );
-    let mut trailer = [0; TRAILER_SIZE];
-    volume.read_at(start, &mut trailer)?;
-    Ok(trailer)
+    Ok(())
+}
+
+fn require_zeros(archive: &Archive, trailer: &Trailer<'_>) -> Result<()> {
+    let volume = Volume::open(archive, trailer.volume)?;
+    require!(
+        read(&volume, trailer.offset)? == [0; Trailer::SIZE],
+        Malformed,
+        "the trailer of an unencrypted archive should be zeros"
+    );
+    Ok(())
+}
+
+/// The bytes from `offset` to the end, which must be just a trailer's worth.
+fn read(volume: &Volume, offset: u64) -> Result<[u8; Trailer::SIZE]> {
+    let size = volume.length.saturating_sub(offset);
+    require!(
+        size == Trailer::SIZE as u64,
+        Malformed,
+        "damaged: the trailer has {size} bytes instead of {}",
+        Trailer::SIZE
+    );
+
+    let mut bytes = [0; Trailer::SIZE];
+    volume.read_at(offset, &mut bytes)?;
+    Ok(bytes)
 }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::header::{
-    self, BODY_AT, CURRENT_VERSION, FILE_WIDTH, MAX_INDEX_SIZE, NAME_WIDTH, VOLUME_WIDTH,
-};
-use super::{CODEC_DEFLATE, CODEC_STORED, MAGIC, ROOT_ID, path_id};
+use super::header::{self, BODY_AT, CHECKSUM_AT, MAX_INDEX_SIZE};
+use super::layout::{CURRENT_POINTER_BITS, CURRENT_VERSION, FILE_WIDTH, NAME_WIDTH, VOLUME_WIDTH};
+use super::{CODEC_DEFLATE, CODEC_STORED, MAGIC, ROOT_ID, TRAILER_SIZE, path_id};
 use crate::error::{Result, require};
 use crate::name;
 use crate::text::Escaped;
@@ -13,6 +12,9 @@ use crate::text::Escaped;
 /// The level that the game's own DEFLATE records carry.
 pub const LEVEL: u32 = 5;
 const DIRECTORY_SIZE: usize = 40;
+
+/// The path of every file and folder, by its id.
+type Paths<'a> = BTreeMap<u64, &'a [u8]>;
 
 /// A file whose blob is already in the volume.
 pub struct Packed<'a> {
@@ -25,23 +27,24 @@ pub struct Packed<'a> {
 }
 
 impl Packed<'_> {
+    /// What follows the blob in the volume.
     pub fn trailer(&self) -> Vec<u8> {
-        [
-            &[0; 4][..],
-            &self.crc32.to_le_bytes(),
-            &self.size.to_le_bytes(),
-        ]
-        .concat()
+        let mut out = Output::with_capacity(TRAILER_SIZE);
+        out.u32(0);
+        out.u32(self.crc32);
+        out.u64(self.size);
+        out.bytes
     }
 }
 
+/// The index of one volume that holds these files.
 pub fn index(files: &[Packed<'_>], volume: &[u8]) -> Result<Vec<u8>> {
-    let names = paths_by_id(files)?;
-    let text_size: usize = names
-        .values()
-        .map(|path| name::split(path).1.len() + 1)
-        .sum();
-    let files_at = DIRECTORY_SIZE + names.len() * NAME_WIDTH + text_size;
+    let paths = paths_by_id(files)?;
+
+    // These offsets count from the start of the body.
+    let names_at = DIRECTORY_SIZE;
+    let text_size: usize = paths.values().map(|path| last_name(path).len() + 1).sum();
+    let files_at = names_at + paths.len() * NAME_WIDTH + text_size;
     let volumes_at = files_at + files.len() * FILE_WIDTH;
     let size = BODY_AT + volumes_at + VOLUME_WIDTH + volume.len() + 1;
     require!(
@@ -50,91 +53,123 @@ pub fn index(files: &[Packed<'_>], volume: &[u8]) -> Result<Vec<u8>> {
         "the index would be over the limit of {MAX_INDEX_SIZE} bytes"
     );
 
-    let mut out = Vec::<u8>::with_capacity(size);
-    let words = |out: &mut Vec<u8>, values: &[u32]| {
-        out.extend(values.iter().flat_map(|value| value.to_le_bytes()))
-    };
-    let longs = |out: &mut Vec<u8>, values: &[u64]| {
-        out.extend(values.iter().flat_map(|value| value.to_le_bytes()))
-    };
-    out.extend(MAGIC);
-    words(
-        &mut out,
-        &[
-            CURRENT_VERSION,
-            0,
-            64,
-            names.len() as u32,
-            files.len() as u32,
-            1,
-            0,
-        ],
-    );
-    longs(
-        &mut out,
-        &[DIRECTORY_SIZE as u64, files_at as u64, volumes_at as u64],
-    );
+    let mut out = Output::with_capacity(size);
+    out.bytes.extend(MAGIC);
+    out.u32(CURRENT_VERSION);
+    out.u32(0); // The checksum, once the rest is known.
+    out.u32(CURRENT_POINTER_BITS.into());
 
-    let mut text = Vec::<u8>::with_capacity(text_size);
-    for (number, (&id, path)) in names.iter().enumerate() {
+    out.u32(paths.len() as u32);
+    out.u32(files.len() as u32);
+    out.u32(1); // The number of volumes.
+    out.u32(0); // Padding.
+    out.u64(names_at as u64);
+    out.u64(files_at as u64);
+    out.u64(volumes_at as u64);
+
+    write_names(&mut out, &paths);
+    for file in files {
+        write_file(&mut out, file, path_id(volume));
+    }
+    write_volume(&mut out, volume);
+
+    let checksum = header::checksum(&out.bytes).to_le_bytes();
+    out.bytes[CHECKSUM_AT..][..checksum.len()].copy_from_slice(&checksum);
+    Ok(out.bytes)
+}
+
+fn paths_by_id<'a>(files: &[Packed<'a>]) -> Result<Paths<'a>> {
+    let mut paths = Paths::new();
+    for file in files {
+        for path in name::ancestors(file.path).chain([file.path]) {
+            let first = *paths.entry(path_id(path)).or_insert(path);
+            require!(
+                first == path,
+                Collision,
+                "{} and {} have the same id; rename one",
+                Escaped(first),
+                Escaped(path)
+            );
+        }
+    }
+    Ok(paths)
+}
+
+fn last_name(path: &[u8]) -> &[u8] {
+    let (_, name) = name::split(path);
+    name
+}
+
+/// Writes the name records, and behind them their texts.
+fn write_names(out: &mut Output, paths: &Paths<'_>) {
+    let mut text_at = out.bytes.len() + paths.len() * NAME_WIDTH;
+    for (&id, path) in paths {
         let (folder, name) = name::split(path);
-        let distance = (names.len() - number) * NAME_WIDTH + text.len();
+        let length_with_nul = name.len() + 1;
+        let distance_to_text = text_at - out.bytes.len();
         let parent = if folder.is_empty() {
             ROOT_ID
         } else {
             path_id(folder)
         };
-        longs(
-            &mut out,
-            &[name.len() as u64 + 1, distance as u64, id, parent],
-        );
-        text.extend(name.iter().chain(&[0]));
-    }
-    out.extend(text);
 
-    for file in files {
-        let (level, codec) = if file.deflated {
-            (LEVEL, CODEC_DEFLATE)
-        } else {
-            (0, CODEC_STORED)
-        };
-        longs(
-            &mut out,
-            &[path_id(file.path), path_id(volume), file.offset],
-        );
-        words(&mut out, &[level, codec, file.packed_size, file.crc32]);
-        longs(&mut out, &[file.size]);
+        out.u64(length_with_nul as u64);
+        out.u64(distance_to_text as u64);
+        out.u64(id);
+        out.u64(parent);
+        text_at += length_with_nul;
     }
-    longs(
-        &mut out,
-        &[
-            volume.len() as u64 + 1,
-            VOLUME_WIDTH as u64,
-            path_id(volume),
-        ],
-    );
-    out.extend(volume.iter().chain(&[0]));
 
-    let checksum = header::checksum(&out);
-    out[8..12].copy_from_slice(&checksum.to_le_bytes());
-    Ok(out)
+    for path in paths.values() {
+        out.text(last_name(path));
+    }
 }
 
-/// Every file and folder.
-fn paths_by_id<'a>(files: &[Packed<'a>]) -> Result<BTreeMap<u64, &'a [u8]>> {
-    let mut paths = BTreeMap::new();
-    for path in files
-        .iter()
-        .flat_map(|file| name::ancestors(file.path).chain([file.path]))
-    {
-        let first = *paths.entry(path_id(path)).or_insert(path);
-        require!(
-            first == path,
-            Collision,
-            "{} and {} have the same id; rename one",
-            Escaped(first),
-            Escaped(path)
-        );
+fn write_file(out: &mut Output, file: &Packed<'_>, volume_id: u64) {
+    out.u64(path_id(file.path));
+    out.u64(volume_id);
+    out.u64(file.offset);
+    if file.deflated {
+        out.u32(LEVEL);
+        out.u32(CODEC_DEFLATE);
+    } else {
+        out.u32(0);
+        out.u32(CODEC_STORED);
     }
-    Ok(paths)
+    out.u32(file.packed_size);
+    out.u32(file.crc32);
+    out.u64(file.size);
+}
+
+/// Writes the volume's record, and right behind it its name.
+fn write_volume(out: &mut Output, name: &[u8]) {
+    out.u64(name.len() as u64 + 1);
+    out.u64(VOLUME_WIDTH as u64);
+    out.u64(path_id(name));
+    out.text(name);
+}
+
+/// Little-endian bytes in the making.
+struct Output {
+    bytes: Vec<u8>,
+}
+
+impl Output {
+    fn with_capacity(size: usize) -> Self {
+        let bytes = Vec::with_capacity(size);
+        Self { bytes }
+    }
+
+    fn u32(&mut self, value: u32) {
+        self.bytes.extend(value.to_le_bytes());
+    }
+
+    fn u64(&mut self, value: u64) {
+        self.bytes.extend(value.to_le_bytes());
+    }
+
+    fn text(&mut self, text: &[u8]) {
+        self.bytes.extend(text);
+        self.bytes.push(0);
+    }
 }

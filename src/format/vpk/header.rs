@@ -1,5 +1,6 @@
 //! The 512 bytes at the start of a `.vpk`, which are never encrypted.
 
+use std::fmt::Display;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::MAGIC;
@@ -11,9 +12,12 @@ const AUTHOR_SIZE: usize = 64;
 const COMMENT_SIZE: usize = 128;
 /// Times are .NET ticks: units of 100 ns since the year 1.
 const TICKS_PER_SECOND: i64 = 10_000_000;
+const NANOSECONDS_PER_TICK: u128 = 100;
 const UNIX_EPOCH_TICKS: i64 = 621_355_968_000_000_000;
 /// Indexed by the header's codec byte.
 const CODECS: [Codec; 4] = [Codec::Stored, Codec::Lz4, Codec::Zstd, Codec::Brotli];
+/// Version 1 has no codec byte: what it compresses is LZ4.
+const VERSION_1_CODECS: [Codec; 2] = [Codec::Stored, Codec::Lz4];
 
 #[derive(Debug, Clone)]
 pub struct Header {
@@ -36,51 +40,43 @@ impl Header {
     pub const SIZE: usize = 512;
 
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let mut r = Reader::little(Reader::little(bytes).take(Self::SIZE as u64)?);
-        require!(r.array()? == *MAGIC, Malformed, "not a 42PK archive");
-        let version = r.u16()?;
+        let bytes = Reader::little(bytes).take(Self::SIZE as u64)?;
+        let mut reader = Reader::little(bytes);
+
+        require!(reader.array()? == *MAGIC, Malformed, "not a 42PK archive");
+        let version = reader.u16()?;
         require!(
             matches!(version, 1 | 2),
             Unsupported,
             "unsupported 42PK version {version}; depack reads 1 and 2"
         );
+
+        // The fields are read in the order in which they are written here.
         Ok(Self {
             version,
-            entries: not_negative(r.i32()?, "number of entries")?,
-            table_offset: not_negative(r.i64()?, "table offset")?,
-            table_size: not_negative(r.i32()?, "table size")?,
-            encrypted: r.u8()? != 0,
-            level: r.i32()?,
-            codec: match version {
-                1 => Codec::Lz4,
-                _ => r.u8().map(|byte| {
-                    CODECS
-                        .get(usize::from(byte))
-                        .copied()
-                        .unwrap_or(Codec::Unknown(byte.into()))
-                })?,
-            },
-            mangled: r.u8()? != 0,
-            created_ticks: r.i64()?,
-            salt: r.array()?,
-            author: text(&r.array::<AUTHOR_SIZE>()?),
-            comment: text(&r.array::<COMMENT_SIZE>()?),
-            reserved_are_zero: r.rest().iter().all(|&byte| byte == 0),
+            entries: not_negative(reader.i32()?, "number of entries")?,
+            table_offset: not_negative(reader.i64()?, "table offset")?,
+            table_size: not_negative(reader.i32()?, "table size")?,
+            encrypted: reader.u8()? != 0,
+            level: reader.i32()?,
+            codec: read_codec(&mut reader, version)?,
+            mangled: reader.u8()? != 0,
+            created_ticks: reader.i64()?,
+            salt: reader.array()?,
+            author: read_text(&mut reader, AUTHOR_SIZE)?,
+            comment: read_text(&mut reader, COMMENT_SIZE)?,
+            reserved_are_zero: reader.rest().iter().all(|&byte| byte == 0),
         })
     }
 
     /// Fails if a field does not fit the header of its version.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let (version, name) = (self.version, self.codec.name());
+        let version = self.version;
         require!(
             matches!(version, 1 | 2),
             InvalidInput,
             "42PK has versions 1 and 2, not {version}"
         );
-        let known = &CODECS[..if version == 1 { 2 } else { CODECS.len() }];
-        let codec = known.iter().position(|&codec| codec == self.codec);
-        let codec = codec
-            .ok_or_else(|| error!(InvalidInput, "42PK version {version} has no codec {name}"))?;
 
         let mut out = MAGIC.to_vec();
         out.extend(version.to_le_bytes());
@@ -89,58 +85,94 @@ impl Header {
         out.extend(self.table_size.to_le_bytes());
         out.push(self.encrypted.into());
         out.extend(self.level.to_le_bytes());
-        out.extend((version == 2).then_some(codec as u8));
+        write_codec(&mut out, self.codec, version)?;
         out.push(self.mangled.into());
         out.extend(self.created_ticks.to_le_bytes());
         out.extend(self.salt);
-        for (field, text, room) in [
-            ("author", &self.author, AUTHOR_SIZE),
-            ("comment", &self.comment, COMMENT_SIZE),
-        ] {
-            require!(
-                text.len() <= room,
-                InvalidInput,
-                "the {field} has {} bytes, but only {room} fit",
-                text.len()
-            );
-            require!(
-                !text.contains('\0'),
-                InvalidInput,
-                "the {field} contains NUL"
-            );
-            out.extend(text.bytes().chain(std::iter::repeat(0)).take(room));
-        }
+        write_text(&mut out, &self.author, AUTHOR_SIZE, "author")?;
+        write_text(&mut out, &self.comment, COMMENT_SIZE, "comment")?;
         out.resize(Self::SIZE, 0);
         Ok(out)
+    }
+
+    /// Where the trailer starts. Both terms were signed in the file, so their sum fits.
+    pub fn table_end(&self) -> u64 {
+        self.table_offset + u64::from(self.table_size)
     }
 
     pub fn ticks_now() -> i64 {
         let since_epoch = SystemTime::now()
             .duration_since(UNIX_EPOCH)
             .unwrap_or_default();
-        UNIX_EPOCH_TICKS + (since_epoch.as_nanos() / 100) as i64
+        UNIX_EPOCH_TICKS + (since_epoch.as_nanos() / NANOSECONDS_PER_TICK) as i64
     }
 
     /// The time of creation, unless the field holds no date.
     pub fn created(&self) -> Option<jiff::Timestamp> {
-        let seconds = self
-            .created_ticks
-            .checked_sub(UNIX_EPOCH_TICKS)?
-            .div_euclid(TICKS_PER_SECOND);
-        jiff::Timestamp::from_second(seconds)
-            .ok()
-            .filter(|_| self.created_ticks > 0)
+        if self.created_ticks <= 0 {
+            return None;
+        }
+        let since_epoch = self.created_ticks - UNIX_EPOCH_TICKS;
+        jiff::Timestamp::from_second(since_epoch.div_euclid(TICKS_PER_SECOND)).ok()
     }
 }
 
-pub(super) fn not_negative<S: Copy + std::fmt::Display, U: TryFrom<S>>(
-    value: S,
-    field: &str,
-) -> Result<U> {
+/// 42PK stores its sizes and offsets as signed numbers.
+pub(super) fn not_negative<S: Copy + Display, U: TryFrom<S>>(value: S, field: &str) -> Result<U> {
     U::try_from(value).map_err(|_| error!(Malformed, "the {field} is negative: {value}"))
 }
 
+fn read_codec(reader: &mut Reader<'_>, version: u16) -> Result<Codec> {
+    if version == 1 {
+        return Ok(Codec::Lz4);
+    }
+    let number = reader.u8()?;
+    match CODECS.get(usize::from(number)) {
+        Some(&codec) => Ok(codec),
+        None => Ok(Codec::Unknown(number.into())),
+    }
+}
+
+fn write_codec(out: &mut Vec<u8>, codec: Codec, version: u16) -> Result<()> {
+    let offered: &[Codec] = match version {
+        1 => &VERSION_1_CODECS,
+        _ => &CODECS,
+    };
+    let Some(number) = offered.iter().position(|&other| other == codec) else {
+        let name = codec.name();
+        return Err(error!(
+            InvalidInput,
+            "42PK version {version} has no codec {name}"
+        ));
+    };
+    if version != 1 {
+        out.push(number as u8);
+    }
+    Ok(())
+}
+
 /// Other writers cut long values in the middle of a character, so this is lossy.
-fn text(field: &[u8]) -> String {
-    String::from_utf8_lossy(&field[..memchr::memchr(0, field).unwrap_or(field.len())]).into_owned()
+fn read_text(reader: &mut Reader<'_>, room: usize) -> Result<String> {
+    let field = reader.take(room as u64)?;
+    let length = memchr::memchr(0, field).unwrap_or(room);
+    Ok(String::from_utf8_lossy(&field[..length]).into_owned())
+}
+
+fn write_text(out: &mut Vec<u8>, text: &str, room: usize, field: &str) -> Result<()> {
+    let length = text.len();
+    require!(
+        length <= room,
+        InvalidInput,
+        "the {field} has {length} bytes, but only {room} fit"
+    );
+    require!(
+        !text.contains('\0'),
+        InvalidInput,
+        "the {field} contains NUL"
+    );
+
+    let end = out.len() + room;
+    out.extend(text.as_bytes());
+    out.resize(end, 0);
+    Ok(())
 }

@@ -2,13 +2,16 @@
 
 mod crypto;
 mod header;
+mod names;
 pub mod table;
 
-pub use crypto::{Keys, Passphrase, Seal, random};
+pub use crypto::{Keys, Passphrase, Seal, Signer, random};
 pub use header::Header;
 
 pub const MAGIC: &[u8; 4] = b"42PK";
 pub const TRAILER_SIZE: usize = 32;
+/// An archive is its own volume, and has no other.
+pub const ONLY_VOLUME: u32 = 0;
 /// Blocks are written at multiples of this.
 pub const ALIGNMENT: u64 = 4096;
 /// A compressed block starts with its unpacked size as an i32, which also limits a file's size.

@@ -1,0 +1,158 @@
+//! What an archive says about itself, in a shape that every format shares.
+
+use std::collections::BTreeSet;
+use std::fmt::Display;
+use std::fs::File;
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::install::Install;
+use super::{Archive, Format, vpk};
+use crate::error::{At, Result};
+use crate::format::bytes::Order;
+use crate::format::{self, isfp};
+use crate::source::Contents;
+use crate::source::launcher::Choice;
+
+pub(crate) struct Description {
+    /// The format's name for programs.
+    pub format: &'static str,
+    /// The format's name for people.
+    pub title: String,
+    pub builds: Builds,
+    pub facts: Vec<Fact>,
+    /// How many files the header claims, which is known even while the content is locked.
+    pub declared_files: Option<u32>,
+}
+
+pub(crate) enum Builds {
+    /// The format has no such thing.
+    NotInFormat,
+    /// The indexes lie outside a game's `bin` folder.
+    Unnumbered,
+    Chosen {
+        number: u64,
+        choice: Choice,
+        others: Vec<u64>,
+    },
+}
+
+/// One thing that is particular to a format.
+pub(crate) struct Fact {
+    pub key: &'static str,
+    pub value: Value,
+    /// The same for people, unless another line tells it already.
+    pub line: Option<Line>,
+}
+
+pub(crate) struct Line {
+    pub label: &'static str,
+    pub text: String,
+}
+
+impl Fact {
+    fn new(key: &'static str, value: impl Into<Value>) -> Self {
+        Self {
+            key,
+            value: value.into(),
+            line: None,
+        }
+    }
+
+    fn shown(mut self, label: &'static str, text: impl Display) -> Self {
+        let text = text.to_string();
+        self.line = Some(Line { label, text });
+        self
+    }
+}
+
+impl Archive {
+    pub(crate) fn describe(&self) -> Description {
+        match &self.format {
+            Format::Install(install) => describe_install(install, &self.tables),
+            Format::Vpk(vpk) => describe_vpk(&vpk.header),
+        }
+    }
+
+    /// Describes an archive that did not open for want of the right passphrase.
+    pub(crate) fn describe_locked(path: &Path) -> Result<Description> {
+        // Only a `.vpk` can be locked, and its header is never encrypted.
+        let file = File::open(path).at(path)?;
+        let header = vpk::read_header(&file).at(path)?;
+        Ok(describe_vpk(&header))
+    }
+}
+
+fn describe_install(install: &Install, tables: &[Contents]) -> Description {
+    let builds = match &install.build {
+        None => Builds::Unnumbered,
+        Some(build) => Builds::Chosen {
+            number: build.number,
+            choice: build.choice,
+            others: build.others.clone(),
+        },
+    };
+
+    let mut layouts = BTreeSet::new();
+    // Several indexes may name one volume.
+    let mut volume_names = BTreeSet::new();
+    for index in install.each_index(tables) {
+        layouts.insert(layout_name(index.header));
+        volume_names.extend(index.volumes().flatten().map(|volume| volume.name));
+    }
+    let layouts = Vec::from_iter(layouts);
+    let indexes = tables.len();
+    let volumes = volume_names.len();
+
+    Description {
+        format: "idx",
+        title: "World of Warships .idx/.pkg".to_owned(),
+        builds,
+        facts: vec![
+            Fact::new("layouts", layouts.as_slice()).shown("Layout", layouts.join(", ")),
+            Fact::new("indexes", indexes).shown("Indexes", indexes),
+            Fact::new("volumes", volumes).shown("Volumes", volumes),
+        ],
+        declared_files: None,
+    }
+}
+
+fn layout_name(header: &isfp::Header) -> String {
+    let name = header.layout.name();
+    match header.order {
+        Order::Little => name.to_owned(),
+        Order::Big => format!("{name} big-endian"),
+    }
+}
+
+fn describe_vpk(header: &format::vpk::Header) -> Description {
+    let codec = header.codec.name();
+    let codec_and_level = format!("{codec}, level {}", header.level);
+    let encrypted = if header.encrypted {
+        "yes (AES-256-GCM)"
+    } else {
+        "no"
+    };
+    let mangled = if header.mangled { "yes" } else { "no" };
+    let created = header.created().map(|time| time.to_string());
+    let created = created.as_deref();
+
+    Description {
+        format: "vpk",
+        title: format!("42PK .vpk, version {}", header.version),
+        builds: Builds::NotInFormat,
+        facts: vec![
+            Fact::new("version", header.version),
+            Fact::new("codec", codec).shown("Codec", codec_and_level),
+            Fact::new("level", header.level),
+            Fact::new("encrypted", header.encrypted).shown("Encrypted", encrypted),
+            Fact::new("mangled", header.mangled).shown("Mangled names", mangled),
+            Fact::new("author", header.author.as_str()).shown("Author", &header.author),
+            Fact::new("comment", header.comment.as_str()).shown("Comment", &header.comment),
+            Fact::new("created", created).shown("Created", created.unwrap_or("unknown")),
+            Fact::new("entries", header.entries),
+        ],
+        declared_files: Some(header.entries),
+    }
+}

@@ -1,0 +1,110 @@
+//! Merges the trees of an install's indexes into one catalog.
+
+use super::{Install, with_repair_hint};
+use crate::archive::Cataloged;
+use crate::catalog::{Builder, FolderId, ROOT, RecordId, Span};
+use crate::error::Result;
+use crate::format::Findings;
+use crate::format::isfp::{self, Links};
+use crate::parallel::Threads;
+use crate::source::Contents;
+
+/// How many bytes of indexes may be linked and waiting for their turn to be merged.
+const LINKED_AHEAD: u64 = 16 << 20;
+
+impl Install {
+    pub(in crate::archive) fn catalog(&self, tables: &[Contents], threads: Threads) -> Cataloged {
+        let file_counts = self.indexes.iter().map(|index| index.header.files.count());
+        let mut builder = Builder::new(tables, file_counts.sum());
+        let findings = self.add_indexes(&mut builder, tables, threads);
+
+        // A record that the hash scan would pass over must not win here either.
+        let have_path_ids = self.have_path_ids(tables);
+        let catalog = builder.finish(|record: RecordId, path: &[u8]| {
+            if !have_path_ids[record.table as usize] {
+                return true;
+            }
+            let index = self.index(tables, record.table);
+            index.file(record.number as usize).id == isfp::path_id(path)
+        });
+        Cataloged { catalog, findings }
+    }
+
+    /// Checks and links the indexes on all threads, and adds their files in the indexes' order.
+    fn add_indexes(
+        &self,
+        builder: &mut Builder<'_>,
+        tables: &[Contents],
+        threads: Threads,
+    ) -> Findings {
+        let mut findings = Findings::default();
+
+        let weight = |&table: &u32| tables[table as usize].len() as u64;
+        let link = |&table: &u32| Links::of(self.index(tables, table));
+        let merge = |&table: &u32, links: Result<Links>| {
+            let path = self.index_path(table);
+            match links {
+                Ok(links) => {
+                    Graft::new(builder, table, &links).add_files();
+                    findings.absorb(links.findings, path);
+                }
+                Err(error) => findings.errors.push(with_repair_hint(error).at(path)),
+            }
+            Ok(())
+        };
+
+        let numbers = Vec::from_iter(self.table_numbers());
+        let work = threads.in_order(&numbers, weight).within(LINKED_AHEAD);
+        if let Err(error) = work.run(link, merge) {
+            findings.errors.push(error);
+        }
+        findings
+    }
+}
+
+/// One index's tree on its way into the catalog.
+struct Graft<'a, 'tables> {
+    builder: &'a mut Builder<'tables>,
+    table: u32,
+    links: &'a Links,
+    /// For each of the index's names, its folder in the catalog once that has been needed.
+    folders: Vec<Option<FolderId>>,
+}
+
+impl<'a, 'tables> Graft<'a, 'tables> {
+    fn new(builder: &'a mut Builder<'tables>, table: u32, links: &'a Links) -> Self {
+        Self {
+            builder,
+            table,
+            links,
+            folders: vec![None; links.names.len()],
+        }
+    }
+
+    fn add_files(mut self) {
+        for file in &self.links.files {
+            let link = &self.links.names[file.name as usize];
+            let parent = self.folder(link.parent);
+            let name = Span::new(self.table, link.text.clone());
+            self.builder.add_file(parent, name, file.record);
+        }
+    }
+
+    /// The catalog's folder for one of the index's names. Linking limits the depth, and so this
+    /// recursion.
+    fn folder(&mut self, name: Option<u32>) -> FolderId {
+        let Some(name) = name else {
+            return ROOT;
+        };
+        if let Some(folder) = self.folders[name as usize] {
+            return folder;
+        }
+
+        let link = &self.links.names[name as usize];
+        let parent = self.folder(link.parent);
+        let text = Span::new(self.table, link.text.clone());
+        let folder = self.builder.folder(parent, text);
+        self.folders[name as usize] = Some(folder);
+        folder
+    }
+}

@@ -1,0 +1,100 @@
+//! How to open an archive.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::install::Install;
+use super::vpk::Vpk;
+use super::{Archive, Format};
+use crate::error::{At, Result};
+use crate::format::Findings;
+use crate::format::vpk::Passphrase;
+use crate::parallel::Threads;
+use crate::source::{self, Source};
+
+/// How to open an [`Archive`].
+///
+/// ```
+/// let old = depack::OpenOptions::new().build(1001).open("fixtures/demo")?;
+/// assert_eq!(old.build(), Some(1001));
+/// # Ok::<(), depack::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct OpenOptions {
+    pub(crate) build: Option<u64>,
+    pub(crate) packages: Option<PathBuf>,
+    pub(crate) passphrase: Option<Passphrase>,
+    pub(crate) threads: Option<NonZeroUsize>,
+}
+
+impl OpenOptions {
+    /// The live build, its own volumes, no passphrase, and a thread for each core.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads this build of a game folder instead of the live one.
+    #[must_use]
+    pub fn build(self, number: u64) -> Self {
+        Self {
+            build: Some(number),
+            ..self
+        }
+    }
+
+    /// Looks for `.pkg` volumes in this folder only.
+    #[must_use]
+    pub fn packages(self, folder: impl Into<PathBuf>) -> Self {
+        Self {
+            packages: Some(folder.into()),
+            ..self
+        }
+    }
+
+    /// The passphrase of an encrypted `.vpk`. It is wiped when the options are dropped.
+    #[must_use]
+    pub fn passphrase(self, passphrase: impl Into<String>) -> Self {
+        Self {
+            passphrase: Some(Passphrase::new(passphrase.into())),
+            ..self
+        }
+    }
+
+    /// How many threads work on the archive.
+    #[must_use]
+    pub fn threads(self, count: NonZeroUsize) -> Self {
+        Self {
+            threads: Some(count),
+            ..self
+        }
+    }
+
+    /// Opens a game folder, `bin/<build>`, a folder of indexes, one `.idx` or a `.vpk`.
+    ///
+    /// A damaged index does not fail this: see [`Archive::damage`].
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Archive> {
+        let source = source::locate(path.as_ref(), self.build, self.packages.as_deref())?;
+
+        let mut tables = Vec::new();
+        let mut findings = Findings::default();
+        let format = match source {
+            Source::Indexes(indexes) => {
+                Format::Install(Install::open(indexes, &mut tables, &mut findings))
+            }
+            Source::Vpk(path) => {
+                let passphrase = self.passphrase.as_ref();
+                let vpk = Vpk::open(&path, passphrase, &mut tables, &mut findings).at(&path)?;
+                Format::Vpk(Box::new(vpk))
+            }
+        };
+
+        Ok(Archive {
+            format,
+            tables,
+            threads: Threads::new(self.threads),
+            findings,
+            catalog: OnceLock::new(),
+        })
+    }
+}

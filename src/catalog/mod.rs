@@ -1,0 +1,156 @@
+//! One tree for all of an archive's indexes, with its files in path order.
+//!
+//! A file's name is not copied: its node says where the name lies in a mapped table. Only the
+//! paths of the folders that hold files are spelled out.
+
+mod build;
+mod walk;
+
+use std::ops::Range;
+
+pub use build::Builder;
+
+use crate::source::Contents;
+
+pub type FolderId = u32;
+pub const ROOT: FolderId = 0;
+
+/// Which record of which table describes a file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct RecordId {
+    pub table: u32,
+    pub number: u32,
+}
+
+/// Where a name lies in one of the archive's tables.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Span {
+    table: u32,
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    pub fn new(table: u32, range: Range<u32>) -> Self {
+        Self {
+            table,
+            start: range.start,
+            end: range.end,
+        }
+    }
+
+    #[inline]
+    fn text(self, tables: &[Contents]) -> &[u8] {
+        &tables[self.table as usize][self.start as usize..self.end as usize]
+    }
+}
+
+/// A file or a folder.
+#[derive(Debug, Clone, Copy, Default)]
+struct Node {
+    name: Span,
+    parent: FolderId,
+    /// A file's record number in the table that holds its name; a folder's own id.
+    number: u32,
+}
+
+impl Node {
+    fn record(self) -> RecordId {
+        RecordId {
+            table: self.name.table,
+            number: self.number,
+        }
+    }
+}
+
+/// A record that lost its path to another record.
+pub struct Shadowed {
+    pub record: RecordId,
+    /// The position of the file that has the path.
+    pub position: usize,
+}
+
+/// An archive's files. A position is a file's place in path order.
+pub struct Catalog {
+    prefixes: Prefixes,
+    /// Sorted bytewise by path, one for each path.
+    files: Vec<Node>,
+    shadowed: Vec<Shadowed>,
+}
+
+impl Catalog {
+    pub fn len(&self) -> usize {
+        self.files.len()
+    }
+
+    pub fn record(&self, position: usize) -> RecordId {
+        self.files[position].record()
+    }
+
+    pub fn shadowed(&self) -> &[Shadowed] {
+        &self.shadowed
+    }
+
+    /// The position of the file with exactly this path.
+    pub fn position_of(&self, tables: &[Contents], path: &[u8]) -> Option<usize> {
+        let mut candidate = Vec::new();
+        let search = self.files.binary_search_by(|&file| {
+            candidate.clear();
+            self.prefixes.write_path(tables, file, &mut candidate);
+            candidate.as_slice().cmp(path)
+        });
+        search.ok()
+    }
+
+    /// Makes the next calls of [`Self::write_path`] for these files quicker.
+    pub fn fetch_names(&self, tables: &[Contents], positions: impl Iterator<Item = usize>) {
+        fetch(positions.map(|position| self.files[position].name.text(tables)));
+    }
+
+    /// Appends a file's path.
+    pub fn write_path(&self, tables: &[Contents], position: usize, path: &mut Vec<u8>) {
+        self.prefixes.write_path(tables, self.files[position], path);
+    }
+}
+
+/// For each folder that holds files, its path and a slash. The parsers limit their total size.
+struct Prefixes {
+    text: Vec<u8>,
+    by_folder: Vec<Range<usize>>,
+}
+
+impl Prefixes {
+    fn new(folders: usize) -> Self {
+        Self {
+            text: Vec::new(),
+            by_folder: vec![0..0; folders],
+        }
+    }
+
+    fn set(&mut self, folder: FolderId, prefix: &[u8]) {
+        let start = self.text.len();
+        self.text.extend_from_slice(prefix);
+        self.by_folder[folder as usize] = start..self.text.len();
+    }
+
+    #[inline]
+    fn write_path(&self, tables: &[Contents], file: Node, path: &mut Vec<u8>) {
+        let prefix = self.by_folder[file.parent as usize].clone();
+        path.extend_from_slice(&self.text[prefix]);
+        path.extend_from_slice(file.name.text(tables));
+    }
+}
+
+/// Brings names into the processor's cache.
+///
+/// They lie all over the indexes. Touched together, they wait for memory once instead of in turn.
+fn fetch<'a>(names: impl Iterator<Item = &'a [u8]>) {
+    let mut touched = 0;
+    for name in names {
+        if let (Some(first), Some(last)) = (name.first(), name.last()) {
+            touched ^= first ^ last;
+        }
+    }
+    // Without a use for the bytes, the compiler would not read them.
+    std::hint::black_box(touched);
+}

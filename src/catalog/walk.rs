@@ -1,0 +1,191 @@
+//! Puts a tree's files in path order, by sorting each folder on its own.
+//!
+//! That compares short names among few siblings, where one sort of everything would compare whole
+//! paths.
+
+use std::cmp::Ordering;
+
+use super::{Catalog, FolderId, Node, Prefixes, ROOT, RecordId, Shadowed, fetch};
+use crate::source::Contents;
+
+/// `folders` are in the order of their ids. [`super::Builder::finish`] explains `eligible`.
+pub(super) fn in_path_order(
+    tables: &[Contents],
+    folders: &[Node],
+    mut files: Vec<Node>,
+    eligible: impl Fn(RecordId, &[u8]) -> bool,
+) -> Catalog {
+    let below_root = &folders[1..];
+    let subfolders = ByParent::of(below_root, folders.len());
+    let contents = ByParent::of(&files, folders.len());
+
+    // The sorted files take over the memory of the unsorted ones.
+    files.clear();
+    let mut walk = Walk {
+        tables,
+        subfolders,
+        contents,
+        eligible,
+        prefix: Vec::new(),
+        catalog: Catalog {
+            prefixes: Prefixes::new(folders.len()),
+            files,
+            shadowed: Vec::new(),
+        },
+    };
+    walk.visit(ROOT, &mut Vec::new());
+    walk.catalog
+}
+
+/// Nodes grouped by their parent, each group in its original order.
+struct ByParent {
+    nodes: Vec<Node>,
+    /// Where each folder's group starts, and then where the last one ends.
+    starts: Vec<u32>,
+}
+
+impl ByParent {
+    /// A counting sort.
+    fn of(nodes: &[Node], folders: usize) -> Self {
+        let mut bounds = vec![0_u32; folders + 1];
+        for node in nodes {
+            bounds[node.parent as usize] += 1;
+        }
+        // Adding up the counts gives the end of each group.
+        for folder in 1..bounds.len() {
+            bounds[folder] += bounds[folder - 1];
+        }
+
+        // Filling each group from its end leaves the bounds at the beginnings.
+        let mut grouped = vec![Node::default(); nodes.len()];
+        for node in nodes.iter().rev() {
+            let bound = &mut bounds[node.parent as usize];
+            *bound -= 1;
+            grouped[*bound as usize] = *node;
+        }
+
+        Self {
+            nodes: grouped,
+            starts: bounds,
+        }
+    }
+
+    fn inside(&self, folder: FolderId) -> &[Node] {
+        let start = self.starts[folder as usize] as usize;
+        let end = self.starts[folder as usize + 1] as usize;
+        &self.nodes[start..end]
+    }
+}
+
+/// A node while it is sorted among its siblings.
+#[derive(Clone, Copy)]
+struct Child<'a> {
+    name: &'a [u8],
+    kind: Kind,
+    node: Node,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    File,
+    Folder,
+}
+
+impl Child<'_> {
+    /// The order of whole paths: a folder's name counts as if `/` followed it.
+    fn path_order(&self, other: &Self) -> Ordering {
+        let shared = self.name.len().min(other.name.len());
+        self.name[..shared]
+            .cmp(&other.name[..shared])
+            .then_with(|| self.byte_at(shared).cmp(&other.byte_at(shared)))
+    }
+
+    #[inline]
+    fn byte_at(&self, position: usize) -> Option<u8> {
+        match (self.name.get(position), self.kind) {
+            (Some(&byte), _) => Some(byte),
+            (None, Kind::Folder) => Some(b'/'),
+            (None, Kind::File) => None,
+        }
+    }
+}
+
+struct Walk<'a, F> {
+    tables: &'a [Contents],
+    subfolders: ByParent,
+    contents: ByParent,
+    eligible: F,
+    /// The path of the current folder, with its slash.
+    prefix: Vec<u8>,
+    catalog: Catalog,
+}
+
+impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
+    /// `stack` holds the children of the folders above, so that a folder costs no allocation.
+    /// The parsers limit the depth, and so this recursion.
+    fn visit(&mut self, folder: FolderId, stack: &mut Vec<Child<'a>>) {
+        if !self.contents.inside(folder).is_empty() {
+            self.catalog.prefixes.set(folder, &self.prefix);
+        }
+
+        let start = stack.len();
+        self.push_sorted_children(folder, stack);
+
+        let mut next = start;
+        while let Some(&child) = stack.get(next) {
+            let same_path = |other: &&Child<'_>| other.path_order(&child).is_eq();
+            let rivals = stack[next + 1..].iter().take_while(same_path).count();
+            match child.kind {
+                Kind::Folder => self.enter(child, stack),
+                Kind::File if rivals == 0 => self.catalog.files.push(child.node),
+                Kind::File => self.settle(&stack[next..=next + rivals]),
+            }
+            next += 1 + rivals;
+        }
+        stack.truncate(start);
+    }
+
+    fn push_sorted_children(&self, folder: FolderId, stack: &mut Vec<Child<'a>>) {
+        let child = |node: Node, kind| Child {
+            name: node.name.text(self.tables),
+            kind,
+            node,
+        };
+        let subfolders = self.subfolders.inside(folder);
+        let files = self.contents.inside(folder);
+
+        let start = stack.len();
+        stack.extend(subfolders.iter().map(|&node| child(node, Kind::Folder)));
+        stack.extend(files.iter().map(|&node| child(node, Kind::File)));
+
+        let children = &mut stack[start..];
+        fetch(children.iter().map(|child| child.name));
+        // Stable, so records with one path stay in the order of their indexes.
+        children.sort_by(Child::path_order);
+    }
+
+    fn enter(&mut self, folder: Child<'a>, stack: &mut Vec<Child<'a>>) {
+        let outer = self.prefix.len();
+        self.prefix.extend_from_slice(folder.name);
+        self.prefix.push(b'/');
+        self.visit(folder.node.number, stack);
+        self.prefix.truncate(outer);
+    }
+
+    /// Gives a path to one of the records that claim it.
+    fn settle(&mut self, rivals: &[Child<'_>]) {
+        let last = &rivals[rivals.len() - 1];
+        let path = [&self.prefix, last.name].concat();
+        let is_eligible = |rival: &&Child<'_>| (self.eligible)(rival.node.record(), &path);
+        let winner = rivals.iter().rfind(is_eligible).unwrap_or(last).node;
+
+        let position = self.catalog.files.len();
+        self.catalog.files.push(winner);
+        for rival in rivals {
+            let record = rival.node.record();
+            if record != winner.record() {
+                self.catalog.shadowed.push(Shadowed { record, position });
+            }
+        }
+    }
+}
