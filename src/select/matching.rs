@@ -2,78 +2,15 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-use globset::{Glob, GlobBuilder, GlobSetBuilder};
+use globset::{Candidate, GlobSetBuilder};
 
+use super::any_case::Wanted;
+use super::paths::{Paths, Search, for_each_folded};
+use super::pattern::Pattern;
 use crate::error::{Result, error};
-use crate::{name, text};
+use crate::text;
 
-/// Paths in bytewise order: an archive's, a saved listing's, or those of both together.
-pub trait Paths {
-    fn count(&self) -> usize;
-
-    /// Replaces the content of `path`.
-    fn path_into(&self, position: usize, path: &mut Vec<u8>);
-}
-
-pub struct Pattern {
-    /// With `/` as the separator, and none at either end.
-    pub path: Vec<u8>,
-    /// The same with the white space at its ends, which counts only if a name really has it.
-    pub verbatim: Vec<u8>,
-    anchored: bool,
-    ends_in_slash: bool,
-}
-
-impl Pattern {
-    pub fn new(text: &[u8]) -> Self {
-        fn names(text: &[u8]) -> Vec<&[u8]> {
-            text.split(name::is_separator)
-                .filter(|name| !matches!(*name, b"" | b"."))
-                .collect()
-        }
-        let (verbatim, trimmed) = (names(text).join(&b'/'), text.trim_ascii());
-        // Only white space must not come to mean everything.
-        let text = if trimmed.is_empty() { text } else { trimmed };
-        let names = names(text);
-        Self {
-            path: names.join(&b'/'),
-            verbatim,
-            anchored: names.len() > 1 || text.first().is_some_and(name::is_separator),
-            ends_in_slash: text.last().is_some_and(name::is_separator),
-        }
-    }
-
-    /// The globs that this stands for; none if it is a plain path.
-    fn globs(&self) -> Result<Vec<Glob>> {
-        if !self.path.iter().any(|byte| b"*?[{".contains(byte)) {
-            return Ok(Vec::new());
-        }
-        let start: &[u8] = if self.anchored { b"" } else { b"**/" };
-        let ends: &[&[u8]] = if self.ends_in_slash {
-            &[b"", b"/**"]
-        } else {
-            &[b""]
-        };
-        let globs = ends
-            .iter()
-            .map(|end| glob(&[start, &self.path, end].concat()));
-        globs
-            .collect::<Result<_>>()
-            .map_err(|error| error.about(&self.path))
-    }
-}
-
-/// A glob to be matched against [folded](text::fold) text.
-fn glob(pattern: &[u8]) -> Result<Glob> {
-    let folded = text::fold(pattern);
-    let glob = GlobBuilder::new(&String::from_utf8_lossy(&folded))
-        .literal_separator(true)
-        .backslash_escape(false)
-        .build();
-    glob.map_err(|cause| error!(InvalidInput, "not a valid glob: {}", cause.kind()))
-}
-
+/// Some of what a pattern selects.
 pub struct Hit {
     pub pattern: usize,
     pub files: Range<usize>,
@@ -81,150 +18,148 @@ pub struct Hit {
     pub is_file: bool,
 }
 
-/// Reports what the patterns select, trying each as an exact path, then in any case, then as a glob.
-///
-/// Returns, for each pattern that selects something, the number under which its hits were
-/// reported: patterns that differ only in case share one.
-pub fn resolve(
-    paths: &impl Paths,
-    patterns: &[Pattern],
-    with_globs: bool,
-    mut report: impl FnMut(Hit),
-) -> Result<Vec<Option<usize>>> {
-    let mut path = Vec::new();
-    let mut exact = |(number, pattern): (usize, &Pattern)| {
-        let trimmed = (pattern.path != pattern.verbatim).then_some(&pattern.path);
-        let (files, is_file) = exact(paths, &pattern.verbatim, &mut path)
-            .or_else(|| exact(paths, trimmed?, &mut path))?;
-        report(Hit {
-            pattern: number,
+impl Hit {
+    fn file(pattern: usize, position: usize) -> Self {
+        Self {
+            pattern,
+            files: position..position + 1,
+            is_file: true,
+        }
+    }
+
+    fn folder(pattern: usize, files: Range<usize>) -> Self {
+        Self {
+            pattern,
             files,
-            is_file,
-        });
-        Some(number)
-    };
-    let mut matched: Vec<_> = patterns.iter().enumerate().map(&mut exact).collect();
-    in_any_case(paths, patterns, &mut matched, &mut report);
-    if with_globs {
-        as_globs(paths, patterns, &mut matched, &mut report)?;
-    }
-    Ok(matched)
-}
-
-fn exact(paths: &impl Paths, wanted: &[u8], path: &mut Vec<u8>) -> Option<(Range<usize>, bool)> {
-    if wanted.is_empty() {
-        return Some((0..paths.count(), false));
-    }
-    let first = first_not_below(paths, wanted, path);
-    if first < paths.count() {
-        paths.path_into(first, path);
-        if path == wanted {
-            return Some((first..first + 1, true));
+            is_file: false,
         }
     }
-    // `0` is the byte after `/`.
-    let [start, end] =
-        [b"/", b"0"].map(|next| first_not_below(paths, &[wanted, next].concat(), path));
-    (start < end).then_some((start..end, false))
 }
 
-fn first_not_below(paths: &impl Paths, bound: &[u8], path: &mut Vec<u8>) -> usize {
-    let (mut low, mut high) = (0, paths.count());
-    while low < high {
-        let middle = low.midpoint(high);
-        paths.path_into(middle, path);
-        if path.as_slice() < bound {
-            low = middle + 1
-        } else {
-            high = middle
+/// Tries the readings of each pattern in turn, and reports the hits of the first that has any.
+pub struct Matcher<'a, P, R> {
+    paths: &'a P,
+    patterns: &'a [Pattern],
+    report: R,
+    /// See [`finish`](Self::finish).
+    matched: Vec<Option<usize>>,
+}
+
+impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
+    pub fn new(paths: &'a P, patterns: &'a [Pattern], report: R) -> Self {
+        Self {
+            paths,
+            patterns,
+            report,
+            matched: vec![None; patterns.len()],
         }
     }
-    low
-}
 
-fn open<'p>(patterns: &'p [Pattern], matched: &[Option<usize>]) -> Vec<(usize, &'p Pattern)> {
-    patterns
-        .iter()
-        .enumerate()
-        .filter(|&(number, _)| matched[number].is_none())
-        .collect()
-}
+    /// Takes each pattern as the path of a file or folder: exactly, or else in any case.
+    pub fn try_as_paths(&mut self) {
+        self.try_exactly();
+        self.try_in_any_case();
+    }
 
-fn in_any_case(
-    paths: &impl Paths,
-    patterns: &[Pattern],
-    matched: &mut [Option<usize>],
-    report: &mut impl FnMut(Hit),
-) {
-    let mut first_of_spelling = HashMap::default();
-    let mut sharing = Vec::new();
-    for (number, pattern) in open(patterns, matched) {
-        sharing.push((
-            number,
-            *first_of_spelling
-                .entry(text::fold(&pattern.path))
-                .or_insert(number),
-        ));
-    }
-    if sharing.is_empty() {
-        return;
-    }
-    for_each_folded(paths, |position, path| {
-        for prefix in name::ancestors(path).chain([path]) {
-            if let Some(&pattern) = first_of_spelling.get(prefix) {
-                matched[pattern] = Some(pattern);
-                report(Hit {
-                    pattern,
-                    files: position..position + 1,
-                    is_file: prefix.len() == path.len(),
-                });
+    fn try_exactly(&mut self) {
+        let mut search = Search::new(self.paths);
+        for (number, pattern) in self.patterns.iter().enumerate() {
+            let mut hit = self.exact_hit(&mut search, number, &pattern.verbatim);
+            if hit.is_none() && pattern.path != pattern.verbatim {
+                hit = self.exact_hit(&mut search, number, &pattern.path);
+            }
+            if let Some(hit) = hit {
+                self.record(hit);
             }
         }
-    });
-    sharing
-        .into_iter()
-        .for_each(|(number, first)| matched[number] = matched[first]);
-}
+    }
 
-fn as_globs(
-    paths: &impl Paths,
-    patterns: &[Pattern],
-    matched: &mut [Option<usize>],
-    report: &mut impl FnMut(Hit),
-) -> Result<()> {
-    let (mut set, mut owners) = (GlobSetBuilder::new(), Vec::new());
-    for (number, pattern) in open(patterns, matched) {
-        for glob in pattern.globs()? {
-            set.add(glob);
-            owners.push(number);
+    fn exact_hit(&self, search: &mut Search<'_, P>, pattern: usize, path: &[u8]) -> Option<Hit> {
+        let is_root = path.is_empty();
+        if is_root {
+            return Some(Hit::folder(pattern, 0..self.paths.count()));
         }
+        if let Some(position) = search.file(path) {
+            return Some(Hit::file(pattern, position));
+        }
+        let files = search.folder(path);
+        if files.is_empty() {
+            return None;
+        }
+        Some(Hit::folder(pattern, files))
     }
-    if owners.is_empty() {
-        return Ok(());
-    }
-    let set = set
-        .build()
-        .map_err(|cause| error!(Limit, "too many globs, or too large: {cause}"))?;
-    let mut hits = Vec::new();
-    for_each_folded(paths, |position, path| {
-        set.matches_candidate_into(&globset::Candidate::from_bytes(path), &mut hits);
-        for pattern in hits.iter().map(|&glob| owners[glob]) {
-            matched[pattern] = Some(pattern);
-            report(Hit {
-                pattern,
-                files: position..position + 1,
-                is_file: true,
+
+    fn try_in_any_case(&mut self) {
+        let numbers = self.unmatched();
+        if numbers.is_empty() {
+            return;
+        }
+        let folded: Vec<Vec<u8>> = numbers
+            .iter()
+            .map(|&number| text::fold(&self.patterns[number].path))
+            .collect();
+
+        // Patterns that differ only in case are searched for once, under the first one's number.
+        let mut wanted = Wanted::default();
+        let mut firsts = Vec::new();
+        for (&number, path) in numbers.iter().zip(&folded) {
+            firsts.push(wanted.add(path, number));
+        }
+
+        wanted.search(self.paths, |found| {
+            self.record(Hit {
+                pattern: found.pattern,
+                files: found.position..found.position + 1,
+                is_file: found.is_file,
             });
+        });
+        for (number, first) in numbers.into_iter().zip(firsts) {
+            self.matched[number] = self.matched[first];
         }
-    });
-    Ok(())
-}
+    }
 
-pub fn for_each_folded(paths: &impl Paths, mut visit: impl FnMut(usize, &[u8])) {
-    let (mut path, mut folded) = (Vec::new(), Vec::new());
-    for position in 0..paths.count() {
-        paths.path_into(position, &mut path);
-        text::fold_into(&path, &mut folded);
-        visit(position, &folded);
+    /// Takes each pattern that has selected nothing so far as a glob.
+    pub fn try_as_globs(&mut self) -> Result<()> {
+        let mut builder = GlobSetBuilder::new();
+        let mut pattern_of_glob = Vec::new();
+        for number in self.unmatched() {
+            for glob in self.patterns[number].globs()? {
+                builder.add(glob);
+                pattern_of_glob.push(number);
+            }
+        }
+        if pattern_of_glob.is_empty() {
+            return Ok(());
+        }
+        let globs = builder
+            .build()
+            .map_err(|cause| error!(Limit, "too many globs, or too large: {cause}"))?;
+
+        let mut matching = Vec::new();
+        for_each_folded(self.paths, |position, path| {
+            globs.matches_candidate_into(&Candidate::from_bytes(path), &mut matching);
+            for &glob in &matching {
+                self.record(Hit::file(pattern_of_glob[glob], position));
+            }
+        });
+        Ok(())
+    }
+
+    /// For each pattern that selects something, the number under which its hits were reported.
+    ///
+    /// Patterns that differ only in case share one.
+    pub fn finish(self) -> Vec<Option<usize>> {
+        self.matched
+    }
+
+    fn unmatched(&self) -> Vec<usize> {
+        (0..self.patterns.len())
+            .filter(|&number| self.matched[number].is_none())
+            .collect()
+    }
+
+    fn record(&mut self, hit: Hit) {
+        self.matched[hit.pattern] = Some(hit.pattern);
+        (self.report)(hit);
     }
 }

@@ -1,22 +1,21 @@
 //! From patterns to entries.
 
+mod any_case;
+mod find;
 mod matching;
 mod nearest;
+mod paths;
+mod pattern;
 
 use std::ops::Range;
 
-pub(crate) use matching::Paths;
-pub(crate) use nearest::not_found;
+pub(crate) use paths::Paths;
 
 use crate::archive::{Archive, Entry};
-use crate::error::{Error, Remedy, Result, error};
-use crate::text::Escaped;
-use matching::{Hit, Pattern};
-
-/// Each path costs the hash scan a pass over the indexes; for more, the catalog is quicker.
-const MAX_HASH_LOOKUPS: usize = 8;
-/// Each suggestion costs a pass over all paths.
-const MAX_SUGGESTIONS: usize = 5;
+use crate::error::{Error, Result};
+use matching::Matcher;
+use nearest::Misses;
+use pattern::Pattern;
 
 /// Which files to take, by the rules of the command line's patterns.
 ///
@@ -38,14 +37,13 @@ impl Patterns {
 
     /// The files that any of these patterns selects. An empty list selects nothing.
     pub fn any_of(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        let mut include = Vec::new();
+        for pattern in patterns {
+            include.push(pattern.as_ref().to_vec());
+        }
         Self {
-            include: Some(
-                patterns
-                    .into_iter()
-                    .map(|pattern| pattern.as_ref().to_vec())
-                    .collect(),
-            ),
-            ..Self::all()
+            include: Some(include),
+            exclude: Vec::new(),
         }
     }
 
@@ -56,52 +54,108 @@ impl Patterns {
         self
     }
 
-    /// The positions that are selected, in order, and an error for each pattern that selects nothing.
+    /// Selects from any sorted list of paths. Fails only on a glob that is not valid.
+    pub(crate) fn select_from(&self, paths: &impl Paths) -> Result<Selected> {
+        let excluded = Coverage::of(&self.exclude, paths)?;
+        let included = match &self.include {
+            Some(patterns) => Coverage::of(patterns, paths)?,
+            None => Coverage::everything(paths),
+        };
+
+        let mut positions = Vec::new();
+        for position in 0..paths.count() {
+            if included.covers[position] && !excluded.covers[position] {
+                positions.push(position);
+            }
+        }
+
+        let mut misses = Misses::new(paths);
+        let mut unmatched = Vec::new();
+        for pattern in included.unmatched {
+            unmatched.push(misses.error_for(pattern));
+        }
+        Ok(Selected {
+            positions,
+            unmatched,
+        })
+    }
+
+    /// The fields of [`select_from`](Self::select_from), as a pair.
     pub(crate) fn apply(&self, paths: &impl Paths) -> Result<(Vec<usize>, Vec<Error>)> {
-        let (excluded, _) = coverage(paths, &self.exclude)?;
-        let (included, unmatched) = match &self.include {
-            Some(patterns) => coverage(paths, patterns)?,
-            None => (vec![true; paths.count()], Vec::new()),
-        };
-        let selected =
-            (0..paths.count()).filter(|&position| included[position] && !excluded[position]);
-        let report = |(rank, pattern): (usize, &[u8])| {
-            not_found(pattern, (rank < MAX_SUGGESTIONS).then_some(paths))
-        };
-        Ok((
-            selected.collect(),
-            unmatched.into_iter().enumerate().map(report).collect(),
-        ))
+        let selected = self.select_from(paths)?;
+        Ok((selected.positions, selected.unmatched))
     }
 }
 
-/// Which positions the patterns cover, and the patterns that cover none.
-fn coverage<'p>(paths: &impl Paths, texts: &'p [Vec<u8>]) -> Result<(Vec<bool>, Vec<&'p [u8]>)> {
-    let patterns: Vec<_> = texts.iter().map(|text| Pattern::new(text)).collect();
-    let mut ranges: Vec<Range<usize>> = Vec::new();
-    let matched = matching::resolve(paths, &patterns, true, |Hit { files, .. }| {
-        match ranges.last_mut() {
-            Some(last) if last.start <= files.start && files.start <= last.end => {
-                last.end = last.end.max(files.end)
-            }
-            _ => ranges.push(files),
+/// What [`Patterns::select_from`] found.
+pub(crate) struct Selected {
+    /// In order.
+    pub positions: Vec<usize>,
+    /// An error for each pattern that selects nothing.
+    pub unmatched: Vec<Error>,
+}
+
+/// What some patterns select between them.
+struct Coverage<'p> {
+    /// For each position, whether any pattern selects it.
+    covers: Vec<bool>,
+    /// The patterns that select nothing.
+    unmatched: Vec<&'p [u8]>,
+}
+
+impl<'p> Coverage<'p> {
+    fn everything(paths: &impl Paths) -> Self {
+        Self {
+            covers: vec![true; paths.count()],
+            unmatched: Vec::new(),
         }
-    })?;
+    }
+
+    fn of(texts: &'p [Vec<u8>], paths: &impl Paths) -> Result<Self> {
+        let patterns = Pattern::each(texts);
+        let mut ranges = Vec::new();
+        let mut matcher = Matcher::new(paths, &patterns, |hit| add_range(&mut ranges, hit.files));
+        matcher.try_as_paths();
+        matcher.try_as_globs()?;
+
+        let mut unmatched = Vec::new();
+        for (text, matched) in texts.iter().zip(matcher.finish()) {
+            if matched.is_none() {
+                unmatched.push(text.as_slice());
+            }
+        }
+        Ok(Self {
+            covers: fill(ranges, paths.count()),
+            unmatched,
+        })
+    }
+}
+
+/// A glob's files come one by one. Joining neighbours keeps the list short.
+fn add_range(ranges: &mut Vec<Range<usize>>, range: Range<usize>) {
+    if let Some(last) = ranges.last_mut()
+        && (last.start..=last.end).contains(&range.start)
+    {
+        last.end = last.end.max(range.end);
+    } else {
+        ranges.push(range);
+    }
+}
+
+/// For each of `count` positions, whether it is in any of the ranges.
+fn fill(mut ranges: Vec<Range<usize>>, count: usize) -> Vec<bool> {
     // In order of their starts, overlapping ranges need to be filled only once.
     ranges.sort_by_key(|range| range.start);
-    let (mut covered, mut filled) = (vec![false; paths.count()], 0);
+
+    let mut covers = vec![false; count];
+    let mut filled = 0;
     for range in ranges {
-        covered[range.start.max(filled)..range.end.max(filled)].fill(true);
-        filled = filled.max(range.end);
+        if range.end > filled {
+            covers[range.start.max(filled)..range.end].fill(true);
+            filled = range.end;
+        }
     }
-    let unmatched = texts
-        .iter()
-        .zip(matched)
-        .filter(|(_, matched)| matched.is_none());
-    Ok((
-        covered,
-        unmatched.map(|(text, _)| text.as_slice()).collect(),
-    ))
+    covers
 }
 
 /// What [`Archive::select`] found.
@@ -114,31 +168,7 @@ pub struct Selection<'a> {
     pub unmatched: Vec<Error>,
 }
 
-impl Paths for Archive {
-    fn count(&self) -> usize {
-        self.catalog().len()
-    }
-
-    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
-        self.entry(position).path_into(path);
-    }
-}
-
 impl Archive {
-    /// Looks up one file. Case is ignored unless there is an exact match, and either slash will do.
-    ///
-    /// An exact path in a game install is found by its hash, in milliseconds.
-    ///
-    /// ```
-    /// let archive = depack::Archive::open("fixtures/demo")?;
-    /// assert_eq!(archive.find(r"GUI\Credits.txt")?.path(), "gui/credits.txt");
-    /// assert_eq!(archive.find("gui/nothing").unwrap_err().kind(), depack::ErrorKind::NotFound);
-    /// # Ok::<(), depack::Error>(())
-    /// ```
-    pub fn find(&self, path: impl AsRef<[u8]>) -> Result<Entry<'_>> {
-        self.find_each(&[path.as_ref().to_vec()])?.remove(0)
-    }
-
     /// Selects files by path and glob. Fails only on a glob that is not valid.
     ///
     /// ```
@@ -150,68 +180,29 @@ impl Archive {
     /// # Ok::<(), depack::Error>(())
     /// ```
     pub fn select(&self, patterns: &Patterns) -> Result<Selection<'_>> {
-        let exact = patterns
-            .include
-            .as_deref()
-            .filter(|_| patterns.exclude.is_empty());
-        if let Some(mut entries) = exact.and_then(|paths| self.find_all_by_hash(paths)) {
-            entries.sort_by_key(Entry::path_bytes);
-            entries.dedup_by_key(|entry| entry.record);
+        if let Some(entries) = self.select_exact_files(patterns) {
             return Ok(Selection {
                 entries,
                 unmatched: Vec::new(),
             });
         }
-        let (positions, unmatched) = patterns.apply(self)?;
+
+        let selected = patterns.select_from(self)?;
+        let entries = selected.positions.into_iter().map(|file| self.entry(file));
         Ok(Selection {
-            entries: positions
-                .into_iter()
-                .map(|position| self.entry(position))
-                .collect(),
-            unmatched,
+            entries: entries.collect(),
+            unmatched: selected.unmatched,
         })
     }
 
-    /// Looks up several files at the cost of one.
-    pub(crate) fn find_each(&self, paths: &[Vec<u8>]) -> Result<Vec<Result<Entry<'_>>>> {
-        if let Some(entries) = self.find_all_by_hash(paths) {
-            return Ok(entries.into_iter().map(Ok).collect());
-        }
-        let patterns: Vec<_> = paths.iter().map(|path| Pattern::new(path)).collect();
-        let mut files = vec![Vec::new(); paths.len()];
-        let matched = matching::resolve(self, &patterns, false, |hit| {
-            files[hit.pattern].extend(hit.is_file.then_some(hit.files.start));
-        })?;
-        let mut suggestions = 0..MAX_SUGGESTIONS;
-        let entry = |(path, matched): (&Vec<u8>, Option<usize>)| match matched
-            .map(|pattern| &files[pattern][..])
-        {
-            None => Err(not_found(path, suggestions.next().map(|_| self))),
-            Some(&[file]) => Ok(self.entry(file)),
-            Some(&[]) => Err(error!(NotFound, "it is a folder, not a file")
-                .with_remedy(Remedy::SelectFolder)
-                .about(path)),
-            Some(&[first, second, ..]) => {
-                let [first, second] = [first, second].map(|file| self.entry(file).path_bytes());
-                Err(error!(
-                    Collision,
-                    "it could mean {} or {}",
-                    Escaped(&first),
-                    Escaped(&second)
-                )
-                .about(path))
-            }
-        };
-        Ok(paths.iter().zip(matched).map(entry).collect())
-    }
-
-    fn find_all_by_hash(&self, paths: &[Vec<u8>]) -> Option<Vec<Entry<'_>>> {
-        if !(1..=MAX_HASH_LOOKUPS).contains(&paths.len()) {
+    /// The selection, if the patterns are a few exact paths of files and so need no catalog.
+    fn select_exact_files(&self, patterns: &Patterns) -> Option<Vec<Entry<'_>>> {
+        if !patterns.exclude.is_empty() {
             return None;
         }
-        paths
-            .iter()
-            .map(|path| self.find_by_hash(&Pattern::new(path).verbatim))
-            .collect()
+        let mut entries = self.get_all(patterns.include.as_ref()?)?;
+        entries.sort_by_key(Entry::path_bytes);
+        entries.dedup_by_key(|entry| entry.record);
+        Some(entries)
     }
 }

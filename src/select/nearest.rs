@@ -1,75 +1,131 @@
 //! What to suggest for a pattern that selects nothing.
 
-use super::matching::{Paths, Pattern, for_each_folded};
+use super::paths::{Paths, for_each_folded};
+use super::pattern::Pattern;
 use crate::error::{Error, error};
 use crate::name;
 use crate::text::{self, Escaped};
 
-const SUGGESTIONS: usize = 3;
+/// Each hint costs a pass over all paths, so only the first few misses get one.
+const MAX_HINTS: usize = 5;
+const SUGGESTIONS_IN_HINT: usize = 3;
+/// The distance that one typing slip, such as two swapped letters, can make.
+const ONE_SLIP: usize = 2;
 
-/// The error for `pattern`, with the nearest of `paths` as its hint.
-pub fn not_found(pattern: &[u8], paths: Option<&impl Paths>) -> Error {
-    let error = error!(NotFound, "nothing matches").about(pattern);
-    match paths
-        .map(|paths| nearest(pattern, paths))
-        .filter(|nearest| !nearest.is_empty())
-    {
-        Some(nearest) => error.with_hint(format!("nearest: {}", nearest.join(", "))),
-        None => error,
+/// Makes the errors for the patterns that select none of some paths.
+pub struct Misses<'a, P> {
+    paths: &'a P,
+    hints_left: usize,
+}
+
+impl<'a, P: Paths> Misses<'a, P> {
+    pub fn new(paths: &'a P) -> Self {
+        Self {
+            paths,
+            hints_left: MAX_HINTS,
+        }
+    }
+
+    /// The error for `pattern`, with the nearest paths as its hint.
+    pub fn error_for(&mut self, pattern: &[u8]) -> Error {
+        let error = error!(NotFound, "nothing matches").about(pattern);
+        if self.hints_left == 0 {
+            return error;
+        }
+        self.hints_left -= 1;
+
+        let suggestions = suggestions(pattern, self.paths);
+        if suggestions.is_empty() {
+            return error;
+        }
+        error.with_hint(format!("nearest: {}", suggestions.join(", ")))
     }
 }
 
-fn nearest(pattern: &[u8], paths: &impl Paths) -> Vec<String> {
+/// Ordered so that the best is the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    distance: usize,
+    position: usize,
+    /// If it is a folder around the file that is near, that folder's depth.
+    folder_depth: Option<usize>,
+}
+
+impl Candidate {
+    fn show(self, paths: &impl Paths) -> String {
+        let mut path = Vec::new();
+        paths.path_into(self.position, &mut path);
+
+        let folder = self
+            .folder_depth
+            .and_then(|depth| name::ancestors(&path).nth(depth));
+        Escaped(folder.unwrap_or(&path)).to_string()
+    }
+}
+
+fn suggestions(pattern: &[u8], paths: &impl Paths) -> Vec<String> {
     let wanted = text::fold(&Pattern::new(pattern).path);
-    let (depth, wanted_name) = (name::ancestors(&wanted).count(), name::split(&wanted).1);
-    // Distance, position, and whether it is the folder at the pattern's depth that is near.
-    let mut best: Vec<(usize, usize, bool)> = Vec::new();
+    let best = best_candidates(&wanted, paths);
+
+    let mut shown = Vec::new();
+    for candidate in &best {
+        // One that is much further than the nearest would only distract.
+        if candidate.distance <= best[0].distance + ONE_SLIP {
+            shown.push(candidate.show(paths));
+        }
+    }
+    shown
+}
+
+/// The nearest of all files, and of the folders that are as deep as `wanted`. The best is first.
+fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
+    let depth = name::ancestors(wanted).count();
+    let (_, wanted_name) = name::split(wanted);
+    let mut best = Vec::new();
     let mut last_folder = Vec::new();
+
     for_each_folded(paths, |position, path| {
         // The right name in another folder is about as near as one typing slip.
-        let as_file = distance(&wanted, path).min(distance(wanted_name, name::split(path).1) + 2);
-        let folder = name::ancestors(path)
-            .nth(depth)
-            .filter(|&folder| folder != last_folder);
-        let as_folder = folder.map(|folder| {
-            last_folder = folder.to_vec();
-            (distance(&wanted, folder), position, true)
-        });
-        for candidate in [(as_file, position, false)].into_iter().chain(as_folder) {
-            best.insert(
-                best.partition_point(|&better| better < candidate),
-                candidate,
-            );
-            best.truncate(SUGGESTIONS);
+        let (_, file_name) = name::split(path);
+        let by_name = distance(wanted_name, file_name) + ONE_SLIP;
+        let file = Candidate {
+            distance: distance(wanted, path).min(by_name),
+            position,
+            folder_depth: None,
+        };
+        keep_if_among_best(&mut best, file);
+
+        if let Some(folder) = name::ancestors(path).nth(depth)
+            && folder != last_folder
+        {
+            folder.clone_into(&mut last_folder);
+            let folder = Candidate {
+                distance: distance(wanted, folder),
+                position,
+                folder_depth: Some(depth),
+            };
+            keep_if_among_best(&mut best, folder);
         }
     });
-    let show = |(_, position, is_folder): (usize, usize, bool)| {
-        let mut path = Vec::new();
-        paths.path_into(position, &mut path);
-        Escaped(
-            name::ancestors(&path)
-                .nth(depth)
-                .filter(|_| is_folder)
-                .unwrap_or(&path),
-        )
-        .to_string()
-    };
-    let cutoff = best.first().map_or(0, |nearest| nearest.0 + 2);
-    best.into_iter()
-        .filter(|candidate| candidate.0 <= cutoff)
-        .map(show)
-        .collect()
+    best
+}
+
+fn keep_if_among_best(best: &mut Vec<Candidate>, candidate: Candidate) {
+    let rank = best.partition_point(|&better| better < candidate);
+    if rank < SUGGESTIONS_IN_HINT {
+        best.insert(rank, candidate);
+        best.truncate(SUGGESTIONS_IN_HINT);
+    }
 }
 
 /// What is left between the common start and the common end. For one slip this is the edit
 /// distance, and it is cheap enough to try on every path of an install.
 fn distance(a: &[u8], b: &[u8]) -> usize {
-    let start = a.iter().zip(b).take_while(|(a, b)| a == b).count();
-    let end = a[start..]
-        .iter()
-        .rev()
-        .zip(b[start..].iter().rev())
-        .take_while(|(a, b)| a == b)
-        .count();
+    let start = common_length(a.iter(), b.iter());
+    let end = common_length(a[start..].iter().rev(), b[start..].iter().rev());
     a.len().max(b.len()) - start - end
+}
+
+fn common_length<'a>(a: impl Iterator<Item = &'a u8>, b: impl Iterator<Item = &'a u8>) -> usize {
+    a.zip(b).take_while(|(a, b)| a == b).count()
 }

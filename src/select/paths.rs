@@ -1,0 +1,105 @@
+//! Sorted lists of paths, and the searches that their order allows.
+
+use std::ops::Range;
+
+use crate::archive::Archive;
+use crate::text;
+
+/// Paths in bytewise order: an archive's, a saved listing's, or those of both together.
+pub trait Paths {
+    fn count(&self) -> usize;
+
+    /// Replaces the content of `path`.
+    fn path_into(&self, position: usize, path: &mut Vec<u8>);
+}
+
+impl Paths for Archive {
+    fn count(&self) -> usize {
+        self.catalog().len()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        self.entry(position).path_into(path);
+    }
+}
+
+/// Visits every position, with its path [folded](text::fold).
+pub fn for_each_folded(paths: &impl Paths, mut visit: impl FnMut(usize, &[u8])) {
+    let mut path = Vec::new();
+    let mut folded = Vec::new();
+    for position in 0..paths.count() {
+        paths.path_into(position, &mut path);
+        text::fold_into(&path, &mut folded);
+        visit(position, &folded);
+    }
+}
+
+/// Binary searches, which share one buffer for the paths that they look at.
+pub struct Search<'a, P> {
+    paths: &'a P,
+    buffer: Vec<u8>,
+}
+
+impl<'a, P: Paths> Search<'a, P> {
+    pub fn new(paths: &'a P) -> Self {
+        Self {
+            paths,
+            buffer: Vec::new(),
+        }
+    }
+
+    /// The position of exactly this path.
+    pub fn file(&mut self, path: &[u8]) -> Option<usize> {
+        let count = self.paths.count();
+        let position = self.first_not_below(path, 0..count);
+        if position < count && self.path(position) == path {
+            return Some(position);
+        }
+        None
+    }
+
+    /// The positions of all that is under exactly this folder.
+    pub fn folder(&mut self, folder: &[u8]) -> Range<usize> {
+        let count = self.paths.count();
+        let start = self.first_not_below(&[folder, b"/"].concat(), 0..count);
+        let end = self.first_not_below(&past_folder(folder), start..count);
+        start..end
+    }
+
+    /// The first position after `folder`, which holds the file at `inside`.
+    pub fn end_of_folder(&mut self, folder: &[u8], inside: usize) -> usize {
+        let bound = past_folder(folder);
+        let count = self.paths.count();
+
+        // Steps that double make the cost depend on the folder's size, and most folders are small.
+        let mut last_inside = inside;
+        let mut step = 1;
+        while last_inside + step < count && self.path(last_inside + step) < bound.as_slice() {
+            last_inside += step;
+            step *= 2;
+        }
+        self.first_not_below(&bound, last_inside + 1..count.min(last_inside + step))
+    }
+
+    fn first_not_below(&mut self, bound: &[u8], mut range: Range<usize>) -> usize {
+        while !range.is_empty() {
+            let middle = range.start.midpoint(range.end);
+            if self.path(middle) < bound {
+                range.start = middle + 1;
+            } else {
+                range.end = middle;
+            }
+        }
+        range.start
+    }
+
+    fn path(&mut self, position: usize) -> &[u8] {
+        self.paths.path_into(position, &mut self.buffer);
+        &self.buffer
+    }
+}
+
+/// The least text that sorts after every path under `folder`.
+fn past_folder(folder: &[u8]) -> Vec<u8> {
+    [folder, &[b'/' + 1]].concat()
+}
