@@ -1,13 +1,16 @@
 //! Ways in for the fuzz targets whose parsers the public interface does not reach.
 
+use crate::format::listing;
 use crate::parallel::Threads;
 use crate::source::launcher;
-use crate::{format, text};
+use crate::text;
 
 /// Everything that reads text as people save it: launcher files, lists and listings.
 pub fn saved_text(saved: &[u8]) {
     launcher::GameInfo::parse(saved);
     launcher::last_played(saved);
     text::list_items(saved);
-    _ = format::listing::parse(&text::decode(saved), Threads::ONE);
+
+    let decoded = text::decode(saved);
+    _ = listing::parse(&decoded, Threads::ONE);
 }

@@ -1,49 +1,54 @@
 //! Text as people save it, and archive text made safe to show.
 
 use std::borrow::Cow;
-use std::fmt;
+use std::fmt::{self, Write};
+use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use zeroize::Zeroizing;
 
-/// Removes a byte order mark, and turns marked UTF-16 into UTF-8. Other bytes pass unchanged.
-pub fn without_mark(saved: &[u8]) -> Cow<'_, [u8]> {
-    match Encoding::for_bom(saved) {
-        Some((encoding, mark)) if encoding == UTF_8 => Cow::Borrowed(&saved[mark..]),
-        Some((encoding, mark)) => to_utf8(encoding, &saved[mark..]),
-        None => Cow::Borrowed(saved),
-    }
+const DECODER_BUFFER_SIZE: usize = 8 << 10;
+
+/// Removes a byte order mark, and turns UTF-16 into UTF-8. Other bytes pass unchanged.
+pub fn decode(saved: &[u8]) -> Vec<u8> {
+    to_utf8(saved, unmarked_utf16(saved))
 }
 
-/// Like [`without_mark`], and also recognises unmarked UTF-16 that starts with two ASCII characters.
-pub fn decode(saved: &[u8]) -> Cow<'_, [u8]> {
-    let whole_units = saved.len().is_multiple_of(2);
-    let mostly_zero = |skip| {
-        saved
-            .iter()
-            .skip(skip)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
-            * 3
-            > saved.len()
-    };
+/// Where no encoding is given, the byte order mark decides.
+fn to_utf8(saved: &[u8], encoding: Option<&'static Encoding>) -> Vec<u8> {
+    // The text may be a passphrase, so no copy is left behind: the buffer is wiped, and the result
+    // never grows. Two bytes of UTF-16 give at most three, and the decoder wants room to spare.
+    let mut buffer = Zeroizing::new([0; DECODER_BUFFER_SIZE]);
+    let mut text = Vec::with_capacity(saved.len() / 2 * 3 + 16);
+
+    DecodeReaderBytesBuilder::new()
+        .encoding(encoding)
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build_with_buffer(saved, &mut buffer[..])
+        .and_then(|mut reader| reader.read_to_end(&mut text))
+        .expect("the buffer is large enough, and reading a slice cannot fail");
+    text
+}
+
+/// Recognises UTF-16 that has no mark, if it starts with two ASCII characters and is mostly Latin.
+fn unmarked_utf16(saved: &[u8]) -> Option<&'static Encoding> {
+    if !saved.len().is_multiple_of(2) {
+        return None;
+    }
     match saved {
-        [1..=0x7f, 0, 1..=0x7f, 0, _, ..] if whole_units && mostly_zero(1) => {
-            to_utf8(UTF_16LE, saved)
-        }
-        [0, 1..=0x7f, 0, 1..=0x7f, ..] if whole_units && mostly_zero(0) => to_utf8(UTF_16BE, saved),
-        _ => without_mark(saved),
+        [1..=0x7f, 0, 1..=0x7f, 0, _, ..] if is_mostly_zero(saved, 1) => Some(UTF_16LE),
+        [0, 1..=0x7f, 0, 1..=0x7f, ..] if is_mostly_zero(saved, 0) => Some(UTF_16BE),
+        _ => None,
     }
 }
 
-fn to_utf8(encoding: &'static Encoding, bytes: &[u8]) -> Cow<'static, [u8]> {
-    Cow::Owned(
-        encoding
-            .decode_without_bom_handling(bytes)
-            .0
-            .into_owned()
-            .into_bytes(),
-    )
+/// Whether more than two in three pairs of bytes have a zero at `high_byte`.
+fn is_mostly_zero(saved: &[u8], high_byte: usize) -> bool {
+    let units = saved.chunks_exact(2);
+    let zeros = units.filter(|unit| unit[high_byte] == 0).count();
+    zeros * 3 > saved.len()
 }
 
 /// The items of a list: one a line, or separated by NUL. Blank lines are dropped.
@@ -53,8 +58,9 @@ pub fn list_items(saved: &[u8]) -> Vec<Vec<u8>> {
     let text = if could_be_utf16 {
         decode(saved)
     } else {
-        without_mark(saved)
+        to_utf8(saved, None)
     };
+
     if text.contains(&0) {
         return text
             .split(|&byte| byte == 0)
@@ -62,7 +68,7 @@ pub fn list_items(saved: &[u8]) -> Vec<Vec<u8>> {
             .map(Vec::from)
             .collect();
     }
-    text.split(|byte| b"\r\n".contains(byte))
+    text.split(|byte| matches!(byte, b'\r' | b'\n'))
         .filter(|line| !line.trim_ascii().is_empty())
         .map(Vec::from)
         .collect()
@@ -70,7 +76,10 @@ pub fn list_items(saved: &[u8]) -> Vec<Vec<u8>> {
 
 /// Reads bytes of unknown encoding as UTF-8, or else as Latin-1, which loses nothing.
 pub fn utf8_or_latin1(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| encoding_rs::mem::decode_latin1(bytes), Cow::Borrowed)
+    match str::from_utf8(bytes) {
+        Ok(text) => Cow::Borrowed(text),
+        Err(_) => encoding_rs::mem::decode_latin1(bytes),
+    }
 }
 
 /// Writes a form of `name` that is the same for all its spellings in upper and lower case.
@@ -82,18 +91,25 @@ pub fn fold_into(name: &[u8], folded: &mut Vec<u8>) {
         folded.extend(name.iter().map(u8::to_ascii_uppercase));
         return;
     }
+
     for chunk in name.utf8_chunks() {
         for letter in chunk.valid().chars() {
-            let mut upper = letter.to_uppercase();
-            let single = upper
-                .next()
-                .filter(|first| upper.len() == 0 && first.is_ascii() == letter.is_ascii());
-            folded.extend(single.unwrap_or(letter).encode_utf8(&mut [0; 4]).bytes());
+            let mut encoded = [0; 4];
+            folded.extend(fold_letter(letter).encode_utf8(&mut encoded).bytes());
         }
         folded.extend(chunk.invalid());
     }
 }
 
+fn fold_letter(letter: char) -> char {
+    let mut upper = letter.to_uppercase();
+    match (upper.next(), upper.next()) {
+        (Some(only), None) if only.is_ascii() == letter.is_ascii() => only,
+        _ => letter,
+    }
+}
+
+/// Like [`fold_into`], into a new vector.
 pub fn fold(name: &[u8]) -> Vec<u8> {
     let mut folded = Vec::new();
     fold_into(name, &mut folded);
@@ -106,12 +122,7 @@ pub struct Escaped<'a>(pub &'a [u8]);
 impl Escaped<'_> {
     /// The same text as `Display` gives, at the cost of a copy for the usual all-printable name.
     pub fn append_to(&self, out: &mut Vec<u8>) {
-        // `fold` has no early exit, so it vectorises where `all` would not.
-        if self
-            .0
-            .iter()
-            .fold(true, |plain, byte| plain & (b' '..=b'~').contains(byte))
-        {
+        if is_printable_ascii(self.0) {
             out.extend_from_slice(self.0);
         } else {
             out.extend_from_slice(self.to_string().as_bytes());
@@ -119,48 +130,89 @@ impl Escaped<'_> {
     }
 }
 
+fn is_printable_ascii(bytes: &[u8]) -> bool {
+    // A loop with no early exit vectorises, where `all` would not.
+    let mut printable = true;
+    for byte in bytes {
+        printable &= (b' '..=b'~').contains(byte);
+    }
+    printable
+}
+
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for chunk in self.0.utf8_chunks() {
             for letter in chunk.valid().chars() {
-                match letter {
-                    '\n' | '\r' | '\t' => write!(out, "{}", letter.escape_default())?,
-                    _ if letter.is_ascii_control() => write!(out, "\\x{:02x}", u32::from(letter))?,
-                    '\u{80}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-                        write!(out, "{}", letter.escape_unicode())?
-                    }
-                    _ => fmt::Write::write_char(out, letter)?,
-                }
+                write_escaped(letter, out)?;
             }
-            chunk
-                .invalid()
-                .iter()
-                .try_for_each(|byte| write!(out, "\\x{byte:02x}"))?;
+            for byte in chunk.invalid() {
+                write!(out, "\\x{byte:02x}")?;
+            }
         }
         Ok(())
     }
 }
 
+fn write_escaped(letter: char, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    match letter {
+        '\n' | '\r' | '\t' => write!(out, "{}", letter.escape_default()),
+        _ if letter.is_ascii_control() => write!(out, "\\x{:02x}", u32::from(letter)),
+        _ if letter.is_control() || changes_layout(letter) => {
+            write!(out, "{}", letter.escape_unicode())
+        }
+        _ => out.write_char(letter),
+    }
+}
+
+/// The separators of lines and paragraphs, and what embeds, overrides or isolates a direction.
+fn changes_layout(letter: char) -> bool {
+    matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// "1 file", "2 files".
 pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{count} {noun}{ending}")
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn folds_alike(a: &str, b: &str) -> bool {
+        fold(a.as_bytes()) == fold(b.as_bytes())
+    }
+
     #[test]
     fn folding_maps_one_character_to_one() {
-        let same = |a: &str, b: &str| fold(a.as_bytes()) == fold(b.as_bytes());
-        assert!(same("É", "é") && same("σ", "ς") && same("Флаг.PNG", "фЛАГ.png"));
-        assert!(!same("ß", "ss") && !same("ı", "i") && !same("\u{212a}", "k"));
+        assert!(folds_alike("É", "é"));
+        assert!(folds_alike("σ", "ς"));
+        assert!(folds_alike("Флаг.PNG", "фЛАГ.png"));
+
+        assert!(!folds_alike("ß", "ss"));
+        assert!(!folds_alike("ı", "i"));
+        assert!(!folds_alike("\u{212a}", "k"));
     }
 
     #[test]
     fn escaping_leaves_no_control_character() {
         let shown = Escaped(b"a\n\x1b[0m\xc2\x9b\xff\xe2\x80\xae\xc3\xa9").to_string();
         assert_eq!(shown, r"a\n\x1b[0m\u{9b}\xff\u{202e}é");
+    }
+
+    #[test]
+    fn decoding_drops_the_mark_and_keeps_bytes_that_are_not_utf8() {
+        assert_eq!(decode(b"caf\xe9"), b"caf\xe9");
+        assert_eq!(decode(b"\xef\xbb\xbfcaf\xe9"), b"caf\xe9");
+        assert_eq!(decode(b"\xff\xfe"), b"");
+    }
+
+    #[test]
+    fn utf16_is_decoded_in_either_order_with_or_without_a_mark() {
+        assert_eq!(decode(b"\xff\xfe\x2c\x67"), "本".as_bytes());
+        assert_eq!(decode(b"\xfe\xff\x67\x2c"), "本".as_bytes());
+        assert_eq!(decode(b"g\0u\0i\0"), b"gui");
+        assert_eq!(decode(b"\0g\0u\0i"), b"gui");
     }
 
     #[test]

@@ -1,11 +1,13 @@
 //! Where passphrases come from: a file, the environment or a prompt, and never an argument.
 
-use std::io::{IsTerminal, stderr, stdin};
+use std::fs::File;
+use std::io::{IsTerminal, Read, stderr, stdin};
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use zeroize::Zeroizing;
 
+use super::args;
 use crate::error::At;
 use crate::format::vpk::Passphrase;
 use crate::text::{self, Escaped};
@@ -15,48 +17,59 @@ const MAX_FILE_SIZE: usize = 64 << 10;
 
 /// The passphrase in `file`, or else in the environment.
 pub fn given(file: Option<&Path>) -> Result<Option<Passphrase>> {
-    if let Some(file) = file {
-        return from_file(file)
-            .context("cannot read the passphrase")
-            .map(Some);
+    let Some(file) = file else {
+        return from_environment();
+    };
+    let passphrase = from_file(file).context("cannot read the passphrase")?;
+    Ok(Some(passphrase))
+}
+
+fn from_environment() -> Result<Option<Passphrase>> {
+    let value = std::env::var_os(VARIABLE).unwrap_or_default();
+    if value.is_empty() {
+        return Ok(None);
     }
-    let value = std::env::var_os(VARIABLE).filter(|value| !value.is_empty());
-    let text = value.map(|value| {
-        value
-            .into_string()
-            .map_err(|_| anyhow!("{VARIABLE} is not valid Unicode"))
-    });
-    Ok(text.transpose()?.map(Passphrase::new))
+    let Ok(text) = value.into_string() else {
+        bail!("{VARIABLE} is not valid Unicode");
+    };
+    Ok(Some(Passphrase::new(text)))
 }
 
 fn from_file(path: &Path) -> Result<Passphrase> {
-    use std::io::Read;
-    // Reserved at once, because growing would leave copies behind that nothing wipes.
-    let mut saved = Zeroizing::new(Vec::with_capacity(MAX_FILE_SIZE + 1));
-    let input: Box<dyn Read> = if super::args::is_dash(path) {
+    let saved = read_secret(path)?;
+    let decoded = Zeroizing::new(text::decode(&saved));
+    let Ok(text) = str::from_utf8(&decoded) else {
+        bail!("{}: neither UTF-8 nor UTF-16", path.display());
+    };
+
+    let text = without_line_ending(text);
+    ensure!(!text.is_empty(), "{}: the file is empty", path.display());
+    Ok(Passphrase::new(text.to_owned()))
+}
+
+fn read_secret(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
+    let input: Box<dyn Read> = if args::is_dash(path) {
         Box::new(stdin())
     } else {
-        Box::new(std::fs::File::open(path).at(path)?)
+        Box::new(File::open(path).at(path)?)
     };
-    input
-        .take(MAX_FILE_SIZE as u64 + 1)
-        .read_to_end(&mut saved)
-        .at(path)?;
+
+    // Reserved at once, because growing would leave copies behind that nothing wipes.
+    let mut saved = Zeroizing::new(Vec::with_capacity(MAX_FILE_SIZE + 1));
+    let mut limited = input.take(MAX_FILE_SIZE as u64 + 1);
+    limited.read_to_end(&mut saved).at(path)?;
     ensure!(
         saved.len() <= MAX_FILE_SIZE,
         "{}: longer than the limit of {MAX_FILE_SIZE} bytes",
         path.display()
     );
+    Ok(saved)
+}
 
-    let decoded = Zeroizing::new(text::decode(&saved).into_owned());
-    let text = str::from_utf8(&decoded)
-        .map_err(|_| anyhow!("{}: neither UTF-8 nor UTF-16", path.display()))?;
-    let text = ["\r\n", "\n", "\r"]
-        .iter()
-        .find_map(|ending| text.strip_suffix(ending))
-        .unwrap_or(text);
-    ensure!(!text.is_empty(), "{}: the file is empty", path.display());
-    Ok(Passphrase::new(text.to_owned()))
+/// Editors and `echo` add one line ending. All other white space is part of the passphrase.
+fn without_line_ending(text: &str) -> &str {
+    let text = text.strip_suffix('\n').unwrap_or(text);
+    text.strip_suffix('\r').unwrap_or(text)
 }
 
 /// A script with no terminal gets an error instead of a question that nobody sees.
@@ -65,10 +78,8 @@ pub fn can_ask() -> bool {
 }
 
 pub fn ask(archive: &Path) -> Result<Passphrase> {
-    prompt(&format!(
-        "Passphrase for {}: ",
-        Escaped(archive.as_os_str().as_encoded_bytes())
-    ))
+    let name = Escaped(archive.as_os_str().as_encoded_bytes());
+    prompt(&format!("Passphrase for {name}: "))
 }
 
 /// Asks twice, since a typing slip would lock the new archive for good.
@@ -77,9 +88,11 @@ pub fn ask_new(archive: &Path) -> Result<Passphrase> {
         can_ask(),
         "--encrypt needs a passphrase: use --passphrase-file, set {VARIABLE}, or run in a terminal"
     );
+
     let first = ask(archive)?;
+    let second = prompt("Once more: ")?;
     ensure!(
-        first.as_str() == prompt("Once more: ")?.as_str(),
+        first.as_str() == second.as_str(),
         "the two passphrases differ; nothing was written"
     );
     Ok(first)
