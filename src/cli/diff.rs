@@ -7,15 +7,11 @@ use indicatif::HumanBytes;
 use serde::Serialize;
 
 use super::args::{self, OldOptions, PatternArgs, SourceOptions};
-use super::open::Opener;
+use super::open::{self, Opener};
 use super::output::{Lines, json_line};
 use super::session::{Session, Status};
 use crate::format::listing::{JsonPath, Row};
-use crate::ops::compare::{Pair, Union};
-use crate::select::Paths;
-
-/// The letter of each sort of change, and its word in the summary.
-const CHANGES: [(&str, &str); 3] = [("A", "added"), ("M", "modified"), ("D", "deleted")];
+use crate::ops::compare::{self, Change, ChangeKind, Diff, Total, Totals};
 
 /// List the files that were added, modified or deleted
 #[derive(clap::Args)]
@@ -45,73 +41,79 @@ pub struct Args {
     old_options: OldOptions,
 }
 
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let both_are_stdin = args::is_dash(&args.old) && args::is_dash(&args.new);
+    ensure!(!both_are_stdin, "only one side can be standard input");
+    let patterns = args.patterns.resolve()?;
+
+    // The new side is opened first, because its passphrase also serves the old.
+    let mut opener = Opener::new(session);
+    let new = opener.comparable(&args.new, &args.new_options)?;
+    let old = opener.comparable(&args.old, &args.old_options.to_source())?;
+    let old_side = open::side(&old, session)?;
+    let new_side = open::side(&new, session)?;
+
+    let diff = compare::diff(old_side, new_side, &patterns, session.threads())?;
+    session.fail_each(&diff.unmatched);
+    session.fail_each(&diff.failures);
+    if diff.has_changes() {
+        session.earn(Status::No);
+    }
+
+    print_changes(&diff, args)?;
+    session.summary(summary(&diff.totals()));
+    Ok(())
+}
+
+fn print_changes(diff: &Diff<'_>, args: &Args) -> Result<()> {
+    let mut lines = Lines::new(false);
+    for change in diff.changes() {
+        if args.json {
+            json_line(&mut lines.out, &JsonChange::new(&change))?;
+        } else {
+            let prefix = format!("{}\t", letter(change.kind()));
+            lines.write(&prefix, &change.path)?;
+        }
+    }
+    lines.finish()?;
+    Ok(())
+}
+
 #[derive(Serialize)]
-struct Change<'a> {
+struct JsonChange<'a> {
     #[serde(flatten)]
     path: JsonPath<'a>,
-    change: &'a str,
+    change: char,
     old: Option<Row<'a>>,
     new: Option<Row<'a>>,
 }
 
-pub fn run(args: &Args, session: &Session) -> Result<()> {
-    ensure!(
-        !(args::is_dash(&args.old) && args::is_dash(&args.new)),
-        "only one side can be standard input"
-    );
-    let (patterns, mut opener) = (args.patterns.resolve()?, Opener::new(session));
-    let new = opener.comparable(&args.new, &args.new_options)?;
-    let old = opener.comparable(&args.old, &args.old_options.to_source())?;
-    let (mut old_rows, mut new_rows) = (Vec::new(), Vec::new());
-    let union = Union::new(
-        old.side(&args.old, &mut old_rows, session)?,
-        new.side(&args.new, &mut new_rows, session)?,
-    );
-
-    let found = union.differences(&patterns, session.threads())?;
-    found
-        .unmatched
-        .iter()
-        .chain(&found.failures)
-        .for_each(|error| session.fail(error));
-    if !found.changed.is_empty() {
-        session.earn(Status::No);
-    }
-    let (mut lines, mut path, mut totals) = (Lines::new(false), Vec::new(), [(0, 0_u64); 3]);
-    for position in found.changed {
-        let Pair { old, new } = union.pair(position);
-        union.path_into(position, &mut path);
-        let (old, new) = (
-            old.map(|old| union.old.row(old as usize, &path)),
-            new.map(|new| union.new.row(new as usize, &path)),
-        );
-        let sort = usize::from(old.is_some()) + usize::from(new.is_none());
-        let size = new
-            .as_ref()
-            .or(old.as_ref())
-            .and_then(|row| row.size.or(row.packed_size))
-            .unwrap_or(0);
-        totals[sort] = (totals[sort].0 + 1, totals[sort].1.saturating_add(size));
-        let change = CHANGES[sort].0;
-        if args.json {
-            json_line(
-                &mut lines.out,
-                &Change {
-                    path: JsonPath::new(&path),
-                    change,
-                    old,
-                    new,
-                },
-            )?;
-        } else {
-            lines.write(&format!("{change}\t"), &path)?;
+impl<'a> JsonChange<'a> {
+    fn new(change: &'a Change<'_>) -> Self {
+        Self {
+            path: JsonPath::new(&change.path),
+            change: letter(change.kind()),
+            old: change.old_row(),
+            new: change.new_row(),
         }
     }
-    lines.finish()?;
-    let parts = totals
-        .iter()
-        .zip(CHANGES)
-        .map(|(&(files, bytes), (_, word))| format!("{files} {word} ({})", HumanBytes(bytes)));
-    session.summary(parts.collect::<Vec<_>>().join(", "));
-    Ok(())
+}
+
+fn letter(kind: ChangeKind) -> char {
+    match kind {
+        ChangeKind::Added => 'A',
+        ChangeKind::Modified => 'M',
+        ChangeKind::Deleted => 'D',
+    }
+}
+
+fn summary(totals: &Totals) -> String {
+    let added = describe(&totals.added, "added");
+    let modified = describe(&totals.modified, "modified");
+    let deleted = describe(&totals.deleted, "deleted");
+    format!("{added}, {modified}, {deleted}")
+}
+
+fn describe(total: &Total, verb: &str) -> String {
+    format!("{} {verb} ({})", total.files, HumanBytes(total.bytes))
 }

@@ -10,7 +10,7 @@ use super::open::{self, Opener};
 use super::output::{Lines, write_to};
 use super::session::{Session, Status};
 use crate::archive::{Archive, Entry};
-use crate::ops::compare::Union;
+use crate::ops::compare::{self, Comparable};
 use crate::ops::extract::ExtractOptions;
 use crate::select::Patterns;
 
@@ -60,42 +60,80 @@ pub struct Args {
     old_options: OldOptions,
 }
 
+impl Args {
+    fn target(&self) -> Target<'_> {
+        let folder = self.output_dir.as_deref();
+        if self.dry_run {
+            return Target::DryRun(folder);
+        }
+        match (&self.tar, folder) {
+            (Some(file), _) => Target::Tar(file),
+            (None, Some(folder)) => Target::Folder(folder),
+            // clap demands one of the three.
+            (None, None) => Target::DryRun(None),
+        }
+    }
+
+    fn options(&self) -> ExtractOptions {
+        ExtractOptions::new()
+            .flatten(self.flatten)
+            .update(self.update)
+            .convert(self.convert)
+    }
+}
+
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let to_terminal =
-        args.tar.as_deref().is_some_and(args::is_dash) && std::io::stdout().is_terminal();
+    let target = args.target();
     ensure!(
-        args.dry_run || !to_terminal,
+        !target.is_terminal(),
         "a tar archive is not for a terminal; redirect it, or name a file"
     );
-    let (patterns, mut opener) = (args.patterns.resolve()?, Opener::new(session));
+    let patterns = args.patterns.resolve()?;
+
+    let mut opener = Opener::new(session);
     let archive = opener.archive(&args.source.path, &args.source.options)?;
     let entries = match &args.old {
-        Some(old) => changed(
-            &archive,
-            &patterns,
-            old,
-            &args.old_options,
-            &mut opener,
-            session,
-        )?,
+        Some(path) => {
+            let old = opener.comparable(path, &args.old_options.to_source())?;
+            changed_since(&old, &archive, &patterns, session)?
+        }
         None => session.select(&archive, &patterns)?,
     };
-    let options = ExtractOptions::new()
-        .flatten(args.flatten)
-        .update(args.update)
-        .convert(args.convert);
-    let target = match (&args.tar, args.output_dir.as_deref()) {
-        (Some(file), _) if !args.dry_run => Target::Tar(file),
-        (_, Some(folder)) if !args.dry_run => Target::Folder(folder),
-        (_, folder) => Target::DryRun(folder),
-    };
-    write(&archive, &entries, target, options, session)
+    write(&archive, &entries, target, args.options(), session)
+}
+
+/// Selects the added and modified files, and reports what stood in the way.
+fn changed_since<'a>(
+    old: &Comparable,
+    archive: &'a Archive,
+    patterns: &Patterns,
+    session: &Session,
+) -> Result<Vec<Entry<'a>>> {
+    let old = open::side(old, session)?;
+    // The archive knows all its damage only once it has a catalog.
+    archive.catalog();
+    session.report_findings(archive);
+
+    let changed = compare::changed_since(old, archive, patterns)?;
+    session.fail_each(&changed.unmatched);
+    session.warn_each(&changed.warnings);
+    Ok(changed.entries)
 }
 
 pub enum Target<'a> {
     Folder(&'a Path),
     Tar(&'a Path),
+    /// With the folder that would be written to, if one was named.
     DryRun(Option<&'a Path>),
+}
+
+impl Target<'_> {
+    fn is_terminal(&self) -> bool {
+        match self {
+            Self::Tar(file) => args::is_dash(file) && std::io::stdout().is_terminal(),
+            Self::Folder(_) | Self::DryRun(_) => false,
+        }
+    }
 }
 
 pub fn write(
@@ -111,10 +149,12 @@ pub fn write(
     }
     session.note_unchecked(entries);
     options.on_progress = session.progress();
+
     match target {
         Target::Folder(folder) => {
             session.clean_up_on_interrupt();
-            session.conclude("extracted", &archive.extract(entries, folder, &options)?);
+            let report = archive.extract(entries, folder, &options)?;
+            session.conclude("extracted", &report);
         }
         Target::Tar(file) => {
             let report = write_to(file, session, |out| {
@@ -122,52 +162,28 @@ pub fn write(
             })?;
             session.conclude("extracted", &report);
         }
-        Target::DryRun(folder) => {
-            let ((report, paths), mut lines) = (
-                archive.rehearse(entries, folder, &options)?,
-                Lines::new(false),
-            );
-            report
-                .failures
-                .iter()
-                .for_each(|failure| session.fail(failure));
-            session.end_progress();
-            paths.iter().try_for_each(|path| lines.write("", path))?;
-            lines.finish()?;
-            session.sum_up("would extract", &report);
-        }
+        Target::DryRun(folder) => dry_run(archive, entries, folder, &options, session)?,
     }
     Ok(())
 }
 
-/// The added and modified files. One that cannot be compared is taken, to be safe.
-fn changed<'a>(
-    archive: &'a Archive,
-    patterns: &Patterns,
-    old_path: &Path,
-    old_options: &OldOptions,
-    opener: &mut Opener<'_>,
+fn dry_run(
+    archive: &Archive,
+    entries: &[Entry<'_>],
+    folder: Option<&Path>,
+    options: &ExtractOptions,
     session: &Session,
-) -> Result<Vec<Entry<'a>>> {
-    let (old, mut rows) = (
-        opener.comparable(old_path, &old_options.to_source())?,
-        Vec::new(),
-    );
-    let union = Union::new(
-        old.side(old_path, &mut rows, session)?,
-        open::whole(archive, session),
-    );
-    let mut found = union.differences(patterns, archive.threads)?;
-    found.unmatched.iter().for_each(|error| session.fail(error));
-    found
-        .failures
-        .into_iter()
-        .for_each(|doubt| session.warn(&doubt.during("taken as changed")));
-    found.changed.append(&mut found.unknown);
-    found.changed.sort_unstable();
-    Ok(found
-        .changed
-        .into_iter()
-        .filter_map(|position| Some(archive.entry(union.pair(position).new? as usize)))
-        .collect())
+) -> Result<()> {
+    let (report, paths) = archive.rehearse(entries, folder, options)?;
+    session.fail_each(&report.failures);
+    session.end_progress();
+
+    let mut lines = Lines::new(false);
+    for path in &paths {
+        lines.write("", path)?;
+    }
+    lines.finish()?;
+
+    session.sum_up("would extract", &report);
+    Ok(())
 }

@@ -1,6 +1,5 @@
 //! From arguments to opened archives and listings.
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -9,17 +8,16 @@ use super::args::{self, SourceOptions};
 use super::passphrase;
 use super::session::Session;
 use crate::archive::{Archive, Encryption, OpenOptions};
-use crate::error::{At, ErrorKind};
-use crate::format::listing::{self, Row};
+use crate::error::ErrorKind;
 use crate::format::vpk::Passphrase;
-use crate::ops::compare::Side;
+use crate::ops::compare::{Comparable, SavedListing, Side};
 use crate::source::{self, Contents};
-use crate::text;
 
 /// Opens a command's sources. The passphrase of the first serves the second unless that has its own.
 pub struct Opener<'a> {
     session: &'a Session,
     passphrase: Option<Passphrase>,
+    /// Whether a missing passphrase is asked for at a prompt.
     pub may_ask: bool,
 }
 
@@ -48,8 +46,13 @@ impl<'a> Opener<'a> {
             }
             opened => opened?,
         };
-        // A variable that was set for some .vpk says nothing about a game install.
+        self.note_unneeded_passphrase(&archive, path, source);
+        Ok(archive)
+    }
+
+    fn note_unneeded_passphrase(&self, archive: &Archive, path: &Path, source: &SourceOptions) {
         let unneeded = match archive.encryption() {
+            // A variable that was set for some .vpk says nothing about a game install.
             Encryption::NotInFormat => source.passphrase_file.is_some(),
             Encryption::Off => true,
             Encryption::On => false,
@@ -60,7 +63,6 @@ impl<'a> Opener<'a> {
                 path.display()
             ));
         }
-        Ok(archive)
     }
 
     fn take_passphrase(&mut self, source: &SourceOptions) -> Result<()> {
@@ -72,41 +74,27 @@ impl<'a> Opener<'a> {
 
     /// An archive, or else the content of a file that is none.
     pub fn archive_or_file(&mut self, path: &Path, source: &SourceOptions) -> Result<Input> {
-        if !args::is_dash(path) && (source::is_source(path) || !path.exists()) {
-            return Ok(Input::Archive(Box::new(self.archive(path, source)?)));
+        if !is_loose_file(path) {
+            let archive = self.archive(path, source)?;
+            return Ok(Input::Archive(Box::new(archive)));
         }
-        let unused = source.build.is_some() || source.packages.is_some();
         ensure!(
-            !unused,
+            source.build.is_none() && source.packages.is_none(),
             "{}: it is a loose file, and has no builds and no packages",
             path.display()
         );
+
+        // The file needs no passphrase, but the command's other source may.
         self.take_passphrase(source)?;
         Ok(Input::File(args::read_input(path)?))
     }
 
-    /// One side of a comparison.
+    /// An archive, or else a saved listing.
     pub fn comparable(&mut self, path: &Path, source: &SourceOptions) -> Result<Comparable> {
-        Ok(match self.archive_or_file(path, source)? {
-            Input::Archive(archive) => Comparable::Archive(archive),
-            Input::File(saved) => {
-                let decoded = match text::decode(&saved) {
-                    Cow::Borrowed(text) if text.len() == saved.len() => None,
-                    text => Some(Contents::Owned(text.into_owned())),
-                };
-                let text = decoded.unwrap_or(saved);
-                if !listing::is_listing(&text) {
-                    let hint =
-                        "pass the game folder, an .idx, a .vpk, or what `depack ls --json` wrote";
-                    return Err(ErrorKind::InvalidInput
-                        .error("neither an archive nor a listing")
-                        .with_hint(hint)
-                        .at(path)
-                        .into());
-                }
-                Comparable::Listing(text)
-            }
-        })
+        match self.archive_or_file(path, source)? {
+            Input::Archive(archive) => Ok(Comparable::Archive(archive)),
+            Input::File(saved) => Ok(Comparable::Listing(SavedListing::new(path, saved)?)),
+        }
     }
 }
 
@@ -115,35 +103,21 @@ pub enum Input {
     File(Contents),
 }
 
-pub enum Comparable {
-    Archive(Box<Archive>),
-    /// Its text, as UTF-8.
-    Listing(Contents),
-}
-
-impl Comparable {
-    /// Reads the listing into `rows`, or builds the catalog and reports its damage.
-    pub fn side<'a>(
-        &'a self,
-        path: &Path,
-        rows: &'a mut Vec<Row<'a>>,
-        session: &Session,
-    ) -> Result<Side<'a>> {
-        Ok(match self {
-            Self::Archive(archive) => whole(archive, session),
-            Self::Listing(text) => {
-                *rows = listing::parse(text, session.threads()).at(path)?;
-                Side::Listing(rows)
-            }
-        })
+/// A path that does not exist is left to the archive's error, which says what can be passed.
+fn is_loose_file(path: &Path) -> bool {
+    if args::is_dash(path) {
+        return true;
     }
+    !source::is_source(path) && path.exists()
 }
 
-/// All of an archive as one side of a comparison. Its damage is reported.
-pub fn whole<'a>(archive: &'a Archive, session: &Session) -> Side<'a> {
-    archive.catalog();
-    session.report_findings(archive);
-    Side::Archive(archive)
+/// One side of a comparison. An archive's damage is reported.
+pub fn side<'a>(comparable: &'a Comparable, session: &Session) -> Result<Side<'a>> {
+    let side = comparable.side(session.threads())?;
+    if let Side::Archive(archive) = side {
+        session.report_findings(archive);
+    }
+    Ok(side)
 }
 
 /// Opens the only source of a command.

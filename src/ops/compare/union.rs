@@ -1,0 +1,91 @@
+//! The paths of both sides together, so that a pattern means the same on each.
+
+use super::side::{File, Side};
+use crate::merge::merge;
+use crate::select::Paths;
+
+pub struct Union<'a> {
+    pub old: Side<'a>,
+    pub new: Side<'a>,
+    /// One for each path, in path order.
+    places: Vec<Place>,
+}
+
+/// Where a path is on each side that has it: a [`Pair`] in a third of the memory.
+#[derive(Clone, Copy)]
+enum Place {
+    OnlyOld(u32),
+    OnlyNew(u32),
+    Both { old: u32, new: u32 },
+}
+
+/// The files that have one path.
+#[derive(Clone, Copy)]
+pub(super) enum Pair<'a> {
+    OnlyOld(File<'a>),
+    OnlyNew(File<'a>),
+    Both { old: File<'a>, new: File<'a> },
+}
+
+impl<'a> Pair<'a> {
+    pub fn old_file(self) -> Option<File<'a>> {
+        match self {
+            Self::OnlyOld(old) | Self::Both { old, .. } => Some(old),
+            Self::OnlyNew(_) => None,
+        }
+    }
+
+    pub fn new_file(self) -> Option<File<'a>> {
+        match self {
+            Self::OnlyNew(new) | Self::Both { new, .. } => Some(new),
+            Self::OnlyOld(_) => None,
+        }
+    }
+}
+
+impl<'a> Union<'a> {
+    pub fn new(old: Side<'a>, new: Side<'a>) -> Self {
+        let mut old_path = Vec::new();
+        let mut new_path = Vec::new();
+        let by_path = |&in_old: &u32, &in_new: &u32| {
+            old.file(in_old).path_into(&mut old_path);
+            new.file(in_new).path_into(&mut new_path);
+            old_path.cmp(&new_path)
+        };
+
+        let mut places = Vec::new();
+        for positions in merge(0..old.count() as u32, 0..new.count() as u32, by_path) {
+            match positions {
+                (Some(old), Some(new)) => places.push(Place::Both { old, new }),
+                (Some(old), None) => places.push(Place::OnlyOld(old)),
+                (None, Some(new)) => places.push(Place::OnlyNew(new)),
+                (None, None) => {}
+            }
+        }
+        Self { old, new, places }
+    }
+
+    pub(super) fn pair(&self, position: usize) -> Pair<'_> {
+        match self.places[position] {
+            Place::OnlyOld(old) => Pair::OnlyOld(self.old.file(old)),
+            Place::OnlyNew(new) => Pair::OnlyNew(self.new.file(new)),
+            Place::Both { old, new } => Pair::Both {
+                old: self.old.file(old),
+                new: self.new.file(new),
+            },
+        }
+    }
+}
+
+impl Paths for Union<'_> {
+    fn count(&self) -> usize {
+        self.places.len()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        match self.pair(position) {
+            Pair::OnlyOld(old) => old.path_into(path),
+            Pair::OnlyNew(new) | Pair::Both { new, .. } => new.path_into(path),
+        }
+    }
+}
