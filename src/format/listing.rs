@@ -1,15 +1,21 @@
 //! The rows of `ls --json`. People store these, so every later release must read them.
 
 use std::borrow::Cow;
+use std::fmt::Display;
+use std::ops::Range;
 
+use memchr::memmem;
+use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Checksum;
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::parallel::Threads;
 
-/// Lines are parsed in pieces of about this size, one piece to a thread.
+/// Rows are parsed in pieces of about this size, one piece to a thread.
 const PIECE_SIZE: usize = 1 << 20;
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// A path in JSON, which can hold only Unicode.
 #[derive(Debug, Serialize)]
@@ -56,9 +62,11 @@ pub struct Row<'a> {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
+/// Bytes, written as hexadecimal digits.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Hex(#[serde(with = "hex")] pub Vec<u8>);
 
+/// A checksum, written as `crc32:` or `blake3:` and its digits.
 #[derive(Debug, Clone, Copy)]
 pub struct ChecksumText(pub Checksum);
 
@@ -71,17 +79,21 @@ impl Serialize for ChecksumText {
 impl<'de> Deserialize<'de> for ChecksumText {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Text(text) = Text::deserialize(deserializer)?;
-        let unknown =
-            || serde::de::Error::custom(format_args!("`{text}` is no crc32: or blake3: checksum"));
-        Checksum::parse(&text).map(Self).ok_or_else(unknown)
+        match Checksum::parse(&text) {
+            Some(checksum) => Ok(Self(checksum)),
+            None => Err(D::Error::custom(format_args!(
+                "`{text}` is no crc32: or blake3: checksum"
+            ))),
+        }
     }
 }
 
 impl Row<'_> {
     pub fn path_bytes(&self) -> &[u8] {
-        self.path_hex
-            .as_ref()
-            .map_or(self.path.as_bytes(), |exact| &exact.0)
+        match &self.path_hex {
+            Some(Hex(exact)) => exact,
+            None => self.path.as_bytes(),
+        }
     }
 }
 
@@ -91,48 +103,38 @@ pub fn is_listing(text: &[u8]) -> bool {
 }
 
 /// Parses decoded text into rows in path order.
+///
+/// Another tool may have indented the rows, reordered them or made them into an array.
 pub fn parse(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
-    let mut rows =
-        parse_lines(text, threads).or_else(|fault| parse_reformatted(text).ok_or(fault))?;
-    if !rows.is_sorted_by(|a, b| a.path_bytes() < b.path_bytes()) {
-        rows.sort_by(|a, b| a.path_bytes().cmp(b.path_bytes()));
-        if let Some(pair) = rows
-            .windows(2)
-            .find(|pair| pair[0].path_bytes() == pair[1].path_bytes())
-        {
-            return Err(error!(Malformed, "it lists {} twice", pair[0].path));
-        }
-    }
+    let mut rows = match serde_json::from_slice(text) {
+        Ok(array) => array,
+        Err(_) => parse_stream(text, threads)?,
+    };
+    sort_by_path(&mut rows)?;
     Ok(rows)
 }
 
-/// A listing that another tool has indented, or made into an array.
-fn parse_reformatted(text: &[u8]) -> Option<Vec<Row<'_>>> {
-    let objects = || {
-        serde_json::Deserializer::from_slice(text)
-            .into_iter()
-            .collect::<Result<_, _>>()
-    };
-    serde_json::from_slice(text).or_else(|_| objects()).ok()
+/// Fails if two rows have one path.
+fn sort_by_path(rows: &mut [Row<'_>]) -> Result<()> {
+    if rows.is_sorted_by(|a, b| a.path_bytes() < b.path_bytes()) {
+        return Ok(());
+    }
+    rows.sort_by(|a, b| a.path_bytes().cmp(b.path_bytes()));
+
+    for pair in rows.windows(2) {
+        if pair[0].path_bytes() == pair[1].path_bytes() {
+            return Err(error!(Malformed, "it lists {} twice", pair[0].path));
+        }
+    }
+    Ok(())
 }
 
-fn parse_lines(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
-    let (mut pieces, mut start) = (Vec::new(), 0);
-    while start < text.len() {
-        let from = text.len().min(start + PIECE_SIZE);
-        let end =
-            memchr::memchr(b'\n', &text[from..]).map_or(text.len(), |newline| from + newline + 1);
-        pieces.push(start..end);
-        start = end;
-    }
+/// Parses objects that follow one another.
+fn parse_stream(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
+    let pieces = pieces(text);
     let mut rows = Vec::new();
-    let parse = |_: &mut (), piece: &std::ops::Range<usize>| parse_piece(text, piece.clone());
-    threads.ordered(
-        &pieces,
-        u64::MAX,
-        |piece| piece.len() as u64,
-        || (),
-        parse,
+    threads.in_order(&pieces, |piece| piece.len() as u64).run(
+        |piece| parse_piece(text, piece),
         |_, parsed| {
             rows.append(&mut parsed?);
             Ok(())
@@ -141,28 +143,110 @@ fn parse_lines(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
     Ok(rows)
 }
 
-fn parse_piece(text: &[u8], piece: std::ops::Range<usize>) -> Result<Vec<Row<'_>>> {
-    let fault = |at: usize, cause: &dyn std::fmt::Display| {
-        let line = memchr::memchr_iter(b'\n', &text[..at]).count() + 1;
-        error!(Malformed, "line {line} is not a row of a listing: {cause}").with_hint(
-            "a listing is the output of `depack ls --json`, with one object on each line",
-        )
-    };
-    let lines = str::from_utf8(&text[piece.clone()]).map_err(|invalid| {
-        fault(
-            piece.start + invalid.valid_up_to(),
-            &"it is neither UTF-8 nor UTF-16",
-        )
-    })?;
-    let (mut rows, mut at) = (Vec::new(), piece.start);
-    for line in lines.split_inclusive('\n') {
-        // Listings that were joined have a byte order mark in the middle.
-        let json = line.trim_start_matches('\u{feff}').trim_ascii();
-        if !json.is_empty() {
-            let cause = |error: serde_json::Error| error.to_string().replace(" line 1 ", " ");
-            rows.push(serde_json::from_str(json).map_err(|error| fault(at, &cause(error)))?);
-        }
-        at += line.len();
+/// Cuts the text between rows.
+fn pieces(text: &[u8]) -> Vec<Range<usize>> {
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    while start < text.len() {
+        let end = next_row_start(text, start + PIECE_SIZE).unwrap_or(text.len());
+        pieces.push(start..end);
+        start = end;
     }
-    Ok(rows)
+    pieces
+}
+
+/// A string cannot hold a line break, and inside a row a comma would stand between two objects.
+/// So a `{` that starts a line and follows a `}` starts a row.
+fn next_row_start(text: &[u8], from: usize) -> Option<usize> {
+    for offset in memmem::find_iter(text.get(from..)?, b"\n{") {
+        let brace = from + offset + 1;
+        if text[..brace].trim_ascii_end().ends_with(b"}") {
+            return Some(brace);
+        }
+    }
+    None
+}
+
+fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>> {
+    let mut rest = str::from_utf8(&text[piece.clone()]).map_err(|invalid| {
+        let at = piece.start + invalid.valid_up_to();
+        not_a_row(text, at, "it is neither UTF-8 nor UTF-16")
+    })?;
+
+    let mut rows = Vec::new();
+    loop {
+        // The stream is begun anew for each row, because it cannot pass a byte order mark.
+        rest = rest.trim_start_matches(is_between_rows);
+        let mut stream = serde_json::Deserializer::from_str(rest).into_iter();
+        match stream.next() {
+            Some(Ok(row)) => rows.push(row),
+            Some(Err(cause)) => return Err(bad_row(text, piece.end - rest.len(), cause)),
+            None => return Ok(rows),
+        }
+        rest = &rest[stream.byte_offset()..];
+    }
+}
+
+/// Listings that were joined have a byte order mark in the middle.
+fn is_between_rows(letter: char) -> bool {
+    letter.is_ascii_whitespace() || letter == BYTE_ORDER_MARK
+}
+
+/// The error for the row that starts at `at`.
+fn bad_row(text: &[u8], at: usize, in_stream: serde_json::Error) -> Error {
+    // The stream notices a line that was cut short only in the next, so the line is judged alone.
+    let line = String::from_utf8_lossy(line_around(text, at));
+    let alone = serde_json::from_str::<Row<'_>>(line.trim_matches(is_between_rows));
+    let cause = alone.err().unwrap_or(in_stream);
+
+    // Of serde_json's "at line 1 column 7", only the column is true of the file.
+    not_a_row(text, at, cause.to_string().replace(" line 1 ", " "))
+}
+
+fn line_around(text: &[u8], at: usize) -> &[u8] {
+    let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |newline| newline + 1);
+    let end = memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |length| at + length);
+    &text[start..end]
+}
+
+fn not_a_row(text: &[u8], at: usize, cause: impl Display) -> Error {
+    let line = memchr::memchr_iter(b'\n', &text[..at]).count() + 1;
+    error!(Malformed, "line {line} is not a row of a listing: {cause}")
+        .with_hint("a listing is the output of `depack ls --json`, with one object on each line")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Enough for several pieces.
+    const ROWS: usize = 60_000;
+
+    fn long_listing(row: impl Fn(usize) -> String) -> String {
+        (0..ROWS).map(row).collect()
+    }
+
+    #[test]
+    fn a_long_listing_is_never_cut_inside_a_row() {
+        let text = long_listing(|number| {
+            format!("{{\n\"path\": \"{number:06}\",\n\"later\": [\n{{}},\n{{}}\n]\n}}\r\n")
+        });
+        assert!(pieces(text.as_bytes()).len() > 1);
+
+        let rows = parse(text.as_bytes(), Threads::ONE).unwrap();
+        assert_eq!(rows.len(), ROWS);
+    }
+
+    #[test]
+    fn a_line_that_was_cut_short_is_named_in_any_piece() {
+        let mut text = long_listing(|number| format!("{{\"path\":\"gui/flags/{number:06}\"}}\n"));
+        text.push_str("{\"path\":\"cut\n{\"path\":\"last\"}\n");
+        assert!(pieces(text.as_bytes()).len() > 1);
+
+        let error = parse(text.as_bytes(), Threads::ONE).unwrap_err();
+        assert_eq!(
+            error.to_string(),
+            "line 60001 is not a row of a listing: EOF while parsing a string at column 12"
+        );
+    }
 }
