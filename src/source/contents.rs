@@ -20,12 +20,20 @@ pub enum Contents {
 impl Contents {
     pub fn of(path: &Path) -> Result<Self> {
         let file = File::open(path).at(path)?;
-        // SAFETY: a map is sound while nobody changes the file. Windows forbids truncating a mapped
-        // file; elsewhere that is possible and is a documented limit. Parsers copy each value out
-        // and check it before use, so changed bytes cannot lead to an access outside the map.
+
+        // SAFETY: a map is sound only while nobody changes the file, and no program can ensure that.
+        // It is a documented condition of `Archive` and of the command line, accepted because a
+        // lookup then touches a few pages of the indexes instead of reading them all.
+        //
+        // The catalog borrows names from the map, and a listing's rows borrow `&str`s, for as long
+        // as they live. So if the file is rewritten in place, they can change after they were
+        // checked. If it is truncated, which Windows forbids, an access ends the process with SIGBUS.
         #[expect(unsafe_code)]
-        match unsafe { Mmap::map(&file) } {
+        let mapped = unsafe { Mmap::map(&file) };
+
+        match mapped {
             Ok(map) if !map.is_empty() => Ok(Self::Mapped(map)),
+            // A pipe cannot be mapped, and some special files have content but no length.
             _ => read_all(file).map(Self::Owned).at(path),
         }
     }

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::{PACKAGE_FOLDERS, child, children};
-use crate::error::{Remedy, Result, error};
+use super::PACKAGE_FOLDERS;
+use super::disk::{child, children};
+use crate::error::{Error, Remedy, Result, error};
 use crate::{name, text};
 
 /// From `bin/<build>/idx` up to the game folder.
@@ -14,6 +15,7 @@ const LEVELS_TO_GAME: usize = 3;
 pub struct VolumeFolders {
     /// In the order in which they are tried. Never empty.
     folders: Vec<PathBuf>,
+    /// The files in those folders. They are listed only when a name is not found as it is spelled.
     by_folded_name: OnceLock<HashMap<Vec<u8>, PathBuf>>,
 }
 
@@ -22,29 +24,10 @@ impl VolumeFolders {
         let folders = match packages {
             Some(folder) if folder.is_dir() => vec![folder.to_owned()],
             Some(other) => {
-                return Err(
-                    error!(InvalidInput, "the folder of packages is not a folder").at(other),
-                );
+                let error = error!(InvalidInput, "the folder of packages is not a folder");
+                return Err(error.at(other));
             }
-            None => {
-                // The path as typed may run through a link or `..`; the real one may not be in the game.
-                let real = index_folder
-                    .canonicalize()
-                    .ok()
-                    .filter(|real| real != index_folder);
-                let mut folders = vec![index_folder.to_owned()];
-                for start in [index_folder].into_iter().chain(real.as_deref()) {
-                    let above = start.ancestors().take(LEVELS_TO_GAME + 1);
-                    folders.extend(
-                        above
-                            .filter_map(package_folders)
-                            .next()
-                            .into_iter()
-                            .flatten(),
-                    );
-                }
-                folders
-            }
+            None => usual_folders(index_folder),
         };
         Ok(Self {
             folders,
@@ -52,49 +35,73 @@ impl VolumeFolders {
         })
     }
 
+    /// The file of this name, or else of this name in another case.
     pub fn find(&self, volume: &[u8]) -> Result<PathBuf> {
         name::check(volume)?;
-        let relative: PathBuf = volume
-            .split(name::is_separator)
-            .map(|part| name::to_os(part).into_owned())
-            .collect();
-        let exact = self
-            .folders
-            .iter()
-            .map(|folder| folder.join(&relative))
-            .find(|path| path.is_file());
-        exact
-            .or_else(|| self.by_folded_name().get(&text::fold(volume)).cloned())
-            .ok_or_else(|| {
-                let searched = self.folders.get(1).unwrap_or(&self.folders[0]).clone();
-                error!(MissingVolume, "missing volume")
-                    .with_remedy(Remedy::NameVolumeFolder { searched })
-            })
+        let mut relative = PathBuf::new();
+        for part in volume.split(name::is_separator) {
+            relative.push(name::to_os(part));
+        }
+
+        for folder in &self.folders {
+            let path = folder.join(&relative);
+            if path.is_file() {
+                return Ok(path);
+            }
+        }
+
+        let by_folded_name = self.by_folded_name.get_or_init(|| self.list_files());
+        match by_folded_name.get(&text::fold(volume)) {
+            Some(path) => Ok(path.clone()),
+            None => Err(self.missing_volume()),
+        }
     }
 
-    fn by_folded_name(&self) -> &HashMap<Vec<u8>, PathBuf> {
-        self.by_folded_name.get_or_init(|| {
-            let files = self
-                .folders
-                .iter()
-                .rev()
-                .flat_map(|folder| children(folder).unwrap_or_default());
-            let keyed =
-                |path: PathBuf| Some((text::fold(path.file_name()?.as_encoded_bytes()), path));
-            files
-                .filter(|path| path.is_file())
-                .filter_map(keyed)
-                .collect()
-        })
+    fn list_files(&self) -> HashMap<Vec<u8>, PathBuf> {
+        let mut files = HashMap::new();
+        // Backwards, so that a file in an earlier folder replaces one in a later.
+        for folder in self.folders.iter().rev() {
+            for path in children(folder).unwrap_or_default() {
+                if let Some(name) = path.file_name()
+                    && path.is_file()
+                {
+                    files.insert(text::fold(name.as_encoded_bytes()), path);
+                }
+            }
+        }
+        files
+    }
+
+    fn missing_volume(&self) -> Error {
+        // The second folder, where there is one, is the game's own, and so the one worth naming.
+        let searched = self.folders.get(1).unwrap_or(&self.folders[0]).clone();
+        error!(MissingVolume, "missing volume").with_remedy(Remedy::NameVolumeFolder { searched })
     }
 }
 
-fn package_folders(game: &Path) -> Option<Vec<PathBuf>> {
-    Some(
-        PACKAGE_FOLDERS
-            .iter()
-            .filter_map(|name| child(game, name))
-            .collect::<Vec<_>>(),
-    )
-    .filter(|all| !all.is_empty())
+/// The folder of the indexes, and then the package folders of the game around it.
+fn usual_folders(index_folder: &Path) -> Vec<PathBuf> {
+    let mut folders = vec![index_folder.to_owned()];
+    folders.extend(nearest_package_folders(index_folder));
+
+    // The path as typed may run through a link or `..`; the real one may not be in the game.
+    if let Ok(real) = index_folder.canonicalize()
+        && real != index_folder
+    {
+        folders.extend(nearest_package_folders(&real));
+    }
+    folders
+}
+
+fn nearest_package_folders(index_folder: &Path) -> Vec<PathBuf> {
+    let mut found = Vec::new();
+    for game in index_folder.ancestors().take(LEVELS_TO_GAME + 1) {
+        for name in PACKAGE_FOLDERS {
+            found.extend(child(game, name));
+        }
+        if !found.is_empty() {
+            break;
+        }
+    }
+    found
 }

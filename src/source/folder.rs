@@ -1,0 +1,159 @@
+//! Which indexes a folder stands for.
+
+use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
+
+use super::disk::{child, children, has_extension, is_named, walk_error};
+use super::launcher::{self, Choice, Chosen};
+use super::{Build, PACKAGE_FOLDERS, WHAT_TO_PASS};
+use crate::error::{Result, error};
+
+pub struct Found {
+    /// Never empty.
+    pub indexes: Vec<PathBuf>,
+    /// Set if the folder has builds, of which this one was chosen.
+    pub build: Option<Build>,
+}
+
+impl Found {
+    pub fn without_build(indexes: Vec<PathBuf>) -> Self {
+        Self {
+            indexes,
+            build: None,
+        }
+    }
+}
+
+/// Takes `folder` as a game, its `bin`, a folder of indexes, or the folder around one.
+pub fn search(folder: &Path, wanted: Option<u64>) -> Result<Found> {
+    let own_indexes = indexes_in(folder)?;
+
+    // A game's builds count for more than a stray index beside `bin`.
+    let in_build = match child(folder, "bin") {
+        Some(bin) if bin.is_dir() => choose_build(folder, &bin, wanted)?,
+        // The folder may itself be `bin`.
+        _ if own_indexes.is_empty() => choose_build(&folder.join(".."), folder, wanted)?,
+        _ => None,
+    };
+    if let Some(found) = in_build {
+        return Ok(found);
+    }
+    if !own_indexes.is_empty() {
+        return Ok(Found::without_build(own_indexes));
+    }
+
+    for name in ["idx"].into_iter().chain(PACKAGE_FOLDERS) {
+        let indexes = indexes_in_child(folder, name)?;
+        if !indexes.is_empty() {
+            return Ok(Found::without_build(indexes));
+        }
+    }
+    let message = "no .idx files in this folder, in bin/<build>/idx or in res_packages";
+    Err(error!(InvalidInput, "{message}").with_hint(WHAT_TO_PASS))
+}
+
+/// None if `bin` holds no build with indexes.
+fn choose_build(game: &Path, bin: &Path, wanted: Option<u64>) -> Result<Option<Found>> {
+    let builds = builds_in(bin)?;
+    let mut numbers: Vec<u64> = builds.iter().map(|build| build.number).collect();
+    let Some(Chosen { number, choice }) = launcher::choose(game, &numbers, wanted)? else {
+        return Ok(None);
+    };
+
+    numbers.retain(|&other| other != number);
+    let build = Build {
+        number,
+        choice,
+        others: numbers,
+    };
+    let chosen = builds.into_iter().find(|folder| folder.number == number);
+    Ok(chosen.map(|folder| Found {
+        indexes: folder.indexes,
+        build: Some(build),
+    }))
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct BuildFolder {
+    number: u64,
+    indexes: Vec<PathBuf>,
+}
+
+/// The builds that have indexes, lowest first.
+fn builds_in(bin: &Path) -> Result<Vec<BuildFolder>> {
+    let mut builds = Vec::new();
+    for folder in children(bin)? {
+        let Some(number) = build_number(&folder) else {
+            continue;
+        };
+        let indexes = indexes_in_child(&folder, "idx")?;
+        if !indexes.is_empty() {
+            builds.push(BuildFolder { number, indexes });
+        }
+    }
+    builds.sort();
+    Ok(builds)
+}
+
+fn build_number(folder: &Path) -> Option<u64> {
+    let name = folder.file_name()?.to_str()?;
+    // `parse` alone would also take `+1`.
+    if !name.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    name.parse().ok()
+}
+
+/// The build that a path ending in `<build>/idx` names.
+pub fn build_around(index_folder: &Path) -> Option<Build> {
+    if !is_named(index_folder, "idx") {
+        return None;
+    }
+    Some(Build {
+        number: build_number(index_folder.parent()?)?,
+        choice: Choice::Path,
+        others: Vec::new(),
+    })
+}
+
+fn indexes_in_child(folder: &Path, name: &str) -> Result<Vec<PathBuf>> {
+    match child(folder, name) {
+        Some(inner) => indexes_in(&inner),
+        None => Ok(Vec::new()),
+    }
+}
+
+fn indexes_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut indexes = Vec::new();
+    for entry in WalkDir::new(folder).min_depth(1).max_depth(1) {
+        let entry = entry.map_err(walk_error)?;
+        if is_index(&entry) {
+            indexes.push(entry.into_path());
+        }
+    }
+
+    // Case only breaks ties, so that a renamed `ZUPD002.IDX` still comes last.
+    indexes.sort_by_cached_key(|path| {
+        let spelled = path.as_os_str();
+        (spelled.to_ascii_lowercase(), spelled.to_owned())
+    });
+    Ok(indexes)
+}
+
+fn is_index(entry: &DirEntry) -> bool {
+    // macOS leaves `._name` beside each file on a foreign disk.
+    let is_sidecar = entry.file_name().as_encoded_bytes().starts_with(b"._");
+    if is_sidecar || !has_extension(entry.path(), "idx") {
+        return false;
+    }
+    if entry.file_type().is_file() {
+        return true;
+    }
+    match entry.path().metadata() {
+        // A pipe would block the run.
+        Ok(target) => target.is_file(),
+        // A broken link is kept, to be reported.
+        Err(_) => true,
+    }
+}

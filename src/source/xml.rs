@@ -1,0 +1,101 @@
+//! Picks values out of the launcher's files.
+//!
+//! They are not always well-formed XML, so they are searched as text.
+
+use crate::text;
+
+const QUOTES: [char; 2] = ['"', '\''];
+
+/// A file's text, in lower case and without its comments.
+pub struct Xml(String);
+
+impl Xml {
+    pub fn new(saved: &[u8]) -> Self {
+        let decoded = text::decode(saved);
+        let lower = String::from_utf8_lossy(&decoded).to_ascii_lowercase();
+        Self(without_comments(&lower))
+    }
+
+    /// The elements of this name, at any depth.
+    pub fn elements<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Element<'a>> {
+        let brackets = self.0.match_indices('<');
+        brackets.filter_map(move |(at, _)| Element::at_start_of(&self.0[at + 1..], name))
+    }
+}
+
+fn without_comments(xml: &str) -> String {
+    let mut parts = xml.split("<!--");
+    let mut kept = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        match part.split_once("-->") {
+            Some((_comment, after)) => kept.push_str(after),
+            // A comment that never ends hides nothing.
+            None => kept.push_str(part),
+        }
+    }
+    kept
+}
+
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    /// The opening tag, between the name and the `>`.
+    attributes: &'a str,
+    /// All of the file after the opening tag.
+    after: &'a str,
+}
+
+impl<'a> Element<'a> {
+    /// `xml` is what follows a `<`.
+    fn at_start_of(xml: &'a str, name: &str) -> Option<Self> {
+        let rest = xml.strip_prefix(name)?;
+        // A tag that lacks its `>` ends where the next begins.
+        let end = rest.find(['<', '>']).unwrap_or(rest.len());
+        let (attributes, after) = rest.split_at(end);
+
+        let name_goes_on =
+            attributes.starts_with(|next: char| !next.is_whitespace() && next != '/');
+        if name_goes_on {
+            return None;
+        }
+        Some(Self {
+            attributes,
+            after: after.strip_prefix('>').unwrap_or(after),
+        })
+    }
+
+    pub fn attribute(self, name: &str) -> Option<&'a str> {
+        for (at, _) in self.attributes.match_indices(name) {
+            let before = &self.attributes[..at];
+            let after = &self.attributes[at + name.len()..];
+            if before.ends_with(char::is_whitespace)
+                && let Some(quoted) = after.trim_start().strip_prefix('=')
+            {
+                let value = quoted.trim_start().trim_start_matches(QUOTES);
+                return Some(up_to(value, QUOTES).trim());
+            }
+        }
+        None
+    }
+
+    /// Whether there is text or an element inside.
+    pub fn has_content(self) -> bool {
+        if self.attributes.ends_with('/') {
+            return false;
+        }
+        let next = self.after.trim_start();
+        !next.is_empty() && !next.starts_with("</")
+    }
+
+    /// The text inside, up to the first tag.
+    pub fn text(self) -> &'a str {
+        let inside = self.after.trim_start().trim_start_matches("<![CDATA[");
+        up_to(inside, ['<', ']'])
+    }
+}
+
+fn up_to(text: &str, ends: [char; 2]) -> &str {
+    match text.find(ends) {
+        Some(end) => &text[..end],
+        None => text,
+    }
+}
