@@ -8,17 +8,20 @@ pub fn merge<A, B>(
     right: impl IntoIterator<Item = B>,
     mut order: impl FnMut(&A, &B) -> Ordering,
 ) -> impl Iterator<Item = (Option<A>, Option<B>)> {
-    let (mut left, mut right) = (left.into_iter().peekable(), right.into_iter().peekable());
+    let mut left = left.into_iter().peekable();
+    let mut right = right.into_iter().peekable();
+
     std::iter::from_fn(move || {
-        let order = match (left.peek(), right.peek()) {
+        let next = match (left.peek(), right.peek()) {
             (Some(a), Some(b)) => order(a, b),
             (Some(_), None) => Ordering::Less,
             (None, Some(_)) => Ordering::Greater,
             (None, None) => return None,
         };
-        Some((
-            left.next_if(|_| order.is_le()),
-            right.next_if(|_| order.is_ge()),
-        ))
+        match next {
+            Ordering::Less => Some((left.next(), None)),
+            Ordering::Equal => Some((left.next(), right.next())),
+            Ordering::Greater => Some((None, right.next())),
+        }
     })
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ffi::OsStr;
+use std::path::Path;
 
 use crate::error::{Result, error, require};
 
@@ -10,6 +11,7 @@ pub const MAX_PATH: usize = 4096;
 /// The most names in one path. The game uses about 10.
 pub const MAX_DEPTH: usize = 128;
 
+/// A temporary file is named `.depack-<process>-<serial>.tmp`.
 pub const TEMPORARY_PREFIX: &str = ".depack-";
 pub const TEMPORARY_SUFFIX: &str = ".tmp";
 
@@ -19,7 +21,10 @@ pub fn is_separator(byte: &u8) -> bool {
 
 /// Splits a `/`-separated path into its folder, which may be empty, and its last name.
 pub fn split(path: &[u8]) -> (&[u8], &[u8]) {
-    memchr::memrchr(b'/', path).map_or((&[], path), |slash| (&path[..slash], &path[slash + 1..]))
+    match memchr::memrchr(b'/', path) {
+        Some(slash) => (&path[..slash], &path[slash + 1..]),
+        None => (&[], path),
+    }
 }
 
 /// The folders that hold `path`, outermost first.
@@ -43,20 +48,35 @@ pub fn check_limits(length: usize, depth: usize) -> Result<()> {
 
 /// Refuses a path that could lead outside the folder it is joined to, or that this system would misread.
 pub fn check(path: &[u8]) -> Result<()> {
-    let fault = if path.first().is_some_and(is_separator) {
-        Some("it is an absolute path")
-    } else if memchr::memchr(0, path).is_some() {
-        Some("it contains NUL")
-    } else {
-        path.split(is_separator)
-            .find_map(|name| fault(name).or_else(|| windows_fault(name).filter(|_| cfg!(windows))))
-    };
-    fault.map_or(Ok(()), |fault| {
-        Err(error!(UnsafeName, "unsafe name: {fault}"))
-    })
+    match path_fault(path) {
+        Some(fault) => Err(error!(UnsafeName, "unsafe name: {fault}")),
+        None => Ok(()),
+    }
 }
 
-fn fault(name: &[u8]) -> Option<&'static str> {
+fn path_fault(path: &[u8]) -> Option<&'static str> {
+    if path.first().is_some_and(is_separator) {
+        return Some("it is an absolute path");
+    }
+    if memchr::memchr(0, path).is_some() {
+        return Some("it contains NUL");
+    }
+
+    for name in path.split(is_separator) {
+        if let Some(fault) = name_fault(name) {
+            return Some(fault);
+        }
+        if cfg!(windows)
+            && let Some(fault) = windows_fault(name)
+        {
+            return Some(fault);
+        }
+    }
+    None
+}
+
+/// What is wrong with one name on every system.
+fn name_fault(name: &[u8]) -> Option<&'static str> {
     match name {
         b"" => Some("it has an empty part"),
         b"." => Some("it contains `.` as a part"),
@@ -68,51 +88,69 @@ fn fault(name: &[u8]) -> Option<&'static str> {
 }
 
 fn windows_fault(name: &[u8]) -> Option<&'static str> {
-    if name
-        .iter()
-        .any(|byte| *byte < b' ' || b":*?\"<>|".contains(byte))
-    {
+    if name.iter().any(is_forbidden_on_windows) {
         return Some("Windows forbids control characters and : * ? \" < > |");
     }
     if matches!(name.last(), Some(b'.' | b' ')) {
         return Some("Windows drops a trailing dot or space");
     }
+
+    // No extension makes a device's name safe.
     let stem = name.split(|&byte| byte == b'.').next()?.trim_ascii_end();
-    let is = |word: &[u8], text: &str| word.eq_ignore_ascii_case(text.as_bytes());
-    let port = stem.split_at_checked(3).is_some_and(|(word, number)| {
-        // Superscript digits count as digits there.
-        (is(word, "COM") || is(word, "LPT"))
-            && matches!(number, [b'0'..=b'9'] | [0xc2, 0xb2 | 0xb3 | 0xb9])
-    });
-    let device = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"]
+    if is_device(stem) || is_port(stem) {
+        return Some("Windows takes it for a device");
+    }
+    None
+}
+
+fn is_forbidden_on_windows(byte: &u8) -> bool {
+    *byte < b' ' || b":*?\"<>|".contains(byte)
+}
+
+fn is_device(stem: &[u8]) -> bool {
+    const DEVICES: [&[u8]; 6] = [b"CON", b"PRN", b"AUX", b"NUL", b"CONIN$", b"CONOUT$"];
+
+    DEVICES
         .iter()
-        .any(|device| is(stem, device));
-    (port || device).then_some("Windows takes it for a device")
+        .any(|device| stem.eq_ignore_ascii_case(device))
+}
+
+/// `COM` or `LPT`, and one digit.
+fn is_port(stem: &[u8]) -> bool {
+    let Some((word, number)) = stem.split_at_checked(3) else {
+        return false;
+    };
+    if !word.eq_ignore_ascii_case(b"COM") && !word.eq_ignore_ascii_case(b"LPT") {
+        return false;
+    }
+    // Windows counts these superscripts as digits.
+    matches!(number, [b'0'..=b'9']) || matches!(str::from_utf8(number), Ok("¹" | "²" | "³"))
 }
 
 /// The id of the process that made a temporary file of this name.
 pub fn temporary_owner(name: &[u8]) -> Option<u32> {
-    let middle = name
-        .strip_prefix(TEMPORARY_PREFIX.as_bytes())?
-        .strip_suffix(TEMPORARY_SUFFIX.as_bytes())?;
-    let (process, serial) = str::from_utf8(middle).ok()?.split_once('-')?;
-    serial.parse::<u64>().ok().and(process.parse().ok())
+    let name = name.strip_prefix(TEMPORARY_PREFIX.as_bytes())?;
+    let numbers = name.strip_suffix(TEMPORARY_SUFFIX.as_bytes())?;
+    let (process, serial) = str::from_utf8(numbers).ok()?.split_once('-')?;
+    if serial.parse::<u64>().is_err() {
+        return None;
+    }
+    process.parse().ok()
 }
 
 /// A path as this system can store it: on Windows and macOS, a byte that is not UTF-8 becomes `%XX`.
 pub fn storable(path: &[u8]) -> Cow<'_, [u8]> {
-    if !cfg!(any(windows, target_vendor = "apple")) || str::from_utf8(path).is_ok() {
+    let needs_unicode = cfg!(any(windows, target_vendor = "apple"));
+    if !needs_unicode || str::from_utf8(path).is_ok() {
         return Cow::Borrowed(path);
     }
+
     let mut stored = Vec::new();
     for chunk in path.utf8_chunks() {
         stored.extend(chunk.valid().bytes());
-        stored.extend(
-            chunk
-                .invalid()
-                .iter()
-                .flat_map(|byte| format!("%{byte:02X}").into_bytes()),
-        );
+        for byte in chunk.invalid() {
+            stored.extend(format!("%{byte:02X}").bytes());
+        }
     }
     Cow::Owned(stored)
 }
@@ -128,11 +166,9 @@ pub fn to_os(name: &[u8]) -> Cow<'_, OsStr> {
 }
 
 /// A relative path on disk, with `/` between its names.
-pub fn from_relative(path: &std::path::Path) -> Vec<u8> {
-    path.iter()
-        .map(OsStr::as_encoded_bytes)
-        .collect::<Vec<_>>()
-        .join(&b'/')
+pub fn from_relative(path: &Path) -> Vec<u8> {
+    let names: Vec<&[u8]> = path.iter().map(OsStr::as_encoded_bytes).collect();
+    names.join(&b'/')
 }
 
 #[cfg(test)]
@@ -140,13 +176,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn windows_rules_tell_devices_from_lookalikes() {
+    fn windows_rules_refuse_devices() {
         for name in [
-            "nul", "Con.txt", "COM1", "lpt9.a.b", "aux .x", "COM²", "a:b", "dot.", "space ",
-            "conout$",
+            "nul", "Con.txt", "COM1", "lpt9.a.b", "aux .x", "COM²", "conout$",
         ] {
             assert!(windows_fault(name.as_bytes()).is_some(), "{name}");
         }
+    }
+
+    #[test]
+    fn windows_rules_refuse_names_that_it_would_read_as_others() {
+        for name in ["a:b", "dot.", "space "] {
+            assert!(windows_fault(name.as_bytes()).is_some(), "{name}");
+        }
+    }
+
+    #[test]
+    fn windows_rules_allow_what_only_looks_like_a_device() {
         for name in ["null", "console.txt", "com10", "a.con", ".hidden", "com"] {
             assert_eq!(windows_fault(name.as_bytes()), None, "{name}");
         }

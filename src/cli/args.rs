@@ -3,9 +3,10 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
+use crate::error;
 use crate::select::Patterns;
 use crate::source::{self, Contents};
 use crate::text;
@@ -20,7 +21,8 @@ pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-pub fn read_input(path: &Path) -> crate::Result<Contents> {
+/// The content of a file, or of standard input for `-`.
+pub fn read_input(path: &Path) -> error::Result<Contents> {
     if is_dash(path) {
         Contents::of_stdin()
     } else {
@@ -102,27 +104,32 @@ pub struct PatternArgs {
 }
 
 impl PatternArgs {
+    /// Reads the lists of patterns, and joins them with those on the command line.
     pub fn resolve(&self) -> Result<Patterns> {
-        let mut include = to_bytes(&self.patterns);
-        // An unset variable in a script should not unpack the whole game.
-        anyhow::ensure!(
-            include.iter().all(|pattern| !pattern.is_empty()),
-            "a pattern is empty; / is everything"
-        );
-        for list in &self.files_from {
-            include.extend(text::list_items(
-                &read_input(list).context("cannot read --files-from")?,
-            ));
+        let mut patterns = self.included()?;
+        for pattern in &self.exclude {
+            // An empty pattern would leave out everything.
+            if !pattern.is_empty() {
+                patterns = patterns.excluding(pattern.as_encoded_bytes());
+            }
         }
-        let everything = self.patterns.is_empty() && self.files_from.is_empty();
-        let patterns = if everything {
-            Patterns::all()
-        } else {
-            Patterns::any_of(include)
-        };
-        Ok(to_bytes(&self.exclude)
-            .iter()
-            .filter(|pattern| !pattern.is_empty())
-            .fold(patterns, Patterns::excluding))
+        Ok(patterns)
+    }
+
+    fn included(&self) -> Result<Patterns> {
+        if self.patterns.is_empty() && self.files_from.is_empty() {
+            return Ok(Patterns::all());
+        }
+
+        let mut included = to_bytes(&self.patterns);
+        // An unset variable in a script should not unpack the whole game.
+        let has_empty = included.iter().any(Vec::is_empty);
+        ensure!(!has_empty, "a pattern is empty; / is everything");
+
+        for path in &self.files_from {
+            let list = read_input(path).context("cannot read --files-from")?;
+            included.extend(text::list_items(&list));
+        }
+        Ok(Patterns::any_of(included))
     }
 }
