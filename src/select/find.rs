@@ -78,7 +78,7 @@ impl Archive {
         }
         let mut entries = Vec::new();
         for path in paths {
-            entries.push(self.find_by_hash(&Pattern::new(path).verbatim)?);
+            entries.push(self.get(&Pattern::new(path).verbatim)?);
         }
         Some(entries)
     }
