@@ -24,9 +24,10 @@ pub enum Choice {
 }
 
 impl Choice {
+    /// Names no flag: a front end words `Requested` in its own terms.
     pub fn reason(self) -> &'static str {
         match self {
-            Self::Requested => "asked for with --build",
+            Self::Requested => "asked for by its number",
             Self::Path => "named by the source's path",
             Self::Preferences => "named by preferences.xml, while a later update is pre-downloaded",
             Self::GameInfo => "named by game_info.xml",
