@@ -4,45 +4,68 @@
 
 use std::path::Path;
 
-use crate::support::{Scratch, tree_of};
+use crate::support::{Scratch, Tree, tree_of};
+
+struct Example<'a> {
+    command: &'a str,
+    output: &'a str,
+}
 
 #[test]
 fn the_examples_give_the_output_that_they_show() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut pages = tree_of(&root.join("docs"));
-    pages.insert(
-        "README.md".into(),
-        std::fs::read(root.join("README.md")).unwrap(),
-    );
-    let mut examples = 0;
-    for (name, page) in pages.into_iter().filter(|(name, _)| name.ends_with(".md")) {
-        let (page, scratch) = (String::from_utf8(page).unwrap(), Scratch::new());
+    let mut checked = 0;
+
+    for (name, page) in pages() {
+        let page = String::from_utf8(page).unwrap();
+        let scratch = Scratch::new();
         scratch.copy("demo", "fixtures/demo");
-        let blocks = page
-            .split("```console")
-            .skip(1)
-            .map(|rest| rest.split("```").next().unwrap());
-        for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
-            let (line, expected) = example.split_once('\n').unwrap_or((example, ""));
-            println!("{name}: {line}");
-            snapbox::assert_data_eq!(run(&scratch, line).trim_end(), expected.trim_end());
-            examples += 1;
+
+        for example in examples(&page) {
+            println!("{name}: {}", example.command);
+            let shown = run(&scratch, example.command);
+            snapbox::assert_data_eq!(shown.trim_end(), example.output.trim_end());
+            checked += 1;
         }
     }
-    assert!(examples > 20);
+
+    assert!(checked > 20);
+}
+
+fn pages() -> Tree {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let readme = std::fs::read(root.join("README.md")).unwrap();
+
+    let mut pages = tree_of(&root.join("docs"));
+    pages.retain(|name, _| name.ends_with(".md"));
+    pages.insert("README.md".into(), readme);
+    pages
+}
+
+fn examples(page: &str) -> Vec<Example<'_>> {
+    let mut examples = Vec::new();
+    for from_block_on in page.split("```console").skip(1) {
+        let (block, _) = from_block_on.split_once("```").unwrap();
+        for text in block.split("\n$ ").skip(1) {
+            let (command, output) = text.split_once('\n').unwrap_or((text, ""));
+            examples.push(Example { command, output });
+        }
+    }
+    examples
 }
 
 /// What a terminal would show.
-fn run(scratch: &Scratch, line: &str) -> String {
-    let line = line
+fn run(scratch: &Scratch, command: &str) -> String {
+    let line = command
         .strip_prefix("depack ")
         .expect("examples that need other programs belong in `bash` blocks");
-    let (line, redirect) = line
-        .split_once(" > ")
-        .map_or((line, None), |(line, file)| (line, Some(file)));
-    let mut output = scratch.command(line).output().unwrap();
-    if let Some(file) = redirect {
-        scratch.write(file, std::mem::take(&mut output.stdout));
-    }
-    String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+
+    let shown = if let Some((line, file)) = line.split_once(" > ") {
+        let output = scratch.command(line).output().unwrap();
+        scratch.write(file, output.stdout);
+        output.stderr
+    } else {
+        let output = scratch.command(line).output().unwrap();
+        [output.stdout, output.stderr].concat()
+    };
+    String::from_utf8(shown).unwrap()
 }

@@ -1,7 +1,11 @@
-//! Packing, and what earlier releases packed.
+//! Packing a folder.
+
+use std::fs::File;
 
 use crate::support::index::{id, seal};
-use crate::support::{PASSPHRASE, Scratch, digest, expected_digest, fixture, noise};
+use crate::support::{MIB, Scratch, digest, expected_digest, noise};
+
+const BLOCK_ALIGNMENT: usize = 4096;
 
 /// With the fixtures' tree in `in`.
 fn with_tree() -> Scratch {
@@ -10,45 +14,80 @@ fn with_tree() -> Scratch {
     scratch
 }
 
+/// Options for a `.vpk`, and what the archive must then say of itself.
+struct Form {
+    options: &'static str,
+    version: u16,
+    codec: &'static str,
+    level: u32,
+}
+
+const FORMS: [Form; 6] = [
+    Form {
+        options: "",
+        version: 2,
+        codec: "lz4",
+        level: 3,
+    },
+    Form {
+        options: "--vpk-version 1 --level 12 --encrypt --mangle",
+        version: 1,
+        codec: "lz4",
+        level: 12,
+    },
+    Form {
+        options: "--codec zstd --level 19 --encrypt",
+        version: 2,
+        codec: "zstd",
+        level: 19,
+    },
+    Form {
+        options: "--codec brotli --level 11",
+        version: 2,
+        codec: "brotli",
+        level: 11,
+    },
+    Form {
+        options: "--codec none",
+        version: 2,
+        codec: "stored",
+        level: 0,
+    },
+    Form {
+        options: "--level 0",
+        version: 2,
+        codec: "stored",
+        level: 0,
+    },
+];
+
 #[test]
 fn every_vpk_form_round_trips() {
     let scratch = with_tree();
-    for (options, version, codec, level) in [
-        ("", 2, "lz4", 3),
-        (
-            "--vpk-version 1 --level 12 --encrypt --mangle",
-            1,
-            "lz4",
-            12,
-        ),
-        ("--codec zstd --level 19 --encrypt", 2, "zstd", 19),
-        ("--codec brotli --level 11", 2, "brotli", 11),
-        ("--codec none", 2, "stored", 0),
-        ("--level 0", 2, "stored", 0),
-    ] {
-        let run = |line: &str| scratch.with_passphrase("secret", line, 0);
+    let run = |line: &str| scratch.with_passphrase("secret", line, 0);
+
+    for form in FORMS {
+        let options = form.options;
         let packed = run(&format!(
             "pack in a.vpk --author Ä --comment hello {options}"
         ));
-        assert_eq!(
-            packed.stderr.contains("it is not encrypted"),
-            !options.contains("--encrypt")
-        );
+        let warned = packed.stderr.contains("it is not encrypted");
+        assert_eq!(warned, !options.contains("--encrypt"), "{options}");
+
         let info = run("info a.vpk --json").json();
-        assert!(
-            info["version"] == version && info["level"] == level && info["author"] == "Ä",
-            "{info}"
-        );
+        assert_eq!(info["version"], form.version, "{options}");
+        assert_eq!(info["level"], form.level, "{options}");
+        assert_eq!(info["author"], "Ä");
+
         let rows = run("ls a.vpk --json").json_lines();
-        assert!(
-            rows[0]["codec"] == codec && rows[3]["codec"] == "stored",
-            "{options}"
-        );
-        assert!(
-            rows.iter()
-                .all(|row| row["offset"].as_u64().unwrap() % 4096 == 0)
-        );
-        assert!(!run("verify a.vpk").stderr.contains("warning"));
+        assert_eq!(rows[0]["codec"], form.codec, "{options}");
+        assert_eq!(rows[3]["codec"], "stored", "noise does not compress");
+        for row in rows {
+            let offset = row["offset"].as_u64().unwrap() as usize;
+            assert_eq!(offset % BLOCK_ALIGNMENT, 0);
+        }
+
+        run("verify a.vpk").never_says("warning");
         run("diff a.vpk current");
     }
 }
@@ -56,220 +95,264 @@ fn every_vpk_form_round_trips() {
 #[test]
 fn salt_and_nonces_are_fresh() {
     let scratch = Scratch::new();
-    for (path, content) in [
-        ("in/a", "same content"),
-        ("in/b", "same content"),
-        ("key", "secret"),
-    ] {
-        scratch.write(path, content);
-    }
-    let [first, second] = [(); 2].map(|()| {
-        scratch.ok("pack in a.vpk --passphrase-file key --vpk-version 1");
-        scratch.read("a.vpk")
-    });
-    assert_ne!(first[36..68], second[36..68]);
-    assert_ne!(first[4096..][..12], first[8192..][..12]);
+    scratch.write("in/a", "same content");
+    scratch.write("in/b", "same content");
+    scratch.write("key", "secret");
+
+    scratch.ok("pack in a.vpk --passphrase-file key --vpk-version 1");
+    scratch.ok("pack in b.vpk --passphrase-file key --vpk-version 1");
+
+    let first = scratch.read("a.vpk");
+    let second = scratch.read("b.vpk");
+    let salt = 36..68;
+    assert_ne!(first[salt.clone()], second[salt]);
+    // With one key and one content, only the nonce can make blocks differ.
+    let block = |number: usize| &first[number * BLOCK_ALIGNMENT..][..12];
+    assert_ne!(block(1), block(2));
+}
+
+#[test]
+fn an_idx_is_the_same_whatever_the_threads_and_the_volumes_folder() {
+    let scratch = with_tree();
+
+    scratch.ok("pack in a/mod.idx -j 1");
+    scratch.ok("pack in b/mod.idx -j 5 --packages volumes");
+
+    assert!(scratch.read("a/mod.idx") == scratch.read("b/mod.idx"));
+    assert!(scratch.read("a/mod_0001.pkg") == scratch.read("volumes/mod_0001.pkg"));
+}
+
+fn has_name_record(index: &[u8], path: &str, parent: &str) -> bool {
+    let ids = [id(path).to_le_bytes(), id(parent).to_le_bytes()].concat();
+    index.windows(ids.len()).any(|bytes| bytes == ids)
 }
 
 #[test]
 fn an_idx_is_as_the_games_tools_write_it() {
     let scratch = with_tree();
-    scratch.ok("pack in a/mod.idx -j 1");
-    scratch.ok("pack in b/mod.idx -j 5 --packages volumes");
-    let (index, volume) = (scratch.read("a/mod.idx"), scratch.read("a/mod_0001.pkg"));
-    assert!(index == scratch.read("b/mod.idx") && volume == scratch.read("volumes/mod_0001.pkg"));
 
+    scratch.ok("pack in a/mod.idx");
+
+    let index = scratch.read("a/mod.idx");
     let mut sealed = index.clone();
     seal(&mut sealed);
-    assert!(sealed == index && index.starts_with(b"ISFP\0\0\0\x02"));
-    for [own, parent] in [["data/long/log.txt", "data/long"], ["data", "."]] {
-        assert!(
-            index
-                .windows(16)
-                .any(|ids| ids == [id(own), id(parent)].map(u64::to_le_bytes).concat())
-        );
-    }
+    assert!(sealed == index);
+    assert!(index.starts_with(b"ISFP\0\0\0\x02"));
+    assert!(has_name_record(&index, "data/long/log.txt", "data/long"));
+    assert!(has_name_record(&index, "data", "."));
+
     let content = scratch.read("in/noise.bin");
-    let trailer = [u64::from(crc32fast::hash(&content)) << 32, 200]
-        .map(u64::to_le_bytes)
-        .concat();
-    assert!(volume.ends_with(&[content, trailer].concat()));
+    let crc = crc32fast::hash(&content).to_le_bytes();
+    let size = 200_u64.to_le_bytes();
+    let last_blob = [&content[..], &[0; 4], &crc, &size].concat();
+    assert!(scratch.read("a/mod_0001.pkg").ends_with(&last_blob));
+}
+
+#[test]
+fn an_idx_round_trips() {
+    let scratch = with_tree();
+
+    scratch.ok("pack in a/mod.idx");
     scratch.ok("extract a -O out");
+
     assert_eq!(digest(&scratch.tree("out")), expected_digest());
 }
 
 #[test]
 fn files_of_several_pieces_round_trip() {
     let scratch = Scratch::new();
-    scratch.write("in/noise", noise(17 << 20));
-    scratch.write("in/text", "0123456789abcdef".repeat(1 << 20));
+    scratch.write("in/noise", noise(17 * MIB));
+    scratch.write("in/text", "0123456789abcdef".repeat(MIB));
     scratch.write("in/z", "last");
+
     for (archive, codec) in [("a.idx", "deflate"), ("a.vpk", "lz4")] {
         scratch.ok(&format!("pack in {archive}"));
-        let rows = scratch.ok(&format!("ls {archive} --json")).json_lines();
-        assert!(rows[0]["codec"] == "stored" && rows[1]["codec"] == codec);
         scratch.ok(&format!("extract {archive} -O {codec} -j 8"));
+
+        let rows = scratch.ok(&format!("ls {archive} --json")).json_lines();
+        assert_eq!(rows[0]["codec"], "stored");
+        assert_eq!(rows[1]["codec"], codec);
         assert!(scratch.tree(codec) == scratch.tree("in"));
     }
 }
 
-#[test]
-fn an_option_that_does_not_apply_is_an_error() {
+#[track_caller]
+fn assert_usage_refused(output: &str, options: &str) {
     let scratch = with_tree();
-    let for_idx = [
-        "--codec lz4",
-        "--level 1",
-        "--encrypt",
-        "--mangle",
-        "--author a",
-        "--comment c",
-        "--vpk-version 2",
-    ];
-    let long_author = format!("--author {}", "é".repeat(33));
-    let for_vpk = [
-        "--level 13",
-        "--codec brotli --level 12",
-        "--codec none --level 1",
-        "--codec zstd --vpk-version 1",
-    ]
-    .into_iter()
-    .chain([
-        "--vpk-version 3",
-        "--packages p",
-        "--codec gzip",
-        "--encrypt",
-        &long_author,
-    ]);
-    let lines = for_idx
-        .iter()
-        .map(|option| format!("x.idx {option}"))
-        .chain(for_vpk.map(|option| format!("x.vpk {option}")));
-    for line in lines.chain(["x.zip".into()]) {
-        scratch.run(&format!("pack in out/{line}"), 2);
-        assert_eq!(scratch.files("out"), [""; 0], "{line}");
-    }
+
+    scratch.run(&format!("pack in out/{output} {options}"), 2);
+
+    assert_eq!(scratch.files("out"), [""; 0], "{output} {options}");
 }
 
 #[test]
-fn what_the_format_cannot_hold_fails_the_whole_job() {
-    let check = |scratch: Scratch, message| {
-        scratch.write("out/a.vpk", "precious");
-        scratch.run("pack in out/a.vpk", 2).says(message);
-        assert_eq!(
-            Vec::from_iter(scratch.tree("out").into_values()),
-            [b"precious"]
-        );
-    };
-    let with_file = |path: &str| {
-        let scratch = with_tree();
-        scratch.write(&format!("in/{path}"), "");
-        scratch
-    };
-    check(
-        with_file(&["n"; 3].map(|name| name.repeat(171)).join("/")),
-        "over 42PK's 512",
-    );
-    let twins = with_file("NOISE.BIN");
-    if twins.files("in").len() == 5 {
-        check(twins, "differs only in case");
-    }
-    if cfg!(unix) {
-        check(with_file(r"a\b"), "backslash");
-        let sparse = with_file("huge");
-        std::fs::File::create(sparse.path("in/huge"))
-            .unwrap()
-            .set_len(1 << 31)
-            .unwrap();
-        check(sparse, "2 GiB or more");
-    }
-    check(Scratch::new(), "in: ");
+fn an_idx_takes_no_option_of_a_vpk() {
+    assert_usage_refused("x.idx", "--codec lz4");
+    assert_usage_refused("x.idx", "--level 1");
+    assert_usage_refused("x.idx", "--encrypt");
+    assert_usage_refused("x.idx", "--mangle");
+    assert_usage_refused("x.idx", "--author a");
+    assert_usage_refused("x.idx", "--comment c");
+    assert_usage_refused("x.idx", "--vpk-version 2");
 }
 
-#[cfg(unix)]
 #[test]
-fn links_are_reported_and_skipped_and_an_unreadable_file_is_an_error() {
-    use std::os::unix::fs::{PermissionsExt, symlink};
-    use std::os::unix::process::CommandExt;
+fn a_vpk_takes_no_impossible_option() {
+    assert_usage_refused("x.vpk", "--level 13");
+    assert_usage_refused("x.vpk", "--codec brotli --level 12");
+    assert_usage_refused("x.vpk", "--codec none --level 1");
+    assert_usage_refused("x.vpk", "--codec zstd --vpk-version 1");
+    assert_usage_refused("x.vpk", "--vpk-version 3");
+    assert_usage_refused("x.vpk", "--packages p");
+    assert_usage_refused("x.vpk", "--codec gzip");
+    assert_usage_refused("x.vpk", &format!("--author {}", "é".repeat(33)));
+}
 
+#[test]
+fn encrypting_needs_a_passphrase() {
+    assert_usage_refused("x.vpk", "--encrypt");
+}
+
+#[test]
+fn an_unknown_extension_is_refused() {
+    assert_usage_refused("x.zip", "");
+}
+
+/// Packing `in` fails, and leaves the earlier archive and nothing else.
+#[track_caller]
+fn assert_whole_job_fails(scratch: &Scratch, message: &str) {
+    scratch.write("out/a.vpk", "precious");
+
+    let ran = scratch.run("pack in out/a.vpk", 2);
+
+    ran.says(message);
+    assert_eq!(scratch.contents("out"), [b"precious"]);
+}
+
+#[test]
+fn a_path_too_long_for_the_format_fails_the_whole_job() {
     let scratch = with_tree();
-    symlink("noise.bin", scratch.path("in/link")).unwrap();
-    scratch
-        .ok("pack in a.idx")
-        .says("in/link: skipped: it is a link")
-        .says("packed 4 files");
+    let name = "n".repeat(171);
+    scratch.write(&format!("in/{name}/{name}/{name}"), "");
 
-    // Permissions do not hold root back, so root runs a copy of the binary as somebody else.
-    std::fs::hard_link(crate::support::DEPACK, scratch.path("depack"))
-        .or_else(|_| {
-            std::process::Command::new("cp")
-                .arg(crate::support::DEPACK)
-                .arg(scratch.path(""))
-                .status()
-                .map(drop)
-        })
-        .unwrap();
-    for (path, mode) in [("", 0o777), ("in/noise.bin", 0)] {
-        std::fs::set_permissions(scratch.path(path), PermissionsExt::from_mode(mode)).unwrap();
-    }
-    let mut command = scratch.program(scratch.path("depack"));
-    if rustix::process::getuid().is_root() {
-        command.uid(65534);
-    }
-    crate::support::Ran::of(command.args(["pack", "in", "b.vpk"]), 2)
-        .says("in/noise.bin: Permission denied");
-    assert!(!scratch.path("b.vpk").exists());
+    assert_whole_job_fails(&scratch, "over 42PK's 512");
+}
+
+#[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs a disk that keeps case apart"
+)]
+fn names_that_differ_only_in_case_fail_the_whole_job() {
+    let scratch = with_tree();
+    scratch.write("in/NOISE.BIN", "");
+
+    assert_whole_job_fails(&scratch, "differs only in case");
+}
+
+#[test]
+#[cfg_attr(windows, ignore = "a name cannot hold a backslash")]
+fn a_backslash_in_a_name_fails_the_whole_job() {
+    let scratch = with_tree();
+    scratch.write(r"in/a\b", "");
+
+    assert_whole_job_fails(&scratch, "backslash");
+}
+
+#[test]
+#[cfg_attr(windows, ignore = "the file would take 2 GiB of real disk")]
+fn a_file_too_large_for_the_format_fails_the_whole_job() {
+    let scratch = with_tree();
+    let sparse = File::create(scratch.path("in/huge")).unwrap();
+    sparse.set_len(2048 * MIB as u64).unwrap();
+
+    assert_whole_job_fails(&scratch, "2 GiB or more");
+}
+
+#[test]
+fn a_missing_folder_fails_the_whole_job() {
+    assert_whole_job_fails(&Scratch::new(), "in: ");
 }
 
 #[test]
 fn an_output_inside_the_folder_is_not_packed_into_itself() {
     for output in ["in/data/../self.vpk", "./in/self.idx"] {
         let scratch = with_tree();
-        for _ in 0..2 {
-            scratch
-                .ok(&format!("pack in {output}"))
-                .says("packed 4 files");
-        }
+        let line = format!("pack in {output}");
+
+        let first = scratch.ok(&line);
+        let again = scratch.ok(&line);
+
+        first.says("packed 4 files");
+        again.says("packed 4 files");
     }
 }
 
 #[test]
 fn an_empty_folder_gives_an_empty_archive() {
     let scratch = Scratch::new();
-    std::fs::create_dir(scratch.path("in")).unwrap();
+    scratch.create_folder("in");
+
     for archive in ["a.vpk", "a.idx"] {
         scratch.ok(&format!("pack in {archive}"));
-        scratch
-            .ok(&format!("verify {archive}"))
-            .says("verified 0 files");
+
+        let verify = scratch.ok(&format!("verify {archive}"));
+        verify.says("verified 0 files");
     }
-    assert_eq!(scratch.read("a.vpk").len(), 544);
+    let header_and_trailer = 512 + 32;
+    assert_eq!(scratch.read("a.vpk").len(), header_and_trailer);
 }
 
-#[test]
-fn what_each_release_stored_still_opens() {
-    for release in std::fs::read_dir(fixture("releases")).unwrap() {
-        let scratch = Scratch::new();
-        scratch.copy(
-            &format!("releases/{}", release.unwrap().file_name().display()),
-            "stored",
-        );
-        for archive in scratch
-            .files("stored")
-            .iter()
-            .filter(|name| name.ends_with(".vpk") || name.ends_with(".idx"))
-        {
-            scratch.with_passphrase(
-                PASSPHRASE,
-                &format!("extract stored/{archive} -O {archive}"),
-                0,
-            );
-            assert_eq!(digest(&scratch.tree(archive)), expected_digest());
-            scratch.with_passphrase(
-                PASSPHRASE,
-                &format!("diff stored/listing.jsonl stored/{archive}"),
-                0,
-            );
+#[cfg(unix)]
+mod unix {
+    use std::fs::{self, Permissions};
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    use std::os::unix::process::CommandExt;
+    use std::process::Command;
+
+    use super::with_tree;
+    use crate::support::{DEPACK, Ran, Scratch};
+
+    const NOBODY: u32 = 65534;
+
+    #[test]
+    fn a_link_is_reported_and_skipped() {
+        let scratch = with_tree();
+        symlink("noise.bin", scratch.path("in/link")).unwrap();
+
+        let ran = scratch.ok("pack in a.idx");
+
+        ran.says("in/link: skipped: it is a link");
+        ran.says("packed 4 files");
+    }
+
+    /// Permissions do not hold root back, so root runs a copy of the binary as somebody else.
+    fn unprivileged_depack(scratch: &Scratch) -> Command {
+        if !rustix::process::getuid().is_root() {
+            return scratch.program(DEPACK);
         }
-        assert!(scratch.path("packed.idx").is_dir());
+        let copy = scratch.path("depack");
+        if fs::hard_link(DEPACK, &copy).is_err() {
+            // A file that this process wrote could still be open in another test's child.
+            Ran::of(Command::new("cp").arg(DEPACK).arg(&copy), 0);
+        }
+        fs::set_permissions(scratch.path(""), Permissions::from_mode(0o777)).unwrap();
+
+        let mut command = scratch.program(copy);
+        command.uid(NOBODY);
+        command
+    }
+
+    #[test]
+    fn an_unreadable_file_is_an_error() {
+        let scratch = with_tree();
+        let no_access = Permissions::from_mode(0o000);
+        fs::set_permissions(scratch.path("in/noise.bin"), no_access).unwrap();
+        let mut command = unprivileged_depack(&scratch);
+
+        let ran = Ran::of(command.args(["pack", "in", "b.vpk"]), 2);
+
+        ran.says("in/noise.bin: Permission denied");
+        assert!(!scratch.exists("b.vpk"));
     }
 }

@@ -1,0 +1,169 @@
+//! `diff`, of archives and of saved listings.
+
+use serde_json::json;
+
+use crate::support::{PASSPHRASE, Scratch, as_people_save_it};
+
+/// From the demo's build 1001 to its live build.
+const CHANGES: [&str; 4] = [
+    "M\tcontent/GameParams.data",
+    "D\tcontent/ships/heron/sensors.xml",
+    "A\tcontent/ships/petrel/sensors.xml",
+    "M\tcontent/ships/tern/sensors.xml",
+];
+
+fn demo_without_volumes() -> Scratch {
+    let scratch = Scratch::with("demo");
+    std::fs::remove_dir_all(scratch.path("demo/res_packages")).unwrap();
+    scratch
+}
+
+#[test]
+fn diff_needs_no_volume() {
+    let ran = demo_without_volumes().run("diff demo demo --old-build 1001", 1);
+
+    ran.prints(&CHANGES).says("1 added (34 B), 2 modified");
+}
+
+#[test]
+fn patterns_narrow_the_comparison() {
+    let scratch = demo_without_volumes();
+
+    let only_in_old = scratch.run("diff demo/bin/1001 demo content/ships/heron", 1);
+    let unchanged = scratch.ok("diff demo/bin/1001 demo gui");
+
+    only_in_old.prints(&["D\tcontent/ships/heron/sensors.xml"]);
+    unchanged.prints(&[]);
+}
+
+#[test]
+fn json_has_each_sides_row() {
+    let scratch = demo_without_volumes();
+    let new = scratch.ok("ls demo --json content/ships/petrel").json();
+
+    let ran = scratch.run("diff demo/bin/1001 demo --json '*.xml'", 1);
+
+    let added = json!({"path": new["path"], "change": "A", "old": null, "new": new});
+    assert_eq!(ran.json_lines()[1], added);
+}
+
+#[test]
+fn a_listing_works_as_people_save_it() {
+    let scratch = Scratch::with("demo");
+    let listing = scratch.ok("ls demo --build 1001 --json").stdout;
+    let with_unknown_key = listing.replace('{', r#"{"later":[1], "#);
+    let reversed: String = with_unknown_key
+        .lines()
+        .rev()
+        .map(|row| format!("\n{row}\n"))
+        .collect();
+    let array = format!("[{}]", listing.trim_end().replace('\n', ","));
+    let indented = listing.replace(',', ",\n  ");
+    let carriage_returns = listing.replace('\n', "\r");
+
+    for form in [listing, reversed, array, indented, carriage_returns] {
+        for saved in as_people_save_it(&form) {
+            scratch.write("old", saved);
+
+            scratch.run("diff old demo", 1).prints(&CHANGES);
+            scratch.ok("diff demo/bin/1001 old");
+        }
+    }
+}
+
+#[test]
+fn a_bad_listing_is_refused_with_its_cause() {
+    let scratch = Scratch::with("demo");
+    let listing = scratch.ok("ls demo --build 1001 --json").stdout;
+    let bare_paths = scratch.ok("ls demo").stdout;
+    let assert_refused = |bad: &str, message| {
+        scratch.write("old", bad);
+        scratch.run("diff old demo", 2).prints(&[]).says(message);
+    };
+
+    assert_refused(&listing[..listing.len() - 9], "old: line 7 is not a row");
+    assert_refused(&listing.replace("crc32:", "md5:"), "old: line 1");
+    assert_refused(&listing.repeat(2), "twice");
+    assert_refused(&bare_paths, "old: neither an archive nor a listing");
+}
+
+#[test]
+fn one_tree_is_the_same_in_every_format() {
+    let scratch = Scratch::with("archives");
+
+    for other in ["archives/current", "archives/plain", "archives/v2-zstd.vpk"] {
+        let with_encrypted = format!("diff archives/v1-lz4-encrypted.vpk {other}");
+
+        scratch.ok(&format!("diff {other} archives/plain"));
+        scratch.with_passphrase(PASSPHRASE, &with_encrypted, 0);
+    }
+}
+
+/// Adds `new.vpk`, in which `noise.bin` has changed, and a listing for each kind of checksum:
+/// `blake` of the new tree, and `crc` and `none` of the old one.
+fn mixed_checksums() -> Scratch {
+    let scratch = Scratch::with("archives");
+    scratch.ok("extract archives/current -O in");
+    scratch.flip_bit("in/noise.bin", 0);
+    scratch.ok("pack in new.vpk");
+
+    scratch.write("blake", scratch.ok("ls --json new.vpk").bytes);
+    scratch.write("crc", scratch.ok("ls --json archives/current").bytes);
+    scratch.write("none", scratch.ok("ls --json archives/plain").bytes);
+    scratch
+}
+
+#[test]
+fn without_a_checksum_in_common_content_is_compared() {
+    let scratch = mixed_checksums();
+
+    for line in [
+        "diff crc new.vpk",
+        "diff archives/plain blake",
+        "diff new.vpk archives/current",
+    ] {
+        scratch.run(line, 1).prints(&["M\tnoise.bin"]);
+    }
+}
+
+#[test]
+fn where_content_is_needed_and_absent_the_reason_is_given_once() {
+    let scratch = mixed_checksums();
+    scratch.remove("archives/current/res_packages/base_0001.pkg");
+
+    let two_listings = scratch.run("diff crc blake", 2);
+    let no_checksums = scratch.run("diff none new.vpk", 2);
+    let no_volume = scratch.run("diff archives/current blake", 2);
+
+    two_listings.says_once("a listing has no content");
+    no_checksums.says_once("a listing has no content");
+    no_volume.says_once("missing volume");
+}
+
+#[test]
+fn changed_since_takes_what_cannot_be_compared() {
+    let ran = mixed_checksums().ok("extract new.vpk --changed-since none -O all");
+
+    ran.says("taken as changed").says("extracted 4 files");
+}
+
+#[test]
+fn each_side_may_have_its_own_passphrase() {
+    let scratch = Scratch::new();
+    scratch.copy("archives/v1-lz4-encrypted.vpk", "old.vpk");
+    scratch.write("old-key", PASSPHRASE);
+    scratch.ok("extract old.vpk -O in --passphrase-file old-key");
+    scratch.with_passphrase("new", "pack in new.vpk --encrypt --vpk-version 1", 0);
+
+    let line = "diff old.vpk new.vpk --old-passphrase-file old-key";
+    scratch.with_passphrase("new", line, 0);
+}
+
+#[test]
+fn one_passphrase_serves_both_sides() {
+    let scratch = Scratch::new();
+    scratch.copy("archives/v1-lz4-encrypted.vpk", "a.vpk");
+    scratch.write("key", PASSPHRASE);
+
+    scratch.ok("diff a.vpk a.vpk --passphrase-file key");
+}

@@ -1,0 +1,31 @@
+//! What earlier releases wrote.
+
+use std::fs;
+
+use crate::support::{PASSPHRASE, Scratch, digest, expected_digest, fixture};
+
+fn assert_still_opens(release: &str) {
+    let scratch = Scratch::new();
+    scratch.copy(&format!("releases/{release}"), "stored");
+    let mut archives = scratch.files("stored");
+    archives.retain(|name| name.ends_with(".vpk") || name.ends_with(".idx"));
+    assert!(archives.iter().any(|name| name == "packed.idx"));
+    let run = |line: &str| scratch.with_passphrase(PASSPHRASE, line, 0);
+
+    for archive in archives {
+        run(&format!("extract stored/{archive} -O {archive}"));
+        run(&format!("diff stored/listing.jsonl stored/{archive}"));
+
+        assert_eq!(digest(&scratch.tree(&archive)), expected_digest());
+    }
+}
+
+#[test]
+fn what_each_release_stored_still_opens() {
+    let releases: Vec<_> = fs::read_dir(fixture("releases")).unwrap().collect();
+    assert!(!releases.is_empty());
+
+    for release in releases {
+        assert_still_opens(release.unwrap().file_name().to_str().unwrap());
+    }
+}
