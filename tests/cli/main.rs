@@ -15,6 +15,7 @@ mod hostile;
 mod installs;
 mod layouts;
 mod legacy;
+mod library;
 mod listing;
 mod models;
 mod oodle;
