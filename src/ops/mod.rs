@@ -5,9 +5,9 @@ pub mod convert_files;
 pub mod extract;
 pub mod grep;
 pub mod pack;
+pub mod params;
 mod place;
 mod report;
-pub mod split_params;
 pub mod survey;
 pub mod verify;
 

@@ -3,149 +3,177 @@
 use std::io::Write;
 
 use super::document::Document;
-use super::graph::{NodeId, Value};
-use super::json;
+use super::graph::{NodeId, Pair, Value};
+use super::json::{self, Layout};
 use crate::error::Result;
 use crate::merge::merge;
 use crate::text::Escaped;
 
 const ABSENT: &[u8] = b"(absent)";
 
+/// One of the two versions, and how far the walk has gone into it.
+pub struct Side<'a> {
+    document: &'a Document,
+    /// The containers that are being compared, and those around them.
+    open: Vec<NodeId>,
+}
+
+impl<'a> Side<'a> {
+    pub fn new(document: &'a Document, around: Vec<NodeId>) -> Self {
+        Self {
+            document,
+            open: around,
+        }
+    }
+
+    /// A reference back to an open container is `null`, as in the JSON.
+    fn as_written(&self, value: Value) -> Value {
+        match value {
+            Value::Node(id) if self.document.closes_cycle(id, &self.open) => Value::Null,
+            _ => value,
+        }
+    }
+
+    fn write(&self, value: Option<Value>, out: &mut dyn Write) -> Result<()> {
+        let Some(value) = value else {
+            return Ok(out.write_all(ABSENT)?);
+        };
+        json::Writer::new(self.document, self.open.clone(), Layout::Compact, out).fragment(value)
+    }
+}
+
+/// One step of the way from an entry to a value in it.
 enum Step<'a> {
     Key(&'a str),
     Position(usize),
 }
 
-/// In each pair the old side comes first.
 pub struct Differ<'a> {
-    documents: [&'a Document; 2],
-    open: [Vec<NodeId>; 2],
-    entry: &'a str,
+    old: Side<'a>,
+    new: Side<'a>,
+    entry_name: &'a str,
     path: Vec<Step<'a>>,
-    changed: bool,
+    found_difference: bool,
     out: &'a mut dyn Write,
 }
 
 impl<'a> Differ<'a> {
-    pub fn new(
-        documents: [&'a Document; 2],
-        around: [Vec<NodeId>; 2],
-        entry: &'a str,
-        out: &'a mut dyn Write,
-    ) -> Self {
+    pub fn new(old: Side<'a>, new: Side<'a>, entry_name: &'a str, out: &'a mut dyn Write) -> Self {
         Self {
-            documents,
-            open: around,
-            entry,
+            old,
+            new,
+            entry_name,
             path: Vec::new(),
-            changed: false,
+            found_difference: false,
             out,
         }
     }
 
     /// Writes a line for each difference, and says whether there was one.
     pub fn run(mut self, old: Value, new: Value) -> Result<bool> {
-        self.compare(Some(old), Some(new)).map(|()| self.changed)
+        self.compare(old, new)?;
+        Ok(self.found_difference)
     }
 
-    fn compare(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
-        let [before, after] = self.documents;
-        let sides = [(0, old), (1, new)]
-            .map(|(side, value)| value.map(|value| self.as_written(side, value)));
-        let [Some(old), Some(new)] = sides else {
-            return self.report(sides);
-        };
-        if let Some((a, b)) = before.pairs(old).zip(after.pairs(new)) {
-            self.inside([old, new], |differ| {
-                merge(a, b, |a, b| before.key(a[0]).cmp(after.key(b[0]))).try_for_each(|(a, b)| {
-                    let key = a
-                        .map(|a| before.key(a[0]))
-                        .or(b.map(|b| after.key(b[0])))
-                        .unwrap_or_default();
-                    differ.step(Step::Key(key), a.map(|a| a[1]), b.map(|b| b[1]))
-                })
-            })
-        } else if let Some((a, b)) = before
-            .items(old)
-            .zip(after.items(new))
-            .filter(|(a, b)| a.len() == b.len())
-        {
-            self.inside([old, new], |differ| {
-                (0..a.len())
-                    .try_for_each(|at| differ.step(Step::Position(at), Some(a[at]), Some(b[at])))
-            })
-        } else if self.same_scalar(old, new) {
-            Ok(())
-        } else {
-            self.report(sides)
+    fn compare(&mut self, old: Value, new: Value) -> Result<()> {
+        let old = self.old.as_written(old);
+        let new = self.new.as_written(new);
+        match (old, new) {
+            (Value::Node(old), Value::Node(new)) => self.compare_containers(old, new),
+            _ if self.is_same_scalar(old, new) => Ok(()),
+            _ => self.report(Some(old), Some(new)),
         }
     }
 
-    /// A reference back to an open container is `null`, as in the JSON.
-    fn as_written(&self, side: usize, value: Value) -> Value {
-        let is_cycle = self.documents[side].has_cycles
-            && value.node().is_some_and(|id| self.open[side].contains(&id));
-        if is_cycle { Value::Null } else { value }
-    }
+    fn compare_containers(&mut self, old_id: NodeId, new_id: NodeId) -> Result<()> {
+        let old = self.old.document.graph.resolve(old_id);
+        let new = self.new.document.graph.resolve(new_id);
 
-    fn inside(
-        &mut self,
-        containers: [Value; 2],
-        walk: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        self.open
-            .iter_mut()
-            .zip(containers)
-            .for_each(|(open, container)| open.extend(container.node()));
-        walk(self)?;
-        self.open.iter_mut().for_each(|open| _ = open.pop());
+        // Once a list's length has changed, positions no longer say which items belong together.
+        let parts_correspond = match (old.kind.has_keys(), new.kind.has_keys()) {
+            (true, true) => true,
+            (false, false) => old.items.len() == new.items.len(),
+            _ => false,
+        };
+        if !parts_correspond {
+            return self.report(Some(Value::Node(old_id)), Some(Value::Node(new_id)));
+        }
+
+        self.old.open.push(old_id);
+        self.new.open.push(new_id);
+        if old.kind.has_keys() {
+            self.compare_pairs(old.pairs(), new.pairs())?;
+        } else {
+            self.compare_items(&old.items, &new.items)?;
+        }
+        self.old.open.pop();
+        self.new.open.pop();
         Ok(())
     }
 
-    fn step(&mut self, step: Step<'a>, old: Option<Value>, new: Option<Value>) -> Result<()> {
-        self.path.push(step);
-        self.compare(old, new)?;
-        self.path.pop();
+    fn compare_pairs(&mut self, old: &[Pair], new: &[Pair]) -> Result<()> {
+        let before = self.old.document;
+        let after = self.new.document;
+        let value = |&[_, value]: &Pair| value;
+
+        for (old, new) in merge(old, new, |old, new| before.key(old).cmp(after.key(new))) {
+            let key = match (old, new) {
+                (Some(pair), _) => before.key(pair),
+                (None, Some(pair)) => after.key(pair),
+                (None, None) => continue,
+            };
+            self.path.push(Step::Key(key));
+            match (old.map(value), new.map(value)) {
+                (Some(old), Some(new)) => self.compare(old, new)?,
+                (old, new) => self.report(old, new)?,
+            }
+            self.path.pop();
+        }
         Ok(())
     }
 
-    fn same_scalar(&self, old: Value, new: Value) -> bool {
-        let [before, after] = self.documents.map(|document| &document.graph);
+    fn compare_items(&mut self, old: &[Value], new: &[Value]) -> Result<()> {
+        for (position, (&old, &new)) in old.iter().zip(new).enumerate() {
+            self.path.push(Step::Position(position));
+            self.compare(old, new)?;
+            self.path.pop();
+        }
+        Ok(())
+    }
+
+    /// Ids mean nothing outside their own graph, so what they stand for is compared.
+    fn is_same_scalar(&self, old: Value, new: Value) -> bool {
+        let before = &self.old.document.graph;
+        let after = &self.new.document.graph;
         match (old, new) {
-            (Value::Text(a), Value::Text(b)) | (Value::Digits(a), Value::Digits(b)) => {
-                before.text_of(a) == after.text_of(b)
+            (Value::Text(old), Value::Text(new)) | (Value::Digits(old), Value::Digits(new)) => {
+                before.text_of(old) == after.text_of(new)
             }
-            (Value::Float(a), Value::Float(b)) => {
-                let (a, b) = (before.floats[a as usize], after.floats[b as usize]);
-                a == b || (a.is_nan() && b.is_nan())
+            (Value::Float(old), Value::Float(new)) => {
+                let old = before.float_of(old);
+                let new = after.float_of(new);
+                old == new || (old.is_nan() && new.is_nan())
             }
-            (Value::Node(_), _) => false,
             _ => old == new,
         }
     }
 
-    fn report(&mut self, sides: [Option<Value>; 2]) -> Result<()> {
-        self.changed = true;
-        write!(self.out, "{}", Escaped(self.entry.as_bytes()))?;
+    /// Writes `entry.key[position]: old -> new`.
+    fn report(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
+        self.found_difference = true;
+
+        write!(self.out, "{}", Escaped(self.entry_name.as_bytes()))?;
         for step in &self.path {
             match step {
                 Step::Key(key) => write!(self.out, ".{}", Escaped(key.as_bytes()))?,
                 Step::Position(position) => write!(self.out, "[{position}]")?,
             }
         }
-        for (side, lead) in [": ", " -> "].into_iter().enumerate() {
-            self.out.write_all(lead.as_bytes())?;
-            match sides[side] {
-                Some(value) => json::Writer::new(
-                    self.documents[side],
-                    self.open[side].clone(),
-                    false,
-                    self.out,
-                )
-                .fragment(value)?,
-                None => self.out.write_all(ABSENT)?,
-            }
-        }
+
+        self.out.write_all(b": ")?;
+        self.old.write(old, self.out)?;
+        self.out.write_all(b" -> ")?;
+        self.new.write(new, self.out)?;
         Ok(self.out.write_all(b"\n")?)
     }
 }

@@ -3,50 +3,73 @@
 //! A shared object is written wherever it occurs, so a tiny file can stand for endless output.
 
 use super::document::Document;
-use super::graph::{NodeId, Value};
-use crate::error::{Result, error, require};
+use super::graph::{NodeId, Value, check_depth};
+use crate::error::{Result, require};
+use crate::limit::Allowance;
 
-const MAX_DEPTH: usize = 256;
 /// The game's file gives 2.8 GB.
 const MAX_JSON_SIZE: u64 = 16 << 30;
-/// Parts of a cycle are measured each time they occur; this is how many values may be visited.
+
+// Parts of a cycle are measured each time they occur; this is how many values may be visited.
 const STEPS_PER_VALUE: u64 = 16;
 const EXTRA_STEPS: u64 = 1 << 22;
-/// A rough size for a number or a literal with its comma.
+
+// Sizes include the comma that follows.
+const COMMA_SIZE: u64 = 1;
+const EMPTY_CONTAINER_SIZE: u64 = 3;
+/// A rough size for a number or a literal.
 const SCALAR_SIZE: u64 = 6;
 
-pub fn check_depth(depth: usize) -> Result<()> {
-    require!(
-        depth <= MAX_DEPTH,
-        Limit,
-        "nested deeper than the limit of {MAX_DEPTH}"
-    );
-    Ok(())
+/// Whether anything in a value points back to a container around it.
+#[derive(PartialEq, Eq)]
+pub enum Cycles {
+    Absent,
+    Present,
 }
 
-/// Refuses a value that is past the limits, and says whether it points back to a container around it.
-pub fn check(document: &Document, value: Value, around: &[NodeId]) -> Result<bool> {
+/// Refuses a value that is past the limits. `around` are the containers that it lies in.
+pub fn check(document: &Document, value: Value, around: &[NodeId]) -> Result<Cycles> {
     let nodes = &document.graph.nodes;
-    let values: u64 = nodes.iter().map(|node| node.items.len() as u64).sum();
-    let states = vec![State::Unknown; nodes.len()];
+    let value_count: u64 = nodes.iter().map(|node| node.items.len() as u64).sum();
+    let step_limit = STEPS_PER_VALUE * value_count + EXTRA_STEPS;
+
     let mut walk = Walk {
         document,
-        states,
-        steps_left: STEPS_PER_VALUE * values + EXTRA_STEPS,
+        states: vec![State::Unknown; nodes.len()],
+        steps: Allowance::new(step_limit, "its cycles expand past the limit"),
         back_references: 0,
     };
-    around
-        .iter()
-        .for_each(|&id| walk.states[id as usize] = State::Open);
+    for &id in around {
+        walk.states[id as usize] = State::Open;
+    }
     walk.measure(value, 0)?;
-    Ok(walk.back_references > 0)
+
+    match walk.back_references {
+        0 => Ok(Cycles::Absent),
+        _ => Ok(Cycles::Present),
+    }
 }
 
+struct Extent {
+    /// In bytes of JSON.
+    size: u64,
+    /// In levels of containers.
+    height: u32,
+}
+
+impl Extent {
+    fn flat(size: u64) -> Self {
+        Self { size, height: 0 }
+    }
+}
+
+/// What is known of a container.
 #[derive(Clone, Copy)]
 enum State {
     Unknown,
     /// Being measured: a reference to it is a cycle, and becomes `null`.
     Open,
+    /// Holding an [`Extent`] instead would make each of the millions of states half as large again.
     Measured {
         size: u64,
         height: u32,
@@ -56,58 +79,68 @@ enum State {
 struct Walk<'a> {
     document: &'a Document,
     states: Vec<State>,
-    steps_left: u64,
+    steps: Allowance,
     back_references: u64,
 }
 
 impl Walk<'_> {
-    /// The size of a value, and how many levels of containers it has.
+    // Most values are scalars, so they are measured in the caller's loop and only containers
+    // cost a call.
     #[inline(always)]
-    fn measure(&mut self, value: Value, depth: usize) -> Result<(u64, u32)> {
+    fn measure(&mut self, value: Value, depth: usize) -> Result<Extent> {
         match value {
             Value::Text(id) | Value::Digits(id) => {
-                Ok((self.document.quoted[id as usize].len() as u64 + 1, 0))
+                let size = self.document.quoted(id).len() as u64;
+                Ok(Extent::flat(size + COMMA_SIZE))
             }
             Value::Node(id) => self.container(id, depth),
-            _ => Ok((SCALAR_SIZE, 0)),
+            _ => Ok(Extent::flat(SCALAR_SIZE)),
         }
     }
 
     #[inline(never)]
-    fn container(&mut self, id: NodeId, depth: usize) -> Result<(u64, u32)> {
+    fn container(&mut self, id: NodeId, depth: usize) -> Result<Extent> {
         match self.states[id as usize] {
-            State::Unknown => check_depth(depth + 1)?,
+            State::Unknown => self.unknown_container(id, depth),
             State::Measured { size, height } => {
-                return check_depth(depth + height as usize).map(|()| (size, height));
+                check_depth(depth + height as usize)?;
+                Ok(Extent { size, height })
             }
             State::Open => {
                 self.back_references += 1;
-                return Ok((SCALAR_SIZE, 0));
+                Ok(Extent::flat(SCALAR_SIZE))
             }
         }
+    }
+
+    #[inline]
+    fn unknown_container(&mut self, id: NodeId, depth: usize) -> Result<Extent> {
+        check_depth(depth + 1)?;
         let items = &self.document.graph.resolve(id).items;
-        let steps_left = self.steps_left.checked_sub(items.len() as u64);
-        self.steps_left =
-            steps_left.ok_or_else(|| error!(Limit, "its cycles expand past the limit"))?;
+        self.steps.spend(items.len())?;
 
         self.states[id as usize] = State::Open;
-        let (mut size, mut height, references_before) = (3, 1, self.back_references);
+        let references_before = self.back_references;
+        let mut size = EMPTY_CONTAINER_SIZE;
+        let mut height = 1;
         for &item in items {
-            let (item_size, item_height) = self.measure(item, depth + 1)?;
-            (size, height) = (size + item_size, height.max(item_height + 1));
+            let extent = self.measure(item, depth + 1)?;
+            size += extent.size;
+            height = height.max(extent.height + 1);
             require!(
                 size <= MAX_JSON_SIZE,
                 Limit,
                 "its shared objects expand past the limit of 16 GiB of JSON"
             );
         }
+
         // Where a cycle is cut depends on the way in, so such a measure does not hold elsewhere.
-        let holds = self.back_references == references_before;
-        self.states[id as usize] = if holds {
-            State::Measured { size, height }
-        } else {
+        let met_cycle = self.back_references > references_before;
+        self.states[id as usize] = if met_cycle {
             State::Unknown
+        } else {
+            State::Measured { size, height }
         };
-        Ok((size, height))
+        Ok(Extent { size, height })
     }
 }

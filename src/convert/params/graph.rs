@@ -3,16 +3,19 @@
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 
-use crate::error::{Result, require};
+use crate::error::{Result, error, require};
 use crate::text::utf8_or_latin1;
 
 /// The game's file has about 25 million values, most of them not containers.
 const MAX_CONTAINERS: usize = 1 << 24;
 /// Converting a number to or from decimal takes time that grows with the square of its length.
-pub const MAX_NUMBER_BYTES: usize = 8192;
+const MAX_NUMBER_BYTES: usize = 8192;
+/// Values are walked by recursion, so this bounds the stack.
+const MAX_DEPTH: usize = 256;
 
 pub type NodeId = u32;
 pub type TextId = u32;
+pub type FloatId = u32;
 
 /// Eight bytes. Inputs are at most 1 GiB, so every position fits a u32.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -22,19 +25,24 @@ pub enum Value {
     Int(i32),
     /// A larger integer, as its decimal digits.
     Digits(TextId),
-    /// A position in [`Graph::floats`].
-    Float(u32),
+    Float(FloatId),
     Text(TextId),
     Node(NodeId),
 }
 
+/// A key and its value.
+pub type Pair = [Value; 2];
+
 impl Value {
     pub fn node(self) -> Option<NodeId> {
-        if let Self::Node(id) = self {
-            Some(id)
-        } else {
-            None
+        match self {
+            Self::Node(id) => Some(id),
+            _ => None,
         }
+    }
+
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Text(_))
     }
 }
 
@@ -56,34 +64,53 @@ impl Kind {
     }
 }
 
+/// A container.
 pub struct Node {
     pub kind: Kind,
     pub items: Vec<Value>,
 }
 
+impl Node {
+    /// The items two by two, for a kind that has keys.
+    #[inline]
+    pub fn pairs(&self) -> &[Pair] {
+        let (pairs, _) = self.items.as_chunks();
+        pairs
+    }
+}
+
 #[derive(Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
-    pub floats: Vec<f64>,
+    floats: Vec<f64>,
     /// Each text once, so that equal texts have equal ids.
     pub texts: IndexSet<Box<str>, foldhash::fast::RandomState>,
 }
 
+/// Adding values.
 impl Graph {
     pub fn container(&mut self, kind: Kind, items: Vec<Value>) -> Result<Value> {
+        let id = self.nodes.len();
         require!(
-            self.nodes.len() < MAX_CONTAINERS,
+            id < MAX_CONTAINERS,
             Limit,
             "more containers than the limit of {MAX_CONTAINERS}"
         );
         self.nodes.push(Node { kind, items });
-        Ok(Value::Node(self.nodes.len() as NodeId - 1))
+        Ok(Value::Node(id as NodeId))
+    }
+
+    pub fn empty(&mut self, kind: Kind) -> Result<Value> {
+        self.container(kind, Vec::new())
     }
 
     pub fn intern(&mut self, text: &str) -> TextId {
-        self.texts
-            .get_index_of(text)
-            .unwrap_or_else(|| self.texts.insert_full(text.into()).0) as TextId
+        // Looking first saves an allocation for a text that is known.
+        if let Some(id) = self.texts.get_index_of(text) {
+            return id as TextId;
+        }
+        let (id, _) = self.texts.insert_full(text.into());
+        id as TextId
     }
 
     pub fn text(&mut self, text: &str) -> Value {
@@ -96,40 +123,65 @@ impl Graph {
     }
 
     pub fn float(&mut self, number: f64) -> Value {
+        let id = self.floats.len() as FloatId;
         self.floats.push(number);
-        Value::Float(self.floats.len() as u32 - 1)
+        Value::Float(id)
     }
 
     pub fn decimal_float(&mut self, text: &[u8]) -> Result<Value> {
-        let number = str::from_utf8(text)
-            .ok()
-            .and_then(|text| text.trim().parse().ok());
-        Ok(self.float(
-            number
-                .ok_or_else(|| crate::error::error!(Malformed, "a float that is not a number"))?,
-        ))
+        match String::from_utf8_lossy(text).trim().parse() {
+            Ok(number) => Ok(self.float(number)),
+            Err(_) => Err(error!(Malformed, "a float that is not a number")),
+        }
     }
 
     pub fn integer(&mut self, number: BigInt) -> Value {
-        i32::try_from(&number).map_or_else(
-            |_| Value::Digits(self.intern(&number.to_string())),
-            Value::Int,
-        )
+        match i32::try_from(&number) {
+            Ok(small) => Value::Int(small),
+            Err(_) => Value::Digits(self.intern(&number.to_string())),
+        }
     }
+}
 
+/// Looking values up.
+impl Graph {
+    #[inline]
     pub fn text_of(&self, id: TextId) -> &str {
         &self.texts[id as usize]
+    }
+
+    /// The text that a value is, if it is one.
+    #[inline]
+    pub fn as_text(&self, value: Value) -> Option<&str> {
+        match value {
+            Value::Text(id) => Some(self.text_of(id)),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn float_of(&self, id: FloatId) -> f64 {
+        self.floats[id as usize]
+    }
+
+    /// A node as it is stored. An alias has no items; see [`resolve`](Self::resolve).
+    #[inline]
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id as usize]
+    }
+
+    #[inline]
+    pub fn node_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self.nodes[id as usize]
     }
 
     /// The node that holds a container's items.
     #[inline]
     pub fn resolve(&self, id: NodeId) -> &Node {
-        match &self.nodes[id as usize] {
-            Node {
-                kind: Kind::Alias(dict),
-                ..
-            } => &self.nodes[*dict as usize],
-            node => node,
+        let node = self.node(id);
+        match node.kind {
+            Kind::Alias(dict) => self.node(dict),
+            _ => node,
         }
     }
 }
@@ -139,6 +191,15 @@ pub fn check_number_size(bytes: usize) -> Result<()> {
         bytes <= MAX_NUMBER_BYTES,
         Limit,
         "a number is longer than the limit of {MAX_NUMBER_BYTES} bytes"
+    );
+    Ok(())
+}
+
+pub fn check_depth(depth: usize) -> Result<()> {
+    require!(
+        depth <= MAX_DEPTH,
+        Limit,
+        "nested deeper than the limit of {MAX_DEPTH}"
     );
     Ok(())
 }

@@ -3,42 +3,29 @@
 use std::io::Write;
 
 use super::document::Document;
-use super::graph::{Graph, NodeId, Value};
+use super::graph::{NodeId, Value};
+use super::scalar;
 use crate::error::Result;
 
 const FLUSH_AT: usize = 256 << 10;
+const INDENT_WIDTH: usize = 2;
 
-/// A JSON string. DEL and the C1 controls, which JSON allows bare, are escaped for a terminal's sake.
-pub fn quoted(text: &str) -> Vec<u8> {
-    let json = serde_json::Value::from(text).to_string();
-    if !json.contains(char::is_control) {
-        return json.into_bytes();
-    }
-    let escape = |c: char| {
-        if c.is_control() {
-            format!("\\u{:04x}", u32::from(c))
-        } else {
-            c.to_string()
-        }
-    };
-    json.chars().map(escape).collect::<String>().into_bytes()
+/// How JSON is laid out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    /// No white space at all.
+    Compact,
+    /// Each value on a line of its own.
+    Indented,
 }
 
-/// Writes a number, `true`, `false` or `null`. JSON has no NaN or infinity, so they are `null` too.
-#[inline]
-pub fn write_literal(graph: &Graph, value: Value, out: &mut Vec<u8>) {
-    match value {
-        Value::Bool(truth) => out.extend_from_slice(if truth { b"true" } else { b"false" }),
-        Value::Int(number) => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
-        Value::Digits(id) => out.extend_from_slice(graph.text_of(id).as_bytes()),
-        Value::Float(id) if graph.floats[id as usize].is_finite() => {
-            out.extend_from_slice(
-                zmij::Buffer::new()
-                    .format_finite(graph.floats[id as usize])
-                    .as_bytes(),
-            );
+impl Layout {
+    pub fn indented_if(wanted: bool) -> Self {
+        if wanted {
+            Self::Indented
+        } else {
+            Self::Compact
         }
-        _ => out.extend_from_slice(b"null"),
     }
 }
 
@@ -46,23 +33,26 @@ pub struct Writer<'a> {
     document: &'a Document,
     /// The containers that are being written, and those around them.
     open: Vec<NodeId>,
-    /// The depth of indentation; none for compact output.
-    indent: Option<usize>,
+    layout: Layout,
+    /// How many brackets are open in the output.
+    depth: usize,
     buffer: Vec<u8>,
     out: &'a mut dyn Write,
 }
 
 impl<'a> Writer<'a> {
+    /// `around` are the containers that the value to be written lies in.
     pub fn new(
         document: &'a Document,
         around: Vec<NodeId>,
-        pretty: bool,
+        layout: Layout,
         out: &'a mut dyn Write,
     ) -> Self {
         Self {
             document,
             open: around,
-            indent: pretty.then_some(0),
+            layout,
+            depth: 0,
             buffer: Vec::new(),
             out,
         }
@@ -71,55 +61,49 @@ impl<'a> Writer<'a> {
     /// A value and a line ending.
     pub fn document(mut self, value: Value) -> Result<()> {
         self.value(value)?;
-        self.finish(b"\n")
+        self.buffer.push(b'\n');
+        self.flush()
     }
 
     /// One member of a top-level object, without a comma.
     pub fn top_member(mut self, name: &str, value: Value) -> Result<()> {
-        self.indent = self.indent.map(|_| 1);
+        self.depth = 1;
         self.new_line();
-        self.member(&quoted(name), value)?;
-        self.finish(b"")
+        self.member(&scalar::quoted(name), value)?;
+        self.flush()
     }
 
     /// A value alone.
     pub fn fragment(mut self, value: Value) -> Result<()> {
         self.value(value)?;
-        self.finish(b"")
-    }
-
-    fn finish(mut self, ending: &[u8]) -> Result<()> {
-        self.buffer.extend_from_slice(ending);
-        Ok(self.out.write_all(&self.buffer)?)
+        self.flush()
     }
 
     #[inline]
     fn value(&mut self, value: Value) -> Result<()> {
         let document = self.document;
         match value {
-            Value::Text(id) => self.buffer.extend_from_slice(&document.quoted[id as usize]),
-            Value::Node(id) if !(document.has_cycles && self.open.contains(&id)) => {
-                self.container(id)?
-            }
-            _ => write_literal(&document.graph, value, &mut self.buffer),
+            Value::Text(id) => self.buffer.extend_from_slice(document.quoted(id)),
+            Value::Node(id) if !document.closes_cycle(id, &self.open) => self.container(id)?,
+            _ => scalar::write_literal(&document.graph, value, &mut self.buffer),
         }
         Ok(())
     }
 
     fn container(&mut self, id: NodeId) -> Result<()> {
-        let (document, node) = (self.document, self.document.graph.resolve(id));
+        let document = self.document;
+        let node = document.graph.resolve(id);
+
         self.open.push(id);
         if node.kind.has_keys() {
-            self.sequence(
-                b"{}",
-                node.items.as_chunks().0.iter(),
-                |writer, &[key, value]| match key {
-                    Value::Text(key) => writer.member(&document.quoted[key as usize], value),
-                    _ => unreachable!("a document's keys are text"),
-                },
-            )?;
+            self.sequence(*b"{}", node.pairs(), |writer, [key, value]| {
+                let Value::Text(key) = key else {
+                    unreachable!("a document's keys are text");
+                };
+                writer.member(document.quoted(key), value)
+            })?;
         } else {
-            self.sequence(b"[]", node.items.iter(), |writer, &item| writer.value(item))?;
+            self.sequence(*b"[]", &node.items, Self::value)?;
         }
         self.open.pop();
         Ok(())
@@ -129,44 +113,54 @@ impl<'a> Writer<'a> {
     fn member(&mut self, quoted_key: &[u8], value: Value) -> Result<()> {
         self.buffer.extend_from_slice(quoted_key);
         self.buffer.push(b':');
-        self.buffer.extend(self.indent.map(|_| b' '));
+        if self.layout == Layout::Indented {
+            self.buffer.push(b' ');
+        }
         self.value(value)
     }
 
+    /// Parts between brackets, with commas between them.
     #[inline]
-    fn sequence<T>(
+    fn sequence<T: Copy>(
         &mut self,
-        brackets: &[u8; 2],
-        parts: impl Iterator<Item = T>,
-        write: impl Fn(&mut Self, T) -> Result<()>,
+        [opening, closing]: [u8; 2],
+        parts: &[T],
+        write_part: impl Fn(&mut Self, T) -> Result<()>,
     ) -> Result<()> {
-        let (outer, mut empty) = (self.indent, true);
-        self.indent = outer.map(|depth| depth + 1);
-        self.buffer.push(brackets[0]);
-        for part in parts {
-            if !std::mem::take(&mut empty) {
+        self.buffer.push(opening);
+        self.depth += 1;
+
+        for (position, &part) in parts.iter().enumerate() {
+            if position > 0 {
                 self.buffer.push(b',');
             }
             self.new_line();
-            write(self, part)?;
+            write_part(self, part)?;
             if self.buffer.len() >= FLUSH_AT {
-                self.out.write_all(&self.buffer)?;
-                self.buffer.clear();
+                self.flush()?;
             }
         }
-        self.indent = outer;
-        if !empty {
+
+        self.depth -= 1;
+        if !parts.is_empty() {
             self.new_line();
         }
-        self.buffer.push(brackets[1]);
+        self.buffer.push(closing);
         Ok(())
     }
 
     #[inline]
     fn new_line(&mut self) {
-        if let Some(depth) = self.indent {
+        if self.layout == Layout::Indented {
             self.buffer.push(b'\n');
-            self.buffer.resize(self.buffer.len() + 2 * depth, b' ');
+            let indented_size = self.buffer.len() + INDENT_WIDTH * self.depth;
+            self.buffer.resize(indented_size, b' ');
         }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.out.write_all(&self.buffer)?;
+        self.buffer.clear();
+        Ok(())
     }
 }

@@ -2,98 +2,158 @@
 
 use num_bigint::BigInt;
 
-use super::expansion::check_depth;
-use super::graph::{Graph, Kind, Value, check_number_size};
+use super::graph::{Graph, Kind, Value, check_depth, check_number_size};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 
-const END_OF_DICT: u8 = b'0';
-
-/// A pickle can start with `(` too, but goes on with opcodes instead of a small count.
-pub fn is_tuple(body: &[u8]) -> bool {
-    matches!(body, [b'(', _, _, 0, 0, ..]) && !body.ends_with(b".")
+/// The byte in front of each value.
+mod tag {
+    pub const NONE: u8 = b'N';
+    pub const TRUE: u8 = b'T';
+    pub const FALSE: u8 = b'F';
+    pub const INT: u8 = b'i';
+    pub const INT64: u8 = b'I';
+    pub const LONG: u8 = b'l';
+    pub const FLOAT: u8 = b'f';
+    pub const BINARY_FLOAT: u8 = b'g';
+    pub const STRING: u8 = b's';
+    pub const UNICODE: u8 = b'u';
+    pub const INTERNED: u8 = b't';
+    pub const STRING_REF: u8 = b'R';
+    pub const TUPLE: u8 = b'(';
+    pub const LIST: u8 = b'[';
+    pub const SET: u8 = b'<';
+    pub const FROZENSET: u8 = b'>';
+    pub const DICT: u8 = b'{';
+    pub const END_OF_DICT: u8 = b'0';
 }
 
+/// A long integer's digits have this many bits, and take two bytes each.
+const DIGIT_BITS: u32 = 15;
+const DIGIT_SIZE: usize = 2;
+
+/// Whether the bytes are a container in this format, rather than a pickle.
+pub fn is_container(bytes: &[u8]) -> bool {
+    match bytes {
+        [tag::DICT | tag::LIST, ..] => true,
+        // A pickle can start with this byte too, but goes on with opcodes instead of a small
+        // count, and ends in a dot.
+        [tag::TUPLE, _, _, 0, 0, ..] => !bytes.ends_with(b"."),
+        _ => false,
+    }
+}
+
+/// Adds the values to `graph`, and returns their root.
 pub fn parse(bytes: &[u8], graph: &mut Graph) -> Result<Value> {
     let mut parser = Parser {
-        r: Reader::little(bytes),
+        reader: Reader::little(bytes),
         graph,
         interned: Vec::new(),
     };
-    let root = parser.value(0)?;
-    require!(
-        parser.r.rest().is_empty(),
-        Malformed,
-        "{} bytes follow its end",
-        parser.r.rest().len()
-    );
-    Ok(root)
+    parser.root().map_err(|error| error.during("marshal data"))
 }
 
 struct Parser<'a> {
-    r: Reader<'a>,
+    reader: Reader<'a>,
     graph: &'a mut Graph,
+    /// The strings that later ones may refer to by position.
     interned: Vec<Value>,
 }
 
 impl Parser<'_> {
+    fn root(&mut self) -> Result<Value> {
+        let root = self.value(0)?;
+        let left_over = self.reader.rest().len();
+        require!(
+            left_over == 0,
+            Malformed,
+            "{left_over} bytes follow its end"
+        );
+        Ok(root)
+    }
+
     fn value(&mut self, depth: usize) -> Result<Value> {
         check_depth(depth)?;
-        let Self { r, graph, interned } = self;
-        Ok(match r.u8()? {
-            b'N' => Value::Null,
-            b'T' => Value::Bool(true),
-            b'F' => Value::Bool(false),
-            b'i' => Value::Int(r.i32()?),
-            b'I' => graph.integer(r.i64()?.into()),
-            b'l' => graph.integer(long(r)?),
-            b'g' => graph.float(r.f64()?),
-            b'f' => graph.decimal_float(r.u8().and_then(|length| r.take(length))?)?,
-            tag @ (b's' | b't' | b'u') => {
-                let text = graph.bytes(r.u32().and_then(|length| r.take(length))?);
-                interned.extend((tag == b't').then_some(text));
-                text
-            }
-            b'R' => *interned
-                .get(r.u32()? as usize)
-                .ok_or_else(|| error!(Malformed, "a reference to no string"))?,
-            tag @ (b'(' | b'[' | b'<' | b'>') => {
-                let items = (0..r.u32()?)
-                    .map(|_| self.value(depth + 1))
-                    .collect::<Result<_>>()?;
-                self.graph.container(
-                    if matches!(tag, b'(' | b'[') {
-                        Kind::List
-                    } else {
-                        Kind::Set
-                    },
-                    items,
-                )?
-            }
-            b'{' => {
-                let mut items = Vec::new();
-                while self.r.rest().first() != Some(&END_OF_DICT) {
-                    items.extend([self.value(depth + 1)?, self.value(depth + 1)?]);
-                }
-                self.r.u8()?;
-                self.graph.container(Kind::Dict, items)?
-            }
-            tag => {
-                return Err(error!(
-                    Unsupported,
-                    "unsupported tag {tag:#04x} at byte {}",
-                    r.position() - 1
-                ));
-            }
-        })
+        let start = self.reader.position();
+        match self.reader.u8()? {
+            tag::NONE => Ok(Value::Null),
+            tag::TRUE => Ok(Value::Bool(true)),
+            tag::FALSE => Ok(Value::Bool(false)),
+            tag::INT => Ok(Value::Int(self.reader.i32()?)),
+            tag::INT64 => Ok(self.graph.integer(self.reader.i64()?.into())),
+            tag::LONG => self.long(),
+            tag::FLOAT => self.decimal_float(),
+            tag::BINARY_FLOAT => Ok(self.graph.float(self.reader.f64()?)),
+            tag::STRING | tag::UNICODE => self.string(),
+            tag::INTERNED => self.interned_string(),
+            tag::STRING_REF => self.earlier_string(),
+            tag::TUPLE | tag::LIST => self.sequence(Kind::List, depth),
+            tag::SET | tag::FROZENSET => self.sequence(Kind::Set, depth),
+            tag::DICT => self.dict(depth),
+            unknown => Err(error!(
+                Unsupported,
+                "unsupported tag {unknown:#04x} at byte {start}"
+            )),
+        }
     }
-}
 
-/// Digits of 15 bits, lowest first. The count carries the sign.
-fn long(r: &mut Reader<'_>) -> Result<BigInt> {
-    let count = r.i32()?;
-    let digits = r.take(u64::from(count.unsigned_abs()) * 2)?;
-    check_number_size(digits.len())?;
-    let add = |sum: BigInt, digit: &[u8; 2]| (sum << 15) + u16::from_le_bytes(*digit);
-    Ok(digits.as_chunks().0.iter().rev().fold(BigInt::ZERO, add) * count.signum())
+    /// The lowest digit comes first, and the count of digits carries the sign.
+    fn long(&mut self) -> Result<Value> {
+        let count = self.reader.i32()?;
+        let size = u64::from(count.unsigned_abs()) * DIGIT_SIZE as u64;
+        let bytes = self.reader.take(size)?;
+        check_number_size(bytes.len())?;
+
+        let (digits, _) = bytes.as_chunks::<DIGIT_SIZE>();
+        let mut magnitude = BigInt::ZERO;
+        for &digit in digits.iter().rev() {
+            magnitude = (magnitude << DIGIT_BITS) + u16::from_le_bytes(digit);
+        }
+        Ok(self.graph.integer(magnitude * count.signum()))
+    }
+
+    fn decimal_float(&mut self) -> Result<Value> {
+        let length = self.reader.u8()?;
+        self.graph.decimal_float(self.reader.take(length)?)
+    }
+
+    fn string(&mut self) -> Result<Value> {
+        let length = self.reader.u32()?;
+        Ok(self.graph.bytes(self.reader.take(length)?))
+    }
+
+    fn interned_string(&mut self) -> Result<Value> {
+        let string = self.string()?;
+        self.interned.push(string);
+        Ok(string)
+    }
+
+    fn earlier_string(&mut self) -> Result<Value> {
+        let position = self.reader.u32()? as usize;
+        match self.interned.get(position) {
+            Some(&string) => Ok(string),
+            None => Err(error!(Malformed, "a reference to no string")),
+        }
+    }
+
+    fn sequence(&mut self, kind: Kind, depth: usize) -> Result<Value> {
+        let count = self.reader.u32()?;
+        // No room is reserved, since the count may be a lie.
+        let mut items = Vec::new();
+        for _ in 0..count {
+            items.push(self.value(depth + 1)?);
+        }
+        self.graph.container(kind, items)
+    }
+
+    fn dict(&mut self, depth: usize) -> Result<Value> {
+        let mut items = Vec::new();
+        while !self.reader.rest().starts_with(&[tag::END_OF_DICT]) {
+            let key = self.value(depth + 1)?;
+            let value = self.value(depth + 1)?;
+            items.extend([key, value]);
+        }
+        let _end_of_dict = self.reader.u8()?;
+        self.graph.container(Kind::Dict, items)
+    }
 }

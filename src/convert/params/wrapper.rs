@@ -1,83 +1,128 @@
 //! What lies around the data in a `.data` file. `%bin` does not say which body follows it.
 
-use std::io::Read;
+use libdeflater::{DecompressionError, Decompressor};
 
 use super::document::Document;
 use super::graph::Graph;
 use super::{marshal, pickle};
-use crate::error::{Result, error, require};
+use crate::error::{Error, Result, error};
 
 pub const MAGIC: &[u8] = b"%bin";
 /// The game's is 89 MB.
-const MAX_PICKLE_SIZE: u64 = 512 << 20;
+const MAX_PICKLE_SIZE: usize = 512 << 20;
 /// The game's pickle is under six times its packed size.
 const LIKELY_RATIO: usize = 8;
+/// How many times more room a pickle gets when it did not fit.
+const GROWTH: usize = 4;
+
+/// The ways in which the data can be stored.
+enum Body {
+    /// A pickle in a zlib stream whose bytes are in reverse order.
+    ReversedZlib,
+    Marshal,
+    Pickle,
+}
 
 /// Whether a file without the magic could still be game data.
 pub fn resembles(start: &[u8], end: &[u8]) -> bool {
-    is_reversed_zlib(end) || (starts_like_pickle(start) && end.trim_ascii_end().ends_with(b"."))
-}
-
-fn is_reversed_zlib(body: &[u8]) -> bool {
-    matches!(body, [.., 0x01 | 0x5e | 0x9c | 0xda, 0x78])
-}
-
-/// Roots are containers or objects, which leaves these first opcodes.
-fn starts_like_pickle(body: &[u8]) -> bool {
-    matches!(body, [0x80, 2..=5, ..] | [b'(' | b'}' | b']' | b'c', ..])
+    is_reversed_zlib(end) || (pickle::is_likely_start(start) && pickle::is_likely_end(end))
 }
 
 pub fn parse(file: &[u8]) -> Result<Document> {
-    let (body, marked) = file
-        .strip_prefix(MAGIC)
-        .map_or((file, false), |body| (body, true));
+    let body = file.strip_prefix(MAGIC).unwrap_or(file);
     let mut graph = Graph::default();
-    let root = if is_reversed_zlib(body) {
-        pickle::parse(&inflate_reversed(body)?, &mut graph)?
-    } else if marked && (matches!(body, [b'{' | b'[', ..]) || marshal::is_tuple(body)) {
-        marshal::parse(body, &mut graph).map_err(|error| error.during("marshal data"))?
-    } else {
-        let possible = starts_like_pickle(body) || body.starts_with(&[0x80]);
-        require!(
-            possible,
-            Malformed,
-            "cut short, or not game data: it holds no reversed zlib, pickle or marshal"
-        );
-        require!(
-            body.len() as u64 <= MAX_PICKLE_SIZE,
-            Limit,
-            "the pickle is over the limit of 512 MiB"
-        );
-        pickle::parse(body, &mut graph)?
+
+    let root = match recognise(file, body)? {
+        Body::ReversedZlib => pickle::parse(&inflate_reversed(body)?, &mut graph)?,
+        Body::Marshal => marshal::parse(body, &mut graph)?,
+        Body::Pickle if body.len() > MAX_PICKLE_SIZE => return Err(pickle_too_large()),
+        Body::Pickle => pickle::parse(body, &mut graph)?,
     };
     Document::new(graph, root)
 }
 
+fn recognise(file: &[u8], body: &[u8]) -> Result<Body> {
+    if is_reversed_zlib(body) {
+        return Ok(Body::ReversedZlib);
+    }
+    if file.starts_with(MAGIC) && marshal::is_container(body) {
+        return Ok(Body::Marshal);
+    }
+    if pickle::is_possible_start(body) {
+        return Ok(Body::Pickle);
+    }
+    Err(error!(
+        Malformed,
+        "cut short, or not game data: it holds no reversed zlib, pickle or marshal"
+    ))
+}
+
+/// A zlib stream starts with 0x78 and one of four bytes, which tell the level of compression.
+fn is_reversed_zlib(body: &[u8]) -> bool {
+    matches!(body, [.., 0x01 | 0x5e | 0x9c | 0xda, 0x78])
+}
+
+/// Inflating in one call is quicker than streaming, but needs room for a size that zlib does not
+/// record. A generous guess costs nothing, since the room that is left over is never touched.
 fn inflate_reversed(body: &[u8]) -> Result<Vec<u8>> {
     let stream: Vec<u8> = body.iter().rev().copied().collect();
-    // Inflating in one call is quicker, and the room that it leaves unused is never touched.
-    let mut pickle =
-        vec![0; (stream.len().saturating_mul(LIKELY_RATIO)).min(MAX_PICKLE_SIZE as usize)];
-    if let Ok(size) = libdeflater::Decompressor::new().zlib_decompress(&stream, &mut pickle) {
-        pickle.truncate(size);
-        return Ok(pickle);
+    let mut inflater = Decompressor::new();
+    let mut room = stream.len().saturating_mul(LIKELY_RATIO);
+
+    loop {
+        let mut pickle = vec![0; room.min(MAX_PICKLE_SIZE)];
+        match inflater.zlib_decompress(&stream, &mut pickle) {
+            Ok(size) => {
+                pickle.truncate(size);
+                return Ok(pickle);
+            }
+            Err(DecompressionError::InsufficientSpace) if room < MAX_PICKLE_SIZE => room *= GROWTH,
+            Err(DecompressionError::InsufficientSpace) => return Err(pickle_too_large()),
+            Err(DecompressionError::BadData) => {
+                return Err(error!(
+                    Malformed,
+                    "damaged: its reversed zlib stream is not valid"
+                ));
+            }
+        }
     }
-    drop(pickle);
-    let (mut decoder, mut pickle) = (flate2::bufread::ZlibDecoder::new(&stream[..]), Vec::new());
-    let inflated = decoder
-        .by_ref()
-        .take(MAX_PICKLE_SIZE + 1)
-        .read_to_end(&mut pickle);
-    inflated.map_err(|cause| {
-        error!(
-            Malformed,
-            "damaged: its reversed zlib stream is not valid: {cause}"
-        )
-    })?;
-    require!(
-        pickle.len() as u64 <= MAX_PICKLE_SIZE,
-        Limit,
-        "the pickle is over the limit of 512 MiB"
-    );
-    Ok(pickle)
+}
+
+fn pickle_too_large() -> Error {
+    error!(Limit, "the pickle is over the limit of 512 MiB")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+    use crate::error::ErrorKind;
+
+    fn reversed_zlib(content: &[u8]) -> Vec<u8> {
+        let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::best());
+        encoder.write_all(content).unwrap();
+        let mut stream = encoder.finish().unwrap();
+        stream.reverse();
+        stream
+    }
+
+    #[test]
+    fn a_pickle_far_larger_than_the_first_guess_is_inflated_whole() {
+        let content = vec![b'N'; 1 << 20];
+        let body = reversed_zlib(&content);
+        assert!(body.len() * LIKELY_RATIO * GROWTH < content.len());
+
+        assert!(inflate_reversed(&body).unwrap() == content);
+    }
+
+    #[test]
+    fn a_stream_that_is_cut_anywhere_is_called_damaged() {
+        let body = reversed_zlib(&b"a pickle ".repeat(5000));
+
+        for lost in 1..body.len() - 1 {
+            let error = inflate_reversed(&body[lost..]).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Malformed, "without {lost} bytes");
+        }
+    }
 }

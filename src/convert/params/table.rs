@@ -1,0 +1,129 @@
+//! Finds the table of entries in a document.
+//!
+//! The root is the table itself, or a dict of such tables by region, or a list that holds either.
+
+use super::document::Document;
+use super::graph::{NodeId, Pair, Value};
+use crate::error::{Error, Result, error};
+
+/// How many of a container's items are searched for entries. They could all be one huge shared table.
+const MAX_CANDIDATES: usize = 32;
+/// Among the regions, the key of the table that holds for all of them.
+const BASE_KEY: &str = "";
+/// The attribute that makes an object an entry.
+pub const TYPE_INFO: &str = "typeinfo";
+
+/// Which part of the file's root holds the entries.
+#[derive(Debug, Clone)]
+pub enum Table {
+    Base,
+    Region(String),
+    /// The root as it is.
+    Raw,
+}
+
+/// A value, and the way to it from the root.
+pub struct Location {
+    pub value: Value,
+    /// The containers around the value, to which something in it could point back.
+    pub around: Vec<NodeId>,
+}
+
+impl Location {
+    fn enter(&mut self, inner: Value) {
+        self.around.extend(self.value.node());
+        self.value = inner;
+    }
+}
+
+pub fn locate(document: &Document, wanted: &Table) -> Result<Location> {
+    let mut location = Location {
+        value: document.root,
+        around: Vec::new(),
+    };
+    if let Table::Raw = wanted {
+        return Ok(location);
+    }
+
+    if let Some(dict) = likeliest_dict(document, location.value) {
+        location.enter(dict);
+    }
+    if let Table::Region(name) = wanted {
+        location.enter(region(document, location.value, name)?);
+    } else if let Some(base) = base(document, location.value) {
+        location.enter(base);
+    }
+    Ok(location)
+}
+
+pub fn holds_entries(document: &Document, table: Value) -> bool {
+    let mut pairs = pairs_of(document, table).iter();
+    pairs.any(|&[_, value]| is_entry(document, value))
+}
+
+fn is_entry(document: &Document, value: Value) -> bool {
+    document.get(value, TYPE_INFO).is_some()
+}
+
+/// The first dict in a list that holds entries, or else that holds anything, or else at all.
+fn likeliest_dict(document: &Document, list: Value) -> Option<Value> {
+    let candidates = document.items(list)?.iter().take(MAX_CANDIDATES).copied();
+    let dicts = || candidates.clone().filter(|&item| is_dict(document, item));
+
+    dicts()
+        .find(|&dict| holds_entries(document, dict))
+        .or_else(|| dicts().find(|&dict| !pairs_of(document, dict).is_empty()))
+        .or_else(|| dicts().next())
+}
+
+fn base(document: &Document, top: Value) -> Option<Value> {
+    let base = document.get(top, BASE_KEY)?;
+    // In a flat table, an entry could have the empty name.
+    let is_table = is_dict(document, base) && !is_entry(document, base);
+    is_table.then_some(base)
+}
+
+/// The table of the region with exactly this name, or else with this name in another case.
+fn region(document: &Document, top: Value, name: &str) -> Result<Value> {
+    let mut regions: &[Pair] = &[];
+    if has_regions(document, top) {
+        regions = pairs_of(document, top);
+    }
+
+    let is_exact = |pair: &&Pair| document.key(pair) == name;
+    let is_alike = |pair: &&Pair| document.key(pair).eq_ignore_ascii_case(name);
+    let exact = regions.iter().find(is_exact);
+    match exact.or_else(|| regions.iter().find(is_alike)) {
+        Some(&[_, table]) => Ok(table),
+        None => Err(no_such_region(document, regions, name)),
+    }
+}
+
+fn has_regions(document: &Document, top: Value) -> bool {
+    if base(document, top).is_some() {
+        return true;
+    }
+    if holds_entries(document, top) {
+        return false;
+    }
+    let mut candidates = pairs_of(document, top).iter().take(MAX_CANDIDATES);
+    candidates.any(|&[_, table]| holds_entries(document, table))
+}
+
+fn no_such_region(document: &Document, regions: &[Pair], wanted: &str) -> Error {
+    let mut names: Vec<&str> = regions.iter().map(|pair| document.key(pair)).collect();
+    names.retain(|&name| name != BASE_KEY);
+    if names.is_empty() {
+        names.push("none");
+    }
+    error!(NotFound, "no region {wanted}; it has {}", names.join(", "))
+}
+
+fn is_dict(document: &Document, value: Value) -> bool {
+    document.pairs(value).is_some()
+}
+
+/// No pairs for a value that has no keys.
+fn pairs_of(document: &Document, value: Value) -> &[Pair] {
+    document.pairs(value).unwrap_or_default()
+}

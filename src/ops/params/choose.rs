@@ -1,0 +1,172 @@
+//! Choosing entries by name and by type, from one table or from two versions of it.
+
+use std::collections::BTreeSet;
+
+use crate::convert::params::{Item, Params};
+use crate::error::{Error, Result, error, require};
+use crate::merge::merge;
+use crate::select::{Paths, Patterns};
+
+/// Which entries are wanted. An empty list rules nothing out.
+#[derive(Debug)]
+pub struct Filter {
+    /// Names or globs.
+    pub names: Vec<Vec<u8>>,
+    /// Types such as `Ship`, in any case.
+    pub kinds: Vec<String>,
+}
+
+impl Filter {
+    pub fn wants_everything(&self) -> bool {
+        self.names.is_empty() && self.kinds.is_empty()
+    }
+}
+
+/// What a [`Filter`] let through.
+pub struct Chosen<T> {
+    /// Sorted by name.
+    pub entries: Vec<T>,
+    /// An error for each name and type that chose nothing.
+    pub unmatched: Vec<Error>,
+}
+
+/// What the old and the new table have under one name.
+#[derive(Clone, Copy)]
+pub enum Versions<'a> {
+    Added(Item<'a>),
+    Removed(Item<'a>),
+    Both { old: Item<'a>, new: Item<'a> },
+}
+
+/// Refuses a table that has no entries to tell apart, such as a list.
+pub fn require_items(params: &Params) -> Result<()> {
+    require!(
+        params.has_items(),
+        InvalidInput,
+        "its root has no named entries"
+    );
+    Ok(())
+}
+
+/// The wanted entries of a table.
+pub fn choose<'a>(params: &'a Params, filter: &Filter) -> Result<Chosen<Item<'a>>> {
+    apply(filter, &params.items())
+}
+
+/// The wanted entries of two tables, paired by name. Either version's type counts.
+///
+/// If a table has no entries, the two are paired whole, as one entry.
+pub fn choose_versions<'a>(
+    old: &'a Params,
+    new: &'a Params,
+    filter: &Filter,
+) -> Result<Chosen<Versions<'a>>> {
+    if !old.has_items() || !new.has_items() {
+        let whole = Versions::Both {
+            old: old.as_item(),
+            new: new.as_item(),
+        };
+        return apply(filter, &[whole]);
+    }
+
+    let mut all = Vec::new();
+    for sides in merge(old.items(), new.items(), |old, new| old.name.cmp(new.name)) {
+        match sides {
+            (Some(old), Some(new)) => all.push(Versions::Both { old, new }),
+            (Some(old), None) => all.push(Versions::Removed(old)),
+            (None, Some(new)) => all.push(Versions::Added(new)),
+            (None, None) => {}
+        }
+    }
+    apply(filter, &all)
+}
+
+/// Something that a [`Filter`] can judge.
+trait Candidate: Copy {
+    fn name(&self) -> &str;
+
+    fn kinds(&self) -> impl Iterator<Item = &str>;
+
+    fn has_kind(&self, wanted: &str) -> bool {
+        self.kinds().any(|kind| kind.eq_ignore_ascii_case(wanted))
+    }
+}
+
+impl Candidate for Item<'_> {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn kinds(&self) -> impl Iterator<Item = &str> {
+        self.kind().into_iter()
+    }
+}
+
+impl Candidate for Versions<'_> {
+    fn name(&self) -> &str {
+        match self {
+            Self::Added(item) | Self::Removed(item) | Self::Both { new: item, .. } => item.name,
+        }
+    }
+
+    fn kinds(&self) -> impl Iterator<Item = &str> {
+        let kinds = match self {
+            Self::Added(item) | Self::Removed(item) => [item.kind(), None],
+            Self::Both { old, new } => [old.kind(), new.kind()],
+        };
+        kinds.into_iter().flatten()
+    }
+}
+
+/// Lets names be matched as the paths in an archive are.
+struct Names<'a, T>(&'a [T]);
+
+impl<T: Candidate> Paths for Names<'_, T> {
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        self.0[position].name().as_bytes().clone_into(path);
+    }
+}
+
+fn apply<T: Candidate>(filter: &Filter, all: &[T]) -> Result<Chosen<T>> {
+    let mut chosen = choose_by_name(&filter.names, all)?;
+
+    // When the names chose nothing, the types are not to blame.
+    let names_failed = chosen.entries.is_empty() && !filter.names.is_empty();
+    if !filter.kinds.is_empty() && !names_failed {
+        keep_kinds(&filter.kinds, &mut chosen);
+    }
+    Ok(chosen)
+}
+
+fn choose_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<Chosen<T>> {
+    let patterns = if names.is_empty() {
+        Patterns::all()
+    } else {
+        Patterns::any_of(names)
+    };
+    let (positions, unmatched) = patterns.apply(&Names(all))?;
+    let entries = positions.iter().map(|&position| all[position]).collect();
+    Ok(Chosen { entries, unmatched })
+}
+
+fn keep_kinds<T: Candidate>(kinds: &[String], chosen: &mut Chosen<T>) {
+    let present: BTreeSet<&str> = chosen.entries.iter().flat_map(T::kinds).collect();
+    for wanted in kinds {
+        if !present.iter().any(|kind| kind.eq_ignore_ascii_case(wanted)) {
+            chosen.unmatched.push(no_such_kind(wanted, &present));
+        }
+    }
+
+    let is_wanted = |entry: &T| kinds.iter().any(|wanted| entry.has_kind(wanted));
+    chosen.entries.retain(is_wanted);
+}
+
+fn no_such_kind(wanted: &str, present: &BTreeSet<&str>) -> Error {
+    let present: Vec<&str> = present.iter().copied().collect();
+    let hint = format!("the types are: {}", present.join(", "));
+    error!(NotFound, "no entry has the type {wanted}").with_hint(hint)
+}

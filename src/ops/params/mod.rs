@@ -1,0 +1,48 @@
+//! The game's parameters: finding them in an archive, choosing entries, comparing and splitting.
+//!
+//! ```text
+//! find -> load_entry -+-> choose ----------> write_items, split
+//!         load_bytes -+-> choose_versions -> write_differences
+//! ```
+
+mod choose;
+mod diff;
+mod split;
+
+pub use choose::{Filter, Versions, choose, choose_versions, require_items};
+pub use diff::write_differences;
+pub use split::split;
+
+use crate::archive::{Archive, Entry};
+use crate::convert::check_size;
+use crate::convert::params::{self, Document, Params, Table};
+use crate::error::{Result, error};
+
+const WARGAMING_PATH: &str = "content/GameParams.data";
+const LESTA_PATHS: [&str; 2] = ["content/GameParams_py2.data", "content/GameParams_py3.data"];
+
+/// The file in an archive that holds the game's parameters.
+pub fn find(archive: &Archive) -> Result<Entry<'_>> {
+    for path in [WARGAMING_PATH].into_iter().chain(LESTA_PATHS) {
+        if let Ok(entry) = archive.find(path) {
+            return Ok(entry);
+        }
+    }
+    Err(error!(NotFound, "it has no {WARGAMING_PATH}"))
+}
+
+/// Reads one table from a file in an archive.
+pub fn load_entry(entry: &Entry<'_>, table: &Table) -> Result<Params> {
+    let document = parse_entry(entry).map_err(|error| entry.blame(error))?;
+    Params::new(document, table)
+}
+
+/// Reads one table from the content of a file.
+pub fn load_bytes(content: &[u8], table: &Table) -> Result<Params> {
+    Params::new(params::parse(content)?, table)
+}
+
+fn parse_entry(entry: &Entry<'_>) -> Result<Document> {
+    check_size(entry.weight())?;
+    params::parse(&entry.read()?)
+}
