@@ -1,5 +1,6 @@
 //! `depack grep`
 
+use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::Result;
@@ -9,8 +10,9 @@ use super::args::{PatternArgs, SourceArgs};
 use super::open;
 use super::output::{Stdout, json_line, stdout};
 use super::session::{Session, Status};
+use crate::archive::Entry;
 use crate::format::listing::JsonPath;
-use crate::ops::grep::{self, Event, Line, Matcher};
+use crate::ops::grep::{self, Event, Line, Matcher, Syntax, Wanted};
 use crate::text::Escaped;
 
 /// Search the contents of files, without unpacking them
@@ -45,88 +47,125 @@ pub struct Args {
     json: bool,
 }
 
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let syntax = Syntax {
+        ignore_case: args.ignore_case,
+        literal: args.fixed_strings,
+    };
+    let matcher = Matcher::new(&args.regex, syntax)?;
+    let wanted = if args.files_with_matches {
+        Wanted::Names
+    } else {
+        Wanted::Lines
+    };
+
+    let patterns = args.patterns.resolve()?;
+    let archive = open::archive(&args.source, session)?;
+    let entries = session.select(&archive, &patterns)?;
+    session.note_unchecked(&entries);
+
+    let mut printer = Printer::new(args);
+    grep::run(&archive, &entries, &matcher, wanted, &mut |event| {
+        match event {
+            Event::Line(entry, line) => printer.print(entry, Some(line))?,
+            Event::File(entry) => printer.print(entry, None)?,
+            Event::Failure(error) => session.fail(&error),
+        }
+        Ok(())
+    })?;
+
+    if !printer.has_printed {
+        session.earn(Status::No);
+    }
+    printer.out.flush()?;
+    Ok(())
+}
+
+struct Printer<'a> {
+    args: &'a Args,
+    out: Stdout,
+    /// Someone at a terminal wants each match as soon as it is found.
+    is_watched: bool,
+    has_printed: bool,
+    /// The path of the current match. The buffer serves them all.
+    path: Vec<u8>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(args: &'a Args) -> Self {
+        Self {
+            args,
+            out: stdout(),
+            is_watched: io::stdout().is_terminal(),
+            has_printed: false,
+            path: Vec::new(),
+        }
+    }
+
+    /// Prints a line that matches or, without one, that the file does.
+    fn print(&mut self, entry: &Entry<'_>, line: Option<Line<'_>>) -> io::Result<()> {
+        self.has_printed = true;
+        entry.path_into(&mut self.path);
+
+        if self.args.json {
+            json_line(&mut self.out, &JsonMatch::new(&self.path, line))?;
+        } else {
+            self.print_text(line)?;
+        }
+        if self.is_watched {
+            self.out.flush()?;
+        }
+        Ok(())
+    }
+
+    fn print_text(&mut self, line: Option<Line<'_>>) -> io::Result<()> {
+        let mut text = Vec::new();
+        Escaped(&self.path).append_to(&mut text);
+        if let Some(line) = line {
+            append_line(line, &mut text)?;
+        } else if !self.args.files_with_matches {
+            text.extend(b": binary file matches");
+        }
+        text.push(b'\n');
+        self.out.write_all(&text)
+    }
+}
+
+fn append_line(line: Line<'_>, text: &mut Vec<u8>) -> io::Result<()> {
+    write!(text, ":{}:", line.number)?;
+
+    // Tabs are harmless here, and most of the game's XML is indented with them.
+    let between_tabs = line.text.split(|&byte| byte == b'\t');
+    for (position, part) in between_tabs.enumerate() {
+        if position > 0 {
+            text.push(b'\t');
+        }
+        Escaped(part).append_to(text);
+    }
+
+    if line.cut {
+        text.extend(b" [line cut]");
+    }
+    Ok(())
+}
+
 #[derive(Serialize)]
 struct JsonMatch<'a> {
     #[serde(flatten)]
     path: JsonPath<'a>,
     line_number: Option<u64>,
-    line: Option<std::borrow::Cow<'a, str>>,
+    line: Option<Cow<'a, str>>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     cut: bool,
 }
 
-pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let matcher = Matcher::new(&args.regex, args.ignore_case, args.fixed_strings)?;
-    let (patterns, archive) = (
-        args.patterns.resolve()?,
-        open::archive(&args.source, session)?,
-    );
-    let entries = session.select(&archive, &patterns)?;
-    session.note_unchecked(&entries);
-
-    let (mut out, mut path, mut matched) = (stdout(), Vec::new(), false);
-    let is_watched = io::stdout().is_terminal();
-    grep::run(
-        &archive,
-        &entries,
-        &matcher,
-        args.files_with_matches,
-        &mut |event| {
-            let (entry, line) = match event {
-                Event::Line(entry, line) => (entry, Some(line)),
-                Event::File(entry) => (entry, None),
-                Event::Failure(error) => {
-                    session.fail(&error);
-                    return Ok(());
-                }
-            };
-            matched = true;
-            entry.path_into(&mut path);
-            print(args, &path, line, &mut out)?;
-            if is_watched {
-                out.flush()?;
-            }
-            Ok(())
-        },
-    )?;
-    if !matched {
-        session.earn(Status::No);
-    }
-    Ok(out.flush()?)
-}
-
-fn print(args: &Args, path: &[u8], line: Option<Line<'_>>, out: &mut Stdout) -> io::Result<()> {
-    if args.json {
-        let (line_number, cut) = (
-            line.as_ref().map(|line| line.number),
-            line.as_ref().is_some_and(|line| line.cut),
-        );
-        let line = line.map(|line| String::from_utf8_lossy(line.text));
-        return json_line(
-            out,
-            &JsonMatch {
-                path: JsonPath::new(path),
-                line_number,
-                line,
-                cut,
-            },
-        );
-    }
-    let mut text = Vec::new();
-    Escaped(path).append_to(&mut text);
-    match line {
-        None if args.files_with_matches => {}
-        None => text.extend(b": binary file matches"),
-        Some(line) => {
-            write!(text, ":{}:", line.number)?;
-            // Tabs are harmless here, and most of the game's XML is indented with them.
-            for (position, part) in line.text.split(|&byte| byte == b'\t').enumerate() {
-                text.extend((position > 0).then_some(b'\t'));
-                Escaped(part).append_to(&mut text);
-            }
-            text.extend(if line.cut { &b" [line cut]"[..] } else { b"" });
+impl<'a> JsonMatch<'a> {
+    fn new(path: &'a [u8], line: Option<Line<'a>>) -> Self {
+        Self {
+            path: JsonPath::new(path),
+            line_number: line.map(|line| line.number),
+            line: line.map(|line| String::from_utf8_lossy(line.text)),
+            cut: line.is_some_and(|line| line.cut),
         }
     }
-    text.push(b'\n');
-    out.write_all(&text)
 }

@@ -1,40 +1,54 @@
 //! A regular expression whose matches lie within one line.
 
+use std::fmt::Display;
 use std::sync::OnceLock;
 
+use regex_automata::Input;
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::meta::Regex;
 use regex_automata::nfa::thompson;
-use regex_automata::{Input, util::start};
+use regex_automata::util::start;
 use regex_syntax::ParserBuilder;
-use regex_syntax::hir::{self, Class, Hir, HirKind, Look};
+use regex_syntax::hir::{Hir, Look};
 
+use super::rewrite::{Words, within_line};
 use crate::error::{Error, Result, error};
 
+/// How a pattern is read.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Syntax {
+    pub ignore_case: bool,
+    /// The pattern is plain text, in which no character is special.
+    pub literal: bool,
+}
+
 pub struct Matcher {
-    lines: Regex,
+    /// Searches many lines in one call.
+    regex: Regex,
     expression: Hir,
     /// For lines too long to hold, and so seldom needed.
     automaton: OnceLock<Result<DFA>>,
 }
 
 impl Matcher {
-    pub fn new(pattern: &str, ignore_case: bool, literal: bool) -> Result<Self> {
-        let escaped = literal.then(|| regex_syntax::escape(pattern));
-        let mut parser = ParserBuilder::new();
-        parser
+    pub fn new(pattern: &str, syntax: Syntax) -> Result<Self> {
+        let pattern = if syntax.literal {
+            regex_syntax::escape(pattern)
+        } else {
+            pattern.to_owned()
+        };
+        let mut parser = ParserBuilder::new()
             .utf8(false)
-            .case_insensitive(ignore_case)
+            .case_insensitive(syntax.ignore_case)
             .multi_line(true)
-            .crlf(true);
-        let parsed = parser
-            .build()
-            .parse(escaped.as_deref().unwrap_or(pattern))
-            .map_err(syntax_error)?;
-        let expression = within_line(parsed, false);
+            .crlf(true)
+            .build();
+        let parsed = parser.parse(&pattern).map_err(syntax_error)?;
+
+        let expression = within_line(parsed, Words::AsWritten);
         Ok(Self {
-            lines: compile(&expression)?,
+            regex: compile(&expression)?,
             expression,
             automaton: OnceLock::new(),
         })
@@ -42,32 +56,16 @@ impl Matcher {
 
     /// A position in the first line at or after `from` that matches.
     pub fn find(&self, lines: &[u8], from: usize) -> Option<usize> {
-        self.lines
-            .search_half(&Input::new(lines).range(from..).earliest(true))
-            .map(|found| found.offset())
+        let input = Input::new(lines).range(from..).earliest(true);
+        let found = self.regex.search_half(&input)?;
+        Some(found.offset())
     }
 
+    /// Starts on a line that is too long to hold.
     pub fn long_line(&self) -> Result<LongLine<'_>> {
-        let build = || {
-            let mut compiler = thompson::Compiler::new();
-            compiler.configure(
-                thompson::Config::new()
-                    .utf8(false)
-                    .which_captures(thompson::WhichCaptures::None),
-            );
-            let nfa = compiler
-                .build_from_hir(&within_line(self.expression.clone(), true))
-                .map_err(too_large)?;
-            DFA::builder()
-                .configure(DFA::config().skip_cache_capacity_check(true))
-                .build_from_nfa(nfa)
-                .map_err(too_large)
-        };
-        let automaton = self
-            .automaton
-            .get_or_init(build)
-            .as_ref()
-            .map_err(Error::clone)?;
+        let built = self.automaton.get_or_init(|| self.build_automaton());
+        let automaton = built.as_ref().map_err(Error::clone)?;
+
         let mut cache = automaton.create_cache();
         let state = automaton
             .start_state(&mut cache, &start::Config::new())
@@ -77,6 +75,22 @@ impl Matcher {
             cache,
             state,
         })
+    }
+
+    fn build_automaton(&self) -> Result<DFA> {
+        let expression = within_line(self.expression.clone(), Words::Ascii);
+        let config = thompson::Config::new()
+            .utf8(false)
+            .which_captures(thompson::WhichCaptures::None);
+        let nfa = thompson::Compiler::new()
+            .configure(config)
+            .build_from_hir(&expression)
+            .map_err(too_large)?;
+
+        DFA::builder()
+            .configure(DFA::config().skip_cache_capacity_check(true))
+            .build_from_nfa(nfa)
+            .map_err(too_large)
     }
 }
 
@@ -101,28 +115,26 @@ impl LongLine<'_> {
         Ok(())
     }
 
+    /// Ends the line.
     pub fn matches(mut self) -> Result<bool> {
-        Ok(self.state.is_match()
-            || self
-                .automaton
-                .next_eoi_state(&mut self.cache, self.state)
-                .map_err(too_large)?
-                .is_match())
+        if self.state.is_match() {
+            return Ok(true);
+        }
+        // The automaton sees a match one step late, so one at the very end needs a last step.
+        let last_state = self
+            .automaton
+            .next_eoi_state(&mut self.cache, self.state)
+            .map_err(too_large)?;
+        Ok(last_state.is_match())
     }
 }
 
 /// A regular expression that must match all of a text.
 pub fn whole_text_regex(pattern: &str) -> Result<Regex> {
-    let parsed = ParserBuilder::new()
-        .utf8(false)
-        .build()
-        .parse(pattern)
-        .map_err(syntax_error)?;
-    compile(&Hir::concat(vec![
-        Hir::look(Look::Start),
-        parsed,
-        Hir::look(Look::End),
-    ]))
+    let mut parser = ParserBuilder::new().utf8(false).build();
+    let parsed = parser.parse(pattern).map_err(syntax_error)?;
+    let anchored = Hir::concat(vec![Hir::look(Look::Start), parsed, Hir::look(Look::End)]);
+    compile(&anchored)
 }
 
 fn compile(expression: &Hir) -> Result<Regex> {
@@ -132,57 +144,19 @@ fn compile(expression: &Hir) -> Result<Regex> {
         .map_err(too_large)
 }
 
-/// Takes the line feed out of an expression, so that many lines can be searched in one call.
-///
-/// An automaton that sees a byte at a time cannot tell where Unicode words end: `ascii_words` is for that.
-fn within_line(expression: Hir, ascii_words: bool) -> Hir {
-    let inner = |sub: Hir| within_line(sub, ascii_words);
-    match expression.into_kind() {
-        HirKind::Empty => Hir::empty(),
-        HirKind::Literal(hir::Literal(bytes)) if bytes.contains(&b'\n') => Hir::fail(),
-        HirKind::Literal(hir::Literal(bytes)) => Hir::literal(bytes),
-        HirKind::Class(Class::Unicode(mut class)) => {
-            class.difference(&hir::ClassUnicode::new([hir::ClassUnicodeRange::new(
-                '\n', '\n',
-            )]));
-            Hir::class(Class::Unicode(class))
-        }
-        HirKind::Class(Class::Bytes(mut class)) => {
-            class.difference(&hir::ClassBytes::new([hir::ClassBytesRange::new(
-                b'\n', b'\n',
-            )]));
-            Hir::class(Class::Bytes(class))
-        }
-        HirKind::Look(look) => Hir::look(match (look, ascii_words) {
-            (Look::Start, _) => Look::StartCRLF,
-            (Look::End, _) => Look::EndCRLF,
-            (Look::WordUnicode, true) => Look::WordAscii,
-            (Look::WordUnicodeNegate, true) => Look::WordAsciiNegate,
-            (Look::WordStartUnicode, true) => Look::WordStartAscii,
-            (Look::WordEndUnicode, true) => Look::WordEndAscii,
-            (Look::WordStartHalfUnicode, true) => Look::WordStartHalfAscii,
-            (Look::WordEndHalfUnicode, true) => Look::WordEndHalfAscii,
-            (other, _) => other,
-        }),
-        HirKind::Repetition(repetition) => Hir::repetition(hir::Repetition {
-            sub: inner(*repetition.sub).into(),
-            ..repetition
-        }),
-        HirKind::Capture(capture) => inner(*capture.sub),
-        HirKind::Concat(parts) => Hir::concat(parts.into_iter().map(inner).collect()),
-        HirKind::Alternation(parts) => Hir::alternation(parts.into_iter().map(inner).collect()),
+/// The parser's own text draws the pattern over several lines, so only its cause is taken.
+fn syntax_error(error: regex_syntax::Error) -> Error {
+    match &error {
+        regex_syntax::Error::Parse(error) => invalid(error.pattern(), error.kind()),
+        regex_syntax::Error::Translate(error) => invalid(error.pattern(), error.kind()),
+        other => invalid("", other),
     }
 }
 
-fn syntax_error(cause: regex_syntax::Error) -> Error {
-    let (pattern, cause) = match &cause {
-        regex_syntax::Error::Parse(error) => (error.pattern(), error.kind().to_string()),
-        regex_syntax::Error::Translate(error) => (error.pattern(), error.kind().to_string()),
-        other => ("", other.to_string()),
-    };
+fn invalid(pattern: &str, cause: impl Display) -> Error {
     error!(InvalidInput, "not a valid regular expression: {cause}").about(pattern)
 }
 
-fn too_large(cause: impl std::fmt::Display) -> Error {
+fn too_large(cause: impl Display) -> Error {
     error!(Limit, "the regular expression is too large: {cause}")
 }

@@ -1,10 +1,13 @@
 //! Searches the contents of entries in parallel, and reports in path order.
 
+mod lines;
 mod matcher;
+mod rewrite;
 mod scan;
 
-pub use matcher::{Matcher, whole_text_regex};
-pub use scan::Line;
+pub use lines::Line;
+use lines::{Content, Next, OnLine};
+pub use matcher::{Matcher, Syntax, whole_text_regex};
 use scan::Scan;
 
 use crate::archive::{Archive, Entry};
@@ -15,6 +18,13 @@ use crate::read::{self, Reader, Readers};
 const KEPT_PER_FILE: usize = 1 << 20;
 const KEPT_IN_ALL: u64 = 64 << 20;
 
+/// What to report of a file that matches.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Lines,
+    Names,
+}
+
 pub enum Event<'a> {
     Line(&'a Entry<'a>, Line<'a>),
     /// It matches, and either it is binary or only names are wanted.
@@ -22,109 +32,155 @@ pub enum Event<'a> {
     Failure(Error),
 }
 
-enum Found {
-    Nothing,
-    File,
-    Lines(Kept),
-    TooManyLines,
-}
-
-#[derive(Default)]
-struct Kept {
-    text: Vec<u8>,
-    /// Each line's number, its end in `text`, and whether it was cut.
-    lines: Vec<(u64, usize, bool)>,
-}
-
 /// Nothing is reported of a file before all of it has passed its checks.
 pub fn run(
     archive: &Archive,
     entries: &[Entry<'_>],
     matcher: &Matcher,
-    names_only: bool,
+    wanted: Wanted,
     report: &mut dyn FnMut(Event<'_>) -> Result<()>,
 ) -> Result<()> {
     let (entries, missing) = read::with_usable_volumes(entries);
-    missing
-        .into_iter()
-        .try_for_each(|error| report(Event::Failure(error)))?;
+    for error in missing {
+        report(Event::Failure(error))?;
+    }
+
     let readers = Readers::new(archive);
-    let mut again = readers.reader();
-    let weight = |entry: &&Entry<'_>| {
-        entry
-            .blob()
-            .size
-            .unwrap_or(u64::MAX)
-            .min(KEPT_PER_FILE as u64)
-    };
-    let search =
-        |reader: &mut Reader<'_>, entry: &&Entry<'_>| search(reader, entry, matcher, names_only);
-    archive.threads.ordered(
-        &entries,
-        KEPT_IN_ALL,
-        weight,
-        || readers.reader(),
-        search,
-        |entry, found| match found {
-            Err(error) => report(Event::Failure(entry.blame(error))),
-            Ok(Found::Nothing) => Ok(()),
-            Ok(Found::File) => report(Event::File(entry)),
-            Ok(Found::Lines(Kept { text, lines })) => {
-                let mut start = 0;
-                lines.into_iter().try_for_each(|(number, end, cut)| {
-                    report(Event::Line(
-                        entry,
-                        Line {
-                            number,
-                            text: &text[std::mem::replace(&mut start, end)..end],
-                            cut,
-                        },
-                    ))
-                })
-            }
-            Ok(Found::TooManyLines) => {
-                let scanned = scan(&mut again, entry, matcher, &mut |line| {
-                    report(Event::Line(entry, line)).map(|()| true)
-                });
-                scanned.map(drop).map_err(|error| entry.blame(error))
-            }
-        },
-    )
+    let mut second_reader = readers.reader();
+    archive
+        .threads
+        .in_order(&entries, |entry| most_kept_of(entry))
+        .within(KEPT_IN_ALL)
+        .run_with(
+            || readers.reader(),
+            |reader, entry| search(reader, entry, matcher, wanted),
+            |entry, found| match found {
+                Err(error) => report(Event::Failure(entry.blame(error))),
+                Ok(Found::Nothing) => Ok(()),
+                Ok(Found::File) => report(Event::File(entry)),
+                Ok(Found::Lines(kept)) => kept.replay(|line| report(Event::Line(entry, line))),
+                Ok(Found::TooManyLines) => search_again(&mut second_reader, entry, matcher, report),
+            },
+        )
+}
+
+fn most_kept_of(entry: &Entry<'_>) -> u64 {
+    let size = entry.blob().size.unwrap_or(u64::MAX);
+    size.min(KEPT_PER_FILE as u64)
+}
+
+/// What the search of one file came to.
+enum Found {
+    Nothing,
+    /// A match, of which no lines are to be shown.
+    File,
+    Lines(Kept),
+    TooManyLines,
 }
 
 fn search(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
     matcher: &Matcher,
-    names_only: bool,
+    wanted: Wanted,
 ) -> Result<Found> {
-    let (mut kept, mut matched, mut overflowed) = (Kept::default(), false, false);
-    let is_binary = scan(reader, entry, matcher, &mut |line| {
-        matched = true;
-        overflowed =
-            kept.text.len() + line.text.len() + size_of_val(&kept.lines[..]) > KEPT_PER_FILE;
-        if !overflowed {
-            kept.text.extend_from_slice(line.text);
-            kept.lines.push((line.number, kept.text.len(), line.cut));
-        }
-        Ok(!names_only && !overflowed)
+    let mut found = Found::Nothing;
+    let content = scan(reader, entry, matcher, &mut |line| {
+        Ok(found.add(line, wanted))
     })?;
-    Ok(match () {
-        () if !matched => Found::Nothing,
-        () if names_only || is_binary => Found::File,
-        () if overflowed => Found::TooManyLines,
-        () => Found::Lines(kept),
-    })
+
+    match (found, content) {
+        (Found::Nothing, _) => Ok(Found::Nothing),
+        (_, Content::Binary) => Ok(Found::File),
+        (found, Content::Text) => Ok(found),
+    }
 }
 
-/// Returns whether the file is binary.
+impl Found {
+    fn add(&mut self, line: Line<'_>, wanted: Wanted) -> Next {
+        if wanted == Wanted::Names {
+            *self = Self::File;
+            return Next::Stop;
+        }
+        if matches!(self, Self::Nothing) {
+            *self = Self::Lines(Kept::default());
+        }
+        match self {
+            Self::Lines(kept) if kept.has_room_for(line) => {
+                kept.push(line);
+                Next::Continue
+            }
+            _ => {
+                *self = Self::TooManyLines;
+                Next::Stop
+            }
+        }
+    }
+}
+
+/// Reports lines as they are found. The first search has shown that the file is sound.
+fn search_again(
+    reader: &mut Reader<'_>,
+    entry: &Entry<'_>,
+    matcher: &Matcher,
+    report: &mut dyn FnMut(Event<'_>) -> Result<()>,
+) -> Result<()> {
+    let mut on_line = |line: Line<'_>| {
+        report(Event::Line(entry, line))?;
+        Ok(Next::Continue)
+    };
+    scan(reader, entry, matcher, &mut on_line).map_err(|error| entry.blame(error))?;
+    Ok(())
+}
+
 fn scan(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
     matcher: &Matcher,
-    on_line: scan::OnLine<'_>,
-) -> Result<bool> {
+    on_line: OnLine<'_>,
+) -> Result<Content> {
     let mut scan = Scan::new(matcher, on_line);
     reader.stream(&entry.blob(), &mut |piece| scan.feed(piece))?;
     scan.finish()
+}
+
+/// A file's matching lines, while they wait for its turn.
+#[derive(Default)]
+struct Kept {
+    /// The text of all of them, end to end, which saves an allocation for each.
+    text: Vec<u8>,
+    lines: Vec<KeptLine>,
+}
+
+struct KeptLine {
+    number: u64,
+    /// Where its text ends, and that of the next starts.
+    end: usize,
+    cut: bool,
+}
+
+impl Kept {
+    fn has_room_for(&self, line: Line<'_>) -> bool {
+        let used = self.text.len() + self.lines.len() * size_of::<KeptLine>();
+        used + line.text.len() <= KEPT_PER_FILE
+    }
+
+    fn push(&mut self, line: Line<'_>) {
+        self.text.extend_from_slice(line.text);
+        self.lines.push(KeptLine {
+            number: line.number,
+            end: self.text.len(),
+            cut: line.cut,
+        });
+    }
+
+    fn replay(&self, mut on_line: impl FnMut(Line<'_>) -> Result<()>) -> Result<()> {
+        let mut start = 0;
+        for &KeptLine { number, end, cut } in &self.lines {
+            let text = &self.text[start..end];
+            on_line(Line { number, text, cut })?;
+            start = end;
+        }
+        Ok(())
+    }
 }
