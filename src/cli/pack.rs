@@ -6,9 +6,10 @@ use anyhow::Result;
 
 use super::session::Session;
 use super::{args, passphrase};
-use crate::error::{At, error};
+use crate::error::error;
 use crate::format::Codec;
-use crate::ops::pack::{PackOptions, pack};
+use crate::format::vpk::Passphrase;
+use crate::ops::pack::{self, Encryption, PackOptions, Setting};
 
 /// Pack a folder as a .vpk, or as an .idx with its .pkg
 #[derive(clap::Args)]
@@ -69,56 +70,81 @@ enum CodecName {
     None,
 }
 
+impl CodecName {
+    fn codec(self) -> Codec {
+        match self {
+            Self::Lz4 => Codec::Lz4,
+            Self::Zstd => Codec::Zstd,
+            Self::Brotli => Codec::Brotli,
+            Self::None => Codec::Stored,
+        }
+    }
+}
+
+impl Args {
+    fn encryption(&self) -> Encryption {
+        if self.encrypt || self.passphrase_file.is_some() {
+            Encryption::On
+        } else {
+            Encryption::Off
+        }
+    }
+}
+
 pub fn run(args: Args, session: &Session) -> Result<()> {
-    let Args {
-        folder,
-        output,
-        codec,
-        level,
-        encrypt,
-        passphrase_file,
-        mangle,
-        author,
-        comment,
-        vpk_version,
-        packages,
-    } = args;
-    let codec = codec.map(|name| match name {
-        CodecName::Lz4 => Codec::Lz4,
-        CodecName::Zstd => Codec::Zstd,
-        CodecName::Brotli => Codec::Brotli,
-        CodecName::None => Codec::Stored,
-    });
-    let threads = session.thread_count;
     let mut options = PackOptions {
-        codec,
-        level,
-        vpk_version,
-        mangle,
-        author,
-        comment,
-        packages,
-        threads,
+        codec: args.codec.map(CodecName::codec),
+        level: args.level,
+        vpk_version: args.vpk_version,
+        mangle: args.mangle,
+        author: args.author.clone(),
+        comment: args.comment.clone(),
+        packages: args.packages.clone(),
+        threads: session.thread_count,
         ..PackOptions::new()
     };
-    let encrypt = encrypt || passphrase_file.is_some();
-    options.check(&output, encrypt).at(&output)?;
 
-    match passphrase::given(passphrase_file.as_deref())? {
-        Some(given) if encrypt => options.passphrase = Some(given),
-        None if encrypt => options.passphrase = Some(passphrase::ask_new(&output)?),
-        Some(_) => {
-            let warning = error!(
-                InvalidInput,
-                "it is not encrypted, although {} is set",
-                passphrase::VARIABLE
-            );
-            session.warn(&warning.with_hint("--encrypt encrypts a .vpk").at(&output));
-        }
-        None => {}
-    }
+    // Nobody should type a passphrase twice only to hear that a flag is wrong.
+    pack::check(&args.output, &options, args.encryption())
+        .map_err(|objection| objection.worded(flag_name).at(&args.output))?;
+    options.passphrase = choose_passphrase(&args, session)?;
+
     session.clean_up_on_interrupt();
     options.on_progress = session.progress();
-    session.conclude("packed", &pack(&folder, &output, &options)?);
+    let report = pack::pack(&args.folder, &args.output, &options)?;
+    session.conclude("packed", &report);
     Ok(())
+}
+
+fn flag_name(setting: Setting) -> &'static str {
+    match setting {
+        Setting::Codec => "--codec",
+        Setting::Level => "--level",
+        Setting::VpkVersion => "--vpk-version",
+        Setting::Encryption => "encryption (--encrypt, --passphrase-file)",
+        Setting::Mangle => "--mangle",
+        Setting::Author => "--author",
+        Setting::Comment => "--comment",
+        Setting::Packages => "--packages",
+    }
+}
+
+fn choose_passphrase(args: &Args, session: &Session) -> Result<Option<Passphrase>> {
+    let given = passphrase::given(args.passphrase_file.as_deref())?;
+    match (args.encryption(), given) {
+        (Encryption::On, Some(given)) => Ok(Some(given)),
+        (Encryption::On, None) => Ok(Some(passphrase::ask_new(&args.output)?)),
+        (Encryption::Off, None) => Ok(None),
+        (Encryption::Off, Some(_)) => {
+            let variable = passphrase::VARIABLE;
+            let warning = error!(
+                InvalidInput,
+                "it is not encrypted, although {variable} is set"
+            )
+            .with_hint("--encrypt encrypts a .vpk")
+            .at(&args.output);
+            session.warn(&warning);
+            Ok(None)
+        }
+    }
 }

@@ -1,15 +1,18 @@
 //! Writes an `.idx` and its `.pkg`.
 
+use std::ffi::OsString;
 use std::fs::File;
-use std::io::{BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::mem;
 use std::ops::Range;
 use std::path::Path;
 
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
 
-use super::inputs::{self, Input};
-use super::{BUDGET, PackOptions};
+use super::inputs::{self, Gathered, Input};
+use super::options::PackOptions;
+use super::{BUDGET, WRITE_BUFFER_SIZE, memory_to_pack};
 use crate::error::{At, Result, error};
 use crate::format::isfp::write::{self, LEVEL, Packed};
 use crate::name;
@@ -21,47 +24,34 @@ use crate::sink::{self, Staged};
 /// little memory. The size is fixed, because the output must not depend on the machine.
 const PIECE_SIZE: u64 = 8 << 20;
 
-struct Piece<'a> {
-    input: &'a Input,
-    range: Range<u64>,
-}
-
-struct Deflated {
-    bytes: Vec<u8>,
-    crc: crc32fast::Hasher,
-}
-
 pub fn pack(folder: &Path, index_path: &Path, options: &PackOptions) -> Result<Report> {
-    let mut volume_name = index_path.file_stem().unwrap_or_default().to_owned();
-    volume_name.push("_0001.pkg");
-    name::check(volume_name.as_encoded_bytes()).at(index_path)?;
-    let volume_path = options
-        .packages
-        .clone()
-        .unwrap_or_else(|| sink::parent_of(index_path))
-        .join(&volume_name);
-    let (inputs, report) = inputs::gather(folder, &[index_path, &volume_path])?;
+    let volume_name = volume_name(index_path)?;
+    let volume_path = match &options.packages {
+        Some(packages) => packages.join(&volume_name),
+        None => sink::parent_of(index_path).join(&volume_name),
+    };
+    let Gathered { inputs, report } = inputs::gather(folder, &[index_path, &volume_path])?;
 
-    let (mut index, volume) = (Staged::at(index_path)?, Staged::at(&volume_path)?);
+    let mut index = Staged::at(index_path)?;
+    let volume = Staged::at(&volume_path)?;
     let files = write_volume(&inputs, &volume.file, &volume_path, options)?;
-    let bytes = write::index(&files, volume_name.as_encoded_bytes()).at(index_path)?;
-    index
-        .file
-        .write_all(&bytes)
-        .and_then(|()| index.file.sync_all())
-        .at(index_path)?;
+
+    let index_bytes = write::index(&files, volume_name.as_encoded_bytes()).at(index_path)?;
+    index.file.write_all(&index_bytes).at(index_path)?;
+    index.file.sync_all().at(index_path)?;
+
     // The index comes last: it is what makes the pair visible to a reader.
     volume.commit().at(&volume_path)?;
     index.commit().at(index_path)?;
     Ok(report)
 }
 
-fn pieces(input: &Input) -> impl Iterator<Item = Piece<'_>> {
-    let starts = (0..input.size.max(1)).step_by(PIECE_SIZE as usize);
-    starts.map(move |start| Piece {
-        input,
-        range: start..input.size.min(start + PIECE_SIZE),
-    })
+/// The game's name for an index's first volume.
+fn volume_name(index_path: &Path) -> Result<OsString> {
+    let mut volume_name = index_path.file_stem().unwrap_or_default().to_owned();
+    volume_name.push("_0001.pkg");
+    name::check(volume_name.as_encoded_bytes()).at(index_path)?;
+    Ok(volume_name)
 }
 
 fn write_volume<'a>(
@@ -70,113 +60,168 @@ fn write_volume<'a>(
     path: &Path,
     options: &PackOptions,
 ) -> Result<Vec<Packed<'a>>> {
-    let pieces: Vec<_> = inputs.iter().flat_map(pieces).collect();
-    let progress = options
-        .on_progress
-        .start(inputs.iter().map(|input| input.size));
-    let out = BufWriter::with_capacity(1 << 20, file);
-    let mut volume = Volume {
-        out,
-        path,
-        start: 0,
-        written: 0,
-        crc: crc32fast::Hasher::new(),
-        files: Vec::new(),
-    };
-    let length = |piece: &Piece<'_>| piece.range.end - piece.range.start;
-    let deflate = |_: &mut (), piece: &Piece<'_>| deflate(piece);
-    Threads::new(options.threads).ordered(
-        &pieces,
-        BUDGET,
-        |piece| 2 * length(piece),
-        || (),
-        deflate,
-        |piece, deflated| {
-            progress.advance(length(piece));
+    let pieces: Vec<_> = inputs.iter().flat_map(Piece::all_of).collect();
+    let sizes = inputs.iter().map(|input| input.size);
+    let progress = options.on_progress.start(sizes);
+
+    let mut volume = Volume::new(file, path);
+    Threads::new(options.threads)
+        .in_order(&pieces, |piece| memory_to_pack(piece.size()))
+        .within(BUDGET)
+        .run(Piece::deflate, |piece, deflated| {
+            progress.advance(piece.size());
             volume.append(piece, deflated?)
-        },
-    )?;
-    volume
-        .out
-        .flush()
-        .and_then(|()| file.set_len(volume.start))
-        .and_then(|()| file.sync_all())
-        .at(path)?;
-    Ok(volume.files)
+        })?;
+    volume.finish().at(path)
 }
 
-fn deflate(piece: &Piece<'_>) -> Result<Deflated> {
-    let content = piece.input.read(piece.range.clone())?;
-    let mut crc = crc32fast::Hasher::new();
-    crc.update(&content);
-    let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(LEVEL));
-    encoder.write_all(&content)?;
-    // Flushing ends on a byte without ending the stream, so the next piece can follow it.
-    let bytes = if piece.range.end == piece.input.size {
-        encoder.finish()?
-    } else {
-        encoder.flush_finish()?
-    };
-    Ok(Deflated { bytes, crc })
+struct Piece<'a> {
+    input: &'a Input,
+    range: Range<u64>,
 }
 
+struct Deflated {
+    bytes: Vec<u8>,
+    /// Of the content, not of `bytes`.
+    crc: crc32fast::Hasher,
+}
+
+impl<'a> Piece<'a> {
+    /// An empty file has one piece too, which is what gives it a record.
+    fn all_of(input: &'a Input) -> impl Iterator<Item = Self> {
+        let count = input.size.div_ceil(PIECE_SIZE).max(1);
+        (0..count).map(move |number| {
+            let start = number * PIECE_SIZE;
+            let end = input.size.min(start + PIECE_SIZE);
+            Self {
+                input,
+                range: start..end,
+            }
+        })
+    }
+
+    fn size(&self) -> u64 {
+        self.range.end - self.range.start
+    }
+
+    fn is_last(&self) -> bool {
+        self.range.end == self.input.size
+    }
+
+    fn read(&self) -> Result<Vec<u8>> {
+        self.input.read(self.range.clone())
+    }
+
+    fn deflate(&self) -> Result<Deflated> {
+        let content = self.read()?;
+        let mut crc = crc32fast::Hasher::new();
+        crc.update(&content);
+
+        let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(LEVEL));
+        encoder.write_all(&content)?;
+        let bytes = if self.is_last() {
+            encoder.finish()?
+        } else {
+            // Flushing ends on a byte without ending the stream, so the next piece can follow it.
+            encoder.flush_finish()?
+        };
+        Ok(Deflated { bytes, crc })
+    }
+}
+
+/// A `.pkg` that is being written, one piece after another.
 struct Volume<'a, 'f> {
     out: BufWriter<&'f File>,
     path: &'f Path,
-    /// Where the current blob starts, how much of it is written, and the CRC of its content so far.
-    start: u64,
-    written: u64,
+    finished: Vec<Packed<'a>>,
+    /// Where the finished files end, and the current one starts.
+    end: u64,
+    /// The length of the current file's stream so far.
+    stream_size: u64,
+    /// Of the current file's content so far.
     crc: crc32fast::Hasher,
-    files: Vec<Packed<'a>>,
 }
 
-impl<'a> Volume<'a, '_> {
+impl<'a, 'f> Volume<'a, 'f> {
+    fn new(file: &'f File, path: &'f Path) -> Self {
+        Self {
+            out: BufWriter::with_capacity(WRITE_BUFFER_SIZE, file),
+            path,
+            finished: Vec::new(),
+            end: 0,
+            stream_size: 0,
+            crc: crc32fast::Hasher::new(),
+        }
+    }
+
     fn append(&mut self, piece: &Piece<'a>, deflated: Deflated) -> Result<()> {
         let input = piece.input;
         self.crc.combine(&deflated.crc);
-        self.written += deflated.bytes.len() as u64;
-        let shrinks = self.written < input.size;
-        let packed_size = u32::try_from(self.written.min(input.size));
-        let packed_size = packed_size
-            .map_err(|_| error!(Limit, "it packs to 4 GiB or more").at(&input.on_disk))?;
-        if shrinks {
+        self.stream_size += deflated.bytes.len() as u64;
+
+        let Ok(packed_size) = u32::try_from(self.stream_size.min(input.size)) else {
+            return Err(error!(Limit, "it packs to 4 GiB or more").at(&input.on_disk));
+        };
+        if self.shrinks(input) {
             self.out.write_all(&deflated.bytes).at(self.path)?;
         }
-        if piece.range.end < input.size {
-            return Ok(());
+        if piece.is_last() {
+            self.end_file(input, packed_size)?;
         }
-        if !shrinks {
+        Ok(())
+    }
+
+    /// Whether the stream so far is shorter than the whole file. If not, the file will be stored.
+    fn shrinks(&self, input: &Input) -> bool {
+        self.stream_size < input.size
+    }
+
+    fn end_file(&mut self, input: &'a Input, packed_size: u32) -> Result<()> {
+        let deflated = self.shrinks(input);
+        if !deflated {
             self.store(input)?;
         }
-        let crc32 = std::mem::take(&mut self.crc).finalize();
+
         let file = Packed {
             path: &input.path,
-            offset: self.start,
-            deflated: shrinks,
+            offset: self.end,
+            deflated,
             packed_size,
-            crc32,
+            crc32: mem::take(&mut self.crc).finalize(),
             size: input.size,
         };
         let trailer = file.trailer();
         self.out.write_all(&trailer).at(self.path)?;
-        (self.start, self.written) = (
-            self.start + u64::from(packed_size) + trailer.len() as u64,
-            0,
-        );
-        self.files.push(file);
+
+        self.finished.push(file);
+        self.end += u64::from(packed_size) + trailer.len() as u64;
+        self.stream_size = 0;
         Ok(())
     }
 
     /// Writes the file as it is, over whatever was written of its stream.
     fn store(&mut self, input: &Input) -> Result<()> {
+        // Seeking empties the buffer, and of a file in one piece nothing has been written.
         if input.size > PIECE_SIZE {
-            self.out.seek(SeekFrom::Start(self.start)).at(self.path)?;
+            self.out.seek(SeekFrom::Start(self.end)).at(self.path)?;
         }
+
+        // The file is read a second time, and the CRC must be that of the bytes that are written.
         self.crc.reset();
-        pieces(input).try_for_each(|piece| {
-            let content = input.read(piece.range)?;
+        for piece in Piece::all_of(input) {
+            let content = piece.read()?;
             self.crc.update(&content);
-            self.out.write_all(&content).at(self.path)
-        })
+            self.out.write_all(&content).at(self.path)?;
+        }
+        Ok(())
+    }
+
+    /// Puts the volume on the disk, and returns what the index must say of it.
+    fn finish(mut self) -> io::Result<Vec<Packed<'a>>> {
+        self.out.flush()?;
+        let file = self.out.get_ref();
+        file.set_len(self.end)?;
+        file.sync_all()?;
+        Ok(self.finished)
     }
 }

@@ -5,9 +5,9 @@ use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
-use crate::error::{At, Result, error, require};
+use crate::error::{At, Error, Result, error, require};
 use crate::ops::Report;
 use crate::{name, sink, source};
 
@@ -18,58 +18,72 @@ pub struct Input {
     pub size: u64,
 }
 
-/// The regular files under `folder` but for `outputs`, in path order, and a report that counts them.
-pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<(Vec<Input>, Report)> {
-    let root = folder.canonicalize().at(folder)?;
-    if !root.is_dir() {
+pub struct Gathered {
+    /// In the order of their paths in the archive.
+    pub inputs: Vec<Input>,
+    /// Counts the inputs, and warns of what was skipped.
+    pub report: Report,
+}
+
+/// The regular files under `folder`, but for `outputs`: an archive must not swallow its old self.
+pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<Gathered> {
+    let real_folder = folder.canonicalize().at(folder)?;
+    if !real_folder.is_dir() {
         return Err(error!(InvalidInput, "not a folder").at(folder));
     }
-    let within = |output: &&Path| {
-        let real = output.canonicalize().ok();
-        let real = real.or_else(|| {
-            Some(
-                sink::parent_of(output)
-                    .canonicalize()
-                    .ok()?
-                    .join(output.file_name()?),
-            )
-        })?;
-        Some(folder.join(real.strip_prefix(&root).ok()?))
-    };
-    let outputs: Vec<_> = outputs.iter().filter_map(within).collect();
+    let outputs: Vec<_> = outputs
+        .iter()
+        .filter_map(|output| as_walked(output, folder, &real_folder))
+        .collect();
 
-    let (mut inputs, mut report) = (Vec::new(), Report::default());
+    let mut inputs = Vec::new();
+    let mut report = Report::default();
     for found in WalkDir::new(folder).min_depth(1).sort_by_file_name() {
         let found = found.map_err(source::walk_error)?;
-        let is_ours = name::temporary_owner(found.file_name().as_encoded_bytes()).is_some();
-        if found.file_type().is_dir()
-            || is_ours
-            || outputs.iter().any(|output| output == found.path())
-        {
-            continue;
-        } else if !found.file_type().is_file() {
-            let what = if found.file_type().is_symlink() {
-                "a link"
-            } else {
-                "not a regular file"
-            };
-            report
-                .warnings
-                .push(error!(InvalidInput, "skipped: it is {what}").at(found.path()));
+        if found.file_type().is_dir() || is_our_own(&found, &outputs) {
             continue;
         }
-        let path = name::from_relative(found.path().strip_prefix(folder).unwrap_or(found.path()));
-        check_name(&path).at(found.path())?;
-        let size = found.metadata().map_err(source::walk_error)?.len();
-        report.count(size);
-        inputs.push(Input {
-            on_disk: found.into_path(),
-            path,
-            size,
-        });
+        if !found.file_type().is_file() {
+            report.warnings.push(skipped(&found));
+            continue;
+        }
+        let input = Input::new(found, folder)?;
+        report.count(input.size);
+        inputs.push(input);
     }
+
     inputs.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok((inputs, report))
+    Ok(Gathered { inputs, report })
+}
+
+/// How a walk of `folder` would spell `output`, if it lies there.
+fn as_walked(output: &Path, folder: &Path, real_folder: &Path) -> Option<PathBuf> {
+    let real_output = match output.canonicalize() {
+        Ok(real_output) => real_output,
+        // It need not exist yet.
+        Err(_) => {
+            let real_parent = sink::parent_of(output).canonicalize().ok()?;
+            real_parent.join(output.file_name()?)
+        }
+    };
+    let relative = real_output.strip_prefix(real_folder).ok()?;
+    Some(folder.join(relative))
+}
+
+/// Whether this is an output of the job, or one of depack's temporary files.
+fn is_our_own(found: &DirEntry, outputs: &[PathBuf]) -> bool {
+    let file_name = found.file_name().as_encoded_bytes();
+    let is_temporary = name::temporary_owner(file_name).is_some();
+    is_temporary || outputs.iter().any(|output| output == found.path())
+}
+
+fn skipped(found: &DirEntry) -> Error {
+    let what = if found.file_type().is_symlink() {
+        "a link"
+    } else {
+        "not a regular file"
+    };
+    error!(InvalidInput, "skipped: it is {what}").at(found.path())
 }
 
 /// What is packed must unpack under the same name.
@@ -79,29 +93,48 @@ fn check_name(path: &[u8]) -> Result<()> {
         UnsafeName,
         "readers would take the backslash in its name for a folder"
     );
-    name::check_limits(path.len(), name::ancestors(path).count() + 1)?;
+    let depth = name::ancestors(path).count() + 1;
+    name::check_limits(path.len(), depth)?;
     name::check(path)
 }
 
 impl Input {
+    fn new(found: DirEntry, folder: &Path) -> Result<Self> {
+        let relative = found.path().strip_prefix(folder).unwrap_or(found.path());
+        let path = name::from_relative(relative);
+        check_name(&path).at(found.path())?;
+
+        let metadata = found.metadata().map_err(source::walk_error)?;
+        Ok(Self {
+            on_disk: found.into_path(),
+            path,
+            size: metadata.len(),
+        })
+    }
+
     /// Reads part of the file, and fails if its size is no longer the one that was planned with.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
-        let read = || {
-            let (mut file, mut content, wanted) = (
-                File::open(&self.on_disk)?,
-                Vec::new(),
-                range.end - range.start,
-            );
-            content
-                .try_reserve_exact(wanted as usize)
-                .map_err(|_| error!(Limit, "not enough memory for it"))?;
-            file.seek(SeekFrom::Start(range.start))?;
-            file.by_ref().take(wanted).read_to_end(&mut content)?;
-            let unchanged = content.len() as u64 == wanted
-                && (range.end < self.size || file.read(&mut [0])? == 0);
-            require!(unchanged, Io, "its size changed while it was being packed");
-            Ok(content)
-        };
-        read().at(&self.on_disk)
+        let file = File::open(&self.on_disk).at(&self.on_disk)?;
+        self.read_from(file, range).at(&self.on_disk)
+    }
+
+    fn read_from(&self, mut file: File, range: Range<u64>) -> Result<Vec<u8>> {
+        let wanted = range.end - range.start;
+        let mut content = Vec::new();
+        content
+            .try_reserve_exact(wanted as usize)
+            .map_err(|_| error!(Limit, "not enough memory for it"))?;
+
+        file.seek(SeekFrom::Start(range.start))?;
+        file.by_ref().take(wanted).read_to_end(&mut content)?;
+
+        let has_shrunk = (content.len() as u64) < wanted;
+        let has_grown = range.end == self.size && file.read(&mut [0])? > 0;
+        require!(
+            !has_shrunk && !has_grown,
+            Io,
+            "its size changed while it was being packed"
+        );
+        Ok(content)
     }
 }
