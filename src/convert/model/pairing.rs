@@ -1,215 +1,170 @@
 //! Finds the vertex run that each index run draws from. Their order in the tables says nothing.
 //!
-//! The two ids are MurmurHash3 of `<shape>.indices` and `<shape>.vertices`, and the file does not
-//! hold the shape's name. But each step of that hash can be undone if its input is known, so a guess
-//! at the name's length and last letters turns one id into the other. No crate exposes these steps.
+//! The ids settle nearly every pair. What they leave is paired by how well the runs fit.
+
+use std::cmp::Reverse;
 
 use foldhash::HashMap;
 
 use super::geometry::{Geometry, IndexRun, VertexRun};
+use super::ids::Guesser;
 use super::vertex;
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 
-const LONGEST_NAME: u32 = 96;
 /// How much better than the next one a run's normals must fit, when nothing else tells them apart.
 const CLEAR_LEAD: f32 = 0.1;
 const MAX_SCORED_RUNS: usize = 64;
 const SAMPLED_INDICES: usize = 3 * 16;
 
-/// For each index run, the position of its vertex run. Every index is within that run.
-pub fn pair(geometry: &Geometry) -> Result<Vec<usize>> {
-    let Geometry {
-        vertex_runs: runs,
-        index_runs: draws,
-        ..
-    } = geometry;
-    let by_id: HashMap<u32, usize> = runs
-        .iter()
-        .enumerate()
-        .map(|(position, run)| (run.id, position))
-        .collect();
-    let needed: Vec<_> = draws
-        .iter()
-        .map(|draw| draw.indices.iter().max().map_or(0, |&top| top as usize + 1))
-        .collect();
-    let (endings, mut free) = (endings(), vec![true; runs.len()]);
+/// The vertex run of each index run. Every index is within that run.
+pub fn pair(geometry: &Geometry) -> Result<Vec<&VertexRun>> {
+    let mut draws: Vec<_> = geometry.index_runs.iter().map(Draw::new).collect();
+    let mut pool = Pool::new(&geometry.vertex_runs);
 
-    let mut partners = Vec::with_capacity(draws.len());
-    for (draw, &needed) in draws.iter().zip(&needed) {
-        let mut guesses = endings
-            .iter()
-            .flat_map(|ending| ending.vertex_ids(draw.id))
-            .filter_map(|id| by_id.get(&id));
-        let found = guesses
-            .find(|&&run| free[run] && runs[run].vertices.len() >= needed)
-            .copied();
-        found.iter().for_each(|&run| free[run] = false);
-        partners.push(found);
+    let guesser = Guesser::new();
+    let mut unpaired = Vec::new();
+    for draw in &mut draws {
+        match pool.find_by_id(draw, &guesser) {
+            Some(position) => draw.partner = Some(pool.take(position)),
+            None => unpaired.push(draw),
+        }
     }
+
     // The largest draws have the fewest runs to choose from, so they go first.
-    let mut rest: Vec<_> = (0..draws.len())
-        .filter(|&draw| partners[draw].is_none())
-        .collect();
-    rest.sort_by_key(|&draw| std::cmp::Reverse(needed[draw]));
-    for draw in rest {
-        let run = by_fit(&draws[draw], needed[draw], runs, &free)?;
-        (partners[draw], free[run]) = (Some(run), false);
+    unpaired.sort_by_key(|draw| Reverse(draw.vertices_needed));
+    for draw in unpaired {
+        let position = pool.find_by_fit(draw)?;
+        draw.partner = Some(pool.take(position));
     }
-    Ok(partners.into_iter().flatten().collect())
+    Ok(draws.iter().filter_map(|draw| draw.partner).collect())
 }
 
-/// The fallback for a name that ends in another way: the one free run that fits.
-fn by_fit(draw: &IndexRun, needed: usize, runs: &[VertexRun], free: &[bool]) -> Result<usize> {
-    let mut fitting: Vec<_> = (0..runs.len())
-        .filter(|&run| free[run] && runs[run].vertices.len() >= needed)
-        .collect();
-    let mut prefer = |better: &dyn Fn(&VertexRun) -> bool| {
-        if fitting.iter().any(|&run| better(&runs[run])) {
-            fitting.retain(|&run| better(&runs[run]));
-        }
-    };
-    prefer(&|run| run.tag == draw.tag);
-    prefer(&|run| run.vertices.len() == needed);
+struct Draw<'a> {
+    run: &'a IndexRun,
+    vertices_needed: usize,
+    partner: Option<&'a VertexRun>,
+}
 
-    let ambiguous = || {
+impl<'a> Draw<'a> {
+    fn new(run: &'a IndexRun) -> Self {
+        let vertices_needed = match run.indices.iter().max() {
+            Some(&highest) => highest as usize + 1,
+            None => 0,
+        };
+        Self {
+            run,
+            vertices_needed,
+            partner: None,
+        }
+    }
+
+    /// How well the first triangles agree with the normals of `run`, mirrored or not.
+    fn fit(&self, run: &VertexRun) -> f32 {
+        let indices = &self.run.indices;
+        let sample = &indices[..indices.len().min(SAMPLED_INDICES)];
+        vertex::agreement(&run.vertices, sample).abs()
+    }
+
+    fn ambiguous(&self) -> Error {
+        let id = self.run.id;
         error!(
             Unsupported,
-            "several vertex runs fit draw {:08x}, and nothing tells them apart", draw.id
+            "several vertex runs fit draw {id:08x}, and nothing tells them apart"
         )
-    };
-    if fitting.len() > MAX_SCORED_RUNS {
-        return Err(ambiguous());
     }
-    let sample = &draw.indices[..draw.indices.len().min(SAMPLED_INDICES)];
-    let mut scored: Vec<_> = fitting
-        .into_iter()
-        .map(|run| (vertex::agreement(&runs[run].vertices, sample).abs(), run))
-        .collect();
-    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-    match scored[..] {
-        [] => Err(error!(
+
+    fn without_partner(&self) -> Error {
+        let id = self.run.id;
+        let needed = self.vertices_needed;
+        error!(
             Malformed,
-            "no vertex run has the {needed} vertices of draw {:08x}", draw.id
-        )),
-        [(best, _), (second, _), ..] if best - second < CLEAR_LEAD && needed > 0 => {
-            Err(ambiguous())
+            "no vertex run has the {needed} vertices of draw {id:08x}"
+        )
+    }
+}
+
+/// The vertex runs, each of which serves one draw. They are known by their position in the table.
+struct Pool<'a> {
+    runs: &'a [VertexRun],
+    by_id: HashMap<u32, usize>,
+    is_taken: Vec<bool>,
+}
+
+struct Scored {
+    position: usize,
+    fit: f32,
+}
+
+impl<'a> Pool<'a> {
+    fn new(runs: &'a [VertexRun]) -> Self {
+        let mut by_id = HashMap::default();
+        for (position, run) in runs.iter().enumerate() {
+            by_id.insert(run.id, position);
         }
-        [(_, run), ..] => Ok(run),
-    }
-}
-
-/// The letters of a name that share a hash block with its suffix, joined to each suffix.
-struct Ending {
-    letters: u32,
-    indices: Vec<u8>,
-    vertices: Vec<u8>,
-}
-
-/// Names end in `Shape` and up to two digits. The likeliest come first.
-fn endings() -> Vec<Ending> {
-    let numbers = (0..10)
-        .map(|n| n.to_string())
-        .chain((0..100).map(|n| format!("{n:02}")));
-    let names = [String::new()]
-        .into_iter()
-        .chain(numbers)
-        .map(|number| format!("Shape{number}"));
-    let tails: indexmap::IndexSet<_> = names
-        .flat_map(|name| [0, 1, 2, 3].map(|n| name[name.len() - n..].to_owned()))
-        .collect();
-    let ending = |tail: String| Ending {
-        letters: tail.len() as u32,
-        indices: format!("{tail}.indices").into_bytes(),
-        vertices: format!("{tail}.vertices").into_bytes(),
-    };
-    tails.into_iter().map(ending).collect()
-}
-
-impl Ending {
-    /// The vertex id for each length that the name could have.
-    fn vertex_ids(&self, index_id: u32) -> impl Iterator<Item = u32> {
-        (0..=LONGEST_NAME - self.letters)
-            .step_by(4)
-            .map(move |before| {
-                let state = unhash(index_id, &self.indices, before);
-                hash(state, &self.vertices, before)
-            })
-    }
-}
-
-const STEP_ADDEND: u32 = 0xe654_6b64;
-const FINAL_FACTORS: [u32; 2] = [0x85eb_ca6b, 0xc2b2_ae35];
-
-/// Finishes a hash whose first `before` bytes, a multiple of four, led to `state`.
-fn hash(mut state: u32, rest: &[u8], before: u32) -> u32 {
-    let (blocks, tail) = rest.as_chunks::<4>();
-    for block in blocks {
-        state = (state ^ scrambled(block))
-            .rotate_left(13)
-            .wrapping_mul(5)
-            .wrapping_add(STEP_ADDEND);
-    }
-    state ^= scrambled(tail) ^ (before + rest.len() as u32);
-    state = (state ^ state >> 16).wrapping_mul(FINAL_FACTORS[0]);
-    state = (state ^ state >> 13).wrapping_mul(FINAL_FACTORS[1]);
-    state ^ state >> 16
-}
-
-/// The inverse of [`hash`].
-fn unhash(mut state: u32, rest: &[u8], before: u32) -> u32 {
-    let (blocks, tail) = rest.as_chunks::<4>();
-    state = (state ^ state >> 16).wrapping_mul(const { inverse(FINAL_FACTORS[1]) });
-    state = (state ^ state >> 13 ^ state >> 26).wrapping_mul(const { inverse(FINAL_FACTORS[0]) });
-    state ^= state >> 16 ^ scrambled(tail) ^ (before + rest.len() as u32);
-    for block in blocks.iter().rev() {
-        state = state
-            .wrapping_sub(STEP_ADDEND)
-            .wrapping_mul(const { inverse(5) })
-            .rotate_right(13)
-            ^ scrambled(block);
-    }
-    state
-}
-
-fn scrambled(bytes: &[u8]) -> u32 {
-    let word = bytes
-        .iter()
-        .rev()
-        .fold(0, |word, &byte| word << 8 | u32::from(byte));
-    word.wrapping_mul(0xcc9e_2d51)
-        .rotate_left(15)
-        .wrapping_mul(0x1b87_3593)
-}
-
-/// Modulo 2^32, every odd number to the power of 2^30 is 1.
-const fn inverse(odd: u32) -> u32 {
-    odd.wrapping_pow((1 << 30) - 1)
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn an_index_id_leads_to_the_vertex_id_of_the_same_shape() {
-        let id = |text: String| murmur3::murmur3_32_of_slice(text.as_bytes(), 0);
-        for name in [
-            "aShape",
-            "abShape",
-            "abcShape",
-            "abcdShape",
-            "Hull_lodShape2",
-            "GunShape12",
-            "abcde_Shape07",
-        ] {
-            let (indices, vertices) = (
-                id(format!("{name}.indices")),
-                id(format!("{name}.vertices")),
-            );
-            assert!(
-                super::endings()
-                    .iter()
-                    .flat_map(|ending| ending.vertex_ids(indices))
-                    .any(|id| id == vertices)
-            );
+        Self {
+            runs,
+            by_id,
+            is_taken: vec![false; runs.len()],
         }
+    }
+
+    fn take(&mut self, position: usize) -> &'a VertexRun {
+        self.is_taken[position] = true;
+        &self.runs[position]
+    }
+
+    fn can_serve(&self, position: usize, draw: &Draw<'_>) -> bool {
+        !self.is_taken[position] && self.runs[position].vertices.len() >= draw.vertices_needed
+    }
+
+    fn find_by_id(&self, draw: &Draw<'_>, guesser: &Guesser) -> Option<usize> {
+        guesser
+            .vertex_ids(draw.run.id)
+            .filter_map(|id| self.by_id.get(&id).copied())
+            .find(|&position| self.can_serve(position, draw))
+    }
+
+    /// The fallback for a name that ends in another way: the one free run that fits.
+    fn find_by_fit(&self, draw: &Draw<'_>) -> Result<usize> {
+        let mut candidates: Vec<_> = (0..self.runs.len())
+            .filter(|&position| self.can_serve(position, draw))
+            .collect();
+        self.prefer(&mut candidates, |run| run.tag == draw.run.tag);
+        self.prefer(&mut candidates, |run| {
+            run.vertices.len() == draw.vertices_needed
+        });
+        if candidates.len() > MAX_SCORED_RUNS {
+            return Err(draw.ambiguous());
+        }
+
+        let ranking = self.rank(&candidates, draw);
+        // A draw with no triangles looks the same with any run.
+        let choice_matters = draw.vertices_needed > 0;
+        match &ranking[..] {
+            [] => Err(draw.without_partner()),
+            [best, second, ..] if choice_matters && best.fit - second.fit < CLEAR_LEAD => {
+                Err(draw.ambiguous())
+            }
+            [best, ..] => Ok(best.position),
+        }
+    }
+
+    /// Keeps only the better candidates, if there are any.
+    fn prefer(&self, candidates: &mut Vec<usize>, is_better: impl Fn(&VertexRun) -> bool) {
+        let is_better = |&position: &usize| is_better(&self.runs[position]);
+        if candidates.iter().any(is_better) {
+            candidates.retain(is_better);
+        }
+    }
+
+    /// The best fit comes first.
+    fn rank(&self, candidates: &[usize], draw: &Draw<'_>) -> Vec<Scored> {
+        let mut ranking = Vec::new();
+        for &position in candidates {
+            let fit = draw.fit(&self.runs[position]);
+            ranking.push(Scored { position, fit });
+        }
+        ranking.sort_by(|a, b| b.fit.total_cmp(&a.fit));
+        ranking
     }
 }

@@ -1,7 +1,10 @@
 //! Vertex formats, and one vertex in plain numbers.
 
-use crate::error::{Result, error};
+use half::f16;
+
+use crate::error::{Result, require};
 use crate::format::bytes::Reader;
+use crate::limit::Allowance;
 
 /// Each name, less `set3/` and `pc`. All start with position, normal and texture coordinates.
 const FORMATS: [&str; 11] = [
@@ -18,6 +21,20 @@ const FORMATS: [&str; 11] = [
     "xyznuv2iiiwwtb",
 ];
 
+const POSITION_SIZE: usize = 12;
+const NORMAL_SIZE: usize = 4;
+const UV_SIZE: usize = 4;
+
+type Vector = [f32; 3];
+
+#[derive(Debug, Clone, Copy)]
+pub struct Vertex {
+    pub position: Vector,
+    pub normal: Vector,
+    /// Sets that the format lacks are zero.
+    pub uvs: [[f32; 2]; 2],
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Format {
     pub uv_sets: usize,
@@ -33,77 +50,107 @@ impl Format {
     pub fn named(name: &[u8]) -> Result<Self> {
         let name = String::from_utf8_lossy(name);
         let fields = name.trim_start_matches("set3/").trim_end_matches("pc");
-        if !FORMATS.contains(&fields) {
-            return Err(error!(Unsupported, "unsupported vertex format {name}"));
-        }
+        require!(
+            FORMATS.contains(&fields),
+            Unsupported,
+            "unsupported vertex format {name}"
+        );
         Ok(Self {
-            uv_sets: 1 + usize::from(fields.contains("uv2")),
+            uv_sets: if fields.contains("uv2") { 2 } else { 1 },
             has_bones: fields.contains("iiiww"),
         })
     }
 
     /// How many bytes of a vertex are read.
     pub fn width(self) -> usize {
-        16 + 4 * self.uv_sets
+        POSITION_SIZE + NORMAL_SIZE + UV_SIZE * self.uv_sets
     }
 
-    pub fn read(self, mut r: Reader<'_>) -> Result<Vertex> {
-        let position = [r.f32()?, r.f32()?, r.f32()?];
-        let [x, y, z, _] = r.array()?;
+    /// Reads `count` vertices that start `stride` bytes apart.
+    pub fn read_many(
+        self,
+        start: Reader<'_>,
+        count: u32,
+        stride: usize,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<Vertex>> {
+        let records = start.records(count, stride)?;
+        allowance.spend(u64::from(count) * size_of::<Vertex>() as u64)?;
+        records.map(|record| self.read(record)).collect()
+    }
+
+    fn read(self, mut fields: Reader<'_>) -> Result<Vertex> {
+        let position = [fields.f32()?, fields.f32()?, fields.f32()?];
+        let normal = decode_normal(fields.array()?);
+
         let mut uvs = [[0.0; 2]; 2];
         for coordinate in uvs[..self.uv_sets].as_flattened_mut() {
-            // glTF allows no NaN or infinity, which meshes without a texture may hold here.
-            *coordinate = Some(half::f16::from_bits(r.u16()?).to_f32() + 0.5)
-                .filter(|c| c.is_finite())
-                .unwrap_or(0.0);
+            *coordinate = decode_uv(fields.u16()?);
         }
-        // No byte maps to zero, so the normal always has a length.
         Ok(Vertex {
             position,
-            normal: unit([x, y, z].map(|byte| f32::from(byte) / 127.5 - 1.0)),
+            normal,
             uvs,
         })
     }
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct Vertex {
-    pub position: [f32; 3],
-    pub normal: [f32; 3],
-    pub uvs: [[f32; 2]; 2],
+/// The bytes are unsigned, and span -1 to 1. None maps to zero, so the normal always has a length.
+fn decode_normal([x, y, z, _]: [u8; NORMAL_SIZE]) -> Vector {
+    unit([x, y, z].map(|byte| f32::from(byte) / 127.5 - 1.0))
 }
 
-/// The mean cosine between the triangles' winding and their stored normals. Indices must be in range.
+/// A texture coordinate is stored as its distance from the middle of the texture.
+fn decode_uv(bits: u16) -> f32 {
+    let coordinate = f16::from_bits(bits).to_f32() + 0.5;
+    // glTF allows no NaN or infinity, which meshes without a texture may hold here.
+    if coordinate.is_finite() {
+        coordinate
+    } else {
+        0.0
+    }
+}
+
+/// The mean cosine between the triangles' winding and their stored normals: near 1 if they agree,
+/// and near -1 if the mesh is mirrored. Indices must be in range.
 pub fn agreement(vertices: &[Vertex], indices: &[u32]) -> f32 {
-    let cosine = |corners: &[u32; 3]| {
-        let [a, b, c] = corners.map(|index| vertices[index as usize]);
-        let [u, v] =
-            [b, c].map(|corner| [0, 1, 2].map(|axis| corner.position[axis] - a.position[axis]));
-        let face = unit([
-            u[1] * v[2] - u[2] * v[1],
-            u[2] * v[0] - u[0] * v[2],
-            u[0] * v[1] - u[1] * v[0],
-        ]);
-        [a, b, c]
-            .iter()
-            .map(|corner| dot(face, corner.normal))
-            .sum::<f32>()
-            / 3.0
-    };
-    let triangles = indices.as_chunks().0;
-    triangles
-        .iter()
-        .map(cosine)
-        .filter(|cosine| cosine.is_finite())
-        .sum::<f32>()
-        / triangles.len().max(1) as f32
+    let (triangles, _) = indices.as_chunks::<3>();
+    let mut sum = 0.0;
+    for triangle in triangles {
+        let corners = triangle.map(|index| &vertices[index as usize]);
+        let cosine = triangle_agreement(corners);
+        // A triangle with no area faces no way.
+        if cosine.is_finite() {
+            sum += cosine;
+        }
+    }
+    sum / triangles.len().max(1) as f32
 }
 
-fn dot(a: [f32; 3], b: [f32; 3]) -> f32 {
+fn triangle_agreement([a, b, c]: [&Vertex; 3]) -> f32 {
+    let first_edge = difference(b.position, a.position);
+    let second_edge = difference(c.position, a.position);
+    let facing = unit(cross(first_edge, second_edge));
+    (dot(facing, a.normal) + dot(facing, b.normal) + dot(facing, c.normal)) / 3.0
+}
+
+fn difference(a: Vector, b: Vector) -> Vector {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+}
+
+fn cross(a: Vector, b: Vector) -> Vector {
+    [
+        a[1] * b[2] - a[2] * b[1],
+        a[2] * b[0] - a[0] * b[2],
+        a[0] * b[1] - a[1] * b[0],
+    ]
+}
+
+fn dot(a: Vector, b: Vector) -> f32 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-fn unit(vector: [f32; 3]) -> [f32; 3] {
+fn unit(vector: Vector) -> Vector {
     let length = dot(vector, vector).sqrt();
     vector.map(|component| component / length)
 }

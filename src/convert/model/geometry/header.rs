@@ -1,0 +1,79 @@
+//! The start of a `.geometry` file, which says where its tables are.
+
+use crate::error::Result;
+use crate::format::bytes::Reader;
+
+const HEADER_SIZE: i64 = 72;
+
+pub struct Header {
+    pub vertex_buffers: Table,
+    pub index_buffers: Table,
+    pub vertex_runs: Table,
+    pub index_runs: Table,
+    pub armour: Table,
+}
+
+/// Where the header says that a table is. Nothing is checked until its records are asked for.
+#[derive(Clone, Copy)]
+pub struct Table {
+    pub count: u32,
+    offset: i64,
+}
+
+/// There is no magic number, but the first table always follows the header, and no file is 4 GiB.
+pub fn recognise(start: &[u8]) -> bool {
+    let Ok(header) = Header::read(Reader::little(start)) else {
+        return false;
+    };
+    header.vertex_runs.offset == HEADER_SIZE
+        && header.index_runs.is_within_4_gib()
+        && header.vertex_buffers.is_within_4_gib()
+        && header.index_buffers.is_within_4_gib()
+}
+
+impl Header {
+    pub fn read(mut fields: Reader<'_>) -> Result<Self> {
+        let vertex_buffer_count = fields.u32()?;
+        let index_buffer_count = fields.u32()?;
+        let vertex_run_count = fields.u32()?;
+        let index_run_count = fields.u32()?;
+        let collision_count = fields.u32()?;
+        let armour_count = fields.u32()?;
+
+        // The offsets are not in the order of the counts.
+        let vertex_runs = Table::read(&mut fields, vertex_run_count)?;
+        let index_runs = Table::read(&mut fields, index_run_count)?;
+        let vertex_buffers = Table::read(&mut fields, vertex_buffer_count)?;
+        let index_buffers = Table::read(&mut fields, index_buffer_count)?;
+        let _collisions = Table::read(&mut fields, collision_count)?;
+        let armour = Table::read(&mut fields, armour_count)?;
+
+        Ok(Self {
+            vertex_buffers,
+            index_buffers,
+            vertex_runs,
+            index_runs,
+            armour,
+        })
+    }
+}
+
+impl Table {
+    fn read(fields: &mut Reader<'_>, count: u32) -> Result<Self> {
+        let offset = fields.i64()?;
+        Ok(Self { count, offset })
+    }
+
+    fn is_within_4_gib(self) -> bool {
+        u32::try_from(self.offset).is_ok()
+    }
+
+    /// A reader at the start of each record.
+    pub fn records(
+        self,
+        file: Reader<'_>,
+        record_size: usize,
+    ) -> Result<impl Iterator<Item = Reader<'_>>> {
+        file.ahead(self.offset)?.records(self.count, record_size)
+    }
+}

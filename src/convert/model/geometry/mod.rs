@@ -1,0 +1,170 @@
+//! Parses a `.geometry` file. Each pointer counts from the start of the record that holds it.
+//!
+//! A run is a stretch of a buffer. One run of indices and one of vertices make a draw.
+
+mod armour;
+mod buffers;
+mod header;
+
+pub use armour::Plate;
+use buffers::{IndexBuffer, VertexBuffer};
+pub use header::recognise;
+use header::{Header, Table};
+
+use super::vertex::{Format, Vertex};
+use crate::error::{Result, error, require};
+use crate::format::bytes::Reader;
+use crate::limit::Allowance;
+
+/// The game's largest models have about 100 draws.
+const MAX_RUNS: u32 = 4096;
+/// meshoptimizer packs at most 64 to 1, and a vertex is then widened to floats.
+const MAX_DECODED_PER_FILE_BYTE: u64 = 256;
+const MAX_DECODED: u64 = 1 << 30;
+
+pub struct Geometry {
+    pub vertex_runs: Vec<VertexRun>,
+    pub index_runs: Vec<IndexRun>,
+    pub plates: Vec<Plate>,
+}
+
+pub struct VertexRun {
+    pub id: u32,
+    /// The same in both runs of a draw, but not unique to it.
+    pub tag: u16,
+    pub format: Format,
+    pub vertices: Vec<Vertex>,
+}
+
+pub struct IndexRun {
+    pub id: u32,
+    pub tag: u16,
+    /// Triangles, whose corners count from the start of the vertex run.
+    pub indices: Vec<u32>,
+}
+
+impl Geometry {
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        let header = Header::read(Reader::little(bytes))?;
+        let runs = header.vertex_runs.count.max(header.index_runs.count);
+        require!(
+            runs <= MAX_RUNS,
+            Limit,
+            "{runs} draws are over the limit of {MAX_RUNS}"
+        );
+
+        let mut parser = Parser::new(bytes);
+        Ok(Self {
+            vertex_runs: parser.vertex_runs(&header)?,
+            index_runs: parser.index_runs(&header)?,
+            plates: parser.plates(&header)?,
+        })
+    }
+}
+
+struct Parser<'a> {
+    file: Reader<'a>,
+    /// Buffers and runs may overlap, so the bytes that they decode to are counted.
+    allowance: Allowance,
+}
+
+impl<'a> Parser<'a> {
+    fn new(bytes: &'a [u8]) -> Self {
+        let limit = MAX_DECODED.min(bytes.len() as u64 * MAX_DECODED_PER_FILE_BYTE);
+        Self {
+            file: Reader::little(bytes),
+            allowance: Allowance::new(limit, "the model expands past the limit"),
+        }
+    }
+
+    fn vertex_runs(&mut self, header: &Header) -> Result<Vec<VertexRun>> {
+        let buffers = self.read_table(
+            "vertex buffer",
+            header.vertex_buffers,
+            VertexBuffer::RECORD_SIZE,
+            VertexBuffer::read,
+        )?;
+        let read_run = |record, allowance: &mut Allowance| {
+            let run = Run::read(record, &buffers)?;
+            Ok(VertexRun {
+                id: run.id,
+                tag: run.tag,
+                format: run.buffer.format,
+                vertices: run.buffer.vertices(run.first, run.count, allowance)?,
+            })
+        };
+        self.read_table("vertex run", header.vertex_runs, RUN_RECORD_SIZE, read_run)
+    }
+
+    fn index_runs(&mut self, header: &Header) -> Result<Vec<IndexRun>> {
+        let buffers = self.read_table(
+            "index buffer",
+            header.index_buffers,
+            IndexBuffer::RECORD_SIZE,
+            IndexBuffer::read,
+        )?;
+        let read_run = |record, allowance: &mut Allowance| {
+            let run = Run::read(record, &buffers)?;
+            Ok(IndexRun {
+                id: run.id,
+                tag: run.tag,
+                indices: run.buffer.triangles(run.first, run.count, allowance)?,
+            })
+        };
+        self.read_table("index run", header.index_runs, RUN_RECORD_SIZE, read_run)
+    }
+
+    fn plates(&mut self, header: &Header) -> Result<Vec<Plate>> {
+        let by_record =
+            self.read_table("armour", header.armour, armour::RECORD_SIZE, armour::read)?;
+        Ok(by_record.into_iter().flatten().collect())
+    }
+
+    /// Reads each record of a table. `what` names such a record in an error.
+    fn read_table<T>(
+        &mut self,
+        what: &str,
+        table: Table,
+        record_size: usize,
+        read: impl Fn(Reader<'a>, &mut Allowance) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        for record in table.records(self.file, record_size)? {
+            let item = read(record, &mut self.allowance).map_err(|error| error.during(what))?;
+            items.push(item);
+        }
+        Ok(items)
+    }
+}
+
+const RUN_RECORD_SIZE: usize = 16;
+
+/// The record of a run, which is the same for vertices and for indices.
+struct Run<'b, Buffer> {
+    id: u32,
+    buffer: &'b Buffer,
+    tag: u16,
+    first: u32,
+    count: u32,
+}
+
+impl<'b, Buffer> Run<'b, Buffer> {
+    fn read(mut fields: Reader<'_>, buffers: &'b [Buffer]) -> Result<Self> {
+        let id = fields.u32()?;
+        let number = fields.u16()?;
+        let tag = fields.u16()?;
+        let first = fields.u32()?;
+        let count = fields.u32()?;
+
+        let Some(buffer) = buffers.get(usize::from(number)) else {
+            return Err(error!(Malformed, "there is no buffer {number}"));
+        };
+        Ok(Self {
+            id,
+            buffer,
+            tag,
+            first,
+            count,
+        })
+    }
+}

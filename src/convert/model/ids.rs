@@ -1,0 +1,160 @@
+//! Turns the id of an index run into guesses at the id of its vertex run.
+//!
+//! The two ids are MurmurHash3 of `<shape>.indices` and `<shape>.vertices`, and the file does not
+//! hold the shape's name. But each step of that hash can be undone if its input is known, so a guess
+//! at the name's length and last letters turns one id into the other. No crate exposes these steps.
+
+use indexmap::IndexSet;
+
+const LONGEST_NAME: u32 = 96;
+/// The hash takes its input this many bytes at a time.
+const BLOCK_SIZE: usize = 4;
+
+pub struct Guesser {
+    /// The likeliest come first.
+    endings: Vec<Ending>,
+}
+
+impl Guesser {
+    /// For names that end in `Shape` and up to two digits, as nearly all do.
+    pub fn new() -> Self {
+        let mut names = vec![String::from("Shape")];
+        names.extend((0..10).map(|number| format!("Shape{number}")));
+        names.extend((0..100).map(|number| format!("Shape{number:02}")));
+
+        let mut tails = IndexSet::new();
+        for name in &names {
+            for letters in 0..BLOCK_SIZE {
+                tails.insert(&name[name.len() - letters..]);
+            }
+        }
+        let endings = tails.into_iter().map(Ending::new).collect();
+        Self { endings }
+    }
+
+    /// The vertex id for each ending and length that the name could have.
+    pub fn vertex_ids(&self, index_id: u32) -> impl Iterator<Item = u32> {
+        self.endings
+            .iter()
+            .flat_map(move |ending| ending.vertex_ids(index_id))
+    }
+}
+
+/// The letters of a name that share a hash block with its suffix, joined to each suffix.
+struct Ending {
+    letters: u32,
+    indices: Vec<u8>,
+    vertices: Vec<u8>,
+}
+
+impl Ending {
+    fn new(tail: &str) -> Self {
+        Self {
+            letters: tail.len() as u32,
+            indices: format!("{tail}.indices").into_bytes(),
+            vertices: format!("{tail}.vertices").into_bytes(),
+        }
+    }
+
+    fn vertex_ids(&self, index_id: u32) -> impl Iterator<Item = u32> {
+        let lengths_before = (0..=LONGEST_NAME - self.letters).step_by(BLOCK_SIZE);
+        lengths_before.map(move |before| {
+            let shared_state = unhash(index_id, &self.indices, before);
+            hash(shared_state, &self.vertices, before)
+        })
+    }
+}
+
+// The constants of MurmurHash3's 32-bit form.
+const SCRAMBLE_FACTORS: [u32; 2] = [0xcc9e_2d51, 0x1b87_3593];
+const SCRAMBLE_ROTATION: u32 = 15;
+const STEP_ROTATION: u32 = 13;
+const STEP_FACTOR: u32 = 5;
+const STEP_ADDEND: u32 = 0xe654_6b64;
+const FINAL_FACTORS: [u32; 2] = [0x85eb_ca6b, 0xc2b2_ae35];
+
+/// Finishes a hash whose first `before` bytes, which are whole blocks, led to `state`.
+fn hash(mut state: u32, rest: &[u8], before: u32) -> u32 {
+    let (blocks, tail) = rest.as_chunks::<BLOCK_SIZE>();
+    for block in blocks {
+        state ^= scrambled(block);
+        state = state.rotate_left(STEP_ROTATION);
+        state = state.wrapping_mul(STEP_FACTOR);
+        state = state.wrapping_add(STEP_ADDEND);
+    }
+    state ^= scrambled(tail);
+    state ^= before + rest.len() as u32;
+
+    state ^= state >> 16;
+    state = state.wrapping_mul(FINAL_FACTORS[0]);
+    state ^= state >> 13;
+    state = state.wrapping_mul(FINAL_FACTORS[1]);
+    state ^= state >> 16;
+    state
+}
+
+/// Undoes the steps of [`hash`], last first.
+fn unhash(mut state: u32, rest: &[u8], before: u32) -> u32 {
+    state ^= state >> 16;
+    state = state.wrapping_mul(const { inverse(FINAL_FACTORS[1]) });
+    state ^= (state >> 13) ^ (state >> 26);
+    state = state.wrapping_mul(const { inverse(FINAL_FACTORS[0]) });
+    state ^= state >> 16;
+
+    let (blocks, tail) = rest.as_chunks::<BLOCK_SIZE>();
+    state ^= before + rest.len() as u32;
+    state ^= scrambled(tail);
+    for block in blocks.iter().rev() {
+        state = state.wrapping_sub(STEP_ADDEND);
+        state = state.wrapping_mul(const { inverse(STEP_FACTOR) });
+        state = state.rotate_right(STEP_ROTATION);
+        state ^= scrambled(block);
+    }
+    state
+}
+
+/// What a block, or the bytes after the last one, add to the state.
+fn scrambled(bytes: &[u8]) -> u32 {
+    let mut word = 0;
+    for &byte in bytes.iter().rev() {
+        word = (word << 8) | u32::from(byte);
+    }
+    word.wrapping_mul(SCRAMBLE_FACTORS[0])
+        .rotate_left(SCRAMBLE_ROTATION)
+        .wrapping_mul(SCRAMBLE_FACTORS[1])
+}
+
+/// Modulo 2^32, every odd number to the power of 2^30 is 1.
+const fn inverse(odd: u32) -> u32 {
+    odd.wrapping_pow((1 << 30) - 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn id_of(text: &str) -> u32 {
+        murmur3::murmur3_32_of_slice(text.as_bytes(), 0)
+    }
+
+    #[test]
+    fn an_index_id_leads_to_the_vertex_id_of_the_same_shape() {
+        let names = [
+            "aShape",
+            "abShape",
+            "abcShape",
+            "abcdShape",
+            "Hull_lodShape2",
+            "GunShape12",
+            "abcde_Shape07",
+        ];
+        let guesser = Guesser::new();
+        for name in names {
+            let index_id = id_of(&format!("{name}.indices"));
+            let vertex_id = id_of(&format!("{name}.vertices"));
+
+            let mut guesses = guesser.vertex_ids(index_id);
+            assert!(guesses.any(|guess| guess == vertex_id), "{name}");
+        }
+    }
+}
