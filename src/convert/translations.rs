@@ -4,6 +4,7 @@
 //! many forms as are stored.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use serde_json::Value;
 
@@ -13,72 +14,128 @@ use crate::limit::Allowance;
 use crate::text::utf8_or_latin1;
 
 const MAGIC: u32 = 0x9504_12de;
+const HIGHEST_MAJOR_REVISION: u32 = 1;
+/// A text's length and offset.
 const DESCRIPTOR_SIZE: usize = 8;
 /// Entries may share their text, but not so much that a small file makes a huge one.
 const MAX_TEXT_PER_FILE_BYTE: usize = 16;
-
-fn byte_order(start: &[u8]) -> Option<Order> {
-    [Order::Little, Order::Big]
-        .into_iter()
-        .find(|&order| Reader::new(start, order).u32().is_ok_and(|n| n == MAGIC))
-}
+/// The key of the entry that describes the catalogue.
+const HEADER_KEY: &str = "";
+/// Stands between the forms of a plural, in its key and in its value.
+const FORM_SEPARATOR: char = '\0';
 
 pub fn recognise(start: &[u8]) -> bool {
     byte_order(start).is_some()
 }
 
 pub fn to_json(bytes: &[u8]) -> Result<Vec<u8>> {
-    let file = Reader::new(
-        bytes,
-        byte_order(bytes).ok_or_else(|| error!(Malformed, "not a .mo catalogue"))?,
-    );
-    let mut r = file;
-    let (_magic, revision, count, keys_at, values_at) =
-        (r.u32()?, r.u32()?, r.u32()?, r.u32()?, r.u32()?);
-    require!(
-        revision >> 16 <= 1,
-        Unsupported,
-        "unsupported .mo revision {revision:#x}"
-    );
+    let stored = parse(bytes)?;
+    let entries = split_plurals(&stored);
+
+    let mut json = serde_json::to_vec_pretty(&entries).map_err(io::Error::from)?;
+    json.push(b'\n');
+    Ok(json)
+}
+
+fn byte_order(start: &[u8]) -> Option<Order> {
+    if start.starts_with(&MAGIC.to_le_bytes()) {
+        Some(Order::Little)
+    } else if start.starts_with(&MAGIC.to_be_bytes()) {
+        Some(Order::Big)
+    } else {
+        None
+    }
+}
+
+/// Each key with its value, as they are stored.
+fn parse(bytes: &[u8]) -> Result<BTreeMap<String, String>> {
+    let Some(order) = byte_order(bytes) else {
+        return Err(error!(Malformed, "not a .mo catalogue"));
+    };
+    let file = Reader::new(bytes, order);
+    let header = Header::read(file)?;
+    let keys = file
+        .ahead(header.keys_at)?
+        .records(header.count, DESCRIPTOR_SIZE)?;
+    let values = file
+        .ahead(header.values_at)?
+        .records(header.count, DESCRIPTOR_SIZE)?;
 
     let text_limit = bytes.len().saturating_mul(MAX_TEXT_PER_FILE_BYTE);
     let mut allowance = Allowance::new(text_limit, "its texts overlap past the limit");
-    let mut text = |mut descriptor: Reader<'_>| -> Result<String> {
-        let (length, offset) = (descriptor.u32()?, descriptor.u32()?);
-        let text = file.ahead(offset)?.take(length)?;
-        allowance.spend(text.len())?;
-        Ok(utf8_or_latin1(text).into_owned())
-    };
-    let [keys, values] =
-        [keys_at, values_at].map(|at| file.ahead(at)?.records(count, DESCRIPTOR_SIZE));
     let mut stored = BTreeMap::new();
-    for (key, value) in keys?.zip(values?) {
-        let key = text(key)?;
+    for (key, value) in keys.zip(values) {
+        let key = read_text(file, key, &mut allowance)?;
         require!(
             !stored.contains_key(&key),
             Malformed,
             "the key {key:?} occurs twice"
         );
-        stored.insert(key, text(value)?);
+        let value = read_text(file, value, &mut allowance)?;
+        stored.insert(key, value);
     }
-    stored.remove("");
 
-    let mut entries = BTreeMap::new();
-    for (key, value) in &stored {
-        // A plural is stored as `id NUL plural id`. It keeps that whole key only if its id is taken.
-        let id = key.split_once('\0').map(|(id, _)| id);
-        let plural = id.is_some() || value.contains('\0');
-        let value = if plural {
-            value.split('\0').collect()
-        } else {
-            Value::from(value.as_str())
-        };
-        entries.insert(
-            id.filter(|id| !entries.contains_key(id)).unwrap_or(key),
-            value,
+    stored.remove(HEADER_KEY);
+    Ok(stored)
+}
+
+struct Header {
+    count: u32,
+    keys_at: u32,
+    values_at: u32,
+}
+
+impl Header {
+    fn read(mut fields: Reader<'_>) -> Result<Self> {
+        let _magic = fields.u32()?;
+        let revision = fields.u32()?;
+        let count = fields.u32()?;
+        let keys_at = fields.u32()?;
+        let values_at = fields.u32()?;
+
+        let major_revision = revision >> 16;
+        require!(
+            major_revision <= HIGHEST_MAJOR_REVISION,
+            Unsupported,
+            "unsupported .mo revision {revision:#x}"
         );
+        Ok(Self {
+            count,
+            keys_at,
+            values_at,
+        })
     }
-    let mut json = serde_json::to_vec_pretty(&entries).map_err(std::io::Error::from)?;
-    json.push(b'\n');
-    Ok(json)
+}
+
+fn read_text(
+    file: Reader<'_>,
+    mut descriptor: Reader<'_>,
+    allowance: &mut Allowance,
+) -> Result<String> {
+    let length = descriptor.u32()?;
+    let offset = descriptor.u32()?;
+    let text = file.ahead(offset)?.take(length)?;
+    allowance.spend(text.len())?;
+    Ok(utf8_or_latin1(text).into_owned())
+}
+
+/// Makes each plural a list of its forms.
+fn split_plurals(stored: &BTreeMap<String, String>) -> BTreeMap<&str, Value> {
+    let mut entries = BTreeMap::new();
+    for (key, text) in stored {
+        let is_plural = key.contains(FORM_SEPARATOR) || text.contains(FORM_SEPARATOR);
+        let value = if is_plural {
+            text.split(FORM_SEPARATOR).collect()
+        } else {
+            Value::from(text.as_str())
+        };
+
+        // A plural is stored as `id NUL plural id`. It keeps that whole key only if its id is taken.
+        let name = match key.split_once(FORM_SEPARATOR) {
+            Some((id, _)) if !entries.contains_key(id) => id,
+            _ => key,
+        };
+        entries.insert(name, value);
+    }
+    entries
 }

@@ -1,0 +1,57 @@
+//! Works around a fault in the decoder's BC3.
+//!
+//! BC3 always mixes four colours, but `dds` 0.2 decodes it like BC1, where end points in rising
+//! order mean three colours and black.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+use dds::Format;
+
+const BLOCK_SIZE: usize = 16;
+/// A block holds its alpha, then two end points, then a selector of two bits for each pixel.
+const ALPHA_SIZE: usize = 8;
+const END_POINT_SIZE: usize = 2;
+/// Turning a selector's low bit picks the same colour from the other end.
+const LOW_BIT_OF_EACH_SELECTOR: u8 = 0b0101_0101;
+
+/// Rewrites BC3 blocks to the same colours in falling order, and leaves other formats alone.
+pub fn in_four_colour_order(data: &[u8], format: Format) -> Cow<'_, [u8]> {
+    if !is_bc3(format) {
+        return Cow::Borrowed(data);
+    }
+    let mut data = data.to_vec();
+    let (blocks, _) = data.as_chunks_mut();
+    for block in blocks {
+        reorder(block);
+    }
+    Cow::Owned(data)
+}
+
+fn is_bc3(format: Format) -> bool {
+    matches!(
+        format,
+        Format::BC3_UNORM
+            | Format::BC3_UNORM_NORMAL
+            | Format::BC3_UNORM_PREMULTIPLIED_ALPHA
+            | Format::BC3_UNORM_RXGB
+    )
+}
+
+fn reorder(block: &mut [u8; BLOCK_SIZE]) {
+    let (ends, selectors) = block[ALPHA_SIZE..].split_at_mut(2 * END_POINT_SIZE);
+    let first = u16::from_le_bytes([ends[0], ends[1]]);
+    let second = u16::from_le_bytes([ends[2], ends[3]]);
+
+    match first.cmp(&second) {
+        Ordering::Greater => {}
+        // All four colours are the first, which both readings agree on.
+        Ordering::Equal => selectors.fill(0),
+        Ordering::Less => {
+            ends.rotate_left(END_POINT_SIZE);
+            for four_selectors in selectors {
+                *four_selectors ^= LOW_BIT_OF_EACH_SELECTOR;
+            }
+        }
+    }
+}
