@@ -7,8 +7,13 @@ use std::io;
 use std::os::windows::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
+const FILE_SHARE_NONE: u32 = 0;
+/// Leaves out deleting, and so renaming.
 const FILE_SHARE_READ_AND_WRITE: u32 = 0x3;
+const NO_FLAGS: u32 = 0;
+/// Needed to open a folder at all.
 const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
+/// Opens a link as itself.
 const FILE_FLAG_OPEN_REPARSE_POINT: u32 = 0x0020_0000;
 
 /// The path as the file system spells it.
@@ -22,23 +27,21 @@ pub struct Folder {
 impl Folder {
     pub fn open(path: &Path) -> io::Result<Self> {
         // Some RAM disks cannot report a final path.
-        Self::pin(
-            path.canonicalize().or_else(|_| std::path::absolute(path))?,
-            0,
-        )
+        let full_path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+        Self::pin(full_path, NO_FLAGS)
     }
 
+    /// Follows no link.
     pub fn child(&self, name: &OsStr) -> io::Result<Self> {
         Self::pin(self.path.join(name), FILE_FLAG_OPEN_REPARSE_POINT)
     }
 
     fn pin(path: PathBuf, flags: u32) -> io::Result<Self> {
-        let mut options = File::options();
-        options
+        let handle = File::options()
             .read(true)
             .share_mode(FILE_SHARE_READ_AND_WRITE)
-            .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags);
-        let handle = options.open(&path)?;
+            .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags)
+            .open(&path)?;
         // A link or a junction, opened as itself, does not count as a folder.
         if !handle.metadata()?.is_dir() {
             return Err(io::ErrorKind::NotADirectory.into());
@@ -63,19 +66,24 @@ impl Folder {
     }
 
     pub fn rename(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
-        // `LONGFI~1.TXT` can be the short name of another file, which the rename would replace.
-        if to.as_encoded_bytes().contains(&b'~')
-            && let Ok(real) = self.identity(to)
-            && real
-                .file_name()
-                .is_some_and(|name| !name.as_encoded_bytes().contains(&b'~'))
-        {
-            return Err(io::Error::other(format!(
-                "its name is the short name of {}",
-                real.display()
-            )));
+        if let Some(other) = self.file_with_short_name(to) {
+            let message = format!("its name is the short name of {}", other.display());
+            return Err(io::Error::other(message));
         }
         fs::rename(self.path.join(from), self.path.join(to))
+    }
+
+    /// `LONGFI~1.TXT` can be the short name of another file, which a rename would replace.
+    fn file_with_short_name(&self, name: &OsStr) -> Option<PathBuf> {
+        let has_tilde = |name: &OsStr| name.as_encoded_bytes().contains(&b'~');
+        if !has_tilde(name) {
+            return None;
+        }
+        let real_path = self.identity(name).ok()?;
+        if has_tilde(real_path.file_name()?) {
+            return None;
+        }
+        Some(real_path)
     }
 
     pub fn remove(&self, name: &OsStr) -> io::Result<()> {
@@ -83,27 +91,29 @@ impl Folder {
     }
 
     pub fn names(&self) -> io::Result<impl Iterator<Item = OsString>> {
-        Ok(fs::read_dir(&self.path)?
-            .map_while(Result::ok)
-            .map(|entry| entry.file_name()))
+        let entries = fs::read_dir(&self.path)?.map_while(Result::ok);
+        Ok(entries.map(|entry| entry.file_name()))
     }
 
     /// Whether the process that made a temporary file is no longer writing it.
     pub fn is_abandoned(&self, name: &OsStr, _owner: u32) -> bool {
+        // Opening without sharing fails while anyone else has the file open.
         File::options()
             .read(true)
-            .share_mode(0)
+            .share_mode(FILE_SHARE_NONE)
             .open(self.path.join(name))
             .is_ok()
     }
 
     pub fn identity(&self, name: &OsStr) -> io::Result<Identity> {
         let path = self.path.join(name);
-        // Where there is no final path, assume what is true of nearly every Windows disk.
-        path.canonicalize().or_else(|_| {
-            path.symlink_metadata()
-                .map(|_| path.to_string_lossy().to_uppercase().into())
-        })
+        if let Ok(real_path) = path.canonicalize() {
+            return Ok(real_path);
+        }
+        // Where the file exists but has no final path, assume that the disk ignores case, as
+        // nearly every Windows disk does.
+        path.symlink_metadata()?;
+        Ok(path.to_string_lossy().to_uppercase().into())
     }
 
     pub fn is_link(&self, name: &OsStr) -> bool {
