@@ -79,7 +79,8 @@ impl Placer<'_> {
     }
 
     pub fn existing(&mut self, path: &[u8]) -> Option<(std::fs::File, u64)> {
-        self.writer.as_mut()?.existing(path)
+        let existing: crate::sink::Existing = self.writer.as_mut()?.existing(path)?;
+        Some((existing.file, existing.size))
     }
 
     fn check_unplaced(&mut self, path: &[u8]) -> Result<()> {

@@ -1,0 +1,226 @@
+//! A folder that many files are written under, and the way down to each of them.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use foldhash::HashSet;
+
+use super::folder::{Folder, Identity};
+use super::staged::{self, Staged};
+use crate::error::{Error, Result, error};
+use crate::name;
+use crate::parallel::lock;
+use crate::text::Escaped;
+
+/// How many of the folders above a file a writer keeps open.
+const MAX_OPEN_FOLDERS: usize = 12;
+
+/// A folder that files are written under.
+pub struct Destination {
+    pub(super) root: Arc<Folder>,
+    /// The folders that are known to hold no leftovers of a killed run.
+    clean: Mutex<HashSet<Box<[u8]>>>,
+    read_only: bool,
+}
+
+/// What to do about a folder that is not there.
+#[derive(Clone, Copy, PartialEq)]
+enum IfAbsent {
+    Create,
+    Fail,
+}
+
+impl Destination {
+    /// Creates the folder if need be. Links in this path are the user's own, and are followed.
+    pub fn create(path: &Path) -> Result<Self> {
+        let unusable = |cause: io::Error| {
+            let error = Error::from(cause).during("cannot use it as the output folder");
+            error.at(path)
+        };
+        fs::create_dir_all(path).map_err(unusable)?;
+        let root = Folder::open(path).map_err(unusable)?;
+
+        staged::remove_leftovers(&root);
+        Ok(Self {
+            root: Arc::new(root),
+            clean: Mutex::default(),
+            read_only: false,
+        })
+    }
+
+    /// An existing folder, only to be looked at.
+    pub fn inspect(path: &Path) -> Option<Self> {
+        let root = Folder::open(path).ok()?;
+        Some(Self {
+            root: Arc::new(root),
+            clean: Mutex::default(),
+            read_only: true,
+        })
+    }
+
+    /// A writer for one thread.
+    pub fn writer(&self) -> Writer<'_> {
+        Writer {
+            destination: self,
+            path: Vec::new(),
+            open: Vec::new(),
+        }
+    }
+
+    /// Opens the last name of `path` in `parent`.
+    fn open_child(&self, parent: &Folder, path: &[u8], if_absent: IfAbsent) -> Result<Folder> {
+        let (_, name) = name::split(path);
+        let name = name::to_os(name);
+        let may_create = if_absent == IfAbsent::Create && !self.read_only;
+        let explain = |cause| explain_unopened(cause, parent, &name, path);
+
+        match parent.child(&name) {
+            Ok(folder) => {
+                if !self.read_only && self.is_first_visit(path) {
+                    staged::remove_leftovers(&folder);
+                }
+                Ok(folder)
+            }
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound && may_create => {
+                let folder = create_and_open(parent, &name).map_err(explain)?;
+                // A new folder has no leftovers, so no thread needs to search it.
+                lock(&self.clean).insert(path.into());
+                Ok(folder)
+            }
+            Err(cause) => Err(explain(cause)),
+        }
+    }
+
+    /// True once for each folder. Whoever is told so removes its leftovers.
+    fn is_first_visit(&self, path: &[u8]) -> bool {
+        lock(&self.clean).insert(path.into())
+    }
+}
+
+fn create_and_open(parent: &Folder, name: &OsStr) -> io::Result<Folder> {
+    // Another thread may get there first, so only the opening decides.
+    let created = parent.create_child(name);
+    let opened = parent.child(name);
+    if opened.is_err() {
+        created?;
+    }
+    opened
+}
+
+/// Why the folder at `path`, which is `name` in `parent`, could not be opened.
+fn explain_unopened(cause: io::Error, parent: &Folder, name: &OsStr, path: &[u8]) -> Error {
+    let path = Escaped(path);
+    if parent.is_link(name) {
+        return error!(UnsafeName, "{path} is a link, which is not followed");
+    }
+    match cause.kind() {
+        io::ErrorKind::NotADirectory | io::ErrorKind::AlreadyExists => error!(
+            Collision,
+            "it needs the folder {path}, but a file has that name"
+        ),
+        _ => Error::from(cause).during(format_args!("cannot open the folder {path}")),
+    }
+}
+
+/// Takes `/`-separated paths that a [`Plan`](super::Plan) has passed.
+pub struct Writer<'a> {
+    destination: &'a Destination,
+    /// The folder last used. The next file is likely to be in it, or near it.
+    path: Vec<u8>,
+    /// Open folders along `path`, the deepest last.
+    open: Vec<OpenFolder>,
+}
+
+struct OpenFolder {
+    /// How much of the writer's path leads here.
+    path_length: usize,
+    folder: Arc<Folder>,
+}
+
+/// A regular file that is in the destination already.
+pub struct Existing {
+    pub file: File,
+    pub size: u64,
+}
+
+impl Writer<'_> {
+    pub fn create(&mut self, path: &[u8]) -> Result<Staged> {
+        let path = name::storable(path);
+        let (folder_path, file_name) = name::split(&path);
+        let folder = self.enter(folder_path, IfAbsent::Create)?;
+        Staged::new(folder, name::to_os(file_name).into_owned())
+    }
+
+    pub fn existing(&mut self, path: &[u8]) -> Option<Existing> {
+        let file = self.look_at(path, Folder::open_file)?;
+        let metadata = file.metadata().ok()?;
+        if !metadata.is_file() {
+            return None;
+        }
+        let size = metadata.len();
+        Some(Existing { file, size })
+    }
+
+    /// Equal for two paths that the file system takes for the same file.
+    pub fn identity(&mut self, path: &[u8]) -> Option<Identity> {
+        self.look_at(path, Folder::identity)
+    }
+
+    /// Asks a file's folder about it, and creates nothing.
+    fn look_at<T>(
+        &mut self,
+        path: &[u8],
+        ask: impl Fn(&Folder, &OsStr) -> io::Result<T>,
+    ) -> Option<T> {
+        let path = name::storable(path);
+        let (folder_path, file_name) = name::split(&path);
+        let folder = self.enter(folder_path, IfAbsent::Fail).ok()?;
+        ask(&folder, &name::to_os(file_name)).ok()
+    }
+
+    /// Opens the folder at `path`, starting from the deepest open one above it.
+    fn enter(&mut self, path: &[u8], if_absent: IfAbsent) -> Result<Arc<Folder>> {
+        while let Some(deepest) = self.open.last()
+            && !is_within(path, &self.path[..deepest.path_length])
+        {
+            self.open.pop();
+        }
+        path.clone_into(&mut self.path);
+
+        loop {
+            let (reached, folder) = match self.open.last() {
+                Some(deepest) => (deepest.path_length, &deepest.folder),
+                None => (0, &self.destination.root),
+            };
+            if reached == path.len() {
+                return Ok(Arc::clone(folder));
+            }
+
+            let child_path = one_name_further(path, reached);
+            let child = self.destination.open_child(folder, child_path, if_absent)?;
+            // Past the limit, the deepest folder gives its place to its child.
+            self.open.truncate(MAX_OPEN_FOLDERS - 1);
+            self.open.push(OpenFolder {
+                path_length: child_path.len(),
+                folder: Arc::new(child),
+            });
+        }
+    }
+}
+
+/// Whether `path` is `folder` or lies under it.
+fn is_within(path: &[u8], folder: &[u8]) -> bool {
+    matches!(path.strip_prefix(folder), Some([] | [b'/', ..]))
+}
+
+/// The first `length` bytes of `path`, which end at a name, and the name after them.
+fn one_name_further(path: &[u8], length: usize) -> &[u8] {
+    let name_start = if length == 0 { 0 } else { length + 1 };
+    match memchr::memchr(b'/', &path[name_start..]) {
+        Some(name_length) => &path[..name_start + name_length],
+        None => path,
+    }
+}
