@@ -74,7 +74,6 @@ fn write(
     if convert && let Some(converted) = converted(reader, &entry.blob())?? {
         return converted.write_to(out);
     }
-    reader
-        .stream_verified(&entry.blob(), &mut |piece| Ok(out.write_all(piece)?))
-        .map(drop)
+    let content = reader.verify(&entry.blob())?;
+    reader.write_verified(&entry.blob(), &content, out)
 }

@@ -2,11 +2,13 @@
 
 use std::io::{self, BufRead, Read};
 
-use flate2::{Decompress, FlushDecompress, Status};
+use flate2::bufread::DeflateDecoder;
 use libdeflater::{DecompressionError, Decompressor};
 
-use super::volume::PIECE_SIZE;
-use super::{Emit, grown};
+use super::check::outruns;
+#[cfg(feature = "oodle")]
+use super::oodle::decode as oodle;
+use super::pieces::{Emit, grown, piece_size, take};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::container::{
@@ -16,58 +18,27 @@ use crate::format::{Blob, Codec, vpk};
 
 /// An LZ4 length grows by at most this much for each packed byte.
 const LZ4_MAX_RATIO: u64 = 255;
+/// This first byte asks for a window of up to 1 GiB, which RFC 7932 does not have.
+const BROTLI_LARGE_WINDOW: u8 = 0x11;
+/// How much a blob is taken to grow where its size is not recorded.
+const GUESSED_RATIO: u64 = 8;
+const SMALLEST_PIECE: usize = 64;
 
 /// Decodes in pieces, in constant memory.
 pub fn stream(blob: &Blob, input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
-    // A small file should not pay for clearing a large buffer.
-    let room = blob
-        .size
-        .unwrap_or(blob.packed_size.saturating_mul(8))
-        .clamp(64, PIECE_SIZE as u64) as usize;
     match blob.codec {
         Codec::Stored => copy(input, emit),
-        Codec::Deflate if input.fill_buf()?.starts_with(CHUNKED_MARK) => chunked(input, emit),
-        Codec::Deflate => deflate(input, room, emit),
-        Codec::Zstd | Codec::Brotli => {
-            check_prefix(&take(input, vpk::SIZE_PREFIX as u64)?, blob.weight())?;
-            let mut decoder: Box<dyn Read> = match blob.codec {
-                Codec::Zstd => Box::new(zstd::Decoder::with_buffer(input)?),
-                _ => {
-                    // This mark asks for a window of up to 1 GiB, which RFC 7932 does not have.
-                    require!(
-                        input.fill_buf()?.first() != Some(&0x11),
-                        Unsupported,
-                        "unsupported large-window Brotli"
-                    );
-                    Box::new(brotli::Decompressor::new(input, room))
-                }
-            };
-            let mut piece = vec![0; room];
-            loop {
-                match decoder
-                    .read(&mut piece)
-                    .map_err(|cause| decoder_error(blob.codec, cause))?
-                {
-                    0 => return Ok(()),
-                    count => emit(&piece[..count])?,
-                }
-            }
-        }
-        #[cfg(feature = "oodle")]
-        Codec::Oodle => super::oodle::decode(input, emit),
-        #[cfg(not(feature = "oodle"))]
-        Codec::Oodle => Err(error!(
-            Unsupported,
-            "unsupported codec: this build of depack has no Oodle decoder"
-        )
-        .with_hint(
-            "in depack's source folder, run: cargo install --locked --path . --features oodle",
-        )),
+        Codec::Deflate if is_chunked(input.fill_buf()?) => chunked_deflate(input, emit),
+        Codec::Deflate => drain(DeflateDecoder::new(input), blob, emit),
+        Codec::Zstd => zstd(blob, input, emit),
+        Codec::Brotli => brotli(blob, input, emit),
+        Codec::Oodle => oodle(input, emit),
         Codec::Lz4 => Err(error!(Unsupported, "an LZ4 block cannot be read in pieces")),
         Codec::Unknown(number) => Err(error!(Unsupported, "unsupported codec {number}")),
     }
 }
 
+/// Emits all of `input` as it is.
 pub fn copy(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
     loop {
         let piece = input.fill_buf()?;
@@ -80,56 +51,73 @@ pub fn copy(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
     }
 }
 
-/// Reads `count` bytes, taking memory only for those that are really there.
-pub fn take(input: &mut dyn BufRead, count: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(count.min(PIECE_SIZE as u64) as usize);
-    input.take(count).read_to_end(&mut bytes)?;
-    require!(
-        bytes.len() as u64 == count,
-        Malformed,
-        "damaged: its blob ends {} bytes early",
-        count - bytes.len() as u64
-    );
-    Ok(bytes)
+/// Whether a deflated blob that starts like this is a table of chunks, and not one stream.
+pub fn is_chunked(start: &[u8]) -> bool {
+    start.starts_with(CHUNKED_MARK)
 }
 
-fn deflate(input: &mut dyn BufRead, room: usize, emit: Emit<'_>) -> Result<()> {
-    let (mut inflater, mut piece) = (Decompress::new(false), Vec::with_capacity(room));
-    loop {
-        piece.clear();
-        let before = inflater.total_in();
-        let status = inflater.decompress_vec(input.fill_buf()?, &mut piece, FlushDecompress::None);
-        let (status, used) = (
-            status.map_err(|_| invalid(Codec::Deflate))?,
-            inflater.total_in() - before,
-        );
-        input.consume(used as usize);
-        emit(&piece)?;
-        if status == Status::StreamEnd {
-            return Ok(());
-        }
-        require!(
-            used > 0 || !piece.is_empty(),
-            Malformed,
-            "damaged: its deflate stream is cut short"
-        );
-    }
-}
-
-fn chunked(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
-    let count = container::chunk_count(&take(input, CHUNKED_HEAD_SIZE as u64)?)?;
+fn chunked_deflate(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
+    let head = take(input, CHUNKED_HEAD_SIZE as u64)?;
+    let count = container::chunk_count(&head)?;
     let descriptors = take(input, u64::from(count) * DESCRIPTOR_SIZE as u64)?;
-    let (mut inflater, mut plain) = (Decompressor::new(), vec![0; CHUNK_SIZE]);
+
+    let mut inflater = Decompressor::new();
+    let mut plain = vec![0; CHUNK_SIZE];
     for descriptor in descriptors.chunks_exact(DESCRIPTOR_SIZE) {
         let chunk = container::chunk(descriptor)?;
         let packed = take(input, chunk.packed_size as u64)?;
-        emit(if chunk.deflated {
-            inflate(&mut inflater, &packed, &mut plain)?
+        if chunk.deflated {
+            emit(inflate(&mut inflater, &packed, &mut plain)?)?;
         } else {
-            &packed
-        })?;
+            emit(&packed)?;
+        }
     }
     Ok(())
+}
+
+fn zstd(blob: &Blob, input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
+    take_size_prefix(blob, input)?;
+    drain(zstd::Decoder::with_buffer(input)?, blob, emit)
+}
+
+fn brotli(blob: &Blob, input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
+    take_size_prefix(blob, input)?;
+    require!(
+        !input.fill_buf()?.starts_with(&[BROTLI_LARGE_WINDOW]),
+        Unsupported,
+        "unsupported large-window Brotli"
+    );
+    let decoder = brotli::Decompressor::new(input, buffer_size(blob));
+    drain(decoder, blob, emit)
+}
+
+#[cfg(not(feature = "oodle"))]
+fn oodle(_input: &mut dyn BufRead, _emit: Emit<'_>) -> Result<()> {
+    let absent = error!(
+        Unsupported,
+        "unsupported codec: this build of depack has no Oodle decoder"
+    );
+    Err(absent.with_hint(
+        "in depack's source folder, run: cargo install --locked --path . --features oodle",
+    ))
+}
+
+/// Emits all that a decoder gives.
+fn drain(mut decoder: impl Read, blob: &Blob, emit: Emit<'_>) -> Result<()> {
+    let mut piece = vec![0; buffer_size(blob)];
+    loop {
+        match decoder.read(&mut piece) {
+            Ok(0) => return Ok(()),
+            Ok(count) => emit(&piece[..count])?,
+            Err(cause) => return Err(decoder_error(blob.codec, cause)),
+        }
+    }
+}
+
+/// A small file should not pay for clearing a large buffer.
+fn buffer_size(blob: &Blob) -> usize {
+    let guess = blob.packed_size.saturating_mul(GUESSED_RATIO);
+    piece_size(blob.size.unwrap_or(guess)).max(SMALLEST_PIECE)
 }
 
 /// Inflates a whole stream at once, which is quicker than in pieces.
@@ -146,52 +134,145 @@ pub fn inflate<'a>(
 }
 
 pub fn lz4<'a>(block: &[u8], size: u64, plain: &'a mut Vec<u8>) -> Result<&'a [u8]> {
-    check_prefix(block, size)?;
+    check_size_prefix(block, size)?;
     require!(
         size <= block.len() as u64 * LZ4_MAX_RATIO,
         Malformed,
         "damaged: its block cannot hold {size} bytes"
     );
+
     let plain = grown(plain, size)?;
-    let decoded =
-        lz4::block::decompress_to_buffer(block, None, plain).map_err(|_| invalid(Codec::Lz4))?;
-    Ok(&plain[..decoded])
+    match lz4::block::decompress_to_buffer(block, None, plain) {
+        Ok(decoded) => Ok(&plain[..decoded]),
+        Err(_) => Err(invalid(Codec::Lz4)),
+    }
 }
 
-fn check_prefix(block: &[u8], size: u64) -> Result<()> {
+fn take_size_prefix(blob: &Blob, input: &mut dyn BufRead) -> Result<()> {
+    let prefix = take(input, vpk::SIZE_PREFIX as u64)?;
+    check_size_prefix(&prefix, blob.weight())
+}
+
+/// A compressed `.vpk` block starts with the size of its content.
+fn check_size_prefix(block: &[u8], size: u64) -> Result<()> {
     let prefix = Reader::little(block).i32()?;
-    let agree = u64::try_from(prefix) == Ok(size);
     require!(
-        agree,
+        u64::try_from(prefix) == Ok(size),
         Checksum,
         "damaged: its block gives its size as {prefix}, but its record as {size}"
     );
     Ok(())
 }
 
-pub fn outruns(declared: u64) -> Error {
-    error!(
-        Checksum,
-        "damaged: it unpacks to more than its declared size of {declared} bytes"
-    )
-}
-
 fn invalid(codec: Codec) -> Error {
-    error!(
-        Malformed,
-        "damaged: its {} stream is not valid",
-        codec.name()
-    )
+    let codec = codec.name();
+    error!(Malformed, "damaged: its {codec} stream is not valid")
 }
 
 /// A decoder that reads for itself reports bad data and a failing disk in the same way.
 fn decoder_error(codec: Codec, cause: io::Error) -> Error {
-    match cause.raw_os_error() {
-        Some(_) => cause.into(),
-        None => error!(
-            Malformed,
-            "damaged: its {} stream is not valid: {cause}",
-            codec.name()
-        ),
+    if is_from_the_volume(&cause) {
+        return cause.into();
+    }
+    match codec {
+        Codec::Deflate if cause.kind() == io::ErrorKind::UnexpectedEof => {
+            error!(Malformed, "damaged: its deflate stream is cut short")
+        }
+        // flate2's own text says no more than this.
+        Codec::Deflate => invalid(codec),
+        _ => {
+            let codec = codec.name();
+            error!(
+                Malformed,
+                "damaged: its {codec} stream is not valid: {cause}"
+            )
+        }
+    }
+}
+
+fn is_from_the_volume(cause: &io::Error) -> bool {
+    let is_ours = cause.get_ref().is_some_and(|inner| inner.is::<Error>());
+    is_ours || cause.raw_os_error().is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::BufReader;
+
+    use flate2::Compression;
+    use flate2::bufread::DeflateEncoder;
+
+    use super::*;
+    use crate::error::ErrorKind;
+
+    fn content() -> Vec<u8> {
+        (0..20_000_u32).flat_map(u32::to_le_bytes).collect()
+    }
+
+    fn deflated() -> Vec<u8> {
+        let mut packed = Vec::new();
+        DeflateEncoder::new(&content()[..], Compression::fast())
+            .read_to_end(&mut packed)
+            .unwrap();
+        packed
+    }
+
+    /// Inflates with the smallest buffer, so that the content comes in many pieces.
+    fn inflate_in_pieces(mut input: impl BufRead) -> Result<Vec<u8>> {
+        let blob = Blob {
+            volume: None,
+            offset: 0,
+            packed_size: 0,
+            size: None,
+            codec: Codec::Deflate,
+            checksum: None,
+            seal: None,
+        };
+        let mut plain = Vec::new();
+        stream(&blob, &mut input, &mut |piece| {
+            plain.extend_from_slice(piece);
+            Ok(())
+        })?;
+        Ok(plain)
+    }
+
+    #[test]
+    fn a_deflate_stream_ends_at_its_last_block() {
+        let mut packed = deflated();
+        assert_eq!(inflate_in_pieces(&packed[..]).unwrap(), content());
+
+        packed.extend_from_slice(b"padding");
+        assert_eq!(inflate_in_pieces(&packed[..]).unwrap(), content());
+    }
+
+    #[test]
+    fn a_deflate_stream_that_is_cut_short_is_told_from_one_that_is_not_valid() {
+        let packed = deflated();
+        for length in [0, 1, packed.len() / 2, packed.len() - 1] {
+            let error = inflate_in_pieces(&packed[..length]).unwrap_err();
+            assert_eq!(error.message(), "damaged: its deflate stream is cut short");
+        }
+
+        let reserved_block_type = [0b111, 0, 0];
+        let error = inflate_in_pieces(&reserved_block_type[..]).unwrap_err();
+        assert_eq!(error.message(), "damaged: its deflate stream is not valid");
+    }
+
+    #[test]
+    fn a_failing_volume_is_not_taken_for_bad_data() {
+        struct Failing;
+
+        impl Read for Failing {
+            fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+                Err(io::Error::other(error!(Io, "gone")))
+            }
+        }
+
+        let packed = deflated();
+        let input = BufReader::new(packed[..100].chain(Failing));
+        let error = inflate_in_pieces(input).unwrap_err();
+
+        assert_eq!(error.kind(), ErrorKind::Io);
+        assert_eq!(error.message(), "gone");
     }
 }

@@ -6,34 +6,17 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 
+use super::pieces::piece_size;
 use crate::archive::Archive;
 use crate::error::{Error, Result, error};
 use crate::format::Blob;
 use crate::text::Escaped;
 
-/// Large enough to make system calls rare, and small enough to stay in a core's cache.
-pub const PIECE_SIZE: usize = 256 << 10;
-
 pub struct Volume {
-    file: File,
+    number: u32,
     name: Vec<u8>,
+    file: File,
     pub length: u64,
-}
-
-/// The volume of `blob`, which replaces the one in `last` if that is another.
-pub fn cached<'v>(
-    last: &'v mut Option<(u32, Volume)>,
-    archive: &Archive,
-    blob: &Blob,
-) -> Result<&'v Volume> {
-    let number = blob
-        .volume
-        .ok_or_else(|| error!(Malformed, "its record names a volume that the index lacks"))?;
-    last.take_if(|(open, _)| *open != number);
-    match last {
-        Some((_, volume)) => Ok(volume),
-        None => Ok(&last.insert((number, Volume::open(archive, number)?)).1),
-    }
 }
 
 impl Volume {
@@ -41,50 +24,72 @@ impl Volume {
         let name = archive.volume_name(number);
         let open = || -> Result<Self> {
             let file = File::open(archive.volume_path(number)?)?;
+            let length = file.metadata()?.len();
             Ok(Self {
-                length: file.metadata()?.len(),
-                file,
+                number,
                 name: name.to_vec(),
+                file,
+                length,
             })
         };
         open().map_err(|error| error.about(name))
     }
 
     pub fn check_range(&self, start: u64, size: u64) -> Result<()> {
-        let (end, length) = (u128::from(start) + u128::from(size), self.length);
-        if end <= length.into() {
+        // Both numbers come from the index, so their sum may not fit.
+        let end = u128::from(start) + u128::from(size);
+        let length = self.length;
+        if end <= u128::from(length) {
             return Ok(());
         }
-        Err(error!(
+
+        let name = Escaped(&self.name);
+        let too_short = error!(
             Malformed,
-            "needs bytes {start}..{end} of {}, which has only {length}",
-            Escaped(&self.name)
-        )
-        .with_hint(
+            "needs bytes {start}..{end} of {name}, which has only {length}"
+        );
+        Err(too_short.with_hint(
             "the download is incomplete; run the launcher's repair, or fetch the file again",
         ))
     }
 
+    /// Fills `buffer`.
     pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
-        let mut range = Range {
-            file: &self.file,
-            offset,
-            left: buffer.len() as u64,
-        };
+        let mut range = self.unbuffered(offset, buffer.len() as u64);
         range
             .read_exact(buffer)
             .map_err(|cause| Error::from(cause).about(&self.name))
     }
 
     pub fn range(&self, offset: u64, size: u64) -> impl BufRead {
-        BufReader::with_capacity(
-            size.min(PIECE_SIZE as u64) as usize,
-            Range {
-                file: &self.file,
-                offset,
-                left: size,
-            },
-        )
+        BufReader::with_capacity(piece_size(size), self.unbuffered(offset, size))
+    }
+
+    fn unbuffered(&self, offset: u64, size: u64) -> Range<'_> {
+        Range {
+            file: &self.file,
+            offset,
+            left: size,
+        }
+    }
+}
+
+/// The volume that a reader used last. Jobs go through a volume before the next, so one is enough.
+#[derive(Default)]
+pub struct LastVolume(Option<Volume>);
+
+impl LastVolume {
+    /// The volume that holds `blob`.
+    pub fn switch_to(&mut self, archive: &Archive, blob: &Blob) -> Result<&Volume> {
+        let number = blob
+            .volume
+            .ok_or_else(|| error!(Malformed, "its record names a volume that the index lacks"))?;
+
+        self.0.take_if(|last| last.number != number);
+        match &mut self.0 {
+            Some(same) => Ok(same),
+            closed => Ok(closed.insert(Volume::open(archive, number)?)),
+        }
     }
 }
 
@@ -100,23 +105,25 @@ impl Read for Range<'_> {
         if wanted == 0 {
             return Ok(0);
         }
-        #[cfg(unix)]
-        let count =
-            std::os::unix::fs::FileExt::read_at(self.file, &mut buffer[..wanted], self.offset)?;
-        #[cfg(windows)]
-        let count = std::os::windows::fs::FileExt::seek_read(
-            self.file,
-            &mut buffer[..wanted],
-            self.offset,
-        )?;
+
+        let count = read_some_at(self.file, &mut buffer[..wanted], self.offset)?;
         if count == 0 {
-            return Err(io::Error::new(
-                io::ErrorKind::UnexpectedEof,
-                "the volume became shorter while it was read",
-            ));
+            // An error of ours, so that it is not taken for a decoder's verdict on the data.
+            let shrunk = error!(Io, "the volume became shorter while it was read");
+            return Err(io::Error::other(shrunk));
         }
         self.offset += count as u64;
         self.left -= count as u64;
         Ok(count)
     }
+}
+
+#[cfg(unix)]
+fn read_some_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    std::os::unix::fs::FileExt::read_at(file, buffer, offset)
+}
+
+#[cfg(windows)]
+fn read_some_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    std::os::windows::fs::FileExt::seek_read(file, buffer, offset)
 }
