@@ -10,7 +10,8 @@ use super::open;
 use super::output::stdout;
 use super::session::Session;
 use crate::archive::{Archive, Entry};
-use crate::ops::extract::converted;
+use crate::error::Error;
+use crate::ops::extract::write_converted;
 use crate::read::{Reader, Readers};
 
 /// Write files to standard output, each only after it has been checked
@@ -33,17 +34,23 @@ pub struct Args {
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let archive = open::archive(&args.source, session)?;
-    let (entries, readers) = (
-        find(&archive, &to_bytes(&args.paths), session)?,
-        Readers::new(&archive),
-    );
-    let (mut reader, mut out) = (readers.reader(), stdout());
+    let entries = find(&archive, &to_bytes(&args.paths), session)?;
+
+    let readers = Readers::new(&archive);
+    let mut reader = readers.reader();
+    let mut out = stdout();
     for entry in &entries {
-        match write(entry, args.convert, &mut reader, &mut out).map_err(|error| entry.blame(error))
-        {
-            Err(error) if error.ends_the_run() => return Err(error.into()),
-            Err(error) => session.fail(&error),
+        let written = if args.convert {
+            write_converted(&mut reader, entry, &mut out)
+                .map(|warnings| session.warn_each(&warnings))
+        } else {
+            write_plain(&mut reader, entry, &mut out)
+        };
+        match written {
             Ok(()) => {}
+            // A full disk or a closed pipe is no fault of the entry, and has named the output.
+            Err(error) if error.ends_the_run() => return Err(error.into()),
+            Err(error) => session.fail(&entry.blame(error)),
         }
     }
     Ok(out.flush()?)
@@ -55,25 +62,26 @@ pub fn find<'a>(
     paths: &[Vec<u8>],
     session: &Session,
 ) -> Result<Vec<Entry<'a>>> {
-    let found = archive.find_each(paths)?;
+    let lookups = archive.find_each(paths)?;
     session.report_findings(archive);
-    let entries: Vec<_> = found
-        .into_iter()
-        .filter_map(|entry| entry.map_err(|error| session.fail(&error)).ok())
-        .collect();
+
+    let mut entries = Vec::new();
+    for lookup in lookups {
+        match lookup {
+            Ok(entry) => entries.push(entry),
+            Err(error) => session.fail(&error),
+        }
+    }
     session.note_unchecked(&entries);
     Ok(entries)
 }
 
-fn write(
-    entry: &Entry<'_>,
-    convert: bool,
+fn write_plain(
     reader: &mut Reader<'_>,
-    out: &mut impl Write,
-) -> crate::Result<()> {
-    if convert && let Some(converted) = converted(reader, &entry.blob())?? {
-        return converted.write_to(out);
-    }
-    let content = reader.verify(&entry.blob())?;
-    reader.write_verified(&entry.blob(), &content, out)
+    entry: &Entry<'_>,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
+    let blob = entry.blob();
+    let content = reader.verify(&blob)?;
+    reader.write_verified(&blob, &content, out)
 }

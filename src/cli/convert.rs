@@ -1,13 +1,12 @@
 //! `depack convert`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
 use super::args;
 use super::output::write_to;
 use super::session::Session;
-use crate::error::At;
 use crate::ops::convert_files;
 
 /// Turn loose game files into JSON, PNG and glTF
@@ -31,22 +30,28 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    match (&args.files[..], &args.output, &args.output_dir) {
-        (files, _, Some(folder)) => {
-            session.clean_up_on_interrupt();
-            session.conclude(
-                "converted",
-                &convert_files::run(files, folder, session.threads(), &session.progress())?,
-            );
-        }
-        ([file], Some(output), _) if !file.is_dir() => {
-            let converted = crate::convert(&args::read_input(file)?);
-            let converted = converted
-                .and_then(|converted| converted.ok_or_else(convert_files::no_converter))
-                .at(file)?;
-            write_to(output, session, |out| converted.write_to(out))?;
-        }
-        _ => bail!("-o takes one file; use -O DIR for a folder or for several files"),
+    if let Some(folder) = &args.output_dir {
+        return to_folder(&args.files, folder, session);
     }
+    if let Some(output) = &args.output
+        && let [file] = args.files.as_slice()
+        && !file.is_dir()
+    {
+        return to_file(file, output, session);
+    }
+    bail!("-o takes one file; use -O DIR for a folder or for several files")
+}
+
+fn to_folder(files: &[PathBuf], folder: &Path, session: &Session) -> Result<()> {
+    session.clean_up_on_interrupt();
+    let report = convert_files::run(files, folder, session.threads(), &session.progress())?;
+    session.conclude("converted", &report);
+    Ok(())
+}
+
+fn to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
+    let one = convert_files::to_one_file(&args::read_input(file)?, file)?;
+    session.warn_each(&one.warnings);
+    write_to(output, session, |out| one.converted.write_to(out))?;
     Ok(())
 }

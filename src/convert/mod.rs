@@ -1,60 +1,20 @@
 //! The game's own formats to ones that people can open. Bytes in, bytes out.
 
 mod model;
+pub mod outputs;
 pub mod params;
 mod texture;
 mod translations;
 
-use std::fmt;
-use std::io::Write;
+pub use outputs::{Conversion, Converted};
+use params::Params;
 
 use crate::error::{Result, require};
-use params::Params;
 
 /// The largest file that is converted. The game's largest texture is below 100 MB.
 pub const MAX_INPUT: u64 = 1 << 30;
 /// How much of a file's start, and of its end, [`may_convert`] needs.
 pub const SNIFF_SIZE: usize = 72;
-
-/// A converted file, ready to be written.
-pub struct Converted {
-    extension: &'static str,
-    body: Body,
-}
-
-enum Body {
-    Bytes(Vec<u8>),
-    /// Its JSON can be gigabytes, so it is made while it is written.
-    Params(Box<Params>),
-}
-
-impl Converted {
-    /// What to add to the file's name, without the dot: `json`, `png` or `glb`.
-    pub fn extension(&self) -> &'static str {
-        self.extension
-    }
-
-    /// Writes the converted file. Only `out` can make this fail.
-    pub fn write_to(&self, mut out: impl Write) -> Result<()> {
-        match &self.body {
-            Body::Bytes(bytes) => Ok(out.write_all(bytes)?),
-            Body::Params(params) => params.write(false, &mut out),
-        }
-    }
-
-    /// The full name plus the new extension.
-    pub(crate) fn name_for(&self, source: &[u8]) -> Vec<u8> {
-        [source, b".", self.extension.as_bytes()].concat()
-    }
-}
-
-impl fmt::Debug for Converted {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Converted")
-            .field("extension", &self.extension)
-            .finish_non_exhaustive()
-    }
-}
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -66,19 +26,24 @@ enum Kind {
     PerhapsParams,
 }
 
+/// The surest signs are tried first.
 fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
-    [
-        (texture::recognise(start), Kind::Texture),
-        (translations::recognise(start), Kind::Translations),
-        (start.starts_with(params::MAGIC), Kind::Params),
-        (model::recognise(start), Kind::Model),
-        (params::resembles(start, end), Kind::PerhapsParams),
-    ]
-    .into_iter()
-    .find_map(|(recognised, kind)| recognised.then_some(kind))
+    if texture::recognise(start) {
+        Some(Kind::Texture)
+    } else if translations::recognise(start) {
+        Some(Kind::Translations)
+    } else if start.starts_with(params::MAGIC) {
+        Some(Kind::Params)
+    } else if model::recognise(start) {
+        Some(Kind::Model)
+    } else if params::resembles(start, end) {
+        Some(Kind::PerhapsParams)
+    } else {
+        None
+    }
 }
 
-/// Whether a file that starts and ends like this is worth loading for [`convert`].
+/// Whether a file that starts and ends like this is worth loading for [`run`].
 pub fn may_convert(start: &[u8], end: &[u8]) -> bool {
     recognise(start, end).is_some()
 }
@@ -90,6 +55,33 @@ pub fn check_size(size: u64) -> Result<()> {
         "{size} bytes are over the limit of {MAX_INPUT} for converting"
     );
     Ok(())
+}
+
+/// Runs the converter that fits `content`, if there is one.
+///
+/// A converter that has warnings or parts to give returns a [`Conversion`] of its own.
+pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
+    let Some(kind) = recognise(content, content) else {
+        return Ok(None);
+    };
+    check_size(content.len() as u64)?;
+
+    let whole = |extension, bytes| Conversion::whole(Converted::from_bytes(extension, bytes));
+    let json_of = |document| -> Result<Conversion> {
+        let params = Params::for_converting(document)?;
+        Ok(Conversion::whole(Converted::from_params(params)))
+    };
+    let conversion = match kind {
+        Kind::Texture => whole("png", texture::to_png(content)?),
+        Kind::Translations => whole("json", translations::to_json(content)?),
+        Kind::Model => whole("glb", model::to_glb(content)?),
+        Kind::Params => json_of(params::parse(content)?)?,
+        Kind::PerhapsParams => match params::parse(content) {
+            Ok(document) => json_of(document)?,
+            Err(_) => return Ok(None),
+        },
+    };
+    Ok(Some(conversion))
 }
 
 /// Converts game data to JSON, a texture to PNG, a model to binary glTF, or translations to JSON.
@@ -107,24 +99,8 @@ pub fn check_size(size: u64) -> Result<()> {
 /// # Ok::<(), depack::Error>(())
 /// ```
 pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
-    let Some(kind) = recognise(content, content) else {
-        return Ok(None);
-    };
-    check_size(content.len() as u64)?;
-    let (extension, body) = match kind {
-        Kind::Texture => ("png", Body::Bytes(texture::to_png(content)?)),
-        Kind::Translations => ("json", Body::Bytes(translations::to_json(content)?)),
-        Kind::Model => ("glb", Body::Bytes(model::to_glb(content)?)),
-        Kind::Params | Kind::PerhapsParams => {
-            let document = match (params::parse(content), kind) {
-                (Err(_), Kind::PerhapsParams) => return Ok(None),
-                (document, _) => document?,
-            };
-            (
-                "json",
-                Body::Params(Box::new(Params::for_converting(document)?)),
-            )
-        }
-    };
-    Ok(Some(Converted { extension, body }))
+    match run(content)? {
+        Some(conversion) => Ok(conversion.into_single().whole),
+        None => Ok(None),
+    }
 }

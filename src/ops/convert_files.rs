@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
-use super::place::{Placer, by_verdict, place_all};
+use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report};
-use crate::convert::{self, SNIFF_SIZE};
+use crate::convert::{self, Converted, SNIFF_SIZE};
 use crate::error::{At, Error, Result, error};
 use crate::name;
 use crate::parallel::Threads;
@@ -20,13 +20,14 @@ struct Input {
     /// Where it goes, before the new extension is added.
     output: Vec<u8>,
     size: u64,
-    /// A file that the user named must convert; one found in a folder need not.
-    named: bool,
+    origin: Origin,
 }
 
-pub fn no_converter() -> Error {
-    error!(Unsupported, "there is no converter for it")
-        .with_hint("depack converts game data (.data), textures (.dds), models (.geometry) and translations (.mo)")
+enum Origin {
+    /// The user named it, so it must convert.
+    Named,
+    /// It was found in a folder, and may only look as if it converts.
+    Found,
 }
 
 /// A file goes to `folder/<its name>`, and the files of a folder to `folder/<their path in it>`.
@@ -36,104 +37,141 @@ pub fn run(
     threads: Threads,
     on_progress: &OnProgress,
 ) -> Result<Report> {
-    let (mut inputs, mut report) = (Vec::new(), Report::default());
+    let mut report = Report::default();
+    let mut inputs = Vec::new();
     for path in paths {
-        let before = inputs.len();
-        match gather(path, &mut inputs, &mut report.failures) {
-            Ok(()) if inputs.len() == before => report
-                .failures
-                .push(error!(NotFound, "nothing in it converts").at(path)),
-            gathered => report.failures.extend(gathered.at(path).err()),
+        match gather(path, &mut report.failures) {
+            Ok(found) => inputs.extend(found),
+            Err(failure) => report.failures.push(failure.at(path)),
         }
     }
-    let (_, verdicts) = Plan::new(inputs.len(), |input, path| {
-        inputs[input].output.clone_into(path)
+
+    let (_, verdicts) = Plan::new(inputs.len(), |number, path| {
+        path.clone_from(&inputs[number].output);
     });
-    let (free, twins) = by_verdict(
-        inputs,
-        verdicts,
-        |input, error| error.at(&input.path),
-        &mut report,
-    );
-    let progress = on_progress.start(free.iter().chain(&twins).map(|input| input.size));
-    let convert = |_: &mut (), placer: &mut Placer<'_>, input: &Input| {
-        let _counted = progress.file(input.size);
-        match convert::convert(&Contents::of(&input.path)?).at(&input.path)? {
-            Some(converted) => placer.write(&converted.name_for(&input.output), |file| {
-                converted.write_to(file)
-            }),
-            None if input.named => Err(no_converter()),
-            None => Ok(()),
-        }
-        .at(&input.path)
-    };
+    let inputs = Accepted::by_verdict(inputs, verdicts, |input, refusal| {
+        report.failures.push(refusal.at(&input.path));
+    });
+
+    let progress = on_progress.start(inputs.iter().map(|input| input.size));
     let destination = Destination::create(folder)?;
-    Ok(place_all(
-        (Some(&destination), threads),
-        (&free, &twins),
-        |input| input.size,
-        || (),
-        convert,
+    let placement = Placement {
+        destination: Some(&destination),
+        threads,
+        free: &inputs.free,
+        twins: &inputs.twins,
         report,
-    ))
+    };
+    let work = |(): &mut (), placer: &mut Placer<'_>, input: &Input| {
+        let _counted_when_dropped = progress.file(input.size);
+        convert_into_folder(input, placer).at(&input.path)
+    };
+    Ok(placement.run(|input| input.size, || (), work))
 }
 
-fn gather(path: &Path, inputs: &mut Vec<Input>, failures: &mut Vec<Error>) -> Result<()> {
-    let metadata = path.metadata()?;
-    if !metadata.is_dir() {
-        let output = path
-            .file_name()
-            .unwrap_or_default()
-            .as_encoded_bytes()
-            .to_vec();
-        inputs.push(Input {
-            path: path.to_owned(),
-            output,
-            size: metadata.len(),
-            named: true,
-        });
-        return Ok(());
+fn convert_into_folder(input: &Input, placer: &mut Placer<'_>) -> Result<()> {
+    let Some(conversion) = convert::run(&Contents::of(&input.path)?)? else {
+        return match input.origin {
+            Origin::Named => Err(no_converter()),
+            Origin::Found => Ok(()),
+        };
+    };
+    for warning in conversion.warnings {
+        placer.report.warnings.push(warning.at(&input.path));
     }
-    for found in WalkDir::new(path).sort_by_file_name() {
-        let input = found.map_err(source::walk_error).and_then(|found| {
-            let Some(size) = convertible_size(found.path()).at(found.path())? else {
-                return Ok(None);
-            };
-            let output =
-                name::from_relative(found.path().strip_prefix(path).unwrap_or(found.path()));
-            Ok(Some(Input {
-                path: found.into_path(),
-                output,
-                size,
-                named: false,
-            }))
-        });
-        match input {
-            Ok(input) => inputs.extend(input),
-            Err(failure) => failures.push(failure),
-        }
+    for output in conversion.outputs {
+        let path = output.path_for(&input.output)?;
+        placer.write(&path, |file| output.converted.write_to(file))?;
     }
     Ok(())
 }
 
+/// See [`to_one_file`].
+pub struct OneFile {
+    pub converted: Converted,
+    pub warnings: Vec<Error>,
+}
+
+/// Converts the content of the file at `path`, for a caller that can write only one file.
+pub fn to_one_file(content: &[u8], path: &Path) -> Result<OneFile> {
+    let Some(conversion) = convert::run(content).at(path)? else {
+        return Err(no_converter().at(path));
+    };
+    let single = conversion.into_single();
+    let Some(converted) = single.whole else {
+        let needs_folder = error!(InvalidInput, "it converts to parts, which need a folder");
+        return Err(needs_folder.at(path));
+    };
+
+    let warnings = single.warnings.into_iter().map(|warning| warning.at(path));
+    Ok(OneFile {
+        converted,
+        warnings: warnings.collect(),
+    })
+}
+
+fn no_converter() -> Error {
+    error!(Unsupported, "there is no converter for it").with_hint(
+        "depack converts game data (.data), textures (.dds), models (.geometry) and translations (.mo)",
+    )
+}
+
+/// The file at `path`, or those under it that may convert. What cannot be read goes to `failures`.
+fn gather(path: &Path, failures: &mut Vec<Error>) -> Result<Vec<Input>> {
+    let metadata = path.metadata()?;
+    if !metadata.is_dir() {
+        let file_name = path.file_name().unwrap_or_default();
+        return Ok(vec![Input {
+            path: path.to_owned(),
+            output: file_name.as_encoded_bytes().to_vec(),
+            size: metadata.len(),
+            origin: Origin::Named,
+        }]);
+    }
+
+    let mut inputs = Vec::new();
+    for found in WalkDir::new(path).sort_by_file_name() {
+        match input_from_walk(found, path) {
+            Ok(Some(input)) => inputs.push(input),
+            Ok(None) => {}
+            Err(failure) => failures.push(failure),
+        }
+    }
+    if inputs.is_empty() {
+        return Err(error!(NotFound, "nothing in it converts"));
+    }
+    Ok(inputs)
+}
+
+fn input_from_walk(found: walkdir::Result<DirEntry>, root: &Path) -> Result<Option<Input>> {
+    let path = found.map_err(source::walk_error)?.into_path();
+    let Some(size) = size_if_convertible(&path).at(&path)? else {
+        return Ok(None);
+    };
+    let relative = path.strip_prefix(root).unwrap_or(&path);
+    Ok(Some(Input {
+        output: name::from_relative(relative),
+        path,
+        size,
+        origin: Origin::Found,
+    }))
+}
+
 /// The size of a regular file whose two ends suggest that it converts.
-fn convertible_size(path: &Path) -> Result<Option<u64>> {
+fn size_if_convertible(path: &Path) -> Result<Option<u64>> {
     if !path.is_file() {
         return Ok(None);
     }
     let mut file = File::open(path)?;
     let size = file.metadata()?.len();
-    let mut part_at = |offset| -> Result<Vec<u8>> {
-        let mut part = Vec::new();
-        file.seek(SeekFrom::Start(offset))?;
-        file.by_ref()
-            .take(SNIFF_SIZE as u64)
-            .read_to_end(&mut part)?;
-        Ok(part)
-    };
-    Ok(convert::may_convert(
-        &part_at(0)?,
-        &part_at(size.saturating_sub(SNIFF_SIZE as u64))?,
-    )
-    .then_some(size))
+    let start = sniff_at(&mut file, 0)?;
+    let end = sniff_at(&mut file, size.saturating_sub(SNIFF_SIZE as u64))?;
+    Ok(convert::may_convert(&start, &end).then_some(size))
+}
+
+fn sniff_at(file: &mut File, offset: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.seek(SeekFrom::Start(offset))?;
+    file.take(SNIFF_SIZE as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

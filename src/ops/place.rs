@@ -1,6 +1,7 @@
 //! Writing many files under one folder: what `extract`, `convert` and `params --split` share.
 
 use std::io::{self, Write};
+use std::mem;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
@@ -9,33 +10,101 @@ use foldhash::HashSet;
 use super::Report;
 use crate::error::{Error, Result, error};
 use crate::parallel::{Threads, lock};
-use crate::sink::{Destination, Identity, Verdict, Writer};
+use crate::sink::{Destination, Existing, Identity, Staged, Verdict, Writer};
 
-/// Sorts outputs by their verdicts into the free and the twins. Refusals go into `report`.
-pub fn by_verdict<T>(
-    outputs: impl IntoIterator<Item = T>,
-    verdicts: Vec<Verdict>,
-    blame: impl Fn(&T, Error) -> Error,
-    report: &mut Report,
-) -> (Vec<T>, Vec<T>) {
-    let (mut free, mut twins) = (Vec::with_capacity(verdicts.len()), Vec::new());
-    for (output, verdict) in outputs.into_iter().zip(verdicts) {
-        match verdict {
-            Verdict::Free => free.push(output),
-            Verdict::Twin => twins.push(output),
-            Verdict::Refused(error) => report.failures.push(blame(&output, error)),
+/// The outputs that a plan did not refuse.
+pub struct Accepted<T> {
+    pub free: Vec<T>,
+    /// See [`Verdict::Twin`].
+    pub twins: Vec<T>,
+}
+
+impl<T> Accepted<T> {
+    /// Sorts outputs by their verdicts, and hands the refused ones to `refuse`.
+    pub fn by_verdict(
+        outputs: impl IntoIterator<Item = T>,
+        verdicts: Vec<Verdict>,
+        mut refuse: impl FnMut(T, Error),
+    ) -> Self {
+        let mut free = Vec::with_capacity(verdicts.len());
+        let mut twins = Vec::new();
+        for (output, verdict) in outputs.into_iter().zip(verdicts) {
+            match verdict {
+                Verdict::Free => free.push(output),
+                Verdict::Twin => twins.push(output),
+                Verdict::Refused(refusal) => refuse(output, refusal),
+            }
         }
+        Self { free, twins }
     }
-    (free, twins)
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.free.iter().chain(&self.twins)
+    }
+}
+
+/// Outputs, and where they go.
+pub struct Placement<'a, T> {
+    /// None for a job that writes nothing and has no folder to look at.
+    pub destination: Option<&'a Destination>,
+    pub threads: Threads,
+    pub free: &'a [T],
+    pub twins: &'a [T],
+    /// What has come up so far.
+    pub report: Report,
+}
+
+impl<T: Sync> Placement<'_, T> {
+    /// Runs `work` on the free outputs in parallel, then on the twins one at a time.
+    ///
+    /// Each thread has a state of its own. A failure goes into the report, and only a full disk
+    /// ends the run.
+    pub fn run<S>(
+        self,
+        weight: impl Fn(&T) -> u64 + Sync,
+        new_state: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &mut Placer<'_>, &T) -> Result<()> + Sync,
+    ) -> Report {
+        let total = Mutex::new(Report::default());
+        let new_placer = |placed_twins| Placer {
+            writer: self.destination.map(Destination::writer),
+            placed_twins,
+            report: Report::default(),
+            total: &total,
+        };
+        let step = |(state, placer): &mut (S, Placer<'_>), output: &T| {
+            let outcome = work(state, placer, output);
+            placer.record(outcome)
+        };
+
+        let for_free = || (new_state(), new_placer(None));
+        self.threads.for_each(self.free, &weight, for_free, step);
+
+        let has_ended = lock(&total).failures.iter().any(Error::ends_the_run);
+        if !has_ended {
+            let for_twins = || (new_state(), new_placer(Some(HashSet::default())));
+            Threads::ONE.for_each(self.twins, &weight, for_twins, step);
+        }
+
+        // Threads finish in any order. The sort is stable, so one file's warnings keep theirs.
+        let mut placed = mem::take(&mut *lock(&total));
+        placed
+            .warnings
+            .sort_by(|a, b| a.subject().cmp(&b.subject()));
+        let mut report = self.report;
+        report.merge(placed);
+        report.sorted()
+    }
 }
 
 /// One thread's way to the destination, and its part of the report.
 pub struct Placer<'a> {
-    /// None in a dry run whose destination does not exist.
+    /// None where there is no destination.
     writer: Option<Writer<'a>>,
-    /// While twins are written: the files that this run has put in place.
-    placed: Option<HashSet<Identity>>,
+    /// While twins are written: those that this run has put in place.
+    placed_twins: Option<HashSet<Identity>>,
     pub report: Report,
+    /// Takes `report` when the thread is done.
     total: &'a Mutex<Report>,
 }
 
@@ -46,73 +115,86 @@ impl Placer<'_> {
         path: &[u8],
         content: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        self.check_unplaced(path)?;
-        let writer = self
-            .writer
-            .as_mut()
-            .ok_or_else(|| error!(InvalidInput, "there is no output folder"))?;
+        self.check_no_twin_is_there(path)?;
+        let Some(writer) = &mut self.writer else {
+            return Err(error!(InvalidInput, "there is no output folder"));
+        };
+
         let mut file = LazyFile {
             writer,
             path,
             staged: None,
             size: 0,
         };
-        let written = content(&mut file);
-        // The reason that the file could not be made is better than the I/O error that stood in for it.
-        let staged = match (file.staged.take(), written) {
-            (Some(Err(error)), _) | (_, Err(error)) => return Err(error),
-            (Some(Ok(staged)), Ok(())) => staged,
-            (None, Ok(())) => file.writer.create(path)?,
-        };
-        staged.commit()?;
-        self.report.count(file.size);
-        self.mark_placed(path);
+        content(&mut file)?;
+        let size = file.commit()?;
+
+        self.report.count(size);
+        self.remember_twin(path);
         Ok(())
     }
 
     /// Counts a file as right already.
     pub fn keep(&mut self, path: &[u8]) -> Result<()> {
-        self.check_unplaced(path)?;
+        self.check_no_twin_is_there(path)?;
         self.report.unchanged += 1;
-        self.mark_placed(path);
+        self.remember_twin(path);
         Ok(())
     }
 
-    pub fn existing(&mut self, path: &[u8]) -> Option<(std::fs::File, u64)> {
-        let existing: crate::sink::Existing = self.writer.as_mut()?.existing(path)?;
-        Some((existing.file, existing.size))
+    pub fn existing(&mut self, path: &[u8]) -> Option<Existing> {
+        self.writer.as_mut()?.existing(path)
     }
 
-    fn check_unplaced(&mut self, path: &[u8]) -> Result<()> {
-        match self.placed.as_ref().zip(self.writer.as_mut()) {
-            Some((placed, writer)) if !placed.is_empty() => match writer.identity(path) {
-                Some(file) if placed.contains(&file) => Err(error!(
-                    Collision,
-                    "not written: this disk takes it for another file with the same letters"
-                )
-                .with_hint(
-                    "the names differ only in case or accents; extract one of them elsewhere",
-                )),
-                _ => Ok(()),
-            },
-            _ => Ok(()),
+    /// Notes a failure, and says whether to go on.
+    fn record(&mut self, outcome: Result<()>) -> ControlFlow<()> {
+        let Err(failure) = outcome else {
+            return ControlFlow::Continue(());
+        };
+        let ends_the_run = failure.ends_the_run();
+        self.report.failures.push(failure);
+        if ends_the_run {
+            return ControlFlow::Break(());
         }
+        ControlFlow::Continue(())
     }
 
-    fn mark_placed(&mut self, path: &[u8]) {
-        if let Some((placed, writer)) = self.placed.as_mut().zip(self.writer.as_mut()) {
-            placed.extend(writer.identity(path));
+    fn check_no_twin_is_there(&mut self, path: &[u8]) -> Result<()> {
+        if !self.leads_to_placed_twin(path) {
+            return Ok(());
+        }
+        let collision = error!(
+            Collision,
+            "not written: this disk takes it for another file with the same letters"
+        );
+        Err(collision
+            .with_hint("the names differ only in case or accents; extract one of them elsewhere"))
+    }
+
+    fn leads_to_placed_twin(&mut self, path: &[u8]) -> bool {
+        if let Some(placed) = &self.placed_twins
+            && !placed.is_empty()
+            && let Some(writer) = &mut self.writer
+            && let Some(identity) = writer.identity(path)
+        {
+            return placed.contains(&identity);
+        }
+        false
+    }
+
+    fn remember_twin(&mut self, path: &[u8]) {
+        if let Some(placed) = &mut self.placed_twins
+            && let Some(writer) = &mut self.writer
+            && let Some(identity) = writer.identity(path)
+        {
+            placed.insert(identity);
         }
     }
 }
 
 impl Drop for Placer<'_> {
     fn drop(&mut self) {
-        let (mut total, part) = (lock(self.total), &mut self.report);
-        total.files += part.files;
-        total.bytes += part.bytes;
-        total.unchanged += part.unchanged;
-        total.failures.append(&mut part.failures);
+        lock(self.total).merge(mem::take(&mut self.report));
     }
 }
 
@@ -120,20 +202,34 @@ impl Drop for Placer<'_> {
 struct LazyFile<'a, 'w> {
     writer: &'a mut Writer<'w>,
     path: &'a [u8],
-    staged: Option<Result<crate::sink::Staged>>,
+    staged: Option<Staged>,
     size: u64,
+}
+
+impl LazyFile<'_, '_> {
+    /// Gives the file its name, and returns its size.
+    fn commit(self) -> Result<u64> {
+        let staged = match self.staged {
+            Some(staged) => staged,
+            // Empty content has no first byte.
+            None => self.writer.create(self.path)?,
+        };
+        staged.commit()?;
+        Ok(self.size)
+    }
 }
 
 impl Write for LazyFile<'_, '_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let staged = self
-            .staged
-            .get_or_insert_with(|| self.writer.create(self.path));
-        let count = staged
-            .as_mut()
-            .map_err(|_| io::ErrorKind::Other)?
-            .file
-            .write(bytes)?;
+        let staged = match &mut self.staged {
+            Some(staged) => staged,
+            absent => {
+                // `Error::from` unwraps this again, so the caller learns the real reason.
+                let created = self.writer.create(self.path).map_err(io::Error::other)?;
+                absent.insert(created)
+            }
+        };
+        let count = staged.file.write(bytes)?;
         self.size += count as u64;
         Ok(count)
     }
@@ -143,7 +239,20 @@ impl Write for LazyFile<'_, '_> {
     }
 }
 
-/// Runs `work` on the free outputs in parallel, then on the twins one at a time. A full disk ends it.
+/// [`Accepted::by_verdict`] as a pair of the free and the twins. Refusals go into `report`.
+pub fn by_verdict<T>(
+    outputs: impl IntoIterator<Item = T>,
+    verdicts: Vec<Verdict>,
+    blame: impl Fn(&T, Error) -> Error,
+    report: &mut Report,
+) -> (Vec<T>, Vec<T>) {
+    let accepted = Accepted::by_verdict(outputs, verdicts, |output, refusal| {
+        report.failures.push(blame(&output, refusal));
+    });
+    (accepted.free, accepted.twins)
+}
+
+/// [`Placement::run`] with its fields as arguments.
 pub fn place_all<T: Sync, S>(
     (destination, threads): (Option<&Destination>, Threads),
     (free, twins): (&[T], &[T]),
@@ -152,34 +261,12 @@ pub fn place_all<T: Sync, S>(
     work: impl Fn(&mut S, &mut Placer<'_>, &T) -> Result<()> + Sync,
     report: Report,
 ) -> Report {
-    let total = Mutex::new(report);
-    for (outputs, threads, are_twins) in [(free, threads, false), (twins, Threads::ONE, true)] {
-        let placer = || Placer {
-            writer: destination.map(Destination::writer),
-            placed: are_twins.then(HashSet::default),
-            report: Report::default(),
-            total: &total,
-        };
-        threads.for_each(
-            outputs,
-            &weight,
-            || (state(), placer()),
-            |(state, placer), output| {
-                let Err(failure) = work(state, placer, output) else {
-                    return ControlFlow::Continue(());
-                };
-                let flow = if failure.ends_the_run() {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                };
-                placer.report.failures.push(failure);
-                flow
-            },
-        );
-        if lock(&total).failures.iter().any(Error::ends_the_run) {
-            break;
-        }
-    }
-    std::mem::take(&mut *lock(&total)).sorted()
+    let placement = Placement {
+        destination,
+        threads,
+        free,
+        twins,
+        report,
+    };
+    placement.run(weight, state, work)
 }

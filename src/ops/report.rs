@@ -29,10 +29,22 @@ impl Report {
         self.bytes += bytes;
     }
 
-    /// Makes the report independent of the order in which threads finished.
+    /// Adds another report to this one.
+    pub(super) fn merge(&mut self, mut other: Self) {
+        self.files += other.files;
+        self.bytes += other.bytes;
+        self.unchanged += other.unchanged;
+        self.failures.append(&mut other.failures);
+        self.warnings.append(&mut other.warnings);
+    }
+
+    /// Makes the failures independent of the order in which threads finished.
     pub(crate) fn sorted(mut self) -> Self {
-        self.failures
-            .sort_by(|a, b| (a.ends_the_run(), a.subject()).cmp(&(b.ends_the_run(), b.subject())));
+        // What ended the run comes last.
+        self.failures.sort_by(|a, b| {
+            let by_gravity = a.ends_the_run().cmp(&b.ends_the_run());
+            by_gravity.then_with(|| a.subject().cmp(&b.subject()))
+        });
         // Every thread meets the full disk, but it is one fault.
         self.failures
             .dedup_by(|a, b| a.ends_the_run() && b.ends_the_run());
@@ -49,11 +61,11 @@ impl OnProgress {
         Self(Some(Arc::new(callback)))
     }
 
+    /// Begins a job whose files have these weights. They are summed only if someone is watching.
     pub fn start(&self, weights: impl Iterator<Item = u64>) -> Progress<'_> {
-        let total = if self.0.is_some() {
-            weights.fold(0, u64::saturating_add)
-        } else {
-            0
+        let total = match self.0 {
+            Some(_) => weights.fold(0, u64::saturating_add),
+            None => 0,
         };
         Progress {
             callback: self,
@@ -69,6 +81,7 @@ impl fmt::Debug for OnProgress {
     }
 }
 
+/// How far one job is. All of its threads share this.
 pub struct Progress<'a> {
     callback: &'a OnProgress,
     done: AtomicU64,
@@ -77,13 +90,12 @@ pub struct Progress<'a> {
 
 impl Progress<'_> {
     pub fn advance(&self, bytes: u64) {
-        if let Some(callback) = &self.callback.0 {
-            let done = self
-                .done
-                .fetch_add(bytes, Ordering::Relaxed)
-                .saturating_add(bytes);
-            callback(done.min(self.total), self.total);
-        }
+        let Some(callback) = &self.callback.0 else {
+            return;
+        };
+        let before = self.done.fetch_add(bytes, Ordering::Relaxed);
+        let done = before.saturating_add(bytes).min(self.total);
+        callback(done, self.total);
     }
 
     /// Follows one file, so that a large one moves the bar while it is read.

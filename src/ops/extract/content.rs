@@ -1,91 +1,158 @@
-//! Deciding whether an entry is written as it is or converted.
+//! The files that are written for an entry when converting is asked for.
 
+use std::io::{self, Write};
+
+use super::examine::{Examined, Outcome, examine};
 use crate::archive::Entry;
-use crate::convert::{self, Converted, SNIFF_SIZE};
-use crate::error::{Error, Result, error};
-use crate::format::Blob;
-use crate::read::Reader;
+use crate::convert::{Conversion, Converted};
+use crate::error::{Error, Result, require};
+use crate::name;
+use crate::ops::Report;
+use crate::read::{Reader, Verified};
 use crate::sink::Plan;
 use crate::text::Escaped;
 
-/// Files up to this size are loaded on the chance that they convert; larger ones are looked at first.
-const LOAD_UNSEEN: u64 = 32 << 20;
+pub struct OutputFile {
+    pub path: Vec<u8>,
+    pub body: Body,
+}
 
-/// The outer error is one of reading, the inner one of converting.
-pub fn converted(reader: &mut Reader<'_>, blob: &Blob) -> Result<Result<Option<Converted>>> {
-    if blob.size.is_none_or(|size| size > LOAD_UNSEEN) {
-        let (mut start, mut end) = (Vec::new(), Vec::new());
-        let size = reader.stream(blob, &mut |piece| {
-            start.extend(piece.iter().take(SNIFF_SIZE - start.len()));
-            end.extend(&piece[piece.len().saturating_sub(SNIFF_SIZE)..]);
-            end.drain(..end.len().saturating_sub(SNIFF_SIZE));
-            Ok(())
-        })?;
-        if !convert::may_convert(&start, &end) {
-            return Ok(Ok(None));
-        } else if let Err(too_large) = convert::check_size(size) {
-            return Ok(Err(too_large));
+pub enum Body {
+    /// The entry as it is in the archive.
+    Original(Verified),
+    Converted(Converted),
+}
+
+impl Body {
+    pub fn size(&self) -> Result<u64> {
+        match self {
+            Self::Original(content) => Ok(content.size()),
+            Self::Converted(converted) => {
+                let mut size = 0;
+                for_each_piece(converted, |piece| size += piece.len() as u64)?;
+                Ok(size)
+            }
         }
     }
-    Ok(convert::convert(&reader.load(blob)?))
 }
 
-/// What to write for an entry under `--convert`.
-#[derive(Default)]
-pub struct Conversion {
-    /// None if the entry is written as it is.
-    pub converted: Option<Converted>,
-    /// Why it is, although it has a converter.
-    pub failure: Option<Error>,
+/// The files for one entry, under the path that it has without converting.
+///
+/// An entry whose conversion fails is written as it is. That failure, and the converter's warnings,
+/// go into `report`. This fails only if the entry cannot be read.
+pub fn files_for(
+    reader: &mut Reader<'_>,
+    entry: &Entry<'_>,
+    path: Vec<u8>,
+    plan: &Plan,
+    report: &mut Report,
+) -> Result<Vec<OutputFile>> {
+    let Examined { original, outcome } = examine(reader, &entry.blob())?;
+    let original = OutputFile {
+        path,
+        body: Body::Original(original),
+    };
+    let mut leave_unconverted = |cause: Error| {
+        let failure = entry.blame(cause.during("left unconverted"));
+        report.failures.push(failure);
+    };
+
+    let conversion = match outcome {
+        Outcome::Converted(conversion) => conversion,
+        Outcome::NoConverter => return Ok(vec![original]),
+        Outcome::Failed(cause) => {
+            leave_unconverted(cause);
+            return Ok(vec![original]);
+        }
+    };
+    let paths = match free_paths(&conversion, &original.path, plan) {
+        Ok(paths) => paths,
+        Err(cause) => {
+            leave_unconverted(cause);
+            return Ok(vec![original]);
+        }
+    };
+
+    let mut files = Vec::new();
+    if !conversion.replaces_source() {
+        files.push(original);
+    }
+    for (output, path) in conversion.outputs.into_iter().zip(paths) {
+        let body = Body::Converted(output.converted);
+        files.push(OutputFile { path, body });
+    }
+    for warning in conversion.warnings {
+        report.warnings.push(entry.blame(warning));
+    }
+    Ok(files)
 }
 
-impl Conversion {
-    /// Extends `path` if the entry is converted.
-    pub fn of(
-        reader: &mut Reader<'_>,
-        entry: &Entry<'_>,
-        plan: &Plan,
-        path: &mut Vec<u8>,
-    ) -> Result<Self> {
-        let named = |converted: Converted| match converted.name_for(path) {
-            taken if plan.claims(&taken) => Err(error!(
+/// The path of each output. Fails if the archive's own files need one of them, or a new folder's.
+fn free_paths(conversion: &Conversion, source: &[u8], plan: &Plan) -> Result<Vec<Vec<u8>>> {
+    let mut paths = Vec::new();
+    for output in &conversion.outputs {
+        let path = output.path_for(source)?;
+        let new_folders = name::ancestors(&path).filter(|folder| folder.len() > source.len());
+        for needed in new_folders.chain([path.as_slice()]) {
+            require!(
+                !plan.claims(needed),
                 Collision,
                 "the archive also has {}",
-                Escaped(&taken)
-            )),
-            free => Ok((converted, free)),
-        };
-        Ok(
-            match converted(reader, &entry.blob())?
-                .and_then(|converted| converted.map(named).transpose())
-            {
-                Ok(None) => Self::default(),
-                Ok(Some((converted, name))) => {
-                    *path = name;
-                    Self {
-                        converted: Some(converted),
-                        failure: None,
-                    }
-                }
-                Err(cause) => Self {
-                    converted: None,
-                    failure: Some(entry.blame(cause.during("left unconverted"))),
-                },
-            },
-        )
+                Escaped(needed)
+            );
+        }
+        paths.push(path);
     }
+    Ok(paths)
 }
 
-/// Adapts a function that takes pieces to `Write`.
-pub struct Pieces<F>(pub F);
+/// Shows a converted file to `visit` without keeping it, since it may be made while it is written.
+pub fn for_each_piece(converted: &Converted, visit: impl FnMut(&[u8])) -> Result<()> {
+    converted.write_to(Visitor(visit))
+}
 
-impl<F: FnMut(&[u8])> std::io::Write for Pieces<F> {
-    fn write(&mut self, piece: &[u8]) -> std::io::Result<usize> {
+struct Visitor<F>(F);
+
+impl<F: FnMut(&[u8])> Write for Visitor<F> {
+    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
         self.0(piece);
         Ok(piece.len())
     }
 
-    fn flush(&mut self) -> std::io::Result<()> {
+    fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::convert::outputs::Output;
+
+    /// Where a bank's one sound goes, if the archive has the bank and one other file.
+    fn paths_beside(other: &str) -> Result<Vec<Vec<u8>>> {
+        let planned = ["a/x.bnk", other];
+        let (plan, _) = Plan::new(planned.len(), |number, path| {
+            *path = planned[number].into();
+        });
+        let sound = Output {
+            part: Some("sounds/12".to_owned()),
+            converted: Converted::from_bytes("ogg", Vec::new()),
+        };
+        let conversion = Conversion {
+            outputs: vec![sound],
+            warnings: Vec::new(),
+        };
+        free_paths(&conversion, b"a/x.bnk", &plan)
+    }
+
+    #[test]
+    fn the_folder_of_parts_gives_way_to_the_archives_own_files() {
+        assert_eq!(paths_beside("a/y").unwrap(), [b"a/x.bnk.sounds/12.ogg"]);
+
+        for rival in ["a/x.bnk.sounds", "a/X.BNK.sounds/12.ogg"] {
+            let error = paths_beside(rival).unwrap_err();
+            assert_eq!(error.message(), "the archive also has a/x.bnk.sounds");
+        }
     }
 }

@@ -1,77 +1,115 @@
-//! Extraction to a folder, with `--update` and dry runs.
+//! Extraction to a folder, with updates and dry runs.
 
-use std::io::Read;
+use std::io::{Read, Write};
+use std::mem;
 use std::sync::Mutex;
 
-use super::content::{Conversion, Pieces};
-use super::{ExtractOptions, Planned};
-use crate::archive::{Archive, Entry};
+use super::content::{self, Body};
+use super::options::ExtractOptions;
+use super::planned::Planned;
+use crate::archive::Entry;
 use crate::convert::Converted;
 use crate::error::Result;
 use crate::format::{Blob, Checksum, Hasher};
-use crate::ops::place::{Placer, place_all};
+use crate::ops::place::{Placement, Placer};
+use crate::ops::report::FileProgress;
 use crate::ops::{Progress, Report};
 use crate::parallel::lock;
-use crate::read::{self, Reader, Readers};
+use crate::read::{self, Reader, Readers, Verified};
 use crate::sink::{Destination, Plan};
 
-const COMPARE_BUFFER: usize = 256 << 10;
+const COMPARE_BUFFER_SIZE: usize = 256 << 10;
 
-/// With `rehearsal`, the paths go there and nothing is written.
-pub fn run(
-    archive: &Archive,
-    planned: Planned<'_, '_>,
-    destination: Option<&Destination>,
-    rehearsal: Option<&Mutex<Vec<Vec<u8>>>>,
-    options: &ExtractOptions,
-) -> Report {
-    let Planned {
-        plan,
-        mut free,
-        twins,
-        report,
-    } = planned;
-    read::sort_by_position(&mut free);
-    let progress = options
-        .on_progress
-        .start(free.iter().chain(&twins).map(|entry| entry.weight()));
-    let (job, readers) = (
-        Job {
-            options,
-            plan,
-            progress,
-            rehearsal,
-        },
-        Readers::new(archive),
-    );
-    place_all(
-        (destination, archive.threads),
-        (&free, &twins),
+/// What an extraction would do.
+pub struct DryRun {
+    pub report: Report,
+    /// The paths that would be written, sorted.
+    pub paths: Vec<Vec<u8>>,
+}
+
+pub fn run(planned: Planned<'_>, destination: &Destination) -> Report {
+    run_in_mode(planned, Some(destination), Mode::Write)
+}
+
+/// `destination` is none if the folder does not exist.
+pub fn dry_run(planned: Planned<'_>, destination: Option<&Destination>) -> DryRun {
+    let listed = Mutex::default();
+    let report = run_in_mode(planned, destination, Mode::List(&listed));
+
+    let mut paths = mem::take(&mut *lock(&listed));
+    paths.sort();
+    DryRun { report, paths }
+}
+
+enum Mode<'a> {
+    Write,
+    /// The paths go here, and nothing is written.
+    List(&'a Mutex<Vec<Vec<u8>>>),
+}
+
+fn run_in_mode(planned: Planned<'_>, destination: Option<&Destination>, mode: Mode<'_>) -> Report {
+    let mut entries = planned.entries;
+    read::sort_by_position(&mut entries.free);
+
+    let weights = entries.iter().map(|entry| entry.weight());
+    let job = Job {
+        options: planned.options,
+        plan: planned.plan,
+        progress: planned.options.on_progress.start(weights),
+        mode,
+    };
+    let readers = Readers::new(planned.archive);
+    let placement = Placement {
+        destination,
+        threads: planned.archive.threads,
+        free: &entries.free,
+        twins: &entries.twins,
+        report: planned.report,
+    };
+    placement.run(
         |entry| entry.weight(),
-        || Worker {
-            reader: readers.reader(),
-            path: Vec::new(),
-            buffer: Vec::new(),
-        },
+        || Worker::new(readers.reader()),
         |worker, placer, entry| {
             job.extract(worker, placer, entry)
                 .map_err(|error| entry.blame(error))
         },
-        report,
     )
 }
 
+/// What all threads share.
 struct Job<'a> {
     options: &'a ExtractOptions,
     plan: Plan,
     progress: Progress<'a>,
-    rehearsal: Option<&'a Mutex<Vec<Vec<u8>>>>,
+    mode: Mode<'a>,
 }
 
-struct Worker<'a> {
-    reader: Reader<'a>,
-    path: Vec<u8>,
-    buffer: Vec<u8>,
+/// The entry that a thread is working on.
+struct Source<'a> {
+    blob: Blob,
+    progress: FileProgress<'a>,
+    /// A dry run counts an entry's weight once, however many files it gives.
+    uncounted: u64,
+}
+
+/// What goes into one file.
+#[derive(Clone, Copy)]
+enum Content<'a> {
+    /// The entry as it is, still to be decoded.
+    Packed,
+    /// The entry as it is, in memory already.
+    Held(&'a [u8]),
+    Converted(&'a Converted),
+}
+
+impl<'a> From<&'a Body> for Content<'a> {
+    fn from(body: &'a Body) -> Self {
+        match body {
+            Body::Original(Verified::Large { .. }) => Self::Packed,
+            Body::Original(Verified::Held(bytes)) => Self::Held(bytes),
+            Body::Converted(converted) => Self::Converted(converted),
+        }
+    }
 }
 
 impl Job<'_> {
@@ -82,66 +120,133 @@ impl Job<'_> {
         entry: &Entry<'_>,
     ) -> Result<()> {
         let blob = entry.blob();
-        let mut progress = self.progress.file(blob.weight());
-        self.options.output_path(entry, &mut worker.path);
-        let Conversion { converted, failure } = match self.options.convert {
-            true => Conversion::of(&mut worker.reader, entry, &self.plan, &mut worker.path)?,
-            false => Conversion::default(),
+        let mut source = Source {
+            progress: self.progress.file(blob.weight()),
+            uncounted: blob.weight(),
+            blob,
         };
-        placer.report.failures.extend(failure);
+        self.options.output_path_into(entry, &mut worker.path);
+        if !self.options.convert {
+            return self.place(worker, placer, &mut source, Content::Packed);
+        }
 
-        if self.options.update && worker.is_right(placer, &blob, converted.as_ref())? {
+        let path = mem::take(&mut worker.path);
+        let report = &mut placer.report;
+        for file in content::files_for(&mut worker.reader, entry, path, &self.plan, report)? {
+            worker.path = file.path;
+            self.place(worker, placer, &mut source, Content::from(&file.body))?;
+        }
+        Ok(())
+    }
+
+    /// Sees to it that the worker's path has this content.
+    fn place(
+        &self,
+        worker: &mut Worker<'_>,
+        placer: &mut Placer<'_>,
+        source: &mut Source<'_>,
+        content: Content<'_>,
+    ) -> Result<()> {
+        if self.options.update && worker.is_right(placer, &source.blob, content)? {
             return placer.keep(&worker.path);
         }
-        if let Some(paths) = self.rehearsal {
-            lock(paths).push(worker.path.clone());
-            placer.report.count(blob.weight());
-            return Ok(());
-        }
-        placer.write(&worker.path, |file| match converted {
-            Some(converted) => converted.write_to(file),
-            None => {
-                let mut write = |piece: &[u8]| {
-                    progress.advance(piece);
-                    Ok(file.write_all(piece)?)
-                };
-                worker.reader.stream(&blob, &mut write).map(drop)
+        match self.mode {
+            Mode::Write => placer.write(&worker.path, |file| {
+                write(&mut worker.reader, source, content, file)
+            }),
+            Mode::List(paths) => {
+                lock(paths).push(worker.path.clone());
+                placer.report.count(mem::take(&mut source.uncounted));
+                Ok(())
             }
-        })
+        }
     }
 }
 
-impl Worker<'_> {
+fn write(
+    reader: &mut Reader<'_>,
+    source: &mut Source<'_>,
+    content: Content<'_>,
+    file: &mut dyn Write,
+) -> Result<()> {
+    match content {
+        Content::Packed => {
+            reader.stream(&source.blob, &mut |piece| {
+                source.progress.advance(piece);
+                Ok(file.write_all(piece)?)
+            })?;
+        }
+        Content::Held(bytes) => file.write_all(bytes)?,
+        Content::Converted(converted) => converted.write_to(file)?,
+    }
+    Ok(())
+}
+
+/// What one thread keeps from file to file.
+struct Worker<'a> {
+    reader: Reader<'a>,
+    /// Where the file in hand goes.
+    path: Vec<u8>,
+    compare_buffer: Vec<u8>,
+}
+
+impl<'a> Worker<'a> {
+    fn new(reader: Reader<'a>) -> Self {
+        Self {
+            reader,
+            path: Vec::new(),
+            compare_buffer: Vec::new(),
+        }
+    }
+
     /// Whether the file on disk has the content that would be written. Its times are never trusted.
     fn is_right(
         &mut self,
         placer: &mut Placer<'_>,
         blob: &Blob,
-        converted: Option<&Converted>,
+        content: Content<'_>,
     ) -> Result<bool> {
-        let Some((file, size)) = placer.existing(&self.path) else {
+        let Some(existing) = placer.existing(&self.path) else {
             return Ok(false);
         };
-        let wanted = match (converted, blob.checksum) {
-            (Some(converted), _) => {
-                let mut hasher = Hasher::like(None);
-                converted.write_to(Pieces(|piece: &[u8]| hasher.update(piece)))?;
-                hasher.finish()
-            }
-            _ if blob.size.is_some_and(|wanted| wanted != size) => return Ok(false),
-            (None, Some(recorded)) => recorded,
-            (None, None) => self.reader.checksum(blob, None)?,
+        let wanted_size = match content {
+            Content::Packed | Content::Held(_) => blob.size,
+            Content::Converted(_) => None,
         };
-        Ok(self.checksum_of(file.take(size), &wanted) == Some(wanted))
+        if wanted_size.is_some_and(|size| size != existing.size) {
+            return Ok(false);
+        }
+
+        let wanted = self.wanted_checksum(blob, content)?;
+        let found = self.checksum_of(existing.file.take(existing.size), &wanted);
+        Ok(found == Some(wanted))
     }
 
+    fn wanted_checksum(&mut self, blob: &Blob, content: Content<'_>) -> Result<Checksum> {
+        match (content, blob.checksum) {
+            (Content::Converted(converted), _) => {
+                let mut hasher = Hasher::like(None);
+                content::for_each_piece(converted, |piece| hasher.update(piece))?;
+                Ok(hasher.finish())
+            }
+            (_, Some(recorded)) => Ok(recorded),
+            (Content::Packed, None) => self.reader.checksum(blob, None),
+            (Content::Held(bytes), None) => {
+                let mut hasher = Hasher::like(None);
+                hasher.update(bytes);
+                Ok(hasher.finish())
+            }
+        }
+    }
+
+    /// None if the file cannot be read, in which case it is written anew.
     fn checksum_of(&mut self, mut file: impl Read, like: &Checksum) -> Option<Checksum> {
         let mut hasher = Hasher::like(Some(like));
-        self.buffer.resize(COMPARE_BUFFER, 0);
+        self.compare_buffer.resize(COMPARE_BUFFER_SIZE, 0);
         loop {
-            match file.read(&mut self.buffer).ok()? {
+            match file.read(&mut self.compare_buffer).ok()? {
                 0 => return Some(hasher.finish()),
-                count => hasher.update(&self.buffer[..count]),
+                count => hasher.update(&self.compare_buffer[..count]),
             }
         }
     }

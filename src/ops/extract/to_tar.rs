@@ -2,137 +2,157 @@
 
 use std::io::{BufWriter, Write};
 
-use super::content::{Conversion, Pieces};
-use super::{ExtractOptions, Planned};
-use crate::archive::{Archive, Entry};
-use crate::convert::Converted;
-use crate::error::{Error, Result};
+use super::content::{self, Body, OutputFile};
+use super::options::ExtractOptions;
+use super::planned::Planned;
+use crate::archive::Entry;
+use crate::error::{ErrorKind, Result};
 use crate::ops::Report;
+use crate::ops::place::Accepted;
 use crate::read::{Reader, Readers, Verified};
+use crate::sink::Plan;
 use crate::sink::tar::Tar;
 
 /// How much decoded content may wait for its turn.
-const WAITING: u64 = 32 << 20;
+const WAITING_BUDGET: u64 = 32 << 20;
 /// Conversion makes a file up to about this many times larger.
 const CONVERSION_GROWTH: u64 = 4;
+const BUFFER_SIZE: usize = 256 << 10;
 
+/// A file of the tar. Its header needs the size before the content.
 struct Member {
-    path: Vec<u8>,
-    body: Body,
-    conversion_failure: Option<Error>,
+    file: OutputFile,
+    size: u64,
 }
 
-enum Body {
-    Plain(Verified),
-    Converted(Converted, u64),
+/// What a thread has made of one entry.
+enum Prepared {
+    Plain(Member),
+    Converting {
+        members: Vec<Member>,
+        /// The converter's warnings, or its failure.
+        remarks: Box<Report>,
+    },
 }
 
-pub fn run(
-    archive: &Archive,
-    planned: Planned<'_, '_>,
-    out: &mut dyn Write,
-    options: &ExtractOptions,
-) -> Result<Report> {
-    // In a tar, names that differ in case are different names.
-    let Planned {
-        plan,
-        free: mut entries,
-        mut twins,
-        mut report,
-    } = planned;
-    if !twins.is_empty() || options.flatten {
-        entries.append(&mut twins);
-        entries.sort_by_cached_key(|entry| {
-            let mut path = Vec::new();
-            options.output_path(entry, &mut path);
-            path
-        });
-    }
-    let progress = options
-        .on_progress
-        .start(entries.iter().map(|entry| entry.weight()));
-    let readers = Readers::new(archive);
-    let weight = |entry: &&Entry<'_>| match entry.blob().size {
-        Some(size) if options.convert => size.saturating_mul(CONVERSION_GROWTH),
-        size => size.unwrap_or(u64::MAX).min(readers.hold_limit),
-    };
-    let prepare = |reader: &mut Reader<'_>, entry: &&Entry<'_>| -> Result<Member> {
-        let mut path = Vec::new();
-        options.output_path(entry, &mut path);
-        let Conversion { converted, failure } = if options.convert {
-            Conversion::of(reader, entry, &plan, &mut path)?
-        } else {
-            Conversion::default()
-        };
-        let body = match converted {
-            Some(converted) => {
-                let mut size = 0;
-                converted.write_to(Pieces(|piece: &[u8]| size += piece.len() as u64))?;
-                Body::Converted(converted, size)
-            }
-            None => Body::Plain(reader.verify(&entry.blob())?),
-        };
-        Ok(Member {
-            path,
-            body,
-            conversion_failure: failure,
-        })
+pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
+    let options = planned.options;
+    let entries = in_output_order(planned.entries, options);
+    let weights = entries.iter().map(|entry| entry.weight());
+    let progress = options.on_progress.start(weights);
+    let readers = Readers::new(planned.archive);
+    let mut stream = Stream {
+        tar: Tar(BufWriter::with_capacity(BUFFER_SIZE, out)),
+        reader: readers.reader(),
+        report: planned.report,
     };
 
-    let (mut tar, mut reader) = (
-        Tar(BufWriter::with_capacity(256 << 10, out)),
-        readers.reader(),
-    );
-    let streamed = archive.threads.ordered(
+    let weight = |entry: &&Entry<'_>| memory_for(entry, options, readers.hold_limit);
+    let streamed = planned.archive.threads.ordered(
         &entries,
-        WAITING,
+        WAITING_BUDGET,
         weight,
         || readers.reader(),
-        prepare,
-        |entry, member| {
+        |reader, entry| prepare(reader, entry, options, &planned.plan),
+        |entry, prepared| {
             progress.advance(entry.weight());
-            match member {
-                Ok(Member {
-                    path,
-                    body,
-                    conversion_failure,
-                }) => {
-                    report.failures.extend(conversion_failure);
-                    report.count(append(&mut tar, &path, body, entry, &mut reader)?);
-                }
-                Err(failure) => report.failures.push(entry.blame(failure)),
-            }
-            Ok(())
+            stream.append_entry(entry, prepared)
         },
     );
-    match streamed.and_then(|()| tar.finish()) {
+
+    let mut report = stream.report;
+    match streamed.and_then(|()| stream.tar.finish()) {
+        Ok(()) => {}
         // The reader has gone, but what failed before that still counts.
-        Err(closed) if closed.kind() == crate::ErrorKind::ClosedPipe => {
-            report.failures.push(closed)
-        }
-        other => other?,
+        Err(closed) if closed.kind() == ErrorKind::ClosedPipe => report.failures.push(closed),
+        Err(error) => return Err(error),
     }
     Ok(report.sorted())
 }
 
-fn append(
-    tar: &mut Tar<impl Write>,
-    path: &[u8],
-    body: Body,
-    entry: &Entry<'_>,
+/// In a tar, names that differ in case are different names, so twins are files like any other.
+fn in_output_order<'a>(
+    accepted: Accepted<&'a Entry<'a>>,
+    options: &ExtractOptions,
+) -> Vec<&'a Entry<'a>> {
+    let mut entries = accepted.free;
+    let is_in_order = accepted.twins.is_empty() && !options.flatten;
+    if !is_in_order {
+        entries.extend(accepted.twins);
+        entries.sort_by_cached_key(|entry| options.output_path(entry));
+    }
+    entries
+}
+
+/// About how much memory an entry takes while it waits.
+fn memory_for(entry: &Entry<'_>, options: &ExtractOptions, hold_limit: u64) -> u64 {
+    match entry.blob().size {
+        Some(size) if options.convert => size.saturating_mul(CONVERSION_GROWTH),
+        Some(size) => size.min(hold_limit),
+        None => hold_limit,
+    }
+}
+
+fn prepare(
     reader: &mut Reader<'_>,
-) -> Result<u64> {
-    let size = match &body {
-        Body::Plain(Verified::Held(content)) => content.len() as u64,
-        Body::Plain(Verified::Large { size }) | Body::Converted(_, size) => *size,
-    };
-    tar.append(path, size, |out| match body {
-        Body::Plain(Verified::Held(content)) => Ok(out.write_all(&content)?),
-        Body::Plain(Verified::Large { .. }) => {
-            let streamed = reader.stream(&entry.blob(), &mut |piece| Ok(out.write_all(piece)?));
-            streamed.map(drop).map_err(|error| entry.blame(error))
+    entry: &Entry<'_>,
+    options: &ExtractOptions,
+    plan: &Plan,
+) -> Result<Prepared> {
+    let path = options.output_path(entry);
+    if !options.convert {
+        let content = reader.verify(&entry.blob())?;
+        let size = content.size();
+        let body = Body::Original(content);
+        let file = OutputFile { path, body };
+        return Ok(Prepared::Plain(Member { file, size }));
+    }
+
+    let mut remarks = Box::default();
+    let mut members = Vec::new();
+    for file in content::files_for(reader, entry, path, plan, &mut remarks)? {
+        let size = file.body.size()?;
+        members.push(Member { file, size });
+    }
+    Ok(Prepared::Converting { members, remarks })
+}
+
+/// The writing end.
+struct Stream<'a, W> {
+    tar: Tar<W>,
+    /// Decodes the files that were too large to wait in memory.
+    reader: Reader<'a>,
+    report: Report,
+}
+
+impl<W: Write> Stream<'_, W> {
+    /// An entry that could not be prepared is left out, and the stream goes on.
+    fn append_entry(&mut self, entry: &Entry<'_>, prepared: Result<Prepared>) -> Result<()> {
+        match prepared {
+            Ok(Prepared::Plain(member)) => self.append(entry, &member)?,
+            Ok(Prepared::Converting { members, remarks }) => {
+                self.report.merge(*remarks);
+                for member in members {
+                    self.append(entry, &member)?;
+                }
+            }
+            Err(failure) => self.report.failures.push(entry.blame(failure)),
         }
-        Body::Converted(converted, _) => converted.write_to(out),
-    })?;
-    Ok(size)
+        Ok(())
+    }
+
+    fn append(&mut self, entry: &Entry<'_>, member: &Member) -> Result<()> {
+        let write_body = |out: &mut W| match &member.file.body {
+            Body::Converted(converted) => converted.write_to(out),
+            Body::Original(Verified::Held(content)) => Ok(out.write_all(content)?),
+            Body::Original(large) => self
+                .reader
+                .write_verified(&entry.blob(), large, out)
+                .map_err(|error| entry.blame(error)),
+        };
+        self.tar
+            .append(&member.file.path, member.size, write_body)?;
+        self.report.count(member.size);
+        Ok(())
+    }
 }

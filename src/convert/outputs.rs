@@ -1,0 +1,178 @@
+//! What a converter gives: a list of named outputs, and warnings.
+
+use std::fmt;
+use std::io::Write;
+
+use super::params::Params;
+use crate::error::{Error, Result, error};
+use crate::name;
+use crate::text::counted;
+
+/// All that one file converts to.
+#[derive(Debug)]
+pub struct Conversion {
+    /// No two may have one name.
+    pub outputs: Vec<Output>,
+    /// What was lost on the way. Whoever knows the file's name adds it.
+    pub warnings: Vec<Error>,
+}
+
+#[derive(Debug)]
+pub struct Output {
+    /// The part of the source that this holds, as it is put in the name: `sounds/12` of `x.bnk`
+    /// becomes `x.bnk.sounds/12.ogg`. None if this stands for the whole source.
+    pub part: Option<String>,
+    pub converted: Converted,
+}
+
+impl Conversion {
+    /// One output that stands for the whole source, and no warning yet.
+    pub fn whole(converted: Converted) -> Self {
+        let output = Output {
+            part: None,
+            converted,
+        };
+        Self {
+            outputs: vec![output],
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Whether an output takes the place of the source. If none does, they go beside it.
+    pub fn replaces_source(&self) -> bool {
+        self.outputs.iter().any(Output::is_whole)
+    }
+
+    /// What can go to a single file or stream. The parts cannot, and earn a warning.
+    pub fn into_single(self) -> Single {
+        let mut single = Single {
+            whole: None,
+            warnings: self.warnings,
+        };
+        let mut parts = 0;
+        for output in self.outputs {
+            if output.is_whole() {
+                single.whole = Some(output.converted);
+            } else {
+                parts += 1;
+            }
+        }
+        if parts > 0 {
+            let parts = counted(parts, "converted part");
+            let left_out = error!(Unsupported, "only a folder can take its {parts}");
+            single.warnings.push(left_out);
+        }
+        single
+    }
+}
+
+/// See [`Conversion::into_single`].
+pub struct Single {
+    pub whole: Option<Converted>,
+    pub warnings: Vec<Error>,
+}
+
+impl Output {
+    fn is_whole(&self) -> bool {
+        self.part.is_none()
+    }
+
+    /// The path of this output: all of the source's, then the part, then the new extension.
+    pub fn path_for(&self, source: &[u8]) -> Result<Vec<u8>> {
+        let extension = self.converted.extension.as_bytes();
+        let Some(part) = &self.part else {
+            return Ok([source, extension].join(&b'.'));
+        };
+        // A part's name may come from the file, and no plan has seen it.
+        let path = [source, part.as_bytes(), extension].join(&b'.');
+        name::check(&path)?;
+        Ok(path)
+    }
+}
+
+/// A converted file, ready to be written.
+pub struct Converted {
+    extension: &'static str,
+    body: Body,
+}
+
+enum Body {
+    Bytes(Vec<u8>),
+    /// Its JSON can be gigabytes, so it is made while it is written.
+    Params(Box<Params>),
+}
+
+impl Converted {
+    pub(crate) fn from_bytes(extension: &'static str, bytes: Vec<u8>) -> Self {
+        Self {
+            extension,
+            body: Body::Bytes(bytes),
+        }
+    }
+
+    pub(super) fn from_params(params: Params) -> Self {
+        Self {
+            extension: "json",
+            body: Body::Params(Box::new(params)),
+        }
+    }
+
+    /// What to add to the file's name, without the dot: `json`, `png` or `glb`.
+    pub fn extension(&self) -> &'static str {
+        self.extension
+    }
+
+    /// Writes the converted file. Only `out` can make this fail.
+    pub fn write_to(&self, mut out: impl Write) -> Result<()> {
+        match &self.body {
+            Body::Bytes(bytes) => Ok(out.write_all(bytes)?),
+            Body::Params(params) => params.write(false, &mut out),
+        }
+    }
+}
+
+impl fmt::Debug for Converted {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Converted")
+            .field("extension", &self.extension)
+            .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::ErrorKind;
+
+    fn part(name: &str) -> Output {
+        Output {
+            part: Some(name.to_owned()),
+            converted: Converted::from_bytes("ogg", Vec::new()),
+        }
+    }
+
+    #[test]
+    fn a_part_is_named_after_its_source_and_cannot_lead_out_of_the_folder() {
+        let path = part("sounds/12").path_for(b"a/x.bnk").unwrap();
+        assert_eq!(path, b"a/x.bnk.sounds/12.ogg");
+
+        let error = part("sounds/../../12").path_for(b"x.bnk").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::UnsafeName);
+    }
+
+    #[test]
+    fn a_single_stream_takes_the_whole_and_warns_of_the_parts() {
+        let mut conversion = Conversion::whole(Converted::from_bytes("json", Vec::new()));
+        conversion.outputs.extend([part("1"), part("2")]);
+        conversion.warnings.push(error!(Unsupported, "clipped"));
+
+        let single = conversion.into_single();
+
+        assert_eq!(single.whole.unwrap().extension(), "json");
+        let warnings: Vec<_> = single.warnings.iter().map(Error::message).collect();
+        assert_eq!(
+            warnings,
+            ["clipped", "only a folder can take its 2 converted parts"]
+        );
+    }
+}

@@ -1,0 +1,65 @@
+//! The settings of an extraction.
+
+use crate::archive::Entry;
+use crate::name;
+use crate::ops::OnProgress;
+
+/// How to [extract](crate::Archive::extract).
+#[derive(Debug, Clone, Default)]
+pub struct ExtractOptions {
+    pub(super) flatten: bool,
+    pub(super) update: bool,
+    pub(super) convert: bool,
+    pub(crate) on_progress: OnProgress,
+}
+
+impl ExtractOptions {
+    /// Every file under its full path, as it is in the archive.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Drops the folders from each path. Of two files with one name, the second fails.
+    #[must_use]
+    pub fn flatten(self, flatten: bool) -> Self {
+        Self { flatten, ..self }
+    }
+
+    /// Leaves alone each file whose content is already right.
+    #[must_use]
+    pub fn update(self, update: bool) -> Self {
+        Self { update, ..self }
+    }
+
+    /// [Converts](crate::convert()) the files that have a converter, and adds the new extension to their names.
+    #[must_use]
+    pub fn convert(self, convert: bool) -> Self {
+        Self { convert, ..self }
+    }
+
+    /// Calls this from the working threads with the bytes done and the bytes in all.
+    #[must_use]
+    pub fn on_progress(self, callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
+        Self {
+            on_progress: OnProgress::new(callback),
+            ..self
+        }
+    }
+
+    /// Replaces the content of `path` with where an entry goes, before any conversion.
+    pub(super) fn output_path_into(&self, entry: &Entry<'_>, path: &mut Vec<u8>) {
+        entry.path_into(path);
+        // An unsafe path is kept whole, so that it is refused here as anywhere else.
+        if self.flatten && name::check(path).is_ok() {
+            let (_, file_name) = name::split(path);
+            let folders_length = path.len() - file_name.len();
+            path.drain(..folders_length);
+        }
+    }
+
+    pub(super) fn output_path(&self, entry: &Entry<'_>) -> Vec<u8> {
+        let mut path = Vec::new();
+        self.output_path_into(entry, &mut path);
+        path
+    }
+}
