@@ -28,12 +28,6 @@ impl Archive {
         }
     }
 
-    /// The former name of [`Self::get`].
-    #[allow(dead_code)]
-    pub(crate) fn find_by_hash(&self, path: &[u8]) -> Option<Entry<'_>> {
-        self.get(path)
-    }
-
     fn scan(&self, path: &[u8]) -> Scan {
         // Searching a catalog is quicker than any pass.
         if self.catalog.get().is_some() {
