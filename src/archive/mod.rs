@@ -161,15 +161,6 @@ impl Archive {
         }
     }
 
-    /// For callers that do not use [`Self::unseal`] yet.
-    #[allow(dead_code)]
-    pub(crate) fn vpk(&self) -> Option<&Vpk> {
-        match &self.format {
-            Format::Install(_) => None,
-            Format::Vpk(vpk) => Some(vpk),
-        }
-    }
-
     pub(crate) fn encryption(&self) -> Encryption {
         match &self.format {
             Format::Install(_) => Encryption::NotInFormat,
@@ -179,7 +170,6 @@ impl Archive {
     }
 
     /// Decrypts and authenticates a blob's bytes in place. Does nothing to a blob without a seal.
-    #[allow(dead_code)]
     pub(crate) fn unseal(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
         match &self.format {
             Format::Install(_) => Ok(()),
