@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::args::{self, OldOptions, PatternArgs, SourceOptions};
 use super::open::{self, Opener};
-use super::output::{Lines, json_line};
+use super::output::{Ending, Lines, json_line};
 use super::session::{Session, Status};
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::{self, Change, ChangeKind, Diff, Total, Totals};
@@ -66,7 +66,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 }
 
 fn print_changes(diff: &Diff<'_>, args: &Args) -> Result<()> {
-    let mut lines = Lines::new(false);
+    let mut lines = Lines::new(Ending::Newline);
     for change in diff.changes() {
         if args.json {
             json_line(&mut lines.out, &JsonChange::new(&change))?;

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::args::{self, OldOptions, PatternArgs, SourceArgs};
 use super::open::{self, Opener};
-use super::output::{Lines, write_to};
+use super::output::{Ending, Lines, write_to};
 use super::session::{Session, Status};
 use crate::archive::{Archive, Entry};
 use crate::ops::compare::{self, Comparable};
@@ -174,16 +174,17 @@ fn dry_run(
     options: &ExtractOptions,
     session: &Session,
 ) -> Result<()> {
-    let (report, paths) = archive.rehearse(entries, folder, options)?;
-    session.fail_each(&report.failures);
+    let rehearsal = archive.dry_run(entries, folder, options)?;
+    session.warn_each(&rehearsal.report.warnings);
+    session.fail_each(&rehearsal.report.failures);
     session.end_progress();
 
-    let mut lines = Lines::new(false);
-    for path in &paths {
+    let mut lines = Lines::new(Ending::Newline);
+    for path in &rehearsal.paths {
         lines.write("", path)?;
     }
     lines.finish()?;
 
-    session.sum_up("would extract", &report);
+    session.sum_up("would extract", &rehearsal.report);
     Ok(())
 }

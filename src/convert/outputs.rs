@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::Write;
 
-use super::params::Params;
+use super::params::{Layout, Params};
 use crate::error::{Error, Result, error};
 use crate::name;
 use crate::text::counted;
@@ -126,7 +126,7 @@ impl Converted {
     pub fn write_to(&self, mut out: impl Write) -> Result<()> {
         match &self.body {
             Body::Bytes(bytes) => Ok(out.write_all(bytes)?),
-            Body::Params(params) => params.write(false, &mut out),
+            Body::Params(params) => params.write_json(Layout::Compact, &mut out),
         }
     }
 }

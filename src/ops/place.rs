@@ -238,35 +238,3 @@ impl Write for LazyFile<'_, '_> {
         Ok(())
     }
 }
-
-/// [`Accepted::by_verdict`] as a pair of the free and the twins. Refusals go into `report`.
-pub fn by_verdict<T>(
-    outputs: impl IntoIterator<Item = T>,
-    verdicts: Vec<Verdict>,
-    blame: impl Fn(&T, Error) -> Error,
-    report: &mut Report,
-) -> (Vec<T>, Vec<T>) {
-    let accepted = Accepted::by_verdict(outputs, verdicts, |output, refusal| {
-        report.failures.push(blame(&output, refusal));
-    });
-    (accepted.free, accepted.twins)
-}
-
-/// [`Placement::run`] with its fields as arguments.
-pub fn place_all<T: Sync, S>(
-    (destination, threads): (Option<&Destination>, Threads),
-    (free, twins): (&[T], &[T]),
-    weight: impl Fn(&T) -> u64 + Sync,
-    state: impl Fn() -> S + Sync,
-    work: impl Fn(&mut S, &mut Placer<'_>, &T) -> Result<()> + Sync,
-    report: Report,
-) -> Report {
-    let placement = Placement {
-        destination,
-        threads,
-        free,
-        twins,
-        report,
-    };
-    placement.run(weight, state, work)
-}

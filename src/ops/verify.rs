@@ -1,13 +1,13 @@
 //! Checks everything that can be checked, and writes nothing.
 
-use super::place::{Placer, place_all};
+use super::place::{Placement, Placer};
 use super::report::Progress;
 use super::{OnProgress, Report};
 use crate::archive::{Archive, BlobTrailer, Duplicate, Entry};
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::format::Blob;
 use crate::name;
-use crate::read::{self, Reader, Readers, trailer};
+use crate::read::{self, Reader, Readers, Usable, trailer};
 use crate::select::{Patterns, Selection};
 
 /// A check whose files are chosen, so that a caller can speak of them before the long part.
@@ -74,7 +74,10 @@ fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgres
         .filter(|duplicate| is_among(entries, &duplicate.shown))
         .collect();
     let hidden = duplicates.iter().map(|duplicate| &duplicate.hidden);
-    let (mut usable, mut failures) = read::with_usable_volumes(entries.iter().chain(hidden));
+    let Usable {
+        entries: mut usable,
+        mut failures,
+    } = Usable::among(entries.iter().chain(hidden));
     read::sort_by_position(&mut usable);
 
     let readers = Readers::new(archive);
@@ -100,14 +103,14 @@ fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgres
         failures,
         ..Report::default()
     };
-    place_all(
-        (None, archive.threads),
-        (&usable, &[]),
-        |entry| entry.weight(),
-        || readers.reader(),
-        check,
+    let placement = Placement {
+        destination: None,
+        threads: archive.threads,
+        free: &usable,
+        twins: &[],
         report,
-    )
+    };
+    placement.run(|entry| entry.weight(), || readers.reader(), check)
 }
 
 fn is_among(sorted: &[Entry<'_>], entry: &Entry<'_>) -> bool {

@@ -88,20 +88,6 @@ impl Threads {
         InOrder::new(self, items, weight)
     }
 
-    pub fn ordered<'a, T: Sync, S, R: Send>(
-        self,
-        items: &'a [T],
-        budget: u64,
-        weight: impl Fn(&T) -> u64 + Sync,
-        state: impl Fn() -> S + Sync,
-        produce: impl Fn(&mut S, &'a T) -> R + Sync,
-        consume: impl FnMut(&'a T, R) -> crate::error::Result<()>,
-    ) -> crate::error::Result<()> {
-        self.in_order(items, weight)
-            .within(budget)
-            .run_with(state, produce, consume)
-    }
-
     /// Runs `main` on this thread and `side` on another, if there is another.
     pub fn join<A, B: Send>(
         self,

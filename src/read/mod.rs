@@ -12,5 +12,5 @@ pub mod trailer;
 mod volume;
 
 pub use decode::copy;
-pub use prepare::{Usable, sort_by_position, with_usable_volumes};
+pub use prepare::{Usable, sort_by_position};
 pub use reader::{Reader, Readers, Verified};

@@ -55,14 +55,6 @@ impl<'e, 'a> Usable<'e, 'a> {
     }
 }
 
-/// [`Usable::among`] as a pair.
-pub fn with_usable_volumes<'e, 'a>(
-    entries: impl IntoIterator<Item = &'e Entry<'a>>,
-) -> (Vec<&'e Entry<'a>>, Vec<Error>) {
-    let usable = Usable::among(entries);
-    (usable.entries, usable.failures)
-}
-
 /// Sorts entries so that each volume is read from front to back.
 pub fn sort_by_position(entries: &mut [&Entry<'_>]) {
     entries.sort_by_cached_key(|entry| {

@@ -79,12 +79,6 @@ impl Patterns {
             unmatched,
         })
     }
-
-    /// The fields of [`select_from`](Self::select_from), as a pair.
-    pub(crate) fn apply(&self, paths: &impl Paths) -> Result<(Vec<usize>, Vec<Error>)> {
-        let selected = self.select_from(paths)?;
-        Ok((selected.positions, selected.unmatched))
-    }
 }
 
 /// What [`Patterns::select_from`] found.

@@ -91,7 +91,7 @@ fn print_volumes(entries: &[Entry<'_>], ending: Ending) -> Result<()> {
         }
     }
 
-    let mut lines = Lines::ended_by(ending);
+    let mut lines = Lines::new(ending);
     for name in names {
         lines.write("", name)?;
     }

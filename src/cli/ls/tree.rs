@@ -28,7 +28,7 @@ const LAST_IN_FOLDER: Strokes = Strokes {
 
 pub fn print(entries: &[Entry<'_>]) -> Result<()> {
     let paths: Vec<_> = entries.iter().map(Entry::path_bytes).collect();
-    let mut lines = Lines::ended_by(Ending::Newline);
+    let mut lines = Lines::new(Ending::Newline);
     draw_folder(&paths, 0, "", &mut lines)?;
     Ok(lines.finish()?)
 }

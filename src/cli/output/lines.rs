@@ -48,11 +48,7 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn new(nul: bool) -> Self {
-        Self::ended_by(if nul { Ending::Nul } else { Ending::Newline })
-    }
-
-    pub fn ended_by(ending: Ending) -> Self {
+    pub fn new(ending: Ending) -> Self {
         Self {
             out: stdout(),
             ending,

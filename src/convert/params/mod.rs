@@ -99,11 +99,6 @@ impl Params {
         json::Writer::new(&self.document, around, layout, out).document(self.table.value)
     }
 
-    /// [`write_json`](Self::write_json), indented if `pretty`.
-    pub fn write(&self, pretty: bool, out: &mut dyn Write) -> Result<()> {
-        self.write_json(Layout::indented_if(pretty), out)
-    }
-
     /// The containers that each entry lies in.
     fn around_items(&self) -> Vec<NodeId> {
         let mut around = self.table.around.clone();

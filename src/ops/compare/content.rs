@@ -6,7 +6,7 @@ use crate::archive::Entry;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::format::Checksum;
 use crate::parallel::Threads;
-use crate::read::{self, Reader, Readers};
+use crate::read::{Reader, Readers, Usable};
 use crate::text::counted;
 
 /// A file on both sides whose records cannot tell whether it changed.
@@ -170,8 +170,7 @@ impl<'a> Tally<'a> {
 
     fn finish(mut self) -> Settled {
         for entries in [&self.old_without_volume, &self.new_without_volume] {
-            let (_, missing_volumes) = read::with_usable_volumes(entries);
-            for missing in missing_volumes {
+            for missing in Usable::among(entries).failures {
                 let need = "the two sides have no checksum in common, so content is needed";
                 self.settled.failures.push(missing.during(need));
             }

@@ -62,17 +62,6 @@ impl Archive {
         Ok(to_folder::dry_run(planned, destination.as_ref()))
     }
 
-    /// [`dry_run`](Self::dry_run) as a pair.
-    pub(crate) fn rehearse(
-        &self,
-        entries: &[Entry<'_>],
-        folder: Option<&Path>,
-        options: &ExtractOptions,
-    ) -> Result<(Report, Vec<Vec<u8>>)> {
-        let dry_run = self.dry_run(entries, folder, options)?;
-        Ok((dry_run.report, dry_run.paths))
-    }
-
     /// Streams `entries` as a tar archive in path order. An error means that the stream is not whole.
     pub(crate) fn extract_tar(
         &self,

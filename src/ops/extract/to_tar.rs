@@ -48,10 +48,8 @@ pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
     };
 
     let weight = |entry: &&Entry<'_>| memory_for(entry, options, readers.hold_limit);
-    let streamed = planned.archive.threads.ordered(
-        &entries,
-        WAITING_BUDGET,
-        weight,
+    let work = planned.archive.threads.in_order(&entries, weight);
+    let streamed = work.within(WAITING_BUDGET).run_with(
         || readers.reader(),
         |reader, entry| prepare(reader, entry, options, &planned.plan),
         |entry, prepared| {

@@ -12,7 +12,7 @@ use scan::Scan;
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result};
-use crate::read::{self, Reader, Readers};
+use crate::read::{Reader, Readers, Usable};
 
 /// The most that is kept of one file's lines. A file with more is decoded again when its turn comes.
 const KEPT_PER_FILE: usize = 1 << 20;
@@ -40,8 +40,8 @@ pub fn run(
     wanted: Wanted,
     report: &mut dyn FnMut(Event<'_>) -> Result<()>,
 ) -> Result<()> {
-    let (entries, missing) = read::with_usable_volumes(entries);
-    for error in missing {
+    let Usable { entries, failures } = Usable::among(entries);
+    for error in failures {
         report(Event::Failure(error))?;
     }
 

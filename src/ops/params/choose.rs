@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::convert::params::{Item, Params};
 use crate::error::{Error, Result, error, require};
 use crate::merge::merge;
-use crate::select::{Paths, Patterns};
+use crate::select::{Paths, Patterns, Selected};
 
 /// Which entries are wanted. An empty list rules nothing out.
 #[derive(Debug)]
@@ -148,7 +148,10 @@ fn choose_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<Chosen<T
     } else {
         Patterns::any_of(names)
     };
-    let (positions, unmatched) = patterns.apply(&Names(all))?;
+    let Selected {
+        positions,
+        unmatched,
+    } = patterns.select_from(&Names(all))?;
     let entries = positions.iter().map(|&position| all[position]).collect();
     Ok(Chosen { entries, unmatched })
 }

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use crate::convert::params::{Item, Layout};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::ops::Report;
-use crate::ops::place::{Placer, by_verdict, place_all};
+use crate::ops::place::{Accepted, Placement, Placer};
 use crate::parallel::Threads;
 use crate::sink::{Destination, Plan};
 
@@ -21,18 +21,19 @@ pub fn split(
 ) -> Result<Report> {
     let mut report = Report::default();
     let (_, verdicts) = Plan::new(items.len(), |item, path| *path = path_of(&items[item]));
-    let blame = |item: &&Item<'_>, error: Error| error.about(path_of(item));
-    let (free, twins) = by_verdict(items, verdicts, blame, &mut report);
+    let accepted = Accepted::by_verdict(items, verdicts, |item, refusal| {
+        report.failures.push(refusal.about(path_of(item)));
+    });
 
     let destination = Destination::create(folder)?;
-    Ok(place_all(
-        (Some(&destination), threads),
-        (&free, &twins),
-        |_| 0,
-        || (),
-        |(), placer, item| place(item, layout, placer),
+    let placement = Placement {
+        destination: Some(&destination),
+        threads,
+        free: &accepted.free,
+        twins: &accepted.twins,
         report,
-    ))
+    };
+    Ok(placement.run(|_| 0, || (), |(), placer, item| place(item, layout, placer)))
 }
 
 fn place(item: &Item<'_>, layout: Layout, placer: &mut Placer<'_>) -> Result<()> {
