@@ -2,12 +2,19 @@
 
 use std::cmp::Ordering;
 
+/// Which of the two sequences has an item.
+pub enum Merged<A, B> {
+    Left(A),
+    Right(B),
+    Both(A, B),
+}
+
 /// Yields each item in order, together with its equal from the other sequence if there is one.
 pub fn merge<A, B>(
     left: impl IntoIterator<Item = A>,
     right: impl IntoIterator<Item = B>,
     mut order: impl FnMut(&A, &B) -> Ordering,
-) -> impl Iterator<Item = (Option<A>, Option<B>)> {
+) -> impl Iterator<Item = Merged<A, B>> {
     let mut left = left.into_iter().peekable();
     let mut right = right.into_iter().peekable();
 
@@ -19,9 +26,9 @@ pub fn merge<A, B>(
             (None, None) => return None,
         };
         match next {
-            Ordering::Less => Some((left.next(), None)),
-            Ordering::Equal => Some((left.next(), right.next())),
-            Ordering::Greater => Some((None, right.next())),
+            Ordering::Less => Some(Merged::Left(left.next()?)),
+            Ordering::Equal => Some(Merged::Both(left.next()?, right.next()?)),
+            Ordering::Greater => Some(Merged::Right(right.next()?)),
         }
     })
 }

@@ -19,11 +19,23 @@ pub fn is_separator(byte: &u8) -> bool {
     matches!(byte, b'/' | b'\\')
 }
 
-/// Splits a `/`-separated path into its folder, which may be empty, and its last name.
-pub fn split(path: &[u8]) -> (&[u8], &[u8]) {
+/// A `/`-separated path, cut at its last slash.
+pub struct Split<'a> {
+    /// Empty at the top.
+    pub folder: &'a [u8],
+    pub name: &'a [u8],
+}
+
+pub fn split(path: &[u8]) -> Split<'_> {
     match memchr::memrchr(b'/', path) {
-        Some(slash) => (&path[..slash], &path[slash + 1..]),
-        None => (&[], path),
+        Some(slash) => Split {
+            folder: &path[..slash],
+            name: &path[slash + 1..],
+        },
+        None => Split {
+            folder: &[],
+            name: path,
+        },
     }
 }
 

@@ -62,7 +62,7 @@ pub fn find<'a>(
     paths: &[Vec<u8>],
     session: &Session,
 ) -> Result<Vec<Entry<'a>>> {
-    let lookups = archive.find_each(paths)?;
+    let lookups = archive.find_each(paths);
     session.report_findings(archive);
 
     let mut entries = Vec::new();

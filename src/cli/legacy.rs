@@ -143,7 +143,7 @@ fn list(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
         ls::print_paths(&entries, "/", Ending::Newline)?;
     }
     if let Some(regex) = regex {
-        entries.retain(|entry| regex.is_match(name::split(&entry.path_bytes()).1));
+        entries.retain(|entry| regex.is_match(name::split(&entry.path_bytes()).name));
         output::print(format!("Found {} matching files:\n", entries.len()))?;
         ls::print_paths(&entries, "", Ending::Newline)?;
     }

@@ -38,7 +38,7 @@ impl<'a> Wanted<'a> {
         self.roles.insert(folded, Role::NamedBy { pattern });
 
         // In a long list most paths are in a folder whose way is known already.
-        let (parent, _) = name::split(folded);
+        let parent = name::split(folded).folder;
         if !self.roles.contains_key(parent) {
             // Without the bound, a pattern of many slashes would take quadratic time.
             for folder in name::ancestors(folded).take(MAX_DEPTH) {

@@ -22,13 +22,13 @@ impl Archive {
     /// # Ok::<(), depack::Error>(())
     /// ```
     pub fn find(&self, path: impl AsRef<[u8]>) -> Result<Entry<'_>> {
-        self.find_each(&[path.as_ref().to_vec()])?.remove(0)
+        self.find_each(&[path.as_ref().to_vec()]).remove(0)
     }
 
     /// Looks up several files at the cost of one. Each path has a result of its own.
-    pub(crate) fn find_each(&self, paths: &[Vec<u8>]) -> Result<Vec<Result<Entry<'_>>>> {
+    pub(crate) fn find_each(&self, paths: &[Vec<u8>]) -> Vec<Result<Entry<'_>>> {
         if let Some(entries) = self.get_all(paths) {
-            return Ok(entries.into_iter().map(Ok).collect());
+            return entries.into_iter().map(Ok).collect();
         }
 
         let patterns = Pattern::each(paths);
@@ -49,7 +49,7 @@ impl Archive {
                 None => Err(misses.error_for(path)),
             });
         }
-        Ok(results)
+        results
     }
 
     /// `path` matched something, and `files` are the files that it names.

@@ -80,13 +80,13 @@ fn suggestions(pattern: &[u8], paths: &impl Paths) -> Vec<String> {
 /// The nearest of all files, and of the folders that are as deep as `wanted`. The best is first.
 fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
     let depth = name::ancestors(wanted).count();
-    let (_, wanted_name) = name::split(wanted);
+    let wanted_name = name::split(wanted).name;
     let mut best = Vec::new();
     let mut last_folder = Vec::new();
 
     for_each_folded(paths, |position, path| {
         // The right name in another folder is about as near as one typing slip.
-        let (_, file_name) = name::split(path);
+        let file_name = name::split(path).name;
         let by_name = distance(wanted_name, file_name) + ONE_SLIP;
         let file = Candidate {
             distance: distance(wanted, path).min(by_name),

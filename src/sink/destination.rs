@@ -72,7 +72,7 @@ impl Destination {
 
     /// Opens the last name of `path` in `parent`.
     fn open_child(&self, parent: &Folder, path: &[u8], if_absent: IfAbsent) -> Result<Folder> {
-        let (_, name) = name::split(path);
+        let name = name::split(path).name;
         let name = name::to_os(name);
         let may_create = if_absent == IfAbsent::Create && !self.read_only;
         let explain = |cause| explain_unopened(cause, parent, &name, path);
@@ -149,7 +149,10 @@ pub struct Existing {
 impl Writer<'_> {
     pub fn create(&mut self, path: &[u8]) -> Result<Staged> {
         let path = name::storable(path);
-        let (folder_path, file_name) = name::split(&path);
+        let name::Split {
+            folder: folder_path,
+            name: file_name,
+        } = name::split(&path);
         let folder = self.enter(folder_path, IfAbsent::Create)?;
         Staged::new(folder, name::to_os(file_name).into_owned())
     }
@@ -176,7 +179,10 @@ impl Writer<'_> {
         ask: impl Fn(&Folder, &OsStr) -> io::Result<T>,
     ) -> Option<T> {
         let path = name::storable(path);
-        let (folder_path, file_name) = name::split(&path);
+        let name::Split {
+            folder: folder_path,
+            name: file_name,
+        } = name::split(&path);
         let folder = self.enter(folder_path, IfAbsent::Fail).ok()?;
         ask(&folder, &name::to_os(file_name)).ok()
     }

@@ -6,7 +6,7 @@ use super::document::Document;
 use super::graph::{NodeId, Pair, Value};
 use super::json::{self, Layout};
 use crate::error::Result;
-use crate::merge::merge;
+use crate::merge::{Merged, merge};
 use crate::text::Escaped;
 
 const ABSENT: &[u8] = b"(absent)";
@@ -116,16 +116,16 @@ impl<'a> Differ<'a> {
         let after = self.new.document;
         let value = |&[_, value]: &Pair| value;
 
-        for (old, new) in merge(old, new, |old, new| before.key(old).cmp(after.key(new))) {
-            let key = match (old, new) {
-                (Some(pair), _) => before.key(pair),
-                (None, Some(pair)) => after.key(pair),
-                (None, None) => continue,
+        for sides in merge(old, new, |old, new| before.key(old).cmp(after.key(new))) {
+            let key = match sides {
+                Merged::Left(old) | Merged::Both(old, _) => before.key(old),
+                Merged::Right(new) => after.key(new),
             };
             self.path.push(Step::Key(key));
-            match (old.map(value), new.map(value)) {
-                (Some(old), Some(new)) => self.compare(old, new)?,
-                (old, new) => self.report(old, new)?,
+            match sides {
+                Merged::Both(old, new) => self.compare(value(old), value(new))?,
+                Merged::Left(old) => self.report(Some(value(old)), None)?,
+                Merged::Right(new) => self.report(None, Some(value(new)))?,
             }
             self.path.pop();
         }

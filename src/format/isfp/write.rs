@@ -96,15 +96,14 @@ fn paths_by_id<'a>(files: &[Packed<'a>]) -> Result<Paths<'a>> {
 }
 
 fn last_name(path: &[u8]) -> &[u8] {
-    let (_, name) = name::split(path);
-    name
+    name::split(path).name
 }
 
 /// Writes the name records, and behind them their texts.
 fn write_names(out: &mut Output, paths: &Paths<'_>) {
     let mut text_at = out.bytes.len() + paths.len() * NAME_WIDTH;
     for (&id, path) in paths {
-        let (folder, name) = name::split(path);
+        let name::Split { folder, name } = name::split(path);
         let length_with_nul = name.len() + 1;
         let distance_to_text = text_at - out.bytes.len();
         let parent = if folder.is_empty() {

@@ -1,7 +1,7 @@
 //! The paths of both sides together, so that a pattern means the same on each.
 
 use super::side::{File, Side};
-use crate::merge::merge;
+use crate::merge::{Merged, merge};
 use crate::select::Paths;
 
 pub struct Union<'a> {
@@ -56,10 +56,9 @@ impl<'a> Union<'a> {
         let mut places = Vec::new();
         for positions in merge(0..old.count() as u32, 0..new.count() as u32, by_path) {
             match positions {
-                (Some(old), Some(new)) => places.push(Place::Both { old, new }),
-                (Some(old), None) => places.push(Place::OnlyOld(old)),
-                (None, Some(new)) => places.push(Place::OnlyNew(new)),
-                (None, None) => {}
+                Merged::Both(old, new) => places.push(Place::Both { old, new }),
+                Merged::Left(old) => places.push(Place::OnlyOld(old)),
+                Merged::Right(new) => places.push(Place::OnlyNew(new)),
             }
         }
         Self { old, new, places }

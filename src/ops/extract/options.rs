@@ -51,7 +51,7 @@ impl ExtractOptions {
         entry.path_into(path);
         // An unsafe path is kept whole, so that it is refused here as anywhere else.
         if self.flatten && name::check(path).is_ok() {
-            let (_, file_name) = name::split(path);
+            let file_name = name::split(path).name;
             let folders_length = path.len() - file_name.len();
             path.drain(..folders_length);
         }

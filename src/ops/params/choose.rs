@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::convert::params::{Item, Params};
 use crate::error::{Error, Result, error, require};
-use crate::merge::merge;
+use crate::merge::{Merged, merge};
 use crate::select::{Paths, Patterns, Selected};
 
 /// Which entries are wanted. An empty list rules nothing out.
@@ -72,10 +72,9 @@ pub fn choose_versions<'a>(
     let mut all = Vec::new();
     for sides in merge(old.items(), new.items(), |old, new| old.name.cmp(new.name)) {
         match sides {
-            (Some(old), Some(new)) => all.push(Versions::Both { old, new }),
-            (Some(old), None) => all.push(Versions::Removed(old)),
-            (None, Some(new)) => all.push(Versions::Added(new)),
-            (None, None) => {}
+            Merged::Both(old, new) => all.push(Versions::Both { old, new }),
+            Merged::Left(old) => all.push(Versions::Removed(old)),
+            Merged::Right(new) => all.push(Versions::Added(new)),
         }
     }
     apply(filter, &all)
