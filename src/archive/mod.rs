@@ -6,6 +6,7 @@
 mod description;
 mod dump;
 mod entry;
+pub(crate) mod idle;
 mod install;
 mod integrity;
 mod lookup;
@@ -26,12 +27,14 @@ use crate::error::{Error, Result};
 use crate::format::{Blob, Findings};
 use crate::parallel::Threads;
 use crate::source::Contents;
+use idle::IdleVolumes;
 use install::Install;
 use vpk::Vpk;
 
 /// A game install or a `.vpk`, opened for reading. It can be shared between threads.
 ///
-/// Indexes are memory-mapped, so they must not be rewritten in place while this exists.
+/// Indexes are memory-mapped, so they must not be rewritten in place while this exists. Up to eight
+/// volumes stay open after [`Entry::read`], until this is dropped.
 pub struct Archive {
     format: Format,
     /// The bytes that hold the names and records: each index, or a `.vpk`'s entry table.
@@ -40,6 +43,7 @@ pub struct Archive {
     /// What came up while opening.
     findings: Findings,
     catalog: OnceLock<Cataloged>,
+    pub(crate) idle_volumes: IdleVolumes,
 }
 
 enum Format {

@@ -95,6 +95,7 @@ impl OpenOptions {
             threads: Threads::new(self.threads),
             findings,
             catalog: OnceLock::new(),
+            idle_volumes: Default::default(),
         })
     }
 }

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use super::reader::{Reader, Readers};
+use super::volume::LastVolume;
 use crate::archive::Entry;
 use crate::error::Result;
 use crate::format::Blob;
@@ -34,6 +35,12 @@ impl Entry<'_> {
     fn with_reader<T>(&self, read: impl FnOnce(&mut Reader<'_>, &Blob) -> Result<T>) -> Result<T> {
         let readers = Readers::new(self.archive);
         let mut reader = readers.reader();
-        read(&mut reader, &self.blob()).map_err(|error| self.blame(error))
+        let blob = self.blob();
+        reader.volume = LastVolume::resume(self.archive, &blob);
+
+        // After a failure the volume is closed, so that the next read sees a repaired one.
+        let value = read(&mut reader, &blob).map_err(|error| self.blame(error))?;
+        reader.volume.suspend(self.archive);
+        Ok(value)
     }
 }

@@ -8,6 +8,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use super::pieces::piece_size;
 use crate::archive::Archive;
+use crate::archive::idle::IdleVolume;
 use crate::error::{Error, Result, error};
 use crate::format::Blob;
 use crate::text::Escaped;
@@ -79,6 +80,30 @@ impl Volume {
 pub struct LastVolume(Option<Volume>);
 
 impl LastVolume {
+    /// Starts with the volume of `blob`, if the archive has it open from an earlier read.
+    pub fn resume(archive: &Archive, blob: &Blob) -> Self {
+        let idle = blob
+            .volume
+            .and_then(|number| archive.idle_volumes.take(number));
+        Self(idle.map(|idle| Volume {
+            number: idle.number,
+            name: archive.volume_name(idle.number).to_vec(),
+            file: idle.file,
+            length: idle.length,
+        }))
+    }
+
+    /// Leaves the volume open for a later [`resume`](Self::resume).
+    pub fn suspend(self, archive: &Archive) {
+        if let Some(volume) = self.0 {
+            archive.idle_volumes.keep(IdleVolume {
+                number: volume.number,
+                file: volume.file,
+                length: volume.length,
+            });
+        }
+    }
+
     /// The volume that holds `blob`.
     pub fn switch_to(&mut self, archive: &Archive, blob: &Blob) -> Result<&Volume> {
         let number = blob

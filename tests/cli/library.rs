@@ -182,3 +182,15 @@ fn a_folder_in_place_of_a_file_hints_at_a_method_or_a_command_as_fits() {
     assert_hints_at(&error, "Archive::select");
     ran.says("`depack ls`").never_says("Archive::");
 }
+
+#[test]
+fn reading_one_entry_after_another_opens_their_volume_once() {
+    let scratch = Scratch::with("demo");
+    let archive = Archive::open(scratch.path("demo")).unwrap();
+    archive.find("gui/hud.xml").unwrap().read().unwrap();
+
+    scratch.rename("demo/res_packages/gui_0001.pkg", "moved.pkg");
+    let credits = archive.find("gui/credits.txt").unwrap().read().unwrap();
+
+    assert!(credits.starts_with(b"Demo install"));
+}
