@@ -63,7 +63,10 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
 
     fn try_exactly(&mut self) {
         let mut search = Search::new(self.paths);
-        for (number, pattern) in self.patterns.iter().enumerate() {
+        let mut in_path_order: Vec<_> = self.patterns.iter().enumerate().collect();
+        in_path_order.sort_unstable_by_key(|(_, pattern)| &pattern.verbatim);
+
+        for (number, pattern) in in_path_order {
             let mut hit = self.exact_hit(&mut search, number, &pattern.verbatim);
             if hit.is_none() && pattern.path != pattern.verbatim {
                 hit = self.exact_hit(&mut search, number, &pattern.path);

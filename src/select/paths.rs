@@ -38,6 +38,8 @@ pub fn for_each_folded(paths: &impl Paths, mut visit: impl FnMut(usize, &[u8])) 
 pub struct Search<'a, P> {
     paths: &'a P,
     buffer: Vec<u8>,
+    /// Where the last search for a file ended.
+    last: usize,
 }
 
 impl<'a, P: Paths> Search<'a, P> {
@@ -45,14 +47,21 @@ impl<'a, P: Paths> Search<'a, P> {
         Self {
             paths,
             buffer: Vec::new(),
+            last: 0,
         }
     }
 
-    /// The position of exactly this path.
+    /// The position of exactly this path. Many are found quickest if they are asked for in order.
     pub fn file(&mut self, path: &[u8]) -> Option<usize> {
-        let count = self.paths.count();
-        let position = self.first_not_below(path, 0..count);
-        if position < count && self.path(position) == path {
+        let lies_ahead = self.last == 0 || self.path(self.last - 1) < path;
+        let position = if lies_ahead {
+            self.first_not_below_near(path, self.last)
+        } else {
+            self.first_not_below(path, 0..self.last)
+        };
+        self.last = position;
+
+        if position < self.paths.count() && self.path(position) == path {
             return Some(position);
         }
         None
@@ -68,17 +77,18 @@ impl<'a, P: Paths> Search<'a, P> {
 
     /// The first position after `folder`, which holds the file at `inside`.
     pub fn end_of_folder(&mut self, folder: &[u8], inside: usize) -> usize {
-        let bound = past_folder(folder);
-        let count = self.paths.count();
+        self.first_not_below_near(&past_folder(folder), inside + 1)
+    }
 
-        // Steps that double make the cost depend on the folder's size, and most folders are small.
-        let mut last_inside = inside;
+    /// Searches from `start` in steps that double, so the cost depends on the distance.
+    fn first_not_below_near(&mut self, bound: &[u8], mut start: usize) -> usize {
+        let count = self.paths.count();
         let mut step = 1;
-        while last_inside + step < count && self.path(last_inside + step) < bound.as_slice() {
-            last_inside += step;
+        while start + step <= count && self.path(start + step - 1) < bound {
+            start += step;
             step *= 2;
         }
-        self.first_not_below(&bound, last_inside + 1..count.min(last_inside + step))
+        self.first_not_below(bound, start..count.min(start + step - 1))
     }
 
     fn first_not_below(&mut self, bound: &[u8], mut range: Range<usize>) -> usize {
