@@ -8,6 +8,7 @@ use std::io;
 
 use serde_json::Value;
 
+use super::outputs::{Conversion, Converted};
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader};
 use crate::limit::Allowance;
@@ -26,6 +27,15 @@ const FORM_SEPARATOR: char = '\0';
 
 pub fn recognise(start: &[u8]) -> bool {
     byte_order(start).is_some()
+}
+
+/// The catalogue as JSON.
+#[allow(dead_code)]
+pub fn convert(content: &[u8]) -> Result<Conversion> {
+    Ok(Conversion::whole(Converted::from_bytes(
+        "json",
+        to_json(content)?,
+    )))
 }
 
 pub fn to_json(bytes: &[u8]) -> Result<Vec<u8>> {

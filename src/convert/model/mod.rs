@@ -11,9 +11,19 @@ use geometry::{Geometry, IndexRun, Plate, VertexRun};
 use glb::{Glb, Mesh};
 use vertex::Vertex;
 
+use super::outputs::{Conversion, Converted};
 use crate::error::Result;
 
 const METRES_PER_UNIT: f32 = 15.0;
+
+/// The model as binary glTF.
+#[allow(dead_code)]
+pub fn convert(content: &[u8]) -> Result<Conversion> {
+    Ok(Conversion::whole(Converted::from_bytes(
+        "glb",
+        to_glb(content)?,
+    )))
+}
 
 pub fn to_glb(file: &[u8]) -> Result<Vec<u8>> {
     let geometry = Geometry::parse(file)?;

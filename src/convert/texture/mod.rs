@@ -10,6 +10,7 @@ use dds::{
     Channels, ColorFormat, DataLayout, Decoder, Format, FormatError, ImageViewMut, Precision, Size,
 };
 
+use super::outputs::{Conversion, Converted};
 use crate::error::{Error, Result, error, require};
 
 const MAGIC: &[u8] = b"DDS ";
@@ -27,6 +28,24 @@ pub fn recognise(start: &[u8]) -> bool {
     match header.first_chunk() {
         Some(&size) => u32::from_le_bytes(size) <= u8::MAX.into(),
         None => true,
+    }
+}
+
+/// The texture as a PNG.
+#[allow(dead_code)]
+pub fn convert(content: &[u8]) -> Result<Conversion> {
+    Ok(Conversion::whole(Converted::from_bytes(
+        "png",
+        to_png(content)?,
+    )))
+}
+
+/// The most that [`convert`] takes, beside the file itself.
+#[allow(dead_code)]
+pub fn memory_needed(mut start: &[u8]) -> u64 {
+    match Header::read(&mut start, &ParseOptions::new_permissive(None)) {
+        Ok(header) => header.size().pixels().min(MAX_PIXELS) * 8,
+        Err(_) => 0,
     }
 }
 
