@@ -25,6 +25,7 @@ pub use json::Layout;
 pub use table::Table;
 pub use wrapper::{MAGIC, parse, resembles};
 
+use super::outputs::{Conversion, Converted};
 use crate::error::Result;
 use crate::parallel::Threads;
 use diff::{Differ, Side};
@@ -39,6 +40,16 @@ const ENTRY_WEIGHT: u64 = 64 << 10;
 /// How many prepared entries may wait for their turn.
 const ENTRIES_WAITING: u64 = 128;
 const OUTPUT_BUFFER_SIZE: usize = 256 << 10;
+
+/// Converts game data, with or without its magic, to JSON. `None` means that it is something else.
+#[allow(dead_code)]
+pub fn convert_if_params(content: &[u8]) -> Result<Option<Conversion>> {
+    let Some(document) = wrapper::parse_if_params(content)? else {
+        return Ok(None);
+    };
+    let params = Params::for_converting(document)?;
+    Ok(Some(Conversion::whole(Converted::from_params(params))))
+}
 
 /// A table of entries that is known to be within the limits for writing.
 pub struct Params {

@@ -4,8 +4,9 @@ use libdeflater::{DecompressionError, Decompressor};
 
 use super::document::Document;
 use super::graph::Graph;
-use super::{marshal, pickle};
-use crate::error::{Error, Result, error};
+use super::marshal;
+use super::pickle::{self, Unpickled};
+use crate::error::{Error, ErrorKind, Result, error};
 
 pub const MAGIC: &[u8] = b"%bin";
 /// The game's is 89 MB.
@@ -29,16 +30,47 @@ pub fn resembles(start: &[u8], end: &[u8]) -> bool {
 }
 
 pub fn parse(file: &[u8]) -> Result<Document> {
-    let body = file.strip_prefix(MAGIC).unwrap_or(file);
     let mut graph = Graph::default();
-
-    let root = match recognise(file, body)? {
-        Body::ReversedZlib => pickle::parse(&inflate_reversed(body)?, &mut graph)?,
-        Body::Marshal => marshal::parse(body, &mut graph)?,
-        Body::Pickle if body.len() > MAX_PICKLE_SIZE => return Err(pickle_too_large()),
-        Body::Pickle => pickle::parse(body, &mut graph)?,
-    };
+    let Unpickled { root, .. } = read(file, &mut graph)?;
     Document::new(graph, root)
+}
+
+/// Like [`parse`], for a file that may be anything. Without the magic, only reading it can tell.
+pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
+    if file.starts_with(MAGIC) {
+        return parse(file).map(Some);
+    }
+    if !resembles(file, file) {
+        return Ok(None);
+    }
+
+    let mut graph = Graph::default();
+    let unpickled = match read(file, &mut graph) {
+        Ok(unpickled) => unpickled,
+        // It read as game data for as long as it was allowed to.
+        Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+        Err(_) => return Ok(None),
+    };
+
+    // Most letters are opcodes, so prose such as "(N.B." runs, but not to one whole container.
+    let is_one_container = unpickled.root.node().is_some() && !unpickled.has_leftovers;
+    if !is_one_container && !is_reversed_zlib(file) {
+        return Ok(None);
+    }
+    Document::new(graph, unpickled.root).map(Some)
+}
+
+fn read(file: &[u8], graph: &mut Graph) -> Result<Unpickled> {
+    let body = file.strip_prefix(MAGIC).unwrap_or(file);
+    match recognise(file, body)? {
+        Body::ReversedZlib => pickle::parse(&inflate_reversed(body)?, graph),
+        Body::Marshal => Ok(Unpickled {
+            root: marshal::parse(body, graph)?,
+            has_leftovers: false,
+        }),
+        Body::Pickle if body.len() > MAX_PICKLE_SIZE => Err(pickle_too_large()),
+        Body::Pickle => pickle::parse(body, graph),
+    }
 }
 
 fn recognise(file: &[u8], body: &[u8]) -> Result<Body> {
@@ -97,7 +129,6 @@ mod tests {
     use std::io::Write;
 
     use super::*;
-    use crate::error::ErrorKind;
 
     fn reversed_zlib(content: &[u8]) -> Vec<u8> {
         let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::best());

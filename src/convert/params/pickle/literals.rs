@@ -3,11 +3,15 @@
 use std::str::FromStr;
 
 use crate::convert::params::graph::check_number_size;
-use crate::error::{Result, error};
+use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 
 pub fn number<T: FromStr>(line: &[u8]) -> Result<T> {
+    // A long line of prose is no number, rather than one past the limit.
+    let has_only_digits = line.iter().skip(1).all(u8::is_ascii_digit);
+    require!(has_only_digits, Malformed, "not a valid number");
     check_number_size(line.len())?;
+
     match str::from_utf8(line).map(str::parse) {
         Ok(Ok(number)) => Ok(number),
         _ => Err(error!(Malformed, "not a valid number")),

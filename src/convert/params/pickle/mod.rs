@@ -40,8 +40,15 @@ pub fn is_likely_end(bytes: &[u8]) -> bool {
     bytes.trim_ascii_end().ends_with(&[op::STOP])
 }
 
-/// Adds the pickle's values to `graph`, and returns its root.
-pub fn parse(pickle: &[u8], graph: &mut Graph) -> Result<Value> {
+/// What a pickle came to.
+pub struct Unpickled {
+    pub root: Value,
+    /// Whether bytes follow its end, or operands stayed unused. Python writes neither.
+    pub has_leftovers: bool,
+}
+
+/// Adds the pickle's values to `graph`.
+pub fn parse(pickle: &[u8], graph: &mut Graph) -> Result<Unpickled> {
     let mut machine = Machine {
         reader: Reader::little(pickle),
         objects: Objects::new(graph, pickle.len()),
@@ -49,9 +56,15 @@ pub fn parse(pickle: &[u8], graph: &mut Graph) -> Result<Value> {
         memo: Memo::default(),
         has_crlf: false,
     };
-    machine.run().map_err(|error| {
+    let root = machine.run().map_err(|error| {
         let position = machine.reader.position();
         error.during(format_args!("pickle, at byte {position}"))
+    })?;
+
+    let is_all_read = machine.reader.rest().trim_ascii().is_empty();
+    Ok(Unpickled {
+        root,
+        has_leftovers: !is_all_read || !machine.stack.is_empty(),
     })
 }
 

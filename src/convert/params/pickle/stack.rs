@@ -19,6 +19,10 @@ pub struct Stack {
 }
 
 impl Stack {
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty() && self.marks.is_empty()
+    }
+
     #[inline]
     pub fn push(&mut self, value: Value) {
         self.values.push(value);
