@@ -165,6 +165,16 @@ impl Archive {
         }
     }
 
+    /// Every file that the archive is read from: the `.vpk`, or each index, damaged or not, and
+    /// each volume that can be found. It builds no catalog.
+    #[allow(dead_code)]
+    pub(crate) fn files_on_disk(&self) -> Vec<PathBuf> {
+        match &self.format {
+            Format::Install(install) => install.files_on_disk(&self.tables),
+            Format::Vpk(vpk) => vec![vpk.path.clone()],
+        }
+    }
+
     pub(crate) fn encryption(&self) -> Encryption {
         match &self.format {
             Format::Install(_) => Encryption::NotInFormat,

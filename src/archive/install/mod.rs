@@ -22,6 +22,8 @@ const MAX_TOTAL_SIZE: u64 = u32::MAX as u64;
 pub struct Install {
     /// In the order of the archive's tables.
     indexes: Vec<IndexFile>,
+    /// The indexes that were left out.
+    unreadable: Vec<PathBuf>,
     pub build: Option<Build>,
     pub volume_folders: VolumeFolders,
 }
@@ -44,6 +46,7 @@ impl Install {
         }
 
         let mut indexes = Vec::new();
+        let mut unreadable = Vec::new();
         let mut total_size = 0;
         let mut first_volume = 0;
         for path in source.paths {
@@ -51,6 +54,7 @@ impl Install {
                 Ok(mapped) => mapped,
                 Err(error) => {
                     findings.errors.push(with_repair_hint(error).at(&path));
+                    unreadable.push(path);
                     continue;
                 }
             };
@@ -67,6 +71,7 @@ impl Install {
 
         Self {
             indexes,
+            unreadable,
             build: source.build,
             volume_folders: source.volumes,
         }
@@ -113,6 +118,21 @@ impl Install {
             Ok(record) => record.name,
             Err(_) => &[],
         }
+    }
+
+    pub fn files_on_disk(&self, tables: &[Contents]) -> Vec<PathBuf> {
+        let mut files = self.unreadable.clone();
+        files.extend(self.indexes.iter().map(|index| index.path.clone()));
+
+        let mut seen = HashSet::default();
+        for index in self.each_index(tables) {
+            for volume in index.volumes().flatten() {
+                if seen.insert(volume.name) {
+                    files.extend(self.volume_folders.find(volume.name));
+                }
+            }
+        }
+        files
     }
 
     /// For each index, whether its ids are the hashes of paths.
