@@ -45,6 +45,12 @@ jobs:
       - run: cargo test --locked
       # Without the feature `oodle`, whose licence is in doubt.
       - run: cargo build --locked --release
+      - name: Check that the program needs no C runtime beside it
+        if: runner.os == 'Windows'
+        run: |
+          rustup component add llvm-tools
+          tools=$(cygpath "$(rustc --print target-libdir)")/../bin
+          OBJDUMP=$tools/llvm-objdump .ci/imports target/release/depack.exe
       - name: Make the release archive
         run: |
           name=depack-$(rustc -vV | sed -n 's/^host: //p')
