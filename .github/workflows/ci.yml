@@ -14,11 +14,11 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
-      # .ci/run would skip Windows without these, and is not root here.
-      - name: Install the compilers for Windows
+      # .ci/run would skip Windows without these compilers, and is not root here.
+      - name: Install strace and the compilers for Windows
         run: |
           sudo apt-get update
-          sudo apt-get install -y --no-install-recommends gcc-mingw-w64-x86-64
+          sudo apt-get install -y --no-install-recommends strace gcc-mingw-w64-x86-64
           .ci/windows setup
       - run: .ci/run
 
