@@ -88,7 +88,7 @@ impl<'a> Element<'a> {
 
     /// The text inside, up to the first tag.
     pub fn text(self) -> &'a str {
-        let inside = self.after.trim_start().trim_start_matches("<![CDATA[");
+        let inside = self.after.trim_start().trim_start_matches("<![cdata[");
         up_to(inside, ['<', ']'])
     }
 }
