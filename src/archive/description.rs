@@ -34,7 +34,8 @@ pub(crate) enum Builds {
     Chosen {
         number: u64,
         choice: Choice,
-        others: Vec<u64>,
+        /// None if they cannot be listed.
+        others: Option<Vec<u64>>,
     },
 }
 
@@ -90,7 +91,7 @@ fn describe_install(install: &Install, tables: &[Contents]) -> Description {
         Some(build) => Builds::Chosen {
             number: build.number,
             choice: build.choice,
-            others: build.others.clone(),
+            others: build.others(),
         },
     };
 

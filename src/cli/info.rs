@@ -108,7 +108,7 @@ impl<'a> Json<'a> {
             } => Some(JsonBuilds {
                 build: Some(*number),
                 build_reason: Some(reason(*choice)),
-                other_builds: others,
+                other_builds: others.as_deref().unwrap_or_default(),
             }),
         };
         Self {
@@ -142,9 +142,11 @@ fn print_description(description: &Description, out: &mut impl Write) -> io::Res
         others,
     } = &description.builds
     {
-        let others: Vec<_> = others.iter().map(u64::to_string).collect();
         field("Build", format!("{number} ({})", reason(*choice)), out)?;
-        field("Other builds", others.join(", "), out)?;
+        if let Some(others) = others {
+            let others: Vec<_> = others.iter().map(u64::to_string).collect();
+            field("Other builds", others.join(", "), out)?;
+        }
     }
 
     for fact in &description.facts {

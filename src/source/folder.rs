@@ -56,16 +56,15 @@ pub fn search(folder: &Path, wanted: Option<u64>) -> Result<Found> {
 /// None if `bin` holds no build with indexes.
 fn choose_build(game: &Path, bin: &Path, wanted: Option<u64>) -> Result<Option<Found>> {
     let builds = builds_in(bin)?;
-    let mut numbers: Vec<u64> = builds.iter().map(|build| build.number).collect();
+    let numbers: Vec<u64> = builds.iter().map(|build| build.number).collect();
     let Some(Chosen { number, choice }) = launcher::choose(game, &numbers, wanted)? else {
         return Ok(None);
     };
 
-    numbers.retain(|&other| other != number);
     let build = Build {
         number,
         choice,
-        others: numbers,
+        bin: bin.to_owned(),
     };
     let chosen = builds.into_iter().find(|folder| folder.number == number);
     Ok(chosen.map(|folder| Found {
@@ -96,6 +95,10 @@ fn builds_in(bin: &Path) -> Result<Vec<BuildFolder>> {
     Ok(builds)
 }
 
+pub fn build_numbers(bin: &Path) -> Result<Vec<u64>> {
+    Ok(builds_in(bin)?.iter().map(|build| build.number).collect())
+}
+
 fn build_number(folder: &Path) -> Option<u64> {
     let name = folder.file_name()?.to_str()?;
     // `parse` alone would also take `+1`.
@@ -110,10 +113,11 @@ pub fn build_around(index_folder: &Path) -> Option<Build> {
     if !is_named(index_folder, "idx") {
         return None;
     }
+    let build_folder = index_folder.parent()?;
     Some(Build {
-        number: build_number(index_folder.parent()?)?,
+        number: build_number(build_folder)?,
         choice: Choice::Path,
-        others: Vec::new(),
+        bin: build_folder.parent()?.to_owned(),
     })
 }
 

@@ -43,8 +43,17 @@ pub struct Indexes {
 pub struct Build {
     pub number: u64,
     pub choice: Choice,
-    /// The other builds that have indexes.
-    pub others: Vec<u64>,
+    /// The folder that this build is in.
+    bin: PathBuf,
+}
+
+impl Build {
+    /// The builds beside this one that have indexes, lowest first. None if that cannot be found out.
+    pub fn others(&self) -> Option<Vec<u64>> {
+        let mut numbers = folder::build_numbers(&self.bin).ok()?;
+        numbers.retain(|&number| number != self.number);
+        Some(numbers)
+    }
 }
 
 /// Whether `path` is a folder, or a file that starts like an archive.
