@@ -12,7 +12,6 @@ use super::{Archive, Format, vpk};
 use crate::error::{At, Result};
 use crate::format::bytes::Order;
 use crate::format::{self, isfp};
-use crate::source::Contents;
 use crate::source::launcher::Choice;
 
 pub(crate) struct Description {
@@ -71,7 +70,11 @@ impl Fact {
 impl Archive {
     pub(crate) fn describe(&self) -> Description {
         match &self.format {
-            Format::Install(install) => describe_install(install, &self.tables),
+            Format::Install(install) => {
+                // Building the catalog is what copies the names of the volumes.
+                self.catalog();
+                describe_install(install)
+            }
             Format::Vpk(vpk) => describe_vpk(&vpk.header),
         }
     }
@@ -85,7 +88,7 @@ impl Archive {
     }
 }
 
-fn describe_install(install: &Install, tables: &[Contents]) -> Description {
+fn describe_install(install: &Install) -> Description {
     let builds = match &install.build {
         None => Builds::Unnumbered,
         Some(build) => Builds::Chosen {
@@ -98,12 +101,14 @@ fn describe_install(install: &Install, tables: &[Contents]) -> Description {
     let mut layouts = BTreeSet::new();
     // Several indexes may name one volume.
     let mut volume_names = BTreeSet::new();
-    for index in install.each_index(tables) {
-        layouts.insert(layout_name(index.header));
-        volume_names.extend(index.volumes().flatten().map(|volume| volume.name));
+    for index in &install.indexes {
+        layouts.insert(layout_name(&index.header));
+        if let Some(records) = index.records() {
+            volume_names.extend(records.volume_names());
+        }
     }
     let layouts = Vec::from_iter(layouts);
-    let indexes = tables.len();
+    let indexes = install.indexes.len();
     let volumes = volume_names.len();
 
     Description {

@@ -2,25 +2,52 @@
 
 use std::io::{self, Write};
 
+use super::install::IndexCopy;
 use super::{Archive, Format};
+use crate::error::{At, Result};
 use crate::format::isfp::{Header, Index, Links};
 use crate::text::Escaped;
 
+/// All that is to be written, so that no index is read once output has begun.
+pub(crate) struct Dump<'a> {
+    archive: &'a Archive,
+    /// One for each index of an install.
+    copies: Vec<IndexCopy<'a>>,
+}
+
 impl Archive {
-    /// Writes a line for each record. What cannot be read is left out: [`Self::damage`] has it.
-    pub(crate) fn dump_records(&self, out: &mut impl Write) -> io::Result<()> {
+    pub(crate) fn dump(&self) -> Result<Dump<'_>> {
+        let mut copies = Vec::new();
         match &self.format {
             Format::Install(install) => {
-                for table in install.table_numbers() {
-                    let path = install.index_path(table).as_os_str();
+                for index in &install.indexes {
+                    copies.push(index.copy().at(index.path())?);
+                }
+            }
+            Format::Vpk(_) => {}
+        }
+        Ok(Dump {
+            archive: self,
+            copies,
+        })
+    }
+}
+
+impl Dump<'_> {
+    /// Writes a line for each record. What cannot be read is left out: [`Archive::damage`] has it.
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        match &self.archive.format {
+            Format::Install(install) => {
+                for (file, copy) in install.indexes.iter().zip(&self.copies) {
+                    let path = file.path().as_os_str();
                     writeln!(out, "index {}", Escaped(path.as_encoded_bytes()))?;
-                    dump_index(install.index(&self.tables, table), out)?;
+                    dump_index(copy.index(), out)?;
                 }
                 Ok(())
             }
             Format::Vpk(vpk) => {
                 writeln!(out, "header {:?}", vpk.header)?;
-                dump_entries(self, out)
+                dump_entries(self.archive, out)
             }
         }
     }

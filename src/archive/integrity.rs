@@ -5,7 +5,8 @@ use std::path::Path;
 use super::{Archive, Format};
 use crate::catalog::RecordId;
 use crate::error::{Error, error};
-use crate::format::isfp::{self, FileRecord, Index, Layout};
+use crate::format::bytes::Order;
+use crate::format::isfp::{self, CompactFile, Layout};
 use crate::format::vpk::{self, Keys, Signer};
 
 /// The last bytes of an archive, which vouch for all the others.
@@ -24,15 +25,15 @@ impl Trailer<'_> {
 
 /// What the bytes behind one blob should repeat from its record.
 pub(crate) struct BlobTrailer<'a> {
-    index: Index<'a>,
-    record: FileRecord,
+    file: &'a CompactFile,
+    order: Order,
 }
 
 impl BlobTrailer<'_> {
     pub const SIZE: usize = isfp::TRAILER_SIZE;
 
     pub fn matches(&self, bytes: &[u8]) -> bool {
-        self.index.trailer_matches(&self.record, bytes)
+        self.file.matches_trailer(bytes, self.order)
     }
 }
 
@@ -54,12 +55,14 @@ impl Archive {
         match &self.format {
             // A plain index has no CRC, but its writers repeat the record's junk behind each blob.
             Format::Install(install) => {
-                let index = install.index(&self.tables, record.table);
-                if index.header.layout != Layout::Plain {
+                let header = &install.index(record.table).header;
+                if header.layout != Layout::Plain {
                     return None;
                 }
-                let record = index.file(record.number as usize);
-                Some(BlobTrailer { index, record })
+                Some(BlobTrailer {
+                    file: install.file(record),
+                    order: header.order,
+                })
             }
             Format::Vpk(_) => None,
         }

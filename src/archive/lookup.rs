@@ -34,7 +34,7 @@ impl Archive {
             return Scan::Undecided;
         }
         match &self.format {
-            Format::Install(install) => install.scan(&self.tables, path),
+            Format::Install(install) => install.scan(path),
             Format::Vpk(_) => Scan::Undecided,
         }
     }

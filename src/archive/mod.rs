@@ -22,23 +22,26 @@ pub use entry::Entry;
 pub(crate) use integrity::{BlobTrailer, Trailer};
 pub use options::OpenOptions;
 
-use crate::catalog::{Catalog, RecordId};
+use crate::catalog::{Catalog, Names, RecordId};
 use crate::error::{Error, Result};
 use crate::format::{Blob, Findings};
 use crate::parallel::Threads;
-use crate::source::Contents;
 use idle::IdleVolumes;
 use install::Install;
 use vpk::Vpk;
 
 /// A game install or a `.vpk`, opened for reading. It can be shared between threads.
 ///
-/// Indexes are memory-mapped, so they must not be rewritten in place while this exists. Up to eight
-/// volumes stay open after [`Entry::read`], until this is dropped.
+/// An [`Entry`] keeps the name and the record that were checked, whatever happens to its index
+/// afterwards. An index that is rewritten before it is first used counts as [damage](Self::damage).
+/// Indexes are memory-mapped while they are opened and searched by hash, so on Unix one that is
+/// truncated at that very moment ends the process with SIGBUS.
+///
+/// Up to eight volumes stay open after [`Entry::read`], until this is dropped.
 pub struct Archive {
     format: Format,
-    /// The bytes that hold the names and records: each index, or a `.vpk`'s entry table.
-    tables: Vec<Contents>,
+    /// The names of each index, or of a `.vpk`'s entry table.
+    tables: Vec<Names>,
     pub(crate) threads: Threads,
     /// What came up while opening.
     findings: Findings,
@@ -138,7 +141,7 @@ impl Archive {
     #[inline]
     pub(crate) fn blob(&self, record: RecordId) -> Blob {
         match &self.format {
-            Format::Install(install) => install.blob(&self.tables, record),
+            Format::Install(install) => install.blob(record),
             Format::Vpk(vpk) => vpk.blob(record),
         }
     }
@@ -146,14 +149,14 @@ impl Archive {
     /// Where a record is stored, in words for a message.
     pub(crate) fn origin(&self, record: RecordId) -> String {
         match &self.format {
-            Format::Install(install) => install.index_path(record.table).display().to_string(),
+            Format::Install(install) => install.index(record.table).path().display().to_string(),
             Format::Vpk(_) => format!("record {}", record.number),
         }
     }
 
     pub(crate) fn volume_name(&self, volume: u32) -> &[u8] {
         match &self.format {
-            Format::Install(install) => install.volume_name(&self.tables, volume),
+            Format::Install(install) => install.volume_name(volume),
             Format::Vpk(vpk) => vpk.path.file_name().unwrap_or_default().as_encoded_bytes(),
         }
     }
@@ -170,7 +173,7 @@ impl Archive {
     #[allow(dead_code)]
     pub(crate) fn files_on_disk(&self) -> Vec<PathBuf> {
         match &self.format {
-            Format::Install(install) => install.files_on_disk(&self.tables),
+            Format::Install(install) => install.files_on_disk(),
             Format::Vpk(vpk) => vec![vpk.path.clone()],
         }
     }

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use super::install::Install;
 use super::vpk::Vpk;
 use super::{Archive, Format};
+use crate::catalog::Names;
 use crate::error::{At, Result};
 use crate::format::Findings;
 use crate::format::vpk::Passphrase;
@@ -80,7 +81,9 @@ impl OpenOptions {
         let mut findings = Findings::default();
         let format = match source {
             Source::Indexes(indexes) => {
-                Format::Install(Install::open(indexes, &mut tables, &mut findings))
+                let install = Install::open(indexes, &mut findings);
+                tables.resize_with(install.indexes.len(), Names::default);
+                Format::Install(install)
             }
             Source::Vpk(path) => {
                 let passphrase = self.passphrase.as_ref();

@@ -5,12 +5,12 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use super::Cataloged;
-use crate::catalog::{Builder, ROOT, RecordId, Span};
+use crate::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{Remedy, Result, error, require};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Record};
 use crate::format::vpk::{Header, Keys, Passphrase};
 use crate::format::{Blob, Findings};
-use crate::source::Contents;
+use crate::source::room_for;
 
 const ONLY_TABLE: u32 = 0;
 
@@ -26,7 +26,7 @@ impl Vpk {
     pub fn open(
         path: &Path,
         passphrase: Option<&Passphrase>,
-        tables: &mut Vec<Contents>,
+        tables: &mut Vec<Names>,
         findings: &mut Findings,
     ) -> Result<Self> {
         let mut file = File::open(path)?;
@@ -41,7 +41,9 @@ impl Vpk {
         let parsed =
             table::parse(&bytes, &header).map_err(|error| error.during("damaged entry table"))?;
         findings.absorb(parsed.findings, path);
-        tables.push(Contents::Owned(bytes));
+        let names = Names::default();
+        names.fill(bytes);
+        tables.push(names);
 
         Ok(Self {
             path: path.to_owned(),
@@ -68,7 +70,7 @@ impl Vpk {
         Ok(())
     }
 
-    pub(super) fn catalog(&self, tables: &[Contents]) -> Cataloged {
+    pub(super) fn catalog(&self, tables: &[Names]) -> Cataloged {
         let mut builder = Builder::new(tables, self.records.len());
         for (number, record) in (0..).zip(&self.records) {
             // The table is at most 1 GiB, so every position in it fits a u32.
@@ -128,7 +130,8 @@ fn read_table(file: &mut File, header: &Header) -> Result<Vec<u8>> {
         "a table of {size} bytes is over the limit of {MAX_TABLE_SIZE}"
     );
 
-    let mut table = vec![0; size];
+    let mut table = room_for(size).map_err(|error| error.during("entry table"))?;
+    table.resize(size, 0);
     file.seek(SeekFrom::Start(start))?;
     file.read_exact(&mut table)?;
     Ok(table)

@@ -2,11 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::{Catalog, FolderId, Node, RecordId, Span, walk};
-use crate::source::Contents;
+use super::{Catalog, FolderId, Names, Node, RecordId, Span, walk};
 
 pub struct Builder<'a> {
-    tables: &'a [Contents],
+    tables: &'a [Names],
     /// By id, so the root comes first.
     folders: Vec<Node>,
     /// By parent and name.
@@ -21,7 +20,7 @@ struct Leaf {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(tables: &'a [Contents], expected_files: usize) -> Self {
+    pub fn new(tables: &'a [Names], expected_files: usize) -> Self {
         let root = Node::default();
         Self {
             tables,

@@ -1,19 +1,35 @@
 //! One tree for all of an archive's indexes, with its files in path order.
 //!
-//! A file's name is not copied: its node says where the name lies in a mapped table. Only the
-//! paths of the folders that hold files are spelled out.
+//! A file's node says where its name lies among the [`Names`] of its table. Only the paths of the
+//! folders that hold files are spelled out.
 
 mod build;
 mod walk;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 pub use build::Builder;
 
-use crate::source::Contents;
-
 pub type FolderId = u32;
 pub const ROOT: FolderId = 0;
+
+/// The text that the names of one table lie in. It is filled in while the catalog is being built,
+/// and so while the builder borrows the names of earlier tables.
+#[derive(Default)]
+pub struct Names(OnceLock<Vec<u8>>);
+
+impl Names {
+    /// Must come before any [`Span`] of the table is used. Only the first call counts.
+    pub fn fill(&self, text: Vec<u8>) {
+        self.0.get_or_init(|| text);
+    }
+
+    #[inline]
+    fn text(&self) -> &[u8] {
+        self.0.get().map_or(&[], Vec::as_slice)
+    }
+}
 
 /// Which record of which table describes a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,8 +56,8 @@ impl Span {
     }
 
     #[inline]
-    fn text(self, tables: &[Contents]) -> &[u8] {
-        &tables[self.table as usize][self.start as usize..self.end as usize]
+    fn text(self, tables: &[Names]) -> &[u8] {
+        &tables[self.table as usize].text()[self.start as usize..self.end as usize]
     }
 }
 
@@ -92,7 +108,7 @@ impl Catalog {
     }
 
     /// The position of the file with exactly this path.
-    pub fn position_of(&self, tables: &[Contents], path: &[u8]) -> Option<usize> {
+    pub fn position_of(&self, tables: &[Names], path: &[u8]) -> Option<usize> {
         let mut candidate = Vec::new();
         let search = self.files.binary_search_by(|&file| {
             candidate.clear();
@@ -103,12 +119,12 @@ impl Catalog {
     }
 
     /// Makes the next calls of [`Self::write_path`] for these files quicker.
-    pub fn fetch_names(&self, tables: &[Contents], positions: impl Iterator<Item = usize>) {
+    pub fn fetch_names(&self, tables: &[Names], positions: impl Iterator<Item = usize>) {
         fetch(positions.map(|position| self.files[position].name.text(tables)));
     }
 
     /// Appends a file's path.
-    pub fn write_path(&self, tables: &[Contents], position: usize, path: &mut Vec<u8>) {
+    pub fn write_path(&self, tables: &[Names], position: usize, path: &mut Vec<u8>) {
         self.prefixes.write_path(tables, self.files[position], path);
     }
 }
@@ -134,7 +150,7 @@ impl Prefixes {
     }
 
     #[inline]
-    fn write_path(&self, tables: &[Contents], file: Node, path: &mut Vec<u8>) {
+    fn write_path(&self, tables: &[Names], file: Node, path: &mut Vec<u8>) {
         let prefix = self.by_folder[file.parent as usize].clone();
         path.extend_from_slice(&self.text[prefix]);
         path.extend_from_slice(file.name.text(tables));
@@ -143,7 +159,7 @@ impl Prefixes {
 
 /// Brings names into the processor's cache.
 ///
-/// They lie all over the indexes. Touched together, they wait for memory once instead of in turn.
+/// They lie all over the tables. Touched together, they wait for memory once instead of in turn.
 fn fetch<'a>(names: impl Iterator<Item = &'a [u8]>) {
     let mut touched = 0;
     for name in names {

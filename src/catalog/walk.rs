@@ -5,12 +5,11 @@
 
 use std::cmp::Ordering;
 
-use super::{Catalog, FolderId, Node, Prefixes, ROOT, RecordId, Shadowed, fetch};
-use crate::source::Contents;
+use super::{Catalog, FolderId, Names, Node, Prefixes, ROOT, RecordId, Shadowed, fetch};
 
 /// `folders` are in the order of their ids. [`super::Builder::finish`] explains `eligible`.
 pub(super) fn in_path_order(
-    tables: &[Contents],
+    tables: &[Names],
     folders: &[Node],
     mut files: Vec<Node>,
     eligible: impl Fn(RecordId, &[u8]) -> bool,
@@ -111,7 +110,7 @@ impl Child<'_> {
 }
 
 struct Walk<'a, F> {
-    tables: &'a [Contents],
+    tables: &'a [Names],
     subfolders: ByParent,
     contents: ByParent,
     eligible: F,

@@ -1,12 +1,16 @@
 //! `depack -d`: the records of each index, as they are stored.
 
-use std::io::{self, Write};
+use std::io::Write;
+
+use anyhow::Result;
 
 use super::output::stdout;
 use crate::archive::Archive;
 
-pub fn print(archive: &Archive) -> io::Result<()> {
+pub fn print(archive: &Archive) -> Result<()> {
+    let dump = archive.dump()?;
+
     let mut out = stdout();
-    archive.dump_records(&mut out)?;
-    out.flush()
+    dump.write(&mut out)?;
+    Ok(out.flush()?)
 }

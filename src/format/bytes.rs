@@ -137,7 +137,7 @@ impl<'a> Reader<'a> {
 }
 
 /// Where a run of equally wide records lies. Only [`Reader::table`] makes one, so it is in bounds.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Table {
     start: usize,
     count: usize,

@@ -1,59 +1,84 @@
-//! The bytes of a whole file, mapped where that is possible.
+//! The bytes of a whole file, in memory that no other program can change.
 
 use std::fs::File;
 use std::io::Read;
 use std::ops::Deref;
 use std::path::Path;
 
-use memmap2::Mmap;
+use super::stamp::Stamp;
+use crate::error::{At, Result, error, require};
 
-use crate::error::{At, Result, require};
-
+/// The largest texture that a graphics card takes, uncompressed and with mipmaps, has 1.4 GiB.
+const MAX_FILE: u64 = 2 << 30;
 /// The most that is read from a pipe, whose size cannot be checked beforehand.
 const MAX_PIPED: u64 = 1 << 30;
 
-pub enum Contents {
-    Mapped(Mmap),
-    Owned(Vec<u8>),
-}
+pub struct Contents(Vec<u8>);
 
 impl Contents {
     pub fn of(path: &Path) -> Result<Self> {
         let file = File::open(path).at(path)?;
-
-        // SAFETY: a map is sound only while nobody changes the file, and no program can ensure that.
-        // It is a documented condition of `Archive` and of the command line, accepted because a
-        // lookup then touches a few pages of the indexes instead of reading them all.
-        //
-        // The catalog borrows names from the map, and a listing's rows borrow `&str`s, for as long
-        // as they live. So if the file is rewritten in place, they can change after they were
-        // checked. If it is truncated, which Windows forbids, an access ends the process with SIGBUS.
-        #[expect(unsafe_code)]
-        let mapped = unsafe { Mmap::map(&file) };
-
-        match mapped {
-            Ok(map) if !map.is_empty() => Ok(Self::Mapped(map)),
-            // A pipe cannot be mapped, and some special files have content but no length.
-            _ => read_all(file).map(Self::Owned).at(path),
-        }
+        Self::of_file(&file).at(path)
     }
 
     pub fn of_stdin() -> Result<Self> {
-        read_all(std::io::stdin())
-            .map(Self::Owned)
-            .map_err(|error| error.about("standard input"))
+        Self::of_stream(std::io::stdin()).map_err(|error| error.about("standard input"))
+    }
+
+    /// Fails if the file is written to meanwhile, since the bytes may then be of two versions.
+    pub(super) fn of_file(file: &File) -> Result<Self> {
+        let metadata = file.metadata()?;
+        let size = metadata.len();
+        // Some special files have content but no length.
+        if !metadata.is_file() || size == 0 {
+            return Self::of_stream(file);
+        }
+        require!(
+            size <= MAX_FILE,
+            Limit,
+            "a file of {size} bytes is over the limit of {MAX_FILE}"
+        );
+
+        let mut bytes = room_for(size as usize)?;
+        file.take(size).read_to_end(&mut bytes)?;
+
+        let is_unchanged = Stamp::of(&file.metadata()?) == Stamp::of(&metadata);
+        require!(is_unchanged, Io, "it changed while it was being read");
+        Ok(Self(bytes))
+    }
+
+    pub(super) fn copy_of(original: &[u8]) -> Result<Self> {
+        let mut bytes = room_for(original.len())?;
+        bytes.extend_from_slice(original);
+        Ok(Self(bytes))
+    }
+
+    fn of_stream(input: impl Read) -> Result<Self> {
+        let mut bytes = Vec::new();
+        // `read_to_end` reports a lack of memory as an error.
+        input.take(MAX_PIPED + 1).read_to_end(&mut bytes)?;
+        require!(
+            bytes.len() as u64 <= MAX_PIPED,
+            Limit,
+            "longer than the limit of {MAX_PIPED} bytes"
+        );
+        Ok(Self(bytes))
     }
 }
 
-fn read_all(input: impl Read) -> Result<Vec<u8>> {
+/// An empty vector that can take `size` bytes. A lack of memory is an error, not an abort.
+pub fn room_for(size: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    input.take(MAX_PIPED + 1).read_to_end(&mut bytes)?;
-    require!(
-        bytes.len() as u64 <= MAX_PIPED,
-        Limit,
-        "longer than the limit of {MAX_PIPED} bytes"
-    );
-    Ok(bytes)
+    match bytes.try_reserve_exact(size) {
+        Ok(()) => Ok(bytes),
+        Err(_) => Err(error!(Limit, "not enough memory for its {size} bytes")),
+    }
+}
+
+impl From<Vec<u8>> for Contents {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self(bytes)
+    }
 }
 
 impl Deref for Contents {
@@ -61,9 +86,6 @@ impl Deref for Contents {
 
     #[inline]
     fn deref(&self) -> &[u8] {
-        match self {
-            Self::Mapped(map) => map,
-            Self::Owned(bytes) => bytes,
-        }
+        &self.0
     }
 }

@@ -4,6 +4,8 @@ mod contents;
 mod disk;
 mod folder;
 pub mod launcher;
+mod mapped;
+mod stamp;
 mod volumes;
 mod xml;
 
@@ -11,8 +13,9 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub use contents::Contents;
+pub use contents::{Contents, room_for};
 pub use disk::{has_extension, unquoted, walk_error};
+pub use mapped::MappedFile;
 pub use volumes::VolumeFolders;
 
 use crate::error::{Error, Result, error, require};

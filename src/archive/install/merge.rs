@@ -1,50 +1,46 @@
 //! Merges the trees of an install's indexes into one catalog.
 
+use super::index_file::Tree;
 use super::{Install, with_repair_hint};
 use crate::archive::Cataloged;
-use crate::catalog::{Builder, FolderId, ROOT, RecordId, Span};
+use crate::catalog::{Builder, FolderId, Names, ROOT, RecordId, Span};
 use crate::error::Result;
 use crate::format::Findings;
 use crate::format::isfp::{self, Links};
 use crate::parallel::Threads;
-use crate::source::Contents;
 
 /// How many bytes of indexes may be linked and waiting for their turn to be merged.
 const LINKED_AHEAD: u64 = 16 << 20;
 
 impl Install {
-    pub(in crate::archive) fn catalog(&self, tables: &[Contents], threads: Threads) -> Cataloged {
+    pub(in crate::archive) fn catalog(&self, tables: &[Names], threads: Threads) -> Cataloged {
         let file_counts = self.indexes.iter().map(|index| index.header.files.count());
         let mut builder = Builder::new(tables, file_counts.sum());
         let findings = self.add_indexes(&mut builder, tables, threads);
 
         // A record that the hash scan would pass over must not win here either.
-        let have_path_ids = self.have_path_ids(tables);
         let catalog = builder.finish(|record: RecordId, path: &[u8]| {
-            if !have_path_ids[record.table as usize] {
-                return true;
-            }
-            let index = self.index(tables, record.table);
-            index.file(record.number as usize).id == isfp::path_id(path)
+            !self.index(record.table).has_path_ids || self.file(record).id == isfp::path_id(path)
         });
         Cataloged { catalog, findings }
     }
 
-    /// Checks and links the indexes on all threads, and adds their files in the indexes' order.
+    /// Copies, checks and links the indexes on all threads, and adds their files in the indexes' order.
     fn add_indexes(
         &self,
         builder: &mut Builder<'_>,
-        tables: &[Contents],
+        tables: &[Names],
         threads: Threads,
     ) -> Findings {
         let mut findings = Findings::default();
 
-        let weight = |&table: &u32| tables[table as usize].len() as u64;
-        let link = |&table: &u32| Links::of(self.index(tables, table));
-        let merge = |&table: &u32, links: Result<Links>| {
-            let path = self.index_path(table);
-            match links {
-                Ok(links) => {
+        let weight = |&table: &u32| self.index(table).size as u64;
+        let link = |&table: &u32| self.index(table).take_tree();
+        let merge = |&table: &u32, tree: Result<Tree>| {
+            let path = self.index(table).path();
+            match tree {
+                Ok(Tree { links, names }) => {
+                    tables[table as usize].fill(names);
                     Graft::new(builder, table, &links).add_files();
                     findings.absorb(links.findings, path);
                 }

@@ -1,25 +1,26 @@
 //! Looks for one path in an install's indexes, by its hash.
 
-use super::Install;
+use super::{IndexFile, Install};
 use crate::archive::lookup::Scan;
 use crate::catalog::RecordId;
-use crate::format::isfp::{self, Index, Links};
+use crate::format::isfp;
 use crate::name;
-use crate::source::Contents;
 
 impl Install {
     /// The last index that has the path's hash decides, as it does in the catalog.
-    pub(in crate::archive) fn scan(&self, tables: &[Contents], path: &[u8]) -> Scan {
+    pub(in crate::archive) fn scan(&self, path: &[u8]) -> Scan {
         let id = isfp::path_id(path);
-        let have_path_ids = self.have_path_ids(tables);
 
         for table in self.table_numbers().rev() {
-            if !have_path_ids[table as usize] {
+            let file = self.index(table);
+            if !file.has_path_ids {
                 return Scan::Undecided;
             }
-            let index = self.index(tables, table);
-            if index.has_name(id) {
-                return match confirmed_record(index, id, path) {
+            let Some(has_name) = file.peek(|index| index.has_name(id)) else {
+                return Scan::Undecided;
+            };
+            if has_name {
+                return match confirmed_record(file, id, path) {
                     Some(number) => Scan::Found(RecordId { table, number }),
                     None => Scan::Undecided,
                 };
@@ -29,24 +30,28 @@ impl Install {
         // A stray id, or a backslash in a name, puts a file at a path that is not its hash. So a
         // miss is certain only if no index has the file's name either.
         let file_name = path.rsplit(name::is_separator).next().unwrap_or(path);
-        let mut indexes = self.each_index(tables);
-        if indexes.any(|index| index.has_name_ending_in(file_name)) {
-            Scan::Undecided
-        } else {
-            Scan::Absent
+        for file in &self.indexes {
+            let has_file_name = file.peek(|index| index.has_name_ending_in(file_name));
+            if has_file_name != Some(false) {
+                return Scan::Undecided;
+            }
         }
+        Scan::Absent
     }
 }
 
-/// The number of the file record with this id, if the index is sound and gives it this path.
-fn confirmed_record(index: Index<'_>, id: u64, path: &[u8]) -> Option<u32> {
+/// The number of the file record with this id, if a copy of the index is sound and gives it this
+/// path.
+fn confirmed_record(file: &IndexFile, id: u64, path: &[u8]) -> Option<u32> {
+    let copy = file.pin().ok()??;
+    let index = copy.index();
     let number = index.files().position(|file| file.id == id)? as u32;
 
-    let links = Links::of(index).ok()?;
+    let links = file.check(&copy).ok()?;
     if !links.findings.errors.is_empty() {
         return None;
     }
 
-    let file = links.files.iter().find(|file| file.record == number)?;
-    (links.path(index.bytes, file.name) == path).then_some(number)
+    let named = links.files.iter().find(|file| file.record == number)?;
+    (links.path(index.bytes, named.name) == path).then_some(number)
 }

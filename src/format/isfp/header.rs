@@ -15,7 +15,7 @@ const POINTER_BITS_AT: usize = 12;
 /// Table offsets count from here, and the checksum covers everything from here on.
 pub const BODY_AT: usize = 16;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Header {
     pub layout: Layout,
     pub order: Order,

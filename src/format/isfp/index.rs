@@ -1,14 +1,15 @@
 //! A view of one index, whose records are parsed when they are asked for.
 
+use std::ops::Range;
+
 use foldhash::HashSet;
 
 use super::header::{self, Header};
 use super::layout::Layout;
+use super::path_id;
 use super::records::{self, FileRecord, NAME_ID_AT, NameRecord, VolumeRecord};
-use super::{CODEC_DEFLATE, CODEC_OODLE, CODEC_STORED, path_id};
 use crate::error::Result;
 use crate::format::bytes::Reader;
-use crate::format::{Blob, Checksum, Codec};
 use crate::name;
 
 /// Some indexes put this in front of a volume's file name.
@@ -24,6 +25,15 @@ pub struct Index<'a> {
 pub struct Volume<'a> {
     pub id: u64,
     pub name: &'a [u8],
+    name_end: usize,
+}
+
+impl Volume<'_> {
+    /// Where the name lies in the index, which is at most 1 GiB.
+    pub(super) fn name_range(self) -> Range<u32> {
+        let start = self.name_end - self.name.len();
+        start as u32..self.name_end as u32
+    }
 }
 
 impl<'a> Index<'a> {
@@ -54,10 +64,12 @@ impl<'a> Index<'a> {
     pub fn volume(self, number: usize) -> Result<Volume<'a>> {
         let start = self.header.volumes.record(self.reader(), number);
         let record = VolumeRecord::read(start, self.header.layout)?;
+        let name_end = record.text.end;
         let name = &self.bytes[record.text];
         Ok(Volume {
             id: record.id,
             name: name.strip_prefix(VOLUME_PREFIX).unwrap_or(name),
+            name_end,
         })
     }
 
@@ -109,31 +121,5 @@ impl<'a> Index<'a> {
                 None => false,
             },
         )
-    }
-
-    pub fn blob(self, record: &FileRecord, volume: Option<u32>) -> Blob {
-        let codec = match record.codec {
-            CODEC_STORED => Codec::Stored,
-            CODEC_DEFLATE => Codec::Deflate,
-            CODEC_OODLE => Codec::Oodle,
-            other => Codec::Unknown(other),
-        };
-        // A plain index has junk where the others have a size and a CRC.
-        let trusted = self.header.layout != Layout::Plain;
-        Blob {
-            volume,
-            offset: record.offset,
-            packed_size: record.packed_size.into(),
-            size: trusted.then_some(record.size),
-            codec,
-            checksum: trusted.then_some(Checksum::Crc32(record.crc32)),
-            seal: None,
-        }
-    }
-
-    /// Whether the bytes after a blob repeat what its record says.
-    pub fn trailer_matches(self, record: &FileRecord, trailer: &[u8]) -> bool {
-        let trailer = Reader::new(trailer, self.header.order);
-        record.is_repeated_in(trailer).unwrap_or(false)
     }
 }

@@ -1,5 +1,6 @@
 //! World of Warships `.idx` indexes and the blobs of their `.pkg` volumes. FORMAT.md has the tables.
 
+mod compact;
 pub mod container;
 mod header;
 mod index;
@@ -9,11 +10,11 @@ mod reach;
 mod records;
 pub mod write;
 
+pub use compact::{CompactFile, Records};
 pub use header::Header;
 pub use index::Index;
 pub use layout::Layout;
 pub use links::Links;
-pub use records::FileRecord;
 
 pub const MAGIC: &[u8; 4] = b"ISFP";
 /// The id of `.`, which is the parent of the top-level names.

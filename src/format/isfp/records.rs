@@ -104,14 +104,6 @@ impl FileRecord {
             }
         }
     }
-
-    /// Whether a blob's trailer has this record's CRC and size.
-    pub(super) fn is_repeated_in(&self, mut trailer: Reader<'_>) -> Result<bool> {
-        let _unused = trailer.u32()?;
-        let crc32 = trailer.u32()?;
-        let size = trailer.u64()?;
-        Ok(crc32 == self.crc32 && size == self.size)
-    }
 }
 
 #[derive(Debug, Clone)]

@@ -47,7 +47,7 @@ impl SavedListing {
         let text = if saved.starts_with(br#"{""#) {
             saved
         } else {
-            Contents::Owned(text::decode(&saved))
+            Contents::from(text::decode(&saved))
         };
 
         if !listing::is_listing(&text) {

@@ -1,0 +1,158 @@
+//! What is kept of an index once it has been checked, at about half of its size.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::index::Index;
+use super::layout::Layout;
+use super::links::Links;
+use super::{CODEC_DEFLATE, CODEC_OODLE, CODEC_STORED};
+use crate::error::Result;
+use crate::format::bytes::{Order, Reader};
+use crate::format::{Blob, Checksum, Codec};
+
+/// An index's file records and volume names, by their numbers in its tables.
+pub struct Records {
+    files: Vec<CompactFile>,
+    volume_text: Excerpt,
+    /// None for a volume whose record is damaged.
+    volumes: Vec<Option<Range<u32>>>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct CompactFile {
+    pub id: u64,
+    offset: u64,
+    size: u64,
+    packed_size: u32,
+    crc32: u32,
+    codec: u32,
+    /// None if the index lacks the volume. The header limits their count to less than a u16 holds.
+    volume: Option<u16>,
+}
+
+impl Records {
+    pub fn of(index: Index<'_>) -> Self {
+        let mut volumes = Vec::new();
+        let mut numbers = HashMap::default();
+        for (number, volume) in (0_u16..).zip(index.volumes()) {
+            let volume = volume.ok();
+            if let Some(volume) = volume {
+                numbers.insert(volume.id, number);
+            }
+            volumes.push(volume.map(|volume| volume.name_range()));
+        }
+
+        let files = index.files().map(|record| CompactFile {
+            id: record.id,
+            offset: record.offset,
+            size: record.size,
+            packed_size: record.packed_size,
+            crc32: record.crc32,
+            codec: record.codec,
+            volume: match index.header.layout {
+                // A plain index has one volume, whatever its records say.
+                Layout::Plain => Some(0),
+                _ => numbers.get(&record.volume).copied(),
+            },
+        });
+
+        Self {
+            files: files.collect(),
+            volume_text: Excerpt::covering(index.bytes, volumes.iter().flatten()),
+            volumes,
+        }
+    }
+
+    #[inline]
+    pub fn file(&self, number: u32) -> &CompactFile {
+        &self.files[number as usize]
+    }
+
+    pub fn volume_name(&self, number: u32) -> Option<&[u8]> {
+        let range = self.volumes[number as usize].as_ref()?;
+        Some(self.volume_text.get(range))
+    }
+
+    pub fn volume_names(&self) -> impl Iterator<Item = &[u8]> {
+        let ranges = self.volumes.iter().flatten();
+        ranges.map(|range| self.volume_text.get(range))
+    }
+}
+
+impl CompactFile {
+    /// `first_volume` is the archive's number for the first volume of this file's index.
+    #[inline]
+    pub fn blob(&self, layout: Layout, first_volume: u32) -> Blob {
+        let codec = match self.codec {
+            CODEC_STORED => Codec::Stored,
+            CODEC_DEFLATE => Codec::Deflate,
+            CODEC_OODLE => Codec::Oodle,
+            other => Codec::Unknown(other),
+        };
+        // A plain index has junk where the others have a size and a CRC.
+        let trusted = layout != Layout::Plain;
+        Blob {
+            volume: self.volume.map(|number| first_volume + u32::from(number)),
+            offset: self.offset,
+            packed_size: self.packed_size.into(),
+            size: trusted.then_some(self.size),
+            codec,
+            checksum: trusted.then_some(Checksum::Crc32(self.crc32)),
+            seal: None,
+        }
+    }
+
+    /// Whether the bytes after the blob repeat this record's CRC and size.
+    pub fn matches_trailer(&self, trailer: &[u8], order: Order) -> bool {
+        self.is_repeated_in(Reader::new(trailer, order))
+            .unwrap_or(false)
+    }
+
+    fn is_repeated_in(&self, mut trailer: Reader<'_>) -> Result<bool> {
+        let _unused = trailer.u32()?;
+        let crc32 = trailer.u32()?;
+        let size = trailer.u64()?;
+        Ok(crc32 == self.crc32 && size == self.size)
+    }
+}
+
+impl Links {
+    /// Copies the text of the names out of the index. From then on they are places in that copy.
+    pub fn detach_names(&mut self, index: &[u8]) -> Vec<u8> {
+        let excerpt = Excerpt::covering(index, self.names.iter().map(|link| &link.text));
+        for link in &mut self.names {
+            link.text = excerpt.place_of(&link.text);
+        }
+        excerpt.bytes
+    }
+}
+
+/// The stretch of an index from the first of some texts to the last.
+///
+/// Writers keep texts together, so this is one quick copy. Texts that overlap cannot inflate it.
+struct Excerpt {
+    start: u32,
+    bytes: Vec<u8>,
+}
+
+impl Excerpt {
+    fn covering<'a>(index: &[u8], texts: impl Iterator<Item = &'a Range<u32>> + Clone) -> Self {
+        let start = texts.clone().map(|text| text.start).min().unwrap_or(0);
+        let end = texts.map(|text| text.end).max().unwrap_or(0);
+        let bytes = index[start as usize..end as usize].to_vec();
+        Self { start, bytes }
+    }
+
+    /// Turns a place in the index into one in the excerpt.
+    #[inline]
+    fn place_of(&self, text: &Range<u32>) -> Range<u32> {
+        text.start - self.start..text.end - self.start
+    }
+
+    fn get(&self, text: &Range<u32>) -> &[u8] {
+        let place = self.place_of(text);
+        &self.bytes[place.start as usize..place.end as usize]
+    }
+}
