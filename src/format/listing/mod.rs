@@ -1,7 +1,8 @@
 //! The rows of `ls --json`. People store these, so every later release must read them.
 
+mod fault;
+
 use std::borrow::Cow;
-use std::fmt::Display;
 use std::ops::Range;
 
 use memchr::memmem;
@@ -9,7 +10,7 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Checksum;
-use crate::error::{Error, Result, error};
+use crate::error::{Result, error};
 use crate::parallel::Threads;
 
 /// Rows are parsed in pieces of about this size, one piece to a thread.
@@ -106,10 +107,12 @@ pub fn is_listing(text: &[u8]) -> bool {
 ///
 /// Another tool may have indented the rows, reordered them or made them into an array.
 pub fn parse(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
-    let mut rows = match serde_json::from_slice(text) {
-        Ok(array) => array,
-        Err(_) => parse_stream(text, threads)?,
+    let parsed = if text.trim_ascii_start().starts_with(b"[") {
+        serde_json::from_slice(text).map_err(|cause| fault::in_array(&cause))
+    } else {
+        parse_stream(text, threads)
     };
+    let mut rows = parsed.map_err(|error| fault::in_encoding(text).unwrap_or(error))?;
     sort_by_path(&mut rows)?;
     Ok(rows)
 }
@@ -168,10 +171,8 @@ fn next_row_start(text: &[u8], from: usize) -> Option<usize> {
 }
 
 fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>> {
-    let mut rest = str::from_utf8(&text[piece.clone()]).map_err(|invalid| {
-        let at = piece.start + invalid.valid_up_to();
-        not_a_row(text, at, "it is neither UTF-8 nor UTF-16")
-    })?;
+    let mut rest =
+        str::from_utf8(&text[piece.clone()]).map_err(|_| error!(Malformed, "it is not UTF-8"))?;
 
     let mut rows = Vec::new();
     loop {
@@ -180,7 +181,7 @@ fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>>
         let mut stream = serde_json::Deserializer::from_str(rest).into_iter();
         match stream.next() {
             Some(Ok(row)) => rows.push(row),
-            Some(Err(cause)) => return Err(bad_row(text, piece.end - rest.len(), cause)),
+            Some(Err(cause)) => return Err(fault::in_row(text, piece.end - rest.len(), &cause)),
             None => return Ok(rows),
         }
         rest = &rest[stream.byte_offset()..];
@@ -190,29 +191,6 @@ fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>>
 /// Listings that were joined have a byte order mark in the middle.
 fn is_between_rows(letter: char) -> bool {
     letter.is_ascii_whitespace() || letter == BYTE_ORDER_MARK
-}
-
-/// The error for the row that starts at `at`.
-fn bad_row(text: &[u8], at: usize, in_stream: serde_json::Error) -> Error {
-    // The stream notices a line that was cut short only in the next, so the line is judged alone.
-    let line = String::from_utf8_lossy(line_around(text, at));
-    let alone = serde_json::from_str::<Row<'_>>(line.trim_matches(is_between_rows));
-    let cause = alone.err().unwrap_or(in_stream);
-
-    // Of serde_json's "at line 1 column 7", only the column is true of the file.
-    not_a_row(text, at, cause.to_string().replace(" line 1 ", " "))
-}
-
-fn line_around(text: &[u8], at: usize) -> &[u8] {
-    let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |newline| newline + 1);
-    let end = memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |length| at + length);
-    &text[start..end]
-}
-
-fn not_a_row(text: &[u8], at: usize, cause: impl Display) -> Error {
-    let line = memchr::memchr_iter(b'\n', &text[..at]).count() + 1;
-    error!(Malformed, "line {line} is not a row of a listing: {cause}")
-        .with_hint("a listing is the output of `depack ls --json`, with one object on each line")
 }
 
 #[cfg(test)]
@@ -248,5 +226,70 @@ mod tests {
             error.to_string(),
             "line 60001 is not a row of a listing: EOF while parsing a string at column 12"
         );
+    }
+
+    fn fault_in(saved: &[u8]) -> String {
+        let text = crate::text::decode(saved);
+        parse(&text, Threads::ONE).unwrap_err().to_string()
+    }
+
+    #[test]
+    fn a_fault_is_named_on_its_own_line_however_the_rows_are_laid_out() {
+        let good = "{\n  \"path\": \"a\"\n}";
+        let faults = [
+            (
+                "{\n  \"size\": 1\n}",
+                "line 6",
+                "missing field `path` at column 1",
+            ),
+            ("{\n  \"path\": 7\n}", "line 5", "invalid type: integer `7`"),
+            (
+                "{\n  \"path\" \"b\"\n}",
+                "line 5",
+                "expected `:` at column 10",
+            ),
+        ];
+        for (bad, line, cause) in faults {
+            for text in [format!("[{good},\n{bad}]"), format!("{good}\n{bad}\n")] {
+                let said = fault_in(text.as_bytes());
+                let expected = format!("{line} is not a row of a listing: {cause}");
+                assert!(said.starts_with(&expected), "{said}");
+            }
+        }
+    }
+
+    #[test]
+    fn two_encodings_in_one_listing_are_named_as_the_cause() {
+        let row = "{\"path\":\"ab\"}\n";
+        let marked = format!("{BYTE_ORDER_MARK}{row}");
+        let little = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big = |text: &str| text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+
+        let halves: [[Vec<u8>; 2]; 5] = [
+            [row.into(), little(row)],
+            [row.into(), little(&marked)],
+            [row.into(), big(row)],
+            [little(&marked), row.into()],
+            [big(&marked), row.into()],
+        ];
+        for parts in halves {
+            assert_eq!(
+                fault_in(&parts.concat()),
+                "it mixes UTF-8 and UTF-16: the encoding changes at line 2"
+            );
+        }
+    }
+
+    #[test]
+    fn a_code_page_is_named_as_the_cause() {
+        for saved in [
+            &b"\n{\"path\":\"caf\xe9\"}"[..],
+            b"[\n{\"path\":\"caf\xe9\"}]",
+        ] {
+            assert_eq!(
+                fault_in(saved),
+                "line 2 is neither UTF-8 nor UTF-16; it may be in a Windows code page"
+            );
+        }
     }
 }
