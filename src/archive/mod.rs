@@ -3,6 +3,8 @@
 //! No other module knows which format an archive has. Every question about it is a `match` on
 //! [`Format`] without a catch-all arm, so the compiler lists what a new format must answer.
 
+#[cfg(test)]
+mod changing_tests;
 mod description;
 mod dump;
 mod entry;

@@ -89,3 +89,34 @@ impl Deref for Contents {
         &self.0
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::ErrorKind;
+
+    #[test]
+    fn the_bytes_outlast_the_truncation_of_their_file() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), b"as it was").unwrap();
+
+        let contents = Contents::of(file.path()).unwrap();
+        file.as_file().set_len(0).unwrap();
+        assert_eq!(&contents[..], b"as it was");
+    }
+
+    #[test]
+    #[cfg_attr(not(unix), ignore = "the file would not be sparse")]
+    fn a_file_past_the_limit_is_refused_unread() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        file.as_file().set_len(MAX_FILE + 1).unwrap();
+
+        let error = Contents::of(file.path()).err().unwrap();
+        assert_eq!(error.kind(), ErrorKind::Limit);
+    }
+
+    #[test]
+    fn a_lack_of_memory_is_an_error() {
+        assert_eq!(room_for(usize::MAX).unwrap_err().kind(), ErrorKind::Limit);
+    }
+}

@@ -140,3 +140,14 @@ fn last_number(version: &str) -> Option<u64> {
     let last = version.rsplit(['.', ',']).next()?;
     last.trim().parse().ok()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_version_may_be_in_a_cdata_section() {
+        let saved = b"<last_server_version><![CDATA[13,11,0,8796161]]></last_server_version>";
+        assert_eq!(last_played(saved), Some(8_796_161));
+    }
+}

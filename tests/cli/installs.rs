@@ -222,3 +222,14 @@ fn a_wrong_source_is_told_what_to_pass() {
     refused("mod.zip").says("ZIP");
     refused("absent");
 }
+
+#[test]
+fn info_on_one_build_names_the_builds_beside_it() {
+    let scratch = Scratch::with("demo");
+
+    let live = scratch.ok("info demo --json").json()["build"].clone();
+    for source in ["demo/bin/1001", "demo/bin/1001/idx"] {
+        let info = scratch.ok(&format!("info {source} --json")).json();
+        assert_eq!(info["other_builds"], serde_json::json!([live]));
+    }
+}
