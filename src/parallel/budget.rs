@@ -2,7 +2,11 @@
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use super::allowed::Allowed;
 use super::lock;
+
+/// A job has several budgets, and needs memory outside them too.
+const PARTS_OF_ALLOWED_MEMORY: u64 = 8;
 
 /// A bound on memory. It is overdrawn by at most one share, so no job is too large to run.
 pub struct Budget {
@@ -25,6 +29,26 @@ impl Budget {
             taken: Mutex::new(0),
             returned: Condvar::new(),
         }
+    }
+
+    /// A budget that is smaller if the process is allowed little memory.
+    pub fn at_most(limit: u64) -> Self {
+        let part = Allowed::now().memory / PARTS_OF_ALLOWED_MEMORY;
+        Self::new(limit.min(part).max(1))
+    }
+
+    /// Like [`take`](Self::take), but gives none where that would wait.
+    pub fn try_take(&self, amount: u64) -> Option<Share<'_>> {
+        let amount = u128::from(amount);
+        let mut taken = lock(&self.taken);
+        if *taken >= self.limit {
+            return None;
+        }
+        *taken += amount;
+        Some(Share {
+            budget: self,
+            amount,
+        })
     }
 
     /// Waits until some of the budget is free.

@@ -58,12 +58,15 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
         mut consume: impl FnMut(&'a T, R) -> Result<()>,
     ) -> Result<()> {
         let workers = self.threads.count().min(self.items.len());
-        if workers <= 1 {
+        let alone = |consume: &mut dyn FnMut(&'a T, R) -> Result<()>| {
             let mut state = new_state();
             for item in self.items {
                 consume(item, produce(&mut state, item))?;
             }
-            return Ok(());
+            Ok(())
+        };
+        if workers <= 1 {
+            return alone(&mut consume);
         }
 
         let batches = Mutex::new(Batches::new(self.items, &self.weight));
@@ -94,11 +97,20 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
 
         thread::scope(|scope| {
             let (queue, queued) = mpsc::channel();
-            for _ in 0..workers {
+            let mut started = 0;
+            while started < workers {
                 let queue = queue.clone();
-                scope.spawn(|| worker(queue));
+                let spawned = thread::Builder::new().spawn_scoped(scope, || worker(queue));
+                // If the system has no more threads to give, those there are do the work.
+                if spawned.is_err() {
+                    break;
+                }
+                started += 1;
             }
             drop(queue);
+            if started == 0 {
+                return alone(&mut consume);
+            }
 
             // Leaving early drops the queue and its shares of the budget, which ends the workers.
             for pending in queued {

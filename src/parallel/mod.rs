@@ -3,6 +3,7 @@
 //! A work-stealing pool would start each thread in a different part of the list. Here items are
 //! always begun in order, so volumes are read front to back and ordered output needs little memory.
 
+mod allowed;
 mod batches;
 mod budget;
 mod in_order;
@@ -13,11 +14,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{panic, thread};
 
+use allowed::Allowed;
 use batches::Batches;
-pub use budget::Budget;
+pub use budget::{Budget, Share};
 use in_order::InOrder;
 
-const MAX_THREADS: usize = 256;
+/// Each thread has a stack, buffers and open files of its own, and this bounds their sum.
+const MAX_THREADS: usize = 64;
 
 /// Locks a mutex. A panic in another thread is raised when that thread is joined, not here.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -31,10 +34,10 @@ pub struct Threads(usize);
 impl Threads {
     pub const ONE: Self = Self(1);
 
-    /// The given number, or one for each core.
+    /// The given number, or one for each core, as far as the limits on the process allow.
     pub fn new(wanted: Option<NonZeroUsize>) -> Self {
         match wanted.or_else(|| thread::available_parallelism().ok()) {
-            Some(count) => Self(count.get().min(MAX_THREADS)),
+            Some(count) => Self(count.get().min(MAX_THREADS).min(Allowed::now().threads())),
             None => Self::ONE,
         }
     }
@@ -71,7 +74,10 @@ impl Threads {
         };
         thread::scope(|scope| {
             for _ in 1..self.0.min(items.len()) {
-                scope.spawn(worker);
+                // If the system has no more threads to give, those there are do the work.
+                if thread::Builder::new().spawn_scoped(scope, worker).is_err() {
+                    break;
+                }
             }
             worker();
         });
@@ -97,8 +103,16 @@ impl Threads {
         if self.0 == 1 {
             return (main(), side());
         }
+        // A thread that fails to start drops what it was given, so `side` is only lent to it.
+        let side = Mutex::new(Some(side));
+        let run_side = || {
+            let side = lock(&side).take();
+            side.expect("only one thread runs it")()
+        };
         thread::scope(|scope| {
-            let side = scope.spawn(side);
+            let Ok(side) = thread::Builder::new().spawn_scoped(scope, run_side) else {
+                return (main(), run_side());
+            };
             let main_result = main();
             match side.join() {
                 Ok(side_result) => (main_result, side_result),

@@ -1,0 +1,50 @@
+//! What the system allows this process, as `ulimit` sets it.
+
+/// Each is `u64::MAX` where there is no limit.
+pub struct Allowed {
+    pub open_files: u64,
+    pub memory: u64,
+    pub address_space: u64,
+}
+
+impl Allowed {
+    #[cfg(unix)]
+    pub fn now() -> Self {
+        use rustix::process::{Resource, getrlimit};
+
+        let limit_on = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
+        #[cfg(not(target_os = "openbsd"))]
+        let address_space = limit_on(Resource::As);
+        #[cfg(target_os = "openbsd")]
+        let address_space = u64::MAX;
+        Self {
+            open_files: limit_on(Resource::Nofile),
+            memory: limit_on(Resource::Data).min(address_space),
+            address_space,
+        }
+    }
+
+    #[cfg(not(unix))]
+    pub fn now() -> Self {
+        Self {
+            open_files: u64::MAX,
+            memory: u64::MAX,
+            address_space: u64::MAX,
+        }
+    }
+
+    /// How many threads leave room for their work. More would only make files fail.
+    pub fn threads(&self) -> usize {
+        /// Its inputs, its output and the folders that lead there.
+        const FILES_PER_THREAD: u64 = 8;
+        /// Its stack and its buffers.
+        const MEMORY_PER_THREAD: u64 = 16 << 20;
+        /// The GNU allocator reserves this much while it makes a thread's heap.
+        const ADDRESSES_PER_THREAD: u64 = 128 << 20;
+
+        let most = (self.open_files / FILES_PER_THREAD)
+            .min(self.memory / MEMORY_PER_THREAD)
+            .min(self.address_space / ADDRESSES_PER_THREAD);
+        usize::try_from(most).unwrap_or(usize::MAX).max(1)
+    }
+}
