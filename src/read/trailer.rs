@@ -1,16 +1,23 @@
 //! Checks the last bytes of an archive, which vouch for all the others.
 
-use super::decode;
+use std::io::BufRead;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::volume::Volume;
 use crate::archive::{Archive, Trailer};
 use crate::error::{At, Result, require};
 
 /// Checks the signature of an archive that has one, which reads the whole file.
 pub fn check_signature(archive: &Archive) -> Result<()> {
+    check_signature_until(archive, &AtomicBool::new(false))
+}
+
+/// Like [`check_signature`], but gives up without a verdict once `abandoned` is set.
+pub fn check_signature_until(archive: &Archive, abandoned: &AtomicBool) -> Result<()> {
     match archive.trailer() {
         Some(trailer) => {
             let file = trailer.file;
-            compare_signature(archive, trailer).at(file)
+            compare_signature(archive, trailer, abandoned).at(file)
         }
         None => Ok(()),
     }
@@ -26,7 +33,11 @@ pub fn check_unsigned(archive: &Archive) -> Result<()> {
     }
 }
 
-fn compare_signature(archive: &Archive, trailer: Trailer<'_>) -> Result<()> {
+fn compare_signature(
+    archive: &Archive,
+    trailer: Trailer<'_>,
+    abandoned: &AtomicBool,
+) -> Result<()> {
     let Some(mut signer) = trailer.signer else {
         return Ok(());
     };
@@ -34,10 +45,18 @@ fn compare_signature(archive: &Archive, trailer: Trailer<'_>) -> Result<()> {
     let signature = read(&volume, trailer.offset)?;
 
     let mut signed = volume.range(0, trailer.offset);
-    decode::copy(&mut signed, &mut |piece| {
+    loop {
+        if abandoned.load(Ordering::Relaxed) {
+            return Ok(());
+        }
+        let piece = signed.fill_buf()?;
+        let count = piece.len();
+        if count == 0 {
+            break;
+        }
         signer.update(piece);
-        Ok(())
-    })?;
+        signed.consume(count);
+    }
 
     require!(
         signer.matches(&signature),
