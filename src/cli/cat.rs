@@ -10,9 +10,9 @@ use super::open;
 use super::output::stdout;
 use super::session::Session;
 use crate::archive::{Archive, Entry};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind, error};
 use crate::ops::extract::write_converted;
-use crate::read::{Reader, Readers};
+use crate::read::Readers;
 
 /// Write files to standard output, each only after it has been checked
 #[derive(clap::Args)]
@@ -39,17 +39,18 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let readers = Readers::new(&archive);
     let mut reader = readers.reader();
     let mut out = stdout();
+    // An entry that fails before its first byte is left out. Any later failure ends the output.
     for entry in &entries {
-        let written = if args.convert {
-            write_converted(&mut reader, entry, &mut out)
-                .map(|warnings| session.warn_each(&warnings))
-        } else {
-            write_plain(&mut reader, entry, &mut out)
-        };
-        match written {
-            Ok(()) => {}
-            // A full disk or a closed pipe is no fault of the entry, and has named the output.
-            Err(error) if error.ends_the_run() => return Err(error.into()),
+        if args.convert {
+            let report = write_converted(&mut reader, entry, &mut out)?;
+            session.warn_each(&report.warnings);
+            for failure in &report.failures {
+                session.fail(failure);
+            }
+            continue;
+        }
+        match reader.verify(&entry.blob()) {
+            Ok(content) => reader.write_verified(entry, &content, &mut out)?,
             Err(error) => session.fail(&entry.blame(error)),
         }
     }
@@ -66,9 +67,12 @@ pub fn find<'a>(
     session.report_findings(archive);
 
     let mut entries = Vec::new();
-    for lookup in lookups {
+    for (path, lookup) in paths.iter().zip(lookups) {
         match lookup {
             Ok(entry) => entries.push(entry),
+            Err(error) if error.kind() == ErrorKind::NotFound && looks_like_glob(path) => {
+                session.fail(&takes_no_globs(path));
+            }
             Err(error) => session.fail(&error),
         }
     }
@@ -76,12 +80,15 @@ pub fn find<'a>(
     Ok(entries)
 }
 
-fn write_plain(
-    reader: &mut Reader<'_>,
-    entry: &Entry<'_>,
-    out: &mut dyn Write,
-) -> Result<(), Error> {
-    let blob = entry.blob();
-    let content = reader.verify(&blob)?;
-    reader.write_verified(&blob, &content, out)
+fn looks_like_glob(path: &[u8]) -> bool {
+    path.iter().any(|byte| b"*?[{".contains(byte))
+}
+
+fn takes_no_globs(path: &[u8]) -> Error {
+    error!(
+        NotFound,
+        "no file has this exact path, and globs are not expanded here"
+    )
+    .about(path)
+    .with_hint("`depack ls` lists the files that a glob matches")
 }

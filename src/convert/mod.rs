@@ -3,11 +3,13 @@
 mod model;
 pub mod outputs;
 pub mod params;
+mod room;
 mod texture;
 mod translations;
 
 pub use outputs::{Conversion, Converted};
 use params::Params;
+pub use room::{Booking, Room};
 
 use crate::error::{Result, require};
 
@@ -15,6 +17,13 @@ use crate::error::{Result, require};
 pub const MAX_INPUT: u64 = 1 << 30;
 /// How much of a file's start, and of its end, [`may_convert`] needs.
 pub const SNIFF_SIZE: usize = 72;
+
+/// Game data is compressed up to a thousandfold, and each byte of a pickle can be a value of sixteen.
+const PARAMS_GROWTH: u64 = 16 << 10;
+/// The limit on how much a model or a catalogue may grow. Real ones stay under the usual growth.
+const MOST_GROWTH: u64 = 256;
+const USUAL_GROWTH: u64 = 16;
+const UNUSUAL_ALLOWANCE: u64 = 64 << 20;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -55,6 +64,19 @@ pub fn check_size(size: u64) -> Result<()> {
         "{size} bytes are over the limit of {MAX_INPUT} for converting"
     );
     Ok(())
+}
+
+/// About the most memory that [`run`] takes. None if there is no converter.
+fn memory_needed(content: &[u8]) -> Option<u64> {
+    let grown = |factor| (content.len() as u64).saturating_mul(factor);
+    Some(match recognise(content, content)? {
+        Kind::Texture => grown(USUAL_GROWTH),
+        // The limit alone would have all large models converted one at a time.
+        Kind::Translations | Kind::Model => {
+            grown(MOST_GROWTH).min(grown(USUAL_GROWTH).saturating_add(UNUSUAL_ALLOWANCE))
+        }
+        Kind::Params | Kind::PerhapsParams => grown(PARAMS_GROWTH),
+    })
 }
 
 /// Runs the converter that fits `content`, if there is one.

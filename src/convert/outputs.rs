@@ -4,14 +4,17 @@ use std::fmt;
 use std::io::Write;
 
 use super::params::{Layout, Params};
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result, error, require};
 use crate::name;
 use crate::text::counted;
+
+/// The longest name that common file systems take.
+const MAX_NAME: usize = 255;
 
 /// All that one file converts to.
 #[derive(Debug)]
 pub struct Conversion {
-    /// No two may have one name.
+    /// No two may have one name. There are none for a file that is sound but cannot be shown.
     pub outputs: Vec<Output>,
     /// What was lost on the way. Whoever knows the file's name adds it.
     pub warnings: Vec<Error>,
@@ -80,14 +83,35 @@ impl Output {
     /// The path of this output: all of the source's, then the part, then the new extension.
     pub fn path_for(&self, source: &[u8]) -> Result<Vec<u8>> {
         let extension = self.converted.extension.as_bytes();
-        let Some(part) = &self.part else {
-            return Ok([source, extension].join(&b'.'));
+        let path = match &self.part {
+            None => [source, extension].join(&b'.'),
+            Some(part) => {
+                // A part's name may come from the file, and no plan has seen it.
+                let path = [source, part.as_bytes(), extension].join(&b'.');
+                name::check(&path)?;
+                path
+            }
         };
-        // A part's name may come from the file, and no plan has seen it.
-        let path = [source, part.as_bytes(), extension].join(&b'.');
-        name::check(&path)?;
+
+        let folders_length = source.len() - name::split(source).name.len();
+        let mut new_names = path[folders_length..].split(name::is_separator);
+        require!(
+            new_names.all(|name| length_on_disk(name) <= MAX_NAME),
+            Limit,
+            "with .{} added, its name is over the limit of {MAX_NAME} in length",
+            self.converted.extension
+        );
         Ok(path)
     }
+}
+
+/// Windows and macOS count UTF-16 units, and other systems bytes.
+fn length_on_disk(name: &[u8]) -> usize {
+    if cfg!(any(windows, target_vendor = "apple")) {
+        let stored = name::storable(name);
+        return String::from_utf8_lossy(&stored).encode_utf16().count();
+    }
+    name.len()
 }
 
 /// A converted file, ready to be written.
@@ -114,6 +138,14 @@ impl Converted {
         Self {
             extension: "json",
             body: Body::Params(Box::new(params)),
+        }
+    }
+
+    /// The memory that this holds, if that is known.
+    pub(crate) fn memory(&self) -> Option<u64> {
+        match &self.body {
+            Body::Bytes(bytes) => Some(bytes.len() as u64),
+            Body::Params(_) => None,
         }
     }
 
@@ -158,6 +190,16 @@ mod tests {
 
         let error = part("sounds/../../12").path_for(b"x.bnk").unwrap_err();
         assert_eq!(error.kind(), ErrorKind::UnsafeName);
+    }
+
+    #[test]
+    fn a_name_needs_room_for_the_new_extension() {
+        let whole = Conversion::whole(Converted::from_bytes("png", Vec::new()));
+        let path_for =
+            |length| whole.outputs[0].path_for(format!("a/{}", "n".repeat(length)).as_bytes());
+
+        assert_eq!(path_for(251).unwrap().len(), "a/".len() + MAX_NAME);
+        assert_eq!(path_for(252).unwrap_err().kind(), ErrorKind::Limit);
     }
 
     #[test]

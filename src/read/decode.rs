@@ -8,7 +8,7 @@ use libdeflater::{DecompressionError, Decompressor};
 use super::check::outruns;
 #[cfg(feature = "oodle")]
 use super::oodle::decode as oodle;
-use super::pieces::{Emit, grown, piece_size, take};
+use super::pieces::{Emit, grown, out_of_memory, piece_size, take};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::container::{
@@ -23,6 +23,10 @@ const BROTLI_LARGE_WINDOW: u8 = 0x11;
 /// How much a blob is taken to grow where its size is not recorded.
 const GUESSED_RATIO: u64 = 8;
 const SMALLEST_PIECE: usize = 64;
+/// Covers Brotli's largest window, an Oodle block in both forms, and Zstandard up to level 19.
+const USUAL_WINDOW: u64 = 16 << 20;
+/// How Zstandard's text for a failed allocation starts. The crate passes on nothing but the text.
+const ZSTD_OUT_OF_MEMORY: &str = "Allocation error";
 
 /// Decodes in pieces, in constant memory.
 pub fn stream(blob: &Blob, input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
@@ -36,6 +40,31 @@ pub fn stream(blob: &Blob, input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()
         Codec::Lz4 => Err(error!(Unsupported, "an LZ4 block cannot be read in pieces")),
         Codec::Unknown(number) => Err(error!(Unsupported, "unsupported codec {number}")),
     }
+}
+
+/// The memory that [`stream`] takes for a blob that starts like this, if that is more than a piece.
+pub fn window_size(blob: &Blob, start: &[u8]) -> Option<u64> {
+    let window = match blob.codec {
+        Codec::Zstd => zstd_window(start).unwrap_or(USUAL_WINDOW),
+        Codec::Brotli | Codec::Oodle => USUAL_WINDOW,
+        Codec::Stored | Codec::Deflate | Codec::Lz4 | Codec::Unknown(_) => return None,
+    };
+    // The part of a window that the content does not reach is never touched.
+    Some(window.min(blob.size.unwrap_or(u64::MAX)))
+}
+
+/// The window that a block's first frame asks for: RFC 8878, section 3.1.1.1.2.
+fn zstd_window(block: &[u8]) -> Option<u64> {
+    const MAGIC_SIZE: usize = 4;
+    const SINGLE_SEGMENT: u8 = 1 << 5;
+
+    let &[flags, descriptor] = block.get(vpk::SIZE_PREFIX + MAGIC_SIZE..)?.first_chunk()?;
+    if flags & SINGLE_SEGMENT != 0 {
+        // The window is all of the content.
+        return Some(u64::MAX);
+    }
+    let base = 1_u64 << (10 + (descriptor >> 3));
+    Some(base + base / 8 * u64::from(descriptor & 7))
 }
 
 /// Emits all of `input` as it is.
@@ -62,7 +91,8 @@ fn chunked_deflate(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
     let descriptors = take(input, u64::from(count) * DESCRIPTOR_SIZE as u64)?;
 
     let mut inflater = Decompressor::new();
-    let mut plain = vec![0; CHUNK_SIZE];
+    let mut plain = Vec::new();
+    grown(&mut plain, CHUNK_SIZE as u64)?;
     for descriptor in descriptors.chunks_exact(DESCRIPTOR_SIZE) {
         let chunk = container::chunk(descriptor)?;
         let packed = take(input, chunk.packed_size as u64)?;
@@ -104,12 +134,13 @@ fn oodle(_input: &mut dyn BufRead, _emit: Emit<'_>) -> Result<()> {
 
 /// Emits all that a decoder gives.
 fn drain(mut decoder: impl Read, blob: &Blob, emit: Emit<'_>) -> Result<()> {
-    let mut piece = vec![0; buffer_size(blob)];
+    let mut piece = Vec::new();
+    grown(&mut piece, buffer_size(blob) as u64)?;
     loop {
         match decoder.read(&mut piece) {
             Ok(0) => return Ok(()),
             Ok(count) => emit(&piece[..count])?,
-            Err(cause) => return Err(decoder_error(blob.codec, cause)),
+            Err(cause) => return Err(decoder_error(blob, cause)),
         }
     }
 }
@@ -170,11 +201,15 @@ fn invalid(codec: Codec) -> Error {
 }
 
 /// A decoder that reads for itself reports bad data and a failing disk in the same way.
-fn decoder_error(codec: Codec, cause: io::Error) -> Error {
+fn decoder_error(blob: &Blob, cause: io::Error) -> Error {
     if is_from_the_volume(&cause) {
         return cause.into();
     }
+    let codec = blob.codec;
     match codec {
+        Codec::Zstd if cause.to_string().starts_with(ZSTD_OUT_OF_MEMORY) => {
+            out_of_memory(blob.weight())
+        }
         Codec::Deflate if cause.kind() == io::ErrorKind::UnexpectedEof => {
             error!(Malformed, "damaged: its deflate stream is cut short")
         }

@@ -2,6 +2,7 @@
 
 mod check;
 mod decode;
+mod digests;
 mod entry;
 #[cfg(feature = "oodle")]
 pub mod oodle;
@@ -9,8 +10,10 @@ mod pieces;
 mod prepare;
 mod reader;
 pub mod trailer;
+mod verified;
 mod volume;
 
 pub use decode::copy;
 pub use prepare::{Usable, sort_by_position};
-pub use reader::{Reader, Readers, Verified};
+pub use reader::{Reader, Readers};
+pub use verified::Verified;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::io::{self, BufRead, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::pieces::{Emit, take};
+use super::pieces::{Emit, grown, take};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::container::{DESCRIPTOR_SIZE, OodleHead};
@@ -44,11 +44,11 @@ pub fn decode(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
         let packed = take(input, packed_size.into())?;
 
         let size = left.min(head.block_size.into());
-        plain.resize(size as usize, 0);
-        if let Err(cause) = decode_block(&packed, &mut plain) {
+        let plain = grown(&mut plain, size)?;
+        if let Err(cause) = decode_block(&packed, plain) {
             return Err(cause.during(format_args!("Oodle block {number} cannot be decoded")));
         }
-        emit(&plain)?;
+        emit(plain)?;
         left -= size;
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! Reads, decodes and checks blobs, each in the quickest way that its size allows.
 
-use std::io::{BufRead, Write};
+use std::io::BufRead;
 
 use libdeflater::Decompressor;
 
@@ -13,28 +13,28 @@ use crate::error::{Result, require};
 use crate::format::{Blob, Checksum, Codec, Hasher, vpk};
 use crate::parallel::Budget;
 
-/// All threads together hold this much unpacked content. A file larger than a thread's part streams.
-const HELD_IN_ALL: u64 = 32 << 20;
-const HELD_AT_LEAST: u64 = 1 << 20;
-const HELD_AT_MOST: u64 = 16 << 20;
-/// Shared by the large `.vpk` blocks, which cannot stream.
-const BLOCK_BUDGET: u64 = 64 << 20;
+/// The largest content that is held in memory by choice, on any number of threads.
+pub(super) const HOLD_LIMIT: u64 = 16 << 20;
+/// The readers' own buffers take this much content together. A file larger than one's part streams.
+const BUFFERED_IN_ALL: u64 = 32 << 20;
+/// Shared by what does not fit those buffers: whole blocks, and the windows of decoders.
+const SHARED_BUDGET: u64 = 64 << 20;
 
 /// What the readers of one job share.
 pub struct Readers<'a> {
     archive: &'a Archive,
-    /// The largest content that one reader keeps in memory by choice.
-    pub hold_limit: u64,
-    large_blocks: Budget,
+    /// The largest blob that goes through a reader's own buffers.
+    buffer_limit: u64,
+    budget: Budget,
 }
 
 impl<'a> Readers<'a> {
     pub fn new(archive: &'a Archive) -> Self {
-        let part = HELD_IN_ALL / archive.threads.count() as u64;
+        let part = BUFFERED_IN_ALL / archive.threads.count() as u64;
         Self {
             archive,
-            hold_limit: part.clamp(HELD_AT_LEAST, HELD_AT_MOST),
-            large_blocks: Budget::new(BLOCK_BUDGET),
+            buffer_limit: part.min(HOLD_LIMIT),
+            budget: Budget::new(SHARED_BUDGET),
         }
     }
 
@@ -44,31 +44,6 @@ impl<'a> Readers<'a> {
             shared: self,
             volume: LastVolume::default(),
             block_decoder: BlockDecoder::new(),
-        }
-    }
-
-    fn can_hold(&self, blob: &Blob) -> bool {
-        match blob.size {
-            Some(size) => size.max(blob.packed_size) <= self.hold_limit,
-            None => false,
-        }
-    }
-}
-
-/// Content that has passed its checks.
-pub enum Verified {
-    Held(Vec<u8>),
-    /// Too large to hold: it has to be decoded again.
-    Large {
-        size: u64,
-    },
-}
-
-impl Verified {
-    pub fn size(&self) -> u64 {
-        match self {
-            Self::Held(content) => content.len() as u64,
-            Self::Large { size } => *size,
         }
     }
 }
@@ -86,77 +61,63 @@ impl Reader<'_> {
         let volume = self.volume.switch_to(archive, blob)?;
         volume.check_range(blob.offset, blob.packed_size)?;
 
-        if self.shared.can_hold(blob) {
+        if fits(blob, self.shared.buffer_limit) {
             return self.block_decoder.decode(archive, volume, blob, emit);
         }
         if can_stream(blob) {
             let mut packed = volume.range(blob.offset, blob.packed_size);
+            let window = decode::window_size(blob, packed.fill_buf()?);
+            let _share = window.map(|size| self.shared.budget.take(size));
             return decode_in_pieces(blob, &mut packed, emit);
         }
         // A large block gets buffers of its own, which are freed before its share of the budget.
-        let _share = self.shared.large_blocks.take(block_cost(blob));
+        let _share = self.shared.budget.take(block_cost(blob));
         let mut block_decoder = BlockDecoder::new();
         block_decoder.decode(archive, volume, blob, emit)
     }
 
-    /// Decodes and checks the content, and keeps it if it is small enough.
-    pub fn verify(&mut self, blob: &Blob) -> Result<Verified> {
-        self.verify_watching(blob, |_| {})
-    }
-
-    /// Like [`verify`](Self::verify), and shows each piece to `watch` on the way.
-    pub fn verify_watching(
-        &mut self,
-        blob: &Blob,
-        mut watch: impl FnMut(&[u8]),
-    ) -> Result<Verified> {
-        let limit = self.shared.hold_limit;
-        let mut held = None;
-        if blob.weight() <= limit {
-            held = Some(Vec::with_capacity(blob.weight() as usize));
+    /// Decodes a blob that is too large for this reader's buffers but may still be held, as quickly
+    /// as one that fits them. None for any other blob, or if memory is short.
+    pub(super) fn load_at_once(&mut self, blob: &Blob) -> Result<Option<Vec<u8>>> {
+        let is_between = fits(blob, HOLD_LIMIT) && !fits(blob, self.shared.buffer_limit);
+        if !is_between || blob.codec != Codec::Deflate {
+            return Ok(None);
         }
+        let archive = self.shared.archive;
+        let volume = self.volume.switch_to(archive, blob)?;
+        volume.check_range(blob.offset, blob.packed_size)?;
 
-        let size = self.stream(blob, &mut |piece| {
-            watch(piece);
-            // Where no size is recorded, content shows only now that it is too large.
-            held.take_if(|content| (content.len() + piece.len()) as u64 > limit);
-            if let Some(content) = &mut held {
-                content.extend_from_slice(piece);
-            }
-            Ok(())
-        })?;
-        Ok(match held {
-            Some(content) => Verified::Held(content),
-            None => Verified::Large { size },
-        })
-    }
-
-    /// Writes what [`verify`](Self::verify) has passed.
-    pub fn write_verified(
-        &mut self,
-        blob: &Blob,
-        content: &Verified,
-        out: &mut dyn Write,
-    ) -> Result<()> {
-        match content {
-            Verified::Held(content) => out.write_all(content)?,
-            Verified::Large { .. } => {
-                self.stream(blob, &mut |piece| Ok(out.write_all(piece)?))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The whole content. Memory is taken as the bytes come, not on the word of the index.
-    pub fn load(&mut self, blob: &Blob) -> Result<Vec<u8>> {
+        let _share = self.shared.budget.take(blob.packed_size);
+        let mut packed = Vec::new();
         let mut content = Vec::new();
-        self.stream(blob, &mut |piece| {
-            content
-                .try_reserve(piece.len())
-                .map_err(|_| out_of_memory(blob.weight()))?;
-            content.extend_from_slice(piece);
-            Ok(())
-        })?;
+        if grown(&mut packed, blob.packed_size).is_err() {
+            return Ok(None);
+        }
+        volume.read_at(blob.offset, &mut packed)?;
+        archive.unseal(blob, &mut packed)?;
+        if decode::is_chunked(&packed) {
+            append_all(blob, &mut content, |emit| {
+                decode_in_pieces(blob, &mut packed.as_slice(), emit)
+            })?;
+            return Ok(Some(content));
+        }
+
+        let Ok(plain) = grown(&mut content, blob.weight()) else {
+            return Ok(None);
+        };
+        let inflater = &mut self.block_decoder.inflater;
+        check_whole(blob, decode::inflate(inflater, &packed, plain)?)?;
+        Ok(Some(content))
+    }
+
+    /// The whole content. Beyond [`HOLD_LIMIT`], memory is taken as the bytes come, and not on the
+    /// word of the index.
+    pub fn load(&mut self, blob: &Blob) -> Result<Vec<u8>> {
+        if let Some(content) = self.load_at_once(blob)? {
+            return Ok(content);
+        }
+        let mut content = Vec::new();
+        append_all(blob, &mut content, |emit| self.stream(blob, emit))?;
         Ok(content)
     }
 
@@ -180,16 +141,48 @@ impl Reader<'_> {
     }
 }
 
+/// Whether a blob is known to be no larger than `limit`, packed or not.
+fn fits(blob: &Blob, limit: u64) -> bool {
+    match blob.size {
+        Some(size) => size.max(blob.packed_size) <= limit,
+        None => false,
+    }
+}
+
+fn append_all(
+    blob: &Blob,
+    content: &mut Vec<u8>,
+    decode: impl FnOnce(Emit<'_>) -> Result<u64>,
+) -> Result<u64> {
+    decode(&mut |piece| {
+        content
+            .try_reserve(piece.len())
+            .map_err(|_| out_of_memory(blob.weight()))?;
+        content.extend_from_slice(piece);
+        Ok(())
+    })
+}
+
+fn check_whole(blob: &Blob, content: &[u8]) -> Result<u64> {
+    let mut check = Check::new(blob);
+    check.update(content)?;
+    check.finish()
+}
+
 /// A sealed block is authenticated as a whole, and LZ4's blocks have no decoder that takes pieces.
 fn can_stream(blob: &Blob) -> bool {
     blob.seal.is_none() && blob.codec != Codec::Lz4
 }
 
-/// The memory that a large block takes. Only LZ4 needs room for all of the content as well.
+/// The memory that a large block takes. LZ4 needs room for all of the content as well.
 fn block_cost(blob: &Blob) -> u64 {
     match blob.codec {
         Codec::Lz4 => blob.packed_size.saturating_add(blob.weight()),
-        _ => blob.packed_size,
+        // The block does not show its window before it is unsealed.
+        _ => {
+            let window = decode::window_size(blob, &[]).unwrap_or(0);
+            blob.packed_size.saturating_add(window)
+        }
     }
 }
 
@@ -246,9 +239,7 @@ impl BlockDecoder {
         };
 
         // Checking first spares the caller a file that it would only remove again.
-        let mut check = Check::new(blob);
-        check.update(content)?;
-        let size = check.finish()?;
+        let size = check_whole(blob, content)?;
         emit(content)?;
         Ok(size)
     }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::examine::{Examined, Outcome, examine};
 use crate::archive::Entry;
-use crate::convert::{Conversion, Converted};
+use crate::convert::{Booking, Conversion, Converted, Room};
 use crate::error::{Error, Result, require};
 use crate::name;
 use crate::ops::Report;
@@ -24,6 +24,15 @@ pub enum Body {
 }
 
 impl Body {
+    /// The memory that this holds, if that is known.
+    pub fn memory(&self) -> Option<u64> {
+        match self {
+            Self::Original(Verified::Held(content)) => Some(content.len() as u64),
+            Self::Original(Verified::Large { .. }) => Some(0),
+            Self::Converted(converted) => converted.memory(),
+        }
+    }
+
     pub fn size(&self) -> Result<u64> {
         match self {
             Self::Original(content) => Ok(content.size()),
@@ -36,22 +45,45 @@ impl Body {
     }
 }
 
+/// What is written for one entry.
+pub struct Files<'r> {
+    pub files: Vec<OutputFile>,
+    /// Covers their memory.
+    pub booking: Booking<'r>,
+}
+
 /// The files for one entry, under the path that it has without converting.
 ///
 /// An entry whose conversion fails is written as it is. That failure, and the converter's warnings,
 /// go into `report`. This fails only if the entry cannot be read.
-pub fn files_for(
+pub fn files_for<'r>(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
     path: Vec<u8>,
     plan: &Plan,
+    room: &'r Room,
     report: &mut Report,
-) -> Result<Vec<OutputFile>> {
-    let Examined { original, outcome } = examine(reader, &entry.blob())?;
+) -> Result<Files<'r>> {
+    let Examined {
+        original,
+        outcome,
+        booking,
+    } = examine(reader, &entry.blob(), room)?;
     let original = OutputFile {
         path,
         body: Body::Original(original),
     };
+    let files = choose_files(entry, original, outcome, plan, report);
+    Ok(Files { files, booking })
+}
+
+fn choose_files(
+    entry: &Entry<'_>,
+    original: OutputFile,
+    outcome: Outcome,
+    plan: &Plan,
+    report: &mut Report,
+) -> Vec<OutputFile> {
     let mut leave_unconverted = |cause: Error| {
         let failure = entry.blame(cause.during("left unconverted"));
         report.failures.push(failure);
@@ -59,17 +91,17 @@ pub fn files_for(
 
     let conversion = match outcome {
         Outcome::Converted(conversion) => conversion,
-        Outcome::NoConverter => return Ok(vec![original]),
+        Outcome::NoConverter => return vec![original],
         Outcome::Failed(cause) => {
             leave_unconverted(cause);
-            return Ok(vec![original]);
+            return vec![original];
         }
     };
     let paths = match free_paths(&conversion, &original.path, plan) {
         Ok(paths) => paths,
         Err(cause) => {
             leave_unconverted(cause);
-            return Ok(vec![original]);
+            return vec![original];
         }
     };
 
@@ -84,7 +116,7 @@ pub fn files_for(
     for warning in conversion.warnings {
         report.warnings.push(entry.blame(warning));
     }
-    Ok(files)
+    files
 }
 
 /// The path of each output. Fails if the archive's own files need one of them, or a new folder's.

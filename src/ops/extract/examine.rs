@@ -3,17 +3,19 @@
 use std::io::Write;
 
 use crate::archive::Entry;
-use crate::convert::{self, Conversion, SNIFF_SIZE};
-use crate::error::{Error, Result};
+use crate::convert::{self, Booking, Conversion, Room, SNIFF_SIZE};
+use crate::error::{Error, ErrorKind, Result};
 use crate::format::Blob;
+use crate::ops::Report;
 use crate::read::{Reader, Verified};
 
 /// Files up to this size are loaded on the chance that they convert. Larger ones are looked at first.
 const LOAD_UNSEEN: u64 = 32 << 20;
 
-pub struct Examined {
+pub struct Examined<'r> {
     pub original: Verified,
     pub outcome: Outcome,
+    pub booking: Booking<'r>,
 }
 
 pub enum Outcome {
@@ -23,31 +25,49 @@ pub enum Outcome {
 }
 
 /// Fails only if the entry cannot be read.
-pub fn examine(reader: &mut Reader<'_>, blob: &Blob) -> Result<Examined> {
-    if blob.size.is_some_and(|size| size <= LOAD_UNSEEN) {
-        return Ok(try_converting(reader.load(blob)?));
+pub fn examine<'r>(reader: &mut Reader<'_>, blob: &Blob, room: &'r Room) -> Result<Examined<'r>> {
+    if let Some(size) = blob.size
+        && size <= LOAD_UNSEEN
+    {
+        let booking = room.book(size);
+        match reader.load(blob) {
+            // With too little memory to hold it, it can still be written as it is.
+            Err(error) if error.kind() == ErrorKind::Limit => {}
+            loaded => return Ok(try_converting(loaded?, booking)),
+        }
     }
 
+    let booking = room.book(Verified::memory_for(blob));
     let mut ends = Ends::default();
     let original = reader.verify_watching(blob, |piece| ends.update(piece))?;
+    let unconverted = |original, outcome, booking| Examined {
+        original,
+        outcome,
+        booking,
+    };
     if !convert::may_convert(&ends.start, &ends.end) {
-        let outcome = Outcome::NoConverter;
-        return Ok(Examined { original, outcome });
+        return Ok(unconverted(original, Outcome::NoConverter, booking));
     }
     if let Err(too_large) = convert::check_size(original.size()) {
-        let outcome = Outcome::Failed(too_large);
-        return Ok(Examined { original, outcome });
+        return Ok(unconverted(original, Outcome::Failed(too_large), booking));
+    }
+    if let Verified::Held(content) = original {
+        return Ok(try_converting(content, booking));
     }
 
-    let content = match original {
-        Verified::Held(content) => content,
-        Verified::Large { .. } => reader.load(blob)?,
-    };
-    Ok(try_converting(content))
+    // Threads that kept one booking while they waited for another could wait for each other.
+    drop(booking);
+    let booking = room.book(original.size());
+    match reader.load(blob) {
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            Ok(unconverted(original, Outcome::Failed(error), booking))
+        }
+        loaded => Ok(try_converting(loaded?, booking)),
+    }
 }
 
-fn try_converting(content: Vec<u8>) -> Examined {
-    let outcome = match convert::run(&content) {
+fn try_converting(content: Vec<u8>, mut booking: Booking<'_>) -> Examined<'_> {
+    let outcome = match booking.convert(&content) {
         Ok(Some(conversion)) => Outcome::Converted(conversion),
         Ok(None) => Outcome::NoConverter,
         Err(cause) => Outcome::Failed(cause),
@@ -55,25 +75,36 @@ fn try_converting(content: Vec<u8>) -> Examined {
     Examined {
         original: Verified::Held(content),
         outcome,
+        booking,
     }
 }
 
 /// Writes an entry to one stream: converted if it converts as a whole, and else as it is.
 ///
-/// Returns the converter's warnings. If the converter fails, nothing is written.
+/// If it cannot be read or converted, nothing is written, and the report says why. An error means
+/// that the stream is not whole.
 pub fn write_converted(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
     out: &mut dyn Write,
-) -> Result<Vec<Error>> {
-    let blob = entry.blob();
-    let Examined { original, outcome } = examine(reader, &blob)?;
+) -> Result<Report> {
+    let left_out = |cause| Report {
+        failures: vec![entry.blame(cause)],
+        ..Report::default()
+    };
+    let room = Room::new();
+    let Examined {
+        original, outcome, ..
+    } = match examine(reader, &entry.blob(), &room) {
+        Ok(examined) => examined,
+        Err(cause) => return Ok(left_out(cause)),
+    };
     let single = match outcome {
         Outcome::Converted(conversion) => conversion.into_single(),
-        Outcome::Failed(cause) => return Err(cause),
+        Outcome::Failed(cause) => return Ok(left_out(cause)),
         Outcome::NoConverter => {
-            reader.write_verified(&blob, &original, out)?;
-            return Ok(Vec::new());
+            reader.write_verified(entry, &original, out)?;
+            return Ok(Report::default());
         }
     };
 
@@ -82,10 +113,13 @@ pub fn write_converted(
             drop(original);
             converted.write_to(out)?;
         }
-        None => reader.write_verified(&blob, &original, out)?,
+        None => reader.write_verified(entry, &original, out)?,
     }
     let warnings = single.warnings.into_iter();
-    Ok(warnings.map(|warning| entry.blame(warning)).collect())
+    Ok(Report {
+        warnings: warnings.map(|warning| entry.blame(warning)).collect(),
+        ..Report::default()
+    })
 }
 
 /// The first and the last [`SNIFF_SIZE`] bytes of content that comes in pieces.

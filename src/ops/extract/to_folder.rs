@@ -4,11 +4,11 @@ use std::io::{Read, Write};
 use std::mem;
 use std::sync::Mutex;
 
-use super::content::{self, Body};
+use super::content::{self, Body, Files};
 use super::options::ExtractOptions;
 use super::planned::Planned;
 use crate::archive::Entry;
-use crate::convert::Converted;
+use crate::convert::{Converted, Room};
 use crate::error::Result;
 use crate::format::{Blob, Checksum, Hasher};
 use crate::ops::place::{Placement, Placer};
@@ -55,6 +55,7 @@ fn run_in_mode(planned: Planned<'_>, destination: Option<&Destination>, mode: Mo
     let job = Job {
         options: planned.options,
         plan: planned.plan,
+        room: Room::new(),
         progress: planned.options.on_progress.start(weights),
         mode,
     };
@@ -80,6 +81,7 @@ fn run_in_mode(planned: Planned<'_>, destination: Option<&Destination>, mode: Mo
 struct Job<'a> {
     options: &'a ExtractOptions,
     plan: Plan,
+    room: Room,
     progress: Progress<'a>,
     mode: Mode<'a>,
 }
@@ -132,10 +134,19 @@ impl Job<'_> {
 
         let path = mem::take(&mut worker.path);
         let report = &mut placer.report;
-        for file in content::files_for(&mut worker.reader, entry, path, &self.plan, report)? {
+        let Files { files, booking } = content::files_for(
+            &mut worker.reader,
+            entry,
+            path,
+            &self.plan,
+            &self.room,
+            report,
+        )?;
+        for file in files {
             worker.path = file.path;
             self.place(worker, placer, &mut source, Content::from(&file.body))?;
         }
+        drop(booking);
         Ok(())
     }
 

@@ -2,21 +2,26 @@
 
 use std::io::{BufWriter, Write};
 
-use super::content::{self, Body, OutputFile};
+use super::content::{self, Body, Files, OutputFile};
 use super::options::ExtractOptions;
 use super::planned::Planned;
 use crate::archive::Entry;
+use crate::convert::Room;
 use crate::error::{ErrorKind, Result};
 use crate::ops::Report;
 use crate::ops::place::Accepted;
+use crate::parallel::{Budget, Share};
 use crate::read::{Reader, Readers, Verified};
 use crate::sink::Plan;
 use crate::sink::tar::Tar;
 
-/// How much decoded content may wait for its turn.
-const WAITING_BUDGET: u64 = 32 << 20;
+/// How much decoded content may wait for its turn: enough to keep the threads busy, up to a bound.
+const WAITING_PER_THREAD: u64 = 16 << 20;
+const WAITING_AT_MOST: u64 = 128 << 20;
 /// Conversion makes a file up to about this many times larger.
 const CONVERSION_GROWTH: u64 = 4;
+/// Shared by the conversions that wait and came out larger than that.
+const SURPLUS_BUDGET: u64 = 256 << 20;
 const BUFFER_SIZE: usize = 256 << 10;
 
 /// A file of the tar. Its header needs the size before the content.
@@ -26,13 +31,21 @@ struct Member {
 }
 
 /// What a thread has made of one entry.
-enum Prepared {
+enum Prepared<'a> {
     Plain(Member),
     Converting {
-        members: Vec<Member>,
-        /// The converter's warnings, or its failure.
-        remarks: Box<Report>,
+        converted: Members,
+        _surplus: Option<Share<'a>>,
     },
+    /// Its conversion had no room to wait, and is made again when its turn comes.
+    Postponed,
+}
+
+/// What one entry converts to.
+struct Members {
+    members: Vec<Member>,
+    /// The converter's warnings, or its failure.
+    remarks: Box<Report>,
 }
 
 pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
@@ -41,17 +54,25 @@ pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
     let weights = entries.iter().map(|entry| entry.weight());
     let progress = options.on_progress.start(weights);
     let readers = Readers::new(planned.archive);
+    let job = Job {
+        options,
+        plan: planned.plan,
+        room: Room::new(),
+        surplus: Budget::at_most(SURPLUS_BUDGET),
+    };
     let mut stream = Stream {
+        job: &job,
         tar: Tar(BufWriter::with_capacity(BUFFER_SIZE, out)),
         reader: readers.reader(),
         report: planned.report,
     };
 
-    let weight = |entry: &&Entry<'_>| memory_for(entry, options, readers.hold_limit);
-    let work = planned.archive.threads.in_order(&entries, weight);
-    let streamed = work.within(WAITING_BUDGET).run_with(
+    let threads = planned.archive.threads;
+    let waiting = WAITING_AT_MOST.min(WAITING_PER_THREAD * threads.count() as u64);
+    let work = threads.in_order(&entries, |entry| job.memory_for(entry));
+    let streamed = work.within(waiting).run_with(
         || readers.reader(),
-        |reader, entry| prepare(reader, entry, options, &planned.plan),
+        |reader, entry| job.prepare(reader, entry),
         |entry, prepared| {
             progress.advance(entry.weight());
             stream.append_entry(entry, prepared)
@@ -82,41 +103,89 @@ fn in_output_order<'a>(
     entries
 }
 
-/// About how much memory an entry takes while it waits.
-fn memory_for(entry: &Entry<'_>, options: &ExtractOptions, hold_limit: u64) -> u64 {
-    match entry.blob().size {
-        Some(size) if options.convert => size.saturating_mul(CONVERSION_GROWTH),
-        Some(size) => size.min(hold_limit),
-        None => hold_limit,
+/// What all threads share.
+struct Job<'a> {
+    options: &'a ExtractOptions,
+    plan: Plan,
+    room: Room,
+    surplus: Budget,
+}
+
+impl Job<'_> {
+    /// About how much memory an entry takes while it waits.
+    fn memory_for(&self, entry: &Entry<'_>) -> u64 {
+        let blob = entry.blob();
+        let held = Verified::memory_for(&blob);
+        if !self.options.convert {
+            return held;
+        }
+        // The cap lets several large files convert at once. What they need beyond it is surplus.
+        let converted = blob.weight().saturating_mul(CONVERSION_GROWTH);
+        converted.min(WAITING_PER_THREAD).max(held)
+    }
+
+    fn prepare(&self, reader: &mut Reader<'_>, entry: &Entry<'_>) -> Result<Prepared<'_>> {
+        if !self.options.convert {
+            let content = reader.verify(&entry.blob())?;
+            let size = content.size();
+            let path = self.options.output_path(entry);
+            let body = Body::Original(content);
+            let file = OutputFile { path, body };
+            return Ok(Prepared::Plain(Member { file, size }));
+        }
+
+        let converted = self.convert(reader, entry)?;
+        let excess = converted.memory().saturating_sub(self.memory_for(entry));
+        let mut surplus = None;
+        if excess > 0 {
+            // Waiting for room could be waiting for entries that are written after this one.
+            surplus = self.surplus.try_take(excess);
+            if surplus.is_none() {
+                return Ok(Prepared::Postponed);
+            }
+        }
+        Ok(Prepared::Converting {
+            converted,
+            _surplus: surplus,
+        })
+    }
+
+    fn convert(&self, reader: &mut Reader<'_>, entry: &Entry<'_>) -> Result<Members> {
+        let path = self.options.output_path(entry);
+        let mut remarks = Box::default();
+        let Files { files, booking } =
+            content::files_for(reader, entry, path, &self.plan, &self.room, &mut remarks)?;
+
+        let mut members = Vec::new();
+        for file in files {
+            let size = file.body.size()?;
+            members.push(Member { file, size });
+        }
+        drop(booking);
+        Ok(Members { members, remarks })
     }
 }
 
-fn prepare(
-    reader: &mut Reader<'_>,
-    entry: &Entry<'_>,
-    options: &ExtractOptions,
-    plan: &Plan,
-) -> Result<Prepared> {
-    let path = options.output_path(entry);
-    if !options.convert {
-        let content = reader.verify(&entry.blob())?;
-        let size = content.size();
-        let body = Body::Original(content);
-        let file = OutputFile { path, body };
-        return Ok(Prepared::Plain(Member { file, size }));
+impl Members {
+    fn memory(&self) -> u64 {
+        // Parsed game data does not know its size, so its JSON stands in for it.
+        let memory_of = |member: &Member| {
+            member
+                .file
+                .body
+                .memory()
+                .unwrap_or(member.size.saturating_mul(CONVERSION_GROWTH))
+        };
+        self.members
+            .iter()
+            .map(memory_of)
+            .fold(0, u64::saturating_add)
     }
-
-    let mut remarks = Box::default();
-    let mut members = Vec::new();
-    for file in content::files_for(reader, entry, path, plan, &mut remarks)? {
-        let size = file.body.size()?;
-        members.push(Member { file, size });
-    }
-    Ok(Prepared::Converting { members, remarks })
 }
 
 /// The writing end.
 struct Stream<'a, W> {
+    job: &'a Job<'a>,
     tar: Tar<W>,
     /// Decodes the files that were too large to wait in memory.
     reader: Reader<'a>,
@@ -125,16 +194,26 @@ struct Stream<'a, W> {
 
 impl<W: Write> Stream<'_, W> {
     /// An entry that could not be prepared is left out, and the stream goes on.
-    fn append_entry(&mut self, entry: &Entry<'_>, prepared: Result<Prepared>) -> Result<()> {
+    fn append_entry(&mut self, entry: &Entry<'_>, prepared: Result<Prepared<'_>>) -> Result<()> {
         match prepared {
             Ok(Prepared::Plain(member)) => self.append(entry, &member)?,
-            Ok(Prepared::Converting { members, remarks }) => {
-                self.report.merge(*remarks);
-                for member in members {
-                    self.append(entry, &member)?;
-                }
-            }
+            Ok(Prepared::Converting {
+                converted,
+                _surplus,
+            }) => self.append_all(entry, converted)?,
+            Ok(Prepared::Postponed) => match self.job.convert(&mut self.reader, entry) {
+                Ok(converted) => self.append_all(entry, converted)?,
+                Err(failure) => self.report.failures.push(entry.blame(failure)),
+            },
             Err(failure) => self.report.failures.push(entry.blame(failure)),
+        }
+        Ok(())
+    }
+
+    fn append_all(&mut self, entry: &Entry<'_>, converted: Members) -> Result<()> {
+        self.report.merge(*converted.remarks);
+        for member in converted.members {
+            self.append(entry, &member)?;
         }
         Ok(())
     }
@@ -142,11 +221,7 @@ impl<W: Write> Stream<'_, W> {
     fn append(&mut self, entry: &Entry<'_>, member: &Member) -> Result<()> {
         let write_body = |out: &mut W| match &member.file.body {
             Body::Converted(converted) => converted.write_to(out),
-            Body::Original(Verified::Held(content)) => Ok(out.write_all(content)?),
-            Body::Original(large) => self
-                .reader
-                .write_verified(&entry.blob(), large, out)
-                .map_err(|error| entry.blame(error)),
+            Body::Original(content) => self.reader.write_verified(entry, content, out),
         };
         self.tar
             .append(&member.file.path, member.size, write_body)?;

@@ -6,16 +6,19 @@ mod rewrite;
 mod scan;
 
 pub use lines::Line;
-use lines::{Content, Next, OnLine};
+use lines::{Content, Next};
 pub use matcher::{Matcher, Syntax, whole_text_regex};
 use scan::Scan;
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result};
-use crate::read::{Reader, Readers, Usable};
+use crate::read::{Reader, Readers, Usable, Verified};
 
 /// The most that is kept of one file's lines. A file with more is decoded again when its turn comes.
-const KEPT_PER_FILE: usize = 1 << 20;
+const KEPT_PER_FILE: u64 = 1 << 20;
+/// A kept line has a record beside its text, so lines may take this much more than their file.
+const KEPT_PER_BYTE: u64 = 2;
+const KEPT_AT_LEAST: u64 = 256;
 const KEPT_IN_ALL: u64 = 64 << 20;
 
 /// What to report of a file that matches.
@@ -64,9 +67,10 @@ pub fn run(
         )
 }
 
+/// The memory that a file's lines are given: what the budget counts, and what [`Kept`] keeps to.
 fn most_kept_of(entry: &Entry<'_>) -> u64 {
-    let size = entry.blob().size.unwrap_or(u64::MAX);
-    size.min(KEPT_PER_FILE as u64)
+    let size = Verified::memory_for(&entry.blob());
+    (size * KEPT_PER_BYTE).clamp(KEPT_AT_LEAST, KEPT_PER_FILE)
 }
 
 /// What the search of one file came to.
@@ -85,19 +89,22 @@ fn search(
     wanted: Wanted,
 ) -> Result<Found> {
     let mut found = Found::Nothing;
-    let content = scan(reader, entry, matcher, &mut |line| {
-        Ok(found.add(line, wanted))
-    })?;
+    let room = most_kept_of(entry) as usize;
+    let mut on_line = |line: Line<'_>| Ok(found.add(line, wanted, room));
+    let mut scan = Scan::new(matcher, &mut on_line);
+    reader.stream(&entry.blob(), &mut |piece| scan.feed(piece))?;
+    let content = scan.finish()?;
 
     match (found, content) {
         (Found::Nothing, _) => Ok(Found::Nothing),
         (_, Content::Binary) => Ok(Found::File),
+        (Found::Lines(kept), Content::Text) => Ok(Found::Lines(kept.shrunk())),
         (found, Content::Text) => Ok(found),
     }
 }
 
 impl Found {
-    fn add(&mut self, line: Line<'_>, wanted: Wanted) -> Next {
+    fn add(&mut self, line: Line<'_>, wanted: Wanted, room: usize) -> Next {
         if wanted == Wanted::Names {
             *self = Self::File;
             return Next::Stop;
@@ -106,7 +113,7 @@ impl Found {
             *self = Self::Lines(Kept::default());
         }
         match self {
-            Self::Lines(kept) if kept.has_room_for(line) => {
+            Self::Lines(kept) if kept.size_with(line) <= room => {
                 kept.push(line);
                 Next::Continue
             }
@@ -118,30 +125,27 @@ impl Found {
     }
 }
 
-/// Reports lines as they are found. The first search has shown that the file is sound.
+/// Reports lines as they are found. The volume may have changed since the first search, so the
+/// file is checked anew, which spares all other files the cost of digests.
 fn search_again(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
     matcher: &Matcher,
     report: &mut dyn FnMut(Event<'_>) -> Result<()>,
 ) -> Result<()> {
+    let content = match reader.verify(&entry.blob()) {
+        Ok(content) => content,
+        Err(error) => return report(Event::Failure(entry.blame(error))),
+    };
+
     let mut on_line = |line: Line<'_>| {
         report(Event::Line(entry, line))?;
         Ok(Next::Continue)
     };
-    scan(reader, entry, matcher, &mut on_line).map_err(|error| entry.blame(error))?;
+    let mut scan = Scan::new(matcher, &mut on_line);
+    reader.replay(entry, &content, &mut |piece| scan.feed(piece))?;
+    scan.finish()?;
     Ok(())
-}
-
-fn scan(
-    reader: &mut Reader<'_>,
-    entry: &Entry<'_>,
-    matcher: &Matcher,
-    on_line: OnLine<'_>,
-) -> Result<Content> {
-    let mut scan = Scan::new(matcher, on_line);
-    reader.stream(&entry.blob(), &mut |piece| scan.feed(piece))?;
-    scan.finish()
 }
 
 /// A file's matching lines, while they wait for its turn.
@@ -160,9 +164,16 @@ struct KeptLine {
 }
 
 impl Kept {
-    fn has_room_for(&self, line: Line<'_>) -> bool {
-        let used = self.text.len() + self.lines.len() * size_of::<KeptLine>();
-        used + line.text.len() <= KEPT_PER_FILE
+    fn size_with(&self, line: Line<'_>) -> usize {
+        let records = (self.lines.len() + 1) * size_of::<KeptLine>();
+        records + self.text.len() + line.text.len()
+    }
+
+    /// Gives back the room for growing, which the budget does not count.
+    fn shrunk(mut self) -> Self {
+        self.text.shrink_to_fit();
+        self.lines.shrink_to_fit();
+        self
     }
 
     fn push(&mut self, line: Line<'_>) {
