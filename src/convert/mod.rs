@@ -8,7 +8,6 @@ mod texture;
 mod translations;
 
 pub use outputs::{Conversion, Converted};
-use params::Params;
 pub use room::{Booking, Room};
 
 use crate::error::{Result, require};
@@ -30,9 +29,8 @@ enum Kind {
     Texture,
     Translations,
     Model,
+    /// May have no magic number, and then only parsing can tell.
     Params,
-    /// Has no magic number, so only parsing can tell.
-    PerhapsParams,
 }
 
 /// The surest signs are tried first.
@@ -46,7 +44,7 @@ fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
     } else if model::recognise(start) {
         Some(Kind::Model)
     } else if params::resembles(start, end) {
-        Some(Kind::PerhapsParams)
+        Some(Kind::Params)
     } else {
         None
     }
@@ -70,40 +68,28 @@ pub fn check_size(size: u64) -> Result<()> {
 fn memory_needed(content: &[u8]) -> Option<u64> {
     let grown = |factor| (content.len() as u64).saturating_mul(factor);
     Some(match recognise(content, content)? {
-        Kind::Texture => grown(USUAL_GROWTH),
+        Kind::Texture => texture::memory_needed(content),
         // The limit alone would have all large models converted one at a time.
         Kind::Translations | Kind::Model => {
             grown(MOST_GROWTH).min(grown(USUAL_GROWTH).saturating_add(UNUSUAL_ALLOWANCE))
         }
-        Kind::Params | Kind::PerhapsParams => grown(PARAMS_GROWTH),
+        Kind::Params => grown(PARAMS_GROWTH),
     })
 }
 
 /// Runs the converter that fits `content`, if there is one.
-///
-/// A converter that has warnings or parts to give returns a [`Conversion`] of its own.
 pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
     let Some(kind) = recognise(content, content) else {
         return Ok(None);
     };
     check_size(content.len() as u64)?;
 
-    let whole = |extension, bytes| Conversion::whole(Converted::from_bytes(extension, bytes));
-    let json_of = |document| -> Result<Conversion> {
-        let params = Params::for_converting(document)?;
-        Ok(Conversion::whole(Converted::from_params(params)))
-    };
-    let conversion = match kind {
-        Kind::Texture => whole("png", texture::to_png(content)?),
-        Kind::Translations => whole("json", translations::to_json(content)?),
-        Kind::Model => whole("glb", model::to_glb(content)?),
-        Kind::Params => json_of(params::parse(content)?)?,
-        Kind::PerhapsParams => match params::parse(content) {
-            Ok(document) => json_of(document)?,
-            Err(_) => return Ok(None),
-        },
-    };
-    Ok(Some(conversion))
+    match kind {
+        Kind::Texture => texture::convert(content).map(Some),
+        Kind::Translations => translations::convert(content).map(Some),
+        Kind::Model => model::convert(content).map(Some),
+        Kind::Params => params::convert_if_params(content),
+    }
 }
 
 /// Converts game data to JSON, a texture to PNG, a model to binary glTF, or translations to JSON.
