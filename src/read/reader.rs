@@ -13,7 +13,8 @@ use crate::error::{Result, require};
 use crate::format::{Blob, Checksum, Codec, Hasher, vpk};
 use crate::parallel::Budget;
 
-/// The largest content that is held in memory by choice, on any number of threads.
+/// The largest content that is held in memory by choice, on any number of threads, unless a job
+/// asks for more.
 pub(super) const HOLD_LIMIT: u64 = 16 << 20;
 /// The readers' own buffers take this much content together. A file larger than one's part streams.
 const BUFFERED_IN_ALL: u64 = 32 << 20;
@@ -25,6 +26,7 @@ pub struct Readers<'a> {
     archive: &'a Archive,
     /// The largest blob that goes through a reader's own buffers.
     buffer_limit: u64,
+    hold_limit: u64,
     budget: Budget,
 }
 
@@ -34,7 +36,24 @@ impl<'a> Readers<'a> {
         Self {
             archive,
             buffer_limit: part.min(HOLD_LIMIT),
+            hold_limit: HOLD_LIMIT,
             budget: Budget::new(SHARED_BUDGET),
+        }
+    }
+
+    /// Holds content up to this size, where its record gives the size. The caller bounds the sum.
+    pub fn holding(self, limit: u64) -> Self {
+        Self {
+            hold_limit: limit.max(HOLD_LIMIT),
+            ..self
+        }
+    }
+
+    /// The size up to which this blob's content is held.
+    pub(super) fn hold_limit_for(&self, blob: &Blob) -> u64 {
+        match blob.size {
+            Some(size) if size <= self.hold_limit => self.hold_limit,
+            _ => HOLD_LIMIT,
         }
     }
 
@@ -49,7 +68,7 @@ impl<'a> Readers<'a> {
 }
 
 pub struct Reader<'a> {
-    shared: &'a Readers<'a>,
+    pub(super) shared: &'a Readers<'a>,
     pub(super) volume: LastVolume,
     block_decoder: BlockDecoder,
 }
@@ -79,7 +98,8 @@ impl Reader<'_> {
     /// Decodes a blob that is too large for this reader's buffers but may still be held, as quickly
     /// as one that fits them. None for any other blob, or if memory is short.
     pub(super) fn load_at_once(&mut self, blob: &Blob) -> Result<Option<Vec<u8>>> {
-        let is_between = fits(blob, HOLD_LIMIT) && !fits(blob, self.shared.buffer_limit);
+        let is_between =
+            fits(blob, self.shared.hold_limit) && !fits(blob, self.shared.buffer_limit);
         if !is_between || blob.codec != Codec::Deflate {
             return Ok(None);
         }
@@ -110,7 +130,7 @@ impl Reader<'_> {
         Ok(Some(content))
     }
 
-    /// The whole content. Beyond [`HOLD_LIMIT`], memory is taken as the bytes come, and not on the
+    /// The whole content. Beyond the limit for holding, memory is taken as the bytes come, and not on the
     /// word of the index.
     pub fn load(&mut self, blob: &Blob) -> Result<Vec<u8>> {
         if let Some(content) = self.load_at_once(blob)? {

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::digests::{Digests, Recorder};
 use super::pieces::Emit;
-use super::reader::{HOLD_LIMIT, Reader};
+use super::reader::{Reader, Readers};
 use crate::archive::Entry;
 use crate::error::Result;
 use crate::format::{Blob, Codec};
@@ -29,20 +29,27 @@ impl Verified {
             Self::Large { size, .. } => *size,
         }
     }
+}
 
+impl Readers<'_> {
     /// The most that is held of a blob's content.
-    pub fn memory_for(blob: &Blob) -> u64 {
+    pub fn memory_for(&self, blob: &Blob) -> u64 {
         let most = match (blob.size, blob.codec) {
             (Some(size), _) => size,
             (None, Codec::Stored) => blob.packed_size,
             (None, Codec::Deflate) => blob.packed_size.saturating_mul(DEFLATE_MAX_RATIO),
-            (None, _) => HOLD_LIMIT,
+            (None, _) => u64::MAX,
         };
-        most.min(HOLD_LIMIT)
+        most.min(self.hold_limit_for(blob))
     }
 }
 
 impl Reader<'_> {
+    /// See [`Readers::memory_for`].
+    pub fn memory_for(&self, blob: &Blob) -> u64 {
+        self.shared.memory_for(blob)
+    }
+
     /// Decodes and checks the content, and keeps it if it is small enough.
     pub fn verify(&mut self, blob: &Blob) -> Result<Verified> {
         self.verify_watching(blob, |_| {})
@@ -59,10 +66,11 @@ impl Reader<'_> {
             return Ok(Verified::Held(content));
         }
 
-        let mut keeper = Keeper::new(blob);
+        let limit = self.shared.hold_limit_for(blob);
+        let mut keeper = Keeper::new(blob.weight(), limit);
         let size = self.stream(blob, &mut |piece| {
             watch(piece);
-            keeper.feed(piece)
+            keeper.feed(piece, limit)
         })?;
         keeper.finish(size)
     }
@@ -105,22 +113,21 @@ enum Keeper {
 }
 
 impl Keeper {
-    fn new(blob: &Blob) -> Self {
+    fn new(size: u64, limit: u64) -> Self {
         let mut content = Vec::new();
-        let size = blob.weight();
-        if size <= HOLD_LIMIT && content.try_reserve_exact(size as usize).is_ok() {
+        if size <= limit && content.try_reserve_exact(size as usize).is_ok() {
             return Self::Content(content);
         }
         Self::Digests(Recorder::default())
     }
 
-    fn feed(&mut self, piece: &[u8]) -> Result<()> {
+    fn feed(&mut self, piece: &[u8], limit: u64) -> Result<()> {
         let content = match self {
             Self::Content(content) => content,
             Self::Digests(recorder) => return recorder.feed(piece),
         };
         // Where no size is recorded, content shows only now that it is too large.
-        let fits = (content.len() + piece.len()) as u64 <= HOLD_LIMIT;
+        let fits = (content.len() + piece.len()) as u64 <= limit;
         if fits && content.try_reserve(piece.len()).is_ok() {
             content.extend_from_slice(piece);
             return Ok(());

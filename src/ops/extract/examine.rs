@@ -37,7 +37,7 @@ pub fn examine<'r>(reader: &mut Reader<'_>, blob: &Blob, room: &'r Room) -> Resu
         }
     }
 
-    let booking = room.book(Verified::memory_for(blob));
+    let booking = room.book(reader.memory_for(blob));
     let mut ends = Ends::default();
     let original = reader.verify_watching(blob, |piece| ends.update(piece))?;
     let unconverted = |original, outcome, booking| Examined {

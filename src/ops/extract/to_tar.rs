@@ -11,7 +11,7 @@ use crate::error::{ErrorKind, Result};
 use crate::ops::Report;
 use crate::ops::place::Accepted;
 use crate::parallel::{Budget, Share};
-use crate::read::{Reader, Readers, Verified};
+use crate::read::{Reader, Readers};
 use crate::sink::Plan;
 use crate::sink::tar::Tar;
 
@@ -53,8 +53,14 @@ pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
     let entries = in_output_order(planned.entries, options);
     let weights = entries.iter().map(|entry| entry.weight());
     let progress = options.on_progress.start(weights);
-    let readers = Readers::new(planned.archive);
+
+    let threads = planned.archive.threads;
+    let waiting = WAITING_AT_MOST.min(WAITING_PER_THREAD * threads.count() as u64);
+    // A file that is not held is decoded again by the one thread that writes. The more threads
+    // there are, the more of them that would keep idle.
+    let readers = Readers::new(planned.archive).holding(waiting / 2);
     let job = Job {
+        readers: &readers,
         options,
         plan: planned.plan,
         room: Room::new(),
@@ -67,8 +73,6 @@ pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
         report: planned.report,
     };
 
-    let threads = planned.archive.threads;
-    let waiting = WAITING_AT_MOST.min(WAITING_PER_THREAD * threads.count() as u64);
     let work = threads.in_order(&entries, |entry| job.memory_for(entry));
     let streamed = work.within(waiting).run_with(
         || readers.reader(),
@@ -105,6 +109,7 @@ fn in_output_order<'a>(
 
 /// What all threads share.
 struct Job<'a> {
+    readers: &'a Readers<'a>,
     options: &'a ExtractOptions,
     plan: Plan,
     room: Room,
@@ -115,7 +120,7 @@ impl Job<'_> {
     /// About how much memory an entry takes while it waits.
     fn memory_for(&self, entry: &Entry<'_>) -> u64 {
         let blob = entry.blob();
-        let held = Verified::memory_for(&blob);
+        let held = self.readers.memory_for(&blob);
         if !self.options.convert {
             return held;
         }

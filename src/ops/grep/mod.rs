@@ -12,7 +12,7 @@ use scan::Scan;
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result};
-use crate::read::{Reader, Readers, Usable, Verified};
+use crate::read::{Reader, Readers, Usable};
 
 /// The most that is kept of one file's lines. A file with more is decoded again when its turn comes.
 const KEPT_PER_FILE: u64 = 1 << 20;
@@ -52,7 +52,9 @@ pub fn run(
     let mut second_reader = readers.reader();
     archive
         .threads
-        .in_order(&entries, |entry| most_kept_of(entry))
+        .in_order(&entries, |entry| {
+            most_kept_of(readers.memory_for(&entry.blob()))
+        })
         .within(KEPT_IN_ALL)
         .run_with(
             || readers.reader(),
@@ -68,8 +70,7 @@ pub fn run(
 }
 
 /// The memory that a file's lines are given: what the budget counts, and what [`Kept`] keeps to.
-fn most_kept_of(entry: &Entry<'_>) -> u64 {
-    let size = Verified::memory_for(&entry.blob());
+fn most_kept_of(size: u64) -> u64 {
     (size * KEPT_PER_BYTE).clamp(KEPT_AT_LEAST, KEPT_PER_FILE)
 }
 
@@ -88,11 +89,12 @@ fn search(
     matcher: &Matcher,
     wanted: Wanted,
 ) -> Result<Found> {
+    let blob = entry.blob();
     let mut found = Found::Nothing;
-    let room = most_kept_of(entry) as usize;
+    let room = most_kept_of(reader.memory_for(&blob)) as usize;
     let mut on_line = |line: Line<'_>| Ok(found.add(line, wanted, room));
     let mut scan = Scan::new(matcher, &mut on_line);
-    reader.stream(&entry.blob(), &mut |piece| scan.feed(piece))?;
+    reader.stream(&blob, &mut |piece| scan.feed(piece))?;
     let content = scan.finish()?;
 
     match (found, content) {
