@@ -33,7 +33,10 @@ fn input_in_files(count: u64) -> TempDir {
 #[track_caller]
 fn assert_runs_within(bound: u64, folder: &TempDir, line: &str, status: i32) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_depack"));
-    command.args(line.split(' ')).args(["-q", "-j", "2"]);
+    command.args(line.split(' ')).arg("-q");
+    if !line.contains(" -j ") {
+        command.args(["-j", "2"]);
+    }
     command.current_dir(folder).env_remove("DEPACK_PASSPHRASE");
     command.stdin(Stdio::null()).stdout(Stdio::null());
 
@@ -71,4 +74,13 @@ fn a_large_vpk_is_held_a_few_files_at_a_time() {
     assert_runs_within(BLOCK_BOUND, &folder, "verify a.vpk", 0);
     assert_runs_within(BLOCK_BOUND, &folder, "grep a.vpk absent", 1);
     assert_runs_within(BLOCK_BOUND, &folder, "extract a.vpk --tar -", 0);
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "the bounds are set for Linux")]
+fn the_most_threads_share_the_memory_of_a_few() {
+    let folder = input_in_files(256);
+
+    assert_runs_within(PACKING_BOUND, &folder, "pack in a.idx", 0);
+    assert_runs_within(BLOCK_BOUND, &folder, "verify a.idx -j 256", 0);
 }

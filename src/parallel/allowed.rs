@@ -48,3 +48,24 @@ impl Allowed {
         usize::try_from(most).unwrap_or(usize::MAX).max(1)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tightest_limit_sets_the_threads_and_leaves_at_least_one() {
+        let threads = |open_files, memory| {
+            Allowed {
+                open_files,
+                memory,
+                address_space: u64::MAX,
+            }
+            .threads()
+        };
+
+        assert_eq!(threads(256, u64::MAX), 32);
+        assert_eq!(threads(256, 64 << 20), 4);
+        assert_eq!(threads(0, 0), 1);
+    }
+}

@@ -136,3 +136,15 @@ fn update_repairs_a_converted_file() {
     ran.says("extracted 1 file ").says("8 unchanged");
     assert!(scratch.tree("out") == before);
 }
+
+#[test]
+fn a_name_with_no_room_for_the_new_extension_is_written_as_it_is() {
+    let name = "n".repeat(252);
+    let catalogue = with_texts().read(&format!("texts/{ENGLISH}"));
+    let scratch = Index::empty().with(&name, &catalogue).install();
+
+    let ran = scratch.run("extract game --convert -O out", 2);
+
+    ran.says("left unconverted").says("over the limit of 255");
+    assert_eq!(scratch.contents("out"), [catalogue]);
+}

@@ -86,3 +86,30 @@ fn a_tar_cannot_be_updated() {
 
     assert!(!scratch.exists("out.tar"));
 }
+
+#[test]
+fn a_tar_is_the_same_on_any_number_of_threads() {
+    let large = noise(1000).repeat(18_000);
+    let index = Index::empty()
+        .with("a", &large)
+        .with("b", &large[..3 * MIB]);
+    let scratch = index.with("c", "small").install();
+
+    for threads in [1, 2, 32] {
+        scratch.ok(&format!("extract game --tar out.tar -j {threads}"));
+
+        let members = tar_members(&scratch.read("out.tar"));
+        let contents: Vec<_> = members.iter().map(|(_, content)| &content[..]).collect();
+        assert!(contents == [&large[..], &large[..3 * MIB], b"small"]);
+    }
+}
+
+#[test]
+fn cat_says_that_it_expands_no_globs() {
+    let scratch = Index::empty().with("a.xml", "a").with("[b]", "b").install();
+
+    scratch
+        .run("cat game '*.xml'", 1)
+        .says("globs are not expanded");
+    scratch.ok("cat game '[b]'");
+}

@@ -123,3 +123,34 @@ fn nothing_of_a_damaged_file_is_printed() {
 
     ran.prints(&["good:1:hit"]).says("bad: damaged");
 }
+
+#[test]
+fn lines_that_outweigh_their_small_file_are_all_printed() {
+    let scratch = Index::empty().with("a", "1\n".repeat(500)).install();
+    let expected: Vec<_> = (1..=500).map(|number| format!("a:{number}:1")).collect();
+    let expected: Vec<_> = expected.iter().map(String::as_str).collect();
+
+    scratch.ok("grep game 1").prints(&expected);
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs /dev/full")]
+fn a_failure_to_print_is_not_blamed_on_an_entry() {
+    let scratch = Index::empty()
+        .with("entry", "1\n".repeat(9 * MIB))
+        .install();
+
+    for line in [
+        "grep game 1",
+        "cat game entry",
+        "cat game entry --convert",
+        "extract game --tar -",
+    ] {
+        let full = std::fs::File::options().write(true).open("/dev/full");
+        let mut command = scratch.command(line);
+
+        let ran = crate::support::Ran::of(command.stdout(full.unwrap()), 2);
+
+        ran.says_once("standard output").never_says("entry");
+    }
+}

@@ -194,3 +194,47 @@ fn reading_one_entry_after_another_opens_their_volume_once() {
 
     assert!(credits.starts_with(b"Demo install"));
 }
+
+/// Changes the end of the volume when it gets its first bytes, as a launcher might.
+struct Meddler<'a> {
+    scratch: &'a Scratch,
+    received: Vec<u8>,
+}
+
+impl io::Write for Meddler<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.received.is_empty() {
+            self.scratch.flip_bit("a.vpk", 16 * MIB + MIB / 8);
+        }
+        self.received.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn a_volume_that_changes_between_the_two_passes_gives_no_wrong_byte() {
+    let content = crate::support::noise(17 * MIB);
+    let scratch = Scratch::new();
+    scratch.write("in/large", &content);
+    scratch.ok("pack in a.vpk --codec none");
+    let archive = Archive::open(scratch.path("a.vpk")).unwrap();
+    let mut out = Meddler {
+        scratch: &scratch,
+        received: Vec::new(),
+    };
+
+    let error = archive
+        .find("large")
+        .unwrap()
+        .copy_to(&mut out)
+        .unwrap_err();
+
+    assert_eq!(
+        error.to_string(),
+        "large: its volume changed while it was read"
+    );
+    assert!(out.received == content[..16 * MIB]);
+}
