@@ -11,7 +11,7 @@ use super::output::write_to;
 use super::session::{Session, Status};
 use crate::archive::Archive;
 use crate::convert::params::{Layout, Params, Table, write_items};
-use crate::error::{self, At, ErrorKind};
+use crate::error::{self, At, Error, ErrorKind};
 use crate::ops::params::{self, Filter, Versions};
 
 /// Write the game's statistics (GameParams.data) as JSON, or compare two versions of them
@@ -96,21 +96,27 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let mut opener = Opener::new(session);
 
     let input = opener.archive_or_file(&args.source, &args.options)?;
-    let new = load(input, &table, session).at(&args.source)?;
+    let new = load(input, &args.source, &table, session)?;
     let Some(old_path) = &args.old else {
         return export(&new, args, session);
     };
 
     let input = opener.archive_or_file(old_path, &args.old_options.to_source())?;
-    let old = load(input, &table, session).at(old_path)?;
-    compare(&old, &new, args, session)
+    let old = load(input, old_path, &table, session)?;
+    compare(&old, old_path, &new, args, session)
 }
 
-fn load(input: Input, table: &Table, session: &Session) -> error::Result<Params> {
-    match input {
+fn load(input: Input, path: &Path, table: &Table, session: &Session) -> error::Result<Params> {
+    let loaded = match input {
         Input::File(content) => params::load_bytes(&content, table),
         Input::Archive(archive) => load_from_archive(&archive, table, session),
+    };
+    let params = loaded.at(path)?;
+
+    for warning in params.warnings() {
+        session.warn(&warning.at(path));
     }
+    Ok(params)
 }
 
 fn load_from_archive(archive: &Archive, table: &Table, session: &Session) -> error::Result<Params> {
@@ -131,15 +137,22 @@ fn export(source: &Params, args: &Args, session: &Session) -> Result<()> {
         params::require_items(source).at(&args.source)?;
     }
     if !source.has_items() {
+        source
+            .check_layout(&[source.as_item()], layout)
+            .at(&args.source)?;
         write_to(args.output(), session, |out| source.write_json(layout, out))?;
         return Ok(());
     }
 
-    let chosen = params::choose(source, &filter)?;
+    let chosen = params::choose(source, &filter).map_err(|error| blame_limit(error, args))?;
     session.fail_each(&chosen.unmatched);
     if chosen.entries.is_empty() && !filter.wants_everything() {
         return Ok(());
     }
+
+    source
+        .check_layout(&chosen.entries, layout)
+        .at(&args.source)?;
 
     if let Some(folder) = &args.split {
         session.clean_up_on_interrupt();
@@ -153,24 +166,31 @@ fn export(source: &Params, args: &Args, session: &Session) -> Result<()> {
     Ok(())
 }
 
-fn compare(old: &Params, new: &Params, args: &Args, session: &Session) -> Result<()> {
+fn compare(
+    old: &Params,
+    old_path: &Path,
+    new: &Params,
+    args: &Args,
+    session: &Session,
+) -> Result<()> {
     let filter = args.filter();
     if !filter.wants_everything() {
         params::require_items(new).at(&args.source)?;
-        params::require_items(old).at(&args.source)?;
+        params::require_items(old).at(old_path)?;
     }
 
-    let chosen = params::choose_versions(old, new, &filter)?;
+    let chosen =
+        params::choose_versions(old, new, &filter).map_err(|error| blame_limit(error, args))?;
     session.fail_each(&chosen.unmatched);
     if chosen.entries.is_empty() && !filter.wants_everything() {
         return Ok(());
     }
-    print_differences(&chosen.entries, args.output(), session)
+    print_differences(&chosen.entries, args, session)
 }
 
-fn print_differences(entries: &[Versions<'_>], output: &Path, session: &Session) -> Result<()> {
-    let written = write_to(output, session, |out| {
-        params::write_differences(entries, out)
+fn print_differences(entries: &[Versions<'_>], args: &Args, session: &Session) -> Result<()> {
+    let written = write_to(args.output(), session, |out| {
+        params::write_differences(entries, out).map_err(|error| blame_limit(error, args))
     });
     let differs = match &written {
         Ok(tally) => tally.has_differences(),
@@ -187,4 +207,12 @@ fn print_differences(entries: &[Versions<'_>], output: &Path, session: &Session)
         tally.added, tally.changed, tally.removed
     ));
     Ok(())
+}
+
+/// A limit is the data's doing. Any other failure is about a pattern or the output.
+fn blame_limit(error: Error, args: &Args) -> Error {
+    match error.kind() {
+        ErrorKind::Limit => error.at(&args.source),
+        _ => error,
+    }
 }

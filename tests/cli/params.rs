@@ -176,3 +176,51 @@ fn diff_tells_null_from_absent_and_takes_nan_as_unchanged() {
 
     ran.prints(&["e.gone: null -> (absent)", "e.list: [1] -> [1,2]"]);
 }
+
+#[test]
+fn diff_compares_numbers_by_their_exact_values() {
+    let scratch = Scratch::new();
+    let old = "(S'e'\n(I0\nL4294967296\nL9007199254740993\nFinf\nld.";
+    let new = "(S'e'\n(F0.0\nF4294967296\nF9007199254740992\nF-inf\nld.";
+    scratch.write("old", old);
+    scratch.write("new", new);
+
+    let ran = scratch.run("params new --diff old", 1);
+
+    ran.prints(&[
+        "e[2]: 9007199254740993 -> 9007199254740992.0",
+        "e[3]: inf -> -inf",
+    ]);
+}
+
+#[test]
+fn diff_blames_the_file_that_has_no_entries() {
+    let scratch = with_game_data();
+    scratch.write("old", "(I1\nl.");
+
+    let ran = scratch.run("params protocol2.data x --diff old", 2);
+
+    ran.says("old: its root has no named entries");
+}
+
+#[test]
+fn a_part_of_a_name_is_told_the_whole() {
+    let scratch = with_game_data();
+
+    let by_word = scratch.run("params protocol2.data tern", 1);
+    let by_index = scratch.run("params protocol2.data PDSD", 1);
+
+    by_word.says("it is part of: PDSD001_Tern");
+    by_index.says("it is part of: PDSD001_Tern, PDSD002_Petrel");
+}
+
+#[test]
+fn a_type_that_only_other_entries_have_is_not_denied() {
+    let scratch = with_game_data();
+
+    let elsewhere = scratch.run("params protocol2.data '*Tern' --type Projectile", 1);
+    let nowhere = scratch.run("params protocol2.data '*Tern' --type Boat", 1);
+
+    elsewhere.says("the names select no entry of the type Projectile");
+    nowhere.says("the types are: Projectile, Ship");
+}

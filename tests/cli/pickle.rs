@@ -216,3 +216,122 @@ fn marshal_data_converts() {
 fn marshal_data_may_refer_to_an_earlier_text() {
     assert_becomes(b"%bin{t\x01\0\0\0aR\0\0\0\x000", r#"{"a":"a"}"#);
 }
+
+/// A frozenset of the members, in this order.
+fn set_of(members: &[&[u8]]) -> Vec<u8> {
+    [&b"("[..], &members.concat(), b"\x91"].concat()
+}
+
+#[test]
+fn a_set_of_any_members_is_the_same_in_every_order() {
+    let mut members: [&[u8]; 7] = [
+        b"L9007199254740993\n",
+        b"F9007199254740992\n",
+        b"K\x0aU\x01a\x86",
+        b"K\x09U\x01b\x86",
+        b"(K\x03K\x01\x91",
+        b"(K\x02\x91",
+        b"(im\nC\n(U\x01zK\x01U\x01aK\x02db",
+    ];
+    let json = r#"[9007199254740992.0,9007199254740993,[1,3],[2],[9,"b"],[10,"a"],{"a":2,"z":1}]"#;
+
+    for _ in 0..members.len() {
+        members.rotate_left(1);
+        assert_becomes(&[&set_of(&members)[..], b"."].concat(), json);
+    }
+}
+
+#[test]
+fn a_set_that_is_a_key_is_sorted_and_has_each_member_once() {
+    let key = set_of(&[b"K\x02", b"K\x01", b"F2\n"]);
+
+    assert_becomes(&[b"}", &key[..], b"Ns."].concat(), r#"{"[1,2]":null}"#);
+}
+
+#[test]
+fn members_that_point_back_to_their_set_are_sorted_by_the_rest() {
+    assert_becomes(
+        b"\x80\x04\x8fq\x00(h\x00K\x02\x86h\x00K\x01\x86\x90.",
+        "[[null,1],[null,2]]",
+    );
+}
+
+#[test]
+fn a_lone_surrogate_costs_only_itself() {
+    let text = b"\x0b\0\0\0\xd0\xaf\xed\xa0\xbd\xed\xb4\x91\xed\xa0\xbd";
+    let pickle = [&b"(X"[..], text, b"l."].concat();
+    let marshal = [&b"%bin[\x01\0\0\0u"[..], text].concat();
+
+    for data in [pickle, marshal] {
+        let ran = read_raw(&data, 0);
+        ran.prints(&["[\"Я🔑\u{fffd}\"]"]).says("lone surrogates");
+    }
+}
+
+#[test]
+fn whatever_is_lost_or_guessed_is_mentioned_once() {
+    let cases: [(&[u8], &str); 7] = [
+        (b"(U\x01\xe9U\x01\xe8l.", "Latin-1"),
+        (b"(Fnan\nFinf\nl.", "NaN or infinite"),
+        (b"]2a.", "inside themselves"),
+        (b"].].", "besides its root"),
+        (b"(C\x01aK\x01\x8c\x01aK\x02d.", "only the last is kept"),
+        (b"(K\x01NU\x011Nd.", "such as #2"),
+        (b"(Pid\nl.", "their ids"),
+    ];
+
+    for (data, warning) in cases {
+        read_raw(data, 0).says("p.data: ").says_once(warning);
+    }
+    read_raw(b"(U\x02\xd0\xafF1.5\nl.", 0).never_says("warning");
+}
+
+#[test]
+fn indentation_counts_towards_the_limit() {
+    let value = [&b"N"[..], &DOUBLE.repeat(26), &[0x85; 200]].concat();
+    let scratch = Scratch::new();
+    scratch.write("p.data", [b"(U\x01a", &value[..], b"U\x01bNd."].concat());
+
+    for options in ["", "--split out"] {
+        let ran = scratch.run(&format!("params p.data --pretty {options}"), 2);
+        ran.prints(&[]).says("p.data: indented");
+    }
+    scratch.ok("params p.data --pretty b");
+}
+
+#[test]
+fn long_numbers_count_at_their_length() {
+    let pickle = [
+        &b"\x80\x02F-1.2345678901234567e-100\n"[..],
+        &DOUBLE.repeat(30),
+        b".",
+    ]
+    .concat();
+
+    assert_refused(&pickle, "16 GiB");
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it needs Linux's limit on data")]
+fn too_little_memory_is_an_error_whatever_grows() {
+    let growing: [(&[u8], usize); 5] = [
+        (b"N", 4 << 20),
+        (b"(", 4 << 20),
+        (b"\x94", 4 << 20),
+        (b"N\x850", 1 << 20),
+        (b"Na", 4 << 20),
+    ];
+
+    for (opcodes, count) in growing {
+        let scratch = Scratch::new();
+        scratch.write(
+            "p",
+            [&b"\x80\x04]"[..], &opcodes.repeat(count), b"."].concat(),
+        );
+        let mut command = scratch.program("sh");
+        command.args(["-c", "ulimit -d 32768 && exec \"$0\" params p --raw -j 1"]);
+        command.arg(env!("CARGO_BIN_EXE_depack"));
+
+        Ran::of(&mut command, 2).says("not enough memory");
+    }
+}

@@ -5,11 +5,26 @@ use std::io::Write;
 use super::document::Document;
 use super::graph::{NodeId, Pair, Value};
 use super::json::{self, Layout};
+use super::number::Number;
 use crate::error::Result;
+use crate::limit::Allowance;
+use crate::limit::memory::Grow;
 use crate::merge::{Merged, merge};
 use crate::text::Escaped;
 
 const ABSENT: &[u8] = b"(absent)";
+/// The values on the lines are bounded with the JSON, but each line repeats the way to its own.
+const MAX_PATH_TEXT: u64 = 1 << 30;
+/// Enough for the escapes of any one byte of a name.
+const ROOM_PER_BYTE: usize = 8;
+
+/// How much the lines of one whole diff may spend on saying where a value is.
+pub fn path_allowance() -> Allowance {
+    Allowance::new(
+        MAX_PATH_TEXT,
+        "the names on the lines of its diff are past the limit of 1 GiB",
+    )
+}
 
 /// One of the two versions, and how far the walk has gone into it.
 pub struct Side<'a> {
@@ -38,6 +53,12 @@ impl<'a> Side<'a> {
         let Some(value) = value else {
             return Ok(out.write_all(ABSENT)?);
         };
+        // As JSON, a change from one such number to another would be `null -> null`.
+        if let Some(Number::Float(number)) = Number::of(&self.document.graph, value)
+            && !number.is_finite()
+        {
+            return Ok(write!(out, "{number}")?);
+        }
         json::Writer::new(self.document, self.open.clone(), Layout::Compact, out).fragment(value)
     }
 }
@@ -53,17 +74,28 @@ pub struct Differ<'a> {
     new: Side<'a>,
     entry_name: &'a str,
     path: Vec<Step<'a>>,
+    /// Room to spell the path in.
+    path_text: Vec<u8>,
+    path_allowance: &'a mut Allowance,
     found_difference: bool,
     out: &'a mut dyn Write,
 }
 
 impl<'a> Differ<'a> {
-    pub fn new(old: Side<'a>, new: Side<'a>, entry_name: &'a str, out: &'a mut dyn Write) -> Self {
+    pub fn new(
+        old: Side<'a>,
+        new: Side<'a>,
+        entry_name: &'a str,
+        path_allowance: &'a mut Allowance,
+        out: &'a mut dyn Write,
+    ) -> Self {
         Self {
             old,
             new,
             entry_name,
             path: Vec::new(),
+            path_text: Vec::new(),
+            path_allowance,
             found_difference: false,
             out,
         }
@@ -145,35 +177,48 @@ impl<'a> Differ<'a> {
     fn is_same_scalar(&self, old: Value, new: Value) -> bool {
         let before = &self.old.document.graph;
         let after = &self.new.document.graph;
+        if let (Some(old), Some(new)) = (Number::of(before, old), Number::of(after, new)) {
+            return old.compare(new).is_eq();
+        }
         match (old, new) {
-            (Value::Text(old), Value::Text(new)) | (Value::Digits(old), Value::Digits(new)) => {
-                before.text_of(old) == after.text_of(new)
-            }
-            (Value::Float(old), Value::Float(new)) => {
-                let old = before.float_of(old);
-                let new = after.float_of(new);
-                old == new || (old.is_nan() && new.is_nan())
-            }
+            (Value::Text(old), Value::Text(new)) => before.text_of(old) == after.text_of(new),
             _ => old == new,
         }
+    }
+
+    fn write_path(&mut self) -> Result<()> {
+        let text = &mut self.path_text;
+        text.clear();
+        append_name(self.entry_name, text)?;
+        for step in &self.path {
+            match step {
+                Step::Key(key) => {
+                    text.push(b'.');
+                    append_name(key, text)?;
+                }
+                Step::Position(position) => write!(text, "[{position}]")?,
+            }
+        }
+
+        self.path_allowance.spend(text.len())?;
+        Ok(self.out.write_all(text)?)
     }
 
     /// Writes `entry.key[position]: old -> new`.
     fn report(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
         self.found_difference = true;
 
-        write!(self.out, "{}", Escaped(self.entry_name.as_bytes()))?;
-        for step in &self.path {
-            match step {
-                Step::Key(key) => write!(self.out, ".{}", Escaped(key.as_bytes()))?,
-                Step::Position(position) => write!(self.out, "[{position}]")?,
-            }
-        }
-
+        self.write_path()?;
         self.out.write_all(b": ")?;
         self.old.write(old, self.out)?;
         self.out.write_all(b" -> ")?;
         self.new.write(new, self.out)?;
         Ok(self.out.write_all(b"\n")?)
     }
+}
+
+fn append_name(name: &str, text: &mut Vec<u8>) -> Result<()> {
+    text.make_room_for(name.len().saturating_mul(ROOM_PER_BYTE))?;
+    Escaped(name.as_bytes()).append_to(text);
+    Ok(())
 }

@@ -1,8 +1,9 @@
 //! A graph in JSON's shape: every key is text, and keys and sets are sorted.
 
 use super::graph::{Graph, NodeId, Pair, TextId, Value};
-use super::{keys, order, scalar};
+use super::{keys, members, order, scalar};
 use crate::error::Result;
+use crate::limit::memory;
 
 pub struct Document {
     pub(super) graph: Graph,
@@ -15,11 +16,15 @@ pub struct Document {
 
 impl Document {
     pub(super) fn new(mut graph: Graph, root: Value) -> Result<Self> {
-        keys::turn_into_text(&mut graph)?;
-        order::sort(&mut graph);
+        let with_other_keys = keys::needing_names(&graph)?;
+        members::sort(&mut graph, &with_other_keys)?;
+        keys::turn_into_text(&mut graph, &with_other_keys)?;
+        order::sort(&mut graph)?;
 
-        let texts = graph.texts.iter();
-        let quoted = texts.map(|text| scalar::quoted(text).into()).collect();
+        let mut quoted = memory::with_capacity(graph.texts.len())?;
+        for text in &graph.texts {
+            quoted.push(scalar::quoted(text)?.into());
+        }
         Ok(Self {
             graph,
             root,

@@ -3,7 +3,10 @@
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 
+use super::losses::{Loss, Losses};
+use super::surrogates;
 use crate::error::{Result, error, require};
+use crate::limit::memory::{self, Grow};
 use crate::text::utf8_or_latin1;
 
 /// The game's file has about 25 million values, most of them not containers.
@@ -11,7 +14,11 @@ const MAX_CONTAINERS: usize = 1 << 24;
 /// Converting a number to or from decimal takes time that grows with the square of its length.
 const MAX_NUMBER_BYTES: usize = 8192;
 /// Values are walked by recursion, so this bounds the stack.
-const MAX_DEPTH: usize = 256;
+pub const MAX_DEPTH: usize = 256;
+
+// The most bytes that one unit of each encoding takes as UTF-8.
+const UTF8_PER_LATIN1: usize = 2;
+const UTF8_PER_UTF16: usize = 3;
 
 pub type NodeId = u32;
 pub type TextId = u32;
@@ -83,6 +90,7 @@ impl Node {
 pub struct Graph {
     pub nodes: Vec<Node>,
     floats: Vec<f64>,
+    pub losses: Losses,
     /// Each text once, so that equal texts have equal ids.
     pub texts: IndexSet<Box<str>, foldhash::fast::RandomState>,
 }
@@ -96,7 +104,7 @@ impl Graph {
             Limit,
             "more containers than the limit of {MAX_CONTAINERS}"
         );
-        self.nodes.push(Node { kind, items });
+        self.nodes.try_push(Node { kind, items })?;
         Ok(Value::Node(id as NodeId))
     }
 
@@ -104,41 +112,75 @@ impl Graph {
         self.container(kind, Vec::new())
     }
 
-    pub fn intern(&mut self, text: &str) -> TextId {
+    pub fn intern(&mut self, text: &str) -> Result<TextId> {
         // Looking first saves an allocation for a text that is known.
         if let Some(id) = self.texts.get_index_of(text) {
-            return id as TextId;
+            return Ok(id as TextId);
         }
+        memory::make_room_in_table::<Box<str>>(self.texts.len(), self.texts.capacity())?;
+        self.texts.try_reserve(1).map_err(|_| memory::exhausted())?;
+        memory::make_room(text.len())?;
+
         let (id, _) = self.texts.insert_full(text.into());
-        id as TextId
+        Ok(id as TextId)
     }
 
-    pub fn text(&mut self, text: &str) -> Value {
-        Value::Text(self.intern(text))
+    pub fn text(&mut self, text: &str) -> Result<Value> {
+        self.intern(text).map(Value::Text)
     }
 
-    /// A Python 2 string, whose encoding is not recorded.
-    pub fn bytes(&mut self, bytes: &[u8]) -> Value {
+    /// A string of bytes, whose encoding is not recorded.
+    pub fn bytes(&mut self, bytes: &[u8]) -> Result<Value> {
+        if let Ok(text) = str::from_utf8(bytes) {
+            return self.text(text);
+        }
+        self.losses.note(Loss::GuessedEncoding);
+        memory::make_room(bytes.len() * UTF8_PER_LATIN1)?;
         self.text(&utf8_or_latin1(bytes))
     }
 
-    pub fn float(&mut self, number: f64) -> Value {
-        let id = self.floats.len() as FloatId;
-        self.floats.push(number);
-        Value::Float(id)
-    }
-
-    pub fn decimal_float(&mut self, text: &[u8]) -> Result<Value> {
-        match String::from_utf8_lossy(text).trim().parse() {
-            Ok(number) => Ok(self.float(number)),
-            Err(_) => Err(error!(Malformed, "a float that is not a number")),
+    /// Text as Python stores it: UTF-8 that lets surrogates through.
+    pub fn unicode(&mut self, bytes: &[u8]) -> Result<Value> {
+        if let Ok(text) = str::from_utf8(bytes) {
+            return self.text(text);
+        }
+        match surrogates::to_utf16(bytes)? {
+            Some(units) => self.utf16(&units),
+            None => self.bytes(bytes),
         }
     }
 
-    pub fn integer(&mut self, number: BigInt) -> Value {
+    pub fn utf16(&mut self, units: &[u16]) -> Result<Value> {
+        memory::make_room(units.len() * UTF8_PER_UTF16)?;
+        let mut text = String::with_capacity(units.len() * UTF8_PER_UTF16);
+
+        for decoded in char::decode_utf16(units.iter().copied()) {
+            if decoded.is_err() {
+                self.losses.note(Loss::LoneSurrogate);
+            }
+            text.push(decoded.unwrap_or(char::REPLACEMENT_CHARACTER));
+        }
+        self.text(&text)
+    }
+
+    #[inline]
+    pub fn float(&mut self, number: f64) -> Result<Value> {
+        let id = self.floats.len() as FloatId;
+        self.floats.try_push(number)?;
+        Ok(Value::Float(id))
+    }
+
+    pub fn decimal_float(&mut self, text: &[u8]) -> Result<Value> {
+        match str::from_utf8(text.trim_ascii()).map(str::parse) {
+            Ok(Ok(number)) => self.float(number),
+            _ => Err(error!(Malformed, "a float that is not a number")),
+        }
+    }
+
+    pub fn integer(&mut self, number: BigInt) -> Result<Value> {
         match i32::try_from(&number) {
-            Ok(small) => Value::Int(small),
-            Err(_) => Value::Digits(self.intern(&number.to_string())),
+            Ok(small) => Ok(Value::Int(small)),
+            Err(_) => self.intern(&number.to_string()).map(Value::Digits),
         }
     }
 }
@@ -173,6 +215,19 @@ impl Graph {
     #[inline]
     pub fn node_mut(&mut self, id: NodeId) -> &mut Node {
         &mut self.nodes[id as usize]
+    }
+
+    /// How many values the containers hold in all.
+    pub fn value_count(&self) -> u64 {
+        self.nodes.iter().map(|node| node.items.len() as u64).sum()
+    }
+
+    /// The id of the node that [`resolve`](Self::resolve) gives.
+    pub fn resolve_id(&self, id: NodeId) -> NodeId {
+        match self.node(id).kind {
+            Kind::Alias(dict) => dict,
+            _ => id,
+        }
     }
 
     /// The node that holds a container's items.

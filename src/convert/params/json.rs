@@ -8,7 +8,9 @@ use super::scalar;
 use crate::error::Result;
 
 const FLUSH_AT: usize = 256 << 10;
-const INDENT_WIDTH: usize = 2;
+/// A longer text goes past the buffer, whose size thus does not depend on the file.
+const MAX_BUFFERED_TEXT: usize = 4 << 10;
+pub const INDENT_WIDTH: usize = 2;
 
 /// How JSON is laid out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,7 +71,7 @@ impl<'a> Writer<'a> {
     pub fn top_member(mut self, name: &str, value: Value) -> Result<()> {
         self.depth = 1;
         self.new_line();
-        self.member(&scalar::quoted(name), value)?;
+        self.member(&scalar::quoted(name)?, value)?;
         self.flush()
     }
 
@@ -83,11 +85,26 @@ impl<'a> Writer<'a> {
     fn value(&mut self, value: Value) -> Result<()> {
         let document = self.document;
         match value {
-            Value::Text(id) => self.buffer.extend_from_slice(document.quoted(id)),
+            Value::Text(id) => self.text(document.quoted(id))?,
             Value::Node(id) if !document.closes_cycle(id, &self.open) => self.container(id)?,
             _ => scalar::write_literal(&document.graph, value, &mut self.buffer),
         }
         Ok(())
+    }
+
+    #[inline]
+    fn text(&mut self, quoted: &[u8]) -> Result<()> {
+        if quoted.len() > MAX_BUFFERED_TEXT {
+            return self.long_text(quoted);
+        }
+        self.buffer.extend_from_slice(quoted);
+        Ok(())
+    }
+
+    #[cold]
+    fn long_text(&mut self, quoted: &[u8]) -> Result<()> {
+        self.flush()?;
+        Ok(self.out.write_all(quoted)?)
     }
 
     fn container(&mut self, id: NodeId) -> Result<()> {
@@ -111,7 +128,7 @@ impl<'a> Writer<'a> {
 
     #[inline]
     fn member(&mut self, quoted_key: &[u8], value: Value) -> Result<()> {
-        self.buffer.extend_from_slice(quoted_key);
+        self.text(quoted_key)?;
         self.buffer.push(b':');
         if self.layout == Layout::Indented {
             self.buffer.push(b' ');

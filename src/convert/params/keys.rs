@@ -3,27 +3,38 @@
 use foldhash::HashMap;
 
 use super::graph::{Graph, Node, NodeId, TextId, Value};
+use super::losses::Loss;
 use super::scalar;
 use crate::error::{Result, require};
 use crate::limit::Allowance;
+use crate::limit::memory::{self, Grow};
 
 // Limits for the keys that are not text.
 const MAX_KEY_SIZE: usize = 4096;
 const MAX_KEY_DEPTH: usize = 16;
 const MAX_KEY_TEXT_IN_ALL: usize = 128 << 20;
 
+/// The containers that have a key which is not text.
+pub fn needing_names(graph: &Graph) -> Result<Vec<NodeId>> {
+    let mut ids = Vec::new();
+    for (id, node) in graph.nodes.iter().enumerate() {
+        if needs_names(node) {
+            ids.try_push(id as NodeId)?;
+        }
+    }
+    Ok(ids)
+}
+
 /// Turns each key into text. Where that would make two keys equal, the converted one gets a number.
-pub fn turn_into_text(graph: &mut Graph) -> Result<()> {
+pub fn turn_into_text(graph: &mut Graph, containers: &[NodeId]) -> Result<()> {
     let mut namer = Namer {
         graph,
         names: HashMap::default(),
         renamings: Vec::new(),
         text_allowance: Allowance::new(MAX_KEY_TEXT_IN_ALL, "its keys expand past the limit"),
     };
-    for id in 0..namer.graph.nodes.len() as NodeId {
-        if needs_names(namer.graph.node(id)) {
-            namer.name_keys_of(id)?;
-        }
+    for &id in containers {
+        namer.name_keys_of(id)?;
     }
 
     // Only now, since a container that is a key must be spelled the same wherever it occurs.
@@ -57,7 +68,7 @@ impl Namer<'_> {
     fn name_keys_of(&mut self, id: NodeId) -> Result<()> {
         let node = self.graph.node(id);
         let item_count = node.items.len();
-        let mut owners = text_keys(node);
+        let mut owners = text_keys(node)?;
         let mut last_number = 1;
 
         for position in (0..item_count).step_by(2) {
@@ -67,17 +78,17 @@ impl Namer<'_> {
             }
             let plain_name = self.plain_name(key)?;
             let mut name = plain_name;
-            // The first key to ask for a name owns it.
-            while *owners.entry(name).or_insert(key) != key {
+            while claim(&mut owners, name, key)? != key {
+                self.graph.losses.note(Loss::NumberedKey);
                 last_number += 1;
                 let numbered = format!("{}#{last_number}", self.graph.text_of(plain_name));
                 name = self.add_text(&numbered)?;
             }
-            self.renamings.push(Renaming {
+            self.renamings.try_push(Renaming {
                 node: id,
                 position: position as u32,
                 name,
-            });
+            })?;
         }
         Ok(())
     }
@@ -88,25 +99,32 @@ impl Namer<'_> {
         }
         let text = spell(self.graph, key)?;
         let name = self.add_text(&text)?;
+        memory::make_room_in_table::<(Value, TextId)>(self.names.len(), self.names.capacity())?;
         self.names.insert(key, name);
         Ok(name)
     }
 
     fn add_text(&mut self, text: &str) -> Result<TextId> {
         self.text_allowance.spend(text.len())?;
-        Ok(self.graph.intern(text))
+        self.graph.intern(text)
     }
 }
 
 /// The keys that are text already, each as the owner of its own name.
-fn text_keys(node: &Node) -> HashMap<TextId, Value> {
+fn text_keys(node: &Node) -> Result<HashMap<TextId, Value>> {
     let mut owners = HashMap::default();
     for &[key, _] in node.pairs() {
         if let Value::Text(name) = key {
-            owners.insert(name, key);
+            claim(&mut owners, name, key)?;
         }
     }
-    owners
+    Ok(owners)
+}
+
+/// The owner of a name, which is the first key to ask for it.
+fn claim(owners: &mut HashMap<TextId, Value>, name: TextId, key: Value) -> Result<Value> {
+    memory::make_room_in_table::<(TextId, Value)>(owners.len(), owners.capacity())?;
+    Ok(*owners.entry(name).or_insert(key))
 }
 
 /// A key as compact JSON.
@@ -129,7 +147,11 @@ fn write_value(graph: &Graph, value: Value, depth: usize, text: &mut Vec<u8>) ->
         "a key is nested deeper than the limit of {MAX_KEY_DEPTH}"
     );
     match value {
-        Value::Text(id) => text.extend(scalar::quoted(graph.text_of(id))),
+        Value::Text(id) => {
+            let quoted = scalar::quoted(graph.text_of(id))?;
+            text.make_room_for(quoted.len())?;
+            text.extend(quoted);
+        }
         Value::Node(id) => write_container(graph, graph.resolve(id), depth, text)?,
         _ => scalar::write_literal(graph, value, text),
     }

@@ -5,6 +5,7 @@ use num_bigint::BigInt;
 use super::graph::{Graph, Kind, Value, check_depth, check_number_size};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
+use crate::limit::memory::Grow;
 
 /// The byte in front of each value.
 mod tag {
@@ -80,11 +81,12 @@ impl Parser<'_> {
             tag::TRUE => Ok(Value::Bool(true)),
             tag::FALSE => Ok(Value::Bool(false)),
             tag::INT => Ok(Value::Int(self.reader.i32()?)),
-            tag::INT64 => Ok(self.graph.integer(self.reader.i64()?.into())),
+            tag::INT64 => self.graph.integer(self.reader.i64()?.into()),
             tag::LONG => self.long(),
             tag::FLOAT => self.decimal_float(),
-            tag::BINARY_FLOAT => Ok(self.graph.float(self.reader.f64()?)),
-            tag::STRING | tag::UNICODE => self.string(),
+            tag::BINARY_FLOAT => self.graph.float(self.reader.f64()?),
+            tag::STRING => self.string(),
+            tag::UNICODE => self.unicode(),
             tag::INTERNED => self.interned_string(),
             tag::STRING_REF => self.earlier_string(),
             tag::TUPLE | tag::LIST => self.sequence(Kind::List, depth),
@@ -107,9 +109,11 @@ impl Parser<'_> {
         let (digits, _) = bytes.as_chunks::<DIGIT_SIZE>();
         let mut magnitude = BigInt::ZERO;
         for &digit in digits.iter().rev() {
-            magnitude = (magnitude << DIGIT_BITS) + u16::from_le_bytes(digit);
+            let digit = u16::from_le_bytes(digit);
+            require!(digit >> DIGIT_BITS == 0, Malformed, "a digit out of range");
+            magnitude = (magnitude << DIGIT_BITS) + digit;
         }
-        Ok(self.graph.integer(magnitude * count.signum()))
+        self.graph.integer(magnitude * count.signum())
     }
 
     fn decimal_float(&mut self) -> Result<Value> {
@@ -119,12 +123,17 @@ impl Parser<'_> {
 
     fn string(&mut self) -> Result<Value> {
         let length = self.reader.u32()?;
-        Ok(self.graph.bytes(self.reader.take(length)?))
+        self.graph.bytes(self.reader.take(length)?)
+    }
+
+    fn unicode(&mut self) -> Result<Value> {
+        let length = self.reader.u32()?;
+        self.graph.unicode(self.reader.take(length)?)
     }
 
     fn interned_string(&mut self) -> Result<Value> {
         let string = self.string()?;
-        self.interned.push(string);
+        self.interned.try_push(string)?;
         Ok(string)
     }
 
@@ -141,7 +150,7 @@ impl Parser<'_> {
         // No room is reserved, since the count may be a lie.
         let mut items = Vec::new();
         for _ in 0..count {
-            items.push(self.value(depth + 1)?);
+            items.try_push(self.value(depth + 1)?)?;
         }
         self.graph.container(kind, items)
     }
@@ -151,7 +160,8 @@ impl Parser<'_> {
         while !self.reader.rest().starts_with(&[tag::END_OF_DICT]) {
             let key = self.value(depth + 1)?;
             let value = self.value(depth + 1)?;
-            items.extend([key, value]);
+            items.try_push(key)?;
+            items.try_push(value)?;
         }
         let _end_of_dict = self.reader.u8()?;
         self.graph.container(Kind::Dict, items)

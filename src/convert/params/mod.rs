@@ -1,9 +1,11 @@
 //! `GameParams.data` and `UIParams.data` to JSON.
 //!
 //! 1. `wrapper` unpacks the file, and `pickle` or `marshal` reads it into a `graph`.
-//! 2. `document` gives that JSON's shape, with `keys` and `order`.
+//! 2. `document` gives that JSON's shape, with `members`, `keys` and `order`.
 //! 3. `table` finds the entries in it, and `expansion` checks that they can be written.
 //! 4. `json` and `diff` walk them.
+//!
+//! `losses` collects the warnings on the way.
 
 mod diff;
 mod document;
@@ -11,26 +13,33 @@ mod expansion;
 mod graph;
 mod json;
 mod keys;
+mod losses;
 mod marshal;
+mod members;
+mod number;
 mod order;
 mod pickle;
 mod scalar;
+mod surrogates;
 mod table;
 mod wrapper;
 
 use std::io::{BufWriter, Cursor, Write};
+use std::iter;
 
+pub use diff::path_allowance;
 pub use document::Document;
 pub use json::Layout;
 pub use table::Table;
 pub use wrapper::{MAGIC, parse, resembles};
 
 use super::outputs::{Conversion, Converted};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::limit::{Allowance, memory};
 use crate::parallel::Threads;
 use diff::{Differ, Side};
-use expansion::Cycles;
 use graph::{NodeId, Pair, Value};
+use losses::Loss;
 use table::{Location, TYPE_INFO};
 
 /// A larger entry is streamed when its turn comes.
@@ -48,7 +57,11 @@ pub fn convert_if_params(content: &[u8]) -> Result<Option<Conversion>> {
         return Ok(None);
     };
     let params = Params::for_converting(document)?;
-    Ok(Some(Conversion::whole(Converted::from_params(params))))
+    let warnings = params.warnings();
+
+    let mut conversion = Conversion::whole(Converted::from_params(params));
+    conversion.warnings = warnings;
+    Ok(Some(conversion))
 }
 
 /// A table of entries that is known to be within the limits for writing.
@@ -58,25 +71,55 @@ pub struct Params {
 }
 
 impl Params {
-    pub fn new(document: Document, table: &Table) -> Result<Self> {
-        let table = table::locate(&document, table)?;
+    pub fn new(mut document: Document, wanted: &Table) -> Result<Self> {
+        let table = table::locate(&document, wanted)?;
+        // Without entries to go by, which part is the base table is a guess.
+        let is_guess =
+            matches!(wanted, Table::Base) && !table::holds_entries(&document, table.value);
+        if is_guess && table::leaves_data_out(&document, &table) {
+            document.graph.losses.note(Loss::OtherTables);
+        }
         Self::checked(document, table)
     }
 
     /// The base table of game parameters, and the whole root of any other data, so that none of it is lost.
-    pub fn for_converting(document: Document) -> Result<Self> {
+    pub fn for_converting(mut document: Document) -> Result<Self> {
         let base = table::locate(&document, &Table::Base)?;
-        if table::holds_entries(&document, base.value) {
-            Self::checked(document, base)
-        } else {
-            Self::new(document, &Table::Raw)
+        if !table::holds_entries(&document, base.value) {
+            return Self::new(document, &Table::Raw);
         }
+        if table::leaves_data_out(&document, &base) {
+            document.graph.losses.note(Loss::OtherTables);
+        }
+        Self::checked(document, base)
     }
 
     fn checked(mut document: Document, table: Location) -> Result<Self> {
-        let cycles = expansion::check(&document, table.value, &table.around)?;
-        document.may_have_cycles = cycles == Cycles::Present;
+        let findings = expansion::check(&document, table.value, &table.around)?;
+        document.may_have_cycles = findings.has_cycles;
+        if findings.has_cycles {
+            document.graph.losses.note(Loss::Cycle);
+        }
+        if findings.has_non_finite {
+            document.graph.losses.note(Loss::NotFinite);
+        }
         Ok(Self { document, table })
+    }
+
+    /// What was lost or guessed. Whoever knows the file's name adds it.
+    pub fn warnings(&self) -> Vec<Error> {
+        self.document.graph.losses.warnings()
+    }
+
+    /// Refuses entries that `layout` takes past the limit, be they in one file or in many.
+    pub fn check_layout(&self, items: &[Item<'_>], layout: Layout) -> Result<()> {
+        // The whole table is known to fit in this one.
+        if layout == Layout::Compact {
+            return Ok(());
+        }
+        let values = items.iter().map(|item| item.value);
+        expansion::check_together(&self.document, values, &self.around_items(), layout)?;
+        Ok(())
     }
 
     /// Whether the table is made of named entries, as every table but a raw list is.
@@ -85,14 +128,14 @@ impl Params {
     }
 
     /// The entries, sorted by name.
-    pub fn items(&self) -> Vec<Item<'_>> {
+    pub fn items(&self) -> Result<Vec<Item<'_>>> {
         let pairs = self.document.pairs(self.table.value).unwrap_or_default();
         let to_item = |pair @ &[_, value]: &Pair| Item {
             params: self,
             name: self.document.key(pair),
             value,
         };
-        pairs.iter().map(to_item).collect()
+        memory::collect(pairs.iter().map(to_item))
     }
 
     /// The whole table as one entry, for a table that has none.
@@ -143,8 +186,8 @@ impl<'a> Item<'a> {
     }
 
     /// Writes a line for each value that differs from `old`, and says whether there was one.
-    pub fn diff(&self, old: &Item<'_>, out: &mut dyn Write) -> Result<bool> {
-        Differ::new(old.side(), self.side(), self.name, out).run(old.value, self.value)
+    pub fn diff(&self, old: &Item<'_>, paths: &mut Allowance, out: &mut dyn Write) -> Result<bool> {
+        Differ::new(old.side(), self.side(), self.name, paths, out).run(old.value, self.value)
     }
 
     fn side(&self) -> Side<'a> {
@@ -166,7 +209,7 @@ impl<'a> Item<'a> {
         let mut cursor = Cursor::new(&mut *room);
         self.write_member(layout, &mut cursor).ok()?;
         let size = cursor.position() as usize;
-        Some(room[..size].to_vec())
+        memory::copy_of(&room[..size]).ok()
     }
 }
 
@@ -180,7 +223,8 @@ pub fn write_items(
     let mut out = BufWriter::with_capacity(OUTPUT_BUFFER_SIZE, out);
     out.write_all(b"{")?;
 
-    let new_room = || vec![0; MAX_PREPARED_ENTRY];
+    // A thread that gets no room prepares nothing, and its entries are streamed.
+    let new_room = || memory::collect(iter::repeat_n(0, MAX_PREPARED_ENTRY)).unwrap_or_default();
     let prepare = |room: &mut Vec<u8>, item: &Item<'_>| item.prepare_member(layout, room);
     let mut separator: &[u8] = b"";
     let write = |item: &Item<'_>, prepared: Option<Vec<u8>>| {

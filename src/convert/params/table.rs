@@ -61,6 +61,28 @@ pub fn holds_entries(document: &Document, table: Value) -> bool {
     pairs.any(|&[_, value]| is_entry(document, value))
 }
 
+/// Whether the root holds anything but empty values outside the table.
+pub fn leaves_data_out(document: &Document, table: &Location) -> bool {
+    let is_on_the_way = |value: Value| {
+        value == table.value || value.node().is_some_and(|id| table.around.contains(&id))
+    };
+    let is_data = |value: Value| match value {
+        Value::Null => false,
+        Value::Node(id) => !document.graph.resolve(id).items.is_empty(),
+        _ => true,
+    };
+    let is_left_out = |&value: &Value| is_data(value) && !is_on_the_way(value);
+
+    table.around.iter().any(|&id| {
+        let node = document.graph.resolve(id);
+        if node.kind.has_keys() {
+            node.pairs().iter().any(|[_, value]| is_left_out(value))
+        } else {
+            node.items.iter().any(is_left_out)
+        }
+    })
+}
+
 fn is_entry(document: &Document, value: Value) -> bool {
     document.get(value, TYPE_INFO).is_some()
 }

@@ -1,12 +1,15 @@
 //! What lies around the data in a `.data` file. `%bin` does not say which body follows it.
 
 use libdeflater::{DecompressionError, Decompressor};
+use memmap2::MmapMut;
 
 use super::document::Document;
 use super::graph::Graph;
+use super::losses::Loss;
 use super::marshal;
 use super::pickle::{self, Unpickled};
 use crate::error::{Error, ErrorKind, Result, error};
+use crate::limit::memory;
 
 pub const MAGIC: &[u8] = b"%bin";
 /// The game's is 89 MB.
@@ -31,8 +34,8 @@ pub fn resembles(start: &[u8], end: &[u8]) -> bool {
 
 pub fn parse(file: &[u8]) -> Result<Document> {
     let mut graph = Graph::default();
-    let Unpickled { root, .. } = read(file, &mut graph)?;
-    Document::new(graph, root)
+    let unpickled = read(file, &mut graph)?;
+    to_document(graph, &unpickled)
 }
 
 /// Like [`parse`], for a file that may be anything. Without the magic, only reading it can tell.
@@ -57,13 +60,20 @@ pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
     if !is_one_container && !is_reversed_zlib(file) {
         return Ok(None);
     }
-    Document::new(graph, unpickled.root).map(Some)
+    to_document(graph, &unpickled).map(Some)
+}
+
+fn to_document(mut graph: Graph, unpickled: &Unpickled) -> Result<Document> {
+    if unpickled.has_leftovers {
+        graph.losses.note(Loss::Leftovers);
+    }
+    Document::new(graph, unpickled.root)
 }
 
 fn read(file: &[u8], graph: &mut Graph) -> Result<Unpickled> {
     let body = file.strip_prefix(MAGIC).unwrap_or(file);
     match recognise(file, body)? {
-        Body::ReversedZlib => pickle::parse(&inflate_reversed(body)?, graph),
+        Body::ReversedZlib => pickle::parse(inflate_reversed(body)?.bytes(), graph),
         Body::Marshal => Ok(Unpickled {
             root: marshal::parse(body, graph)?,
             has_leftovers: false,
@@ -94,20 +104,34 @@ fn is_reversed_zlib(body: &[u8]) -> bool {
     matches!(body, [.., 0x01 | 0x5e | 0x9c | 0xda, 0x78])
 }
 
+/// A pickle at the start of some room.
+#[derive(Debug)]
+struct Inflated {
+    /// Unlike a vector of zeros, a map can be refused without an abort.
+    room: MmapMut,
+    size: usize,
+}
+
+impl Inflated {
+    fn bytes(&self) -> &[u8] {
+        &self.room[..self.size]
+    }
+}
+
 /// Inflating in one call is quicker than streaming, but needs room for a size that zlib does not
 /// record. A generous guess costs nothing, since the room that is left over is never touched.
-fn inflate_reversed(body: &[u8]) -> Result<Vec<u8>> {
-    let stream: Vec<u8> = body.iter().rev().copied().collect();
+fn inflate_reversed(body: &[u8]) -> Result<Inflated> {
+    let stream = memory::collect(body.iter().rev().copied())?;
     let mut inflater = Decompressor::new();
     let mut room = stream.len().saturating_mul(LIKELY_RATIO);
 
     loop {
-        let mut pickle = vec![0; room.min(MAX_PICKLE_SIZE)];
+        room = room.min(MAX_PICKLE_SIZE);
+        memory::make_room(room)?;
+        let mut pickle = MmapMut::map_anon(room).map_err(|_| memory::exhausted())?;
+
         match inflater.zlib_decompress(&stream, &mut pickle) {
-            Ok(size) => {
-                pickle.truncate(size);
-                return Ok(pickle);
-            }
+            Ok(size) => return Ok(Inflated { room: pickle, size }),
             Err(DecompressionError::InsufficientSpace) if room < MAX_PICKLE_SIZE => room *= GROWTH,
             Err(DecompressionError::InsufficientSpace) => return Err(pickle_too_large()),
             Err(DecompressionError::BadData) => {
@@ -144,7 +168,7 @@ mod tests {
         let body = reversed_zlib(&content);
         assert!(body.len() * LIKELY_RATIO * GROWTH < content.len());
 
-        assert!(inflate_reversed(&body).unwrap() == content);
+        assert!(inflate_reversed(&body).unwrap().bytes() == content);
     }
 
     #[test]

@@ -4,8 +4,16 @@ use std::collections::BTreeSet;
 
 use crate::convert::params::{Item, Params};
 use crate::error::{Error, Result, error, require};
+use crate::limit::memory::{self, Grow};
 use crate::merge::{Merged, merge};
 use crate::select::{Paths, Patterns, Selected};
+use crate::text::{self, Escaped};
+
+/// Each hint costs a pass over all names, so only the first few misses get one.
+const MAX_HINTS: usize = 5;
+const NAMES_IN_HINT: usize = 5;
+/// About how many bytes matching takes for each name.
+const ROOM_TO_MATCH: usize = 32;
 
 /// Which entries are wanted. An empty list rules nothing out.
 #[derive(Debug)]
@@ -50,7 +58,7 @@ pub fn require_items(params: &Params) -> Result<()> {
 
 /// The wanted entries of a table.
 pub fn choose<'a>(params: &'a Params, filter: &Filter) -> Result<Chosen<Item<'a>>> {
-    apply(filter, &params.items())
+    apply(filter, &params.items()?)
 }
 
 /// The wanted entries of two tables, paired by name. Either version's type counts.
@@ -70,11 +78,13 @@ pub fn choose_versions<'a>(
     }
 
     let mut all = Vec::new();
-    for sides in merge(old.items(), new.items(), |old, new| old.name.cmp(new.name)) {
+    for sides in merge(old.items()?, new.items()?, |old, new| {
+        old.name.cmp(new.name)
+    }) {
         match sides {
-            Merged::Both(old, new) => all.push(Versions::Both { old, new }),
-            Merged::Left(old) => all.push(Versions::Removed(old)),
-            Merged::Right(new) => all.push(Versions::Added(new)),
+            Merged::Both(old, new) => all.try_push(Versions::Both { old, new })?,
+            Merged::Left(old) => all.try_push(Versions::Removed(old))?,
+            Merged::Right(new) => all.try_push(Versions::Added(new))?,
         }
     }
     apply(filter, &all)
@@ -136,7 +146,7 @@ fn apply<T: Candidate>(filter: &Filter, all: &[T]) -> Result<Chosen<T>> {
     // When the names chose nothing, the types are not to blame.
     let names_failed = chosen.entries.is_empty() && !filter.names.is_empty();
     if !filter.kinds.is_empty() && !names_failed {
-        keep_kinds(&filter.kinds, &mut chosen);
+        keep_kinds(&filter.kinds, all, &mut chosen);
     }
     Ok(chosen)
 }
@@ -147,28 +157,77 @@ fn choose_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<Chosen<T
     } else {
         Patterns::any_of(names)
     };
+    memory::make_room(all.len() * ROOM_TO_MATCH)?;
     let Selected {
         positions,
-        unmatched,
+        mut unmatched,
     } = patterns.select_from(&Names(all))?;
-    let entries = positions.iter().map(|&position| all[position]).collect();
+
+    for miss in unmatched.iter_mut().take(MAX_HINTS) {
+        if let Some(hint) = miss
+            .subject()
+            .and_then(|typed| names_containing(typed, all))
+        {
+            *miss = miss.clone().with_hint(hint);
+        }
+    }
+    let entries = memory::collect(positions.iter().map(|&position| all[position]))?;
     Ok(Chosen { entries, unmatched })
 }
 
-fn keep_kinds<T: Candidate>(kinds: &[String], chosen: &mut Chosen<T>) {
-    let present: BTreeSet<&str> = chosen.entries.iter().flat_map(T::kinds).collect();
+/// A ship is known by its index or by its word, each only a part of a name such as
+/// `PWSD110_Halland`. That is a better guess than a name which is spelled alike.
+fn names_containing<T: Candidate>(typed: &[u8], all: &[T]) -> Option<String> {
+    let part = text::fold(str::from_utf8(typed).ok()?.trim_matches('*').as_bytes());
+    if part.is_empty() {
+        return None;
+    }
+
+    let finder = memchr::memmem::Finder::new(&part);
+    let mut folded = Vec::new();
+    let mut names = all.iter().map(T::name).filter(|name| {
+        text::fold_into(name.as_bytes(), &mut folded);
+        finder.find(&folded).is_some()
+    });
+
+    let shown = listed(names.by_ref().take(NAMES_IN_HINT));
+    match names.count() {
+        _ if shown.is_empty() => None,
+        0 => Some(format!("it is part of: {shown}")),
+        more => Some(format!("it is part of: {shown} and {more} more")),
+    }
+}
+
+fn keep_kinds<T: Candidate>(kinds: &[String], all: &[T], chosen: &mut Chosen<T>) {
     for wanted in kinds {
-        if !present.iter().any(|kind| kind.eq_ignore_ascii_case(wanted)) {
-            chosen.unmatched.push(no_such_kind(wanted, &present));
+        let is_of_kind = |entry: &T| entry.has_kind(wanted);
+        if chosen.entries.iter().any(is_of_kind) {
+            continue;
         }
+        let miss = if all.iter().any(is_of_kind) {
+            let error = error!(NotFound, "the names select no entry of the type {wanted}");
+            with_kinds(error, "their types are", &chosen.entries)
+        } else {
+            let error = error!(NotFound, "no entry has the type {wanted}");
+            with_kinds(error, "the types are", all)
+        };
+        chosen.unmatched.push(miss);
     }
 
     let is_wanted = |entry: &T| kinds.iter().any(|wanted| entry.has_kind(wanted));
     chosen.entries.retain(is_wanted);
 }
 
-fn no_such_kind(wanted: &str, present: &BTreeSet<&str>) -> Error {
-    let present: Vec<&str> = present.iter().copied().collect();
-    let hint = format!("the types are: {}", present.join(", "));
-    error!(NotFound, "no entry has the type {wanted}").with_hint(hint)
+/// Adds the types of `entries` as a hint, if they have any.
+fn with_kinds<T: Candidate>(error: Error, lead: &str, entries: &[T]) -> Error {
+    let kinds: BTreeSet<&str> = entries.iter().flat_map(T::kinds).collect();
+    if kinds.is_empty() {
+        return error;
+    }
+    error.with_hint(format!("{lead}: {}", listed(kinds.into_iter())))
+}
+
+fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let escape = |name: &str| Escaped(name.as_bytes()).to_string();
+    names.map(escape).collect::<Vec<_>>().join(", ")
 }

@@ -3,6 +3,7 @@
 use std::io::{BufWriter, Write};
 
 use super::choose::Versions;
+use crate::convert::params::path_allowance;
 use crate::error::Result;
 use crate::text::Escaped;
 
@@ -24,6 +25,7 @@ impl Tally {
 pub fn write_differences(entries: &[Versions<'_>], out: &mut dyn Write) -> Result<Tally> {
     let mut out = BufWriter::new(out);
     let mut tally = Tally::default();
+    let mut paths = path_allowance();
 
     for versions in entries {
         match versions {
@@ -36,7 +38,7 @@ pub fn write_differences(entries: &[Versions<'_>], out: &mut dyn Write) -> Resul
                 tally.removed += 1;
             }
             Versions::Both { old, new } => {
-                if new.diff(old, &mut out)? {
+                if new.diff(old, &mut paths, &mut out)? {
                     tally.changed += 1;
                 }
             }

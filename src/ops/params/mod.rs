@@ -16,7 +16,7 @@ pub use split::split;
 use crate::archive::{Archive, Entry};
 use crate::convert::check_size;
 use crate::convert::params::{self, Document, Params, Table};
-use crate::error::{Result, error};
+use crate::error::{ErrorKind, Result, error};
 
 const WARGAMING_PATH: &str = "content/GameParams.data";
 const LESTA_PATHS: [&str; 2] = ["content/GameParams_py2.data", "content/GameParams_py3.data"];
@@ -24,8 +24,9 @@ const LESTA_PATHS: [&str; 2] = ["content/GameParams_py2.data", "content/GamePara
 /// The file in an archive that holds the game's parameters.
 pub fn find(archive: &Archive) -> Result<Entry<'_>> {
     for path in [WARGAMING_PATH].into_iter().chain(LESTA_PATHS) {
-        if let Ok(entry) = archive.find(path) {
-            return Ok(entry);
+        match archive.find(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            found => return found,
         }
     }
     Err(error!(NotFound, "it has no {WARGAMING_PATH}"))

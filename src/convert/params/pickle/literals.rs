@@ -5,6 +5,7 @@ use std::str::FromStr;
 use crate::convert::params::graph::check_number_size;
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
+use crate::limit::memory;
 
 pub fn number<T: FromStr>(line: &[u8]) -> Result<T> {
     // A long line of prose is no number, rather than one past the limit.
@@ -28,7 +29,7 @@ pub fn string(line: &[u8]) -> Result<Vec<u8>> {
 
 fn unescape(literal: &[u8]) -> Result<Vec<u8>> {
     let mut reader = Reader::little(literal);
-    let mut bytes = Vec::with_capacity(literal.len());
+    let mut bytes = memory::with_capacity(literal.len())?;
 
     while !reader.rest().is_empty() {
         let byte = reader.u8()?;
@@ -55,21 +56,27 @@ fn unescape(literal: &[u8]) -> Result<Vec<u8>> {
 }
 
 /// Python's `raw-unicode-escape`: Latin-1 with `\u` and `\U`.
-pub fn unicode(line: &[u8]) -> Result<String> {
+///
+/// The result is UTF-16, since one character may be spelled as a pair of surrogates.
+pub fn unicode(line: &[u8]) -> Result<Vec<u16>> {
     let mut reader = Reader::little(line);
-    // By way of UTF-16, since one character may be spelled as a pair of surrogates.
-    let mut units = Vec::with_capacity(line.len());
+    let mut units = memory::with_capacity(line.len())?;
 
     while !reader.rest().is_empty() {
+        // The second of two backslashes starts no escape.
+        if reader.rest().starts_with(br"\\") {
+            units.extend(reader.array::<2>()?.map(u16::from));
+            continue;
+        }
         let code = code_point(&mut reader)?;
         if let Ok(unit) = u16::try_from(code) {
             units.push(unit);
         } else {
-            let character = char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER);
+            let character = char::from_u32(code).ok_or_else(|| error!(Malformed, "bad escape"))?;
             units.extend_from_slice(character.encode_utf16(&mut [0; 2]));
         }
     }
-    Ok(String::from_utf16_lossy(&units))
+    Ok(units)
 }
 
 fn code_point(reader: &mut Reader<'_>) -> Result<u32> {
@@ -122,6 +129,7 @@ mod tests {
     #[test]
     fn unicode_is_latin1_with_escapes_and_surrogate_pairs() {
         let line = b"\xe9\\u0416\\ud83d\\ude00\\U0001f600\\n";
-        assert_eq!(unicode(line).unwrap(), "éЖ😀😀\\n");
+        let text = String::from_utf16(&unicode(line).unwrap()).unwrap();
+        assert_eq!(text, "éЖ😀😀\\n");
     }
 }

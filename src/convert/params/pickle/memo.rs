@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use crate::convert::params::graph::Value;
 use crate::error::{Result, error};
+use crate::limit::memory::{self, Grow};
 
 /// Python numbers what it stores in order. Any other number goes in the map, so that a huge one
 /// takes no more memory than a small one.
@@ -20,17 +21,27 @@ impl Memo {
     }
 
     #[inline]
-    pub fn put(&mut self, key: u32, value: Value) {
+    pub fn put(&mut self, key: u32, value: Value) -> Result<()> {
         let slot = key as usize;
         // A gap of one is in order, since Python 2's C pickler starts at 1.
         if slot > self.in_order.len() + 1 {
-            self.scattered.insert(key, value);
-            return;
+            return self.put_scattered(key, value);
         }
         if slot >= self.in_order.len() {
+            self.in_order
+                .make_room_for(slot + 1 - self.in_order.len())?;
             self.in_order.resize(slot + 1, None);
         }
         self.in_order[slot] = Some(value);
+        Ok(())
+    }
+
+    #[cold]
+    fn put_scattered(&mut self, key: u32, value: Value) -> Result<()> {
+        let table = &mut self.scattered;
+        memory::make_room_in_table::<(u32, Value)>(table.len(), table.capacity())?;
+        table.insert(key, value);
+        Ok(())
     }
 
     #[inline]

@@ -12,8 +12,10 @@ mod stack;
 use num_bigint::BigInt;
 
 use super::graph::{Graph, Kind, Value, check_number_size};
+use super::losses::Loss;
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
+use crate::limit::memory;
 use memo::Memo;
 use objects::Objects;
 use opcode as op;
@@ -111,18 +113,19 @@ impl Machine<'_> {
             op::LONG4 => self.binary_long(Length::U32)?,
             op::BINFLOAT => self.binary_float()?,
 
-            op::SHORT_BINSTRING | op::SHORT_BINBYTES | op::SHORT_BINUNICODE => {
-                self.binary_text(Length::U8)?
-            }
-            op::BINSTRING | op::BINBYTES | op::BINUNICODE => self.binary_text(Length::U32)?,
-            op::BYTEARRAY8 | op::BINBYTES8 | op::BINUNICODE8 => self.binary_text(Length::U64)?,
+            op::SHORT_BINSTRING | op::SHORT_BINBYTES => self.binary_string(Length::U8)?,
+            op::BINSTRING | op::BINBYTES => self.binary_string(Length::U32)?,
+            op::BYTEARRAY8 | op::BINBYTES8 => self.binary_string(Length::U64)?,
+            op::SHORT_BINUNICODE => self.binary_unicode(Length::U8)?,
+            op::BINUNICODE => self.binary_unicode(Length::U32)?,
+            op::BINUNICODE8 => self.binary_unicode(Length::U64)?,
 
             op::INT => self.int_line()?,
             op::LONG => self.long_line()?,
             op::FLOAT => self.float_line()?,
             op::STRING => self.string_line()?,
             op::UNICODE => self.unicode_line()?,
-            op::PERSID => self.plain_line()?,
+            op::PERSID => self.persistent_id_line()?,
 
             op::EMPTY_LIST | op::EMPTY_TUPLE => self.objects.graph.empty(Kind::List)?,
             op::EMPTY_DICT => self.objects.graph.empty(Kind::Dict)?,
@@ -151,23 +154,22 @@ impl Machine<'_> {
 
             _ => return self.step_without_value(opcode),
         };
-        self.stack.push(value);
-        Ok(())
+        self.stack.push(value)
     }
 
     #[inline]
     fn step_without_value(&mut self, opcode: u8) -> Result<()> {
         match opcode {
-            op::MARK => self.stack.mark(),
+            op::MARK => self.stack.mark()?,
             op::POP => self.stack.discard()?,
             op::POP_MARK => _ = self.stack.take(Marked)?,
 
-            op::BINPUT => self.memo.put(self.reader.u8()?.into(), self.stack.top()?),
-            op::LONG_BINPUT => self.memo.put(self.reader.u32()?, self.stack.top()?),
-            op::MEMOIZE => self.memo.put(self.memo.next_key(), self.stack.top()?),
+            op::BINPUT => self.memo.put(self.reader.u8()?.into(), self.stack.top()?)?,
+            op::LONG_BINPUT => self.memo.put(self.reader.u32()?, self.stack.top()?)?,
+            op::MEMOIZE => self.memo.put(self.memo.next_key(), self.stack.top()?)?,
             op::PUT => {
                 let key = literals::number(self.line()?)?;
-                self.memo.put(key, self.stack.top()?);
+                self.memo.put(key, self.stack.top()?)?;
             }
 
             op::APPEND => self.append(Last(1))?,
@@ -180,7 +182,8 @@ impl Machine<'_> {
             // A frame's length only helps a reader that streams.
             op::FRAME => _ = self.reader.u64()?,
             // The id or buffer on the stack stays as the value.
-            op::BINPERSID | op::READONLY_BUFFER => {}
+            op::BINPERSID => self.objects.graph.losses.note(Loss::PersistentId),
+            op::READONLY_BUFFER => {}
 
             op::EXT1 | op::EXT2 | op::EXT4 | op::NEXT_BUFFER => {
                 return Err(error!(
@@ -210,20 +213,26 @@ impl<'a> Machine<'a> {
     fn binary_float(&mut self) -> Result<Value> {
         // The one number in a pickle that is big-endian.
         let number = f64::from_be_bytes(self.reader.array()?);
-        Ok(self.objects.graph.float(number))
+        self.objects.graph.float(number)
     }
 
     fn binary_long(&mut self, length: Length) -> Result<Value> {
         let bytes = self.counted_bytes(length)?;
         check_number_size(bytes.len())?;
         let number = BigInt::from_signed_bytes_le(bytes);
-        Ok(self.objects.graph.integer(number))
+        self.objects.graph.integer(number)
     }
 
     #[inline]
-    fn binary_text(&mut self, length: Length) -> Result<Value> {
+    fn binary_string(&mut self, length: Length) -> Result<Value> {
         let bytes = self.counted_bytes(length)?;
-        Ok(self.objects.graph.bytes(bytes))
+        self.objects.graph.bytes(bytes)
+    }
+
+    #[inline]
+    fn binary_unicode(&mut self, length: Length) -> Result<Value> {
+        let bytes = self.counted_bytes(length)?;
+        self.objects.graph.unicode(bytes)
     }
 
     #[inline]
@@ -254,7 +263,7 @@ impl<'a> Machine<'a> {
 
     fn decimal_integer(&mut self, line: &[u8]) -> Result<Value> {
         let digits = line.strip_suffix(b"L").unwrap_or(line);
-        Ok(self.objects.graph.integer(literals::number(digits)?))
+        self.objects.graph.integer(literals::number(digits)?)
     }
 
     fn float_line(&mut self) -> Result<Value> {
@@ -264,7 +273,7 @@ impl<'a> Machine<'a> {
 
     fn string_line(&mut self) -> Result<Value> {
         let bytes = literals::string(self.line()?)?;
-        Ok(self.objects.graph.bytes(&bytes))
+        self.objects.graph.bytes(&bytes)
     }
 
     fn unicode_line(&mut self) -> Result<Value> {
@@ -275,12 +284,13 @@ impl<'a> Machine<'a> {
         } else {
             self.reader.line()?
         };
-        Ok(self.objects.graph.text(&literals::unicode(line)?))
+        self.objects.graph.utf16(&literals::unicode(line)?)
     }
 
-    fn plain_line(&mut self) -> Result<Value> {
+    fn persistent_id_line(&mut self) -> Result<Value> {
         let line = self.line()?;
-        Ok(self.objects.graph.bytes(line))
+        self.objects.graph.losses.note(Loss::PersistentId);
+        self.objects.graph.bytes(line)
     }
 
     /// The next line, without either kind of line ending.
@@ -321,7 +331,8 @@ impl Machine<'_> {
     fn class_from_lines(&mut self) -> Result<Value> {
         let module = self.line()?;
         let name = self.line()?;
-        Ok(self.objects.graph.bytes(&[module, b".", name].concat()))
+        memory::make_room(module.len() + name.len())?;
+        self.objects.graph.bytes(&[module, b".", name].concat())
     }
 
     fn class_from_stack(&mut self) -> Result<Value> {

@@ -5,6 +5,7 @@ use std::mem;
 use crate::convert::params::graph::{Graph, Kind, Node, NodeId, Pair, TextId, Value};
 use crate::error::{Result, error, require};
 use crate::limit::Allowance;
+use crate::limit::memory::{self, Grow};
 
 // Keys for what an object holds besides attributes.
 const ARGUMENTS: &str = "__args__";
@@ -51,7 +52,7 @@ impl<'a> Objects<'a> {
             _ => return Err(error!(Malformed, "a class has no proper name")),
         };
         self.copies.spend(full_name.len() / size_of::<Value>())?;
-        Ok(self.graph.text(&full_name))
+        self.graph.text(&full_name)
     }
 
     pub fn call(&mut self, callable: Value, arguments: Value) -> Result<Value> {
@@ -87,7 +88,7 @@ impl<'a> Objects<'a> {
                 self.dict_from(source)
             }
 
-            ("bytes" | "bytearray", []) => Ok(self.graph.text("")),
+            ("bytes" | "bytearray", []) => self.graph.text(""),
             ("bytes" | "bytearray", &[bytes @ Value::Text(_)]) => Ok(bytes),
             ("encode" | "bytearray", &[Value::Text(text), _encoding]) => self.latin1_bytes(text),
 
@@ -119,20 +120,26 @@ impl<'a> Objects<'a> {
         let text = self.graph.text_of(id);
         self.copies.spend(text.len())?;
 
-        let bytes: Result<Vec<u8>, _> = text.chars().map(u8::try_from).collect();
-        match bytes {
-            Ok(bytes) => Ok(self.graph.bytes(&bytes)),
-            Err(_) => Ok(Value::Text(id)),
+        let mut bytes = memory::with_capacity(text.len())?;
+        for character in text.chars() {
+            match u8::try_from(character) {
+                Ok(byte) => bytes.push(byte),
+                Err(_) => return Ok(Value::Text(id)),
+            }
         }
+        self.graph.bytes(&bytes)
     }
 
     fn object_of(&mut self, arguments: &[Value]) -> Result<Value> {
         if arguments.is_empty() {
             return self.graph.empty(Kind::Object);
         }
-        let key = self.graph.text(ARGUMENTS);
-        let list = self.graph.container(Kind::List, arguments.to_vec())?;
-        self.graph.container(Kind::Object, vec![key, list])
+        let key = self.graph.text(ARGUMENTS)?;
+        let list = self
+            .graph
+            .container(Kind::List, memory::copy_of(arguments)?)?;
+        self.graph
+            .container(Kind::Object, memory::copy_of(&[key, list])?)
     }
 
     /// From another dict, or from a list of pairs.
@@ -148,6 +155,7 @@ impl<'a> Objects<'a> {
                 Malformed,
                 "a dict is made from something other than pairs"
             );
+            items.make_room_for(pair.len())?;
             items.extend(pair);
         }
         self.graph.container(Kind::Object, items)
@@ -180,7 +188,7 @@ impl Objects<'_> {
         if state == Value::Null {
             return Ok(());
         }
-        let key = self.graph.text(STATE);
+        let key = self.graph.text(STATE)?;
         self.set_items(target, &[key, state])
     }
 
@@ -206,8 +214,7 @@ impl Objects<'_> {
         if !pairs.is_empty() && !self.graph.node(id).kind.has_keys() {
             self.wrap_in_object(id)?;
         }
-        extend(self.graph.node_mut(id), pairs);
-        Ok(())
+        extend(self.graph.node_mut(id), pairs)
     }
 
     /// JSON can show a list with attributes only as an object, so its items move under a key.
@@ -216,9 +223,9 @@ impl Objects<'_> {
         let kind = mem::replace(&mut node.kind, Kind::Object);
         let items = mem::take(&mut node.items);
 
-        let key = self.graph.text(ITEMS);
+        let key = self.graph.text(ITEMS)?;
         let list = self.graph.container(kind, items)?;
-        self.graph.node_mut(id).items = vec![key, list];
+        self.graph.node_mut(id).items = memory::copy_of(&[key, list])?;
         Ok(())
     }
 
@@ -234,8 +241,7 @@ impl Objects<'_> {
             Malformed,
             "it appends to something that is no list"
         );
-        extend(node, items);
-        Ok(())
+        extend(node, items)
     }
 
     /// An alias gets a copy of its dict, which others may share.
@@ -267,7 +273,7 @@ impl Objects<'_> {
         };
         let items = &self.graph.resolve(id).items;
         self.copies.spend(items.len())?;
-        Ok(items.clone())
+        memory::copy_of(items)
     }
 
     fn kind(&self, value: Value) -> Option<Kind> {
@@ -294,10 +300,12 @@ fn is_blank_object(node: &Node) -> bool {
 }
 
 /// Most containers are filled in one go, and then should have no spare room.
-fn extend(node: &mut Node, more: &[Value]) {
+fn extend(node: &mut Node, more: &[Value]) -> Result<()> {
     if node.items.is_empty() {
-        node.items = more.to_vec();
+        node.items = memory::copy_of(more)?;
     } else {
+        node.items.make_room_for(more.len())?;
         node.items.extend_from_slice(more);
     }
+    Ok(())
 }

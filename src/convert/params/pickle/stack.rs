@@ -2,6 +2,7 @@
 
 use crate::convert::params::graph::Value;
 use crate::error::{Error, Result, error};
+use crate::limit::memory::{self, Grow};
 
 /// Which of the topmost values an opcode takes.
 #[derive(Clone, Copy)]
@@ -24,13 +25,13 @@ impl Stack {
     }
 
     #[inline]
-    pub fn push(&mut self, value: Value) {
-        self.values.push(value);
+    pub fn push(&mut self, value: Value) -> Result<()> {
+        self.values.try_push(value)
     }
 
     #[inline]
-    pub fn mark(&mut self) {
-        self.marks.push(self.values.len());
+    pub fn mark(&mut self) -> Result<()> {
+        self.marks.try_push(self.values.len())
     }
 
     #[inline]
@@ -55,7 +56,9 @@ impl Stack {
 
     pub fn take(&mut self, operands: Operands) -> Result<Vec<Value>> {
         let start = self.start_of(operands)?;
-        Ok(self.values.drain(start..).collect())
+        let taken = memory::copy_of(&self.values[start..])?;
+        self.values.truncate(start);
+        Ok(taken)
     }
 
     /// Hands `put` the container below the operands, and the operands. Only the container stays.

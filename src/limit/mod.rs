@@ -1,4 +1,6 @@
-//! Bounds on the work that a file may cause.
+//! Bounds on the work that a file may cause, and on the memory that it may take.
+
+pub mod memory;
 
 use crate::error::{Result, error};
 
