@@ -4,10 +4,24 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::args;
 use super::output::write_to;
 use super::session::Session;
+use super::{args, open};
+use crate::error::error;
 use crate::ops::convert_files;
+
+/// The game's own formats. Another format under such a name would be taken for the real thing.
+const GAME_EXTENSIONS: &[&str] = &[
+    "data", "dd0", "dd1", "dd2", "dds", "geometry", "idx", "mo", "pkg", "vpk",
+];
+/// Other formats that people ask for by naming them.
+const OTHER_EXTENSIONS: &[&str] = &[
+    "3ds", "avif", "blend", "bmp", "csv", "dae", "exr", "fbx", "flac", "gif", "glb", "gltf", "gz",
+    "hdr", "heic", "htm", "html", "ico", "jpeg", "jpg", "json", "jxl", "ktx", "ktx2", "mp3", "obj",
+    "ogg", "pdf", "pickle", "pkl", "ply", "png", "po", "ppm", "psd", "stl", "svg", "tar", "tga",
+    "tif", "tiff", "toml", "tsv", "usd", "usdz", "wav", "webp", "xls", "xlsx", "xml", "yaml",
+    "yml", "zip",
+];
 
 /// Turn loose game files into JSON, PNG and glTF
 #[derive(clap::Args)]
@@ -50,8 +64,34 @@ fn to_folder(files: &[PathBuf], folder: &Path, session: &Session) -> Result<()> 
 }
 
 fn to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
+    open::protect(file);
     let one = convert_files::to_one_file(&args::read_input(file)?, file)?;
     session.warn_each(&one.warnings);
+    check_extension(output, one.converted.extension(), session)?;
     write_to(output, session, |out| one.converted.write_to(out))?;
+    Ok(())
+}
+
+/// The content chooses the format, so a name that promises another must not pass in silence.
+fn check_extension(output: &Path, written: &str, session: &Session) -> Result<()> {
+    let named = output.extension().unwrap_or_default().to_ascii_lowercase();
+    let named = named.to_string_lossy();
+    if named == written {
+        return Ok(());
+    }
+
+    let format = written.to_uppercase();
+    let hint = format!("-o does not choose the format; end the name in .{written}");
+    if GAME_EXTENSIONS.contains(&&*named) {
+        let refusal = error!(
+            InvalidInput,
+            "not written: it would hold {format}, not .{named}"
+        );
+        return Err(refusal.with_hint(hint).at(output).into());
+    }
+    if OTHER_EXTENSIONS.contains(&&*named) {
+        let warning = error!(InvalidInput, "its content is {format}, not .{named}");
+        session.warn(&warning.with_hint(hint).at(output));
+    }
     Ok(())
 }

@@ -7,9 +7,10 @@ use anyhow::{Result, ensure};
 
 use super::args::{self, OldOptions, PatternArgs, SourceArgs};
 use super::open::{self, Opener};
-use super::output::{Ending, Lines, write_to};
+use super::output::{Ending, Lines, NamedOutput};
 use super::session::{Session, Status};
 use crate::archive::{Archive, Entry};
+use crate::error::error;
 use crate::ops::compare::{self, Comparable};
 use crate::ops::extract::ExtractOptions;
 use crate::select::Patterns;
@@ -156,14 +157,32 @@ pub fn write(
             let report = archive.extract(entries, folder, &options)?;
             session.conclude("extracted", &report);
         }
-        Target::Tar(file) => {
-            let report = write_to(file, session, |out| {
-                archive.extract_tar(entries, out, &options)
-            })?;
-            session.conclude("extracted", &report);
-        }
+        Target::Tar(file) => write_tar(archive, entries, file, &options, session)?,
         Target::DryRun(folder) => dry_run(archive, entries, folder, &options, session)?,
     }
+    Ok(())
+}
+
+/// A tar that lacks files is better than none, but is not worth an earlier one.
+fn write_tar(
+    archive: &Archive,
+    entries: &[Entry<'_>],
+    file: &Path,
+    options: &ExtractOptions,
+    session: &Session,
+) -> Result<()> {
+    let mut tar = NamedOutput::open(file, session)?;
+    let report = tar.write(|out| archive.extract_tar(entries, out, options))?;
+    session.warn_each(&report.warnings);
+    session.fail_each(&report.failures);
+
+    if session.status() == Status::Error && tar.replaces_a_file() {
+        let kept = error!(Collision, "left as it was, because the new tar has errors")
+            .with_hint("to get the files that can be read, name a tar that does not exist yet");
+        return Err(kept.at(file).into());
+    }
+    tar.finish()?;
+    session.sum_up("extracted", &report);
     Ok(())
 }
 

@@ -11,6 +11,7 @@ use crate::archive::{Archive, Encryption, OpenOptions};
 use crate::error::ErrorKind;
 use crate::format::vpk::Passphrase;
 use crate::ops::compare::{Comparable, SavedListing, Side};
+use crate::sink;
 use crate::source::{self, Contents};
 
 /// Opens a command's sources. The passphrase of the first serves the second unless that has its own.
@@ -30,7 +31,16 @@ impl<'a> Opener<'a> {
         }
     }
 
+    /// Opens an archive, and keeps every output off its files.
     pub fn archive(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
+        let archive = self.open(path, source)?;
+        for file in archive.files_on_disk() {
+            sink::protect(&file);
+        }
+        Ok(archive)
+    }
+
+    fn open(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
         self.take_passphrase(source)?;
         let mut options = OpenOptions {
             build: source.build,
@@ -66,6 +76,9 @@ impl<'a> Opener<'a> {
     }
 
     fn take_passphrase(&mut self, source: &SourceOptions) -> Result<()> {
+        if let Some(file) = &source.passphrase_file {
+            protect(file);
+        }
         if source.passphrase_file.is_some() || self.passphrase.is_none() {
             self.passphrase = passphrase::given(source.passphrase_file.as_deref())?;
         }
@@ -86,6 +99,7 @@ impl<'a> Opener<'a> {
 
         // The file needs no passphrase, but the command's other source may.
         self.take_passphrase(source)?;
+        protect(path);
         Ok(Input::File(args::read_input(path)?))
     }
 
@@ -95,6 +109,15 @@ impl<'a> Opener<'a> {
             Input::Archive(archive) => Ok(Comparable::Archive(archive)),
             Input::File(saved) => Ok(Comparable::Listing(SavedListing::new(path, saved)?)),
         }
+    }
+}
+
+/// Keeps every output off a file that an argument names, or off standard input for `-`.
+pub fn protect(input: &Path) {
+    if args::is_dash(input) {
+        sink::protect_stdin();
+    } else {
+        sink::protect(input);
     }
 }
 
@@ -120,7 +143,7 @@ pub fn side<'a>(comparable: &'a Comparable, session: &Session) -> Result<Side<'a
     Ok(side)
 }
 
-/// Opens the only source of a command.
+/// Opens the only source of a command that writes no file, which saves looking for every volume.
 pub fn archive(source: &args::SourceArgs, session: &Session) -> Result<Archive> {
-    Opener::new(session).archive(&source.path, &source.options)
+    Opener::new(session).open(&source.path, &source.options)
 }

@@ -1,11 +1,16 @@
 //! One run's settings, its exit status, and everything that it says on standard error.
 
+#[cfg_attr(unix, path = "session/signals_unix.rs")]
+#[cfg_attr(windows, path = "session/signals_windows.rs")]
+mod signals;
+
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
+use std::sync::Once;
 use std::time::Instant;
 
 use clap::builder::styling::{AnsiColor, Style};
@@ -17,11 +22,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::ops::{OnProgress, Report};
 use crate::parallel::Threads;
 use crate::select::Patterns;
-use crate::sink;
 use crate::text::{Escaped, counted};
-
-/// What a shell reports for a program that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -212,8 +213,8 @@ impl Session {
 
     /// Call this before writing files, and after any prompt.
     pub fn clean_up_on_interrupt(&self) {
-        // Without a handler the next run removes the leftovers, so a failure is no reason to stop.
-        _ = ctrlc::set_handler(|| sink::abandon_all_and_exit(INTERRUPTED));
+        static INSTALLED: Once = Once::new();
+        INSTALLED.call_once(signals::install);
     }
 
     /// Reports the damage that has come up. Call it once for an archive, after looking things up.

@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report};
-use crate::convert::{self, Converted, SNIFF_SIZE};
+use crate::convert::{self, Conversion, Converted, SNIFF_SIZE};
 use crate::error::{At, Error, Result, error};
 use crate::name;
 use crate::parallel::Threads;
@@ -46,6 +46,8 @@ pub fn run(
         }
     }
 
+    // One that the plan refuses is still not to be replaced.
+    let read: Vec<_> = inputs.iter().map(|input| input.path.clone()).collect();
     let (_, verdicts) = Plan::new(inputs.len(), |number, path| {
         path.clone_from(&inputs[number].output);
     });
@@ -54,7 +56,7 @@ pub fn run(
     });
 
     let progress = on_progress.start(inputs.iter().map(|input| input.size));
-    let destination = Destination::create(folder)?;
+    let destination = Destination::create(folder)?.sparing(read);
     let placement = Placement {
         destination: Some(&destination),
         threads,
@@ -76,6 +78,9 @@ fn convert_into_folder(input: &Input, placer: &mut Placer<'_>) -> Result<()> {
             Origin::Found => Ok(()),
         };
     };
+    if conversion.outputs.is_empty() && matches!(input.origin, Origin::Named) {
+        return Err(why_no_output(conversion));
+    }
     for warning in conversion.warnings {
         placer.report.warnings.push(warning.at(&input.path));
     }
@@ -97,6 +102,9 @@ pub fn to_one_file(content: &[u8], path: &Path) -> Result<OneFile> {
     let Some(conversion) = convert::run(content).at(path)? else {
         return Err(no_converter().at(path));
     };
+    if conversion.outputs.is_empty() {
+        return Err(why_no_output(conversion).at(path));
+    }
     let single = conversion.into_single();
     let Some(converted) = single.whole else {
         let needs_folder = error!(InvalidInput, "it converts to parts, which need a folder");
@@ -108,6 +116,12 @@ pub fn to_one_file(content: &[u8], path: &Path) -> Result<OneFile> {
         converted,
         warnings: warnings.collect(),
     })
+}
+
+/// A sound file may hold nothing to convert, and its converter then warns of that.
+fn why_no_output(conversion: Conversion) -> Error {
+    let reason = conversion.warnings.into_iter().next_back();
+    reason.unwrap_or_else(no_converter)
 }
 
 fn no_converter() -> Error {

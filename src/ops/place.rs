@@ -10,7 +10,7 @@ use foldhash::HashSet;
 use super::Report;
 use crate::error::{Error, Result, error};
 use crate::parallel::{Threads, lock};
-use crate::sink::{Destination, Existing, Identity, Staged, Verdict, Writer};
+use crate::sink::{Descriptors, Destination, Existing, Identity, Staged, Verdict, Writer};
 
 /// The outputs that a plan did not refuse.
 pub struct Accepted<T> {
@@ -65,9 +65,12 @@ impl<T: Sync> Placement<'_, T> {
         new_state: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &mut Placer<'_>, &T) -> Result<()> + Sync,
     ) -> Report {
+        let descriptors = Descriptors::share_among(self.threads);
         let total = Mutex::new(Report::default());
         let new_placer = |placed_twins| Placer {
-            writer: self.destination.map(Destination::writer),
+            writer: self
+                .destination
+                .map(|destination| destination.writer(descriptors.open_folders)),
             placed_twins,
             report: Report::default(),
             total: &total,
@@ -78,7 +81,9 @@ impl<T: Sync> Placement<'_, T> {
         };
 
         let for_free = || (new_state(), new_placer(None));
-        self.threads.for_each(self.free, &weight, for_free, step);
+        descriptors
+            .threads
+            .for_each(self.free, &weight, for_free, step);
 
         let has_ended = lock(&total).failures.iter().any(Error::ends_the_run);
         if !has_ended {

@@ -3,27 +3,46 @@
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io;
-use std::path::Path;
+use std::path::{Component, Path};
 use std::sync::{Arc, Mutex};
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use super::folder::{Folder, Identity};
+use super::inputs::Inputs;
 use super::staged::{self, Staged};
 use crate::error::{Error, Result, error};
 use crate::name;
 use crate::parallel::lock;
 use crate::text::Escaped;
 
-/// How many of the folders above a file a writer keeps open.
-const MAX_OPEN_FOLDERS: usize = 12;
-
 /// A folder that files are written under.
 pub struct Destination {
-    pub(super) root: Arc<Folder>,
+    root: Entered,
     /// The folders that are known to hold no leftovers of a killed run.
-    clean: Mutex<HashSet<Box<[u8]>>>,
+    visited: Mutex<HashMap<Box<[u8]>, Age>>,
+    inputs: Inputs,
     read_only: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Age {
+    /// This run created the folder, so nothing in it needs a look before it is written.
+    New,
+    Old,
+}
+
+#[derive(Clone)]
+struct Entered {
+    folder: Arc<Folder>,
+    age: Age,
+}
+
+impl Entered {
+    fn new(folder: Folder, age: Age) -> Self {
+        let folder = Arc::new(folder);
+        Self { folder, age }
+    }
 }
 
 /// What to do about a folder that is not there.
@@ -40,13 +59,21 @@ impl Destination {
             let error = Error::from(cause).during("cannot use it as the output folder");
             error.at(path)
         };
+        // `absent/..` is not there yet either, but leads to a folder that is.
+        let climbs = path.components().any(|part| part == Component::ParentDir);
+        let age = if climbs || path.exists() {
+            Age::Old
+        } else {
+            Age::New
+        };
         fs::create_dir_all(path).map_err(unusable)?;
         let root = Folder::open(path).map_err(unusable)?;
 
         staged::remove_leftovers(&root);
         Ok(Self {
-            root: Arc::new(root),
-            clean: Mutex::default(),
+            root: Entered::new(root, age),
+            visited: Mutex::default(),
+            inputs: Inputs::of_process(),
             read_only: false,
         })
     }
@@ -55,23 +82,56 @@ impl Destination {
     pub fn inspect(path: &Path) -> Option<Self> {
         let root = Folder::open(path).ok()?;
         Some(Self {
-            root: Arc::new(root),
-            clean: Mutex::default(),
+            root: Entered::new(root, Age::Old),
+            visited: Mutex::default(),
+            inputs: Inputs::default(),
             read_only: true,
         })
     }
 
-    /// A writer for one thread.
-    pub fn writer(&self) -> Writer<'_> {
+    /// Refuses to replace these files too, besides the [protected](super::protect) ones.
+    pub fn sparing(mut self, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Self {
+        if self.root.age == Age::Old {
+            for input in inputs {
+                self.inputs.add(input.as_ref());
+            }
+        }
+        self
+    }
+
+    /// Begins a file in the folder itself.
+    pub(super) fn stage(&self, name: &OsStr) -> Result<Staged> {
+        self.stage_in(self.root.clone(), name)
+    }
+
+    /// Every file begins here.
+    fn stage_in(&self, place: Entered, name: &OsStr) -> Result<Staged> {
+        let replaced = match place.age {
+            Age::New => None,
+            Age::Old => match place.folder.occupant(name) {
+                Ok(occupant) => Some(occupant),
+                Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
+                Err(cause) => return Err(Error::from(cause).during("cannot create it")),
+            },
+        };
+        if let Some(occupant) = &replaced {
+            self.inputs.check_may_write(&occupant.identity)?;
+        }
+        Staged::new(place.folder, name.to_owned(), replaced)
+    }
+
+    /// A writer for one thread, which keeps up to `max_open` folders open.
+    pub fn writer(&self, max_open: usize) -> Writer<'_> {
         Writer {
             destination: self,
+            max_open,
             path: Vec::new(),
             open: Vec::new(),
         }
     }
 
     /// Opens the last name of `path` in `parent`.
-    fn open_child(&self, parent: &Folder, path: &[u8], if_absent: IfAbsent) -> Result<Folder> {
+    fn open_child(&self, parent: &Folder, path: &[u8], if_absent: IfAbsent) -> Result<Entered> {
         let name = name::split(path).name;
         let name = name::to_os(name);
         let may_create = if_absent == IfAbsent::Create && !self.read_only;
@@ -79,24 +139,33 @@ impl Destination {
 
         match parent.child(&name) {
             Ok(folder) => {
-                if !self.read_only && self.is_first_visit(path) {
-                    staged::remove_leftovers(&folder);
-                }
-                Ok(folder)
+                let age = self.visit(&folder, path);
+                Ok(Entered::new(folder, age))
             }
             Err(cause) if cause.kind() == io::ErrorKind::NotFound && may_create => {
                 let folder = create_and_open(parent, &name).map_err(explain)?;
                 // A new folder has no leftovers, so no thread needs to search it.
-                lock(&self.clean).insert(path.into());
-                Ok(folder)
+                lock(&self.visited).insert(path.into(), Age::New);
+                Ok(Entered::new(folder, Age::New))
             }
             Err(cause) => Err(explain(cause)),
         }
     }
 
-    /// True once for each folder. Whoever is told so removes its leftovers.
-    fn is_first_visit(&self, path: &[u8]) -> bool {
-        lock(&self.clean).insert(path.into())
+    /// The first visit to a folder that was there already removes its leftovers.
+    fn visit(&self, folder: &Folder, path: &[u8]) -> Age {
+        if self.read_only {
+            return Age::Old;
+        }
+        let mut visited = lock(&self.visited);
+        if let Some(&age) = visited.get(path) {
+            return age;
+        }
+        visited.insert(path.into(), Age::Old);
+        drop(visited);
+
+        staged::remove_leftovers(folder);
+        Age::Old
     }
 }
 
@@ -128,6 +197,7 @@ fn explain_unopened(cause: io::Error, parent: &Folder, name: &OsStr, path: &[u8]
 /// Takes `/`-separated paths that a [`Plan`](super::Plan) has passed.
 pub struct Writer<'a> {
     destination: &'a Destination,
+    max_open: usize,
     /// The folder last used. The next file is likely to be in it, or near it.
     path: Vec<u8>,
     /// Open folders along `path`, the deepest last.
@@ -137,7 +207,7 @@ pub struct Writer<'a> {
 struct OpenFolder {
     /// How much of the writer's path leads here.
     path_length: usize,
-    folder: Arc<Folder>,
+    place: Entered,
 }
 
 /// A regular file that is in the destination already.
@@ -153,8 +223,8 @@ impl Writer<'_> {
             folder: folder_path,
             name: file_name,
         } = name::split(&path);
-        let folder = self.enter(folder_path, IfAbsent::Create)?;
-        Staged::new(folder, name::to_os(file_name).into_owned())
+        let place = self.enter(folder_path, IfAbsent::Create)?;
+        self.destination.stage_in(place, &name::to_os(file_name))
     }
 
     pub fn existing(&mut self, path: &[u8]) -> Option<Existing> {
@@ -169,7 +239,7 @@ impl Writer<'_> {
 
     /// Equal for two paths that the file system takes for the same file.
     pub fn identity(&mut self, path: &[u8]) -> Option<Identity> {
-        self.look_at(path, Folder::identity)
+        Some(self.look_at(path, Folder::occupant)?.identity)
     }
 
     /// Asks a file's folder about it, and creates nothing.
@@ -183,12 +253,12 @@ impl Writer<'_> {
             folder: folder_path,
             name: file_name,
         } = name::split(&path);
-        let folder = self.enter(folder_path, IfAbsent::Fail).ok()?;
-        ask(&folder, &name::to_os(file_name)).ok()
+        let place = self.enter(folder_path, IfAbsent::Fail).ok()?;
+        ask(&place.folder, &name::to_os(file_name)).ok()
     }
 
     /// Opens the folder at `path`, starting from the deepest open one above it.
-    fn enter(&mut self, path: &[u8], if_absent: IfAbsent) -> Result<Arc<Folder>> {
+    fn enter(&mut self, path: &[u8], if_absent: IfAbsent) -> Result<Entered> {
         while let Some(deepest) = self.open.last()
             && !is_within(path, &self.path[..deepest.path_length])
         {
@@ -197,21 +267,23 @@ impl Writer<'_> {
         path.clone_into(&mut self.path);
 
         loop {
-            let (reached, folder) = match self.open.last() {
-                Some(deepest) => (deepest.path_length, &deepest.folder),
+            let (reached, place) = match self.open.last() {
+                Some(deepest) => (deepest.path_length, &deepest.place),
                 None => (0, &self.destination.root),
             };
             if reached == path.len() {
-                return Ok(Arc::clone(folder));
+                return Ok(place.clone());
             }
 
             let child_path = one_name_further(path, reached);
-            let child = self.destination.open_child(folder, child_path, if_absent)?;
+            let child = self
+                .destination
+                .open_child(&place.folder, child_path, if_absent)?;
             // Past the limit, the deepest folder gives its place to its child.
-            self.open.truncate(MAX_OPEN_FOLDERS - 1);
+            self.open.truncate(self.max_open - 1);
             self.open.push(OpenFolder {
                 path_length: child_path.len(),
-                folder: Arc::new(child),
+                place: child,
             });
         }
     }

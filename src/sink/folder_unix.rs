@@ -2,15 +2,17 @@
 //! link can be slipped in between a check and a write.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::io;
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, Stat};
 use rustix::io::Errno;
-use rustix::process::{Pid, test_kill_process};
+use rustix::process::{Pid, Resource, getrlimit, test_kill_process};
+
+use super::permissions_unix::Permissions;
 
 const OPEN_FOLDER: OFlags = OFlags::RDONLY
     .union(OFlags::DIRECTORY)
@@ -24,6 +26,54 @@ const FILE_MODE: Mode = Mode::from_raw_mode(0o666);
 pub struct Identity {
     device: i128,
     inode: i128,
+}
+
+impl Identity {
+    pub fn of_path(path: &Path) -> Option<Self> {
+        Some(Self::of(&fs::stat(path).ok()?))
+    }
+
+    /// Takes a link at the end of the path as itself.
+    pub fn of_link(path: &Path) -> Option<Self> {
+        Some(Self::of(&fs::lstat(path).ok()?))
+    }
+
+    /// None for a terminal or a pipe, which may well be both read and written.
+    pub fn of_open(file: &impl AsFd) -> Option<Self> {
+        let stat = fs::fstat(file).ok()?;
+        is_regular(&stat).then(|| Self::of(&stat))
+    }
+
+    fn of(stat: &Stat) -> Self {
+        Self {
+            device: stat.st_dev.into(),
+            inode: stat.st_ino.into(),
+        }
+    }
+}
+
+fn is_regular(stat: &Stat) -> bool {
+    FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile
+}
+
+/// What has the name that a new file is to get.
+pub struct Occupant {
+    pub identity: Identity,
+    /// Only a regular file has any to hand on.
+    permissions: Option<Permissions>,
+}
+
+/// How many files the process may have open, if there is a limit.
+pub fn open_file_limit() -> Option<usize> {
+    getrlimit(Resource::Nofile).current?.try_into().ok()
+}
+
+fn is_running(process: u32) -> bool {
+    match i32::try_from(process).ok().and_then(Pid::from_raw) {
+        Some(process) => test_kill_process(process) != Err(Errno::SRCH),
+        // No process can have such an id.
+        None => false,
+    }
 }
 
 pub struct Folder(OwnedFd);
@@ -43,10 +93,20 @@ impl Folder {
         Ok(fs::mkdirat(&self.0, name, FOLDER_MODE)?)
     }
 
-    /// Fails if anything has that name, even a link.
-    pub fn create_file(&self, name: &OsStr) -> io::Result<File> {
+    /// Creates a file that counts as in use for as long as it is open, and is at no time more
+    /// open than the one it is to replace. Fails if anything has that name, even a link.
+    pub fn create_file(&self, name: &OsStr, replaced: Option<&Occupant>) -> io::Result<File> {
+        let permissions = replaced.and_then(|occupant| occupant.permissions);
+        let mode = permissions.map_or(FILE_MODE, Permissions::mode_for_any_group);
         let flags = OFlags::RDWR | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
-        Ok(fs::openat(&self.0, name, flags, FILE_MODE)?.into())
+        let file = File::from(fs::openat(&self.0, name, flags, mode)?);
+
+        // Some disks have no locks, and `is_abandoned` allows for that.
+        _ = file.try_lock();
+        if let Some(permissions) = permissions {
+            permissions.give_to(&file);
+        }
+        Ok(file)
     }
 
     /// Follows no link, and does not wait for a pipe's writer.
@@ -69,19 +129,26 @@ impl Folder {
     }
 
     /// Whether the process that made a temporary file is no longer writing it.
-    pub fn is_abandoned(&self, _name: &OsStr, owner: u32) -> bool {
-        match i32::try_from(owner).ok().and_then(Pid::from_raw) {
-            Some(process) => test_kill_process(process) == Err(Errno::SRCH),
-            // No process can have such an id.
-            None => true,
+    ///
+    /// Its lock tells, since a process id means nothing in another container or on another machine.
+    pub fn is_abandoned(&self, name: &OsStr, owner: u32) -> bool {
+        let Ok(file) = self.open_file(name) else {
+            return false;
+        };
+        match file.try_lock_shared() {
+            Err(TryLockError::WouldBlock) => false,
+            Ok(()) if file.metadata().is_ok_and(|metadata| metadata.len() > 0) => true,
+            // An empty file may be about to be locked, and some disks have no locks.
+            Ok(()) | Err(TryLockError::Error(_)) => !is_running(owner),
         }
     }
 
-    pub fn identity(&self, name: &OsStr) -> io::Result<Identity> {
+    /// Follows no link.
+    pub fn occupant(&self, name: &OsStr) -> io::Result<Occupant> {
         let stat = self.stat(name)?;
-        Ok(Identity {
-            device: stat.st_dev.into(),
-            inode: stat.st_ino.into(),
+        Ok(Occupant {
+            identity: Identity::of(&stat),
+            permissions: is_regular(&stat).then(|| Permissions::of(&stat)),
         })
     }
 

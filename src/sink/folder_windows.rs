@@ -5,7 +5,10 @@ use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io;
 use std::os::windows::fs::OpenOptionsExt;
+use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::Duration;
 
 const FILE_SHARE_NONE: u32 = 0;
 /// Leaves out deleting, and so renaming.
@@ -16,8 +19,109 @@ const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
 /// Opens a link as itself.
 const FILE_FLAG_OPEN_REPARSE_POINT: u32 = 0x0020_0000;
 
-/// The path as the file system spells it.
-pub type Identity = PathBuf;
+/// Enough to ask about a file, and no other program's hold on it stands in the way.
+const NO_ACCESS: u32 = 0;
+
+const ERROR_ACCESS_DENIED: i32 = 5;
+const ERROR_SHARING_VIOLATION: i32 = 32;
+/// The waits between tries of a rename, in milliseconds. A scanner lets go within moments.
+const RENAME_WAITS: [u64; 6] = [1, 5, 20, 75, 200, 700];
+
+/// Equal for two names of one file.
+#[derive(PartialEq, Eq, Hash)]
+pub enum Identity {
+    Number {
+        volume: u64,
+        index: u64,
+    },
+    /// For disks that do not number their files. Nearly every Windows disk ignores case.
+    UpperCasePath(String),
+}
+
+impl Identity {
+    pub fn of_path(path: &Path) -> Option<Self> {
+        Self::at(path, NO_FLAGS).ok()
+    }
+
+    /// Takes a link at the end of the path as itself.
+    pub fn of_link(path: &Path) -> Option<Self> {
+        Self::at(path, FILE_FLAG_OPEN_REPARSE_POINT).ok()
+    }
+
+    /// None for a console or a pipe, which may well be both read and written.
+    pub fn of_open(file: &impl AsHandle) -> Option<Self> {
+        let file = File::from(file.as_handle().try_clone_to_owned().ok()?);
+        if !winapi_util::file::typ(&file).ok()?.is_disk() {
+            return None;
+        }
+        Self::by_number(&file)
+    }
+
+    fn at(path: &Path, flags: u32) -> io::Result<Self> {
+        let file = File::options()
+            .access_mode(NO_ACCESS)
+            .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags)
+            .open(path)?;
+        if let Some(identity) = Self::by_number(&file) {
+            return Ok(identity);
+        }
+        let path = full_path(path)?.to_string_lossy().to_uppercase();
+        Ok(Self::UpperCasePath(path))
+    }
+
+    fn by_number(file: &File) -> Option<Self> {
+        let information = winapi_util::file::information(file).ok()?;
+        let volume = information.volume_serial_number();
+        match information.file_index() {
+            0 | u64::MAX => None,
+            index => Some(Self::Number { volume, index }),
+        }
+    }
+}
+
+/// What has the name that a new file is to get.
+pub struct Occupant {
+    pub identity: Identity,
+}
+
+/// Windows has no limit that matters.
+pub fn open_file_limit() -> Option<usize> {
+    None
+}
+
+fn full_path(path: &Path) -> io::Result<PathBuf> {
+    // Some RAM disks cannot report a final path.
+    path.canonicalize().or_else(|_| std::path::absolute(path))
+}
+
+/// Windows refuses to replace a read-only file. As on Unix, it is replaced and stays read-only.
+fn replace(from: &Path, to: &Path) -> io::Result<()> {
+    let Err(refusal) = fs::rename(from, to) else {
+        return Ok(());
+    };
+    let read_only = match to.symlink_metadata() {
+        Ok(metadata) if metadata.is_file() && metadata.permissions().readonly() => {
+            metadata.permissions()
+        }
+        _ => return Err(refusal),
+    };
+
+    let mut writable = read_only.clone();
+    #[expect(clippy::permissions_set_readonly_false, reason = "it warns of Unix")]
+    writable.set_readonly(false);
+    fs::set_permissions(to, writable)?;
+    let renamed = fs::rename(from, to);
+    _ = fs::set_permissions(to, read_only);
+    renamed
+}
+
+/// Whether another program, such as a virus scanner, may be holding the file for a moment.
+fn may_be_held(cause: &io::Error) -> bool {
+    matches!(
+        cause.raw_os_error(),
+        Some(ERROR_ACCESS_DENIED | ERROR_SHARING_VIOLATION)
+    )
+}
 
 pub struct Folder {
     path: PathBuf,
@@ -26,13 +130,12 @@ pub struct Folder {
 
 impl Folder {
     pub fn open(path: &Path) -> io::Result<Self> {
-        // Some RAM disks cannot report a final path.
-        let full_path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-        Self::pin(full_path, NO_FLAGS)
+        Self::pin(full_path(path)?, NO_FLAGS)
     }
 
     /// Follows no link.
     pub fn child(&self, name: &OsStr) -> io::Result<Self> {
+        self.refuse_short_name(name)?;
         Self::pin(self.path.join(name), FILE_FLAG_OPEN_REPARSE_POINT)
     }
 
@@ -53,7 +156,8 @@ impl Folder {
         fs::create_dir(self.path.join(name))
     }
 
-    pub fn create_file(&self, name: &OsStr) -> io::Result<File> {
+    /// The file gets the folder's access list. The read-only mark is handed on by `rename`.
+    pub fn create_file(&self, name: &OsStr, _replaced: Option<&Occupant>) -> io::Result<File> {
         File::create_new(self.path.join(name))
     }
 
@@ -66,24 +170,34 @@ impl Folder {
     }
 
     pub fn rename(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
-        if let Some(other) = self.file_with_short_name(to) {
-            let message = format!("its name is the short name of {}", other.display());
-            return Err(io::Error::other(message));
+        self.refuse_short_name(to)?;
+        let source = self.path.join(from);
+        let target = self.path.join(to);
+        for wait in RENAME_WAITS {
+            match replace(&source, &target) {
+                Err(cause) if may_be_held(&cause) && !self.is_folder(to) => {
+                    thread::sleep(Duration::from_millis(wait));
+                }
+                outcome => return outcome,
+            }
         }
-        fs::rename(self.path.join(from), self.path.join(to))
+        replace(&source, &target)
     }
 
-    /// `LONGFI~1.TXT` can be the short name of another file, which a rename would replace.
-    fn file_with_short_name(&self, name: &OsStr) -> Option<PathBuf> {
-        let has_tilde = |name: &OsStr| name.as_encoded_bytes().contains(&b'~');
-        if !has_tilde(name) {
-            return None;
+    /// `LONGFI~1` can be the short name of another file or folder, which would be written instead.
+    fn refuse_short_name(&self, name: &OsStr) -> io::Result<()> {
+        if !name.as_encoded_bytes().contains(&b'~') || self.is_link(name) {
+            return Ok(());
         }
-        let real_path = self.identity(name).ok()?;
-        if has_tilde(real_path.file_name()?) {
-            return None;
+        let Ok(real_path) = self.path.join(name).canonicalize() else {
+            return Ok(());
+        };
+        let upper_case = |name: &OsStr| name.to_string_lossy().to_uppercase();
+        if real_path.file_name().map(upper_case) == Some(upper_case(name)) {
+            return Ok(());
         }
-        Some(real_path)
+        let message = format!("its name is the short name of {}", real_path.display());
+        Err(io::Error::other(message))
     }
 
     pub fn remove(&self, name: &OsStr) -> io::Result<()> {
@@ -105,15 +219,10 @@ impl Folder {
             .is_ok()
     }
 
-    pub fn identity(&self, name: &OsStr) -> io::Result<Identity> {
-        let path = self.path.join(name);
-        if let Ok(real_path) = path.canonicalize() {
-            return Ok(real_path);
-        }
-        // Where the file exists but has no final path, assume that the disk ignores case, as
-        // nearly every Windows disk does.
-        path.symlink_metadata()?;
-        Ok(path.to_string_lossy().to_uppercase().into())
+    /// Follows no link.
+    pub fn occupant(&self, name: &OsStr) -> io::Result<Occupant> {
+        let identity = Identity::at(&self.path.join(name), FILE_FLAG_OPEN_REPARSE_POINT)?;
+        Ok(Occupant { identity })
     }
 
     pub fn is_link(&self, name: &OsStr) -> bool {

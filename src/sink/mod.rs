@@ -2,18 +2,25 @@
 //!
 //! A file is written under a temporary name beside its final one, and renamed once it is whole.
 //! Folders are entered one name at a time and never through a link.
+//! A file that is replaced hands on its permissions, and an input is never replaced.
 
+mod descriptors;
 mod destination;
 #[cfg_attr(unix, path = "folder_unix.rs")]
 #[cfg_attr(windows, path = "folder_windows.rs")]
 mod folder;
+mod inputs;
 mod output;
+#[cfg(unix)]
+mod permissions_unix;
 mod plan;
 mod staged;
 pub mod tar;
 
+pub use descriptors::Descriptors;
 pub use destination::{Destination, Existing, Writer};
 pub use folder::Identity;
+pub use inputs::{protect, protect_stdin};
 pub use output::{Output, parent_of};
 pub use plan::{Plan, Verdict};
-pub use staged::{Staged, abandon_all_and_exit};
+pub use staged::{Staged, abandon_all};

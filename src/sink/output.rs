@@ -5,8 +5,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::destination::Destination;
+use super::folder::Identity;
+use super::inputs::Inputs;
 use super::staged::Staged;
 use crate::error::{At, Result, error, require};
+
+/// How many links in a row Linux follows.
+const MAX_LINKS: usize = 40;
 
 pub enum Output {
     Staged(Staged),
@@ -18,9 +23,24 @@ impl Output {
     pub fn at(path: &Path) -> Result<Self> {
         if names_open_descriptor(path) || is_device_or_pipe(path) {
             let stream = File::options().append(true).open(path).at(path)?;
+            check_is_no_input(Identity::of_open(&stream)).at(path)?;
             return Ok(Self::Direct(Box::new(stream)));
         }
         Ok(Self::Staged(Staged::at(path)?))
+    }
+
+    /// Takes a stream that leads to standard output, which the shell may have opened on an input.
+    pub fn stdout(stream: impl Write + 'static) -> Result<Self> {
+        check_is_no_input(Identity::of_open(&io::stdout()))?;
+        Ok(Self::Direct(Box::new(stream)))
+    }
+
+    /// Whether to finish would cost an earlier file.
+    pub fn replaces_a_file(&self) -> bool {
+        match self {
+            Self::Staged(staged) => staged.replaces_a_file(),
+            Self::Direct(_) => false,
+        }
     }
 
     pub fn finish(self) -> Result<()> {
@@ -48,10 +68,33 @@ impl Write for Output {
     }
 }
 
+fn check_is_no_input(stream: Option<Identity>) -> Result<()> {
+    match stream {
+        Some(file) => Inputs::of_process().check_may_write(&file),
+        None => Ok(()),
+    }
+}
+
 /// `/dev/stdout` and its like may lead to a regular file, which the shell has open.
 fn names_open_descriptor(path: &Path) -> bool {
-    let is_system_path = path.starts_with("/dev") || path.starts_with("/proc");
-    is_system_path && path.is_symlink()
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(folder) = parent_of(&path).canonicalize() else {
+            return false;
+        };
+        if lists_descriptors(&folder) {
+            return true;
+        }
+        let Ok(target) = path.read_link() else {
+            return false;
+        };
+        path = folder.join(target);
+    }
+    false
+}
+
+fn lists_descriptors(folder: &Path) -> bool {
+    folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
 }
 
 fn is_device_or_pipe(path: &Path) -> bool {
@@ -64,6 +107,8 @@ fn is_device_or_pipe(path: &Path) -> bool {
 impl Staged {
     /// Stages a file that the user named. Its folder is created, and a link to it is followed.
     pub fn at(path: &Path) -> Result<Self> {
+        // Only once the folder is there does `absent/../file` lead anywhere.
+        _ = std::fs::create_dir_all(parent_of(path));
         // A file that is not there yet has no canonical path.
         let real_path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         Self::at_real_path(&real_path).at(path)
@@ -78,8 +123,7 @@ impl Staged {
         let Some(name) = path.file_name() else {
             return Err(error!(InvalidInput, "not a file name"));
         };
-        let destination = Destination::create(&parent_of(path))?;
-        Self::new(destination.root, name.to_owned())
+        Destination::create(&parent_of(path))?.stage(name)
     }
 }
 

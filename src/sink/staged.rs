@@ -2,19 +2,23 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
+use std::io::{self, Seek};
+use std::mem;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError, RwLock};
 
-use super::folder::Folder;
+use super::folder::{Folder, Occupant};
 use crate::error::{Error, Result, error};
 use crate::name::{self, TEMPORARY_PREFIX, TEMPORARY_SUFFIX};
 use crate::parallel::lock;
 
-/// Ctrl-C comes to the whole process, so the list of what it has to remove is the process's too.
+/// A signal comes to the whole process, so the list of what it has to remove is the process's too.
 static UNFINISHED: Mutex<Vec<Unfinished>> = Mutex::new(Vec::new());
 /// Held for reading while a file is created, and for writing, for good, by the clean-up.
 static CREATING: RwLock<()> = RwLock::new(());
-static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
+/// It starts anywhere, because runs in two containers may have one process id.
+static NEXT_SERIAL: LazyLock<AtomicU64> =
+    LazyLock::new(|| AtomicU64::new(getrandom::u32().unwrap_or_default().into()));
 static PROCESS_ID: LazyLock<u32> = LazyLock::new(std::process::id);
 
 struct Unfinished {
@@ -27,14 +31,16 @@ fn temporary_name(serial: u64) -> OsString {
     format!("{TEMPORARY_PREFIX}{process}-{serial}{TEMPORARY_SUFFIX}").into()
 }
 
-/// Removes every file that is not whole yet, and ends the process before another can be made.
-pub fn abandon_all_and_exit(status: i32) -> ! {
-    let _no_new_files = CREATING.write();
+/// Removes every file that is not whole yet. The process must end next, because whoever goes on
+/// to begin or finish a file waits for good.
+pub fn abandon_all() {
+    let no_new_files = CREATING.write();
     let unfinished = lock(&UNFINISHED);
     for file in unfinished.iter() {
         _ = file.folder.remove(&temporary_name(file.serial));
     }
-    std::process::exit(status)
+    mem::forget(no_new_files);
+    mem::forget(unfinished);
 }
 
 /// Removes the temporary files of runs that were killed, and spares those of runs that are going on.
@@ -68,25 +74,50 @@ fn is_leftover(folder: &Folder, name: &OsStr) -> bool {
 pub struct Staged {
     pub file: File,
     final_name: OsString,
+    replaced: Option<Occupant>,
     temporary: Temporary,
 }
 
 impl Staged {
-    pub(super) fn new(folder: Arc<Folder>, final_name: OsString) -> Result<Self> {
+    pub(super) fn new(
+        folder: Arc<Folder>,
+        final_name: OsString,
+        replaced: Option<Occupant>,
+    ) -> Result<Self> {
         let _creating = CREATING.read().unwrap_or_else(PoisonError::into_inner);
         let mut temporary = Temporary::reserve(folder);
-        let file = temporary.create()?;
+        let file = temporary.create(replaced.as_ref())?;
         Ok(Self {
             file,
             final_name,
+            replaced,
             temporary,
         })
     }
 
+    /// Whether something had the final name when this file was begun.
+    pub fn replaces_a_file(&self) -> bool {
+        self.replaced.is_some()
+    }
+
     /// Gives the file its final name, in place of any file that has it.
     pub fn commit(mut self) -> Result<()> {
-        // The file stays open until then, which on Windows tells other runs that it is no leftover.
-        self.temporary.rename(&self.final_name)
+        // The file stays open until then, which tells other runs that it is no leftover.
+        match self.temporary.rename(&self.final_name) {
+            Err(_) if self.temporary.is_gone() => self.commit_a_copy(),
+            outcome => outcome,
+        }
+    }
+
+    /// Another run can take a file for a leftover in the instant before it is locked, or on a disk
+    /// without locks. That costs only the name: the content is still open here.
+    fn commit_a_copy(mut self) -> Result<()> {
+        let folder = Arc::clone(&self.temporary.folder);
+        let mut copy = Self::new(folder, self.final_name, self.replaced)?;
+        self.file.rewind()?;
+        io::copy(&mut self.file, &mut copy.file)?;
+        copy.file.sync_all()?;
+        copy.temporary.rename(&copy.final_name)
     }
 }
 
@@ -114,11 +145,16 @@ impl Temporary {
         }
     }
 
-    fn create(&mut self) -> Result<File> {
-        let created = self.folder.create_file(&self.name);
+    fn create(&mut self, replaced: Option<&Occupant>) -> Result<File> {
+        let created = self.folder.create_file(&self.name, replaced);
         let file = created.map_err(|cause| Error::from(cause).during("cannot create it"))?;
         self.exists = true;
         Ok(file)
+    }
+
+    fn is_gone(&self) -> bool {
+        let found = self.folder.occupant(&self.name);
+        found.is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound)
     }
 
     fn rename(&mut self, final_name: &OsStr) -> Result<()> {
@@ -141,5 +177,27 @@ impl Drop for Temporary {
             _ = self.folder.remove(&self.name);
         }
         lock(&UNFINISHED).retain(|file| file.serial != self.serial);
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::fs;
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_file_that_was_taken_for_a_leftover_still_arrives() {
+        let scratch = tempfile::tempdir().unwrap();
+        let path = scratch.path().join("out");
+        let mut staged = Staged::at(&path).unwrap();
+        fs::remove_file(scratch.path().join(&staged.temporary.name)).unwrap();
+
+        staged.file.write_all(b"whole").unwrap();
+        staged.commit().unwrap();
+
+        assert_eq!(fs::read(path).unwrap(), b"whole");
+        assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1);
     }
 }

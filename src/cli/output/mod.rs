@@ -1,5 +1,6 @@
 //! Standard output, and the forms that data takes on it.
 
+mod console;
 mod json;
 mod lines;
 
@@ -7,6 +8,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
+use console::Console;
 pub use json::json_line;
 pub use lines::{Ending, Lines};
 
@@ -44,6 +46,9 @@ impl RawStdout {
         let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
         match handle {
             Ok(handle) if !io::stdout().is_terminal() => Self(Box::new(File::from(handle))),
+            _ if cfg!(windows) && io::stdout().is_terminal() => {
+                Self(Box::new(Console::new(io::stdout())))
+            }
             _ => Self(Box::new(io::stdout())),
         }
     }
@@ -71,18 +76,49 @@ pub fn write_to<T>(
     session: &Session,
     write: impl FnOnce(&mut Output) -> Result<T>,
 ) -> Result<T> {
-    session.clean_up_on_interrupt();
-    let mut output = if is_dash(path) {
-        Output::Direct(Box::new(RawStdout::open()))
-    } else {
-        Output::at(path)?
-    };
-    let name_output = |error: Error| match error.subject() {
-        Some(_) => error,
-        None if is_dash(path) => error.about(STDOUT_NAME),
-        None => error.at(path),
-    };
-    let value = write(&mut output).map_err(name_output)?;
-    output.finish().map_err(name_output)?;
+    let mut output = NamedOutput::open(path, session)?;
+    let value = output.write(write)?;
+    output.finish()?;
     Ok(value)
+}
+
+/// The steps of [`write_to`]. Dropping this before it is finished leaves any earlier file as it is.
+pub struct NamedOutput<'a> {
+    output: Output,
+    path: &'a Path,
+}
+
+impl<'a> NamedOutput<'a> {
+    pub fn open(path: &'a Path, session: &Session) -> Result<Self> {
+        let output = if is_dash(path) {
+            Output::stdout(RawStdout::open()).map_err(|error| blame(error, path))?
+        } else {
+            session.clean_up_on_interrupt();
+            Output::at(path)?
+        };
+        Ok(Self { output, path })
+    }
+
+    pub fn write<T>(&mut self, write: impl FnOnce(&mut Output) -> Result<T>) -> Result<T> {
+        write(&mut self.output).map_err(|error| blame(error, self.path))
+    }
+
+    pub fn replaces_a_file(&self) -> bool {
+        self.output.replaces_a_file()
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.output
+            .finish()
+            .map_err(|error| blame(error, self.path))
+    }
+}
+
+/// A failure that names no other file is the output's.
+fn blame(error: Error, output: &Path) -> Error {
+    match error.subject() {
+        Some(_) => error,
+        None if is_dash(output) => error.about(STDOUT_NAME),
+        None => error.at(output),
+    }
 }

@@ -25,7 +25,8 @@ impl Archive {
     /// Writes `entries` under `folder`, on all threads.
     ///
     /// A file gets its name only once it is whole and has passed its checks, and nothing is
-    /// written outside `folder`. This fails only if nothing can be written; a failure in one file is
+    /// written outside `folder`. A file that is replaced keeps its permissions, and the archive's own
+    /// files are never replaced. This fails only if nothing can be written; a failure in one file is
     /// in the [`Report`].
     ///
     /// ```
@@ -46,7 +47,7 @@ impl Archive {
         options: &ExtractOptions,
     ) -> Result<Report> {
         let planned = Planned::new(self, entries, options)?;
-        let destination = Destination::create(folder.as_ref())?;
+        let destination = Destination::create(folder.as_ref())?.sparing(self.files_on_disk());
         self.with_signature_check(entries, || Ok(to_folder::run(planned, &destination)))
     }
 

@@ -1,0 +1,56 @@
+//! Removing unfinished files when the process is told to end.
+
+use std::ffi::c_int;
+use std::sync::mpsc;
+use std::{mem, ptr, thread};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+use signal_hook::low_level::emulate_default_handler;
+
+use crate::sink;
+
+/// A shell reports a death by signal as this plus the signal's number.
+const SIGNAL_STATUS_BASE: i32 = 128;
+
+/// Without a handler the next run removes the leftovers, so a failure is no reason to stop.
+pub fn install() {
+    // The thread catches the signals itself, so that none is swallowed if it cannot start.
+    let (installing, installed) = mpsc::channel::<()>();
+    _ = thread::Builder::new().spawn(move || {
+        // `nohup`, and a script that starts a command in the background, ignore some on purpose.
+        let heeded = [SIGINT, SIGTERM, SIGHUP]
+            .into_iter()
+            .filter(|&signal| !is_ignored(signal));
+        let signals = Signals::new(heeded);
+        drop(installing);
+
+        if let Ok(mut signals) = signals
+            && let Some(signal) = signals.forever().next()
+        {
+            die_of(signal);
+        }
+    });
+    _ = installed.recv();
+}
+
+/// A shell stops its script only if the command died of the signal, which no exit status imitates.
+fn die_of(signal: c_int) -> ! {
+    sink::abandon_all();
+    // The first process of a container cannot be ended by a signal of its own.
+    if std::process::id() != 1 {
+        _ = emulate_default_handler(signal);
+    }
+    std::process::exit(SIGNAL_STATUS_BASE + signal)
+}
+
+/// Neither the standard library nor signal-hook can ask this.
+#[expect(unsafe_code)]
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: all zeros are a valid `sigaction`. With no new action, the call only fills it in.
+    unsafe {
+        let mut current: libc::sigaction = mem::zeroed();
+        let is_known = libc::sigaction(signal, ptr::null(), &mut current) == 0;
+        is_known && current.sa_sigaction == libc::SIG_IGN
+    }
+}
