@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{Read, Write};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use crate::support::index::Index;
 use crate::support::{DEPACK, MIB, Ran, Scratch};
@@ -63,6 +63,10 @@ fn quiet_has_no_summary() {
 
 /// Starts an extraction, and returns once it is in the middle of a file that takes long.
 fn in_mid_file(scratch: &Scratch) -> Child {
+    command_in_mid_file(scratch, scratch.command("extract game -O out"))
+}
+
+fn command_in_mid_file(scratch: &Scratch, mut command: Command) -> Child {
     // One flushed block of zeros, repeated, stands for 4 GiB.
     let mut encoder = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::best());
     encoder.write_all(&vec![0; MIB]).unwrap();
@@ -71,7 +75,6 @@ fn in_mid_file(scratch: &Scratch) -> Child {
     index.files[0].size = 4096 * MIB as u64;
     index.save(scratch, "a");
 
-    let mut command = scratch.command("extract game -O out");
     let mut child = command.stderr(Stdio::null()).spawn().unwrap();
     while !has_begun_a_file(scratch) {
         assert!(child.try_wait().unwrap().is_none());
@@ -103,16 +106,100 @@ fn after_a_kill_no_partial_file_has_a_final_name_and_the_next_run_cleans_up() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_leaves_no_temporary_file() {
+fn a_signal_to_end_removes_the_temporary_file_and_then_takes_its_course() {
     use rustix::process::{Pid, Signal, kill_process};
+    use std::os::unix::process::ExitStatusExt;
+
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        // Whoever runs the tests may ignore it, and depack would inherit that. A caught one it does not.
+        signal_hook::flag::register_conditional_default(
+            signal.as_raw(),
+            std::sync::Arc::new(true.into()),
+        )
+        .unwrap();
+        let scratch = Scratch::new();
+        let mut child = in_mid_file(&scratch);
+
+        kill_process(Pid::from_child(&child), signal).unwrap();
+
+        assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
+        assert_eq!(scratch.files("out"), [""; 0]);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_that_was_ignored_stays_ignored() {
+    use rustix::process::{Pid, Signal, kill_process};
+    use std::os::unix::process::ExitStatusExt;
 
     let scratch = Scratch::new();
-    let mut child = in_mid_file(&scratch);
+    let mut command = scratch.program("sh");
+    command.args([
+        "-c",
+        r#"trap '' HUP INT; exec "$0" extract game -O out"#,
+        DEPACK,
+    ]);
+    let mut child = command_in_mid_file(&scratch, command);
 
-    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    for signal in [Signal::HUP, Signal::INT, Signal::TERM] {
+        kill_process(Pid::from_child(&child), signal).unwrap();
+    }
 
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(scratch.files("out"), [""; 0]);
+    assert_eq!(child.wait().unwrap().signal(), Some(Signal::TERM.as_raw()));
+}
+
+#[test]
+#[cfg_attr(not(unix), ignore = "Windows goes by whether the file is open")]
+fn a_lock_and_not_a_process_id_tells_whether_a_temporary_file_is_in_use() {
+    let scratch = Index::of(["a"]).install();
+    let of_unseen_process = format!(".depack-{}-0.tmp", u32::MAX);
+    let of_reused_id = format!(".depack-{}-0.tmp", std::process::id());
+    scratch.write(&format!("out/{of_unseen_process}"), "begun");
+    scratch.write(&format!("out/{of_reused_id}"), "begun");
+    let held = File::open(scratch.path("out").join(&of_unseen_process)).unwrap();
+    held.lock().unwrap();
+
+    scratch.ok("extract game -O out");
+
+    assert_eq!(scratch.files("out"), [&of_unseen_process, "a"]);
+}
+
+#[test]
+fn a_second_run_spares_the_file_that_the_first_is_writing() {
+    let scratch = Scratch::new();
+    let mut first = in_mid_file(&scratch);
+    let begun = fs::read_dir(scratch.path("out/d"))
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap();
+    scratch.write("loose/d/small", "small");
+    scratch.ok("pack loose other.vpk");
+
+    scratch.ok("extract other.vpk -O out");
+
+    let is_spared = begun.path().exists();
+    first.kill().unwrap();
+    first.wait().unwrap();
+    assert!(is_spared);
+}
+
+#[test]
+#[cfg_attr(not(unix), ignore = "needs ulimit")]
+fn many_threads_and_deep_paths_make_do_with_few_descriptors() {
+    let paths = (0..300).map(|number| format!("{}{}/{number}", "deep/".repeat(20), number % 7));
+    let scratch = Index::of(paths).install();
+    let mut command = scratch.program("sh");
+    command.args([
+        "-c",
+        r#"ulimit -n 16 && exec "$0" extract game -O out -j 64"#,
+        DEPACK,
+    ]);
+
+    Ran::of(&mut command, 0);
+
+    assert_eq!(scratch.files("out").len(), 300);
 }
 
 #[test]
