@@ -9,7 +9,7 @@ use crate::text;
 pub fn saved_text(saved: &[u8]) {
     launcher::GameInfo::parse(saved);
     launcher::last_played(saved);
-    text::list_items(saved);
+    _ = text::list_items(saved);
 
     let decoded = text::decode(saved);
     _ = listing::parse(&decoded, Threads::ONE);

@@ -9,6 +9,18 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use zeroize::Zeroizing;
 
 const DECODER_BUFFER_SIZE: usize = 8 << 10;
+const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// What to say of saved text that is still not UTF-8 after [`decode`].
+pub const NOT_UTF8: &str =
+    "it is not UTF-8; if it was saved in a Windows code page (ANSI), save it as UTF-8";
+
+/// Why saved text cannot be read.
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[error(
+    "its encoding is mixed or broken, as when `>>` adds UTF-16 to other text; save all of it as UTF-8"
+)]
+pub struct MixedEncodings;
 
 /// Removes a byte order mark, and turns UTF-16 into UTF-8. Other bytes pass unchanged.
 pub fn decode(saved: &[u8]) -> Vec<u8> {
@@ -52,7 +64,9 @@ fn is_mostly_zero(saved: &[u8], high_byte: usize) -> bool {
 }
 
 /// The items of a list: one a line, or separated by NUL. Blank lines are dropped.
-pub fn list_items(saved: &[u8]) -> Vec<Vec<u8>> {
+///
+/// An item need not be UTF-8, since a name in an archive need not be.
+pub fn list_items(saved: &[u8]) -> Result<Vec<Vec<u8>>, MixedEncodings> {
     // One-letter names between NULs look like unmarked UTF-16, but have no line ending, slash or dot.
     let could_be_utf16 = saved.iter().any(|byte| b"\n/\\.".contains(byte));
     let text = if could_be_utf16 {
@@ -61,17 +75,51 @@ pub fn list_items(saved: &[u8]) -> Vec<Vec<u8>> {
         to_utf8(saved, None)
     };
 
-    if text.contains(&0) {
-        return text
-            .split(|&byte| byte == 0)
-            .filter(|item| !item.is_empty())
-            .map(Vec::from)
-            .collect();
+    if has_bytes_added_to_utf16(saved) || has_undecoded_utf16(&text) {
+        return Err(MixedEncodings);
     }
-    text.split(|byte| matches!(byte, b'\r' | b'\n'))
-        .filter(|line| !line.trim_ascii().is_empty())
-        .map(Vec::from)
-        .collect()
+
+    let is_nul_separated = text.contains(&0);
+    let separators: &[u8] = if is_nul_separated { b"\0" } else { b"\r\n" };
+    let mut items = Vec::new();
+    for item in text.split(|byte| separators.contains(byte)) {
+        // Lists that were joined keep their marks.
+        let item = item.strip_prefix(UTF8_MARK).unwrap_or(item);
+        let is_blank_line = !is_nul_separated && item.trim_ascii().is_empty();
+        if !item.is_empty() && !is_blank_line {
+            items.push(item.to_vec());
+        }
+    }
+    Ok(items)
+}
+
+/// Whether text that is marked as UTF-16 is cut short, or has lines of single bytes in it.
+fn has_bytes_added_to_utf16(saved: &[u8]) -> bool {
+    match saved {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] if !saved.len().is_multiple_of(2) => true,
+        [0xff, 0xfe, .., b'\n'] => true,
+        [0xff, 0xfe, units @ ..] => units.chunks_exact(2).any(|unit| unit == b"\r\n"),
+        [0xfe, 0xff, .., b'\r', b'\n'] => true,
+        _ => false,
+    }
+}
+
+/// Whether the NULs in a list are halves of UTF-16, which would cut it into single characters.
+fn has_undecoded_utf16(text: &[u8]) -> bool {
+    if !text.contains(&0) {
+        return false;
+    }
+    let pieces: Vec<&[u8]> = text.split(|&byte| byte == 0).collect();
+    let has_lines = text.contains(&b'\n');
+    // Alone, each of these would select everything.
+    let is_sweeping = |piece: &[u8]| matches!(piece.trim_ascii(), b"/" | b"\\" | b"." | b"*");
+
+    pieces.windows(2).any(|pair| match *pair {
+        [b"\n", _] => true,
+        [_, piece] if is_sweeping(piece) => true,
+        [first @ [_], [_]] => has_lines || is_sweeping(first),
+        _ => false,
+    })
 }
 
 /// Reads bytes of unknown encoding as UTF-8, or else as Latin-1, which loses nothing.
@@ -101,7 +149,8 @@ pub fn fold_into(name: &[u8], folded: &mut Vec<u8>) {
     }
 }
 
-fn fold_letter(letter: char) -> char {
+/// One character of [`fold_into`].
+pub fn fold_letter(letter: char) -> char {
     let mut upper = letter.to_uppercase();
     match (upper.next(), upper.next()) {
         (Some(only), None) if only.is_ascii() == letter.is_ascii() => only,
@@ -217,12 +266,40 @@ mod tests {
 
     #[test]
     fn short_names_between_nuls_are_not_taken_for_utf16() {
-        assert_eq!(list_items(b"a\0b\0"), [b"a", b"b"]);
-        assert_eq!(list_items(b"a\0b\0c\0"), [b"a", b"b", b"c"]);
+        assert_eq!(list_items(b"a\0b\0").unwrap(), [b"a", b"b"]);
+        assert_eq!(list_items(b"a\0b\0c\0").unwrap(), [b"a", b"b", b"c"]);
         assert_eq!(
-            list_items(b"a\0b\0gui/c.png\0"),
+            list_items(b"a\0b\0gui/c.png\0").unwrap(),
             [&b"a"[..], b"b", b"gui/c.png"]
         );
-        assert_eq!(list_items(b"g\0u\0i\0\r\0\n\0"), [b"gui"]);
+        assert_eq!(list_items(b"g\0u\0i\0\r\0\n\0").unwrap(), [b"gui"]);
+    }
+
+    fn utf16(text: &str) -> Vec<u8> {
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    }
+
+    #[test]
+    fn a_list_in_two_encodings_is_refused() {
+        for list in [
+            [b"gui/a\r\n".to_vec(), utf16("gui/b\r\n")],
+            [b"gui/a\n".to_vec(), utf16("top")],
+            [b"gui/a\n".to_vec(), utf16("флаг\r\n")],
+            [utf16("\u{feff}gui/a\r\n"), b"gui/b\r\n".to_vec()],
+            [utf16("\u{feff}gui/a\r\n"), b"gui/bc\r\n".to_vec()],
+            [utf16("gui/a"), b"b".to_vec()],
+            [utf16("\u{feff}a\0/\0b\0"), Vec::new()],
+        ] {
+            assert_eq!(list_items(&list.concat()), Err(MixedEncodings), "{list:?}");
+        }
+    }
+
+    #[test]
+    fn lists_from_find_and_joined_lists_are_read() {
+        assert_eq!(list_items(b".\0./a\nb\0").unwrap(), [&b"."[..], b"./a\nb"]);
+        assert_eq!(
+            list_items("a\n\u{feff}b\n".as_bytes()).unwrap(),
+            [b"a", b"b"]
+        );
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
-use crate::error;
+use crate::error::{self, ErrorKind};
 use crate::select::Patterns;
 use crate::source::{self, Contents};
 use crate::text;
@@ -128,7 +128,10 @@ impl PatternArgs {
 
         for path in &self.files_from {
             let list = read_input(path).context("cannot read --files-from")?;
-            included.extend(text::list_items(&list));
+            let items = text::list_items(&list)
+                .map_err(|cause| ErrorKind::InvalidInput.error(cause).at(path))
+                .context("cannot read --files-from")?;
+            included.extend(items);
         }
         Ok(Patterns::any_of(included))
     }

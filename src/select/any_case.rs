@@ -3,9 +3,11 @@
 //! The list is sorted by exact spelling, so no binary search finds a folded path. But each
 //! folder's files are together, and a folder that leads to nothing wanted is passed in one step.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 
-use super::paths::{Paths, Search};
+use super::paths::{Paths, Search, add_range};
 use crate::name::{self, MAX_DEPTH};
 use crate::text;
 
@@ -62,6 +64,35 @@ impl<'a> Wanted<'a> {
                 Next::After { folder } => search.end_of_folder(folder, position),
             };
         }
+    }
+
+    /// The positions of all that is under the wanted folders, in order, without looking at it.
+    pub fn folder_ranges(&self, paths: &impl Paths) -> Vec<Range<usize>> {
+        let mut search = Search::new(paths);
+        let mut path = Vec::new();
+        let mut folded = Vec::new();
+        let mut ranges = Vec::new();
+
+        let mut position = 0;
+        while position < paths.count() {
+            paths.path_into(position, &mut path);
+            text::fold_into(&path, &mut folded);
+
+            let mut end = position + 1;
+            for (folder, folded) in name::ancestors(&path).zip(name::ancestors(&folded)) {
+                let role = self.roles.get(folded);
+                if matches!(role, Some(Role::OnTheWay)) {
+                    continue;
+                }
+                end = search.end_of_folder(folder, position);
+                if role.is_some() {
+                    add_range(&mut ranges, position..end);
+                }
+                break;
+            }
+            position = end;
+        }
+        ranges
     }
 
     /// Reports one file for each pattern that selects it.

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use globset::{Candidate, GlobSetBuilder};
-
 use super::any_case::Wanted;
-use super::paths::{Paths, Search, for_each_folded};
-use super::pattern::Pattern;
-use crate::error::{Result, error};
+use super::glob::GlobSet;
+use super::paths::{Paths, Search};
+use super::pattern::{Accents, Pattern};
+use crate::error::Result;
 use crate::text;
 
 /// Some of what a pattern selects.
@@ -55,15 +54,19 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
         }
     }
 
-    /// Takes each pattern as the path of a file or folder: exactly, or else in any case.
+    /// Takes each pattern as the path of a file or folder: exactly, or else in any case, or else
+    /// with its accents written the other way.
     pub fn try_as_paths(&mut self) {
         self.try_exactly();
-        self.try_in_any_case();
+        self.try_in_any_case(|pattern| Some(pattern.path.clone()));
+        self.try_in_any_case(|pattern| pattern.respelled(Accents::Joined));
+        self.try_in_any_case(|pattern| pattern.respelled(Accents::Separate));
     }
 
     fn try_exactly(&mut self) {
         let mut search = Search::new(self.paths);
         let mut in_path_order: Vec<_> = self.patterns.iter().enumerate().collect();
+        in_path_order.retain(|(_, pattern)| !pattern.is_empty);
         in_path_order.sort_unstable_by_key(|(_, pattern)| &pattern.verbatim);
 
         for (number, pattern) in in_path_order {
@@ -92,15 +95,18 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
         Some(Hit::folder(pattern, files))
     }
 
-    fn try_in_any_case(&mut self) {
-        let numbers = self.unmatched();
+    fn try_in_any_case(&mut self, spelling: impl Fn(&Pattern) -> Option<Vec<u8>>) {
+        let mut numbers = Vec::new();
+        let mut folded = Vec::new();
+        for number in self.unmatched() {
+            if let Some(path) = spelling(&self.patterns[number]) {
+                numbers.push(number);
+                folded.push(text::fold(&path));
+            }
+        }
         if numbers.is_empty() {
             return;
         }
-        let folded: Vec<Vec<u8>> = numbers
-            .iter()
-            .map(|&number| text::fold(&self.patterns[number].path))
-            .collect();
 
         // Patterns that differ only in case are searched for once, under the first one's number.
         let mut wanted = Wanted::default();
@@ -122,30 +128,23 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
     }
 
     /// Takes each pattern that has selected nothing so far as a glob.
-    pub fn try_as_globs(&mut self) -> Result<()> {
-        let mut builder = GlobSetBuilder::new();
-        let mut pattern_of_glob = Vec::new();
+    ///
+    /// Their files are returned together, since a hit for each glob and file could be a product.
+    pub fn try_as_globs(&mut self) -> Result<Vec<Range<usize>>> {
+        let mut globs = GlobSet::new();
         for number in self.unmatched() {
-            for glob in self.patterns[number].globs()? {
-                builder.add(glob);
-                pattern_of_glob.push(number);
+            let pattern = &self.patterns[number];
+            if pattern.is_glob() {
+                let added = globs.add(pattern, number);
+                added.map_err(|error| error.about(&pattern.path))?;
             }
         }
-        if pattern_of_glob.is_empty() {
-            return Ok(());
-        }
-        let globs = builder
-            .build()
-            .map_err(|cause| error!(Limit, "too many globs, or too large: {cause}"))?;
 
-        let mut matching = Vec::new();
-        for_each_folded(self.paths, |position, path| {
-            globs.matches_candidate_into(&Candidate::from_bytes(path), &mut matching);
-            for &glob in &matching {
-                self.record(Hit::file(pattern_of_glob[glob], position));
-            }
-        });
-        Ok(())
+        let matches = globs.search(self.paths)?;
+        for number in matches.patterns {
+            self.matched[number] = Some(number);
+        }
+        Ok(matches.files)
     }
 
     /// For each pattern that selects something, the number under which its hits were reported.
@@ -157,7 +156,7 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
 
     fn unmatched(&self) -> Vec<usize> {
         (0..self.patterns.len())
-            .filter(|&number| self.matched[number].is_none())
+            .filter(|&number| self.matched[number].is_none() && !self.patterns[number].is_empty)
             .collect()
     }
 

@@ -2,6 +2,7 @@
 
 mod any_case;
 mod find;
+mod glob;
 mod matching;
 mod nearest;
 mod paths;
@@ -9,12 +10,14 @@ mod pattern;
 
 use std::ops::Range;
 
+pub(crate) use glob::fits_wildcards;
 pub(crate) use paths::Paths;
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result};
 use matching::Matcher;
 use nearest::Misses;
+use paths::add_range;
 use pattern::Pattern;
 
 /// Which files to take, by the rules of the command line's patterns.
@@ -35,7 +38,7 @@ impl Patterns {
         Self::default()
     }
 
-    /// The files that any of these patterns selects. An empty list selects nothing.
+    /// The files that any of these patterns selects. An empty list or pattern selects nothing.
     pub fn any_of(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
         let mut include = Vec::new();
         for pattern in patterns {
@@ -54,7 +57,7 @@ impl Patterns {
         self
     }
 
-    /// Selects from any sorted list of paths. Fails only on a glob that is not valid.
+    /// Selects from any sorted list of paths. Fails only on globs that are invalid or past a limit.
     pub(crate) fn select_from(&self, paths: &impl Paths) -> Result<Selected> {
         let excluded = Coverage::of(&self.exclude, paths)?;
         let included = match &self.include {
@@ -110,7 +113,7 @@ impl<'p> Coverage<'p> {
         let mut ranges = Vec::new();
         let mut matcher = Matcher::new(paths, &patterns, |hit| add_range(&mut ranges, hit.files));
         matcher.try_as_paths();
-        matcher.try_as_globs()?;
+        let from_globs = matcher.try_as_globs()?;
 
         let mut unmatched = Vec::new();
         for (text, matched) in texts.iter().zip(matcher.finish()) {
@@ -118,21 +121,11 @@ impl<'p> Coverage<'p> {
                 unmatched.push(text.as_slice());
             }
         }
+        ranges.extend(from_globs);
         Ok(Self {
             covers: fill(ranges, paths.count()),
             unmatched,
         })
-    }
-}
-
-/// A glob's files come one by one. Joining neighbours keeps the list short.
-fn add_range(ranges: &mut Vec<Range<usize>>, range: Range<usize>) {
-    if let Some(last) = ranges.last_mut()
-        && (last.start..=last.end).contains(&range.start)
-    {
-        last.end = last.end.max(range.end);
-    } else {
-        ranges.push(range);
     }
 }
 
@@ -163,7 +156,7 @@ pub struct Selection<'a> {
 }
 
 impl Archive {
-    /// Selects files by path and glob. Fails only on a glob that is not valid.
+    /// Selects files by path and glob. Fails only on globs that are invalid or past a limit.
     ///
     /// ```
     /// use depack::{Archive, Patterns};

@@ -28,7 +28,12 @@ impl<'a, P: Paths> Misses<'a, P> {
 
     /// The error for `pattern`, with the nearest paths as its hint.
     pub fn error_for(&mut self, pattern: &[u8]) -> Error {
-        let error = error!(NotFound, "nothing matches").about(pattern);
+        let error = match str::from_utf8(pattern) {
+            Ok("") => return error!(NotFound, "an empty pattern matches nothing"),
+            Ok(_) => error!(NotFound, "nothing matches"),
+            Err(_) => error!(NotFound, "nothing matches, and {}", text::NOT_UTF8),
+        };
+        let error = error.about(pattern);
         if self.hints_left == 0 {
             return error;
         }

@@ -1,6 +1,6 @@
 //! Sorted lists of paths, and the searches that their order allows.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use crate::archive::Archive;
 use crate::text;
@@ -11,6 +11,17 @@ pub trait Paths {
 
     /// Replaces the content of `path`.
     fn path_into(&self, position: usize, path: &mut Vec<u8>);
+
+    /// Calls `work` on each piece until one call breaks: on several threads, if the list has them.
+    fn for_each_piece(
+        &self,
+        pieces: &[Range<usize>],
+        work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
+    ) {
+        _ = pieces
+            .iter()
+            .try_for_each(|piece| work(self, piece.clone()));
+    }
 }
 
 impl Paths for Archive {
@@ -20,6 +31,33 @@ impl Paths for Archive {
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
         self.entry(position).path_into(path);
+    }
+
+    fn for_each_piece(
+        &self,
+        pieces: &[Range<usize>],
+        work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
+    ) {
+        // A batch of a mebibyte is then a few thousand files.
+        const WEIGHT_OF_FILE: u64 = 256;
+
+        self.threads.for_each(
+            pieces,
+            |piece| piece.len() as u64 * WEIGHT_OF_FILE,
+            || (),
+            |(), piece| work(self, piece.clone()),
+        );
+    }
+}
+
+/// Files often come one by one. Joining neighbours keeps the list short.
+pub fn add_range(ranges: &mut Vec<Range<usize>>, range: Range<usize>) {
+    if let Some(last) = ranges.last_mut()
+        && (last.start..=last.end).contains(&range.start)
+    {
+        last.end = last.end.max(range.end);
+    } else {
+        ranges.push(range);
     }
 }
 

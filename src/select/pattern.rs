@@ -1,9 +1,8 @@
 //! One pattern as it was typed, and the path or globs that it stands for.
 
-use globset::{Glob, GlobBuilder};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::error::{Result, error};
-use crate::{name, text};
+use crate::name;
 
 pub struct Pattern {
     /// With `/` as the separator, and none at either end.
@@ -11,8 +10,10 @@ pub struct Pattern {
     /// The same with the white space at its ends, which counts only if a name really has it.
     pub verbatim: Vec<u8>,
     /// Whether, as a glob, it starts at the root rather than at any depth.
-    anchored: bool,
-    ends_in_slash: bool,
+    pub is_anchored: bool,
+    pub ends_in_slash: bool,
+    /// Nothing was typed. That selects nothing, though the root's path is empty too.
+    pub is_empty: bool,
 }
 
 impl Pattern {
@@ -26,7 +27,8 @@ impl Pattern {
         let starts_with_slash = text.first().is_some_and(name::is_separator);
 
         Self {
-            anchored: starts_with_slash || path.contains(&b'/'),
+            is_empty: typed.is_empty(),
+            is_anchored: starts_with_slash || path.contains(&b'/'),
             ends_in_slash: text.last().is_some_and(name::is_separator),
             verbatim: normalized(typed),
             path,
@@ -37,35 +39,43 @@ impl Pattern {
         texts.iter().map(|text| Self::new(text)).collect()
     }
 
-    /// The globs that this stands for, to match [folded](text::fold) paths. A plain path has none.
-    pub fn globs(&self) -> Result<Vec<Glob>> {
-        let is_glob = self.path.iter().any(|byte| b"*?[{".contains(byte));
-        if !is_glob {
-            return Ok(Vec::new());
-        }
-
-        let folded = text::fold(&self.path);
-        let mut glob = String::from_utf8_lossy(&folded).into_owned();
-        if !self.anchored {
-            glob.insert_str(0, "**/");
-        }
-
-        let mut globs = vec![self.compile(&glob)?];
-        if self.ends_in_slash {
-            globs.push(self.compile(&format!("{glob}/**"))?);
-        }
-        Ok(globs)
+    pub fn is_glob(&self) -> bool {
+        self.path.iter().any(|byte| b"*?[{".contains(byte))
     }
 
-    fn compile(&self, glob: &str) -> Result<Glob> {
-        let built = GlobBuilder::new(glob)
-            .literal_separator(true)
-            .backslash_escape(false)
-            .build();
-        built.map_err(|cause| {
-            error!(InvalidInput, "not a valid glob: {}", cause.kind()).about(&self.path)
-        })
+    /// The path with its accents written in one way, unless that is how it was typed.
+    pub fn respelled(&self, accents: Accents) -> Option<Vec<u8>> {
+        if self.path.is_ascii() {
+            return None;
+        }
+        let typed = str::from_utf8(&self.path).ok()?;
+        let respelled: String = match accents {
+            Accents::Joined => typed.nfc().collect(),
+            Accents::Separate => typed.nfd().collect(),
+        };
+        (respelled != typed).then(|| respelled.into_bytes())
     }
+
+    /// The glob, for names with either kind of accents.
+    pub fn glob_spellings(&self) -> Vec<Vec<u8>> {
+        let joined = self.respelled(Accents::Joined);
+        // In brackets, a separate accent would be a member of its own.
+        if self.path.contains(&b'[') {
+            return vec![joined.unwrap_or_else(|| self.path.clone())];
+        }
+
+        let mut spellings = vec![self.path.clone()];
+        spellings.extend(joined);
+        spellings.extend(self.respelled(Accents::Separate));
+        spellings
+    }
+}
+
+/// The two ways to write `é`, which Unicode counts as the same text. macOS may give the second.
+#[derive(Clone, Copy)]
+pub enum Accents {
+    Joined,
+    Separate,
 }
 
 /// Joins the names with `/`, and drops those that are empty or `.`.

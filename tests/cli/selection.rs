@@ -154,3 +154,58 @@ fn a_missing_list_is_named() {
 
     ran.says("absent");
 }
+
+#[test]
+fn an_empty_exclusion_leaves_nothing_out() {
+    assert_selects("gui/sub --exclude '' --exclude ' '", UNDER_SUB);
+}
+
+#[test]
+fn a_list_in_two_encodings_is_refused() {
+    let scratch = install();
+    scratch.write("list", b"top.png\r\ng\0u\0i\0/\0a\0\r\0\n\0");
+
+    let ran = scratch.run("ls game --files-from list", 2);
+
+    ran.prints(&[]).says("list: its encoding is mixed");
+}
+
+#[test]
+fn a_list_in_a_code_page_finds_such_names_and_explains_its_misses() {
+    let scratch = Index::of([&b"old\xe9"[..], "café".as_bytes()]).install();
+    scratch.write("list", b"old\xe9\r\ncaf\xe9\r\n");
+
+    let ran = scratch.run("ls game --files-from list", 1);
+
+    ran.prints(&[r"old\xe9"]).says_once("code page");
+}
+
+#[test]
+fn accents_match_whether_joined_or_separate() {
+    let scratch = Index::of(["a/caf\u{e9}", "b/cafe\u{301}"]).install();
+
+    let paths = scratch.ok("ls game a/cafe\u{301} B/CAF\u{c9}");
+    let glob = scratch.ok("ls game '*f\u{e9}'");
+
+    paths.prints(&["a/caf\u{e9}", "b/cafe\u{301}"]);
+    assert_eq!(glob.stdout, paths.stdout);
+}
+
+#[test]
+fn globs_find_the_same_on_any_number_of_threads() {
+    let paths = (0..9000).map(|file| format!("d{}/{file}", file % 7));
+    let scratch = Index::of(paths).install();
+
+    let one = scratch.ok("ls game '*7' -j 1");
+    let many = scratch.ok("ls game '*7' -j 4");
+
+    assert_eq!(one.stdout.lines().count(), 900);
+    assert_eq!(one.stdout, many.stdout);
+}
+
+#[test]
+fn cat_says_that_it_takes_no_glob() {
+    install()
+        .run("cat game '*.xml'", 1)
+        .says("a glob is not taken");
+}

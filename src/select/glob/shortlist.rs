@@ -1,0 +1,75 @@
+//! Picks the globs that could match a path, in one pass over the path however many there are.
+//!
+//! Each glob is filed under one piece of its text, its key: the one that the fewest others share.
+
+use aho_corasick::{AhoCorasick, AhoCorasickKind};
+use foldhash::HashMap;
+use indexmap::IndexMap;
+
+use super::Glob;
+use crate::error::{Result, error};
+
+/// For so few globs, trying each is quicker than a search for their keys.
+const FEW: usize = 4;
+
+pub struct Shortlist {
+    /// `None` if no glob is filed under a key.
+    keys: Option<AhoCorasick>,
+    /// The numbers of the globs under each key, and last those that have none.
+    groups: Vec<Vec<usize>>,
+}
+
+impl Shortlist {
+    pub fn new(globs: &[Glob]) -> Result<Self> {
+        if globs.len() <= FEW {
+            return Ok(Self {
+                keys: None,
+                groups: vec![(0..globs.len()).collect()],
+            });
+        }
+
+        let mut uses: HashMap<&[u8], usize> = HashMap::default();
+        for text in globs.iter().flat_map(Glob::texts) {
+            *uses.entry(text).or_default() += 1;
+        }
+
+        let mut by_key: IndexMap<&[u8], Vec<usize>> = IndexMap::new();
+        let mut keyless = Vec::new();
+        for (number, glob) in globs.iter().enumerate() {
+            // Of texts that are equally rare among the globs, the longer is in fewer paths.
+            let rarest = glob
+                .texts()
+                .min_by_key(|text| (uses[text], usize::MAX - text.len()));
+            match rarest {
+                Some(key) => by_key.entry(key).or_default().push(number),
+                None => keyless.push(number),
+            }
+        }
+
+        // A full table of transitions would take hundreds of times the size of the keys.
+        let keys = AhoCorasick::builder()
+            .kind(Some(AhoCorasickKind::ContiguousNFA))
+            .build(by_key.keys())
+            .map_err(|cause| error!(Limit, "the globs are past a limit: {cause}"))?;
+        Ok(Self {
+            keys: Some(keys),
+            groups: by_key.into_values().chain([keyless]).collect(),
+        })
+    }
+
+    /// The numbers of the globs that are worth trying. `groups` is a buffer.
+    pub fn for_path(&self, path: &[u8], groups: &mut Vec<usize>) -> impl Iterator<Item = usize> {
+        groups.clear();
+        if let Some(keys) = &self.keys {
+            let found = keys.find_overlapping_iter(path);
+            groups.extend(found.map(|key| key.pattern().as_usize()));
+            groups.sort_unstable();
+            groups.dedup();
+        }
+        groups.push(self.groups.len() - 1);
+        groups
+            .iter()
+            .flat_map(|&group| &self.groups[group])
+            .copied()
+    }
+}

@@ -1,0 +1,159 @@
+use std::cell::Cell;
+
+use proptest::collection::{btree_set, vec};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+use crate::error::ErrorKind;
+use crate::select::{Paths, Patterns};
+
+/// Sorted paths that count how often one of them is looked at.
+struct List {
+    paths: Vec<String>,
+    looks: Cell<usize>,
+}
+
+impl List {
+    fn of(paths: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let mut paths: Vec<String> = paths.into_iter().map(Into::into).collect();
+        paths.sort();
+        let looks = Cell::new(0);
+        Self { paths, looks }
+    }
+
+    fn select(&self, globs: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<&str> {
+        let selected = Patterns::any_of(globs).select_from(self).unwrap();
+        let positions = selected.positions.into_iter();
+        positions.map(|at| self.paths[at].as_str()).collect()
+    }
+
+    fn refusal(&self, globs: impl IntoIterator<Item = impl AsRef<[u8]>>) -> ErrorKind {
+        let outcome = Patterns::any_of(globs).select_from(self);
+        outcome.err().expect("it should be refused").kind()
+    }
+}
+
+impl Paths for List {
+    fn count(&self) -> usize {
+        self.paths.len()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        self.looks.set(self.looks.get() + 1);
+        self.paths[position].as_bytes().clone_into(path);
+    }
+}
+
+fn numbered(count: usize) -> List {
+    List::of((0..count).map(|file| format!("top/d{}/f{file}x.dds", file / 10)))
+}
+
+#[test]
+fn brackets_follow_glob_7_in_any_case() {
+    let list = List::of(["-", "7", "Q", "]", "_", "b", "x/y", "Я"]);
+
+    assert_eq!(list.select(["/[0-z]"]), ["7", "Q", "]", "_", "b"]);
+    assert_eq!(list.select(["/[_-z]"]), ["Q", "_", "b"]);
+    assert_eq!(list.select(["/[!a-z]"]), ["-", "7", "]", "_", "Я"]);
+    assert_eq!(list.select(["/[^[:punct:][:alpha:]]"]), ["7", "Я"]);
+    assert_eq!(list.select(["/[]-]"]), ["-", "]"]);
+    assert_eq!(list.select(["/[[.-.][=q=]а-я]"]), ["-", "Q", "Я"]);
+    assert!(list.select(["/x[!a]y", "/x?y", "/x[.-0]y"]).is_empty());
+}
+
+#[test]
+fn braces_may_nest_and_hold_empty_choices() {
+    let list = List::of(["a/b/c", "a/c", "a/c,", "a/c_n", "top"]);
+
+    assert_eq!(list.select(["c{,_{m,n}}"]), ["a/b/c", "a/c", "a/c_n"]);
+    assert_eq!(list.select(["a/{,b}/c"]), ["a/b/c", "a/c"]);
+    assert_eq!(list.select(["c{[,]}"]), ["a/c,"]);
+    assert!(list.select(["{,}", "{}", "{/,}", "{,}/", ""]).is_empty());
+}
+
+#[test]
+fn two_stars_cross_folders_beside_a_name_too() {
+    let list = List::of(["a/b/c.xml", "a/d.xml", "ab.xml"]);
+
+    assert_eq!(list.select(["a/**.xml"]), ["a/b/c.xml", "a/d.xml"]);
+    assert_eq!(list.select(["b**l"]), ["a/b/c.xml"]);
+}
+
+#[test]
+fn a_final_slash_asks_for_folders() {
+    assert_eq!(List::of(["a/b", "ab"]).select(["a*/"]), ["a/b"]);
+}
+
+#[test]
+fn malformed_globs_are_refused() {
+    for glob in ["[a", "[]", "[z-a]", "[[:digits:]]", "{a", "*}", "{1..3}"] {
+        assert_eq!(numbered(1).refusal([glob]), ErrorKind::InvalidInput);
+    }
+}
+
+#[test]
+fn a_glob_looks_only_in_its_fixed_folder() {
+    let list = List::of((0..10_000).map(|file| format!("d{}/{file}", file / 1000)));
+
+    assert_eq!(list.select(["D3/*7"]).len(), 100);
+    assert!(list.looks.get() < 3000, "{} looks", list.looks.get());
+}
+
+/// Trying each glob on each file would take more steps than the limit allows.
+#[test]
+fn many_globs_of_any_shape_stay_within_the_limit() {
+    let list = numbered(30_000);
+
+    for shape in ["top/d#/*.dds", "**/d#/*", "*f#?x*", "t*/*/f#?x.*"] {
+        let globs = (1..3000).map(|number| shape.replace('#', &number.to_string()));
+        assert_eq!(list.select(globs).len(), 29_990, "{shape}");
+    }
+}
+
+#[test]
+fn globs_past_a_limit_are_refused() {
+    let keyless = (0..3000).map(|number| format!("*[!{number}]*[#]"));
+
+    assert_eq!(numbered(1).refusal(["{a,b}".repeat(99)]), ErrorKind::Limit);
+    assert_eq!(numbered(3000).refusal(keyless), ErrorKind::Limit);
+}
+
+/// Globs that mean the same to globset: anchored, and with `**` only as a whole name.
+fn any_glob() -> impl Strategy<Value = String> {
+    let parts = ["a", "B", "?", "a*", "?*", "[a-b]", "{a,bb}", "b{,a}"];
+    let name = vec(select(parts.to_vec()), 1..4).prop_map(|parts| parts.concat());
+    let name = prop_oneof![3 => name, 1 => Just("*".into()), 1 => Just("**".into())];
+    vec(name, 1..4).prop_map(|names| format!("{}*", names.join("/")).replace("***", "**"))
+}
+
+fn globset_matches(glob: &str, path: &str) -> bool {
+    let mut builder = globset::GlobBuilder::new(glob);
+    builder
+        .literal_separator(true)
+        .case_insensitive(true)
+        .empty_alternates(true);
+    builder.build().unwrap().compile_matcher().is_match(path)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 64,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn globs_agree_with_globset(
+        paths in btree_set("[abA]{1,3}(/[abA]{1,3}){0,3}", 0..30),
+        mut globs in vec(any_glob(), 1..8),
+    ) {
+        globs.retain(|glob| glob.split('/').all(|name| name == "**" || !name.contains("**")));
+        let list = List::of(paths.clone());
+        let mut expected = Vec::from_iter(paths);
+        expected.retain(|path| globs.iter().any(|glob| globset_matches(glob, path)));
+
+        prop_assert_eq!(list.select(globs.iter().map(|glob| format!("/{glob}"))), expected);
+    }
+}
