@@ -4,8 +4,10 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, TypedValueParser, ValueParser};
+use clap::{Arg, Command};
 
+use super::shell;
 use crate::error::{self, ErrorKind};
 use crate::select::Patterns;
 use crate::source::{self, Contents};
@@ -13,7 +15,34 @@ use crate::text;
 
 /// Parses a path, less the stray quote that Windows shells leave on one.
 pub fn path() -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().map(|path| source::unquoted(&path))
+    PathBufValueParser::new()
+        .try_map(|path| shell::check_path(&path).map(|()| source::unquoted(&path)))
+}
+
+/// Has each argument that names one existing file or folder take wildcards, as under a Unix shell.
+///
+/// Outputs and patterns for an archive are never expanded.
+pub fn with_wildcards(command: Command) -> Command {
+    const INPUTS: [&str; 9] = [
+        "files_from",
+        "folder",
+        "input",
+        "input_dir",
+        "new",
+        "old",
+        "path",
+        "source",
+        "wows_dir",
+    ];
+
+    let expanding = |argument: Arg| {
+        let is_path = argument.get_value_parser().type_id() == ValueParser::path_buf().type_id();
+        if is_path && INPUTS.contains(&argument.get_id().as_str()) {
+            return argument.value_parser(path().try_map(|path| shell::expand_to_one(&path)));
+        }
+        argument
+    };
+    command.mut_args(expanding).mut_subcommands(with_wildcards)
 }
 
 /// Whether a path stands for standard input or output.
@@ -106,12 +135,13 @@ pub struct PatternArgs {
 impl PatternArgs {
     /// Reads the lists of patterns, and joins them with those on the command line.
     pub fn resolve(&self) -> Result<Patterns> {
+        for pattern in self.patterns.iter().chain(&self.exclude) {
+            shell::check_pattern(pattern)?;
+        }
+
         let mut patterns = self.included()?;
         for pattern in &self.exclude {
-            // An empty pattern would leave out everything.
-            if !pattern.is_empty() {
-                patterns = patterns.excluding(pattern.as_encoded_bytes());
-            }
+            patterns = patterns.excluding(pattern.as_encoded_bytes());
         }
         Ok(patterns)
     }

@@ -10,7 +10,7 @@ use super::extract::{self, Target};
 use super::open::Opener;
 use super::output::{self, Ending};
 use super::session::Session;
-use super::{cat, debug, help, ls};
+use super::{cat, debug, help, ls, shell};
 use crate::archive::Archive;
 use crate::ops::extract::ExtractOptions;
 use crate::ops::grep::whole_text_regex;
@@ -76,6 +76,10 @@ impl Args {
 
     /// The source that a flag names, or else the one word that stands alone.
     fn source(&self) -> Result<Option<PathBuf>> {
+        for word in &self.stray {
+            shell::check_path(word.as_ref())?;
+        }
+
         let flags = [&self.wows_dir, &self.input_dir, &self.input];
         let named = flags.into_iter().flatten().next();
         match (named, self.stray.as_slice()) {
@@ -116,6 +120,15 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let Some(source) = source else {
         bail!("no source: name one with -W DIR, -I DIR or -i FILE");
     };
+
+    if let Some(path) = &args.extract {
+        // An unset variable in a script should not unpack the whole game.
+        ensure!(
+            !path.is_empty(),
+            "the path after -e is empty; / is everything"
+        );
+        shell::check_pattern(path)?;
+    }
 
     let archive = Opener::new(session).archive(&source, &args.options)?;
     if args.reads_every_record() {

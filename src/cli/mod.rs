@@ -1,6 +1,7 @@
 //! The command line. Only this module prints, exits or uses `anyhow`.
 
 mod advice;
+mod argp;
 mod args;
 mod cat;
 mod convert;
@@ -18,12 +19,15 @@ mod pack;
 mod params;
 mod passphrase;
 mod session;
+mod shell;
 mod verify;
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use session::{Session, Status};
 
 const EXAMPLES: &str = "\
@@ -82,7 +86,7 @@ enum Command {
 
 /// The whole of the binary. It lives in the library, so that nothing else has to be public for it.
 pub fn run() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = parse(std::env::args_os().skip(1).collect()).unwrap_or_else(|error| error.exit());
     #[cfg(feature = "oodle")]
     hide_decoder_panics();
 
@@ -90,6 +94,31 @@ pub fn run() -> ExitCode {
     let session = Session::new(cli.threads, cli.quiet, if_missing);
     let outcome = dispatch(cli, &session);
     session.finish(outcome)
+}
+
+fn parse(typed: Vec<OsString>) -> clap::error::Result<Cli> {
+    let mut command = Cli::command().no_binary_name(true);
+    if cfg!(windows) {
+        command = args::with_wildcards(command);
+    }
+
+    let rewritten = argp::rewrite(&typed, &command);
+    let error = match command.try_get_matches_from_mut(rewritten.as_ref().unwrap_or(&typed)) {
+        Ok(matches) => return Cli::from_arg_matches(&matches),
+        Err(error) => error,
+    };
+
+    // Whatever clap misses then is only a consequence.
+    if error.use_stderr()
+        && let Some(argument) = typed.iter().find(|typed| shell::has_swallowed_more(typed))
+    {
+        let cause = shell::swallowing(argument);
+        return Err(match error.kind() {
+            ErrorKind::ValueValidation => command.error(error.kind(), cause),
+            kind => clap::Error::raw(kind, format!("{cause}\n\n{error}")),
+        });
+    }
+    Err(error)
 }
 
 /// Where status 1 means "no match" or "different", something that is not there is an error.

@@ -72,3 +72,32 @@ fn a_misspelt_command_is_named() {
 
     ran.says("extrct is not a command");
 }
+
+#[test]
+fn a_quote_that_swallowed_the_next_arguments_is_named() {
+    let scratch = Scratch::with("demo");
+
+    for line in [
+        r#"extract 'C:\World of Warships" -O out'"#,
+        r#"ls 'C:\World of Warships" gui'"#,
+        r#"extract demo -O 'my files" --flatten'"#,
+        r#"extract demo -O out --exclude 'gui" --dry-run'"#,
+        r#"extract demo 'gui" -O my' files"#,
+        r#"-W 'demo" -p'"#,
+        r#"'demo" -p'"#,
+    ] {
+        let ran = scratch.run(line, 2);
+
+        ran.says_once("a backslash before a closing quote");
+    }
+}
+
+#[test]
+#[cfg_attr(not(windows), ignore = "other systems' shells expand wildcards")]
+fn wildcards_are_expanded_in_a_source_but_not_in_a_pattern() {
+    let scratch = Scratch::with("demo");
+    scratch.write("hull.xml", "");
+
+    scratch.ok("ls 'de*' 'hu*.xml'").prints(&["gui/hud.xml"]);
+    scratch.run("ls '*'", 2).says("only one is taken");
+}

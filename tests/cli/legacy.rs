@@ -103,3 +103,39 @@ fn debug_shows_every_record_and_each_chain_of_parents() {
     assert_contains(&text, " a.pkg\n");
     assert_contains(&text, "parents x <- content <- /\n");
 }
+
+#[test]
+fn an_empty_path_extracts_nothing() {
+    let scratch = install();
+
+    scratch.run("-W game -e '' -O out", 2).says("is empty");
+
+    assert!(!scratch.exists("out"));
+}
+
+#[test]
+fn flags_take_the_forms_of_argp() {
+    let scratch = install();
+
+    for line in [
+        "-W game -s '-?two.*'",
+        "--w game --se=two.*",
+        "-Wgame -qstwo.*",
+        "-W absent -s one -W game --search two.* -j 1",
+    ] {
+        let ran = scratch.ok(line);
+
+        ran.prints(&["Found 1 matching files:", "one/two.xml"]);
+    }
+    assert_contains(&scratch.ok("-W game --p -p").stdout, "/one/two.xml");
+    assert_contains(&scratch.ok("-?").stdout, "--wows-dir");
+    assert_contains(&scratch.ok("--usage").stdout, "--wows-dir");
+}
+
+#[test]
+fn a_flag_is_not_cut_short_where_that_is_ambiguous_or_after_a_command() {
+    let scratch = install();
+
+    scratch.run("--in game -p", 2);
+    scratch.run("ls game --js", 2);
+}
