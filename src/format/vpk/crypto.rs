@@ -1,12 +1,11 @@
 //! 42PK's keys and what is done with them. Every secret here is wiped when dropped.
 
-use std::fmt;
-
 use aes_gcm::{AeadInOut, Aes256Gcm, KeyInit};
 use hmac::{Hmac, Mac};
 use sha2::{Sha256, Sha512};
 use zeroize::Zeroizing;
 
+use super::passphrase::{Oddity, Passphrase};
 use super::{Header, TRAILER_SIZE};
 use crate::error::{Result, error, require};
 
@@ -19,25 +18,6 @@ pub const NONCE_SIZE: usize = 12;
 pub const TAG_SIZE: usize = 16;
 const NO_ASSOCIATED_DATA: &[u8] = &[];
 
-#[derive(Clone)]
-pub struct Passphrase(Zeroizing<String>);
-
-impl Passphrase {
-    pub fn new(text: String) -> Self {
-        Self(Zeroizing::new(text))
-    }
-
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-}
-
-impl fmt::Debug for Passphrase {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("Passphrase(..)")
-    }
-}
-
 /// The nonce and tag of one AES-GCM message.
 #[derive(Debug, Clone, Copy)]
 pub struct Seal {
@@ -48,6 +28,8 @@ pub struct Seal {
 pub struct Keys {
     cipher: Aes256Gcm,
     signing_key: Zeroizing<[u8; KEY_SIZE]>,
+    /// Of the passphrase, to explain why it may be the wrong one.
+    pub(super) oddity: Option<Oddity>,
 }
 
 impl Keys {
@@ -63,12 +45,16 @@ impl Keys {
         };
         let password = Zeroizing::new([PASSWORD_PREFIX, passphrase.as_str().as_bytes()].concat());
 
-        let mut keys = Zeroizing::new([[0; KEY_SIZE]; 2]);
-        pbkdf2::pbkdf2_hmac::<Sha512>(&password, &header.salt, rounds, keys.as_flattened_mut());
+        #[cfg(not(fuzzing))]
+        let keys = stretch(&password, &header.salt, rounds);
+        #[cfg(fuzzing)]
+        let keys = stretch_once(&password, &header.salt, rounds);
+
         let [cipher_key, signing_key] = &*keys;
         Ok(Self {
             cipher: Aes256Gcm::new(cipher_key.into()),
             signing_key: Zeroizing::new(*signing_key),
+            oddity: passphrase.oddity(),
         })
     }
 
@@ -111,6 +97,31 @@ impl Keys {
         let hmac = Hmac::new_from_slice(self.signing_key.as_slice());
         Signer(hmac.expect("HMAC takes a key of any length"))
     }
+}
+
+/// The cipher's key, and then the signing key.
+type KeyBytes = Zeroizing<[[u8; KEY_SIZE]; 2]>;
+
+fn stretch(password: &[u8], salt: &[u8], rounds: u32) -> KeyBytes {
+    let mut keys = KeyBytes::default();
+    pbkdf2::pbkdf2_hmac::<Sha512>(password, salt, rounds, keys.as_flattened_mut());
+    keys
+}
+
+/// Remembers every result, since a fuzzer would otherwise spend all its time on the same few.
+#[cfg(fuzzing)]
+fn stretch_once(password: &[u8], salt: &[u8], rounds: u32) -> KeyBytes {
+    use std::collections::BTreeMap;
+    use std::sync::Mutex;
+
+    static KNOWN: Mutex<BTreeMap<Vec<u8>, KeyBytes>> = Mutex::new(BTreeMap::new());
+
+    let question = [&rounds.to_le_bytes()[..], salt, password].concat();
+    let mut known = KNOWN.lock().expect("a panic ends the fuzzer");
+    let keys = known
+        .entry(question)
+        .or_insert_with(|| stretch(password, salt, rounds));
+    keys.clone()
 }
 
 /// Computes the trailer.

@@ -3,10 +3,12 @@
 mod crypto;
 mod header;
 mod names;
+mod passphrase;
 pub mod table;
 
-pub use crypto::{Keys, Passphrase, Seal, Signer, random};
+pub use crypto::{Keys, Seal, Signer, random};
 pub use header::Header;
+pub use passphrase::Passphrase;
 
 pub const MAGIC: &[u8; 4] = b"42PK";
 pub const TRAILER_SIZE: usize = 32;

@@ -195,7 +195,11 @@ pub fn decrypt(mut stored: Vec<u8>, keys: &Keys) -> Result<Vec<u8>> {
         "damaged: the passphrase is right, but the table fails authentication"
     );
     let wrong = error!(WrongPassphrase, "wrong passphrase");
-    Err(wrong.with_hint("case and spaces count; nothing is trimmed"))
+    let mut hint = String::from("case and spaces count; nothing is trimmed");
+    if let Some(oddity) = keys.oddity {
+        hint += &format!(", and this passphrase {oddity}");
+    }
+    Err(wrong.with_hint(hint))
 }
 
 /// Looks for what every encrypted record has: a nonce's length, a nonce, and a tag's length.
