@@ -108,6 +108,9 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     pack::check(&args.output, &options, args.encryption())
         .map_err(|objection| objection.worded(flag_name).at(&args.output))?;
     options.passphrase = choose_passphrase(&args, session)?;
+    if let Some(argument) = &args.passphrase_file {
+        options.passphrase_file = passphrase::file_on_disk(argument);
+    }
 
     session.clean_up_on_interrupt();
     options.on_progress = session.progress();

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{IsTerminal, Read, stderr, stdin};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use zeroize::Zeroizing;
@@ -24,6 +24,16 @@ pub fn given(file: Option<&Path>) -> Result<Option<Passphrase>> {
     Ok(Some(passphrase))
 }
 
+/// The regular file, if any, that [`given`] reads for this argument.
+pub fn file_on_disk(argument: &Path) -> Option<PathBuf> {
+    let path = if cfg!(unix) && args::is_dash(argument) {
+        Path::new("/dev/stdin")
+    } else {
+        argument
+    };
+    path.is_file().then(|| path.to_owned())
+}
+
 fn from_environment() -> Result<Option<Passphrase>> {
     let value = std::env::var_os(VARIABLE).unwrap_or_default();
     if value.is_empty() {
@@ -39,7 +49,10 @@ fn from_file(path: &Path) -> Result<Passphrase> {
     let saved = read_secret(path)?;
     let decoded = Zeroizing::new(text::decode(&saved));
     let Ok(text) = str::from_utf8(&decoded) else {
-        bail!("{}: neither UTF-8 nor UTF-16", path.display());
+        bail!(
+            "{}: neither UTF-8 nor UTF-16, but a Windows code page or a mix of encodings; save it as UTF-8",
+            path.display()
+        );
     };
 
     let text = without_line_ending(text);

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use super::header::{self, BODY_AT, CHECKSUM_AT, MAX_INDEX_SIZE};
 use super::layout::{CURRENT_POINTER_BITS, CURRENT_VERSION, FILE_WIDTH, NAME_WIDTH, VOLUME_WIDTH};
-use super::{CODEC_DEFLATE, CODEC_STORED, MAGIC, ROOT_ID, TRAILER_SIZE, path_id};
+use super::{
+    CODEC_DEFLATE, CODEC_STORED, Header, Index, Links, MAGIC, ROOT_ID, TRAILER_SIZE, path_id,
+};
 use crate::error::{Result, require};
 use crate::name;
 use crate::text::Escaped;
@@ -34,6 +36,32 @@ impl Packed<'_> {
         out.u32(self.crc32);
         out.u64(self.size);
         out.bytes
+    }
+}
+
+/// Fails unless an index of these paths can be written and then read.
+///
+/// The reader itself judges a draft, so none of its limits is repeated here.
+pub fn check_readable<'a>(paths: impl Iterator<Item = &'a [u8]>, volume: &[u8]) -> Result<()> {
+    let empty_file = |path| Packed {
+        path,
+        offset: 0,
+        deflated: false,
+        packed_size: 0,
+        crc32: 0,
+        size: 0,
+    };
+    let files: Vec<_> = paths.map(empty_file).collect();
+    let draft = index(&files, volume)?;
+    read_back(&draft).map_err(|error| error.during("the index could not be read again"))
+}
+
+fn read_back(bytes: &[u8]) -> Result<()> {
+    let header = &Header::parse(bytes)?;
+    let links = Links::of(Index { bytes, header })?;
+    match links.findings.errors.into_iter().next() {
+        Some(error) => Err(error),
+        None => Ok(()),
     }
 }
 
@@ -82,7 +110,14 @@ fn paths_by_id<'a>(files: &[Packed<'a>]) -> Result<Paths<'a>> {
     let mut paths = Paths::new();
     for file in files {
         for path in name::ancestors(file.path).chain([file.path]) {
-            let first = *paths.entry(path_id(path)).or_insert(path);
+            let id = path_id(path);
+            require!(
+                id != ROOT_ID,
+                Collision,
+                "{} has the id of the top folder; rename it",
+                Escaped(path)
+            );
+            let first = *paths.entry(id).or_insert(path);
             require!(
                 first == path,
                 Collision,

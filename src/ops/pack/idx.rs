@@ -1,6 +1,5 @@
 //! Writes an `.idx` and its `.pkg`.
 
-use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::mem;
@@ -10,48 +9,37 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
 
+use super::WRITE_BUFFER_SIZE;
 use super::inputs::{self, Gathered, Input};
+use super::memory::{self, CONTENT_BUDGET};
 use super::options::PackOptions;
-use super::{BUDGET, WRITE_BUFFER_SIZE, memory_to_pack};
+use super::pair::Pair;
 use crate::error::{At, Result, error};
 use crate::format::isfp::write::{self, LEVEL, Packed};
-use crate::name;
 use crate::ops::Report;
-use crate::parallel::Threads;
-use crate::sink::{self, Staged};
+use crate::sink::Staged;
 
 /// A larger file is deflated in pieces that join into one stream, so it too uses every core and
 /// little memory. The size is fixed, because the output must not depend on the machine.
 const PIECE_SIZE: u64 = 8 << 20;
+/// A bound on the memory of one DEFLATE encoder.
+const ENCODER_SIZE: u64 = 1 << 20;
+/// A stream takes at most nine bits for a byte, and less than this for its frame.
+const MAX_FRAME_SIZE: usize = 64;
 
 pub fn pack(folder: &Path, index_path: &Path, options: &PackOptions) -> Result<Report> {
-    let volume_name = volume_name(index_path)?;
-    let volume_path = match &options.packages {
-        Some(packages) => packages.join(&volume_name),
-        None => sink::parent_of(index_path).join(&volume_name),
-    };
-    let Gathered { inputs, report } = inputs::gather(folder, &[index_path, &volume_path])?;
+    let pair = Pair::new(index_path, options.packages.as_deref())?;
+    let Gathered { inputs, mut report } = inputs::gather(folder, &pair.paths())?;
+    let paths = inputs.iter().map(|input| input.path.as_slice());
+    write::check_readable(paths, pair.volume_name()).at(index_path)?;
 
-    let mut index = Staged::at(index_path)?;
-    let volume = Staged::at(&volume_path)?;
-    let files = write_volume(&inputs, &volume.file, &volume_path, options)?;
+    let index = Staged::at(index_path)?;
+    let volume = Staged::at(&pair.volume)?;
+    let files = write_volume(&inputs, &volume.file, &pair.volume, options)?;
 
-    let index_bytes = write::index(&files, volume_name.as_encoded_bytes()).at(index_path)?;
-    index.file.write_all(&index_bytes).at(index_path)?;
-    index.file.sync_all().at(index_path)?;
-
-    // The index comes last: it is what makes the pair visible to a reader.
-    volume.commit().at(&volume_path)?;
-    index.commit().at(index_path)?;
+    pair.commit(index, volume, &files)?;
+    report.warnings.extend(pair.rival_volume());
     Ok(report)
-}
-
-/// The game's name for an index's first volume.
-fn volume_name(index_path: &Path) -> Result<OsString> {
-    let mut volume_name = index_path.file_stem().unwrap_or_default().to_owned();
-    volume_name.push("_0001.pkg");
-    name::check(volume_name.as_encoded_bytes()).at(index_path)?;
-    Ok(volume_name)
 }
 
 fn write_volume<'a>(
@@ -65,9 +53,9 @@ fn write_volume<'a>(
     let progress = options.on_progress.start(sizes);
 
     let mut volume = Volume::new(file, path);
-    Threads::new(options.threads)
-        .in_order(&pieces, |piece| memory_to_pack(piece.size()))
-        .within(BUDGET)
+    memory::threads_for(ENCODER_SIZE, options.threads)
+        .in_order(&pieces, |piece| memory::to_pack(piece.size()))
+        .within(CONTENT_BUDGET)
         .run(Piece::deflate, |piece, deflated| {
             progress.advance(piece.size());
             volume.append(piece, deflated?)
@@ -117,7 +105,9 @@ impl<'a> Piece<'a> {
         let mut crc = crc32fast::Hasher::new();
         crc.update(&content);
 
-        let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(LEVEL));
+        let longest = content.len() + content.len() / 8 + MAX_FRAME_SIZE;
+        let room = memory::room_for(longest).at(&self.input.on_disk)?;
+        let mut encoder = DeflateEncoder::new(room, Compression::new(LEVEL));
         encoder.write_all(&content)?;
         let bytes = if self.is_last() {
             encoder.finish()?

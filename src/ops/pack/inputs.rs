@@ -4,18 +4,28 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::SystemTime;
 
 use walkdir::{DirEntry, WalkDir};
 
+use super::memory;
 use crate::error::{At, Error, Result, error, require};
 use crate::ops::Report;
+use crate::parallel::Budget;
 use crate::{name, sink, source};
+
+/// Reading is brief beside compressing, so these few keep many threads busy.
+const MAX_OPEN_INPUTS: u64 = 8;
+/// The limit on descriptors is the process's, so all jobs share this.
+static OPEN_INPUTS: LazyLock<Budget> = LazyLock::new(|| Budget::new(MAX_OPEN_INPUTS));
 
 pub struct Input {
     pub on_disk: PathBuf,
     /// Its path in the archive.
     pub path: Vec<u8>,
     pub size: u64,
+    modified: Option<SystemTime>,
 }
 
 pub struct Gathered {
@@ -31,16 +41,19 @@ pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<Gathered> {
     if !real_folder.is_dir() {
         return Err(error!(InvalidInput, "not a folder").at(folder));
     }
-    let outputs: Vec<_> = outputs
-        .iter()
-        .filter_map(|output| as_walked(output, folder, &real_folder))
-        .collect();
+    let mut own_files = Vec::new();
+    for output in outputs {
+        if let Some(walked) = as_walked(output, folder, &real_folder) {
+            check_is_no_input(output, &walked)?;
+            own_files.push(walked);
+        }
+    }
 
     let mut inputs = Vec::new();
     let mut report = Report::default();
     for found in WalkDir::new(folder).min_depth(1).sort_by_file_name() {
         let found = found.map_err(source::walk_error)?;
-        if found.file_type().is_dir() || is_our_own(&found, &outputs) {
+        if found.file_type().is_dir() || is_our_own(&found, &own_files) {
             continue;
         }
         if !found.file_type().is_file() {
@@ -70,6 +83,17 @@ fn as_walked(output: &Path, folder: &Path, real_folder: &Path) -> Option<PathBuf
     Some(folder.join(relative))
 }
 
+/// An output may be a link into the folder. What it leads to is an earlier output only if it is
+/// named like one.
+fn check_is_no_input(output: &Path, walked: &Path) -> Result<()> {
+    let extension = output.extension().unwrap_or_default().to_string_lossy();
+    if walked.is_file() && !source::has_extension(walked, &extension) {
+        let input = walked.display();
+        return Err(error!(Collision, "it would replace the input {input}").at(output));
+    }
+    Ok(())
+}
+
 /// Whether this is an output of the job, or one of depack's temporary files.
 fn is_our_own(found: &DirEntry, outputs: &[PathBuf]) -> bool {
     let file_name = found.file_name().as_encoded_bytes();
@@ -87,7 +111,12 @@ fn skipped(found: &DirEntry) -> Error {
 }
 
 /// What is packed must unpack under the same name.
-fn check_name(path: &[u8]) -> Result<()> {
+pub fn check_name(path: &[u8]) -> Result<()> {
+    require!(
+        name::storable(path) == path,
+        UnsafeName,
+        "its name is not valid Unicode"
+    );
     require!(
         !path.contains(&b'\\'),
         UnsafeName,
@@ -104,26 +133,26 @@ impl Input {
         let path = name::from_relative(relative);
         check_name(&path).at(found.path())?;
 
-        let metadata = found.metadata().map_err(source::walk_error)?;
+        // On Windows, what a folder's listing says of a file may be out of date.
+        let metadata = found.path().symlink_metadata().at(found.path())?;
         Ok(Self {
             on_disk: found.into_path(),
             path,
             size: metadata.len(),
+            modified: metadata.modified().ok(),
         })
     }
 
-    /// Reads part of the file, and fails if its size is no longer the one that was planned with.
+    /// Reads part of the file, and fails if that would not fit the plan or the other parts.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
+        let _descriptor = OPEN_INPUTS.take(1);
         let file = File::open(&self.on_disk).at(&self.on_disk)?;
         self.read_from(file, range).at(&self.on_disk)
     }
 
     fn read_from(&self, mut file: File, range: Range<u64>) -> Result<Vec<u8>> {
         let wanted = range.end - range.start;
-        let mut content = Vec::new();
-        content
-            .try_reserve_exact(wanted as usize)
-            .map_err(|_| error!(Limit, "not enough memory for it"))?;
+        let mut content = memory::room_for(wanted as usize)?;
 
         file.seek(SeekFrom::Start(range.start))?;
         file.by_ref().take(wanted).read_to_end(&mut content)?;
@@ -135,6 +164,54 @@ impl Input {
             Io,
             "its size changed while it was being packed"
         );
+
+        // Parts from before and after a rewrite would make a file that never existed.
+        if wanted < self.size {
+            let modified = file.metadata()?.modified().ok();
+            require!(
+                modified == self.modified,
+                Io,
+                "it changed while it was being packed"
+            );
+        }
         Ok(content)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    /// Reads part of a file that had ten bytes when it was gathered, and has `later` now.
+    fn read_after_change(later: &str, range: Range<u64>) -> Result<Vec<u8>> {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a");
+        let file = File::create(&path).unwrap();
+        file.set_len(10).unwrap();
+        file.set_modified(SystemTime::UNIX_EPOCH).unwrap();
+        drop(file);
+
+        let gathered = gather(folder.path(), &[]).unwrap();
+        fs::write(&path, later).unwrap();
+        gathered.inputs[0].read(range)
+    }
+
+    #[test]
+    fn a_file_that_shrinks_or_grows_is_an_error() {
+        for later in ["short", "much too long"] {
+            let error = read_after_change(later, 0..10).unwrap_err();
+            assert!(error.message().starts_with("its size changed"), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_rewritten_file_is_read_whole_or_not_at_all() {
+        let whole = read_after_change("0123456789", 0..10);
+        let part = read_after_change("0123456789", 5..10);
+
+        assert_eq!(whole.unwrap(), b"0123456789");
+        assert!(part.unwrap_err().message().starts_with("it changed"));
     }
 }

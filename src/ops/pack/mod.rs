@@ -3,7 +3,10 @@
 mod check;
 mod idx;
 mod inputs;
+mod lock;
+mod memory;
 mod options;
+mod pair;
 mod vpk;
 
 use std::path::Path;
@@ -15,14 +18,13 @@ pub use options::PackOptions;
 use super::Report;
 use crate::error::Result;
 
-/// How much read and packed content may wait to be written, beside the largest file.
-const BUDGET: u64 = 128 << 20;
 const WRITE_BUFFER_SIZE: usize = 1 << 20;
 
 /// Packs the files under `folder`. The extension of `output`, `.vpk` or `.idx`, chooses the format.
 ///
 /// The archive appears only when it is complete: any file that cannot be packed fails the whole
-/// job. Links are skipped, and are among the report's warnings.
+/// job. Links are skipped, and are among the report's warnings. So is an encrypted archive that
+/// was replaced by a plain one, and a passphrase with characters that cannot be seen.
 ///
 /// ```
 /// use depack::{OpenOptions, PackOptions};
@@ -52,11 +54,6 @@ pub fn pack(
         OutputFormat::Vpk => vpk::pack(folder, output, options),
         OutputFormat::Idx => idx::pack(folder, output, options),
     }
-}
-
-/// What packing `size` bytes takes from the [`BUDGET`]: they and their packed form are both held.
-fn memory_to_pack(size: u64) -> u64 {
-    2 * size
 }
 
 #[cfg(test)]

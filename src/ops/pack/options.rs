@@ -14,6 +14,8 @@ pub struct PackOptions {
     pub(crate) level: Option<u32>,
     pub(crate) vpk_version: Option<u16>,
     pub(crate) passphrase: Option<Passphrase>,
+    /// The regular file that the passphrase was read from.
+    pub(crate) passphrase_file: Option<PathBuf>,
     pub(crate) mangle: bool,
     pub(crate) author: Option<String>,
     pub(crate) comment: Option<String>,
@@ -84,7 +86,7 @@ impl PackOptions {
         self
     }
 
-    /// How many threads compress.
+    /// How many threads compress. Fewer are used where their encoders would take too much memory.
     #[must_use]
     pub fn threads(mut self, count: NonZeroUsize) -> Self {
         self.threads = Some(count);

@@ -1,24 +1,27 @@
 //! Writes a `.vpk`: a header, one block for each file, the table of entries, and a trailer.
 
+mod brotli;
 mod compress;
+mod secrecy;
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
 
 pub use compress::Levels;
-use compress::compress;
+use compress::{compress, encoder_size};
 use foldhash::HashMap;
 
+use super::WRITE_BUFFER_SIZE;
 use super::inputs::{self, Gathered, Input};
+use super::memory::{self, CONTENT_BUDGET, ENCODER_BUDGET};
 use super::options::PackOptions;
-use super::{BUDGET, WRITE_BUFFER_SIZE, memory_to_pack};
 use crate::error::{At, Result, error, require};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Names};
 use crate::format::vpk::{self, ALIGNMENT, Header, Keys, MAX_FILE_SIZE, TRAILER_SIZE};
 use crate::format::{Blob, Checksum, Codec};
 use crate::ops::Report;
-use crate::parallel::Threads;
+use crate::parallel::Budget;
 use crate::sink::Staged;
 use crate::{read, text};
 
@@ -26,7 +29,8 @@ const DEFAULT_VERSION: u16 = 2;
 const SIGNING_BUFFER_SIZE: usize = 256 << 10;
 
 pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Report> {
-    let Gathered { inputs, report } = inputs::gather(folder, &[output])?;
+    secrecy::spare_passphrase_file(output, options)?;
+    let Gathered { inputs, mut report } = inputs::gather(folder, &[output])?;
     let members = admit_all(&inputs, options)?;
     let header = header(options)?;
     let keys = match &options.passphrase {
@@ -40,10 +44,15 @@ pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Repor
     let sizes = inputs.iter().map(|input| input.size);
     let progress = options.on_progress.start(sizes);
 
-    let encode = |member: &Member<'_>| Block::encode(member.input, &header, keys);
-    Threads::new(options.threads)
-        .in_order(&members, |member| memory_to_pack(member.input.size))
-        .within(BUDGET)
+    let encoders = Budget::new(ENCODER_BUDGET);
+    let encode = |member: &Member<'_>| {
+        let input = member.input;
+        let _share = encoders.take(encoder_size(input.size, header.codec, header.level));
+        Block::encode(input, &header, keys).at(&input.on_disk)
+    };
+    memory::threads_for(usual_encoder_size(&inputs, &header), options.threads)
+        .in_order(&members, |member| memory::to_pack(member.input.size))
+        .within(CONTENT_BUDGET)
         .run(encode, |member, block| {
             writer.append(&member.names, block?).at(output)?;
             progress.advance(member.input.size);
@@ -51,8 +60,22 @@ pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Repor
         })?;
 
     writer.finish(header, keys).at(output)?;
+    let warnings = secrecy::warnings(&inputs, output, options);
     staged.commit().at(output)?;
+    report.warnings.extend(warnings);
     Ok(report)
+}
+
+/// The mean over all bytes, so that a few large files do not take threads from many small ones.
+fn usual_encoder_size(inputs: &[Input], header: &Header) -> u64 {
+    let mut bytes = 0;
+    let mut weighted_sum = 0;
+    for input in inputs {
+        let encoder = encoder_size(input.size, header.codec, header.level);
+        bytes += u128::from(input.size);
+        weighted_sum += u128::from(input.size) * u128::from(encoder);
+    }
+    (weighted_sum / bytes.max(1)) as u64
 }
 
 /// The codec that the options ask for.
@@ -134,7 +157,7 @@ impl Block {
         let checksum = Checksum::Blake3(blake3::hash(&bytes).into());
 
         let mut codec = Codec::Stored;
-        if let Some(smaller) = compress(&bytes, header.codec, header.level) {
+        if let Some(smaller) = compress(&bytes, header.codec, header.level)? {
             codec = header.codec;
             bytes = smaller;
         }

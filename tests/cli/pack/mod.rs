@@ -1,5 +1,9 @@
 //! Packing a folder.
 
+mod limits;
+mod pair;
+mod secrecy;
+
 use std::fs::File;
 
 use crate::support::index::{id, seal};

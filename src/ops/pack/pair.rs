@@ -1,0 +1,198 @@
+//! Puts an `.idx` and its `.pkg` in place, so that at every moment they belong together.
+//!
+//! No system renames two files at once. An earlier pair is therefore replaced in steps, under a
+//! lock, and each step leaves a whole archive:
+//!
+//! | Step | The archive is then |
+//! |---|---|
+//! | 1. The new volume also gets an interim name | The old one |
+//! | 2. The index is replaced by one that names the interim volume | The new one |
+//! | 3. The old volume, which nothing names now, is replaced | The new one |
+//! | 4. The index is replaced by the final one | The new one |
+//! | 5. The interim volume is removed | The new one |
+
+use std::fs::{self, File};
+use std::io::{self, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use memchr::memmem;
+use same_file::is_same_file;
+
+use super::inputs;
+use super::lock::Lock;
+use crate::error::{At, Error, Result, error};
+use crate::format::isfp::path_id;
+use crate::format::isfp::write::{self, Packed};
+use crate::sink::{self, Staged};
+use crate::source::Contents;
+use crate::text;
+
+/// The paths that packing to one index involves.
+pub struct Pair {
+    index: PathBuf,
+    pub volume: PathBuf,
+    /// There are two, because a run that was cut short may have left the index naming one.
+    interim_volumes: [PathBuf; 2],
+    lock: PathBuf,
+}
+
+impl Pair {
+    pub fn new(index: &Path, packages: Option<&Path>) -> Result<Self> {
+        // This is the game's name for an index's first volume.
+        let mut volume_name = index.file_stem().unwrap_or_default().to_owned();
+        volume_name.push("_0001.pkg");
+        inputs::check_name(volume_name.as_encoded_bytes()).at(index)?;
+
+        let volume_folder = match packages {
+            Some(packages) => packages.to_owned(),
+            None => sink::parent_of(index),
+        };
+        let id = path_id(volume_name.as_encoded_bytes());
+        let interim = |slot| volume_folder.join(format!("depack-{id:016x}-{slot}.pkg"));
+        Ok(Self {
+            index: index.to_owned(),
+            volume: volume_folder.join(&volume_name),
+            interim_volumes: [interim(1), interim(2)],
+            lock: lock_path(index),
+        })
+    }
+
+    pub fn paths(&self) -> [&Path; 5] {
+        let [first, second] = &self.interim_volumes;
+        [&self.index, &self.volume, first, second, &self.lock]
+    }
+
+    pub fn volume_name(&self) -> &[u8] {
+        name_of(&self.volume)
+    }
+
+    /// `index` is still empty, and `volume` holds `files`.
+    pub fn commit(&self, index: Staged, volume: Staged, files: &[Packed<'_>]) -> Result<()> {
+        self.fill_index(&index, files, &self.volume)?;
+
+        let _lock = Lock::wait_for(&self.lock).at(&self.lock)?;
+        if self.index.exists() {
+            self.replace(index, volume, files)?;
+        } else {
+            // The index comes last: it is what makes the pair visible to a reader.
+            commit_in_order(volume, &self.volume)?;
+            commit_in_order(index, &self.index)?;
+        }
+
+        for interim in &self.interim_volumes {
+            _ = fs::remove_file(interim);
+        }
+        Ok(())
+    }
+
+    fn replace(&self, index: Staged, volume: Staged, files: &[Packed<'_>]) -> Result<()> {
+        let interim = self.unused_interim_volume()?;
+        let interim_index = Staged::at(&self.index)?;
+        self.fill_index(&interim_index, files, interim)?;
+        let old_index = self.copy_of_index()?;
+
+        self.duplicate_volume(&volume, interim)?;
+        if let Err(failure) = commit_in_order(interim_index, &self.index) {
+            _ = fs::remove_file(interim);
+            return Err(failure);
+        }
+
+        if let Err(failure) = commit_in_order(volume, &self.volume) {
+            // The old volume is untouched, so its index can come back.
+            if commit_in_order(old_index, &self.index).is_err() {
+                return Err(left_at(interim, failure));
+            }
+            _ = fs::remove_file(interim);
+            return Err(failure);
+        }
+        commit_in_order(index, &self.index).map_err(|failure| left_at(interim, failure))
+    }
+
+    fn fill_index(&self, index: &Staged, files: &[Packed<'_>], volume: &Path) -> Result<()> {
+        let bytes = write::index(files, name_of(volume)).at(&self.index)?;
+        let mut file = &index.file;
+        file.write_all(&bytes).at(&self.index)?;
+        file.sync_all().at(&self.index)
+    }
+
+    fn unused_interim_volume(&self) -> Result<&Path> {
+        let [first, second] = &self.interim_volumes;
+        if !first.exists() {
+            return Ok(first);
+        }
+        let old_index = Contents::of(&self.index).at(&self.index)?;
+        match memmem::find(&old_index, name_of(first)) {
+            Some(_) => Ok(second),
+            None => Ok(first),
+        }
+    }
+
+    fn copy_of_index(&self) -> Result<Staged> {
+        let original = File::open(&self.index).at(&self.index)?;
+        let copy = Staged::at(&self.index)?;
+        copy_into(&copy, &original).at(&self.index)?;
+        Ok(copy)
+    }
+
+    fn duplicate_volume(&self, volume: &Staged, interim: &Path) -> Result<()> {
+        _ = fs::remove_file(interim);
+
+        let copy = Staged::at(interim)?;
+        // A private volume stays private under this name too.
+        if cfg!(unix)
+            && let Ok(old) = self.volume.metadata()
+        {
+            _ = copy.file.set_permissions(old.permissions());
+        }
+        copy_into(&copy, &volume.file).at(interim)?;
+        commit_in_order(copy, interim)
+    }
+
+    /// A warning, if readers would find another file of the volume's name before the volume.
+    pub fn rival_volume(&self) -> Option<Error> {
+        let beside_index = self.index.with_file_name(self.volume.file_name()?);
+        if !beside_index.is_file() || is_same_file(&beside_index, &self.volume).ok()? {
+            return None;
+        }
+        let volume = self.volume.display();
+        let warning = error!(
+            Collision,
+            "it does not belong to the new index, but readers find it before {volume}"
+        );
+        Some(warning.with_hint("remove it").at(&beside_index))
+    }
+}
+
+/// The same for every spelling of the index's path.
+fn lock_path(index: &Path) -> PathBuf {
+    let real_index = index.canonicalize().unwrap_or_else(|_| index.to_owned());
+    let id = path_id(&text::fold(name_of(&real_index)));
+    real_index.with_file_name(format!("depack-{id:016x}.lock"))
+}
+
+fn name_of(path: &Path) -> &[u8] {
+    path.file_name().unwrap_or_default().as_encoded_bytes()
+}
+
+fn copy_into(copy: &Staged, mut original: &File) -> io::Result<()> {
+    original.rewind()?;
+    io::copy(&mut original, &mut &copy.file)?;
+    copy.file.sync_all()
+}
+
+/// Commits a file, and keeps a later step from reaching the disk before this one.
+fn commit_in_order(staged: Staged, path: &Path) -> Result<()> {
+    staged.commit().at(path)?;
+    // Not every system can open or sync a folder.
+    if let Ok(folder) = File::open(sink::parent_of(path)) {
+        _ = folder.sync_all();
+    }
+    Ok(())
+}
+
+fn left_at(interim: &Path, failure: Error) -> Error {
+    let interim = interim.display();
+    failure.with_hint(format!(
+        "the new archive is whole, but its volume is {interim} until you pack again"
+    ))
+}
