@@ -3,7 +3,6 @@
 //! BC3 always mixes four colours, but `dds` 0.2 decodes it like BC1, where end points in rising
 //! order mean three colours and black.
 
-use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use dds::Format;
@@ -15,20 +14,15 @@ const END_POINT_SIZE: usize = 2;
 /// Turning a selector's low bit picks the same colour from the other end.
 const LOW_BIT_OF_EACH_SELECTOR: u8 = 0b0101_0101;
 
-/// Rewrites BC3 blocks to the same colours in falling order, and leaves other formats alone.
-pub fn in_four_colour_order(data: &[u8], format: Format) -> Cow<'_, [u8]> {
-    if !is_bc3(format) {
-        return Cow::Borrowed(data);
-    }
-    let mut data = data.to_vec();
+/// Rewrites BC3 blocks to the same colours in falling order.
+pub fn put_in_four_colour_order(data: &mut [u8]) {
     let (blocks, _) = data.as_chunks_mut();
     for block in blocks {
         reorder(block);
     }
-    Cow::Owned(data)
 }
 
-fn is_bc3(format: Format) -> bool {
+pub fn is_bc3(format: Format) -> bool {
     matches!(
         format,
         Format::BC3_UNORM

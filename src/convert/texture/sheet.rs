@@ -1,0 +1,160 @@
+//! Lays a texture's faces or layers out as one picture, and encodes that as a PNG.
+
+use std::io::Write;
+
+use dds::{Channels, Size};
+
+use super::header::Shape;
+use super::memory::{Collector, resize};
+use super::strips::{Strip, StripDecoder};
+use crate::error::{Error, Result, error, require};
+
+const MAX_PIXELS: u64 = 1 << 28;
+/// Bounds the rows that the decoder and the encoder hold. Direct3D stops at 16,384.
+const MAX_WIDTH: u32 = 1 << 20;
+const MAX_PIXEL_SIZE: u64 = 4;
+const PNG_CHUNK_SIZE: usize = 1 << 16;
+/// The strips and the encoder's buffers, for a texture of any ordinary width.
+const WORKING_MEMORY: u64 = 2 << 20;
+
+/// A cube unfolded. Faces are numbered as they are stored: +X, -X, +Y, -Y, +Z, -Z.
+const CROSS: [[Option<u32>; 4]; 3] = [
+    [None, Some(2), None, None],
+    [Some(1), Some(4), Some(0), Some(5)],
+    [None, Some(3), None, None],
+];
+
+/// A grid whose cells each have the size of a face.
+pub struct Sheet {
+    face: Size,
+    shape: Shape,
+    columns: usize,
+    rows: u64,
+}
+
+impl Sheet {
+    pub fn new(face: Size, shape: Shape) -> Self {
+        let mut sheet = Self {
+            face,
+            shape,
+            columns: 1,
+            rows: shape.pictures(),
+        };
+        if let Shape::Cube { .. } = shape {
+            sheet.columns = CROSS[0].len();
+            sheet.rows = CROSS.len() as u64;
+        }
+        sheet
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let pixels = self.pixels();
+        let width = self.face.width;
+        require!(pixels > 0, Malformed, "the texture has no pixels");
+        require!(
+            pixels <= MAX_PIXELS,
+            Limit,
+            "{pixels} pixels are over the limit of {MAX_PIXELS}"
+        );
+        require!(
+            width <= MAX_WIDTH,
+            Limit,
+            "a width of {width} is over the limit of {MAX_WIDTH}"
+        );
+        Ok(())
+    }
+
+    pub fn memory_needed(&self) -> u64 {
+        self.pixels().min(MAX_PIXELS) * MAX_PIXEL_SIZE + WORKING_MEMORY
+    }
+
+    /// [`check`](Self::check) must have passed, so that the sides cannot overflow.
+    pub fn to_png(&self, decoder: &mut StripDecoder<'_>) -> Result<Vec<u8>> {
+        let width = self.face.width * self.columns as u32;
+        let height = self.face.height * self.rows as u32;
+        let mut png = Collector::default();
+        let mut encoder = png::Encoder::new(&mut png, width, height);
+        encoder.set_compression(png::Compression::Fast);
+        encoder.set_color(match decoder.channels() {
+            Channels::Grayscale => png::ColorType::Grayscale,
+            Channels::Rgb => png::ColorType::Rgb,
+            Channels::Alpha | Channels::Rgba => png::ColorType::Rgba,
+        });
+
+        let mut writer = encoder.write_header().map_err(no_png)?;
+        let mut stream = writer
+            .stream_writer_with_size(PNG_CHUNK_SIZE)
+            .map_err(no_png)?;
+        self.write_pixels(decoder, &mut stream)?;
+        stream.finish().map_err(no_png)?;
+        writer.finish().map_err(no_png)?;
+        png.finish()
+    }
+
+    fn pixels(&self) -> u64 {
+        self.face
+            .pixels()
+            .saturating_mul(self.columns as u64 * self.rows)
+    }
+
+    fn write_pixels(&self, decoder: &mut StripDecoder<'_>, out: &mut impl Write) -> Result<()> {
+        let line_length = self.face.width as usize * usize::from(decoder.channels().count());
+        let strip_height = decoder.strip_height();
+        let mut strips = Vec::new();
+
+        for row in 0..self.rows {
+            for top in (0..self.face.height).step_by(strip_height as usize) {
+                let height = strip_height.min(self.face.height - top);
+                let strip_length = line_length * height as usize;
+                resize(&mut strips, strip_length * self.columns)?;
+
+                for (column, decoded) in strips.chunks_exact_mut(strip_length).enumerate() {
+                    match self.picture_at(row, column) {
+                        Some(picture) => decoder.decode(
+                            Strip {
+                                picture,
+                                top,
+                                height,
+                            },
+                            decoded,
+                        )?,
+                        None => decoded.fill(0),
+                    }
+                }
+                write_side_by_side(&strips, strip_length, line_length, out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Which of the stored pictures a cell shows.
+    fn picture_at(&self, row: u64, column: usize) -> Option<u64> {
+        let Shape::Cube { faces } = self.shape else {
+            return Some(row);
+        };
+        let bit = 1 << CROSS[row as usize][column]?;
+        if faces & bit == 0 {
+            return None;
+        }
+        let earlier_faces = faces & (bit - 1);
+        Some(earlier_faces.count_ones().into())
+    }
+}
+
+fn write_side_by_side(
+    strips: &[u8],
+    strip_length: usize,
+    line_length: usize,
+    out: &mut impl Write,
+) -> Result<()> {
+    for start in (0..strip_length).step_by(line_length) {
+        for strip in strips.chunks_exact(strip_length) {
+            out.write_all(&strip[start..][..line_length])?;
+        }
+    }
+    Ok(())
+}
+
+fn no_png(cause: png::EncodingError) -> Error {
+    error!(Limit, "it does not fit a PNG: {cause}")
+}

@@ -1,0 +1,249 @@
+//! Finds where each picture of a texture lies in the file.
+//!
+//! Counts of levels, pitches and flags are often wrong, and a wrong one shifts every later row or
+//! face. So the length of the data decides: the first reading that fills it exactly is taken.
+
+use dds::header::{DdsFlags, RawHeader};
+use dds::{PixelInfo, Size};
+
+use super::header::{self, Shape};
+use crate::error::{Error, Result, error, require};
+
+/// Some writers go on with levels of one pixel. A count above this is junk.
+const MAX_LEVELS: u32 = 255;
+/// DirectDraw's rows start at multiples of this, whatever the header says.
+const LEGACY_ALIGNMENT: u64 = 4;
+/// What the rows of a graphics card's surface may be padded to.
+const ALIGNMENTS: [u64; 9] = [4, 2, 8, 16, 32, 64, 128, 256, 512];
+
+/// One reading of a header.
+#[derive(Clone, Copy)]
+pub struct Storage {
+    pub shape: Shape,
+    face: Size,
+    pixels: PixelInfo,
+    levels: u32,
+    rows: Rows,
+}
+
+/// Only rows of whole pixels are ever padded, never those of blocks.
+#[derive(Clone, Copy, PartialEq)]
+enum Rows {
+    Packed,
+    Aligned(u64),
+    /// The pitch of the largest level, which says nothing of the others.
+    Pitch(u64),
+}
+
+impl Storage {
+    /// The largest level of every picture is within `length`.
+    pub fn find(
+        header: &RawHeader,
+        pixels: PixelInfo,
+        length: usize,
+        warnings: &mut Vec<Error>,
+    ) -> Result<Self> {
+        let length = length as u64;
+        let claimed = Self::claimed(header, pixels);
+        let Some(exact) = claimed.exact_reading(header, length) else {
+            return claimed.nearest_reading(header, length, warnings);
+        };
+
+        let has_other_levels = exact.levels != claimed.levels && exact.depends_on_levels();
+        let has_other_rows =
+            exact.rows != Rows::Packed && exact.rows != claimed.stated_rows(header);
+        if exact.shape != claimed.shape || has_other_levels || has_other_rows {
+            warnings.push(error!(
+                Malformed,
+                "its header does not agree with its length, so the layout was taken from the length"
+            ));
+        }
+        Ok(exact)
+    }
+
+    pub fn fills_exactly(header: &RawHeader, pixels: PixelInfo, length: usize) -> bool {
+        let claimed = Self::claimed(header, pixels);
+        claimed.exact_reading(header, length as u64).is_some()
+    }
+
+    /// Where the largest level of a layer, face or slice starts.
+    pub fn offset_of(&self, picture: u64) -> u64 {
+        let step = match self.shape {
+            Shape::Volume { .. } => self.level_length(0),
+            _ => self.chain_length(1),
+        };
+        step.saturating_mul(picture)
+    }
+
+    /// The distance between the rows of the largest level, if they are padded.
+    pub fn padded_pitch(&self) -> Option<u64> {
+        self.pitch(0).filter(|_| self.rows != Rows::Packed)
+    }
+
+    fn claimed(header: &RawHeader, pixels: PixelInfo) -> Self {
+        let mut storage = Self {
+            shape: header::shapes(header)[0],
+            face: header::face_size(header),
+            pixels,
+            levels: header.mipmap_count.max(1),
+            rows: Rows::Packed,
+        };
+        if storage.levels > MAX_LEVELS {
+            storage.levels = storage.full_chain();
+        }
+        storage
+    }
+
+    /// The readings that stay closest to the header are tried first.
+    fn exact_reading(self, header: &RawHeader, length: u64) -> Option<Self> {
+        let shapes = header::shapes(header);
+        let stated = [Rows::Packed, self.stated_rows(header)];
+        let legacy = [Rows::Aligned(LEGACY_ALIGNMENT)];
+        let any_levels: Vec<_> =
+            (1..=self.full_chain().max(header.depth.max(1).ilog2() + 1)).collect();
+
+        for paddings in [&stated[..], &legacy] {
+            for counts in [&[self.levels][..], &any_levels] {
+                let found = self.first_to_fill(length, &shapes, counts, paddings);
+                if found.is_some() {
+                    return found;
+                }
+            }
+        }
+        None
+    }
+
+    fn first_to_fill(
+        self,
+        length: u64,
+        shapes: &[Shape],
+        counts: &[u32],
+        paddings: &[Rows],
+    ) -> Option<Self> {
+        for &shape in shapes {
+            for &levels in counts {
+                for &rows in paddings {
+                    let reading = Self {
+                        shape,
+                        levels,
+                        rows,
+                        ..self
+                    };
+                    if reading.length() == length {
+                        return Some(reading);
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    /// For a file with bytes to spare, or with smaller levels missing.
+    fn nearest_reading(
+        mut self,
+        header: &RawHeader,
+        length: u64,
+        warnings: &mut Vec<Error>,
+    ) -> Result<Self> {
+        if header.mipmap_count > self.full_chain() {
+            self.levels = self.full_chain();
+            while self.levels > 1 && self.length() > length {
+                self.levels -= 1;
+            }
+        }
+        let padded = Self {
+            rows: self.stated_rows(header),
+            ..self
+        };
+        if padded.length() <= length {
+            self = padded;
+        }
+
+        let last = self.offset_of(self.shape.pictures() - 1);
+        let needed = last.saturating_add(self.level_length(0));
+        require!(
+            needed <= length,
+            Malformed,
+            "cut short: its pixels need {needed} bytes, but it has {length}"
+        );
+
+        let expected = self.length();
+        let has_room_for_more = length.saturating_sub(expected) >= self.level_length(0);
+        if self.depends_on_levels() || self.rows != Rows::Packed || has_room_for_more {
+            warnings.push(error!(
+                Malformed,
+                "it has {length} bytes of pixels where {expected} were expected, so some may be misplaced or left out"
+            ));
+        }
+        Ok(self)
+    }
+
+    fn stated_rows(&self, header: &RawHeader) -> Rows {
+        let stated = u64::from(header.pitch_or_linear_size);
+        let Some(packed) = self.pitch(0) else {
+            return Rows::Packed;
+        };
+        if !header.flags.contains(DdsFlags::PITCH) || stated <= packed {
+            return Rows::Packed;
+        }
+        for alignment in ALIGNMENTS {
+            if packed.next_multiple_of(alignment) == stated {
+                return Rows::Aligned(alignment);
+            }
+        }
+        Rows::Pitch(stated)
+    }
+
+    fn depends_on_levels(&self) -> bool {
+        self.shape.pictures() > 1 && !matches!(self.shape, Shape::Volume { .. })
+    }
+
+    /// How many levels there are down to one pixel.
+    fn full_chain(&self) -> u32 {
+        self.face.width.max(self.face.height).max(1).ilog2() + 1
+    }
+
+    fn length(&self) -> u64 {
+        match self.shape {
+            Shape::Volume { depth } => self.chain_length(depth),
+            shape => self.chain_length(1).saturating_mul(shape.pictures()),
+        }
+    }
+
+    fn chain_length(&self, depth: u32) -> u64 {
+        let mut length = 0_u64;
+        for level in 0..self.levels {
+            let slices = halved(depth, level).into();
+            length = length.saturating_add(self.level_length(level).saturating_mul(slices));
+        }
+        length
+    }
+
+    fn level_length(&self, level: u32) -> u64 {
+        let width = halved(self.face.width, level);
+        let height = halved(self.face.height, level);
+        match self.pitch(level) {
+            Some(pitch) => pitch.saturating_mul(height.into()),
+            None => self
+                .pixels
+                .surface_bytes(Size::new(width, height))
+                .unwrap_or(u64::MAX),
+        }
+    }
+
+    fn pitch(&self, level: u32) -> Option<u64> {
+        let PixelInfo::Fixed { bytes_per_pixel } = self.pixels else {
+            return None;
+        };
+        let packed = u64::from(halved(self.face.width, level)) * u64::from(bytes_per_pixel);
+        Some(match self.rows {
+            Rows::Aligned(alignment) => packed.next_multiple_of(alignment),
+            Rows::Pitch(pitch) if level == 0 => pitch,
+            Rows::Packed | Rows::Pitch(_) => packed,
+        })
+    }
+}
+
+fn halved(side: u32, times: u32) -> u32 {
+    side.checked_shr(times).unwrap_or(0).max(1)
+}

@@ -1,0 +1,182 @@
+//! Decodes a few rows of a picture at a time, so that the whole is never in memory.
+
+use std::io::Cursor;
+
+use dds::{
+    Channels, ColorFormat, DecodeOptions, Format, ImageViewMut, Offset, PixelInfo, Precision, Size,
+};
+
+use super::bc3;
+use super::encoding::Encoding;
+use super::losses::Losses;
+use super::memory::resize;
+use super::storage::Storage;
+use crate::error::{Result, error};
+
+/// Small enough for a strip to stay in the processor's cache until it is compressed.
+const STRIP_PIXELS: u32 = 1 << 15;
+
+pub struct StripDecoder<'a> {
+    pub losses: Losses,
+    encoding: Encoding<'a>,
+    face: Size,
+    storage: Storage,
+    data: &'a [u8],
+    /// The stored bytes of a strip, where they need a change before decoding.
+    prepared: Vec<u8>,
+    /// A strip as floats, to compare the rounded one with.
+    exact: Vec<u8>,
+}
+
+/// Whole rows of one layer, face or slice.
+#[derive(Clone, Copy)]
+pub struct Strip {
+    pub picture: u64,
+    /// A multiple of [`StripDecoder::strip_height`].
+    pub top: u32,
+    pub height: u32,
+}
+
+impl<'a> StripDecoder<'a> {
+    pub fn new(encoding: Encoding<'a>, face: Size, storage: Storage, data: &'a [u8]) -> Self {
+        Self {
+            losses: Losses::new(),
+            encoding,
+            face,
+            storage,
+            data,
+            prepared: Vec::new(),
+            exact: Vec::new(),
+        }
+    }
+
+    pub fn channels(&self) -> Channels {
+        self.encoding.channels()
+    }
+
+    pub fn strip_height(&self) -> u32 {
+        let block_height = match self.encoding.pixel_info() {
+            PixelInfo::Fixed { .. } => 1,
+            PixelInfo::Block(block) => block.size().1,
+            PixelInfo::BiPlanar(planes) => planes.plane2_sub_sampling().1,
+        };
+        let rows = (STRIP_PIXELS / self.face.width).max(1);
+        rows.next_multiple_of(block_height.into())
+    }
+
+    /// `decoded` must have the strip's size.
+    pub fn decode(&mut self, strip: Strip, decoded: &mut [u8]) -> Result<()> {
+        let mut prepared = std::mem::take(&mut self.prepared);
+        let stored = self.stored(strip, &mut prepared)?;
+        match &self.encoding {
+            Encoding::Standard(format) => self.decode_standard(*format, strip, stored, decoded)?,
+            Encoding::Masked(masks) => masks.decode(stored, decoded, &mut self.losses),
+            Encoding::Palette { colours, has_alpha } => {
+                look_up(colours, *has_alpha, stored, decoded)
+            }
+        }
+        self.prepared = prepared;
+        Ok(())
+    }
+
+    /// The strip's bytes with no padding. For a format with two planes, those of the whole picture.
+    fn stored<'b>(&self, strip: Strip, prepared: &'b mut Vec<u8>) -> Result<&'b [u8]>
+    where
+        'a: 'b,
+    {
+        let picture = &self.data[self.storage.offset_of(strip.picture) as usize..];
+        if let PixelInfo::BiPlanar(_) = self.encoding.pixel_info() {
+            return Ok(picture);
+        }
+
+        let length = self.packed_length(strip.height);
+        if let Some(pitch) = self.storage.padded_pitch() {
+            resize(prepared, length)?;
+            let rows = picture.chunks(pitch as usize).skip(strip.top as usize);
+            for (target, row) in prepared.chunks_exact_mut(self.packed_length(1)).zip(rows) {
+                target.copy_from_slice(&row[..target.len()]);
+            }
+            return Ok(prepared);
+        }
+
+        let stored = &picture[self.packed_length(strip.top)..][..length];
+        if matches!(self.encoding, Encoding::Standard(format) if bc3::is_bc3(format)) {
+            resize(prepared, length)?;
+            prepared.copy_from_slice(stored);
+            bc3::put_in_four_colour_order(prepared);
+            return Ok(prepared);
+        }
+        Ok(stored)
+    }
+
+    /// No more than the picture's own length, which is known to be within the file.
+    fn packed_length(&self, rows: u32) -> usize {
+        let size = Size::new(self.face.width, rows);
+        self.encoding.pixel_info().surface_bytes(size).unwrap_or(0) as usize
+    }
+
+    fn decode_standard(
+        &mut self,
+        format: Format,
+        strip: Strip,
+        stored: &[u8],
+        decoded: &mut [u8],
+    ) -> Result<()> {
+        let channels = self.channels();
+        let source = Source {
+            format,
+            face: self.face,
+            strip,
+            stored,
+        };
+        source.decode(ColorFormat::new(channels, Precision::U8), decoded)?;
+        if format.precision() == Precision::U8 {
+            return Ok(());
+        }
+
+        resize(&mut self.exact, decoded.len() * size_of::<f32>())?;
+        source.decode(ColorFormat::new(channels, Precision::F32), &mut self.exact)?;
+        let (floats, _) = self.exact.as_chunks();
+        let channel_numbers = (0..usize::from(channels.count())).cycle();
+        for ((&exact, &level), channel) in floats.iter().zip(&*decoded).zip(channel_numbers) {
+            self.losses.note(channel, f32::from_ne_bytes(exact), level);
+        }
+        Ok(())
+    }
+}
+
+/// A strip as the `dds` crate needs it.
+struct Source<'a> {
+    format: Format,
+    face: Size,
+    strip: Strip,
+    stored: &'a [u8],
+}
+
+impl Source<'_> {
+    fn decode(&self, colour: ColorFormat, decoded: &mut [u8]) -> Result<()> {
+        let size = Size::new(self.face.width, self.strip.height);
+        let Some(view) = ImageViewMut::new(decoded, size, colour) else {
+            return Err(error!(Limit, "the texture is too large"));
+        };
+
+        let mut stored = Cursor::new(self.stored);
+        let options = DecodeOptions::default();
+        let outcome = if let PixelInfo::BiPlanar(_) = self.format.into() {
+            let corner = Offset::new(0, self.strip.top);
+            dds::decode_rect(&mut stored, view, corner, self.face, self.format, &options)
+        } else {
+            dds::decode(&mut stored, view, self.format, &options)
+        };
+        outcome.map_err(|cause| error!(Malformed, "damaged texture: {cause}"))
+    }
+}
+
+fn look_up(colours: &[[u8; 4]], has_alpha: bool, stored: &[u8], decoded: &mut [u8]) {
+    let sources = stored.chunks_exact(if has_alpha { 2 } else { 1 });
+    let (targets, _) = decoded.as_chunks_mut();
+    for (source, target) in sources.zip(targets) {
+        let [red, green, blue, alpha] = colours[usize::from(source[0])];
+        *target = [red, green, blue, source.get(1).copied().unwrap_or(alpha)];
+    }
+}
