@@ -140,10 +140,11 @@ fn draws_with_other_names_are_paired_when_that_is_certain() {
 }
 
 #[test]
-fn draws_are_never_paired_by_guessing() {
+fn a_guessed_pairing_is_converted_with_a_warning() {
     let scratch = Scratch::with("models/ambiguous.geometry");
 
-    let ran = scratch.run("convert ambiguous.geometry -o -", 2);
+    let ran = scratch.ok("convert ambiguous.geometry -o -");
 
-    ran.says("nothing tells them apart");
+    ran.says("were guessed");
+    assert!(ran.bytes.starts_with(b"glTF"));
 }

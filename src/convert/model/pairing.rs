@@ -3,6 +3,7 @@
 //! The ids settle nearly every pair. What they leave is paired by how well the runs fit.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
@@ -10,6 +11,7 @@ use super::geometry::{Geometry, IndexRun, VertexRun};
 use super::ids::Guesser;
 use super::vertex;
 use crate::error::{Error, Result, error};
+use crate::text::counted;
 
 /// How much better than the next one a run's normals must fit, when nothing else tells them apart.
 const CLEAR_LEAD: f32 = 0.1;
@@ -17,7 +19,7 @@ const MAX_SCORED_RUNS: usize = 64;
 const SAMPLED_INDICES: usize = 3 * 16;
 
 /// The vertex run of each index run. Every index is within that run.
-pub fn pair(geometry: &Geometry) -> Result<Vec<&VertexRun>> {
+pub fn pair<'a>(geometry: &'a Geometry, warnings: &mut Vec<Error>) -> Result<Vec<&'a VertexRun>> {
     let mut draws: Vec<_> = geometry.index_runs.iter().map(Draw::new).collect();
     let mut pool = Pool::new(&geometry.vertex_runs);
 
@@ -32,9 +34,21 @@ pub fn pair(geometry: &Geometry) -> Result<Vec<&VertexRun>> {
 
     // The largest draws have the fewest runs to choose from, so they go first.
     unpaired.sort_by_key(|draw| Reverse(draw.vertices_needed));
+    let mut guessed = Vec::new();
     for draw in unpaired {
-        let position = pool.find_by_fit(draw)?;
-        draw.partner = Some(pool.take(position));
+        let choice = pool.find_by_fit(draw)?;
+        draw.partner = Some(pool.take(choice.position));
+        if choice.is_guess {
+            guessed.push(draw.run.id);
+        }
+    }
+
+    if let Some(id) = guessed.first() {
+        let draws = counted(guessed.len(), "draw");
+        warnings.push(error!(
+            Unsupported,
+            "the vertices of {draws} were guessed: several vertex runs fit draw {id:08x}, and nothing tells them apart for sure"
+        ));
     }
     Ok(draws.iter().filter_map(|draw| draw.partner).collect())
 }
@@ -65,14 +79,6 @@ impl<'a> Draw<'a> {
         vertex::agreement(&run.vertices, sample).abs()
     }
 
-    fn ambiguous(&self) -> Error {
-        let id = self.run.id;
-        error!(
-            Unsupported,
-            "several vertex runs fit draw {id:08x}, and nothing tells them apart"
-        )
-    }
-
     fn without_partner(&self) -> Error {
         let id = self.run.id;
         let needed = self.vertices_needed;
@@ -87,7 +93,32 @@ impl<'a> Draw<'a> {
 struct Pool<'a> {
     runs: &'a [VertexRun],
     by_id: HashMap<u32, usize>,
-    is_taken: Vec<bool>,
+    /// Each free run is here twice: under its tag, and under none.
+    free: BTreeSet<Listing>,
+}
+
+/// Sorted so that the smallest runs that are large enough for a draw are found without a scan.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Listing {
+    tag: Option<u16>,
+    size: usize,
+    position: usize,
+}
+
+impl Listing {
+    fn both(run: &VertexRun, position: usize) -> [Self; 2] {
+        let size = run.vertices.len();
+        [Some(run.tag), None].map(|tag| Self {
+            tag,
+            size,
+            position,
+        })
+    }
+}
+
+struct Choice {
+    position: usize,
+    is_guess: bool,
 }
 
 struct Scored {
@@ -98,23 +129,24 @@ struct Scored {
 impl<'a> Pool<'a> {
     fn new(runs: &'a [VertexRun]) -> Self {
         let mut by_id = HashMap::default();
+        let mut free = BTreeSet::new();
         for (position, run) in runs.iter().enumerate() {
             by_id.insert(run.id, position);
+            free.extend(Listing::both(run, position));
         }
-        Self {
-            runs,
-            by_id,
-            is_taken: vec![false; runs.len()],
-        }
+        Self { runs, by_id, free }
     }
 
     fn take(&mut self, position: usize) -> &'a VertexRun {
-        self.is_taken[position] = true;
+        for listing in Listing::both(&self.runs[position], position) {
+            self.free.remove(&listing);
+        }
         &self.runs[position]
     }
 
     fn can_serve(&self, position: usize, draw: &Draw<'_>) -> bool {
-        !self.is_taken[position] && self.runs[position].vertices.len() >= draw.vertices_needed
+        let [listing, _] = Listing::both(&self.runs[position], position);
+        listing.size >= draw.vertices_needed && self.free.contains(&listing)
     }
 
     fn find_by_id(&self, draw: &Draw<'_>, guesser: &Guesser) -> Option<usize> {
@@ -124,37 +156,46 @@ impl<'a> Pool<'a> {
             .find(|&position| self.can_serve(position, draw))
     }
 
-    /// The fallback for a name that ends in another way: the one free run that fits.
-    fn find_by_fit(&self, draw: &Draw<'_>) -> Result<usize> {
-        let mut candidates: Vec<_> = (0..self.runs.len())
-            .filter(|&position| self.can_serve(position, draw))
-            .collect();
-        self.prefer(&mut candidates, |run| run.tag == draw.run.tag);
-        self.prefer(&mut candidates, |run| {
-            run.vertices.len() == draw.vertices_needed
-        });
-        if candidates.len() > MAX_SCORED_RUNS {
-            return Err(draw.ambiguous());
+    /// The fallback for a name that ends in another way: the free run that fits best.
+    fn find_by_fit(&self, draw: &Draw<'_>) -> Result<Choice> {
+        let mut candidates = self.candidates(Some(draw.run.tag), draw);
+        if candidates.is_empty() {
+            candidates = self.candidates(None, draw);
         }
-
         let ranking = self.rank(&candidates, draw);
+        let Some((best, others)) = ranking.split_first() else {
+            return Err(draw.without_partner());
+        };
+
+        let has_rival = others.iter().any(|other| best.fit - other.fit < CLEAR_LEAD);
+        let may_have_more = candidates.len() > MAX_SCORED_RUNS;
         // A draw with no triangles looks the same with any run.
         let choice_matters = draw.vertices_needed > 0;
-        match &ranking[..] {
-            [] => Err(draw.without_partner()),
-            [best, second, ..] if choice_matters && best.fit - second.fit < CLEAR_LEAD => {
-                Err(draw.ambiguous())
-            }
-            [best, ..] => Ok(best.position),
-        }
+        Ok(Choice {
+            position: best.position,
+            is_guess: choice_matters && (has_rival || may_have_more),
+        })
     }
 
-    /// Keeps only the better candidates, if there are any.
-    fn prefer(&self, candidates: &mut Vec<usize>, is_better: impl Fn(&VertexRun) -> bool) {
-        let is_better = |&position: &usize| is_better(&self.runs[position]);
-        if candidates.iter().any(is_better) {
-            candidates.retain(is_better);
+    /// The smallest free runs that are large enough. If some have just the right size, only those.
+    fn candidates(&self, tag: Option<u16>, draw: &Draw<'_>) -> Vec<usize> {
+        let size = draw.vertices_needed;
+        let mut found: Vec<_> = self
+            .free
+            .range(
+                Listing {
+                    tag,
+                    size,
+                    position: 0,
+                }..,
+            )
+            .take_while(|listing| listing.tag == tag)
+            .take(MAX_SCORED_RUNS + 1)
+            .collect();
+        if found.first().is_some_and(|first| first.size == size) {
+            found.retain(|listing| listing.size == size);
         }
+        found.iter().map(|listing| listing.position).collect()
     }
 
     /// The best fit comes first.

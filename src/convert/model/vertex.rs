@@ -2,6 +2,7 @@
 
 use half::f16;
 
+use super::memory;
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 use crate::limit::Allowance;
@@ -76,7 +77,12 @@ impl Format {
     ) -> Result<Vec<Vertex>> {
         let records = start.records(count, stride)?;
         allowance.spend(u64::from(count) * size_of::<Vertex>() as u64)?;
-        records.map(|record| self.read(record)).collect()
+
+        let mut vertices = memory::with_capacity(count as usize)?;
+        for record in records {
+            vertices.push(self.read(record)?);
+        }
+        Ok(vertices)
     }
 
     fn read(self, mut fields: Reader<'_>) -> Result<Vertex> {

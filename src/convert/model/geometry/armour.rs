@@ -1,5 +1,6 @@
 //! The armour of a `.geometry` file: plates of loose triangles, which use no buffers.
 
+use crate::convert::model::memory;
 use crate::convert::model::vertex::{Format, Vertex};
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
@@ -39,7 +40,7 @@ pub fn read(record: Reader<'_>, allowance: &mut Allowance) -> Result<Vec<Plate>>
 
     let mut plates = Vec::new();
     for _ in 0..count {
-        plates.push(read_plate(&mut body, allowance)?);
+        memory::push(&mut plates, read_plate(&mut body, allowance)?)?;
     }
     Ok(plates)
 }

@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use optimesh::indexcodec::decode_index_buffer;
 use optimesh::vertexcodec::decode_vertex_buffer;
 
+use crate::convert::model::memory;
 use crate::convert::model::vertex::{Format, Vertex};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
@@ -100,7 +101,7 @@ impl IndexBuffer {
             ));
         };
         allowance.spend(size_of_val(indices))?;
-        Ok(indices.to_vec())
+        memory::copy_of(indices)
     }
 }
 
@@ -109,7 +110,7 @@ fn raw_indices(stored: &[u8], width: usize, allowance: &mut Allowance) -> Result
     allowance.spend(count as u64 * size_of::<u32>() as u64)?;
 
     let mut source = Reader::little(stored);
-    let mut indices = Vec::with_capacity(count);
+    let mut indices = memory::with_capacity(count)?;
     for _ in 0..count {
         let index = match width {
             2 => source.u16()?.into(),
@@ -151,7 +152,7 @@ impl<'a> Encoded<'a> {
         let size = u64::from(self.count) * stride as u64;
         allowance.spend(size)?;
 
-        let mut bytes = vec![0; size as usize];
+        let mut bytes = memory::zeroed(size as usize)?;
         decode_vertex_buffer(&mut bytes, self.count as usize, stride, self.stream)
             .map_err(bad_stream)?;
         Ok(bytes)
@@ -161,7 +162,7 @@ impl<'a> Encoded<'a> {
         require_whole_triangles(self.count)?;
         allowance.spend(u64::from(self.count) * size_of::<u32>() as u64)?;
 
-        let mut indices = vec![0; self.count as usize];
+        let mut indices = memory::zeroed(self.count as usize)?;
         decode_index_buffer(&mut indices, self.stream).map_err(bad_stream)?;
         Ok(indices)
     }

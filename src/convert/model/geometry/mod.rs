@@ -11,13 +11,14 @@ use buffers::{IndexBuffer, VertexBuffer};
 pub use header::recognise;
 use header::{Header, Table};
 
+use super::memory;
 use super::vertex::{Format, Vertex};
-use crate::error::{Result, error, require};
+use crate::error::{Result, error};
 use crate::format::bytes::Reader;
 use crate::limit::Allowance;
 
-/// The game's largest models have about 100 draws.
-const MAX_RUNS: u32 = 4096;
+/// What a draw's node in the glTF and its pairing cost, roughly.
+const DRAW_COST: u64 = 1024;
 /// meshoptimizer packs at most 64 to 1, and a vertex is then widened to floats.
 const MAX_DECODED_PER_FILE_BYTE: u64 = 256;
 const MAX_DECODED: u64 = 1 << 30;
@@ -46,14 +47,10 @@ pub struct IndexRun {
 impl Geometry {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let header = Header::read(Reader::little(bytes))?;
-        let runs = header.vertex_runs.count.max(header.index_runs.count);
-        require!(
-            runs <= MAX_RUNS,
-            Limit,
-            "{runs} draws are over the limit of {MAX_RUNS}"
-        );
-
         let mut parser = Parser::new(bytes);
+        let draws = header.vertex_runs.count.max(header.index_runs.count);
+        parser.allowance.spend(u64::from(draws) * DRAW_COST)?;
+
         Ok(Self {
             vertex_runs: parser.vertex_runs(&header)?,
             index_runs: parser.index_runs(&header)?,
@@ -117,7 +114,9 @@ impl<'a> Parser<'a> {
     fn plates(&mut self, header: &Header) -> Result<Vec<Plate>> {
         let by_record =
             self.read_table("armour", header.armour, armour::RECORD_SIZE, armour::read)?;
-        Ok(by_record.into_iter().flatten().collect())
+        let mut plates = memory::with_capacity(by_record.iter().map(Vec::len).sum())?;
+        plates.extend(by_record.into_iter().flatten());
+        Ok(plates)
     }
 
     /// Reads each record of a table. `what` names such a record in an error.
@@ -131,7 +130,7 @@ impl<'a> Parser<'a> {
         let mut items = Vec::new();
         for record in table.records(self.file, record_size)? {
             let item = read(record, &mut self.allowance).map_err(|error| error.during(what))?;
-            items.push(item);
+            memory::push(&mut items, item)?;
         }
         Ok(items)
     }
