@@ -9,6 +9,7 @@ mod to_tar;
 
 use std::io::Write;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) use examine::write_converted;
 pub use options::ExtractOptions;
@@ -85,7 +86,20 @@ impl Archive {
             return job();
         }
 
-        let (report, signature) = self.threads.join(job, || trailer::check_signature(self));
+        // Once the output has gone, nobody is served by reading the rest.
+        let abandoned = AtomicBool::new(false);
+        let run_job = || {
+            let outcome = job();
+            let has_ended = match &outcome {
+                Ok(report) => report.failures.iter().any(|error| error.ends_the_run()),
+                Err(_) => true,
+            };
+            abandoned.store(has_ended, Ordering::Relaxed);
+            outcome
+        };
+        let check = || trailer::check_signature_until(self, &abandoned);
+
+        let (report, signature) = self.threads.join(run_job, check);
         let mut report = report?;
         if let Err(failure) = signature {
             report.failures.push(failure);
