@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Seek};
 use std::mem;
+use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError, RwLock};
 
@@ -98,6 +99,11 @@ impl Staged {
     /// Whether something had the final name when this file was begun.
     pub fn replaces_a_file(&self) -> bool {
         self.replaced.is_some()
+    }
+
+    /// Gives the file a further name, in its own folder. Not every file system has such links.
+    pub fn link_as(&self, path: &Path) -> io::Result<()> {
+        std::fs::hard_link(path.with_file_name(&self.temporary.name), path)
     }
 
     /// Gives the file its final name, in place of any file that has it.

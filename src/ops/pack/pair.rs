@@ -136,6 +136,10 @@ impl Pair {
 
     fn duplicate_volume(&self, volume: &Staged, interim: &Path) -> Result<()> {
         _ = fs::remove_file(interim);
+        if volume.link_as(interim).is_ok() {
+            sync_folder_of(interim);
+            return Ok(());
+        }
 
         let copy = Staged::at(interim)?;
         // A private volume stays private under this name too.
@@ -183,11 +187,15 @@ fn copy_into(copy: &Staged, mut original: &File) -> io::Result<()> {
 /// Commits a file, and keeps a later step from reaching the disk before this one.
 fn commit_in_order(staged: Staged, path: &Path) -> Result<()> {
     staged.commit().at(path)?;
+    sync_folder_of(path);
+    Ok(())
+}
+
+fn sync_folder_of(path: &Path) {
     // Not every system can open or sync a folder.
     if let Ok(folder) = File::open(sink::parent_of(path)) {
         _ = folder.sync_all();
     }
-    Ok(())
 }
 
 fn left_at(interim: &Path, failure: Error) -> Error {
