@@ -6,6 +6,7 @@ use anyhow::{Result, bail};
 
 use super::output::write_to;
 use super::session::Session;
+use super::shell;
 use super::{args, open};
 use crate::error::error;
 use crate::ops::convert_files;
@@ -44,11 +45,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let files = shell::files_named(&args.files);
     if let Some(folder) = &args.output_dir {
-        return to_folder(&args.files, folder, session);
+        return to_folder(&files, folder, session);
     }
     if let Some(output) = &args.output
-        && let [file] = args.files.as_slice()
+        && let [file] = files.as_slice()
         && !file.is_dir()
     {
         return to_file(file, output, session);

@@ -50,7 +50,6 @@ pub fn check_pattern(pattern: &OsStr) -> Result<()> {
 }
 
 /// The files that these arguments name. Other systems' shells have expanded the wildcards.
-#[allow(dead_code)]
 pub fn files_named(arguments: &[PathBuf]) -> Vec<PathBuf> {
     if !cfg!(windows) {
         return arguments.to_vec();

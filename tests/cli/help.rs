@@ -101,3 +101,14 @@ fn wildcards_are_expanded_in_a_source_but_not_in_a_pattern() {
     scratch.ok("ls 'de*' 'hu*.xml'").prints(&["gui/hud.xml"]);
     scratch.run("ls '*'", 2).says("only one is taken");
 }
+
+#[test]
+#[cfg_attr(not(windows), ignore = "other systems' shells expand wildcards")]
+fn convert_takes_wildcards() {
+    let scratch = Scratch::with("demo");
+    scratch.ok("extract demo gui --flatten -O loose");
+
+    scratch.ok("convert 'loose/*.DDS' -O out");
+
+    assert_eq!(scratch.files("out"), ["pennant.dds.png"]);
+}
