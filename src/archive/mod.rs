@@ -172,7 +172,6 @@ impl Archive {
 
     /// Every file that the archive is read from: the `.vpk`, or each index, damaged or not, and
     /// each volume that can be found. It builds no catalog.
-    #[allow(dead_code)]
     pub(crate) fn files_on_disk(&self) -> Vec<PathBuf> {
         match &self.format {
             Format::Install(install) => install.files_on_disk(),

@@ -53,8 +53,10 @@ pub fn is_dash(path: &Path) -> bool {
 /// The content of a file, or of standard input for `-`.
 pub fn read_input(path: &Path) -> error::Result<Contents> {
     if is_dash(path) {
+        crate::sink::protect_stdin();
         Contents::of_stdin()
     } else {
+        crate::sink::protect(path);
         Contents::of(path)
     }
 }

@@ -33,6 +33,7 @@ fn assert_refused(scratch: &Scratch, line: &str) {
 fn no_output_replaces_an_input() {
     let scratch = with_inputs();
     scratch.write("listing", scratch.ok("ls old --json").stdout);
+    scratch.write("list", "a");
     scratch.ok("pack old mod.vpk");
 
     for line in [
@@ -43,6 +44,7 @@ fn no_output_replaces_an_input() {
         "extract game --changed-since old --tar old/a.pkg",
         "extract game --changed-since listing --tar listing",
         "extract mod.vpk --passphrase-file key --tar key",
+        "extract game --files-from list --tar list",
         "-W game -e a -o game/a.idx",
         "params params/protocol2.data -o params/protocol2.data",
         "params params/protocol2.data --diff params/protocol3.data -o params/protocol3.data",
