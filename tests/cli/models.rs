@@ -140,11 +140,10 @@ fn draws_with_other_names_are_paired_when_that_is_certain() {
 }
 
 #[test]
-fn a_guessed_pairing_is_converted_with_a_warning() {
+fn draws_are_never_paired_by_guessing() {
     let scratch = Scratch::with("models/ambiguous.geometry");
 
-    let ran = scratch.ok("convert ambiguous.geometry -o -");
+    let ran = scratch.run("convert ambiguous.geometry -o -", 2);
 
-    ran.says("were guessed");
-    assert!(ran.bytes.starts_with(b"glTF"));
+    ran.says("nothing tells them apart");
 }

@@ -37,8 +37,7 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     }
 
     let geometry = Geometry::parse(content)?;
-    let mut warnings = Vec::new();
-    let partners = pairing::pair(&geometry, &mut warnings)?;
+    let partners = pairing::pair(&geometry)?;
 
     let mut glb = Glb::default();
     for (draw, run) in geometry.index_runs.iter().zip(partners) {
@@ -50,9 +49,8 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     // Finishing copies the whole file, so make room first.
     drop(geometry);
 
-    let mut conversion = Conversion::whole(Converted::from_bytes("glb", glb.finish()?));
-    conversion.warnings = warnings;
-    Ok(conversion)
+    let converted = Converted::from_bytes("glb", glb.finish()?);
+    Ok(Conversion::whole(converted))
 }
 
 fn mesh_of_draw(draw: &IndexRun, run: &VertexRun) -> Result<Mesh> {

@@ -11,7 +11,6 @@ use super::geometry::{Geometry, IndexRun, VertexRun};
 use super::ids::Guesser;
 use super::vertex;
 use crate::error::{Error, Result, error};
-use crate::text::counted;
 
 /// How much better than the next one a run's normals must fit, when nothing else tells them apart.
 const CLEAR_LEAD: f32 = 0.1;
@@ -19,7 +18,7 @@ const MAX_SCORED_RUNS: usize = 64;
 const SAMPLED_INDICES: usize = 3 * 16;
 
 /// The vertex run of each index run. Every index is within that run.
-pub fn pair<'a>(geometry: &'a Geometry, warnings: &mut Vec<Error>) -> Result<Vec<&'a VertexRun>> {
+pub fn pair(geometry: &Geometry) -> Result<Vec<&VertexRun>> {
     let mut draws: Vec<_> = geometry.index_runs.iter().map(Draw::new).collect();
     let mut pool = Pool::new(&geometry.vertex_runs);
 
@@ -34,21 +33,9 @@ pub fn pair<'a>(geometry: &'a Geometry, warnings: &mut Vec<Error>) -> Result<Vec
 
     // The largest draws have the fewest runs to choose from, so they go first.
     unpaired.sort_by_key(|draw| Reverse(draw.vertices_needed));
-    let mut guessed = Vec::new();
     for draw in unpaired {
-        let choice = pool.find_by_fit(draw)?;
-        draw.partner = Some(pool.take(choice.position));
-        if choice.is_guess {
-            guessed.push(draw.run.id);
-        }
-    }
-
-    if let Some(id) = guessed.first() {
-        let draws = counted(guessed.len(), "draw");
-        warnings.push(error!(
-            Unsupported,
-            "the vertices of {draws} were guessed: several vertex runs fit draw {id:08x}, and nothing tells them apart for sure"
-        ));
+        let position = pool.find_by_fit(draw)?;
+        draw.partner = Some(pool.take(position));
     }
     Ok(draws.iter().filter_map(|draw| draw.partner).collect())
 }
@@ -77,6 +64,14 @@ impl<'a> Draw<'a> {
         let indices = &self.run.indices;
         let sample = &indices[..indices.len().min(SAMPLED_INDICES)];
         vertex::agreement(&run.vertices, sample).abs()
+    }
+
+    fn ambiguous(&self) -> Error {
+        let id = self.run.id;
+        error!(
+            Unsupported,
+            "several vertex runs fit draw {id:08x}, and nothing tells them apart"
+        )
     }
 
     fn without_partner(&self) -> Error {
@@ -116,11 +111,6 @@ impl Listing {
     }
 }
 
-struct Choice {
-    position: usize,
-    is_guess: bool,
-}
-
 struct Scored {
     position: usize,
     fit: f32,
@@ -156,8 +146,8 @@ impl<'a> Pool<'a> {
             .find(|&position| self.can_serve(position, draw))
     }
 
-    /// The fallback for a name that ends in another way: the free run that fits best.
-    fn find_by_fit(&self, draw: &Draw<'_>) -> Result<Choice> {
+    /// The fallback for a name that ends in another way: the one free run that fits.
+    fn find_by_fit(&self, draw: &Draw<'_>) -> Result<usize> {
         let mut candidates = self.candidates(Some(draw.run.tag), draw);
         if candidates.is_empty() {
             candidates = self.candidates(None, draw);
@@ -171,10 +161,10 @@ impl<'a> Pool<'a> {
         let may_have_more = candidates.len() > MAX_SCORED_RUNS;
         // A draw with no triangles looks the same with any run.
         let choice_matters = draw.vertices_needed > 0;
-        Ok(Choice {
-            position: best.position,
-            is_guess: choice_matters && (has_rival || may_have_more),
-        })
+        if choice_matters && (has_rival || may_have_more) {
+            return Err(draw.ambiguous());
+        }
+        Ok(best.position)
     }
 
     /// The smallest free runs that are large enough. If some have just the right size, only those.
