@@ -107,8 +107,16 @@ pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
 /// # Ok::<(), depack::Error>(())
 /// ```
 pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
-    match run(content)? {
-        Some(conversion) => Ok(conversion.into_single().whole),
-        None => Ok(None),
+    let Some(conversion) = run(content)? else {
+        return Ok(None);
+    };
+    let mut single = conversion.into_single();
+    // This function has no warnings to give, so why a texture has no picture is its error.
+    if single.whole.is_none()
+        && texture::recognise(content)
+        && let Some(reason) = single.warnings.pop()
+    {
+        return Err(reason);
     }
+    Ok(single.whole)
 }
