@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report};
-use crate::convert::{self, Conversion, Converted, SNIFF_SIZE};
+use crate::convert::{self, Conversion, Converted, Room, SNIFF_SIZE};
 use crate::error::{At, Error, Result, error};
 use crate::name;
 use crate::parallel::Threads;
@@ -64,15 +64,17 @@ pub fn run(
         twins: &inputs.twins,
         report,
     };
+    let room = Room::new();
     let work = |(): &mut (), placer: &mut Placer<'_>, input: &Input| {
         let _counted_when_dropped = progress.file(input.size);
-        convert_into_folder(input, placer).at(&input.path)
+        convert_into_folder(input, &room, placer).at(&input.path)
     };
     Ok(placement.run(|input| input.size, || (), work))
 }
 
-fn convert_into_folder(input: &Input, placer: &mut Placer<'_>) -> Result<()> {
-    let Some(conversion) = convert::run(&Contents::of(&input.path)?)? else {
+fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> Result<()> {
+    let mut booking = room.book(input.size);
+    let Some(conversion) = booking.convert(&Contents::of(&input.path)?)? else {
         return match input.origin {
             Origin::Named => Err(no_converter()),
             Origin::Found => Ok(()),
