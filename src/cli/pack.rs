@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::open;
 use super::session::Session;
 use super::{args, passphrase};
 use crate::error::error;
@@ -110,6 +111,9 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     options.passphrase = choose_passphrase(&args, session)?;
     if let Some(argument) = &args.passphrase_file {
         options.passphrase_file = passphrase::file_on_disk(argument);
+    }
+    if let Some(file) = &options.passphrase_file {
+        open::protect(file);
     }
 
     session.clean_up_on_interrupt();

@@ -51,7 +51,6 @@ const ENTRIES_WAITING: u64 = 128;
 const OUTPUT_BUFFER_SIZE: usize = 256 << 10;
 
 /// Converts game data, with or without its magic, to JSON. `None` means that it is something else.
-#[allow(dead_code)]
 pub fn convert_if_params(content: &[u8]) -> Result<Option<Conversion>> {
     let Some(document) = wrapper::parse_if_params(content)? else {
         return Ok(None);

@@ -35,7 +35,7 @@ fn the_archive_never_replaces_its_passphrase_file() {
 
     let ran = scratch.run("pack in in/../key.vpk --passphrase-file key.vpk", 2);
 
-    ran.says("would replace its passphrase file");
+    ran.says("is an input of this run");
     assert_eq!(scratch.read("key.vpk"), b"secret");
 }
 

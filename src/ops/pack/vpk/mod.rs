@@ -29,7 +29,6 @@ const DEFAULT_VERSION: u16 = 2;
 const SIGNING_BUFFER_SIZE: usize = 256 << 10;
 
 pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Report> {
-    secrecy::spare_passphrase_file(output, options)?;
     let Gathered { inputs, mut report } = inputs::gather(folder, &[output])?;
     let members = admit_all(&inputs, options)?;
     let header = header(options)?;

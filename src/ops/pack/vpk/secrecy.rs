@@ -6,22 +6,10 @@ use std::path::Path;
 
 use same_file::is_same_file;
 
-use crate::error::{Error, Result, error};
+use crate::error::{Error, error};
 use crate::format::vpk::{Header, Passphrase};
 use crate::ops::pack::inputs::Input;
 use crate::ops::pack::options::PackOptions;
-
-/// An archive in the place of its passphrase might never be opened again.
-pub fn spare_passphrase_file(output: &Path, options: &PackOptions) -> Result<()> {
-    if let Some(file) = &options.passphrase_file
-        && output.is_file()
-        && is_same_file(file, output).unwrap_or(false)
-    {
-        let refusal = error!(Collision, "the archive would replace its passphrase file");
-        return Err(refusal.at(output));
-    }
-    Ok(())
-}
 
 /// Call this while `output` is still the earlier archive.
 pub fn warnings(inputs: &[Input], output: &Path, options: &PackOptions) -> Vec<Error> {
