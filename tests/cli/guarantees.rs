@@ -64,6 +64,21 @@ fn oodle_files_are_compared_without_being_decoded() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "oodle"), ignore = "needs the oodle feature")]
+fn a_panic_in_the_oodle_decoder_costs_one_file() {
+    const FIRST_BLOCK_AT: usize = 68;
+    const BAD_MERMAID_BLOCK: &[u8] = b"\x8c\x0a\0\0\x18\x88\0\x04\0\xff\x01\0\0";
+    let scratch = Scratch::with("archives/lesta");
+    let volume = "lesta/res_packages/base_0001.pkg";
+    scratch.overwrite(volume, FIRST_BLOCK_AT, BAD_MERMAID_BLOCK);
+
+    let ran = scratch.run("extract lesta -O out", 2);
+
+    ran.says("Docs/Größe.txt: ").says("the decoder gave up");
+    assert_eq!(scratch.files("out").len(), 3);
+}
+
+#[test]
 #[ignore = "needs strace"]
 fn a_packed_file_is_flushed_before_it_gets_its_name() {
     let scratch = Scratch::new();
