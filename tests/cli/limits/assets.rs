@@ -3,6 +3,9 @@
 use super::{GIB, lengthen, words};
 use crate::support::Scratch;
 
+/// In a DDS file.
+const HEIGHT_AND_WIDTH_AT: usize = 12;
+
 #[track_caller]
 fn assert_refused(scratch: &Scratch, name: &str, message: &str) {
     let ran = scratch.run(&format!("convert {name} -o out"), 2);
@@ -12,16 +15,7 @@ fn assert_refused(scratch: &Scratch, name: &str, message: &str) {
 }
 
 #[test]
-fn a_file_over_1_gib_is_not_converted() {
-    let scratch = Scratch::with("textures/bc1.dds");
-    lengthen(&scratch, "bc1.dds", GIB + 1);
-
-    assert_refused(&scratch, "bc1.dds", "limit of 1073741824 for converting");
-}
-
-#[test]
 fn a_texture_over_16384_squared_is_refused() {
-    const HEIGHT_AND_WIDTH_AT: usize = 12;
     let scratch = Scratch::with("textures/bc1.dds");
 
     scratch.overwrite("bc1.dds", HEIGHT_AND_WIDTH_AT, &words(&[16_384, 16_385]));
@@ -33,16 +27,11 @@ fn a_texture_over_16384_squared_is_refused() {
 }
 
 #[test]
-fn a_model_of_over_4096_draws_is_refused() {
-    const VERTEX_RUNS_AT: usize = 8;
-    const INDEX_RUNS_AT: usize = 12;
+fn a_texture_over_a_million_pixels_wide_is_refused() {
+    let scratch = Scratch::with("textures/bc1.dds");
+    scratch.overwrite("bc1.dds", HEIGHT_AND_WIDTH_AT, &words(&[1, (1 << 20) + 1]));
 
-    for count_at in [VERTEX_RUNS_AT, INDEX_RUNS_AT] {
-        let scratch = Scratch::with("models/raw.geometry");
-        scratch.overwrite("raw.geometry", count_at, &words(&[4097]));
-
-        assert_refused(&scratch, "raw.geometry", "draws are over the limit of 4096");
-    }
+    assert_refused(&scratch, "bc1.dds", "over the limit of 1048576");
 }
 
 /// A model of `size` bytes, whose first packed buffer claims `count` vertices.

@@ -1,6 +1,7 @@
 //! Limits that cannot be reached without using the memory that they allow. `.ci/run` runs these.
 
-use crate::support::Scratch;
+use super::{GIB, lengthen};
+use crate::support::{MIB, Scratch};
 
 #[test]
 #[ignore = "takes 1 GiB of memory, and needs /dev/zero"]
@@ -39,4 +40,28 @@ fn keys_that_come_to_over_128_mib_of_text_are_refused() {
     let ran = scratch.run("params p.data --raw", 2);
 
     ran.says("its keys expand past the limit");
+}
+
+#[test]
+#[ignore = "takes 512 MiB of memory"]
+fn a_pickle_over_512_mib_is_refused() {
+    let scratch = Scratch::new();
+    scratch.write("p.data", b"%bin\x80\x02");
+    lengthen(&scratch, "p.data", 513 * MIB as u64);
+
+    let ran = scratch.run("params p.data --raw", 2);
+
+    ran.says("p.data: ").says("over the limit of 512 MiB");
+}
+
+#[test]
+#[ignore = "takes 1 GiB of memory"]
+fn a_file_over_1_gib_is_not_converted() {
+    let scratch = Scratch::with("textures/bc1.dds");
+    lengthen(&scratch, "bc1.dds", GIB + 1);
+
+    let ran = scratch.run("convert bc1.dds -o out", 2);
+
+    ran.says("bc1.dds: ")
+        .says("limit of 1073741824 for converting");
 }

@@ -1,7 +1,7 @@
 //! The limits on pickles that tests/cli/pickle.rs does not reach.
 
-use super::{lengthen, words};
-use crate::support::{MIB, Ran, Scratch};
+use super::words;
+use crate::support::{Ran, Scratch};
 
 /// Pickle instructions.
 const PROTOCOL_2: &[u8] = b"\x80\x02";
@@ -29,17 +29,6 @@ fn sized(instruction: &[u8], length: usize) -> Vec<u8> {
 fn with_key(innermost: &[u8], depth: usize) -> Vec<u8> {
     let tuples = TUPLE_OF_ONE.repeat(depth);
     [EMPTY_DICT, innermost, &tuples, NONE, SET_ITEM].concat()
-}
-
-#[test]
-fn a_pickle_over_512_mib_is_refused() {
-    let scratch = Scratch::new();
-    scratch.write("p.data", [b"%bin", PROTOCOL_2].concat());
-    lengthen(&scratch, "p.data", 513 * MIB as u64);
-
-    let ran = scratch.run("params p.data --raw", 2);
-
-    ran.says("p.data: ").says("over the limit of 512 MiB");
 }
 
 #[test]
