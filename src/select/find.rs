@@ -46,10 +46,6 @@ impl Archive {
         for (path, pattern) in paths.iter().zip(matched) {
             results.push(match pattern {
                 Some(pattern) => self.only_file(path, &files_by_pattern[pattern]),
-                None if Pattern::new(path).is_glob() => {
-                    let cause = "no file has this path, and a glob is not taken here";
-                    Err(error!(NotFound, "{cause}").about(path))
-                }
                 None => Err(misses.error_for(path)),
             });
         }

@@ -202,10 +202,3 @@ fn globs_find_the_same_on_any_number_of_threads() {
     assert_eq!(one.stdout.lines().count(), 900);
     assert_eq!(one.stdout, many.stdout);
 }
-
-#[test]
-fn cat_says_that_it_takes_no_glob() {
-    install()
-        .run("cat game '*.xml'", 1)
-        .says("a glob is not taken");
-}
