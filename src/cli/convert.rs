@@ -8,7 +8,7 @@ use super::output::write_to;
 use super::session::Session;
 use super::shell;
 use super::{args, open};
-use crate::error::error;
+use crate::error::{At, error};
 use crate::ops::convert_files;
 
 /// The game's own formats. Another format under such a name would be taken for the real thing.
@@ -67,6 +67,7 @@ fn to_folder(files: &[PathBuf], folder: &Path, session: &Session) -> Result<()> 
 
 fn to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
     open::protect(file);
+    convert_files::check_before_reading(file).at(file)?;
     let one = convert_files::to_one_file(&args::read_input(file)?, file)?;
     session.warn_each(&one.warnings);
     check_extension(output, one.converted.extension(), session)?;

@@ -73,6 +73,7 @@ pub fn run(
 }
 
 fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> Result<()> {
+    check_before_reading(&input.path)?;
     let mut booking = room.book(input.size);
     let Some(conversion) = booking.convert(&Contents::of(&input.path)?)? else {
         return match input.origin {
@@ -91,6 +92,16 @@ fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> R
         placer.write(&path, |file| output.converted.write_to(file))?;
     }
     Ok(())
+}
+
+/// Refuses a file that is too large to convert, without reading all of it.
+pub fn check_before_reading(path: &Path) -> Result<()> {
+    // Whatever keeps a file from being read is reported by the read.
+    let size = path.metadata().map_or(0, |metadata| metadata.len());
+    if size > convert::MAX_INPUT && size_if_convertible(path)?.is_none() {
+        return Err(no_converter());
+    }
+    convert::check_size(size)
 }
 
 /// See [`to_one_file`].

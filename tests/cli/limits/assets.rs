@@ -93,3 +93,15 @@ fn a_catalogues_texts_may_be_16_times_its_size_and_no_more() {
     let past = catalogue_that_repeats(&text, 17);
     assert_refused(&past, "a.mo", "texts overlap past the limit");
 }
+
+#[test]
+#[cfg_attr(not(unix), ignore = "the file would not be sparse")]
+fn a_file_over_1_gib_is_not_converted() {
+    let scratch = Scratch::with("textures/bc1.dds");
+    super::lengthen(&scratch, "bc1.dds", super::GIB + 1);
+
+    let ran = scratch.run("convert bc1.dds -o out", 2);
+
+    ran.says("bc1.dds: ")
+        .says("limit of 1073741824 for converting");
+}

@@ -1,6 +1,6 @@
 //! Limits that cannot be reached without using the memory that they allow. `.ci/run` runs these.
 
-use super::{GIB, lengthen};
+use super::lengthen;
 use crate::support::{MIB, Scratch};
 
 #[test]
@@ -52,16 +52,4 @@ fn a_pickle_over_512_mib_is_refused() {
     let ran = scratch.run("params p.data --raw", 2);
 
     ran.says("p.data: ").says("over the limit of 512 MiB");
-}
-
-#[test]
-#[ignore = "takes 1 GiB of memory"]
-fn a_file_over_1_gib_is_not_converted() {
-    let scratch = Scratch::with("textures/bc1.dds");
-    lengthen(&scratch, "bc1.dds", GIB + 1);
-
-    let ran = scratch.run("convert bc1.dds -o out", 2);
-
-    ran.says("bc1.dds: ")
-        .says("limit of 1073741824 for converting");
 }
