@@ -1,5 +1,7 @@
 //! The three ways to convert: `convert`, `extract --convert` and `cat --convert`.
 
+mod catalogues;
+
 use serde_json::json;
 
 use crate::support::index::Index;
