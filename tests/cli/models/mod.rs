@@ -1,8 +1,11 @@
 //! `.geometry` to glTF.
 
+mod many_draws;
+
 use serde_json::{Value, json};
 
 use crate::support::Scratch;
+use crate::support::index::Index;
 
 const METRES_PER_UNIT: f32 = 15.0;
 
@@ -48,8 +51,10 @@ struct Model {
 impl Model {
     fn of(name: &str) -> Self {
         let scratch = Scratch::with(&format!("models/{name}"));
-        let glb = scratch.ok(&format!("convert {name} -o -")).bytes;
+        Self::parse(&scratch.ok(&format!("convert {name} -o -")).bytes)
+    }
 
+    fn parse(glb: &[u8]) -> Self {
         // The file has a header of 12 bytes, and each of its two chunks one of 8.
         let json_length = u32::from_le_bytes(glb[12..16].try_into().unwrap());
         let (json, second_chunk) = glb[20..].split_at(json_length as usize);
@@ -146,4 +151,18 @@ fn draws_are_never_paired_by_guessing() {
     let ran = scratch.run("convert ambiguous.geometry -o -", 2);
 
     ran.says("nothing tells them apart");
+}
+
+#[test]
+fn the_older_layout_of_sections_is_extracted_as_it_is_with_a_warning() {
+    // The magic number, and the size of an empty table of sections.
+    let sectioned = b"\x65\x4e\xa1\x42\0\0\0\0";
+    let scratch = Index::empty().with("old.geometry", sectioned).install();
+
+    let ran = scratch.ok("extract game --convert -O out");
+
+    ran.says("warning: ").says("old.geometry: ");
+    ran.says_once("older layout of sections");
+    assert_eq!(scratch.files("out"), ["old.geometry"]);
+    assert_eq!(scratch.contents("out"), [sectioned]);
 }
