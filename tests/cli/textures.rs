@@ -9,6 +9,10 @@ const HEIGHT_AND_WIDTH: usize = 12;
 const DXGI_FORMAT: usize = 128;
 const FIRST_BLOCK: usize = 148;
 
+/// DXGI formats.
+const R16G16_UINT: u8 = 36;
+const R32_FLOAT: u8 = 41;
+
 struct Picture {
     width: u32,
     height: u32,
@@ -91,7 +95,7 @@ fn an_impossible_header_is_refused() {
 #[test]
 fn what_is_no_picture_says_so_and_fails_nothing() {
     let scratch = Scratch::with("textures");
-    scratch.overwrite("textures/bc6.dds", DXGI_FORMAT, &[36]);
+    scratch.overwrite("textures/bc6.dds", DXGI_FORMAT, &[R16G16_UINT]);
     // The version, no flags, and six blocks of the first mode.
     let mut bc7prep = [0; 48];
     bc7prep[..9].copy_from_slice(&[0xbc, 7, 0, 0, 0, 0, 0, 0, 6]);
@@ -100,6 +104,7 @@ fn what_is_no_picture_says_so_and_fails_nothing() {
     let ran = scratch.ok("convert textures -O out");
 
     ran.says("not a picture").says("BC7Prep");
+    ran.says_times("warning:", 2).never_says("error:");
     assert_eq!(scratch.files("out").len(), 7);
 }
 
@@ -109,8 +114,13 @@ const PITCH: usize = 5;
 const MIP_COUNT: usize = 7;
 const PIXEL_FLAGS: usize = 20;
 const BIT_COUNT: usize = 22;
+const RED_MASK: usize = 23;
 const ALPHA_MASK: usize = 26;
 const CAPS2: usize = 28;
+
+/// Pixel flags.
+const RGB: u32 = 0x40;
+const RGBA: u32 = 0x41;
 
 /// Converts a texture that is 2 by 2 and 8-bit grey, but for `changes`.
 fn picture_with(changes: &[(usize, u32)], data: &[u8]) -> Picture {
@@ -172,4 +182,93 @@ fn a_wrong_mip_count_does_not_shift_the_faces_of_a_cube() {
 
         assert_eq!(reds(cross)[16..24], [2, 2, 5, 5, 1, 1, 6, 6], "{count}");
     }
+}
+
+/// The masks are those of red, green, blue and alpha.
+#[track_caller]
+fn assert_masks_give(flags: u32, masks: [u32; 4], stored: &[u8], rgba: [u8; 4]) {
+    let mut layout = vec![(PIXEL_FLAGS, flags), (BIT_COUNT, 8 * stored.len() as u32)];
+    layout.extend((RED_MASK..).zip(masks));
+
+    let picture = picture_with(&layout, &stored.repeat(4));
+
+    assert_eq!(picture.rgba, rgba.repeat(4));
+}
+
+#[test]
+fn channels_lie_where_their_masks_say() {
+    let alpha_lowest = [0xff00_0000, 0xff_0000, 0xff00, 0xff];
+    assert_masks_give(RGBA, alpha_lowest, &[1, 2, 3, 4], [4, 3, 2, 1]);
+    let green_lowest = [0xff00, 0xff, 0xff_0000, 0];
+    assert_masks_give(RGB, green_lowest, &[1, 2, 3], [2, 1, 3, 255]);
+}
+
+#[test]
+fn narrow_channels_are_stretched_to_eight_bits() {
+    // 7 of 7, 2 of 7, and 1 of 3.
+    assert_masks_give(RGB, [0xe0, 0x1c, 3, 0], &[0xe9], [255, 73, 85, 255]);
+    // 31, 16 and 1 of 31.
+    let five_each = [0x7c00, 0x3e0, 0x1f, 0];
+    assert_masks_give(RGB, five_each, &[0x01, 0x7e], [255, 132, 8, 255]);
+}
+
+#[test]
+fn an_alpha_mask_counts_only_with_its_flag() {
+    let masks = [0xff_0000, 0xff00, 0xff, 0xff00_0000];
+    assert_masks_give(RGBA, masks, &[1, 2, 3, 4], [3, 2, 1, 4]);
+    assert_masks_give(RGB, masks, &[1, 2, 3, 4], [3, 2, 1, 255]);
+}
+
+/// `x.dds`: one row of four pixels.
+fn row_in(dxgi_format: u8, pixels: &[u8]) -> Scratch {
+    let scratch = Scratch::with("textures/bc7.dds");
+    scratch.rename("bc7.dds", "x.dds");
+    scratch.overwrite("x.dds", HEIGHT_AND_WIDTH, &[1, 0, 0, 0, 4]);
+    scratch.overwrite("x.dds", DXGI_FORMAT, &[dxgi_format]);
+    scratch.edit("x.dds", |file| {
+        file.truncate(FIRST_BLOCK);
+        file.extend(pixels);
+    });
+    scratch
+}
+
+#[test]
+fn clipping_is_mentioned_only_when_it_happens() {
+    let convert = |levels: [f32; 4]| {
+        let pixels = levels.map(f32::to_le_bytes);
+        row_in(R32_FLOAT, pixels.as_flattened()).ok("convert x.dds -o -")
+    };
+
+    let within = convert([0.0, 0.2, 0.6, 1.0]);
+    let above = convert([0.0, 0.2, 0.6, 3.0]);
+    let below = convert([-3.0, 0.2, 0.6, 1.0]);
+
+    within.never_says("warning");
+    above.says_once("x.dds: values outside 0 to 1 were clipped");
+    below.says_once("clipped");
+    for ran in [within, above, below] {
+        assert_eq!(reds(Picture::of(&ran.bytes)), [0, 51, 153, 255]);
+    }
+}
+
+#[test]
+fn integer_data_that_is_named_alone_is_an_error() {
+    let scratch = row_in(R16G16_UINT, &[1; 16]);
+
+    for output in ["-o out", "-o -", "-O out"] {
+        let ran = scratch.run(&format!("convert x.dds {output}"), 2);
+
+        ran.says("x.dds: ").says_once("integer data").prints(&[]);
+        assert!(!scratch.exists("out/x.dds.png") && !scratch.path("out").is_file());
+    }
+}
+
+#[test]
+fn integer_data_is_an_error_of_the_library() {
+    let texture = row_in(R16G16_UINT, &[1; 16]).read("x.dds");
+
+    let error = depack::convert(&texture).unwrap_err();
+
+    assert_eq!(error.kind(), depack::ErrorKind::Unsupported);
+    assert!(error.to_string().contains("integer data"), "{error}");
 }
