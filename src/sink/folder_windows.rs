@@ -15,6 +15,7 @@ const FILE_SHARE_NONE: u32 = 0;
 const FILE_SHARE_READ_AND_WRITE: u32 = 0x3;
 const NO_FLAGS: u32 = 0;
 /// Needed to open a folder at all.
+const FILE_ATTRIBUTE_READONLY: u32 = 0x1;
 const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
 /// Opens a link as itself.
 const FILE_FLAG_OPEN_REPARSE_POINT: u32 = 0x0020_0000;
@@ -82,6 +83,7 @@ impl Identity {
 /// What has the name that a new file is to get.
 pub struct Occupant {
     pub identity: Identity,
+    is_read_only: bool,
 }
 
 /// Windows has no limit that matters.
@@ -156,9 +158,14 @@ impl Folder {
         fs::create_dir(self.path.join(name))
     }
 
-    /// The file gets the folder's access list. The read-only mark is handed on by `rename`.
-    pub fn create_file(&self, name: &OsStr, _replaced: Option<&Occupant>) -> io::Result<File> {
-        File::create_new(self.path.join(name))
+    /// The file gets the folder's access list, and the read-only mark of the file that it replaces.
+    pub fn create_file(&self, name: &OsStr, replaced: Option<&Occupant>) -> io::Result<File> {
+        let mut options = File::options();
+        options.read(true).write(true).create_new(true);
+        if replaced.is_some_and(|occupant| occupant.is_read_only) {
+            options.attributes(FILE_ATTRIBUTE_READONLY);
+        }
+        options.open(self.path.join(name))
     }
 
     /// Follows no link.
@@ -221,8 +228,12 @@ impl Folder {
 
     /// Follows no link.
     pub fn occupant(&self, name: &OsStr) -> io::Result<Occupant> {
-        let identity = Identity::at(&self.path.join(name), FILE_FLAG_OPEN_REPARSE_POINT)?;
-        Ok(Occupant { identity })
+        let path = self.path.join(name);
+        let metadata = path.symlink_metadata()?;
+        Ok(Occupant {
+            identity: Identity::at(&path, FILE_FLAG_OPEN_REPARSE_POINT)?,
+            is_read_only: metadata.is_file() && metadata.permissions().readonly(),
+        })
     }
 
     pub fn is_link(&self, name: &OsStr) -> bool {
