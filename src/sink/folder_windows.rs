@@ -14,8 +14,8 @@ const FILE_SHARE_NONE: u32 = 0;
 /// Leaves out deleting, and so renaming.
 const FILE_SHARE_READ_AND_WRITE: u32 = 0x3;
 const NO_FLAGS: u32 = 0;
-/// Needed to open a folder at all.
 const FILE_ATTRIBUTE_READONLY: u32 = 0x1;
+/// Needed to open a folder at all.
 const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
 /// Opens a link as itself.
 const FILE_FLAG_OPEN_REPARSE_POINT: u32 = 0x0020_0000;
