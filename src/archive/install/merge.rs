@@ -1,10 +1,10 @@
 //! Merges the trees of an install's indexes into one catalog.
 
 use super::index_file::Tree;
-use super::{Install, with_repair_hint};
+use super::{IndexFile, Install, with_repair_hint};
 use crate::archive::Cataloged;
 use crate::catalog::{Builder, FolderId, Names, ROOT, RecordId, Span};
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::format::Findings;
 use crate::format::isfp::{self, Links};
 use crate::parallel::Threads;
@@ -13,10 +13,36 @@ use crate::parallel::Threads;
 const LINKED_AHEAD: u64 = 16 << 20;
 
 impl Install {
+    /// The catalog of all indexes. It can be built only once, as it lets go of their copies.
     pub(in crate::archive) fn catalog(&self, tables: &[Names], threads: Threads) -> Cataloged {
-        let file_counts = self.indexes.iter().map(|index| index.header.files.count());
-        let mut builder = Builder::new(tables, file_counts.sum());
-        let findings = self.add_indexes(&mut builder, tables, threads);
+        let numbers = Vec::from_iter(self.table_numbers());
+        self.merge(&numbers, tables, threads, IndexFile::take_tree)
+    }
+
+    /// A catalog of only these indexes, whose numbers must ascend.
+    ///
+    /// Their copies stay pinned, so the whole catalog can follow, with the same `tables`. Once that
+    /// has begun, an index that it has taken is an error among the findings.
+    #[allow(dead_code)]
+    pub(in crate::archive) fn catalog_of(
+        &self,
+        table_numbers: &[u32],
+        tables: &[Names],
+        threads: Threads,
+    ) -> Cataloged {
+        self.merge(table_numbers, tables, threads, pinned_tree)
+    }
+
+    fn merge(
+        &self,
+        numbers: &[u32],
+        tables: &[Names],
+        threads: Threads,
+        tree_of: fn(&IndexFile) -> Result<Tree>,
+    ) -> Cataloged {
+        let file_count = |&table: &u32| self.index(table).header.files.count();
+        let mut builder = Builder::new(tables, numbers.iter().map(file_count).sum());
+        let findings = self.add_indexes(&mut builder, numbers, tables, threads, tree_of);
 
         // A record that the hash scan would pass over must not win here either.
         let catalog = builder.finish(|record: RecordId, path: &[u8]| {
@@ -29,13 +55,15 @@ impl Install {
     fn add_indexes(
         &self,
         builder: &mut Builder<'_>,
+        numbers: &[u32],
         tables: &[Names],
         threads: Threads,
+        tree_of: fn(&IndexFile) -> Result<Tree>,
     ) -> Findings {
         let mut findings = Findings::default();
 
         let weight = |&table: &u32| self.index(table).size as u64;
-        let link = |&table: &u32| self.index(table).take_tree();
+        let link = |&table: &u32| tree_of(self.index(table));
         let merge = |&table: &u32, tree: Result<Tree>| {
             let path = self.index(table).path();
             match tree {
@@ -49,13 +77,21 @@ impl Install {
             Ok(())
         };
 
-        let numbers = Vec::from_iter(self.table_numbers());
-        let work = threads.in_order(&numbers, weight).within(LINKED_AHEAD);
+        let work = threads.in_order(numbers, weight).within(LINKED_AHEAD);
         if let Err(error) = work.run(link, merge) {
             findings.errors.push(error);
         }
         findings
     }
+}
+
+fn pinned_tree(index: &IndexFile) -> Result<Tree> {
+    let Some(copy) = index.pin()? else {
+        return Err(error!(Io, "the index is in the whole catalog already"));
+    };
+    let mut links = index.check(&copy)?;
+    let names = links.detach_names(copy.index().bytes);
+    Ok(Tree { links, names })
 }
 
 /// One index's tree on its way into the catalog.
