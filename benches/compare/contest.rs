@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 
@@ -12,6 +13,7 @@ use crate::check::Checker;
 use crate::inputs::{Inputs, make_empty_folder};
 use crate::job::{Expect, Input, Job, Row, Subset, Yardstick};
 use crate::options::Options;
+use crate::serial;
 use crate::stopwatch::{self, Sample};
 
 const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
@@ -22,6 +24,8 @@ pub struct Side {
     pub expect: Expect,
     /// One for each round.
     pub samples: Vec<Sample>,
+    /// The longest time with at most one runnable thread, in a run of its own.
+    pub serial_stretch: Option<Duration>,
     /// A side that fails runs no more, and gets no figures.
     pub failure: Option<anyhow::Error>,
     action: Action,
@@ -38,6 +42,7 @@ impl Side {
             label,
             expect,
             samples: Vec::new(),
+            serial_stretch: None,
             failure: None,
             action,
         }
@@ -75,6 +80,12 @@ impl<'a> Contest<'a> {
             // Each round starts with another side, so that none always has the same forerunner.
             for turn in 0..count {
                 self.take_turn(&mut sides[(round + turn) % count]);
+            }
+        }
+
+        if row.is_about_scaling() && serial::IS_MEASURABLE {
+            for side in sides.iter_mut().filter(|side| side.failure.is_none()) {
+                side.failure = self.watch_threads(side).err();
             }
         }
         sides
@@ -149,6 +160,15 @@ impl<'a> Contest<'a> {
             Ok(sample) => side.samples.push(sample),
             Err(failure) => side.failure = Some(failure),
         }
+    }
+
+    fn watch_threads(&self, side: &mut Side) -> Result<()> {
+        if let Action::Command(line) = &side.action {
+            make_empty_folder(&self.out)?;
+            let stretch = serial::longest_stretch(line, side.expect.exit_status())?;
+            side.serial_stretch = Some(stretch);
+        }
+        Ok(())
     }
 
     fn run_once(&self, side: &Side, stdout: Stdio) -> Result<Sample> {

@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
+use walkdir::WalkDir;
 
 use crate::bare_loop;
 use crate::generate::install::{self, GAME_PARAMS, Shape};
@@ -13,6 +14,7 @@ use crate::generate::params;
 use crate::job::{Input, PASSPHRASE, Subset};
 use crate::manifest::Manifest;
 use crate::options::Options;
+use crate::parallel;
 
 /// Raise this when a generator's output changes, so that kept inputs are not used again.
 const GENERATION: u32 = 1;
@@ -155,8 +157,29 @@ fn run(command: &mut Command) -> Result<Vec<u8>> {
 
 pub fn make_empty_folder(folder: &Path) -> Result<()> {
     if folder.exists() {
-        fs::remove_dir_all(folder)
+        remove_on_all_cores(folder)
             .with_context(|| format!("cannot remove {}", folder.display()))?;
     }
     fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))
+}
+
+/// Much of a row on `wide` is spent on removing its output between the runs.
+fn remove_on_all_cores(folder: &Path) -> Result<()> {
+    /// Deep enough that the generated trees have many folders there.
+    const SPLIT_DEPTH: usize = 4;
+
+    let mut subtrees = Vec::new();
+    for entry in WalkDir::new(folder)
+        .min_depth(SPLIT_DEPTH)
+        .max_depth(SPLIT_DEPTH)
+    {
+        let entry = entry?;
+        if entry.file_type().is_dir() {
+            subtrees.push(entry.into_path());
+        }
+    }
+    parallel::map(subtrees.len(), |(), number| {
+        Ok(fs::remove_dir_all(&subtrees[number])?)
+    })?;
+    Ok(fs::remove_dir_all(folder)?)
 }

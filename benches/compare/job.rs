@@ -119,6 +119,11 @@ impl Input {
 }
 
 impl Row {
+    /// Whether the row asks how well the job would use many cores.
+    pub fn is_about_scaling(&self) -> bool {
+        self.name.starts_with("j16:")
+    }
+
     /// The inputs that depack's jobs name. Other tools get the same.
     pub fn inputs(&self) -> Vec<Input> {
         let mut inputs: Vec<Input> = self.depack.inputs().collect();

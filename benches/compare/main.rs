@@ -12,6 +12,7 @@ mod manifest;
 mod options;
 mod parallel;
 mod rows;
+mod serial;
 mod stopwatch;
 mod storage;
 mod table;

@@ -6,17 +6,19 @@ use crate::options::Options;
 use crate::parallel;
 use crate::stopwatch::Sample;
 
-const HEADINGS: [&str; 8] = [
+const HEADINGS: [&str; 10] = [
     "Job",
     "Tool",
     "Time",
     "Noise",
     "CPU time",
     "Main thread",
+    "Longest serial",
     "Peak memory",
     "Ratio (range)",
+    "CPU ratio",
 ];
-const WIDTHS: [usize; 8] = [33, 22, 11, 6, 11, 11, 11, 24];
+const WIDTHS: [usize; 10] = [33, 22, 11, 6, 11, 11, 14, 11, 24, 9];
 /// The columns before this one hold text, and the others figures.
 const FIRST_FIGURE: usize = 2;
 
@@ -41,9 +43,10 @@ pub fn print_row(row: &Row, sides: &[Side]) {
             eprintln!("error: {}: {}: {failure:#}", row.name, side.label);
             cells.push("FAILED".to_owned());
         } else {
-            cells.extend(figures(&side.samples));
+            cells.extend(figures(side));
             if number > 0 && depack.failure.is_none() {
                 cells.push(ratio(&side.samples, &depack.samples));
+                cells.push(cpu_ratio(&side.samples, &depack.samples));
             }
         }
         print_line(&cells);
@@ -58,10 +61,12 @@ fn label(side: &Side) -> String {
 }
 
 /// A figure that was not measured is left blank.
-fn figures(samples: &[Sample]) -> [String; 5] {
+fn figures(side: &Side) -> [String; 6] {
+    let samples = &side.samples;
     let time = Spread::of(samples.iter().map(|sample| sample.seconds));
     let cpu_time = Spread::of(samples.iter().filter_map(|sample| sample.cpu_seconds));
     let share = Spread::of(samples.iter().filter_map(main_thread_share));
+    let stretch = side.serial_stretch;
     let peak = samples.iter().filter_map(|sample| sample.peak_bytes).max();
     let noise = time.filter(|_| samples.len() > 1).map(Spread::noise);
 
@@ -70,6 +75,7 @@ fn figures(samples: &[Sample]) -> [String; 5] {
         noise.map(|noise| format!("{:.0}%", 100.0 * noise)),
         cpu_time.map(|time| milliseconds(time.median)),
         share.map(|share| format!("{:.0}%", 100.0 * share.median)),
+        stretch.map(|stretch| milliseconds(stretch.as_secs_f64())),
         peak.map(|bytes| format!("{} MiB", bytes.div_ceil(1 << 20))),
     ];
     cells.map(Option::unwrap_or_default)
@@ -88,6 +94,15 @@ fn ratio(theirs: &[Sample], ours: &[Sample]) -> String {
             median,
             most,
         }) => format!("{median:.2}x ({least:.2}-{most:.2})"),
+        None => String::new(),
+    }
+}
+
+fn cpu_ratio(theirs: &[Sample], ours: &[Sample]) -> String {
+    let rounds = theirs.iter().zip(ours);
+    let ratios = rounds.filter_map(|(theirs, ours)| Some(theirs.cpu_seconds? / ours.cpu_seconds?));
+    match Spread::of(ratios) {
+        Some(ratio) => format!("{:.2}x", ratio.median),
         None => String::new(),
     }
 }
