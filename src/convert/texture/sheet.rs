@@ -75,6 +75,8 @@ impl Sheet {
         let mut png = Collector::default();
         let mut encoder = png::Encoder::new(&mut png, width, height);
         encoder.set_compression(png::Compression::Fast);
+        // Trying every filter on each row takes far longer, and saves 1% on the game's textures.
+        encoder.set_filter(png::Filter::Paeth);
         encoder.set_color(match decoder.channels() {
             Channels::Grayscale => png::ColorType::Grayscale,
             Channels::Rgb => png::ColorType::Rgb,
