@@ -11,7 +11,7 @@ use flate2::write::DeflateEncoder;
 
 use super::WRITE_BUFFER_SIZE;
 use super::inputs::{self, Gathered, Input};
-use super::memory::{self, CONTENT_BUDGET};
+use super::memory;
 use super::options::PackOptions;
 use super::pair::Pair;
 use crate::error::{At, Result, error};
@@ -53,13 +53,12 @@ fn write_volume<'a>(
     let progress = options.on_progress.start(sizes);
 
     let mut volume = Volume::new(file, path);
-    memory::threads_for(ENCODER_SIZE, options.threads)
-        .in_order(&pieces, |piece| memory::to_pack(piece.size()))
-        .within(CONTENT_BUDGET)
-        .run(Piece::deflate, |piece, deflated| {
-            progress.advance(piece.size());
-            volume.append(piece, deflated?)
-        })?;
+    let append = |piece: &Piece<'a>, deflated: Result<Deflated>| {
+        progress.advance(piece.size());
+        volume.append(piece, deflated?)
+    };
+    let threads = memory::threads_for(ENCODER_SIZE, options.threads);
+    memory::pack_in_order(threads, &pieces, Piece::size, Piece::deflate, append)?;
     volume.finish().at(path)
 }
 

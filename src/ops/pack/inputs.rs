@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 use std::time::SystemTime;
 
 use walkdir::{DirEntry, WalkDir};
@@ -12,13 +11,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::memory;
 use crate::error::{At, Error, Result, error, require};
 use crate::ops::Report;
-use crate::parallel::Budget;
 use crate::{name, sink, source};
-
-/// Reading is brief beside compressing, so these few keep many threads busy.
-const MAX_OPEN_INPUTS: u64 = 8;
-/// The limit on descriptors is the process's, so all jobs share this.
-static OPEN_INPUTS: LazyLock<Budget> = LazyLock::new(|| Budget::new(MAX_OPEN_INPUTS));
 
 pub struct Input {
     pub on_disk: PathBuf,
@@ -144,8 +137,9 @@ impl Input {
     }
 
     /// Reads part of the file, and fails if that would not fit the plan or the other parts.
+    ///
+    /// A thread has one input open at a time, which the limit on threads leaves room for.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
-        let _descriptor = OPEN_INPUTS.take(1);
         let file = File::open(&self.on_disk).at(&self.on_disk)?;
         self.read_from(file, range).at(&self.on_disk)
     }

@@ -3,16 +3,43 @@
 use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result, error};
-use crate::parallel::Threads;
+use crate::parallel::{Budget, Threads};
 
-/// For read and packed content that waits to be written, beside the largest file.
-pub const CONTENT_BUDGET: u64 = 128 << 20;
+/// For content that has been read and is being compressed, beside the largest file.
+const READ_BUDGET: u64 = 256 << 20;
+/// For packed content until it is written, beside the largest file: one piece of a `.pkg` a thread.
+const PACKED_PER_THREAD: u64 = 8 << 20;
+/// Lets a few threads work on while one of them has a large file.
+const MIN_PACKED_BUDGET: u64 = 64 << 20;
+const MAX_PACKED_BUDGET: u64 = 256 << 20;
 /// For the encoders that are at work, beside one more.
 pub const ENCODER_BUDGET: u64 = 256 << 20;
 
-/// What `size` bytes take from the [`CONTENT_BUDGET`]: they and their packed form are both held.
-pub fn to_pack(size: u64) -> u64 {
-    2 * size
+/// Runs `compress` on all threads, and `write` on this one in the order of `items`.
+///
+/// An item's size counts against both budgets, since its packed form may be as large.
+pub fn pack_in_order<'a, T: Sync, R: Send>(
+    threads: Threads,
+    items: &'a [T],
+    size_of: impl Fn(&T) -> u64 + Sync,
+    compress: impl Fn(&'a T) -> R + Sync,
+    write: impl FnMut(&'a T, R) -> Result<()>,
+) -> Result<()> {
+    let read = Budget::at_most(READ_BUDGET);
+    let compress_within_budget = |item: &'a T| {
+        let _share = read.take(size_of(item));
+        compress(item)
+    };
+
+    threads
+        .in_order(items, &size_of)
+        .within(packed_budget(threads))
+        .run(compress_within_budget, write)
+}
+
+fn packed_budget(threads: Threads) -> u64 {
+    let wanted = threads.count() as u64 * PACKED_PER_THREAD;
+    wanted.clamp(MIN_PACKED_BUDGET, MAX_PACKED_BUDGET)
 }
 
 /// No more threads than the [`ENCODER_BUDGET`] keeps busy with encoders of this size.
@@ -37,7 +64,35 @@ pub fn exhausted() -> Error {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::{Condvar, Mutex};
+    use std::time::Duration;
+
     use super::*;
+
+    #[test]
+    fn thirty_two_threads_compress_large_pieces_at_once() {
+        /// Only a failing test waits this long.
+        const PATIENCE: Duration = Duration::from_secs(60);
+        let threads = Threads::new(NonZeroUsize::new(32));
+        let sizes = vec![8 << 20; threads.count()];
+        let begun = Mutex::new(0);
+        let another_began = Condvar::new();
+
+        let wait_for_all = |_: &u64| {
+            let mut count = begun.lock().unwrap();
+            *count += 1;
+            another_began.notify_all();
+            let waited =
+                another_began.wait_timeout_while(count, PATIENCE, |count| *count < sizes.len());
+            *waited.unwrap().0
+        };
+        let check = |_: &u64, at_once| {
+            assert_eq!(at_once, sizes.len());
+            Ok(())
+        };
+
+        pack_in_order(threads, &sizes, |size| *size, wait_for_all, check).unwrap();
+    }
 
     #[test]
     fn only_large_encoders_cost_threads() {

@@ -14,7 +14,7 @@ use foldhash::HashMap;
 
 use super::WRITE_BUFFER_SIZE;
 use super::inputs::{self, Gathered, Input};
-use super::memory::{self, CONTENT_BUDGET, ENCODER_BUDGET};
+use super::memory::{self, ENCODER_BUDGET};
 use super::options::PackOptions;
 use crate::error::{At, Result, error, require};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Names};
@@ -49,14 +49,19 @@ pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Repor
         let _share = encoders.take(encoder_size(input.size, header.codec, header.level));
         Block::encode(input, &header, keys).at(&input.on_disk)
     };
-    memory::threads_for(usual_encoder_size(&inputs, &header), options.threads)
-        .in_order(&members, |member| memory::to_pack(member.input.size))
-        .within(CONTENT_BUDGET)
-        .run(encode, |member, block| {
-            writer.append(&member.names, block?).at(output)?;
-            progress.advance(member.input.size);
-            Ok(())
-        })?;
+    let append = |member: &Member<'_>, block: Result<Block>| {
+        writer.append(&member.names, block?).at(output)?;
+        progress.advance(member.input.size);
+        Ok(())
+    };
+    let threads = memory::threads_for(usual_encoder_size(&inputs, &header), options.threads);
+    memory::pack_in_order(
+        threads,
+        &members,
+        |member| member.input.size,
+        encode,
+        append,
+    )?;
 
     writer.finish(header, keys).at(output)?;
     let warnings = secrecy::warnings(&inputs, output, options);
