@@ -26,7 +26,7 @@ pub struct Entry<'a> {
 enum Place {
     /// A position in the catalog.
     Listed(usize),
-    /// Found by its hash, while there is no catalog.
+    /// Found while there is no catalog.
     Found(Box<[u8]>),
 }
 
@@ -102,7 +102,7 @@ impl<'a> Entry<'a> {
     ) -> Result<(), E> {
         let mut path = Vec::new();
         for chunk in entries.chunks(FETCHED_TOGETHER) {
-            // Entries that were found by their hash must not cause a catalog to be built.
+            // Entries that were found without a catalog must not cause one to be built.
             if chunk[0].position().is_some() {
                 let archive = chunk[0].archive;
                 let positions = chunk.iter().filter_map(Self::position);

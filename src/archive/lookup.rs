@@ -1,41 +1,48 @@
-//! Finds a file by its exact path, without building the catalog where that can be avoided.
+//! Finds a few files without building the catalog. No answer contradicts the catalog, and where
+//! there is none, the catalog must be asked.
 
+use super::install::Install;
 use super::{Archive, Entry, Format};
-use crate::catalog::RecordId;
-
-/// What a pass over an archive's tables can say about a path. It never contradicts the catalog.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scan {
-    Found(RecordId),
-    Absent,
-    /// Only the catalog can tell.
-    Undecided,
-}
 
 impl Archive {
-    /// The file whose path is exactly these bytes: the same case, and `/` between names.
-    ///
-    /// Until there is a catalog, each call is a pass over the indexes. For more than a handful of
-    /// paths, build the [catalog](Self::catalog) first.
-    pub(crate) fn get(&self, path: &[u8]) -> Option<Entry<'_>> {
-        match self.scan(path) {
-            Scan::Found(record) => Some(Entry::found(self, path, record)),
-            Scan::Absent => None,
-            Scan::Undecided => {
-                let position = self.catalog().position_of(&self.tables, path)?;
-                Some(self.entry(position))
-            }
+    /// The file whose path is exactly these bytes, if its hash leads to it or there is a catalog
+    /// already. Until then, each call is a pass over the indexes.
+    pub(crate) fn get_quickly(&self, path: &[u8]) -> Option<Entry<'_>> {
+        if let Some(built) = self.catalog.get() {
+            let position = built.catalog.position_of(&self.tables, path)?;
+            return Some(self.entry(position));
         }
+        let record = self.uncataloged_install()?.scan(path)?;
+        Some(Entry::found(self, path, record))
     }
 
-    fn scan(&self, path: &[u8]) -> Scan {
-        // Searching a catalog is quicker than any pass.
+    /// Every file at or under these paths, in any case, sorted by path. An empty list is a
+    /// certain miss, and costs no more than a hit.
+    ///
+    /// The paths have `/` between names and none at either end. Each call is a pass over the
+    /// indexes.
+    pub(crate) fn entries_under(&self, tops: &[&[u8]]) -> Option<Vec<Entry<'_>>> {
+        // The root is everything, and only in ASCII does case leave a name's length alone.
+        if tops.iter().any(|top| top.is_empty() || !top.is_ascii()) {
+            return None;
+        }
+        let files = self.uncataloged_install()?.subtrees(tops, self.threads)?;
+
+        let mut entries = Vec::with_capacity(files.len());
+        for (path, record) in files {
+            entries.push(Entry::found(self, &path, record));
+        }
+        Some(entries)
+    }
+
+    /// None once there is a catalog, because searching that is quicker than any pass.
+    fn uncataloged_install(&self) -> Option<&Install> {
         if self.catalog.get().is_some() {
-            return Scan::Undecided;
+            return None;
         }
         match &self.format {
-            Format::Install(install) => install.scan(path),
-            Format::Vpk(_) => Scan::Undecided,
+            Format::Install(install) => Some(install),
+            Format::Vpk(_) => None,
         }
     }
 }
@@ -43,6 +50,7 @@ impl Archive {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::catalog::RecordId;
     use crate::format::isfp::write::{self, Packed};
 
     const SOURCES: [&str; 8] = [
@@ -70,6 +78,17 @@ mod tests {
         paths
     }
 
+    /// Tries each way to a file, the quickest first.
+    fn get(archive: &Archive, path: &[u8]) -> Option<RecordId> {
+        if let Some(entry) = archive.get_quickly(path) {
+            return Some(entry.record);
+        }
+        let nearby = archive.entries_under(&[path]);
+        let entries = nearby.unwrap_or_else(|| archive.entries().collect());
+        let found = entries.iter().find(|entry| entry.path_bytes() == path);
+        found.map(|entry| entry.record)
+    }
+
     #[test]
     fn a_lookup_gives_what_the_listing_has_with_or_without_a_catalog() {
         for source in SOURCES {
@@ -82,7 +101,7 @@ mod tests {
 
                 let fresh = Archive::open(source).unwrap();
                 for archive in [&fresh, &listed] {
-                    let found = archive.get(&path).map(|entry| entry.record);
+                    let found = get(archive, &path);
                     assert_eq!(found, expected, "{source}: {}", path.escape_ascii());
                 }
             }
@@ -93,8 +112,8 @@ mod tests {
     fn neither_a_hit_nor_a_miss_builds_the_catalog() {
         let archive = Archive::open("fixtures/demo").unwrap();
 
-        assert!(archive.get(b"gui/credits.txt").is_some());
-        assert!(archive.get(b"gui/nothing.txt").is_none());
+        assert!(get(&archive, b"gui/credits.txt").is_some());
+        assert!(get(&archive, b"gui/nothing.txt").is_none());
         assert!(archive.catalog.get().is_none());
     }
 
@@ -113,6 +132,6 @@ mod tests {
         std::fs::write(&index, write::index(&[file], b"a.pkg").unwrap()).unwrap();
 
         let archive = Archive::open(&index).unwrap();
-        assert!(archive.get(b"gui/flags/red.png").is_some());
+        assert!(get(&archive, b"gui/flags/red.png").is_some());
     }
 }

@@ -77,11 +77,12 @@ impl OpenOptions {
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Archive> {
         let source = source::locate(path.as_ref(), self.build, self.packages.as_deref())?;
 
+        let threads = Threads::new(self.threads);
         let mut tables = Vec::new();
         let mut findings = Findings::default();
         let format = match source {
             Source::Indexes(indexes) => {
-                let install = Install::open(indexes, &mut findings);
+                let install = Install::open(indexes, threads, &mut findings);
                 tables.resize_with(install.indexes.len(), Names::default);
                 Format::Install(install)
             }
@@ -95,7 +96,7 @@ impl OpenOptions {
         Ok(Archive {
             format,
             tables,
-            threads: Threads::new(self.threads),
+            threads,
             findings,
             catalog: OnceLock::new(),
             idle_volumes: Default::default(),

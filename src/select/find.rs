@@ -1,7 +1,9 @@
 //! Looking up single files by their paths.
 
 use super::matching::Matcher;
+use super::nearby::{MAX_PATTERNS, only_path};
 use super::nearest::Misses;
+use super::paths::Paths;
 use super::pattern::Pattern;
 use crate::archive::{Archive, Entry};
 use crate::error::{Remedy, Result, error};
@@ -27,29 +29,40 @@ impl Archive {
 
     /// Looks up several files at the cost of one. Each path has a result of its own.
     pub(crate) fn find_each(&self, paths: &[Vec<u8>]) -> Vec<Result<Entry<'_>>> {
-        if let Some(entries) = self.get_all(paths) {
+        if let Some(entries) = self.get_all(paths).or_else(|| self.find_nearby(paths)) {
             return entries.into_iter().map(Ok).collect();
         }
 
-        let patterns = Pattern::each(paths);
-        let mut files_by_pattern = vec![Vec::new(); paths.len()];
-        let mut matcher = Matcher::new(self, &patterns, |hit| {
-            if hit.is_file {
-                files_by_pattern[hit.pattern].push(hit.files.start);
-            }
-        });
-        matcher.try_as_paths();
-        let matched = matcher.finish();
-
+        let named = Named::among(self, &Pattern::each(paths));
         let mut misses = Misses::new(self);
         let mut results = Vec::new();
-        for (path, pattern) in paths.iter().zip(matched) {
-            results.push(match pattern {
-                Some(pattern) => self.only_file(path, &files_by_pattern[pattern]),
+        for (number, path) in paths.iter().enumerate() {
+            results.push(match named.files(number) {
+                Some(files) => self.only_file(path, files),
                 None => Err(misses.error_for(path)),
             });
         }
         results
+    }
+
+    /// The files at a few paths in any case, if each names one and no catalog is needed to tell.
+    fn find_nearby(&self, paths: &[Vec<u8>]) -> Option<Vec<Entry<'_>>> {
+        if paths.len() > MAX_PATTERNS {
+            return None;
+        }
+        let patterns = Pattern::each(paths);
+        let tops: Option<Vec<_>> = patterns.iter().map(only_path).collect();
+        let nearby = self.entries_under(&tops?)?;
+
+        let named = Named::among(&nearby, &patterns);
+        let mut entries = Vec::new();
+        for number in 0..patterns.len() {
+            let &[file] = named.files(number)? else {
+                return None;
+            };
+            entries.push(nearby[file].clone());
+        }
+        Some(entries)
     }
 
     /// `path` matched something, and `files` are the files that it names.
@@ -71,15 +84,48 @@ impl Archive {
         Err(error.about(path))
     }
 
-    /// The files at a few exact paths, if every one is there.
+    /// The files at a few exact paths, if every one is found without building a catalog.
     pub(super) fn get_all(&self, paths: &[Vec<u8>]) -> Option<Vec<Entry<'_>>> {
         if paths.is_empty() || paths.len() > MAX_EXACT_LOOKUPS {
             return None;
         }
         let mut entries = Vec::new();
-        for path in paths {
-            entries.push(self.get(&Pattern::new(path).verbatim)?);
+        for pattern in Pattern::each(paths) {
+            // A file seldom has such a name, so the pass would be wasted.
+            if pattern.is_glob() {
+                return None;
+            }
+            entries.push(self.get_quickly(&pattern.verbatim)?);
         }
         Some(entries)
+    }
+}
+
+/// The files that some patterns name, when they are read as paths.
+struct Named {
+    files_by_pattern: Vec<Vec<usize>>,
+    /// See [`Matcher::finish`].
+    matched: Vec<Option<usize>>,
+}
+
+impl Named {
+    fn among(paths: &impl Paths, patterns: &[Pattern]) -> Self {
+        let mut files_by_pattern = vec![Vec::new(); patterns.len()];
+        let mut matcher = Matcher::new(paths, patterns, |hit| {
+            if hit.is_file {
+                files_by_pattern[hit.pattern].push(hit.files.start);
+            }
+        });
+        matcher.try_as_paths();
+        let matched = matcher.finish();
+        Self {
+            files_by_pattern,
+            matched,
+        }
+    }
+
+    /// None if the pattern matches nothing, and empty if it names only folders.
+    fn files(&self, pattern: usize) -> Option<&[usize]> {
+        Some(&self.files_by_pattern[self.matched[pattern]?])
     }
 }

@@ -4,6 +4,7 @@ mod any_case;
 mod find;
 mod glob;
 mod matching;
+mod nearby;
 mod nearest;
 mod paths;
 mod pattern;
@@ -167,7 +168,8 @@ impl Archive {
     /// # Ok::<(), depack::Error>(())
     /// ```
     pub fn select(&self, patterns: &Patterns) -> Result<Selection<'_>> {
-        if let Some(entries) = self.select_exact_files(patterns) {
+        let exact_files = self.select_exact_files(patterns);
+        if let Some(entries) = exact_files.or_else(|| self.select_nearby(patterns)) {
             return Ok(Selection {
                 entries,
                 unmatched: Vec::new(),

@@ -40,7 +40,12 @@ impl Pattern {
     }
 
     pub fn is_glob(&self) -> bool {
-        self.path.iter().any(|byte| b"*?[{".contains(byte))
+        self.first_wildcard().is_some()
+    }
+
+    /// Where in the path the first character is that is special in a glob.
+    pub fn first_wildcard(&self) -> Option<usize> {
+        self.path.iter().position(|byte| b"*?[{".contains(byte))
     }
 
     /// The path with its accents written in one way, unless that is how it was typed.

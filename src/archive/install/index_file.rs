@@ -54,7 +54,7 @@ pub struct Tree {
 
 impl IndexFile {
     /// [`Index::has_path_ids`] explains `known_hashes`.
-    pub fn open(path: &Path, first_volume: u32, known_hashes: &mut HashSet<u64>) -> Result<Self> {
+    pub fn open(path: &Path, known_hashes: &mut HashSet<u64>) -> Result<Self> {
         let opened = MappedFile::open(path, |bytes| {
             let header = &Header::parse(bytes)?;
             Ok(FirstLook {
@@ -68,7 +68,7 @@ impl IndexFile {
             size: opened.first_look.size,
             header: opened.first_look.header,
             has_path_ids: opened.first_look.has_path_ids,
-            first_volume,
+            first_volume: 0,
             records: OnceLock::new(),
         })
     }

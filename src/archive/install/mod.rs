@@ -3,9 +3,12 @@
 mod index_file;
 mod merge;
 mod scan;
+mod subtree;
 
-use std::ops::Range;
+use std::collections::BTreeMap;
+use std::ops::{ControlFlow, Range};
 use std::path::PathBuf;
+use std::sync::{Mutex, OnceLock};
 
 use foldhash::HashSet;
 
@@ -13,12 +16,17 @@ use crate::catalog::RecordId;
 use crate::error::{Error, ErrorKind, Remedy, Result, error, require};
 use crate::format::isfp::CompactFile;
 use crate::format::{Blob, Findings};
+use crate::parallel::{Threads, lock};
 use crate::source::launcher::Choice;
 use crate::source::{Build, Indexes, VolumeFolders};
 pub use index_file::{IndexCopy, IndexFile};
 
 /// Keeps every position in the catalog, and every volume's number, within a u32.
 const MAX_TOTAL_SIZE: u64 = u32::MAX as u64;
+/// So many indexes are worth a thread.
+const OPENED_TOGETHER: usize = 32;
+/// Enough that a thread takes one share at a time.
+const WEIGHT_OF_SHARE: u64 = 1 << 20;
 
 pub struct Install {
     /// In the order of the archive's tables.
@@ -27,24 +35,26 @@ pub struct Install {
     unreadable: Vec<PathBuf>,
     pub build: Option<Build>,
     pub volume_folders: VolumeFolders,
+    /// The indexes and volumes, once every volume has been found.
+    all_files: OnceLock<Vec<PathBuf>>,
 }
 
 impl Install {
     /// Maps the indexes and reads their headers. One that fails is reported and left out.
-    pub fn open(source: Indexes, findings: &mut Findings) -> Self {
+    pub fn open(source: Indexes, threads: Threads, findings: &mut Findings) -> Self {
         if let Some(build) = &source.build {
             findings.warnings.extend(doubt_about(build));
         }
 
         let mut indexes = Vec::new();
         let mut unreadable = Vec::new();
-        let mut known_hashes = HashSet::default();
         let mut total_size = 0;
         let mut first_volume = 0;
-        for path in source.paths {
-            let opened = IndexFile::open(&path, first_volume, &mut known_hashes);
+        let all_opened = open_each(&source.paths, threads);
+        for (path, opened) in source.paths.into_iter().zip(all_opened) {
             match opened.and_then(|index| within_limit(index, &mut total_size)) {
-                Ok(index) => {
+                Ok(mut index) => {
+                    index.first_volume = first_volume;
                     first_volume += index.header.volumes.count() as u32;
                     indexes.push(index);
                 }
@@ -60,6 +70,7 @@ impl Install {
             unreadable,
             build: source.build,
             volume_folders: source.volumes,
+            all_files: OnceLock::new(),
         }
     }
 
@@ -102,19 +113,52 @@ impl Install {
     }
 
     pub fn files_on_disk(&self) -> Vec<PathBuf> {
+        if let Some(files) = self.all_files.get() {
+            return files.clone();
+        }
+
         let mut files = self.unreadable.clone();
         let mut seen = HashSet::default();
+        let mut is_complete = true;
         for index in &self.indexes {
             files.push(index.path().to_owned());
             for name in index.claimed_volumes() {
                 if !seen.contains(&name) {
-                    files.extend(self.volume_folders.find(&name));
+                    match self.volume_folders.find(&name) {
+                        Ok(volume) => files.push(volume),
+                        Err(_) => is_complete = false,
+                    }
                     seen.insert(name);
                 }
             }
         }
+
+        // A volume that is missing may yet arrive.
+        if is_complete {
+            self.all_files.get_or_init(|| files.clone());
+        }
         files
     }
+}
+
+/// The results are in the order of `paths`.
+fn open_each(paths: &[PathBuf], threads: Threads) -> Vec<Result<IndexFile>> {
+    let opened = Mutex::new(BTreeMap::new());
+    let shares = Vec::from_iter(paths.chunks(OPENED_TOGETHER).enumerate());
+
+    threads.for_each(
+        &shares,
+        |_| WEIGHT_OF_SHARE,
+        HashSet::default,
+        |known_hashes, &(number, paths)| {
+            let files = paths.iter().map(|path| IndexFile::open(path, known_hashes));
+            let files = Vec::from_iter(files);
+            lock(&opened).insert(number, files);
+            ControlFlow::Continue(())
+        },
+    );
+    let in_order = std::mem::take(&mut *lock(&opened));
+    in_order.into_values().flatten().collect()
 }
 
 /// Also adds the index's size to `total_size`.

@@ -10,7 +10,6 @@ use super::path_id;
 use super::records::{self, FileRecord, NAME_ID_AT, NameRecord, VolumeRecord};
 use crate::error::Result;
 use crate::format::bytes::Reader;
-use crate::name;
 
 /// Some indexes put this in front of a volume's file name.
 const VOLUME_PREFIX: &[u8] = b"//.//";
@@ -110,16 +109,5 @@ impl<'a> Index<'a> {
     pub fn has_name(self, id: u64) -> bool {
         let table = &self.bytes[self.header.names.range()];
         records::find_name(table, self.header.order, NAME_ID_AT, id).is_some()
-    }
-
-    /// Whether some name is `file_name`, or is a path that ends in it.
-    pub fn has_name_ending_in(self, file_name: &[u8]) -> bool {
-        self.names().flatten().any(
-            |record| match self.bytes[record.text].strip_suffix(file_name) {
-                Some([]) => true,
-                Some([.., before]) => name::is_separator(before),
-                None => false,
-            },
-        )
     }
 }

@@ -6,6 +6,7 @@ mod header;
 mod index;
 mod layout;
 mod links;
+mod outline;
 mod reach;
 mod records;
 pub mod write;
