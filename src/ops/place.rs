@@ -10,7 +10,7 @@ use foldhash::HashSet;
 use super::Report;
 use crate::error::{Error, Result, error};
 use crate::parallel::{Threads, lock};
-use crate::sink::{Descriptors, Destination, Existing, Identity, Staged, Verdict, Writer};
+use crate::sink::{Descriptors, Destination, Existing, Identity, NewFile, Verdict, Writer};
 
 /// The outputs that a plan did not refuse.
 pub struct Accepted<T> {
@@ -139,6 +139,36 @@ impl Placer<'_> {
         Ok(())
     }
 
+    /// Writes a folder that does not exist yet whole, or not at all, and says which.
+    ///
+    /// This is quicker than writing its files one by one. Whatever stands in the way, the caller
+    /// is to do that instead, which merges with what is there and tells what is wrong.
+    pub fn try_new_folder(
+        &mut self,
+        folder: &[u8],
+        files: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> bool {
+        let is_held_back = self
+            .writer
+            .as_mut()
+            .is_some_and(|writer| writer.hold_back(folder));
+        if !is_held_back {
+            return false;
+        }
+
+        let earlier = mem::take(&mut self.report);
+        let written = files(self);
+        let of_folder = mem::replace(&mut self.report, earlier);
+
+        let writer = self.writer.as_mut().expect("it holds the folder back");
+        if written.is_err() || writer.release().is_err() {
+            writer.discard();
+            return false;
+        }
+        self.report.merge(of_folder);
+        true
+    }
+
     /// Counts a file as right already.
     pub fn keep(&mut self, path: &[u8]) -> Result<()> {
         self.check_no_twin_is_there(path)?;
@@ -207,7 +237,7 @@ impl Drop for Placer<'_> {
 struct LazyFile<'a, 'w> {
     writer: &'a mut Writer<'w>,
     path: &'a [u8],
-    staged: Option<Staged>,
+    staged: Option<NewFile>,
     size: u64,
 }
 
@@ -234,7 +264,7 @@ impl Write for LazyFile<'_, '_> {
                 absent.insert(created)
             }
         };
-        let count = staged.file.write(bytes)?;
+        let count = staged.file().write(bytes)?;
         self.size += count as u64;
         Ok(count)
     }

@@ -14,6 +14,6 @@ mod verified;
 mod volume;
 
 pub use decode::copy;
-pub use prepare::{Usable, sort_by_position};
+pub use prepare::{Usable, position, sort_by_position};
 pub use reader::{Reader, Readers};
 pub use verified::Verified;

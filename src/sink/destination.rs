@@ -4,13 +4,16 @@ use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Component, Path};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 
 use super::folder::{Folder, Identity};
 use super::inputs::Inputs;
-use super::staged::{self, Staged};
+use super::staged::Staged;
+use super::staged_folder::StagedFolder;
+use super::temporary;
 use crate::error::{Error, Result, error};
 use crate::name;
 use crate::parallel::lock;
@@ -22,6 +25,8 @@ pub struct Destination {
     /// The folders that are known to hold no leftovers of a killed run.
     visited: Mutex<HashMap<Box<[u8]>, Age>>,
     inputs: Inputs,
+    /// Cleared once the disk has refused to rename a folder.
+    stages_folders: AtomicBool,
     read_only: bool,
 }
 
@@ -69,11 +74,16 @@ impl Destination {
         fs::create_dir_all(path).map_err(unusable)?;
         let root = Folder::open(path).map_err(unusable)?;
 
-        staged::remove_leftovers(&root);
+        temporary::remove_leftovers(&root);
+        let inputs = match age {
+            Age::New => Inputs::default(),
+            Age::Old => Inputs::of_process(),
+        };
         Ok(Self {
             root: Entered::new(root, age),
             visited: Mutex::default(),
-            inputs: Inputs::of_process(),
+            inputs,
+            stages_folders: AtomicBool::new(true),
             read_only: false,
         })
     }
@@ -85,6 +95,7 @@ impl Destination {
             root: Entered::new(root, Age::Old),
             visited: Mutex::default(),
             inputs: Inputs::default(),
+            stages_folders: AtomicBool::new(false),
             read_only: true,
         })
     }
@@ -127,6 +138,7 @@ impl Destination {
             max_open,
             path: Vec::new(),
             open: Vec::new(),
+            held_back: None,
         }
     }
 
@@ -143,7 +155,7 @@ impl Destination {
                 Ok(Entered::new(folder, age))
             }
             Err(cause) if cause.kind() == io::ErrorKind::NotFound && may_create => {
-                let folder = create_and_open(parent, &name).map_err(explain)?;
+                let folder = parent.create_and_open(&name).map_err(explain)?;
                 // A new folder has no leftovers, so no thread needs to search it.
                 lock(&self.visited).insert(path.into(), Age::New);
                 Ok(Entered::new(folder, Age::New))
@@ -164,19 +176,21 @@ impl Destination {
         visited.insert(path.into(), Age::Old);
         drop(visited);
 
-        staged::remove_leftovers(folder);
+        temporary::remove_leftovers(folder);
         Age::Old
     }
 }
 
-fn create_and_open(parent: &Folder, name: &OsStr) -> io::Result<Folder> {
-    // Another thread may get there first, so only the opening decides.
-    let created = parent.create_child(name);
-    let opened = parent.child(name);
-    if opened.is_err() {
-        created?;
+impl Folder {
+    pub(super) fn create_and_open(&self, name: &OsStr) -> io::Result<Self> {
+        // Another thread may get there first, so only the opening decides.
+        let created = self.create_child(name);
+        let opened = self.child(name);
+        if opened.is_err() {
+            created?;
+        }
+        opened
     }
-    opened
 }
 
 /// Why the folder at `path`, which is `name` in `parent`, could not be opened.
@@ -202,6 +216,36 @@ pub struct Writer<'a> {
     path: Vec<u8>,
     /// Open folders along `path`, the deepest last.
     open: Vec<OpenFolder>,
+    held_back: Option<HeldBack>,
+}
+
+/// A new folder whose files are to appear together.
+struct HeldBack {
+    path: Vec<u8>,
+    /// Begun with the first file, so content that fails before that leaves no folder behind.
+    staged: Option<StagedFolder>,
+}
+
+/// A file that does not have its final path yet.
+pub enum NewFile {
+    Alone(Staged),
+    InHeldBackFolder(File),
+}
+
+impl NewFile {
+    pub fn file(&mut self) -> &mut File {
+        match self {
+            Self::Alone(staged) => &mut staged.file,
+            Self::InHeldBackFolder(file) => file,
+        }
+    }
+
+    pub fn commit(self) -> Result<()> {
+        match self {
+            Self::Alone(staged) => staged.commit(),
+            Self::InHeldBackFolder(_) => Ok(()),
+        }
+    }
 }
 
 struct OpenFolder {
@@ -217,14 +261,78 @@ pub struct Existing {
 }
 
 impl Writer<'_> {
-    pub fn create(&mut self, path: &[u8]) -> Result<Staged> {
+    /// If nothing has the name `folder`, keeps what is created from now on out of sight until
+    /// [`release`](Self::release). All of that must be in the folder or its direct subfolders.
+    pub fn hold_back(&mut self, folder: &[u8]) -> bool {
+        let may_stage = self.destination.stages_folders.load(Ordering::Relaxed);
+        if !may_stage || self.identity(folder).is_some() {
+            return false;
+        }
+        self.held_back = Some(HeldBack {
+            path: name::storable(folder).into_owned(),
+            staged: None,
+        });
+        true
+    }
+
+    /// Gives the folder that was held back its name. If that fails, its files are gone.
+    pub fn release(&mut self) -> io::Result<()> {
+        let Some(HeldBack {
+            path,
+            staged: Some(staged),
+        }) = self.held_back.take()
+        else {
+            return Ok(());
+        };
+        let outcome = staged.commit(&name::to_os(name::split(&path).name));
+        if let Err(cause) = &outcome
+            && cause.kind() != io::ErrorKind::AlreadyExists
+        {
+            self.destination
+                .stages_folders
+                .store(false, Ordering::Relaxed);
+        }
+        outcome
+    }
+
+    /// Removes the folder that was held back, with its files.
+    pub fn discard(&mut self) {
+        self.held_back = None;
+    }
+
+    fn create_held_back(&mut self, held_back: &mut HeldBack, path: &[u8]) -> Result<File> {
+        let Some([b'/', inner @ ..]) = path.strip_prefix(held_back.path.as_slice()) else {
+            return Err(error!(
+                InvalidInput,
+                "it is not in the folder that is being written"
+            ));
+        };
+        let staged = match &mut held_back.staged {
+            Some(staged) => staged,
+            absent => {
+                let parent_path = name::split(&held_back.path).folder;
+                let parent = self.enter(parent_path, IfAbsent::Create)?;
+                absent.insert(StagedFolder::new(parent.folder)?)
+            }
+        };
+        Ok(staged.create_file(inner)?)
+    }
+
+    pub fn create(&mut self, path: &[u8]) -> Result<NewFile> {
         let path = name::storable(path);
+        if let Some(mut held_back) = self.held_back.take() {
+            let created = self.create_held_back(&mut held_back, &path);
+            self.held_back = Some(held_back);
+            return created.map(NewFile::InHeldBackFolder);
+        }
+
         let name::Split {
             folder: folder_path,
             name: file_name,
         } = name::split(&path);
         let place = self.enter(folder_path, IfAbsent::Create)?;
-        self.destination.stage_in(place, &name::to_os(file_name))
+        let staged = self.destination.stage_in(place, &name::to_os(file_name))?;
+        Ok(NewFile::Alone(staged))
     }
 
     pub fn existing(&mut self, path: &[u8]) -> Option<Existing> {
@@ -300,5 +408,49 @@ fn one_name_further(path: &[u8], length: usize) -> &[u8] {
     match memchr::memchr(b'/', &path[name_start..]) {
         Some(name_length) => &path[..name_start + name_length],
         None => path,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names_in(folder: &Path) -> Vec<std::ffi::OsString> {
+        Folder::open(folder).unwrap().names().unwrap().collect()
+    }
+
+    #[test]
+    fn a_held_back_folder_is_no_leftover_and_has_its_name_only_once_released() {
+        let scratch = tempfile::tempdir().unwrap();
+        let destination = Destination::create(scratch.path()).unwrap();
+        let mut writer = destination.writer(1);
+
+        assert!(writer.hold_back(b"new"));
+        writer.create(b"new/sub/a").unwrap().commit().unwrap();
+        let [temporary] = &names_in(scratch.path())[..] else {
+            panic!("there is not just one name");
+        };
+        let owner = name::temporary_owner(temporary.as_encoded_bytes()).unwrap();
+        assert!(!destination.root.folder.is_abandoned(temporary, owner));
+        writer.release().unwrap();
+
+        assert_eq!(names_in(scratch.path()), ["new"]);
+        assert!(scratch.path().join("new/sub/a").is_file());
+    }
+
+    #[test]
+    fn a_held_back_folder_replaces_none_that_appeared_meanwhile() {
+        let scratch = tempfile::tempdir().unwrap();
+        let destination = Destination::create(scratch.path()).unwrap();
+        let mut writer = destination.writer(1);
+
+        assert!(writer.hold_back(b"new"));
+        writer.create(b"new/sub/a").unwrap().commit().unwrap();
+        fs::create_dir(scratch.path().join("new")).unwrap();
+
+        assert!(writer.release().is_err());
+        assert_eq!(names_in(scratch.path()), ["new"]);
+        assert!(names_in(&scratch.path().join("new")).is_empty());
+        assert!(!writer.hold_back(b"new"));
     }
 }

@@ -109,6 +109,18 @@ impl Folder {
         Ok(file)
     }
 
+    /// Creates a file in a folder that is itself marked as in use. Fails if anything has that name.
+    pub fn create_plain_file(&self, name: &OsStr) -> io::Result<File> {
+        let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
+        Ok(fs::openat(&self.0, name, flags, FILE_MODE)?.into())
+    }
+
+    /// Makes this folder count as in use for as long as it is open.
+    pub fn mark_in_use(&self) {
+        // Some disks have no locks, and `is_abandoned` allows for that.
+        _ = fs::flock(&self.0, fs::FlockOperation::NonBlockingLockExclusive);
+    }
+
     /// Follows no link, and does not wait for a pipe's writer.
     pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
         let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
@@ -119,16 +131,34 @@ impl Folder {
         Ok(fs::renameat(&self.0, from, &self.0, to)?)
     }
 
+    /// Fails if anything has the new name, even an empty folder. Some disks cannot do this.
+    #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+    pub fn rename_folder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        let flags = fs::RenameFlags::NOREPLACE;
+        Ok(fs::renameat_with(&self.0, from, &self.0, to, flags)?)
+    }
+
+    #[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
+    pub fn rename_folder(&self, _from: &OsStr, _to: &OsStr) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// Removes an empty folder.
+    pub fn remove_child(&self, name: &OsStr) -> io::Result<()> {
+        Ok(fs::unlinkat(&self.0, name, AtFlags::REMOVEDIR)?)
+    }
+
     pub fn remove(&self, name: &OsStr) -> io::Result<()> {
         Ok(fs::unlinkat(&self.0, name, AtFlags::empty())?)
     }
 
     pub fn names(&self) -> io::Result<impl Iterator<Item = OsString>> {
         let entries = fs::Dir::read_from(&self.0)?.map_while(Result::ok);
-        Ok(entries.map(|entry| OsStr::from_bytes(entry.file_name().to_bytes()).to_owned()))
+        let names = entries.map(|entry| OsStr::from_bytes(entry.file_name().to_bytes()).to_owned());
+        Ok(names.filter(|name| name != "." && name != ".."))
     }
 
-    /// Whether the process that made a temporary file is no longer writing it.
+    /// Whether the process that made a temporary file or folder is no longer writing it.
     ///
     /// Its lock tells, since a process id means nothing in another container or on another machine.
     pub fn is_abandoned(&self, name: &OsStr, owner: u32) -> bool {
@@ -137,9 +167,16 @@ impl Folder {
         };
         match file.try_lock_shared() {
             Err(TryLockError::WouldBlock) => false,
-            Ok(()) if file.metadata().is_ok_and(|metadata| metadata.len() > 0) => true,
-            // An empty file may be about to be locked, and some disks have no locks.
+            Ok(()) if self.has_content(name) => true,
+            // An empty one may be about to be locked, and some disks have no locks.
             Ok(()) | Err(TryLockError::Error(_)) => !is_running(owner),
+        }
+    }
+
+    fn has_content(&self, name: &OsStr) -> bool {
+        match self.child(name) {
+            Ok(folder) => folder.names().is_ok_and(|mut names| names.next().is_some()),
+            Err(_) => self.stat(name).is_ok_and(|stat| stat.st_size > 0),
         }
     }
 

@@ -168,6 +168,14 @@ impl Folder {
         options.open(self.path.join(name))
     }
 
+    /// Fails if anything has that name, even as its short one.
+    pub fn create_plain_file(&self, name: &OsStr) -> io::Result<File> {
+        File::create_new(self.path.join(name))
+    }
+
+    /// Being open is what marks a folder as in use here.
+    pub fn mark_in_use(&self) {}
+
     /// Follows no link.
     pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
         File::options()
@@ -189,6 +197,28 @@ impl Folder {
             }
         }
         replace(&source, &target)
+    }
+
+    /// Fails if anything has the new name, or if the folder or anything in it stays open.
+    pub fn rename_folder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        let source = self.path.join(from);
+        let target = self.path.join(to);
+        let rename_if_free = || match target.symlink_metadata() {
+            Ok(_) => Err(io::ErrorKind::AlreadyExists.into()),
+            Err(_) => fs::rename(&source, &target),
+        };
+        for wait in RENAME_WAITS {
+            match rename_if_free() {
+                Err(cause) if may_be_held(&cause) => thread::sleep(Duration::from_millis(wait)),
+                outcome => return outcome,
+            }
+        }
+        rename_if_free()
+    }
+
+    /// Removes an empty folder.
+    pub fn remove_child(&self, name: &OsStr) -> io::Result<()> {
+        fs::remove_dir(self.path.join(name))
     }
 
     /// `LONGFI~1` can be the short name of another file or folder, which would be written instead.
@@ -216,12 +246,13 @@ impl Folder {
         Ok(entries.map(|entry| entry.file_name()))
     }
 
-    /// Whether the process that made a temporary file is no longer writing it.
+    /// Whether the process that made a temporary file or folder is no longer writing it.
     pub fn is_abandoned(&self, name: &OsStr, _owner: u32) -> bool {
         // Opening without sharing fails while anyone else has the file open.
         File::options()
             .read(true)
             .share_mode(FILE_SHARE_NONE)
+            .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | FILE_FLAG_OPEN_REPARSE_POINT)
             .open(self.path.join(name))
             .is_ok()
     }

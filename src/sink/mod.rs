@@ -1,6 +1,7 @@
 //! The only code that creates files.
 //!
 //! A file is written under a temporary name beside its final one, and renamed once it is whole.
+//! A small new folder can be treated so as a whole.
 //! Folders are entered one name at a time and never through a link.
 //! A file that is replaced hands on its permissions, and an input is never replaced.
 
@@ -15,12 +16,15 @@ mod output;
 mod permissions_unix;
 mod plan;
 mod staged;
+mod staged_folder;
 pub mod tar;
+mod temporary;
 
 pub use descriptors::Descriptors;
-pub use destination::{Destination, Existing, Writer};
+pub use destination::{Destination, Existing, NewFile, Writer};
 pub use folder::Identity;
 pub use inputs::{protect, protect_stdin};
 pub use output::{Output, parent_of};
 pub use plan::{Plan, Verdict};
-pub use staged::{Staged, abandon_all};
+pub use staged::Staged;
+pub use temporary::abandon_all;

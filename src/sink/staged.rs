@@ -1,75 +1,14 @@
 //! Files that get their final name only when they are whole.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Seek};
-use std::mem;
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, PoisonError, RwLock};
+use std::sync::Arc;
 
 use super::folder::{Folder, Occupant};
+use super::temporary::Temporary;
 use crate::error::{Error, Result, error};
-use crate::name::{self, TEMPORARY_PREFIX, TEMPORARY_SUFFIX};
-use crate::parallel::lock;
-
-/// A signal comes to the whole process, so the list of what it has to remove is the process's too.
-static UNFINISHED: Mutex<Vec<Unfinished>> = Mutex::new(Vec::new());
-/// Held for reading while a file is created, and for writing, for good, by the clean-up.
-static CREATING: RwLock<()> = RwLock::new(());
-/// It starts anywhere, because runs in two containers may have one process id.
-static NEXT_SERIAL: LazyLock<AtomicU64> =
-    LazyLock::new(|| AtomicU64::new(getrandom::u32().unwrap_or_default().into()));
-static PROCESS_ID: LazyLock<u32> = LazyLock::new(std::process::id);
-
-struct Unfinished {
-    folder: Arc<Folder>,
-    serial: u64,
-}
-
-fn temporary_name(serial: u64) -> OsString {
-    let process = *PROCESS_ID;
-    format!("{TEMPORARY_PREFIX}{process}-{serial}{TEMPORARY_SUFFIX}").into()
-}
-
-/// Removes every file that is not whole yet. The process must end next, because whoever goes on
-/// to begin or finish a file waits for good.
-pub fn abandon_all() {
-    let no_new_files = CREATING.write();
-    let unfinished = lock(&UNFINISHED);
-    for file in unfinished.iter() {
-        _ = file.folder.remove(&temporary_name(file.serial));
-    }
-    mem::forget(no_new_files);
-    mem::forget(unfinished);
-}
-
-/// Removes the temporary files of runs that were killed, and spares those of runs that are going on.
-pub(super) fn remove_leftovers(folder: &Folder) {
-    // This is a courtesy, so a failure is no reason to stop.
-    let Ok(names) = folder.names() else {
-        return;
-    };
-    for name in names {
-        if is_leftover(folder, &name) {
-            _ = folder.remove(&name);
-        }
-    }
-}
-
-fn is_leftover(folder: &Folder, name: &OsStr) -> bool {
-    let Some(owner) = name::temporary_owner(name.as_encoded_bytes()) else {
-        return false;
-    };
-    if owner != *PROCESS_ID {
-        return folder.is_abandoned(name, owner);
-    }
-    // In a container every run may get the same process id, so the file need not be this run's.
-    let is_being_written = lock(&UNFINISHED)
-        .iter()
-        .any(|file| temporary_name(file.serial) == name);
-    !is_being_written
-}
 
 /// A file under a temporary name, which is removed unless it is committed.
 pub struct Staged {
@@ -85,9 +24,15 @@ impl Staged {
         final_name: OsString,
         replaced: Option<Occupant>,
     ) -> Result<Self> {
-        let _creating = CREATING.read().unwrap_or_else(PoisonError::into_inner);
         let mut temporary = Temporary::reserve(folder);
-        let file = temporary.create(replaced.as_ref())?;
+        let create = |_: &mut _| {
+            temporary
+                .parent
+                .create_file(&temporary.name, replaced.as_ref())
+        };
+        let created = temporary.uninterrupted(create);
+        let file = created.map_err(|cause| Error::from(cause).during("cannot create it"))?;
+        temporary.exists = true;
         Ok(Self {
             file,
             final_name,
@@ -109,8 +54,8 @@ impl Staged {
     /// Gives the file its final name, in place of any file that has it.
     pub fn commit(mut self) -> Result<()> {
         // The file stays open until then, which tells other runs that it is no leftover.
-        match self.temporary.rename(&self.final_name) {
-            Err(_) if self.temporary.is_gone() => self.commit_a_copy(),
+        match self.rename() {
+            Err(_) if self.is_gone() => self.commit_a_copy(),
             outcome => outcome,
         }
     }
@@ -118,71 +63,31 @@ impl Staged {
     /// Another run can take a file for a leftover in the instant before it is locked, or on a disk
     /// without locks. That costs only the name: the content is still open here.
     fn commit_a_copy(mut self) -> Result<()> {
-        let folder = Arc::clone(&self.temporary.folder);
+        let folder = Arc::clone(&self.temporary.parent);
         let mut copy = Self::new(folder, self.final_name, self.replaced)?;
         self.file.rewind()?;
         io::copy(&mut self.file, &mut copy.file)?;
         copy.file.sync_all()?;
-        copy.temporary.rename(&copy.final_name)
-    }
-}
-
-/// A name that is in [`UNFINISHED`] for as long as this lives.
-struct Temporary {
-    folder: Arc<Folder>,
-    serial: u64,
-    name: OsString,
-    /// Whether a file of ours has this name now.
-    exists: bool,
-}
-
-impl Temporary {
-    fn reserve(folder: Arc<Folder>) -> Self {
-        let serial = NEXT_SERIAL.fetch_add(1, Ordering::Relaxed);
-        lock(&UNFINISHED).push(Unfinished {
-            folder: Arc::clone(&folder),
-            serial,
-        });
-        Self {
-            folder,
-            serial,
-            name: temporary_name(serial),
-            exists: false,
-        }
-    }
-
-    fn create(&mut self, replaced: Option<&Occupant>) -> Result<File> {
-        let created = self.folder.create_file(&self.name, replaced);
-        let file = created.map_err(|cause| Error::from(cause).during("cannot create it"))?;
-        self.exists = true;
-        Ok(file)
+        copy.rename()
     }
 
     fn is_gone(&self) -> bool {
-        let found = self.folder.occupant(&self.name);
+        let found = self.temporary.parent.occupant(&self.temporary.name);
         found.is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound)
     }
 
-    fn rename(&mut self, final_name: &OsStr) -> Result<()> {
-        match self.folder.rename(&self.name, final_name) {
+    fn rename(&mut self) -> Result<()> {
+        let folder = &self.temporary.parent;
+        match folder.rename(&self.temporary.name, &self.final_name) {
             Ok(()) => {
-                self.exists = false;
+                self.temporary.exists = false;
                 Ok(())
             }
-            Err(_) if self.folder.is_folder(final_name) => {
+            Err(_) if folder.is_folder(&self.final_name) => {
                 Err(error!(Collision, "a folder has that name"))
             }
             Err(cause) => Err(Error::from(cause).during("cannot give it its name")),
         }
-    }
-}
-
-impl Drop for Temporary {
-    fn drop(&mut self) {
-        if self.exists {
-            _ = self.folder.remove(&self.name);
-        }
-        lock(&UNFINISHED).retain(|file| file.serial != self.serial);
     }
 }
 

@@ -7,11 +7,12 @@ use std::sync::Mutex;
 use super::content::{self, Body, Files};
 use super::options::ExtractOptions;
 use super::planned::Planned;
+use super::units::{self, Unit};
 use crate::archive::Entry;
 use crate::convert::{Converted, Room};
 use crate::error::Result;
 use crate::format::{Blob, Checksum, Hasher};
-use crate::ops::place::{Placement, Placer};
+use crate::ops::place::{Accepted, Placement, Placer};
 use crate::ops::report::FileProgress;
 use crate::ops::{Progress, Report};
 use crate::parallel::lock;
@@ -19,6 +20,8 @@ use crate::read::{self, Reader, Readers, Verified};
 use crate::sink::{Destination, Plan};
 
 const COMPARE_BUFFER_SIZE: usize = 256 << 10;
+/// Creating a file takes about as long as extracting this many bytes.
+const EFFORT_PER_FILE: u64 = 4 << 10;
 
 /// What an extraction would do.
 pub struct DryRun {
@@ -48,8 +51,26 @@ enum Mode<'a> {
 }
 
 fn run_in_mode(planned: Planned<'_>, destination: Option<&Destination>, mode: Mode<'_>) -> Report {
-    let mut entries = planned.entries;
-    read::sort_by_position(&mut entries.free);
+    let Accepted {
+        free: mut entries,
+        twins,
+    } = planned.entries;
+    let options = planned.options;
+    // Flattening leaves no folders, and converting makes files of unknown number and size.
+    let stages_folders = matches!(mode, Mode::Write) && !options.flatten && !options.convert;
+    let mut free = if stages_folders {
+        units::by_folder(&entries, planned.archive.threads)
+    } else {
+        (0..entries.len()).map(Unit::single).collect()
+    };
+    for unit in &free {
+        read::sort_by_position(&mut entries[unit.range()]);
+    }
+    free.sort_by_cached_key(|unit| read::position(entries[unit.range().start]));
+
+    let first_twin = entries.len();
+    entries.extend(twins);
+    let twins: Vec<Unit> = (first_twin..entries.len()).map(Unit::single).collect();
 
     let weights = entries.iter().map(|entry| entry.weight());
     let job = Job {
@@ -63,18 +84,32 @@ fn run_in_mode(planned: Planned<'_>, destination: Option<&Destination>, mode: Mo
     let placement = Placement {
         destination,
         threads: planned.archive.threads,
-        free: &entries.free,
-        twins: &entries.twins,
+        free: &free,
+        twins: &twins,
         report: planned.report,
     };
     placement.run(
-        |entry| entry.weight(),
+        |unit| effort_for(&entries[unit.range()]),
         || Worker::new(readers.reader()),
-        |worker, placer, entry| {
-            job.extract(worker, placer, entry)
-                .map_err(|error| entry.blame(error))
+        |worker, placer, unit| {
+            let entries = &entries[unit.range()];
+            if let Some(length) = unit.folder_length
+                && job.try_new_folder(worker, placer, entries, length.into())
+            {
+                return Ok(());
+            }
+            job.extract_each(worker, placer, entries)
         },
     )
+}
+
+fn effort_for(entries: &[&Entry<'_>]) -> u64 {
+    weight_of(entries).saturating_add(EFFORT_PER_FILE * entries.len() as u64)
+}
+
+fn weight_of(entries: &[&Entry<'_>]) -> u64 {
+    let weights = entries.iter().map(|entry| entry.weight());
+    weights.fold(0, u64::saturating_add)
 }
 
 /// What all threads share.
@@ -115,6 +150,51 @@ impl<'a> From<&'a Body> for Content<'a> {
 }
 
 impl Job<'_> {
+    /// See [`Placer::try_new_folder`]. The first `length` bytes of each path lead to the folder.
+    fn try_new_folder(
+        &self,
+        worker: &mut Worker<'_>,
+        placer: &mut Placer<'_>,
+        entries: &[&Entry<'_>],
+        length: usize,
+    ) -> bool {
+        let mut folder = self.options.output_path(entries[0]);
+        folder.truncate(length);
+
+        let is_written = placer.try_new_folder(&folder, |placer| {
+            for entry in entries {
+                self.options.output_path_into(entry, &mut worker.path);
+                placer.write(&worker.path, |file| {
+                    let emit = &mut |piece: &[u8]| Ok(file.write_all(piece)?);
+                    worker.reader.stream(&entry.blob(), emit)?;
+                    Ok(())
+                })?;
+            }
+            Ok(())
+        });
+        if is_written {
+            self.progress.advance(weight_of(entries));
+        }
+        is_written
+    }
+
+    /// Fails only with what ends the run. Other failures go into the report.
+    fn extract_each(
+        &self,
+        worker: &mut Worker<'_>,
+        placer: &mut Placer<'_>,
+        entries: &[&Entry<'_>],
+    ) -> Result<()> {
+        for entry in entries {
+            match self.extract(worker, placer, entry) {
+                Ok(()) => {}
+                Err(cause) if cause.ends_the_run() => return Err(entry.blame(cause)),
+                Err(cause) => placer.report.failures.push(entry.blame(cause)),
+            }
+        }
+        Ok(())
+    }
+
     fn extract(
         &self,
         worker: &mut Worker<'_>,

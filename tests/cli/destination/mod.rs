@@ -1,5 +1,6 @@
 //! What may be written, and where.
 
+mod new_folders;
 mod replacing;
 
 use std::path::MAIN_SEPARATOR;
