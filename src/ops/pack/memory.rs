@@ -11,7 +11,6 @@ const READ_BUDGET: u64 = 256 << 20;
 const PACKED_PER_THREAD: u64 = 8 << 20;
 /// Lets a few threads work on while one of them has a large file.
 const MIN_PACKED_BUDGET: u64 = 64 << 20;
-const MAX_PACKED_BUDGET: u64 = 256 << 20;
 /// For the encoders that are at work, beside one more.
 pub const ENCODER_BUDGET: u64 = 256 << 20;
 
@@ -33,13 +32,17 @@ pub fn pack_in_order<'a, T: Sync, R: Send>(
 
     threads
         .in_order(items, &size_of)
-        .within(packed_budget(threads))
+        .within(packed_budget(threads, &read))
         .run(compress_within_budget, write)
 }
 
-fn packed_budget(threads: Threads) -> u64 {
-    let wanted = threads.count() as u64 * PACKED_PER_THREAD;
-    wanted.clamp(MIN_PACKED_BUDGET, MAX_PACKED_BUDGET)
+/// Counts only the threads that `read` admits at once, which are fewer under a limit on memory.
+fn packed_budget(threads: Threads, read: &Budget) -> u64 {
+    let admitted: Vec<_> = (0..threads.count())
+        .map_while(|_| read.try_take(PACKED_PER_THREAD))
+        .collect();
+    let wanted = admitted.len() as u64 * PACKED_PER_THREAD;
+    wanted.max(MIN_PACKED_BUDGET)
 }
 
 /// No more threads than the [`ENCODER_BUDGET`] keeps busy with encoders of this size.
@@ -92,6 +95,19 @@ mod tests {
         };
 
         pack_in_order(threads, &sizes, |size| *size, wait_for_all, check).unwrap();
+    }
+
+    #[test]
+    fn room_for_packed_content_follows_the_threads_that_can_read() {
+        let mebibytes = |threads, read: u64| {
+            let threads = Threads::new(NonZeroUsize::new(threads));
+            packed_budget(threads, &Budget::new(read << 20)) >> 20
+        };
+
+        assert_eq!(mebibytes(2, 256), 64);
+        assert_eq!(mebibytes(16, 256), 128);
+        assert_eq!(mebibytes(64, 256), 256);
+        assert_eq!(mebibytes(64, 32), 64);
     }
 
     #[test]
