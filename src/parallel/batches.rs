@@ -12,6 +12,7 @@ pub struct Batch<'a, T> {
 pub struct Batches<'a, T, W> {
     rest: &'a [T],
     weight_of: W,
+    full_weight: u64,
 }
 
 impl<'a, T, W: Fn(&T) -> u64> Batches<'a, T, W> {
@@ -19,6 +20,15 @@ impl<'a, T, W: Fn(&T) -> u64> Batches<'a, T, W> {
         Self {
             rest: items,
             weight_of,
+            full_weight: BATCH_WEIGHT,
+        }
+    }
+
+    /// Ends each batch at this weight instead of [`BATCH_WEIGHT`].
+    pub fn of_weight(self, full_weight: u64) -> Self {
+        Self {
+            full_weight,
+            ..self
         }
     }
 }
@@ -35,7 +45,7 @@ impl<'a, T, W: Fn(&T) -> u64> Iterator for Batches<'a, T, W> {
         for item in self.rest {
             count += 1;
             weight = weight.saturating_add((self.weight_of)(item));
-            if count == BATCH_ITEMS || weight >= BATCH_WEIGHT {
+            if count == BATCH_ITEMS || weight >= self.full_weight {
                 break;
             }
         }

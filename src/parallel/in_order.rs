@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
-use super::batches::Batches;
+use super::batches::{BATCH_WEIGHT, Batches};
 use super::budget::{Budget, Share};
 use super::{Threads, lock};
 use crate::error::Result;
@@ -16,6 +16,7 @@ pub struct InOrder<'a, T, W> {
     items: &'a [T],
     weight: W,
     budget: u64,
+    batch_weight: u64,
 }
 
 /// A batch that a thread has begun, as the consumer sees it.
@@ -33,12 +34,22 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
             items,
             weight,
             budget: u64::MAX,
+            batch_weight: BATCH_WEIGHT,
         }
     }
 
     /// Keeps the weight of what is produced but not yet consumed below `budget` plus one batch.
     pub fn within(self, budget: u64) -> Self {
         Self { budget, ..self }
+    }
+
+    /// Sets the weight that a thread takes at a time. Only as many threads work at once as there
+    /// are batches in the budget.
+    pub fn in_batches_of(self, batch_weight: u64) -> Self {
+        Self {
+            batch_weight,
+            ..self
+        }
     }
 
     /// Runs `produce` on all threads and `consume` on this one, until `consume` fails.
@@ -69,7 +80,8 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
             return alone(&mut consume);
         }
 
-        let batches = Mutex::new(Batches::new(self.items, &self.weight));
+        let batches = Batches::new(self.items, &self.weight).of_weight(self.batch_weight);
+        let batches = Mutex::new(batches);
         let budget = Budget::new(self.budget);
         let worker = |queue: mpsc::Sender<_>| {
             let mut state = new_state();

@@ -83,6 +83,18 @@ impl Threads {
         });
     }
 
+    /// The result of `work` for each of a few large items.
+    pub fn map<T: Sync, R: Send>(self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+        let mut results = Vec::with_capacity(items.len());
+        let one_at_a_time = self.in_order(items, |_| 1).in_batches_of(1);
+        let kept = one_at_a_time.run(work, |_, result| {
+            results.push(result);
+            Ok(())
+        });
+        kept.expect("keeping a result cannot fail");
+        results
+    }
+
     /// Work whose results are wanted in the order of `items`.
     ///
     /// An item's `weight` is about the memory that its result takes.
