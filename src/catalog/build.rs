@@ -1,8 +1,9 @@
-//! Gathers the files and folders of a catalog, in any order.
+//! Gathers the files and folders of one table, in any order.
 
 use foldhash::HashMap;
 
-use super::{Catalog, FolderId, Names, Node, RecordId, Span, walk};
+use super::{Catalog, FolderId, Names, Node, Part, RecordId, Span, walk};
+use crate::parallel::Threads;
 
 pub struct Builder<'a> {
     tables: &'a [Names],
@@ -38,17 +39,29 @@ impl<'a> Builder<'a> {
 
     pub fn add_file(&mut self, parent: FolderId, name: Span, record_number: u32) {
         let leaf = self.descend(parent, name);
+        self.add_leaf(leaf.parent, leaf.name, record_number);
+    }
+
+    /// Like [`Self::add_file`], for a name that is known to have no slash of either kind.
+    pub fn add_leaf(&mut self, parent: FolderId, name: Span, record_number: u32) {
         self.files.push(Node {
-            name: leaf.name,
-            parent: leaf.parent,
+            name,
+            parent,
             number: record_number,
         });
     }
 
     /// Puts the files in path order. Of several records with one path, the last that is
     /// `eligible` wins, or else the last.
-    pub fn finish(self, eligible: impl Fn(RecordId, &[u8]) -> bool) -> Catalog {
+    pub fn into_part(self, eligible: impl Fn(RecordId, &[u8]) -> bool) -> Part {
         walk::in_path_order(self.tables, &self.folders, self.files, eligible)
+    }
+
+    /// The catalog of an archive that has only this table.
+    pub fn finish(self, eligible: impl Fn(RecordId, &[u8]) -> bool + Sync) -> Catalog {
+        let tables = self.tables;
+        let part = self.into_part(&eligible);
+        Catalog::of_parts(tables, vec![part], Threads::ONE, eligible)
     }
 
     /// Splits a name that is really a path, at either kind of slash, so that an archive gives the

@@ -1,21 +1,28 @@
-//! One tree for all of an archive's indexes, with its files in path order.
+//! The files of all of an archive's tables, in path order.
+//!
+//! Each table is sorted on its own into a [`Part`], and the parts are then interleaved.
 //!
 //! A file's node says where its name lies among the [`Names`] of its table. Only the paths of the
 //! folders that hold files are spelled out.
 
 mod build;
+mod interleave;
+mod part;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 pub use build::Builder;
+pub use part::Part;
 
 pub type FolderId = u32;
 pub const ROOT: FolderId = 0;
 
 /// The text that the names of one table lie in. It is filled in while the catalog is being built,
-/// and so while the builder borrows the names of earlier tables.
+/// and so while the builder borrows the names of other tables.
 #[derive(Default)]
 pub struct Names(OnceLock<Vec<u8>>);
 
@@ -86,21 +93,39 @@ pub struct Shadowed {
     pub position: usize,
 }
 
+/// Where a file is among the parts.
+#[derive(Clone, Copy)]
+struct Place {
+    part: u32,
+    rank: u32,
+}
+
+impl Place {
+    /// Tables and their records are numbered in a u32, so both fit.
+    fn new(part: usize, rank: usize) -> Self {
+        Self {
+            part: part as u32,
+            rank: rank as u32,
+        }
+    }
+}
+
 /// An archive's files. A position is a file's place in path order.
 pub struct Catalog {
-    prefixes: Prefixes,
+    parts: Vec<Part>,
     /// Sorted bytewise by path, one for each path.
-    files: Vec<Node>,
+    places: Vec<Place>,
     shadowed: Vec<Shadowed>,
 }
 
 impl Catalog {
     pub fn len(&self) -> usize {
-        self.files.len()
+        self.places.len()
     }
 
+    #[inline]
     pub fn record(&self, position: usize) -> RecordId {
-        self.files[position].record()
+        self.file(position).record()
     }
 
     pub fn shadowed(&self) -> &[Shadowed] {
@@ -110,9 +135,9 @@ impl Catalog {
     /// The position of the file with exactly this path.
     pub fn position_of(&self, tables: &[Names], path: &[u8]) -> Option<usize> {
         let mut candidate = Vec::new();
-        let search = self.files.binary_search_by(|&file| {
+        let search = self.places.binary_search_by(|&place| {
             candidate.clear();
-            self.prefixes.write_path(tables, file, &mut candidate);
+            self.write_path_at(tables, place, &mut candidate);
             candidate.as_slice().cmp(path)
         });
         search.ok()
@@ -120,41 +145,31 @@ impl Catalog {
 
     /// Makes the next calls of [`Self::write_path`] for these files quicker.
     pub fn fetch_names(&self, tables: &[Names], positions: impl Iterator<Item = usize>) {
-        fetch(positions.map(|position| self.files[position].name.text(tables)));
+        fetch(positions.map(|position| self.file(position).name.text(tables)));
     }
 
     /// Appends a file's path.
+    #[inline]
     pub fn write_path(&self, tables: &[Names], position: usize, path: &mut Vec<u8>) {
-        self.prefixes.write_path(tables, self.files[position], path);
-    }
-}
-
-/// For each folder that holds files, its path and a slash. The parsers limit their total size.
-struct Prefixes {
-    text: Vec<u8>,
-    by_folder: Vec<Range<usize>>,
-}
-
-impl Prefixes {
-    fn new(folders: usize) -> Self {
-        Self {
-            text: Vec::new(),
-            by_folder: vec![0..0; folders],
-        }
-    }
-
-    fn set(&mut self, folder: FolderId, prefix: &[u8]) {
-        let start = self.text.len();
-        self.text.extend_from_slice(prefix);
-        self.by_folder[folder as usize] = start..self.text.len();
+        self.write_path_at(tables, self.places[position], path);
     }
 
     #[inline]
-    fn write_path(&self, tables: &[Names], file: Node, path: &mut Vec<u8>) {
-        let prefix = self.by_folder[file.parent as usize].clone();
-        path.extend_from_slice(&self.text[prefix]);
-        path.extend_from_slice(file.name.text(tables));
+    fn write_path_at(&self, tables: &[Names], place: Place, path: &mut Vec<u8>) {
+        self.parts[place.part as usize].write_path(tables, place.rank as usize, path);
     }
+
+    #[inline]
+    fn file(&self, position: usize) -> &Node {
+        let place = self.places[position];
+        &self.parts[place.part as usize].files[place.rank as usize]
+    }
+}
+
+/// Which of several records gets their path: the last that is eligible, or else the last.
+fn last_eligible<T>(rivals: &[T], is_eligible: impl Fn(&T) -> bool) -> &T {
+    let eligible = rivals.iter().rfind(|rival| is_eligible(rival));
+    eligible.unwrap_or(&rivals[rivals.len() - 1])
 }
 
 /// Brings names into the processor's cache.

@@ -5,15 +5,16 @@
 
 use std::cmp::Ordering;
 
-use super::{Catalog, FolderId, Names, Node, Prefixes, ROOT, RecordId, Shadowed, fetch};
+use super::part::{Part, Prefixes};
+use super::{FolderId, Names, Node, ROOT, RecordId, Shadowed, fetch, last_eligible};
 
-/// `folders` are in the order of their ids. [`super::Builder::finish`] explains `eligible`.
+/// `folders` are in the order of their ids. [`super::Builder::into_part`] explains `eligible`.
 pub(super) fn in_path_order(
     tables: &[Names],
     folders: &[Node],
     mut files: Vec<Node>,
     eligible: impl Fn(RecordId, &[u8]) -> bool,
-) -> Catalog {
+) -> Part {
     let below_root = &folders[1..];
     let subfolders = ByParent::of(below_root, folders.len());
     let contents = ByParent::of(&files, folders.len());
@@ -26,14 +27,14 @@ pub(super) fn in_path_order(
         contents,
         eligible,
         prefix: Vec::new(),
-        catalog: Catalog {
+        part: Part {
             prefixes: Prefixes::new(folders.len()),
             files,
             shadowed: Vec::new(),
         },
     };
     walk.visit(ROOT, &mut Vec::new());
-    walk.catalog
+    walk.part
 }
 
 /// Nodes grouped by their parent, each group in its original order.
@@ -116,7 +117,7 @@ struct Walk<'a, F> {
     eligible: F,
     /// The path of the current folder, with its slash.
     prefix: Vec<u8>,
-    catalog: Catalog,
+    part: Part,
 }
 
 impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
@@ -124,7 +125,7 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
     /// The parsers limit the depth, and so this recursion.
     fn visit(&mut self, folder: FolderId, stack: &mut Vec<Child<'a>>) {
         if !self.contents.inside(folder).is_empty() {
-            self.catalog.prefixes.set(folder, &self.prefix);
+            self.part.prefixes.set(folder, &self.prefix);
         }
 
         let start = stack.len();
@@ -136,7 +137,7 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
             let rivals = stack[next + 1..].iter().take_while(same_path).count();
             match child.kind {
                 Kind::Folder => self.enter(child, stack),
-                Kind::File if rivals == 0 => self.catalog.files.push(child.node),
+                Kind::File if rivals == 0 => self.part.files.push(child.node),
                 Kind::File => self.settle(&stack[next..=next + rivals]),
             }
             next += 1 + rivals;
@@ -159,7 +160,7 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
 
         let children = &mut stack[start..];
         fetch(children.iter().map(|child| child.name));
-        // Stable, so records with one path stay in the order of their indexes.
+        // Stable, so records with one path stay in the order of their table.
         children.sort_by(Child::path_order);
     }
 
@@ -173,17 +174,16 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
 
     /// Gives a path to one of the records that claim it.
     fn settle(&mut self, rivals: &[Child<'_>]) {
-        let last = &rivals[rivals.len() - 1];
-        let path = [&self.prefix, last.name].concat();
-        let is_eligible = |rival: &&Child<'_>| (self.eligible)(rival.node.record(), &path);
-        let winner = rivals.iter().rfind(is_eligible).unwrap_or(last).node;
+        let path = [&self.prefix, rivals[0].name].concat();
+        let is_eligible = |rival: &Child<'_>| (self.eligible)(rival.node.record(), &path);
+        let winner = last_eligible(rivals, is_eligible).node;
 
-        let position = self.catalog.files.len();
-        self.catalog.files.push(winner);
+        let position = self.part.files.len();
+        self.part.files.push(winner);
         for rival in rivals {
             let record = rival.node.record();
             if record != winner.record() {
-                self.catalog.shadowed.push(Shadowed { record, position });
+                self.part.shadowed.push(Shadowed { record, position });
             }
         }
     }

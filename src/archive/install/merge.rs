@@ -3,14 +3,16 @@
 use super::index_file::Tree;
 use super::{IndexFile, Install, with_repair_hint};
 use crate::archive::Cataloged;
-use crate::catalog::{Builder, FolderId, Names, ROOT, RecordId, Span};
+use crate::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
 use crate::error::{Result, error};
 use crate::format::Findings;
 use crate::format::isfp::{self, Links};
 use crate::parallel::Threads;
 
-/// How many bytes of indexes may be linked and waiting for their turn to be merged.
-const LINKED_AHEAD: u64 = 16 << 20;
+/// How many bytes of indexes the threads may have in hand between them.
+const IN_PROGRESS: u64 = 16 << 20;
+/// How many a thread takes at a time.
+const BATCH: u64 = 512 << 10;
 
 impl Install {
     /// The catalog of all indexes. It can be built only once, as it lets go of their copies.
@@ -40,49 +42,64 @@ impl Install {
         threads: Threads,
         tree_of: fn(&IndexFile) -> Result<Tree>,
     ) -> Cataloged {
-        let file_count = |&table: &u32| self.index(table).header.files.count();
-        let mut builder = Builder::new(tables, numbers.iter().map(file_count).sum());
-        let findings = self.add_indexes(&mut builder, numbers, tables, threads, tree_of);
-
-        // A record that the hash scan would pass over must not win here either.
-        let catalog = builder.finish(|record: RecordId, path: &[u8]| {
-            !self.index(record.table).has_path_ids || self.file(record).id == isfp::path_id(path)
-        });
-        Cataloged { catalog, findings }
-    }
-
-    /// Copies, checks and links the indexes on all threads, and adds their files in the indexes' order.
-    fn add_indexes(
-        &self,
-        builder: &mut Builder<'_>,
-        numbers: &[u32],
-        tables: &[Names],
-        threads: Threads,
-        tree_of: fn(&IndexFile) -> Result<Tree>,
-    ) -> Findings {
+        let mut parts = Vec::new();
         let mut findings = Findings::default();
 
         let weight = |&table: &u32| self.index(table).size as u64;
-        let link = |&table: &u32| tree_of(self.index(table));
-        let merge = |&table: &u32, tree: Result<Tree>| {
+        let sort = |&table: &u32| Ok(self.sort(table, tree_of(self.index(table))?, tables));
+        let keep = |&table: &u32, sorted: Result<Sorted>| {
             let path = self.index(table).path();
-            match tree {
-                Ok(Tree { links, names }) => {
-                    tables[table as usize].fill(names);
-                    Graft::new(builder, table, &links).add_files();
-                    findings.absorb(links.findings, path);
+            match sorted {
+                Ok(sorted) => {
+                    parts.push(sorted.part);
+                    findings.absorb(sorted.findings, path);
                 }
                 Err(error) => findings.errors.push(with_repair_hint(error).at(path)),
             }
             Ok(())
         };
-
-        let work = threads.in_order(numbers, weight).within(LINKED_AHEAD);
-        if let Err(error) = work.run(link, merge) {
+        let work = threads.in_order(numbers, weight).within(IN_PROGRESS);
+        if let Err(error) = work.in_batches_of(BATCH).run(sort, keep) {
             findings.errors.push(error);
         }
-        findings
+
+        let eligible = |record, path: &[u8]| self.is_eligible(record, path);
+        let catalog = Catalog::of_parts(tables, parts, threads, eligible);
+        Cataloged { catalog, findings }
     }
+
+    /// Sorts an index's files while its names are still in the processor's cache.
+    fn sort(&self, table: u32, tree: Tree, tables: &[Names]) -> Sorted {
+        let Tree { links, names } = tree;
+        let has_slashes = memchr::memchr2(b'/', b'\\', &names).is_some();
+        tables[table as usize].fill(names);
+
+        let mut builder = Builder::new(tables, links.files.len());
+        let graft = Graft {
+            builder: &mut builder,
+            table,
+            links: &links,
+            has_slashes,
+            folders: vec![None; links.names.len()],
+        };
+        graft.add_files();
+
+        Sorted {
+            part: builder.into_part(|record, path| self.is_eligible(record, path)),
+            findings: links.findings,
+        }
+    }
+
+    /// A record that the hash scan would pass over must not win a path in the catalog either.
+    fn is_eligible(&self, record: RecordId, path: &[u8]) -> bool {
+        !self.index(record.table).has_path_ids || self.file(record).id == isfp::path_id(path)
+    }
+}
+
+/// One index's files, and what came up while it was checked.
+struct Sorted {
+    part: Part,
+    findings: Findings,
 }
 
 fn pinned_tree(index: &IndexFile) -> Result<Tree> {
@@ -99,26 +116,23 @@ struct Graft<'a, 'tables> {
     builder: &'a mut Builder<'tables>,
     table: u32,
     links: &'a Links,
+    /// Whether some name may be a path. In the game's indexes none is.
+    has_slashes: bool,
     /// For each of the index's names, its folder in the catalog once that has been needed.
     folders: Vec<Option<FolderId>>,
 }
 
-impl<'a, 'tables> Graft<'a, 'tables> {
-    fn new(builder: &'a mut Builder<'tables>, table: u32, links: &'a Links) -> Self {
-        Self {
-            builder,
-            table,
-            links,
-            folders: vec![None; links.names.len()],
-        }
-    }
-
+impl Graft<'_, '_> {
     fn add_files(mut self) {
         for file in &self.links.files {
             let link = &self.links.names[file.name as usize];
             let parent = self.folder(link.parent);
             let name = Span::new(self.table, link.text.clone());
-            self.builder.add_file(parent, name, file.record);
+            if self.has_slashes {
+                self.builder.add_file(parent, name, file.record);
+            } else {
+                self.builder.add_leaf(parent, name, file.record);
+            }
         }
     }
 
