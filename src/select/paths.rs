@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use crate::archive::Archive;
+use crate::archive::{Archive, Entry};
 use crate::text;
 
 /// Paths in bytewise order: an archive's, a saved listing's, or those of both together.
@@ -11,6 +11,20 @@ pub trait Paths {
 
     /// Replaces the content of `path`.
     fn path_into(&self, position: usize, path: &mut Vec<u8>);
+
+    /// Visits each of these positions with its path, until one call breaks.
+    fn for_each_path(
+        &self,
+        positions: Range<usize>,
+        mut visit: impl FnMut(usize, &[u8]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let mut path = Vec::new();
+        for position in positions {
+            self.path_into(position, &mut path);
+            visit(position, &path)?;
+        }
+        ControlFlow::Continue(())
+    }
 
     /// Calls `work` on each piece until one call breaks: on several threads, if the list has them.
     fn for_each_piece(
@@ -31,6 +45,26 @@ impl Paths for Archive {
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
         self.entry(position).path_into(path);
+    }
+
+    fn for_each_path(
+        &self,
+        positions: Range<usize>,
+        mut visit: impl FnMut(usize, &[u8]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let mut position = positions.start;
+        let entries: Vec<_> = positions.map(|position| self.entry(position)).collect();
+        let visited = Entry::for_each_path(&entries, |_, path| {
+            if visit(position, path).is_break() {
+                return Err(());
+            }
+            position += 1;
+            Ok(())
+        });
+        match visited {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(()) => ControlFlow::Break(()),
+        }
     }
 
     fn for_each_piece(

@@ -52,6 +52,14 @@ impl Glob {
         }
     }
 
+    /// The byte that every match ends in, if there is one.
+    fn last_byte(&self) -> Option<u8> {
+        match self.tokens.last() {
+            Some(Token::Text(text)) => text.last().copied(),
+            _ => None,
+        }
+    }
+
     /// The pieces of text that every match contains.
     fn texts(&self) -> impl Iterator<Item = &[u8]> {
         self.tokens.iter().filter_map(|token| match token {

@@ -168,23 +168,25 @@ impl<'a> Scan<'a> {
     }
 
     fn run(&self, paths: &impl Paths, piece: Range<usize>) -> ControlFlow<()> {
-        let mut path = Vec::new();
         let mut folded = Vec::new();
         let mut groups = Vec::new();
         let mut files = Vec::new();
         let mut steps = 0;
 
-        for position in piece {
-            paths.path_into(position, &mut path);
+        paths.for_each_path(piece, |position, path| {
+            if !self.shortlist.allows_ending(path) {
+                return ControlFlow::Continue(());
+            }
             if self.needs_only_names {
-                text::fold_into(name::split(&path).name, &mut folded);
+                text::fold_into(name::split(path).name, &mut folded);
             } else {
-                text::fold_into(&path, &mut folded);
+                text::fold_into(path, &mut folded);
             }
             if self.selects(&folded, &mut groups, &mut steps)? {
                 add_range(&mut files, position..position + 1);
             }
-        }
+            ControlFlow::Continue(())
+        })?;
         lock(&self.files).extend(files);
         self.spend(&mut steps)
     }

@@ -11,12 +11,15 @@ use crate::error::{Result, error};
 
 /// For so few globs, trying each is quicker than a search for their keys.
 const FEW: usize = 4;
+const ASCII_CHARACTERS: usize = 128;
 
 pub struct Shortlist {
     /// `None` if no glob is filed under a key.
     keys: Option<AhoCorasick>,
     /// The numbers of the globs under each key, and last those that have none.
     groups: Vec<Vec<usize>>,
+    /// For each ASCII character, whether some glob can match a folded path that ends in it.
+    endings: [bool; ASCII_CHARACTERS],
 }
 
 impl Shortlist {
@@ -25,6 +28,7 @@ impl Shortlist {
             return Ok(Self {
                 keys: None,
                 groups: vec![(0..globs.len()).collect()],
+                endings: endings(globs),
             });
         }
 
@@ -54,7 +58,17 @@ impl Shortlist {
         Ok(Self {
             keys: Some(keys),
             groups: by_key.into_values().chain([keyless]).collect(),
+            endings: endings(globs),
         })
+    }
+
+    /// Rules out most paths by their last byte, before they are folded.
+    #[inline]
+    pub fn allows_ending(&self, path: &[u8]) -> bool {
+        match path.last() {
+            Some(last) if last.is_ascii() => self.endings[usize::from(last.to_ascii_uppercase())],
+            _ => true,
+        }
     }
 
     /// The numbers of the globs that are worth trying. `groups` is a buffer.
@@ -72,4 +86,16 @@ impl Shortlist {
             .flat_map(|&group| &self.groups[group])
             .copied()
     }
+}
+
+fn endings(globs: &[Glob]) -> [bool; ASCII_CHARACTERS] {
+    let mut endings = [false; ASCII_CHARACTERS];
+    for glob in globs {
+        match glob.last_byte() {
+            Some(last) if last.is_ascii() => endings[usize::from(last)] = true,
+            Some(_) => {}
+            None => return [true; ASCII_CHARACTERS],
+        }
+    }
+    endings
 }
