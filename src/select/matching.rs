@@ -2,12 +2,20 @@
 
 use std::ops::Range;
 
+use super::Patterns;
 use super::any_case::Wanted;
 use super::glob::GlobSet;
 use super::paths::{Paths, Search};
 use super::pattern::{Accents, Pattern};
 use crate::error::Result;
 use crate::text;
+
+impl Patterns {
+    /// Whether these select every file, with nothing to match.
+    pub(crate) fn is_unrestricted(&self) -> bool {
+        self.include.is_none() && self.exclude.is_empty()
+    }
+}
 
 /// Some of what a pattern selects.
 pub struct Hit {

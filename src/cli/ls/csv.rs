@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde::Serialize;
 
-use super::pages;
+use super::pages::{self, Listing};
 use crate::archive::Entry;
 use crate::cli::output;
 use crate::text::Escaped;
@@ -38,9 +38,9 @@ impl Row {
     }
 }
 
-pub fn print(entries: &[Entry<'_>]) -> Result<()> {
+pub fn print(listing: Listing<'_>) -> Result<()> {
     output::print(HEADER)?;
-    pages::print(entries, |page, out| {
+    pages::print(listing, |page, out| {
         let mut rows = csv::WriterBuilder::new()
             .has_headers(false)
             .from_writer(out);

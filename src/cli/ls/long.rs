@@ -4,18 +4,17 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::pages;
-use crate::archive::Entry;
+use super::pages::{self, Listing};
 use crate::cli::output::Ending;
 
-pub fn print(entries: &[Entry<'_>], ending: Ending) -> Result<()> {
+pub fn print(listing: Listing<'_>, ending: Ending) -> Result<()> {
     let Widths {
         size: size_width,
         packed: packed_width,
         codec: codec_width,
-    } = Widths::of(entries);
+    } = Widths::of(listing);
 
-    pages::print_rows(entries, |entry, path, out| {
+    pages::print_rows(listing, |entry, path, out| {
         let blob = entry.blob();
         let mut digits = itoa::Buffer::new();
         let size = match blob.size {
@@ -43,9 +42,9 @@ struct Widths {
 }
 
 impl Widths {
-    fn of(entries: &[Entry<'_>]) -> Self {
+    fn of(listing: Listing<'_>) -> Self {
         let mut widths = Self::default();
-        for entry in entries {
+        for entry in listing.entries() {
             let blob = entry.blob();
             widths.size = widths.size.max(digit_count(blob.size.unwrap_or(0)));
             widths.packed = widths.packed.max(digit_count(blob.packed_size));

@@ -14,6 +14,7 @@ use super::open;
 use super::output::{Ending, Lines, json_line};
 use super::session::Session;
 use crate::archive::Entry;
+use pages::Listing;
 
 /// List files, sorted by path
 #[derive(clap::Args)]
@@ -55,37 +56,51 @@ pub struct Args {
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let patterns = args.patterns.resolve()?;
     let archive = open::archive(&args.source, session)?;
-    let entries = session.select(&archive, &patterns)?;
 
+    if patterns.is_unrestricted() {
+        // Building the catalog is what finds any damage.
+        archive.catalog();
+        session.report_findings(&archive);
+        return print(args, Listing::Everything(&archive));
+    }
+    let entries = session.select(&archive, &patterns)?;
+    print(args, Listing::Selected(&entries))
+}
+
+fn print(args: &Args, listing: Listing<'_>) -> Result<()> {
     let ending = if args.null {
         Ending::Nul
     } else {
         Ending::Newline
     };
     match args {
-        Args { long: true, .. } => long::print(&entries, ending),
-        Args { tree: true, .. } => tree::print(&entries),
-        Args { json: true, .. } => print_json(&entries),
-        Args { csv: true, .. } => csv::print(&entries),
-        Args { volumes: true, .. } => print_volumes(&entries, ending),
-        _ => print_paths(&entries, "", ending),
+        Args { long: true, .. } => long::print(listing, ending),
+        Args { tree: true, .. } => tree::print(listing),
+        Args { json: true, .. } => print_json(listing),
+        Args { csv: true, .. } => csv::print(listing),
+        Args { volumes: true, .. } => print_volumes(listing, ending),
+        _ => print_plain(listing, "", ending),
     }
 }
 
 pub fn print_paths(entries: &[Entry<'_>], prefix: &str, ending: Ending) -> Result<()> {
-    pages::print_rows(entries, |_, path, out| {
+    print_plain(Listing::Selected(entries), prefix, ending)
+}
+
+fn print_plain(listing: Listing<'_>, prefix: &str, ending: Ending) -> Result<()> {
+    pages::print_rows(listing, |_, path, out| {
         ending.append_record(out, prefix, path);
         Ok(())
     })
 }
 
-fn print_json(entries: &[Entry<'_>]) -> Result<()> {
-    pages::print_rows(entries, |entry, path, out| json_line(out, &entry.row(path)))
+fn print_json(listing: Listing<'_>) -> Result<()> {
+    pages::print_rows(listing, |entry, path, out| json_line(out, &entry.row(path)))
 }
 
-fn print_volumes(entries: &[Entry<'_>], ending: Ending) -> Result<()> {
+fn print_volumes(listing: Listing<'_>, ending: Ending) -> Result<()> {
     let mut names = BTreeSet::new();
-    for entry in entries {
+    for entry in listing.entries() {
         if let Some(volume) = entry.blob().volume {
             names.insert(entry.archive.volume_name(volume));
         }

@@ -4,7 +4,7 @@ use std::io;
 
 use anyhow::Result;
 
-use crate::archive::Entry;
+use super::pages::Listing;
 use crate::cli::output::{Ending, Lines};
 
 /// What is drawn in front of a name, and in front of all that lies under it.
@@ -26,8 +26,8 @@ const LAST_IN_FOLDER: Strokes = Strokes {
     below: "    ",
 };
 
-pub fn print(entries: &[Entry<'_>]) -> Result<()> {
-    let paths: Vec<_> = entries.iter().map(Entry::path_bytes).collect();
+pub fn print(listing: Listing<'_>) -> Result<()> {
+    let paths: Vec<_> = listing.entries().map(|entry| entry.path_bytes()).collect();
     let mut lines = Lines::new(Ending::Newline);
     draw_folder(&paths, 0, "", &mut lines)?;
     Ok(lines.finish()?)
