@@ -1,10 +1,10 @@
 //! Merges the trees of an install's indexes into one catalog.
 
 use super::index_file::Tree;
-use super::{IndexFile, Install, with_repair_hint};
+use super::{Install, with_repair_hint};
 use crate::archive::Cataloged;
 use crate::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::format::Findings;
 use crate::format::isfp::{self, Links};
 use crate::parallel::Threads;
@@ -18,35 +18,11 @@ impl Install {
     /// The catalog of all indexes. It can be built only once, as it lets go of their copies.
     pub(in crate::archive) fn catalog(&self, tables: &[Names], threads: Threads) -> Cataloged {
         let numbers = Vec::from_iter(self.table_numbers());
-        self.merge(&numbers, tables, threads, IndexFile::take_tree)
-    }
-
-    /// A catalog of only these indexes, whose numbers must ascend.
-    ///
-    /// Their copies stay pinned, so the whole catalog can follow, with the same `tables`. Once that
-    /// has begun, an index that it has taken is an error among the findings.
-    #[allow(dead_code)]
-    pub(in crate::archive) fn catalog_of(
-        &self,
-        table_numbers: &[u32],
-        tables: &[Names],
-        threads: Threads,
-    ) -> Cataloged {
-        self.merge(table_numbers, tables, threads, pinned_tree)
-    }
-
-    fn merge(
-        &self,
-        numbers: &[u32],
-        tables: &[Names],
-        threads: Threads,
-        tree_of: fn(&IndexFile) -> Result<Tree>,
-    ) -> Cataloged {
         let mut parts = Vec::new();
         let mut findings = Findings::default();
 
         let weight = |&table: &u32| self.index(table).size as u64;
-        let sort = |&table: &u32| Ok(self.sort(table, tree_of(self.index(table))?, tables));
+        let sort = |&table: &u32| Ok(self.sort(table, self.index(table).take_tree()?, tables));
         let keep = |&table: &u32, sorted: Result<Sorted>| {
             let path = self.index(table).path();
             match sorted {
@@ -58,7 +34,7 @@ impl Install {
             }
             Ok(())
         };
-        let work = threads.in_order(numbers, weight).within(IN_PROGRESS);
+        let work = threads.in_order(&numbers, weight).within(IN_PROGRESS);
         if let Err(error) = work.in_batches_of(BATCH).run(sort, keep) {
             findings.errors.push(error);
         }
@@ -100,15 +76,6 @@ impl Install {
 struct Sorted {
     part: Part,
     findings: Findings,
-}
-
-fn pinned_tree(index: &IndexFile) -> Result<Tree> {
-    let Some(copy) = index.pin()? else {
-        return Err(error!(Io, "the index is in the whole catalog already"));
-    };
-    let mut links = index.check(&copy)?;
-    let names = links.detach_names(copy.index().bytes);
-    Ok(Tree { links, names })
 }
 
 /// One index's tree on its way into the catalog.

@@ -69,13 +69,6 @@ impl GlobSet {
         Ok(())
     }
 
-    /// The [folded](text::fold) folders that hold all that the globs can match, with repeats.
-    /// `None` if some glob can match anywhere.
-    #[allow(dead_code)]
-    pub fn fixed_folders(&self) -> Option<Vec<&[u8]>> {
-        self.globs.keys().map(Glob::fixed_folder).collect()
-    }
-
     pub fn search(self, paths: &impl Paths) -> Result<Matches> {
         if self.globs.is_empty() {
             return Ok(Matches::default());
