@@ -92,7 +92,11 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let patterns = args.patterns.resolve()?;
 
     let mut opener = Opener::new(session);
-    let archive = opener.archive(&args.source.path, &args.source.options)?;
+    let source = &args.source;
+    let archive = match target {
+        Target::Tar(_) => opener.archive(&source.path, &source.options)?,
+        Target::Folder(_) | Target::DryRun(_) => opener.open(&source.path, &source.options)?,
+    };
     let entries = match &args.old {
         Some(path) => {
             let old = opener.comparable(path, &args.old_options.to_source())?;

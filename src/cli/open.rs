@@ -40,7 +40,8 @@ impl<'a> Opener<'a> {
         Ok(archive)
     }
 
-    fn open(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
+    /// Opens an archive for a job that keeps its outputs off those files by itself.
+    pub fn open(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
         self.take_passphrase(source)?;
         let mut options = OpenOptions {
             build: source.build,

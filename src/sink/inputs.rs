@@ -3,7 +3,7 @@
 //! Files are told apart by identity, so no link and no other spelling hides an input.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use foldhash::HashSet;
 
@@ -14,8 +14,8 @@ use crate::parallel::lock;
 /// A command line is one run, so what it reads is safe from every output of the process.
 static OF_PROCESS: Mutex<Vec<Input>> = Mutex::new(Vec::new());
 
+#[derive(Clone)]
 enum Input {
-    /// It is looked up only once there is an output, so a command that only reads pays nothing.
     File(PathBuf),
     Stdin,
 }
@@ -32,28 +32,43 @@ pub fn protect_stdin() {
 
 /// The files that a job reads.
 #[derive(Default)]
-pub(super) struct Inputs(HashSet<Identity>);
+pub(super) struct Inputs {
+    listed: Vec<Input>,
+    /// Looked up before the first file is replaced, so a run that replaces none pays nothing.
+    identities: OnceLock<HashSet<Identity>>,
+}
 
 impl Inputs {
     pub fn of_process() -> Self {
-        let mut inputs = Self::default();
-        for input in lock(&OF_PROCESS).iter() {
-            match input {
-                Input::File(path) => inputs.add(path),
-                Input::Stdin => inputs.0.extend(Identity::of_open(&std::io::stdin())),
-            }
+        Self {
+            listed: lock(&OF_PROCESS).clone(),
+            identities: OnceLock::new(),
         }
-        inputs
     }
 
-    /// If `path` is a link, both it and its file count. What is not there cannot be lost.
     pub fn add(&mut self, path: &Path) {
-        self.0.extend(Identity::of_path(path));
-        self.0.extend(Identity::of_link(path));
+        self.listed.push(Input::File(path.to_owned()));
+        self.identities.take();
+    }
+
+    /// Of a link, both it and its file count. What is not there cannot be lost.
+    fn identify(&self) -> HashSet<Identity> {
+        let mut identities = HashSet::default();
+        for input in &self.listed {
+            match input {
+                Input::File(path) => {
+                    identities.extend(Identity::of_path(path));
+                    identities.extend(Identity::of_link(path));
+                }
+                Input::Stdin => identities.extend(Identity::of_open(&std::io::stdin())),
+            }
+        }
+        identities
     }
 
     pub fn check_may_write(&self, target: &Identity) -> Result<()> {
-        if self.0.contains(target) {
+        let identities = self.identities.get_or_init(|| self.identify());
+        if identities.contains(target) {
             let refusal = error!(Collision, "not written: that file is an input of this run");
             return Err(refusal.with_hint("choose another place for the output"));
         }
