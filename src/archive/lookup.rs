@@ -12,7 +12,7 @@ impl Archive {
             let position = built.catalog.position_of(&self.tables, path)?;
             return Some(self.entry(position));
         }
-        let record = self.uncataloged_install()?.scan(path)?;
+        let record = self.uncataloged_install()?.scan(path, self.threads)?;
         Some(Entry::found(self, path, record))
     }
 
