@@ -34,9 +34,15 @@ pub struct Args {
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let archive = open::archive(&args.source, session)?;
-    let entries = find(&archive, &to_bytes(&args.paths), session)?;
+    print(args, &archive, session)?;
+    open::leave_to_exit(archive);
+    Ok(())
+}
 
-    let readers = Readers::new(&archive);
+fn print(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
+    let entries = find(archive, &to_bytes(&args.paths), session)?;
+
+    let readers = Readers::new(archive);
     let mut reader = readers.reader();
     let mut out = stdout();
     // An entry that fails before its first byte is left out. Any later failure ends the output.

@@ -104,7 +104,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         }
         None => session.select(&archive, &patterns)?,
     };
-    write(&archive, &entries, target, args.options(), session)
+    write(&archive, &entries, target, args.options(), session)?;
+    open::leave_to_exit(archive);
+    Ok(())
 }
 
 /// Selects the added and modified files, and reports what stood in the way.

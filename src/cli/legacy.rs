@@ -7,7 +7,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::args::{self, SourceOptions};
 use super::extract::{self, Target};
-use super::open::Opener;
+use super::open::{self, Opener};
 use super::output::{self, Ending};
 use super::session::Session;
 use super::{cat, debug, help, ls, shell};
@@ -130,13 +130,14 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         shell::check_pattern(path)?;
     }
 
-    let archive = Opener::new(session).archive(&source, &args.options)?;
+    let archive = Opener::new(session).open(&source, &args.options)?;
     if args.reads_every_record() {
         list(args, &archive, session)?;
     }
     if let Some(path) = &args.extract {
         extract_path(args, path, &archive, session)?;
     }
+    open::leave_to_exit(archive);
     Ok(())
 }
 
@@ -173,6 +174,10 @@ fn extract_path(args: &Args, path: &OsStr, archive: &Archive, session: &Session)
     } else if let Some(file) = &args.output {
         let found = cat::find(archive, &[path], session)?;
         if let Some(entry) = found.first() {
+            // Listing the archive's files takes as long as the lookup, and a new file is none of them.
+            if args::is_dash(file) || file.symlink_metadata().is_ok() {
+                open::protect_archive(archive);
+            }
             output::write_to(file, session, |out| entry.copy_to(out))?;
         }
     }

@@ -34,9 +34,7 @@ impl<'a> Opener<'a> {
     /// Opens an archive, and keeps every output off its files.
     pub fn archive(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
         let archive = self.open(path, source)?;
-        for file in archive.files_on_disk() {
-            sink::protect(&file);
-        }
+        protect_archive(&archive);
         Ok(archive)
     }
 
@@ -110,6 +108,21 @@ impl<'a> Opener<'a> {
             Input::Archive(archive) => Ok(Comparable::Archive(archive)),
             Input::File(saved) => Ok(Comparable::Listing(SavedListing::new(path, saved)?)),
         }
+    }
+}
+
+/// Keeps every output off an archive's indexes and volumes.
+pub fn protect_archive(archive: &Archive) {
+    for file in archive.files_on_disk() {
+        sink::protect(&file);
+    }
+}
+
+/// Ends a command's use of an archive. The process gives up all maps at once as it exits, which
+/// is quicker than one by one. Keys are still wiped.
+pub fn leave_to_exit(archive: Archive) {
+    if archive.encryption() != Encryption::On {
+        std::mem::forget(archive);
     }
 }
 

@@ -61,10 +61,13 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         // Building the catalog is what finds any damage.
         archive.catalog();
         session.report_findings(&archive);
-        return print(args, Listing::Everything(&archive));
+        print(args, Listing::Everything(&archive))?;
+    } else {
+        let entries = session.select(&archive, &patterns)?;
+        print(args, Listing::Selected(&entries))?;
     }
-    let entries = session.select(&archive, &patterns)?;
-    print(args, Listing::Selected(&entries))
+    open::leave_to_exit(archive);
+    Ok(())
 }
 
 fn print(args: &Args, listing: Listing<'_>) -> Result<()> {
