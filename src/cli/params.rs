@@ -1,6 +1,7 @@
 //! `depack params`
 
 use std::ffi::OsString;
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -106,9 +107,15 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     compare(&old, old_path, &new, args, session)
 }
 
-fn load(input: Input, path: &Path, table: &Table, session: &Session) -> error::Result<Params> {
+/// The result is never freed: the process ends with it, and freeing its millions of parts is slow.
+fn load(
+    input: Input,
+    path: &Path,
+    table: &Table,
+    session: &Session,
+) -> error::Result<ManuallyDrop<Params>> {
     let loaded = match input {
-        Input::File(content) => params::load_bytes(&content, table),
+        Input::File(content) => params::load_bytes(&content, table, session.threads()),
         Input::Archive(archive) => load_from_archive(&archive, table, session),
     };
     let params = loaded.at(path)?;
@@ -116,7 +123,7 @@ fn load(input: Input, path: &Path, table: &Table, session: &Session) -> error::R
     for warning in params.warnings() {
         session.warn(&warning.at(path));
     }
-    Ok(params)
+    Ok(ManuallyDrop::new(params))
 }
 
 fn load_from_archive(archive: &Archive, table: &Table, session: &Session) -> error::Result<Params> {
@@ -126,7 +133,7 @@ fn load_from_archive(archive: &Archive, table: &Table, session: &Session) -> err
     let entry = found?;
 
     session.note_unchecked([&entry]);
-    params::load_entry(&entry, table)
+    params::load_entry(&entry, table, session.threads())
 }
 
 fn export(source: &Params, args: &Args, session: &Session) -> Result<()> {

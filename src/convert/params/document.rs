@@ -1,9 +1,11 @@
 //! A graph in JSON's shape: every key is text, and keys and sets are sorted.
 
 use super::graph::{Graph, NodeId, Pair, TextId, Value};
+use super::runs::{self, RUN_LENGTH};
 use super::{keys, members, order, scalar};
 use crate::error::Result;
 use crate::limit::memory;
+use crate::parallel::Threads;
 
 pub struct Document {
     pub(super) graph: Graph,
@@ -12,24 +14,24 @@ pub struct Document {
     quoted: Vec<Box<[u8]>>,
     /// True until `expansion` has shown otherwise. Without cycles, no walk needs to look for one.
     pub(super) may_have_cycles: bool,
+    /// For each container, whether it is known to be written more than once. May be empty.
+    pub(super) is_shared: Vec<bool>,
 }
 
 impl Document {
-    pub(super) fn new(mut graph: Graph, root: Value) -> Result<Self> {
-        let with_other_keys = keys::needing_names(&graph)?;
+    pub(super) fn new(mut graph: Graph, root: Value, threads: Threads) -> Result<Self> {
+        let with_other_keys = keys::needing_names(&graph, threads)?;
         members::sort(&mut graph, &with_other_keys)?;
         keys::turn_into_text(&mut graph, &with_other_keys)?;
-        order::sort(&mut graph)?;
+        order::sort(&mut graph, threads)?;
 
-        let mut quoted = memory::with_capacity(graph.texts.len())?;
-        for text in &graph.texts {
-            quoted.push(scalar::quoted(text)?.into());
-        }
+        let quoted = quote_texts(&graph, threads)?;
         Ok(Self {
             graph,
             root,
             quoted,
             may_have_cycles: true,
+            is_shared: Vec::new(),
         })
     }
 
@@ -67,9 +69,27 @@ impl Document {
         &self.quoted[id as usize]
     }
 
+    #[inline]
+    pub(super) fn is_shared(&self, id: NodeId) -> bool {
+        self.is_shared.get(id as usize) == Some(&true)
+    }
+
     /// Whether a container is one of those that a walk is inside. It then counts as `null`.
     #[inline]
     pub(super) fn closes_cycle(&self, id: NodeId, open: &[NodeId]) -> bool {
         self.may_have_cycles && open.contains(&id)
     }
+}
+
+fn quote_texts(graph: &Graph, threads: Threads) -> Result<Vec<Box<[u8]>>> {
+    let mut quoted = memory::collect(graph.texts.iter().map(|_| Box::default()))?;
+
+    let numbered_runs = quoted.chunks_mut(RUN_LENGTH).enumerate();
+    runs::map(numbered_runs, threads, |(number, run)| {
+        for (id, json) in (*number * RUN_LENGTH..).zip(run.iter_mut()) {
+            *json = scalar::quoted(graph.text_of(id as TextId))?.into();
+        }
+        Ok(())
+    })?;
+    Ok(quoted)
 }

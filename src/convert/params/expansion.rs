@@ -5,30 +5,37 @@
 use std::iter;
 
 use super::document::Document;
-use super::graph::{Node, NodeId, Value, check_depth};
+use super::graph::{Graph, Node, NodeId, Value, check_depth};
 use super::json::{INDENT_WIDTH, Layout};
 use super::scalar;
 use crate::error::{Result, require};
 use crate::limit::{Allowance, memory};
 
 /// The game's file gives 2.8 GB.
-const MAX_JSON_SIZE: u64 = 16 << 30;
+pub const MAX_JSON_SIZE: u64 = 16 << 30;
 
 // Parts of a cycle are measured each time they occur; this is how many values may be visited.
 const STEPS_PER_VALUE: u64 = 16;
 const EXTRA_STEPS: u64 = 1 << 22;
 
 // Sizes include the comma that follows.
-const COMMA_SIZE: u64 = 1;
-const EMPTY_CONTAINER_SIZE: u64 = 3;
+pub const COMMA_SIZE: u64 = 1;
+pub const EMPTY_CONTAINER_SIZE: u64 = 3;
 /// The longest number or literal, which is a float such as `-2.2250738585072014e-308`.
-const MAX_LITERAL_SIZE: u64 = 25;
+pub const MAX_LITERAL_SIZE: u64 = 25;
 
-/// What a walk has met that JSON shows as `null`.
+/// What a walk has met.
 pub struct Findings {
     /// Whether anything points back to a container around it.
     pub has_cycles: bool,
     pub has_non_finite: bool,
+    /// For each container, whether it was met twice. Empty if the walk did not keep track.
+    pub is_shared: Vec<bool>,
+}
+
+/// How many values a walk may visit.
+pub fn step_limit(graph: &Graph) -> u64 {
+    STEPS_PER_VALUE * graph.value_count() + EXTRA_STEPS
 }
 
 /// Refuses a value that is past the limits. `around` are the containers that it lies in.
@@ -133,7 +140,6 @@ impl<'a> Walk<'a> {
         literals: Literals,
     ) -> Result<Self> {
         let graph = &document.graph;
-        let step_limit = STEPS_PER_VALUE * graph.value_count() + EXTRA_STEPS;
 
         let mut states = memory::collect(iter::repeat_n(State::Unknown, graph.nodes.len()))?;
         for &id in around {
@@ -144,7 +150,7 @@ impl<'a> Walk<'a> {
             layout,
             literals,
             states,
-            steps: Allowance::new(step_limit, "its cycles expand past the limit"),
+            steps: Allowance::new(step_limit(graph), "its cycles expand past the limit"),
             back_references: 0,
             has_non_finite: false,
             is_too_large: false,
@@ -163,6 +169,7 @@ impl<'a> Walk<'a> {
         Ok(Findings {
             has_cycles: self.back_references > 0,
             has_non_finite: self.has_non_finite,
+            is_shared: Vec::new(),
         })
     }
 

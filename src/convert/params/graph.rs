@@ -90,6 +90,8 @@ impl Node {
 pub struct Graph {
     pub nodes: Vec<Node>,
     floats: Vec<f64>,
+    /// Whether any of the floats is NaN or infinite.
+    has_non_finite: bool,
     pub losses: Losses,
     /// Each text once, so that equal texts have equal ids.
     pub texts: IndexSet<Box<str>, foldhash::fast::RandomState>,
@@ -167,6 +169,7 @@ impl Graph {
     pub fn float(&mut self, number: f64) -> Result<Value> {
         let id = self.floats.len() as FloatId;
         self.floats.try_push(number)?;
+        self.has_non_finite |= !number.is_finite();
         Ok(Value::Float(id))
     }
 
@@ -204,6 +207,13 @@ impl Graph {
     #[inline]
     pub fn float_of(&self, id: FloatId) -> f64 {
         self.floats[id as usize]
+    }
+
+    #[inline]
+    pub fn has_non_finite_among(&self, values: &[Value]) -> bool {
+        let is_non_finite =
+            |&value| matches!(value, Value::Float(id) if !self.float_of(id).is_finite());
+        self.has_non_finite && values.iter().any(is_non_finite)
     }
 
     /// A node as it is stored. An alias has no items; see [`resolve`](Self::resolve).

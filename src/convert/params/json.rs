@@ -1,15 +1,19 @@
 //! Streams a document as JSON. `expansion` has bounded its depth and size.
 
 use std::io::Write;
+use std::mem;
 
 use super::document::Document;
 use super::graph::{NodeId, Value};
+use super::repeats::Repeats;
 use super::scalar;
 use crate::error::Result;
 
 const FLUSH_AT: usize = 256 << 10;
 /// A longer text goes past the buffer, whose size thus does not depend on the file.
 const MAX_BUFFERED_TEXT: usize = 4 << 10;
+/// Each level may keep a copy of the same bytes, so this bounds the copying.
+const MAX_REPEAT_DEPTH: usize = 8;
 pub const INDENT_WIDTH: usize = 2;
 
 /// How JSON is laid out.
@@ -31,6 +35,13 @@ impl Layout {
     }
 }
 
+/// What a thread keeps from one entry of a document to the next.
+#[derive(Default)]
+pub struct Workspace {
+    buffer: Vec<u8>,
+    repeats: Repeats,
+}
+
 pub struct Writer<'a> {
     document: &'a Document,
     /// The containers that are being written, and those around them.
@@ -39,6 +50,8 @@ pub struct Writer<'a> {
     /// How many brackets are open in the output.
     depth: usize,
     buffer: Vec<u8>,
+    flush_count: u64,
+    repeats: Repeats,
     out: &'a mut dyn Write,
 }
 
@@ -56,6 +69,8 @@ impl<'a> Writer<'a> {
             layout,
             depth: 0,
             buffer: Vec::new(),
+            flush_count: 0,
+            repeats: Repeats::default(),
             out,
         }
     }
@@ -68,7 +83,19 @@ impl<'a> Writer<'a> {
     }
 
     /// One member of a top-level object, without a comma.
-    pub fn top_member(mut self, name: &str, value: Value) -> Result<()> {
+    pub fn top_member(mut self, name: &str, value: Value, workspace: &mut Workspace) -> Result<()> {
+        self.buffer = mem::take(&mut workspace.buffer);
+        self.repeats = mem::take(&mut workspace.repeats);
+
+        let outcome = self.write_top_member(name, value);
+
+        self.buffer.clear();
+        workspace.buffer = self.buffer;
+        workspace.repeats = self.repeats;
+        outcome
+    }
+
+    fn write_top_member(&mut self, name: &str, value: Value) -> Result<()> {
         self.depth = 1;
         self.new_line();
         self.member(&scalar::quoted(name)?, value)?;
@@ -81,7 +108,8 @@ impl<'a> Writer<'a> {
         self.flush()
     }
 
-    #[inline]
+    // Most values are scalars, so only containers should cost a call.
+    #[inline(always)]
     fn value(&mut self, value: Value) -> Result<()> {
         let document = self.document;
         match value {
@@ -107,7 +135,30 @@ impl<'a> Writer<'a> {
         Ok(self.out.write_all(quoted)?)
     }
 
+    #[inline(never)]
     fn container(&mut self, id: NodeId) -> Result<()> {
+        // Indented, a container looks different at each depth.
+        let may_repeat = self.layout == Layout::Compact
+            && self.depth <= MAX_REPEAT_DEPTH
+            && self.document.is_shared(id);
+        if !may_repeat {
+            return self.spell_container(id);
+        }
+        if let Some(json) = self.repeats.get(id) {
+            self.buffer.extend_from_slice(json);
+            return Ok(());
+        }
+
+        let start = self.buffer.len();
+        let flushes_before = self.flush_count;
+        self.spell_container(id)?;
+        if self.flush_count == flushes_before {
+            self.repeats.keep(id, &self.buffer[start..]);
+        }
+        Ok(())
+    }
+
+    fn spell_container(&mut self, id: NodeId) -> Result<()> {
         let document = self.document;
         let node = document.graph.resolve(id);
 
@@ -126,7 +177,7 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn member(&mut self, quoted_key: &[u8], value: Value) -> Result<()> {
         self.text(quoted_key)?;
         self.buffer.push(b':');
@@ -178,6 +229,7 @@ impl<'a> Writer<'a> {
     fn flush(&mut self) -> Result<()> {
         self.out.write_all(&self.buffer)?;
         self.buffer.clear();
+        self.flush_count += 1;
         Ok(())
     }
 }

@@ -4,10 +4,12 @@ use foldhash::HashMap;
 
 use super::graph::{Graph, Node, NodeId, TextId, Value};
 use super::losses::Loss;
+use super::runs::{self, RUN_LENGTH};
 use super::scalar;
 use crate::error::{Result, require};
 use crate::limit::Allowance;
 use crate::limit::memory::{self, Grow};
+use crate::parallel::Threads;
 
 // Limits for the keys that are not text.
 const MAX_KEY_SIZE: usize = 4096;
@@ -15,13 +17,20 @@ const MAX_KEY_DEPTH: usize = 16;
 const MAX_KEY_TEXT_IN_ALL: usize = 128 << 20;
 
 /// The containers that have a key which is not text.
-pub fn needing_names(graph: &Graph) -> Result<Vec<NodeId>> {
-    let mut ids = Vec::new();
-    for (id, node) in graph.nodes.iter().enumerate() {
-        if needs_names(node) {
-            ids.try_push(id as NodeId)?;
+pub fn needing_names(graph: &Graph, threads: Threads) -> Result<Vec<NodeId>> {
+    let numbered_runs = graph.nodes.chunks(RUN_LENGTH).enumerate();
+    let found = runs::map(numbered_runs, threads, |&mut (number, run)| {
+        let mut ids = Vec::new();
+        for (id, node) in (number * RUN_LENGTH..).zip(run) {
+            if needs_names(node) {
+                ids.try_push(id as NodeId)?;
+            }
         }
-    }
+        Ok(ids)
+    })?;
+
+    let mut ids = memory::with_capacity(found.iter().map(Vec::len).sum())?;
+    ids.extend(found.into_iter().flatten());
     Ok(ids)
 }
 
@@ -30,6 +39,7 @@ pub fn turn_into_text(graph: &mut Graph, containers: &[NodeId]) -> Result<()> {
     let mut namer = Namer {
         graph,
         names: HashMap::default(),
+        owners: Owners::default(),
         renamings: Vec::new(),
         text_allowance: Allowance::new(MAX_KEY_TEXT_IN_ALL, "its keys expand past the limit"),
     };
@@ -60,6 +70,7 @@ struct Namer<'a> {
     graph: &'a mut Graph,
     /// The plain name of each key that has been spelled.
     names: HashMap<Value, TextId>,
+    owners: Owners,
     renamings: Vec<Renaming>,
     text_allowance: Allowance,
 }
@@ -68,7 +79,7 @@ impl Namer<'_> {
     fn name_keys_of(&mut self, id: NodeId) -> Result<()> {
         let node = self.graph.node(id);
         let item_count = node.items.len();
-        let mut owners = text_keys(node)?;
+        self.owners.start(node)?;
         let mut last_number = 1;
 
         for position in (0..item_count).step_by(2) {
@@ -78,7 +89,7 @@ impl Namer<'_> {
             }
             let plain_name = self.plain_name(key)?;
             let mut name = plain_name;
-            while claim(&mut owners, name, key)? != key {
+            while self.owners.claim(name, key)? != key {
                 self.graph.losses.note(Loss::NumberedKey);
                 last_number += 1;
                 let numbered = format!("{}#{last_number}", self.graph.text_of(plain_name));
@@ -110,21 +121,37 @@ impl Namer<'_> {
     }
 }
 
-/// The keys that are text already, each as the owner of its own name.
-fn text_keys(node: &Node) -> Result<HashMap<TextId, Value>> {
-    let mut owners = HashMap::default();
-    for &[key, _] in node.pairs() {
-        if let Value::Text(name) = key {
-            claim(&mut owners, name, key)?;
-        }
-    }
-    Ok(owners)
+/// Which key has each name in one container. One table serves all containers in turn.
+#[derive(Default)]
+struct Owners {
+    by_name: Vec<Option<Value>>,
+    claimed: Vec<TextId>,
 }
 
-/// The owner of a name, which is the first key to ask for it.
-fn claim(owners: &mut HashMap<TextId, Value>, name: TextId, key: Value) -> Result<Value> {
-    memory::make_room_in_table::<(TextId, Value)>(owners.len(), owners.capacity())?;
-    Ok(*owners.entry(name).or_insert(key))
+impl Owners {
+    /// Turns to a container, whose keys that are text already own their names.
+    fn start(&mut self, node: &Node) -> Result<()> {
+        for name in self.claimed.drain(..) {
+            self.by_name[name as usize] = None;
+        }
+        for &[key, _] in node.pairs() {
+            if let Value::Text(name) = key {
+                self.claim(name, key)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The owner of a name, which is the first key to ask for it.
+    fn claim(&mut self, name: TextId, key: Value) -> Result<Value> {
+        let slot = name as usize;
+        if slot >= self.by_name.len() {
+            self.by_name.make_room_for(slot + 1 - self.by_name.len())?;
+            self.by_name.resize(slot + 1, None);
+        }
+        self.claimed.try_push(name)?;
+        Ok(*self.by_name[slot].get_or_insert(key))
+    }
 }
 
 /// A key as compact JSON.

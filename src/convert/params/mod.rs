@@ -1,8 +1,9 @@
 //! `GameParams.data` and `UIParams.data` to JSON.
 //!
 //! 1. `wrapper` unpacks the file, and `pickle` or `marshal` reads it into a `graph`.
+//!    With a second thread, `overlap` does both at once.
 //! 2. `document` gives that JSON's shape, with `members`, `keys` and `order`.
-//! 3. `table` finds the entries in it, and `expansion` checks that they can be written.
+//! 3. `table` finds the entries in it, and `survey` or `expansion` checks that they can be written.
 //! 4. `json` and `diff` walk them.
 //!
 //! `losses` collects the warnings on the way.
@@ -18,14 +19,17 @@ mod marshal;
 mod members;
 mod number;
 mod order;
+mod overlap;
 mod pickle;
+mod repeats;
+mod runs;
 mod scalar;
 mod surrogates;
+mod survey;
 mod table;
 mod wrapper;
 
-use std::io::{BufWriter, Cursor, Write};
-use std::iter;
+use std::io::{self, BufWriter, Write};
 
 pub use diff::path_allowance;
 pub use document::Document;
@@ -35,17 +39,20 @@ pub use wrapper::{MAGIC, parse, resembles};
 
 use super::outputs::{Conversion, Converted};
 use crate::error::{Error, Result};
-use crate::limit::{Allowance, memory};
+use crate::limit::Allowance;
+use crate::limit::memory::{self, Grow};
 use crate::parallel::Threads;
 use diff::{Differ, Side};
 use graph::{NodeId, Pair, Value};
+use json::Workspace;
 use losses::Loss;
 use table::{Location, TYPE_INFO};
 
 /// A larger entry is streamed when its turn comes.
 const MAX_PREPARED_ENTRY: usize = 2 << 20;
-/// About the size of one of the game's entries as JSON.
-const ENTRY_WEIGHT: u64 = 64 << 10;
+/// Entries weigh more the more threads there are, so that the batches are smaller and those that
+/// may wait are enough for every thread.
+const ENTRY_WEIGHT_PER_THREAD: u64 = 16 << 10;
 /// How many prepared entries may wait for their turn.
 const ENTRIES_WAITING: u64 = 128;
 const OUTPUT_BUFFER_SIZE: usize = 256 << 10;
@@ -70,7 +77,7 @@ pub struct Params {
 }
 
 impl Params {
-    pub fn new(mut document: Document, wanted: &Table) -> Result<Self> {
+    pub fn new(mut document: Document, wanted: &Table, threads: Threads) -> Result<Self> {
         let table = table::locate(&document, wanted)?;
         // Without entries to go by, which part is the base table is a guess.
         let is_guess =
@@ -78,23 +85,27 @@ impl Params {
         if is_guess && table::leaves_data_out(&document, &table) {
             document.graph.losses.note(Loss::OtherTables);
         }
-        Self::checked(document, table)
+        Self::checked(document, table, threads)
     }
 
     /// The base table of game parameters, and the whole root of any other data, so that none of it is lost.
     pub fn for_converting(mut document: Document) -> Result<Self> {
         let base = table::locate(&document, &Table::Base)?;
         if !table::holds_entries(&document, base.value) {
-            return Self::new(document, &Table::Raw);
+            return Self::new(document, &Table::Raw, Threads::ONE);
         }
         if table::leaves_data_out(&document, &base) {
             document.graph.losses.note(Loss::OtherTables);
         }
-        Self::checked(document, base)
+        Self::checked(document, base, Threads::ONE)
     }
 
-    fn checked(mut document: Document, table: Location) -> Result<Self> {
-        let findings = expansion::check(&document, table.value, &table.around)?;
+    fn checked(mut document: Document, table: Location, threads: Threads) -> Result<Self> {
+        let findings = match survey::run(&document, table.value, threads) {
+            Some(findings) => findings,
+            None => expansion::check(&document, table.value, &table.around)?,
+        };
+        document.is_shared = findings.is_shared;
         document.may_have_cycles = findings.has_cycles;
         if findings.has_cycles {
             document.graph.losses.note(Loss::Cycle);
@@ -199,16 +210,39 @@ impl<'a> Item<'a> {
     }
 
     /// Writes the entry behind its name, as part of an object.
-    fn write_member(&self, layout: Layout, out: &mut dyn Write) -> Result<()> {
-        self.writer(layout, out).top_member(self.name, self.value)
+    fn write_member(
+        &self,
+        layout: Layout,
+        workspace: &mut Workspace,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        self.writer(layout, out)
+            .top_member(self.name, self.value, workspace)
     }
 
-    /// What [`write_member`](Self::write_member) writes, unless it is too large for `room`.
-    fn prepare_member(&self, layout: Layout, room: &mut [u8]) -> Option<Vec<u8>> {
-        let mut cursor = Cursor::new(&mut *room);
-        self.write_member(layout, &mut cursor).ok()?;
-        let size = cursor.position() as usize;
-        memory::copy_of(&room[..size]).ok()
+    /// What [`write_member`](Self::write_member) writes, unless it is too large to hold.
+    fn prepare_member(&self, layout: Layout, workspace: &mut Workspace) -> Option<Vec<u8>> {
+        let mut prepared = Prepared(Vec::new());
+        self.write_member(layout, workspace, &mut prepared).ok()?;
+        Some(prepared.0)
+    }
+}
+
+/// An entry's JSON, which refuses to grow past [`MAX_PREPARED_ENTRY`] or the memory there is.
+struct Prepared(Vec<u8>);
+
+impl Write for Prepared {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let size = self.0.len() + bytes.len();
+        if size > MAX_PREPARED_ENTRY || self.0.make_room_for(bytes.len()).is_err() {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        self.0.extend_from_slice(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
@@ -222,22 +256,23 @@ pub fn write_items(
     let mut out = BufWriter::with_capacity(OUTPUT_BUFFER_SIZE, out);
     out.write_all(b"{")?;
 
-    // A thread that gets no room prepares nothing, and its entries are streamed.
-    let new_room = || memory::collect(iter::repeat_n(0, MAX_PREPARED_ENTRY)).unwrap_or_default();
-    let prepare = |room: &mut Vec<u8>, item: &Item<'_>| item.prepare_member(layout, room);
+    let prepare =
+        |workspace: &mut Workspace, item: &Item<'_>| item.prepare_member(layout, workspace);
+    let mut workspace = Workspace::default();
     let mut separator: &[u8] = b"";
     let write = |item: &Item<'_>, prepared: Option<Vec<u8>>| {
         out.write_all(separator)?;
         separator = b",";
         match prepared {
             Some(json) => Ok(out.write_all(&json)?),
-            None => item.write_member(layout, &mut out),
+            None => item.write_member(layout, &mut workspace, &mut out),
         }
     };
+    let entry_weight = ENTRY_WEIGHT_PER_THREAD * threads.count() as u64;
     threads
-        .in_order(items, |_| ENTRY_WEIGHT)
-        .within(ENTRIES_WAITING * ENTRY_WEIGHT)
-        .run_with(new_room, prepare, write)?;
+        .in_order(items, |_| entry_weight)
+        .within(ENTRIES_WAITING * entry_weight)
+        .run_with(Workspace::default, prepare, write)?;
 
     if layout == Layout::Indented && !items.is_empty() {
         out.write_all(b"\n")?;

@@ -1,34 +1,64 @@
 //! Sorts keys, so that equal data gives equal JSON and a key can be found by bisection.
 
 use std::iter;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::graph::{Graph, Node, TextId, Value};
-use super::losses::{Loss, Losses};
+use super::losses::Loss;
+use super::runs::{self, RUN_LENGTH};
 use crate::error::Result;
 use crate::limit::memory::{self, Grow};
+use crate::parallel::Threads;
 
 /// Every key must be text by now.
-pub fn sort(graph: &mut Graph) -> Result<()> {
-    let ranks = Ranks::new(graph)?;
-    let mut scratch = Vec::new();
+pub fn sort(graph: &mut Graph, threads: Threads) -> Result<()> {
+    let ranks = Ranks::new(graph, threads)?;
 
-    for node in &mut graph.nodes {
-        if node.kind.has_keys() && !node.items.is_empty() {
-            sort_pairs(node, &ranks, &mut scratch, &mut graph.losses)?;
+    let lost_values = runs::map(graph.nodes.chunks_mut(RUN_LENGTH), threads, |run| {
+        let mut sorter = Sorter::default();
+        for node in run.iter_mut().filter(|node| node.kind.has_keys()) {
+            sorter.sort_pairs(node, &ranks)?;
         }
+        Ok(sorter.has_lost_value)
+    })?;
+
+    if lost_values.contains(&true) {
+        graph.losses.note(Loss::RepeatedKey);
     }
     Ok(())
 }
 
-/// Where each text comes among all. It makes each of the many comparisons one of two numbers.
+/// The texts that are keys, which are few beside the others.
+fn key_texts(graph: &Graph, threads: Threads) -> Result<Vec<TextId>> {
+    let is_key = memory::collect(graph.texts.iter().map(|_| AtomicBool::new(false)))?;
+    runs::map(graph.nodes.chunks(RUN_LENGTH), threads, |run| {
+        let with_keys = run.iter().filter(|node| node.kind.has_keys());
+        for &[key, _] in with_keys.flat_map(Node::pairs) {
+            // Looking first keeps the flag in every core's cache.
+            if let Value::Text(id) = key
+                && !is_key[id as usize].load(Relaxed)
+            {
+                is_key[id as usize].store(true, Relaxed);
+            }
+        }
+        Ok(())
+    })?;
+
+    let mut ids = memory::collect(0..graph.texts.len() as TextId)?;
+    ids.retain(|&id| is_key[id as usize].load(Relaxed));
+    Ok(ids)
+}
+
+/// Where each key comes among all. It makes each of the many comparisons one of two numbers.
 struct Ranks(Vec<u32>);
 
 impl Ranks {
-    fn new(graph: &Graph) -> Result<Self> {
-        let mut ids = memory::collect(0..graph.texts.len() as TextId)?;
+    fn new(graph: &Graph, threads: Threads) -> Result<Self> {
+        let mut ids = key_texts(graph, threads)?;
         ids.sort_unstable_by_key(|&id| graph.text_of(id));
 
-        let mut ranks = memory::collect(iter::repeat_n(0, ids.len()))?;
+        let mut ranks = memory::collect(iter::repeat_n(0, graph.texts.len()))?;
         for (rank, id) in ids.into_iter().enumerate() {
             ranks[id as usize] = rank as u32;
         }
@@ -62,34 +92,41 @@ impl RankedKey {
     }
 }
 
-/// Of equal keys the last is kept, as in Python. `keys` is only room to work in.
-fn sort_pairs(
-    node: &mut Node,
-    ranks: &Ranks,
-    keys: &mut Vec<RankedKey>,
-    losses: &mut Losses,
-) -> Result<()> {
-    let pairs = node.pairs();
-    let ranked = pairs
-        .iter()
-        .enumerate()
-        .map(|(position, &[key, _])| RankedKey::new(ranks.of(key), position));
-    keys.clear();
-    keys.make_room_for(pairs.len())?;
-    keys.extend(ranked);
-    keys.sort_unstable();
+/// Room to work in, which serves one container after another.
+#[derive(Default)]
+struct Sorter {
+    keys: Vec<RankedKey>,
+    sorted: Vec<Value>,
+    /// Whether a key was repeated with another value.
+    has_lost_value: bool,
+}
 
-    let mut sorted = memory::with_capacity(node.items.len())?;
-    for equal_keys in keys.chunk_by(|a, b| a.rank() == b.rank()) {
-        let last = equal_keys[equal_keys.len() - 1];
-        let kept = pairs[last.position()];
-        sorted.extend(kept);
+impl Sorter {
+    /// Of equal keys the last is kept, as in Python.
+    fn sort_pairs(&mut self, node: &mut Node, ranks: &Ranks) -> Result<()> {
+        let pairs = node.pairs();
+        let ranked = pairs
+            .iter()
+            .enumerate()
+            .map(|(position, &[key, _])| RankedKey::new(ranks.of(key), position));
+        self.keys.clear();
+        self.keys.make_room_for(pairs.len())?;
+        self.keys.extend(ranked);
+        self.keys.sort_unstable();
 
-        let overwritten = &equal_keys[..equal_keys.len() - 1];
-        if overwritten.iter().any(|key| pairs[key.position()] != kept) {
-            losses.note(Loss::RepeatedKey);
+        self.sorted.clear();
+        self.sorted.make_room_for(node.items.len())?;
+        for equal_keys in self.keys.chunk_by(|a, b| a.rank() == b.rank()) {
+            let last = equal_keys[equal_keys.len() - 1];
+            let kept = pairs[last.position()];
+            self.sorted.extend(kept);
+
+            let overwritten = &equal_keys[..equal_keys.len() - 1];
+            self.has_lost_value |= overwritten.iter().any(|key| pairs[key.position()] != kept);
         }
+
+        node.items.clear();
+        node.items.extend_from_slice(&self.sorted);
+        Ok(())
     }
-    node.items = sorted;
-    Ok(())
 }

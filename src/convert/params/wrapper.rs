@@ -6,10 +6,11 @@ use memmap2::MmapMut;
 use super::document::Document;
 use super::graph::Graph;
 use super::losses::Loss;
-use super::marshal;
 use super::pickle::{self, Unpickled};
+use super::{marshal, overlap};
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::limit::memory;
+use crate::parallel::Threads;
 
 pub const MAGIC: &[u8] = b"%bin";
 /// The game's is 89 MB.
@@ -32,23 +33,23 @@ pub fn resembles(start: &[u8], end: &[u8]) -> bool {
     is_reversed_zlib(end) || (pickle::is_likely_start(start) && pickle::is_likely_end(end))
 }
 
-pub fn parse(file: &[u8]) -> Result<Document> {
+pub fn parse(file: &[u8], threads: Threads) -> Result<Document> {
     let mut graph = Graph::default();
-    let unpickled = read(file, &mut graph)?;
-    to_document(graph, &unpickled)
+    let unpickled = read(file, &mut graph, threads)?;
+    to_document(graph, &unpickled, threads)
 }
 
 /// Like [`parse`], for a file that may be anything. Without the magic, only reading it can tell.
 pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
     if file.starts_with(MAGIC) {
-        return parse(file).map(Some);
+        return parse(file, Threads::ONE).map(Some);
     }
     if !resembles(file, file) {
         return Ok(None);
     }
 
     let mut graph = Graph::default();
-    let unpickled = match read(file, &mut graph) {
+    let unpickled = match read(file, &mut graph, Threads::ONE) {
         Ok(unpickled) => unpickled,
         // It read as game data for as long as it was allowed to.
         Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
@@ -60,20 +61,20 @@ pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
     if !is_one_container && !is_reversed_zlib(file) {
         return Ok(None);
     }
-    to_document(graph, &unpickled).map(Some)
+    to_document(graph, &unpickled, Threads::ONE).map(Some)
 }
 
-fn to_document(mut graph: Graph, unpickled: &Unpickled) -> Result<Document> {
+fn to_document(mut graph: Graph, unpickled: &Unpickled, threads: Threads) -> Result<Document> {
     if unpickled.has_leftovers {
         graph.losses.note(Loss::Leftovers);
     }
-    Document::new(graph, unpickled.root)
+    Document::new(graph, unpickled.root, threads)
 }
 
-fn read(file: &[u8], graph: &mut Graph) -> Result<Unpickled> {
+fn read(file: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
     let body = file.strip_prefix(MAGIC).unwrap_or(file);
     match recognise(file, body)? {
-        Body::ReversedZlib => pickle::parse(inflate_reversed(body)?.bytes(), graph),
+        Body::ReversedZlib => read_reversed_zlib(body, graph, threads),
         Body::Marshal => Ok(Unpickled {
             root: marshal::parse(body, graph)?,
             has_leftovers: false,
@@ -81,6 +82,18 @@ fn read(file: &[u8], graph: &mut Graph) -> Result<Unpickled> {
         Body::Pickle if body.len() > MAX_PICKLE_SIZE => Err(pickle_too_large()),
         Body::Pickle => pickle::parse(body, graph),
     }
+}
+
+fn read_reversed_zlib(body: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
+    if threads.count() > 1 {
+        // A pickle of an unlikely size must be known to be within the limit before more is read.
+        let likely_size = body.len().saturating_mul(LIKELY_RATIO).min(MAX_PICKLE_SIZE);
+        if let Some(unpickled) = overlap::unpickle(body, likely_size, graph) {
+            return Ok(unpickled);
+        }
+        *graph = Graph::default();
+    }
+    pickle::parse(inflate_reversed(body)?.bytes(), graph)
 }
 
 fn recognise(file: &[u8], body: &[u8]) -> Result<Body> {
@@ -153,9 +166,10 @@ mod tests {
     use std::io::Write;
 
     use super::*;
+    use crate::convert::params::graph::Value;
 
     fn reversed_zlib(content: &[u8]) -> Vec<u8> {
-        let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::best());
+        let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(3));
         encoder.write_all(content).unwrap();
         let mut stream = encoder.finish().unwrap();
         stream.reverse();
@@ -169,6 +183,46 @@ mod tests {
         assert!(body.len() * LIKELY_RATIO * GROWTH < content.len());
 
         assert!(inflate_reversed(&body).unwrap().bytes() == content);
+    }
+
+    /// A list of numbers that fills many pieces, and then `last`.
+    fn long_pickle(last: &[u8]) -> Vec<u8> {
+        let mut pickle = b"\x80\x02(".to_vec();
+        for number in 0..NUMBER_COUNT {
+            pickle.push(b'J');
+            pickle.extend(number.to_le_bytes());
+        }
+        [&pickle, last, b"l."].concat()
+    }
+
+    const NUMBER_COUNT: i32 = 250_000;
+
+    #[test]
+    fn a_pickle_in_pieces_is_read_whole_but_only_with_a_sound_checksum() {
+        let mut body = reversed_zlib(&long_pickle(b""));
+        let mut graph = Graph::default();
+
+        let unpickled = overlap::unpickle(&body, MAX_PICKLE_SIZE, &mut graph).unwrap();
+
+        let items = &graph.node(unpickled.root.node().unwrap()).items;
+        assert!(items.iter().copied().eq((0..NUMBER_COUNT).map(Value::Int)));
+        assert!(!unpickled.has_leftovers);
+        assert!(overlap::unpickle(&body, 1 << 20, &mut Graph::default()).is_none());
+        body[0] ^= 1;
+        assert!(overlap::unpickle(&body, MAX_PICKLE_SIZE, &mut Graph::default()).is_none());
+    }
+
+    #[test]
+    fn a_text_longer_than_a_piece_is_read_on_two_threads() {
+        let text = "long".repeat(300_000);
+        let length = (text.len() as u32).to_le_bytes();
+        let body = reversed_zlib(&long_pickle(&[b"X", &length[..], text.as_bytes()].concat()));
+
+        let document = parse(&body, Threads::new(2.try_into().ok())).unwrap();
+
+        let items = document.items(document.root).unwrap();
+        assert_eq!(items.len(), NUMBER_COUNT as usize + 1);
+        assert!(document.graph.as_text(items[items.len() - 1]) == Some(&text));
     }
 
     #[test]

@@ -15,7 +15,7 @@ use super::graph::{Graph, Kind, Value, check_number_size};
 use super::losses::Loss;
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
-use crate::limit::memory;
+use crate::limit::memory::{self, Grow};
 use memo::Memo;
 use objects::Objects;
 use opcode as op;
@@ -23,6 +23,8 @@ use stack::Operands::{self, Last, Marked};
 use stack::{Stack, underflow};
 
 const NEWEST_PROTOCOL: u8 = 5;
+/// Of a pickle in pieces, an opcode is only begun when this much of what follows has arrived.
+const LOOKAHEAD: usize = 64 << 10;
 
 /// Roots are containers or objects, which leaves these first opcodes.
 pub fn is_likely_start(bytes: &[u8]) -> bool {
@@ -51,23 +53,41 @@ pub struct Unpickled {
 
 /// Adds the pickle's values to `graph`.
 pub fn parse(pickle: &[u8], graph: &mut Graph) -> Result<Unpickled> {
-    let mut machine = Machine {
-        reader: Reader::little(pickle),
-        objects: Objects::new(graph, pickle.len()),
-        stack: Stack::default(),
-        memo: Memo::default(),
-        has_crlf: false,
-    };
+    let mut machine = Machine::new(graph);
+    machine.reader = Reader::little(pickle);
+    machine.objects.allow_for(pickle.len());
+
     let root = machine.run().map_err(|error| {
         let position = machine.reader.position();
         error.during(format_args!("pickle, at byte {position}"))
     })?;
 
-    let is_all_read = machine.reader.rest().trim_ascii().is_empty();
-    Ok(Unpickled {
-        root,
-        has_leftovers: !is_all_read || !machine.stack.is_empty(),
-    })
+    Ok(machine.finish(root))
+}
+
+/// Like [`parse`], for a pickle that is still arriving.
+///
+/// A failure proves nothing: an opcode longer than [`LOOKAHEAD`] may be taken to be cut short,
+/// and only the bytes that have arrived count towards the copies that are allowed.
+pub fn parse_pieces(pieces: impl Iterator<Item = Vec<u8>>, graph: &mut Graph) -> Result<Unpickled> {
+    let mut idle = Machine::new(graph);
+    let mut window = Vec::new();
+
+    for piece in pieces {
+        window.make_room_for(piece.len())?;
+        window.extend_from_slice(&piece);
+        idle.objects.allow_for(piece.len());
+
+        let mut machine = idle.reading(&window);
+        machine.run_while_ahead()?;
+        let used = machine.reader.position();
+        idle = machine.reading(&[]);
+        window.drain(..used);
+    }
+
+    let mut machine = idle.reading(&window);
+    let root = machine.run()?;
+    Ok(machine.finish(root))
 }
 
 /// The type of the length in front of some bytes.
@@ -78,17 +98,49 @@ enum Length {
     U64,
 }
 
-struct Machine<'a> {
+struct Machine<'a, 'g> {
     reader: Reader<'a>,
-    objects: Objects<'a>,
+    objects: Objects<'g>,
     stack: Stack,
     memo: Memo,
     /// Whether a text pickle was saved with Windows line endings.
     has_crlf: bool,
 }
 
+/// Starting and ending.
+impl<'g> Machine<'_, 'g> {
+    fn new(graph: &'g mut Graph) -> Self {
+        Self {
+            reader: Reader::little(&[]),
+            objects: Objects::new(graph),
+            stack: Stack::default(),
+            memo: Memo::default(),
+            has_crlf: false,
+        }
+    }
+
+    /// The same machine, going on with other bytes.
+    fn reading<'b>(self, bytes: &'b [u8]) -> Machine<'b, 'g> {
+        Machine {
+            reader: Reader::little(bytes),
+            objects: self.objects,
+            stack: self.stack,
+            memo: self.memo,
+            has_crlf: self.has_crlf,
+        }
+    }
+
+    fn finish(self, root: Value) -> Unpickled {
+        let is_all_read = self.reader.rest().trim_ascii().is_empty();
+        Unpickled {
+            root,
+            has_leftovers: !is_all_read || !self.stack.is_empty(),
+        }
+    }
+}
+
 /// The opcodes.
-impl Machine<'_> {
+impl Machine<'_, '_> {
     fn run(&mut self) -> Result<Value> {
         loop {
             match self.reader.u8()? {
@@ -98,8 +150,18 @@ impl Machine<'_> {
         }
     }
 
+    /// Runs until little is left to read, or the end is next.
+    fn run_while_ahead(&mut self) -> Result<()> {
+        while self.reader.rest().len() > LOOKAHEAD && self.reader.rest()[0] != op::STOP {
+            let opcode = self.reader.u8()?;
+            self.step(opcode)?;
+        }
+        Ok(())
+    }
+
     /// Carries out one opcode. Those that push a value are here.
-    #[inline]
+    // A call for each of tens of millions of opcodes would cost as much as most of them do.
+    #[inline(always)]
     fn step(&mut self, opcode: u8) -> Result<()> {
         let value = match opcode {
             op::NONE => Value::Null,
@@ -157,7 +219,7 @@ impl Machine<'_> {
         self.stack.push(value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn step_without_value(&mut self, opcode: u8) -> Result<()> {
         match opcode {
             op::MARK => self.stack.mark()?,
@@ -208,7 +270,7 @@ impl Machine<'_> {
 }
 
 /// Values in binary.
-impl<'a> Machine<'a> {
+impl<'a> Machine<'a, '_> {
     #[inline]
     fn binary_float(&mut self) -> Result<Value> {
         // The one number in a pickle that is big-endian.
@@ -247,7 +309,7 @@ impl<'a> Machine<'a> {
 }
 
 /// Values on a line of text.
-impl<'a> Machine<'a> {
+impl<'a> Machine<'a, '_> {
     fn int_line(&mut self) -> Result<Value> {
         match self.line()? {
             b"00" => Ok(Value::Bool(false)),
@@ -302,7 +364,7 @@ impl<'a> Machine<'a> {
 }
 
 /// Containers and objects.
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// Makes a container of the operands.
     fn gather(&mut self, kind: Kind, operands: Operands) -> Result<Value> {
         let items = self.stack.take(operands)?;

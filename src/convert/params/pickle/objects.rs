@@ -4,7 +4,6 @@ use std::mem;
 
 use crate::convert::params::graph::{Graph, Kind, Node, NodeId, Pair, TextId, Value};
 use crate::error::{Result, error, require};
-use crate::limit::Allowance;
 use crate::limit::memory::{self, Grow};
 
 // Keys for what an object holds besides attributes.
@@ -30,17 +29,38 @@ const EXTRA_COPIES: usize = 1 << 22;
 pub struct Objects<'a> {
     pub graph: &'a mut Graph,
     /// A few bytes can ask for a copy of a huge container, so copies are counted.
-    copies: Allowance,
+    copies: Copies,
+}
+
+/// An allowance that grows as more of the pickle arrives.
+struct Copies {
+    left: usize,
+}
+
+impl Copies {
+    fn spend(&mut self, count: usize) -> Result<()> {
+        require!(
+            count <= self.left,
+            Limit,
+            "it copies its containers past the limit"
+        );
+        self.left -= count;
+        Ok(())
+    }
 }
 
 /// Making objects.
 impl<'a> Objects<'a> {
-    pub fn new(graph: &'a mut Graph, pickle_size: usize) -> Self {
-        let limit = COPIES_PER_BYTE * pickle_size + EXTRA_COPIES;
+    pub fn new(graph: &'a mut Graph) -> Self {
         Self {
             graph,
-            copies: Allowance::new(limit, "it copies its containers past the limit"),
+            copies: Copies { left: EXTRA_COPIES },
         }
+    }
+
+    /// Allows the copies that `size` more bytes of pickle may ask for.
+    pub fn allow_for(&mut self, size: usize) {
+        self.copies.left += COPIES_PER_BYTE * size;
     }
 
     /// A class is only its name.
