@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use memmap2::Mmap;
+use memmap2::{Mmap, MmapOptions};
 
 use super::Contents;
 use super::stamp::Stamp;
@@ -35,7 +35,13 @@ impl MappedFile {
     /// Maps a file, and lets `look` see it while it is certain to have its mapped length.
     pub fn open<T>(path: &Path, look: impl FnOnce(&[u8]) -> Result<T>) -> Result<Opened<T>> {
         let file = File::open(path)?;
-        let stamp = Stamp::of(&file.metadata()?);
+        let metadata = file.metadata()?;
+        let stamp = Stamp::of(&metadata);
+        // Given the length, memmap2 does not ask for it again.
+        let mut options = MmapOptions::new();
+        if let Ok(length) = usize::try_from(metadata.len()) {
+            options.len(length);
+        }
 
         // SAFETY: a map is sound only while nobody changes the file, and no program can ensure that.
         // It is accepted because a lookup then touches a part of each index instead of reading all.
@@ -49,7 +55,7 @@ impl MappedFile {
         // with SIGBUS; Windows forbids truncating a mapped file. One that is rewritten within it
         // can make a search miss.
         #[expect(unsafe_code)]
-        let mapped = unsafe { Mmap::map(&file) };
+        let mapped = unsafe { options.map(&file) };
 
         let first_look;
         let state = match mapped {
