@@ -56,7 +56,8 @@ pub fn run(
     });
 
     let progress = on_progress.start(inputs.iter().map(|input| input.size));
-    let destination = Destination::create(folder)?.sparing(read);
+    let list_read = || read.clone();
+    let destination = Destination::create(folder)?.sparing(&list_read);
     let placement = Placement {
         destination: Some(&destination),
         threads,

@@ -46,7 +46,7 @@ impl<T> Accepted<T> {
 /// Outputs, and where they go.
 pub struct Placement<'a, T> {
     /// None for a job that writes nothing and has no folder to look at.
-    pub destination: Option<&'a Destination>,
+    pub destination: Option<&'a Destination<'a>>,
     pub threads: Threads,
     pub free: &'a [T],
     pub twins: &'a [T],

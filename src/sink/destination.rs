@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex};
 use foldhash::HashMap;
 
 use super::folder::{Folder, Identity};
-use super::inputs::Inputs;
+use super::inputs::{Inputs, ListFiles};
 use super::staged::Staged;
 use super::staged_folder::StagedFolder;
 use super::temporary;
@@ -20,11 +20,11 @@ use crate::parallel::lock;
 use crate::text::Escaped;
 
 /// A folder that files are written under.
-pub struct Destination {
+pub struct Destination<'a> {
     root: Entered,
     /// The folders that are known to hold no leftovers of a killed run.
     visited: Mutex<HashMap<Box<[u8]>, Age>>,
-    inputs: Inputs,
+    inputs: Inputs<'a>,
     /// Cleared once the disk has refused to rename a folder.
     stages_folders: AtomicBool,
     read_only: bool,
@@ -57,7 +57,7 @@ enum IfAbsent {
     Fail,
 }
 
-impl Destination {
+impl<'a> Destination<'a> {
     /// Creates the folder if need be. Links in this path are the user's own, and are followed.
     pub fn create(path: &Path) -> Result<Self> {
         let unusable = |cause: io::Error| {
@@ -101,13 +101,13 @@ impl Destination {
     }
 
     /// Refuses to replace these files too, besides the [protected](super::protect) ones.
-    pub fn sparing(mut self, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Self {
-        if self.root.age == Age::Old {
-            for input in inputs {
-                self.inputs.add(input.as_ref());
-            }
+    ///
+    /// They are listed only when a file is about to be replaced.
+    pub fn sparing(self, files: ListFiles<'a>) -> Self {
+        Self {
+            inputs: self.inputs.and(files),
+            ..self
         }
-        self
     }
 
     /// Begins a file in the folder itself.
@@ -210,7 +210,7 @@ fn explain_unopened(cause: io::Error, parent: &Folder, name: &OsStr, path: &[u8]
 
 /// Takes `/`-separated paths that a [`Plan`](super::Plan) has passed.
 pub struct Writer<'a> {
-    destination: &'a Destination,
+    destination: &'a Destination<'a>,
     max_open: usize,
     /// The folder last used. The next file is likely to be in it, or near it.
     path: Vec<u8>,

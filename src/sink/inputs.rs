@@ -30,31 +30,44 @@ pub fn protect_stdin() {
     lock(&OF_PROCESS).push(Input::Stdin);
 }
 
+/// Lists files, which may take as long as a small job does.
+pub type ListFiles<'a> = &'a (dyn Fn() -> Vec<PathBuf> + Sync);
+
 /// The files that a job reads.
 #[derive(Default)]
-pub(super) struct Inputs {
+pub(super) struct Inputs<'a> {
     listed: Vec<Input>,
+    of_job: Option<ListFiles<'a>>,
     /// Looked up before the first file is replaced, so a run that replaces none pays nothing.
     identities: OnceLock<HashSet<Identity>>,
 }
 
-impl Inputs {
+impl<'a> Inputs<'a> {
     pub fn of_process() -> Self {
         Self {
             listed: lock(&OF_PROCESS).clone(),
+            of_job: None,
             identities: OnceLock::new(),
         }
     }
 
-    pub fn add(&mut self, path: &Path) {
-        self.listed.push(Input::File(path.to_owned()));
-        self.identities.take();
+    pub fn and(self, of_job: ListFiles<'a>) -> Self {
+        Self {
+            listed: self.listed,
+            of_job: Some(of_job),
+            identities: OnceLock::new(),
+        }
     }
 
     /// Of a link, both it and its file count. What is not there cannot be lost.
     fn identify(&self) -> HashSet<Identity> {
+        let mut inputs = self.listed.clone();
+        if let Some(list_files) = self.of_job {
+            inputs.extend(list_files().into_iter().map(Input::File));
+        }
+
         let mut identities = HashSet::default();
-        for input in &self.listed {
+        for input in &inputs {
             match input {
                 Input::File(path) => {
                     identities.extend(Identity::of_path(path));

@@ -9,7 +9,6 @@ mod to_tar;
 mod units;
 
 use std::io::Write;
-use std::iter;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -50,9 +49,8 @@ impl Archive {
         options: &ExtractOptions,
     ) -> Result<Report> {
         let planned = Planned::new(self, entries, options)?;
-        // They are looked for only if the destination has files that could be replaced.
-        let own_files = iter::once_with(|| self.files_on_disk()).flatten();
-        let destination = Destination::create(folder.as_ref())?.sparing(own_files);
+        let own_files = || self.files_on_disk();
+        let destination = Destination::create(folder.as_ref())?.sparing(&own_files);
         self.with_signature_check(entries, || Ok(to_folder::run(planned, &destination)))
     }
 
