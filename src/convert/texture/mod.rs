@@ -6,6 +6,7 @@ mod header;
 mod losses;
 mod masks;
 mod memory;
+mod png_rows;
 mod sheet;
 mod storage;
 mod strips;

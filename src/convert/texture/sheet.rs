@@ -6,6 +6,7 @@ use dds::{Channels, Size};
 
 use super::header::Shape;
 use super::memory::{Collector, resize};
+use super::png_rows::Rows;
 use super::strips::{Strip, StripDecoder};
 use crate::error::{Error, Result, error, require};
 
@@ -13,7 +14,6 @@ const MAX_PIXELS: u64 = 1 << 28;
 /// Bounds the rows that the decoder and the encoder hold. Direct3D stops at 16,384.
 const MAX_WIDTH: u32 = 1 << 20;
 const MAX_PIXEL_SIZE: u64 = 4;
-const PNG_CHUNK_SIZE: usize = 1 << 16;
 /// The strips and the encoder's buffers, for a texture of any ordinary width.
 const WORKING_MEMORY: u64 = 2 << 20;
 
@@ -74,9 +74,6 @@ impl Sheet {
         let height = self.face.height * self.rows as u32;
         let mut png = Collector::default();
         let mut encoder = png::Encoder::new(&mut png, width, height);
-        encoder.set_compression(png::Compression::Fast);
-        // Trying every filter on each row takes far longer, and saves 1% on the game's textures.
-        encoder.set_filter(png::Filter::Paeth);
         encoder.set_color(match decoder.channels() {
             Channels::Grayscale => png::ColorType::Grayscale,
             Channels::Rgb => png::ColorType::Rgb,
@@ -84,11 +81,10 @@ impl Sheet {
         });
 
         let mut writer = encoder.write_header().map_err(no_png)?;
-        let mut stream = writer
-            .stream_writer_with_size(PNG_CHUNK_SIZE)
-            .map_err(no_png)?;
-        self.write_pixels(decoder, &mut stream)?;
-        stream.finish().map_err(no_png)?;
+        let pixel_size = usize::from(decoder.channels().count());
+        let mut rows = Rows::new(&mut writer, width as usize, pixel_size)?;
+        self.write_pixels(decoder, &mut rows)?;
+        rows.finish()?;
         writer.finish().map_err(no_png)?;
         png.finish()
     }

@@ -1,0 +1,121 @@
+//! Filters and compresses a PNG's rows as they come.
+//!
+//! The `png` crate's own stream does this too, but its compressor hands over eight bytes at a time
+//! to an unbuffered writer, which takes longer than all the rest of a conversion.
+
+use std::io::{self, BufWriter, Write};
+use std::mem;
+
+use fdeflate::Compressor;
+
+const CHUNK_SIZE: usize = 64 << 10;
+/// Trying every filter on each row takes far longer, and saves 1% on the game's textures.
+const PAETH_FILTER: u8 = 4;
+
+/// Takes the pixels from the top down, in pieces of any size.
+pub struct Rows<'a, W: Write> {
+    compressor: Compressor<BufWriter<Chunks<'a, W>>>,
+    pixel_size: usize,
+    /// This and `current` start with a pixel of zeros, which is what lies left of the picture.
+    above: Vec<u8>,
+    current: Vec<u8>,
+    filled: usize,
+    /// The filter's number, then the row.
+    filtered: Vec<u8>,
+}
+
+impl<'a, W: Write> Rows<'a, W> {
+    pub fn new(png: &'a mut png::Writer<W>, width: usize, pixel_size: usize) -> io::Result<Self> {
+        let length = width * pixel_size;
+        let chunks = BufWriter::with_capacity(CHUNK_SIZE, Chunks { png, failure: None });
+        Ok(Self {
+            compressor: Compressor::new(chunks)?,
+            pixel_size,
+            above: vec![0; pixel_size + length],
+            current: vec![0; pixel_size + length],
+            filled: pixel_size,
+            filtered: vec![PAETH_FILTER; 1 + length],
+        })
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        self.compressor.finish()?.flush()
+    }
+
+    fn end_row(&mut self) -> io::Result<()> {
+        let row = &mut self.filtered[1..];
+        let length = row.len();
+        let here = &self.current[self.pixel_size..][..length];
+        let left = &self.current[..length];
+        let above = &self.above[self.pixel_size..][..length];
+        let corner = &self.above[..length];
+        // Slices of one length let the compiler vectorise this.
+        for at in 0..length {
+            row[at] = here[at].wrapping_sub(paeth(left[at], above[at], corner[at]));
+        }
+
+        mem::swap(&mut self.above, &mut self.current);
+        self.filled = self.pixel_size;
+        self.compressor.write_data(&self.filtered)
+    }
+}
+
+impl<W: Write> Write for Rows<'_, W> {
+    fn write(&mut self, pixels: &[u8]) -> io::Result<usize> {
+        let count = pixels.len().min(self.current.len() - self.filled);
+        self.current[self.filled..][..count].copy_from_slice(&pixels[..count]);
+        self.filled += count;
+        if self.filled == self.current.len() {
+            self.end_row()?;
+        }
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The neighbour that is nearest to `left + above - corner`, as the PNG specification has it.
+#[inline]
+fn paeth(left: u8, above: u8, corner: u8) -> u8 {
+    let from_left = i16::from(above) - i16::from(corner);
+    let from_above = i16::from(left) - i16::from(corner);
+    let from_corner = (from_left + from_above).abs();
+
+    let second = if from_above.abs() <= from_corner {
+        above
+    } else {
+        corner
+    };
+    if from_left.abs() <= from_above.abs().min(from_corner) {
+        left
+    } else {
+        second
+    }
+}
+
+/// Makes a data chunk of each write.
+struct Chunks<'a, W: Write> {
+    png: &'a mut png::Writer<W>,
+    /// Kept for `flush`, because the compressor panics if its last write fails.
+    failure: Option<io::Error>,
+}
+
+impl<W: Write> Write for Chunks<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.failure.is_none()
+            && let Err(cause) = self.png.write_chunk(png::chunk::IDAT, bytes)
+        {
+            self.failure = Some(match cause {
+                png::EncodingError::IoError(cause) => cause,
+                other => io::Error::other(other),
+            });
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.failure.take().map_or(Ok(()), Err)
+    }
+}
