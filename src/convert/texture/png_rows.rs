@@ -27,7 +27,7 @@ pub struct Rows<'a, W: Write> {
 impl<'a, W: Write> Rows<'a, W> {
     pub fn new(png: &'a mut png::Writer<W>, width: usize, pixel_size: usize) -> io::Result<Self> {
         let length = width * pixel_size;
-        let chunks = BufWriter::with_capacity(CHUNK_SIZE, Chunks { png, failure: None });
+        let chunks = BufWriter::with_capacity(CHUNK_SIZE, Chunks(png));
         Ok(Self {
             compressor: Compressor::new(chunks)?,
             pixel_size,
@@ -95,27 +95,16 @@ fn paeth(left: u8, above: u8, corner: u8) -> u8 {
     }
 }
 
-/// Makes a data chunk of each write.
-struct Chunks<'a, W: Write> {
-    png: &'a mut png::Writer<W>,
-    /// Kept for `flush`, because the compressor panics if its last write fails.
-    failure: Option<io::Error>,
-}
+/// Makes a data chunk of each write. The compressor panics if one fails, so `W` must never fail.
+struct Chunks<'a, W: Write>(&'a mut png::Writer<W>);
 
 impl<W: Write> Write for Chunks<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.failure.is_none()
-            && let Err(cause) = self.png.write_chunk(png::chunk::IDAT, bytes)
-        {
-            self.failure = Some(match cause {
-                png::EncodingError::IoError(cause) => cause,
-                other => io::Error::other(other),
-            });
-        }
+        self.0.write_chunk(png::chunk::IDAT, bytes)?;
         Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.failure.take().map_or(Ok(()), Err)
+        Ok(())
     }
 }
