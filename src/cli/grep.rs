@@ -42,6 +42,10 @@ pub struct Args {
     #[arg(short = 'l', long)]
     files_with_matches: bool,
 
+    /// Changes nothing: line numbers are always shown
+    #[arg(short = 'n', long)]
+    line_number: bool,
+
     /// One JSON object a match
     #[arg(long)]
     json: bool,

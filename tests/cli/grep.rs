@@ -154,3 +154,8 @@ fn a_failure_to_print_is_not_blamed_on_an_entry() {
         ran.says_once("standard output").never_says("entry");
     }
 }
+
+#[test]
+fn line_numbers_may_be_asked_for() {
+    install().ok("grep game -n none").prints(&["c:1:none"]);
+}
