@@ -38,6 +38,10 @@ pub struct Args {
     #[arg(short = 'F', long)]
     fixed_strings: bool,
 
+    /// Match only where no letter, digit or _ is on either side
+    #[arg(short, long)]
+    word_regexp: bool,
+
     /// Print only the paths of the files that match
     #[arg(short = 'l', long)]
     files_with_matches: bool,
@@ -55,6 +59,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let syntax = Syntax {
         ignore_case: args.ignore_case,
         literal: args.fixed_strings,
+        whole_words: args.word_regexp,
     };
     let matcher = Matcher::new(&args.regex, syntax)?;
     let wanted = if args.files_with_matches {

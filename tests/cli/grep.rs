@@ -159,3 +159,13 @@ fn a_failure_to_print_is_not_blamed_on_an_entry() {
 fn line_numbers_may_be_asked_for() {
     install().ok("grep game -n none").prints(&["c:1:none"]);
 }
+
+#[test]
+fn a_whole_word_has_no_word_character_beside_it() {
+    let scratch = Index::empty()
+        .with("f", "ab\nяa\nab a\nb(x)\nb (x)")
+        .install();
+
+    scratch.ok("grep game -w 'a|x_'").prints(&["f:3:ab a"]);
+    scratch.ok("grep game -wF '(x)'").prints(&["f:5:b (x)"]);
+}

@@ -21,6 +21,8 @@ pub struct Syntax {
     pub ignore_case: bool,
     /// The pattern is plain text, in which no character is special.
     pub literal: bool,
+    /// A match may have no word character on either side.
+    pub whole_words: bool,
 }
 
 pub struct Matcher {
@@ -44,7 +46,10 @@ impl Matcher {
             .multi_line(true)
             .crlf(true)
             .build();
-        let parsed = parser.parse(&pattern).map_err(syntax_error)?;
+        let mut parsed = parser.parse(&pattern).map_err(syntax_error)?;
+        if syntax.whole_words {
+            parsed = between_words(parsed);
+        }
 
         let expression = within_line(parsed, Words::AsWritten);
         Ok(Self {
@@ -127,6 +132,15 @@ impl LongLine<'_> {
             .map_err(too_large)?;
         Ok(last_state.is_match())
     }
+}
+
+/// Unlike `\b`, these look only outwards, so a match may itself start or end with punctuation.
+fn between_words(expression: Hir) -> Hir {
+    Hir::concat(vec![
+        Hir::look(Look::WordStartHalfUnicode),
+        expression,
+        Hir::look(Look::WordEndHalfUnicode),
+    ])
 }
 
 /// A regular expression that must match all of a text.
