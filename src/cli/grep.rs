@@ -12,7 +12,7 @@ use super::output::{Stdout, json_line, stdout};
 use super::session::{Session, Status};
 use crate::archive::Entry;
 use crate::format::listing::JsonPath;
-use crate::ops::grep::{self, Event, Line, Matcher, Syntax, Wanted};
+use crate::ops::grep::{self, Context, Event, Line, Matcher, Query, Role, Syntax, Wanted};
 use crate::text::Escaped;
 
 /// Search the contents of files, without unpacking them
@@ -42,6 +42,22 @@ pub struct Args {
     #[arg(short, long)]
     word_regexp: bool,
 
+    /// Select the lines that do not match
+    #[arg(short = 'v', long)]
+    invert_match: bool,
+
+    /// Show N lines after each match, as path-number-line
+    #[arg(short = 'A', long, value_name = "N", overrides_with = "after_context")]
+    after_context: Option<u64>,
+
+    /// Show N lines before each match, as far as they fit in 16 MiB
+    #[arg(short = 'B', long, value_name = "N", overrides_with = "before_context")]
+    before_context: Option<u64>,
+
+    /// Show N lines on both sides; -A and -B each override their side
+    #[arg(short = 'C', long, value_name = "N", overrides_with = "context")]
+    context: Option<u64>,
+
     /// Print only the paths of the files that match
     #[arg(short = 'l', long)]
     files_with_matches: bool,
@@ -55,6 +71,18 @@ pub struct Args {
     json: bool,
 }
 
+impl Args {
+    fn wanted(&self) -> Wanted {
+        if self.files_with_matches {
+            return Wanted::Names;
+        }
+        Wanted::Lines(Context {
+            before: self.before_context.or(self.context).unwrap_or(0),
+            after: self.after_context.or(self.context).unwrap_or(0),
+        })
+    }
+}
+
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let syntax = Syntax {
         ignore_case: args.ignore_case,
@@ -62,10 +90,10 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         whole_words: args.word_regexp,
     };
     let matcher = Matcher::new(&args.regex, syntax)?;
-    let wanted = if args.files_with_matches {
-        Wanted::Names
-    } else {
-        Wanted::Lines
+    let query = Query {
+        matcher: &matcher,
+        invert: args.invert_match,
+        wanted: args.wanted(),
     };
 
     let patterns = args.patterns.resolve()?;
@@ -73,8 +101,8 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let entries = session.select(&archive, &patterns)?;
     session.note_unchecked(&entries);
 
-    let mut printer = Printer::new(args);
-    grep::run(&archive, &entries, &matcher, wanted, &mut |event| {
+    let mut printer = Printer::new(args, query);
+    grep::run(&archive, &entries, query, &mut |event| {
         match event {
             Event::Line(entry, line) => printer.print(entry, Some(line))?,
             Event::File(entry) => printer.print(entry, None)?,
@@ -92,22 +120,32 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
 struct Printer<'a> {
     args: &'a Args,
+    query: Query<'a>,
     out: Stdout,
     /// Someone at a terminal wants each match as soon as it is found.
     is_watched: bool,
     has_printed: bool,
     /// The path of the current match. The buffer serves them all.
     path: Vec<u8>,
+    /// Where the lines printed last would go on. Kept only when there is context.
+    group: Option<Group>,
+}
+
+struct Group {
+    path: Vec<u8>,
+    next_number: Option<u64>,
 }
 
 impl<'a> Printer<'a> {
-    fn new(args: &'a Args) -> Self {
+    fn new(args: &'a Args, query: Query<'a>) -> Self {
         Self {
             args,
+            query,
             out: stdout(),
             is_watched: io::stdout().is_terminal(),
             has_printed: false,
             path: Vec::new(),
+            group: None,
         }
     }
 
@@ -119,11 +157,34 @@ impl<'a> Printer<'a> {
         if self.args.json {
             json_line(&mut self.out, &JsonMatch::new(&self.path, line))?;
         } else {
+            self.separate_groups(line)?;
             self.print_text(line)?;
         }
         if self.is_watched {
             self.out.flush()?;
         }
+        Ok(())
+    }
+
+    /// With context, `--` stands between lines that are not neighbours in one file.
+    fn separate_groups(&mut self, line: Option<Line<'_>>) -> io::Result<()> {
+        if self.query.context() == Context::NONE {
+            return Ok(());
+        }
+        let number = line.map(|line| line.number);
+        let next_number = number.map(|number| number + 1);
+
+        if let Some(group) = &mut self.group {
+            if group.path == self.path && group.next_number == number {
+                group.next_number = next_number;
+                return Ok(());
+            }
+            self.out.write_all(b"--\n")?;
+        }
+        self.group = Some(Group {
+            path: self.path.clone(),
+            next_number,
+        });
         Ok(())
     }
 
@@ -141,7 +202,10 @@ impl<'a> Printer<'a> {
 }
 
 fn append_line(line: Line<'_>, text: &mut Vec<u8>) -> io::Result<()> {
-    write!(text, ":{}:", line.number)?;
+    match line.role {
+        Role::Selected => write!(text, ":{}:", line.number)?,
+        Role::Context => write!(text, "-{}-", line.number)?,
+    }
 
     // Tabs are harmless here, and most of the game's XML is indented with them.
     let between_tabs = line.text.split(|&byte| byte == b'\t');
@@ -166,6 +230,8 @@ struct JsonMatch<'a> {
     line: Option<Cow<'a, str>>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     cut: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    context: bool,
 }
 
 impl<'a> JsonMatch<'a> {
@@ -175,6 +241,7 @@ impl<'a> JsonMatch<'a> {
             line_number: line.map(|line| line.number),
             line: line.map(|line| String::from_utf8_lossy(line.text)),
             cut: line.is_some_and(|line| line.cut),
+            context: line.is_some_and(|line| line.role == Role::Context),
         }
     }
 }

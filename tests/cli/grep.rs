@@ -169,3 +169,58 @@ fn a_whole_word_has_no_word_character_beside_it() {
     scratch.ok("grep game -w 'a|x_'").prints(&["f:3:ab a"]);
     scratch.ok("grep game -wF '(x)'").prints(&["f:5:b (x)"]);
 }
+
+#[test]
+fn inverting_selects_the_other_lines() {
+    let scratch = install();
+
+    scratch
+        .ok("grep game -vi radar")
+        .prints(&["b.xml:1:one", "c:1:none"]);
+    scratch.ok("grep game -lv one").prints(&["a.bin", "b.xml"]);
+}
+
+#[test]
+fn context_comes_in_groups() {
+    let scratch = Index::empty()
+        .with("f", "x\na\nb\nc\nx")
+        .with("g", "x\n")
+        .install();
+
+    scratch
+        .ok("grep game -C1 x")
+        .prints(&["f:1:x", "f-2-a", "--", "f-4-c", "f:5:x", "--", "g:1:x"]);
+    scratch
+        .ok("grep game -A0 -C1 b")
+        .prints(&["f-2-a", "f:3:b"]);
+
+    let expected = [
+        json!({"path": "f", "line_number": 3, "line": "b"}),
+        json!({"path": "f", "line_number": 4, "line": "c", "context": true}),
+    ];
+    assert_eq!(scratch.ok("grep game -A1 b --json").json_lines(), expected);
+}
+
+#[test]
+fn a_huge_line_is_cut_as_context_too() {
+    let huge = "x".repeat(2 * MIB);
+    let scratch = Index::empty()
+        .with("f", format!("{huge}\nhit\n{huge}"))
+        .install();
+    let cut = |number| format!("f-{number}-{} [line cut]", &huge[..1024]);
+
+    let ran = scratch.ok(&format!("grep game hit -C {}", u64::MAX));
+
+    ran.prints(&[&cut(1), "f:2:hit", &cut(3)]);
+}
+
+#[test]
+fn context_before_a_match_reaches_back_only_so_far() {
+    let text = format!("{}\n", "x".repeat(MIB - 100)).repeat(18) + "hit";
+    let scratch = Index::empty().with("f", text).install();
+
+    let ran = scratch.ok("grep game hit -B 18");
+
+    assert!(ran.stdout.starts_with("f-3-x"));
+    assert_eq!(ran.stdout.lines().count(), 17);
+}

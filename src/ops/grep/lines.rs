@@ -5,27 +5,13 @@ use std::mem;
 use memchr::{memchr, memchr_iter, memrchr};
 
 use super::matcher::{LongLine, Matcher};
+use super::query::Query;
+use super::select::{Line, Next, OnLine, Role, Selector};
 use crate::error::Result;
 
 /// A longer line is still searched in full, but only its start is shown.
 pub const MAX_LINE: usize = 1 << 20;
 const SHOWN_OF_LONG_LINE: usize = 1024;
-
-/// A matching line, without its ending.
-#[derive(Debug, Clone, Copy)]
-pub struct Line<'a> {
-    pub number: u64,
-    pub text: &'a [u8],
-    /// The line is too long, and `text` is only its start.
-    pub cut: bool,
-}
-
-/// Whether more lines are wanted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Next {
-    Continue,
-    Stop,
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Content {
@@ -34,11 +20,9 @@ pub enum Content {
     Binary,
 }
 
-pub type OnLine<'a> = &'a mut dyn FnMut(Line<'_>) -> Result<Next>;
-
 pub struct Lines<'a> {
     matcher: &'a Matcher,
-    on_line: OnLine<'a>,
+    selector: Selector<'a>,
     /// Of the line that comes next, or is partly here.
     number: u64,
     /// The start of a line whose end has not come yet.
@@ -50,10 +34,10 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub fn new(matcher: &'a Matcher, on_line: OnLine<'a>) -> Self {
+    pub fn new(query: Query<'a>, on_line: OnLine<'a>) -> Self {
         Self {
-            matcher,
-            on_line,
+            matcher: query.matcher,
+            selector: Selector::new(query, on_line),
             number: 1,
             partial: Vec::new(),
             long: None,
@@ -117,14 +101,13 @@ impl<'a> Lines<'a> {
     fn end_partial(&mut self) -> Result<()> {
         let mut text = mem::take(&mut self.partial);
         if let Some(long) = self.long.take() {
-            if long.matches()? {
-                self.report(Line {
-                    number: self.number,
-                    text: &text,
-                    cut: true,
-                })?;
-            }
-            self.number += 1;
+            let role = self.selector.role_of(long.matches()?);
+            self.report(Line {
+                number: self.number,
+                text: &text,
+                cut: true,
+                role,
+            })?;
         } else if !text.is_empty() {
             self.search(&text)?;
         }
@@ -143,34 +126,54 @@ impl<'a> Lines<'a> {
         let mut from = 0;
         while from <= lines.len() && self.next == Next::Continue {
             let Some(found) = self.matcher.find(lines, from) else {
-                // A binary file's lines are never shown, so they need no counting.
-                if self.content == Content::Text {
-                    self.number += count_line_feeds(&lines[from..]) + 1;
-                }
-                break;
+                return self.pass_misses(&lines[from..]);
             };
             let start = start_of_line(lines, found);
             let end = end_of_line(lines, found);
 
-            self.number += count_line_feeds(&lines[from..start]);
-            self.report(Line {
-                number: self.number,
-                text: without_carriage_return(&lines[start..end]),
-                cut: false,
-            })?;
-
-            self.number += 1;
+            if start > from {
+                self.pass_misses(&lines[from..start - 1])?;
+            }
+            self.report_whole(&lines[start..end], self.selector.role_of(true))?;
             from = end + 1;
         }
         Ok(())
     }
 
+    /// Goes past lines that do not match, the last of which comes without its line feed.
+    fn pass_misses(&mut self, mut lines: &[u8]) -> Result<()> {
+        let role = self.selector.role_of(false);
+        while self.selector.needs_misses() && self.next == Next::Continue {
+            let Some(end) = memchr(b'\n', lines) else {
+                return self.report_whole(lines, role);
+            };
+            self.report_whole(&lines[..end], role)?;
+            lines = &lines[end + 1..];
+        }
+
+        // A binary file's lines are never shown, so they need no counting.
+        if self.content == Content::Text {
+            self.number += count_line_feeds(lines) + 1;
+        }
+        Ok(())
+    }
+
+    fn report_whole(&mut self, line: &[u8], role: Role) -> Result<()> {
+        self.report(Line {
+            number: self.number,
+            text: without_carriage_return(line),
+            cut: false,
+            role,
+        })
+    }
+
     fn report(&mut self, line: Line<'_>) -> Result<()> {
+        self.number += 1;
         if self.next == Next::Continue {
-            self.next = (self.on_line)(line)?;
+            self.next = self.selector.take(line)?;
         }
         // Of a binary file, all that is told is that it matches.
-        if self.content == Content::Binary {
+        if self.content == Content::Binary && line.role == Role::Selected {
             self.next = Next::Stop;
         }
         Ok(())

@@ -2,13 +2,17 @@
 
 mod lines;
 mod matcher;
+mod query;
 mod rewrite;
 mod scan;
+mod select;
 
-pub use lines::Line;
-use lines::{Content, Next};
+use lines::Content;
 pub use matcher::{Matcher, Syntax, whole_text_regex};
+pub use query::{Context, Query, Wanted};
 use scan::Scan;
+use select::Next;
+pub use select::{Line, Role};
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result};
@@ -21,13 +25,6 @@ const KEPT_PER_BYTE: u64 = 2;
 const KEPT_AT_LEAST: u64 = 256;
 const KEPT_IN_ALL: u64 = 64 << 20;
 
-/// What to report of a file that matches.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Wanted {
-    Lines,
-    Names,
-}
-
 pub enum Event<'a> {
     Line(&'a Entry<'a>, Line<'a>),
     /// It matches, and either it is binary or only names are wanted.
@@ -39,8 +36,7 @@ pub enum Event<'a> {
 pub fn run(
     archive: &Archive,
     entries: &[Entry<'_>],
-    matcher: &Matcher,
-    wanted: Wanted,
+    query: Query<'_>,
     report: &mut dyn FnMut(Event<'_>) -> Result<()>,
 ) -> Result<()> {
     let Usable { entries, failures } = Usable::among(entries);
@@ -58,13 +54,13 @@ pub fn run(
         .within(KEPT_IN_ALL)
         .run_with(
             || readers.reader(),
-            |reader, entry| search(reader, entry, matcher, wanted),
+            |reader, entry| search(reader, entry, query),
             |entry, found| match found {
                 Err(error) => report(Event::Failure(entry.blame(error))),
                 Ok(Found::Nothing) => Ok(()),
                 Ok(Found::File) => report(Event::File(entry)),
                 Ok(Found::Lines(kept)) => kept.replay(|line| report(Event::Line(entry, line))),
-                Ok(Found::TooManyLines) => search_again(&mut second_reader, entry, matcher, report),
+                Ok(Found::TooManyLines) => search_again(&mut second_reader, entry, query, report),
             },
         )
 }
@@ -83,17 +79,12 @@ enum Found {
     TooManyLines,
 }
 
-fn search(
-    reader: &mut Reader<'_>,
-    entry: &Entry<'_>,
-    matcher: &Matcher,
-    wanted: Wanted,
-) -> Result<Found> {
+fn search(reader: &mut Reader<'_>, entry: &Entry<'_>, query: Query<'_>) -> Result<Found> {
     let blob = entry.blob();
     let mut found = Found::Nothing;
     let room = most_kept_of(reader.memory_for(&blob)) as usize;
-    let mut on_line = |line: Line<'_>| Ok(found.add(line, wanted, room));
-    let mut scan = Scan::new(matcher, &mut on_line);
+    let mut on_line = |line: Line<'_>| Ok(found.add(line, query.wanted, room));
+    let mut scan = Scan::new(query, &mut on_line);
     reader.stream(&blob, &mut |piece| scan.feed(piece))?;
     let content = scan.finish()?;
 
@@ -132,7 +123,7 @@ impl Found {
 fn search_again(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
-    matcher: &Matcher,
+    query: Query<'_>,
     report: &mut dyn FnMut(Event<'_>) -> Result<()>,
 ) -> Result<()> {
     let content = match reader.verify(&entry.blob()) {
@@ -144,13 +135,13 @@ fn search_again(
         report(Event::Line(entry, line))?;
         Ok(Next::Continue)
     };
-    let mut scan = Scan::new(matcher, &mut on_line);
+    let mut scan = Scan::new(query, &mut on_line);
     reader.replay(entry, &content, &mut |piece| scan.feed(piece))?;
     scan.finish()?;
     Ok(())
 }
 
-/// A file's matching lines, while they wait for its turn.
+/// A file's reported lines, while they wait for its turn.
 #[derive(Default)]
 struct Kept {
     /// The text of all of them, end to end, which saves an allocation for each.
@@ -163,6 +154,7 @@ struct KeptLine {
     /// Where its text ends, and that of the next starts.
     end: usize,
     cut: bool,
+    role: Role,
 }
 
 impl Kept {
@@ -184,14 +176,26 @@ impl Kept {
             number: line.number,
             end: self.text.len(),
             cut: line.cut,
+            role: line.role,
         });
     }
 
     fn replay(&self, mut on_line: impl FnMut(Line<'_>) -> Result<()>) -> Result<()> {
         let mut start = 0;
-        for &KeptLine { number, end, cut } in &self.lines {
+        for &KeptLine {
+            number,
+            end,
+            cut,
+            role,
+        } in &self.lines
+        {
             let text = &self.text[start..end];
-            on_line(Line { number, text, cut })?;
+            on_line(Line {
+                number,
+                text,
+                cut,
+                role,
+            })?;
             start = end;
         }
         Ok(())

@@ -4,8 +4,9 @@ use std::mem;
 
 use encoding_rs::{Decoder, Encoding, UTF_8};
 
-use super::lines::{Content, Line, Lines, MAX_LINE, Next};
-use super::matcher::Matcher;
+use super::lines::{Content, Lines, MAX_LINE};
+use super::query::Query;
+use super::select::{Line, Next};
 use crate::error::Result;
 
 const LONGEST_MARK: usize = 3;
@@ -27,12 +28,12 @@ enum Decoding {
 
 impl<'a> Scan<'a> {
     pub fn new(
-        matcher: &'a Matcher,
+        query: Query<'a>,
         on_line: &'a mut (dyn FnMut(Line<'_>) -> Result<Next> + '_),
     ) -> Self {
         Self {
             decoding: Decoding::Undecided(Vec::new()),
-            lines: Lines::new(matcher, on_line),
+            lines: Lines::new(query, on_line),
         }
     }
 
@@ -94,49 +95,72 @@ mod tests {
     use regex_automata::meta::Regex;
 
     use super::*;
-    use crate::ops::grep::matcher::Syntax;
+    use crate::ops::grep::matcher::{Matcher, Syntax};
+    use crate::ops::grep::query::{Context, Wanted};
+    use crate::ops::grep::select::Role;
 
     const PATTERNS: &[&str] = &[
         "a", "^$", "^a+$", r"a\s*b", "[^a]b", r"\bb\b", "", r"b\z", "a.*b",
     ];
 
     #[derive(Debug, PartialEq)]
-    struct Match {
+    struct Reported {
         number: u64,
         text: Vec<u8>,
+        role: Role,
     }
 
-    fn search_in_pieces(pattern: &str, text: &str, piece_size: usize) -> Vec<Match> {
-        let matcher = Matcher::new(pattern, Syntax::default()).unwrap();
-        let mut matches = Vec::new();
+    fn search_in_pieces(query: Query<'_>, content: &[u8], piece_size: usize) -> Vec<Reported> {
+        let mut reported = Vec::new();
         let mut collect = |line: Line<'_>| {
-            matches.push(Match {
+            reported.push(Reported {
                 number: line.number,
                 text: line.text.to_vec(),
+                role: line.role,
             });
             Ok(Next::Continue)
         };
 
-        let mut scan = Scan::new(&matcher, &mut collect);
-        for piece in text.as_bytes().chunks(piece_size) {
+        let mut scan = Scan::new(query, &mut collect);
+        for piece in content.chunks(piece_size) {
             scan.feed(piece).unwrap();
         }
         assert_eq!(scan.finish().unwrap(), Content::Text);
-        matches
+        reported
     }
 
-    fn search_line_by_line(pattern: &str, text: &str) -> Vec<Match> {
+    fn search_line_by_line(pattern: &str, query: Query<'_>, text: &str) -> Vec<Reported> {
         let regex = Regex::new(pattern).unwrap();
-        let mut matches = Vec::new();
+        let mut selected = Vec::new();
         for (number, line) in (1..).zip(text.lines()) {
-            if regex.is_match(line) {
-                matches.push(Match {
+            if regex.is_match(line) != query.invert {
+                selected.push(number);
+            }
+        }
+
+        let Context { before, after } = query.context();
+        let mut reported = Vec::new();
+        for (number, line) in (1..).zip(text.lines()) {
+            let is_near = |&other: &u64| other <= number + before && number <= other + after;
+            let role = if selected.contains(&number) {
+                Role::Selected
+            } else {
+                Role::Context
+            };
+            if selected.iter().any(is_near) {
+                reported.push(Reported {
                     number,
                     text: line.into(),
+                    role,
                 });
             }
         }
-        matches
+        reported
+    }
+
+    fn utf16(text: &str) -> Vec<u8> {
+        let marked = format!("\u{feff}{text}");
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
     }
 
     fn seeded() -> Config {
@@ -153,11 +177,19 @@ mod tests {
         #[test]
         fn pieces_of_any_size_give_what_a_search_line_by_line_gives(
             text in "(a|b| |\n|\r\n){0,40}",
-            piece_size in 1..9_usize,
+            piece_size in 1..30_usize,
+            invert in any::<bool>(),
+            before in 0..4_u64,
+            after in 0..4_u64,
             pattern in prop::sample::select(PATTERNS),
         ) {
-            let expected = search_line_by_line(pattern, &text);
-            prop_assert_eq!(search_in_pieces(pattern, &text, piece_size), expected);
+            let matcher = &Matcher::new(pattern, Syntax::default()).unwrap();
+            let wanted = Wanted::Lines(Context { before, after });
+            let query = Query { matcher, invert, wanted };
+            let expected = search_line_by_line(pattern, query, &text);
+
+            prop_assert_eq!(&search_in_pieces(query, text.as_bytes(), piece_size), &expected);
+            prop_assert_eq!(&search_in_pieces(query, &utf16(&text), piece_size), &expected);
         }
     }
 }
