@@ -58,6 +58,10 @@ pub struct Args {
     #[arg(short = 'C', long, value_name = "N", overrides_with = "context")]
     context: Option<u64>,
 
+    /// Print each match on a line of its own; a line over 1 MiB is shown cut instead
+    #[arg(short, long)]
+    only_matching: bool,
+
     /// Print only the paths of the files that match
     #[arg(short = 'l', long)]
     files_with_matches: bool,
@@ -154,16 +158,39 @@ impl<'a> Printer<'a> {
         self.has_printed = true;
         entry.path_into(&mut self.path);
 
-        if self.args.json {
-            json_line(&mut self.out, &JsonMatch::new(&self.path, line))?;
-        } else {
+        if !self.args.json {
             self.separate_groups(line)?;
-            self.print_text(line)?;
+        }
+        match line {
+            Some(line) if self.shows_only_matches(line) => {
+                for text in self.query.matcher.matches_in(line.text) {
+                    self.print_row(Some(line), Some(text))?;
+                }
+            }
+            _ => self.print_row(line, None)?,
         }
         if self.is_watched {
             self.out.flush()?;
         }
         Ok(())
+    }
+
+    /// A line that has no match to show is printed whole.
+    fn shows_only_matches(&self, line: Line<'_>) -> bool {
+        let matches = (line.role == Role::Selected) != self.query.invert;
+        self.args.only_matching && matches && !line.cut
+    }
+
+    fn print_row(&mut self, line: Option<Line<'_>>, part: Option<&[u8]>) -> io::Result<()> {
+        if self.args.json {
+            let mut row = JsonMatch::new(&self.path, line);
+            row.part = part.map(String::from_utf8_lossy);
+            return json_line(&mut self.out, &row);
+        }
+        self.print_text(line.map(|line| Line {
+            text: part.unwrap_or(line.text),
+            ..line
+        }))
     }
 
     /// With context, `--` stands between lines that are not neighbours in one file.
@@ -232,6 +259,8 @@ struct JsonMatch<'a> {
     cut: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     context: bool,
+    #[serde(rename = "match", skip_serializing_if = "Option::is_none")]
+    part: Option<Cow<'a, str>>,
 }
 
 impl<'a> JsonMatch<'a> {
@@ -242,6 +271,7 @@ impl<'a> JsonMatch<'a> {
             line: line.map(|line| String::from_utf8_lossy(line.text)),
             cut: line.is_some_and(|line| line.cut),
             context: line.is_some_and(|line| line.role == Role::Context),
+            part: None,
         }
     }
 }

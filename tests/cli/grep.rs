@@ -224,3 +224,16 @@ fn context_before_a_match_reaches_back_only_so_far() {
     assert!(ran.stdout.starts_with("f-3-x"));
     assert_eq!(ran.stdout.lines().count(), 17);
 }
+
+#[test]
+fn only_the_matches_are_printed_of_lines_that_have_them() {
+    let scratch = Index::empty().with("f", "a1 a2\r\nb\r\n").install();
+
+    scratch
+        .ok("grep game -o -A1 a.")
+        .prints(&["f:1:a1", "f:1:a2", "f-2-b"]);
+    scratch.ok("grep game -ov a").prints(&["f:2:b"]);
+
+    let expected = [json!({"path": "f", "line_number": 1, "line": "a1 a2", "match": "2"})];
+    assert_eq!(scratch.ok("grep game -o 2 --json").json_lines(), expected);
+}

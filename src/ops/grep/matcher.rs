@@ -66,6 +66,11 @@ impl Matcher {
         Some(found.offset())
     }
 
+    /// The text of each match in one line.
+    pub fn matches_in<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = &'a [u8]> {
+        self.regex.find_iter(line).map(|found| &line[found.range()])
+    }
+
     /// Starts on a line that is too long to hold.
     pub fn long_line(&self) -> Result<LongLine<'_>> {
         let built = self.automaton.get_or_init(|| self.build_automaton());

@@ -28,7 +28,7 @@ pub fn within_line(expression: Hir, words: Words) -> Hir {
             *repetition.sub = within_line(*repetition.sub, words);
             Hir::repetition(repetition)
         }
-        // Only whole lines are reported, so nothing needs capturing.
+        // Only lines and whole matches are reported, so nothing needs capturing.
         HirKind::Capture(capture) => within_line(*capture.sub, words),
         HirKind::Concat(parts) => Hir::concat(each_within_line(parts, words)),
         HirKind::Alternation(parts) => Hir::alternation(each_within_line(parts, words)),
