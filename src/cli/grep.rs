@@ -12,7 +12,7 @@ use super::output::{Stdout, json_line, stdout};
 use super::session::{Session, Status};
 use crate::archive::Entry;
 use crate::format::listing::JsonPath;
-use crate::ops::grep::{self, Context, Event, Line, Matcher, Query, Role, Syntax, Wanted};
+use crate::ops::grep::{self, Context, Event, Line, Matcher, Query, Role, Syntax, Unit, Wanted};
 use crate::text::Escaped;
 
 /// Search the contents of files, without unpacking them
@@ -62,6 +62,10 @@ pub struct Args {
     #[arg(short, long)]
     only_matching: bool,
 
+    /// Print path:count for each file that matches: its lines or, with -o, its matches
+    #[arg(short, long, overrides_with = "files_with_matches")]
+    count: bool,
+
     /// Print only the paths of the files that match
     #[arg(short = 'l', long)]
     files_with_matches: bool,
@@ -79,6 +83,15 @@ impl Args {
     fn wanted(&self) -> Wanted {
         if self.files_with_matches {
             return Wanted::Names;
+        }
+        if self.count {
+            // The lines that do not match have no matches to count.
+            let counts_matches = self.only_matching && !self.invert_match;
+            return Wanted::Count(if counts_matches {
+                Unit::Matches
+            } else {
+                Unit::Lines
+            });
         }
         Wanted::Lines(Context {
             before: self.before_context.or(self.context).unwrap_or(0),
@@ -110,6 +123,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         match event {
             Event::Line(entry, line) => printer.print(entry, Some(line))?,
             Event::File(entry) => printer.print(entry, None)?,
+            Event::Count(entry, count) => printer.print_count(entry, count)?,
             Event::Failure(error) => session.fail(&error),
         }
         Ok(())
@@ -169,6 +183,24 @@ impl<'a> Printer<'a> {
             }
             _ => self.print_row(line, None)?,
         }
+        self.flush_if_watched()
+    }
+
+    fn print_count(&mut self, entry: &Entry<'_>, count: u64) -> io::Result<()> {
+        self.has_printed = true;
+        entry.path_into(&mut self.path);
+
+        if self.args.json {
+            let mut row = JsonMatch::new(&self.path, None);
+            row.count = Some(count);
+            json_line(&mut self.out, &row)?;
+        } else {
+            writeln!(self.out, "{}:{count}", Escaped(&self.path))?;
+        }
+        self.flush_if_watched()
+    }
+
+    fn flush_if_watched(&mut self) -> io::Result<()> {
         if self.is_watched {
             self.out.flush()?;
         }
@@ -261,6 +293,8 @@ struct JsonMatch<'a> {
     context: bool,
     #[serde(rename = "match", skip_serializing_if = "Option::is_none")]
     part: Option<Cow<'a, str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<u64>,
 }
 
 impl<'a> JsonMatch<'a> {
@@ -272,6 +306,7 @@ impl<'a> JsonMatch<'a> {
             cut: line.is_some_and(|line| line.cut),
             context: line.is_some_and(|line| line.role == Role::Context),
             part: None,
+            count: None,
         }
     }
 }

@@ -237,3 +237,36 @@ fn only_the_matches_are_printed_of_lines_that_have_them() {
     let expected = [json!({"path": "f", "line_number": 1, "line": "a1 a2", "match": "2"})];
     assert_eq!(scratch.ok("grep game -o 2 --json").json_lines(), expected);
 }
+
+#[test]
+fn counts_are_of_the_files_that_match() {
+    let scratch = install();
+
+    scratch
+        .ok("grep game -c radar")
+        .prints(&["a.bin:2", "b.xml:1"]);
+    scratch
+        .ok("grep game -co a")
+        .prints(&["a.bin:4", "b.xml:4"]);
+    scratch
+        .ok("grep game -cv radar")
+        .prints(&["b.xml:2", "c:1"]);
+    scratch.run("grep game -c sonar", 1).prints(&[]);
+
+    let expected = [json!({"path": "c", "line_number": null, "line": null, "count": 1})];
+    assert_eq!(
+        scratch.ok("grep game -c none --json").json_lines(),
+        expected
+    );
+}
+
+#[test]
+fn matches_in_a_huge_line_are_not_miscounted() {
+    let scratch = Index::empty().with("f", "x".repeat(2 * MIB)).install();
+
+    scratch.ok("grep game -c x").prints(&["f:1"]);
+    scratch
+        .run("grep game -co x", 2)
+        .prints(&[])
+        .says("f: cannot count");
+}

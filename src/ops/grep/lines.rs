@@ -5,7 +5,7 @@ use std::mem;
 use memchr::{memchr, memchr_iter, memrchr};
 
 use super::matcher::{LongLine, Matcher};
-use super::query::Query;
+use super::query::{Query, Wanted};
 use super::select::{Line, Next, OnLine, Role, Selector};
 use crate::error::Result;
 
@@ -22,6 +22,7 @@ pub enum Content {
 
 pub struct Lines<'a> {
     matcher: &'a Matcher,
+    wanted: Wanted,
     selector: Selector<'a>,
     /// Of the line that comes next, or is partly here.
     number: u64,
@@ -37,6 +38,7 @@ impl<'a> Lines<'a> {
     pub fn new(query: Query<'a>, on_line: OnLine<'a>) -> Self {
         Self {
             matcher: query.matcher,
+            wanted: query.wanted,
             selector: Selector::new(query, on_line),
             number: 1,
             partial: Vec::new(),
@@ -172,8 +174,9 @@ impl<'a> Lines<'a> {
         if self.next == Next::Continue {
             self.next = self.selector.take(line)?;
         }
-        // Of a binary file, all that is told is that it matches.
-        if self.content == Content::Binary && line.role == Role::Selected {
+        // Of a binary file, no lines are shown, so one match settles all but a count.
+        let is_settled = self.content == Content::Binary && line.role == Role::Selected;
+        if is_settled && !matches!(self.wanted, Wanted::Count(_)) {
             self.next = Next::Stop;
         }
         Ok(())

@@ -9,13 +9,13 @@ mod select;
 
 use lines::Content;
 pub use matcher::{Matcher, Syntax, whole_text_regex};
-pub use query::{Context, Query, Wanted};
+pub use query::{Context, Query, Unit, Wanted};
 use scan::Scan;
 use select::Next;
 pub use select::{Line, Role};
 
 use crate::archive::{Archive, Entry};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, error};
 use crate::read::{Reader, Readers, Usable};
 
 /// The most that is kept of one file's lines. A file with more is decoded again when its turn comes.
@@ -29,6 +29,8 @@ pub enum Event<'a> {
     Line(&'a Entry<'a>, Line<'a>),
     /// It matches, and either it is binary or only names are wanted.
     File(&'a Entry<'a>),
+    /// Never of zero.
+    Count(&'a Entry<'a>, u64),
     Failure(Error),
 }
 
@@ -54,10 +56,14 @@ pub fn run(
         .within(KEPT_IN_ALL)
         .run_with(
             || readers.reader(),
-            |reader, entry| search(reader, entry, query),
+            |reader, entry| match query.wanted {
+                Wanted::Count(unit) => count(reader, entry, query, unit),
+                Wanted::Lines(_) | Wanted::Names => search(reader, entry, query),
+            },
             |entry, found| match found {
                 Err(error) => report(Event::Failure(entry.blame(error))),
                 Ok(Found::Nothing) => Ok(()),
+                Ok(Found::Count(count)) => report(Event::Count(entry, count)),
                 Ok(Found::File) => report(Event::File(entry)),
                 Ok(Found::Lines(kept)) => kept.replay(|line| report(Event::Line(entry, line))),
                 Ok(Found::TooManyLines) => search_again(&mut second_reader, entry, query, report),
@@ -77,6 +83,41 @@ enum Found {
     File,
     Lines(Kept),
     TooManyLines,
+    Count(u64),
+}
+
+fn count(
+    reader: &mut Reader<'_>,
+    entry: &Entry<'_>,
+    query: Query<'_>,
+    unit: Unit,
+) -> Result<Found> {
+    let mut total = 0;
+    let mut on_line = |line: Line<'_>| {
+        total += match unit {
+            Unit::Lines => 1,
+            Unit::Matches => count_matches(query.matcher, line)?,
+        };
+        Ok(Next::Continue)
+    };
+    let mut scan = Scan::new(query, &mut on_line);
+    reader.stream(&entry.blob(), &mut |piece| scan.feed(piece))?;
+    scan.finish()?;
+
+    match total {
+        0 => Ok(Found::Nothing),
+        _ => Ok(Found::Count(total)),
+    }
+}
+
+fn count_matches(matcher: &Matcher, line: Line<'_>) -> Result<u64> {
+    if line.cut {
+        return Err(error!(
+            Limit,
+            "cannot count the matches within a line over 1 MiB"
+        ));
+    }
+    Ok(matcher.matches_in(line.text).count() as u64)
 }
 
 fn search(reader: &mut Reader<'_>, entry: &Entry<'_>, query: Query<'_>) -> Result<Found> {

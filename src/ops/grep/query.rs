@@ -15,6 +15,13 @@ pub struct Query<'a> {
 pub enum Wanted {
     Lines(Context),
     Names,
+    Count(Unit),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Lines,
+    Matches,
 }
 
 /// How many lines to show on each side of a selected one.
@@ -35,7 +42,7 @@ impl Query<'_> {
     pub fn context(&self) -> Context {
         match self.wanted {
             Wanted::Lines(context) => context,
-            _ => Context::NONE,
+            Wanted::Names | Wanted::Count(_) => Context::NONE,
         }
     }
 }
