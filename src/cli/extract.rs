@@ -30,6 +30,7 @@ pub struct Args {
 
     /// Write each file to DIR/<its path>
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path(), group = "target")]
+    #[arg(visible_short_alias = 'o', alias = "output")]
     output_dir: Option<PathBuf>,
 
     /// Write one tar archive instead; - is standard output

@@ -113,3 +113,14 @@ fn cat_says_that_it_expands_no_globs() {
         .says("globs are not expanded");
     scratch.ok("cat game '[b]'");
 }
+
+#[test]
+fn the_output_folder_may_be_named_as_other_tools_name_it() {
+    for flag in ["-O", "-o", "--output", "--output-dir"] {
+        let scratch = Index::of(["gui/a"]).install();
+
+        scratch.ok(&format!("extract game {flag} out"));
+
+        assert_eq!(scratch.read("out/gui/a"), b"gui/a");
+    }
+}
