@@ -230,6 +230,7 @@ impl Session {
         let selection = archive.select(patterns)?;
         self.report_findings(archive);
         self.fail_each(&selection.unmatched);
+        self.warn_each(&patterns.idle_exclusions(archive, &selection.entries));
         Ok(selection.entries)
     }
 

@@ -39,7 +39,7 @@ impl Archive {
         for (number, path) in paths.iter().enumerate() {
             results.push(match named.files(number) {
                 Some(files) => self.only_file(path, files),
-                None => Err(misses.error_for(path)),
+                None => Err(misses.error_for_path(path)),
             });
         }
         results

@@ -1,5 +1,7 @@
 //! What to suggest for a pattern that selects nothing.
 
+use super::Patterns;
+use super::matching::Matcher;
 use super::paths::{Paths, for_each_folded};
 use super::pattern::Pattern;
 use crate::error::{Error, error};
@@ -26,8 +28,21 @@ impl<'a, P: Paths> Misses<'a, P> {
         }
     }
 
-    /// The error for `pattern`, with the nearest paths as its hint.
+    /// The error for a path or glob, with the glob that was meant or the nearest paths as its hint.
     pub fn error_for(&mut self, pattern: &[u8]) -> Error {
+        if self.hints_left > 0
+            && let Some(deeper) = through_folders(&Pattern::new(pattern))
+            && selects_any(&deeper, self.paths)
+        {
+            self.hints_left -= 1;
+            let error = error!(NotFound, "nothing matches").about(pattern);
+            return error.with_hint(depth_hint(&deeper));
+        }
+        self.error_for_path(pattern)
+    }
+
+    /// The error for a pattern that cannot be a glob, with the nearest paths as its hint.
+    pub fn error_for_path(&mut self, pattern: &[u8]) -> Error {
         let error = match str::from_utf8(pattern) {
             Ok("") => return error!(NotFound, "an empty pattern matches nothing"),
             Ok(_) => error!(NotFound, "nothing matches"),
@@ -45,6 +60,51 @@ impl<'a, P: Paths> Misses<'a, P> {
         }
         error.with_hint(format!("nearest: {}", suggestions.join(", ")))
     }
+}
+
+impl Patterns {
+    /// A warning for each exclusion like `gui/*` that leaves out none of `all` because the folder
+    /// holds only folders, if that has left some of their files in `selected`.
+    pub(crate) fn idle_exclusions(&self, all: &impl Paths, selected: &impl Paths) -> Vec<Error> {
+        let ends_in_star = |text: &&Vec<u8>| name::split(&Pattern::new(text).path).name == b"*";
+
+        let mut warnings = Vec::new();
+        for text in self.exclude.iter().filter(ends_in_star).take(MAX_HINTS) {
+            if let Some(deeper) = through_folders(&Pattern::new(text))
+                && selects_any(&deeper, selected)
+                && !selects_any(text, all)
+            {
+                let warning = error!(NotFound, "it excludes nothing, as only folders are there");
+                warnings.push(warning.about(text).with_hint(depth_hint(&deeper)));
+            }
+        }
+        warnings
+    }
+}
+
+/// For a glob whose last name starts with `*`, the one that looks in the folders below too.
+fn through_folders(pattern: &Pattern) -> Option<Vec<u8>> {
+    let name::Split { folder, name } = name::split(&pattern.path);
+    if !pattern.is_anchored || pattern.ends_in_slash {
+        return None;
+    }
+    match name {
+        b"*" => Some([folder, b"/**"].concat()),
+        [b'*', ..] => Some([folder, b"/**/", name].concat()),
+        _ => None,
+    }
+}
+
+fn selects_any(pattern: &[u8], paths: &impl Paths) -> bool {
+    let patterns = [Pattern::new(pattern)];
+    let mut matcher = Matcher::new(paths, &patterns, |_| {});
+    matcher.try_as_paths();
+    matcher.try_as_globs().is_ok() && matcher.finish()[0].is_some()
+}
+
+fn depth_hint(deeper: &[u8]) -> String {
+    let deeper = Escaped(deeper);
+    format!("`*` stays within one name; \"{deeper}\" takes in the folders below")
 }
 
 /// Ordered so that the best is the least.

@@ -202,3 +202,29 @@ fn globs_find_the_same_on_any_number_of_threads() {
     assert_eq!(one.stdout.lines().count(), 900);
     assert_eq!(one.stdout, many.stdout);
 }
+
+#[test]
+fn a_star_that_meets_only_folders_gets_the_pattern_that_was_meant() {
+    let scratch = Index::of(["gui/flags/a.png", "top/b", "top/sub/c"]).install();
+
+    scratch.run("ls game gui/*", 1).says(r#""gui/**""#);
+    scratch.run("ls game /*", 1).says(r#""/**""#);
+    scratch.run("ls game gui/*.png", 1).says("gui/**/*.png");
+    scratch.run("ls game gui/*.xml", 1).never_says("**");
+    scratch.run("cat game gui/*", 1).never_says("**");
+    scratch.ok("ls game gui/**").prints(&["gui/flags/a.png"]);
+}
+
+#[test]
+fn an_exclusion_that_meets_only_folders_gets_a_warning() {
+    let scratch = Index::of(["gui/flags/a.png", "top/b", "top/sub/c"]).install();
+
+    let idle = scratch.ok("ls game --exclude gui/*");
+
+    idle.says("excludes nothing").says(r#""gui/**""#);
+    for sound in ["--exclude top/*", "top --exclude gui/*", "--exclude gui/**"] {
+        scratch
+            .ok(&format!("ls game {sound}"))
+            .never_says("warning");
+    }
+}
