@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::support::index::Index;
 use crate::support::{PASSPHRASE, Scratch, as_people_save_it};
 
 /// From the demo's build 1001 to its live build.
@@ -166,4 +167,14 @@ fn one_passphrase_serves_both_sides() {
     scratch.write("key", PASSPHRASE);
 
     scratch.ok("diff a.vpk a.vpk --passphrase-file key");
+}
+
+#[test]
+fn a_folder_in_a_listing_is_not_taken_for_a_file() {
+    let scratch = Index::of(["gui/a"]).install();
+    scratch.write("old.jsonl", r#"{"path":"gui/","files":1,"size":5}"#);
+
+    let ran = scratch.run("diff old.jsonl game", 2);
+
+    ran.says("old.jsonl").says("the folder gui/").prints(&[]);
 }

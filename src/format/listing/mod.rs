@@ -113,8 +113,23 @@ pub fn parse(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
         parse_stream(text, threads)
     };
     let mut rows = parsed.map_err(|error| fault::in_encoding(text).unwrap_or(error))?;
+    refuse_folders(&rows)?;
     sort_by_path(&mut rows)?;
     Ok(rows)
+}
+
+/// A folder's row says too little of its files to compare them.
+fn refuse_folders(rows: &[Row<'_>]) -> Result<()> {
+    // A damaged index can give a file such a path too, but a file's row has a codec.
+    let is_folder = |row: &&Row<'_>| row.codec.is_none() && row.path.ends_with('/');
+    let Some(folder) = rows.iter().find(is_folder) else {
+        return Ok(());
+    };
+    let error = error!(
+        InvalidInput,
+        "it lists the folder {} in place of its files", folder.path
+    );
+    Err(error.with_hint("save the listing again, with no limit on its depth"))
 }
 
 /// Fails if two rows have one path.
