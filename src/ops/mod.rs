@@ -4,6 +4,7 @@ pub mod compare;
 pub mod convert_files;
 pub mod extract;
 pub mod grep;
+pub mod outline;
 pub mod pack;
 pub mod params;
 mod place;

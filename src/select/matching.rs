@@ -8,12 +8,36 @@ use super::glob::GlobSet;
 use super::paths::{Paths, Search};
 use super::pattern::{Accents, Pattern};
 use crate::error::Result;
-use crate::text;
+use crate::{name, text};
 
 impl Patterns {
     /// Whether these select every file, with nothing to match.
     pub(crate) fn is_unrestricted(&self) -> bool {
         self.include.is_none() && self.exclude.is_empty()
+    }
+
+    /// The [folded](text::fold) paths that these name among `paths`, in each spelling.
+    ///
+    /// A glob names the folder before its first wildcard. The root's path is empty.
+    pub(crate) fn named_paths(&self, paths: &impl Paths) -> Vec<Vec<u8>> {
+        let Some(include) = &self.include else {
+            return vec![Vec::new()];
+        };
+        let patterns = Pattern::each(include);
+        let mut matcher = Matcher::new(paths, &patterns, |_| {});
+        matcher.try_as_paths();
+
+        let mut named = Vec::new();
+        for (pattern, as_path) in patterns.iter().zip(matcher.finish()) {
+            if as_path.is_some() {
+                named.push(text::fold(&pattern.verbatim));
+                named.extend(pattern.folded_spellings());
+            } else if let Some(wildcard) = pattern.first_wildcard() {
+                let folder = name::split(&pattern.path[..wildcard]).folder;
+                named.extend(Pattern::new(folder).folded_spellings());
+            }
+        }
+        named
     }
 }
 

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::name;
+use crate::{name, text};
 
 pub struct Pattern {
     /// With `/` as the separator, and none at either end.
@@ -59,6 +59,14 @@ impl Pattern {
             Accents::Separate => typed.nfd().collect(),
         };
         (respelled != typed).then(|| respelled.into_bytes())
+    }
+
+    /// The [folded](text::fold) path, with either kind of accents.
+    pub fn folded_spellings(&self) -> Vec<Vec<u8>> {
+        let mut spellings = vec![self.path.clone()];
+        spellings.extend(self.respelled(Accents::Joined));
+        spellings.extend(self.respelled(Accents::Separate));
+        spellings.iter().map(|path| text::fold(path)).collect()
     }
 
     /// The glob, for names with either kind of accents.

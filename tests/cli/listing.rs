@@ -230,3 +230,72 @@ fn info_gives_the_build_the_counts_and_what_is_missing() {
     assert_contains(&text, "Missing volume  gui_0001.pkg (3 files)");
     assert_contains(&text, "By extension\n  geometry");
 }
+
+/// Each file is as long as its path.
+fn nested() -> Scratch {
+    Index::of(["a/b/c/d", "a/b/e", "a/f.x", "a/g/h.x", "ab/i", "top"]).install()
+}
+
+#[test]
+fn depth_counts_from_what_is_named() {
+    let scratch = nested();
+    let cases: [(&str, &[&str]); 9] = [
+        ("--depth 0", &["/"]),
+        ("--depth 1", &["a/", "ab/", "top"]),
+        ("A --depth 1", &["a/b/", "a/f.x", "a/g/"]),
+        ("a top --depth 0", &["a/", "top"]),
+        ("a/b ab --depth 1", &["a/b/c/", "a/b/e", "ab/i"]),
+        ("a a/b/c --depth 1", &["a/b/c/d", "a/b/e", "a/f.x", "a/g/"]),
+        ("a/**/*.x --depth 1", &["a/f.x", "a/g/"]),
+        ("*.x --depth 1", &["a/"]),
+        ("a/b --depth 9", &["a/b/c/d", "a/b/e"]),
+    ];
+
+    for (arguments, expected) in cases {
+        scratch.ok(&format!("ls game {arguments}")).prints(expected);
+    }
+    assert_eq!(scratch.ok("ls game --depth 1 -0").bytes, b"a/\0ab/\0top\0");
+    scratch.run("ls game --depth 1 --volumes", 2);
+}
+
+#[test]
+fn a_folder_sums_up_the_selected_files_in_every_form() {
+    let scratch = nested();
+    let ls = |form: &str| scratch.ok(&format!("ls game a --exclude *.x --depth 1 {form}"));
+    let files = scratch.ok("ls game a/b --json").json_lines();
+    let packed_sizes = files.iter().map(|row| row["packed_size"].as_u64().unwrap());
+    let packed: u64 = packed_sizes.sum();
+
+    let row = json!({"path": "a/b/", "files": 2, "size": 12, "packed_size": packed});
+    assert_eq!(ls("--json").json(), row);
+    ls("-l").prints(&[&format!("12  {packed}  2 files  a/b/")]);
+    ls("--tree").prints(&["a/  (2 files, 12 B)", "└── b/  (2 files, 12 B)"]);
+    ls("--csv").prints(&[
+        "path,size,packed_size,codec,checksum,volume,offset,files",
+        &format!("a/b/,12,{packed},,,,,2"),
+    ]);
+}
+
+#[test]
+fn a_folder_with_a_file_of_unknown_size_has_no_size() {
+    let scratch = Scratch::with("archives/plain");
+
+    let root = scratch.ok("ls plain --depth 0 --json").json();
+
+    assert_eq!(root["size"], Value::Null);
+    assert_eq!(
+        root["files"],
+        scratch.ok("ls plain --json").json_lines().len()
+    );
+}
+
+#[test]
+fn human_sizes_are_in_binary_units() {
+    let scratch = Index::empty().with("a/b", [0; 1536]).install();
+
+    let long = scratch.ok("ls game --human");
+    let tree = scratch.ok("ls game --human --tree");
+
+    assert!(long.bytes.starts_with(b"1.50 KiB  "));
+    tree.prints(&["a/  (1 file, 1.50 KiB)", "└── b"]);
+}

@@ -6,20 +6,21 @@ use serde::Serialize;
 use super::pages::{self, Listing};
 use crate::archive::Entry;
 use crate::cli::output;
+use crate::ops::outline::Item;
 use crate::text::Escaped;
 
 /// The names of the fields of [`Row`]. An empty listing has them too.
-const HEADER: &str = "path,size,packed_size,codec,checksum,volume,offset\n";
+const HEADER: &str = "path,size,packed_size,codec,checksum,volume,offset";
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Row {
     path: String,
     size: Option<u64>,
     packed_size: u64,
-    codec: &'static str,
+    codec: Option<&'static str>,
     checksum: Option<String>,
     volume: Option<String>,
-    offset: u64,
+    offset: Option<u64>,
 }
 
 impl Row {
@@ -30,16 +31,28 @@ impl Row {
             path: text_cell(path),
             size: blob.size,
             packed_size: blob.packed_size,
-            codec: blob.codec.name(),
+            codec: Some(blob.codec.name()),
             checksum: blob.checksum.map(|checksum| checksum.to_string()),
             volume: volume_name.map(text_cell),
-            offset: blob.offset,
+            offset: Some(blob.offset),
+        }
+    }
+
+    fn of_item(item: &Item<'_>) -> Self {
+        match &item.file {
+            Some(entry) => Self::new(entry, &item.path),
+            None => Self {
+                path: text_cell(&item.path),
+                size: item.totals.size,
+                packed_size: item.totals.packed_size,
+                ..Self::default()
+            },
         }
     }
 }
 
 pub fn print(listing: Listing<'_>) -> Result<()> {
-    output::print(HEADER)?;
+    output::print(format!("{HEADER}\n"))?;
     pages::print(listing, |page, out| {
         let mut rows = csv::WriterBuilder::new()
             .has_headers(false)
@@ -47,6 +60,17 @@ pub fn print(listing: Listing<'_>) -> Result<()> {
         Entry::for_each_path(page, |entry, path| rows.serialize(Row::new(entry, path)))?;
         rows.flush()
     })
+}
+
+/// The same columns, and the count of files as a last one.
+pub fn print_outline(items: &[Item<'_>]) -> Result<()> {
+    let mut rows = csv::WriterBuilder::new()
+        .has_headers(false)
+        .from_writer(format!("{HEADER},files\n").into_bytes());
+    for item in items {
+        rows.serialize((Row::of_item(item), item.totals.files))?;
+    }
+    Ok(output::print(rows.into_inner()?)?)
 }
 
 /// An apostrophe keeps a spreadsheet from running a name as a formula.

@@ -2,6 +2,7 @@
 
 mod csv;
 mod long;
+mod outline;
 mod pages;
 mod tree;
 
@@ -14,12 +15,14 @@ use super::open;
 use super::output::{Ending, Lines, json_line};
 use super::session::Session;
 use crate::archive::Entry;
+use crate::ops::outline::{Item, outline};
+use outline::Units;
 use pages::Listing;
 
 /// List files, sorted by path
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  depack ls GAME gui/flags\n  depack ls GAME \"*.xml\" --json > listing.jsonl"
+    after_help = "Examples:\n  depack ls GAME gui/flags\n  depack ls GAME --depth 1 -l --human\n  depack ls GAME \"*.xml\" --json > listing.jsonl"
 )]
 pub struct Args {
     #[command(flatten)]
@@ -51,13 +54,43 @@ pub struct Args {
     /// End each name with NUL, and do not escape it
     #[arg(short = '0', long, conflicts_with_all = ["tree", "json", "csv"])]
     null: bool,
+
+    /// Stop N levels below what is named, and sum up each folder there
+    #[arg(long, value_name = "N", conflicts_with = "volumes")]
+    depth: Option<usize>,
+
+    /// Give sizes in KiB, MiB and GiB; implies -l, unless --tree is given
+    #[arg(long, conflicts_with_all = ["json", "csv", "volumes"])]
+    human: bool,
+}
+
+impl Args {
+    fn ending(&self) -> Ending {
+        if self.null {
+            Ending::Nul
+        } else {
+            Ending::Newline
+        }
+    }
+
+    fn units(&self) -> Units {
+        if self.human {
+            Units::Human
+        } else {
+            Units::Bytes
+        }
+    }
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let patterns = args.patterns.resolve()?;
     let archive = open::archive(&args.source, session)?;
 
-    if patterns.is_unrestricted() {
+    if args.depth.is_some() || args.human {
+        let entries = session.select(&archive, &patterns)?;
+        let depth = args.depth.unwrap_or(usize::MAX);
+        print_outline(args, &outline(entries, &patterns, depth))?;
+    } else if patterns.is_unrestricted() {
         // Building the catalog is what finds any damage.
         archive.catalog();
         session.report_findings(&archive);
@@ -71,11 +104,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 }
 
 fn print(args: &Args, listing: Listing<'_>) -> Result<()> {
-    let ending = if args.null {
-        Ending::Nul
-    } else {
-        Ending::Newline
-    };
+    let ending = args.ending();
     match args {
         Args { long: true, .. } => long::print(listing, ending),
         Args { tree: true, .. } => tree::print(listing),
@@ -83,6 +112,16 @@ fn print(args: &Args, listing: Listing<'_>) -> Result<()> {
         Args { csv: true, .. } => csv::print(listing),
         Args { volumes: true, .. } => print_volumes(listing, ending),
         _ => print_plain(listing, "", ending),
+    }
+}
+
+fn print_outline(args: &Args, items: &[Item<'_>]) -> Result<()> {
+    match args {
+        Args { tree: true, .. } => tree::print_outline(items, args.units()),
+        Args { json: true, .. } => outline::print_json(items),
+        Args { csv: true, .. } => csv::print_outline(items),
+        _ if args.long || args.human => outline::print_long(items, args.units(), args.ending()),
+        _ => outline::print_plain(items, args.ending()),
     }
 }
 
