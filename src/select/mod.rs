@@ -3,6 +3,7 @@
 mod any_case;
 mod find;
 mod glob;
+mod masks;
 mod matching;
 mod nearby;
 mod nearest;
@@ -12,6 +13,7 @@ mod pattern;
 use std::ops::Range;
 
 pub(crate) use glob::fits_wildcards;
+pub(crate) use masks::{Effect, Masks};
 pub(crate) use paths::Paths;
 
 use crate::archive::{Archive, Entry};
