@@ -27,26 +27,27 @@ const FLAGS: [&str; 12] = [
 /// The arguments with each flag once and in full. `None` leaves the line to clap as it is: it has
 /// a command, or a mistake for clap to explain.
 pub fn rewrite(arguments: &[OsString], command: &Command) -> Option<Vec<OsString>> {
-    let mut line = Line {
-        command,
-        rest: arguments.iter(),
-        flags: Vec::new(),
-    };
-    let mut words = Vec::new();
-
-    while let Some(argument) = line.rest.next() {
-        match argument.as_encoded_bytes() {
-            b"--" => {
-                words.push(argument.clone());
-                words.extend(line.rest.by_ref().cloned());
-            }
-            [b'-', b'-', ..] => line.take_long(argument)?,
-            [b'-', _, ..] => line.take_shorts(argument)?,
-            _ if argument == "help" || command.find_subcommand(argument).is_some() => return None,
-            _ => words.push(argument.clone()),
+    let mut line = Line::new(arguments, command);
+    match line.take_all()? {
+        End::Command => None,
+        End::LastArgument => {
+            let flags = line.flags.iter().map(Flag::in_full);
+            Some(flags.chain(line.words).collect())
         }
     }
-    Some(line.flags.iter().map(Flag::in_full).chain(words).collect())
+}
+
+/// Whether the line starts with a command, after none but the flags that every command takes.
+pub fn has_command(arguments: &[OsString], command: &Command) -> bool {
+    let mut line = Line::new(arguments, command);
+    let found = matches!(line.take_all(), Some(End::Command));
+    found && line.words.is_empty() && line.flags.iter().all(|flag| line.is_global(flag.long))
+}
+
+/// What ended the reading of a line.
+enum End {
+    Command,
+    LastArgument,
 }
 
 struct Flag<'a> {
@@ -69,9 +70,40 @@ struct Line<'a> {
     command: &'a Command,
     rest: std::slice::Iter<'a, OsString>,
     flags: Vec<Flag<'a>>,
+    words: Vec<OsString>,
 }
 
 impl<'a> Line<'a> {
+    fn new(arguments: &'a [OsString], command: &'a Command) -> Self {
+        Self {
+            command,
+            rest: arguments.iter(),
+            flags: Vec::new(),
+            words: Vec::new(),
+        }
+    }
+
+    /// None at a mistake.
+    fn take_all(&mut self) -> Option<End> {
+        while let Some(argument) = self.rest.next() {
+            match argument.as_encoded_bytes() {
+                b"--" => {
+                    self.words.push(argument.clone());
+                    self.words.extend(self.rest.by_ref().cloned());
+                }
+                [b'-', b'-', ..] => self.take_long(argument)?,
+                [b'-', _, ..] => self.take_shorts(argument)?,
+                _ if self.is_command(argument) => return Some(End::Command),
+                _ => self.words.push(argument.clone()),
+            }
+        }
+        Some(End::LastArgument)
+    }
+
+    fn is_command(&self, word: &OsStr) -> bool {
+        word == "help" || self.command.find_subcommand(word).is_some()
+    }
+
     /// `--name`, `--name VALUE` or `--name=VALUE`.
     fn take_long(&mut self, argument: &'a OsStr) -> Option<()> {
         let text = &argument.to_str()?[2..];
@@ -116,6 +148,11 @@ impl<'a> Line<'a> {
         self.flags.retain(|earlier| earlier.long != long);
         self.flags.push(Flag { long, value });
         Some(())
+    }
+
+    fn is_global(&self, long: &str) -> bool {
+        let flag = self.find(|flag| flag.get_long() == Some(long));
+        flag.is_some_and(Arg::is_global_set)
     }
 
     fn takes_value(&self, long: &str) -> bool {

@@ -21,6 +21,7 @@ mod passphrase;
 mod session;
 mod shell;
 mod verify;
+mod wowsunpack;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -86,10 +87,17 @@ enum Command {
 
 /// The whole of the binary. It lives in the library, so that nothing else has to be public for it.
 pub fn run() -> ExitCode {
-    let cli = parse(std::env::args_os().skip(1).collect()).unwrap_or_else(|error| error.exit());
     #[cfg(feature = "oodle")]
     hide_decoder_panics();
 
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    if let Some(line) = wowsunpack::recognise(&arguments, Cli::command) {
+        let session = wowsunpack::session();
+        let outcome = wowsunpack::run(line, &session);
+        return session.finish(outcome);
+    }
+
+    let cli = parse(arguments.into_iter().skip(1).collect()).unwrap_or_else(|error| error.exit());
     let if_missing = status_if_missing(cli.command.as_ref());
     let session = Session::new(cli.threads, cli.quiet, if_missing);
     let outcome = dispatch(cli, &session);
