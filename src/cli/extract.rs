@@ -125,6 +125,7 @@ fn changed_since<'a>(
     let changed = compare::changed_since(old, archive, patterns)?;
     session.fail_each(&changed.unmatched);
     session.warn_each(&changed.warnings);
+    session.warn_each(&patterns.idle_exclusions(archive, &changed.entries));
     Ok(changed.entries)
 }
 

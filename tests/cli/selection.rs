@@ -222,6 +222,9 @@ fn an_exclusion_that_meets_only_folders_gets_a_warning() {
     let idle = scratch.ok("ls game --exclude gui/*");
 
     idle.says("excludes nothing").says(r#""gui/**""#);
+    scratch.write("old.jsonl", "");
+    let changed = "extract game --changed-since old.jsonl --exclude gui/* --dry-run";
+    scratch.ok(changed).says("excludes nothing");
     for sound in ["--exclude top/*", "top --exclude gui/*", "--exclude gui/**"] {
         scratch
             .ok(&format!("ls game {sound}"))
