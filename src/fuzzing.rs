@@ -2,7 +2,7 @@
 
 use crate::format::listing;
 use crate::parallel::Threads;
-use crate::source::launcher;
+use crate::source::{discover, launcher};
 use crate::text;
 
 /// Everything that reads text as people save it: launcher files, lists and listings.
@@ -12,5 +12,6 @@ pub fn saved_text(saved: &[u8]) {
     _ = text::list_items(saved);
 
     let decoded = text::decode(saved);
+    discover::parse_all(&String::from_utf8_lossy(&decoded));
     _ = listing::parse(&decoded, Threads::ONE);
 }

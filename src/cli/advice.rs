@@ -1,11 +1,17 @@
 //! The library's hints, in terms of flags and commands.
 
 use crate::error::{Error, Remedy};
+use crate::source::WHAT_TO_PASS;
+
+const INSTALLED_GAME: &str = "the SOURCE `wows` is the installed game";
 
 /// What a user of the command line can do about an error.
 pub fn hint_for(error: &Error) -> Option<String> {
     match error.remedy() {
         Some(remedy) => Some(in_flags(remedy)),
+        None if error.hint() == Some(WHAT_TO_PASS) => {
+            Some(format!("{WHAT_TO_PASS}; {INSTALLED_GAME}"))
+        }
         None => error.hint().map(String::from),
     }
 }

@@ -70,7 +70,7 @@ pub fn to_bytes(arguments: &[OsString]) -> Vec<Vec<u8>> {
 
 #[derive(clap::Args)]
 pub struct SourceArgs {
-    /// A game folder, bin/BUILD, a folder of indexes, one .idx, or a .vpk
+    /// wows for the installed game, a game folder, bin/BUILD, a folder of indexes, one .idx, or a .vpk
     #[arg(value_name = "SOURCE", value_parser = path())]
     pub path: PathBuf,
 

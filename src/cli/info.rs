@@ -8,7 +8,7 @@ use indicatif::HumanBytes;
 use serde::{Serialize, Serializer};
 
 use super::args::SourceArgs;
-use super::open::Opener;
+use super::open::{Opener, game};
 use super::output::{json_line, stdout};
 use super::session::Session;
 use crate::archive::{Builds, Description};
@@ -66,7 +66,7 @@ fn survey(source: &SourceArgs, session: &Session) -> Result<Survey> {
         Some(error) if error.kind() == ErrorKind::WrongPassphrase => session.fail(error),
         _ => return Err(failure),
     }
-    Ok(Survey::of_locked(&source.path)?)
+    Ok(Survey::of_locked(&game::resolve(&source.path)?)?)
 }
 
 /// Why a build is the one being read, in the command line's terms.

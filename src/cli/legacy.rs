@@ -20,7 +20,7 @@ use crate::{name, source};
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Without a command (as wows-depack-cli)")]
 pub struct Args {
-    /// The game folder
+    /// The game folder, or wows for the installed game
     #[arg(short = 'W', long, value_name = "DIR", value_parser = args::path(), group = "source")]
     wows_dir: Option<PathBuf>,
 
@@ -104,7 +104,7 @@ impl Args {
 fn stray_source(word: &OsStr) -> Result<PathBuf> {
     let path = source::unquoted(word.as_ref());
     ensure!(
-        path.exists(),
+        path.exists() || open::game::is_meant_by(&path),
         "{} is neither a command nor a file or folder; `depack --help` lists the commands",
         path.display()
     );
@@ -118,7 +118,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         return Ok(());
     }
     let Some(source) = source else {
-        bail!("no source: name one with -W DIR, -I DIR or -i FILE");
+        bail!("no source: name one with -W DIR, -I DIR or -i FILE; -W wows is the installed game");
     };
 
     if let Some(path) = &args.extract {

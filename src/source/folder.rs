@@ -53,6 +53,20 @@ pub fn search(folder: &Path, wanted: Option<u64>) -> Result<Found> {
     Err(error!(InvalidInput, "{message}").with_hint(WHAT_TO_PASS))
 }
 
+/// Takes `folder` only as the root of a game, since other programs have .idx files too.
+pub fn search_game(folder: &Path) -> Option<Found> {
+    if let Some(bin) = child(folder, "bin")
+        && let Ok(Some(found)) = choose_build(folder, &bin, None)
+    {
+        return Some(found);
+    }
+    PACKAGE_FOLDERS
+        .into_iter()
+        .filter_map(|name| indexes_in_child(folder, name).ok())
+        .find(|indexes| !indexes.is_empty())
+        .map(Found::without_build)
+}
+
 /// None if `bin` holds no build with indexes.
 fn choose_build(game: &Path, bin: &Path, wanted: Option<u64>) -> Result<Option<Found>> {
     let builds = builds_in(bin)?;

@@ -94,7 +94,7 @@ fn named_by_launcher(game: &Path, builds: &[u64]) -> Option<Chosen> {
 }
 
 /// A file that is absent or unreadable says nothing.
-fn read(game: &Path, name: &str) -> Vec<u8> {
+pub(super) fn read(game: &Path, name: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
     if let Some(path) = disk::child(game, name)
         && path.is_file()

@@ -1,6 +1,7 @@
 //! From a path that a user has at hand to the indexes and volumes behind it.
 
 mod contents;
+pub mod discover;
 mod disk;
 mod folder;
 pub mod launcher;
@@ -23,7 +24,7 @@ use crate::format::{isfp, vpk};
 use folder::Found;
 use launcher::Choice;
 
-const WHAT_TO_PASS: &str = "pass the game folder, an .idx file or a .vpk file";
+pub const WHAT_TO_PASS: &str = "pass the game folder, an .idx file or a .vpk file";
 const PACKAGE_FOLDERS: [&str; 2] = ["res_packages", "res_package"];
 
 const MAGIC_SIZE: u64 = 4;

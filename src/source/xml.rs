@@ -23,6 +23,57 @@ impl Xml {
     }
 }
 
+/// The text of each element of this name, in its own case and with its entities decoded.
+pub fn texts_as_written(xml: &str, name: &str) -> Vec<String> {
+    let xml = without_comments(xml);
+    let mut texts = Vec::new();
+    for (at, _) in xml.match_indices('<') {
+        let Some(element) = Element::at_start_of(&xml[at + 1..], name) else {
+            continue;
+        };
+        let inside = element.after.trim_start();
+        texts.push(match inside.strip_prefix("<![CDATA[") {
+            Some(literal) => up_to(literal, ['<', '>']).trim_end_matches("]]").to_owned(),
+            None => unescaped(up_to(inside, ['<', '\n'])),
+        });
+    }
+    texts
+}
+
+/// An `&` that starts no entity stays as it is.
+fn unescaped(text: &str) -> String {
+    let mut parts = text.split('&');
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        if let Some((name, after)) = part.split_once(';')
+            && let Some(character) = entity(name)
+        {
+            plain.push(character);
+            plain.push_str(after);
+        } else {
+            plain.push('&');
+            plain.push_str(part);
+        }
+    }
+    plain
+}
+
+fn entity(name: &str) -> Option<char> {
+    let code = match name {
+        "amp" => return Some('&'),
+        "apos" => return Some('\''),
+        "gt" => return Some('>'),
+        "lt" => return Some('<'),
+        "quot" => return Some('"'),
+        _ => name.strip_prefix('#')?,
+    };
+    let number = match code.strip_prefix('x') {
+        Some(digits) => u32::from_str_radix(digits, 16),
+        None => code.parse(),
+    };
+    char::from_u32(number.ok()?)
+}
+
 fn without_comments(xml: &str) -> String {
     let mut parts = xml.split("<!--");
     let mut kept = parts.next().unwrap_or_default().to_owned();

@@ -1,5 +1,7 @@
 //! From arguments to opened archives and listings.
 
+pub mod game;
+
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -40,6 +42,7 @@ impl<'a> Opener<'a> {
 
     /// Opens an archive for a job that keeps its outputs off those files by itself.
     pub fn open(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
+        let path = &game::resolve(path)?;
         self.take_passphrase(source)?;
         let mut options = OpenOptions {
             build: source.build,
@@ -86,6 +89,7 @@ impl<'a> Opener<'a> {
 
     /// An archive, or else the content of a file that is none.
     pub fn archive_or_file(&mut self, path: &Path, source: &SourceOptions) -> Result<Input> {
+        let path = &game::resolve(path)?;
         if !is_loose_file(path) {
             let archive = self.archive(path, source)?;
             return Ok(Input::Archive(Box::new(archive)));

@@ -1,0 +1,67 @@
+//! The Epic Games Launcher, and Heroic, which stands in for it on Linux and macOS.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::local::{self, below};
+use super::system::folder_in_variable;
+use super::{Launcher, Search, System};
+use crate::source::disk::has_extension;
+
+const MANIFESTS: &str = "Epic/EpicGamesLauncher/Data/Manifests";
+const INSTALLED: &str = "Epic/UnrealEngineLauncher/LauncherInstalled.dat";
+const HEROIC_INSTALLED: &str = "heroic/legendaryConfig/legendary/installed.json";
+const CONFIGS_IN_HOME: [&str; 3] = [
+    ".config",
+    ".var/app/com.heroicgameslauncher.hgl/config",
+    "Library/Application Support",
+];
+const PATH_KEYS: [&str; 2] = ["InstallLocation", "install_path"];
+
+pub fn search(system: &System, search: &mut Search) {
+    if let Some(program_data) = system.program_data() {
+        if let System::Native = system {
+            search.looked_in(format!("Epic in {}", program_data.display()));
+        }
+        for manifest in local::children(&below(&program_data, MANIFESTS)) {
+            if has_extension(&manifest, "item") {
+                search_file(system, &manifest, search);
+            }
+        }
+        search_file(system, &below(&program_data, INSTALLED), search);
+    }
+
+    if let Some(home) = system.unix_home() {
+        search.looked_in("Heroic's list of games");
+        let mut configs = CONFIGS_IN_HOME.map(|folder| home.join(folder)).to_vec();
+        configs.extend(folder_in_variable("XDG_CONFIG_HOME"));
+        for config in configs {
+            search_file(system, &config.join(HEROIC_INSTALLED), search);
+        }
+    }
+}
+
+fn search_file(system: &System, file: &Path, search: &mut Search) {
+    if let Ok(json) = serde_json::from_str(&local::read(file)) {
+        search_value(system, &json, search);
+    }
+}
+
+/// Tries every game, whatever its name. serde_json limits the depth.
+fn search_value(system: &System, value: &Value, search: &mut Search) {
+    for key in PATH_KEYS {
+        if let Some(game) = value[key].as_str() {
+            search.propose_written(system, game, Launcher::Epic);
+        }
+    }
+
+    let inner: Vec<&Value> = match value {
+        Value::Array(items) => items.iter().collect(),
+        Value::Object(fields) => fields.values().collect(),
+        _ => return,
+    };
+    for value in inner {
+        search_value(system, value, search);
+    }
+}
