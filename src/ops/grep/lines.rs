@@ -136,7 +136,15 @@ impl<'a> Lines<'a> {
             if start > from {
                 self.pass_misses(&lines[from..start - 1])?;
             }
-            self.report_whole(&lines[start..end], self.selector.role_of(true))?;
+            // A match that reaches into a CRLF ending is none, but the line may hold another.
+            let line = &lines[start..end];
+            let text = without_carriage_return(line);
+            let matches = found <= start + text.len() || self.matcher.find(text, 0).is_some();
+            if matches {
+                self.report_whole(line, self.selector.role_of(true))?;
+            } else {
+                self.pass_misses(line)?;
+            }
             from = end + 1;
         }
         Ok(())

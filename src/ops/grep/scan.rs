@@ -100,7 +100,7 @@ mod tests {
     use crate::ops::grep::select::Role;
 
     const PATTERNS: &[&str] = &[
-        "a", "^$", "^a+$", r"a\s*b", "[^a]b", r"\bb\b", "", r"b\z", "a.*b",
+        "a", "^$", "^a+$", r"a\s*b", "[^a]b", r"\bb\b", "", r"b\z", "a.*b", r"a\s", "b[^a]",
     ];
 
     #[derive(Debug, PartialEq)]
