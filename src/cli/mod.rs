@@ -4,6 +4,7 @@ mod advice;
 mod argp;
 mod args;
 mod cat;
+mod command_word;
 mod convert;
 mod debug;
 mod diff;
@@ -90,7 +91,12 @@ pub fn run() -> ExitCode {
     #[cfg(feature = "oodle")]
     hide_decoder_panics();
 
-    let arguments: Vec<OsString> = std::env::args_os().collect();
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    if let [_program, typed @ ..] = arguments.as_mut_slice()
+        && let Err(error) = command_word::correct(typed, Cli::command)
+    {
+        error.exit();
+    }
     if let Some(line) = wowsunpack::recognise(&arguments, Cli::command) {
         let session = wowsunpack::session();
         let outcome = wowsunpack::run(line, &session);

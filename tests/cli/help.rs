@@ -112,3 +112,35 @@ fn convert_takes_wildcards() {
 
     assert_eq!(scratch.files("out"), ["pennant.dds.png"]);
 }
+
+#[test]
+fn list_and_unpack_run_as_ls_and_extract() {
+    let scratch = Scratch::with("demo");
+
+    let listed = scratch.ok("-j 1 list demo gui -l");
+    scratch.ok("unpack demo gui/hud.xml -o out");
+
+    assert_eq!(listed.stdout, scratch.ok("ls demo gui -l").stdout);
+    assert_eq!(scratch.files("out"), ["gui/hud.xml"]);
+}
+
+#[test]
+fn a_misspelt_command_leads_to_the_right_one_whatever_follows() {
+    let scratch = Scratch::with("demo");
+
+    scratch
+        .run("extarct demo gui -O out", 2)
+        .says("`depack extract`");
+    scratch.run("LS demo -l", 2).says("`depack ls`");
+    scratch.run("verfy", 2).says("`depack verify`");
+}
+
+#[test]
+fn a_source_named_like_a_command_of_another_tool_is_still_a_source() {
+    let scratch = Scratch::new();
+    scratch.copy("demo", "list");
+
+    let ran = scratch.ok("list -s hud.xml");
+
+    ran.prints(&["Found 1 matching files:", "gui/hud.xml"]);
+}
