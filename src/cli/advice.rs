@@ -1,5 +1,7 @@
 //! The library's hints, in terms of flags and commands.
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+
 use crate::error::{Error, Remedy};
 use crate::source::WHAT_TO_PASS;
 
@@ -14,6 +16,18 @@ pub fn hint_for(error: &Error) -> Option<String> {
         }
         None => error.hint().map(String::from),
     }
+}
+
+/// Tells whoever left out a SOURCE that no path is needed.
+pub fn with_source_tip(mut error: clap::Error) -> clap::Error {
+    if error.kind() == ErrorKind::MissingRequiredArgument
+        && let Some(ContextValue::Strings(missing)) = error.get(ContextKind::InvalidArg)
+        && missing.iter().any(|name| name.starts_with("<SOURCE"))
+    {
+        let tip = ContextValue::StyledStrs(vec![INSTALLED_GAME.into()]);
+        error.insert(ContextKind::Suggested, tip);
+    }
+    error
 }
 
 fn in_flags(remedy: &Remedy) -> String {

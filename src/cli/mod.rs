@@ -12,6 +12,7 @@ mod extract;
 mod grep;
 mod help;
 mod info;
+mod installs;
 mod legacy;
 mod ls;
 mod open;
@@ -33,9 +34,11 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use session::{Session, Status};
 
 const EXAMPLES: &str = "\
-SOURCE is a game folder, bin/<build>, a folder of indexes, one .idx, or a .vpk.
+SOURCE is wows for the installed game, a game folder, bin/<build>, a folder of
+indexes, one .idx, or a .vpk.
 
 Examples:
+  depack ls wows gui/flags
   depack info C:\\Games\\World_of_Warships
   depack ls GAME \"*.xml\"
   depack extract GAME gui/flags -O out";
@@ -77,6 +80,7 @@ enum Command {
     Verify(verify::Args),
     Diff(diff::Args),
     Info(info::Args),
+    Installs(installs::Args),
     Params(params::Args),
     Convert(convert::Args),
     Pack(pack::Args),
@@ -119,7 +123,7 @@ fn parse(typed: Vec<OsString>) -> clap::error::Result<Cli> {
     let rewritten = argp::rewrite(&typed, &command);
     let error = match command.try_get_matches_from_mut(rewritten.as_ref().unwrap_or(&typed)) {
         Ok(matches) => return Cli::from_arg_matches(&matches),
-        Err(error) => error,
+        Err(error) => advice::with_source_tip(error),
     };
 
     // Whatever clap misses then is only a consequence.
@@ -158,6 +162,7 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
         Command::Verify(args) => verify::run(&args, session),
         Command::Diff(args) => diff::run(&args, session),
         Command::Info(args) => info::run(&args, session),
+        Command::Installs(args) => installs::run(&args, session),
         Command::Params(args) => params::run(&args, session),
         Command::Convert(args) => convert::run(&args, session),
         Command::Pack(args) => pack::run(args, session),
