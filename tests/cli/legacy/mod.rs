@@ -1,4 +1,6 @@
-//! The flags of wows-depack-cli.
+//! The flags of wows-depack-cli, and those of `wowsunpack.exe`, which clash with them.
+
+mod wowsunpack;
 
 use crate::support::index::Index;
 use crate::support::{Scratch, assert_contains, digest, expected_digest, fixture};
