@@ -40,6 +40,10 @@ pub enum Expect {
     Vpk(Input),
     /// `{out}/params.json` holds the entries of the generated game data.
     GameData,
+    /// Standard output is the content of this file.
+    Content(Input, &'static str),
+    /// Standard output is empty, and the exit status is 1.
+    NotFound,
     /// Standard output is these paths, in order.
     Paths(Input, Subset),
     /// Standard output is the install's files and folders in any order, as wowsunpack lists them.
@@ -145,7 +149,7 @@ impl Job {
 impl Expect {
     pub fn exit_status(self) -> i32 {
         match self {
-            Expect::Differences(_) => 1,
+            Expect::Differences(_) | Expect::NotFound => 1,
             _ => 0,
         }
     }

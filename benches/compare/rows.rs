@@ -103,6 +103,72 @@ pub const ROWS: &[Row] = &[
             },
         )],
     },
+    // The flags of Wargaming's wowsunpack.exe, which scripts call once for each path.
+    Row {
+        name: "exe: one file",
+        depack: Job {
+            arguments: "-x {wide}/bin/1000000/idx -p ../../../res_packages -I content/GameParams.data -o {out}",
+            expect: Files(Wide, Under(GAME_PARAMS)),
+        },
+        yardsticks: &[Depack(
+            "cat",
+            Job {
+                arguments: "cat {wide} content/GameParams.data",
+                expect: Content(Wide, GAME_PARAMS),
+            },
+        )],
+    },
+    Row {
+        name: "exe: a file that is not there",
+        depack: Job {
+            arguments: "-x {wide}/bin/1000000/idx -p ../../../res_packages -I content/Absent.data -o {out}",
+            expect: Files(Wide, Under("content/Absent.data")),
+        },
+        yardsticks: &[
+            Depack(
+                "cat, found",
+                Job {
+                    arguments: "cat {wide} content/GameParams.data",
+                    expect: Content(Wide, GAME_PARAMS),
+                },
+            ),
+            Depack(
+                "cat, not found",
+                Job {
+                    arguments: "cat {wide} content/Absent.data",
+                    expect: NotFound,
+                },
+            ),
+        ],
+    },
+    Row {
+        name: "exe: list a fixed folder",
+        depack: Job {
+            arguments: "-l {wide}/bin/1000000/idx -p ../../../res_packages -I content/gameplay/usa/misc/buoy/*",
+            expect: Paths(Wide, Under(SMALL_FOLDER)),
+        },
+        yardsticks: &[Depack(
+            "ls",
+            Job {
+                arguments: "ls {wide} content/gameplay/usa/misc/buoy",
+                expect: Paths(Wide, Under(SMALL_FOLDER)),
+            },
+        )],
+    },
+    Row {
+        name: "exe: list *.xml",
+        depack: Job {
+            arguments: "-l {wide}/bin/1000000/idx -p ../../../res_packages -I *.xml",
+            expect: Paths(Wide, EndingIn(".xml")),
+        },
+        yardsticks: &[Depack(
+            "ls",
+            Job {
+                arguments: "ls {wide} *.xml",
+                expect: Paths(Wide, EndingIn(".xml")),
+            },
+        )],
+    },
     // Large files.
     Row {
         name: "extract all of heavy",

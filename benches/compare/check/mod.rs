@@ -41,6 +41,8 @@ impl Checker<'_> {
                 self.files(&unpacked, install, Subset::All)
             }
             Expect::GameData => game_data::check(&self.out.join("params.json"), self.scale),
+            Expect::Content(install, path) => self.content(install, path),
+            Expect::NotFound => same_lines(self.printed()?.lines(), "".lines()),
             Expect::Paths(install, subset) => self.paths(&self.inputs.manifest(install)?, subset),
             Expect::PathsAndFolders(install) => {
                 self.paths_and_folders(&self.inputs.manifest(install)?)
@@ -68,6 +70,13 @@ impl Checker<'_> {
             same_content(file, record)
         })?;
         Ok(())
+    }
+
+    fn content(&self, install: Input, path: &'static str) -> Result<()> {
+        let manifest = self.inputs.manifest(install)?;
+        let records = manifest.select(Subset::Under(path), self.scale);
+        let record = records.first().context("the install lacks the file")?;
+        same_content(File::open(self.stdout)?, record)
     }
 
     fn pictures(&self, manifest: &Manifest) -> Result<()> {
