@@ -113,7 +113,7 @@ pub fn suggest_commands(source: Option<&Path>, session: &Session) {
     }
     let explanation = match source {
         Some(_) => "",
-        None => "SOURCE is a game folder, an .idx or a .vpk. ",
+        None => "SOURCE is a game folder, an .idx or a .vpk; `wows` is the installed game.\n",
     };
     session.say(format_args!("\n{explanation}`depack --help` has the rest."));
 }
