@@ -1,5 +1,7 @@
 //! Installs as people really have them: which build is live, and where its files are.
 
+mod finding;
+
 use std::fs;
 
 use crate::support::index::Index;
