@@ -35,7 +35,7 @@ pub fn prefixes(steam_libraries: &[PathBuf], search: &mut Search) -> BTreeSet<Pa
     folders.retain(|folder| folder.join("drive_c").is_dir());
     let prefixes: BTreeSet<_> = folders.iter().filter_map(|it| local::real(it)).collect();
     search.looked_in(format!(
-        "the prefixes of Wine (WINEPREFIX, ~/.wine), Lutris, Bottles, Proton and CrossOver ({} found)",
+        "the Game Centers and default folders in the prefixes of Wine (WINEPREFIX, ~/.wine), Lutris, Bottles, Proton and CrossOver ({} found)",
         prefixes.len()
     ));
     prefixes
