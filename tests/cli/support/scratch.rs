@@ -99,6 +99,7 @@ impl Scratch {
         let mut command = Command::new(program);
         command
             .current_dir(self.0.path())
+            .env_remove("DEPACK_GAME")
             .env_remove("DEPACK_PASSPHRASE")
             .env_remove("CLICOLOR_FORCE")
             .stdin(Stdio::null());
