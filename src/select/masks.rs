@@ -15,6 +15,8 @@ use crate::error::{Result, error};
 use crate::parallel::lock;
 use crate::{name, text};
 
+/// Each exact lookup costs a pass over the indexes; for more, one pass over their names is quicker.
+const MAX_EXACT_LOOKUPS: usize = 8;
 /// How many paths a thread takes at a time.
 const PIECE_SIZE: usize = 2048;
 
@@ -36,6 +38,8 @@ pub struct Masks {
     literal: HashMap<Vec<u8>, usize>,
     /// In order.
     wild: Vec<WildMask>,
+    /// Every mask in the case in which it was typed, which is what a hash needs.
+    spelled: Vec<Vec<u8>>,
 }
 
 impl Masks {
@@ -44,12 +48,14 @@ impl Masks {
         self.first.get_or_insert(effect);
 
         for typed in value.split(|&byte| byte == b';') {
-            let mask = normalised(typed);
+            let spelled = normalised(typed);
+            let mask = text::fold(&spelled);
             if mask.is_empty() {
                 continue;
             }
             let number = self.effects.len();
             self.effects.push(effect);
+            self.spelled.push(spelled);
             if mask.iter().any(is_wildcard) {
                 self.wild.push(WildMask::new(number, &mask)?);
             } else {
@@ -73,6 +79,25 @@ impl Masks {
             Some(number) => self.effects[number] == Effect::Include,
             None => self.takes_the_unmatched(),
         }
+    }
+
+    /// The files, if the masks are a few of their exact paths and nothing else.
+    ///
+    /// A hash does not find a second file whose path differs only in case. As with patterns, the
+    /// exact spelling wins, because ruling such a file out would cost a pass over every name.
+    fn exact_files<'a>(&self, archive: &'a Archive) -> Option<Vec<Entry<'a>>> {
+        let only_includes = !self.takes_the_unmatched() && !self.effects.contains(&Effect::Exclude);
+        if !only_includes || !self.wild.is_empty() || self.spelled.len() > MAX_EXACT_LOOKUPS {
+            return None;
+        }
+
+        let mut entries = Vec::new();
+        for path in &self.spelled {
+            entries.push(archive.get_quickly(path)?);
+        }
+        entries.sort_by_key(Entry::path_bytes);
+        entries.dedup_by_key(|entry| entry.record);
+        Some(entries)
     }
 
     /// Where the selected files can lie. None if that is anywhere.
@@ -174,6 +199,10 @@ impl Archive {
             return self.entries().collect();
         }
 
+        if let Some(entries) = masks.exact_files(self) {
+            return entries;
+        }
+
         let reach = masks.reach();
         if let Some(mut nearby) = reach.as_ref().and_then(|reach| reach.nearby(self)) {
             nearby.retain(|entry| masks.selects(&text::fold(&entry.path_bytes())));
@@ -248,10 +277,10 @@ fn compile(mask: &[u8]) -> Result<Regex> {
         .map_err(|cause| error!(InvalidInput, "a mask is too large: {cause}"))
 }
 
-/// The mask as it is compared: folded, with `/` between names, and without the spaces before it.
+/// The mask with `/` between names, and without the spaces before it.
 fn normalised(typed: &[u8]) -> Vec<u8> {
     let spaces = typed.iter().take_while(|&&byte| byte == b' ').count();
-    let mut mask = text::fold(&typed[spaces..]);
+    let mut mask = typed[spaces..].to_vec();
     for byte in &mut mask {
         if name::is_separator(byte) {
             *byte = b'/';

@@ -64,10 +64,11 @@ fn a_mask_matches_the_whole_path_as_on_windows() {
 }
 
 #[test]
-fn an_exact_mask_takes_every_spelling() {
+fn a_path_in_another_case_takes_every_spelling() {
     let scratch = Index::of(["a/NAME", "a/name", "a/other"]).install();
 
-    assert_selects(&scratch, "-I a/name", &["a/NAME", "a/name"]);
+    assert_selects(&scratch, "-I a/Name", &["a/NAME", "a/name"]);
+    scratch.ok("-l game -I a/name").prints(&["a/name"]);
 }
 
 #[test]
