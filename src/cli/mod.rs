@@ -41,7 +41,9 @@ Examples:
   depack ls wows gui/flags
   depack info C:\\Games\\World_of_Warships
   depack ls GAME \"*.xml\"
-  depack extract GAME gui/flags -O out";
+  depack extract GAME gui/flags -O out
+
+The command lines of Wargaming's wowsunpack.exe work too.";
 
 /// List, extract, search, compare, convert and pack World of Warships and 42PK game archives
 #[derive(Parser)]
