@@ -11,6 +11,8 @@
 mod diff;
 mod document;
 mod expansion;
+#[allow(dead_code)]
+mod field;
 mod graph;
 mod json;
 mod keys;
@@ -33,6 +35,7 @@ use std::io::{self, BufWriter, Write};
 
 pub use diff::path_allowance;
 pub use document::Document;
+pub use field::Field;
 pub use json::Layout;
 pub use table::Table;
 pub use wrapper::{MAGIC, parse, resembles};
@@ -148,6 +151,19 @@ impl Params {
         memory::collect(pairs.iter().map(to_item))
     }
 
+    /// The entry with exactly this name.
+    #[allow(dead_code)]
+    pub fn get(&self, name: &str) -> Option<Item<'_>> {
+        let pairs = self.document.pairs(self.table.value)?;
+        let position = pairs.binary_search_by_key(&name, |pair| self.document.key(pair));
+        let pair @ [_, value] = &pairs[position.ok()?];
+        Some(Item {
+            params: self,
+            name: self.document.key(pair),
+            value: *value,
+        })
+    }
+
     /// The whole table as one entry, for a table that has none.
     pub fn as_item(&self) -> Item<'_> {
         Item {
@@ -184,10 +200,14 @@ pub struct Item<'a> {
 impl<'a> Item<'a> {
     /// Its `typeinfo.type`, such as `Ship`.
     pub fn kind(&self) -> Option<&'a str> {
-        let document = &self.params.document;
-        let type_info = document.get(self.value, TYPE_INFO)?;
-        let kind = document.get(type_info, "type")?;
-        document.graph.as_text(kind)
+        self.field().get(TYPE_INFO)?.get("type")?.as_text()
+    }
+
+    pub fn field(&self) -> Field<'a> {
+        Field {
+            document: &self.params.document,
+            value: self.value,
+        }
     }
 
     /// Writes the entry as one JSON document.
