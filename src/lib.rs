@@ -40,6 +40,9 @@ mod read;
 mod select;
 mod sink;
 
+#[allow(dead_code, unused_imports)]
+mod game;
+
 mod ops;
 
 mod cli;

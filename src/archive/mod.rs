@@ -92,6 +92,14 @@ impl Archive {
         }
     }
 
+    /// A file that the build keeps on disk beside its indexes, such as one under `res/texts`.
+    pub(crate) fn loose_file(&self, path: &str) -> Option<PathBuf> {
+        match &self.format {
+            Format::Install(install) => install.build.as_ref()?.loose_file(path),
+            Format::Vpk(_) => None,
+        }
+    }
+
     /// Every file, sorted bytewise by path. Files that [damage](Self::damage) made nameless are
     /// left out.
     ///

@@ -5,7 +5,7 @@ pub mod outputs;
 pub mod params;
 mod room;
 mod texture;
-mod translations;
+pub mod translations;
 
 pub use outputs::{Conversion, Converted};
 pub use room::{Booking, Room};

@@ -52,6 +52,13 @@ pub struct Build {
 }
 
 impl Build {
+    /// What lies at `path` in the build's own folder, with each name in any case.
+    pub fn loose_file(&self, path: &str) -> Option<PathBuf> {
+        let own_folder = self.bin.join(self.number.to_string());
+        path.split('/')
+            .try_fold(own_folder, |folder, name| disk::child(&folder, name))
+    }
+
     /// The builds beside this one that have indexes, lowest first. None if that cannot be found out.
     pub fn others(&self) -> Option<Vec<u64>> {
         let mut numbers = folder::build_numbers(&self.bin).ok()?;

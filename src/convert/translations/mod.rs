@@ -34,6 +34,33 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     Ok(conversion)
 }
 
+/// Every key with its text, sorted by key. Of a plural, the first form stands for all.
+pub fn read_texts(content: &[u8], warnings: &mut Vec<Error>) -> Result<Vec<Text>> {
+    let stored = tables::read(content)?;
+    let mut entries = decode(&stored, warnings)?;
+    sort_and_merge(&mut entries, warnings);
+
+    let mut texts = Vec::new();
+    reserve(&mut texts, entries.len())?;
+    texts.extend(entries.iter().map(|entry| Text {
+        key: first_form(&entry.key).into(),
+        text: first_form(&entry.text).into(),
+    }));
+    texts.dedup_by(|text, kept| text.key == kept.key);
+    Ok(texts)
+}
+
+pub struct Text {
+    pub key: Box<str>,
+    pub text: Box<str>,
+}
+
+fn first_form(forms: &str) -> &str {
+    forms
+        .split_once(FORM_SEPARATOR)
+        .map_or(forms, |(first, _)| first)
+}
+
 struct Entry<'a> {
     /// A plural's is `id NUL plural id`.
     key: Cow<'a, str>,
@@ -119,7 +146,7 @@ impl Serialize for Catalogue<'_> {
         let mut previous_id = None;
         serializer.collect_map(self.0.iter().map(|entry| {
             let key = &*entry.key;
-            let id = key.split_once(FORM_SEPARATOR).map_or(key, |(id, _)| id);
+            let id = first_form(key);
             // A plural keeps its whole key only if its id is taken.
             let is_taken = previous_id.replace(id) == Some(id);
             (if is_taken { key } else { id }, entry)

@@ -1,0 +1,37 @@
+//! Finding the game's parameters in an archive, and reading them.
+
+use crate::archive::{Archive, Entry};
+use crate::convert::check_size;
+use crate::convert::params::{self, Document, Params, Table};
+use crate::error::{ErrorKind, Result, error};
+use crate::parallel::Threads;
+
+const WARGAMING_PATH: &str = "content/GameParams.data";
+const LESTA_PATHS: [&str; 2] = ["content/GameParams_py2.data", "content/GameParams_py3.data"];
+
+/// The file in an archive that holds the game's parameters.
+pub fn find(archive: &Archive) -> Result<Entry<'_>> {
+    for path in [WARGAMING_PATH].into_iter().chain(LESTA_PATHS) {
+        match archive.find(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            found => return found,
+        }
+    }
+    Err(error!(NotFound, "it has no {WARGAMING_PATH}"))
+}
+
+/// Reads one table from a file in an archive.
+pub fn load_entry(entry: &Entry<'_>, table: &Table, threads: Threads) -> Result<Params> {
+    let document = parse_entry(entry, threads).map_err(|error| entry.blame(error))?;
+    Params::new(document, table, threads)
+}
+
+/// Reads one table from the content of a file.
+pub fn load_bytes(content: &[u8], table: &Table, threads: Threads) -> Result<Params> {
+    Params::new(params::parse(content, threads)?, table, threads)
+}
+
+fn parse_entry(entry: &Entry<'_>, threads: Threads) -> Result<Document> {
+    check_size(entry.weight())?;
+    params::parse(&entry.read()?, threads)
+}
