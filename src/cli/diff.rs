@@ -1,5 +1,6 @@
 //! `depack diff`
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -11,12 +12,14 @@ use super::open::{self, Opener};
 use super::output::{Ending, Lines, json_line};
 use super::session::{Session, Status};
 use crate::format::listing::{JsonPath, Row};
+use crate::ops::compare::unified::{ContentDiff, ContentDiffer, MAX_LINES, MAX_SIZE, Omission};
 use crate::ops::compare::{self, Change, ChangeKind, Diff, Total, Totals};
+use crate::text::Escaped;
 
 /// List the files that were added, modified or deleted
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  depack diff listing.jsonl GAME\n  depack diff GAME GAME --old-build 1001 content"
+    after_help = "Examples:\n  depack diff listing.jsonl GAME\n  depack diff GAME GAME --old-build 1001 content\n  depack diff GAME GAME --old-build 1001 --content gui"
 )]
 pub struct Args {
     /// A source, or a listing saved from `ls --json`
@@ -29,6 +32,10 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    /// Add a unified diff for each modified text file and translation catalogue
+    #[arg(long)]
+    content: bool,
 
     /// One JSON object a change, with the old and the new row of the listing
     #[arg(long)]
@@ -60,23 +67,72 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         session.earn(Status::No);
     }
 
-    print_changes(&diff, args)?;
+    print_changes(&diff, args, session)?;
     session.summary(summary(&diff.totals()));
     Ok(())
 }
 
-fn print_changes(diff: &Diff<'_>, args: &Args) -> Result<()> {
+fn print_changes(diff: &Diff<'_>, args: &Args, session: &Session) -> Result<()> {
+    let mut differ = args.content.then(|| ContentDiffer::new(diff));
     let mut lines = Lines::new(Ending::Newline);
     for change in diff.changes() {
+        let content = differ.as_mut().and_then(|differ| differ.compare(&change));
+        if let Some(ContentDiff::Failed(failure)) = &content {
+            session.fail(failure);
+        }
+
         if args.json {
-            json_line(&mut lines.out, &JsonChange::new(&change))?;
+            json_line(&mut lines.out, &JsonChange::new(&change, content.as_ref()))?;
         } else {
             let prefix = format!("{}\t", letter(change.kind()));
             lines.write(&prefix, &change.path)?;
+            if let Some(content) = &content {
+                print_content(&mut lines, &change.path, content)?;
+            }
         }
     }
     lines.finish()?;
+
+    if let Some(differ) = differ {
+        session.warn_each(&differ.warnings);
+    }
     Ok(())
+}
+
+fn print_content(lines: &mut Lines, path: &[u8], content: &ContentDiff) -> io::Result<()> {
+    match content {
+        ContentDiff::Hunks(hunks) => {
+            lines.write("--- a/", path)?;
+            lines.write("+++ b/", path)?;
+            for line in hunks.lines() {
+                writeln!(lines.out, "{}", escaped_but_for_tabs(line))?;
+            }
+            Ok(())
+        }
+        ContentDiff::Omitted(omission) => writeln!(lines.out, "\t({})", explain(*omission)),
+        ContentDiff::Failed(_) => writeln!(lines.out, "\t(could not be read)"),
+    }
+}
+
+/// Tabs are harmless, and indent most of the game's text files.
+fn escaped_but_for_tabs(line: &str) -> String {
+    let mut pieces = Vec::new();
+    for piece in line.split('\t') {
+        pieces.push(Escaped(piece.as_bytes()).to_string());
+    }
+    pieces.join("\t")
+}
+
+fn explain(omission: Omission) -> String {
+    match omission {
+        Omission::Binary => "binary".to_owned(),
+        Omission::TooLarge => format!(
+            "over the limit of {} MiB or {MAX_LINES} lines",
+            MAX_SIZE >> 20
+        ),
+        Omission::Listing => "a listing has no content to compare".to_owned(),
+        Omission::SameText => "the same text, stored differently".to_owned(),
+    }
 }
 
 #[derive(Serialize)]
@@ -86,15 +142,38 @@ struct JsonChange<'a> {
     change: char,
     old: Option<Row<'a>>,
     new: Option<Row<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    content: Option<JsonContent<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum JsonContent<'a> {
+    Diff(&'a str),
+    Omitted(&'static str),
+}
+
+impl<'a> JsonContent<'a> {
+    fn new(content: &'a ContentDiff) -> Self {
+        match content {
+            ContentDiff::Hunks(hunks) => Self::Diff(hunks),
+            ContentDiff::Omitted(Omission::Binary) => Self::Omitted("binary"),
+            ContentDiff::Omitted(Omission::TooLarge) => Self::Omitted("too_large"),
+            ContentDiff::Omitted(Omission::Listing) => Self::Omitted("listing"),
+            ContentDiff::Omitted(Omission::SameText) => Self::Omitted("same_text"),
+            ContentDiff::Failed(_) => Self::Omitted("unreadable"),
+        }
+    }
 }
 
 impl<'a> JsonChange<'a> {
-    fn new(change: &'a Change<'_>) -> Self {
+    fn new(change: &'a Change<'_>, content: Option<&'a ContentDiff>) -> Self {
         Self {
             path: JsonPath::new(&change.path),
             change: letter(change.kind()),
             old: change.old_row(),
             new: change.new_row(),
+            content: content.map(JsonContent::new),
         }
     }
 }

@@ -178,3 +178,101 @@ fn a_folder_in_a_listing_is_not_taken_for_a_file() {
 
     ran.says("old.jsonl").says("the folder gui/").prints(&[]);
 }
+
+/// Compares the content of two indexes that each hold a file `f`.
+const DIFF_CONTENT: &str = "diff game/old.idx game/new.idx --content";
+
+fn modified(old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Scratch {
+    let scratch = Scratch::new();
+    Index::empty().with("f", old).save(&scratch, "old");
+    Index::empty().with("f", new).save(&scratch, "new");
+    scratch
+}
+
+/// A `.mo` file with no header entry.
+fn catalogue(entries: &[(&str, &str)]) -> Vec<u8> {
+    let count = entries.len();
+    let mut words = vec![0x9504_12de, 0, count, 28, 28 + 8 * count, 0, 0];
+    let mut strings = Vec::new();
+    let keys = entries.iter().map(|entry| entry.0);
+    for string in keys.chain(entries.iter().map(|entry| entry.1)) {
+        words.extend([string.len(), 28 + 16 * count + strings.len()]);
+        strings.extend(string.bytes());
+        strings.push(0);
+    }
+    let tables = words.iter().flat_map(|&word| (word as u32).to_le_bytes());
+    tables.chain(strings).collect()
+}
+
+#[test]
+fn content_compares_text_however_it_was_saved() {
+    for old in as_people_save_it("one\n\tdéjà\n") {
+        let ran = modified(old, "one\n\tvu\n").run(DIFF_CONTENT, 1);
+
+        assert_eq!(
+            ran.stdout,
+            "M\tf\n--- a/f\n+++ b/f\n@@ -1,2 +1,2 @@\n one\n-\tdéjà\n+\tvu\n"
+        );
+    }
+}
+
+#[test]
+fn content_cannot_drive_a_terminal() {
+    let scratch = modified("a\n", "\x1b[2J\u{9b}\u{202e}\n");
+
+    let ran = scratch.run(DIFF_CONTENT, 1);
+
+    assert_eq!(ran.stdout.lines().last(), Some(r"+\x1b[2J\u{9b}\u{202e}"));
+}
+
+#[test]
+fn content_of_a_catalogue_is_a_line_for_each_key() {
+    let old = catalogue(&[("A", "kept"), ("B", "two\nlines")]);
+    let new = catalogue(&[("C\0Cs", "gun\0guns"), ("A", "kept"), ("B", "one")]);
+
+    let ran = modified(old, new).run(&format!("{DIFF_CONTENT} --json"), 1);
+
+    let hunk = r#"@@ -2 +2,2 @@
+-"B": "two\nlines"
++"B": "one"
++"C": ["gun","guns"]
+"#;
+    assert_eq!(ran.json()["content"], json!({"diff": hunk}));
+}
+
+#[test]
+fn content_that_has_no_diff_gets_a_note() {
+    let cases = [
+        (b"\x01\0\0".to_vec(), "binary"),
+        (b"\xef\xbb\xbfa\r\n".to_vec(), "same_text"),
+        (vec![b'a'; (16 << 20) + 1], "too_large"),
+        (vec![b'\n'; 500_001], "too_large"),
+    ];
+    for (new, reason) in cases {
+        let ran = modified("a\n", new).run(&format!("{DIFF_CONTENT} --json"), 1);
+
+        assert_eq!(ran.json()["content"], json!({"omitted": reason}));
+    }
+}
+
+#[test]
+fn content_of_a_listing_gets_a_note() {
+    let scratch = modified("a\n", "b\n");
+    scratch.write("listing", scratch.ok("ls game/old.idx --json").stdout);
+
+    let ran = scratch.run("diff listing game/new.idx --content", 1);
+
+    ran.prints(&["M\tf", "\t(a listing has no content to compare)"]);
+}
+
+#[test]
+fn content_that_is_damaged_is_an_error() {
+    let scratch = modified("a\n", "b\n");
+    let damaged = Index::empty().with("f", "b\n").with_first_file_damaged();
+    damaged.save(&scratch, "new");
+
+    let ran = scratch.run(DIFF_CONTENT, 2);
+
+    ran.prints(&["M\tf", "\t(could not be read)"])
+        .says("cannot show what changed");
+}

@@ -2,6 +2,7 @@
 
 mod content;
 mod side;
+pub mod unified;
 mod union;
 
 pub use side::{Comparable, SavedListing, Side};
