@@ -105,7 +105,7 @@ impl<'a> Piece<'a> {
         crc.update(&content);
 
         let longest = content.len() + content.len() / 8 + MAX_FRAME_SIZE;
-        let room = memory::room_for(longest).at(&self.input.on_disk)?;
+        let room = memory::room_for(longest).at(&self.input.origin)?;
         let mut encoder = DeflateEncoder::new(room, Compression::new(LEVEL));
         encoder.write_all(&content)?;
         let bytes = if self.is_last() {
@@ -149,7 +149,7 @@ impl<'a, 'f> Volume<'a, 'f> {
         self.stream_size += deflated.bytes.len() as u64;
 
         let Ok(packed_size) = u32::try_from(self.stream_size.min(input.size)) else {
-            return Err(error!(Limit, "it packs to 4 GiB or more").at(&input.on_disk));
+            return Err(error!(Limit, "it packs to 4 GiB or more").at(&input.origin));
         };
         if self.shrinks(input) {
             self.out.write_all(&deflated.bytes).at(self.path)?;

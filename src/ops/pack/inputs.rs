@@ -14,11 +14,17 @@ use crate::ops::Report;
 use crate::{name, sink, source};
 
 pub struct Input {
-    pub on_disk: PathBuf,
+    /// The file on disk, or what messages call content that is in memory.
+    pub origin: PathBuf,
     /// Its path in the archive.
     pub path: Vec<u8>,
     pub size: u64,
-    modified: Option<SystemTime>,
+    content: Content,
+}
+
+enum Content {
+    OnDisk { modified: Option<SystemTime> },
+    InMemory(Vec<u8>),
 }
 
 pub struct Gathered {
@@ -26,6 +32,19 @@ pub struct Gathered {
     pub inputs: Vec<Input>,
     /// Counts the inputs, and warns of what was skipped.
     pub report: Report,
+}
+
+impl Gathered {
+    /// Inputs that the caller chose, in any order.
+    pub fn of(mut inputs: Vec<Input>) -> Self {
+        inputs.sort_by(|a, b| a.path.cmp(&b.path));
+
+        let mut report = Report::default();
+        for input in &inputs {
+            report.count(input.size);
+        }
+        Self { inputs, report }
+    }
 }
 
 /// The regular files under `folder`, but for `outputs`: an archive must not swallow its old self.
@@ -43,23 +62,22 @@ pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<Gathered> {
     }
 
     let mut inputs = Vec::new();
-    let mut report = Report::default();
+    let mut warnings = Vec::new();
     for found in WalkDir::new(folder).min_depth(1).sort_by_file_name() {
         let found = found.map_err(source::walk_error)?;
         if found.file_type().is_dir() || is_our_own(&found, &own_files) {
             continue;
         }
         if !found.file_type().is_file() {
-            report.warnings.push(skipped(&found));
+            warnings.push(skipped(&found));
             continue;
         }
-        let input = Input::new(found, folder)?;
-        report.count(input.size);
-        inputs.push(input);
+        inputs.push(Input::new(found, folder)?);
     }
 
-    inputs.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok(Gathered { inputs, report })
+    let mut gathered = Gathered::of(inputs);
+    gathered.report.warnings = warnings;
+    Ok(gathered)
 }
 
 /// How a walk of `folder` would spell `output`, if it lies there.
@@ -121,30 +139,56 @@ pub fn check_name(path: &[u8]) -> Result<()> {
 }
 
 impl Input {
+    /// A file on disk that is to have `path` in the archive.
+    pub fn of_file(file: PathBuf, path: Vec<u8>) -> Result<Self> {
+        check_name(&path).at(&file)?;
+
+        // On Windows, what a folder's listing says of a file may be out of date.
+        let metadata = file.metadata().at(&file)?;
+        let modified = metadata.modified().ok();
+        Ok(Self {
+            origin: file,
+            path,
+            size: metadata.len(),
+            content: Content::OnDisk { modified },
+        })
+    }
+
+    /// Bytes that are to have `path` in the archive.
+    pub fn of_bytes(bytes: Vec<u8>, path: &str) -> Result<Self> {
+        let origin = PathBuf::from(path);
+        check_name(path.as_bytes()).at(&origin)?;
+        Ok(Self {
+            origin,
+            path: path.into(),
+            size: bytes.len() as u64,
+            content: Content::InMemory(bytes),
+        })
+    }
+
     fn new(found: DirEntry, folder: &Path) -> Result<Self> {
         let relative = found.path().strip_prefix(folder).unwrap_or(found.path());
         let path = name::from_relative(relative);
-        check_name(&path).at(found.path())?;
-
-        // On Windows, what a folder's listing says of a file may be out of date.
-        let metadata = found.path().symlink_metadata().at(found.path())?;
-        Ok(Self {
-            on_disk: found.into_path(),
-            path,
-            size: metadata.len(),
-            modified: metadata.modified().ok(),
-        })
+        Self::of_file(found.into_path(), path)
     }
 
     /// Reads part of the file, and fails if that would not fit the plan or the other parts.
     ///
     /// A thread has one input open at a time, which the limit on threads leaves room for.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
-        let file = File::open(&self.on_disk).at(&self.on_disk)?;
-        self.read_from(file, range).at(&self.on_disk)
+        match &self.content {
+            Content::OnDisk { modified } => self.read_file(range, *modified).at(&self.origin),
+            Content::InMemory(bytes) => {
+                let part = &bytes[range.start as usize..range.end as usize];
+                let mut copy = memory::room_for(part.len()).at(&self.origin)?;
+                copy.extend_from_slice(part);
+                Ok(copy)
+            }
+        }
     }
 
-    fn read_from(&self, mut file: File, range: Range<u64>) -> Result<Vec<u8>> {
+    fn read_file(&self, range: Range<u64>, first_modified: Option<SystemTime>) -> Result<Vec<u8>> {
+        let mut file = File::open(&self.origin)?;
         let wanted = range.end - range.start;
         let mut content = memory::room_for(wanted as usize)?;
 
@@ -163,7 +207,7 @@ impl Input {
         if wanted < self.size {
             let modified = file.metadata()?.modified().ok();
             require!(
-                modified == self.modified,
+                modified == first_modified,
                 Io,
                 "it changed while it was being packed"
             );

@@ -13,6 +13,8 @@ use std::path::Path;
 
 use check::OutputFormat;
 pub use check::{Encryption, Setting, check};
+use inputs::Gathered;
+pub(super) use inputs::Input;
 pub use options::PackOptions;
 
 use super::Report;
@@ -54,6 +56,15 @@ pub fn pack(
         OutputFormat::Vpk => vpk::pack(folder, output, options),
         OutputFormat::Idx => idx::pack(folder, output, options),
     }
+}
+
+/// Packs chosen inputs as a `.vpk`, with options that are known to suit one.
+pub(super) fn pack_as_vpk(
+    inputs: Vec<Input>,
+    output: &Path,
+    options: &PackOptions,
+) -> Result<Report> {
+    vpk::write(Gathered::of(inputs), output, options)
 }
 
 #[cfg(test)]

@@ -29,7 +29,11 @@ const DEFAULT_VERSION: u16 = 2;
 const SIGNING_BUFFER_SIZE: usize = 256 << 10;
 
 pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Report> {
-    let Gathered { inputs, mut report } = inputs::gather(folder, &[output])?;
+    write(inputs::gather(folder, &[output])?, output, options)
+}
+
+pub fn write(gathered: Gathered, output: &Path, options: &PackOptions) -> Result<Report> {
+    let Gathered { inputs, mut report } = gathered;
     let members = admit_all(&inputs, options)?;
     let header = header(options)?;
     let keys = match &options.passphrase {
@@ -47,7 +51,7 @@ pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Repor
     let encode = |member: &Member<'_>| {
         let input = member.input;
         let _share = encoders.take(encoder_size(input.size, header.codec, header.level));
-        Block::encode(input, &header, keys).at(&input.on_disk)
+        Block::encode(input, &header, keys).at(&input.origin)
     };
     let append = |member: &Member<'_>, block: Result<Block>| {
         writer.append(&member.names, block?).at(output)?;
@@ -123,7 +127,7 @@ fn admit_all<'a>(inputs: &'a [Input], options: &PackOptions) -> Result<Vec<Membe
     let mut members = Vec::with_capacity(inputs.len());
     for input in inputs {
         let twin = by_folded_path.insert(text::fold(&input.path), input);
-        let member = admit(input, twin, options).at(&input.on_disk)?;
+        let member = admit(input, twin, options).at(&input.origin)?;
         members.push(member);
     }
     Ok(members)
@@ -137,7 +141,7 @@ fn admit<'a>(input: &'a Input, twin: Option<&Input>, options: &PackOptions) -> R
         "a .vpk cannot hold a file of 2 GiB or more"
     );
     if let Some(twin) = twin {
-        let twin = twin.on_disk.display();
+        let twin = twin.origin.display();
         return Err(error!(
             Collision,
             "it differs only in case from {twin}, and a .vpk ignores case"

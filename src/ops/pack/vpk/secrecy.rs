@@ -33,7 +33,7 @@ pub fn warnings(inputs: &[Input], output: &Path, options: &PackOptions) -> Vec<E
         for input in names_of(file, inputs) {
             let warning = error!(InvalidInput, "the passphrase file is packed with the rest")
                 .with_hint("keep it outside the folder that is packed");
-            warnings.push(warning.at(&input.on_disk));
+            warnings.push(warning.at(&input.origin));
         }
     }
     warnings
@@ -50,6 +50,6 @@ fn names_of<'a>(file: &Path, inputs: &'a [Input]) -> impl Iterator<Item = &'a In
     // Comparing sizes first saves opening every input.
     let size = file.metadata().ok().map(|metadata| metadata.len());
     inputs.iter().filter(move |input| {
-        Some(input.size) == size && is_same_file(file, &input.on_disk).unwrap_or(false)
+        Some(input.size) == size && is_same_file(file, &input.origin).unwrap_or(false)
     })
 }
