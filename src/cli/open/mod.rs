@@ -106,10 +106,10 @@ impl<'a> Opener<'a> {
         Ok(Input::File(args::read_input(path)?))
     }
 
-    /// An archive, or else a saved listing.
+    /// An archive, a snapshot, or else a saved listing.
     pub fn comparable(&mut self, path: &Path, source: &SourceOptions) -> Result<Comparable> {
         match self.archive_or_file(path, source)? {
-            Input::Archive(archive) => Ok(Comparable::Archive(archive)),
+            Input::Archive(archive) => Ok(Comparable::of_archive(path, archive)?),
             Input::File(saved) => Ok(Comparable::Listing(SavedListing::new(path, saved)?)),
         }
     }

@@ -6,6 +6,7 @@ use crate::archive::{Archive, Entry};
 use crate::error::{At, Result, error};
 use crate::format::Checksum;
 use crate::format::listing::{self, Row};
+use crate::ops::snapshot;
 use crate::parallel::Threads;
 use crate::select::Paths;
 use crate::source::Contents;
@@ -15,9 +16,33 @@ use crate::text;
 pub enum Comparable {
     Archive(Box<Archive>),
     Listing(SavedListing),
+    /// It stands for the source that it was taken of, so it is compared by its listing.
+    Snapshot {
+        archive: Box<Archive>,
+        listing: SavedListing,
+    },
 }
 
 impl Comparable {
+    /// `archive` was opened from `path`, and may be a snapshot.
+    pub fn of_archive(path: &Path, archive: Box<Archive>) -> Result<Self> {
+        if !snapshot::is_snapshot(&archive) {
+            return Ok(Self::Archive(archive));
+        }
+        let saved = snapshot::read_listing(&archive).at(path)?;
+        let listing = SavedListing::new(path, Contents::from(saved))?;
+        Ok(Self::Snapshot { archive, listing })
+    }
+
+    /// Where game data and texts can be read. A bare listing has none.
+    #[allow(dead_code)]
+    pub fn archive(&self) -> Option<&Archive> {
+        match self {
+            Self::Archive(archive) | Self::Snapshot { archive, .. } => Some(archive),
+            Self::Listing(_) => None,
+        }
+    }
+
     /// Parses the listing, or builds the catalog, after which the archive knows its damage.
     pub fn side(&self, threads: Threads) -> Result<Side<'_>> {
         match self {
@@ -25,7 +50,7 @@ impl Comparable {
                 archive.catalog();
                 Ok(Side::Archive(archive))
             }
-            Self::Listing(saved) => {
+            Self::Listing(saved) | Self::Snapshot { listing: saved, .. } => {
                 let rows = listing::parse(&saved.text, threads).at(&saved.path)?;
                 Ok(Side::Listing(rows))
             }
