@@ -8,10 +8,10 @@ use anyhow::Result;
 
 use super::args::{self, OldOptions, SourceOptions};
 use super::open::{Input, Opener};
-use super::output::write_to;
+use super::output::{AsciiJson, write_to};
 use super::session::{Session, Status};
 use crate::archive::Archive;
-use crate::convert::params::{Layout, Params, Table, write_items};
+use crate::convert::params::{DiffForm, Layout, Params, Table, write_items};
 use crate::error::{self, At, Error, ErrorKind};
 use crate::ops::params::{self, Filter, Versions};
 
@@ -57,6 +57,10 @@ pub struct Args {
     /// Print the values that changed since OLD, a source or a file
     #[arg(long = "diff", value_name = "OLD", value_parser = args::path())]
     old: Option<PathBuf>,
+
+    /// With --diff, one JSON object for each change
+    #[arg(long, requires = "old")]
+    json: bool,
 
     #[command(flatten)]
     options: SourceOptions,
@@ -197,7 +201,12 @@ fn compare(
 
 fn print_differences(entries: &[Versions<'_>], args: &Args, session: &Session) -> Result<()> {
     let written = write_to(args.output(), session, |out| {
-        params::write_differences(entries, out).map_err(|error| blame_limit(error, args))
+        let written = if args.json {
+            params::write_differences(entries, DiffForm::Json, &mut AsciiJson::new(out))
+        } else {
+            params::write_differences(entries, DiffForm::Text, out)
+        };
+        written.map_err(|error| blame_limit(error, args))
     });
     let differs = match &written {
         Ok(tally) => tally.has_differences(),

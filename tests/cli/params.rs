@@ -224,3 +224,18 @@ fn a_type_that_only_other_entries_have_is_not_denied() {
     elsewhere.says("the names select no entry of the type Projectile");
     nowhere.says("the types are: Projectile, Ship");
 }
+
+#[test]
+fn a_diff_as_json_has_an_object_for_each_change() {
+    let scratch = Scratch::with("demo");
+
+    let ran = scratch.run("params demo --diff demo --old-build 1001 --json", 1);
+
+    ran.prints(&[
+        r#"{"entry":"PDSC001_Heron","change":"removed"}"#,
+        r#"{"entry":"PDSD001_Tern","change":"changed","field":"guns[0].reload","old":5.0,"new":4.5}"#,
+        r#"{"entry":"PDSD001_Tern","change":"changed","field":"guns[1].reload","old":5.0,"new":4.5}"#,
+        r#"{"entry":"PDSD001_Tern","change":"changed","field":"speed","old":35.0,"new":36.5}"#,
+        r#"{"entry":"PDSD002_Petrel","change":"added"}"#,
+    ]);
+}

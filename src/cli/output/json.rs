@@ -16,6 +16,44 @@ pub fn json_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()>
     out.write_all(b"\n")
 }
 
+/// Does the same to JSON that is written elsewhere. Only its strings can hold other characters.
+pub struct AsciiJson<W> {
+    out: W,
+    /// Ends within a character if the last write did.
+    pending: Vec<u8>,
+}
+
+impl<W: Write> AsciiJson<W> {
+    pub fn new(out: W) -> Self {
+        Self {
+            out,
+            pending: Vec::new(),
+        }
+    }
+}
+
+impl<W: Write> Write for AsciiJson<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.pending.extend_from_slice(bytes);
+        let whole = self
+            .pending
+            .utf8_chunks()
+            .next()
+            .map_or("", |chunk| chunk.valid());
+        let length = whole.len();
+
+        let mut escaped = Vec::with_capacity(length);
+        AsciiOnly.write_string_fragment(&mut escaped, whole)?;
+        self.out.write_all(&escaped)?;
+        self.pending.drain(..length);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
 struct AsciiOnly;
 
 impl Formatter for AsciiOnly {
@@ -38,5 +76,20 @@ impl Formatter for AsciiOnly {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_character_that_is_cut_between_writes_is_escaped_whole() {
+        let mut out = Vec::new();
+        let mut json = AsciiJson::new(&mut out);
+        for byte in "\"é🚢\"\n".bytes() {
+            json.write_all(&[byte]).unwrap();
+        }
+        assert_eq!(out, b"\"\\u00e9\\ud83d\\udea2\"\n");
     }
 }

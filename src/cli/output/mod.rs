@@ -9,7 +9,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use console::Console;
-pub use json::json_line;
+pub use json::{AsciiJson, json_line};
 pub use lines::{Ending, Lines};
 
 use super::args::is_dash;

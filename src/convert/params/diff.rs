@@ -6,6 +6,7 @@ use super::document::Document;
 use super::graph::{NodeId, Pair, Value};
 use super::json::{self, Layout};
 use super::number::Number;
+use super::scalar::quoted;
 use crate::error::Result;
 use crate::limit::Allowance;
 use crate::limit::memory::Grow;
@@ -18,12 +19,30 @@ const MAX_PATH_TEXT: u64 = 1 << 30;
 /// Enough for the escapes of any one byte of a name.
 const ROOM_PER_BYTE: usize = 8;
 
-/// How much the lines of one whole diff may spend on saying where a value is.
-pub fn path_allowance() -> Allowance {
-    Allowance::new(
-        MAX_PATH_TEXT,
-        "the names on the lines of its diff are past the limit of 1 GiB",
-    )
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    /// `entry.key[position]: old -> new`
+    Text,
+    /// An object with `entry`, `change`, `field`, `old` and `new`. A side that is absent is left out.
+    Json,
+}
+
+/// Where and how the differences of one whole diff are written.
+pub struct Lines<'a> {
+    pub form: Form,
+    pub out: &'a mut dyn Write,
+    /// How much the lines may still spend on saying where a value is.
+    paths: Allowance,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(form: Form, out: &'a mut dyn Write) -> Self {
+        let paths = Allowance::new(
+            MAX_PATH_TEXT,
+            "the names on the lines of its diff are past the limit of 1 GiB",
+        );
+        Self { form, out, paths }
+    }
 }
 
 /// One of the two versions, and how far the walk has gone into it.
@@ -59,6 +78,10 @@ impl<'a> Side<'a> {
         {
             return Ok(write!(out, "{number}")?);
         }
+        self.write_json(value, out)
+    }
+
+    fn write_json(&self, value: Value, out: &mut dyn Write) -> Result<()> {
         json::Writer::new(self.document, self.open.clone(), Layout::Compact, out).fragment(value)
     }
 }
@@ -76,6 +99,7 @@ pub struct Differ<'a> {
     path: Vec<Step<'a>>,
     /// Room to spell the path in.
     path_text: Vec<u8>,
+    form: Form,
     path_allowance: &'a mut Allowance,
     found_difference: bool,
     out: &'a mut dyn Write,
@@ -86,8 +110,7 @@ impl<'a> Differ<'a> {
         old: Side<'a>,
         new: Side<'a>,
         entry_name: &'a str,
-        path_allowance: &'a mut Allowance,
-        out: &'a mut dyn Write,
+        lines: &'a mut Lines<'_>,
     ) -> Self {
         Self {
             old,
@@ -95,9 +118,10 @@ impl<'a> Differ<'a> {
             entry_name,
             path: Vec::new(),
             path_text: Vec::new(),
-            path_allowance,
+            form: lines.form,
+            path_allowance: &mut lines.paths,
             found_difference: false,
-            out,
+            out: lines.out,
         }
     }
 
@@ -204,10 +228,42 @@ impl<'a> Differ<'a> {
         Ok(self.out.write_all(text)?)
     }
 
-    /// Writes `entry.key[position]: old -> new`.
     fn report(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
         self.found_difference = true;
+        match self.form {
+            Form::Text => self.report_as_text(old, new),
+            Form::Json => self.report_as_json(old, new),
+        }
+    }
 
+    fn report_as_json(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
+        let mut field = String::new();
+        for step in &self.path {
+            match step {
+                Step::Key(key) if field.is_empty() => field.push_str(key),
+                Step::Key(key) => field.extend([".", key]),
+                Step::Position(position) => field.push_str(&format!("[{position}]")),
+            }
+        }
+        self.path_allowance
+            .spend(self.entry_name.len() + field.len())?;
+
+        self.out.write_all(b"{\"entry\":")?;
+        self.out.write_all(&quoted(self.entry_name)?)?;
+        self.out.write_all(b",\"change\":\"changed\",\"field\":")?;
+        self.out.write_all(&quoted(&field)?)?;
+        if let Some(old) = old {
+            self.out.write_all(b",\"old\":")?;
+            self.old.write_json(old, self.out)?;
+        }
+        if let Some(new) = new {
+            self.out.write_all(b",\"new\":")?;
+            self.new.write_json(new, self.out)?;
+        }
+        Ok(self.out.write_all(b"}\n")?)
+    }
+
+    fn report_as_text(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
         self.write_path()?;
         self.out.write_all(b": ")?;
         self.old.write(old, self.out)?;

@@ -33,7 +33,7 @@ mod wrapper;
 
 use std::io::{self, BufWriter, Write};
 
-pub use diff::path_allowance;
+pub use diff::{Form as DiffForm, Lines as DiffLines};
 pub use document::Document;
 pub use field::Field;
 pub use json::Layout;
@@ -42,7 +42,6 @@ pub use wrapper::{MAGIC, parse, resembles};
 
 use super::outputs::{Conversion, Converted};
 use crate::error::{Error, Result};
-use crate::limit::Allowance;
 use crate::limit::memory::{self, Grow};
 use crate::parallel::Threads;
 use diff::{Differ, Side};
@@ -216,8 +215,8 @@ impl<'a> Item<'a> {
     }
 
     /// Writes a line for each value that differs from `old`, and says whether there was one.
-    pub fn diff(&self, old: &Item<'_>, paths: &mut Allowance, out: &mut dyn Write) -> Result<bool> {
-        Differ::new(old.side(), self.side(), self.name, paths, out).run(old.value, self.value)
+    pub fn diff(&self, old: &Item<'_>, lines: &mut DiffLines<'_>) -> Result<bool> {
+        Differ::new(old.side(), self.side(), self.name, lines).run(old.value, self.value)
     }
 
     fn side(&self) -> Side<'a> {

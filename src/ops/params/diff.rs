@@ -3,7 +3,7 @@
 use std::io::{BufWriter, Write};
 
 use super::choose::Versions;
-use crate::convert::params::path_allowance;
+use crate::convert::params::{DiffForm, DiffLines};
 use crate::error::Result;
 use crate::text::Escaped;
 
@@ -22,23 +22,27 @@ impl Tally {
 }
 
 /// Writes a line for each entry that came or went and for each value that changed, and nothing else.
-pub fn write_differences(entries: &[Versions<'_>], out: &mut dyn Write) -> Result<Tally> {
+pub fn write_differences(
+    entries: &[Versions<'_>],
+    form: DiffForm,
+    out: &mut dyn Write,
+) -> Result<Tally> {
     let mut out = BufWriter::new(out);
     let mut tally = Tally::default();
-    let mut paths = path_allowance();
+    let mut lines = DiffLines::new(form, &mut out);
 
     for versions in entries {
         match versions {
             Versions::Added(item) => {
-                writeln!(out, "added: {}", Escaped(item.name.as_bytes()))?;
+                write_entry("added", item.name, &mut lines)?;
                 tally.added += 1;
             }
             Versions::Removed(item) => {
-                writeln!(out, "removed: {}", Escaped(item.name.as_bytes()))?;
+                write_entry("removed", item.name, &mut lines)?;
                 tally.removed += 1;
             }
             Versions::Both { old, new } => {
-                if new.diff(old, &mut paths, &mut out)? {
+                if new.diff(old, &mut lines)? {
                     tally.changed += 1;
                 }
             }
@@ -46,4 +50,15 @@ pub fn write_differences(entries: &[Versions<'_>], out: &mut dyn Write) -> Resul
     }
     out.flush()?;
     Ok(tally)
+}
+
+fn write_entry(change: &str, name: &str, lines: &mut DiffLines<'_>) -> Result<()> {
+    match lines.form {
+        DiffForm::Text => writeln!(lines.out, "{change}: {}", Escaped(name.as_bytes()))?,
+        DiffForm::Json => {
+            let name = serde_json::Value::from(name);
+            writeln!(lines.out, r#"{{"entry":{name},"change":"{change}"}}"#)?;
+        }
+    }
+    Ok(())
 }
