@@ -22,6 +22,7 @@ mod params;
 mod passphrase;
 mod session;
 mod shell;
+mod snapshot;
 mod verify;
 mod wowsunpack;
 
@@ -81,6 +82,7 @@ enum Command {
     Grep(grep::Args),
     Verify(verify::Args),
     Diff(diff::Args),
+    Snapshot(snapshot::Args),
     Info(info::Args),
     Installs(installs::Args),
     Params(params::Args),
@@ -163,6 +165,7 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
         Command::Grep(args) => grep::run(&args, session),
         Command::Verify(args) => verify::run(&args, session),
         Command::Diff(args) => diff::run(&args, session),
+        Command::Snapshot(args) => snapshot::run(&args, session),
         Command::Info(args) => info::run(&args, session),
         Command::Installs(args) => installs::run(&args, session),
         Command::Params(args) => params::run(&args, session),

@@ -9,7 +9,6 @@ pub mod pack;
 pub mod params;
 mod place;
 mod report;
-#[allow(dead_code)]
 pub mod snapshot;
 pub mod survey;
 pub mod verify;

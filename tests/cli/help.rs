@@ -2,7 +2,9 @@
 
 use crate::support::{Scratch, assert_contains};
 
-const COMMANDS: [&str; 12] = [
+const COMMANDS: [&str; 14] = [
+    "installs",
+    "snapshot",
     "ls",
     "cat",
     "extract",
