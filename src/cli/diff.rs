@@ -12,6 +12,7 @@ use super::open::{self, Opener};
 use super::output::{Ending, Lines, json_line};
 use super::session::{Session, Status};
 use crate::format::listing::{JsonPath, Row};
+use crate::ops::compare::catalogues::{self, CatalogueDiffs};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, MAX_LINES, MAX_SIZE, Omission};
 use crate::ops::compare::{self, Change, ChangeKind, Diff, Total, Totals};
 use crate::text::Escaped;
@@ -68,6 +69,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     }
 
     print_changes(&diff, args, session)?;
+    if args.content && patterns.is_unrestricted() {
+        print_catalogues(&catalogues::compare(&old, &new)?, args, session)?;
+    }
     session.summary(summary(&diff.totals()));
     Ok(())
 }
@@ -96,6 +100,36 @@ fn print_changes(diff: &Diff<'_>, args: &Args, session: &Session) -> Result<()> 
     if let Some(differ) = differ {
         session.warn_each(&differ.warnings);
     }
+    Ok(())
+}
+
+fn print_catalogues(diffs: &CatalogueDiffs, args: &Args, session: &Session) -> Result<()> {
+    let change = letter(ChangeKind::Modified);
+    let mut lines = Lines::new(Ending::Newline);
+    for modified in &diffs.modified {
+        session.earn(Status::No);
+        if let ContentDiff::Failed(failure) = &modified.content {
+            session.fail(failure);
+        }
+
+        let path = modified.path.as_bytes();
+        if args.json {
+            let content = Some(JsonContent::new(&modified.content));
+            let row = JsonChange {
+                path: JsonPath::new(path),
+                change,
+                old: None,
+                new: None,
+                content,
+            };
+            json_line(&mut lines.out, &row)?;
+        } else {
+            lines.write(&format!("{change}\t"), path)?;
+            print_content(&mut lines, path, &modified.content)?;
+        }
+    }
+    lines.finish()?;
+    session.warn_each(&diffs.warnings);
     Ok(())
 }
 

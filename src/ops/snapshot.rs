@@ -108,16 +108,9 @@ impl Snapshot {
     }
 
     fn add_loose_texts(&mut self, archive: &Archive) -> Result<()> {
-        let Some(folder) = archive.loose_file(TEXTS_FOLDER) else {
-            return Ok(());
-        };
-        for child in folder.read_dir().at(&folder)? {
-            let language = child.at(&folder)?.file_name();
-            let path = format!("{TEXTS_FOLDER}/{}/{CATALOGUE}", language.display());
-            if let Some(file) = archive.loose_file(&path) {
-                self.inputs.push(Input::of_file(file.clone(), path.into())?);
-                self.text_files.push(file);
-            }
+        for LooseCatalogue { path, file } in loose_catalogues(archive)? {
+            self.inputs.push(Input::of_file(file.clone(), path.into())?);
+            self.text_files.push(file);
         }
         Ok(())
     }
@@ -159,7 +152,29 @@ impl Snapshot {
     }
 }
 
-fn is_catalogue(path: &[u8]) -> bool {
+/// A language's texts, which the game keeps outside its archives.
+pub struct LooseCatalogue {
+    /// From the build's folder, which is also its path in a snapshot.
+    pub path: String,
+    pub file: PathBuf,
+}
+
+pub fn loose_catalogues(archive: &Archive) -> Result<Vec<LooseCatalogue>> {
+    let mut catalogues = Vec::new();
+    let Some(folder) = archive.loose_file(TEXTS_FOLDER) else {
+        return Ok(catalogues);
+    };
+    for child in folder.read_dir().at(&folder)? {
+        let language = child.at(&folder)?.file_name();
+        let path = format!("{TEXTS_FOLDER}/{}/{CATALOGUE}", language.display());
+        if let Some(file) = archive.loose_file(&path) {
+            catalogues.push(LooseCatalogue { path, file });
+        }
+    }
+    Ok(catalogues)
+}
+
+pub fn is_catalogue(path: &[u8]) -> bool {
     path.starts_with(TEXTS_FOLDER.as_bytes()) && path.ends_with(CATALOGUE.as_bytes())
 }
 

@@ -276,3 +276,19 @@ fn content_that_is_damaged_is_an_error() {
     ran.prints(&["M\tf", "\t(could not be read)"])
         .says("cannot show what changed");
 }
+
+#[test]
+fn content_covers_the_catalogues_beside_a_builds_indexes() {
+    let scratch = Scratch::with("demo");
+    scratch.ok("snapshot demo before.vpk");
+    scratch.ok("diff before.vpk demo --content").prints(&[]);
+    let catalogue = |language| format!("demo/bin/1002/res/texts/{language}/LC_MESSAGES/global.mo");
+    scratch.write(&catalogue("en"), scratch.read(&catalogue("ru")));
+
+    let shown = scratch.run("diff before.vpk demo --content", 1).stdout;
+
+    assert!(shown.starts_with("M\tres/texts/en/LC_MESSAGES/global.mo\n"));
+    assert!(shown.contains("\n-\"IDS_PDSD001\": \"Tern\"\n"));
+    assert!(shown.contains("\n+\"IDS_PDSD001\": \"Крачка\"\n"));
+    scratch.ok("diff before.vpk demo --content gui").prints(&[]);
+}

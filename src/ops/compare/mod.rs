@@ -1,5 +1,6 @@
 //! Which files differ between two archives or saved listings.
 
+pub mod catalogues;
 mod content;
 mod side;
 pub mod unified;

@@ -69,18 +69,12 @@ impl<'a> ContentDiffer<'a> {
 
         let mut warnings = Vec::new();
         let outcome = self.hunks(old, new, &mut warnings);
-        for warning in warnings {
-            self.warnings.push(warning.about(&change.path));
-        }
-
-        Some(match outcome {
-            Ok(hunks) => ContentDiff::Hunks(hunks),
-            Err(Obstacle::Omitted(omission)) => ContentDiff::Omitted(omission),
-            Err(Obstacle::Failed(cause)) => {
-                let failure = cause.about(&change.path);
-                ContentDiff::Failed(failure.during("cannot show what changed"))
-            }
-        })
+        Some(concluded(
+            &change.path,
+            outcome,
+            warnings,
+            &mut self.warnings,
+        ))
     }
 
     fn hunks(
@@ -96,15 +90,54 @@ impl<'a> ContentDiffer<'a> {
         // The new side is likelier to have its volumes, and if it is binary the old is not needed.
         let new = Document::of(&load(new_readers, new)?, warnings)?;
         let old = Document::of(&load(old_readers, old)?, warnings)?;
-        if old.text == new.text {
-            return Err(Omission::SameText.into());
-        }
+        hunks_between(&old, &new)
+    }
+}
 
-        let diff = TextDiff::configure()
-            .timeout(SEARCH_TIME)
-            .diff_lines(&old.text, &new.text);
-        let mut unified = diff.unified_diff();
-        Ok(unified.context_radius(new.context_lines).to_string())
+/// Compares two versions of the file at `path` that are in memory.
+pub(super) fn compare_contents(
+    path: &[u8],
+    old: &[u8],
+    new: &[u8],
+    all_warnings: &mut Vec<Error>,
+) -> ContentDiff {
+    let mut warnings = Vec::new();
+    let mut hunks = || {
+        let old = Document::of(old, &mut warnings)?;
+        let new = Document::of(new, &mut warnings)?;
+        hunks_between(&old, &new)
+    };
+    let outcome = hunks();
+    concluded(path, outcome, warnings, all_warnings)
+}
+
+fn hunks_between(old: &Document, new: &Document) -> Result<String, Obstacle> {
+    if old.text == new.text {
+        return Err(Omission::SameText.into());
+    }
+    let diff = TextDiff::configure()
+        .timeout(SEARCH_TIME)
+        .diff_lines(&old.text, &new.text);
+    let mut unified = diff.unified_diff();
+    Ok(unified.context_radius(new.context_lines).to_string())
+}
+
+/// Names the file in whatever came up.
+fn concluded(
+    path: &[u8],
+    outcome: Result<String, Obstacle>,
+    warnings: Vec<Error>,
+    all_warnings: &mut Vec<Error>,
+) -> ContentDiff {
+    for warning in warnings {
+        all_warnings.push(warning.about(path));
+    }
+    match outcome {
+        Ok(hunks) => ContentDiff::Hunks(hunks),
+        Err(Obstacle::Omitted(omission)) => ContentDiff::Omitted(omission),
+        Err(Obstacle::Failed(cause)) => {
+            ContentDiff::Failed(cause.about(path).during("cannot show what changed"))
+        }
     }
 }
 
