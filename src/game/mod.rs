@@ -3,8 +3,13 @@
 //! Fields come and go between builds, so one that is missing or oddly shaped fails nothing.
 
 pub mod data;
+mod figure;
+pub mod fleet;
+pub mod sheet;
 mod ship;
+pub mod spelling;
 mod texts;
+mod upgrades;
 
 use std::sync::OnceLock;
 

@@ -1,0 +1,113 @@
+//! A ship's upgrades in the order of research, and the components that they fit.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::convert::params::Field;
+
+#[derive(Clone, Copy)]
+pub struct Upgrade<'a> {
+    pub id: &'a str,
+    field: Field<'a>,
+}
+
+impl<'a> Upgrade<'a> {
+    fn is_hull(self) -> bool {
+        self.field.get("ucType").and_then(Field::as_text) == Some("_Hull")
+    }
+
+    fn predecessor(self) -> Option<&'a str> {
+        self.field.get("prev")?.as_text()
+    }
+
+    /// The names of the ship's attributes that can play a role, such as `artillery`.
+    fn components(self, role: &str) -> impl Iterator<Item = &'a str> {
+        let names = self.field.get("components").and_then(|all| all.get(role));
+        names
+            .into_iter()
+            .flat_map(Field::items)
+            .filter_map(Field::as_text)
+    }
+}
+
+pub struct Upgrades<'a> {
+    ship: Field<'a>,
+    /// Each comes after its predecessor.
+    hulls: Vec<Upgrade<'a>>,
+    /// Guns, torpedoes, fire control and the rest, likewise.
+    modules: Vec<Upgrade<'a>>,
+}
+
+impl<'a> Upgrades<'a> {
+    pub fn of(ship: Field<'a>) -> Self {
+        let all: Vec<_> = ship
+            .get("ShipUpgradeInfo")
+            .into_iter()
+            .flat_map(Field::members)
+            .filter(|(_, field)| field.get("ucType").is_some())
+            .map(|(id, field)| Upgrade { id, field })
+            .collect();
+        let (hulls, modules) = in_order_of_research(&all)
+            .into_iter()
+            .partition(|upgrade| upgrade.is_hull());
+        Self {
+            ship,
+            hulls,
+            modules,
+        }
+    }
+
+    /// From stock to top.
+    pub fn hulls(&self) -> &[Upgrade<'a>] {
+        &self.hulls
+    }
+
+    pub fn component(&self, upgrade: Upgrade<'a>, role: &str) -> Option<Field<'a>> {
+        self.ship.get(upgrade.components(role).next()?)
+    }
+
+    /// The components that the top hull can carry in a role, from stock to top.
+    pub fn choices(&self, role: &str) -> Vec<Field<'a>> {
+        let Some(&top_hull) = self.hulls.last() else {
+            return Vec::new();
+        };
+
+        let mut fitting: HashSet<&str> = top_hull.components(role).collect();
+        let chosen: Vec<_> = self
+            .modules
+            .iter()
+            .flat_map(|module| module.components(role))
+            .filter(|name| fitting.remove(name))
+            .filter_map(|name| self.ship.get(name))
+            .collect();
+        if chosen.is_empty() {
+            return self.component(top_hull, role).into_iter().collect();
+        }
+        chosen
+    }
+
+    /// The last to be researched in a role that does not depend on the hull.
+    pub fn top_module(&self, role: &str) -> Option<Field<'a>> {
+        let mut from_top = self.modules.iter().rev();
+        from_top.find_map(|&module| self.component(module, role))
+    }
+}
+
+/// Only `prev` tells the order: names do not. Upgrades that form a circle are left out.
+fn in_order_of_research<'a>(all: &[Upgrade<'a>]) -> Vec<Upgrade<'a>> {
+    let ids: HashSet<&str> = all.iter().map(|upgrade| upgrade.id).collect();
+    let mut ordered = Vec::new();
+    let mut successors: HashMap<&str, Vec<Upgrade<'a>>> = HashMap::new();
+    for &upgrade in all {
+        match upgrade.predecessor().filter(|id| ids.contains(id)) {
+            Some(id) => successors.entry(id).or_default().push(upgrade),
+            None => ordered.push(upgrade),
+        }
+    }
+
+    let mut next = 0;
+    while let Some(upgrade) = ordered.get(next) {
+        ordered.extend(successors.remove(upgrade.id).unwrap_or_default());
+        next += 1;
+    }
+    ordered
+}
