@@ -13,6 +13,7 @@ use super::session::{Session, Status};
 use crate::archive::Archive;
 use crate::convert::params::{DiffForm, Layout, Params, Table, write_items};
 use crate::error::{self, At, Error, ErrorKind};
+use crate::game::{DEFAULT_LANGUAGE, Texts};
 use crate::ops::params::{self, Filter, Versions};
 
 /// Write the game's statistics (GameParams.data) as JSON, or compare two versions of them
@@ -26,13 +27,17 @@ pub struct Args {
     #[arg(value_name = "SOURCE|FILE", value_parser = args::path())]
     source: PathBuf,
 
-    /// An entry's name, or a glob [default: every entry]
+    /// An entry's name or a glob, or else an index or a display name [default: every entry]
     #[arg(value_name = "NAME")]
     names: Vec<OsString>,
 
     /// Only entries of this type, such as Ship or Gun; may be repeated
     #[arg(long = "type", value_name = "TYPE")]
     kinds: Vec<String>,
+
+    /// The language of display names: a folder in the build's res/texts
+    #[arg(long, default_value = DEFAULT_LANGUAGE)]
+    lang: String,
 
     /// This region's table as it is stored, not merged over the base
     #[arg(long)]
@@ -84,11 +89,28 @@ impl Args {
         }
     }
 
-    fn filter(&self) -> Filter {
-        Filter {
+    /// Display names are those of the first source that has texts.
+    fn filter(&self, sources: &[&Loaded], session: &Session) -> error::Result<Filter> {
+        let mut filter = Filter {
             names: args::to_bytes(&self.names),
             kinds: self.kinds.clone(),
-        }
+        };
+        let texts = || {
+            let archives = sources
+                .iter()
+                .filter_map(|source| source.archive.as_deref());
+            archives
+                .map(|archive| Texts::load(archive, &self.lang))
+                .inspect(|texts| session.warn_each(texts.warnings()))
+                .find(|texts| !texts.is_empty())
+                .unwrap_or_default()
+        };
+
+        let tables: Vec<&Params> = sources.iter().map(|source| &*source.params).collect();
+        filter
+            .resolve_aliases(&tables, texts)
+            .map_err(|error| blame_limit(error, self))?;
+        Ok(filter)
     }
 
     fn output(&self) -> &Path {
@@ -103,31 +125,37 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let input = opener.archive_or_file(&args.source, &args.options)?;
     let new = load(input, &args.source, &table, session)?;
     let Some(old_path) = &args.old else {
-        return export(&new, args, session);
+        let filter = args.filter(&[&new], session)?;
+        return export(&new.params, &filter, args, session);
     };
 
     let input = opener.archive_or_file(old_path, &args.old_options.to_source())?;
     let old = load(input, old_path, &table, session)?;
-    compare(&old, old_path, &new, args, session)
+    let filter = args.filter(&[&new, &old], session)?;
+    compare(&old.params, old_path, &new.params, &filter, args, session)
 }
 
-/// The result is never freed: the process ends with it, and freeing its millions of parts is slow.
-fn load(
-    input: Input,
-    path: &Path,
-    table: &Table,
-    session: &Session,
-) -> error::Result<ManuallyDrop<Params>> {
-    let loaded = match input {
-        Input::File(content) => params::load_bytes(&content, table, session.threads()),
-        Input::Archive(archive) => load_from_archive(&archive, table, session),
+struct Loaded {
+    /// Never freed: the process ends with it, and freeing its millions of parts is slow.
+    params: ManuallyDrop<Params>,
+    /// Where to look for texts.
+    archive: Option<Box<Archive>>,
+}
+
+fn load(input: Input, path: &Path, table: &Table, session: &Session) -> error::Result<Loaded> {
+    let (loaded, archive) = match input {
+        Input::File(content) => (params::load_bytes(&content, table, session.threads()), None),
+        Input::Archive(archive) => (load_from_archive(&archive, table, session), Some(archive)),
     };
     let params = loaded.at(path)?;
 
     for warning in params.warnings() {
         session.warn(&warning.at(path));
     }
-    Ok(ManuallyDrop::new(params))
+    Ok(Loaded {
+        params: ManuallyDrop::new(params),
+        archive,
+    })
 }
 
 fn load_from_archive(archive: &Archive, table: &Table, session: &Session) -> error::Result<Params> {
@@ -140,8 +168,7 @@ fn load_from_archive(archive: &Archive, table: &Table, session: &Session) -> err
     params::load_entry(&entry, table, session.threads())
 }
 
-fn export(source: &Params, args: &Args, session: &Session) -> Result<()> {
-    let filter = args.filter();
+fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> Result<()> {
     let layout = Layout::indented_if(args.pretty);
 
     if !filter.wants_everything() || args.split.is_some() {
@@ -155,7 +182,7 @@ fn export(source: &Params, args: &Args, session: &Session) -> Result<()> {
         return Ok(());
     }
 
-    let chosen = params::choose(source, &filter).map_err(|error| blame_limit(error, args))?;
+    let chosen = params::choose(source, filter).map_err(|error| blame_limit(error, args))?;
     session.fail_each(&chosen.unmatched);
     if chosen.entries.is_empty() && !filter.wants_everything() {
         return Ok(());
@@ -181,17 +208,17 @@ fn compare(
     old: &Params,
     old_path: &Path,
     new: &Params,
+    filter: &Filter,
     args: &Args,
     session: &Session,
 ) -> Result<()> {
-    let filter = args.filter();
     if !filter.wants_everything() {
         params::require_items(new).at(&args.source)?;
         params::require_items(old).at(old_path)?;
     }
 
     let chosen =
-        params::choose_versions(old, new, &filter).map_err(|error| blame_limit(error, args))?;
+        params::choose_versions(old, new, filter).map_err(|error| blame_limit(error, args))?;
     session.fail_each(&chosen.unmatched);
     if chosen.entries.is_empty() && !filter.wants_everything() {
         return Ok(());

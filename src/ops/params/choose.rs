@@ -1,9 +1,12 @@
 //! Choosing entries by name and by type, from one table or from two versions of it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
-use crate::convert::params::{Item, Params};
+use crate::convert::params::{Field, Item, Params};
 use crate::error::{Error, Result, error, require};
+use crate::game::Texts;
+use crate::game::fleet::aliases;
+use crate::game::spelling::plain;
 use crate::limit::memory::{self, Grow};
 use crate::merge::{Merged, merge};
 use crate::select::{Paths, Patterns, Selected};
@@ -28,6 +31,55 @@ impl Filter {
     pub fn wants_everything(&self) -> bool {
         self.names.is_empty() && self.kinds.is_empty()
     }
+
+    /// Replaces each name that matches no entry with the entries whose index or display name it is.
+    ///
+    /// `texts` is called only if there is such a name.
+    pub fn resolve_aliases(
+        &mut self,
+        tables: &[&Params],
+        texts: impl FnOnce() -> Texts,
+    ) -> Result<()> {
+        if self.names.is_empty() {
+            return Ok(());
+        }
+        let mut all = Vec::new();
+        for table in tables {
+            for item in table.items()? {
+                all.try_push(item)?;
+            }
+        }
+        all.sort_by_key(|item| item.name);
+
+        let misses = choose_by_name(&self.names, &all)?.unmatched;
+        let missed: BTreeSet<&[u8]> = misses.iter().filter_map(Error::subject).collect();
+        if missed.is_empty() {
+            return Ok(());
+        }
+
+        let by_alias = names_by_alias(&all, &texts());
+        for typed in std::mem::take(&mut self.names) {
+            let alias = plain(&String::from_utf8_lossy(&typed));
+            match by_alias.get(&alias) {
+                Some(names) if missed.contains(typed.as_slice()) => {
+                    self.names.extend(names.iter().map(|&name| name.into()));
+                }
+                _ => self.names.push(typed),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn names_by_alias<'a>(items: &[Item<'a>], texts: &Texts) -> HashMap<String, BTreeSet<&'a str>> {
+    let mut by_alias: HashMap<_, BTreeSet<_>> = HashMap::new();
+    for item in items {
+        let index = item.field().get("index").and_then(Field::as_text);
+        for alias in aliases(item.name, index, texts) {
+            by_alias.entry(alias).or_default().insert(item.name);
+        }
+    }
+    by_alias
 }
 
 /// What a [`Filter`] let through.
