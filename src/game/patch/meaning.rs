@@ -1,0 +1,147 @@
+//! What a change is about, in a player's terms.
+
+use super::SHIP;
+use super::change::{Change, Step, spell};
+use super::known::{Known, Part};
+use super::reach::{CONSUMABLE, UPGRADES, variant_of};
+use crate::convert::params::Field;
+
+const MOUNT_PREFIX: &str = "HP_";
+const MAIN_BATTERY: &str = "main battery";
+const SECONDARY_BATTERY: &str = "secondary battery";
+
+/// Whose field it is.
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    /// The ship's own, or its hull's.
+    Ship,
+    /// An armament's, such as `main battery`. Its turrets are not told apart.
+    Armament(&'static str),
+    /// That of the entry itself, such as a shell.
+    Entry,
+    Variant(&'a str),
+}
+
+pub struct Meaning<'a> {
+    pub subject: Subject<'a>,
+    /// The way from the subject to the value.
+    pub field: String,
+    pub known: Option<&'static Known>,
+}
+
+impl<'a> Meaning<'a> {
+    pub fn of(change: &Change<'a>) -> Self {
+        let entry = change.entry.field();
+        let path = change.path.as_slice();
+        if let Some(variant) = variant_of(change)
+            && path.len() > 1
+        {
+            return Self::new(
+                Subject::Variant(variant),
+                Some(Part::Consumable),
+                &path[1..],
+            );
+        }
+
+        let part = match (change.entry.kind(), species(entry)) {
+            (Some(SHIP), _) => return Self::in_ship(entry, path),
+            (Some("Gun"), _) => {
+                let subject = armament(entry).map_or(Subject::Entry, Subject::Armament);
+                return Self::new(subject, Some(Part::Mount), path);
+            }
+            (Some("Projectile"), Some("Torpedo")) => Some(Part::Torpedo),
+            (Some("Projectile"), Some("DepthCharge")) => Some(Part::DepthCharge),
+            (Some("Projectile"), _) => Some(Part::Shell),
+            (Some("Aircraft"), _) => Some(Part::Aircraft),
+            (Some("Unit"), _) => Some(Part::Module),
+            (Some(CONSUMABLE), _) => Some(Part::Consumable),
+            _ => None,
+        };
+        Self::new(Subject::Entry, part, path)
+    }
+
+    fn new(subject: Subject<'a>, part: Option<Part>, path: &[Step<'_>]) -> Self {
+        let field = spell(path);
+        let known = part.and_then(|part| Known::find(part, &field));
+        Self {
+            subject,
+            field,
+            known,
+        }
+    }
+
+    fn in_ship(ship: Field<'a>, path: &[Step<'a>]) -> Self {
+        let in_part = Self::in_mount(ship, path).or_else(|| Self::in_component(ship, path));
+        in_part.unwrap_or_else(|| Self::new(Subject::Ship, Some(Part::Ship), path))
+    }
+
+    /// A mount is a copy of its gun's entry, so a change to both reads the same.
+    fn in_mount(ship: Field<'a>, path: &[Step<'a>]) -> Option<Self> {
+        let [Step::Key(component), Step::Key(mount), rest @ ..] = path else {
+            return None;
+        };
+        if !mount.starts_with(MOUNT_PREFIX) || rest.is_empty() {
+            return None;
+        }
+
+        let by_species = armament(ship.get(component)?.get(mount)?);
+        let name = by_species.or_else(|| armament_in_role(role(ship, component)?))?;
+        Some(Self::new(Subject::Armament(name), Some(Part::Mount), rest))
+    }
+
+    fn in_component(ship: Field<'a>, path: &[Step<'a>]) -> Option<Self> {
+        let (component, rest) = path.split_first()?;
+        let role = role(ship, component.key()?)?;
+        let part = match role {
+            "hull" => Part::Hull,
+            "artillery" | "atba" => Part::Battery,
+            "fireControl" => Part::FireControl,
+            "airSupport" => Part::Airstrike,
+            _ => return None,
+        };
+
+        let subject = armament_in_role(role).map_or(Subject::Ship, Subject::Armament);
+        let meaning = Self::new(subject, Some(part), rest);
+        meaning.known.is_some().then_some(meaning)
+    }
+}
+
+fn species(entry: Field<'_>) -> Option<&str> {
+    entry.get("typeinfo")?.get("species")?.as_text()
+}
+
+fn armament(gun: Field<'_>) -> Option<&'static str> {
+    match species(gun)? {
+        "Main" => Some(MAIN_BATTERY),
+        "Secondary" => Some(SECONDARY_BATTERY),
+        "AAircraft" => Some("AA guns"),
+        "Torpedo" => Some("torpedo tubes"),
+        "DCharge" => Some("depth charges"),
+        _ => None,
+    }
+}
+
+fn armament_in_role(role: &str) -> Option<&'static str> {
+    match role {
+        "artillery" | "fireControl" => Some(MAIN_BATTERY),
+        "atba" => Some(SECONDARY_BATTERY),
+        "torpedoes" => Some("torpedo tubes"),
+        "airSupport" => Some("airstrike"),
+        _ => None,
+    }
+}
+
+/// What the ship's upgrades use a component as. Its name does not tell.
+fn role<'a>(ship: Field<'a>, component: &str) -> Option<&'a str> {
+    for (_, upgrade) in ship.get(UPGRADES)?.members() {
+        let Some(components) = upgrade.get("components") else {
+            continue;
+        };
+        for (role, names) in components.members() {
+            if names.items().any(|name| name.as_text() == Some(component)) {
+                return Some(role);
+            }
+        }
+    }
+    None
+}

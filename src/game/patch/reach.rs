@@ -1,0 +1,168 @@
+//! Which ships use an entry: directly, or through their guns, aircraft and consumables.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::Budget;
+use super::change::{Change, Step};
+use super::walk::Open;
+use crate::convert::params::{Field, Item};
+use crate::error::Result;
+use crate::limit::memory::Grow;
+
+pub const CONSUMABLE: &str = "Ability";
+pub const UPGRADES: &str = "ShipUpgradeInfo";
+/// The types that a ship fights with. It also names camouflages, captains and the next ships.
+const EQUIPMENT: [&str; 9] = [
+    CONSUMABLE,
+    "Aircraft",
+    "Catapult",
+    "Director",
+    "Finder",
+    "Gun",
+    "Projectile",
+    "Radar",
+    "Unit",
+];
+
+/// An entry, or one variant of a consumable.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Target<'a> {
+    entry: &'a str,
+    variant: Option<&'a str>,
+}
+
+impl<'a> Target<'a> {
+    fn whole(entry: &'a str) -> Self {
+        Self {
+            entry,
+            variant: None,
+        }
+    }
+}
+
+pub struct Reach<'a> {
+    users: HashMap<Target<'a>, Vec<&'a str>>,
+}
+
+impl<'a> Reach<'a> {
+    pub fn of(ships: &[Item<'a>], entries: &[Item<'a>], budget: &mut Budget) -> Result<Self> {
+        let is_equipment =
+            |entry: &&Item<'_>| EQUIPMENT.contains(&entry.kind().unwrap_or_default());
+        let equipment = entries.iter().filter(is_equipment);
+        let mut search = Search {
+            equipment: equipment.map(|entry| (entry.name, *entry)).collect(),
+            found: BTreeSet::new(),
+            unread: Vec::new(),
+            open: Open::default(),
+            budget,
+        };
+
+        let mut users: HashMap<_, Vec<_>> = HashMap::new();
+        for ship in ships {
+            for target in search.used_by(ship)? {
+                users.entry(target).or_default().try_push(ship.name)?;
+            }
+        }
+        Ok(Self { users })
+    }
+
+    pub fn ships(&self, change: &Change<'a>) -> &[&'a str] {
+        let target = Target {
+            entry: change.entry.name,
+            variant: variant_of(change),
+        };
+        self.users.get(&target).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// The variant of a consumable that a change lies in, or that it adds or removes.
+pub fn variant_of<'a>(change: &Change<'a>) -> Option<&'a str> {
+    if change.entry.kind() != Some(CONSUMABLE) {
+        return None;
+    }
+    let key = change.path.first().and_then(Step::key)?;
+    let is_table = |value: &serde_json::Value| value.is_object();
+    let is_variant = change.path.len() > 1 || change.old.iter().chain(&change.new).any(is_table);
+    (is_variant && key != "typeinfo").then_some(key)
+}
+
+struct Search<'a, 's> {
+    equipment: foldhash::HashMap<&'a str, Item<'a>>,
+    found: BTreeSet<Target<'a>>,
+    /// What was found, and has yet to be searched in its turn.
+    unread: Vec<Field<'a>>,
+    open: Open,
+    budget: &'s mut Budget,
+}
+
+impl<'a> Search<'a, '_> {
+    fn used_by(&mut self, ship: &Item<'a>) -> Result<BTreeSet<Target<'a>>> {
+        self.add(Target::whole(ship.name), Some(ship.field()))?;
+        if let Some(upgrades) = ship.field().get(UPGRADES) {
+            for (name, _) in upgrades.members() {
+                self.follow(name)?;
+            }
+        }
+
+        while let Some(field) = self.unread.pop() {
+            self.read(field)?;
+        }
+        Ok(std::mem::take(&mut self.found))
+    }
+
+    fn read(&mut self, field: Field<'a>) -> Result<()> {
+        self.budget.visits.spend(1_u64)?;
+        if let Some(name) = field.as_text() {
+            return self.follow(name);
+        }
+        let Some(id) = self.open.way_into(field) else {
+            return Ok(());
+        };
+
+        self.follow_variant(field)?;
+        self.open.enter(id)?;
+        for (_, member) in field.members() {
+            self.read(member)?;
+        }
+        for item in field.items() {
+            self.read(item)?;
+        }
+        self.open.leave();
+        Ok(())
+    }
+
+    fn follow(&mut self, name: &'a str) -> Result<()> {
+        let Some(entry) = self.equipment.get(name) else {
+            return Ok(());
+        };
+        // What a consumable's other variants name is not the ship's.
+        let content = (entry.kind() != Some(CONSUMABLE)).then(|| entry.field());
+        self.add(Target::whole(name), content)
+    }
+
+    /// A consumable is named by a pair of its entry and a variant.
+    fn follow_variant(&mut self, pair: Field<'a>) -> Result<()> {
+        let mut texts = pair.items().map_while(|item| item.as_text());
+        let (Some(name), Some(variant)) = (texts.next(), texts.next()) else {
+            return Ok(());
+        };
+        let entry = self.equipment.get(name);
+        let Some(consumable) = entry.filter(|entry| entry.kind() == Some(CONSUMABLE)) else {
+            return Ok(());
+        };
+
+        let target = Target {
+            entry: name,
+            variant: Some(variant),
+        };
+        self.add(target, consumable.field().get(variant))
+    }
+
+    fn add(&mut self, target: Target<'a>, content: Option<Field<'a>>) -> Result<()> {
+        if self.found.insert(target) {
+            self.budget.bytes.spend(size_of::<Target<'_>>())?;
+            self.unread.extend(content);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+//! The texts that differ between two builds.
+
+use crate::game::texts::Texts;
+use crate::merge::{Merged, merge};
+
+pub struct TextChange<'a> {
+    pub key: &'a str,
+    /// `None` where the build has no such text.
+    pub old: Option<&'a str>,
+    pub new: Option<&'a str>,
+}
+
+impl<'a> TextChange<'a> {
+    /// Names often arrive a patch or two before their ships do.
+    pub fn new_ship_name(&self) -> Option<&'a str> {
+        let index = self.key.strip_prefix("IDS_")?;
+        self.new
+            .filter(|_| self.old.is_none() && is_ship_index(index))
+    }
+
+    pub fn is_white_space_only(&self) -> bool {
+        let (Some(old), Some(new)) = (self.old, self.new) else {
+            return false;
+        };
+        let is_visible = |letter: &char| !letter.is_whitespace();
+        old.chars()
+            .filter(is_visible)
+            .eq(new.chars().filter(is_visible))
+    }
+}
+
+/// In the order of the keys. A build without a catalogue has not lost its texts, so it gives none.
+pub fn compare_texts<'a>(old: &'a Texts, new: &'a Texts) -> Vec<TextChange<'a>> {
+    let mut changes = Vec::new();
+    if old.is_empty() || new.is_empty() {
+        return changes;
+    }
+
+    for sides in merge(old.iter(), new.iter(), |old, new| old.0.cmp(new.0)) {
+        let (key, old, new) = match sides {
+            Merged::Left((key, old)) => (key, Some(old), None),
+            Merged::Right((key, new)) => (key, None, Some(new)),
+            Merged::Both((key, old), (_, new)) => (key, Some(old), Some(new)),
+        };
+        if old != new {
+            changes.push(TextChange { key, old, new });
+        }
+    }
+    changes
+}
+
+/// `P`, a nation, `S`, a class and three digits, such as `PZSD110`.
+fn is_ship_index(index: &str) -> bool {
+    match index.as_bytes() {
+        [b'P', _, b'S', _, number @ ..] => {
+            number.len() == 3 && number.iter().all(u8::is_ascii_digit)
+        }
+        _ => false,
+    }
+}
