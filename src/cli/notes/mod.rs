@@ -1,0 +1,119 @@
+//! `depack notes`
+
+mod json;
+mod markdown;
+mod markup;
+mod sentence;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::args::{self, OldOptions, SourceOptions};
+use super::open::{self, Opener};
+use super::output;
+use super::session::Session;
+use crate::game::patch::{Patch, TextChange, compare_texts};
+use crate::game::{DEFAULT_LANGUAGE, Game, Texts};
+use crate::ops::compare::{self, Comparable, Diff};
+use crate::select::Patterns;
+
+/// Write patch notes: what changed for each ship, as Markdown
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  depack notes before.vpk GAME > notes.md\n  depack notes GAME GAME --old-build 1001 --json"
+)]
+pub struct Args {
+    /// A source or a snapshot
+    #[arg(value_parser = args::path())]
+    old: PathBuf,
+
+    /// A source or a snapshot
+    #[arg(value_parser = args::path())]
+    new: PathBuf,
+
+    /// List everything: also effects, added fields, rounding, texts and each file
+    #[arg(long)]
+    all: bool,
+
+    /// One JSON object a change, with its entry, field, old and new value, and ships
+    #[arg(long)]
+    json: bool,
+
+    /// The language of the names, as a folder of res/texts
+    #[arg(long, value_name = "LANG", default_value = DEFAULT_LANGUAGE)]
+    lang: String,
+
+    #[command(flatten)]
+    new_options: SourceOptions,
+
+    #[command(flatten)]
+    old_options: OldOptions,
+}
+
+/// Everything that the notes are written from.
+struct Notes<'a> {
+    patch: Patch<'a>,
+    old_texts: &'a Texts,
+    new_texts: &'a Texts,
+    text_changes: Vec<TextChange<'a>>,
+    files: Diff<'a>,
+    lists_all: bool,
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let both_are_stdin = args::is_dash(&args.old) && args::is_dash(&args.new);
+    ensure!(!both_are_stdin, "only one side can be standard input");
+
+    // The new side is opened first, because its passphrase also serves the old.
+    let mut opener = Opener::new(session);
+    let new = opener.comparable(&args.new, &args.new_options)?;
+    let old = opener.comparable(&args.old, &args.old_options.to_source())?;
+    let old_game = game(&old, &args.old, &args.lang)?;
+    let new_game = game(&new, &args.new, &args.lang)?;
+
+    let old_side = open::side(&old, session)?;
+    let new_side = open::side(&new, session)?;
+    let files = compare::diff(old_side, new_side, &Patterns::all(), session.threads())?;
+    session.fail_each(&files.failures);
+
+    let patch = Patch::between(old_game.params()?, new_game.params()?)?;
+    let old_texts = old_game.texts();
+    let new_texts = new_game.texts();
+    report_texts(old_texts, "old", &args.lang, session);
+    report_texts(new_texts, "new", &args.lang, session);
+
+    let notes = Notes {
+        patch,
+        old_texts,
+        new_texts,
+        text_changes: compare_texts(old_texts, new_texts),
+        files,
+        lists_all: args.all,
+    };
+    let mut out = output::stdout();
+    if args.json {
+        json::write(&notes, &mut out)?;
+    } else {
+        markdown::write(&notes, &mut out)?;
+    }
+    Ok(out.flush()?)
+}
+
+fn game<'a>(side: &'a Comparable, path: &Path, language: &str) -> Result<Game<'a>> {
+    let archive = side.archive().with_context(|| {
+        let path = path.display();
+        format!("{path}: not a source or a snapshot; a listing holds no game data")
+    })?;
+    Ok(Game::new(archive, language))
+}
+
+fn report_texts(texts: &Texts, side: &str, language: &str, session: &Session) {
+    session.warn_each(texts.warnings());
+    if texts.is_empty() {
+        session.note(format_args!(
+            "the {side} build has no texts in {language:?}, so texts are not compared and its entries keep their own names"
+        ));
+    }
+}
