@@ -22,6 +22,7 @@ mod params;
 mod passphrase;
 mod session;
 mod shell;
+mod ships;
 mod snapshot;
 mod verify;
 mod wowsunpack;
@@ -86,6 +87,7 @@ enum Command {
     Info(info::Args),
     Installs(installs::Args),
     Params(params::Args),
+    Ships(ships::Args),
     Convert(convert::Args),
     Pack(pack::Args),
     Completions(help::CompletionsArgs),
@@ -148,6 +150,7 @@ fn status_if_missing(command: Option<&Command>) -> Status {
     match command {
         None | Some(Command::Ls(_) | Command::Cat(_) | Command::Extract(_)) => Status::No,
         Some(Command::Params(args)) if !args.compares() => Status::No,
+        Some(Command::Ships(_)) => Status::No,
         Some(_) => Status::Error,
     }
 }
@@ -169,6 +172,7 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
         Command::Info(args) => info::run(&args, session),
         Command::Installs(args) => installs::run(&args, session),
         Command::Params(args) => params::run(&args, session),
+        Command::Ships(args) => ships::run(&args, session),
         Command::Convert(args) => convert::run(&args, session),
         Command::Pack(args) => pack::run(args, session),
         Command::Completions(args) => help::completions::<Cli>(&args),

@@ -2,7 +2,8 @@
 
 use crate::support::{Scratch, assert_contains};
 
-const COMMANDS: [&str; 14] = [
+const COMMANDS: [&str; 15] = [
+    "ships",
     "installs",
     "snapshot",
     "ls",

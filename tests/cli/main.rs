@@ -28,6 +28,7 @@ mod process;
 mod properties;
 mod releases;
 mod selection;
+mod ships;
 mod snapshot;
 #[cfg(unix)]
 mod terminal;

@@ -5,9 +5,8 @@ use serde::Serialize;
 
 use super::pages::{self, Listing};
 use crate::archive::Entry;
-use crate::cli::output;
+use crate::cli::output::{self, text_cell};
 use crate::ops::outline::Item;
-use crate::text::Escaped;
 
 /// The names of the fields of [`Row`]. An empty listing has them too.
 const HEADER: &str = "path,size,packed_size,codec,checksum,volume,offset";
@@ -71,14 +70,4 @@ pub fn print_outline(items: &[Item<'_>]) -> Result<()> {
         rows.serialize((Row::of_item(item), item.totals.files))?;
     }
     Ok(output::print(rows.into_inner()?)?)
-}
-
-/// An apostrophe keeps a spreadsheet from running a name as a formula.
-fn text_cell(name: &[u8]) -> String {
-    let text = Escaped(name).to_string();
-    if text.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{text}")
-    } else {
-        text
-    }
 }

@@ -16,6 +16,7 @@ use super::args::is_dash;
 use super::session::Session;
 use crate::error::{Error, Result};
 use crate::sink::Output;
+use crate::text::Escaped;
 
 const BUFFER_SIZE: usize = 64 << 10;
 const STDOUT_NAME: &str = "standard output";
@@ -120,5 +121,15 @@ fn blame(error: Error, output: &Path) -> Error {
         Some(_) => error,
         None if is_dash(output) => error.about(STDOUT_NAME),
         None => error.at(output),
+    }
+}
+
+/// An apostrophe keeps a spreadsheet from running a name as a formula.
+pub fn text_cell(name: &[u8]) -> String {
+    let text = Escaped(name).to_string();
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text
     }
 }
