@@ -40,7 +40,6 @@ mod read;
 mod select;
 mod sink;
 
-#[allow(dead_code, unused_imports)]
 mod game;
 
 mod ops;

@@ -15,6 +15,7 @@ mod info;
 mod installs;
 mod legacy;
 mod ls;
+mod notes;
 mod open;
 mod output;
 mod pack;
@@ -83,6 +84,7 @@ enum Command {
     Grep(grep::Args),
     Verify(verify::Args),
     Diff(diff::Args),
+    Notes(notes::Args),
     Snapshot(snapshot::Args),
     Info(info::Args),
     Installs(installs::Args),
@@ -168,6 +170,7 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
         Command::Grep(args) => grep::run(&args, session),
         Command::Verify(args) => verify::run(&args, session),
         Command::Diff(args) => diff::run(&args, session),
+        Command::Notes(args) => notes::run(&args, session),
         Command::Snapshot(args) => snapshot::run(&args, session),
         Command::Info(args) => info::run(&args, session),
         Command::Installs(args) => installs::run(&args, session),

@@ -5,6 +5,7 @@
 pub mod data;
 mod figure;
 pub mod fleet;
+pub mod patch;
 pub mod sheet;
 mod ship;
 pub mod spelling;

@@ -2,7 +2,8 @@
 
 use crate::support::{Scratch, assert_contains};
 
-const COMMANDS: [&str; 15] = [
+const COMMANDS: [&str; 16] = [
+    "notes",
     "ships",
     "installs",
     "snapshot",

@@ -20,6 +20,7 @@ mod library;
 mod limits;
 mod listing;
 mod models;
+mod notes;
 mod oodle;
 mod pack;
 mod params;

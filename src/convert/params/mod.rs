@@ -11,7 +11,6 @@
 mod diff;
 mod document;
 mod expansion;
-#[allow(dead_code)]
 mod field;
 mod graph;
 mod json;
@@ -151,7 +150,6 @@ impl Params {
     }
 
     /// The entry with exactly this name.
-    #[allow(dead_code)]
     pub fn get(&self, name: &str) -> Option<Item<'_>> {
         let pairs = self.document.pairs(self.table.value)?;
         let position = pairs.binary_search_by_key(&name, |pair| self.document.key(pair));

@@ -35,7 +35,6 @@ impl Comparable {
     }
 
     /// Where game data and texts can be read. A bare listing has none.
-    #[allow(dead_code)]
     pub fn archive(&self) -> Option<&Archive> {
         match self {
             Self::Archive(archive) | Self::Snapshot { archive, .. } => Some(archive),
