@@ -55,7 +55,7 @@ fn a_cut_volume_costs_only_the_files_past_the_cut() {
 
 #[test]
 fn a_missing_volume_is_named_once_with_its_count() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
     scratch.remove("demo/res_packages/content_0002.pkg");
 
     for line in [

@@ -14,7 +14,7 @@ const CHANGES: [&str; 4] = [
 ];
 
 fn demo_without_volumes() -> Scratch {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
     std::fs::remove_dir_all(scratch.path("demo/res_packages")).unwrap();
     scratch
 }
@@ -50,7 +50,7 @@ fn json_has_each_sides_row() {
 
 #[test]
 fn a_listing_works_as_people_save_it() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
     let listing = scratch.ok("ls demo --build 1001 --json").stdout;
     let with_unknown_key = listing.replace('{', r#"{"later":[1], "#);
     let reversed: String = with_unknown_key
@@ -74,7 +74,7 @@ fn a_listing_works_as_people_save_it() {
 
 #[test]
 fn a_bad_listing_is_refused_with_its_cause() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
     let listing = scratch.ok("ls demo --build 1001 --json").stdout;
     let bare_paths = scratch.ok("ls demo").stdout;
     let assert_refused = |bad: &str, message| {
@@ -279,7 +279,7 @@ fn content_that_is_damaged_is_an_error() {
 
 #[test]
 fn content_covers_the_catalogues_beside_a_builds_indexes() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
     scratch.ok("snapshot demo before.vpk");
     scratch.ok("diff before.vpk demo --content").prints(&[]);
     let catalogue = |language| format!("demo/bin/1002/res/texts/{language}/LC_MESSAGES/global.mo");

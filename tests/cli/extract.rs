@@ -8,7 +8,7 @@ use crate::support::{MIB, Scratch, Tree, noise, tar_members};
 
 #[test]
 fn changed_since_takes_the_added_and_the_modified() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     scratch.ok("extract demo --changed-since demo --old-build 1001 --exclude '*.data' -O out");
 
@@ -21,7 +21,7 @@ fn changed_since_takes_the_added_and_the_modified() {
 
 #[test]
 fn nothing_has_changed_since_the_same_build() {
-    let ran = Scratch::with("demo").ok("extract demo --changed-since demo -O none");
+    let ran = Scratch::with("releases/1.0.0/demo").ok("extract demo --changed-since demo -O none");
 
     ran.says("extracted 0 files");
 }

@@ -59,7 +59,7 @@ fn every_shell_completes_commands_and_flags() {
 
 #[test]
 fn without_a_command_it_shows_what_to_try() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     let nothing = scratch.run("", 2);
     let only_a_source = scratch.run("demo", 2);
@@ -72,14 +72,14 @@ fn without_a_command_it_shows_what_to_try() {
 
 #[test]
 fn a_misspelt_command_is_named() {
-    let ran = Scratch::with("demo").run("extrct demo", 2);
+    let ran = Scratch::with("releases/1.0.0/demo").run("extrct demo", 2);
 
     ran.says("extrct is not a command");
 }
 
 #[test]
 fn a_quote_that_swallowed_the_next_arguments_is_named() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     for line in [
         r#"extract 'C:\World of Warships" -O out'"#,
@@ -99,7 +99,7 @@ fn a_quote_that_swallowed_the_next_arguments_is_named() {
 #[test]
 #[cfg_attr(not(windows), ignore = "other systems' shells expand wildcards")]
 fn wildcards_are_expanded_in_a_source_but_not_in_a_pattern() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
     scratch.write("hull.xml", "");
 
     scratch.ok("ls 'de*' 'hu*.xml'").prints(&["gui/hud.xml"]);
@@ -109,7 +109,7 @@ fn wildcards_are_expanded_in_a_source_but_not_in_a_pattern() {
 #[test]
 #[cfg_attr(not(windows), ignore = "other systems' shells expand wildcards")]
 fn convert_takes_wildcards() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
     scratch.ok("extract demo gui --flatten -O loose");
 
     scratch.ok("convert 'loose/*.DDS' -O out");
@@ -119,7 +119,7 @@ fn convert_takes_wildcards() {
 
 #[test]
 fn list_and_unpack_run_as_ls_and_extract() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     let listed = scratch.ok("-j 1 list demo gui -l");
     scratch.ok("unpack demo gui/hud.xml -o out");
@@ -130,7 +130,7 @@ fn list_and_unpack_run_as_ls_and_extract() {
 
 #[test]
 fn a_misspelt_command_leads_to_the_right_one_whatever_follows() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     scratch
         .run("extarct demo gui -O out", 2)
@@ -142,7 +142,7 @@ fn a_misspelt_command_leads_to_the_right_one_whatever_follows() {
 #[test]
 fn a_source_named_like_a_command_of_another_tool_is_still_a_source() {
     let scratch = Scratch::new();
-    scratch.copy("demo", "list");
+    scratch.copy("releases/1.0.0/demo", "list");
 
     let ran = scratch.ok("list -s hud.xml");
 

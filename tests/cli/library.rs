@@ -185,7 +185,7 @@ fn a_folder_in_place_of_a_file_hints_at_a_method_or_a_command_as_fits() {
 
 #[test]
 fn reading_one_entry_after_another_opens_their_volume_once() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
     let archive = Archive::open(scratch.path("demo")).unwrap();
     archive.find("gui/hud.xml").unwrap().read().unwrap();
 

@@ -213,7 +213,7 @@ fn cat_goes_on_past_what_is_no_file() {
 
 #[test]
 fn info_gives_the_build_the_counts_and_what_is_missing() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
     scratch.remove("demo/res_packages/gui_0001.pkg");
     let rows = scratch.ok("ls demo --json").json_lines();
     let size: u64 = rows.iter().map(|row| row["size"].as_u64().unwrap()).sum();

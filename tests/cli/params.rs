@@ -143,7 +143,8 @@ fn split_writes_nothing_outside_its_folder() {
 
 #[test]
 fn diff_names_each_changed_value() {
-    let ran = Scratch::with("demo").run("params demo --diff demo --old-build 1001", 1);
+    let ran =
+        Scratch::with("releases/1.0.0/demo").run("params demo --diff demo --old-build 1001", 1);
 
     ran.prints(&[
         "removed: PDSC001_Heron",
@@ -156,7 +157,7 @@ fn diff_names_each_changed_value() {
 
 #[test]
 fn diff_keeps_to_the_selection() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     let unchanged = scratch.ok("params demo --diff demo/bin/1001 --type Projectile");
     scratch.run("params demo --diff demo absent", 2);
@@ -227,7 +228,7 @@ fn a_type_that_only_other_entries_have_is_not_denied() {
 
 #[test]
 fn a_diff_as_json_has_an_object_for_each_change() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     let ran = scratch.run("params demo --diff demo --old-build 1001 --json", 1);
 

@@ -44,7 +44,7 @@ fn a_closed_pipe_ends_the_run_quietly_with_the_status_so_far() {
 
 #[test]
 fn the_summary_is_one_line_on_standard_error() {
-    let ran = Scratch::with("demo").ok("extract demo -O out");
+    let ran = Scratch::with("releases/1.0.0/demo").ok("extract demo -O out");
 
     ran.prints(&[]).says_once("\n");
     assert!(
@@ -56,7 +56,7 @@ fn the_summary_is_one_line_on_standard_error() {
 
 #[test]
 fn quiet_has_no_summary() {
-    let ran = Scratch::with("demo").ok("-q extract demo -O out");
+    let ran = Scratch::with("releases/1.0.0/demo").ok("-q extract demo -O out");
 
     assert_eq!(ran.stderr, "");
 }

@@ -9,6 +9,8 @@ fn assert_still_opens(release: &str) {
     scratch.copy(&format!("releases/{release}"), "stored");
     let mut archives = scratch.files("stored");
     archives.retain(|name| name.ends_with(".vpk") || name.ends_with(".idx"));
+    // The release's demo holds other files, and the rest of the suite reads it.
+    archives.retain(|name| !name.starts_with("demo/"));
     assert!(archives.iter().any(|name| name == "packed.idx"));
     let run = |line: &str| scratch.with_passphrase(PASSPHRASE, line, 0);
 

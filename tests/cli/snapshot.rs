@@ -5,7 +5,7 @@ use crate::support::index::Index;
 
 fn demo() -> Scratch {
     let scratch = Scratch::new();
-    scratch.copy("demo", "game");
+    scratch.copy("releases/1.0.0/demo", "game");
     scratch
 }
 

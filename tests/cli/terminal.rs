@@ -50,7 +50,7 @@ impl Terminal {
 
 #[test]
 fn a_terminal_gets_a_bar_with_bytes_rate_and_time_left() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     let shown = Terminal::run(&scratch, "extract demo -O out").finish();
 

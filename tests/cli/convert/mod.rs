@@ -11,7 +11,7 @@ const ENGLISH: &str = "en/LC_MESSAGES/global.mo";
 const RUSSIAN: &str = "ru/LC_MESSAGES/global.mo";
 
 fn with_texts() -> Scratch {
-    let scratch = Scratch::with("demo/bin/1002/res/texts");
+    let scratch = Scratch::with("releases/1.0.0/demo/bin/1002/res/texts");
     scratch.write("texts/readme.txt", "this has no converter");
     scratch
 }

@@ -227,7 +227,7 @@ fn a_wrong_source_is_told_what_to_pass() {
 
 #[test]
 fn info_on_one_build_names_the_builds_beside_it() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     let live = scratch.ok("info demo --json").json()["build"].clone();
     for source in ["demo/bin/1001", "demo/bin/1001/idx"] {

@@ -6,7 +6,7 @@ use crate::support::{MIB, Scratch};
 #[test]
 #[ignore = "takes 1 GiB of memory, and needs /dev/zero"]
 fn an_endless_list_or_listing_is_refused() {
-    let scratch = Scratch::with("demo");
+    let scratch = Scratch::with("releases/1.0.0/demo");
 
     for line in ["ls demo --files-from /dev/zero", "diff /dev/zero demo"] {
         let ran = scratch.run(line, 2);
