@@ -249,7 +249,12 @@ fn every_change_to_an_encrypted_vpk_is_refused() {
 
 fn convertible_fixtures() -> Vec<Vec<u8>> {
     let mut files = Vec::new();
-    for folder in ["params", "textures", "models", "demo/bin/1002/res"] {
+    for folder in [
+        "params",
+        "textures",
+        "models",
+        "releases/1.0.0/demo/bin/1002/res",
+    ] {
         files.extend(tree_of(&fixture(folder)).into_values());
     }
     files.retain(|file| matches!(depack::convert(file), Ok(Some(_))));

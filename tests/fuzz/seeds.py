@@ -58,7 +58,7 @@ SEEDS: dict[str, Callable[[], Iterable[bytes]]] = {
     "pickle": pickles,
     "text": texts,
     "texture": lambda: without(b"DDS ", "textures/*.dds"),
-    "translations": lambda: fixtures("demo/**/*.mo"),
+    "translations": lambda: fixtures("**/*.mo"),
     "vpk": lambda: fixtures("archives/*.vpk"),
 }
 
