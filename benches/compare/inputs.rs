@@ -11,6 +11,7 @@ use walkdir::WalkDir;
 use crate::bare_loop;
 use crate::generate::install::{self, GAME_PARAMS, Shape};
 use crate::generate::params;
+use crate::generate::params::Version;
 use crate::job::{Input, PASSPHRASE, Subset};
 use crate::manifest::Manifest;
 use crate::options::Options;
@@ -79,7 +80,10 @@ impl<'a> Inputs<'a> {
             Input::HeavyTree => self.write_tree(folder),
             Input::HeavyVpk => self.write_vpk(folder),
             Input::Textures => install::write(folder, Shape::Textures, scale),
-            Input::Params => params::write(&folder.join("GameParams.data"), scale),
+            Input::Params => {
+                params::write(&folder.join("GameParams.data"), Version::Original, scale)
+            }
+            Input::Patch => self.write_patch(folder),
             Input::Game => unreachable!("a real install is never written"),
         }
     }
@@ -117,6 +121,24 @@ impl<'a> Inputs<'a> {
         pack.arg("--encrypt");
         run(&mut pack)?;
         Ok(())
+    }
+
+    fn write_patch(&self, folder: &Path) -> Result<()> {
+        let tree = folder.join("tree");
+        fs::create_dir_all(tree.join("content"))?;
+        for (name, version) in [
+            ("old.vpk", Version::Original),
+            ("new.vpk", Version::Patched),
+        ] {
+            params::write(&tree.join(GAME_PARAMS), version, self.options.scale)?;
+            let mut pack = self.depack("pack");
+            run(pack
+                .arg(&tree)
+                .arg(folder.join(name))
+                .args(["--codec", "none"])
+                .env_remove("DEPACK_PASSPHRASE"))?;
+        }
+        Ok(fs::remove_dir_all(tree)?)
     }
 
     pub fn unpack_vpk(&self, archive: &Path, folder: &Path) -> Result<()> {

@@ -40,6 +40,10 @@ pub enum Expect {
     Vpk(Input),
     /// `{out}/params.json` holds the entries of the generated game data.
     GameData,
+    /// Standard output names each ship of the game data, and no other entry.
+    Ships,
+    /// Standard output names each entry that the patch changed, and no other.
+    Patched { status: i32 },
     /// Standard output is the content of this file.
     Content(Input, &'static str),
     /// Standard output is empty, and the exit status is 1.
@@ -84,12 +88,14 @@ pub enum Input {
     Textures,
     /// Holds `GameParams.data`.
     Params,
+    /// Holds that file in `old.vpk`, and in `new.vpk` with some entries changed.
+    Patch,
     /// The real install of `--game`.
     Game,
 }
 
 impl Input {
-    pub const ALL: [Input; 9] = [
+    pub const ALL: [Input; 10] = [
         Input::Wide,
         Input::WideTimesTen,
         Input::WideLists,
@@ -98,6 +104,7 @@ impl Input {
         Input::HeavyVpk,
         Input::Textures,
         Input::Params,
+        Input::Patch,
         Input::Game,
     ];
 
@@ -111,6 +118,7 @@ impl Input {
             Input::HeavyVpk => "heavy-vpk",
             Input::Textures => "textures",
             Input::Params => "params",
+            Input::Patch => "patch",
             Input::Game => "game",
         }
     }
@@ -150,6 +158,7 @@ impl Expect {
     pub fn exit_status(self) -> i32 {
         match self {
             Expect::Differences(_) | Expect::NotFound => 1,
+            Expect::Patched { status } => status,
             _ => 0,
         }
     }

@@ -241,6 +241,34 @@ pub const ROWS: &[Row] = &[
         })],
     },
     Row {
+        name: "ships",
+        depack: Job {
+            arguments: "ships {patch}/old.vpk --json",
+            expect: Ships,
+        },
+        yardsticks: &[Depack(
+            "params",
+            Job {
+                arguments: "params {patch}/old.vpk -o {out}/params.json",
+                expect: GameData,
+            },
+        )],
+    },
+    Row {
+        name: "notes",
+        depack: Job {
+            arguments: "notes {patch}/old.vpk {patch}/new.vpk --json --all",
+            expect: Patched { status: 0 },
+        },
+        yardsticks: &[Depack(
+            "params --diff",
+            Job {
+                arguments: "params {patch}/new.vpk --diff {patch}/old.vpk",
+                expect: Patched { status: 1 },
+            },
+        )],
+    },
+    Row {
         name: "convert textures",
         depack: Job {
             arguments: "extract {textures} --convert -O {out}",

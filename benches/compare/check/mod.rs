@@ -12,6 +12,7 @@ use flate2::CrcWriter;
 use walkdir::WalkDir;
 
 use crate::generate::content::NEEDLE;
+use crate::generate::params::{is_patched, is_ship};
 use crate::inputs::Inputs;
 use crate::job::{Expect, Input, Subset};
 use crate::manifest::{Manifest, Record};
@@ -41,6 +42,10 @@ impl Checker<'_> {
                 self.files(&unpacked, install, Subset::All)
             }
             Expect::GameData => game_data::check(&self.out.join("params.json"), self.scale),
+            Expect::Ships => game_data::names_exactly(&self.printed()?, is_ship, self.scale),
+            Expect::Patched { .. } => {
+                game_data::names_exactly(&self.printed()?, is_patched, self.scale)
+            }
             Expect::Content(install, path) => self.content(install, path),
             Expect::NotFound => same_lines(self.printed()?.lines(), "".lines()),
             Expect::Paths(install, subset) => self.paths(&self.inputs.manifest(install)?, subset),

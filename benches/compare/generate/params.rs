@@ -36,9 +36,25 @@ const SUBJECTS: [&str; 9] = [
 ];
 const MEASURES: [&str; 6] = ["Angle", "Coeff", "Delay", "Dist", "Rate", "Speed"];
 
-pub fn write(path: &Path, scale: f64) -> Result<()> {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Version {
+    Original,
+    Patched,
+}
+
+pub fn is_ship(number: usize) -> bool {
+    TYPES[number % TYPES.len()] == "Ship"
+}
+
+/// About as many as a real patch touches.
+pub fn is_patched(number: usize) -> bool {
+    number.is_multiple_of(15)
+}
+
+pub fn write(path: &Path, version: Version, scale: f64) -> Result<()> {
     let data = GameData::new(scale);
-    let entries = (0..data.entry_count).map(|number| (entry_name(number), data.entry(number)));
+    let entries =
+        (0..data.entry_count).map(|number| (entry_name(number), data.entry(number, version)));
     let pickle = pickle::of_entries(entries);
 
     let mut compressor = Compressor::new(CompressionLvl::default());
@@ -82,9 +98,12 @@ impl GameData {
         data
     }
 
-    pub fn entry(&self, number: usize) -> Value {
+    pub fn entry(&self, number: usize, version: Version) -> Value {
         let random = &mut Random::new(number);
         let mut fields = self.numbers(random, 30);
+        if version == Version::Patched && is_patched(number) {
+            fields[0].1 = Value::Float(-1.0);
+        }
         for mount in 0..random.within(4..18) {
             fields.push((format!("HP_AGM_{mount}"), self.mount(random)));
         }
