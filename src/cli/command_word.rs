@@ -10,8 +10,48 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use crate::text::Escaped;
 
+/// The commands that came after release 1.0.0, to which these words were names of sources.
+const LATER_COMMANDS: [&str; 4] = ["installs", "notes", "ships", "snapshot"];
+/// The flags that ask for work without a command. No later command takes one.
+const WORK_FLAGS: [&str; 8] = [
+    "-p",
+    "-s",
+    "-e",
+    "-d",
+    "--print",
+    "--search",
+    "--extract",
+    "--debug",
+];
+
+/// Keeps `depack ships -p` listing a folder that is named `ships`.
+fn keep_sources(arguments: &mut [OsString]) {
+    let is_among = |words: &[&str], argument: &OsString| words.iter().any(|word| argument == word);
+    if !arguments
+        .iter()
+        .any(|argument| is_among(&WORK_FLAGS, argument))
+    {
+        return;
+    }
+    // After a flag that takes no value, too, a word is the SOURCE.
+    let switches = ["-p", "-d", "--print", "--debug"];
+    let skipped = arguments
+        .iter()
+        .take_while(|argument| is_among(&switches, argument))
+        .count();
+    let rest = &mut arguments[skipped..];
+
+    if let Some(position) = position_of_word(rest)
+        && is_among(&LATER_COMMANDS, &rest[position])
+        && Path::new(&rest[position]).exists()
+    {
+        rest[position] = Path::new(".").join(&rest[position]).into();
+    }
+}
+
 /// Runs `list` as `ls` and `unpack` as `extract`, and names the command that is nearest to a typo.
 pub fn correct(arguments: &mut [OsString], build: fn() -> Command) -> clap::error::Result<()> {
+    keep_sources(arguments);
     let Some(position) = position_of_word(arguments) else {
         return Ok(());
     };

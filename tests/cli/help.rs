@@ -148,3 +148,14 @@ fn a_source_named_like_a_command_of_another_tool_is_still_a_source() {
 
     ran.prints(&["Found 1 matching files:", "gui/hud.xml"]);
 }
+
+#[test]
+fn a_source_named_like_a_later_command_is_still_a_source() {
+    let scratch = Scratch::with("releases/1.0.0/demo");
+    let expected = scratch.ok("demo -p").stdout;
+    scratch.rename("demo", "ships");
+
+    assert_eq!(scratch.ok("ships -p").stdout, expected);
+    assert_eq!(scratch.ok("-p ships").stdout, expected);
+    assert_contains(&scratch.ok("ships ships").stdout, "Tern");
+}
