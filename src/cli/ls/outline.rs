@@ -59,7 +59,9 @@ pub fn print_json(items: &[Item<'_>]) -> Result<()> {
 }
 
 pub fn print_long(items: &[Item<'_>], units: Units, ending: Ending) -> Result<()> {
-    let (mut size_width, mut packed_width, mut kind_width) = (0, 0, 0);
+    let mut size_width = 0;
+    let mut packed_width = 0;
+    let mut kind_width = 0;
     for item in items {
         let Cells { size, packed, kind } = Cells::of(item, units);
         size_width = size_width.max(size.len());
