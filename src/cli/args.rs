@@ -50,7 +50,7 @@ pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// The content of a file, or of standard input for `-`.
+/// The content of a file, or of standard input for `-`. No output may replace it afterwards.
 pub fn read_input(path: &Path) -> error::Result<Contents> {
     if is_dash(path) {
         crate::sink::protect_stdin();

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use super::args;
 use super::output::write_to;
 use super::session::Session;
 use super::shell;
-use super::{args, open};
 use crate::error::{At, error};
 use crate::ops::convert_files;
 
@@ -66,7 +66,6 @@ fn to_folder(files: &[PathBuf], folder: &Path, session: &Session) -> Result<()> 
 }
 
 fn to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
-    open::protect(file);
     convert_files::check_before_reading(file).at(file)?;
     let one = convert_files::to_one_file(&args::read_input(file)?, file)?;
     session.warn_each(&one.warnings);

@@ -102,7 +102,6 @@ impl<'a> Opener<'a> {
 
         // The file needs no passphrase, but the command's other source may.
         self.take_passphrase(source)?;
-        protect(path);
         Ok(Input::File(args::read_input(path)?))
     }
 
