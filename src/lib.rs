@@ -26,6 +26,8 @@ mod limit;
 mod merge;
 mod name;
 mod parallel;
+#[cfg(test)]
+mod testing;
 
 mod format;
 

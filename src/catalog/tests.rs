@@ -3,7 +3,6 @@ use std::num::NonZeroUsize;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::parallel::Threads;
@@ -25,11 +24,7 @@ fn part_of(tables: &[Names], table: u32, paths: &[String]) -> Part {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::testing::seeded())]
 
     /// `.` and `0` are the neighbours of the slash, so folders fall between files.
     #[test]
