@@ -3,6 +3,7 @@
 mod geometry;
 mod glb;
 mod ids;
+pub mod matrix;
 mod memory;
 mod pairing;
 mod vertex;
