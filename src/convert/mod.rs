@@ -1,10 +1,14 @@
 //! The game's own formats to ones that people can open. Bytes in, bytes out.
 
-mod model;
+#[allow(dead_code, unused_imports)]
+pub mod model;
 pub mod outputs;
 pub mod params;
+#[allow(dead_code, unused_imports)]
+pub mod prototype;
 mod room;
-mod texture;
+#[allow(dead_code, unused_imports)]
+pub mod texture;
 pub mod translations;
 
 pub use outputs::{Conversion, Converted};

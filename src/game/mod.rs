@@ -5,6 +5,8 @@
 pub mod data;
 mod figure;
 pub mod fleet;
+#[allow(dead_code, unused_imports)]
+pub mod models;
 pub mod patch;
 pub mod sheet;
 mod ship;

@@ -1,0 +1,1 @@
+//! Reads prototypes from `content/assets.bin`.

@@ -1,0 +1,1 @@
+//! The materials and images of a scene.
