@@ -6,6 +6,7 @@ mod ids;
 pub mod matrix;
 mod memory;
 mod pairing;
+pub mod scene;
 mod vertex;
 
 use geometry::{Geometry, IndexRun, Plate, VertexRun};
