@@ -1,1 +1,80 @@
-//! Reads prototypes from their XML.
+//! Reads prototypes from their XML, as it was up to game version 14.0 and as it is since.
+
+mod document;
+mod element;
+mod skeleton;
+mod visual;
+
+use super::{ExtraNode, Material, Model, Visual};
+use crate::error::{Result, error};
+use element::Element;
+
+/// Reads a `.model`.
+pub fn model(saved: &[u8]) -> Result<Model> {
+    document::read(saved, |root| {
+        let visual = ["visual", "nodefullVisual", "nodelessVisual"]
+            .into_iter()
+            .find_map(|tag| root.child(tag)?.path())
+            .ok_or_else(|| error!(Malformed, "the model names no visual"))?;
+        let extenders = root.listed("skeletonExtenders", "skeletonExtender");
+        let coarser = root.child("parent").and_then(Element::path);
+
+        Ok(Model {
+            visual: with_extension(visual, ".visual"),
+            extenders: extenders.filter_map(Element::path).collect(),
+            coarser: coarser.map(|path| with_extension(path, ".model")),
+        })
+    })
+}
+
+/// Reads a `.visual`.
+pub fn visual(saved: &[u8]) -> Result<Visual> {
+    document::read(saved, visual::read)
+}
+
+/// Reads an `.mfm`.
+pub fn material(saved: &[u8]) -> Result<Material> {
+    document::read(saved, |root| {
+        let mut material = Material::default();
+        if let Some(path) = root.child("fx").and_then(Element::path) {
+            material.shader = path.rsplit('/').next().unwrap_or_default().to_owned();
+        }
+        for property in root.children("property") {
+            set_property(&mut material, property)?;
+        }
+        Ok(material)
+    })
+}
+
+/// Reads a `.skel_ext`.
+pub fn extender(saved: &[u8]) -> Result<Vec<ExtraNode>> {
+    document::read(saved, |root| {
+        root.children("node").map(skeleton::extra_node).collect()
+    })
+}
+
+fn set_property(material: &mut Material, property: Element) -> Result<()> {
+    let Some(value) = property.first_child() else {
+        return Ok(());
+    };
+    match property.text().as_str() {
+        "diffuseMap" => material.diffuse = value.path(),
+        "metallicGlossMap" => material.metallic_gloss = value.path(),
+        "normalMap" => material.normal = value.path(),
+        "ambientOcclusionMap" => material.occlusion = value.path(),
+        "emissivePower" => material.emissive_power = Some(value.number()?),
+        "alphaTestEnable" => material.alpha_test = value.flag()?,
+        "alphaReference" => material.alpha_reference = Some(value.number()?.clamp(0.0, 255.0)),
+        "doubleSided" => material.double_sided = value.flag()?,
+        _ => {}
+    }
+    Ok(())
+}
+
+/// A name may have dots of its own, so nothing is replaced.
+fn with_extension(mut path: String, extension: &str) -> String {
+    if !path.to_ascii_lowercase().ends_with(extension) {
+        path.push_str(extension);
+    }
+    path
+}
