@@ -1,6 +1,15 @@
 //! Where a model's files are: in an archive, or loose in a mod's folder.
 
+mod in_archive;
+mod loose;
+mod places;
+
+use std::path::PathBuf;
+
 use crate::error::Result;
+
+pub use in_archive::InArchive;
+pub use loose::Loose;
 
 pub trait Files: Sync {
     /// The path of the file that `reference` means, when the file at `referrer` has it.
@@ -11,4 +20,9 @@ pub trait Files: Sync {
 
     /// About the size of what [`read`](Self::read) gives, without reading.
     fn size(&self, path: &str) -> u64;
+
+    /// The loose files that have been read so far, which no output may replace.
+    fn read_from_disk(&self) -> Vec<PathBuf> {
+        Vec::new()
+    }
 }
