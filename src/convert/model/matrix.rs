@@ -1,5 +1,7 @@
 //! Where a node is: turned, scaled and moved.
 
+use super::vector::{cross, dot, scaled};
+
 pub type Vector = [f32; 3];
 
 /// As the game has it: vectors are rows, and the last row is the position.
@@ -32,6 +34,22 @@ impl Matrix {
     pub fn direction(&self, [x, y, z]: Vector) -> Vector {
         let [across, up, ahead] = self.axes;
         [0, 1, 2].map(|axis| x * across[axis] + y * up[axis] + z * ahead[axis])
+    }
+
+    pub fn mirrors(&self) -> bool {
+        let [across, up, ahead] = self.axes;
+        dot(cross(across, up), ahead) < 0.0
+    }
+
+    /// What keeps normals upright on a surface that this moves: the inverse transpose, at any scale.
+    pub fn for_normals(&self) -> Self {
+        let [across, up, ahead] = self.axes;
+        let cofactors = [cross(up, ahead), cross(ahead, across), cross(across, up)];
+        let sign = if self.mirrors() { -1.0 } else { 1.0 };
+        Self {
+            axes: cofactors.map(|axis| scaled(axis, sign)),
+            position: [0.0; 3],
+        }
     }
 
     pub fn is_finite(&self) -> bool {

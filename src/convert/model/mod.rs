@@ -7,6 +7,7 @@ pub mod matrix;
 mod memory;
 mod pairing;
 pub mod scene;
+mod vector;
 mod vertex;
 
 use geometry::{Geometry, IndexRun, Plate, VertexRun};

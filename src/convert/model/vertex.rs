@@ -2,7 +2,9 @@
 
 use half::f16;
 
+use super::matrix::Vector;
 use super::memory;
+use super::vector::{cross, difference, dot, unit};
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 use crate::limit::Allowance;
@@ -25,8 +27,10 @@ const FORMATS: [&str; 11] = [
 const POSITION_SIZE: usize = 12;
 const NORMAL_SIZE: usize = 4;
 const UV_SIZE: usize = 4;
-
-type Vector = [f32; 3];
+/// Three bones and their weights.
+const BONES_SIZE: usize = 8;
+/// A bone is stored as the first of its three rows in a table of matrices.
+const ROWS_PER_BONE: u8 = 3;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Vertex {
@@ -36,16 +40,26 @@ pub struct Vertex {
     pub uvs: [[f32; 2]; 2],
 }
 
+/// The fields that follow those of a [`Vertex`] in some formats.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Tail {
+    /// The position of the first bone among the nodes of the render set.
+    pub bone: u8,
+    pub tangent: Option<Vector>,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Format {
     pub uv_sets: usize,
     pub has_bones: bool,
+    has_tangents: bool,
 }
 
 impl Format {
     pub const ARMOUR: Self = Self {
         uv_sets: 0,
         has_bones: false,
+        has_tangents: false,
     };
 
     pub fn named(name: &[u8]) -> Result<Self> {
@@ -59,6 +73,7 @@ impl Format {
         Ok(Self {
             uv_sets: if fields.contains("uv2") { 2 } else { 1 },
             has_bones: fields.contains("iiiww"),
+            has_tangents: fields.contains("tb"),
         })
     }
 
@@ -85,7 +100,21 @@ impl Format {
         Ok(vertices)
     }
 
-    fn read(self, mut fields: Reader<'_>) -> Result<Vertex> {
+    /// `record` is the bytes of one whole vertex.
+    pub fn read_tail(self, record: &[u8]) -> Result<Tail> {
+        let mut fields = Reader::little(record).ahead(self.width() as u64)?;
+        let mut tail = Tail::default();
+        if self.has_bones {
+            let [first_row, ..] = fields.array::<BONES_SIZE>()?;
+            tail.bone = first_row / ROWS_PER_BONE;
+        }
+        if self.has_tangents {
+            tail.tangent = Some(decode_normal(fields.array()?));
+        }
+        Ok(tail)
+    }
+
+    pub fn read(self, mut fields: Reader<'_>) -> Result<Vertex> {
         let position = [fields.f32()?, fields.f32()?, fields.f32()?];
         let normal = decode_normal(fields.array()?);
 
@@ -138,25 +167,4 @@ fn triangle_agreement([a, b, c]: [&Vertex; 3]) -> f32 {
     let second_edge = difference(c.position, a.position);
     let facing = unit(cross(first_edge, second_edge));
     (dot(facing, a.normal) + dot(facing, b.normal) + dot(facing, c.normal)) / 3.0
-}
-
-fn difference(a: Vector, b: Vector) -> Vector {
-    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [
-        a[1] * b[2] - a[2] * b[1],
-        a[2] * b[0] - a[0] * b[2],
-        a[0] * b[1] - a[1] * b[0],
-    ]
-}
-
-fn dot(a: Vector, b: Vector) -> f32 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn unit(vector: Vector) -> Vector {
-    let length = dot(vector, vector).sqrt();
-    vector.map(|component| component / length)
 }
