@@ -54,6 +54,31 @@ impl<'a> VertexBuffer<'a> {
         })
     }
 
+    pub fn into_owned(self, allowance: &mut Allowance) -> Result<VertexBuffer<'static>> {
+        let bytes = match self.bytes {
+            Cow::Borrowed(bytes) => {
+                allowance.spend(bytes.len())?;
+                memory::copy_of(bytes)?
+            }
+            Cow::Owned(bytes) => bytes,
+        };
+        Ok(VertexBuffer {
+            format: self.format,
+            stride: self.stride,
+            bytes: Cow::Owned(bytes),
+        })
+    }
+
+    pub fn records(&self, first: u32, count: u32) -> Result<VertexRecords<'_>> {
+        let stride = self.stride as u64;
+        let mut start = Reader::little(&self.bytes).ahead(u64::from(first) * stride)?;
+        Ok(VertexRecords {
+            format: self.format,
+            stride: self.stride,
+            bytes: start.take(u64::from(count) * stride)?,
+        })
+    }
+
     pub fn vertices(
         &self,
         first: u32,
@@ -63,6 +88,19 @@ impl<'a> VertexBuffer<'a> {
         let offset = u64::from(first) * self.stride as u64;
         let start = Reader::little(&self.bytes).ahead(offset)?;
         self.format.read_many(start, count, self.stride, allowance)
+    }
+}
+
+/// The vertices of a run, as they are stored.
+pub struct VertexRecords<'a> {
+    pub format: Format,
+    stride: usize,
+    bytes: &'a [u8],
+}
+
+impl<'a> VertexRecords<'a> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &'a [u8]> {
+        self.bytes.chunks_exact(self.stride)
     }
 }
 
@@ -92,6 +130,12 @@ impl IndexBuffer {
     }
 
     pub fn triangles(&self, first: u32, count: u32, allowance: &mut Allowance) -> Result<Vec<u32>> {
+        let indices = self.stretch(first, count)?;
+        allowance.spend(size_of_val(indices))?;
+        memory::copy_of(indices)
+    }
+
+    pub fn stretch(&self, first: u32, count: u32) -> Result<&[u32]> {
         require_whole_triangles(count)?;
         let from_first = self.0.get(first as usize..);
         let Some(indices) = from_first.and_then(|rest| rest.get(..count as usize)) else {
@@ -100,8 +144,7 @@ impl IndexBuffer {
                 "{count} indices from {first} on leave their buffer"
             ));
         };
-        allowance.spend(size_of_val(indices))?;
-        memory::copy_of(indices)
+        Ok(indices)
     }
 }
 

@@ -5,15 +5,18 @@
 mod armour;
 mod buffers;
 mod header;
+mod runs;
 
 pub use armour::Plate;
+pub use buffers::VertexRecords;
 use buffers::{IndexBuffer, VertexBuffer};
 pub use header::recognise;
 use header::{Header, Table};
+pub use runs::Runs;
 
 use super::memory;
 use super::vertex::{Format, Vertex};
-use crate::error::{Result, error};
+use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 use crate::limit::Allowance;
 
@@ -59,6 +62,12 @@ impl Geometry {
     }
 }
 
+/// The armour alone, which needs no buffer.
+pub fn plates(bytes: &[u8]) -> Result<Vec<Plate>> {
+    let header = Header::read(Reader::little(bytes))?;
+    Parser::new(bytes).plates(&header)
+}
+
 struct Parser<'a> {
     file: Reader<'a>,
     /// Buffers and runs may overlap, so the bytes that they decode to are counted.
@@ -74,38 +83,48 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn vertex_runs(&mut self, header: &Header) -> Result<Vec<VertexRun>> {
-        let buffers = self.read_table(
+    fn vertex_buffers(&mut self, header: &Header) -> Result<Vec<VertexBuffer<'a>>> {
+        self.read_table(
             "vertex buffer",
             header.vertex_buffers,
             VertexBuffer::RECORD_SIZE,
             VertexBuffer::read,
-        )?;
+        )
+    }
+
+    fn index_buffers(&mut self, header: &Header) -> Result<Vec<IndexBuffer>> {
+        self.read_table(
+            "index buffer",
+            header.index_buffers,
+            IndexBuffer::RECORD_SIZE,
+            IndexBuffer::read,
+        )
+    }
+
+    fn vertex_runs(&mut self, header: &Header) -> Result<Vec<VertexRun>> {
+        let buffers = self.vertex_buffers(header)?;
         let read_run = |record, allowance: &mut Allowance| {
-            let run = Run::read(record, &buffers)?;
+            let run = Run::read(record, buffers.len())?;
+            let buffer = &buffers[run.buffer];
             Ok(VertexRun {
                 id: run.id,
                 tag: run.tag,
-                format: run.buffer.format,
-                vertices: run.buffer.vertices(run.first, run.count, allowance)?,
+                format: buffer.format,
+                vertices: buffer.vertices(run.first, run.count, allowance)?,
             })
         };
         self.read_table("vertex run", header.vertex_runs, RUN_RECORD_SIZE, read_run)
     }
 
     fn index_runs(&mut self, header: &Header) -> Result<Vec<IndexRun>> {
-        let buffers = self.read_table(
-            "index buffer",
-            header.index_buffers,
-            IndexBuffer::RECORD_SIZE,
-            IndexBuffer::read,
-        )?;
+        let buffers = self.index_buffers(header)?;
         let read_run = |record, allowance: &mut Allowance| {
-            let run = Run::read(record, &buffers)?;
+            let run = Run::read(record, buffers.len())?;
+            let buffer = &buffers[run.buffer];
             Ok(IndexRun {
                 id: run.id,
                 tag: run.tag,
-                indices: run.buffer.triangles(run.first, run.count, allowance)?,
+                indices: buffer.triangles(run.first, run.count, allowance)?,
             })
         };
         self.read_table("index run", header.index_runs, RUN_RECORD_SIZE, read_run)
@@ -139,25 +158,27 @@ impl<'a> Parser<'a> {
 const RUN_RECORD_SIZE: usize = 16;
 
 /// The record of a run, which is the same for vertices and for indices.
-struct Run<'b, Buffer> {
+struct Run {
     id: u32,
-    buffer: &'b Buffer,
+    buffer: usize,
     tag: u16,
     first: u32,
     count: u32,
 }
 
-impl<'b, Buffer> Run<'b, Buffer> {
-    fn read(mut fields: Reader<'_>, buffers: &'b [Buffer]) -> Result<Self> {
+impl Run {
+    fn read(mut fields: Reader<'_>, buffer_count: usize) -> Result<Self> {
         let id = fields.u32()?;
-        let number = fields.u16()?;
+        let buffer = usize::from(fields.u16()?);
         let tag = fields.u16()?;
         let first = fields.u32()?;
         let count = fields.u32()?;
 
-        let Some(buffer) = buffers.get(usize::from(number)) else {
-            return Err(error!(Malformed, "there is no buffer {number}"));
-        };
+        require!(
+            buffer < buffer_count,
+            Malformed,
+            "there is no buffer {buffer}"
+        );
         Ok(Self {
             id,
             buffer,
