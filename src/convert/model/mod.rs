@@ -1,7 +1,7 @@
-//! `.geometry` models to binary glTF.
+//! `.geometry` models to binary glTF: alone, or as the shapes of a scene.
 
+mod draw;
 mod geometry;
-mod glb;
 mod ids;
 pub mod matrix;
 mod memory;
@@ -10,14 +10,14 @@ pub mod scene;
 mod vector;
 mod vertex;
 
+use draw::{Draw, METRES_PER_UNIT};
 use geometry::{Geometry, IndexRun, Plate, VertexRun};
-use glb::{Glb, Mesh};
+use matrix::Matrix;
+use scene::{Primitive, Scene, SceneNode};
 use vertex::Vertex;
 
 use super::outputs::{Conversion, Converted};
 use crate::error::{Result, error};
-
-const METRES_PER_UNIT: f32 = 15.0;
 
 /// Starts BigWorld's older container of named sections, in which Legends keeps its models.
 const SECTIONS_MAGIC: &[u8] = &0x42a1_4e65_u32.to_le_bytes();
@@ -42,51 +42,69 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     let geometry = Geometry::parse(content)?;
     let partners = pairing::pair(&geometry)?;
 
-    let mut glb = Glb::default();
-    for (draw, run) in geometry.index_runs.iter().zip(partners) {
-        glb.add(&mesh_of_draw(draw, run)?)?;
+    let mut scene = Scene::default();
+    for (indices, vertices) in geometry.index_runs.iter().zip(partners) {
+        let name = format!("draw_{:08x}", indices.id);
+        add_piece(&mut scene, name, &draw_of_runs(indices, vertices)?)?;
     }
     for plate in &geometry.plates {
-        glb.add(&mesh_of_plate(plate)?)?;
+        let name = format!("armour_material{}_layer{}", plate.material, plate.layer);
+        add_piece(&mut scene, name, &draw_of_plate(plate)?)?;
     }
     // Finishing copies the whole file, so make room first.
     drop(geometry);
 
-    let converted = Converted::from_bytes("glb", glb.finish()?);
+    let converted = Converted::from_bytes("glb", scene.finish()?);
     Ok(Conversion::whole(converted))
 }
 
-fn mesh_of_draw(draw: &IndexRun, run: &VertexRun) -> Result<Mesh> {
+fn add_piece(scene: &mut Scene, name: String, draw: &Draw) -> Result<()> {
+    let mut mesh = None;
+    // glTF allows no empty mesh.
+    if draw.triangle_count() > 0 {
+        draw.require_finite(&name)?;
+        let primitive = Primitive {
+            name: "",
+            draw,
+            surface: None,
+        };
+        mesh = Some(scene.add_mesh(&name, &[primitive])?);
+    }
+    scene.add_node(SceneNode {
+        name,
+        parent: None,
+        placement: Matrix::IDENTITY,
+        mesh,
+        extras: None,
+    })?;
+    Ok(())
+}
+
+fn draw_of_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
     // Nearly all meshes with bones are stored mirrored, to be turned back by their bones.
     let is_mirrored = run.format.has_bones && vertex::agreement(&run.vertices, &draw.indices) < 0.0;
     let hand = if is_mirrored { Hand::Right } else { Hand::Left };
-    Ok(Mesh {
-        name: format!("draw_{:08x}", draw.id),
+    let mut indices = memory::copy_of(&draw.indices)?;
+    draw::reverse_winding(&mut indices);
+    Ok(Draw {
         vertices: to_gltf_space(&run.vertices, hand)?,
         uv_sets: run.format.uv_sets,
-        indices: Some(wound_the_other_way(&draw.indices)?),
+        tangents: None,
+        indices: Some(indices),
     })
 }
 
 /// Armour is wound against the draws, so the change of hand alone puts it right.
-fn mesh_of_plate(plate: &Plate) -> Result<Mesh> {
-    Ok(Mesh {
-        name: format!("armour_material{}_layer{}", plate.material, plate.layer),
+fn draw_of_plate(plate: &Plate) -> Result<Draw> {
+    Ok(Draw {
         vertices: to_gltf_space(&plate.vertices, Hand::Left)?,
         uv_sets: 0,
+        tangents: None,
         indices: None,
     })
 }
 
-fn wound_the_other_way(indices: &[u32]) -> Result<Vec<u32>> {
-    let mut indices = memory::copy_of(indices)?;
-    for triangle in indices.chunks_exact_mut(3) {
-        triangle.swap(1, 2);
-    }
-    Ok(indices)
-}
-
-/// The game's space is left-handed and glTF's is right-handed; both have Y up.
+/// Of the space in which vertices are stored.
 #[derive(Clone, Copy)]
 enum Hand {
     Left,
@@ -94,10 +112,10 @@ enum Hand {
 }
 
 impl Hand {
-    fn to_right(self, [x, y, z]: [f32; 3]) -> [f32; 3] {
+    fn to_right(self, vector: [f32; 3]) -> [f32; 3] {
         match self {
-            Self::Left => [x, y, -z],
-            Self::Right => [x, y, z],
+            Self::Left => draw::to_gltf_direction(vector),
+            Self::Right => vector,
         }
     }
 }
