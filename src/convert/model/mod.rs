@@ -7,6 +7,8 @@ pub mod matrix;
 mod memory;
 mod pairing;
 pub mod scene;
+pub mod shapes;
+mod tangents;
 mod vector;
 mod vertex;
 
