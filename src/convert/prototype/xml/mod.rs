@@ -3,6 +3,8 @@
 mod document;
 mod element;
 mod skeleton;
+#[cfg(test)]
+mod tests;
 mod visual;
 
 use super::{ExtraNode, Material, Model, Visual};
