@@ -3,6 +3,8 @@
 mod in_archive;
 mod loose;
 mod places;
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 
