@@ -29,31 +29,34 @@ const BC7PREP_FLAGS: u32 = 0x1_03ff;
 /// The version, the flags, and a count of blocks for each mode.
 const BC7PREP_HEADER_SIZE: usize = 48;
 
+/// A file whose header has been read, and checked against its length.
+struct Texture<'a> {
+    encoding: Encoding<'a>,
+    storage: Storage,
+    data: &'a [u8],
+}
+
+enum Opened<'a> {
+    Texture(Texture<'a>),
+    /// The file is sound, and this says why it cannot be shown.
+    NoPicture(Error),
+}
+
 /// Decodes the largest level. A cube map becomes a cross, and other layers are stacked downwards.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
-    let header = header::read(content)?;
-    let mut data = Reader::little(&content[header::length(&header)..]);
     let mut warnings = Vec::new();
-
-    let encoding = match Encoding::choose(&header, &mut data, &mut warnings)? {
-        Choice::Picture(encoding) => encoding,
-        Choice::NoPicture(reason) => return Ok(not_converted(reason)),
+    let Texture {
+        encoding,
+        storage,
+        data,
+    } = match open(content, &mut warnings)? {
+        Opened::Texture(texture) => texture,
+        Opened::NoPicture(reason) => return Ok(not_converted(reason)),
     };
-    let data = data.rest();
-    if is_bc7prep(&header, &encoding, data) {
-        return Ok(not_converted(error!(
-            Unsupported,
-            "it is in Oodle's BC7Prep form, which is not an ordinary DDS and has no decoder"
-        )));
-    }
-
-    let face = header::face_size(&header);
-    Sheet::new(face, header::Shape::FLAT).check()?;
-    let storage = Storage::find(&header, encoding.pixel_info(), data.len(), &mut warnings)?;
-    let sheet = Sheet::new(face, storage.shape);
+    let sheet = Sheet::new(storage.face, storage.shape);
     sheet.check()?;
 
-    let mut decoder = StripDecoder::new(encoding, face, storage, data);
+    let mut decoder = StripDecoder::new(encoding, storage.face, storage, data);
     let png = sheet.to_png(&mut decoder)?;
     warnings.extend(decoder.losses.warnings());
 
@@ -70,6 +73,31 @@ pub fn memory_needed(start: &[u8]) -> u64 {
         return 0;
     };
     Sheet::new(header::face_size(&header), header::shapes(&header)[0]).memory_needed()
+}
+
+fn open<'a>(content: &'a [u8], warnings: &mut Vec<Error>) -> Result<Opened<'a>> {
+    let header = header::read(content)?;
+    let mut data = Reader::little(&content[header::length(&header)..]);
+
+    let encoding = match Encoding::choose(&header, &mut data, warnings)? {
+        Choice::Picture(encoding) => encoding,
+        Choice::NoPicture(reason) => return Ok(Opened::NoPicture(reason)),
+    };
+    let data = data.rest();
+    if is_bc7prep(&header, &encoding, data) {
+        return Ok(Opened::NoPicture(error!(
+            Unsupported,
+            "it is in Oodle's BC7Prep form, which is not an ordinary DDS and has no decoder"
+        )));
+    }
+
+    Sheet::new(header::face_size(&header), header::Shape::FLAT).check()?;
+    let storage = Storage::find(&header, encoding.pixel_info(), data.len(), warnings)?;
+    Ok(Opened::Texture(Texture {
+        encoding,
+        storage,
+        data,
+    }))
 }
 
 fn not_converted(reason: Error) -> Conversion {

@@ -6,14 +6,44 @@
 use std::io::{self, BufWriter, Write};
 use std::mem;
 
+use dds::{Channels, Size};
 use fdeflate::Compressor;
+
+use super::memory::Collector;
+use crate::error::{Error, Result, error};
 
 const CHUNK_SIZE: usize = 64 << 10;
 /// Trying every filter on each row takes far longer, and saves 1% on the game's textures.
 const PAETH_FILTER: u8 = 4;
 
+/// The PNG of the pixels that `write_pixels` gives.
+pub fn encode(
+    size: Size,
+    channels: Channels,
+    write_pixels: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<Vec<u8>> {
+    let mut png = Collector::default();
+    let mut encoder = png::Encoder::new(&mut png, size.width, size.height);
+    encoder.set_color(match channels {
+        Channels::Grayscale => png::ColorType::Grayscale,
+        Channels::Rgb => png::ColorType::Rgb,
+        Channels::Alpha | Channels::Rgba => png::ColorType::Rgba,
+    });
+
+    let mut writer = encoder.write_header().map_err(no_png)?;
+    let mut rows = Rows::new(&mut writer, size.width as usize, channels.count().into())?;
+    write_pixels(&mut rows)?;
+    rows.finish()?;
+    writer.finish().map_err(no_png)?;
+    png.finish()
+}
+
+fn no_png(cause: png::EncodingError) -> Error {
+    error!(Limit, "it does not fit a PNG: {cause}")
+}
+
 /// Takes the pixels from the top down, in pieces of any size.
-pub struct Rows<'a, W: Write> {
+struct Rows<'a, W: Write> {
     compressor: Compressor<BufWriter<Chunks<'a, W>>>,
     pixel_size: usize,
     /// This and `current` start with a pixel of zeros, which is what lies left of the picture.
@@ -25,7 +55,7 @@ pub struct Rows<'a, W: Write> {
 }
 
 impl<'a, W: Write> Rows<'a, W> {
-    pub fn new(png: &'a mut png::Writer<W>, width: usize, pixel_size: usize) -> io::Result<Self> {
+    fn new(png: &'a mut png::Writer<W>, width: usize, pixel_size: usize) -> io::Result<Self> {
         let length = width * pixel_size;
         let chunks = BufWriter::with_capacity(CHUNK_SIZE, Chunks(png));
         Ok(Self {
@@ -38,7 +68,7 @@ impl<'a, W: Write> Rows<'a, W> {
         })
     }
 
-    pub fn finish(self) -> io::Result<()> {
+    fn finish(self) -> io::Result<()> {
         self.compressor.finish()?.flush()
     }
 

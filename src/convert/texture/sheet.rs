@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use dds::{Channels, Size};
+use dds::Size;
 
 use super::header::Shape;
-use super::memory::{Collector, resize};
-use super::png_rows::Rows;
+use super::memory::resize;
+use super::png_rows;
 use super::strips::{Strip, StripDecoder};
-use crate::error::{Error, Result, error, require};
+use crate::error::{Result, require};
 
 const MAX_PIXELS: u64 = 1 << 28;
 /// Bounds the rows that the decoder and the encoder hold. Direct3D stops at 16,384.
@@ -72,21 +72,9 @@ impl Sheet {
     pub fn to_png(&self, decoder: &mut StripDecoder<'_>) -> Result<Vec<u8>> {
         let width = self.face.width * self.columns as u32;
         let height = self.face.height * self.rows as u32;
-        let mut png = Collector::default();
-        let mut encoder = png::Encoder::new(&mut png, width, height);
-        encoder.set_color(match decoder.channels() {
-            Channels::Grayscale => png::ColorType::Grayscale,
-            Channels::Rgb => png::ColorType::Rgb,
-            Channels::Alpha | Channels::Rgba => png::ColorType::Rgba,
-        });
-
-        let mut writer = encoder.write_header().map_err(no_png)?;
-        let pixel_size = usize::from(decoder.channels().count());
-        let mut rows = Rows::new(&mut writer, width as usize, pixel_size)?;
-        self.write_pixels(decoder, &mut rows)?;
-        rows.finish()?;
-        writer.finish().map_err(no_png)?;
-        png.finish()
+        png_rows::encode(Size::new(width, height), decoder.channels(), |rows| {
+            self.write_pixels(decoder, rows)
+        })
     }
 
     fn pixels(&self) -> u64 {
@@ -95,7 +83,7 @@ impl Sheet {
             .saturating_mul(self.columns as u64 * self.rows)
     }
 
-    fn write_pixels(&self, decoder: &mut StripDecoder<'_>, out: &mut impl Write) -> Result<()> {
+    fn write_pixels(&self, decoder: &mut StripDecoder<'_>, out: &mut dyn Write) -> Result<()> {
         let line_length = self.face.width as usize * usize::from(decoder.channels().count());
         let strip_height = decoder.strip_height();
         let mut strips = Vec::new();
@@ -143,7 +131,7 @@ fn write_side_by_side(
     strips: &[u8],
     strip_length: usize,
     line_length: usize,
-    out: &mut impl Write,
+    out: &mut dyn Write,
 ) -> Result<()> {
     for start in (0..strip_length).step_by(line_length) {
         for strip in strips.chunks_exact(strip_length) {
@@ -151,8 +139,4 @@ fn write_side_by_side(
         }
     }
     Ok(())
-}
-
-fn no_png(cause: png::EncodingError) -> Error {
-    error!(Limit, "it does not fit a PNG: {cause}")
 }

@@ -20,7 +20,7 @@ const ALIGNMENTS: [u64; 9] = [4, 2, 8, 16, 32, 64, 128, 256, 512];
 #[derive(Clone, Copy)]
 pub struct Storage {
     pub shape: Shape,
-    face: Size,
+    pub face: Size,
     pixels: PixelInfo,
     levels: u32,
     rows: Rows,
