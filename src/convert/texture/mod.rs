@@ -6,8 +6,10 @@ mod header;
 mod losses;
 mod masks;
 mod memory;
+mod picture;
 mod png_rows;
 mod sheet;
+mod shrink;
 mod storage;
 mod strips;
 
@@ -19,6 +21,7 @@ use crate::error::{Error, Result, error};
 use crate::format::bytes::Reader;
 use encoding::{Choice, Encoding};
 pub use header::recognise;
+pub use picture::longer_side;
 use sheet::Sheet;
 use storage::Storage;
 use strips::StripDecoder;

@@ -35,6 +35,12 @@ enum Rows {
     Pitch(u64),
 }
 
+/// One level of a texture's first picture, as if it were a texture of its own.
+pub struct Level {
+    pub storage: Storage,
+    pub offset: usize,
+}
+
 impl Storage {
     /// The largest level of every picture is within `length`.
     pub fn find(
@@ -78,6 +84,40 @@ impl Storage {
     /// The distance between the rows of the largest level, if they are padded.
     pub fn padded_pitch(&self) -> Option<u64> {
         self.pitch(0).filter(|_| self.rows != Rows::Packed)
+    }
+
+    /// The largest level with no side over `max_side`, or else the smallest that `length` holds.
+    pub fn level_within(&self, max_side: u32, length: usize) -> Level {
+        let levels = match self.shape {
+            // Its smaller levels mix several slices.
+            Shape::Volume { .. } => 1,
+            _ => self.levels,
+        };
+        let longer_side = self.face.width.max(self.face.height);
+
+        let mut level = 0;
+        let mut offset = 0;
+        while level + 1 < levels && halved(longer_side, level) > max_side {
+            let next = offset + self.level_length(level);
+            if next.saturating_add(self.level_length(level + 1)) > length as u64 {
+                break;
+            }
+            level += 1;
+            offset = next;
+        }
+
+        let storage = Self {
+            shape: Shape::FLAT,
+            face: halved_size(self.face, level),
+            pixels: self.pixels,
+            levels: 1,
+            rows: match self.rows {
+                Rows::Pitch(_) if level > 0 => Rows::Packed,
+                rows => rows,
+            },
+        };
+        let offset = offset as usize;
+        Level { storage, offset }
     }
 
     fn claimed(header: &RawHeader, pixels: PixelInfo) -> Self {
@@ -242,6 +282,10 @@ impl Storage {
             Rows::Packed | Rows::Pitch(_) => packed,
         })
     }
+}
+
+pub fn halved_size(size: Size, times: u32) -> Size {
+    Size::new(halved(size.width, times), halved(size.height, times))
 }
 
 fn halved(side: u32, times: u32) -> u32 {
