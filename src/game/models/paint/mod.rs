@@ -1,1 +1,173 @@
 //! The materials and images of a scene.
+//!
+//! 1. `look` says what a material's shader means.
+//! 2. `sources` finds the files of each texture, and reads the one that suits.
+//! 3. `recipe` makes a PNG of them, which `cache` keeps for the next ship.
+
+mod cache;
+mod look;
+mod recipe;
+mod sources;
+
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
+use indexmap::IndexSet;
+
+use super::files::Files;
+use crate::convert::model::scene::{ImageId, Scene, SurfaceId};
+use crate::convert::prototype::Material;
+use crate::convert::texture::Mapping;
+use crate::error::{Error, Result};
+use crate::parallel::{Budget, Threads};
+use cache::Cache;
+use look::Maps;
+pub use look::is_drawn;
+use recipe::{Made, Recipe};
+use sources::{Sources, stem};
+
+/// For the textures that are being converted. Finished images belong to the scene.
+const WORKING_MEMORY: u64 = 96 << 20;
+const CACHE_SIZE: usize = 96 << 20;
+
+pub struct Wanted<'m> {
+    /// That of the `.mfm`.
+    pub path: &'m str,
+    pub material: &'m Material,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Painted {
+    pub surface: SurfaceId,
+    pub has_normal_map: bool,
+}
+
+/// Serves any number of scenes. What it gives one does not depend on those before.
+pub struct Painter<'a> {
+    sources: Sources<'a>,
+    threads: Threads,
+    cache: Cache,
+}
+
+/// A surface without textures, for which no file is read.
+pub fn plain(wanted: &Wanted<'_>, scene: &mut Scene) -> Result<SurfaceId> {
+    let surface = look::surface(stem(wanted.path), wanted.material, &Maps::default());
+    scene.add_surface(&surface)
+}
+
+impl<'a> Painter<'a> {
+    pub fn new(files: &'a dyn Files, threads: Threads, max_side: Option<u32>) -> Self {
+        Self {
+            sources: Sources { files, max_side },
+            threads,
+            cache: Cache::new(CACHE_SIZE),
+        }
+    }
+
+    /// Adds a surface for each of `wanted`. A texture that cannot be used is warned of once.
+    pub fn paint(
+        &mut self,
+        wanted: &[Wanted<'_>],
+        scene: &mut Scene,
+        warnings: &mut Vec<Error>,
+    ) -> Result<Vec<Painted>> {
+        let mut noticed = Vec::new();
+        let mut recipes = IndexSet::new();
+        let mut plans = Vec::new();
+        for wanted in wanted {
+            let plan = self.plan(wanted, &mut noticed);
+            plans.push(plan.and_then(|recipe| Some(recipes.insert_full(recipe).0)));
+        }
+
+        let mut images: Vec<Option<ImageId>> = Vec::new();
+        for (recipe, made) in recipes.iter().zip(self.make_all(&recipes)) {
+            noticed.extend(made.warnings);
+            images.push(match made.png {
+                Some(png) => Some(scene.add_image(&recipe.image_name(), png)?),
+                None => None,
+            });
+        }
+
+        let mut seen = HashSet::new();
+        noticed.retain(|warning| seen.insert(warning.to_string()));
+        warnings.append(&mut noticed);
+
+        let mut painted = Vec::new();
+        for (wanted, plan) in wanted.iter().zip(plans) {
+            let maps = plan.and_then(|position| images[position]);
+            let surface = look::surface(stem(wanted.path), wanted.material, &maps);
+            painted.push(Painted {
+                surface: scene.add_surface(&surface)?,
+                has_normal_map: maps.normal.is_some(),
+            });
+        }
+        Ok(painted)
+    }
+
+    fn plan(&self, wanted: &Wanted<'_>, warnings: &mut Vec<Error>) -> Maps<Recipe> {
+        let material = wanted.material;
+        let mut find = |reference: &Option<String>| {
+            self.sources
+                .find(reference.as_ref()?, wanted.path, warnings)
+        };
+        let diffuse = find(&material.diffuse);
+        let metallic_gloss = find(&material.metallic_gloss);
+        let normal = find(&material.normal);
+        let occlusion = find(&material.occlusion);
+
+        let emission = match (&diffuse, &metallic_gloss) {
+            (Some(colour), Some(mask)) if look::emits(material) => Some(Recipe::Emission {
+                colour: colour.clone(),
+                mask: mask.clone(),
+            }),
+            _ => None,
+        };
+        let colour_mapping = if look::uses_alpha(material) {
+            Mapping::ColourAndAlpha
+        } else {
+            Mapping::Colour
+        };
+        Maps {
+            colour: diffuse.map(|set| Recipe::Map(set, colour_mapping)),
+            metal_roughness: metallic_gloss.map(|set| Recipe::Map(set, Mapping::MetalRoughness)),
+            normal: normal.map(|set| Recipe::Map(set, Mapping::Normal)),
+            occlusion: occlusion.map(|set| Recipe::Map(set, Mapping::Occlusion)),
+            emission,
+        }
+    }
+
+    /// In the order of `recipes`.
+    fn make_all(&mut self, recipes: &IndexSet<Recipe>) -> Vec<Made> {
+        let sources = &self.sources;
+        let mut all = Vec::new();
+        let mut jobs = Vec::new();
+        for (position, recipe) in recipes.iter().enumerate() {
+            let kept = self.cache.get(recipe);
+            if kept.is_none() {
+                let memory = recipe.memory_needed(sources);
+                jobs.push(Job { position, memory });
+            }
+            all.push(kept.unwrap_or_default());
+        }
+
+        // A large one that is begun last would leave the other threads idle.
+        jobs.sort_by_key(|job| Reverse(job.memory));
+        let budget = Budget::at_most(WORKING_MEMORY);
+        let results = self.threads.map(&jobs, |job| {
+            let _share = budget.take(job.memory);
+            recipes[job.position].make(sources)
+        });
+        for (job, made) in jobs.iter().zip(results) {
+            all[job.position] = made;
+        }
+
+        self.cache.keep(recipes.iter().zip(&all));
+        all
+    }
+}
+
+struct Job {
+    /// Among the recipes.
+    position: usize,
+    memory: u64,
+}

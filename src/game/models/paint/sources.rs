@@ -1,0 +1,125 @@
+//! Finds the files of a texture, and reads the one that suits.
+
+use crate::convert::texture;
+use crate::error::{Error, Result, error};
+use crate::game::models::files::Files;
+
+/// Each is half as wide as the one before, and the last has all the smaller levels too.
+const EXTENSIONS: [&str; 4] = ["dd0", "dd1", "dd2", "dds"];
+const SEPARATORS: [char; 2] = ['/', '\\'];
+
+pub struct Sources<'a> {
+    pub files: &'a dyn Files,
+    pub max_side: Option<u32>,
+}
+
+/// The paths of one texture's files, largest first. There is at least one.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct FileSet(Vec<String>);
+
+/// A file that can be decoded.
+pub struct Source<'s> {
+    pub path: &'s str,
+    pub content: Vec<u8>,
+    longer_side: u32,
+    doubts: Vec<Error>,
+}
+
+impl FileSet {
+    pub fn stem(&self) -> &str {
+        stem(&self.0[0])
+    }
+}
+
+impl Sources<'_> {
+    /// The extension of `reference` does not count: mods write `.tga`.
+    pub fn find(
+        &self,
+        reference: &str,
+        referrer: &str,
+        warnings: &mut Vec<Error>,
+    ) -> Option<FileSet> {
+        let base = without_extension(reference);
+        let mut paths = Vec::new();
+        for extension in EXTENSIONS {
+            paths.extend(self.files.find(&format!("{base}.{extension}"), referrer));
+        }
+        if paths.is_empty() {
+            let missing = error!(NotFound, "the texture is missing, and was left out");
+            warnings.push(missing.about(format!("{base}.dds")));
+            return None;
+        }
+        paths.dedup();
+        Some(FileSet(paths))
+    }
+
+    pub fn largest_size(&self, set: &FileSet) -> u64 {
+        let sizes = set.0.iter().map(|path| self.files.size(path));
+        sizes.max().unwrap_or(0)
+    }
+
+    /// The file that gives the largest picture within the limit. Unusable ones are passed over.
+    pub fn read<'s>(&self, set: &'s FileSet, warnings: &mut Vec<Error>) -> Option<Source<'s>> {
+        let read = |path: &'s String| match self.read_file(path) {
+            Ok(source) => Some(source),
+            Err(cause) => {
+                warnings.push(cause.during("passed over"));
+                None
+            }
+        };
+        let mut chosen = match self.max_side {
+            Some(max_side) => first_large_enough(set.0.iter().rev().filter_map(read), max_side),
+            None => set.0.iter().find_map(read),
+        }?;
+
+        for doubt in chosen.doubts.drain(..) {
+            warnings.push(doubt.about(chosen.path));
+        }
+        Some(chosen)
+    }
+
+    fn read_file<'s>(&self, path: &'s str) -> Result<Source<'s>> {
+        let content = self.files.read(path)?;
+        if !texture::recognise(&content) {
+            return Err(error!(Malformed, "it is not a DDS texture").about(path));
+        }
+        let mut doubts = Vec::new();
+        let longer_side =
+            texture::longer_side(&content, &mut doubts).map_err(|cause| cause.about(path))?;
+        Ok(Source {
+            path,
+            content,
+            longer_side,
+            doubts,
+        })
+    }
+}
+
+/// Only a header tells a file's sides, but all smaller files together are a third of its size.
+fn first_large_enough<'s>(
+    smallest_first: impl Iterator<Item = Source<'s>>,
+    max_side: u32,
+) -> Option<Source<'s>> {
+    let mut largest = None;
+    for source in smallest_first {
+        // The next is twice as wide, and would only be halved again.
+        if source.longer_side > max_side / 2 {
+            return Some(source);
+        }
+        largest = Some(source);
+    }
+    largest
+}
+
+/// The name of a file without its folders and extension.
+pub fn stem(path: &str) -> &str {
+    let base = without_extension(path);
+    base.rsplit_once(SEPARATORS).map_or(base, |(_, name)| name)
+}
+
+fn without_extension(path: &str) -> &str {
+    match path.rsplit_once('.') {
+        Some((base, extension)) if !extension.contains(SEPARATORS) => base,
+        _ => path,
+    }
+}
