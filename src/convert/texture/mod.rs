@@ -9,6 +9,8 @@ mod masks;
 mod memory;
 mod picture;
 mod png_rows;
+#[cfg(test)]
+pub mod samples;
 mod sheet;
 mod shrink;
 mod storage;

@@ -1,5 +1,8 @@
 //! The game's textures as the maps of a glTF material.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::LazyLock;
 
 use dds::Channels;
