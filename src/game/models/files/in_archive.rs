@@ -1,39 +1,26 @@
 //! A model's files in an archive.
 
-use std::hash::BuildHasher;
-use std::sync::OnceLock;
+use std::sync::Mutex;
 
-use foldhash::quality::RandomState;
-
-use super::Files;
+use super::any_case::Folder;
 use super::places::Reference;
+use super::{Files, lock};
 use crate::archive::{Archive, Entry};
+use crate::convert;
 use crate::error::{Result, error};
-use crate::{convert, text};
 
-/// A ship asks for thousands of files that may not exist, so a miss is a binary search too.
+/// A ship asks for thousands of files that may not exist, so a miss is as cheap as a hit.
 pub struct InArchive<'a> {
     archive: &'a Archive,
-    hasher: RandomState,
-    /// Sorted. It is built at the first miss.
-    any_case: OnceLock<Vec<Folded>>,
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Folded {
-    /// Of the path with its case folded.
-    hash: u64,
-    position: usize,
+    any_case: Mutex<Folder>,
 }
 
 impl<'a> InArchive<'a> {
+    /// Builds the catalog, without which each lookup would be a pass over the indexes.
     pub fn new(archive: &'a Archive) -> Self {
-        // Without the catalog, each lookup would be a pass over the indexes.
-        archive.catalog();
         Self {
             archive,
-            hasher: RandomState::default(),
-            any_case: OnceLock::new(),
+            any_case: Mutex::new(Folder::root(archive)),
         }
     }
 
@@ -43,33 +30,11 @@ impl<'a> InArchive<'a> {
 
     /// The archive's spelling of `path`.
     fn spelling(&self, path: &str) -> Option<String> {
+        let position = lock(&self.any_case).position_of(self.archive, path)?;
         if self.exactly(path).is_some() {
             return Some(path.to_owned());
         }
-        let folded = text::fold(path.as_bytes());
-        let hash = self.hasher.hash_one(&folded);
-        let files = self.any_case.get_or_init(|| self.fold_all());
-
-        let first = files.partition_point(|file| file.hash < hash);
-        let alike = files[first..].iter().take_while(|file| file.hash == hash);
-        let mut paths = alike.map(|file| self.archive.entry(file.position).path_bytes());
-        let found = paths.find(|path| text::fold(path) == folded)?;
-        String::from_utf8(found).ok()
-    }
-
-    fn fold_all(&self) -> Vec<Folded> {
-        let entries = self.archive.entries();
-        let mut files = Vec::with_capacity(entries.len());
-        let mut path = Vec::new();
-        let mut folded = Vec::new();
-        for (position, entry) in entries.enumerate() {
-            entry.path_into(&mut path);
-            text::fold_into(&path, &mut folded);
-            let hash = self.hasher.hash_one(&folded);
-            files.push(Folded { hash, position });
-        }
-        files.sort_unstable();
-        files
+        String::from_utf8(self.archive.entry(position).path_bytes()).ok()
     }
 }
 

@@ -8,10 +8,10 @@ use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
-use super::Files;
 use super::places::{self, Reference};
+use super::{Files, lock};
 use crate::error::{At, Result, error, require};
 use crate::limit::memory;
 use crate::{convert, text};
@@ -194,9 +194,4 @@ fn load(path: &Path) -> Result<Vec<u8>> {
         "it changed while it was being read"
     );
     Ok(content)
-}
-
-/// Each change to what these guard is one step, so a panic elsewhere leaves it whole.
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

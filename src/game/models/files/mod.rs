@@ -1,5 +1,6 @@
 //! Where a model's files are: in an archive, or loose in a mod's folder.
 
+mod any_case;
 mod in_archive;
 mod loose;
 mod places;
@@ -7,6 +8,7 @@ mod places;
 mod tests;
 
 use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::Result;
 
@@ -27,4 +29,9 @@ pub trait Files: Sync {
     fn read_from_disk(&self) -> Vec<PathBuf> {
         Vec::new()
     }
+}
+
+/// A panic in another thread ends the run anyway.
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -77,11 +77,14 @@ fn an_archive_and_a_folder_find_the_same_files() {
 #[test]
 fn the_exact_spelling_wins_in_an_archive() {
     let folder = folder_with(&[]);
-    let archive = index_of(&["a/B.dds", "a/b.dds"], &folder);
+    let archive = index_of(&["A/c.dds", "a.b/c", "a/B.dds", "a/b.dds", "a0"], &folder);
     let files = InArchive::new(&archive);
 
     assert_eq!(files.find("a/b.dds", "").unwrap(), "a/b.dds");
     assert_eq!(files.find("A/B.DDS", "").unwrap(), "a/B.dds");
+    assert_eq!(files.find("a/c.dds", "").unwrap(), "A/c.dds");
+    assert_eq!(files.find("A.B/C", "").unwrap(), "a.b/c");
+    assert_eq!(files.find("A0", "").unwrap(), "a0");
 }
 
 #[test]
