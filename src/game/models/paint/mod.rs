@@ -8,6 +8,8 @@ mod cache;
 mod look;
 mod recipe;
 mod sources;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Reverse;
 use std::collections::HashSet;

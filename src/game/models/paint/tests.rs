@@ -1,0 +1,432 @@
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::sync::Mutex;
+
+use serde_json::{Value, json};
+
+use super::*;
+use crate::convert::texture::samples::{Decoded, bc7prep, decode, flat};
+use crate::error::error;
+
+const RUST: [u8; 4] = [200, 100, 50, 40];
+
+/// Files in memory, of which each read is noted. An empty one cannot be read.
+#[derive(Default)]
+struct Shelf {
+    files: BTreeMap<String, Vec<u8>>,
+    reads: Mutex<Vec<String>>,
+}
+
+impl Shelf {
+    fn with(mut self, path: &str, content: Vec<u8>) -> Self {
+        self.files.insert(path.to_owned(), content);
+        self
+    }
+
+    fn take_reads(&self) -> Vec<String> {
+        std::mem::take(&mut self.reads.lock().unwrap())
+    }
+
+    fn paint(&self, materials: &[Material], max_side: Option<u32>) -> Export {
+        export(&mut Painter::new(self, Threads::ONE, max_side), materials)
+    }
+}
+
+impl Files for Shelf {
+    fn find(&self, reference: &str, _: &str) -> Option<String> {
+        let (path, _) = self.files.get_key_value(reference)?;
+        Some(path.clone())
+    }
+
+    fn read(&self, path: &str) -> Result<Vec<u8>> {
+        self.reads.lock().unwrap().push(path.to_owned());
+        match &self.files[path][..] {
+            [] => Err(error!(Checksum, "it is damaged").about(path)),
+            content => Ok(content.to_vec()),
+        }
+    }
+
+    fn size(&self, path: &str) -> u64 {
+        self.files[path].len() as u64
+    }
+}
+
+#[derive(Debug, PartialEq)]
+struct Export {
+    json: Value,
+    binary: Vec<u8>,
+    has_normal_maps: Vec<bool>,
+    warnings: Vec<String>,
+}
+
+impl Export {
+    fn of(scene: Scene) -> Self {
+        let glb = scene.finish().unwrap();
+        let length = u32::from_le_bytes(glb[12..16].try_into().unwrap()) as usize;
+        Self {
+            json: serde_json::from_slice(&glb[20..][..length]).unwrap(),
+            binary: glb.get(28 + length..).unwrap_or_default().to_vec(),
+            has_normal_maps: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    fn surface(&self) -> &Value {
+        &self.json["materials"][0]
+    }
+
+    fn pbr(&self) -> &Value {
+        &self.surface()["pbrMetallicRoughness"]
+    }
+
+    fn image_names(&self) -> Vec<&str> {
+        let images = self.json["images"].as_array().into_iter().flatten();
+        images
+            .map(|image| image["name"].as_str().unwrap())
+            .collect()
+    }
+
+    fn image(&self, map: &Value) -> Decoded {
+        let number = |value: &Value| value.as_u64().unwrap() as usize;
+        let texture = &self.json["textures"][number(&map["index"])];
+        let image = &self.json["images"][number(&texture["source"])];
+        let view = &self.json["bufferViews"][number(&image["bufferView"])];
+        decode(&self.binary[number(&view["byteOffset"])..][..number(&view["byteLength"])])
+    }
+
+    fn colour(&self) -> Decoded {
+        self.image(&self.pbr()["baseColorTexture"])
+    }
+}
+
+fn export(painter: &mut Painter<'_>, materials: &[Material]) -> Export {
+    let wanted: Vec<_> = materials.iter().map(wanted).collect();
+    let mut scene = Scene::default();
+    let mut warnings = Vec::new();
+    let painted = painter.paint(&wanted, &mut scene, &mut warnings).unwrap();
+    Export {
+        has_normal_maps: painted.iter().map(|one| one.has_normal_map).collect(),
+        warnings: warnings.iter().map(Error::to_string).collect(),
+        ..Export::of(scene)
+    }
+}
+
+fn wanted(material: &Material) -> Wanted<'_> {
+    let path = "mod.v2\\textures\\Hull.mfm";
+    Wanted { path, material }
+}
+
+fn coloured(shader: &str) -> Material {
+    Material {
+        shader: shader.to_owned(),
+        diffuse: Some("t/hull_a.tga".to_owned()),
+        ..Material::default()
+    }
+}
+
+fn full(shader: &str) -> Material {
+    Material {
+        metallic_gloss: Some("t/hull_mg.dds".to_owned()),
+        normal: Some("t/hull_n.DDS".to_owned()),
+        occlusion: Some("t/hull_ao".to_owned()),
+        ..coloured(shader)
+    }
+}
+
+fn all_maps() -> Shelf {
+    Shelf::default()
+        .with("t/hull_a.dds", flat(1, RUST))
+        .with("t/hull_mg.dds", flat(1, [55, 20, 51, 0]))
+        .with("t/hull_n.dds", flat(1, [204, 128, 0, 0]))
+        .with("t/hull_ao.dds", flat(1, [77, 0, 0, 0]))
+}
+
+/// The level of each file's pixels tells which it is.
+fn four_sizes() -> Shelf {
+    Shelf::default()
+        .with("t/hull_a.dd0", flat(16, [0; 4]))
+        .with("t/hull_a.dd1", flat(8, [1; 4]))
+        .with("t/hull_a.dd2", flat(4, [2; 4]))
+        .with("t/hull_a.dds", flat(2, [3; 4]))
+}
+
+/// Absent, a factor is 1.
+fn factor(value: &Value) -> f64 {
+    value.as_f64().unwrap_or(1.0)
+}
+
+#[test]
+fn each_map_reaches_its_place() {
+    let export = all_maps().paint(&[full("PBS_ship.fx")], None);
+    let surface = export.surface();
+    let pbr = export.pbr();
+
+    assert_eq!(surface["name"], "Hull");
+    assert_eq!(
+        export.image_names(),
+        ["hull_a", "hull_mg", "hull_n", "hull_ao"]
+    );
+    assert_eq!(export.colour().levels, [200, 100, 50]);
+    assert_eq!(
+        export.image(&pbr["metallicRoughnessTexture"]).levels,
+        [255, 200, 20]
+    );
+    assert_eq!(
+        export.image(&surface["normalTexture"]).levels,
+        [204, 128, 229]
+    );
+    assert_eq!(export.image(&surface["occlusionTexture"]).levels, [77]);
+    assert_eq!(factor(&pbr["baseColorFactor"][0]), 1.0);
+    assert_eq!(factor(&pbr["metallicFactor"]), 1.0);
+    assert_eq!(factor(&pbr["roughnessFactor"]), 1.0);
+    assert_eq!(export.has_normal_maps, [true]);
+    assert_eq!(export.warnings, [""; 0]);
+}
+
+#[test]
+fn the_shader_decides_on_opacity() {
+    let cases = [
+        ("ship_material_skinned.fx", "OPAQUE", false, 3),
+        ("PBS_wire.fx", "OPAQUE", false, 3),
+        ("Grid_Alpha.fx", "MASK", true, 4),
+        ("glass_material.fx", "BLEND", false, 4),
+        ("propeller.fx", "BLEND", false, 4),
+    ];
+    for (shader, mode, is_double_sided, channels) in cases {
+        let export = all_maps().paint(&[coloured(shader)], None);
+        let surface = export.surface();
+        assert_eq!(
+            surface["alphaMode"].as_str().unwrap_or("OPAQUE"),
+            mode,
+            "{shader}"
+        );
+        assert_eq!(surface["doubleSided"] == true, is_double_sided, "{shader}");
+        assert_eq!(export.colour().levels, RUST[..channels], "{shader}");
+    }
+}
+
+#[test]
+fn the_switches_of_a_material_count() {
+    let cases = [
+        (Some(51.0), 0.2),
+        (Some(900.0), 1.0),
+        (Some(0.0), 0.5),
+        (Some(f32::NAN), 0.5),
+        (None, 0.5),
+    ];
+    for (alpha_reference, expected) in cases {
+        let material = Material {
+            alpha_test: true,
+            alpha_reference,
+            double_sided: true,
+            ..coloured("PBS_ship.fx")
+        };
+        let export = all_maps().paint(&[material], None);
+        let surface = export.surface();
+        let threshold = surface["alphaCutoff"].as_f64().unwrap_or(0.5);
+
+        assert_eq!(surface["alphaMode"], "MASK");
+        assert_eq!(threshold as f32, expected);
+        assert_eq!(surface["doubleSided"], true);
+        assert_eq!(export.colour().levels, RUST);
+    }
+}
+
+#[test]
+fn only_an_emissive_shader_with_power_and_a_mask_glows() {
+    let powered = |shader, power| Material {
+        emissive_power: Some(power),
+        ..full(shader)
+    };
+    let lit = all_maps().paint(&[powered("PBS_ship_emissive.fx", 2.0)], None);
+    assert_eq!(
+        lit.image(&lit.surface()["emissiveTexture"]).levels,
+        [40, 20, 10]
+    );
+    assert_eq!(lit.image_names()[4], "hull_a_emission");
+    assert_eq!(
+        lit.surface()["extensions"]["KHR_materials_emissive_strength"],
+        json!({ "emissiveStrength": 2.0 })
+    );
+
+    let black_mask = all_maps().with("t/hull_mg.dds", flat(1, [9, 9, 0, 9]));
+    let unlit = [
+        all_maps().paint(&[powered("PBS_ship.fx", 2.0)], None),
+        all_maps().paint(&[powered("PBS_ship_emissive.fx", 0.0)], None),
+        all_maps().paint(&[coloured("PBS_ship_emissive.fx")], None),
+        black_mask.paint(&[powered("PBS_ship_emissive.fx", 2.0)], None),
+    ];
+    for export in unlit {
+        assert_eq!(export.surface().get("emissiveTexture"), None);
+        assert_eq!(export.surface().get("emissiveFactor"), None);
+    }
+}
+
+#[test]
+fn a_plain_surface_is_no_metal_and_can_be_seen_through_where_it_should() {
+    for (shader, is_clear) in [
+        ("PBS_ship.fx", false),
+        ("glass.fx", true),
+        ("grid_alpha.fx", true),
+    ] {
+        let mut scene = Scene::default();
+        plain(&wanted(&full(shader)), &mut scene).unwrap();
+        let export = Export::of(scene);
+
+        assert_eq!(export.surface()["name"], "Hull");
+        assert_eq!(export.pbr()["metallicFactor"], 0.0);
+        assert_eq!(export.surface()["alphaMode"] == "BLEND", is_clear);
+        assert_eq!(factor(&export.pbr()["baseColorFactor"][3]) < 1.0, is_clear);
+    }
+}
+
+#[test]
+fn an_occluder_is_not_drawn() {
+    assert!(!is_drawn(&coloured("Water_Occluder.fx")));
+    assert!(is_drawn(&Material::default()));
+}
+
+#[test]
+fn without_a_limit_only_the_best_file_is_read() {
+    let shelf = four_sizes();
+    assert_eq!(shelf.paint(&[coloured("")], None).colour().size, [16, 16]);
+    assert_eq!(shelf.take_reads(), ["t/hull_a.dd0"]);
+}
+
+#[test]
+fn with_a_limit_no_larger_file_than_needed_is_read() {
+    for (max_side, side, file) in [(1, 1, 3), (3, 2, 3), (4, 4, 2), (15, 8, 1), (99, 16, 0)] {
+        let shelf = four_sizes();
+        let colour = shelf.paint(&[coloured("")], Some(max_side)).colour();
+        assert_eq!(colour.size, [side; 2]);
+        assert_eq!(colour.levels[0], file);
+        assert_eq!(shelf.take_reads().len(), 4 - usize::from(file));
+    }
+}
+
+#[test]
+fn unusable_files_are_passed_over_with_a_warning() {
+    let shelf = four_sizes()
+        .with("t/hull_a.dd0", bc7prep())
+        .with("t/hull_a.dd1", Vec::new())
+        .with("t/hull_a.dd2", b"<html>".to_vec());
+    let export = shelf.paint(&[coloured(""), coloured("glass.fx")], None);
+
+    assert_eq!(export.colour().size, [2, 2]);
+    assert_eq!(
+        export.warnings,
+        [
+            "t/hull_a.dd0: passed over: it is in Oodle's BC7Prep form, which is not an ordinary DDS and has no decoder",
+            "t/hull_a.dd1: passed over: it is damaged",
+            "t/hull_a.dd2: passed over: it is not a DDS texture",
+        ]
+    );
+    assert_eq!(shelf.paint(&[coloured("")], Some(8)).colour().size, [2, 2]);
+}
+
+#[test]
+fn a_larger_file_stands_in_for_a_damaged_one_within_the_limit() {
+    let shelf = four_sizes().with("t/hull_a.dd2", flat(4, [2; 4])[..150].to_vec());
+    let export = shelf.paint(&[coloured("")], Some(4));
+    assert_eq!(export.colour().levels, [1; 4 * 4 * 3]);
+    assert_eq!(export.warnings.len(), 1);
+}
+
+#[test]
+fn a_material_does_without_a_texture_that_is_missing_or_unusable() {
+    let mut shelf = all_maps().with("t/hull_n.dds", Vec::new());
+    shelf.files.remove("t/hull_mg.dds");
+    let export = shelf.paint(&[full(""), full("")], None);
+
+    assert_eq!(
+        export.warnings,
+        [
+            "t/hull_mg.dds: the texture is missing, and was left out",
+            "t/hull_n.dds: passed over: it is damaged",
+        ]
+    );
+    assert_eq!(export.image_names(), ["hull_a", "hull_ao"]);
+    assert_eq!(export.pbr()["metallicFactor"], 0.0);
+    assert_eq!(export.has_normal_maps, [false, false]);
+}
+
+#[test]
+fn a_texture_is_read_once_and_the_largest_first() {
+    let shelf = all_maps().with("t/hull_n.dds", flat(4, RUST));
+    shelf.paint(&[full(""), full("PBS_wire.fx")], None);
+    assert_eq!(
+        shelf.take_reads(),
+        [
+            "t/hull_n.dds",
+            "t/hull_a.dds",
+            "t/hull_mg.dds",
+            "t/hull_ao.dds"
+        ]
+    );
+}
+
+#[test]
+fn a_later_ship_reads_nothing_again_and_gets_the_same_as_a_first() {
+    let shelf = all_maps().with("t/hull_a.dd0", bc7prep());
+    let alone = shelf.paint(&[coloured("")], None);
+    assert_eq!(alone.warnings.len(), 1);
+
+    let mut painter = Painter::new(&shelf, Threads::ONE, None);
+    export(&mut painter, &[full("")]);
+    shelf.take_reads();
+    assert_eq!(export(&mut painter, &[coloured("")]), alone);
+    assert_eq!(shelf.take_reads(), [""; 0]);
+}
+
+#[test]
+fn the_cache_drops_what_has_gone_unused_the_longest() {
+    let mut shelf = Shelf::default();
+    let mut ships = Vec::new();
+    for number in 0..20 {
+        let path = format!("{number}.dds");
+        shelf = shelf.with(&path, flat(1, RUST));
+        let diffuse = Some(path);
+        ships.push([
+            coloured(""),
+            Material {
+                diffuse,
+                ..Material::default()
+            },
+        ]);
+    }
+    let shelf = shelf.with("t/hull_a.dds", flat(1, RUST));
+    let mut painter = Painter::new(&shelf, Threads::ONE, None);
+    painter.cache = Cache::new(12 << 10);
+
+    for ship in &ships {
+        export(&mut painter, ship);
+    }
+    assert_eq!(shelf.take_reads().len(), 21);
+    export(&mut painter, &ships[18]);
+    export(&mut painter, &ships[0]);
+    assert_eq!(shelf.take_reads(), ["0.dds"]);
+}
+
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    let mut shelf = Shelf::default();
+    let mut materials = Vec::new();
+    for number in 1..40 {
+        shelf = shelf
+            .with(&format!("{number}.dd0"), Vec::new())
+            .with(&format!("{number}.dds"), flat(number * 7 % 41, RUST));
+        let normal = Some(format!("{number}.dds"));
+        materials.push(Material {
+            normal,
+            ..Material::default()
+        });
+    }
+    let alone = shelf.paint(&materials, None);
+    assert_eq!(alone.warnings.len(), 39);
+
+    let threads = Threads::new(NonZeroUsize::new(8));
+    assert_eq!(
+        export(&mut Painter::new(&shelf, threads, None), &materials),
+        alone
+    );
+}
