@@ -11,8 +11,10 @@ type Axes = [[f64; 3]; 3];
 
 const UNTURNED: Axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 const PAIRS: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
-/// The game's XML has six decimals, so a cosine or a change of scale below this is rounding.
-const ROUNDING: f64 = 1e-5;
+/// The game's XML has four decimals, so a change of scale below this is rounding.
+const SCALE_ROUNDING: f64 = 1e-4;
+/// The same for the cosine between two axes, in which several roundings add up.
+const SHEAR_ROUNDING: f64 = 5e-4;
 /// An axis that is so much shorter than the longest has no direction to speak of.
 const COLLAPSED: f64 = 1e-9;
 /// Each one at least squares the error, once that is small.
@@ -109,7 +111,7 @@ fn length(axis: [f64; 3]) -> f64 {
 }
 
 fn without_rounding(factor: f64) -> f64 {
-    if (factor.abs() - 1.0).abs() < ROUNDING {
+    if (factor.abs() - 1.0).abs() < SCALE_ROUNDING {
         factor.signum()
     } else {
         factor
@@ -117,9 +119,9 @@ fn without_rounding(factor: f64) -> f64 {
 }
 
 fn is_sheared(axes: &Axes) -> bool {
-    PAIRS
-        .iter()
-        .any(|&(a, b)| dot(axes[a], axes[b]).abs() > ROUNDING * length(axes[a]) * length(axes[b]))
+    PAIRS.iter().any(|&(a, b)| {
+        dot(axes[a], axes[b]).abs() > SHEAR_ROUNDING * length(axes[a]) * length(axes[b])
+    })
 }
 
 /// Mixes the axes in pairs until all are at right angles, by Jacobi's method.
