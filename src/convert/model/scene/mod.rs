@@ -4,6 +4,8 @@ mod buffer;
 mod glb;
 mod placement;
 mod surface;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::sync::Arc;
