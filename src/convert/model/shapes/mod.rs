@@ -1,5 +1,8 @@
 //! The draws of a `.geometry` file, each moved to where its visual puts it.
 
+#[cfg(test)]
+mod tests;
+
 pub use super::draw::Draw;
 use super::draw::{self, to_gltf_direction, to_gltf_point};
 use super::geometry::{self, Plate, Runs, VertexRecords};
