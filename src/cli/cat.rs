@@ -27,7 +27,7 @@ pub struct Args {
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<OsString>,
 
-    /// Write JSON, PNG or glTF for the files that have a converter
+    /// Write JSON, PNG, glTF or Ogg for the files that have a converter
     #[arg(long)]
     convert: bool,
 }
@@ -48,9 +48,16 @@ fn print(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
     // An entry that fails before its first byte is left out. Any later failure ends the output.
     for entry in &entries {
         if args.convert {
-            let report = write_converted(&mut reader, entry, &mut out)?;
-            session.warn_each(&report.warnings);
-            for failure in &report.failures {
+            let streamed = write_converted(&mut reader, entry, &mut out)?;
+            if streamed.lacks_converter {
+                let as_it_is = error!(
+                    Unsupported,
+                    "no converter applies, so it is written as it is"
+                );
+                session.note(entry.blame(as_it_is));
+            }
+            session.warn_each(&streamed.report.warnings);
+            for failure in &streamed.report.failures {
                 session.fail(failure);
             }
             continue;

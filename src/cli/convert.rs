@@ -13,25 +13,25 @@ use crate::ops::convert_files;
 
 /// The game's own formats. Another format under such a name would be taken for the real thing.
 const GAME_EXTENSIONS: &[&str] = &[
-    "data", "dd0", "dd1", "dd2", "dds", "geometry", "idx", "mo", "pkg", "vpk",
+    "bnk", "data", "dd0", "dd1", "dd2", "dds", "geometry", "idx", "mo", "pkg", "vpk", "wem",
 ];
 /// Other formats that people ask for by naming them.
 const OTHER_EXTENSIONS: &[&str] = &[
     "3ds", "avif", "blend", "bmp", "csv", "dae", "exr", "fbx", "flac", "gif", "glb", "gltf", "gz",
     "hdr", "heic", "htm", "html", "ico", "jpeg", "jpg", "json", "jxl", "ktx", "ktx2", "mp3", "obj",
-    "ogg", "pdf", "pickle", "pkl", "ply", "png", "po", "ppm", "psd", "stl", "svg", "tar", "tga",
-    "tif", "tiff", "toml", "tsv", "usd", "usdz", "wav", "webp", "xls", "xlsx", "xml", "yaml",
-    "yml", "zip",
+    "ogg", "opus", "pdf", "pickle", "pkl", "ply", "png", "po", "ppm", "psd", "stl", "svg", "tar",
+    "tga", "tif", "tiff", "toml", "tsv", "usd", "usdz", "wav", "webp", "xls", "xlsx", "xml",
+    "yaml", "yml", "zip",
 ];
 
-/// Turn loose game files into JSON, PNG and glTF
+/// Turn loose game files into JSON, PNG, glTF and Ogg
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true))]
 #[command(
     after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts"
 )]
 pub struct Args {
-    /// A .data, .dds, .geometry or .mo file, or a folder to search for them
+    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, or a folder to search for them
     #[arg(value_name = "FILE", required = true, value_parser = args::path())]
     files: Vec<PathBuf>,
 

@@ -50,7 +50,7 @@ pub struct Args {
     #[arg(long = "changed-since", value_name = "OLD", value_parser = args::path())]
     old: Option<PathBuf>,
 
-    /// Write JSON, PNG or glTF for the files that have a converter
+    /// Write JSON, PNG, glTF or Ogg for the files that have a converter
     #[arg(long)]
     convert: bool,
 

@@ -7,11 +7,12 @@ pub mod params;
 #[allow(dead_code, unused_imports)]
 pub mod prototype;
 mod room;
+pub mod sound;
 #[allow(dead_code, unused_imports)]
 pub mod texture;
 pub mod translations;
 
-pub use outputs::{Conversion, Converted};
+pub use outputs::{Attempt, Conversion, Converted};
 pub use room::{Booking, Room};
 
 use crate::error::{Result, require};
@@ -27,11 +28,16 @@ const PARAMS_GROWTH: u64 = 16 << 10;
 const MOST_GROWTH: u64 = 256;
 const USUAL_GROWTH: u64 = 16;
 const UNUSUAL_ALLOWANCE: u64 = 64 << 20;
+/// A copy of a sound, and its slightly larger stream in a vector that doubles.
+const SOUND_GROWTH: u64 = 4;
+const SOUND_HEADERS: u64 = 256 << 10;
 
 #[derive(Clone, Copy)]
 enum Kind {
     Texture,
     Translations,
+    Sound,
+    Bank,
     Model,
     /// May have no magic number, and then only parsing can tell.
     Params,
@@ -45,6 +51,10 @@ fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
         Some(Kind::Translations)
     } else if start.starts_with(params::MAGIC) {
         Some(Kind::Params)
+    } else if sound::wem::recognise(start) {
+        Some(Kind::Sound)
+    } else if sound::bank::recognise(start) {
+        Some(Kind::Bank)
     } else if model::recognise(start) {
         Some(Kind::Model)
     } else if params::resembles(start, end) {
@@ -77,26 +87,30 @@ fn memory_needed(content: &[u8]) -> Option<u64> {
         Kind::Translations | Kind::Model => {
             grown(MOST_GROWTH).min(grown(USUAL_GROWTH).saturating_add(UNUSUAL_ALLOWANCE))
         }
+        Kind::Sound | Kind::Bank => grown(SOUND_GROWTH).saturating_add(SOUND_HEADERS),
         Kind::Params => grown(PARAMS_GROWTH),
     })
 }
 
 /// Runs the converter that fits `content`, if there is one.
-pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
+pub fn run(content: &[u8]) -> Result<Option<Attempt>> {
     let Some(kind) = recognise(content, content) else {
         return Ok(None);
     };
     check_size(content.len() as u64)?;
 
-    match kind {
-        Kind::Texture => texture::convert(content).map(Some),
-        Kind::Translations => translations::convert(content).map(Some),
-        Kind::Model => model::convert(content).map(Some),
-        Kind::Params => params::convert_if_params(content),
-    }
+    Ok(match kind {
+        Kind::Texture => Some(texture::convert(content)?.into()),
+        Kind::Translations => Some(translations::convert(content)?.into()),
+        Kind::Sound => Some(sound::convert(content)?.into()),
+        Kind::Bank => Some(sound::bank::convert(content)?),
+        Kind::Model => Some(model::convert(content)?.into()),
+        Kind::Params => params::convert_if_params(content)?.map(Attempt::from),
+    })
 }
 
-/// Converts game data to JSON, a texture to PNG, a model to binary glTF, or translations to JSON.
+/// Converts game data to JSON, a texture to PNG, a model to binary glTF, translations to JSON, or a
+/// Wwise Vorbis sound to Ogg.
 ///
 /// The format is recognised by content, and `None` means that there is no converter for it. Later
 /// releases may add converters.
@@ -111,10 +125,14 @@ pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
 /// # Ok::<(), depack::Error>(())
 /// ```
 pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
-    let Some(conversion) = run(content)? else {
+    // A bank converts to many files, and this function gives one.
+    if sound::bank::recognise(content) {
+        return Ok(None);
+    }
+    let Some(attempt) = run(content)? else {
         return Ok(None);
     };
-    let mut single = conversion.into_single();
+    let mut single = attempt.into_single();
     // This function has no warnings to give, so why a texture has no picture is its error.
     if single.whole.is_none()
         && texture::recognise(content)

@@ -14,10 +14,33 @@ const MAX_NAME: usize = 255;
 /// All that one file converts to.
 #[derive(Debug)]
 pub struct Conversion {
-    /// No two may have one name. There are none for a file that is sound but cannot be shown.
+    /// No two may have one name. There are none for a file that is intact but cannot be shown.
     pub outputs: Vec<Output>,
     /// What was lost on the way. Whoever knows the file's name adds it.
     pub warnings: Vec<Error>,
+}
+
+/// A conversion, some of whose parts may have failed without stopping the others.
+#[derive(Debug)]
+pub struct Attempt {
+    pub conversion: Conversion,
+    pub failed_parts: Option<Error>,
+}
+
+impl Attempt {
+    /// No part goes to a single file or stream, so it does not matter there that one has failed.
+    pub fn into_single(self) -> Single {
+        self.conversion.into_single()
+    }
+}
+
+impl From<Conversion> for Attempt {
+    fn from(conversion: Conversion) -> Self {
+        Self {
+            conversion,
+            failed_parts: None,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -149,7 +172,7 @@ impl Converted {
         }
     }
 
-    /// What to add to the file's name, without the dot: `json`, `png` or `glb`.
+    /// What to add to the file's name, without the dot: `json`, `png`, `glb` or `ogg`.
     pub fn extension(&self) -> &'static str {
         self.extension
     }

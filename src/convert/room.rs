@@ -1,6 +1,6 @@
 //! The memory that the conversions of one job share, however many threads it has.
 
-use super::{Conversion, memory_needed, run};
+use super::{Attempt, memory_needed, run};
 use crate::error::Result;
 use crate::parallel::{Budget, Share};
 
@@ -43,7 +43,7 @@ impl Room {
 
 impl Booking<'_> {
     /// Waits until there is room to [`run`] the converter, and runs it.
-    pub fn convert(&mut self, content: &[u8]) -> Result<Option<Conversion>> {
+    pub fn convert(&mut self, content: &[u8]) -> Result<Option<Attempt>> {
         self.work = None;
         let Some(needed) = memory_needed(content) else {
             return Ok(None);

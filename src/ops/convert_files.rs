@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report};
-use crate::convert::{self, Conversion, Converted, Room, SNIFF_SIZE};
+use crate::convert::{self, Attempt, Converted, Room, SNIFF_SIZE};
 use crate::error::{At, Error, Result, error};
 use crate::name;
 use crate::parallel::Threads;
@@ -76,15 +76,16 @@ pub fn run(
 fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> Result<()> {
     check_before_reading(&input.path)?;
     let mut booking = room.book(input.size);
-    let Some(conversion) = booking.convert(&Contents::of(&input.path)?)? else {
+    let Some(attempt) = booking.convert(&Contents::of(&input.path)?)? else {
         return match input.origin {
             Origin::Named => Err(no_converter()),
             Origin::Found => Ok(()),
         };
     };
-    if conversion.outputs.is_empty() && matches!(input.origin, Origin::Named) {
-        return Err(why_no_output(conversion));
+    if attempt.conversion.outputs.is_empty() && matches!(input.origin, Origin::Named) {
+        return Err(why_no_output(attempt));
     }
+    let conversion = attempt.conversion;
     for warning in conversion.warnings {
         placer.report.warnings.push(warning.at(&input.path));
     }
@@ -92,7 +93,7 @@ fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> R
         let path = output.path_for(&input.output)?;
         placer.write(&path, |file| output.converted.write_to(file))?;
     }
-    Ok(())
+    attempt.failed_parts.map_or(Ok(()), Err)
 }
 
 /// Refuses a file that is too large to convert, without reading all of it.
@@ -113,13 +114,13 @@ pub struct OneFile {
 
 /// Converts the content of the file at `path`, for a caller that can write only one file.
 pub fn to_one_file(content: &[u8], path: &Path) -> Result<OneFile> {
-    let Some(conversion) = convert::run(content).at(path)? else {
+    let Some(attempt) = convert::run(content).at(path)? else {
         return Err(no_converter().at(path));
     };
-    if conversion.outputs.is_empty() {
-        return Err(why_no_output(conversion).at(path));
+    if attempt.conversion.outputs.is_empty() {
+        return Err(why_no_output(attempt).at(path));
     }
-    let single = conversion.into_single();
+    let single = attempt.into_single();
     let Some(converted) = single.whole else {
         let needs_folder = error!(InvalidInput, "it converts to parts, which need a folder");
         return Err(needs_folder.at(path));
@@ -132,15 +133,15 @@ pub fn to_one_file(content: &[u8], path: &Path) -> Result<OneFile> {
     })
 }
 
-/// A sound file may hold nothing to convert, and its converter then warns of that.
-fn why_no_output(conversion: Conversion) -> Error {
-    let reason = conversion.warnings.into_iter().next_back();
-    reason.unwrap_or_else(no_converter)
+/// An intact file may hold nothing to convert, and its converter may warn of that.
+fn why_no_output(mut attempt: Attempt) -> Error {
+    let reason = attempt.failed_parts.or(attempt.conversion.warnings.pop());
+    reason.unwrap_or_else(|| error!(Unsupported, "it holds nothing to convert"))
 }
 
 fn no_converter() -> Error {
     error!(Unsupported, "there is no converter for it").with_hint(
-        "depack converts game data (.data), textures (.dds), models (.geometry) and translations (.mo)",
+        "depack converts game data (.data), textures (.dds), models (.geometry), translations (.mo) and sound (.wem, .bnk)",
     )
 }
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::examine::{Examined, Outcome, examine};
 use crate::archive::Entry;
-use crate::convert::{Booking, Conversion, Converted, Room};
+use crate::convert::{Attempt, Booking, Conversion, Converted, Room};
 use crate::error::{Error, Result, require};
 use crate::name;
 use crate::ops::Report;
@@ -89,8 +89,11 @@ fn choose_files(
         report.failures.push(failure);
     };
 
-    let conversion = match outcome {
-        Outcome::Converted(conversion) => conversion,
+    let Attempt {
+        conversion,
+        failed_parts,
+    } = match outcome {
+        Outcome::Converted(attempt) => attempt,
         Outcome::NoConverter => return vec![original],
         Outcome::Failed(cause) => {
             leave_unconverted(cause);
@@ -115,6 +118,9 @@ fn choose_files(
     }
     for warning in conversion.warnings {
         report.warnings.push(entry.blame(warning));
+    }
+    if let Some(failure) = failed_parts {
+        report.failures.push(entry.blame(failure));
     }
     files
 }

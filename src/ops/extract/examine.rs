@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use crate::archive::Entry;
-use crate::convert::{self, Booking, Conversion, Room, SNIFF_SIZE};
+use crate::convert::{self, Attempt, Booking, Room, SNIFF_SIZE};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Blob;
 use crate::ops::Report;
@@ -20,7 +20,7 @@ pub struct Examined<'r> {
 
 pub enum Outcome {
     NoConverter,
-    Converted(Conversion),
+    Converted(Attempt),
     Failed(Error),
 }
 
@@ -68,7 +68,7 @@ pub fn examine<'r>(reader: &mut Reader<'_>, blob: &Blob, room: &'r Room) -> Resu
 
 fn try_converting(content: Vec<u8>, mut booking: Booking<'_>) -> Examined<'_> {
     let outcome = match booking.convert(&content) {
-        Ok(Some(conversion)) => Outcome::Converted(conversion),
+        Ok(Some(attempt)) => Outcome::Converted(attempt),
         Ok(None) => Outcome::NoConverter,
         Err(cause) => Outcome::Failed(cause),
     };
@@ -79,6 +79,13 @@ fn try_converting(content: Vec<u8>, mut booking: Booking<'_>) -> Examined<'_> {
     }
 }
 
+/// See [`write_converted`].
+pub struct Streamed {
+    pub report: Report,
+    /// It was written as it is, and the report does not say why.
+    pub lacks_converter: bool,
+}
+
 /// Writes an entry to one stream: converted if it converts as a whole, and else as it is.
 ///
 /// If it cannot be read or converted, nothing is written, and the report says why. An error means
@@ -87,10 +94,13 @@ pub fn write_converted(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
     out: &mut dyn Write,
-) -> Result<Report> {
-    let left_out = |cause| Report {
-        failures: vec![entry.blame(cause)],
-        ..Report::default()
+) -> Result<Streamed> {
+    let left_out = |cause| Streamed {
+        report: Report {
+            failures: vec![entry.blame(cause)],
+            ..Report::default()
+        },
+        lacks_converter: false,
     };
     let room = Room::new();
     let Examined {
@@ -100,14 +110,18 @@ pub fn write_converted(
         Err(cause) => return Ok(left_out(cause)),
     };
     let single = match outcome {
-        Outcome::Converted(conversion) => conversion.into_single(),
+        Outcome::Converted(attempt) => attempt.into_single(),
         Outcome::Failed(cause) => return Ok(left_out(cause)),
         Outcome::NoConverter => {
             reader.write_verified(entry, &original, out)?;
-            return Ok(Report::default());
+            return Ok(Streamed {
+                report: Report::default(),
+                lacks_converter: true,
+            });
         }
     };
 
+    let lacks_converter = single.whole.is_none() && single.warnings.is_empty();
     match single.whole {
         Some(converted) => {
             drop(original);
@@ -116,9 +130,13 @@ pub fn write_converted(
         None => reader.write_verified(entry, &original, out)?,
     }
     let warnings = single.warnings.into_iter();
-    Ok(Report {
+    let report = Report {
         warnings: warnings.map(|warning| entry.blame(warning)).collect(),
         ..Report::default()
+    };
+    Ok(Streamed {
+        report,
+        lacks_converter,
     })
 }
 
