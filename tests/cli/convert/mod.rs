@@ -1,6 +1,7 @@
 //! The three ways to convert: `convert`, `extract --convert` and `cat --convert`.
 
 mod catalogues;
+mod sound;
 
 use serde_json::json;
 
