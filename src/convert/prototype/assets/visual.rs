@@ -1,6 +1,7 @@
 //! Visuals: nodes, draws and levels of detail.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
+use indexmap::IndexSet;
 
 use super::header::count;
 use super::record::{self, MATRIX_SIZE, NAME_SIZE, Record};
@@ -29,8 +30,8 @@ const LEVEL_SETS: u8 = 8;
 const PARENT_SIZE: usize = 2;
 const NO_PARENT: u16 = u16::MAX;
 
-/// The positions of the render sets that have each name id.
-type SetsByName = HashMap<u32, Vec<usize>>;
+/// The position of the first render set that has each name id.
+type SetsByName = HashMap<u32, usize>;
 
 pub fn read(record: &mut Record<'_>) -> Result<Visual> {
     let fields = record.fields;
@@ -42,7 +43,7 @@ pub fn read(record: &mut Record<'_>) -> Result<Visual> {
     let set_count = fields.ahead(SET_COUNT)?.u16()?;
     for set in record.array(fields, SETS, set_count.into(), SET_SIZE)? {
         let name = set.ahead(0)?.u32()?;
-        by_name.entry(name).or_default().push(render_sets.len());
+        by_name.entry(name).or_insert(render_sets.len());
         render_sets.push(read_render_set(record, set)?);
     }
 
@@ -150,16 +151,10 @@ fn read_level<'a>(
     by_name: &SetsByName,
 ) -> Result<Vec<usize>> {
     let count = level.ahead(LEVEL_SET_COUNT)?.u16()?;
-    let mut listed = HashSet::default();
-    let mut positions = Vec::new();
+    let mut drawn = IndexSet::<usize>::new();
     for mut name in record.array(level, LEVEL_SETS, count.into(), NAME_SIZE)? {
-        let name = name.u32()?;
-        if let Some(sets) = by_name.get(&name)
-            && listed.insert(name)
-        {
-            record.allowance.spend(size_of_val(sets.as_slice()))?;
-            positions.extend(sets);
-        }
+        drawn.extend(by_name.get(&name.u32()?));
     }
-    Ok(positions)
+    record.allowance.spend(drawn.len() * size_of::<usize>())?;
+    Ok(Vec::from_iter(drawn))
 }
