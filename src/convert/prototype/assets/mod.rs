@@ -10,6 +10,8 @@ mod model;
 mod paths;
 mod record;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod visual;
 
 use super::{ExtraNode, Material, Model, Visual};
@@ -72,6 +74,15 @@ impl Assets {
 
     pub fn extender(&self, path: &str) -> Result<Option<Vec<ExtraNode>>> {
         self.read(path, Kind::Extender, model::read_extender)
+    }
+
+    /// Every path whose text can be put together.
+    #[cfg(any(test, fuzzing))]
+    pub fn all_paths(&self) -> Vec<String> {
+        let entries = self.header.paths.records(self.file());
+        let ids = entries.filter_map(|mut entry| entry.u64().ok());
+        ids.filter_map(|id| self.paths.text(self.file(), id).ok()?)
+            .collect()
     }
 
     fn read<T>(

@@ -1,0 +1,87 @@
+//! The fixtures' `assets.bin`, as it is and with fields changed.
+
+mod refusals;
+mod values;
+
+use super::tables::Kind;
+use super::{Assets, PATH, allowance, name_id};
+use crate::Archive;
+use crate::error::Result;
+use crate::format::isfp::path_id;
+
+const GUN: &str = "content/gameplay/panamerica/gun/main/VGM902_Twin/VGM902_Twin";
+const FLAG: &str = "content/gameplay/common/textures/C902_Flag.mfm";
+
+fn gun(extension: &str) -> String {
+    format!("{GUN}.{extension}")
+}
+
+fn install(name: &str) -> Archive {
+    Archive::open(format!("fixtures/ships/{name}")).unwrap()
+}
+
+fn content(install: &Archive, path: &str) -> Vec<u8> {
+    install.find(path).unwrap().read().unwrap()
+}
+
+/// The text of the record that has this path, whatever its type. Empty if there is none.
+fn describe(assets: &Assets, path: &str) -> Result<String> {
+    Ok(match path.rsplit('.').next() {
+        Some("model") => format!("{:?}", assets.model(path)?),
+        Some("visual") => format!("{:?}", assets.visual(path)?),
+        Some("mfm") => format!("{:?}", assets.material(path)?),
+        Some("skel_ext") => format!("{:?}", assets.extender(path)?),
+        _ => String::new(),
+    })
+}
+
+/// A file to be changed. Positions count from its start.
+#[derive(Clone)]
+struct File(Vec<u8>);
+
+impl File {
+    fn of(name: &str) -> Self {
+        Self(content(&install(name), PATH))
+    }
+
+    fn open(&self) -> Assets {
+        Assets::parse(self.0.clone()).unwrap()
+    }
+
+    fn with(mut self, position: usize, bytes: impl AsRef<[u8]>) -> Self {
+        let bytes = bytes.as_ref();
+        self.0[position..][..bytes.len()].copy_from_slice(bytes);
+        self
+    }
+
+    fn number(&self, position: usize) -> usize {
+        u64::from_le_bytes(*self.0[position..].first_chunk().unwrap()) as usize
+    }
+
+    /// Where the pointer at `offset` in the record at `start` leads.
+    fn target(&self, start: usize, offset: usize) -> usize {
+        start + self.number(start + offset)
+    }
+
+    fn record(&self, path: &str, kind: Kind) -> usize {
+        let assets = self.open();
+        let place = assets.locate(path, &mut allowance()).unwrap().unwrap();
+        let fields = assets.tables.record(&assets.bytes, place, kind).unwrap();
+        fields.rest().as_ptr().addr() - assets.bytes.as_ptr().addr()
+    }
+
+    /// Where the first copy of these bytes is, from `start` on.
+    fn search(&self, start: usize, bytes: impl AsRef<[u8]>) -> usize {
+        start + memchr::memmem::find(&self.0[start..], bytes.as_ref()).unwrap()
+    }
+
+    fn path_entry(&self, path: &str) -> usize {
+        let id = path_id(path.as_bytes()) as usize;
+        let mut entries = self.open().header.paths.range().step_by(32);
+        entries.find(|&entry| self.number(entry) == id).unwrap()
+    }
+
+    fn name_bucket(&self, name: &str) -> usize {
+        self.search(self.target(16, 8), name_id(name).to_le_bytes())
+    }
+}
