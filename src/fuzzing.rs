@@ -1,5 +1,7 @@
 //! Ways in for the fuzz targets whose parsers the public interface does not reach.
 
+use crate::convert::prototype::assets::Assets;
+use crate::convert::prototype::{ExtraNode, Visual, xml};
 use crate::format::listing;
 use crate::parallel::Threads;
 use crate::source::{discover, launcher};
@@ -14,4 +16,49 @@ pub fn saved_text(saved: &[u8]) {
     let decoded = text::decode(saved);
     discover::parse_all(&String::from_utf8_lossy(&decoded));
     _ = listing::parse(&decoded, Threads::ONE);
+}
+
+/// Every record of an `assets.bin`. Each path is tried as each type, whatever its extension.
+pub fn assets(bytes: &[u8]) {
+    let Ok(assets) = Assets::parse(bytes.to_vec()) else {
+        return;
+    };
+    for path in assets.all_paths() {
+        if !assets.has(&path) {
+            continue;
+        }
+        _ = assets.model(&path);
+        _ = assets.material(&path);
+        if let Ok(Some(visual)) = assets.visual(&path) {
+            check_visual(&visual);
+        }
+        if let Ok(Some(nodes)) = assets.extender(&path) {
+            check_extender(&nodes);
+        }
+    }
+}
+
+/// One file as each of the four kinds of XML.
+pub fn prototype_xml(saved: &[u8]) {
+    _ = xml::model(saved);
+    _ = xml::material(saved);
+    if let Ok(visual) = xml::visual(saved) {
+        check_visual(&visual);
+    }
+    if let Ok(nodes) = xml::extender(saved) {
+        check_extender(&nodes);
+    }
+}
+
+/// What the type promises to those who use it.
+fn check_visual(visual: &Visual) {
+    assert!(visual.nodes.iter().all(|node| node.matrix.is_finite()));
+    assert!(!visual.levels.is_empty());
+    for &position in visual.levels.iter().flatten() {
+        assert!(position < visual.render_sets.len());
+    }
+}
+
+fn check_extender(nodes: &[ExtraNode]) {
+    assert!(nodes.iter().all(|node| node.matrix.is_finite()));
 }

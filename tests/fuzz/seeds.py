@@ -1,5 +1,6 @@
 """Turns fixtures into a fuzz target's first inputs: seeds.py TARGET FOLDER"""
 
+import contextlib
 import hashlib
 import struct
 import sys
@@ -49,17 +50,39 @@ def texts() -> Iterator[bytes]:
     yield from fixtures("releases/*/listing.jsonl")
 
 
+def inflated(volume: bytes) -> Iterator[bytes]:
+    """Whatever inflates from any offset, which spares reading the index."""
+    for offset in range(len(volume)):
+        with contextlib.suppress(zlib.error):
+            yield zlib.decompress(volume[offset:], wbits=-zlib.MAX_WBITS)
+
+
+def databases() -> Iterator[bytes]:
+    for install in ["current", "ports"]:
+        [volume] = fixtures(f"ships/{install}/res_packages/*.pkg")
+        yield next(file for file in inflated(volume) if file.startswith(b"BDWB"))
+
+
+def prototypes() -> Iterator[bytes]:
+    for extension in ["model", "visual", "mfm", "skel_ext"]:
+        yield from fixtures(f"ships/mod/**/*.{extension}")
+
+
 SEEDS: dict[str, Callable[[], Iterable[bytes]]] = {
+    "assets": databases,
+    "bank": lambda: without(b"BKHD", "sound/*.bnk"),
     "blob": blobs,
     "encrypted_vpk": damage_plans,
     "index": lambda: fixtures("archives/**/*.idx"),
     "marshal": lambda: without(b"%bin{", "params/UIParams.data"),
     "model": lambda: fixtures("models/*.geometry"),
     "pickle": pickles,
+    "prototype_xml": prototypes,
     "text": texts,
     "texture": lambda: without(b"DDS ", "textures/*.dds"),
     "translations": lambda: fixtures("**/*.mo"),
     "vpk": lambda: fixtures("archives/*.vpk"),
+    "wem": lambda: without(b"RIF", "sound/*.wem"),
 }
 
 

@@ -54,6 +54,17 @@ pub fn translations(data: &[u8]) {
     }
 }
 
+/// The converter contains a panic of `ww2ogg`, but libFuzzer aborts before that. This is wanted:
+/// each such panic shows a check that is missing before the call.
+pub fn wem(data: &[u8]) {
+    // The fourth letter gives the byte order.
+    convert_behind(b"RIF", data);
+}
+
+pub fn bank(data: &[u8]) {
+    convert_behind(b"BKHD", data);
+}
+
 fn convert_behind(prefix: &[u8], data: &[u8]) {
     convert(&[prefix, data].concat());
 }
