@@ -2,6 +2,7 @@
 
 use crate::convert::prototype::assets::Assets;
 use crate::convert::prototype::{ExtraNode, Visual, xml};
+use crate::convert::sound;
 use crate::format::listing;
 use crate::parallel::Threads;
 use crate::source::{discover, launcher};
@@ -48,6 +49,11 @@ pub fn prototype_xml(saved: &[u8]) {
     if let Ok(nodes) = xml::extender(saved) {
         check_extender(&nodes);
     }
+}
+
+/// The public `convert` gives one file, so it passes over banks.
+pub fn bank(content: &[u8]) {
+    _ = sound::bank::convert(content);
 }
 
 /// What the type promises to those who use it.

@@ -70,7 +70,7 @@ def prototypes() -> Iterator[bytes]:
 
 SEEDS: dict[str, Callable[[], Iterable[bytes]]] = {
     "assets": databases,
-    "bank": lambda: without(b"BKHD", "sound/*.bnk"),
+    "bank": lambda: fixtures("sound/*.bnk"),
     "blob": blobs,
     "encrypted_vpk": damage_plans,
     "index": lambda: fixtures("archives/**/*.idx"),

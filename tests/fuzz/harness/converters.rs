@@ -61,10 +61,6 @@ pub fn wem(data: &[u8]) {
     convert_behind(b"RIF", data);
 }
 
-pub fn bank(data: &[u8]) {
-    convert_behind(b"BKHD", data);
-}
-
 fn convert_behind(prefix: &[u8], data: &[u8]) {
     convert(&[prefix, data].concat());
 }

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| depack_fuzz::converters::bank(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| depack::fuzzing::bank(data));
