@@ -105,6 +105,8 @@ impl<'a> Contest<'a> {
     /// There is none if the yardstick's tool was not given.
     fn side_for(&self, yardstick: &Yardstick) -> Option<Side> {
         let side = match yardstick {
+            // wowsunpack asks for the game's executable and scripts, which the demo lacks.
+            Yardstick::Peer(job) if self.reads_the_demo(job) => return None,
             Yardstick::Peer(job) => self.side("wowsunpack", &[self.options.peer.as_ref()?], job),
             Yardstick::Depack(label, job) => self.side(label, &[&self.options.depack], job),
             Yardstick::BareLoop(install) => {
@@ -119,6 +121,11 @@ impl<'a> Contest<'a> {
         Some(side)
     }
 
+    fn reads_the_demo(&self, job: &Job) -> bool {
+        let reads_a_ship = job.inputs().any(|input| input == Input::ShipInstall);
+        reads_a_ship && self.options.ship_install.is_none()
+    }
+
     fn side(&self, label: &'static str, program: &[&Path], job: &Job) -> Side {
         let mut line: Vec<OsString> = program.iter().map(OsString::from).collect();
         line.extend(job.arguments.split(' ').map(|word| self.fill_in(word)));
@@ -128,6 +135,8 @@ impl<'a> Contest<'a> {
     fn fill_in(&self, word: &str) -> OsString {
         let mut path = match Input::named_by(word) {
             Some(input) => self.inputs.folder(input),
+            None if word == "{ship}" => return self.options.ship.as_str().into(),
+            None if word == "{hull}" => return self.options.hull.as_str().into(),
             None if word.starts_with("{out}") => self.out.clone(),
             None => return word.into(),
         };

@@ -19,6 +19,7 @@ use crate::parallel;
 
 /// Raise this when a generator's output changes, so that kept inputs are not used again.
 const GENERATION: u32 = 1;
+const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/demo");
 const LIST_LENGTHS: [usize; 2] = [10_000, 100_000];
 
 pub struct Inputs<'a> {
@@ -34,10 +35,26 @@ impl<'a> Inputs<'a> {
     }
 
     pub fn folder(&self, input: Input) -> PathBuf {
-        match (input, &self.options.game) {
-            (Input::Game, Some(game)) => game.clone(),
-            _ => self.root.join(input.name()),
+        match self.given_folder(input) {
+            Some(folder) => folder.to_owned(),
+            None => self.root.join(input.name()),
         }
+    }
+
+    /// There is none for an input that the benchmark writes itself.
+    fn given_folder(&self, input: Input) -> Option<&Path> {
+        let options = self.options;
+        let ship_install = options.ship_install.as_deref().unwrap_or(Path::new(DEMO));
+        match input {
+            Input::Game => options.game.as_deref(),
+            Input::ShipInstall => Some(ship_install),
+            Input::FullInstall => Some(options.full_install.as_deref().unwrap_or(ship_install)),
+            _ => None,
+        }
+    }
+
+    pub fn ship_name(&self) -> &str {
+        &self.options.ship
     }
 
     pub fn manifest(&self, install: Input) -> Result<Manifest> {
@@ -54,7 +71,8 @@ impl<'a> Inputs<'a> {
         if folder.exists() {
             return Ok(());
         }
-        ensure!(input != Input::Game, "{} does not exist", folder.display());
+        let is_generated = self.given_folder(input).is_none();
+        ensure!(is_generated, "{} does not exist", folder.display());
         if let Some(source) = made_from(input) {
             self.prepare(source)?;
         }
@@ -84,7 +102,9 @@ impl<'a> Inputs<'a> {
                 params::write(&folder.join("GameParams.data"), Version::Original, scale)
             }
             Input::Patch => self.write_patch(folder),
-            Input::Game => unreachable!("a real install is never written"),
+            Input::Game | Input::ShipInstall | Input::FullInstall => {
+                unreachable!("a given install is never written")
+            }
         }
     }
 
@@ -143,6 +163,15 @@ impl<'a> Inputs<'a> {
 
     pub fn unpack_vpk(&self, archive: &Path, folder: &Path) -> Result<()> {
         run(self.depack("extract").arg(archive).arg("-O").arg(folder))?;
+        Ok(())
+    }
+
+    pub fn export_bare_ship(&self, file: &Path) -> Result<()> {
+        let mut export = self.depack("export-ship");
+        export.arg(self.folder(Input::ShipInstall));
+        export.args([&self.options.ship, "--hull", &self.options.hull]);
+        export.args(["--no-textures", "-o"]).arg(file);
+        run(&mut export)?;
         Ok(())
     }
 

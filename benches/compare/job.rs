@@ -12,7 +12,8 @@ pub struct Row {
 
 /// A command line, and the output that makes it right.
 pub struct Job {
-    /// Words between spaces. One may be `{out}`, or start with an input's name, as `{wide}`.
+    /// Words between spaces. One may be `{out}`, `{ship}` or `{hull}`, or start with an input's
+    /// name, as `{wide}`.
     pub arguments: &'static str,
     pub expect: Expect,
 }
@@ -42,6 +43,10 @@ pub enum Expect {
     GameData,
     /// Standard output names each ship of the game data, and no other entry.
     Ships,
+    /// Standard output names the ship of `--ship`.
+    ListedShip,
+    /// `{out}/ship.glb` is that ship, with these maps.
+    Model(Maps),
     /// Standard output names each entry that the patch changed, and no other.
     Patched { status: i32 },
     /// Standard output is the content of this file.
@@ -60,6 +65,14 @@ pub enum Expect {
     Differences(&'static str),
     /// The tool leaves nothing to check. The table says so.
     Unchecked,
+}
+
+/// The textures of an exported ship.
+#[derive(Clone, Copy)]
+pub enum Maps {
+    None,
+    Colour,
+    All,
 }
 
 /// Some of an install's files.
@@ -92,10 +105,14 @@ pub enum Input {
     Patch,
     /// The real install of `--game`.
     Game,
+    /// The install of `--ship-install`, or else the demo.
+    ShipInstall,
+    /// The install of `--full-install`, or else the same as `ShipInstall`.
+    FullInstall,
 }
 
 impl Input {
-    pub const ALL: [Input; 10] = [
+    pub const ALL: [Input; 12] = [
         Input::Wide,
         Input::WideTimesTen,
         Input::WideLists,
@@ -106,6 +123,8 @@ impl Input {
         Input::Params,
         Input::Patch,
         Input::Game,
+        Input::ShipInstall,
+        Input::FullInstall,
     ];
 
     pub fn name(self) -> &'static str {
@@ -120,6 +139,8 @@ impl Input {
             Input::Params => "params",
             Input::Patch => "patch",
             Input::Game => "game",
+            Input::ShipInstall => "ship-install",
+            Input::FullInstall => "full-install",
         }
     }
 
@@ -149,7 +170,7 @@ impl Row {
 }
 
 impl Job {
-    fn inputs(&self) -> impl Iterator<Item = Input> {
+    pub fn inputs(&self) -> impl Iterator<Item = Input> {
         self.arguments.split(' ').filter_map(Input::named_by)
     }
 }

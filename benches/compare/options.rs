@@ -46,6 +46,22 @@ pub struct Options {
     #[arg(long, value_name = "DIR")]
     pub game: Option<PathBuf>,
 
+    /// Export a ship from this install, which is only read [default: the demo]
+    #[arg(long, value_name = "DIR", requires = "ship")]
+    pub ship_install: Option<PathBuf>,
+
+    /// An install with the same ship among full-size game data [default: that of --ship-install]
+    #[arg(long, value_name = "DIR", requires = "ship_install")]
+    pub full_install: Option<PathBuf>,
+
+    /// The ship to export
+    #[arg(long, value_name = "NAME", default_value = "Tern")]
+    pub ship: String,
+
+    /// The hull to export
+    #[arg(long, value_name = "LETTER", default_value = "B")]
+    pub hull: String,
+
     /// Keep the generated inputs here, and use those that are here already
     #[arg(long, value_name = "DIR")]
     pub inputs: Option<PathBuf>,

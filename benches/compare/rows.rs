@@ -5,7 +5,7 @@ use crate::job::Expect::*;
 use crate::job::Input::*;
 use crate::job::Subset::*;
 use crate::job::Yardstick::*;
-use crate::job::{Job, Row};
+use crate::job::{Job, Maps, Row};
 
 const LS_WIDE: Job = Job {
     arguments: "ls {wide}",
@@ -20,6 +20,11 @@ const EXTRACT_WIDE: Job = Job {
 const EXTRACT_HEAVY: Job = Job {
     arguments: "extract {heavy} /content -O {out}",
     expect: Files(Heavy, All),
+};
+
+const EXPORT_SHIP: Job = Job {
+    arguments: "export-ship {ship-install} {ship} --hull {hull} -o {out}/ship.glb",
+    expect: Model(Maps::All),
 };
 
 pub const ROWS: &[Row] = &[
@@ -275,6 +280,44 @@ pub const ROWS: &[Row] = &[
             expect: Pictures(Textures),
         },
         yardsticks: &[],
+    },
+    // Whole ships.
+    Row {
+        name: "export-ship, no textures",
+        depack: Job {
+            arguments: "export-ship {ship-install} {ship} --hull {hull} --no-textures -o {out}/ship.glb",
+            expect: Model(Maps::None),
+        },
+        yardsticks: &[Peer(Job {
+            arguments: "-g {ship-install} export-ship {ship} --hull {hull} --no-textures -o {out}/ship.glb",
+            expect: Model(Maps::None),
+        })],
+    },
+    Row {
+        name: "export-ship, all maps",
+        depack: EXPORT_SHIP,
+        yardsticks: &[Peer(Job {
+            arguments: "-g {ship-install} export-ship {ship} --hull {hull} -o {out}/ship.glb",
+            expect: Model(Maps::Colour),
+        })],
+    },
+    // It should cost little more than its two yardsticks together.
+    Row {
+        name: "export-ship from a full install",
+        depack: Job {
+            arguments: "export-ship {full-install} {ship} --hull {hull} -o {out}/ship.glb",
+            expect: Model(Maps::All),
+        },
+        yardsticks: &[
+            Depack(
+                "ships",
+                Job {
+                    arguments: "ships {full-install} --json",
+                    expect: ListedShip,
+                },
+            ),
+            Depack("the ship alone", EXPORT_SHIP),
+        ],
     },
     // The main thread's share of the CPU time bounds the gain from more cores.
     Row {

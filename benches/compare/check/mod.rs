@@ -1,6 +1,7 @@
 //! Checks what a run wrote, so that a fast, wrong tool cannot win.
 
 mod game_data;
+mod ship;
 
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -43,6 +44,17 @@ impl Checker<'_> {
             }
             Expect::GameData => game_data::check(&self.out.join("params.json"), self.scale),
             Expect::Ships => game_data::names_exactly(&self.printed()?, is_ship, self.scale),
+            Expect::ListedShip => {
+                let name = self.inputs.ship_name().to_lowercase();
+                let is_listed = self.printed()?.to_lowercase().contains(&name);
+                ensure!(is_listed, "it does not list {name}");
+                Ok(())
+            }
+            Expect::Model(maps) => {
+                let reference = self.out.join("reference.glb");
+                self.inputs.export_bare_ship(&reference)?;
+                ship::check(&self.out.join("ship.glb"), &reference, maps)
+            }
             Expect::Patched { .. } => {
                 game_data::names_exactly(&self.printed()?, is_patched, self.scale)
             }
