@@ -106,7 +106,7 @@ impl Archive {
     /// ```
     /// let archive = depack::Archive::open("fixtures/demo")?;
     /// let first = archive.entries().next().expect("the demo is not empty");
-    /// assert_eq!(first.path(), "content/GameParams.data");
+    /// assert_eq!(first.path(), "banks/bells.bnk");
     /// # Ok::<(), depack::Error>(())
     /// ```
     pub fn entries(&self) -> impl ExactSizeIterator<Item = Entry<'_>> + DoubleEndedIterator {
