@@ -19,8 +19,13 @@ impl<'a> Upgrade<'a> {
         self.field.get("prev")?.as_text()
     }
 
+    pub fn roles(self) -> impl Iterator<Item = &'a str> {
+        let components = self.field.get("components").into_iter();
+        components.flat_map(Field::members).map(|(role, _)| role)
+    }
+
     /// The names of the ship's attributes that can play a role, such as `artillery`.
-    fn components(self, role: &str) -> impl Iterator<Item = &'a str> {
+    pub fn components(self, role: &str) -> impl Iterator<Item = &'a str> {
         let names = self.field.get("components").and_then(|all| all.get(role));
         names
             .into_iter()
@@ -67,11 +72,15 @@ impl<'a> Upgrades<'a> {
 
     /// The components that the top hull can carry in a role, from stock to top.
     pub fn choices(&self, role: &str) -> Vec<Field<'a>> {
-        let Some(&top_hull) = self.hulls.last() else {
-            return Vec::new();
-        };
+        match self.hulls.last() {
+            Some(&top_hull) => self.choices_on(top_hull, role),
+            None => Vec::new(),
+        }
+    }
 
-        let mut fitting: HashSet<&str> = top_hull.components(role).collect();
+    /// The same for any hull.
+    pub fn choices_on(&self, hull: Upgrade<'a>, role: &str) -> Vec<Field<'a>> {
+        let mut fitting: HashSet<&str> = hull.components(role).collect();
         let chosen: Vec<_> = self
             .modules
             .iter()
@@ -80,7 +89,7 @@ impl<'a> Upgrades<'a> {
             .filter_map(|name| self.ship.get(name))
             .collect();
         if chosen.is_empty() {
-            return self.component(top_hull, role).into_iter().collect();
+            return self.component(hull, role).into_iter().collect();
         }
         chosen
     }

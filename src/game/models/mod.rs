@@ -1,4 +1,44 @@
 //! Models with their materials, and ships put together from them.
 
 pub mod files;
-pub mod paint;
+pub mod library;
+mod paint;
+
+/// What an export shows.
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// A component's name or its letter. None is the top hull.
+    pub hull: Option<String>,
+    /// The level of detail, of which 0 is the finest.
+    pub level: usize,
+    pub condition: Condition,
+    pub textures: Textures,
+    pub armour: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Condition {
+    #[default]
+    Intact,
+    Damaged,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Textures {
+    #[default]
+    Full,
+    /// With no side longer than this many pixels.
+    AtMost(u32),
+    None,
+}
+
+impl Condition {
+    /// Patches close the joints between sections, and cracks are the torn plating under them.
+    fn shows(self, render_set: &str) -> bool {
+        let is_crack = render_set.contains("_crack_");
+        match self {
+            Self::Intact => !is_crack,
+            Self::Damaged => !render_set.contains("_patch_") && !render_set.contains("_hide"),
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Finds a prototype in `assets.bin`, or else in its XML file.
+
+use super::files::Files;
+use crate::archive::{Archive, Entry};
+use crate::convert::prototype::assets::{self, Assets};
+use crate::convert::prototype::{ExtraNode, Material, Model, Visual, xml};
+use crate::error::{Error, Result, error, require};
+use crate::name;
+
+const LEGENDS_INDEX: &str = "prototypes.index.data";
+
+#[derive(Clone, Copy)]
+pub struct Library<'a> {
+    pub files: &'a dyn Files,
+    pub assets: Option<&'a Assets>,
+}
+
+/// Where a prototype is. Its path is the referrer of the paths that it holds.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Location {
+    pub path: String,
+    form: Form,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Form {
+    Record,
+    Xml,
+}
+
+impl Location {
+    /// `path` is one that [`Files`] can read.
+    pub fn of_file(path: &str) -> Self {
+        Self {
+            path: path.to_owned(),
+            form: Form::Xml,
+        }
+    }
+}
+
+impl Library<'_> {
+    pub fn find(&self, reference: &str, referrer: &str) -> Option<Location> {
+        if self.assets.is_some_and(|assets| assets.has(reference)) {
+            return Some(Location {
+                path: reference.to_owned(),
+                form: Form::Record,
+            });
+        }
+        let path = self.files.find(reference, referrer)?;
+        Some(Location::of_file(&path))
+    }
+
+    /// As [`find`](Self::find), for what must be there.
+    pub fn require(&self, reference: &str, referrer: &str) -> Result<Location> {
+        self.find(reference, referrer)
+            .ok_or_else(|| missing(reference))
+    }
+
+    pub fn model(&self, location: &Location) -> Result<Model> {
+        self.load(location, Assets::model, xml::model)
+    }
+
+    pub fn visual(&self, location: &Location) -> Result<Visual> {
+        self.load(location, Assets::visual, xml::visual)
+    }
+
+    pub fn material(&self, location: &Location) -> Result<Material> {
+        self.load(location, Assets::material, xml::material)
+    }
+
+    pub fn extender(&self, location: &Location) -> Result<Vec<ExtraNode>> {
+        self.load(location, Assets::extender, xml::extender)
+    }
+
+    fn load<T>(
+        &self,
+        location: &Location,
+        from_record: fn(&Assets, &str) -> Result<Option<T>>,
+        from_xml: fn(&[u8]) -> Result<T>,
+    ) -> Result<T> {
+        let path = &location.path;
+        let (Form::Record, Some(assets)) = (location.form, self.assets) else {
+            let saved = self.files.read(path)?;
+            return from_xml(&saved).map_err(|error| error.about(path));
+        };
+        from_record(assets, path)?.ok_or_else(|| missing(path))
+    }
+}
+
+/// None if the archive keeps its prototypes as XML, or has none.
+pub fn load_assets(archive: &Archive, files: &dyn Files) -> Result<Option<Assets>> {
+    if let Some(path) = files.find(assets::PATH, "") {
+        return Assets::parse(files.read(&path)?).map(Some);
+    }
+
+    let is_of_legends = |entry: Entry<'_>| {
+        let path = entry.path_bytes();
+        name::split(&path)
+            .name
+            .eq_ignore_ascii_case(LEGENDS_INDEX.as_bytes())
+    };
+    require!(
+        !archive.entries().any(is_of_legends),
+        Unsupported,
+        "its models are in the layout of Legends ({LEGENDS_INDEX}), which depack cannot read"
+    );
+    Ok(None)
+}
+
+pub fn missing(reference: &str) -> Error {
+    error!(NotFound, "it is missing").about(reference)
+}
+
+/// `path` without its extension.
+pub fn without_extension(path: &str) -> &str {
+    match path.rsplit_once('.') {
+        Some((base, extension)) if !extension.contains(['/', '\\']) => base,
+        _ => path,
+    }
+}
+
+/// The name of the file at `path`, without its extension.
+pub fn stem(path: &str) -> &str {
+    let base = without_extension(path);
+    base.rsplit(['/', '\\']).next().unwrap_or(base)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_last_name_has_an_extension() {
+        assert_eq!(
+            without_extension("Sdk.zip/gun/a.b.model"),
+            "Sdk.zip/gun/a.b"
+        );
+        assert_eq!(without_extension("Sdk.zip/gun"), "Sdk.zip/gun");
+        assert_eq!(stem(r"Sdk.zip\gun\turret.model"), "turret");
+    }
+}
