@@ -3,6 +3,7 @@
 pub mod files;
 pub mod library;
 mod paint;
+mod part;
 
 /// What an export shows.
 #[derive(Debug, Clone, Default)]
