@@ -1,7 +1,9 @@
 //! Models with their materials, and ships put together from them.
 
 pub mod files;
+mod fittings;
 pub mod library;
+mod loadout;
 mod paint;
 mod part;
 

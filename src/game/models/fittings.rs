@@ -1,0 +1,123 @@
+//! Fittings: the boats, hatches and propellers that a node's name alone asks for.
+
+use foldhash::HashSet;
+
+use super::library::stem;
+use crate::convert::params::Field;
+
+const NODE_PREFIX: &str = "MP_";
+
+/// The folder of each nation, by the letter that its models start with.
+const NATIONS: [(char, &str); 15] = [
+    ('A', "usa"),
+    ('B', "uk"),
+    ('C', "common"),
+    ('F', "france"),
+    ('G', "germany"),
+    ('H', "netherlands"),
+    ('I', "italy"),
+    ('J', "japan"),
+    ('R', "russia"),
+    ('S', "spain"),
+    ('U', "commonwealth"),
+    ('V', "panamerica"),
+    ('W', "europe"),
+    ('X', "events"),
+    ('Z', "panasia"),
+];
+
+#[derive(Debug, Clone, Copy)]
+pub struct Fitting<'a> {
+    /// Such as `MP_CM001_Propeller3_L_INDEX_2`.
+    node: &'a str,
+    /// Such as `CM001_Propeller3_L`.
+    pub name: &'a str,
+}
+
+impl<'a> Fitting<'a> {
+    /// None if the node is for something else.
+    pub fn on(node: &'a str) -> Option<Self> {
+        let copy = node.strip_prefix(NODE_PREFIX)?;
+        let name = without_number(without_number(copy, "."), "_INDEX_");
+        Some(Self { node, name })
+    }
+
+    /// Where its model is in recent builds, and then in older ones.
+    pub fn paths(self) -> Vec<String> {
+        let mut nations = NATIONS.iter();
+        let Some((_, nation)) = nations.find(|(letter, _)| self.name.starts_with(*letter)) else {
+            return Vec::new();
+        };
+        let path_of = |name| format!("content/gameplay/{nation}/misc/{name}/{name}.model");
+        vec![path_of(self.name), path_of(self.code())]
+    }
+
+    /// Such as `CM001`.
+    fn code(self) -> &'a str {
+        self.name.split('_').next().unwrap_or(self.name)
+    }
+}
+
+fn without_number<'a>(name: &'a str, separator: &str) -> &'a str {
+    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    match name.rsplit_once(separator) {
+        Some((rest, ending)) if is_number(ending) => rest,
+        _ => name,
+    }
+}
+
+/// Which of its model's fittings a mount shows. One model serves many ships.
+#[derive(Default)]
+pub struct Filter<'a> {
+    nodes: HashSet<&'a str>,
+    models: HashSet<&'a str>,
+}
+
+impl<'a> Filter<'a> {
+    pub fn of(mount: Field<'a>) -> Self {
+        let Some(nodes) = mount.get("miscFilter") else {
+            return Self::default();
+        };
+        let custom = mount.get("customMiscs").and_then(|all| all.get("battle"));
+        let models = custom.into_iter().flat_map(Field::items);
+        Self {
+            nodes: nodes.items().filter_map(Field::as_text).collect(),
+            models: models.filter_map(Field::as_text).map(stem).collect(),
+        }
+    }
+
+    pub fn shows(&self, fitting: Fitting<'_>) -> bool {
+        self.nodes.contains(fitting.node)
+            || self.models.contains(fitting.name)
+            || self.models.contains(fitting.code())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_copy_has_the_model_of_its_original() {
+        for node in [
+            "MP_JM014_Reels_2",
+            "MP_JM014_Reels_2_INDEX_12",
+            "MP_JM014_Reels_2.001",
+        ] {
+            assert_eq!(
+                Fitting::on(node).unwrap().paths(),
+                [
+                    "content/gameplay/japan/misc/JM014_Reels_2/JM014_Reels_2.model",
+                    "content/gameplay/japan/misc/JM014/JM014.model"
+                ]
+            );
+        }
+    }
+
+    #[test]
+    fn nodes_of_skins_and_effects_are_no_fittings() {
+        assert!(Fitting::on("SP_JM014_Reels").is_none());
+        assert!(Fitting::on("EP_Smoke").is_none());
+        assert!(Fitting::on("MP_").unwrap().paths().is_empty());
+    }
+}
