@@ -1,5 +1,6 @@
 //! Models with their materials, and ships put together from them.
 
+mod assembly;
 pub mod files;
 mod fittings;
 pub mod library;
