@@ -5,6 +5,7 @@ pub mod files;
 mod fittings;
 pub mod library;
 mod loadout;
+mod meshes;
 mod paint;
 mod part;
 
