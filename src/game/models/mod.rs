@@ -1,5 +1,6 @@
 //! Models with their materials, and ships put together from them.
 
+mod armour;
 mod assembly;
 pub mod files;
 mod fittings;
