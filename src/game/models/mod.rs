@@ -2,6 +2,7 @@
 
 mod armour;
 mod assembly;
+mod exporter;
 pub mod files;
 mod fittings;
 pub mod library;
@@ -9,6 +10,8 @@ mod loadout;
 mod meshes;
 mod paint;
 mod part;
+
+pub use exporter::{Export, Exporter};
 
 /// What an export shows.
 #[derive(Debug, Clone, Default)]

@@ -38,12 +38,6 @@ pub struct Wanted<'m> {
     pub material: &'m Material,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct Painted {
-    pub surface: SurfaceId,
-    pub has_normal_map: bool,
-}
-
 /// Serves any number of scenes. What it gives one does not depend on those before.
 pub struct Painter<'a> {
     sources: Sources<'a>,
@@ -72,7 +66,7 @@ impl<'a> Painter<'a> {
         wanted: &[Wanted<'_>],
         scene: &mut Scene,
         warnings: &mut Vec<Error>,
-    ) -> Result<Vec<Painted>> {
+    ) -> Result<Vec<SurfaceId>> {
         let mut noticed = Vec::new();
         let mut recipes = IndexSet::new();
         let mut plans = Vec::new();
@@ -98,10 +92,7 @@ impl<'a> Painter<'a> {
         for (wanted, plan) in wanted.iter().zip(plans) {
             let maps = plan.and_then(|position| images[position]);
             let surface = look::surface(stem(wanted.path), wanted.material, &maps);
-            painted.push(Painted {
-                surface: scene.add_surface(&surface)?,
-                has_normal_map: maps.normal.is_some(),
-            });
+            painted.push(scene.add_surface(&surface)?);
         }
         Ok(painted)
     }

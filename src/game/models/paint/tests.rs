@@ -55,7 +55,6 @@ impl Files for Shelf {
 struct Export {
     json: Value,
     binary: Vec<u8>,
-    has_normal_maps: Vec<bool>,
     warnings: Vec<String>,
 }
 
@@ -66,7 +65,6 @@ impl Export {
         Self {
             json: serde_json::from_slice(&glb[20..][..length]).unwrap(),
             binary: glb.get(28 + length..).unwrap_or_default().to_vec(),
-            has_normal_maps: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -103,9 +101,8 @@ fn export(painter: &mut Painter<'_>, materials: &[Material]) -> Export {
     let wanted: Vec<_> = materials.iter().map(wanted).collect();
     let mut scene = Scene::default();
     let mut warnings = Vec::new();
-    let painted = painter.paint(&wanted, &mut scene, &mut warnings).unwrap();
+    painter.paint(&wanted, &mut scene, &mut warnings).unwrap();
     Export {
-        has_normal_maps: painted.iter().map(|one| one.has_normal_map).collect(),
         warnings: warnings.iter().map(Error::to_string).collect(),
         ..Export::of(scene)
     }
@@ -179,7 +176,6 @@ fn each_map_reaches_its_place() {
     assert_eq!(factor(&pbr["baseColorFactor"][0]), 1.0);
     assert_eq!(factor(&pbr["metallicFactor"]), 1.0);
     assert_eq!(factor(&pbr["roughnessFactor"]), 1.0);
-    assert_eq!(export.has_normal_maps, [true]);
     assert_eq!(export.warnings, [""; 0]);
 }
 
@@ -347,7 +343,6 @@ fn a_material_does_without_a_texture_that_is_missing_or_unusable() {
     );
     assert_eq!(export.image_names(), ["hull_a", "hull_ao"]);
     assert_eq!(export.pbr()["metallicFactor"], 0.0);
-    assert_eq!(export.has_normal_maps, [false, false]);
 }
 
 #[test]
