@@ -1,5 +1,6 @@
 //! `depack convert`
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -9,7 +10,7 @@ use super::output::write_to;
 use super::session::Session;
 use super::shell;
 use crate::error::{At, error};
-use crate::ops::convert_files;
+use crate::ops::{convert_files, export};
 
 /// The game's own formats. Another format under such a name would be taken for the real thing.
 const GAME_EXTENSIONS: &[&str] = &[
@@ -31,7 +32,7 @@ const OTHER_EXTENSIONS: &[&str] = &[
     after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts"
 )]
 pub struct Args {
-    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, or a folder to search for them
+    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, or a folder to search for them; or a mod's .model or .visual
     #[arg(value_name = "FILE", required = true, value_parser = args::path())]
     files: Vec<PathBuf>,
 
@@ -66,6 +67,9 @@ fn to_folder(files: &[PathBuf], folder: &Path, session: &Session) -> Result<()> 
 }
 
 fn to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
+    if convert_files::is_loose_model(file) {
+        return model_to_file(file, output, session);
+    }
     convert_files::check_before_reading(file).at(file)?;
     let one = convert_files::to_one_file(&args::read_input(file)?, file)?;
     session.warn_each(&one.warnings);
@@ -74,8 +78,17 @@ fn to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
     Ok(())
 }
 
+fn model_to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
+    check_extension(output, "glb", session)?;
+    let export = export::loose_model(file, session.threads())?;
+    session.warn_each(&export.warnings);
+    session.fail_each(&export.failures);
+    write_to(output, session, |out| Ok(out.write_all(&export.glb)?))?;
+    Ok(())
+}
+
 /// The content chooses the format, so a name that promises another must not pass in silence.
-fn check_extension(output: &Path, written: &str, session: &Session) -> Result<()> {
+pub fn check_extension(output: &Path, written: &str, session: &Session) -> Result<()> {
     let named = output.extension().unwrap_or_default().to_ascii_lowercase();
     let named = named.to_string_lossy();
     if named == written {

@@ -8,6 +8,7 @@ mod command_word;
 mod convert;
 mod debug;
 mod diff;
+mod export_ship;
 mod extract;
 mod grep;
 mod help;
@@ -90,6 +91,7 @@ enum Command {
     Installs(installs::Args),
     Params(params::Args),
     Ships(ships::Args),
+    ExportShip(export_ship::Args),
     Convert(convert::Args),
     Pack(pack::Args),
     Completions(help::CompletionsArgs),
@@ -152,7 +154,7 @@ fn status_if_missing(command: Option<&Command>) -> Status {
     match command {
         None | Some(Command::Ls(_) | Command::Cat(_) | Command::Extract(_)) => Status::No,
         Some(Command::Params(args)) if !args.compares() => Status::No,
-        Some(Command::Ships(_)) => Status::No,
+        Some(Command::Ships(_) | Command::ExportShip(_)) => Status::No,
         Some(_) => Status::Error,
     }
 }
@@ -176,6 +178,7 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
         Command::Installs(args) => installs::run(&args, session),
         Command::Params(args) => params::run(&args, session),
         Command::Ships(args) => ships::run(&args, session),
+        Command::ExportShip(args) => export_ship::run(&args, session),
         Command::Convert(args) => convert::run(&args, session),
         Command::Pack(args) => pack::run(args, session),
         Command::Completions(args) => help::completions::<Cli>(&args),

@@ -188,10 +188,18 @@ impl Session {
 
     /// A bar on a terminal, which goes away with the next message.
     pub fn progress(&self) -> OnProgress {
+        self.progress_as("{wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left")
+    }
+
+    /// The same for a job that counts files, since it cannot know their sizes.
+    pub fn progress_in_files(&self) -> OnProgress {
+        self.progress_as("{wide_bar} {pos}/{len}  {eta} left")
+    }
+
+    fn progress_as(&self, template: &str) -> OnProgress {
         if self.quiet || !std::io::stderr().is_terminal() {
             return OnProgress::default();
         }
-        let template = "{wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left";
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar = ProgressBar::no_length()
             .with_style(style)

@@ -1,14 +1,11 @@
 //! The game's own formats to ones that people can open. Bytes in, bytes out.
 
-#[allow(dead_code, unused_imports)]
 pub mod model;
 pub mod outputs;
 pub mod params;
-#[allow(dead_code, unused_imports)]
 pub mod prototype;
 mod room;
 pub mod sound;
-#[allow(dead_code, unused_imports)]
 pub mod texture;
 pub mod translations;
 

@@ -1,11 +1,10 @@
-//! What the game's data means: its texts, its ships, and what a patch does to them.
+//! What the game's data means: its texts, its ships and their models, and what a patch does to them.
 //!
 //! Fields come and go between builds, so one that is missing or oddly shaped fails nothing.
 
 pub mod data;
 mod figure;
 pub mod fleet;
-#[allow(dead_code, unused_imports)]
 pub mod models;
 pub mod patch;
 pub mod sheet;
@@ -21,16 +20,21 @@ pub use texts::Texts;
 
 use crate::archive::Archive;
 use crate::convert::params::{Params, Table};
+use crate::convert::prototype::assets::Assets;
 use crate::error::Result;
+use models::files::InArchive;
+use models::library::{self, Library};
 
 pub const DEFAULT_LANGUAGE: &str = "en";
 
-/// One build's parameters and texts. Each is parsed once, when it is first asked for.
+/// One build's parameters, texts and prototypes. Each is parsed once, when it is first asked for.
 pub struct Game<'a> {
     archive: &'a Archive,
     language: String,
     params: OnceLock<Result<Params>>,
     texts: OnceLock<Texts>,
+    files: OnceLock<InArchive<'a>>,
+    assets: OnceLock<Result<Option<Assets>>>,
 }
 
 impl<'a> Game<'a> {
@@ -41,6 +45,8 @@ impl<'a> Game<'a> {
             language: language.to_owned(),
             params: OnceLock::new(),
             texts: OnceLock::new(),
+            files: OnceLock::new(),
+            assets: OnceLock::new(),
         }
     }
 
@@ -56,5 +62,17 @@ impl<'a> Game<'a> {
     pub fn texts(&self) -> &Texts {
         self.texts
             .get_or_init(|| Texts::load(self.archive, &self.language))
+    }
+
+    /// Fails for a client whose prototypes are in a layout that is not known.
+    pub fn library(&self) -> Result<Library<'_>> {
+        let files = self.files.get_or_init(|| InArchive::new(self.archive));
+        let assets = self
+            .assets
+            .get_or_init(|| library::load_assets(self.archive, files));
+        Ok(Library {
+            files,
+            assets: assets.as_ref().map_err(Clone::clone)?.as_ref(),
+        })
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
 use super::place::{Accepted, Placement, Placer};
-use super::{OnProgress, Report};
+use super::{OnProgress, Report, export};
 use crate::convert::{self, Attempt, Converted, Room, SNIFF_SIZE};
 use crate::error::{At, Error, Result, error};
 use crate::name;
@@ -28,6 +28,8 @@ enum Origin {
     Named,
     /// It was found in a folder, and may only look as if it converts.
     Found,
+    /// The user named it, and it is a model whose other files lie around it.
+    LooseModel,
 }
 
 /// A file goes to `folder/<its name>`, and the files of a folder to `folder/<their path in it>`.
@@ -66,9 +68,19 @@ pub fn run(
         report,
     };
     let room = Room::new();
+    // Several inputs keep the threads busy already.
+    let threads_of_model = if read.len() == 1 {
+        threads
+    } else {
+        Threads::ONE
+    };
     let work = |(): &mut (), placer: &mut Placer<'_>, input: &Input| {
         let _counted_when_dropped = progress.file(input.size);
-        convert_into_folder(input, &room, placer).at(&input.path)
+        let outcome = match input.origin {
+            Origin::Named | Origin::Found => convert_into_folder(input, &room, placer),
+            Origin::LooseModel => model_into_folder(input, threads_of_model, placer),
+        };
+        outcome.at(&input.path)
     };
     Ok(placement.run(|input| input.size, || (), work))
 }
@@ -78,7 +90,7 @@ fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> R
     let mut booking = room.book(input.size);
     let Some(attempt) = booking.convert(&Contents::of(&input.path)?)? else {
         return match input.origin {
-            Origin::Named => Err(no_converter()),
+            Origin::Named | Origin::LooseModel => Err(no_converter()),
             Origin::Found => Ok(()),
         };
     };
@@ -94,6 +106,18 @@ fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> R
         placer.write(&path, |file| output.converted.write_to(file))?;
     }
     attempt.failed_parts.map_or(Ok(()), Err)
+}
+
+fn model_into_folder(input: &Input, threads: Threads, placer: &mut Placer<'_>) -> Result<()> {
+    let model = export::loose_model(&input.path, threads)?;
+    export::place(model, &[input.output.as_slice(), b".glb"].concat(), placer)
+}
+
+/// Whether a file is a mod's `.model` or `.visual`. Only the name tells, as it is plain XML.
+pub fn is_loose_model(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let has_such_a_name = extension == "model" || extension == "visual";
+    has_such_a_name && path.is_file() && matches!(size_if_convertible(path), Ok(None))
 }
 
 /// Refuses a file that is too large to convert, without reading all of it.
@@ -141,7 +165,7 @@ fn why_no_output(mut attempt: Attempt) -> Error {
 
 fn no_converter() -> Error {
     error!(Unsupported, "there is no converter for it").with_hint(
-        "depack converts game data (.data), textures (.dds), models (.geometry), translations (.mo) and sound (.wem, .bnk)",
+        "depack converts game data (.data), textures (.dds), models (.geometry, .model), translations (.mo) and sound (.wem, .bnk)",
     )
 }
 
@@ -150,11 +174,16 @@ fn gather(path: &Path, failures: &mut Vec<Error>) -> Result<Vec<Input>> {
     let metadata = path.metadata()?;
     if !metadata.is_dir() {
         let file_name = path.file_name().unwrap_or_default();
+        let origin = if is_loose_model(path) {
+            Origin::LooseModel
+        } else {
+            Origin::Named
+        };
         return Ok(vec![Input {
             path: path.to_owned(),
             output: file_name.as_encoded_bytes().to_vec(),
             size: metadata.len(),
-            origin: Origin::Named,
+            origin,
         }]);
     }
 

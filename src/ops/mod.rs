@@ -2,6 +2,7 @@
 
 pub mod compare;
 pub mod convert_files;
+pub mod export;
 pub mod extract;
 pub mod grep;
 pub mod outline;

@@ -2,7 +2,8 @@
 
 use crate::support::{Scratch, assert_contains};
 
-const COMMANDS: [&str; 16] = [
+const COMMANDS: [&str; 17] = [
+    "export-ship",
     "notes",
     "ships",
     "installs",

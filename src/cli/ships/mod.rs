@@ -97,7 +97,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     Ok(write_to(path, session, |out| Ok(out.write_all(&text)?))?)
 }
 
-fn report_texts(texts: &Texts, language: &str, session: &Session) {
+pub fn report_texts(texts: &Texts, language: &str, session: &Session) {
     session.warn_each(texts.warnings());
     if texts.is_empty() {
         let language = Escaped(language.as_bytes());
@@ -108,7 +108,7 @@ fn report_texts(texts: &Texts, language: &str, session: &Session) {
 }
 
 /// In the order of the names, and each ship once.
-fn choose<'a>(fleet: &'a Fleet<'a>, names: &[String], session: &Session) -> Vec<&'a Ship<'a>> {
+pub fn choose<'a>(fleet: &'a Fleet<'a>, names: &[String], session: &Session) -> Vec<&'a Ship<'a>> {
     if names.is_empty() {
         return fleet.ships().iter().collect();
     }

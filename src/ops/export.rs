@@ -1,0 +1,115 @@
+//! Exports ships, and a mod's loose models, as binary glTF.
+
+use std::path::Path;
+
+use super::place::{Accepted, Placement, Placer};
+use super::{OnProgress, Report};
+use crate::convert::params::Params;
+use crate::error::{At, Error, Result};
+use crate::game::models::files::{Files, Loose};
+use crate::game::models::library::{Library, Location};
+use crate::game::models::{Export, Exporter, Options};
+use crate::game::{Game, Ship};
+use crate::parallel::Threads;
+use crate::sink::{self, Destination, Plan};
+
+/// Ships of one game, and how they are to look.
+pub struct Shipyard<'a> {
+    pub library: Library<'a>,
+    pub params: &'a Params,
+    pub options: &'a Options,
+    pub threads: Threads,
+}
+
+impl<'a> Shipyard<'a> {
+    /// Reads the game data and the prototypes side by side.
+    pub fn open(game: &'a Game<'a>, options: &'a Options, threads: Threads) -> Result<Self> {
+        let (params, library) = threads.join(|| game.params(), || game.library());
+        Ok(Self {
+            // A client whose models cannot be read may well have no game data either.
+            library: library?,
+            params: params?,
+            options,
+            threads,
+        })
+    }
+
+    pub fn one(&self, ship: &Ship<'_>) -> Result<Export> {
+        self.exporter().ship(ship, self.params).about_ship(ship)
+    }
+
+    /// Writes each ship to `folder/<its entry's name>.glb`. One that fails stops no other.
+    pub fn each(&self, ships: &[&Ship<'_>], folder: &Path, watch: &OnProgress) -> Result<Report> {
+        let file_name = |ship: &Ship<'_>| format!("{}.glb", ship.id).into_bytes();
+        let mut report = Report::default();
+        let (_, verdicts) = Plan::new(ships.len(), |number, path| {
+            *path = file_name(ships[number]);
+        });
+        let ships = Accepted::by_verdict(ships.iter().copied(), verdicts, |ship, refusal| {
+            report.failures.push(refusal.about(ship.id));
+        });
+
+        let progress = watch.start(ships.iter().map(|_| 1));
+        let destination = Destination::create(folder)?;
+        let placement = Placement {
+            destination: Some(&destination),
+            // Each ship takes all threads, so that only one is in memory.
+            threads: Threads::ONE,
+            free: &ships.free,
+            twins: &ships.twins,
+            report,
+        };
+        let work = |exporter: &mut Exporter<'_>, placer: &mut Placer<'_>, ship: &&Ship<'_>| {
+            let _counted_when_dropped = progress.file(1);
+            let export = exporter.ship(ship, self.params).about_ship(ship)?;
+            let written = place(export, &file_name(ship), placer);
+            written.map_err(|error| error.about(ship.id))
+        };
+        Ok(placement.run(|_| 1, || self.exporter(), work))
+    }
+
+    fn exporter(&self) -> Exporter<'a> {
+        Exporter::new(self.library, self.options, self.threads)
+    }
+}
+
+/// Writes an export, and reports what it lacks.
+pub(super) fn place(export: Export, path: &[u8], placer: &mut Placer<'_>) -> Result<()> {
+    placer.report.warnings.extend(export.warnings);
+    placer.report.failures.extend(export.failures);
+    placer.write(path, |file| Ok(file.write_all(&export.glb)?))
+}
+
+trait AboutShip {
+    /// Names the ship in the error, or in all that the export lacks.
+    fn about_ship(self, ship: &Ship<'_>) -> Self;
+}
+
+impl AboutShip for Result<Export> {
+    fn about_ship(self, ship: &Ship<'_>) -> Self {
+        let named = |error: Error| error.about(ship.id);
+        let export = self.map_err(named)?;
+        Ok(Export {
+            glb: export.glb,
+            warnings: export.warnings.into_iter().map(named).collect(),
+            failures: export.failures.into_iter().map(named).collect(),
+        })
+    }
+}
+
+/// A `.model` or a `.visual` with the geometry, materials and textures that lie around it.
+///
+/// From then on, no output of the process replaces any of these.
+pub fn loose_model(path: &Path, threads: Threads) -> Result<Export> {
+    let files = Loose::around(path).at(path)?;
+    let library = Library {
+        files: &files,
+        assets: None,
+    };
+    let options = Options::default();
+    let export = Exporter::new(library, &options, threads).model(&Location::of_file(files.start()));
+    for input in files.read_from_disk() {
+        sink::protect(&input);
+    }
+    export.at(path)
+}
