@@ -102,7 +102,6 @@ enum Command {
 
 /// The whole of the binary. It lives in the library, so that nothing else has to be public for it.
 pub fn run() -> ExitCode {
-    #[cfg(feature = "oodle")]
     hide_decoder_panics();
 
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
@@ -186,12 +185,11 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
     }
 }
 
-/// A panic in the Oodle decoder is caught and reported as damage to one file, so it is not printed too.
-#[cfg(feature = "oodle")]
+/// A panic in a decoder is caught and reported as damage to one file, so it is not printed too.
 fn hide_decoder_panics() {
     let print = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::read::oodle::is_decoding() {
+        if !crate::limit::panics::are_contained() {
             print(panic);
         }
     }));

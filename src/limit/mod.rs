@@ -1,6 +1,7 @@
 //! Bounds on the work that a file may cause, and on the memory that it may take.
 
 pub mod memory;
+pub mod panics;
 
 use crate::error::{Result, error};
 

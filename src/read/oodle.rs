@@ -1,13 +1,12 @@
 //! Lesta's Oodle container, over the `oozextract` decoder.
 
-use std::cell::Cell;
 use std::io::{self, BufRead, Read};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::pieces::{Emit, grown, take};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::container::{DESCRIPTOR_SIZE, OodleHead};
+use crate::limit::panics;
 
 /// Content that does not compress grows a little, but never to this.
 const MAX_PACKED_SIZE: u32 = 2 * OodleHead::MAX_BLOCK_SIZE;
@@ -16,15 +15,6 @@ const MAX_PACKED_SIZE: u32 = 2 * OodleHead::MAX_BLOCK_SIZE;
 const BLOCK_MARKS: [u8; 2] = [0x0c, 0x8c];
 /// The second byte: Kraken, Mermaid or Leviathan, without checksums.
 const DECODER_TYPES: [u8; 3] = [6, 10, 12];
-
-thread_local! {
-    static DECODING: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Whether a panic on this thread now would be the decoder's, and be caught.
-pub fn is_decoding() -> bool {
-    DECODING.get()
-}
 
 pub fn decode(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
     let head = OodleHead::parse(&take(input, OodleHead::SIZE as u64)?)?;
@@ -64,13 +54,9 @@ fn decode_block(packed: &[u8], plain: &mut [u8]) -> Result<()> {
     }
 
     // The decoder may panic on bad data. It is new for each block, so no broken state outlives that.
-    DECODING.set(true);
-    let outcome = catch_unwind(AssertUnwindSafe(|| {
-        oozextract::Extractor::new().read_from_slice(packed, plain)
-    }));
-    DECODING.set(false);
+    let outcome = panics::contain(|| oozextract::Extractor::new().read_from_slice(packed, plain));
 
-    let decoded = outcome.map_err(|_| error!(Malformed, "the decoder gave up"))?;
+    let decoded = outcome.ok_or_else(|| error!(Malformed, "the decoder gave up"))?;
     let size = decoded.map_err(|_| error!(Malformed, "the data is not valid"))?;
     require!(
         size == wanted,

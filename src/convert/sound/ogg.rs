@@ -2,7 +2,6 @@
 
 use std::io::{self, Cursor, Write};
 use std::iter;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ww2ogg::{CodebookLibrary, WemError, WemResult, WwiseRiffVorbis};
 
@@ -11,6 +10,7 @@ use super::wem::Wem;
 use crate::error::{Error, Result, error};
 use crate::format::bytes::Reader;
 use crate::limit::memory::Grow;
+use crate::limit::panics;
 
 type Library = fn() -> WemResult<CodebookLibrary>;
 
@@ -49,11 +49,11 @@ fn rebuild_with(library: Library, riff: &[u8], channels: u8) -> Result<Option<Ve
         channels,
         books_fit: None,
     };
-    let outcome = catch_unwind(AssertUnwindSafe(|| {
+    let outcome = panics::contain(|| {
         WwiseRiffVorbis::new(Cursor::new(riff), library()?)?.generate_ogg(&mut stream)
-    }));
+    });
 
-    match outcome.map_err(|_| error!(Malformed, "the sound converter gave up"))? {
+    match outcome.ok_or_else(|| error!(Malformed, "the sound converter gave up"))? {
         Ok(()) => {
             stream.bytes.shrink_to_fit();
             Ok(Some(stream.bytes))
