@@ -17,6 +17,7 @@ use std::collections::HashSet;
 use indexmap::IndexSet;
 
 use super::files::Files;
+use super::library::stem;
 use crate::convert::model::scene::{ImageId, Scene, SurfaceId};
 use crate::convert::prototype::Material;
 use crate::convert::texture::Mapping;
@@ -26,7 +27,7 @@ use cache::Cache;
 use look::Maps;
 pub use look::is_drawn;
 use recipe::{Made, Recipe};
-use sources::{Sources, stem};
+use sources::Sources;
 
 /// For the textures that are being converted. Finished images belong to the scene.
 const WORKING_MEMORY: u64 = 96 << 20;

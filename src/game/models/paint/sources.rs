@@ -3,10 +3,10 @@
 use crate::convert::texture;
 use crate::error::{Error, Result, error};
 use crate::game::models::files::Files;
+use crate::game::models::library::{stem, without_extension};
 
 /// Each is half as wide as the one before, and the last has all the smaller levels too.
 const EXTENSIONS: [&str; 4] = ["dd0", "dd1", "dd2", "dds"];
-const SEPARATORS: [char; 2] = ['/', '\\'];
 
 pub struct Sources<'a> {
     pub files: &'a dyn Files,
@@ -44,11 +44,14 @@ impl Sources<'_> {
         for extension in EXTENSIONS {
             paths.extend(self.files.find(&format!("{base}.{extension}"), referrer));
         }
-        if paths.is_empty() {
+        let Some(smallest) = paths.last().cloned() else {
             let missing = error!(NotFound, "the texture is missing, and was left out");
             warnings.push(missing.about(format!("{base}.dds")));
             return None;
-        }
+        };
+        // A mod's own `.dds` must not lose to the `.dd0` of a shared texture with its name.
+        let set = without_extension(&smallest);
+        paths.retain(|path| without_extension(path).eq_ignore_ascii_case(set));
         paths.dedup();
         Some(FileSet(paths))
     }
@@ -109,17 +112,4 @@ fn first_large_enough<'s>(
         largest = Some(source);
     }
     largest
-}
-
-/// The name of a file without its folders and extension.
-pub fn stem(path: &str) -> &str {
-    let base = without_extension(path);
-    base.rsplit_once(SEPARATORS).map_or(base, |(_, name)| name)
-}
-
-fn without_extension(path: &str) -> &str {
-    match path.rsplit_once('.') {
-        Some((base, extension)) if !extension.contains(SEPARATORS) => base,
-        _ => path,
-    }
 }

@@ -34,8 +34,10 @@ impl Shelf {
 
 impl Files for Shelf {
     fn find(&self, reference: &str, _: &str) -> Option<String> {
-        let (path, _) = self.files.get_key_value(reference)?;
-        Some(path.clone())
+        let places = [reference.to_owned(), format!("shared/{reference}")];
+        places
+            .into_iter()
+            .find(|path| self.files.contains_key(path))
     }
 
     fn read(&self, path: &str) -> Result<Vec<u8>> {
@@ -343,6 +345,17 @@ fn a_material_does_without_a_texture_that_is_missing_or_unusable() {
     );
     assert_eq!(export.image_names(), ["hull_a", "hull_ao"]);
     assert_eq!(export.pbr()["metallicFactor"], 0.0);
+}
+
+#[test]
+fn the_files_of_one_texture_come_from_one_folder() {
+    let shelf = Shelf::default()
+        .with("t/hull_a.dds", flat(1, [1, 2, 3, 255]))
+        .with("shared/t/hull_a.dd0", flat(2, [9, 9, 9, 255]));
+
+    let export = shelf.paint(&[coloured("PBS_ship.fx")], None);
+
+    assert_eq!(export.colour().levels, [1, 2, 3]);
 }
 
 #[test]
