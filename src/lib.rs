@@ -3,7 +3,7 @@
 //! Open an [`Archive`], [find](Archive::find) or [select](Archive::select) its [entries](Entry),
 //! and [read](Entry::read) or [extract](Archive::extract) them. Content is checked against its
 //! recorded size and checksum before it is handed over. [`convert()`] turns the game's formats into
-//! JSON, PNG and glTF, and [`pack`] writes archives.
+//! JSON, PNG, glTF and Ogg, and [`pack`] writes archives.
 //!
 //! ```
 //! let archive = depack::Archive::open("fixtures/demo")?;
