@@ -9,17 +9,17 @@ use crate::support::index::Index;
 
 const METRES_PER_UNIT: f32 = 15.0;
 
-type Vector = [f32; 3];
+pub type Vector = [f32; 3];
 
-fn minus(a: Vector, b: Vector) -> Vector {
+pub fn minus(a: Vector, b: Vector) -> Vector {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
-fn dot(a: Vector, b: Vector) -> f32 {
+pub fn dot(a: Vector, b: Vector) -> f32 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-fn cross(a: Vector, b: Vector) -> Vector {
+pub fn cross(a: Vector, b: Vector) -> Vector {
     [
         a[1] * b[2] - a[2] * b[1],
         a[2] * b[0] - a[0] * b[2],
@@ -32,7 +32,7 @@ fn mean(points: &[Vector]) -> Vector {
     [0, 1, 2].map(|axis| sum(axis) / points.len() as f32)
 }
 
-fn number(value: &Value) -> usize {
+pub fn number(value: &Value) -> usize {
     value.as_u64().unwrap() as usize
 }
 
@@ -43,8 +43,8 @@ struct Shape {
     height_in_metres: f32,
 }
 
-struct Model {
-    json: Value,
+pub struct Model {
+    pub json: Value,
     buffer: Vec<u8>,
 }
 
@@ -54,7 +54,7 @@ impl Model {
         Self::parse(&scratch.ok(&format!("convert {name} -o -")).bytes)
     }
 
-    fn parse(glb: &[u8]) -> Self {
+    pub fn parse(glb: &[u8]) -> Self {
         // The file has a header of 12 bytes, and each of its two chunks one of 8.
         let json_length = u32::from_le_bytes(glb[12..16].try_into().unwrap());
         let (json, second_chunk) = glb[20..].split_at(json_length as usize);
@@ -64,14 +64,26 @@ impl Model {
         }
     }
 
-    fn bytes(&self, accessor: &Value) -> &[u8] {
-        let view = &self.json["bufferViews"][number(accessor)];
+    pub fn view(&self, view: &Value) -> &[u8] {
+        let view = &self.json["bufferViews"][number(view)];
         &self.buffer[number(&view["byteOffset"])..][..number(&view["byteLength"])]
     }
 
-    /// An attribute at each corner of each triangle.
+    fn bytes(&self, accessor: &Value) -> &[u8] {
+        self.view(&self.json["accessors"][number(accessor)]["bufferView"])
+    }
+
     fn corners<const WIDTH: usize>(&self, mesh: usize, attribute: &str) -> Vec<[f32; WIDTH]> {
         let primitive = &self.json["meshes"][mesh]["primitives"][0];
+        self.corners_of(primitive, attribute)
+    }
+
+    /// An attribute at each corner of each triangle.
+    pub fn corners_of<const WIDTH: usize>(
+        &self,
+        primitive: &Value,
+        attribute: &str,
+    ) -> Vec<[f32; WIDTH]> {
         let (words, _) = self.bytes(&primitive["attributes"][attribute]).as_chunks();
         let floats: Vec<_> = words.iter().copied().map(f32::from_le_bytes).collect();
         let (vertices, _) = floats.as_chunks::<WIDTH>();
