@@ -8,6 +8,7 @@ mod damage;
 mod destination;
 mod diff;
 mod docs;
+mod export;
 mod extract;
 mod grep;
 mod guarantees;
