@@ -1,6 +1,7 @@
 //! `export-ship`, and `convert` of a mod's model, on the ships in `fixtures/ships`.
 
 mod expected;
+mod materials;
 mod parts;
 mod scene;
 
