@@ -1,6 +1,8 @@
 //! `export-ship`, and `convert` of a mod's model, on the ships in `fixtures/ships`.
 
+mod choosing;
 mod expected;
+mod loose;
 mod materials;
 mod parts;
 mod scene;
