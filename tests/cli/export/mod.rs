@@ -2,6 +2,7 @@
 
 mod choosing;
 mod expected;
+mod faults;
 mod loose;
 mod materials;
 mod parts;
