@@ -52,7 +52,9 @@ pub struct Armoured<'a> {
 impl<'a> Assembly<'a> {
     pub fn of_ship(library: Library<'_>, loadout: &Loadout<'a>, options: &Options) -> Result<Self> {
         let mut builder = Builder::new(library, options);
-        let location = library.require(loadout.model, "")?;
+        let location = library
+            .require(loadout.model, "")
+            .map_err(|error| library.explain(error))?;
         let hull = Arc::new(builder.loader.part(&location)?);
         builder.assembly.armoured.push(Armoured {
             name: "Hull",

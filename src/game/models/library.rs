@@ -56,6 +56,17 @@ impl Library<'_> {
             .ok_or_else(|| missing(reference))
     }
 
+    /// Adds the likely reason why an install lacks a model.
+    pub fn explain(&self, miss: Error) -> Error {
+        if self.assets.is_some() {
+            return miss;
+        }
+        let path = assets::PATH;
+        miss.with_hint(format!(
+            "the game keeps its models in {path}, which is missing too"
+        ))
+    }
+
     pub fn model(&self, location: &Location) -> Result<Model> {
         self.load(location, Assets::model, xml::model)
     }

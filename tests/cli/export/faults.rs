@@ -125,6 +125,14 @@ fn an_install_without_game_data_says_so() {
 }
 
 #[test]
+fn an_install_without_models_names_assets_bin() {
+    let mut files = files_of("current");
+    files.remove(&path_in(&files, "assets.bin"));
+
+    refusal(&install_of(&files), 1).says("assets.bin");
+}
+
+#[test]
 fn a_failed_export_leaves_an_earlier_file_alone() {
     let scratch = install("lesta");
     scratch.write("ship.glb", "earlier");
