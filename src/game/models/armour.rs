@@ -5,13 +5,12 @@ use serde_json::json;
 
 use super::assembly::Armoured;
 use super::library::Library;
-use super::meshes::Geometry;
 use super::part::Part;
 use crate::convert::model::matrix::Matrix;
 use crate::convert::model::scene::{
     MeshId, NodeId, Primitive, Scene, SceneNode, Surface, SurfaceId,
 };
-use crate::convert::model::shapes::ArmourPlate;
+use crate::convert::model::shapes::{ArmourPlate, Shapes};
 use crate::convert::params::Field;
 use crate::error::{Error, Result, error};
 use crate::limit::Allowance;
@@ -77,8 +76,10 @@ pub fn add(
 }
 
 fn plates_of(part: &Part, library: Library<'_>) -> Result<Vec<ArmourPlate>> {
-    let Geometry { path, shapes } = Geometry::of(part, library)?;
-    shapes.plates().map_err(|error| error.about(path))
+    let path = part.find_geometry(library)?;
+    let content = library.files.read(&path)?;
+    let plates = Shapes::parse(&content).and_then(|shapes| shapes.plates());
+    plates.map_err(|error| error.about(path))
 }
 
 /// Two mounts share a plate's mesh if they have one model, and give the plate one thickness.

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::assembly::{Assembly, Placed};
 use super::library::{Library, Location, stem};
 use super::loadout::Loadout;
-use super::meshes::Meshes;
+use super::meshes::{Mesh, Meshes};
 use super::paint::{self, Painter, Wanted};
 use super::part::Part;
 use super::{Options, Textures, armour};
@@ -109,7 +109,7 @@ impl<'a> Exporter<'a> {
         let surfaces = self.add_surfaces(&meshes, scene, problems)?;
 
         let mut ids = HashMap::new();
-        for (part, pieces) in parts.into_iter().zip(meshes.pieces) {
+        for Mesh { part, pieces } in meshes.meshes {
             let mut primitives = Vec::new();
             for piece in &pieces {
                 primitives.push(Primitive {
@@ -118,10 +118,8 @@ impl<'a> Exporter<'a> {
                     surface: Some(surfaces[&piece.material]),
                 });
             }
-            if !primitives.is_empty() {
-                let id = scene.add_mesh(stem(&part.path), &primitives)?;
-                ids.insert(part.path.as_str(), id);
-            }
+            let id = scene.add_mesh(stem(&part.path), &primitives)?;
+            ids.insert(part.path.as_str(), id);
         }
         Ok(ids)
     }
@@ -133,7 +131,7 @@ impl<'a> Exporter<'a> {
         scene: &mut Scene,
         problems: &mut Vec<Error>,
     ) -> Result<HashMap<Option<usize>, SurfaceId>> {
-        let pieces = meshes.pieces.iter().flatten();
+        let pieces = meshes.meshes.iter().flat_map(|mesh| &mesh.pieces);
         let used: BTreeSet<_> = pieces.map(|piece| piece.material).collect();
 
         // A piece with no material at all would be bare metal in glTF.

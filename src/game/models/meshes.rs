@@ -1,10 +1,12 @@
 //! Reads the materials and the geometry of a ship's parts.
 
+use std::cmp::Reverse;
 use std::sync::Mutex;
 
 use foldhash::HashMap;
 use indexmap::IndexMap;
 
+use super::files::Files;
 use super::library::{Library, Location};
 use super::part::Part;
 use super::{Options, Textures, paint};
@@ -22,8 +24,13 @@ const MAX_TRIANGLES: usize = 1 << 23;
 pub struct Meshes<'p> {
     /// By the path of the `.mfm`. Some may be of pieces that could not be read.
     pub materials: IndexMap<String, Material>,
-    /// The pieces of each part.
-    pub pieces: Vec<Vec<Piece<'p>>>,
+    /// Of the parts that draw anything.
+    pub meshes: Vec<Mesh<'p>>,
+}
+
+pub struct Mesh<'p> {
+    pub part: &'p Part,
+    pub pieces: Vec<Piece<'p>>,
 }
 
 pub struct Piece<'p> {
@@ -36,6 +43,7 @@ pub struct Piece<'p> {
 /// A part, and those of its render sets that are to be drawn.
 struct Order<'p> {
     part: &'p Part,
+    geometry: String,
     sets: Vec<Chosen<'p>>,
 }
 
@@ -49,6 +57,15 @@ struct Chosen<'p> {
 struct Filled<'p> {
     pieces: Vec<Piece<'p>>,
     problems: Vec<Error>,
+}
+
+impl Filled<'_> {
+    fn failed(problem: Error) -> Self {
+        Self {
+            pieces: Vec::new(),
+            problems: vec![problem],
+        }
+    }
 }
 
 impl<'p> Meshes<'p> {
@@ -66,20 +83,40 @@ impl<'p> Meshes<'p> {
         };
         let mut orders = Vec::new();
         for part in parts {
-            orders.push(materials.order(part, options, problems));
+            let sets = materials.choose_sets(part, options, problems);
+            if sets.is_empty() {
+                continue;
+            }
+            match part.find_geometry(library) {
+                Ok(geometry) => orders.push(Order {
+                    part,
+                    geometry,
+                    sets,
+                }),
+                Err(problem) => problems.push(problem),
+            }
         }
+        // One section can take as long as all the mounts, and must not be the last to start.
+        orders.sort_by_cached_key(|order| Reverse(library.files.size(&order.geometry)));
 
         let complaint = "its meshes have more triangles than the limit";
         let allowance = Mutex::new(Allowance::new(MAX_TRIANGLES, complaint));
-        let mut pieces = Vec::new();
-        for filled in threads.map(&orders, |order| order.fill(library, &allowance)) {
-            let filled = filled?;
-            problems.extend(filled.problems);
-            pieces.push(filled.pieces);
+        let all_filled = threads.map(&orders, |order| order.fill(library.files, &allowance));
+
+        let mut meshes = Vec::new();
+        for (Order { part, .. }, filled) in orders.iter().zip(all_filled) {
+            let Filled {
+                pieces,
+                problems: of_part,
+            } = filled?;
+            problems.extend(of_part);
+            if !pieces.is_empty() {
+                meshes.push(Mesh { part, pieces });
+            }
         }
         Ok(Self {
             materials: materials.loaded,
-            pieces,
+            meshes,
         })
     }
 }
@@ -92,12 +129,12 @@ struct Materials<'a> {
 }
 
 impl Materials<'_> {
-    fn order<'p>(
+    fn choose_sets<'p>(
         &mut self,
         part: &'p Part,
         options: &Options,
         problems: &mut Vec<Error>,
-    ) -> Order<'p> {
+    ) -> Vec<Chosen<'p>> {
         let mut sets = Vec::new();
         for set in &part.drawn.sets {
             if !options.condition.shows(&set.name) {
@@ -118,7 +155,7 @@ impl Materials<'_> {
                 needs_tangents: has_normal_map && options.textures != Textures::None,
             });
         }
-        Order { part, sets }
+        sets
     }
 
     fn of(&mut self, set: &RenderSet, part: &Part) -> Result<Option<usize>> {
@@ -140,21 +177,19 @@ impl Materials<'_> {
 
 impl<'p> Order<'p> {
     /// Fails only for what ends the whole export.
-    fn fill(&self, library: Library<'_>, allowance: &Mutex<Allowance>) -> Result<Filled<'p>> {
-        let mut filled = Filled::default();
-        if self.sets.is_empty() {
-            return Ok(filled);
-        }
-        let geometry = match Geometry::of(self.part, library) {
-            Ok(geometry) => geometry,
-            Err(problem) => {
-                filled.problems.push(problem);
-                return Ok(filled);
-            }
+    fn fill(&self, files: &dyn Files, allowance: &Mutex<Allowance>) -> Result<Filled<'p>> {
+        let content = match files.read(&self.geometry) {
+            Ok(content) => content,
+            Err(problem) => return Ok(Filled::failed(problem)),
+        };
+        let shapes = match Shapes::parse(&content) {
+            Ok(shapes) => shapes,
+            Err(problem) => return Ok(Filled::failed(problem.about(&self.geometry))),
         };
 
+        let mut filled = Filled::default();
         for chosen in &self.sets {
-            match self.draw(chosen, &geometry) {
+            match self.draw(chosen, &shapes) {
                 Ok(Some(draw)) => {
                     lock(allowance).spend(draw.triangle_count())?;
                     filled.pieces.push(Piece {
@@ -170,12 +205,10 @@ impl<'p> Order<'p> {
         Ok(filled)
     }
 
-    fn draw(&self, chosen: &Chosen<'_>, geometry: &Geometry) -> Result<Option<Draw>> {
+    fn draw(&self, chosen: &Chosen<'_>, shapes: &Shapes<'_>) -> Result<Option<Draw>> {
         let matrices = self.matrices(chosen.set)?;
-        let draw = geometry
-            .shapes
-            .draw(chosen.set, &matrices, chosen.needs_tangents);
-        draw.map_err(|error| error.about(&geometry.path))
+        let draw = shapes.draw(chosen.set, &matrices, chosen.needs_tangents);
+        draw.map_err(|error| error.about(&self.geometry))
     }
 
     fn matrices(&self, set: &RenderSet) -> Result<Vec<Matrix>> {
@@ -189,20 +222,5 @@ impl<'p> Order<'p> {
             matrices.push(matrix);
         }
         Ok(matrices)
-    }
-}
-
-/// A part's `.geometry`.
-pub struct Geometry {
-    pub path: String,
-    pub shapes: Shapes,
-}
-
-impl Geometry {
-    pub fn of(part: &Part, library: Library<'_>) -> Result<Self> {
-        let path = part.find_geometry(library)?;
-        let content = library.files.read(&path)?;
-        let shapes = Shapes::parse(&content).map_err(|error| error.about(&path))?;
-        Ok(Self { path, shapes })
     }
 }

@@ -54,21 +54,6 @@ impl<'a> VertexBuffer<'a> {
         })
     }
 
-    pub fn into_owned(self, allowance: &mut Allowance) -> Result<VertexBuffer<'static>> {
-        let bytes = match self.bytes {
-            Cow::Borrowed(bytes) => {
-                allowance.spend(bytes.len())?;
-                memory::copy_of(bytes)?
-            }
-            Cow::Owned(bytes) => bytes,
-        };
-        Ok(VertexBuffer {
-            format: self.format,
-            stride: self.stride,
-            bytes: Cow::Owned(bytes),
-        })
-    }
-
     pub fn records(&self, first: u32, count: u32) -> Result<VertexRecords<'_>> {
         let stride = self.stride as u64;
         let mut start = Reader::little(&self.bytes).ahead(u64::from(first) * stride)?;

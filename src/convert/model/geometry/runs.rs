@@ -5,28 +5,23 @@ use foldhash::HashMap;
 use super::buffers::{IndexBuffer, VertexBuffer, VertexRecords};
 use super::header::{Header, Table};
 use super::{DRAW_COST, Parser, RUN_RECORD_SIZE, Run};
-use crate::convert::model::memory;
 use crate::error::{Result, error};
 use crate::format::bytes::Reader;
 use crate::limit::Allowance;
 
-pub struct Runs {
-    vertex_buffers: Vec<VertexBuffer<'static>>,
+pub struct Runs<'a> {
+    vertex_buffers: Vec<VertexBuffer<'a>>,
     index_buffers: Vec<IndexBuffer>,
     vertex_runs: HashMap<u32, Run>,
     index_runs: HashMap<u32, Run>,
 }
 
-impl Runs {
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
+impl<'a> Runs<'a> {
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
         let header = Header::read(Reader::little(bytes))?;
         let mut parser = Parser::new(bytes);
 
-        let mut vertex_buffers = Vec::new();
-        for buffer in parser.vertex_buffers(&header)? {
-            let owned = buffer.into_owned(&mut parser.allowance)?;
-            memory::push(&mut vertex_buffers, owned)?;
-        }
+        let vertex_buffers = parser.vertex_buffers(&header)?;
         let index_buffers = parser.index_buffers(&header)?;
         Ok(Self {
             vertex_runs: by_id(

@@ -5,7 +5,7 @@ mod tests;
 
 pub use super::draw::Draw;
 use super::draw::{self, to_gltf_direction, to_gltf_point};
-use super::geometry::{self, Plate, Runs, VertexRecords};
+use super::geometry::{self, Runs, VertexRecords};
 use super::matrix::{Matrix, Vector};
 use super::vector::heading;
 use super::vertex::{self, Tail, Vertex};
@@ -14,10 +14,9 @@ use crate::convert::prototype::RenderSet;
 use crate::error::{Result, error};
 use crate::format::bytes::Reader;
 
-pub struct Shapes {
-    runs: Runs,
-    /// Armour that cannot be read does not stand in the way of the draws.
-    plates: Result<Vec<Plate>>,
+pub struct Shapes<'a> {
+    file: &'a [u8],
+    runs: Runs<'a>,
 }
 
 /// In the model's space.
@@ -28,11 +27,11 @@ pub struct ArmourPlate {
     pub draw: Draw,
 }
 
-impl Shapes {
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
+impl<'a> Shapes<'a> {
+    pub fn parse(file: &'a [u8]) -> Result<Self> {
         Ok(Self {
-            runs: Runs::parse(bytes)?,
-            plates: geometry::plates(bytes),
+            file,
+            runs: Runs::parse(file)?,
         })
     }
 
@@ -99,10 +98,7 @@ impl Shapes {
 
     /// Those that have a triangle.
     pub fn plates(&self) -> Result<Vec<ArmourPlate>> {
-        let stored = match &self.plates {
-            Ok(plates) => plates,
-            Err(cause) => return Err(cause.kind().error(format_args!("{}", cause.message()))),
-        };
+        let stored = geometry::plates(self.file)?;
         let mut plates = memory::with_capacity(stored.len())?;
         for plate in stored.iter().filter(|plate| !plate.vertices.is_empty()) {
             let draw = draw_of_plate(plate)?;
