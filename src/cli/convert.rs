@@ -1,6 +1,5 @@
 //! `depack convert`
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -83,7 +82,7 @@ fn model_to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
     let export = export::loose_model(file, session.threads())?;
     session.warn_each(&export.warnings);
     session.fail_each(&export.failures);
-    write_to(output, session, |out| Ok(out.write_all(&export.glb)?))?;
+    write_to(output, session, |out| export.glb.write_to(out))?;
     Ok(())
 }
 

@@ -1,6 +1,5 @@
 //! `depack export-ship`
 
-use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
@@ -139,14 +138,14 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
 fn to_file(shipyard: &Shipyard, ship: &Ship<'_>, output: &Path, session: &Session) -> Result<()> {
     let export = shipyard.one(ship)?;
-    write_to(output, session, |out| Ok(out.write_all(&export.glb)?))?;
+    write_to(output, session, |out| export.glb.write_to(out))?;
 
     let mut report = Report {
         warnings: export.warnings,
         failures: export.failures,
         ..Report::default()
     };
-    report.count(export.glb.len() as u64);
+    report.count(export.glb.size());
     session.conclude("exported", &report);
     Ok(())
 }

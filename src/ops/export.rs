@@ -77,7 +77,7 @@ impl<'a> Shipyard<'a> {
 pub(super) fn place(export: Export, path: &[u8], placer: &mut Placer<'_>) -> Result<()> {
     placer.report.warnings.extend(export.warnings);
     placer.report.failures.extend(export.failures);
-    placer.write(path, |file| Ok(file.write_all(&export.glb)?))
+    placer.write(path, |file| export.glb.write_to(file))
 }
 
 trait AboutShip {

@@ -56,7 +56,7 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     // Finishing copies the whole file, so make room first.
     drop(geometry);
 
-    let converted = Converted::from_bytes("glb", scene.finish()?);
+    let converted = Converted::from_bytes("glb", scene.finish()?.into_bytes()?);
     Ok(Conversion::whole(converted))
 }
 

@@ -13,7 +13,9 @@ use super::paint::{self, Painter, Wanted};
 use super::part::Part;
 use super::{Options, Textures, armour};
 use crate::convert::model::matrix::Matrix;
-use crate::convert::model::scene::{self, MeshId, NodeId, Primitive, Scene, SceneNode, SurfaceId};
+use crate::convert::model::scene::{
+    self, Glb, MeshId, NodeId, Primitive, Scene, SceneNode, SurfaceId,
+};
 use crate::convert::params::Params;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::game::Ship;
@@ -23,7 +25,7 @@ use crate::parallel::Threads;
 const PIVOT_NODE: &str = "Rotate_Y";
 
 pub struct Export {
-    pub glb: Vec<u8>,
+    pub glb: Glb,
     /// What is left out because it is not there, or cannot be shown.
     pub warnings: Vec<Error>,
     /// What is left out because it is damaged.
@@ -161,7 +163,7 @@ impl<'a> Exporter<'a> {
 }
 
 impl Export {
-    fn new(glb: Vec<u8>, mut problems: Vec<Error>) -> Self {
+    fn new(glb: Glb, mut problems: Vec<Error>) -> Self {
         let mut seen = HashSet::new();
         problems.retain(|problem| seen.insert(problem.to_string()));
         let (failures, warnings) = problems.into_iter().partition(is_damage);

@@ -64,8 +64,9 @@ impl Buffer {
     ) -> Result<Value> {
         memory::reserve(&mut self.binary, vertices.len() * size_of::<[f32; N]>())?;
         let start = self.binary.len();
-        for float in vertices.iter().flat_map(field) {
-            self.binary.extend(float.to_le_bytes());
+        for vertex in vertices {
+            let floats = field(vertex).map(f32::to_le_bytes);
+            self.binary.extend_from_slice(floats.as_flattened());
         }
         let view = self.end_view(start, ARRAY_BUFFER)?;
         Ok(accessor(view, FLOAT, &format!("VEC{N}"), vertices.len()))

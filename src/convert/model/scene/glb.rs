@@ -1,5 +1,6 @@
 //! The two chunks of a binary glTF file, and the lists in its JSON.
 
+use std::io::Write;
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -56,8 +57,39 @@ pub fn pad(bytes: &mut Vec<u8>, filler: u8) {
     bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), filler);
 }
 
-/// `text` is the JSON in pieces. Each piece of `binary` is padded, and let go once it is copied.
-pub fn container(text: &[&[u8]], binary: Vec<Arc<Vec<u8>>>) -> Result<Vec<u8>> {
+/// A finished file. Its pieces are not joined, because they are the bulk of an export's memory.
+pub struct Glb {
+    /// All that comes before the binary data.
+    head: Vec<u8>,
+    /// Each is padded when it is written.
+    binary: Vec<Arc<Vec<u8>>>,
+    size: usize,
+}
+
+impl Glb {
+    pub fn size(&self) -> u64 {
+        self.size as u64
+    }
+
+    pub fn write_to(&self, mut out: impl Write) -> Result<()> {
+        out.write_all(&self.head)?;
+        for piece in &self.binary {
+            let padding = piece.len().next_multiple_of(ALIGNMENT) - piece.len();
+            out.write_all(piece)?;
+            out.write_all(&[0; ALIGNMENT][..padding])?;
+        }
+        Ok(())
+    }
+
+    pub fn into_bytes(self) -> Result<Vec<u8>> {
+        let mut file = memory::with_capacity(self.size)?;
+        self.write_to(&mut file)?;
+        Ok(file)
+    }
+}
+
+/// `text` is the JSON in pieces.
+pub fn container(text: &[&[u8]], binary: Vec<Arc<Vec<u8>>>) -> Result<Glb> {
     let padded_size = |piece: &Arc<Vec<u8>>| piece.len().next_multiple_of(ALIGNMENT);
     let binary_size: usize = binary.iter().map(padded_size).sum();
     let text_size: usize = text.iter().map(|piece| piece.len()).sum();
@@ -68,25 +100,21 @@ pub fn container(text: &[&[u8]], binary: Vec<Arc<Vec<u8>>>) -> Result<Vec<u8>> {
     }
     require_within_limit(size)?;
 
-    let mut file = memory::with_capacity(size)?;
-    file.extend(MAGIC);
-    file.extend(CONTAINER_VERSION.to_le_bytes());
-    file.extend((size as u32).to_le_bytes());
+    let mut head = memory::with_capacity(size - binary_size)?;
+    head.extend(MAGIC);
+    head.extend(CONTAINER_VERSION.to_le_bytes());
+    head.extend((size as u32).to_le_bytes());
 
-    start_chunk(&mut file, JSON_CHUNK, text_size);
+    start_chunk(&mut head, JSON_CHUNK, text_size);
     for piece in text {
-        file.extend_from_slice(piece);
+        head.extend_from_slice(piece);
     }
-    pad(&mut file, b' ');
+    pad(&mut head, b' ');
 
     if binary_size > 0 {
-        start_chunk(&mut file, BINARY_CHUNK, binary_size);
-        for piece in binary {
-            file.extend_from_slice(&piece);
-            pad(&mut file, 0);
-        }
+        start_chunk(&mut head, BINARY_CHUNK, binary_size);
     }
-    Ok(file)
+    Ok(Glb { head, binary, size })
 }
 
 pub fn require_within_limit(size: usize) -> Result<()> {

@@ -15,6 +15,7 @@ use indexmap::IndexMap;
 use serde_json::json;
 
 use buffer::Buffer;
+pub use glb::Glb;
 use glb::List;
 pub use surface::{Opacity, Surface};
 pub use tree::SceneNode;
@@ -48,7 +49,7 @@ pub struct Primitive<'a> {
 #[derive(Default)]
 pub struct Scene {
     buffer: Buffer,
-    /// The name of each PNG. They are the bulk of a file, and are copied only into the finished one.
+    /// The name of each PNG.
     images: IndexMap<Arc<Vec<u8>>, String, RandomState>,
     surfaces: List,
     uses_strength_extension: bool,
@@ -93,7 +94,7 @@ impl Scene {
         self.tree.add(node)
     }
 
-    pub fn finish(self) -> Result<Vec<u8>> {
+    pub fn finish(self) -> Result<Glb> {
         let Buffer {
             binary,
             accessors,

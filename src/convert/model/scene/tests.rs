@@ -16,7 +16,7 @@ struct Written {
 }
 
 fn written(scene: Scene) -> Written {
-    let file = scene.finish().unwrap();
+    let file = scene.finish().unwrap().into_bytes().unwrap();
     let mut chunks = Reader::little(&file).ahead(12).unwrap();
     let text_size = chunks.u32().unwrap();
     assert_eq!(&chunks.array().unwrap(), b"JSON");

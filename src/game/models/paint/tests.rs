@@ -62,7 +62,7 @@ struct Export {
 
 impl Export {
     fn of(scene: Scene) -> Self {
-        let glb = scene.finish().unwrap();
+        let glb = scene.finish().unwrap().into_bytes().unwrap();
         let length = u32::from_le_bytes(glb[12..16].try_into().unwrap()) as usize;
         Self {
             json: serde_json::from_slice(&glb[20..][..length]).unwrap(),
