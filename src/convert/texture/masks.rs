@@ -4,6 +4,7 @@ use dds::Channels;
 use dds::header::{PixelFormatFlags as Flags, RawPixelFormat};
 
 use super::losses::Losses;
+use super::picture::Pixel;
 use crate::error::{Error, Result, error, require};
 
 const LOW_BYTE: u32 = 0xff;
@@ -99,6 +100,26 @@ impl Masks {
             }
         }
     }
+
+    pub fn is_grey(&self) -> bool {
+        match self.fields.as_slice() {
+            [red, green, ..] => red.mask != 0 && red.mask == green.mask,
+            _ => true,
+        }
+    }
+
+    /// The reverse of [`decode`](Self::decode). Grey is taken from red.
+    pub fn encode(&self, pixels: &[Pixel]) -> Vec<u8> {
+        let mut stored = Vec::new();
+        for pixel in pixels {
+            let mut word = 0;
+            for (field, &level) in self.fields.iter().zip(pixel).rev() {
+                word = (word & !field.mask) | field.bits_for(level);
+            }
+            stored.extend(&word.to_le_bytes()[..self.pixel_size.into()]);
+        }
+        stored
+    }
 }
 
 impl Field {
@@ -124,6 +145,23 @@ impl Field {
         // The two lowest values both mean -1.
         let sign = 1 << highest.ilog2();
         (value ^ sign).saturating_sub(1) as f32 / (highest - 1) as f32
+    }
+
+    /// The reverse of [`fraction`](Self::fraction).
+    fn bits_for(self, level: u8) -> u32 {
+        if self.mask == 0 {
+            return 0;
+        }
+        let shift = self.mask.trailing_zeros();
+        let highest = self.mask >> shift;
+        let fraction = f64::from(level) / f64::from(u8::MAX);
+        let scaled = |top: u32| (fraction * f64::from(top)).round() as u32;
+        let value = if !self.is_signed || highest == 1 {
+            scaled(highest)
+        } else {
+            (scaled(highest - 1) + 1) ^ (1 << highest.ilog2())
+        };
+        (value << shift) & self.mask
     }
 }
 

@@ -72,6 +72,10 @@ impl Storage {
         claimed.exact_reading(header, length as u64).is_some()
     }
 
+    pub fn levels(&self) -> u32 {
+        self.levels
+    }
+
     /// Where the largest level of a layer, face or slice starts.
     pub fn offset_of(&self, picture: u64) -> u64 {
         let step = match self.shape {
