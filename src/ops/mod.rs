@@ -5,6 +5,7 @@ pub mod convert_files;
 pub mod export;
 pub mod extract;
 pub mod grep;
+pub mod make_textures;
 pub mod outline;
 pub mod pack;
 pub mod params;
