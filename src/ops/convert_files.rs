@@ -88,12 +88,14 @@ pub fn run(
 fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> Result<()> {
     check_before_reading(&input.path)?;
     let mut booking = room.book(input.size);
-    let Some(attempt) = booking.convert(&Contents::of(&input.path)?)? else {
+    let content = Contents::of(&input.path)?;
+    let Some(attempt) = booking.convert(&content)? else {
         return match input.origin {
-            Origin::Named | Origin::LooseModel => Err(no_converter()),
+            Origin::Named | Origin::LooseModel => Err(no_converter(&content)),
             Origin::Found => Ok(()),
         };
     };
+    drop(content);
     if attempt.conversion.outputs.is_empty() && matches!(input.origin, Origin::Named) {
         return Err(why_no_output(attempt));
     }
@@ -125,7 +127,7 @@ pub fn check_before_reading(path: &Path) -> Result<()> {
     // Whatever keeps a file from being read is reported by the read.
     let size = path.metadata().map_or(0, |metadata| metadata.len());
     if size > convert::MAX_INPUT && size_if_convertible(path)?.is_none() {
-        return Err(no_converter());
+        return Err(no_converter(&[]));
     }
     convert::check_size(size)
 }
@@ -139,7 +141,7 @@ pub struct OneFile {
 /// Converts the content of the file at `path`, for a caller that can write only one file.
 pub fn to_one_file(content: &[u8], path: &Path) -> Result<OneFile> {
     let Some(attempt) = convert::run(content).at(path)? else {
-        return Err(no_converter().at(path));
+        return Err(no_converter(content).at(path));
     };
     if attempt.conversion.outputs.is_empty() {
         return Err(why_no_output(attempt).at(path));
@@ -163,8 +165,12 @@ fn why_no_output(mut attempt: Attempt) -> Error {
     reason.unwrap_or_else(|| error!(Unsupported, "it holds nothing to convert"))
 }
 
-fn no_converter() -> Error {
-    error!(Unsupported, "there is no converter for it").with_hint(
+fn no_converter(start: &[u8]) -> Error {
+    let refusal = error!(Unsupported, "there is no converter for it");
+    if convert::texture::encode::is_png(start) {
+        return refusal.with_hint("to make a texture of a PNG, use convert --to dds");
+    }
+    refusal.with_hint(
         "depack converts game data (.data), textures (.dds), models (.geometry, .model), translations (.mo) and sound (.wem, .bnk)",
     )
 }

@@ -1,5 +1,7 @@
 //! `depack convert`
 
+mod to_dds;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -10,6 +12,7 @@ use super::session::Session;
 use super::shell;
 use crate::error::{At, error};
 use crate::ops::{convert_files, export};
+use to_dds::Kind;
 
 /// The game's own formats. Another format under such a name would be taken for the real thing.
 const GAME_EXTENSIONS: &[&str] = &[
@@ -24,14 +27,14 @@ const OTHER_EXTENSIONS: &[&str] = &[
     "yaml", "yml", "zip",
 ];
 
-/// Turn loose game files into JSON, PNG, glTF and Ogg
+/// Turn loose game files into JSON, PNG, glTF and Ogg, and PNG back into textures
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true))]
 #[command(
-    after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts"
+    after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts\n  depack convert hull_a.png --to dds --like original/hull_a.dds -O mymod"
 )]
 pub struct Args {
-    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, or a folder to search for them; or a mod's .model or .visual
+    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, or a folder to search for them; or a mod's .model or .visual; with --to, a PNG
     #[arg(value_name = "FILE", required = true, value_parser = args::path())]
     files: Vec<PathBuf>,
 
@@ -39,21 +42,30 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", value_parser = args::path(), group = "target")]
     output: Option<PathBuf>,
 
-    /// Write each converted file here, with the new extension added to its name
+    /// Write each converted file here, with the new extension added to its name; with --to, under the name of a texture
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path(), group = "target")]
     output_dir: Option<PathBuf>,
+
+    #[command(flatten)]
+    textures: to_dds::Options,
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let files = shell::files_named(&args.files);
     if let Some(folder) = &args.output_dir {
-        return to_folder(&files, folder, session);
+        return match args.textures.to {
+            Some(Kind::Dds) => to_dds::to_folder(&files, &args.textures, folder, session),
+            None => to_folder(&files, folder, session),
+        };
     }
     if let Some(output) = &args.output
         && let [file] = files.as_slice()
         && !file.is_dir()
     {
-        return to_file(file, output, session);
+        return match args.textures.to {
+            Some(Kind::Dds) => to_dds::to_file(file, &args.textures, output, session),
+            None => to_file(file, output, session),
+        };
     }
     bail!("-o takes one file; use -O DIR for a folder or for several files")
 }

@@ -2,6 +2,7 @@
 
 mod catalogues;
 mod sound;
+mod to_dds;
 
 use serde_json::json;
 
