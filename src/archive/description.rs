@@ -76,6 +76,13 @@ impl Archive {
                 describe_install(install)
             }
             Format::Vpk(vpk) => describe_vpk(&vpk.header),
+            Format::Folder(_) => Description {
+                format: "folder",
+                title: "Plain files".to_owned(),
+                builds: Builds::NotInFormat,
+                facts: Vec::new(),
+                declared_files: None,
+            },
         }
     }
 

@@ -24,7 +24,7 @@ impl Archive {
                     copies.push(index.copy().at(index.path())?);
                 }
             }
-            Format::Vpk(_) => {}
+            Format::Vpk(_) | Format::Folder(_) => {}
         }
         Ok(Dump {
             archive: self,
@@ -49,6 +49,7 @@ impl Dump<'_> {
                 writeln!(out, "header {:?}", vpk.header)?;
                 dump_entries(self.archive, out)
             }
+            Format::Folder(_) => dump_entries(self.archive, out),
         }
     }
 }

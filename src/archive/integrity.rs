@@ -40,7 +40,7 @@ impl BlobTrailer<'_> {
 impl Archive {
     pub(crate) fn trailer(&self) -> Option<Trailer<'_>> {
         match &self.format {
-            Format::Install(_) => None,
+            Format::Install(_) | Format::Folder(_) => None,
             Format::Vpk(vpk) => Some(Trailer {
                 file: &vpk.path,
                 volume: vpk::ONLY_VOLUME,
@@ -64,14 +64,14 @@ impl Archive {
                     order: header.order,
                 })
             }
-            Format::Vpk(_) => None,
+            Format::Vpk(_) | Format::Folder(_) => None,
         }
     }
 
     /// Departures from the format that no reader depends on, and only a thorough check mentions.
     pub(crate) fn oddities(&self) -> Vec<Error> {
         match &self.format {
-            Format::Install(_) => Vec::new(),
+            Format::Install(_) | Format::Folder(_) => Vec::new(),
             Format::Vpk(vpk) if vpk.header.reserved_are_zero => Vec::new(),
             Format::Vpk(vpk) => {
                 vec![error!(Malformed, "the header's reserved bytes are not zero").at(&vpk.path)]

@@ -42,7 +42,7 @@ impl Archive {
         }
         match &self.format {
             Format::Install(install) => Some(install),
-            Format::Vpk(_) => None,
+            Format::Vpk(_) | Format::Folder(_) => None,
         }
     }
 }

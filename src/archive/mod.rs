@@ -8,6 +8,7 @@ mod changing_tests;
 mod description;
 mod dump;
 mod entry;
+mod folder;
 pub(crate) mod idle;
 mod install;
 mod integrity;
@@ -28,6 +29,7 @@ use crate::catalog::{Catalog, Names, RecordId};
 use crate::error::{Error, Result};
 use crate::format::{Blob, Findings};
 use crate::parallel::Threads;
+use folder::Folder;
 use idle::IdleVolumes;
 use install::Install;
 use vpk::Vpk;
@@ -42,7 +44,7 @@ use vpk::Vpk;
 /// Up to eight volumes stay open after [`Entry::read`], until this is dropped.
 pub struct Archive {
     format: Format,
-    /// The names of each index, or of a `.vpk`'s entry table.
+    /// The names of each index, of a `.vpk`'s entry table, or of a folder's files.
     tables: Vec<Names>,
     pub(crate) threads: Threads,
     /// What came up while opening.
@@ -54,6 +56,8 @@ pub struct Archive {
 enum Format {
     Install(Install),
     Vpk(Box<Vpk>),
+    /// Only comparisons open one.
+    Folder(Folder),
 }
 
 /// A catalog, and what came up while it was built.
@@ -88,7 +92,7 @@ impl Archive {
     pub fn build(&self) -> Option<u64> {
         match &self.format {
             Format::Install(install) => install.build.as_ref().map(|build| build.number),
-            Format::Vpk(_) => None,
+            Format::Vpk(_) | Format::Folder(_) => None,
         }
     }
 
@@ -96,7 +100,7 @@ impl Archive {
     pub(crate) fn loose_file(&self, path: &str) -> Option<PathBuf> {
         match &self.format {
             Format::Install(install) => install.build.as_ref()?.loose_file(path),
-            Format::Vpk(_) => None,
+            Format::Vpk(_) | Format::Folder(_) => None,
         }
     }
 
@@ -131,6 +135,7 @@ impl Archive {
         let built = self.catalog.get_or_init(|| match &self.format {
             Format::Install(install) => install.catalog(&self.tables, self.threads),
             Format::Vpk(vpk) => vpk.catalog(&self.tables),
+            Format::Folder(folder) => folder.catalog(&self.tables),
         });
         &built.catalog
     }
@@ -153,6 +158,7 @@ impl Archive {
         match &self.format {
             Format::Install(install) => install.blob(record),
             Format::Vpk(vpk) => vpk.blob(record),
+            Format::Folder(folder) => folder.blob(record),
         }
     }
 
@@ -161,6 +167,7 @@ impl Archive {
         match &self.format {
             Format::Install(install) => install.index(record.table).path().display().to_string(),
             Format::Vpk(_) => format!("record {}", record.number),
+            Format::Folder(folder) => folder.file(record.number).path.display().to_string(),
         }
     }
 
@@ -168,6 +175,7 @@ impl Archive {
         match &self.format {
             Format::Install(install) => install.volume_name(volume),
             Format::Vpk(vpk) => vpk.path.file_name().unwrap_or_default().as_encoded_bytes(),
+            Format::Folder(folder) => folder.file(volume).path.as_os_str().as_encoded_bytes(),
         }
     }
 
@@ -175,21 +183,49 @@ impl Archive {
         match &self.format {
             Format::Install(install) => install.volume_folders.find(self.volume_name(volume)),
             Format::Vpk(vpk) => Ok(vpk.path.clone()),
+            Format::Folder(folder) => Ok(folder.file(volume).path.clone()),
         }
     }
 
-    /// Every file that the archive is read from: the `.vpk`, or each index, damaged or not, and
-    /// each volume that can be found. It builds no catalog.
+    /// The length that a volume must have, where that is known.
+    pub(crate) fn volume_length(&self, volume: u32) -> Option<u64> {
+        match &self.format {
+            Format::Install(_) | Format::Vpk(_) => None,
+            Format::Folder(folder) => Some(folder.file(volume).size),
+        }
+    }
+
+    /// Every file that the archive is read from: the `.vpk`, a folder's files, or each index,
+    /// damaged or not, and each volume that can be found. It builds no catalog.
     pub(crate) fn files_on_disk(&self) -> Vec<PathBuf> {
         match &self.format {
             Format::Install(install) => install.files_on_disk(),
             Format::Vpk(vpk) => vec![vpk.path.clone()],
+            Format::Folder(folder) => folder.files_on_disk(),
+        }
+    }
+
+    /// Takes the files that `other` is read from out of a plain folder, as packing the folder
+    /// would have. Returns those that it had.
+    pub(crate) fn leave_out_files_of(&mut self, other: &Self) -> Vec<PathBuf> {
+        let folder = match &mut self.format {
+            Format::Install(_) | Format::Vpk(_) => return Vec::new(),
+            Format::Folder(folder) => folder,
+        };
+        match other.format {
+            Format::Install(_) | Format::Vpk(_) => {
+                // The remaining files get new numbers.
+                self.catalog = OnceLock::new();
+                self.idle_volumes = IdleVolumes::default();
+                folder.leave_out(&other.files_on_disk())
+            }
+            Format::Folder(_) => Vec::new(),
         }
     }
 
     pub(crate) fn encryption(&self) -> Encryption {
         match &self.format {
-            Format::Install(_) => Encryption::NotInFormat,
+            Format::Install(_) | Format::Folder(_) => Encryption::NotInFormat,
             Format::Vpk(vpk) if vpk.keys.is_some() => Encryption::On,
             Format::Vpk(_) => Encryption::Off,
         }
@@ -198,7 +234,7 @@ impl Archive {
     /// Decrypts and authenticates a blob's bytes in place. Does nothing to a blob without a seal.
     pub(crate) fn unseal(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
         match &self.format {
-            Format::Install(_) => Ok(()),
+            Format::Install(_) | Format::Folder(_) => Ok(()),
             Format::Vpk(vpk) => vpk.unseal(blob, block),
         }
     }

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use super::folder::Folder;
 use super::install::Install;
 use super::vpk::Vpk;
 use super::{Archive, Format};
@@ -93,13 +94,27 @@ impl OpenOptions {
             }
         };
 
-        Ok(Archive {
+        Ok(Archive::new(format, tables, threads, findings))
+    }
+}
+
+impl Archive {
+    /// Opens a folder as its plain files, whatever it holds.
+    pub(crate) fn of_plain_folder(path: &Path, threads: Threads) -> Result<Self> {
+        let mut tables = Vec::new();
+        let mut findings = Findings::default();
+        let folder = Folder::open(path, threads, &mut tables, &mut findings)?;
+        Ok(Self::new(Format::Folder(folder), tables, threads, findings))
+    }
+
+    fn new(format: Format, tables: Vec<Names>, threads: Threads, findings: Findings) -> Self {
+        Self {
             format,
             tables,
             threads,
             findings,
             catalog: OnceLock::new(),
             idle_volumes: Default::default(),
-        })
+        }
     }
 }

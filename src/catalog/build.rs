@@ -42,7 +42,8 @@ impl<'a> Builder<'a> {
         self.add_leaf(leaf.parent, leaf.name, record_number);
     }
 
-    /// Like [`Self::add_file`], for a name that is known to have no slash of either kind.
+    /// Like [`Self::add_file`], but the name is never split. It may have a slash only if no folder
+    /// is ever added, since the order would otherwise be wrong.
     pub fn add_leaf(&mut self, parent: FolderId, name: Span, record_number: u32) {
         self.files.push(Node {
             name,

@@ -9,7 +9,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use super::pieces::piece_size;
 use crate::archive::Archive;
 use crate::archive::idle::IdleVolume;
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result, error, require};
 use crate::format::Blob;
 use crate::text::Escaped;
 
@@ -26,6 +26,10 @@ impl Volume {
         let open = || -> Result<Self> {
             let file = File::open(archive.volume_path(number)?)?;
             let length = file.metadata()?.len();
+            let is_as_listed = archive
+                .volume_length(number)
+                .is_none_or(|listed| listed == length);
+            require!(is_as_listed, Io, "its size changed after it was listed");
             Ok(Self {
                 number,
                 name: name.to_vec(),

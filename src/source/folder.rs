@@ -27,6 +27,13 @@ impl Found {
 
 /// Takes `folder` as a game, its `bin`, a folder of indexes, or the folder around one.
 pub fn search(folder: &Path, wanted: Option<u64>) -> Result<Found> {
+    let message = "no .idx files in this folder, in bin/<build>/idx or in res_packages";
+    look_for_indexes(folder, wanted)?
+        .ok_or_else(|| error!(InvalidInput, "{message}").with_hint(WHAT_TO_PASS))
+}
+
+/// Like [`search`], but having no indexes is no error.
+pub fn look_for_indexes(folder: &Path, wanted: Option<u64>) -> Result<Option<Found>> {
     let own_indexes = indexes_in(folder)?;
 
     // A game's builds count for more than a stray index beside `bin`.
@@ -36,21 +43,20 @@ pub fn search(folder: &Path, wanted: Option<u64>) -> Result<Found> {
         _ if own_indexes.is_empty() => choose_build(&folder.join(".."), folder, wanted)?,
         _ => None,
     };
-    if let Some(found) = in_build {
-        return Ok(found);
+    if in_build.is_some() {
+        return Ok(in_build);
     }
     if !own_indexes.is_empty() {
-        return Ok(Found::without_build(own_indexes));
+        return Ok(Some(Found::without_build(own_indexes)));
     }
 
     for name in ["idx"].into_iter().chain(PACKAGE_FOLDERS) {
         let indexes = indexes_in_child(folder, name)?;
         if !indexes.is_empty() {
-            return Ok(Found::without_build(indexes));
+            return Ok(Some(Found::without_build(indexes)));
         }
     }
-    let message = "no .idx files in this folder, in bin/<build>/idx or in res_packages";
-    Err(error!(InvalidInput, "{message}").with_hint(WHAT_TO_PASS))
+    Ok(None)
 }
 
 /// Takes `folder` only as the root of a game, since other programs have .idx files too.
@@ -113,7 +119,7 @@ pub fn build_numbers(bin: &Path) -> Result<Vec<u64>> {
     Ok(builds_in(bin)?.iter().map(|build| build.number).collect())
 }
 
-fn build_number(folder: &Path) -> Option<u64> {
+pub fn build_number(folder: &Path) -> Option<u64> {
     let name = folder.file_name()?.to_str()?;
     // `parse` alone would also take `+1`.
     if !name.bytes().all(|byte| byte.is_ascii_digit()) {

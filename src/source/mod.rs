@@ -6,6 +6,7 @@ mod disk;
 mod folder;
 pub mod launcher;
 mod mapped;
+pub mod plain;
 mod stamp;
 mod volumes;
 mod xml;

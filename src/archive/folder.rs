@@ -1,0 +1,114 @@
+//! A folder of plain files. Each is a volume of its own, so it is opened only when it is read.
+
+use std::path::{Path, PathBuf};
+
+use super::Cataloged;
+use crate::catalog::{Builder, Names, ROOT, RecordId, Span};
+use crate::error::{At, Result, error};
+use crate::format::{Blob, Codec, Findings};
+use crate::name;
+use crate::parallel::Threads;
+use crate::source::plain::{self, PlainFile};
+
+const ONLY_TABLE: u32 = 0;
+
+pub struct Folder {
+    root: PathBuf,
+    /// A file's number is that of its record and of its volume.
+    records: Vec<Record>,
+}
+
+struct Record {
+    file: PlainFile,
+    /// Its path from the root.
+    name: Span,
+}
+
+impl Folder {
+    /// Lists the files, and adds their paths to `tables`.
+    pub fn open(
+        root: &Path,
+        threads: Threads,
+        tables: &mut Vec<Names>,
+        findings: &mut Findings,
+    ) -> Result<Self> {
+        let walked = plain::walk(root, threads)?;
+        findings.warnings.extend(walked.skipped);
+
+        let mut text = Vec::new();
+        let mut records = Vec::with_capacity(walked.files.len());
+        let mut start = 0;
+        for file in walked.files {
+            let relative = file.path.strip_prefix(root).unwrap_or(&file.path);
+            text.extend(name::from_relative(relative));
+            let end = u32::try_from(text.len())
+                .map_err(|_| error!(Limit, "the paths of its files take more than 4 GiB"))
+                .at(root)?;
+
+            let name = Span::new(ONLY_TABLE, start..end);
+            records.push(Record { file, name });
+            start = end;
+        }
+
+        let names = Names::default();
+        names.fill(text);
+        tables.push(names);
+        Ok(Self {
+            root: root.to_owned(),
+            records,
+        })
+    }
+
+    pub fn file(&self, number: u32) -> &PlainFile {
+        &self.records[number as usize].file
+    }
+
+    pub fn files_on_disk(&self) -> Vec<PathBuf> {
+        let paths = self.records.iter().map(|record| &record.file.path);
+        paths.cloned().collect()
+    }
+
+    pub fn blob(&self, record: RecordId) -> Blob {
+        let size = self.file(record.number).size;
+        Blob {
+            volume: Some(record.number),
+            offset: 0,
+            packed_size: size,
+            size: Some(size),
+            codec: Codec::Stored,
+            checksum: None,
+            seal: None,
+        }
+    }
+
+    /// Drops those of `files` that it has, however they are spelled, and returns their paths.
+    pub fn leave_out(&mut self, files: &[PathBuf]) -> Vec<PathBuf> {
+        let Ok(real_root) = self.root.canonicalize() else {
+            return Vec::new();
+        };
+        let mut inside = foldhash::HashSet::default();
+        for real in files.iter().filter_map(|file| file.canonicalize().ok()) {
+            if let Ok(relative) = real.strip_prefix(&real_root) {
+                inside.insert(self.root.join(relative));
+            }
+        }
+
+        let is_left_out = |record: &mut Record| inside.contains(&record.file.path);
+        let left_out = self.records.extract_if(.., is_left_out);
+        let mut paths: Vec<_> = left_out.map(|record| record.file.path).collect();
+        paths.sort();
+        paths
+    }
+
+    pub(super) fn catalog(&self, tables: &[Names]) -> Cataloged {
+        let mut builder = Builder::new(tables, self.records.len());
+        for (number, record) in (0..).zip(&self.records) {
+            // Paths stay whole, since a backslash in a name on disk does not make a folder.
+            builder.add_leaf(ROOT, record.name, number);
+        }
+        Cataloged {
+            catalog: builder.finish(|_, _| true),
+            findings: Findings::default(),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! A folder that stands for its own files, because it holds no index.
+
+use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
+
+use super::disk::{child, children, has_extension, is_named, walk_error};
+use super::{PACKAGE_FOLDERS, folder};
+use crate::error::{At, Error, Result, error};
+use crate::name;
+use crate::parallel::Threads;
+
+/// Looking at a file takes about as long as reading this many bytes.
+const WEIGHT_OF_FILE: u64 = 4096;
+
+/// Whether `path` is a folder without indexes that does not look as if it had lost them.
+pub fn is_plain_folder(path: &Path) -> bool {
+    let lacks_indexes = matches!(folder::look_for_indexes(path, None), Ok(None));
+    path.is_dir() && lacks_indexes && !is_named_as_in_a_game(path) && !has_parts_of_a_game(path)
+}
+
+/// `idx`, `res_packages`, `bin/<build>`, or a `bin` with builds.
+fn is_named_as_in_a_game(path: &Path) -> bool {
+    // The path may be `.`, which has no name.
+    let Ok(path) = path.canonicalize() else {
+        return false;
+    };
+    let is_in_bin = path.parent().is_some_and(|parent| is_named(parent, "bin"));
+    if is_in_bin && folder::build_number(&path).is_some() {
+        return true;
+    }
+    if is_named(&path, "bin") && has_builds(&path) {
+        return true;
+    }
+    is_named_for_archives(&path)
+}
+
+fn has_parts_of_a_game(path: &Path) -> bool {
+    if child(path, "bin").is_some_and(|bin| has_builds(&bin)) {
+        return true;
+    }
+    children(path).unwrap_or_default().iter().any(|inner| {
+        is_named(inner, "game_info.xml")
+            || has_extension(inner, "pkg")
+            || is_named_for_archives(inner)
+    })
+}
+
+fn is_named_for_archives(path: &Path) -> bool {
+    let mut names = ["idx"].into_iter().chain(PACKAGE_FOLDERS);
+    names.any(|name| is_named(path, name)) && path.is_dir()
+}
+
+fn has_builds(bin: &Path) -> bool {
+    let is_build = |inner: &PathBuf| folder::build_number(inner).is_some() && inner.is_dir();
+    children(bin).unwrap_or_default().iter().any(is_build)
+}
+
+pub struct PlainFile {
+    /// Starts with the folder that was walked.
+    pub path: PathBuf,
+    pub size: u64,
+}
+
+pub struct Walked {
+    /// In no order.
+    pub files: Vec<PlainFile>,
+    /// A warning for each link, pipe or device.
+    pub skipped: Vec<Error>,
+}
+
+/// The regular files under `folder`, but for depack's temporary ones. It opens none of them.
+///
+/// Whatever cannot be listed fails the walk, since its files would pass for deleted.
+pub fn walk(folder: &Path, threads: Threads) -> Result<Walked> {
+    let mut paths = Vec::new();
+    let mut others = Vec::new();
+    let tree = WalkDir::new(folder).min_depth(1).into_iter();
+    for found in tree.filter_entry(|found| !is_temporary(found)) {
+        let found = found.map_err(walk_error)?;
+        if found.file_type().is_file() {
+            paths.push(found.into_path());
+        } else if !found.file_type().is_dir() {
+            others.push(found);
+        }
+    }
+    others.sort_by(|a, b| a.path().cmp(b.path()));
+
+    // On Windows, what a folder's listing says of a file may be out of date.
+    let size_of = |path: &PathBuf| path.metadata().map(|metadata| metadata.len());
+    let mut sizes = Vec::with_capacity(paths.len());
+    let in_order = threads.in_order(&paths, |_| WEIGHT_OF_FILE);
+    in_order.run(size_of, |path, size| {
+        sizes.push(size.at(path)?);
+        Ok(())
+    })?;
+
+    let sized = paths.into_iter().zip(sizes);
+    Ok(Walked {
+        files: sized.map(|(path, size)| PlainFile { path, size }).collect(),
+        skipped: others.iter().map(skipped).collect(),
+    })
+}
+
+fn is_temporary(found: &DirEntry) -> bool {
+    name::temporary_owner(found.file_name().as_encoded_bytes()).is_some()
+}
+
+/// The warning for something that is neither a file nor a folder.
+pub fn skipped(found: &DirEntry) -> Error {
+    let what = if found.file_type().is_symlink() {
+        "a link"
+    } else {
+        "not a regular file"
+    };
+    error!(InvalidInput, "skipped: it is {what}").at(found.path())
+}
