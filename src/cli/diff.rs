@@ -14,7 +14,7 @@ use super::session::{Session, Status};
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::catalogues::{self, CatalogueDiffs};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, MAX_LINES, MAX_SIZE, Omission};
-use crate::ops::compare::{self, Change, ChangeKind, Diff, Total, Totals};
+use crate::ops::compare::{self, Change, ChangeKind, Comparable, Diff, Total, Totals};
 use crate::text::Escaped;
 
 /// List the files that were added, modified or deleted
@@ -23,11 +23,11 @@ use crate::text::Escaped;
     after_help = "Examples:\n  depack diff listing.jsonl GAME\n  depack diff GAME GAME --old-build 1001 content\n  depack diff GAME GAME --old-build 1001 --content gui"
 )]
 pub struct Args {
-    /// A source, or a listing saved from `ls --json`
+    /// A source, a plain folder, or a listing saved from `ls --json`
     #[arg(value_parser = args::path())]
     old: PathBuf,
 
-    /// A source, or a listing saved from `ls --json`
+    /// A source, a plain folder, or a listing saved from `ls --json`
     #[arg(value_parser = args::path())]
     new: PathBuf,
 
@@ -56,8 +56,10 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     // The new side is opened first, because its passphrase also serves the old.
     let mut opener = Opener::new(session);
-    let new = opener.comparable(&args.new, &args.new_options)?;
-    let old = opener.comparable(&args.old, &args.old_options.to_source())?;
+    let mut new = opener.comparable(&args.new, &args.new_options)?;
+    let mut old = opener.comparable(&args.old, &args.old_options.to_source())?;
+    leave_out(&mut old, &new, session);
+    leave_out(&mut new, &old, session);
     let old_side = open::side(&old, session)?;
     let new_side = open::side(&new, session)?;
 
@@ -74,6 +76,15 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     }
     session.summary(summary(&diff.totals()));
     Ok(())
+}
+
+fn leave_out(side: &mut Comparable, other: &Comparable, session: &Session) {
+    for file in side.leave_out_files_of(other) {
+        let file = Escaped(file.as_os_str().as_encoded_bytes());
+        session.note(format_args!(
+            "{file} is left out, as the other side is read from it"
+        ));
+    }
 }
 
 fn print_changes(diff: &Diff<'_>, args: &Args, session: &Session) -> Result<()> {

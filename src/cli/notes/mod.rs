@@ -68,8 +68,8 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     // The new side is opened first, because its passphrase also serves the old.
     let mut opener = Opener::new(session);
-    let new = opener.comparable(&args.new, &args.new_options)?;
-    let old = opener.comparable(&args.old, &args.old_options.to_source())?;
+    let new = opener.archive_or_listing(&args.new, &args.new_options)?;
+    let old = opener.archive_or_listing(&args.old, &args.old_options.to_source())?;
     let old_game = game(&old, &args.old, &args.lang)?;
     let new_game = game(&new, &args.new, &args.lang)?;
 

@@ -14,7 +14,7 @@ use crate::error::ErrorKind;
 use crate::format::vpk::Passphrase;
 use crate::ops::compare::{Comparable, SavedListing, Side};
 use crate::sink;
-use crate::source::{self, Contents};
+use crate::source::{self, Contents, plain};
 
 /// Opens a command's sources. The passphrase of the first serves the second unless that has its own.
 pub struct Opener<'a> {
@@ -105,8 +105,31 @@ impl<'a> Opener<'a> {
         Ok(Input::File(args::read_input(path)?))
     }
 
-    /// An archive, a snapshot, or else a saved listing.
+    /// Like [`Self::archive_or_listing`], but a folder without indexes stands for its plain files.
     pub fn comparable(&mut self, path: &Path, source: &SourceOptions) -> Result<Comparable> {
+        let folder = source::unquoted(path);
+        let asks_for_a_game = source.build.is_some() || source.packages.is_some();
+        if asks_for_a_game || args::is_dash(path) || !plain::is_plain_folder(&folder) {
+            return self.archive_or_listing(path, source);
+        }
+
+        // The folder needs no passphrase, but the command's other source may.
+        self.take_passphrase(source)?;
+        let archive = Archive::of_plain_folder(&folder, self.session.threads())?;
+        protect_archive(&archive);
+        self.session.note(format_args!(
+            "{} holds no index, so it is taken as plain files",
+            folder.display()
+        ));
+        Ok(Comparable::Archive(Box::new(archive)))
+    }
+
+    /// An archive, a snapshot, or else a saved listing.
+    pub fn archive_or_listing(
+        &mut self,
+        path: &Path,
+        source: &SourceOptions,
+    ) -> Result<Comparable> {
         match self.archive_or_file(path, source)? {
             Input::Archive(archive) => Ok(Comparable::of_archive(path, archive)?),
             Input::File(saved) => Ok(Comparable::Listing(SavedListing::new(path, saved)?)),

@@ -1,4 +1,4 @@
-//! One side of a comparison: an archive, or a listing that was saved from one.
+//! One side of a comparison: an archive, a plain folder, or a saved listing.
 
 use std::path::{Path, PathBuf};
 
@@ -14,6 +14,7 @@ use crate::text;
 
 /// What a [`Side`] borrows from.
 pub enum Comparable {
+    /// It may be a plain folder.
     Archive(Box<Archive>),
     Listing(SavedListing),
     /// It stands for the source that it was taken of, so it is compared by its listing.
@@ -39,6 +40,15 @@ impl Comparable {
         match self {
             Self::Archive(archive) | Self::Snapshot { archive, .. } => Some(archive),
             Self::Listing(_) => None,
+        }
+    }
+
+    /// Takes an archive that lies in a plain folder out of that side, since no archive can hold
+    /// itself. Returns the files that were taken out.
+    pub fn leave_out_files_of(&mut self, other: &Self) -> Vec<PathBuf> {
+        match (self, other.archive()) {
+            (Self::Archive(archive), Some(other)) => archive.leave_out_files_of(other),
+            _ => Vec::new(),
         }
     }
 
