@@ -20,7 +20,7 @@ use crate::text::Escaped;
 /// List the files that were added, modified or deleted
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  depack diff listing.jsonl GAME\n  depack diff GAME GAME --old-build 1001 content\n  depack diff GAME GAME --old-build 1001 --content gui"
+    after_help = "Examples:\n  depack diff listing.jsonl GAME\n  depack diff GAME GAME --old-build 1001 content\n  depack diff GAME GAME --old-build 1001 --content gui\n  depack diff mymod mod.vpk\n  depack diff before.vpk GAME --within mymod"
 )]
 pub struct Args {
     /// A source, a plain folder, or a listing saved from `ls --json`
@@ -33,6 +33,10 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    /// Compare only the paths that MOD has too, ignoring case; MOD is a folder, source or listing
+    #[arg(long, value_name = "MOD", value_parser = args::path(), help_heading = "Selection")]
+    within: Option<PathBuf>,
 
     /// Add a unified diff for each modified text file and translation catalogue
     #[arg(long)]
@@ -50,8 +54,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let both_are_stdin = args::is_dash(&args.old) && args::is_dash(&args.new);
-    ensure!(!both_are_stdin, "only one side can be standard input");
+    let inputs = [&args.old, &args.new].into_iter().chain(&args.within);
+    let from_stdin = inputs.filter(|path| args::is_dash(path)).count();
+    ensure!(from_stdin <= 1, "only one side can be standard input");
     let patterns = args.patterns.resolve()?;
 
     // The new side is opened first, because its passphrase also serves the old.
@@ -60,19 +65,36 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let mut old = opener.comparable(&args.old, &args.old_options.to_source())?;
     leave_out(&mut old, &new, session);
     leave_out(&mut new, &old, session);
+    let overlay = match &args.within {
+        Some(path) => Some(opener.overlay(path)?),
+        None => None,
+    };
+    let overlay = overlay.as_ref();
     let old_side = open::side(&old, session)?;
     let new_side = open::side(&new, session)?;
 
-    let diff = compare::diff(old_side, new_side, &patterns, session.threads())?;
+    let diff = compare::diff_within(old_side, new_side, &patterns, overlay, session.threads())?;
     session.fail_each(&diff.unmatched);
     session.fail_each(&diff.failures);
+    session.warn_each(&diff.idle_exclusions);
     if diff.has_changes() {
         session.earn(Status::No);
     }
 
     print_changes(&diff, args, session)?;
-    if args.content && patterns.is_unrestricted() {
-        print_catalogues(&catalogues::compare(&old, &new)?, args, session)?;
+    let compares_catalogues = args.content && patterns.is_unrestricted();
+    if compares_catalogues {
+        print_catalogues(&catalogues::compare(&old, &new, overlay)?, args, session)?;
+    }
+
+    if let (Some(path), Some(overlay)) = (&args.within, overlay) {
+        if overlay.covers_a_catalogue_of(&old)? || overlay.covers_a_catalogue_of(&new)? {
+            if !compares_catalogues {
+                session.note("the mod has translations; --content without patterns compares them");
+            }
+        } else if let Some(warning) = &diff.stray_overlay {
+            session.warn(&warning.clone().at(path));
+        }
     }
     session.summary(summary(&diff.totals()));
     Ok(())
@@ -80,7 +102,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
 fn leave_out(side: &mut Comparable, other: &Comparable, session: &Session) {
     for file in side.leave_out_files_of(other) {
-        let file = Escaped(file.as_os_str().as_encoded_bytes());
+        let file = file.display();
         session.note(format_args!(
             "{file} is left out, as the other side is read from it"
         ));

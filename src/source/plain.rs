@@ -15,8 +15,12 @@ const WEIGHT_OF_FILE: u64 = 4096;
 
 /// Whether `path` is a folder without indexes that does not look as if it had lost them.
 pub fn is_plain_folder(path: &Path) -> bool {
-    let lacks_indexes = matches!(folder::look_for_indexes(path, None), Ok(None));
-    path.is_dir() && lacks_indexes && !is_named_as_in_a_game(path) && !has_parts_of_a_game(path)
+    is_folder_without_indexes(path) && !is_named_as_in_a_game(path) && !has_parts_of_a_game(path)
+}
+
+/// False if that cannot be found out, so that opening it as a source tells why.
+pub fn is_folder_without_indexes(path: &Path) -> bool {
+    path.is_dir() && matches!(folder::look_for_indexes(path, None), Ok(None))
 }
 
 /// `idx`, `res_packages`, `bin/<build>`, or a `bin` with builds.
@@ -107,7 +111,7 @@ fn is_temporary(found: &DirEntry) -> bool {
 }
 
 /// The warning for something that is neither a file nor a folder.
-pub fn skipped(found: &DirEntry) -> Error {
+fn skipped(found: &DirEntry) -> Error {
     let what = if found.file_type().is_symlink() {
         "a link"
     } else {

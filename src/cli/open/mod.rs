@@ -12,7 +12,7 @@ use super::session::Session;
 use crate::archive::{Archive, Encryption, OpenOptions};
 use crate::error::ErrorKind;
 use crate::format::vpk::Passphrase;
-use crate::ops::compare::{Comparable, SavedListing, Side};
+use crate::ops::compare::{Comparable, Overlay, SavedListing, Side};
 use crate::sink;
 use crate::source::{self, Contents, plain};
 
@@ -115,12 +115,27 @@ impl<'a> Opener<'a> {
 
         // The folder needs no passphrase, but the command's other source may.
         self.take_passphrase(source)?;
-        let archive = Archive::of_plain_folder(&folder, self.session.threads())?;
-        protect_archive(&archive);
         self.session.note(format_args!(
             "{} holds no index, so it is taken as plain files",
             folder.display()
         ));
+        self.plain_folder(&folder)
+    }
+
+    /// The paths of a mod. Mods often come inside `bin/<build>`, so that is no sign of a game here.
+    pub fn overlay(&mut self, path: &Path) -> Result<Overlay> {
+        let folder = source::unquoted(path);
+        let opened = if !args::is_dash(path) && plain::is_folder_without_indexes(&folder) {
+            self.plain_folder(&folder)?
+        } else {
+            self.archive_or_listing(path, &SourceOptions::default())?
+        };
+        Ok(Overlay::of(&side(&opened, self.session)?))
+    }
+
+    fn plain_folder(&self, folder: &Path) -> Result<Comparable> {
+        let archive = Archive::of_plain_folder(folder, self.session.threads())?;
+        protect_archive(&archive);
         Ok(Comparable::Archive(Box::new(archive)))
     }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::overlay::Overlay;
 use super::side::Comparable;
 use super::unified::{ContentDiff, MAX_SIZE, Omission, compare_contents};
 use crate::archive::Entry;
@@ -21,12 +22,19 @@ pub struct Modified {
     pub content: ContentDiff,
 }
 
-/// Compares each language that both sides have.
-pub fn compare(old: &Comparable, new: &Comparable) -> Result<CatalogueDiffs> {
+/// Compares each language that both sides have, and the overlay too if there is one.
+pub fn compare(
+    old: &Comparable,
+    new: &Comparable,
+    overlay: Option<&Overlay>,
+) -> Result<CatalogueDiffs> {
     let mut diffs = CatalogueDiffs::default();
     let old_catalogues = catalogues_of(old)?;
 
     for new in catalogues_of(new)? {
+        if overlay.is_some_and(|overlay| !overlay.covers_loose(&new.path)) {
+            continue;
+        }
         let Some(old) = old_catalogues.iter().find(|old| old.path == new.path) else {
             continue;
         };
@@ -44,6 +52,11 @@ pub fn compare(old: &Comparable, new: &Comparable) -> Result<CatalogueDiffs> {
     }
     diffs.modified.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(diffs)
+}
+
+pub(super) fn paths(side: &Comparable) -> Result<Vec<String>> {
+    let catalogues = catalogues_of(side)?.into_iter();
+    Ok(catalogues.map(|catalogue| catalogue.path).collect())
 }
 
 struct Catalogue<'a> {

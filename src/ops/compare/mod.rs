@@ -1,11 +1,13 @@
-//! Which files differ between two archives or saved listings.
+//! Which files differ between two archives, plain folders or saved listings.
 
 pub mod catalogues;
 mod content;
+mod overlay;
 mod side;
 pub mod unified;
 mod union;
 
+pub use overlay::Overlay;
 pub use side::{Comparable, SavedListing, Side};
 
 use crate::archive::{Archive, Entry};
@@ -27,6 +29,10 @@ pub struct Diff<'a> {
     pub failures: Vec<Error>,
     /// An error for each pattern that selects nothing on either side.
     pub unmatched: Vec<Error>,
+    /// A warning for each exclusion that looks like a mistake.
+    pub idle_exclusions: Vec<Error>,
+    /// A warning, if there is an overlay and neither side has any of its files.
+    pub stray_overlay: Option<Error>,
 }
 
 /// Compares by size and checksum, and reads content only where those cannot tell.
@@ -36,8 +42,29 @@ pub fn diff<'a>(
     patterns: &Patterns,
     threads: Threads,
 ) -> Result<Diff<'a>> {
+    diff_within(old, new, patterns, None, threads)
+}
+
+/// Like [`diff`], of only those selected files that `overlay` has too.
+pub fn diff_within<'a>(
+    old: Side<'a>,
+    new: Side<'a>,
+    patterns: &Patterns,
+    overlay: Option<&Overlay>,
+    threads: Threads,
+) -> Result<Diff<'a>> {
     let union = Union::new(old, new);
-    let selected = patterns.select_from(&union)?;
+    let mut selected = patterns.select_from(&union)?;
+
+    let mut stray_overlay = None;
+    if let Some(overlay) = overlay {
+        let covers = overlay.coverage(&union);
+        selected.positions.retain(|&position| covers[position]);
+        if !covers.contains(&true) {
+            stray_overlay = Some(overlay.stray_warning(&union));
+        }
+    }
+    let idle_exclusions = patterns.idle_exclusions(&union, &union.subset(&selected.positions));
 
     let mut changed = Vec::new();
     let mut doubts = Vec::new();
@@ -63,6 +90,8 @@ pub fn diff<'a>(
         unknown: by_content.unknown,
         failures: by_content.failures,
         unmatched: selected.unmatched,
+        idle_exclusions,
+        stray_overlay,
     })
 }
 
