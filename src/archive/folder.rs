@@ -123,3 +123,26 @@ impl Folder {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::Threads;
+    use crate::archive::Archive;
+
+    #[test]
+    fn a_loose_file_that_changes_its_size_after_the_walk_is_not_read() {
+        for later in ["ab", "abcd"] {
+            let scratch = tempfile::tempdir().unwrap();
+            let file = scratch.path().join("file");
+            fs::write(&file, "abc").unwrap();
+            let archive = Archive::of_plain_folder(scratch.path(), Threads::ONE).unwrap();
+
+            fs::write(&file, later).unwrap();
+
+            let refusal = archive.entry(0).read().unwrap_err().to_string();
+            assert!(refusal.contains("its size changed"), "{refusal}");
+        }
+    }
+}

@@ -10,6 +10,7 @@ mod diff;
 mod docs;
 mod export;
 mod extract;
+mod folders;
 mod grep;
 mod guarantees;
 mod help;

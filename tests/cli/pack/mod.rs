@@ -308,7 +308,7 @@ fn an_empty_folder_gives_an_empty_archive() {
 }
 
 #[cfg(unix)]
-mod unix {
+pub mod unix {
     use std::fs::{self, Permissions};
     use std::os::unix::fs::{PermissionsExt, symlink};
     use std::os::unix::process::CommandExt;
@@ -331,7 +331,7 @@ mod unix {
     }
 
     /// Permissions do not hold root back, so root runs a copy of the binary as somebody else.
-    fn unprivileged_depack(scratch: &Scratch) -> Command {
+    pub fn unprivileged_depack(scratch: &Scratch) -> Command {
         if !rustix::process::getuid().is_root() {
             return scratch.program(DEPACK);
         }
