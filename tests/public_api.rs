@@ -79,6 +79,7 @@ const _: fn([u8; 32]) -> Checksum = Checksum::Blake3;
 const _: fn() -> ExtractOptions = ExtractOptions::new;
 const _: fn(ExtractOptions, bool) -> ExtractOptions = ExtractOptions::flatten;
 const _: fn(ExtractOptions, bool) -> ExtractOptions = ExtractOptions::update;
+const _: fn(ExtractOptions, bool) -> ExtractOptions = ExtractOptions::no_clobber;
 const _: fn(ExtractOptions, bool) -> ExtractOptions = ExtractOptions::convert;
 
 const _: fn() -> PackOptions = PackOptions::new;
@@ -91,6 +92,7 @@ const _: fn(PackOptions, NonZeroUsize) -> PackOptions = PackOptions::threads;
 const _: fn(Report) -> usize = |report| report.files;
 const _: fn(Report) -> u64 = |report| report.bytes;
 const _: fn(Report) -> usize = |report| report.unchanged;
+const _: fn(Report) -> usize = |report| report.already_there;
 const _: fn(Report) -> Vec<Error> = |report| report.failures;
 const _: fn(Report) -> Vec<Error> = |report| report.warnings;
 const _: fn(Selection<'_>) -> Vec<Entry<'_>> = |selection| selection.entries;

@@ -46,6 +46,10 @@ pub struct Args {
     #[arg(long, requires = "output_dir")]
     update: bool,
 
+    /// Never replace a file that is already there
+    #[arg(long, requires = "output_dir", conflicts_with_all = ["tar", "update"])]
+    no_clobber: bool,
+
     /// Take only what was added or modified since OLD, a source or a saved `ls --json`
     #[arg(long = "changed-since", value_name = "OLD", value_parser = args::path())]
     old: Option<PathBuf>,
@@ -80,6 +84,7 @@ impl Args {
         ExtractOptions::new()
             .flatten(self.flatten)
             .update(self.update)
+            .no_clobber(self.no_clobber)
             .convert(self.convert)
     }
 }

@@ -180,6 +180,9 @@ impl Session {
         if report.unchanged > 0 {
             line += &format!(", {} unchanged", report.unchanged);
         }
+        if report.already_there > 0 {
+            line += &format!(", {} already there", report.already_there);
+        }
         if !report.failures.is_empty() {
             line += &format!(", {}", counted(report.failures.len(), "error"));
         }

@@ -10,7 +10,9 @@ use foldhash::HashSet;
 use super::Report;
 use crate::error::{Error, Result, error};
 use crate::parallel::{Threads, lock};
-use crate::sink::{Descriptors, Destination, Existing, Identity, NewFile, Verdict, Writer};
+use crate::sink::{
+    Arrival, Descriptors, Destination, Existing, Identity, IfTaken, NewFile, Verdict, Writer,
+};
 
 /// The outputs that a plan did not refuse.
 pub struct Accepted<T> {
@@ -120,6 +122,16 @@ impl Placer<'_> {
         path: &[u8],
         content: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
+        self.write_or(IfTaken::Replace, path, content)
+    }
+
+    /// The same, with a say in what becomes of a file that has the name by then.
+    pub fn write_or(
+        &mut self,
+        if_taken: IfTaken,
+        path: &[u8],
+        content: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
         self.check_no_twin_is_there(path)?;
         let Some(writer) = &mut self.writer else {
             return Err(error!(InvalidInput, "there is no output folder"));
@@ -132,10 +144,15 @@ impl Placer<'_> {
             size: 0,
         };
         content(&mut file)?;
-        let size = file.commit()?;
+        let size = file.size;
 
-        self.report.count(size);
-        self.remember_twin(path);
+        match file.commit(if_taken)? {
+            Arrival::Named => {
+                self.report.count(size);
+                self.remember_twin(path);
+            }
+            Arrival::GaveWay => self.report.already_there += 1,
+        }
         Ok(())
     }
 
@@ -175,6 +192,18 @@ impl Placer<'_> {
         self.report.unchanged += 1;
         self.remember_twin(path);
         Ok(())
+    }
+
+    /// Counts a file as there already, unless it is a twin that this run wrote.
+    pub fn leave(&mut self, path: &[u8]) -> Result<()> {
+        self.check_no_twin_is_there(path)?;
+        self.report.already_there += 1;
+        Ok(())
+    }
+
+    pub fn is_taken(&mut self, path: &[u8]) -> bool {
+        let writer = self.writer.as_mut();
+        writer.is_some_and(|writer| writer.is_taken(path))
     }
 
     pub fn existing(&mut self, path: &[u8]) -> Option<Existing> {
@@ -242,15 +271,16 @@ struct LazyFile<'a, 'w> {
 }
 
 impl LazyFile<'_, '_> {
-    /// Gives the file its name, and returns its size.
-    fn commit(self) -> Result<u64> {
+    fn commit(self, if_taken: IfTaken) -> Result<Arrival> {
         let staged = match self.staged {
             Some(staged) => staged,
             // Empty content has no first byte.
             None => self.writer.create(self.path)?,
         };
-        staged.commit()?;
-        Ok(self.size)
+        match if_taken {
+            IfTaken::Replace => staged.commit().map(|()| Arrival::Named),
+            IfTaken::Leave => staged.commit_if_free(),
+        }
     }
 }
 
@@ -271,5 +301,39 @@ impl Write for LazyFile<'_, '_> {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    #[test]
+    fn a_file_that_appears_while_its_name_is_being_written_is_left() {
+        let scratch = tempfile::tempdir().unwrap();
+        let out = scratch.path().join("out");
+        let destination = Destination::create(&out).unwrap();
+        let placement = Placement {
+            destination: Some(&destination),
+            threads: Threads::ONE,
+            free: &["a"],
+            twins: &[],
+            report: Report::default(),
+        };
+        let race = |(): &mut (), placer: &mut Placer<'_>, name: &&str| {
+            placer.write_or(IfTaken::Leave, name.as_bytes(), |file| {
+                file.write_all(b"theirs")?;
+                Ok(fs::write(out.join(name), "mine")?)
+            })
+        };
+
+        let report = placement.run(|_| 1, || (), race);
+
+        assert!(report.failures.is_empty());
+        assert_eq!((report.files, report.already_there), (0, 1));
+        assert_eq!(fs::read(out.join("a")).unwrap(), b"mine");
+        assert_eq!(fs::read_dir(&out).unwrap().count(), 1);
     }
 }

@@ -17,6 +17,8 @@ pub struct Report {
     pub bytes: u64,
     /// How many files were left alone because they were already right.
     pub unchanged: usize,
+    /// How many files [`no_clobber`](crate::ExtractOptions::no_clobber) left, whatever their content.
+    pub already_there: usize,
     /// What could not be done, sorted by the file concerned.
     pub failures: Vec<Error>,
     /// What is worth knowing but is no failure.
@@ -34,6 +36,7 @@ impl Report {
         self.files += other.files;
         self.bytes += other.bytes;
         self.unchanged += other.unchanged;
+        self.already_there += other.already_there;
         self.failures.append(&mut other.failures);
         self.warnings.append(&mut other.warnings);
     }

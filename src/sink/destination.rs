@@ -11,7 +11,7 @@ use foldhash::HashMap;
 
 use super::folder::{Folder, Identity};
 use super::inputs::{Inputs, ListFiles};
-use super::staged::Staged;
+use super::staged::{Arrival, IfTaken, Staged};
 use super::staged_folder::StagedFolder;
 use super::temporary;
 use crate::error::{Error, Result, error};
@@ -246,6 +246,14 @@ impl NewFile {
             Self::InHeldBackFolder(_) => Ok(()),
         }
     }
+
+    /// Leaves a file or a link that has the name by now.
+    pub fn commit_if_free(self) -> Result<Arrival> {
+        match self {
+            Self::Alone(staged) => staged.commit_or(IfTaken::Leave),
+            Self::InHeldBackFolder(_) => Ok(Arrival::Named),
+        }
+    }
 }
 
 struct OpenFolder {
@@ -343,6 +351,16 @@ impl Writer<'_> {
         }
         let size = metadata.len();
         Some(Existing { file, size })
+    }
+
+    /// Whether anything but a folder has this path. A link counts, wherever it leads.
+    pub fn is_taken(&mut self, path: &[u8]) -> bool {
+        let is_no_folder = |folder: &Folder, name: &OsStr| {
+            folder.occupant(name)?;
+            folder.refuse_short_name(name)?;
+            Ok(!folder.is_folder(name))
+        };
+        self.look_at(path, is_no_folder) == Some(true)
     }
 
     /// Equal for two paths that the file system takes for the same file.

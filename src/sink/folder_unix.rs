@@ -131,16 +131,55 @@ impl Folder {
         Ok(fs::renameat(&self.0, from, &self.0, to)?)
     }
 
+    /// Renames a file, and fails if anything has the new name. Each way serves the disks that lack
+    /// the one before it.
+    pub fn rename_if_free(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        for way in [Self::rename_exclusively, Self::rename_by_link] {
+            match way(self, from, to) {
+                // Disks have no one error for what they lack. A real fault stops the last way too.
+                Err(cause) if cause.kind() != io::ErrorKind::AlreadyExists => {}
+                outcome => return outcome,
+            }
+        }
+        self.rename_over_placeholder(from, to)
+    }
+
+    fn rename_by_link(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        fs::linkat(&self.0, from, &self.0, to, AtFlags::empty())?;
+        // The file has arrived, and the next run removes a name that is left over.
+        _ = self.remove(from);
+        Ok(())
+    }
+
+    /// Every disk can create a file only if its name is free. That empty one is then replaced.
+    fn rename_over_placeholder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        self.create_plain_file(to)?;
+        let renamed = self.rename(from, to);
+        if renamed.is_err() {
+            _ = self.remove(to);
+        }
+        renamed
+    }
+
     /// Fails if anything has the new name, even an empty folder. Some disks cannot do this.
-    #[cfg(any(target_os = "linux", target_vendor = "apple"))]
     pub fn rename_folder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        self.rename_exclusively(from, to)
+    }
+
+    #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+    fn rename_exclusively(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         let flags = fs::RenameFlags::NOREPLACE;
         Ok(fs::renameat_with(&self.0, from, &self.0, to, flags)?)
     }
 
     #[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
-    pub fn rename_folder(&self, _from: &OsStr, _to: &OsStr) -> io::Result<()> {
+    fn rename_exclusively(&self, _from: &OsStr, _to: &OsStr) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// Only Windows gives a file a second, short name.
+    pub fn refuse_short_name(&self, _name: &OsStr) -> io::Result<()> {
+        Ok(())
     }
 
     /// Removes an empty folder.
@@ -204,5 +243,41 @@ impl Folder {
 
     fn stat(&self, name: &OsStr) -> io::Result<Stat> {
         Ok(fs::statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_way_to_take_a_free_name_replaces_a_file_or_a_link() {
+        for way in [
+            Folder::rename_if_free,
+            Folder::rename_by_link,
+            Folder::rename_over_placeholder,
+        ] {
+            let scratch = tempfile::tempdir().unwrap();
+            let path = |name| scratch.path().join(name);
+            std::fs::write(path("new"), "new").unwrap();
+            std::fs::write(path("file"), "mine").unwrap();
+            std::os::unix::fs::symlink("nowhere", path("link")).unwrap();
+            let folder = Folder::open(scratch.path()).unwrap();
+            let rename = |from: &str, to: &str| way(&folder, from.as_ref(), to.as_ref());
+
+            for taken in ["file", "link"] {
+                let refusal = rename("new", taken).unwrap_err();
+                assert_eq!(refusal.kind(), io::ErrorKind::AlreadyExists);
+            }
+            rename("absent", "other").unwrap_err();
+            rename("new", "free").unwrap();
+
+            let mut names: Vec<_> = folder.names().unwrap().collect();
+            names.sort();
+            assert_eq!(names, ["file", "free", "link"]);
+            assert_eq!(std::fs::read(path("file")).unwrap(), b"mine");
+            assert_eq!(std::fs::read(path("free")).unwrap(), b"new");
+            assert!(path("link").is_symlink());
+        }
     }
 }

@@ -4,11 +4,14 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io;
+use std::os::windows::ffi::OsStrExt;
 use std::os::windows::fs::OpenOptionsExt;
 use std::os::windows::io::AsHandle;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::thread;
 use std::time::Duration;
+
+use windows_sys::Win32::Storage::FileSystem::MoveFileExW;
 
 const FILE_SHARE_NONE: u32 = 0;
 /// Leaves out deleting, and so renaming.
@@ -117,6 +120,32 @@ fn replace(from: &Path, to: &Path) -> io::Result<()> {
     renamed
 }
 
+/// The standard library's rename always replaces.
+fn move_without_replacing(from: &Path, to: &Path) -> io::Result<()> {
+    let from = for_system_call(from);
+    let to = for_system_call(to);
+    // SAFETY: both paths end with a NUL, and outlive the call.
+    #[expect(unsafe_code)]
+    let moved = unsafe { MoveFileExW(from.as_ptr(), to.as_ptr(), NO_FLAGS) };
+    if moved == 0 {
+        return Err(io::Error::last_os_error());
+    }
+    Ok(())
+}
+
+/// A path that [`full_path`] could only make absolute lacks the prefix that lets it be long.
+fn for_system_call(path: &Path) -> Vec<u16> {
+    let mut wide = Vec::new();
+    if let Some(Component::Prefix(prefix)) = path.components().next()
+        && matches!(prefix.kind(), Prefix::Disk(_))
+    {
+        wide.extend(r"\\?\".encode_utf16());
+    }
+    wide.extend(path.as_os_str().encode_wide());
+    wide.push(0);
+    wide
+}
+
 /// Whether another program, such as a virus scanner, may be holding the file for a moment.
 fn may_be_held(cause: &io::Error) -> bool {
     matches!(
@@ -201,19 +230,29 @@ impl Folder {
 
     /// Fails if anything has the new name, or if the folder or anything in it stays open.
     pub fn rename_folder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        self.move_if_free(from, to)
+    }
+
+    /// Renames a file, and fails if anything has the new name.
+    pub fn rename_if_free(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        self.refuse_short_name(to)?;
+        self.move_if_free(from, to)
+    }
+
+    fn move_if_free(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         let source = self.path.join(from);
         let target = self.path.join(to);
-        let rename_if_free = || match target.symlink_metadata() {
+        let attempt = || match target.symlink_metadata() {
             Ok(_) => Err(io::ErrorKind::AlreadyExists.into()),
-            Err(_) => fs::rename(&source, &target),
+            Err(_) => move_without_replacing(&source, &target),
         };
         for wait in RENAME_WAITS {
-            match rename_if_free() {
+            match attempt() {
                 Err(cause) if may_be_held(&cause) => thread::sleep(Duration::from_millis(wait)),
                 outcome => return outcome,
             }
         }
-        rename_if_free()
+        attempt()
     }
 
     /// Removes an empty folder.
@@ -222,7 +261,7 @@ impl Folder {
     }
 
     /// `LONGFI~1` can be the short name of another file or folder, which would be written instead.
-    fn refuse_short_name(&self, name: &OsStr) -> io::Result<()> {
+    pub fn refuse_short_name(&self, name: &OsStr) -> io::Result<()> {
         if !name.as_encoded_bytes().contains(&b'~') || self.is_link(name) {
             return Ok(());
         }

@@ -26,5 +26,5 @@ pub use folder::Identity;
 pub use inputs::{protect, protect_stdin};
 pub use output::{Output, parent_of};
 pub use plan::{Plan, Verdict};
-pub use staged::Staged;
+pub use staged::{Arrival, IfTaken, Staged};
 pub use temporary::abandon_all;

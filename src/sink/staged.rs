@@ -10,6 +10,22 @@ use super::folder::{Folder, Occupant};
 use super::temporary::Temporary;
 use crate::error::{Error, Result, error};
 
+/// What to do about a file or a link that has a new file's name.
+#[derive(Clone, Copy, PartialEq)]
+pub enum IfTaken {
+    Replace,
+    Leave,
+}
+
+/// What became of a whole file.
+#[derive(Debug, PartialEq)]
+#[must_use]
+pub enum Arrival {
+    Named,
+    /// Another has its name and was left, so this one is gone.
+    GaveWay,
+}
+
 /// A file under a temporary name, which is removed unless it is committed.
 pub struct Staged {
     pub file: File,
@@ -52,23 +68,27 @@ impl Staged {
     }
 
     /// Gives the file its final name, in place of any file that has it.
-    pub fn commit(mut self) -> Result<()> {
+    pub fn commit(self) -> Result<()> {
+        self.commit_or(IfTaken::Replace).map(drop)
+    }
+
+    pub(super) fn commit_or(mut self, if_taken: IfTaken) -> Result<Arrival> {
         // The file stays open until then, which tells other runs that it is no leftover.
-        match self.rename() {
-            Err(_) if self.is_gone() => self.commit_a_copy(),
+        match self.rename(if_taken) {
+            Err(_) if self.is_gone() => self.commit_a_copy(if_taken),
             outcome => outcome,
         }
     }
 
     /// Another run can take a file for a leftover in the instant before it is locked, or on a disk
     /// without locks. That costs only the name: the content is still open here.
-    fn commit_a_copy(mut self) -> Result<()> {
+    fn commit_a_copy(mut self, if_taken: IfTaken) -> Result<Arrival> {
         let folder = Arc::clone(&self.temporary.parent);
         let mut copy = Self::new(folder, self.final_name, self.replaced)?;
         self.file.rewind()?;
         io::copy(&mut self.file, &mut copy.file)?;
         copy.file.sync_all()?;
-        copy.rename()
+        copy.rename(if_taken)
     }
 
     fn is_gone(&self) -> bool {
@@ -76,16 +96,28 @@ impl Staged {
         found.is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound)
     }
 
-    fn rename(&mut self) -> Result<()> {
+    fn rename(&mut self, if_taken: IfTaken) -> Result<Arrival> {
         let folder = &self.temporary.parent;
-        match folder.rename(&self.temporary.name, &self.final_name) {
+        let from = &self.temporary.name;
+        let renamed = match if_taken {
+            IfTaken::Replace => folder.rename(from, &self.final_name),
+            // On some disks this takes two steps, and no signal may come between them.
+            IfTaken::Leave => self
+                .temporary
+                .uninterrupted(|_| folder.rename_if_free(from, &self.final_name)),
+        };
+        let gives_way = |cause: &io::Error| {
+            if_taken == IfTaken::Leave && cause.kind() == io::ErrorKind::AlreadyExists
+        };
+        match renamed {
             Ok(()) => {
                 self.temporary.exists = false;
-                Ok(())
+                Ok(Arrival::Named)
             }
             Err(_) if folder.is_folder(&self.final_name) => {
                 Err(error!(Collision, "a folder has that name"))
             }
+            Err(cause) if gives_way(&cause) => Ok(Arrival::GaveWay),
             Err(cause) => Err(Error::from(cause).during("cannot give it its name")),
         }
     }
@@ -109,6 +141,20 @@ mod tests {
         staged.commit().unwrap();
 
         assert_eq!(fs::read(path).unwrap(), b"whole");
+        assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_file_that_was_taken_for_a_leftover_still_gives_way() {
+        let scratch = tempfile::tempdir().unwrap();
+        let path = scratch.path().join("out");
+        let staged = Staged::at(&path).unwrap();
+        fs::remove_file(scratch.path().join(&staged.temporary.name)).unwrap();
+        fs::write(&path, "mine").unwrap();
+
+        assert_eq!(staged.commit_or(IfTaken::Leave).unwrap(), Arrival::GaveWay);
+
+        assert_eq!(fs::read(path).unwrap(), b"mine");
         assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1);
     }
 }

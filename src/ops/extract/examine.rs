@@ -66,6 +66,14 @@ pub fn examine<'r>(reader: &mut Reader<'_>, blob: &Blob, room: &'r Room) -> Resu
     }
 }
 
+/// Fails only if the entry cannot be read.
+pub fn is_texture(reader: &mut Reader<'_>, blob: &Blob, room: &Room) -> Result<bool> {
+    let _booking = room.book(reader.memory_for(blob));
+    let mut ends = Ends::default();
+    reader.verify_watching(blob, |piece| ends.update(piece))?;
+    Ok(convert::texture::recognise(&ends.start))
+}
+
 fn try_converting(content: Vec<u8>, mut booking: Booking<'_>) -> Examined<'_> {
     let outcome = match booking.convert(&content) {
         Ok(Some(attempt)) => Outcome::Converted(attempt),

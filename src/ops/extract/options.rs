@@ -3,12 +3,14 @@
 use crate::archive::Entry;
 use crate::name;
 use crate::ops::OnProgress;
+use crate::sink::IfTaken;
 
 /// How to [extract](crate::Archive::extract).
 #[derive(Debug, Clone, Default)]
 pub struct ExtractOptions {
     pub(super) flatten: bool,
     pub(super) update: bool,
+    pub(super) no_clobber: bool,
     pub(super) convert: bool,
     pub(crate) on_progress: OnProgress,
 }
@@ -31,6 +33,14 @@ impl ExtractOptions {
         Self { update, ..self }
     }
 
+    /// Never replaces a file or a link, and counts those in [`already_there`](crate::Report::already_there).
+    ///
+    /// Extracting fails if [`update`](Self::update) is set too.
+    #[must_use]
+    pub fn no_clobber(self, no_clobber: bool) -> Self {
+        Self { no_clobber, ..self }
+    }
+
     /// [Converts](crate::convert()) the files that have a converter, and adds the new extension to their names.
     #[must_use]
     pub fn convert(self, convert: bool) -> Self {
@@ -43,6 +53,14 @@ impl ExtractOptions {
         Self {
             on_progress: OnProgress::new(callback),
             ..self
+        }
+    }
+
+    pub(super) fn if_taken(&self) -> IfTaken {
+        if self.no_clobber {
+            IfTaken::Leave
+        } else {
+            IfTaken::Replace
         }
     }
 

@@ -30,6 +30,11 @@ impl<'a> Planned<'a> {
             InvalidInput,
             "the entries belong to another archive"
         );
+        require!(
+            !(options.update && options.no_clobber),
+            InvalidInput,
+            "update replaces files and no_clobber does not, so only one can be set"
+        );
 
         let usable = Usable::among(entries);
         let mut report = Report {

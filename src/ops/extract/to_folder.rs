@@ -5,6 +5,7 @@ use std::mem;
 use std::sync::Mutex;
 
 use super::content::{self, Body, Files};
+use super::examine;
 use super::options::ExtractOptions;
 use super::planned::Planned;
 use super::units::{self, Unit};
@@ -212,6 +213,15 @@ impl Job<'_> {
             return self.place(worker, placer, &mut source, Content::Packed);
         }
 
+        if self.options.no_clobber {
+            let picture = [worker.path.as_slice(), b".png"].concat();
+            // Content decides on the name, but making a picture costs far more than that look.
+            let is_there = !self.plan.claims(&picture) && placer.is_taken(&picture);
+            if is_there && examine::is_texture(&mut worker.reader, &source.blob, &self.room)? {
+                return placer.leave(&picture);
+            }
+        }
+
         let path = mem::take(&mut worker.path);
         let report = &mut placer.report;
         let Files { files, booking } = content::files_for(
@@ -241,8 +251,11 @@ impl Job<'_> {
         if self.options.update && worker.is_right(placer, &source.blob, content)? {
             return placer.keep(&worker.path);
         }
+        if self.options.no_clobber && placer.is_taken(&worker.path) {
+            return placer.leave(&worker.path);
+        }
         match self.mode {
-            Mode::Write => placer.write(&worker.path, |file| {
+            Mode::Write => placer.write_or(self.options.if_taken(), &worker.path, |file| {
                 write(&mut worker.reader, source, content, file)
             }),
             Mode::List(paths) => {

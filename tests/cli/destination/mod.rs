@@ -1,6 +1,7 @@
 //! What may be written, and where.
 
 mod new_folders;
+mod no_clobber;
 mod replacing;
 
 use std::path::MAIN_SEPARATOR;
