@@ -6,6 +6,7 @@ use crate::support::Scratch;
 
 /// Offsets in a DDS with the DX10 header.
 const HEIGHT_AND_WIDTH: usize = 12;
+const FOUR_CC: usize = 84;
 const DXGI_FORMAT: usize = 128;
 const FIRST_BLOCK: usize = 148;
 
@@ -271,4 +272,54 @@ fn integer_data_is_an_error_of_the_library() {
 
     assert_eq!(error.kind(), depack::ErrorKind::Unsupported);
     assert!(error.to_string().contains("integer data"), "{error}");
+}
+
+#[test]
+fn info_describes_a_texture_under_any_name() {
+    let scratch = Scratch::with("textures");
+    scratch.rename("textures/bc1.dds", "hull.dd0");
+
+    scratch.ok("info hull.dd0").prints(&[
+        "Format          DDS texture",
+        "Encoding        BC1 (DXT1)",
+        "sRGB            not recorded",
+        "Header          DX9",
+        "Size            11 x 6",
+        "Levels          1",
+        "Layers          1 (flat)",
+    ]);
+    let expected = serde_json::json!({
+        "format": "dds", "encoding": "BC7", "code": "BC7_UNORM", "srgb": false, "bc7prep": false,
+        "header": "DX10", "width": 11, "height": 6, "levels": 1, "shape": "flat", "layers": 1,
+    });
+    assert_eq!(scratch.ok("info textures/bc7.dds --json").json(), expected);
+}
+
+#[test]
+fn info_tells_a_damaged_texture_from_a_file_that_is_none() {
+    let scratch = Scratch::with("textures");
+    scratch.edit("textures/bc7.dds", |file| file.truncate(FIRST_BLOCK + 1));
+    scratch.overwrite("textures/bc1.dds", HEIGHT_AND_WIDTH, &[0; 4]);
+    scratch.write("text.dds", "DDS is a format for textures");
+
+    let cut = scratch.run("info textures/bc7.dds --json", 2);
+    let empty = scratch.run("info textures/bc1.dds", 2);
+    let text = scratch.run("info text.dds", 2);
+
+    assert_eq!(cut.says("bc7.dds: cut short").json()["width"], 11);
+    empty.says("bc1.dds: damaged texture");
+    assert_eq!(text.stderr, scratch.run("ls text.dds", 2).stderr);
+}
+
+#[test]
+fn info_tells_the_size_of_a_texture_that_has_no_decoder() {
+    let scratch = Scratch::with("textures");
+    scratch.overwrite("textures/bc1.dds", FOUR_CC, b"ETC\x1b");
+
+    let ran = scratch.ok("info textures/bc1.dds --json");
+
+    let facts = ran.says("its length is not checked").json();
+    assert!(facts["encoding"].is_null());
+    assert_eq!(facts["code"], "ETC\\x1b");
+    assert_eq!(facts["width"], 11);
 }

@@ -1,6 +1,7 @@
 //! DDS textures to PNG, and back.
 
 mod bc3;
+pub mod describe;
 pub mod encode;
 mod encoding;
 mod header;

@@ -1,5 +1,8 @@
 //! `depack info`
 
+mod chart;
+mod texture;
+
 use std::fmt::Display;
 use std::io::{self, Write};
 
@@ -13,18 +16,17 @@ use super::output::{json_line, stdout};
 use super::session::Session;
 use crate::archive::{Builds, Description};
 use crate::error::{Error, ErrorKind};
-use crate::ops::survey::{ContentFacts, Group, Survey};
+use crate::ops::survey::{ContentFacts, Survey};
 use crate::source::launcher::Choice;
 use crate::text::{Escaped, counted};
 
 const LABEL_WIDTH: usize = 16;
-const BAR_WIDTH: u128 = 30;
-/// The groups of a chart beyond this many share one bar.
-const MAX_BARS: usize = 10;
 
-/// Describe an archive: its build, its counts, and what takes up the room
+/// Describe an archive and what takes up its room, or a texture
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  depack info GAME\n  depack info mod.vpk --json")]
+#[command(
+    after_help = "Examples:\n  depack info GAME\n  depack info mod.vpk --json\n  depack info hull_a.dd0"
+)]
 pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
@@ -35,6 +37,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
+    if let Some(described) = texture::describe_file(&args.source.path)? {
+        return texture::run(described, args, session);
+    }
     let survey = survey(&args.source, session)?;
 
     let mut out = stdout();
@@ -169,68 +174,12 @@ fn print_content(content: &ContentFacts, out: &mut impl Write) -> io::Result<()>
         field("Missing volume", format!("{} ({files})", volume.name), out)?;
     }
 
-    chart("By folder", &bars(&content.by_folder, "(top level)"), out)?;
-    chart("By extension", &bars(&content.by_extension, "(none)"), out)
+    chart::print("By folder", &content.by_folder, "(top level)", out)?;
+    chart::print("By extension", &content.by_extension, "(none)", out)
 }
 
 fn field(label: &str, value: impl Display, out: &mut impl Write) -> io::Result<()> {
     let value = value.to_string();
     let value = if value.is_empty() { "none" } else { &value };
     writeln!(out, "{label:LABEL_WIDTH$}{}", Escaped(value.as_bytes()))
-}
-
-/// One row of a chart.
-struct Bar {
-    label: String,
-    files: usize,
-    size: u64,
-}
-
-/// `unnamed` labels the group whose name is empty.
-fn bars(groups: &[Group], unnamed: &str) -> Vec<Bar> {
-    let (shown, rest) = groups.split_at(groups.len().min(MAX_BARS));
-
-    let mut bars = Vec::new();
-    for group in shown {
-        let name = if group.name.is_empty() {
-            unnamed
-        } else {
-            &group.name
-        };
-        bars.push(Bar {
-            label: Escaped(name.as_bytes()).to_string(),
-            files: group.files,
-            size: group.size,
-        });
-    }
-    if !rest.is_empty() {
-        let sizes = rest.iter().map(|group| group.size);
-        bars.push(Bar {
-            label: format!("({} more)", rest.len()),
-            files: rest.iter().map(|group| group.files).sum(),
-            size: sizes.fold(0, u64::saturating_add),
-        });
-    }
-    bars
-}
-
-fn chart(title: &str, bars: &[Bar], out: &mut impl Write) -> io::Result<()> {
-    if bars.is_empty() {
-        return Ok(());
-    }
-    // At least 1, so that a chart of empty files does not divide by zero.
-    let largest = bars.iter().map(|bar| bar.size).fold(1, u64::max);
-    let label_widths = bars.iter().map(|bar| bar.label.chars().count());
-    let width = label_widths.fold(0, usize::max);
-
-    writeln!(out, "\n{title}")?;
-    for bar in bars {
-        let label = &bar.label;
-        let size = HumanBytes(bar.size).to_string();
-        let files = counted(bar.files, "file");
-        let length = (u128::from(bar.size) * BAR_WIDTH).div_ceil(largest.into());
-        let blocks = "█".repeat(length as usize);
-        writeln!(out, "  {label:width$}  {size:>10}  {files:>12}  {blocks}")?;
-    }
-    Ok(())
 }

@@ -1,0 +1,247 @@
+//! What a texture is, told from its header and its length.
+
+use std::io::Read;
+
+use dds::PixelInfo;
+use dds::header::{DxgiFormat, FourCC, RawHeader};
+use serde::Serialize;
+
+use super::encoding::{Choice, Encoding};
+use super::header::{self, Shape};
+use super::storage::{Storage, halved_size};
+use super::{BC7PREP_VERSION, is_bc7prep};
+use crate::convert;
+use crate::error::{Error, ErrorKind, Result, error, require};
+use crate::format::bytes::Reader;
+use crate::text::counted;
+
+/// Enough for the longest header and a palette.
+const START_SIZE: u64 = 2 << 10;
+
+#[derive(Serialize)]
+pub struct Facts {
+    /// Such as `BC1`. None if there is no decoder for it.
+    pub encoding: Option<String>,
+    /// The header's own word for that: a FourCC or a DXGI name. Bit masks have none.
+    pub code: Option<String>,
+    /// Only a DX10 header can tell.
+    pub srgb: Option<bool>,
+    pub bc7prep: bool,
+    pub header: &'static str,
+    pub width: u32,
+    pub height: u32,
+    pub levels: u32,
+    pub shape: &'static str,
+    /// The layers, faces or slices.
+    pub layers: u64,
+}
+
+pub struct Described {
+    pub facts: Facts,
+    pub warnings: Vec<Error>,
+    /// Set if the file does not hold what its header promises.
+    pub damage: Option<Error>,
+}
+
+/// Describes a file of `length` bytes, or gives none if it is no texture.
+pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Described>> {
+    let mut start = Vec::new();
+    file.by_ref().take(START_SIZE).read_to_end(&mut start)?;
+    if !header::recognise(&start) {
+        return Ok(None);
+    }
+    let header = header::read(&start)?;
+    let mut facts = Facts::of(&header)?;
+    let mut warnings = Vec::new();
+    let mut damage = None;
+
+    let mut data = Reader::little(&start[header::length(&header)..]);
+    let choice = match Encoding::choose(&header, &mut data, &mut Vec::new()) {
+        // A format without a decoder still has a size and levels to tell.
+        Err(cause) if cause.kind() == ErrorKind::Unsupported => Choice::NoPicture(cause),
+        outcome => outcome?,
+    };
+    match choice {
+        Choice::NoPicture(reason) => warnings.push(reason.during("its length is not checked")),
+        Choice::Picture(encoding) => {
+            facts.encoding = Some(encoding_name(&encoding));
+            let data = data.rest();
+            let stored = length.saturating_sub((start.len() - data.len()) as u64);
+
+            // Only the files that start like BC7Prep are read to their end.
+            if data.starts_with(&BC7PREP_VERSION.to_le_bytes()) {
+                convert::check_size(length)?;
+                let mut all = Vec::new();
+                data.chain(file).take(stored).read_to_end(&mut all)?;
+                facts.bc7prep = is_bc7prep(&header, &encoding, &all);
+            }
+            if !facts.bc7prep {
+                let pixels = encoding.pixel_info();
+                damage = facts.check(&header, pixels, stored, &mut warnings).err();
+            }
+        }
+    }
+    Ok(Some(Described {
+        facts,
+        warnings,
+        damage,
+    }))
+}
+
+impl Facts {
+    fn of(header: &RawHeader) -> Result<Self> {
+        let size = header::face_size(header);
+        require!(
+            !size.is_empty(),
+            Malformed,
+            "damaged texture: its size is {} x {}",
+            size.width,
+            size.height
+        );
+        let dx10 = header.dx10.as_ref();
+        let dxgi = dx10.and_then(|dx10| DxgiFormat::try_from(dx10.dxgi_format).ok());
+        let code = match dxgi {
+            Some(dxgi) => Some(dxgi_name(dxgi)),
+            None => four_cc_name(header.pixel_format.four_cc),
+        };
+        let shape = header::shapes(header)[0];
+        Ok(Self {
+            encoding: None,
+            code,
+            srgb: dxgi.map(DxgiFormat::is_srgb),
+            bc7prep: false,
+            header: if dx10.is_some() { "DX10" } else { "DX9" },
+            width: size.width,
+            height: size.height,
+            levels: header.mipmap_count.max(1),
+            shape: shape_name(shape),
+            layers: shape.pictures(),
+        })
+    }
+
+    /// Takes the shape that converting would. Converting needs only the largest level; this wants all.
+    fn check(
+        &mut self,
+        header: &RawHeader,
+        pixels: PixelInfo,
+        stored: u64,
+        warnings: &mut Vec<Error>,
+    ) -> Result<()> {
+        let length = usize::try_from(stored).unwrap_or(usize::MAX);
+        let storage = Storage::find(header, pixels, length, warnings)?;
+        self.shape = shape_name(storage.shape);
+        self.layers = storage.shape.pictures();
+
+        let (depth, chains) = match storage.shape {
+            Shape::Volume { depth } => (depth, 1),
+            shape => (1, shape.pictures()),
+        };
+        let full_chain = self.width.max(self.height).max(depth).ilog2() + 1;
+        if self.levels > full_chain {
+            let claimed = self.levels;
+            warnings.push(error!(
+                Malformed,
+                "its header claims {claimed} levels, but its size allows only {full_chain}"
+            ));
+            self.levels = full_chain;
+        }
+
+        let mut chain = 0_u64;
+        for level in 0..self.levels {
+            let slice = pixels.surface_bytes(halved_size(storage.face, level));
+            let slices = u64::from(depth >> level).max(1);
+            chain = chain.saturating_add(slice.unwrap_or(u64::MAX).saturating_mul(slices));
+        }
+        let needed = chain.saturating_mul(chains);
+        require!(
+            needed <= stored,
+            Malformed,
+            "cut short: with {}, its pixels need {needed} bytes, but it has {stored}",
+            counted(self.levels as usize, "level")
+        );
+        Ok(())
+    }
+}
+
+fn shape_name(shape: Shape) -> &'static str {
+    match shape {
+        Shape::FLAT => "flat",
+        Shape::Layers(_) => "array",
+        Shape::Cube { .. } => "cube",
+        Shape::Volume { .. } => "volume",
+    }
+}
+
+fn encoding_name(encoding: &Encoding<'_>) -> String {
+    match encoding {
+        // Nearly every format is `UNORM`, so people leave that out.
+        Encoding::Standard(format) => format!("{format:?}").replace("_UNORM", ""),
+        Encoding::Masked(masks) => format!("{}-bit masks", u32::from(masks.pixel_size) * 8),
+        Encoding::Palette { .. } => "palette".to_owned(),
+    }
+}
+
+/// The crate prints the number after the name, as in `BC7_UNORM (98)`.
+fn dxgi_name(dxgi: DxgiFormat) -> String {
+    let printed = format!("{dxgi:?}");
+    match printed.split_once(' ') {
+        Some((name, _)) => name.to_owned(),
+        None => printed,
+    }
+}
+
+/// Direct3D 9 puts the number of a format here if it has no letters.
+fn four_cc_name(code: FourCC) -> Option<String> {
+    match code.0 {
+        0 => None,
+        1..=0xff => Some(code.0.to_string()),
+        letters => Some(letters.to_le_bytes().escape_ascii().to_string()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::samples;
+    use super::*;
+
+    fn described(file: &[u8]) -> Described {
+        describe(file, file.len() as u64).unwrap().unwrap()
+    }
+
+    #[test]
+    fn only_the_start_of_an_ordinary_texture_is_read() {
+        let file = samples::texture(DxgiFormat::BC7_UNORM_SRGB, [256, 64], 1, &[0; 16 << 10]);
+        let mut unread = file.as_slice();
+
+        let found = describe(&mut unread, file.len() as u64).unwrap().unwrap();
+
+        assert_eq!((file.len() - unread.len()) as u64, START_SIZE);
+        assert_eq!(found.facts.code.unwrap(), "BC7_UNORM_SRGB");
+        assert_eq!(found.facts.srgb, Some(true));
+        assert!(found.damage.is_none());
+    }
+
+    #[test]
+    fn a_texture_that_is_cut_anywhere_says_so() {
+        let file = samples::texture(DxgiFormat::BC1_UNORM, [8, 8], 4, &[0; 56]);
+        assert!(described(&file).damage.is_none());
+
+        for length in "DDS ".len()..file.len() {
+            let damage = match describe(&file[..length], length as u64) {
+                Ok(found) => found.unwrap().damage.unwrap(),
+                Err(damage) => damage,
+            };
+            assert!(damage.message().contains("cut short"), "{length}");
+        }
+    }
+
+    #[test]
+    fn bc7prep_is_short_without_being_damaged() {
+        let mut file = samples::bc7prep();
+        file.truncate(file.len() - 10);
+
+        let found = described(&file);
+
+        assert!(found.facts.bc7prep && found.damage.is_none());
+    }
+}
