@@ -7,6 +7,7 @@
 mod changing_tests;
 mod description;
 mod dump;
+mod editable;
 mod entry;
 mod folder;
 pub(crate) mod idle;
@@ -21,6 +22,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 pub(crate) use description::{Builds, Description};
+pub(crate) use editable::Editable;
 pub use entry::Entry;
 pub(crate) use integrity::{BlobTrailer, Trailer};
 pub use options::OpenOptions;

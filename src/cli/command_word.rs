@@ -11,7 +11,14 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use crate::text::Escaped;
 
 /// The commands that came after release 1.0.0, to which these words were names of sources.
-const LATER_COMMANDS: [&str; 5] = ["export-ship", "installs", "notes", "ships", "snapshot"];
+const LATER_COMMANDS: [&str; 6] = [
+    "edit",
+    "export-ship",
+    "installs",
+    "notes",
+    "ships",
+    "snapshot",
+];
 /// The flags that ask for work without a command. No later command takes one.
 const WORK_FLAGS: [&str; 8] = [
     "-p",

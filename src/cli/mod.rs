@@ -8,6 +8,7 @@ mod command_word;
 mod convert;
 mod debug;
 mod diff;
+mod edit;
 mod export_ship;
 mod extract;
 mod grep;
@@ -94,6 +95,7 @@ enum Command {
     ExportShip(export_ship::Args),
     Convert(convert::Args),
     Pack(pack::Args),
+    Edit(edit::Args),
     Completions(help::CompletionsArgs),
     /// Print the manual page
     #[command(after_help = "Example:\n  depack man > depack.1")]
@@ -180,6 +182,7 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
         Command::ExportShip(args) => export_ship::run(&args, session),
         Command::Convert(args) => convert::run(&args, session),
         Command::Pack(args) => pack::run(args, session),
+        Command::Edit(args) => edit::run(&args, session),
         Command::Completions(args) => help::completions::<Cli>(&args),
         Command::Man => help::man::<Cli>(),
     }

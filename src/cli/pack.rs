@@ -1,6 +1,6 @@
 //! `depack pack`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -9,7 +9,7 @@ use super::session::Session;
 use super::{args, passphrase};
 use crate::error::error;
 use crate::format::Codec;
-use crate::format::vpk::Passphrase;
+use crate::format::vpk::{Header, Passphrase};
 use crate::ops::pack::{self, Encryption, PackOptions, Setting};
 
 /// Pack a folder as a .vpk, or as an .idx with its .pkg
@@ -118,9 +118,30 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
 
     session.clean_up_on_interrupt();
     options.on_progress = session.progress();
+    let replaced = pack::header_of(&args.output);
     let report = pack::pack(&args.folder, &args.output, &options)?;
+    if let Some(replaced) = &replaced {
+        note_changed_settings(replaced, &args.output, session);
+    }
     session.conclude("packed", &report);
     Ok(())
+}
+
+/// Packing takes nothing from the archive that it replaces, so a forgotten flag changes a setting.
+fn note_changed_settings(replaced: &Header, output: &Path, session: &Session) {
+    let Some(header) = pack::header_of(output) else {
+        return;
+    };
+    let changed = pack::changed_settings(replaced, &header);
+    if changed.is_empty() {
+        return;
+    }
+    let changed: Vec<String> = changed.iter().map(ToString::to_string).collect();
+    session.note(format_args!(
+        "{}: this changed its {}; `depack edit` changes files and keeps the settings",
+        output.display(),
+        changed.join(", ")
+    ));
 }
 
 fn flag_name(setting: Setting) -> &'static str {

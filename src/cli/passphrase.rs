@@ -20,8 +20,11 @@ pub fn given(file: Option<&Path>) -> Result<Option<Passphrase>> {
     let Some(file) = file else {
         return from_environment();
     };
-    let passphrase = from_file(file).context("cannot read the passphrase")?;
-    Ok(Some(passphrase))
+    in_file(file).map(Some)
+}
+
+pub fn in_file(file: &Path) -> Result<Passphrase> {
+    from_file(file).context("cannot read the passphrase")
 }
 
 /// The regular file, if any, that [`given`] reads for this argument.

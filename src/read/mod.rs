@@ -1,5 +1,6 @@
 //! From an entry to verified bytes.
 
+mod block;
 mod check;
 mod decode;
 mod digests;
@@ -13,6 +14,7 @@ pub mod trailer;
 mod verified;
 mod volume;
 
+pub use block::check_block;
 pub use decode::copy;
 pub use prepare::{Usable, position, sort_by_position};
 pub use reader::{Reader, Readers};

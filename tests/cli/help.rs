@@ -2,7 +2,7 @@
 
 use crate::support::{Scratch, assert_contains};
 
-const COMMANDS: [&str; 17] = [
+const COMMANDS: [&str; 18] = [
     "export-ship",
     "notes",
     "ships",
@@ -18,6 +18,7 @@ const COMMANDS: [&str; 17] = [
     "params",
     "convert",
     "pack",
+    "edit",
     "completions",
     "man",
 ];

@@ -8,6 +8,7 @@ mod damage;
 mod destination;
 mod diff;
 mod docs;
+mod edit;
 mod export;
 mod extract;
 mod folders;

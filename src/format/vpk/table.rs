@@ -135,6 +135,20 @@ fn sized<const N: usize>(bytes: &[u8], field: &str) -> Result<[u8; N]> {
         .map_err(|_| error!(Malformed, "its {field} has {length} bytes instead of {N}"))
 }
 
+/// What a nonce and a tag add to a record, and to the table.
+pub fn seal_size(is_encrypted: bool) -> usize {
+    if is_encrypted {
+        NONCE_SIZE + TAG_SIZE
+    } else {
+        0
+    }
+}
+
+/// How many bytes [`append_record`] appends.
+pub fn record_size(names: &Names<'_>, is_encrypted: bool) -> usize {
+    MIN_RECORD_SIZE + names.stored.len() + names.path.len() + seal_size(is_encrypted)
+}
+
 pub fn append_record(table: &mut Vec<u8>, names: &Names<'_>, blob: &Blob) {
     append_counted(table, names.stored.as_bytes());
     append_counted(table, names.path.as_bytes());

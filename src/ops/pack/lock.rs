@@ -2,13 +2,32 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use crate::error::{At, Result};
+use crate::format::isfp::path_id;
+use crate::text;
+
+/// The lock of those who replace `output`. It is the same for every spelling of that path.
+pub fn path_for(output: &Path) -> PathBuf {
+    let real_output = output.canonicalize().unwrap_or_else(|_| output.to_owned());
+    let name = real_output.file_name().unwrap_or_default();
+    let id = path_id(&text::fold(name.as_encoded_bytes()));
+    real_output.with_file_name(format!("depack-{id:016x}.lock"))
+}
 
 /// Held until it is dropped, or until the process ends in whatever way.
 pub struct Lock {
     _file: File,
     #[cfg(unix)]
-    path: std::path::PathBuf,
+    path: PathBuf,
+}
+
+impl Lock {
+    pub fn for_output(output: &Path) -> Result<Self> {
+        let path = path_for(output);
+        Self::wait_for(&path).at(&path)
+    }
 }
 
 #[cfg(unix)]

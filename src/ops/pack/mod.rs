@@ -1,6 +1,7 @@
-//! Packs a folder as a `.vpk`, or as an `.idx` with its `.pkg`.
+//! Packs a folder as a `.vpk`, or as an `.idx` with its `.pkg`, and edits a `.vpk`.
 
 mod check;
+pub mod edit;
 mod idx;
 mod inputs;
 mod lock;
@@ -16,6 +17,7 @@ pub use check::{Encryption, Setting, check};
 use inputs::Gathered;
 pub(super) use inputs::Input;
 pub use options::PackOptions;
+pub use vpk::{Original, changed_settings, header_of};
 
 use super::Report;
 use crate::error::Result;

@@ -19,13 +19,12 @@ use memchr::memmem;
 use same_file::is_same_file;
 
 use super::inputs;
-use super::lock::Lock;
+use super::lock::{self, Lock};
 use crate::error::{At, Error, Result, error};
 use crate::format::isfp::path_id;
 use crate::format::isfp::write::{self, Packed};
 use crate::sink::{self, Staged};
 use crate::source::Contents;
-use crate::text;
 
 /// The paths that packing to one index involves.
 pub struct Pair {
@@ -53,7 +52,7 @@ impl Pair {
             index: index.to_owned(),
             volume: volume_folder.join(&volume_name),
             interim_volumes: [interim(1), interim(2)],
-            lock: lock_path(index),
+            lock: lock::path_for(index),
         })
     }
 
@@ -165,13 +164,6 @@ impl Pair {
         );
         Some(warning.with_hint("remove it").at(&beside_index))
     }
-}
-
-/// The same for every spelling of the index's path.
-fn lock_path(index: &Path) -> PathBuf {
-    let real_index = index.canonicalize().unwrap_or_else(|_| index.to_owned());
-    let id = path_id(&text::fold(name_of(&real_index)));
-    real_index.with_file_name(format!("depack-{id:016x}.lock"))
 }
 
 fn name_of(path: &Path) -> &[u8] {

@@ -1,32 +1,38 @@
-//! Writes a `.vpk`: a header, one block for each file, the table of entries, and a trailer.
+//! Writes a `.vpk` from files, and from the entries of an earlier one.
 
 mod brotli;
+mod carry;
 mod compress;
-mod secrecy;
+mod original;
+pub(super) mod secrecy;
+mod settings;
+mod writer;
 
-use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Seek, SeekFrom, Write};
+use std::num::NonZeroUsize;
 use std::path::Path;
 
+pub use carry::{Carried, Kept, Passage, admit_all as admit_kept};
 pub use compress::Levels;
 use compress::{compress, encoder_size};
 use foldhash::HashMap;
+pub use original::Original;
+pub use settings::{ChangedSetting, changed_settings, header_of};
+use writer::Writer;
 
-use super::WRITE_BUFFER_SIZE;
 use super::inputs::{self, Gathered, Input};
+use super::lock::Lock;
 use super::memory::{self, ENCODER_BUDGET};
 use super::options::PackOptions;
 use crate::error::{At, Result, error, require};
-use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Names};
-use crate::format::vpk::{self, ALIGNMENT, Header, Keys, MAX_FILE_SIZE, TRAILER_SIZE};
+use crate::format::vpk::table::Names;
+use crate::format::vpk::{self, Header, Keys, MAX_FILE_SIZE};
 use crate::format::{Blob, Checksum, Codec};
-use crate::ops::Report;
-use crate::parallel::Budget;
+use crate::ops::{OnProgress, Progress, Report};
+use crate::parallel::{Budget, Threads};
 use crate::sink::Staged;
-use crate::{read, text};
+use crate::text;
 
 const DEFAULT_VERSION: u16 = 2;
-const SIGNING_BUFFER_SIZE: usize = 256 << 10;
 
 pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Report> {
     write(inputs::gather(folder, &[output])?, output, options)
@@ -34,56 +40,110 @@ pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Repor
 
 pub fn write(gathered: Gathered, output: &Path, options: &PackOptions) -> Result<Report> {
     let Gathered { inputs, mut report } = gathered;
-    let members = admit_all(&inputs, options)?;
+    let members = admit_all(&inputs, options.mangle)?;
     let header = header(options)?;
     let keys = match &options.passphrase {
         Some(passphrase) => Some(Keys::derive(passphrase, &header)?),
         None => None,
     };
-    let keys = keys.as_ref();
 
-    let staged = Staged::at(output)?;
-    let mut writer = Writer::start(&staged.file).at(output)?;
-    let sizes = inputs.iter().map(|input| input.size);
-    let progress = options.on_progress.start(sizes);
-
-    let encoders = Budget::new(ENCODER_BUDGET);
-    let encode = |member: &Member<'_>| {
-        let input = member.input;
-        let _share = encoders.take(encoder_size(input.size, header.codec, header.level));
-        Block::encode(input, &header, keys).at(&input.origin)
+    let job = Job {
+        header,
+        keys: keys.as_ref(),
+        members,
+        carried: None,
+        threads: Threads::new(options.threads),
+        on_progress: &options.on_progress,
     };
-    let append = |member: &Member<'_>, block: Result<Block>| {
-        writer.append(&member.names, block?).at(output)?;
-        progress.advance(member.input.size);
-        Ok(())
-    };
-    let threads = memory::threads_for(usual_encoder_size(&inputs, &header), options.threads);
-    memory::pack_in_order(
-        threads,
-        &members,
-        |member| member.input.size,
-        encode,
-        append,
-    )?;
+    let staged = job.stage(output)?;
+    report
+        .warnings
+        .extend(secrecy::warnings(&inputs, output, options));
 
-    writer.finish(header, keys).at(output)?;
-    let warnings = secrecy::warnings(&inputs, output, options);
+    // An edit that has just found the old archive unchanged must not overwrite this one.
+    let lock = staged.replaces_a_file().then(|| Lock::for_output(output));
+    let _lock = lock.transpose()?;
     staged.commit().at(output)?;
-    report.warnings.extend(warnings);
     Ok(report)
 }
 
-/// The mean over all bytes, so that a few large files do not take threads from many small ones.
-fn usual_encoder_size(inputs: &[Input], header: &Header) -> u64 {
-    let mut bytes = 0;
-    let mut weighted_sum = 0;
-    for input in inputs {
-        let encoder = encoder_size(input.size, header.codec, header.level);
-        bytes += u128::from(input.size);
-        weighted_sum += u128::from(input.size) * u128::from(encoder);
+/// All that goes into one archive.
+pub struct Job<'a> {
+    pub header: Header,
+    pub keys: Option<&'a Keys>,
+    pub members: Vec<Member<'a>>,
+    pub carried: Option<Carried<'a>>,
+    pub threads: Threads,
+    pub on_progress: &'a OnProgress,
+}
+
+impl Job<'_> {
+    /// Writes the whole archive under a temporary name.
+    ///
+    /// The files come first. The size of all else is then known, and with it the header, so the
+    /// entries are signed in the pass that copies them.
+    pub fn stage(&self, output: &Path) -> Result<Staged> {
+        let staged = Staged::at(output)?;
+        let mut writer = Writer::start(&staged.file, self.header.clone(), self.keys).at(output)?;
+        let sizes = self.members.iter().map(|member| member.input.size);
+        let weights = sizes.chain(self.carried.as_ref().map(Carried::weight));
+        let progress = self.on_progress.start(weights);
+
+        self.write_members(&mut writer, output, &progress)?;
+        let to_come = self.carried.iter().flat_map(Carried::announce);
+        writer.write_header(to_come).at(output)?;
+        if let Some(carried) = &self.carried {
+            carried.write_to(&mut writer, &progress).at(output)?;
+        }
+        writer.finish().at(output)?;
+        Ok(staged)
     }
-    (weighted_sum / bytes.max(1)) as u64
+
+    fn write_members(
+        &self,
+        writer: &mut Writer<'_>,
+        output: &Path,
+        progress: &Progress<'_>,
+    ) -> Result<()> {
+        let codec = self.header.codec;
+        let level = self.level();
+        let encoders = Budget::new(ENCODER_BUDGET);
+        let encode = |member: &Member<'_>| {
+            let input = member.input;
+            let _share = encoders.take(encoder_size(input.size, codec, level));
+            Block::encode(input, codec, level, self.keys).at(&input.origin)
+        };
+        let append = |member: &Member<'_>, block: Result<Block>| {
+            let block = block?;
+            writer.begin_block(&member.names, block.blob).at(output)?;
+            writer.write(&block.bytes).at(output)?;
+            progress.advance(member.input.size);
+            Ok(())
+        };
+
+        let wanted = NonZeroUsize::new(self.threads.count());
+        let threads = memory::threads_for(self.usual_encoder_size(), wanted);
+        let size_of = |member: &Member<'_>| member.input.size;
+        memory::pack_in_order(threads, &self.members, size_of, encode, append)
+    }
+
+    /// The header of another writer's archive may hold any number.
+    fn level(&self) -> i32 {
+        let highest = Levels::of(self.header.codec).highest;
+        self.header.level.clamp(0, highest as i32)
+    }
+
+    /// The mean over all bytes, so that a few large files do not take threads from many small ones.
+    fn usual_encoder_size(&self) -> u64 {
+        let mut bytes = 0;
+        let mut weighted_sum = 0;
+        for Member { input, .. } in &self.members {
+            let encoder = encoder_size(input.size, self.header.codec, self.level());
+            bytes += u128::from(input.size);
+            weighted_sum += u128::from(input.size) * u128::from(encoder);
+        }
+        (weighted_sum / bytes.max(1)) as u64
+    }
 }
 
 /// The codec that the options ask for.
@@ -116,25 +176,25 @@ pub fn header(options: &PackOptions) -> Result<Header> {
 }
 
 /// An input that the format can hold.
-struct Member<'a> {
+pub struct Member<'a> {
     input: &'a Input,
     names: Names<'a>,
 }
 
 /// Refuses whatever the format cannot hold, before anything is compressed.
-fn admit_all<'a>(inputs: &'a [Input], options: &PackOptions) -> Result<Vec<Member<'a>>> {
+pub fn admit_all(inputs: &[Input], mangle: bool) -> Result<Vec<Member<'_>>> {
     let mut by_folded_path = HashMap::default();
     let mut members = Vec::with_capacity(inputs.len());
     for input in inputs {
         let twin = by_folded_path.insert(text::fold(&input.path), input);
-        let member = admit(input, twin, options).at(&input.origin)?;
+        let member = admit(input, twin, mangle).at(&input.origin)?;
         members.push(member);
     }
     Ok(members)
 }
 
 /// `twin` is an earlier input whose path is the same but for case.
-fn admit<'a>(input: &'a Input, twin: Option<&Input>, options: &PackOptions) -> Result<Member<'a>> {
+fn admit<'a>(input: &'a Input, twin: Option<&Input>, mangle: bool) -> Result<Member<'a>> {
     require!(
         input.size <= MAX_FILE_SIZE,
         Limit,
@@ -147,7 +207,7 @@ fn admit<'a>(input: &'a Input, twin: Option<&Input>, options: &PackOptions) -> R
             "it differs only in case from {twin}, and a .vpk ignores case"
         ));
     }
-    let names = Names::new(&input.path, options.mangle)?;
+    let names = Names::new(&input.path, mangle)?;
     Ok(Member { input, names })
 }
 
@@ -160,13 +220,13 @@ struct Block {
 
 impl Block {
     /// Hashes, compresses and encrypts one file.
-    fn encode(input: &Input, header: &Header, keys: Option<&Keys>) -> Result<Self> {
+    fn encode(input: &Input, wanted: Codec, level: i32, keys: Option<&Keys>) -> Result<Self> {
         let mut bytes = input.read(0..input.size)?;
         let checksum = Checksum::Blake3(blake3::hash(&bytes).into());
 
         let mut codec = Codec::Stored;
-        if let Some(smaller) = compress(&bytes, header.codec, header.level)? {
-            codec = header.codec;
+        if let Some(smaller) = compress(&bytes, wanted, level)? {
+            codec = wanted;
             bytes = smaller;
         }
         let seal = match keys {
@@ -185,92 +245,4 @@ impl Block {
         };
         Ok(Self { bytes, blob })
     }
-}
-
-/// A `.vpk` that is being written, one block after another.
-struct Writer<'f> {
-    out: BufWriter<&'f File>,
-    /// Where the last block ends.
-    end: u64,
-    entries: u32,
-    records: Vec<u8>,
-}
-
-impl<'f> Writer<'f> {
-    /// Leaves room for the header, which has to say where the table is.
-    fn start(file: &'f File) -> io::Result<Self> {
-        let mut out = BufWriter::with_capacity(WRITE_BUFFER_SIZE, file);
-        out.write_all(&[0; Header::SIZE])?;
-        Ok(Self {
-            out,
-            end: Header::SIZE as u64,
-            entries: 0,
-            records: Vec::new(),
-        })
-    }
-
-    fn append(&mut self, names: &Names<'_>, block: Block) -> io::Result<()> {
-        const ZEROS: &[u8] = &[0; ALIGNMENT as usize];
-
-        let offset = self.end.next_multiple_of(ALIGNMENT);
-        let padding = (offset - self.end) as usize;
-        self.out.write_all(&ZEROS[..padding])?;
-        self.out.write_all(&block.bytes)?;
-
-        let blob = Blob {
-            offset,
-            ..block.blob
-        };
-        table::append_record(&mut self.records, names, &blob);
-        self.entries += 1;
-        self.end = offset + blob.packed_size;
-        Ok(())
-    }
-
-    /// Appends the table, fills in the header, and appends the trailer.
-    fn finish(mut self, mut header: Header, keys: Option<&Keys>) -> Result<()> {
-        self.out.flush()?;
-        let mut file = *self.out.get_ref();
-
-        let table = match keys {
-            Some(keys) => table::encrypt(self.records, keys)?,
-            None => self.records,
-        };
-        require!(
-            table.len() <= MAX_TABLE_SIZE,
-            Limit,
-            "the entry table would be over {MAX_TABLE_SIZE} bytes"
-        );
-        file.write_all(&table)?;
-
-        header.entries = self.entries;
-        header.table_offset = self.end;
-        header.table_size = table.len() as u32;
-        file.rewind()?;
-        file.write_all(&header.to_bytes()?)?;
-
-        let trailer = match keys {
-            Some(keys) => sign(file, keys)?,
-            None => [0; TRAILER_SIZE],
-        };
-        file.seek(SeekFrom::End(0))?;
-        file.write_all(&trailer)?;
-
-        // People delete what they have packed, so it has to be on the disk before it has its name.
-        file.sync_all()?;
-        Ok(())
-    }
-}
-
-/// The HMAC of the file so far. It starts with the header, which is complete only at the end, so it
-/// takes a second pass.
-fn sign(mut file: &File, keys: &Keys) -> Result<[u8; TRAILER_SIZE]> {
-    file.rewind()?;
-    let mut content = BufReader::with_capacity(SIGNING_BUFFER_SIZE, file);
-    let mut signer = keys.signer();
-    read::copy(&mut content, &mut |piece| {
-        signer.update(piece);
-        Ok(())
-    })?;
-    Ok(signer.finish())
 }

@@ -1,13 +1,12 @@
 //! The ways in which packing could lock the user out, or let others in, without anyone noticing.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use same_file::is_same_file;
 
+use super::settings::header_of;
 use crate::error::{Error, error};
-use crate::format::vpk::{Header, Passphrase};
+use crate::format::vpk::Passphrase;
 use crate::ops::pack::inputs::Input;
 use crate::ops::pack::options::PackOptions;
 
@@ -15,7 +14,8 @@ use crate::ops::pack::options::PackOptions;
 pub fn warnings(inputs: &[Input], output: &Path, options: &PackOptions) -> Vec<Error> {
     let mut warnings = Vec::new();
 
-    if options.passphrase.is_none() && is_encrypted(output) {
+    let was_encrypted = header_of(output).is_some_and(|header| header.encrypted);
+    if was_encrypted && options.passphrase.is_none() {
         let warning = error!(
             InvalidInput,
             "the archive that it replaces was encrypted, and this one is not"
@@ -23,26 +23,28 @@ pub fn warnings(inputs: &[Input], output: &Path, options: &PackOptions) -> Vec<E
         warnings.push(warning.at(output));
     }
 
-    if let Some(oddity) = options.passphrase.as_ref().and_then(Passphrase::oddity) {
-        let warning = error!(InvalidInput, "its passphrase {oddity}")
-            .with_hint("only exactly that opens the archive; if it is not meant, pack again");
-        warnings.push(warning.at(output));
+    if let Some(passphrase) = &options.passphrase {
+        warnings.extend(odd_passphrase(passphrase, output));
     }
-
     if let Some(file) = &options.passphrase_file {
-        for input in names_of(file, inputs) {
-            let warning = error!(InvalidInput, "the passphrase file is packed with the rest")
-                .with_hint("keep it outside the folder that is packed");
-            warnings.push(warning.at(&input.origin));
-        }
+        warnings.extend(packed_passphrase(file, inputs));
     }
     warnings
 }
 
-fn is_encrypted(archive: &Path) -> bool {
-    let mut bytes = [0; Header::SIZE];
-    let read = File::open(archive).and_then(|mut file| file.read_exact(&mut bytes));
-    read.is_ok() && Header::parse(&bytes).is_ok_and(|header| header.encrypted)
+pub fn odd_passphrase(passphrase: &Passphrase, output: &Path) -> Option<Error> {
+    let oddity = passphrase.oddity()?;
+    let warning = error!(InvalidInput, "its passphrase {oddity}")
+        .with_hint("only exactly that opens the archive; if it is not meant, pack again");
+    Some(warning.at(output))
+}
+
+pub fn packed_passphrase(file: &Path, inputs: &[Input]) -> Vec<Error> {
+    let warning = error!(InvalidInput, "the passphrase file is packed with the rest")
+        .with_hint("keep it outside the folder that is packed");
+    names_of(file, inputs)
+        .map(|input| warning.clone().at(&input.origin))
+        .collect()
 }
 
 /// The inputs that are this very file.
