@@ -182,6 +182,10 @@ impl<'a> Contest<'a> {
 
     fn run_once(&self, side: &Side, stdout: Stdio) -> Result<Sample> {
         make_empty_folder(&self.out)?;
+        if let Expect::EditedVpk = side.expect {
+            let original = self.inputs.folder(Input::HeavyVpk).join("heavy.vpk");
+            fs::copy(original, self.out.join("packed.vpk"))?;
+        }
         match &side.action {
             Action::Command(line) => {
                 stopwatch::measure(line, side.expect.exit_status(), stdout, self.scratch)

@@ -97,6 +97,7 @@ impl<'a> Inputs<'a> {
             Input::Heavy => install::write(folder, Shape::Heavy, scale),
             Input::HeavyTree => self.write_tree(folder),
             Input::HeavyVpk => self.write_vpk(folder),
+            Input::HeavyChange => self.write_change(folder),
             Input::Textures => install::write(folder, Shape::Textures, scale),
             Input::Params => {
                 params::write(&folder.join("GameParams.data"), Version::Original, scale)
@@ -141,6 +142,23 @@ impl<'a> Inputs<'a> {
         pack.arg("--encrypt");
         run(&mut pack)?;
         Ok(())
+    }
+
+    /// The path of the one file in `heavy-change`.
+    pub fn changed_path(&self) -> Result<String> {
+        let manifest = self.manifest(Input::Heavy)?;
+        let records = manifest.records();
+        Ok(records[records.len() / 2].path.clone())
+    }
+
+    fn write_change(&self, folder: &Path) -> Result<()> {
+        let path = self.changed_path()?;
+        let mut content = fs::read(self.folder(Input::HeavyTree).join(&path))?;
+        content.extend(b"changed");
+
+        let file = folder.join(path);
+        fs::create_dir_all(file.parent().unwrap_or(folder))?;
+        Ok(fs::write(file, content)?)
     }
 
     fn write_patch(&self, folder: &Path) -> Result<()> {
@@ -189,6 +207,8 @@ fn made_from(input: Input) -> Option<Input> {
         Input::WideLists => Some(Input::Wide),
         Input::HeavyTree => Some(Input::Heavy),
         Input::HeavyVpk => Some(Input::HeavyTree),
+        // It is of no use without the archive.
+        Input::HeavyChange => Some(Input::HeavyVpk),
         _ => None,
     }
 }

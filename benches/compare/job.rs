@@ -39,6 +39,8 @@ pub enum Expect {
     Pictures(Input),
     /// `{out}/packed.vpk` unpacks to the files of the install.
     Vpk(Input),
+    /// `{out}/packed.vpk` is a copy of `heavy.vpk` before the run, and has `{heavy-change}` after it.
+    EditedVpk,
     /// `{out}/params.json` holds the entries of the generated game data.
     GameData,
     /// Standard output names each ship of the game data, and no other entry.
@@ -98,6 +100,8 @@ pub enum Input {
     HeavyTree,
     /// Holds `heavy.vpk`.
     HeavyVpk,
+    /// One file of `heavy`, with other content.
+    HeavyChange,
     Textures,
     /// Holds `GameParams.data`.
     Params,
@@ -112,13 +116,14 @@ pub enum Input {
 }
 
 impl Input {
-    pub const ALL: [Input; 12] = [
+    pub const ALL: [Input; 13] = [
         Input::Wide,
         Input::WideTimesTen,
         Input::WideLists,
         Input::Heavy,
         Input::HeavyTree,
         Input::HeavyVpk,
+        Input::HeavyChange,
         Input::Textures,
         Input::Params,
         Input::Patch,
@@ -135,6 +140,7 @@ impl Input {
             Input::Heavy => "heavy",
             Input::HeavyTree => "heavy-tree",
             Input::HeavyVpk => "heavy-vpk",
+            Input::HeavyChange => "heavy-change",
             Input::Textures => "textures",
             Input::Params => "params",
             Input::Patch => "patch",

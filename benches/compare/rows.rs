@@ -223,6 +223,20 @@ pub const ROWS: &[Row] = &[
         )],
     },
     Row {
+        name: "edit an encrypted vpk",
+        depack: Job {
+            arguments: "edit {out}/packed.vpk --add {heavy-change}",
+            expect: EditedVpk,
+        },
+        yardsticks: &[Depack(
+            "pack",
+            Job {
+                arguments: "pack {heavy-tree} {out}/packed.vpk --encrypt",
+                expect: Vpk(Heavy),
+            },
+        )],
+    },
+    Row {
         name: "extract an encrypted vpk",
         depack: Job {
             arguments: "extract {heavy-vpk}/heavy.vpk -O {out}",

@@ -42,6 +42,7 @@ impl Checker<'_> {
                     .unpack_vpk(&self.out.join("packed.vpk"), &unpacked)?;
                 self.files(&unpacked, install, Subset::All)
             }
+            Expect::EditedVpk => self.edited_vpk(),
             Expect::GameData => game_data::check(&self.out.join("params.json"), self.scale),
             Expect::Ships => game_data::names_exactly(&self.printed()?, is_ship, self.scale),
             Expect::ListedShip => {
@@ -87,6 +88,21 @@ impl Checker<'_> {
             same_content(file, record)
         })?;
         Ok(())
+    }
+
+    fn edited_vpk(&self) -> Result<()> {
+        let unpacked = self.out.join("unpacked");
+        self.inputs
+            .unpack_vpk(&self.out.join("packed.vpk"), &unpacked)?;
+
+        let path = self.inputs.changed_path()?;
+        let file = unpacked.join(&path);
+        let wanted = fs::read(self.inputs.folder(Input::HeavyChange).join(&path))?;
+        ensure!(fs::read(&file)? == wanted, "{path} was not replaced");
+
+        // With the original back in its place, all of `heavy` should be there.
+        fs::copy(self.inputs.folder(Input::HeavyTree).join(&path), file)?;
+        self.files(&unpacked, Input::Heavy, Subset::All)
     }
 
     fn content(&self, install: Input, path: &'static str) -> Result<()> {
