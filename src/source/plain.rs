@@ -106,12 +106,13 @@ pub fn walk(folder: &Path, threads: Threads) -> Result<Walked> {
     })
 }
 
-fn is_temporary(found: &DirEntry) -> bool {
+/// Whether this is a file or a folder that depack has not finished writing.
+pub fn is_temporary(found: &DirEntry) -> bool {
     name::temporary_owner(found.file_name().as_encoded_bytes()).is_some()
 }
 
 /// The warning for something that is neither a file nor a folder.
-fn skipped(found: &DirEntry) -> Error {
+pub fn skipped(found: &DirEntry) -> Error {
     let what = if found.file_type().is_symlink() {
         "a link"
     } else {

@@ -9,8 +9,9 @@ use std::time::SystemTime;
 use walkdir::{DirEntry, WalkDir};
 
 use super::memory;
-use crate::error::{At, Error, Result, error, require};
+use crate::error::{At, Result, error, require};
 use crate::ops::Report;
+use crate::source::plain::{is_temporary, skipped};
 use crate::{name, sink, source};
 
 pub struct Input {
@@ -63,9 +64,11 @@ pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<Gathered> {
 
     let mut inputs = Vec::new();
     let mut warnings = Vec::new();
-    for found in WalkDir::new(folder).min_depth(1).sort_by_file_name() {
+    let tree = WalkDir::new(folder).min_depth(1).sort_by_file_name();
+    for found in tree.into_iter().filter_entry(|found| !is_temporary(found)) {
         let found = found.map_err(source::walk_error)?;
-        if found.file_type().is_dir() || is_our_own(&found, &own_files) {
+        let is_output = own_files.iter().any(|output| output == found.path());
+        if found.file_type().is_dir() || is_output {
             continue;
         }
         if !found.file_type().is_file() {
@@ -103,22 +106,6 @@ fn check_is_no_input(output: &Path, walked: &Path) -> Result<()> {
         return Err(error!(Collision, "it would replace the input {input}").at(output));
     }
     Ok(())
-}
-
-/// Whether this is an output of the job, or one of depack's temporary files.
-fn is_our_own(found: &DirEntry, outputs: &[PathBuf]) -> bool {
-    let file_name = found.file_name().as_encoded_bytes();
-    let is_temporary = name::temporary_owner(file_name).is_some();
-    is_temporary || outputs.iter().any(|output| output == found.path())
-}
-
-fn skipped(found: &DirEntry) -> Error {
-    let what = if found.file_type().is_symlink() {
-        "a link"
-    } else {
-        "not a regular file"
-    };
-    error!(InvalidInput, "skipped: it is {what}").at(found.path())
 }
 
 /// What is packed must unpack under the same name.

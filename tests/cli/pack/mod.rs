@@ -293,6 +293,15 @@ fn an_output_inside_the_folder_is_not_packed_into_itself() {
 }
 
 #[test]
+fn what_a_killed_extraction_left_is_not_packed() {
+    let scratch = with_tree();
+    scratch.write("in/.depack-1-1.tmp/half.bin", "half");
+    scratch.write("in/.depack-1-2.tmp", "half");
+
+    scratch.ok("pack in a.vpk").says("packed 4 files");
+}
+
+#[test]
 fn an_empty_folder_gives_an_empty_archive() {
     let scratch = Scratch::new();
     scratch.create_folder("in");
