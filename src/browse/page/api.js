@@ -1,0 +1,107 @@
+// Requests to depack. Every address is relative, so it keeps the token of the page's own.
+
+/** @typedef {Record<string, string | number | boolean | null | undefined>} Query */
+
+/** Fires "stale" when the game changed underneath, and "gone" when depack does not answer. */
+export const connection = new EventTarget();
+
+/** A refusal by the server, or no answer at all (status 0). */
+export class ApiError extends Error {
+  /**
+   * @param {number} status
+   * @param {{error: string, hint?: string, stale?: boolean}} refusal
+   */
+  constructor(status, refusal) {
+    super(refusal.error);
+    this.status = status;
+    this.hint = refusal.hint;
+    this.stale = refusal.stale ?? false;
+  }
+}
+
+/**
+ * A route with its query. Values that are `false`, `null`, `undefined` or "" are left out.
+ * @param {string} route such as "api/folder" or "thumb"
+ * @param {Query} [query]
+ */
+export function urlOf(route, query = {}) {
+  const parameters = new URLSearchParams();
+  for (const [name, value] of Object.entries(query)) {
+    if (value || value === 0) {
+      parameters.set(name, String(value));
+    }
+  }
+  const text = parameters.toString();
+  return text ? `${route}?${text}` : route;
+}
+
+/**
+ * Once `signal` has aborted this always rejects, so a late answer cannot replace a newer one.
+ * @param {string} route
+ * @param {Query} [query]
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<any>}
+ */
+export async function getJson(route, query, signal) {
+  return readJson(await request(urlOf(route, query), { signal }), signal);
+}
+
+/**
+ * @param {string} route
+ * @param {unknown} [body]
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<any>}
+ */
+export async function postJson(route, body = {}, signal) {
+  const headers = { "Content-Type": "application/json" };
+  const options = { method: "POST", headers, body: JSON.stringify(body), signal };
+  return readJson(await request(route, options), signal);
+}
+
+/**
+ * Like `fetch`, but throws an `ApiError` for anything other than success.
+ * @param {string} url
+ * @param {RequestInit} [options]
+ */
+export async function request(url, options = {}) {
+  let response;
+  try {
+    response = await fetch(url, options);
+  } catch {
+    options.signal?.throwIfAborted();
+    connection.dispatchEvent(new Event("gone"));
+    throw new ApiError(0, { error: "depack does not answer", hint: "Is it still running?" });
+  }
+  if (!response.ok) {
+    throw await refusalIn(response);
+  }
+  return response;
+}
+
+/**
+ * Whether an error only means that the answer is no longer wanted.
+ * @param {unknown} error
+ */
+export function isAborted(error) {
+  return error instanceof DOMException && error.name === "AbortError";
+}
+
+/**
+ * @param {Response} response
+ * @param {AbortSignal} [signal]
+ */
+async function readJson(response, signal) {
+  const value = await response.json();
+  signal?.throwIfAborted();
+  return value;
+}
+
+/** @param {Response} response */
+async function refusalIn(response) {
+  const unexplained = { error: `depack answered with status ${response.status}` };
+  const error = new ApiError(response.status, await response.json().catch(() => unexplained));
+  if (error.stale) {
+    connection.dispatchEvent(new Event("stale"));
+  }
+  return error;
+}

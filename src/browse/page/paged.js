@@ -1,0 +1,72 @@
+// A long list of which only the pages near what is being looked at are fetched and kept.
+
+export const PAGE_SIZE = 200;
+const PAGES_KEPT = 50;
+
+/** @template T */
+export class Paged {
+  /** @type {Map<number, T[]>} */
+  #pages = new Map();
+  /** @type {Map<number, Promise<void>>} */
+  #requests = new Map();
+  #fetchPage;
+
+  /**
+   * @param {number} total
+   * @param {(offset: number, limit: number) => Promise<T[]>} fetchPage
+   * @param {T[]} [firstPage] the first `PAGE_SIZE` items, or all if there are fewer
+   */
+  constructor(total, fetchPage, firstPage) {
+    this.total = total;
+    this.#fetchPage = fetchPage;
+    if (firstPage) {
+      this.#pages.set(0, firstPage);
+    }
+  }
+
+  /**
+   * A list that is in memory already.
+   * @template U
+   * @param {U[]} items
+   */
+  static of(items) {
+    /** @type {(offset: number, limit: number) => Promise<U[]>} */
+    const slice = async (offset, limit) => items.slice(offset, offset + limit);
+    return new Paged(items.length, slice, items.slice(0, PAGE_SIZE));
+  }
+
+  /**
+   * The item, if its page is here.
+   * @param {number} index
+   */
+  peek(index) {
+    return this.#pages.get(Math.floor(index / PAGE_SIZE))?.[index % PAGE_SIZE];
+  }
+
+  /**
+   * The item, after fetching its page if need be.
+   * @param {number} index
+   */
+  async get(index) {
+    const page = Math.floor(index / PAGE_SIZE);
+    if (!this.#pages.has(page)) {
+      const request = this.#requests.get(page) ?? this.#load(page);
+      this.#requests.set(page, request);
+      await request.finally(() => this.#requests.delete(page));
+    }
+    const item = this.peek(index);
+    if (item === undefined) {
+      throw new Error("The list has changed. Reload the page.");
+    }
+    return item;
+  }
+
+  /** @param {number} page */
+  async #load(page) {
+    this.#pages.set(page, await this.#fetchPage(page * PAGE_SIZE, PAGE_SIZE));
+    if (this.#pages.size > PAGES_KEPT) {
+      const [oldest] = this.#pages.keys();
+      this.#pages.delete(oldest);
+    }
+  }
+}
