@@ -3,6 +3,12 @@
 export const PAGE_SIZE = 200;
 const PAGES_KEPT = 50;
 
+/**
+ * What a `VirtualList` needs of its items.
+ * @template T
+ * @typedef {Pick<Paged<T>, "total" | "peek" | "get">} Items
+ */
+
 /** @template T */
 export class Paged {
   /** @type {Map<number, T[]>} */
@@ -25,14 +31,19 @@ export class Paged {
   }
 
   /**
-   * A list that is in memory already.
+   * A list that is in memory already. It follows the array as that grows.
    * @template U
    * @param {U[]} items
+   * @returns {Items<U>}
    */
   static of(items) {
-    /** @type {(offset: number, limit: number) => Promise<U[]>} */
-    const slice = async (offset, limit) => items.slice(offset, offset + limit);
-    return new Paged(items.length, slice, items.slice(0, PAGE_SIZE));
+    return {
+      get total() {
+        return items.length;
+      },
+      peek: (index) => items[index],
+      get: async (index) => items[index],
+    };
   }
 
   /**
@@ -46,6 +57,7 @@ export class Paged {
   /**
    * The item, after fetching its page if need be.
    * @param {number} index
+   * @returns {Promise<T>}
    */
   async get(index) {
     const page = Math.floor(index / PAGE_SIZE);

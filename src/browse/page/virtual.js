@@ -1,6 +1,6 @@
 // A scrolling list or grid that draws only the cells in view, however many there are.
 
-/** @import { Paged } from "./paged.js" */
+/** @import { Items } from "./paged.js" */
 
 import { isAborted } from "./api.js";
 import { h } from "./dom.js";
@@ -31,10 +31,10 @@ export class VirtualList {
   columns = 1;
   /** @type {Map<number, Cell>} */
   #cells = new Map();
-  /** @type {Paged<T> | null} */
+  /** @type {Items<T> | null} */
   #items = null;
   #fetching = false;
-  #resizes = new ResizeObserver(() => this.#resize());
+  #resizes = new ResizeObserver(() => this.refresh());
   #layout;
 
   /** @param {Layout<T>} layout */
@@ -46,7 +46,7 @@ export class VirtualList {
 
   /**
    * Shows other items, from the top.
-   * @param {Paged<T>} items
+   * @param {Items<T>} items
    */
   show(items) {
     this.#items = items;
@@ -54,10 +54,17 @@ export class VirtualList {
     this.redraw();
   }
 
+  /** @param {Layout<T>} layout */
+  setLayout(layout) {
+    this.#layout = layout;
+    this.element.scrollTop = 0;
+    this.redraw();
+  }
+
   /** Draws every cell in view afresh. */
   redraw() {
     this.#dropCellsOutside(0, 0);
-    this.#resize();
+    this.refresh();
   }
 
   destroy() {
@@ -77,7 +84,7 @@ export class VirtualList {
    * @param {"nearest" | "center"} [where]
    */
   reveal(index, where = "nearest") {
-    this.#resize();
+    this.refresh();
     const top = Math.floor(index / this.columns) * this.#layout.rowHeight;
     const room = this.element.clientHeight - this.#layout.rowHeight;
     const offset = this.#offset();
@@ -112,7 +119,8 @@ export class VirtualList {
     return this.element.scrollTop * this.#scale();
   }
 
-  #resize() {
+  /** Catches up with a new size of the view, or with items added at the end. */
+  refresh() {
     const { rowHeight, columnWidth = Infinity } = this.#layout;
     if (this.element.clientWidth === 0) {
       return;
@@ -153,7 +161,7 @@ export class VirtualList {
 
   /**
    * @param {number} index
-   * @param {Paged<T>} items
+   * @param {Items<T>} items
    */
   #cellAt(index, items) {
     const drawn = this.#cells.get(index);
@@ -189,7 +197,7 @@ export class VirtualList {
   /**
    * One page at a time, so dragging the scroll bar does not queue every page that it passes.
    * @param {number} index
-   * @param {Paged<T>} items
+   * @param {Items<T>} items
    */
   async #fetch(index, items) {
     if (this.#fetching) {
