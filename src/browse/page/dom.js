@@ -32,6 +32,16 @@ export function fill(element, ...children) {
 }
 
 /**
+ * Whether a key belongs to a field or a dialog, or was used already, and so is no shortcut.
+ * @param {KeyboardEvent} event
+ */
+export function isTaken(event) {
+  const owners = "dialog, select, textarea, input:not([type=checkbox])";
+  const isOwned = event.target instanceof Element && event.target.closest(owners) !== null;
+  return isOwned || event.defaultPrevented;
+}
+
+/**
  * @param {HTMLElement} element
  * @param {string} name
  * @param {unknown} value

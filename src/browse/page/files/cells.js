@@ -1,0 +1,149 @@
+// What one file, folder or matching line looks like, as a row and as a tile.
+
+/** @import { Item, Source } from "../types.js" */
+
+import { urlOf } from "../api.js";
+import { changeBadge } from "../controls.js";
+import { fill, h } from "../dom.js";
+import { formatCount, formatSize } from "../format.js";
+import { icon } from "../icons.js";
+import { parentOf } from "./keys.js";
+
+// A tile that only flies past asks for nothing.
+const THUMBNAIL_PAUSE_MS = 60;
+
+/**
+ * @typedef {object} Row
+ * @property {Item} item
+ * @property {boolean} [showsFolder] for a result, which may lie anywhere
+ * @property {string} [note] shown in place of the size
+ * @property {{number: number, text: string}} [line] makes this a matching line of the item
+ * @property {RegExp | null} [highlight] what to mark in the name or the line
+ */
+
+/** @param {Row} row */
+export function drawRow(row) {
+  const { item, line } = row;
+  if (line) {
+    return h(
+      "div",
+      { class: "file-row line-row", "aria-label": `Line ${line.number}: ${line.text}` },
+      h("span", { class: "line-number mono muted" }, line.number),
+      h("code", { class: "truncate" }, marked(line.text.trim(), row.highlight)),
+    );
+  }
+  return h(
+    "div",
+    { class: "file-row", ...described(row) },
+    tick(),
+    icon(item.kind),
+    h("span", { class: "file-name truncate" }, marked(item.name, row.highlight)),
+    h("span", { class: "file-folder truncate muted" }, row.showsFolder && parentOf(item.label)),
+    changeMark(item),
+    item.folder && h("span", { class: "file-count muted" }, formatCount(item.files, "file")),
+    h("span", { class: "file-size muted" }, row.note ?? formatSize(item.size)),
+  );
+}
+
+/**
+ * @param {Row} row
+ * @param {Source} source
+ * @param {AbortSignal} signal
+ */
+export function drawTile(row, source, signal) {
+  const { item } = row;
+  const face = h("div", { class: "tile-face" }, icon(item.kind));
+  if (hasThumbnail(item, source)) {
+    const timer = setTimeout(() => loadThumbnail(face, item, signal), THUMBNAIL_PAUSE_MS);
+    signal.addEventListener("abort", () => clearTimeout(timer));
+  }
+  return h(
+    "div",
+    { class: "tile", ...described(row) },
+    face,
+    h("div", { class: "tile-marks" }, tick(), changeMark(item)),
+    h("span", { class: "file-name" }, marked(item.name, row.highlight)),
+    h("span", { class: "tile-size truncate muted" }, measure(item)),
+  );
+}
+
+/**
+ * "12 files · 1.5 MiB" for a folder, and the size for a file.
+ * @param {Item} item
+ */
+export function measure(item) {
+  const parts = [item.folder && formatCount(item.files, "file"), formatSize(item.size)];
+  return parts.filter(Boolean).join(" · ");
+}
+
+/** @param {Row} row */
+function described({ item, showsFolder }) {
+  return {
+    title: item.label,
+    "aria-label": showsFolder ? item.label : item.name,
+    "aria-description": [item.kind, measure(item), item.change].filter(Boolean).join(", "),
+    "data-change": item.change,
+  };
+}
+
+/** For the mouse. The row itself tells a screen reader whether it is selected. */
+function tick() {
+  return h("span", { class: "tick" }, icon("check"));
+}
+
+/** @param {Item} item */
+function changeMark(item) {
+  if (item.change === null && item.changes > 0) {
+    return h("span", { class: "badge badge-modified" }, `${formatCount(item.changes)} changed`);
+  }
+  return changeBadge(item.change);
+}
+
+/**
+ * @param {string} text
+ * @param {RegExp | null} [highlight] has one group, so every second piece of the split is a match
+ */
+function marked(text, highlight) {
+  const pieces = highlight ? text.split(highlight) : [text];
+  return pieces.map((piece, index) => (index % 2 === 1 ? h("mark", {}, piece) : piece));
+}
+
+/**
+ * A `highlight` that marks each of these texts, taken literally.
+ * @param {string[]} texts
+ * @param {{matchCase: boolean}} options
+ */
+export function highlightOf(texts, { matchCase }) {
+  const escaped = texts.filter(Boolean).map((text) => text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&"));
+  return escaped.length > 0 ? new RegExp(`(${escaped.join("|")})`, matchCase ? "" : "i") : null;
+}
+
+/**
+ * @param {Item} item
+ * @param {Source} source
+ */
+function hasThumbnail(item, source) {
+  const isReadable = item.change !== "removed" || source.old?.hasContent;
+  return isReadable && (item.kind === "texture" || item.kind === "picture");
+}
+
+/**
+ * @param {HTMLElement} face
+ * @param {Item} item
+ * @param {AbortSignal} signal
+ */
+function loadThumbnail(face, item, signal) {
+  const side = item.change === "removed" && "old";
+  const size = devicePixelRatio > 1.25 ? 256 : 128;
+  const picture = h("img", {
+    class: "checkered",
+    alt: "",
+    draggable: "false",
+    fetchpriority: "low",
+    onload: () => fill(face, picture),
+    onerror: () => fill(face, icon("warning"), "No preview"),
+    src: urlOf("thumb", { path: item.path, side, size }),
+  });
+  // Without an address, the browser drops a request that is still waiting.
+  signal.addEventListener("abort", () => picture.removeAttribute("src"));
+}

@@ -1,0 +1,282 @@
+// What a folder and a search have in common: files on the left, a preview on the right, the keys.
+
+/** @import { Items } from "../paged.js" */
+/** @import { Source } from "../types.js" */
+/** @import { Row } from "./cells.js" */
+
+import { isAborted } from "../api.js";
+import { segmented, toggle } from "../controls.js";
+import { fill, h, isTaken } from "../dom.js";
+import { icon } from "../icons.js";
+import { Paged } from "../paged.js";
+import { go, linkTo } from "../router.js";
+import { failed, loading } from "../states.js";
+import { offerExtraction } from "./extract.js";
+import { Footer } from "./footer.js";
+import { Listbox } from "./listbox.js";
+import { NARROW, PreviewPane, splitter } from "./pane.js";
+import { prefer, preferences } from "./preferences.js";
+
+// While an arrow key is held, the preview waits.
+const FOLLOW_PAUSE_MS = 80;
+
+/** @type {{value: "list" | "grid", label: string, icon: "list" | "grid"}[]} */
+const VIEWS = [
+  { value: "list", label: "List", icon: "list" },
+  { value: "grid", label: "Grid", icon: "grid" },
+];
+
+/**
+ * @typedef {object} Host The screen that fills an explorer.
+ * @property {(row: Row | null) => string} link its address with this file in the preview, or none
+ * @property {() => void} reload lists again, since a preference has changed
+ * @property {() => void} goUp
+ * @property {string} wholeLabel names what is extracted when nothing is selected
+ * @property {() => Promise<string[]>} wholePaths
+ */
+
+export class Explorer {
+  toolbar = h("div", { class: "toolbar explorer-toolbar" });
+  viewSwitch = h("div", { class: "row view-switch" });
+  #cover = h("div", { class: "cover" });
+  #listing = new AbortController();
+  #isLoading = false;
+  #followTimer = 0;
+  #onKey = (/** @type {KeyboardEvent} */ event) => this.#press(event);
+  #container;
+  #source;
+  #host;
+  #pane;
+
+  /**
+   * @param {HTMLElement} container
+   * @param {Source} source
+   * @param {Host} host
+   */
+  constructor(container, source, host) {
+    this.#container = container;
+    this.#source = source;
+    this.#host = host;
+    this.#pane = new PreviewPane(source);
+    this.listbox = new Listbox(source, {
+      onOpen: (row) => this.#open(row),
+      onMove: (row) => this.#follow(row),
+      onSelect: () => this.refresh(),
+      onError: (error) => this.#complain(error),
+    });
+    this.footer = new Footer(host.wholeLabel, {
+      onClear: () => this.listbox.clearSelection(),
+      onExtract: () => this.#extract(),
+    });
+
+    const list = h("div", { class: "pane list-pane" }, this.listbox.element, this.#cover);
+    const body = h("div", { class: "explorer" }, list, splitter(list), this.#pane.element);
+    const onclick = () => this.#closePreview();
+    const back = h("button", { class: "button quiet", onclick }, icon("left"), "Back to the list");
+    const backBar = h("div", { class: "toolbar back-bar" }, back);
+    fill(container, this.toolbar, backBar, body, this.footer.element);
+    this.allowGrid(true);
+    this.refresh();
+    document.addEventListener("keydown", this.#onKey);
+  }
+
+  destroy() {
+    document.removeEventListener("keydown", this.#onKey);
+    clearTimeout(this.#followTimer);
+    this.#listing.abort();
+    this.#pane.close();
+    this.listbox.destroy();
+  }
+
+  get onlyChanged() {
+    return this.#source.old !== null && preferences.onlyChanged;
+  }
+
+  changedSwitch() {
+    /** @param {boolean} onlyChanged */
+    const choose = (onlyChanged) => {
+      prefer({ onlyChanged });
+      this.#host.reload();
+    };
+    return this.#source.old && toggle("Only changed", preferences.onlyChanged, choose);
+  }
+
+  /** @param {boolean} allowed matching lines make no tiles */
+  allowGrid(allowed) {
+    this.listbox.setView(allowed ? preferences.view : "list");
+    this.viewSwitch.hidden = !allowed;
+    const choices = segmented("View", VIEWS, preferences.view, (view) => this.#setView(view));
+    fill(this.viewSwitch, choices);
+  }
+
+  /**
+   * Runs a job that lists files, after ending the one before it. The old rows stay until it calls
+   * `show`, so a quick answer causes no flicker.
+   * @param {(signal: AbortSignal) => Promise<void>} job
+   */
+  async load(job) {
+    this.#listing.abort();
+    this.#listing = new AbortController();
+    const { signal } = this.#listing;
+    this.#setLoading(true);
+    this.cover(loading());
+    try {
+      await job(signal);
+    } catch (error) {
+      if (!signal.aborted) {
+        this.show(Paged.of([]));
+        this.cover(failed(error, () => this.#host.reload()));
+        fill(this.footer.summary);
+      }
+    }
+  }
+
+  /** @param {Items<Row>} rows */
+  show(rows) {
+    this.#setLoading(false);
+    this.cover(null);
+    this.listbox.show(rows);
+    if (document.activeElement === document.body) {
+      this.listbox.element.focus();
+    }
+  }
+
+  /** @param {HTMLElement | null} state shown in place of the rows */
+  cover(state) {
+    fill(this.#cover, state);
+  }
+
+  /** Catches up with added rows and a changed selection. */
+  refresh() {
+    const { selection, rows } = this.listbox;
+    this.listbox.refresh();
+    this.footer.update([...selection.items.values()], { hasRows: rows.total > 0 });
+  }
+
+  /**
+   * @param {string | null} key the file to preview
+   * @param {URLSearchParams} query may name a line of it
+   */
+  preview(key, query) {
+    clearTimeout(this.#followTimer);
+    const hadFocus = this.#pane.element.contains(document.activeElement);
+    this.#container.classList.toggle("previewing", key !== null);
+    if (key !== null) {
+      this.#pane.open(key, Number(query.get("line")) || undefined);
+      return;
+    }
+    this.#pane.close();
+    if (hadFocus) {
+      this.listbox.element.focus();
+    }
+  }
+
+  /**
+   * Puts the cursor on a file, or on one of its matching lines, if that row has been fetched.
+   * @param {string} key
+   * @param {number} [line]
+   * @returns {boolean} whether it has
+   */
+  pointAt(key, line) {
+    /** @param {Row | undefined} row */
+    const isWanted = (row) => row?.item.path === key && row.line?.number === line;
+    return !this.#isLoading && this.listbox.seek(isWanted);
+  }
+
+  /** @param {boolean} isLoading */
+  #setLoading(isLoading) {
+    this.#isLoading = isLoading;
+    this.listbox.element.ariaBusy = String(isLoading);
+  }
+
+  /** @param {"list" | "grid"} view */
+  #setView(view) {
+    prefer({ view });
+    this.listbox.setView(view);
+  }
+
+  /** @param {Row} row */
+  #open(row) {
+    clearTimeout(this.#followTimer);
+    go(row.item.folder ? linkTo("files", row.item.path) : this.#host.link(row));
+  }
+
+  /** @param {Row} row */
+  #follow(row) {
+    clearTimeout(this.#followTimer);
+    if (NARROW.matches && !this.#pane.shown) {
+      return;
+    }
+    const link = this.#host.link(row.item.folder ? null : row);
+    this.#followTimer = setTimeout(() => go(link, { replace: true }), FOLLOW_PAUSE_MS);
+  }
+
+  #closePreview() {
+    go(this.#host.link(null));
+    this.listbox.element.focus();
+  }
+
+  async #extract() {
+    const { selection, rows } = this.listbox;
+    if (rows.total === 0 || this.#isLoading) {
+      return;
+    }
+    try {
+      const selected = [...selection.items.keys()];
+      const paths = selected.length > 0 ? selected : await this.#host.wholePaths();
+      offerExtraction(this.#source, { paths, changed: this.onlyChanged });
+    } catch (error) {
+      this.#complain(error);
+    }
+  }
+
+  /** @param {unknown} error */
+  #complain(error) {
+    if (!isAborted(error)) {
+      this.footer.complain(error);
+    }
+  }
+
+  /** @param {KeyboardEvent} event */
+  #press(event) {
+    if (isTaken(event) || event.altKey) {
+      return;
+    }
+    const isForList = event.target === document.body || event.target === this.listbox.element;
+    const shortcut = event.ctrlKey || event.metaKey ? undefined : this.#shortcut(event.key);
+    if (shortcut) {
+      event.preventDefault();
+      shortcut();
+    } else if (isForList && !this.#isLoading && this.listbox.press(event) === "used") {
+      event.preventDefault();
+      this.listbox.element.focus();
+    }
+  }
+
+  /** @param {string} key */
+  #shortcut(key) {
+    const hidesList = NARROW.matches && this.#pane.shown !== null;
+    switch (key.toLowerCase()) {
+      case "backspace":
+        return hidesList ? () => this.#closePreview() : this.#host.goUp;
+      case "escape":
+        if (this.listbox.selection.items.size > 0 && !hidesList) {
+          return () => this.listbox.clearSelection();
+        }
+        return () => this.#closePreview();
+      case "e":
+        return () => this.#extract();
+      case "g":
+        return () => this.#switchView();
+      default:
+        return undefined;
+    }
+  }
+
+  #switchView() {
+    if (!this.viewSwitch.hidden) {
+      prefer({ view: preferences.view === "list" ? "grid" : "list" });
+      this.allowGrid(true);
+    }
+  }
+}

@@ -1,0 +1,145 @@
+// The files screen: `#/files/FOLDER/`, or `#/files/FOLDER/FILE` with that file in the preview.
+
+/** @import { Context, Item, Route, Screen, Source } from "../types.js" */
+
+import { getJson } from "../api.js";
+import { iconButton, segmented } from "../controls.js";
+import { fill, h } from "../dom.js";
+import { formatCount } from "../format.js";
+import { PAGE_SIZE, Paged } from "../paged.js";
+import { go, linkTo, setTitle } from "../router.js";
+import { empty } from "../states.js";
+import { breadcrumbs } from "./breadcrumbs.js";
+import { measure } from "./cells.js";
+import { Explorer } from "./explorer.js";
+import { folderOf, nameOf, parentOf, stepTowards } from "./keys.js";
+import { prefer, preferences } from "./preferences.js";
+
+/** @typedef {{folder: Item, total: number, items: Item[], found: number | null}} FolderPage */
+
+/** @type {{value: "name" | "size", label: string}[]} */
+const ORDERS = [
+  { value: "name", label: "Name" },
+  { value: "size", label: "Size" },
+];
+
+/**
+ * @param {HTMLElement} container
+ * @param {Context} context
+ * @returns {Screen}
+ */
+export function mount(container, { source }) {
+  return new FolderScreen(container, source);
+}
+
+class FolderScreen {
+  /** @type {string | null} */
+  #folder = null;
+  /** @type {string | null} */
+  #file = null;
+  #crumbs = h("nav", { class: "crumbs", "aria-label": "Folders" });
+  #up = iconButton("up", "Up one folder", () => this.#goUp());
+  #source;
+  #explorer;
+
+  /**
+   * @param {HTMLElement} container
+   * @param {Source} source
+   */
+  constructor(container, source) {
+    this.#source = source;
+    this.#explorer = new Explorer(container, source, {
+      link: (row) => linkTo("files", row?.item.path ?? this.#folder ?? ""),
+      reload: () => this.#list(this.#file),
+      goUp: () => this.#goUp(),
+      wholeLabel: "Extract folder…",
+      wholePaths: async () => [this.#folder ?? ""],
+    });
+    const order = segmented("Sort by", ORDERS, preferences.sort, (sort) => {
+      prefer({ sort });
+      this.#list(this.#file);
+    });
+    const { toolbar, viewSwitch } = this.#explorer;
+    fill(toolbar, this.#up, this.#crumbs, this.#explorer.changedSwitch(), order, viewSwitch);
+  }
+
+  /** @param {Route} route */
+  update(route) {
+    const left = this.#folder;
+    const folder = folderOf(route.path);
+    this.#folder = folder;
+    this.#file = route.path === folder ? null : route.path;
+    this.#explorer.preview(this.#file, route.query);
+    setTitle(nameOf(route.path) || this.#source.name);
+
+    if (folder !== left) {
+      this.#showPlace(folder, folder);
+      this.#list(this.#file ?? stepTowards(folder, left ?? ""));
+    } else if (this.#file !== null && !this.#explorer.pointAt(this.#file)) {
+      this.#list(this.#file);
+    }
+  }
+
+  destroy() {
+    this.#explorer.destroy();
+  }
+
+  #goUp() {
+    if (this.#folder) {
+      go(linkTo("files", parentOf(this.#folder)));
+    }
+  }
+
+  /**
+   * @param {string} folder
+   * @param {string} label
+   */
+  #showPlace(folder, label) {
+    this.#up.disabled = folder === "";
+    fill(this.#crumbs, breadcrumbs(folder, label));
+    this.#crumbs.scrollLeft = this.#crumbs.scrollWidth;
+  }
+
+  /** @param {string | null} find the key to put the cursor on */
+  #list(find) {
+    const explorer = this.#explorer;
+    const query = { path: this.#folder, changed: explorer.onlyChanged, sort: preferences.sort };
+
+    explorer.load(async (signal) => {
+      /** @type {FolderPage} */
+      const first = await getJson("api/folder", { ...query, limit: PAGE_SIZE, find }, signal);
+      /** @type {(offset: number, limit: number) => Promise<FolderPage>} */
+      const page = (offset, limit) => getJson("api/folder", { ...query, offset, limit }, signal);
+      const rows = new Paged(
+        first.total,
+        async (offset, limit) => rowsOf(await page(offset, limit)),
+        rowsOf(first),
+      );
+
+      explorer.show(rows);
+      this.#showPlace(first.folder.path, first.folder.label);
+      fill(explorer.footer.summary, h("span", { class: "truncate" }, summarize(first.folder)));
+      if (first.found !== null) {
+        explorer.listbox.placeCursor(first.found);
+      }
+      if (first.total === 0) {
+        explorer.cover(query.changed ? nothingChanged() : empty("There are no files here"));
+      }
+    });
+  }
+}
+
+/** @param {FolderPage} page */
+function rowsOf(page) {
+  return page.items.map((item) => ({ item }));
+}
+
+/** @param {Item} folder */
+function summarize(folder) {
+  const changes = folder.changes > 0 ? ` · ${formatCount(folder.changes)} changed` : "";
+  return measure(folder) + changes;
+}
+
+function nothingChanged() {
+  return empty("Nothing has changed in this folder", "Switch off “Only changed” to see its files.");
+}
