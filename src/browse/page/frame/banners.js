@@ -1,0 +1,85 @@
+// Trouble that concerns every screen.
+
+import { connection, getJson, postJson } from "../api.js";
+import { fill, h } from "../dom.js";
+import { formatCount } from "../format.js";
+import { icon } from "../icons.js";
+import { messageOf } from "../states.js";
+
+const POLL_MS = 3000;
+
+const TROUBLES = {
+  stale: ["The files have changed on disk.", "Reload to see them as they are now."],
+  gone: ["depack has stopped.", "Start it again, and open the address that it prints."],
+};
+
+/** Hidden until the game is updated underneath the page, or depack stops answering. */
+export function connectionBanner() {
+  const message = h("p", { class: "spacer" });
+  const button = h("button", { class: "button", onclick: reload }, icon("reload"), "Reload");
+  const properties = { class: "banner row", role: "alert", hidden: true };
+  const banner = h("div", properties, icon("warning"), message, button);
+  /** @type {keyof typeof TROUBLES | null} */
+  let shown = null;
+
+  /** @param {typeof shown} trouble */
+  function show(trouble) {
+    if (trouble && trouble !== shown) {
+      const [what, advice] = TROUBLES[trouble];
+      fill(message, h("strong", {}, what), " ", advice);
+    }
+    shown = trouble;
+    banner.hidden = trouble === null;
+  }
+
+  async function poll() {
+    if (!document.hidden) {
+      show(await currentTrouble());
+    }
+    setTimeout(poll, POLL_MS);
+  }
+
+  async function reload() {
+    button.disabled = true;
+    try {
+      await postJson("api/reload");
+      location.reload();
+    } catch (error) {
+      fill(message, h("strong", {}, "Cannot reload."), " ", messageOf(error));
+      button.disabled = false;
+    }
+  }
+
+  connection.addEventListener("stale", () => show("stale"));
+  connection.addEventListener("gone", () => show("gone"));
+  setTimeout(poll, POLL_MS);
+  return banner;
+}
+
+async function currentTrouble() {
+  try {
+    const status = await getJson("api/status");
+    return status.stale ? "stale" : null;
+  } catch {
+    // A depack started anew on this port refuses the old token, which comes to the same.
+    return "gone";
+  }
+}
+
+/** @param {string[]} damage what could not be read of the indexes */
+export function damageBanner(damage) {
+  if (damage.length === 0) {
+    return null;
+  }
+  const summary = h(
+    "summary",
+    { class: "row" },
+    icon("warning"),
+    h("strong", {}, "Some files may be missing."),
+    h("span", { class: "spacer" }, `The index has ${formatCount(damage.length, "problem")}.`),
+    h("u", {}, "Details"),
+  );
+  const problems = damage.map((problem) => h("li", {}, problem));
+  const list = h("ul", { class: "problems" }, problems);
+  return h("details", { class: "banner", "aria-label": "Damage" }, summary, list);
+}
