@@ -31,3 +31,16 @@ fn what_each_release_stored_still_opens() {
         assert_still_opens(release.unwrap().file_name().to_str().unwrap());
     }
 }
+
+#[test]
+fn a_stored_snapshot_still_stands_for_its_build() {
+    let scratch = Scratch::with("releases/1.0.0/demo");
+    scratch.copy("releases/1.1.0/demo", "stored");
+
+    let from_snapshot = scratch.ok("notes stored/snapshot.vpk demo --build 1001 --all");
+
+    let from_install = scratch.ok("notes demo demo --build 1001 --old-build 1002 --all");
+    assert!(from_install.stdout.contains("`speed` 36.5 → 35"));
+    assert_eq!(from_snapshot.stdout, from_install.stdout);
+    scratch.ok("diff stored/snapshot.vpk demo").prints(&[]);
+}
