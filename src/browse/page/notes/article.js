@@ -1,0 +1,124 @@
+// Draws the sections of the notes, and their table of contents.
+
+/** @import { Group, Line, Section, Span } from "./types.js" */
+
+import { h } from "../dom.js";
+import { formatCount } from "../format.js";
+import { linkTo } from "../router.js";
+import { countLines, textOf } from "./filter.js";
+
+// A patch can touch 100,000 files, so a long list is drawn a part at a time.
+const LINES_AT_FIRST = 100;
+const LINES_AT_A_TIME = 1000;
+const VERDICTS = { buff: "Buff", nerf: "Nerf" };
+
+/** @param {Section[]} sections */
+export function drawNotes(sections) {
+  const article = h("article", { class: "notes-article", "aria-label": "Patch notes" });
+  const contents = h("nav", { class: "notes-contents", "aria-label": "Contents" });
+  for (const { title, groups } of sections) {
+    const section = h("section", { "aria-label": title }, h("h2", { tabindex: -1 }, title));
+    const lines = groups.flatMap((group) => group.lines);
+    contents.append(contentsEntry("notes-entry", title, lines, section));
+
+    for (const group of groups) {
+      const element = drawGroup(group);
+      section.append(element);
+      if (isAboutType(group)) {
+        const type = textOf(group.heading.flat());
+        contents.append(contentsEntry("notes-entry minor", type, group.lines, element));
+      }
+    }
+    article.append(section);
+  }
+  return { article, contents };
+}
+
+/** @param {Group} group */
+function isAboutType(group) {
+  return group.heading.length > 0 && group.heading.flat().every((span) => span.role !== "ship");
+}
+
+/**
+ * A button, since the address after "#" belongs to the router.
+ * @param {string} classes
+ * @param {string} title
+ * @param {Line[]} lines
+ * @param {HTMLElement} target it starts with its heading
+ */
+function contentsEntry(classes, title, lines, target) {
+  const jump = () => {
+    target.scrollIntoView();
+    /** @type {HTMLElement} */ (target.firstElementChild).focus({ preventScroll: true });
+  };
+  return h(
+    "button",
+    { class: classes, type: "button", title, onclick: jump },
+    h("span", { class: "truncate" }, title),
+    h("span", { class: "muted" }, formatCount(countLines(lines))),
+  );
+}
+
+/** @param {Group} group */
+function drawGroup({ heading, lines }) {
+  const names = heading.flatMap((spans, index) => [index > 0 && ", ", ...spans.map(drawSpan)]);
+  const title = names.length > 0 && h("h3", { tabindex: -1 }, names);
+  return h("div", { class: "notes-group" }, title, drawLines(lines));
+}
+
+/**
+ * @param {Line[]} lines
+ * @returns {HTMLElement}
+ */
+function drawLines(lines) {
+  const list = h("ul");
+  addLines(list, lines, LINES_AT_FIRST);
+  return list;
+}
+
+/**
+ * @param {HTMLElement} list
+ * @param {Line[]} lines
+ * @param {number} count how many of them to draw now
+ */
+function addLines(list, lines, count) {
+  list.append(...lines.slice(0, count).map(drawLine));
+  const rest = lines.slice(count);
+  if (rest.length === 0) {
+    return;
+  }
+  const next = formatCount(Math.min(rest.length, LINES_AT_A_TIME));
+  const ofRest = rest.length > LINES_AT_A_TIME ? ` of ${formatCount(rest.length)}` : "";
+  const showMore = () => {
+    more.remove();
+    addLines(list, rest, LINES_AT_A_TIME);
+  };
+  const label = `Show ${next}${ofRest} more`;
+  const button = h("button", { class: "button", type: "button", onclick: showMore }, label);
+  const more = h("li", { class: "notes-more" }, button);
+  list.append(more);
+}
+
+/** @param {Line} line */
+function drawLine({ verdict, spans, lines }) {
+  const text = h("span", {}, spans.map(drawSpan));
+  if (lines.length > 0) {
+    return h("li", { class: "notes-parent" }, text, drawLines(lines));
+  }
+  const mark = verdict && h("span", { class: `badge notes-${verdict}` }, VERDICTS[verdict]);
+  return h("li", { class: "notes-line" }, mark, text);
+}
+
+/** @param {Span} span */
+function drawSpan({ text, role, target }) {
+  switch (role) {
+    case "ship":
+      return h("a", { href: linkTo("ships", target) }, text);
+    case "path":
+      return h("a", { class: "mono", href: linkTo("files", target) }, text);
+    case "code":
+      return h("code", {}, text);
+    default:
+      return text;
+  }
+}

@@ -1,0 +1,164 @@
+// The patch notes: `#/notes?q=WORDS&verdict=buff&all=true`.
+
+/** @import { Context, Route, Screen } from "../types.js" */
+/** @import { Notes } from "./types.js" */
+
+import { getJson, isAborted, urlOf } from "../api.js";
+import { segmented, toggle } from "../controls.js";
+import { fill, h } from "../dom.js";
+import { icon } from "../icons.js";
+import { go, linkTo, setTitle } from "../router.js";
+import { empty, failed, loading } from "../states.js";
+import { drawNotes } from "./article.js";
+import { filterSections } from "./filter.js";
+
+/** @typedef {{q: string, verdict: string, all: boolean}} View */
+
+const VERDICTS = [
+  { value: "", label: "Any" },
+  { value: "buff", label: "Buffs" },
+  { value: "nerf", label: "Nerfs" },
+];
+
+/** So that Back from a ship or a file returns to the line that led there. */
+let lastRead = { link: "", scrollTop: 0 };
+
+/**
+ * @param {HTMLElement} container
+ * @param {Context} context
+ * @returns {Screen}
+ */
+export function mount(container, { source }) {
+  setTitle("Patch notes");
+  if (source.old) {
+    return new NotesScreen(container);
+  }
+  const option = h("code", {}, "--changed-since OLD");
+  fill(container, empty("There is nothing to compare with", "Start depack browse with ", option));
+  return { update() {}, destroy() {} };
+}
+
+class NotesScreen {
+  #toolbar = h("div", { class: "toolbar" });
+  #body = h("div", { class: "notes" });
+  #request = new AbortController();
+  /** @type {View} */
+  #view = { q: "", verdict: "", all: false };
+  /** @type {Notes | null} */
+  #notes = null;
+  /** @type {boolean | null} */
+  #askedForAll = null;
+  #download = h("a", { class: "button", download: true }, icon("download"), "Markdown");
+
+  /** @param {HTMLElement} container */
+  constructor(container) {
+    fill(container, this.#toolbar, this.#body);
+  }
+
+  /** @param {Route} route */
+  update({ query }) {
+    const view = {
+      q: query.get("q") ?? "",
+      verdict: query.get("verdict") ?? "",
+      all: query.has("all"),
+    };
+    // What the controls chose they show already, and drawing them again would take their focus.
+    const isFromOutside = linkOf(view) !== linkOf(this.#view) || this.#askedForAll === null;
+    this.#view = view;
+    if (isFromOutside) {
+      this.#drawToolbar();
+    }
+    this.#download.href = urlOf("notes", { all: view.all });
+    if (view.all === this.#askedForAll) {
+      this.#draw();
+    } else {
+      this.#load();
+    }
+  }
+
+  destroy() {
+    this.#request.abort();
+  }
+
+  /** @param {Partial<View>} change */
+  #choose(change) {
+    this.#view = { ...this.#view, ...change };
+    go(linkOf(this.#view), { replace: true });
+  }
+
+  #drawToolbar() {
+    const { q, verdict, all } = this.#view;
+    const label = "Filter the notes";
+    const field = h("input", {
+      class: "field notes-filter",
+      type: "search",
+      value: q,
+      placeholder: label,
+      "aria-label": label,
+      oninput: () => this.#choose({ q: field.value }),
+    });
+    fill(
+      this.#toolbar,
+      field,
+      segmented("Verdict", VERDICTS, verdict, (chosen) => this.#choose({ verdict: chosen })),
+      h("span", { class: "spacer" }),
+      toggle("List everything", all, (checked) => this.#choose({ all: checked })),
+      this.#download,
+    );
+  }
+
+  async #load() {
+    this.#request.abort();
+    this.#request = new AbortController();
+    this.#askedForAll = this.#view.all;
+    this.#notes = null;
+    fill(this.#body, loading("Comparing the two builds…"));
+    try {
+      this.#notes = await getJson("api/notes", { all: this.#view.all }, this.#request.signal);
+    } catch (error) {
+      if (!isAborted(error)) {
+        fill(this.#body, failed(error, () => this.#load()));
+      }
+    }
+    this.#draw();
+  }
+
+  #draw() {
+    if (!this.#notes) {
+      return;
+    }
+    const warnings = this.#notes.warnings.map((text) => h("p", { class: "notice" }, text));
+    const { q, verdict } = this.#view;
+    const sections = filterSections(this.#notes.sections, { text: q, verdict });
+    if (sections.length === 0) {
+      fill(this.#body, h("div", { class: "pane" }, warnings, this.#whyEmpty(this.#notes)));
+      return;
+    }
+
+    const { article, contents } = drawNotes(sections);
+    article.prepend(...warnings);
+    const link = linkOf(this.#view);
+    const remember = () => (lastRead = { link, scrollTop: reading.scrollTop });
+    const reading = h("div", { class: "scroll", tabindex: 0, onscroll: remember }, article);
+    fill(this.#body, contents, reading);
+    if (lastRead.link === link) {
+      reading.scrollTop = lastRead.scrollTop;
+    }
+  }
+
+  /** @param {Notes} notes */
+  #whyEmpty(notes) {
+    if (notes.sections.length === 0) {
+      return empty("Nothing changed");
+    }
+    if (this.#view.all) {
+      return empty("No change matches");
+    }
+    return empty("No change matches", "“List everything” adds each field, text and file.");
+  }
+}
+
+/** @param {View} view */
+function linkOf(view) {
+  return linkTo("notes", "", view);
+}

@@ -1,0 +1,24 @@
+// What api/notes answers.
+
+/**
+ * @typedef {object} Span
+ * @property {string} text
+ * @property {"words" | "code" | "ship" | "path"} role
+ * @property {string} [target] a ship's id, or a key
+ */
+
+/** @typedef {"buff" | "nerf"} Verdict */
+
+/** @typedef {{verdict: Verdict | null, spans: Span[], lines: Line[]}} Line */
+
+/**
+ * @typedef {object} Group
+ * @property {Span[][]} heading one type of entry, or each ship that the lines are true of, or none
+ * @property {Line[]} lines
+ */
+
+/** @typedef {{title: string, groups: Group[]}} Section */
+
+/** @typedef {{sections: Section[], warnings: string[]}} Notes */
+
+export {};

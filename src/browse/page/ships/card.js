@@ -1,0 +1,106 @@
+// A ship's figures as tables: what `depack ships NAME` prints.
+
+/** @import { Consumable, Figure, Hull, Mounts, Sheet, Shell, Torpedo } from "./types.js" */
+
+import { h } from "../dom.js";
+
+const NUMBER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 3 });
+
+/**
+ * Each column's title, with what gives its cell.
+ * @template Row
+ * @typedef {Record<string, (row: Row) => string>} Columns
+ */
+
+/** @type {Columns<Hull>} */
+const HULLS = {
+  "Hit points": (hull) => figure(hull.hp),
+  Speed: (hull) => figure(hull.speed, " kn"),
+  Detection: (hull) => figure(hull.detection, " km"),
+};
+
+/** @type {Columns<Mounts>} */
+const MOUNTS = {
+  Layout: ({ count, barrels }) => (barrels === null ? `${count}` : `${count} × ${barrels}`),
+  Calibre: (mounts) => figure(mounts.caliber, " mm"),
+  Reload: (mounts) => figure(mounts.reload, " s"),
+};
+
+/** @type {Columns<Shell>} */
+const SHELLS = {
+  Damage: (shell) => figure(shell.damage),
+  "Fire chance": (shell) => figure(shell.fire_chance, "%"),
+  Velocity: (shell) => figure(shell.velocity, " m/s"),
+};
+
+/** @type {Columns<Torpedo>} */
+const TORPEDOES = {
+  Damage: (torpedo) => figure(torpedo.damage),
+  Range: (torpedo) => figure(torpedo.range, " km"),
+  Speed: (torpedo) => figure(torpedo.speed, " kn"),
+  Detection: (torpedo) => figure(torpedo.detection, " km"),
+};
+
+/** @type {Columns<Consumable>} */
+const CONSUMABLES = {
+  Slot: (consumable) => figure(consumable.slot),
+  Charges: (consumable) => figure(consumable.charges),
+  Lasts: (consumable) => figure(consumable.duration, " s"),
+  Reload: (consumable) => figure(consumable.reload, " s"),
+};
+
+/** @param {Sheet} sheet */
+export function drawCard(sheet) {
+  const guns = sheet.guns.map(({ range, mounts, shells }) => {
+    const title = range === null ? "Main battery" : `Main battery, range ${figure(range, " km")}`;
+    return section(title, table("Mount", MOUNTS, mounts), table("Shell", SHELLS, shells));
+  });
+  const tubes = sheet.torpedoes.map(({ mounts, torpedoes }) =>
+    section("Torpedoes", table("Mount", MOUNTS, mounts), table("Torpedo", TORPEDOES, torpedoes)),
+  );
+  return h(
+    "div",
+    { class: "ship-card" },
+    section("Hulls", table("Hull", HULLS, sheet.hulls)),
+    guns,
+    tubes,
+    section("Consumables", table("Consumable", CONSUMABLES, sheet.consumables)),
+  );
+}
+
+/**
+ * @param {string} title
+ * @param {...(HTMLElement | null)} tables
+ */
+function section(title, ...tables) {
+  return tables.some(Boolean) && h("section", { "aria-label": title }, h("h3", {}, title), tables);
+}
+
+/**
+ * Leaves out a column in which no row has anything.
+ * @template {{name: string}} Row
+ * @param {string} subject
+ * @param {Columns<Row>} columns
+ * @param {Row[]} rows
+ */
+function table(subject, columns, rows) {
+  if (rows.length === 0) {
+    return null;
+  }
+  const filled = Object.entries(columns).filter(([, cell]) => rows.some(cell));
+  const titles = filled.map(([title]) => h("th", { class: "number" }, title));
+  const body = rows.map((row) => {
+    const cells = filled.map(([, cell]) => h("td", { class: "number" }, cell(row) || "–"));
+    return h("tr", {}, h("td", {}, row.name), cells);
+  });
+  const head = h("thead", {}, h("tr", {}, h("th", {}, subject), titles));
+  return h("table", { class: "table" }, head, h("tbody", {}, body));
+}
+
+/**
+ * @param {Figure} value
+ * @param {string} [unit]
+ */
+function figure(value, unit = "") {
+  return value === null ? "" : `${NUMBER.format(value)}${unit}`;
+}

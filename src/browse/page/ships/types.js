@@ -1,0 +1,83 @@
+// What api/ships, api/ship and api/ship-model answer. A figure is null where the game has none.
+
+/** @typedef {number | null} Figure */
+
+/**
+ * @typedef {object} Ship
+ * @property {string} id its entry's name
+ * @property {string} name
+ * @property {Figure} tier
+ * @property {string | null} class
+ * @property {string | null} nation
+ */
+
+/**
+ * @typedef {object} Found
+ * @property {Ship[]} ships
+ * @property {string | null} hint the nearest names, if no ship has the one asked for
+ * @property {string[]} warnings
+ */
+
+/** @typedef {{name: string, hp: Figure, speed: Figure, detection: Figure}} Hull */
+
+/**
+ * @typedef {{name: string, count: number, barrels: Figure, caliber: Figure, reload: Figure}} Mounts
+ */
+
+/** @typedef {{name: string, damage: Figure, fire_chance: Figure, velocity: Figure}} Shell */
+
+/**
+ * @typedef {{name: string, damage: Figure, range: Figure, speed: Figure, detection: Figure}}
+ *   Torpedo
+ */
+
+/**
+ * @typedef {object} Consumable
+ * @property {string} name
+ * @property {number} slot
+ * @property {Figure} charges
+ * @property {Figure} duration
+ * @property {Figure} reload
+ */
+
+/**
+ * As `depack ships --json` prints it.
+ * @typedef {Ship & {
+ *   hulls: Hull[],
+ *   guns: {range: Figure, mounts: Mounts[], shells: Shell[]}[],
+ *   torpedoes: {mounts: Mounts[], torpedoes: Torpedo[]}[],
+ *   consumables: Consumable[],
+ * }} Sheet
+ */
+
+/**
+ * @typedef {object} Description
+ * @property {Sheet} sheet
+ * @property {HullModel[]} hulls from stock to top
+ */
+
+/**
+ * @typedef {object} HullModel
+ * @property {string} id
+ * @property {string} name
+ * @property {string | null} command the equal `export-ship`, if there is one
+ * @property {string | null} command_with_armor
+ */
+
+/**
+ * @typedef {object} Model
+ * @property {string[]} warnings what it lacks because that is not there
+ * @property {string[]} failures what it lacks because that is damaged
+ * @property {{label: string, colour: number[]}[]} legend of the armour; colours are linear RGB
+ */
+
+/**
+ * @typedef {object} Choice
+ * @property {string} id
+ * @property {string} hull "" for the top one
+ * @property {boolean} armor
+ */
+
+/** @typedef {{hasModel: boolean, hasArmour: boolean}} Offer what can be done with a ship */
+
+export {};

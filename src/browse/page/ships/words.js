@@ -1,0 +1,18 @@
+// A ship's particulars as text.
+
+/** @import { Ship } from "./types.js" */
+
+const TIERS = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI"];
+
+/** @param {number | null} tier */
+export function numeral(tier) {
+  return tier === null ? "" : (TIERS[tier - 1] ?? String(tier));
+}
+
+/**
+ * Such as "Destroyer · Japan".
+ * @param {Ship} ship
+ */
+export function classAndNation(ship) {
+  return [ship.class, ship.nation].filter(Boolean).join(" · ");
+}
