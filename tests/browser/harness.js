@@ -1,0 +1,170 @@
+// Drives a real `depack browse` in headless Chromium. It reads these environment variables:
+//
+//   DEPACK_TEST_BINARY    the program; by default the debug build that `cargo test` leaves
+//   DEPACK_TEST_CHROMIUM  the browser; by default the first Chromium or Chrome on PATH
+//   DEPACK_TEST_PAGE      a folder, such as src/browse/page, to take the page's files from
+//                         in place of those in the program, so that an edit needs no build
+
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { createInterface } from "node:readline";
+import { after } from "node:test";
+import { setTimeout as pause } from "node:timers/promises";
+
+import { chromium } from "playwright-core";
+
+const ROOT = path.resolve(import.meta.dirname, "../..");
+const TARGET = path.resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target");
+const BINARY = process.env.DEPACK_TEST_BINARY ?? path.join(TARGET, "debug/depack");
+const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
+/** Only a failing test waits this long, so it can be generous to a busy machine. */
+const PATIENCE_MS = 60_000;
+const POLL_MS = 50;
+
+const scratchRoot = mkdtempSync(path.join(tmpdir(), "depack-browser-"));
+/** The tests of one file share a browser, and each has a profile of its own in it. */
+let launching;
+
+after(async () => {
+  rmSync(scratchRoot, { recursive: true, force: true });
+  await (await launching)?.close();
+});
+
+export function fixture(name) {
+  return path.join(ROOT, "fixtures", name);
+}
+
+/** A new, empty folder. */
+export function scratch() {
+  return mkdtempSync(path.join(scratchRoot, "test-"));
+}
+
+/** Runs another command of depack, which must succeed, and returns what it printed. */
+export function depack(...args) {
+  return execFileSync(BINARY, args, { encoding: "utf8", stdio: "pipe" });
+}
+
+/** Repeats `check` until it stops throwing, and returns its value. */
+export async function eventually(check) {
+  const deadline = Date.now() + PATIENCE_MS;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) {
+        throw error;
+      }
+    }
+    await pause(POLL_MS);
+  }
+}
+
+/**
+ * Starts `depack browse ...args` and a blank tab, both until the test `t` ends. The test fails if
+ * `problems` holds anything by then. `options` are those of Playwright's `newContext`.
+ */
+export async function browse(t, args, options = {}) {
+  launching ??= launchBrowser();
+  const browser = await launching;
+  const { address, stop } = await startServer(args);
+  const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
+  const problems = [];
+  t.after(async () => {
+    await context.close();
+    await stop();
+    assert.deepEqual(problems, []);
+  });
+
+  context.setDefaultTimeout(PATIENCE_MS);
+  await watchForProblems(context, address, problems);
+  if (process.env.DEPACK_TEST_PAGE) {
+    await servePageFrom(process.env.DEPACK_TEST_PAGE, context, address);
+  }
+  const page = await context.newPage();
+  const go = (hash = "") => page.goto(address + hash);
+  return { page, go, address, stop, problems };
+}
+
+function launchBrowser() {
+  // WebGL is drawn in software, so that it needs no graphics card and is the same everywhere.
+  const args = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"];
+  return chromium.launch({ executablePath: findBrowser(), args });
+}
+
+function findBrowser() {
+  const folders = process.env.PATH.split(path.delimiter);
+  const candidates = BROWSERS.flatMap((name) => folders.map((folder) => path.join(folder, name)));
+  const found = process.env.DEPACK_TEST_CHROMIUM ?? candidates.find(existsSync);
+  assert.ok(found, "Install Chromium, or set DEPACK_TEST_CHROMIUM to its path");
+  return found;
+}
+
+async function startServer(args) {
+  const child = spawn(BINARY, ["browse", "--no-open", ...args]);
+  const ended = once(child, "close");
+  let messages = "";
+  child.stderr.on("data", (chunk) => (messages += chunk));
+
+  const printed = once(createInterface(child.stdout), "line");
+  const failed = ended.then(() => assert.fail(`${BINARY} printed no address: ${messages}`));
+  const [address] = await Promise.race([printed, failed]);
+
+  async function stop() {
+    child.kill();
+    await ended;
+    assert.doesNotMatch(messages, /panicked/);
+  }
+  return { address, stop };
+}
+
+async function watchForProblems(context, address, problems) {
+  context.on("weberror", (event) => problems.push(`uncaught: ${event.error().stack}`));
+  context.on("console", (message) => {
+    if (isComplaint(message)) {
+      problems.push(`console: ${message.text()}`);
+    }
+  });
+  context.on("response", (response) => {
+    const isCode = ["script", "stylesheet"].includes(response.request().resourceType());
+    if (isCode && response.status() >= 400) {
+      problems.push(`not served: ${response.url()}`);
+    }
+  });
+
+  const isForeign = (url) => url.origin !== new URL(address).origin;
+  await context.route(isForeign, (route) => {
+    problems.push(`another origin: ${route.request().url()}`);
+    return route.abort();
+  });
+}
+
+/** Violations of the content security policy are errors here, and misuse of WebGL is a warning. */
+function isComplaint(message) {
+  if (message.type() === "warning") {
+    return /INVALID_/.test(message.text());
+  }
+  // The page shows refusals to its user, and tests ask for them.
+  return message.type() === "error" && !message.text().startsWith("Failed to load resource");
+}
+
+/** The files get the program's own policy, so the page is held to the same rules. */
+async function servePageFrom(folder, context, address) {
+  const name = "content-security-policy";
+  const index = await context.request.get(address);
+  const headers = { [name]: index.headers()[name] };
+
+  const prefix = new URL(address).pathname;
+  const fileOf = (url) => path.join(folder, url.pathname.slice(prefix.length) || "index.html");
+  const isInFolder = (url) => url.href.startsWith(address) && isFile(fileOf(url));
+  await context.route(isInFolder, (route) => {
+    return route.fulfill({ path: fileOf(new URL(route.request().url())), headers });
+  });
+}
+
+function isFile(file) {
+  return existsSync(file) && statSync(file).isFile();
+}
