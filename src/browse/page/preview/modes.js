@@ -1,0 +1,137 @@
+// Which ways there are to look at a file, and which view draws each.
+
+/** @import { Described, Draw, Place } from "./types.js" */
+
+import { urlOf } from "../api.js";
+import { fill, h } from "../dom.js";
+import { formatSize } from "../format.js";
+import { empty } from "../states.js";
+import { showModel } from "../viewer/viewer.js";
+import { showEntries } from "./entries.js";
+import { isPrototype } from "./facts.js";
+import { showHex } from "./hex.js";
+import { showPictures } from "./picture.js";
+import { addressOf, present, remark, sideCaption } from "./place.js";
+import { showBank, showSound } from "./sound.js";
+import { showDiff, showText } from "./text.js";
+
+/**
+ * @typedef {object} Mode
+ * @property {string} label
+ * @property {Described} file the side whose facts and downloads go with it
+ * @property {Draw} draw
+ * @property {boolean} [showsLine] whether it goes to the line that a search found
+ */
+
+/**
+ * @param {Described} file
+ * @param {Described | null} old
+ * @param {number | undefined} line
+ * @returns {Mode[]}
+ */
+export function modesOf(file, old, line) {
+  if (file.packedSize === null) {
+    return [{ label: "Preview", file, draw: showAbsence }];
+  }
+
+  /** @type {Mode} */
+  const own = {
+    label: old ? "New" : "Preview",
+    file,
+    draw: (place) => showOne(place, file, line),
+    showsLine: file.view === "text",
+  };
+  /** @type {Mode[]} */
+  const modes = [];
+  if (old) {
+    modes.push({ label: "Changes", file, draw: (place) => showChanges(place, old, file) });
+    modes.push({ label: "Old", file: old, draw: (place) => showOne(place, old) });
+  }
+  modes.push(own);
+  if (isPrototype(file)) {
+    modes.push({ label: "Text", file, draw: (at) => showText(at, file, line), showsLine: true });
+  }
+  if (file.view !== "hex" && file.size !== 0) {
+    modes.push({ label: "Hex", file, draw: (place) => showHex(place, file) });
+  }
+  return modes;
+}
+
+/**
+ * @param {Mode[]} modes
+ * @param {number | undefined} line
+ */
+export function firstMode(modes, line) {
+  return modes.find((mode) => line !== undefined && mode.showsLine) ?? modes[0];
+}
+
+/** @param {Place} place */
+async function showAbsence({ body }) {
+  const why = "The old side lists it, but does not hold its content.";
+  fill(body, empty("This file was removed", why));
+}
+
+/**
+ * @param {Place} place
+ * @param {Described} file
+ * @param {number} [line]
+ */
+async function showOne(place, file, line) {
+  if (file.size === 0) {
+    return fill(place.body, empty("This file is empty"));
+  }
+  switch (file.view) {
+    case "texture":
+    case "picture":
+      return showPictures(place, [file]);
+    case "text":
+      return showText(place, file, line);
+    case "sound":
+      return showSound(place, file);
+    case "bank":
+      return showBank(place, file);
+    case "model":
+      return showModel(place.body, urlOf("model", addressOf(file)), { signal: place.signal });
+    case "params":
+    case "translations":
+      return showEntries(place, file, { onlyChanged: false });
+    case "hex":
+      return showHex(place, file);
+  }
+}
+
+/**
+ * @param {Place} place
+ * @param {Described} old
+ * @param {Described} file
+ */
+function showChanges(place, old, file) {
+  const both = [old, file];
+  if (both.every(({ view }) => view === "texture" || view === "picture")) {
+    return showPictures(place, both);
+  }
+  if (both.every((side) => side.view === "text" || isPrototype(side))) {
+    return showDiff(place, file);
+  }
+  if (both.every(({ view }) => view === "params" || view === "translations")) {
+    return showEntries(place, file, { onlyChanged: true });
+  }
+  return showBoth(place, both);
+}
+
+/**
+ * Two views that know nothing of each other. Rows of text need the width, so they are stacked.
+ * @param {Place} place
+ * @param {Described[]} files
+ */
+async function showBoth({ body, signal }, files) {
+  const halves = files.map((file) => {
+    const half = { body: h("div", { class: "pane" }), tools: h("div", { class: "row" }), signal };
+    const size = h("span", { class: "muted spacer" }, formatSize(file.size));
+    const problem = file.side === "old" && file.problem && remark(file.problem);
+    present(half, (place) => showOne(place, file));
+    return h("div", { class: "pane" }, sideCaption(file, size, half.tools), problem, half.body);
+  });
+  const areModels = files.every(({ view }) => view === "model");
+  fill(body, h("div", { class: areModels ? "halves" : "halves stacked" }, halves));
+}

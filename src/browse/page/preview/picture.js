@@ -1,0 +1,201 @@
+// A picture or a texture, or its old and new side by side, with zoom and channel switches.
+
+/** @import { Channel } from "./channels.js" */
+/** @import { Described, Place } from "./types.js" */
+
+import { iconButton } from "../controls.js";
+import { fill, h } from "../dom.js";
+import { formatSize } from "../format.js";
+import { messageOf } from "../states.js";
+import { CHANNELS } from "./channels.js";
+import { Easel } from "./easel.js";
+import { Picture } from "./pixels.js";
+import { Lens, ZOOM_STEP } from "./lens.js";
+import { Latest, remark, sideCaption } from "./place.js";
+
+const CHANNEL_NAMES = { R: "Red", G: "Green", B: "Blue", A: "Alpha" };
+
+/**
+ * @param {Place} place
+ * @param {Described[]} files
+ */
+export async function showPictures(place, files) {
+  const pictures = await Promise.all(files.map((file) => Picture.load(file, place.signal)));
+  new Gallery(place, pictures);
+}
+
+class Gallery {
+  #shown = CHANNELS;
+  #switches = CHANNELS.map((channel) => this.#channelSwitch(channel));
+  #zoom = h("output", { class: "muted zoom-level", "aria-label": "Zoom" });
+  #busy = h("span", { class: "spinner", title: "Loading the full size…", hidden: true });
+  #problem = h("div");
+  #frame = 0;
+  #sharpening = 0;
+  #signal;
+  #mixes;
+  #lens;
+  #easels;
+
+  /**
+   * @param {Place} place
+   * @param {Picture[]} pictures
+   */
+  constructor({ body, tools, signal }, pictures) {
+    const width = Math.max(...pictures.map((picture) => picture.width));
+    const height = Math.max(...pictures.map((picture) => picture.height));
+    const isPair = pictures.length > 1;
+    this.#signal = signal;
+    this.#mixes = new Latest(signal);
+    this.#lens = new Lens({ width, height }, () => this.#drawSoon());
+    this.#easels = pictures.map((picture) => {
+      const label = isPair ? `Picture, ${picture.file.side}` : "Picture";
+      return new Easel(picture, this.#lens, label);
+    });
+
+    const halves = this.#easels.map(({ picture, element }) =>
+      h("div", { class: "pane" }, isPair && captionOf(picture), element),
+    );
+    const layout = width > 1.5 * height ? "halves stacked" : "halves";
+    const onkeydown = (/** @type {KeyboardEvent} */ event) => this.#press(event);
+    const size = !pictures[0].file.texture && !isPair && `${width} × ${height}`;
+    const channels = { class: "segmented channels", role: "group", "aria-label": "Channels" };
+    fill(body, this.#problem, h("div", { class: layout, onkeydown }, halves));
+    fill(
+      tools,
+      this.#busy,
+      size && h("span", { class: "muted" }, size),
+      h("div", channels, this.#switches),
+      this.#zoomTools(),
+    );
+
+    const resizes = new ResizeObserver(([{ contentRect }]) => this.#lens.resize(contentRect));
+    resizes.observe(this.#easels[0].element);
+    signal.addEventListener("abort", () => {
+      resizes.disconnect();
+      cancelAnimationFrame(this.#frame);
+      pictures.forEach((picture) => picture.close());
+    });
+  }
+
+  #zoomTools() {
+    const lens = this.#lens;
+    /** @type {(label: string, title: string, onclick: () => void) => HTMLElement} */
+    const button = (label, title, onclick) =>
+      h("button", { class: "button quiet", title, onclick }, label);
+    return h(
+      "div",
+      { class: "zoom-tools" },
+      iconButton("minus", "Zoom out", () => lens.zoomTo(lens.scale / ZOOM_STEP)),
+      this.#zoom,
+      iconButton("plus", "Zoom in", () => lens.zoomTo(lens.scale * ZOOM_STEP)),
+      button("Fit", "Fit to the view", () => lens.fit()),
+      button("1:1", "Actual size", () => lens.zoomTo(1)),
+    );
+  }
+
+  /** @param {Channel} channel */
+  #channelSwitch(channel) {
+    const name = CHANNEL_NAMES[channel];
+    const properties = {
+      title: `${name}. With Shift: only this channel`,
+      "aria-label": name,
+      "aria-pressed": true,
+      "data-channel": channel,
+      onclick: (/** @type {MouseEvent} */ event) => this.#switch(channel, event),
+    };
+    return h("button", properties, channel);
+  }
+
+  /** @param {KeyboardEvent} event */
+  #press(event) {
+    const channel = CHANNELS.find((letter) => letter === event.key.toUpperCase());
+    if (channel && !event.altKey && !event.ctrlKey && !event.metaKey) {
+      event.preventDefault();
+      this.#switch(channel, event);
+    }
+  }
+
+  /**
+   * Switching off the last channel brings all of them back.
+   * @param {Channel} channel
+   * @param {{shiftKey: boolean}} event
+   */
+  #switch(channel, { shiftKey }) {
+    const others = this.#shown.filter((other) => other !== channel);
+    if (others.length === 0) {
+      this.#shown = CHANNELS;
+    } else if (shiftKey) {
+      this.#shown = [channel];
+    } else {
+      this.#shown = this.#shown.includes(channel) ? others : [...others, channel];
+    }
+    this.#switches.forEach((button, index) => {
+      button.ariaPressed = String(this.#shown.includes(CHANNELS[index]));
+    });
+    this.#mix();
+  }
+
+  async #mix() {
+    const signal = this.#mixes.next();
+    try {
+      for (const { picture } of this.#easels) {
+        await picture.showChannels(this.#shown, signal);
+      }
+      fill(this.#problem);
+    } catch (error) {
+      this.#complain(error, signal);
+    }
+    this.#drawSoon();
+  }
+
+  /** @param {Picture} picture */
+  async #sharpen(picture) {
+    this.#sharpening += 1;
+    this.#busy.hidden = false;
+    try {
+      await picture.sharpen();
+      await this.#mix();
+    } catch (error) {
+      this.#complain(`Only a smaller level is shown: ${messageOf(error)}`, this.#signal);
+    }
+    this.#sharpening -= 1;
+    this.#busy.hidden = this.#sharpening === 0;
+  }
+
+  /**
+   * @param {unknown} error
+   * @param {AbortSignal} signal
+   */
+  #complain(error, signal) {
+    if (!signal.aborted) {
+      fill(this.#problem, remark(messageOf(error)));
+    }
+  }
+
+  #drawSoon() {
+    cancelAnimationFrame(this.#frame);
+    if (!this.#signal.aborted) {
+      this.#frame = requestAnimationFrame(() => this.#draw());
+    }
+  }
+
+  #draw() {
+    const { scale } = this.#lens;
+    fill(this.#zoom, `${Math.round(100 * scale)}%`);
+    for (const easel of this.#easels) {
+      const { picture } = easel;
+      easel.draw();
+      if (picture.isReduced && picture.width * scale * devicePixelRatio > picture.bitmap.width) {
+        this.#sharpen(picture);
+      }
+    }
+  }
+}
+
+/** @param {Picture} picture */
+function captionOf({ file, width, height }) {
+  const facts = [`${width} × ${height}`, file.texture?.format, formatSize(file.size)];
+  const text = facts.filter(Boolean).join(" · ");
+  return sideCaption(file, h("span", { class: "muted truncate" }, text));
+}

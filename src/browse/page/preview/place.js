@@ -1,0 +1,71 @@
+// What every view needs: its file's address, and the states around its work.
+
+/** @import { Child } from "../dom.js" */
+/** @import { Described, Draw, Place } from "./types.js" */
+
+import { fill, h } from "../dom.js";
+import { failed, loading } from "../states.js";
+
+/**
+ * The part of a query that names the file.
+ * @param {Described} file
+ */
+export function addressOf(file) {
+  return { path: file.item.path, side: file.side };
+}
+
+/**
+ * Shows that `draw` is at work, and offers to run it again if it fails.
+ * @param {Place} place
+ * @param {Draw} draw
+ */
+export async function present(place, draw) {
+  fill(place.tools);
+  fill(place.body, loading());
+  try {
+    await draw(place);
+  } catch (error) {
+    if (!place.signal.aborted) {
+      fill(place.tools);
+      fill(place.body, failed(error, () => present(place, draw)));
+    }
+  }
+}
+
+/** Jobs of which only the latest is wanted. */
+export class Latest {
+  #life = new AbortController();
+
+  /** @param {AbortSignal} signal ends whichever job is running */
+  constructor(signal) {
+    signal.addEventListener("abort", () => this.#life.abort());
+  }
+
+  /** Ends the running job, and gives the signal of the next. */
+  next() {
+    this.#life.abort();
+    this.#life = new AbortController();
+    return this.#life.signal;
+  }
+}
+
+/**
+ * A strip across the preview.
+ * @param {...Child} message
+ */
+export function remark(...message) {
+  return h("p", { class: "notice preview-remark", role: "status" }, message);
+}
+
+/**
+ * Names one half of a comparison.
+ * @param {Described} file
+ * @param {...Child} facts
+ */
+export function sideCaption(file, ...facts) {
+  const badge =
+    file.side === "old"
+      ? h("span", { class: "badge badge-removed" }, "Old")
+      : h("span", { class: "badge badge-added" }, "New");
+  return h("div", { class: "row side-caption" }, badge, facts);
+}

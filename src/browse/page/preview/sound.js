@@ -1,0 +1,66 @@
+// A sound, or the sounds of a bank.
+
+/** @import { Described, Place } from "./types.js" */
+
+import { getJson } from "../api.js";
+import { fill, h } from "../dom.js";
+import { formatCount, formatSize } from "../format.js";
+import { icon } from "../icons.js";
+import { Paged } from "../paged.js";
+import { empty, failed } from "../states.js";
+import { Chooser } from "./chooser.js";
+import { addressOf } from "./place.js";
+import { Player } from "./player.js";
+
+const ROW_HEIGHT = 32;
+
+/** @typedef {{id: string, name: string, size: number, problem: string | null}} Sound */
+
+/**
+ * @param {Place} place
+ * @param {Described} file
+ */
+export async function showSound({ body, signal }, file) {
+  const player = new Player(file, signal);
+  player.load({ id: "", name: file.item.name, size: file.size ?? 0, problem: null });
+  fill(body, h("div", { class: "sound" }, player.element));
+}
+
+/**
+ * @param {Place} place
+ * @param {Described} file
+ */
+export async function showBank({ body, tools, signal }, file) {
+  /** @type {{sounds: Sound[]}} */
+  const { sounds } = await getJson("api/sounds", addressOf(file), signal);
+  if (sounds.length === 0) {
+    const why = "Some banks hold only the events that play sounds stored elsewhere.";
+    fill(body, empty("This bank holds no sounds", why));
+    return;
+  }
+
+  const player = new Player(file, signal);
+  /** @type {Chooser<Sound>} */
+  const chooser = new Chooser({
+    label: "Sounds",
+    rowHeight: ROW_HEIGHT,
+    signal,
+    draw: drawRow,
+    onMove: (sound) => player.load(sound),
+    onOpen: () => player.toggle(),
+    onError: (error) => fill(body, failed(error)),
+  });
+  fill(tools, h("span", { class: "muted" }, formatCount(sounds.length, "sound")));
+  fill(body, h("div", { class: "bank" }, player.element), chooser.element);
+  chooser.show(Paged.of(sounds));
+}
+
+/** @param {Sound} sound */
+function drawRow({ name, size, problem }) {
+  return [
+    icon(problem ? "warning" : "play"),
+    h("span", { class: "truncate spacer" }, name),
+    problem && h("span", { class: "badge", title: problem }, "cannot be played"),
+    h("span", { class: "muted" }, formatSize(size)),
+  ];
+}
