@@ -46,6 +46,8 @@ mod game;
 
 mod ops;
 
+mod browse;
+
 mod cli;
 #[cfg(fuzzing)]
 #[doc(hidden)]

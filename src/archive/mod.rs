@@ -225,6 +225,13 @@ impl Archive {
         }
     }
 
+    pub(crate) fn is_plain_folder(&self) -> bool {
+        match &self.format {
+            Format::Install(_) | Format::Vpk(_) => false,
+            Format::Folder(_) => true,
+        }
+    }
+
     pub(crate) fn encryption(&self) -> Encryption {
         match &self.format {
             Format::Install(_) | Format::Folder(_) => Encryption::NotInFormat,

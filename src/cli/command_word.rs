@@ -11,7 +11,8 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use crate::text::Escaped;
 
 /// The commands that came after release 1.0.0, to which these words were names of sources.
-const LATER_COMMANDS: [&str; 6] = [
+const LATER_COMMANDS: [&str; 7] = [
+    "browse",
     "edit",
     "export-ship",
     "installs",

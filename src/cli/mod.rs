@@ -3,6 +3,7 @@
 mod advice;
 mod argp;
 mod args;
+mod browse;
 mod cat;
 mod command_word;
 mod convert;
@@ -83,6 +84,7 @@ enum Command {
     Ls(ls::Args),
     Cat(cat::Args),
     Extract(extract::Args),
+    Browse(browse::Args),
     Grep(grep::Args),
     Verify(verify::Args),
     Diff(diff::Args),
@@ -170,6 +172,7 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
         Command::Ls(args) => ls::run(&args, session),
         Command::Cat(args) => cat::run(&args, session),
         Command::Extract(args) => extract::run(&args, session),
+        Command::Browse(args) => browse::run(&args, session),
         Command::Grep(args) => grep::run(&args, session),
         Command::Verify(args) => verify::run(&args, session),
         Command::Diff(args) => diff::run(&args, session),

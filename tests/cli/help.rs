@@ -2,7 +2,8 @@
 
 use crate::support::{Scratch, assert_contains};
 
-const COMMANDS: [&str; 18] = [
+const COMMANDS: [&str; 19] = [
+    "browse",
     "export-ship",
     "notes",
     "ships",

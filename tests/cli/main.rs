@@ -2,6 +2,7 @@
 
 mod support;
 
+mod browse;
 mod convert;
 mod corruption;
 mod damage;

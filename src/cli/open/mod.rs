@@ -44,12 +44,7 @@ impl<'a> Opener<'a> {
     pub fn open(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
         let path = &game::resolve(path)?;
         self.take_passphrase(source)?;
-        let mut options = OpenOptions {
-            build: source.build,
-            packages: source.packages.clone(),
-            passphrase: self.passphrase.clone(),
-            threads: self.session.thread_count,
-        };
+        let mut options = self.options(source);
         let archive = match options.open(path) {
             Err(error) if error.kind() == ErrorKind::PassphraseNeeded && self.may_ask => {
                 self.passphrase = Some(passphrase::ask(path)?);
@@ -60,6 +55,16 @@ impl<'a> Opener<'a> {
         };
         self.note_unneeded_passphrase(&archive, path, source);
         Ok(archive)
+    }
+
+    /// With the passphrase that was last given or asked for.
+    pub fn options(&self, source: &SourceOptions) -> OpenOptions {
+        OpenOptions {
+            build: source.build,
+            packages: source.packages.clone(),
+            passphrase: self.passphrase.clone(),
+            threads: self.session.thread_count,
+        }
     }
 
     fn note_unneeded_passphrase(&self, archive: &Archive, path: &Path, source: &SourceOptions) {

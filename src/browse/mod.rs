@@ -1,0 +1,20 @@
+//! A page in the browser that shows a source, through the same jobs as the commands.
+//!
+//! `http` reads a request and checks who sent it, `server` hands it to a worker, and a function in
+//! `routes` answers it from the `site`.
+#![allow(dead_code)]
+
+mod http;
+mod key;
+mod page;
+mod routes;
+mod server;
+mod site;
+mod sources;
+mod watch;
+mod workers;
+
+pub use http::Listener;
+pub use server::start;
+pub use site::Settings;
+pub use sources::{Origin, Sources};

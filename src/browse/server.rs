@@ -1,0 +1,169 @@
+//! From a request to its route, and the site that is current.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+use std::thread::{self, JoinHandle};
+
+use serde_json::json;
+
+use super::http::{
+    Client, Listener, Method, Refusal, Reply, Request, Response, Service, StatusCode,
+};
+use super::page;
+use super::routes::{self, Route};
+use super::site::Site;
+use super::sources::Sources;
+use super::workers::Workers;
+use crate::error::Result;
+use crate::parallel::lock;
+
+/// These say how things stand, which is of use even after the source has changed.
+const ANSWERED_WHEN_STALE: [&str; 2] = ["api/source", "api/extract"];
+
+self_cell::self_cell!(
+    /// A site with the sources that it borrows. A request that began before a reload keeps its own.
+    struct Loaded {
+        owner: Sources,
+        #[not_covariant]
+        dependent: Site,
+    }
+);
+
+struct Server {
+    current: Mutex<Arc<Loaded>>,
+    workers: Workers,
+    /// Held during a reload, so that only one more copy of the catalog is in memory.
+    reloading: Mutex<()>,
+    running_jobs: AtomicUsize,
+}
+
+/// Serves on a thread that never ends.
+pub fn start(listener: Listener, sources: Sources) -> Result<JoinHandle<()>> {
+    let server = Server {
+        current: Mutex::new(load(sources)),
+        workers: Workers::start()?,
+        reloading: Mutex::new(()),
+        running_jobs: AtomicUsize::new(0),
+    };
+    Ok(thread::Builder::new().spawn(move || listener.serve(&server))?)
+}
+
+fn load(sources: Sources) -> Arc<Loaded> {
+    Arc::new(Loaded::new(sources, |sources| Site::new(sources)))
+}
+
+impl Service for Server {
+    fn answer(
+        &self,
+        request: Request,
+        client: &Arc<Client>,
+        deliver: &mut dyn FnMut(Response, &Site<'_>),
+    ) {
+        let loaded = self.current();
+        let hint_for = loaded.borrow_owner().settings.hint_for;
+        let reply = self.reply(request, client, &loaded);
+        let response = reply.unwrap_or_else(|refusal| refusal.advised_by(hint_for).into());
+
+        let _job = response
+            .has_work_afterwards()
+            .then(|| RunningJob::new(self));
+        loaded.with_dependent(|_, site| deliver(response, site));
+    }
+}
+
+impl Server {
+    fn current(&self) -> Arc<Loaded> {
+        Arc::clone(&lock(&self.current))
+    }
+
+    fn reply(&self, request: Request, client: &Arc<Client>, loaded: &Arc<Loaded>) -> Reply {
+        if let Some(route) = routes::find(&request) {
+            return self.on_a_worker(route, request, client, loaded);
+        }
+        match (&request.method, request.route.as_str()) {
+            (&Method::GET, "api/status") => {
+                let is_stale = loaded.borrow_owner().are_stale();
+                Ok(Response::json(&json!({ "stale": is_stale })))
+            }
+            (&Method::POST, "api/reload") => self.reload(&request),
+            (&Method::GET, name) => page::file(name).ok_or_else(|| no_such_route(&request)),
+            _ => Err(no_such_route(&request)),
+        }
+    }
+
+    fn on_a_worker(
+        &self,
+        route: Route,
+        request: Request,
+        client: &Arc<Client>,
+        loaded: &Arc<Loaded>,
+    ) -> Reply {
+        let client = Arc::clone(client);
+        let loaded = Arc::clone(loaded);
+        let reply = self.workers.run(move || {
+            if request.method == Method::GET && client.has_hung_up() {
+                return Err(Refusal::new(StatusCode::BAD_REQUEST, "the client hung up"));
+            }
+            loaded.with_dependent(|sources, site| unless_stale(route, &request, sources, site))
+        });
+        reply.unwrap_or_else(|| {
+            let cause = "this request met a fault in depack; the terminal has the details";
+            Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, cause))
+        })
+    }
+
+    /// If the sources cannot be opened, as in the middle of an update, the old site stays.
+    fn reload(&self, request: &Request) -> Reply {
+        let _alone = lock(&self.reloading);
+        // A new site would know nothing of its progress.
+        if self.running_jobs.load(Ordering::SeqCst) > 0 {
+            let refusal = Refusal::new(StatusCode::CONFLICT, "an extraction is still running");
+            return Err(refusal.with_hint("reload when it has finished"));
+        }
+
+        let loaded = load(self.current().borrow_owner().reopen()?);
+        *lock(&self.current) = Arc::clone(&loaded);
+        loaded.with_dependent(|_, site| routes::source::describe(site, request))
+    }
+}
+
+fn unless_stale(route: Route, request: &Request, sources: &Sources, site: &Site<'_>) -> Reply {
+    if request.method == Method::GET && ANSWERED_WHEN_STALE.contains(&request.route.as_str()) {
+        return route(site, request);
+    }
+    // What writes does not go by an earlier look.
+    let are_stale = match request.method {
+        Method::GET => sources.seem_stale(),
+        _ => sources.are_stale(),
+    };
+    if are_stale {
+        return Err(Refusal::stale());
+    }
+    match route(site, request) {
+        // What looks like damage may be an update.
+        Err(_) if sources.are_stale() => Err(Refusal::stale()),
+        reply => reply,
+    }
+}
+
+fn no_such_route(request: &Request) -> Refusal {
+    let Request { method, route, .. } = request;
+    let cause = format!("nothing answers {method} {route}");
+    Refusal::new(StatusCode::NOT_FOUND, cause)
+}
+
+/// Counts among the running jobs until it is dropped, also by a panic.
+struct RunningJob<'a>(&'a AtomicUsize);
+
+impl<'a> RunningJob<'a> {
+    fn new(server: &'a Server) -> Self {
+        server.running_jobs.fetch_add(1, Ordering::SeqCst);
+        Self(&server.running_jobs)
+    }
+}
+
+impl Drop for RunningJob<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Ordering::SeqCst);
+    }
+}

@@ -1,0 +1,6 @@
+//! `depack browse`: its routes and their guards, without a browser.
+#![allow(dead_code)]
+
+mod client;
+
+mod source;
