@@ -69,6 +69,7 @@ const FILES: &[(&str, &str)] = embed![
     "preview/preview.css",
     "preview/preview.js",
     "preview/sound.js",
+    "preview/svg.js",
     "preview/text.js",
     "preview/types.js",
     "ships/card.js",

@@ -62,7 +62,7 @@ export class Easel {
     const context = this.#canvas.getContext("2d");
     if (context) {
       context.scale(devicePixelRatio, devicePixelRatio);
-      context.imageSmoothingEnabled = scale < 1;
+      context.imageSmoothingEnabled = width < this.picture.bitmap.width;
       context.imageSmoothingQuality = "medium";
       context.drawImage(this.picture.bitmap, left, top, width, height);
     }

@@ -48,7 +48,7 @@ export function modesOf(file, old, line) {
     modes.push({ label: "Old", file: old, draw: (place) => showOne(place, old) });
   }
   modes.push(own);
-  if (isPrototype(file)) {
+  if (isPrototype(file) || isDrawing(file)) {
     modes.push({ label: "Text", file, draw: (at) => showText(at, file, line), showsLine: true });
   }
   if (file.view !== "hex" && file.size !== 0) {
@@ -63,6 +63,11 @@ export function modesOf(file, old, line) {
  */
 export function firstMode(modes, line) {
   return modes.find((mode) => line !== undefined && mode.showsLine) ?? modes[0];
+}
+
+/** @param {Described} file */
+function isDrawing(file) {
+  return file.view === "picture" && /\.svg$/i.test(file.item.path);
 }
 
 /** @param {Place} place */

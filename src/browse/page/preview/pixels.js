@@ -1,11 +1,13 @@
 // The pixels of a picture or a texture. A large texture starts as one of its smaller levels.
 
 /** @import { Channel } from "./channels.js" */
+/** @import { Size } from "./lens.js" */
 /** @import { Described } from "./types.js" */
 
 import { request, urlOf } from "../api.js";
 import { CHANNELS, exactPixels, mix } from "./channels.js";
 import { addressOf } from "./place.js";
+import { rasterise } from "./svg.js";
 
 /** Enough to fill a pane. */
 const FIRST_SIDE = 1024;
@@ -14,6 +16,7 @@ const FIRST_SIDE = 1024;
  * @typedef {object} Level
  * @property {Blob} blob
  * @property {ImageBitmap} bitmap
+ * @property {Size} size that of the bitmap, except for a drawing
  * @property {Promise<ImageData>} [pixels] once a channel has been switched off
  */
 
@@ -38,20 +41,20 @@ export class Picture {
       }
     }
     const level = await fetchLevel(wholeUrl(file), signal);
-    return new Picture(file, level, level.bitmap, signal);
+    return new Picture(file, level, level.size, signal);
   }
 
   /**
    * @param {Described} file
    * @param {Level} level
-   * @param {{width: number, height: number}} size of the whole picture
+   * @param {Size} size of the whole picture
    * @param {AbortSignal} signal
    */
   constructor(file, level, { width, height }, signal) {
     this.file = file;
     this.width = width;
     this.height = height;
-    this.isReduced = level.bitmap.width < width;
+    this.isReduced = level.size.width < width;
     this.#level = level;
     this.#signal = signal;
   }
@@ -105,9 +108,22 @@ function wholeUrl(file) {
  */
 async function fetchLevel(url, signal) {
   const blob = await (await request(url, { signal })).blob();
-  const bitmap = await createImageBitmap(blob).catch(() => {
+  const level = await decode(blob).catch(() => {
     throw new Error("The picture is damaged, or of a kind that this browser cannot show");
   });
   signal.throwIfAborted();
-  return { blob, bitmap };
+  return level;
+}
+
+/**
+ * @param {Blob} blob
+ * @returns {Promise<Level>}
+ */
+async function decode(blob) {
+  if (blob.type.startsWith("image/svg+xml")) {
+    const { png, size } = await rasterise(blob);
+    return { blob: png, bitmap: await createImageBitmap(png), size };
+  }
+  const bitmap = await createImageBitmap(blob);
+  return { blob, bitmap, size: bitmap };
 }
