@@ -6,6 +6,7 @@ pub mod export;
 pub mod extract;
 pub mod grep;
 pub mod make_textures;
+pub mod notes;
 pub mod outline;
 pub mod pack;
 pub mod params;

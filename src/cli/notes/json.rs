@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::Notes;
 use crate::cli::output::json_line;
 use crate::convert::params::Item;
 use crate::game::patch::{Kind, spell};
 use crate::ops::compare::ChangeKind;
+use crate::ops::notes::{Detail, Notes};
 
 #[derive(Serialize)]
 struct Line<'a> {
@@ -35,10 +35,10 @@ impl<'a> Line<'a> {
     }
 }
 
-pub fn write(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
+pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Result<()> {
     for change in &notes.patch.changes {
         let kind = change.kind();
-        if kind != Kind::Value && !notes.lists_all {
+        if kind != Kind::Value && detail == Detail::Brief {
             continue;
         }
         let line = Line {
@@ -54,7 +54,7 @@ pub fn write(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
 
     write_entries("added_entry", &notes.patch.added, out)?;
     write_entries("removed_entry", &notes.patch.removed, out)?;
-    if notes.lists_all {
+    if detail == Detail::All {
         write_texts(notes, out)?;
         write_files(notes, out)?;
     }

@@ -1,9 +1,6 @@
 //! `depack notes`
 
 mod json;
-mod markdown;
-mod markup;
-mod sentence;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -14,9 +11,9 @@ use super::args::{self, OldOptions, SourceOptions};
 use super::open::{self, Opener};
 use super::output;
 use super::session::Session;
-use crate::game::patch::{Patch, TextChange, compare_texts};
 use crate::game::{DEFAULT_LANGUAGE, Game, Texts};
-use crate::ops::compare::{self, Comparable, Diff};
+use crate::ops::compare::{self, Comparable};
+use crate::ops::notes::{Detail, Notes};
 use crate::select::Patterns;
 
 /// Write patch notes: what changed for each ship, as Markdown
@@ -52,16 +49,6 @@ pub struct Args {
     old_options: OldOptions,
 }
 
-/// Everything that the notes are written from.
-struct Notes<'a> {
-    patch: Patch<'a>,
-    old_texts: &'a Texts,
-    new_texts: &'a Texts,
-    text_changes: Vec<TextChange<'a>>,
-    files: Diff<'a>,
-    lists_all: bool,
-}
-
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let both_are_stdin = args::is_dash(&args.old) && args::is_dash(&args.new);
     ensure!(!both_are_stdin, "only one side can be standard input");
@@ -78,25 +65,16 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let files = compare::diff(old_side, new_side, &Patterns::all(), session.threads())?;
     session.fail_each(&files.failures);
 
-    let patch = Patch::between(old_game.params()?, new_game.params()?)?;
-    let old_texts = old_game.texts();
-    let new_texts = new_game.texts();
-    report_texts(old_texts, "old", &args.lang, session);
-    report_texts(new_texts, "new", &args.lang, session);
+    let notes = Notes::between(&old_game, &new_game, &files)?;
+    report_texts(notes.old_texts, "old", &args.lang, session);
+    report_texts(notes.new_texts, "new", &args.lang, session);
 
-    let notes = Notes {
-        patch,
-        old_texts,
-        new_texts,
-        text_changes: compare_texts(old_texts, new_texts),
-        files,
-        lists_all: args.all,
-    };
+    let detail = if args.all { Detail::All } else { Detail::Brief };
     let mut out = output::stdout();
     if args.json {
-        json::write(&notes, &mut out)?;
+        json::write(&notes, detail, &mut out)?;
     } else {
-        markdown::write(&notes, &mut out)?;
+        notes.document(detail).write_markdown(&mut out)?;
     }
     Ok(out.flush()?)
 }

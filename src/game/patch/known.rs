@@ -27,7 +27,7 @@ enum Better {
     Neither,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Verdict {
     Buff,
     Nerf,

@@ -4,13 +4,19 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
+use super::document::Line;
 use super::markup::{Markup, number};
-use crate::game::Texts;
-use crate::game::patch::{Change, Known, Meaning, Subject, Verdict};
+use super::phrase::{Phrase, phrase};
+use crate::convert::params::Item;
+use crate::game::patch::{Change, Known, Meaning, Subject};
+use crate::game::{Ship, Texts};
 
 /// What stands before an entry's name in the key of its text: for most entries, for consumables,
 /// and for the upgrades that a player fits.
 const NAME_PREFIXES: [&str; 3] = ["", "DOCK_CONSUME_TITLE_", "TITLE_"];
+const TIERS: [&str; 11] = [
+    "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI",
+];
 
 /// Puts changes into words, with the names of one build.
 #[derive(Clone, Copy)]
@@ -21,31 +27,46 @@ pub struct Wording<'a> {
 
 impl<'a> Wording<'a> {
     /// For a change that stands under a ship, and so must say what it is a change to.
-    pub fn under_ship(self, change: &Change<'_>) -> String {
+    pub fn under_ship(self, change: &Change<'_>) -> Line {
         let meaning = Meaning::of(change);
         let subject = match meaning.subject {
-            Subject::Ship => String::new(),
-            Subject::Armament(name) => format!("{name} "),
-            Subject::Entry | Subject::Variant(_) => format!("{}, ", self.name(change.entry.name)),
+            Subject::Ship => Phrase::default(),
+            Subject::Armament(name) => phrase![name, " "],
+            Subject::Entry | Subject::Variant(_) => phrase![self.name(change.entry.name), ", "],
         };
-        self.sentence(&subject, &meaning, change)
+        self.sentence(subject, &meaning, change)
     }
 
     /// For a change that stands under the name of its entry.
-    pub fn under_entry(self, change: &Change<'_>) -> String {
-        self.sentence("", &Meaning::of(change), change)
+    pub fn under_entry(self, change: &Change<'_>) -> Line {
+        self.sentence(Phrase::default(), &Meaning::of(change), change)
     }
 
     /// Many entries share a display name, so without a ship it takes the entry's own to tell them apart.
-    pub fn entry_of(self, change: &Change<'_>) -> String {
+    pub fn entry_of(self, change: &Change<'_>) -> Phrase {
         let name = self.name_and_id(change.entry.name);
         match Meaning::of(change).subject {
-            Subject::Variant(variant) => format!("{name} variant {}", self.markup.code(variant)),
+            Subject::Variant(variant) => phrase![name, " variant ", self.markup.code(variant)],
             _ => name,
         }
     }
 
-    pub fn name(self, id: &str) -> String {
+    /// A ship as `Heron (VIII Battleship)`, and any other entry by its name.
+    pub fn title(self, item: Item<'_>) -> Phrase {
+        let Some(ship) = Ship::of(item, self.texts) else {
+            return self.name(item.name);
+        };
+        let name = self.markup.text(&ship.name);
+        let tier = ship.tier.map(|tier| tier_numeral(tier).into());
+        let class = ship.class.map(|class| self.markup.text(class));
+        let details: Vec<Phrase> = tier.into_iter().chain(class).collect();
+        if details.is_empty() {
+            return name;
+        }
+        phrase![name, " (", Phrase::join(&details, " "), ")"]
+    }
+
+    fn name(self, id: &str) -> Phrase {
         self.markup.text(self.display_name(id).unwrap_or(id))
     }
 
@@ -54,91 +75,93 @@ impl<'a> Wording<'a> {
         prefixes.find_map(|prefix| self.texts.name_of(&format!("{prefix}{id}")))
     }
 
-    fn name_and_id(self, id: &str) -> String {
+    fn name_and_id(self, id: &str) -> Phrase {
         let Some(name) = self.display_name(id) else {
             return self.markup.text(id);
         };
         let index = id.split('_').next().unwrap_or(id);
-        format!("{} ({})", self.markup.text(name), self.markup.text(index))
+        phrase![self.markup.text(name), " (", self.markup.text(index), ")"]
     }
 
-    fn sentence(self, subject: &str, meaning: &Meaning<'_>, change: &Change<'_>) -> String {
+    fn sentence(self, subject: Phrase, meaning: &Meaning<'_>, change: &Change<'_>) -> Line {
         let old = change.old.as_ref();
         let new = change.new.as_ref();
         if let Some(known) = meaning.known
             && let Some(old) = old.and_then(Value::as_f64)
             && let Some(new) = new.and_then(Value::as_f64)
         {
-            let verdict = match known.verdict(old, new) {
-                Some(Verdict::Buff) => "Buff: ",
-                Some(Verdict::Nerf) => "Nerf: ",
-                None => "",
+            return Line {
+                verdict: known.verdict(old, new),
+                text: phrase![subject, known.label, " ", amounts(known, old, new)],
+                lines: Vec::new(),
             };
-            return format!(
-                "{verdict}{subject}{} {}",
-                known.label,
-                amounts(known, old, new)
-            );
         }
 
         let field = self.markup.code(&meaning.field);
-        format!("{subject}{field} {}", self.values(old, new))
+        Line::new(phrase![subject, field, " ", self.values(old, new)])
     }
 
-    pub fn values(self, old: Option<&Value>, new: Option<&Value>) -> String {
+    pub fn values(self, old: Option<&Value>, new: Option<&Value>) -> Phrase {
         match (old, new) {
             (Some(old), Some(new)) => self
                 .gains_and_losses(old, new)
                 .unwrap_or_else(|| self.both_values(old, new)),
-            (None, Some(new)) => format!("added: {}", self.value(new)),
-            (Some(old), None) => format!("removed, was {}", self.value(old)),
-            (None, None) => String::new(),
+            (None, Some(new)) => phrase!["added: ", self.value(new)],
+            (Some(old), None) => phrase!["removed, was ", self.value(old)],
+            (None, None) => Phrase::default(),
         }
     }
 
-    fn both_values(self, old: &Value, new: &Value) -> String {
+    fn both_values(self, old: &Value, new: &Value) -> Phrase {
         let before = self.value(old);
         let after = self.value(new);
         if before == after && old.is_number() {
-            return format!("{old} → {new}");
+            return format!("{old} → {new}").into();
         }
-        format!("{before} → {after}")
+        phrase![before, " → ", after]
     }
 
     /// A list of names is told by what came and went, as it is often long.
-    fn gains_and_losses(self, old: &Value, new: &Value) -> Option<String> {
+    fn gains_and_losses(self, old: &Value, new: &Value) -> Option<Phrase> {
         let old = names_in(old)?;
         let new = names_in(new)?;
 
         let mut parts = Vec::new();
         parts.extend(
             self.only_in(&new, &old)
-                .map(|names| format!("gains {names}")),
+                .map(|names| phrase!["gains ", names]),
         );
         parts.extend(
             self.only_in(&old, &new)
-                .map(|names| format!("loses {names}")),
+                .map(|names| phrase!["loses ", names]),
         );
-        (!parts.is_empty()).then(|| parts.join("; "))
+        (!parts.is_empty()).then(|| Phrase::join(&parts, "; "))
     }
 
-    fn only_in(self, names: &[&str], others: &[&str]) -> Option<String> {
+    fn only_in(self, names: &[&str], others: &[&str]) -> Option<Phrase> {
         let others: HashSet<_> = others.iter().collect();
         let own = names.iter().filter(|name| !others.contains(name));
         let own: Vec<_> = own.map(|name| self.markup.code(name)).collect();
         (!own.is_empty()).then(|| self.markup.list(&own))
     }
 
-    fn value(self, value: &Value) -> String {
+    fn value(self, value: &Value) -> Phrase {
         if let Some(amount) = value.as_f64() {
-            return number(amount);
+            return number(amount).into();
         }
         match value.as_str() {
-            Some("") => "empty".to_owned(),
+            Some("") => "empty".into(),
             Some(text) => self.markup.code(text),
             None => self.markup.code(&value.to_string()),
         }
     }
+}
+
+fn tier_numeral(tier: u32) -> String {
+    let numeral = (tier as usize)
+        .checked_sub(1)
+        .and_then(|position| TIERS.get(position));
+    numeral.map_or_else(|| tier.to_string(), ToString::to_string)
 }
 
 fn names_in(list: &Value) -> Option<Vec<&str>> {

@@ -1,5 +1,7 @@
-//! Names, numbers and lists as Markdown. All text from an archive passes through here.
+//! Names, numbers and lists as phrases. All text from an archive passes through here.
 
+use super::Detail;
+use super::phrase::{Phrase, Role, Span, phrase};
 use crate::text::Escaped;
 
 /// What a line may spend on one name or value.
@@ -8,16 +10,21 @@ const MAX_TEXT: usize = 72;
 const MAX_LIST: usize = 130;
 const MAX_DECIMALS: usize = 6;
 
-/// Whether long texts and lists are cut short.
 #[derive(Clone, Copy)]
 pub struct Markup {
-    pub is_whole: bool,
+    pub detail: Detail,
 }
 
 impl Markup {
+    /// Whether nothing is left out or cut short.
+    pub fn is_whole(self) -> bool {
+        self.detail == Detail::All
+    }
+
     /// Text that can start no link, tag, emphasis or block.
-    pub fn text(self, text: &str) -> String {
-        let letters: Vec<char> = self.printable(text).trim().chars().collect();
+    pub fn text(self, text: &str) -> Phrase {
+        let text = self.printable(text).trim().to_owned();
+        let letters: Vec<char> = text.chars().collect();
         let mut escaped = String::new();
         for (position, &letter) in letters.iter().enumerate() {
             let before = position.checked_sub(1).map(|before| letters[before]);
@@ -26,11 +33,12 @@ impl Markup {
             }
             escaped.push(letter);
         }
-        escaped
+        let role = Role::Words;
+        Phrase::new(escaped, Span { text, role })
     }
 
     /// A code span. Nothing can be escaped within one, so its fence outgrows what it holds.
-    pub fn code(self, text: &str) -> String {
+    pub fn code(self, text: &str) -> Phrase {
         let text = self.printable(text);
         let runs = text.split(|letter| letter != '`');
         let longest_run = runs.map(str::len).max().unwrap_or(0);
@@ -40,20 +48,28 @@ impl Markup {
         } else {
             ""
         };
-        format!("{fence}{padding}{text}{padding}{fence}")
+        let fenced = format!("{fence}{padding}{text}{padding}{fence}");
+        let role = Role::Code;
+        Phrase::new(fenced, Span { text, role })
     }
 
-    /// Joins what is Markdown already, and counts what does not fit.
-    pub fn list(self, items: &[impl AsRef<str>]) -> String {
-        let mut list = String::new();
-        for (position, item) in items.iter().map(AsRef::as_ref).enumerate() {
+    pub fn path(self, path: &[u8]) -> Phrase {
+        let code = self.code(&String::from_utf8_lossy(path));
+        code.with_role(Role::Path(path.to_vec()))
+    }
+
+    /// Joins phrases, and counts what does not fit.
+    pub fn list(self, items: &[Phrase]) -> Phrase {
+        let mut list = Phrase::default();
+        for (position, item) in items.iter().enumerate() {
             if position > 0 {
-                if !self.is_whole && list.len() + item.len() > MAX_LIST {
-                    return format!("{list} and {} more", items.len() - position);
+                let length = list.markdown().len() + item.markdown().len();
+                if !self.is_whole() && length > MAX_LIST {
+                    return phrase![list, format!(" and {} more", items.len() - position)];
                 }
-                list.push_str(", ");
+                list.push(", ");
             }
-            list.push_str(item);
+            list.push(item.clone());
         }
         list
     }
@@ -61,7 +77,7 @@ impl Markup {
     fn printable(self, text: &str) -> String {
         let text = Escaped(text.replace('\u{a0}', " ").as_bytes()).to_string();
         let length = text.chars().count();
-        if self.is_whole || length <= MAX_TEXT {
+        if self.is_whole() || length <= MAX_TEXT {
             return text;
         }
 

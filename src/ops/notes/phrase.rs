@@ -1,0 +1,121 @@
+//! A few words in two forms: as Markdown, and as spans for a page.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+/// Joins phrases and the notes' own words. Text from an archive must go through `Markup` first.
+macro_rules! phrase {
+    ($($part:expr),+ $(,)?) => {{
+        let mut phrase = $crate::ops::notes::phrase::Phrase::default();
+        $(phrase.push($part);)+
+        phrase
+    }};
+}
+pub(super) use phrase;
+
+/// Phrases that read the same are equal, wherever they lead.
+#[derive(Clone, Default)]
+pub struct Phrase {
+    markdown: String,
+    spans: Vec<Span>,
+}
+
+#[derive(Clone)]
+pub struct Span {
+    /// Printable, and not escaped for any markup.
+    pub text: String,
+    pub role: Role,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Role {
+    Words,
+    Code,
+    /// A ship of the new build, with its entry's name.
+    Ship(String),
+    /// A file, or a folder with its last `/`.
+    Path(Vec<u8>),
+}
+
+impl Phrase {
+    pub(super) fn new(markdown: String, span: Span) -> Self {
+        Self {
+            markdown,
+            spans: vec![span],
+        }
+    }
+
+    pub fn markdown(&self) -> &str {
+        &self.markdown
+    }
+
+    pub(super) fn push(&mut self, part: impl Into<Self>) {
+        let part = part.into();
+        self.markdown.push_str(&part.markdown);
+        for span in part.spans {
+            match self.spans.last_mut() {
+                Some(last) if last.role == Role::Words && span.role == Role::Words => {
+                    last.text.push_str(&span.text);
+                }
+                _ => self.spans.push(span),
+            }
+        }
+    }
+
+    pub(super) fn join(parts: &[Self], separator: &str) -> Self {
+        let mut joined = Self::default();
+        for (position, part) in parts.iter().enumerate() {
+            if position > 0 {
+                joined.push(separator);
+            }
+            joined.push(part.clone());
+        }
+        joined
+    }
+
+    pub(super) fn with_role(mut self, role: Role) -> Self {
+        for span in &mut self.spans {
+            span.role = role.clone();
+        }
+        self
+    }
+}
+
+impl From<String> for Phrase {
+    fn from(text: String) -> Self {
+        let role = Role::Words;
+        Self::new(text.clone(), Span { text, role })
+    }
+}
+
+impl From<&str> for Phrase {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl PartialEq for Phrase {
+    fn eq(&self, other: &Self) -> bool {
+        self.markdown == other.markdown
+    }
+}
+
+impl Eq for Phrase {}
+
+impl PartialOrd for Phrase {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Phrase {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.markdown.cmp(&other.markdown)
+    }
+}
+
+impl Hash for Phrase {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.markdown.hash(state);
+    }
+}
