@@ -27,6 +27,8 @@ import { IDENTITY, matrixOf, multiply, transformed } from "./matrix.js";
  * @property {Lighting} pbrMetallicRoughness
  * @property {TextureUse} [normalTexture]
  * @property {TextureUse} [occlusionTexture]
+ * @property {TextureUse} [emissiveTexture]
+ * @property {number[]} [emissiveFactor]
  * @property {"MASK" | "BLEND"} [alphaMode]
  * @property {number} [alphaCutoff]
  * @property {boolean} [doubleSided]

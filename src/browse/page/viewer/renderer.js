@@ -70,6 +70,7 @@ export class Renderer {
     gl.uniform4fv(this.#uniform("colourFactor"), lighting.baseColorFactor);
     gl.uniform1f(this.#uniform("metalFactor"), lighting.metallicFactor);
     gl.uniform1f(this.#uniform("roughnessFactor"), lighting.roughnessFactor);
+    gl.uniform3fv(this.#uniform("glowFactor"), material.emissiveFactor ?? [0, 0, 0]);
     gl.uniform1f(this.#uniform("cutoff"), material.alphaCutoff ?? 0);
     gl.uniform1i(this.#uniform("isClear"), Number(isClear(material)));
     gl.depthMask(!isClear(material));
@@ -81,6 +82,7 @@ export class Renderer {
       metalMap: lighting.metallicRoughnessTexture,
       normalMap: material.normalTexture,
       occlusionMap: material.occlusionTexture,
+      glowMap: material.emissiveTexture,
     };
     for (const [unit, [name, map]] of Object.entries(maps).entries()) {
       gl.activeTexture(gl.TEXTURE0 + unit);

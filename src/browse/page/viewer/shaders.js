@@ -32,11 +32,11 @@ precision highp float;
 in vec3 worldPosition, worldNormal;
 in vec4 worldTangent;
 in vec2 mapPosition;
-uniform sampler2D colourMap, metalMap, normalMap, occlusionMap;
+uniform sampler2D colourMap, metalMap, normalMap, occlusionMap, glowMap;
 uniform vec4 colourFactor;
 uniform float metalFactor, roughnessFactor, cutoff;
 uniform bool hasNormalMap, isClear;
-uniform vec3 eye;
+uniform vec3 glowFactor, eye;
 uniform mat3 cameraToWorld;
 out vec4 pixel;
 
@@ -79,7 +79,8 @@ vec3 lightOn(vec3 colour, vec3 normal) {
 void main() {
   vec4 texel = texture(colourMap, mapPosition);
   vec4 colour = vec4(pow(texel.rgb, vec3(GAMMA)), texel.a) * colourFactor;
-  vec3 light = lightOn(colour.rgb, surfaceNormal());
+  vec3 glow = pow(texture(glowMap, mapPosition).rgb, vec3(GAMMA)) * glowFactor;
+  vec3 light = lightOn(colour.rgb, surfaceNormal()) + glow;
   if (colour.a < cutoff) {
     discard;
   }
