@@ -76,6 +76,13 @@ vec3 lightOn(vec3 colour, vec3 normal) {
   return (colour * (ambient + key + fill) + reflectance * highlight * key) * occlusion;
 }
 
+// Bright faces level off instead of clipping, so white stays apart from a white page.
+// All channels are scaled alike, so armour keeps the hues of its legend.
+vec3 exposed(vec3 light) {
+  float peak = max(max(light.r, light.g), max(light.b, 0.001));
+  return light / peak * 0.9 * (1.0 - exp(-1.2 * peak));
+}
+
 void main() {
   vec4 texel = texture(colourMap, mapPosition);
   vec4 colour = vec4(pow(texel.rgb, vec3(GAMMA)), texel.a) * colourFactor;
@@ -84,8 +91,7 @@ void main() {
   if (colour.a < cutoff) {
     discard;
   }
-  // Bright faces level off instead of clipping, so white stays apart from a white page.
-  vec3 shown = pow(0.9 * (1.0 - exp(-1.3 * light)), vec3(1.0 / GAMMA));
+  vec3 shown = pow(exposed(light), vec3(1.0 / GAMMA));
   pixel = vec4(shown, 1.0) * (isClear ? colour.a : 1.0);
 }`;
 
