@@ -53,11 +53,12 @@ export class Renderer {
     gl.uniformMatrix3fv(this.#uniform("cameraToWorld"), false, cameraToWorld);
     gl.uniform3fv(this.#uniform("eye"), eye);
 
-    // Glass shows what is already drawn behind it, so it comes last, and the farthest first.
-    const solid = parts.filter((part) => !isClear(part.material));
+    // Glass and the edges of cut-outs show only what is already drawn behind them.
+    const solid = parts.filter((part) => part.material.alphaMode === undefined);
+    const cutOut = parts.filter((part) => part.material.alphaMode === "MASK");
     const glass = parts.filter((part) => isClear(part.material));
     glass.sort((a, b) => distanceBetween(b.corners[0], eye) - distanceBetween(a.corners[0], eye));
-    for (const part of [...solid, ...glass]) {
+    for (const part of [...solid, ...cutOut, ...glass]) {
       this.#useMaterial(part.material);
       this.#drawPart(part);
     }
@@ -74,7 +75,7 @@ export class Renderer {
     gl.uniform1f(this.#uniform("cutoff"), material.alphaCutoff ?? 0);
     gl.uniform1i(this.#uniform("isClear"), Number(isClear(material)));
     gl.depthMask(!isClear(material));
-    setEnabled(gl, gl.BLEND, isClear(material));
+    setEnabled(gl, gl.BLEND, material.alphaMode !== undefined);
     setEnabled(gl, gl.CULL_FACE, !material.doubleSided);
 
     const maps = {

@@ -88,11 +88,13 @@ void main() {
   vec4 colour = vec4(pow(texel.rgb, vec3(GAMMA)), texel.a) * colourFactor;
   vec3 glow = pow(texture(glowMap, mapPosition).rgb, vec3(GAMMA)) * glowFactor;
   vec3 light = lightOn(colour.rgb, surfaceNormal()) + glow;
-  if (colour.a < cutoff) {
+  // A cut-out fades over one pixel, or rails and nets would break up into dots.
+  float coverage = min(1.0 + (colour.a - cutoff) / max(fwidth(colour.a), 0.001), 1.0);
+  if (coverage <= 0.0) {
     discard;
   }
   vec3 shown = pow(exposed(light), vec3(1.0 / GAMMA));
-  pixel = vec4(shown, 1.0) * (isClear ? colour.a : 1.0);
+  pixel = vec4(shown, 1.0) * (isClear ? colour.a : coverage);
 }`;
 
 /** @param {WebGL2RenderingContext} gl */
