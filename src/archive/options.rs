@@ -13,7 +13,7 @@ use crate::error::{At, Result};
 use crate::format::Findings;
 use crate::format::vpk::Passphrase;
 use crate::parallel::Threads;
-use crate::source::{self, Source};
+use crate::source::{self, Access, Source};
 
 /// How to open an [`Archive`].
 ///
@@ -28,6 +28,7 @@ pub struct OpenOptions {
     pub(crate) packages: Option<PathBuf>,
     pub(crate) passphrase: Option<Passphrase>,
     pub(crate) threads: Option<NonZeroUsize>,
+    pub(crate) access: Access,
 }
 
 impl OpenOptions {
@@ -83,7 +84,7 @@ impl OpenOptions {
         let mut findings = Findings::default();
         let format = match source {
             Source::Indexes(indexes) => {
-                let install = Install::open(indexes, threads, &mut findings);
+                let install = Install::open(indexes, self.access, threads, &mut findings);
                 tables.resize_with(install.indexes.len(), Names::default);
                 Format::Install(install)
             }

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::ops::compare::Comparable;
 use crate::parallel::lock;
 use crate::sink;
+use crate::source::Access;
 
 /// Looking costs a call for each index and volume, which is too much for each thumbnail.
 const LOOK_EVERY: Duration = Duration::from_secs(1);
@@ -24,6 +25,17 @@ pub struct Origin {
     /// With the passphrase, so that a reload need not ask.
     pub options: OpenOptions,
     pub passphrase_file: Option<PathBuf>,
+}
+
+impl Origin {
+    /// Maps nothing, since the launcher may still be writing.
+    fn reopen(&self) -> Result<Archive> {
+        let options = OpenOptions {
+            access: Access::Copy,
+            ..self.options.clone()
+        };
+        options.open(&self.path)
+    }
 }
 
 pub struct Sources {
@@ -54,8 +66,7 @@ impl Sources {
     }
 
     pub fn reopen(&self) -> Result<Self> {
-        let source = &self.settings.source;
-        let archive = source.options.open(&source.path)?;
+        let archive = self.settings.source.reopen()?;
         let old = match reopenable(&self.settings, self.old.as_deref()) {
             Some((origin, _)) => Some(Arc::new(open_old(origin)?)),
             None => self.old.clone(),
@@ -89,7 +100,7 @@ fn reopenable<'a>(
 }
 
 fn open_old(origin: &Origin) -> Result<Comparable> {
-    let archive = origin.options.open(&origin.path)?;
+    let archive = origin.reopen()?;
     // An extraction spares only the files of the archive that it reads.
     for file in archive.files_on_disk() {
         sink::protect(&file);

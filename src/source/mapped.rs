@@ -26,6 +26,15 @@ enum State {
     Released,
 }
 
+/// How a file is held at first.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Access {
+    #[default]
+    Map,
+    /// Slower, but safe while another program truncates the file.
+    Copy,
+}
+
 pub struct Opened<T> {
     pub file: MappedFile,
     pub first_look: T,
@@ -33,7 +42,11 @@ pub struct Opened<T> {
 
 impl MappedFile {
     /// Maps a file, and lets `look` see it while it is certain to have its mapped length.
-    pub fn open<T>(path: &Path, look: impl FnOnce(&[u8]) -> Result<T>) -> Result<Opened<T>> {
+    pub fn open<T>(
+        path: &Path,
+        access: Access,
+        look: impl FnOnce(&[u8]) -> Result<T>,
+    ) -> Result<Opened<T>> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         let stamp = Stamp::of(&metadata);
@@ -55,15 +68,15 @@ impl MappedFile {
         // with SIGBUS; Windows forbids truncating a mapped file. One that is rewritten within it
         // can make a search miss.
         #[expect(unsafe_code)]
-        let mapped = unsafe { options.map(&file) };
+        let mapped = (access == Access::Map).then(|| unsafe { options.map(&file) });
 
         let first_look;
         let state = match mapped {
-            Ok(map) if !map.is_empty() => {
+            Some(Ok(map)) if !map.is_empty() => {
                 first_look = look(&map)?;
                 State::Mapped(Arc::new(map))
             }
-            // Some file systems cannot map.
+            // Also where the file system cannot map.
             _ => {
                 let contents = Contents::of_file(&file)?;
                 first_look = look(&contents)?;
@@ -130,5 +143,23 @@ impl MappedFile {
 
     fn is_unchanged(&self) -> bool {
         fs::metadata(&self.path).is_ok_and(|now| Stamp::of(&now) == self.stamp)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_copy_outlasts_a_truncation_during_the_first_look() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(file.path(), b"as it was").unwrap();
+
+        let opened = MappedFile::open(file.path(), Access::Copy, |bytes| {
+            file.as_file().set_len(0)?;
+            Ok(bytes.to_vec())
+        });
+
+        assert_eq!(opened.unwrap().first_look, b"as it was");
     }
 }

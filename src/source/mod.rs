@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 
 pub use contents::{Contents, room_for};
 pub use disk::{has_extension, unquoted, walk_error};
-pub use mapped::MappedFile;
+pub use mapped::{Access, MappedFile};
 pub use stamp::Stamp;
 pub use volumes::VolumeFolders;
 

@@ -10,7 +10,7 @@ use foldhash::HashSet;
 
 use crate::error::{Result, error};
 use crate::format::isfp::{Header, Index, Links, Records};
-use crate::source::{Contents, MappedFile};
+use crate::source::{Access, Contents, MappedFile};
 
 pub struct IndexFile {
     file: MappedFile,
@@ -54,8 +54,8 @@ pub struct Tree {
 
 impl IndexFile {
     /// [`Index::has_path_ids`] explains `known_hashes`.
-    pub fn open(path: &Path, known_hashes: &mut HashSet<u64>) -> Result<Self> {
-        let opened = MappedFile::open(path, |bytes| {
+    pub fn open(path: &Path, access: Access, known_hashes: &mut HashSet<u64>) -> Result<Self> {
+        let opened = MappedFile::open(path, access, |bytes| {
             let header = &Header::parse(bytes)?;
             Ok(FirstLook {
                 size: bytes.len(),

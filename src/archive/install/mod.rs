@@ -18,7 +18,7 @@ use crate::format::isfp::CompactFile;
 use crate::format::{Blob, Findings};
 use crate::parallel::{Threads, lock};
 use crate::source::launcher::Choice;
-use crate::source::{Build, Indexes, VolumeFolders};
+use crate::source::{Access, Build, Indexes, VolumeFolders};
 pub use index_file::{IndexCopy, IndexFile};
 
 /// Keeps every position in the catalog, and every volume's number, within a u32.
@@ -41,7 +41,12 @@ pub struct Install {
 
 impl Install {
     /// Maps the indexes and reads their headers. One that fails is reported and left out.
-    pub fn open(source: Indexes, threads: Threads, findings: &mut Findings) -> Self {
+    pub fn open(
+        source: Indexes,
+        access: Access,
+        threads: Threads,
+        findings: &mut Findings,
+    ) -> Self {
         if let Some(build) = &source.build {
             findings.warnings.extend(doubt_about(build));
         }
@@ -50,7 +55,7 @@ impl Install {
         let mut unreadable = Vec::new();
         let mut total_size = 0;
         let mut first_volume = 0;
-        let all_opened = open_each(&source.paths, threads);
+        let all_opened = open_each(&source.paths, access, threads);
         for (path, opened) in source.paths.into_iter().zip(all_opened) {
             match opened.and_then(|index| within_limit(index, &mut total_size)) {
                 Ok(mut index) => {
@@ -142,7 +147,7 @@ impl Install {
 }
 
 /// The results are in the order of `paths`.
-fn open_each(paths: &[PathBuf], threads: Threads) -> Vec<Result<IndexFile>> {
+fn open_each(paths: &[PathBuf], access: Access, threads: Threads) -> Vec<Result<IndexFile>> {
     let opened = Mutex::new(BTreeMap::new());
     let shares = Vec::from_iter(paths.chunks(OPENED_TOGETHER).enumerate());
 
@@ -151,8 +156,8 @@ fn open_each(paths: &[PathBuf], threads: Threads) -> Vec<Result<IndexFile>> {
         |_| WEIGHT_OF_SHARE,
         HashSet::default,
         |known_hashes, &(number, paths)| {
-            let files = paths.iter().map(|path| IndexFile::open(path, known_hashes));
-            let files = Vec::from_iter(files);
+            let open = |path: &PathBuf| IndexFile::open(path, access, known_hashes);
+            let files = Vec::from_iter(paths.iter().map(open));
             lock(&opened).insert(number, files);
             ControlFlow::Continue(())
         },

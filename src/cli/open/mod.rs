@@ -14,7 +14,7 @@ use crate::error::ErrorKind;
 use crate::format::vpk::Passphrase;
 use crate::ops::compare::{Comparable, Overlay, SavedListing, Side};
 use crate::sink;
-use crate::source::{self, Contents, plain};
+use crate::source::{self, Access, Contents, plain};
 
 /// Opens a command's sources. The passphrase of the first serves the second unless that has its own.
 pub struct Opener<'a> {
@@ -64,6 +64,7 @@ impl<'a> Opener<'a> {
             packages: source.packages.clone(),
             passphrase: self.passphrase.clone(),
             threads: self.session.thread_count,
+            access: Access::Map,
         }
     }
 
