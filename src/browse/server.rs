@@ -14,11 +14,13 @@ use super::routes::{self, Route};
 use super::site::Site;
 use super::sources::Sources;
 use super::workers::Workers;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::parallel::lock;
 
 /// These say how things stand, which is of use even after the source has changed.
 const ANSWERED_WHEN_STALE: [&str; 2] = ["api/source", "api/extract"];
+/// These must be quick, and what they show is of the version that was opened in any case.
+const ANSWERED_FROM_MEMORY: [&str; 2] = ["api/folder", "api/search"];
 
 self_cell::self_cell!(
     /// A site with the sources that it borrows. A request that began before a reload keeps its own.
@@ -104,7 +106,7 @@ impl Server {
             if request.method == Method::GET && client.has_hung_up() {
                 return Err(Refusal::new(StatusCode::BAD_REQUEST, "the client hung up"));
             }
-            loaded.with_dependent(|sources, site| unless_stale(route, &request, sources, site))
+            unless_stale(route, &request, loaded)
         });
         reply.unwrap_or_else(|| {
             let cause = "this request met a fault in depack; the terminal has the details";
@@ -127,23 +129,45 @@ impl Server {
     }
 }
 
-fn unless_stale(route: Route, request: &Request, sources: &Sources, site: &Site<'_>) -> Reply {
-    if request.method == Method::GET && ANSWERED_WHEN_STALE.contains(&request.route.as_str()) {
-        return route(site, request);
+fn unless_stale(route: Route, request: &Request, loaded: Arc<Loaded>) -> Reply {
+    let sources = loaded.borrow_owner();
+    let run = || loaded.with_dependent(|_, site| route(site, request));
+    let is_get = request.method == Method::GET;
+    let name = request.route.as_str();
+
+    if is_get && ANSWERED_WHEN_STALE.contains(&name) {
+        return run();
     }
     // What writes does not go by an earlier look.
-    let are_stale = match request.method {
-        Method::GET => sources.seem_stale(),
-        _ => sources.are_stale(),
+    let are_stale = if is_get {
+        sources.seem_stale()
+    } else {
+        sources.are_stale()
     };
     if are_stale {
         return Err(Refusal::stale());
     }
-    match route(site, request) {
+
+    match run() {
         // What looks like damage may be an update.
         Err(_) if sources.are_stale() => Err(Refusal::stale()),
+        Ok(response) if is_get && !ANSWERED_FROM_MEMORY.contains(&name) => {
+            unless_rewritten(response, loaded)
+        }
         reply => reply,
     }
+}
+
+/// No checksum vouches for a part of a file, or for any file of a plain index.
+fn unless_rewritten(response: Response, loaded: Arc<Loaded>) -> Reply {
+    if loaded.borrow_owner().volumes_have_changed() {
+        return Err(Refusal::stale());
+    }
+    Ok(response.checked_at_its_end(move || {
+        let is_unchanged = !loaded.borrow_owner().volumes_have_changed();
+        require!(is_unchanged, Io, "a volume changed while it was read");
+        Ok(())
+    }))
 }
 
 fn no_such_route(request: &Request) -> Refusal {

@@ -13,7 +13,7 @@ use crate::parallel::lock;
 use crate::sink;
 use crate::source::Access;
 
-/// Looking costs a call for each index and volume, which is too much for each thumbnail.
+/// A full look costs a call for each index and volume, which is too much for each key typed.
 const LOOK_EVERY: Duration = Duration::from_secs(1);
 
 /// Where a source was opened from.
@@ -79,6 +79,11 @@ impl Sources {
         let are_stale = self.watches.iter().any(Watch::sees_a_change);
         *lock(&self.fresh_at) = (!are_stale).then(Instant::now);
         are_stale
+    }
+
+    /// Whether what was read until now may be of another version. The indexes are in memory.
+    pub fn volumes_have_changed(&self) -> bool {
+        self.watches.iter().any(Watch::sees_a_changed_volume)
     }
 
     /// Looks at the disk, unless all was well a moment ago.

@@ -86,6 +86,20 @@ impl Response {
         self
     }
 
+    /// Breaks a stream off at its end if `check` fails then.
+    pub fn checked_at_its_end(
+        mut self,
+        check: impl FnOnce() -> Result<()> + Send + 'static,
+    ) -> Self {
+        if let Body::Stream(write) = self.body {
+            self.body = Body::Stream(Box::new(move |site, out| {
+                write(site, out)?;
+                check()
+            }));
+        }
+        self
+    }
+
     /// Long work, which runs outside the workers once the answer is sent or the client has gone.
     pub fn then(mut self, work: impl FnOnce(&Site<'_>) + Send + 'static) -> Self {
         self.afterwards = Some(Box::new(work));
