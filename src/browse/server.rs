@@ -34,8 +34,9 @@ self_cell::self_cell!(
 struct Server {
     current: Mutex<Arc<Loaded>>,
     workers: Workers,
-    /// Held during a reload, so that only one more copy of the catalog is in memory.
-    reloading: Mutex<()>,
+    /// Held while a POST is answered. So no extraction begins on a site that is being replaced,
+    /// and only one more copy of the catalog is ever being built.
+    posting: Mutex<()>,
     running_jobs: AtomicUsize,
 }
 
@@ -44,7 +45,7 @@ pub fn start(listener: Listener, sources: Sources) -> Result<JoinHandle<()>> {
     let server = Server {
         current: Mutex::new(load(sources)),
         workers: Workers::start()?,
-        reloading: Mutex::new(()),
+        posting: Mutex::new(()),
         running_jobs: AtomicUsize::new(0),
     };
     Ok(thread::Builder::new().spawn(move || listener.serve(&server))?)
@@ -61,6 +62,7 @@ impl Service for Server {
         client: &Arc<Client>,
         deliver: &mut dyn FnMut(Response, &Site<'_>),
     ) {
+        let alone = (request.method == Method::POST).then(|| lock(&self.posting));
         let loaded = self.current();
         let hint_for = loaded.borrow_owner().settings.hint_for;
         let reply = self.reply(request, client, &loaded);
@@ -69,6 +71,7 @@ impl Service for Server {
         let _job = response
             .has_work_afterwards()
             .then(|| RunningJob::new(self));
+        drop(alone);
         loaded.with_dependent(|_, site| deliver(response, site));
     }
 }
@@ -116,7 +119,6 @@ impl Server {
 
     /// If the sources cannot be opened, as in the middle of an update, the old site stays.
     fn reload(&self, request: &Request) -> Reply {
-        let _alone = lock(&self.reloading);
         // A new site would know nothing of its progress.
         if self.running_jobs.load(Ordering::SeqCst) > 0 {
             let refusal = Refusal::new(StatusCode::CONFLICT, "an extraction is still running");
