@@ -130,10 +130,14 @@ impl Clients {
                     client,
                 };
             }
-            if let Some(stalled) = longest_stalled(all.iter()) {
-                stalled.dismiss();
+            match longest_stalled(all.iter()).cloned() {
+                // Its seat is taken at once, since on Windows its thread may wait out its limit.
+                Some(stalled) => {
+                    stalled.dismiss();
+                    all.retain(|client| !Arc::ptr_eq(client, &stalled));
+                }
+                None => drop(self.one_left.wait_timeout(all, STALLED_AFTER)),
             }
-            drop(self.one_left.wait_timeout(all, STALLED_AFTER));
         }
     }
 
