@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 
 use super::args::{self, OldOptions, SourceArgs, SourceOptions};
 use super::open::{self, Opener};
@@ -48,7 +48,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    // First, so that nobody types a passphrase only to learn that the port is taken.
+    // These come first, so that nobody types a passphrase only to learn of them.
+    if let Some(output) = &args.output_dir {
+        let is_usable = output.is_dir() || !output.exists();
+        ensure!(is_usable, "{}: -O needs a folder", output.display());
+    }
     let listener = Listener::bind(args.port)?;
     let address = listener.address();
     let sources = open_sources(args, session)?;
@@ -59,8 +63,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let serving = browse::start(listener, sources)?;
     session.summary("Serving the page at that address. Ctrl-C stops it.");
 
+    // Detached, so that Ctrl-C does not close a browser that this has started.
     if !args.no_open
-        && let Err(cause) = ::open::that(&address)
+        && let Err(cause) = ::open::that_detached(&address)
     {
         session.note(format_args!(
             "no browser could be started, so open the address in one: {cause}"
