@@ -9,6 +9,7 @@ mod command_word;
 mod convert;
 mod debug;
 mod diff;
+mod double_click;
 mod edit;
 mod export_ship;
 mod extract;
@@ -108,7 +109,18 @@ enum Command {
 pub fn run() -> ExitCode {
     hide_decoder_panics();
 
-    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    if let [program, typed @ ..] = arguments.as_slice()
+        && let Some(source) = double_click::source(typed)
+    {
+        let status = run_line(vec![program.clone(), "browse".into(), source]);
+        double_click::keep_window_open();
+        return status;
+    }
+    run_line(arguments)
+}
+
+fn run_line(mut arguments: Vec<OsString>) -> ExitCode {
     if let [_program, typed @ ..] = arguments.as_mut_slice()
         && let Err(error) = command_word::correct(typed, Cli::command)
     {
