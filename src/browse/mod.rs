@@ -9,6 +9,8 @@ mod key;
 mod page;
 mod routes;
 mod server;
+#[cfg(test)]
+mod server_tests;
 mod site;
 mod sources;
 mod watch;

@@ -31,7 +31,10 @@ self_cell::self_cell!(
     }
 );
 
+type FindRoute = fn(&Request) -> Option<Route>;
+
 struct Server {
+    find_route: FindRoute,
     current: Mutex<Arc<Loaded>>,
     workers: Workers,
     /// Held while a POST is answered. So no extraction begins on a site that is being replaced,
@@ -42,7 +45,16 @@ struct Server {
 
 /// Serves on a thread that never ends.
 pub fn start(listener: Listener, sources: Sources) -> Result<JoinHandle<()>> {
+    start_with(listener, sources, routes::find)
+}
+
+pub(super) fn start_with(
+    listener: Listener,
+    sources: Sources,
+    find_route: FindRoute,
+) -> Result<JoinHandle<()>> {
     let server = Server {
+        find_route,
         current: Mutex::new(load(sources)),
         workers: Workers::start()?,
         posting: Mutex::new(()),
@@ -82,7 +94,7 @@ impl Server {
     }
 
     fn reply(&self, request: Request, client: &Arc<Client>, loaded: &Arc<Loaded>) -> Reply {
-        if let Some(route) = routes::find(&request) {
+        if let Some(route) = (self.find_route)(&request) {
             return self.on_a_worker(route, request, client, loaded);
         }
         match (&request.method, request.route.as_str()) {

@@ -99,3 +99,18 @@ impl Listener {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_listens_on_the_loopback_address_only() {
+        let listener = Listener::bind(None).unwrap();
+
+        assert_eq!(
+            listener.socket.local_addr().unwrap().ip(),
+            Ipv4Addr::LOCALHOST
+        );
+    }
+}
