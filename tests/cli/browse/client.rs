@@ -20,9 +20,9 @@ pub struct Server {
 }
 
 impl Server {
-    /// `arguments` are those after `depack browse --no-open`.
+    /// `arguments` are those after `depack browse -q --no-open`.
     pub fn start(scratch: &Scratch, arguments: &str) -> Self {
-        Self::of(&mut scratch.command(&format!("browse --no-open {arguments}")))
+        Self::of(&mut scratch.command(&format!("browse -q --no-open {arguments}")))
     }
 
     pub fn of(command: &mut Command) -> Self {
