@@ -125,6 +125,16 @@ fn compare_records(old: File<'_>, new: File<'_>) -> Comparison {
 }
 
 impl Diff<'_> {
+    /// Counts the files that could not be compared as modified, and says so in `failures`.
+    pub fn taking_unknown_as_changed(mut self) -> Self {
+        self.changed.append(&mut self.unknown);
+        self.changed.sort_unstable();
+
+        let reworded = |failure: Error| failure.during("taken as changed");
+        self.failures = self.failures.into_iter().map(reworded).collect();
+        self
+    }
+
     pub fn has_changes(&self) -> bool {
         !self.changed.is_empty()
     }
@@ -225,25 +235,18 @@ pub fn changed_since<'a>(
     patterns: &Patterns,
 ) -> Result<ChangedSince<'a>> {
     let diff = diff(old, Side::Archive(archive), patterns, archive.threads)?;
-
-    let mut positions = diff.changed;
-    positions.extend(diff.unknown);
-    positions.sort_unstable();
+    let diff = diff.taking_unknown_as_changed();
 
     let mut entries = Vec::new();
-    for position in positions {
+    for position in diff.changed {
         if let Some(file) = diff.union.pair(position).new_file() {
             entries.push(archive.entry(file.position));
         }
     }
 
-    let mut warnings = Vec::new();
-    for failure in diff.failures {
-        warnings.push(failure.during("taken as changed"));
-    }
     Ok(ChangedSince {
         entries,
-        warnings,
+        warnings: diff.failures,
         unmatched: diff.unmatched,
     })
 }
