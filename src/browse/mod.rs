@@ -4,13 +4,20 @@
 //! `routes` answers it from the `site`.
 #![allow(dead_code)]
 
+mod changes;
+mod command_line;
+mod extraction;
+mod files;
 mod http;
+mod item;
 mod key;
 mod page;
 mod routes;
+mod selection;
 mod server;
 #[cfg(test)]
 mod server_tests;
+mod shell;
 mod site;
 mod sources;
 mod watch;

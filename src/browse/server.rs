@@ -1,6 +1,5 @@
 //! From a request to its route, and the site that is current.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
@@ -40,7 +39,6 @@ struct Server {
     /// Held while a POST is answered. So no extraction begins on a site that is being replaced,
     /// and only one more copy of the catalog is ever being built.
     posting: Mutex<()>,
-    running_jobs: AtomicUsize,
 }
 
 /// Serves on a thread that never ends.
@@ -58,7 +56,6 @@ pub(super) fn start_with(
         current: Mutex::new(load(sources)),
         workers: Workers::start()?,
         posting: Mutex::new(()),
-        running_jobs: AtomicUsize::new(0),
     };
     Ok(thread::Builder::new().spawn(move || listener.serve(&server))?)
 }
@@ -79,10 +76,6 @@ impl Service for Server {
         let hint_for = loaded.borrow_owner().settings.hint_for;
         let reply = self.reply(request, client, &loaded);
         let response = reply.unwrap_or_else(|refusal| refusal.advised_by(hint_for).into());
-
-        let _job = response
-            .has_work_afterwards()
-            .then(|| RunningJob::new(self));
         drop(alone);
         loaded.with_dependent(|_, site| deliver(response, site));
     }
@@ -131,13 +124,14 @@ impl Server {
 
     /// If the sources cannot be opened, as in the middle of an update, the old site stays.
     fn reload(&self, request: &Request) -> Reply {
+        let current = self.current();
         // A new site would know nothing of its progress.
-        if self.running_jobs.load(Ordering::SeqCst) > 0 {
+        if current.with_dependent(|_, site| site.extraction.is_running()) {
             let refusal = Refusal::new(StatusCode::CONFLICT, "an extraction is still running");
             return Err(refusal.with_hint("reload when it has finished"));
         }
 
-        let loaded = load(self.current().borrow_owner().reopen()?);
+        let loaded = load(current.borrow_owner().reopen()?);
         *lock(&self.current) = Arc::clone(&loaded);
         loaded.with_dependent(|_, site| routes::source::describe(site, request))
     }
@@ -188,20 +182,4 @@ fn no_such_route(request: &Request) -> Refusal {
     let Request { method, route, .. } = request;
     let cause = format!("nothing answers {method} {route}");
     Refusal::new(StatusCode::NOT_FOUND, cause)
-}
-
-/// Counts among the running jobs until it is dropped, also by a panic.
-struct RunningJob<'a>(&'a AtomicUsize);
-
-impl<'a> RunningJob<'a> {
-    fn new(server: &'a Server) -> Self {
-        server.running_jobs.fetch_add(1, Ordering::SeqCst);
-        Self(&server.running_jobs)
-    }
-}
-
-impl Drop for RunningJob<'_> {
-    fn drop(&mut self) {
-        self.0.fetch_sub(1, Ordering::SeqCst);
-    }
 }

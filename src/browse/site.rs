@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
+use super::extraction::Extraction;
+use super::files::{FileCaches, Files};
 use super::http::{Refusal, StatusCode};
 use super::sources::{Origin, Sources};
 use crate::archive::Archive;
@@ -32,6 +34,8 @@ pub struct Site<'a> {
     pub game: Game<'a>,
     pub old: Option<Old<'a>>,
     pub threads: Threads,
+    pub extraction: Extraction,
+    file_caches: FileCaches,
 }
 
 /// The side that `--changed-since` names.
@@ -63,7 +67,15 @@ impl<'a> Site<'a> {
             game: Game::new(&sources.archive, language),
             old,
             threads: sources.archive.threads,
+            extraction: Extraction::default(),
+            file_caches: FileCaches::default(),
         }
+    }
+
+    /// The first call compares the two sides, if there are two.
+    pub fn files(&self) -> Result<Files<'_>, Error> {
+        let old = self.old.as_ref().map(|old| old.comparable);
+        Files::new(self.archive, old, &self.file_caches)
     }
 
     pub fn old(&self) -> Result<&Old<'a>, Refusal> {

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 pub(crate) use glob::fits_wildcards;
 pub(crate) use masks::{Effect, Masks};
-pub(crate) use paths::Paths;
+pub(crate) use paths::{Paths, Search};
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result};
@@ -85,6 +85,16 @@ impl Patterns {
             unmatched,
         })
     }
+}
+
+/// The positions, in order, that `text` matches as a glob. Text without a wildcard matches none.
+///
+/// Unlike [`Patterns`], it spends no time on explaining a miss.
+pub(crate) fn matching_glob(text: &[u8], paths: &impl Paths) -> Result<Vec<usize>> {
+    let patterns = [Pattern::new(text)];
+    let mut ranges = Matcher::new(paths, &patterns, |_| {}).try_as_globs()?;
+    ranges.sort_by_key(|range| range.start);
+    Ok(ranges.into_iter().flatten().collect())
 }
 
 /// What [`Patterns::select_from`] found.

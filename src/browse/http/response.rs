@@ -105,8 +105,4 @@ impl Response {
         self.afterwards = Some(Box::new(work));
         self
     }
-
-    pub fn has_work_afterwards(&self) -> bool {
-        self.afterwards.is_some()
-    }
 }

@@ -1,5 +1,11 @@
 //! Which function answers which address.
 
+mod command;
+mod extract;
+mod folder;
+mod grep;
+mod paging;
+mod search;
 pub mod source;
 
 use super::http::{Method, Reply, Request};
@@ -13,6 +19,14 @@ pub fn find(request: &Request) -> Option<Route> {
         (&Method::GET, "api/source") => source::describe,
 
         // Finding files
+        (&Method::GET, "api/folder") => folder::list,
+        (&Method::GET, "api/search") => search::by_name,
+        (&Method::GET, "api/grep") => grep::by_content,
+
+        // Extracting
+        (&Method::POST, "api/command") => command::describe,
+        (&Method::POST, "api/extract") => extract::start,
+        (&Method::GET, "api/extract") => extract::status,
 
         // One file's content
 

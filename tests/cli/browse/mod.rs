@@ -2,5 +2,10 @@
 #![allow(dead_code)]
 
 mod client;
+mod listed;
 
+mod extract;
+mod folder;
+mod grep;
+mod search;
 mod source;

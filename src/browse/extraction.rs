@@ -1,0 +1,158 @@
+//! The one extraction that may run at a time, and how far it is.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use serde::Serialize;
+
+use super::selection::Selection;
+use super::site::Site;
+use crate::archive::Entry;
+use crate::error::{Error, Result};
+use crate::ops::Report;
+use crate::ops::extract::ExtractOptions;
+use crate::parallel::lock;
+
+/// A missing volume or a folder that cannot be written to may fail thousands of files.
+const MAX_MESSAGES: usize = 100;
+
+/// Its clones share one status.
+#[derive(Clone, Default)]
+pub struct Extraction(Arc<Mutex<Status>>);
+
+#[derive(Clone, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Status {
+    state: State,
+    total_files: usize,
+    bytes: u64,
+    total_bytes: u64,
+    /// Known once it is done.
+    written: usize,
+    failures: Vec<String>,
+    warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum State {
+    #[default]
+    Idle,
+    Running,
+    Done,
+}
+
+impl Extraction {
+    pub fn status(&self) -> Status {
+        lock(&self.0).clone()
+    }
+
+    pub fn is_running(&self) -> bool {
+        lock(&self.0).state == State::Running
+    }
+
+    /// None while another runs.
+    pub fn begin(&self, entries: &[Entry<'_>]) -> Option<Turn> {
+        let weights = entries.iter().map(Entry::weight);
+        let running = Status {
+            state: State::Running,
+            total_files: entries.len(),
+            total_bytes: weights.fold(0, u64::saturating_add),
+            ..Status::default()
+        };
+
+        let mut status = lock(&self.0);
+        if status.state == State::Running {
+            return None;
+        }
+        *status = running;
+        Some(Turn {
+            extraction: self.clone(),
+            outcome: None,
+        })
+    }
+}
+
+/// The right to extract. Dropping it publishes the outcome, so not even a panic leaves it running.
+pub struct Turn {
+    extraction: Extraction,
+    outcome: Option<Result<Report>>,
+}
+
+impl Turn {
+    pub fn run(mut self, site: &Site<'_>, selection: &Selection, folder: &Path) {
+        self.outcome = Some(self.extract(site, selection, folder));
+    }
+
+    fn extract(&self, site: &Site<'_>, selection: &Selection, folder: &Path) -> Result<Report> {
+        let Extraction(status) = self.extraction.clone();
+        let on_progress = move |done: u64, _total| {
+            let mut status = lock(&status);
+            // The threads' calls may overtake each other.
+            status.bytes = status.bytes.max(done);
+        };
+        let options = ExtractOptions::new()
+            .convert(selection.convert)
+            .on_progress(on_progress);
+
+        let files = site.files()?;
+        let entries = selection.entries(&files)?;
+        let mut report = site.archive.extract(&entries, folder, &options)?;
+        if selection.changed {
+            report
+                .warnings
+                .extend_from_slice(files.comparison_warnings());
+        }
+        Ok(report)
+    }
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        let mut status = lock(&self.extraction.0);
+        status.state = State::Done;
+        match &self.outcome {
+            Some(Ok(report)) => {
+                status.written = report.files;
+                status.failures = messages(&report.failures);
+                status.warnings = messages(&report.warnings);
+            }
+            Some(Err(failure)) => status.failures = vec![failure.to_string()],
+            None => status.failures = vec!["the extraction broke off".into()],
+        }
+    }
+}
+
+/// Of too many, the last is kept too, since what ends a run comes last.
+fn messages(errors: &[Error]) -> Vec<String> {
+    if errors.len() <= MAX_MESSAGES {
+        return errors.iter().map(Error::to_string).collect();
+    }
+    let shown = errors[..MAX_MESSAGES - 2].iter().chain(errors.last());
+    let mut messages: Vec<String> = shown.map(Error::to_string).collect();
+    messages.push(format!("and {} more", errors.len() - messages.len()));
+    messages
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::error;
+
+    #[test]
+    fn only_one_extraction_runs_and_one_that_breaks_off_frees_its_turn() {
+        let extraction = Extraction::default();
+        let turn = extraction.begin(&[]).unwrap();
+        assert!(extraction.begin(&[]).is_none());
+
+        drop(turn);
+        assert_eq!(extraction.status().failures, ["the extraction broke off"]);
+        assert!(extraction.begin(&[]).is_some());
+    }
+
+    #[test]
+    fn a_flood_of_failures_keeps_its_last_and_its_count() {
+        let errors: Vec<Error> = (1..=500).map(|number| error!(Io, "{number}")).collect();
+        assert_eq!(messages(&errors)[97..], ["98", "500", "and 401 more"]);
+    }
+}

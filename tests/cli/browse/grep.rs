@@ -1,0 +1,83 @@
+//! `api/grep`
+
+use serde_json::{Value, json};
+
+use super::client::Server;
+use super::listed::{patched, serving};
+use crate::support::assert_contains;
+use crate::support::index::Index;
+
+/// The paths that match, over all requests that the cursor leads to.
+fn matching(server: &Server, query: &str) -> Vec<String> {
+    let mut paths = Vec::new();
+    let mut cursor = json!(0);
+    while cursor != Value::Null {
+        let answer = server.get(&format!("api/grep?{query}&cursor={cursor}"));
+        let answer = answer.json();
+        for found in answer["matches"].as_array().unwrap() {
+            paths.push(found["item"]["path"].as_str().unwrap().to_owned());
+        }
+        cursor = answer["cursor"].clone();
+    }
+    paths
+}
+
+#[test]
+fn text_is_plain_and_in_any_case_unless_asked_otherwise() {
+    let (_scratch, server) = serving(["a/R.1", "a/rx1", "b/r.1"]);
+
+    assert_eq!(matching(&server, "q=r.1"), ["a/R.1", "b/r.1"]);
+    assert_eq!(matching(&server, "q=r.1&case=true"), ["b/r.1"]);
+    assert_eq!(matching(&server, "q=r.1&regex=true").len(), 3);
+    assert_eq!(matching(&server, "q=r.1&path=a/"), ["a/R.1"]);
+
+    server.get("api/grep?q=(&regex=true").refused(400, "group");
+    server.get("api/grep?q=").refused(400, "no text");
+    server.get("api/grep?q=r&path=c/").refused(404, "folder");
+}
+
+#[test]
+fn a_match_shows_a_few_short_lines_and_damage_costs_one_file() {
+    let long = format!("{}needle!{}", "я".repeat(500), "я".repeat(500));
+    let scratch = Index::empty()
+        .with("damaged", "needle")
+        .with("binary", "\0needle")
+        .with("long", long)
+        .with("many", "hay\r\n\t<b>needle\t\x1b\r\n".repeat(8))
+        .with_first_file_damaged()
+        .install();
+
+    let answer = Server::start(&scratch, "game").get("api/grep?q=needle");
+    let answer = answer.json();
+    let [binary, long, many] = answer["matches"].as_array().unwrap().as_slice() else {
+        panic!("{answer}");
+    };
+    assert_eq!(binary["binary"], true);
+    let excerpt = format!("…{}needle!{}…", "я".repeat(57), "я".repeat(59));
+    assert_eq!(long["lines"][0]["text"], excerpt);
+    let fifth = json!({"number": 10, "text": r"<b>needle \x1b"});
+    assert_eq!(many["lines"][4], fifth);
+    assert_eq!(many["more"], 3);
+    assert_contains(answer["failures"][0].as_str().unwrap(), "damaged: ");
+}
+
+#[test]
+fn the_cursor_leads_through_every_file_once() {
+    let paths: Vec<_> = (1000..1700).map(|number| format!("f{number}")).collect();
+    let (_scratch, server) = serving(&paths);
+
+    let first = server.get("api/grep?q=f").json();
+    assert_eq!(first["total"], 700);
+    assert_eq!(first["cursor"], first["searched"]);
+    assert_eq!(matching(&server, "q=f"), paths);
+}
+
+#[test]
+fn a_search_of_contents_skips_removed_files_and_can_keep_to_changes() {
+    let scratch = patched();
+    let server = Server::start(&scratch, "game --changed-since old");
+
+    assert_eq!(matching(&server, "q=radar").len(), 4);
+    let changed = matching(&server, "q=radar&changed=true");
+    assert_eq!(changed, ["fresh/new.txt", "gui/edited.txt"]);
+}
