@@ -7,6 +7,8 @@ use serde::Deserialize;
 use super::extraction::Extraction;
 use super::files::{FileCaches, Files};
 use super::http::{Refusal, StatusCode};
+use super::routes::notes::WrittenNotes;
+use super::routes::ships::LastViewed;
 use super::sources::{Origin, Sources};
 use crate::archive::Archive;
 use crate::error::Error;
@@ -33,6 +35,8 @@ pub struct Site<'a> {
     pub archive: &'a Archive,
     pub game: Game<'a>,
     pub old: Option<Old<'a>>,
+    pub notes: WrittenNotes,
+    pub last_viewed: LastViewed,
     pub threads: Threads,
     pub extraction: Extraction,
     file_caches: FileCaches,
@@ -66,6 +70,8 @@ impl<'a> Site<'a> {
             archive: &sources.archive,
             game: Game::new(&sources.archive, language),
             old,
+            notes: WrittenNotes::default(),
+            last_viewed: LastViewed::default(),
             threads: sources.archive.threads,
             extraction: Extraction::default(),
             file_caches: FileCaches::default(),

@@ -23,7 +23,7 @@ pub struct Shipyard<'a> {
 
 impl<'a> Shipyard<'a> {
     /// Reads the game data and the prototypes side by side.
-    pub fn open(game: &'a Game<'a>, options: &'a Options, threads: Threads) -> Result<Self> {
+    pub fn open(game: &'a Game<'_>, options: &'a Options, threads: Threads) -> Result<Self> {
         let (params, library) = threads.join(|| game.params(), || game.library());
         Ok(Self {
             // A client whose models cannot be read may well have no game data either.

@@ -22,7 +22,7 @@ fn pickle(value: &Value) -> String {
     }
 }
 
-fn ship(variant: &str, shell: &str) -> Value {
+pub fn ship(variant: &str, shell: &str) -> Value {
     let turret = json!({
         "typeinfo": {"type": "Gun", "species": "Main"},
         "shotDelay": 28.0,
@@ -72,7 +72,7 @@ fn zlib(content: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-fn patched(edit: impl FnOnce(&mut Value)) -> Scratch {
+pub fn patched(edit: impl FnOnce(&mut Value)) -> Scratch {
     let mut new = game_data();
     edit(&mut new);
     builds(&pickle(&game_data()), &pickle(&new))

@@ -4,8 +4,10 @@ mod command;
 mod extract;
 mod folder;
 mod grep;
+pub mod notes;
 mod paging;
 mod search;
+pub mod ships;
 pub mod source;
 
 use super::http::{Method, Reply, Request};
@@ -31,6 +33,12 @@ pub fn find(request: &Request) -> Option<Route> {
         // One file's content
 
         // The game's data
+        (&Method::GET, "api/ships") => ships::find,
+        (&Method::GET, "api/ship") => ships::describe,
+        (&Method::GET, "api/ship-model") => ships::describe_model,
+        (&Method::GET, "ship") => ships::model,
+        (&Method::GET, "api/notes") => notes::describe,
+        (&Method::GET, "notes") => notes::download,
         _ => return None,
     })
 }

@@ -13,7 +13,7 @@ use super::output;
 use super::session::Session;
 use crate::game::{DEFAULT_LANGUAGE, Game, Texts};
 use crate::ops::compare::{self, Comparable};
-use crate::ops::notes::{Detail, Notes};
+use crate::ops::notes::{Detail, Notes, without_texts};
 use crate::select::Patterns;
 
 /// Write patch notes: what changed for each ship, as Markdown
@@ -90,8 +90,6 @@ fn game<'a>(side: &'a Comparable, path: &Path, language: &str) -> Result<Game<'a
 fn report_texts(texts: &Texts, side: &str, language: &str, session: &Session) {
     session.warn_each(texts.warnings());
     if texts.is_empty() {
-        session.note(format_args!(
-            "the {side} build has no texts in {language:?}, so texts are not compared and its entries keep their own names"
-        ));
+        session.note(without_texts(side, language));
     }
 }

@@ -1,6 +1,7 @@
 //! Adds a ship's plates to its scene, coloured by thickness.
 
 use foldhash::HashMap;
+use serde::Serialize;
 use serde_json::json;
 
 use super::assembly::Armoured;
@@ -33,6 +34,32 @@ const STEPS: [(f64, [f32; 3]); 10] = [
 ];
 /// For a plate of 0 mm, which only marks a zone, and one whose thickness is not given.
 const GREY: [f32; 3] = [0.45; 3];
+
+#[derive(Serialize)]
+pub struct Swatch {
+    label: String,
+    colour: [f32; 3],
+}
+
+/// What each colour of a plate stands for, from thin to thick.
+pub fn legend() -> Vec<Swatch> {
+    let mut swatches = Vec::new();
+    let mut least = 0.0;
+    for (greatest, colour) in STEPS {
+        let label = if greatest.is_finite() {
+            format!("≤ {greatest}")
+        } else {
+            format!("> {least} mm")
+        };
+        swatches.push(Swatch { label, colour });
+        least = greatest;
+    }
+    swatches.push(Swatch {
+        label: "0 or unknown".to_owned(),
+        colour: GREY,
+    });
+    swatches
+}
 
 pub fn add(
     armoured: &[Armoured<'_>],

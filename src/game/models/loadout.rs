@@ -1,10 +1,12 @@
 //! What the game data puts on one hull of a ship.
 
 use foldhash::HashSet;
+use indexmap::IndexSet;
 
 use super::fittings::Filter;
 use crate::convert::params::{Field, Params};
 use crate::error::{Result, error};
+use crate::game::Ship;
 use crate::game::upgrades::{Upgrade, Upgrades};
 use crate::text::Escaped;
 
@@ -74,13 +76,26 @@ impl Hull<'_> {
     }
 }
 
-fn choose_hull<'a>(upgrades: &Upgrades<'a>, wanted: Option<&str>) -> Result<Hull<'a>> {
+/// The names that choose a hull, from stock to top.
+pub fn hulls_of<'a>(ship: &Ship<'a>) -> Vec<&'a str> {
+    let hulls = hulls_among(&Upgrades::of(ship.entry));
+    // Upgrades may share a component, and then its name chooses the last of them.
+    let from_top: IndexSet<_> = hulls.iter().rev().map(|hull| hull.name).collect();
+    from_top.into_iter().rev().collect()
+}
+
+fn hulls_among<'a>(upgrades: &Upgrades<'a>) -> Vec<Hull<'a>> {
     let mut hulls = Vec::new();
     for &upgrade in upgrades.hulls() {
         if let Some(name) = upgrade.components(HULL_ROLE).next() {
             hulls.push(Hull { name, upgrade });
         }
     }
+    hulls
+}
+
+fn choose_hull<'a>(upgrades: &Upgrades<'a>, wanted: Option<&str>) -> Result<Hull<'a>> {
+    let hulls = hulls_among(upgrades);
     let Some(&top) = hulls.last() else {
         return Err(error!(NotFound, "it has no hull"));
     };

@@ -11,7 +11,9 @@ mod meshes;
 mod paint;
 mod part;
 
+pub use armour::legend as armour_legend;
 pub use exporter::{Export, Exporter};
+pub use loadout::hulls_of;
 
 /// What an export shows.
 #[derive(Debug, Clone, Default)]

@@ -12,7 +12,8 @@ mod phrase;
 mod sentence;
 mod tallies;
 
-pub use document::Document;
+pub use document::{Document, Group, Heading, Line, Section};
+pub use phrase::{Phrase, Role, Span};
 
 use super::compare::Diff;
 use crate::error::Result;
@@ -80,4 +81,11 @@ impl<'a> Notes<'a> {
         let changes = self.patch.changes.iter();
         changes.filter(move |change| change.kind() == kind)
     }
+}
+
+/// What to tell the reader when `side`, "old" or "new", has no catalogue.
+pub fn without_texts(side: &str, language: &str) -> String {
+    format!(
+        "the {side} build has no texts in {language:?}, so texts are not compared and its entries keep their own names"
+    )
 }

@@ -49,6 +49,10 @@ impl Phrase {
         &self.markdown
     }
 
+    pub fn spans(&self) -> &[Span] {
+        &self.spans
+    }
+
     pub(super) fn push(&mut self, part: impl Into<Self>) {
         let part = part.into();
         self.markdown.push_str(&part.markdown);

@@ -6,6 +6,7 @@ mod listed;
 
 mod extract;
 mod folder;
+mod game;
 mod grep;
 mod search;
 mod source;
