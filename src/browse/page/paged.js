@@ -1,7 +1,7 @@
 // A long list of which only the pages near what is being looked at are fetched and kept.
 
 export const PAGE_SIZE = 200;
-const PAGES_KEPT = 50;
+const PAGES_KEPT = 100;
 
 /**
  * What a `VirtualList` needs of its items.

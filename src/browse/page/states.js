@@ -34,6 +34,10 @@ export function empty(message, ...advice) {
  * @param {() => void} [retry]
  */
 export function failed(error, retry) {
+  if (error instanceof ApiError && error.stale) {
+    // Trying again cannot help, and the banner has the button that does.
+    return empty("This cannot be shown until you reload");
+  }
   return h(
     "div",
     { class: "state state-failed", role: "alert" },

@@ -11,6 +11,7 @@ import { parentOf } from "./keys.js";
 
 // A tile that only flies past asks for nothing.
 const THUMBNAIL_PAUSE_MS = 60;
+const LETTERS_BEFORE_MATCH = 24;
 
 /**
  * @typedef {object} Row
@@ -25,11 +26,12 @@ const THUMBNAIL_PAUSE_MS = 60;
 export function drawRow(row) {
   const { item, line } = row;
   if (line) {
+    const excerpt = fromNearMatch(line.text, row.highlight);
     return h(
       "div",
       { class: "file-row line-row", "aria-label": `Line ${line.number}: ${line.text}` },
       h("span", { class: "line-number mono muted" }, line.number),
-      h("code", { class: "truncate" }, marked(line.text.trim(), row.highlight)),
+      h("code", { class: "truncate" }, marked(excerpt, row.highlight)),
     );
   }
   return h(
@@ -106,6 +108,20 @@ function changeMark(item) {
 function marked(text, highlight) {
   const pieces = highlight ? text.split(highlight) : [text];
   return pieces.map((piece, index) => (index % 2 === 1 ? h("mark", {}, piece) : piece));
+}
+
+/**
+ * Drops the start of a long line, which would push the match out of a narrow list.
+ * @param {string} text
+ * @param {RegExp | null} [highlight]
+ */
+function fromNearMatch(text, highlight) {
+  const start = highlight ? text.search(highlight) : 0;
+  const before = [...text.slice(0, Math.max(start, 0))];
+  if (before.length <= LETTERS_BEFORE_MATCH) {
+    return text;
+  }
+  return `…${before.slice(-LETTERS_BEFORE_MATCH).join("")}${text.slice(start)}`;
 }
 
 /**

@@ -216,18 +216,14 @@ export class Explorer {
     this.listbox.element.focus();
   }
 
-  async #extract() {
+  #extract() {
     const { selection, rows } = this.listbox;
     if (rows.total === 0 || this.#isLoading) {
       return;
     }
-    try {
-      const selected = [...selection.items.keys()];
-      const paths = selected.length > 0 ? selected : await this.#host.wholePaths();
-      offerExtraction(this.#source, { paths, changed: this.onlyChanged });
-    } catch (error) {
-      this.#complain(error);
-    }
+    const selected = [...selection.items.keys()];
+    const paths = selected.length > 0 ? Promise.resolve(selected) : this.#host.wholePaths();
+    offerExtraction(this.#source, { paths, changed: this.onlyChanged });
   }
 
   /** @param {unknown} error */

@@ -15,7 +15,7 @@ const CONVERT_LABEL = "Convert to PNG, Ogg, glTF and JSON";
 
 /**
  * @param {Source} source
- * @param {{paths: string[], changed: boolean}} what
+ * @param {{paths: Promise<string[]>, changed: boolean}} what many results take a while to fetch
  */
 export function offerExtraction({ output }, what) {
   const amount = h("dd", {}, "Counting…");
@@ -38,8 +38,8 @@ export function offerExtraction({ output }, what) {
   );
   let describing = new AbortController();
 
-  function job() {
-    return { ...what, convert: preferences.convert };
+  async function job() {
+    return { paths: await what.paths, changed: what.changed, convert: preferences.convert };
   }
 
   /** @param {unknown} error */
@@ -53,7 +53,7 @@ export function offerExtraction({ output }, what) {
     describing = new AbortController();
     const { signal } = describing;
     try {
-      const answer = await postJson("api/command", job(), signal);
+      const answer = await postJson("api/command", await job(), signal);
       const count = formatCount(answer.files, what.changed ? "changed file" : "file");
       fill(amount, [count, formatSize(answer.size)].filter(Boolean).join(" · "));
       const heading = h("p", { class: "muted" }, "The same from a terminal");
@@ -72,7 +72,7 @@ export function offerExtraction({ output }, what) {
   async function extract() {
     start.disabled = true;
     try {
-      const progress = await postJson("api/extract", job());
+      const progress = await postJson("api/extract", await job());
       dialog.close();
       showProgress(progress);
     } catch (error) {

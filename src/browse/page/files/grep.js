@@ -14,7 +14,7 @@ import { empty, loading } from "../states.js";
 import { highlightOf } from "./cells.js";
 
 // A search for "e" would otherwise fill the browser's memory with lines that nobody reads.
-const ROWS_BEFORE_PAUSE = 20_000;
+const ROWS_BEFORE_PAUSE = 10_000;
 
 /**
  * @typedef {object} Match

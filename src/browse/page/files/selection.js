@@ -4,8 +4,8 @@
 
 import { formatCount } from "../format.js";
 
-// Every selected path is sent to depack and becomes a word of the command line.
-const MOST_SELECTED = 2000;
+// Every selected row is fetched, and its path is sent back to depack in one request.
+const MOST_SELECTED = 20_000;
 
 /**
  * The items of the rows from `first` to `last`, each once, fetching those not yet seen.
@@ -14,15 +14,15 @@ const MOST_SELECTED = 2000;
  * @param {number} last
  */
 export async function itemsBetween(rows, first, last) {
+  if (last - first >= MOST_SELECTED) {
+    const most = formatCount(MOST_SELECTED);
+    throw new Error(`At most ${most} rows can be taken at once. A whole folder counts as one.`);
+  }
   /** @type {Map<string, Item>} */
   const items = new Map();
   for (let index = first; index <= last; index += 1) {
     const { item } = await rows.get(index);
     items.set(item.path, item);
-    if (items.size > MOST_SELECTED) {
-      const most = formatCount(MOST_SELECTED);
-      throw new Error(`At most ${most} items can be selected. A whole folder counts as one.`);
-    }
   }
   return items;
 }
