@@ -37,7 +37,7 @@ export function fill(element, ...children) {
  */
 export function isTaken(event) {
   const owners = "dialog, select, textarea, input:not([type=checkbox])";
-  const isOwned = event.target instanceof Element && event.target.closest(owners) !== null;
+  const isOwned = Boolean(document.activeElement?.closest(owners));
   return isOwned || event.defaultPrevented;
 }
 

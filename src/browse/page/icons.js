@@ -7,7 +7,7 @@ const RING = "M8 1.5a6.5 6.5 0 1 0 0 13a6.5 6.5 0 0 0 0-13";
 
 const OUTLINES = {
   folder: "M1.5 3.5h4.5l1.5 1.5h7v8.5h-13z",
-  texture: `${FRAME}M2.5 8h11M8 2.5v11M2.5 8L8 2.5M8 13.5L13.5 8`,
+  texture: `${FRAME}M2.5 8L8 2.5M2.5 13.5l11-11M8 13.5L13.5 8`,
   picture: `${FRAME}M2.5 11.5L6 8l3 3l1.5-1.5l3 3M10.5 5.5h.01`,
   text: `${SHEET}M5.5 8.5h5M5.5 11.5h5`,
   sound: "M2 6h2.5L8 3v10l-3.5-3H2zM10.5 6a3 3 0 0 1 0 4M12.5 4a6 6 0 0 1 0 8",

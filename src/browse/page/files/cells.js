@@ -40,7 +40,7 @@ export function drawRow(row) {
     tick(),
     icon(item.kind),
     h("span", { class: "file-name truncate" }, marked(item.name, row.highlight)),
-    h("span", { class: "file-folder truncate muted" }, row.showsFolder && parentOf(item.label)),
+    h("span", { class: "file-folder truncate muted" }, row.showsFolder && folderLabel(row)),
     changeMark(item),
     item.folder && h("span", { class: "file-count muted" }, formatCount(item.files, "file")),
     h("span", { class: "file-size muted" }, row.note ?? formatSize(item.size)),
@@ -86,6 +86,14 @@ function described({ item, showsFolder }) {
     "aria-description": [item.kind, measure(item), item.change].filter(Boolean).join(", "),
     "data-change": item.change,
   };
+}
+
+/**
+ * Its cell runs from the right, so that a long path loses its start. `bdi` keeps the text's order.
+ * @param {Row} row
+ */
+function folderLabel({ item, highlight }) {
+  return h("bdi", { dir: "ltr" }, marked(parentOf(item.label).slice(0, -1), highlight));
 }
 
 /** For the mouse. The row itself tells a screen reader whether it is selected. */

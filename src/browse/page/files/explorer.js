@@ -136,9 +136,6 @@ export class Explorer {
     this.#setLoading(false);
     this.cover(null);
     this.listbox.show(rows);
-    if (document.activeElement === document.body) {
-      this.listbox.element.focus();
-    }
   }
 
   /** @param {HTMLElement | null} state shown in place of the rows */
@@ -238,12 +235,11 @@ export class Explorer {
     if (isTaken(event) || event.altKey) {
       return;
     }
-    const isForList = event.target === document.body || event.target === this.listbox.element;
     const shortcut = event.ctrlKey || event.metaKey ? undefined : this.#shortcut(event.key);
     if (shortcut) {
       event.preventDefault();
       shortcut();
-    } else if (isForList && !this.#isLoading && this.listbox.press(event) === "used") {
+    } else if (isForList(event) && !this.#isLoading && this.listbox.press(event) === "used") {
       event.preventDefault();
       this.listbox.element.focus();
     }
@@ -275,4 +271,14 @@ export class Explorer {
       this.allowGrid(true);
     }
   }
+}
+
+/**
+ * The list takes the keys that the focused control has no use for, such as arrows on a button.
+ * @param {KeyboardEvent} event
+ */
+function isForList(event) {
+  const presses = event.key === "Enter" || event.key === " ";
+  const owners = presses ? "a, button, input, summary, .preview-pane" : ".preview-pane, .splitter";
+  return !document.activeElement?.closest(owners);
 }

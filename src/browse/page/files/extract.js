@@ -30,7 +30,7 @@ export function offerExtraction({ output }, what) {
   const destination = output === null ? [] : [h("dt", {}, "Into"), h("dd", {}, output)];
   const dialog = openDialog(
     "Extract",
-    h("dl", { class: "facts" }, h("dt", {}, "Files"), amount, destination),
+    h("dl", { class: "facts" }, h("dt", {}, "Total"), amount, destination),
     conversion,
     command,
     problem,

@@ -59,8 +59,10 @@ class FolderScreen {
       prefer({ sort });
       this.#list(this.#file);
     });
+    const sortLabel = h("span", { class: "muted sort-label" }, "Sort");
+    const sorting = h("div", { class: "row" }, sortLabel, order);
     const { toolbar, viewSwitch } = this.#explorer;
-    fill(toolbar, this.#up, this.#crumbs, this.#explorer.changedSwitch(), order, viewSwitch);
+    fill(toolbar, this.#up, this.#crumbs, this.#explorer.changedSwitch(), sorting, viewSwitch);
   }
 
   /** @param {Route} route */
@@ -96,8 +98,7 @@ class FolderScreen {
    */
   #showPlace(folder, label) {
     this.#up.disabled = folder === "";
-    fill(this.#crumbs, breadcrumbs(folder, label));
-    this.#crumbs.scrollLeft = this.#crumbs.scrollWidth;
+    fill(this.#crumbs, h("div", {}, breadcrumbs(folder, label)));
   }
 
   /** @param {string | null} find the key to put the cursor on */

@@ -105,7 +105,7 @@ class SearchScreen {
       toggle("Match case", search.case, (on) => refine({ case: on })),
       toggle("Regex", search.regex, (on) => refine({ regex: on })),
       search.from !== "" &&
-        toggle(`Only in ${nameOf(search.from)}`, search.below, (on) => refine({ below: on })),
+        toggle(`Only in ${nameOf(search.from)}/`, search.below, (on) => refine({ below: on })),
     ];
 
     this.#explorer.allowGrid(!search.in);

@@ -30,6 +30,7 @@ export function connectionBanner() {
     }
     shown = trouble;
     banner.hidden = trouble === null;
+    button.hidden = trouble !== "stale";
   }
 
   async function poll() {

@@ -75,7 +75,9 @@ export class SearchBox {
     if (event.key === "Enter") {
       this.#openPathOr(() => this.#searchAndLeave());
     } else if (event.key === "ArrowDown") {
+      // The key goes on to the list, which puts its cursor on the first result.
       this.#searchAndLeave();
+      return;
     } else if (event.key === "Escape") {
       this.#input.value = "";
       this.#input.blur();
