@@ -20,7 +20,13 @@ jobs:
           sudo apt-get update
           sudo apt-get install -y --no-install-recommends strace gcc-mingw-w64-x86-64
           .ci/windows setup
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       - run: .ci/run
+        env:
+          # The runner comes with Chrome, while Ubuntu packages Chromium only as a snap.
+          DEPACK_TEST_CHROMIUM: /usr/bin/google-chrome
 
   oldest-rust:
     runs-on: ubuntu-latest
