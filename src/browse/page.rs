@@ -48,6 +48,7 @@ const FILES: &[(&str, &str)] = embed![
     "frame/help.js",
     "frame/search-box.js",
     "notes/article.js",
+    "notes/contents.js",
     "notes/filter.js",
     "notes/notes.css",
     "notes/screen.js",

@@ -1,32 +1,36 @@
-// Draws the sections of the notes, and their table of contents.
+// Draws the sections of the notes.
 
 /** @import { Group, Line, Section, Span } from "./types.js" */
 
 import { h } from "../dom.js";
 import { formatCount } from "../format.js";
 import { linkTo } from "../router.js";
+import { Contents } from "./contents.js";
 import { countLines, textOf } from "./filter.js";
 
 // A patch can touch 100,000 files, so a long list is drawn a part at a time.
 const LINES_AT_FIRST = 100;
 const LINES_AT_A_TIME = 1000;
 const VERDICTS = { buff: "Buff", nerf: "Nerf" };
+/** Such as "28 → 30". The group makes `split` keep it. */
+const AMOUNTS = /(-?\d[\d,.]*%? → -?\d[\d,.]*%?)/;
+/** Such as " (VIII Battleship)", after a ship's name. */
+const PARTICULARS = / (?=\([^()]*\)$)/;
 
 /** @param {Section[]} sections */
 export function drawNotes(sections) {
   const article = h("article", { class: "notes-article", "aria-label": "Patch notes" });
-  const contents = h("nav", { class: "notes-contents", "aria-label": "Contents" });
+  const contents = new Contents();
   for (const { title, groups } of sections) {
     const section = h("section", { "aria-label": title }, h("h2", { tabindex: -1 }, title));
     const lines = groups.flatMap((group) => group.lines);
-    contents.append(contentsEntry("notes-entry", title, lines, section));
+    contents.add("major", title, countLines(lines), section);
 
     for (const group of groups) {
       const element = drawGroup(group);
       section.append(element);
       if (isAboutType(group)) {
-        const type = textOf(group.heading.flat());
-        contents.append(contentsEntry("notes-entry minor", type, group.lines, element));
+        contents.add("minor", textOf(group.heading.flat()), countLines(group.lines), element);
       }
     }
     article.append(section);
@@ -37,26 +41,6 @@ export function drawNotes(sections) {
 /** @param {Group} group */
 function isAboutType(group) {
   return group.heading.length > 0 && group.heading.flat().every((span) => span.role !== "ship");
-}
-
-/**
- * A button, since the address after "#" belongs to the router.
- * @param {string} classes
- * @param {string} title
- * @param {Line[]} lines
- * @param {HTMLElement} target it starts with its heading
- */
-function contentsEntry(classes, title, lines, target) {
-  const jump = () => {
-    target.scrollIntoView();
-    /** @type {HTMLElement} */ (target.firstElementChild).focus({ preventScroll: true });
-  };
-  return h(
-    "button",
-    { class: classes, type: "button", title, onclick: jump },
-    h("span", { class: "truncate" }, title),
-    h("span", { class: "muted" }, formatCount(countLines(lines))),
-  );
 }
 
 /** @param {Group} group */
@@ -90,8 +74,12 @@ function addLines(list, lines, count) {
   const next = formatCount(Math.min(rest.length, LINES_AT_A_TIME));
   const ofRest = rest.length > LINES_AT_A_TIME ? ` of ${formatCount(rest.length)}` : "";
   const showMore = () => {
-    more.remove();
     addLines(list, rest, LINES_AT_A_TIME);
+    // The keyboard goes on from the first new line, as the button is gone.
+    const first = /** @type {HTMLElement} */ (more.nextElementSibling);
+    more.remove();
+    first.tabIndex = -1;
+    first.focus({ preventScroll: true });
   };
   const label = `Show ${next}${ofRest} more`;
   const button = h("button", { class: "button", type: "button", onclick: showMore }, label);
@@ -113,12 +101,28 @@ function drawLine({ verdict, spans, lines }) {
 function drawSpan({ text, role, target }) {
   switch (role) {
     case "ship":
-      return h("a", { href: linkTo("ships", target) }, text);
+      return drawShip(text, target);
     case "path":
       return h("a", { class: "mono", href: linkTo("files", target) }, text);
     case "code":
       return h("code", {}, text);
     default:
-      return text;
+      return drawWords(text);
   }
+}
+
+/**
+ * @param {string} title
+ * @param {string} [id]
+ */
+function drawShip(title, id) {
+  const [name, particulars] = title.split(PARTICULARS);
+  const aside = particulars && h("span", { class: "muted" }, ` ${particulars}`);
+  return h("a", { class: "notes-ship", href: linkTo("ships", id) }, name, aside);
+}
+
+/** @param {string} text */
+function drawWords(text) {
+  const parts = text.split(AMOUNTS);
+  return h("span", {}, parts.map((part, index) => (index % 2 === 1 ? h("b", {}, part) : part)));
 }

@@ -3,7 +3,7 @@
 /** @import { Context, Route, Screen } from "../types.js" */
 /** @import { Notes } from "./types.js" */
 
-import { getJson, isAborted, urlOf } from "../api.js";
+import { ApiError, getJson, isAborted, urlOf } from "../api.js";
 import { segmented, toggle } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { icon } from "../icons.js";
@@ -112,12 +112,13 @@ class NotesScreen {
     this.#request = new AbortController();
     this.#askedForAll = this.#view.all;
     this.#notes = null;
+    this.#download.classList.add("unavailable");
     fill(this.#body, loading("Comparing the two builds…"));
     try {
       this.#notes = await getJson("api/notes", { all: this.#view.all }, this.#request.signal);
     } catch (error) {
       if (!isAborted(error)) {
-        fill(this.#body, failed(error, () => this.#load()));
+        fill(this.#body, this.#whyNoNotes(error));
       }
     }
     this.#draw();
@@ -127,6 +128,7 @@ class NotesScreen {
     if (!this.#notes) {
       return;
     }
+    this.#download.classList.remove("unavailable");
     const warnings = this.#notes.warnings.map((text) => h("p", { class: "notice" }, text));
     const { q, verdict } = this.#view;
     const sections = filterSections(this.#notes.sections, { text: q, verdict });
@@ -138,12 +140,24 @@ class NotesScreen {
     const { article, contents } = drawNotes(sections);
     article.prepend(...warnings);
     const link = linkOf(this.#view);
-    const remember = () => (lastRead = { link, scrollTop: reading.scrollTop });
-    const reading = h("div", { class: "scroll", tabindex: 0, onscroll: remember }, article);
-    fill(this.#body, contents, reading);
+    const reading = h("div", { class: "scroll notes-reading", tabindex: 0 }, article);
+    reading.addEventListener("scroll", () => {
+      lastRead = { link, scrollTop: reading.scrollTop };
+      contents.follow(reading);
+    });
+    fill(this.#body, contents.element, reading);
     if (lastRead.link === link) {
       reading.scrollTop = lastRead.scrollTop;
     }
+    contents.follow(reading);
+  }
+
+  /** @param {unknown} error */
+  #whyNoNotes(error) {
+    if (error instanceof ApiError && error.status === 404) {
+      return empty("There are no patch notes", error.message, h("br"), error.hint);
+    }
+    return failed(error, () => this.#load());
   }
 
   /** @param {Notes} notes */

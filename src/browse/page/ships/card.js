@@ -21,7 +21,7 @@ const HULLS = {
 
 /** @type {Columns<Mounts>} */
 const MOUNTS = {
-  Layout: ({ count, barrels }) => (barrels === null ? `${count}` : `${count} × ${barrels}`),
+  Layout: ({ count, barrels }) => (barrels === null ? `${count} ×` : `${count} × ${barrels}`),
   Calibre: (mounts) => figure(mounts.caliber, " mm"),
   Reload: (mounts) => figure(mounts.reload, " s"),
 };
@@ -44,36 +44,73 @@ const TORPEDOES = {
 /** @type {Columns<Consumable>} */
 const CONSUMABLES = {
   Slot: (consumable) => figure(consumable.slot),
-  Charges: (consumable) => figure(consumable.charges),
+  // One whose figures are missing altogether is not known to be unlimited.
+  Charges: ({ charges, reload }) => (charges === null && reload !== null ? "∞" : figure(charges)),
   Lasts: (consumable) => figure(consumable.duration, " s"),
   Reload: (consumable) => figure(consumable.reload, " s"),
 };
 
 /** @param {Sheet} sheet */
 export function drawCard(sheet) {
-  const guns = sheet.guns.map(({ range, mounts, shells }) => {
-    const title = range === null ? "Main battery" : `Main battery, range ${figure(range, " km")}`;
-    return section(title, table("Mount", MOUNTS, mounts), table("Shell", SHELLS, shells));
+  const guns = sheet.guns.map(({ range, mounts, shells }, index) => {
+    const title = numbered("Main battery", index, sheet.guns.length);
+    const reach = range === null ? "" : `Range ${figure(range, " km")}`;
+    return section(title, [table("Mount", MOUNTS, mounts), table("Shell", SHELLS, shells)], reach);
   });
-  const tubes = sheet.torpedoes.map(({ mounts, torpedoes }) =>
-    section("Torpedoes", table("Mount", MOUNTS, mounts), table("Torpedo", TORPEDOES, torpedoes)),
-  );
+  const tubes = sheet.torpedoes.map(({ mounts, torpedoes }, index) => {
+    const title = numbered("Torpedoes", index, sheet.torpedoes.length);
+    return section(title, [table("Mount", MOUNTS, mounts), table("Torpedo", TORPEDOES, torpedoes)]);
+  });
   return h(
     "div",
     { class: "ship-card" },
-    section("Hulls", table("Hull", HULLS, sheet.hulls)),
+    section("Hulls", [table("Hull", HULLS, sheet.hulls)]),
     guns,
     tubes,
-    section("Consumables", table("Consumable", CONSUMABLES, sheet.consumables)),
+    section("Consumables", [table("Consumable", CONSUMABLES, sheet.consumables)]),
   );
 }
 
 /**
- * @param {string} title
- * @param {...(HTMLElement | null)} tables
+ * The figures by which ships are compared, with the top upgrades. One alone is no summary.
+ * @param {Sheet} sheet
  */
-function section(title, ...tables) {
-  return tables.some(Boolean) && h("section", { "aria-label": title }, h("h3", {}, title), tables);
+export function drawKeyFigures(sheet) {
+  const figures = {
+    "Hit points": figure(sheet.hp_top),
+    Speed: figure(sheet.speed, " kn"),
+    Detection: figure(sheet.detection, " km"),
+    Reload: figure(sheet.reload, " s"),
+    Range: figure(sheet.range, " km"),
+  };
+  const known = Object.entries(figures).filter(([, value]) => value !== "");
+  if (known.length < 2) {
+    return null;
+  }
+  const pairs = known.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)));
+  return h("dl", { class: "ship-figures", title: "With the top upgrades" }, pairs);
+}
+
+/**
+ * @param {string} title
+ * @param {number} index
+ * @param {number} choices how many such armaments a player chooses from
+ */
+function numbered(title, index, choices) {
+  return choices > 1 ? `${title}, choice ${index + 1} of ${choices}` : title;
+}
+
+/**
+ * @param {string} title
+ * @param {(HTMLElement | null)[]} tables
+ * @param {string} [remark]
+ */
+function section(title, tables, remark = "") {
+  if (!tables.some(Boolean)) {
+    return null;
+  }
+  const head = h("div", { class: "ship-card-head" }, h("h3", {}, title), h("p", {}, remark));
+  return h("section", { "aria-label": title }, head, tables);
 }
 
 /**

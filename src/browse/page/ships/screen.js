@@ -5,6 +5,7 @@
 
 import { getJson, isAborted } from "../api.js";
 import { fill, h } from "../dom.js";
+import { icon } from "../icons.js";
 import { setTitle } from "../router.js";
 import { empty, failed, loading } from "../states.js";
 import { Finder } from "./finder.js";
@@ -87,6 +88,7 @@ class ShipsScreen {
     if (!this.#ship) {
       setTitle("Ships");
       const state = empty("Choose a ship", "Read its card, turn it in 3D, and see its armour.");
+      state.querySelector("svg")?.replaceWith(icon("ship"));
       state.append(...this.#warnings.map((text) => h("p", { class: "notice" }, text)));
       fill(this.#detail, state);
     }

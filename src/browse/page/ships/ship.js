@@ -2,20 +2,20 @@
 
 /** @import { Choice, Description, Offer, Sheet } from "./types.js" */
 
-import { getJson, isAborted, urlOf } from "../api.js";
+import { ApiError, getJson, isAborted, urlOf } from "../api.js";
 import { commandLine, segmented, toggle } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { icon } from "../icons.js";
 import { go, linkTo, setTitle } from "../router.js";
-import { failed, loading } from "../states.js";
-import { drawCard } from "./card.js";
+import { empty, failed, loading } from "../states.js";
+import { drawCard, drawKeyFigures } from "./card.js";
 import { Stage } from "./stage.js";
-import { classAndNation, numeral } from "./words.js";
+import { classAndNation, hullLabel, numeral } from "./words.js";
 
 export class ShipPane {
   #life = new AbortController();
   #stage = new Stage((offer) => this.#offer(offer));
-  #command = h("div");
+  #command = h("footer", { class: "ship-command" });
   #download = h(
     "a",
     { class: "button primary", download: true, title: "A .glb with textures at full size" },
@@ -55,9 +55,18 @@ export class ShipPane {
       this.#draw(await getJson("api/ship", { id: this.#choice.id }, this.#life.signal));
     } catch (error) {
       if (!isAborted(error)) {
-        fill(this.#container, failed(error));
+        setTitle("Ships");
+        fill(this.#container, this.#whyNoCard(error));
       }
     }
+  }
+
+  /** @param {unknown} error */
+  #whyNoCard(error) {
+    if (error instanceof ApiError && error.status === 404) {
+      return empty("This build has no such ship", this.#choice.id);
+    }
+    return failed(error, () => this.#load());
   }
 
   /** @param {Description} description */
@@ -65,13 +74,14 @@ export class ShipPane {
     setTitle(sheet.name);
     this.#hulls = hulls;
     const controls = h("div", { class: "row" }, this.#hullSwitch(), this.#armour, this.#download);
-    const facts = [this.#stage.lacks, drawCard(sheet), this.#command];
+    const facts = [this.#stage.lacks, drawKeyFigures(sheet), drawCard(sheet)];
     const below = h("div", { class: "ship-facts" }, facts);
     fill(
       this.#container,
       h("div", { class: "toolbar ship-bar" }, drawTitle(sheet), controls),
       this.#stage.element,
       h("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": "Card" }, below),
+      this.#command,
     );
     this.#showExport();
     this.#stage.show(this.#choice);
@@ -86,7 +96,7 @@ export class ShipPane {
     if (this.#hulls.length < 2) {
       return null;
     }
-    const choices = this.#hulls.map(({ id, name }) => ({ value: id, label: name }));
+    const choices = this.#hulls.map(({ id, name }) => ({ value: id, label: hullLabel(name) }));
     return segmented("Hull", choices, this.#chosenHull()?.id ?? "", (hull) => {
       this.#choose({ hull });
       this.#stage.show(this.#choice);

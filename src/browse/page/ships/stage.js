@@ -5,7 +5,8 @@
 import { ApiError, getJson, isAborted, urlOf } from "../api.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
-import { empty, failed, loading } from "../states.js";
+import { icon } from "../icons.js";
+import { loading, messageOf } from "../states.js";
 import { showModel } from "../viewer/viewer.js";
 
 export class Stage {
@@ -24,7 +25,8 @@ export class Stage {
   }
 
   /** @param {Choice} choice */
-  async show({ id, hull, armor }) {
+  async show(choice) {
+    const { id, hull, armor } = choice;
     this.destroy();
     this.#life = new AbortController();
     const { signal } = this.#life;
@@ -38,7 +40,8 @@ export class Stage {
       await this.#draw(model, urlOf("ship", { id, hull }), signal);
     } catch (error) {
       if (!isAborted(error)) {
-        fill(this.element, whyNoModel(error));
+        const retry = () => this.show({ ...choice, armor: this.#wantsArmour });
+        fill(this.element, whyNoModel(error, retry));
         this.#onChange({ hasModel: false, hasArmour: false });
       }
     }
@@ -68,8 +71,8 @@ export class Stage {
     fill(this.element, view, this.#legend);
     fill(
       this.lacks,
-      drawLacks("damaged", model.failures, "left out as damaged"),
-      drawLacks("missing", model.warnings, "missing from the model"),
+      drawLacks("notice notice-failed", model.failures, "left out as damaged"),
+      drawLacks("notice", model.warnings, "missing from the model"),
     );
 
     const viewer = await showModel(view, url, { signal, armor: this.#wantsArmour });
@@ -80,28 +83,40 @@ export class Stage {
   }
 }
 
-/** @param {unknown} error */
-function whyNoModel(error) {
+/**
+ * A strip in place of the model, which leaves the room to the card.
+ * @param {unknown} error
+ * @param {() => void} retry
+ */
+function whyNoModel(error, retry) {
   const isAbsent = error instanceof ApiError && error.status === 404;
-  const state = isAbsent
-    ? empty("This source has no such model", error.message, h("br"), error.hint)
-    : failed(error);
-  state.classList.add("ship-absent");
-  return state;
+  const title = isAbsent ? "This source has no such model" : "The model cannot be shown";
+  const words = h(
+    "div",
+    {},
+    h("h3", {}, title),
+    h("p", {}, messageOf(error)),
+    error instanceof ApiError && error.hint && h("p", {}, error.hint),
+  );
+  if (isAbsent) {
+    return h("div", { class: "ship-absent", role: "status" }, icon("model"), words);
+  }
+  const button = h("button", { class: "button", type: "button", onclick: retry }, "Try again");
+  return h("div", { class: "ship-absent", role: "alert" }, icon("warning"), words, button);
 }
 
 /**
- * @param {"damaged" | "missing"} kind
+ * @param {string} classes
  * @param {string[]} messages
  * @param {string} fate
  */
-function drawLacks(kind, messages, fate) {
+function drawLacks(classes, messages, fate) {
   if (messages.length === 0) {
     return null;
   }
   const summary = `${formatCount(messages.length, "thing is", "things are")} ${fate}`;
-  const list = h("ul", {}, messages.map((message) => h("li", {}, message)));
-  return h("details", { class: `notice ${kind}` }, h("summary", {}, summary), list);
+  const list = h("ul", { class: "problems" }, messages.map((message) => h("li", {}, message)));
+  return h("details", { class: classes }, h("summary", {}, summary), list);
 }
 
 /** @param {Model["legend"][number]} step */

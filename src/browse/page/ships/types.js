@@ -43,6 +43,11 @@
 /**
  * As `depack ships --json` prints it.
  * @typedef {Ship & {
+ *   hp_top: Figure,
+ *   speed: Figure,
+ *   detection: Figure,
+ *   reload: Figure,
+ *   range: Figure,
  *   hulls: Hull[],
  *   guns: {range: Figure, mounts: Mounts[], shells: Shell[]}[],
  *   torpedoes: {mounts: Mounts[], torpedoes: Torpedo[]}[],

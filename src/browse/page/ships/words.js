@@ -16,3 +16,11 @@ export function numeral(tier) {
 export function classAndNation(ship) {
   return [ship.class, ship.nation].filter(Boolean).join(" · ");
 }
+
+/**
+ * "Hull A" for the component `A_Hull`, and any other by its own name.
+ * @param {string} component
+ */
+export function hullLabel(component) {
+  return component.replace(/^([A-Z]+)_Hull$/, "Hull $1");
+}
