@@ -13,7 +13,7 @@ use super::output::{Ending, Lines, json_line};
 use super::session::{Session, Status};
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::catalogues::{self, CatalogueDiffs};
-use crate::ops::compare::unified::{ContentDiff, ContentDiffer, MAX_LINES, MAX_SIZE, Omission};
+use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
 use crate::ops::compare::{self, Change, ChangeKind, Comparable, Diff, Total, Totals};
 use crate::text::Escaped;
 
@@ -176,7 +176,7 @@ fn print_content(lines: &mut Lines, path: &[u8], content: &ContentDiff) -> io::R
             }
             Ok(())
         }
-        ContentDiff::Omitted(omission) => writeln!(lines.out, "\t({})", explain(*omission)),
+        ContentDiff::Omitted(omission) => writeln!(lines.out, "\t({omission})"),
         ContentDiff::Failed(_) => writeln!(lines.out, "\t(could not be read)"),
     }
 }
@@ -188,18 +188,6 @@ fn escaped_but_for_tabs(line: &str) -> String {
         pieces.push(Escaped(piece.as_bytes()).to_string());
     }
     pieces.join("\t")
-}
-
-fn explain(omission: Omission) -> String {
-    match omission {
-        Omission::Binary => "binary".to_owned(),
-        Omission::TooLarge => format!(
-            "over the limit of {} MiB or {MAX_LINES} lines",
-            MAX_SIZE >> 20
-        ),
-        Omission::Listing => "a listing has no content to compare".to_owned(),
-        Omission::SameText => "the same text, stored differently".to_owned(),
-    }
 }
 
 #[derive(Serialize)]

@@ -1,15 +1,16 @@
 //! What changed inside a modified text file or translation catalogue, as a unified diff.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::io;
 use std::time::Duration;
 
 use serde_json::Value;
 use similar::TextDiff;
 
-use super::side::File;
 use super::union::Pair;
 use super::{Change, Diff};
+use crate::archive::{Archive, Entry};
 use crate::convert::{self, translations};
 use crate::error::{Error, Result, error};
 use crate::read::Readers;
@@ -44,6 +45,20 @@ pub enum Omission {
     SameText,
 }
 
+impl fmt::Display for Omission {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Binary => write!(out, "binary"),
+            Self::TooLarge => {
+                let size = MAX_SIZE >> 20;
+                write!(out, "over the limit of {size} MiB or {MAX_LINES} lines")
+            }
+            Self::Listing => write!(out, "a listing has no content to compare"),
+            Self::SameText => write!(out, "the same text, stored differently"),
+        }
+    }
+}
+
 /// Reads and compares the modified files of one [`Diff`].
 pub struct ContentDiffer<'a> {
     old: Option<Readers<'a>>,
@@ -61,26 +76,37 @@ impl<'a> ContentDiffer<'a> {
         }
     }
 
+    /// For [`compare_entries`](Self::compare_entries), when there is no [`Diff`].
+    pub fn between(old: &'a Archive, new: &'a Archive) -> Self {
+        Self {
+            old: Some(Readers::new(old)),
+            new: Some(Readers::new(new)),
+            warnings: Vec::new(),
+        }
+    }
+
     /// None for a file that was added or deleted.
     pub fn compare(&mut self, change: &Change<'_>) -> Option<ContentDiff> {
         let Pair::Both { old, new } = change.pair else {
             return None;
         };
+        let (Some(old), Some(new)) = (old.entry(), new.entry()) else {
+            return Some(ContentDiff::Omitted(Omission::Listing));
+        };
+        Some(self.compare_entries(&old, &new))
+    }
 
+    /// Compares the two versions of one path.
+    pub fn compare_entries(&mut self, old: &Entry<'_>, new: &Entry<'_>) -> ContentDiff {
         let mut warnings = Vec::new();
         let outcome = self.hunks(old, new, &mut warnings);
-        Some(concluded(
-            &change.path,
-            outcome,
-            warnings,
-            &mut self.warnings,
-        ))
+        concluded(&new.path_bytes(), outcome, warnings, &mut self.warnings)
     }
 
     fn hunks(
         &self,
-        old: File<'_>,
-        new: File<'_>,
+        old: &Entry<'_>,
+        new: &Entry<'_>,
         warnings: &mut Vec<Error>,
     ) -> Result<String, Obstacle> {
         let (Some(old_readers), Some(new_readers)) = (&self.old, &self.new) else {
@@ -158,8 +184,8 @@ impl From<Error> for Obstacle {
     }
 }
 
-fn load(readers: &Readers<'_>, file: File<'_>) -> Result<Vec<u8>, Obstacle> {
-    let blob = file.entry().ok_or(Omission::Listing)?.blob();
+fn load(readers: &Readers<'_>, entry: &Entry<'_>) -> Result<Vec<u8>, Obstacle> {
+    let blob = entry.blob();
     if blob.size.is_some_and(|size| size > MAX_SIZE as u64) {
         return Err(Omission::TooLarge.into());
     }
