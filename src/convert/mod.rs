@@ -1,5 +1,6 @@
 //! The game's own formats to ones that people can open. Bytes in, bytes out.
 
+mod ends;
 pub mod model;
 pub mod outputs;
 pub mod params;
@@ -9,6 +10,7 @@ pub mod sound;
 pub mod texture;
 pub mod translations;
 
+pub use ends::Ends;
 pub use outputs::{Attempt, Conversion, Converted};
 pub use room::{Booking, Room};
 
@@ -29,8 +31,9 @@ const UNUSUAL_ALLOWANCE: u64 = 64 << 20;
 const SOUND_GROWTH: u64 = 4;
 const SOUND_HEADERS: u64 = 256 << 10;
 
-#[derive(Clone, Copy)]
-enum Kind {
+/// Which converter a file is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
     Texture,
     Translations,
     Sound,
@@ -41,7 +44,7 @@ enum Kind {
 }
 
 /// The surest signs are tried first.
-fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
+pub fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
     if texture::recognise(start) {
         Some(Kind::Texture)
     } else if translations::recognise(start) {

@@ -172,6 +172,15 @@ impl Converted {
         }
     }
 
+    pub(crate) fn into_bytes(self) -> Result<Vec<u8>> {
+        if let Body::Bytes(bytes) = self.body {
+            return Ok(bytes);
+        }
+        let mut bytes = Vec::new();
+        self.write_to(&mut bytes)?;
+        Ok(bytes)
+    }
+
     /// What to add to the file's name, without the dot: `json`, `png`, `glb` or `ogg`.
     pub fn extension(&self) -> &'static str {
         self.extension

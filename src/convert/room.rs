@@ -8,6 +8,8 @@ const SOURCES_BUDGET: u64 = 256 << 20;
 const WORK_BUDGET: u64 = 512 << 20;
 /// Every thread may hold a source of this size without asking, so small files meet no lock.
 const SMALL_SOURCE: u64 = 256 << 10;
+/// The same, for work that is [reserved](Booking::reserve).
+const SMALL_WORK: u64 = 1 << 20;
 
 /// What a conversion needs shows only once its source is loaded, so there are two budgets. They are
 /// always taken in that order, and so no two threads can wait for each other.
@@ -25,9 +27,14 @@ pub struct Booking<'a> {
 
 impl Room {
     pub fn new() -> Self {
+        Self::within(SOURCES_BUDGET, WORK_BUDGET)
+    }
+
+    /// Each budget may be overdrawn by one file.
+    pub fn within(sources: u64, work: u64) -> Self {
         Self {
-            sources: Budget::at_most(SOURCES_BUDGET),
-            work: Budget::at_most(WORK_BUDGET),
+            sources: Budget::at_most(sources),
+            work: Budget::at_most(work),
         }
     }
 
@@ -42,6 +49,14 @@ impl Room {
 }
 
 impl Booking<'_> {
+    /// Waits until there is room for work other than [`convert`](Self::convert).
+    pub fn reserve(&mut self, needed: u64) {
+        self.work = None;
+        if needed > SMALL_WORK {
+            self.work = Some(self.room.work.take(needed));
+        }
+    }
+
     /// Waits until there is room to [`run`] the converter, and runs it.
     pub fn convert(&mut self, content: &[u8]) -> Result<Option<Attempt>> {
         self.work = None;

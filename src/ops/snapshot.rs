@@ -11,7 +11,7 @@ use crate::convert::check_size;
 use crate::error::{At, Error, ErrorKind, Result, error, require};
 use crate::source::has_extension;
 
-const LISTING_PATH: &str = "listing.jsonl";
+pub const LISTING_PATH: &str = "listing.jsonl";
 const TEXTS_FOLDER: &str = "res/texts";
 /// Within the folder of a language.
 const CATALOGUE: &str = "LC_MESSAGES/global.mo";

@@ -60,10 +60,9 @@ const OUTPUT_BUFFER_SIZE: usize = 256 << 10;
 
 /// Converts game data, with or without its magic, to JSON. `None` means that it is something else.
 pub fn convert_if_params(content: &[u8]) -> Result<Option<Conversion>> {
-    let Some(document) = wrapper::parse_if_params(content)? else {
+    let Some(params) = Params::of_any_file(content)? else {
         return Ok(None);
     };
-    let params = Params::for_converting(document)?;
     let warnings = params.warnings();
 
     let mut conversion = Conversion::whole(Converted::from_params(params));
@@ -87,6 +86,12 @@ impl Params {
             document.graph.losses.note(Loss::OtherTables);
         }
         Self::checked(document, table, threads)
+    }
+
+    /// What converting the file writes. `None` means that it is not game data.
+    pub fn of_any_file(content: &[u8]) -> Result<Option<Self>> {
+        let document = wrapper::parse_if_params(content)?;
+        document.map(Self::for_converting).transpose()
     }
 
     /// The base table of game parameters, and the whole root of any other data, so that none of it is lost.
@@ -136,6 +141,11 @@ impl Params {
     /// Whether the table is made of named entries, as every table but a raw list is.
     pub fn has_items(&self) -> bool {
         self.document.pairs(self.table.value).is_some()
+    }
+
+    /// Whether its entries are the game's parameters, which say what type they are.
+    pub fn has_typed_items(&self) -> bool {
+        table::holds_entries(&self.document, self.table.value)
     }
 
     /// The entries, sorted by name.

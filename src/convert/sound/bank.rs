@@ -84,13 +84,36 @@ fn convert_sound(sound: &Sound<'_>, tally: &mut Tally) -> Result<Option<Converte
     Ok(Some(Converted::from_bytes("ogg", rebuilt.bytes)))
 }
 
-struct Sound<'a> {
+pub struct Sound<'a> {
     /// Its id. Another sound with the same id has `-2` added, and so on.
-    name: String,
-    content: Result<&'a [u8]>,
+    pub name: String,
+    pub content: Result<&'a [u8]>,
 }
 
-fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
+impl<'a> Sound<'a> {
+    /// Its bytes, unless their headers already show that they will not convert to Ogg.
+    pub fn vorbis(&self) -> Result<&'a [u8]> {
+        let content = self.content.clone()?;
+        require!(
+            !wem::is_only_a_start(content),
+            Unsupported,
+            "the bank has only the start, and the whole is a .wem of its own"
+        );
+        if let Some(codec) = wem::other_codec(content) {
+            return Err(error!(Unsupported, "its codec is {codec}"));
+        }
+        require!(
+            wem::recognise(content),
+            Unsupported,
+            "not in a known format"
+        );
+        Wem::parse(content)?;
+        Ok(content)
+    }
+}
+
+/// In the order of the bank's index.
+pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
     let order = byte_order(bank).ok_or_else(|| error!(Malformed, "not a sound bank"))?;
     let Some(index) = first_chunk(Reader::new(bank, order), b"DIDX")? else {
         return Ok(Vec::new());

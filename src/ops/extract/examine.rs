@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use crate::archive::Entry;
-use crate::convert::{self, Attempt, Booking, Room, SNIFF_SIZE};
+use crate::convert::{self, Attempt, Booking, Ends, Kind, Room};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Blob;
 use crate::ops::Report;
@@ -45,7 +45,7 @@ pub fn examine<'r>(reader: &mut Reader<'_>, blob: &Blob, room: &'r Room) -> Resu
         outcome,
         booking,
     };
-    if !convert::may_convert(&ends.start, &ends.end) {
+    if ends.kind().is_none() {
         return Ok(unconverted(original, Outcome::NoConverter, booking));
     }
     if let Err(too_large) = convert::check_size(original.size()) {
@@ -71,7 +71,7 @@ pub fn is_texture(reader: &mut Reader<'_>, blob: &Blob, room: &Room) -> Result<b
     let _booking = room.book(reader.memory_for(blob));
     let mut ends = Ends::default();
     reader.verify_watching(blob, |piece| ends.update(piece))?;
-    Ok(convert::texture::recognise(&ends.start))
+    Ok(ends.kind() == Some(Kind::Texture))
 }
 
 fn try_converting(content: Vec<u8>, mut booking: Booking<'_>) -> Examined<'_> {
@@ -146,23 +146,4 @@ pub fn write_converted(
         report,
         lacks_converter,
     })
-}
-
-/// The first and the last [`SNIFF_SIZE`] bytes of content that comes in pieces.
-#[derive(Default)]
-struct Ends {
-    start: Vec<u8>,
-    end: Vec<u8>,
-}
-
-impl Ends {
-    fn update(&mut self, piece: &[u8]) {
-        let missing = SNIFF_SIZE - self.start.len();
-        self.start.extend(piece.iter().take(missing));
-
-        let tail = piece.len().saturating_sub(SNIFF_SIZE);
-        self.end.extend_from_slice(&piece[tail..]);
-        let excess = self.end.len().saturating_sub(SNIFF_SIZE);
-        self.end.drain(..excess);
-    }
 }
