@@ -6,6 +6,7 @@
 
 mod changes;
 mod command_line;
+mod content;
 mod extraction;
 mod files;
 mod http;

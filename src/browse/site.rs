@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
+use super::content::Previews;
 use super::extraction::Extraction;
 use super::files::{FileCaches, Files};
 use super::http::{Refusal, StatusCode};
@@ -39,6 +40,7 @@ pub struct Site<'a> {
     pub last_viewed: LastViewed,
     pub threads: Threads,
     pub extraction: Extraction,
+    pub previews: Previews<'a>,
     file_caches: FileCaches,
 }
 
@@ -50,7 +52,7 @@ pub struct Old<'a> {
 }
 
 /// The `side` of a query.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Which {
     #[default]
@@ -74,6 +76,7 @@ impl<'a> Site<'a> {
             last_viewed: LastViewed::default(),
             threads: sources.archive.threads,
             extraction: Extraction::default(),
+            previews: Previews::default(),
             file_caches: FileCaches::default(),
         }
     }

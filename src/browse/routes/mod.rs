@@ -1,14 +1,22 @@
 //! Which function answers which address.
 
 mod command;
+mod diff;
+mod download;
+mod entries;
 mod extract;
+mod file;
 mod folder;
 mod grep;
+mod models;
 pub mod notes;
 mod paging;
 mod search;
 pub mod ships;
+mod sounds;
 pub mod source;
+mod text;
+mod thumb;
 
 use super::http::{Method, Reply, Request};
 use super::site::Site;
@@ -31,6 +39,18 @@ pub fn find(request: &Request) -> Option<Route> {
         (&Method::GET, "api/extract") => extract::status,
 
         // One file's content
+        (&Method::GET, "api/file") => file::describe,
+        (&Method::GET, "raw") => download::raw,
+        (&Method::GET, "converted") => download::converted,
+        (&Method::GET, "thumb") => thumb::thumbnail,
+        (&Method::GET, "api/text") => text::text,
+        (&Method::GET, "api/bytes") => text::bytes,
+        (&Method::GET, "api/diff") => diff::diff,
+        (&Method::GET, "api/sounds") => sounds::list,
+        (&Method::GET, "sound") => sounds::play,
+        (&Method::GET, "api/entries") => entries::list,
+        (&Method::GET, "api/entry") => entries::one,
+        (&Method::GET, "model") => models::model,
 
         // The game's data
         (&Method::GET, "api/ships") => ships::find,

@@ -4,6 +4,7 @@
 mod client;
 mod listed;
 
+mod content;
 mod extract;
 mod folder;
 mod game;

@@ -1,0 +1,54 @@
+//! One model as binary glTF, for the viewer.
+
+use crate::browse::content::memory::WORK_BUDGET;
+use crate::browse::content::{File, FileQuery, convert_whole, respond_with};
+use crate::browse::http::{Reply, Request, Response};
+use crate::browse::site::Site;
+use crate::convert::Kind;
+use crate::convert::model::scene::Glb;
+use crate::error::{Result, error};
+use crate::game::models::library::Location;
+use crate::game::models::{Exporter, Options, Textures};
+
+/// Enough for a pane, and a sixteenth of the pixels of the game's largest.
+const TEXTURE_SIDE: u32 = 1024;
+
+pub fn model(site: &Site<'_>, request: &Request) -> Reply {
+    let query: FileQuery = request.query()?;
+    let file = query.file(site)?;
+
+    if is_prototype(&file) {
+        let glb = assemble(&file, Textures::AtMost(TEXTURE_SIDE))?;
+        let response = Response::content("model/gltf-binary", glb.into_bytes()?);
+        return Ok(query.deliver(response, ".glb"));
+    }
+    let geometry = file.load()?.filter(|loaded| loaded.kind == Kind::Model);
+    let mut geometry = geometry.ok_or_else(|| file.is_not("a model"))?;
+    let glb = convert_whole(&geometry.content, &mut geometry.booking)
+        .map_err(|error| file.blame(error))?;
+    Ok(query.deliver(respond_with(glb)?, ".glb"))
+}
+
+/// These are XML that names other files, so only their names tell them from other text.
+pub fn is_prototype(file: &File<'_, '_>) -> bool {
+    let path = file.path.to_ascii_lowercase();
+    path.ends_with(b".model") || path.ends_with(b".visual")
+}
+
+/// A `.model` or a `.visual`, with what the archive has of the files that it names.
+pub fn assemble(file: &File<'_, '_>, textures: Textures) -> Result<Glb> {
+    let (Ok(game), Ok(path)) = (file.site.game_of(file.side), str::from_utf8(&file.path)) else {
+        return Err(file.blame(error!(Unsupported, "a model's path must be UTF-8")));
+    };
+    // What it takes shows only as its files are found, so it has all the room to itself.
+    let mut booking = file.site.previews.room.book(0);
+    booking.reserve(WORK_BUDGET);
+
+    let options = Options {
+        textures,
+        ..Options::default()
+    };
+    let mut exporter = Exporter::new(game.library()?, &options, file.site.threads);
+    let export = exporter.model(&Location::of_file(path));
+    Ok(export.map_err(|error| file.blame(error))?.glb)
+}

@@ -1,0 +1,135 @@
+//! Thumbnails and models.
+
+use std::io::Cursor;
+
+use super::{Served, grey_texture, index_of_fixtures};
+use crate::browse::client::Answer;
+use crate::support::index::Index;
+use crate::support::{Scratch, assert_contains};
+
+#[derive(Debug, PartialEq)]
+struct Square {
+    side: u32,
+    grey: u8,
+}
+
+fn square_in(answer: &Answer) -> Square {
+    let decoder = png::Decoder::new(Cursor::new(answer.bytes()));
+    let mut reader = decoder.read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let frame = reader.next_frame(&mut pixels).unwrap();
+
+    assert_eq!(frame.width, frame.height);
+    Square {
+        side: frame.width,
+        grey: pixels[0],
+    }
+}
+
+/// Each level is half as wide as the one before, and all of one grey.
+fn levels(side: u32, greys: &[u8]) -> Vec<u8> {
+    let mut pixels = Vec::new();
+    for (level, &grey) in greys.iter().enumerate() {
+        pixels.extend(vec![grey; (side as usize >> level).pow(2)]);
+    }
+    grey_texture(side, side, greys.len() as u32, &pixels)
+}
+
+#[test]
+fn a_thumbnail_is_the_smallest_level_that_is_large_enough() {
+    let served = Served::index(Index::empty().with("a.dds", levels(256, &[10, 20, 30, 40])));
+
+    for (size, side, grey) in [
+        (2048, 256, 10),
+        (129, 256, 10),
+        (128, 128, 20),
+        (40, 64, 30),
+        (8, 8, 40),
+    ] {
+        let thumbnail = served.ask(&format!("thumb?size={size}"), "a.dds");
+
+        assert_eq!(square_in(&thumbnail), Square { side, grey });
+    }
+}
+
+#[test]
+fn a_large_level_takes_its_thumbnail_from_the_small_ones_beside_it() {
+    let index = Index::empty()
+        .with("a.dd0", levels(256, &[10]))
+        .with("a.dds", levels(64, &[20, 30]))
+        .with("alone.dd0", levels(256, &[40]))
+        .with("b.dd1", levels(256, &[50]))
+        .with("b.dds", "DDS cut short");
+    let served = Served::index(index);
+
+    for (path, side, grey) in [
+        ("a.dd0", 32, 30),
+        ("a.dd0", 128, 10),
+        ("alone.dd0", 32, 40),
+        ("b.dd1", 32, 50),
+    ] {
+        let thumbnail = served.ask(&format!("thumb?size={side}"), path);
+
+        assert_eq!(square_in(&thumbnail), Square { side, grey });
+    }
+}
+
+#[test]
+fn a_picture_is_its_own_thumbnail_and_other_files_have_none() {
+    let png = b"\x89PNG\r\n\x1a\n and so on";
+    let served = Served::index(Index::of(["text.png"]).with("png.dds", png));
+
+    let thumbnail = served.ask("thumb", "png.dds");
+
+    assert_eq!(thumbnail.bytes(), png);
+    assert_eq!(thumbnail.header("content-type"), Some("image/png"));
+    served
+        .ask("thumb", "text.png")
+        .refused(415, "text.png: it is not a picture");
+    for route in ["thumb?size=0", "thumb?size=2049"] {
+        served.ask(route, "png.dds").refused(400, "from 1 to 2048");
+    }
+}
+
+#[test]
+fn a_geometry_is_shown_as_it_converts() {
+    let path = "models/encoded.geometry";
+    let served = Served::index(index_of_fixtures(&[path, "textures/bc1.dds"]));
+
+    let written = served.scratch.ok(&format!("cat game {path} --convert"));
+
+    assert!(served.ask("model", path).bytes() == written.bytes);
+    served
+        .ask("model", "textures/bc1.dds")
+        .refused(415, "it is not a model");
+}
+
+#[test]
+fn a_model_or_a_visual_is_shown_with_its_textures() {
+    let scratch = Scratch::new();
+    scratch.copy("ships/xml", "game");
+    let rows = scratch.ok("ls game --json").json_lines();
+    let served = Served::start(scratch, "game");
+
+    for ending in ["VGM902_Twin.model", "VGM902_Twin.visual"] {
+        let mut paths = rows.iter().map(|row| row["path"].as_str().unwrap());
+        let path = paths.find(|path| path.ends_with(ending)).unwrap();
+
+        let glb = served.ask("model", path);
+
+        assert!(glb.bytes().starts_with(b"glTF"));
+        assert!(glb.text().contains("baseColorTexture"));
+        assert_eq!(served.ask("api/file", path).json()["view"], "model");
+    }
+}
+
+#[test]
+fn a_visual_without_the_files_that_it_names_is_shown_as_text() {
+    let path = "ships/mod/new/VGM902_Twin.visual";
+    let served = Served::index(index_of_fixtures(&[path]));
+
+    let facts = served.ask("api/file", path).json();
+
+    assert_eq!(facts["view"], "text");
+    assert_contains(facts["problem"].as_str().unwrap(), "it is missing");
+}
