@@ -15,6 +15,7 @@ use crate::job::{Expect, Input, Job, Row, Subset, Yardstick};
 use crate::options::Options;
 use crate::serial;
 use crate::stopwatch::{self, Sample};
+use crate::visitor::Plan;
 
 const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
 
@@ -72,7 +73,14 @@ impl<'a> Contest<'a> {
     pub fn run(&self, row: &Row) -> Vec<Side> {
         let mut sides = self.sides(row);
         for side in &mut sides {
-            side.failure = self.run_and_check(side).err();
+            match self.run_and_check(side) {
+                Ok(sample) if row.runs_once() => side.samples.push(sample),
+                Ok(_) => {}
+                Err(failure) => side.failure = Some(failure),
+            }
+        }
+        if row.runs_once() {
+            return sides;
         }
 
         let count = sides.len();
@@ -146,10 +154,10 @@ impl<'a> Contest<'a> {
         path.into()
     }
 
-    /// This run is not timed. It also brings the inputs into the page cache.
-    fn run_and_check(&self, side: &Side) -> Result<()> {
+    /// This run also brings the inputs into the page cache, so its time seldom counts.
+    fn run_and_check(&self, side: &Side) -> Result<Sample> {
         let stdout = self.scratch.join("stdout");
-        self.run_once(side, File::create(&stdout)?.into())?;
+        let sample = self.run_once(side, File::create(&stdout)?.into())?;
 
         let checker = Checker {
             inputs: self.inputs,
@@ -158,7 +166,8 @@ impl<'a> Contest<'a> {
             stdout: &stdout,
         };
         checker.check(side.expect).context("wrong output")?;
-        Ok(fs::remove_file(stdout)?)
+        fs::remove_file(stdout)?;
+        Ok(sample)
     }
 
     fn take_turn(&self, side: &mut Side) {
@@ -180,6 +189,14 @@ impl<'a> Contest<'a> {
         Ok(())
     }
 
+    fn plan_for(&self, expect: Expect) -> Result<Option<Plan>> {
+        let Expect::Answers(install, visit) = expect else {
+            return Ok(None);
+        };
+        let manifest = self.inputs.manifest(install)?;
+        Ok(Some(Plan::new(visit, &manifest, self.options.scale)))
+    }
+
     fn run_once(&self, side: &Side, stdout: Stdio) -> Result<Sample> {
         make_empty_folder(&self.out)?;
         if let Expect::EditedVpk = side.expect {
@@ -188,7 +205,9 @@ impl<'a> Contest<'a> {
         }
         match &side.action {
             Action::Command(line) => {
-                stopwatch::measure(line, side.expect.exit_status(), stdout, self.scratch)
+                let plan = self.plan_for(side.expect)?;
+                let status = side.expect.exit_status();
+                stopwatch::measure(line, plan.as_ref(), status, stdout, self.scratch)
             }
             Action::BareLoop(install) => {
                 let manifest = self.inputs.manifest(*install)?;

@@ -94,6 +94,7 @@ impl<'a> Inputs<'a> {
             Input::Wide => install::write(folder, Shape::Wide, scale),
             Input::WideTimesTen => install::write(folder, Shape::Wide, 10.0 * scale),
             Input::WideLists => self.write_lists(folder),
+            Input::Flat => install::write(folder, Shape::Flat, scale),
             Input::Heavy => install::write(folder, Shape::Heavy, scale),
             Input::HeavyTree => self.write_tree(folder),
             Input::HeavyVpk => self.write_vpk(folder),

@@ -65,8 +65,25 @@ pub enum Expect {
     Matches(Input),
     /// Standard output is this, and the exit status is 1.
     Differences(&'static str),
+    /// It serves the install, and gives the right answers to this visit.
+    Answers(Input, Visit),
     /// The tool leaves nothing to check. The table says so.
     Unchecked,
+}
+
+/// What is asked of `depack browse`.
+#[derive(Clone, Copy)]
+pub enum Visit {
+    /// Timed from the start of the program. The others are timed from their request.
+    FirstFolder,
+    /// One page of a folder, at this offset at scale 1.
+    Folder { path: &'static str, offset: usize },
+    /// In lower case.
+    Words(&'static str),
+    /// A star and an ending in lower case.
+    Glob(&'static str),
+    /// This many thumbnails at scale 1.
+    Previews(usize),
 }
 
 /// The textures of an exported ship.
@@ -95,6 +112,8 @@ pub enum Input {
     WideTimesTen,
     /// Lists of paths from `wide`, and a listing of it that lacks one file.
     WideLists,
+    /// One folder of 100,000 files.
+    Flat,
     Heavy,
     /// The files of `heavy`, unpacked.
     HeavyTree,
@@ -116,10 +135,11 @@ pub enum Input {
 }
 
 impl Input {
-    pub const ALL: [Input; 13] = [
+    pub const ALL: [Input; 14] = [
         Input::Wide,
         Input::WideTimesTen,
         Input::WideLists,
+        Input::Flat,
         Input::Heavy,
         Input::HeavyTree,
         Input::HeavyVpk,
@@ -137,6 +157,7 @@ impl Input {
             Input::Wide => "wide",
             Input::WideTimesTen => "wide-x10",
             Input::WideLists => "wide-lists",
+            Input::Flat => "flat",
             Input::Heavy => "heavy",
             Input::HeavyTree => "heavy-tree",
             Input::HeavyVpk => "heavy-vpk",
@@ -161,6 +182,11 @@ impl Row {
     /// Whether the row asks how well the job would use many cores.
     pub fn is_about_scaling(&self) -> bool {
         self.name.starts_with("j16:")
+    }
+
+    /// Whether it takes minutes and is only about memory, so that the checked run is the only one.
+    pub fn runs_once(&self) -> bool {
+        matches!(self.depack.expect, Expect::Answers(_, Visit::Previews(_)))
     }
 
     /// The inputs that depack's jobs name. Other tools get the same.

@@ -16,6 +16,7 @@ mod serial;
 mod stopwatch;
 mod storage;
 mod table;
+mod visitor;
 
 use std::env;
 

@@ -1,11 +1,11 @@
 //! The rows of the table. To add a job, add a row here.
 
-use crate::generate::install::{GAME_PARAMS, SMALL_FOLDER};
+use crate::generate::install::{FLAT_FOLDER, GAME_PARAMS, SMALL_FOLDER};
 use crate::job::Expect::*;
 use crate::job::Input::*;
 use crate::job::Subset::*;
 use crate::job::Yardstick::*;
-use crate::job::{Job, Maps, Row};
+use crate::job::{Job, Maps, Row, Visit};
 
 const LS_WIDE: Job = Job {
     arguments: "ls {wide}",
@@ -332,6 +332,67 @@ pub const ROWS: &[Row] = &[
             ),
             Depack("the ship alone", EXPORT_SHIP),
         ],
+    },
+    // The page.
+    Row {
+        name: "browse: first folder of wide",
+        depack: Job {
+            arguments: "browse {wide} --no-open",
+            expect: Answers(Wide, Visit::FirstFolder),
+        },
+        yardsticks: &[Depack("ls wide", LS_WIDE)],
+    },
+    Row {
+        name: "browse: a folder of wide",
+        depack: Job {
+            arguments: "browse {wide} --no-open",
+            expect: Answers(
+                Wide,
+                Visit::Folder {
+                    path: "content/gameplay/usa/misc/",
+                    offset: 0,
+                },
+            ),
+        },
+        yardsticks: &[Depack("ls wide", LS_WIDE)],
+    },
+    Row {
+        name: "browse: amid 100,000 files",
+        depack: Job {
+            arguments: "browse {flat} --no-open",
+            expect: Answers(
+                Flat,
+                Visit::Folder {
+                    path: FLAT_FOLDER,
+                    offset: 50_000,
+                },
+            ),
+        },
+        yardsticks: &[Depack("ls wide", LS_WIDE)],
+    },
+    Row {
+        name: "browse: search wide for words",
+        depack: Job {
+            arguments: "browse {wide} --no-open",
+            expect: Answers(Wide, Visit::Words("ship .xml")),
+        },
+        yardsticks: &[Depack("ls wide", LS_WIDE)],
+    },
+    Row {
+        name: "browse: search wide by a glob",
+        depack: Job {
+            arguments: "browse {wide} --no-open",
+            expect: Answers(Wide, Visit::Glob("*_ports.xml")),
+        },
+        yardsticks: &[Depack("ls wide", LS_WIDE)],
+    },
+    Row {
+        name: "browse: 10,000 previews",
+        depack: Job {
+            arguments: "browse {textures} --no-open",
+            expect: Answers(Textures, Visit::Previews(10_000)),
+        },
+        yardsticks: &[],
     },
     // The main thread's share of the CPU time bounds the gain from more cores.
     Row {

@@ -2,6 +2,7 @@
 
 mod game_data;
 mod ship;
+mod visit;
 
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -68,6 +69,10 @@ impl Checker<'_> {
             Expect::Tar(install) => self.tar(&self.inputs.manifest(install)?),
             Expect::Matches(install) => self.matches(&self.inputs.manifest(install)?),
             Expect::Differences(text) => same_lines(self.printed()?.lines(), text.lines()),
+            Expect::Answers(install, asked) => {
+                let manifest = self.inputs.manifest(install)?;
+                visit::check(&self.printed()?, asked, &manifest, self.scale)
+            }
             Expect::Unchecked => Ok(()),
         }
     }

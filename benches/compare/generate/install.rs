@@ -18,6 +18,7 @@ pub const VOLUMES: &str = "res_packages";
 pub const GAME_PARAMS: &str = "content/GameParams.data";
 /// The first model's folder, which has ten files at every scale.
 pub const SMALL_FOLDER: &str = "content/gameplay/usa/misc/buoy";
+pub const FLAT_FOLDER: &str = "gui/icons/";
 
 const INDEXES: &str = "bin/1000000/idx";
 /// The quickest that still compresses. libdeflater's `fastest` is 0, which only stores.
@@ -64,6 +65,8 @@ const MODEL_FILES: [(&str, Kind); 10] = [
 pub enum Shape {
     /// As many files as the game has, all small.
     Wide,
+    /// Small files, all in [`FLAT_FOLDER`].
+    Flat,
     /// Few files, of the game's sizes.
     Heavy,
     /// Only textures, which can be converted.
@@ -83,6 +86,7 @@ impl Shape {
     fn packages(self) -> usize {
         match self {
             Shape::Wide => 225,
+            Shape::Flat => 50,
             Shape::Heavy => 20,
             Shape::Textures => 8,
         }
@@ -91,6 +95,7 @@ impl Shape {
     fn files_in_a_package(self) -> usize {
         match self {
             Shape::Wide => 1698,
+            Shape::Flat => 2000,
             Shape::Heavy => 200,
             Shape::Textures => 8,
         }
@@ -107,6 +112,7 @@ pub fn write(game: &Path, shape: Shape, scale: f64) -> Result<()> {
         let mut package = Package::create(game, number)?;
         match shape {
             Shape::Wide | Shape::Heavy => package.add_models(shape)?,
+            Shape::Flat => package.add_icons(shape)?,
             Shape::Textures => package.add_textures(shape)?,
         }
         package.finish(game)
@@ -162,6 +168,18 @@ impl Package {
             // Only its name matters: it is the one file that rows ask for.
             let content = content::pixel_blocks(&mut self.random, 64 << 10);
             self.add(GAME_PARAMS.to_owned(), Kind::Pixels, &content)?;
+        }
+        Ok(())
+    }
+
+    /// Their names start at random, so that neighbours in the folder lie in different indexes.
+    fn add_icons(&mut self, shape: Shape) -> Result<()> {
+        for file in 0..shape.files_in_a_package() {
+            let word = self.random.pick(&WORDS);
+            let path = format!("{FLAT_FOLDER}{word}_{file:04}_{:03}.png", self.number);
+            let size = self.random.within(40..600);
+            let content = content::noise(&mut self.random, size);
+            self.add(path, Kind::Compressed, &content)?;
         }
         Ok(())
     }
