@@ -161,7 +161,9 @@ async function servePageFrom(folder, context, address) {
   const fileOf = (url) => path.join(folder, url.pathname.slice(prefix.length) || "index.html");
   const isInFolder = (url) => url.href.startsWith(address) && isFile(fileOf(url));
   await context.route(isInFolder, (route) => {
-    return route.fulfill({ path: fileOf(new URL(route.request().url())), headers });
+    const file = fileOf(new URL(route.request().url()));
+    // This fails if the test ends while the file is being read.
+    return route.fulfill({ path: file, headers }).catch(() => {});
   });
 }
 
