@@ -73,14 +73,7 @@ impl<'a> Contest<'a> {
     pub fn run(&self, row: &Row) -> Vec<Side> {
         let mut sides = self.sides(row);
         for side in &mut sides {
-            match self.run_and_check(side) {
-                Ok(sample) if row.runs_once() => side.samples.push(sample),
-                Ok(_) => {}
-                Err(failure) => side.failure = Some(failure),
-            }
-        }
-        if row.runs_once() {
-            return sides;
+            side.failure = self.run_and_check(side).err();
         }
 
         let count = sides.len();
@@ -154,10 +147,10 @@ impl<'a> Contest<'a> {
         path.into()
     }
 
-    /// This run also brings the inputs into the page cache, so its time seldom counts.
-    fn run_and_check(&self, side: &Side) -> Result<Sample> {
+    /// This run is not timed. It also brings the inputs into the page cache.
+    fn run_and_check(&self, side: &Side) -> Result<()> {
         let stdout = self.scratch.join("stdout");
-        let sample = self.run_once(side, File::create(&stdout)?.into())?;
+        self.run_once(side, File::create(&stdout)?.into())?;
 
         let checker = Checker {
             inputs: self.inputs,
@@ -166,8 +159,7 @@ impl<'a> Contest<'a> {
             stdout: &stdout,
         };
         checker.check(side.expect).context("wrong output")?;
-        fs::remove_file(stdout)?;
-        Ok(sample)
+        Ok(fs::remove_file(stdout)?)
     }
 
     fn take_turn(&self, side: &mut Side) {

@@ -95,6 +95,7 @@ impl<'a> Inputs<'a> {
             Input::WideTimesTen => install::write(folder, Shape::Wide, 10.0 * scale),
             Input::WideLists => self.write_lists(folder),
             Input::Flat => install::write(folder, Shape::Flat, scale),
+            Input::Gallery => install::write(folder, Shape::Gallery, scale),
             Input::Heavy => install::write(folder, Shape::Heavy, scale),
             Input::HeavyTree => self.write_tree(folder),
             Input::HeavyVpk => self.write_vpk(folder),

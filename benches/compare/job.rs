@@ -82,8 +82,8 @@ pub enum Visit {
     Words(&'static str),
     /// A star and an ending in lower case.
     Glob(&'static str),
-    /// This many thumbnails at scale 1.
-    Previews(usize),
+    /// A thumbnail of each file.
+    Previews,
 }
 
 /// The textures of an exported ship.
@@ -114,6 +114,8 @@ pub enum Input {
     WideLists,
     /// One folder of 100,000 files.
     Flat,
+    /// 10,000 textures, nearly all with small levels.
+    Gallery,
     Heavy,
     /// The files of `heavy`, unpacked.
     HeavyTree,
@@ -135,11 +137,12 @@ pub enum Input {
 }
 
 impl Input {
-    pub const ALL: [Input; 14] = [
+    pub const ALL: [Input; 15] = [
         Input::Wide,
         Input::WideTimesTen,
         Input::WideLists,
         Input::Flat,
+        Input::Gallery,
         Input::Heavy,
         Input::HeavyTree,
         Input::HeavyVpk,
@@ -158,6 +161,7 @@ impl Input {
             Input::WideTimesTen => "wide-x10",
             Input::WideLists => "wide-lists",
             Input::Flat => "flat",
+            Input::Gallery => "gallery",
             Input::Heavy => "heavy",
             Input::HeavyTree => "heavy-tree",
             Input::HeavyVpk => "heavy-vpk",
@@ -182,11 +186,6 @@ impl Row {
     /// Whether the row asks how well the job would use many cores.
     pub fn is_about_scaling(&self) -> bool {
         self.name.starts_with("j16:")
-    }
-
-    /// Whether it takes minutes and is only about memory, so that the checked run is the only one.
-    pub fn runs_once(&self) -> bool {
-        matches!(self.depack.expect, Expect::Answers(_, Visit::Previews(_)))
     }
 
     /// The inputs that depack's jobs name. Other tools get the same.

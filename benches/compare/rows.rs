@@ -389,8 +389,8 @@ pub const ROWS: &[Row] = &[
     Row {
         name: "browse: 10,000 previews",
         depack: Job {
-            arguments: "browse {textures} --no-open",
-            expect: Answers(Textures, Visit::Previews(10_000)),
+            arguments: "browse {gallery} --no-open",
+            expect: Answers(Gallery, Visit::Previews),
         },
         yardsticks: &[],
     },

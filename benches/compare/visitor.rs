@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use wait4::Wait4;
 
 use crate::job::Visit;
-use crate::manifest::{Manifest, scaled};
+use crate::manifest::Manifest;
 use crate::stopwatch::Sample;
 
 pub const PAGE: usize = 200;
@@ -46,11 +46,10 @@ impl Plan {
                 earlier.push(search("something else"));
                 vec![search(text)]
             }
-            Visit::Previews(count) => {
+            Visit::Previews => {
                 let paths = manifest.records().iter().map(|record| &record.path);
                 let thumbnail = |path| format!("thumb?path={path}&size={THUMBNAIL_SIDE}");
-                let count = scaled(count, scale);
-                paths.cycle().take(count).map(thumbnail).collect()
+                paths.map(thumbnail).collect()
             }
         };
         Plan {

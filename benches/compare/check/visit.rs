@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use crate::job::Visit;
-use crate::manifest::{Manifest, Record, scaled};
+use crate::manifest::{Manifest, Record};
 use crate::visitor::{PAGE, THUMBNAIL_SIDE, offset_at};
 
 #[derive(Deserialize)]
@@ -37,7 +37,7 @@ pub fn check(printed: &str, visit: Visit, manifest: &Manifest, scale: f64) -> Re
             let fits = |path: &str| path.ends_with(glob.trim_start_matches('*'));
             page(printed, &files(records, fits), 0)
         }
-        Visit::Previews(count) => thumbnails(printed, scaled(count, scale), records.len()),
+        Visit::Previews => thumbnails(printed, records.len()),
     }
 }
 
@@ -81,20 +81,17 @@ fn children(records: &[Record], folder: &str) -> Vec<Item> {
     children
 }
 
-/// The textures are asked for in turn, again and again. Each must always give a picture of its own.
-fn thumbnails(printed: &str, count: usize, textures: usize) -> Result<()> {
-    let lines: Vec<&str> = printed.lines().collect();
-    ensure!(lines.len() == count, "expected {count} thumbnails");
+/// Each texture must give a small picture of its own.
+fn thumbnails(printed: &str, count: usize) -> Result<()> {
+    let different: HashSet<&str> = printed.lines().collect();
+    ensure!(
+        different.len() == count,
+        "expected {count} different thumbnails"
+    );
 
     let square = format!("{THUMBNAIL_SIDE} {THUMBNAIL_SIDE} ");
-    for (number, line) in lines.iter().enumerate() {
+    for line in different {
         ensure!(line.starts_with(&square), "a thumbnail is {line}");
-        ensure!(*line == lines[number % textures], "a thumbnail changed");
     }
-    let different: HashSet<_> = lines.iter().collect();
-    ensure!(
-        different.len() == textures.min(count),
-        "two textures gave one thumbnail"
-    );
     Ok(())
 }

@@ -67,6 +67,8 @@ pub enum Shape {
     Wide,
     /// Small files, all in [`FLAT_FOLDER`].
     Flat,
+    /// Many textures with small levels, and a few large ones without.
+    Gallery,
     /// Few files, of the game's sizes.
     Heavy,
     /// Only textures, which can be converted.
@@ -86,7 +88,7 @@ impl Shape {
     fn packages(self) -> usize {
         match self {
             Shape::Wide => 225,
-            Shape::Flat => 50,
+            Shape::Flat | Shape::Gallery => 50,
             Shape::Heavy => 20,
             Shape::Textures => 8,
         }
@@ -96,7 +98,7 @@ impl Shape {
         match self {
             Shape::Wide => 1698,
             Shape::Flat => 2000,
-            Shape::Heavy => 200,
+            Shape::Heavy | Shape::Gallery => 200,
             Shape::Textures => 8,
         }
     }
@@ -113,6 +115,7 @@ pub fn write(game: &Path, shape: Shape, scale: f64) -> Result<()> {
         match shape {
             Shape::Wide | Shape::Heavy => package.add_models(shape)?,
             Shape::Flat => package.add_icons(shape)?,
+            Shape::Gallery => package.add_gallery(shape)?,
             Shape::Textures => package.add_textures(shape)?,
         }
         package.finish(game)
@@ -180,6 +183,24 @@ impl Package {
             let size = self.random.within(40..600);
             let content = content::noise(&mut self.random, size);
             self.add(path, Kind::Compressed, &content)?;
+        }
+        Ok(())
+    }
+
+    /// The large one has no `.dds` beside it, so its thumbnail takes the most memory that one can.
+    fn add_gallery(&mut self, shape: Shape) -> Result<()> {
+        const LARGE_SIDES: [u32; 3] = [4096, 2048, 1024];
+        const SMALL_SIDE: u32 = 256;
+
+        let stem = self.model_stem(0);
+        let side = LARGE_SIDES[self.number % LARGE_SIDES.len()];
+        let large = texture::bc1(&mut self.random, side)?;
+        self.add(format!("{stem}_a.dd0"), Kind::Texture, &large)?;
+
+        for model in 1..shape.files_in_a_package() {
+            let stem = self.model_stem(model);
+            let small = texture::bc1_with_levels(&mut self.random, SMALL_SIDE)?;
+            self.add(format!("{stem}_a.dds"), Kind::Texture, &small)?;
         }
         Ok(())
     }
