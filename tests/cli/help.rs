@@ -161,4 +161,8 @@ fn a_source_named_like_a_later_command_is_still_a_source() {
     assert_eq!(scratch.ok("ships -p").stdout, expected);
     assert_eq!(scratch.ok("-p ships").stdout, expected);
     assert_contains(&scratch.ok("ships ships").stdout, "Tern");
+
+    scratch.rename("ships", "browse");
+    assert_eq!(scratch.ok("browse -p").stdout, expected);
+    assert_eq!(scratch.ok("-p browse").stdout, expected);
 }

@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::support::Scratch;
 
 /// Only so that a server that hangs fails its test.
-const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(120);
 
 /// It is ended when this is dropped.
 pub struct Server {
