@@ -29,6 +29,10 @@ fn find_route(request: &Request) -> Option<Route> {
             small()
         },
         "stream/update" => |_, _| streaming(update),
+        "extract-for-ever" => |site, _| {
+            std::mem::forget(site.extraction.begin(&[]));
+            small()
+        },
         _ => return None,
     };
     Some(route)
@@ -89,22 +93,23 @@ impl Served {
         }
     }
 
-    fn ask(&self, route: &str) -> TcpStream {
+    fn ask(&self, method: &str, route: &str) -> TcpStream {
         let Self { host, token, .. } = self;
         let mut stream = TcpStream::connect(host).unwrap();
-        let head =
-            format!("GET /{token}/{route} HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n\r\n");
+        let head = format!(
+            "{method} /{token}/{route} HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n\r\n"
+        );
         stream.write_all(head.as_bytes()).unwrap();
         stream
     }
 
     fn get(&self, route: &str) -> String {
-        answer(self.ask(route))
+        answer(self.ask("GET", route))
     }
 
     /// Returns once the answer has begun.
     fn ask_without_reading(&self, route: &str) -> TcpStream {
-        let stream = self.ask(route);
+        let stream = self.ask("GET", route);
         stream.peek(&mut [0]).unwrap();
         stream
     }
@@ -165,4 +170,15 @@ fn a_stream_that_was_read_during_an_update_is_broken_off() {
 
     assert_eq!(status(&answer), "200");
     assert!(!answer.ends_with(END_OF_STREAM));
+}
+
+#[test]
+fn there_is_no_reload_during_an_extraction() {
+    let served = Served::start();
+    let post = |route| answer(served.ask("POST", route));
+    assert_eq!(status(&post("api/reload")), "200");
+
+    post("extract-for-ever");
+
+    assert!(post("api/reload").contains("an extraction is still running"));
 }
