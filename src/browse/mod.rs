@@ -2,7 +2,6 @@
 //!
 //! `http` reads a request and checks who sent it, `server` hands it to a worker, and a function in
 //! `routes` answers it from the `site`.
-#![allow(dead_code)]
 
 mod changes;
 mod command_line;

@@ -1,5 +1,4 @@
 //! `depack browse`: its routes and their guards, without a browser.
-#![allow(dead_code)]
 
 mod client;
 mod listed;
