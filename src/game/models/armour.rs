@@ -47,15 +47,15 @@ pub fn legend() -> Vec<Swatch> {
     let mut least = 0.0;
     for (greatest, colour) in STEPS {
         let label = if greatest.is_finite() {
-            format!("≤ {greatest}")
+            format!("≤{greatest}")
         } else {
-            format!("> {least} mm")
+            format!(">{least} mm")
         };
         swatches.push(Swatch { label, colour });
         least = greatest;
     }
     swatches.push(Swatch {
-        label: "0 or unknown".to_owned(),
+        label: "0 or ?".to_owned(),
         colour: GREY,
     });
     swatches

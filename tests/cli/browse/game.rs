@@ -108,8 +108,8 @@ fn what_a_model_lacks_is_what_the_command_warns_of() {
         ran.says(warning.as_str().unwrap());
     }
     let labels = each(&model["legend"], "label");
-    assert_eq!(labels[0], "≤ 14");
-    assert_eq!(labels[8..], ["≤ 399", "> 399 mm", "0 or unknown"]);
+    assert_eq!(labels[0], "≤14");
+    assert_eq!(labels[8..], ["≤399", ">399 mm", "0 or ?"]);
 }
 
 #[test]

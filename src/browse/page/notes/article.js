@@ -13,7 +13,7 @@ const LINES_AT_FIRST = 100;
 const LINES_AT_A_TIME = 1000;
 const VERDICTS = { buff: "Buff", nerf: "Nerf" };
 /** Such as "28 → 30". The group makes `split` keep it. */
-const AMOUNTS = /(-?\d[\d,.]*%? → -?\d[\d,.]*%?)/;
+const AMOUNTS = /(-?\d[\d,.]{0,30}%? → -?\d[\d,.]{0,30}%?)/;
 /** Such as " (VIII Battleship)", after a ship's name. */
 const PARTICULARS = / (?=\([^()]*\)$)/;
 

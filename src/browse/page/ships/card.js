@@ -21,7 +21,8 @@ const HULLS = {
 
 /** @type {Columns<Mounts>} */
 const MOUNTS = {
-  Layout: ({ count, barrels }) => (barrels === null ? `${count} ×` : `${count} × ${barrels}`),
+  Count: ({ count, barrels }) => (barrels === null ? figure(count) : ""),
+  Layout: ({ count, barrels }) => (barrels === null ? "" : `${count} × ${barrels}`),
   Calibre: (mounts) => figure(mounts.caliber, " mm"),
   Reload: (mounts) => figure(mounts.reload, " s"),
 };
