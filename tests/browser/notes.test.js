@@ -1,0 +1,186 @@
+// Reading the patch notes.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import {
+  button,
+  DEMO,
+  DEMO_PATCH,
+  expectHash,
+  expectText,
+  holdBack,
+  pack,
+  row,
+  TREE,
+} from "./explorer.js";
+import {
+  download,
+  expectTexts,
+  GAME_DATA,
+  gameData,
+  MARKUP,
+  refuseOnce,
+  shipEntry,
+} from "./game.js";
+import { browse, depack, eventually } from "./harness.js";
+
+const DAMAGE = "Nerf 120 mm HE, damage 1,800 → 1,700";
+const RELOAD = "Buff main battery reload 5 → 4.5 s";
+const SPEED = "Buff speed 35 → 36.5 kn";
+
+function notes(page) {
+  return page.getByRole("article", { name: "Patch notes" });
+}
+
+function section(page, name) {
+  return notes(page).getByRole("region", { name, exact: true });
+}
+
+function contents(page) {
+  return page.getByRole("navigation", { name: "Contents" });
+}
+
+function filterField(page) {
+  return page.getByRole("searchbox", { name: "Filter the notes" });
+}
+
+/** The arguments that compare two builds. The new one also has `files`. */
+function patch(oldEntries, newEntries, files = {}) {
+  const old = pack({ [GAME_DATA]: gameData(oldEntries) });
+  return [pack({ [GAME_DATA]: gameData(newEntries), ...files }), "--changed-since", old];
+}
+
+/** Many screens of notes: each of 60 ships gets a speed of its own. */
+function longPatch() {
+  const numbers = Array.from({ length: 60 }, (_, index) => index + 10);
+  const fleet = (speedOf) =>
+    Object.fromEntries(numbers.map((n) => [`Ship${n}`, shipEntry({ speed: speedOf(n) })]));
+  return patch(fleet(() => 1), fleet((number) => number));
+}
+
+test("the notes give each change its verdict, and lead to ships and files", async (t) => {
+  const { page, go } = await browse(t, DEMO_PATCH);
+  await go();
+  await page.getByRole("link", { name: "Patch notes" }).click();
+  await expectTexts(section(page, "Ships").getByRole("listitem"), [DAMAGE, RELOAD, SPEED]);
+  await expectText(section(page, "Removed entries"), /Heron \(IV Cruiser\)/);
+  assert.equal(await section(page, "Removed entries").getByRole("link").count(), 0);
+
+  await notes(page).getByRole("link", { name: "Petrel (VI Destroyer)" }).click();
+  await page.getByRole("heading", { name: "Petrel", exact: true }).waitFor();
+  await page.goBack();
+  await notes(page).getByRole("link", { name: "content/ships/" }).click();
+  await row(page, "petrel").waitFor();
+});
+
+test("words and verdicts narrow the notes, and a link keeps both", async (t) => {
+  const { page, go } = await browse(t, DEMO_PATCH);
+  await go("#/notes");
+  const lines = notes(page).getByRole("listitem");
+
+  await button(page, "Buffs").click();
+  await expectTexts(lines, [RELOAD, SPEED]);
+  // One word is in the heading, and the other in the line.
+  await filterField(page).pressSequentially("TÉRN speed");
+  await expectTexts(lines, [SPEED]);
+
+  await page.reload();
+  await expectTexts(lines, [SPEED]);
+  assert.equal(await filterField(page).inputValue(), "TÉRN speed");
+  await button(page, "Nerfs").click();
+  await page.getByText("No change matches").waitFor();
+});
+
+test("the download is what the command prints, with and without everything", async (t) => {
+  const { page, go } = await browse(t, DEMO_PATCH);
+  const printed = (...flags) => depack("notes", DEMO, DEMO, "--old-build", "1001", ...flags);
+  await go("#/notes");
+  const brief = await download(page, "Markdown");
+  assert.equal(brief.name, "notes.md");
+  assert.equal(brief.content.toString(), printed());
+
+  await page.getByRole("switch", { name: "List everything" }).check();
+  await expectText(section(page, "Files"), /content\/ships\/petrel\/sensors\.xml added/);
+  await expectHash(page, "#/notes?all=true");
+  const whole = await download(page, "Markdown");
+  assert.equal(whole.content.toString(), printed("--all"));
+});
+
+test("the contents jump to a section and mark it", async (t) => {
+  const { page, go } = await browse(t, longPatch());
+  await go("#/notes");
+  const current = contents(page).locator("[aria-current]");
+  await expectTexts(current, ["Ships 60"]);
+
+  await contents(page).getByRole("button", { name: "Files" }).click();
+  await expectTexts(current, ["Files 1"]);
+  await expectTexts(page.locator(":focus"), ["Files"]);
+});
+
+test("Back from a ship returns to the line that led there", async (t) => {
+  const { page, go } = await browse(t, longPatch());
+  await go("#/notes");
+  const link = notes(page).getByRole("link", { name: "Ship50" });
+  await link.scrollIntoViewIfNeeded();
+  const place = await link.boundingBox();
+  await link.click();
+  await page.getByRole("heading", { name: "Ship50", exact: true }).waitFor();
+
+  await page.goBack();
+  await eventually(async () => assert.deepEqual(await link.boundingBox(), place));
+});
+
+test("a long list is drawn in parts, and the filter reaches what is not drawn", async (t) => {
+  const fleet = { Auk: shipEntry() };
+  const files = Array.from({ length: 130 }, (_, index) => [`new/${1000 + index}.txt`, "x"]);
+  const { page, go } = await browse(t, patch(fleet, fleet, Object.fromEntries(files)));
+  await go("#/notes?all=true&q=1129");
+  await expectTexts(notes(page).getByRole("link"), ["new/1129.txt"]);
+
+  await filterField(page).clear();
+  await button(page, "Show 30 more").click();
+  await expectTexts(page.locator(":focus"), ["new/1100.txt added"]);
+  assert.equal(await notes(page).getByRole("link").count(), 130);
+});
+
+test("a ship named like markup stays text, and its link finds it", async (t) => {
+  const slow = { [MARKUP]: shipEntry({ speed: 20 }) };
+  const { page, go } = await browse(t, patch(slow, { [MARKUP]: shipEntry() }));
+  await go("#/notes");
+  const link = section(page, "Ships").getByRole("link");
+  await expectTexts(link, [`${MARKUP} (VIII Battleship)`]);
+  await notes(page).getByText('the new build has no texts in "en"').waitFor();
+  assert.equal(await page.locator("main img").count(), 0);
+
+  await link.click();
+  await page.getByRole("heading", { name: MARKUP, exact: true }).waitFor();
+});
+
+test("the notes say that they are loading, why they failed, and try again", async (t) => {
+  const { page, go } = await browse(t, DEMO_PATCH);
+  await refuseOnce(page, "api/notes", "the disk is asleep");
+  const release = await holdBack(page, "api/notes");
+  await go("#/notes");
+  await page.getByText("Comparing the two builds…").waitFor();
+  release();
+  await expectText(page.getByRole("main").getByRole("alert"), /the disk is asleep/);
+  assert.equal(await page.getByRole("link", { name: "Markdown" }).count(), 0);
+
+  await button(page, "Try again").click();
+  await section(page, "Ships").waitFor();
+  await page.getByRole("link", { name: "Markdown" }).waitFor();
+});
+
+test("where there are no notes, the page says why", async (t) => {
+  const cases = [
+    [[DEMO], /There is nothing to compare with.*--changed-since OLD/s],
+    [[DEMO, "--changed-since", DEMO], /Nothing changed/],
+    [[DEMO, "--changed-since", pack(TREE)], /no patch notes.*test\.vpk: it has no content\//s],
+  ];
+  for (const [args, reason] of cases) {
+    const { page, go } = await browse(t, args);
+    await go("#/notes");
+    await expectText(page.getByRole("main"), reason);
+  }
+});

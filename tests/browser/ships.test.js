@@ -1,0 +1,209 @@
+// Finding a ship, reading its card, and taking its model away.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import { test } from "node:test";
+
+import { button, DEMO, expectHash, expectText, holdBack, pack, TREE } from "./explorer.js";
+import {
+  commandLine,
+  download,
+  expectTexts,
+  GAME_DATA,
+  gameData,
+  MARKUP,
+  refuseOnce,
+  shipEntry,
+} from "./game.js";
+import { browse, depack, eventually, fixture, scratch } from "./harness.js";
+
+const TERN = "PDSD001_Tern";
+
+function nameField(page) {
+  return page.getByRole("searchbox", { name: "Ship name" });
+}
+
+function shipList(page) {
+  return page.getByRole("navigation", { name: "Ships" });
+}
+
+function expectShips(page, names) {
+  return expectTexts(shipList(page).locator(".ships-name"), names);
+}
+
+function title(page, name) {
+  return page.getByRole("heading", { level: 2, name, exact: true });
+}
+
+function model(page) {
+  return page.getByRole("img", { name: "3D model" });
+}
+
+function rowsOf(page, name) {
+  return page.getByRole("region", { name, exact: true }).locator("tbody tr");
+}
+
+function exported(...flags) {
+  const file = path.join(scratch(), "ship.glb");
+  depack("export-ship", DEMO, TERN, ...flags, "-o", file);
+  return readFileSync(file);
+}
+
+test("a ship is found by part of its name, and a miss names the nearest", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  await go();
+  await page.getByRole("link", { name: "Ships", exact: true }).click();
+  await expectShips(page, ["Tern", "Petrel"]);
+
+  await nameField(page).fill("petrol");
+  await expectText(shipList(page), /No ship has this name\s+nearest: Petrel, Tern/);
+
+  await nameField(page).fill("PÉTR");
+  await nameField(page).press("Enter");
+  await title(page, "Petrel").waitFor();
+  await page.getByText("1 of 2 ships").waitFor();
+  assert.equal(await page.title(), "Petrel – depack");
+});
+
+test("the filters narrow the list together", async (t) => {
+  const entries = {
+    Auk: shipEntry({ tier: 10, species: "Cruiser" }),
+    Brant: shipEntry({ tier: 10 }),
+    Coot: shipEntry({ tier: 9 }),
+  };
+  const { page, go } = await browse(t, [pack({ [GAME_DATA]: gameData(entries) })]);
+  await go("#/ships");
+  const tier = page.getByRole("combobox", { name: "Tier" });
+
+  await tier.selectOption({ label: "X" });
+  await expectShips(page, ["Brant", "Auk"]);
+  await page.getByRole("combobox", { name: "Class" }).selectOption("Cruiser");
+  await expectShips(page, ["Auk"]);
+  await tier.selectOption({ label: "IX" });
+  await expectText(shipList(page), /No ship passes the filters/);
+});
+
+test("the keyboard walks the ships, and Back and Forward return to each", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  await go("#/ships");
+  await nameField(page).press("ArrowDown");
+  await page.keyboard.press("Enter");
+  await title(page, "Tern").waitFor();
+  await page.keyboard.press("ArrowDown");
+  await page.keyboard.press("Enter");
+  await title(page, "Petrel").waitFor();
+
+  await page.goBack();
+  await title(page, "Tern").waitFor();
+  await expectText(shipList(page).locator("[aria-current]"), /Tern/);
+  await page.goBack();
+  await page.getByText("Choose a ship").waitFor();
+  await page.goForward();
+  await title(page, "Tern").waitFor();
+});
+
+test("the card has the ship's figures, and does not wait for the model", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  const release = await holdBack(page, "api/ship-model");
+  await go(`#/ships/${TERN}`);
+
+  const figures = ["11,500", "36.5 kn", "6.8 km", "4.5 s", "10.4 km"];
+  await expectTexts(page.getByRole("definition"), figures);
+  await expectTexts(rowsOf(page, "Hulls"), [
+    "PDUH001_Stock 10,000 33 kn 6.8 km",
+    "PDUH001_Refit 11,500 36.5 kn 6.8 km",
+  ]);
+  await expectTexts(rowsOf(page, "Main battery"), [
+    "120 mm twin 4 × 2 120 mm 4.5 s",
+    "120 mm HE 1,700 7%",
+  ]);
+  await expectTexts(rowsOf(page, "Torpedoes"), [
+    "533 mm triple 2 × 3 533 mm 70 s",
+    "533 mm Mk I 12,900 7.5 km 60 kn 1.2 km",
+  ]);
+
+  await page.getByText("Putting the ship together…").waitFor();
+  release();
+  await model(page).waitFor();
+});
+
+test("the download and the command line follow the hull and the armour", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  await go(`#/ships/${TERN}`);
+  await model(page).waitFor();
+  await expectText(commandLine(page), /^depack export-ship .* PDSD001_Tern -o PDSD001_Tern\.glb/);
+  const top = await download(page, "Download");
+  assert.equal(top.name, `${TERN}.glb`);
+  assert.ok(top.content.equals(exported()));
+
+  await page.getByRole("switch", { name: "Armour" }).check();
+  await button(page, "Hull A").click();
+  await expectText(commandLine(page), / PDSD001_Tern --hull A_Hull --armor -o /);
+  await expectHash(page, `#/ships/${TERN}?hull=A_Hull&armor=true`);
+  const stock = await download(page, "Download");
+  assert.ok(stock.content.equals(exported("--hull", "A", "--armor")));
+});
+
+test("a link keeps the hull and the armour, whose legend goes with it", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  const asked = page.waitForRequest(/(?<!api)\/ship\?/);
+  await go(`#/ships/${TERN}?hull=A_Hull&armor=true`);
+  assert.match((await asked).url(), /&hull=A_Hull$/);
+  const legend = page.getByRole("list", { name: "Armour thickness" });
+  await expectText(legend, /^≤14\s.*\s>399 mm/s);
+  assert.equal(await button(page, "Hull A").getAttribute("aria-pressed"), "true");
+
+  await page.getByRole("switch", { name: "Armour" }).uncheck();
+  await legend.waitFor({ state: "hidden" });
+});
+
+test("what a model lacks is listed beside it", async (t) => {
+  const { page, go } = await browse(t, [fixture("ships/gaps")]);
+  await go("#/ships/PVSC901_Avocet");
+  await model(page).waitFor();
+  await page.getByText("6 things are missing from the model").click();
+  const listed = page.getByRole("region", { name: "Card" }).getByRole("listitem");
+  await eventually(async () => assert.equal(await listed.count(), 6));
+});
+
+test("a ship named like markup stays text, and has a card though it has no model", async (t) => {
+  const archive = pack({ [GAME_DATA]: gameData({ [MARKUP]: shipEntry() }) });
+  const { page, go } = await browse(t, [archive]);
+  await go("#/ships");
+  await expectShips(page, [MARKUP]);
+  await shipList(page).getByRole("link").click();
+
+  await title(page, MARKUP).waitFor();
+  await page.getByRole("heading", { name: "This source has no such model" }).waitFor();
+  await expectTexts(rowsOf(page, "Hulls"), ["Stock 50,000 30 kn"]);
+  assert.equal(await page.getByRole("link", { name: "Download" }).count(), 0);
+  assert.equal(await commandLine(page).count(), 0);
+  assert.equal(await page.locator("main img").count(), 0);
+});
+
+for (const route of ["api/ships", "api/ship", "api/ship-model"]) {
+  test(`a failure of ${route} is shown, and can be tried again`, async (t) => {
+    const { page, go } = await browse(t, [DEMO]);
+    await refuseOnce(page, route, "the disk is asleep");
+    await go(`#/ships/${TERN}`);
+    await expectText(page.getByRole("main").getByRole("alert"), /the disk is asleep/);
+
+    await button(page, "Try again").click();
+    await model(page).waitFor();
+    await page.getByRole("link", { name: "Download" }).waitFor();
+  });
+}
+
+test("a link to an unknown ship says so, beside the list", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  await go("#/ships/PDSC001_Heron");
+  await page.getByText("This build has no such ship").waitFor();
+  await expectShips(page, ["Tern", "Petrel"]);
+});
+
+test("a source without game data says what is missing", async (t) => {
+  const { page, go } = await browse(t, [pack(TREE)]);
+  await go("#/ships");
+  await expectText(page.getByRole("main"), /This source has no game data.*GameParams\.data/s);
+});
