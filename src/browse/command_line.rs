@@ -77,10 +77,7 @@ pub fn export_line(
     line.path(&settings.source.typed).ok()?;
     line.value(ship)?;
     line.source_options("--", &settings.source).ok()?;
-    if settings.language != DEFAULT_LANGUAGE {
-        line.text += " --lang";
-        line.value(&settings.language)?;
-    }
+    line.language(&settings.language)?;
     if let Some(hull) = hull {
         line.text += " --hull";
         line.value(hull)?;
@@ -90,6 +87,21 @@ pub fn export_line(
     }
     line.text += " -o";
     line.path(file.as_ref()).ok()?;
+    Some(line.text)
+}
+
+/// The `notes` line that prints the page's patch notes. None if a word of it cannot be typed.
+pub fn notes_line(settings: &Settings, lists_all: bool) -> Option<String> {
+    let old = settings.old.as_ref()?;
+    let mut line = Line::new(Shell::OF_THIS_SYSTEM, "notes");
+    line.path(&old.typed).ok()?;
+    line.path(&settings.source.typed).ok()?;
+    line.source_options("--old-", old).ok()?;
+    line.source_options("--", &settings.source).ok()?;
+    line.language(&settings.language)?;
+    if lists_all {
+        line.text += " --all";
+    }
     Some(line.text)
 }
 
@@ -180,6 +192,14 @@ impl Line {
             word.splice(..0, *b"./");
         }
         self.word(&word).ok_or(NoLine::PathOnDisk)
+    }
+
+    fn language(&mut self, language: &str) -> Option<()> {
+        if language != DEFAULT_LANGUAGE {
+            self.text += " --lang";
+            self.value(language)?;
+        }
+        Some(())
     }
 
     fn extract_options(

@@ -15,6 +15,7 @@ import {
   TREE,
 } from "./explorer.js";
 import {
+  commandLine,
   download,
   expectTexts,
   GAME_DATA,
@@ -99,12 +100,14 @@ test("the download is what the command prints, with and without everything", asy
   const brief = await download(page, "Markdown");
   assert.equal(brief.name, "notes.md");
   assert.equal(brief.content.toString(), printed());
+  await expectText(commandLine(page), /^depack notes .* --old-build 1001\s*$/);
 
   await page.getByRole("switch", { name: "List everything" }).check();
   await expectText(section(page, "Files"), /content\/ships\/petrel\/sensors\.xml added/);
   await expectHash(page, "#/notes?all=true");
   const whole = await download(page, "Markdown");
   assert.equal(whole.content.toString(), printed("--all"));
+  await expectText(commandLine(page), / --old-build 1001 --all\s*$/);
 });
 
 test("the contents jump to a section and mark it", async (t) => {

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
+use crate::browse::command_line::notes_line;
 use crate::browse::http::{Refusal, Reply, Request, Response, StatusCode};
 use crate::browse::key::Key;
 use crate::browse::site::Site;
@@ -39,6 +40,7 @@ pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
     Ok(Response::json(&Answer {
         sections: sections.map(Section::of).collect(),
         warnings: &written.warnings,
+        command: notes_line(site.settings, query.all),
     }))
 }
 
@@ -105,6 +107,7 @@ fn shown(error: &Error) -> String {
 struct Answer<'a> {
     sections: Vec<Section<'a>>,
     warnings: &'a [String],
+    command: Option<String>,
 }
 
 #[derive(Serialize)]

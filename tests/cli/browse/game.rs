@@ -1,5 +1,7 @@
 //! The routes for ships and patch notes, held against the commands that they mirror.
 
+use std::collections::HashSet;
+
 use serde_json::{Value, json};
 
 use super::client::Server;
@@ -61,7 +63,7 @@ fn each_download_of_a_ship_is_what_its_command_writes() {
     let server = Server::start(&scratch, "game");
     let described = server.get_with("api/ship", &[("id", AVOCET)]).json();
 
-    let mut distinct = std::collections::HashSet::new();
+    let mut distinct = HashSet::new();
     for hull in described["hulls"].as_array().unwrap() {
         for (key, armor) in [("command", "false"), ("command_with_armor", "true")] {
             let command = hull[key].as_str().unwrap();
@@ -147,16 +149,23 @@ fn a_ship_named_like_markup_stays_text_and_has_a_card_without_a_model() {
 }
 
 #[test]
-fn the_notes_download_as_the_command_prints_them() {
+fn each_download_of_the_notes_is_what_its_command_prints() {
     let scratch = install("demo");
-    let server = Server::start(&scratch, DEMO_PATCH);
-    for (route, flags) in [("notes", ""), ("notes?all=true", " --all")] {
-        let markdown = printed(
-            &scratch,
-            &format!("notes game game --old-build 1001{flags}"),
-        );
-        assert_eq!(server.get(route).bytes(), markdown);
+    let backwards = "game --build 1001 --changed-since game";
+    let untranslated = format!("{DEMO_PATCH} --lang xx");
+
+    let mut distinct = HashSet::new();
+    for arguments in [DEMO_PATCH, backwards, &untranslated] {
+        let server = Server::start(&scratch, arguments);
+        for route in ["notes", "notes?all=true"] {
+            let described = server.get(&format!("api/{route}")).json();
+            let command = described["command"].as_str().unwrap();
+            let markdown = printed(&scratch, command.strip_prefix("depack ").unwrap());
+            assert_eq!(server.get(route).bytes(), markdown, "{command}");
+            distinct.insert(markdown);
+        }
     }
+    assert_eq!(distinct.len(), 6);
 }
 
 #[test]

@@ -4,7 +4,7 @@
 /** @import { Notes } from "./types.js" */
 
 import { ApiError, getJson, isAborted, urlOf } from "../api.js";
-import { segmented, toggle } from "../controls.js";
+import { commandLine, segmented, toggle } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { icon } from "../icons.js";
 import { go, linkTo, setTitle } from "../router.js";
@@ -41,6 +41,7 @@ export function mount(container, { source }) {
 class NotesScreen {
   #toolbar = h("div", { class: "toolbar" });
   #body = h("div", { class: "notes" });
+  #command = h("footer", { class: "command-bar" });
   #request = new AbortController();
   /** @type {View} */
   #view = { q: "", verdict: "", all: false };
@@ -52,7 +53,7 @@ class NotesScreen {
 
   /** @param {HTMLElement} container */
   constructor(container) {
-    fill(container, this.#toolbar, this.#body);
+    fill(container, this.#toolbar, this.#body, this.#command);
   }
 
   /** @param {Route} route */
@@ -113,6 +114,7 @@ class NotesScreen {
     this.#askedForAll = this.#view.all;
     this.#notes = null;
     this.#download.classList.add("unavailable");
+    fill(this.#command);
     fill(this.#body, loading("Comparing the two builds…"));
     try {
       this.#notes = await getJson("api/notes", { all: this.#view.all }, this.#request.signal);
@@ -129,6 +131,7 @@ class NotesScreen {
       return;
     }
     this.#download.classList.remove("unavailable");
+    fill(this.#command, this.#notes.command && commandLine(this.#notes.command));
     const warnings = this.#notes.warnings.map((text) => h("p", { class: "notice" }, text));
     const { q, verdict } = this.#view;
     const sections = filterSections(this.#notes.sections, { text: q, verdict });

@@ -19,6 +19,11 @@
 
 /** @typedef {{title: string, groups: Group[]}} Section */
 
-/** @typedef {{sections: Section[], warnings: string[]}} Notes */
+/**
+ * @typedef {object} Notes
+ * @property {Section[]} sections
+ * @property {string[]} warnings
+ * @property {string | null} command the equal `depack notes`, if there is one
+ */
 
 export {};

@@ -15,7 +15,7 @@ import { classAndNation, hullLabel, numeral } from "./words.js";
 export class ShipPane {
   #life = new AbortController();
   #stage = new Stage((offer) => this.#offer(offer));
-  #command = h("footer", { class: "ship-command" });
+  #command = h("footer", { class: "command-bar" });
   #download = h(
     "a",
     { class: "button primary", download: true, title: "A .glb with textures at full size" },
