@@ -27,7 +27,7 @@ test("a patch is announced, and Reload shows the same place in the new build", a
 
   renameSync(aside, path.join(game, "bin/1002"));
   writeFileSync(info, patchedInfo);
-  await expectText(page.getByRole("alert"), /changed on disk/);
+  await expectText(page.getByRole("alert"), /The game was updated/);
   await button(page, "Reload").click();
   await expectRows(page, ["petrel", "tern"]);
   await expectText(page.getByRole("banner"), /Build 1002/);
@@ -44,7 +44,7 @@ test("a reload in the middle of an update says why it fails, and works afterward
   await button(page, "Reload").click();
   await expectText(page.getByRole("alert"), /Cannot reload.*test\.vpk/);
   await row(page, "docs").click();
-  await page.getByText("This cannot be shown until you reload").waitFor();
+  await page.getByText("This is out of date").waitFor();
 
   pack({ "docs/new.txt": "new" }, archive);
   await button(page, "Reload").click();

@@ -11,7 +11,7 @@ import { h } from "./dom.js";
 export function openDialog(title, ...content) {
   const close = iconButton("close", "Close", () => dialog.close());
   const head = h("div", { class: "row" }, h("h2", { class: "spacer" }, title), close);
-  const body = h("div", { class: "dialog-body" }, head, content);
+  const body = h("div", { class: "dialog-body", tabindex: -1, autofocus: true }, head, content);
   const dialog = h("dialog", { "aria-label": title }, body);
 
   dialog.addEventListener("close", () => dialog.remove());

@@ -35,7 +35,7 @@ async function start() {
 function run(source) {
   const header = createHeader(source);
   const main = h("main", { class: "pane" });
-  fill(document.body, header.element, connectionBanner(), damageBanner(source.damage), main);
+  fill(document.body, header.element, connectionBanner(source), damageBanner(source.damage), main);
 
   /** @type {{name: string, screen: Screen} | null} */
   let shown = null;

@@ -6,6 +6,9 @@ import { ApiError } from "./api.js";
 import { h } from "./dom.js";
 import { icon } from "./icons.js";
 
+// A mistyped search or a missing file gets the same answer however often it is tried.
+const FINAL_STATUSES = [400, 404];
+
 /**
  * Fades in after a moment, so a quick answer causes no flicker.
  * @param {string} [message]
@@ -35,16 +38,17 @@ export function empty(message, ...advice) {
  */
 export function failed(error, retry) {
   if (error instanceof ApiError && error.stale) {
-    // Trying again cannot help, and the banner has the button that does.
-    return empty("This cannot be shown until you reload");
+    return empty("This is out of date", "Press Reload, above, to see it.");
   }
+  const isFinal = error instanceof ApiError && FINAL_STATUSES.includes(error.status);
+  const again = h("button", { class: "button", onclick: () => retry?.() }, "Try again");
   return h(
     "div",
     { class: "state state-failed", role: "alert" },
     icon("warning"),
     h("p", { class: "state-title" }, messageOf(error)),
     error instanceof ApiError && error.hint && h("p", {}, error.hint),
-    retry && h("button", { class: "button", onclick: () => retry() }, "Try again"),
+    retry && !isFinal && again,
   );
 }
 

@@ -10,7 +10,7 @@ import { messageOf } from "../states.js";
 export class Footer {
   /** The screen says here what it lists. */
   summary = h("div", { class: "row muted footer-summary", role: "status" });
-  #problem = h("p", { class: "truncate footer-problem", role: "alert", hidden: true });
+  #problem = h("p", { class: "notice notice-failed footer-notice", role: "alert", hidden: true });
   #selected = h("p", { class: "footer-selected", role: "status" });
   #wholeLabel;
   #clear;
@@ -58,7 +58,6 @@ export class Footer {
    */
   complain(error) {
     this.#problem.textContent = messageOf(error);
-    this.#problem.title = messageOf(error);
     this.#problem.hidden = false;
   }
 }

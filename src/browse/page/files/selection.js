@@ -16,7 +16,8 @@ const MOST_SELECTED = 20_000;
 export async function itemsBetween(rows, first, last) {
   if (last - first >= MOST_SELECTED) {
     const most = formatCount(MOST_SELECTED);
-    throw new Error(`At most ${most} rows can be taken at once. A whole folder counts as one.`);
+    const advice = "Extract a whole folder, or give “depack extract” a pattern.";
+    throw new Error(`At most ${most} rows can be taken at once. ${advice}`);
   }
   /** @type {Map<string, Item>} */
   const items = new Map();

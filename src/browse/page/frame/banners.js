@@ -1,5 +1,7 @@
 // Trouble that concerns every screen.
 
+/** @import { Source } from "../types.js" */
+
 import { connection, getJson, postJson } from "../api.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
@@ -8,24 +10,27 @@ import { messageOf } from "../states.js";
 
 const POLL_MS = 3000;
 
-const TROUBLES = {
-  stale: ["The files have changed on disk.", "Reload to see them as they are now."],
-  gone: ["depack has stopped.", "Start it again, and open the address that it prints."],
-};
-
-/** Hidden until the game is updated underneath the page, or depack stops answering. */
-export function connectionBanner() {
+/**
+ * Hidden until the game is updated underneath the page, or depack stops answering.
+ * @param {Source} source
+ */
+export function connectionBanner({ build }) {
+  const change = build === null ? "The files have changed on disk." : "The game was updated.";
+  const troubles = {
+    stale: [change, "Reload to see what is there now."],
+    gone: ["depack has stopped.", "Start it again, and open the address that it prints."],
+  };
   const message = h("p", { class: "spacer" });
   const button = h("button", { class: "button", onclick: reload }, icon("reload"), "Reload");
   const properties = { class: "banner row", role: "alert", hidden: true };
   const banner = h("div", properties, icon("warning"), message, button);
-  /** @type {keyof typeof TROUBLES | null} */
+  /** @type {keyof typeof troubles | null} */
   let shown = null;
 
   /** @param {typeof shown} trouble */
   function show(trouble) {
     if (trouble && trouble !== shown) {
-      const [what, advice] = TROUBLES[trouble];
+      const [what, advice] = troubles[trouble];
       fill(message, h("strong", {}, what), " ", advice);
     }
     shown = trouble;
