@@ -17,11 +17,21 @@ export function parentOf(key) {
 }
 
 /**
- * The last part of a key or of a label.
- * @param {string} path
+ * A key as text to show, with `\xe9` for a byte that is not UTF-8.
+ * @param {string} key
  */
-export function nameOf(path) {
-  return path.slice(parentOf(path).length).replace(/\/$/, "");
+export function labelOf(key) {
+  return key.replace(/%([0-9A-F]{2})/g, (_, hex) => {
+    return hex === "25" ? "%" : `\\x${hex.toLowerCase()}`;
+  });
+}
+
+/**
+ * The last part of a key, to show.
+ * @param {string} key
+ */
+export function nameOf(key) {
+  return labelOf(key.slice(parentOf(key).length).replace(/\/$/, ""));
 }
 
 /**

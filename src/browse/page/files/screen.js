@@ -12,7 +12,7 @@ import { empty } from "../states.js";
 import { breadcrumbs } from "./breadcrumbs.js";
 import { measure } from "./cells.js";
 import { Explorer } from "./explorer.js";
-import { folderOf, nameOf, parentOf, stepTowards } from "./keys.js";
+import { folderOf, labelOf, nameOf, parentOf, stepTowards } from "./keys.js";
 import { prefer, preferences } from "./preferences.js";
 
 /** @typedef {{folder: Item, total: number, items: Item[], found: number | null}} FolderPage */
@@ -75,7 +75,7 @@ class FolderScreen {
     setTitle(nameOf(route.path) || this.#source.name);
 
     if (folder !== left) {
-      this.#showPlace(folder, folder);
+      this.#showPlace(folder, labelOf(folder));
       this.#list(this.#file ?? stepTowards(folder, left ?? ""));
     } else if (this.#file !== null && !this.#explorer.pointAt(this.#file)) {
       this.#list(this.#file);
