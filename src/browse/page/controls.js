@@ -13,7 +13,10 @@ const COPIED_FOR_MS = 1500;
  * @param {string} command
  */
 export function commandLine(command) {
-  const text = h("code", {}, command);
+  // Every second piece is a flag, which must not break at its dashes.
+  const pieces = command.split(/(?<= )(--?[\w-]{1,24})/);
+  const words = pieces.map((piece, index) => (index % 2 === 1 ? h("span", {}, piece) : piece));
+  const text = h("code", {}, words);
   const group = { class: "command", role: "group", "aria-label": "Command line" };
   return h("div", group, text, copyButton("Copy command", command));
 }

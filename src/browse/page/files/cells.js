@@ -11,6 +11,7 @@ import { parentOf } from "./keys.js";
 
 // A tile that only flies past asks for nothing.
 const THUMBNAIL_PAUSE_MS = 60;
+const LEAST_THUMBNAIL_PIXELS = 48;
 const LETTERS_BEFORE_MATCH = 24;
 
 /**
@@ -64,7 +65,7 @@ export function drawTile(row, source, signal) {
     { class: "tile", ...described(row) },
     face,
     h("div", { class: "tile-marks" }, tick(), changeMark(item)),
-    h("span", { class: "file-name" }, marked(item.name, row.highlight)),
+    h("span", { class: "file-name" }, wrappingName(row)),
     h("span", { class: "tile-size truncate muted" }, measure(item)),
   );
 }
@@ -94,6 +95,15 @@ function described({ item, showsFolder }) {
  */
 function folderLabel({ item, highlight }) {
   return h("bdi", { dir: "ltr" }, marked(parentOf(item.label).slice(0, -1), highlight));
+}
+
+/**
+ * A name that needs two lines breaks before its extension, not within it.
+ * @param {Row} row
+ */
+function wrappingName({ item, highlight }) {
+  const parts = item.name.split(/(?=\.[^.]*$)/);
+  return parts.flatMap((part) => [...marked(part, highlight), h("wbr")]);
 }
 
 /** For the mouse. The row itself tells a screen reader whether it is selected. */
@@ -164,10 +174,23 @@ function loadThumbnail(face, item, signal) {
     alt: "",
     draggable: "false",
     fetchpriority: "low",
-    onload: () => fill(face, picture),
+    onload: () => fill(face, largeEnough(picture)),
     onerror: () => fill(face, icon("warning"), "No preview"),
     src: urlOf("thumb", { path: item.path, side, size }),
   });
   // Without an address, the browser drops a request that is still waiting.
   signal.addEventListener("abort", () => picture.removeAttribute("src"));
+}
+
+/**
+ * Many textures are a few pixels of one colour, which would be specks.
+ * @param {HTMLImageElement} picture
+ */
+function largeEnough(picture) {
+  const longerSide = Math.max(picture.naturalWidth, picture.naturalHeight);
+  if (longerSide > 0 && longerSide < LEAST_THUMBNAIL_PIXELS) {
+    picture.width = (picture.naturalWidth * LEAST_THUMBNAIL_PIXELS) / longerSide;
+    picture.classList.add("enlarged");
+  }
+  return picture;
 }
