@@ -136,8 +136,25 @@ impl Reader<'_> {
         if let Some(content) = self.load_at_once(blob)? {
             return Ok(content);
         }
+        if blob.codec == Codec::Lz4 && !fits(blob, self.shared.buffer_limit) {
+            return self.load_large_lz4(blob);
+        }
         let mut content = Vec::new();
         append_all(blob, &mut content, |emit| self.stream(blob, emit))?;
+        Ok(content)
+    }
+
+    /// The decoder's buffer already holds all of the content, so it is taken and not copied.
+    fn load_large_lz4(&mut self, blob: &Blob) -> Result<Vec<u8>> {
+        let archive = self.shared.archive;
+        let volume = self.volume.switch_to(archive, blob)?;
+        volume.check_range(blob.offset, blob.packed_size)?;
+
+        let _share = self.shared.budget.take(block_cost(blob));
+        let mut block_decoder = BlockDecoder::new();
+        let size = block_decoder.decode(archive, volume, blob, &mut |_| Ok(()))?;
+        let mut content = block_decoder.plain;
+        content.truncate(size as usize);
         Ok(content)
     }
 

@@ -4,7 +4,7 @@ use std::{fs, thread};
 
 use super::{Served, grey_texture, index_of_fixtures};
 use crate::support::index::Index;
-use crate::support::{MIB, assert_contains, noise};
+use crate::support::{MIB, Scratch, assert_contains, noise};
 
 const MOST_MIB: usize = 300;
 /// As many connections as a browser opens.
@@ -67,6 +67,22 @@ fn large_textures_wait_for_each_other() {
 
     on_all_clients(|| _ = served.ask("api/file", "a.dds").bytes());
 
+    let peak = served.peak_mib();
+    assert!(peak < 2 * 96, "{peak} MiB");
+}
+
+#[test]
+fn a_large_lz4_block_is_held_once() {
+    let scratch = Scratch::new();
+    let texture = grey_texture(8192, 12_288, 1, &vec![9; 96 * MIB]);
+    scratch.write("in/a.dds", texture);
+    scratch.ok("pack in a.vpk --codec lz4");
+    let served = Served::start(scratch, "a.vpk");
+
+    let facts = served.ask("api/file", "a.dds").json();
+
+    assert_eq!(facts["codec"], "lz4");
+    assert_eq!(facts["texture"]["height"], 12_288);
     let peak = served.peak_mib();
     assert!(peak < 2 * 96, "{peak} MiB");
 }
