@@ -151,9 +151,8 @@ class Entries {
 
 /** @param {Row} row */
 function drawRow({ name, detail, change }) {
-  const lines = [
-    h("span", { class: "truncate", title: name }, name || "(no name)"),
-    detail && h("span", { class: "truncate muted entry-detail" }, detail),
-  ];
-  return [h("span", { class: "entry-lines" }, lines), changeBadge(change)];
+  const title = h("span", { class: "truncate", title: name }, name || "(no name)");
+  const text = h("span", { class: "truncate muted spacer" }, detail);
+  const below = h("span", { class: "row entry-detail" }, text, changeBadge(change));
+  return [h("span", { class: "entry-lines" }, title, below)];
 }

@@ -12,7 +12,7 @@ import { remark } from "./place.js";
 
 const MOST_CHANGES = 1000;
 /** `FIELD: OLD -> NEW`. The values are JSON, so an arrow within quotes is part of one. */
-const CHANGE = /^(.*?): ((?:"(?:[^"\\]|\\.)*"|[^"])*?) -> (.*)$/s;
+const CHANGE = /^([^:]*): ((?:"(?:[^"\\]|\\.)*"|[^"])*?) -> (.*)$/s;
 
 /**
  * @param {Place} place

@@ -174,12 +174,12 @@ class Dump {
       { class: "hex-row" },
       h("span", { class: "muted" }, offset.toString(16).padStart(digits, "0")),
       middle,
-      h("span", { class: "hex-letters" }, bytes.map(letterOf).join("")),
+      h("span", { class: "hex-letters" }, bytes.map(letterOf)),
     );
   }
 }
 
 /** @param {number} byte */
 function letterOf(byte) {
-  return byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : "·";
+  return byte >= 0x20 && byte < 0x7f ? h("span", {}, String.fromCharCode(byte)) : "·";
 }

@@ -13,8 +13,8 @@ const MOST_COLOURED = 300_000;
 
 // Each has three groups, for `TOKEN_CLASSES`.
 const JSON_TOKEN =
-  /("(?:[^"\\]|\\.)*"(?=\s*:))|("(?:[^"\\]|\\.)*"?)|(-?\d[\d.eE+-]*|true|false|null)/g;
-const XML_TOKEN = /(<[/?]?[\w:.-]+[/?]?>?|[/?]?>)|((?<==)"[^"]*"?)|(<!--.*?(?:-->|$))/g;
+  /("(?:[^"\\]|\\.)*"(?=\s*:))|("(?:[^"\\]|\\.)*"?)|(-?\d[\d.eE+-]*|true|false|null)/gs;
+const XML_TOKEN = /(<[/?]?[\w:.-]+[/?]?>?|[/?]?>)|((?<==)"[^"]*"?)|(<!--.*?(?:-->|$))/gs;
 const TOKEN_CLASSES = ["token-name", "token-string", "token-other"];
 
 /**

@@ -1,6 +1,6 @@
 // Which ways there are to look at a file, and which view draws each.
 
-/** @import { Described, Draw, Place } from "./types.js" */
+/** @import { Described, Draw, Place, View } from "./types.js" */
 
 import { urlOf } from "../api.js";
 import { fill, h } from "../dom.js";
@@ -11,9 +11,12 @@ import { showEntries } from "./entries.js";
 import { isPrototype } from "./facts.js";
 import { showHex } from "./hex.js";
 import { showPictures } from "./picture.js";
-import { addressOf, present, remark, sideCaption } from "./place.js";
+import { addressOf, present, sideCaption, whyPlainer } from "./place.js";
 import { showBank, showSound } from "./sound.js";
 import { showDiff, showText } from "./text.js";
+
+/** @type {Partial<Record<View, string>>} */
+const LABELS = { text: "Text", hex: "Hex", params: "Entries", translations: "Entries" };
 
 /**
  * @typedef {object} Mode
@@ -36,7 +39,7 @@ export function modesOf(file, old, line) {
 
   /** @type {Mode} */
   const own = {
-    label: old ? "New" : "Preview",
+    label: old ? "New" : (LABELS[file.view] ?? "Preview"),
     file,
     draw: (place) => showOne(place, file, line),
     showsLine: file.view === "text",
@@ -133,7 +136,7 @@ async function showBoth({ body, signal }, files) {
   const halves = files.map((file) => {
     const half = { body: h("div", { class: "pane" }), tools: h("div", { class: "row" }), signal };
     const size = h("span", { class: "muted spacer" }, formatSize(file.size));
-    const problem = file.side === "old" && file.problem && remark(file.problem);
+    const problem = file.side === "old" && whyPlainer(file);
     present(half, (place) => showOne(place, file));
     return h("div", { class: "pane" }, sideCaption(file, size, half.tools), problem, half.body);
   });

@@ -69,7 +69,11 @@ class Gallery {
       this.#zoomTools(),
     );
 
-    const resizes = new ResizeObserver(([{ contentRect }]) => this.#lens.resize(contentRect));
+    const resizes = new ResizeObserver(([{ contentRect }]) => {
+      this.#lens.resize(contentRect);
+      // At once, or the next frame would show the old drawing stretched.
+      this.#draw();
+    });
     resizes.observe(this.#easels[0].element);
     signal.addEventListener("abort", () => {
       resizes.disconnect();
@@ -181,6 +185,7 @@ class Gallery {
   }
 
   #draw() {
+    cancelAnimationFrame(this.#frame);
     const { scale } = this.#lens;
     fill(this.#zoom, `${Math.round(100 * scale)}%`);
     for (const easel of this.#easels) {

@@ -58,6 +58,19 @@ export function remark(...message) {
 }
 
 /**
+ * Says what keeps a file from the view of its kind, if anything does.
+ * @param {Described} file
+ */
+export function whyPlainer({ item, problem, packedSize }) {
+  if (problem === null || packedSize === null) {
+    return null;
+  }
+  const prefix = `${item.label}: `;
+  const cause = problem.startsWith(prefix) ? problem.slice(prefix.length) : problem;
+  return remark(h("strong", {}, "No full preview:"), " ", cause);
+}
+
+/**
  * Names one half of a comparison.
  * @param {Described} file
  * @param {...Child} facts

@@ -9,7 +9,7 @@ import { segmented } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { factsOf, headingOf } from "./facts.js";
 import { firstMode, modesOf } from "./modes.js";
-import { Latest, present, remark } from "./place.js";
+import { Latest, present, remark, whyPlainer } from "./place.js";
 
 /** @typedef {{source: Source, signal: AbortSignal, line?: number}} Options */
 
@@ -76,7 +76,8 @@ class Frame {
     const choices = modes.map(({ label }, index) => ({ value: String(index), label }));
     const chosen = String(modes.indexOf(first));
     const tabs = segmented("Show", choices, chosen, (index) => this.#show(modes[Number(index)]));
-    const bar = h("div", { class: "toolbar preview-bar" }, modes.length > 1 && tabs, this.#tools);
+    const bar = h("div", { class: "toolbar preview-bar" }, tabs, this.#tools);
+    bar.hidden = first.file.packedSize === null || (first.file.size === 0 && modes.length === 1);
     this.parts = [bar, this.#content, this.#facts];
     this.#show(first);
   }
@@ -85,10 +86,9 @@ class Frame {
   #show({ file, draw }) {
     const body = h("div", { class: "pane" });
     const tools = h("div", { class: "row preview-tools" });
-    const hasProblem = file.problem !== null && file.packedSize !== null;
     fill(this.heading, headingOf(file));
     fill(this.#tools, tools);
-    fill(this.#content, hasProblem && remark(file.problem), body);
+    fill(this.#content, whyPlainer(file), body);
     fill(this.#facts, factsOf(file));
     present({ body, tools, signal: this.#views.next() }, draw);
   }
