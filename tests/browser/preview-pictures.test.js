@@ -48,6 +48,20 @@ test("keys show one channel alone, and are not taken for the list's", async (t) 
   assert.equal(await grid.getAttribute("aria-pressed"), "false");
 });
 
+test("without WebGL a texture is shown, and a switch says what it needs", async (t) => {
+  const { page, pane, open, press } = await preview(t, [pack({ "a.dds": dds(16, () => RED) })]);
+  await page.addInitScript(`{
+    const { getContext } = HTMLCanvasElement.prototype;
+    HTMLCanvasElement.prototype.getContext = function (kind) {
+      return kind === "2d" ? getContext.call(this, kind) : null;
+    };
+  }`);
+  await open("a.dds");
+  await hasColour(pane.getByRole("img", { name: "Picture" }), RED);
+  await press("Red");
+  await pane.getByText("Channels need WebGL 2").waitFor();
+});
+
 test("a texture zooms and pans by buttons, keys, wheel and drag", async (t) => {
   const halves = dds(1024, (x) => (x < 512 ? RED : BLUE));
   const { canvas, press, page, pane } = await show(t, "a.dds", halves);
