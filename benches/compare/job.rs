@@ -80,7 +80,7 @@ pub enum Visit {
     Folder { path: &'static str, offset: usize },
     /// In lower case.
     Words(&'static str),
-    /// A star and an ending in lower case.
+    /// For names at any depth, in lower case.
     Glob(&'static str),
     /// A thumbnail of each file.
     Previews,

@@ -382,7 +382,7 @@ pub const ROWS: &[Row] = &[
         name: "browse: search wide by a glob",
         depack: Job {
             arguments: "browse {wide} --no-open",
-            expect: Answers(Wide, Visit::Glob("*_ports.xml")),
+            expect: Answers(Wide, Visit::Glob("*_ports*")),
         },
         yardsticks: &[Depack("ls wide", LS_WIDE)],
     },

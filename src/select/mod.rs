@@ -97,6 +97,20 @@ pub(crate) fn matching_glob(text: &[u8], paths: &impl Paths) -> Result<Vec<usize
     Ok(ranges.into_iter().flatten().collect())
 }
 
+/// A few pieces of text that each path has, in some case, if it matches `glob`. There may be none.
+pub(crate) fn texts_in_every_match(glob: &[u8]) -> Vec<Vec<u8>> {
+    const ENOUGH: usize = 8;
+
+    let path = Pattern::new(glob).path;
+    let first_choice = path.iter().position(|byte| b"[{".contains(byte));
+    let before_choices = &path[..first_choice.unwrap_or(path.len())];
+
+    let pieces = before_choices.split(|byte| b"*?/".contains(byte));
+    // Other letters can be spelled in more than one way.
+    let plain = pieces.filter(|piece| !piece.is_empty() && piece.is_ascii());
+    plain.take(ENOUGH).map(<[u8]>::to_vec).collect()
+}
+
 /// What [`Patterns::select_from`] found.
 pub(crate) struct Selected {
     /// In order.

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use anyhow::{Result, ensure};
+use globset::GlobBuilder;
 use serde::Deserialize;
 
 use crate::job::Visit;
@@ -34,8 +35,10 @@ pub fn check(printed: &str, visit: Visit, manifest: &Manifest, scale: f64) -> Re
             page(printed, &files(records, has_all), 0)
         }
         Visit::Glob(glob) => {
-            let fits = |path: &str| path.ends_with(glob.trim_start_matches('*'));
-            page(printed, &files(records, fits), 0)
+            let at_any_depth = format!("**/{glob}");
+            let mut builder = GlobBuilder::new(&at_any_depth);
+            let matcher = builder.literal_separator(true).build()?.compile_matcher();
+            page(printed, &files(records, |path| matcher.is_match(path)), 0)
         }
         Visit::Previews => thumbnails(printed, records.len()),
     }

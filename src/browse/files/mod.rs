@@ -2,6 +2,7 @@
 //!
 //! They are in path order, so a folder is a range of positions and no tree has to be built.
 
+mod globs;
 mod names;
 mod totals;
 

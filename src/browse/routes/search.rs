@@ -8,7 +8,6 @@ use crate::browse::http::{Reply, Request, Response};
 use crate::browse::item::Item;
 use crate::browse::site::Site;
 use crate::error::{Result, require};
-use crate::select;
 
 /// Each word may cost a pass over all paths.
 const MAX_WORDS: usize = 32;
@@ -76,7 +75,7 @@ fn matching(text: &str, exact: Option<&Node>, files: &Files<'_>) -> Result<Vec<u
     }
     match exact {
         Some(node) => Ok(node.positions().collect()),
-        None => select::matching_glob(text.as_bytes(), files),
+        None => files.matching_glob(text.as_bytes()),
     }
 }
 

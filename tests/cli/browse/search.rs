@@ -98,6 +98,29 @@ fn a_search_of_many_files_gives_what_ls_gives() {
 }
 
 #[test]
+fn a_glob_with_rare_text_finds_what_ls_finds() {
+    let filler = (0..200).map(|number| format!("filler/{number}"));
+    let rare = ["a/Tern/hull.dds", "b/tern/cafe\u{301}.dd0", "tern.xml"];
+    let (scratch, server) = serving(filler.chain(rare.map(String::from)));
+
+    for glob in [
+        "*TERN*",
+        "./*/tern/*.dd[0s]",
+        "*/tern/",
+        "**/tern/*",
+        "caf\u{e9}*",
+        "*{hull,tern}.*",
+        "t?rn.{xml,txt}",
+    ] {
+        let rows = scratch.ok(&format!("ls game {glob} --json")).json_lines();
+        let listed: Value = rows.iter().map(|row| row["path"].clone()).collect();
+        assert_eq!(column(&search(&server, glob), "path"), listed, "{glob}");
+    }
+    assert_eq!(search(&server, "*nowhere*")["total"], 0);
+    server.get("api/search?q=tern[x").refused(400, "glob");
+}
+
+#[test]
 fn a_search_finds_removed_files_and_can_keep_to_changes() {
     let scratch = patched();
     let server = Server::start(&scratch, "game --changed-since old");
