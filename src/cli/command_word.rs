@@ -8,6 +8,7 @@ use std::path::Path;
 use clap::Command;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
+use super::open::game;
 use crate::text::Escaped;
 
 /// The commands that came after release 1.0.0, to which these words were names of sources.
@@ -66,6 +67,9 @@ pub fn correct(arguments: &mut [OsString], build: fn() -> Command) -> clap::erro
     let word = &arguments[position];
     let command = &build();
     if word == "help" || command.find_subcommand(word).is_some() {
+        return Ok(());
+    }
+    if game::is_meant_by(word.as_ref()) {
         return Ok(());
     }
     let is_last_word = arguments.get(position + 1).is_none_or(is_flag);

@@ -169,6 +169,8 @@ fn wows_serves_every_kind_of_command() {
 
     run("-W wows -p", 0).prints(&["/new"]);
     run("wows -p", 0).prints(&["/new"]);
+    run("WoWS -p", 0).prints(&["/new"]);
+    run("wows", 2).says("depack ls wows");
     assert_eq!(run("info wows --json", 0).json()["build"], 7);
     let changes = run("diff wows wows --old-build 6", 1).stdout;
     assert!(changes.contains("old") && changes.contains("new"));
