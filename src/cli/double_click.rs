@@ -4,7 +4,8 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
-const THE_GAME: &str = "wows";
+use super::open::game;
+
 const LAST_WORDS: &str = "
 To browse a game's folder or a .vpk, drop it onto this program.
 Every other command needs a terminal, where `depack --help` lists them.
@@ -20,7 +21,7 @@ pub fn source(typed: &[OsString]) -> Option<OsString> {
 /// Explorer passes nothing, or the whole path of what was dropped. A shortcut may pass anything.
 fn source_meant_by(typed: &[OsString]) -> Option<&OsStr> {
     match typed {
-        [] => Some(THE_GAME.as_ref()),
+        [] => Some(game::WORD.as_ref()),
         [dropped] if Path::new(dropped).is_absolute() => Some(dropped),
         _ => None,
     }
@@ -59,7 +60,7 @@ mod tests {
 
     #[test]
     fn only_what_explorer_would_pass_means_browsing() {
-        let dropped = env!("CARGO_MANIFEST_DIR");
+        let dropped = if cfg!(windows) { r"C:\a.vpk" } else { "/a.vpk" };
         let cases: [(&[&str], Option<&str>); 5] = [
             (&[], Some("wows")),
             (&[dropped], Some(dropped)),

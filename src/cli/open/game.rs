@@ -8,7 +8,7 @@ use anyhow::{Result, bail, ensure};
 use crate::source::discover::{self, Install, Kind, Search};
 use crate::source::unquoted;
 
-const WORD: &str = "wows";
+pub const WORD: &str = "wows";
 const VARIABLE: &str = "DEPACK_GAME";
 
 enum Wanted {
