@@ -1,10 +1,12 @@
 //! Finds the paths that a glob matches, without folding all of them again.
 
+use std::ops::{ControlFlow, Range};
+
 use super::Files;
 use crate::error::Result;
 use crate::select::{self, Paths};
 
-/// A shortlist is matched on one thread, so it pays only if it has at most one path in this many.
+/// A shortlist's paths are fetched one by one, so it pays only if it has at most one in this many.
 const SHORT: usize = 8;
 
 impl Files<'_> {
@@ -40,12 +42,21 @@ struct Shortlist<'a, P> {
     positions: Vec<usize>,
 }
 
-impl<P: Paths> Paths for Shortlist<'_, P> {
+impl<P: Paths + Sync> Paths for Shortlist<'_, P> {
     fn count(&self) -> usize {
         self.positions.len()
     }
 
     fn path_into(&self, rank: usize, path: &mut Vec<u8>) {
         self.all.path_into(self.positions[rank], path);
+    }
+
+    fn for_each_piece(
+        &self,
+        pieces: &[Range<usize>],
+        work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
+    ) {
+        self.all
+            .for_each_piece(pieces, |_, piece| work(self, piece));
     }
 }
