@@ -11,6 +11,7 @@ mod files;
 mod http;
 mod item;
 mod key;
+mod latest;
 mod page;
 mod routes;
 mod selection;

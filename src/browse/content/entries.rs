@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::File;
-use super::tables::{Holder, Table};
+use super::tables::{FileId, Holder, Table};
 use crate::browse::changes::Change;
 use crate::browse::item::Item;
 use crate::browse::site::Which;
@@ -117,7 +117,7 @@ impl Rows {
     /// `table` is that of `file`.
     pub fn of(file: &File<'_, '_>, table: Table<'_>) -> Result<Arc<Self>> {
         let latest = &file.site.previews.tables.rows;
-        latest.of(file, || Self::new(file, table))
+        latest.of(FileId::of(file), || Self::new(file, table))
     }
 
     fn new(file: &File<'_, '_>, table: Table<'_>) -> Result<Self> {

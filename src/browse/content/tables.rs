@@ -1,58 +1,36 @@
 //! Game data and translations, parsed once for as long as one file is looked at.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::File;
 use super::entries::Rows;
+use crate::browse::latest::Latest;
 use crate::browse::site::Which;
 use crate::convert::Kind;
 use crate::convert::params::Params;
 use crate::error::Result;
 use crate::game::{self, Texts};
-use crate::parallel::lock;
 
 #[derive(Default)]
 pub struct Tables {
-    new: Latest<Option<Parsed>>,
-    old: Latest<Option<Parsed>>,
-    pub(super) rows: Latest<Rows>,
+    new: Latest<FileId, Option<Parsed>>,
+    old: Latest<FileId, Option<Parsed>>,
+    pub(super) rows: Latest<FileId, Rows>,
 }
 
-/// A value for the last file that was asked about, and for no other.
-pub(super) struct Latest<T>(Mutex<Option<Kept<T>>>);
-
-struct Kept<T> {
+/// Tells one file from any other of either side.
+#[derive(PartialEq)]
+pub(super) struct FileId {
     path: Vec<u8>,
     side: Which,
-    value: Arc<T>,
 }
 
-impl<T> Default for Latest<T> {
-    fn default() -> Self {
-        Self(Mutex::new(None))
-    }
-}
-
-impl<T> Latest<T> {
-    /// Others wait while a value is made, so that it is not made twice, nor two at once.
-    pub fn of(&self, file: &File<'_, '_>, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
-        let mut kept = lock(&self.0);
-        if let Some(kept) = &*kept
-            && kept.path == file.path
-            && kept.side == file.side
-        {
-            return Ok(kept.value.clone());
-        }
-
-        // The last one's memory is needed for the next.
-        *kept = None;
-        let value = Arc::new(make()?);
-        *kept = Some(Kept {
+impl FileId {
+    pub fn of(file: &File<'_, '_>) -> Self {
+        Self {
             path: file.path.clone(),
             side: file.side,
-            value: value.clone(),
-        });
-        Ok(value)
+        }
     }
 }
 
@@ -84,7 +62,7 @@ impl<'s> Holder<'s> {
             Which::New => &tables.new,
             Which::Old => &tables.old,
         };
-        let parsed = latest.of(file, || parse(file));
+        let parsed = latest.of(FileId::of(file), || parse(file));
         Ok(Self::Other(parsed.map_err(|error| file.blame(error))?))
     }
 

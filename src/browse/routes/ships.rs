@@ -1,12 +1,13 @@
 //! Finding a ship, its card, and its model.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::browse::command_line::export_line;
 use crate::browse::http::{Reply, Request, Response};
+use crate::browse::latest::Latest;
 use crate::browse::site::Site;
 use crate::error::{At, Error, Result, error};
 use crate::game::Ship;
@@ -14,7 +15,6 @@ use crate::game::fleet::Fleet;
 use crate::game::models::{self, Export, Options, Textures};
 use crate::game::sheet::Sheet;
 use crate::ops::export::Shipyard;
-use crate::parallel::lock;
 use crate::text::Escaped;
 
 const GLB: &str = "model/gltf-binary";
@@ -46,7 +46,7 @@ struct Form {
 
 /// The page asks what a model lacks and then for the model, which is put together only once.
 #[derive(Default)]
-pub struct LastViewed(Mutex<Option<(Choice, Arc<Export>)>>);
+pub struct LastViewed(Latest<Choice, Export>);
 
 pub fn find(site: &Site<'_>, request: &Request) -> Reply {
     let Search { q: name } = request.query()?;
@@ -139,18 +139,8 @@ fn send(export: Arc<Export>) -> Response {
 }
 
 fn viewed(site: &Site<'_>, choice: Choice) -> Result<Arc<Export>> {
-    // It stays locked, so that clicking through the list has one ship in the making at a time.
-    let mut last = lock(&site.last_viewed.0);
-    if let Some((last_choice, export)) = &*last
-        && *last_choice == choice
-    {
-        return Ok(Arc::clone(export));
-    }
-
-    *last = None;
-    let export = Arc::new(export(site, &choice, VIEWED_TEXTURES, true)?);
-    *last = Some((choice, Arc::clone(&export)));
-    Ok(export)
+    let make = || export(site, &choice, VIEWED_TEXTURES, true);
+    site.last_viewed.0.of(choice.clone(), make)
 }
 
 fn export(site: &Site<'_>, choice: &Choice, textures: Textures, armour: bool) -> Result<Export> {
