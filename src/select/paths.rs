@@ -16,6 +16,15 @@ pub trait Paths {
     fn for_each_path(
         &self,
         positions: Range<usize>,
+        visit: impl FnMut(usize, &[u8]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.fetch_one_by_one(positions, visit)
+    }
+
+    /// [`for_each_path`](Self::for_each_path) for a list that has no quicker way.
+    fn fetch_one_by_one(
+        &self,
+        positions: Range<usize>,
         mut visit: impl FnMut(usize, &[u8]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let mut path = Vec::new();

@@ -231,18 +231,13 @@ impl Paths for Files<'_> {
     fn for_each_path(
         &self,
         positions: Range<usize>,
-        mut visit: impl FnMut(usize, &[u8]) -> ControlFlow<()>,
+        visit: impl FnMut(usize, &[u8]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         if self.changes.is_none() {
             // The archive fetches many names at a time.
             return self.archive.for_each_path(positions, visit);
         }
-        let mut path = Vec::new();
-        for position in positions {
-            self.path_into(position, &mut path);
-            visit(position, &path)?;
-        }
-        ControlFlow::Continue(())
+        self.fetch_one_by_one(positions, visit)
     }
 
     fn for_each_piece(
