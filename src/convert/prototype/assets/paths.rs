@@ -2,7 +2,7 @@
 //!
 //! An entry has an id, its folder's id and the last part of the path. Their order is unknown.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use foldhash::HashMap;
 
@@ -11,6 +11,7 @@ use crate::error::{Result, error, require};
 use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
 use crate::limit::memory;
+use crate::parallel::lock;
 
 pub const NAME: &str = "path table";
 pub const ENTRY_SIZE: usize = 32;
@@ -129,7 +130,7 @@ impl Paths {
 
     /// The first entry with the id.
     fn find<'a>(&self, file: Reader<'a>, id: u64) -> Result<Option<Entry<'a>>> {
-        let mut seen = self.seen.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut seen = lock(&self.seen);
         if !seen.numbers.contains_key(&id) {
             seen.pass_until(id, self.entries, file)?;
         }

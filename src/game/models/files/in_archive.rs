@@ -2,12 +2,13 @@
 
 use std::sync::Mutex;
 
+use super::Files;
 use super::any_case::Folder;
 use super::places::Reference;
-use super::{Files, lock};
 use crate::archive::{Archive, Entry};
 use crate::convert;
 use crate::error::{Result, error};
+use crate::parallel::lock;
 
 /// A ship asks for thousands of files that may not exist, so a miss is as cheap as a hit.
 pub struct InArchive<'a> {

@@ -10,10 +10,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use super::Files;
 use super::places::{self, Reference};
-use super::{Files, lock};
 use crate::error::{At, Result, error, require};
 use crate::limit::memory;
+use crate::parallel::lock;
 use crate::{convert, text};
 
 /// Its paths count from the mod's root.

@@ -8,7 +8,6 @@ mod places;
 mod tests;
 
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::Result;
 
@@ -29,9 +28,4 @@ pub trait Files: Sync {
     fn read_from_disk(&self) -> Vec<PathBuf> {
         Vec::new()
     }
-}
-
-/// A panic in another thread ends the run anyway.
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
