@@ -90,11 +90,13 @@ impl Library<'_> {
         from_xml: fn(&[u8]) -> Result<T>,
     ) -> Result<T> {
         let path = &location.path;
-        let (Form::Record, Some(assets)) = (location.form, self.assets) else {
-            let saved = self.files.read(path)?;
-            return from_xml(&saved).map_err(|error| error.about(path));
-        };
-        from_record(assets, path)?.ok_or_else(|| missing(path))
+        if let Form::Record = location.form
+            && let Some(assets) = self.assets
+        {
+            return from_record(assets, path)?.ok_or_else(|| missing(path));
+        }
+        let saved = self.files.read(path)?;
+        from_xml(&saved).map_err(|error| error.about(path))
     }
 }
 

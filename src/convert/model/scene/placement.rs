@@ -140,7 +140,8 @@ fn square_up(axes: &mut Axes) -> Axes {
                 imbalance.signum() / (imbalance.abs() + (1.0 + imbalance * imbalance).sqrt());
             let cosine = (1.0 + slope * slope).sqrt().recip();
             for rows in [&mut *axes, &mut mixes] {
-                let (first, second) = (scaled(rows[a], cosine), scaled(rows[b], cosine));
+                let first = scaled(rows[a], cosine);
+                let second = scaled(rows[b], cosine);
                 rows[a] = difference(first, scaled(second, slope));
                 rows[b] = sum(second, scaled(first, slope));
             }

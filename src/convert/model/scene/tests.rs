@@ -307,7 +307,8 @@ proptest! {
         for (a, angle) in angles.into_iter().enumerate() {
             let b = (a + 1) % 3;
             let (sine, cosine) = angle.sin_cos();
-            let (first, second) = (axes[a], axes[b]);
+            let first = axes[a];
+            let second = axes[b];
             axes[a] = sum(scaled(first, cosine), scaled(second, sine));
             axes[b] = sum(scaled(first, -sine), scaled(second, cosine));
         }

@@ -67,7 +67,9 @@ impl Deck {
             .iter()
             .flat_map(|index| index.to_le_bytes())
             .collect();
-        let (name, vertex_size, index_size) = (self.format.len(), vertices.len(), indices.len());
+        let name = self.format.len();
+        let vertex_size = vertices.len();
+        let index_size = indices.len();
 
         let header = [1, 1, 1, 1, 0, 0, 72, 0, 88, 0, 104, 0, 136, 0, 0, 0, 0, 0];
         let runs = [0xa, 0, 0, 4, 0xb, 0, 0, self.indices.len()];
