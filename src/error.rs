@@ -103,6 +103,9 @@ pub enum ErrorKind {
     /// Whoever was reading the output has gone.
     #[error("closed-pipe")]
     ClosedPipe,
+    /// A file was kept, because replacing it would have lost its content.
+    #[error("already-exists")]
+    AlreadyExists,
 }
 
 /// A way out that takes a setting. Each front end has its own names for those, and this type
@@ -121,7 +124,12 @@ pub(crate) enum Remedy {
         "free some space and run again; `ExtractOptions::update` keeps what is already written"
     )]
     FreeSpace,
+    #[error("choose another name, or replace it with `PackOptions::force`")]
+    Force,
 }
+
+/// Something worth knowing about a result that is nevertheless whole and right.
+pub type Warning = Error;
 
 impl ErrorKind {
     #[cold]
@@ -256,6 +264,13 @@ macro_rules! error {
     };
 }
 
+/// Builds a warning from a format string.
+macro_rules! warning {
+    ($($message:tt)+) => {
+        $crate::error::ErrorKind::Unsupported.error(format_args!($($message)+))
+    };
+}
+
 /// Returns an error of the given kind unless the condition holds.
 macro_rules! require {
     ($condition:expr, $($error:tt)+) => {
@@ -265,7 +280,7 @@ macro_rules! require {
     };
 }
 
-pub(crate) use {error, require};
+pub(crate) use {error, require, warning};
 
 #[cfg(test)]
 mod tests {

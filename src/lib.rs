@@ -21,6 +21,7 @@
 mod text;
 
 mod error;
+mod outcome;
 
 mod limit;
 mod merge;
@@ -62,4 +63,5 @@ pub use format::{Checksum, Codec};
 pub use ops::Report;
 pub use ops::extract::ExtractOptions;
 pub use ops::pack::{PackOptions, pack};
+pub use outcome::Outcome;
 pub use select::{Patterns, Selection};

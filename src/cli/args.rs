@@ -10,6 +10,7 @@ use clap::{Arg, Command};
 use super::shell;
 use crate::error::{self, ErrorKind};
 use crate::select::Patterns;
+use crate::sink::Downgrades;
 use crate::source::{self, Contents};
 use crate::text;
 
@@ -166,5 +167,20 @@ impl PatternArgs {
             included.extend(items);
         }
         Ok(Patterns::any_of(included))
+    }
+}
+
+/// The flag of the commands that write a file which the user names.
+#[derive(clap::Args)]
+pub struct Force {
+    /// Replace the named output even if the new result is incomplete or empty
+    #[arg(long)]
+    force: bool,
+}
+
+impl Force {
+    /// Returns whether a weaker result may replace the named output.
+    pub fn downgrades(&self) -> Downgrades {
+        Downgrades::from_force(self.force)
     }
 }

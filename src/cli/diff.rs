@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::args::{self, OldOptions, PatternArgs, SourceOptions};
 use super::open::{self, Opener};
 use super::output::{Ending, Lines, json_line};
-use super::session::{Session, Status};
+use super::session::Session;
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::catalogues::{self, CatalogueDiffs};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
@@ -78,7 +78,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     session.fail_each(&diff.failures);
     session.warn_each(&diff.idle_exclusions);
     if diff.has_changes() {
-        session.earn(Status::No);
+        session.answer_no();
     }
 
     print_changes(&diff, args, session)?;
@@ -140,7 +140,7 @@ fn print_catalogues(diffs: &CatalogueDiffs, args: &Args, session: &Session) -> R
     let change = letter(ChangeKind::Modified);
     let mut lines = Lines::new(Ending::Newline);
     for modified in &diffs.modified {
-        session.earn(Status::No);
+        session.answer_no();
         if let ContentDiff::Failed(failure) = &modified.content {
             session.fail(failure);
         }

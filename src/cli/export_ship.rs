@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::args::{self, SourceArgs};
-use super::convert::check_extension;
 use super::open::Opener;
-use super::output::write_to;
+use super::output::{check_extension, write_to};
 use super::session::Session;
 use super::ships;
 use crate::error::{At, Error, error};
@@ -18,6 +17,7 @@ use crate::game::models::{Condition, Options, Textures};
 use crate::game::{self, Game, Ship};
 use crate::ops::Report;
 use crate::ops::export::Shipyard;
+use crate::sink::Downgrades;
 
 const SHIPS_IN_HINT: usize = 8;
 
@@ -75,6 +75,9 @@ pub struct Args {
     /// The language of names: a folder in the build's res/texts
     #[arg(long, default_value = game::DEFAULT_LANGUAGE)]
     lang: String,
+
+    #[command(flatten)]
+    force: args::Force,
 }
 
 impl Args {
@@ -104,7 +107,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         if args.names.len() > 1 {
             bail!("-o takes one ship; use -O DIR for several");
         }
-        check_extension(output, "glb", session)?;
+        check_extension(output, &["glb"])?;
     }
 
     let source = &args.source.path;
@@ -125,7 +128,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     match (&args.output, &args.output_dir, chosen.as_slice()) {
         (_, _, []) => {}
-        (Some(output), _, [ship]) => to_file(&shipyard, ship, output, session)?,
+        (Some(output), _, [ship]) => {
+            to_file(&shipyard, ship, output, args.force.downgrades(), session)?
+        }
         (_, Some(folder), _) => {
             session.clean_up_on_interrupt();
             let report = shipyard.each(&chosen, folder, &session.progress_in_files())?;
@@ -136,17 +141,25 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     Ok(())
 }
 
-fn to_file(shipyard: &Shipyard, ship: &Ship<'_>, output: &Path, session: &Session) -> Result<()> {
+fn to_file(
+    shipyard: &Shipyard,
+    ship: &Ship<'_>,
+    output: &Path,
+    downgrades: Downgrades,
+    session: &Session,
+) -> Result<()> {
     let export = shipyard.one(ship)?;
-    write_to(output, session, |out| export.glb.write_to(out))?;
-
     let mut report = Report {
         warnings: export.warnings,
         failures: export.failures,
         ..Report::default()
     };
     report.count(export.glb.size());
-    session.conclude("exported", &report);
+
+    session.warn_each(&report.warnings);
+    session.fail_each(&report.failures);
+    write_to(output, downgrades, session, |out| export.glb.write_to(out))?;
+    session.sum_up("exported", &report);
     Ok(())
 }
 

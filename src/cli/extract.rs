@@ -8,12 +8,13 @@ use anyhow::{Result, ensure};
 use super::args::{self, OldOptions, PatternArgs, SourceArgs};
 use super::open::{self, Opener};
 use super::output::{Ending, Lines, NamedOutput};
-use super::session::{Session, Status};
+use super::session::Session;
 use crate::archive::{Archive, Entry};
-use crate::error::error;
 use crate::ops::compare::{self, Comparable};
 use crate::ops::extract::ExtractOptions;
+use crate::outcome::Outcome;
 use crate::select::Patterns;
+use crate::sink::Downgrades;
 
 /// Unpack files into a folder or a tar stream
 #[derive(clap::Args)]
@@ -64,6 +65,9 @@ pub struct Args {
 
     #[command(flatten)]
     old_options: OldOptions,
+
+    #[command(flatten)]
+    force: args::Force,
 }
 
 impl Args {
@@ -73,7 +77,7 @@ impl Args {
             return Target::DryRun(folder);
         }
         match (&self.tar, folder) {
-            (Some(file), _) => Target::Tar(file),
+            (Some(file), _) => Target::Tar(file, self.force.downgrades()),
             (None, Some(folder)) => Target::Folder(folder),
             // clap demands one of the three.
             (None, None) => Target::DryRun(None),
@@ -100,7 +104,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let mut opener = Opener::new(session);
     let source = &args.source;
     let archive = match target {
-        Target::Tar(_) => opener.archive(&source.path, &source.options)?,
+        Target::Tar(..) => opener.archive(&source.path, &source.options)?,
         Target::Folder(_) | Target::DryRun(_) => opener.open(&source.path, &source.options)?,
     };
     let entries = match &args.old {
@@ -136,7 +140,7 @@ fn changed_since<'a>(
 
 pub enum Target<'a> {
     Folder(&'a Path),
-    Tar(&'a Path),
+    Tar(&'a Path, Downgrades),
     /// With the folder that would be written to, if one was named.
     DryRun(Option<&'a Path>),
 }
@@ -144,7 +148,7 @@ pub enum Target<'a> {
 impl Target<'_> {
     fn is_terminal(&self) -> bool {
         match self {
-            Self::Tar(file) => args::is_dash(file) && std::io::stdout().is_terminal(),
+            Self::Tar(file, _) => args::is_dash(file) && std::io::stdout().is_terminal(),
             Self::Folder(_) | Self::DryRun(_) => false,
         }
     }
@@ -158,7 +162,7 @@ pub fn write(
     session: &Session,
 ) -> Result<()> {
     // A mistyped pattern should not leave an empty folder, or put an empty tar over a good one.
-    if entries.is_empty() && session.status() != Status::Done {
+    if entries.is_empty() && session.outcome() != Outcome::Complete {
         return Ok(());
     }
     session.note_unchecked(entries);
@@ -170,7 +174,9 @@ pub fn write(
             let report = archive.extract(entries, folder, &options)?;
             session.conclude("extracted", &report);
         }
-        Target::Tar(file) => write_tar(archive, entries, file, &options, session)?,
+        Target::Tar(file, downgrades) => {
+            write_tar(archive, entries, file, downgrades, &options, session)?
+        }
         Target::DryRun(folder) => dry_run(archive, entries, folder, &options, session)?,
     }
     Ok(())
@@ -181,19 +187,14 @@ fn write_tar(
     archive: &Archive,
     entries: &[Entry<'_>],
     file: &Path,
+    downgrades: Downgrades,
     options: &ExtractOptions,
     session: &Session,
 ) -> Result<()> {
-    let mut tar = NamedOutput::open(file, session)?;
+    let mut tar = NamedOutput::open(file, downgrades, session)?;
     let report = tar.write(|out| archive.extract_tar(entries, out, options))?;
     session.warn_each(&report.warnings);
     session.fail_each(&report.failures);
-
-    if session.status() == Status::Error && tar.replaces_a_file() {
-        let kept = error!(Collision, "left as it was, because the new tar has errors")
-            .with_hint("to get the files that can be read, name a tar that does not exist yet");
-        return Err(kept.at(file).into());
-    }
     tar.finish()?;
     session.sum_up("extracted", &report);
     Ok(())

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::args::{PatternArgs, SourceArgs};
 use super::open;
 use super::output::{Stdout, json_line, stdout};
-use super::session::{Session, Status};
+use super::session::Session;
 use crate::archive::Entry;
 use crate::format::listing::JsonPath;
 use crate::ops::grep::{self, Context, Event, Line, Matcher, Query, Role, Syntax, Unit, Wanted};
@@ -130,7 +130,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     })?;
 
     if !printer.has_printed {
-        session.earn(Status::No);
+        session.answer_no();
     }
     printer.out.flush()?;
     Ok(())

@@ -9,7 +9,8 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::output::print;
-use super::session::{Session, Status};
+use super::session::Session;
+use crate::outcome::Outcome;
 use crate::text::Escaped;
 
 /// Print a completion script for a shell
@@ -102,7 +103,7 @@ const STEP_WIDTH: usize = 25;
 
 /// Nothing was asked for, which a script should not take for success.
 pub fn suggest_commands(source: Option<&Path>, session: &Session) {
-    session.earn(Status::Error);
+    session.record(Outcome::Failed);
     let shown = source.map_or("SOURCE".to_owned(), as_typed);
     let width = shown.chars().count() + STEP_WIDTH;
 

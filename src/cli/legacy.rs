@@ -15,6 +15,7 @@ use crate::archive::Archive;
 use crate::ops::extract::ExtractOptions;
 use crate::ops::grep::whole_text_regex;
 use crate::select::Patterns;
+use crate::sink::Downgrades;
 use crate::{name, source};
 
 #[derive(clap::Args, Default, PartialEq)]
@@ -178,7 +179,7 @@ fn extract_path(args: &Args, path: &OsStr, archive: &Archive, session: &Session)
             if args::is_dash(file) || file.symlink_metadata().is_ok() {
                 open::protect_archive(archive);
             }
-            output::write_to(file, session, |out| entry.copy_to(out))?;
+            output::write_to(file, Downgrades::Allow, session, |out| entry.copy_to(out))?;
         }
     }
     Ok(())

@@ -38,7 +38,7 @@ use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use session::{Session, Status};
+use session::{Session, StatusOne};
 
 const EXAMPLES: &str = "\
 SOURCE is wows for the installed game, a game folder, bin/<build>, a folder of
@@ -128,15 +128,15 @@ fn run_line(mut arguments: Vec<OsString>) -> ExitCode {
     }
     if let Some(line) = wowsunpack::recognise(&arguments, Cli::command) {
         let session = wowsunpack::session();
-        let outcome = wowsunpack::run(line, &session);
-        return session.finish(outcome);
+        let result = wowsunpack::run(line, &session);
+        return session.finish(result);
     }
 
     let cli = parse(arguments.into_iter().skip(1).collect()).unwrap_or_else(|error| error.exit());
-    let if_missing = status_if_missing(cli.command.as_ref());
-    let session = Session::new(cli.threads, cli.quiet, if_missing);
-    let outcome = dispatch(cli, &session);
-    session.finish(outcome)
+    let status_one = meaning_of_status_one(cli.command.as_ref());
+    let session = Session::new(cli.threads, cli.quiet, status_one);
+    let result = dispatch(cli, &session);
+    session.finish(result)
 }
 
 fn parse(typed: Vec<OsString>) -> clap::error::Result<Cli> {
@@ -164,13 +164,21 @@ fn parse(typed: Vec<OsString>) -> clap::error::Result<Cli> {
     Err(error)
 }
 
-/// Where status 1 means "no match" or "different", something that is not there is an error.
-fn status_if_missing(command: Option<&Command>) -> Status {
+fn meaning_of_status_one(command: Option<&Command>) -> StatusOne {
     match command {
-        None | Some(Command::Ls(_) | Command::Cat(_) | Command::Extract(_)) => Status::No,
-        Some(Command::Params(args)) if !args.compares() => Status::No,
-        Some(Command::Ships(_) | Command::ExportShip(_)) => Status::No,
-        Some(_) => Status::Error,
+        None
+        | Some(
+            Command::Ls(_)
+            | Command::Cat(_)
+            | Command::Extract(_)
+            | Command::Convert(_)
+            | Command::Notes(_)
+            | Command::Ships(_)
+            | Command::ExportShip(_),
+        ) => StatusOne::Incomplete,
+        Some(Command::Params(args)) if !args.compares() => StatusOne::Incomplete,
+        Some(Command::Grep(_) | Command::Diff(_) | Command::Params(_)) => StatusOne::AnswerIsNo,
+        Some(_) => StatusOne::Unused,
     }
 }
 

@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::args::{self, OldOptions, SourceOptions};
 use super::open::{Input, Opener};
 use super::output::{AsciiJson, write_to};
-use super::session::{Session, Status};
+use super::session::Session;
 use crate::archive::Archive;
 use crate::convert::params::{DiffForm, Layout, Params, Table, write_items};
 use crate::error::{self, At, Error, ErrorKind};
@@ -72,6 +72,9 @@ pub struct Args {
 
     #[command(flatten)]
     old_options: OldOptions,
+
+    #[command(flatten)]
+    force: args::Force,
 }
 
 impl Args {
@@ -178,7 +181,9 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
         source
             .check_layout(&[source.as_item()], layout)
             .at(&args.source)?;
-        write_to(args.output(), session, |out| source.write_json(layout, out))?;
+        write_to(args.output(), args.force.downgrades(), session, |out| {
+            source.write_json(layout, out)
+        })?;
         return Ok(());
     }
 
@@ -197,7 +202,7 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
         let report = params::split(&chosen.entries, folder, layout, session.threads())?;
         session.conclude("wrote", &report);
     } else {
-        write_to(args.output(), session, |out| {
+        write_to(args.output(), args.force.downgrades(), session, |out| {
             write_items(&chosen.entries, layout, session.threads(), out)
         })?;
     }
@@ -227,7 +232,7 @@ fn compare(
 }
 
 fn print_differences(entries: &[Versions<'_>], args: &Args, session: &Session) -> Result<()> {
-    let written = write_to(args.output(), session, |out| {
+    let written = write_to(args.output(), args.force.downgrades(), session, |out| {
         let written = if args.json {
             params::write_differences(entries, DiffForm::Json, &mut AsciiJson::new(out))
         } else {
@@ -241,7 +246,7 @@ fn print_differences(entries: &[Versions<'_>], args: &Args, session: &Session) -
         Err(error) => error.kind() == ErrorKind::ClosedPipe,
     };
     if differs {
-        session.earn(Status::No);
+        session.answer_no();
     }
 
     let tally = written?;

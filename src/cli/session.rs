@@ -18,38 +18,44 @@ use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::advice;
 use crate::archive::{Archive, Entry};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::ops::{OnProgress, Report};
+use crate::outcome::Outcome;
 use crate::parallel::Threads;
 use crate::select::Patterns;
 use crate::text::{Escaped, counted};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    Done = 0,
-    /// Not there, no match, or differences.
-    No = 1,
-    Error = 2,
+/// What exit status 1 means for a command.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum StatusOne {
+    /// Something that was asked for was left out.
+    Incomplete,
+    /// The answer is no: nothing matched, or there are differences. An incomplete run has no
+    /// answer, so it gives 2.
+    AnswerIsNo,
+    /// The command does all of its job or fails, so it gives only 0 and 2.
+    Unused,
 }
 
 pub struct Session {
     pub thread_count: Option<NonZeroUsize>,
     quiet: bool,
-    /// What it earns to ask for something that is not there.
-    if_missing: Status,
-    status: Cell<Status>,
+    status_one: StatusOne,
+    outcome: Cell<Outcome>,
+    answer_is_no: Cell<bool>,
     hints_given: RefCell<HashSet<String>>,
     bar: RefCell<Option<ProgressBar>>,
     started: Instant,
 }
 
 impl Session {
-    pub fn new(thread_count: Option<NonZeroUsize>, quiet: bool, if_missing: Status) -> Self {
+    pub fn new(thread_count: Option<NonZeroUsize>, quiet: bool, status_one: StatusOne) -> Self {
         Self {
             thread_count,
             quiet,
-            if_missing,
-            status: Cell::new(Status::Done),
+            status_one,
+            outcome: Cell::default(),
+            answer_is_no: Cell::default(),
             hints_given: RefCell::default(),
             bar: RefCell::default(),
             started: Instant::now(),
@@ -60,20 +66,33 @@ impl Session {
         Threads::new(self.thread_count)
     }
 
-    pub fn status(&self) -> Status {
-        self.status.get()
+    /// Returns the worst outcome that has been recorded so far.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome.get()
     }
 
-    /// The worst status that was earned is the one returned.
-    pub fn earn(&self, status: Status) {
-        self.status.set(self.status().max(status));
+    /// Records the outcome of one part of the run. Reporting a failure does this too.
+    pub fn record(&self, outcome: Outcome) {
+        self.outcome.set(self.outcome().max(outcome));
     }
 
-    pub fn finish(self, outcome: anyhow::Result<()>) -> ExitCode {
-        if let Err(failure) = outcome {
+    /// Records that a search found nothing, or that a comparison found differences.
+    pub fn answer_no(&self) {
+        self.answer_is_no.set(true);
+    }
+
+    /// Reports the error that ended the command, if any, and returns the exit status.
+    pub fn finish(self, result: anyhow::Result<()>) -> ExitCode {
+        if let Err(failure) = result {
             self.fail_for_good(failure);
         }
-        ExitCode::from(self.status() as u8)
+        let status = match self.outcome() {
+            Outcome::Complete if self.answer_is_no.get() => 1,
+            Outcome::Complete => 0,
+            Outcome::Incomplete if self.status_one == StatusOne::Incomplete => 1,
+            Outcome::Incomplete | Outcome::Failed => 2,
+        };
+        ExitCode::from(status)
     }
 
     /// Reports the failure that ended a command, behind whatever context the command gave it.
@@ -99,11 +118,10 @@ impl Session {
     }
 
     fn fail_with(&self, error: &Error, text: impl Display) {
-        match error.kind() {
-            ErrorKind::ClosedPipe => return,
-            ErrorKind::NotFound => self.earn(self.if_missing),
-            _ => self.earn(Status::Error),
+        if error.kind() == ErrorKind::ClosedPipe {
+            return;
         }
+        self.record(Outcome::from_failure(error));
         self.labelled("error", AnsiColor::Red, text);
         self.hint(error);
     }
@@ -114,13 +132,13 @@ impl Session {
         }
     }
 
-    pub fn warn_each(&self, warnings: &[Error]) {
+    pub fn warn_each(&self, warnings: &[Warning]) {
         for warning in warnings {
             self.warn(warning);
         }
     }
 
-    pub fn warn(&self, warning: &Error) {
+    pub fn warn(&self, warning: &Warning) {
         self.labelled("warning", AnsiColor::Yellow, warning);
         self.hint(warning);
     }

@@ -9,11 +9,12 @@ use serde::Serialize;
 use super::args::{PatternArgs, SourceArgs};
 use super::open;
 use super::output::{json_line, stdout};
-use super::session::{Session, Status};
+use super::session::Session;
 use crate::error::Error;
 use crate::format::listing::JsonPath;
 use crate::ops::Report;
 use crate::ops::verify::{self, Verification};
+use crate::outcome::Outcome;
 
 /// Check the indexes, the volumes and every file, and report each fault
 #[derive(clap::Args)]
@@ -66,7 +67,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     session.end_progress();
     if !report.failures.is_empty() {
-        session.earn(Status::Error);
+        session.record(Outcome::Failed);
     }
     print_faults(&report, &args.source.path)?;
     session.sum_up("verified", &report);

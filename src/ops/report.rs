@@ -4,9 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::error::Error;
+use crate::error::{Error, Warning};
+use crate::outcome::Outcome;
 
-/// How a job went. A failure in one file does not stop the others, so check [`failures`](Self::failures).
+/// How a job went. A failure in one file does not stop the others, so check its [`outcome`](Self::outcome).
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 #[must_use = "some files may have failed"]
@@ -22,10 +23,15 @@ pub struct Report {
     /// What could not be done, sorted by the file concerned.
     pub failures: Vec<Error>,
     /// What is worth knowing but is no failure.
-    pub warnings: Vec<Error>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Report {
+    /// Returns whether the job produced everything. [`failures`](Self::failures) says what is missing.
+    pub fn outcome(&self) -> Outcome {
+        Outcome::from_failures(&self.failures)
+    }
+
     pub(crate) fn count(&mut self, bytes: u64) {
         self.files += 1;
         self.bytes += bytes;

@@ -15,6 +15,7 @@ mod output;
 #[cfg(unix)]
 mod permissions_unix;
 mod plan;
+mod replace;
 mod staged;
 mod staged_folder;
 pub mod tar;
@@ -26,5 +27,6 @@ pub use folder::Identity;
 pub use inputs::{protect, protect_stdin};
 pub use output::{Output, parent_of};
 pub use plan::{Plan, Verdict};
+pub use replace::{Downgrade, Downgrades};
 pub use staged::{Arrival, IfTaken, Staged};
 pub use temporary::abandon_all;

@@ -35,7 +35,15 @@ impl Output {
         Ok(Self::Direct(Box::new(stream)))
     }
 
-    /// Whether to finish would cost an earlier file.
+    /// Returns whether nothing has been written to a staged file.
+    pub fn is_empty_file(&self) -> Result<bool> {
+        match self {
+            Self::Staged(staged) => Ok(staged.file.metadata()?.len() == 0),
+            Self::Direct(_) => Ok(false),
+        }
+    }
+
+    /// Returns whether finishing would replace an earlier file.
     pub fn replaces_a_file(&self) -> bool {
         match self {
             Self::Staged(staged) => staged.replaces_a_file(),

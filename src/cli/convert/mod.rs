@@ -7,25 +7,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::args;
-use super::output::write_to;
+use super::output::{check_extension, write_to};
 use super::session::Session;
 use super::shell;
-use crate::error::{At, error};
+use crate::error::At;
 use crate::ops::{convert_files, export};
+use crate::sink::Downgrades;
 use to_dds::Kind;
-
-/// The game's own formats. Another format under such a name would be taken for the real thing.
-const GAME_EXTENSIONS: &[&str] = &[
-    "bnk", "data", "dd0", "dd1", "dd2", "dds", "geometry", "idx", "mo", "pkg", "vpk", "wem",
-];
-/// Other formats that people ask for by naming them.
-const OTHER_EXTENSIONS: &[&str] = &[
-    "3ds", "avif", "blend", "bmp", "csv", "dae", "exr", "fbx", "flac", "gif", "glb", "gltf", "gz",
-    "hdr", "heic", "htm", "html", "ico", "jpeg", "jpg", "json", "jxl", "ktx", "ktx2", "mp3", "obj",
-    "ogg", "opus", "pdf", "pickle", "pkl", "ply", "png", "po", "ppm", "psd", "stl", "svg", "tar",
-    "tga", "tif", "tiff", "toml", "tsv", "usd", "usdz", "wav", "webp", "xls", "xlsx", "xml",
-    "yaml", "yml", "zip",
-];
 
 /// Turn loose game files into JSON, PNG, glTF and Ogg, and PNG back into textures
 #[derive(clap::Args)]
@@ -48,6 +36,9 @@ pub struct Args {
 
     #[command(flatten)]
     textures: to_dds::Options,
+
+    #[command(flatten)]
+    force: args::Force,
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
@@ -62,9 +53,10 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         && let [file] = files.as_slice()
         && !file.is_dir()
     {
+        let downgrades = args.force.downgrades();
         return match args.textures.to {
-            Some(Kind::Dds) => to_dds::to_file(file, &args.textures, output, session),
-            None => to_file(file, output, session),
+            Some(Kind::Dds) => to_dds::to_file(file, &args.textures, output, downgrades, session),
+            None => to_file(file, output, downgrades, session),
         };
     }
     bail!("-o takes one file; use -O DIR for a folder or for several files")
@@ -77,47 +69,30 @@ fn to_folder(files: &[PathBuf], folder: &Path, session: &Session) -> Result<()> 
     Ok(())
 }
 
-fn to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
+fn to_file(file: &Path, output: &Path, downgrades: Downgrades, session: &Session) -> Result<()> {
     if convert_files::is_loose_model(file) {
-        return model_to_file(file, output, session);
+        return model_to_file(file, output, downgrades, session);
     }
     convert_files::check_before_reading(file).at(file)?;
     let one = convert_files::to_one_file(&args::read_input(file)?, file)?;
     session.warn_each(&one.warnings);
-    check_extension(output, one.converted.extension(), session)?;
-    write_to(output, session, |out| one.converted.write_to(out))?;
+    check_extension(output, &[one.converted.extension()])?;
+    write_to(output, downgrades, session, |out| {
+        one.converted.write_to(out)
+    })?;
     Ok(())
 }
 
-fn model_to_file(file: &Path, output: &Path, session: &Session) -> Result<()> {
-    check_extension(output, "glb", session)?;
+fn model_to_file(
+    file: &Path,
+    output: &Path,
+    downgrades: Downgrades,
+    session: &Session,
+) -> Result<()> {
+    check_extension(output, &["glb"])?;
     let export = export::loose_model(file, session.threads())?;
     session.warn_each(&export.warnings);
     session.fail_each(&export.failures);
-    write_to(output, session, |out| export.glb.write_to(out))?;
-    Ok(())
-}
-
-/// The content chooses the format, so a name that promises another must not pass in silence.
-pub fn check_extension(output: &Path, written: &str, session: &Session) -> Result<()> {
-    let named = output.extension().unwrap_or_default().to_ascii_lowercase();
-    let named = named.to_string_lossy();
-    if named == written {
-        return Ok(());
-    }
-
-    let format = written.to_uppercase();
-    let hint = format!("-o does not choose the format; end the name in .{written}");
-    if GAME_EXTENSIONS.contains(&&*named) {
-        let refusal = error!(
-            InvalidInput,
-            "not written: it would hold {format}, not .{named}"
-        );
-        return Err(refusal.with_hint(hint).at(output).into());
-    }
-    if OTHER_EXTENSIONS.contains(&&*named) {
-        let warning = error!(InvalidInput, "its content is {format}, not .{named}");
-        session.warn(&warning.with_hint(hint).at(output));
-    }
+    write_to(output, downgrades, session, |out| export.glb.write_to(out))?;
     Ok(())
 }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::check_extension;
 use crate::cli::args;
-use crate::cli::output::write_to;
+use crate::cli::output::{check_extension, write_to};
 use crate::cli::session::Session;
 use crate::convert::texture::encode::{NewFormat, SET_EXTENSIONS};
 use crate::error::error;
 use crate::ops::make_textures::{self, NewTexture};
+use crate::sink::Downgrades;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -87,17 +87,23 @@ pub fn to_folder(
     Ok(())
 }
 
-pub fn to_file(picture: &Path, options: &Options, output: &Path, session: &Session) -> Result<()> {
+pub fn to_file(
+    picture: &Path,
+    options: &Options,
+    output: &Path,
+    downgrades: Downgrades,
+    session: &Session,
+) -> Result<()> {
     let Some(format) = options.format else {
         bail!("--like writes a set of files under their own names; use -O DIR");
     };
     let named = output.extension().unwrap_or_default().to_ascii_lowercase();
     if !SET_EXTENSIONS.iter().any(|extension| named == *extension) {
-        check_extension(output, "dds", session)?;
+        check_extension(output, &["dds"])?;
     }
     let texture = NewTexture::new(&args::read_input(picture)?, picture, output, format.into())?;
     session.warn_each(&texture.warnings);
-    write_to(output, session, |out| {
+    write_to(output, downgrades, session, |out| {
         texture.write_to(out, session.threads())
     })?;
     Ok(())

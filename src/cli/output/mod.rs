@@ -1,6 +1,7 @@
 //! Standard output, and the forms that data takes on it.
 
 mod console;
+mod extension;
 mod json;
 mod lines;
 
@@ -9,13 +10,15 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use console::Console;
+pub use extension::check_extension;
 pub use json::{AsciiJson, json_line};
 pub use lines::{Ending, Lines};
 
 use super::args::is_dash;
 use super::session::Session;
-use crate::error::{Error, Result};
-use crate::sink::Output;
+use crate::error::{At, Error, Result};
+use crate::outcome::Outcome;
+use crate::sink::{Downgrade, Downgrades, Output};
 use crate::text::Escaped;
 
 const BUFFER_SIZE: usize = 64 << 10;
@@ -71,13 +74,15 @@ fn blame_stdout(cause: io::Error) -> io::Error {
 
 /// Runs `write` on the named file, or on standard output for `-`.
 ///
-/// A file appears only if `write` succeeds.
+/// A file appears only if `write` succeeds. Report the job's failures first, so that an incomplete
+/// result replaces no earlier file.
 pub fn write_to<T>(
     path: &Path,
+    downgrades: Downgrades,
     session: &Session,
     write: impl FnOnce(&mut Output) -> Result<T>,
 ) -> Result<T> {
-    let mut output = NamedOutput::open(path, session)?;
+    let mut output = NamedOutput::open(path, downgrades, session)?;
     let value = output.write(write)?;
     output.finish()?;
     Ok(value)
@@ -87,31 +92,52 @@ pub fn write_to<T>(
 pub struct NamedOutput<'a> {
     output: Output,
     path: &'a Path,
+    downgrades: Downgrades,
+    session: &'a Session,
 }
 
 impl<'a> NamedOutput<'a> {
-    pub fn open(path: &'a Path, session: &Session) -> Result<Self> {
+    pub fn open(path: &'a Path, downgrades: Downgrades, session: &'a Session) -> Result<Self> {
         let output = if is_dash(path) {
             Output::stdout(RawStdout::open()).map_err(|error| blame(error, path))?
         } else {
             session.clean_up_on_interrupt();
             Output::at(path)?
         };
-        Ok(Self { output, path })
+        Ok(Self {
+            output,
+            path,
+            downgrades,
+            session,
+        })
     }
 
     pub fn write<T>(&mut self, write: impl FnOnce(&mut Output) -> Result<T>) -> Result<T> {
         write(&mut self.output).map_err(|error| blame(error, self.path))
     }
 
-    pub fn replaces_a_file(&self) -> bool {
-        self.output.replaces_a_file()
+    /// Gives the file its name, unless it is weaker than a file that has that name already.
+    pub fn finish(self) -> Result<()> {
+        let path = self.path;
+        self.check_replacement().at(path)?;
+        self.output.finish().map_err(|error| blame(error, path))
     }
 
-    pub fn finish(self) -> Result<()> {
-        self.output
-            .finish()
-            .map_err(|error| blame(error, self.path))
+    fn check_replacement(&self) -> Result<()> {
+        if !self.output.replaces_a_file() {
+            return Ok(());
+        }
+        // An empty file, such as one from `mktemp`, has nothing to lose.
+        if self.path.metadata().is_ok_and(|old| old.len() == 0) {
+            return Ok(());
+        }
+        if self.session.outcome() != Outcome::Complete {
+            self.downgrades.check(Downgrade::Incomplete)?;
+        }
+        if self.output.is_empty_file()? {
+            self.downgrades.check(Downgrade::Empty)?;
+        }
+        Ok(())
     }
 }
 

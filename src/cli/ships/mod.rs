@@ -61,6 +61,9 @@ pub struct Args {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE", value_parser = args::path())]
     output: Option<PathBuf>,
+
+    #[command(flatten)]
+    force: args::Force,
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
@@ -94,7 +97,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     let text = render(&sheets, args)?;
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
-    Ok(write_to(path, session, |out| Ok(out.write_all(&text)?))?)
+    Ok(write_to(path, args.force.downgrades(), session, |out| {
+        Ok(out.write_all(&text)?)
+    })?)
 }
 
 pub fn report_texts(texts: &Texts, language: &str, session: &Session) {

@@ -16,7 +16,7 @@ use super::args::SourceOptions;
 use super::ls;
 use super::open::{self, Opener};
 use super::output::{Ending, stdout};
-use super::session::{Session, Status};
+use super::session::{Session, StatusOne};
 use crate::archive::{Archive, Entry};
 use crate::error::Error;
 use crate::ops::extract::ExtractOptions;
@@ -25,7 +25,7 @@ use flags::Flags;
 
 /// The session that [`run`] needs: it is quiet, and has no status between success and failure.
 pub fn session() -> Session {
-    Session::new(None, true, Status::Error)
+    Session::new(None, true, StatusOne::Unused)
 }
 
 pub fn run(line: Line, session: &Session) -> Result<()> {

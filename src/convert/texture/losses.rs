@@ -34,7 +34,7 @@ impl Losses {
     pub fn warnings(&self) -> Vec<Error> {
         let mut warnings = Vec::new();
         if self.is_clipped {
-            warnings.push(error!(Unsupported, "values outside 0 to 1 were clipped"));
+            warnings.push(crate::error::warning!("values outside 0 to 1 were clipped"));
         }
         if self.is_merged {
             warnings.push(error!(

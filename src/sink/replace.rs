@@ -1,0 +1,36 @@
+//! The rule for a file that the user named: it is never replaced by a weaker result.
+
+use crate::error::{ErrorKind, Remedy, Result};
+
+/// A way in which a new result is weaker than the file that it would replace.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Downgrade {
+    #[error("the new result is not complete")]
+    Incomplete,
+    #[error("the new result is empty")]
+    Empty,
+}
+
+/// Whether a weaker result may replace a file that the user named.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Downgrades {
+    #[default]
+    Refuse,
+    Allow,
+}
+
+impl Downgrades {
+    /// Returns the policy that `--force` or its absence asks for.
+    pub fn from_force(force: bool) -> Self {
+        if force { Self::Allow } else { Self::Refuse }
+    }
+
+    /// Returns an error unless the policy allows `downgrade`. The caller adds the file's name.
+    pub fn check(self, downgrade: Downgrade) -> Result<()> {
+        if self == Self::Allow {
+            return Ok(());
+        }
+        let refusal = ErrorKind::AlreadyExists.error(format_args!("not replaced: {downgrade}"));
+        Err(refusal.with_remedy(Remedy::Force))
+    }
+}
