@@ -1,5 +1,6 @@
 //! The game's own formats to ones that people can open. Bytes in, bytes out.
 
+mod charset;
 mod ends;
 pub mod model;
 pub mod outputs;
@@ -14,7 +15,7 @@ pub use ends::Ends;
 pub use outputs::{Attempt, Conversion, Converted};
 pub use room::{Booking, Room};
 
-use crate::error::{Result, require};
+use crate::error::{Result, error, require};
 
 /// The largest file that is converted. The game's largest texture is below 100 MB.
 pub const MAX_INPUT: u64 = 1 << 30;
@@ -138,7 +139,7 @@ pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
         && texture::recognise(content)
         && let Some(reason) = single.warnings.pop()
     {
-        return Err(reason);
+        return Err(error!(Unsupported, "{}", reason.message()));
     }
     Ok(single.whole)
 }

@@ -1,93 +1,22 @@
-//! Decodes a catalogue's texts from the character set that its header names.
+//! Finds the character set that a catalog's header names.
 
-use std::borrow::Cow;
+use encoding_rs::Encoding;
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
-
-use crate::error::{Error, error};
-use crate::text::{counted, utf8_or_latin1};
+use crate::convert::charset;
+use crate::error::Result;
 
 const FIELD: &[u8] = b"charset=";
 const LONGEST_NAME: usize = 40;
+/// The placeholder of a template, and ASCII, which `encoding_rs` would widen to Windows-1252.
+const UTF8_NAMES: [&str; 3] = ["CHARSET", "ASCII", "US-ASCII"];
 
-pub struct Decoder {
-    name: String,
-    charset: Charset,
-    /// How many texts were not valid in the character set.
-    misfits: usize,
+/// Returns the encoding of the texts in a catalog with this header.
+pub fn from_header(header: &[u8]) -> Result<&'static Encoding> {
+    let name = charset_name(header).filter(|name| !UTF8_NAMES.contains(&name.as_str()));
+    charset::declared(name.as_deref())
 }
 
-enum Charset {
-    Utf8,
-    Latin1,
-    Other(&'static Encoding),
-    Unknown,
-}
-
-impl Decoder {
-    pub fn for_header(header: &[u8]) -> Self {
-        let name = charset_name(header).unwrap_or_else(|| String::from("UTF-8"));
-        let charset = Charset::named(&name);
-        Self {
-            name,
-            charset,
-            misfits: 0,
-        }
-    }
-
-    pub fn decode<'a>(&mut self, text: &'a [u8]) -> Cow<'a, str> {
-        let decoded = match self.charset {
-            Charset::Utf8 => str::from_utf8(text).ok().map(Cow::Borrowed),
-            Charset::Latin1 => Some(encoding_rs::mem::decode_latin1(text)),
-            Charset::Other(encoding) => {
-                encoding.decode_without_bom_handling_and_without_replacement(text)
-            }
-            Charset::Unknown if text.is_ascii() => Some(utf8_or_latin1(text)),
-            Charset::Unknown => None,
-        };
-        decoded.unwrap_or_else(|| {
-            self.misfits += 1;
-            utf8_or_latin1(text)
-        })
-    }
-
-    pub fn warning(&self) -> Option<Error> {
-        if self.misfits == 0 {
-            return None;
-        }
-        let name = &self.name;
-        let texts = counted(self.misfits, "text");
-        Some(error!(
-            Unsupported,
-            "{texts} could not be read as {name}, and may be garbled"
-        ))
-    }
-}
-
-impl Charset {
-    fn named(name: &str) -> Self {
-        // gettext's names, where they are not the web's or mean something else there.
-        let label = match name {
-            // `CHARSET` is the placeholder of a template.
-            "CHARSET" | "ASCII" | "US-ASCII" | "ANSI_X3.4-1968" => return Self::Utf8,
-            "LATIN-1" => return Self::Latin1,
-            "CP874" => "windows-874",
-            "CP932" => "shift_jis",
-            "CP936" => "gbk",
-            "CP949" => "euc-kr",
-            "CP950" => "big5",
-            _ => name,
-        };
-        match Encoding::for_label(label.as_bytes()) {
-            Some(encoding) if encoding == UTF_8 => Self::Utf8,
-            Some(encoding) if encoding == WINDOWS_1252 && !name.contains("1252") => Self::Latin1,
-            Some(encoding) if encoding.is_ascii_compatible() => Self::Other(encoding),
-            _ => Self::Unknown,
-        }
-    }
-}
-
-/// In capitals.
+/// Returns the name in capitals.
 fn charset_name(header: &[u8]) -> Option<String> {
     let field_at = header
         .windows(FIELD.len())

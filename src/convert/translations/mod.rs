@@ -11,10 +11,10 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
+use super::charset::decode as decode_text;
 use super::outputs::{Conversion, Converted};
-use crate::error::{Error, Result, error};
-use crate::text::counted;
-use charset::Decoder;
+use crate::error::{Error, Result, Warning, warning};
+use crate::text::Escaped;
 pub use tables::recognise;
 use tables::{StoredEntry, reserve};
 
@@ -24,21 +24,20 @@ const FORM_SEPARATOR: char = '\0';
 /// One object, with every entry but the header.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     let stored = tables::read(content)?;
-    let mut warnings = Vec::new();
-    let mut entries = decode(&stored, &mut warnings)?;
-    sort_and_merge(&mut entries, &mut warnings);
+    let mut entries = decode(&stored)?;
+    let warning = sort_and_number(&mut entries)?;
 
     let json = to_pretty_json(&Catalogue(&entries))?;
     let mut conversion = Conversion::whole(Converted::from_bytes("json", json));
-    conversion.warnings = warnings;
+    conversion.warnings.extend(warning);
     Ok(conversion)
 }
 
 /// Every key with its text, sorted by key. Of a plural, the first form stands for all.
-pub fn read_texts(content: &[u8], warnings: &mut Vec<Error>) -> Result<Vec<Text>> {
+pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Text>> {
     let stored = tables::read(content)?;
-    let mut entries = decode(&stored, warnings)?;
-    sort_and_merge(&mut entries, warnings);
+    let mut entries = decode(&stored)?;
+    warnings.extend(sort_and_number(&mut entries)?);
 
     let mut texts = Vec::new();
     reserve(&mut texts, entries.len())?;
@@ -68,16 +67,18 @@ struct Entry<'a> {
     position: usize,
 }
 
-fn decode<'a>(stored: &'a [StoredEntry<'_>], warnings: &mut Vec<Error>) -> Result<Vec<Entry<'a>>> {
+fn decode<'a>(stored: &'a [StoredEntry<'_>]) -> Result<Vec<Entry<'a>>> {
     let header = stored.iter().find(|entry| entry.is_header());
-    let mut decoder = Decoder::for_header(header.map_or(&[], |entry| &entry.text));
+    let encoding = charset::from_header(header.map_or(&[], |entry| &entry.text))?;
 
     let mut entries = Vec::new();
     reserve(&mut entries, stored.len())?;
     for (position, entry) in stored.iter().enumerate() {
         if !entry.is_header() {
-            let key = decoder.decode(&entry.key);
-            let text = decoder.decode(&entry.text);
+            let name_key =
+                |cause: Error| cause.during(format_args!("the entry {}", Escaped(&entry.key)));
+            let key = decode_text(&entry.key, encoding).map_err(name_key)?;
+            let text = decode_text(&entry.text, encoding).map_err(name_key)?;
             entries.push(Entry {
                 key,
                 text,
@@ -85,31 +86,48 @@ fn decode<'a>(stored: &'a [StoredEntry<'_>], warnings: &mut Vec<Error>) -> Resul
             });
         }
     }
-    warnings.extend(decoder.warning());
     Ok(entries)
 }
 
-/// Of entries with one key the last is kept, as Python's `gettext` does.
-fn sort_and_merge(entries: &mut Vec<Entry<'_>>, warnings: &mut Vec<Error>) {
+/// Sorts the entries by key, and makes the keys unique.
+///
+/// The last text of a repeated key keeps that key, as in Python's `gettext`. Earlier texts that
+/// differ get `#2`, `#3` and so on added to it, and the warning names one such key.
+fn sort_and_number(entries: &mut Vec<Entry<'_>>) -> Result<Option<Warning>> {
     entries.sort_unstable_by(|a, b| a.key.cmp(&b.key).then(b.position.cmp(&a.position)));
+    entries.dedup_by(|entry, kept| entry.key == kept.key && entry.text == kept.text);
 
-    let mut dropped = 0;
-    let mut example = None;
-    entries.dedup_by(|entry, kept| {
-        let is_repeated = entry.key == kept.key;
-        if is_repeated && entry.text != kept.text {
-            dropped += 1;
-            example.get_or_insert_with(|| entry.key.to_string());
+    let mut new_keys = Vec::new();
+    let mut number = 1;
+    for (place, entry) in entries.iter().enumerate().skip(1) {
+        if entry.key != entries[place - 1].key {
+            number = 1;
+            continue;
         }
-        is_repeated
-    });
+        reserve(&mut new_keys, 1)?;
+        new_keys.push((place, next_free_key(&entry.key, &mut number, entries)));
+    }
+    let Some((_, example)) = new_keys.first() else {
+        return Ok(None);
+    };
+    let warning = warning!("it has keys with several texts, which get a number as in {example:?}");
 
-    if let Some(key) = example {
-        let dropped = counted(dropped, "earlier text");
-        warnings.push(error!(
-            Malformed,
-            "left out {dropped} of keys that occur twice or more, such as {key:?}"
-        ));
+    for (place, key) in new_keys {
+        entries[place].key = key.into();
+    }
+    entries.sort_unstable_by(|a, b| a.key.cmp(&b.key));
+    Ok(Some(warning))
+}
+
+/// Returns `key` with the first number after `number` that gives a key which `sorted` lacks.
+fn next_free_key(key: &str, number: &mut usize, sorted: &[Entry<'_>]) -> String {
+    loop {
+        *number += 1;
+        let numbered = format!("{key}#{number}");
+        let found = sorted.binary_search_by(|entry| (*entry.key).cmp(&numbered));
+        if found.is_err() {
+            return numbered;
+        }
     }
 }
 

@@ -105,8 +105,8 @@ impl<'a> Parser<'a> {
 
         reserve(&mut self.entries, count as usize)?;
         for (key, text) in keys.zip(texts) {
-            let key = self.plain_text(key)?.into();
-            let text = self.plain_text(text)?.into();
+            let key = self.terminated_text(key)?.into();
+            let text = self.terminated_text(text)?.into();
             self.entries.push(StoredEntry { key, text });
         }
         Ok(())
@@ -137,6 +137,18 @@ impl<'a> Parser<'a> {
             self.entries.push(StoredEntry { key, text });
         }
         Ok(())
+    }
+
+    /// Reads a text and checks for the NUL after it, which a damaged length or offset would miss.
+    fn terminated_text(&mut self, mut descriptor: Reader<'_>) -> Result<&'a [u8]> {
+        let text = self.plain_text(descriptor)?;
+        let end = u64::from(descriptor.u32()?) + u64::from(descriptor.u32()?);
+        require!(
+            self.file.ahead(end)?.u8()? == 0,
+            Malformed,
+            "damaged catalogue: no text ends at byte {end}"
+        );
+        Ok(text)
     }
 
     fn plain_text(&mut self, mut descriptor: Reader<'_>) -> Result<&'a [u8]> {

@@ -78,36 +78,45 @@ fn texts_are_read_in_the_charset_of_the_header() {
     assert_decodes("iso-8859-2", b"mo\xf8e", "moře");
     assert_decodes("KOI8-R", b"\xcd\xcf\xd2\xc5", "море");
     assert_decodes("CP1251", b"\xec\xee\xf0\xe5", "море");
-    assert_decodes("CP932", b"\x8a\x43", "海");
+    assert_decodes("SHIFT_JIS", b"\x8a\x43", "海");
     assert_decodes("GBK", b"\xba\xa3", "海");
-    assert_decodes("CHARSET", "море".as_bytes(), "море");
-}
-
-#[test]
-fn latin_1_is_not_taken_for_its_windows_cousin() {
-    assert_decodes("ISO-8859-1", b"\x80\xe9", "\u{80}é");
     assert_decodes("CP1252", b"\x80\xe9", "€é");
+    assert_decodes("CHARSET", "море".as_bytes(), "море");
+    assert_decodes("ASCII", "море".as_bytes(), "море");
 }
 
 #[test]
-fn a_text_that_does_not_fit_its_charset_earns_a_warning() {
-    for charset in ["UTF-8", "UNHEARD-OF"] {
-        let ran = catalogue_in(charset, b"oc\xe9an").ok("convert x.mo -o -");
+fn a_text_that_does_not_fit_its_charset_is_refused() {
+    for (charset, reason) in [
+        ("UTF-8", "the entry SEA: it is not valid UTF-8"),
+        ("UNHEARD-OF", "its encoding UNHEARD-OF is unknown"),
+    ] {
+        let ran = catalogue_in(charset, b"oc\xe9an").run("convert x.mo -o -", 2);
 
-        assert_eq!(ran.json(), json!({"SEA": "océan"}));
-        ran.says(&format!("1 text could not be read as {charset}"));
+        ran.prints(&[]).says(reason).says("save it as UTF-8");
     }
 }
 
 #[test]
-fn a_repeated_key_keeps_its_last_text_and_says_what_was_lost() {
-    let keys: [&[u8]; 4] = [b"AFT", b"AFT", b"BOW", b"BOW"];
-    let scratch = catalogue(&keys, &[b"same", b"same", b"old", b"new"]);
+fn a_text_whose_length_is_damaged_is_refused() {
+    let mut body = Body::default();
+    let keys_at = body.add_table(&[b"SEA"]);
+    let texts_at = body.add_table(&[b"ocean"]);
+    let scratch = body.save(&[MAGIC, 0, 1, keys_at, texts_at]);
+    scratch.overwrite("x.mo", texts_at as usize, &[4]);
+
+    scratch.run("convert x.mo -o -", 2).says("no text ends at");
+}
+
+#[test]
+fn a_repeated_key_keeps_its_last_text_and_loses_no_other() {
+    let keys: [&[u8]; 5] = [b"AFT", b"AFT", b"BOW", b"BOW", b"BOW#2"];
+    let scratch = catalogue(&keys, &[b"same", b"same", b"old", b"new", b"own"]);
 
     let ran = scratch.ok("convert x.mo -o -");
 
-    ran.prints(&["{", r#"  "AFT": "same","#, r#"  "BOW": "new""#, "}"]);
-    ran.says("left out 1 earlier text ").says("BOW");
+    let expected = json!({"AFT": "same", "BOW": "new", "BOW#2": "own", "BOW#3": "old"});
+    assert_eq!(ran.says_once("BOW#3").json(), expected);
 }
 
 #[test]

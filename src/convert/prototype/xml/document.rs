@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use encoding_rs::Encoding;
 use roxmltree::{Document, ParsingOptions};
 
 use super::element::Element;
+use crate::convert::charset;
 use crate::error::{Result, error, require};
-use crate::text;
 
 const MAX_SIZE: usize = 16 << 20;
 /// Elements, comments and runs of text.
@@ -29,7 +30,7 @@ pub fn read<T>(saved: &[u8], interpret: impl FnOnce(Element) -> Result<T>) -> Re
         saved.len()
     );
 
-    let mut xml = text::utf8_or_latin1(&text::decode(saved)).into_owned();
+    let mut xml = decode(saved)?;
     require!(
         most_attributes(&xml) <= MAX_ATTRIBUTES,
         Limit,
@@ -53,6 +54,28 @@ pub fn read<T>(saved: &[u8], interpret: impl FnOnce(Element) -> Result<T>) -> Re
         )),
         Err(cause) => Err(error!(Malformed, "it is not valid XML: {cause}")),
     }
+}
+
+/// Decodes a file by its byte order mark, or else by its declaration, or else as UTF-8.
+fn decode(saved: &[u8]) -> Result<String> {
+    let text = match Encoding::for_bom(saved) {
+        Some((encoding, bom_length)) => charset::decode(&saved[bom_length..], encoding)?,
+        None => charset::decode(saved, charset::declared(declared_label(saved))?)?,
+    };
+    require!(
+        !text.contains('\0'),
+        Malformed,
+        "it is binary, or UTF-16 without a byte order mark; save it as UTF-8"
+    );
+    Ok(text.into_owned())
+}
+
+/// Returns `x` of `<?xml version="1.0" encoding="x"?>`.
+fn declared_label(saved: &[u8]) -> Option<&str> {
+    let start = saved.utf8_chunks().next()?.valid();
+    let (declaration, _) = start.strip_prefix("<?xml")?.split_once("?>")?;
+    let (_, rest) = declaration.split_once("encoding")?;
+    rest.split(['"', '\'']).nth(1)
 }
 
 fn most_attributes(xml: &str) -> usize {

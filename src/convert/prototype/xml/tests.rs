@@ -149,7 +149,9 @@ fn the_way_that_a_file_was_saved_or_named_changes_nothing() {
         declared("utf-16").into(),
         utf16(declared("utf-8")),
         utf16(declared("utf-16")),
-        gun.chars().map(|letter| letter as u8).collect(),
+        declared("windows-1251").into(),
+        declared("utf-16").trim_start_matches('\u{feff}').into(),
+        latin1(declared("ISO-8859-1").trim_start_matches('\u{feff}')),
         gun.replace('\n', "\r\n").into(),
         gun.replace("mod/", r"mod\").into(),
         gun.replace("Muzzle", "Muz<!-- a -->zle").into(),
@@ -161,6 +163,36 @@ fn the_way_that_a_file_was_saved_or_named_changes_nothing() {
     let clean = visual(gun.as_bytes()).unwrap();
     for (number, form) in forms.iter().enumerate() {
         assert_eq!(visual(form).unwrap(), clean, "form {number}");
+    }
+}
+
+fn latin1(text: &str) -> Vec<u8> {
+    text.chars().map(|char| char as u8).collect()
+}
+
+#[test]
+fn the_declaration_decides_what_a_byte_means() {
+    for (label, name) in [("windows-1251", "нос"), ("KOI8-R", "МНЯ")] {
+        let declaration = format!(r#"<?xml version="1.0" encoding = "{label}"?>"#);
+        let saved = [declaration.as_bytes(), b"<a><fx>\xed\xee\xf1</fx></a>"].concat();
+
+        assert_eq!(material(&saved).unwrap().shader, name);
+    }
+}
+
+#[test]
+fn an_encoding_is_never_guessed() {
+    let declared = |name| format!("<?xml version='1.0' encoding='{name}'?>{}", gun());
+    for saved in [
+        latin1(&gun()),
+        latin1(&declared("utf-8")),
+        declared("unheard-of").into(),
+        b"<\0a\0/\0>\0".into(),
+        b"\xff\xfe<\0a\0/\0>".into(),
+    ] {
+        let error = visual(&saved).unwrap_err();
+
+        assert!(error.message().ends_with("save it as UTF-8"), "{error}");
     }
 }
 
