@@ -62,8 +62,8 @@ fn keys_of_any_type_become_text() {
 #[test]
 fn keys_that_only_look_alike_are_both_kept() {
     assert_becomes(
-        b"(K\x01K\x01U\x011K\x02U\x01aK\x03U\x01aK\x04d.",
-        r#"{"1":2,"1#2":1,"a":4}"#,
+        b"(K\x01K\x01U\x011K\x02U\x01aK\x03d.",
+        r#"{"1":2,"1#2":1,"a":3}"#,
     );
 }
 
@@ -141,15 +141,15 @@ fn lists_that_all_hold_each_other_are_refused() {
     let mut pickle = Vec::new();
     let mut get_all = Vec::new();
     for list in 0..30 {
-        pickle.extend([b']', b'q', list]);
+        pickle.extend([b']', b'q', list, b'0']);
         get_all.extend([b'h', list]);
     }
     for list in 0..30 {
         pickle.extend([b'h', list, b'(']);
         pickle.extend(&get_all);
-        pickle.push(b'e');
+        pickle.extend(b"e0");
     }
-    pickle.push(b'.');
+    pickle.extend(b"h\0.");
 
     assert_refused(&pickle, "cycles expand past the limit");
 }
@@ -269,21 +269,38 @@ fn a_lone_surrogate_costs_only_itself() {
 }
 
 #[test]
-fn whatever_is_lost_or_guessed_is_mentioned_once() {
-    let cases: [(&[u8], &str); 7] = [
+fn what_json_cannot_show_is_mentioned_once() {
+    let cases: [(&[u8], &str); 4] = [
         (b"(U\x01\xe9U\x01\xe8l.", "Latin-1"),
         (b"(Fnan\nFinf\nl.", "NaN or infinite"),
         (b"]2a.", "inside themselves"),
-        (b"].].", "besides its root"),
-        (b"(C\x01aK\x01\x8c\x01aK\x02d.", "only the last is kept"),
         (b"(K\x01NU\x011Nd.", "such as #2"),
-        (b"(Pid\nl.", "their ids"),
     ];
 
     for (data, warning) in cases {
         read_raw(data, 0).says("p.data: ").says_once(warning);
     }
     read_raw(b"(U\x02\xd0\xafF1.5\nl.", 0).never_says("warning");
+}
+
+#[test]
+fn data_that_would_be_lost_or_guessed_is_refused() {
+    assert_refused(b"].].", "besides its root");
+    assert_refused(b"(C\x01aK\x01\x8c\x01aK\x02d.", "JSON holds only one");
+    assert_refused(b"(Pid\nl.", "data outside it");
+    assert_refused(b"(K\x01Ql.", "data outside it");
+    assert_refused(b"(\x8c\x01\xe9l.", "not UTF-8");
+}
+
+#[test]
+fn no_part_of_data_without_entries_is_taken_for_the_whole() {
+    let scratch = Scratch::new();
+    scratch.write("other.data", "%bin((S'a'\nI1\ndI2\nl.");
+
+    scratch
+        .run("params other.data", 2)
+        .prints(&[])
+        .says("--raw");
 }
 
 #[test]

@@ -148,7 +148,7 @@ impl Graph {
         }
         match surrogates::to_utf16(bytes)? {
             Some(units) => self.utf16(&units),
-            None => self.bytes(bytes),
+            None => Err(error!(Malformed, "a text that is not UTF-8")),
         }
     }
 

@@ -40,7 +40,7 @@ pub use table::Table;
 pub use wrapper::{MAGIC, parse, resembles};
 
 use super::outputs::{Conversion, Converted};
-use crate::error::{Error, Result};
+use crate::error::{Result, Warning, error};
 use crate::limit::memory::{self, Grow};
 use crate::parallel::Threads;
 use diff::{Differ, Side};
@@ -77,13 +77,14 @@ pub struct Params {
 }
 
 impl Params {
-    pub fn new(mut document: Document, wanted: &Table, threads: Threads) -> Result<Self> {
+    pub fn new(document: Document, wanted: &Table, threads: Threads) -> Result<Self> {
         let table = table::locate(&document, wanted)?;
         // Without entries to go by, which part is the base table is a guess.
         let is_guess =
             matches!(wanted, Table::Base) && !table::holds_entries(&document, table.value);
         if is_guess && table::leaves_data_out(&document, &table) {
-            document.graph.losses.note(Loss::OtherTables);
+            let refusal = error!(Unsupported, "it has several parts, and no table of entries");
+            return Err(refusal.with_hint("`params --raw` writes all of it"));
         }
         Self::checked(document, table, threads)
     }
@@ -122,8 +123,8 @@ impl Params {
         Ok(Self { document, table })
     }
 
-    /// What was lost or guessed. Whoever knows the file's name adds it.
-    pub fn warnings(&self) -> Vec<Error> {
+    /// Returns what the JSON does not show as the file has it. Whoever knows the file's name adds it.
+    pub fn warnings(&self) -> Vec<Warning> {
         self.document.graph.losses.warnings()
     }
 

@@ -5,9 +5,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::graph::{Graph, Node, TextId, Value};
-use super::losses::Loss;
 use super::runs::{self, RUN_LENGTH};
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::limit::memory::{self, Grow};
 use crate::parallel::Threads;
 
@@ -23,9 +22,11 @@ pub fn sort(graph: &mut Graph, threads: Threads) -> Result<()> {
         Ok(sorter.has_lost_value)
     })?;
 
-    if lost_values.contains(&true) {
-        graph.losses.note(Loss::RepeatedKey);
-    }
+    require!(
+        !lost_values.contains(&true),
+        Unsupported,
+        "it has different values under keys that are the same as text, and JSON holds only one"
+    );
     Ok(())
 }
 
@@ -102,7 +103,7 @@ struct Sorter {
 }
 
 impl Sorter {
-    /// Of equal keys the last is kept, as in Python.
+    /// Sorts the pairs by key, and merges those with equal keys.
     fn sort_pairs(&mut self, node: &mut Node, ranks: &Ranks) -> Result<()> {
         let pairs = node.pairs();
         let ranked = pairs

@@ -5,10 +5,9 @@ use memmap2::MmapMut;
 
 use super::document::Document;
 use super::graph::Graph;
-use super::losses::Loss;
 use super::pickle::{self, Unpickled};
 use super::{marshal, overlap};
-use crate::error::{Error, ErrorKind, Result, error};
+use crate::error::{Error, ErrorKind, Result, error, require};
 use crate::limit::memory;
 use crate::parallel::Threads;
 
@@ -64,10 +63,12 @@ pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
     to_document(graph, &unpickled, Threads::ONE).map(Some)
 }
 
-fn to_document(mut graph: Graph, unpickled: &Unpickled, threads: Threads) -> Result<Document> {
-    if unpickled.has_leftovers {
-        graph.losses.note(Loss::Leftovers);
-    }
+fn to_document(graph: Graph, unpickled: &Unpickled, threads: Threads) -> Result<Document> {
+    require!(
+        !unpickled.has_leftovers,
+        Malformed,
+        "damaged: its pickle has data besides its root"
+    );
     Document::new(graph, unpickled.root, threads)
 }
 

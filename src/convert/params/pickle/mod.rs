@@ -12,7 +12,6 @@ mod stack;
 use num_bigint::BigInt;
 
 use super::graph::{Graph, Kind, Value, check_number_size};
-use super::losses::Loss;
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::limit::memory::{self, Grow};
@@ -187,7 +186,6 @@ impl Machine<'_, '_> {
             op::FLOAT => self.float_line()?,
             op::STRING => self.string_line()?,
             op::UNICODE => self.unicode_line()?,
-            op::PERSID => self.persistent_id_line()?,
 
             op::EMPTY_LIST | op::EMPTY_TUPLE => self.objects.graph.empty(Kind::List)?,
             op::EMPTY_DICT => self.objects.graph.empty(Kind::Dict)?,
@@ -243,11 +241,10 @@ impl Machine<'_, '_> {
             op::PROTO => self.check_protocol()?,
             // A frame's length only helps a reader that streams.
             op::FRAME => _ = self.reader.u64()?,
-            // The id or buffer on the stack stays as the value.
-            op::BINPERSID => self.objects.graph.losses.note(Loss::PersistentId),
+            // The buffer on the stack stays as the value.
             op::READONLY_BUFFER => {}
 
-            op::EXT1 | op::EXT2 | op::EXT4 | op::NEXT_BUFFER => {
+            op::PERSID | op::BINPERSID | op::EXT1 | op::EXT2 | op::EXT4 | op::NEXT_BUFFER => {
                 return Err(error!(
                     Unsupported,
                     "opcode {opcode:#04x} refers to data outside it"
@@ -347,12 +344,6 @@ impl<'a> Machine<'a, '_> {
             self.reader.line()?
         };
         self.objects.graph.utf16(&literals::unicode(line)?)
-    }
-
-    fn persistent_id_line(&mut self) -> Result<Value> {
-        let line = self.line()?;
-        self.objects.graph.losses.note(Loss::PersistentId);
-        self.objects.graph.bytes(line)
     }
 
     /// The next line, without either kind of line ending.
