@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::Write;
 
 use super::params::{Layout, Params};
-use crate::error::{Error, Result, error, require};
+use crate::error::{Error, Result, Warning, require, warning};
 use crate::name;
 use crate::text::counted;
 
@@ -16,8 +16,8 @@ const MAX_NAME: usize = 255;
 pub struct Conversion {
     /// No two may have one name. There are none for a file that is intact but cannot be shown.
     pub outputs: Vec<Output>,
-    /// What was lost on the way. Whoever knows the file's name adds it.
-    pub warnings: Vec<Error>,
+    /// What the new format cannot hold, or why there is no output. Whoever knows the file's name adds it.
+    pub warnings: Vec<Warning>,
 }
 
 /// A conversion, some of whose parts may have failed without stopping the others.
@@ -64,6 +64,14 @@ impl Conversion {
         }
     }
 
+    /// Returns a conversion without outputs, for an intact file in a form that has no converter.
+    pub(super) fn unsupported(reason: &Error) -> Self {
+        Self {
+            outputs: Vec::new(),
+            warnings: vec![warning!("{}", reason.message())],
+        }
+    }
+
     /// Whether an output takes the place of the source. If none does, they go beside it.
     pub fn replaces_source(&self) -> bool {
         self.outputs.iter().any(Output::is_whole)
@@ -85,7 +93,7 @@ impl Conversion {
         }
         if parts > 0 {
             let parts = counted(parts, "converted part");
-            let left_out = error!(Unsupported, "only a folder can take its {parts}");
+            let left_out = warning!("only a folder can take its {parts}");
             single.warnings.push(left_out);
         }
         single
@@ -95,7 +103,7 @@ impl Conversion {
 /// See [`Conversion::into_single`].
 pub struct Single {
     pub whole: Option<Converted>,
-    pub warnings: Vec<Error>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Output {
@@ -238,12 +246,12 @@ mod tests {
     fn a_single_stream_takes_the_whole_and_warns_of_the_parts() {
         let mut conversion = Conversion::whole(Converted::from_bytes("json", Vec::new()));
         conversion.outputs.extend([part("1"), part("2")]);
-        conversion.warnings.push(error!(Unsupported, "clipped"));
+        conversion.warnings.push(warning!("clipped"));
 
         let single = conversion.into_single();
 
         assert_eq!(single.whole.unwrap().extension(), "json");
-        let warnings: Vec<_> = single.warnings.iter().map(Error::message).collect();
+        let warnings: Vec<_> = single.warnings.iter().map(Warning::message).collect();
         assert_eq!(
             warnings,
             ["clipped", "only a folder can take its 2 converted parts"]

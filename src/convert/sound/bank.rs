@@ -33,6 +33,11 @@ fn byte_order(start: &[u8]) -> Option<Order> {
     })
 }
 
+/// Returns the byte order of a bank, or an error for any other file.
+fn require_bank(content: &[u8]) -> Result<Order> {
+    byte_order(content).ok_or_else(|| error!(Malformed, "not a sound bank"))
+}
+
 /// Each sound becomes the part `sounds/<id>`. One that is damaged does not stop the others.
 pub fn convert(content: &[u8]) -> Result<Attempt> {
     let mut growth = Allowance::new(
@@ -57,6 +62,7 @@ pub fn convert(content: &[u8]) -> Result<Attempt> {
             "over {MAX_DAMAGED} of its sounds are damaged"
         );
     }
+    tally.damaged_chunk = check_chunks(content).err();
     Ok(tally.into_attempt(outputs))
 }
 
@@ -73,15 +79,29 @@ fn convert_sound(sound: &Sound<'_>, tally: &mut Tally) -> Result<Option<Converte
     }
     // Banks also hold MIDI, and the data of effects.
     if !wem::recognise(content) {
+        require!(
+            !wem::has_damaged_tag(content),
+            Malformed,
+            "its header is damaged"
+        );
         tally.unknown += 1;
-        return Ok(None);
+        let copy = memory::copy_of(content)?;
+        return Ok(Some(Converted::from_bytes("bin", copy)));
     }
 
-    let rebuilt = ogg::rebuild(&Wem::parse(content)?)?;
-    if let Some(doubt) = rebuilt.doubt {
-        tally.doubtful.add(&sound.name, doubt);
+    let ogg = ogg::rebuild(&Wem::parse(content)?)?;
+    Ok(Some(Converted::from_bytes("ogg", ogg)))
+}
+
+/// Checks that whole chunks fill the bank, including those after its sounds.
+fn check_chunks(bank: &[u8]) -> Result<()> {
+    let mut chunks = Reader::new(bank, require_bank(bank)?);
+    // Zeros at the end are padding.
+    let end = bank.iter().rposition(|&byte| byte != 0).unwrap_or_default();
+    while chunks.position() <= end {
+        Chunk::read(&mut chunks)?;
     }
-    Ok(Some(Converted::from_bytes("ogg", rebuilt.bytes)))
+    Ok(())
 }
 
 pub struct Sound<'a> {
@@ -114,11 +134,12 @@ impl<'a> Sound<'a> {
 
 /// In the order of the bank's index.
 pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
-    let order = byte_order(bank).ok_or_else(|| error!(Malformed, "not a sound bank"))?;
+    let order = require_bank(bank)?;
+    let data = first_chunk(Reader::new(bank, order), b"DATA")?.unwrap_or_default();
     let Some(index) = first_chunk(Reader::new(bank, order), b"DIDX")? else {
+        require!(data.is_empty(), Malformed, "its sounds have no index");
         return Ok(Vec::new());
     };
-    let data = first_chunk(Reader::new(bank, order), b"DATA")?.unwrap_or_default();
     let count = index.len() / RECORD_SIZE;
     require!(
         index.len() % RECORD_SIZE == 0,
@@ -153,7 +174,7 @@ pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
     Ok(sounds)
 }
 
-/// Damage after the chunk does not matter.
+/// Returns the body of the first chunk with this tag. What follows it is not read.
 fn first_chunk<'a>(mut bank: Reader<'a>, tag: &[u8; 4]) -> Result<Option<&'a [u8]>> {
     // Zeros are padding.
     while bank.rest().iter().take(tag.len()).any(|&byte| byte != 0) {

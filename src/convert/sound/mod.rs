@@ -25,15 +25,10 @@ pub fn largest_output(content: &[u8]) -> u64 {
 /// Converts one `.wem`. One in another codec has no output, and a warning that names the codec.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     if let Some(codec) = wem::other_codec(content) {
-        let note = error!(Unsupported, "not converted: its codec is {codec}");
-        return Ok(Conversion {
-            outputs: Vec::new(),
-            warnings: vec![note],
-        });
+        let reason = error!(Unsupported, "not converted: its codec is {codec}");
+        return Ok(Conversion::unsupported(&reason));
     }
 
-    let rebuilt = ogg::rebuild(&Wem::parse(content)?)?;
-    let mut conversion = Conversion::whole(Converted::from_bytes("ogg", rebuilt.bytes));
-    conversion.warnings.extend(rebuilt.doubt);
-    Ok(conversion)
+    let ogg = ogg::rebuild(&Wem::parse(content)?)?;
+    Ok(Conversion::whole(Converted::from_bytes("ogg", ogg)))
 }

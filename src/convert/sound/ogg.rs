@@ -7,7 +7,7 @@ use ww2ogg::{CodebookLibrary, WemError, WemResult, WwiseRiffVorbis};
 
 use super::setup;
 use super::wem::Wem;
-use crate::error::{Error, Result, error};
+use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::limit::memory::Grow;
 use crate::limit::panics;
@@ -22,18 +22,13 @@ const LIBRARIES: [Library; 2] = [
 /// `ww2ogg` gives each packet a page, and the setup header is the third packet.
 const SETUP_PAGE: usize = 2;
 
-pub struct Rebuilt {
-    pub bytes: Vec<u8>,
-    /// Set if the audio is not as long as the sound says.
-    pub doubt: Option<Error>,
-}
-
-pub fn rebuild(wem: &Wem<'_>) -> Result<Rebuilt> {
+/// Returns the sound as an Ogg Vorbis stream.
+pub fn rebuild(wem: &Wem<'_>) -> Result<Vec<u8>> {
     let riff = wem.to_riff()?;
     for library in LIBRARIES {
         if let Some(bytes) = rebuild_with(library, &riff, wem.channels)? {
-            let doubt = doubt_about_length(&bytes, wem);
-            return Ok(Rebuilt { bytes, doubt });
+            check_length(&bytes, wem)?;
+            return Ok(bytes);
         }
     }
     Err(error!(
@@ -102,18 +97,20 @@ impl Write for Stream {
     }
 }
 
-/// The last page is given the stated length. That must fall within its packet.
-fn doubt_about_length(ogg: &[u8], wem: &Wem<'_>) -> Option<Error> {
-    let before_last = pages(ogg).filter(|page| !page.is_last).last()?.samples;
+/// Checks that the audio is as long as the sound says, to within its last packet.
+///
+/// The last page is given the stated length, so a player would cut or pad the sound to it.
+fn check_length(ogg: &[u8], wem: &Wem<'_>) -> Result<()> {
+    let earlier_pages = pages(ogg).filter(|page| !page.is_last);
+    let before_last = earlier_pages.last().map_or(0, |page| page.samples);
     let possible = before_last..=before_last + u64::from(wem.long_block / 2);
     let stated = u64::from(wem.samples);
-    if possible.contains(&stated) {
-        return None;
-    }
-    Some(error!(
+    require!(
+        possible.contains(&stated),
         Malformed,
         "it states {stated} samples, but its audio has about {before_last}"
-    ))
+    );
+    Ok(())
 }
 
 pub struct Page<'a> {

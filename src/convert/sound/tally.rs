@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::convert::outputs::Output;
 use crate::convert::{Attempt, Conversion};
-use crate::error::{Error, error};
+use crate::error::{Error, error, warning};
 use crate::text::counted;
 
 #[derive(Default)]
@@ -12,32 +12,50 @@ pub struct Tally {
     pub streamed: usize,
     pub unknown: usize,
     pub by_other_codec: BTreeMap<&'static str, usize>,
-    pub doubtful: Alike,
     pub damaged: Alike,
+    /// Damage to the bank outside its sounds.
+    pub damaged_chunk: Option<Error>,
 }
 
 impl Tally {
     pub fn into_attempt(self, outputs: Vec<Output>) -> Attempt {
         let mut warnings = Vec::new();
-        let mut note = |count, what: &str| {
-            if count > 0 {
-                warnings.push(error!(Unsupported, "{} {what}", counted(count, "sound")));
-            }
-        };
-        note(self.unknown, "left out: not in a known format");
-        note(
-            self.streamed,
-            "left out: the bank has only the start, and the whole is a .wem of its own",
-        );
-        for (codec, count) in self.by_other_codec {
-            note(count, &format!("kept as .wem: the codec is {codec}"));
+        if self.unknown > 0 {
+            let records = counted(self.unknown, "record");
+            warnings.push(warning!("{records} kept as .bin: not in a known format"));
         }
-        warnings.extend(self.doubtful.summary("of doubtful length"));
+        for (codec, count) in self.by_other_codec {
+            let sounds = counted(count, "sound");
+            warnings.push(warning!("{sounds} kept as .wem: the codec is {codec}"));
+        }
+
+        let failures = [
+            self.damaged.summary("left out"),
+            self.damaged_chunk,
+            absent_sounds(self.streamed),
+        ];
         Attempt {
             conversion: Conversion { outputs, warnings },
-            failed_parts: self.damaged.summary("left out"),
+            failed_parts: failures.into_iter().flatten().reduce(join),
         }
     }
+}
+
+fn absent_sounds(count: usize) -> Option<Error> {
+    if count == 0 {
+        return None;
+    }
+    Some(error!(
+        NotFound,
+        "{} left out: the bank has only the start, and the whole is a .wem of its own",
+        counted(count, "sound")
+    ))
+}
+
+/// Returns one error with both messages, and the kind of the graver one.
+fn join(graver: Error, lesser: Error) -> Error {
+    let message = format!("{}; {}", graver.message(), lesser.message());
+    graver.kind().error(message)
 }
 
 /// Errors of which the first stands for all.

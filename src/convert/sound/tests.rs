@@ -6,7 +6,7 @@ use proptest::sample::Index;
 
 use super::*;
 use crate::convert::Attempt;
-use crate::error::{Error, ErrorKind};
+use crate::error::{ErrorKind, Warning};
 use crate::testing::seeded;
 
 macro_rules! fixture {
@@ -175,15 +175,11 @@ fn values_that_the_converter_trusts_are_refused() {
 }
 
 #[test]
-fn a_length_that_the_audio_does_not_have_earns_a_warning() {
+fn a_length_that_the_audio_does_not_have_is_refused() {
     for samples in [0_u32, 9000, 20_000] {
-        let conversion = convert(&changed(CHIME, FORMAT + 24, &samples.to_le_bytes())).unwrap();
+        let error = convert(&changed(CHIME, FORMAT + 24, &samples.to_le_bytes())).unwrap_err();
 
-        assert!(
-            conversion.warnings[0]
-                .message()
-                .contains("but its audio has")
-        );
+        assert!(error.message().contains("but its audio has"), "{error}");
     }
 }
 
@@ -220,7 +216,45 @@ fn a_bank_gives_its_whole_sounds() {
         contents,
         [ogg_of(CHIME), ogg_of(STEREO), fixture!("pcm.wem").to_vec()]
     );
-    assert!(bank.failed_parts.is_none());
+    assert_eq!(bank.failed_parts.unwrap().kind(), ErrorKind::NotFound);
+}
+
+#[test]
+fn a_record_that_is_no_sound_is_kept_and_a_sound_with_a_damaged_tag_fails() {
+    let with_midi = bank_with(&[(1, b"MThd")]);
+    assert_eq!(names(&with_midi), ["b.sounds/1.bin"]);
+    assert_eq!(
+        bytes_of(&with_midi.conversion.outputs[0].converted),
+        b"MThd"
+    );
+    assert!(with_midi.failed_parts.is_none());
+
+    for offset in [0, 8] {
+        let bank = bank_with(&[(1, &changed(CHIME, offset, b"x"))]);
+        assert_eq!(bank.failed_parts.unwrap().kind(), ErrorKind::Malformed);
+    }
+}
+
+#[test]
+fn a_bank_that_is_cut_after_its_sounds_gives_them_and_fails() {
+    let mut file = bank_of(&[[1, 0, CHIME.len()]], CHIME);
+    file.extend(chunk(b"HIRC", &[1; 20]));
+    let padded = [&file[..], &[0; 11]].concat();
+    assert!(bank::convert(&padded).unwrap().failed_parts.is_none());
+
+    let cut = bank::convert(&file[..file.len() - 1]).unwrap();
+
+    assert_eq!(names(&cut), ["b.sounds/1.ogg"]);
+    assert!(cut.failed_parts.unwrap().message().contains("cut short"));
+}
+
+#[test]
+fn a_bank_that_has_lost_its_index_is_not_taken_for_an_empty_one() {
+    let file = [chunk(b"BKHD", &[0xAB; 24]), chunk(b"DATA", CHIME)].concat();
+
+    let error = bank::convert(&file).unwrap_err();
+
+    assert!(error.message().contains("no index"), "{error}");
 }
 
 #[test]
@@ -244,13 +278,16 @@ fn each_kind_of_trouble_in_a_bank_is_told_once() {
         .conversion
         .warnings
         .iter()
-        .map(Error::message)
+        .map(Warning::message)
         .collect();
-    assert_eq!(warnings.len(), 3);
-    assert!(warnings.iter().all(|text| text.starts_with("1000 sounds ")));
+    assert_eq!(warnings.len(), 2);
+    assert!(warnings.iter().all(|text| text.starts_with("1000 ")));
+    let failure = bank.failed_parts.unwrap();
+    assert_eq!(failure.kind(), ErrorKind::Malformed);
     assert_eq!(
-        bank.failed_parts.unwrap().message(),
-        "1000 sounds left out, such as: sound 3: the sound has 0 channels"
+        failure.message(),
+        "1000 sounds left out, such as: sound 3: the sound has 0 channels; \
+         1000 sounds left out: the bank has only the start, and the whole is a .wem of its own"
     );
 }
 

@@ -79,6 +79,15 @@ pub fn is_only_a_start(content: &[u8]) -> bool {
     Head::of(content).is_some_and(|head| head.file_size > content.len() as u64)
 }
 
+/// Returns whether only one of the two tags that start a sound is there.
+pub fn has_damaged_tag(content: &[u8]) -> bool {
+    let has_riff = content.starts_with(b"RIFF") || content.starts_with(b"RIFX");
+    let has_wave = content
+        .get(CHUNK_HEAD as usize..)
+        .is_some_and(|body| body.starts_with(b"WAVE"));
+    has_riff != has_wave
+}
+
 /// A Vorbis sound whose numbers are all in range.
 pub struct Wem<'a> {
     order: Order,

@@ -27,6 +27,8 @@ fn sound(name: &str) -> Vec<u8> {
 }
 
 /// The intact fixtures, in an install and in the folder `loose`.
+///
+/// `mixed.bnk` has only the start of one sound, so converting it gives status 1.
 fn with_sounds() -> Scratch {
     let mut index = Index::empty();
     for name in INTACT {
@@ -60,7 +62,7 @@ fn damaged_bank() -> Vec<u8> {
 fn extract_converts_sounds_and_keeps_banks_and_other_codecs() {
     let scratch = with_sounds();
 
-    let ran = scratch.ok("extract game --convert -O out");
+    let ran = scratch.run("extract game --convert -O out", 1);
 
     ran.says("pcm.wem: not converted: its codec is PCM");
     ran.says("mixed.bnk: 1 sound kept as .wem: the codec is PCM");
@@ -83,18 +85,18 @@ fn extract_converts_sounds_and_keeps_banks_and_other_codecs() {
 #[test]
 fn a_tar_a_dry_run_and_an_update_agree_with_a_folder() {
     let scratch = with_sounds();
-    scratch.ok("extract game --convert -O out");
+    scratch.run("extract game --convert -O out", 1);
 
-    let tar = scratch.ok("extract game --convert --tar -");
+    let tar = scratch.run("extract game --convert --tar -", 1);
     assert!(Tree::from_iter(tar_members(&tar.bytes)) == scratch.tree("out"));
 
     let files = scratch.files("out");
     let files: Vec<_> = files.iter().map(String::as_str).collect();
     scratch
-        .ok("extract game --convert --dry-run")
+        .run("extract game --convert --dry-run", 1)
         .prints(&files);
 
-    let update = scratch.ok("extract game --convert --update -O out");
+    let update = scratch.run("extract game --convert --update -O out", 1);
     update.says("8 unchanged");
 }
 
@@ -147,7 +149,7 @@ fn cat_converts_a_sound_and_says_why_it_leaves_the_rest() {
 fn a_folder_gives_only_what_converts() {
     let scratch = with_sounds();
 
-    let ran = scratch.ok("convert loose -O out");
+    let ran = scratch.run("convert loose -O out", 1);
 
     ran.says("its codec is PCM").never_says("ordinary.wav");
     assert_eq!(scratch.files("out"), CONVERTED);
