@@ -35,10 +35,7 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
             Unsupported,
             "it is in BigWorld's older layout of sections, which depack cannot convert"
         );
-        return Ok(Conversion {
-            outputs: Vec::new(),
-            warnings: vec![reason],
-        });
+        return Ok(Conversion::unsupported(&reason));
     }
 
     let geometry = Geometry::parse(content)?;

@@ -178,3 +178,25 @@ fn the_older_layout_of_sections_is_extracted_as_it_is_with_a_warning() {
     assert_eq!(scratch.files("out"), ["old.geometry"]);
     assert_eq!(scratch.contents("out"), [sectioned]);
 }
+
+#[test]
+fn a_model_that_is_cut_within_its_collision_data_is_refused() {
+    const COLLISION_COUNT: usize = 16;
+    const COLLISION_TABLE: usize = 56;
+    let scratch = Scratch::with("models/raw.geometry");
+    let table_at = scratch.read("raw.geometry").len() as u64;
+    scratch.overwrite("raw.geometry", COLLISION_COUNT, &[1]);
+    scratch.overwrite("raw.geometry", COLLISION_TABLE, &table_at.to_le_bytes());
+    // The size of an empty body, the length and place of the name, and the place of the body.
+    let record = [0_u64, 8, 24, 32].map(u64::to_le_bytes).concat();
+    scratch.edit("raw.geometry", |file| {
+        file.extend([&record[..], b"default\0"].concat())
+    });
+    scratch.ok("convert raw.geometry -o -");
+
+    scratch.edit("raw.geometry", |file| file.truncate(file.len() - 1));
+
+    scratch
+        .run("convert raw.geometry -o -", 2)
+        .says("cut short");
+}

@@ -4,12 +4,15 @@ use crate::error::Result;
 use crate::format::bytes::Reader;
 
 const HEADER_SIZE: i64 = 72;
+/// Where a collision or armor record has its name.
+const NAME_OFFSET: i64 = 8;
 
 pub struct Header {
     pub vertex_buffers: Table,
     pub index_buffers: Table,
     pub vertex_runs: Table,
     pub index_runs: Table,
+    pub collisions: Table,
     pub armour: Table,
 }
 
@@ -45,7 +48,7 @@ impl Header {
         let index_runs = Table::read(&mut fields, index_run_count)?;
         let vertex_buffers = Table::read(&mut fields, vertex_buffer_count)?;
         let index_buffers = Table::read(&mut fields, index_buffer_count)?;
-        let _collisions = Table::read(&mut fields, collision_count)?;
+        let collisions = Table::read(&mut fields, collision_count)?;
         let armour = Table::read(&mut fields, armour_count)?;
 
         Ok(Self {
@@ -53,8 +56,28 @@ impl Header {
             index_buffers,
             vertex_runs,
             index_runs,
+            collisions,
             armour,
         })
+    }
+
+    /// Checks that the file reaches to the names of its collision and armor data.
+    ///
+    /// They come last and are not converted, so nothing else notices that they were cut off.
+    pub fn check_end(&self, file: Reader<'_>) -> Result<()> {
+        for table in [self.collisions, self.armour] {
+            if table.count == 0 {
+                continue;
+            }
+            let name = file.ahead(table.offset)?.ahead(NAME_OFFSET)?;
+            let mut fields = name;
+            let length = fields.u32()?;
+            let _padding = fields.u32()?;
+            let text = name.ahead(fields.i64()?);
+            text.map_err(|cause| cause.during("cut short"))?
+                .take(length)?;
+        }
+        Ok(())
     }
 }
 

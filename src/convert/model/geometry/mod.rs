@@ -50,6 +50,7 @@ pub struct IndexRun {
 impl Geometry {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let header = Header::read(Reader::little(bytes))?;
+        header.check_end(Reader::little(bytes))?;
         let mut parser = Parser::new(bytes);
         let draws = header.vertex_runs.count.max(header.index_runs.count);
         parser.allowance.spend(u64::from(draws) * DRAW_COST)?;
