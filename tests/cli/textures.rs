@@ -3,16 +3,22 @@
 use std::io::Cursor;
 
 use crate::support::Scratch;
+use crate::support::index::Index;
 
 /// Offsets in a DDS with the DX10 header.
 const HEIGHT_AND_WIDTH: usize = 12;
 const FOUR_CC: usize = 84;
 const DXGI_FORMAT: usize = 128;
+const ALPHA_MODE: usize = 144;
 const FIRST_BLOCK: usize = 148;
 
 /// DXGI formats.
+const R8G8B8A8_UNORM: u8 = 28;
 const R16G16_UINT: u8 = 36;
 const R32_FLOAT: u8 = 41;
+
+/// An alpha mode.
+const PREMULTIPLIED: u8 = 2;
 
 struct Picture {
     width: u32,
@@ -96,7 +102,10 @@ fn an_impossible_header_is_refused() {
 #[test]
 fn what_is_no_picture_says_so_and_fails_nothing() {
     let scratch = Scratch::with("textures");
-    scratch.overwrite("textures/bc6.dds", DXGI_FORMAT, &[R16G16_UINT]);
+    scratch.write(
+        "textures/bc6.dds",
+        row_in(R16G16_UINT, &[1; 16]).read("x.dds"),
+    );
     // The version, no flags, and six blocks of the first mode.
     let mut bc7prep = [0; 48];
     bc7prep[..9].copy_from_slice(&[0xbc, 7, 0, 0, 0, 0, 0, 0, 6]);
@@ -123,8 +132,8 @@ const CAPS2: usize = 28;
 const RGB: u32 = 0x40;
 const RGBA: u32 = 0x41;
 
-/// Converts a texture that is 2 by 2 and 8-bit grey, but for `changes`.
-fn picture_with(changes: &[(usize, u32)], data: &[u8]) -> Picture {
+/// Saves `x.dds`, a texture that is 2 by 2 and 8-bit grey, but for `changes`.
+fn texture_with(changes: &[(usize, u32)], data: &[u8]) -> Scratch {
     let mut words = [0; 32];
     words[..5].copy_from_slice(&[u32::from_le_bytes(*b"DDS "), 124, 0x1007, 2, 2]);
     words[19..24].copy_from_slice(&[32, 0x2_0000, 0, 8, 0xff]);
@@ -135,7 +144,21 @@ fn picture_with(changes: &[(usize, u32)], data: &[u8]) -> Picture {
     let scratch = Scratch::new();
     let header = words.map(u32::to_le_bytes);
     scratch.write("x.dds", [header.as_flattened(), data].concat());
-    Picture::of(&scratch.ok("convert x.dds -o -").bytes)
+    scratch
+}
+
+fn picture_with(changes: &[(usize, u32)], data: &[u8]) -> Picture {
+    Picture::of(&texture_with(changes, data).ok("convert x.dds -o -").bytes)
+}
+
+/// Checks that both converting and describing `x.dds` report damage.
+#[track_caller]
+fn assert_damaged(scratch: &Scratch, reason: &str) {
+    scratch
+        .run("convert x.dds -o -", 2)
+        .prints(&[])
+        .says(reason);
+    scratch.run("info x.dds", 2).says(reason);
 }
 
 fn reds(picture: Picture) -> Vec<u8> {
@@ -178,11 +201,59 @@ fn a_wrong_mip_count_does_not_shift_the_faces_of_a_cube() {
     let data: Vec<u8> = (1..=6)
         .flat_map(|face| [face, face, face, face, 99])
         .collect();
-    for count in [0, 1, 2, 9, u32::MAX] {
+    for count in [2, 9, u32::MAX] {
         let cross = picture_with(&[(CAPS2, 0xfe00), (MIP_COUNT, count)], &data);
 
         assert_eq!(reds(cross)[16..24], [2, 2, 5, 5, 1, 1, 6, 6], "{count}");
     }
+    assert_damaged(
+        &texture_with(&[(CAPS2, 0xfe00)], &data),
+        "describes 24 bytes",
+    );
+}
+
+#[test]
+fn a_texture_that_is_cut_after_its_largest_level_is_damaged() {
+    let levels_missing = texture_with(&[(MIP_COUNT, 2)], &[1; 4]);
+    let padded_rows = texture_with(&[(FLAGS, 0x100f), (PITCH, 4)], &[1; 6]);
+    let no_picture = row_in(R16G16_UINT, &[1; 15]);
+
+    for scratch in [levels_missing, padded_rows, no_picture] {
+        assert_damaged(&scratch, "cut short");
+    }
+}
+
+#[test]
+fn no_layout_is_guessed() {
+    let no_masks = [(PIXEL_FLAGS, RGB), (BIT_COUNT, 32), (RED_MASK, 0)];
+    let mut ten_bits = vec![(PIXEL_FLAGS, RGBA), (BIT_COUNT, 32)];
+    ten_bits.extend((RED_MASK..).zip([0x3ff0_0000, 0xf_fc00, 0x3ff, 0xc000_0000]));
+
+    assert_damaged(&texture_with(&[], &[1; 8]), "describes 4 bytes");
+    assert_damaged(&texture_with(&[], &[1; 21]), "describes 4 bytes");
+    assert_damaged(&texture_with(&no_masks, &[1; 16]), "no channel masks");
+    let ran = texture_with(&ten_bits, &[1; 16]).run("convert x.dds -o -", 2);
+    ran.says("do not tell red from blue");
+}
+
+#[test]
+fn info_calls_an_impossible_count_of_levels_damage() {
+    let scratch = texture_with(&[(MIP_COUNT, 9)], &[1; 5]);
+
+    scratch.run("info x.dds", 2).says("claims 9 levels");
+}
+
+#[test]
+fn premultiplied_colors_are_divided_by_their_alpha() {
+    let stored = [[40, 20, 0, 51], [1, 2, 3, 255], [0; 4], [9, 0, 0, 3]];
+    let scratch = row_in(R8G8B8A8_UNORM, stored.as_flattened());
+    scratch.overwrite("x.dds", ALPHA_MODE, &[PREMULTIPLIED]);
+
+    let ran = scratch.ok("convert x.dds -o -");
+
+    let straight = [[200, 100, 0, 51], [1, 2, 3, 255], [0; 4], [255, 0, 0, 3]];
+    assert_eq!(Picture::of(&ran.bytes).rgba, straight.as_flattened());
+    ran.never_says("warning");
 }
 
 /// The masks are those of red, green, blue and alpha.
@@ -322,4 +393,14 @@ fn info_tells_the_size_of_a_texture_that_has_no_decoder() {
     assert!(facts["encoding"].is_null());
     assert_eq!(facts["code"], "ETC\\x1b");
     assert_eq!(facts["width"], 11);
+}
+
+#[test]
+fn info_describes_an_install_that_lacks_a_volume_and_fails() {
+    let scratch = Index::of(["a", "b"]).install();
+    scratch.remove("game/a.pkg");
+
+    let ran = scratch.run("info game --json", 2);
+
+    assert_eq!(ran.says("a.pkg: cannot read 2 files").json()["files"], 2);
 }

@@ -6,14 +6,13 @@ use dds::PixelInfo;
 use dds::header::{DxgiFormat, FourCC, RawHeader};
 use serde::Serialize;
 
-use super::encoding::{Choice, Encoding};
+use super::encoding::{self, Choice, Encoding};
 use super::header::{self, Shape};
-use super::storage::{Storage, halved_size};
+use super::storage::Storage;
 use super::{BC7PREP_VERSION, is_bc7prep};
 use crate::convert;
-use crate::error::{Error, ErrorKind, Result, error, require};
+use crate::error::{Error, ErrorKind, Result, Warning, require, warning};
 use crate::format::bytes::Reader;
-use crate::text::counted;
 
 /// Enough for the longest header and a palette.
 const START_SIZE: u64 = 2 << 10;
@@ -38,7 +37,7 @@ pub struct Facts {
 
 pub struct Described {
     pub facts: Facts,
-    pub warnings: Vec<Error>,
+    pub warnings: Vec<Warning>,
     /// Set if the file does not hold what its header promises.
     pub damage: Option<Error>,
 }
@@ -56,17 +55,20 @@ pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Described>> {
     let mut damage = None;
 
     let mut data = Reader::little(&start[header::length(&header)..]);
-    let choice = match Encoding::choose(&header, &mut data, &mut Vec::new()) {
+    let choice = match Encoding::choose(&header, &mut data) {
         // A format without a decoder still has a size and levels to tell.
         Err(cause) if cause.kind() == ErrorKind::Unsupported => Choice::NoPicture(cause),
         outcome => outcome?,
     };
+    let data = data.rest();
+    let stored = length.saturating_sub((start.len() - data.len()) as u64);
     match choice {
-        Choice::NoPicture(reason) => warnings.push(reason.during("its length is not checked")),
+        Choice::NoPicture(reason) => match encoding::dxgi_pixel_info(&header) {
+            Some(pixels) => damage = facts.check(&header, pixels, stored).err(),
+            None => warnings.push(warning!("its length is not checked: {}", reason.message())),
+        },
         Choice::Picture(encoding) => {
             facts.encoding = Some(encoding_name(&encoding));
-            let data = data.rest();
-            let stored = length.saturating_sub((start.len() - data.len()) as u64);
 
             // Only the files that start like BC7Prep are read to their end.
             if data.starts_with(&BC7PREP_VERSION.to_le_bytes()) {
@@ -76,8 +78,7 @@ pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Described>> {
                 facts.bc7prep = is_bc7prep(&header, &encoding, &all);
             }
             if !facts.bc7prep {
-                let pixels = encoding.pixel_info();
-                damage = facts.check(&header, pixels, stored, &mut warnings).err();
+                damage = facts.check(&header, encoding.pixel_info(), stored).err();
             }
         }
     }
@@ -119,45 +120,17 @@ impl Facts {
         })
     }
 
-    /// Takes the shape that converting would. Converting needs only the largest level; this wants all.
-    fn check(
-        &mut self,
-        header: &RawHeader,
-        pixels: PixelInfo,
-        stored: u64,
-        warnings: &mut Vec<Error>,
-    ) -> Result<()> {
+    /// Checks the header against the `stored` bytes of pixels.
+    ///
+    /// Converting ignores a count of levels that cannot be, but Direct3D refuses such a texture.
+    fn check(&self, header: &RawHeader, pixels: PixelInfo, stored: u64) -> Result<()> {
         let length = usize::try_from(stored).unwrap_or(usize::MAX);
-        let storage = Storage::find(header, pixels, length, warnings)?;
-        self.shape = shape_name(storage.shape);
-        self.layers = storage.shape.pictures();
-
-        let (depth, chains) = match storage.shape {
-            Shape::Volume { depth } => (depth, 1),
-            shape => (1, shape.pictures()),
-        };
-        let full_chain = self.width.max(self.height).max(depth).ilog2() + 1;
-        if self.levels > full_chain {
-            let claimed = self.levels;
-            warnings.push(error!(
-                Malformed,
-                "its header claims {claimed} levels, but its size allows only {full_chain}"
-            ));
-            self.levels = full_chain;
-        }
-
-        let mut chain = 0_u64;
-        for level in 0..self.levels {
-            let slice = pixels.surface_bytes(halved_size(storage.face, level));
-            let slices = u64::from(depth >> level).max(1);
-            chain = chain.saturating_add(slice.unwrap_or(u64::MAX).saturating_mul(slices));
-        }
-        let needed = chain.saturating_mul(chains);
+        let possible = Storage::find(header, pixels, length)?.full_chain();
         require!(
-            needed <= stored,
+            self.levels <= possible,
             Malformed,
-            "cut short: with {}, its pixels need {needed} bytes, but it has {stored}",
-            counted(self.levels as usize, "level")
+            "damaged texture: its header claims {} levels, but its size allows only {possible}",
+            self.levels
         );
         Ok(())
     }
@@ -175,7 +148,9 @@ fn shape_name(shape: Shape) -> &'static str {
 fn encoding_name(encoding: &Encoding<'_>) -> String {
     match encoding {
         // Nearly every format is `UNORM`, so people leave that out.
-        Encoding::Standard(format) => format!("{format:?}").replace("_UNORM", ""),
+        Encoding::Standard(format) | Encoding::Premultiplied(format) => {
+            format!("{format:?}").replace("_UNORM", "")
+        }
         Encoding::Masked(masks) => format!("{}-bit masks", u32::from(masks.pixel_size) * 8),
         Encoding::Palette { .. } => "palette".to_owned(),
     }

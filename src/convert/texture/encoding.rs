@@ -17,6 +17,8 @@ const ALPHA_MODE_BITS: u32 = 0b111;
 pub enum Encoding<'a> {
     /// One that the `dds` crate decodes.
     Standard(Format),
+    /// One of those, whose stored colors are still multiplied by their alpha after decoding.
+    Premultiplied(Format),
     Masked(Masks),
     /// A pixel is the number of a colour, and perhaps an alpha of its own.
     Palette {
@@ -33,13 +35,9 @@ pub enum Choice<'a> {
 
 impl<'a> Encoding<'a> {
     /// Takes the palette from `data`, if there is one.
-    pub fn choose(
-        header: &RawHeader,
-        data: &mut Reader<'a>,
-        warnings: &mut Vec<Error>,
-    ) -> Result<Choice<'a>> {
+    pub fn choose(header: &RawHeader, data: &mut Reader<'a>) -> Result<Choice<'a>> {
         if let Some(dx10) = &header.dx10 {
-            return extended(dx10, warnings);
+            return extended(dx10);
         }
 
         let stated = &header.pixel_format;
@@ -50,14 +48,14 @@ impl<'a> Encoding<'a> {
             let has_alpha = stated.rgb_bit_count == u16::BITS;
             Self::Palette { colours, has_alpha }
         } else {
-            masked(stated, warnings)?
+            masked(stated)?
         };
         Ok(Choice::Picture(encoding))
     }
 
     pub fn pixel_info(&self) -> PixelInfo {
         match self {
-            Self::Standard(format) => (*format).into(),
+            Self::Standard(format) | Self::Premultiplied(format) => (*format).into(),
             Self::Masked(masks) => PixelInfo::fixed(masks.pixel_size),
             Self::Palette { has_alpha, .. } => PixelInfo::fixed(if *has_alpha { 2 } else { 1 }),
         }
@@ -70,12 +68,18 @@ impl<'a> Encoding<'a> {
             Self::Standard(format) if format.channels() == Channels::Alpha => Channels::Rgba,
             Self::Standard(format) => format.channels(),
             Self::Masked(masks) => masks.channels(),
-            Self::Palette { .. } => Channels::Rgba,
+            Self::Premultiplied(_) | Self::Palette { .. } => Channels::Rgba,
         }
     }
 }
 
-fn extended<'a>(dx10: &RawDx10Header, warnings: &mut Vec<Error>) -> Result<Choice<'a>> {
+/// Returns how the pixels of a DXGI format are sized, which is known even without a decoder.
+pub fn dxgi_pixel_info(header: &RawHeader) -> Option<PixelInfo> {
+    let dxgi = DxgiFormat::try_from(header.dx10.as_ref()?.dxgi_format).ok()?;
+    dxgi.try_into().ok()
+}
+
+fn extended<'a>(dx10: &RawDx10Header) -> Result<Choice<'a>> {
     let Ok(dxgi) = DxgiFormat::try_from(dx10.dxgi_format) else {
         let number = dx10.dxgi_format;
         return Err(error!(
@@ -110,10 +114,7 @@ fn extended<'a>(dx10: &RawDx10Header, warnings: &mut Vec<Error>) -> Result<Choic
         Format::BC2_UNORM_PREMULTIPLIED_ALPHA | Format::BC3_UNORM_PREMULTIPLIED_ALPHA
     );
     if is_premultiplied && !is_divided_out && format.channels() == Channels::Rgba {
-        warnings.push(error!(
-            Unsupported,
-            "its colours are multiplied by their alpha, and stay so in the PNG"
-        ));
+        return Ok(Choice::Picture(Encoding::Premultiplied(format)));
     }
     Ok(Choice::Picture(Encoding::Standard(format)))
 }
@@ -146,21 +147,21 @@ fn by_code(code: FourCC) -> Result<Format> {
     })
 }
 
-fn masked<'a>(stated: &RawPixelFormat, warnings: &mut Vec<Error>) -> Result<Encoding<'a>> {
+fn masked<'a>(stated: &RawPixelFormat) -> Result<Encoding<'a>> {
     require!(
         !stated.flags.contains(Flags::YUV),
         Unsupported,
         "not a picture that depack can decode: YUV with channel masks"
     );
     let Some(format) = standard_for_masks(stated) else {
-        return Ok(Encoding::Masked(Masks::new(stated, warnings)?));
+        return Ok(Encoding::Masked(Masks::new(stated)?));
     };
-    if format == Format::R10G10B10A2_UNORM {
-        warnings.push(error!(
-            Unsupported,
-            "the masks of red and blue were taken as swapped, which is how D3DX writes this format"
-        ));
-    }
+    // D3DX writes these masks for the opposite order, and other programs mean what they say.
+    require!(
+        format != Format::R10G10B10A2_UNORM,
+        Unsupported,
+        "its 10-bit masks do not tell red from blue; save it with a DX10 header"
+    );
     Ok(Encoding::Standard(format))
 }
 

@@ -1,6 +1,6 @@
 //! Notices what eight bits for each channel cannot hold.
 
-use crate::error::{Error, error};
+use crate::error::{Warning, warning};
 
 const CHANNELS: usize = 4;
 const LEVELS: usize = 256;
@@ -31,14 +31,13 @@ impl Losses {
         self.is_merged |= *first != exact;
     }
 
-    pub fn warnings(&self) -> Vec<Error> {
+    pub fn warnings(&self) -> Vec<Warning> {
         let mut warnings = Vec::new();
         if self.is_clipped {
-            warnings.push(crate::error::warning!("values outside 0 to 1 were clipped"));
+            warnings.push(warning!("values outside 0 to 1 were clipped"));
         }
         if self.is_merged {
-            warnings.push(error!(
-                Unsupported,
+            warnings.push(warning!(
                 "precision was lost: the PNG has 8 bits for each channel"
             ));
         }

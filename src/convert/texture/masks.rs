@@ -5,11 +5,10 @@ use dds::header::{PixelFormatFlags as Flags, RawPixelFormat};
 
 use super::losses::Losses;
 use super::picture::Pixel;
-use crate::error::{Error, Result, error, require};
+use crate::error::{Result, error, require};
 
 const LOW_BYTE: u32 = 0xff;
 const SECOND_BYTE: u32 = 0xff00;
-const THIRD_BYTE: u32 = 0xff_0000;
 
 pub struct Masks {
     pub pixel_size: u8,
@@ -24,7 +23,7 @@ struct Field {
 }
 
 impl Masks {
-    pub fn new(stated: &RawPixelFormat, warnings: &mut Vec<Error>) -> Result<Self> {
+    pub fn new(stated: &RawPixelFormat) -> Result<Self> {
         let has_alpha = stated
             .flags
             .intersects(Flags::ALPHAPIXELS | Flags::ALPHA | Flags::BUMP_DUDV);
@@ -51,16 +50,10 @@ impl Masks {
                 alpha = whole;
             }
         } else if colours == [0; 3] && alpha == 0 {
-            require!(
-                bits > u16::BITS,
+            return Err(error!(
                 Malformed,
                 "damaged texture: it has no channel masks"
-            );
-            warnings.push(error!(
-                Malformed,
-                "it has no channel masks, so the usual order of blue, green and red was assumed"
             ));
-            colours = [THIRD_BYTE, SECOND_BYTE, LOW_BYTE];
         }
 
         let mut fields = colours.map(Field::unsigned).to_vec();

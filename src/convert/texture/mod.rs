@@ -53,24 +53,22 @@ enum Opened<'a> {
 
 /// Decodes the largest level. A cube map becomes a cross, and other layers are stacked downwards.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
-    let mut warnings = Vec::new();
     let Texture {
         encoding,
         storage,
         data,
-    } = match open(content, &mut warnings)? {
+    } = match open(content)? {
         Opened::Texture(texture) => texture,
-        Opened::NoPicture(reason) => return Ok(not_converted(reason)),
+        Opened::NoPicture(reason) => return Ok(Conversion::unsupported(&reason)),
     };
     let sheet = Sheet::new(storage.face, storage.shape);
     sheet.check()?;
 
     let mut decoder = StripDecoder::new(encoding, storage.face, storage, data);
     let png = sheet.to_png(&mut decoder)?;
-    warnings.extend(decoder.losses.warnings());
 
     let mut conversion = Conversion::whole(Converted::from_bytes("png", png));
-    conversion.warnings = warnings;
+    conversion.warnings = decoder.losses.warnings();
     Ok(conversion)
 }
 
@@ -84,13 +82,18 @@ pub fn memory_needed(start: &[u8]) -> u64 {
     Sheet::new(header::face_size(&header), header::shapes(&header)[0]).memory_needed()
 }
 
-fn open<'a>(content: &'a [u8], warnings: &mut Vec<Error>) -> Result<Opened<'a>> {
+fn open(content: &[u8]) -> Result<Opened<'_>> {
     let header = header::read(content)?;
     let mut data = Reader::little(&content[header::length(&header)..]);
 
-    let encoding = match Encoding::choose(&header, &mut data, warnings)? {
+    let encoding = match Encoding::choose(&header, &mut data)? {
         Choice::Picture(encoding) => encoding,
-        Choice::NoPicture(reason) => return Ok(Opened::NoPicture(reason)),
+        Choice::NoPicture(reason) => {
+            if let Some(pixels) = encoding::dxgi_pixel_info(&header) {
+                Storage::find(&header, pixels, data.rest().len())?;
+            }
+            return Ok(Opened::NoPicture(reason));
+        }
     };
     let data = data.rest();
     if is_bc7prep(&header, &encoding, data) {
@@ -101,19 +104,12 @@ fn open<'a>(content: &'a [u8], warnings: &mut Vec<Error>) -> Result<Opened<'a>> 
     }
 
     Sheet::new(header::face_size(&header), header::Shape::FLAT).check()?;
-    let storage = Storage::find(&header, encoding.pixel_info(), data.len(), warnings)?;
+    let storage = Storage::find(&header, encoding.pixel_info(), data.len())?;
     Ok(Opened::Texture(Texture {
         encoding,
         storage,
         data,
     }))
-}
-
-fn not_converted(reason: Error) -> Conversion {
-    Conversion {
-        outputs: Vec::new(),
-        warnings: vec![reason],
-    }
 }
 
 /// An ordinary block may start with the same four bytes, so what follows them must agree too.

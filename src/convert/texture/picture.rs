@@ -6,7 +6,7 @@ use super::memory::resize;
 use super::shrink::{Average, Shrinker};
 use super::strips::{Strip, StripDecoder};
 use super::{Opened, Texture, open};
-use crate::error::{Error, Result};
+use crate::error::{Result, Warning};
 
 /// Red, green, blue and alpha.
 pub type Pixel = [u8; 4];
@@ -20,17 +20,16 @@ pub struct Picture<'a> {
 }
 
 /// That of the largest level. It fails for a texture that cannot be decoded.
-pub fn longer_side(content: &[u8], warnings: &mut Vec<Error>) -> Result<u32> {
-    let face = open_decodable(content, warnings)?.storage.face;
+pub fn longer_side(content: &[u8], _warnings: &mut Vec<Warning>) -> Result<u32> {
+    let face = open_decodable(content)?.storage.face;
     Ok(face.width.max(face.height))
 }
 
 impl<'a> Picture<'a> {
-    /// Doubts about the file are left to [`longer_side`].
     pub fn open(content: &'a [u8], max_side: Option<u32>, average: Average) -> Result<Self> {
-        let texture = open_decodable(content, &mut Vec::new())?;
+        let texture = open_decodable(content)?;
         let max_side = max_side.unwrap_or(u32::MAX).max(1);
-        let level = texture.storage.level_within(max_side, texture.data.len());
+        let level = texture.storage.level_within(max_side);
         let size = level.storage.face;
         let data = &texture.data[level.offset..];
         Ok(Self {
@@ -69,8 +68,8 @@ impl<'a> Picture<'a> {
     }
 }
 
-fn open_decodable<'a>(content: &'a [u8], warnings: &mut Vec<Error>) -> Result<Texture<'a>> {
-    match open(content, warnings)? {
+fn open_decodable(content: &[u8]) -> Result<Texture<'_>> {
+    match open(content)? {
         Opened::Texture(texture) => Ok(texture),
         Opened::NoPicture(reason) => Err(reason),
     }

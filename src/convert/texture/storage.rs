@@ -1,13 +1,14 @@
 //! Finds where each picture of a texture lies in the file.
 //!
-//! Counts of levels, pitches and flags are often wrong, and a wrong one shifts every later row or
-//! face. So the length of the data decides: the first reading that fills it exactly is taken.
+//! A wrong count of levels, pitch or flag shifts every later row or face. So the header is checked
+//! against the length of the data, and a file is refused if another layout explains it better.
 
 use dds::header::{DdsFlags, RawHeader};
 use dds::{PixelInfo, Size};
 
 use super::header::{self, Shape};
 use crate::error::{Error, Result, error, require};
+use crate::text::counted;
 
 /// Some writers go on with levels of one pixel. A count above this is junk.
 const MAX_LEVELS: u32 = 255;
@@ -42,27 +43,25 @@ pub struct Level {
 }
 
 impl Storage {
-    /// The largest level of every picture is within `length`.
-    pub fn find(
-        header: &RawHeader,
-        pixels: PixelInfo,
-        length: usize,
-        warnings: &mut Vec<Error>,
-    ) -> Result<Self> {
+    /// Returns the layout of `length` bytes of pixels, which hold every level of every picture.
+    pub fn find(header: &RawHeader, pixels: PixelInfo, length: usize) -> Result<Self> {
         let length = length as u64;
         let claimed = Self::claimed(header, pixels);
         let Some(exact) = claimed.exact_reading(header, length) else {
-            return claimed.nearest_reading(header, length, warnings);
+            return claimed.with_spare_bytes(header, length);
         };
 
-        let has_other_levels = exact.levels != claimed.levels && exact.depends_on_levels();
+        // An impossible count says nothing about the levels that should be there.
+        if header.mipmap_count <= claimed.full_chain() {
+            claimed.check_within(length)?;
+        }
+        let expected_levels = [claimed.levels, claimed.capped().levels];
+        let has_other_levels =
+            exact.depends_on_levels() && !expected_levels.contains(&exact.levels);
         let has_other_rows =
             exact.rows != Rows::Packed && exact.rows != claimed.stated_rows(header);
         if exact.shape != claimed.shape || has_other_levels || has_other_rows {
-            warnings.push(error!(
-                Malformed,
-                "its header does not agree with its length, so the layout was taken from the length"
-            ));
+            return Err(claimed.wrong_length(length));
         }
         Ok(exact)
     }
@@ -90,8 +89,8 @@ impl Storage {
         self.pitch(0).filter(|_| self.rows != Rows::Packed)
     }
 
-    /// The largest level with no side over `max_side`, or else the smallest that `length` holds.
-    pub fn level_within(&self, max_side: u32, length: usize) -> Level {
+    /// The largest level with no side over `max_side`, or else the smallest.
+    pub fn level_within(&self, max_side: u32) -> Level {
         let levels = match self.shape {
             // Its smaller levels mix several slices.
             Shape::Volume { .. } => 1,
@@ -102,12 +101,8 @@ impl Storage {
         let mut level = 0;
         let mut offset = 0;
         while level + 1 < levels && halved(longer_side, level) > max_side {
-            let next = offset + self.level_length(level);
-            if next.saturating_add(self.level_length(level + 1)) > length as u64 {
-                break;
-            }
+            offset += self.level_length(level);
             level += 1;
-            offset = next;
         }
 
         let storage = Self {
@@ -182,44 +177,44 @@ impl Storage {
         None
     }
 
-    /// For a file with bytes to spare, or with smaller levels missing.
-    fn nearest_reading(
-        mut self,
-        header: &RawHeader,
-        length: u64,
-        warnings: &mut Vec<Error>,
-    ) -> Result<Self> {
-        if header.mipmap_count > self.full_chain() {
-            self.levels = self.full_chain();
-            while self.levels > 1 && self.length() > length {
-                self.levels -= 1;
-            }
-        }
-        let padded = Self {
+    /// Accepts data that no layout fills exactly, if the surplus cannot be part of a picture.
+    fn with_spare_bytes(self, header: &RawHeader, length: u64) -> Result<Self> {
+        let stated = Self {
             rows: self.stated_rows(header),
-            ..self
+            ..self.capped()
         };
-        if padded.length() <= length {
-            self = padded;
-        }
+        stated.check_within(length)?;
 
-        let last = self.offset_of(self.shape.pictures() - 1);
-        let needed = last.saturating_add(self.level_length(0));
+        let has_room_for_more = length - stated.length() >= stated.level_length(0);
+        if stated.depends_on_levels() || stated.rows != Rows::Packed || has_room_for_more {
+            return Err(stated.wrong_length(length));
+        }
+        Ok(stated)
+    }
+
+    /// Returns this layout with no more levels than its size allows.
+    fn capped(self) -> Self {
+        let levels = self.levels.min(self.full_chain());
+        Self { levels, ..self }
+    }
+
+    fn check_within(&self, length: u64) -> Result<()> {
+        let needed = self.length();
         require!(
             needed <= length,
             Malformed,
-            "cut short: its pixels need {needed} bytes, but it has {length}"
+            "cut short: with {}, its pixels need {needed} bytes, but it has {length}",
+            counted(self.levels as usize, "level")
         );
+        Ok(())
+    }
 
-        let expected = self.length();
-        let has_room_for_more = length.saturating_sub(expected) >= self.level_length(0);
-        if self.depends_on_levels() || self.rows != Rows::Packed || has_room_for_more {
-            warnings.push(error!(
-                Malformed,
-                "it has {length} bytes of pixels where {expected} were expected, so some may be misplaced or left out"
-            ));
-        }
-        Ok(self)
+    fn wrong_length(&self, length: u64) -> Error {
+        error!(
+            Malformed,
+            "damaged texture: its header describes {} bytes of pixels, but it has {length}",
+            self.length()
+        )
     }
 
     fn stated_rows(&self, header: &RawHeader) -> Rows {
@@ -242,9 +237,13 @@ impl Storage {
         self.shape.pictures() > 1 && !matches!(self.shape, Shape::Volume { .. })
     }
 
-    /// How many levels there are down to one pixel.
-    fn full_chain(&self) -> u32 {
-        self.face.width.max(self.face.height).max(1).ilog2() + 1
+    /// Returns how many levels there are down to one pixel.
+    pub fn full_chain(&self) -> u32 {
+        let depth = match self.shape {
+            Shape::Volume { depth } => depth,
+            _ => 1,
+        };
+        self.face.width.max(self.face.height).max(depth).ilog2() + 1
     }
 
     fn length(&self) -> u64 {

@@ -70,6 +70,10 @@ impl<'a> StripDecoder<'a> {
         let stored = self.stored(strip, &mut prepared)?;
         match &self.encoding {
             Encoding::Standard(format) => self.decode_standard(*format, strip, stored, decoded)?,
+            Encoding::Premultiplied(format) => {
+                self.decode_standard(*format, strip, stored, decoded)?;
+                divide_by_alpha(decoded);
+            }
             Encoding::Masked(masks) => masks.decode(stored, decoded, &mut self.losses),
             Encoding::Palette { colours, has_alpha } => {
                 look_up(colours, *has_alpha, stored, decoded)
@@ -169,6 +173,17 @@ impl Source<'_> {
             dds::decode(&mut stored, view, self.format, &options)
         };
         outcome.map_err(|cause| error!(Malformed, "damaged texture: {cause}"))
+    }
+}
+
+/// Turns premultiplied RGBA into the straight kind, which is the only one that PNG has.
+fn divide_by_alpha(decoded: &mut [u8]) {
+    for [color @ .., alpha] in decoded.as_chunks_mut::<4>().0 {
+        if *alpha == 0 {
+            continue;
+        }
+        let opacity = f32::from(*alpha) / f32::from(u8::MAX);
+        *color = color.map(|level| (f32::from(level) / opacity).round() as u8);
     }
 }
 

@@ -64,13 +64,11 @@ impl Target {
             let refusal = error!(Unsupported, "it is not a DDS texture");
             return Err(refusal.with_hint("--like takes the game's file, extracted unconverted"));
         }
-        // Doubts about the original's pixels do not matter, as none of them is kept.
-        let texture = match open(original, &mut Vec::new())? {
+        let texture = match open(original)? {
             Opened::Texture(texture) => texture,
             Opened::NoPicture(reason) => return Err(reason),
         };
         let stated = header::read(original)?;
-        check_flat(header::shapes(&stated)[0])?;
         check_flat(texture.storage.shape)?;
         if texture.storage.padded_pitch().is_some() {
             return Err(cannot_write("a texture with padded rows"));
@@ -117,6 +115,7 @@ impl Packing {
         let format = match encoding {
             Encoding::Standard(format) => format,
             Encoding::Masked(masks) => return Ok(Self::Masked(masks)),
+            Encoding::Premultiplied(_) => return Err(cannot_write("premultiplied alpha")),
             Encoding::Palette { .. } => return Err(cannot_write("a texture with a palette")),
         };
         if has_floats(format) {

@@ -75,7 +75,11 @@ fn every_format_has_the_colours_that_convert_gives() {
         .collect();
     let mut compared = 0;
     for format in (1..200).filter_map(|number| DxgiFormat::try_from(number).ok()) {
-        let content = texture(format, [12, 10], 1, &noise);
+        let Ok(pixels) = dds::PixelInfo::try_from(format) else {
+            continue;
+        };
+        let length = pixels.surface_bytes(dds::Size::new(12, 10)).unwrap();
+        let content = texture(format, [12, 10], 1, &noise[..length as usize]);
         let Ok(mut conversion) = crate::convert::texture::convert(&content) else {
             continue;
         };
@@ -124,10 +128,13 @@ fn the_largest_stored_level_within_the_limit_is_taken() {
 }
 
 #[test]
-fn a_level_that_is_cut_short_is_not_taken() {
+fn a_texture_whose_smallest_level_is_cut_short_is_refused() {
     let mut content = three_levels();
     content.pop();
-    assert_eq!(within(&content, Mapping::Occlusion, 2).levels, [20, 20]);
+
+    let error = map(&content, Mapping::Occlusion, None).unwrap_err();
+
+    assert!(error.message().contains("cut short"), "{error}");
 }
 
 #[test]
