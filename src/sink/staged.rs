@@ -1,5 +1,7 @@
 //! Files that get their final name only when they are whole.
 
+mod set;
+
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Seek};
