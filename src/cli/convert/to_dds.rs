@@ -101,6 +101,9 @@ pub fn to_file(
     if !SET_EXTENSIONS.iter().any(|extension| named == *extension) {
         check_extension(output, &["dds"])?;
     }
+    if downgrades == Downgrades::Refuse {
+        make_textures::check_is_whole_set(output)?;
+    }
     let texture = NewTexture::new(&args::read_input(picture)?, picture, output, format.into())?;
     session.warn_each(&texture.warnings);
     write_to(output, downgrades, session, |out| {

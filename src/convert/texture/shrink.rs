@@ -134,15 +134,23 @@ fn divide_rounding(sum: u64, count: u64) -> u64 {
     (sum + count / 2) / count
 }
 
-/// The transfer function of sRGB.
 fn light_of(level: usize) -> u16 {
-    let encoded = level as f64 / f64::from(u8::MAX);
-    let linear = if encoded <= 0.04045 {
+    let linear = srgb_to_linear(level as f64 / f64::from(u8::MAX));
+    (linear * f64::from(u16::MAX)).round() as u16
+}
+
+/// Returns the light that an sRGB value stands for. Both are from 0 to 1.
+pub fn srgb_to_linear(encoded: f64) -> f64 {
+    if encoded <= 0.04045 {
         encoded / 12.92
     } else {
         ((encoded + 0.055) / 1.055).powf(2.4)
-    };
-    (linear * f64::from(u16::MAX)).round() as u16
+    }
+}
+
+/// Returns the sRGB level that is nearest to an amount of light from 0 to 1.
+pub fn linear_to_srgb_level(linear: f64) -> u8 {
+    nearest_level((linear * f64::from(u16::MAX)).round() as u16, &LIGHT)
 }
 
 fn nearest_level(wanted: u16, light: &[u16; 256]) -> u8 {

@@ -1,9 +1,10 @@
 //! A picture in place of one of the game's textures, whose levels are spread over several files.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use super::together::{self, Replacement};
-use super::{has_set_extension, name_of, role_of};
+use super::existing::ExistingSets;
+use super::{file_name, role_by_names};
 use crate::convert::texture::encode::{self, Png, Target};
 use crate::error::{At, Result, error, require};
 use crate::name;
@@ -32,32 +33,32 @@ pub fn like(
     let set = read_set(original)?;
     check_sizes(&png, picture, &set)?;
     check_folder(folder, original, &set)?;
-    let bitmap = png.decode().at(picture)?;
-    let role = role_of(original, picture);
+    let existing = ExistingSets::read(folder)?;
+    let names: Vec<_> = set.iter().map(Member::name).collect();
+    existing.check_all_replaced(&names)?;
+    let role = set[0].target.role(role_by_names(original, picture));
+    let bitmap = png.decode(role).at(picture)?;
 
     let list_read = || {
         let originals = set.iter().map(|member| member.path.clone());
         originals.chain([picture.to_owned()]).collect()
     };
     let destination = Destination::create(folder)?.sparing(&list_read);
-    let mut writer = destination.writer(1);
-    let mut files = Vec::new();
-    for member in &set {
-        files.push(Replacement::begin(&mut writer, member.output_in(folder))?);
-    }
-
+    let mut files = destination.file_set();
     let mut report = Report::default();
-    for (member, new) in set.iter().zip(&mut files) {
-        let written = encode::write(&bitmap, &member.target, role, threads, new.file());
-        written.at(&member.output_in(folder))?;
-        report.count(new.file().metadata()?.len());
+    for member in &set {
+        let name = existing.name_to_write(member.name())?;
+        let output = folder.join(name);
+        let file = files.create(name).at(&output)?;
+        encode::write(&bitmap, &member.target, role, threads, file).at(&output)?;
+        report.count(file.metadata()?.len());
         let losses = member.target.losses(&bitmap, role).into_iter();
         report.warnings.extend(losses.map(|loss| loss.at(picture)));
     }
     report.warnings.sort_by(|a, b| a.message().cmp(b.message()));
     report.warnings.dedup_by(|a, b| a.message() == b.message());
 
-    together::commit(files)?;
+    files.commit().at(folder)?;
     Ok(report)
 }
 
@@ -67,8 +68,8 @@ impl Member {
         Ok(Self { path, target })
     }
 
-    fn output_in(&self, folder: &Path) -> PathBuf {
-        folder.join(self.path.file_name().unwrap_or_default())
+    fn name(&self) -> &OsStr {
+        file_name(&self.path)
     }
 }
 
@@ -80,31 +81,13 @@ fn read_set(original: &Path) -> Result<Vec<Member>> {
         return Err(refusal.with_hint(hint).at(original));
     }
     let mut set = vec![Member::read(original.to_owned())?];
-    if !has_set_extension(original) {
-        return Ok(set);
-    }
-
-    let folder = sink::parent_of(original);
-    let stem = original.file_stem().unwrap_or_default();
-    let mut paths = Vec::new();
-    for entry in folder.read_dir().at(&folder)? {
-        let path = original.with_file_name(entry.at(&folder)?.file_name());
-        let has_same_stem = stem.eq_ignore_ascii_case(path.file_stem().unwrap_or_default());
-        if has_same_stem && has_set_extension(&path) {
-            paths.push(path);
-        }
-    }
-    paths.sort_by_key(|path| name_of(path).to_ascii_lowercase());
-    for pair in paths.windows(2) {
-        if name_of(&pair[0]).eq_ignore_ascii_case(name_of(&pair[1])) {
-            let twins = error!(Collision, "another file has that name in other case");
-            return Err(twins.at(&pair[0]));
-        }
-    }
 
     // The names on the disk are taken, which may differ in case from the one that was typed.
-    if !paths.is_empty() {
-        set = paths.into_iter().map(Member::read).collect::<Result<_>>()?;
+    let originals = ExistingSets::read(&sink::parent_of(original))?;
+    let names = originals.set_of(file_name(original))?;
+    if !names.is_empty() {
+        let paths = names.iter().map(|name| original.with_file_name(name));
+        set = paths.map(Member::read).collect::<Result<_>>()?;
     }
     set.sort_by_key(|member| std::cmp::Reverse(member.target.size.pixels()));
     Ok(set)
@@ -112,7 +95,7 @@ fn read_set(original: &Path) -> Result<Vec<Member>> {
 
 fn check_sizes(png: &Png<'_>, picture: &Path, set: &[Member]) -> Result<()> {
     let largest = set[0].target.size;
-    let largest_name = String::from_utf8_lossy(name_of(&set[0].path));
+    let largest_name = set[0].name().to_string_lossy();
     for member in set {
         encode::check_belongs(member.target.size, largest, &largest_name).at(&member.path)?;
     }
@@ -127,7 +110,7 @@ fn check_folder(folder: &Path, original: &Path, set: &[Member]) -> Result<()> {
         return Err(refusal.with_hint(hint).at(folder));
     }
     for member in set {
-        let output = member.output_in(folder);
+        let output = folder.join(member.name());
         check_name(&output).at(&output)?;
     }
     Ok(())
@@ -135,5 +118,5 @@ fn check_folder(folder: &Path, original: &Path, set: &[Member]) -> Result<()> {
 
 fn check_name(output: &Path) -> Result<()> {
     require!(!output.is_dir(), Collision, "a folder has that name");
-    name::check(name_of(output))
+    name::check(file_name(output).as_encoded_bytes())
 }

@@ -1,11 +1,12 @@
-//! Reads a PNG of any kind as red, green, blue and alpha of eight bits each.
+//! Reads a PNG of any kind as red, green, blue and alpha of eight bits each, with color in sRGB.
 
 use std::io::Cursor;
 
 use dds::Size;
-use png::{DecodingError, Transformations};
+use png::{BitDepth, DecodeOptions, DecodingError, OutputInfo, Transformations};
 
-use super::spell;
+use super::color_space::{self, Curve};
+use super::{Role, spell};
 use crate::convert::texture::memory::resize;
 use crate::convert::texture::picture::Pixel;
 use crate::error::{Error, Result, error, require};
@@ -47,10 +48,12 @@ impl<'a> Png<'a> {
         if !is_png(content) {
             return Err(not_a_png(content));
         }
-        let mut decoder = png::Decoder::new(Cursor::new(content));
-        decoder.set_transformations(Transformations::normalize_to_color8());
-        decoder.set_ignore_text_chunk(true);
-        decoder.set_ignore_iccp_chunk(true);
+        let mut options = DecodeOptions::default();
+        options.set_ignore_text_chunk(true);
+        // Transparency and gamma are in chunks that would otherwise be skipped when damaged.
+        options.set_skip_ancillary_crc_failures(false);
+        let mut decoder = png::Decoder::new_with_options(Cursor::new(content), options);
+        decoder.set_transformations(Transformations::EXPAND);
 
         let info = decoder.read_header_info().map_err(damaged)?;
         let size = Size::new(info.width, info.height);
@@ -75,10 +78,14 @@ impl<'a> Png<'a> {
         Size::new(info.width, info.height)
     }
 
-    pub fn decode(mut self) -> Result<Bitmap> {
+    /// Reads the pixels. Color with another gamma becomes sRGB, and data keeps its values.
+    pub fn decode(mut self, role: Role) -> Result<Bitmap> {
+        let curve = color_space::conversion(self.reader.info(), role)?;
         let size = self.size();
+        let length = size.pixels() as usize * PIXEL_SIZE;
+        let stored_length = self.reader.output_buffer_size().unwrap_or(usize::MAX);
         let mut bytes = Vec::new();
-        resize(&mut bytes, size.pixels() as usize * PIXEL_SIZE)?;
+        resize(&mut bytes, length.max(stored_length))?;
 
         let frame = self.reader.next_frame(&mut bytes).map_err(damaged)?;
         require!(
@@ -86,6 +93,13 @@ impl<'a> Png<'a> {
             Malformed,
             "damaged PNG: its first frame does not fill it"
         );
+        self.reader.finish().map_err(damaged)?;
+
+        if frame.bit_depth == BitDepth::Sixteen || curve.is_some() {
+            to_levels(&mut bytes, &frame, curve.as_ref());
+        }
+        bytes.truncate(length);
+        bytes.shrink_to_fit();
         widen(&mut bytes, frame.color_type.samples());
         Ok(Bitmap { size, bytes })
     }
@@ -99,6 +113,32 @@ impl Bitmap {
     pub fn row(&self, y: u32) -> &[Pixel] {
         let width = self.size.width as usize;
         &self.pixels()[y as usize * width..][..width]
+    }
+}
+
+/// Turns each sample at the start of `bytes` into one byte. The curve does not apply to alpha.
+///
+/// It applies to all 16 bits where there are that many, since linear light needs them in the dark.
+fn to_levels(bytes: &mut [u8], frame: &OutputInfo, curve: Option<&Curve>) {
+    let is_wide = frame.bit_depth == BitDepth::Sixteen;
+    let highest = if is_wide { u16::MAX } else { u8::MAX.into() };
+    let colors = color_space::level_table(highest, curve);
+    let alphas = color_space::level_table(highest, None);
+    let tables: &[&[u8]] = match frame.color_type.samples() {
+        1 => &[&colors],
+        2 => &[&colors, &alphas],
+        3 => &[&colors, &colors, &colors],
+        _ => &[&colors, &colors, &colors, &alphas],
+    };
+
+    let count = frame.width as usize * frame.height as usize * tables.len();
+    for (number, table) in (0..count).zip(tables.iter().cycle()) {
+        let sample = if is_wide {
+            u16::from_be_bytes([bytes[2 * number], bytes[2 * number + 1]])
+        } else {
+            bytes[number].into()
+        };
+        bytes[number] = table[usize::from(sample)];
     }
 }
 

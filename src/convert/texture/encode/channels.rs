@@ -6,11 +6,22 @@ use super::target::Packing;
 use super::{Bitmap, Role, Target};
 use crate::convert::texture::picture::Pixel;
 use crate::convert::texture::shrink::Average;
-use crate::error::{Error, error};
+use crate::error::{Warning, warning};
 
 impl Target {
+    /// Returns the role of the picture, given what the files' names say.
+    ///
+    /// Formats of one or two channels hold data under any name.
+    pub fn role(&self, named: Role) -> Role {
+        if self.holds_only_data() {
+            Role::Data
+        } else {
+            named
+        }
+    }
+
     /// What the picture has, and the format cannot hold.
-    pub fn losses(&self, bitmap: &Bitmap, role: Role) -> Vec<Error> {
+    pub fn losses(&self, bitmap: &Bitmap, role: Role) -> Vec<Warning> {
         let pixels = bitmap.pixels();
         let mut alphas = pixels.iter().map(|&[.., alpha]| alpha);
         let mut losses = Vec::new();
@@ -42,17 +53,15 @@ impl Target {
             Some(format) => format!("{format:?}"),
             None => "the original's format".to_owned(),
         };
-        let warn = |loss| error!(Unsupported, "in {format}, {loss}");
+        let warn = |loss| warning!("in {format}, {loss}");
         losses.into_iter().map(warn).collect()
     }
 
     pub(super) fn average(&self, role: Role) -> Average {
-        let is_bc4 = matches!(self.format(), Some(Format::BC4_UNORM | Format::BC4_SNORM));
-        if role == Role::Data || is_bc4 || self.has_two_channels() {
+        if self.role(role) == Role::Data {
             return Average::Plain;
         }
-        // BC1's transparent pixels are black, which must not darken their neighbours.
-        if self.has_one_bit_of_alpha() || (role == Role::Picture && self.has_alpha()) {
+        if self.has_alpha() && !self.shows_color_under_alpha(role) {
             return Average::VisibleLight;
         }
         Average::Light
@@ -70,7 +79,21 @@ impl Target {
 
     /// BC1 stores nothing else of a transparent pixel.
     fn alpha_would_erase_data(&self, role: Role) -> bool {
-        role == Role::Data && self.format() == Some(Format::BC1_UNORM)
+        self.format() == Some(Format::BC1_UNORM) && self.shows_color_under_alpha(role)
+    }
+
+    /// Returns whether the game uses a pixel's color whatever its alpha is.
+    fn shows_color_under_alpha(&self, role: Role) -> bool {
+        match role {
+            Role::Data | Role::Paint => true,
+            Role::Picture => false,
+            Role::Unnamed => self.replaces_opaque_bc1,
+        }
+    }
+
+    fn holds_only_data(&self) -> bool {
+        let is_bc4 = matches!(self.format(), Some(Format::BC4_UNORM | Format::BC4_SNORM));
+        is_bc4 || self.has_two_channels()
     }
 
     fn channels(&self) -> Channels {

@@ -2,6 +2,8 @@
 
 mod bitmap;
 mod channels;
+mod color_space;
+mod icc;
 mod levels;
 mod role;
 mod target;

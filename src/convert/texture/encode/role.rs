@@ -14,6 +14,8 @@ pub enum Role {
     Paint,
     /// Colour, with alpha as its opacity.
     Picture,
+    /// The name does not tell. It is scaled as a [`Picture`](Self::Picture), but may hold data.
+    Unnamed,
 }
 
 impl Role {

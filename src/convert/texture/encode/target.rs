@@ -7,7 +7,7 @@ use super::spell;
 use crate::convert::texture::encoding::Encoding;
 use crate::convert::texture::header::{self, Shape};
 use crate::convert::texture::masks::Masks;
-use crate::convert::texture::{Opened, open};
+use crate::convert::texture::{Opened, Texture, open};
 use crate::error::{Error, Result, error};
 
 const BLOCK_SIDE: u32 = 4;
@@ -28,6 +28,8 @@ pub struct Target {
     pub(super) header: Vec<u8>,
     pub(super) packing: Packing,
     pub(super) levels: u32,
+    /// Whether it replaces a BC1 texture that has no transparent pixel.
+    pub(super) replaces_opaque_bc1: bool,
 }
 
 pub(super) enum Packing {
@@ -56,6 +58,7 @@ impl Target {
             header,
             packing: Packing::Standard(format),
             levels: chosen.mipmap_count().get(),
+            replaces_opaque_bc1: false,
         })
     }
 
@@ -83,23 +86,28 @@ impl Target {
         Ok(Self {
             size: texture.storage.face,
             header,
+            replaces_opaque_bc1: is_opaque_bc1(&texture),
             packing: Packing::of(texture.encoding)?,
             levels,
         })
     }
 
-    /// Direct3D 11 takes blocks only where they fill the largest level.
-    pub fn doubt_about_size(&self) -> Option<Error> {
+    /// Refuses a size that blocks do not fill, because Direct3D 11 does not load such a texture.
+    pub fn check_block_size(&self) -> Result<()> {
         let Size { width, height } = self.size;
-        let has_blocks = matches!(self.format()?.into(), PixelInfo::Block(_));
+        let has_blocks = matches!(
+            self.format().map(PixelInfo::from),
+            Some(PixelInfo::Block(_))
+        );
         if !has_blocks || (width.is_multiple_of(BLOCK_SIDE) && height.is_multiple_of(BLOCK_SIDE)) {
-            return None;
+            return Ok(());
         }
-        Some(error!(
+        let refusal = error!(
             InvalidInput,
-            "a game may refuse a compressed texture of {} pixels, whose sides are not multiples of {BLOCK_SIDE}",
+            "it has {} pixels, but the sides of a compressed texture must be multiples of {BLOCK_SIDE}",
             spell(self.size)
-        ))
+        );
+        Err(refusal.with_hint("resize the picture, or use --format rgba"))
     }
 
     pub(super) fn format(&self) -> Option<Format> {
@@ -129,6 +137,26 @@ impl Packing {
         }
         Ok(Self::Standard(format))
     }
+}
+
+fn is_opaque_bc1(texture: &Texture<'_>) -> bool {
+    if !matches!(texture.encoding, Encoding::Standard(Format::BC1_UNORM)) {
+        return false;
+    }
+    let Size { width, height } = texture.storage.face;
+    let count = width.div_ceil(BLOCK_SIDE) as usize * height.div_ceil(BLOCK_SIDE) as usize;
+    let (blocks, _) = texture.data.as_chunks();
+    !blocks.iter().take(count).any(has_transparent_pixel)
+}
+
+/// In a BC1 block whose two colors are not in descending order, index 3 means transparent.
+fn has_transparent_pixel(block: &[u8; 8]) -> bool {
+    const LOW_BITS: u32 = 0x5555_5555;
+
+    let [a, b, c, d, indices @ ..] = *block;
+    let allows_transparency = u16::from_le_bytes([a, b]) <= u16::from_le_bytes([c, d]);
+    let indices = u32::from_le_bytes(indices);
+    allows_transparency && indices & (indices >> 1) & LOW_BITS != 0
 }
 
 fn has_floats(format: Format) -> bool {

@@ -44,14 +44,13 @@ fn each_format_has_all_levels_and_gives_its_channels_back() {
 
 #[test]
 fn what_a_format_cannot_hold_gets_a_warning() {
-    let scratch = with_picture("x.png", png_of(6, 4, fading));
+    let scratch = with_picture("x.png", png_of(8, 4, fading));
 
     for (format, warning) in [
         ("bc1", "partial alpha is lost"),
         ("bc4", "green and blue are lost"),
         ("bc5", "alpha is lost"),
         ("bc5", "blue is lost"),
-        ("bc7", "6x4 pixels, whose sides are not multiples of 4"),
     ] {
         let line = format!("convert x.png --to dds --format {format} -o x.dds");
 
@@ -60,18 +59,56 @@ fn what_a_format_cannot_hold_gets_a_warning() {
 }
 
 #[test]
-fn bc1_cuts_out_colour_but_erases_no_data() {
-    let holes = |x, _| [255, 0, 255, if x < 2 { 0 } else { 255 }];
+fn a_size_that_direct3d_refuses_is_not_compressed() {
+    let scratch = with_picture("x.png", png_of(6, 4, slope));
+
+    let ran = scratch.run("convert x.png --to dds --format bc7 -o x.dds", 2);
+
+    ran.says("6x4 pixels").says("multiples of 4");
+    assert!(!scratch.exists("x.dds"));
+    scratch.ok("convert x.png --to dds --format rgba -o x.dds");
+}
+
+#[test]
+fn bc1_cuts_out_a_picture_but_erases_neither_paint_nor_data() {
+    let holes = |x, _| [255, 0, 255, [0, 100, 200, 255][x as usize]];
     let scratch = with_picture("x.png", png_of(4, 4, holes));
-
-    let of_colour = scratch.ok("convert x.png --to dds --format bc1 -o x_a.dds");
-    let of_data = scratch.ok("convert x.png --to dds --format bc1 -o x_mg.dds");
-
     let solid = [255, 0, 255, 255];
-    of_colour.never_says("warning");
-    assert_eq!(pixels_of(&scratch, "x_a.dds")[1..3], [[0; 4], solid]);
-    of_data.says("alpha is lost");
-    assert_eq!(pixels_of(&scratch, "x_mg.dds"), [solid; 16]);
+    let convert = |name| {
+        scratch.ok(&format!("convert x.png --to dds --format bc1 -o {name}"));
+        pixels_of(&scratch, name)
+    };
+
+    for name in ["net_alpha_a.dds", "flag.dds"] {
+        assert_eq!(convert(name)[..4], [[0; 4], [0; 4], solid, solid]);
+    }
+    for name in ["hull_a.dds", "hull_mg.dds"] {
+        assert_eq!(convert(name), [solid; 16]);
+    }
+}
+
+#[test]
+fn formats_with_alpha_keep_the_color_under_it() {
+    let hidden = [200, 40, 40, 0];
+    let scratch = with_picture("x_a.png", png_of(4, 4, |_, _| hidden));
+
+    for format in ["bc3", "bc7", "rgba"] {
+        scratch.ok(&format!(
+            "convert x_a.png --to dds --format {format} -O out"
+        ));
+
+        assert_near(&pixels_of(&scratch, "out/x_a.dds"), &[hidden; 16], 2);
+    }
+}
+
+#[test]
+fn the_name_of_the_texture_counts_before_that_of_the_picture() {
+    let stripes = |x, _| if x == 0 { [0, 0, 0, 255] } else { [255; 4] };
+    let scratch = with_picture("x_a.png", png_of(2, 2, stripes));
+
+    scratch.ok("convert x_a.png --to dds --format rgba -o x_mg.dds");
+
+    assert!(scratch.read("x_mg.dds").ends_with(&[128, 128, 128, 255]));
 }
 
 #[test]
@@ -96,9 +133,9 @@ fn data_is_scaled_as_numbers_and_colour_as_light() {
 
 #[test]
 fn a_texture_has_the_same_bytes_on_any_number_of_threads() {
-    let noise = crate::support::noise(4 * 20 * 150);
+    let noise = crate::support::noise(4 * 20 * 148);
     let noisy = |x, y| noise.as_chunks().0[(y * 20 + x) as usize];
-    let scratch = with_picture("x.png", png_of(20, 150, noisy));
+    let scratch = with_picture("x.png", png_of(20, 148, noisy));
 
     for format in ["bc3", "bc7"] {
         let [alone, together] = [1, 7].map(|threads| {

@@ -1,5 +1,6 @@
 //! `convert --to dds`
 
+mod color_spaces;
 mod formats;
 mod pictures;
 mod sets;

@@ -6,21 +6,24 @@ use super::*;
 
 const GREY: u8 = 0;
 const RGB: u8 = 2;
-const PALETTE: u8 = 3;
-const GREY_AND_ALPHA: u8 = 4;
+pub const PALETTE: u8 = 3;
+pub const GREY_AND_ALPHA: u8 = 4;
+
+/// A chunk's name and its content.
+pub type Chunk<'a> = (&'a [u8], &'a [u8]);
 
 #[derive(Clone, Copy)]
-struct Picture<'a> {
-    size: [u32; 2],
-    depth: u8,
-    kind: u8,
-    is_interlaced: bool,
-    chunks: &'a [(&'a [u8], &'a [u8])],
+pub struct Picture<'a> {
+    pub size: [u32; 2],
+    pub depth: u8,
+    pub kind: u8,
+    pub is_interlaced: bool,
+    pub chunks: &'a [Chunk<'a>],
     /// Each starts with the number of its filter.
-    rows: &'a [u8],
+    pub rows: &'a [u8],
 }
 
-const TWO_GREYS: Picture = Picture {
+pub const TWO_GREYS: Picture = Picture {
     size: [2, 1],
     depth: 8,
     kind: GREY,
@@ -30,11 +33,9 @@ const TWO_GREYS: Picture = Picture {
 };
 
 impl Picture<'_> {
-    fn file(self) -> Vec<u8> {
+    pub fn file(self) -> Vec<u8> {
         let mut header = self.size.map(u32::to_be_bytes).concat();
         header.extend([self.depth, self.kind, 0, 0, self.is_interlaced.into()]);
-        let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
-        packer.write_all(self.rows).unwrap();
 
         let mut file = b"\x89PNG\r\n\x1a\n".to_vec();
         let mut add = |name: &[u8], content: &[u8]| {
@@ -47,7 +48,7 @@ impl Picture<'_> {
         for (name, content) in self.chunks {
             add(name, content);
         }
-        add(b"IDAT", &packer.finish().unwrap());
+        add(b"IDAT", &zlib(self.rows));
         add(b"IEND", &[]);
         file
     }
@@ -63,7 +64,13 @@ impl Picture<'_> {
     }
 }
 
-fn grey(level: u8) -> Pixel {
+pub fn zlib(content: &[u8]) -> Vec<u8> {
+    let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
+    packer.write_all(content).unwrap();
+    packer.finish().unwrap()
+}
+
+pub fn grey(level: u8) -> Pixel {
     [level, level, level, 255]
 }
 
@@ -140,12 +147,26 @@ fn a_damaged_png_or_another_format_is_refused() {
     let of_size = |size| Picture { size, ..TWO_GREYS }.file();
 
     assert_refused(&whole[..whole.len() / 2], "cut short");
+    assert_refused(&whole[..whole.len() - 5], "cut short");
     assert_refused(&flipped, "damaged PNG");
     assert_refused(&of_size([2, 2]), "damaged PNG");
     assert_refused(&of_size([0, 1]), "damaged PNG");
     assert_refused(&of_size([16_384; 2]), "too short for its 16384x16384");
     assert_refused(b"", "it is not a PNG");
     assert_refused(b"\xff\xd8\xff\xe0", "it is a JPEG");
+}
+
+#[test]
+fn damaged_transparency_is_not_skipped() {
+    let picture = Picture {
+        chunks: &[(b"tRNS", &[0, 10])],
+        ..TWO_GREYS
+    };
+    let mut file = picture.file();
+    let name_at = file.windows(4).position(|name| name == b"tRNS").unwrap();
+    file[name_at + 5] ^= 1;
+
+    assert_refused(&file, "damaged PNG");
 }
 
 #[test]

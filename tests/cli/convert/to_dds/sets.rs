@@ -142,3 +142,101 @@ fn a_texture_replaces_neither_its_original_nor_its_picture() {
         assert!(scratch.tree("") == before, "{line}");
     }
 }
+
+#[test]
+fn an_earlier_file_in_another_case_is_replaced_under_its_own_name() {
+    let scratch = with_set();
+    scratch.ok(&format!("{LIKE} -O fresh"));
+    scratch.write("out/HULL_N.DD0", "earlier");
+    scratch.write("single/X.DDS", "earlier");
+
+    scratch.ok(&format!("{LIKE} -O out"));
+    scratch.ok("convert x.png --to dds --format bc1 -O single");
+
+    assert_eq!(
+        scratch.files("out"),
+        ["HULL_N.DD0", "HULL_N.DD1", "hull_n.dds"]
+    );
+    assert_eq!(
+        scratch.read("out/HULL_N.DD0"),
+        scratch.read("fresh/Hull_n.dd0")
+    );
+    assert_eq!(scratch.files("single"), ["X.DDS"]);
+    assert!(scratch.read("single/X.DDS").starts_with(b"DDS "));
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it needs a disk that tells case")]
+fn no_name_ends_up_in_two_cases() {
+    let scratch = with_set();
+    scratch.write("out/X.DDS", "earlier");
+    scratch.write("out/HULL_N.DDS", "earlier");
+    scratch.write("out/hull_n.dds", "earlier");
+    let before = scratch.tree("out");
+
+    let named = scratch.run("convert x.png --to dds --format bc1 -o out/x.dds", 2);
+    let set = scratch.run(&format!("{LIKE} -O out"), 2);
+
+    named.says("X.DDS for one file");
+    set.says("in other case");
+    assert!(scratch.tree("out") == before);
+}
+
+#[test]
+fn no_earlier_file_of_a_set_stays_beside_new_ones() {
+    let scratch = with_set();
+    scratch.write("hull_n.png", scratch.read("x.png"));
+    scratch.write("out/Hull_N.dd2", "earlier");
+    let single = "convert hull_n.png --to dds --format bc1";
+
+    for line in [
+        format!("{LIKE} -O out"),
+        format!("{single} -O out"),
+        format!("{single} -o out/hull_n.dds"),
+    ] {
+        scratch.run(&line, 2).says("Hull_N.dd2 of the same texture");
+
+        assert_eq!(scratch.files("out"), ["Hull_N.dd2"], "{line}");
+    }
+    scratch.ok(&format!("{single} -o out/hull_n.dds --force"));
+}
+
+#[test]
+fn an_original_of_any_name_tells_whether_alpha_cuts_holes() {
+    let scratch = Scratch::new();
+    scratch.write("x.png", png_of(4, 4, |_, _| [255, 0, 0, 100]));
+    scratch.write("game/camo.dds", original(b"DXT1", [4, 4], 0, 1));
+    let convert = || {
+        scratch.ok("convert x.png --to dds --like game/camo.dds -O out");
+        pixels_of(&scratch, "out/camo.dds")
+    };
+
+    assert_eq!(convert(), [[255, 0, 0, 255]; 16]);
+
+    // Index 3 makes the original's first pixel transparent.
+    scratch.overwrite("game/camo.dds", HEADER_SIZE + 4, &[3]);
+    assert_eq!(convert(), [[0; 4]; 16]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs strace"]
+fn a_signal_between_two_renames_waits_for_the_whole_set() {
+    const RENAMES: &str = "?rename,?renameat,renameat2";
+    let scratch = with_set();
+    scratch.ok(&format!("{LIKE} -O fresh"));
+    for name in NAMES {
+        scratch.write(&format!("out/{name}"), "earlier");
+    }
+
+    // The signal comes with the first rename, and the pause after each gives it time to act.
+    let mut traced = scratch.program("strace");
+    traced.args(["-f", "-o", "trace", "-e", &format!("trace={RENAMES}"), "-e"]);
+    traced.arg(format!("inject={RENAMES}:signal=TERM:delay_exit=300000"));
+    traced.arg(crate::support::DEPACK);
+    traced.args(LIKE.split(' ')).args(["-O", "out"]);
+    traced.output().unwrap();
+
+    crate::support::assert_contains(&String::from_utf8_lossy(&scratch.read("trace")), "SIGTERM");
+    assert!(scratch.tree("out") == scratch.tree("fresh"));
+}
