@@ -242,9 +242,10 @@ impl Folder {
     fn move_if_free(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         let source = self.path.join(from);
         let target = self.path.join(to);
-        let attempt = || match target.symlink_metadata() {
-            Ok(_) => Err(io::ErrorKind::AlreadyExists.into()),
-            Err(_) => move_without_replacing(&source, &target),
+        let attempt = || match move_without_replacing(&source, &target) {
+            // Whatever the error's code is, waiting does not free a name that is taken.
+            Err(_) if target.symlink_metadata().is_ok() => Err(io::ErrorKind::AlreadyExists.into()),
+            outcome => outcome,
         };
         for wait in RENAME_WAITS {
             match attempt() {
