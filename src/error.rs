@@ -120,10 +120,8 @@ pub(crate) enum Remedy {
     GivePassphrase,
     #[error("`Archive::select` gives the files under a folder")]
     SelectFolder,
-    #[error(
-        "free some space and run again; `ExtractOptions::update` keeps what is already written"
-    )]
-    FreeSpace,
+    #[error("`ExtractOptions::update` replaces the files that differ")]
+    Update,
     #[error("choose another name, or replace it with `PackOptions::force`")]
     Force,
 }
@@ -202,6 +200,11 @@ impl Error {
         self
     }
 
+    /// Returns whether this reports a file in an output folder that an update would replace.
+    pub(crate) fn is_kept_file(&self) -> bool {
+        matches!(self.remedy(), Some(Remedy::Update))
+    }
+
     /// Whether carrying on with other files would be pointless.
     pub(crate) fn ends_the_run(&self) -> bool {
         matches!(self.kind(), ErrorKind::StorageFull | ErrorKind::ClosedPipe)
@@ -218,7 +221,7 @@ impl From<io::Error> for Error {
         let mut error = if is_storage_full(&cause) {
             ErrorKind::StorageFull
                 .error(format_args!("the disk is full: {cause}"))
-                .with_remedy(Remedy::FreeSpace)
+                .with_hint("free some space and run again")
         } else if is_closed_pipe(&cause) {
             ErrorKind::ClosedPipe.error(&cause)
         } else {

@@ -44,8 +44,8 @@ fn in_flags(remedy: &Remedy) -> String {
             "`depack ls` lists a folder, and `depack extract -O DIR` unpacks one".into()
         }
         Remedy::Force => "choose another name, or add --force to replace it anyway".into(),
-        Remedy::FreeSpace => {
-            "free some space and run again; `extract --update` keeps what is already written".into()
+        Remedy::Update => {
+            "--update replaces the files that differ, and any edits in them are lost".into()
         }
     }
 }

@@ -173,7 +173,7 @@ impl PatternArgs {
 /// The flag of the commands that write a file which the user names.
 #[derive(clap::Args)]
 pub struct Force {
-    /// Replace the named output even if the new result is incomplete or empty
+    /// Replace an existing output file even if the new result is incomplete or empty
     #[arg(long)]
     force: bool,
 }
@@ -182,5 +182,14 @@ impl Force {
     /// Returns whether a weaker result may replace the named output.
     pub fn downgrades(&self) -> Downgrades {
         Downgrades::from_force(self.force)
+    }
+
+    /// Refuses the flag for an output folder, where users could take it for `--update`.
+    pub fn refuse_for_folder(&self) -> Result<()> {
+        ensure!(
+            !self.force,
+            "--force is for one named output file; --update replaces the files in a folder"
+        );
+        Ok(())
     }
 }

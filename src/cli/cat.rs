@@ -11,8 +11,9 @@ use super::output::stdout;
 use super::session::Session;
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, ErrorKind, error};
-use crate::ops::extract::write_converted;
+use crate::ops::extract::SingleFile;
 use crate::read::Readers;
+use crate::text::Escaped;
 
 /// Write files to standard output, each only after it has been checked
 #[derive(clap::Args)]
@@ -47,25 +48,27 @@ fn print(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
     let mut out = stdout();
     // An entry that fails before its first byte is left out. Any later failure ends the output.
     for entry in &entries {
-        if args.convert {
-            let streamed = write_converted(&mut reader, entry, &mut out)?;
-            if streamed.lacks_converter {
-                let as_it_is = error!(
-                    Unsupported,
-                    "no converter applies, so it is written as it is"
-                );
-                session.note(entry.blame(as_it_is));
+        let prepared = if args.convert {
+            SingleFile::convert(&mut reader, entry)
+        } else {
+            SingleFile::read(&mut reader, entry)
+        };
+        let file = match prepared {
+            Ok(file) => file,
+            Err(failure) => {
+                session.fail(&failure);
+                continue;
             }
-            session.warn_each(&streamed.report.warnings);
-            for failure in &streamed.report.failures {
-                session.fail(failure);
-            }
-            continue;
+        };
+        if args.convert && file.converted_extension().is_none() {
+            let path = entry.path_bytes();
+            let path = Escaped(&path);
+            session.note(format_args!(
+                "{path}: no converter applies, so it is written as it is"
+            ));
         }
-        match reader.verify(&entry.blob()) {
-            Ok(content) => reader.write_verified(entry, &content, &mut out)?,
-            Err(error) => session.fail(&entry.blame(error)),
-        }
+        session.report(&file.report());
+        file.write_to(&mut reader, &mut out)?;
     }
     Ok(out.flush()?)
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 
 use super::args::{self, SourceOptions};
-use super::extract::{self, Target};
+use super::extract::Job;
 use super::open::{self, Opener};
 use super::output::{self, Ending};
 use super::session::Session;
@@ -165,20 +165,26 @@ fn list(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
     Ok(())
 }
 
-/// `-e`, with `-O` or `-o`.
+/// `-e`, with `-O` or `-o`. As in wows-depack, both replace whatever is there.
 fn extract_path(args: &Args, path: &OsStr, archive: &Archive, session: &Session) -> Result<()> {
     let path = path.as_encoded_bytes().to_vec();
     if let Some(folder) = &args.output_dir {
         let entries = session.select(archive, &Patterns::any_of([path]))?;
-        let target = Target::Folder(folder);
-        extract::write(archive, &entries, target, ExtractOptions::new(), session)?;
+        let job = Job {
+            archive,
+            entries: &entries,
+            old: None,
+            options: ExtractOptions::new().replace_all(),
+            session,
+        };
+        if !job.has_only_failed() {
+            session.note_unchecked(&entries);
+            job.write_folder(folder)?;
+        }
     } else if let Some(file) = &args.output {
         let found = cat::find(archive, &[path], session)?;
         if let Some(entry) = found.first() {
-            // Listing the archive's files takes as long as the lookup, and a new file is none of them.
-            if args::is_dash(file) || file.symlink_metadata().is_ok() {
-                open::protect_archive(archive);
-            }
+            open::protect_archive_from(file, archive);
             output::write_to(file, Downgrades::Allow, session, |out| entry.copy_to(out))?;
         }
     }

@@ -25,6 +25,9 @@ use crate::parallel::Threads;
 use crate::select::Patterns;
 use crate::text::{Escaped, counted};
 
+/// How many of the files that were kept are named. The others are only counted.
+const KEPT_FILES_NAMED: usize = 5;
+
 /// What exit status 1 means for a command.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StatusOne {
@@ -181,9 +184,35 @@ impl Session {
 
     /// Reports a job's warnings and failures, and sums it up unless its reader has gone.
     pub fn conclude(&self, verb: &str, report: &Report) {
-        self.warn_each(&report.warnings);
-        self.fail_each(&report.failures);
+        self.report(report);
         self.sum_up(verb, report);
+    }
+
+    /// Reports a job's warnings and failures.
+    pub fn report(&self, report: &Report) {
+        self.warn_each(&report.warnings);
+        let failures = report.failures.iter();
+        let (kept, others): (Vec<_>, Vec<_>) = failures.partition(|error| error.is_kept_file());
+        self.report_kept(&kept);
+        for failure in others {
+            self.fail(failure);
+        }
+    }
+
+    /// Names the first few files that were kept, since a whole folder of another build may differ.
+    fn report_kept(&self, kept: &[&Error]) {
+        let Some(first) = kept.first() else {
+            return;
+        };
+        self.record(Outcome::from_failure(first));
+        for failure in kept.iter().take(KEPT_FILES_NAMED) {
+            self.labelled("error", AnsiColor::Red, failure);
+        }
+        if kept.len() > KEPT_FILES_NAMED {
+            let more = counted(kept.len() - KEPT_FILES_NAMED, "more file");
+            self.labelled("error", AnsiColor::Red, format_args!("{more} not replaced"));
+        }
+        self.hint(first);
     }
 
     pub fn sum_up(&self, verb: &str, report: &Report) {
@@ -201,8 +230,13 @@ impl Session {
         if report.already_there > 0 {
             line += &format!(", {} already there", report.already_there);
         }
-        if !report.failures.is_empty() {
-            line += &format!(", {}", counted(report.failures.len(), "error"));
+        let kept = report.kept();
+        if kept > 0 {
+            line += &format!(", {kept} not replaced");
+        }
+        let errors = report.failures.len() - kept;
+        if errors > 0 {
+            line += &format!(", {}", counted(errors, "error"));
         }
         self.summary(line);
     }

@@ -1,15 +1,16 @@
 //! Converts loose files and folders.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+pub use super::place::Overwrite;
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report, export};
 use crate::convert::{self, Attempt, Converted, Room, SNIFF_SIZE};
-use crate::error::{At, Error, Result, error};
+use crate::error::{At, Error, Result, Warning, error};
 use crate::name;
 use crate::parallel::Threads;
 use crate::sink::{Destination, Plan};
@@ -36,6 +37,7 @@ enum Origin {
 pub fn run(
     paths: &[PathBuf],
     folder: &Path,
+    overwrite: Overwrite,
     threads: Threads,
     on_progress: &OnProgress,
 ) -> Result<Report> {
@@ -77,15 +79,20 @@ pub fn run(
     let work = |(): &mut (), placer: &mut Placer<'_>, input: &Input| {
         let _counted_when_dropped = progress.file(input.size);
         let outcome = match input.origin {
-            Origin::Named | Origin::Found => convert_into_folder(input, &room, placer),
-            Origin::LooseModel => model_into_folder(input, threads_of_model, placer),
+            Origin::Named | Origin::Found => convert_into_folder(input, &room, overwrite, placer),
+            Origin::LooseModel => model_into_folder(input, threads_of_model, overwrite, placer),
         };
         outcome.at(&input.path)
     };
     Ok(placement.run(|input| input.size, || (), work))
 }
 
-fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> Result<()> {
+fn convert_into_folder(
+    input: &Input,
+    room: &Room,
+    overwrite: Overwrite,
+    placer: &mut Placer<'_>,
+) -> Result<()> {
     check_before_reading(&input.path)?;
     let mut booking = room.book(input.size);
     let content = Contents::of(&input.path)?;
@@ -105,14 +112,25 @@ fn convert_into_folder(input: &Input, room: &Room, placer: &mut Placer<'_>) -> R
     }
     for output in conversion.outputs {
         let path = output.path_for(&input.output)?;
-        placer.write(&path, |file| output.converted.write_to(file))?;
+        let mut write = |file: &mut dyn Write| output.converted.write_to(file);
+        placer.place(&path, overwrite, &mut write)?;
     }
     attempt.failed_parts.map_or(Ok(()), Err)
 }
 
-fn model_into_folder(input: &Input, threads: Threads, placer: &mut Placer<'_>) -> Result<()> {
+fn model_into_folder(
+    input: &Input,
+    threads: Threads,
+    overwrite: Overwrite,
+    placer: &mut Placer<'_>,
+) -> Result<()> {
     let model = export::loose_model(&input.path, threads)?;
-    export::place(model, &[input.output.as_slice(), b".glb"].concat(), placer)
+    placer.report.warnings.extend(model.warnings);
+    placer.report.failures.extend(model.failures);
+
+    let path = [input.output.as_slice(), b".glb"].concat();
+    let mut write = |file: &mut dyn Write| model.glb.write_to(file);
+    placer.place(&path, overwrite, &mut write)
 }
 
 /// Whether a file is a mod's `.model` or `.visual`. Only the name tells, as it is plain XML.
@@ -132,10 +150,34 @@ pub fn check_before_reading(path: &Path) -> Result<()> {
     convert::check_size(size)
 }
 
-/// See [`to_one_file`].
+/// A conversion that goes to one file or stream.
 pub struct OneFile {
     pub converted: Converted,
-    pub warnings: Vec<Error>,
+    /// What the conversion lacks.
+    pub failures: Vec<Error>,
+    pub warnings: Vec<Warning>,
+}
+
+impl OneFile {
+    /// Takes the conversion of the file called `name`, and fails unless it is one whole output.
+    pub fn from_attempt(mut attempt: Attempt, name: &[u8]) -> Result<Self> {
+        if attempt.conversion.outputs.is_empty() {
+            return Err(why_no_output(attempt).about(name));
+        }
+        let failed_parts = attempt.failed_parts.take();
+        let single = attempt.into_single();
+        let Some(converted) = single.whole else {
+            let needs_folder = error!(InvalidInput, "it converts to parts, which need a folder");
+            return Err(needs_folder.about(name));
+        };
+
+        let warnings = single.warnings.into_iter();
+        Ok(Self {
+            converted,
+            failures: Vec::from_iter(failed_parts.map(|failure| failure.about(name))),
+            warnings: warnings.map(|warning| warning.about(name)).collect(),
+        })
+    }
 }
 
 /// Converts the content of the file at `path`, for a caller that can write only one file.
@@ -143,26 +185,18 @@ pub fn to_one_file(content: &[u8], path: &Path) -> Result<OneFile> {
     let Some(attempt) = convert::run(content).at(path)? else {
         return Err(no_converter(content).at(path));
     };
-    if attempt.conversion.outputs.is_empty() {
-        return Err(why_no_output(attempt).at(path));
-    }
-    let single = attempt.into_single();
-    let Some(converted) = single.whole else {
-        let needs_folder = error!(InvalidInput, "it converts to parts, which need a folder");
-        return Err(needs_folder.at(path));
-    };
-
-    let warnings = single.warnings.into_iter().map(|warning| warning.at(path));
-    Ok(OneFile {
-        converted,
-        warnings: warnings.collect(),
-    })
+    OneFile::from_attempt(attempt, path.as_os_str().as_encoded_bytes())
 }
 
 /// An intact file may hold nothing to convert, and its converter may warn of that.
-fn why_no_output(mut attempt: Attempt) -> Error {
-    let reason = attempt.failed_parts.or(attempt.conversion.warnings.pop());
-    reason.unwrap_or_else(|| error!(Unsupported, "it holds nothing to convert"))
+fn why_no_output(attempt: Attempt) -> Error {
+    if let Some(failure) = attempt.failed_parts {
+        return failure;
+    }
+    match attempt.conversion.warnings.last() {
+        Some(warning) => error!(Unsupported, "{}", warning.message()),
+        None => error!(Unsupported, "it holds nothing to convert"),
+    }
 }
 
 fn no_converter(start: &[u8]) -> Error {
@@ -208,7 +242,14 @@ fn gather(path: &Path, failures: &mut Vec<Error>) -> Result<Vec<Input>> {
 }
 
 fn input_from_walk(found: walkdir::Result<DirEntry>, root: &Path) -> Result<Option<Input>> {
-    let path = found.map_err(source::walk_error)?.into_path();
+    let found = found.map_err(source::walk_error)?;
+    let is_inner_link = found.path_is_symlink() && found.depth() > 0;
+    let path = found.into_path();
+    if is_inner_link && !path.is_file() {
+        let refusal = error!(UnsafeName, "not converted: it is a link to no regular file");
+        let hint = "links to folders are not followed; convert such a folder by itself";
+        return Err(refusal.with_hint(hint).at(&path));
+    }
     let Some(size) = size_if_convertible(&path).at(&path)? else {
         return Ok(None);
     };

@@ -1,5 +1,8 @@
 //! Writing many files under one folder: what `extract`, `convert` and `params --split` share.
 
+mod fingerprint;
+mod overwrite;
+
 use std::io::{self, Write};
 use std::mem;
 use std::ops::ControlFlow;
@@ -7,12 +10,13 @@ use std::sync::Mutex;
 
 use foldhash::HashSet;
 
+pub use fingerprint::Fingerprint;
+pub use overwrite::{Content, Overwrite};
+
 use super::Report;
 use crate::error::{Error, Result, error};
 use crate::parallel::{Threads, lock};
-use crate::sink::{
-    Arrival, Descriptors, Destination, Existing, Identity, IfTaken, NewFile, Verdict, Writer,
-};
+use crate::sink::{Arrival, Descriptors, Destination, Identity, IfTaken, NewFile, Verdict, Writer};
 
 /// The outputs that a plan did not refuse.
 pub struct Accepted<T> {
@@ -115,45 +119,47 @@ pub struct Placer<'a> {
     total: &'a Mutex<Report>,
 }
 
-impl Placer<'_> {
-    /// Writes one file whole, or not at all.
+impl<'a> Placer<'a> {
+    /// Writes one file whole or not at all, in place of any file that has its path.
+    ///
+    /// This is for jobs whose purpose is to write their files again. Others use [`Self::place`].
     pub fn write(
         &mut self,
         path: &[u8],
         content: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        self.write_or(IfTaken::Replace, path, content)
+        self.write_or(IfTaken::Replace, path, content).map(drop)
     }
 
-    /// The same, with a say in what becomes of a file that has the name by then.
-    pub fn write_or(
+    /// Writes one file, and counts it if it gets its name.
+    fn write_or(
         &mut self,
         if_taken: IfTaken,
         path: &[u8],
         content: impl FnOnce(&mut dyn Write) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<Arrival> {
         self.check_no_twin_is_there(path)?;
-        let Some(writer) = &mut self.writer else {
-            return Err(error!(InvalidInput, "there is no output folder"));
-        };
-
         let mut file = LazyFile {
-            writer,
+            writer: self.writer()?,
             path,
+            if_taken,
             staged: None,
             size: 0,
         };
         content(&mut file)?;
         let size = file.size;
 
-        match file.commit(if_taken)? {
-            Arrival::Named => {
-                self.report.count(size);
-                self.remember_twin(path);
-            }
-            Arrival::GaveWay => self.report.already_there += 1,
+        let arrival = file.commit()?;
+        if arrival == Arrival::Named {
+            self.report.count(size);
+            self.remember_twin(path);
         }
-        Ok(())
+        Ok(arrival)
+    }
+
+    fn writer(&mut self) -> Result<&mut Writer<'a>> {
+        let writer = self.writer.as_mut();
+        writer.ok_or_else(|| error!(InvalidInput, "there is no output folder"))
     }
 
     /// Writes a folder that does not exist yet whole, or not at all, and says which.
@@ -186,14 +192,6 @@ impl Placer<'_> {
         true
     }
 
-    /// Counts a file as right already.
-    pub fn keep(&mut self, path: &[u8]) -> Result<()> {
-        self.check_no_twin_is_there(path)?;
-        self.report.unchanged += 1;
-        self.remember_twin(path);
-        Ok(())
-    }
-
     /// Counts a file as there already, unless it is a twin that this run wrote.
     pub fn leave(&mut self, path: &[u8]) -> Result<()> {
         self.check_no_twin_is_there(path)?;
@@ -204,10 +202,6 @@ impl Placer<'_> {
     pub fn is_taken(&mut self, path: &[u8]) -> bool {
         let writer = self.writer.as_mut();
         writer.is_some_and(|writer| writer.is_taken(path))
-    }
-
-    pub fn existing(&mut self, path: &[u8]) -> Option<Existing> {
-        self.writer.as_mut()?.existing(path)
     }
 
     /// Notes a failure, and says whether to go on.
@@ -266,18 +260,19 @@ impl Drop for Placer<'_> {
 struct LazyFile<'a, 'w> {
     writer: &'a mut Writer<'w>,
     path: &'a [u8],
+    if_taken: IfTaken,
     staged: Option<NewFile>,
     size: u64,
 }
 
 impl LazyFile<'_, '_> {
-    fn commit(self, if_taken: IfTaken) -> Result<Arrival> {
+    fn commit(self) -> Result<Arrival> {
         let staged = match self.staged {
             Some(staged) => staged,
             // Empty content has no first byte.
-            None => self.writer.create(self.path)?,
+            None => self.writer.create_or(self.if_taken, self.path)?,
         };
-        match if_taken {
+        match self.if_taken {
             IfTaken::Replace => staged.commit().map(|()| Arrival::Named),
             IfTaken::Leave => staged.commit_if_free(),
         }
@@ -289,9 +284,9 @@ impl Write for LazyFile<'_, '_> {
         let staged = match &mut self.staged {
             Some(staged) => staged,
             absent => {
+                let created = self.writer.create_or(self.if_taken, self.path);
                 // `Error::from` unwraps this again, so the caller learns the real reason.
-                let created = self.writer.create(self.path).map_err(io::Error::other)?;
-                absent.insert(created)
+                absent.insert(created.map_err(io::Error::other)?)
             }
         };
         let count = staged.file().write(bytes)?;
@@ -301,39 +296,5 @@ impl Write for LazyFile<'_, '_> {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::fs;
-
-    use super::*;
-
-    #[test]
-    fn a_file_that_appears_while_its_name_is_being_written_is_left() {
-        let scratch = tempfile::tempdir().unwrap();
-        let out = scratch.path().join("out");
-        let destination = Destination::create(&out).unwrap();
-        let placement = Placement {
-            destination: Some(&destination),
-            threads: Threads::ONE,
-            free: &["a"],
-            twins: &[],
-            report: Report::default(),
-        };
-        let race = |(): &mut (), placer: &mut Placer<'_>, name: &&str| {
-            placer.write_or(IfTaken::Leave, name.as_bytes(), |file| {
-                file.write_all(b"theirs")?;
-                Ok(fs::write(out.join(name), "mine")?)
-            })
-        };
-
-        let report = placement.run(|_| 1, || (), race);
-
-        assert!(report.failures.is_empty());
-        assert_eq!((report.files, report.already_there), (0, 1));
-        assert_eq!(fs::read(out.join("a")).unwrap(), b"mine");
-        assert_eq!(fs::read_dir(&out).unwrap().count(), 1);
     }
 }

@@ -21,6 +21,9 @@ pub struct Report {
     /// How many files [`no_clobber`](crate::ExtractOptions::no_clobber) left, whatever their content.
     pub already_there: usize,
     /// What could not be done, sorted by the file concerned.
+    ///
+    /// An existing file that was kept because it differs has the kind
+    /// [`AlreadyExists`](crate::ErrorKind::AlreadyExists).
     pub failures: Vec<Error>,
     /// What is worth knowing but is no failure.
     pub warnings: Vec<Warning>,
@@ -30,6 +33,12 @@ impl Report {
     /// Returns whether the job produced everything. [`failures`](Self::failures) says what is missing.
     pub fn outcome(&self) -> Outcome {
         Outcome::from_failures(&self.failures)
+    }
+
+    /// Returns how many of the failures are existing files that were kept because they differ.
+    pub(crate) fn kept(&self) -> usize {
+        let failures = self.failures.iter();
+        failures.filter(|failure| failure.is_kept_file()).count()
     }
 
     pub(crate) fn count(&mut self, bytes: u64) {

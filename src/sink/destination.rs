@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 
+use super::existing::{Existing, Found};
 use super::folder::{Folder, Identity};
 use super::inputs::{Inputs, ListFiles};
 use super::staged::{Arrival, IfTaken, Staged};
@@ -94,7 +95,7 @@ impl<'a> Destination<'a> {
         Some(Self {
             root: Entered::new(root, Age::Old),
             visited: Mutex::default(),
-            inputs: Inputs::default(),
+            inputs: Inputs::of_process(),
             stages_folders: AtomicBool::new(false),
             read_only: true,
         })
@@ -112,13 +113,14 @@ impl<'a> Destination<'a> {
 
     /// Begins a file in the folder itself.
     pub(super) fn stage(&self, name: &OsStr) -> Result<Staged> {
-        self.stage_in(self.root.clone(), name)
+        self.stage_in(self.root.clone(), name, IfTaken::Replace)
     }
 
     /// Every file begins here.
-    fn stage_in(&self, place: Entered, name: &OsStr) -> Result<Staged> {
+    fn stage_in(&self, place: Entered, name: &OsStr, if_taken: IfTaken) -> Result<Staged> {
         let replaced = match place.age {
             Age::New => None,
+            Age::Old if if_taken == IfTaken::Leave => None,
             Age::Old => match place.folder.occupant(name) {
                 Ok(occupant) => Some(occupant),
                 Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
@@ -262,12 +264,6 @@ struct OpenFolder {
     place: Entered,
 }
 
-/// A regular file that is in the destination already.
-pub struct Existing {
-    pub file: File,
-    pub size: u64,
-}
-
 impl Writer<'_> {
     /// If nothing has the name `folder`, keeps what is created from now on out of sight until
     /// [`release`](Self::release). All of that must be in the folder or its direct subfolders.
@@ -326,7 +322,13 @@ impl Writer<'_> {
         Ok(staged.create_file(inner)?)
     }
 
+    /// Begins a file that may replace another.
     pub fn create(&mut self, path: &[u8]) -> Result<NewFile> {
+        self.create_or(IfTaken::Replace, path)
+    }
+
+    /// Begins a file. With [`IfTaken::Leave`], finish it with [`NewFile::commit_if_free`].
+    pub fn create_or(&mut self, if_taken: IfTaken, path: &[u8]) -> Result<NewFile> {
         let path = name::storable(path);
         if let Some(mut held_back) = self.held_back.take() {
             let created = self.create_held_back(&mut held_back, &path);
@@ -339,18 +341,41 @@ impl Writer<'_> {
             name: file_name,
         } = name::split(&path);
         let place = self.enter(folder_path, IfAbsent::Create)?;
-        let staged = self.destination.stage_in(place, &name::to_os(file_name))?;
+        let file_name = name::to_os(file_name);
+        let staged = self.destination.stage_in(place, &file_name, if_taken)?;
         Ok(NewFile::Alone(staged))
     }
 
-    pub fn existing(&mut self, path: &[u8]) -> Option<Existing> {
-        let file = self.look_at(path, Folder::open_file)?;
-        let metadata = file.metadata().ok()?;
-        if !metadata.is_file() {
-            return None;
+    /// Returns whether the folder of `path` is absent or was created by this run, so that it
+    /// holds no earlier file. For a folder that is open, this makes no system call.
+    pub fn is_in_new_folder(&mut self, path: &[u8]) -> bool {
+        let path = name::storable(path);
+        match self.enter(name::split(&path).folder, IfAbsent::Fail) {
+            Ok(place) => place.age == Age::New,
+            Err(_) => true,
         }
-        let size = metadata.len();
-        Some(Existing { file, size })
+    }
+
+    /// Opens what has this path.
+    pub fn find(&mut self, path: &[u8]) -> Result<Found> {
+        let found = self.look_at(path, |folder, name| Ok(folder.find(name)));
+        Ok(found.unwrap_or(Ok(Found::Nothing))?)
+    }
+
+    /// Opens the regular file that has this path, if there is one and it can be read.
+    pub fn existing(&mut self, path: &[u8]) -> Option<Existing> {
+        match self.find(path) {
+            Ok(Found::File(existing)) => Some(existing),
+            _ => None,
+        }
+    }
+
+    /// Fails if the file at this path is one that the run reads.
+    pub fn check_is_no_input(&mut self, path: &[u8]) -> Result<()> {
+        match self.identity(path) {
+            Some(identity) => self.destination.inputs.check_may_write(&identity),
+            None => Ok(()),
+        }
     }
 
     /// Whether anything but a folder has this path. A link counts, wherever it leads.

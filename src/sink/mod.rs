@@ -7,6 +7,7 @@
 
 mod descriptors;
 mod destination;
+mod existing;
 #[cfg_attr(unix, path = "folder_unix.rs")]
 #[cfg_attr(windows, path = "folder_windows.rs")]
 mod folder;
@@ -22,7 +23,8 @@ pub mod tar;
 mod temporary;
 
 pub use descriptors::Descriptors;
-pub use destination::{Destination, Existing, NewFile, Writer};
+pub use destination::{Destination, NewFile, Writer};
+pub use existing::{Existing, Found};
 pub use folder::Identity;
 pub use inputs::{protect, protect_stdin};
 pub use output::{Output, parent_of};

@@ -1,7 +1,7 @@
 //! One output that the user named.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::destination::Destination;
@@ -41,6 +41,21 @@ impl Output {
             Self::Staged(staged) => Ok(staged.file.metadata()?.len() == 0),
             Self::Direct(_) => Ok(false),
         }
+    }
+
+    /// Returns whether a staged file equals the file at `path`. It is for small files.
+    pub fn equals_file(&self, path: &Path) -> Result<bool> {
+        let Self::Staged(staged) = self else {
+            return Ok(false);
+        };
+        let mut file = &staged.file;
+        if file.metadata()?.len() != path.metadata()?.len() {
+            return Ok(false);
+        }
+        let mut written = Vec::new();
+        file.rewind()?;
+        file.read_to_end(&mut written)?;
+        Ok(written == std::fs::read(path)?)
     }
 
     /// Returns whether finishing would replace an earlier file.

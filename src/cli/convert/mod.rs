@@ -11,7 +11,8 @@ use super::output::{check_extension, write_to};
 use super::session::Session;
 use super::shell;
 use crate::error::At;
-use crate::ops::{convert_files, export};
+use crate::ops::convert_files::{self, Overwrite};
+use crate::ops::export;
 use crate::sink::Downgrades;
 use to_dds::Kind;
 
@@ -34,6 +35,10 @@ pub struct Args {
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path(), group = "target")]
     output_dir: Option<PathBuf>,
 
+    /// With -O, replace existing files that differ, even if you have edited them
+    #[arg(long, conflicts_with = "output")]
+    update: bool,
+
     #[command(flatten)]
     textures: to_dds::Options,
 
@@ -41,12 +46,23 @@ pub struct Args {
     force: args::Force,
 }
 
+impl Args {
+    fn overwrite(&self) -> Overwrite {
+        if self.update {
+            Overwrite::IfDifferent
+        } else {
+            Overwrite::IfSuperseded
+        }
+    }
+}
+
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let files = shell::files_named(&args.files);
     if let Some(folder) = &args.output_dir {
+        args.force.refuse_for_folder()?;
         return match args.textures.to {
             Some(Kind::Dds) => to_dds::to_folder(&files, &args.textures, folder, session),
-            None => to_folder(&files, folder, session),
+            None => to_folder(&files, folder, args.overwrite(), session),
         };
     }
     if let Some(output) = &args.output
@@ -62,9 +78,15 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     bail!("-o takes one file; use -O DIR for a folder or for several files")
 }
 
-fn to_folder(files: &[PathBuf], folder: &Path, session: &Session) -> Result<()> {
+fn to_folder(
+    files: &[PathBuf],
+    folder: &Path,
+    overwrite: Overwrite,
+    session: &Session,
+) -> Result<()> {
     session.clean_up_on_interrupt();
-    let report = convert_files::run(files, folder, session.threads(), &session.progress())?;
+    let progress = session.progress();
+    let report = convert_files::run(files, folder, overwrite, session.threads(), &progress)?;
     session.conclude("converted", &report);
     Ok(())
 }
@@ -75,8 +97,9 @@ fn to_file(file: &Path, output: &Path, downgrades: Downgrades, session: &Session
     }
     convert_files::check_before_reading(file).at(file)?;
     let one = convert_files::to_one_file(&args::read_input(file)?, file)?;
-    session.warn_each(&one.warnings);
     check_extension(output, &[one.converted.extension()])?;
+    session.warn_each(&one.warnings);
+    session.fail_each(&one.failures);
     write_to(output, downgrades, session, |out| {
         one.converted.write_to(out)
     })?;

@@ -2,7 +2,7 @@
 
 pub mod game;
 
-use std::path::Path;
+use std::path::{Component, Path};
 
 use anyhow::{Result, ensure};
 
@@ -162,6 +162,16 @@ impl<'a> Opener<'a> {
 pub fn protect_archive(archive: &Archive) {
     for file in archive.files_on_disk() {
         sink::protect(&file);
+    }
+}
+
+/// Keeps one named output off an archive's files.
+pub fn protect_archive_from(output: &Path, archive: &Archive) {
+    // Listing the files takes as long as a lookup, and a new file is none of them. A path through
+    // `..` may lead to one as soon as its folders are created.
+    let climbs = output.components().any(|part| part == Component::ParentDir);
+    if args::is_dash(output) || climbs || output.symlink_metadata().is_ok() {
+        protect_archive(archive);
     }
 }
 

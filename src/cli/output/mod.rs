@@ -10,7 +10,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use console::Console;
-pub use extension::check_extension;
+pub use extension::{check_extension, named_format};
 pub use json::{AsciiJson, json_line};
 pub use lines::{Ending, Lines};
 
@@ -94,6 +94,7 @@ pub struct NamedOutput<'a> {
     path: &'a Path,
     downgrades: Downgrades,
     session: &'a Session,
+    is_marked_empty: bool,
 }
 
 impl<'a> NamedOutput<'a> {
@@ -104,12 +105,23 @@ impl<'a> NamedOutput<'a> {
             session.clean_up_on_interrupt();
             Output::at(path)?
         };
-        Ok(Self {
+        let named = Self {
             output,
             path,
             downgrades,
             session,
-        })
+            is_marked_empty: false,
+        };
+        // A long job should not run only to be refused at its end.
+        if named.replaces_content() {
+            named.check_is_complete().at(path)?;
+        }
+        Ok(named)
+    }
+
+    /// Records that the result holds nothing although it has bytes, as a tar without files does.
+    pub fn mark_empty(&mut self) {
+        self.is_marked_empty = true;
     }
 
     pub fn write<T>(&mut self, write: impl FnOnce(&mut Output) -> Result<T>) -> Result<T> {
@@ -124,20 +136,28 @@ impl<'a> NamedOutput<'a> {
     }
 
     fn check_replacement(&self) -> Result<()> {
-        if !self.output.replaces_a_file() {
+        if !self.replaces_content() {
             return Ok(());
         }
-        // An empty file, such as one from `mktemp`, has nothing to lose.
-        if self.path.metadata().is_ok_and(|old| old.len() == 0) {
-            return Ok(());
-        }
-        if self.session.outcome() != Outcome::Complete {
-            self.downgrades.check(Downgrade::Incomplete)?;
-        }
-        if self.output.is_empty_file()? {
+        self.check_is_complete()?;
+        let is_empty = self.is_marked_empty || self.output.is_empty_file()?;
+        if is_empty && !self.output.equals_file(self.path)? {
             self.downgrades.check(Downgrade::Empty)?;
         }
         Ok(())
+    }
+
+    /// Returns whether there is a file to lose. An empty one, as from `mktemp`, does not count.
+    fn replaces_content(&self) -> bool {
+        let is_empty = || self.path.metadata().is_ok_and(|old| old.len() == 0);
+        self.output.replaces_a_file() && !is_empty()
+    }
+
+    fn check_is_complete(&self) -> Result<()> {
+        if self.session.outcome() == Outcome::Complete {
+            return Ok(());
+        }
+        self.downgrades.check(Downgrade::Incomplete)
     }
 }
 

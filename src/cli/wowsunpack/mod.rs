@@ -18,7 +18,7 @@ use super::open::{self, Opener};
 use super::output::{Ending, stdout};
 use super::session::{Session, StatusOne};
 use crate::archive::{Archive, Entry};
-use crate::error::Error;
+use crate::error::{Error, Warning};
 use crate::ops::extract::ExtractOptions;
 use crate::text::Escaped;
 use flags::Flags;
@@ -88,13 +88,14 @@ fn extract(
     session: &Session,
 ) -> Result<()> {
     session.clean_up_on_interrupt();
-    let done = archive.extract(entries, &flags.output, &ExtractOptions::new())?;
+    let options = ExtractOptions::new().replace_all();
+    let done = archive.extract(entries, &flags.output, &options)?;
     report(&done.warnings, &done.failures, session);
     Ok(())
 }
 
 /// Warnings are shown only beside a failure, which they may explain.
-fn report(warnings: &[Error], failures: &[Error], session: &Session) {
+fn report(warnings: &[Warning], failures: &[Error], session: &Session) {
     if !failures.is_empty() {
         session.warn_each(warnings);
         session.fail_each(failures);

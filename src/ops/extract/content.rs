@@ -117,7 +117,7 @@ fn choose_files(
         files.push(OutputFile { path, body });
     }
     for warning in conversion.warnings {
-        report.warnings.push(entry.blame(warning));
+        report.warnings.push(warning.about(entry.path_bytes()));
     }
     if let Some(failure) = failed_parts {
         report.failures.push(entry.blame(failure));
@@ -145,7 +145,7 @@ fn free_paths(conversion: &Conversion, source: &[u8], plan: &Plan) -> Result<Vec
 }
 
 /// Shows a converted file to `visit` without keeping it, since it may be made while it is written.
-pub fn for_each_piece(converted: &Converted, visit: impl FnMut(&[u8])) -> Result<()> {
+fn for_each_piece(converted: &Converted, visit: impl FnMut(&[u8])) -> Result<()> {
     converted.write_to(Visitor(visit))
 }
 

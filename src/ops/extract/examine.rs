@@ -1,12 +1,8 @@
 //! Reads an entry to see whether it converts, and keeps what was read in case it does not.
 
-use std::io::Write;
-
-use crate::archive::Entry;
 use crate::convert::{self, Attempt, Booking, Ends, Kind, Room};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Blob;
-use crate::ops::Report;
 use crate::read::{Reader, Verified};
 
 /// Files up to this size are loaded on the chance that they convert. Larger ones are looked at first.
@@ -85,65 +81,4 @@ fn try_converting(content: Vec<u8>, mut booking: Booking<'_>) -> Examined<'_> {
         outcome,
         booking,
     }
-}
-
-/// See [`write_converted`].
-pub struct Streamed {
-    pub report: Report,
-    /// It was written as it is, and the report does not say why.
-    pub lacks_converter: bool,
-}
-
-/// Writes an entry to one stream: converted if it converts as a whole, and else as it is.
-///
-/// If it cannot be read or converted, nothing is written, and the report says why. An error means
-/// that the stream is not whole.
-pub fn write_converted(
-    reader: &mut Reader<'_>,
-    entry: &Entry<'_>,
-    out: &mut dyn Write,
-) -> Result<Streamed> {
-    let left_out = |cause| Streamed {
-        report: Report {
-            failures: vec![entry.blame(cause)],
-            ..Report::default()
-        },
-        lacks_converter: false,
-    };
-    let room = Room::new();
-    let Examined {
-        original, outcome, ..
-    } = match examine(reader, &entry.blob(), &room) {
-        Ok(examined) => examined,
-        Err(cause) => return Ok(left_out(cause)),
-    };
-    let single = match outcome {
-        Outcome::Converted(attempt) => attempt.into_single(),
-        Outcome::Failed(cause) => return Ok(left_out(cause)),
-        Outcome::NoConverter => {
-            reader.write_verified(entry, &original, out)?;
-            return Ok(Streamed {
-                report: Report::default(),
-                lacks_converter: true,
-            });
-        }
-    };
-
-    let lacks_converter = single.whole.is_none() && single.warnings.is_empty();
-    match single.whole {
-        Some(converted) => {
-            drop(original);
-            converted.write_to(out)?;
-        }
-        None => reader.write_verified(entry, &original, out)?,
-    }
-    let warnings = single.warnings.into_iter();
-    let report = Report {
-        warnings: warnings.map(|warning| entry.blame(warning)).collect(),
-        ..Report::default()
-    };
-    Ok(Streamed {
-        report,
-        lacks_converter,
-    })
 }

@@ -1,9 +1,11 @@
-//! Extraction, to a folder or to a tar stream.
+//! Extraction, to a folder, a tar stream or a single file.
 
 mod content;
 mod examine;
+mod old_build;
 mod options;
 mod planned;
+mod single;
 mod to_folder;
 mod to_tar;
 mod units;
@@ -12,24 +14,30 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub(crate) use examine::write_converted;
+use old_build::OldBuild;
 pub use options::ExtractOptions;
 use planned::Planned;
+pub(crate) use single::SingleFile;
 pub(crate) use to_folder::DryRun;
 
 use super::Report;
+use super::compare::Comparable;
 use crate::archive::{Archive, Encryption, Entry};
 use crate::error::Result;
-use crate::read::trailer;
+use crate::read::{Reader, trailer};
 use crate::sink::Destination;
 
 impl Archive {
     /// Writes `entries` under `folder`, on all threads.
     ///
     /// A file gets its name only once it is whole and has passed its checks, and nothing is
-    /// written outside `folder`. A file that is replaced keeps its permissions, and the archive's own
-    /// files are never replaced. This fails only if nothing can be written; a failure in one file is
-    /// in the [`Report`].
+    /// written outside `folder`. This fails only if nothing can be written; a failure in one file
+    /// is in the [`Report`].
+    ///
+    /// An existing file is skipped if it is equal. One that differs is kept, and is a failure of
+    /// the kind [`AlreadyExists`](crate::ErrorKind::AlreadyExists), unless
+    /// [`ExtractOptions::update`] is set. A file that is replaced keeps its permissions, and the
+    /// archive's own files are never replaced.
     ///
     /// ```
     /// use depack::{Archive, ExtractOptions, Patterns};
@@ -48,22 +56,56 @@ impl Archive {
         folder: impl AsRef<Path>,
         options: &ExtractOptions,
     ) -> Result<Report> {
-        let planned = Planned::new(self, entries, options)?;
-        let own_files = || self.files_on_disk();
-        let destination = Destination::create(folder.as_ref())?.sparing(&own_files);
-        self.with_signature_check(entries, || Ok(to_folder::run(planned, &destination)))
+        self.extract_since(None, entries, folder.as_ref(), options)
     }
 
-    /// Writes nothing, and tells what [`extract`](Self::extract) would write.
+    /// Like [`extract`](Self::extract), and replaces the files that still have the content of `old`.
+    pub(crate) fn extract_since(
+        &self,
+        old: Option<&Comparable>,
+        entries: &[Entry<'_>],
+        folder: &Path,
+        options: &ExtractOptions,
+    ) -> Result<Report> {
+        let planned = Planned::new(self, entries, options)?;
+        let own_files = || self.files_on_disk();
+        let destination = Destination::create(folder)?.sparing(&own_files);
+        let old = old.map(OldBuild::new);
+        let job = || Ok(to_folder::run(planned, &destination, old.as_ref()));
+        self.with_signature_check(entries, job)
+    }
+
+    /// Writes nothing, and tells what [`extract_since`](Self::extract_since) would write.
     pub(crate) fn dry_run(
         &self,
+        old: Option<&Comparable>,
         entries: &[Entry<'_>],
         folder: Option<&Path>,
         options: &ExtractOptions,
     ) -> Result<DryRun> {
         let planned = Planned::new(self, entries, options)?;
+        let own_files = || self.files_on_disk();
         let destination = folder.and_then(Destination::inspect);
-        Ok(to_folder::dry_run(planned, destination.as_ref()))
+        let destination = destination.map(|destination| destination.sparing(&own_files));
+        let old = old.map(OldBuild::new);
+        Ok(to_folder::dry_run(
+            planned,
+            destination.as_ref(),
+            old.as_ref(),
+        ))
+    }
+
+    /// Writes one file to `out`. An error means that the output is not whole.
+    pub(crate) fn extract_single(
+        &self,
+        file: &SingleFile<'_>,
+        reader: &mut Reader<'_>,
+        out: &mut dyn Write,
+    ) -> Result<Report> {
+        self.with_signature_check(std::slice::from_ref(file.entry), || {
+            file.write_to(reader, out)?;
+            Ok(file.report())
+        })
     }
 
     /// Streams `entries` as a tar archive in path order. An error means that the stream is not whole.

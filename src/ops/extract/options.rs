@@ -3,20 +3,23 @@
 use crate::archive::Entry;
 use crate::name;
 use crate::ops::OnProgress;
-use crate::sink::IfTaken;
+use crate::ops::place::Overwrite;
 
 /// How to [extract](crate::Archive::extract).
 #[derive(Debug, Clone, Default)]
 pub struct ExtractOptions {
     pub(super) flatten: bool,
     pub(super) update: bool,
-    pub(super) no_clobber: bool,
-    pub(super) convert: bool,
+    pub(crate) no_clobber: bool,
+    replace_all: bool,
+    pub(crate) convert: bool,
     pub(crate) on_progress: OnProgress,
 }
 
 impl ExtractOptions {
     /// Every file under its full path, as it is in the archive.
+    ///
+    /// An existing file is skipped if it is equal, and kept if it differs.
     pub fn new() -> Self {
         Self::default()
     }
@@ -27,7 +30,7 @@ impl ExtractOptions {
         Self { flatten, ..self }
     }
 
-    /// Leaves alone each file whose content is already right.
+    /// Replaces each existing file that differs, and so discards any edits in it.
     #[must_use]
     pub fn update(self, update: bool) -> Self {
         Self { update, ..self }
@@ -56,11 +59,23 @@ impl ExtractOptions {
         }
     }
 
-    pub(super) fn if_taken(&self) -> IfTaken {
+    /// Replaces every existing file without comparing it, as the other unpackers do.
+    pub(crate) fn replace_all(self) -> Self {
+        Self {
+            replace_all: true,
+            ..self
+        }
+    }
+
+    pub(super) fn overwrite(&self) -> Overwrite {
         if self.no_clobber {
-            IfTaken::Leave
+            Overwrite::Never
+        } else if self.replace_all {
+            Overwrite::Always
+        } else if self.update {
+            Overwrite::IfDifferent
         } else {
-            IfTaken::Replace
+            Overwrite::IfSuperseded
         }
     }
 

@@ -1,26 +1,27 @@
 //! Extraction to a folder, with updates and dry runs.
 
-use std::io::{Read, Write};
+use std::cell::OnceCell;
+use std::io::Write;
 use std::mem;
 use std::sync::Mutex;
 
 use super::content::{self, Body, Files};
 use super::examine;
+use super::old_build::{ConvertedFiles, OldBuild};
 use super::options::ExtractOptions;
 use super::planned::Planned;
 use super::units::{self, Unit};
 use crate::archive::Entry;
 use crate::convert::{Converted, Room};
 use crate::error::Result;
-use crate::format::{Blob, Checksum, Hasher};
-use crate::ops::place::{Accepted, Placement, Placer};
+use crate::format::Blob;
+use crate::ops::place::{Accepted, Content, Fingerprint, Placement, Placer};
 use crate::ops::report::FileProgress;
 use crate::ops::{Progress, Report};
 use crate::parallel::lock;
 use crate::read::{self, Reader, Readers, Verified};
-use crate::sink::{Destination, Plan};
+use crate::sink::{Destination, Existing, Plan};
 
-const COMPARE_BUFFER_SIZE: usize = 256 << 10;
 /// Creating a file takes about as long as extracting this many bytes.
 const EFFORT_PER_FILE: u64 = 4 << 10;
 
@@ -31,14 +32,18 @@ pub struct DryRun {
     pub paths: Vec<Vec<u8>>,
 }
 
-pub fn run(planned: Planned<'_>, destination: &Destination) -> Report {
-    run_in_mode(planned, Some(destination), Mode::Write)
+pub fn run(planned: Planned<'_>, destination: &Destination, old: Option<&OldBuild<'_>>) -> Report {
+    run_in_mode(planned, Some(destination), old, Mode::Write)
 }
 
 /// `destination` is none if the folder does not exist.
-pub fn dry_run(planned: Planned<'_>, destination: Option<&Destination>) -> DryRun {
+pub fn dry_run(
+    planned: Planned<'_>,
+    destination: Option<&Destination>,
+    old: Option<&OldBuild<'_>>,
+) -> DryRun {
     let listed = Mutex::default();
-    let report = run_in_mode(planned, destination, Mode::List(&listed));
+    let report = run_in_mode(planned, destination, old, Mode::List(&listed));
 
     let mut paths = mem::take(&mut *lock(&listed));
     paths.sort();
@@ -51,7 +56,12 @@ enum Mode<'a> {
     List(&'a Mutex<Vec<Vec<u8>>>),
 }
 
-fn run_in_mode(planned: Planned<'_>, destination: Option<&Destination>, mode: Mode<'_>) -> Report {
+fn run_in_mode(
+    planned: Planned<'_>,
+    destination: Option<&Destination>,
+    old: Option<&OldBuild<'_>>,
+    mode: Mode<'_>,
+) -> Report {
     let Accepted {
         free: mut entries,
         twins,
@@ -77,6 +87,7 @@ fn run_in_mode(planned: Planned<'_>, destination: Option<&Destination>, mode: Mo
     let job = Job {
         options: planned.options,
         plan: planned.plan,
+        old,
         room: Room::new(),
         progress: planned.options.on_progress.start(weights),
         mode,
@@ -114,9 +125,10 @@ fn weight_of(entries: &[&Entry<'_>]) -> u64 {
 }
 
 /// What all threads share.
-struct Job<'a> {
+struct Job<'a, 'o> {
     options: &'a ExtractOptions,
     plan: Plan,
+    old: Option<&'a OldBuild<'o>>,
     room: Room,
     progress: Progress<'a>,
     mode: Mode<'a>,
@@ -124,7 +136,10 @@ struct Job<'a> {
 
 /// The entry that a thread is working on.
 struct Source<'a> {
+    entry: &'a Entry<'a>,
     blob: Blob,
+    /// What the old build's file converts to. It is converted at most once for all its parts.
+    old_conversion: OnceCell<Option<ConvertedFiles>>,
     progress: FileProgress<'a>,
     /// A dry run counts an entry's weight once, however many files it gives.
     uncounted: u64,
@@ -132,7 +147,7 @@ struct Source<'a> {
 
 /// What goes into one file.
 #[derive(Clone, Copy)]
-enum Content<'a> {
+enum Form<'a> {
     /// The entry as it is, still to be decoded.
     Packed,
     /// The entry as it is, in memory already.
@@ -140,7 +155,7 @@ enum Content<'a> {
     Converted(&'a Converted),
 }
 
-impl<'a> From<&'a Body> for Content<'a> {
+impl<'a> From<&'a Body> for Form<'a> {
     fn from(body: &'a Body) -> Self {
         match body {
             Body::Original(Verified::Large { .. }) => Self::Packed,
@@ -150,7 +165,7 @@ impl<'a> From<&'a Body> for Content<'a> {
     }
 }
 
-impl Job<'_> {
+impl Job<'_, '_> {
     /// See [`Placer::try_new_folder`]. The first `length` bytes of each path lead to the folder.
     fn try_new_folder(
         &self,
@@ -206,11 +221,13 @@ impl Job<'_> {
         let mut source = Source {
             progress: self.progress.file(blob.weight()),
             uncounted: blob.weight(),
+            entry,
             blob,
+            old_conversion: OnceCell::new(),
         };
         self.options.output_path_into(entry, &mut worker.path);
         if !self.options.convert {
-            return self.place(worker, placer, &mut source, Content::Packed);
+            return self.place(worker, placer, &mut source, Form::Packed);
         }
 
         if self.options.no_clobber {
@@ -234,56 +251,103 @@ impl Job<'_> {
         )?;
         for file in files {
             worker.path = file.path;
-            self.place(worker, placer, &mut source, Content::from(&file.body))?;
+            self.place(worker, placer, &mut source, Form::from(&file.body))?;
         }
         drop(booking);
         Ok(())
     }
 
-    /// Sees to it that the worker's path has this content.
+    /// Writes the file at the worker's path, or lists it in a dry run.
     fn place(
         &self,
         worker: &mut Worker<'_>,
         placer: &mut Placer<'_>,
         source: &mut Source<'_>,
-        content: Content<'_>,
+        form: Form<'_>,
     ) -> Result<()> {
-        if self.options.update && worker.is_right(placer, &source.blob, content)? {
-            return placer.keep(&worker.path);
+        let path = &worker.path;
+        let overwrite = self.options.overwrite();
+        let mut content = EntryContent {
+            options: self.options,
+            old: self.old,
+            reader: &mut worker.reader,
+            source,
+            form,
+            path,
+        };
+        let Mode::List(paths) = self.mode else {
+            return placer.place(path, overwrite, &mut content);
+        };
+        if placer.would_write(path, overwrite, &mut content)? {
+            lock(paths).push(path.clone());
+            placer.report.count(mem::take(&mut source.uncounted));
         }
-        if self.options.no_clobber && placer.is_taken(&worker.path) {
-            return placer.leave(&worker.path);
-        }
-        match self.mode {
-            Mode::Write => placer.write_or(self.options.if_taken(), &worker.path, |file| {
-                write(&mut worker.reader, source, content, file)
-            }),
-            Mode::List(paths) => {
-                lock(paths).push(worker.path.clone());
-                placer.report.count(mem::take(&mut source.uncounted));
-                Ok(())
-            }
-        }
+        Ok(())
     }
 }
 
-fn write(
-    reader: &mut Reader<'_>,
-    source: &mut Source<'_>,
-    content: Content<'_>,
-    file: &mut dyn Write,
-) -> Result<()> {
-    match content {
-        Content::Packed => {
-            reader.stream(&source.blob, &mut |piece| {
-                source.progress.advance(piece);
-                Ok(file.write_all(piece)?)
-            })?;
+/// One of the files that an entry gives.
+struct EntryContent<'a, 'o, 'r, 's> {
+    options: &'a ExtractOptions,
+    old: Option<&'a OldBuild<'o>>,
+    reader: &'a mut Reader<'r>,
+    source: &'a mut Source<'s>,
+    form: Form<'a>,
+    /// Where it goes.
+    path: &'a [u8],
+}
+
+impl EntryContent<'_, '_, '_, '_> {
+    /// Returns the fingerprint of the file that the old build would have put at this path.
+    fn old_fingerprint(&self) -> Option<Fingerprint> {
+        let old = self.old?;
+        let entry = self.source.entry;
+        if !matches!(self.form, Form::Converted(_)) {
+            return old.original(&entry.path_bytes());
         }
-        Content::Held(bytes) => file.write_all(bytes)?,
-        Content::Converted(converted) => converted.write_to(file)?,
+        let convert = || old.converted(&entry.path_bytes(), &self.options.output_path(entry));
+        let files = self.source.old_conversion.get_or_init(convert);
+        files.as_ref()?.get(self.path).copied()
     }
-    Ok(())
+}
+
+impl Content for EntryContent<'_, '_, '_, '_> {
+    fn write_to(&mut self, out: &mut dyn Write) -> Result<()> {
+        match self.form {
+            Form::Packed => {
+                self.reader.stream(&self.source.blob, &mut |chunk| {
+                    self.source.progress.advance(chunk);
+                    Ok(out.write_all(chunk)?)
+                })?;
+            }
+            Form::Held(bytes) => out.write_all(bytes)?,
+            Form::Converted(converted) => converted.write_to(out)?,
+        }
+        Ok(())
+    }
+
+    fn fingerprint(&mut self) -> Result<Fingerprint> {
+        let blob = &self.source.blob;
+        match (
+            self.form,
+            Fingerprint::from_record(blob.size, blob.checksum),
+        ) {
+            (Form::Packed | Form::Held(_), Some(recorded)) => Ok(recorded),
+            _ => Fingerprint::from_output(|out| self.write_to(out)),
+        }
+    }
+
+    fn supersedes(&mut self, existing: &Existing) -> bool {
+        self.old_fingerprint()
+            .is_some_and(|old| old.matches(existing))
+    }
+
+    fn verify(&mut self) -> Result<()> {
+        match self.form {
+            Form::Packed => self.write_to(&mut std::io::sink()),
+            Form::Held(_) | Form::Converted(_) => Ok(()),
+        }
+    }
 }
 
 /// What one thread keeps from file to file.
@@ -291,7 +355,6 @@ struct Worker<'a> {
     reader: Reader<'a>,
     /// Where the file in hand goes.
     path: Vec<u8>,
-    compare_buffer: Vec<u8>,
 }
 
 impl<'a> Worker<'a> {
@@ -299,59 +362,6 @@ impl<'a> Worker<'a> {
         Self {
             reader,
             path: Vec::new(),
-            compare_buffer: Vec::new(),
-        }
-    }
-
-    /// Whether the file on disk has the content that would be written. Its times are never trusted.
-    fn is_right(
-        &mut self,
-        placer: &mut Placer<'_>,
-        blob: &Blob,
-        content: Content<'_>,
-    ) -> Result<bool> {
-        let Some(existing) = placer.existing(&self.path) else {
-            return Ok(false);
-        };
-        let wanted_size = match content {
-            Content::Packed | Content::Held(_) => blob.size,
-            Content::Converted(_) => None,
-        };
-        if wanted_size.is_some_and(|size| size != existing.size) {
-            return Ok(false);
-        }
-
-        let wanted = self.wanted_checksum(blob, content)?;
-        let found = self.checksum_of(existing.file.take(existing.size), &wanted);
-        Ok(found == Some(wanted))
-    }
-
-    fn wanted_checksum(&mut self, blob: &Blob, content: Content<'_>) -> Result<Checksum> {
-        match (content, blob.checksum) {
-            (Content::Converted(converted), _) => {
-                let mut hasher = Hasher::like(None);
-                content::for_each_piece(converted, |piece| hasher.update(piece))?;
-                Ok(hasher.finish())
-            }
-            (_, Some(recorded)) => Ok(recorded),
-            (Content::Packed, None) => self.reader.checksum(blob, None),
-            (Content::Held(bytes), None) => {
-                let mut hasher = Hasher::like(None);
-                hasher.update(bytes);
-                Ok(hasher.finish())
-            }
-        }
-    }
-
-    /// None if the file cannot be read, in which case it is written anew.
-    fn checksum_of(&mut self, mut file: impl Read, like: &Checksum) -> Option<Checksum> {
-        let mut hasher = Hasher::like(Some(like));
-        self.compare_buffer.resize(COMPARE_BUFFER_SIZE, 0);
-        loop {
-            match file.read(&mut self.compare_buffer).ok()? {
-                0 => return Some(hasher.finish()),
-                count => hasher.update(&self.compare_buffer[..count]),
-            }
         }
     }
 }

@@ -121,6 +121,38 @@ fn cat_converts_as_extract_does() {
 }
 
 #[test]
+fn cat_prints_nothing_of_a_file_that_its_converter_cannot_give_whole() {
+    let scratch = Scratch::new();
+    scratch.copy("sound/mixed.bnk", "in/parts.bnk");
+    scratch.copy("sound/logic.bnk", "in/silent.bnk");
+    scratch.ok("pack in game.vpk");
+
+    for (name, cause) in [("parts.bnk", "need a folder"), ("silent.bnk", "nothing")] {
+        let ran = scratch.run(&format!("cat game.vpk {name} --convert"), 2);
+
+        ran.says(&format!("error: {name}: "))
+            .says(cause)
+            .prints(&[]);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_linked_folder_is_not_skipped_in_silence() {
+    let scratch = with_texts();
+    scratch.write("shared/x.dds", texture());
+    for (target, link) in [("shared", "texts/folder"), ("shared/x.dds", "texts/x.dds")] {
+        std::os::unix::fs::symlink(scratch.path(target), scratch.path(link)).unwrap();
+    }
+
+    let ran = scratch.run("convert texts -O out", 2);
+
+    ran.says("texts/folder: not converted").says_once("error:");
+    assert!(scratch.exists("out/x.dds.png"));
+    scratch.ok("convert texts/folder -O out");
+}
+
+#[test]
 fn a_tar_holds_what_a_folder_does() {
     let scratch = converted();
 

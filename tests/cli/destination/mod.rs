@@ -1,5 +1,7 @@
 //! What may be written, and where.
 
+mod edited_files;
+mod named_outputs;
 mod new_folders;
 mod no_clobber;
 mod replacing;
@@ -192,7 +194,7 @@ fn long_and_deep_paths_are_written_and_replaced() {
     scratch.ok("extract game -O out");
     scratch.write(&format!("out/{folder}/d"), "stale");
 
-    scratch.ok("extract game -O out");
+    scratch.ok("extract game -O out --update");
 
     assert_eq!(scratch.files("out"), paths);
     assert_eq!(scratch.contents("out"), paths.map(String::into_bytes));

@@ -35,16 +35,23 @@ fn no_output_replaces_an_input() {
     scratch.write("listing", scratch.ok("ls old --json").stdout);
     scratch.write("list", "a");
     scratch.ok("pack old mod.vpk");
+    // These pass for the names of tars.
+    for input in ["game/a.idx", "game/a.pkg", "old/a.pkg", "mod.vpk"] {
+        fs::hard_link(scratch.path(input), scratch.path(&format!("{input}.tar"))).unwrap();
+    }
+    Index::of(["x.pkg"]).save(&scratch, "b");
 
     for line in [
-        "extract game --tar game/a.idx",
-        "extract game --tar old/../game/a.pkg",
-        "extract game --tar absent/../game/a.pkg",
-        "extract mod.vpk --tar mod.vpk",
-        "extract game --changed-since old --tar old/a.pkg",
+        "extract game --tar game/a.idx.tar",
+        "extract game --tar old/../game/a.pkg.tar",
+        "extract game --tar absent/../game/a.pkg.tar",
+        "extract mod.vpk --tar mod.vpk.tar",
+        "extract game --changed-since old --tar old/a.pkg.tar",
         "extract game --changed-since listing --tar listing",
         "extract mod.vpk --passphrase-file key --tar key",
         "extract game --files-from list --tar list",
+        "extract game x.pkg -o game/a.pkg",
+        "-W game -e a -o missing/../game/a.idx",
         "-W game -e a -o game/a.idx",
         "params params/protocol2.data -o params/protocol2.data",
         "params params/protocol2.data --diff params/protocol3.data -o params/protocol3.data",
@@ -113,26 +120,8 @@ fn a_tar_that_lacks_a_file_does_not_replace_an_earlier_one() {
 
     let ran = scratch.run("extract game --tar out/earlier.tar", 2);
 
-    ran.says("left as it was").never_says("extracted");
+    ran.says("not replaced").never_says("extracted");
     assert_eq!(scratch.contents("out"), [b"earlier"]);
-}
-
-#[test]
-fn a_name_that_promises_another_format_does_not_pass_in_silence() {
-    let scratch = with_inputs();
-    scratch.write("hull.DDS", "earlier");
-
-    scratch
-        .run("convert textures/bc1.dds -o hull.DDS", 2)
-        .says("PNG, not .dds");
-    scratch
-        .ok("-q convert textures/bc1.dds -o hull.jpg")
-        .says("PNG, not .jpg");
-    scratch
-        .ok("convert textures/bc1.dds -o hull.PNG")
-        .never_says("warning");
-
-    assert_eq!(scratch.read("hull.DDS"), b"earlier");
 }
 
 #[test]
@@ -144,7 +133,7 @@ fn a_read_only_file_is_replaced_and_stays_read_only() {
     permissions.set_readonly(true);
     fs::set_permissions(&path, permissions).unwrap();
 
-    scratch.ok("extract game -O out");
+    scratch.ok("extract game -O out --update");
 
     assert_eq!(scratch.read("out/a"), b"a");
     assert!(path.metadata().unwrap().permissions().readonly());
@@ -157,16 +146,23 @@ fn every_kind_of_output_keeps_the_mode_of_the_file_it_replaces() {
 
     let scratch = with_inputs();
     for (line, output) in [
-        ("extract game -O out", "out/a"),
+        ("extract game -O out --update", "out/a"),
         ("extract game --tar out.tar", "out.tar"),
         ("convert textures/bc1.dds -o out.png", "out.png"),
-        ("convert textures/bc1.dds -O out", "out/bc1.dds.png"),
+        (
+            "convert textures/bc1.dds -O out --update",
+            "out/bc1.dds.png",
+        ),
         ("params params/protocol2.data -o out.json", "out.json"),
         ("pack old out.vpk", "out.vpk"),
     ] {
         scratch.ok(line);
         for mode in [0o600, 0o640, 0o666, 0o755] {
             let path = scratch.path(output);
+            // An equal file in a folder would be skipped.
+            if line.ends_with("--update") {
+                scratch.write(output, "earlier");
+            }
             fs::set_permissions(&path, fs::Permissions::from_mode(mode)).unwrap();
 
             scratch.ok(line);

@@ -1,0 +1,91 @@
+//! Recognizes the files in an output folder that still have the content of an earlier build.
+//!
+//! Such a file is no edit, so `--changed-since` replaces it. Where the old side cannot tell, as
+//! when a listing would have to be converted, the file counts as edited.
+
+use std::sync::OnceLock;
+
+use foldhash::HashMap;
+
+use super::examine::{Outcome, examine};
+use crate::archive::Entry;
+use crate::convert::Room;
+use crate::ops::compare::{Comparable, Side};
+use crate::ops::place::Fingerprint;
+use crate::parallel::Threads;
+use crate::read::Readers;
+use crate::select::Search;
+
+/// The fingerprints of the files that one entry converts to, by their output paths.
+pub type ConvertedFiles = HashMap<Vec<u8>, Fingerprint>;
+
+/// The side that `--changed-since` names.
+pub struct OldBuild<'a> {
+    source: &'a Comparable,
+    /// A listing is parsed only if some existing file differs.
+    side: OnceLock<Option<Side<'a>>>,
+    /// None for a bare listing.
+    readers: Option<Readers<'a>>,
+    /// Separate from the extraction's budget, because a thread that asks here holds part of that.
+    room: Room,
+}
+
+impl<'a> OldBuild<'a> {
+    pub fn new(source: &'a Comparable) -> Self {
+        Self {
+            source,
+            side: OnceLock::new(),
+            readers: source.archive().map(Readers::new),
+            room: Room::new(),
+        }
+    }
+
+    /// Returns the fingerprint that the file at `path` had, if the old side can tell.
+    pub fn original(&self, path: &[u8]) -> Option<Fingerprint> {
+        let side = self
+            .side
+            .get_or_init(|| self.source.side(Threads::ONE).ok());
+        let side = side.as_ref()?;
+        let position = Search::new(side).file(path)?;
+        match side {
+            Side::Archive(archive) => self.fingerprint(&archive.entry(position)),
+            Side::Listing(rows) => {
+                let row = &rows[position];
+                Fingerprint::from_record(row.size, row.checksum.map(|text| text.0))
+            }
+        }
+    }
+
+    /// Converts the old file at `path` as if it were extracted to `output`.
+    ///
+    /// Returns None if the old side lacks its content, or that does not convert.
+    pub fn converted(&self, path: &[u8], output: &[u8]) -> Option<ConvertedFiles> {
+        let archive = self.source.archive()?;
+        let entry = archive.entry(Search::new(archive).file(path)?);
+        let mut reader = self.readers.as_ref()?.reader();
+        let examined = examine(&mut reader, &entry.blob(), &self.room).ok()?;
+        let Outcome::Converted(attempt) = &examined.outcome else {
+            return None;
+        };
+
+        let mut files = ConvertedFiles::default();
+        for file in &attempt.conversion.outputs {
+            let fingerprint = Fingerprint::from_output(|out| file.converted.write_to(out));
+            files.insert(file.path_for(output).ok()?, fingerprint.ok()?);
+        }
+        Some(files)
+    }
+
+    /// Reads the content only if the index records no checksum, since old volumes are often gone.
+    fn fingerprint(&self, entry: &Entry<'_>) -> Option<Fingerprint> {
+        if let Some(recorded) = Fingerprint::from_record(entry.size(), entry.checksum()) {
+            return Some(recorded);
+        }
+        let mut reader = self.readers.as_ref()?.reader();
+        let computed = Fingerprint::from_output(|out| {
+            reader.stream(&entry.blob(), &mut |chunk| Ok(out.write_all(chunk)?))?;
+            Ok(())
+        });
+        computed.ok()
+    }
+}

@@ -1,0 +1,94 @@
+//! One entry as one file or stream, for `cat` and `extract -o FILE`.
+
+use std::io::Write;
+
+use super::content::Body;
+use super::examine::{Outcome, examine};
+use crate::archive::Entry;
+use crate::convert::Room;
+use crate::error::{Error, Result, Warning};
+use crate::ops::Report;
+use crate::ops::convert_files::OneFile;
+use crate::read::Reader;
+
+/// An entry that has passed its checks, and is ready to be written.
+pub struct SingleFile<'a> {
+    pub entry: &'a Entry<'a>,
+    body: Body,
+    /// The entry's unpacked size.
+    size: u64,
+    /// What its conversion lacks.
+    failures: Vec<Error>,
+    warnings: Vec<Warning>,
+}
+
+impl<'a> SingleFile<'a> {
+    /// Reads and checks an entry.
+    pub fn read(reader: &mut Reader<'_>, entry: &'a Entry<'a>) -> Result<Self> {
+        let verified = reader.verify(&entry.blob());
+        let original = verified.map_err(|error| entry.blame(error))?;
+        Ok(Self::new(entry, original.size(), Body::Original(original)))
+    }
+
+    /// Reads an entry, and converts it if its format has a converter.
+    ///
+    /// Fails if that converter does not give one file, since the unconverted bytes would pass
+    /// for its result.
+    pub fn convert(reader: &mut Reader<'_>, entry: &'a Entry<'a>) -> Result<Self> {
+        let blame = |error| entry.blame(error);
+        let room = Room::new();
+        let examined = examine(reader, &entry.blob(), &room).map_err(blame)?;
+        let size = examined.original.size();
+        let attempt = match examined.outcome {
+            Outcome::Converted(attempt) => attempt,
+            Outcome::Failed(cause) => return Err(blame(cause)),
+            Outcome::NoConverter => {
+                return Ok(Self::new(entry, size, Body::Original(examined.original)));
+            }
+        };
+
+        let file = OneFile::from_attempt(attempt, &entry.path_bytes())?;
+        Ok(Self {
+            failures: file.failures,
+            warnings: file.warnings,
+            ..Self::new(entry, size, Body::Converted(file.converted))
+        })
+    }
+
+    fn new(entry: &'a Entry<'a>, size: u64, body: Body) -> Self {
+        Self {
+            entry,
+            body,
+            size,
+            failures: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Returns the extension of the converted file, or None if the entry is written as it is.
+    pub fn converted_extension(&self) -> Option<&'static str> {
+        match &self.body {
+            Body::Original(_) => None,
+            Body::Converted(converted) => Some(converted.extension()),
+        }
+    }
+
+    /// Returns the report of a job that has written this file.
+    pub fn report(&self) -> Report {
+        let mut report = Report {
+            failures: self.failures.clone(),
+            warnings: self.warnings.clone(),
+            ..Report::default()
+        };
+        report.count(self.size);
+        report
+    }
+
+    /// Writes the content. An error means that the output is not whole.
+    pub fn write_to(&self, reader: &mut Reader<'_>, out: &mut dyn Write) -> Result<()> {
+        match &self.body {
+            Body::Original(content) => reader.write_verified(self.entry, content, out),
+            Body::Converted(converted) => converted.write_to(out),
+        }
+    }
+}
