@@ -1,9 +1,10 @@
 //! The one extraction that may run at a time, and how far it is.
 
+use std::fmt::Display;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::selection::Selection;
 use super::site::Site;
@@ -15,6 +16,16 @@ use crate::parallel::lock;
 
 /// A missing volume or a folder that cannot be written to may fail thousands of files.
 const MAX_MESSAGES: usize = 100;
+
+/// What the page asks to extract.
+#[derive(Deserialize)]
+pub struct Job {
+    #[serde(flatten)]
+    pub selection: Selection,
+    /// Whether existing files that differ are replaced, as with `--update`.
+    #[serde(default)]
+    update: bool,
+}
 
 /// Its clones share one status.
 #[derive(Clone, Default)]
@@ -29,6 +40,10 @@ pub struct Status {
     total_bytes: u64,
     /// Known once it is done.
     written: usize,
+    /// How many existing files were equal.
+    unchanged: usize,
+    /// How many existing files were kept because they differ. `failures` ends with these.
+    kept: usize,
     failures: Vec<String>,
     warnings: Vec<String>,
 }
@@ -80,11 +95,12 @@ pub struct Turn {
 }
 
 impl Turn {
-    pub fn run(mut self, site: &Site<'_>, selection: &Selection, folder: &Path) {
-        self.outcome = Some(self.extract(site, selection, folder));
+    pub fn run(mut self, site: &Site<'_>, job: &Job, folder: &Path) {
+        self.outcome = Some(self.extract(site, job, folder));
     }
 
-    fn extract(&self, site: &Site<'_>, selection: &Selection, folder: &Path) -> Result<Report> {
+    fn extract(&self, site: &Site<'_>, job: &Job, folder: &Path) -> Result<Report> {
+        let selection = &job.selection;
         let Extraction(status) = self.extraction.clone();
         let on_progress = move |done: u64, _total| {
             let mut status = lock(&status);
@@ -93,11 +109,16 @@ impl Turn {
         };
         let options = ExtractOptions::new()
             .convert(selection.convert)
+            .update(job.update)
             .on_progress(on_progress);
 
         let files = site.files()?;
         let entries = selection.entries(&files)?;
-        let mut report = site.archive.extract(&entries, folder, &options)?;
+        let old = site.old.as_ref().filter(|_| selection.changed);
+        let old = old.map(|old| old.comparable);
+        let mut report = site
+            .archive
+            .extract_since(old, &entries, folder, &options)?;
         if selection.changed {
             report
                 .warnings
@@ -114,7 +135,9 @@ impl Drop for Turn {
         match &self.outcome {
             Some(Ok(report)) => {
                 status.written = report.files;
-                status.failures = messages(&report.failures);
+                status.unchanged = report.unchanged;
+                status.kept = report.kept();
+                status.failures = failure_messages(&report.failures);
                 status.warnings = messages(&report.warnings);
             }
             Some(Err(failure)) => status.failures = vec![failure.to_string()],
@@ -123,14 +146,21 @@ impl Drop for Turn {
     }
 }
 
+/// Lists the kept files last and by themselves, so that thousands of them hide no damaged file.
+fn failure_messages(failures: &[Error]) -> Vec<String> {
+    let failures = failures.iter();
+    let (kept, others): (Vec<_>, Vec<_>) = failures.partition(|error| error.is_kept_file());
+    [messages(&others), messages(&kept)].concat()
+}
+
 /// Of too many, the last is kept too, since what ends a run comes last.
-fn messages(errors: &[Error]) -> Vec<String> {
-    if errors.len() <= MAX_MESSAGES {
-        return errors.iter().map(Error::to_string).collect();
+fn messages<T: Display>(problems: &[T]) -> Vec<String> {
+    if problems.len() <= MAX_MESSAGES {
+        return problems.iter().map(T::to_string).collect();
     }
-    let shown = errors[..MAX_MESSAGES - 2].iter().chain(errors.last());
-    let mut messages: Vec<String> = shown.map(Error::to_string).collect();
-    messages.push(format!("and {} more", errors.len() - messages.len()));
+    let shown = problems[..MAX_MESSAGES - 2].iter().chain(problems.last());
+    let mut messages: Vec<String> = shown.map(T::to_string).collect();
+    messages.push(format!("and {} more", problems.len() - messages.len()));
     messages
 }
 

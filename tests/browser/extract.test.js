@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
 
 import {
@@ -132,6 +133,22 @@ test("progress is shown on every screen, and then what failed", async (t) => {
   assert.deepEqual(treeIn(output), intact);
   await button(page, "Dismiss").click();
   assert.equal(await card(page).count(), 0);
+});
+
+test("an edited file is kept and named, and is replaced only on request", async (t) => {
+  const output = scratch();
+  mkdirSync(join(output, "docs"));
+  writeFileSync(join(output, "docs/b.txt"), "mine");
+  const { page, go } = await browse(t, [pack(TREE), "-O", output]);
+  await go();
+  await button(page, "Extract folder…").click();
+  await button(dialog(page), "Extract").click();
+  await expectText(card(page), /Extracted 5 files.*Kept 1 existing file.*docs\/b\.txt/s);
+  assert.deepEqual(treeIn(output), { ...TREE, "docs/b.txt": "mine" });
+
+  await button(card(page), "Replace 1 file").click();
+  await expectText(card(page), /Extracted 1 file.*5 files already up to date/s);
+  assert.deepEqual(treeIn(output), TREE);
 });
 
 test("without -O there is only the command line, which can be copied", async (t) => {

@@ -2,9 +2,8 @@
 
 use serde::Serialize;
 
-use crate::browse::extraction::Status;
+use crate::browse::extraction::{Job, Status};
 use crate::browse::http::{Refusal, Reply, Request, Response, StatusCode};
-use crate::browse::selection::Selection;
 use crate::browse::site::Site;
 use crate::text::Escaped;
 
@@ -28,8 +27,8 @@ pub fn start(site: &Site<'_>, request: &Request) -> Reply {
         let refusal = Refusal::new(StatusCode::FORBIDDEN, "there is no folder to extract to");
         return Err(refusal.with_hint("start `depack browse` with -O DIR"));
     };
-    let selection: Selection = request.body()?;
-    let entries = selection.entries(&site.files()?)?;
+    let job: Job = request.body()?;
+    let entries = job.selection.entries(&site.files()?)?;
     if entries.is_empty() {
         let cause = "there is nothing to extract";
         return Err(Refusal::new(StatusCode::BAD_REQUEST, cause));
@@ -38,5 +37,5 @@ pub fn start(site: &Site<'_>, request: &Request) -> Reply {
         let cause = "another extraction is still running";
         return Err(Refusal::new(StatusCode::CONFLICT, cause));
     };
-    Ok(status(site, request)?.then(move |site| turn.run(site, &selection, &folder)))
+    Ok(status(site, request)?.then(move |site| turn.run(site, &job, &folder)))
 }

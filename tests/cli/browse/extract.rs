@@ -94,7 +94,7 @@ fn a_selection_is_extracted_once_and_summed_up() {
 
     let expected = json!({
         "state": "done", "totalFiles": 3, "bytes": 9, "totalBytes": 9, "written": 3,
-        "output": "out", "failures": [], "warnings": [],
+        "unchanged": 0, "kept": 0, "output": "out", "failures": [], "warnings": [],
     });
     assert_eq!(extract(&server, &selection), expected);
     assert_eq!(scratch.files("out"), ["a/1", "a/b/2", "c"]);
@@ -140,6 +140,39 @@ fn an_unsafe_name_or_a_damaged_file_fails_alone() {
     assert_contains(status["failures"][0].as_str().unwrap(), "unsafe name");
     assert_contains(status["failures"][1].as_str().unwrap(), "damaged: ");
     assert_eq!(scratch.files("deep"), ["out/whole"]);
+}
+
+#[test]
+fn an_edited_file_is_kept_until_the_page_asks_for_an_update() {
+    let scratch = Index::of(["edited", "equal", "new"]).install();
+    scratch.write("out/edited", "mine");
+    scratch.write("out/equal", "equal");
+    let server = Server::start(&scratch, "game -O out");
+
+    let status = extract(&server, &json!({"paths": [""]}));
+    for count in ["written", "unchanged", "kept"] {
+        assert_eq!(status[count], 1, "{count}");
+    }
+    let failure = status["failures"][0].as_str().unwrap();
+    assert_contains(failure, "edited: not replaced");
+    assert_eq!(scratch.read("out/edited"), b"mine");
+
+    let status = extract(&server, &json!({"paths": [""], "update": true}));
+    assert_eq!(status["failures"], json!([]));
+    assert_eq!(scratch.read("out/edited"), b"edited");
+}
+
+#[test]
+fn extracting_the_changes_replaces_the_files_of_the_old_build() {
+    let scratch = patched();
+    scratch.ok("extract old -O out");
+    let server = Server::start(&scratch, "game --changed-since old -O out");
+
+    let status = extract(&server, &json!({"paths": [""], "changed": true}));
+
+    assert_eq!(status["failures"], json!([]));
+    let new = scratch.ok("cat game gui/edited.txt").bytes;
+    assert_eq!(scratch.read("out/gui/edited.txt"), new);
 }
 
 #[test]

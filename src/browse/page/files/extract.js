@@ -72,9 +72,10 @@ export function offerExtraction({ output }, what) {
   async function extract() {
     start.disabled = true;
     try {
-      const progress = await postJson("api/extract", await job());
+      const request = await job();
+      const progress = await postJson("api/extract", request);
       dialog.close();
-      showProgress(progress);
+      showProgress(progress, request);
     } catch (error) {
       complain(error);
       start.disabled = false;

@@ -1,6 +1,6 @@
 // The card that follows an extraction. It stays on every screen until it is dismissed.
 
-import { getJson } from "../api.js";
+import { getJson, postJson } from "../api.js";
 import { iconButton } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatCount, formatSize } from "../format.js";
@@ -17,6 +17,8 @@ const POLL_MS = 200;
  * @property {number} totalBytes
  * @property {string} output
  * @property {number} written
+ * @property {number} unchanged existing files that were equal
+ * @property {number} kept existing files that differ, which `failures` names
  * @property {string[]} failures
  * @property {string[]} warnings
  */
@@ -32,8 +34,11 @@ export async function resumeProgress() {
   }
 }
 
-/** @param {Progress} first */
-export async function showProgress(first) {
+/**
+ * @param {Progress} first
+ * @param {object} [job] what was posted to start it, which a reloaded page does not know
+ */
+export async function showProgress(first, job) {
   document.body.append(card);
   let progress = first;
   try {
@@ -42,7 +47,7 @@ export async function showProgress(first) {
       await new Promise((resolve) => setTimeout(resolve, POLL_MS));
       progress = await getJson("api/extract");
     }
-    drawDone(progress);
+    drawDone(progress, job);
   } catch (error) {
     const reason = h("p", { class: "muted" }, messageOf(error));
     fill(card, outcome("warning", "The extraction may be incomplete"), reason);
@@ -59,16 +64,52 @@ function drawRunning({ totalFiles, bytes, totalBytes }) {
   );
 }
 
-/** @param {Progress} progress */
-function drawDone({ written, output, failures, warnings }) {
+/**
+ * @param {Progress} progress
+ * @param {object} [job]
+ */
+function drawDone({ written, unchanged, kept, output, failures, warnings }, job) {
   const title = `Extracted ${formatCount(written, "file")}`;
+  const skipped = `${formatCount(unchanged, "file")} already up to date`;
   fill(
     card,
     outcome(failures.length > 0 ? "warning" : "check", title),
     h("p", { class: "muted" }, `Into ${output}`),
-    problems(failures, "Failures", { open: true }),
+    unchanged > 0 ? h("p", { class: "muted" }, skipped) : null,
+    kept > 0 ? keptNotice(kept) : null,
+    problems(failures, "Not extracted", { open: true }),
     problems(warnings, "Warnings", { open: false }),
+    kept > 0 && job ? replaceButton(kept, job) : null,
   );
+}
+
+/** @param {number} kept */
+function keptNotice(kept) {
+  const files = formatCount(kept, "existing file");
+  const text = `Kept ${files} with different content. Replacing discards any edits.`;
+  return h("p", { class: "notice" }, text);
+}
+
+/**
+ * A button that runs the job again, as with `--update`.
+ * @param {number} kept
+ * @param {object} job
+ */
+function replaceButton(kept, job) {
+  const label = `Replace ${formatCount(kept, "file")}`;
+  const button = h("button", { class: "button", onclick: replace }, label);
+
+  async function replace() {
+    button.disabled = true;
+    try {
+      showProgress(await postJson("api/extract", { ...job, update: true }));
+    } catch (error) {
+      const reason = h("p", { class: "muted" }, messageOf(error));
+      fill(card, outcome("warning", "No file was replaced"), reason);
+    }
+  }
+
+  return h("div", { class: "row actions" }, button);
 }
 
 /**
