@@ -1,6 +1,8 @@
 //! One pattern as it was typed, and the path or globs that it stands for.
 
-use unicode_normalization::UnicodeNormalization;
+use std::borrow::Cow;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::{name, text};
 
@@ -68,20 +70,6 @@ impl Pattern {
         spellings.extend(self.respelled(Accents::Separate));
         spellings.iter().map(|path| text::fold(path)).collect()
     }
-
-    /// The glob, for names with either kind of accents.
-    pub fn glob_spellings(&self) -> Vec<Vec<u8>> {
-        let joined = self.respelled(Accents::Joined);
-        // In brackets, a separate accent would be a member of its own.
-        if self.path.contains(&b'[') {
-            return vec![joined.unwrap_or_else(|| self.path.clone())];
-        }
-
-        let mut spellings = vec![self.path.clone()];
-        spellings.extend(joined);
-        spellings.extend(self.respelled(Accents::Separate));
-        spellings
-    }
 }
 
 /// The two ways to write `é`, which Unicode counts as the same text. macOS may give the second.
@@ -89,6 +77,21 @@ impl Pattern {
 pub enum Accents {
     Joined,
     Separate,
+}
+
+/// Joins each accent with its letter (Unicode's NFC). Bytes that are not UTF-8 stay as they are.
+///
+/// Globs and paths are matched in this form, so that `é` is one character however it is stored.
+pub fn composed(text: &[u8]) -> Cow<'_, [u8]> {
+    if text.is_ascii() || text.utf8_chunks().all(|chunk| is_nfc(chunk.valid())) {
+        return Cow::Borrowed(text);
+    }
+    let mut composed = Vec::new();
+    for chunk in text.utf8_chunks() {
+        composed.extend(chunk.valid().nfc().collect::<String>().bytes());
+        composed.extend(chunk.invalid());
+    }
+    Cow::Owned(composed)
 }
 
 /// Joins the names with `/`, and drops those that are empty or `.`.

@@ -181,6 +181,17 @@ fn a_list_in_a_code_page_finds_such_names_and_explains_its_misses() {
 }
 
 #[test]
+fn a_byte_that_is_not_utf8_counts_as_one_character() {
+    let scratch = Index::of([&b"caf\xe9"[..], b"\xf4\xeb\xe0\xe3.png"]).install();
+
+    for glob in ["caf?", "caf[!e]", "c*"] {
+        scratch.ok(&format!("ls game {glob}")).prints(&[r"caf\xe9"]);
+    }
+    let ran = scratch.ok("ls game ????.png");
+    ran.prints(&[r"\xf4\xeb\xe0\xe3.png"]);
+}
+
+#[test]
 fn accents_match_whether_joined_or_separate() {
     let scratch = Index::of(["a/caf\u{e9}", "b/cafe\u{301}"]).install();
 

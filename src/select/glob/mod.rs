@@ -44,10 +44,15 @@ impl Glob {
         })
     }
 
-    /// The folder that holds all that this can match, unless that is the root.
+    /// Returns a folder that holds all that this can match, unless that is the root.
+    ///
+    /// It is ASCII, since a folder with accents may be stored in another form than the glob has.
     fn fixed_folder(&self) -> Option<&[u8]> {
         match self.tokens.first() {
-            Some(Token::Text(text)) if !self.is_for_name => name::ancestors(text).last(),
+            Some(Token::Text(text)) if !self.is_for_name => {
+                let ascii_length = text.iter().take_while(|byte| byte.is_ascii()).count();
+                name::ancestors(&text[..ascii_length]).last()
+            }
             _ => None,
         }
     }

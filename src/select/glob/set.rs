@@ -14,7 +14,7 @@ use crate::limit::Allowance;
 use crate::parallel::lock;
 use crate::select::any_case::Wanted;
 use crate::select::paths::{Paths, add_range};
-use crate::select::pattern::Pattern;
+use crate::select::pattern::{Pattern, composed};
 use crate::{name, text};
 
 /// The size of all globs together, with their braces written out.
@@ -58,12 +58,10 @@ impl GlobSet {
         } else {
             Start::AnyFolder
         };
-        for spelling in pattern.glob_spellings() {
-            for choice in braces::expand(&spelling, &mut self.allowance)? {
-                if let Some(text) = tidied(&choice, pattern) {
-                    let glob = Glob::new(&text, start)?;
-                    self.globs.entry(glob).or_default().push(number);
-                }
+        for choice in braces::expand(&composed(&pattern.path), &mut self.allowance)? {
+            if let Some(text) = tidied(&choice, pattern) {
+                let glob = Glob::new(&text, start)?;
+                self.globs.entry(glob).or_default().push(number);
             }
         }
         Ok(())
@@ -171,9 +169,9 @@ impl<'a> Scan<'a> {
                 return ControlFlow::Continue(());
             }
             if self.needs_only_names {
-                text::fold_into(name::split(path).name, &mut folded);
+                text::fold_into(&composed(name::split(path).name), &mut folded);
             } else {
-                text::fold_into(path, &mut folded);
+                text::fold_into(&composed(path), &mut folded);
             }
             if self.selects(&folded, &mut groups, &mut steps)? {
                 add_range(&mut files, position..position + 1);

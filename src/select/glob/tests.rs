@@ -63,6 +63,28 @@ fn brackets_follow_glob_7_in_any_case() {
 }
 
 #[test]
+fn a_wildcard_takes_one_character_however_many_bytes_it_has() {
+    for letter in ["é", "e\u{301}", "Я", "本", "🚢"] {
+        let name = format!("{letter}a");
+        let list = List::of(["ba", &name]);
+
+        assert_eq!(list.select(["??"]).len(), 2, "{letter}");
+        assert_eq!(list.select([format!("[{letter}]a")]), [&name]);
+        assert_eq!(list.select([format!("[!{letter}]*")]), ["ba"]);
+        assert!(list.select(["???", "????", "?????"]).is_empty(), "{letter}");
+    }
+}
+
+#[test]
+fn a_glob_finds_its_folder_with_either_form_of_accents() {
+    let paths = ["top/cafe\u{301}/a", "top/caf\u{e9}/b"];
+
+    for glob in ["top/caf\u{e9}/*", "top/cafe\u{301}/?", "top/caf[\u{e9}]/*"] {
+        assert_eq!(List::of(paths).select([glob]), paths);
+    }
+}
+
+#[test]
 fn braces_may_nest_and_hold_empty_choices() {
     let list = List::of(["a/b/c", "a/c", "a/c,", "a/c_n", "top"]);
 

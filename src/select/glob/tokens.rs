@@ -98,23 +98,6 @@ struct Place {
     byte: usize,
 }
 
-/// What `?` and `[...]` stand for.
-#[derive(Clone, Copy)]
-enum Unit {
-    Character,
-    Byte,
-}
-
-impl Unit {
-    /// As much of `text` as one unit may take.
-    fn limit(self, text: &[u8]) -> &[u8] {
-        match self {
-            Self::Character => text,
-            Self::Byte => &text[..text.len().min(1)],
-        }
-    }
-}
-
 /// Whether the tokens match all of a folded path. Adds the work that it took to `steps`.
 pub fn matches(tokens: &[Token], path: &[u8], steps: &mut u64) -> bool {
     // The end settles most paths, and for the usual `*.xml` all of them.
@@ -127,14 +110,10 @@ pub fn matches(tokens: &[Token], path: &[u8], steps: &mut u64) -> bool {
         }
     }
 
-    if matches_by(Unit::Character, tokens, path, steps) {
-        return true;
-    }
-    // Release 1.0.0 counted bytes, so scripts may have `??` for `é`.
-    !path.is_ascii() && matches_by(Unit::Byte, tokens, path, steps)
+    match_with_backtracking(tokens, path, steps)
 }
 
-fn matches_by(unit: Unit, tokens: &[Token], path: &[u8], steps: &mut u64) -> bool {
+fn match_with_backtracking(tokens: &[Token], path: &[u8], steps: &mut u64) -> bool {
     // A later star can take whatever an earlier one of its kind could, so only the last `*` and
     // the last `**` are ever asked to take more. Each place is where such a star ends so far.
     let mut star = None;
@@ -147,8 +126,8 @@ fn matches_by(unit: Unit, tokens: &[Token], path: &[u8], steps: &mut u64) -> boo
             None if rest.is_empty() => return true,
             None => None,
             Some(Token::Text(text)) => rest.starts_with(text).then_some(text.len()),
-            Some(Token::AnyLetter) => letter_in_name(unit.limit(rest), None),
-            Some(Token::OneOf(class)) => letter_in_name(unit.limit(rest), Some(class)),
+            Some(Token::AnyLetter) => letter_in_name(rest, None),
+            Some(Token::OneOf(class)) => letter_in_name(rest, Some(class)),
             Some(Token::WithinName) => {
                 star = Some(place);
                 Some(0)
