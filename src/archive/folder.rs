@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Cataloged;
+use super::{Archive, Cataloged, Format};
 use crate::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{At, Result, error};
 use crate::format::{Blob, Codec, Findings};
@@ -120,6 +120,16 @@ impl Folder {
         Cataloged {
             catalog: builder.finish(|_, _| true),
             findings: Findings::default(),
+        }
+    }
+}
+
+impl Archive {
+    /// Returns whether the format takes paths that differ only in case for one path.
+    pub(crate) fn has_case_insensitive_paths(&self) -> bool {
+        match &self.format {
+            Format::Install(_) | Format::Folder(_) => false,
+            Format::Vpk(_) => true,
         }
     }
 }

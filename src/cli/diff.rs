@@ -76,7 +76,6 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let diff = compare::diff_within(old_side, new_side, &patterns, overlay, session.threads())?;
     session.fail_each(&diff.unmatched);
     session.fail_each(&diff.failures);
-    session.warn_each(&diff.idle_exclusions);
     if diff.has_changes() {
         session.answer_no();
     }

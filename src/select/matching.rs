@@ -6,7 +6,7 @@ use super::Patterns;
 use super::any_case::Wanted;
 use super::glob::GlobSet;
 use super::paths::{Paths, Search};
-use super::pattern::{Accents, Pattern};
+use super::pattern::{Accents, Pattern, Purpose};
 use crate::error::Result;
 use crate::{name, text};
 
@@ -162,11 +162,13 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
     /// Takes each pattern that has selected nothing so far as a glob.
     ///
     /// Their files are returned together, since a hit for each glob and file could be a product.
-    pub fn try_as_globs(&mut self) -> Result<Vec<Range<usize>>> {
-        let mut globs = GlobSet::new();
+    ///
+    /// A bare name that excludes nothing at the root is looked for at any depth, as tar does.
+    pub fn try_as_globs(&mut self, purpose: Purpose) -> Result<Vec<Range<usize>>> {
+        let mut globs = GlobSet::new(purpose);
         for number in self.unmatched() {
             let pattern = &self.patterns[number];
-            if pattern.is_glob() {
+            if pattern.is_glob() || (purpose == Purpose::Exclude && !pattern.is_anchored) {
                 let added = globs.add(pattern, number);
                 added.map_err(|error| error.about(&pattern.path))?;
             }

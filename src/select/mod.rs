@@ -18,10 +18,11 @@ pub(crate) use paths::{Paths, Search};
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result};
+use any_case::Wanted;
 use matching::Matcher;
 use nearest::Misses;
 use paths::add_range;
-use pattern::Pattern;
+use pattern::{Pattern, Purpose};
 
 /// Which files to take, by the rules of the command line's patterns.
 ///
@@ -53,7 +54,20 @@ impl Patterns {
         }
     }
 
-    /// Leaves out what this pattern selects.
+    /// Leaves out what this pattern selects, and everything below a folder that it matches.
+    ///
+    /// A folder is left out in every spelling that it has. A name without a slash is looked for
+    /// at any depth, unless the root has it.
+    ///
+    /// ```
+    /// use depack::{Archive, Patterns};
+    ///
+    /// let archive = Archive::open("fixtures/demo")?;
+    /// let patterns = Patterns::any_of(["content/ships"]).excluding("content/ships/t*");
+    /// let selection = archive.select(&patterns)?;
+    /// assert_eq!(selection.entries.len(), 1);
+    /// # Ok::<(), depack::Error>(())
+    /// ```
     #[must_use]
     pub fn excluding(mut self, pattern: impl AsRef<[u8]>) -> Self {
         self.exclude.push(pattern.as_ref().to_vec());
@@ -62,9 +76,9 @@ impl Patterns {
 
     /// Selects from any sorted list of paths. Fails only on globs that are invalid or past a limit.
     pub(crate) fn select_from(&self, paths: &impl Paths) -> Result<Selected> {
-        let excluded = Coverage::of(&self.exclude, paths)?;
+        let excluded = Coverage::new(&self.exclude, Purpose::Exclude, paths)?;
         let included = match &self.include {
-            Some(patterns) => Coverage::of(patterns, paths)?,
+            Some(patterns) => Coverage::new(patterns, Purpose::Include, paths)?,
             None => Coverage::everything(paths),
         };
 
@@ -92,7 +106,7 @@ impl Patterns {
 /// Unlike [`Patterns`], it spends no time on explaining a miss.
 pub(crate) fn matching_glob(text: &[u8], paths: &impl Paths) -> Result<Vec<usize>> {
     let patterns = [Pattern::new(text)];
-    let mut ranges = Matcher::new(paths, &patterns, |_| {}).try_as_globs()?;
+    let mut ranges = Matcher::new(paths, &patterns, |_| {}).try_as_globs(Purpose::Include)?;
     ranges.sort_by_key(|range| range.start);
     Ok(ranges.into_iter().flatten().collect())
 }
@@ -135,12 +149,19 @@ impl<'p> Coverage<'p> {
         }
     }
 
-    fn of(texts: &'p [Vec<u8>], paths: &impl Paths) -> Result<Self> {
+    fn new(texts: &'p [Vec<u8>], purpose: Purpose, paths: &impl Paths) -> Result<Self> {
         let patterns = Pattern::each(texts);
         let mut ranges = Vec::new();
-        let mut matcher = Matcher::new(paths, &patterns, |hit| add_range(&mut ranges, hit.files));
+        let mut takes_every_spelling = vec![false; patterns.len()];
+        let ignores_case = paths.ignores_case();
+        let mut matcher = Matcher::new(paths, &patterns, |hit| {
+            if purpose == Purpose::Exclude || (ignores_case && !hit.is_file) {
+                takes_every_spelling[hit.pattern] = true;
+            }
+            add_range(&mut ranges, hit.files);
+        });
         matcher.try_as_paths();
-        let from_globs = matcher.try_as_globs()?;
+        let from_globs = matcher.try_as_globs(purpose)?;
 
         let mut unmatched = Vec::new();
         for (text, matched) in texts.iter().zip(matcher.finish()) {
@@ -149,11 +170,32 @@ impl<'p> Coverage<'p> {
             }
         }
         ranges.extend(from_globs);
+
+        let mut folders = Vec::new();
+        for (pattern, is_wanted) in patterns.iter().zip(takes_every_spelling) {
+            // With spaces around it, the trimmed path may be another folder than the one found.
+            if is_wanted && pattern.path == pattern.verbatim {
+                folders.extend(pattern.folded_spellings());
+            }
+        }
+        ranges.extend(ranges_under(&folders, paths));
         Ok(Self {
             covers: fill(ranges, paths.count()),
             unmatched,
         })
     }
+}
+
+/// Returns the positions of all that is under these [folded](crate::text::fold) folders.
+fn ranges_under(folders: &[Vec<u8>], paths: &impl Paths) -> Vec<Range<usize>> {
+    if folders.is_empty() {
+        return Vec::new();
+    }
+    let mut wanted = Wanted::default();
+    for (number, folder) in folders.iter().enumerate() {
+        wanted.add(folder, number);
+    }
+    wanted.folder_ranges(paths)
 }
 
 /// For each of `count` positions, whether it is in any of the ranges.

@@ -3,8 +3,8 @@
 use super::Patterns;
 use super::matching::Matcher;
 use super::paths::{Paths, for_each_folded};
-use super::pattern::Pattern;
-use crate::error::{Error, error};
+use super::pattern::{Pattern, Purpose};
+use crate::error::{Error, Warning, error};
 use crate::name;
 use crate::text::{self, Escaped};
 
@@ -63,22 +63,9 @@ impl<'a, P: Paths> Misses<'a, P> {
 }
 
 impl Patterns {
-    /// A warning for each exclusion like `gui/*` that leaves out none of `all` because the folder
-    /// holds only folders, if that has left some of their files in `selected`.
-    pub(crate) fn idle_exclusions(&self, all: &impl Paths, selected: &impl Paths) -> Vec<Error> {
-        let ends_in_star = |text: &&Vec<u8>| name::split(&Pattern::new(text).path).name == b"*";
-
-        let mut warnings = Vec::new();
-        for text in self.exclude.iter().filter(ends_in_star).take(MAX_HINTS) {
-            if let Some(deeper) = through_folders(&Pattern::new(text))
-                && selects_any(&deeper, selected)
-                && !selects_any(text, all)
-            {
-                let warning = error!(NotFound, "it excludes nothing, as only folders are there");
-                warnings.push(warning.about(text).with_hint(depth_hint(&deeper)));
-            }
-        }
-        warnings
+    /// Returns no warning, since an exclusion leaves out all that is below a folder.
+    pub(crate) fn idle_exclusions(&self, _: &impl Paths, _: &impl Paths) -> Vec<Warning> {
+        Vec::new()
     }
 }
 
@@ -99,7 +86,7 @@ fn selects_any(pattern: &[u8], paths: &impl Paths) -> bool {
     let patterns = [Pattern::new(pattern)];
     let mut matcher = Matcher::new(paths, &patterns, |_| {});
     matcher.try_as_paths();
-    matcher.try_as_globs().is_ok() && matcher.finish()[0].is_some()
+    matcher.try_as_globs(Purpose::Include).is_ok() && matcher.finish()[0].is_some()
 }
 
 fn depth_hint(deeper: &[u8]) -> String {

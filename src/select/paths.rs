@@ -12,6 +12,11 @@ pub trait Paths {
     /// Replaces the content of `path`.
     fn path_into(&self, position: usize, path: &mut Vec<u8>);
 
+    /// Returns whether folders that differ only in case are one folder, as in a `.vpk`.
+    fn ignores_case(&self) -> bool {
+        false
+    }
+
     /// Visits each of these positions with its path, until one call breaks.
     fn for_each_path(
         &self,
@@ -54,6 +59,10 @@ impl Paths for Archive {
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
         self.entry(position).path_into(path);
+    }
+
+    fn ignores_case(&self) -> bool {
+        self.has_case_insensitive_paths()
     }
 
     fn for_each_path(

@@ -6,6 +6,14 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::{name, text};
 
+/// Whether patterns select files or leave them out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Include,
+    /// A glob then matches folders too, and takes all that is below them.
+    Exclude,
+}
+
 pub struct Pattern {
     /// With `/` as the separator, and none at either end.
     pub path: Vec<u8>,
@@ -26,11 +34,12 @@ impl Pattern {
             trimmed => trimmed,
         };
         let path = normalized(text);
-        let starts_with_slash = text.first().is_some_and(name::is_separator);
+        let without_dot = text.strip_prefix(b".").unwrap_or(text);
+        let starts_at_root = without_dot.first().is_some_and(name::is_separator);
 
         Self {
             is_empty: typed.is_empty(),
-            is_anchored: starts_with_slash || path.contains(&b'/'),
+            is_anchored: starts_at_root || path.contains(&b'/'),
             ends_in_slash: text.last().is_some_and(name::is_separator),
             verbatim: normalized(typed),
             path,

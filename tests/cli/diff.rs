@@ -292,14 +292,3 @@ fn content_covers_the_catalogues_beside_a_builds_indexes() {
     assert!(shown.contains("\n+\"IDS_PDSD001\": \"Крачка\"\n"));
     scratch.ok("diff before.vpk demo --content gui").prints(&[]);
 }
-
-#[test]
-fn diff_warns_of_an_exclusion_that_stops_at_folders() {
-    let scratch = demo_without_volumes();
-
-    let idle = scratch.run("diff demo/bin/1001 demo --exclude 'content/ships/*'", 1);
-    let working = scratch.run("diff demo/bin/1001 demo --exclude 'content/ships/**'", 1);
-
-    idle.prints(&CHANGES).says("it excludes nothing");
-    working.prints(&CHANGES[..1]).never_says("warning");
-}

@@ -227,18 +227,42 @@ fn a_star_that_meets_only_folders_gets_the_pattern_that_was_meant() {
 }
 
 #[test]
-fn an_exclusion_that_meets_only_folders_gets_a_warning() {
-    let scratch = Index::of(["gui/flags/a.png", "top/b", "top/sub/c"]).install();
+fn an_exclusion_leaves_out_the_folders_that_it_matches_in_every_command() {
+    let scratch = Index::of(["top/a", "top/private/plans/b", "top/private/c"]).install();
+    scratch.write("empty.jsonl", "");
 
-    let idle = scratch.ok("ls game --exclude gui/*");
+    for exclusion in ["top/private/*", "priv*", "private", r"'TOP\Private\*'"] {
+        let run =
+            |line: &str, status| scratch.run(&format!("{line} --exclude {exclusion}"), status);
 
-    idle.says("excludes nothing").says(r#""gui/**""#);
-    scratch.write("old.jsonl", "");
-    let changed = "extract game --changed-since old.jsonl --exclude gui/* --dry-run";
-    scratch.ok(changed).says("excludes nothing");
-    for sound in ["--exclude top/*", "top --exclude gui/*", "--exclude gui/**"] {
-        scratch
-            .ok(&format!("ls game {sound}"))
-            .never_says("warning");
+        run("ls game", 0).prints(&["top/a"]);
+        run("ls game top", 0).prints(&["top/a"]);
+        run("ls game top/a top/private/plans/b", 0).prints(&["top/a"]);
+        run("grep game -l top", 0).prints(&["top/a"]);
+        run("verify game", 0).says("verified 1 file");
+        run("diff empty.jsonl game", 1).prints(&["A\ttop/a"]);
+        run("extract game --dry-run", 0).prints(&["top/a"]);
+        run("extract game --changed-since empty.jsonl --dry-run", 0).prints(&["top/a"]);
     }
+}
+
+#[test]
+fn a_leading_dot_starts_a_glob_at_the_root() {
+    assert_selects("'./*.png'", &["top.png"]);
+}
+
+#[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs a disk that keeps two spellings apart"
+)]
+fn a_folder_of_a_vpk_is_selected_in_every_spelling() {
+    let scratch = Scratch::new();
+    scratch.write("mymod/GUI/a", "a");
+    scratch.write("mymod/gui/b", "b");
+    scratch.ok("pack mymod mod.vpk");
+
+    let listed = scratch.ok("ls mod.vpk gui").stdout;
+
+    assert_eq!(listed.to_lowercase(), "gui/a\ngui/b\n");
 }

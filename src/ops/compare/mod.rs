@@ -29,8 +29,6 @@ pub struct Diff<'a> {
     pub failures: Vec<Error>,
     /// An error for each pattern that selects nothing on either side.
     pub unmatched: Vec<Error>,
-    /// A warning for each exclusion that looks like a mistake.
-    pub idle_exclusions: Vec<Error>,
     /// A warning, if there is an overlay and neither side has any of its files.
     pub stray_overlay: Option<Error>,
 }
@@ -64,7 +62,6 @@ pub fn diff_within<'a>(
             stray_overlay = Some(overlay.stray_warning(&union));
         }
     }
-    let idle_exclusions = patterns.idle_exclusions(&union, &union.subset(&selected.positions));
 
     let mut changed = Vec::new();
     let mut doubts = Vec::new();
@@ -90,7 +87,6 @@ pub fn diff_within<'a>(
         unknown: by_content.unknown,
         failures: by_content.failures,
         unmatched: selected.unmatched,
-        idle_exclusions,
         stray_overlay,
     })
 }

@@ -64,14 +64,6 @@ impl<'a> Union<'a> {
         Self { old, new, places }
     }
 
-    /// The paths at these positions, which must be in order.
-    pub(super) fn subset<'s>(&'s self, positions: &'s [usize]) -> impl Paths + 's {
-        Subset {
-            union: self,
-            positions,
-        }
-    }
-
     pub(super) fn pair(&self, position: usize) -> Pair<'_> {
         match self.places[position] {
             Place::OnlyOld(old) => Pair::OnlyOld(self.old.file(old)),
@@ -81,21 +73,6 @@ impl<'a> Union<'a> {
                 new: self.new.file(new),
             },
         }
-    }
-}
-
-struct Subset<'a> {
-    union: &'a Union<'a>,
-    positions: &'a [usize],
-}
-
-impl Paths for Subset<'_> {
-    fn count(&self) -> usize {
-        self.positions.len()
-    }
-
-    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
-        self.union.path_into(self.positions[position], path);
     }
 }
 

@@ -14,7 +14,7 @@ use crate::limit::Allowance;
 use crate::parallel::lock;
 use crate::select::any_case::Wanted;
 use crate::select::paths::{Paths, add_range};
-use crate::select::pattern::{Pattern, composed};
+use crate::select::pattern::{Pattern, Purpose, composed};
 use crate::{name, text};
 
 /// The size of all globs together, with their braces written out.
@@ -29,6 +29,7 @@ const PIECE: usize = 4096;
 const STEPS_BETWEEN_CHECKS: u64 = 1 << 16;
 
 pub struct GlobSet {
+    purpose: Purpose,
     /// Each glob once, with the numbers of the patterns that stand for it.
     globs: IndexMap<Glob, Vec<usize>>,
     allowance: Allowance,
@@ -44,9 +45,10 @@ pub struct Matches {
 }
 
 impl GlobSet {
-    pub fn new() -> Self {
+    pub fn new(purpose: Purpose) -> Self {
         let complaint = "with their braces written out, the globs are past the limit of 32 MiB";
         Self {
+            purpose,
             globs: IndexMap::new(),
             allowance: Allowance::new(MAX_TEXT, complaint),
         }
@@ -58,7 +60,15 @@ impl GlobSet {
         } else {
             Start::AnyFolder
         };
-        for choice in braces::expand(&composed(&pattern.path), &mut self.allowance)? {
+        let text = composed(&pattern.path);
+        // In a plain name, a `}` is an ordinary character.
+        let choices = if pattern.is_glob() {
+            braces::expand(&text, &mut self.allowance)?
+        } else {
+            vec![text.into_owned()]
+        };
+
+        for choice in choices {
             if let Some(text) = tidied(&choice, pattern) {
                 let glob = Glob::new(&text, start)?;
                 self.globs.entry(glob).or_default().push(number);
@@ -73,7 +83,7 @@ impl GlobSet {
         }
         let (globs, patterns_of_glob): (Vec<_>, Vec<_>) = self.globs.into_iter().unzip();
 
-        let scan = Scan::new(&globs, paths.count())?;
+        let scan = Scan::new(&globs, self.purpose, paths.count())?;
         paths.for_each_piece(&pieces(&globs, paths), |paths, piece| {
             scan.run(paths, piece)
         });
@@ -137,6 +147,7 @@ fn fixed_folders(globs: &[Glob]) -> Option<Wanted<'_>> {
 /// What the threads of one search share.
 struct Scan<'a> {
     globs: &'a [Glob],
+    purpose: Purpose,
     shortlist: Shortlist,
     needs_only_names: bool,
     has_matched: Vec<AtomicBool>,
@@ -145,10 +156,35 @@ struct Scan<'a> {
     max_steps: u64,
 }
 
+/// What one thread reuses from path to path.
+#[derive(Default)]
+struct Buffers {
+    folded: Vec<u8>,
+    groups: Vec<usize>,
+    /// The steps that are not yet in the total.
+    steps: u64,
+}
+
+/// The folder that was tried last. A folder's files are neighbors, so it is tried only once.
+#[derive(Default)]
+struct LastFolder {
+    /// With its final slash. No folder around it matches.
+    path: Vec<u8>,
+    is_match: bool,
+}
+
+impl LastFolder {
+    fn set(&mut self, path: &[u8], is_match: bool) {
+        path.clone_into(&mut self.path);
+        self.is_match = is_match;
+    }
+}
+
 impl<'a> Scan<'a> {
-    fn new(globs: &'a [Glob], file_count: usize) -> Result<Self> {
+    fn new(globs: &'a [Glob], purpose: Purpose, file_count: usize) -> Result<Self> {
         Ok(Self {
             globs,
+            purpose,
             shortlist: Shortlist::new(globs)?,
             needs_only_names: globs.iter().all(|glob| glob.is_for_name),
             has_matched: globs.iter().map(|_| AtomicBool::new(false)).collect(),
@@ -159,31 +195,66 @@ impl<'a> Scan<'a> {
     }
 
     fn run(&self, paths: &impl Paths, piece: Range<usize>) -> ControlFlow<()> {
-        let mut folded = Vec::new();
-        let mut groups = Vec::new();
+        let mut buffers = Buffers::default();
+        let mut last_folder = LastFolder::default();
         let mut files = Vec::new();
-        let mut steps = 0;
 
         paths.for_each_path(piece, |position, path| {
-            if !self.shortlist.allows_ending(path) {
-                return ControlFlow::Continue(());
-            }
-            if self.needs_only_names {
-                text::fold_into(&composed(name::split(path).name), &mut folded);
-            } else {
-                text::fold_into(&composed(path), &mut folded);
-            }
-            if self.selects(&folded, &mut groups, &mut steps)? {
+            let is_match_by_folder = self.purpose == Purpose::Exclude
+                && self.matches_a_folder_of(path, &mut last_folder, &mut buffers)?;
+            if is_match_by_folder || self.matches(path, &mut buffers)? {
                 add_range(&mut files, position..position + 1);
             }
             ControlFlow::Continue(())
         })?;
         lock(&self.files).extend(files);
-        self.spend(&mut steps)
+        self.spend(&mut buffers.steps)
     }
 
-    /// Whether any glob matches this path. Notes each glob's first match on the way.
-    fn selects(
+    /// Returns whether any glob matches one of the folders around a file.
+    fn matches_a_folder_of(
+        &self,
+        file: &[u8],
+        last: &mut LastFolder,
+        buffers: &mut Buffers,
+    ) -> ControlFlow<(), bool> {
+        if let Some(rest) = file.strip_prefix(last.path.as_slice())
+            && (last.is_match || memchr::memchr(b'/', rest).is_none())
+        {
+            return ControlFlow::Continue(last.is_match);
+        }
+
+        let mut innermost: &[u8] = &[];
+        // A saved listing's paths have no limit of their own.
+        for folder in name::ancestors(file).take(name::MAX_DEPTH) {
+            innermost = &file[..=folder.len()];
+            let was_tried = last.path.starts_with(innermost);
+            if !was_tried && self.matches(folder, buffers)? {
+                last.set(innermost, true);
+                return ControlFlow::Continue(true);
+            }
+        }
+        last.set(innermost, false);
+        ControlFlow::Continue(false)
+    }
+
+    /// Returns whether any glob matches the path of a file or folder.
+    #[inline]
+    fn matches(&self, path: &[u8], buffers: &mut Buffers) -> ControlFlow<(), bool> {
+        if !self.shortlist.allows_ending(path) {
+            return ControlFlow::Continue(false);
+        }
+        let subject = if self.needs_only_names {
+            name::split(path).name
+        } else {
+            path
+        };
+        text::fold_into(&composed(subject), &mut buffers.folded);
+        self.matches_folded(&buffers.folded, &mut buffers.groups, &mut buffers.steps)
+    }
+
+    /// Returns whether any glob matches a folded path. Notes each glob's first match on the way.
+    fn matches_folded(
         &self,
         path: &[u8],
         groups: &mut Vec<usize>,

@@ -28,6 +28,12 @@ impl List {
         positions.map(|at| self.paths[at].as_str()).collect()
     }
 
+    fn without(&self, exclusion: &str) -> Vec<&str> {
+        let patterns = Patterns::all().excluding(exclusion);
+        let positions = patterns.select_from(self).unwrap().positions.into_iter();
+        positions.map(|at| self.paths[at].as_str()).collect()
+    }
+
     fn refusal(&self, globs: impl IntoIterator<Item = impl AsRef<[u8]>>) -> ErrorKind {
         let outcome = Patterns::any_of(globs).select_from(self);
         outcome.err().expect("it should be refused").kind()
@@ -108,6 +114,47 @@ fn a_final_slash_asks_for_folders() {
 }
 
 #[test]
+fn an_exclusion_takes_all_below_a_folder_that_it_matches() {
+    let list = List::of(["mod/drafts.txt", "mod/old/a", "mod/old/deep/b", "old.txt"]);
+
+    for exclusion in [
+        "mod/old/*",
+        "mod/o*d",
+        r"MOD\OLD\*",
+        "*/old",
+        "**/old",
+        "ol?",
+        "{old,older}",
+        "old",
+        r"Old\",
+    ] {
+        let kept = list.without(exclusion);
+        assert_eq!(kept, ["mod/drafts.txt", "old.txt"], "{exclusion}");
+    }
+    assert_eq!(list.without("mod/*"), ["old.txt"]);
+}
+
+#[test]
+fn an_excluded_name_is_at_any_depth_only_if_the_root_lacks_it() {
+    let list = List::of(["a/b}", "a/top/c", "top/d"]);
+
+    assert_eq!(list.without("top"), ["a/b}", "a/top/c"]);
+    assert_eq!(list.without("b}"), ["a/top/c", "top/d"]);
+    for anchored in ["/c", "./c", "top/c", "c/"] {
+        assert_eq!(list.without(anchored).len(), 3, "{anchored}");
+    }
+}
+
+#[test]
+fn an_excluded_folder_goes_in_every_spelling_and_a_file_in_its_own() {
+    let folders = List::of(["CAF\u{c9}/a", "cafe\u{301}/b", "caf\u{e9}/c", "top"]);
+    let files = List::of(["a/Flag", "a/flag"]);
+
+    assert_eq!(folders.without("caf\u{e9}"), ["top"]);
+    assert_eq!(files.without("a/flag"), ["a/Flag"]);
+}
+
+#[test]
 fn malformed_globs_are_refused() {
     for glob in ["[a", "[]", "[z-a]", "[[:digits:]]", "{a", "*}", "{1..3}"] {
         assert_eq!(numbered(1).refusal([glob]), ErrorKind::InvalidInput);
@@ -165,6 +212,22 @@ proptest! {
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
+
+    #[test]
+    fn an_exclusion_agrees_with_globset_on_each_file_and_its_folders(
+        paths in btree_set("[abA]{1,2}(/[abA]{1,2}){0,3}", 0..60),
+        glob in any_glob(),
+    ) {
+        prop_assume!(glob.split('/').all(|name| name == "**" || !name.contains("**")));
+        let list = List::of(paths.clone());
+        let mut expected = Vec::from_iter(paths);
+        expected.retain(|path| {
+            let mut ends = path.match_indices('/').map(|(end, _)| end).chain([path.len()]);
+            !ends.any(|end| globset_matches(&glob, &path[..end]))
+        });
+
+        prop_assert_eq!(list.without(&format!("/{glob}")), expected);
+    }
 
     #[test]
     fn globs_agree_with_globset(
