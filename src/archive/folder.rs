@@ -38,12 +38,8 @@ impl Folder {
         let mut text = Vec::new();
         let mut records = Vec::with_capacity(walked.files.len());
         let mut start = 0;
-        let mut not_unicode = Vec::new();
         for file in walked.files {
             let relative = file.path.strip_prefix(root).unwrap_or(&file.path);
-            if relative.to_str().is_none() {
-                not_unicode.push(file.path.clone());
-            }
             text.extend(name::from_relative(relative));
             let end = u32::try_from(text.len())
                 .map_err(|_| error!(Limit, "the paths of its files take more than 4 GiB"))
@@ -52,13 +48,6 @@ impl Folder {
             let name = Span::new(ONLY_TABLE, start..end);
             records.push(Record { file, name });
             start = end;
-        }
-
-        not_unicode.sort();
-        for path in not_unicode {
-            let problem = "its name is not valid Unicode, so it matches only the same bytes";
-            let warning = error!(UnsafeName, "{problem}").at(&path);
-            findings.warnings.push(warning);
         }
 
         let names = Names::default();

@@ -6,7 +6,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::disk::{child, children, has_extension, is_named, walk_error};
 use super::{PACKAGE_FOLDERS, folder};
-use crate::error::{At, Error, Result, error};
+use crate::error::{At, Error, Result, Warning, warning};
 use crate::name;
 use crate::parallel::Threads;
 
@@ -69,19 +69,20 @@ pub struct PlainFile {
 pub struct Walked {
     /// In no order.
     pub files: Vec<PlainFile>,
-    /// A warning for each link, pipe or device.
-    pub skipped: Vec<Error>,
+    /// A warning for each pipe or device, which has no content that an archive could hold.
+    pub skipped: Vec<Warning>,
 }
 
 /// The regular files under `folder`, but for depack's temporary ones. It opens none of them.
 ///
-/// Whatever cannot be listed fails the walk, since its files would pass for deleted.
+/// Links are followed, as the game follows them. A broken link or a folder that cannot be listed
+/// fails the walk, since its files would pass for deleted.
 pub fn walk(folder: &Path, threads: Threads) -> Result<Walked> {
     let mut paths = Vec::new();
     let mut others = Vec::new();
-    let tree = WalkDir::new(folder).min_depth(1).into_iter();
-    for found in tree.filter_entry(|found| !is_temporary(found)) {
-        let found = found.map_err(walk_error)?;
+    let tree = WalkDir::new(folder).min_depth(1).follow_links(true);
+    for found in tree.into_iter().filter_entry(|found| !is_temporary(found)) {
+        let found = found.map_err(explain_walk_error)?;
         if found.file_type().is_file() {
             paths.push(found.into_path());
         } else if !found.file_type().is_dir() {
@@ -106,17 +107,26 @@ pub fn walk(folder: &Path, threads: Threads) -> Result<Walked> {
     })
 }
 
+fn explain_walk_error(error: walkdir::Error) -> Error {
+    let is_at_a_link = error.io_error().is_some() && error.path().is_some_and(Path::is_symlink);
+    let error = walk_error(error);
+    if is_at_a_link {
+        return error.during("cannot follow the link");
+    }
+    error
+}
+
 /// Whether this is a file or a folder that depack has not finished writing.
 pub fn is_temporary(found: &DirEntry) -> bool {
     name::temporary_owner(found.file_name().as_encoded_bytes()).is_some()
 }
 
 /// The warning for something that is neither a file nor a folder.
-pub fn skipped(found: &DirEntry) -> Error {
+pub fn skipped(found: &DirEntry) -> Warning {
     let what = if found.file_type().is_symlink() {
         "a link"
     } else {
         "not a regular file"
     };
-    error!(InvalidInput, "skipped: it is {what}").at(found.path())
+    warning!("skipped: it is {what}").at(found.path())
 }

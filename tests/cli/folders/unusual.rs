@@ -19,22 +19,48 @@ fn run_unprivileged(scratch: &Scratch, line: &str, status: i32) -> Ran {
 }
 
 #[test]
-fn links_and_pipes_in_a_folder_are_reported_and_skipped() {
+fn what_a_link_leads_to_is_compared() {
     let scratch = packed_mod();
-    symlink("gui.txt", scratch.path("mymod/file")).unwrap();
-    symlink(".", scratch.path("mymod/loop")).unwrap();
-    symlink("nowhere", scratch.path("mymod/dangling")).unwrap();
+    scratch.write("shared/hull.dds", "hull");
+    scratch.rename("mymod/gui.txt", "outside.txt");
+    symlink("../outside.txt", scratch.path("mymod/gui.txt")).unwrap();
     symlink("mymod", scratch.path("root")).unwrap();
-    Ran::of(scratch.program("mkfifo").arg("mymod/pipe"), 0);
+    scratch.ok("diff root mod.vpk").never_says("warning");
 
-    let ran = scratch.ok("diff root mod.vpk");
+    symlink("../shared", scratch.path("mymod/textures")).unwrap();
+    scratch.flip_bit("outside.txt", 0);
 
-    ran.says_times("skipped: it is a link", 3);
-    ran.says("root/pipe: skipped: it is not a regular file");
+    let changes = ["M\tgui.txt", "A\ttextures/hull.dds"];
+    scratch.run("diff mod.vpk root", 1).prints(&changes);
 }
 
 #[test]
-fn a_name_that_is_not_utf8_is_reported_and_compared() {
+fn a_link_that_cannot_be_followed_ends_the_comparison() {
+    for (target, cause) in [
+        ("nowhere", "cannot follow the link"),
+        (".", "its own folder"),
+    ] {
+        let scratch = packed_mod();
+        symlink(target, scratch.path("mymod/link")).unwrap();
+
+        let ran = scratch.run("diff mymod mod.vpk", 2);
+
+        ran.prints(&[]).says("mymod/link: ").says(cause);
+    }
+}
+
+#[test]
+fn a_pipe_in_a_folder_is_reported_and_never_opened() {
+    let scratch = packed_mod();
+    Ran::of(scratch.program("mkfifo").arg("mymod/pipe"), 0);
+
+    let ran = scratch.ok("diff mymod mod.vpk");
+
+    ran.says("mymod/pipe: skipped: it is not a regular file");
+}
+
+#[test]
+fn a_name_that_is_not_utf8_is_compared_byte_for_byte() {
     let scratch = packed_mod();
     let file = scratch.path("mymod").join(OsStr::from_bytes(b"caf\xe9"));
     fs::write(&file, "old").unwrap();
@@ -44,7 +70,7 @@ fn a_name_that_is_not_utf8_is_reported_and_compared() {
     fs::write(&file, "new").unwrap();
     let changed = scratch.run("diff mod.idx mymod", 1);
 
-    same.says(r"caf\xe9: its name is not valid Unicode");
+    same.never_says("warning");
     changed.prints(&["M\tcaf\\xe9"]);
 }
 
