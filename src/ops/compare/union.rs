@@ -1,8 +1,12 @@
 //! The paths of both sides together, so that a pattern means the same on each.
 
+use foldhash::HashMap;
+
 use super::side::{File, Side};
+use crate::archive::Archive;
 use crate::merge::{Merged, merge};
 use crate::select::Paths;
+use crate::text;
 
 pub struct Union<'a> {
     pub old: Side<'a>,
@@ -61,7 +65,44 @@ impl<'a> Union<'a> {
                 Merged::Right(new) => places.push(Place::OnlyNew(new)),
             }
         }
-        Self { old, new, places }
+        let mut union = Self { old, new, places };
+        if union.is_folder_against_case_insensitive_archive() {
+            union.pair_spellings();
+        }
+        union
+    }
+
+    fn is_folder_against_case_insensitive_archive(&self) -> bool {
+        let is_folder = |side: &Side<'_>| side.archive().is_some_and(Archive::is_plain_folder);
+        self.ignores_case() && (is_folder(&self.old) || is_folder(&self.new))
+    }
+
+    /// Pairs the files that each side has alone and whose paths differ only in case.
+    ///
+    /// A pair takes the place of its new file, so the places stay in path order.
+    fn pair_spellings(&mut self) {
+        let mut path = Vec::new();
+        let mut only_old = HashMap::default();
+        for place in &self.places {
+            if let &Place::OnlyOld(old) = place {
+                self.old.file(old).path_into(&mut path);
+                only_old.insert(text::fold(&path), old);
+            }
+        }
+
+        let mut is_paired = vec![false; self.old.count()];
+        for place in &mut self.places {
+            let Place::OnlyNew(new) = *place else {
+                continue;
+            };
+            self.new.file(new).path_into(&mut path);
+            if let Some(old) = only_old.remove(&text::fold(&path)) {
+                *place = Place::Both { old, new };
+                is_paired[old as usize] = true;
+            }
+        }
+        self.places
+            .retain(|place| !matches!(*place, Place::OnlyOld(old) if is_paired[old as usize]));
     }
 
     pub(super) fn pair(&self, position: usize) -> Pair<'_> {
@@ -79,6 +120,11 @@ impl<'a> Union<'a> {
 impl Paths for Union<'_> {
     fn count(&self) -> usize {
         self.places.len()
+    }
+
+    fn ignores_case(&self) -> bool {
+        let archives = [self.old.archive(), self.new.archive()];
+        archives.into_iter().flatten().any(Paths::ignores_case)
     }
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {

@@ -72,6 +72,39 @@ fn each_kind_of_change_in_a_folder_is_found() {
 }
 
 #[test]
+fn a_folder_against_a_vpk_ignores_case() {
+    let scratch = packed_mod();
+    scratch.write("other/GUI/Hud.xml", "one\ntwo\n");
+    scratch.write("other/GUI/ФЛАГ.png", "red");
+    scratch.write("other/gui.txt", "read me");
+    scratch.write("other/Gui0", "");
+    scratch.ok("diff other mod.vpk").prints(&[]);
+    scratch.ok("diff mod.vpk other").prints(&[]);
+
+    scratch.flip_bit("other/GUI/Hud.xml", 0);
+    scratch.write("other/GUI/own.xml", "own");
+
+    let forwards = scratch.run("diff other mod.vpk gui", 1);
+    let backwards = scratch.run("diff mod.vpk other gui", 1);
+    let taken = scratch.ok("extract mod.vpk --changed-since other --dry-run");
+    forwards.prints(&["D\tGUI/own.xml", "M\tgui/hud.xml"]);
+    backwards.prints(&["M\tGUI/Hud.xml", "A\tGUI/own.xml"]);
+    taken.prints(&["gui/hud.xml"]);
+}
+
+#[test]
+fn a_folder_against_an_index_minds_case() {
+    let scratch = Scratch::new();
+    scratch.write("lower/a", "same");
+    scratch.write("upper/A", "same");
+    scratch.ok("pack lower mod.idx");
+
+    scratch
+        .run("diff mod.idx upper", 1)
+        .prints(&["A\tA", "D\ta"]);
+}
+
+#[test]
 fn a_large_loose_file_is_compared_to_its_last_byte() {
     let scratch = Scratch::new();
     scratch.write("mymod/large", noise(3 * MIB));
