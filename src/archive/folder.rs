@@ -6,7 +6,6 @@ use super::{Archive, Cataloged, Format};
 use crate::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{At, Result, error};
 use crate::format::{Blob, Codec, Findings};
-use crate::name;
 use crate::parallel::Threads;
 use crate::source::plain::{self, PlainFile};
 
@@ -39,8 +38,7 @@ impl Folder {
         let mut records = Vec::with_capacity(walked.files.len());
         let mut start = 0;
         for file in walked.files {
-            let relative = file.path.strip_prefix(root).unwrap_or(&file.path);
-            text.extend(name::from_relative(relative));
+            text.extend(file.path_from(root));
             let end = u32::try_from(text.len())
                 .map_err(|_| error!(Limit, "the paths of its files take more than 4 GiB"))
                 .at(root)?;

@@ -1,7 +1,7 @@
 //! `depack diff`
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use indicatif::HumanBytes;
@@ -12,9 +12,12 @@ use super::open::{self, Opener};
 use super::output::{Ending, Lines, json_line};
 use super::session::Session;
 use crate::format::listing::{JsonPath, Row};
-use crate::ops::compare::catalogues::{self, CatalogueDiffs};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
-use crate::ops::compare::{self, Change, ChangeKind, Comparable, Diff, Total, Totals};
+use crate::ops::compare::{
+    self, Change, ChangeKind, Comparable, Diff, LooseChange, LooseFiles, Overlay, Scope, Total,
+    Totals,
+};
+use crate::source::{self, plain};
 use crate::text::Escaped;
 
 /// List the files that were added, modified or deleted
@@ -34,7 +37,7 @@ pub struct Args {
     #[command(flatten)]
     patterns: PatternArgs,
 
-    /// Compare only the paths that MOD has too, ignoring case; MOD is a folder, source or listing
+    /// Compare only the files that MOD hides, ignoring case; MOD is a folder, source or listing
     #[arg(long, value_name = "MOD", value_parser = args::path(), help_heading = "Selection")]
     within: Option<PathBuf>,
 
@@ -66,14 +69,20 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     leave_out(&mut old, &new, session);
     leave_out(&mut new, &old, session);
     let overlay = match &args.within {
-        Some(path) => Some(opener.overlay(path)?),
+        Some(path) => Some(open_overlay(path, &mut opener, session)?.with_origin(path)),
         None => None,
     };
-    let overlay = overlay.as_ref();
     let old_side = open::side(&old, session)?;
     let new_side = open::side(&new, session)?;
 
-    let diff = compare::diff_within(old_side, new_side, &patterns, overlay, session.threads())?;
+    let loose = match &overlay {
+        Some(overlay) => LooseFiles::hidden_by(overlay, &old, &new)?,
+        None if args.content => LooseFiles::catalogues(&old, &new)?,
+        None => LooseFiles::default(),
+    };
+    let overlay = overlay.as_ref();
+    let scope = Scope { overlay, loose };
+    let diff = compare::diff_within(old_side, new_side, &patterns, scope, session.threads())?;
     session.fail_each(&diff.unmatched);
     session.fail_each(&diff.failures);
     if diff.has_changes() {
@@ -81,22 +90,19 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     }
 
     print_changes(&diff, args, session)?;
-    let compares_catalogues = args.content && patterns.is_unrestricted();
-    if compares_catalogues {
-        print_catalogues(&catalogues::compare(&old, &new, overlay)?, args, session)?;
-    }
-
-    if let (Some(path), Some(overlay)) = (&args.within, overlay) {
-        if overlay.covers_a_catalogue_of(&old)? || overlay.covers_a_catalogue_of(&new)? {
-            if !compares_catalogues {
-                session.note("the mod has translations; --content without patterns compares them");
-            }
-        } else if let Some(warning) = &diff.stray_overlay {
-            session.warn(&warning.clone().at(path));
-        }
-    }
     session.summary(summary(&diff.totals()));
     Ok(())
+}
+
+fn open_overlay(path: &Path, opener: &mut Opener<'_>, session: &Session) -> Result<Overlay> {
+    let folder = source::unquoted(path);
+    if args::is_dash(path) || !folder.is_dir() || plain::is_folder_without_indexes(&folder) {
+        return opener.overlay(path);
+    }
+    let archive = opener.open(&folder, &SourceOptions::default())?;
+    let overlay = Overlay::from_indexed_folder(&folder, &archive)?;
+    session.report_findings(&archive);
+    Ok(overlay)
 }
 
 fn leave_out(side: &mut Comparable, other: &Comparable, session: &Session) {
@@ -108,60 +114,45 @@ fn leave_out(side: &mut Comparable, other: &Comparable, session: &Session) {
     }
 }
 
+/// Prints the packed files, and then the loose ones.
 fn print_changes(diff: &Diff<'_>, args: &Args, session: &Session) -> Result<()> {
     let mut differ = args.content.then(|| ContentDiffer::new(diff));
     let mut lines = Lines::new(Ending::Newline);
-    for change in diff.changes() {
-        let content = differ.as_mut().and_then(|differ| differ.compare(&change));
-        if let Some(ContentDiff::Failed(failure)) = &content {
+    let mut print = |path: &[u8], row: JsonChange<'_>, content: Option<&ContentDiff>| {
+        if let Some(ContentDiff::Failed(failure)) = content {
             session.fail(failure);
         }
-
         if args.json {
-            json_line(&mut lines.out, &JsonChange::new(&change, content.as_ref()))?;
-        } else {
-            let prefix = format!("{}\t", letter(change.kind()));
-            lines.write(&prefix, &change.path)?;
-            if let Some(content) = &content {
-                print_content(&mut lines, &change.path, content)?;
-            }
+            return json_line(&mut lines.out, &row);
         }
+        lines.write(&format!("{}\t", row.change), path)?;
+        match content {
+            Some(content) => print_content(&mut lines, path, content),
+            None => Ok(()),
+        }
+    };
+
+    for change in diff.changes() {
+        let content = differ.as_mut().and_then(|differ| differ.compare(&change));
+        let content = content.as_ref();
+        print(&change.path, JsonChange::new(&change, content), content)?;
+    }
+    for change in &diff.loose_changes {
+        let content = differ
+            .as_mut()
+            .and_then(|differ| change.content(&mut differ.warnings));
+        let content = content.as_ref();
+        print(
+            &change.path,
+            JsonChange::from_loose(change, content),
+            content,
+        )?;
     }
     lines.finish()?;
 
     if let Some(differ) = differ {
         session.warn_each(&differ.warnings);
     }
-    Ok(())
-}
-
-fn print_catalogues(diffs: &CatalogueDiffs, args: &Args, session: &Session) -> Result<()> {
-    let change = letter(ChangeKind::Modified);
-    let mut lines = Lines::new(Ending::Newline);
-    for modified in &diffs.modified {
-        session.answer_no();
-        if let ContentDiff::Failed(failure) = &modified.content {
-            session.fail(failure);
-        }
-
-        let path = modified.path.as_bytes();
-        if args.json {
-            let content = Some(JsonContent::new(&modified.content));
-            let row = JsonChange {
-                path: JsonPath::new(path),
-                change,
-                old: None,
-                new: None,
-                content,
-            };
-            json_line(&mut lines.out, &row)?;
-        } else {
-            lines.write(&format!("{change}\t"), path)?;
-            print_content(&mut lines, path, &modified.content)?;
-        }
-    }
-    lines.finish()?;
-    session.warn_each(&diffs.warnings);
     Ok(())
 }
 
@@ -227,6 +218,17 @@ impl<'a> JsonChange<'a> {
             change: letter(change.kind()),
             old: change.old_row(),
             new: change.new_row(),
+            content: content.map(JsonContent::new),
+        }
+    }
+
+    /// A loose file is in no listing, so it has no rows.
+    fn from_loose(change: &'a LooseChange<'_>, content: Option<&'a ContentDiff>) -> Self {
+        Self {
+            path: JsonPath::new(&change.path),
+            change: letter(change.kind()),
+            old: None,
+            new: None,
             content: content.map(JsonContent::new),
         }
     }

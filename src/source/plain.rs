@@ -66,6 +66,13 @@ pub struct PlainFile {
     pub size: u64,
 }
 
+impl PlainFile {
+    /// Returns its path from the folder that was walked, with `/` between names.
+    pub fn path_from(&self, folder: &Path) -> Vec<u8> {
+        name::from_relative(self.path.strip_prefix(folder).unwrap_or(&self.path))
+    }
+}
+
 pub struct Walked {
     /// In no order.
     pub files: Vec<PlainFile>,

@@ -292,3 +292,50 @@ fn content_covers_the_catalogues_beside_a_builds_indexes() {
     assert!(shown.contains("\n+\"IDS_PDSD001\": \"Крачка\"\n"));
     scratch.ok("diff before.vpk demo --content gui").prints(&[]);
 }
+
+#[test]
+fn a_language_that_one_side_lacks_is_added_or_deleted() {
+    let scratch = Scratch::with("releases/1.0.0/demo");
+    scratch.ok("snapshot demo before.vpk");
+    scratch.rename("demo/bin/1002/res/texts/ru", "demo/bin/1002/res/texts/uk");
+
+    for options in ["", "--exclude gui", "res/texts"] {
+        let ran = scratch.run(&format!("diff before.vpk demo --content {options}"), 1);
+
+        ran.prints(&[
+            "D\tres/texts/ru/LC_MESSAGES/global.mo",
+            "A\tres/texts/uk/LC_MESSAGES/global.mo",
+        ]);
+    }
+}
+
+#[test]
+fn a_catalogue_too_large_for_a_diff_is_still_compared() {
+    let scratch = Scratch::with("releases/1.0.0/demo");
+    let catalogue = |build| format!("demo/bin/{build}/res/texts/xx/LC_MESSAGES/global.mo");
+    for build in [1001, 1002] {
+        scratch.write(&catalogue(build), vec![0; (16 << 20) + 1]);
+    }
+    let line = "diff demo demo --old-build 1001 --content --json res/texts/xx";
+    scratch.ok(line).prints(&[]);
+
+    scratch.flip_bit(&catalogue(1002), 16 << 20);
+
+    assert_eq!(
+        scratch.run(line, 1).json()["content"]["omitted"],
+        "too_large"
+    );
+}
+
+#[test]
+fn a_listing_cannot_vouch_for_the_catalogues() {
+    let scratch = Scratch::with("releases/1.0.0/demo");
+    scratch.write("listing", scratch.ok("ls demo --json").stdout);
+    scratch.ok("extract demo -O copy");
+
+    let ran = scratch.run("diff listing demo --content", 2);
+
+    ran.prints(&[]).says("cannot compare res/texts/en/");
+    scratch.ok("diff listing demo");
+    scratch.ok("diff copy demo --content");
+}

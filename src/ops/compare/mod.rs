@@ -1,12 +1,15 @@
 //! Which files differ between two archives, plain folders or saved listings.
 
-pub mod catalogues;
 mod content;
+mod loose;
 mod overlay;
 mod side;
 pub mod unified;
 mod union;
 
+use foldhash::HashSet;
+
+pub use loose::{LooseChange, LooseFiles};
 pub use overlay::Overlay;
 pub use side::{Comparable, SavedListing, Side};
 
@@ -15,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::format::listing::Row;
 use crate::parallel::Threads;
 use crate::select::{Paths, Patterns};
-use content::Doubt;
+use content::{Doubt, Settled};
 use side::File;
 use union::{Pair, Union};
 
@@ -26,11 +29,20 @@ pub struct Diff<'a> {
     changed: Vec<usize>,
     /// Files on both sides that could not be compared; `failures` says why.
     unknown: Vec<usize>,
+    /// The loose files that differ, in path order.
+    pub loose_changes: Vec<LooseChange<'a>>,
     pub failures: Vec<Error>,
     /// An error for each pattern that selects nothing on either side.
     pub unmatched: Vec<Error>,
-    /// A warning, if there is an overlay and neither side has any of its files.
-    pub stray_overlay: Option<Error>,
+}
+
+/// How a comparison departs from the files that the sides list.
+#[derive(Default)]
+pub struct Scope<'a> {
+    /// Only the files that it hides are compared.
+    pub overlay: Option<&'a Overlay>,
+    /// These are compared too.
+    pub loose: LooseFiles<'a>,
 }
 
 /// Compares by size and checksum, and reads content only where those cannot tell.
@@ -40,32 +52,76 @@ pub fn diff<'a>(
     patterns: &Patterns,
     threads: Threads,
 ) -> Result<Diff<'a>> {
-    diff_within(old, new, patterns, None, threads)
+    diff_within(old, new, patterns, Scope::default(), threads)
 }
 
-/// Like [`diff`], of only those selected files that `overlay` has too.
+/// Like [`diff`], of the selected files in `scope`.
 pub fn diff_within<'a>(
     old: Side<'a>,
     new: Side<'a>,
     patterns: &Patterns,
-    overlay: Option<&Overlay>,
+    Scope { overlay, mut loose }: Scope<'a>,
     threads: Threads,
 ) -> Result<Diff<'a>> {
     let union = Union::new(old, new);
-    let mut selected = patterns.select_from(&union)?;
-
-    let mut stray_overlay = None;
+    loose.leave_out_packed(&union);
+    let mut selected = select(patterns, &union, &loose)?;
     if let Some(overlay) = overlay {
-        let covers = overlay.coverage(&union);
-        selected.positions.retain(|&position| covers[position]);
-        if !covers.contains(&true) {
-            stray_overlay = Some(overlay.stray_warning(&union));
-        }
+        let covers = overlay.coverage(&union, &loose)?;
+        selected.packed.retain(|&position| covers[position]);
     }
 
+    let packed = compare_packed(&union, selected.packed, threads)?;
+    let loose = loose.compare(&selected.loose);
+    let mut failures = packed.failures;
+    failures.extend_from_slice(&loose.failures);
+    // A listing has no content at all, which its changed files say. Without any, or where a mod
+    // hides the loose files, the answer depends on them.
+    if overlay.is_some() || packed.changed.is_empty() {
+        failures.extend(loose.unrecorded_error());
+    }
+
+    Ok(Diff {
+        union,
+        changed: packed.changed,
+        unknown: packed.unknown,
+        loose_changes: loose.changes,
+        failures,
+        unmatched: selected.unmatched,
+    })
+}
+
+/// The positions that patterns select in the union and among the loose files.
+struct Selected {
+    packed: Vec<usize>,
+    loose: Vec<usize>,
+    /// An error for each pattern that selects nothing in either.
+    unmatched: Vec<Error>,
+}
+
+fn select(patterns: &Patterns, union: &Union<'_>, loose: &LooseFiles<'_>) -> Result<Selected> {
+    let packed = patterns.select_from(union)?;
+    let mut selected = Selected {
+        packed: packed.positions,
+        loose: Vec::new(),
+        unmatched: packed.unmatched,
+    };
+    if loose.count() > 0 {
+        let loose = patterns.select_from(loose)?;
+        let missed: HashSet<_> = loose.unmatched.iter().map(Error::subject).collect();
+        selected
+            .unmatched
+            .retain(|error| missed.contains(&error.subject()));
+        selected.loose = loose.positions;
+    }
+    Ok(selected)
+}
+
+/// Compares the files at these positions of the union.
+fn compare_packed(union: &Union<'_>, positions: Vec<usize>, threads: Threads) -> Result<Settled> {
     let mut changed = Vec::new();
     let mut doubts = Vec::new();
-    for position in selected.positions {
+    for position in positions {
         let Pair::Both { old, new } = union.pair(position) else {
             changed.push(position);
             continue;
@@ -77,18 +133,10 @@ pub fn diff_within<'a>(
         }
     }
 
-    let by_content = content::settle(&union, &doubts, threads)?;
-    changed.extend(by_content.changed);
-    changed.sort_unstable();
-
-    Ok(Diff {
-        union,
-        changed,
-        unknown: by_content.unknown,
-        failures: by_content.failures,
-        unmatched: selected.unmatched,
-        stray_overlay,
-    })
+    let mut settled = content::settle(union, &doubts, threads)?;
+    settled.changed.extend(changed);
+    settled.changed.sort_unstable();
+    Ok(settled)
 }
 
 enum Comparison {
@@ -132,7 +180,7 @@ impl Diff<'_> {
     }
 
     pub fn has_changes(&self) -> bool {
-        !self.changed.is_empty()
+        !self.changed.is_empty() || !self.loose_changes.is_empty()
     }
 
     /// The changes in path order. A file that could not be compared is not among them.
@@ -151,10 +199,13 @@ impl Diff<'_> {
         let mut totals = Totals::default();
         for &position in &self.changed {
             match self.union.pair(position) {
-                Pair::OnlyNew(new) => totals.added.count(new),
-                Pair::Both { new, .. } => totals.modified.count(new),
-                Pair::OnlyOld(old) => totals.deleted.count(old),
+                Pair::OnlyNew(new) => totals.added.count(new.approximate_size()),
+                Pair::Both { new, .. } => totals.modified.count(new.approximate_size()),
+                Pair::OnlyOld(old) => totals.deleted.count(old.approximate_size()),
             }
+        }
+        for change in &self.loose_changes {
+            change.add_to(&mut totals);
         }
         totals
     }
@@ -206,9 +257,9 @@ pub struct Total {
 }
 
 impl Total {
-    fn count(&mut self, file: File<'_>) {
+    fn count(&mut self, size: u64) {
         self.files += 1;
-        self.bytes = self.bytes.saturating_add(file.approximate_size());
+        self.bytes = self.bytes.saturating_add(size);
     }
 }
 

@@ -12,7 +12,7 @@ use super::union::Pair;
 use super::{Change, Diff};
 use crate::archive::{Archive, Entry};
 use crate::convert::{self, translations};
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result, Warning, error};
 use crate::read::Readers;
 use crate::text;
 
@@ -64,7 +64,7 @@ pub struct ContentDiffer<'a> {
     old: Option<Readers<'a>>,
     new: Option<Readers<'a>>,
     /// What was lost in reading the catalogues so far.
-    pub warnings: Vec<Error>,
+    pub warnings: Vec<Warning>,
 }
 
 impl<'a> ContentDiffer<'a> {
@@ -107,7 +107,7 @@ impl<'a> ContentDiffer<'a> {
         &self,
         old: &Entry<'_>,
         new: &Entry<'_>,
-        warnings: &mut Vec<Error>,
+        warnings: &mut Vec<Warning>,
     ) -> Result<String, Obstacle> {
         let (Some(old_readers), Some(new_readers)) = (&self.old, &self.new) else {
             return Err(Omission::Listing.into());
@@ -125,7 +125,7 @@ pub(super) fn compare_contents(
     path: &[u8],
     old: &[u8],
     new: &[u8],
-    all_warnings: &mut Vec<Error>,
+    all_warnings: &mut Vec<Warning>,
 ) -> ContentDiff {
     let mut warnings = Vec::new();
     let mut hunks = || {
@@ -152,8 +152,8 @@ fn hunks_between(old: &Document, new: &Document) -> Result<String, Obstacle> {
 fn concluded(
     path: &[u8],
     outcome: Result<String, Obstacle>,
-    warnings: Vec<Error>,
-    all_warnings: &mut Vec<Error>,
+    warnings: Vec<Warning>,
+    all_warnings: &mut Vec<Warning>,
 ) -> ContentDiff {
     for warning in warnings {
         all_warnings.push(warning.about(path));
@@ -216,7 +216,7 @@ struct Document {
 }
 
 impl Document {
-    fn of(content: &[u8], warnings: &mut Vec<Error>) -> Result<Self, Obstacle> {
+    fn of(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Self, Obstacle> {
         let document = if translations::recognise(content) {
             Self {
                 text: catalogue_lines(content, warnings)?,
@@ -248,7 +248,7 @@ fn plain_text(content: &[u8]) -> Option<String> {
 }
 
 /// One line for each key, in order. JSON's quoting keeps line breaks and plurals on that line.
-fn catalogue_lines(content: &[u8], warnings: &mut Vec<Error>) -> Result<String, Obstacle> {
+fn catalogue_lines(content: &[u8], warnings: &mut Vec<Warning>) -> Result<String, Obstacle> {
     let single = convert::run(content)?
         .ok_or(Omission::Binary)?
         .into_single();
