@@ -11,6 +11,7 @@ use super::args::{self, OldOptions, PatternArgs, SourceOptions};
 use super::open::{self, Opener};
 use super::output::{Ending, Lines, json_line};
 use super::session::Session;
+use crate::archive::Archive;
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
 use crate::ops::compare::{
@@ -64,8 +65,15 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     // The new side is opened first, because its passphrase also serves the old.
     let mut opener = Opener::new(session);
-    let mut new = opener.comparable(&args.new, &args.new_options)?;
-    let mut old = opener.comparable(&args.old, &args.old_options.to_source())?;
+    let mut new = open_side(
+        &args.new,
+        &args.new_options,
+        &args.old,
+        &mut opener,
+        session,
+    )?;
+    let old_options = args.old_options.to_source();
+    let mut old = open_side(&args.old, &old_options, &args.new, &mut opener, session)?;
     leave_out(&mut old, &new, session);
     leave_out(&mut new, &old, session);
     let overlay = match &args.within {
@@ -92,6 +100,22 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     print_changes(&diff, args, session)?;
     session.summary(summary(&diff.totals()));
     Ok(())
+}
+
+/// Opens one side. A folder whose own index is the `other` side stands for its plain files.
+fn open_side(
+    path: &Path,
+    options: &SourceOptions,
+    other: &Path,
+    opener: &mut Opener<'_>,
+    session: &Session,
+) -> Result<Comparable> {
+    let folder = source::unquoted(path);
+    if options.build.is_none() && plain::was_packed_into_itself(&folder, &source::unquoted(other)) {
+        let files = Archive::of_plain_folder(&folder, session.threads())?;
+        return Ok(Comparable::Archive(Box::new(files)));
+    }
+    opener.comparable(path, options)
 }
 
 fn open_overlay(path: &Path, opener: &mut Opener<'_>, session: &Session) -> Result<Overlay> {

@@ -23,6 +23,46 @@ pub fn is_folder_without_indexes(path: &Path) -> bool {
     path.is_dir() && matches!(folder::look_for_indexes(path, None), Ok(None))
 }
 
+/// Returns whether `index` is the only index in `folder`, which has other files too.
+///
+/// That is how a folder looks after it was packed into itself.
+pub fn was_packed_into_itself(folder: &Path, index: &Path) -> bool {
+    if !folder.is_dir() || is_named_as_in_a_game(folder) {
+        return false;
+    }
+    let Ok(Some(found)) = folder::look_for_indexes(folder, None) else {
+        return false;
+    };
+    let [own] = found.indexes.as_slice() else {
+        return false;
+    };
+    let is_that_index = match (own.canonicalize(), index.canonicalize()) {
+        (Ok(own), Ok(index)) => own == index,
+        _ => false,
+    };
+    is_that_index
+        && own.parent() == Some(folder)
+        && names_beside_archives(folder).is_ok_and(|names| !names.is_empty())
+}
+
+/// Returns the sorted names of what `folder` holds besides indexes, volumes and their folders.
+pub fn names_beside_archives(folder: &Path) -> Result<Vec<Vec<u8>>> {
+    let mut names = Vec::new();
+    for path in children(folder)? {
+        let is_part_of_archive = has_extension(&path, "idx")
+            || has_extension(&path, "pkg")
+            || is_named_for_archives(&path);
+        if !is_part_of_archive {
+            names.extend(
+                path.file_name()
+                    .map(|name| name.as_encoded_bytes().to_vec()),
+            );
+        }
+    }
+    names.sort();
+    Ok(names)
+}
+
 /// `idx`, `res_packages`, `bin/<build>`, or a `bin` with builds.
 fn is_named_as_in_a_game(path: &Path) -> bool {
     // The path may be `.`, which has no name.

@@ -38,6 +38,43 @@ fn patterns_narrow_the_comparison() {
 }
 
 #[test]
+fn a_build_is_not_compared_with_itself_by_accident() {
+    let scratch = demo_without_volumes();
+
+    for line in [
+        "diff demo ./demo",
+        "diff demo demo --old-build 1002",
+        "diff demo demo/bin/1002",
+        "extract demo --changed-since demo --dry-run",
+        "notes demo demo",
+    ] {
+        let ran = scratch.run(line, 2);
+
+        ran.says("both sides are build 1002").says("also has 1001");
+    }
+    scratch.ok("diff demo demo --old-build 1002 --build 1002");
+    scratch.copy("releases/1.0.0/demo", "second");
+    scratch.ok("diff demo second");
+}
+
+#[test]
+fn a_game_with_one_build_cannot_tell_what_a_patch_did() {
+    let scratch = demo_without_volumes();
+    std::fs::remove_dir_all(scratch.path("demo/bin/1001")).unwrap();
+    scratch.write("mymod/gui/hud.xml", "modded");
+
+    for options in ["--within mymod", "--old-build 1002"] {
+        let ran = scratch.run(&format!("diff demo demo {options}"), 2);
+
+        ran.says("no other build");
+    }
+    scratch
+        .run("diff mymod mymod --within mymod", 2)
+        .says("the same source");
+    scratch.ok("diff demo demo");
+}
+
+#[test]
 fn json_has_each_sides_row() {
     let scratch = demo_without_volumes();
     let new = scratch.ok("ls demo --json content/ships/petrel").json();

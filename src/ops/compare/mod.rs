@@ -1,5 +1,6 @@
 //! Which files differ between two archives, plain folders or saved listings.
 
+mod checks;
 mod content;
 mod loose;
 mod overlay;
@@ -9,6 +10,7 @@ mod union;
 
 use foldhash::HashSet;
 
+pub use checks::check_sides_differ;
 pub use loose::{LooseChange, LooseFiles};
 pub use overlay::Overlay;
 pub use side::{Comparable, SavedListing, Side};
@@ -63,6 +65,9 @@ pub fn diff_within<'a>(
     Scope { overlay, mut loose }: Scope<'a>,
     threads: Threads,
 ) -> Result<Diff<'a>> {
+    if let (Some(old), Some(new)) = (old.archive(), new.archive()) {
+        check_sides_differ(old, new, overlay.is_some())?;
+    }
     let union = Union::new(old, new);
     loose.leave_out_packed(&union);
     let mut selected = select(patterns, &union, &loose)?;

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::checks::check_is_not_also_unpacked;
 use crate::archive::{Archive, Entry};
 use crate::error::{At, Result, error};
 use crate::format::Checksum;
@@ -28,6 +29,7 @@ impl Comparable {
     /// `archive` was opened from `path`, and may be a snapshot.
     pub fn of_archive(path: &Path, archive: Box<Archive>) -> Result<Self> {
         if !snapshot::is_snapshot(&archive) {
+            check_is_not_also_unpacked(path, &archive)?;
             return Ok(Self::Archive(archive));
         }
         let saved = snapshot::read_listing(&archive).at(path)?;

@@ -129,6 +129,45 @@ fn an_archive_inside_its_folder_is_left_out_as_pack_leaves_it_out() {
 }
 
 #[test]
+fn a_folder_is_compared_with_the_pair_that_it_holds() {
+    let scratch = packed_mod();
+    scratch.ok("pack mymod mymod/mod.idx");
+    scratch.ok("diff mymod mymod/mod.idx").says("is left out");
+
+    scratch.write("mymod/gui/map.xml", "new");
+
+    let forwards = scratch.run("diff mymod/ mymod/mod.idx", 1);
+    let backwards = scratch.run("diff ./mymod/mod.idx mymod", 1);
+    forwards.prints(&["D\tgui/map.xml"]);
+    backwards.prints(&["A\tgui/map.xml"]);
+}
+
+#[test]
+fn a_folder_that_holds_its_files_both_packed_and_loose_is_ambiguous() {
+    let scratch = packed_mod();
+    scratch.ok("pack mymod mymod/mod.idx");
+    scratch.write("mymod/gui/map.xml", "new");
+
+    for line in [
+        "diff mymod mod.vpk",
+        "diff mod.vpk mymod",
+        "extract mymod/mod.idx --changed-since mymod --dry-run",
+    ] {
+        scratch.run(line, 2).says("both in an index and loose");
+    }
+    scratch.ok("diff mymod/mod.idx mod.vpk");
+}
+
+#[test]
+fn a_folder_of_indexes_with_an_unrelated_file_is_a_source() {
+    let scratch = packed_mod();
+    scratch.write("saved/notes.txt", "from the last patch");
+    scratch.ok("pack mymod saved/mod.idx");
+
+    scratch.ok("diff saved mod.vpk").never_says(NOTE);
+}
+
+#[test]
 fn content_and_rows_come_from_the_loose_file() {
     let scratch = packed_mod();
     scratch.write("mymod/gui/hud.xml", "one\nthree\n");
