@@ -179,8 +179,8 @@ fn where_content_is_needed_and_absent_the_reason_is_given_once() {
 }
 
 #[test]
-fn changed_since_takes_what_cannot_be_compared() {
-    let ran = mixed_checksums().ok("extract new.vpk --changed-since none -O all");
+fn changed_since_takes_what_cannot_be_compared_and_fails() {
+    let ran = mixed_checksums().run("extract new.vpk --changed-since none -O all", 2);
 
     ran.says("taken as changed").says("extracted 4 files");
 }

@@ -16,7 +16,7 @@ pub use overlay::Overlay;
 pub use side::{Comparable, SavedListing, Side};
 
 use crate::archive::{Archive, Entry};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::format::listing::Row;
 use crate::parallel::Threads;
 use crate::select::{Paths, Patterns};
@@ -272,15 +272,15 @@ impl Total {
 pub struct ChangedSince<'a> {
     /// In path order.
     pub entries: Vec<Entry<'a>>,
-    /// Why some of `entries` could not be compared.
-    pub warnings: Vec<Error>,
-    /// An error for each pattern that selects nothing on either side.
+    pub warnings: Vec<Warning>,
+    /// An error for each pattern that selects nothing on either side, and for the `entries` that
+    /// could not be compared.
     pub unmatched: Vec<Error>,
 }
 
 /// The files of `archive` that were added or modified since `old`.
 ///
-/// One that cannot be compared is taken, to be safe.
+/// One that cannot be compared is taken, so that none is missed, and is a failure all the same.
 pub fn changed_since<'a>(
     old: Side<'_>,
     archive: &'a Archive,
@@ -298,7 +298,7 @@ pub fn changed_since<'a>(
 
     Ok(ChangedSince {
         entries,
-        warnings: diff.failures,
-        unmatched: diff.unmatched,
+        warnings: Vec::new(),
+        unmatched: [diff.unmatched, diff.failures].concat(),
     })
 }

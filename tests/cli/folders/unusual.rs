@@ -105,7 +105,7 @@ fn changed_since_takes_a_file_whose_loose_copy_is_unreadable() {
     forbid(&scratch, "mymod/gui.txt");
 
     let line = "extract mod.vpk --changed-since mymod --dry-run";
-    let ran = run_unprivileged(&scratch, line, 0);
+    let ran = run_unprivileged(&scratch, line, 2);
 
     ran.prints(&["gui.txt"]).says("taken as changed");
 }
