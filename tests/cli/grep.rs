@@ -171,6 +171,18 @@ fn a_whole_word_has_no_word_character_beside_it() {
 }
 
 #[test]
+fn a_huge_line_has_the_same_words_as_a_short_one() {
+    let text = format!("{} ядро яa b", "x".repeat(MIB));
+    let scratch = Index::empty().with("f", text).install();
+
+    scratch.ok(r"grep game -l '\bядро\b'").prints(&["f"]);
+    scratch.ok(r"grep game -lw 'яд\w+'").prints(&["f"]);
+    scratch.run("grep game -w яд", 1);
+    scratch.run("grep game -w a", 1);
+    scratch.run("grep game -w a.*", 2).says("f: cannot tell");
+}
+
+#[test]
 fn inverting_selects_the_other_lines() {
     let scratch = install();
 

@@ -13,7 +13,8 @@ use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Hir, Look};
 
 use super::rewrite::{Words, within_line};
-use crate::error::{Error, Result, error};
+use super::window::{OVERLAP, Window};
+use crate::error::{Error, Result, error, require};
 
 /// How a pattern is read.
 #[derive(Debug, Clone, Copy, Default)]
@@ -80,10 +81,17 @@ impl Matcher {
         let state = automaton
             .start_state(&mut cache, &start::Config::new())
             .map_err(too_large)?;
+        let properties = self.expression.properties();
+        let has_unicode_words = properties.look_set().contains_word_unicode();
         Ok(LongLine {
             automaton,
             cache,
             state,
+            window: has_unicode_words.then(|| Window::new(&self.regex)),
+            fits_window: properties
+                .maximum_len()
+                .is_some_and(|length| length <= OVERLAP),
+            is_ascii: true,
         })
     }
 
@@ -109,10 +117,19 @@ pub struct LongLine<'a> {
     automaton: &'a DFA,
     cache: Cache,
     state: LazyStateID,
+    /// For an expression with word boundaries, which the automaton knows only in ASCII.
+    window: Option<Window<'a>>,
+    /// Whether every match is short enough for the window to find it.
+    fits_window: bool,
+    is_ascii: bool,
 }
 
 impl LongLine<'_> {
     pub fn feed(&mut self, piece: &[u8]) -> Result<()> {
+        if let Some(window) = &mut self.window {
+            window.feed(piece);
+            self.is_ascii &= piece.is_ascii();
+        }
         for &byte in piece {
             if self.state.is_match() {
                 break;
@@ -125,8 +142,24 @@ impl LongLine<'_> {
         Ok(())
     }
 
-    /// Ends the line.
+    /// Ends the line, and returns whether it matches.
     pub fn matches(mut self) -> Result<bool> {
+        let by_automaton = self.finish_automaton()?;
+        let Some(window) = self.window.filter(|_| !self.is_ascii) else {
+            return Ok(by_automaton);
+        };
+        if window.finish() {
+            return Ok(true);
+        }
+        require!(
+            self.fits_window || !by_automaton,
+            Limit,
+            "cannot tell where the words of a match end in a line over 1 MiB; `(?-u:\\b)` takes only ASCII for words"
+        );
+        Ok(false)
+    }
+
+    fn finish_automaton(&mut self) -> Result<bool> {
         if self.state.is_match() {
             return Ok(true);
         }

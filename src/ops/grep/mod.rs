@@ -6,6 +6,7 @@ mod query;
 mod rewrite;
 mod scan;
 mod select;
+mod window;
 
 use lines::Content;
 pub use matcher::{Matcher, Syntax, whole_text_regex};
