@@ -92,6 +92,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let scope = Scope { overlay, loose };
     let diff = compare::diff_within(old_side, new_side, &patterns, scope, session.threads())?;
     session.fail_each(&diff.unmatched);
+    if let Some(error) = patterns.all_excluded_error(diff.selected_count) {
+        session.fail(&error);
+    }
     session.fail_each(&diff.failures);
     if diff.has_changes() {
         session.answer_no();

@@ -116,6 +116,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let patterns = args.patterns.resolve()?;
     let archive = open::archive(&args.source, session)?;
     let entries = session.select(&archive, &patterns)?;
+    if let Some(error) = patterns.all_excluded_error(entries.len()) {
+        session.fail(&error);
+    }
     session.note_unchecked(&entries);
 
     let mut printer = Printer::new(args, query);

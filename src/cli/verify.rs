@@ -79,8 +79,9 @@ fn check(args: &Args, session: &Session) -> Result<Report> {
     let archive = open::archive(&args.source, session)?;
 
     let verification = Verification::prepare(&archive, &patterns)?;
-    for error in &verification.selection.unmatched {
-        session.fail(error);
+    session.fail_each(&verification.selection.unmatched);
+    if let Some(error) = patterns.all_excluded_error(verification.selection.entries.len()) {
+        session.fail(&error);
     }
     session.note_unchecked(&verification.selection.entries);
 

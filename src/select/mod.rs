@@ -17,7 +17,7 @@ pub(crate) use masks::{Effect, Masks};
 pub(crate) use paths::{Paths, Search};
 
 use crate::archive::{Archive, Entry};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, error};
 use any_case::Wanted;
 use matching::Matcher;
 use nearest::Misses;
@@ -72,6 +72,17 @@ impl Patterns {
     pub fn excluding(mut self, pattern: impl AsRef<[u8]>) -> Self {
         self.exclude.push(pattern.as_ref().to_vec());
         self
+    }
+
+    /// Returns an error if there are exclusions and no file is left of the selection.
+    ///
+    /// It is for jobs whose result is an answer, which would then be about no file at all.
+    pub(crate) fn all_excluded_error(&self, files_left: usize) -> Option<Error> {
+        let includes_nothing = self.include.as_ref().is_some_and(Vec::is_empty);
+        if files_left > 0 || self.exclude.is_empty() || includes_nothing {
+            return None;
+        }
+        Some(error!(NotFound, "no file is left after the exclusions"))
     }
 
     /// Selects from any sorted list of paths. Fails only on globs that are invalid or past a limit.

@@ -109,17 +109,21 @@ fn extracting_nothing_makes_no_folder() {
 fn selecting_nothing_is_an_error_where_the_status_is_an_answer() {
     let scratch = install();
 
-    scratch.run("grep game gui absent", 2);
-    scratch.run("verify game absent", 2);
-    scratch.run("diff game game absent", 2);
+    for command in ["grep game gui", "verify game", "diff game game"] {
+        let unmatched = scratch.run(&format!("{command} absent"), 2);
+        let excluded = scratch.run(&format!("{command} gui --exclude gui/*"), 2);
+
+        unmatched.says("absent: nothing matches");
+        excluded.says("no file is left after the exclusions");
+    }
 }
 
 #[test]
 fn a_malformed_pattern_is_an_error() {
     let scratch = install();
 
-    scratch.run("ls game '[a'", 2);
-    scratch.run("ls game ''", 2);
+    scratch.run("ls game '[a'", 2).says("not a valid glob");
+    scratch.run("ls game ''", 2).says("a pattern is empty");
 }
 
 #[test]

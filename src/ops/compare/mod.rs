@@ -27,6 +27,8 @@ use union::{Pair, Union};
 /// How the selected files of two sides differ.
 pub struct Diff<'a> {
     union: Union<'a>,
+    /// How many files the patterns select, on either side.
+    pub selected_count: usize,
     /// Positions in the union, in order.
     changed: Vec<usize>,
     /// Files on both sides that could not be compared; `failures` says why.
@@ -71,6 +73,7 @@ pub fn diff_within<'a>(
     let union = Union::new(old, new);
     loose.leave_out_packed(&union);
     let mut selected = select(patterns, &union, &loose)?;
+    let selected_count = selected.packed.len() + selected.loose.len();
     if let Some(overlay) = overlay {
         let covers = overlay.coverage(&union, &loose)?;
         selected.packed.retain(|&position| covers[position]);
@@ -88,6 +91,7 @@ pub fn diff_within<'a>(
 
     Ok(Diff {
         union,
+        selected_count,
         changed: packed.changed,
         unknown: packed.unknown,
         loose_changes: loose.changes,
