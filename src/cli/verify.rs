@@ -10,7 +10,7 @@ use super::args::{PatternArgs, SourceArgs};
 use super::open;
 use super::output::{json_line, stdout};
 use super::session::Session;
-use crate::error::Error;
+use crate::error::{Error, Warning};
 use crate::format::listing::JsonPath;
 use crate::ops::Report;
 use crate::ops::verify::{self, Verification};
@@ -41,15 +41,26 @@ struct Fault<'a> {
 }
 
 impl<'a> Fault<'a> {
-    /// A fault that names no file is the source's.
-    fn new(error: &'a Error, kind: String, source: &'a Path) -> Self {
-        let source = source.as_os_str().as_encoded_bytes();
+    fn from_failure(failure: &'a Error, source: &'a Path) -> Self {
         Self {
-            path: JsonPath::new(error.subject().unwrap_or(source)),
-            kind,
-            message: error.message(),
+            path: file_or_source(failure.subject(), source),
+            kind: failure.kind().to_string(),
+            message: failure.message(),
         }
     }
+
+    fn from_warning(warning: &'a Warning, source: &'a Path) -> Self {
+        Self {
+            path: file_or_source(warning.subject(), source),
+            kind: "warning".to_owned(),
+            message: warning.message(),
+        }
+    }
+}
+
+/// A fault that names no file is the source's.
+fn file_or_source<'a>(file: Option<&'a [u8]>, source: &'a Path) -> JsonPath<'a> {
+    JsonPath::new(file.unwrap_or(source.as_os_str().as_encoded_bytes()))
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
@@ -91,12 +102,10 @@ fn check(args: &Args, session: &Session) -> Result<Report> {
 fn print_faults(report: &Report, source: &Path) -> io::Result<()> {
     let mut out = stdout();
     for warning in &report.warnings {
-        let kind = "warning".to_owned();
-        json_line(&mut out, &Fault::new(warning, kind, source))?;
+        json_line(&mut out, &Fault::from_warning(warning, source))?;
     }
     for failure in &report.failures {
-        let kind = failure.kind().to_string();
-        json_line(&mut out, &Fault::new(failure, kind, source))?;
+        json_line(&mut out, &Fault::from_failure(failure, source))?;
     }
     out.flush()
 }

@@ -4,7 +4,7 @@ use super::place::{Placement, Placer};
 use super::report::Progress;
 use super::{OnProgress, Report};
 use crate::archive::{Archive, BlobTrailer, Duplicate, Entry};
-use crate::error::{Error, ErrorKind, Result, require};
+use crate::error::{Error, ErrorKind, Result, require, warning};
 use crate::format::Blob;
 use crate::name;
 use crate::read::{self, Reader, Readers, Usable, trailer};
@@ -42,14 +42,27 @@ impl<'a> Verification<'a> {
         report.failures.splice(..0, self.damage);
         report.failures.extend(signature.err());
 
-        report
-            .warnings
-            .extend(trailer::check_unsigned(archive).err());
+        check_unsigned_trailer(archive, &mut report);
         report.warnings.extend(archive.oddities());
         for findings in archive.findings() {
             report.warnings.extend_from_slice(&findings.warnings);
         }
         report
+    }
+}
+
+/// Checks the trailer of an unencrypted `.vpk`. No content depends on it, so wrong bytes there
+/// are only a warning, but a failure to read it is a failure.
+fn check_unsigned_trailer(archive: &Archive, report: &mut Report) {
+    let Err(error) = trailer::check_unsigned(archive) else {
+        return;
+    };
+    match error.subject() {
+        Some(file) if error.kind() == ErrorKind::Malformed => {
+            let warning = warning!("{}", error.message());
+            report.warnings.push(warning.about(file));
+        }
+        _ => report.failures.push(error),
     }
 }
 
