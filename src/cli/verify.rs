@@ -94,7 +94,6 @@ fn check(args: &Args, session: &Session) -> Result<Report> {
     if let Some(error) = patterns.all_excluded_error(verification.selection.entries.len()) {
         session.fail(&error);
     }
-    session.note_unchecked(&verification.selection.entries);
 
     Ok(verification.run(&session.progress()))
 }

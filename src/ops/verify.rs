@@ -4,11 +4,12 @@ use super::place::{Placement, Placer};
 use super::report::Progress;
 use super::{OnProgress, Report};
 use crate::archive::{Archive, BlobTrailer, Duplicate, Entry};
-use crate::error::{Error, ErrorKind, Result, require, warning};
+use crate::error::{Error, ErrorKind, Result, error, require, warning};
 use crate::format::Blob;
 use crate::name;
 use crate::read::{self, Reader, Readers, Usable, trailer};
 use crate::select::{Patterns, Selection};
+use crate::text::counted;
 
 /// A check whose files are chosen, so that a caller can speak of them before the long part.
 pub struct Verification<'a> {
@@ -41,6 +42,9 @@ impl<'a> Verification<'a> {
         // The indexes come first, since their damage may explain the rest.
         report.failures.splice(..0, self.damage);
         report.failures.extend(signature.err());
+        report
+            .failures
+            .extend(unchecked_error(&self.selection.entries));
 
         check_unsigned_trailer(archive, &mut report);
         report.warnings.extend(archive.oddities());
@@ -49,6 +53,19 @@ impl<'a> Verification<'a> {
         }
         report
     }
+}
+
+/// Returns an error if some files have no checksum, since damage in them would go unnoticed.
+fn unchecked_error(entries: &[Entry<'_>]) -> Option<Error> {
+    let unchecked = entries.iter().filter(|entry| entry.checksum().is_none());
+    let count = unchecked.count();
+    if count == 0 {
+        return None;
+    }
+    let files = counted(count, "file");
+    let cause = "a plain index records no checksums";
+    let error = error!(Unsupported, "cannot check the content of {files}: {cause}");
+    Some(error.with_hint("`depack diff` compares them with a copy that is known to be sound"))
 }
 
 /// Checks the trailer of an unencrypted `.vpk`. No content depends on it, so wrong bytes there

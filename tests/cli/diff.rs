@@ -179,6 +179,18 @@ fn where_content_is_needed_and_absent_the_reason_is_given_once() {
 }
 
 #[test]
+fn only_a_comparison_can_vouch_for_the_content_of_a_plain_index() {
+    let scratch = Scratch::with("archives");
+
+    let fault = scratch.run("verify archives/plain --json", 2).json();
+
+    assert_eq!(fault["kind"], "unsupported");
+    let message = "cannot check the content of 4 files: a plain index records no checksums";
+    assert_eq!(fault["message"], message);
+    scratch.ok("diff archives/current archives/plain");
+}
+
+#[test]
 fn changed_since_takes_what_cannot_be_compared_and_fails() {
     let ran = mixed_checksums().run("extract new.vpk --changed-since none -O all", 2);
 
