@@ -270,7 +270,7 @@ impl LazyFile<'_, '_> {
         let staged = match self.staged {
             Some(staged) => staged,
             // Empty content has no first byte.
-            None => self.writer.create_or(self.if_taken, self.path)?,
+            None => self.writer.create(self.if_taken, self.path)?,
         };
         match self.if_taken {
             IfTaken::Replace => staged.commit().map(|()| Arrival::Named),
@@ -284,7 +284,7 @@ impl Write for LazyFile<'_, '_> {
         let staged = match &mut self.staged {
             Some(staged) => staged,
             absent => {
-                let created = self.writer.create_or(self.if_taken, self.path);
+                let created = self.writer.create(self.if_taken, self.path);
                 // `Error::from` unwraps this again, so the caller learns the real reason.
                 absent.insert(created.map_err(io::Error::other)?)
             }

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 
-use super::existing::{Existing, Found};
+use super::existing::Found;
 use super::folder::{Folder, Identity};
 use super::inputs::{Inputs, ListFiles};
 use super::staged::{Arrival, IfTaken, Staged};
@@ -322,13 +322,8 @@ impl Writer<'_> {
         Ok(staged.create_file(inner)?)
     }
 
-    /// Begins a file that may replace another.
-    pub fn create(&mut self, path: &[u8]) -> Result<NewFile> {
-        self.create_or(IfTaken::Replace, path)
-    }
-
     /// Begins a file. With [`IfTaken::Leave`], finish it with [`NewFile::commit_if_free`].
-    pub fn create_or(&mut self, if_taken: IfTaken, path: &[u8]) -> Result<NewFile> {
+    pub fn create(&mut self, if_taken: IfTaken, path: &[u8]) -> Result<NewFile> {
         let path = name::storable(path);
         if let Some(mut held_back) = self.held_back.take() {
             let created = self.create_held_back(&mut held_back, &path);
@@ -360,14 +355,6 @@ impl Writer<'_> {
     pub fn find(&mut self, path: &[u8]) -> Result<Found> {
         let found = self.look_at(path, |folder, name| Ok(folder.find(name)));
         Ok(found.unwrap_or(Ok(Found::Nothing))?)
-    }
-
-    /// Opens the regular file that has this path, if there is one and it can be read.
-    pub fn existing(&mut self, path: &[u8]) -> Option<Existing> {
-        match self.find(path) {
-            Ok(Found::File(existing)) => Some(existing),
-            _ => None,
-        }
     }
 
     /// Fails if the file at this path is one that the run reads.
@@ -469,7 +456,11 @@ mod tests {
         let mut writer = destination.writer(1);
 
         assert!(writer.hold_back(b"new"));
-        writer.create(b"new/sub/a").unwrap().commit().unwrap();
+        writer
+            .create(IfTaken::Replace, b"new/sub/a")
+            .unwrap()
+            .commit()
+            .unwrap();
         let [temporary] = &names_in(scratch.path())[..] else {
             panic!("there is not just one name");
         };
@@ -488,7 +479,11 @@ mod tests {
         let mut writer = destination.writer(1);
 
         assert!(writer.hold_back(b"new"));
-        writer.create(b"new/sub/a").unwrap().commit().unwrap();
+        writer
+            .create(IfTaken::Replace, b"new/sub/a")
+            .unwrap()
+            .commit()
+            .unwrap();
         fs::create_dir(scratch.path().join("new")).unwrap();
 
         assert!(writer.release().is_err());
