@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Archive, Format};
 use crate::catalog::RecordId;
-use crate::error::{Error, error};
+use crate::error::{Warning, warning};
 use crate::format::bytes::Order;
 use crate::format::isfp::{self, CompactFile, Layout};
 use crate::format::vpk::{self, Keys, Signer};
@@ -69,12 +69,12 @@ impl Archive {
     }
 
     /// Departures from the format that no reader depends on, and only a thorough check mentions.
-    pub(crate) fn oddities(&self) -> Vec<Error> {
+    pub(crate) fn oddities(&self) -> Vec<Warning> {
         match &self.format {
             Format::Install(_) | Format::Folder(_) => Vec::new(),
             Format::Vpk(vpk) if vpk.header.reserved_are_zero => Vec::new(),
             Format::Vpk(vpk) => {
-                vec![error!(Malformed, "the header's reserved bytes are not zero").at(&vpk.path)]
+                vec![warning!("the header's reserved bytes are not zero").at(&vpk.path)]
             }
         }
     }

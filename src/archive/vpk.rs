@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Cataloged;
 use crate::catalog::{Builder, Names, ROOT, RecordId, Span};
-use crate::error::{Remedy, Result, error, require};
+use crate::error::{Remedy, Result, error, require, warning};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Record};
 use crate::format::vpk::{Header, Keys, Passphrase};
 use crate::format::{Blob, Findings};
@@ -83,7 +83,7 @@ impl Vpk {
         for shadowed in catalog.shadowed() {
             let mut path = Vec::new();
             catalog.write_path(tables, shadowed.position, &mut path);
-            let warning = error!(Collision, "the table has it twice; the later entry is used");
+            let warning = warning!("the table has it twice; the later entry is used");
             findings.warnings.push(warning.about(path));
         }
         Cataloged { catalog, findings }
