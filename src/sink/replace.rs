@@ -9,6 +9,20 @@ pub enum Downgrade {
     Incomplete,
     #[error("the new result is empty")]
     Empty,
+    #[error("it is encrypted, and the new archive is not")]
+    Unencrypted,
+    #[error("it is not an archive of this format, or its header is damaged")]
+    NotAnArchive,
+    #[error("it is a snapshot, which may be the only copy of its build")]
+    Snapshot,
+    #[error("it is not a snapshot")]
+    NotASnapshot,
+    #[error("it is a snapshot of another build, or of other texts")]
+    OtherSnapshot,
+    #[error("it cannot be read, so it may be a snapshot of another build")]
+    UnreadableSnapshot,
+    #[error("it has data that an edit cannot keep")]
+    ExtraData,
 }
 
 /// Whether a weaker result may replace a file that the user named.

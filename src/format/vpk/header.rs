@@ -19,6 +19,10 @@ const CODECS: [Codec; 4] = [Codec::Stored, Codec::Lz4, Codec::Zstd, Codec::Brotl
 /// Version 1 has no codec byte: what it compresses is LZ4.
 const VERSION_1_CODECS: [Codec; 2] = [Codec::Stored, Codec::Lz4];
 
+/// The author and the comment that mark a snapshot. They are stored, so they must never change.
+pub const SNAPSHOT_AUTHOR: &str = "depack snapshot";
+pub const SNAPSHOT_COMMENT: &str = "Stands for the files in listing.jsonl";
+
 #[derive(Debug, Clone)]
 pub struct Header {
     pub version: u16,
@@ -93,6 +97,11 @@ impl Header {
         write_text(&mut out, &self.comment, COMMENT_SIZE, "comment")?;
         out.resize(Self::SIZE, 0);
         Ok(out)
+    }
+
+    /// Returns whether the archive is marked as a snapshot of a game build.
+    pub fn is_snapshot(&self) -> bool {
+        self.author == SNAPSHOT_AUTHOR && self.comment == SNAPSHOT_COMMENT
     }
 
     /// Where the trailer starts. Both terms were signed in the file, so their sum fits.

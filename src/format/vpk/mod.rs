@@ -7,7 +7,7 @@ mod passphrase;
 pub mod table;
 
 pub use crypto::{Keys, Seal, Signer, random};
-pub use header::Header;
+pub use header::{Header, SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
 pub use passphrase::Passphrase;
 
 pub const MAGIC: &[u8; 4] = b"42PK";

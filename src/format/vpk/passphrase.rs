@@ -1,8 +1,14 @@
-//! A passphrase, and what it may hold that its owner cannot see.
+//! A passphrase, how a file holds one, and the checks on a new one.
 
 use std::fmt;
 
 use zeroize::Zeroizing;
+
+use crate::error::{Result, error, require};
+use crate::text;
+
+/// How many bytes a passphrase file may spend on a BOM, line endings and stray white space.
+const MAX_FILE_OVERHEAD: u64 = 64;
 
 /// Used exactly as it is given, and wiped when dropped.
 #[derive(Clone)]
@@ -28,10 +34,53 @@ impl Passphrase {
         Self(Zeroizing::new(text))
     }
 
+    /// Decodes the content of a passphrase file.
+    ///
+    /// Editors and `echo` add one line ending, which is removed. All other white space is kept.
+    pub fn from_file_content(content: &[u8]) -> Result<Self> {
+        let decoded = Zeroizing::new(text::decode(content));
+        let Ok(text) = str::from_utf8(&decoded) else {
+            return Err(error!(
+                InvalidInput,
+                "neither UTF-8 nor UTF-16, but a Windows code page or a mix of encodings; save it as UTF-8"
+            ));
+        };
+
+        let text = text.strip_suffix('\n').unwrap_or(text);
+        let text = text.strip_suffix('\r').unwrap_or(text);
+        require!(!text.is_empty(), InvalidInput, "the file is empty");
+        Ok(Self::new(text.to_owned()))
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }
 
+    /// Returns whether a file of this size could be a passphrase file for this passphrase.
+    pub fn fits_file_size(&self, size: u64) -> bool {
+        let smallest = self.0.trim().chars().count() as u64;
+        // UTF-16 takes at most twice the bytes of UTF-8.
+        let largest = 2 * self.0.len() as u64 + MAX_FILE_OVERHEAD;
+        (smallest..=largest).contains(&size)
+    }
+
+    /// Returns whether `content` is this passphrase, apart from its encoding and surrounding white space.
+    pub fn matches_file_content(&self, content: &[u8]) -> bool {
+        Self::from_file_content(content).is_ok_and(|saved| saved.0.trim() == self.0.trim())
+    }
+
+    /// Refuses a new passphrase with characters that its owner cannot see, and so could not type again.
+    ///
+    /// The passphrase of an existing archive is not checked.
+    pub fn check_new(&self) -> Result<()> {
+        let Some(oddity) = self.oddity() else {
+            return Ok(());
+        };
+        let refusal = error!(InvalidInput, "not written: the new passphrase {oddity}");
+        Err(refusal.with_hint("give the passphrase on one line, with nothing before or after it"))
+    }
+
+    /// Returns the first thing in the passphrase that is probably not meant.
     pub fn oddity(&self) -> Option<Oddity> {
         let text = self.as_str();
         if text.contains('\0') {
