@@ -13,9 +13,8 @@ use super::output::stdout;
 use super::session::Session;
 use super::{passphrase, shell};
 use crate::archive::Encryption;
-use crate::ops::pack::Original;
 use crate::ops::pack::edit::{self, Action, Change, EditOptions, Edited, NewEncryption, Outcome};
-use crate::select::Patterns;
+use crate::ops::pack::{self, Original};
 use crate::text::Escaped;
 
 const EXAMPLES: &str = "\
@@ -25,9 +24,13 @@ Examples:
   depack edit mod.vpk --add changed_files --remove \"*.bak\"
   depack edit mod.vpk --passphrase-file old.txt --new-passphrase-file new.txt";
 
+const FORCE_HELP: &str =
+    "Edit even if that empties the archive, changes a snapshot or drops unknown data";
+
 /// Add, replace or remove files in a .vpk, or change its passphrase, without unpacking it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("change").required(true).multiple(true))]
+#[command(mut_arg("force", |flag| flag.help(FORCE_HELP)))]
 pub struct Args {
     /// The .vpk to change
     #[arg(value_name = "ARCHIVE", value_parser = args::path())]
@@ -37,7 +40,7 @@ pub struct Args {
     #[arg(long = "add", value_name = "DIR", value_parser = args::path(), group = "change")]
     folder: Option<PathBuf>,
 
-    /// Remove a file, a folder or what a glob selects, before adding; may be repeated
+    /// Remove a file, a folder or what a glob selects, in any case, before adding; may be repeated
     #[arg(long, value_name = "PATTERN", group = "change")]
     remove: Vec<OsString>,
 
@@ -45,8 +48,13 @@ pub struct Args {
     #[arg(long, value_name = "FILE", value_parser = args::path(), group = "change")]
     new_passphrase_file: Option<PathBuf>,
 
-    /// Take the encryption off
-    #[arg(long, conflicts_with = "new_passphrase_file", group = "change")]
+    /// Take the encryption off, or leave a plain archive plain although a passphrase is given
+    #[arg(
+        long,
+        visible_alias = "no-encrypt",
+        conflicts_with = "new_passphrase_file",
+        group = "change"
+    )]
     decrypt: bool,
 
     /// At most 64 bytes, never encrypted
@@ -64,15 +72,18 @@ pub struct Args {
     /// List what would change, and write nothing
     #[arg(long)]
     dry_run: bool,
+
+    #[command(flatten)]
+    force: args::Force,
 }
 
 impl Args {
-    fn removal(&self) -> Result<Patterns> {
+    fn removal(&self) -> Result<Vec<Vec<u8>>> {
         for pattern in &self.remove {
             shell::check_pattern(pattern)?;
             ensure!(!pattern.is_empty(), "a pattern is empty; / is everything");
         }
-        Ok(Patterns::any_of(args::to_bytes(&self.remove)))
+        Ok(args::to_bytes(&self.remove))
     }
 
     fn encryption(&self) -> Result<NewEncryption> {
@@ -90,24 +101,30 @@ impl Args {
         Ok(NewEncryption::Passphrase(passphrase::in_file(file)?))
     }
 
-    fn passphrase_files(&self) -> Vec<PathBuf> {
-        let arguments = self.passphrase_file.iter().chain(&self.new_passphrase_file);
-        arguments
-            .filter_map(|argument| passphrase::file_on_disk(argument))
-            .collect()
+    /// Refuses to leave the archive plain while a passphrase is given, unless the flags say so.
+    fn check_plain_is_meant(&self) -> Result<()> {
+        let is_plain = pack::header_of(&self.archive).is_some_and(|header| !header.encrypted);
+        if is_plain && !self.decrypt && self.new_passphrase_file.is_none() {
+            let file = self.passphrase_file.as_deref();
+            let to_encrypt = "use --new-passphrase-file to encrypt it";
+            passphrase::check_none_is_given(file, &self.archive, to_encrypt)?;
+        }
+        Ok(())
     }
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let remove = args.removal()?;
     let encryption = args.encryption()?;
+    args.check_plain_is_meant()?;
 
     let original = Original::at(&args.archive)?;
     let source = SourceOptions {
         passphrase_file: args.passphrase_file.clone(),
         ..SourceOptions::default()
     };
-    let archive = Opener::new(session).open(&args.archive, &source)?;
+    let mut opener = Opener::new(session);
+    let archive = opener.open(&args.archive, &source)?;
     let was_encrypted = archive.encryption() == Encryption::On;
 
     session.clean_up_on_interrupt();
@@ -117,7 +134,8 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         encryption,
         author: args.author.clone(),
         comment: args.comment.clone(),
-        passphrase_files: args.passphrase_files(),
+        passphrase: opener.options(&source).passphrase,
+        downgrades: args.force.downgrades(),
         dry_run: args.dry_run,
         on_progress: session.progress(),
     };
@@ -130,7 +148,6 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     };
 
     session.end_progress();
-    session.warn_each(&edited.warnings);
     if args.dry_run {
         print_changes(&edited.changes)?;
     }

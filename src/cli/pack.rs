@@ -7,15 +7,18 @@ use anyhow::Result;
 use super::open;
 use super::session::Session;
 use super::{args, passphrase};
-use crate::error::error;
 use crate::format::Codec;
 use crate::format::vpk::{Header, Passphrase};
 use crate::ops::pack::{self, Encryption, PackOptions, Setting};
 
+const FORCE_HELP: &str =
+    "Replace OUT even if it is a snapshot or no archive, or by a plain or empty archive";
+
 /// Pack a folder as a .vpk, or as an .idx with its .pkg
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  depack pack my_mod mod.vpk --codec zstd --encrypt\n  depack pack my_mod mod.idx"
+    after_help = "Examples:\n  depack pack my_mod mod.vpk --codec zstd --encrypt\n  depack pack my_mod mod.idx",
+    mut_arg("force", |flag| flag.help(FORCE_HELP))
 )]
 pub struct Args {
     /// The folder whose files are packed
@@ -25,6 +28,13 @@ pub struct Args {
     /// The archive to write; its extension, .vpk or .idx, chooses the format
     #[arg(value_name = "OUT", value_parser = args::path())]
     output: PathBuf,
+
+    /// Write a plain archive although DEPACK_PASSPHRASE is set
+    #[arg(long, conflicts_with_all = ["encrypt", "passphrase_file"])]
+    no_encrypt: bool,
+
+    #[command(flatten)]
+    force: args::Force,
 
     /// [default: lz4]
     #[arg(long, ignore_case = true, help_heading = "For a .vpk")]
@@ -101,6 +111,7 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
         author: args.author.clone(),
         comment: args.comment.clone(),
         packages: args.packages.clone(),
+        downgrades: args.force.downgrades(),
         threads: session.thread_count,
         ..PackOptions::new()
     };
@@ -108,11 +119,11 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     // Nobody should type a passphrase twice only to hear that a flag is wrong.
     pack::check(&args.output, &options, args.encryption())
         .map_err(|objection| objection.worded(flag_name).at(&args.output))?;
-    options.passphrase = choose_passphrase(&args, session)?;
-    if let Some(argument) = &args.passphrase_file {
-        options.passphrase_file = passphrase::file_on_disk(argument);
+    options.passphrase = choose_passphrase(&args)?;
+    if args.no_encrypt {
+        options.unused_passphrase = passphrase::given(None)?;
     }
-    if let Some(file) = &options.passphrase_file {
+    if let Some(file) = &args.passphrase_file {
         open::protect(file);
     }
 
@@ -157,22 +168,17 @@ fn flag_name(setting: Setting) -> &'static str {
     }
 }
 
-fn choose_passphrase(args: &Args, session: &Session) -> Result<Option<Passphrase>> {
-    let given = passphrase::given(args.passphrase_file.as_deref())?;
-    match (args.encryption(), given) {
-        (Encryption::On, Some(given)) => Ok(Some(given)),
-        (Encryption::On, None) => Ok(Some(passphrase::ask_new(&args.output)?)),
-        (Encryption::Off, None) => Ok(None),
-        (Encryption::Off, Some(_)) => {
-            let variable = passphrase::VARIABLE;
-            let warning = error!(
-                InvalidInput,
-                "it is not encrypted, although {variable} is set"
-            )
-            .with_hint("--encrypt encrypts a .vpk")
-            .at(&args.output);
-            session.warn(&warning);
-            Ok(None)
+/// Returns the passphrase to encrypt with, if the flags ask for encryption.
+fn choose_passphrase(args: &Args) -> Result<Option<Passphrase>> {
+    if args.encryption() == Encryption::Off {
+        if !args.no_encrypt {
+            let to_encrypt = "add --encrypt to encrypt a .vpk (an .idx cannot be encrypted)";
+            passphrase::check_none_is_given(None, &args.output, to_encrypt)?;
         }
+        return Ok(None);
+    }
+    match passphrase::given(args.passphrase_file.as_deref())? {
+        Some(given) => Ok(Some(given)),
+        None => Ok(Some(passphrase::ask_new(&args.output)?)),
     }
 }

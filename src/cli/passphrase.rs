@@ -1,16 +1,17 @@
 //! Where passphrases come from: a file, the environment or a prompt, and never an argument.
 
+use std::env;
 use std::fs::File;
 use std::io::{IsTerminal, Read, stderr, stdin};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use zeroize::Zeroizing;
 
 use super::args;
-use crate::error::At;
+use crate::error::{At, error};
 use crate::format::vpk::Passphrase;
-use crate::text::{self, Escaped};
+use crate::text::Escaped;
 
 pub const VARIABLE: &str = "DEPACK_PASSPHRASE";
 const MAX_FILE_SIZE: usize = 64 << 10;
@@ -27,18 +28,27 @@ pub fn in_file(file: &Path) -> Result<Passphrase> {
     from_file(file).context("cannot read the passphrase")
 }
 
-/// The regular file, if any, that [`given`] reads for this argument.
-pub fn file_on_disk(argument: &Path) -> Option<PathBuf> {
-    let path = if cfg!(unix) && args::is_dash(argument) {
-        Path::new("/dev/stdin")
+/// Refuses to write a plain `output` while a passphrase is given, in `file` or in the environment.
+///
+/// Whoever gives a passphrase probably expects encryption. `to_encrypt` says how to get it.
+pub fn check_none_is_given(file: Option<&Path>, output: &Path, to_encrypt: &str) -> Result<()> {
+    let reason = if file.is_some() {
+        "--passphrase-file is given".to_owned()
+    } else if env::var_os(VARIABLE).is_some_and(|value| !value.is_empty()) {
+        format!("{VARIABLE} is set")
     } else {
-        argument
+        return Ok(());
     };
-    path.is_file().then(|| path.to_owned())
+    let refusal = error!(
+        InvalidInput,
+        "not written: {reason}, but the archive would not be encrypted"
+    );
+    let hint = format!("{to_encrypt}; add --no-encrypt if a plain archive is meant");
+    Err(refusal.with_hint(hint).at(output).into())
 }
 
 fn from_environment() -> Result<Option<Passphrase>> {
-    let value = std::env::var_os(VARIABLE).unwrap_or_default();
+    let value = env::var_os(VARIABLE).unwrap_or_default();
     if value.is_empty() {
         return Ok(None);
     }
@@ -50,17 +60,7 @@ fn from_environment() -> Result<Option<Passphrase>> {
 
 fn from_file(path: &Path) -> Result<Passphrase> {
     let saved = read_secret(path)?;
-    let decoded = Zeroizing::new(text::decode(&saved));
-    let Ok(text) = str::from_utf8(&decoded) else {
-        bail!(
-            "{}: neither UTF-8 nor UTF-16, but a Windows code page or a mix of encodings; save it as UTF-8",
-            path.display()
-        );
-    };
-
-    let text = without_line_ending(text);
-    ensure!(!text.is_empty(), "{}: the file is empty", path.display());
-    Ok(Passphrase::new(text.to_owned()))
+    Ok(Passphrase::from_file_content(&saved).at(path)?)
 }
 
 fn read_secret(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
@@ -82,12 +82,6 @@ fn read_secret(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     Ok(saved)
 }
 
-/// Editors and `echo` add one line ending. All other white space is part of the passphrase.
-fn without_line_ending(text: &str) -> &str {
-    let text = text.strip_suffix('\n').unwrap_or(text);
-    text.strip_suffix('\r').unwrap_or(text)
-}
-
 /// A script with no terminal gets an error instead of a question that nobody sees.
 pub fn can_ask() -> bool {
     stdin().is_terminal() || stderr().is_terminal()
@@ -106,6 +100,7 @@ pub fn ask_new(archive: &Path) -> Result<Passphrase> {
     );
 
     let first = ask(archive)?;
+    first.check_new().at(archive)?;
     let second = prompt("Once more: ")?;
     ensure!(
         first.as_str() == second.as_str(),

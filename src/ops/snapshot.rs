@@ -146,7 +146,9 @@ impl Snapshot {
         let mut options = PackOptions::new().author(AUTHOR).comment(COMMENT);
         options.threads = threads;
 
-        let mut report = pack::pack_as_vpk(self.inputs, output, &options)?;
+        let mut inputs = self.inputs;
+        inputs.sort_by(|a, b| a.path.cmp(&b.path));
+        let mut report = pack::write_vpk(&inputs, output, &options, || Ok(()))?;
         report.warnings.extend(self.warnings);
         Ok(report)
     }

@@ -99,3 +99,16 @@ fn two_different_answers_pack_nothing() {
     assert_contains(&shown, "status 2");
     assert!(!scratch.exists("new.vpk"));
 }
+
+#[test]
+fn a_new_passphrase_that_ends_in_a_space_is_refused_at_once() {
+    let scratch = Scratch::new();
+    scratch.write("in/a", "a");
+
+    let mut terminal = Terminal::run(&scratch, "pack in new.vpk --encrypt");
+    terminal.answer("Passphrase for ", "one ");
+    let shown = terminal.finish();
+
+    assert_contains(&shown, "white space");
+    assert!(!scratch.exists("new.vpk"));
+}

@@ -9,11 +9,10 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
 
-use super::WRITE_BUFFER_SIZE;
-use super::inputs::{self, Gathered, Input};
-use super::memory;
+use super::inputs::{self, Input};
 use super::options::PackOptions;
 use super::pair::Pair;
+use super::{WRITE_BUFFER_SIZE, memory, replace};
 use crate::error::{At, Result, error};
 use crate::format::isfp::write::{self, LEVEL, Packed};
 use crate::ops::Report;
@@ -29,17 +28,18 @@ const MAX_FRAME_SIZE: usize = 64;
 
 pub fn pack(folder: &Path, index_path: &Path, options: &PackOptions) -> Result<Report> {
     let pair = Pair::new(index_path, options.packages.as_deref())?;
-    let Gathered { inputs, mut report } = inputs::gather(folder, &pair.paths())?;
+    let inputs = super::gather(folder, &pair.paths(), options)?;
     let paths = inputs.iter().map(|input| input.path.as_slice());
     write::check_readable(paths, pair.volume_name()).at(index_path)?;
 
     let index = Staged::at(index_path)?;
+    replace::check_index(index_path, &inputs, options.downgrades)?;
+    pair.check_volume_name()?;
     let volume = Staged::at(&pair.volume)?;
     let files = write_volume(&inputs, &volume.file, &pair.volume, options)?;
 
     pair.commit(index, volume, &files)?;
-    report.warnings.extend(pair.rival_volume());
-    Ok(report)
+    Ok(inputs::report(&inputs))
 }
 
 fn write_volume<'a>(

@@ -11,7 +11,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::memory;
 use crate::error::{At, Result, error, require};
 use crate::ops::Report;
-use crate::source::plain::{is_temporary, skipped};
+use crate::source::plain::is_temporary;
 use crate::{name, sink, source};
 
 pub struct Input {
@@ -28,42 +28,14 @@ enum Content {
     InMemory(Vec<u8>),
 }
 
-pub struct Gathered {
-    /// In the order of their paths in the archive.
-    pub inputs: Vec<Input>,
-    /// Counts the inputs, and warns of what was skipped.
-    pub report: Report,
-}
-
-impl Gathered {
-    /// Inputs that the caller chose, in any order.
-    pub fn of(mut inputs: Vec<Input>) -> Self {
-        inputs.sort_by(|a, b| a.path.cmp(&b.path));
-
-        let mut report = Report::default();
-        for input in &inputs {
-            report.count(input.size);
-        }
-        Self { inputs, report }
-    }
-}
-
-/// The regular files under `folder`, but for `outputs`: an archive must not swallow its old self.
-pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<Gathered> {
-    let real_folder = folder.canonicalize().at(folder)?;
-    if !real_folder.is_dir() {
-        return Err(error!(InvalidInput, "not a folder").at(folder));
-    }
-    let mut own_files = Vec::new();
-    for output in outputs {
-        if let Some(walked) = as_walked(output, folder, &real_folder) {
-            check_is_no_input(output, &walked)?;
-            own_files.push(walked);
-        }
-    }
+/// Lists the files under `folder`, sorted by their paths in the archive.
+///
+/// `outputs` are left out, because an archive must not contain its earlier version. A link, a pipe
+/// or a device is an error.
+pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<Vec<Input>> {
+    let own_files = outputs_within(folder, outputs)?;
 
     let mut inputs = Vec::new();
-    let mut warnings = Vec::new();
     let tree = WalkDir::new(folder).min_depth(1).sort_by_file_name();
     for found in tree.into_iter().filter_entry(|found| !is_temporary(found)) {
         let found = found.map_err(source::walk_error)?;
@@ -71,30 +43,64 @@ pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<Gathered> {
         if found.file_type().is_dir() || is_output {
             continue;
         }
-        if !found.file_type().is_file() {
-            warnings.push(skipped(&found));
-            continue;
-        }
+        check_is_regular(&found).at(found.path())?;
         inputs.push(Input::new(found, folder)?);
     }
-
-    let mut gathered = Gathered::of(inputs);
-    gathered.report.warnings = warnings;
-    Ok(gathered)
+    inputs.sort_by(|a, b| a.path.cmp(&b.path));
+    Ok(inputs)
 }
 
-/// How a walk of `folder` would spell `output`, if it lies there.
-fn as_walked(output: &Path, folder: &Path, real_folder: &Path) -> Option<PathBuf> {
-    let real_output = match output.canonicalize() {
-        Ok(real_output) => real_output,
-        // It need not exist yet.
-        Err(_) => {
-            let real_parent = sink::parent_of(output).canonicalize().ok()?;
-            real_parent.join(output.file_name()?)
+/// Returns the report of a job that packed all of these inputs.
+pub fn report(inputs: &[Input]) -> Report {
+    let mut report = Report::default();
+    for input in inputs {
+        report.count(input.size);
+    }
+    report
+}
+
+/// Following a link could publish private files from outside the folder, and skipping it would
+/// leave the archive incomplete.
+fn check_is_regular(found: &DirEntry) -> Result<()> {
+    if found.file_type().is_symlink() {
+        let refusal = error!(InvalidInput, "cannot be packed: it is a link");
+        return Err(refusal.with_hint("replace the link with a copy of its target, or remove it"));
+    }
+    require!(
+        found.file_type().is_file(),
+        InvalidInput,
+        "cannot be packed: it is not a regular file"
+    );
+    Ok(())
+}
+
+/// Returns the outputs that are inside `folder`, spelled as a walk of it would spell them.
+///
+/// If an output is a link, both the link and its target count.
+fn outputs_within(folder: &Path, outputs: &[&Path]) -> Result<Vec<PathBuf>> {
+    let real_folder = folder.canonicalize().at(folder)?;
+    if !real_folder.is_dir() {
+        return Err(error!(InvalidInput, "not a folder").at(folder));
+    }
+
+    let mut within = Vec::new();
+    for output in outputs {
+        let target = output.canonicalize().ok();
+        for real_path in target.into_iter().chain(in_real_folder(output)) {
+            if let Ok(relative) = real_path.strip_prefix(&real_folder) {
+                let walked = folder.join(relative);
+                check_is_no_input(output, &walked)?;
+                within.push(walked);
+            }
         }
-    };
-    let relative = real_output.strip_prefix(real_folder).ok()?;
-    Some(folder.join(relative))
+    }
+    Ok(within)
+}
+
+/// Resolves the links in the folder of `path`, but not in its last name, which need not exist.
+fn in_real_folder(path: &Path) -> Option<PathBuf> {
+    let real_folder = sink::parent_of(path).canonicalize().ok()?;
+    Some(real_folder.join(path.file_name()?))
 }
 
 /// An output may be a link into the folder. What it leads to is an earlier output only if it is
@@ -218,9 +224,9 @@ mod tests {
         file.set_modified(SystemTime::UNIX_EPOCH).unwrap();
         drop(file);
 
-        let gathered = gather(folder.path(), &[]).unwrap();
+        let inputs = gather(folder.path(), &[]).unwrap();
         fs::write(&path, later).unwrap();
-        gathered.inputs[0].read(range)
+        inputs[0].read(range)
     }
 
     #[test]

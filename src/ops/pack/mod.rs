@@ -8,27 +8,32 @@ mod lock;
 mod memory;
 mod options;
 mod pair;
+mod replace;
+mod secrecy;
+mod volume;
 mod vpk;
 
 use std::path::Path;
 
 use check::OutputFormat;
 pub use check::{Encryption, Setting, check};
-use inputs::Gathered;
 pub(super) use inputs::Input;
 pub use options::PackOptions;
+pub(super) use replace::{Existing, check_encryption};
+pub(super) use vpk::write as write_vpk;
 pub use vpk::{Original, changed_settings, header_of};
 
 use super::Report;
-use crate::error::Result;
+use crate::error::{At, Result};
 
 const WRITE_BUFFER_SIZE: usize = 1 << 20;
 
 /// Packs the files under `folder`. The extension of `output`, `.vpk` or `.idx`, chooses the format.
 ///
 /// The archive appears only when it is complete: any file that cannot be packed fails the whole
-/// job. Links are skipped, and are among the report's warnings. So is an encrypted archive that
-/// was replaced by a plain one, and a passphrase with characters that cannot be seen.
+/// job, and so does a link, a pipe or a device in the folder.
+///
+/// An existing output is not replaced by a weaker one: see [`PackOptions::force`].
 ///
 /// ```
 /// use depack::{OpenOptions, PackOptions};
@@ -54,19 +59,22 @@ pub fn pack(
 
     let format = check(output, options, encryption)
         .map_err(|objection| objection.worded(Setting::option_name).at(output))?;
+    if let Some(passphrase) = &options.passphrase {
+        passphrase.check_new().at(output)?;
+    }
     match format {
         OutputFormat::Vpk => vpk::pack(folder, output, options),
         OutputFormat::Idx => idx::pack(folder, output, options),
     }
 }
 
-/// Packs chosen inputs as a `.vpk`, with options that are known to suit one.
-pub(super) fn pack_as_vpk(
-    inputs: Vec<Input>,
-    output: &Path,
-    options: &PackOptions,
-) -> Result<Report> {
-    vpk::write(Gathered::of(inputs), output, options)
+/// Lists the files to pack from `folder`, leaving out `outputs`.
+fn gather(folder: &Path, outputs: &[&Path], options: &PackOptions) -> Result<Vec<Input>> {
+    let inputs = inputs::gather(folder, outputs)?;
+    for passphrase in options.passphrase.iter().chain(&options.unused_passphrase) {
+        secrecy::check_inputs(&inputs, passphrase)?;
+    }
+    Ok(inputs)
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use crate::format::Codec;
 use crate::format::vpk::Passphrase;
 use crate::ops::OnProgress;
+use crate::sink::Downgrades;
 
 /// How to [`pack`](super::pack). An option that does not apply to the output's format is an error.
 #[derive(Debug, Clone, Default)]
@@ -14,12 +15,13 @@ pub struct PackOptions {
     pub(crate) level: Option<u32>,
     pub(crate) vpk_version: Option<u16>,
     pub(crate) passphrase: Option<Passphrase>,
-    /// The regular file that the passphrase was read from.
-    pub(crate) passphrase_file: Option<PathBuf>,
+    /// A passphrase that the user set but chose not to encrypt with. Its file is not packed either.
+    pub(crate) unused_passphrase: Option<Passphrase>,
     pub(crate) mangle: bool,
     pub(crate) author: Option<String>,
     pub(crate) comment: Option<String>,
     pub(crate) packages: Option<PathBuf>,
+    pub(crate) downgrades: Downgrades,
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) on_progress: OnProgress,
 }
@@ -52,6 +54,9 @@ impl PackOptions {
     }
 
     /// Encrypts a `.vpk`. The passphrase is wiped when the options are dropped.
+    ///
+    /// Packing fails if the passphrase starts or ends with white space or has invisible characters,
+    /// or if a file in the folder holds it.
     #[must_use]
     pub fn passphrase(mut self, passphrase: impl Into<String>) -> Self {
         self.passphrase = Some(Passphrase::new(passphrase.into()));
@@ -83,6 +88,16 @@ impl PackOptions {
     #[must_use]
     pub fn packages(mut self, folder: impl Into<PathBuf>) -> Self {
         self.packages = Some(folder.into());
+        self
+    }
+
+    /// Replaces the output even if that loses something: an encrypted archive by a plain one, an
+    /// archive with files by an empty one, a snapshot, or a file that is not an archive.
+    ///
+    /// The volume of another index is never replaced.
+    #[must_use]
+    pub fn force(mut self, force: bool) -> Self {
+        self.downgrades = Downgrades::from_force(force);
         self
     }
 

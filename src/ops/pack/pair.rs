@@ -18,8 +18,8 @@ use std::path::{Path, PathBuf};
 use memchr::memmem;
 use same_file::is_same_file;
 
-use super::inputs;
 use super::lock::{self, Lock};
+use super::{inputs, volume};
 use crate::error::{At, Error, Result, error};
 use crate::format::isfp::path_id;
 use crate::format::isfp::write::{self, Packed};
@@ -32,7 +32,9 @@ pub struct Pair {
     pub volume: PathBuf,
     /// There are two, because a run that was cut short may have left the index naming one.
     interim_volumes: [PathBuf; 2],
-    lock: PathBuf,
+    index_lock: PathBuf,
+    /// Indexes in different folders can have their volumes in one.
+    volume_lock: PathBuf,
 }
 
 impl Pair {
@@ -48,40 +50,70 @@ impl Pair {
         };
         let id = path_id(volume_name.as_encoded_bytes());
         let interim = |slot| volume_folder.join(format!("depack-{id:016x}-{slot}.pkg"));
+        let volume = volume_folder.join(&volume_name);
         Ok(Self {
             index: index.to_owned(),
-            volume: volume_folder.join(&volume_name),
             interim_volumes: [interim(1), interim(2)],
-            lock: lock::path_for(index),
+            index_lock: lock::path_for(index),
+            volume_lock: lock::path_for(&volume),
+            volume,
         })
     }
 
-    pub fn paths(&self) -> [&Path; 5] {
+    pub fn paths(&self) -> [&Path; 6] {
         let [first, second] = &self.interim_volumes;
-        [&self.index, &self.volume, first, second, &self.lock]
+        [
+            &self.index,
+            &self.volume,
+            first,
+            second,
+            &self.index_lock,
+            &self.volume_lock,
+        ]
     }
 
     pub fn volume_name(&self) -> &[u8] {
         name_of(&self.volume)
     }
 
+    /// Checks that no index, new or existing, would be read with the wrong volume.
+    pub fn check_volume_name(&self) -> Result<()> {
+        if is_same_file(&self.volume, &self.index).unwrap_or(false) {
+            return Err(error!(Collision, "it is a link to the index").at(&self.volume));
+        }
+        volume::check_no_other_index_uses(&self.volume, &self.index)?;
+        volume::check_is_not_shadowed(&self.volume, &self.index)
+    }
+
     /// `index` is still empty, and `volume` holds `files`.
     pub fn commit(&self, index: Staged, volume: Staged, files: &[Packed<'_>]) -> Result<()> {
         self.fill_index(&index, files, &self.volume)?;
 
-        let _lock = Lock::wait_for(&self.lock).at(&self.lock)?;
+        let _index_lock = Lock::wait_for(&self.index_lock).at(&self.index_lock)?;
+        let _volume_lock = Lock::wait_for(&self.volume_lock).at(&self.volume_lock)?;
+        // Until here, another job may have been halfway through replacing the pair.
+        volume::check_is_replaceable(&self.volume, &self.index, &self.interim_volumes)?;
         if self.index.exists() {
             self.replace(index, volume, files)?;
         } else {
-            // The index comes last: it is what makes the pair visible to a reader.
-            commit_in_order(volume, &self.volume)?;
-            commit_in_order(index, &self.index)?;
+            self.create(index, volume)?;
         }
 
         for interim in &self.interim_volumes {
             _ = fs::remove_file(interim);
         }
         Ok(())
+    }
+
+    fn create(&self, index: Staged, volume: Staged) -> Result<()> {
+        // The index comes last: it is what makes the pair visible to a reader.
+        commit_in_order(volume, &self.volume)?;
+        let committed = commit_in_order(index, &self.index);
+        if committed.is_err() {
+            // The next attempt would take a volume without an index for another index's.
+            _ = fs::remove_file(&self.volume);
+        }
+        committed
     }
 
     fn replace(&self, index: Staged, volume: Staged, files: &[Packed<'_>]) -> Result<()> {
@@ -149,20 +181,6 @@ impl Pair {
         }
         copy_into(&copy, &volume.file).at(interim)?;
         commit_in_order(copy, interim)
-    }
-
-    /// A warning, if readers would find another file of the volume's name before the volume.
-    pub fn rival_volume(&self) -> Option<Error> {
-        let beside_index = self.index.with_file_name(self.volume.file_name()?);
-        if !beside_index.is_file() || is_same_file(&beside_index, &self.volume).ok()? {
-            return None;
-        }
-        let volume = self.volume.display();
-        let warning = error!(
-            Collision,
-            "it does not belong to the new index, but readers find it before {volume}"
-        );
-        Some(warning.with_hint("remove it").at(&beside_index))
     }
 }
 

@@ -1,7 +1,9 @@
 //! `depack edit`
 
 mod safety;
+mod secrecy;
 mod series;
+mod spelling;
 
 use std::ops::Range;
 
@@ -35,6 +37,13 @@ fn block(scratch: &Scratch, path: &str, key: &str) -> Vec<u8> {
     scratch.read("a.vpk")[number("offset")..][..number("packed_size")].to_vec()
 }
 
+/// Changes a path in the table of the plain `a.vpk` to another of the same length.
+fn rename_in_table(scratch: &Scratch, from: &str, to: &str) {
+    for start in memchr::memmem::find_iter(&scratch.read("a.vpk"), from) {
+        scratch.overwrite("a.vpk", start, to.as_bytes());
+    }
+}
+
 #[test]
 fn files_are_added_replaced_and_removed() {
     let scratch = packed("");
@@ -60,8 +69,9 @@ fn what_is_not_named_stays() {
         let scratch = packed(flags);
         let before = scratch.read("a.vpk");
         let kept = block(&scratch, "a.txt", KEY);
+        let key = if flags.contains(KEY) { KEY } else { "" };
 
-        scratch.ok(&format!("edit a.vpk --add new {KEY}"));
+        scratch.ok(&format!("edit a.vpk --add new {key}"));
 
         let after = scratch.read("a.vpk");
         assert_eq!(after[..6], before[..6]);
@@ -134,27 +144,15 @@ fn a_dry_run_lists_the_changes_and_writes_nothing() {
 }
 
 #[test]
-fn a_file_replaces_its_entry_in_any_case() {
-    let scratch = packed("");
-    scratch.write("upper/GUI/B.TXT", "upper");
-
-    scratch
-        .ok("edit a.vpk --add upper")
-        .says("0 added, 1 replaced");
-
-    scratch
-        .ok("ls a.vpk")
-        .prints(&["a.txt", "gui/b.txt", "gui/c.bak"]);
-    assert_eq!(scratch.ok("cat a.vpk gui/b.txt").stdout, "upper");
-}
-
-#[test]
 fn an_archive_can_be_emptied_and_filled_from_its_own_folder() {
     let scratch = packed("");
     scratch.rename("a.vpk", "new/a.vpk");
 
     scratch
-        .ok("edit new/a.vpk --remove /")
+        .run("edit new/a.vpk --remove /", 2)
+        .says("the new result is empty");
+    scratch
+        .ok("edit new/a.vpk --remove / --force")
         .says("3 removed, 0 kept");
     scratch.ok("edit new/a.vpk --add new");
 
@@ -186,8 +184,10 @@ fn the_archives_of_another_writer_are_edited() {
         let fixture = fixture(&format!("archives/{name}.vpk"));
         scratch.write("a.vpk", std::fs::read(fixture).unwrap());
         scratch.ok(&format!("extract a.vpk -O before {KEY}"));
+        // This passphrase ends in a space, which only a new one may not.
+        let key = if name.ends_with("encrypted") { KEY } else { "" };
 
-        scratch.ok(&format!("edit a.vpk --add new {KEY}"));
+        scratch.ok(&format!("edit a.vpk --add new {key}"));
 
         scratch.ok(&format!("extract a.vpk -O after {KEY}"));
         let mut expected = scratch.tree("before");
@@ -212,15 +212,6 @@ fn a_header_that_depack_would_not_write_is_no_obstacle() {
     let header = scratch.read("a.vpk");
     assert_eq!(header[LEVEL], 22);
     assert_eq!(header[AUTHOR][..63], long_author.as_bytes()[..63]);
-}
-
-#[test]
-fn a_passphrase_file_among_the_added_files_is_a_warning() {
-    let scratch = packed("");
-
-    let ran = scratch.ok("edit a.vpk --add new --new-passphrase-file new/d.txt");
-
-    ran.says("d.txt: the passphrase file is packed");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::support::{Ran, Scratch, vpk_table_offset};
 
 /// Runs an edit that must fail, and leave every file as it was.
 #[track_caller]
-fn refused(scratch: &Scratch, arguments: &str) -> Ran {
+pub fn refused(scratch: &Scratch, arguments: &str) -> Ran {
     let before = scratch.tree("");
     let ran = scratch.run(&format!("edit {arguments}"), 2);
     assert!(scratch.tree("") == before);
@@ -107,6 +107,30 @@ fn a_file_and_a_folder_never_get_one_name() {
     refused(&scratch, "a.vpk --add file").says("both a file and a folder");
     refused(&scratch, "a.vpk --add folder").says("both a file and a folder");
     scratch.ok("edit a.vpk --add file --remove gui");
+}
+
+#[test]
+fn data_that_an_edit_cannot_keep_is_dropped_only_by_force() {
+    const LAST_RESERVED: usize = 511;
+    let scratch = packed("");
+    let intact = scratch.read("a.vpk");
+
+    scratch.flip_bit("a.vpk", LAST_RESERVED);
+    refused(&scratch, "a.vpk --author me").says("reserved bytes");
+
+    scratch.write("a.vpk", [&intact[..], b"appended"].concat());
+    refused(&scratch, "a.vpk --author me").says("trailer");
+    scratch.ok("edit a.vpk --author me --force");
+    scratch.ok("verify a.vpk").never_says("warning");
+}
+
+#[test]
+fn a_second_file_with_one_path_is_not_dropped_unasked() {
+    let scratch = packed("");
+    super::rename_in_table(&scratch, "gui/c.bak", "gui/b.txt");
+
+    refused(&scratch, "a.vpk --author me").says("two different files named gui/b.txt");
+    scratch.ok("edit a.vpk --add new");
 }
 
 #[test]

@@ -84,7 +84,7 @@ fn compare(flags: &str, first: &Tree, steps: &[Step]) {
     let mut key = String::new();
 
     for (number, step) in steps.iter().enumerate() {
-        let mut line = format!("edit a.vpk {key} --add add{number}");
+        let mut line = format!("edit a.vpk {key} --force --add add{number}");
         if let Some(pattern) = remove_from_folder(&scratch, step) {
             line += &format!(" --remove {pattern}");
         }

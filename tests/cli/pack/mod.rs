@@ -2,7 +2,9 @@
 
 mod limits;
 mod pair;
+mod replacing;
 mod secrecy;
+mod volumes;
 
 use std::fs::File;
 
@@ -72,11 +74,14 @@ fn every_vpk_form_round_trips() {
 
     for form in FORMS {
         let options = form.options;
-        let packed = run(&format!(
-            "pack in a.vpk --author Ä --comment hello {options}"
+        let plain = if options.contains("--encrypt") {
+            ""
+        } else {
+            "--no-encrypt"
+        };
+        run(&format!(
+            "pack in a.vpk --force --author Ä --comment hello {plain} {options}"
         ));
-        let warned = packed.stderr.contains("it is not encrypted");
-        assert_eq!(warned, !options.contains("--encrypt"), "{options}");
 
         let info = run("info a.vpk --json").json();
         assert_eq!(info["version"], form.version, "{options}");
@@ -255,6 +260,18 @@ fn names_that_differ_only_in_case_fail_the_whole_job() {
 }
 
 #[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs a disk that keeps case apart"
+)]
+fn a_file_and_a_folder_that_differ_only_in_case_fail_the_whole_job() {
+    let scratch = with_tree();
+    scratch.write("in/DATA", "");
+
+    assert_whole_job_fails(&scratch, "its folder differs only in case");
+}
+
+#[test]
 #[cfg_attr(windows, ignore = "a name cannot hold a backslash")]
 fn a_backslash_in_a_name_fails_the_whole_job() {
     let scratch = with_tree();
@@ -329,14 +346,44 @@ pub mod unix {
     const NOBODY: u32 = 65534;
 
     #[test]
-    fn a_link_is_reported_and_skipped() {
+    fn a_link_or_a_pipe_fails_the_job() {
         let scratch = with_tree();
-        symlink("noise.bin", scratch.path("in/link")).unwrap();
+        scratch.ok("pack in out/a.vpk");
+        let before = scratch.tree("out");
+        let assert_refused = |cause: &str| {
+            for job in [
+                "pack in out/a.idx",
+                "pack in out/a.vpk --force",
+                "edit out/a.vpk --add in",
+            ] {
+                scratch
+                    .run(job, 2)
+                    .says("in/odd: cannot be packed")
+                    .says(cause);
+            }
+            scratch.remove("in/odd");
+        };
 
-        let ran = scratch.ok("pack in a.idx");
+        for target in ["noise.bin", "data", "../current", ".", "absent"] {
+            symlink(target, scratch.path("in/odd")).unwrap();
+            assert_refused("it is a link");
+        }
+        Ran::of(scratch.program("mkfifo").arg("in/odd"), 0);
+        assert_refused("not a regular file");
 
-        ran.says("in/link: skipped: it is a link");
-        ran.says("packed 4 files");
+        assert_eq!(scratch.tree("out"), before);
+    }
+
+    #[test]
+    fn the_folder_and_the_output_may_be_links() {
+        let scratch = with_tree();
+        scratch.write("real.vpk", "");
+        symlink("in", scratch.path("root")).unwrap();
+        symlink("../real.vpk", scratch.path("in/a.vpk")).unwrap();
+
+        scratch.ok("pack root root/a.vpk");
+
+        scratch.ok("diff real.vpk current");
     }
 
     /// Permissions do not hold root back, so root runs a copy of the binary as somebody else.

@@ -112,15 +112,18 @@ fn packs_at_once_all_succeed_and_one_wins_whole() {
     assert_eq!(scratch.files("out"), PAIR);
 }
 
+#[cfg(unix)]
 #[test]
-fn an_old_volume_that_would_hide_the_new_one_is_named() {
-    let scratch = with_old_pair();
+fn a_first_pack_that_fails_leaves_no_volume_in_the_way() {
+    let scratch = Scratch::new();
+    scratch.write("in/a.txt", "a");
+    scratch.create_folder("out");
+    // The folder that stands in for the index could take a free name, but not this link's.
+    std::os::unix::fs::symlink("absent", scratch.path("out/mod.idx")).unwrap();
 
-    let elsewhere = scratch.ok("pack newer out/mod.idx --packages volumes -q");
-    let beside = scratch.ok("pack newer out/mod.idx --packages ./out -q");
+    pack_losing(Part::Index, "in", &scratch);
 
-    elsewhere.says("mod_0001.pkg: it does not belong to the new index");
-    beside.never_says("warning");
+    assert_eq!(scratch.files("out"), [""; 0]);
 }
 
 #[cfg(unix)]

@@ -1,8 +1,10 @@
-//! Packing neither locks the user out nor lets others in without a word.
+//! Packing neither locks the user out nor lets others in.
+
+use std::fs::{self, File};
 
 use depack::PackOptions;
 
-use crate::support::Scratch;
+use crate::support::{Ran, Scratch, as_people_save_it};
 
 fn with_key(key: impl AsRef<[u8]>) -> Scratch {
     let scratch = Scratch::new();
@@ -12,20 +14,19 @@ fn with_key(key: impl AsRef<[u8]>) -> Scratch {
 }
 
 #[test]
-fn replacing_an_encrypted_archive_by_a_plain_one_is_a_warning() {
-    let scratch = with_key("two words\r\n");
-    let encrypted = scratch.ok("pack in a.vpk --passphrase-file key");
-    scratch.write("b.vpk", scratch.read("a.vpk"));
+fn a_plain_archive_must_be_asked_for_while_a_passphrase_is_set() {
+    let scratch = with_key("");
 
-    let dropped = scratch.ok("pack -q in a.vpk");
-    let again = scratch.ok("pack -q in a.vpk");
-    let options = PackOptions::new();
-    let report = depack::pack(scratch.path("in"), scratch.path("b.vpk"), &options).unwrap();
+    for output in ["a.vpk", "a.idx"] {
+        let refused = scratch.with_passphrase("anchor", &format!("pack in {output} --force"), 2);
+        refused
+            .says("DEPACK_PASSPHRASE is set")
+            .says("--no-encrypt");
+        assert!(!scratch.exists(output));
 
-    encrypted.never_says("warning");
-    dropped.says("a.vpk: the archive that it replaces was encrypted");
-    again.never_says("warning");
-    assert!(report.warnings[0].to_string().contains("was encrypted"));
+        scratch.with_passphrase("anchor", &format!("pack in {output} --no-encrypt"), 0);
+        scratch.ok(&format!("ls {output}")).prints(&["a.txt"]);
+    }
 }
 
 #[test]
@@ -40,18 +41,40 @@ fn the_archive_never_replaces_its_passphrase_file() {
 }
 
 #[test]
-fn a_passphrase_file_among_the_inputs_is_a_warning() {
+fn a_passphrase_file_is_not_packed_however_the_passphrase_is_given() {
     let scratch = with_key("7 bytes");
-    std::fs::hard_link(scratch.path("key"), scratch.path("in/other_name")).unwrap();
+    fs::hard_link(scratch.path("key"), scratch.path("in/other_name")).unwrap();
+    let mut from_stdin = scratch.command("pack in a.vpk --passphrase-file -");
+    from_stdin.stdin(File::open(scratch.path("key")).unwrap());
 
-    let ran = scratch.ok("pack -q in a.vpk --passphrase-file key");
-
-    ran.says("other_name: the passphrase file is packed");
-    ran.never_says("a.txt");
+    for ran in [
+        scratch.run("pack in a.vpk --passphrase-file key --force", 2),
+        Ran::of(&mut from_stdin, 2),
+        scratch.with_passphrase("7 bytes", "pack in a.vpk --encrypt", 2),
+        scratch.with_passphrase("7 bytes", "pack in a.idx --no-encrypt", 2),
+    ] {
+        ran.says("other_name: not packed: this file holds the passphrase");
+    }
+    assert_eq!(scratch.files(""), ["in/a.txt", "in/other_name", "key"]);
 }
 
 #[test]
-fn what_cannot_be_seen_in_a_passphrase_is_named_and_kept() {
+fn the_library_packs_no_passphrase_file_in_any_encoding() {
+    let scratch = with_key("");
+    let options = PackOptions::new().passphrase("anchor якорь");
+
+    for content in as_people_save_it("anchor якорь \n\n") {
+        scratch.write("in/copy", content);
+
+        let refusal =
+            depack::pack(scratch.path("in"), scratch.path("a.vpk"), &options).unwrap_err();
+
+        assert!(refusal.to_string().contains("holds the passphrase"));
+    }
+}
+
+#[test]
+fn a_new_passphrase_with_what_cannot_be_seen_is_refused() {
     for (key, oddity) in [
         (&b"sesame \r\n"[..], "starts or ends with white space"),
         (b"sesame\n\n", "starts or ends with white space"),
@@ -69,12 +92,25 @@ fn what_cannot_be_seen_in_a_passphrase_is_named_and_kept() {
     ] {
         let scratch = with_key(key);
 
-        let ran = scratch.ok("pack -q in a.vpk --passphrase-file key --vpk-version 1");
+        let ran = scratch.run("pack in a.vpk --passphrase-file key --force", 2);
 
-        ran.says(&format!("a.vpk: its passphrase {oddity}"));
+        ran.says(&format!("a.vpk: not written: the new passphrase {oddity}"));
         ran.never_says("sesame");
-        scratch.ok("ls a.vpk --passphrase-file key");
+        assert!(!scratch.exists("a.vpk"));
     }
+}
+
+#[test]
+fn a_padded_passphrase_is_refused_from_the_environment_and_the_library() {
+    let scratch = with_key("");
+    let options = PackOptions::new().passphrase(" sesame");
+
+    let ran = scratch.with_passphrase("sesame ", "pack in a.vpk --encrypt", 2);
+    let refusal = depack::pack(scratch.path("in"), scratch.path("a.vpk"), &options).unwrap_err();
+
+    ran.says("white space");
+    assert!(refusal.to_string().contains("white space"));
+    assert!(!scratch.exists("a.vpk"));
 }
 
 #[test]

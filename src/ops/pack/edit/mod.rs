@@ -1,22 +1,22 @@
 //! Edits a `.vpk`: the pack job, with the entries that stay among its inputs.
 
+mod check;
 mod files;
+mod removal;
 
 use std::path::PathBuf;
 
-use files::Files;
+use check::Plan;
 pub use files::{Action, Change};
 
-use super::inputs::{self, Gathered, Input};
+use super::inputs;
 use super::lock::Lock;
-use super::vpk::{self, Carried, ChangedSetting, Job, Original, Passage, secrecy};
+use super::vpk::{self, Carried, ChangedSetting, Job, Original, Passage};
 use crate::archive::{Archive, Editable};
 use crate::error::{At, Error, Result, error};
 use crate::format::vpk::{Header, Keys, Passphrase, random};
 use crate::ops::OnProgress;
-use crate::read::trailer;
-use crate::select::Patterns;
-use crate::sink::Staged;
+use crate::sink::{Downgrades, Staged};
 
 pub enum NewEncryption {
     Same,
@@ -28,13 +28,15 @@ pub enum NewEncryption {
 pub struct EditOptions {
     /// A folder whose files are added, after the removal.
     pub add: Option<PathBuf>,
-    pub remove: Patterns,
+    /// The patterns of the files to remove.
+    pub remove: Vec<Vec<u8>>,
     pub encryption: NewEncryption,
     pub author: Option<String>,
     pub comment: Option<String>,
-    /// The regular files that passphrases were read from.
-    pub passphrase_files: Vec<PathBuf>,
-    /// Only decide what would change. No block is read.
+    /// The passphrase that was given for opening the archive. A file that holds it is not added.
+    pub passphrase: Option<Passphrase>,
+    pub downgrades: Downgrades,
+    /// Only decide what would change, and write nothing.
     pub dry_run: bool,
     pub on_progress: OnProgress,
 }
@@ -49,12 +51,11 @@ pub struct Edited {
     pub changes: Vec<Change>,
     pub kept: usize,
     pub settings: Vec<ChangedSetting>,
-    pub warnings: Vec<Error>,
 }
 
 /// Replaces the archive by an edited one, in one step or not at all.
 pub fn edit(original: &Original, archive: Archive, options: &EditOptions) -> Result<Outcome> {
-    let selected = options.remove.select_from(&archive)?;
+    let selected = removal::select(&archive, &options.remove)?;
     let mut objections: Vec<Error> = archive.damage().cloned().collect();
     objections.extend(selected.unmatched);
     if !objections.is_empty() {
@@ -99,23 +100,28 @@ fn prepare(
     };
     let header = new_header(old, options).at(path)?;
 
-    let Gathered { mut inputs, report } = match &options.add {
+    let mut inputs = match &options.add {
         Some(folder) => inputs::gather(folder, &[path])?,
-        None => Gathered::of(Vec::new()),
+        None => Vec::new(),
     };
-    let Files { kept, changes } = files::decide(archive, removed, &mut inputs)?;
+    let files = files::decide(archive, removed, &mut inputs)?;
+    let plan = Plan {
+        path,
+        archive,
+        old_header: old.header,
+        new_header: &header,
+        inputs: &inputs,
+        files: &files,
+    };
+    plan.check(options)?;
     let members = vpk::admit_all(&inputs, header.mangled)?;
-    let blocks = vpk::admit_kept(&kept, old.header).at(path)?;
+    let blocks = vpk::admit_kept(&files.kept, old.header).at(path)?;
 
-    let mut edited = Edited {
-        changes,
-        kept: kept.len(),
+    let edited = Edited {
+        changes: files.changes,
+        kept: files.kept.len(),
         settings: vpk::changed_settings(old.header, &header),
-        warnings: report.warnings,
     };
-    edited
-        .warnings
-        .extend(warnings(original, archive, &inputs, options));
     if options.dry_run {
         let staged = None;
         return Ok(Prepared { edited, staged });
@@ -147,7 +153,9 @@ fn prepare(
         threads: archive.threads,
         on_progress: &options.on_progress,
     };
-    let staged = Some(job.stage(path)?);
+    let staged = Staged::at(path)?;
+    job.write(&staged, path)?;
+    let staged = Some(staged);
     Ok(Prepared { edited, staged })
 }
 
@@ -155,9 +163,10 @@ fn new_header(old: Editable<'_>, options: &EditOptions) -> Result<Header> {
     let mut header = old.header.clone();
     header.author = new_text(options.author.as_deref(), &header.author);
     header.comment = new_text(options.comment.as_deref(), &header.comment);
-    match options.encryption {
+    match &options.encryption {
         NewEncryption::Same => {}
-        NewEncryption::Passphrase(_) => {
+        NewEncryption::Passphrase(passphrase) => {
+            passphrase.check_new()?;
             header.encrypted = true;
             header.salt = random()?;
         }
@@ -176,26 +185,4 @@ fn new_header(old: Editable<'_>, options: &EditOptions) -> Result<Header> {
 fn new_text(given: Option<&str>, old: &str) -> String {
     let whole_characters = old.trim_end_matches(char::REPLACEMENT_CHARACTER);
     given.unwrap_or(whole_characters).to_owned()
-}
-
-fn warnings(
-    original: &Original,
-    archive: &Archive,
-    inputs: &[Input],
-    options: &EditOptions,
-) -> Vec<Error> {
-    // The new archive will have none of these departures from the format.
-    let mut warnings = archive.oddities();
-    warnings.extend(trailer::check_unsigned(archive).err());
-    for findings in archive.findings() {
-        warnings.extend_from_slice(&findings.warnings);
-    }
-
-    if let NewEncryption::Passphrase(passphrase) = &options.encryption {
-        warnings.extend(secrecy::odd_passphrase(passphrase, &original.path));
-    }
-    for file in &options.passphrase_files {
-        warnings.extend(secrecy::packed_passphrase(file, inputs));
-    }
-    warnings
 }

@@ -15,6 +15,8 @@ use crate::read;
 
 /// An entry of the old archive that the new one keeps.
 pub struct Kept {
+    /// Its position in the old archive.
+    pub position: usize,
     pub path: Vec<u8>,
     pub blob: Blob,
 }
@@ -141,7 +143,7 @@ impl Carried<'_> {
         gathered: &mut Vec<u8>,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let Kept { path, blob } = block.kept;
+        let Kept { path, blob, .. } = block.kept;
         let Passage::Resealed(keys) = self.passage else {
             if part.is_first {
                 writer.begin_block(&block.names, *blob)?;

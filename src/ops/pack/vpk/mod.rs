@@ -4,7 +4,6 @@ mod brotli;
 mod carry;
 mod compress;
 mod original;
-pub(super) mod secrecy;
 mod settings;
 mod writer;
 
@@ -19,10 +18,11 @@ pub use original::Original;
 pub use settings::{ChangedSetting, changed_settings, header_of};
 use writer::Writer;
 
-use super::inputs::{self, Gathered, Input};
+use super::inputs::{self, Input};
 use super::lock::Lock;
 use super::memory::{self, ENCODER_BUDGET};
 use super::options::PackOptions;
+use super::replace;
 use crate::error::{At, Result, error, require};
 use crate::format::vpk::table::Names;
 use crate::format::vpk::{self, Header, Keys, MAX_FILE_SIZE};
@@ -30,23 +30,34 @@ use crate::format::{Blob, Checksum, Codec};
 use crate::ops::{OnProgress, Progress, Report};
 use crate::parallel::{Budget, Threads};
 use crate::sink::Staged;
-use crate::text;
+use crate::{name, text};
 
 const DEFAULT_VERSION: u16 = 2;
 
 pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Report> {
-    write(inputs::gather(folder, &[output])?, output, options)
+    let inputs = super::gather(folder, &[output], options)?;
+    let check_output = || replace::check_vpk(output, &inputs, options);
+    write(&inputs, output, options, check_output)
 }
 
-pub fn write(gathered: Gathered, output: &Path, options: &PackOptions) -> Result<Report> {
-    let Gathered { inputs, mut report } = gathered;
-    let members = admit_all(&inputs, options.mangle)?;
+/// Writes `inputs` as a `.vpk`, with options that are known to suit one.
+///
+/// `check_output` decides whether the file at `output`, if there is one, may be replaced.
+pub fn write(
+    inputs: &[Input],
+    output: &Path,
+    options: &PackOptions,
+    check_output: impl Fn() -> Result<()>,
+) -> Result<Report> {
+    let members = admit_all(inputs, options.mangle)?;
+    let staged = Staged::at(output)?;
+    check_output().at(output)?;
+
     let header = header(options)?;
     let keys = match &options.passphrase {
         Some(passphrase) => Some(Keys::derive(passphrase, &header)?),
         None => None,
     };
-
     let job = Job {
         header,
         keys: keys.as_ref(),
@@ -55,16 +66,15 @@ pub fn write(gathered: Gathered, output: &Path, options: &PackOptions) -> Result
         threads: Threads::new(options.threads),
         on_progress: &options.on_progress,
     };
-    let staged = job.stage(output)?;
-    report
-        .warnings
-        .extend(secrecy::warnings(&inputs, output, options));
+    job.write(&staged, output)?;
 
     // An edit that has just found the old archive unchanged must not overwrite this one.
-    let lock = staged.replaces_a_file().then(|| Lock::for_output(output));
+    let lock = output.exists().then(|| Lock::for_output(output));
     let _lock = lock.transpose()?;
+    // Another job may have written the output meanwhile.
+    check_output().at(output)?;
     staged.commit().at(output)?;
-    Ok(report)
+    Ok(inputs::report(inputs))
 }
 
 /// All that goes into one archive.
@@ -78,12 +88,11 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Writes the whole archive under a temporary name.
+    /// Writes the whole archive into `staged`, which is to become `output`.
     ///
     /// The files come first. The size of all else is then known, and with it the header, so the
     /// entries are signed in the pass that copies them.
-    pub fn stage(&self, output: &Path) -> Result<Staged> {
-        let staged = Staged::at(output)?;
+    pub fn write(&self, staged: &Staged, output: &Path) -> Result<()> {
         let mut writer = Writer::start(&staged.file, self.header.clone(), self.keys).at(output)?;
         let sizes = self.members.iter().map(|member| member.input.size);
         let weights = sizes.chain(self.carried.as_ref().map(Carried::weight));
@@ -95,8 +104,7 @@ impl Job<'_> {
         if let Some(carried) = &self.carried {
             carried.write_to(&mut writer, &progress).at(output)?;
         }
-        writer.finish().at(output)?;
-        Ok(staged)
+        writer.finish().at(output)
     }
 
     fn write_members(
@@ -189,6 +197,18 @@ pub fn admit_all(inputs: &[Input], mangle: bool) -> Result<Vec<Member<'_>>> {
         let twin = by_folded_path.insert(text::fold(&input.path), input);
         let member = admit(input, twin, mangle).at(&input.origin)?;
         members.push(member);
+    }
+
+    for input in inputs {
+        let path = text::fold(&input.path);
+        if let Some(file) = name::ancestors(&path).find_map(|folder| by_folded_path.get(folder)) {
+            let file = file.origin.display();
+            let clash = error!(
+                Collision,
+                "its folder differs only in case from the file {file}, and a .vpk ignores case"
+            );
+            return Err(clash.at(&input.origin));
+        }
     }
     Ok(members)
 }

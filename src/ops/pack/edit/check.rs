@@ -1,0 +1,90 @@
+//! Refuses an edit that would lose data or give away a passphrase.
+
+use std::path::Path;
+
+use super::files::Files;
+use super::{EditOptions, NewEncryption};
+use crate::archive::Archive;
+use crate::error::{At, Result};
+use crate::format::vpk::Header;
+use crate::ops::pack::inputs::Input;
+use crate::ops::pack::{replace, secrecy};
+use crate::read::trailer;
+use crate::sink::{Downgrade, Downgrades};
+
+/// An edit that is decided, but not yet written.
+pub struct Plan<'a> {
+    pub path: &'a Path,
+    pub archive: &'a Archive,
+    pub old_header: &'a Header,
+    pub new_header: &'a Header,
+    pub inputs: &'a [Input],
+    pub files: &'a Files,
+}
+
+impl Plan<'_> {
+    /// Fails if the edit must not be made.
+    pub fn check(&self, options: &EditOptions) -> Result<()> {
+        self.check_passphrase_files(options)?;
+        self.check_downgrades(options.downgrades).at(self.path)
+    }
+
+    fn check_passphrase_files(&self, options: &EditOptions) -> Result<()> {
+        if let NewEncryption::Passphrase(new) = &options.encryption {
+            secrecy::check_inputs(self.inputs, new)?;
+        }
+        let Some(old) = &options.passphrase else {
+            return Ok(());
+        };
+        secrecy::check_inputs(self.inputs, old)?;
+
+        if self.old_header.encrypted && !self.new_header.encrypted {
+            for kept in &self.files.kept {
+                secrecy::check_decrypted(&self.archive.entry(kept.position), old)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_downgrades(&self, downgrades: Downgrades) -> Result<()> {
+        let stays_the_same_snapshot =
+            self.new_header.is_snapshot() && self.files.changes.is_empty();
+        if self.old_header.is_snapshot() && !stays_the_same_snapshot {
+            downgrades.check(Downgrade::Snapshot).map_err(|refusal| {
+                refusal.with_hint(
+                    "only the passphrase of a snapshot can change; to label it, rename the file",
+                )
+            })?;
+        }
+
+        let file_count = self.files.kept.len() + self.inputs.len();
+        replace::check_file_count(self.archive.entries().len(), file_count, downgrades)?;
+
+        if let Some(extra) = self.extra_data() {
+            let checked = downgrades.check(Downgrade::ExtraData);
+            checked.map_err(|refusal| refusal.during(extra))?;
+        }
+        Ok(())
+    }
+
+    /// Describes something in the old archive that the new one would not have.
+    fn extra_data(&self) -> Option<String> {
+        if !self.old_header.reserved_are_zero {
+            return Some("the header's reserved bytes are not zero".into());
+        }
+        if let Err(fault) = trailer::check_unsigned(self.archive) {
+            return Some(fault.message().into());
+        }
+
+        let kept = &self.files.kept;
+        for duplicate in self.archive.duplicates() {
+            let path = duplicate.shown.path_bytes();
+            let is_kept = kept.binary_search_by(|entry| entry.path.cmp(&path)).is_ok();
+            if is_kept && duplicate.hidden.checksum() != duplicate.shown.checksum() {
+                let path = duplicate.shown.path();
+                return Some(format!("its table has two different files named {path}"));
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,81 @@
+//! Decides whether a new archive may replace the file that has its name.
+
+use std::io;
+use std::path::Path;
+
+use super::inputs::Input;
+use super::options::PackOptions;
+use super::vpk::header_of;
+use crate::error::{At, Result};
+use crate::format::{isfp, vpk};
+use crate::sink::{Downgrade, Downgrades};
+use crate::source::Contents;
+
+/// What is at the path of a new `.vpk`.
+pub enum Existing {
+    /// No file, or an empty one.
+    Nothing,
+    Vpk(vpk::Header),
+    /// Any other file, including a `.vpk` with a damaged header.
+    Other,
+}
+
+impl Existing {
+    pub fn at(output: &Path) -> Result<Self> {
+        if !has_content(output)? {
+            return Ok(Self::Nothing);
+        }
+        Ok(header_of(output).map_or(Self::Other, Self::Vpk))
+    }
+}
+
+/// Checks that a `.vpk` of `inputs` may replace the file at `output`.
+pub fn check_vpk(output: &Path, inputs: &[Input], options: &PackOptions) -> Result<()> {
+    let downgrades = options.downgrades;
+    let old = match Existing::at(output)? {
+        Existing::Nothing => return Ok(()),
+        Existing::Other => return downgrades.check(Downgrade::NotAnArchive),
+        Existing::Vpk(old) => old,
+    };
+    if old.is_snapshot() {
+        downgrades.check(Downgrade::Snapshot)?;
+    }
+    check_encryption(&old, options)?;
+    check_file_count(old.entries as usize, inputs.len(), downgrades)
+}
+
+/// Checks that an index of `inputs` may replace the file at `output`.
+pub fn check_index(output: &Path, inputs: &[Input], downgrades: Downgrades) -> Result<()> {
+    if downgrades == Downgrades::Allow || !has_content(output).at(output)? {
+        return Ok(());
+    }
+    let checked = match isfp::Header::parse(&Contents::of(output)?) {
+        Ok(old) => check_file_count(old.files.count(), inputs.len(), downgrades),
+        Err(_) => downgrades.check(Downgrade::NotAnArchive),
+    };
+    checked.at(output)
+}
+
+/// Checks that a plain archive does not replace an encrypted one.
+pub fn check_encryption(old: &vpk::Header, options: &PackOptions) -> Result<()> {
+    if old.encrypted && options.passphrase.is_none() {
+        options.downgrades.check(Downgrade::Unencrypted)?;
+    }
+    Ok(())
+}
+
+/// Checks that an empty archive does not replace one that has files.
+pub fn check_file_count(old: usize, new: usize, downgrades: Downgrades) -> Result<()> {
+    if old > 0 && new == 0 {
+        downgrades.check(Downgrade::Empty)?;
+    }
+    Ok(())
+}
+
+fn has_content(path: &Path) -> io::Result<bool> {
+    match path.metadata() {
+        Ok(metadata) => Ok(metadata.len() > 0),
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(false),
+        Err(cause) => Err(cause),
+    }
+}
