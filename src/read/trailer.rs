@@ -1,10 +1,11 @@
-//! Checks the last bytes of an archive, which vouch for all the others.
+//! Checks the trailer at the end of an archive, and the one behind a blob.
 
 use std::io::BufRead;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::Reader;
 use super::volume::Volume;
-use crate::archive::{Archive, Trailer};
+use crate::archive::{Archive, BlobTrailer, Entry, Trailer};
 use crate::error::{At, Result, require};
 
 /// Checks the signature of an archive that has one, which reads the whole file.
@@ -31,6 +32,23 @@ pub fn check_unsigned(archive: &Archive) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// Checks the trailer behind an entry's blob, if its index has no checksum to check it by.
+pub fn check_blob(entry: &Entry<'_>, reader: &mut Reader<'_>) -> Result<()> {
+    let Some(expected) = entry.archive.blob_trailer(entry.record) else {
+        return Ok(());
+    };
+    // A volume may end with its last blob.
+    let Some(actual) = reader.after::<{ BlobTrailer::SIZE }>(&entry.blob()) else {
+        return Ok(());
+    };
+    require!(
+        expected.matches(&actual),
+        Checksum,
+        "damaged: the trailer behind its blob differs from its record"
+    );
+    Ok(())
 }
 
 fn compare_signature(

@@ -44,3 +44,14 @@ fn a_stored_snapshot_still_stands_for_its_build() {
     assert_eq!(from_snapshot.stdout, from_install.stdout);
     scratch.ok("diff stored/snapshot.vpk demo").prints(&[]);
 }
+
+#[test]
+fn a_stored_snapshot_is_replaced_only_by_one_of_its_build() {
+    let scratch = Scratch::with("releases/1.0.0/demo");
+    scratch.copy("releases/1.1.0/demo", "stored");
+
+    let other = scratch.run("snapshot demo stored/snapshot.vpk --build 1001", 2);
+
+    other.says("a snapshot of another build");
+    scratch.ok("snapshot demo stored/snapshot.vpk");
+}

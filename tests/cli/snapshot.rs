@@ -1,7 +1,7 @@
 //! `snapshot`, and the commands that read what it wrote.
 
-use crate::support::Scratch;
 use crate::support::index::Index;
+use crate::support::{PASSPHRASE, Scratch};
 
 fn demo() -> Scratch {
     let scratch = Scratch::new();
@@ -123,4 +123,171 @@ fn it_refuses_an_input_another_extension_and_a_snapshot() {
         .says("a snapshot already");
 
     assert_eq!(scratch.tree("."), before);
+}
+
+const ENGLISH: &str = "game/bin/1002/res/texts/en/LC_MESSAGES/global.mo";
+const RUSSIAN: &str = "game/bin/1002/res/texts/ru/LC_MESSAGES/global.mo";
+
+/// Runs a command that must fail, and leave every file as it was.
+#[track_caller]
+fn assert_refused(scratch: &Scratch, line: &str, cause: &str) {
+    let before = scratch.tree("");
+    scratch.run(line, 2).says(cause);
+    assert!(scratch.tree("") == before, "{line}");
+}
+
+#[test]
+fn it_replaces_only_a_snapshot_of_the_same_build() {
+    let scratch = demo();
+    scratch.ok("snapshot game old.vpk --build 1001");
+    scratch.ok("snapshot game old.vpk --build 1001");
+    scratch.ok("pack game/bin/1002/res mod.vpk");
+    scratch.write("notes.vpk", "notes");
+    scratch.write("cut.vpk", &scratch.read("old.vpk")[..1000]);
+
+    for (output, cause) in [
+        ("old.vpk", "a snapshot of another build"),
+        ("mod.vpk", "it is not a snapshot"),
+        ("notes.vpk", "it is not a snapshot"),
+        ("cut.vpk", "it cannot be read"),
+    ] {
+        assert_refused(&scratch, &format!("snapshot game {output}"), cause);
+
+        scratch.ok(&format!("snapshot game {output} --force"));
+        scratch.ok(&format!("diff {output} game"));
+    }
+}
+
+#[test]
+fn it_may_gain_a_language_but_neither_lose_nor_change_one() {
+    let scratch = demo();
+    let russian = scratch.read(RUSSIAN);
+    scratch.remove(RUSSIAN);
+    scratch.ok("snapshot game now.vpk");
+    scratch.write(RUSSIAN, russian);
+    scratch.ok("snapshot game now.vpk");
+
+    scratch.write(RUSSIAN, scratch.read(ENGLISH));
+    assert_refused(&scratch, "snapshot game now.vpk", "other texts");
+    scratch.remove(RUSSIAN);
+    assert_refused(&scratch, "snapshot game now.vpk", "other texts");
+}
+
+#[test]
+fn what_would_not_parse_later_is_not_saved() {
+    let scratch = demo();
+    scratch.write("mod/content/GameParams.data", "%bin, cut short");
+    scratch.ok("pack mod data.vpk");
+    scratch.edit(RUSSIAN, |catalogue| catalogue.truncate(40));
+    scratch.ok("pack game/bin/1002 texts.vpk");
+
+    assert_refused(
+        &scratch,
+        "snapshot data.vpk now.vpk --force",
+        "GameParams.data",
+    );
+    assert_refused(&scratch, "snapshot texts.vpk now.vpk --force", "global.mo");
+    assert_refused(&scratch, "snapshot game now.vpk --force", "global.mo");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_language_that_cannot_be_listed_is_not_left_out() {
+    let scratch = demo();
+    let folder = scratch.path("game/bin/1002/res/texts/de");
+    std::os::unix::fs::symlink("unmounted", folder).unwrap();
+
+    assert_refused(&scratch, "snapshot game now.vpk", "texts/de");
+}
+
+#[test]
+fn it_does_not_guess_between_the_live_build_and_an_update() {
+    let scratch = demo();
+    scratch.write(
+        "game/game_info.xml",
+        r#"<protocol><version name="client" installed="1.0.1002"/>
+        <accepted_preinstalls><part>client</part></accepted_preinstalls></protocol>"#,
+    );
+
+    assert_refused(&scratch, "snapshot game now.vpk --force", "--build");
+    scratch.ok("snapshot game now.vpk --build 1001");
+}
+
+#[test]
+fn the_files_of_a_plain_index_get_checksums() {
+    let scratch = Scratch::with("archives/plain");
+    scratch.copy("archives/current", "current");
+
+    scratch.ok("snapshot plain old.vpk");
+
+    scratch.ok("diff old.vpk plain");
+    scratch.write("listing", scratch.ok("ls current --json").stdout);
+    scratch.ok("diff old.vpk listing");
+}
+
+#[test]
+fn an_earlier_snapshot_of_a_plain_index_counts_without_its_checksums() {
+    let scratch = Scratch::with("archives/plain");
+    scratch.write("old/listing.jsonl", scratch.ok("ls plain --json").stdout);
+    scratch.ok("pack old old.vpk --author 'depack snapshot' --comment 'Stands for the files in listing.jsonl'");
+
+    scratch.ok("snapshot plain old.vpk");
+
+    scratch.ok("diff old.vpk plain");
+}
+
+#[test]
+fn it_gets_the_passphrase_of_an_encrypted_source() {
+    let scratch = Scratch::new();
+    scratch.copy("archives/v1-lz4-encrypted.vpk", "mod.vpk");
+    let run = |line, status| scratch.with_passphrase(PASSPHRASE, line, status);
+
+    run("snapshot mod.vpk old.vpk", 0);
+    scratch.run("ls old.vpk", 2).says("needs a passphrase");
+    run("diff old.vpk mod.vpk", 0);
+
+    run("snapshot mod.vpk old.vpk --no-encrypt", 2).says("it is encrypted");
+    run("snapshot mod.vpk plain.vpk --no-encrypt", 0);
+    scratch.ok("ls plain.vpk").prints(&["listing.jsonl"]);
+}
+
+#[test]
+fn a_plain_one_must_be_asked_for_while_a_passphrase_is_given() {
+    let scratch = demo();
+    scratch.write("key", "anchor");
+
+    assert_refused(
+        &scratch,
+        "snapshot game now.vpk --passphrase-file key",
+        "--no-encrypt",
+    );
+    scratch.with_passphrase("anchor", "snapshot game now.vpk", 2);
+    assert!(!scratch.exists("now.vpk"));
+
+    scratch.with_passphrase("anchor", "snapshot game now.vpk --no-encrypt", 0);
+    scratch.ok("diff now.vpk game");
+}
+
+#[test]
+fn an_edit_changes_only_its_passphrase() {
+    let scratch = demo();
+    scratch.ok("snapshot game now.vpk");
+    scratch.write("more/listing.jsonl", "");
+    scratch.write("key", "anchor");
+
+    for change in [
+        "--comment mine",
+        "--author me",
+        "--remove res",
+        "--add more",
+    ] {
+        assert_refused(
+            &scratch,
+            &format!("edit now.vpk {change}"),
+            "it is a snapshot",
+        );
+    }
+
+    scratch.ok("edit now.vpk --new-passphrase-file key");
+    scratch.ok("diff now.vpk game --old-passphrase-file key");
 }
