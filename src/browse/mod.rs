@@ -24,7 +24,7 @@ mod sources;
 mod watch;
 mod workers;
 
-pub use http::Listener;
+pub use http::{Launch, Listener};
 pub use server::start;
 pub use site::Settings;
 pub use sources::{Origin, Sources};

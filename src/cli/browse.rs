@@ -9,7 +9,7 @@ use super::args::{self, OldOptions, SourceArgs, SourceOptions};
 use super::open::{self, Opener};
 use super::session::Session;
 use super::{advice, output};
-use crate::browse::{self, Listener, Origin, Settings, Sources};
+use crate::browse::{self, Launch, Listener, Origin, Settings, Sources};
 use crate::game::DEFAULT_LANGUAGE;
 use crate::ops::compare::Comparable;
 
@@ -55,6 +55,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     }
     let listener = Listener::bind(args.port)?;
     let address = listener.address();
+    let launch = listener.launch();
     let sources = open_sources(args, session)?;
 
     session.clean_up_on_interrupt();
@@ -63,15 +64,21 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let serving = browse::start(listener, sources)?;
     session.summary("Serving the page at that address. Ctrl-C stops it.");
 
-    // Detached, so that Ctrl-C does not close a browser that this has started.
-    if !args.no_open
-        && let Err(cause) = ::open::that_detached(&address)
-    {
+    if !args.no_open {
+        start_browser(&launch, session);
+    }
+    serving.join().map_err(|_| anyhow!("the server has failed"))
+}
+
+fn start_browser(launch: &Launch, session: &Session) {
+    // Detached, so that Ctrl-C does not close the browser. On Windows this is the one function of
+    // the crate that calls ShellExecute, and not PowerShell.
+    if let Err(cause) = ::open::that_detached(launch.issue()) {
+        launch.cancel();
         session.note(format_args!(
             "no browser could be started, so open the address in one: {cause}"
         ));
     }
-    serving.join().map_err(|_| anyhow!("the server has failed"))
 }
 
 fn open_sources(args: &Args, session: &Session) -> Result<Sources> {

@@ -1,43 +1,64 @@
 //! Who may ask. Any page in the browser, and any user of this computer, can reach the port.
 
+use std::sync::Arc;
+use std::time::Instant;
+
 use ureq_proto::http::header::{HOST, ORIGIN};
 
+use super::launch::Launch;
+use super::token::Token;
 use super::{Method, Refusal, StatusCode};
-use crate::error::{Result, error};
+use crate::error::Result;
 
 pub type Head = ureq_proto::http::Request<()>;
 
-const TOKEN_BYTES: usize = 16;
 const DEFAULT_PORT: u16 = 80;
 
 pub struct Guard {
     port: u16,
-    token: String,
+    token: Token,
+    pub launch: Arc<Launch>,
+}
+
+/// What to do with a request that has passed the guard.
+pub enum Admission<'h> {
+    /// Answer this route.
+    Route(&'h str),
+    /// Send the client to this address.
+    Redirect(String),
 }
 
 impl Guard {
     pub fn new(port: u16) -> Result<Self> {
-        let mut secret = [0; TOKEN_BYTES];
-        getrandom::fill(&mut secret).map_err(|cause| error!(Io, "no random numbers: {cause}"))?;
-        let token = hex::encode(secret);
-        Ok(Self { port, token })
+        Ok(Self {
+            port,
+            token: Token::random()?,
+            launch: Arc::new(Launch::new(port)?),
+        })
     }
 
     pub fn address(&self) -> String {
-        format!("http://127.0.0.1:{}/{}/", self.port, self.token)
+        address(self.port, &self.token)
     }
 
-    /// The route, if the request may be answered.
-    pub fn admit<'h>(&self, head: &'h Head) -> Result<&'h str, Refusal> {
+    /// Checks a request's host, token and origin.
+    pub fn admit<'h>(&self, head: &'h Head) -> Result<Admission<'h>, Refusal> {
         let host = self.own_host(head)?;
-        let route = self.route_behind_token(head.uri().path())?;
-
-        // A link from elsewhere may lead to the page, which holds nothing of the source.
+        let path = head.uri().path().strip_prefix('/').unwrap_or_default();
+        let (token, route) = path.split_once('/').ok_or_else(wrong_token)?;
         let opens_the_page = head.method() == Method::GET && route.is_empty();
+
+        if opens_the_page && self.launch.is_code(token) {
+            return Ok(Admission::Redirect(self.launch.redeem(Instant::now())?));
+        }
+        if !self.token.matches(token) && !self.launch.is_valid_token(token) {
+            return Err(wrong_token());
+        }
+        // A link from elsewhere may lead to the page, which holds nothing of the source.
         if !opens_the_page && comes_from_elsewhere(head, host) {
             return Err(forbidden("the request comes from another site"));
         }
-        Ok(route)
+        Ok(Admission::Route(route))
     }
 
     /// A site that points its own name at 127.0.0.1 would otherwise count as the page's origin.
@@ -59,20 +80,11 @@ impl Guard {
         };
         port == Some(self.port) && (name == "127.0.0.1" || name.eq_ignore_ascii_case("localhost"))
     }
+}
 
-    fn route_behind_token<'p>(&self, path: &'p str) -> Result<&'p str, Refusal> {
-        let parts = path.strip_prefix('/').and_then(|rest| rest.split_once('/'));
-        match parts {
-            Some((token, route)) if self.is_token(token) => Ok(route),
-            _ => Err(forbidden("the address lacks the right token")
-                .with_hint("open the whole address that `depack browse` printed, with its last /")),
-        }
-    }
-
-    /// These hashes compare in constant time, so a near miss takes no longer than any other.
-    fn is_token(&self, given: &str) -> bool {
-        blake3::hash(given.as_bytes()) == blake3::hash(self.token.as_bytes())
-    }
+/// Returns the address of the page behind `token`.
+pub fn address(port: u16, token: &Token) -> String {
+    format!("http://127.0.0.1:{port}/{token}/")
 }
 
 /// Browsers set both headers, and no page can forge them. Other programs send neither.
@@ -83,6 +95,11 @@ fn comes_from_elsewhere(head: &Head, host: &str) -> bool {
 
     origins.any(|origin| origin != &own_origin)
         || sites.any(|site| site != "same-origin" && site != "none")
+}
+
+fn wrong_token() -> Refusal {
+    forbidden("the address lacks the right token")
+        .with_hint("open the whole address that `depack browse` printed, with its last /")
 }
 
 fn forbidden(cause: &str) -> Refusal {

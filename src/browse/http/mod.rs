@@ -2,11 +2,13 @@
 
 mod clients;
 mod guard;
+mod launch;
 mod receive;
 mod refusal;
 mod request;
 mod response;
 mod send;
+mod token;
 
 use std::io::BufReader;
 use std::net::{Ipv4Addr, TcpListener};
@@ -15,6 +17,7 @@ use std::thread;
 use std::time::Duration;
 
 pub use clients::Client;
+pub use launch::Launch;
 pub use refusal::Refusal;
 pub use request::Request;
 pub use response::{Reply, Response};
@@ -60,9 +63,15 @@ impl Listener {
         Ok(Self { socket, guard })
     }
 
-    /// Whoever knows it can read the source.
+    /// Returns the page's address. Whoever knows it can read the source, so it must go on no
+    /// command line.
     pub fn address(&self) -> String {
         self.guard.address()
+    }
+
+    /// Returns what issues the address for a browser's command line.
+    pub fn launch(&self) -> Arc<Launch> {
+        Arc::clone(&self.guard.launch)
     }
 
     pub fn serve(&self, service: &impl Service) {
@@ -86,7 +95,10 @@ impl Listener {
         loop {
             match receive::request(&mut input, &self.guard) {
                 Received::Nothing => return,
-                Received::Refused(refusal) => return send::refusal(refusal, client),
+                Received::Refused(refusal) => return send::last_answer(refusal.into(), client),
+                Received::Redirected(address) => {
+                    return send::last_answer(Response::redirect(address), client);
+                }
                 Received::Request { request, mut next } => {
                     service.answer(request, client, &mut |response, site| {
                         next = send::answer(response, next, site, &seat);

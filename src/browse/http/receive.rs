@@ -7,7 +7,7 @@ use ureq_proto::http::Version;
 use ureq_proto::http::header::{CONNECTION, CONTENT_LENGTH, TRANSFER_ENCODING};
 use ureq_proto::parser::try_parse_request;
 
-use super::guard::{Guard, Head};
+use super::guard::{Admission, Guard, Head};
 use super::send::Next;
 use super::{Client, Method, Refusal, Request, StatusCode};
 
@@ -27,6 +27,8 @@ pub enum Received {
         next: Next,
     },
     Refused(Refusal),
+    /// The client is to be sent to this address.
+    Redirected(String),
     /// The client has gone, or has no more to ask.
     Nothing,
 }
@@ -44,7 +46,10 @@ pub fn request(input: &mut Input<'_>, guard: &Guard) -> Received {
 fn read_request(input: &mut Input<'_>, guard: &Guard) -> Result<Received, Refusal> {
     let head = read_head(input)?;
     // Before the body, so that a stranger gets no memory for one.
-    let route = guard.admit(&head)?;
+    let route = match guard.admit(&head)? {
+        Admission::Route(route) => route,
+        Admission::Redirect(address) => return Ok(Received::Redirected(address)),
+    };
     if ![Method::GET, Method::POST].contains(head.method()) {
         let cause = "only GET and POST are answered";
         return Err(Refusal::new(StatusCode::NOT_IMPLEMENTED, cause));

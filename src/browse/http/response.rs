@@ -28,6 +28,7 @@ pub struct Response {
     pub(super) content_type: &'static str,
     pub(super) policy: &'static str,
     pub(super) disposition: Option<String>,
+    pub(super) location: Option<String>,
     pub(super) body: Body,
     pub(super) afterwards: Option<Work>,
 }
@@ -66,12 +67,22 @@ impl Response {
         }
     }
 
+    /// Sends the client to another address.
+    pub(super) fn redirect(address: String) -> Self {
+        Self {
+            status: StatusCode::SEE_OTHER,
+            location: Some(address),
+            ..Self::content("text/plain", Vec::new())
+        }
+    }
+
     fn new(content_type: &'static str, body: Body) -> Self {
         Self {
             status: StatusCode::OK,
             content_type,
             policy: CONTENT_POLICY,
             disposition: None,
+            location: None,
             body,
             afterwards: None,
         }

@@ -3,7 +3,6 @@
 use std::io::{self, BufWriter, Write};
 use std::time::Duration;
 
-use super::Refusal;
 use super::clients::{Client, Seat};
 use super::response::{Body, Response, Writing};
 use crate::browse::site::Site;
@@ -51,8 +50,7 @@ pub fn answer(mut response: Response, wanted: Next, site: &Site<'_>, seat: &Seat
 }
 
 /// Answers a request that was not read to its end, and ends the connection.
-pub fn refusal(refusal: Refusal, mut client: &Client) {
-    let response = Response::from(refusal);
+pub fn last_answer(response: Response, mut client: &Client) {
     if let Body::Whole(bytes) = &response.body {
         _ = whole(&head(&response, Next::Close), bytes, &mut Paced(client));
     }
@@ -70,6 +68,9 @@ fn head(response: &Response, next: Next) -> String {
     head += &format!("Content-Security-Policy: {}\r\n", response.policy);
     if let Some(disposition) = &response.disposition {
         head += &format!("Content-Disposition: {disposition}\r\n");
+    }
+    if let Some(location) = &response.location {
+        head += &format!("Location: {location}\r\n");
     }
     match &response.body {
         Body::Whole(bytes) => head += &format!("Content-Length: {}\r\n", bytes.len()),

@@ -120,7 +120,7 @@ mod browser {
     use std::{fs, thread};
 
     use super::*;
-    use crate::browse::client::PATIENCE;
+    use crate::browse::client::{Answer, PATIENCE};
     use crate::support::{Ran, assert_contains};
 
     /// With `bin` as the only folder of programs, so that no real browser starts.
@@ -130,22 +130,59 @@ mod browser {
         Server::of(command.stderr(Stdio::piped()))
     }
 
-    #[test]
-    fn it_is_given_the_address() {
-        let scratch = Scratch::with("demo");
+    /// Starts the page with a stand-in for the browser, and returns the address that this was given.
+    fn start_with_browser(scratch: &Scratch) -> (Server, String) {
         // A shell writes it: a file that this process has had open may be too busy to run.
         let install =
             r#"mkdir bin; printf '%s' "$0" > bin/xdg-open; chmod +x bin/xdg-open; mkfifo asked"#;
         let script = "#!/bin/sh\necho \"$1\" > asked\n";
         Ran::of(scratch.program("sh").args(["-c", install, script]), 0);
 
-        let server = start(&scratch);
+        let server = start(scratch);
 
         let (sender, asked) = mpsc::channel();
         let pipe = scratch.path("asked");
         thread::spawn(move || sender.send(fs::read_to_string(pipe).unwrap()));
-        let address = format!("http://127.0.0.1:{}/{}/\n", server.port, server.token);
-        assert_eq!(asked.recv_timeout(PATIENCE).unwrap(), address);
+        let address = asked.recv_timeout(PATIENCE).unwrap();
+        (server, address.trim_end().to_owned())
+    }
+
+    fn visit(server: &Server, address: &str) -> Answer {
+        let host = format!("127.0.0.1:{}", server.port);
+        let path = address.strip_prefix(&format!("http://{host}")).unwrap();
+        server.send(format!("GET {path} HTTP/1.1\r\nHost: {host}\r\n\r\n"))
+    }
+
+    #[test]
+    fn its_address_only_leads_to_the_page() {
+        let scratch = Scratch::with("demo");
+        let (server, address) = start_with_browser(&scratch);
+        assert!(!address.contains(&server.token));
+        visit(&server, &format!("{address}api/source")).refused(403, "token");
+
+        let redirect = visit(&server, &address);
+
+        assert_eq!(redirect.status, 303);
+        let page = redirect.header("location").unwrap();
+        assert_eq!(visit(&server, page).bytes(), server.get("").bytes());
+        let source = visit(&server, &format!("{page}api/source"));
+        assert_eq!(source.json()["name"], "demo");
+        visit(&server, &format!("{address}api/source")).refused(403, "token");
+    }
+
+    #[test]
+    fn a_second_use_of_its_address_locks_both_clients_out() {
+        let scratch = Scratch::with("demo");
+        let (server, address) = start_with_browser(&scratch);
+        let first = visit(&server, &address);
+        let page = first.header("location").unwrap();
+
+        let second = visit(&server, &address);
+
+        second.refused(403, "was used already");
+        visit(&server, &format!("{page}api/source")).refused(403, "token");
+        assert!(!page.contains(&server.token));
+        assert_eq!(server.get("api/source").status, 200);
     }
 
     #[test]
