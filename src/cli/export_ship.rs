@@ -13,7 +13,7 @@ use super::session::Session;
 use super::ships;
 use crate::error::{At, Error, error};
 use crate::game::fleet::Fleet;
-use crate::game::models::{Condition, Options, Textures};
+use crate::game::models::{Armor, Condition, Options, Textures};
 use crate::game::{self, Game, Ship};
 use crate::ops::Report;
 use crate::ops::export::Shipyard;
@@ -97,7 +97,7 @@ impl Args {
             level: self.lod,
             condition,
             textures,
-            armour: self.armor,
+            armor: Armor::required_if(self.armor),
         }
     }
 }

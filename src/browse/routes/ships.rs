@@ -12,7 +12,7 @@ use crate::browse::site::Site;
 use crate::error::{At, Error, Result, error};
 use crate::game::Ship;
 use crate::game::fleet::Fleet;
-use crate::game::models::{self, Export, Options, Textures};
+use crate::game::models::{self, Armor, Export, Options, Textures};
 use crate::game::sheet::Sheet;
 use crate::ops::export::Shipyard;
 use crate::text::Escaped;
@@ -147,7 +147,7 @@ fn export(site: &Site<'_>, choice: &Choice, textures: Textures, armour: bool) ->
     let options = Options {
         hull: choice.hull.clone(),
         textures,
-        armour,
+        armor: Armor::required_if(armour),
         ..Options::default()
     };
     let shipyard = Shipyard::open(&site.game, &options, site.threads)?;

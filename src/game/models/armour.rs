@@ -13,7 +13,7 @@ use crate::convert::model::scene::{
 };
 use crate::convert::model::shapes::{ArmourPlate, Shapes};
 use crate::convert::params::Field;
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result};
 use crate::limit::Allowance;
 
 /// A battleship has about a thousand. Each mount brings all the plates of its model.
@@ -61,13 +61,14 @@ pub fn legend() -> Vec<Swatch> {
     swatches
 }
 
+/// Adds the plates under a node of their own, and returns how many meshes they have.
 pub fn add(
     armoured: &[Armoured<'_>],
     library: Library<'_>,
     root: NodeId,
     scene: &mut Scene,
-    problems: &mut Vec<Error>,
-) -> Result<()> {
+    failures: &mut Vec<Error>,
+) -> Result<usize> {
     let group = scene.add_node(SceneNode {
         name: "Armor".to_owned(),
         parent: Some(root),
@@ -86,8 +87,8 @@ pub fn add(
     let mut plates_by_model = HashMap::default();
     for owner in armoured {
         let plates = plates_by_model.entry(&owner.part.path).or_insert_with(|| {
-            plates_of(&owner.part, library).unwrap_or_else(|problem| {
-                problems.push(problem);
+            plates_of(&owner.part, library).unwrap_or_else(|failure| {
+                failures.push(failure);
                 Vec::new()
             })
         });
@@ -96,10 +97,7 @@ pub fn add(
             builder.add_plate(owner, number, plate)?;
         }
     }
-    if builder.meshes.is_empty() {
-        problems.push(error!(NotFound, "its models have no armour"));
-    }
-    Ok(())
+    Ok(builder.meshes.len())
 }
 
 fn plates_of(part: &Part, library: Library<'_>) -> Result<Vec<ArmourPlate>> {

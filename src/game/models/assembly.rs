@@ -8,10 +8,11 @@ use super::fittings::Fitting;
 use super::library::{Library, Location, stem, without_extension};
 use super::loadout::{HARDPOINT_PREFIX, Loadout, Mount};
 use super::part::{Loader, Part};
+use super::problems::Problems;
 use super::{Condition, Options};
 use crate::convert::model::matrix::Matrix;
 use crate::convert::params::Field;
-use crate::error::{Error, Result, error};
+use crate::error::{Result, error, warning};
 use crate::limit::Allowance;
 
 /// A battleship has about a thousand. Each mount may bring all the nodes of its model.
@@ -27,7 +28,7 @@ pub struct Assembly<'a> {
     /// Each comes after its parent.
     pub placed: Vec<Placed>,
     pub armoured: Vec<Armoured<'a>>,
-    pub problems: Vec<Error>,
+    pub problems: Problems,
 }
 
 pub struct Placed {
@@ -81,6 +82,7 @@ impl<'a> Assembly<'a> {
     /// One model and, if it is a hull, its sections. Only a ship says what else belongs on it.
     pub fn of_model(library: Library<'_>, location: &Location, options: &Options) -> Result<Self> {
         let mut builder = Builder::new(library, options);
+        builder.loader.reads_extenders = false;
         let part = Arc::new(builder.loader.part(location)?);
         builder.add_sections(&part)?;
         Ok(builder.finish())
@@ -124,7 +126,8 @@ impl<'l, 'a> Builder<'l, 'a> {
             loader: Loader {
                 library,
                 level: options.level,
-                problems: Vec::new(),
+                reads_extenders: true,
+                failures: Vec::new(),
             },
             condition: options.condition,
             parts: HashMap::default(),
@@ -135,7 +138,7 @@ impl<'l, 'a> Builder<'l, 'a> {
     }
 
     fn finish(mut self) -> Assembly<'a> {
-        self.assembly.problems = self.loader.problems;
+        self.assembly.problems.failures = self.loader.failures;
         self.assembly
     }
 
@@ -218,8 +221,8 @@ impl<'l, 'a> Builder<'l, 'a> {
                 });
             }
         }
-        let problem = error!(NotFound, "no model has this hardpoint");
-        self.loader.problems.push(problem.about(hardpoint));
+        let failure = error!(NotFound, "no model has this hardpoint");
+        self.loader.failures.push(failure.about(hardpoint));
         None
     }
 
@@ -270,11 +273,19 @@ impl<'l, 'a> Builder<'l, 'a> {
         Ok(())
     }
 
+    /// Places the model that a node's name stands for.
+    ///
+    /// No file refers to that model, so a name without one does not show that anything is missing.
     fn add_fitting(&mut self, node: &str, fitting: Fitting, parent: Option<usize>, matrix: Matrix) {
         let paths = fitting.paths();
         let exists = |path: &&String| self.loader.library.find(path, "").is_some();
-        let path = paths.iter().find(exists).or(paths.first());
-        if let Some(part) = self.part(path.map_or(fitting.name, String::as_str), "") {
+        let Some(path) = paths.iter().find(exists) else {
+            let unknown = warning!("no model has the name of this fitting, so its place is empty");
+            let warnings = &mut self.assembly.problems.warnings;
+            warnings.push(unknown.about(fitting.name));
+            return;
+        };
+        if let Some(part) = self.part(path, "") {
             self.place(node, parent, matrix, &part);
         }
     }
@@ -299,22 +310,22 @@ impl<'l, 'a> Builder<'l, 'a> {
         Some(self.assembly.placed.len() - 1)
     }
 
-    /// Loads each model once. None after noting why it cannot be had.
+    /// Loads each model once. Returns None after recording a failure.
     fn part(&mut self, reference: &str, referrer: &str) -> Option<Arc<Part>> {
         let location = self.loader.library.require(reference, referrer);
-        let location = self.or_note(location)?;
+        let location = self.or_record(location)?;
         if let Some(known) = self.parts.get(&location) {
             return known.clone();
         }
         let loaded = self.loader.part(&location);
-        let part = self.or_note(loaded).map(Arc::new);
+        let part = self.or_record(loaded).map(Arc::new);
         self.parts.insert(location, part.clone());
         part
     }
 
-    fn or_note<T>(&mut self, outcome: Result<T>) -> Option<T> {
+    fn or_record<T>(&mut self, outcome: Result<T>) -> Option<T> {
         outcome
-            .map_err(|problem| self.loader.problems.push(problem))
+            .map_err(|failure| self.loader.failures.push(failure))
             .ok()
     }
 }

@@ -1,6 +1,7 @@
 //! A ship or a single model as a binary glTF file.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, HashMap};
 
 use indexmap::IndexMap;
 use serde_json::{Value, json};
@@ -11,24 +12,26 @@ use super::loadout::Loadout;
 use super::meshes::{Mesh, Meshes};
 use super::paint::{self, Painter, Wanted};
 use super::part::Part;
-use super::{Options, Textures, armour};
+use super::problems::Problems;
+use super::{Armor, Options, Textures, armour};
 use crate::convert::model::matrix::Matrix;
 use crate::convert::model::scene::{
     self, Glb, MeshId, NodeId, Primitive, Scene, SceneNode, SurfaceId,
 };
 use crate::convert::params::Params;
-use crate::error::{Error, ErrorKind, Result, error};
+use crate::error::{Error, Result, Warning, error};
 use crate::game::Ship;
+use crate::outcome::Outcome;
 use crate::parallel::Threads;
 
 /// The node about whose vertical axis a mount turns.
 const PIVOT_NODE: &str = "Rotate_Y";
 
+/// A binary glTF file, and what it lacks.
 pub struct Export {
     pub glb: Glb,
-    /// What is left out because it is not there, or cannot be shown.
-    pub warnings: Vec<Error>,
-    /// What is left out because it is damaged.
+    pub warnings: Vec<Warning>,
+    /// What belongs in the file, but is missing or cannot be read. A whole export has none.
     pub failures: Vec<Error>,
 }
 
@@ -74,7 +77,7 @@ impl<'a> Exporter<'a> {
         let mut scene = Scene::default();
         let meshes = self.add_meshes(&assembly.placed, &mut scene, &mut problems)?;
         if meshes.is_empty() {
-            return Err(why_nothing_is_drawn(problems));
+            return Err(why_nothing_is_drawn(&problems.failures));
         }
 
         let root = root.map(|root| scene.add_node(root)).transpose()?;
@@ -90,10 +93,13 @@ impl<'a> Exporter<'a> {
             nodes.push(node.map_err(|error| error.about(&placed.name))?);
         }
         if let Some(root) = root
-            && self.options.armour
+            && self.options.armor != Armor::Omitted
         {
-            let armoured = &assembly.armoured;
-            armour::add(armoured, self.library, root, &mut scene, &mut problems)?;
+            let failures = &mut problems.failures;
+            let plates = armour::add(&assembly.armoured, self.library, root, &mut scene, failures)?;
+            if plates == 0 && self.options.armor == Armor::Required {
+                failures.push(error!(NotFound, "its models have no armour"));
+            }
         }
         Ok(Export::new(scene.finish()?, problems))
     }
@@ -103,11 +109,12 @@ impl<'a> Exporter<'a> {
         &mut self,
         placed: &'p [Placed],
         scene: &mut Scene,
-        problems: &mut Vec<Error>,
+        problems: &mut Problems,
     ) -> Result<HashMap<&'p str, MeshId>> {
         let by_path = placed.iter().map(|one| (&one.part.path, &*one.part));
         let parts: Vec<&Part> = by_path.collect::<IndexMap<_, _>>().into_values().collect();
-        let meshes = Meshes::load(&parts, self.library, self.options, self.threads, problems)?;
+        let failures = &mut problems.failures;
+        let meshes = Meshes::load(&parts, self.library, self.options, self.threads, failures)?;
         let surfaces = self.add_surfaces(&meshes, scene, problems)?;
 
         let mut ids = HashMap::new();
@@ -131,7 +138,7 @@ impl<'a> Exporter<'a> {
         &mut self,
         meshes: &Meshes<'_>,
         scene: &mut Scene,
-        problems: &mut Vec<Error>,
+        problems: &mut Problems,
     ) -> Result<HashMap<Option<usize>, SurfaceId>> {
         let pieces = meshes.meshes.iter().flat_map(|mesh| &mesh.pieces);
         let used: BTreeSet<_> = pieces.map(|piece| piece.material).collect();
@@ -163,26 +170,32 @@ impl<'a> Exporter<'a> {
 }
 
 impl Export {
-    fn new(glb: Glb, mut problems: Vec<Error>) -> Self {
-        let mut seen = HashSet::new();
-        problems.retain(|problem| seen.insert(problem.to_string()));
-        let (failures, warnings) = problems.into_iter().partition(is_damage);
+    fn new(glb: Glb, mut problems: Problems) -> Self {
+        problems.remove_duplicates();
         Self {
             glb,
-            warnings,
-            failures,
+            warnings: problems.warnings,
+            failures: problems.failures,
         }
+    }
+
+    /// Returns the worst failure, if there is any, for a caller that can report only one.
+    pub fn check_whole(&self) -> Result<()> {
+        let Some(failure) = worst(&self.failures) else {
+            return Ok(());
+        };
+        Err(failure.clone())
     }
 }
 
-fn is_damage(problem: &Error) -> bool {
-    use ErrorKind::{MissingVolume, NotFound, Unsupported};
-    !matches!(problem.kind(), NotFound | MissingVolume | Unsupported)
+/// Returns the first of the failures that have the worst outcome.
+fn worst(failures: &[Error]) -> Option<&Error> {
+    let by_outcome = |failure: &&Error| Reverse(Outcome::from_failure(failure));
+    failures.iter().min_by_key(by_outcome)
 }
 
-fn why_nothing_is_drawn(problems: Vec<Error>) -> Error {
-    let gravest = problems.iter().find(|problem| is_damage(problem));
-    match gravest.or(problems.first()) {
+fn why_nothing_is_drawn(failures: &[Error]) -> Error {
+    match worst(failures) {
         Some(cause) => cause.clone(),
         None => error!(NotFound, "it has nothing to draw"),
     }

@@ -56,14 +56,14 @@ struct Chosen<'p> {
 #[derive(Default)]
 struct Filled<'p> {
     pieces: Vec<Piece<'p>>,
-    problems: Vec<Error>,
+    failures: Vec<Error>,
 }
 
 impl Filled<'_> {
-    fn failed(problem: Error) -> Self {
+    fn failed(failure: Error) -> Self {
         Self {
             pieces: Vec::new(),
-            problems: vec![problem],
+            failures: vec![failure],
         }
     }
 }
@@ -74,7 +74,7 @@ impl<'p> Meshes<'p> {
         library: Library<'_>,
         options: &Options,
         threads: Threads,
-        problems: &mut Vec<Error>,
+        failures: &mut Vec<Error>,
     ) -> Result<Self> {
         let mut materials = Materials {
             library,
@@ -83,7 +83,7 @@ impl<'p> Meshes<'p> {
         };
         let mut orders = Vec::new();
         for part in parts {
-            let sets = materials.choose_sets(part, options, problems);
+            let sets = materials.choose_sets(part, options, failures);
             if sets.is_empty() {
                 continue;
             }
@@ -93,7 +93,7 @@ impl<'p> Meshes<'p> {
                     geometry,
                     sets,
                 }),
-                Err(problem) => problems.push(problem),
+                Err(failure) => failures.push(failure),
             }
         }
         // One section can take as long as all the mounts, and must not be the last to start.
@@ -107,9 +107,9 @@ impl<'p> Meshes<'p> {
         for (Order { part, .. }, filled) in orders.iter().zip(all_filled) {
             let Filled {
                 pieces,
-                problems: of_part,
+                failures: of_part,
             } = filled?;
-            problems.extend(of_part);
+            failures.extend(of_part);
             if !pieces.is_empty() {
                 meshes.push(Mesh { part, pieces });
             }
@@ -133,15 +133,15 @@ impl Materials<'_> {
         &mut self,
         part: &'p Part,
         options: &Options,
-        problems: &mut Vec<Error>,
+        failures: &mut Vec<Error>,
     ) -> Vec<Chosen<'p>> {
         let mut sets = Vec::new();
         for set in &part.drawn.sets {
             if !options.condition.shows(&set.name) {
                 continue;
             }
-            let position = self.of(set, part).unwrap_or_else(|problem| {
-                problems.push(problem);
+            let position = self.of(set, part).unwrap_or_else(|failure| {
+                failures.push(failure);
                 None
             });
             let material = position.map(|position| &self.loaded[position]);
@@ -180,11 +180,11 @@ impl<'p> Order<'p> {
     fn fill(&self, files: &dyn Files, allowance: &Mutex<Allowance>) -> Result<Filled<'p>> {
         let content = match files.read(&self.geometry) {
             Ok(content) => content,
-            Err(problem) => return Ok(Filled::failed(problem)),
+            Err(failure) => return Ok(Filled::failed(failure)),
         };
         let shapes = match Shapes::parse(&content) {
             Ok(shapes) => shapes,
-            Err(problem) => return Ok(Filled::failed(problem.about(&self.geometry))),
+            Err(failure) => return Ok(Filled::failed(failure.about(&self.geometry))),
         };
 
         let mut filled = Filled::default();
@@ -199,7 +199,7 @@ impl<'p> Order<'p> {
                     });
                 }
                 Ok(None) => {}
-                Err(problem) => filled.problems.push(problem),
+                Err(failure) => filled.failures.push(failure),
             }
         }
         Ok(filled)

@@ -10,6 +10,7 @@ mod loadout;
 mod meshes;
 mod paint;
 mod part;
+mod problems;
 
 pub use armour::legend as armour_legend;
 pub use exporter::{Export, Exporter};
@@ -24,7 +25,29 @@ pub struct Options {
     pub level: usize,
     pub condition: Condition,
     pub textures: Textures,
-    pub armour: bool,
+    pub armor: Armor,
+}
+
+/// Whether the plates of the armor are added.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Armor {
+    #[default]
+    Omitted,
+    /// A ship without plates is incomplete.
+    Required,
+    /// A ship without plates is exported without them.
+    IfPresent,
+}
+
+impl Armor {
+    /// Returns the choice that `--armor` or its absence stands for.
+    pub fn required_if(is_wanted: bool) -> Self {
+        if is_wanted {
+            Self::Required
+        } else {
+            Self::Omitted
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

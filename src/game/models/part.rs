@@ -92,12 +92,14 @@ impl Part {
     }
 }
 
-/// Loads parts. What one can do without goes to `problems`.
+/// Loads parts. A part is returned without the files that only add to it, if those fail.
 pub struct Loader<'a> {
     pub library: Library<'a>,
     /// 0 is the finest. A part with fewer levels gives its coarsest.
     pub level: usize,
-    pub problems: Vec<Error>,
+    /// Whether to read the extenders, which say where the fittings go.
+    pub reads_extenders: bool,
+    pub failures: Vec<Error>,
 }
 
 /// A visual, and where it is from.
@@ -119,12 +121,14 @@ impl Loader<'_> {
         let coarser = self.coarser_visual(&model, location);
         let mut part = self.put_together(location, finest, coarser);
 
-        if let Err(problem) = self.add_ports(&mut part) {
-            self.problems.push(problem);
+        if let Err(failure) = self.add_ports(&mut part) {
+            self.failures.push(failure);
         }
-        for extender in &model.extenders {
-            if let Err(problem) = self.add_extender(&mut part, extender) {
-                self.problems.push(problem);
+        if self.reads_extenders {
+            for extender in &model.extenders {
+                if let Err(failure) = self.add_extender(&mut part, extender) {
+                    self.failures.push(failure);
+                }
             }
         }
         Ok(part)
@@ -158,8 +162,8 @@ impl Loader<'_> {
     /// Where each level is a model of its own: the wanted one, or the last that draws anything.
     fn coarser_visual(&mut self, model: &Model, location: &Location) -> Option<Loaded> {
         let mut coarsest = None;
-        if let Err(problem) = self.follow_levels(model, location, &mut coarsest) {
-            self.problems.push(problem);
+        if let Err(failure) = self.follow_levels(model, location, &mut coarsest) {
+            self.failures.push(failure);
         }
         coarsest
     }

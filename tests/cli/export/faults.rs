@@ -9,7 +9,7 @@ use proptest::test_runner::TestRunner;
 use super::expected::assert_holds;
 use super::materials::{colour, material};
 use super::scene::Scene;
-use super::{SHIP, export_from, files_of, install, install_of, path_in};
+use super::{SHIP, export_from, export_with_status, files_of, install, install_of, path_in};
 use crate::support::index::seal;
 use crate::support::{Ran, Scratch, seeded};
 
@@ -25,23 +25,26 @@ fn refusal(scratch: &Scratch, status: i32) -> Ran {
 
 #[test]
 fn what_is_missing_is_named_once_and_the_rest_is_exported() {
-    let mut export = export_from(&install("gaps"), "");
+    let mut export = export_with_status(&install("gaps"), "", 1);
 
     let missing = [
-        "VD901_Director",
-        "CM901_Hatch",
-        "VAS901_Scout.geometry",
-        "Bow_wireShape",
-        "Wood_a",
-        "Steel_n",
+        ("VD901_Director", "error: "),
+        ("VAS901_Scout.geometry", "error: "),
+        ("Bow_wireShape", "error: "),
+        ("Wood_a", "error: "),
+        ("CM901_Hatch", "warning: "),
+        ("Steel_n", "warning: "),
     ];
-    for name in missing {
+    for (name, label) in missing {
         let lines = export.ran.stderr.lines();
         let mentions: Vec<_> = lines.filter(|line| line.contains(name)).collect();
         assert_eq!(mentions.len(), 1, "{name} in:\n{}", export.ran.stderr);
-        assert!(mentions[0].contains("warning: "));
+        assert!(mentions[0].starts_with(label), "{}", mentions[0]);
     }
-    export.ran.says_times("warning: ", missing.len());
+    export
+        .ran
+        .says_times("error: ", 4)
+        .says_times("warning: ", 2);
     // A part that lacks only its geometry keeps its node, on which others may stand.
     assert!(export.scene.node("HP_Plane_Start").json["mesh"].is_null());
     export
@@ -58,9 +61,9 @@ fn a_missing_material_costs_no_triangle() {
     let mut files = files_of("xml");
     files.remove(&path_in(&files, "VSC901_Hull.mfm"));
 
-    let export = export_from(&install_of(&files), "");
+    let export = export_with_status(&install_of(&files), "", 1);
 
-    export.ran.says_once("warning: ").says("VSC901_Hull.mfm");
+    export.ran.says_once("error: ").says("VSC901_Hull.mfm");
     assert_holds(&export.scene, &["top"]);
 }
 
@@ -69,11 +72,39 @@ fn a_missing_section_leaves_the_others() {
     let mut files = files_of("xml");
     files.remove(&path_in(&files, "_Stern.model"));
 
-    let export = export_from(&install_of(&files), "");
+    let export = export_with_status(&install_of(&files), "", 1);
 
-    export.ran.says("warning: ").says("_Stern");
+    export.ran.says("error: ").says("_Stern");
     assert!(!export.scene.has("HP_Stern"));
     assert!(export.scene.has("HP_VGM_1"));
+}
+
+#[test]
+fn each_missing_file_that_the_ship_refers_to_gives_status_1() {
+    for (ending, options) in [
+        ("Twin.geometry", "--no-textures"),
+        ("Twin.visual", ""),
+        ("Twin.skel_ext", ""),
+        ("Hatch.geometry", ""),
+        ("Twin_dead.model", "--damaged"),
+    ] {
+        let mut files = files_of("xml");
+        files.remove(&path_in(&files, ending));
+
+        let export = export_with_status(&install_of(&files), options, 1);
+
+        export.ran.says(ending);
+    }
+}
+
+#[test]
+fn textures_are_not_missed_if_none_are_asked_for() {
+    let mut files = files_of("xml");
+    files.retain(|path, _| !path.contains(".dd"));
+
+    let export = export_from(&install_of(&files), "--no-textures");
+
+    export.ran.never_says("warning");
 }
 
 #[test]

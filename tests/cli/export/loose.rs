@@ -66,13 +66,13 @@ fn xml_gives_the_same_however_it_was_saved() {
 }
 
 #[test]
-fn a_missing_texture_is_a_warning() {
+fn a_missing_color_texture_leaves_the_model_incomplete() {
     let scratch = Scratch::with("ships/mod/new");
     scratch.remove("new/Steel_a.dds");
 
-    let ran = scratch.ok(CONVERT);
+    let ran = scratch.run(CONVERT, 1);
 
-    ran.says_once("warning").says("Steel_a");
+    ran.says_once("error: ").says("Steel_a");
     assert_is_the_gun(&Scene::parse(&ran.bytes));
 }
 
@@ -81,7 +81,7 @@ fn a_model_without_its_geometry_is_an_error() {
     let scratch = Scratch::with("ships/mod/new");
     scratch.remove("new/VGM902_Twin.geometry");
 
-    let ran = scratch.run("convert new/VGM902_Twin.model -o gun.glb", 2);
+    let ran = scratch.run("convert new/VGM902_Twin.model -o gun.glb", 1);
 
     ran.says("VGM902_Twin.geometry");
     assert!(!scratch.exists("gun.glb"));

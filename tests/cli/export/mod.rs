@@ -56,7 +56,15 @@ struct Export {
 
 #[track_caller]
 fn export_from(scratch: &Scratch, options: &str) -> Export {
-    let ran = scratch.ok(&format!("export-ship game {SHIP} -o ship.glb {options}"));
+    export_with_status(scratch, options, 0)
+}
+
+#[track_caller]
+fn export_with_status(scratch: &Scratch, options: &str, status: i32) -> Export {
+    let ran = scratch.run(
+        &format!("export-ship game {SHIP} -o ship.glb {options}"),
+        status,
+    );
     let scene = Scene::parse(&scratch.read("ship.glb"));
     Export { ran, scene }
 }

@@ -167,9 +167,9 @@ fn the_bytes_do_not_depend_on_the_threads() {
     for name in ["current", "xml-old", "gaps"] {
         let scratch = install(name);
         for (folder, threads) in [("one", 1), ("many", 8), ("again", 8)] {
-            scratch.ok(&format!(
-                "export-ship game --all --armor -O {folder} -j{threads}"
-            ));
+            let line = format!("export-ship game --all --armor -O {folder} -j{threads}");
+            // The sister ship has no armor.
+            scratch.run(&line, 1);
         }
 
         assert_eq!(scratch.files("one").len(), 2);

@@ -12,16 +12,16 @@ mod sources;
 mod tests;
 
 use std::cmp::Reverse;
-use std::collections::HashSet;
 
 use indexmap::IndexSet;
 
 use super::files::Files;
-use super::library::stem;
+use super::library::{stem, without_extension};
+use super::problems::Problems;
 use crate::convert::model::scene::{ImageId, Scene, SurfaceId};
 use crate::convert::prototype::Material;
 use crate::convert::texture::Mapping;
-use crate::error::{Error, Result};
+use crate::error::{Result, error, warning};
 use crate::parallel::{Budget, Threads};
 use cache::Cache;
 use look::Maps;
@@ -61,33 +61,30 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// Adds a surface for each of `wanted`. A texture that cannot be used is warned of once.
+    /// Adds a surface for each of `wanted`. A texture that cannot be used is reported once.
     pub fn paint(
         &mut self,
         wanted: &[Wanted<'_>],
         scene: &mut Scene,
-        warnings: &mut Vec<Error>,
+        problems: &mut Problems,
     ) -> Result<Vec<SurfaceId>> {
-        let mut noticed = Vec::new();
         let mut recipes = IndexSet::new();
         let mut plans = Vec::new();
         for wanted in wanted {
-            let plan = self.plan(wanted, &mut noticed);
+            let plan = self.plan(wanted, problems);
             plans.push(plan.and_then(|recipe| Some(recipes.insert_full(recipe).0)));
         }
 
         let mut images: Vec<Option<ImageId>> = Vec::new();
         for (recipe, made) in recipes.iter().zip(self.make_all(&recipes)) {
-            noticed.extend(made.warnings);
+            problems.append(made.problems);
             images.push(match made.png {
                 Some(png) => Some(scene.add_image(&recipe.image_name(), png)?),
                 None => None,
             });
         }
 
-        let mut seen = HashSet::new();
-        noticed.retain(|warning| seen.insert(warning.to_string()));
-        warnings.append(&mut noticed);
+        problems.remove_duplicates();
 
         let mut painted = Vec::new();
         for (wanted, plan) in wanted.iter().zip(plans) {
@@ -98,16 +95,20 @@ impl<'a> Painter<'a> {
         Ok(painted)
     }
 
-    fn plan(&self, wanted: &Wanted<'_>, warnings: &mut Vec<Error>) -> Maps<Recipe> {
+    fn plan(&self, wanted: &Wanted<'_>, problems: &mut Problems) -> Maps<Recipe> {
         let material = wanted.material;
-        let mut find = |reference: &Option<String>| {
-            self.sources
-                .find(reference.as_ref()?, wanted.path, warnings)
+        let mut find = |reference: &Option<String>, need: Need| {
+            let reference = reference.as_ref()?;
+            let found = self.sources.find(reference, wanted.path);
+            if found.is_none() {
+                need.report_missing(reference, problems);
+            }
+            found
         };
-        let diffuse = find(&material.diffuse);
-        let metallic_gloss = find(&material.metallic_gloss);
-        let normal = find(&material.normal);
-        let occlusion = find(&material.occlusion);
+        let diffuse = find(&material.diffuse, Need::Required);
+        let metallic_gloss = find(&material.metallic_gloss, Need::Optional);
+        let normal = find(&material.normal, Need::Optional);
+        let occlusion = find(&material.occlusion, Need::Optional);
 
         let emission = match (&diffuse, &metallic_gloss) {
             (Some(colour), Some(mask)) if look::emits(material) => Some(Recipe::Emission {
@@ -157,6 +158,31 @@ impl<'a> Painter<'a> {
 
         self.cache.keep(recipes.iter().zip(&all));
         all
+    }
+}
+
+/// Whether a surface is whole without one of its maps.
+#[derive(Clone, Copy)]
+enum Need {
+    /// The color map.
+    Required,
+    /// A map that only changes the lighting. Mods name such maps without including them.
+    Optional,
+}
+
+impl Need {
+    fn report_missing(self, reference: &str, problems: &mut Problems) {
+        let path = format!("{}.dds", without_extension(reference));
+        match self {
+            Self::Required => {
+                let missing = error!(NotFound, "the colour texture is missing");
+                problems.failures.push(missing.about(path));
+            }
+            Self::Optional => {
+                let missing = warning!("the texture is missing, and was left out");
+                problems.warnings.push(missing.about(path));
+            }
+        }
     }
 }
 

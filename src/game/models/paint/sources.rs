@@ -1,9 +1,10 @@
 //! Finds the files of a texture, and reads the one that suits.
 
 use crate::convert::texture;
-use crate::error::{Error, Result, error};
+use crate::error::{Result, Warning, error};
 use crate::game::models::files::Files;
 use crate::game::models::library::{stem, without_extension};
+use crate::game::models::problems::Problems;
 
 /// Each is half as wide as the one before, and the last has all the smaller levels too.
 const EXTENSIONS: [&str; 4] = ["dd0", "dd1", "dd2", "dds"];
@@ -22,7 +23,7 @@ pub struct Source<'s> {
     pub path: &'s str,
     pub content: Vec<u8>,
     longer_side: u32,
-    doubts: Vec<Error>,
+    warnings: Vec<Warning>,
 }
 
 impl FileSet {
@@ -32,23 +33,14 @@ impl FileSet {
 }
 
 impl Sources<'_> {
-    /// The extension of `reference` does not count: mods write `.tga`.
-    pub fn find(
-        &self,
-        reference: &str,
-        referrer: &str,
-        warnings: &mut Vec<Error>,
-    ) -> Option<FileSet> {
+    /// Returns the files of a texture. The extension of `reference` does not count: mods write `.tga`.
+    pub fn find(&self, reference: &str, referrer: &str) -> Option<FileSet> {
         let base = without_extension(reference);
         let mut paths = Vec::new();
         for extension in EXTENSIONS {
             paths.extend(self.files.find(&format!("{base}.{extension}"), referrer));
         }
-        let Some(smallest) = paths.last().cloned() else {
-            let missing = error!(NotFound, "the texture is missing, and was left out");
-            warnings.push(missing.about(format!("{base}.dds")));
-            return None;
-        };
+        let smallest = paths.last()?.clone();
         // A mod's own `.dds` must not lose to the `.dd0` of a shared texture with its name.
         let set = without_extension(&smallest);
         paths.retain(|path| without_extension(path).eq_ignore_ascii_case(set));
@@ -61,12 +53,14 @@ impl Sources<'_> {
         sizes.max().unwrap_or(0)
     }
 
-    /// The file that gives the largest picture within the limit. Unusable ones are passed over.
-    pub fn read<'s>(&self, set: &'s FileSet, warnings: &mut Vec<Error>) -> Option<Source<'s>> {
+    /// Reads the file that gives the largest picture within the limit.
+    ///
+    /// A file that cannot be used is a failure, even if another of the set takes its place.
+    pub fn read<'s>(&self, set: &'s FileSet, problems: &mut Problems) -> Option<Source<'s>> {
         let read = |path: &'s String| match self.read_file(path) {
             Ok(source) => Some(source),
             Err(cause) => {
-                warnings.push(cause.during("passed over"));
+                problems.failures.push(cause.during("passed over"));
                 None
             }
         };
@@ -75,8 +69,8 @@ impl Sources<'_> {
             None => set.0.iter().find_map(read),
         }?;
 
-        for doubt in chosen.doubts.drain(..) {
-            warnings.push(doubt.about(chosen.path));
+        for warning in chosen.warnings.drain(..) {
+            problems.warnings.push(warning.about(chosen.path));
         }
         Some(chosen)
     }
@@ -86,14 +80,14 @@ impl Sources<'_> {
         if !texture::recognise(&content) {
             return Err(error!(Malformed, "it is not a DDS texture").about(path));
         }
-        let mut doubts = Vec::new();
+        let mut warnings = Vec::new();
         let longer_side =
-            texture::longer_side(&content, &mut doubts).map_err(|cause| cause.about(path))?;
+            texture::longer_side(&content, &mut warnings).map_err(|cause| cause.about(path))?;
         Ok(Source {
             path,
             content,
             longer_side,
-            doubts,
+            warnings,
         })
     }
 }

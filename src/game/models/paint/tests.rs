@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::convert::texture::samples::{Decoded, bc7prep, decode, flat};
-use crate::error::error;
+use crate::error::{Error, Warning};
 
 const RUST: [u8; 4] = [200, 100, 50, 40];
 
@@ -57,6 +57,7 @@ impl Files for Shelf {
 struct Export {
     json: Value,
     binary: Vec<u8>,
+    failures: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -67,6 +68,7 @@ impl Export {
         Self {
             json: serde_json::from_slice(&glb[20..][..length]).unwrap(),
             binary: glb.get(28 + length..).unwrap_or_default().to_vec(),
+            failures: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -102,10 +104,11 @@ impl Export {
 fn export(painter: &mut Painter<'_>, materials: &[Material]) -> Export {
     let wanted: Vec<_> = materials.iter().map(wanted).collect();
     let mut scene = Scene::default();
-    let mut warnings = Vec::new();
-    painter.paint(&wanted, &mut scene, &mut warnings).unwrap();
+    let mut problems = Problems::default();
+    painter.paint(&wanted, &mut scene, &mut problems).unwrap();
     Export {
-        warnings: warnings.iter().map(Error::to_string).collect(),
+        failures: problems.failures.iter().map(Error::to_string).collect(),
+        warnings: problems.warnings.iter().map(Warning::to_string).collect(),
         ..Export::of(scene)
     }
 }
@@ -178,6 +181,7 @@ fn each_map_reaches_its_place() {
     assert_eq!(factor(&pbr["baseColorFactor"][0]), 1.0);
     assert_eq!(factor(&pbr["metallicFactor"]), 1.0);
     assert_eq!(factor(&pbr["roughnessFactor"]), 1.0);
+    assert_eq!(export.failures, [""; 0]);
     assert_eq!(export.warnings, [""; 0]);
 }
 
@@ -303,7 +307,7 @@ fn with_a_limit_no_larger_file_than_needed_is_read() {
 }
 
 #[test]
-fn unusable_files_are_passed_over_with_a_warning() {
+fn an_unusable_file_is_a_failure_even_if_a_smaller_one_stands_in() {
     let shelf = four_sizes()
         .with("t/hull_a.dd0", bc7prep())
         .with("t/hull_a.dd1", Vec::new())
@@ -312,7 +316,7 @@ fn unusable_files_are_passed_over_with_a_warning() {
 
     assert_eq!(export.colour().size, [2, 2]);
     assert_eq!(
-        export.warnings,
+        export.failures,
         [
             "t/hull_a.dd0: passed over: it is in Oodle's BC7Prep form, which is not an ordinary DDS and has no decoder",
             "t/hull_a.dd1: passed over: it is damaged",
@@ -327,7 +331,7 @@ fn a_larger_file_stands_in_for_a_damaged_one_within_the_limit() {
     let shelf = four_sizes().with("t/hull_a.dd2", flat(4, [2; 4])[..150].to_vec());
     let export = shelf.paint(&[coloured("")], Some(4));
     assert_eq!(export.colour().levels, [1; 4 * 4 * 3]);
-    assert_eq!(export.warnings.len(), 1);
+    assert_eq!(export.failures.len(), 1);
 }
 
 #[test]
@@ -338,13 +342,25 @@ fn a_material_does_without_a_texture_that_is_missing_or_unusable() {
 
     assert_eq!(
         export.warnings,
-        [
-            "t/hull_mg.dds: the texture is missing, and was left out",
-            "t/hull_n.dds: passed over: it is damaged",
-        ]
+        ["t/hull_mg.dds: the texture is missing, and was left out"]
+    );
+    assert_eq!(
+        export.failures,
+        ["t/hull_n.dds: passed over: it is damaged"]
     );
     assert_eq!(export.image_names(), ["hull_a", "hull_ao"]);
     assert_eq!(export.pbr()["metallicFactor"], 0.0);
+}
+
+#[test]
+fn a_missing_color_texture_is_a_failure() {
+    let export = Shelf::default().paint(&[coloured(""), coloured("")], None);
+
+    assert_eq!(
+        export.failures,
+        ["t/hull_a.dds: the colour texture is missing"]
+    );
+    assert_eq!(export.warnings, [""; 0]);
 }
 
 #[test]
@@ -377,7 +393,7 @@ fn a_texture_is_read_once_and_the_largest_first() {
 fn a_later_ship_reads_nothing_again_and_gets_the_same_as_a_first() {
     let shelf = all_maps().with("t/hull_a.dd0", bc7prep());
     let alone = shelf.paint(&[coloured("")], None);
-    assert_eq!(alone.warnings.len(), 1);
+    assert_eq!(alone.failures.len(), 1);
 
     let mut painter = Painter::new(&shelf, Threads::ONE, None);
     export(&mut painter, &[full("")]);
@@ -430,7 +446,7 @@ fn the_number_of_threads_changes_nothing() {
         });
     }
     let alone = shelf.paint(&materials, None);
-    assert_eq!(alone.warnings.len(), 39);
+    assert_eq!(alone.failures.len(), 39);
 
     let threads = Threads::new(NonZeroUsize::new(8));
     assert_eq!(
