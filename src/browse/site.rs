@@ -13,7 +13,7 @@ use super::routes::ships::LastViewed;
 use super::sources::{Origin, Sources};
 use crate::archive::Archive;
 use crate::error::Error;
-use crate::game::Game;
+use crate::game::{DEFAULT_LANGUAGE, Game};
 use crate::ops::compare::Comparable;
 use crate::parallel::Threads;
 
@@ -62,7 +62,9 @@ pub enum Which {
 
 impl<'a> Site<'a> {
     pub fn new(sources: &'a Sources) -> Self {
-        let language = &sources.settings.language;
+        // The default need not be there, as in the command lines that the page shows.
+        let language = Some(sources.settings.language.as_str())
+            .filter(|&language| language != DEFAULT_LANGUAGE);
         let old = sources.old.as_deref().map(|comparable| Old {
             comparable,
             game: comparable.archive().map(|old| Game::new(old, language)),

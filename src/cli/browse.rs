@@ -10,7 +10,8 @@ use super::open::{self, Opener};
 use super::session::Session;
 use super::{advice, output};
 use crate::browse::{self, Launch, Listener, Origin, Settings, Sources};
-use crate::game::DEFAULT_LANGUAGE;
+use crate::error::At;
+use crate::game::{DEFAULT_LANGUAGE, languages};
 use crate::ops::compare::Comparable;
 
 /// Look through a source in the browser, with previews of textures, sounds and ships
@@ -39,9 +40,9 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     port: Option<u16>,
 
-    /// The language of the ships' names, as a folder of res/texts
-    #[arg(long, value_name = "LANG", default_value = DEFAULT_LANGUAGE)]
-    lang: String,
+    /// The language of the ships' names, as a folder of res/texts [default: en]
+    #[arg(long, value_name = "LANG")]
+    lang: Option<String>,
 
     #[command(flatten)]
     old_options: OldOptions,
@@ -86,11 +87,15 @@ fn open_sources(args: &Args, session: &Session) -> Result<Sources> {
     let SourceArgs { path, options } = &args.source;
     let found = open::game::resolve(path)?;
     let archive = opener.open(&found, options)?;
+    let language = args.lang.as_deref();
+    if language.is_some() {
+        languages::find(&archive, language).at(path)?;
+    }
     let mut settings = Settings {
         source: origin(path, found, options, &opener),
         old: None,
         output: args.output_dir.clone(),
-        language: args.lang.clone(),
+        language: language.unwrap_or(DEFAULT_LANGUAGE).to_owned(),
         hint_for: advice::hint_for,
     };
 

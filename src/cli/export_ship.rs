@@ -16,7 +16,7 @@ use crate::game::fleet::Fleet;
 use crate::game::models::{Armor, Condition, Options, Textures};
 use crate::game::{self, Game, Ship};
 use crate::ops::Report;
-use crate::ops::export::Shipyard;
+use crate::ops::export::{Shipyard, check_not_encrypted};
 use crate::sink::Downgrades;
 
 const SHIPS_IN_HINT: usize = 8;
@@ -72,9 +72,9 @@ pub struct Args {
     #[arg(long)]
     no_textures: bool,
 
-    /// The language of names: a folder in the build's res/texts
-    #[arg(long, default_value = game::DEFAULT_LANGUAGE)]
-    lang: String,
+    /// The language of names: a folder in the build's res/texts [default: en]
+    #[arg(long)]
+    lang: Option<String>,
 
     #[command(flatten)]
     force: args::Force,
@@ -112,8 +112,14 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     let source = &args.source.path;
     let archive = Opener::new(session).archive(source, &args.source.options)?;
+    if let Some(output) = &args.output {
+        ships::check_stays_secret(&archive, output)?;
+    }
+    if let Some(folder) = &args.output_dir {
+        check_not_encrypted(&archive).at(folder)?;
+    }
     // The process ends with it, and freeing its millions of parts is slow.
-    let game = ManuallyDrop::new(Game::new(&archive, &args.lang));
+    let game = ManuallyDrop::new(Game::new(&archive, args.lang.as_deref()));
     let options = args.options();
 
     // Damage is reported first, since it may be why a file is missing.
@@ -122,18 +128,19 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let shipyard = shipyard.at(source)?;
     session.note_unchecked([&game::data::find(&archive)?]);
 
-    let fleet = Fleet::of(shipyard.params, game.texts()).at(source)?;
-    ships::report_texts(game.texts(), &args.lang, session);
+    let texts = game.texts().at(source)?;
+    let fleet = Fleet::of(shipyard.params, texts).at(source)?;
+    ships::report_texts(texts, session);
     let chosen = ships::choose(&fleet, &args.names, session);
 
+    let downgrades = args.force.downgrades();
     match (&args.output, &args.output_dir, chosen.as_slice()) {
         (_, _, []) => {}
-        (Some(output), _, [ship]) => {
-            to_file(&shipyard, ship, output, args.force.downgrades(), session)?
-        }
+        (Some(output), _, [ship]) => to_file(&shipyard, ship, output, downgrades, session)?,
         (_, Some(folder), _) => {
             session.clean_up_on_interrupt();
-            let report = shipyard.each(&chosen, folder, &session.progress_in_files())?;
+            let report =
+                shipyard.each(&chosen, folder, downgrades, &session.progress_in_files())?;
             session.conclude("exported", &report);
         }
         _ => return Err(ambiguous(&chosen).about(&args.names[0]).into()),

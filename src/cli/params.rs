@@ -10,11 +10,19 @@ use super::args::{self, OldOptions, SourceOptions};
 use super::open::{Input, Opener};
 use super::output::{AsciiJson, write_to};
 use super::session::Session;
+use super::ships::check_stays_secret;
+use super::ships::format::Format;
 use crate::archive::Archive;
 use crate::convert::params::{DiffForm, Layout, Params, Table, write_items};
 use crate::error::{self, At, Error, ErrorKind};
-use crate::game::{DEFAULT_LANGUAGE, Texts};
+use crate::game::{Texts, languages};
+use crate::ops::export::check_not_encrypted;
 use crate::ops::params::{self, Filter, Versions};
+use crate::outcome::Outcome;
+use crate::sink::{Downgrade, Output};
+
+/// The size of the longest JSON that holds nothing.
+const EMPTY_JSON_SIZE: u64 = "null\n".len() as u64;
 
 /// Write the game's statistics (GameParams.data) as JSON, or compare two versions of them
 #[derive(clap::Args)]
@@ -35,9 +43,9 @@ pub struct Args {
     #[arg(long = "type", value_name = "TYPE")]
     kinds: Vec<String>,
 
-    /// The language of display names: a folder in the build's res/texts
-    #[arg(long, default_value = DEFAULT_LANGUAGE)]
-    lang: String,
+    /// The language of display names: a folder in the build's res/texts [default: en]
+    #[arg(long)]
+    lang: Option<String>,
 
     /// This region's table as it is stored, not merged over the base
     #[arg(long)]
@@ -51,7 +59,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "old")]
     pretty: bool,
 
-    /// Write to this file instead of standard output
+    /// Write to this file instead of standard output; with --diff, .json chooses JSON
     #[arg(short, long, value_name = "FILE", value_parser = args::path())]
     output: Option<PathBuf>,
 
@@ -92,40 +100,84 @@ impl Args {
         }
     }
 
-    /// Display names are those of the first source that has texts.
     fn filter(&self, sources: &[&Loaded], session: &Session) -> error::Result<Filter> {
         let mut filter = Filter {
             names: args::to_bytes(&self.names),
             kinds: self.kinds.clone(),
         };
-        let texts = || {
-            let archives = sources
-                .iter()
-                .filter_map(|source| source.archive.as_deref());
-            archives
-                .map(|archive| Texts::load(archive, &self.lang))
-                .inspect(|texts| session.warn_each(texts.warnings()))
-                .find(|texts| !texts.is_empty())
-                .unwrap_or_default()
-        };
+        // A language that is asked for must be there, even if no name turns out to need it.
+        let load = || self.texts(sources, session);
+        let asked_for = self.lang.is_some().then(load).transpose()?;
 
         let tables: Vec<&Params> = sources.iter().map(|source| &*source.params).collect();
         filter
-            .resolve_aliases(&tables, texts)
+            .resolve_aliases(&tables, || asked_for.map_or_else(load, Ok))
             .map_err(|error| blame_limit(error, self))?;
         Ok(filter)
+    }
+
+    /// Reads the texts of the first source that has any.
+    fn texts(&self, sources: &[&Loaded], session: &Session) -> error::Result<Texts> {
+        let language = self.lang.as_deref();
+        for source in sources {
+            let Some(archive) = &source.archive else {
+                continue;
+            };
+            let texts = Texts::load(archive, language)?;
+            if texts.language().is_some() {
+                session.warn_each(texts.warnings());
+                return Ok(texts);
+            }
+        }
+        match language {
+            Some(language) => Err(languages::not_found(language, []).at(&self.source)),
+            None => Ok(Texts::default()),
+        }
     }
 
     fn output(&self) -> &Path {
         self.output.as_deref().unwrap_or(Path::new("-"))
     }
+
+    fn format(&self) -> error::Result<Format> {
+        let output = self.output();
+        if !self.compares() {
+            Format::choose(output, Format::Json, &[])
+        } else if self.json {
+            Format::choose(output, Format::JsonLines, &[])
+        } else {
+            Format::choose(output, Format::Text, &[Format::JsonLines])
+        }
+    }
+
+    /// Refuses to write files if `input` is encrypted.
+    fn check_stays_secret(&self, input: &Input) -> error::Result<()> {
+        let Input::Archive(archive) = input else {
+            return Ok(());
+        };
+        match &self.split {
+            Some(folder) => check_not_encrypted(archive).at(folder),
+            None => check_stays_secret(archive, self.output()),
+        }
+    }
+
+    /// Refuses to put JSON without entries in the place of a file that has more.
+    fn check_may_be_empty(&self, out: &Output) -> error::Result<()> {
+        let earlier_size = self.output().metadata().map_or(0, |earlier| earlier.len());
+        if out.replaces_a_file() && earlier_size > EMPTY_JSON_SIZE {
+            self.force.downgrades().check(Downgrade::Empty)?;
+        }
+        Ok(())
+    }
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let format = args.format()?;
     let table = args.table();
     let mut opener = Opener::new(session);
 
     let input = opener.archive_or_file(&args.source, &args.options)?;
+    args.check_stays_secret(&input)?;
     let new = load(input, &args.source, &table, session)?;
     let Some(old_path) = &args.old else {
         let filter = args.filter(&[&new], session)?;
@@ -133,9 +185,14 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     };
 
     let input = opener.archive_or_file(old_path, &args.old_options.to_source())?;
+    args.check_stays_secret(&input)?;
     let old = load(input, old_path, &table, session)?;
     let filter = args.filter(&[&new, &old], session)?;
-    compare(&old.params, old_path, &new.params, &filter, args, session)
+    if !filter.wants_everything() {
+        params::require_items(&new.params).at(&args.source)?;
+        params::require_items(&old.params).at(old_path)?;
+    }
+    compare(&old.params, &new.params, &filter, format, args, session)
 }
 
 struct Loaded {
@@ -182,6 +239,9 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
             .check_layout(&[source.as_item()], layout)
             .at(&args.source)?;
         write_to(args.output(), args.force.downgrades(), session, |out| {
+            if source.as_item().field().items().next().is_none() {
+                args.check_may_be_empty(out)?;
+            }
             source.write_json(layout, out)
         })?;
         return Ok(());
@@ -203,6 +263,9 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
         session.conclude("wrote", &report);
     } else {
         write_to(args.output(), args.force.downgrades(), session, |out| {
+            if chosen.entries.is_empty() {
+                args.check_may_be_empty(out)?;
+            }
             write_items(&chosen.entries, layout, session.threads(), out)
         })?;
     }
@@ -211,29 +274,29 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
 
 fn compare(
     old: &Params,
-    old_path: &Path,
     new: &Params,
     filter: &Filter,
+    format: Format,
     args: &Args,
     session: &Session,
 ) -> Result<()> {
-    if !filter.wants_everything() {
-        params::require_items(new).at(&args.source)?;
-        params::require_items(old).at(old_path)?;
-    }
-
     let chosen =
         params::choose_versions(old, new, filter).map_err(|error| blame_limit(error, args))?;
     session.fail_each(&chosen.unmatched);
     if chosen.entries.is_empty() && !filter.wants_everything() {
         return Ok(());
     }
-    print_differences(&chosen.entries, args, session)
+    print_differences(&chosen.entries, format, args, session)
 }
 
-fn print_differences(entries: &[Versions<'_>], args: &Args, session: &Session) -> Result<()> {
+fn print_differences(
+    entries: &[Versions<'_>],
+    format: Format,
+    args: &Args,
+    session: &Session,
+) -> Result<()> {
     let written = write_to(args.output(), args.force.downgrades(), session, |out| {
-        let written = if args.json {
+        let written = if format == Format::JsonLines {
             params::write_differences(entries, DiffForm::Json, &mut AsciiJson::new(out))
         } else {
             params::write_differences(entries, DiffForm::Text, out)
@@ -250,10 +313,13 @@ fn print_differences(entries: &[Versions<'_>], args: &Args, session: &Session) -
     }
 
     let tally = written?;
-    session.summary(format_args!(
-        "entries: {} added, {} changed, {} removed",
-        tally.added, tally.changed, tally.removed
-    ));
+    // After a failure the counts would be of only a part, and zeros would read as "no changes".
+    if session.outcome() == Outcome::Complete {
+        session.summary(format_args!(
+            "entries: {} added, {} changed, {} removed",
+            tally.added, tally.changed, tally.removed
+        ));
+    }
     Ok(())
 }
 

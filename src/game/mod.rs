@@ -5,6 +5,7 @@
 pub mod data;
 mod figure;
 pub mod fleet;
+pub mod languages;
 pub mod models;
 pub mod patch;
 pub mod sheet;
@@ -15,6 +16,7 @@ mod upgrades;
 
 use std::sync::OnceLock;
 
+pub use languages::DEFAULT_LANGUAGE;
 pub use ship::Ship;
 pub use texts::Texts;
 
@@ -25,29 +27,33 @@ use crate::error::Result;
 use models::files::InArchive;
 use models::library::{self, Library};
 
-pub const DEFAULT_LANGUAGE: &str = "en";
-
 /// One build's parameters, texts and prototypes. Each is parsed once, when it is first asked for.
 pub struct Game<'a> {
     archive: &'a Archive,
-    language: String,
+    language: Option<String>,
     params: OnceLock<Result<Params>>,
-    texts: OnceLock<Texts>,
+    texts: OnceLock<Result<Texts>>,
     files: OnceLock<InArchive<'a>>,
     assets: OnceLock<Result<Option<Assets>>>,
 }
 
 impl<'a> Game<'a> {
-    /// `language` is the name of a folder in `res/texts`, such as `en` or `pt_br`.
-    pub fn new(archive: &'a Archive, language: &str) -> Self {
+    /// `language` is the name of a folder in `res/texts`, such as `en` or `pt_br`, if one
+    /// was asked for.
+    pub fn new(archive: &'a Archive, language: Option<&str>) -> Self {
         Self {
             archive,
-            language: language.to_owned(),
+            language: language.map(str::to_owned),
             params: OnceLock::new(),
             texts: OnceLock::new(),
             files: OnceLock::new(),
             assets: OnceLock::new(),
         }
+    }
+
+    /// Returns the source that the game is read from.
+    pub fn archive(&self) -> &'a Archive {
+        self.archive
     }
 
     pub fn params(&self) -> Result<&Params> {
@@ -58,10 +64,12 @@ impl<'a> Game<'a> {
         loaded.as_ref().map_err(Clone::clone)
     }
 
-    /// Empty if the build has none in this language, or if they [cannot be read](Texts::warnings).
-    pub fn texts(&self) -> &Texts {
-        self.texts
-            .get_or_init(|| Texts::load(self.archive, &self.language))
+    /// Returns the texts, which are empty for a source that has none.
+    ///
+    /// Fails if they are damaged, or if the build lacks the language that was asked for.
+    pub fn texts(&self) -> Result<&Texts> {
+        let load = || Texts::load(self.archive, self.language.as_deref());
+        self.texts.get_or_init(load).as_ref().map_err(Clone::clone)
     }
 
     /// Fails for a client whose prototypes are in a layout that is not known.

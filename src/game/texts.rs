@@ -2,52 +2,66 @@
 
 use std::path::Path;
 
-use crate::archive::Archive;
+use super::languages::{self, Location};
+use crate::archive::{Archive, Entry};
 use crate::convert::check_size;
 use crate::convert::translations::{self, Text};
-use crate::error::{At, Error, ErrorKind, Result};
+use crate::error::{At, Result, Warning};
+use crate::sink;
 use crate::source::Contents;
 
+/// Texts by their keys. The default stands for a source that has none.
 #[derive(Default)]
 pub struct Texts {
+    language: Option<String>,
     /// Sorted by key.
     texts: Vec<Text>,
-    warnings: Vec<Error>,
+    warnings: Vec<Warning>,
 }
 
 impl Texts {
-    /// Reads the catalogue that lies beside the build's indexes, or else the one in the archive.
-    pub fn load(archive: &Archive, language: &str) -> Self {
-        let path = format!("res/texts/{language}/LC_MESSAGES/global.mo");
-        let loaded = match archive.loose_file(&path) {
-            Some(file) => Self::from_disk(&file).at(&file),
-            None => Self::from_archive(archive, &path),
+    /// Reads a build's texts in the language that [`languages::find`] chooses.
+    ///
+    /// From then on, no output of the process replaces their file.
+    pub fn load(archive: &Archive, language: Option<&str>) -> Result<Self> {
+        let Some(file) = languages::find(archive, language)? else {
+            return Ok(Self::default());
         };
-        loaded.unwrap_or_else(|error| Self {
-            texts: Vec::new(),
-            warnings: vec![error],
-        })
+        let mut texts = match &file.location {
+            Location::Loose(path) => Self::from_disk(path).at(path)?,
+            Location::Packed(entry) => {
+                Self::from_entry(entry).map_err(|error| entry.blame(error))?
+            }
+        };
+        texts.language = Some(file.language);
+        Ok(texts)
     }
 
-    fn from_disk(file: &Path) -> Result<Self> {
-        check_size(file.metadata()?.len())?;
-        Self::parse(&Contents::of(file)?)
+    fn from_disk(path: &Path) -> Result<Self> {
+        sink::protect(path);
+        check_size(path.metadata()?.len())?;
+        Self::parse(&Contents::of(path)?)
     }
 
-    fn from_archive(archive: &Archive, path: &str) -> Result<Self> {
-        let entry = match archive.find(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Self::default()),
-            found => found?,
-        };
-        let parsed = check_size(entry.weight()).and_then(|()| Self::parse(&entry.read()?));
-        parsed.map_err(|error| entry.blame(error))
+    fn from_entry(entry: &Entry<'_>) -> Result<Self> {
+        check_size(entry.weight())?;
+        Self::parse(&entry.read()?)
     }
 
     /// Reads the content of a `.mo` file.
     pub fn parse(content: &[u8]) -> Result<Self> {
         let mut warnings = Vec::new();
         let texts = translations::read_texts(content, &mut warnings)?;
-        Ok(Self { texts, warnings })
+        Ok(Self {
+            language: None,
+            texts,
+            warnings,
+        })
+    }
+
+    /// Returns the language that was loaded, or `None` if the source has no texts.
+    pub fn language(&self) -> Option<&str> {
+        self.language.as_deref()
     }
 
     pub fn get(&self, key: &str) -> Option<&str> {
@@ -66,12 +80,8 @@ impl Texts {
         self.texts.iter().map(|text| (&*text.key, &*text.text))
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.texts.is_empty()
-    }
-
-    /// Why the catalogue, or a part of it, could not be read.
-    pub fn warnings(&self) -> &[Error] {
+    /// Returns what is odd about the file that the texts came from.
+    pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 }

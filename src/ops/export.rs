@@ -4,21 +4,23 @@ use std::path::Path;
 
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report};
+use crate::archive::{Archive, Encryption};
 use crate::convert::params::Params;
-use crate::error::{At, Error, Result};
+use crate::error::{At, Error, Result, Warning, error};
 use crate::game::models::files::{Files, Loose};
 use crate::game::models::library::{Library, Location};
 use crate::game::models::{Export, Exporter, Options};
 use crate::game::{Game, Ship};
 use crate::parallel::Threads;
-use crate::sink::{self, Destination, Plan};
+use crate::sink::{self, Destination, Downgrade, Downgrades, Plan};
 
 /// Ships of one game, and how they are to look.
 pub struct Shipyard<'a> {
-    pub library: Library<'a>,
+    archive: &'a Archive,
+    library: Library<'a>,
     pub params: &'a Params,
-    pub options: &'a Options,
-    pub threads: Threads,
+    options: &'a Options,
+    threads: Threads,
 }
 
 impl<'a> Shipyard<'a> {
@@ -26,6 +28,7 @@ impl<'a> Shipyard<'a> {
     pub fn open(game: &'a Game<'_>, options: &'a Options, threads: Threads) -> Result<Self> {
         let (params, library) = threads.join(|| game.params(), || game.library());
         Ok(Self {
+            archive: game.archive(),
             // A client whose models cannot be read may well have no game data either.
             library: library?,
             params: params?,
@@ -39,7 +42,15 @@ impl<'a> Shipyard<'a> {
     }
 
     /// Writes each ship to `folder/<its entry's name>.glb`. One that fails stops no other.
-    pub fn each(&self, ships: &[&Ship<'_>], folder: &Path, watch: &OnProgress) -> Result<Report> {
+    ///
+    /// `downgrades` says whether a ship that is not whole may replace an earlier file.
+    pub fn each(
+        &self,
+        ships: &[&Ship<'_>],
+        folder: &Path,
+        downgrades: Downgrades,
+        watch: &OnProgress,
+    ) -> Result<Report> {
         let file_name = |ship: &Ship<'_>| format!("{}.glb", ship.id).into_bytes();
         let mut report = Report::default();
         let (_, verdicts) = Plan::new(ships.len(), |number, path| {
@@ -62,15 +73,56 @@ impl<'a> Shipyard<'a> {
         let work = |exporter: &mut Exporter<'_>, placer: &mut Placer<'_>, ship: &&Ship<'_>| {
             let _counted_when_dropped = progress.file(1);
             let export = exporter.ship(ship, self.params).about_ship(ship)?;
-            let written = place(export, &file_name(ship), placer);
+            let written = self.write(export, &file_name(ship), downgrades, placer);
             written.map_err(|error| error.about(ship.id))
         };
         Ok(placement.run(|_| 1, || self.exporter(), work))
     }
 
+    /// Writes an export into a folder, and reports what it lacks.
+    fn write(
+        &self,
+        export: Export,
+        path: &[u8],
+        downgrades: Downgrades,
+        placer: &mut Placer<'_>,
+    ) -> Result<()> {
+        let is_whole = check_whole(&export, self.archive).is_ok();
+        placer.report.warnings.extend(export.warnings);
+        placer.report.failures.extend(export.failures);
+        if !is_whole && placer.is_taken(path) {
+            downgrades.check(Downgrade::Incomplete)?;
+        }
+        placer.write(path, |file| export.glb.write_to(file))
+    }
+
     fn exporter(&self) -> Exporter<'a> {
         Exporter::new(self.library, self.options, self.threads)
     }
+}
+
+/// Returns an error unless an export from `archive` is known to be whole.
+///
+/// A damaged index can hide a file without a trace, such as the largest size of a texture.
+pub fn check_whole(export: &Export, archive: &Archive) -> Result<()> {
+    match archive.damage().next() {
+        Some(damage) => Err(damage.clone()),
+        None => export.check_whole(),
+    }
+}
+
+/// Refuses to save a file that is made from an encrypted archive, since anyone could read it.
+///
+/// Only extracting and printing are requests to decrypt.
+pub fn check_not_encrypted(source: &Archive) -> Result<()> {
+    if source.encryption() != Encryption::On {
+        return Ok(());
+    }
+    let refusal = error!(
+        InvalidInput,
+        "not written: the source is encrypted, and this would not be"
+    );
+    Err(refusal.with_hint("to decrypt on purpose, print the result with `-o -`, or run `depack edit --decrypt` on a copy of the source"))
 }
 
 /// Writes an export, and reports what it lacks.
@@ -88,10 +140,11 @@ trait AboutShip {
 impl AboutShip for Result<Export> {
     fn about_ship(self, ship: &Ship<'_>) -> Self {
         let named = |error: Error| error.about(ship.id);
+        let named_warning = |warning: Warning| warning.about(ship.id);
         let export = self.map_err(named)?;
         Ok(Export {
             glb: export.glb,
-            warnings: export.warnings.into_iter().map(named).collect(),
+            warnings: export.warnings.into_iter().map(named_warning).collect(),
             failures: export.failures.into_iter().map(named).collect(),
         })
     }

@@ -171,6 +171,25 @@ fn an_entry_that_contains_itself_is_compared_once() {
 }
 
 #[test]
+fn a_comparison_with_a_damaged_index_never_says_that_nothing_changed() {
+    let scratch = patched(|_| {});
+    let index = scratch.read("new/a.idx");
+    scratch.write("new/b.idx", &index[..40]);
+
+    for sides in ["old new", "new old"] {
+        scratch.run(&format!("notes {sides}"), 2).prints(&[
+            "# Patch notes",
+            "",
+            "## Not compared",
+            "",
+            "- An index is damaged, so changes may be missing or wrong",
+        ]);
+    }
+    let diff = scratch.run("params new --diff old", 2);
+    diff.never_says("0 changed");
+}
+
+#[test]
 fn equal_builds_say_so_and_a_listing_is_refused() {
     let scratch = patched(|_| {});
     scratch

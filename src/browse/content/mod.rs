@@ -215,11 +215,15 @@ impl<'s, 'a> File<'s, 'a> {
 pub fn convert_whole(content: &[u8], booking: &mut Booking<'_>) -> Result<Converted> {
     memory::check_pixels(content)?;
     let none = || error!(Unsupported, "it does not convert to one file");
-    let mut single = booking.convert(content)?.ok_or_else(none)?.into_single();
-    match single.whole {
-        Some(converted) => Ok(converted),
-        None => Err(single.warnings.pop().unwrap_or_else(none)),
+    let mut attempt = booking.convert(content)?.ok_or_else(none)?;
+    if let Some(failure) = attempt.failed_parts.take() {
+        return Err(failure);
     }
+    let single = attempt.into_single();
+    single.whole.ok_or_else(|| match single.warnings.last() {
+        Some(reason) => error!(Unsupported, "{}", reason.message()),
+        None => none(),
+    })
 }
 
 pub fn respond_with(converted: Converted) -> Result<Response> {

@@ -15,7 +15,6 @@ use crate::browse::site::{Site, Which};
 use crate::convert::sound::bank;
 use crate::convert::{Kind, texture};
 use crate::error::{Result, error};
-use crate::game::models::Textures;
 use crate::text::Escaped;
 
 #[derive(Serialize)]
@@ -24,7 +23,7 @@ struct Answer {
     item: Item,
     side: Which,
     view: View,
-    /// Why the view is a plainer one than the file's kind has.
+    /// Why the view is a plainer one than the file's kind has, or lacks something.
     problem: Option<String>,
     size: Option<u64>,
     packed_size: Option<u64>,
@@ -156,8 +155,9 @@ impl Answer {
             self.view = View::Text;
         }
         if models::is_prototype(file) {
-            models::assemble(file, Textures::None)?;
+            let export = models::assemble(file)?;
             self.view = View::Model;
+            export.check_whole()?;
         }
         Ok(())
     }

@@ -5,10 +5,10 @@ use crate::browse::content::{File, FileQuery, convert_whole, respond_with};
 use crate::browse::http::{Reply, Request, Response};
 use crate::browse::site::Site;
 use crate::convert::Kind;
-use crate::convert::model::scene::Glb;
 use crate::error::{Result, error};
 use crate::game::models::library::Location;
-use crate::game::models::{Exporter, Options, Textures};
+use crate::game::models::{Export, Exporter, Options, Textures};
+use crate::ops::export::{check_not_encrypted, check_whole};
 
 /// Enough for a pane, and a sixteenth of the pixels of the game's largest.
 const TEXTURE_SIDE: u32 = 1024;
@@ -18,8 +18,13 @@ pub fn model(site: &Site<'_>, request: &Request) -> Reply {
     let file = query.file(site)?;
 
     if is_prototype(&file) {
-        let glb = assemble(&file, Textures::AtMost(TEXTURE_SIDE))?;
-        let response = Response::content("model/gltf-binary", glb.into_bytes()?);
+        let export = assemble(&file)?;
+        // The preview shows what there is, and `api/file` says what it lacks.
+        if query.download {
+            check_not_encrypted(file.entry.archive)?;
+            check_whole(&export, file.entry.archive)?;
+        }
+        let response = Response::content("model/gltf-binary", export.glb.into_bytes()?);
         return Ok(query.deliver(response, ".glb"));
     }
     let geometry = file.load()?.filter(|loaded| loaded.kind == Kind::Model);
@@ -36,7 +41,7 @@ pub fn is_prototype(file: &File<'_, '_>) -> bool {
 }
 
 /// A `.model` or a `.visual`, with what the archive has of the files that it names.
-pub fn assemble(file: &File<'_, '_>, textures: Textures) -> Result<Glb> {
+pub fn assemble(file: &File<'_, '_>) -> Result<Export> {
     let (Ok(game), Ok(path)) = (file.site.game_of(file.side), str::from_utf8(&file.path)) else {
         return Err(file.blame(error!(Unsupported, "a model's path must be UTF-8")));
     };
@@ -45,10 +50,10 @@ pub fn assemble(file: &File<'_, '_>, textures: Textures) -> Result<Glb> {
     booking.reserve(WORK_BUDGET);
 
     let options = Options {
-        textures,
+        textures: Textures::AtMost(TEXTURE_SIDE),
         ..Options::default()
     };
     let mut exporter = Exporter::new(game.library()?, &options, file.site.threads);
     let export = exporter.model(&Location::of_file(path));
-    Ok(export.map_err(|error| file.blame(error))?.glb)
+    export.map_err(|error| file.blame(error))
 }

@@ -1,5 +1,6 @@
 //! The patch notes, as `depack notes` words them.
 
+use std::fmt::Display;
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
@@ -7,11 +8,12 @@ use serde::{Deserialize, Serialize};
 use crate::browse::command_line::notes_line;
 use crate::browse::http::{Refusal, Reply, Request, Response, StatusCode};
 use crate::browse::key::Key;
-use crate::browse::site::Site;
+use crate::browse::site::{Site, Which};
 use crate::error::{At, Error, Result};
-use crate::game::Game;
 use crate::game::patch::Verdict;
+use crate::game::{Game, Texts};
 use crate::ops::compare::{self, Comparable, Side};
+use crate::ops::export::check_not_encrypted;
 use crate::ops::notes::{self, Detail, Document, Heading, Notes, Phrase, Role};
 use crate::select::Patterns;
 use crate::text::Escaped;
@@ -24,6 +26,7 @@ pub struct WrittenNotes(OnceLock<Result<Written>>);
 struct Written {
     brief: Document,
     all: Document,
+    failures: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -39,6 +42,7 @@ pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
     let sections = written.document(&query).sections.iter();
     Ok(Response::json(&Answer {
         sections: sections.map(Section::of).collect(),
+        failures: &written.failures,
         warnings: &written.warnings,
         command: notes_line(site.settings, query.all),
     }))
@@ -47,6 +51,10 @@ pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
 pub fn download(site: &Site<'_>, request: &Request) -> Reply {
     let query = request.query()?;
     let document = written(site)?.document(&query);
+    for side in [Which::Old, Which::New] {
+        check_not_encrypted(site.archive_of(side)?)?;
+    }
+
     let mut markdown = Vec::new();
     let outcome = document.write_markdown(&mut markdown);
     outcome.map_err(Error::from)?;
@@ -80,17 +88,13 @@ impl Written {
         let files = compare::diff(old_side, new_side, &Patterns::all(), site.threads)?;
         let notes = Notes::between(old_game, &site.game, &files)?;
 
-        let mut warnings: Vec<_> = files.failures.iter().map(shown).collect();
-        for (side, texts) in [("old", notes.old_texts), ("new", notes.new_texts)] {
-            warnings.extend(texts.warnings().iter().map(shown));
-            if texts.is_empty() {
-                warnings.push(notes::without_texts(side, &site.settings.language));
-            }
-        }
+        let texts = [notes.old_texts, notes.new_texts];
+        let warnings = texts.into_iter().flat_map(Texts::warnings);
         Ok(Self {
             brief: notes.document(Detail::Brief),
             all: notes.document(Detail::All),
-            warnings,
+            failures: notes.failures().map(shown).collect(),
+            warnings: warnings.map(shown).collect(),
         })
     }
 
@@ -99,13 +103,14 @@ impl Written {
     }
 }
 
-fn shown(error: &Error) -> String {
-    Escaped(error.to_string().as_bytes()).to_string()
+fn shown(problem: impl Display) -> String {
+    Escaped(problem.to_string().as_bytes()).to_string()
 }
 
 #[derive(Serialize)]
 struct Answer<'a> {
     sections: Vec<Section<'a>>,
+    failures: &'a [String],
     warnings: &'a [String],
     command: Option<String>,
 }

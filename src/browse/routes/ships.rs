@@ -1,5 +1,6 @@
 //! Finding a ship, its card, and its model.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -9,12 +10,12 @@ use crate::browse::command_line::export_line;
 use crate::browse::http::{Reply, Request, Response};
 use crate::browse::latest::Latest;
 use crate::browse::site::Site;
-use crate::error::{At, Error, Result, error};
+use crate::error::{At, Result, error};
 use crate::game::Ship;
 use crate::game::fleet::Fleet;
 use crate::game::models::{self, Armor, Export, Options, Textures};
 use crate::game::sheet::Sheet;
-use crate::ops::export::Shipyard;
+use crate::ops::export::{Shipyard, check_not_encrypted, check_whole};
 use crate::text::Escaped;
 
 const GLB: &str = "model/gltf-binary";
@@ -65,7 +66,7 @@ pub fn find(site: &Site<'_>, request: &Request) -> Reply {
     Ok(printable(json!({
         "ships": Vec::from_iter(ships.into_iter().map(row)),
         "hint": hint,
-        "warnings": messages(site.game.texts().warnings()),
+        "warnings": messages(site.game.texts()?.warnings()),
     })))
 }
 
@@ -95,13 +96,14 @@ pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
 
     // The command takes any of a ship's names, so another ship may answer to this one's id too.
     let is_unambiguous = fleet.find(&id).is_ok_and(|ships| ships.len() == 1);
+    let has_command = is_unambiguous && check_not_encrypted(site.archive).is_ok();
     let names = models::hulls_of(ship);
     let mut hulls = Vec::new();
     for &name in &names {
         let hull = Some(name).filter(|name| names.last() != Some(name));
         let line = |armour| {
             let line = export_line(site.settings, &id, hull, armour, &file_name(&id));
-            line.filter(|_| is_unambiguous)
+            line.filter(|_| has_command)
         };
         hulls.push(Hull {
             id: name,
@@ -111,7 +113,7 @@ pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
         });
     }
 
-    let sheet = Sheet::of(ship, site.game.params()?, site.game.texts());
+    let sheet = Sheet::of(ship, site.game.params()?, site.game.texts()?);
     Ok(printable(json!({ "sheet": sheet, "hulls": hulls })))
 }
 
@@ -130,7 +132,11 @@ pub fn model(site: &Site<'_>, request: &Request) -> Reply {
     if !download {
         return Ok(send(viewed(site, choice)?));
     }
-    let export = export(site, &choice, Textures::Full, armor)?;
+    check_not_encrypted(site.archive)?;
+    let export = export(site, &choice, Textures::Full, Armor::required_if(armor))?;
+    check_whole(&export, site.archive).map_err(|cause| {
+        cause.with_hint("the ship is not whole; `depack export-ship` lists all that it lacks, and writes the rest")
+    })?;
     Ok(send(Arc::new(export)).download(file_name(&choice.id).as_bytes()))
 }
 
@@ -139,15 +145,15 @@ fn send(export: Arc<Export>) -> Response {
 }
 
 fn viewed(site: &Site<'_>, choice: Choice) -> Result<Arc<Export>> {
-    let make = || export(site, &choice, VIEWED_TEXTURES, true);
+    let make = || export(site, &choice, VIEWED_TEXTURES, Armor::IfPresent);
     site.last_viewed.0.of(choice.clone(), make)
 }
 
-fn export(site: &Site<'_>, choice: &Choice, textures: Textures, armour: bool) -> Result<Export> {
+fn export(site: &Site<'_>, choice: &Choice, textures: Textures, armor: Armor) -> Result<Export> {
     let options = Options {
         hull: choice.hull.clone(),
         textures,
-        armor: Armor::required_if(armour),
+        armor,
         ..Options::default()
     };
     let shipyard = Shipyard::open(&site.game, &options, site.threads)?;
@@ -156,9 +162,10 @@ fn export(site: &Site<'_>, choice: &Choice, textures: Textures, armour: bool) ->
 }
 
 fn fleet_of<'s>(site: &'s Site<'_>) -> Result<Fleet<'s>> {
-    let params = site.game.params();
-    let fleet = params.and_then(|params| Fleet::of(params, site.game.texts()));
-    fleet.at(&site.settings.source.path)
+    let source = &site.settings.source.path;
+    let params = site.game.params().at(source)?;
+    let texts = site.game.texts().at(source)?;
+    Fleet::of(params, texts).at(source)
 }
 
 fn ship_in<'f, 'a>(fleet: &'f Fleet<'a>, id: &str) -> Result<&'f Ship<'a>> {
@@ -172,8 +179,8 @@ fn file_name(id: &str) -> String {
     format!("{stem}.glb")
 }
 
-fn messages(errors: &[Error]) -> Vec<String> {
-    errors.iter().map(Error::to_string).collect()
+fn messages(problems: &[impl Display]) -> Vec<String> {
+    problems.iter().map(ToString::to_string).collect()
 }
 
 /// Escapes every text as the terminal does, other than ids, which the page sends back.

@@ -47,8 +47,16 @@ pub fn describe(site: &Site<'_>, _: &Request) -> Reply {
         output: site.settings.output.as_deref().map(shown),
         old: old_side(site),
         has_game_data: game::data::find(archive).is_ok(),
-        damage: archive.damage().map(ToString::to_string).collect(),
+        damage: damage(site),
     }))
+}
+
+/// Lists the damage to the indexes of both sides. That of the old side makes files look added.
+fn damage(site: &Site<'_>) -> Vec<String> {
+    let old = site.old.as_ref().and_then(|old| old.comparable.archive());
+    let archives = std::iter::once(site.archive).chain(old);
+    let damage = archives.flat_map(Archive::damage);
+    damage.map(ToString::to_string).collect()
 }
 
 fn old_side(site: &Site<'_>) -> Option<OldSide> {

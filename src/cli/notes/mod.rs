@@ -11,9 +11,11 @@ use super::args::{self, OldOptions, SourceOptions};
 use super::open::{self, Opener};
 use super::output;
 use super::session::Session;
-use crate::game::{DEFAULT_LANGUAGE, Game, Texts};
+use super::ships::report_texts;
+use crate::error::At;
+use crate::game::Game;
 use crate::ops::compare::{self, Comparable};
-use crate::ops::notes::{Detail, Notes, without_texts};
+use crate::ops::notes::{Detail, Notes};
 use crate::select::Patterns;
 
 /// Write patch notes: what changed for each ship, as Markdown
@@ -38,9 +40,9 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
-    /// The language of the names, as a folder of res/texts
-    #[arg(long, value_name = "LANG", default_value = DEFAULT_LANGUAGE)]
-    lang: String,
+    /// The language of the names, as a folder of res/texts [default: en]
+    #[arg(long, value_name = "LANG")]
+    lang: Option<String>,
 
     #[command(flatten)]
     new_options: SourceOptions,
@@ -57,17 +59,21 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let mut opener = Opener::new(session);
     let new = opener.archive_or_listing(&args.new, &args.new_options)?;
     let old = opener.archive_or_listing(&args.old, &args.old_options.to_source())?;
-    let old_game = game(&old, &args.old, &args.lang)?;
-    let new_game = game(&new, &args.new, &args.lang)?;
+    let old_game = game(&old, &args.old, args.lang.as_deref())?;
+    let new_game = game(&new, &args.new, args.lang.as_deref())?;
 
     let old_side = open::side(&old, session)?;
     let new_side = open::side(&new, session)?;
     let files = compare::diff(old_side, new_side, &Patterns::all(), session.threads())?;
-    session.fail_each(&files.failures);
 
+    report_texts(new_game.texts().at(&args.new)?, session);
+    old_game.params().at(&args.old)?;
+    new_game.params().at(&args.new)?;
     let notes = Notes::between(&old_game, &new_game, &files)?;
-    report_texts(notes.old_texts, "old", &args.lang, session);
-    report_texts(notes.new_texts, "new", &args.lang, session);
+    session.warn_each(notes.old_texts.warnings());
+    for failure in notes.failures() {
+        session.fail(failure);
+    }
 
     let detail = if args.all { Detail::All } else { Detail::Brief };
     let mut out = output::stdout();
@@ -79,17 +85,10 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     Ok(out.flush()?)
 }
 
-fn game<'a>(side: &'a Comparable, path: &Path, language: &str) -> Result<Game<'a>> {
+fn game<'a>(side: &'a Comparable, path: &Path, language: Option<&str>) -> Result<Game<'a>> {
     let archive = side.archive().with_context(|| {
         let path = path.display();
         format!("{path}: not a source or a snapshot; a listing holds no game data")
     })?;
     Ok(Game::new(archive, language))
-}
-
-fn report_texts(texts: &Texts, side: &str, language: &str, session: &Session) {
-    session.warn_each(texts.warnings());
-    if texts.is_empty() {
-        session.note(without_texts(side, language));
-    }
 }

@@ -1,6 +1,7 @@
 //! `depack ships`
 
 mod card;
+pub mod format;
 mod table;
 
 use std::collections::HashSet;
@@ -14,11 +15,13 @@ use super::args::{self, SourceArgs};
 use super::open::Opener;
 use super::output::{json_line, write_to};
 use super::session::Session;
-use crate::error::At;
+use crate::archive::Archive;
+use crate::error::{self, At};
 use crate::game::fleet::{Fleet, Wanted};
 use crate::game::sheet::Sheet;
 use crate::game::{self, Game, Ship, Texts};
-use crate::text::Escaped;
+use crate::ops::export::check_not_encrypted;
+use format::Format;
 
 /// Show a table of the game's ships, or a card for each ship that is named
 #[derive(clap::Args)]
@@ -46,9 +49,9 @@ pub struct Args {
     #[arg(long = "nation", value_name = "NATION", value_delimiter = ',')]
     nations: Vec<String>,
 
-    /// The language of names: a folder in the build's res/texts
-    #[arg(long, default_value = game::DEFAULT_LANGUAGE)]
-    lang: String,
+    /// The language of names: a folder in the build's res/texts [default: en]
+    #[arg(long)]
+    lang: Option<String>,
 
     /// The table as CSV, for a spreadsheet
     #[arg(long, conflicts_with = "json")]
@@ -58,7 +61,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
-    /// Write to this file instead of standard output
+    /// Write to this file instead of standard output; .csv and .json choose the format
     #[arg(short, long, value_name = "FILE", value_parser = args::path())]
     output: Option<PathBuf>,
 
@@ -66,21 +69,41 @@ pub struct Args {
     force: args::Force,
 }
 
+impl Args {
+    fn output(&self) -> &Path {
+        self.output.as_deref().unwrap_or(Path::new("-"))
+    }
+
+    fn format(&self) -> error::Result<Format> {
+        let output = self.output();
+        if self.csv {
+            Format::choose(output, Format::Csv, &[])
+        } else if self.json {
+            Format::choose(output, Format::JsonLines, &[])
+        } else {
+            Format::choose(output, Format::Text, &[Format::Csv, Format::JsonLines])
+        }
+    }
+}
+
 pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let format = args.format()?;
     let source = &args.source.path;
     let archive = Opener::new(session).archive(source, &args.source.options)?;
+    check_stays_secret(&archive, args.output())?;
     // The process ends with it, and freeing its millions of parts is slow.
-    let game = ManuallyDrop::new(Game::new(&archive, &args.lang));
+    let game = ManuallyDrop::new(Game::new(&archive, args.lang.as_deref()));
 
-    // Damage is reported first, since it may be why the file is missing.
+    // Damage is reported first, since it may be why a file is missing.
     let found = game::data::find(&archive);
+    let texts = game.texts();
     session.report_findings(&archive);
     session.note_unchecked([&found.at(source)?]);
 
+    let texts = texts.at(source)?;
     let params = game.params().at(source)?;
-    let texts = game.texts();
     let mut fleet = Fleet::of(params, texts).at(source)?;
-    report_texts(texts, &args.lang, session);
+    report_texts(texts, session);
     fleet.keep(&Wanted {
         tiers: &args.tiers,
         classes: &args.classes,
@@ -95,20 +118,26 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         return Ok(());
     }
 
-    let text = render(&sheets, args)?;
-    let path = args.output.as_deref().unwrap_or(Path::new("-"));
-    Ok(write_to(path, args.force.downgrades(), session, |out| {
+    let text = render(&sheets, format, args)?;
+    write_to(args.output(), args.force.downgrades(), session, |out| {
         Ok(out.write_all(&text)?)
-    })?)
+    })?;
+    Ok(())
 }
 
-pub fn report_texts(texts: &Texts, language: &str, session: &Session) {
+/// Refuses any output but standard output if the source is encrypted.
+pub fn check_stays_secret(source: &Archive, output: &Path) -> error::Result<()> {
+    if args::is_dash(output) {
+        return Ok(());
+    }
+    check_not_encrypted(source).at(output)
+}
+
+/// Reports what is odd about a build's texts, or that the source has none.
+pub fn report_texts(texts: &Texts, session: &Session) {
     session.warn_each(texts.warnings());
-    if texts.is_empty() {
-        let language = Escaped(language.as_bytes());
-        session.note(format_args!(
-            "there are no texts in res/texts/{language}, so entries keep their own names"
-        ));
+    if texts.language().is_none() {
+        session.note("the source has no texts, so entries keep their own names");
     }
 }
 
@@ -130,15 +159,15 @@ pub fn choose<'a>(fleet: &'a Fleet<'a>, names: &[String], session: &Session) -> 
     chosen
 }
 
-fn render(sheets: &[Sheet<'_>], args: &Args) -> Result<Vec<u8>> {
-    if args.json {
+fn render(sheets: &[Sheet<'_>], format: Format, args: &Args) -> Result<Vec<u8>> {
+    if format == Format::JsonLines {
         let mut lines = Vec::new();
         for sheet in sheets {
             json_line(&mut lines, sheet)?;
         }
         return Ok(lines);
     }
-    if args.csv {
+    if format == Format::Csv {
         return table::csv(sheets);
     }
     if args.names.is_empty() {

@@ -29,13 +29,9 @@ impl<'a> TextChange<'a> {
     }
 }
 
-/// In the order of the keys. A build without a catalogue has not lost its texts, so it gives none.
+/// Returns the texts that differ, in the order of their keys.
 pub fn compare_texts<'a>(old: &'a Texts, new: &'a Texts) -> Vec<TextChange<'a>> {
     let mut changes = Vec::new();
-    if old.is_empty() || new.is_empty() {
-        return changes;
-    }
-
     for sides in merge(old.iter(), new.iter(), |old, new| old.0.cmp(new.0)) {
         let (key, old, new) = match sides {
             Merged::Left((key, old)) => (key, Some(old), None),

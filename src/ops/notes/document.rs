@@ -4,7 +4,7 @@ use super::phrase::Phrase;
 use crate::game::patch::Verdict;
 
 pub struct Document {
-    /// None if nothing changed.
+    /// Empty if everything was compared, and nothing changed.
     pub sections: Vec<Section>,
 }
 

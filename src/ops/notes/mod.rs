@@ -2,10 +2,12 @@
 //!
 //! 1. [`Notes`] holds the changes.
 //! 2. `entries` and `tallies` sort them into the sections of a [`Document`], in the words of `sentence`.
-//! 3. `markdown` writes that down. A page shows the same document from its [`Span`]s.
+//! 3. `gaps` adds a section for what could not be compared.
+//! 4. `markdown` writes that down. A page shows the same document from its [`Span`]s.
 
 mod document;
 mod entries;
+mod gaps;
 mod markdown;
 mod markup;
 mod phrase;
@@ -15,8 +17,10 @@ mod tallies;
 pub use document::{Document, Group, Heading, Line, Section};
 pub use phrase::{Phrase, Role, Span};
 
+use std::sync::LazyLock;
+
 use super::compare::Diff;
-use crate::error::Result;
+use crate::error::{Error, Result, error};
 use crate::game::patch::{Change, Kind, Patch, TextChange, compare_texts};
 use crate::game::{Game, Texts};
 use markup::Markup;
@@ -25,6 +29,9 @@ use sentence::Wording;
 /// How many ships' names go on one line.
 const SHIPS_A_LINE: usize = 4;
 
+/// Stands in for texts that cannot be read.
+static NO_TEXTS: LazyLock<Texts> = LazyLock::new(Texts::default);
+
 /// Everything that the notes are written from.
 pub struct Notes<'a> {
     pub patch: Patch<'a>,
@@ -32,6 +39,9 @@ pub struct Notes<'a> {
     pub new_texts: &'a Texts,
     pub text_changes: Vec<TextChange<'a>>,
     pub files: &'a Diff<'a>,
+    /// Why the texts could not be compared.
+    text_failure: Option<Error>,
+    has_damaged_index: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,15 +52,34 @@ pub enum Detail {
 }
 
 impl<'a> Notes<'a> {
+    /// Compares two builds.
+    ///
+    /// If only the old texts cannot be read, that is among the [`failures`](Self::failures) and the
+    /// rest is compared, since a snapshot cannot be taken again.
     pub fn between(old: &'a Game<'_>, new: &'a Game<'_>, files: &'a Diff<'a>) -> Result<Self> {
-        let patch = Patch::between(old.params()?, new.params()?)?;
-        Ok(Self {
-            patch,
-            old_texts: old.texts(),
-            new_texts: new.texts(),
-            text_changes: compare_texts(old.texts(), new.texts()),
+        let new_texts = new.texts()?;
+        let is_damaged = |game: &Game<'_>| game.archive().damage().next().is_some();
+        let mut notes = Self {
+            patch: Patch::between(old.params()?, new.params()?)?,
+            old_texts: old.texts().unwrap_or(&NO_TEXTS),
+            new_texts,
+            text_changes: Vec::new(),
             files,
-        })
+            text_failure: None,
+            has_damaged_index: is_damaged(old) || is_damaged(new),
+        };
+        match comparable_texts(old, new_texts) {
+            Ok(old_texts) => notes.text_changes = compare_texts(old_texts, new_texts),
+            Err(cause) => {
+                notes.text_failure = Some(cause.during("the old texts were not compared"))
+            }
+        }
+        Ok(notes)
+    }
+
+    /// Returns why files or texts could not be compared. Each archive reports its own damage.
+    pub fn failures(&self) -> impl Iterator<Item = &Error> {
+        self.files.failures.iter().chain(&self.text_failure)
     }
 
     pub fn document(&self, detail: Detail) -> Document {
@@ -65,6 +94,7 @@ impl<'a> Notes<'a> {
         };
 
         let mut sections = vec![
+            gaps::section(self),
             entries::ships(self, new),
             entries::reaching_no_ship(self, new),
             entries::added(self, new),
@@ -83,9 +113,16 @@ impl<'a> Notes<'a> {
     }
 }
 
-/// What to tell the reader when `side`, "old" or "new", has no catalogue.
-pub fn without_texts(side: &str, language: &str) -> String {
-    format!(
-        "the {side} build has no texts in {language:?}, so texts are not compared and its entries keep their own names"
-    )
+/// Returns the old build's texts, if they are in the language of `new`.
+fn comparable_texts<'a>(old: &'a Game<'_>, new: &Texts) -> Result<&'a Texts> {
+    let old = old.texts()?;
+    let difference = match (old.language(), new.language()) {
+        (None, Some(_)) => "the old build has no texts".to_owned(),
+        (Some(_), None) => "the new build has no texts".to_owned(),
+        (Some(old), Some(new)) if old != new => {
+            format!("they are in {old:?}, and the new ones in {new:?}")
+        }
+        _ => return Ok(old),
+    };
+    Err(error!(NotFound, "{difference}"))
 }

@@ -38,7 +38,7 @@ impl Filter {
     pub fn resolve_aliases(
         &mut self,
         tables: &[&Params],
-        texts: impl FnOnce() -> Texts,
+        texts: impl FnOnce() -> Result<Texts>,
     ) -> Result<()> {
         if self.names.is_empty() {
             return Ok(());
@@ -57,7 +57,7 @@ impl Filter {
             return Ok(());
         }
 
-        let by_alias = names_by_alias(&all, &texts());
+        let by_alias = names_by_alias(&all, &texts()?);
         for typed in std::mem::take(&mut self.names) {
             let alias = plain(&String::from_utf8_lossy(&typed));
             match by_alias.get(&alias) {

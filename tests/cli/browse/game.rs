@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use super::client::Server;
 use crate::notes::{patched, ship};
-use crate::support::{Scratch, assert_contains};
+use crate::support::index::Index;
+use crate::support::{Scratch, Tree, assert_contains};
 
 const AVOCET: &str = "PVSC901_Avocet";
 const DEMO_PATCH: &str = "game --changed-since game --old-build 1001";
@@ -98,20 +99,121 @@ fn the_viewed_model_has_armour_and_follows_the_choice() {
 }
 
 #[test]
-fn what_a_model_lacks_is_what_the_command_warns_of() {
+fn what_a_model_lacks_is_what_the_command_reports_and_stops_its_download() {
     let scratch = install("ships/gaps");
     let server = Server::start(&scratch, "game");
     let model = server.get_with("api/ship-model", &[("id", AVOCET)]).json();
-    let ran = scratch.ok(&format!("export-ship game {AVOCET} --armor -o ship.glb"));
+    let ran = scratch.run(&format!("export-ship game {AVOCET} --armor -o ship.glb"), 1);
 
-    let warnings = model["warnings"].as_array().unwrap();
-    assert!(warnings.len() >= 3, "{model}");
-    for warning in warnings {
-        ran.says(warning.as_str().unwrap());
+    for (key, label) in [("failures", "error"), ("warnings", "warning")] {
+        let messages = model[key].as_array().unwrap();
+        ran.says_times(&format!("{label}: "), messages.len());
+        for message in messages {
+            ran.says(&format!("{label}: {}", message.as_str().unwrap()));
+        }
     }
+    let download = server.get(&format!("ship?id={AVOCET}&download=true"));
+    download.refused(404, model["failures"][0].as_str().unwrap());
+
     let labels = each(&model["legend"], "label");
     assert_eq!(labels[0], "≤14");
     assert_eq!(labels[8..], ["≤399", ">399 mm", "0 or ?"]);
+}
+
+/// The XML ships as one index in `game`, after `change`. The unchanged files are in `files`.
+fn repacked(change: impl FnOnce(&mut Tree)) -> Scratch {
+    let scratch = Scratch::with("ships/xml");
+    scratch.ok("extract xml -O files");
+    let mut files = scratch.tree("files");
+    change(&mut files);
+
+    let mut index = Index::empty();
+    for (path, content) in &files {
+        index = index.with(path, content);
+    }
+    index.save(&scratch, "a");
+    scratch
+}
+
+#[test]
+fn a_ship_is_not_downloaded_from_a_source_with_a_damaged_index() {
+    let scratch = repacked(|_| {});
+    scratch.write("game/b.idx", &scratch.read("game/a.idx")[..40]);
+    let server = Server::start(&scratch, "game");
+
+    let download = server.get(&format!("ship?id={AVOCET}&download=true"));
+
+    download.refused(422, "b.idx");
+}
+
+#[test]
+fn damage_to_the_old_side_is_shown_too() {
+    let scratch = repacked(|_| {});
+    scratch.write("game/b.idx", &scratch.read("game/a.idx")[..40]);
+    let server = Server::start(&scratch, "xml --changed-since game");
+
+    let source = server.get("api/source").json();
+
+    assert_contains(source["damage"][0].as_str().unwrap(), "b.idx");
+}
+
+#[test]
+fn a_model_that_lacks_its_color_says_so_and_is_not_downloaded() {
+    let scratch = repacked(|files| files.retain(|path, _| !path.contains("Steel_a")));
+    let files = scratch.files("files");
+    let path = files.iter().find(|path| path.ends_with("Twin.model"));
+    let path = ("path", path.unwrap().as_str());
+    let server = Server::start(&scratch, "game");
+
+    let file = server.get_with("api/file", &[path]).json();
+    let preview = server.get_with("model", &[path]);
+    let download = server.get_with("model", &[path, ("download", "true")]);
+
+    assert_eq!(file["view"], "model");
+    assert_contains(file["problem"].as_str().unwrap(), "Steel_a");
+    assert!(preview.bytes().starts_with(b"glTF"));
+    download.refused(404, "Steel_a");
+}
+
+#[test]
+fn damaged_texts_are_an_error() {
+    let scratch = install("demo");
+    let texts = |build| format!("game/bin/{build}/res/texts/en/LC_MESSAGES/global.mo");
+
+    scratch.edit(&texts(1001), |content| content.truncate(40));
+    let notes = Server::start(&scratch, DEMO_PATCH).get("api/notes").json();
+    assert_contains(notes["failures"][0].as_str().unwrap(), "global.mo");
+    assert_eq!(notes["sections"][0]["title"], "Not compared");
+
+    scratch.edit(&texts(1002), |content| content.truncate(40));
+    let server = Server::start(&scratch, DEMO_PATCH);
+    for route in ["api/ships", "api/ship?id=PDSD001_Tern", "api/notes"] {
+        server.get(route).refused(422, "global.mo");
+    }
+}
+
+#[test]
+fn nothing_that_is_made_from_an_encrypted_source_is_downloaded() {
+    let scratch = repacked(|_| {});
+    scratch.write("key", "anchor");
+    scratch.ok("pack files secret.vpk --passphrase-file key");
+    let files = scratch.files("files");
+    let model = files.iter().find(|path| path.ends_with("Twin.model"));
+    let model = format!("model?path={}", model.unwrap());
+    let ship = format!("ship?id={AVOCET}");
+    let server = Server::start(
+        &scratch,
+        "secret.vpk --passphrase-file key --changed-since game",
+    );
+
+    for route in [&ship, &model] {
+        assert!(server.get(route).bytes().starts_with(b"glTF"));
+        let download = server.get(&format!("{route}&download=true"));
+        download.refused(400, "the source is encrypted");
+    }
+    server.get("notes").refused(400, "the source is encrypted");
+    let described = server.get(&format!("api/{ship}")).json();
+    assert_eq!(described["hulls"][0]["command"], Value::Null);
 }
 
 #[test]
@@ -151,11 +253,12 @@ fn a_ship_named_like_markup_stays_text_and_has_a_card_without_a_model() {
 #[test]
 fn each_download_of_the_notes_is_what_its_command_prints() {
     let scratch = install("demo");
+    scratch.copy("demo/bin/1002/res/texts/ru", "game/bin/1001/res/texts/ru");
     let backwards = "game --build 1001 --changed-since game";
-    let untranslated = format!("{DEMO_PATCH} --lang xx");
+    let translated = format!("{DEMO_PATCH} --lang ru");
 
     let mut distinct = HashSet::new();
-    for arguments in [DEMO_PATCH, backwards, &untranslated] {
+    for arguments in [DEMO_PATCH, backwards, &translated] {
         let server = Server::start(&scratch, arguments);
         for route in ["notes", "notes?all=true"] {
             let described = server.get(&format!("api/{route}")).json();

@@ -6,6 +6,7 @@ mod faults;
 mod loose;
 mod materials;
 mod parts;
+mod replacing;
 mod scene;
 
 use crate::support::index::Index;

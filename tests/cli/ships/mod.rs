@@ -1,8 +1,10 @@
 //! `ships`, and finding an entry by the name that a player knows.
 
 mod build;
+mod languages;
+mod outputs;
 
-use build::{install, texts_path};
+use build::install;
 use serde_json::Value;
 
 use crate::support::Scratch;
@@ -89,17 +91,6 @@ fn filters_take_the_shown_and_the_stored_word() {
     let unknown = scratch.run("ships game --class canoe", 1);
     unknown.says("there are: Battleship, Destroyer");
     scratch.run("ships game --tier 1", 1).says("no ship passes");
-}
-
-#[test]
-fn names_are_in_the_chosen_language_or_else_the_entries_own() {
-    let scratch = install();
-    scratch.write(&texts_path("de"), "no catalogue");
-    let run = |language| scratch.ok(&format!("ships game gull --json --lang {language}"));
-
-    assert_eq!(run("JA").never_says("no texts").json()["name"], "鴎");
-    assert_eq!(run("fr").says("no texts").json()["name"], "PXSD001_Gull");
-    assert_eq!(run("de").says("not a .mo").json()["name"], "PXSD001_Gull");
 }
 
 #[test]

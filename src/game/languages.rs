@@ -1,0 +1,101 @@
+//! Which languages a build has, and where the texts of each are.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use crate::archive::{Archive, Entry};
+use crate::error::{At, Error, Result, error};
+
+/// The language that is used if none is asked for.
+pub const DEFAULT_LANGUAGE: &str = "en";
+
+const TEXTS_FOLDER: &str = "res/texts/";
+const FILE_IN_LANGUAGE: &str = "/LC_MESSAGES/global.mo";
+
+/// The `global.mo` of one language.
+pub struct TextFile<'a> {
+    /// The name of its folder in `res/texts`, in lower case.
+    pub language: String,
+    pub location: Location<'a>,
+}
+
+pub enum Location<'a> {
+    /// In the build's folder, beside the indexes.
+    Loose(PathBuf),
+    Packed(Entry<'a>),
+}
+
+/// Finds the texts in the language that was asked for, in any case.
+///
+/// If none was asked for, this finds English or else the build's only language, and returns `None`
+/// for a source that has no texts at all.
+pub fn find<'a>(archive: &'a Archive, asked: Option<&str>) -> Result<Option<TextFile<'a>>> {
+    let wanted = asked.unwrap_or(DEFAULT_LANGUAGE);
+    let is_wanted = |file: &TextFile<'_>| file.language.eq_ignore_ascii_case(wanted);
+
+    // A loose file wins, and then the archive need not be listed.
+    let mut files = loose_files(archive)?;
+    if !files.iter().any(is_wanted) {
+        files.extend(packed_files(archive));
+    }
+    if let Some(position) = files.iter().position(is_wanted) {
+        return Ok(Some(files.swap_remove(position)));
+    }
+
+    let languages: BTreeSet<_> = files.iter().map(|file| file.language.as_str()).collect();
+    if asked.is_some() || languages.len() > 1 {
+        return Err(not_found(wanted, languages));
+    }
+    Ok(files.into_iter().next())
+}
+
+/// Returns the error for a language that is not among those of a source.
+pub fn not_found<'a>(wanted: &str, languages: impl IntoIterator<Item = &'a str>) -> Error {
+    let languages = Vec::from_iter(languages);
+    let hint = if languages.is_empty() {
+        "it has no texts at all; they are in the game's bin/<build>/res/texts".to_owned()
+    } else {
+        format!("its languages are: {}", languages.join(", "))
+    };
+    error!(NotFound, "it has no texts in the language {wanted:?}").with_hint(hint)
+}
+
+fn loose_files(archive: &Archive) -> Result<Vec<TextFile<'_>>> {
+    let mut files = Vec::new();
+    let Some(folder) = archive.loose_file(TEXTS_FOLDER.trim_end_matches('/')) else {
+        return Ok(files);
+    };
+    for child in folder.read_dir().at(&folder)? {
+        let name = child.at(&folder)?.file_name();
+        let language = name.to_string_lossy().to_ascii_lowercase();
+        let path = format!("{TEXTS_FOLDER}{language}{FILE_IN_LANGUAGE}");
+        if let Some(file) = archive.loose_file(&path) {
+            let location = Location::Loose(file);
+            files.push(TextFile { language, location });
+        }
+    }
+    Ok(files)
+}
+
+fn packed_files(archive: &Archive) -> Vec<TextFile<'_>> {
+    let mut files = Vec::new();
+    let mut path = Vec::new();
+    for entry in archive.entries() {
+        entry.path_into(&mut path);
+        if let Some(language) = language_in(&path) {
+            let location = Location::Packed(entry);
+            files.push(TextFile { language, location });
+        }
+    }
+    files
+}
+
+/// Returns the language of the texts at `path`, or `None` for any other file.
+fn language_in(path: &[u8]) -> Option<String> {
+    let (folder, rest) = path.split_at_checked(TEXTS_FOLDER.len())?;
+    let (language, file) = rest.split_at(rest.len().checked_sub(FILE_IN_LANGUAGE.len())?);
+    let is_text_file = folder.eq_ignore_ascii_case(TEXTS_FOLDER.as_bytes())
+        && file.eq_ignore_ascii_case(FILE_IN_LANGUAGE.as_bytes())
+        && !language.contains(&b'/');
+    is_text_file.then(|| String::from_utf8_lossy(language).to_ascii_lowercase())
+}
