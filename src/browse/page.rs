@@ -16,6 +16,7 @@ const FILES: &[(&str, &str)] = embed![
     "controls.js",
     "dialog.js",
     "dom.js",
+    "download.js",
     "format.js",
     "icon.svg",
     "icons.js",

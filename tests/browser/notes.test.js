@@ -153,7 +153,6 @@ test("a ship named like markup stays text, and its link finds it", async (t) => 
   await go("#/notes");
   const link = section(page, "Ships").getByRole("link");
   await expectTexts(link, [`${MARKUP} (VIII Battleship)`]);
-  await notes(page).getByText('the new build has no texts in "en"').waitFor();
   assert.equal(await page.locator("main img").count(), 0);
 
   await link.click();

@@ -158,13 +158,17 @@ test("a link keeps the hull and the armour, whose legend goes with it", async (t
   await legend.waitFor({ state: "hidden" });
 });
 
-test("what a model lacks is listed beside it", async (t) => {
+test("what a model lacks is listed beside it, and keeps it from being downloaded", async (t) => {
   const { page, go } = await browse(t, [fixture("ships/gaps")]);
   await go("#/ships/PVSC901_Avocet");
   await model(page).waitFor();
-  await page.getByText("6 things are missing from the model").click();
+  await page.getByText("4 things are missing or damaged").click();
+  await page.getByText("2 things are left out as optional").click();
   const listed = page.getByRole("region", { name: "Card" }).getByRole("listitem");
   await eventually(async () => assert.equal(await listed.count(), 6));
+
+  await page.getByRole("link", { name: "Download" }).click();
+  await expectText(page.getByRole("dialog", { name: "Not downloaded" }), /the ship is not whole/);
 });
 
 test("a ship named like markup stays text, and has a card though it has no model", async (t) => {

@@ -6,7 +6,7 @@
 import { ApiError, getJson, isAborted, urlOf } from "../api.js";
 import { commandLine, segmented, toggle } from "../controls.js";
 import { fill, h } from "../dom.js";
-import { icon } from "../icons.js";
+import { downloadLink } from "../download.js";
 import { go, linkTo, setTitle } from "../router.js";
 import { empty, failed, loading } from "../states.js";
 import { drawNotes } from "./article.js";
@@ -49,7 +49,7 @@ class NotesScreen {
   #notes = null;
   /** @type {boolean | null} */
   #askedForAll = null;
-  #download = h("a", { class: "button", download: true }, icon("download"), "Markdown");
+  #download = downloadLink({ class: "button" }, "Markdown");
 
   /** @param {HTMLElement} container */
   constructor(container) {
@@ -132,16 +132,19 @@ class NotesScreen {
     }
     this.#download.classList.remove("unavailable");
     fill(this.#command, this.#notes.command && commandLine(this.#notes.command));
-    const warnings = this.#notes.warnings.map((text) => h("p", { class: "notice" }, text));
+    const notices = [
+      ...this.#notes.failures.map((text) => h("p", { class: "notice notice-failed" }, text)),
+      ...this.#notes.warnings.map((text) => h("p", { class: "notice" }, text)),
+    ];
     const { q, verdict } = this.#view;
     const sections = filterSections(this.#notes.sections, { text: q, verdict });
     if (sections.length === 0) {
-      fill(this.#body, h("div", { class: "pane" }, warnings, this.#whyEmpty(this.#notes)));
+      fill(this.#body, h("div", { class: "pane" }, notices, this.#whyEmpty(this.#notes)));
       return;
     }
 
     const { article, contents } = drawNotes(sections);
-    article.prepend(...warnings);
+    article.prepend(...notices);
     const link = linkOf(this.#view);
     const reading = h("div", { class: "scroll notes-reading", tabindex: 0 }, article);
     reading.addEventListener("scroll", () => {

@@ -22,6 +22,7 @@
 /**
  * @typedef {object} Notes
  * @property {Section[]} sections
+ * @property {string[]} failures why something could not be compared
  * @property {string[]} warnings
  * @property {string | null} command the equal `depack notes`, if there is one
  */

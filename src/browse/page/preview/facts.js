@@ -5,6 +5,7 @@
 import { urlOf } from "../api.js";
 import { changeBadge, commandLine, copyButton, segmented } from "../controls.js";
 import { fill, h } from "../dom.js";
+import { downloadLink } from "../download.js";
 import { formatCount, formatSize } from "../format.js";
 import { icon } from "../icons.js";
 import { addressOf } from "./place.js";
@@ -45,7 +46,9 @@ function downloadsOf(file) {
     const format = file.converted.extension.toUpperCase();
     links.push(download(file, "converted", format, `Download as ${format}`));
   } else if (isPrototype(file)) {
-    links.push(download(file, "model", "GLB", "Download as GLB, with reduced textures"));
+    const href = urlOf("model", { ...addressOf(file), download: true });
+    const title = "Download as GLB, with reduced textures";
+    links.push(downloadLink({ class: "button primary", href, title }, "GLB"));
   }
   return links;
 }

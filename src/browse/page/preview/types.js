@@ -12,7 +12,7 @@
  * @property {Item} item
  * @property {"old" | "new"} side
  * @property {View} view
- * @property {string | null} problem why the view is a plainer one than the file's kind has
+ * @property {string | null} problem why the view is plainer than its kind's, or lacks something
  * @property {number | null} size
  * @property {number | null} packedSize null where the side does not hold the content
  * @property {string | null} codec

@@ -5,7 +5,7 @@
 import { ApiError, getJson, isAborted, urlOf } from "../api.js";
 import { commandLine, segmented, toggle } from "../controls.js";
 import { fill, h } from "../dom.js";
-import { icon } from "../icons.js";
+import { downloadLink } from "../download.js";
 import { go, linkTo, setTitle } from "../router.js";
 import { empty, failed, loading } from "../states.js";
 import { drawCard, drawKeyFigures } from "./card.js";
@@ -16,10 +16,8 @@ export class ShipPane {
   #life = new AbortController();
   #stage = new Stage((offer) => this.#offer(offer));
   #command = h("footer", { class: "command-bar" });
-  #download = h(
-    "a",
-    { class: "button primary", download: true, title: "A .glb with textures at full size" },
-    icon("download"),
+  #download = downloadLink(
+    { class: "button primary", title: "A .glb with textures at full size" },
     "Download",
   );
   /** @type {Description["hulls"]} */

@@ -71,8 +71,8 @@ export class Stage {
     fill(this.element, view, this.#legend);
     fill(
       this.lacks,
-      drawLacks("notice notice-failed", model.failures, "left out as damaged"),
-      drawLacks("notice", model.warnings, "missing from the model"),
+      drawLacks("notice notice-failed", model.failures, "missing or damaged"),
+      drawLacks("notice", model.warnings, "left out as optional"),
     );
 
     const viewer = await showModel(view, url, { signal, armor: this.#wantsArmour });

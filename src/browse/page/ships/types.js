@@ -71,8 +71,8 @@
 
 /**
  * @typedef {object} Model
- * @property {string[]} warnings what it lacks because that is not there
- * @property {string[]} failures what it lacks because that is damaged
+ * @property {string[]} warnings
+ * @property {string[]} failures what it lacks, because that is missing or damaged
  * @property {{label: string, colour: number[]}[]} legend of the armour; colours are linear RGB
  */
 
