@@ -8,7 +8,7 @@ use anyhow::Result;
 
 use super::args::{self, OldOptions, SourceOptions};
 use super::open::{Input, Opener};
-use super::output::{AsciiJson, write_to};
+use super::output::{AsciiJson, NamedOutput, write_to};
 use super::session::Session;
 use super::ships::check_stays_secret;
 use super::ships::format::Format;
@@ -19,10 +19,7 @@ use crate::game::{Texts, languages};
 use crate::ops::export::check_not_encrypted;
 use crate::ops::params::{self, Filter, Versions};
 use crate::outcome::Outcome;
-use crate::sink::{Downgrade, Output};
-
-/// The size of the longest JSON that holds nothing.
-const EMPTY_JSON_SIZE: u64 = "null\n".len() as u64;
+use crate::sink::Output;
 
 /// Write the game's statistics (GameParams.data) as JSON, or compare two versions of them
 #[derive(clap::Args)]
@@ -160,15 +157,6 @@ impl Args {
             None => check_stays_secret(archive, self.output()),
         }
     }
-
-    /// Refuses to put JSON without entries in the place of a file that has more.
-    fn check_may_be_empty(&self, out: &Output) -> error::Result<()> {
-        let earlier_size = self.output().metadata().map_or(0, |earlier| earlier.len());
-        if out.replaces_a_file() && earlier_size > EMPTY_JSON_SIZE {
-            self.force.downgrades().check(Downgrade::Empty)?;
-        }
-        Ok(())
-    }
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
@@ -238,13 +226,10 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
         source
             .check_layout(&[source.as_item()], layout)
             .at(&args.source)?;
-        write_to(args.output(), args.force.downgrades(), session, |out| {
-            if source.as_item().field().items().next().is_none() {
-                args.check_may_be_empty(out)?;
-            }
+        let is_empty = source.as_item().field().items().next().is_none();
+        return write_json(is_empty, args, session, |out| {
             source.write_json(layout, out)
-        })?;
-        return Ok(());
+        });
     }
 
     let chosen = params::choose(source, filter).map_err(|error| blame_limit(error, args))?;
@@ -262,14 +247,26 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
         let report = params::split(&chosen.entries, folder, layout, session.threads())?;
         session.conclude("wrote", &report);
     } else {
-        write_to(args.output(), args.force.downgrades(), session, |out| {
-            if chosen.entries.is_empty() {
-                args.check_may_be_empty(out)?;
-            }
+        write_json(chosen.entries.is_empty(), args, session, |out| {
             write_items(&chosen.entries, layout, session.threads(), out)
         })?;
     }
     Ok(())
+}
+
+/// Writes to the named output. `is_empty` says that the JSON has no entries, though it has bytes.
+fn write_json(
+    is_empty: bool,
+    args: &Args,
+    session: &Session,
+    write: impl FnOnce(&mut Output) -> error::Result<()>,
+) -> Result<()> {
+    let mut output = NamedOutput::open(args.output(), args.force.downgrades(), session)?;
+    if is_empty {
+        output.mark_empty();
+    }
+    output.write(write)?;
+    Ok(output.finish()?)
 }
 
 fn compare(

@@ -125,13 +125,6 @@ pub fn check_not_encrypted(source: &Archive) -> Result<()> {
     Err(refusal.with_hint("to decrypt on purpose, print the result with `-o -`, or run `depack edit --decrypt` on a copy of the source"))
 }
 
-/// Writes an export, and reports what it lacks.
-pub(super) fn place(export: Export, path: &[u8], placer: &mut Placer<'_>) -> Result<()> {
-    placer.report.warnings.extend(export.warnings);
-    placer.report.failures.extend(export.failures);
-    placer.write(path, |file| export.glb.write_to(file))
-}
-
 trait AboutShip {
     /// Names the ship in the error, or in all that the export lacks.
     fn about_ship(self, ship: &Ship<'_>) -> Self;

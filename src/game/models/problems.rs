@@ -14,12 +14,6 @@ pub struct Problems {
 }
 
 impl Problems {
-    /// Adds the problems of `other` after these.
-    pub fn append(&mut self, other: Self) {
-        self.failures.extend(other.failures);
-        self.warnings.extend(other.warnings);
-    }
-
     /// Keeps only the first of equal messages, since many parts can share one bad file.
     pub fn remove_duplicates(&mut self) {
         remove_duplicates(&mut self.failures);

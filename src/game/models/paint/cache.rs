@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::recipe::{Made, Recipe};
 
-/// About what an entry's paths and problems take.
+/// About what an entry's paths and failures take.
 const ENTRY_SIZE: usize = 1 << 10;
 /// A larger image is a hull's, which few ships share, and would push out hundreds of others.
 const LARGEST_PART: usize = 8;
@@ -19,7 +19,7 @@ pub struct Cache {
 }
 
 struct Entry {
-    /// With its problems, so that each ship gets them as if it were the first.
+    /// With its failures, so that each ship gets them as if it were the first.
     made: Made,
     size: usize,
     last_scene: u64,

@@ -77,7 +77,7 @@ impl<'a> Painter<'a> {
 
         let mut images: Vec<Option<ImageId>> = Vec::new();
         for (recipe, made) in recipes.iter().zip(self.make_all(&recipes)) {
-            problems.append(made.problems);
+            problems.failures.extend(made.failures);
             images.push(match made.png {
                 Some(png) => Some(scene.add_image(&recipe.image_name(), png)?),
                 None => None,

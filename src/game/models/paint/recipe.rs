@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::sources::{FileSet, Sources};
 use crate::convert::texture::{self, Mapping};
-use crate::error::Result;
-use crate::game::models::problems::Problems;
+use crate::error::{Error, Result};
 
 /// The densest formats have half a byte for a pixel, which may take four in the PNG.
 const MEMORY_FOR_A_STORED_BYTE: u64 = 9;
@@ -23,7 +22,7 @@ pub enum Recipe {
 pub struct Made {
     /// None if no file could be used, or if nothing glows.
     pub png: Option<Arc<Vec<u8>>>,
-    pub problems: Problems,
+    pub failures: Vec<Error>,
 }
 
 impl Recipe {
@@ -48,31 +47,31 @@ impl Recipe {
 
     pub fn make(&self, sources: &Sources<'_>) -> Made {
         let mut made = Made::default();
-        match self.convert(sources, &mut made.problems) {
+        match self.convert(sources, &mut made.failures) {
             Ok(Some(mut png)) => {
                 png.shrink_to_fit();
                 made.png = Some(Arc::new(png));
             }
             Ok(None) => {}
-            Err(cause) => made.problems.failures.push(cause.during("left out")),
+            Err(cause) => made.failures.push(cause.during("left out")),
         }
         made
     }
 
-    fn convert(&self, sources: &Sources<'_>, problems: &mut Problems) -> Result<Option<Vec<u8>>> {
+    fn convert(&self, sources: &Sources<'_>, failures: &mut Vec<Error>) -> Result<Option<Vec<u8>>> {
         match self {
             Self::Map(set, mapping) => {
-                let Some(source) = sources.read(set, problems) else {
+                let Some(source) = sources.read(set, failures) else {
                     return Ok(None);
                 };
                 let png = texture::map(&source.content, *mapping, sources.max_side);
                 png.map(Some).map_err(|cause| cause.about(source.path))
             }
             Self::Emission { colour, mask } => {
-                let Some(colour) = sources.read(colour, problems) else {
+                let Some(colour) = sources.read(colour, failures) else {
                     return Ok(None);
                 };
-                let Some(mask) = sources.read(mask, problems) else {
+                let Some(mask) = sources.read(mask, failures) else {
                     return Ok(None);
                 };
                 texture::emission(&colour.content, &mask.content, sources.max_side)

@@ -1,10 +1,9 @@
 //! Finds the files of a texture, and reads the one that suits.
 
 use crate::convert::texture;
-use crate::error::{Result, Warning, error};
+use crate::error::{Error, Result, error};
 use crate::game::models::files::Files;
 use crate::game::models::library::{stem, without_extension};
-use crate::game::models::problems::Problems;
 
 /// Each is half as wide as the one before, and the last has all the smaller levels too.
 const EXTENSIONS: [&str; 4] = ["dd0", "dd1", "dd2", "dds"];
@@ -23,7 +22,6 @@ pub struct Source<'s> {
     pub path: &'s str,
     pub content: Vec<u8>,
     longer_side: u32,
-    warnings: Vec<Warning>,
 }
 
 impl FileSet {
@@ -56,23 +54,18 @@ impl Sources<'_> {
     /// Reads the file that gives the largest picture within the limit.
     ///
     /// A file that cannot be used is a failure, even if another of the set takes its place.
-    pub fn read<'s>(&self, set: &'s FileSet, problems: &mut Problems) -> Option<Source<'s>> {
+    pub fn read<'s>(&self, set: &'s FileSet, failures: &mut Vec<Error>) -> Option<Source<'s>> {
         let read = |path: &'s String| match self.read_file(path) {
             Ok(source) => Some(source),
             Err(cause) => {
-                problems.failures.push(cause.during("passed over"));
+                failures.push(cause.during("passed over"));
                 None
             }
         };
-        let mut chosen = match self.max_side {
+        match self.max_side {
             Some(max_side) => first_large_enough(set.0.iter().rev().filter_map(read), max_side),
             None => set.0.iter().find_map(read),
-        }?;
-
-        for warning in chosen.warnings.drain(..) {
-            problems.warnings.push(warning.about(chosen.path));
         }
-        Some(chosen)
     }
 
     fn read_file<'s>(&self, path: &'s str) -> Result<Source<'s>> {
@@ -80,14 +73,12 @@ impl Sources<'_> {
         if !texture::recognise(&content) {
             return Err(error!(Malformed, "it is not a DDS texture").about(path));
         }
-        let mut warnings = Vec::new();
         let longer_side =
-            texture::longer_side(&content, &mut warnings).map_err(|cause| cause.about(path))?;
+            texture::longer_side(&content, &mut Vec::new()).map_err(|cause| cause.about(path))?;
         Ok(Source {
             path,
             content,
             longer_side,
-            warnings,
         })
     }
 }
