@@ -12,7 +12,7 @@ use super::{advice, output};
 use crate::browse::{self, Launch, Listener, Origin, Settings, Sources};
 use crate::error::At;
 use crate::game::{DEFAULT_LANGUAGE, languages};
-use crate::ops::compare::Comparable;
+use crate::ops::compare::{Comparable, check_sides_differ};
 
 /// Look through a source in the browser, with previews of textures, sounds and ships
 #[derive(clap::Args)]
@@ -106,6 +106,9 @@ fn open_sources(args: &Args, session: &Session) -> Result<Sources> {
         let comparable = opener.comparable(&found, &options)?;
         // A listing that cannot be parsed is better refused now than on the page.
         open::side(&comparable, session)?;
+        if let Some(old) = comparable.archive() {
+            check_sides_differ(old, &archive, false)?;
+        }
         settings.old = Some(origin(path, found, &options, &opener));
         old = Some(Arc::new(comparable));
     }

@@ -16,6 +16,7 @@ use crate::archive::Archive;
 use crate::convert::params::{DiffForm, Layout, Params, Table, write_items};
 use crate::error::{self, At, Error, ErrorKind};
 use crate::game::{Texts, languages};
+use crate::ops::compare::check_sides_differ;
 use crate::ops::export::check_not_encrypted;
 use crate::ops::params::{self, Filter, Versions};
 use crate::outcome::Outcome;
@@ -174,6 +175,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     let input = opener.archive_or_file(old_path, &args.old_options.to_source())?;
     args.check_stays_secret(&input)?;
+    if let (Input::Archive(old), Some(new)) = (&input, &new.archive) {
+        check_sides_differ(old, new, false)?;
+    }
     let old = load(input, old_path, &table, session)?;
     let filter = args.filter(&[&new, &old], session)?;
     if !filter.wants_everything() {

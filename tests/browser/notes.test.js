@@ -175,9 +175,10 @@ test("the notes say that they are loading, why they failed, and try again", asyn
 });
 
 test("where there are no notes, the page says why", async (t) => {
+  const demoBuild = `${DEMO}/bin/1002`;
   const cases = [
     [[DEMO], /There is nothing to compare with.*--changed-since OLD/s],
-    [[DEMO, "--changed-since", DEMO], /Nothing changed/],
+    [[demoBuild, "--changed-since", demoBuild], /Nothing changed/],
     [[DEMO, "--changed-since", pack(TREE)], /no patch notes.*test\.vpk: it has no content\//s],
   ];
   for (const [args, reason] of cases) {

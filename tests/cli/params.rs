@@ -156,6 +156,13 @@ fn diff_names_each_changed_value() {
 }
 
 #[test]
+fn diff_refuses_to_compare_the_live_build_with_itself() {
+    let ran = Scratch::with("demo").run("params demo --diff demo", 2);
+
+    ran.says("both sides are build 1002").says("--old-build");
+}
+
+#[test]
 fn diff_keeps_to_the_selection() {
     let scratch = Scratch::with("releases/1.0.0/demo");
 

@@ -50,6 +50,7 @@ fn what_cannot_be_served_is_an_error_and_gets_no_address() {
         ("absent", "absent"),
         ("demo --changed-since absent", "absent"),
         ("demo --changed-since file", "file"),
+        ("demo --changed-since demo", "both sides are build 1002"),
         ("demo -O file", "file: -O needs a folder"),
     ] {
         let ran = scratch.run(&format!("browse --no-open {arguments}"), 2);
