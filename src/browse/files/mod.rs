@@ -221,6 +221,10 @@ impl Paths for Files<'_> {
         }
     }
 
+    fn ignores_case(&self) -> bool {
+        self.archive.ignores_case()
+    }
+
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
         match self.whereabouts(position) {
             Whereabouts::Archive(position) => self.archive.path_into(position, path),

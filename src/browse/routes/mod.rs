@@ -27,6 +27,7 @@ pub type Route = fn(&Site<'_>, &Request) -> Reply;
 pub fn find(request: &Request) -> Option<Route> {
     Some(match (&request.method, request.route.as_str()) {
         (&Method::GET, "api/source") => source::describe,
+        (&Method::GET, "api/comparison") => source::comparison,
 
         // Finding files
         (&Method::GET, "api/folder") => folder::list,

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use serde::Serialize;
+use serde_json::json;
 
 use crate::archive::Archive;
 use crate::browse::http::{Reply, Request, Response};
@@ -49,6 +50,15 @@ pub fn describe(site: &Site<'_>, _: &Request) -> Reply {
         has_game_data: game::data::find(archive).is_ok(),
         damage: damage(site),
     }))
+}
+
+/// Says why some files could not be compared with the old side.
+///
+/// It is a route of its own because comparing may have to read many files.
+pub fn comparison(site: &Site<'_>, _: &Request) -> Reply {
+    let failures = site.files()?.comparison_warnings().iter();
+    let failures: Vec<_> = failures.map(ToString::to_string).collect();
+    Ok(Response::json(&json!({ "failures": failures })))
 }
 
 /// Lists the damage to the indexes of both sides. That of the old side makes files look added.

@@ -46,3 +46,24 @@ fn the_source_is_described_as_ls_lists_it() {
     });
     assert_eq!(server.get("api/source").json(), expected);
 }
+
+#[test]
+fn files_that_cannot_be_compared_are_reported() {
+    let scratch = Scratch::with("demo");
+    scratch.ok("extract demo -O files");
+    let volumes = scratch.files("demo/res_packages");
+    let failures = || {
+        let server = Server::start(&scratch, "demo --changed-since mod.json");
+        server.get("api/comparison").json()["failures"].clone()
+    };
+    // This listing has checksums of another kind, so the game's files have to be read.
+    scratch.ok("pack files mod.vpk");
+    scratch.write("mod.json", scratch.ok("ls mod.vpk --json").bytes);
+    assert_eq!(failures(), json!([]));
+
+    for volume in volumes {
+        scratch.remove(&format!("demo/res_packages/{volume}"));
+    }
+
+    assert_contains(failures()[0].as_str().unwrap(), ".pkg");
+}

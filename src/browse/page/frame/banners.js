@@ -74,18 +74,36 @@ async function currentTrouble() {
 
 /** @param {string[]} damage what could not be read of the indexes */
 export function damageBanner(damage) {
-  if (damage.length === 0) {
+  const detail = `The index has ${formatCount(damage.length, "problem")}.`;
+  return problemBanner("Damage", "Some files may be missing.", detail, damage);
+}
+
+/** Says which files could not be compared with the old side, once the comparison has ended. */
+export async function comparisonBanner() {
+  // If the whole comparison fails, the list of files says why.
+  const { failures } = await getJson("api/comparison").catch(() => ({ failures: [] }));
+  const title = "Some files could not be compared.";
+  return problemBanner("Not compared", title, "They are marked as modified.", failures);
+}
+
+/**
+ * @param {string} label
+ * @param {string} title
+ * @param {string} detail
+ * @param {string[]} problems
+ */
+function problemBanner(label, title, detail, problems) {
+  if (problems.length === 0) {
     return null;
   }
   const summary = h(
     "summary",
     { class: "row" },
     icon("warning"),
-    h("strong", {}, "Some files may be missing."),
-    h("span", { class: "spacer" }, `The index has ${formatCount(damage.length, "problem")}.`),
+    h("strong", {}, title),
+    h("span", { class: "spacer" }, detail),
     h("u", {}, "Details"),
   );
-  const problems = damage.map((problem) => h("li", {}, problem));
-  const list = h("ul", { class: "problems" }, problems);
-  return h("details", { class: "banner", "aria-label": "Damage" }, summary, list);
+  const list = h("ul", { class: "problems" }, problems.map((problem) => h("li", {}, problem)));
+  return h("details", { class: "banner", "aria-label": label }, summary, list);
 }
