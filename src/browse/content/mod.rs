@@ -216,14 +216,13 @@ pub fn convert_whole(content: &[u8], booking: &mut Booking<'_>) -> Result<Conver
     memory::check_pixels(content)?;
     let none = || error!(Unsupported, "it does not convert to one file");
     let mut attempt = booking.convert(content)?.ok_or_else(none)?;
-    if let Some(failure) = attempt.failed_parts.take() {
-        return Err(failure);
-    }
+    let failed_parts = attempt.failed_parts.take();
     let single = attempt.into_single();
-    single.whole.ok_or_else(|| match single.warnings.last() {
-        Some(reason) => error!(Unsupported, "{}", reason.message()),
-        None => none(),
-    })
+    let Some(converted) = single.whole else {
+        let reason = single.warnings.last().ok_or_else(none)?;
+        return Err(error!(Unsupported, "{}", reason.message()));
+    };
+    failed_parts.map_or(Ok(converted), Err)
 }
 
 pub fn respond_with(converted: Converted) -> Result<Response> {
