@@ -62,19 +62,35 @@ pub fn not_found<'a>(wanted: &str, languages: impl IntoIterator<Item = &'a str>)
 
 fn loose_files(archive: &Archive) -> Result<Vec<TextFile<'_>>> {
     let mut files = Vec::new();
-    let Some(folder) = archive.loose_file(TEXTS_FOLDER.trim_end_matches('/')) else {
+    let Some(folder) = find_loose(archive, TEXTS_FOLDER.trim_end_matches('/'))? else {
         return Ok(files);
     };
     for child in folder.read_dir().at(&folder)? {
         let name = child.at(&folder)?.file_name();
         let language = name.to_string_lossy().to_ascii_lowercase();
         let path = format!("{TEXTS_FOLDER}{language}{FILE_IN_LANGUAGE}");
-        if let Some(file) = archive.loose_file(&path) {
+        if let Some(file) = find_loose(archive, &path)? {
             let location = Location::Loose(file);
             files.push(TextFile { language, location });
         }
     }
     Ok(files)
+}
+
+/// Finds a file in the build's folder. A folder on the way that cannot be listed is an error,
+/// since it may hide the file.
+pub fn find_loose(archive: &Archive, path: &str) -> Result<Option<PathBuf>> {
+    if let Some(file) = archive.loose_file(path) {
+        return Ok(Some(file));
+    }
+    for (slash, _) in path.match_indices('/') {
+        if let Some(folder) = archive.loose_file(&path[..slash])
+            && !folder.is_file()
+        {
+            folder.read_dir().at(&folder)?;
+        }
+    }
+    Ok(None)
 }
 
 fn packed_files(archive: &Archive) -> Vec<TextFile<'_>> {

@@ -121,3 +121,14 @@ fn no_output_replaces_the_texts_that_are_read() {
         assert_eq!(scratch.read(&texts_path("en")), texts);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_language_whose_folder_cannot_be_read_is_not_taken_for_absent() {
+    let scratch = install();
+    let folder = "game/bin/7/res/texts/en";
+    scratch.rename(folder, "moved");
+    std::os::unix::fs::symlink("nowhere", scratch.path(folder)).unwrap();
+
+    scratch.run("ships game", 2).prints(&[]).says("texts/en");
+}
