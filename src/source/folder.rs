@@ -59,18 +59,25 @@ pub fn look_for_indexes(folder: &Path, wanted: Option<u64>) -> Result<Option<Fou
     Ok(None)
 }
 
+/// A folder that holds a game.
+pub struct Game {
+    /// None if the game has no numbered builds, or if nothing says which is live.
+    pub live_build: Option<u64>,
+}
+
 /// Takes `folder` only as the root of a game, since other programs have .idx files too.
-pub fn search_game(folder: &Path) -> Option<Found> {
+pub fn search_game(folder: &Path) -> Option<Game> {
     if let Some(bin) = child(folder, "bin")
-        && let Ok(Some(found)) = choose_build(folder, &bin, None)
+        && let Ok(builds) = build_numbers(&bin)
+        && !builds.is_empty()
     {
-        return Some(found);
+        let chosen = launcher::choose(folder, &builds, None).ok().flatten();
+        let live_build = chosen.map(|chosen| chosen.number);
+        return Some(Game { live_build });
     }
-    PACKAGE_FOLDERS
-        .into_iter()
-        .filter_map(|name| indexes_in_child(folder, name).ok())
-        .find(|indexes| !indexes.is_empty())
-        .map(Found::without_build)
+    let has_indexes = |name| indexes_in_child(folder, name).is_ok_and(|found| !found.is_empty());
+    let is_game = PACKAGE_FOLDERS.into_iter().any(has_indexes);
+    is_game.then_some(Game { live_build: None })
 }
 
 /// None if `bin` holds no build with indexes.

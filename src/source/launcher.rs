@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::disk;
 use super::xml::{Element, Xml};
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Remedy, Result, error};
 
 /// Real launcher files are below 100 KB.
 const MAX_READ: u64 = 16 << 20;
@@ -18,8 +18,6 @@ pub enum Choice {
     Path,
     Preferences,
     GameInfo,
-    /// An update is waiting, and nothing says which build is live.
-    GameInfoDuringUpdate,
     Highest,
 }
 
@@ -31,9 +29,6 @@ impl Choice {
             Self::Path => "named by the source's path",
             Self::Preferences => "named by preferences.xml, while a later update is pre-downloaded",
             Self::GameInfo => "named by game_info.xml",
-            Self::GameInfoDuringUpdate => {
-                "named by game_info.xml, and may be a pre-downloaded update"
-            }
             Self::Highest => "the highest number that has indexes",
         }
     }
@@ -45,6 +40,8 @@ pub struct Chosen {
 }
 
 /// Picks one of `builds`, which are sorted; none if there are none.
+///
+/// Fails if none is wanted and the live build cannot be told from a pre-downloaded update.
 pub fn choose(game: &Path, builds: &[u64], wanted: Option<u64>) -> Result<Option<Chosen>> {
     let Some(&highest) = builds.last() else {
         return Ok(None);
@@ -55,7 +52,7 @@ pub fn choose(game: &Path, builds: &[u64], wanted: Option<u64>) -> Result<Option
             choice: Choice::Requested,
         },
         Some(number) => return Err(no_such_build(number, builds)),
-        None => named_by_launcher(game, builds).unwrap_or(Chosen {
+        None => named_by_launcher(game, builds)?.unwrap_or(Chosen {
             number: highest,
             choice: Choice::Highest,
         }),
@@ -64,33 +61,69 @@ pub fn choose(game: &Path, builds: &[u64], wanted: Option<u64>) -> Result<Option
 }
 
 fn no_such_build(wanted: u64, builds: &[u64]) -> Error {
-    let numbers: Vec<String> = builds.iter().map(u64::to_string).collect();
-    let available = numbers.join(", ");
+    let available = comma_separated(builds);
     error!(
         InvalidInput,
         "no build {wanted} with indexes; it has {available}"
     )
 }
 
-fn named_by_launcher(game: &Path, builds: &[u64]) -> Option<Chosen> {
+fn unknown_live_build(builds: &[u64]) -> Error {
+    let available = comma_separated(builds);
+    let unknown = error!(
+        InvalidInput,
+        "an update is pre-downloaded, and nothing says which of the builds {available} is live"
+    );
+    unknown.with_remedy(Remedy::ChooseBuild)
+}
+
+fn comma_separated(builds: &[u64]) -> String {
+    let numbers: Vec<String> = builds.iter().map(u64::to_string).collect();
+    numbers.join(", ")
+}
+
+/// Returns the build that the launcher's files name as live, if they name one that has indexes.
+fn named_by_launcher(game: &Path, builds: &[u64]) -> Result<Option<Chosen>> {
     let info = GameInfo::parse(&read(game, "game_info.xml"));
 
-    // While an update waits, game_info.xml may already name it. The build last played is live.
-    if info.update_waiting
-        && let Some(number) = last_played(&read(game, "preferences.xml"))
-        && builds.contains(&number)
-    {
-        let choice = Choice::Preferences;
-        return Some(Chosen { number, choice });
+    // While an update waits, game_info.xml may already name it.
+    if info.update_waiting {
+        if let Some(number) = last_played(&read(game, "preferences.xml"))
+            && is_latest_before_update(number, info.installed, builds)
+        {
+            let choice = Choice::Preferences;
+            return Ok(Some(Chosen { number, choice }));
+        }
+        if may_be_mistaken(info.installed, builds) {
+            return Err(unknown_live_build(builds));
+        }
     }
 
-    let number = info.installed.filter(|number| builds.contains(number))?;
-    let choice = if info.update_waiting {
-        Choice::GameInfoDuringUpdate
-    } else {
-        Choice::GameInfo
+    let number = info.installed.filter(|number| builds.contains(number));
+    let choice = Choice::GameInfo;
+    Ok(number.map(|number| Chosen { number, choice }))
+}
+
+/// Whether `played` has indexes, and no other build lies between it and the update.
+///
+/// One does if the game has not been started since the update before.
+fn is_latest_before_update(played: u64, named: Option<u64>, builds: &[u64]) -> bool {
+    let update = named.or(builds.last().copied()).unwrap_or(played);
+    let is_between = |build: &u64| played < *build && *build < update;
+    builds.contains(&played) && !builds.iter().any(is_between)
+}
+
+/// Whether the choice of the `named` build, or else of the highest, could give the waiting update.
+fn may_be_mistaken(named: Option<u64>, builds: &[u64]) -> bool {
+    let &[lowest, .., highest] = builds else {
+        // The live build keeps its indexes, so the only one that has any is live.
+        return false;
     };
-    Some(Chosen { number, choice })
+    match named {
+        // The lowest build is no update, and one above the highest has not arrived yet.
+        Some(named) => named != lowest && named <= highest,
+        None => true,
+    }
 }
 
 /// A file that is absent or unreadable says nothing.

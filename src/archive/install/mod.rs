@@ -13,11 +13,10 @@ use std::sync::{Mutex, OnceLock};
 use foldhash::HashSet;
 
 use crate::catalog::RecordId;
-use crate::error::{Error, ErrorKind, Remedy, Result, error, require};
+use crate::error::{Error, ErrorKind, Result, require};
 use crate::format::isfp::CompactFile;
 use crate::format::{Blob, Findings};
 use crate::parallel::{Threads, lock};
-use crate::source::launcher::Choice;
 use crate::source::{Access, Build, Indexes, VolumeFolders};
 pub use index_file::{IndexCopy, IndexFile};
 
@@ -47,10 +46,6 @@ impl Install {
         threads: Threads,
         findings: &mut Findings,
     ) -> Self {
-        if let Some(build) = &source.build {
-            findings.warnings.extend(doubt_about(build));
-        }
-
         let mut indexes = Vec::new();
         let mut unreadable = Vec::new();
         let mut total_size = 0;
@@ -175,16 +170,6 @@ fn within_limit(index: IndexFile, total_size: &mut u64) -> Result<IndexFile> {
         "the indexes are over the limit of 4 GiB"
     );
     Ok(index)
-}
-
-/// A warning, if the launcher's files leave it open whether this is the live build.
-fn doubt_about(build: &Build) -> Option<Error> {
-    if !matches!(build.choice, Choice::GameInfoDuringUpdate) {
-        return None;
-    }
-    let reason = build.choice.reason();
-    let doubt = error!(InvalidInput, "build {} is {reason}", build.number);
-    Some(doubt.with_remedy(Remedy::ChooseBuild))
 }
 
 fn with_repair_hint(error: Error) -> Error {

@@ -12,7 +12,8 @@ pub struct Install {
     pub path: PathBuf,
     pub kind: Kind,
     pub launcher: Launcher,
-    /// The live build. None in the old layout, which has no numbered builds.
+    /// The live build. None in the old layout, which has no numbered builds, and while it cannot be
+    /// told from a pre-downloaded update.
     pub build: Option<u64>,
 }
 
@@ -42,7 +43,7 @@ impl Install {
             kind: Kind::of(&path),
             path,
             launcher,
-            build: found.build.map(|build| build.number),
+            build: found.live_build,
         })
     }
 }

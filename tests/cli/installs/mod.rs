@@ -94,15 +94,65 @@ fn a_build_that_the_source_lacks_is_an_error() {
     ran.says("it has 9999999, 10000001, 10000002");
 }
 
+/// An update is waiting. Each build lists one file, named after it.
+fn waiting_update(builds: &[u32], named: &str, last_played: &str) -> Scratch {
+    let scratch = Scratch::new();
+    for build in builds {
+        Index::of([build.to_string()]).save(&scratch, "a");
+        let index = scratch.read("game/a.idx");
+        scratch.write(&format!("wows/bin/{build}/idx/a.idx"), index);
+    }
+    let version = format!(r#"<version name="client" installed="1.{named}"/>"#);
+    scratch.write("wows/game_info.xml", version + WAITING);
+    let played = format!("<last_server_version>1,{last_played}</last_server_version>");
+    scratch.write("wows/preferences.xml", played);
+    scratch
+}
+
 #[test]
-fn a_build_that_may_not_be_live_comes_with_a_warning() {
-    let scratch = builds_with_an_update_waiting();
-    scratch.remove("wows/preferences.xml");
+fn a_build_has_to_be_named_while_the_live_one_cannot_be_told_from_an_update() {
+    for scratch in [
+        waiting_update(&[2, 3], "3", ""),
+        waiting_update(&[2, 3], "3", "1"),
+        waiting_update(&[2, 3], "", ""),
+        waiting_update(&[1, 2, 3], "3", "1"),
+    ] {
+        for line in ["ls wows", "ls wows/bin", "snapshot wows saved.vpk"] {
+            let ran = scratch.run(line, 2);
+            ran.prints(&[]).says("2, 3 is live").says("--build");
+        }
+        assert!(!scratch.exists("saved.vpk"));
 
-    let ran = scratch.ok("ls wows");
+        scratch.ok("ls wows --build 2").prints(&["2"]);
+        scratch.ok("ls wows/bin/2").prints(&["2"]);
+    }
+}
 
-    ran.prints(&[INSTALLED]);
-    ran.says("may be a pre-downloaded update");
+#[test]
+fn a_waiting_update_is_passed_over_where_the_live_build_is_certain() {
+    for scratch in [
+        waiting_update(&[2], "2", ""),
+        waiting_update(&[2, 3], "2", ""),
+        waiting_update(&[2, 3], "", "2"),
+        waiting_update(&[1, 2], "3", "1"),
+        waiting_update(&[1, 2], "2", "2"),
+        waiting_update(&[1, 2, 3], "3", "2"),
+    ] {
+        scratch.ok("ls wows").prints(&["2"]).never_says("warning");
+    }
+}
+
+#[test]
+fn a_game_whose_live_build_is_unknown_is_still_found() {
+    let scratch = waiting_update(&[2, 3], "3", "");
+    let in_game = |line| {
+        let mut command = scratch.command(line);
+        command.current_dir(scratch.path("wows"));
+        command
+    };
+
+    Ran::of(&mut in_game("ls wows"), 2).says("2, 3 is live");
+    Ran::of(&mut in_game("ls wows --build 2"), 0).prints(&["2"]);
 }
 
 #[test]
