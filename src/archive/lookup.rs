@@ -1,19 +1,24 @@
 //! Finds a few files without building the catalog. No answer contradicts the catalog, and where
 //! there is none, the catalog must be asked.
 
-use super::install::Install;
+use super::install::{Install, Scan};
 use super::{Archive, Entry, Format};
 
 impl Archive {
     /// The file whose path is exactly these bytes, if its hash leads to it or there is a catalog
     /// already. Until then, each call is a pass over the indexes.
+    ///
+    /// Damage in an index that may hold the file builds the catalog, and so is among the findings.
     pub(crate) fn get_quickly(&self, path: &[u8]) -> Option<Entry<'_>> {
-        if let Some(built) = self.catalog.get() {
-            let position = built.catalog.position_of(&self.tables, path)?;
-            return Some(self.entry(position));
+        if self.catalog.get().is_none() {
+            match self.uncataloged_install()?.scan(path, self.threads) {
+                Scan::Found(record) => return Some(Entry::found(self, path, record)),
+                Scan::NotFound => return None,
+                Scan::Damaged => {}
+            }
         }
-        let record = self.uncataloged_install()?.scan(path, self.threads)?;
-        Some(Entry::found(self, path, record))
+        let position = self.catalog().position_of(&self.tables, path)?;
+        Some(self.entry(position))
     }
 
     /// Every file at or under these paths, in any case, sorted by path. An empty list is a

@@ -5,6 +5,8 @@
 
 #[cfg(test)]
 mod changing_tests;
+#[cfg(test)]
+mod damage_tests;
 mod description;
 mod dump;
 mod editable;

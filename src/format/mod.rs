@@ -10,7 +10,7 @@ use std::path::Path;
 
 pub use checksum::{Checksum, Hasher};
 
-use crate::error::Error;
+use crate::error::{Error, Warning};
 
 /// How a file's bytes are packed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -74,7 +74,7 @@ impl Blob {
 pub struct Findings {
     /// Damage: some of the archive is left out.
     pub errors: Vec<Error>,
-    pub warnings: Vec<Error>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Findings {

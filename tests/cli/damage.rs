@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::index::{File, Index, deflate};
+use crate::support::index::{File, Index, deflate, id};
 use crate::support::{MIB, Scratch, noise};
 
 /// The sizes of a file that is held whole, and of one that streams.
@@ -129,14 +129,53 @@ fn one_exact_path_checks_only_the_index_that_holds_it() {
 }
 
 #[test]
-fn a_wrong_checksum_in_the_older_layout_is_a_warning() {
+fn damage_to_an_update_is_reported_with_the_file_that_it_overrides() {
+    let scratch = Index::empty().with("gui/hud.xml", "old").install();
+    let update = Index::empty().with("gui/hud.xml", "new");
+    update.save(&scratch, "z");
+    let index = scratch.read("game/z.idx");
+    let wanted = id("gui/hud.xml").to_le_bytes();
+    let in_name_table = index.windows(8).position(|bytes| bytes == wanted);
+    scratch.flip_bit("game/z.idx", in_name_table.unwrap());
+
+    for line in [
+        "cat game gui/hud.xml",
+        "cat game GUI/HUD.XML",
+        "ls game gui",
+        "extract game gui/hud.xml -O out",
+        "-x game -I gui/hud.xml -o other",
+    ] {
+        scratch.run(line, 2).says("z.idx: damaged");
+    }
+}
+
+const CHECKSUM_FIELD: usize = 8;
+
+#[test]
+fn a_wrong_checksum_in_an_older_layout_is_damage() {
     let scratch = Scratch::with("archives/legends");
-    let checksum_field = 8;
-    scratch.flip_bit("legends/res_packages/base.idx", checksum_field);
+    let sound = scratch.read("legends/res_packages/base.idx");
+    scratch.flip_bit("legends/res_packages/base.idx", CHECKSUM_FIELD);
+
+    let alone = scratch.run("extract legends -O out", 2);
+    scratch.write("legends/res_packages/a.idx", sound);
+    let beside_another = scratch.run("cat legends data/long/log.txt", 2);
+
+    alone.says("base.idx: damaged").says("extracted 4 files");
+    beside_another.says("base.idx: damaged");
+}
+
+#[test]
+fn an_older_game_whose_checksums_all_differ_has_another_kind_of_them() {
+    let scratch = Scratch::with("archives/legends");
+    scratch.flip_bit("legends/res_packages/base.idx", CHECKSUM_FIELD);
+    let index = scratch.read("legends/res_packages/base.idx");
+    scratch.write("legends/res_packages/update.idx", index);
 
     let ran = scratch.ok("extract legends -O out");
 
-    ran.says("warning: ").says("extracted 4 files");
+    ran.says_once("warning: all 2 indexes")
+        .says("extracted 4 files");
 }
 
 /// Of the files, only `b` is sound.

@@ -6,8 +6,6 @@
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use foldhash::HashSet;
-
 use crate::error::{Result, error};
 use crate::format::isfp::{Header, Index, Links, Records};
 use crate::source::{Access, Contents, MappedFile};
@@ -46,6 +44,12 @@ impl IndexCopy<'_> {
     }
 }
 
+/// A copy of an index that has passed its checks, and its tree.
+pub struct Checked<'a> {
+    pub copy: IndexCopy<'a>,
+    pub links: Links,
+}
+
 /// An index's tree, and the text that its names lie in.
 pub struct Tree {
     pub links: Links,
@@ -53,13 +57,13 @@ pub struct Tree {
 }
 
 impl IndexFile {
-    /// [`Index::has_path_ids`] explains `known_hashes`.
-    pub fn open(path: &Path, access: Access, known_hashes: &mut HashSet<u64>) -> Result<Self> {
+    /// Maps or copies an index, and reads its header.
+    pub fn open(path: &Path, access: Access) -> Result<Self> {
         let opened = MappedFile::open(path, access, |bytes| {
             let header = &Header::parse(bytes)?;
             Ok(FirstLook {
                 size: bytes.len(),
-                has_path_ids: Index { bytes, header }.has_path_ids(known_hashes),
+                has_path_ids: Index { bytes, header }.has_path_ids(),
                 header: header.clone(),
             })
         })?;
@@ -95,7 +99,7 @@ impl IndexFile {
     }
 
     /// The copy that the catalog will be built from too. None if it is too late for that.
-    pub fn pin(&self) -> Result<Option<IndexCopy<'_>>> {
+    fn pin(&self) -> Result<Option<IndexCopy<'_>>> {
         match self.file.pin()? {
             Some(bytes) => self.as_opened(bytes).map(Some),
             None => Ok(None),
@@ -110,8 +114,15 @@ impl IndexFile {
         }
     }
 
+    /// Pins and checks the index. None if there is anything to report, which the catalog does.
+    pub fn check_if_sound(&self) -> Option<Checked<'_>> {
+        let copy = self.pin().ok()??;
+        let links = self.check(&copy).ok()?;
+        links.is_sound().then_some(Checked { copy, links })
+    }
+
     /// Checks a [pinned](Self::pin) copy, and keeps its records.
-    pub fn check(&self, copy: &IndexCopy<'_>) -> Result<Links> {
+    fn check(&self, copy: &IndexCopy<'_>) -> Result<Links> {
         self.records.get_or_init(|| Records::of(copy.index()));
         Links::of(copy.index())
     }

@@ -4,9 +4,9 @@ use super::index_file::Tree;
 use super::{Install, with_repair_hint};
 use crate::archive::Cataloged;
 use crate::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
-use crate::error::Result;
+use crate::error::{Error, Result, warning};
 use crate::format::Findings;
-use crate::format::isfp::{self, Links};
+use crate::format::isfp::{self, Layout, Links};
 use crate::parallel::Threads;
 
 /// How many bytes of indexes the threads may have in hand between them.
@@ -20,6 +20,7 @@ impl Install {
         let numbers = Vec::from_iter(self.table_numbers());
         let mut parts = Vec::new();
         let mut findings = Findings::default();
+        let mut mismatches = Vec::new();
 
         let weight = |&table: &u32| self.index(table).size as u64;
         let sort = |&table: &u32| Ok(self.sort(table, self.index(table).take_tree()?, tables));
@@ -28,7 +29,10 @@ impl Install {
             match sorted {
                 Ok(sorted) => {
                     parts.push(sorted.part);
-                    findings.absorb(sorted.findings, path);
+                    findings
+                        .errors
+                        .extend(sorted.damage.map(|error| error.at(path)));
+                    mismatches.extend(sorted.unconfirmed_mismatch.map(|error| error.at(path)));
                 }
                 Err(error) => findings.errors.push(with_repair_hint(error).at(path)),
             }
@@ -38,10 +42,34 @@ impl Install {
         if let Err(error) = work.in_batches_of(BATCH).run(sort, keep) {
             findings.errors.push(error);
         }
+        self.report_mismatches(mismatches, &mut findings);
 
         let eligible = |record, path: &[u8]| self.is_eligible(record, path);
         let catalog = Catalog::of_parts(tables, parts, threads, eligible);
         Cataloged { catalog, findings }
+    }
+
+    /// Reports the indexes of the older layouts that fail their checksum.
+    ///
+    /// That is damage, unless there are several such indexes and all of them fail: their game then
+    /// computes the checksum in another way.
+    fn report_mismatches(&self, mismatches: Vec<Error>, findings: &mut Findings) {
+        let layouts = self.indexes.iter().map(|index| index.header.layout);
+        let older = layouts.filter(|layout| matches!(layout, Layout::OldPc | Layout::Legends));
+        let count = older.count();
+
+        if count > 1 && mismatches.len() == count {
+            findings.warnings.push(warning!(
+                "all {count} indexes have a checksum of an unknown kind, so only the files' content is checked"
+            ));
+            return;
+        }
+        for mismatch in mismatches {
+            let damage = mismatch.during("damaged");
+            findings
+                .errors
+                .push(damage.with_hint("run the launcher's repair"));
+        }
     }
 
     /// Sorts an index's files while its names are still in the processor's cache.
@@ -62,7 +90,8 @@ impl Install {
 
         Sorted {
             part: builder.into_part(|record, path| self.is_eligible(record, path)),
-            findings: links.findings,
+            damage: links.damage,
+            unconfirmed_mismatch: links.unconfirmed_mismatch,
         }
     }
 
@@ -75,7 +104,8 @@ impl Install {
 /// One index's files, and what came up while it was checked.
 struct Sorted {
     part: Part,
-    findings: Findings,
+    damage: Option<Error>,
+    unconfirmed_mismatch: Option<Error>,
 }
 
 /// One index's tree on its way into the catalog.

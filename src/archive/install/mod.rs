@@ -19,6 +19,7 @@ use crate::format::{Blob, Findings};
 use crate::parallel::{Threads, lock};
 use crate::source::{Access, Build, Indexes, VolumeFolders};
 pub use index_file::{IndexCopy, IndexFile};
+pub use scan::Scan;
 
 /// Keeps every position in the catalog, and every volume's number, within a u32.
 const MAX_TOTAL_SIZE: u64 = u32::MAX as u64;
@@ -149,9 +150,9 @@ fn open_each(paths: &[PathBuf], access: Access, threads: Threads) -> Vec<Result<
     threads.for_each(
         &shares,
         |_| WEIGHT_OF_SHARE,
-        HashSet::default,
-        |known_hashes, &(number, paths)| {
-            let open = |path: &PathBuf| IndexFile::open(path, access, known_hashes);
+        || (),
+        |(), &(number, paths)| {
+            let open = |path: &PathBuf| IndexFile::open(path, access);
             let files = Vec::from_iter(paths.iter().map(open));
             lock(&opened).insert(number, files);
             ControlFlow::Continue(())

@@ -3,28 +3,50 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use super::index_file::Checked;
 use super::{IndexFile, Install};
 use crate::catalog::RecordId;
-use crate::format::isfp;
+use crate::format::isfp::{self, NamedFile};
 use crate::parallel::Threads;
 
-impl Install {
-    /// The last index that has the path's hash decides, as it does in the catalog.
-    ///
-    /// None proves nothing: a stray id, or a backslash in a name, puts a file at a path that is
+/// What the search for a path's hash came to.
+pub enum Scan {
+    Found(RecordId),
+    /// The index that decides is damaged, or has changed. The catalog reports that.
+    Damaged,
+    /// This proves nothing: a stray id, or a backslash in a name, puts a file at a path that is
     /// not its hash.
-    pub(in crate::archive) fn scan(&self, path: &[u8], threads: Threads) -> Option<RecordId> {
+    NotFound,
+}
+
+impl Install {
+    /// Looks for `path`. The last index that has its hash decides, as it does in the catalog.
+    pub(in crate::archive) fn scan(&self, path: &[u8], threads: Threads) -> Scan {
         let id = isfp::path_id(path);
-        let table = self.last_that_may_have(id, threads)?;
-        let file = self.index(table);
-        if !file.has_path_ids {
-            return None;
+        match self.last_that_may_have(id, threads) {
+            Some(table) if self.index(table).has_path_ids => self.confirm(table, id, path),
+            _ => Scan::NotFound,
         }
-        let number = confirmed_record(file, id, path)?;
-        Some(RecordId { table, number })
     }
 
-    /// The last index that has this id among its names, or that cannot say.
+    /// Checks a copy of one index, and finds the file that has this id and this path in it.
+    fn confirm(&self, table: u32, id: u64, path: &[u8]) -> Scan {
+        let Some(Checked { copy, links }) = self.index(table).check_if_sound() else {
+            return Scan::Damaged;
+        };
+        let index = copy.index();
+        let has_id = |file: &&NamedFile| index.file(file.record as usize).id == id;
+
+        match links.files.iter().find(has_id) {
+            Some(file) if links.path(index.bytes, file.name) == path => {
+                let number = file.record;
+                Scan::Found(RecordId { table, number })
+            }
+            _ => Scan::NotFound,
+        }
+    }
+
+    /// The last index that has this id, or that cannot say.
     fn last_that_may_have(&self, id: u64, threads: Threads) -> Option<u32> {
         // The indexes before this count cannot change the answer any more.
         let settled = AtomicU32::new(0);
@@ -47,21 +69,5 @@ impl Install {
 }
 
 fn may_have(file: &IndexFile, id: u64) -> bool {
-    !file.has_path_ids || file.peek(|index| index.has_name(id)) != Some(false)
-}
-
-/// The number of the file record with this id, if a copy of the index is sound and gives it this
-/// path.
-fn confirmed_record(file: &IndexFile, id: u64, path: &[u8]) -> Option<u32> {
-    let copy = file.pin().ok()??;
-    let index = copy.index();
-    let number = index.files().position(|file| file.id == id)? as u32;
-
-    let links = file.check(&copy).ok()?;
-    if !links.findings.errors.is_empty() {
-        return None;
-    }
-
-    let named = links.files.iter().find(|file| file.record == number)?;
-    (links.path(index.bytes, named.name) == path).then_some(number)
+    !file.has_path_ids || file.peek(|index| index.may_have(id)) != Some(false)
 }

@@ -8,6 +8,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Install;
+use super::index_file::Checked;
 use crate::catalog::RecordId;
 use crate::format::isfp::{self, Links};
 use crate::name;
@@ -81,12 +82,7 @@ impl Install {
         tops: &[&[u8]],
         spelled: &AtomicUsize,
     ) -> Option<Vec<Claim>> {
-        let file = self.index(table);
-        let copy = file.pin().ok()??;
-        let links = file.check(&copy).ok()?;
-        if !links.findings.errors.is_empty() || !links.findings.warnings.is_empty() {
-            return None;
-        }
+        let Checked { copy, links } = self.index(table).check_if_sound()?;
 
         let bytes = copy.index().bytes;
         let mut is_in_reach = vec![None; links.names.len()];

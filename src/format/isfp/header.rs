@@ -1,7 +1,7 @@
 //! An index's header and directory: which layout it has, and where its three tables lie.
 
-use super::layout::{FILE_WIDTH, Layout};
-use super::records::{NAME_PARENT_AT, VolumeRecord, find_name};
+use super::layout::{FILE_WIDTH, Layout, NAME_WIDTH};
+use super::records::{NAME_PARENT_AT, VolumeRecord, find_id};
 use super::{MAGIC, ROOT_ID, path_id};
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader, Table};
@@ -51,7 +51,8 @@ impl Header {
         let mut top_level = None;
         let mut volumes = directory.volumes;
         if layout == Layout::Current {
-            top_level = find_name(&bytes[names.range()], order, NAME_PARENT_AT, ROOT_ID);
+            let table = &bytes[names.range()];
+            top_level = find_id::<NAME_WIDTH>(table, order, NAME_PARENT_AT, ROOT_ID);
             // A plain index has one volume, whatever its count says.
             let only_volume = Extent {
                 count: 1,

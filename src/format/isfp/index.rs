@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use foldhash::HashSet;
-
 use super::header::{self, Header};
-use super::layout::Layout;
+use super::layout::{FILE_WIDTH, Layout, NAME_WIDTH};
 use super::path_id;
-use super::records::{self, FileRecord, NAME_ID_AT, NameRecord, VolumeRecord};
+use super::records::{FILE_ID_AT, FileRecord, NAME_ID_AT, NameRecord, VolumeRecord, find_id};
 use crate::error::Result;
 use crate::format::bytes::Reader;
 
@@ -77,37 +75,42 @@ impl<'a> Index<'a> {
         header::checksum(self.bytes)
     }
 
-    /// Whether ids are path hashes, judged by one top-level name.
-    ///
-    /// `known` collects the ids that proved to be hashes. Most indexes share them, and can then be
-    /// judged without bringing in the page that holds the name's text.
-    pub fn has_path_ids(self, known: &mut HashSet<u64>) -> bool {
-        let Some(number) = self.header.top_level else {
-            // An empty index has no id that could mislead.
-            return self.header.layout == Layout::Current && self.header.names.count() == 0;
-        };
-        let start = self.header.names.record(self.reader(), number);
-
-        let id = start
-            .ahead(NAME_ID_AT as u64)
-            .and_then(|mut field| field.u64());
-        if id.is_ok_and(|id| known.contains(&id)) {
-            return true;
-        }
-
-        let Ok(name) = NameRecord::read(start, Layout::Current) else {
-            return false;
-        };
-        let is_hash = path_id(&self.bytes[name.text]) == name.id;
-        if is_hash {
-            known.insert(name.id);
-        }
-        is_hash
+    /// Whether the checksum shows that nothing is damaged. This reads all of the index.
+    pub(super) fn is_intact(self) -> bool {
+        self.checksum() == self.header.checksum
     }
 
-    /// Whether a name has this id. Only for the current layout.
-    pub fn has_name(self, id: u64) -> bool {
-        let table = &self.bytes[self.header.names.range()];
-        records::find_name(table, self.header.order, NAME_ID_AT, id).is_some()
+    /// Whether ids are path hashes, judged by one top-level name.
+    pub fn has_path_ids(self) -> bool {
+        let Some(number) = self.header.top_level else {
+            // An empty index has no id that could mislead, unless damage made it look empty.
+            let is_empty = self.header.layout == Layout::Current && self.header.names.count() == 0;
+            return is_empty && self.is_intact();
+        };
+        let start = self.header.names.record(self.reader(), number);
+        NameRecord::read(start, Layout::Current)
+            .is_ok_and(|name| path_id(&self.bytes[name.text]) == name.id)
+    }
+
+    /// Whether a file has this id, or had it before the index was damaged in one place.
+    ///
+    /// Only for an index that [has path ids](Self::has_path_ids).
+    ///
+    /// A file's id is in two tables, and both are searched. Damage that reaches from one to the
+    /// other covers the text between them, so the index has no path ids. Damage to the counts or
+    /// offsets of both moves the end of the file table away from the volume table.
+    pub fn may_have(self, id: u64) -> bool {
+        let Header {
+            names,
+            files,
+            volumes,
+            order,
+            ..
+        } = *self.header;
+        if files.range().end != volumes.range().start && !self.is_intact() {
+            return true;
+        }
+        find_id::<NAME_WIDTH>(&self.bytes[names.range()], order, NAME_ID_AT, id).is_some()
+            || find_id::<FILE_WIDTH>(&self.bytes[files.range()], order, FILE_ID_AT, id).is_some()
     }
 }

@@ -8,7 +8,6 @@ use super::reach::{self, Link, Mode, Reach};
 use super::records::NameRecord;
 use super::{ROOT_ID, path_id};
 use crate::error::{Error, Result, error, require};
-use crate::format::Findings;
 use crate::limit::Allowance;
 use crate::text::counted;
 
@@ -20,7 +19,11 @@ pub struct Links {
     pub names: Vec<Link>,
     /// The files that can be offered.
     pub files: Vec<NamedFile>,
-    pub findings: Findings,
+    /// What keeps some files from being offered.
+    pub damage: Option<Error>,
+    /// Set if an index of an older layout fails its checksum. How those layouts compute it is
+    /// unconfirmed, so only the other indexes of the install can tell whether that is damage.
+    pub unconfirmed_mismatch: Option<Error>,
 }
 
 pub struct NamedFile {
@@ -42,10 +45,15 @@ impl Links {
             }
             Some(mismatch) => {
                 let mut links = Self::strict(index)?;
-                links.findings.warnings.push(mismatch);
+                links.unconfirmed_mismatch = Some(mismatch);
                 Ok(links)
             }
         }
+    }
+
+    /// Whether the check found nothing to report.
+    pub fn is_sound(&self) -> bool {
+        self.damage.is_none() && self.unconfirmed_mismatch.is_none()
     }
 
     fn strict(index: Index<'_>) -> Result<Self> {
@@ -59,7 +67,7 @@ impl Links {
                 "no name record for {}",
                 counted(nameless, "file")
             );
-            links.findings.errors.push(fault);
+            links.damage = Some(fault);
         }
         Ok(links)
     }
@@ -82,7 +90,7 @@ impl Links {
                 "damaged, {kept} of its {all} can still be named"
             ))
             .with_hint("run the launcher's repair");
-        links.findings.errors.push(damage);
+        links.damage = Some(damage);
         Ok(links)
     }
 
@@ -110,7 +118,8 @@ impl Links {
         Ok(Self {
             names,
             files,
-            findings: Findings::default(),
+            damage: None,
+            unconfirmed_mismatch: None,
         })
     }
 

@@ -15,7 +15,7 @@ pub use compact::{CompactFile, Records};
 pub use header::Header;
 pub use index::Index;
 pub use layout::Layout;
-pub use links::Links;
+pub use links::{Links, NamedFile};
 
 pub const MAGIC: &[u8; 4] = b"ISFP";
 /// The id of `.`, which is the parent of the top-level names.

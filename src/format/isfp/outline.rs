@@ -3,27 +3,44 @@
 use foldhash::HashSet;
 
 use super::index::Index;
-use super::path_id;
 use super::records::NameRecord;
+use super::{ROOT_ID, path_id};
+use crate::name;
 
 /// The name records of an index in which no name is a path itself.
 struct Outline<'a> {
     bytes: &'a [u8],
     records: Vec<NameRecord>,
+    /// Whether there is a top-level name, and the texts start where the name table ends. The game's
+    /// indexes are like that, and one with a damaged count or offset is not.
+    has_usual_shape: bool,
 }
 
+/// A folder whose id is the hash of its path.
+struct Folder {
+    id: u64,
+    /// Its path and a slash, or nothing for the root.
+    prefix: Vec<u8>,
+}
+
+/// A path is followed through at most this many spellings, which bounds the passes over the names.
+const MAX_SPELLINGS: usize = 8;
+
 impl Index<'_> {
-    /// False only if linking would put no file at or under any of these paths, in any ASCII case.
+    /// Whether a file may lie at or under one of these paths, in any ASCII case, or may have lain
+    /// there before the index was damaged in one place.
     ///
-    /// It goes by the names' texts, so it holds whatever the ids are. A path's hash counts too, so
-    /// that a damaged text does not hide the index from being checked.
+    /// It goes by the names' texts, so it holds whatever the ids are. Computing the checksum costs
+    /// more than all the rest, so that is done only where damage could be hiding a path.
     pub fn may_hold_any(self, paths: &[&[u8]]) -> bool {
         let Some(outline) = Outline::of(self) else {
             return true;
         };
-        paths
-            .iter()
-            .any(|path| outline.has_id(path_id(path)) || outline.spells(path))
+        if paths.iter().any(|path| outline.spells(path)) {
+            return true;
+        }
+        let is_ruled_out = paths.iter().all(|path| outline.rules_out(path));
+        !is_ruled_out && !self.is_intact()
     }
 }
 
@@ -48,11 +65,72 @@ impl<'a> Outline<'a> {
         Some(Self {
             bytes: index.bytes,
             records,
+            has_usual_shape: index.header.top_level.is_some()
+                && index.header.names.range().end == texts_start,
         })
     }
 
-    fn has_id(&self, id: u64) -> bool {
-        self.records.iter().any(|record| record.id == id)
+    /// Whether no single damaged place can be hiding `path`.
+    ///
+    /// Damage to ids or parent ids leaves the text of the path's last name. Damage to texts leaves
+    /// the ids, which are then not their hashes.
+    fn rules_out(&self, path: &[u8]) -> bool {
+        let last_name = name::split(path).name;
+        self.has_usual_shape
+            && !self
+                .records
+                .iter()
+                .any(|record| self.is_named(record, last_name))
+            && self.has_right_ids_along(path)
+    }
+
+    /// Whether each name in the folders that lead to `path` has the hash of its path as its id.
+    fn has_right_ids_along(&self, path: &[u8]) -> bool {
+        let root = Folder {
+            id: ROOT_ID,
+            prefix: Vec::new(),
+        };
+        let mut folders = vec![root];
+        for name in path.split(|&byte| byte == b'/') {
+            let mut subfolders = Vec::new();
+            for folder in folders {
+                match self.subfolders_named(folder, name) {
+                    Some(found) => subfolders.extend(found),
+                    None => return false,
+                }
+            }
+            if subfolders.len() > MAX_SPELLINGS {
+                return false;
+            }
+            folders = subfolders;
+        }
+        true
+    }
+
+    /// Returns what has this name in `folder`, in any case. None if anything there has a wrong id.
+    fn subfolders_named(&self, folder: Folder, name: &[u8]) -> Option<Vec<Folder>> {
+        let mut path = folder.prefix;
+        let prefix_length = path.len();
+
+        let mut subfolders = Vec::new();
+        for record in self
+            .records
+            .iter()
+            .filter(|record| record.parent == folder.id)
+        {
+            path.truncate(prefix_length);
+            path.extend_from_slice(&self.bytes[record.text.clone()]);
+            if path_id(&path) != record.id {
+                return None;
+            }
+            if self.is_named(record, name) {
+                subfolders.push(Folder {
+                    id: record.id,
+                    prefix: [&path[..], b"/"].concat(),
+                });
+            }
+        }
+        Some(subfolders)
     }
 
     /// Whether some name and its parents have the path's names. The last need not be at the top.

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::layout::{Layout, NAME_WIDTH};
+use super::layout::Layout;
 use crate::error::{Result, require};
 use crate::format::bytes::{Order, Reader};
 use crate::name::MAX_PATH;
@@ -12,6 +12,8 @@ use crate::name::MAX_PATH;
 /// Where a name record of the current layout has its id, and its parent's.
 pub const NAME_ID_AT: usize = 16;
 pub const NAME_PARENT_AT: usize = 24;
+/// Where a file record of the current layout has its id.
+pub const FILE_ID_AT: usize = 0;
 
 #[derive(Debug, Clone)]
 pub struct NameRecord {
@@ -48,13 +50,19 @@ impl NameRecord {
     }
 }
 
-/// Scans one field of the current layout's name table, without parsing the records.
-pub fn find_name(table: &[u8], order: Order, field_at: usize, id: u64) -> Option<usize> {
+/// Returns the number of the first record that has `id` at `field_at`. It parses no record.
+#[inline]
+pub fn find_id<const WIDTH: usize>(
+    table: &[u8],
+    order: Order,
+    field_at: usize,
+    id: u64,
+) -> Option<usize> {
     let wanted = match order {
         Order::Little => id.to_le_bytes(),
         Order::Big => id.to_be_bytes(),
     };
-    let (records, _) = table.as_chunks::<NAME_WIDTH>();
+    let (records, _) = table.as_chunks::<WIDTH>();
     records
         .iter()
         .position(|record| record[field_at..][..wanted.len()] == wanted)

@@ -59,7 +59,7 @@ pub fn check_readable<'a>(paths: impl Iterator<Item = &'a [u8]>, volume: &[u8]) 
 fn read_back(bytes: &[u8]) -> Result<()> {
     let header = &Header::parse(bytes)?;
     let links = Links::of(Index { bytes, header })?;
-    match links.findings.errors.into_iter().next() {
+    match links.damage {
         Some(error) => Err(error),
         None => Ok(()),
     }
