@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 use std::hint::black_box;
+use std::io::Read;
 
 use crate::error::{Error, Result, error};
 
@@ -17,6 +18,24 @@ const BLOCK_OVERHEAD: usize = 32;
 
 thread_local! {
     static TAKEN_SINCE_CHECK: Cell<usize> = const { Cell::new(0) };
+    static IS_FALLIBLE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs one call of `try_reserve`, and lets its allocation fail. Every such call goes through this.
+///
+/// An allocator cannot tell whether its caller copes with a failure. That of the binary ends the
+/// process unless [`may_fail`] says so.
+#[inline]
+pub fn fallibly<E>(reserve: impl FnOnce() -> Result<(), E>) -> Result<(), E> {
+    IS_FALLIBLE.set(true);
+    let reserved = reserve();
+    IS_FALLIBLE.set(false);
+    reserved
+}
+
+/// Whether this thread is inside [`fallibly`].
+pub fn may_fail() -> bool {
+    IS_FALLIBLE.get()
 }
 
 pub fn exhausted() -> Error {
@@ -38,9 +57,7 @@ pub fn make_room(size: usize) -> Result<()> {
 #[cold]
 fn check_room(size: usize) -> Result<()> {
     let mut trial = Vec::<u8>::new();
-    trial
-        .try_reserve_exact(size.saturating_add(HEADROOM))
-        .map_err(|_| exhausted())?;
+    fallibly(|| trial.try_reserve_exact(size.saturating_add(HEADROOM))).map_err(|_| exhausted())?;
     // An allocation that nothing uses would be optimised away.
     black_box(&mut trial);
     TAKEN_SINCE_CHECK.set(0);
@@ -63,7 +80,7 @@ pub fn make_room_in_table<Entry>(length: usize, capacity: usize) -> Result<()> {
 pub fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
     make_room(capacity.saturating_mul(size_of::<T>()))?;
     let mut items = Vec::new();
-    items.try_reserve_exact(capacity).map_err(|_| exhausted())?;
+    fallibly(|| items.try_reserve_exact(capacity)).map_err(|_| exhausted())?;
     Ok(items)
 }
 
@@ -78,6 +95,24 @@ pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     let mut collected = with_capacity(items.len())?;
     collected.extend(items);
     Ok(collected)
+}
+
+/// Appends all of `input`, like [`Read::read_to_end`], whose own growth is not [fallible](fallibly).
+pub fn read_to_end(mut input: impl Read, bytes: &mut Vec<u8>) -> Result<()> {
+    loop {
+        let spare = bytes.capacity() - bytes.len();
+        // A terminal ends its input only once, so nothing is read after the end.
+        if input.by_ref().take(spare as u64).read_to_end(bytes)? < spare {
+            return Ok(());
+        }
+
+        // A vector that the input fills exactly does not grow.
+        let mut next = Vec::new();
+        if input.by_ref().take(1).read_to_end(&mut next)? == 0 {
+            return Ok(());
+        }
+        bytes.try_push(next[0])?;
+    }
 }
 
 /// The ways for a vector to grow.
@@ -109,7 +144,7 @@ fn enlarge<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     // A vector at least doubles.
     let added = more.max(items.capacity());
     make_room(added.saturating_mul(size_of::<T>()))?;
-    items.try_reserve(more).map_err(|_| exhausted())
+    fallibly(|| items.try_reserve(more)).map_err(|_| exhausted())
 }
 
 #[cfg(test)]
@@ -126,5 +161,17 @@ mod tests {
         assert!(make_room(usize::MAX).is_err());
         items.try_push(2).unwrap();
         assert_eq!(items, [1, 2]);
+    }
+
+    #[test]
+    fn an_input_of_any_length_is_read_whole() {
+        for length in 0..=u8::MAX {
+            let input = Vec::from_iter(0..length);
+            let mut bytes = Vec::with_capacity(16);
+
+            read_to_end(&input[..], &mut bytes).unwrap();
+
+            assert_eq!(bytes, input);
+        }
     }
 }

@@ -9,6 +9,7 @@ use foldhash::quality::RandomState;
 
 use super::pieces::{Emit, PIECE_SIZE, out_of_memory};
 use crate::error::{Error, Result, error};
+use crate::limit::memory;
 
 /// A digest for each piece of some content. They never leave the process, so a quick hash with a
 /// random key will do.
@@ -21,7 +22,7 @@ pub struct Digests {
 impl Digests {
     fn add(&mut self, piece: &[u8]) -> Result<()> {
         let size = size_of_val(self.pieces.as_slice()) as u64;
-        let room = self.pieces.try_reserve(1);
+        let room = memory::fallibly(|| self.pieces.try_reserve(1));
         room.map_err(|_| out_of_memory(size))?;
         self.pieces.push(self.key.hash_one(piece));
         Ok(())
@@ -98,7 +99,7 @@ impl Cutter {
     }
 
     fn keep(&mut self, bytes: &[u8]) -> Result<()> {
-        let room = self.partial.try_reserve(bytes.len());
+        let room = memory::fallibly(|| self.partial.try_reserve(bytes.len()));
         room.map_err(|_| out_of_memory(PIECE_SIZE as u64))?;
         self.partial.extend_from_slice(bytes);
         Ok(())

@@ -3,6 +3,7 @@
 use std::io::{BufRead, Read};
 
 use crate::error::{Error, Result, error, require};
+use crate::limit::memory;
 
 /// Large enough to make system calls rare, and small enough to stay in a core's cache.
 pub const PIECE_SIZE: usize = 256 << 10;
@@ -18,7 +19,7 @@ pub fn piece_size(size: u64) -> usize {
 /// Reads `count` bytes, taking memory only for those that are really there.
 pub fn take(input: &mut dyn BufRead, count: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(piece_size(count));
-    input.take(count).read_to_end(&mut bytes)?;
+    memory::read_to_end(input.take(count), &mut bytes)?;
 
     let missing = count - bytes.len() as u64;
     require!(
@@ -33,8 +34,7 @@ pub fn take(input: &mut dyn BufRead, count: u64) -> Result<Vec<u8>> {
 pub fn grown(buffer: &mut Vec<u8>, size: u64) -> Result<&mut [u8]> {
     let length = usize::try_from(size).map_err(|_| out_of_memory(size))?;
     if buffer.len() < length {
-        buffer
-            .try_reserve_exact(length - buffer.len())
+        memory::fallibly(|| buffer.try_reserve_exact(length - buffer.len()))
             .map_err(|_| out_of_memory(size))?;
         buffer.resize(length, 0);
     }

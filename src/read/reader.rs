@@ -11,6 +11,7 @@ use super::volume::{LastVolume, Volume};
 use crate::archive::Archive;
 use crate::error::{Result, require};
 use crate::format::{Blob, Checksum, Codec, Hasher, vpk};
+use crate::limit::memory;
 use crate::parallel::Budget;
 
 /// The largest content that is held in memory by choice, on any number of threads, unless a job
@@ -192,8 +193,7 @@ fn append_all(
     decode: impl FnOnce(Emit<'_>) -> Result<u64>,
 ) -> Result<u64> {
     decode(&mut |piece| {
-        content
-            .try_reserve(piece.len())
+        memory::fallibly(|| content.try_reserve(piece.len()))
             .map_err(|_| out_of_memory(blob.weight()))?;
         content.extend_from_slice(piece);
         Ok(())

@@ -8,6 +8,7 @@ use super::reader::{Reader, Readers};
 use crate::archive::Entry;
 use crate::error::Result;
 use crate::format::{Blob, Codec};
+use crate::limit::memory;
 
 /// Deflate makes at most this many bytes of one.
 const DEFLATE_MAX_RATIO: u64 = 1032;
@@ -115,7 +116,7 @@ enum Keeper {
 impl Keeper {
     fn new(size: u64, limit: u64) -> Self {
         let mut content = Vec::new();
-        if size <= limit && content.try_reserve_exact(size as usize).is_ok() {
+        if size <= limit && memory::fallibly(|| content.try_reserve_exact(size as usize)).is_ok() {
             return Self::Content(content);
         }
         Self::Digests(Recorder::default())
@@ -128,7 +129,7 @@ impl Keeper {
         };
         // Where no size is recorded, content shows only now that it is too large.
         let fits = (content.len() + piece.len()) as u64 <= limit;
-        if fits && content.try_reserve(piece.len()).is_ok() {
+        if fits && memory::fallibly(|| content.try_reserve(piece.len())).is_ok() {
             content.extend_from_slice(piece);
             return Ok(());
         }

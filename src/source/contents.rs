@@ -7,6 +7,7 @@ use std::path::Path;
 
 use super::stamp::Stamp;
 use crate::error::{At, Result, error, require};
+use crate::limit::memory;
 
 /// The largest texture that a graphics card takes, uncompressed and with mipmaps, has 1.4 GiB.
 const MAX_FILE: u64 = 2 << 30;
@@ -55,8 +56,7 @@ impl Contents {
 
     fn of_stream(input: impl Read) -> Result<Self> {
         let mut bytes = Vec::new();
-        // `read_to_end` reports a lack of memory as an error.
-        input.take(MAX_PIPED + 1).read_to_end(&mut bytes)?;
+        memory::read_to_end(input.take(MAX_PIPED + 1), &mut bytes)?;
         require!(
             bytes.len() as u64 <= MAX_PIPED,
             Limit,
@@ -69,7 +69,7 @@ impl Contents {
 /// An empty vector that can take `size` bytes. A lack of memory is an error, not an abort.
 pub fn room_for(size: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    match bytes.try_reserve_exact(size) {
+    match memory::fallibly(|| bytes.try_reserve_exact(size)) {
         Ok(()) => Ok(bytes),
         Err(_) => Err(error!(Limit, "not enough memory for its {size} bytes")),
     }
