@@ -48,6 +48,7 @@ mod game;
 mod ops;
 
 mod browse;
+mod process;
 
 mod cli;
 #[cfg(fuzzing)]
@@ -64,4 +65,6 @@ pub use ops::Report;
 pub use ops::extract::ExtractOptions;
 pub use ops::pack::{PackOptions, pack};
 pub use outcome::Outcome;
+#[doc(hidden)]
+pub use process::{ExitingAllocator, prepare_process};
 pub use select::{Patterns, Selection};

@@ -43,7 +43,7 @@ use vpk::Vpk;
 /// An [`Entry`] keeps the name and the record that were checked, whatever happens to its index
 /// afterwards. An index that is rewritten before it is first used counts as [damage](Self::damage).
 /// Indexes are memory-mapped while they are opened and searched by hash, so on Unix one that is
-/// truncated at that very moment ends the process with SIGBUS.
+/// truncated at that very moment raises SIGBUS, for which the library installs no handler.
 ///
 /// Up to eight volumes stay open after [`Entry::read`], until this is dropped.
 pub struct Archive {

@@ -4,11 +4,10 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use memmap2::{Mmap, MmapOptions};
-
 use super::Contents;
+use super::map::{self, Map};
 use super::stamp::Stamp;
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::parallel::lock;
 
 /// Mapped bytes are only ever lent to a closure, so nothing can keep a reference to them.
@@ -21,7 +20,7 @@ pub struct MappedFile {
 
 #[derive(Clone)]
 enum State {
-    Mapped(Arc<Mmap>),
+    Mapped(Arc<Map>),
     Copied(Arc<Contents>),
     Released,
 }
@@ -41,55 +40,34 @@ pub struct Opened<T> {
 }
 
 impl MappedFile {
-    /// Maps a file, and lets `look` see it while it is certain to have its mapped length.
+    /// Maps or copies a file, and lets `look` see its bytes.
     pub fn open<T>(
         path: &Path,
         access: Access,
-        look: impl FnOnce(&[u8]) -> Result<T>,
+        look: impl Fn(&[u8]) -> Result<T>,
     ) -> Result<Opened<T>> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
-        let stamp = Stamp::of(&metadata);
-        // Given the length, memmap2 does not ask for it again.
-        let mut options = MmapOptions::new();
-        if let Ok(length) = usize::try_from(metadata.len()) {
-            options.len(length);
+        let opened = |state, first_look| Opened {
+            file: Self {
+                path: path.to_owned(),
+                stamp: Stamp::of(&metadata),
+                state: Mutex::new(state),
+            },
+            first_look,
+        };
+
+        if access == Access::Map
+            && let Some(map) = Map::new(&file, metadata.len())
+            && let Some(first_look) = map.read(&look)
+        {
+            return Ok(opened(State::Mapped(Arc::new(map)), first_look?));
         }
 
-        // SAFETY: a map is sound only while nobody changes the file, and no program can ensure that.
-        // It is accepted because a lookup then touches a part of each index instead of reading all.
-        //
-        // The map is read in three places: just below; in `peek`, straight after the file was seen
-        // to be unchanged; and in `copy`, on Windows or once the path no longer leads to the file.
-        // What is printed, written or used as a name comes from a copy, which is checked itself.
-        //
-        // The window that remains is the length of one such read, microseconds for a game's index.
-        // A file that is truncated within it, or under a new name before `copy`, ends the process
-        // with SIGBUS; Windows forbids truncating a mapped file. One that is rewritten within it
-        // can make a search miss.
-        #[expect(unsafe_code)]
-        let mapped = (access == Access::Map).then(|| unsafe { options.map(&file) });
-
-        let first_look;
-        let state = match mapped {
-            Some(Ok(map)) if !map.is_empty() => {
-                first_look = look(&map)?;
-                State::Mapped(Arc::new(map))
-            }
-            // Also where the file system cannot map.
-            _ => {
-                let contents = Contents::of_file(&file)?;
-                first_look = look(&contents)?;
-                State::Copied(Arc::new(contents))
-            }
-        };
-
-        let file = Self {
-            path: path.to_owned(),
-            stamp,
-            state: Mutex::new(state),
-        };
-        Ok(Opened { file, first_look })
+        // Also where the file system cannot map, or the file has just been truncated.
+        let contents = Contents::of_file(&file)?;
+        let first_look = look(&contents)?;
+        Ok(opened(State::Copied(Arc::new(contents)), first_look))
     }
 
     pub fn path(&self) -> &Path {
@@ -100,10 +78,19 @@ impl MappedFile {
     pub fn peek<T>(&self, look: impl FnOnce(&[u8]) -> T) -> Option<T> {
         let state = lock(&self.state).clone();
         match state {
-            State::Mapped(map) if self.is_unchanged() => Some(look(&map)),
+            State::Mapped(map) => self.peek_at_map(&map, look),
             State::Copied(contents) => Some(look(&contents)),
-            State::Mapped(_) | State::Released => None,
+            State::Released => None,
         }
+    }
+
+    fn peek_at_map<T>(&self, map: &Map, look: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        if map::truncation_is_fatal() && !self.is_unchanged() {
+            return None;
+        }
+        let seen = map.read(look)?;
+        // A change during the look may have made a search miss.
+        self.is_unchanged().then_some(seen)
     }
 
     /// Replaces the map by a copy, which all later calls see too. None if the file is released.
@@ -130,15 +117,16 @@ impl MappedFile {
         })
     }
 
-    /// Reads the file where it can, because a read past a new end fails where a map would crash.
-    fn copy(&self, map: &Mmap) -> Result<Contents> {
+    /// Reads the file where it can, because a read past a new end fails where a map may crash.
+    fn copy(&self, map: &Map) -> Result<Contents> {
         if cfg!(unix)
             && let Ok(file) = File::open(&self.path)
             && self.stamp.is_of_same_file(Stamp::of(&file.metadata()?))
         {
             return Contents::of_file(&file);
         }
-        Contents::copy_of(map)
+        map.read(Contents::copy_of)
+            .unwrap_or_else(|| Err(error!(Io, "it changed while it was being read")))
     }
 
     fn is_unchanged(&self) -> bool {
@@ -161,5 +149,45 @@ mod tests {
         });
 
         assert_eq!(opened.unwrap().first_look, b"as it was");
+    }
+
+    /// Several pages, so that some are gone after a truncation.
+    #[cfg(unix)]
+    fn large_file() -> tempfile::NamedTempFile {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(file.path(), vec![1; 1 << 18]).unwrap();
+        file
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn a_map_that_is_truncated_during_the_first_look_gives_way_to_a_copy() {
+        map::survive_truncation();
+        let file = large_file();
+
+        let opened = MappedFile::open(file.path(), Access::Map, |bytes| {
+            file.as_file().set_len(3)?;
+            Ok(bytes.to_vec())
+        });
+
+        assert_eq!(opened.unwrap().first_look, [1; 3]);
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn a_peek_has_no_answer_if_the_file_is_truncated_meanwhile() {
+        map::survive_truncation();
+        // The second length leaves every page in place, so no read fails.
+        for length in [0, (1 << 18) - 1] {
+            let file = large_file();
+            let opened = MappedFile::open(file.path(), Access::Map, |_| Ok(())).unwrap();
+
+            let seen = opened.file.peek(|bytes| {
+                file.as_file().set_len(length).unwrap();
+                bytes.to_vec()
+            });
+
+            assert_eq!(seen, None);
+        }
     }
 }

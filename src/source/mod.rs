@@ -5,6 +5,7 @@ pub mod discover;
 mod disk;
 mod folder;
 pub mod launcher;
+mod map;
 mod mapped;
 pub mod plain;
 mod stamp;
@@ -17,6 +18,7 @@ use std::path::{Path, PathBuf};
 
 pub use contents::{Contents, room_for};
 pub use disk::{has_extension, unquoted, walk_error};
+pub use map::survive_truncation;
 pub use mapped::{Access, MappedFile};
 pub use stamp::Stamp;
 pub use volumes::VolumeFolders;

@@ -266,3 +266,86 @@ fn a_full_disk_stops_the_run_with_one_message_and_no_partial_file() {
     ran.prints(&[]);
     ran.says_once("error: ").says("the disk is full");
 }
+
+/// A command that runs depack after `ulimit` with these arguments.
+fn limited(scratch: &Scratch, limit: &str, line: &str) -> Command {
+    let mut command = scratch.program("sh");
+    command.args([
+        "-c",
+        &format!(r#"ulimit {limit} && exec "$0" {line}"#),
+        DEPACK,
+    ]);
+    command
+}
+
+#[test]
+#[cfg_attr(not(unix), ignore = "needs ulimit")]
+fn a_limit_on_the_size_of_files_costs_only_the_larger_ones() {
+    let scratch = Index::of(["small"]).with("large", vec![1; MIB]).install();
+
+    let ran = Ran::of(&mut limited(&scratch, "-f 64", "extract game -O out"), 2);
+
+    ran.says("error: large: ");
+    assert_eq!(scratch.files("out"), ["small"]);
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux's limit on memory")]
+fn memory_that_runs_out_anywhere_gives_one_line_and_leaves_no_temporary_file() {
+    let names = (0..2000).map(|number| format!("{}{number}", "n".repeat(200)));
+    let scratch = Index::of(names).install();
+    scratch.create_folder("out");
+
+    let mut last_resorts = 0;
+    for kib in (1024..).step_by(256) {
+        let limit = format!("-d {kib}");
+        // With less than this, the system cannot even load the program.
+        let start = limited(&scratch, &limit, "--version").output().unwrap();
+        if !start.status.success() {
+            continue;
+        }
+        let mut command = limited(&scratch, &limit, "extract game --tar out/a.tar -j 1");
+        let output = command.output().unwrap();
+        if output.status.success() {
+            break;
+        }
+
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(2), "{kib} KiB: {said}");
+        assert_eq!(scratch.files("out"), [""; 0], "{kib} KiB");
+        assert!(kib < 64 << 10, "{said}");
+        if said.starts_with("error: not enough memory;") {
+            assert_eq!(said.lines().count(), 1, "{said}");
+            last_resorts += 1;
+        }
+    }
+    assert!(last_resorts > 0);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs strace"]
+fn an_index_that_is_truncated_while_it_is_mapped_is_reported() {
+    let scratch = Index::of(["a"]).install();
+    let index = scratch.path("game/a.idx").canonicalize().unwrap();
+    let mut command = scratch.program("strace");
+    command.args(["-D", "-o", "trace", "-e", "inject=mmap:signal=STOP", "-P"]);
+    command.arg(&index).args([DEPACK, "ls", "game", "-j", "1"]);
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+
+    let is_stopped = || {
+        fs::read_to_string(scratch.path("trace")).is_ok_and(|trace| trace.contains("stopped by"))
+    };
+    while !is_stopped() {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::yield_now();
+    }
+    File::create(&index).unwrap();
+    let process = rustix::process::Pid::from_child(&child);
+    rustix::process::kill_process(process, rustix::process::Signal::CONT).unwrap();
+
+    let output = child.wait_with_output().unwrap();
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(2), "{said}");
+    assert!(said.contains("a.idx: cut short"), "{said}");
+}

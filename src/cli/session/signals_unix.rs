@@ -8,13 +8,15 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
-use crate::sink;
+use crate::{process, sink};
 
 /// A shell reports a death by signal as this plus the signal's number.
 const SIGNAL_STATUS_BASE: i32 = 128;
 
 /// Without a handler the next run removes the leftovers, so a failure is no reason to stop.
 pub fn install() {
+    process::clean_up_when_out_of_memory();
+
     // The thread catches the signals itself, so that none is swallowed if it cannot start.
     let (installing, installed) = mpsc::channel::<()>();
     _ = thread::Builder::new().spawn(move || {

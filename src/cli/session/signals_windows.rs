@@ -2,7 +2,7 @@
 
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 
-use crate::sink;
+use crate::{process, sink};
 
 /// What a Unix shell reports for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -14,6 +14,8 @@ const ADD_HANDLER: i32 = 1;
 /// to another thread, as the `ctrlc` crate does. Where Ctrl-C is ignored, no handler is called.
 #[expect(unsafe_code)]
 pub fn install() {
+    process::clean_up_when_out_of_memory();
+
     // SAFETY: the handler is a plain function, and Windows runs it on an ordinary new thread.
     unsafe { SetConsoleCtrlHandler(Some(clean_up_and_exit), ADD_HANDLER) };
 }
