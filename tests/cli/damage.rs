@@ -17,7 +17,7 @@ fn assert_old_file_stays(fault: fn(&mut File), message: &str) {
         scratch.write("out/bad", "precious");
         scratch.write("out/good", "old");
 
-        let extract = scratch.run("extract game -O out -j 64", 2);
+        let extract = scratch.run("extract game -O out --update -j 64", 2);
         extract.says("bad: damaged").says(message);
         assert_eq!(scratch.contents("out"), [&b"precious"[..], b"new"]);
 
@@ -81,7 +81,7 @@ fn a_volume_that_two_indexes_share_is_still_one_volume() {
     scratch.remove("game/a.pkg");
 
     let verify = scratch.run("verify game", 2);
-    let info = scratch.ok("info game --json").json();
+    let info = scratch.run("info game --json", 2).json();
 
     verify.says_once("a.pkg: cannot read 2 files");
     assert_eq!(info["volumes"], 1);
