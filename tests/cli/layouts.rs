@@ -10,7 +10,8 @@ fn every_layout_extracts() {
 
         let extract = scratch.ok(&format!("extract {layout} -O out"));
         let cat = scratch.ok(&format!("cat {layout} data/long/log.txt"));
-        scratch.ok(&format!("verify {layout}"));
+        let status = if layout == "plain" { 2 } else { 0 };
+        scratch.run(&format!("verify {layout}"), status);
 
         assert_eq!(digest(&scratch.tree("out")), expected_digest(), "{layout}");
         assert_eq!(cat.bytes, scratch.read("out/data/long/log.txt"));

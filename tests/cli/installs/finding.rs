@@ -171,7 +171,8 @@ fn wows_serves_every_kind_of_command() {
     run("wows -p", 0).prints(&["/new"]);
     run("WoWS -p", 0).prints(&["/new"]);
     run("wows", 2).says("depack ls wows");
-    assert_eq!(run("info wows --json", 0).json()["build"], 7);
+    // The game has no volume, which `info` reports.
+    assert_eq!(run("info wows --json", 2).json()["build"], 7);
     let changes = run("diff wows wows --old-build 6", 1).stdout;
     assert!(changes.contains("old") && changes.contains("new"));
     run("params wows", 1).says("GameParams");
