@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result, error};
+use crate::limit::memory;
 use crate::parallel::{Budget, Threads};
 
 /// For content that has been read and is being compressed, beside the largest file.
@@ -56,9 +57,7 @@ pub fn threads_for(encoder_size: u64, wanted: Option<NonZeroUsize>) -> Threads {
 
 /// An empty vector that takes `count` items without growing.
 pub fn room_for<T>(count: usize) -> Result<Vec<T>> {
-    let mut room = Vec::new();
-    room.try_reserve_exact(count).map_err(|_| exhausted())?;
-    Ok(room)
+    memory::with_capacity(count).map_err(|_| exhausted())
 }
 
 pub fn exhausted() -> Error {
