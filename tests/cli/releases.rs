@@ -36,6 +36,8 @@ fn what_each_release_stored_still_opens() {
 fn a_stored_snapshot_still_stands_for_its_build() {
     let scratch = Scratch::with("releases/1.0.0/demo");
     scratch.copy("releases/1.1.0/demo", "stored");
+    // Patch notes are whole only if both builds have texts.
+    scratch.copy("releases/1.0.0/demo/bin/1002/res", "demo/bin/1001/res");
 
     let from_snapshot = scratch.ok("notes stored/snapshot.vpk demo --build 1001 --all");
 
