@@ -1,9 +1,10 @@
 //! Lists whose growth can fail without ending the program.
 
 use crate::error::{Result, error};
+use crate::limit::memory::fallibly;
 
 pub fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
-    list.try_reserve(more)
+    fallibly(|| list.try_reserve(more))
         .map_err(|_| error!(Limit, "there is not enough memory to convert the model"))
 }
 

@@ -120,7 +120,7 @@ impl Graph {
             return Ok(id as TextId);
         }
         memory::make_room_in_table::<Box<str>>(self.texts.len(), self.texts.capacity())?;
-        self.texts.try_reserve(1).map_err(|_| memory::exhausted())?;
+        memory::fallibly(|| self.texts.try_reserve(1)).map_err(|_| memory::exhausted())?;
         memory::make_room(text.len())?;
 
         let (id, _) = self.texts.insert_full(text.into());

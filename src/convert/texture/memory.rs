@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use crate::error::{Error, Result, error};
+use crate::limit::memory::fallibly;
 
 fn out_of_memory() -> Error {
     error!(Limit, "there is not enough memory to convert the texture")
@@ -11,9 +12,7 @@ fn out_of_memory() -> Error {
 /// Sets the length of a working buffer.
 pub fn resize(buffer: &mut Vec<u8>, length: usize) -> Result<()> {
     let more = length.saturating_sub(buffer.len());
-    buffer
-        .try_reserve_exact(more)
-        .map_err(|_| out_of_memory())?;
+    fallibly(|| buffer.try_reserve_exact(more)).map_err(|_| out_of_memory())?;
     buffer.resize(length, 0);
     Ok(())
 }
@@ -36,7 +35,7 @@ impl Collector {
 
 impl Write for Collector {
     fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
-        if self.has_failed || self.bytes.try_reserve(piece.len()).is_err() {
+        if self.has_failed || fallibly(|| self.bytes.try_reserve(piece.len())).is_err() {
             self.has_failed = true;
             self.bytes = Vec::new();
         } else {

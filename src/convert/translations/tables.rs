@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader};
 use crate::limit::Allowance;
+use crate::limit::memory::fallibly;
 
 const MAGIC: u32 = 0x9504_12de;
 const HIGHEST_MAJOR_REVISION: u32 = 1;
@@ -64,7 +65,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<StoredEntry<'_>>> {
 }
 
 pub fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
-    list.try_reserve(more)
+    fallibly(|| list.try_reserve(more))
         .map_err(|_| error!(Limit, "there is not enough memory to convert the catalogue"))
 }
 

@@ -11,6 +11,7 @@ use crate::error::{Result, error, require};
 use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
 use crate::limit::memory;
+use crate::limit::memory::fallibly;
 use crate::parallel::lock;
 
 pub const NAME: &str = "path table";
@@ -92,7 +93,7 @@ impl Paths {
         }
 
         let mut children = HashMap::default();
-        let room = children.try_reserve(self.entries.count());
+        let room = fallibly(|| children.try_reserve(self.entries.count()));
         room.map_err(|_| memory::exhausted())?;
         for entry in self.entries.records(file) {
             let entry = Entry::read(entry)?;
@@ -143,7 +144,7 @@ impl Paths {
 
 impl Seen {
     fn pass_until(&mut self, wanted: u64, entries: Table, file: Reader<'_>) -> Result<()> {
-        let room = self.numbers.try_reserve(entries.count() - self.count);
+        let room = fallibly(|| self.numbers.try_reserve(entries.count() - self.count));
         room.map_err(|_| memory::exhausted())?;
         while self.count < entries.count() {
             let id = entries.record(file, self.count).u64()?;
