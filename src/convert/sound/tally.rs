@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::convert::outputs::Output;
 use crate::convert::{Attempt, Conversion};
-use crate::error::{Error, error, warning};
+use crate::error::{Error, warning};
 use crate::text::counted;
 
 #[derive(Default)]
@@ -28,28 +28,19 @@ impl Tally {
             let sounds = counted(count, "sound");
             warnings.push(warning!("{sounds} kept as .wem: the codec is {codec}"));
         }
+        if self.streamed > 0 {
+            let sounds = counted(self.streamed, "sound");
+            warnings.push(warning!(
+                "{sounds} left out: the bank has only the start, and the whole is a .wem of its own"
+            ));
+        }
 
-        let failures = [
-            self.damaged.summary("left out"),
-            self.damaged_chunk,
-            absent_sounds(self.streamed),
-        ];
+        let failures = [self.damaged.summary("left out"), self.damaged_chunk];
         Attempt {
             conversion: Conversion { outputs, warnings },
             failed_parts: failures.into_iter().flatten().reduce(join),
         }
     }
-}
-
-fn absent_sounds(count: usize) -> Option<Error> {
-    if count == 0 {
-        return None;
-    }
-    Some(error!(
-        NotFound,
-        "{} left out: the bank has only the start, and the whole is a .wem of its own",
-        counted(count, "sound")
-    ))
 }
 
 /// Returns one error with both messages, and the kind of the graver one.

@@ -280,14 +280,13 @@ fn each_kind_of_trouble_in_a_bank_is_told_once() {
         .iter()
         .map(Warning::message)
         .collect();
-    assert_eq!(warnings.len(), 2);
+    assert_eq!(warnings.len(), 3);
     assert!(warnings.iter().all(|text| text.starts_with("1000 ")));
     let failure = bank.failed_parts.unwrap();
     assert_eq!(failure.kind(), ErrorKind::Malformed);
     assert_eq!(
         failure.message(),
-        "1000 sounds left out, such as: sound 3: the sound has 0 channels; \
-         1000 sounds left out: the bank has only the start, and the whole is a .wem of its own"
+        "1000 sounds left out, such as: sound 3: the sound has 0 channels"
     );
 }
 

@@ -27,8 +27,6 @@ fn sound(name: &str) -> Vec<u8> {
 }
 
 /// The intact fixtures, in an install and in the folder `loose`.
-///
-/// `mixed.bnk` has only the start of one sound, so converting it gives status 1.
 fn with_sounds() -> Scratch {
     let mut index = Index::empty();
     for name in INTACT {
@@ -62,7 +60,7 @@ fn damaged_bank() -> Vec<u8> {
 fn extract_converts_sounds_and_keeps_banks_and_other_codecs() {
     let scratch = with_sounds();
 
-    let ran = scratch.run("extract game --convert -O out", 1);
+    let ran = scratch.ok("extract game --convert -O out");
 
     ran.says("pcm.wem: not converted: its codec is PCM");
     ran.says("mixed.bnk: 1 sound kept as .wem: the codec is PCM");
@@ -85,18 +83,18 @@ fn extract_converts_sounds_and_keeps_banks_and_other_codecs() {
 #[test]
 fn a_tar_a_dry_run_and_an_update_agree_with_a_folder() {
     let scratch = with_sounds();
-    scratch.run("extract game --convert -O out", 1);
+    scratch.ok("extract game --convert -O out");
 
-    let tar = scratch.run("extract game --convert --tar -", 1);
+    let tar = scratch.ok("extract game --convert --tar -");
     assert!(Tree::from_iter(tar_members(&tar.bytes)) == scratch.tree("out"));
 
     let files = scratch.files("out");
     let files: Vec<_> = files.iter().map(String::as_str).collect();
     scratch
-        .run("extract game --convert --dry-run", 1)
+        .ok("extract game --convert --dry-run")
         .prints(&files);
 
-    let update = scratch.run("extract game --convert --update -O out", 1);
+    let update = scratch.ok("extract game --convert --update -O out");
     update.says("8 unchanged");
 }
 
@@ -134,22 +132,25 @@ fn cat_converts_a_sound_and_says_why_it_leaves_the_rest() {
 
     for (name, reason) in [
         ("pcm.wem", "its codec is PCM"),
-        ("mixed.bnk", "only a folder can take its 3 converted parts"),
-        ("logic.bnk", "logic.bnk: no converter applies"),
-        ("ordinary.wav", "ordinary.wav: no converter applies"),
+        ("mixed.bnk", "need a folder"),
+        ("logic.bnk", "nothing to convert"),
     ] {
-        let ran = scratch.ok(&format!("cat game {name} --convert"));
+        let ran = scratch.run(&format!("cat game {name} --convert"), 2);
 
         ran.says(reason);
-        assert_eq!(ran.bytes, sound(name));
+        assert_eq!(ran.bytes, b"");
     }
+
+    let ordinary = scratch.ok("cat game ordinary.wav --convert");
+    ordinary.says("ordinary.wav: no converter applies");
+    assert_eq!(ordinary.bytes, sound("ordinary.wav"));
 }
 
 #[test]
 fn a_folder_gives_only_what_converts() {
     let scratch = with_sounds();
 
-    let ran = scratch.run("convert loose -O out", 1);
+    let ran = scratch.ok("convert loose -O out");
 
     ran.says("its codec is PCM").never_says("ordinary.wav");
     assert_eq!(scratch.files("out"), CONVERTED);

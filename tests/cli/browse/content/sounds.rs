@@ -11,7 +11,7 @@ const CHIME: &str = "sound/chime.wem";
 #[test]
 fn the_sounds_of_a_bank_play_as_they_are_extracted() {
     let served = Served::index(index_of_fixtures(&[BANK]));
-    served.scratch.run("extract game --convert -O out", 1);
+    served.scratch.ok("extract game --convert -O out");
 
     for id in ["11", "12"] {
         let ogg = served.ask(&format!("sound?id={id}&download=true"), BANK);
