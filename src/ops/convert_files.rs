@@ -125,6 +125,12 @@ fn model_into_folder(
     placer: &mut Placer<'_>,
 ) -> Result<()> {
     let model = export::loose_model(&input.path, threads)?;
+    // A model that lacks a part never takes the place of one that may be whole.
+    let overwrite = if model.failures.is_empty() {
+        overwrite
+    } else {
+        Overwrite::IfSuperseded
+    };
     placer.report.warnings.extend(model.warnings);
     placer.report.failures.extend(model.failures);
 
