@@ -106,6 +106,11 @@ fn packed_files(archive: &Archive) -> Vec<TextFile<'_>> {
     files
 }
 
+/// Returns whether this is the path of a language's texts, in any case.
+pub fn is_catalogue(path: &[u8]) -> bool {
+    language_in(path).is_some()
+}
+
 /// Returns the language of the texts at `path`, or `None` for any other file.
 fn language_in(path: &[u8]) -> Option<String> {
     let (folder, rest) = path.split_at_checked(TEXTS_FOLDER.len())?;

@@ -190,6 +190,18 @@ fn what_would_not_parse_later_is_not_saved() {
     assert_refused(&scratch, "snapshot game now.vpk --force", "global.mo");
 }
 
+#[test]
+fn game_data_in_an_unknown_format_is_saved_as_it_is() {
+    let scratch = demo();
+    scratch.write("mod/content/GameParams.data", "a later format");
+    scratch.ok("pack mod data.vpk");
+
+    scratch.ok("snapshot data.vpk now.vpk");
+
+    let saved = scratch.ok("cat now.vpk content/GameParams.data");
+    assert_eq!(saved.bytes, b"a later format");
+}
+
 #[cfg(unix)]
 #[test]
 fn a_language_that_cannot_be_listed_is_not_left_out() {

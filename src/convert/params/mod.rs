@@ -37,7 +37,7 @@ pub use document::Document;
 pub use field::Field;
 pub use json::Layout;
 pub use table::Table;
-pub use wrapper::{MAGIC, parse, resembles};
+pub use wrapper::{MAGIC, parse, parse_if_params, resembles};
 
 use super::outputs::{Conversion, Converted};
 use crate::error::{Result, Warning, error};
@@ -91,7 +91,7 @@ impl Params {
 
     /// What converting the file writes. `None` means that it is not game data.
     pub fn of_any_file(content: &[u8]) -> Result<Option<Self>> {
-        let document = wrapper::parse_if_params(content)?;
+        let document = parse_if_params(content)?;
         document.map(Self::for_converting).transpose()
     }
 

@@ -11,6 +11,7 @@ use crate::archive::{Archive, Entry};
 use crate::convert::{self, check_size, translations};
 use crate::error::{At, ErrorKind, Result, Warning, error, require, warning};
 use crate::format::vpk::{SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
+use crate::game::languages::{find_loose, is_catalogue};
 use crate::source::has_extension;
 
 pub const LISTING_PATH: &str = "listing.jsonl";
@@ -99,7 +100,8 @@ impl Snapshot {
             found => found?,
         };
         let content = read_whole(&entry)?;
-        convert::params::parse(&content, archive.threads).map_err(|error| entry.blame(error))?;
+        // Game data in a format that depack does not know is saved as it is, for a later release.
+        convert::params::parse_if_params(&content).map_err(|error| entry.blame(error))?;
         self.inputs.push(Input::of_bytes(content, &entry.path())?);
         Ok(())
     }
@@ -184,28 +186,4 @@ pub fn loose_catalogues(archive: &Archive) -> Result<Vec<LooseCatalogue>> {
         }
     }
     Ok(catalogues)
-}
-
-/// Finds a loose file. A folder on its path that cannot be listed is an error, since it may hide the file.
-fn find_loose(archive: &Archive, path: &str) -> Result<Option<PathBuf>> {
-    if let Some(file) = archive.loose_file(path) {
-        return Ok(Some(file));
-    }
-    for (slash, _) in path.match_indices('/') {
-        if let Some(folder) = archive.loose_file(&path[..slash])
-            && !folder.is_file()
-        {
-            folder.read_dir().at(&folder)?;
-        }
-    }
-    Ok(None)
-}
-
-/// Returns whether this is the path of a language's catalogue, in any case.
-pub fn is_catalogue(path: &[u8]) -> bool {
-    let is = |part: Option<&[u8]>, text: &str| {
-        part.is_some_and(|part| part.eq_ignore_ascii_case(text.as_bytes()))
-    };
-    let name_start = path.len().saturating_sub(CATALOGUE.len());
-    is(path.get(..TEXTS_FOLDER.len()), TEXTS_FOLDER) && is(path.get(name_start..), CATALOGUE)
 }

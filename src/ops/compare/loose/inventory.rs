@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use crate::archive::{Archive, Entry};
 use crate::error::{At, Result};
+use crate::game::languages::is_catalogue;
 use crate::ops::compare::Comparable;
 use crate::ops::snapshot;
 use crate::source::{Contents, plain};
@@ -12,12 +13,6 @@ use crate::text;
 
 /// A mod's root stands for this folder of a build, so its `texts` hide the build's `res/texts`.
 pub const ROOT: &str = "res/";
-
-/// Returns whether this is the path of a catalogue, in any case.
-pub fn is_catalogue(path: &[u8]) -> bool {
-    let folded = text::fold(path);
-    folded.starts_with(b"RES/TEXTS/") && folded.ends_with(b"/LC_MESSAGES/GLOBAL.MO")
-}
 
 /// What one side has at a path.
 pub enum Version<'a> {

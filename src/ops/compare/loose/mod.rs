@@ -11,9 +11,10 @@ use super::side::Comparable;
 use super::unified::{ContentDiff, MAX_SIZE, Omission, compare_contents};
 use super::{ChangeKind, Totals};
 use crate::error::{Error, Result, Warning, error};
+use crate::game::languages::is_catalogue;
 use crate::select::{Paths, Search};
 use crate::text::{self, Escaped, counted};
-use inventory::{Extent, Inventory, ROOT, Stored, Version, is_catalogue};
+use inventory::{Extent, Inventory, ROOT, Stored, Version};
 
 /// The loose files that a comparison covers, in path order.
 #[derive(Default)]
