@@ -1,5 +1,7 @@
 //! The one error type: what went wrong, with which file, and what to do about it.
 
+mod warnings;
+
 use std::fmt::Display;
 use std::io;
 use std::ops::Deref;
@@ -8,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::text::Escaped;
+pub use warnings::Warning;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -112,7 +115,7 @@ pub enum ErrorKind {
 /// displays the library's.
 #[derive(Debug, Clone, thiserror::Error)]
 pub(crate) enum Remedy {
-    #[error("`OpenOptions::build` chooses another")]
+    #[error("choose one with `OpenOptions::build`")]
     ChooseBuild,
     #[error("volumes were looked for in {}; `OpenOptions::packages` names another folder", .searched.display())]
     NameVolumeFolder { searched: PathBuf },
@@ -125,9 +128,6 @@ pub(crate) enum Remedy {
     #[error("choose another name, or replace it with `PackOptions::force`")]
     Force,
 }
-
-/// Something worth knowing about a result that is nevertheless whole and right.
-pub type Warning = Error;
 
 impl ErrorKind {
     #[cold]
@@ -270,7 +270,7 @@ macro_rules! error {
 /// Builds a warning from a format string.
 macro_rules! warning {
     ($($message:tt)+) => {
-        $crate::error::ErrorKind::Unsupported.error(format_args!($($message)+))
+        $crate::error::Warning::new(format_args!($($message)+))
     };
 }
 

@@ -59,7 +59,7 @@ pub use archive::{Archive, Entry, OpenOptions};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use convert::{Converted, convert};
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Result, Warning};
 pub use format::{Checksum, Codec};
 pub use ops::Report;
 pub use ops::extract::ExtractOptions;

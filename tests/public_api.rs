@@ -12,7 +12,7 @@ use std::process::ExitCode;
 
 use depack::{
     Archive, Checksum, Codec, Converted, Entry, Error, ErrorKind, ExtractOptions, OpenOptions,
-    PackOptions, Patterns, Report, Result, Selection,
+    Outcome, PackOptions, Patterns, Report, Result, Selection, Warning,
 };
 
 /// Compiles only if the type has all of the traits.
@@ -88,13 +88,15 @@ const _: fn(PackOptions, u32) -> PackOptions = PackOptions::level;
 const _: fn(PackOptions, u16) -> PackOptions = PackOptions::vpk_version;
 const _: fn(PackOptions, bool) -> PackOptions = PackOptions::mangle;
 const _: fn(PackOptions, NonZeroUsize) -> PackOptions = PackOptions::threads;
+const _: fn(PackOptions, bool) -> PackOptions = PackOptions::force;
 
 const _: fn(Report) -> usize = |report| report.files;
 const _: fn(Report) -> u64 = |report| report.bytes;
 const _: fn(Report) -> usize = |report| report.unchanged;
 const _: fn(Report) -> usize = |report| report.already_there;
 const _: fn(Report) -> Vec<Error> = |report| report.failures;
-const _: fn(Report) -> Vec<Error> = |report| report.warnings;
+const _: fn(Report) -> Vec<Warning> = |report| report.warnings;
+const _: fn(&Report) -> Outcome = Report::outcome;
 const _: fn(Selection<'_>) -> Vec<Entry<'_>> = |selection| selection.entries;
 const _: fn(Selection<'_>) -> Vec<Error> = |selection| selection.unmatched;
 
@@ -202,6 +204,7 @@ fn error_kinds_keep_their_names_and_their_order() {
         (ErrorKind::WrongPassphrase, "wrong-passphrase"),
         (ErrorKind::StorageFull, "storage-full"),
         (ErrorKind::ClosedPipe, "closed-pipe"),
+        (ErrorKind::AlreadyExists, "already-exists"),
     ];
     for (number, (kind, name)) in kinds.into_iter().enumerate() {
         assert_eq!(kind.to_string(), name);

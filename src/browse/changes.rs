@@ -27,7 +27,7 @@ pub struct Changes {
     changed: Vec<usize>,
     removed: Vec<Removed>,
     /// Why some files could not be compared. Like `extract`, the page takes them as modified.
-    pub warnings: Vec<Error>,
+    pub failures: Vec<Error>,
 }
 
 enum Marked {
@@ -76,7 +76,7 @@ impl Changes {
                 Merged::Right(change) => changes.add_removed(change),
             }
         }
-        changes.warnings = diff.failures;
+        changes.failures = diff.failures;
         Ok(changes)
     }
 

@@ -121,8 +121,8 @@ impl Turn {
             .extract_since(old, &entries, folder, &options)?;
         if selection.changed {
             report
-                .warnings
-                .extend_from_slice(files.comparison_warnings());
+                .failures
+                .extend_from_slice(files.comparison_failures());
         }
         Ok(report)
     }

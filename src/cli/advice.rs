@@ -32,7 +32,10 @@ pub fn with_source_tip(mut error: clap::Error) -> clap::Error {
 
 fn in_flags(remedy: &Remedy) -> String {
     match remedy {
-        Remedy::ChooseBuild => "--build chooses another; `depack info` lists them".into(),
+        Remedy::ChooseBuild => {
+            "choose one with --build (--old-build for the old side), or pass its folder bin/<build>"
+                .into()
+        }
         Remedy::NameVolumeFolder { searched } => format!(
             "volumes were looked for in {}; --packages names another folder",
             searched.display()

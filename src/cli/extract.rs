@@ -188,9 +188,7 @@ fn changed_since<'a>(
     session.report_findings(archive);
 
     let changed = compare::changed_since(old, archive, patterns)?;
-    session.fail_each(&changed.unmatched);
-    session.warn_each(&changed.warnings);
-    session.warn_each(&patterns.idle_exclusions(archive, &changed.entries));
+    session.fail_each(&changed.failures);
     Ok(changed.entries)
 }
 

@@ -143,7 +143,6 @@ impl Session {
 
     pub fn warn(&self, warning: &Warning) {
         self.labelled("warning", AnsiColor::Yellow, warning);
-        self.hint(warning);
     }
 
     pub fn note(&self, text: impl Display) {
@@ -293,7 +292,6 @@ impl Session {
         let selection = archive.select(patterns)?;
         self.report_findings(archive);
         self.fail_each(&selection.unmatched);
-        self.warn_each(&patterns.idle_exclusions(archive, &selection.entries));
         Ok(selection.entries)
     }
 

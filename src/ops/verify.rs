@@ -159,24 +159,8 @@ fn check_content(
         progress.advance(piece);
         Ok(())
     })?;
-    check_blob_trailer(entry, reader)?;
+    trailer::check_blob(entry, reader)?;
     Ok(size)
-}
-
-fn check_blob_trailer(entry: &Entry<'_>, reader: &mut Reader<'_>) -> Result<()> {
-    let Some(expected) = entry.archive.blob_trailer(entry.record) else {
-        return Ok(());
-    };
-    // A volume may end with its last blob.
-    let Some(actual) = reader.after::<{ BlobTrailer::SIZE }>(&entry.blob()) else {
-        return Ok(());
-    };
-    require!(
-        expected.matches(&actual),
-        Checksum,
-        "damaged: the trailer behind its blob differs from its record"
-    );
-    Ok(())
 }
 
 /// Two records with one path should hold one content.

@@ -1,10 +1,9 @@
 //! What to suggest for a pattern that selects nothing.
 
-use super::Patterns;
 use super::matching::Matcher;
 use super::paths::{Paths, for_each_folded};
 use super::pattern::{Pattern, Purpose};
-use crate::error::{Error, Warning, error};
+use crate::error::{Error, error};
 use crate::name;
 use crate::text::{self, Escaped};
 
@@ -59,13 +58,6 @@ impl<'a, P: Paths> Misses<'a, P> {
             return error;
         }
         error.with_hint(format!("nearest: {}", suggestions.join(", ")))
-    }
-}
-
-impl Patterns {
-    /// Returns no warning, since an exclusion leaves out all that is below a folder.
-    pub(crate) fn idle_exclusions(&self, _: &impl Paths, _: &impl Paths) -> Vec<Warning> {
-        Vec::new()
     }
 }
 

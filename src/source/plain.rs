@@ -169,11 +169,6 @@ pub fn is_temporary(found: &DirEntry) -> bool {
 }
 
 /// The warning for something that is neither a file nor a folder.
-pub fn skipped(found: &DirEntry) -> Warning {
-    let what = if found.file_type().is_symlink() {
-        "a link"
-    } else {
-        "not a regular file"
-    };
-    warning!("skipped: it is {what}").at(found.path())
+fn skipped(found: &DirEntry) -> Warning {
+    warning!("skipped: it is not a regular file").at(found.path())
 }

@@ -21,7 +21,8 @@ fn changed_since_takes_the_added_and_the_modified() {
 
 #[test]
 fn nothing_has_changed_since_the_same_build() {
-    let ran = Scratch::with("releases/1.0.0/demo").ok("extract demo --changed-since demo -O none");
+    let ran = Scratch::with("releases/1.0.0/demo")
+        .ok("extract demo --changed-since demo --build 1002 --old-build 1002 -O none");
 
     ran.says("extracted 0 files");
 }

@@ -199,8 +199,8 @@ impl<'a> Files<'a> {
     }
 
     /// Why some files could not be compared.
-    pub fn comparison_warnings(&self) -> &'a [Error] {
-        self.changes.map_or(&[], |changes| &changes.warnings)
+    pub fn comparison_failures(&self) -> &'a [Error] {
+        self.changes.map_or(&[], |changes| &changes.failures)
     }
 
     /// Every position, cut up for the threads.

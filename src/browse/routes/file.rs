@@ -171,7 +171,7 @@ impl Answer {
             Kind::Texture => {
                 self.texture = texture_facts(content)?;
                 // This finds what converting would refuse, without decoding the pixels.
-                texture::longer_side(content, &mut Vec::new())?;
+                texture::longer_side(content)?;
                 // One that is too large to convert still has thumbnails.
                 self.view = View::Texture;
                 memory::check_pixels(content)?;

@@ -56,7 +56,7 @@ pub fn describe(site: &Site<'_>, _: &Request) -> Reply {
 ///
 /// It is a route of its own because comparing may have to read many files.
 pub fn comparison(site: &Site<'_>, _: &Request) -> Reply {
-    let failures = site.files()?.comparison_warnings().iter();
+    let failures = site.files()?.comparison_failures().iter();
     let failures: Vec<_> = failures.map(ToString::to_string).collect();
     Ok(Response::json(&json!({ "failures": failures })))
 }

@@ -56,7 +56,7 @@ fn load_texture<'s>(file: &File<'s, '_>) -> Result<Option<Loaded<'s>>> {
 }
 
 fn longer_side(texture: &Loaded<'_>) -> Result<u32> {
-    texture::longer_side(&texture.content, &mut Vec::new())
+    texture::longer_side(&texture.content)
 }
 
 /// A PNG of the smallest level whose longer side is at least `size`, or else of the largest.

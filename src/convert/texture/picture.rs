@@ -6,7 +6,7 @@ use super::memory::resize;
 use super::shrink::{Average, Shrinker};
 use super::strips::{Strip, StripDecoder};
 use super::{Opened, Texture, open};
-use crate::error::{Result, Warning};
+use crate::error::Result;
 
 /// Red, green, blue and alpha.
 pub type Pixel = [u8; 4];
@@ -20,7 +20,7 @@ pub struct Picture<'a> {
 }
 
 /// That of the largest level. It fails for a texture that cannot be decoded.
-pub fn longer_side(content: &[u8], _warnings: &mut Vec<Warning>) -> Result<u32> {
+pub fn longer_side(content: &[u8]) -> Result<u32> {
     let face = open_decodable(content)?.storage.face;
     Ok(face.width.max(face.height))
 }

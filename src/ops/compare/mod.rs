@@ -16,7 +16,7 @@ pub use overlay::Overlay;
 pub use side::{Comparable, SavedListing, Side};
 
 use crate::archive::{Archive, Entry};
-use crate::error::{Error, Result, Warning};
+use crate::error::{Error, Result};
 use crate::format::listing::Row;
 use crate::parallel::Threads;
 use crate::select::{Paths, Patterns};
@@ -276,10 +276,9 @@ impl Total {
 pub struct ChangedSince<'a> {
     /// In path order.
     pub entries: Vec<Entry<'a>>,
-    pub warnings: Vec<Warning>,
     /// An error for each pattern that selects nothing on either side, and for the `entries` that
     /// could not be compared.
-    pub unmatched: Vec<Error>,
+    pub failures: Vec<Error>,
 }
 
 /// The files of `archive` that were added or modified since `old`.
@@ -302,7 +301,6 @@ pub fn changed_since<'a>(
 
     Ok(ChangedSince {
         entries,
-        warnings: Vec::new(),
-        unmatched: [diff.unmatched, diff.failures].concat(),
+        failures: [diff.unmatched, diff.failures].concat(),
     })
 }

@@ -234,7 +234,7 @@ fn changed_since_reads_an_old_index_without_checksums_but_trusts_no_listing_of_i
     scratch.write("listing", scratch.ok("ls old --json").stdout);
     scratch.ok("extract old -O out");
 
-    scratch.run("extract game --changed-since listing -O out", 1);
+    scratch.run("extract game --changed-since listing -O out", 2);
     scratch.ok("extract game --changed-since old -O out");
 
     assert_eq!(scratch.read("out/noise.bin"), b"noise.bin");

@@ -32,6 +32,8 @@ fn assert_refused(scratch: &Scratch, line: &str) {
 #[test]
 fn no_output_replaces_an_input() {
     let scratch = with_inputs();
+    scratch.write("new_params", scratch.read("params/protocol2.data"));
+    scratch.write("old_params", scratch.read("params/protocol3.data"));
     scratch.write("listing", scratch.ok("ls old --json").stdout);
     scratch.write("list", "a");
     scratch.ok("pack old mod.vpk");
@@ -53,8 +55,8 @@ fn no_output_replaces_an_input() {
         "extract game x.pkg -o game/a.pkg",
         "-W game -e a -o missing/../game/a.idx",
         "-W game -e a -o game/a.idx",
-        "params params/protocol2.data -o params/protocol2.data",
-        "params params/protocol2.data --diff params/protocol3.data -o params/protocol3.data",
+        "params new_params -o new_params",
+        "params new_params --diff old_params -o old_params",
     ] {
         assert_refused(&scratch, line);
     }

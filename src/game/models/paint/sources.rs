@@ -73,8 +73,7 @@ impl Sources<'_> {
         if !texture::recognise(&content) {
             return Err(error!(Malformed, "it is not a DDS texture").about(path));
         }
-        let longer_side =
-            texture::longer_side(&content, &mut Vec::new()).map_err(|cause| cause.about(path))?;
+        let longer_side = texture::longer_side(&content).map_err(|cause| cause.about(path))?;
         Ok(Source {
             path,
             content,

@@ -1,0 +1,75 @@
+//! Remarks about a result that is whole and right.
+
+use std::fmt::{self, Display};
+use std::path::Path;
+
+use crate::text::Escaped;
+
+/// Something worth knowing about a result that is nevertheless whole and right.
+///
+/// A warning never changes a job's [`Outcome`](crate::Outcome). Its text names the file, and is
+/// safe to print on a terminal.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Warning {
+    subject: Option<Vec<u8>>,
+    message: String,
+}
+
+impl Warning {
+    pub(crate) fn new(message: impl Display) -> Self {
+        Self {
+            subject: None,
+            message: message.to_string(),
+        }
+    }
+
+    /// Returns the name of the file, on disk or in an archive, that the warning is about.
+    pub(crate) fn subject(&self) -> Option<&[u8]> {
+        self.subject.as_deref()
+    }
+
+    /// Returns the text without the file's name.
+    pub(crate) fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Names the file concerned. A file that was named before stays in the message.
+    pub(crate) fn about(self, subject: impl AsRef<[u8]>) -> Self {
+        let subject = subject.as_ref();
+        if self.subject() == Some(subject) {
+            return self;
+        }
+        Self {
+            message: self.to_string(),
+            subject: Some(subject.to_vec()),
+        }
+    }
+
+    /// Names the file on disk that is concerned.
+    pub(crate) fn at(self, path: &Path) -> Self {
+        self.about(path.as_os_str().as_encoded_bytes())
+    }
+}
+
+impl Display for Warning {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(subject) = &self.subject {
+            write!(out, "{}: ", Escaped(subject))?;
+        }
+        write!(out, "{}", Escaped(self.message.as_bytes()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_text_names_each_file_once_and_holds_no_control_character() {
+        let warning = Warning::new("clipped").about("a\x1b.dds").about("ship");
+        let text = warning.about("ship").to_string();
+
+        assert_eq!(text, format!("ship: {}: clipped", Escaped(b"a\x1b.dds")));
+        assert!(!text.contains('\x1b'));
+    }
+}
