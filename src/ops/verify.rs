@@ -3,7 +3,7 @@
 use super::place::{Placement, Placer};
 use super::report::Progress;
 use super::{OnProgress, Report};
-use crate::archive::{Archive, BlobTrailer, Duplicate, Entry};
+use crate::archive::{Archive, Duplicate, Entry};
 use crate::error::{Error, ErrorKind, Result, error, require, warning};
 use crate::format::Blob;
 use crate::name;
