@@ -2,8 +2,6 @@
 //!
 //! In expected output, `[..]` stands for any text and a line of `...` for any lines.
 
-mod marks;
-
 use std::path::Path;
 
 use crate::support::{Scratch, Tree, tree_of};
