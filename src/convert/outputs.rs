@@ -18,6 +18,8 @@ pub struct Conversion {
     pub outputs: Vec<Output>,
     /// What the new format cannot hold, or why there is no output. Whoever knows the file's name adds it.
     pub warnings: Vec<Warning>,
+    /// Whether there is no output only because the file is in a variant that has no converter.
+    pub is_unsupported: bool,
 }
 
 /// A conversion, some of whose parts may have failed without stopping the others.
@@ -52,16 +54,22 @@ pub struct Output {
 }
 
 impl Conversion {
+    /// Returns a conversion with these outputs, and no warning yet.
+    pub fn new(outputs: Vec<Output>) -> Self {
+        Self {
+            outputs,
+            warnings: Vec::new(),
+            is_unsupported: false,
+        }
+    }
+
     /// One output that stands for the whole source, and no warning yet.
     pub fn whole(converted: Converted) -> Self {
         let output = Output {
             part: None,
             converted,
         };
-        Self {
-            outputs: vec![output],
-            warnings: Vec::new(),
-        }
+        Self::new(vec![output])
     }
 
     /// Returns a conversion without outputs, for an intact file in a form that has no converter.
@@ -69,6 +77,7 @@ impl Conversion {
         Self {
             outputs: Vec::new(),
             warnings: vec![warning!("{}", reason.message())],
+            is_unsupported: true,
         }
     }
 

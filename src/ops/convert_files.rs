@@ -103,7 +103,9 @@ fn convert_into_folder(
         };
     };
     drop(content);
-    if attempt.conversion.outputs.is_empty() && matches!(input.origin, Origin::Named) {
+    // Unlike an extraction, this writes nothing in the place of a file that does not convert.
+    let must_convert = attempt.conversion.is_unsupported || matches!(input.origin, Origin::Named);
+    if must_convert && attempt.conversion.outputs.is_empty() {
         return Err(why_no_output(attempt));
     }
     let conversion = attempt.conversion;

@@ -106,16 +106,26 @@ fn what_is_no_picture_says_so_and_fails_nothing() {
         "textures/bc6.dds",
         row_in(R16G16_UINT, &[1; 16]).read("x.dds"),
     );
+
+    let ran = scratch.ok("convert textures -O out");
+
+    ran.says("not a picture");
+    ran.says_once("warning:").never_says("error:");
+    assert_eq!(scratch.files("out").len(), 8);
+}
+
+#[test]
+fn a_picture_without_a_decoder_fails_its_folder_and_the_rest_is_converted() {
+    let scratch = Scratch::with("textures");
     // The version, no flags, and six blocks of the first mode.
     let mut bc7prep = [0; 48];
     bc7prep[..9].copy_from_slice(&[0xbc, 7, 0, 0, 0, 0, 0, 0, 6]);
     scratch.overwrite("textures/bc7.dds", FIRST_BLOCK, &bc7prep);
 
-    let ran = scratch.ok("convert textures -O out");
+    let ran = scratch.run("convert textures -O out", 2);
 
-    ran.says("not a picture").says("BC7Prep");
-    ran.says_times("warning:", 2).never_says("error:");
-    assert_eq!(scratch.files("out").len(), 7);
+    ran.says_once("error:").says("BC7Prep");
+    assert_eq!(scratch.files("out").len(), 8);
 }
 
 /// The words of a plain header, by their number.

@@ -19,7 +19,8 @@ pub struct Tally {
 
 impl Tally {
     pub fn into_attempt(self, outputs: Vec<Output>) -> Attempt {
-        let mut warnings = Vec::new();
+        let mut conversion = Conversion::new(outputs);
+        let warnings = &mut conversion.warnings;
         if self.unknown > 0 {
             let records = counted(self.unknown, "record");
             warnings.push(warning!("{records} kept as .bin: not in a known format"));
@@ -37,7 +38,7 @@ impl Tally {
 
         let failures = [self.damaged.summary("left out"), self.damaged_chunk];
         Attempt {
-            conversion: Conversion { outputs, warnings },
+            conversion,
             failed_parts: failures.into_iter().flatten().reduce(join),
         }
     }

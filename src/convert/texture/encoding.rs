@@ -75,8 +75,20 @@ impl<'a> Encoding<'a> {
 
 /// Returns how the pixels of a DXGI format are sized, which is known even without a decoder.
 pub fn dxgi_pixel_info(header: &RawHeader) -> Option<PixelInfo> {
-    let dxgi = DxgiFormat::try_from(header.dx10.as_ref()?.dxgi_format).ok()?;
-    dxgi.try_into().ok()
+    dxgi_format(header)?.try_into().ok()
+}
+
+/// Returns whether a texture holds numbers that are no picture, as the animations of flags do.
+pub fn holds_integers(header: &RawHeader) -> bool {
+    dxgi_format(header).is_some_and(is_integer)
+}
+
+fn dxgi_format(header: &RawHeader) -> Option<DxgiFormat> {
+    header.dx10.as_ref()?.dxgi_format.try_into().ok()
+}
+
+fn is_integer(format: DxgiFormat) -> bool {
+    format!("{format:?}").contains("INT")
 }
 
 fn extended<'a>(dx10: &RawDx10Header) -> Result<Choice<'a>> {
@@ -99,7 +111,7 @@ fn extended<'a>(dx10: &RawDx10Header) -> Result<Choice<'a>> {
             Malformed,
             "damaged texture: it names no format"
         );
-        return Ok(Choice::NoPicture(if name.contains("INT") {
+        return Ok(Choice::NoPicture(if is_integer(dxgi) {
             error!(
                 Unsupported,
                 "it holds integer data and is not a picture: {name}"

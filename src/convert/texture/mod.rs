@@ -59,7 +59,12 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
         data,
     } = match open(content)? {
         Opened::Texture(texture) => texture,
-        Opened::NoPicture(reason) => return Ok(Conversion::unsupported(&reason)),
+        Opened::NoPicture(reason) => {
+            let mut conversion = Conversion::unsupported(&reason);
+            // Integer data has no picture that a converter could give.
+            conversion.is_unsupported = !encoding::holds_integers(&header::read(content)?);
+            return Ok(conversion);
+        }
     };
     let sheet = Sheet::new(storage.face, storage.shape);
     sheet.check()?;

@@ -177,10 +177,7 @@ mod tests {
             part: Some("sounds/12".to_owned()),
             converted: Converted::from_bytes("ogg", Vec::new()),
         };
-        let conversion = Conversion {
-            outputs: vec![sound],
-            warnings: Vec::new(),
-        };
+        let conversion = Conversion::new(vec![sound]);
         free_paths(&conversion, b"a/x.bnk", &plan)
     }
 

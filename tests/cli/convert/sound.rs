@@ -147,12 +147,14 @@ fn cat_converts_a_sound_and_says_why_it_leaves_the_rest() {
 }
 
 #[test]
-fn a_folder_gives_only_what_converts() {
+fn a_folder_gives_what_converts_and_fails_for_a_sound_in_another_codec() {
     let scratch = with_sounds();
 
-    let ran = scratch.ok("convert loose -O out");
+    let ran = scratch.run("convert loose -O out", 2);
 
-    ran.says("its codec is PCM").never_says("ordinary.wav");
+    ran.says_once("error:");
+    ran.says("pcm.wem: not converted: its codec is PCM");
+    ran.never_says("ordinary.wav").never_says("logic.bnk");
     assert_eq!(scratch.files("out"), CONVERTED);
 }
 

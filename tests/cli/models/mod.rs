@@ -177,6 +177,9 @@ fn the_older_layout_of_sections_is_extracted_as_it_is_with_a_warning() {
     ran.says_once("older layout of sections");
     assert_eq!(scratch.files("out"), ["old.geometry"]);
     assert_eq!(scratch.contents("out"), [sectioned]);
+
+    let converted = scratch.run("convert out -O converted", 2);
+    converted.says_once("older layout of sections");
 }
 
 #[test]
