@@ -89,14 +89,19 @@ pub fn catch_panics() {
 /// The GNU C library aborts if a new thread has no memory for its thread-local destructors.
 #[cfg(unix)]
 pub fn catch_aborts() {
+    use signal_hook::consts::SIGABRT;
+    use signal_hook::low_level;
+
     let on_abort = || {
         if was_memory_refused() {
             // Whoever aborts has printed a line already.
             exit("");
         }
+        // A signal that another process sent would otherwise be swallowed.
+        _ = low_level::emulate_default_handler(SIGABRT);
     };
-    // SAFETY: with no text to print, `exit` neither locks nor allocates.
-    _ = unsafe { signal_hook::low_level::register(signal_hook::consts::SIGABRT, on_abort) };
+    // SAFETY: with no text to print, `exit` neither locks nor allocates, nor does the emulation.
+    _ = unsafe { low_level::register(SIGABRT, on_abort) };
 }
 
 /// Whether the last call to the system that failed on this thread did so for lack of memory.

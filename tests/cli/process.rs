@@ -129,6 +129,26 @@ fn a_signal_to_end_removes_the_temporary_file_and_then_takes_its_course() {
 
 #[cfg(unix)]
 #[test]
+fn a_signal_to_abort_is_not_swallowed() {
+    use rustix::process::{Pid, Signal, kill_process};
+    use std::os::unix::process::ExitStatusExt;
+
+    let scratch = Scratch::new();
+    let mut command = scratch.program("sh");
+    command.args([
+        "-c",
+        r#"ulimit -c 0; exec "$0" extract game -O out"#,
+        DEPACK,
+    ]);
+    let mut child = command_in_mid_file(&scratch, command);
+
+    kill_process(Pid::from_child(&child), Signal::ABORT).unwrap();
+
+    assert_eq!(child.wait().unwrap().signal(), Some(Signal::ABORT.as_raw()));
+}
+
+#[cfg(unix)]
+#[test]
 fn a_signal_that_was_ignored_stays_ignored() {
     use rustix::process::{Pid, Signal, kill_process};
     use std::os::unix::process::ExitStatusExt;
