@@ -4,11 +4,10 @@ mod checks;
 mod content;
 mod loose;
 mod overlay;
+mod selection;
 mod side;
 pub mod unified;
 mod union;
-
-use foldhash::HashSet;
 
 pub use checks::check_sides_differ;
 pub use loose::{LooseChange, LooseFiles};
@@ -27,7 +26,7 @@ use union::{Pair, Union};
 /// How the selected files of two sides differ.
 pub struct Diff<'a> {
     union: Union<'a>,
-    /// How many files the patterns select, on either side.
+    /// How many files of the scope the patterns select, on either side.
     pub selected_count: usize,
     /// Positions in the union, in order.
     changed: Vec<usize>,
@@ -72,12 +71,12 @@ pub fn diff_within<'a>(
     }
     let union = Union::new(old, new);
     loose.leave_out_packed(&union);
-    let mut selected = select(patterns, &union, &loose)?;
-    let selected_count = selected.packed.len() + selected.loose.len();
+    let mut selected = selection::select(patterns, &union, &loose)?;
     if let Some(overlay) = overlay {
         let covers = overlay.coverage(&union, &loose)?;
         selected.packed.retain(|&position| covers[position]);
     }
+    let selected_count = selected.packed.len() + selected.loose.len();
 
     let packed = compare_packed(&union, selected.packed, threads)?;
     let loose = loose.compare(&selected.loose);
@@ -98,32 +97,6 @@ pub fn diff_within<'a>(
         failures,
         unmatched: selected.unmatched,
     })
-}
-
-/// The positions that patterns select in the union and among the loose files.
-struct Selected {
-    packed: Vec<usize>,
-    loose: Vec<usize>,
-    /// An error for each pattern that selects nothing in either.
-    unmatched: Vec<Error>,
-}
-
-fn select(patterns: &Patterns, union: &Union<'_>, loose: &LooseFiles<'_>) -> Result<Selected> {
-    let packed = patterns.select_from(union)?;
-    let mut selected = Selected {
-        packed: packed.positions,
-        loose: Vec::new(),
-        unmatched: packed.unmatched,
-    };
-    if loose.count() > 0 {
-        let loose = patterns.select_from(loose)?;
-        let missed: HashSet<_> = loose.unmatched.iter().map(Error::subject).collect();
-        selected
-            .unmatched
-            .retain(|error| missed.contains(&error.subject()));
-        selected.loose = loose.positions;
-    }
-    Ok(selected)
 }
 
 /// Compares the files at these positions of the union.

@@ -178,6 +178,31 @@ fn texts_that_a_side_does_not_record_fail_the_comparison() {
 }
 
 #[test]
+fn excluding_the_loose_files_keeps_a_packed_folder_that_is_named_res() {
+    let scratch = Scratch::new();
+    scratch.write("old/gui/res/hud.xml", "one");
+    scratch.write("new/gui/res/hud.xml", "two");
+    scratch.write("mymod/gui/res/hud.xml", "modded");
+    scratch.write(&format!("mymod/{ENGLISH}"), "modded");
+
+    let ran = scratch.run("diff old new --within mymod --exclude res", 1);
+
+    ran.prints(&["M\tgui/res/hud.xml"]);
+}
+
+#[test]
+fn excluding_all_that_a_mod_hides_fails_the_comparison() {
+    let scratch = with_translation();
+    scratch.write("other/content/ships/tern/sensors.xml", "modded");
+
+    for options in ["mymod --exclude res", "other --exclude *.xml"] {
+        let ran = scratch.run(&format!("{PATCH} --within {options}"), 2);
+
+        ran.says("no file is left after the exclusions");
+    }
+}
+
+#[test]
 fn a_mod_hides_the_other_loose_files_of_a_build_too() {
     let scratch = with_mod(&["engine_config.xml"]);
     scratch.write("demo/bin/1001/res/engine_config.xml", "one");
