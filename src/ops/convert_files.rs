@@ -9,6 +9,7 @@ use walkdir::{DirEntry, WalkDir};
 pub use super::place::Overwrite;
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report, export};
+use crate::convert::texture::encode::SET_EXTENSIONS;
 use crate::convert::{self, Attempt, Converted, Room, SNIFF_SIZE};
 use crate::error::{At, Error, Result, Warning, error};
 use crate::name;
@@ -259,6 +260,13 @@ fn input_from_walk(found: walkdir::Result<DirEntry>, root: &Path) -> Result<Opti
         return Err(refusal.with_hint(hint).at(&path));
     }
     let Some(size) = size_if_convertible(&path).at(&path)? else {
+        if name_promises_conversion(&path) && path.is_file() {
+            let damage = error!(
+                Malformed,
+                "not converted: it is not what its extension says"
+            );
+            return Err(damage.at(&path));
+        }
         return Ok(None);
     };
     let relative = path.strip_prefix(root).unwrap_or(&path);
@@ -268,6 +276,23 @@ fn input_from_walk(found: walkdir::Result<DirEntry>, root: &Path) -> Result<Opti
         size,
         origin: Origin::Found,
     }))
+}
+
+/// Returns whether a file is named as one that converts.
+///
+/// An emptied or overwritten texture is not recognized by its content, and must not go unnoticed.
+fn name_promises_conversion(path: &Path) -> bool {
+    // `.data` is missing because other formats use it too.
+    const OTHER_EXTENSIONS: [&str; 4] = ["geometry", "mo", "wem", "bnk"];
+
+    // On other systems' disks, macOS keeps the attributes of `x.dds` in `._x.dds`.
+    let name = path.file_name().unwrap_or_default();
+    if name.as_encoded_bytes().starts_with(b"._") {
+        return false;
+    }
+    let extension = path.extension().unwrap_or_default();
+    let mut known = SET_EXTENSIONS.iter().chain(&OTHER_EXTENSIONS);
+    known.any(|known| extension.eq_ignore_ascii_case(known))
 }
 
 /// The size of a regular file whose two ends suggest that it converts.

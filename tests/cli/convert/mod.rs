@@ -153,6 +153,22 @@ fn a_linked_folder_is_not_skipped_in_silence() {
 }
 
 #[test]
+fn a_file_that_is_damaged_beyond_recognition_fails_its_folder() {
+    let scratch = with_texts();
+    scratch.write("texts/emptied.DD0", "");
+    scratch.write("texts/zeroed.geometry", [0; 512]);
+    scratch.write("texts/._attributes.dds", [0, 5, 0x16, 7]);
+    scratch.create_folder("texts/folder.dds");
+
+    let ran = scratch.run("convert texts -O out", 2);
+
+    ran.says("emptied.DD0: not converted");
+    ran.says("zeroed.geometry: not converted");
+    ran.says_times("error:", 2);
+    assert_eq!(scratch.files("out").len(), 2);
+}
+
+#[test]
 fn a_tar_holds_what_a_folder_does() {
     let scratch = converted();
 
