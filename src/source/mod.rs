@@ -17,11 +17,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use contents::{Contents, room_for};
-pub use disk::{has_extension, unquoted, walk_error};
+pub use disk::{child, children, has_extension, unquoted, walk_error};
 pub use map::survive_truncation;
 pub use mapped::{Access, MappedFile};
 pub use stamp::Stamp;
-pub use volumes::VolumeFolders;
+pub use volumes::{VolumeFolders, is_package_folder, usual_folders};
 
 use crate::error::{Error, Result, error, require};
 use crate::format::{isfp, vpk};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::PACKAGE_FOLDERS;
-use super::disk::{child, children};
+use super::disk::{child, children, is_named};
 use crate::error::{Error, Remedy, Result, error};
 use crate::{name, text};
 
@@ -79,8 +79,15 @@ impl VolumeFolders {
     }
 }
 
-/// The folder of the indexes, and then the package folders of the game around it.
-fn usual_folders(index_folder: &Path) -> Vec<PathBuf> {
+/// Returns whether `folder` is named like one in which a game keeps its volumes.
+pub fn is_package_folder(folder: &Path) -> bool {
+    PACKAGE_FOLDERS.iter().any(|name| is_named(folder, name))
+}
+
+/// Lists where the volumes of the indexes in `index_folder`, an absolute path, are looked for.
+///
+/// That folder comes first, and then the package folders of the game around it.
+pub fn usual_folders(index_folder: &Path) -> Vec<PathBuf> {
     let mut folders = vec![index_folder.to_owned()];
     folders.extend(nearest_package_folders(index_folder));
 

@@ -5,19 +5,13 @@
 
 use std::path::{Path, PathBuf};
 
-use walkdir::WalkDir;
-
 use crate::archive::OpenOptions;
 use crate::error::{Result, error};
 use crate::format::isfp::{self, Header, Index};
 use crate::read::Readers;
 use crate::sink::parent_of;
-use crate::source::{Contents, has_extension};
+use crate::source::{self, Contents, child, has_extension, is_package_folder, usual_folders};
 use crate::text;
-
-const PACKAGE_FOLDERS: [&str; 2] = ["res_packages", "res_package"];
-/// From `bin/<build>/idx` up to the game folder.
-const LEVELS_TO_GAME: usize = 3;
 
 /// Fails if an index near `index` or `volume` also uses a volume at that path.
 pub fn check_no_other_index_uses(volume: &Path, index: &Path) -> Result<()> {
@@ -156,10 +150,10 @@ fn indexes_near(volume: &Path, index: &Path) -> Vec<PathBuf> {
 /// Lists the folders in which a game keeps indexes: its own, `idx` and each `bin/<build>/idx`.
 fn index_folders_of(game: &Path) -> Vec<PathBuf> {
     let mut folders = vec![game.to_owned()];
-    folders.extend(children_named(game, Path::new("idx")));
-    for bin in children_named(game, Path::new("bin")) {
+    folders.extend(child(game, "idx"));
+    if let Some(bin) = child(game, "bin") {
         for build in children(&bin) {
-            folders.extend(children_named(&build, Path::new("idx")));
+            folders.extend(child(&build, "idx"));
         }
     }
     folders
@@ -169,38 +163,17 @@ fn index_folders_of(game: &Path) -> Vec<PathBuf> {
 fn found_before(volume: &Path, index_folder: &Path) -> Option<PathBuf> {
     let real_volume = real_path(volume);
     let name = volume.file_name()?;
-    for folder in searched_folders(index_folder) {
+    let wanted = folded_name(volume);
+    for folder in usual_folders(&absolute(index_folder)) {
         if real_path(&folder.join(name)) == real_volume {
             return None;
         }
-        if let Some(found) = children_named(&folder, volume).pop() {
+        let mut files = children(&folder).into_iter();
+        if let Some(found) = files.find(|file| folded_name(file) == wanted) {
             return Some(found);
         }
     }
     None
-}
-
-/// Lists the folders in which readers look for the volumes of an index, in their order.
-fn searched_folders(index_folder: &Path) -> Vec<PathBuf> {
-    let mut folders = vec![index_folder.to_owned()];
-    for start in [absolute(index_folder), real_path(index_folder)] {
-        for game in start.ancestors().take(LEVELS_TO_GAME + 1) {
-            let mut packages = children(game);
-            packages.retain(|child| is_package_folder(child));
-            if !packages.is_empty() {
-                folders.extend(packages);
-                break;
-            }
-        }
-    }
-    folders
-}
-
-fn is_package_folder(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default();
-    PACKAGE_FOLDERS
-        .iter()
-        .any(|usual| name.eq_ignore_ascii_case(usual))
 }
 
 fn is_beside(volume: &Path, index: &Path) -> bool {
@@ -209,16 +182,8 @@ fn is_beside(volume: &Path, index: &Path) -> bool {
 
 /// Lists what is in `folder`, sorted by name. A folder that cannot be listed has nothing.
 fn children(folder: &Path) -> Vec<PathBuf> {
-    let listing = WalkDir::new(folder).min_depth(1).max_depth(1);
-    let found = listing.sort_by_file_name().into_iter().flatten();
-    found.map(walkdir::DirEntry::into_path).collect()
-}
-
-/// Lists what in `folder` has the file name of `path`, in any case.
-fn children_named(folder: &Path, path: &Path) -> Vec<PathBuf> {
-    let wanted = folded_name(path);
-    let mut found = children(folder);
-    found.retain(|child| folded_name(child) == wanted);
+    let mut found = source::children(folder).unwrap_or_default();
+    found.sort();
     found
 }
 
