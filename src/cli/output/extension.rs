@@ -11,8 +11,12 @@ const NEUTRAL: &[&str] = &["bak", "bin", "new", "old", "out", "part", "temp", "t
 /// are longer.
 const SHORT_LENGTH: usize = 5;
 
-/// The formats with a longer extension.
-const LONG: &[&str] = &[
+/// The formats whose extension is longer, or starts with a digit.
+const UNUSUAL: &[&str] = &[
+    "3dm",
+    "3ds",
+    "3mf",
+    "7z",
     "afphoto",
     "blend1",
     "geometry",
@@ -30,9 +34,11 @@ const LONG: &[&str] = &[
 /// Returns the extension of `output` in lower case, if it is the name of a format.
 pub fn named_format(output: &Path) -> Option<String> {
     let extension = output.extension()?.to_str()?.to_ascii_lowercase();
-    let has_letter = extension.contains(|char: char| char.is_ascii_alphabetic());
-    let is_short = extension.len() <= SHORT_LENGTH && !NEUTRAL.contains(&extension.as_str());
-    let is_format = has_letter && (is_short || LONG.contains(&extension.as_str()));
+    // What starts with a digit is mostly the end of a version, as in `15.1_pt`.
+    let is_usual = extension.starts_with(|char: char| char.is_ascii_alphabetic())
+        && extension.len() <= SHORT_LENGTH
+        && !NEUTRAL.contains(&extension.as_str());
+    let is_format = is_usual || UNUSUAL.contains(&extension.as_str());
     is_format.then_some(extension)
 }
 
@@ -73,6 +79,13 @@ mod tests {
     fn a_name_that_promises_no_other_format_is_accepted() {
         for name in ["a.png", "a.PNG", "a", "-", "a.tmp", "v1.2", "tmp.Xa3kP9"] {
             assert!(check_extension(Path::new(name), &["png"]).is_ok(), "{name}");
+        }
+    }
+
+    #[test]
+    fn the_end_of_a_version_is_no_extension() {
+        for name in ["params_15.1_pt", "out-15.1-pt", "v15.1b", "build 15.1 pt"] {
+            assert_eq!(named_format(Path::new(name)), None, "{name}");
         }
     }
 }
