@@ -42,7 +42,9 @@ fn a_passphrase_file_in_the_archive_is_not_decrypted() {
     scratch.ok("edit a.vpk --add stored");
     scratch.ok("edit a.vpk --new-passphrase-file key");
 
-    refused(&scratch, &format!("a.vpk {KEY} --decrypt")).says("key.txt: not decrypted");
+    for change in ["--decrypt", "--new-passphrase-file key2"] {
+        refused(&scratch, &format!("a.vpk {KEY} {change}")).says("key.txt: not decrypted");
+    }
     scratch.ok(&format!("edit a.vpk {KEY} --decrypt --remove key.txt"));
 }
 

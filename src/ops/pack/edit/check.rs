@@ -38,7 +38,9 @@ impl Plan<'_> {
         };
         secrecy::check_inputs(self.inputs, old)?;
 
-        if self.old_header.encrypted && !self.new_header.encrypted {
+        // Whoever can read the edited archive need not know the old passphrase.
+        let drops_old = !matches!(options.encryption, NewEncryption::Same);
+        if self.old_header.encrypted && drops_old {
             for kept in &self.files.kept {
                 secrecy::check_decrypted(&self.archive.entry(kept.position), old)?;
             }
