@@ -81,7 +81,7 @@ fn a_volume_that_two_indexes_share_is_still_one_volume() {
     scratch.remove("game/a.pkg");
 
     let verify = scratch.run("verify game", 2);
-    let info = scratch.run("info game --json", 2).json();
+    let info = scratch.ok("info game --json").json();
 
     verify.says_once("a.pkg: cannot read 2 files");
     assert_eq!(info["volumes"], 1);

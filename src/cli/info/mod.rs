@@ -15,7 +15,7 @@ use super::open::{Opener, game};
 use super::output::{json_line, stdout};
 use super::session::Session;
 use crate::archive::{Builds, Description};
-use crate::error::{Error, ErrorKind, error};
+use crate::error::{Error, ErrorKind};
 use crate::ops::survey::{ContentFacts, Survey};
 use crate::source::launcher::Choice;
 use crate::text::{Escaped, counted};
@@ -48,20 +48,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     } else {
         print(&survey, &mut out)?;
     }
-    out.flush()?;
-
-    if let Some(content) = &survey.content {
-        report_missing_volumes(content, session);
-    }
-    Ok(())
-}
-
-fn report_missing_volumes(content: &ContentFacts, session: &Session) {
-    for volume in &content.missing_volumes {
-        let files = counted(volume.files, "file");
-        let failure = error!(MissingVolume, "cannot read {files}: missing volume");
-        session.fail(&failure.about(&volume.name));
-    }
+    Ok(out.flush()?)
 }
 
 /// An encrypted archive has something to tell without its passphrase, so none is asked for.

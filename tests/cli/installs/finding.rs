@@ -171,8 +171,7 @@ fn wows_serves_every_kind_of_command() {
     run("wows -p", 0).prints(&["/new"]);
     run("WoWS -p", 0).prints(&["/new"]);
     run("wows", 2).says("depack ls wows");
-    // The game has no volume, which `info` reports.
-    assert_eq!(run("info wows --json", 2).json()["build"], 7);
+    assert_eq!(run("info wows --json", 0).json()["build"], 7);
     let changes = run("diff wows wows --old-build 6", 1).stdout;
     assert!(changes.contains("old") && changes.contains("new"));
     run("params wows", 1).says("GameParams");
