@@ -48,14 +48,13 @@ pub struct Args {
     #[arg(long, value_name = "FILE", value_parser = args::path(), group = "change")]
     new_passphrase_file: Option<PathBuf>,
 
-    /// Take the encryption off, or leave a plain archive plain although a passphrase is given
-    #[arg(
-        long,
-        visible_alias = "no-encrypt",
-        conflicts_with = "new_passphrase_file",
-        group = "change"
-    )]
+    /// Take the encryption off
+    #[arg(long, conflicts_with = "new_passphrase_file", group = "change")]
     decrypt: bool,
+
+    /// Leave a plain archive plain although a passphrase is given
+    #[arg(long, conflicts_with = "new_passphrase_file")]
+    no_encrypt: bool,
 
     /// At most 64 bytes, never encrypted
     #[arg(long, value_name = "TEXT", group = "change")]
@@ -104,7 +103,8 @@ impl Args {
     /// Refuses to leave the archive plain while a passphrase is given, unless the flags say so.
     fn check_plain_is_meant(&self) -> Result<()> {
         let is_plain = pack::header_of(&self.archive).is_some_and(|header| !header.encrypted);
-        if is_plain && !self.decrypt && self.new_passphrase_file.is_none() {
+        let is_meant = self.decrypt || self.no_encrypt;
+        if is_plain && !is_meant && self.new_passphrase_file.is_none() {
             let file = self.passphrase_file.as_deref();
             let to_encrypt = "use --new-passphrase-file to encrypt it";
             passphrase::check_none_is_given(file, &self.archive, to_encrypt)?;

@@ -20,6 +20,15 @@ fn a_plain_archive_stays_plain_beside_a_passphrase_only_if_that_is_asked_for() {
 }
 
 #[test]
+fn only_decrypt_takes_the_encryption_off() {
+    let scratch = packed(ENCRYPTED);
+
+    scratch.ok(&format!("edit a.vpk --add new --no-encrypt {KEY}"));
+
+    assert_eq!(scratch.ok("info a.vpk --json").json()["encrypted"], true);
+}
+
+#[test]
 fn neither_the_old_nor_the_new_passphrase_file_is_added() {
     let scratch = packed(ENCRYPTED);
     scratch.write("with_old/key", "anchor\r\n");
