@@ -143,7 +143,7 @@ fn a_failure_to_print_is_not_blamed_on_an_entry() {
     for line in [
         "grep game 1",
         "cat game entry",
-        "cat game entry --convert",
+        "cat game entry --convert -q",
         "extract game --tar -",
     ] {
         let full = std::fs::File::options().write(true).open("/dev/full");

@@ -216,7 +216,7 @@ fn a_bank_gives_its_whole_sounds() {
         contents,
         [ogg_of(CHIME), ogg_of(STEREO), fixture!("pcm.wem").to_vec()]
     );
-    assert_eq!(bank.failed_parts.unwrap().kind(), ErrorKind::NotFound);
+    assert!(bank.failed_parts.is_none());
 }
 
 #[test]

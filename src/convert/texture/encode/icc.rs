@@ -27,8 +27,9 @@ pub fn curve(profile: &[u8]) -> Result<Curve> {
     for (name, srgb) in SRGB_PRIMARIES {
         let mut numbers = Reader::new(tag(profile, name)?, Order::Big).ahead(TYPE_SIZE)?;
         for expected in srgb {
+            let is_close = (fixed_point(&mut numbers)? - expected).abs() <= PRIMARY_TOLERANCE;
             require!(
-                (fixed_point(&mut numbers)? - expected).abs() <= PRIMARY_TOLERANCE,
+                is_close,
                 Unsupported,
                 "its primary colors are not those of sRGB"
             );
