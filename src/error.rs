@@ -1,5 +1,6 @@
 //! The one error type: what went wrong, with which file, and what to do about it.
 
+mod outcome;
 mod warnings;
 
 use std::fmt::Display;
@@ -9,7 +10,8 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::text::Escaped;
+use crate::util::text::Escaped;
+pub use outcome::Outcome;
 pub use warnings::Warning;
 
 /// The result of anything in this crate that can fail.

@@ -1,12 +1,12 @@
 //! Ways in for the fuzz targets whose parsers the public interface does not reach.
 
-use crate::convert::prototype::assets::Assets;
-use crate::convert::prototype::{ExtraNode, Visual, xml};
-use crate::convert::sound;
+use crate::asset::prototype::assets::Assets;
+use crate::asset::prototype::{ExtraNode, Visual, xml};
+use crate::asset::sound;
 use crate::format::listing;
-use crate::parallel::Threads;
 use crate::source::{discover, launcher};
-use crate::text;
+use crate::util::parallel::Threads;
+use crate::util::text;
 
 /// Everything that reads text as people save it: launcher files, lists and listings.
 pub fn saved_text(saved: &[u8]) {

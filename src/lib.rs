@@ -18,53 +18,40 @@
 //! because the licence of the crate behind it is in doubt.
 
 // Each module imports only from those above it; docs/architecture.md has the picture.
-mod text;
-
 mod error;
-mod outcome;
 
-mod limit;
-mod merge;
-mod name;
-mod parallel;
 #[cfg(test)]
 mod testing;
+mod util;
 
 mod format;
 
 mod source;
 
-mod catalog;
-
 mod archive;
 
-mod convert;
-mod read;
 mod select;
-mod sink;
+
+mod output;
+
+mod asset;
 
 mod game;
 
 mod ops;
 
 mod browse;
-mod process;
 
-mod cli;
+pub mod cli;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
 
 pub use archive::{Archive, Entry, OpenOptions};
-#[doc(hidden)]
-pub use cli::run as run_command_line;
-pub use convert::{Converted, convert};
-pub use error::{Error, ErrorKind, Result, Warning};
+pub use asset::{Converted, convert};
+pub use error::{Error, ErrorKind, Outcome, Result, Warning};
 pub use format::{Checksum, Codec};
 pub use ops::Report;
 pub use ops::extract::ExtractOptions;
 pub use ops::pack::{PackOptions, pack};
-pub use outcome::Outcome;
-#[doc(hidden)]
-pub use process::{ExitingAllocator, prepare_process};
 pub use select::{Patterns, Selection};

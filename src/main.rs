@@ -1,9 +1,9 @@
 //! The `depack` command.
 
 #[global_allocator]
-static ALLOCATOR: depack::ExitingAllocator = depack::ExitingAllocator;
+static ALLOCATOR: depack::cli::ExitingAllocator = depack::cli::ExitingAllocator;
 
 fn main() -> std::process::ExitCode {
-    depack::prepare_process();
-    depack::run_command_line()
+    depack::cli::prepare_process();
+    depack::cli::run()
 }

@@ -8,7 +8,7 @@ use proptest::sample::{Index, select};
 use tempfile::TempDir;
 
 use super::Archive;
-use crate::catalog::RecordId;
+use crate::archive::catalog::RecordId;
 use crate::select::Patterns;
 
 const WITH_CHECKSUM: [&str; 4] = [

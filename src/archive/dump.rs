@@ -6,7 +6,7 @@ use super::install::IndexCopy;
 use super::{Archive, Format};
 use crate::error::{At, Result};
 use crate::format::isfp::{Header, Index, Links};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// All that is to be written, so that no index is read once output has begun.
 pub(crate) struct Dump<'a> {

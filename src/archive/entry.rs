@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Archive;
-use crate::catalog::RecordId;
+use crate::archive::catalog::RecordId;
 use crate::error::Error;
 use crate::format::listing::{ChecksumText, Hex, JsonPath, Row, Text};
 use crate::format::{Blob, Checksum, Codec};

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::{Archive, Cataloged, Format};
-use crate::catalog::{Builder, Names, ROOT, RecordId, Span};
+use crate::archive::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{At, Result, error};
 use crate::format::{Blob, Codec, Findings};
-use crate::parallel::Threads;
 use crate::source::plain::{self, PlainFile};
+use crate::util::parallel::Threads;
 
 const ONLY_TABLE: u32 = 0;
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::fs::File;
 use std::sync::Mutex;
 
-use crate::parallel::lock;
+use crate::util::parallel::lock;
 
 /// Enough for a few threads, and far below any system's limit on open files.
 const MAX_IDLE: usize = 8;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Archive, Format};
-use crate::catalog::RecordId;
+use crate::archive::catalog::RecordId;
 use crate::error::{Warning, warning};
 use crate::format::bytes::Order;
 use crate::format::isfp::{self, CompactFile, Layout};

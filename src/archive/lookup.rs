@@ -55,7 +55,7 @@ impl Archive {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::catalog::RecordId;
+    use crate::archive::catalog::RecordId;
     use crate::format::isfp::write::{self, Packed};
 
     const SOURCES: [&str; 8] = [
@@ -79,7 +79,7 @@ mod tests {
             [b"elsewhere/", path].concat(),
             Vec::new(),
         ];
-        paths.extend(crate::name::ancestors(path).map(<[u8]>::to_vec));
+        paths.extend(crate::util::name::ancestors(path).map(<[u8]>::to_vec));
         paths
     }
 

@@ -3,6 +3,7 @@
 //! No other module knows which format an archive has. Every question about it is a `match` on
 //! [`Format`] without a catch-all arm, so the compiler lists what a new format must answer.
 
+pub mod catalog;
 #[cfg(test)]
 mod changing_tests;
 #[cfg(test)]
@@ -17,6 +18,7 @@ mod install;
 mod integrity;
 mod lookup;
 mod options;
+pub mod read;
 mod vpk;
 
 use std::fmt;
@@ -29,10 +31,10 @@ pub use entry::Entry;
 pub(crate) use integrity::{BlobTrailer, Trailer};
 pub use options::OpenOptions;
 
-use crate::catalog::{Catalog, Names, RecordId};
+use crate::archive::catalog::{Catalog, Names, RecordId};
 use crate::error::{Error, Result};
 use crate::format::{Blob, Findings};
-use crate::parallel::Threads;
+use crate::util::parallel::Threads;
 use folder::Folder;
 use idle::IdleVolumes;
 use install::Install;

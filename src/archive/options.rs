@@ -8,12 +8,12 @@ use super::folder::Folder;
 use super::install::Install;
 use super::vpk::Vpk;
 use super::{Archive, Format};
-use crate::catalog::Names;
+use crate::archive::catalog::Names;
 use crate::error::{At, Result};
 use crate::format::Findings;
 use crate::format::vpk::Passphrase;
-use crate::parallel::Threads;
 use crate::source::{self, Access, Source};
+use crate::util::parallel::Threads;
 
 /// How to open an [`Archive`].
 ///

@@ -5,7 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use super::Cataloged;
-use crate::catalog::{Builder, Names, ROOT, RecordId, Span};
+use crate::archive::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{Remedy, Result, error, require, warning};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Record};
 use crate::format::vpk::{Header, Keys, Passphrase};

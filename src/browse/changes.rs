@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use crate::archive::Archive;
 use crate::error::{Error, Result};
-use crate::merge::{Merged, merge};
 use crate::ops::compare::{self, ChangeKind, Comparable, Side};
 use crate::select::{Paths, Patterns};
+use crate::util::merge::{Merged, merge};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]

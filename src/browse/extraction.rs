@@ -12,7 +12,7 @@ use crate::archive::Entry;
 use crate::error::{Error, Result};
 use crate::ops::Report;
 use crate::ops::extract::ExtractOptions;
-use crate::parallel::lock;
+use crate::util::parallel::lock;
 
 /// A missing volume or a folder that cannot be written to may fail thousands of files.
 const MAX_MESSAGES: usize = 100;

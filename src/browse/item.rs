@@ -7,8 +7,8 @@ use super::files::{Files, Node};
 use super::key::Key;
 use super::site::Site;
 use crate::error::Result;
-use crate::name;
-use crate::text::Escaped;
+use crate::util::name;
+use crate::util::text::Escaped;
 
 #[derive(Serialize)]
 pub struct Item {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use crate::error::Result;
-use crate::parallel::lock;
+use crate::util::parallel::lock;
 
 /// The value for the last key that was asked about, and for no other.
 pub struct Latest<K, T>(Mutex<Option<Kept<K, T>>>);

@@ -14,7 +14,7 @@ use super::site::Site;
 use super::sources::Sources;
 use super::workers::Workers;
 use crate::error::{Result, require};
-use crate::parallel::lock;
+use crate::util::parallel::lock;
 
 /// These say how things stand, which is of use even after the source has changed.
 const ANSWERED_WHEN_STALE: [&str; 2] = ["api/source", "api/extract"];

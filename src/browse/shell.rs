@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Shell {

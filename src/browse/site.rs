@@ -15,7 +15,7 @@ use crate::archive::Archive;
 use crate::error::Error;
 use crate::game::{DEFAULT_LANGUAGE, Game};
 use crate::ops::compare::Comparable;
-use crate::parallel::Threads;
+use crate::util::parallel::Threads;
 
 /// What the command line asked for. It outlasts a reload.
 #[derive(Clone)]

@@ -9,9 +9,9 @@ use super::watch::Watch;
 use crate::archive::{Archive, OpenOptions};
 use crate::error::Result;
 use crate::ops::compare::Comparable;
-use crate::parallel::lock;
-use crate::sink;
+use crate::output;
 use crate::source::Access;
+use crate::util::parallel::lock;
 
 /// A full look costs a call for each index and volume, which is too much for each key typed.
 const LOOK_EVERY: Duration = Duration::from_secs(1);
@@ -108,7 +108,7 @@ fn open_old(origin: &Origin) -> Result<Comparable> {
     let archive = origin.reopen()?;
     // An extraction spares only the files of the archive that it reads.
     for file in archive.files_on_disk() {
-        sink::protect(&file);
+        output::protect(&file);
     }
     Comparable::of_archive(&origin.path, Box::new(archive))
 }

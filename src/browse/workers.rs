@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, mpsc};
 use std::{io, thread};
 
-use crate::parallel::lock;
+use crate::util::parallel::lock;
 
 /// Enough that a ship and a search leave room for thumbnails.
 const COUNT: usize = 4;

@@ -9,10 +9,10 @@ use clap::{Arg, Command};
 
 use super::shell;
 use crate::error::{self, ErrorKind};
+use crate::output::Downgrades;
 use crate::select::Patterns;
-use crate::sink::Downgrades;
 use crate::source::{self, Contents};
-use crate::text;
+use crate::util::text;
 
 /// Parses a path, less the stray quote that Windows shells leave on one.
 pub fn path() -> impl TypedValueParser<Value = PathBuf> {
@@ -54,10 +54,10 @@ pub fn is_dash(path: &Path) -> bool {
 /// The content of a file, or of standard input for `-`. No output may replace it afterwards.
 pub fn read_input(path: &Path) -> error::Result<Contents> {
     if is_dash(path) {
-        crate::sink::protect_stdin();
+        crate::output::protect_stdin();
         Contents::of_stdin()
     } else {
-        crate::sink::protect(path);
+        crate::output::protect(path);
         Contents::of(path)
     }
 }

@@ -9,7 +9,7 @@ use clap::Command;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use super::open::game;
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// The commands that came after release 1.0.0, to which these words were names of sources.
 const LATER_COMMANDS: [&str; 7] = [

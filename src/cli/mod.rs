@@ -1,36 +1,17 @@
 //! The command line. Only this module prints, exits or uses `anyhow`.
 
 mod advice;
-mod argp;
 mod args;
-mod browse;
-mod cat;
 mod command_word;
-mod convert;
-mod debug;
-mod diff;
+mod commands;
+mod compat;
 mod double_click;
-mod edit;
-mod export_ship;
-mod extract;
-mod grep;
-mod help;
-mod info;
-mod installs;
-mod legacy;
-mod ls;
-mod notes;
 mod open;
-mod output;
-mod pack;
-mod params;
 mod passphrase;
+mod process;
 mod session;
 mod shell;
-mod ships;
-mod snapshot;
-mod verify;
-mod wowsunpack;
+mod write;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -38,6 +19,12 @@ use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use commands::{
+    browse, cat, convert, diff, edit, export_ship, extract, grep, help, info, installs, ls, notes,
+    pack, params, ships, snapshot, verify,
+};
+use compat::{argp, wows_depack, wowsunpack};
+pub use process::{ExitingAllocator, prepare_process};
 use session::{Session, StatusOne};
 
 const EXAMPLES: &str = "\
@@ -77,7 +64,7 @@ struct Cli {
     quiet: bool,
 
     #[command(flatten)]
-    legacy: legacy::Args,
+    legacy: wows_depack::Args,
 }
 
 #[derive(Subcommand)]
@@ -184,7 +171,7 @@ fn meaning_of_status_one(command: Option<&Command>) -> StatusOne {
 
 fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
     let Some(command) = cli.command else {
-        return legacy::run(&cli.legacy, session);
+        return wows_depack::run(&cli.legacy, session);
     };
     cli.legacy.forbid()?;
 
@@ -215,7 +202,7 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
 fn hide_decoder_panics() {
     let print = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::limit::panics::are_contained() {
+        if !crate::util::panics::are_contained() {
             print(panic);
         }
     }));

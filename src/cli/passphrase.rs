@@ -11,7 +11,7 @@ use zeroize::Zeroizing;
 use super::args;
 use crate::error::{At, error};
 use crate::format::vpk::Passphrase;
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 pub const VARIABLE: &str = "DEPACK_PASSPHRASE";
 const MAX_FILE_SIZE: usize = 64 << 10;

@@ -18,12 +18,12 @@ use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::advice;
 use crate::archive::{Archive, Entry};
+use crate::error::Outcome;
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::ops::{OnProgress, Report};
-use crate::outcome::Outcome;
-use crate::parallel::Threads;
 use crate::select::Patterns;
-use crate::text::{Escaped, counted};
+use crate::util::parallel::Threads;
+use crate::util::text::{Escaped, counted};
 
 /// How many of the files that were kept are named. The others are only counted.
 const KEPT_FILES_NAMED: usize = 5;

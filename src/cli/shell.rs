@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use crate::select::fits_wildcards;
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// Whether an argument holds what is left of a closing `\"`, and more after it.
 pub fn has_swallowed_more(argument: &OsStr) -> bool {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::path::Path;
 
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// Something worth knowing about a result that is nevertheless whole and right.
 ///

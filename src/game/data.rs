@@ -1,10 +1,10 @@
 //! Finding the game's parameters in an archive, and reading them.
 
 use crate::archive::{Archive, Entry};
-use crate::convert::check_size;
-use crate::convert::params::{self, Document, Params, Table};
+use crate::asset::check_size;
+use crate::asset::params::{self, Document, Params, Table};
 use crate::error::{ErrorKind, Result, error};
-use crate::parallel::Threads;
+use crate::util::parallel::Threads;
 
 const WARGAMING_PATH: &str = "content/GameParams.data";
 const LESTA_PATHS: [&str; 2] = ["content/GameParams_py2.data", "content/GameParams_py3.data"];

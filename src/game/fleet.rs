@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::ship::Ship;
 use super::spelling::plain;
 use super::texts::Texts;
-use crate::convert::params::Params;
+use crate::asset::params::Params;
 use crate::error::{Error, Result, error, require};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 const NAMES_IN_HINT: usize = 3;
 /// Likeness takes time with the product of two lengths, and no real name is this long.

@@ -21,8 +21,8 @@ pub use ship::Ship;
 pub use texts::Texts;
 
 use crate::archive::Archive;
-use crate::convert::params::{Params, Table};
-use crate::convert::prototype::assets::Assets;
+use crate::asset::params::{Params, Table};
+use crate::asset::prototype::assets::Assets;
 use crate::error::Result;
 use models::files::InArchive;
 use models::library::{self, Library};

@@ -7,7 +7,7 @@ use super::figure::Figure;
 use super::ship::{Ship, as_count};
 use super::texts::Texts;
 use super::upgrades::{Upgrade, Upgrades};
-use crate::convert::params::{Field, Params};
+use crate::asset::params::{Field, Params};
 
 const METRES_IN_KM: f64 = 1000.0;
 const MM_IN_METRE: f64 = 1000.0;

@@ -1,7 +1,7 @@
 //! Who a ship is: its names, tier, class and nation.
 
 use super::texts::Texts;
-use crate::convert::params::{Field, Item};
+use crate::asset::params::{Field, Item};
 
 /// The game's texts have it within names, where nobody would type it.
 const NO_BREAK_SPACE: char = '\u{a0}';

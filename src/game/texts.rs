@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::languages::{self, Location};
 use crate::archive::{Archive, Entry};
-use crate::convert::check_size;
-use crate::convert::translations::{self, Text};
+use crate::asset::check_size;
+use crate::asset::gettext::{self, Text};
 use crate::error::{At, Result, Warning};
-use crate::sink;
+use crate::output;
 use crate::source::Contents;
 
 /// Texts by their keys. The default stands for a source that has none.
@@ -38,7 +38,7 @@ impl Texts {
     }
 
     fn from_disk(path: &Path) -> Result<Self> {
-        sink::protect(path);
+        output::protect(path);
         check_size(path.metadata()?.len())?;
         Self::parse(&Contents::of(path)?)
     }
@@ -51,7 +51,7 @@ impl Texts {
     /// Reads the content of a `.mo` file.
     pub fn parse(content: &[u8]) -> Result<Self> {
         let mut warnings = Vec::new();
-        let texts = translations::read_texts(content, &mut warnings)?;
+        let texts = gettext::read_texts(content, &mut warnings)?;
         Ok(Self {
             language: None,
             texts,

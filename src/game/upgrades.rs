@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::convert::params::Field;
+use crate::asset::params::Field;
 
 #[derive(Clone, Copy)]
 pub struct Upgrade<'a> {

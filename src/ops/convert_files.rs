@@ -9,13 +9,13 @@ use walkdir::{DirEntry, WalkDir};
 pub use super::place::Overwrite;
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report, export};
-use crate::convert::texture::encode::SET_EXTENSIONS;
-use crate::convert::{self, Attempt, Converted, Room, SNIFF_SIZE};
+use crate::asset::texture::encode::SET_EXTENSIONS;
+use crate::asset::{self, Attempt, Converted, Room, SNIFF_SIZE};
 use crate::error::{At, Error, Result, Warning, error};
-use crate::name;
-use crate::parallel::Threads;
-use crate::sink::{Destination, Plan};
+use crate::output::{Destination, Plan};
 use crate::source::{self, Contents};
+use crate::util::name;
+use crate::util::parallel::Threads;
 
 struct Input {
     path: PathBuf,
@@ -153,10 +153,10 @@ pub fn is_loose_model(path: &Path) -> bool {
 pub fn check_before_reading(path: &Path) -> Result<()> {
     // Whatever keeps a file from being read is reported by the read.
     let size = path.metadata().map_or(0, |metadata| metadata.len());
-    if size > convert::MAX_INPUT && size_if_convertible(path)?.is_none() {
+    if size > asset::MAX_INPUT && size_if_convertible(path)?.is_none() {
         return Err(no_converter(&[]));
     }
-    convert::check_size(size)
+    asset::check_size(size)
 }
 
 /// A conversion that goes to one file or stream.
@@ -191,7 +191,7 @@ impl OneFile {
 
 /// Converts the content of the file at `path`, for a caller that can write only one file.
 pub fn to_one_file(content: &[u8], path: &Path) -> Result<OneFile> {
-    let Some(attempt) = convert::run(content).at(path)? else {
+    let Some(attempt) = asset::run(content).at(path)? else {
         return Err(no_converter(content).at(path));
     };
     OneFile::from_attempt(attempt, path.as_os_str().as_encoded_bytes())
@@ -210,7 +210,7 @@ fn why_no_output(attempt: Attempt) -> Error {
 
 fn no_converter(start: &[u8]) -> Error {
     let refusal = error!(Unsupported, "there is no converter for it");
-    if convert::texture::encode::is_png(start) {
+    if asset::texture::encode::is_png(start) {
         return refusal.with_hint("to make a texture of a PNG, use convert --to dds");
     }
     refusal.with_hint(
@@ -304,7 +304,7 @@ fn size_if_convertible(path: &Path) -> Result<Option<u64>> {
     let size = file.metadata()?.len();
     let start = sniff_at(&mut file, 0)?;
     let end = sniff_at(&mut file, size.saturating_sub(SNIFF_SIZE as u64))?;
-    Ok(convert::may_convert(&start, &end).then_some(size))
+    Ok(asset::may_convert(&start, &end).then_some(size))
 }
 
 fn sniff_at(file: &mut File, offset: u64) -> Result<Vec<u8>> {

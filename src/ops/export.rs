@@ -5,14 +5,14 @@ use std::path::Path;
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report};
 use crate::archive::{Archive, Encryption};
-use crate::convert::params::Params;
+use crate::asset::params::Params;
 use crate::error::{At, Error, Result, Warning, error};
 use crate::game::models::files::{Files, Loose};
 use crate::game::models::library::{Library, Location};
 use crate::game::models::{Export, Exporter, Options};
 use crate::game::{Game, Ship};
-use crate::parallel::Threads;
-use crate::sink::{self, Destination, Downgrade, Downgrades, Plan};
+use crate::output::{self, Destination, Downgrade, Downgrades, Plan};
+use crate::util::parallel::Threads;
 
 /// Ships of one game, and how they are to look.
 pub struct Shipyard<'a> {
@@ -155,7 +155,7 @@ pub fn loose_model(path: &Path, threads: Threads) -> Result<Export> {
     let options = Options::default();
     let export = Exporter::new(library, &options, threads).model(&Location::of_file(files.start()));
     for input in files.read_from_disk() {
-        sink::protect(&input);
+        output::protect(&input);
     }
     export.at(path)
 }

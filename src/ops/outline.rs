@@ -4,9 +4,9 @@ use foldhash::HashSet;
 use serde::Serialize;
 
 use crate::archive::Entry;
-use crate::name::{self, MAX_DEPTH};
 use crate::select::Patterns;
-use crate::text;
+use crate::util::name::{self, MAX_DEPTH};
+use crate::util::text;
 
 /// How the root is written. As a pattern, it selects everything.
 const ROOT: &[u8] = b"/";

@@ -15,8 +15,10 @@ pub use overwrite::{Content, Overwrite};
 
 use super::Report;
 use crate::error::{Error, Result, error};
-use crate::parallel::{Threads, lock};
-use crate::sink::{Arrival, Descriptors, Destination, Identity, IfTaken, NewFile, Verdict, Writer};
+use crate::output::{
+    Arrival, Descriptors, Destination, Identity, IfTaken, NewFile, Verdict, Writer,
+};
+use crate::util::parallel::{Threads, lock};
 
 /// The outputs that a plan did not refuse.
 pub struct Accepted<T> {

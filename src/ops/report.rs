@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::error::Outcome;
 use crate::error::{Error, Warning};
-use crate::outcome::Outcome;
 
 /// How a job went. A failure in one file does not stop the others, so check its [`outcome`](Self::outcome).
 #[derive(Debug, Clone, Default)]

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::archive::{Archive, Description};
 use crate::error::Result;
-use crate::name;
+use crate::util::name;
 
 pub struct Survey {
     pub description: Description,

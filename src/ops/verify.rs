@@ -3,13 +3,13 @@
 use super::place::{Placement, Placer};
 use super::report::Progress;
 use super::{OnProgress, Report};
+use crate::archive::read::{self, Reader, Readers, Usable, trailer};
 use crate::archive::{Archive, Duplicate, Entry};
 use crate::error::{Error, ErrorKind, Result, error, require, warning};
 use crate::format::Blob;
-use crate::name;
-use crate::read::{self, Reader, Readers, Usable, trailer};
 use crate::select::{Patterns, Selection};
-use crate::text::counted;
+use crate::util::name;
+use crate::util::text::counted;
 
 /// A check whose files are chosen, so that a caller can speak of them before the long part.
 pub struct Verification<'a> {

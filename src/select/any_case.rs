@@ -8,8 +8,8 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::paths::{Paths, Search, add_range};
-use crate::name::{self, MAX_DEPTH};
-use crate::text;
+use crate::util::name::{self, MAX_DEPTH};
+use crate::util::text;
 
 /// The [folded](text::fold) paths that are looked for, and the folders that lead to them.
 #[derive(Default)]

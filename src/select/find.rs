@@ -7,7 +7,7 @@ use super::paths::Paths;
 use super::pattern::Pattern;
 use crate::archive::{Archive, Entry};
 use crate::error::{Remedy, Result, error};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// Each exact lookup costs a pass over the indexes; for more, the catalog is quicker.
 const MAX_EXACT_LOOKUPS: usize = 8;

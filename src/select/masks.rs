@@ -12,8 +12,8 @@ use super::nearby::MAX_PATTERNS;
 use super::paths::{Paths, add_range};
 use crate::archive::{Archive, Entry};
 use crate::error::{Result, error};
-use crate::parallel::lock;
-use crate::{name, text};
+use crate::util::parallel::lock;
+use crate::util::{name, text};
 
 /// Each exact lookup costs a pass over the indexes; for more, one pass over their names is quicker.
 const MAX_EXACT_LOOKUPS: usize = 8;

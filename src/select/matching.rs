@@ -8,7 +8,7 @@ use super::glob::GlobSet;
 use super::paths::{Paths, Search};
 use super::pattern::{Accents, Pattern, Purpose};
 use crate::error::Result;
-use crate::{name, text};
+use crate::util::{name, text};
 
 impl Patterns {
     /// Whether these select every file, with nothing to match.

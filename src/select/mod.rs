@@ -197,7 +197,7 @@ impl<'p> Coverage<'p> {
     }
 }
 
-/// Returns the positions of all that is under these [folded](crate::text::fold) folders.
+/// Returns the positions of all that is under these [folded](crate::util::text::fold) folders.
 fn ranges_under(folders: &[Vec<u8>], paths: &impl Paths) -> Vec<Range<usize>> {
     if folders.is_empty() {
         return Vec::new();

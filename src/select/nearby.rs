@@ -6,7 +6,7 @@ use super::Patterns;
 use super::paths::Paths;
 use super::pattern::Pattern;
 use crate::archive::{Archive, Entry};
-use crate::name;
+use crate::util::name;
 
 /// Each pattern costs a pass over the names of every index; for more, the catalog is quicker.
 pub const MAX_PATTERNS: usize = 16;
@@ -73,7 +73,7 @@ mod tests {
     use tempfile::TempDir;
 
     use super::*;
-    use crate::catalog::RecordId;
+    use crate::archive::catalog::RecordId;
     use crate::format::isfp::write::{self, Packed};
 
     /// An install with an index for each list of paths.

@@ -4,8 +4,8 @@ use super::matching::Matcher;
 use super::paths::{Paths, for_each_folded};
 use super::pattern::{Pattern, Purpose};
 use crate::error::{Error, error};
-use crate::name;
-use crate::text::{self, Escaped};
+use crate::util::name;
+use crate::util::text::{self, Escaped};
 
 /// Each hint costs a pass over all paths, so only the first few misses get one.
 const MAX_HINTS: usize = 5;

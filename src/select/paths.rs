@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::archive::{Archive, Entry};
-use crate::text;
+use crate::util::text;
 
 /// Paths in bytewise order: an archive's, a saved listing's, or those of both together.
 pub trait Paths {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::{name, text};
+use crate::util::{name, text};
 
 /// Whether patterns select files or leave them out.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::stamp::Stamp;
 use crate::error::{At, Result, error, require};
-use crate::limit::memory;
+use crate::util::memory;
 
 /// The largest texture that a graphics card takes, uncompressed and with mipmaps, has 1.4 GiB.
 const MAX_FILE: u64 = 2 << 30;

@@ -8,7 +8,7 @@ use super::Contents;
 use super::map::{self, Map};
 use super::stamp::Stamp;
 use crate::error::{Result, error};
-use crate::parallel::lock;
+use crate::util::parallel::lock;
 
 /// Mapped bytes are only ever lent to a closure, so nothing can keep a reference to them.
 pub struct MappedFile {

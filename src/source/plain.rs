@@ -7,8 +7,8 @@ use walkdir::{DirEntry, WalkDir};
 use super::disk::{child, children, has_extension, is_named, walk_error};
 use super::{PACKAGE_FOLDERS, folder};
 use crate::error::{At, Error, Result, Warning, warning};
-use crate::name;
-use crate::parallel::Threads;
+use crate::util::name;
+use crate::util::parallel::Threads;
 
 /// Looking at a file takes about as long as reading this many bytes.
 const WEIGHT_OF_FILE: u64 = 4096;

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use super::PACKAGE_FOLDERS;
 use super::disk::{child, children, is_named};
 use crate::error::{Error, Remedy, Result, error};
-use crate::{name, text};
+use crate::util::{name, text};
 
 /// From `bin/<build>/idx` up to the game folder.
 const LEVELS_TO_GAME: usize = 3;

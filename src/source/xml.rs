@@ -2,7 +2,7 @@
 //!
 //! They are not always well-formed XML, so they are searched as text.
 
-use crate::text;
+use crate::util::text;
 
 const QUOTES: [char; 2] = ['"', '\''];
 

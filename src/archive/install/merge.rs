@@ -3,11 +3,11 @@
 use super::index_file::Tree;
 use super::{Install, with_repair_hint};
 use crate::archive::Cataloged;
-use crate::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
+use crate::archive::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
 use crate::error::{Error, Result, warning};
 use crate::format::Findings;
 use crate::format::isfp::{self, Layout, Links};
-use crate::parallel::Threads;
+use crate::util::parallel::Threads;
 
 /// How many bytes of indexes the threads may have in hand between them.
 const IN_PROGRESS: u64 = 16 << 20;

@@ -12,12 +12,12 @@ use std::sync::{Mutex, OnceLock};
 
 use foldhash::HashSet;
 
-use crate::catalog::RecordId;
+use crate::archive::catalog::RecordId;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::format::isfp::CompactFile;
 use crate::format::{Blob, Findings};
-use crate::parallel::{Threads, lock};
 use crate::source::{Access, Build, Indexes, VolumeFolders};
+use crate::util::parallel::{Threads, lock};
 pub use index_file::{IndexCopy, IndexFile};
 pub use scan::Scan;
 

@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::index_file::Checked;
 use super::{IndexFile, Install};
-use crate::catalog::RecordId;
+use crate::archive::catalog::RecordId;
 use crate::format::isfp::{self, NamedFile};
-use crate::parallel::Threads;
+use crate::util::parallel::Threads;
 
 /// What the search for a path's hash came to.
 pub enum Scan {

@@ -9,10 +9,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Install;
 use super::index_file::Checked;
-use crate::catalog::RecordId;
+use crate::archive::catalog::RecordId;
 use crate::format::isfp::{self, Links};
-use crate::name;
-use crate::parallel::{Threads, lock};
+use crate::util::name;
+use crate::util::parallel::{Threads, lock};
 
 /// Past this many bytes of indexes to link, the whole catalog is the better buy.
 const MAX_LINKED: usize = 8 << 20;

@@ -8,14 +8,14 @@ use serde_json::Value;
 
 use super::File;
 use super::tables::{FileId, Holder, Table};
+use crate::asset::params::{self, DiffForm, DiffLines, Layout};
 use crate::browse::changes::Change;
 use crate::browse::item::Item;
 use crate::browse::site::Which;
-use crate::convert::params::{self, DiffForm, DiffLines, Layout};
 use crate::error::{Result, error};
-use crate::limit::memory::{self, Grow};
-use crate::merge::{Merged, merge};
-use crate::text::Escaped;
+use crate::util::memory::{self, Grow};
+use crate::util::merge::{Merged, merge};
+use crate::util::text::Escaped;
 
 /// In characters. Many entries may share one long text.
 const MAX_DETAIL: usize = 1000;

@@ -4,10 +4,10 @@ use std::sync::OnceLock;
 
 use super::tables::Tables;
 use crate::archive::Archive;
+use crate::archive::read::Readers;
+use crate::asset::{Room, texture};
 use crate::browse::site::Which;
-use crate::convert::{Room, texture};
 use crate::error::{Error, Result, error};
-use crate::read::Readers;
 
 /// While a file is decoded, it takes up to three times what is booked for it.
 const SOURCES_BUDGET: u64 = 16 << 20;

@@ -15,11 +15,11 @@ use super::http::{Refusal, Response, StatusCode};
 use super::key::Key;
 use super::site::{Site, Which};
 use crate::archive::Entry;
-use crate::convert::{self, Booking, Converted, Ends, Kind};
+use crate::archive::read::Verified;
+use crate::asset::{self, Booking, Converted, Ends, Kind};
 use crate::error::{Error, Result, error};
 use crate::ops::compare::Comparable;
 use crate::ops::snapshot;
-use crate::read::Verified;
 pub use memory::Previews;
 use memory::SideReaders;
 use window::Window;
@@ -158,7 +158,7 @@ impl<'s, 'a> File<'s, 'a> {
         let booking = self.site.previews.room.book(size);
         let content = self.readers.working.reader().load(&self.entry.blob());
         let content = content.map_err(|error| self.blame(error))?;
-        let Some(kind) = convert::recognise(&content, &content) else {
+        let Some(kind) = asset::recognise(&content, &content) else {
             return Ok(None);
         };
         Ok(Some(Loaded {

@@ -1,6 +1,6 @@
 //! Tells pictures and text, which need no converter, from the start of a file.
 
-use crate::text;
+use crate::util::text;
 
 /// Even, so that it cuts no unit of UTF-16.
 pub const START_SIZE: u64 = 8 << 10;

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::File;
 use super::entries::Rows;
+use crate::asset::Kind;
+use crate::asset::params::Params;
 use crate::browse::latest::Latest;
 use crate::browse::site::Which;
-use crate::convert::Kind;
-use crate::convert::params::Params;
 use crate::error::Result;
 use crate::game::{self, Texts};
 

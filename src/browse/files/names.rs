@@ -9,7 +9,7 @@ use memchr::memmem::Finder;
 
 use super::{Files, Node};
 use crate::select::Paths;
-use crate::{name, text};
+use crate::util::{name, text};
 
 /// How many files a thread takes at a time.
 const PIECE: usize = 4096;

@@ -5,7 +5,7 @@ use std::net::{Shutdown, TcpStream};
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::parallel::lock;
+use crate::util::parallel::lock;
 
 /// A browser opens six.
 const MAX_CLIENTS: usize = 64;

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use super::token::Token;
 use super::{Refusal, StatusCode};
 use crate::error::Result;
-use crate::parallel::lock;
+use crate::util::parallel::lock;
 
 /// How long a browser may take to start. If none starts, nobody would notice a stranger's use.
 const TIME_LIMIT: Duration = Duration::from_secs(60);

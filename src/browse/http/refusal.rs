@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Response, StatusCode};
 use crate::error::{Error, ErrorKind};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 #[derive(Debug)]
 pub struct Refusal {

@@ -1,11 +1,11 @@
 //! A whole file, as `depack cat` writes it.
 
+use crate::asset::Kind;
+use crate::asset::params::Layout;
 use crate::browse::content::tables::{Holder, Table};
 use crate::browse::content::{File, FileQuery, convert_whole, respond_with, sniff};
 use crate::browse::http::{Reply, Request};
 use crate::browse::site::Site;
-use crate::convert::Kind;
-use crate::convert::params::Layout;
 use crate::error::error;
 
 const CONVERTIBLE: &str = "of a kind that has a converter";

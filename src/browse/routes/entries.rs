@@ -6,15 +6,15 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::paging::page_of;
+use crate::asset::params::{DiffForm, DiffLines};
 use crate::browse::changes::Change;
 use crate::browse::content::entries::{Entry, Row, Rows, change_of, counterpart};
 use crate::browse::content::tables::Holder;
 use crate::browse::content::{File, FileQuery, sniff};
 use crate::browse::http::{Reply, Request, Response};
 use crate::browse::site::{Site, Which};
-use crate::convert::params::{DiffForm, DiffLines};
 use crate::error::{Result, error};
-use crate::text;
+use crate::util::text;
 
 /// For an entry's JSON, and for its diff.
 const MAX_TEXT: usize = 4 << 20;

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::browse::extraction::{Job, Status};
 use crate::browse::http::{Refusal, Reply, Request, Response, StatusCode};
 use crate::browse::site::Site;
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 #[derive(Serialize)]
 struct Answer {

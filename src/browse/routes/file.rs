@@ -3,6 +3,8 @@
 use serde::Serialize;
 
 use super::models;
+use crate::asset::sound::bank;
+use crate::asset::{Kind, texture};
 use crate::browse::changes::Change;
 use crate::browse::command_line::extract_line;
 use crate::browse::content::tables::{Holder, Table};
@@ -12,10 +14,8 @@ use crate::browse::item::Item;
 use crate::browse::key::Key;
 use crate::browse::selection::Selection;
 use crate::browse::site::{Site, Which};
-use crate::convert::sound::bank;
-use crate::convert::{Kind, texture};
 use crate::error::{Result, error};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]

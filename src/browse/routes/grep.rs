@@ -15,7 +15,7 @@ use crate::browse::key::Key;
 use crate::browse::site::Site;
 use crate::error::{Result, require};
 use crate::ops::grep::{self, Context, Event, Line, Matcher, Syntax, Wanted};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// No further batch is begun after this long, or with this many files to tell of.
 const TIME_SLICE: Duration = Duration::from_millis(250);

@@ -1,10 +1,10 @@
 //! One model as binary glTF, for the viewer.
 
+use crate::asset::Kind;
 use crate::browse::content::memory::WORK_BUDGET;
 use crate::browse::content::{File, FileQuery, convert_whole, respond_with};
 use crate::browse::http::{Reply, Request, Response};
 use crate::browse::site::Site;
-use crate::convert::Kind;
 use crate::error::{Result, error};
 use crate::game::models::library::Location;
 use crate::game::models::{Export, Exporter, Options, Textures};

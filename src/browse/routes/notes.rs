@@ -16,7 +16,7 @@ use crate::ops::compare::{self, Comparable, Side};
 use crate::ops::export::check_not_encrypted;
 use crate::ops::notes::{self, Detail, Document, Heading, Notes, Phrase, Role};
 use crate::select::Patterns;
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// Made when they are first asked for.
 #[derive(Default)]

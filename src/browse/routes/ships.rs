@@ -16,7 +16,7 @@ use crate::game::fleet::Fleet;
 use crate::game::models::{self, Armor, Export, Options, Textures};
 use crate::game::sheet::Sheet;
 use crate::ops::export::{Shipyard, check_not_encrypted, check_whole};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 const GLB: &str = "model/gltf-binary";
 /// Sharp at the size of a window, and a quarter of the pixels of a hull's own textures.

@@ -3,14 +3,14 @@
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use crate::asset::sound::bank;
+use crate::asset::{Converted, Kind};
 use crate::browse::content::{File, FileQuery, Loaded, convert_whole, respond_with};
 use crate::browse::http::{Refusal, Reply, Request, Response};
 use crate::browse::site::Site;
-use crate::convert::sound::bank;
-use crate::convert::{Converted, Kind};
 use crate::error::{Error, Result, error};
-use crate::name;
-use crate::text::Escaped;
+use crate::util::name;
+use crate::util::text::Escaped;
 
 #[derive(Serialize)]
 struct Listed {

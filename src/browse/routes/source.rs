@@ -9,7 +9,7 @@ use crate::archive::Archive;
 use crate::browse::http::{Reply, Request, Response};
 use crate::browse::site::Site;
 use crate::game;
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]

@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::browse::content::{FileQuery, sniff};
 use crate::browse::http::{Reply, Request, Response};
 use crate::browse::site::Site;
-use crate::text;
+use crate::util::text;
 
 pub const MAX_TEXT: u64 = 1 << 20;
 const MAX_BYTES: u64 = 64 << 10;

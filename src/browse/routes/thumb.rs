@@ -2,11 +2,11 @@
 
 use serde::Deserialize;
 
+use crate::asset::Kind;
+use crate::asset::texture::{self, Mapping};
 use crate::browse::content::{File, FileQuery, Loaded, sniff};
 use crate::browse::http::{Refusal, Reply, Request, Response, StatusCode};
 use crate::browse::site::Site;
-use crate::convert::Kind;
-use crate::convert::texture::{self, Mapping};
 use crate::error::Result;
 
 const USUAL_SIZE: u32 = 128;

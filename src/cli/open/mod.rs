@@ -13,7 +13,7 @@ use crate::archive::{Archive, Encryption, OpenOptions};
 use crate::error::ErrorKind;
 use crate::format::vpk::Passphrase;
 use crate::ops::compare::{Comparable, Overlay, SavedListing, Side};
-use crate::sink;
+use crate::output;
 use crate::source::{self, Access, Contents, plain};
 
 /// Opens a command's sources. The passphrase of the first serves the second unless that has its own.
@@ -161,7 +161,7 @@ impl<'a> Opener<'a> {
 /// Keeps every output off an archive's indexes and volumes.
 pub fn protect_archive(archive: &Archive) {
     for file in archive.files_on_disk() {
-        sink::protect(&file);
+        output::protect(&file);
     }
 }
 
@@ -186,9 +186,9 @@ pub fn leave_to_exit(archive: Archive) {
 /// Keeps every output off a file that an argument names, or off standard input for `-`.
 pub fn protect(input: &Path) {
     if args::is_dash(input) {
-        sink::protect_stdin();
+        output::protect_stdin();
     } else {
-        sink::protect(input);
+        output::protect(input);
     }
 }
 

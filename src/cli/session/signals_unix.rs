@@ -8,7 +8,8 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
-use crate::{process, sink};
+use crate::cli::process;
+use crate::output;
 
 /// A shell reports a death by signal as this plus the signal's number.
 const SIGNAL_STATUS_BASE: i32 = 128;
@@ -38,7 +39,7 @@ pub fn install() {
 
 /// A shell stops its script only if the command died of the signal, which no exit status imitates.
 fn die_of(signal: c_int) -> ! {
-    sink::abandon_all();
+    output::abandon_all();
     // The first process of a container cannot be ended by a signal of its own.
     if std::process::id() != 1 {
         _ = emulate_default_handler(signal);

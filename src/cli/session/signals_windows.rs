@@ -2,7 +2,8 @@
 
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 
-use crate::{process, sink};
+use crate::cli::process;
+use crate::output;
 
 /// What a Unix shell reports for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
@@ -21,6 +22,6 @@ pub fn install() {
 }
 
 extern "system" fn clean_up_and_exit(_event: u32) -> i32 {
-    sink::abandon_all();
+    output::abandon_all();
     std::process::exit(INTERRUPTED)
 }

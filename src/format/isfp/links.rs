@@ -8,8 +8,8 @@ use super::reach::{self, Link, Mode, Reach};
 use super::records::NameRecord;
 use super::{ROOT_ID, path_id};
 use crate::error::{Error, Result, error, require};
-use crate::limit::Allowance;
-use crate::text::counted;
+use crate::util::limit::Allowance;
+use crate::util::text::counted;
 
 /// Names may share their text, but not so much that a small index makes a huge tree.
 const MAX_TEXT_PER_INDEX_BYTE: usize = 4;

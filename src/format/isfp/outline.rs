@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::index::Index;
 use super::records::NameRecord;
 use super::{ROOT_ID, path_id};
-use crate::name;
+use crate::util::name;
 
 /// The name records of an index in which no name is a path itself.
 struct Outline<'a> {

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result, error};
-use crate::limit::Allowance;
-use crate::name;
-use crate::text::Escaped;
+use crate::util::limit::Allowance;
+use crate::util::name;
+use crate::util::text::Escaped;
 
 /// The catalog spells out the paths of folders, so a small index must not have a huge sum of them.
 const MAX_PATHS_PER_INDEX_BYTE: u64 = 16;

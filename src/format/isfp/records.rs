@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::layout::Layout;
 use crate::error::{Result, require};
 use crate::format::bytes::{Order, Reader};
-use crate::name::MAX_PATH;
+use crate::util::name::MAX_PATH;
 
 /// Where a name record of the current layout has its id, and its parent's.
 pub const NAME_ID_AT: usize = 16;

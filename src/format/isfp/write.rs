@@ -8,8 +8,8 @@ use super::{
     CODEC_DEFLATE, CODEC_STORED, Header, Index, Links, MAGIC, ROOT_ID, TRAILER_SIZE, path_id,
 };
 use crate::error::{Result, require};
-use crate::name;
-use crate::text::Escaped;
+use crate::util::name;
+use crate::util::text::Escaped;
 
 /// The level that the game's own DEFLATE records carry.
 pub const LEVEL: u32 = 5;

@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Checksum;
 use crate::error::{Result, error};
-use crate::parallel::Threads;
+use crate::util::parallel::Threads;
 
 /// Rows are parsed in pieces of about this size, one piece to a thread.
 const PIECE_SIZE: usize = 1 << 20;
@@ -244,7 +244,7 @@ mod tests {
     }
 
     fn fault_in(saved: &[u8]) -> String {
-        let text = crate::text::decode(saved);
+        let text = crate::util::text::decode(saved);
         parse(&text, Threads::ONE).unwrap_err().to_string()
     }
 

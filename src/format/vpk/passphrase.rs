@@ -5,7 +5,7 @@ use std::fmt;
 use zeroize::Zeroizing;
 
 use crate::error::{Result, error, require};
-use crate::text;
+use crate::util::text;
 
 /// How many bytes a passphrase file may spend on a BOM, line endings and stray white space.
 const MAX_FILE_OVERHEAD: u64 = 64;

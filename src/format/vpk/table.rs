@@ -10,7 +10,7 @@ use super::{Header, Keys, ONLY_VOLUME, Seal};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::{Blob, Checksum, Codec, Findings};
-use crate::name;
+use crate::util::name;
 
 pub const MAX_TABLE_SIZE: usize = 1 << 30;
 /// A record with empty names, and no nonce or tag.

@@ -7,14 +7,12 @@ use serde_json::json;
 use super::assembly::Armoured;
 use super::library::Library;
 use super::part::Part;
-use crate::convert::model::matrix::Matrix;
-use crate::convert::model::scene::{
-    MeshId, NodeId, Primitive, Scene, SceneNode, Surface, SurfaceId,
-};
-use crate::convert::model::shapes::{ArmourPlate, Shapes};
-use crate::convert::params::Field;
+use crate::asset::geometry::matrix::Matrix;
+use crate::asset::geometry::shapes::{ArmourPlate, Shapes};
+use crate::asset::gltf::{MeshId, NodeId, Primitive, Scene, SceneNode, Surface, SurfaceId};
+use crate::asset::params::Field;
 use crate::error::{Error, Result};
-use crate::limit::Allowance;
+use crate::util::limit::Allowance;
 
 /// A battleship has about a thousand. Each mount brings all the plates of its model.
 const MAX_PLATES: usize = 1 << 17;

@@ -10,10 +10,10 @@ use super::loadout::{HARDPOINT_PREFIX, Loadout, Mount};
 use super::part::{Loader, Part};
 use super::problems::Problems;
 use super::{Condition, Options};
-use crate::convert::model::matrix::Matrix;
-use crate::convert::params::Field;
+use crate::asset::geometry::matrix::Matrix;
+use crate::asset::params::Field;
 use crate::error::{Result, error, warning};
-use crate::limit::Allowance;
+use crate::util::limit::Allowance;
 
 /// A battleship has about a thousand. Each mount may bring all the nodes of its model.
 const MAX_NODES: usize = 1 << 17;

@@ -14,15 +14,13 @@ use super::paint::{self, Painter, Wanted};
 use super::part::Part;
 use super::problems::Problems;
 use super::{Armor, Options, Textures, armour};
-use crate::convert::model::matrix::Matrix;
-use crate::convert::model::scene::{
-    self, Glb, MeshId, NodeId, Primitive, Scene, SceneNode, SurfaceId,
-};
-use crate::convert::params::Params;
+use crate::asset::geometry::matrix::Matrix;
+use crate::asset::gltf::{self, Glb, MeshId, NodeId, Primitive, Scene, SceneNode, SurfaceId};
+use crate::asset::params::Params;
+use crate::error::Outcome;
 use crate::error::{Error, Result, Warning, error};
 use crate::game::Ship;
-use crate::outcome::Outcome;
-use crate::parallel::Threads;
+use crate::util::parallel::Threads;
 
 /// The node about whose vertical axis a mount turns.
 const PIVOT_NODE: &str = "Rotate_Y";
@@ -214,7 +212,7 @@ fn root_node(name: &str, extras: Value) -> SceneNode {
 fn extras_of(part: &Part) -> Value {
     let mut extras = json!({ "model": stem(&part.path) });
     if let Some(pivot) = part.places.get(PIVOT_NODE) {
-        extras["pivot"] = json!(scene::to_gltf_point(pivot.position));
+        extras["pivot"] = json!(gltf::to_gltf_point(pivot.position));
     }
     extras
 }

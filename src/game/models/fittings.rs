@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::library::stem;
-use crate::convert::params::Field;
+use crate::asset::params::Field;
 
 const NODE_PREFIX: &str = "MP_";
 

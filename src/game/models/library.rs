@@ -2,10 +2,10 @@
 
 use super::files::Files;
 use crate::archive::{Archive, Entry};
-use crate::convert::prototype::assets::{self, Assets};
-use crate::convert::prototype::{ExtraNode, Material, Model, Visual, xml};
+use crate::asset::prototype::assets::{self, Assets};
+use crate::asset::prototype::{ExtraNode, Material, Model, Visual, xml};
 use crate::error::{Error, Result, error, require};
-use crate::name;
+use crate::util::name;
 
 const LEGENDS_INDEX: &str = "prototypes.index.data";
 

@@ -4,11 +4,11 @@ use foldhash::HashSet;
 use indexmap::IndexSet;
 
 use super::fittings::Filter;
-use crate::convert::params::{Field, Params};
+use crate::asset::params::{Field, Params};
 use crate::error::{Result, error};
 use crate::game::Ship;
 use crate::game::upgrades::{Upgrade, Upgrades};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 const HULL_ROLE: &str = "hull";
 pub const HARDPOINT_PREFIX: &str = "HP_";

@@ -10,12 +10,12 @@ use super::files::Files;
 use super::library::{Library, Location};
 use super::part::Part;
 use super::{Options, Textures, paint};
-use crate::convert::model::matrix::Matrix;
-use crate::convert::model::shapes::{Draw, Shapes};
-use crate::convert::prototype::{Material, RenderSet};
+use crate::asset::geometry::matrix::Matrix;
+use crate::asset::geometry::shapes::{Draw, Shapes};
+use crate::asset::prototype::{Material, RenderSet};
 use crate::error::{Error, Result, error};
-use crate::limit::Allowance;
-use crate::parallel::{Threads, lock};
+use crate::util::limit::Allowance;
+use crate::util::parallel::{Threads, lock};
 
 /// A destroyer has under 100,000. Render sets can name the same triangles many times over.
 const MAX_TRIANGLES: usize = 1 << 23;

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::library::{Library, Location, missing, without_extension};
-use crate::convert::model::matrix::Matrix;
-use crate::convert::prototype::{ExtraNode, Model, Node, RenderSet, Visual};
+use crate::asset::geometry::matrix::Matrix;
+use crate::asset::prototype::{ExtraNode, Model, Node, RenderSet, Visual};
 use crate::error::{Error, Result, error};
 
 /// The game has four. This also ends a chain of models that leads in a circle.

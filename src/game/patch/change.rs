@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::convert::params::Item;
+use crate::asset::params::Item;
 
 /// Two numbers that differ by less than this share are one 32-bit float, written in two ways.
 const ROUNDING: f64 = 1e-6;

@@ -4,7 +4,7 @@ use super::SHIP;
 use super::change::{Change, Step, spell};
 use super::known::{Known, Part};
 use super::reach::{CONSUMABLE, UPGRADES, variant_of};
-use crate::convert::params::Field;
+use crate::asset::params::Field;
 
 const MOUNT_PREFIX: &str = "HP_";
 const MAIN_BATTERY: &str = "main battery";

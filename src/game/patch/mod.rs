@@ -16,11 +16,11 @@ pub use known::{Known, Verdict};
 pub use meaning::{Meaning, Subject};
 pub use texts::{TextChange, compare_texts};
 
-use crate::convert::params::{Item, Params};
+use crate::asset::params::{Item, Params};
 use crate::error::Result;
-use crate::limit::Allowance;
-use crate::limit::memory::Grow;
-use crate::merge::{Merged, merge};
+use crate::util::limit::Allowance;
+use crate::util::memory::Grow;
+use crate::util::merge::{Merged, merge};
 use reach::Reach;
 
 const SHIP: &str = "Ship";

@@ -5,9 +5,9 @@ use std::collections::{BTreeSet, HashMap};
 use super::Budget;
 use super::change::{Change, Step};
 use super::walk::Open;
-use crate::convert::params::{Field, Item};
+use crate::asset::params::{Field, Item};
 use crate::error::Result;
-use crate::limit::memory::Grow;
+use crate::util::memory::Grow;
 
 pub const CONSUMABLE: &str = "Ability";
 pub const UPGRADES: &str = "ShipUpgradeInfo";

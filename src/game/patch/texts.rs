@@ -1,7 +1,7 @@
 //! The texts that differ between two builds.
 
 use crate::game::texts::Texts;
-use crate::merge::{Merged, merge};
+use crate::util::merge::{Merged, merge};
 
 pub struct TextChange<'a> {
     pub key: &'a str,

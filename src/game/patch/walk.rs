@@ -4,10 +4,10 @@ use serde_json::{Map, Value};
 
 use super::change::{Change, Step};
 use super::{Budget, MAX_DEPTH};
-use crate::convert::params::{Field, Item};
+use crate::asset::params::{Field, Item};
 use crate::error::{Result, error};
-use crate::limit::memory::Grow;
-use crate::merge::{Merged, merge};
+use crate::util::memory::Grow;
+use crate::util::merge::{Merged, merge};
 
 /// Up to here a float holds every whole number.
 const MAX_EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;

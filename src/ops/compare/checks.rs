@@ -7,7 +7,7 @@ use crate::error::{Result, error};
 use crate::select::Search;
 use crate::source::launcher::Choice;
 use crate::source::{self, plain};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// Fails if both sides are one source, and the arguments suggest that two were meant.
 ///

@@ -3,11 +3,11 @@
 use super::side::File;
 use super::union::Union;
 use crate::archive::Entry;
+use crate::archive::read::{Reader, Readers, Usable};
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::format::Checksum;
-use crate::parallel::Threads;
-use crate::read::{Reader, Readers, Usable};
-use crate::text::counted;
+use crate::util::parallel::Threads;
+use crate::util::text::counted;
 
 /// A file on both sides whose records cannot tell whether it changed.
 pub(super) struct Doubt<'a> {

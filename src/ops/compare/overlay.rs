@@ -7,12 +7,12 @@ use foldhash::HashMap;
 use super::loose::LooseFiles;
 use super::side::Side;
 use crate::archive::Archive;
-use crate::convert::texture::encode::SET_EXTENSIONS;
+use crate::asset::texture::encode::SET_EXTENSIONS;
 use crate::error::{Error, Result, error};
-use crate::name;
 use crate::select::Paths;
 use crate::source::plain;
-use crate::text::{self, Escaped};
+use crate::util::name;
+use crate::util::text::{self, Escaped};
 
 /// The folder of a build that holds mods.
 const MODS_FOLDER: &str = "res_mods";

@@ -3,8 +3,8 @@
 use super::loose::LooseFiles;
 use super::union::Union;
 use crate::error::{Error, Result};
-use crate::merge::{Merged, merge};
 use crate::select::{Paths, Patterns};
+use crate::util::merge::{Merged, merge};
 
 /// The positions that patterns select in the union and among the loose files, each in order.
 pub struct Selected {

@@ -8,10 +8,10 @@ use crate::error::{At, Result, error};
 use crate::format::Checksum;
 use crate::format::listing::{self, Row};
 use crate::ops::snapshot;
-use crate::parallel::Threads;
 use crate::select::Paths;
 use crate::source::Contents;
-use crate::text;
+use crate::util::parallel::Threads;
+use crate::util::text;
 
 /// What a [`Side`] borrows from.
 pub enum Comparable {

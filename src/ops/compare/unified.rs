@@ -10,11 +10,11 @@ use similar::TextDiff;
 
 use super::union::Pair;
 use super::{Change, Diff};
+use crate::archive::read::Readers;
 use crate::archive::{Archive, Entry};
-use crate::convert::{self, translations};
+use crate::asset::{self, gettext};
 use crate::error::{Error, Result, Warning, error};
-use crate::read::Readers;
-use crate::text;
+use crate::util::text;
 
 /// For each side. The game's English catalogue takes between 3 and 4 MiB.
 pub const MAX_SIZE: usize = 16 << 20;
@@ -217,7 +217,7 @@ struct Document {
 
 impl Document {
     fn of(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Self, Obstacle> {
-        let document = if translations::recognise(content) {
+        let document = if gettext::recognise(content) {
             Self {
                 text: catalogue_lines(content, warnings)?,
                 // A key's neighbours in the alphabet explain nothing.
@@ -249,9 +249,7 @@ fn plain_text(content: &[u8]) -> Option<String> {
 
 /// One line for each key, in order. JSON's quoting keeps line breaks and plurals on that line.
 fn catalogue_lines(content: &[u8], warnings: &mut Vec<Warning>) -> Result<String, Obstacle> {
-    let single = convert::run(content)?
-        .ok_or(Omission::Binary)?
-        .into_single();
+    let single = asset::run(content)?.ok_or(Omission::Binary)?.into_single();
     warnings.extend(single.warnings);
 
     let mut json = Vec::new();

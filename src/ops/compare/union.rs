@@ -4,9 +4,9 @@ use foldhash::HashMap;
 
 use super::side::{File, Side};
 use crate::archive::Archive;
-use crate::merge::{Merged, merge};
 use crate::select::Paths;
-use crate::text;
+use crate::util::merge::{Merged, merge};
+use crate::util::text;
 
 pub struct Union<'a> {
     pub old: Side<'a>,

@@ -4,13 +4,13 @@ use std::io::{self, Write};
 
 use super::examine::{Examined, Outcome, examine};
 use crate::archive::Entry;
-use crate::convert::{Attempt, Booking, Conversion, Converted, Room};
+use crate::archive::read::{Reader, Verified};
+use crate::asset::{Attempt, Booking, Conversion, Converted, Room};
 use crate::error::{Error, Result, require};
-use crate::name;
 use crate::ops::Report;
-use crate::read::{Reader, Verified};
-use crate::sink::Plan;
-use crate::text::Escaped;
+use crate::output::Plan;
+use crate::util::name;
+use crate::util::text::Escaped;
 
 pub struct OutputFile {
     pub path: Vec<u8>,
@@ -165,7 +165,7 @@ impl<F: FnMut(&[u8])> Write for Visitor<F> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::convert::outputs::Output;
+    use crate::asset::outputs::Output;
 
     /// Where a bank's one sound goes, if the archive has the bank and one other file.
     fn paths_beside(other: &str) -> Result<Vec<Vec<u8>>> {

@@ -1,9 +1,9 @@
 //! Reads an entry to see whether it converts, and keeps what was read in case it does not.
 
-use crate::convert::{self, Attempt, Booking, Ends, Kind, Room};
+use crate::archive::read::{Reader, Verified};
+use crate::asset::{self, Attempt, Booking, Ends, Kind, Room};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Blob;
-use crate::read::{Reader, Verified};
 
 /// Files up to this size are loaded on the chance that they convert. Larger ones are looked at first.
 const LOAD_UNSEEN: u64 = 32 << 20;
@@ -44,7 +44,7 @@ pub fn examine<'r>(reader: &mut Reader<'_>, blob: &Blob, room: &'r Room) -> Resu
     if ends.kind().is_none() {
         return Ok(unconverted(original, Outcome::NoConverter, booking));
     }
-    if let Err(too_large) = convert::check_size(original.size()) {
+    if let Err(too_large) = asset::check_size(original.size()) {
         return Ok(unconverted(original, Outcome::Failed(too_large), booking));
     }
     if let Verified::Held(content) = original {

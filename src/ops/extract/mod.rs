@@ -22,10 +22,10 @@ pub(crate) use to_folder::DryRun;
 
 use super::Report;
 use super::compare::Comparable;
+use crate::archive::read::{Reader, trailer};
 use crate::archive::{Archive, Encryption, Entry};
 use crate::error::Result;
-use crate::read::{Reader, trailer};
-use crate::sink::Destination;
+use crate::output::Destination;
 
 impl Archive {
     /// Writes `entries` under `folder`, on all threads.

@@ -9,12 +9,12 @@ use foldhash::HashMap;
 
 use super::examine::{Outcome, examine};
 use crate::archive::Entry;
-use crate::convert::Room;
+use crate::archive::read::Readers;
+use crate::asset::Room;
 use crate::ops::compare::{Comparable, Side};
 use crate::ops::place::Fingerprint;
-use crate::parallel::Threads;
-use crate::read::Readers;
 use crate::select::Search;
+use crate::util::parallel::Threads;
 
 /// The fingerprints of the files that one entry converts to, by their output paths.
 pub type ConvertedFiles = HashMap<Vec<u8>, Fingerprint>;

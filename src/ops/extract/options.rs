@@ -1,9 +1,9 @@
 //! The settings of an extraction.
 
 use crate::archive::Entry;
-use crate::name;
 use crate::ops::OnProgress;
 use crate::ops::place::Overwrite;
+use crate::util::name;
 
 /// How to [extract](crate::Archive::extract).
 #[derive(Debug, Clone, Default)]
@@ -44,7 +44,7 @@ impl ExtractOptions {
         Self { no_clobber, ..self }
     }
 
-    /// [Converts](crate::convert()) the files that have a converter, and adds the new extension to their names.
+    /// [Converts](crate::asset()) the files that have a converter, and adds the new extension to their names.
     #[must_use]
     pub fn convert(self, convert: bool) -> Self {
         Self { convert, ..self }

@@ -1,12 +1,12 @@
 //! What is settled before an extraction writes its first byte.
 
 use super::options::ExtractOptions;
+use crate::archive::read::Usable;
 use crate::archive::{Archive, Entry};
 use crate::error::{Result, require};
 use crate::ops::Report;
 use crate::ops::place::Accepted;
-use crate::read::Usable;
-use crate::sink::Plan;
+use crate::output::Plan;
 
 /// An extraction whose names and volumes have been checked.
 pub struct Planned<'a> {

@@ -5,11 +5,11 @@ use std::io::Write;
 use super::content::Body;
 use super::examine::{Outcome, examine};
 use crate::archive::Entry;
-use crate::convert::Room;
+use crate::archive::read::Reader;
+use crate::asset::Room;
 use crate::error::{Error, Result, Warning};
 use crate::ops::Report;
 use crate::ops::convert_files::OneFile;
-use crate::read::Reader;
 
 /// An entry that has passed its checks, and is ready to be written.
 pub struct SingleFile<'a> {

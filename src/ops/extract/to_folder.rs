@@ -12,15 +12,15 @@ use super::options::ExtractOptions;
 use super::planned::Planned;
 use super::units::{self, Unit};
 use crate::archive::Entry;
-use crate::convert::{Converted, Room};
+use crate::archive::read::{self, Reader, Readers, Verified};
+use crate::asset::{Converted, Room};
 use crate::error::Result;
 use crate::format::Blob;
 use crate::ops::place::{Accepted, Content, Fingerprint, Placement, Placer};
 use crate::ops::report::FileProgress;
 use crate::ops::{Progress, Report};
-use crate::parallel::lock;
-use crate::read::{self, Reader, Readers, Verified};
-use crate::sink::{Destination, Existing, Plan};
+use crate::output::{Destination, Existing, Plan};
+use crate::util::parallel::lock;
 
 /// Creating a file takes about as long as extracting this many bytes.
 const EFFORT_PER_FILE: u64 = 4 << 10;

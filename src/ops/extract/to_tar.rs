@@ -6,14 +6,14 @@ use super::content::{self, Body, Files, OutputFile};
 use super::options::ExtractOptions;
 use super::planned::Planned;
 use crate::archive::Entry;
-use crate::convert::Room;
+use crate::archive::read::{Reader, Readers};
+use crate::asset::Room;
 use crate::error::{ErrorKind, Result};
 use crate::ops::Report;
 use crate::ops::place::Accepted;
-use crate::parallel::{Budget, Share};
-use crate::read::{Reader, Readers};
-use crate::sink::Plan;
-use crate::sink::tar::Tar;
+use crate::output::Plan;
+use crate::output::tar::Tar;
+use crate::util::parallel::{Budget, Share};
 
 /// How much decoded content may wait for its turn: enough to keep the threads busy, up to a bound.
 const WAITING_PER_THREAD: u64 = 16 << 20;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::archive::Entry;
-use crate::name;
-use crate::parallel::Threads;
+use crate::util::name;
+use crate::util::parallel::Threads;
 
 /// With fewer files, staging their folder saves nothing.
 const MIN_FILES: usize = 3;

@@ -15,9 +15,9 @@ use scan::Scan;
 use select::Next;
 pub use select::{Line, Role};
 
+use crate::archive::read::{Reader, Readers, Usable};
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
-use crate::read::{Reader, Readers, Usable};
 
 /// The most that is kept of one file's lines. A file with more is decoded again when its turn comes.
 const KEPT_PER_FILE: u64 = 1 << 20;

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 
 use super::has_set_extension;
 use crate::error::{At, Result, error};
-use crate::text;
+use crate::util::text;
 
 /// The texture files in one folder.
 pub struct ExistingSets {

@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report};
-use crate::convert::texture::encode::{self, Bitmap, NewFormat, Png, Role, SET_EXTENSIONS, Target};
+use crate::asset::texture::encode::{self, Bitmap, NewFormat, Png, Role, SET_EXTENSIONS, Target};
 use crate::error::{At, Result, Warning, error};
-use crate::parallel::Threads;
-use crate::sink::{self, Destination, Plan};
+use crate::output::{self, Destination, Plan};
 use crate::source::Contents;
+use crate::util::parallel::Threads;
 use existing::ExistingSets;
 pub use set::like;
 
@@ -54,7 +54,7 @@ pub fn check_is_whole_set(output: &Path) -> Result<()> {
         return Ok(());
     }
     let name = file_name(output);
-    let existing = ExistingSets::read(&sink::parent_of(output))?;
+    let existing = ExistingSets::read(&output::parent_of(output))?;
     existing.check_all_replaced(&[name])?;
 
     // Where the disk ignores case, the earlier file has this name too.

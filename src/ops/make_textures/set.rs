@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::existing::ExistingSets;
 use super::{file_name, role_by_names};
-use crate::convert::texture::encode::{self, Png, Target};
+use crate::asset::texture::encode::{self, Png, Target};
 use crate::error::{At, Result, error, require};
-use crate::name;
 use crate::ops::Report;
-use crate::parallel::Threads;
-use crate::sink::{self, Destination};
+use crate::output::{self, Destination};
 use crate::source::Contents;
+use crate::util::name;
+use crate::util::parallel::Threads;
 
 /// One file of the original set.
 struct Member {
@@ -83,7 +83,7 @@ fn read_set(original: &Path) -> Result<Vec<Member>> {
     let mut set = vec![Member::read(original.to_owned())?];
 
     // The names on the disk are taken, which may differ in case from the one that was typed.
-    let originals = ExistingSets::read(&sink::parent_of(original))?;
+    let originals = ExistingSets::read(&output::parent_of(original))?;
     let names = originals.set_of(file_name(original))?;
     if !names.is_empty() {
         let paths = names.iter().map(|name| original.with_file_name(name));
@@ -104,7 +104,7 @@ fn check_sizes(png: &Png<'_>, picture: &Path, set: &[Member]) -> Result<()> {
 
 /// Finds beforehand what would stop a set halfway.
 fn check_folder(folder: &Path, original: &Path, set: &[Member]) -> Result<()> {
-    if same_file::is_same_file(folder, sink::parent_of(original)).unwrap_or(false) {
+    if same_file::is_same_file(folder, output::parent_of(original)).unwrap_or(false) {
         let refusal = error!(Collision, "not written: it would replace the originals");
         let hint = "choose another folder, such as the texture's place under res_mods";
         return Err(refusal.with_hint(hint).at(folder));

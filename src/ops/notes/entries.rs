@@ -9,7 +9,7 @@ use super::document::{Group, Heading, Line, Section};
 use super::markdown::label_of;
 use super::phrase::{Phrase, Role, phrase};
 use super::sentence::Wording;
-use crate::convert::params::Item;
+use crate::asset::params::Item;
 use crate::game::patch::Kind;
 
 const SHIP: &str = "Ship";

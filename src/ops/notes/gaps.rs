@@ -2,7 +2,7 @@
 
 use super::Notes;
 use super::document::{Line, Section};
-use crate::text::counted;
+use crate::util::text::counted;
 
 pub fn section(notes: &Notes<'_>) -> Section {
     let mut gaps = Vec::new();

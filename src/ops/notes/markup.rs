@@ -2,7 +2,7 @@
 
 use super::Detail;
 use super::phrase::{Phrase, Role, Span, phrase};
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// What a line may spend on one name or value.
 const MAX_TEXT: usize = 72;

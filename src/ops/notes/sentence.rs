@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::document::Line;
 use super::markup::{Markup, number};
 use super::phrase::{Phrase, phrase};
-use crate::convert::params::Item;
+use crate::asset::params::Item;
 use crate::game::patch::{Change, Known, Meaning, Subject};
 use crate::game::{Ship, Texts};
 

@@ -12,7 +12,7 @@ use super::sentence::Wording;
 use super::{Notes, SHIPS_A_LINE};
 use crate::game::patch::{Change, Kind, Step, TextChange, spell};
 use crate::ops::compare::{ChangeKind, Diff};
-use crate::text::counted;
+use crate::util::text::counted;
 
 const TECHNICAL_KINDS: [(&str, Kind); 4] = [
     ("Effects", Kind::Effect),

@@ -16,7 +16,7 @@ use super::{WRITE_BUFFER_SIZE, memory, replace};
 use crate::error::{At, Result, error};
 use crate::format::isfp::write::{self, LEVEL, Packed};
 use crate::ops::Report;
-use crate::sink::Staged;
+use crate::output::Staged;
 
 /// A larger file is deflated in pieces that join into one stream, so it too uses every core and
 /// little memory. The size is fixed, because the output must not depend on the machine.

@@ -12,7 +12,8 @@ use super::memory;
 use crate::error::{At, Result, error, require};
 use crate::ops::Report;
 use crate::source::plain::is_temporary;
-use crate::{name, sink, source};
+use crate::util::name;
+use crate::{output, source};
 
 pub struct Input {
     /// The file on disk, or what messages call content that is in memory.
@@ -99,7 +100,7 @@ fn outputs_within(folder: &Path, outputs: &[&Path]) -> Result<Vec<PathBuf>> {
 
 /// Resolves the links in the folder of `path`, but not in its last name, which need not exist.
 fn in_real_folder(path: &Path) -> Option<PathBuf> {
-    let real_folder = sink::parent_of(path).canonicalize().ok()?;
+    let real_folder = output::parent_of(path).canonicalize().ok()?;
     Some(real_folder.join(path.file_name()?))
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{At, Result};
 use crate::format::isfp::path_id;
-use crate::text;
+use crate::util::text;
 
 /// The lock of those who replace `output`. It is the same for every spelling of that path.
 pub fn path_for(output: &Path) -> PathBuf {

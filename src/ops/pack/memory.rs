@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result, error};
-use crate::limit::memory;
-use crate::parallel::{Budget, Threads};
+use crate::util::memory;
+use crate::util::parallel::{Budget, Threads};
 
 /// For content that has been read and is being compressed, beside the largest file.
 const READ_BUDGET: u64 = 256 << 20;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::format::Codec;
 use crate::format::vpk::Passphrase;
 use crate::ops::OnProgress;
-use crate::sink::Downgrades;
+use crate::output::Downgrades;
 
 /// How to [`pack`](super::pack). An option that does not apply to the output's format is an error.
 #[derive(Debug, Clone, Default)]

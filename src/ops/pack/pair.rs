@@ -23,7 +23,7 @@ use super::{inputs, volume};
 use crate::error::{At, Error, Result, error};
 use crate::format::isfp::path_id;
 use crate::format::isfp::write::{self, Packed};
-use crate::sink::{self, Staged};
+use crate::output::{self, Staged};
 use crate::source::Contents;
 
 /// The paths that packing to one index involves.
@@ -46,7 +46,7 @@ impl Pair {
 
         let volume_folder = match packages {
             Some(packages) => packages.to_owned(),
-            None => sink::parent_of(index),
+            None => output::parent_of(index),
         };
         let id = path_id(volume_name.as_encoded_bytes());
         let interim = |slot| volume_folder.join(format!("depack-{id:016x}-{slot}.pkg"));
@@ -203,7 +203,7 @@ fn commit_in_order(staged: Staged, path: &Path) -> Result<()> {
 
 fn sync_folder_of(path: &Path) {
     // Not every system can open or sync a folder.
-    if let Ok(folder) = File::open(sink::parent_of(path)) {
+    if let Ok(folder) = File::open(output::parent_of(path)) {
         _ = folder.sync_all();
     }
 }

@@ -8,7 +8,7 @@ use super::options::PackOptions;
 use super::vpk::header_of;
 use crate::error::{At, Result};
 use crate::format::{isfp, vpk};
-use crate::sink::{Downgrade, Downgrades};
+use crate::output::{Downgrade, Downgrades};
 use crate::source::Contents;
 
 /// What is at the path of a new `.vpk`.

@@ -6,12 +6,12 @@
 use std::path::{Path, PathBuf};
 
 use crate::archive::OpenOptions;
+use crate::archive::read::Readers;
 use crate::error::{Result, error};
 use crate::format::isfp::{self, Header, Index};
-use crate::read::Readers;
-use crate::sink::parent_of;
+use crate::output::parent_of;
 use crate::source::{self, Contents, child, has_extension, is_package_folder, usual_folders};
-use crate::text;
+use crate::util::text;
 
 /// Fails if an index near `index` or `volume` also uses a volume at that path.
 pub fn check_no_other_index_uses(volume: &Path, index: &Path) -> Result<()> {

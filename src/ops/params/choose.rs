@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::convert::params::{Field, Item, Params};
+use crate::asset::params::{Field, Item, Params};
 use crate::error::{Error, Result, error, require};
 use crate::game::Texts;
 use crate::game::fleet::aliases;
 use crate::game::spelling::plain;
-use crate::limit::memory::{self, Grow};
-use crate::merge::{Merged, merge};
 use crate::select::{Paths, Patterns, Selected};
-use crate::text::{self, Escaped};
+use crate::util::memory::{self, Grow};
+use crate::util::merge::{Merged, merge};
+use crate::util::text::{self, Escaped};
 
 /// Each hint costs a pass over all names, so only the first few misses get one.
 const MAX_HINTS: usize = 5;

@@ -3,9 +3,9 @@
 use std::io::{BufWriter, Write};
 
 use super::choose::Versions;
-use crate::convert::params::{DiffForm, DiffLines};
+use crate::asset::params::{DiffForm, DiffLines};
 use crate::error::Result;
-use crate::text::Escaped;
+use crate::util::text::Escaped;
 
 /// How many entries differ in each way.
 #[derive(Debug, Default)]

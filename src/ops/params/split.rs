@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use crate::convert::params::{Item, Layout};
+use crate::asset::params::{Item, Layout};
 use crate::error::Result;
 use crate::ops::Report;
 use crate::ops::place::{Accepted, Placement, Placer};
-use crate::parallel::Threads;
-use crate::sink::{Destination, Plan};
+use crate::output::{Destination, Plan};
+use crate::util::parallel::Threads;
 
 /// The folder for entries that have no `typeinfo.type`.
 const UNTYPED: &str = "Untyped";

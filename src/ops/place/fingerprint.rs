@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Read, Seek, Write};
 
 use crate::error::Result;
 use crate::format::{Checksum, Hasher};
-use crate::sink::Existing;
+use crate::output::Existing;
 
 const BUFFER_SIZE: u64 = 256 << 10;
 

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::{Fingerprint, Placer};
 use crate::error::{Remedy, Result, error};
-use crate::sink::{Arrival, Existing, Found, IfTaken};
+use crate::output::{Arrival, Existing, Found, IfTaken};
 
 /// Which existing files in an output folder are replaced.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -173,11 +173,11 @@ mod tests {
     use std::fs;
 
     use super::*;
+    use crate::error::Outcome;
     use crate::ops::Report;
     use crate::ops::place::Placement;
-    use crate::outcome::Outcome;
-    use crate::parallel::Threads;
-    use crate::sink::Destination;
+    use crate::output::Destination;
+    use crate::util::parallel::Threads;
 
     struct Raced {
         report: Report,

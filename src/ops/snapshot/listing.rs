@@ -1,10 +1,10 @@
 //! Writes the listing of a snapshot, with a size and a checksum for every file.
 
+use crate::archive::read::{Reader, Readers, trailer};
 use crate::archive::{Archive, Entry};
 use crate::error::Result;
 use crate::format::Checksum;
 use crate::format::listing::ChecksumText;
-use crate::read::{Reader, Readers, trailer};
 
 /// What a plain index does not record about a file.
 struct Measured {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::pack::{self, Input, PackOptions};
 use super::{Report, params};
 use crate::archive::{Archive, Entry};
-use crate::convert::{self, check_size, translations};
+use crate::asset::{self, check_size, gettext};
 use crate::error::{At, ErrorKind, Result, Warning, error, require, warning};
 use crate::format::vpk::{SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
 use crate::game::languages::{find_loose, is_catalogue};
@@ -101,7 +101,7 @@ impl Snapshot {
         };
         let content = read_whole(&entry)?;
         // Game data in a format that depack does not know is saved as it is, for a later release.
-        convert::params::parse_if_params(&content).map_err(|error| entry.blame(error))?;
+        asset::params::parse_if_params(&content).map_err(|error| entry.blame(error))?;
         self.inputs.push(Input::of_bytes(content, &entry.path())?);
         Ok(())
     }
@@ -142,7 +142,7 @@ impl Snapshot {
     fn add_catalogue(&mut self, input: Input) -> Result<()> {
         check_size(input.size).at(&input.origin)?;
         let content = input.read(0..input.size)?;
-        translations::read_texts(&content, &mut Vec::new()).at(&input.origin)?;
+        gettext::read_texts(&content, &mut Vec::new()).at(&input.origin)?;
         self.inputs.push(input);
         Ok(())
     }

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::format::Checksum;
 use crate::format::listing::{self, Row};
 use crate::ops::pack::{self, Existing, Input, PackOptions};
-use crate::sink::Downgrade;
+use crate::output::Downgrade;
 
 /// Checks that a snapshot of `inputs` may replace the file at `output`.
 pub fn check(output: &Path, inputs: &[Input], options: &PackOptions) -> Result<()> {

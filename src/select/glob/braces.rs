@@ -3,7 +3,7 @@
 use super::class::Class;
 use super::invalid;
 use crate::error::Result;
-use crate::limit::Allowance;
+use crate::util::limit::Allowance;
 
 /// What a glob costs beside its text, so that many short ones reach the limit too.
 const OVERHEAD: usize = 48;

@@ -6,7 +6,7 @@ use memchr::memmem;
 
 use super::{first_letter, invalid};
 use crate::error::Result;
-use crate::text::{self, Escaped};
+use crate::util::text::{self, Escaped};
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct Class {

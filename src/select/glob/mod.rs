@@ -14,7 +14,7 @@ pub use set::GlobSet;
 use tokens::Token;
 
 use crate::error::{Error, Result, error};
-use crate::{name, text};
+use crate::util::{name, text};
 
 /// Where in the tree a glob starts to match.
 #[derive(Clone, Copy, PartialEq)]

@@ -10,12 +10,12 @@ use indexmap::IndexMap;
 use super::shortlist::Shortlist;
 use super::{Glob, Start, braces, tokens};
 use crate::error::{Result, require};
-use crate::limit::Allowance;
-use crate::parallel::lock;
 use crate::select::any_case::Wanted;
 use crate::select::paths::{Paths, add_range};
 use crate::select::pattern::{Pattern, Purpose, composed};
-use crate::{name, text};
+use crate::util::limit::Allowance;
+use crate::util::parallel::lock;
+use crate::util::{name, text};
 
 /// The size of all globs together, with their braces written out.
 const MAX_TEXT: usize = 32 << 20;

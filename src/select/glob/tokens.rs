@@ -3,7 +3,7 @@
 use super::class::Class;
 use super::first_letter;
 use crate::error::Result;
-use crate::text;
+use crate::util::text;
 
 #[derive(PartialEq, Eq, Hash)]
 pub enum Token {

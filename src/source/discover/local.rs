@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::source::disk;
-use crate::text;
+use crate::util::text;
 
 /// Real launcher files are below 100 KB.
 const MAX_FILE: u64 = 4 << 20;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use crate::archive::Archive;
-use crate::text;
+use crate::util::text;
 
 /// All the folders whose paths differ only in case. The keys are names with the case folded.
 #[derive(Default)]

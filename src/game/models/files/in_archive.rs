@@ -6,9 +6,9 @@ use super::Files;
 use super::any_case::Folder;
 use super::places::Reference;
 use crate::archive::{Archive, Entry};
-use crate::convert;
+use crate::asset;
 use crate::error::{Result, error};
-use crate::parallel::lock;
+use crate::util::parallel::lock;
 
 /// A ship asks for thousands of files that may not exist, so a miss is as cheap as a hit.
 pub struct InArchive<'a> {
@@ -52,7 +52,7 @@ impl Files for InArchive<'_> {
         let Some(entry) = self.exactly(path) else {
             return Err(error!(NotFound, "it is not in the archive").about(path));
         };
-        convert::check_size(size_of(&entry)).map_err(|error| error.about(path))?;
+        asset::check_size(size_of(&entry)).map_err(|error| error.about(path))?;
         entry.read()
     }
 

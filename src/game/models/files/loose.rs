@@ -12,10 +12,11 @@ use std::sync::Mutex;
 
 use super::Files;
 use super::places::{self, Reference};
+use crate::asset;
 use crate::error::{At, Result, error, require};
-use crate::limit::memory;
-use crate::parallel::lock;
-use crate::{convert, text};
+use crate::util::memory;
+use crate::util::parallel::lock;
+use crate::util::text;
 
 /// Its paths count from the mod's root.
 pub struct Loose {
@@ -185,7 +186,7 @@ fn regular_size(path: &Path) -> Result<u64> {
 
 fn load(path: &Path) -> Result<Vec<u8>> {
     let size = regular_size(path)?;
-    convert::check_size(size)?;
+    asset::check_size(size)?;
 
     let mut content = memory::with_capacity(size as usize)?;
     File::open(path)?.take(size + 1).read_to_end(&mut content)?;

@@ -158,7 +158,7 @@ fn only_regular_files_within_the_limit_are_read() {
     symlink(at("private/own.dds"), at("m/gun/own.dds")).unwrap();
     symlink(at("private"), at("m/textures")).unwrap();
     let sparse = fs::File::create(at("m/gun/vast.dds")).unwrap();
-    sparse.set_len(crate::convert::MAX_INPUT + 1).unwrap();
+    sparse.set_len(crate::asset::MAX_INPUT + 1).unwrap();
 
     let files = Loose::around(&at("m/gun/a.model")).unwrap();
     assert_eq!(files.find("own.dds", ""), None);

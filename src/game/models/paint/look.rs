@@ -1,7 +1,7 @@
 //! What a material's shader and switches mean for its surface.
 
-use crate::convert::model::scene::{ImageId, Opacity, Surface};
-use crate::convert::prototype::Material;
+use crate::asset::gltf::{ImageId, Opacity, Surface};
+use crate::asset::prototype::Material;
 
 const WHITE: [f32; 4] = [1.0; 4];
 /// These three stand in for a colour map, and are linear.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::sources::{FileSet, Sources};
-use crate::convert::texture::{self, Mapping};
+use crate::asset::texture::{self, Mapping};
 use crate::error::{Error, Result};
 
 /// The densest formats have half a byte for a pixel, which may take four in the PNG.

@@ -1,6 +1,6 @@
 //! Finds the files of a texture, and reads the one that suits.
 
-use crate::convert::texture;
+use crate::asset::texture;
 use crate::error::{Error, Result, error};
 use crate::game::models::files::Files;
 use crate::game::models::library::{stem, without_extension};

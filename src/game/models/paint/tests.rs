@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::convert::texture::samples::{Decoded, bc7prep, decode, flat};
+use crate::asset::texture::samples::{Decoded, bc7prep, decode, flat};
 use crate::error::{Error, Warning};
 
 const RUST: [u8; 4] = [200, 100, 50, 40];

@@ -9,7 +9,7 @@ use crate::game::languages::is_catalogue;
 use crate::ops::compare::Comparable;
 use crate::ops::snapshot;
 use crate::source::{Contents, plain};
-use crate::text;
+use crate::util::text;
 
 /// A mod's root stands for this folder of a build, so its `texts` hide the build's `res/texts`.
 pub const ROOT: &str = "res/";

@@ -13,7 +13,7 @@ use super::{ChangeKind, Totals};
 use crate::error::{Error, Result, Warning, error};
 use crate::game::languages::is_catalogue;
 use crate::select::{Paths, Search};
-use crate::text::{self, Escaped, counted};
+use crate::util::text::{self, Escaped, counted};
 use inventory::{Extent, Inventory, ROOT, Stored, Version};
 
 /// The loose files that a comparison covers, in path order.

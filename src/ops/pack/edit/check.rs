@@ -5,12 +5,12 @@ use std::path::Path;
 use super::files::Files;
 use super::{EditOptions, NewEncryption};
 use crate::archive::Archive;
+use crate::archive::read::trailer;
 use crate::error::{At, Result};
 use crate::format::vpk::Header;
 use crate::ops::pack::inputs::Input;
 use crate::ops::pack::{replace, secrecy};
-use crate::read::trailer;
-use crate::sink::{Downgrade, Downgrades};
+use crate::output::{Downgrade, Downgrades};
 
 /// An edit that is decided, but not yet written.
 pub struct Plan<'a> {

@@ -6,10 +6,10 @@ use foldhash::HashMap;
 
 use crate::archive::Archive;
 use crate::error::{Result, error};
-use crate::name;
 use crate::ops::pack::inputs::Input;
 use crate::ops::pack::vpk::Kept;
-use crate::text::{self, Escaped};
+use crate::util::name;
+use crate::util::text::{self, Escaped};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Action {

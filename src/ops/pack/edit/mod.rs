@@ -16,7 +16,7 @@ use crate::archive::{Archive, Editable};
 use crate::error::{At, Error, Result, error};
 use crate::format::vpk::{Header, Keys, Passphrase, random};
 use crate::ops::OnProgress;
-use crate::sink::{Downgrades, Staged};
+use crate::output::{Downgrades, Staged};
 
 pub enum NewEncryption {
     Same,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::select::{Paths, Patterns, Selected};
-use crate::text;
+use crate::util::text;
 
 /// Selects what `patterns` match, in every spelling.
 ///

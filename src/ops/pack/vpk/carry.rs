@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::original;
 use super::writer::{Announced, Writer};
+use crate::archive::read;
 use crate::archive::{Archive, Editable};
 use crate::error::{Result, require};
 use crate::format::Blob;
@@ -11,7 +12,6 @@ use crate::format::vpk::table::Names;
 use crate::format::vpk::{Header, Keys, MAX_FILE_SIZE};
 use crate::ops::Progress;
 use crate::ops::pack::memory;
-use crate::read;
 
 /// An entry of the old archive that the new one keeps.
 pub struct Kept {

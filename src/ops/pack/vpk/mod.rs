@@ -28,9 +28,9 @@ use crate::format::vpk::table::Names;
 use crate::format::vpk::{self, Header, Keys, MAX_FILE_SIZE};
 use crate::format::{Blob, Checksum, Codec};
 use crate::ops::{OnProgress, Progress, Report};
-use crate::parallel::{Budget, Threads};
-use crate::sink::Staged;
-use crate::{name, text};
+use crate::output::Staged;
+use crate::util::parallel::{Budget, Threads};
+use crate::util::{name, text};
 
 const DEFAULT_VERSION: u16 = 2;
 

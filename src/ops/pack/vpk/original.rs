@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{At, Result, error, require};
 use crate::format::vpk::{Header, Keys, MAGIC, TRAILER_SIZE};
 use crate::ops::pack::memory;
-use crate::parallel::Threads;
+use crate::util::parallel::Threads;
 
 /// Large enough that a thread for each costs nothing. Two are in memory.
 const PIECE_SIZE: u64 = 8 << 20;

@@ -3,12 +3,12 @@
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Seek, SeekFrom, Write};
 
+use crate::archive::read;
 use crate::error::{Result, require};
 use crate::format::Blob;
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Names};
 use crate::format::vpk::{ALIGNMENT, Header, Keys, Signer, TRAILER_SIZE};
 use crate::ops::pack::WRITE_BUFFER_SIZE;
-use crate::read;
 
 const SIGNING_BUFFER_SIZE: usize = 256 << 10;
 

@@ -1,0 +1,133 @@
+//! `.geometry` models to binary glTF: alone, or as the shapes of a scene.
+
+pub mod draw;
+mod ids;
+pub mod matrix;
+pub mod memory;
+mod pairing;
+mod parse;
+pub mod shapes;
+mod tangents;
+pub mod vector;
+pub mod vertex;
+
+use crate::asset::gltf::{Primitive, Scene, SceneNode};
+use draw::{Draw, METRES_PER_UNIT};
+use matrix::Matrix;
+use parse::{Geometry, IndexRun, Plate, VertexRun};
+use vertex::Vertex;
+
+use super::outputs::{Conversion, Converted};
+use crate::error::{Result, error};
+
+/// Starts BigWorld's older container of named sections, in which Legends keeps its models.
+const SECTIONS_MAGIC: &[u8] = &0x42a1_4e65_u32.to_le_bytes();
+
+pub fn recognise(start: &[u8]) -> bool {
+    start.starts_with(SECTIONS_MAGIC) || parse::recognise(start)
+}
+
+/// A node for each draw and for each plate of armour.
+pub fn convert(content: &[u8]) -> Result<Conversion> {
+    if content.starts_with(SECTIONS_MAGIC) {
+        let reason = error!(
+            Unsupported,
+            "it is in BigWorld's older layout of sections, which depack cannot convert"
+        );
+        return Ok(Conversion::unsupported(&reason));
+    }
+
+    let geometry = Geometry::parse(content)?;
+    let partners = pairing::pair(&geometry)?;
+
+    let mut scene = Scene::default();
+    for (indices, vertices) in geometry.index_runs.iter().zip(partners) {
+        let name = format!("draw_{:08x}", indices.id);
+        add_piece(&mut scene, name, &draw_of_runs(indices, vertices)?)?;
+    }
+    for plate in &geometry.plates {
+        let name = format!("armour_material{}_layer{}", plate.material, plate.layer);
+        add_piece(&mut scene, name, &draw_of_plate(plate)?)?;
+    }
+    // Finishing copies the whole file, so make room first.
+    drop(geometry);
+
+    let converted = Converted::from_bytes("glb", scene.finish()?.into_bytes()?);
+    Ok(Conversion::whole(converted))
+}
+
+fn add_piece(scene: &mut Scene, name: String, draw: &Draw) -> Result<()> {
+    let mut mesh = None;
+    // glTF allows no empty mesh.
+    if draw.triangle_count() > 0 {
+        draw.require_finite(&name)?;
+        let primitive = Primitive {
+            name: "",
+            draw,
+            surface: None,
+        };
+        mesh = Some(scene.add_mesh(&name, &[primitive])?);
+    }
+    scene.add_node(SceneNode {
+        name,
+        parent: None,
+        placement: Matrix::IDENTITY,
+        mesh,
+        extras: None,
+    })?;
+    Ok(())
+}
+
+fn draw_of_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
+    // Nearly all meshes with bones are stored mirrored, to be turned back by their bones.
+    let is_mirrored = run.format.has_bones && vertex::agreement(&run.vertices, &draw.indices) < 0.0;
+    let hand = if is_mirrored { Hand::Right } else { Hand::Left };
+    let mut indices = memory::copy_of(&draw.indices)?;
+    draw::reverse_winding(&mut indices);
+    Ok(Draw {
+        vertices: to_gltf_space(&run.vertices, hand)?,
+        uv_sets: run.format.uv_sets,
+        tangents: None,
+        indices: Some(indices),
+    })
+}
+
+/// Armour is wound against the draws, so the change of hand alone puts it right.
+fn draw_of_plate(plate: &Plate) -> Result<Draw> {
+    Ok(Draw {
+        vertices: to_gltf_space(&plate.vertices, Hand::Left)?,
+        uv_sets: 0,
+        tangents: None,
+        indices: None,
+    })
+}
+
+/// Of the space in which vertices are stored.
+#[derive(Clone, Copy)]
+enum Hand {
+    Left,
+    Right,
+}
+
+impl Hand {
+    fn to_right(self, vector: [f32; 3]) -> [f32; 3] {
+        match self {
+            Self::Left => draw::to_gltf_direction(vector),
+            Self::Right => vector,
+        }
+    }
+}
+
+fn to_gltf_space(vertices: &[Vertex], hand: Hand) -> Result<Vec<Vertex>> {
+    let convert = |vertex: &Vertex| {
+        let metres = vertex.position.map(|units| units * METRES_PER_UNIT);
+        Vertex {
+            position: hand.to_right(metres),
+            normal: hand.to_right(vertex.normal),
+            uvs: vertex.uvs,
+        }
+    };
+    let mut converted = memory::with_capacity(vertices.len())?;
+    converted.extend(vertices.iter().map(convert));
+    Ok(converted)
+}

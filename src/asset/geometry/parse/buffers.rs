@@ -1,0 +1,216 @@
+//! The vertex and index buffers of a `.geometry` file, raw or packed by meshoptimizer.
+
+use std::borrow::Cow;
+use std::fmt::Debug;
+
+use optimesh::indexcodec::decode_index_buffer;
+use optimesh::vertexcodec::decode_vertex_buffer;
+
+use crate::asset::geometry::memory;
+use crate::asset::geometry::vertex::{Format, Vertex};
+use crate::error::{Error, Result, error, require};
+use crate::format::bytes::Reader;
+use crate::util::limit::Allowance;
+
+const ENCODED_MARK: &[u8] = b"ENCD";
+/// meshoptimizer takes no wider vertex, and none that is not made of whole words.
+const MAX_STRIDE: usize = 256;
+const STRIDE_UNIT: usize = 4;
+const MAX_NAME_SIZE: u32 = 256;
+
+pub struct VertexBuffer<'a> {
+    pub format: Format,
+    stride: usize,
+    bytes: Cow<'a, [u8]>,
+}
+
+impl<'a> VertexBuffer<'a> {
+    pub const RECORD_SIZE: usize = 32;
+
+    pub fn read(record: Reader<'a>, allowance: &mut Allowance) -> Result<Self> {
+        let mut fields = record;
+        let data_at = fields.i64()?;
+        let format_name = read_name(&mut fields)?;
+        let size = fields.u32()?;
+        let stride = usize::from(fields.u16()?);
+
+        let format = Format::named(format_name)?;
+        let stored = record.ahead(data_at)?.take(size)?;
+        let holds_a_vertex = (format.width()..=MAX_STRIDE).contains(&stride);
+        require!(
+            holds_a_vertex && stride % STRIDE_UNIT == 0,
+            Malformed,
+            "impossible stride {stride}"
+        );
+
+        let bytes = match Encoded::read(stored)? {
+            Some(encoded) => Cow::Owned(encoded.vertices(stride, allowance)?),
+            None => Cow::Borrowed(stored),
+        };
+        Ok(Self {
+            format,
+            stride,
+            bytes,
+        })
+    }
+
+    pub fn records(&self, first: u32, count: u32) -> Result<VertexRecords<'_>> {
+        let stride = self.stride as u64;
+        let mut start = Reader::little(&self.bytes).ahead(u64::from(first) * stride)?;
+        Ok(VertexRecords {
+            format: self.format,
+            stride: self.stride,
+            bytes: start.take(u64::from(count) * stride)?,
+        })
+    }
+
+    pub fn vertices(
+        &self,
+        first: u32,
+        count: u32,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<Vertex>> {
+        let offset = u64::from(first) * self.stride as u64;
+        let start = Reader::little(&self.bytes).ahead(offset)?;
+        self.format.read_many(start, count, self.stride, allowance)
+    }
+}
+
+/// The vertices of a run, as they are stored.
+pub struct VertexRecords<'a> {
+    pub format: Format,
+    stride: usize,
+    bytes: &'a [u8],
+}
+
+impl<'a> VertexRecords<'a> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &'a [u8]> {
+        self.bytes.chunks_exact(self.stride)
+    }
+}
+
+pub struct IndexBuffer(Vec<u32>);
+
+impl IndexBuffer {
+    pub const RECORD_SIZE: usize = 16;
+
+    pub fn read(record: Reader<'_>, allowance: &mut Allowance) -> Result<Self> {
+        let mut fields = record;
+        let data_at = fields.i64()?;
+        let size = fields.u32()?;
+        let _is_wide = fields.u16()?;
+        let width = fields.u16()?;
+        require!(
+            matches!(width, 2 | 4),
+            Unsupported,
+            "unsupported index width {width}"
+        );
+
+        let stored = record.ahead(data_at)?.take(size)?;
+        let indices = match Encoded::read(stored)? {
+            Some(encoded) => encoded.indices(allowance)?,
+            None => raw_indices(stored, width.into(), allowance)?,
+        };
+        Ok(Self(indices))
+    }
+
+    pub fn triangles(&self, first: u32, count: u32, allowance: &mut Allowance) -> Result<Vec<u32>> {
+        let indices = self.stretch(first, count)?;
+        allowance.spend(size_of_val(indices))?;
+        memory::copy_of(indices)
+    }
+
+    pub fn stretch(&self, first: u32, count: u32) -> Result<&[u32]> {
+        require_whole_triangles(count)?;
+        let from_first = self.0.get(first as usize..);
+        let Some(indices) = from_first.and_then(|rest| rest.get(..count as usize)) else {
+            return Err(error!(
+                Malformed,
+                "{count} indices from {first} on leave their buffer"
+            ));
+        };
+        Ok(indices)
+    }
+}
+
+fn raw_indices(stored: &[u8], width: usize, allowance: &mut Allowance) -> Result<Vec<u32>> {
+    let count = stored.len() / width;
+    allowance.spend(count as u64 * size_of::<u32>() as u64)?;
+
+    let mut source = Reader::little(stored);
+    let mut indices = memory::with_capacity(count)?;
+    for _ in 0..count {
+        let index = match width {
+            2 => source.u16()?.into(),
+            _ => source.u32()?,
+        };
+        indices.push(index);
+    }
+    Ok(indices)
+}
+
+fn require_whole_triangles(count: u32) -> Result<()> {
+    require!(
+        count.is_multiple_of(3),
+        Malformed,
+        "{count} indices do not make whole triangles"
+    );
+    Ok(())
+}
+
+/// A meshoptimizer stream, and how many elements it holds.
+struct Encoded<'a> {
+    count: u32,
+    stream: &'a [u8],
+}
+
+impl<'a> Encoded<'a> {
+    /// `None` if the data is raw.
+    fn read(stored: &'a [u8]) -> Result<Option<Self>> {
+        let Some(after_mark) = stored.strip_prefix(ENCODED_MARK) else {
+            return Ok(None);
+        };
+        let mut fields = Reader::little(after_mark);
+        let count = fields.u32()?;
+        let stream = fields.rest();
+        Ok(Some(Self { count, stream }))
+    }
+
+    fn vertices(&self, stride: usize, allowance: &mut Allowance) -> Result<Vec<u8>> {
+        let size = u64::from(self.count) * stride as u64;
+        allowance.spend(size)?;
+
+        let mut bytes = memory::zeroed(size as usize)?;
+        decode_vertex_buffer(&mut bytes, self.count as usize, stride, self.stream)
+            .map_err(bad_stream)?;
+        Ok(bytes)
+    }
+
+    fn indices(&self, allowance: &mut Allowance) -> Result<Vec<u32>> {
+        require_whole_triangles(self.count)?;
+        allowance.spend(u64::from(self.count) * size_of::<u32>() as u64)?;
+
+        let mut indices = memory::zeroed(self.count as usize)?;
+        decode_index_buffer(&mut indices, self.stream).map_err(bad_stream)?;
+        Ok(indices)
+    }
+}
+
+fn bad_stream(cause: impl Debug) -> Error {
+    error!(
+        Malformed,
+        "its meshoptimizer stream is not valid ({cause:?})"
+    )
+}
+
+/// A name is a small record of its own, so its pointer counts from where it starts.
+fn read_name<'a>(fields: &mut Reader<'a>) -> Result<&'a [u8]> {
+    let record = *fields;
+    let size = fields.u32()?;
+    let _spare = fields.u32()?;
+    let text_at = fields.i64()?;
+    require!(size <= MAX_NAME_SIZE, Malformed, "a name of {size} bytes");
+
+    let text = record.ahead(text_at)?.take(size)?;
+    Ok(text.strip_suffix(b"\0").unwrap_or(text))
+}

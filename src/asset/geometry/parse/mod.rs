@@ -1,0 +1,191 @@
+//! Parses a `.geometry` file. Each pointer counts from the start of the record that holds it.
+//!
+//! A run is a stretch of a buffer. One run of indices and one of vertices make a draw.
+
+mod armour;
+mod buffers;
+mod header;
+mod runs;
+
+pub use armour::Plate;
+pub use buffers::VertexRecords;
+use buffers::{IndexBuffer, VertexBuffer};
+pub use header::recognise;
+use header::{Header, Table};
+pub use runs::Runs;
+
+use super::memory;
+use super::vertex::{Format, Vertex};
+use crate::error::{Result, require};
+use crate::format::bytes::Reader;
+use crate::util::limit::Allowance;
+
+/// What a draw's node in the glTF and its pairing cost, roughly.
+const DRAW_COST: u64 = 1024;
+/// meshoptimizer packs at most 64 to 1, and a vertex is then widened to floats.
+const MAX_DECODED_PER_FILE_BYTE: u64 = 256;
+const MAX_DECODED: u64 = 1 << 30;
+
+pub struct Geometry {
+    pub vertex_runs: Vec<VertexRun>,
+    pub index_runs: Vec<IndexRun>,
+    pub plates: Vec<Plate>,
+}
+
+pub struct VertexRun {
+    pub id: u32,
+    /// The same in both runs of a draw, but not unique to it.
+    pub tag: u16,
+    pub format: Format,
+    pub vertices: Vec<Vertex>,
+}
+
+pub struct IndexRun {
+    pub id: u32,
+    pub tag: u16,
+    /// Triangles, whose corners count from the start of the vertex run.
+    pub indices: Vec<u32>,
+}
+
+impl Geometry {
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        let header = Header::read(Reader::little(bytes))?;
+        header.check_end(Reader::little(bytes))?;
+        let mut parser = Parser::new(bytes);
+        let draws = header.vertex_runs.count.max(header.index_runs.count);
+        parser.allowance.spend(u64::from(draws) * DRAW_COST)?;
+
+        Ok(Self {
+            vertex_runs: parser.vertex_runs(&header)?,
+            index_runs: parser.index_runs(&header)?,
+            plates: parser.plates(&header)?,
+        })
+    }
+}
+
+/// The armour alone, which needs no buffer.
+pub fn plates(bytes: &[u8]) -> Result<Vec<Plate>> {
+    let header = Header::read(Reader::little(bytes))?;
+    Parser::new(bytes).plates(&header)
+}
+
+struct Parser<'a> {
+    file: Reader<'a>,
+    /// Buffers and runs may overlap, so the bytes that they decode to are counted.
+    allowance: Allowance,
+}
+
+impl<'a> Parser<'a> {
+    fn new(bytes: &'a [u8]) -> Self {
+        let limit = MAX_DECODED.min(bytes.len() as u64 * MAX_DECODED_PER_FILE_BYTE);
+        Self {
+            file: Reader::little(bytes),
+            allowance: Allowance::new(limit, "the model expands past the limit"),
+        }
+    }
+
+    fn vertex_buffers(&mut self, header: &Header) -> Result<Vec<VertexBuffer<'a>>> {
+        self.read_table(
+            "vertex buffer",
+            header.vertex_buffers,
+            VertexBuffer::RECORD_SIZE,
+            VertexBuffer::read,
+        )
+    }
+
+    fn index_buffers(&mut self, header: &Header) -> Result<Vec<IndexBuffer>> {
+        self.read_table(
+            "index buffer",
+            header.index_buffers,
+            IndexBuffer::RECORD_SIZE,
+            IndexBuffer::read,
+        )
+    }
+
+    fn vertex_runs(&mut self, header: &Header) -> Result<Vec<VertexRun>> {
+        let buffers = self.vertex_buffers(header)?;
+        let read_run = |record, allowance: &mut Allowance| {
+            let run = Run::read(record, buffers.len())?;
+            let buffer = &buffers[run.buffer];
+            Ok(VertexRun {
+                id: run.id,
+                tag: run.tag,
+                format: buffer.format,
+                vertices: buffer.vertices(run.first, run.count, allowance)?,
+            })
+        };
+        self.read_table("vertex run", header.vertex_runs, RUN_RECORD_SIZE, read_run)
+    }
+
+    fn index_runs(&mut self, header: &Header) -> Result<Vec<IndexRun>> {
+        let buffers = self.index_buffers(header)?;
+        let read_run = |record, allowance: &mut Allowance| {
+            let run = Run::read(record, buffers.len())?;
+            let buffer = &buffers[run.buffer];
+            Ok(IndexRun {
+                id: run.id,
+                tag: run.tag,
+                indices: buffer.triangles(run.first, run.count, allowance)?,
+            })
+        };
+        self.read_table("index run", header.index_runs, RUN_RECORD_SIZE, read_run)
+    }
+
+    fn plates(&mut self, header: &Header) -> Result<Vec<Plate>> {
+        let by_record =
+            self.read_table("armour", header.armour, armour::RECORD_SIZE, armour::read)?;
+        let mut plates = memory::with_capacity(by_record.iter().map(Vec::len).sum())?;
+        plates.extend(by_record.into_iter().flatten());
+        Ok(plates)
+    }
+
+    /// Reads each record of a table. `what` names such a record in an error.
+    fn read_table<T>(
+        &mut self,
+        what: &str,
+        table: Table,
+        record_size: usize,
+        read: impl Fn(Reader<'a>, &mut Allowance) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        for record in table.records(self.file, record_size)? {
+            let item = read(record, &mut self.allowance).map_err(|error| error.during(what))?;
+            memory::push(&mut items, item)?;
+        }
+        Ok(items)
+    }
+}
+
+const RUN_RECORD_SIZE: usize = 16;
+
+/// The record of a run, which is the same for vertices and for indices.
+struct Run {
+    id: u32,
+    buffer: usize,
+    tag: u16,
+    first: u32,
+    count: u32,
+}
+
+impl Run {
+    fn read(mut fields: Reader<'_>, buffer_count: usize) -> Result<Self> {
+        let id = fields.u32()?;
+        let buffer = usize::from(fields.u16()?);
+        let tag = fields.u16()?;
+        let first = fields.u32()?;
+        let count = fields.u32()?;
+
+        require!(
+            buffer < buffer_count,
+            Malformed,
+            "there is no buffer {buffer}"
+        );
+        Ok(Self {
+            id,
+            buffer,
+            tag,
+            first,
+            count,
+        })
+    }
+}

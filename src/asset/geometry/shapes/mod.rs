@@ -1,0 +1,214 @@
+//! The draws of a `.geometry` file, each moved to where its visual puts it.
+
+#[cfg(test)]
+mod tests;
+
+pub use super::draw::Draw;
+use super::draw::{self, to_gltf_direction, to_gltf_point};
+use super::matrix::{Matrix, Vector};
+use super::parse::{self, Runs, VertexRecords};
+use super::vector::heading;
+use super::vertex::{self, Tail, Vertex};
+use super::{draw_of_plate, memory, tangents};
+use crate::asset::prototype::RenderSet;
+use crate::error::{Result, error};
+use crate::format::bytes::Reader;
+
+pub struct Shapes<'a> {
+    file: &'a [u8],
+    runs: Runs<'a>,
+}
+
+/// In the model's space.
+#[derive(Debug)]
+pub struct ArmourPlate {
+    pub material: u16,
+    pub layer: u16,
+    pub draw: Draw,
+}
+
+impl<'a> Shapes<'a> {
+    pub fn parse(file: &'a [u8]) -> Result<Self> {
+        Ok(Self {
+            file,
+            runs: Runs::parse(file)?,
+        })
+    }
+
+    /// `matrices` are those of the set's nodes, or none to leave it where it is stored.
+    /// `None` if it has no triangles.
+    pub fn draw(
+        &self,
+        set: &RenderSet,
+        matrices: &[Matrix],
+        tangents: bool,
+    ) -> Result<Option<Draw>> {
+        self.place(set, matrices, tangents)
+            .map_err(|error| error.during(format_args!("render set {}", set.name)))
+    }
+
+    fn place(
+        &self,
+        set: &RenderSet,
+        matrices: &[Matrix],
+        wants_tangents: bool,
+    ) -> Result<Option<Draw>> {
+        let records = self.runs.vertices(set.vertices)?;
+        let indices = self.runs.indices(set.indices)?;
+        if indices.is_empty() {
+            return Ok(None);
+        }
+        let mut mesh = Mesh::read(&records, indices)?;
+
+        let has_bones = set.has_bones || records.format.has_bones;
+        let nodes = Nodes::new(matrices, has_bones)?;
+        // The change of hand turns a mesh inside out. One with bones is stored so that it is right
+        // after they have moved it, but a rigid one may have been turned once already by its node.
+        let is_turned_by_node = !has_bones
+            && nodes.first().matrix.mirrors()
+            && vertex::agreement(&mesh.vertices, &mesh.indices) >= 0.0;
+        if !is_turned_by_node {
+            draw::reverse_winding(&mut mesh.indices);
+        }
+
+        let mut stored_tangents = memory::with_capacity(mesh.tails.len())?;
+        for (vertex, tail) in mesh.vertices.iter_mut().zip(&mesh.tails) {
+            let node = nodes.of_bone(tail.bone)?;
+            node.place(vertex);
+            stored_tangents.push(tail.tangent.map(|tangent| node.turn(tangent)));
+        }
+        let mut tangents = None;
+        if wants_tangents {
+            tangents = Some(tangents::of_mesh(
+                &mesh.vertices,
+                &mesh.indices,
+                &stored_tangents,
+            )?);
+        }
+
+        let draw = Draw {
+            vertices: mesh.vertices,
+            uv_sets: records.format.uv_sets,
+            tangents,
+            indices: Some(mesh.indices),
+        };
+        draw.require_finite("a vertex")?;
+        Ok(Some(draw))
+    }
+
+    /// Those that have a triangle.
+    pub fn plates(&self) -> Result<Vec<ArmourPlate>> {
+        let stored = parse::plates(self.file)?;
+        let mut plates = memory::with_capacity(stored.len())?;
+        for plate in stored.iter().filter(|plate| !plate.vertices.is_empty()) {
+            let draw = draw_of_plate(plate)?;
+            draw.require_finite("the armour")?;
+            plates.push(ArmourPlate {
+                material: plate.material,
+                layer: plate.layer,
+                draw,
+            });
+        }
+        Ok(plates)
+    }
+}
+
+/// A draw as it is stored, less the vertices that no triangle uses.
+struct Mesh {
+    vertices: Vec<Vertex>,
+    tails: Vec<Tail>,
+    indices: Vec<u32>,
+}
+
+impl Mesh {
+    fn read(records: &VertexRecords<'_>, stored_indices: &[u32]) -> Result<Self> {
+        let count = records.iter().len();
+        let mut is_used: Vec<bool> = memory::zeroed(count)?;
+        for &index in stored_indices {
+            let Some(is_used) = is_used.get_mut(index as usize) else {
+                return Err(error!(
+                    Malformed,
+                    "index {index} is past its {count} vertices"
+                ));
+            };
+            *is_used = true;
+        }
+
+        let used_count = count.min(stored_indices.len());
+        let mut vertices = memory::with_capacity(used_count)?;
+        let mut tails = memory::with_capacity(used_count)?;
+        let mut new_numbers = memory::with_capacity(count)?;
+        for (record, is_used) in records.iter().zip(is_used) {
+            new_numbers.push(vertices.len() as u32);
+            if is_used {
+                vertices.push(records.format.read(Reader::little(record))?);
+                tails.push(records.format.read_tail(record)?);
+            }
+        }
+
+        let mut indices = memory::copy_of(stored_indices)?;
+        for index in &mut indices {
+            *index = new_numbers[*index as usize];
+        }
+        Ok(Self {
+            vertices,
+            tails,
+            indices,
+        })
+    }
+}
+
+/// One that moves every vertex, or one for each bone.
+struct Nodes(Vec<Node>);
+
+impl Nodes {
+    fn new(matrices: &[Matrix], has_bones: bool) -> Result<Self> {
+        let first = matrices.first().unwrap_or(&Matrix::IDENTITY);
+        let is_posed = has_bones && matrices.iter().any(|matrix| matrix != first);
+        if !is_posed {
+            return Ok(Self(vec![Node::new(first)]));
+        }
+        let mut nodes = memory::with_capacity(matrices.len())?;
+        nodes.extend(matrices.iter().map(Node::new));
+        Ok(Self(nodes))
+    }
+
+    fn first(&self) -> &Node {
+        &self.0[0]
+    }
+
+    fn of_bone(&self, bone: u8) -> Result<&Node> {
+        let count = self.0.len();
+        if count == 1 {
+            return Ok(self.first());
+        }
+        let node = self.0.get(usize::from(bone));
+        node.ok_or_else(|| error!(Malformed, "bone {bone} is past its {count} nodes"))
+    }
+}
+
+/// Takes what is in a node's space to glTF's.
+struct Node {
+    matrix: Matrix,
+    for_normals: Matrix,
+}
+
+impl Node {
+    fn new(matrix: &Matrix) -> Self {
+        Self {
+            matrix: *matrix,
+            for_normals: matrix.for_normals(),
+        }
+    }
+
+    fn place(&self, vertex: &mut Vertex) {
+        vertex.position = to_gltf_point(self.matrix.point(vertex.position));
+        // A node that is scaled to nothing leaves no normal, but glTF wants one.
+        let normal = heading(self.for_normals.direction(vertex.normal));
+        vertex.normal = to_gltf_direction(normal.unwrap_or(vertex.normal));
+    }
+
+    fn turn(&self, tangent: Vector) -> Vector {
+        to_gltf_direction(self.matrix.direction(tangent))
+    }
+}

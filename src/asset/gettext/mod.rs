@@ -1,0 +1,184 @@
+//! GNU `.mo` catalogues to JSON.
+//!
+//! The game's header entry is broken, so only its character set is consulted. A plural has as many
+//! forms as are stored.
+
+mod charset;
+mod tables;
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use serde::{Serialize, Serializer};
+
+use super::charset::decode as decode_text;
+use super::outputs::{Conversion, Converted};
+use crate::error::{Error, Result, Warning, warning};
+use crate::util::text::Escaped;
+pub use tables::recognise;
+use tables::{StoredEntry, reserve};
+
+/// Stands between the forms of a plural, in its key and in its value.
+const FORM_SEPARATOR: char = '\0';
+
+/// One object, with every entry but the header.
+pub fn convert(content: &[u8]) -> Result<Conversion> {
+    let stored = tables::read(content)?;
+    let mut entries = decode(&stored)?;
+    let warning = sort_and_number(&mut entries)?;
+
+    let json = to_pretty_json(&Catalogue(&entries))?;
+    let mut conversion = Conversion::whole(Converted::from_bytes("json", json));
+    conversion.warnings.extend(warning);
+    Ok(conversion)
+}
+
+/// Every key with its text, sorted by key. Of a plural, the first form stands for all.
+pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Text>> {
+    let stored = tables::read(content)?;
+    let mut entries = decode(&stored)?;
+    warnings.extend(sort_and_number(&mut entries)?);
+
+    let mut texts = Vec::new();
+    reserve(&mut texts, entries.len())?;
+    texts.extend(entries.iter().map(|entry| Text {
+        key: first_form(&entry.key).into(),
+        text: first_form(&entry.text).into(),
+    }));
+    texts.dedup_by(|text, kept| text.key == kept.key);
+    Ok(texts)
+}
+
+pub struct Text {
+    pub key: Box<str>,
+    pub text: Box<str>,
+}
+
+fn first_form(forms: &str) -> &str {
+    forms
+        .split_once(FORM_SEPARATOR)
+        .map_or(forms, |(first, _)| first)
+}
+
+struct Entry<'a> {
+    /// A plural's is `id NUL plural id`.
+    key: Cow<'a, str>,
+    text: Cow<'a, str>,
+    position: usize,
+}
+
+fn decode<'a>(stored: &'a [StoredEntry<'_>]) -> Result<Vec<Entry<'a>>> {
+    let header = stored.iter().find(|entry| entry.is_header());
+    let encoding = charset::from_header(header.map_or(&[], |entry| &entry.text))?;
+
+    let mut entries = Vec::new();
+    reserve(&mut entries, stored.len())?;
+    for (position, entry) in stored.iter().enumerate() {
+        if !entry.is_header() {
+            let name_key =
+                |cause: Error| cause.during(format_args!("the entry {}", Escaped(&entry.key)));
+            let key = decode_text(&entry.key, encoding).map_err(name_key)?;
+            let text = decode_text(&entry.text, encoding).map_err(name_key)?;
+            entries.push(Entry {
+                key,
+                text,
+                position,
+            });
+        }
+    }
+    Ok(entries)
+}
+
+/// Sorts the entries by key, and makes the keys unique.
+///
+/// The last text of a repeated key keeps that key, as in Python's `gettext`. Earlier texts that
+/// differ get `#2`, `#3` and so on added to it, and the warning names one such key.
+fn sort_and_number(entries: &mut Vec<Entry<'_>>) -> Result<Option<Warning>> {
+    entries.sort_unstable_by(|a, b| a.key.cmp(&b.key).then(b.position.cmp(&a.position)));
+    entries.dedup_by(|entry, kept| entry.key == kept.key && entry.text == kept.text);
+
+    let mut new_keys = Vec::new();
+    let mut number = 1;
+    for (place, entry) in entries.iter().enumerate().skip(1) {
+        if entry.key != entries[place - 1].key {
+            number = 1;
+            continue;
+        }
+        reserve(&mut new_keys, 1)?;
+        new_keys.push((place, next_free_key(&entry.key, &mut number, entries)));
+    }
+    let Some((_, example)) = new_keys.first() else {
+        return Ok(None);
+    };
+    let warning = warning!("it has keys with several texts, which get a number as in {example:?}");
+
+    for (place, key) in new_keys {
+        entries[place].key = key.into();
+    }
+    entries.sort_unstable_by(|a, b| a.key.cmp(&b.key));
+    Ok(Some(warning))
+}
+
+/// Returns `key` with the first number after `number` that gives a key which `sorted` lacks.
+fn next_free_key(key: &str, number: &mut usize, sorted: &[Entry<'_>]) -> String {
+    loop {
+        *number += 1;
+        let numbered = format!("{key}#{number}");
+        let found = sorted.binary_search_by(|entry| (*entry.key).cmp(&numbered));
+        if found.is_err() {
+            return numbered;
+        }
+    }
+}
+
+/// Measures first, so that the JSON takes one allocation of its own size.
+fn to_pretty_json(catalogue: &Catalogue<'_>) -> Result<Vec<u8>> {
+    let mut length = Length(0);
+    serde_json::to_writer_pretty(&mut length, catalogue).map_err(io::Error::from)?;
+
+    let mut json = Vec::new();
+    reserve(&mut json, length.0.saturating_add(1))?;
+    serde_json::to_writer_pretty(&mut json, catalogue).map_err(io::Error::from)?;
+    json.push(b'\n');
+    Ok(json)
+}
+
+struct Length(usize);
+
+impl Write for Length {
+    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
+        self.0 = self.0.saturating_add(piece.len());
+        Ok(piece.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The entries must be sorted by key, which puts those with one id together.
+struct Catalogue<'a>(&'a [Entry<'a>]);
+
+impl Serialize for Catalogue<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut previous_id = None;
+        serializer.collect_map(self.0.iter().map(|entry| {
+            let key = &*entry.key;
+            let id = first_form(key);
+            // A plural keeps its whole key only if its id is taken.
+            let is_taken = previous_id.replace(id) == Some(id);
+            (if is_taken { key } else { id }, entry)
+        }))
+    }
+}
+
+/// The text, or a list of a plural's forms.
+impl Serialize for Entry<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.key.contains(FORM_SEPARATOR) || self.text.contains(FORM_SEPARATOR) {
+            serializer.collect_seq(self.text.split(FORM_SEPARATOR))
+        } else {
+            serializer.serialize_str(&self.text)
+        }
+    }
+}

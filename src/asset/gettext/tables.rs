@@ -1,0 +1,205 @@
+//! Reads the entries of a `.mo` file as bytes.
+
+use std::borrow::Cow;
+
+use crate::error::{Result, error, require};
+use crate::format::bytes::{Order, Reader};
+use crate::util::limit::Allowance;
+use crate::util::memory::fallibly;
+
+const MAGIC: u32 = 0x9504_12de;
+const HIGHEST_MAJOR_REVISION: u32 = 1;
+/// A text's length and offset.
+const DESCRIPTOR_SIZE: usize = 8;
+const OFFSET_SIZE: usize = 4;
+/// Stands in place of a segment's number after the last piece of a system-dependent text.
+const NO_SEGMENT: u32 = u32::MAX;
+/// Entries may share their text, but not so much that a small file makes a huge one.
+const MAX_TEXT_PER_FILE_BYTE: usize = 16;
+
+pub struct StoredEntry<'a> {
+    pub key: Cow<'a, [u8]>,
+    pub text: Cow<'a, [u8]>,
+}
+
+impl StoredEntry<'_> {
+    /// Whether this is the entry that describes the catalogue.
+    pub fn is_header(&self) -> bool {
+        self.key.is_empty()
+    }
+}
+
+pub fn recognise(start: &[u8]) -> bool {
+    byte_order(start).is_some()
+}
+
+pub fn read(bytes: &[u8]) -> Result<Vec<StoredEntry<'_>>> {
+    let Some(order) = byte_order(bytes) else {
+        return Err(error!(Malformed, "not a .mo catalogue"));
+    };
+    let file = Reader::new(bytes, order);
+    let mut header = file;
+    let _magic = header.u32()?;
+    let revision = header.u32()?;
+    let major_revision = revision >> u16::BITS;
+    let minor_revision = revision as u16;
+    require!(
+        major_revision <= HIGHEST_MAJOR_REVISION,
+        Unsupported,
+        "unsupported .mo revision {revision:#x}"
+    );
+
+    let text_limit = bytes.len().saturating_mul(MAX_TEXT_PER_FILE_BYTE);
+    let mut parser = Parser {
+        file,
+        allowance: Allowance::new(text_limit, "its texts overlap past the limit"),
+        entries: Vec::new(),
+    };
+    parser.read_plain(&mut header)?;
+    if minor_revision > 0 {
+        let _hash_size = header.u32()?;
+        let _hash_at = header.u32()?;
+        parser.read_system_dependent(&mut header)?;
+    }
+    Ok(parser.entries)
+}
+
+pub fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
+    fallibly(|| list.try_reserve(more))
+        .map_err(|_| error!(Limit, "there is not enough memory to convert the catalogue"))
+}
+
+fn byte_order(start: &[u8]) -> Option<Order> {
+    if start.starts_with(&MAGIC.to_le_bytes()) {
+        Some(Order::Little)
+    } else if start.starts_with(&MAGIC.to_be_bytes()) {
+        Some(Order::Big)
+    } else {
+        None
+    }
+}
+
+struct Parser<'a> {
+    file: Reader<'a>,
+    allowance: Allowance,
+    entries: Vec<StoredEntry<'a>>,
+}
+
+/// The names of the parts of a text that differ between systems, such as `PRIu64`.
+#[derive(Clone, Copy)]
+struct Segments {
+    count: u32,
+    table_at: u32,
+}
+
+impl<'a> Parser<'a> {
+    fn read_plain(&mut self, header: &mut Reader<'a>) -> Result<()> {
+        let count = header.u32()?;
+        let keys = self
+            .file
+            .ahead(header.u32()?)?
+            .records(count, DESCRIPTOR_SIZE)?;
+        let texts = self
+            .file
+            .ahead(header.u32()?)?
+            .records(count, DESCRIPTOR_SIZE)?;
+
+        reserve(&mut self.entries, count as usize)?;
+        for (key, text) in keys.zip(texts) {
+            let key = self.terminated_text(key)?.into();
+            let text = self.terminated_text(text)?.into();
+            self.entries.push(StoredEntry { key, text });
+        }
+        Ok(())
+    }
+
+    fn read_system_dependent(&mut self, header: &mut Reader<'a>) -> Result<()> {
+        let segments = Segments {
+            count: header.u32()?,
+            table_at: header.u32()?,
+        };
+        let count = header.u32()?;
+        if count == 0 {
+            return Ok(());
+        }
+        let keys = self
+            .file
+            .ahead(header.u32()?)?
+            .records(count, OFFSET_SIZE)?;
+        let texts = self
+            .file
+            .ahead(header.u32()?)?
+            .records(count, OFFSET_SIZE)?;
+
+        reserve(&mut self.entries, count as usize)?;
+        for (mut key, mut text) in keys.zip(texts) {
+            let key = self.joined_text(key.u32()?, segments)?.into();
+            let text = self.joined_text(text.u32()?, segments)?.into();
+            self.entries.push(StoredEntry { key, text });
+        }
+        Ok(())
+    }
+
+    /// Reads a text and checks for the NUL after it, which a damaged length or offset would miss.
+    fn terminated_text(&mut self, mut descriptor: Reader<'_>) -> Result<&'a [u8]> {
+        let text = self.plain_text(descriptor)?;
+        let end = u64::from(descriptor.u32()?) + u64::from(descriptor.u32()?);
+        require!(
+            self.file.ahead(end)?.u8()? == 0,
+            Malformed,
+            "damaged catalogue: no text ends at byte {end}"
+        );
+        Ok(text)
+    }
+
+    fn plain_text(&mut self, mut descriptor: Reader<'_>) -> Result<&'a [u8]> {
+        let length = descriptor.u32()?;
+        let offset = descriptor.u32()?;
+        let text = self.file.ahead(offset)?.take(length)?;
+        self.allowance.spend(text.len())?;
+        Ok(text)
+    }
+
+    /// Fixed pieces and segments take turns. The result is spelled as in a `.po` file.
+    fn joined_text(&mut self, record_at: u32, segments: Segments) -> Result<Vec<u8>> {
+        let mut record = self.file.ahead(record_at)?;
+        let mut pieces = self.file.ahead(record.u32()?)?;
+        let mut text = Vec::new();
+        loop {
+            let piece = pieces.take(record.u32()?)?;
+            // Even an empty piece costs something, or many texts could share a long list of them.
+            self.allowance.spend(piece.len() + DESCRIPTOR_SIZE)?;
+            append(&mut text, &[piece])?;
+
+            match record.u32()? {
+                NO_SEGMENT => break,
+                number => match self.segment(number, segments)? {
+                    // `I` is a flag of `printf`, and the others are macros.
+                    flag @ [_] => append(&mut text, &[flag])?,
+                    name => append(&mut text, &[b"<", name, b">"])?,
+                },
+            }
+        }
+        text.pop_if(|last| *last == 0);
+        Ok(text)
+    }
+
+    fn segment(&mut self, number: u32, segments: Segments) -> Result<&'a [u8]> {
+        require!(
+            number < segments.count,
+            Malformed,
+            "there is no system-dependent segment {number}"
+        );
+        let offset = u64::from(segments.table_at) + u64::from(number) * DESCRIPTOR_SIZE as u64;
+        let name = self.plain_text(self.file.ahead(offset)?)?;
+        Ok(name.strip_suffix(b"\0").unwrap_or(name))
+    }
+}
+
+fn append(text: &mut Vec<u8>, pieces: &[&[u8]]) -> Result<()> {
+    for piece in pieces {
+        reserve(text, piece.len())?;
+        text.extend_from_slice(piece);
+    }
+    Ok(())
+}

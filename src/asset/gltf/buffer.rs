@@ -1,0 +1,128 @@
+//! The vertices and indices of a glTF file, with the accessors and views that describe them.
+
+use serde_json::{Value, json};
+
+use super::glb::{self, List};
+use crate::asset::geometry::draw::Draw;
+use crate::asset::geometry::memory;
+use crate::asset::geometry::vertex::Vertex;
+use crate::error::Result;
+
+// An accessor's `componentType`.
+const UNSIGNED_SHORT: u32 = 5123;
+const UNSIGNED_INT: u32 = 5125;
+const FLOAT: u32 = 5126;
+
+// A buffer view's `target`: vertex data, or indices.
+const ARRAY_BUFFER: u32 = 34962;
+const ELEMENT_ARRAY_BUFFER: u32 = 34963;
+
+#[derive(Default)]
+pub struct Buffer {
+    pub binary: Vec<u8>,
+    pub accessors: List,
+    pub views: List,
+}
+
+impl Buffer {
+    /// Returns a primitive that draws it. It must have a triangle.
+    pub fn add(&mut self, draw: &Draw) -> Result<Value> {
+        let mut primitive = json!({ "attributes": self.add_attributes(draw)? });
+        if let Some(indices) = &draw.indices {
+            primitive["indices"] = self.add_indices(indices, draw.vertices.len())?.into();
+        }
+        Ok(primitive)
+    }
+
+    /// Returns the number of each attribute's accessor, by the attribute's name.
+    fn add_attributes(&mut self, draw: &Draw) -> Result<Value> {
+        let vertices = &draw.vertices;
+        let mut positions = self.add_floats(vertices, |vertex| vertex.position)?;
+        // glTF requires the bounds of positions, and of nothing else.
+        positions["min"] = json!(corner(vertices, f32::min));
+        positions["max"] = json!(corner(vertices, f32::max));
+        let mut attributes = json!({ "POSITION": self.accessors.push(&positions)? });
+
+        let normals = self.add_floats(vertices, |vertex| vertex.normal)?;
+        attributes["NORMAL"] = self.accessors.push(&normals)?.into();
+        if let Some(tangents) = &draw.tangents {
+            let tangents = self.add_floats(tangents, |tangent| *tangent)?;
+            attributes["TANGENT"] = self.accessors.push(&tangents)?.into();
+        }
+        for set in 0..draw.uv_sets {
+            let uvs = self.add_floats(vertices, |vertex| vertex.uvs[set])?;
+            attributes[format!("TEXCOORD_{set}")] = self.accessors.push(&uvs)?.into();
+        }
+        Ok(attributes)
+    }
+
+    /// Returns an accessor for them, which is yet to be added.
+    fn add_floats<T, const N: usize>(
+        &mut self,
+        vertices: &[T],
+        field: impl Fn(&T) -> [f32; N],
+    ) -> Result<Value> {
+        memory::reserve(&mut self.binary, vertices.len() * size_of::<[f32; N]>())?;
+        let start = self.binary.len();
+        for vertex in vertices {
+            let floats = field(vertex).map(f32::to_le_bytes);
+            self.binary.extend_from_slice(floats.as_flattened());
+        }
+        let view = self.end_view(start, ARRAY_BUFFER)?;
+        Ok(accessor(view, FLOAT, &format!("VEC{N}"), vertices.len()))
+    }
+
+    /// Every index must be below `vertex_count`.
+    fn add_indices(&mut self, indices: &[u32], vertex_count: usize) -> Result<usize> {
+        memory::reserve(&mut self.binary, size_of_val(indices))?;
+        let start = self.binary.len();
+        // The highest value of a type is reserved for restarting a strip.
+        let component_type = if vertex_count <= usize::from(u16::MAX) {
+            for &index in indices {
+                self.binary.extend((index as u16).to_le_bytes());
+            }
+            UNSIGNED_SHORT
+        } else {
+            for &index in indices {
+                self.binary.extend(index.to_le_bytes());
+            }
+            UNSIGNED_INT
+        };
+        let view = self.end_view(start, ELEMENT_ARRAY_BUFFER)?;
+        self.accessors
+            .push(&accessor(view, component_type, "SCALAR", indices.len()))
+    }
+
+    /// Makes a buffer view of the binary data from `start` on, and returns its number.
+    fn end_view(&mut self, start: usize, target: u32) -> Result<usize> {
+        let length = self.binary.len() - start;
+        glb::pad(&mut self.binary, 0);
+        glb::require_within_limit(self.binary.len())?;
+        self.views.push(&json!({
+            "buffer": 0,
+            "byteOffset": start,
+            "byteLength": length,
+            "target": target,
+        }))
+    }
+}
+
+fn accessor(view: usize, component_type: u32, element_type: &str, count: usize) -> Value {
+    json!({
+        "componentType": component_type,
+        "type": element_type,
+        "count": count,
+        "bufferView": view,
+    })
+}
+
+/// The corner of the bounding box that `pick` leads to. There must be a vertex.
+fn corner(vertices: &[Vertex], pick: impl Fn(f32, f32) -> f32) -> [f32; 3] {
+    let mut corner = vertices[0].position;
+    for vertex in vertices {
+        for (bound, coordinate) in corner.iter_mut().zip(vertex.position) {
+            *bound = pick(*bound, coordinate);
+        }
+    }
+    corner
+}

@@ -1,0 +1,337 @@
+use proptest::prelude::*;
+use serde_json::Value;
+
+use super::placement::{Nesting, Placement};
+use super::*;
+use crate::asset::geometry::matrix::{Matrix, Vector};
+use crate::asset::geometry::vector::{cross, scaled, sum};
+use crate::asset::geometry::vertex::Vertex;
+use crate::error::ErrorKind;
+use crate::format::bytes::Reader;
+use crate::testing::seeded;
+
+struct Written {
+    json: Value,
+    binary: Vec<u8>,
+}
+
+fn written(scene: Scene) -> Written {
+    let file = scene.finish().unwrap().into_bytes().unwrap();
+    let mut chunks = Reader::little(&file).ahead(12).unwrap();
+    let text_size = chunks.u32().unwrap();
+    assert_eq!(&chunks.array().unwrap(), b"JSON");
+    Written {
+        json: serde_json::from_slice(chunks.take(text_size).unwrap()).unwrap(),
+        binary: chunks.rest().get(8..).unwrap_or_default().to_vec(),
+    }
+}
+
+fn triangle() -> Draw {
+    let vertex = |position| Vertex {
+        position,
+        normal: [0.0, 0.0, 1.0],
+        uvs: [[0.0; 2]; 2],
+    };
+    Draw {
+        vertices: [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]
+            .map(vertex)
+            .to_vec(),
+        uv_sets: 1,
+        tangents: Some(vec![[1.0, 0.0, 0.0, -1.0]; 3]),
+        indices: Some(vec![0, 1, 2]),
+    }
+}
+
+fn node(name: &str, placement: Matrix) -> SceneNode {
+    SceneNode {
+        name: name.into(),
+        parent: None,
+        placement,
+        mesh: None,
+        extras: None,
+    }
+}
+
+fn with_axes(axes: [Vector; 3]) -> Matrix {
+    Matrix {
+        axes,
+        ..Matrix::IDENTITY
+    }
+}
+
+fn nodes_for(placement: Matrix) -> Value {
+    let mut scene = Scene::default();
+    scene.add_node(node("gun", placement)).unwrap();
+    written(scene).json["nodes"].take()
+}
+
+#[test]
+fn nodes_share_a_mesh_and_know_their_children() {
+    let mut scene = Scene::default();
+    let surface = Some(scene.add_surface(&Surface::default()).unwrap());
+    let primitive = Primitive {
+        name: "Barrel",
+        draw: &triangle(),
+        surface,
+    };
+    let mesh = Some(scene.add_mesh("gun", &[primitive]).unwrap());
+    let parent = Some(scene.add_node(node("ship", Matrix::IDENTITY)).unwrap());
+    for (name, extras) in [("fore", Some(json!({ "mm": 20 }))), ("aft", None)] {
+        scene
+            .add_node(SceneNode {
+                parent,
+                mesh,
+                extras,
+                ..node(name, Matrix::IDENTITY)
+            })
+            .unwrap();
+    }
+
+    let json = written(scene).json;
+
+    assert_eq!(json["scenes"], json!([{ "nodes": [0] }]));
+    let nodes = json!([
+        { "name": "ship", "children": [1, 2] },
+        { "name": "fore", "mesh": 0, "extras": { "mm": 20 } },
+        { "name": "aft", "mesh": 0 },
+    ]);
+    assert_eq!(json["nodes"], nodes);
+    let primitive = json!({
+        "attributes": { "POSITION": 0, "NORMAL": 1, "TANGENT": 2, "TEXCOORD_0": 3 },
+        "indices": 4,
+        "material": 0,
+        "extras": { "name": "Barrel" },
+    });
+    assert_eq!(
+        json["meshes"],
+        json!([{ "name": "gun", "primitives": [primitive] }])
+    );
+}
+
+#[test]
+fn equal_images_are_embedded_once_and_each_view_holds_its_own() {
+    let mut scene = Scene::default();
+    let mut add = |name, bytes: &[u8]| scene.add_image(name, Arc::new(bytes.to_vec())).unwrap();
+    let ids = [
+        add("deck", b"first"),
+        add("hull", b"second"),
+        add("copy", b"first"),
+    ];
+    let primitive = Primitive {
+        name: "",
+        draw: &triangle(),
+        surface: None,
+    };
+    scene.add_mesh("gun", &[primitive]).unwrap();
+
+    let Written { json, binary } = written(scene);
+
+    assert_eq!(ids, [0, 1, 0].map(ImageId));
+    assert_eq!(json["textures"], json!([{ "source": 0 }, { "source": 1 }]));
+    assert_eq!(json["buffers"][0]["byteLength"], binary.len());
+    for (number, name, bytes) in [(0, "deck", "first"), (1, "hull", "second")] {
+        let whole = |value: &Value| value.as_u64().unwrap() as usize;
+        let image = &json["images"][number];
+        let view = &json["bufferViews"][whole(&image["bufferView"])];
+        let stored = &binary[whole(&view["byteOffset"])..][..whole(&view["byteLength"])];
+        assert_eq!(image["name"], name);
+        assert_eq!(stored, bytes.as_bytes());
+    }
+}
+
+#[test]
+fn a_surface_has_each_map_in_its_place_and_its_numbers_in_range() {
+    let mut scene = Scene::default();
+    let mut map = |byte| Some(scene.add_image("map", Arc::new(vec![byte])).unwrap());
+    let surface = Surface {
+        name: "net".into(),
+        colour: [2.0, -1.0, f32::NAN, 0.5],
+        colour_map: map(0),
+        metal_roughness_map: map(1),
+        normal_map: map(2),
+        occlusion_map: map(3),
+        emission_map: map(4),
+        emission_strength: 4.0,
+        metallic: 1.0,
+        roughness: 0.25,
+        opacity: Opacity::CutOut { threshold: 0.5 },
+        double_sided: true,
+    };
+    scene.add_surface(&surface).unwrap();
+    let dim = Surface {
+        emission_strength: 0.5,
+        opacity: Opacity::Blended,
+        ..surface
+    };
+    scene.add_surface(&dim).unwrap();
+
+    let json = written(scene).json;
+
+    let material = json!({
+        "name": "net",
+        "pbrMetallicRoughness": {
+            "baseColorFactor": [1.0, 0.0, 0.0, 0.5],
+            "baseColorTexture": { "index": 0 },
+            "metallicRoughnessTexture": { "index": 1 },
+            "metallicFactor": 1.0,
+            "roughnessFactor": 0.25,
+        },
+        "normalTexture": { "index": 2 },
+        "occlusionTexture": { "index": 3 },
+        "emissiveTexture": { "index": 4 },
+        "emissiveFactor": [1.0, 1.0, 1.0],
+        "extensions": { "KHR_materials_emissive_strength": { "emissiveStrength": 4.0 } },
+        "alphaMode": "MASK",
+        "alphaCutoff": 0.5,
+        "doubleSided": true,
+    });
+    assert_eq!(json["materials"][0], material);
+    assert_eq!(
+        json["extensionsUsed"],
+        json!(["KHR_materials_emissive_strength"])
+    );
+    let dim = &json["materials"][1];
+    assert_eq!(dim["emissiveFactor"], json!([0.5, 0.5, 0.5]));
+    assert_eq!(dim["extensions"], Value::Null);
+    assert_eq!(dim["alphaMode"], "BLEND");
+}
+
+#[test]
+fn a_node_that_faces_starboard_is_a_quarter_turn_about_y_in_metres() {
+    let placement = Matrix {
+        axes: [[0.0, 0.0, -1.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]],
+        position: [1.0, 2.0, 3.0],
+    };
+    let half = std::f32::consts::FRAC_1_SQRT_2;
+    let expected = json!([{
+        "name": "gun",
+        "translation": [15.0, 30.0, -45.0],
+        "rotation": [0.0, -half, 0.0, half],
+    }]);
+    assert_eq!(nodes_for(placement), expected);
+}
+
+#[test]
+fn a_mirror_is_a_negative_scale_with_no_rotation() {
+    let mirror = with_axes([[2.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, -1.0]]);
+    assert_eq!(
+        nodes_for(mirror),
+        json!([{ "name": "gun", "scale": [2.0, 1.0, -1.0] }])
+    );
+}
+
+#[test]
+fn a_rotation_with_four_decimals_is_neither_scaled_nor_sheared() {
+    let rounded = with_axes([
+        [0.8138, 0.4698, -0.342],
+        [-0.441, 0.8826, 0.1632],
+        [0.3785, 0.018, 0.9254],
+    ]);
+    let nesting = Nesting::of(&rounded).unwrap();
+    assert_eq!(nesting.outer, None);
+    assert_eq!(nesting.inner.scale, [1.0; 3]);
+}
+
+#[test]
+fn a_sheared_node_is_within_one_more() {
+    let nodes = nodes_for(with_axes([
+        [1.0, 0.0, 0.0],
+        [1.0, 1.0, 0.0],
+        [0.0, 0.0, 1.0],
+    ]));
+    assert_eq!(nodes[0]["name"], "gun_shear");
+    assert_eq!(nodes[0]["children"], json!([1]));
+    assert_eq!(nodes[1]["name"], "gun");
+}
+
+#[test]
+fn a_placement_that_overflows_is_refused() {
+    let far = Matrix {
+        position: [f32::MAX, 0.0, 0.0],
+        ..Matrix::IDENTITY
+    };
+    for placement in [
+        far,
+        with_axes([[f32::MAX; 3]; 3]),
+        with_axes([[f32::NAN; 3]; 3]),
+    ] {
+        let refusal = Scene::default()
+            .add_node(node("gun", placement))
+            .unwrap_err();
+        assert_eq!(refusal.kind(), ErrorKind::Malformed);
+        assert_eq!(
+            refusal.to_string(),
+            "the placement of gun is not a finite number"
+        );
+    }
+}
+
+/// As a viewer would.
+fn moved(point: Vector, placement: &Placement) -> Vector {
+    let [x, y, z, w] = placement.rotation;
+    assert!((x * x + y * y + z * z + w * w - 1.0).abs() < 1e-6);
+    let point = [0, 1, 2].map(|axis| point[axis] * placement.scale[axis]);
+    let twice = scaled(cross([x, y, z], point), 2.0);
+    let turned = sum(sum(point, scaled(twice, w)), cross([x, y, z], twice));
+    sum(turned, placement.translation)
+}
+
+fn assert_moves_as(matrix: &Matrix) -> Nesting {
+    let nesting = Nesting::of(matrix).unwrap();
+    for point in Matrix::IDENTITY.axes {
+        let mut found = moved(to_gltf_point(point), &nesting.inner);
+        if let Some(outer) = &nesting.outer {
+            found = moved(found, outer);
+        }
+        let expected = to_gltf_point(matrix.point(point));
+        let is_near = |axis: usize| (found[axis] - expected[axis]).abs() < 0.005;
+        assert!((0..3).all(is_near), "{found:?} is not {expected:?}");
+    }
+    nesting
+}
+
+fn vectors() -> impl Strategy<Value = Vector> {
+    prop::array::uniform3(-3.0_f32..3.0)
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn a_turned_and_scaled_node_moves_as_its_matrix(
+        angles in vectors(),
+        scale in vectors(),
+        position in vectors(),
+    ) {
+        let mut axes = Matrix::IDENTITY.axes;
+        for (a, angle) in angles.into_iter().enumerate() {
+            let b = (a + 1) % 3;
+            let (sine, cosine) = angle.sin_cos();
+            let first = axes[a];
+            let second = axes[b];
+            axes[a] = sum(scaled(first, cosine), scaled(second, sine));
+            axes[b] = sum(scaled(first, -sine), scaled(second, cosine));
+        }
+        let axes = [0, 1, 2].map(|axis| scaled(axes[axis], scale[axis]));
+        prop_assert_eq!(assert_moves_as(&Matrix { axes, position }).outer, None);
+    }
+
+    #[test]
+    fn a_sheared_node_moves_as_its_matrix(
+        axes in prop::array::uniform3(vectors()),
+        position in vectors(),
+    ) {
+        assert_moves_as(&Matrix { axes, position });
+    }
+}
+
+/// These include every way to be flat, a line or a point.
+#[test]
+fn a_node_of_only_ones_and_zeros_moves_as_its_matrix() {
+    for number in 0..3_u32.pow(9) {
+        let digit = |place| (number / 3_u32.pow(place) % 3) as f32 - 1.0;
+        assert_moves_as(&with_axes(
+            [[0, 1, 2], [3, 4, 5], [6, 7, 8]].map(|row| row.map(digit)),
+        ));
+    }
+}

@@ -1,0 +1,146 @@
+//! The game's own formats to ones that people can open. Bytes in, bytes out.
+
+mod charset;
+mod ends;
+pub mod geometry;
+pub mod gettext;
+pub mod gltf;
+pub mod outputs;
+pub mod params;
+pub mod prototype;
+mod room;
+pub mod sound;
+pub mod texture;
+
+pub use ends::Ends;
+pub use outputs::{Attempt, Conversion, Converted};
+pub use room::{Booking, Room};
+
+use crate::error::{Result, error, require};
+
+/// The largest file that is converted. The game's largest texture is below 100 MB.
+pub const MAX_INPUT: u64 = 1 << 30;
+/// How much of a file's start, and of its end, [`may_convert`] needs.
+pub const SNIFF_SIZE: usize = 72;
+
+/// Game data is compressed up to a thousandfold, and each byte of a pickle can be a value of sixteen.
+const PARAMS_GROWTH: u64 = 16 << 10;
+/// The limit on how much a model or a catalogue may grow. Real ones stay under the usual growth.
+const MOST_GROWTH: u64 = 256;
+const USUAL_GROWTH: u64 = 16;
+const UNUSUAL_ALLOWANCE: u64 = 64 << 20;
+/// A copy of a sound, and its slightly larger stream in a vector that doubles.
+const SOUND_GROWTH: u64 = 4;
+const SOUND_HEADERS: u64 = 256 << 10;
+
+/// Which converter a file is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Texture,
+    Translations,
+    Sound,
+    Bank,
+    Model,
+    /// May have no magic number, and then only parsing can tell.
+    Params,
+}
+
+/// The surest signs are tried first.
+pub fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
+    if texture::recognise(start) {
+        Some(Kind::Texture)
+    } else if gettext::recognise(start) {
+        Some(Kind::Translations)
+    } else if start.starts_with(params::MAGIC) {
+        Some(Kind::Params)
+    } else if sound::wem::recognise(start) {
+        Some(Kind::Sound)
+    } else if sound::bank::recognise(start) {
+        Some(Kind::Bank)
+    } else if geometry::recognise(start) {
+        Some(Kind::Model)
+    } else if params::resembles(start, end) {
+        Some(Kind::Params)
+    } else {
+        None
+    }
+}
+
+/// Whether a file that starts and ends like this is worth loading for [`run`].
+pub fn may_convert(start: &[u8], end: &[u8]) -> bool {
+    recognise(start, end).is_some()
+}
+
+pub fn check_size(size: u64) -> Result<()> {
+    require!(
+        size <= MAX_INPUT,
+        Limit,
+        "{size} bytes are over the limit of {MAX_INPUT} for converting"
+    );
+    Ok(())
+}
+
+/// About the most memory that [`run`] takes. None if there is no converter.
+fn memory_needed(content: &[u8]) -> Option<u64> {
+    let grown = |factor| (content.len() as u64).saturating_mul(factor);
+    Some(match recognise(content, content)? {
+        Kind::Texture => texture::memory_needed(content),
+        // The limit alone would have all large models converted one at a time.
+        Kind::Translations | Kind::Model => {
+            grown(MOST_GROWTH).min(grown(USUAL_GROWTH).saturating_add(UNUSUAL_ALLOWANCE))
+        }
+        Kind::Sound | Kind::Bank => grown(SOUND_GROWTH).saturating_add(SOUND_HEADERS),
+        Kind::Params => grown(PARAMS_GROWTH),
+    })
+}
+
+/// Runs the converter that fits `content`, if there is one.
+pub fn run(content: &[u8]) -> Result<Option<Attempt>> {
+    let Some(kind) = recognise(content, content) else {
+        return Ok(None);
+    };
+    check_size(content.len() as u64)?;
+
+    Ok(match kind {
+        Kind::Texture => Some(texture::convert(content)?.into()),
+        Kind::Translations => Some(gettext::convert(content)?.into()),
+        Kind::Sound => Some(sound::convert(content)?.into()),
+        Kind::Bank => Some(sound::bank::convert(content)?),
+        Kind::Model => Some(geometry::convert(content)?.into()),
+        Kind::Params => params::convert_if_params(content)?.map(Attempt::from),
+    })
+}
+
+/// Converts game data to JSON, a texture to PNG, a model to binary glTF, translations to JSON, or a
+/// Wwise Vorbis sound to Ogg.
+///
+/// The format is recognised by content, and `None` means that there is no converter for it. Later
+/// releases may add converters.
+///
+/// ```
+/// let archive = depack::Archive::open("fixtures/demo")?;
+/// let texture = archive.find("gui/flags/pennant.dds")?.read()?;
+/// let picture = depack::convert(&texture)?.expect("textures have a converter");
+/// let mut png = Vec::new();
+/// picture.write_to(&mut png)?;
+/// assert_eq!((picture.extension(), &png[1..4]), ("png", &b"PNG"[..]));
+/// # Ok::<(), depack::Error>(())
+/// ```
+pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
+    // A bank converts to many files, and this function gives one.
+    if sound::bank::recognise(content) {
+        return Ok(None);
+    }
+    let Some(attempt) = run(content)? else {
+        return Ok(None);
+    };
+    let mut single = attempt.into_single();
+    // This function has no warnings to give, so why a texture has no picture is its error.
+    if single.whole.is_none()
+        && texture::recognise(content)
+        && let Some(reason) = single.warnings.pop()
+    {
+        return Err(error!(Unsupported, "{}", reason.message()));
+    }
+    Ok(single.whole)
+}

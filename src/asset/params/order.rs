@@ -1,0 +1,133 @@
+//! Sorts keys, so that equal data gives equal JSON and a key can be found by bisection.
+
+use std::iter;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::graph::{Graph, Node, TextId, Value};
+use super::runs::{self, RUN_LENGTH};
+use crate::error::{Result, require};
+use crate::util::memory::{self, Grow};
+use crate::util::parallel::Threads;
+
+/// Every key must be text by now.
+pub fn sort(graph: &mut Graph, threads: Threads) -> Result<()> {
+    let ranks = Ranks::new(graph, threads)?;
+
+    let lost_values = runs::map(graph.nodes.chunks_mut(RUN_LENGTH), threads, |run| {
+        let mut sorter = Sorter::default();
+        for node in run.iter_mut().filter(|node| node.kind.has_keys()) {
+            sorter.sort_pairs(node, &ranks)?;
+        }
+        Ok(sorter.has_lost_value)
+    })?;
+
+    require!(
+        !lost_values.contains(&true),
+        Unsupported,
+        "it has different values under keys that are the same as text, and JSON holds only one"
+    );
+    Ok(())
+}
+
+/// The texts that are keys, which are few beside the others.
+fn key_texts(graph: &Graph, threads: Threads) -> Result<Vec<TextId>> {
+    let is_key = memory::collect(graph.texts.iter().map(|_| AtomicBool::new(false)))?;
+    runs::map(graph.nodes.chunks(RUN_LENGTH), threads, |run| {
+        let with_keys = run.iter().filter(|node| node.kind.has_keys());
+        for &[key, _] in with_keys.flat_map(Node::pairs) {
+            // Looking first keeps the flag in every core's cache.
+            if let Value::Text(id) = key
+                && !is_key[id as usize].load(Relaxed)
+            {
+                is_key[id as usize].store(true, Relaxed);
+            }
+        }
+        Ok(())
+    })?;
+
+    let mut ids = memory::collect(0..graph.texts.len() as TextId)?;
+    ids.retain(|&id| is_key[id as usize].load(Relaxed));
+    Ok(ids)
+}
+
+/// Where each key comes among all. It makes each of the many comparisons one of two numbers.
+struct Ranks(Vec<u32>);
+
+impl Ranks {
+    fn new(graph: &Graph, threads: Threads) -> Result<Self> {
+        let mut ids = key_texts(graph, threads)?;
+        ids.sort_unstable_by_key(|&id| graph.text_of(id));
+
+        let mut ranks = memory::collect(iter::repeat_n(0, graph.texts.len()))?;
+        for (rank, id) in ids.into_iter().enumerate() {
+            ranks[id as usize] = rank as u32;
+        }
+        Ok(Self(ranks))
+    }
+
+    /// All values that are not text rank the same.
+    fn of(&self, value: Value) -> u32 {
+        match value {
+            Value::Text(id) => self.0[id as usize],
+            _ => 0,
+        }
+    }
+}
+
+/// A key's rank above its position, in one number, which sorts faster than two.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct RankedKey(u64);
+
+impl RankedKey {
+    fn new(rank: u32, position: usize) -> Self {
+        Self((u64::from(rank) << u32::BITS) | position as u64)
+    }
+
+    fn rank(self) -> u64 {
+        self.0 >> u32::BITS
+    }
+
+    fn position(self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
+/// Room to work in, which serves one container after another.
+#[derive(Default)]
+struct Sorter {
+    keys: Vec<RankedKey>,
+    sorted: Vec<Value>,
+    /// Whether a key was repeated with another value.
+    has_lost_value: bool,
+}
+
+impl Sorter {
+    /// Sorts the pairs by key, and merges those with equal keys.
+    fn sort_pairs(&mut self, node: &mut Node, ranks: &Ranks) -> Result<()> {
+        let pairs = node.pairs();
+        let ranked = pairs
+            .iter()
+            .enumerate()
+            .map(|(position, &[key, _])| RankedKey::new(ranks.of(key), position));
+        self.keys.clear();
+        self.keys.make_room_for(pairs.len())?;
+        self.keys.extend(ranked);
+        self.keys.sort_unstable();
+
+        self.sorted.clear();
+        self.sorted.make_room_for(node.items.len())?;
+        for equal_keys in self.keys.chunk_by(|a, b| a.rank() == b.rank()) {
+            let last = equal_keys[equal_keys.len() - 1];
+            let kept = pairs[last.position()];
+            self.sorted.extend(kept);
+
+            let overwritten = &equal_keys[..equal_keys.len() - 1];
+            self.has_lost_value |= overwritten.iter().any(|key| pairs[key.position()] != kept);
+        }
+
+        node.items.clear();
+        node.items.extend_from_slice(&self.sorted);
+        Ok(())
+    }
+}

@@ -1,0 +1,331 @@
+//! What a pickle's calls and object states mean as data.
+
+use std::mem;
+
+use crate::asset::params::graph::{Graph, Kind, Node, NodeId, Pair, TextId, Value};
+use crate::error::{Result, error, require};
+use crate::util::memory::{self, Grow};
+
+// Keys for what an object holds besides attributes.
+const ARGUMENTS: &str = "__args__";
+const ITEMS: &str = "__items__";
+const STATE: &str = "__state__";
+
+/// Where Python 2 and 3 keep the classes and functions that rebuild their own containers.
+const STANDARD_MODULES: [&str; 6] = [
+    "__builtin__.",
+    "builtins.",
+    "copy_reg.",
+    "copyreg.",
+    "collections.",
+    "_codecs.",
+];
+const MAX_CLASS_NAME: usize = 1024;
+
+// How many values a pickle may copy.
+const COPIES_PER_BYTE: usize = 2;
+const EXTRA_COPIES: usize = 1 << 22;
+
+pub struct Objects<'a> {
+    pub graph: &'a mut Graph,
+    /// A few bytes can ask for a copy of a huge container, so copies are counted.
+    copies: Copies,
+}
+
+/// An allowance that grows as more of the pickle arrives.
+struct Copies {
+    left: usize,
+}
+
+impl Copies {
+    fn spend(&mut self, count: usize) -> Result<()> {
+        require!(
+            count <= self.left,
+            Limit,
+            "it copies its containers past the limit"
+        );
+        self.left -= count;
+        Ok(())
+    }
+}
+
+/// Making objects.
+impl<'a> Objects<'a> {
+    pub fn new(graph: &'a mut Graph) -> Self {
+        Self {
+            graph,
+            copies: Copies { left: EXTRA_COPIES },
+        }
+    }
+
+    /// Allows the copies that `size` more bytes of pickle may ask for.
+    pub fn allow_for(&mut self, size: usize) {
+        self.copies.left += COPIES_PER_BYTE * size;
+    }
+
+    /// A class is only its name.
+    pub fn class(&mut self, module: Value, name: Value) -> Result<Value> {
+        let full_name = match (self.graph.as_text(module), self.graph.as_text(name)) {
+            (Some(module), Some(name)) if module.len() + name.len() <= MAX_CLASS_NAME => {
+                format!("{module}.{name}")
+            }
+            _ => return Err(error!(Malformed, "a class has no proper name")),
+        };
+        self.copies.spend(full_name.len() / size_of::<Value>())?;
+        self.graph.text(&full_name)
+    }
+
+    pub fn call(&mut self, callable: Value, arguments: Value) -> Result<Value> {
+        require!(
+            self.kind(arguments) == Some(Kind::List),
+            Malformed,
+            "a call's arguments are not a tuple"
+        );
+        let arguments = self.copy(arguments)?;
+        self.instance(callable, &arguments)
+    }
+
+    /// Python's own containers are rebuilt. Any other class gives an object, which a state may fill.
+    pub fn instance(&mut self, class: Value, arguments: &[Value]) -> Result<Value> {
+        let Some(name) = self.standard_name(class) else {
+            return self.object_of(arguments);
+        };
+        match (name, arguments) {
+            ("_reconstructor", &[_class, _base, content]) => self.reconstruct(content),
+            ("__newobj__", [_class, arguments @ ..]) => self.object_of(arguments),
+
+            ("set" | "frozenset", []) => self.graph.empty(Kind::Set),
+            ("set" | "frozenset", &[items @ Value::Node(_)]) => self.copy_as(Kind::Set, items),
+
+            ("list" | "tuple" | "deque", []) => self.graph.empty(Kind::List),
+            ("list" | "tuple" | "deque", &[items @ Value::Node(_), ..]) => {
+                self.copy_as(Kind::List, items)
+            }
+
+            // Its argument is the function that makes defaults, which is no data.
+            ("defaultdict", _) => self.graph.empty(Kind::Object),
+            ("dict" | "OrderedDict" | "Counter", &[source @ Value::Node(_)]) => {
+                self.dict_from(source)
+            }
+
+            ("bytes" | "bytearray", []) => self.graph.text(""),
+            ("bytes" | "bytearray", &[bytes @ Value::Text(_)]) => Ok(bytes),
+            ("encode" | "bytearray", &[Value::Text(text), _encoding]) => self.latin1_bytes(text),
+
+            _ => self.object_of(arguments),
+        }
+    }
+
+    /// The name of a class without its module, if that is one of Python's own.
+    fn standard_name(&self, class: Value) -> Option<&str> {
+        let full_name = self.graph.as_text(class)?;
+        STANDARD_MODULES
+            .iter()
+            .find_map(|module| full_name.strip_prefix(module))
+    }
+
+    /// How protocols 0 and 1 make an object. `content` is its value as the built-in type that its
+    /// class derives from.
+    fn reconstruct(&mut self, content: Value) -> Result<Value> {
+        match self.kind(content) {
+            Some(kind) if kind.has_keys() => self.copy_as(Kind::Object, content),
+            Some(kind) => self.copy_as(kind, content),
+            None if content == Value::Null => self.graph.empty(Kind::Object),
+            None => self.object_of(&[content]),
+        }
+    }
+
+    /// Python 3 spells bytes as Latin-1 text below protocol 3. Any other text stays as it is.
+    fn latin1_bytes(&mut self, id: TextId) -> Result<Value> {
+        let text = self.graph.text_of(id);
+        self.copies.spend(text.len())?;
+
+        let mut bytes = memory::with_capacity(text.len())?;
+        for character in text.chars() {
+            match u8::try_from(character) {
+                Ok(byte) => bytes.push(byte),
+                Err(_) => return Ok(Value::Text(id)),
+            }
+        }
+        self.graph.bytes(&bytes)
+    }
+
+    fn object_of(&mut self, arguments: &[Value]) -> Result<Value> {
+        if arguments.is_empty() {
+            return self.graph.empty(Kind::Object);
+        }
+        let key = self.graph.text(ARGUMENTS)?;
+        let list = self
+            .graph
+            .container(Kind::List, memory::copy_of(arguments)?)?;
+        self.graph
+            .container(Kind::Object, memory::copy_of(&[key, list])?)
+    }
+
+    /// From another dict, or from a list of pairs.
+    fn dict_from(&mut self, source: Value) -> Result<Value> {
+        if self.has_keys(source) {
+            return self.copy_as(Kind::Object, source);
+        }
+        let mut items = Vec::new();
+        for pair in self.copy(source)? {
+            let pair = self.copy(pair)?;
+            require!(
+                pair.len() == 2,
+                Malformed,
+                "a dict is made from something other than pairs"
+            );
+            items.make_room_for(pair.len())?;
+            items.extend(pair);
+        }
+        self.graph.container(Kind::Object, items)
+    }
+}
+
+/// Filling objects.
+impl Objects<'_> {
+    /// Gives an object its state.
+    pub fn build(&mut self, target: Value, state: Value) -> Result<()> {
+        let Value::Node(object) = target else {
+            return Err(error!(Malformed, "a state for something that is no object"));
+        };
+
+        // Nearly all of the game's objects are this case, which copies nothing.
+        if let Value::Node(dict) = state
+            && self.graph.node(dict).kind == Kind::Dict
+            && is_blank_object(self.graph.node(object))
+        {
+            self.graph.node_mut(object).kind = Kind::Alias(dict);
+            return Ok(());
+        }
+        if self.has_keys(state) {
+            return self.add_attributes(target, state);
+        }
+        if let Some([attributes, slots]) = self.as_slots_state(state) {
+            self.add_attributes(target, attributes)?;
+            return self.add_attributes(target, slots);
+        }
+        if state == Value::Null {
+            return Ok(());
+        }
+        let key = self.graph.text(STATE)?;
+        self.set_items(target, &[key, state])
+    }
+
+    /// With `__slots__` the state is a pair of dicts, either of which may be None.
+    fn as_slots_state(&self, state: Value) -> Option<Pair> {
+        let is_dict_or_none = |part| part == Value::Null || self.has_keys(part);
+        match self.graph.node(state.node()?).items[..] {
+            [attributes, slots] if is_dict_or_none(attributes) && is_dict_or_none(slots) => {
+                Some([attributes, slots])
+            }
+            _ => None,
+        }
+    }
+
+    fn add_attributes(&mut self, target: Value, attributes: Value) -> Result<()> {
+        let pairs = self.copy(attributes)?;
+        self.set_items(target, &pairs)
+    }
+
+    pub fn set_items(&mut self, target: Value, pairs: &[Value]) -> Result<()> {
+        check_paired(pairs)?;
+        let id = self.make_changeable(target)?;
+        if !pairs.is_empty() && !self.graph.node(id).kind.has_keys() {
+            self.wrap_in_object(id)?;
+        }
+        extend(self.graph.node_mut(id), pairs)
+    }
+
+    /// JSON can show a list with attributes only as an object, so its items move under a key.
+    fn wrap_in_object(&mut self, id: NodeId) -> Result<()> {
+        let node = self.graph.node_mut(id);
+        let kind = mem::replace(&mut node.kind, Kind::Object);
+        let items = mem::take(&mut node.items);
+
+        let key = self.graph.text(ITEMS)?;
+        let list = self.graph.container(kind, items)?;
+        self.graph.node_mut(id).items = memory::copy_of(&[key, list])?;
+        Ok(())
+    }
+
+    pub fn append(&mut self, target: Value, items: &[Value]) -> Result<()> {
+        let id = self.make_changeable(target)?;
+        let node = self.graph.node_mut(id);
+        // Only the appending shows that an object's class derives from list.
+        if is_blank_object(node) {
+            node.kind = Kind::List;
+        }
+        require!(
+            !node.kind.has_keys(),
+            Malformed,
+            "it appends to something that is no list"
+        );
+        extend(node, items)
+    }
+
+    /// An alias gets a copy of its dict, which others may share.
+    fn make_changeable(&mut self, target: Value) -> Result<NodeId> {
+        let Value::Node(id) = target else {
+            return Err(error!(Malformed, "it fills something that is no container"));
+        };
+        if let Kind::Alias(_) = self.graph.node(id).kind {
+            let items = self.copy(target)?;
+            let node = self.graph.node_mut(id);
+            node.kind = Kind::Object;
+            node.items = items;
+        }
+        Ok(id)
+    }
+}
+
+/// Reading containers.
+impl Objects<'_> {
+    fn copy_as(&mut self, kind: Kind, source: Value) -> Result<Value> {
+        let items = self.copy(source)?;
+        self.graph.container(kind, items)
+    }
+
+    /// A container's items; none for anything else.
+    fn copy(&mut self, source: Value) -> Result<Vec<Value>> {
+        let Value::Node(id) = source else {
+            return Ok(Vec::new());
+        };
+        let items = &self.graph.resolve(id).items;
+        self.copies.spend(items.len())?;
+        memory::copy_of(items)
+    }
+
+    fn kind(&self, value: Value) -> Option<Kind> {
+        Some(self.graph.node(value.node()?).kind)
+    }
+
+    fn has_keys(&self, value: Value) -> bool {
+        self.kind(value).is_some_and(Kind::has_keys)
+    }
+}
+
+/// Refuses items that cannot be keys and values in turn.
+pub fn check_paired(items: &[Value]) -> Result<()> {
+    require!(
+        items.len().is_multiple_of(2),
+        Malformed,
+        "a key has no value"
+    );
+    Ok(())
+}
+
+fn is_blank_object(node: &Node) -> bool {
+    node.kind == Kind::Object && node.items.is_empty()
+}
+
+/// Most containers are filled in one go, and then should have no spare room.
+fn extend(node: &mut Node, more: &[Value]) -> Result<()> {
+    if node.items.is_empty() {
+        node.items = memory::copy_of(more)?;
+    } else {
+        node.items.make_room_for(more.len())?;
+        node.items.extend_from_slice(more);
+    }
+    Ok(())
+}

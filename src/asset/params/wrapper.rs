@@ -1,0 +1,238 @@
+//! What lies around the data in a `.data` file. `%bin` does not say which body follows it.
+
+use libdeflater::{DecompressionError, Decompressor};
+use memmap2::MmapMut;
+
+use super::document::Document;
+use super::graph::Graph;
+use super::pickle::{self, Unpickled};
+use super::{marshal, overlap};
+use crate::error::{Error, ErrorKind, Result, error, require};
+use crate::util::memory;
+use crate::util::parallel::Threads;
+
+pub const MAGIC: &[u8] = b"%bin";
+/// The game's is 89 MB.
+const MAX_PICKLE_SIZE: usize = 512 << 20;
+/// The game's pickle is under six times its packed size.
+const LIKELY_RATIO: usize = 8;
+/// How many times more room a pickle gets when it did not fit.
+const GROWTH: usize = 4;
+
+/// The ways in which the data can be stored.
+enum Body {
+    /// A pickle in a zlib stream whose bytes are in reverse order.
+    ReversedZlib,
+    Marshal,
+    Pickle,
+}
+
+/// Whether a file without the magic could still be game data.
+pub fn resembles(start: &[u8], end: &[u8]) -> bool {
+    is_reversed_zlib(end) || (pickle::is_likely_start(start) && pickle::is_likely_end(end))
+}
+
+pub fn parse(file: &[u8], threads: Threads) -> Result<Document> {
+    let mut graph = Graph::default();
+    let unpickled = read(file, &mut graph, threads)?;
+    to_document(graph, &unpickled, threads)
+}
+
+/// Like [`parse`], for a file that may be anything. Without the magic, only reading it can tell.
+pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
+    if file.starts_with(MAGIC) {
+        return parse(file, Threads::ONE).map(Some);
+    }
+    if !resembles(file, file) {
+        return Ok(None);
+    }
+
+    let mut graph = Graph::default();
+    let unpickled = match read(file, &mut graph, Threads::ONE) {
+        Ok(unpickled) => unpickled,
+        // It read as game data for as long as it was allowed to.
+        Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+        Err(_) => return Ok(None),
+    };
+
+    // Most letters are opcodes, so prose such as "(N.B." runs, but not to one whole container.
+    let is_one_container = unpickled.root.node().is_some() && !unpickled.has_leftovers;
+    if !is_one_container && !is_reversed_zlib(file) {
+        return Ok(None);
+    }
+    to_document(graph, &unpickled, Threads::ONE).map(Some)
+}
+
+fn to_document(graph: Graph, unpickled: &Unpickled, threads: Threads) -> Result<Document> {
+    require!(
+        !unpickled.has_leftovers,
+        Malformed,
+        "damaged: its pickle has data besides its root"
+    );
+    Document::new(graph, unpickled.root, threads)
+}
+
+fn read(file: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
+    let body = file.strip_prefix(MAGIC).unwrap_or(file);
+    match recognise(file, body)? {
+        Body::ReversedZlib => read_reversed_zlib(body, graph, threads),
+        Body::Marshal => Ok(Unpickled {
+            root: marshal::parse(body, graph)?,
+            has_leftovers: false,
+        }),
+        Body::Pickle if body.len() > MAX_PICKLE_SIZE => Err(pickle_too_large()),
+        Body::Pickle => pickle::parse(body, graph),
+    }
+}
+
+fn read_reversed_zlib(body: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
+    if threads.count() > 1 {
+        // A pickle of an unlikely size must be known to be within the limit before more is read.
+        let likely_size = body.len().saturating_mul(LIKELY_RATIO).min(MAX_PICKLE_SIZE);
+        if let Some(unpickled) = overlap::unpickle(body, likely_size, graph) {
+            return Ok(unpickled);
+        }
+        *graph = Graph::default();
+    }
+    pickle::parse(inflate_reversed(body)?.bytes(), graph)
+}
+
+fn recognise(file: &[u8], body: &[u8]) -> Result<Body> {
+    if is_reversed_zlib(body) {
+        return Ok(Body::ReversedZlib);
+    }
+    if file.starts_with(MAGIC) && marshal::is_container(body) {
+        return Ok(Body::Marshal);
+    }
+    if pickle::is_possible_start(body) {
+        return Ok(Body::Pickle);
+    }
+    Err(error!(
+        Malformed,
+        "cut short, or not game data: it holds no reversed zlib, pickle or marshal"
+    ))
+}
+
+/// A zlib stream starts with 0x78 and one of four bytes, which tell the level of compression.
+fn is_reversed_zlib(body: &[u8]) -> bool {
+    matches!(body, [.., 0x01 | 0x5e | 0x9c | 0xda, 0x78])
+}
+
+/// A pickle at the start of some room.
+#[derive(Debug)]
+struct Inflated {
+    /// Unlike a vector of zeros, a map can be refused without an abort.
+    room: MmapMut,
+    size: usize,
+}
+
+impl Inflated {
+    fn bytes(&self) -> &[u8] {
+        &self.room[..self.size]
+    }
+}
+
+/// Inflating in one call is quicker than streaming, but needs room for a size that zlib does not
+/// record. A generous guess costs nothing, since the room that is left over is never touched.
+fn inflate_reversed(body: &[u8]) -> Result<Inflated> {
+    let stream = memory::collect(body.iter().rev().copied())?;
+    let mut inflater = Decompressor::new();
+    let mut room = stream.len().saturating_mul(LIKELY_RATIO);
+
+    loop {
+        room = room.min(MAX_PICKLE_SIZE);
+        memory::make_room(room)?;
+        let mut pickle = MmapMut::map_anon(room).map_err(|_| memory::exhausted())?;
+
+        match inflater.zlib_decompress(&stream, &mut pickle) {
+            Ok(size) => return Ok(Inflated { room: pickle, size }),
+            Err(DecompressionError::InsufficientSpace) if room < MAX_PICKLE_SIZE => room *= GROWTH,
+            Err(DecompressionError::InsufficientSpace) => return Err(pickle_too_large()),
+            Err(DecompressionError::BadData) => {
+                return Err(error!(
+                    Malformed,
+                    "damaged: its reversed zlib stream is not valid"
+                ));
+            }
+        }
+    }
+}
+
+fn pickle_too_large() -> Error {
+    error!(Limit, "the pickle is over the limit of 512 MiB")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+    use crate::asset::params::graph::Value;
+
+    fn reversed_zlib(content: &[u8]) -> Vec<u8> {
+        let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(3));
+        encoder.write_all(content).unwrap();
+        let mut stream = encoder.finish().unwrap();
+        stream.reverse();
+        stream
+    }
+
+    #[test]
+    fn a_pickle_far_larger_than_the_first_guess_is_inflated_whole() {
+        let content = vec![b'N'; 1 << 20];
+        let body = reversed_zlib(&content);
+        assert!(body.len() * LIKELY_RATIO * GROWTH < content.len());
+
+        assert!(inflate_reversed(&body).unwrap().bytes() == content);
+    }
+
+    /// A list of numbers that fills many pieces, and then `last`.
+    fn long_pickle(last: &[u8]) -> Vec<u8> {
+        let mut pickle = b"\x80\x02(".to_vec();
+        for number in 0..NUMBER_COUNT {
+            pickle.push(b'J');
+            pickle.extend(number.to_le_bytes());
+        }
+        [&pickle, last, b"l."].concat()
+    }
+
+    const NUMBER_COUNT: i32 = 250_000;
+
+    #[test]
+    fn a_pickle_in_pieces_is_read_whole_but_only_with_a_sound_checksum() {
+        let mut body = reversed_zlib(&long_pickle(b""));
+        let mut graph = Graph::default();
+
+        let unpickled = overlap::unpickle(&body, MAX_PICKLE_SIZE, &mut graph).unwrap();
+
+        let items = &graph.node(unpickled.root.node().unwrap()).items;
+        assert!(items.iter().copied().eq((0..NUMBER_COUNT).map(Value::Int)));
+        assert!(!unpickled.has_leftovers);
+        assert!(overlap::unpickle(&body, 1 << 20, &mut Graph::default()).is_none());
+        body[0] ^= 1;
+        assert!(overlap::unpickle(&body, MAX_PICKLE_SIZE, &mut Graph::default()).is_none());
+    }
+
+    #[test]
+    fn a_text_longer_than_a_piece_is_read_on_two_threads() {
+        let text = "long".repeat(300_000);
+        let length = (text.len() as u32).to_le_bytes();
+        let body = reversed_zlib(&long_pickle(&[b"X", &length[..], text.as_bytes()].concat()));
+
+        let document = parse(&body, Threads::new(2.try_into().ok())).unwrap();
+
+        let items = document.items(document.root).unwrap();
+        assert_eq!(items.len(), NUMBER_COUNT as usize + 1);
+        assert!(document.graph.as_text(items[items.len() - 1]) == Some(&text));
+    }
+
+    #[test]
+    fn a_stream_that_is_cut_anywhere_is_called_damaged() {
+        let body = reversed_zlib(&b"a pickle ".repeat(5000));
+
+        for lost in 1..body.len() - 1 {
+            let error = inflate_reversed(&body[lost..]).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Malformed, "without {lost} bytes");
+        }
+    }
+}

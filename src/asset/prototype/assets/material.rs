@@ -1,0 +1,132 @@
+//! Materials: a shader, and named values of nine kinds.
+
+use super::header::follow;
+use super::name_id;
+use super::record::{NAME_SIZE, Record};
+use crate::asset::prototype::Material;
+use crate::error::{Result, require};
+use crate::format::bytes::Reader;
+
+// Where a material's fields are.
+const NAMES: u8 = 16;
+const SLOTS: u8 = 24;
+const VALUES: usize = 32;
+const SHADER: u8 = 104;
+
+const SLOT_SIZE: usize = 2;
+const POINTER_SIZE: usize = 8;
+
+const BOOLEAN: usize = 0;
+const SIGNED: usize = 1;
+const UNSIGNED: usize = 2;
+const FLOAT: usize = 3;
+const TEXTURE: usize = 4;
+/// By kind. The last four are vectors and a matrix.
+const VALUE_SIZES: [usize; 9] = [1, 4, 4, 4, 8, 8, 12, 16, 64];
+
+#[derive(Clone, Copy)]
+enum Value {
+    Number(f32),
+    Texture(u64),
+    Other,
+}
+
+/// The id of each property's name, and its value.
+struct Properties(Vec<(u32, Value)>);
+
+pub fn read(record: &mut Record<'_>) -> Result<Material> {
+    let properties = Properties::read(record)?;
+    let shader = record.path(record.fields.ahead(SHADER)?.u64()?)?;
+    let shader = shader.as_deref().and_then(|path| path.rsplit('/').next());
+    let alpha_reference = properties.number("alphaReference");
+
+    Ok(Material {
+        shader: shader.unwrap_or_default().to_owned(),
+        diffuse: properties.texture("diffuseMap", record)?,
+        metallic_gloss: properties.texture("metallicGlossMap", record)?,
+        normal: properties.texture("normalMap", record)?,
+        occlusion: properties.texture("ambientOcclusionMap", record)?,
+        emissive_power: properties.number("emissivePower"),
+        alpha_test: properties.is_set("alphaTestEnable"),
+        alpha_reference: alpha_reference.map(|level| level.clamp(0.0, 255.0)),
+        double_sided: properties.is_set("doubleSided"),
+    })
+}
+
+impl Properties {
+    fn read(record: &mut Record<'_>) -> Result<Self> {
+        let start = record.fields;
+        let mut fields = start;
+        let count = u32::from(fields.u16()?);
+        let kind_counts: [u8; VALUE_SIZES.len()] = fields.array()?;
+        // Other readers take these bytes for flags, so they count only if they add up.
+        let are_counts = kind_counts.into_iter().map(u32::from).sum::<u32>() == count;
+
+        let names = record.array(start, NAMES, count, NAME_SIZE)?;
+        let slots = record.array(start, SLOTS, count, SLOT_SIZE)?;
+        let mut properties = Vec::new();
+        for (mut name, mut slot) in names.zip(slots) {
+            let slot = slot.u16()?;
+            let kind = usize::from(slot & 0xF);
+            let position = slot >> 4;
+            require!(
+                kind < VALUE_SIZES.len(),
+                Malformed,
+                "a property is of unknown kind {kind}"
+            );
+            require!(
+                !are_counts || position < kind_counts[kind].into(),
+                Malformed,
+                "a property has value {position} of kind {kind}, but there are only {}",
+                kind_counts[kind]
+            );
+            properties.push((name.u32()?, read_value(start, kind, position)?));
+        }
+        Ok(Self(properties))
+    }
+
+    fn get(&self, name: &str) -> Option<Value> {
+        let wanted = name_id(name);
+        let found = self.0.iter().find(|(id, _)| *id == wanted);
+        found.map(|&(_, value)| value)
+    }
+
+    fn number(&self, name: &str) -> Option<f32> {
+        match self.get(name) {
+            Some(Value::Number(number)) if number.is_finite() => Some(number),
+            _ => None,
+        }
+    }
+
+    fn is_set(&self, name: &str) -> bool {
+        self.number(name).is_some_and(|number| number != 0.0)
+    }
+
+    fn texture(&self, name: &str, record: &mut Record<'_>) -> Result<Option<String>> {
+        match self.get(name) {
+            Some(Value::Texture(id)) => record.path(id),
+            _ => Ok(None),
+        }
+    }
+}
+
+fn read_value(material: Reader<'_>, kind: usize, position: u16) -> Result<Value> {
+    let pointer = material
+        .ahead((VALUES + kind * POINTER_SIZE) as u64)?
+        .i64()?;
+    let values = follow(
+        material,
+        pointer,
+        u32::from(position) + 1,
+        VALUE_SIZES[kind],
+    )?;
+    let mut value = values.record(material, position.into());
+    Ok(match kind {
+        BOOLEAN => Value::Number(value.u8()?.into()),
+        SIGNED => Value::Number(value.i32()? as f32),
+        UNSIGNED => Value::Number(value.u32()? as f32),
+        FLOAT => Value::Number(value.f32()?),
+        TEXTURE => Value::Texture(value.u64()?),
+        _ => Value::Other,
+    })
+}

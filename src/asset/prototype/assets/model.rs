@@ -1,0 +1,54 @@
+//! Models, and the extenders that they list.
+
+use super::record::{self, MATRIX_SIZE, NAME_SIZE, PATH_SIZE, Record};
+use crate::asset::prototype::{ExtraNode, Model};
+use crate::error::{Result, error};
+
+// Where a model's fields are.
+const EXTENDER_COUNT: u8 = 8;
+const EXTENDERS: u8 = 16;
+
+// Where an extender's fields are.
+const NODE_COUNT: u8 = 2;
+const NAMES: u8 = 8;
+const PARENTS: u8 = 16;
+const MATRICES: u8 = 24;
+
+pub fn read(record: &mut Record<'_>) -> Result<Model> {
+    let fields = record.fields;
+    let visual = record.sibling(fields.ahead(0)?.u64()?, "visual")?;
+    let visual = visual.ok_or_else(|| error!(Malformed, "the model names no visual"))?;
+
+    let mut extenders = Vec::new();
+    if record.assets.tables.has_extenders {
+        let count = fields.ahead(EXTENDER_COUNT)?.u8()?;
+        for mut id in record.array(fields, EXTENDERS, count.into(), PATH_SIZE)? {
+            extenders.extend(record.sibling(id.u64()?, "skel_ext")?);
+        }
+    }
+    Ok(Model {
+        visual,
+        extenders,
+        coarser: None,
+    })
+}
+
+pub fn read_extender(record: &mut Record<'_>) -> Result<Vec<ExtraNode>> {
+    let fields = record.fields;
+    let count = fields.ahead(NODE_COUNT)?.u16()?.into();
+    let names = record.array(fields, NAMES, count, NAME_SIZE)?;
+    let parents = record.array(fields, PARENTS, count, NAME_SIZE)?;
+    let matrices = record.array(fields, MATRICES, count, MATRIX_SIZE)?;
+
+    let mut nodes = Vec::new();
+    for ((mut name, mut parent), matrix) in names.zip(parents).zip(matrices) {
+        let node = ExtraNode {
+            name: record.name(name.u32()?)?,
+            parent: record.name(parent.u32()?)?,
+            matrix: record::matrix(matrix)?,
+        };
+        record::check_finite(&node.matrix, &node.name)?;
+        nodes.push(node);
+    }
+    Ok(nodes)
+}

@@ -1,0 +1,69 @@
+//! The memory that the conversions of one job share, however many threads it has.
+
+use super::{Attempt, memory_needed, run};
+use crate::error::Result;
+use crate::util::parallel::{Budget, Share};
+
+const SOURCES_BUDGET: u64 = 256 << 20;
+const WORK_BUDGET: u64 = 512 << 20;
+/// Every thread may hold a source of this size without asking, so small files meet no lock.
+const SMALL_SOURCE: u64 = 256 << 10;
+/// The same, for work that is [reserved](Booking::reserve).
+const SMALL_WORK: u64 = 1 << 20;
+
+/// What a conversion needs shows only once its source is loaded, so there are two budgets. They are
+/// always taken in that order, and so no two threads can wait for each other.
+pub struct Room {
+    sources: Budget,
+    work: Budget,
+}
+
+/// The part of a [`Room`] that one file has. Keep it until the outputs are written.
+pub struct Booking<'a> {
+    room: &'a Room,
+    _source: Option<Share<'a>>,
+    work: Option<Share<'a>>,
+}
+
+impl Room {
+    pub fn new() -> Self {
+        Self::within(SOURCES_BUDGET, WORK_BUDGET)
+    }
+
+    /// Each budget may be overdrawn by one file.
+    pub fn within(sources: u64, work: u64) -> Self {
+        Self {
+            sources: Budget::at_most(sources),
+            work: Budget::at_most(work),
+        }
+    }
+
+    /// Waits until a source of this size may be loaded.
+    pub fn book(&self, size: u64) -> Booking<'_> {
+        Booking {
+            room: self,
+            _source: (size > SMALL_SOURCE).then(|| self.sources.take(size)),
+            work: None,
+        }
+    }
+}
+
+impl Booking<'_> {
+    /// Waits until there is room for work other than [`convert`](Self::convert).
+    pub fn reserve(&mut self, needed: u64) {
+        self.work = None;
+        if needed > SMALL_WORK {
+            self.work = Some(self.room.work.take(needed));
+        }
+    }
+
+    /// Waits until there is room to [`run`] the converter, and runs it.
+    pub fn convert(&mut self, content: &[u8]) -> Result<Option<Attempt>> {
+        self.work = None;
+        let Some(needed) = memory_needed(content) else {
+            return Ok(None);
+        };
+        self.work = Some(self.room.work.take(needed));
+        run(content)
+    }
+}

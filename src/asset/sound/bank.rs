@@ -1,0 +1,211 @@
+//! A bank: sounds that have numbers and no names, beside the logic that plays them.
+
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
+use super::tally::Tally;
+use super::wem::{self, Chunk, Wem};
+use super::{largest_output, ogg};
+use crate::asset::outputs::Output;
+use crate::asset::{Attempt, Converted};
+use crate::error::{Result, error, require};
+use crate::format::bytes::{Order, Reader};
+use crate::util::limit::Allowance;
+use crate::util::memory;
+
+/// The header's content may be scrambled, so only its size is judged.
+const HEADER_SIZES: RangeInclusive<u32> = 8..=0xFFFF;
+const RECORD_SIZE: usize = 12;
+const MAX_SOUNDS: usize = 1 << 16;
+/// A damaged sound takes time and gives no output, so the limit on growth does not bound them.
+const MAX_DAMAGED: usize = 1000;
+/// Records may share their bytes, up to this many times the bank in all.
+const MOST_SHARING: u64 = 4;
+
+pub fn recognise(start: &[u8]) -> bool {
+    byte_order(start).is_some()
+}
+
+fn byte_order(start: &[u8]) -> Option<Order> {
+    let after_tag = start.strip_prefix(b"BKHD")?;
+    [Order::Little, Order::Big].into_iter().find(|&order| {
+        let size = Reader::new(after_tag, order).u32();
+        size.is_ok_and(|size| HEADER_SIZES.contains(&size))
+    })
+}
+
+/// Returns the byte order of a bank, or an error for any other file.
+fn require_bank(content: &[u8]) -> Result<Order> {
+    byte_order(content).ok_or_else(|| error!(Malformed, "not a sound bank"))
+}
+
+/// Each sound becomes the part `sounds/<id>`. One that is damaged does not stop the others.
+pub fn convert(content: &[u8]) -> Result<Attempt> {
+    let mut growth = Allowance::new(
+        largest_output(content),
+        "its sounds convert to over 16 times its size",
+    );
+    let mut tally = Tally::default();
+    let mut outputs = Vec::new();
+    for sound in sounds(content)? {
+        match convert_sound(&sound, &mut tally) {
+            Ok(Some(converted)) => {
+                growth.spend(converted.memory().unwrap_or_default())?;
+                let part = Some(format!("sounds/{}", sound.name));
+                outputs.push(Output { part, converted });
+            }
+            Ok(None) => {}
+            Err(cause) => tally.damaged.add(&sound.name, cause),
+        }
+        require!(
+            tally.damaged.count <= MAX_DAMAGED,
+            Limit,
+            "over {MAX_DAMAGED} of its sounds are damaged"
+        );
+    }
+    tally.damaged_chunk = check_chunks(content).err();
+    Ok(tally.into_attempt(outputs))
+}
+
+fn convert_sound(sound: &Sound<'_>, tally: &mut Tally) -> Result<Option<Converted>> {
+    let content = sound.content.clone()?;
+    if wem::is_only_a_start(content) {
+        tally.streamed += 1;
+        return Ok(None);
+    }
+    if let Some(codec) = wem::other_codec(content) {
+        *tally.by_other_codec.entry(codec).or_default() += 1;
+        let copy = memory::copy_of(content)?;
+        return Ok(Some(Converted::from_bytes("wem", copy)));
+    }
+    // Banks also hold MIDI, and the data of effects.
+    if !wem::recognise(content) {
+        require!(
+            !wem::has_damaged_tag(content),
+            Malformed,
+            "its header is damaged"
+        );
+        tally.unknown += 1;
+        let copy = memory::copy_of(content)?;
+        return Ok(Some(Converted::from_bytes("bin", copy)));
+    }
+
+    let ogg = ogg::rebuild(&Wem::parse(content)?)?;
+    Ok(Some(Converted::from_bytes("ogg", ogg)))
+}
+
+/// Checks that whole chunks fill the bank, including those after its sounds.
+fn check_chunks(bank: &[u8]) -> Result<()> {
+    let mut chunks = Reader::new(bank, require_bank(bank)?);
+    // Zeros at the end are padding.
+    let end = bank.iter().rposition(|&byte| byte != 0).unwrap_or_default();
+    while chunks.position() <= end {
+        Chunk::read(&mut chunks)?;
+    }
+    Ok(())
+}
+
+pub struct Sound<'a> {
+    /// Its id. Another sound with the same id has `-2` added, and so on.
+    pub name: String,
+    pub content: Result<&'a [u8]>,
+}
+
+impl<'a> Sound<'a> {
+    /// Its bytes, unless their headers already show that they will not convert to Ogg.
+    pub fn vorbis(&self) -> Result<&'a [u8]> {
+        let content = self.content.clone()?;
+        require!(
+            !wem::is_only_a_start(content),
+            Unsupported,
+            "the bank has only the start, and the whole is a .wem of its own"
+        );
+        if let Some(codec) = wem::other_codec(content) {
+            return Err(error!(Unsupported, "its codec is {codec}"));
+        }
+        require!(
+            wem::recognise(content),
+            Unsupported,
+            "not in a known format"
+        );
+        Wem::parse(content)?;
+        Ok(content)
+    }
+}
+
+/// In the order of the bank's index.
+pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
+    let order = require_bank(bank)?;
+    let data = first_chunk(Reader::new(bank, order), b"DATA")?.unwrap_or_default();
+    let Some(index) = first_chunk(Reader::new(bank, order), b"DIDX")? else {
+        require!(data.is_empty(), Malformed, "its sounds have no index");
+        return Ok(Vec::new());
+    };
+    let count = index.len() / RECORD_SIZE;
+    require!(
+        index.len() % RECORD_SIZE == 0,
+        Malformed,
+        "its index ends within a record"
+    );
+    require!(
+        count <= MAX_SOUNDS,
+        Limit,
+        "{count} sounds are over the limit of {MAX_SOUNDS}"
+    );
+
+    let mut sharing = Allowance::new(
+        bank.len() as u64 * MOST_SHARING,
+        "its sounds overlap, and add up to over 4 times its size",
+    );
+    let mut namesakes: HashMap<u32, Namesakes<'_>> = HashMap::new();
+    let mut sounds = Vec::new();
+    for mut record in Reader::new(index, order).records(count as u64, RECORD_SIZE)? {
+        let id = record.u32()?;
+        let offset = record.u32()?;
+        let size = record.u32()?;
+        let start = Reader::little(data).ahead(offset);
+        let content = start.and_then(|mut start| start.take(size));
+
+        let bytes = content.as_ref().ok().copied();
+        sharing.spend(bytes.unwrap_or_default().len())?;
+        if let Some(name) = namesakes.entry(id).or_default().name(id, bytes) {
+            sounds.push(Sound { name, content });
+        }
+    }
+    Ok(sounds)
+}
+
+/// Returns the body of the first chunk with this tag. What follows it is not read.
+fn first_chunk<'a>(mut bank: Reader<'a>, tag: &[u8; 4]) -> Result<Option<&'a [u8]>> {
+    // Zeros are padding.
+    while bank.rest().iter().take(tag.len()).any(|&byte| byte != 0) {
+        let chunk = Chunk::read(&mut bank)?;
+        if &chunk.tag == tag {
+            return Ok(Some(chunk.body));
+        }
+    }
+    Ok(None)
+}
+
+/// The sounds that have one id.
+#[derive(Default)]
+struct Namesakes<'a> {
+    first: Option<&'a [u8]>,
+    count: usize,
+}
+
+impl<'a> Namesakes<'a> {
+    /// None for a copy of the first.
+    fn name(&mut self, id: u32, content: Option<&'a [u8]>) -> Option<String> {
+        if self.count == 0 {
+            self.first = content;
+            self.count = 1;
+            return Some(id.to_string());
+        }
+        if content == self.first {
+            return None;
+        }
+        self.count += 1;
+        Some(format!("{id}-{}", self.count))
+    }
+}

@@ -1,0 +1,175 @@
+//! Reads a PNG of any kind as red, green, blue and alpha of eight bits each, with color in sRGB.
+
+use std::io::Cursor;
+
+use dds::Size;
+use png::{BitDepth, DecodeOptions, DecodingError, OutputInfo, Transformations};
+
+use super::color_space::{self, Curve};
+use super::{Role, spell};
+use crate::asset::texture::memory::resize;
+use crate::asset::texture::picture::Pixel;
+use crate::error::{Error, Result, error, require};
+
+const MAGIC: &[u8] = b"\x89PNG";
+/// Direct3D's limit for a texture.
+const MAX_SIDE: u32 = 16_384;
+/// The most bytes that one byte of deflate can stand for.
+const MAX_INFLATION: usize = 1032;
+const PIXEL_SIZE: usize = size_of::<Pixel>();
+
+/// What editors save under a name that was left as it was.
+const OTHER_FORMATS: [(&[u8], &str); 7] = [
+    (b"\xff\xd8\xff", "a JPEG"),
+    (b"GIF8", "a GIF"),
+    (b"BM", "a BMP"),
+    (b"II*\0", "a TIFF"),
+    (b"MM\0*", "a TIFF"),
+    (b"8BPS", "a Photoshop document"),
+    (b"DDS ", "a DDS texture"),
+];
+
+pub fn is_png(start: &[u8]) -> bool {
+    start.starts_with(MAGIC)
+}
+
+/// A PNG whose size is known and within the limits, and whose pixels are not yet read.
+pub struct Png<'a> {
+    reader: png::Reader<Cursor<&'a [u8]>>,
+}
+
+pub struct Bitmap {
+    pub size: Size,
+    bytes: Vec<u8>,
+}
+
+impl<'a> Png<'a> {
+    pub fn open(content: &'a [u8]) -> Result<Self> {
+        if !is_png(content) {
+            return Err(not_a_png(content));
+        }
+        let mut options = DecodeOptions::default();
+        options.set_ignore_text_chunk(true);
+        // Transparency and gamma are in chunks that would otherwise be skipped when damaged.
+        options.set_skip_ancillary_crc_failures(false);
+        let mut decoder = png::Decoder::new_with_options(Cursor::new(content), options);
+        decoder.set_transformations(Transformations::EXPAND);
+
+        let info = decoder.read_header_info().map_err(damaged)?;
+        let size = Size::new(info.width, info.height);
+        require!(
+            size.width.max(size.height) <= MAX_SIDE,
+            Limit,
+            "its {} pixels are over the limit of {MAX_SIDE} a side",
+            spell(size)
+        );
+        require!(
+            info.raw_bytes() / MAX_INFLATION <= content.len(),
+            Malformed,
+            "damaged PNG: it is too short for its {} pixels",
+            spell(size)
+        );
+        let reader = decoder.read_info().map_err(damaged)?;
+        Ok(Self { reader })
+    }
+
+    pub fn size(&self) -> Size {
+        let info = self.reader.info();
+        Size::new(info.width, info.height)
+    }
+
+    /// Reads the pixels. Color with another gamma becomes sRGB, and data keeps its values.
+    pub fn decode(mut self, role: Role) -> Result<Bitmap> {
+        let curve = color_space::conversion(self.reader.info(), role)?;
+        let size = self.size();
+        let length = size.pixels() as usize * PIXEL_SIZE;
+        let stored_length = self.reader.output_buffer_size().unwrap_or(usize::MAX);
+        let mut bytes = Vec::new();
+        resize(&mut bytes, length.max(stored_length))?;
+
+        let frame = self.reader.next_frame(&mut bytes).map_err(damaged)?;
+        require!(
+            Size::new(frame.width, frame.height) == size,
+            Malformed,
+            "damaged PNG: its first frame does not fill it"
+        );
+        self.reader.finish().map_err(damaged)?;
+
+        if frame.bit_depth == BitDepth::Sixteen || curve.is_some() {
+            to_levels(&mut bytes, &frame, curve.as_ref());
+        }
+        bytes.truncate(length);
+        bytes.shrink_to_fit();
+        widen(&mut bytes, frame.color_type.samples());
+        Ok(Bitmap { size, bytes })
+    }
+}
+
+impl Bitmap {
+    pub fn pixels(&self) -> &[Pixel] {
+        self.bytes.as_chunks().0
+    }
+
+    pub fn row(&self, y: u32) -> &[Pixel] {
+        let width = self.size.width as usize;
+        &self.pixels()[y as usize * width..][..width]
+    }
+}
+
+/// Turns each sample at the start of `bytes` into one byte. The curve does not apply to alpha.
+///
+/// It applies to all 16 bits where there are that many, since linear light needs them in the dark.
+fn to_levels(bytes: &mut [u8], frame: &OutputInfo, curve: Option<&Curve>) {
+    let is_wide = frame.bit_depth == BitDepth::Sixteen;
+    let highest = if is_wide { u16::MAX } else { u8::MAX.into() };
+    let colors = color_space::level_table(highest, curve);
+    let alphas = color_space::level_table(highest, None);
+    let tables: &[&[u8]] = match frame.color_type.samples() {
+        1 => &[&colors],
+        2 => &[&colors, &alphas],
+        3 => &[&colors, &colors, &colors],
+        _ => &[&colors, &colors, &colors, &alphas],
+    };
+
+    let count = frame.width as usize * frame.height as usize * tables.len();
+    for (number, table) in (0..count).zip(tables.iter().cycle()) {
+        let sample = if is_wide {
+            u16::from_be_bytes([bytes[2 * number], bytes[2 * number + 1]])
+        } else {
+            bytes[number].into()
+        };
+        bytes[number] = table[usize::from(sample)];
+    }
+}
+
+/// Spreads out the pixels at the start of `bytes`. The last goes first, so that none is overwritten.
+fn widen(bytes: &mut [u8], channels: usize) {
+    if channels == PIXEL_SIZE {
+        return;
+    }
+    for number in (0..bytes.len() / PIXEL_SIZE).rev() {
+        let narrow = &bytes[number * channels..][..channels];
+        let pixel = match *narrow {
+            [grey] => [grey, grey, grey, u8::MAX],
+            [grey, alpha] => [grey, grey, grey, alpha],
+            _ => [narrow[0], narrow[1], narrow[2], u8::MAX],
+        };
+        bytes[number * PIXEL_SIZE..][..PIXEL_SIZE].copy_from_slice(&pixel);
+    }
+}
+
+fn not_a_png(content: &[u8]) -> Error {
+    let mut formats = OTHER_FORMATS.iter();
+    let refusal = match formats.find(|(magic, _)| content.starts_with(magic)) {
+        Some((_, name)) => error!(Unsupported, "it is {name}, not a PNG"),
+        None => error!(Unsupported, "it is not a PNG"),
+    };
+    refusal.with_hint("export it as PNG from a picture editor; a new name is not enough")
+}
+
+fn damaged(cause: DecodingError) -> Error {
+    match cause {
+        DecodingError::IoError(_) => error!(Malformed, "damaged PNG: it is cut short"),
+        _ => error!(Malformed, "damaged PNG: {cause}"),
+    }
+}

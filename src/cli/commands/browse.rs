@@ -1,0 +1,126 @@
+//! `depack browse`
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow, ensure};
+
+use crate::browse::{self, Launch, Listener, Origin, Settings, Sources};
+use crate::cli::args::{self, OldOptions, SourceArgs, SourceOptions};
+use crate::cli::open::{self, Opener};
+use crate::cli::session::Session;
+use crate::cli::{advice, write};
+use crate::error::At;
+use crate::game::{DEFAULT_LANGUAGE, languages};
+use crate::ops::compare::{Comparable, check_sides_differ};
+
+/// Look through a source in the browser, with previews of textures, sounds and ships
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  depack browse wows -O out
+  depack browse GAME --changed-since before.vpk")]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+
+    /// Let the page extract files, to DIR/<their paths>
+    #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path())]
+    #[arg(visible_short_alias = 'o', alias = "output")]
+    output_dir: Option<PathBuf>,
+
+    /// Mark what differs from OLD, a source, a snapshot or a saved `ls --json`
+    #[arg(long = "changed-since", value_name = "OLD", value_parser = args::path())]
+    old: Option<PathBuf>,
+
+    /// Only print the address, and start no browser
+    #[arg(long)]
+    no_open: bool,
+
+    /// Listen on this port of 127.0.0.1 [default: a free one]
+    #[arg(long, value_name = "N")]
+    port: Option<u16>,
+
+    /// The language of the ships' names, as a folder of res/texts [default: en]
+    #[arg(long, value_name = "LANG")]
+    lang: Option<String>,
+
+    #[command(flatten)]
+    old_options: OldOptions,
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    // These come first, so that nobody types a passphrase only to learn of them.
+    if let Some(output) = &args.output_dir {
+        let is_usable = output.is_dir() || !output.exists();
+        ensure!(is_usable, "{}: -O needs a folder", output.display());
+    }
+    let listener = Listener::bind(args.port)?;
+    let address = listener.address();
+    let launch = listener.launch();
+    let sources = open_sources(args, session)?;
+
+    session.clean_up_on_interrupt();
+    write::print(format!("{address}\n"))?;
+    session.report_findings(&sources.archive);
+    let serving = browse::start(listener, sources)?;
+    session.summary("Serving the page at that address. Ctrl-C stops it.");
+
+    if !args.no_open {
+        start_browser(&launch, session);
+    }
+    serving.join().map_err(|_| anyhow!("the server has failed"))
+}
+
+fn start_browser(launch: &Launch, session: &Session) {
+    // Detached, so that Ctrl-C does not close the browser. On Windows this is the one function of
+    // the crate that calls ShellExecute, and not PowerShell.
+    if let Err(cause) = ::open::that_detached(launch.issue()) {
+        launch.cancel();
+        session.note(format_args!(
+            "no browser could be started, so open the address in one: {cause}"
+        ));
+    }
+}
+
+fn open_sources(args: &Args, session: &Session) -> Result<Sources> {
+    let mut opener = Opener::new(session);
+    let SourceArgs { path, options } = &args.source;
+    let found = open::game::resolve(path)?;
+    let archive = opener.open(&found, options)?;
+    let language = args.lang.as_deref();
+    if language.is_some() {
+        languages::find(&archive, language).at(path)?;
+    }
+    let mut settings = Settings {
+        source: origin(path, found, options, &opener),
+        old: None,
+        output: args.output_dir.clone(),
+        language: language.unwrap_or(DEFAULT_LANGUAGE).to_owned(),
+        hint_for: advice::hint_for,
+    };
+
+    let mut old: Option<Arc<Comparable>> = None;
+    if let Some(path) = &args.old {
+        let options = args.old_options.to_source();
+        let found = open::game::resolve(path)?;
+        let comparable = opener.comparable(&found, &options)?;
+        // A listing that cannot be parsed is better refused now than on the page.
+        open::side(&comparable, session)?;
+        if let Some(old) = comparable.archive() {
+            check_sides_differ(old, &archive, false)?;
+        }
+        settings.old = Some(origin(path, found, &options, &opener));
+        old = Some(Arc::new(comparable));
+    }
+    Ok(Sources::new(settings, archive, old))
+}
+
+/// `opener` has just opened it, so it has its passphrase.
+fn origin(typed: &Path, found: PathBuf, options: &SourceOptions, opener: &Opener<'_>) -> Origin {
+    Origin {
+        typed: typed.to_owned(),
+        path: found,
+        options: opener.options(options),
+        passphrase_file: options.passphrase_file.clone(),
+    }
+}

@@ -1,0 +1,110 @@
+//! `depack cat`
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use anyhow::Result;
+
+use crate::archive::read::Readers;
+use crate::archive::{Archive, Entry};
+use crate::cli::args::{SourceArgs, to_bytes};
+use crate::cli::open;
+use crate::cli::session::Session;
+use crate::cli::write::stdout;
+use crate::error::{Error, ErrorKind, error};
+use crate::ops::extract::SingleFile;
+use crate::util::text::Escaped;
+
+/// Write files to standard output, each only after it has been checked
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  depack cat GAME gui/credits.txt\n  depack cat GAME gui/flags/pennant.dds --convert > pennant.png"
+)]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+
+    /// A file in the archive
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<OsString>,
+
+    /// Write JSON, PNG, glTF or Ogg for the files that have a converter
+    #[arg(long)]
+    convert: bool,
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let archive = open::archive(&args.source, session)?;
+    print(args, &archive, session)?;
+    open::leave_to_exit(archive);
+    Ok(())
+}
+
+fn print(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
+    let entries = find(archive, &to_bytes(&args.paths), session)?;
+
+    let readers = Readers::new(archive);
+    let mut reader = readers.reader();
+    let mut out = stdout();
+    // An entry that fails before its first byte is left out. Any later failure ends the output.
+    for entry in &entries {
+        let prepared = if args.convert {
+            SingleFile::convert(&mut reader, entry)
+        } else {
+            SingleFile::read(&mut reader, entry)
+        };
+        let file = match prepared {
+            Ok(file) => file,
+            Err(failure) => {
+                session.fail(&failure);
+                continue;
+            }
+        };
+        if args.convert && file.converted_extension().is_none() {
+            let path = entry.path_bytes();
+            let path = Escaped(&path);
+            session.note(format_args!(
+                "{path}: no converter applies, so it is written as it is"
+            ));
+        }
+        session.report(&file.report());
+        file.write_to(&mut reader, &mut out)?;
+    }
+    Ok(out.flush()?)
+}
+
+/// The entries that are there, in the order asked for. The others are reported.
+pub fn find<'a>(
+    archive: &'a Archive,
+    paths: &[Vec<u8>],
+    session: &Session,
+) -> Result<Vec<Entry<'a>>> {
+    let lookups = archive.find_each(paths);
+    session.report_findings(archive);
+
+    let mut entries = Vec::new();
+    for (path, lookup) in paths.iter().zip(lookups) {
+        match lookup {
+            Ok(entry) => entries.push(entry),
+            Err(error) if error.kind() == ErrorKind::NotFound && looks_like_glob(path) => {
+                session.fail(&takes_no_globs(path));
+            }
+            Err(error) => session.fail(&error),
+        }
+    }
+    session.note_unchecked(&entries);
+    Ok(entries)
+}
+
+fn looks_like_glob(path: &[u8]) -> bool {
+    path.iter().any(|byte| b"*?[{".contains(byte))
+}
+
+fn takes_no_globs(path: &[u8]) -> Error {
+    error!(
+        NotFound,
+        "no file has this exact path, and globs are not expanded here"
+    )
+    .about(path)
+    .with_hint("`depack ls` lists the files that a glob matches")
+}

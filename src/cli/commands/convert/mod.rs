@@ -1,0 +1,121 @@
+//! `depack convert`
+
+mod to_dds;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+
+use crate::cli::args;
+use crate::cli::session::Session;
+use crate::cli::shell;
+use crate::cli::write::{check_extension, write_to};
+use crate::error::At;
+use crate::ops::convert_files::{self, Overwrite};
+use crate::ops::export;
+use crate::output::Downgrades;
+use to_dds::Kind;
+
+/// Turn loose game files into JSON, PNG, glTF and Ogg, and PNG back into textures
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("target").required(true))]
+#[command(
+    after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts\n  depack convert hull_a.png --to dds --like original/hull_a.dds -O mymod"
+)]
+pub struct Args {
+    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, or a folder to search for them; or a mod's .model or .visual; with --to, a PNG
+    #[arg(value_name = "FILE", required = true, value_parser = args::path())]
+    files: Vec<PathBuf>,
+
+    /// Write the one converted file here; - is standard output
+    #[arg(short, long, value_name = "FILE", value_parser = args::path(), group = "target")]
+    output: Option<PathBuf>,
+
+    /// Write each converted file here, with the new extension added to its name; with --to, under the name of a texture
+    #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path(), group = "target")]
+    output_dir: Option<PathBuf>,
+
+    /// With -O, replace existing files that differ, even if you have edited them
+    #[arg(long, conflicts_with = "output")]
+    update: bool,
+
+    #[command(flatten)]
+    textures: to_dds::Options,
+
+    #[command(flatten)]
+    force: args::Force,
+}
+
+impl Args {
+    fn overwrite(&self) -> Overwrite {
+        if self.update {
+            Overwrite::IfDifferent
+        } else {
+            Overwrite::IfSuperseded
+        }
+    }
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let files = shell::files_named(&args.files);
+    if let Some(folder) = &args.output_dir {
+        args.force.refuse_for_folder()?;
+        return match args.textures.to {
+            Some(Kind::Dds) => to_dds::to_folder(&files, &args.textures, folder, session),
+            None => to_folder(&files, folder, args.overwrite(), session),
+        };
+    }
+    if let Some(output) = &args.output
+        && let [file] = files.as_slice()
+        && !file.is_dir()
+    {
+        let downgrades = args.force.downgrades();
+        return match args.textures.to {
+            Some(Kind::Dds) => to_dds::to_file(file, &args.textures, output, downgrades, session),
+            None => to_file(file, output, downgrades, session),
+        };
+    }
+    bail!("-o takes one file; use -O DIR for a folder or for several files")
+}
+
+fn to_folder(
+    files: &[PathBuf],
+    folder: &Path,
+    overwrite: Overwrite,
+    session: &Session,
+) -> Result<()> {
+    session.clean_up_on_interrupt();
+    let progress = session.progress();
+    let report = convert_files::run(files, folder, overwrite, session.threads(), &progress)?;
+    session.conclude("converted", &report);
+    Ok(())
+}
+
+fn to_file(file: &Path, output: &Path, downgrades: Downgrades, session: &Session) -> Result<()> {
+    if convert_files::is_loose_model(file) {
+        return model_to_file(file, output, downgrades, session);
+    }
+    convert_files::check_before_reading(file).at(file)?;
+    let one = convert_files::to_one_file(&args::read_input(file)?, file)?;
+    check_extension(output, &[one.converted.extension()])?;
+    session.warn_each(&one.warnings);
+    session.fail_each(&one.failures);
+    write_to(output, downgrades, session, |out| {
+        one.converted.write_to(out)
+    })?;
+    Ok(())
+}
+
+fn model_to_file(
+    file: &Path,
+    output: &Path,
+    downgrades: Downgrades,
+    session: &Session,
+) -> Result<()> {
+    check_extension(output, &["glb"])?;
+    let export = export::loose_model(file, session.threads())?;
+    session.warn_each(&export.warnings);
+    session.fail_each(&export.failures);
+    write_to(output, downgrades, session, |out| export.glb.write_to(out))?;
+    Ok(())
+}

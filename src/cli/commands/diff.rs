@@ -1,0 +1,281 @@
+//! `depack diff`
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use indicatif::HumanBytes;
+use serde::Serialize;
+
+use crate::archive::Archive;
+use crate::cli::args::{self, OldOptions, PatternArgs, SourceOptions};
+use crate::cli::open::{self, Opener};
+use crate::cli::session::Session;
+use crate::cli::write::{Ending, Lines, json_line};
+use crate::format::listing::{JsonPath, Row};
+use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
+use crate::ops::compare::{
+    self, Change, ChangeKind, Comparable, Diff, LooseChange, LooseFiles, Overlay, Scope, Total,
+    Totals,
+};
+use crate::source::{self, plain};
+use crate::util::text::Escaped;
+
+/// List the files that were added, modified or deleted
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  depack diff listing.jsonl GAME\n  depack diff GAME GAME --old-build 1001 content\n  depack diff GAME GAME --old-build 1001 --content gui\n  depack diff mymod mod.vpk\n  depack diff before.vpk GAME --within mymod"
+)]
+pub struct Args {
+    /// A source, a plain folder, or a listing saved from `ls --json`
+    #[arg(value_parser = args::path())]
+    old: PathBuf,
+
+    /// A source, a plain folder, or a listing saved from `ls --json`
+    #[arg(value_parser = args::path())]
+    new: PathBuf,
+
+    #[command(flatten)]
+    patterns: PatternArgs,
+
+    /// Compare only the files that MOD hides, ignoring case; MOD is a folder, source or listing
+    #[arg(long, value_name = "MOD", value_parser = args::path(), help_heading = "Selection")]
+    within: Option<PathBuf>,
+
+    /// Add a unified diff for each modified text file and translation catalogue
+    #[arg(long)]
+    content: bool,
+
+    /// One JSON object a change, with the old and the new row of the listing
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    new_options: SourceOptions,
+
+    #[command(flatten)]
+    old_options: OldOptions,
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let inputs = [&args.old, &args.new].into_iter().chain(&args.within);
+    let from_stdin = inputs.filter(|path| args::is_dash(path)).count();
+    ensure!(from_stdin <= 1, "only one side can be standard input");
+    let patterns = args.patterns.resolve()?;
+
+    // The new side is opened first, because its passphrase also serves the old.
+    let mut opener = Opener::new(session);
+    let mut new = open_side(
+        &args.new,
+        &args.new_options,
+        &args.old,
+        &mut opener,
+        session,
+    )?;
+    let old_options = args.old_options.to_source();
+    let mut old = open_side(&args.old, &old_options, &args.new, &mut opener, session)?;
+    leave_out(&mut old, &new, session);
+    leave_out(&mut new, &old, session);
+    let overlay = match &args.within {
+        Some(path) => Some(open_overlay(path, &mut opener, session)?.with_origin(path)),
+        None => None,
+    };
+    let old_side = open::side(&old, session)?;
+    let new_side = open::side(&new, session)?;
+
+    let loose = match &overlay {
+        Some(overlay) => LooseFiles::hidden_by(overlay, &old, &new)?,
+        None if args.content => LooseFiles::catalogues(&old, &new)?,
+        None => LooseFiles::default(),
+    };
+    let overlay = overlay.as_ref();
+    let scope = Scope { overlay, loose };
+    let diff = compare::diff_within(old_side, new_side, &patterns, scope, session.threads())?;
+    session.fail_each(&diff.unmatched);
+    if let Some(error) = patterns.all_excluded_error(diff.selected_count) {
+        session.fail(&error);
+    }
+    session.fail_each(&diff.failures);
+    if diff.has_changes() {
+        session.answer_no();
+    }
+
+    print_changes(&diff, args, session)?;
+    session.summary(summary(&diff.totals()));
+    Ok(())
+}
+
+/// Opens one side. A folder whose own index is the `other` side stands for its plain files.
+fn open_side(
+    path: &Path,
+    options: &SourceOptions,
+    other: &Path,
+    opener: &mut Opener<'_>,
+    session: &Session,
+) -> Result<Comparable> {
+    let folder = source::unquoted(path);
+    if options.build.is_none() && plain::was_packed_into_itself(&folder, &source::unquoted(other)) {
+        let files = Archive::of_plain_folder(&folder, session.threads())?;
+        return Ok(Comparable::Archive(Box::new(files)));
+    }
+    opener.comparable(path, options)
+}
+
+fn open_overlay(path: &Path, opener: &mut Opener<'_>, session: &Session) -> Result<Overlay> {
+    let folder = source::unquoted(path);
+    if args::is_dash(path) || !folder.is_dir() || plain::is_folder_without_indexes(&folder) {
+        return opener.overlay(path);
+    }
+    let archive = opener.open(&folder, &SourceOptions::default())?;
+    let overlay = Overlay::from_indexed_folder(&folder, &archive)?;
+    session.report_findings(&archive);
+    Ok(overlay)
+}
+
+fn leave_out(side: &mut Comparable, other: &Comparable, session: &Session) {
+    for file in side.leave_out_files_of(other) {
+        let file = file.display();
+        session.note(format_args!(
+            "{file} is left out, as the other side is read from it"
+        ));
+    }
+}
+
+/// Prints the packed files, and then the loose ones.
+fn print_changes(diff: &Diff<'_>, args: &Args, session: &Session) -> Result<()> {
+    let mut differ = args.content.then(|| ContentDiffer::new(diff));
+    let mut lines = Lines::new(Ending::Newline);
+    let mut print = |path: &[u8], row: JsonChange<'_>, content: Option<&ContentDiff>| {
+        if let Some(ContentDiff::Failed(failure)) = content {
+            session.fail(failure);
+        }
+        if args.json {
+            return json_line(&mut lines.out, &row);
+        }
+        lines.write(&format!("{}\t", row.change), path)?;
+        match content {
+            Some(content) => print_content(&mut lines, path, content),
+            None => Ok(()),
+        }
+    };
+
+    for change in diff.changes() {
+        let content = differ.as_mut().and_then(|differ| differ.compare(&change));
+        let content = content.as_ref();
+        print(&change.path, JsonChange::new(&change, content), content)?;
+    }
+    for change in &diff.loose_changes {
+        let content = differ
+            .as_mut()
+            .and_then(|differ| change.content(&mut differ.warnings));
+        let content = content.as_ref();
+        print(
+            &change.path,
+            JsonChange::from_loose(change, content),
+            content,
+        )?;
+    }
+    lines.finish()?;
+
+    if let Some(differ) = differ {
+        session.warn_each(&differ.warnings);
+    }
+    Ok(())
+}
+
+fn print_content(lines: &mut Lines, path: &[u8], content: &ContentDiff) -> io::Result<()> {
+    match content {
+        ContentDiff::Hunks(hunks) => {
+            lines.write("--- a/", path)?;
+            lines.write("+++ b/", path)?;
+            for line in hunks.lines() {
+                writeln!(lines.out, "{}", escaped_but_for_tabs(line))?;
+            }
+            Ok(())
+        }
+        ContentDiff::Omitted(omission) => writeln!(lines.out, "\t({omission})"),
+        ContentDiff::Failed(_) => writeln!(lines.out, "\t(could not be read)"),
+    }
+}
+
+/// Tabs are harmless, and indent most of the game's text files.
+fn escaped_but_for_tabs(line: &str) -> String {
+    let mut pieces = Vec::new();
+    for piece in line.split('\t') {
+        pieces.push(Escaped(piece.as_bytes()).to_string());
+    }
+    pieces.join("\t")
+}
+
+#[derive(Serialize)]
+struct JsonChange<'a> {
+    #[serde(flatten)]
+    path: JsonPath<'a>,
+    change: char,
+    old: Option<Row<'a>>,
+    new: Option<Row<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    content: Option<JsonContent<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum JsonContent<'a> {
+    Diff(&'a str),
+    Omitted(&'static str),
+}
+
+impl<'a> JsonContent<'a> {
+    fn new(content: &'a ContentDiff) -> Self {
+        match content {
+            ContentDiff::Hunks(hunks) => Self::Diff(hunks),
+            ContentDiff::Omitted(Omission::Binary) => Self::Omitted("binary"),
+            ContentDiff::Omitted(Omission::TooLarge) => Self::Omitted("too_large"),
+            ContentDiff::Omitted(Omission::Listing) => Self::Omitted("listing"),
+            ContentDiff::Omitted(Omission::SameText) => Self::Omitted("same_text"),
+            ContentDiff::Failed(_) => Self::Omitted("unreadable"),
+        }
+    }
+}
+
+impl<'a> JsonChange<'a> {
+    fn new(change: &'a Change<'_>, content: Option<&'a ContentDiff>) -> Self {
+        Self {
+            path: JsonPath::new(&change.path),
+            change: letter(change.kind()),
+            old: change.old_row(),
+            new: change.new_row(),
+            content: content.map(JsonContent::new),
+        }
+    }
+
+    /// A loose file is in no listing, so it has no rows.
+    fn from_loose(change: &'a LooseChange<'_>, content: Option<&'a ContentDiff>) -> Self {
+        Self {
+            path: JsonPath::new(&change.path),
+            change: letter(change.kind()),
+            old: None,
+            new: None,
+            content: content.map(JsonContent::new),
+        }
+    }
+}
+
+fn letter(kind: ChangeKind) -> char {
+    match kind {
+        ChangeKind::Added => 'A',
+        ChangeKind::Modified => 'M',
+        ChangeKind::Deleted => 'D',
+    }
+}
+
+fn summary(totals: &Totals) -> String {
+    let added = describe(&totals.added, "added");
+    let modified = describe(&totals.modified, "modified");
+    let deleted = describe(&totals.deleted, "deleted");
+    format!("{added}, {modified}, {deleted}")
+}
+
+fn describe(total: &Total, verb: &str) -> String {
+    format!("{} {verb} ({})", total.files, HumanBytes(total.bytes))
+}

@@ -1,0 +1,182 @@
+//! `depack export-ship`
+
+use std::mem::ManuallyDrop;
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+
+use super::ships;
+use crate::cli::args::{self, SourceArgs};
+use crate::cli::open::Opener;
+use crate::cli::session::Session;
+use crate::cli::write::{check_extension, write_to};
+use crate::error::{At, Error, error};
+use crate::game::fleet::Fleet;
+use crate::game::models::{Armor, Condition, Options, Textures};
+use crate::game::{self, Game, Ship};
+use crate::ops::Report;
+use crate::ops::export::{Shipyard, check_not_encrypted};
+use crate::output::Downgrades;
+
+const SHIPS_IN_HINT: usize = 8;
+
+/// Put a whole ship together, with its textures, as a .glb for Blender
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("target").required(true))]
+#[command(after_help = "Examples:
+  depack export-ship GAME shimakaze -o shimakaze.glb
+  depack export-ship GAME yamato --armor --max-texture 1024 -o yamato.glb
+  depack export-ship GAME --all --lod 2 --no-textures -O ships")]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+
+    /// A display name, an index or an entry's name, or a part of one
+    #[arg(value_name = "NAME", required_unless_present = "all")]
+    names: Vec<String>,
+
+    /// Every ship of the game
+    #[arg(long, conflicts_with_all = ["names", "output"])]
+    all: bool,
+
+    /// Write the one ship here; - is standard output
+    #[arg(short, long, value_name = "FILE", value_parser = args::path(), group = "target")]
+    output: Option<PathBuf>,
+
+    /// Write each ship here, named after its entry
+    #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path(), group = "target")]
+    output_dir: Option<PathBuf>,
+
+    /// A hull's name, such as B_Hull, or its letter [default: the top hull]
+    #[arg(long)]
+    hull: Option<String>,
+
+    /// The level of detail, from 0 for the finest; a part with fewer gives its coarsest
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    lod: usize,
+
+    /// Show torn joints and wrecked mounts
+    #[arg(long)]
+    damaged: bool,
+
+    /// Add the plates of the armour, coloured by thickness
+    #[arg(long, alias = "armour")]
+    armor: bool,
+
+    /// No texture has a side of more than N pixels
+    #[arg(long, value_name = "N", conflicts_with = "no_textures")]
+    max_texture: Option<NonZeroU32>,
+
+    /// Leave the textures out
+    #[arg(long)]
+    no_textures: bool,
+
+    /// The language of names: a folder in the build's res/texts [default: en]
+    #[arg(long)]
+    lang: Option<String>,
+
+    #[command(flatten)]
+    force: args::Force,
+}
+
+impl Args {
+    fn options(&self) -> Options {
+        let textures = match self.max_texture {
+            Some(side) => Textures::AtMost(side.get()),
+            None if self.no_textures => Textures::None,
+            None => Textures::Full,
+        };
+        let condition = if self.damaged {
+            Condition::Damaged
+        } else {
+            Condition::Intact
+        };
+        Options {
+            hull: self.hull.clone(),
+            level: self.lod,
+            condition,
+            textures,
+            armor: Armor::required_if(self.armor),
+        }
+    }
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    if let Some(output) = &args.output {
+        if args.names.len() > 1 {
+            bail!("-o takes one ship; use -O DIR for several");
+        }
+        check_extension(output, &["glb"])?;
+    }
+
+    let source = &args.source.path;
+    let archive = Opener::new(session).archive(source, &args.source.options)?;
+    if let Some(output) = &args.output {
+        ships::check_stays_secret(&archive, output)?;
+    }
+    if let Some(folder) = &args.output_dir {
+        check_not_encrypted(&archive).at(folder)?;
+    }
+    // The process ends with it, and freeing its millions of parts is slow.
+    let game = ManuallyDrop::new(Game::new(&archive, args.lang.as_deref()));
+    let options = args.options();
+
+    // Damage is reported first, since it may be why a file is missing.
+    let shipyard = Shipyard::open(&game, &options, session.threads());
+    session.report_findings(&archive);
+    let shipyard = shipyard.at(source)?;
+    session.note_unchecked([&game::data::find(&archive)?]);
+
+    let texts = game.texts().at(source)?;
+    let fleet = Fleet::of(shipyard.params, texts).at(source)?;
+    ships::report_texts(texts, session);
+    let chosen = ships::choose(&fleet, &args.names, session);
+
+    let downgrades = args.force.downgrades();
+    match (&args.output, &args.output_dir, chosen.as_slice()) {
+        (_, _, []) => {}
+        (Some(output), _, [ship]) => to_file(&shipyard, ship, output, downgrades, session)?,
+        (_, Some(folder), _) => {
+            session.clean_up_on_interrupt();
+            let report =
+                shipyard.each(&chosen, folder, downgrades, &session.progress_in_files())?;
+            session.conclude("exported", &report);
+        }
+        _ => return Err(ambiguous(&chosen).about(&args.names[0]).into()),
+    }
+    Ok(())
+}
+
+fn to_file(
+    shipyard: &Shipyard,
+    ship: &Ship<'_>,
+    output: &Path,
+    downgrades: Downgrades,
+    session: &Session,
+) -> Result<()> {
+    let export = shipyard.one(ship)?;
+    let mut report = Report {
+        warnings: export.warnings,
+        failures: export.failures,
+        ..Report::default()
+    };
+    report.count(export.glb.size());
+
+    session.warn_each(&report.warnings);
+    session.fail_each(&report.failures);
+    write_to(output, downgrades, session, |out| export.glb.write_to(out))?;
+    session.sum_up("exported", &report);
+    Ok(())
+}
+
+fn ambiguous(ships: &[&Ship<'_>]) -> Error {
+    let first = ships.iter().take(SHIPS_IN_HINT);
+    let mut names: Vec<_> = first.map(|ship| ship.id).collect();
+    if ships.len() > SHIPS_IN_HINT {
+        names.push("...");
+    }
+    let names = names.join(", ");
+    let hint = format!("name one of them, or use -O DIR for all: {names}");
+    error!(InvalidInput, "{} ships have this name", ships.len()).with_hint(hint)
+}

@@ -1,0 +1,254 @@
+//! `depack extract`
+
+mod named_file;
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use crate::archive::{Archive, Entry};
+use crate::cli::args::{self, OldOptions, PatternArgs, SourceArgs};
+use crate::cli::open::{self, Opener};
+use crate::cli::session::Session;
+use crate::cli::write::{Ending, Lines, NamedOutput, check_extension};
+use crate::error::Outcome;
+use crate::ops::compare::{self, Comparable};
+use crate::ops::extract::ExtractOptions;
+use crate::output::Downgrades;
+use crate::select::Patterns;
+
+/// Unpack files into a folder or a tar stream, or one file under a name of your choice
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("target").required(true).multiple(true))]
+#[command(group = clap::ArgGroup::new("place"))]
+#[command(after_help = "Examples:
+  depack extract GAME gui/flags -O out
+  depack extract GAME gui/flags/pennant.dds --convert -o pennant.png
+  depack extract GAME --changed-since listing.jsonl --convert -O patch")]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+
+    #[command(flatten)]
+    patterns: PatternArgs,
+
+    /// Write each file to DIR/<its path>; an existing file that differs is kept
+    #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path())]
+    #[arg(groups = ["target", "place"])]
+    output_dir: Option<PathBuf>,
+
+    /// Write the one selected file as NAME.EXT, or to - for standard output; a folder or a name without an extension is as for -O
+    #[arg(short, long, value_name = "NAME", value_parser = args::path())]
+    #[arg(groups = ["target", "place"])]
+    output: Option<PathBuf>,
+
+    /// Write one tar archive instead; - is standard output
+    #[arg(long, value_name = "FILE", value_parser = args::path(), group = "target")]
+    #[arg(conflicts_with_all = ["output_dir", "output", "update"])]
+    tar: Option<PathBuf>,
+
+    /// Drop the folders from each path
+    #[arg(long)]
+    flatten: bool,
+
+    /// Replace existing files that differ, even if you have edited them
+    #[arg(long, requires = "place")]
+    update: bool,
+
+    /// Skip every file that is already there, and do not count that as an error
+    #[arg(long, requires = "place", conflicts_with_all = ["tar", "update"])]
+    no_clobber: bool,
+
+    /// Take only what was added or modified since OLD, a source or a saved `ls --json`
+    #[arg(long = "changed-since", value_name = "OLD", value_parser = args::path())]
+    old: Option<PathBuf>,
+
+    /// Write JSON, PNG, glTF or Ogg for the files that have a converter
+    #[arg(long)]
+    convert: bool,
+
+    /// Print the paths that would be written, and write nothing
+    #[arg(long, group = "target")]
+    dry_run: bool,
+
+    #[command(flatten)]
+    old_options: OldOptions,
+
+    #[command(flatten)]
+    force: args::Force,
+}
+
+impl Args {
+    /// Returns where these entries go.
+    fn target(&self, entries: &[Entry<'_>]) -> Target<'_> {
+        if let Some(file) = &self.tar {
+            return Target::Tar(file);
+        }
+        match (&self.output, &self.output_dir) {
+            (Some(file), _) if named_file::is_file_name(file, entries) => Target::File(file),
+            (Some(folder), _) | (None, Some(folder)) => Target::Folder(folder),
+            (None, None) => Target::Unnamed,
+        }
+    }
+
+    /// Refuses a tar's name before the source is opened.
+    fn check_tar(&self) -> Result<()> {
+        let Some(file) = &self.tar else {
+            return Ok(());
+        };
+        let is_printed = args::is_dash(file) && !self.dry_run;
+        ensure!(
+            !(is_printed && std::io::stdout().is_terminal()),
+            "a tar archive is not for a terminal; redirect it, or name a file"
+        );
+        Ok(check_extension(file, &["tar"])?)
+    }
+
+    fn options(&self) -> ExtractOptions {
+        ExtractOptions::new()
+            .flatten(self.flatten)
+            .update(self.update)
+            .no_clobber(self.no_clobber)
+            .convert(self.convert)
+    }
+}
+
+enum Target<'a> {
+    Folder(&'a Path),
+    Tar(&'a Path),
+    File(&'a Path),
+    /// Only a dry run may name no output.
+    Unnamed,
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    args.check_tar()?;
+    let patterns = args.patterns.resolve()?;
+
+    let mut opener = Opener::new(session);
+    let archive = opener.open(&args.source.path, &args.source.options)?;
+    let old = match &args.old {
+        Some(path) => Some(opener.comparable(path, &args.old_options.to_source())?),
+        None => None,
+    };
+    let entries = match &old {
+        Some(old) => changed_since(old, &archive, &patterns, session)?,
+        None => session.select(&archive, &patterns)?,
+    };
+
+    let job = Job {
+        archive: &archive,
+        entries: &entries,
+        old: old.as_ref(),
+        options: args.options(),
+        session,
+    };
+    dispatch(args, job)?;
+    open::leave_to_exit(archive);
+    Ok(())
+}
+
+fn dispatch(args: &Args, job: Job<'_>) -> Result<()> {
+    let target = args.target(job.entries);
+    if let Target::Folder(_) = target {
+        args.force.refuse_for_folder()?;
+    }
+    let downgrades = args.force.downgrades();
+    let is_forced_tar = matches!(target, Target::Tar(_)) && downgrades == Downgrades::Allow;
+    if job.has_only_failed() && !is_forced_tar {
+        return Ok(());
+    }
+    job.session.note_unchecked(job.entries);
+
+    match target {
+        Target::File(file) if args.dry_run => {
+            named_file::dry_run(job.entries, file, &job.options, job.session)
+        }
+        Target::File(file) => {
+            named_file::write(job.entries, file, downgrades, &job.options, job.session)
+        }
+        Target::Folder(folder) if args.dry_run => job.dry_run(Some(folder)),
+        Target::Folder(folder) => job.write_folder(folder),
+        Target::Tar(file) if !args.dry_run => job.write_tar(file, downgrades),
+        Target::Tar(_) | Target::Unnamed => job.dry_run(None),
+    }
+}
+
+/// Selects the added and modified files, and reports what stood in the way.
+fn changed_since<'a>(
+    old: &Comparable,
+    archive: &'a Archive,
+    patterns: &Patterns,
+    session: &Session,
+) -> Result<Vec<Entry<'a>>> {
+    let old = open::side(old, session)?;
+    // The archive knows all its damage only once it has a catalog.
+    archive.catalog();
+    session.report_findings(archive);
+
+    let changed = compare::changed_since(old, archive, patterns)?;
+    session.fail_each(&changed.failures);
+    Ok(changed.entries)
+}
+
+/// The selected files, and how they are to be extracted.
+pub struct Job<'a> {
+    pub archive: &'a Archive,
+    pub entries: &'a [Entry<'a>],
+    /// The side that `--changed-since` names.
+    pub old: Option<&'a Comparable>,
+    pub options: ExtractOptions,
+    pub session: &'a Session,
+}
+
+impl Job<'_> {
+    /// Returns whether an error has left nothing to extract. A mistyped pattern should create no
+    /// empty folder or tar.
+    pub fn has_only_failed(&self) -> bool {
+        self.entries.is_empty() && self.session.outcome() != Outcome::Complete
+    }
+
+    pub fn write_folder(mut self, folder: &Path) -> Result<()> {
+        self.options.on_progress = self.session.progress();
+        self.session.clean_up_on_interrupt();
+        let archive = self.archive;
+        let report = archive.extract_since(self.old, self.entries, folder, &self.options)?;
+        self.session.conclude("extracted", &report);
+        Ok(())
+    }
+
+    /// Writes a tar. One that lacks files is better than none, but replaces no earlier one.
+    fn write_tar(mut self, file: &Path, downgrades: Downgrades) -> Result<()> {
+        open::protect_archive_from(file, self.archive);
+        let mut tar = NamedOutput::open(file, downgrades, self.session)?;
+
+        self.options.on_progress = self.session.progress();
+        let report = tar.write(|out| self.archive.extract_tar(self.entries, out, &self.options))?;
+        self.session.report(&report);
+        if report.files == 0 {
+            tar.mark_empty();
+        }
+        tar.finish()?;
+        self.session.sum_up("extracted", &report);
+        Ok(())
+    }
+
+    /// Prints the paths that would be written, under `folder` if one was named.
+    fn dry_run(mut self, folder: Option<&Path>) -> Result<()> {
+        self.options.on_progress = self.session.progress();
+        let archive = self.archive;
+        let planned = archive.dry_run(self.old, self.entries, folder, &self.options)?;
+        self.session.report(&planned.report);
+        self.session.end_progress();
+
+        let mut lines = Lines::new(Ending::Newline);
+        for path in &planned.paths {
+            lines.write("", path)?;
+        }
+        lines.finish()?;
+
+        self.session.sum_up("would extract", &planned.report);
+        Ok(())
+    }
+}

@@ -1,0 +1,129 @@
+//! What depack says about itself: `completions`, `man`, and the first steps.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::Result;
+use clap::{Command, CommandFactory};
+use clap_complete::Shell;
+use clap_mangen::Man;
+
+use crate::cli::session::Session;
+use crate::cli::write::print;
+use crate::error::Outcome;
+use crate::util::text::Escaped;
+
+/// Print a completion script for a shell
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  depack completions bash > ~/.local/share/bash-completion/completions/depack
+  depack completions powershell >> $PROFILE")]
+pub struct CompletionsArgs {
+    /// The shell that will run the script
+    #[arg(ignore_case = true)]
+    shell: Shell,
+}
+
+pub fn completions<Cli: CommandFactory>(args: &CompletionsArgs) -> Result<()> {
+    // The generator panics if a write fails, so it is not given the pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "depack", &mut script);
+    Ok(print(script)?)
+}
+
+/// One page, with a section for each command.
+pub fn man<Cli: CommandFactory>() -> Result<()> {
+    let mut cli = Cli::command().disable_help_subcommand(true);
+    cli.build();
+
+    let mut page = Vec::new();
+    let top = Man::new(cli.clone());
+    top.render_title(&mut page)?;
+    top.render_name_section(&mut page)?;
+    top.render_synopsis_section(&mut page)?;
+    top.render_options_section(&mut page)?;
+    top.render_extra_section(&mut page)?;
+    for command in cli.get_subcommands() {
+        write_man_section(command, &mut page)?;
+    }
+
+    // Examples keep their line breaks: filling is off from their heading to the next section.
+    let page = String::from_utf8_lossy(&page)
+        .replace(" EXTRA\n", " EXAMPLES\n.nf\n")
+        .replace("\n.SH ", "\n.fi\n.SH ");
+    Ok(print(page)?)
+}
+
+fn write_man_section(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
+    let man = Man::new(command.clone());
+    let mut body = Vec::new();
+    man.render_description_section(&mut body)?;
+    man.render_synopsis_section(&mut body)?;
+    man.render_options_section(&mut body)?;
+    man.render_extra_section(&mut body)?;
+
+    // What would be the sections of the command's own page become subsections.
+    let body = String::from_utf8_lossy(&body).replace("\n.SH ", "\n.SS ");
+    let name = command.get_name().to_uppercase();
+    write!(page, ".SH \"DEPACK {name}\"\n{body}")
+}
+
+struct FirstStep {
+    command: &'static str,
+    /// What follows the source.
+    arguments: &'static str,
+    purpose: &'static str,
+}
+
+const FIRST_STEPS: [FirstStep; 4] = [
+    FirstStep {
+        command: "info",
+        arguments: "",
+        purpose: "what it holds",
+    },
+    FirstStep {
+        command: "ls",
+        arguments: " \"*.xml\"",
+        purpose: "list some files",
+    },
+    FirstStep {
+        command: "extract",
+        arguments: " gui -O out",
+        purpose: "unpack a folder",
+    },
+    FirstStep {
+        command: "params",
+        arguments: " -o params.json",
+        purpose: "the game's statistics as JSON",
+    },
+];
+
+/// Room for the longest of the steps beside the source, and a gap.
+const STEP_WIDTH: usize = 25;
+
+/// Nothing was asked for, which a script should not take for success.
+pub fn suggest_commands(source: Option<&Path>, session: &Session) {
+    session.record(Outcome::Failed);
+    let shown = source.map_or("SOURCE".to_owned(), as_typed);
+    let width = shown.chars().count() + STEP_WIDTH;
+
+    session.say("depack needs a command. Try:\n");
+    for step in FIRST_STEPS {
+        let line = format!("{} {shown}{}", step.command, step.arguments);
+        session.say(format_args!("  depack {line:width$}{}", step.purpose));
+    }
+    let explanation = match source {
+        Some(_) => "",
+        None => "SOURCE is a game folder, an .idx or a .vpk; `wows` is the installed game.\n",
+    };
+    session.say(format_args!("\n{explanation}`depack --help` has the rest."));
+}
+
+fn as_typed(path: &Path) -> String {
+    let text = Escaped(path.as_os_str().as_encoded_bytes()).to_string();
+    if text.contains(' ') {
+        format!("\"{text}\"")
+    } else {
+        text
+    }
+}

@@ -1,0 +1,77 @@
+//! `depack info` on a loose texture.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::Result;
+use serde::Serialize;
+
+use super::{Args, field};
+use crate::asset::texture::describe::{Described, Facts, describe};
+use crate::cli::session::Session;
+use crate::cli::write::{json_line, stdout};
+use crate::error::At;
+
+#[derive(Serialize)]
+struct Json<'a> {
+    format: &'static str,
+    #[serde(flatten)]
+    facts: &'a Facts,
+}
+
+/// None for all that is no texture, or cannot be opened. Opening it as an archive tells why.
+pub fn describe_file(path: &Path) -> Result<Option<Described>> {
+    if !path.is_file() {
+        return Ok(None);
+    }
+    let Ok(file) = File::open(path) else {
+        return Ok(None);
+    };
+    let length = file.metadata().at(path)?.len();
+    Ok(describe(file, length).at(path)?)
+}
+
+pub fn run(described: Described, args: &Args, session: &Session) -> Result<()> {
+    let facts = &described.facts;
+    let mut out = stdout();
+    if args.json {
+        let format = "dds";
+        json_line(&mut out, &Json { format, facts })?;
+    } else {
+        print(facts, &mut out)?;
+    }
+    out.flush()?;
+
+    let path = &args.source.path;
+    for warning in described.warnings {
+        session.warn(&warning.at(path));
+    }
+    if let Some(damage) = described.damage {
+        session.fail(&damage.at(path));
+    }
+    Ok(())
+}
+
+fn print(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
+    let mut encoding = facts.encoding.as_deref().unwrap_or("unknown").to_owned();
+    if let Some(code) = &facts.code {
+        encoding += &format!(" ({code})");
+    }
+    if facts.bc7prep {
+        encoding += ", in Oodle's BC7Prep form";
+    }
+    let srgb = match facts.srgb {
+        Some(true) => "yes",
+        Some(false) => "no",
+        None => "not recorded",
+    };
+
+    field("Format", "DDS texture", out)?;
+    field("Encoding", encoding, out)?;
+    field("sRGB", srgb, out)?;
+    field("Header", facts.header, out)?;
+    field("Size", format!("{} x {}", facts.width, facts.height), out)?;
+    field("Levels", facts.levels, out)?;
+    field("Layers", format!("{} ({})", facts.layers, facts.shape), out)
+}

@@ -1,0 +1,108 @@
+//! The notes as JSON Lines.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::asset::params::Item;
+use crate::cli::write::json_line;
+use crate::game::patch::{Kind, spell};
+use crate::ops::compare::ChangeKind;
+use crate::ops::notes::{Detail, Notes};
+
+#[derive(Serialize)]
+struct Line<'a> {
+    kind: &'static str,
+    entry: &'a str,
+    field: String,
+    old: Option<&'a Value>,
+    new: Option<&'a Value>,
+    ships: &'a [&'a str],
+}
+
+impl<'a> Line<'a> {
+    /// For a change to something as a whole.
+    fn about(kind: &'static str, entry: &'a str) -> Self {
+        Self {
+            kind,
+            entry,
+            field: String::new(),
+            old: None,
+            new: None,
+            ships: &[],
+        }
+    }
+}
+
+pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Result<()> {
+    for change in &notes.patch.changes {
+        let kind = change.kind();
+        if kind != Kind::Value && detail == Detail::Brief {
+            continue;
+        }
+        let line = Line {
+            kind: name_of(kind),
+            entry: change.entry.name,
+            field: spell(&change.path),
+            old: change.old.as_ref(),
+            new: change.new.as_ref(),
+            ships: notes.patch.ships_reached_by(change),
+        };
+        json_line(out, &line)?;
+    }
+
+    write_entries("added_entry", &notes.patch.added, out)?;
+    write_entries("removed_entry", &notes.patch.removed, out)?;
+    if detail == Detail::All {
+        write_texts(notes, out)?;
+        write_files(notes, out)?;
+    }
+    Ok(())
+}
+
+fn name_of(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Value => "value",
+        Kind::Effect => "effect",
+        Kind::AddedField => "added_field",
+        Kind::RemovedField => "removed_field",
+        Kind::Rounding => "rounding",
+    }
+}
+
+fn write_entries(kind: &'static str, entries: &[Item<'_>], out: &mut impl Write) -> io::Result<()> {
+    for entry in entries {
+        json_line(out, &Line::about(kind, entry.name))?;
+    }
+    Ok(())
+}
+
+fn write_texts(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
+    for change in &notes.text_changes {
+        let old = change.old.map(Value::from);
+        let new = change.new.map(Value::from);
+        let line = Line {
+            old: old.as_ref(),
+            new: new.as_ref(),
+            ..Line::about("text", change.key)
+        };
+        json_line(out, &line)?;
+    }
+    Ok(())
+}
+
+fn write_files(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
+    for change in notes.files.changes() {
+        let kind = match change.kind() {
+            ChangeKind::Added => "added_file",
+            ChangeKind::Modified => "modified_file",
+            ChangeKind::Deleted => "removed_file",
+        };
+        json_line(
+            out,
+            &Line::about(kind, &String::from_utf8_lossy(&change.path)),
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,184 @@
+//! `depack pack`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use crate::cli::open;
+use crate::cli::session::Session;
+use crate::cli::{args, passphrase};
+use crate::format::Codec;
+use crate::format::vpk::{Header, Passphrase};
+use crate::ops::pack::{self, Encryption, PackOptions, Setting};
+
+const FORCE_HELP: &str =
+    "Replace OUT even if it is a snapshot or no archive, or by a plain or empty archive";
+
+/// Pack a folder as a .vpk, or as an .idx with its .pkg
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  depack pack my_mod mod.vpk --codec zstd --encrypt\n  depack pack my_mod mod.idx",
+    mut_arg("force", |flag| flag.help(FORCE_HELP))
+)]
+pub struct Args {
+    /// The folder whose files are packed
+    #[arg(value_name = "DIR", value_parser = args::path())]
+    folder: PathBuf,
+
+    /// The archive to write; its extension, .vpk or .idx, chooses the format
+    #[arg(value_name = "OUT", value_parser = args::path())]
+    output: PathBuf,
+
+    /// Write a plain archive although DEPACK_PASSPHRASE is set
+    #[arg(long, conflicts_with_all = ["encrypt", "passphrase_file"])]
+    no_encrypt: bool,
+
+    #[command(flatten)]
+    force: args::Force,
+
+    /// [default: lz4]
+    #[arg(long, ignore_case = true, help_heading = "For a .vpk")]
+    codec: Option<CodecName>,
+
+    /// 0 stores; lz4 takes 1-12, zstd 1-19, brotli 1-11 [default: 3, or 5 for brotli]
+    #[arg(long, value_name = "N", help_heading = "For a .vpk")]
+    level: Option<u32>,
+
+    /// Encrypt, with the passphrase from DEPACK_PASSPHRASE or a prompt
+    #[arg(long, help_heading = "For a .vpk")]
+    encrypt: bool,
+
+    /// Encrypt, with the passphrase in this file
+    #[arg(long, value_name = "FILE", value_parser = args::path(), help_heading = "For a .vpk")]
+    passphrase_file: Option<PathBuf>,
+
+    /// Store hashed names beside the real ones; this hides nothing
+    #[arg(long, help_heading = "For a .vpk")]
+    mangle: bool,
+
+    /// At most 64 bytes, never encrypted
+    #[arg(long, value_name = "TEXT", help_heading = "For a .vpk")]
+    author: Option<String>,
+
+    /// At most 128 bytes, never encrypted
+    #[arg(long, value_name = "TEXT", help_heading = "For a .vpk")]
+    comment: Option<String>,
+
+    /// The existing 42PK tools need version 2 [default: 2]
+    #[arg(long, value_name = "1|2", help_heading = "For a .vpk")]
+    vpk_version: Option<u16>,
+
+    /// Put the .pkg here instead of beside the index
+    #[arg(long, value_name = "DIR", value_parser = args::path(), help_heading = "For an .idx")]
+    packages: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum CodecName {
+    Lz4,
+    Zstd,
+    Brotli,
+    None,
+}
+
+impl CodecName {
+    fn codec(self) -> Codec {
+        match self {
+            Self::Lz4 => Codec::Lz4,
+            Self::Zstd => Codec::Zstd,
+            Self::Brotli => Codec::Brotli,
+            Self::None => Codec::Stored,
+        }
+    }
+}
+
+impl Args {
+    fn encryption(&self) -> Encryption {
+        if self.encrypt || self.passphrase_file.is_some() {
+            Encryption::On
+        } else {
+            Encryption::Off
+        }
+    }
+}
+
+pub fn run(args: Args, session: &Session) -> Result<()> {
+    let mut options = PackOptions {
+        codec: args.codec.map(CodecName::codec),
+        level: args.level,
+        vpk_version: args.vpk_version,
+        mangle: args.mangle,
+        author: args.author.clone(),
+        comment: args.comment.clone(),
+        packages: args.packages.clone(),
+        downgrades: args.force.downgrades(),
+        threads: session.thread_count,
+        ..PackOptions::new()
+    };
+
+    // Nobody should type a passphrase twice only to hear that a flag is wrong.
+    pack::check(&args.output, &options, args.encryption())
+        .map_err(|objection| objection.worded(flag_name).at(&args.output))?;
+    options.passphrase = choose_passphrase(&args)?;
+    if args.no_encrypt {
+        options.unused_passphrase = passphrase::given(None)?;
+    }
+    if let Some(file) = &args.passphrase_file {
+        open::protect(file);
+    }
+
+    session.clean_up_on_interrupt();
+    options.on_progress = session.progress();
+    let replaced = pack::header_of(&args.output);
+    let report = pack::pack(&args.folder, &args.output, &options)?;
+    if let Some(replaced) = &replaced {
+        note_changed_settings(replaced, &args.output, session);
+    }
+    session.conclude("packed", &report);
+    Ok(())
+}
+
+/// Packing takes nothing from the archive that it replaces, so a forgotten flag changes a setting.
+fn note_changed_settings(replaced: &Header, output: &Path, session: &Session) {
+    let Some(header) = pack::header_of(output) else {
+        return;
+    };
+    let changed = pack::changed_settings(replaced, &header);
+    if changed.is_empty() {
+        return;
+    }
+    let changed: Vec<String> = changed.iter().map(ToString::to_string).collect();
+    session.note(format_args!(
+        "{}: this changed its {}; `depack edit` changes files and keeps the settings",
+        output.display(),
+        changed.join(", ")
+    ));
+}
+
+fn flag_name(setting: Setting) -> &'static str {
+    match setting {
+        Setting::Codec => "--codec",
+        Setting::Level => "--level",
+        Setting::VpkVersion => "--vpk-version",
+        Setting::Encryption => "encryption (--encrypt, --passphrase-file)",
+        Setting::Mangle => "--mangle",
+        Setting::Author => "--author",
+        Setting::Comment => "--comment",
+        Setting::Packages => "--packages",
+    }
+}
+
+/// Returns the passphrase to encrypt with, if the flags ask for encryption.
+fn choose_passphrase(args: &Args) -> Result<Option<Passphrase>> {
+    if args.encryption() == Encryption::Off {
+        if !args.no_encrypt {
+            let to_encrypt = "add --encrypt to encrypt a .vpk (an .idx cannot be encrypted)";
+            passphrase::check_none_is_given(None, &args.output, to_encrypt)?;
+        }
+        return Ok(None);
+    }
+    match passphrase::given(args.passphrase_file.as_deref())? {
+        Some(given) => Ok(Some(given)),
+        None => Ok(Some(passphrase::ask_new(&args.output)?)),
+    }
+}

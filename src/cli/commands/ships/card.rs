@@ -1,0 +1,117 @@
+//! All that is known of one ship, as text.
+
+use std::fmt::Display;
+
+use crate::game::sheet::{Consumable, Guns, Hull, Mounts, Sheet, Shell, Torpedo, Tubes};
+use crate::util::text::Escaped;
+
+pub fn of(sheet: &Sheet<'_>) -> String {
+    let title = Line::new(sheet.name)
+        .fact("tier ", sheet.tier, "")
+        .fact("", sheet.class, "")
+        .fact("", sheet.nation, "")
+        .fact("entry ", Some(sheet.id), "");
+    let mut card = format!("{}\n", title.finish());
+
+    card += &section(Line::new("Hulls"), sheet.hulls.iter().map(hull));
+    card.extend(sheet.guns.iter().map(guns));
+    card.extend(sheet.torpedoes.iter().map(tubes));
+    card += &section(
+        Line::new("Consumables"),
+        sheet.consumables.iter().map(consumable),
+    );
+    card
+}
+
+/// Empty if there are no lines.
+fn section(heading: Line, lines: impl Iterator<Item = Line>) -> String {
+    let body: String = lines.map(|line| format!("  {}\n", line.finish())).collect();
+    if body.is_empty() {
+        return body;
+    }
+    format!("\n{}\n{body}", heading.finish())
+}
+
+fn hull(hull: &Hull<'_>) -> Line {
+    Line::new(hull.name)
+        .fact("", hull.hp, " HP")
+        .fact("", hull.speed, " knots")
+        .fact("detection ", hull.detection, " km")
+}
+
+fn guns(guns: &Guns<'_>) -> String {
+    let heading = Line::new("Main battery").fact("range ", guns.range, " km");
+    let shells = guns.shells.iter().map(shell);
+    section(heading, guns.mounts.iter().map(mounts).chain(shells))
+}
+
+fn tubes(tubes: &Tubes<'_>) -> String {
+    let torpedoes = tubes.torpedoes.iter().map(torpedo);
+    let lines = tubes.mounts.iter().map(mounts).chain(torpedoes);
+    section(Line::new("Torpedoes"), lines)
+}
+
+fn mounts(mounts: &Mounts<'_>) -> Line {
+    let count = mounts.count;
+    let layout = match mounts.barrels {
+        Some(barrels) => format!("{count} x {barrels}"),
+        None => count.to_string(),
+    };
+    Line::new(mounts.name)
+        .fact("", Some(layout), "")
+        .fact("", mounts.caliber, " mm")
+        .fact("reload ", mounts.reload, " s")
+}
+
+fn shell(shell: &Shell<'_>) -> Line {
+    Line::new(shell.name)
+        .fact("damage ", shell.damage, "")
+        .fact("fire chance ", shell.fire_chance, "%")
+        .fact("", shell.velocity, " m/s")
+}
+
+fn torpedo(torpedo: &Torpedo<'_>) -> Line {
+    Line::new(torpedo.name)
+        .fact("damage ", torpedo.damage, "")
+        .fact("range ", torpedo.range, " km")
+        .fact("", torpedo.speed, " knots")
+        .fact("detection ", torpedo.detection, " km")
+}
+
+fn consumable(consumable: &Consumable<'_>) -> Line {
+    Line::new(consumable.name)
+        .fact("slot ", Some(consumable.slot), "")
+        .fact("charges ", consumable.charges, "")
+        .fact("lasts ", consumable.duration, " s")
+        .fact("reload ", consumable.reload, " s")
+}
+
+/// A name, and those facts about it that are known.
+struct Line {
+    name: String,
+    facts: Vec<String>,
+}
+
+impl Line {
+    fn new(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            facts: Vec::new(),
+        }
+    }
+
+    fn fact(mut self, label: &str, value: Option<impl Display>, unit: &str) -> Self {
+        if let Some(value) = value {
+            self.facts.push(format!("{label}{value}{unit}"));
+        }
+        self
+    }
+
+    fn finish(self) -> String {
+        let mut line = self.name;
+        if !self.facts.is_empty() {
+            line = format!("{line}: {}", self.facts.join(", "));
+        }
+        Escaped(line.as_bytes()).to_string()
+    }
+}

@@ -1,0 +1,178 @@
+//! `depack ships`
+
+mod card;
+pub mod format;
+mod table;
+
+use std::collections::HashSet;
+use std::io::Write;
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use crate::archive::Archive;
+use crate::cli::args::{self, SourceArgs};
+use crate::cli::open::Opener;
+use crate::cli::session::Session;
+use crate::cli::write::{json_line, write_to};
+use crate::error::{self, At};
+use crate::game::fleet::{Fleet, Wanted};
+use crate::game::sheet::Sheet;
+use crate::game::{self, Game, Ship, Texts};
+use crate::ops::export::check_not_encrypted;
+use format::Format;
+
+/// Show a table of the game's ships, or a card for each ship that is named
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  depack ships GAME --tier 10 --class destroyer
+  depack ships GAME yueyang
+  depack ships GAME --csv -o ships.csv")]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+
+    /// A display name, an index or an entry's name, or a part of one [default: every ship]
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+
+    /// Only ships of this tier; may be repeated, or a list such as 8,9,10
+    #[arg(long = "tier", value_name = "N", value_delimiter = ',')]
+    tiers: Vec<u32>,
+
+    /// Only ships of this class, such as destroyer; may be repeated, or a list
+    #[arg(long = "class", value_name = "CLASS", value_delimiter = ',')]
+    classes: Vec<String>,
+
+    /// Only ships of this nation, such as japan; may be repeated, or a list
+    #[arg(long = "nation", value_name = "NATION", value_delimiter = ',')]
+    nations: Vec<String>,
+
+    /// The language of names: a folder in the build's res/texts [default: en]
+    #[arg(long)]
+    lang: Option<String>,
+
+    /// The table as CSV, for a spreadsheet
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+
+    /// One line of JSON for each ship, with all that its card has
+    #[arg(long)]
+    json: bool,
+
+    /// Write to this file instead of standard output; .csv and .json choose the format
+    #[arg(short, long, value_name = "FILE", value_parser = args::path())]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    force: args::Force,
+}
+
+impl Args {
+    fn output(&self) -> &Path {
+        self.output.as_deref().unwrap_or(Path::new("-"))
+    }
+
+    fn format(&self) -> error::Result<Format> {
+        let output = self.output();
+        if self.csv {
+            Format::choose(output, Format::Csv, &[])
+        } else if self.json {
+            Format::choose(output, Format::JsonLines, &[])
+        } else {
+            Format::choose(output, Format::Text, &[Format::Csv, Format::JsonLines])
+        }
+    }
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let format = args.format()?;
+    let source = &args.source.path;
+    let archive = Opener::new(session).archive(source, &args.source.options)?;
+    check_stays_secret(&archive, args.output())?;
+    // The process ends with it, and freeing its millions of parts is slow.
+    let game = ManuallyDrop::new(Game::new(&archive, args.lang.as_deref()));
+
+    // Damage is reported first, since it may be why a file is missing.
+    let found = game::data::find(&archive);
+    let texts = game.texts();
+    session.report_findings(&archive);
+    session.note_unchecked([&found.at(source)?]);
+
+    let texts = texts.at(source)?;
+    let params = game.params().at(source)?;
+    let mut fleet = Fleet::of(params, texts).at(source)?;
+    report_texts(texts, session);
+    fleet.keep(&Wanted {
+        tiers: &args.tiers,
+        classes: &args.classes,
+        nations: &args.nations,
+    })?;
+
+    let sheets: Vec<_> = choose(&fleet, &args.names, session)
+        .into_iter()
+        .map(|ship| Sheet::of(ship, params, texts))
+        .collect();
+    if sheets.is_empty() {
+        return Ok(());
+    }
+
+    let text = render(&sheets, format, args)?;
+    write_to(args.output(), args.force.downgrades(), session, |out| {
+        Ok(out.write_all(&text)?)
+    })?;
+    Ok(())
+}
+
+/// Refuses any output but standard output if the source is encrypted.
+pub fn check_stays_secret(source: &Archive, output: &Path) -> error::Result<()> {
+    if args::is_dash(output) {
+        return Ok(());
+    }
+    check_not_encrypted(source).at(output)
+}
+
+/// Reports what is odd about a build's texts, or that the source has none.
+pub fn report_texts(texts: &Texts, session: &Session) {
+    session.warn_each(texts.warnings());
+    if texts.language().is_none() {
+        session.note("the source has no texts, so entries keep their own names");
+    }
+}
+
+/// In the order of the names, and each ship once.
+pub fn choose<'a>(fleet: &'a Fleet<'a>, names: &[String], session: &Session) -> Vec<&'a Ship<'a>> {
+    if names.is_empty() {
+        return fleet.ships().iter().collect();
+    }
+
+    let mut chosen = Vec::new();
+    for name in names {
+        match fleet.find(name) {
+            Ok(ships) => chosen.extend(ships),
+            Err(miss) => session.fail(&miss),
+        }
+    }
+    let mut seen = HashSet::new();
+    chosen.retain(|ship| seen.insert(ship.id));
+    chosen
+}
+
+fn render(sheets: &[Sheet<'_>], format: Format, args: &Args) -> Result<Vec<u8>> {
+    if format == Format::JsonLines {
+        let mut lines = Vec::new();
+        for sheet in sheets {
+            json_line(&mut lines, sheet)?;
+        }
+        return Ok(lines);
+    }
+    if format == Format::Csv {
+        return table::csv(sheets);
+    }
+    if args.names.is_empty() {
+        return Ok(table::aligned(sheets).into_bytes());
+    }
+    let cards: Vec<String> = sheets.iter().map(card::of).collect();
+    Ok(cards.join("\n").into_bytes())
+}

@@ -1,0 +1,110 @@
+//! `depack verify`
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::Result;
+use serde::Serialize;
+
+use crate::cli::args::{PatternArgs, SourceArgs};
+use crate::cli::open;
+use crate::cli::session::Session;
+use crate::cli::write::{json_line, stdout};
+use crate::error::Outcome;
+use crate::error::{Error, Warning};
+use crate::format::listing::JsonPath;
+use crate::ops::Report;
+use crate::ops::verify::{self, Verification};
+
+/// Check the indexes, the volumes and every file, and report each fault
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  depack verify GAME\n  depack verify GAME content --json")]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+
+    #[command(flatten)]
+    patterns: PatternArgs,
+
+    /// One JSON object a fault, on standard output
+    #[arg(long)]
+    json: bool,
+}
+
+/// One line of `--json`.
+#[derive(Serialize)]
+struct Fault<'a> {
+    #[serde(flatten)]
+    path: JsonPath<'a>,
+    kind: String,
+    message: &'a str,
+}
+
+impl<'a> Fault<'a> {
+    fn from_failure(failure: &'a Error, source: &'a Path) -> Self {
+        Self {
+            path: file_or_source(failure.subject(), source),
+            kind: failure.kind().to_string(),
+            message: failure.message(),
+        }
+    }
+
+    fn from_warning(warning: &'a Warning, source: &'a Path) -> Self {
+        Self {
+            path: file_or_source(warning.subject(), source),
+            kind: "warning".to_owned(),
+            message: warning.message(),
+        }
+    }
+}
+
+/// A fault that names no file is the source's.
+fn file_or_source<'a>(file: Option<&'a [u8]>, source: &'a Path) -> JsonPath<'a> {
+    JsonPath::new(file.unwrap_or(source.as_os_str().as_encoded_bytes()))
+}
+
+pub fn run(args: &Args, session: &Session) -> Result<()> {
+    let report = match check(args, session) {
+        Ok(report) => report,
+        Err(failure) => {
+            let ours = failure.downcast_ref::<Error>();
+            ours.and_then(verify::report_on_damage).ok_or(failure)?
+        }
+    };
+    if !args.json {
+        session.conclude("verified", &report);
+        return Ok(());
+    }
+
+    session.end_progress();
+    if !report.failures.is_empty() {
+        session.record(Outcome::Failed);
+    }
+    print_faults(&report, &args.source.path)?;
+    session.sum_up("verified", &report);
+    Ok(())
+}
+
+fn check(args: &Args, session: &Session) -> Result<Report> {
+    let patterns = args.patterns.resolve()?;
+    let archive = open::archive(&args.source, session)?;
+
+    let verification = Verification::prepare(&archive, &patterns)?;
+    session.fail_each(&verification.selection.unmatched);
+    if let Some(error) = patterns.all_excluded_error(verification.selection.entries.len()) {
+        session.fail(&error);
+    }
+
+    Ok(verification.run(&session.progress()))
+}
+
+fn print_faults(report: &Report, source: &Path) -> io::Result<()> {
+    let mut out = stdout();
+    for warning in &report.warnings {
+        json_line(&mut out, &Fault::from_warning(warning, source))?;
+    }
+    for failure in &report.failures {
+        json_line(&mut out, &Fault::from_failure(failure, source))?;
+    }
+    out.flush()
+}

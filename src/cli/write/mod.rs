@@ -1,0 +1,181 @@
+//! Standard output, and the forms that data takes on it.
+
+mod console;
+mod extension;
+mod json;
+mod lines;
+
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+
+use console::Console;
+pub use extension::{check_extension, named_format};
+pub use json::{AsciiJson, json_line};
+pub use lines::{Ending, Lines};
+
+use super::args::is_dash;
+use super::session::Session;
+use crate::error::Outcome;
+use crate::error::{At, Error, Result};
+use crate::output::{Downgrade, Downgrades, Output};
+use crate::util::text::Escaped;
+
+const BUFFER_SIZE: usize = 64 << 10;
+const STDOUT_NAME: &str = "standard output";
+
+pub type Stdout = BufWriter<RawStdout>;
+
+pub fn stdout() -> Stdout {
+    BufWriter::with_capacity(BUFFER_SIZE, RawStdout::open())
+}
+
+/// Writes all of `text` to standard output now.
+pub fn print(text: impl AsRef<[u8]>) -> io::Result<()> {
+    let mut out = RawStdout::open();
+    out.write_all(text.as_ref())?;
+    out.flush()
+}
+
+/// Standard output without a buffer. Its failures name it, so no other file is blamed for them.
+pub struct RawStdout(Box<dyn Write>);
+
+impl RawStdout {
+    /// The standard library's own handle looks for line ends in everything, and is needed only to
+    /// reach a Windows console.
+    fn open() -> Self {
+        #[cfg(unix)]
+        let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
+        #[cfg(windows)]
+        let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
+        match handle {
+            Ok(handle) if !io::stdout().is_terminal() => Self(Box::new(File::from(handle))),
+            _ if cfg!(windows) && io::stdout().is_terminal() => {
+                Self(Box::new(Console::new(io::stdout())))
+            }
+            _ => Self(Box::new(io::stdout())),
+        }
+    }
+}
+
+impl Write for RawStdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map_err(blame_stdout)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().map_err(blame_stdout)
+    }
+}
+
+fn blame_stdout(cause: io::Error) -> io::Error {
+    io::Error::new(cause.kind(), Error::from(cause).about(STDOUT_NAME))
+}
+
+/// Runs `write` on the named file, or on standard output for `-`.
+///
+/// A file appears only if `write` succeeds. Report the job's failures first, so that an incomplete
+/// result replaces no earlier file.
+pub fn write_to<T>(
+    path: &Path,
+    downgrades: Downgrades,
+    session: &Session,
+    write: impl FnOnce(&mut Output) -> Result<T>,
+) -> Result<T> {
+    let mut output = NamedOutput::open(path, downgrades, session)?;
+    let value = output.write(write)?;
+    output.finish()?;
+    Ok(value)
+}
+
+/// The steps of [`write_to`]. Dropping this before it is finished leaves any earlier file as it is.
+pub struct NamedOutput<'a> {
+    output: Output,
+    path: &'a Path,
+    downgrades: Downgrades,
+    session: &'a Session,
+    is_marked_empty: bool,
+}
+
+impl<'a> NamedOutput<'a> {
+    pub fn open(path: &'a Path, downgrades: Downgrades, session: &'a Session) -> Result<Self> {
+        let output = if is_dash(path) {
+            Output::stdout(RawStdout::open()).map_err(|error| blame(error, path))?
+        } else {
+            session.clean_up_on_interrupt();
+            Output::at(path)?
+        };
+        let named = Self {
+            output,
+            path,
+            downgrades,
+            session,
+            is_marked_empty: false,
+        };
+        // A long job should not run only to be refused at its end.
+        if named.replaces_content() {
+            named.check_is_complete().at(path)?;
+        }
+        Ok(named)
+    }
+
+    /// Records that the result holds nothing although it has bytes, as a tar without files does.
+    pub fn mark_empty(&mut self) {
+        self.is_marked_empty = true;
+    }
+
+    pub fn write<T>(&mut self, write: impl FnOnce(&mut Output) -> Result<T>) -> Result<T> {
+        write(&mut self.output).map_err(|error| blame(error, self.path))
+    }
+
+    /// Gives the file its name, unless it is weaker than a file that has that name already.
+    pub fn finish(self) -> Result<()> {
+        let path = self.path;
+        self.check_replacement().at(path)?;
+        self.output.finish().map_err(|error| blame(error, path))
+    }
+
+    fn check_replacement(&self) -> Result<()> {
+        if !self.replaces_content() {
+            return Ok(());
+        }
+        self.check_is_complete()?;
+        let is_empty = self.is_marked_empty || self.output.is_empty_file()?;
+        if is_empty && !self.output.equals_file(self.path)? {
+            self.downgrades.check(Downgrade::Empty)?;
+        }
+        Ok(())
+    }
+
+    /// Returns whether there is a file to lose. An empty one, as from `mktemp`, does not count.
+    fn replaces_content(&self) -> bool {
+        let is_empty = || self.path.metadata().is_ok_and(|old| old.len() == 0);
+        self.output.replaces_a_file() && !is_empty()
+    }
+
+    fn check_is_complete(&self) -> Result<()> {
+        if self.session.outcome() == Outcome::Complete {
+            return Ok(());
+        }
+        self.downgrades.check(Downgrade::Incomplete)
+    }
+}
+
+/// A failure that names no other file is the output's.
+fn blame(error: Error, output: &Path) -> Error {
+    match error.subject() {
+        Some(_) => error,
+        None if is_dash(output) => error.about(STDOUT_NAME),
+        None => error.at(output),
+    }
+}
+
+/// An apostrophe keeps a spreadsheet from running a name as a formula.
+pub fn text_cell(name: &[u8]) -> String {
+    let text = Escaped(name).to_string();
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text
+    }
+}

@@ -1,0 +1,130 @@
+//! Several files in one folder that get their names together, all or none.
+//!
+//! No system renames several files in one step, and Windows refuses to replace one that is in use.
+//! So signals wait until the last rename is done, and the renames before a failed one are undone.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io;
+use std::sync::Arc;
+
+use super::{IfTaken, Staged};
+use crate::error::Result;
+use crate::output::Destination;
+use crate::output::temporary::Temporary;
+
+/// Files that replace their earlier versions together. Dropping the set changes nothing.
+pub struct FileSet<'a> {
+    destination: &'a Destination<'a>,
+    members: Vec<Member>,
+}
+
+struct Member {
+    new: Staged,
+    /// A copy of the file that has the name now.
+    backup: Option<Staged>,
+}
+
+impl Destination<'_> {
+    /// Begins a set of files in the folder itself.
+    pub fn file_set(&self) -> FileSet<'_> {
+        FileSet {
+            destination: self,
+            members: Vec::new(),
+        }
+    }
+}
+
+impl FileSet<'_> {
+    /// Adds a file to the set, and returns it for writing.
+    pub fn create(&mut self, name: &OsStr) -> Result<&mut File> {
+        let new = self.destination.stage(name)?;
+        let backup = self.back_up(&new)?;
+        let position = self.members.len();
+        self.members.push(Member { new, backup });
+        Ok(&mut self.members[position].new.file)
+    }
+
+    fn back_up(&self, new: &Staged) -> Result<Option<Staged>> {
+        let folder = &new.temporary.parent;
+        if !new.replaces_a_file() || folder.is_link(&new.final_name) {
+            return Ok(None);
+        }
+        let mut earlier = folder.open_file(&new.final_name)?;
+        let mut backup = self.destination.stage(&new.final_name)?;
+        io::copy(&mut earlier, &mut backup.file)?;
+        Ok(Some(backup))
+    }
+
+    /// Gives every file its name, or none. A signal takes effect before this or after it.
+    pub fn commit(mut self) -> Result<()> {
+        let Some(first) = self.members.first() else {
+            return Ok(());
+        };
+        // Dropping a staged file takes the lock that this step holds, so the step only borrows them.
+        let guard = Temporary::reserve(Arc::clone(&first.new.temporary.parent));
+        guard.uninterrupted(|_| rename_all(&mut self.members))
+    }
+}
+
+fn rename_all(members: &mut [Member]) -> Result<()> {
+    for position in 0..members.len() {
+        let (renamed, waiting) = members.split_at_mut(position);
+        let new = &mut waiting[0].new;
+        if let Err(failure) = new.rename(IfTaken::Replace) {
+            let failure = failure.about(new.final_name.as_encoded_bytes());
+            return Err(failure.with_hint(undo_all(renamed)));
+        }
+    }
+    Ok(())
+}
+
+/// Puts the earlier files back, and returns what to tell the user.
+fn undo_all(renamed: &mut [Member]) -> &'static str {
+    let mut hint = "no file of the set was changed; close what uses it and run again";
+    for member in renamed {
+        if member.undo().is_err() {
+            hint = "only some files of the set are new; close what uses it and run again";
+        }
+    }
+    hint
+}
+
+impl Member {
+    fn undo(&mut self) -> Result<()> {
+        match &mut self.backup {
+            Some(backup) => backup.rename(IfTaken::Replace).map(drop),
+            None => Ok(self.new.temporary.parent.remove(&self.new.final_name)?),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_failed_rename_undoes_those_before_it() {
+        let scratch = tempfile::tempdir().unwrap();
+        let names = ["a", "b", "c"];
+        let [replaced, added, blocked] = names.map(|name| scratch.path().join(name));
+        fs::write(&replaced, "earlier").unwrap();
+        let destination = Destination::create(scratch.path()).unwrap();
+        let mut set = destination.file_set();
+        for name in names {
+            let file = set.create(name.as_ref()).unwrap();
+            file.write_all(b"new").unwrap();
+        }
+        fs::create_dir(&blocked).unwrap();
+
+        let failure = set.commit().unwrap_err();
+
+        assert!(failure.hint().unwrap().starts_with("no file"));
+        assert_eq!(fs::read(&replaced).unwrap(), b"earlier");
+        assert!(!added.exists());
+        assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 2);
+    }
+}

@@ -1,0 +1,9 @@
+//! Helpers that know nothing of archives: text, path rules, merging, threads and memory.
+
+pub mod limit;
+pub mod memory;
+pub mod merge;
+pub mod name;
+pub mod panics;
+pub mod parallel;
+pub mod text;

@@ -1,0 +1,174 @@
+//! Producing on all threads, and consuming on one in the order of the input.
+
+use std::sync::Mutex;
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+
+use super::batches::{BATCH_WEIGHT, Batches};
+use super::budget::{Budget, Share};
+use super::{Threads, lock};
+use crate::error::Result;
+
+/// See [`Threads::in_order`].
+#[must_use]
+pub struct InOrder<'a, T, W> {
+    threads: Threads,
+    items: &'a [T],
+    weight: W,
+    budget: u64,
+    batch_weight: u64,
+}
+
+/// A batch that a thread has begun, as the consumer sees it.
+struct Pending<'a, 'b, T, R> {
+    items: &'a [T],
+    results: Receiver<Vec<R>>,
+    /// Returned to the budget once the results are consumed.
+    _share: Share<'b>,
+}
+
+impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
+    pub(super) fn new(threads: Threads, items: &'a [T], weight: W) -> Self {
+        Self {
+            threads,
+            items,
+            weight,
+            budget: u64::MAX,
+            batch_weight: BATCH_WEIGHT,
+        }
+    }
+
+    /// Keeps the weight of what is produced but not yet consumed below `budget` plus one batch.
+    pub fn within(self, budget: u64) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Sets the weight that a thread takes at a time. Only as many threads work at once as there
+    /// are batches in the budget.
+    pub fn in_batches_of(self, batch_weight: u64) -> Self {
+        Self {
+            batch_weight,
+            ..self
+        }
+    }
+
+    /// Runs `produce` on all threads and `consume` on this one, until `consume` fails.
+    pub fn run<R: Send>(
+        self,
+        produce: impl Fn(&'a T) -> R + Sync,
+        consume: impl FnMut(&'a T, R) -> Result<()>,
+    ) -> Result<()> {
+        self.run_with(|| (), |(), item| produce(item), consume)
+    }
+
+    /// Like [`run`](Self::run), with a state for each producing thread.
+    pub fn run_with<S, R: Send>(
+        self,
+        new_state: impl Fn() -> S + Sync,
+        produce: impl Fn(&mut S, &'a T) -> R + Sync,
+        mut consume: impl FnMut(&'a T, R) -> Result<()>,
+    ) -> Result<()> {
+        let workers = self.threads.count().min(self.items.len());
+        let alone = |consume: &mut dyn FnMut(&'a T, R) -> Result<()>| {
+            let mut state = new_state();
+            for item in self.items {
+                consume(item, produce(&mut state, item))?;
+            }
+            Ok(())
+        };
+        if workers <= 1 {
+            return alone(&mut consume);
+        }
+
+        let batches = Batches::new(self.items, &self.weight).of_weight(self.batch_weight);
+        let batches = Mutex::new(batches);
+        let budget = Budget::new(self.budget);
+        let worker = |queue: mpsc::Sender<_>| {
+            let mut state = new_state();
+            loop {
+                // Queuing under the lock is what keeps the order.
+                let mut batches = lock(&batches);
+                let Some(batch) = batches.next() else { return };
+                let (deliver, results) = mpsc::sync_channel(1);
+                let pending = Pending {
+                    items: batch.items,
+                    results,
+                    _share: budget.take(batch.weight),
+                };
+                if queue.send(pending).is_err() {
+                    return;
+                }
+                drop(batches);
+
+                let produced = batch.items.iter().map(|item| produce(&mut state, item));
+                if deliver.send(produced.collect()).is_err() {
+                    return;
+                }
+            }
+        };
+
+        thread::scope(|scope| {
+            let (queue, queued) = mpsc::channel();
+            let mut started = 0;
+            while started < workers {
+                let queue = queue.clone();
+                let spawned = thread::Builder::new().spawn_scoped(scope, || worker(queue));
+                // If the system has no more threads to give, those there are do the work.
+                if spawned.is_err() {
+                    break;
+                }
+                started += 1;
+            }
+            drop(queue);
+            if started == 0 {
+                return alone(&mut consume);
+            }
+
+            // Leaving early drops the queue and its shares of the budget, which ends the workers.
+            for pending in queued {
+                // A worker that delivers nothing has panicked, which the scope passes on.
+                let Ok(results) = pending.results.recv() else {
+                    break;
+                };
+                for (item, result) in pending.items.iter().zip(results) {
+                    consume(item, result)?;
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU64, Ordering};
+
+    use super::*;
+    use crate::error::require;
+    use crate::util::parallel::batches::BATCH_WEIGHT;
+
+    #[test]
+    fn ordered_work_keeps_its_order_and_budget_and_stops_on_an_error() {
+        let items: Vec<u64> = (0..500).collect();
+        let produced = AtomicU64::new(0);
+        let mut seen = Vec::new();
+
+        let produce = |item: &u64| {
+            produced.fetch_add(1, Ordering::SeqCst);
+            *item
+        };
+        let consume = |_: &u64, item: u64| {
+            assert!(produced.load(Ordering::SeqCst) <= item + 3);
+            require!(item < 400, Io, "stop");
+            seen.push(item);
+            Ok(())
+        };
+        let outcome = Threads(8)
+            .in_order(&items, |_| BATCH_WEIGHT)
+            .within(3 * BATCH_WEIGHT)
+            .run(produce, consume);
+
+        assert!(outcome.is_err());
+        assert_eq!(seen, items[..400]);
+    }
+}
