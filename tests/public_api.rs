@@ -44,7 +44,7 @@ implements!(Selection<'static>: Shareable + Debug);
 implements!(ExtractOptions: Send + Sync + Unpin + Debug + Clone + Default);
 implements!(PackOptions: Send + Sync + Unpin + Debug + Clone + Default);
 
-const _: fn() -> ExitCode = depack::run_command_line;
+const _: fn() -> ExitCode = depack::cli::run;
 
 const _: fn() -> OpenOptions = OpenOptions::new;
 const _: fn(OpenOptions, u64) -> OpenOptions = OpenOptions::build;

@@ -10,7 +10,7 @@ use crate::error::{Remedy, Result, error, require, warning};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Record};
 use crate::format::vpk::{Header, Keys, Passphrase};
 use crate::format::{Blob, Findings};
-use crate::source::room_for;
+use crate::util::alloc;
 
 const ONLY_TABLE: u32 = 0;
 
@@ -130,7 +130,7 @@ fn read_table(file: &mut File, header: &Header) -> Result<Vec<u8>> {
         "a table of {size} bytes is over the limit of {MAX_TABLE_SIZE}"
     );
 
-    let mut table = room_for(size).map_err(|error| error.during("entry table"))?;
+    let mut table = alloc::try_with_capacity(size).map_err(|error| error.during("entry table"))?;
     table.resize(size, 0);
     file.seek(SeekFrom::Start(start))?;
     file.read_exact(&mut table)?;

@@ -2,10 +2,9 @@
 
 use super::{Attempt, memory_needed, run};
 use crate::error::Result;
+use crate::util::budgets;
 use crate::util::parallel::{Budget, Share};
 
-const SOURCES_BUDGET: u64 = 256 << 20;
-const WORK_BUDGET: u64 = 512 << 20;
 /// Every thread may hold a source of this size without asking, so small files meet no lock.
 const SMALL_SOURCE: u64 = 256 << 10;
 /// The same, for work that is [reserved](Booking::reserve).
@@ -27,7 +26,7 @@ pub struct Booking<'a> {
 
 impl Room {
     pub fn new() -> Self {
-        Self::within(SOURCES_BUDGET, WORK_BUDGET)
+        Self::within(budgets::CONVERT_INPUTS, budgets::CONVERT_WORK)
     }
 
     /// Each budget may be overdrawn by one file.

@@ -16,7 +16,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub use contents::{Contents, room_for};
+pub use contents::Contents;
 pub use disk::{child, children, has_extension, unquoted, walk_error};
 pub use map::survive_truncation;
 pub use mapped::{Access, MappedFile};

@@ -1,7 +1,8 @@
 //! Helpers that know nothing of archives: text, path rules, merging, threads and memory.
 
+pub mod alloc;
+pub mod budgets;
 pub mod limit;
-pub mod memory;
 pub mod merge;
 pub mod name;
 pub mod panics;

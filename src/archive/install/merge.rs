@@ -7,10 +7,9 @@ use crate::archive::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, Rec
 use crate::error::{Error, Result, warning};
 use crate::format::Findings;
 use crate::format::isfp::{self, Layout, Links};
+use crate::util::budgets;
 use crate::util::parallel::Threads;
 
-/// How many bytes of indexes the threads may have in hand between them.
-const IN_PROGRESS: u64 = 16 << 20;
 /// How many a thread takes at a time.
 const BATCH: u64 = 512 << 10;
 
@@ -38,7 +37,9 @@ impl Install {
             }
             Ok(())
         };
-        let work = threads.in_order(&numbers, weight).within(IN_PROGRESS);
+        let work = threads
+            .in_order(&numbers, weight)
+            .within(budgets::INDEXES_BEING_LINKED);
         if let Err(error) = work.in_batches_of(BATCH).run(sort, keep) {
             findings.errors.push(error);
         }

@@ -8,13 +8,14 @@ use libdeflater::{DecompressionError, Decompressor};
 use super::check::outruns;
 #[cfg(feature = "oodle")]
 use super::oodle::decode as oodle;
-use super::pieces::{Emit, grown, out_of_memory, piece_size, take};
+use super::pieces::{Emit, grown, piece_size, take};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::container::{
     self, CHUNK_SIZE, CHUNKED_HEAD_SIZE, CHUNKED_MARK, DESCRIPTOR_SIZE,
 };
 use crate::format::{Blob, Codec, vpk};
+use crate::util::alloc;
 
 /// An LZ4 length grows by at most this much for each packed byte.
 const LZ4_MAX_RATIO: u64 = 255;
@@ -207,9 +208,7 @@ fn decoder_error(blob: &Blob, cause: io::Error) -> Error {
     }
     let codec = blob.codec;
     match codec {
-        Codec::Zstd if cause.to_string().starts_with(ZSTD_OUT_OF_MEMORY) => {
-            out_of_memory(blob.weight())
-        }
+        Codec::Zstd if cause.to_string().starts_with(ZSTD_OUT_OF_MEMORY) => alloc::out_of_memory(),
         Codec::Deflate if cause.kind() == io::ErrorKind::UnexpectedEof => {
             error!(Malformed, "damaged: its deflate stream is cut short")
         }

@@ -7,9 +7,9 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::RandomState;
 
-use super::pieces::{Emit, PIECE_SIZE, out_of_memory};
+use super::pieces::{Emit, PIECE_SIZE};
 use crate::error::{Error, Result, error};
-use crate::util::memory;
+use crate::util::alloc;
 
 /// A digest for each piece of some content. They never leave the process, so a quick hash with a
 /// random key will do.
@@ -21,11 +21,7 @@ pub struct Digests {
 
 impl Digests {
     fn add(&mut self, piece: &[u8]) -> Result<()> {
-        let size = size_of_val(self.pieces.as_slice()) as u64;
-        let room = memory::fallibly(|| self.pieces.try_reserve(1));
-        room.map_err(|_| out_of_memory(size))?;
-        self.pieces.push(self.key.hash_one(piece));
-        Ok(())
+        alloc::try_push(&mut self.pieces, self.key.hash_one(piece))
     }
 
     /// Passes on what `decode` emits, as far as it is the content that was recorded.
@@ -99,8 +95,7 @@ impl Cutter {
     }
 
     fn keep(&mut self, bytes: &[u8]) -> Result<()> {
-        let room = memory::fallibly(|| self.partial.try_reserve(bytes.len()));
-        room.map_err(|_| out_of_memory(PIECE_SIZE as u64))?;
+        alloc::try_reserve(&mut self.partial, bytes.len())?;
         self.partial.extend_from_slice(bytes);
         Ok(())
     }

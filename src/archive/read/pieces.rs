@@ -2,8 +2,8 @@
 
 use std::io::{BufRead, Read};
 
-use crate::error::{Error, Result, error, require};
-use crate::util::memory;
+use crate::error::{Result, require};
+use crate::util::alloc;
 
 /// Large enough to make system calls rare, and small enough to stay in a core's cache.
 pub const PIECE_SIZE: usize = 256 << 10;
@@ -19,7 +19,7 @@ pub fn piece_size(size: u64) -> usize {
 /// Reads `count` bytes, taking memory only for those that are really there.
 pub fn take(input: &mut dyn BufRead, count: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(piece_size(count));
-    memory::read_to_end(input.take(count), &mut bytes)?;
+    alloc::try_read_to_end(input.take(count), &mut bytes)?;
 
     let missing = count - bytes.len() as u64;
     require!(
@@ -30,17 +30,11 @@ pub fn take(input: &mut dyn BufRead, count: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The first `size` bytes of a buffer, which is enlarged if need be.
+/// Returns the first `size` bytes of a buffer, which is enlarged if need be.
 pub fn grown(buffer: &mut Vec<u8>, size: u64) -> Result<&mut [u8]> {
-    let length = usize::try_from(size).map_err(|_| out_of_memory(size))?;
+    let length = usize::try_from(size).map_err(|_| alloc::out_of_memory())?;
     if buffer.len() < length {
-        memory::fallibly(|| buffer.try_reserve_exact(length - buffer.len()))
-            .map_err(|_| out_of_memory(size))?;
-        buffer.resize(length, 0);
+        alloc::try_resize(buffer, length)?;
     }
     Ok(&mut buffer[..length])
-}
-
-pub fn out_of_memory(size: u64) -> Error {
-    error!(Limit, "not enough memory for {size} bytes")
 }

@@ -6,21 +6,18 @@ use libdeflater::Decompressor;
 
 use super::check::Check;
 use super::decode;
-use super::pieces::{Emit, grown, out_of_memory};
+use super::pieces::{Emit, grown};
 use super::volume::{LastVolume, Volume};
 use crate::archive::Archive;
 use crate::error::{Result, require};
 use crate::format::{Blob, Checksum, Codec, Hasher, vpk};
-use crate::util::memory;
+use crate::util::alloc;
+use crate::util::budgets;
 use crate::util::parallel::Budget;
 
 /// The largest content that is held in memory by choice, on any number of threads, unless a job
 /// asks for more.
 pub(super) const HOLD_LIMIT: u64 = 16 << 20;
-/// The readers' own buffers take this much content together. A file larger than one's part streams.
-const BUFFERED_IN_ALL: u64 = 32 << 20;
-/// Shared by what does not fit those buffers: whole blocks, and the windows of decoders.
-const SHARED_BUDGET: u64 = 64 << 20;
 
 /// What the readers of one job share.
 pub struct Readers<'a> {
@@ -33,12 +30,12 @@ pub struct Readers<'a> {
 
 impl<'a> Readers<'a> {
     pub fn new(archive: &'a Archive) -> Self {
-        let part = BUFFERED_IN_ALL / archive.threads.count() as u64;
+        let part = budgets::READ_BUFFERS / archive.threads.count() as u64;
         Self {
             archive,
             buffer_limit: part.min(HOLD_LIMIT),
             hold_limit: HOLD_LIMIT,
-            budget: Budget::new(SHARED_BUDGET),
+            budget: Budget::new(budgets::READ_BLOCKS),
         }
     }
 
@@ -117,7 +114,7 @@ impl Reader<'_> {
         volume.read_at(blob.offset, &mut packed)?;
         archive.unseal(blob, &mut packed)?;
         if decode::is_chunked(&packed) {
-            append_all(blob, &mut content, |emit| {
+            append_all(&mut content, |emit| {
                 decode_in_pieces(blob, &mut packed.as_slice(), emit)
             })?;
             return Ok(Some(content));
@@ -141,7 +138,7 @@ impl Reader<'_> {
             return self.load_large_lz4(blob);
         }
         let mut content = Vec::new();
-        append_all(blob, &mut content, |emit| self.stream(blob, emit))?;
+        append_all(&mut content, |emit| self.stream(blob, emit))?;
         Ok(content)
     }
 
@@ -187,14 +184,9 @@ fn fits(blob: &Blob, limit: u64) -> bool {
     }
 }
 
-fn append_all(
-    blob: &Blob,
-    content: &mut Vec<u8>,
-    decode: impl FnOnce(Emit<'_>) -> Result<u64>,
-) -> Result<u64> {
+fn append_all(content: &mut Vec<u8>, decode: impl FnOnce(Emit<'_>) -> Result<u64>) -> Result<u64> {
     decode(&mut |piece| {
-        memory::fallibly(|| content.try_reserve(piece.len()))
-            .map_err(|_| out_of_memory(blob.weight()))?;
+        alloc::try_reserve(content, piece.len())?;
         content.extend_from_slice(piece);
         Ok(())
     })

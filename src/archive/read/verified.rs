@@ -8,7 +8,7 @@ use super::reader::{Reader, Readers};
 use crate::archive::Entry;
 use crate::error::Result;
 use crate::format::{Blob, Codec};
-use crate::util::memory;
+use crate::util::alloc;
 
 /// Deflate makes at most this many bytes of one.
 const DEFLATE_MAX_RATIO: u64 = 1032;
@@ -116,7 +116,9 @@ enum Keeper {
 impl Keeper {
     fn new(size: u64, limit: u64) -> Self {
         let mut content = Vec::new();
-        if size <= limit && memory::fallibly(|| content.try_reserve_exact(size as usize)).is_ok() {
+        if size <= limit
+            && alloc::try_reserve_with(|| content.try_reserve_exact(size as usize)).is_ok()
+        {
             return Self::Content(content);
         }
         Self::Digests(Recorder::default())
@@ -129,7 +131,7 @@ impl Keeper {
         };
         // Where no size is recorded, content shows only now that it is too large.
         let fits = (content.len() + piece.len()) as u64 <= limit;
-        if fits && memory::fallibly(|| content.try_reserve(piece.len())).is_ok() {
+        if fits && alloc::try_reserve(content, piece.len()).is_ok() {
             content.extend_from_slice(piece);
             return Ok(());
         }

@@ -3,7 +3,6 @@
 pub mod draw;
 mod ids;
 pub mod matrix;
-pub mod memory;
 mod pairing;
 mod parse;
 pub mod shapes;
@@ -12,6 +11,7 @@ pub mod vector;
 pub mod vertex;
 
 use crate::asset::gltf::{Primitive, Scene, SceneNode};
+use crate::util::alloc;
 use draw::{Draw, METRES_PER_UNIT};
 use matrix::Matrix;
 use parse::{Geometry, IndexRun, Plate, VertexRun};
@@ -82,7 +82,7 @@ fn draw_of_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
     // Nearly all meshes with bones are stored mirrored, to be turned back by their bones.
     let is_mirrored = run.format.has_bones && vertex::agreement(&run.vertices, &draw.indices) < 0.0;
     let hand = if is_mirrored { Hand::Right } else { Hand::Left };
-    let mut indices = memory::copy_of(&draw.indices)?;
+    let mut indices = alloc::try_to_vec(&draw.indices)?;
     draw::reverse_winding(&mut indices);
     Ok(Draw {
         vertices: to_gltf_space(&run.vertices, hand)?,
@@ -127,7 +127,7 @@ fn to_gltf_space(vertices: &[Vertex], hand: Hand) -> Result<Vec<Vertex>> {
             uvs: vertex.uvs,
         }
     };
-    let mut converted = memory::with_capacity(vertices.len())?;
+    let mut converted = alloc::try_with_capacity(vertices.len())?;
     converted.extend(vertices.iter().map(convert));
     Ok(converted)
 }

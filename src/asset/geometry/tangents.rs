@@ -1,10 +1,10 @@
 //! The tangents with which a normal map is lit.
 
 use super::matrix::Vector;
-use super::memory;
 use super::vector::{cross, difference, dot, heading, scaled, sum, unit};
 use super::vertex::Vertex;
 use crate::error::Result;
+use crate::util::alloc;
 
 /// The sine of the least angle to the normal at which a direction still gives a precise tangent.
 const LEAST_SINE: f32 = 0.01;
@@ -24,7 +24,7 @@ pub fn of_mesh(
     stored: &[Option<Vector>],
 ) -> Result<Vec<[f32; 4]>> {
     let slopes = slopes_at_vertices(vertices, indices)?;
-    let mut tangents = memory::with_capacity(vertices.len())?;
+    let mut tangents = alloc::try_with_capacity(vertices.len())?;
     for ((vertex, slopes), stored) in vertices.iter().zip(slopes).zip(stored) {
         let normal = vertex.normal;
         let tangent = stored
@@ -39,7 +39,7 @@ pub fn of_mesh(
 }
 
 fn slopes_at_vertices(vertices: &[Vertex], indices: &[u32]) -> Result<Vec<Slopes>> {
-    let mut totals: Vec<Slopes> = memory::zeroed(vertices.len())?;
+    let mut totals: Vec<Slopes> = alloc::try_zeroed(vertices.len())?;
     let (triangles, _) = indices.as_chunks::<3>();
     for triangle in triangles {
         let corners = triangle.map(|index| &vertices[index as usize]);

@@ -3,10 +3,10 @@
 use half::f16;
 
 use super::matrix::Vector;
-use super::memory;
 use super::vector::{cross, difference, dot, unit};
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
+use crate::util::alloc;
 use crate::util::limit::Allowance;
 
 /// Each name, less `set3/` and `pc`. All start with position, normal and texture coordinates.
@@ -93,7 +93,7 @@ impl Format {
         let records = start.records(count, stride)?;
         allowance.spend(u64::from(count) * size_of::<Vertex>() as u64)?;
 
-        let mut vertices = memory::with_capacity(count as usize)?;
+        let mut vertices = alloc::try_with_capacity(count as usize)?;
         for record in records {
             vertices.push(self.read(record)?);
         }

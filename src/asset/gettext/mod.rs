@@ -14,9 +14,10 @@ use serde::{Serialize, Serializer};
 use super::charset::decode as decode_text;
 use super::outputs::{Conversion, Converted};
 use crate::error::{Error, Result, Warning, warning};
+use crate::util::alloc;
 use crate::util::text::Escaped;
+use tables::StoredEntry;
 pub use tables::recognise;
-use tables::{StoredEntry, reserve};
 
 /// Stands between the forms of a plural, in its key and in its value.
 const FORM_SEPARATOR: char = '\0';
@@ -40,7 +41,7 @@ pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Tex
     warnings.extend(sort_and_number(&mut entries)?);
 
     let mut texts = Vec::new();
-    reserve(&mut texts, entries.len())?;
+    alloc::try_reserve(&mut texts, entries.len())?;
     texts.extend(entries.iter().map(|entry| Text {
         key: first_form(&entry.key).into(),
         text: first_form(&entry.text).into(),
@@ -72,7 +73,7 @@ fn decode<'a>(stored: &'a [StoredEntry<'_>]) -> Result<Vec<Entry<'a>>> {
     let encoding = charset::from_header(header.map_or(&[], |entry| &entry.text))?;
 
     let mut entries = Vec::new();
-    reserve(&mut entries, stored.len())?;
+    alloc::try_reserve(&mut entries, stored.len())?;
     for (position, entry) in stored.iter().enumerate() {
         if !entry.is_header() {
             let name_key =
@@ -104,7 +105,7 @@ fn sort_and_number(entries: &mut Vec<Entry<'_>>) -> Result<Option<Warning>> {
             number = 1;
             continue;
         }
-        reserve(&mut new_keys, 1)?;
+        alloc::try_reserve(&mut new_keys, 1)?;
         new_keys.push((place, next_free_key(&entry.key, &mut number, entries)));
     }
     let Some((_, example)) = new_keys.first() else {
@@ -137,7 +138,7 @@ fn to_pretty_json(catalogue: &Catalogue<'_>) -> Result<Vec<u8>> {
     serde_json::to_writer_pretty(&mut length, catalogue).map_err(io::Error::from)?;
 
     let mut json = Vec::new();
-    reserve(&mut json, length.0.saturating_add(1))?;
+    alloc::try_reserve(&mut json, length.0.saturating_add(1))?;
     serde_json::to_writer_pretty(&mut json, catalogue).map_err(io::Error::from)?;
     json.push(b'\n');
     Ok(json)

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader};
+use crate::util::alloc;
 use crate::util::limit::Allowance;
-use crate::util::memory::fallibly;
 
 const MAGIC: u32 = 0x9504_12de;
 const HIGHEST_MAJOR_REVISION: u32 = 1;
@@ -64,11 +64,6 @@ pub fn read(bytes: &[u8]) -> Result<Vec<StoredEntry<'_>>> {
     Ok(parser.entries)
 }
 
-pub fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<()> {
-    fallibly(|| list.try_reserve(more))
-        .map_err(|_| error!(Limit, "there is not enough memory to convert the catalogue"))
-}
-
 fn byte_order(start: &[u8]) -> Option<Order> {
     if start.starts_with(&MAGIC.to_le_bytes()) {
         Some(Order::Little)
@@ -104,7 +99,7 @@ impl<'a> Parser<'a> {
             .ahead(header.u32()?)?
             .records(count, DESCRIPTOR_SIZE)?;
 
-        reserve(&mut self.entries, count as usize)?;
+        alloc::try_reserve(&mut self.entries, count as usize)?;
         for (key, text) in keys.zip(texts) {
             let key = self.terminated_text(key)?.into();
             let text = self.terminated_text(text)?.into();
@@ -131,7 +126,7 @@ impl<'a> Parser<'a> {
             .ahead(header.u32()?)?
             .records(count, OFFSET_SIZE)?;
 
-        reserve(&mut self.entries, count as usize)?;
+        alloc::try_reserve(&mut self.entries, count as usize)?;
         for (mut key, mut text) in keys.zip(texts) {
             let key = self.joined_text(key.u32()?, segments)?.into();
             let text = self.joined_text(text.u32()?, segments)?.into();
@@ -198,7 +193,7 @@ impl<'a> Parser<'a> {
 
 fn append(text: &mut Vec<u8>, pieces: &[&[u8]]) -> Result<()> {
     for piece in pieces {
-        reserve(text, piece.len())?;
+        alloc::try_reserve(text, piece.len())?;
         text.extend_from_slice(piece);
     }
     Ok(())

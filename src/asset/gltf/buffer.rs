@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::glb::{self, List};
 use crate::asset::geometry::draw::Draw;
-use crate::asset::geometry::memory;
 use crate::asset::geometry::vertex::Vertex;
 use crate::error::Result;
+use crate::util::alloc;
 
 // An accessor's `componentType`.
 const UNSIGNED_SHORT: u32 = 5123;
@@ -62,7 +62,7 @@ impl Buffer {
         vertices: &[T],
         field: impl Fn(&T) -> [f32; N],
     ) -> Result<Value> {
-        memory::reserve(&mut self.binary, vertices.len() * size_of::<[f32; N]>())?;
+        alloc::try_reserve(&mut self.binary, vertices.len() * size_of::<[f32; N]>())?;
         let start = self.binary.len();
         for vertex in vertices {
             let floats = field(vertex).map(f32::to_le_bytes);
@@ -74,7 +74,7 @@ impl Buffer {
 
     /// Every index must be below `vertex_count`.
     fn add_indices(&mut self, indices: &[u32], vertex_count: usize) -> Result<usize> {
-        memory::reserve(&mut self.binary, size_of_val(indices))?;
+        alloc::try_reserve(&mut self.binary, size_of_val(indices))?;
         let start = self.binary.len();
         // The highest value of a type is reserved for restarting a strip.
         let component_type = if vertex_count <= usize::from(u16::MAX) {

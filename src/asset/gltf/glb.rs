@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::asset::geometry::memory;
 use crate::error::{Result, require};
+use crate::util::alloc;
 
 const MAGIC: &[u8; 4] = b"glTF";
 const CONTAINER_VERSION: u32 = 2;
@@ -28,7 +28,7 @@ impl List {
     /// Returns the item's number.
     pub fn push(&mut self, item: &Value) -> Result<usize> {
         let item = item.to_string();
-        memory::reserve(&mut self.text, item.len() + 1)?;
+        alloc::try_reserve(&mut self.text, item.len() + 1)?;
         if self.count > 0 {
             self.text.push(b',');
         }
@@ -82,7 +82,7 @@ impl Glb {
     }
 
     pub fn into_bytes(self) -> Result<Vec<u8>> {
-        let mut file = memory::with_capacity(self.size)?;
+        let mut file = alloc::try_with_capacity(self.size)?;
         self.write_to(&mut file)?;
         Ok(file)
     }
@@ -100,7 +100,7 @@ pub fn container(text: &[&[u8]], binary: Vec<Arc<Vec<u8>>>) -> Result<Glb> {
     }
     require_within_limit(size)?;
 
-    let mut head = memory::with_capacity(size - binary_size)?;
+    let mut head = alloc::try_with_capacity(size - binary_size)?;
     head.extend(MAGIC);
     head.extend(CONTAINER_VERSION.to_le_bytes());
     head.extend((size as u32).to_le_bytes());

@@ -6,8 +6,8 @@ use super::glb::List;
 use super::placement::{Nesting, Placement};
 use super::{MeshId, NodeId};
 use crate::asset::geometry::matrix::Matrix;
-use crate::asset::geometry::memory;
 use crate::error::{Result, error};
+use crate::util::alloc;
 
 #[derive(Debug, Clone)]
 pub struct SceneNode {
@@ -86,12 +86,12 @@ impl Tree {
 
     fn attach(&mut self, node: Node, parent: Option<NodeId>) -> Result<NodeId> {
         let number = self.nodes.len();
-        memory::push(&mut self.nodes, node)?;
+        alloc::try_push(&mut self.nodes, node)?;
         let siblings = match parent {
             Some(NodeId(parent)) => &mut self.nodes[parent].children,
             None => &mut self.roots,
         };
-        memory::push(siblings, number)?;
+        alloc::try_push(siblings, number)?;
         Ok(NodeId(number))
     }
 

@@ -8,8 +8,8 @@ use super::json::{self, Layout};
 use super::number::Number;
 use super::scalar::quoted;
 use crate::error::Result;
+use crate::util::alloc;
 use crate::util::limit::Allowance;
-use crate::util::memory::Grow;
 use crate::util::merge::{Merged, merge};
 use crate::util::text::Escaped;
 
@@ -274,7 +274,7 @@ impl<'a> Differ<'a> {
 }
 
 fn append_name(name: &str, text: &mut Vec<u8>) -> Result<()> {
-    text.make_room_for(name.len().saturating_mul(ROOM_PER_BYTE))?;
+    alloc::try_reserve(text, name.len().saturating_mul(ROOM_PER_BYTE))?;
     Escaped(name.as_bytes()).append_to(text);
     Ok(())
 }

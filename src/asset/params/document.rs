@@ -4,7 +4,7 @@ use super::graph::{Graph, NodeId, Pair, TextId, Value};
 use super::runs::{self, RUN_LENGTH};
 use super::{keys, members, order, scalar};
 use crate::error::Result;
-use crate::util::memory;
+use crate::util::alloc;
 use crate::util::parallel::Threads;
 
 pub struct Document {
@@ -82,7 +82,7 @@ impl Document {
 }
 
 fn quote_texts(graph: &Graph, threads: Threads) -> Result<Vec<Box<[u8]>>> {
-    let mut quoted = memory::collect(graph.texts.iter().map(|_| Box::default()))?;
+    let mut quoted = alloc::try_collect(graph.texts.iter().map(|_| Box::default()))?;
 
     let numbered_runs = quoted.chunks_mut(RUN_LENGTH).enumerate();
     runs::map(numbered_runs, threads, |(number, run)| {

@@ -9,8 +9,8 @@ use super::graph::{Graph, Node, NodeId, Value, check_depth};
 use super::json::{INDENT_WIDTH, Layout};
 use super::scalar;
 use crate::error::{Result, require};
+use crate::util::alloc;
 use crate::util::limit::Allowance;
-use crate::util::memory;
 
 /// The game's file gives 2.8 GB.
 pub const MAX_JSON_SIZE: u64 = 16 << 30;
@@ -142,7 +142,7 @@ impl<'a> Walk<'a> {
     ) -> Result<Self> {
         let graph = &document.graph;
 
-        let mut states = memory::collect(iter::repeat_n(State::Unknown, graph.nodes.len()))?;
+        let mut states = alloc::try_collect(iter::repeat_n(State::Unknown, graph.nodes.len()))?;
         for &id in around {
             states[id as usize] = State::Open;
         }

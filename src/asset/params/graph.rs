@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use super::losses::{Loss, Losses};
 use super::surrogates;
 use crate::error::{Result, error, require};
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 use crate::util::text::utf8_or_latin1;
 
 /// The game's file has about 25 million values, most of them not containers.
@@ -16,8 +16,7 @@ const MAX_NUMBER_BYTES: usize = 8192;
 /// Values are walked by recursion, so this bounds the stack.
 pub const MAX_DEPTH: usize = 256;
 
-// The most bytes that one unit of each encoding takes as UTF-8.
-const UTF8_PER_LATIN1: usize = 2;
+/// The most bytes that one UTF-16 unit takes as UTF-8.
 const UTF8_PER_UTF16: usize = 3;
 
 pub type NodeId = u32;
@@ -106,7 +105,7 @@ impl Graph {
             Limit,
             "more containers than the limit of {MAX_CONTAINERS}"
         );
-        self.nodes.try_push(Node { kind, items })?;
+        alloc::try_push(&mut self.nodes, Node { kind, items })?;
         Ok(Value::Node(id as NodeId))
     }
 
@@ -119,9 +118,7 @@ impl Graph {
         if let Some(id) = self.texts.get_index_of(text) {
             return Ok(id as TextId);
         }
-        memory::make_room_in_table::<Box<str>>(self.texts.len(), self.texts.capacity())?;
-        memory::fallibly(|| self.texts.try_reserve(1)).map_err(|_| memory::exhausted())?;
-        memory::make_room(text.len())?;
+        alloc::try_reserve_with(|| self.texts.try_reserve(1))?;
 
         let (id, _) = self.texts.insert_full(text.into());
         Ok(id as TextId)
@@ -137,7 +134,6 @@ impl Graph {
             return self.text(text);
         }
         self.losses.note(Loss::GuessedEncoding);
-        memory::make_room(bytes.len() * UTF8_PER_LATIN1)?;
         self.text(&utf8_or_latin1(bytes))
     }
 
@@ -153,7 +149,6 @@ impl Graph {
     }
 
     pub fn utf16(&mut self, units: &[u16]) -> Result<Value> {
-        memory::make_room(units.len() * UTF8_PER_UTF16)?;
         let mut text = String::with_capacity(units.len() * UTF8_PER_UTF16);
 
         for decoded in char::decode_utf16(units.iter().copied()) {
@@ -168,7 +163,7 @@ impl Graph {
     #[inline]
     pub fn float(&mut self, number: f64) -> Result<Value> {
         let id = self.floats.len() as FloatId;
-        self.floats.try_push(number)?;
+        alloc::try_push(&mut self.floats, number)?;
         self.has_non_finite |= !number.is_finite();
         Ok(Value::Float(id))
     }

@@ -7,8 +7,8 @@ use super::losses::Loss;
 use super::runs::{self, RUN_LENGTH};
 use super::scalar;
 use crate::error::{Result, require};
+use crate::util::alloc;
 use crate::util::limit::Allowance;
-use crate::util::memory::{self, Grow};
 use crate::util::parallel::Threads;
 
 // Limits for the keys that are not text.
@@ -23,13 +23,13 @@ pub fn needing_names(graph: &Graph, threads: Threads) -> Result<Vec<NodeId>> {
         let mut ids = Vec::new();
         for (id, node) in (number * RUN_LENGTH..).zip(run) {
             if needs_names(node) {
-                ids.try_push(id as NodeId)?;
+                alloc::try_push(&mut ids, id as NodeId)?;
             }
         }
         Ok(ids)
     })?;
 
-    let mut ids = memory::with_capacity(found.iter().map(Vec::len).sum())?;
+    let mut ids = alloc::try_with_capacity(found.iter().map(Vec::len).sum())?;
     ids.extend(found.into_iter().flatten());
     Ok(ids)
 }
@@ -95,11 +95,14 @@ impl Namer<'_> {
                 let numbered = format!("{}#{last_number}", self.graph.text_of(plain_name));
                 name = self.add_text(&numbered)?;
             }
-            self.renamings.try_push(Renaming {
-                node: id,
-                position: position as u32,
-                name,
-            })?;
+            alloc::try_push(
+                &mut self.renamings,
+                Renaming {
+                    node: id,
+                    position: position as u32,
+                    name,
+                },
+            )?;
         }
         Ok(())
     }
@@ -110,7 +113,6 @@ impl Namer<'_> {
         }
         let text = spell(self.graph, key)?;
         let name = self.add_text(&text)?;
-        memory::make_room_in_table::<(Value, TextId)>(self.names.len(), self.names.capacity())?;
         self.names.insert(key, name);
         Ok(name)
     }
@@ -146,10 +148,11 @@ impl Owners {
     fn claim(&mut self, name: TextId, key: Value) -> Result<Value> {
         let slot = name as usize;
         if slot >= self.by_name.len() {
-            self.by_name.make_room_for(slot + 1 - self.by_name.len())?;
+            let additional = slot + 1 - self.by_name.len();
+            alloc::try_reserve(&mut self.by_name, additional)?;
             self.by_name.resize(slot + 1, None);
         }
-        self.claimed.try_push(name)?;
+        alloc::try_push(&mut self.claimed, name)?;
         Ok(*self.by_name[slot].get_or_insert(key))
     }
 }
@@ -176,7 +179,7 @@ fn write_value(graph: &Graph, value: Value, depth: usize, text: &mut Vec<u8>) ->
     match value {
         Value::Text(id) => {
             let quoted = scalar::quoted(graph.text_of(id))?;
-            text.make_room_for(quoted.len())?;
+            alloc::try_reserve(text, quoted.len())?;
             text.extend(quoted);
         }
         Value::Node(id) => write_container(graph, graph.resolve(id), depth, text)?,

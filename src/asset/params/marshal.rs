@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use super::graph::{Graph, Kind, Value, check_depth, check_number_size};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
-use crate::util::memory::Grow;
+use crate::util::alloc;
 
 /// The byte in front of each value.
 mod tag {
@@ -133,7 +133,7 @@ impl Parser<'_> {
 
     fn interned_string(&mut self) -> Result<Value> {
         let string = self.string()?;
-        self.interned.try_push(string)?;
+        alloc::try_push(&mut self.interned, string)?;
         Ok(string)
     }
 
@@ -150,7 +150,7 @@ impl Parser<'_> {
         // No room is reserved, since the count may be a lie.
         let mut items = Vec::new();
         for _ in 0..count {
-            items.try_push(self.value(depth + 1)?)?;
+            alloc::try_push(&mut items, self.value(depth + 1)?)?;
         }
         self.graph.container(kind, items)
     }
@@ -160,8 +160,8 @@ impl Parser<'_> {
         while !self.reader.rest().starts_with(&[tag::END_OF_DICT]) {
             let key = self.value(depth + 1)?;
             let value = self.value(depth + 1)?;
-            items.try_push(key)?;
-            items.try_push(value)?;
+            alloc::try_push(&mut items, key)?;
+            alloc::try_push(&mut items, value)?;
         }
         let _end_of_dict = self.reader.u8()?;
         self.graph.container(Kind::Dict, items)

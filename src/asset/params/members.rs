@@ -12,8 +12,8 @@ use super::graph::{Graph, Kind, MAX_DEPTH, NodeId, Value};
 use super::losses::Loss;
 use super::number::Number;
 use crate::error::Result;
+use crate::util::alloc;
 use crate::util::limit::Allowance;
-use crate::util::memory::{self, Grow};
 
 // Members can share their parts, so this bounds how many values may be compared.
 const STEPS_PER_VALUE: u64 = 64;
@@ -75,7 +75,7 @@ struct Sorter<'a> {
 impl Sorter<'_> {
     fn visit_keys(&mut self, id: NodeId) -> Result<()> {
         let keys = self.graph.node(id).pairs().iter().map(|&[key, _]| key);
-        for key in memory::collect(keys)? {
+        for key in alloc::try_collect(keys)? {
             self.visit(key, 0)?;
         }
         Ok(())
@@ -91,7 +91,6 @@ impl Sorter<'_> {
         }
 
         // To meet it again on the way down is to have found a cycle.
-        memory::make_room_in_table::<(NodeId, Shape)>(self.shapes.len(), self.shapes.capacity())?;
         self.shapes.insert(id, Shape::ENDLESS);
 
         let mut shape = Shape { cost: 1, height: 1 };
@@ -104,7 +103,7 @@ impl Sorter<'_> {
         self.shapes.insert(id, shape);
 
         if shape.is_endless() {
-            self.endless.try_push(id)?;
+            alloc::try_push(&mut self.endless, id)?;
         } else {
             self.sort_items(id)?;
         }
@@ -143,9 +142,8 @@ impl Sorter<'_> {
             return Ok(());
         }
         // A copy, since a set may be among what its own members hold.
-        let mut items = memory::copy_of(&node.items)?;
+        let mut items = alloc::try_to_vec(&node.items)?;
         // A stable sort takes room of its own.
-        memory::make_room(size_of_val(&items[..]))?;
 
         if kind == Kind::Set {
             self.steps.spend(self.cost_of_sorting(items.iter()))?;

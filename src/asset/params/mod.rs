@@ -41,7 +41,7 @@ pub use wrapper::{MAGIC, parse, parse_if_params, resembles};
 
 use super::outputs::{Conversion, Converted};
 use crate::error::{Result, Warning, error};
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 use crate::util::parallel::Threads;
 use diff::{Differ, Side};
 use graph::{NodeId, Pair, Value};
@@ -157,7 +157,7 @@ impl Params {
             name: self.document.key(pair),
             value,
         };
-        memory::collect(pairs.iter().map(to_item))
+        alloc::try_collect(pairs.iter().map(to_item))
     }
 
     /// The entry with exactly this name.
@@ -262,7 +262,7 @@ struct Prepared(Vec<u8>);
 impl Write for Prepared {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let size = self.0.len() + bytes.len();
-        if size > MAX_PREPARED_ENTRY || self.0.make_room_for(bytes.len()).is_err() {
+        if size > MAX_PREPARED_ENTRY || alloc::try_reserve(&mut self.0, bytes.len()).is_err() {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
         self.0.extend_from_slice(bytes);

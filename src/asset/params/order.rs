@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::graph::{Graph, Node, TextId, Value};
 use super::runs::{self, RUN_LENGTH};
 use crate::error::{Result, require};
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 use crate::util::parallel::Threads;
 
 /// Every key must be text by now.
@@ -32,7 +32,7 @@ pub fn sort(graph: &mut Graph, threads: Threads) -> Result<()> {
 
 /// The texts that are keys, which are few beside the others.
 fn key_texts(graph: &Graph, threads: Threads) -> Result<Vec<TextId>> {
-    let is_key = memory::collect(graph.texts.iter().map(|_| AtomicBool::new(false)))?;
+    let is_key = alloc::try_collect(graph.texts.iter().map(|_| AtomicBool::new(false)))?;
     runs::map(graph.nodes.chunks(RUN_LENGTH), threads, |run| {
         let with_keys = run.iter().filter(|node| node.kind.has_keys());
         for &[key, _] in with_keys.flat_map(Node::pairs) {
@@ -46,7 +46,7 @@ fn key_texts(graph: &Graph, threads: Threads) -> Result<Vec<TextId>> {
         Ok(())
     })?;
 
-    let mut ids = memory::collect(0..graph.texts.len() as TextId)?;
+    let mut ids = alloc::try_collect(0..graph.texts.len() as TextId)?;
     ids.retain(|&id| is_key[id as usize].load(Relaxed));
     Ok(ids)
 }
@@ -59,7 +59,7 @@ impl Ranks {
         let mut ids = key_texts(graph, threads)?;
         ids.sort_unstable_by_key(|&id| graph.text_of(id));
 
-        let mut ranks = memory::collect(iter::repeat_n(0, graph.texts.len()))?;
+        let mut ranks = alloc::try_collect(iter::repeat_n(0, graph.texts.len()))?;
         for (rank, id) in ids.into_iter().enumerate() {
             ranks[id as usize] = rank as u32;
         }
@@ -111,12 +111,12 @@ impl Sorter {
             .enumerate()
             .map(|(position, &[key, _])| RankedKey::new(ranks.of(key), position));
         self.keys.clear();
-        self.keys.make_room_for(pairs.len())?;
+        alloc::try_reserve(&mut self.keys, pairs.len())?;
         self.keys.extend(ranked);
         self.keys.sort_unstable();
 
         self.sorted.clear();
-        self.sorted.make_room_for(node.items.len())?;
+        alloc::try_reserve(&mut self.sorted, node.items.len())?;
         for equal_keys in self.keys.chunk_by(|a, b| a.rank() == b.rank()) {
             let last = equal_keys[equal_keys.len() - 1];
             let kept = pairs[last.position()];

@@ -10,7 +10,7 @@ use flate2::{Decompress, FlushDecompress, Status};
 
 use super::graph::Graph;
 use super::pickle::{self, Unpickled};
-use crate::util::memory;
+use crate::util::alloc;
 
 const PIECE_SIZE: usize = 512 << 10;
 const PIECES_WAITING: usize = 8;
@@ -36,7 +36,7 @@ pub fn unpickle(body: &[u8], max_size: usize, graph: &mut Graph) -> Option<Unpic
 /// `None` unless the whole stream was sound and has been sent.
 fn inflate(body: &[u8], max_size: usize, pieces: &SyncSender<Vec<u8>>) -> Option<()> {
     let mut inflater = Decompress::new(true);
-    let mut input = memory::with_capacity(INPUT_SIZE).ok()?;
+    let mut input = alloc::try_with_capacity(INPUT_SIZE).ok()?;
 
     for reversed in body.rchunks(INPUT_SIZE) {
         input.clear();
@@ -44,7 +44,7 @@ fn inflate(body: &[u8], max_size: usize, pieces: &SyncSender<Vec<u8>>) -> Option
 
         let mut rest = &input[..];
         while !rest.is_empty() {
-            let mut piece = memory::with_capacity(PIECE_SIZE).ok()?;
+            let mut piece = alloc::try_with_capacity(PIECE_SIZE).ok()?;
             let read_before = inflater.total_in();
             let status = inflater.decompress_vec(rest, &mut piece, FlushDecompress::None);
             rest = &rest[(inflater.total_in() - read_before) as usize..];

@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::graph::NodeId;
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 
 /// When this much is kept, all is forgotten.
 const MAX_KEPT: usize = 1 << 20;
@@ -34,14 +34,11 @@ impl Repeats {
             self.json.clear();
         }
 
-        let places = &mut self.places;
-        let room =
-            memory::make_room_in_table::<(NodeId, Range<usize>)>(places.len(), places.capacity());
-        if room.is_err() || self.json.make_room_for(json.len()).is_err() {
+        if alloc::try_reserve(&mut self.json, json.len()).is_err() {
             return;
         }
         let start = self.json.len();
         self.json.extend_from_slice(json);
-        places.insert(id, start..self.json.len());
+        self.places.insert(id, start..self.json.len());
     }
 }

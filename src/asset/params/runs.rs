@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use crate::error::Result;
-use crate::util::memory;
+use crate::util::alloc;
 use crate::util::parallel::{Threads, lock};
 
 /// How many containers a thread takes at a time.
@@ -18,7 +18,7 @@ pub fn map<Run: Send, R: Send>(
     threads: Threads,
     work: impl Fn(&mut Run) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let tasks = memory::collect(runs.map(|run| Mutex::new(Task { run, outcome: None })))?;
+    let tasks = alloc::try_collect(runs.map(|run| Mutex::new(Task { run, outcome: None })))?;
 
     let carry_out = |(): &mut (), task: &Mutex<Task<Run, R>>| {
         let mut task = lock(task);

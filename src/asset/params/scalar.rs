@@ -2,12 +2,10 @@
 
 use super::graph::{Graph, Value};
 use crate::error::Result;
-use crate::util::memory;
+use crate::util::alloc;
 
 /// The size of the longest escape, `\u0000`.
 const ESCAPE_SIZE: usize = 6;
-/// Escaping makes two copies, and each may have doubled as it grew.
-const ROOM_TO_ESCAPE: usize = 4;
 /// In UTF-8, the first byte of each C1 control.
 const C1_START: u8 = 0xc2;
 
@@ -16,11 +14,10 @@ pub fn quoted(text: &str) -> Result<Vec<u8>> {
     let suspects = text.bytes().filter(|&byte| may_need_escape(byte)).count();
     let size = text.len() + 2 + suspects * ESCAPE_SIZE;
     if suspects > 0 {
-        memory::make_room(size.saturating_mul(ROOM_TO_ESCAPE))?;
         return Ok(escaped(text));
     }
 
-    let mut json = memory::with_capacity(size)?;
+    let mut json = alloc::try_with_capacity(size)?;
     json.push(b'"');
     json.extend_from_slice(text.as_bytes());
     json.push(b'"');

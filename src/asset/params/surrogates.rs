@@ -1,7 +1,7 @@
 //! UTF-8 with surrogates in it, as Python's `surrogatepass` writes it.
 
 use crate::error::Result;
-use crate::util::memory;
+use crate::util::alloc;
 
 /// The bits of a code point in each byte after its first.
 const PAYLOAD_BITS: u32 = 6;
@@ -12,7 +12,7 @@ const SURROGATE_BASE: u16 = 0xd000;
 /// As UTF-16, in which two surrogates that belong together are one character. `None` if the bytes
 /// have any other fault.
 pub fn to_utf16(mut bytes: &[u8]) -> Result<Option<Vec<u16>>> {
-    let mut units = memory::with_capacity(bytes.len())?;
+    let mut units = alloc::try_with_capacity(bytes.len())?;
 
     while let Some(chunk) = bytes.utf8_chunks().next() {
         units.extend(chunk.valid().encode_utf16());

@@ -11,7 +11,7 @@ use super::expansion::{
     COMMA_SIZE, EMPTY_CONTAINER_SIZE, Findings, MAX_JSON_SIZE, MAX_LITERAL_SIZE, step_limit,
 };
 use super::graph::{MAX_DEPTH, NodeId, Value};
-use crate::util::memory;
+use crate::util::alloc;
 use crate::util::parallel::Threads;
 
 /// A thread reports this many steps at a time, so that threads seldom meet.
@@ -23,8 +23,8 @@ pub fn run(document: &Document, table: Value, threads: Threads) -> Option<Findin
     let items = &graph.resolve(table.node()?).items;
     let survey = Survey {
         document,
-        extents: memory::collect(graph.nodes.iter().map(|_| AtomicU64::new(0))).ok()?,
-        is_shared: memory::collect(graph.nodes.iter().map(|_| AtomicBool::new(false))).ok()?,
+        extents: alloc::try_collect(graph.nodes.iter().map(|_| AtomicU64::new(0))).ok()?,
+        is_shared: alloc::try_collect(graph.nodes.iter().map(|_| AtomicBool::new(false))).ok()?,
         size: AtomicU64::new(EMPTY_CONTAINER_SIZE),
         steps: AtomicU64::new(items.len() as u64),
         step_limit: step_limit(graph),
@@ -53,7 +53,7 @@ pub fn run(document: &Document, table: Value, threads: Threads) -> Option<Findin
     Some(Findings {
         has_cycles: false,
         has_non_finite: survey.has_non_finite.into_inner(),
-        is_shared: memory::collect(is_shared).ok()?,
+        is_shared: alloc::try_collect(is_shared).ok()?,
     })
 }
 

@@ -8,7 +8,7 @@ use super::graph::Graph;
 use super::pickle::{self, Unpickled};
 use super::{marshal, overlap};
 use crate::error::{Error, ErrorKind, Result, error, require};
-use crate::util::memory;
+use crate::util::alloc;
 use crate::util::parallel::Threads;
 
 pub const MAGIC: &[u8] = b"%bin";
@@ -135,14 +135,13 @@ impl Inflated {
 /// Inflating in one call is quicker than streaming, but needs room for a size that zlib does not
 /// record. A generous guess costs nothing, since the room that is left over is never touched.
 fn inflate_reversed(body: &[u8]) -> Result<Inflated> {
-    let stream = memory::collect(body.iter().rev().copied())?;
+    let stream = alloc::try_collect(body.iter().rev().copied())?;
     let mut inflater = Decompressor::new();
     let mut room = stream.len().saturating_mul(LIKELY_RATIO);
 
     loop {
         room = room.min(MAX_PICKLE_SIZE);
-        memory::make_room(room)?;
-        let mut pickle = MmapMut::map_anon(room).map_err(|_| memory::exhausted())?;
+        let mut pickle = MmapMut::map_anon(room).map_err(|_| alloc::out_of_memory())?;
 
         match inflater.zlib_decompress(&stream, &mut pickle) {
             Ok(size) => return Ok(Inflated { room: pickle, size }),

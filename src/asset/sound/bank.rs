@@ -10,8 +10,8 @@ use crate::asset::outputs::Output;
 use crate::asset::{Attempt, Converted};
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader};
+use crate::util::alloc;
 use crate::util::limit::Allowance;
-use crate::util::memory;
 
 /// The header's content may be scrambled, so only its size is judged.
 const HEADER_SIZES: RangeInclusive<u32> = 8..=0xFFFF;
@@ -75,7 +75,7 @@ fn convert_sound(sound: &Sound<'_>, tally: &mut Tally) -> Result<Option<Converte
     }
     if let Some(codec) = wem::other_codec(content) {
         *tally.by_other_codec.entry(codec).or_default() += 1;
-        let copy = memory::copy_of(content)?;
+        let copy = alloc::try_to_vec(content)?;
         return Ok(Some(Converted::from_bytes("wem", copy)));
     }
     // Banks also hold MIDI, and the data of effects.
@@ -86,7 +86,7 @@ fn convert_sound(sound: &Sound<'_>, tally: &mut Tally) -> Result<Option<Converte
             "its header is damaged"
         );
         tally.unknown += 1;
-        let copy = memory::copy_of(content)?;
+        let copy = alloc::try_to_vec(content)?;
         return Ok(Some(Converted::from_bytes("bin", copy)));
     }
 

@@ -9,7 +9,7 @@ use super::setup;
 use super::wem::Wem;
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
-use crate::util::memory::Grow;
+use crate::util::alloc;
 use crate::util::panics;
 
 type Library = fn() -> WemResult<CodebookLibrary>;
@@ -71,7 +71,7 @@ struct Stream {
 
 impl Stream {
     fn append(&mut self, piece: &[u8]) -> Result<()> {
-        self.bytes.make_room_for(piece.len())?;
+        alloc::try_reserve(&mut self.bytes, piece.len())?;
         self.bytes.extend_from_slice(piece);
 
         if self.books_fit.is_none()

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader};
-use crate::util::memory::Grow;
+use crate::util::alloc;
 
 const VORBIS: u16 = 0xFFFF;
 const VORBIS_FORMAT_SIZE: u32 = 66;
@@ -147,7 +147,10 @@ impl<'a> Wem<'a> {
             Order::Little => b"RIFFsizeWAVE".to_vec(),
             Order::Big => b"RIFXsizeWAVE".to_vec(),
         };
-        riff.make_room_for(self.data.len() + self.repeat.map_or(0, <[u8]>::len) + HEADS_SIZE)?;
+        alloc::try_reserve(
+            &mut riff,
+            self.data.len() + self.repeat.map_or(0, <[u8]>::len) + HEADS_SIZE,
+        )?;
         let mut append = |tag: &[u8; 4], body: &[u8]| {
             riff.extend(tag);
             riff.extend(size_of(body.len()));

@@ -13,7 +13,7 @@ use super::{BC7PREP_VERSION, is_bc7prep};
 use crate::asset;
 use crate::error::{Error, ErrorKind, Result, Warning, require, warning};
 use crate::format::bytes::Reader;
-use crate::util::memory;
+use crate::util::alloc;
 
 /// Enough for the longest header and a palette.
 const START_SIZE: u64 = 2 << 10;
@@ -75,7 +75,7 @@ pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Described>> {
             if data.starts_with(&BC7PREP_VERSION.to_le_bytes()) {
                 asset::check_size(length)?;
                 let mut all = Vec::new();
-                memory::read_to_end(data.chain(file).take(stored), &mut all)?;
+                alloc::try_read_to_end(data.chain(file).take(stored), &mut all)?;
                 facts.bc7prep = is_bc7prep(&header, &encoding, &all);
             }
             if !facts.bc7prep {

@@ -2,11 +2,11 @@
 
 use dds::{Channels, Size};
 
-use super::memory::resize;
 use super::shrink::{Average, Shrinker};
 use super::strips::{Strip, StripDecoder};
 use super::{Opened, Texture, open};
 use crate::error::Result;
+use crate::util::alloc;
 
 /// Red, green, blue and alpha.
 pub type Pixel = [u8; 4];
@@ -96,7 +96,7 @@ impl LevelRows<'_> {
 
         if self.top != Some(top) {
             let height = strip_height.min(self.size.height - top);
-            resize(&mut self.strip, length * height as usize)?;
+            alloc::try_resize(&mut self.strip, length * height as usize)?;
             let strip = Strip {
                 picture: 0,
                 top,
@@ -110,7 +110,7 @@ impl LevelRows<'_> {
         if channels == Channels::Rgba {
             return Ok(decoded.as_chunks().0);
         }
-        resize(&mut self.widened, width * size_of::<Pixel>())?;
+        alloc::try_resize(&mut self.widened, width * size_of::<Pixel>())?;
         let (pixels, _) = self.widened.as_chunks_mut();
         widen(decoded, channels, pixels);
         Ok(pixels)

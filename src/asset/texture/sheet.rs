@@ -5,10 +5,10 @@ use std::io::Write;
 use dds::Size;
 
 use super::header::Shape;
-use super::memory::resize;
 use super::png_rows;
 use super::strips::{Strip, StripDecoder};
 use crate::error::{Result, require};
+use crate::util::alloc;
 
 const MAX_PIXELS: u64 = 1 << 28;
 /// Bounds the rows that the decoder and the encoder hold. Direct3D stops at 16,384.
@@ -92,7 +92,7 @@ impl Sheet {
             for top in (0..self.face.height).step_by(strip_height as usize) {
                 let height = strip_height.min(self.face.height - top);
                 let strip_length = line_length * height as usize;
-                resize(&mut strips, strip_length * self.columns)?;
+                alloc::try_resize(&mut strips, strip_length * self.columns)?;
 
                 for (column, decoded) in strips.chunks_exact_mut(strip_length).enumerate() {
                     match self.picture_at(row, column) {

@@ -9,7 +9,7 @@ use dds::Size;
 use super::picture::Pixel;
 use super::storage::halved_size;
 use crate::error::Result;
-use crate::util::memory::collect;
+use crate::util::alloc;
 
 /// The light that each level of sRGB stands for, from 0 to 65,535.
 static LIGHT: LazyLock<[u16; 256]> = LazyLock::new(|| array::from_fn(light_of));
@@ -57,8 +57,8 @@ impl Shrinker {
             source,
             halvings,
             average,
-            sums: collect(columns.clone().map(|_| Sum::default()))?,
-            row: collect(columns.map(|_| Pixel::default()))?,
+            sums: alloc::try_collect(columns.clone().map(|_| Sum::default()))?,
+            row: alloc::try_collect(columns.map(|_| Pixel::default()))?,
         }))
     }
 

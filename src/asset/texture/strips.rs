@@ -9,9 +9,9 @@ use dds::{
 use super::bc3;
 use super::encoding::Encoding;
 use super::losses::Losses;
-use super::memory::resize;
 use super::storage::Storage;
 use crate::error::{Result, error};
+use crate::util::alloc;
 
 /// Small enough for a strip to stay in the processor's cache until it is compressed.
 const STRIP_PIXELS: u32 = 1 << 15;
@@ -95,7 +95,7 @@ impl<'a> StripDecoder<'a> {
 
         let length = self.packed_length(strip.height);
         if let Some(pitch) = self.storage.padded_pitch() {
-            resize(prepared, length)?;
+            alloc::try_resize(prepared, length)?;
             let rows = picture.chunks(pitch as usize).skip(strip.top as usize);
             for (target, row) in prepared.chunks_exact_mut(self.packed_length(1)).zip(rows) {
                 target.copy_from_slice(&row[..target.len()]);
@@ -105,7 +105,7 @@ impl<'a> StripDecoder<'a> {
 
         let stored = &picture[self.packed_length(strip.top)..][..length];
         if matches!(self.encoding, Encoding::Standard(format) if bc3::is_bc3(format)) {
-            resize(prepared, length)?;
+            alloc::try_resize(prepared, length)?;
             prepared.copy_from_slice(stored);
             bc3::put_in_four_colour_order(prepared);
             return Ok(prepared);
@@ -138,7 +138,7 @@ impl<'a> StripDecoder<'a> {
             return Ok(());
         }
 
-        resize(&mut self.exact, decoded.len() * size_of::<f32>())?;
+        alloc::try_resize(&mut self.exact, decoded.len() * size_of::<f32>())?;
         source.decode(ColorFormat::new(channels, Precision::F32), &mut self.exact)?;
         let (floats, _) = self.exact.as_chunks();
         let channel_numbers = (0..usize::from(channels.count())).cycle();

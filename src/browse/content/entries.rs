@@ -13,7 +13,7 @@ use crate::browse::changes::Change;
 use crate::browse::item::Item;
 use crate::browse::site::Which;
 use crate::error::{Result, error};
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 use crate::util::merge::{Merged, merge};
 use crate::util::text::Escaped;
 
@@ -31,7 +31,7 @@ impl<'a> Table<'a> {
     fn entries(self) -> Result<Vec<Entry<'a>>> {
         match self {
             Self::Params(params) if params.has_items() => {
-                memory::collect(params.items()?.into_iter().map(Entry::Value))
+                alloc::try_collect(params.items()?.into_iter().map(Entry::Value))
             }
             Self::Params(params) => Ok(vec![Entry::Value(params.as_item())]),
             Self::Texts(texts) => {
@@ -122,7 +122,7 @@ impl Rows {
 
     fn new(file: &File<'_, '_>, table: Table<'_>) -> Result<Self> {
         let own = table.entries()?;
-        let all_marked = |change| memory::collect(own.iter().map(|entry| entry.row(change)));
+        let all_marked = |change| alloc::try_collect(own.iter().map(|entry| entry.row(change)));
 
         let mut problem = None;
         let rows = match change_of(file)? {
@@ -174,7 +174,7 @@ fn compared(file: &File<'_, '_>, own: &[Entry<'_>]) -> Result<Vec<Row>> {
             (Merged::Right(other), Which::New) => other.row(Some(Change::Removed)),
             (Merged::Right(_), Which::Old) => continue,
         };
-        rows.try_push(row)?;
+        alloc::try_push(&mut rows, row)?;
     }
     Ok(rows)
 }

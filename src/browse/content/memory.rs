@@ -8,10 +8,8 @@ use crate::archive::read::Readers;
 use crate::asset::{Room, texture};
 use crate::browse::site::Which;
 use crate::error::{Error, Result, error};
+use crate::util::budgets;
 
-/// While a file is decoded, it takes up to three times what is booked for it.
-const SOURCES_BUDGET: u64 = 16 << 20;
-pub const WORK_BUDGET: u64 = 32 << 20;
 /// The game's largest texture is below 100 MB.
 const MAX_SOURCE: u64 = 128 << 20;
 /// Room for a picture of 8192 by 8192 pixels that does not compress at all.
@@ -34,7 +32,7 @@ pub(super) struct SideReaders<'a> {
 impl Default for Previews<'_> {
     fn default() -> Self {
         Self {
-            room: Room::within(SOURCES_BUDGET, WORK_BUDGET),
+            room: Room::within(budgets::PREVIEW_INPUTS, budgets::PREVIEW_WORK),
             tables: Tables::default(),
             new: OnceLock::new(),
             old: OnceLock::new(),

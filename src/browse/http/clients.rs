@@ -5,12 +5,11 @@ use std::net::{Shutdown, TcpStream};
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::{Duration, Instant};
 
+use crate::util::budgets;
 use crate::util::parallel::lock;
 
 /// A browser opens six.
 const MAX_CLIENTS: usize = 64;
-/// How many bytes of answers may wait for clients that do not read them.
-const MAX_UNSENT: usize = 128 << 20;
 /// A client on the same computer that takes longer than this has stalled.
 const STALLED_AFTER: Duration = Duration::from_millis(500);
 
@@ -144,7 +143,7 @@ impl Clients {
     fn limit_unsent(&self) {
         let all = lock(&self.all);
         let holders = || all.iter().filter(|client| client.unsent() > 0);
-        while holders().map(|client| client.unsent()).sum::<usize>() > MAX_UNSENT
+        while holders().map(|client| client.unsent()).sum::<usize>() > budgets::HTTP_UNSENT
             && let Some(stalled) = longest_stalled(holders())
         {
             stalled.dismiss();

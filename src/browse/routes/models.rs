@@ -1,7 +1,6 @@
 //! One model as binary glTF, for the viewer.
 
 use crate::asset::Kind;
-use crate::browse::content::memory::WORK_BUDGET;
 use crate::browse::content::{File, FileQuery, convert_whole, respond_with};
 use crate::browse::http::{Reply, Request, Response};
 use crate::browse::site::Site;
@@ -9,6 +8,7 @@ use crate::error::{Result, error};
 use crate::game::models::library::Location;
 use crate::game::models::{Export, Exporter, Options, Textures};
 use crate::ops::export::{check_not_encrypted, check_whole};
+use crate::util::budgets;
 
 /// Enough for a pane, and a sixteenth of the pixels of the game's largest.
 const TEXTURE_SIDE: u32 = 1024;
@@ -47,7 +47,7 @@ pub fn assemble(file: &File<'_, '_>) -> Result<Export> {
     };
     // What it takes shows only as its files are found, so it has all the room to itself.
     let mut booking = file.site.previews.room.book(0);
-    booking.reserve(WORK_BUDGET);
+    booking.reserve(budgets::PREVIEW_WORK);
 
     let options = Options {
         textures: Textures::AtMost(TEXTURE_SIDE),

@@ -1,6 +1,6 @@
 //! The last resort for an allocation that fails: one line and status 2, instead of an abort.
 //!
-//! A buffer whose size comes from a file is reserved with [`memory::fallibly`], and costs only that
+//! A buffer whose size comes from a file is reserved with [`alloc::try_reserve_with`], and costs only that
 //! file. This module is for all other allocations.
 
 #![expect(unsafe_code)]
@@ -15,7 +15,7 @@ use std::thread::{self, Thread};
 use std::time::Duration;
 
 use crate::output;
-use crate::util::memory;
+use crate::util::alloc;
 
 const MESSAGE: &str =
     "error: not enough memory; close other programs, or use fewer threads with -j\n";
@@ -64,7 +64,7 @@ unsafe impl GlobalAlloc for ExitingAllocator {
 
 #[inline]
 fn checked(block: *mut u8) -> *mut u8 {
-    if block.is_null() && !memory::may_fail() {
+    if block.is_null() && !alloc::may_fail() {
         exit(MESSAGE);
     }
     block

@@ -18,8 +18,8 @@ pub use texts::{TextChange, compare_texts};
 
 use crate::asset::params::{Item, Params};
 use crate::error::Result;
+use crate::util::alloc;
 use crate::util::limit::Allowance;
-use crate::util::memory::Grow;
 use crate::util::merge::{Merged, merge};
 use reach::Reach;
 
@@ -53,12 +53,12 @@ impl<'a> Patch<'a> {
             old.name.cmp(new.name)
         }) {
             match sides {
-                Merged::Left(old) => removed.try_push(old)?,
-                Merged::Right(&new) => added.try_push(new)?,
+                Merged::Left(old) => alloc::try_push(&mut removed, old)?,
+                Merged::Right(&new) => alloc::try_push(&mut added, new)?,
                 Merged::Both(old, &new) => {
                     walk::compare(old, new, &mut budget, &mut changes)?;
                     if new.kind() == Some(SHIP) {
-                        ships.try_push(new)?;
+                        alloc::try_push(&mut ships, new)?;
                     }
                 }
             }

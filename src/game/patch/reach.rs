@@ -7,7 +7,7 @@ use super::change::{Change, Step};
 use super::walk::Open;
 use crate::asset::params::{Field, Item};
 use crate::error::Result;
-use crate::util::memory::Grow;
+use crate::util::alloc;
 
 pub const CONSUMABLE: &str = "Ability";
 pub const UPGRADES: &str = "ShipUpgradeInfo";
@@ -60,7 +60,7 @@ impl<'a> Reach<'a> {
         let mut users: HashMap<_, Vec<_>> = HashMap::new();
         for ship in ships {
             for target in search.used_by(ship)? {
-                users.entry(target).or_default().try_push(ship.name)?;
+                alloc::try_push(users.entry(target).or_default(), ship.name)?;
             }
         }
         Ok(Self { users })

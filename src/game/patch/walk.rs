@@ -6,7 +6,7 @@ use super::change::{Change, Step};
 use super::{Budget, MAX_DEPTH};
 use crate::asset::params::{Field, Item};
 use crate::error::{Result, error};
-use crate::util::memory::Grow;
+use crate::util::alloc;
 use crate::util::merge::{Merged, merge};
 
 /// Up to here a float holds every whole number.
@@ -112,12 +112,15 @@ impl<'a> Walk<'a, '_> {
 
         let old = old.map(|old| copy(old, &mut self.old_open, self.budget));
         let new = new.map(|new| copy(new, &mut self.new_open, self.budget));
-        self.changes.try_push(Change {
-            entry: self.entry,
-            path: self.path.clone(),
-            old: old.transpose()?,
-            new: new.transpose()?,
-        })
+        alloc::try_push(
+            &mut self.changes,
+            Change {
+                entry: self.entry,
+                path: self.path.clone(),
+                old: old.transpose()?,
+                new: new.transpose()?,
+            },
+        )
     }
 }
 
@@ -149,7 +152,7 @@ fn copy(field: Field<'_>, open: &mut Open, budget: &mut Budget) -> Result<Value>
     }
     let mut items = Vec::new();
     for item in field.items() {
-        items.try_push(copy(item, open, budget)?)?;
+        alloc::try_push(&mut items, copy(item, open, budget)?)?;
     }
     open.leave();
 

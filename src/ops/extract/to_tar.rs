@@ -13,15 +13,11 @@ use crate::ops::Report;
 use crate::ops::place::Accepted;
 use crate::output::Plan;
 use crate::output::tar::Tar;
+use crate::util::budgets;
 use crate::util::parallel::{Budget, Share};
 
-/// How much decoded content may wait for its turn: enough to keep the threads busy, up to a bound.
-const WAITING_PER_THREAD: u64 = 16 << 20;
-const WAITING_AT_MOST: u64 = 128 << 20;
 /// Conversion makes a file up to about this many times larger.
 const CONVERSION_GROWTH: u64 = 4;
-/// Shared by the conversions that wait and came out larger than that.
-const SURPLUS_BUDGET: u64 = 256 << 20;
 const BUFFER_SIZE: usize = 256 << 10;
 
 /// A file of the tar. Its header needs the size before the content.
@@ -55,7 +51,7 @@ pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
     let progress = options.on_progress.start(weights);
 
     let threads = planned.archive.threads;
-    let waiting = WAITING_AT_MOST.min(WAITING_PER_THREAD * threads.count() as u64);
+    let waiting = budgets::TAR_QUEUE.min(budgets::TAR_QUEUE_PER_THREAD * threads.count() as u64);
     // A file that is not held is decoded again by the one thread that writes. The more threads
     // there are, the more of them that would keep idle.
     let readers = Readers::new(planned.archive).holding(waiting / 2);
@@ -64,7 +60,7 @@ pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
         options,
         plan: planned.plan,
         room: Room::new(),
-        surplus: Budget::at_most(SURPLUS_BUDGET),
+        surplus: Budget::at_most(budgets::TAR_CONVERTED_QUEUE),
     };
     let mut stream = Stream {
         job: &job,
@@ -126,7 +122,7 @@ impl Job<'_> {
         }
         // The cap lets several large files convert at once. What they need beyond it is surplus.
         let converted = blob.weight().saturating_mul(CONVERSION_GROWTH);
-        converted.min(WAITING_PER_THREAD).max(held)
+        converted.min(budgets::TAR_QUEUE_PER_THREAD).max(held)
     }
 
     fn prepare(&self, reader: &mut Reader<'_>, entry: &Entry<'_>) -> Result<Prepared<'_>> {

@@ -18,13 +18,13 @@ pub use select::{Line, Role};
 use crate::archive::read::{Reader, Readers, Usable};
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
+use crate::util::budgets;
 
 /// The most that is kept of one file's lines. A file with more is decoded again when its turn comes.
 const KEPT_PER_FILE: u64 = 1 << 20;
 /// A kept line has a record beside its text, so lines may take this much more than their file.
 const KEPT_PER_BYTE: u64 = 2;
 const KEPT_AT_LEAST: u64 = 256;
-const KEPT_IN_ALL: u64 = 64 << 20;
 
 pub enum Event<'a> {
     Line(&'a Entry<'a>, Line<'a>),
@@ -54,7 +54,7 @@ pub fn run(
         .in_order(&entries, |entry| {
             most_kept_of(readers.memory_for(&entry.blob()))
         })
-        .within(KEPT_IN_ALL)
+        .within(budgets::GREP_QUEUE)
         .run_with(
             || readers.reader(),
             |reader, entry| match query.wanted {

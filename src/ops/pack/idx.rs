@@ -17,6 +17,7 @@ use crate::error::{At, Result, error};
 use crate::format::isfp::write::{self, LEVEL, Packed};
 use crate::ops::Report;
 use crate::output::Staged;
+use crate::util::alloc;
 
 /// A larger file is deflated in pieces that join into one stream, so it too uses every core and
 /// little memory. The size is fixed, because the output must not depend on the machine.
@@ -105,7 +106,7 @@ impl<'a> Piece<'a> {
         crc.update(&content);
 
         let longest = content.len() + content.len() / 8 + MAX_FRAME_SIZE;
-        let room = memory::room_for(longest).at(&self.input.origin)?;
+        let room = alloc::try_with_capacity(longest).at(&self.input.origin)?;
         let mut encoder = DeflateEncoder::new(room, Compression::new(LEVEL));
         encoder.write_all(&content)?;
         let bytes = if self.is_last() {

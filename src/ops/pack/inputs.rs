@@ -8,10 +8,10 @@ use std::time::SystemTime;
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::memory;
 use crate::error::{At, Result, error, require};
 use crate::ops::Report;
 use crate::source::plain::is_temporary;
+use crate::util::alloc;
 use crate::util::name;
 use crate::{output, source};
 
@@ -174,7 +174,7 @@ impl Input {
             Content::OnDisk { modified } => self.read_file(range, *modified).at(&self.origin),
             Content::InMemory(bytes) => {
                 let part = &bytes[range.start as usize..range.end as usize];
-                let mut copy = memory::room_for(part.len()).at(&self.origin)?;
+                let mut copy = alloc::try_with_capacity(part.len()).at(&self.origin)?;
                 copy.extend_from_slice(part);
                 Ok(copy)
             }
@@ -184,7 +184,7 @@ impl Input {
     fn read_file(&self, range: Range<u64>, first_modified: Option<SystemTime>) -> Result<Vec<u8>> {
         let mut file = File::open(&self.origin)?;
         let wanted = range.end - range.start;
-        let mut content = memory::room_for(wanted as usize)?;
+        let mut content = alloc::try_with_capacity(wanted as usize)?;
 
         file.seek(SeekFrom::Start(range.start))?;
         file.by_ref().take(wanted).read_to_end(&mut content)?;

@@ -2,18 +2,9 @@
 
 use std::num::NonZeroUsize;
 
-use crate::error::{Error, Result, error};
-use crate::util::memory;
+use crate::error::Result;
+use crate::util::budgets;
 use crate::util::parallel::{Budget, Threads};
-
-/// For content that has been read and is being compressed, beside the largest file.
-const READ_BUDGET: u64 = 256 << 20;
-/// For packed content until it is written, beside the largest file: one piece of a `.pkg` a thread.
-const PACKED_PER_THREAD: u64 = 8 << 20;
-/// Lets a few threads work on while one of them has a large file.
-const MIN_PACKED_BUDGET: u64 = 64 << 20;
-/// For the encoders that are at work, beside one more.
-pub const ENCODER_BUDGET: u64 = 256 << 20;
 
 /// Runs `compress` on all threads, and `write` on this one in the order of `items`.
 ///
@@ -25,7 +16,7 @@ pub fn pack_in_order<'a, T: Sync, R: Send>(
     compress: impl Fn(&'a T) -> R + Sync,
     write: impl FnMut(&'a T, R) -> Result<()>,
 ) -> Result<()> {
-    let read = Budget::at_most(READ_BUDGET);
+    let read = Budget::at_most(budgets::PACK_INPUTS);
     let compress_within_budget = |item: &'a T| {
         let _share = read.take(size_of(item));
         compress(item)
@@ -40,28 +31,19 @@ pub fn pack_in_order<'a, T: Sync, R: Send>(
 /// Counts only the threads that `read` admits at once, which are fewer under a limit on memory.
 fn packed_budget(threads: Threads, read: &Budget) -> u64 {
     let admitted: Vec<_> = (0..threads.count())
-        .map_while(|_| read.try_take(PACKED_PER_THREAD))
+        .map_while(|_| read.try_take(budgets::PACK_QUEUE_PER_THREAD))
         .collect();
-    let wanted = admitted.len() as u64 * PACKED_PER_THREAD;
-    wanted.max(MIN_PACKED_BUDGET)
+    let wanted = admitted.len() as u64 * budgets::PACK_QUEUE_PER_THREAD;
+    wanted.max(budgets::PACK_QUEUE_MIN)
 }
 
-/// No more threads than the [`ENCODER_BUDGET`] keeps busy with encoders of this size.
+/// No more threads than the [`budgets::PACK_ENCODERS`] keeps busy with encoders of this size.
 ///
 /// Making the others wait is not enough, since an allocator keeps what each thread has freed.
 pub fn threads_for(encoder_size: u64, wanted: Option<NonZeroUsize>) -> Threads {
-    let affordable = ENCODER_BUDGET.div_ceil(encoder_size.max(1)) as usize;
+    let affordable = budgets::PACK_ENCODERS.div_ceil(encoder_size.max(1)) as usize;
     let count = Threads::new(wanted).count().min(affordable);
     Threads::new(NonZeroUsize::new(count))
-}
-
-/// An empty vector that takes `count` items without growing.
-pub fn room_for<T>(count: usize) -> Result<Vec<T>> {
-    memory::with_capacity(count).map_err(|_| exhausted())
-}
-
-pub fn exhausted() -> Error {
-    error!(Limit, "not enough memory to pack it")
 }
 
 #[cfg(test)]

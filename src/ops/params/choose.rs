@@ -8,15 +8,13 @@ use crate::game::Texts;
 use crate::game::fleet::aliases;
 use crate::game::spelling::plain;
 use crate::select::{Paths, Patterns, Selected};
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 use crate::util::merge::{Merged, merge};
 use crate::util::text::{self, Escaped};
 
 /// Each hint costs a pass over all names, so only the first few misses get one.
 const MAX_HINTS: usize = 5;
 const NAMES_IN_HINT: usize = 5;
-/// About how many bytes matching takes for each name.
-const ROOM_TO_MATCH: usize = 32;
 
 /// Which entries are wanted. An empty list rules nothing out.
 #[derive(Debug)]
@@ -46,7 +44,7 @@ impl Filter {
         let mut all = Vec::new();
         for table in tables {
             for item in table.items()? {
-                all.try_push(item)?;
+                alloc::try_push(&mut all, item)?;
             }
         }
         all.sort_by_key(|item| item.name);
@@ -134,9 +132,9 @@ pub fn choose_versions<'a>(
         old.name.cmp(new.name)
     }) {
         match sides {
-            Merged::Both(old, new) => all.try_push(Versions::Both { old, new })?,
-            Merged::Left(old) => all.try_push(Versions::Removed(old))?,
-            Merged::Right(new) => all.try_push(Versions::Added(new))?,
+            Merged::Both(old, new) => alloc::try_push(&mut all, Versions::Both { old, new })?,
+            Merged::Left(old) => alloc::try_push(&mut all, Versions::Removed(old))?,
+            Merged::Right(new) => alloc::try_push(&mut all, Versions::Added(new))?,
         }
     }
     apply(filter, &all)
@@ -209,7 +207,6 @@ fn choose_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<Chosen<T
     } else {
         Patterns::any_of(names)
     };
-    memory::make_room(all.len() * ROOM_TO_MATCH)?;
     let Selected {
         positions,
         mut unmatched,
@@ -223,7 +220,7 @@ fn choose_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<Chosen<T
             *miss = miss.clone().with_hint(hint);
         }
     }
-    let entries = memory::collect(positions.iter().map(|&position| all[position]))?;
+    let entries = alloc::try_collect(positions.iter().map(|&position| all[position]))?;
     Ok(Chosen { entries, unmatched })
 }
 

@@ -1,9 +1,9 @@
 //! The armour of a `.geometry` file: plates of loose triangles, which use no buffers.
 
-use crate::asset::geometry::memory;
 use crate::asset::geometry::vertex::{Format, Vertex};
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
+use crate::util::alloc;
 use crate::util::limit::Allowance;
 
 pub const RECORD_SIZE: usize = 32;
@@ -40,7 +40,7 @@ pub fn read(record: Reader<'_>, allowance: &mut Allowance) -> Result<Vec<Plate>>
 
     let mut plates = Vec::new();
     for _ in 0..count {
-        memory::push(&mut plates, read_plate(&mut body, allowance)?)?;
+        alloc::try_push(&mut plates, read_plate(&mut body, allowance)?)?;
     }
     Ok(plates)
 }

@@ -6,10 +6,10 @@ use std::fmt::Debug;
 use optimesh::indexcodec::decode_index_buffer;
 use optimesh::vertexcodec::decode_vertex_buffer;
 
-use crate::asset::geometry::memory;
 use crate::asset::geometry::vertex::{Format, Vertex};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
+use crate::util::alloc;
 use crate::util::limit::Allowance;
 
 const ENCODED_MARK: &[u8] = b"ENCD";
@@ -117,7 +117,7 @@ impl IndexBuffer {
     pub fn triangles(&self, first: u32, count: u32, allowance: &mut Allowance) -> Result<Vec<u32>> {
         let indices = self.stretch(first, count)?;
         allowance.spend(size_of_val(indices))?;
-        memory::copy_of(indices)
+        alloc::try_to_vec(indices)
     }
 
     pub fn stretch(&self, first: u32, count: u32) -> Result<&[u32]> {
@@ -138,7 +138,7 @@ fn raw_indices(stored: &[u8], width: usize, allowance: &mut Allowance) -> Result
     allowance.spend(count as u64 * size_of::<u32>() as u64)?;
 
     let mut source = Reader::little(stored);
-    let mut indices = memory::with_capacity(count)?;
+    let mut indices = alloc::try_with_capacity(count)?;
     for _ in 0..count {
         let index = match width {
             2 => source.u16()?.into(),
@@ -180,7 +180,7 @@ impl<'a> Encoded<'a> {
         let size = u64::from(self.count) * stride as u64;
         allowance.spend(size)?;
 
-        let mut bytes = memory::zeroed(size as usize)?;
+        let mut bytes = alloc::try_zeroed(size as usize)?;
         decode_vertex_buffer(&mut bytes, self.count as usize, stride, self.stream)
             .map_err(bad_stream)?;
         Ok(bytes)
@@ -190,7 +190,7 @@ impl<'a> Encoded<'a> {
         require_whole_triangles(self.count)?;
         allowance.spend(u64::from(self.count) * size_of::<u32>() as u64)?;
 
-        let mut indices = memory::zeroed(self.count as usize)?;
+        let mut indices = alloc::try_zeroed(self.count as usize)?;
         decode_index_buffer(&mut indices, self.stream).map_err(bad_stream)?;
         Ok(indices)
     }

@@ -14,10 +14,10 @@ pub use header::recognise;
 use header::{Header, Table};
 pub use runs::Runs;
 
-use super::memory;
 use super::vertex::{Format, Vertex};
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
+use crate::util::alloc;
 use crate::util::limit::Allowance;
 
 /// What a draw's node in the glTF and its pairing cost, roughly.
@@ -134,7 +134,7 @@ impl<'a> Parser<'a> {
     fn plates(&mut self, header: &Header) -> Result<Vec<Plate>> {
         let by_record =
             self.read_table("armour", header.armour, armour::RECORD_SIZE, armour::read)?;
-        let mut plates = memory::with_capacity(by_record.iter().map(Vec::len).sum())?;
+        let mut plates = alloc::try_with_capacity(by_record.iter().map(Vec::len).sum())?;
         plates.extend(by_record.into_iter().flatten());
         Ok(plates)
     }
@@ -150,7 +150,7 @@ impl<'a> Parser<'a> {
         let mut items = Vec::new();
         for record in table.records(self.file, record_size)? {
             let item = read(record, &mut self.allowance).map_err(|error| error.during(what))?;
-            memory::push(&mut items, item)?;
+            alloc::try_push(&mut items, item)?;
         }
         Ok(items)
     }

@@ -9,10 +9,11 @@ use super::matrix::{Matrix, Vector};
 use super::parse::{self, Runs, VertexRecords};
 use super::vector::heading;
 use super::vertex::{self, Tail, Vertex};
-use super::{draw_of_plate, memory, tangents};
+use super::{draw_of_plate, tangents};
 use crate::asset::prototype::RenderSet;
 use crate::error::{Result, error};
 use crate::format::bytes::Reader;
+use crate::util::alloc;
 
 pub struct Shapes<'a> {
     file: &'a [u8],
@@ -71,7 +72,7 @@ impl<'a> Shapes<'a> {
             draw::reverse_winding(&mut mesh.indices);
         }
 
-        let mut stored_tangents = memory::with_capacity(mesh.tails.len())?;
+        let mut stored_tangents = alloc::try_with_capacity(mesh.tails.len())?;
         for (vertex, tail) in mesh.vertices.iter_mut().zip(&mesh.tails) {
             let node = nodes.of_bone(tail.bone)?;
             node.place(vertex);
@@ -99,7 +100,7 @@ impl<'a> Shapes<'a> {
     /// Those that have a triangle.
     pub fn plates(&self) -> Result<Vec<ArmourPlate>> {
         let stored = parse::plates(self.file)?;
-        let mut plates = memory::with_capacity(stored.len())?;
+        let mut plates = alloc::try_with_capacity(stored.len())?;
         for plate in stored.iter().filter(|plate| !plate.vertices.is_empty()) {
             let draw = draw_of_plate(plate)?;
             draw.require_finite("the armour")?;
@@ -123,7 +124,7 @@ struct Mesh {
 impl Mesh {
     fn read(records: &VertexRecords<'_>, stored_indices: &[u32]) -> Result<Self> {
         let count = records.iter().len();
-        let mut is_used: Vec<bool> = memory::zeroed(count)?;
+        let mut is_used: Vec<bool> = alloc::try_zeroed(count)?;
         for &index in stored_indices {
             let Some(is_used) = is_used.get_mut(index as usize) else {
                 return Err(error!(
@@ -135,9 +136,9 @@ impl Mesh {
         }
 
         let used_count = count.min(stored_indices.len());
-        let mut vertices = memory::with_capacity(used_count)?;
-        let mut tails = memory::with_capacity(used_count)?;
-        let mut new_numbers = memory::with_capacity(count)?;
+        let mut vertices = alloc::try_with_capacity(used_count)?;
+        let mut tails = alloc::try_with_capacity(used_count)?;
+        let mut new_numbers = alloc::try_with_capacity(count)?;
         for (record, is_used) in records.iter().zip(is_used) {
             new_numbers.push(vertices.len() as u32);
             if is_used {
@@ -146,7 +147,7 @@ impl Mesh {
             }
         }
 
-        let mut indices = memory::copy_of(stored_indices)?;
+        let mut indices = alloc::try_to_vec(stored_indices)?;
         for index in &mut indices {
             *index = new_numbers[*index as usize];
         }
@@ -168,7 +169,7 @@ impl Nodes {
         if !is_posed {
             return Ok(Self(vec![Node::new(first)]));
         }
-        let mut nodes = memory::with_capacity(matrices.len())?;
+        let mut nodes = alloc::try_with_capacity(matrices.len())?;
         nodes.extend(matrices.iter().map(Node::new));
         Ok(Self(nodes))
     }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use crate::asset::params::graph::check_number_size;
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
-use crate::util::memory;
+use crate::util::alloc;
 
 pub fn number<T: FromStr>(line: &[u8]) -> Result<T> {
     // A long line of prose is no number, rather than one past the limit.
@@ -29,7 +29,7 @@ pub fn string(line: &[u8]) -> Result<Vec<u8>> {
 
 fn unescape(literal: &[u8]) -> Result<Vec<u8>> {
     let mut reader = Reader::little(literal);
-    let mut bytes = memory::with_capacity(literal.len())?;
+    let mut bytes = alloc::try_with_capacity(literal.len())?;
 
     while !reader.rest().is_empty() {
         let byte = reader.u8()?;
@@ -60,7 +60,7 @@ fn unescape(literal: &[u8]) -> Result<Vec<u8>> {
 /// The result is UTF-16, since one character may be spelled as a pair of surrogates.
 pub fn unicode(line: &[u8]) -> Result<Vec<u16>> {
     let mut reader = Reader::little(line);
-    let mut units = memory::with_capacity(line.len())?;
+    let mut units = alloc::try_with_capacity(line.len())?;
 
     while !reader.rest().is_empty() {
         // The second of two backslashes starts no escape.

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use crate::asset::params::graph::Value;
 use crate::error::{Result, error};
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 
 /// Python numbers what it stores in order. Any other number goes in the map, so that a huge one
 /// takes no more memory than a small one.
@@ -28,8 +28,8 @@ impl Memo {
             return self.put_scattered(key, value);
         }
         if slot >= self.in_order.len() {
-            self.in_order
-                .make_room_for(slot + 1 - self.in_order.len())?;
+            let additional = slot + 1 - self.in_order.len();
+            alloc::try_reserve(&mut self.in_order, additional)?;
             self.in_order.resize(slot + 1, None);
         }
         self.in_order[slot] = Some(value);
@@ -39,7 +39,6 @@ impl Memo {
     #[cold]
     fn put_scattered(&mut self, key: u32, value: Value) -> Result<()> {
         let table = &mut self.scattered;
-        memory::make_room_in_table::<(u32, Value)>(table.len(), table.capacity())?;
         table.insert(key, value);
         Ok(())
     }

@@ -14,7 +14,7 @@ use num_bigint::BigInt;
 use super::graph::{Graph, Kind, Value, check_number_size};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 use memo::Memo;
 use objects::Objects;
 use opcode as op;
@@ -73,7 +73,7 @@ pub fn parse_pieces(pieces: impl Iterator<Item = Vec<u8>>, graph: &mut Graph) ->
     let mut window = Vec::new();
 
     for piece in pieces {
-        window.make_room_for(piece.len())?;
+        alloc::try_reserve(&mut window, piece.len())?;
         window.extend_from_slice(&piece);
         idle.objects.allow_for(piece.len());
 
@@ -384,7 +384,6 @@ impl Machine<'_, '_> {
     fn class_from_lines(&mut self) -> Result<Value> {
         let module = self.line()?;
         let name = self.line()?;
-        memory::make_room(module.len() + name.len())?;
         self.objects.graph.bytes(&[module, b".", name].concat())
     }
 

@@ -4,7 +4,7 @@ use std::mem;
 
 use crate::asset::params::graph::{Graph, Kind, Node, NodeId, Pair, TextId, Value};
 use crate::error::{Result, error, require};
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 
 // Keys for what an object holds besides attributes.
 const ARGUMENTS: &str = "__args__";
@@ -140,7 +140,7 @@ impl<'a> Objects<'a> {
         let text = self.graph.text_of(id);
         self.copies.spend(text.len())?;
 
-        let mut bytes = memory::with_capacity(text.len())?;
+        let mut bytes = alloc::try_with_capacity(text.len())?;
         for character in text.chars() {
             match u8::try_from(character) {
                 Ok(byte) => bytes.push(byte),
@@ -157,9 +157,9 @@ impl<'a> Objects<'a> {
         let key = self.graph.text(ARGUMENTS)?;
         let list = self
             .graph
-            .container(Kind::List, memory::copy_of(arguments)?)?;
+            .container(Kind::List, alloc::try_to_vec(arguments)?)?;
         self.graph
-            .container(Kind::Object, memory::copy_of(&[key, list])?)
+            .container(Kind::Object, alloc::try_to_vec(&[key, list])?)
     }
 
     /// From another dict, or from a list of pairs.
@@ -175,7 +175,7 @@ impl<'a> Objects<'a> {
                 Malformed,
                 "a dict is made from something other than pairs"
             );
-            items.make_room_for(pair.len())?;
+            alloc::try_reserve(&mut items, pair.len())?;
             items.extend(pair);
         }
         self.graph.container(Kind::Object, items)
@@ -245,7 +245,7 @@ impl Objects<'_> {
 
         let key = self.graph.text(ITEMS)?;
         let list = self.graph.container(kind, items)?;
-        self.graph.node_mut(id).items = memory::copy_of(&[key, list])?;
+        self.graph.node_mut(id).items = alloc::try_to_vec(&[key, list])?;
         Ok(())
     }
 
@@ -293,7 +293,7 @@ impl Objects<'_> {
         };
         let items = &self.graph.resolve(id).items;
         self.copies.spend(items.len())?;
-        memory::copy_of(items)
+        alloc::try_to_vec(items)
     }
 
     fn kind(&self, value: Value) -> Option<Kind> {
@@ -322,9 +322,9 @@ fn is_blank_object(node: &Node) -> bool {
 /// Most containers are filled in one go, and then should have no spare room.
 fn extend(node: &mut Node, more: &[Value]) -> Result<()> {
     if node.items.is_empty() {
-        node.items = memory::copy_of(more)?;
+        node.items = alloc::try_to_vec(more)?;
     } else {
-        node.items.make_room_for(more.len())?;
+        alloc::try_reserve(&mut node.items, more.len())?;
         node.items.extend_from_slice(more);
     }
     Ok(())

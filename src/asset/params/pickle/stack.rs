@@ -2,7 +2,7 @@
 
 use crate::asset::params::graph::Value;
 use crate::error::{Error, Result, error};
-use crate::util::memory::{self, Grow};
+use crate::util::alloc;
 
 /// Which of the topmost values an opcode takes.
 #[derive(Clone, Copy)]
@@ -26,12 +26,12 @@ impl Stack {
 
     #[inline]
     pub fn push(&mut self, value: Value) -> Result<()> {
-        self.values.try_push(value)
+        alloc::try_push(&mut self.values, value)
     }
 
     #[inline]
     pub fn mark(&mut self) -> Result<()> {
-        self.marks.try_push(self.values.len())
+        alloc::try_push(&mut self.marks, self.values.len())
     }
 
     #[inline]
@@ -56,7 +56,7 @@ impl Stack {
 
     pub fn take(&mut self, operands: Operands) -> Result<Vec<Value>> {
         let start = self.start_of(operands)?;
-        let taken = memory::copy_of(&self.values[start..])?;
+        let taken = alloc::try_to_vec(&self.values[start..])?;
         self.values.truncate(start);
         Ok(taken)
     }

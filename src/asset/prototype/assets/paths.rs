@@ -10,8 +10,7 @@ use super::header::{count, follow};
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
-use crate::util::memory;
-use crate::util::memory::fallibly;
+use crate::util::alloc;
 use crate::util::parallel::lock;
 
 pub const NAME: &str = "path table";
@@ -93,8 +92,7 @@ impl Paths {
         }
 
         let mut children = HashMap::default();
-        let room = fallibly(|| children.try_reserve(self.entries.count()));
-        room.map_err(|_| memory::exhausted())?;
+        alloc::try_reserve_with(|| children.try_reserve(self.entries.count()))?;
         for entry in self.entries.records(file) {
             let entry = Entry::read(entry)?;
             let child = Child {
@@ -144,8 +142,7 @@ impl Paths {
 
 impl Seen {
     fn pass_until(&mut self, wanted: u64, entries: Table, file: Reader<'_>) -> Result<()> {
-        let room = fallibly(|| self.numbers.try_reserve(entries.count() - self.count));
-        room.map_err(|_| memory::exhausted())?;
+        alloc::try_reserve_with(|| self.numbers.try_reserve(entries.count() - self.count))?;
         while self.count < entries.count() {
             let id = entries.record(file, self.count).u64()?;
             self.numbers.entry(id).or_insert(self.count as u32);

@@ -7,9 +7,9 @@ use png::{BitDepth, DecodeOptions, DecodingError, OutputInfo, Transformations};
 
 use super::color_space::{self, Curve};
 use super::{Role, spell};
-use crate::asset::texture::memory::resize;
 use crate::asset::texture::picture::Pixel;
 use crate::error::{Error, Result, error, require};
+use crate::util::alloc;
 
 const MAGIC: &[u8] = b"\x89PNG";
 /// Direct3D's limit for a texture.
@@ -85,7 +85,7 @@ impl<'a> Png<'a> {
         let length = size.pixels() as usize * PIXEL_SIZE;
         let stored_length = self.reader.output_buffer_size().unwrap_or(usize::MAX);
         let mut bytes = Vec::new();
-        resize(&mut bytes, length.max(stored_length))?;
+        alloc::try_resize(&mut bytes, length.max(stored_length))?;
 
         let frame = self.reader.next_frame(&mut bytes).map_err(damaged)?;
         require!(

@@ -7,11 +7,11 @@ use std::sync::LazyLock;
 
 use dds::Channels;
 
-use super::memory::resize;
 use super::picture::{Picture, Pixel};
 use super::png_rows;
 use super::shrink::Average;
 use crate::error::Result;
+use crate::util::alloc;
 
 /// The level that stands for 0 in a normal map, and the distance from there to 1.
 const HALF_RANGE: f32 = 127.5;
@@ -71,7 +71,7 @@ pub fn emission(colour: &[u8], mask: &[u8], max_side: Option<u32>) -> Result<Opt
     let mut stretched_colours = Vec::new();
     let mut stretched_masks = Vec::new();
     let mut row = Vec::new();
-    resize(&mut row, width * usize::from(Channels::Rgb.count()))?;
+    alloc::try_resize(&mut row, width * usize::from(Channels::Rgb.count()))?;
     let mut glows = false;
 
     let png = png_rows::encode(size, Channels::Rgb, |out| {
@@ -103,7 +103,7 @@ fn encode<const N: usize>(
 ) -> Result<Vec<u8>> {
     let size = picture.size();
     let mut row = Vec::new();
-    resize(&mut row, size.width as usize * N)?;
+    alloc::try_resize(&mut row, size.width as usize * N)?;
 
     png_rows::encode(size, channels, |out| {
         for y in 0..size.height {
@@ -139,7 +139,7 @@ fn stretch<'a>(row: &'a [Pixel], width: u32, buffer: &'a mut Vec<u8>) -> Result<
     if row.len() == width as usize {
         return Ok(row);
     }
-    resize(buffer, width as usize * size_of::<Pixel>())?;
+    alloc::try_resize(buffer, width as usize * size_of::<Pixel>())?;
     let (stretched, _) = buffer.as_chunks_mut();
     for (x, pixel) in (0..width).zip(stretched.iter_mut()) {
         *pixel = row[nearest(x, width, row.len() as u32) as usize];

@@ -14,7 +14,7 @@ use super::Files;
 use super::places::{self, Reference};
 use crate::asset;
 use crate::error::{At, Result, error, require};
-use crate::util::memory;
+use crate::util::alloc;
 use crate::util::parallel::lock;
 use crate::util::text;
 
@@ -188,7 +188,7 @@ fn load(path: &Path) -> Result<Vec<u8>> {
     let size = regular_size(path)?;
     asset::check_size(size)?;
 
-    let mut content = memory::with_capacity(size as usize)?;
+    let mut content = alloc::try_with_capacity(size as usize)?;
     File::open(path)?.take(size + 1).read_to_end(&mut content)?;
     require!(
         content.len() as u64 == size,

@@ -22,16 +22,13 @@ use crate::asset::gltf::{ImageId, Scene, SurfaceId};
 use crate::asset::prototype::Material;
 use crate::asset::texture::Mapping;
 use crate::error::{Result, error, warning};
+use crate::util::budgets;
 use crate::util::parallel::{Budget, Threads};
 use cache::Cache;
 use look::Maps;
 pub use look::is_drawn;
 use recipe::{Made, Recipe};
 use sources::Sources;
-
-/// For the textures that are being converted. Finished images belong to the scene.
-const WORKING_MEMORY: u64 = 96 << 20;
-const CACHE_SIZE: usize = 96 << 20;
 
 pub struct Wanted<'m> {
     /// That of the `.mfm`.
@@ -57,7 +54,7 @@ impl<'a> Painter<'a> {
         Self {
             sources: Sources { files, max_side },
             threads,
-            cache: Cache::new(CACHE_SIZE),
+            cache: Cache::new(budgets::SHIP_IMAGE_CACHE),
         }
     }
 
@@ -147,7 +144,7 @@ impl<'a> Painter<'a> {
 
         // A large one that is begun last would leave the other threads idle.
         jobs.sort_by_key(|job| Reverse(job.memory));
-        let budget = Budget::at_most(WORKING_MEMORY);
+        let budget = Budget::at_most(budgets::SHIP_IMAGE_WORK);
         let results = self.threads.map(&jobs, |job| {
             let _share = budget.take(job.memory);
             recipes[job.position].make(sources)

@@ -1,16 +1,11 @@
-//! Runs the Brotli encoder so that a lack of room or of memory is an error.
+//! Runs the Brotli encoder so that a full output buffer is an error.
 
 use std::io::{self, Write};
-use std::panic::{self, AssertUnwindSafe};
 
-use brotli::enc::{BrotliAlloc, BrotliEncoderParams, StandardAlloc};
-use brotli::{Allocator, BrotliCompressCustomAlloc};
-
-use crate::ops::pack::memory;
+use brotli::BrotliCompress;
+use brotli::enc::BrotliEncoderParams;
 
 const WINDOW_SIZE: u64 = 4 << 20;
-/// That of the crate's own `BrotliCompress`. At the lowest levels the output depends on it.
-const BUFFER_SIZE: usize = 4096;
 
 /// About how much memory the encoder takes for a file of `size` bytes.
 pub fn encoder_size(size: u64, level: i32) -> u64 {
@@ -34,46 +29,8 @@ pub fn encode_into(room: &mut [u8], mut content: &[u8], level: i32) -> io::Resul
         size_hint: content.len(),
         ..Default::default()
     };
-    let encode = AssertUnwindSafe(|| {
-        BrotliCompressCustomAlloc(
-            &mut content,
-            &mut Bounded(room),
-            &mut [0; BUFFER_SIZE],
-            &mut [0; BUFFER_SIZE],
-            &settings,
-            Unwinding,
-        )
-    });
-
-    match panic::catch_unwind(encode) {
-        Ok(outcome) => outcome,
-        Err(payload) if payload.is::<OutOfMemory>() => Err(io::ErrorKind::OutOfMemory.into()),
-        Err(payload) => panic::resume_unwind(payload),
-    }
+    BrotliCompress(&mut content, &mut Bounded(room), &settings)
 }
-
-/// An allocator that unwinds with [`OutOfMemory`] where the standard one would end the process.
-/// The encoder has no other way to hear of a failure.
-struct Unwinding;
-
-struct OutOfMemory;
-
-impl<T: Clone + Default> Allocator<T> for Unwinding {
-    type AllocatedMemory = <StandardAlloc as Allocator<T>>::AllocatedMemory;
-
-    fn alloc_cell(&mut self, count: usize) -> Self::AllocatedMemory {
-        let Ok(mut cell) = memory::room_for(count) else {
-            // Unlike `panic!`, this prints nothing.
-            panic::resume_unwind(Box::new(OutOfMemory));
-        };
-        cell.resize(count, T::default());
-        cell.into()
-    }
-
-    fn free_cell(&mut self, _cell: Self::AllocatedMemory) {}
-}
-
-impl BrotliAlloc for Unwinding {}
 
 /// Fails when it is full. A plain slice would take no more bytes, which the encoder retries for
 /// ever.

@@ -11,7 +11,7 @@ use crate::format::Blob;
 use crate::format::vpk::table::Names;
 use crate::format::vpk::{Header, Keys, MAX_FILE_SIZE};
 use crate::ops::Progress;
-use crate::ops::pack::memory;
+use crate::util::alloc;
 
 /// An entry of the old archive that the new one keeps.
 pub struct Kept {
@@ -152,7 +152,7 @@ impl Carried<'_> {
         };
 
         if part.is_first {
-            let room = memory::room_for(blob.packed_size as usize);
+            let room = alloc::try_with_capacity(blob.packed_size as usize);
             *gathered = room.map_err(|error| error.about(path))?;
         }
         gathered.extend_from_slice(part.bytes);

@@ -8,7 +8,7 @@ use super::brotli;
 use crate::error::Result;
 use crate::format::Codec;
 use crate::format::vpk::SIZE_PREFIX;
-use crate::ops::pack::memory;
+use crate::util::alloc;
 
 const MIB: u64 = 1 << 20;
 /// The size of Zstandard's tables for a large file, by level, rounded up from its `clevels.h`.
@@ -71,7 +71,7 @@ pub fn compress(content: &[u8], codec: Codec, level: i32) -> Result<Option<Vec<u
     }
 
     // An encoder that runs out of this room fails, which is the answer that is wanted.
-    let mut block = memory::room_for(content.len() - 1)?;
+    let mut block = alloc::try_with_capacity(content.len() - 1)?;
     block.resize(content.len() - 1, 0);
     let (prefix, room) = block.split_at_mut(SIZE_PREFIX);
     prefix.copy_from_slice(&(content.len() as i32).to_le_bytes());
@@ -81,7 +81,6 @@ pub fn compress(content: &[u8], codec: Codec, level: i32) -> Result<Option<Vec<u
             block.truncate(SIZE_PREFIX + length);
             Ok(Some(block))
         }
-        Err(cause) if cause.kind() == io::ErrorKind::OutOfMemory => Err(memory::exhausted()),
         Err(_) => Ok(None),
     }
 }

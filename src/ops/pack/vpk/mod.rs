@@ -20,7 +20,7 @@ use writer::Writer;
 
 use super::inputs::{self, Input};
 use super::lock::Lock;
-use super::memory::{self, ENCODER_BUDGET};
+use super::memory;
 use super::options::PackOptions;
 use super::replace;
 use crate::error::{At, Result, error, require};
@@ -29,6 +29,7 @@ use crate::format::vpk::{self, Header, Keys, MAX_FILE_SIZE};
 use crate::format::{Blob, Checksum, Codec};
 use crate::ops::{OnProgress, Progress, Report};
 use crate::output::Staged;
+use crate::util::budgets;
 use crate::util::parallel::{Budget, Threads};
 use crate::util::{name, text};
 
@@ -115,7 +116,7 @@ impl Job<'_> {
     ) -> Result<()> {
         let codec = self.header.codec;
         let level = self.level();
-        let encoders = Budget::new(ENCODER_BUDGET);
+        let encoders = Budget::new(budgets::PACK_ENCODERS);
         let encode = |member: &Member<'_>| {
             let input = member.input;
             let _share = encoders.take(encoder_size(input.size, codec, level));

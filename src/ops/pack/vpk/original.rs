@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{At, Result, error, require};
 use crate::format::vpk::{Header, Keys, MAGIC, TRAILER_SIZE};
-use crate::ops::pack::memory;
+use crate::util::alloc;
 use crate::util::parallel::Threads;
 
 /// Large enough that a thread for each costs nothing. Two are in memory.
@@ -82,8 +82,8 @@ pub fn read_authenticated(
     let mut signer = keys.map(Keys::signer);
 
     let room = signed.limit().min(PIECE_SIZE) as usize;
-    let mut piece = memory::room_for(room)?;
-    let mut next = memory::room_for(room)?;
+    let mut piece = alloc::try_with_capacity(room)?;
+    let mut next = alloc::try_with_capacity(room)?;
     let mut offset = 0;
     read_piece(&mut signed, &mut piece)?;
     while !piece.is_empty() {

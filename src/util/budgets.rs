@@ -1,0 +1,47 @@
+//! How much memory each job may hold at once, in bytes, however many threads it has.
+//!
+//! A job may exceed a budget by one file, so that no file is too large for it.
+
+/// The indexes that are being checked and sorted.
+pub const INDEXES_BEING_LINKED: u64 = 16 << 20;
+
+/// The buffers of all readers together. A file that is larger than one reader's part is streamed.
+pub const READ_BUFFERS: u64 = 32 << 20;
+/// What does not fit those buffers: whole blocks, and the windows of decoders.
+pub const READ_BLOCKS: u64 = 64 << 20;
+
+/// The files that are loaded for conversion.
+pub const CONVERT_INPUTS: u64 = 256 << 20;
+/// The working memory and the results of conversions.
+pub const CONVERT_WORK: u64 = 512 << 20;
+
+/// The textures of a ship that are being converted. Finished images belong to the scene.
+pub const SHIP_IMAGE_WORK: u64 = 96 << 20;
+/// The finished images that are kept for the next ship.
+pub const SHIP_IMAGE_CACHE: usize = 96 << 20;
+
+/// The decoded content that waits for its turn in a tar, for each thread.
+pub const TAR_QUEUE_PER_THREAD: u64 = 16 << 20;
+/// The same, for all threads together.
+pub const TAR_QUEUE: u64 = 128 << 20;
+/// The converted files that wait in a tar, and are larger than one thread's part.
+pub const TAR_CONVERTED_QUEUE: u64 = 256 << 20;
+
+/// The matching lines that wait to be printed.
+pub const GREP_QUEUE: u64 = 64 << 20;
+
+/// The content that has been read for packing and is being compressed.
+pub const PACK_INPUTS: u64 = 256 << 20;
+/// The compressed content that waits to be written, for each thread: one chunk of a `.pkg`.
+pub const PACK_QUEUE_PER_THREAD: u64 = 8 << 20;
+/// The least for all threads, which lets a few work on while one has a large file.
+pub const PACK_QUEUE_MIN: u64 = 64 << 20;
+/// The state of the compressors.
+pub const PACK_ENCODERS: u64 = 256 << 20;
+
+/// The files that are loaded for previews. Decoding one takes up to three times its size.
+pub const PREVIEW_INPUTS: u64 = 16 << 20;
+/// The working memory of previews.
+pub const PREVIEW_WORK: u64 = 32 << 20;
+/// The responses that wait for clients which do not read them.
+pub const HTTP_UNSENT: usize = 128 << 20;
