@@ -107,10 +107,15 @@ impl Turn {
             // The threads' calls may overtake each other.
             status.bytes = status.bytes.max(done);
         };
-        let options = ExtractOptions::new()
+        let mut options = ExtractOptions::new()
             .convert(selection.convert)
             .update(job.update)
             .on_progress(on_progress);
+
+        options.inputs = site.settings.inputs.clone();
+        if let Some(old) = site.old.as_ref().and_then(|old| old.comparable.archive()) {
+            options.inputs.add_all(old.files_on_disk());
+        }
 
         let files = site.files()?;
         let entries = selection.entries(&files)?;

@@ -69,6 +69,7 @@ impl Served {
         let options = OpenOptions::new();
         let archive = options.open(&path).unwrap();
         let settings = Settings {
+            inputs: Default::default(),
             source: Origin {
                 typed: path.clone(),
                 path,

@@ -15,6 +15,7 @@ use crate::archive::Archive;
 use crate::error::Error;
 use crate::game::{DEFAULT_LANGUAGE, Game};
 use crate::ops::compare::Comparable;
+use crate::output::Inputs;
 use crate::util::parallel::Threads;
 
 /// What the command line asked for. It outlasts a reload.
@@ -27,6 +28,8 @@ pub struct Settings {
     pub language: String,
     /// Words an error's hint in terms of the command line.
     pub hint_for: fn(&Error) -> Option<String>,
+    /// What the run has read besides the sources, which no extraction may replace.
+    pub inputs: Inputs,
 }
 
 /// A reload makes a new one.

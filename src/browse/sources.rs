@@ -9,7 +9,6 @@ use super::watch::Watch;
 use crate::archive::{Archive, OpenOptions};
 use crate::error::Result;
 use crate::ops::compare::Comparable;
-use crate::output;
 use crate::source::Access;
 use crate::util::parallel::lock;
 
@@ -106,9 +105,5 @@ fn reopenable<'a>(
 
 fn open_old(origin: &Origin) -> Result<Comparable> {
     let archive = origin.reopen()?;
-    // An extraction spares only the files of the archive that it reads.
-    for file in archive.files_on_disk() {
-        output::protect(&file);
-    }
     Comparable::of_archive(&origin.path, Box::new(archive))
 }

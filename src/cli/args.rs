@@ -10,6 +10,7 @@ use clap::{Arg, Command};
 use super::shell;
 use crate::error::{self, ErrorKind};
 use crate::output::Downgrades;
+use crate::output::Inputs;
 use crate::select::Patterns;
 use crate::source::{self, Contents};
 use crate::util::text;
@@ -52,13 +53,21 @@ pub fn is_dash(path: &Path) -> bool {
 }
 
 /// The content of a file, or of standard input for `-`. No output may replace it afterwards.
-pub fn read_input(path: &Path) -> error::Result<Contents> {
+pub fn read_input(path: &Path, inputs: &Inputs) -> error::Result<Contents> {
+    protect(path, inputs);
     if is_dash(path) {
-        crate::output::protect_stdin();
         Contents::of_stdin()
     } else {
-        crate::output::protect(path);
         Contents::of(path)
+    }
+}
+
+/// Adds the file that an argument names to `inputs`, or standard input for `-`.
+pub fn protect(path: &Path, inputs: &Inputs) {
+    if is_dash(path) {
+        inputs.add_stdin();
+    } else {
+        inputs.add(path);
     }
 }
 
@@ -137,19 +146,19 @@ pub struct PatternArgs {
 
 impl PatternArgs {
     /// Reads the lists of patterns, and joins them with those on the command line.
-    pub fn resolve(&self) -> Result<Patterns> {
+    pub fn resolve(&self, inputs: &Inputs) -> Result<Patterns> {
         for pattern in self.patterns.iter().chain(&self.exclude) {
             shell::check_pattern(pattern)?;
         }
 
-        let mut patterns = self.included()?;
+        let mut patterns = self.included(inputs)?;
         for pattern in &self.exclude {
             patterns = patterns.excluding(pattern.as_encoded_bytes());
         }
         Ok(patterns)
     }
 
-    fn included(&self) -> Result<Patterns> {
+    fn included(&self, inputs: &Inputs) -> Result<Patterns> {
         if self.patterns.is_empty() && self.files_from.is_empty() {
             return Ok(Patterns::all());
         }
@@ -160,7 +169,7 @@ impl PatternArgs {
         ensure!(!has_empty, "a pattern is empty; / is everything");
 
         for path in &self.files_from {
-            let list = read_input(path).context("cannot read --files-from")?;
+            let list = read_input(path, inputs).context("cannot read --files-from")?;
             let items = text::list_items(&list)
                 .map_err(|cause| ErrorKind::InvalidInput.error(cause).at(path))
                 .context("cannot read --files-from")?;

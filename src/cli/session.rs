@@ -21,6 +21,7 @@ use crate::archive::{Archive, Entry};
 use crate::error::Outcome;
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::ops::{OnProgress, Report};
+use crate::output::Inputs;
 use crate::select::Patterns;
 use crate::util::parallel::Threads;
 use crate::util::text::{Escaped, counted};
@@ -42,6 +43,8 @@ pub enum StatusOne {
 
 pub struct Session {
     pub thread_count: Option<NonZeroUsize>,
+    /// The files that this run reads. Every job that writes gets them.
+    pub inputs: Inputs,
     quiet: bool,
     status_one: StatusOne,
     outcome: Cell<Outcome>,
@@ -55,6 +58,7 @@ impl Session {
     pub fn new(thread_count: Option<NonZeroUsize>, quiet: bool, status_one: StatusOne) -> Self {
         Self {
             thread_count,
+            inputs: Inputs::default(),
             quiet,
             status_one,
             outcome: Cell::default(),

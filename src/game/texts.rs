@@ -1,13 +1,12 @@
 //! The game's texts in one language.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::languages::{self, Location};
 use crate::archive::{Archive, Entry};
 use crate::asset::check_size;
 use crate::asset::gettext::{self, Text};
 use crate::error::{At, Result, Warning};
-use crate::output;
 use crate::source::Contents;
 
 /// Texts by their keys. The default stands for a source that has none.
@@ -17,12 +16,11 @@ pub struct Texts {
     /// Sorted by key.
     texts: Vec<Text>,
     warnings: Vec<Warning>,
+    file: Option<PathBuf>,
 }
 
 impl Texts {
     /// Reads a build's texts in the language that [`languages::find`] chooses.
-    ///
-    /// From then on, no output of the process replaces their file.
     pub fn load(archive: &Archive, language: Option<&str>) -> Result<Self> {
         let Some(file) = languages::find(archive, language)? else {
             return Ok(Self::default());
@@ -34,11 +32,18 @@ impl Texts {
             }
         };
         texts.language = Some(file.language);
+        if let Location::Loose(path) = file.location {
+            texts.file = Some(path);
+        }
         Ok(texts)
     }
 
+    /// Returns the file on disk that the texts were read from, unless they are in the archive.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
     fn from_disk(path: &Path) -> Result<Self> {
-        output::protect(path);
         check_size(path.metadata()?.len())?;
         Self::parse(&Contents::of(path)?)
     }
@@ -53,6 +58,7 @@ impl Texts {
         let mut warnings = Vec::new();
         let texts = gettext::read_texts(content, &mut warnings)?;
         Ok(Self {
+            file: None,
             language: None,
             texts,
             warnings,

@@ -12,6 +12,7 @@ use super::{OnProgress, Report, export};
 use crate::asset::texture::encode::SET_EXTENSIONS;
 use crate::asset::{self, Attempt, Converted, Room, SNIFF_SIZE};
 use crate::error::{At, Error, Result, Warning, error};
+use crate::output::Inputs;
 use crate::output::{Destination, Plan};
 use crate::source::{self, Contents};
 use crate::util::name;
@@ -38,6 +39,7 @@ enum Origin {
 pub fn run(
     paths: &[PathBuf],
     folder: &Path,
+    protected: &Inputs,
     overwrite: Overwrite,
     threads: Threads,
     on_progress: &OnProgress,
@@ -52,7 +54,8 @@ pub fn run(
     }
 
     // One that the plan refuses is still not to be replaced.
-    let read: Vec<_> = inputs.iter().map(|input| input.path.clone()).collect();
+    protected.add_all(inputs.iter().map(|input| input.path.clone()));
+    let is_one_input = inputs.len() == 1;
     let (_, verdicts) = Plan::new(inputs.len(), |number, path| {
         path.clone_from(&inputs[number].output);
     });
@@ -61,8 +64,7 @@ pub fn run(
     });
 
     let progress = on_progress.start(inputs.iter().map(|input| input.size));
-    let list_read = || read.clone();
-    let destination = Destination::create(folder)?.sparing(&list_read);
+    let destination = Destination::create(folder, protected)?;
     let placement = Placement {
         destination: Some(&destination),
         threads,
@@ -72,16 +74,14 @@ pub fn run(
     };
     let room = Room::new();
     // Several inputs keep the threads busy already.
-    let threads_of_model = if read.len() == 1 {
-        threads
-    } else {
-        Threads::ONE
-    };
+    let threads_of_model = if is_one_input { threads } else { Threads::ONE };
     let work = |(): &mut (), placer: &mut Placer<'_>, input: &Input| {
         let _counted_when_dropped = progress.file(input.size);
         let outcome = match input.origin {
             Origin::Named | Origin::Found => convert_into_folder(input, &room, overwrite, placer),
-            Origin::LooseModel => model_into_folder(input, threads_of_model, overwrite, placer),
+            Origin::LooseModel => {
+                model_into_folder(input, threads_of_model, protected, overwrite, placer)
+            }
         };
         outcome.at(&input.path)
     };
@@ -124,10 +124,11 @@ fn convert_into_folder(
 fn model_into_folder(
     input: &Input,
     threads: Threads,
+    protected: &Inputs,
     overwrite: Overwrite,
     placer: &mut Placer<'_>,
 ) -> Result<()> {
-    let model = export::loose_model(&input.path, threads)?;
+    let model = export::loose_model(&input.path, protected, threads)?;
     // A model that lacks a part never takes the place of one that may be whole.
     let overwrite = if model.failures.is_empty() {
         overwrite

@@ -11,7 +11,8 @@ use crate::game::models::files::{Files, Loose};
 use crate::game::models::library::{Library, Location};
 use crate::game::models::{Export, Exporter, Options};
 use crate::game::{Game, Ship};
-use crate::output::{self, Destination, Downgrade, Downgrades, Plan};
+use crate::output::Inputs;
+use crate::output::{Destination, Downgrade, Downgrades, Plan};
 use crate::util::parallel::Threads;
 
 /// Ships of one game, and how they are to look.
@@ -48,6 +49,7 @@ impl<'a> Shipyard<'a> {
         &self,
         ships: &[&Ship<'_>],
         folder: &Path,
+        inputs: &Inputs,
         downgrades: Downgrades,
         watch: &OnProgress,
     ) -> Result<Report> {
@@ -61,7 +63,7 @@ impl<'a> Shipyard<'a> {
         });
 
         let progress = watch.start(ships.iter().map(|_| 1));
-        let destination = Destination::create(folder)?;
+        let destination = Destination::create(folder, inputs)?;
         let placement = Placement {
             destination: Some(&destination),
             // Each ship takes all threads, so that only one is in memory.
@@ -146,7 +148,7 @@ impl AboutShip for Result<Export> {
 /// A `.model` or a `.visual` with the geometry, materials and textures that lie around it.
 ///
 /// From then on, no output of the process replaces any of these.
-pub fn loose_model(path: &Path, threads: Threads) -> Result<Export> {
+pub fn loose_model(path: &Path, inputs: &Inputs, threads: Threads) -> Result<Export> {
     let files = Loose::around(path).at(path)?;
     let library = Library {
         files: &files,
@@ -154,8 +156,6 @@ pub fn loose_model(path: &Path, threads: Threads) -> Result<Export> {
     };
     let options = Options::default();
     let export = Exporter::new(library, &options, threads).model(&Location::of_file(files.start()));
-    for input in files.read_from_disk() {
-        output::protect(&input);
-    }
+    inputs.add_all(files.read_from_disk());
     export.at(path)
 }

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 
 use super::existing::Found;
 use super::folder::{Folder, Identity};
-use super::inputs::{Inputs, ListFiles};
+use super::inputs::{InputGuard, Inputs, ListFiles};
 use super::staged::{Arrival, IfTaken, Staged};
 use super::staged_folder::StagedFolder;
 use super::temporary;
@@ -25,7 +25,7 @@ pub struct Destination<'a> {
     root: Entered,
     /// The folders that are known to hold no leftovers of a killed run.
     visited: Mutex<HashMap<Box<[u8]>, Age>>,
-    inputs: Inputs<'a>,
+    inputs: InputGuard<'a>,
     /// Cleared once the disk has refused to rename a folder.
     stages_folders: AtomicBool,
     read_only: bool,
@@ -60,7 +60,7 @@ enum IfAbsent {
 
 impl<'a> Destination<'a> {
     /// Creates the folder if need be. Links in this path are the user's own, and are followed.
-    pub fn create(path: &Path) -> Result<Self> {
+    pub fn create(path: &Path, inputs: &Inputs) -> Result<Self> {
         let unusable = |cause: io::Error| {
             let error = Error::from(cause).during("cannot use it as the output folder");
             error.at(path)
@@ -77,8 +77,8 @@ impl<'a> Destination<'a> {
 
         temporary::remove_leftovers(&root);
         let inputs = match age {
-            Age::New => Inputs::default(),
-            Age::Old => Inputs::of_process(),
+            Age::New => InputGuard::default(),
+            Age::Old => InputGuard::new(inputs),
         };
         Ok(Self {
             root: Entered::new(root, age),
@@ -90,23 +90,23 @@ impl<'a> Destination<'a> {
     }
 
     /// An existing folder, only to be looked at.
-    pub fn inspect(path: &Path) -> Option<Self> {
+    pub fn inspect(path: &Path, inputs: &Inputs) -> Option<Self> {
         let root = Folder::open(path).ok()?;
         Some(Self {
             root: Entered::new(root, Age::Old),
             visited: Mutex::default(),
-            inputs: Inputs::of_process(),
+            inputs: InputGuard::new(inputs),
             stages_folders: AtomicBool::new(false),
             read_only: true,
         })
     }
 
-    /// Refuses to replace these files too, besides the [protected](super::protect) ones.
+    /// Refuses to replace these files too, besides the [`Inputs`].
     ///
     /// They are listed only when a file is about to be replaced.
     pub fn sparing(self, files: ListFiles<'a>) -> Self {
         Self {
-            inputs: self.inputs.and(files),
+            inputs: self.inputs.with_more(files),
             ..self
         }
     }
@@ -452,7 +452,7 @@ mod tests {
     #[test]
     fn a_held_back_folder_is_no_leftover_and_has_its_name_only_once_released() {
         let scratch = tempfile::tempdir().unwrap();
-        let destination = Destination::create(scratch.path()).unwrap();
+        let destination = Destination::create(scratch.path(), &Inputs::default()).unwrap();
         let mut writer = destination.writer(1);
 
         assert!(writer.hold_back(b"new"));
@@ -475,7 +475,7 @@ mod tests {
     #[test]
     fn a_held_back_folder_replaces_none_that_appeared_meanwhile() {
         let scratch = tempfile::tempdir().unwrap();
-        let destination = Destination::create(scratch.path()).unwrap();
+        let destination = Destination::create(scratch.path(), &Inputs::default()).unwrap();
         let mut writer = destination.writer(1);
 
         assert!(writer.hold_back(b"new"));

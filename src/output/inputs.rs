@@ -1,9 +1,9 @@
-//! The one place that decides whether an output may take a file's place.
+//! The rule that no output replaces a file which the run reads.
 //!
-//! Files are told apart by identity, so no link and no other spelling hides an input.
+//! Files are compared by identity, so no link and no other spelling hides an input.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use foldhash::HashSet;
 
@@ -11,58 +11,78 @@ use super::folder::Identity;
 use crate::error::{Result, error};
 use crate::util::parallel::lock;
 
-/// A command line is one run, so what it reads is safe from every output of the process.
-static OF_PROCESS: Mutex<Vec<Input>> = Mutex::new(Vec::new());
+/// The files that a run reads, which none of its outputs may replace.
+///
+/// Clones share one list, so a front end and its job can both add to it.
+#[derive(Debug, Clone, Default)]
+pub struct Inputs(Arc<Mutex<Vec<Input>>>);
 
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 enum Input {
     File(PathBuf),
     Stdin,
 }
 
-/// From now on, no output of this process replaces the file at `path`.
-pub fn protect(path: &Path) {
-    lock(&OF_PROCESS).push(Input::File(path.to_owned()));
+impl Inputs {
+    /// Adds the file at `path`.
+    pub fn add(&self, path: &Path) {
+        lock(&self.0).push(Input::File(path.to_owned()));
+    }
+
+    /// Adds each of these files.
+    pub fn add_all(&self, paths: impl IntoIterator<Item = PathBuf>) {
+        lock(&self.0).extend(paths.into_iter().map(Input::File));
+    }
+
+    /// Adds the file that the shell may have opened as standard input.
+    pub fn add_stdin(&self) {
+        lock(&self.0).push(Input::Stdin);
+    }
 }
 
-/// The same for the file that the shell may have opened as standard input.
-pub fn protect_stdin() {
-    lock(&OF_PROCESS).push(Input::Stdin);
-}
-
-/// Lists files, which may take as long as a small job does.
+/// Lists more inputs on demand, because that can take as long as a small job does.
 pub type ListFiles<'a> = &'a (dyn Fn() -> Vec<PathBuf> + Sync);
 
-/// The files that a job reads.
+/// Checks files that are about to be replaced against a run's [`Inputs`].
 #[derive(Default)]
-pub(super) struct Inputs<'a> {
-    listed: Vec<Input>,
-    of_job: Option<ListFiles<'a>>,
+pub(super) struct InputGuard<'a> {
+    inputs: Inputs,
+    more: Option<ListFiles<'a>>,
     /// Looked up before the first file is replaced, so a run that replaces none pays nothing.
     identities: OnceLock<HashSet<Identity>>,
 }
 
-impl<'a> Inputs<'a> {
-    pub fn of_process() -> Self {
+impl<'a> InputGuard<'a> {
+    pub fn new(inputs: &Inputs) -> Self {
         Self {
-            listed: lock(&OF_PROCESS).clone(),
-            of_job: None,
+            inputs: inputs.clone(),
+            ..Self::default()
+        }
+    }
+
+    /// Returns a guard that protects the files which `more` lists, too.
+    pub fn with_more(self, more: ListFiles<'a>) -> Self {
+        Self {
+            inputs: self.inputs,
+            more: Some(more),
             identities: OnceLock::new(),
         }
     }
 
-    pub fn and(self, of_job: ListFiles<'a>) -> Self {
-        Self {
-            listed: self.listed,
-            of_job: Some(of_job),
-            identities: OnceLock::new(),
+    /// Fails if `target` is one of the inputs.
+    pub fn check_may_write(&self, target: &Identity) -> Result<()> {
+        let identities = self.identities.get_or_init(|| self.identify());
+        if identities.contains(target) {
+            let refusal = error!(Collision, "not written: that file is an input of this run");
+            return Err(refusal.with_hint("choose another place for the output"));
         }
+        Ok(())
     }
 
-    /// Of a link, both it and its file count. What is not there cannot be lost.
+    /// Returns the identities of the inputs that exist. Of a link, both it and its target count.
     fn identify(&self) -> HashSet<Identity> {
-        let mut inputs = self.listed.clone();
-        if let Some(list_files) = self.of_job {
+        let mut inputs = lock(&self.inputs.0).clone();
+        if let Some(list_files) = self.more {
             inputs.extend(list_files().into_iter().map(Input::File));
         }
 
@@ -77,14 +97,5 @@ impl<'a> Inputs<'a> {
             }
         }
         identities
-    }
-
-    pub fn check_may_write(&self, target: &Identity) -> Result<()> {
-        let identities = self.identities.get_or_init(|| self.identify());
-        if identities.contains(target) {
-            let refusal = error!(Collision, "not written: that file is an input of this run");
-            return Err(refusal.with_hint("choose another place for the output"));
-        }
-        Ok(())
     }
 }

@@ -26,7 +26,7 @@ pub use descriptors::Descriptors;
 pub use destination::{Destination, NewFile, Writer};
 pub use existing::{Existing, Found};
 pub use folder::Identity;
-pub use inputs::{protect, protect_stdin};
+pub use inputs::Inputs;
 pub use output::{Output, parent_of};
 pub use plan::{Plan, Verdict};
 pub use replace::{Downgrade, Downgrades};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::destination::Destination;
 use super::folder::Identity;
-use super::inputs::Inputs;
+use super::inputs::{InputGuard, Inputs};
 use super::staged::Staged;
 use crate::error::{At, Result, error, require};
 
@@ -20,18 +20,18 @@ pub enum Output {
 }
 
 impl Output {
-    pub fn at(path: &Path) -> Result<Self> {
+    pub fn at(path: &Path, inputs: &Inputs) -> Result<Self> {
         if names_open_descriptor(path) || is_device_or_pipe(path) {
             let stream = File::options().append(true).open(path).at(path)?;
-            check_is_no_input(Identity::of_open(&stream)).at(path)?;
+            check_is_no_input(Identity::of_open(&stream), inputs).at(path)?;
             return Ok(Self::Direct(Box::new(stream)));
         }
-        Ok(Self::Staged(Staged::at(path)?))
+        Ok(Self::Staged(Staged::at(path, inputs)?))
     }
 
     /// Takes a stream that leads to standard output, which the shell may have opened on an input.
-    pub fn stdout(stream: impl Write + 'static) -> Result<Self> {
-        check_is_no_input(Identity::of_open(&io::stdout()))?;
+    pub fn stdout(stream: impl Write + 'static, inputs: &Inputs) -> Result<Self> {
+        check_is_no_input(Identity::of_open(&io::stdout()), inputs)?;
         Ok(Self::Direct(Box::new(stream)))
     }
 
@@ -91,9 +91,9 @@ impl Write for Output {
     }
 }
 
-fn check_is_no_input(stream: Option<Identity>) -> Result<()> {
+fn check_is_no_input(stream: Option<Identity>, inputs: &Inputs) -> Result<()> {
     match stream {
-        Some(file) => Inputs::of_process().check_may_write(&file),
+        Some(file) => InputGuard::new(inputs).check_may_write(&file),
         None => Ok(()),
     }
 }
@@ -129,15 +129,15 @@ fn is_device_or_pipe(path: &Path) -> bool {
 
 impl Staged {
     /// Stages a file that the user named. Its folder is created, and a link to it is followed.
-    pub fn at(path: &Path) -> Result<Self> {
+    pub fn at(path: &Path, inputs: &Inputs) -> Result<Self> {
         // Only once the folder is there does `absent/../file` lead anywhere.
         _ = std::fs::create_dir_all(parent_of(path));
         // A file that is not there yet has no canonical path.
         let real_path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        Self::at_real_path(&real_path).at(path)
+        Self::at_real_path(&real_path, inputs).at(path)
     }
 
-    fn at_real_path(path: &Path) -> Result<Self> {
+    fn at_real_path(path: &Path, inputs: &Inputs) -> Result<Self> {
         require!(
             !path.exists() || path.is_file(),
             Collision,
@@ -146,7 +146,7 @@ impl Staged {
         let Some(name) = path.file_name() else {
             return Err(error!(InvalidInput, "not a file name"));
         };
-        Destination::create(&parent_of(path))?.stage(name)
+        Destination::create(&parent_of(path), inputs)?.stage(name)
     }
 }
 

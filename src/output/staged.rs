@@ -136,7 +136,7 @@ mod tests {
     fn a_file_that_was_taken_for_a_leftover_still_arrives() {
         let scratch = tempfile::tempdir().unwrap();
         let path = scratch.path().join("out");
-        let mut staged = Staged::at(&path).unwrap();
+        let mut staged = Staged::at(&path, &crate::output::Inputs::default()).unwrap();
         fs::remove_file(scratch.path().join(&staged.temporary.name)).unwrap();
 
         staged.file.write_all(b"whole").unwrap();
@@ -150,7 +150,7 @@ mod tests {
     fn a_file_that_was_taken_for_a_leftover_still_gives_way() {
         let scratch = tempfile::tempdir().unwrap();
         let path = scratch.path().join("out");
-        let staged = Staged::at(&path).unwrap();
+        let staged = Staged::at(&path, &crate::output::Inputs::default()).unwrap();
         fs::remove_file(scratch.path().join(&staged.temporary.name)).unwrap();
         fs::write(&path, "mine").unwrap();
 

@@ -92,6 +92,7 @@ fn open_sources(args: &Args, session: &Session) -> Result<Sources> {
         languages::find(&archive, language).at(path)?;
     }
     let mut settings = Settings {
+        inputs: session.inputs.clone(),
         source: origin(path, found, options, &opener),
         old: None,
         output: args.output_dir.clone(),

@@ -61,7 +61,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let inputs = [&args.old, &args.new].into_iter().chain(&args.within);
     let from_stdin = inputs.filter(|path| args::is_dash(path)).count();
     ensure!(from_stdin <= 1, "only one side can be standard input");
-    let patterns = args.patterns.resolve()?;
+    let patterns = args.patterns.resolve(&session.inputs)?;
 
     // The new side is opened first, because its passphrase also serves the old.
     let mut opener = Opener::new(session);

@@ -9,7 +9,7 @@ use clap::ArgGroup;
 
 use crate::archive::Encryption;
 use crate::cli::args::{self, SourceOptions};
-use crate::cli::open::{self, Opener};
+use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::stdout;
 use crate::cli::{passphrase, shell};
@@ -85,7 +85,7 @@ impl Args {
         Ok(args::to_bytes(&self.remove))
     }
 
-    fn encryption(&self) -> Result<NewEncryption> {
+    fn encryption(&self, session: &Session) -> Result<NewEncryption> {
         if self.decrypt {
             return Ok(NewEncryption::Off);
         }
@@ -96,7 +96,7 @@ impl Args {
             !(args::is_dash(file) && self.passphrase_file.as_deref().is_some_and(args::is_dash)),
             "standard input can hold only one of the two passphrases"
         );
-        open::protect(file);
+        args::protect(file, &session.inputs);
         Ok(NewEncryption::Passphrase(passphrase::in_file(file)?))
     }
 
@@ -115,7 +115,7 @@ impl Args {
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let remove = args.removal()?;
-    let encryption = args.encryption()?;
+    let encryption = args.encryption(session)?;
     args.check_plain_is_meant()?;
 
     let original = Original::at(&args.archive)?;
@@ -137,6 +137,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         passphrase: opener.options(&source).passphrase,
         downgrades: args.force.downgrades(),
         dry_run: args.dry_run,
+        inputs: session.inputs.clone(),
         on_progress: session.progress(),
     };
     let edited = match edit::edit(&original, archive, &options)? {

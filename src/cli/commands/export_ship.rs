@@ -139,8 +139,13 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         (Some(output), _, [ship]) => to_file(&shipyard, ship, output, downgrades, session)?,
         (_, Some(folder), _) => {
             session.clean_up_on_interrupt();
-            let report =
-                shipyard.each(&chosen, folder, downgrades, &session.progress_in_files())?;
+            let report = shipyard.each(
+                &chosen,
+                folder,
+                &session.inputs,
+                downgrades,
+                &session.progress_in_files(),
+            )?;
             session.conclude("exported", &report);
         }
         _ => return Err(ambiguous(&chosen).about(&args.names[0]).into()),

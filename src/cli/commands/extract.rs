@@ -124,7 +124,7 @@ enum Target<'a> {
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     args.check_tar()?;
-    let patterns = args.patterns.resolve()?;
+    let patterns = args.patterns.resolve(&session.inputs)?;
 
     let mut opener = Opener::new(session);
     let archive = opener.open(&args.source.path, &args.source.options)?;
@@ -209,8 +209,14 @@ impl Job<'_> {
         self.entries.is_empty() && self.session.outcome() != Outcome::Complete
     }
 
-    pub fn write_folder(mut self, folder: &Path) -> Result<()> {
+    /// Gives the job the run's progress bar, and the files that it must not replace.
+    fn attach_to_session(&mut self) {
         self.options.on_progress = self.session.progress();
+        self.options.inputs = self.session.inputs.clone();
+    }
+
+    pub fn write_folder(mut self, folder: &Path) -> Result<()> {
+        self.attach_to_session();
         self.session.clean_up_on_interrupt();
         let archive = self.archive;
         let report = archive.extract_since(self.old, self.entries, folder, &self.options)?;
@@ -220,10 +226,10 @@ impl Job<'_> {
 
     /// Writes a tar. One that lacks files is better than none, but replaces no earlier one.
     fn write_tar(mut self, file: &Path, downgrades: Downgrades) -> Result<()> {
-        open::protect_archive_from(file, self.archive);
+        open::protect_archive_from(file, self.archive, &self.session.inputs);
         let mut tar = NamedOutput::open(file, downgrades, self.session)?;
 
-        self.options.on_progress = self.session.progress();
+        self.attach_to_session();
         let report = tar.write(|out| self.archive.extract_tar(self.entries, out, &self.options))?;
         self.session.report(&report);
         if report.files == 0 {
@@ -236,7 +242,7 @@ impl Job<'_> {
 
     /// Prints the paths that would be written, under `folder` if one was named.
     fn dry_run(mut self, folder: Option<&Path>) -> Result<()> {
-        self.options.on_progress = self.session.progress();
+        self.attach_to_session();
         let archive = self.archive;
         let planned = archive.dry_run(self.old, self.entries, folder, &self.options)?;
         self.session.report(&planned.report);

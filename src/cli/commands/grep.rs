@@ -113,7 +113,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         wanted: args.wanted(),
     };
 
-    let patterns = args.patterns.resolve()?;
+    let patterns = args.patterns.resolve(&session.inputs)?;
     let archive = open::archive(&args.source, session)?;
     let entries = session.select(&archive, &patterns)?;
     if let Some(error) = patterns.all_excluded_error(entries.len()) {

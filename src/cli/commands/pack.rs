@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::cli::open;
 use crate::cli::session::Session;
 use crate::cli::{args, passphrase};
 use crate::format::Codec;
@@ -124,11 +123,12 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
         options.unused_passphrase = passphrase::given(None)?;
     }
     if let Some(file) = &args.passphrase_file {
-        open::protect(file);
+        args::protect(file, &session.inputs);
     }
 
     session.clean_up_on_interrupt();
     options.on_progress = session.progress();
+    options.inputs = session.inputs.clone();
     let replaced = pack::header_of(&args.output);
     let report = pack::pack(&args.folder, &args.output, &options)?;
     if let Some(replaced) = &replaced {

@@ -122,6 +122,7 @@ impl Args {
                 continue;
             };
             let texts = Texts::load(archive, language)?;
+            session.inputs.add_all(texts.file().map(Path::to_owned));
             if texts.language().is_some() {
                 session.warn_each(texts.warnings());
                 return Ok(texts);
@@ -248,7 +249,13 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
 
     if let Some(folder) = &args.split {
         session.clean_up_on_interrupt();
-        let report = params::split(&chosen.entries, folder, layout, session.threads())?;
+        let report = params::split(
+            &chosen.entries,
+            folder,
+            &session.inputs,
+            layout,
+            session.threads(),
+        )?;
         session.conclude("wrote", &report);
     } else {
         write_json(chosen.entries.is_empty(), args, session, |out| {

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::archive::{Archive, Encryption};
 use crate::cli::args::{self, SourceArgs};
-use crate::cli::open::{self, Opener};
+use crate::cli::open::Opener;
 use crate::cli::passphrase;
 use crate::cli::session::Session;
 use crate::format::vpk::Passphrase;
@@ -45,14 +45,12 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         passphrase: choose_passphrase(args, &archive, &opener)?,
         downgrades: args.force.downgrades(),
         threads: session.thread_count,
+        inputs: session.inputs.clone(),
         ..PackOptions::new()
     };
 
     let snapshot = Snapshot::new(&archive)?;
     session.report_findings(&archive);
-    for file in snapshot.text_files() {
-        open::protect(file);
-    }
 
     session.clean_up_on_interrupt();
     let report = snapshot.write(&args.output, options)?;

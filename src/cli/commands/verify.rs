@@ -86,7 +86,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 }
 
 fn check(args: &Args, session: &Session) -> Result<Report> {
-    let patterns = args.patterns.resolve()?;
+    let patterns = args.patterns.resolve(&session.inputs)?;
     let archive = open::archive(&args.source, session)?;
 
     let verification = Verification::prepare(&archive, &patterns)?;

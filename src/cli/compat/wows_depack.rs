@@ -187,7 +187,7 @@ fn extract_path(args: &Args, path: &OsStr, archive: &Archive, session: &Session)
     } else if let Some(file) = &args.output {
         let found = cat::find(archive, &[path], session)?;
         if let Some(entry) = found.first() {
-            open::protect_archive_from(file, archive);
+            open::protect_archive_from(file, archive, &session.inputs);
             write::write_to(file, Downgrades::Allow, session, |out| entry.copy_to(out))?;
         }
     }

@@ -13,7 +13,7 @@ use crate::archive::{Archive, Encryption, OpenOptions};
 use crate::error::ErrorKind;
 use crate::format::vpk::Passphrase;
 use crate::ops::compare::{Comparable, Overlay, SavedListing, Side};
-use crate::output;
+use crate::output::Inputs;
 use crate::source::{self, Access, Contents, plain};
 
 /// Opens a command's sources. The passphrase of the first serves the second unless that has its own.
@@ -36,7 +36,7 @@ impl<'a> Opener<'a> {
     /// Opens an archive, and keeps every output off its files.
     pub fn archive(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
         let archive = self.open(path, source)?;
-        protect_archive(&archive);
+        self.session.inputs.add_all(archive.files_on_disk());
         Ok(archive)
     }
 
@@ -85,7 +85,7 @@ impl<'a> Opener<'a> {
 
     fn take_passphrase(&mut self, source: &SourceOptions) -> Result<()> {
         if let Some(file) = &source.passphrase_file {
-            protect(file);
+            args::protect(file, &self.session.inputs);
         }
         if source.passphrase_file.is_some() || self.passphrase.is_none() {
             self.passphrase = passphrase::given(source.passphrase_file.as_deref())?;
@@ -108,7 +108,7 @@ impl<'a> Opener<'a> {
 
         // The file needs no passphrase, but the command's other source may.
         self.take_passphrase(source)?;
-        Ok(Input::File(args::read_input(path)?))
+        Ok(Input::File(args::read_input(path, &self.session.inputs)?))
     }
 
     /// Like [`Self::archive_or_listing`], but a folder without indexes stands for its plain files.
@@ -141,7 +141,7 @@ impl<'a> Opener<'a> {
 
     fn plain_folder(&self, folder: &Path) -> Result<Comparable> {
         let archive = Archive::of_plain_folder(folder, self.session.threads())?;
-        protect_archive(&archive);
+        self.session.inputs.add_all(archive.files_on_disk());
         Ok(Comparable::Archive(Box::new(archive)))
     }
 
@@ -158,20 +158,13 @@ impl<'a> Opener<'a> {
     }
 }
 
-/// Keeps every output off an archive's indexes and volumes.
-pub fn protect_archive(archive: &Archive) {
-    for file in archive.files_on_disk() {
-        output::protect(&file);
-    }
-}
-
 /// Keeps one named output off an archive's files.
-pub fn protect_archive_from(output: &Path, archive: &Archive) {
+pub fn protect_archive_from(output: &Path, archive: &Archive, inputs: &Inputs) {
     // Listing the files takes as long as a lookup, and a new file is none of them. A path through
     // `..` may lead to one as soon as its folders are created.
     let climbs = output.components().any(|part| part == Component::ParentDir);
     if args::is_dash(output) || climbs || output.symlink_metadata().is_ok() {
-        protect_archive(archive);
+        inputs.add_all(archive.files_on_disk());
     }
 }
 
@@ -180,15 +173,6 @@ pub fn protect_archive_from(output: &Path, archive: &Archive) {
 pub fn leave_to_exit(archive: Archive) {
     if archive.encryption() != Encryption::On {
         std::mem::forget(archive);
-    }
-}
-
-/// Keeps every output off a file that an argument names, or off standard input for `-`.
-pub fn protect(input: &Path) {
-    if args::is_dash(input) {
-        output::protect_stdin();
-    } else {
-        output::protect(input);
     }
 }
 

@@ -100,10 +100,11 @@ pub struct NamedOutput<'a> {
 impl<'a> NamedOutput<'a> {
     pub fn open(path: &'a Path, downgrades: Downgrades, session: &'a Session) -> Result<Self> {
         let output = if is_dash(path) {
-            Output::stdout(RawStdout::open()).map_err(|error| blame(error, path))?
+            Output::stdout(RawStdout::open(), &session.inputs)
+                .map_err(|error| blame(error, path))?
         } else {
             session.clean_up_on_interrupt();
-            Output::at(path)?
+            Output::at(path, &session.inputs)?
         };
         let named = Self {
             output,

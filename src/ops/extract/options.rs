@@ -3,6 +3,7 @@
 use crate::archive::Entry;
 use crate::ops::OnProgress;
 use crate::ops::place::Overwrite;
+use crate::output::Inputs;
 use crate::util::name;
 
 /// How to [extract](crate::Archive::extract).
@@ -14,6 +15,8 @@ pub struct ExtractOptions {
     replace_all: bool,
     pub(crate) convert: bool,
     pub(crate) on_progress: OnProgress,
+    /// What the run reads besides the archive.
+    pub(crate) inputs: Inputs,
 }
 
 impl ExtractOptions {

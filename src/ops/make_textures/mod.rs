@@ -11,6 +11,7 @@ use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report};
 use crate::asset::texture::encode::{self, Bitmap, NewFormat, Png, Role, SET_EXTENSIONS, Target};
 use crate::error::{At, Result, Warning, error};
+use crate::output::Inputs;
 use crate::output::{self, Destination, Plan};
 use crate::source::Contents;
 use crate::util::parallel::Threads;
@@ -75,6 +76,7 @@ pub fn in_format(
     pictures: &[PathBuf],
     format: NewFormat,
     folder: &Path,
+    inputs: &Inputs,
     threads: Threads,
     on_progress: &OnProgress,
 ) -> Result<Report> {
@@ -89,8 +91,8 @@ pub fn in_format(
     });
 
     let progress = on_progress.start(accepted.iter().map(|_| 1));
-    let list_read = || pictures.to_vec();
-    let destination = Destination::create(folder)?.sparing(&list_read);
+    inputs.add_all(pictures.to_vec());
+    let destination = Destination::create(folder, inputs)?;
     let existing = ExistingSets::read(folder)?;
     let placement = Placement {
         destination: Some(&destination),

@@ -8,6 +8,7 @@ use super::{file_name, role_by_names};
 use crate::asset::texture::encode::{self, Png, Target};
 use crate::error::{At, Result, error, require};
 use crate::ops::Report;
+use crate::output::Inputs;
 use crate::output::{self, Destination};
 use crate::source::Contents;
 use crate::util::name;
@@ -27,6 +28,7 @@ pub fn like(
     picture: &Path,
     original: &Path,
     folder: &Path,
+    inputs: &Inputs,
     threads: Threads,
 ) -> Result<Report> {
     let png = Png::open(content).at(picture)?;
@@ -39,11 +41,9 @@ pub fn like(
     let role = set[0].target.role(role_by_names(original, picture));
     let bitmap = png.decode(role).at(picture)?;
 
-    let list_read = || {
-        let originals = set.iter().map(|member| member.path.clone());
-        originals.chain([picture.to_owned()]).collect()
-    };
-    let destination = Destination::create(folder)?.sparing(&list_read);
+    inputs.add(picture);
+    inputs.add_all(set.iter().map(|member| member.path.clone()));
+    let destination = Destination::create(folder, inputs)?;
     let mut files = destination.file_set();
     let mut report = Report::default();
     for member in &set {

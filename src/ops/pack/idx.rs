@@ -33,10 +33,10 @@ pub fn pack(folder: &Path, index_path: &Path, options: &PackOptions) -> Result<R
     let paths = inputs.iter().map(|input| input.path.as_slice());
     write::check_readable(paths, pair.volume_name()).at(index_path)?;
 
-    let index = Staged::at(index_path)?;
+    let index = Staged::at(index_path, &options.inputs)?;
     replace::check_index(index_path, &inputs, options.downgrades)?;
     pair.check_volume_name()?;
-    let volume = Staged::at(&pair.volume)?;
+    let volume = Staged::at(&pair.volume, &options.inputs)?;
     let files = write_volume(&inputs, &volume.file, &pair.volume, options)?;
 
     pair.commit(index, volume, &files)?;

@@ -7,6 +7,7 @@ use crate::format::Codec;
 use crate::format::vpk::Passphrase;
 use crate::ops::OnProgress;
 use crate::output::Downgrades;
+use crate::output::Inputs;
 
 /// How to [`pack`](super::pack). An option that does not apply to the output's format is an error.
 #[derive(Debug, Clone, Default)]
@@ -24,6 +25,8 @@ pub struct PackOptions {
     pub(crate) downgrades: Downgrades,
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) on_progress: OnProgress,
+    /// What the run reads besides the packed files.
+    pub(crate) inputs: Inputs,
 }
 
 impl PackOptions {

@@ -23,6 +23,7 @@ use super::{inputs, volume};
 use crate::error::{At, Error, Result, error};
 use crate::format::isfp::path_id;
 use crate::format::isfp::write::{self, Packed};
+use crate::output::Inputs;
 use crate::output::{self, Staged};
 use crate::source::Contents;
 
@@ -118,7 +119,7 @@ impl Pair {
 
     fn replace(&self, index: Staged, volume: Staged, files: &[Packed<'_>]) -> Result<()> {
         let interim = self.unused_interim_volume()?;
-        let interim_index = Staged::at(&self.index)?;
+        let interim_index = Staged::at(&self.index, &Inputs::default())?;
         self.fill_index(&interim_index, files, interim)?;
         let old_index = self.copy_of_index()?;
 
@@ -160,7 +161,7 @@ impl Pair {
 
     fn copy_of_index(&self) -> Result<Staged> {
         let original = File::open(&self.index).at(&self.index)?;
-        let copy = Staged::at(&self.index)?;
+        let copy = Staged::at(&self.index, &Inputs::default())?;
         copy_into(&copy, &original).at(&self.index)?;
         Ok(copy)
     }
@@ -172,7 +173,7 @@ impl Pair {
             return Ok(());
         }
 
-        let copy = Staged::at(interim)?;
+        let copy = Staged::at(interim, &Inputs::default())?;
         // A private volume stays private under this name too.
         if cfg!(unix)
             && let Ok(old) = self.volume.metadata()

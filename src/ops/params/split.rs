@@ -6,6 +6,7 @@ use crate::asset::params::{Item, Layout};
 use crate::error::Result;
 use crate::ops::Report;
 use crate::ops::place::{Accepted, Placement, Placer};
+use crate::output::Inputs;
 use crate::output::{Destination, Plan};
 use crate::util::parallel::Threads;
 
@@ -16,6 +17,7 @@ const UNTYPED: &str = "Untyped";
 pub fn split(
     items: &[Item<'_>],
     folder: &Path,
+    inputs: &Inputs,
     layout: Layout,
     threads: Threads,
 ) -> Result<Report> {
@@ -25,7 +27,7 @@ pub fn split(
         report.failures.push(refusal.about(path_of(item)));
     });
 
-    let destination = Destination::create(folder)?;
+    let destination = Destination::create(folder, inputs)?;
     let placement = Placement {
         destination: Some(&destination),
         threads,

@@ -188,7 +188,7 @@ mod tests {
     fn race(overwrite: Overwrite, theirs: &str) -> Raced {
         let scratch = tempfile::tempdir().unwrap();
         let out = scratch.path().join("out");
-        let destination = Destination::create(&out).unwrap();
+        let destination = Destination::create(&out, &crate::output::Inputs::default()).unwrap();
         let placement = Placement {
             destination: Some(&destination),
             threads: Threads::ONE,

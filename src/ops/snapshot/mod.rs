@@ -147,15 +147,11 @@ impl Snapshot {
         Ok(())
     }
 
-    /// The files that it reads beside those of the archive.
-    pub fn text_files(&self) -> &[PathBuf] {
-        &self.text_files
-    }
-
     /// Writes the snapshot, which appears only when it is complete.
     ///
     /// It replaces only a snapshot of the same build, unless `options` force it.
     pub fn write(self, output: &Path, options: PackOptions) -> Result<Report> {
+        options.inputs.add_all(self.text_files);
         let options = options.author(SNAPSHOT_AUTHOR).comment(SNAPSHOT_COMMENT);
         let check_output = || replace::check(output, &self.inputs, &options);
 

@@ -112,7 +112,8 @@ mod tests {
         let names = ["a", "b", "c"];
         let [replaced, added, blocked] = names.map(|name| scratch.path().join(name));
         fs::write(&replaced, "earlier").unwrap();
-        let destination = Destination::create(scratch.path()).unwrap();
+        let destination =
+            Destination::create(scratch.path(), &crate::output::Inputs::default()).unwrap();
         let mut set = destination.file_set();
         for name in names {
             let file = set.create(name.as_ref()).unwrap();

@@ -86,7 +86,14 @@ fn to_folder(
 ) -> Result<()> {
     session.clean_up_on_interrupt();
     let progress = session.progress();
-    let report = convert_files::run(files, folder, overwrite, session.threads(), &progress)?;
+    let report = convert_files::run(
+        files,
+        folder,
+        &session.inputs,
+        overwrite,
+        session.threads(),
+        &progress,
+    )?;
     session.conclude("converted", &report);
     Ok(())
 }
@@ -96,7 +103,7 @@ fn to_file(file: &Path, output: &Path, downgrades: Downgrades, session: &Session
         return model_to_file(file, output, downgrades, session);
     }
     convert_files::check_before_reading(file).at(file)?;
-    let one = convert_files::to_one_file(&args::read_input(file)?, file)?;
+    let one = convert_files::to_one_file(&args::read_input(file, &session.inputs)?, file)?;
     check_extension(output, &[one.converted.extension()])?;
     session.warn_each(&one.warnings);
     session.fail_each(&one.failures);
@@ -113,7 +120,7 @@ fn model_to_file(
     session: &Session,
 ) -> Result<()> {
     check_extension(output, &["glb"])?;
-    let export = export::loose_model(file, session.threads())?;
+    let export = export::loose_model(file, &session.inputs, session.threads())?;
     session.warn_each(&export.warnings);
     session.fail_each(&export.failures);
     write_to(output, downgrades, session, |out| export.glb.write_to(out))?;

@@ -75,11 +75,25 @@ pub fn to_folder(
     let report = match (options.format, &options.like, pictures) {
         (Some(format), ..) => {
             let progress = session.progress_in_files();
-            make_textures::in_format(pictures, format.into(), folder, threads, &progress)?
+            make_textures::in_format(
+                pictures,
+                format.into(),
+                folder,
+                &session.inputs,
+                threads,
+                &progress,
+            )?
         }
         (None, Some(original), [picture]) => {
-            let content = args::read_input(picture)?;
-            make_textures::like(&content, picture, original, folder, threads)?
+            let content = args::read_input(picture, &session.inputs)?;
+            make_textures::like(
+                &content,
+                picture,
+                original,
+                folder,
+                &session.inputs,
+                threads,
+            )?
         }
         _ => bail!("--like takes one picture; run it once for each texture"),
     };
@@ -104,7 +118,12 @@ pub fn to_file(
     if downgrades == Downgrades::Refuse {
         make_textures::check_is_whole_set(output)?;
     }
-    let texture = NewTexture::new(&args::read_input(picture)?, picture, output, format.into())?;
+    let texture = NewTexture::new(
+        &args::read_input(picture, &session.inputs)?,
+        picture,
+        output,
+        format.into(),
+    )?;
     session.warn_each(&texture.warnings);
     write_to(output, downgrades, session, |out| {
         texture.write_to(out, session.threads())

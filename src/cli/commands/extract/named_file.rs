@@ -45,7 +45,7 @@ pub fn write(
     let mut reader = readers.reader();
     let file = prepare(&mut reader, entry, output, options)?;
 
-    open::protect_archive_from(output, entry.archive);
+    open::protect_archive_from(output, entry.archive, &session.inputs);
     let mut named = NamedOutput::open(output, downgrades, session)?;
     let report = named.write(|out| entry.archive.extract_single(&file, &mut reader, out))?;
     session.report(&report);

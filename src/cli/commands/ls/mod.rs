@@ -83,7 +83,7 @@ impl Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let patterns = args.patterns.resolve()?;
+    let patterns = args.patterns.resolve(&session.inputs)?;
     let archive = open::archive(&args.source, session)?;
 
     if args.depth.is_some() || args.human {

@@ -135,6 +135,7 @@ pub fn check_stays_secret(source: &Archive, output: &Path) -> error::Result<()> 
 
 /// Reports what is odd about a build's texts, or that the source has none.
 pub fn report_texts(texts: &Texts, session: &Session) {
+    session.inputs.add_all(texts.file().map(Path::to_owned));
     session.warn_each(texts.warnings());
     if texts.language().is_none() {
         session.note("the source has no texts, so entries keep their own names");

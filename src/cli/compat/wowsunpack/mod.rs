@@ -88,7 +88,8 @@ fn extract(
     session: &Session,
 ) -> Result<()> {
     session.clean_up_on_interrupt();
-    let options = ExtractOptions::new().replace_all();
+    let mut options = ExtractOptions::new().replace_all();
+    options.inputs = session.inputs.clone();
     let done = archive.extract(entries, &flags.output, &options)?;
     report(&done.warnings, &done.failures, session);
     Ok(())

@@ -16,6 +16,7 @@ use crate::archive::{Archive, Editable};
 use crate::error::{At, Error, Result, error};
 use crate::format::vpk::{Header, Keys, Passphrase, random};
 use crate::ops::OnProgress;
+use crate::output::Inputs;
 use crate::output::{Downgrades, Staged};
 
 pub enum NewEncryption {
@@ -38,6 +39,8 @@ pub struct EditOptions {
     pub downgrades: Downgrades,
     /// Only decide what would change, and write nothing.
     pub dry_run: bool,
+    /// What the run reads besides the archive and the added files.
+    pub inputs: Inputs,
     pub on_progress: OnProgress,
 }
 
@@ -153,7 +156,7 @@ fn prepare(
         threads: archive.threads,
         on_progress: &options.on_progress,
     };
-    let staged = Staged::at(path)?;
+    let staged = Staged::at(path, &options.inputs)?;
     job.write(&staged, path)?;
     let staged = Some(staged);
     Ok(Prepared { edited, staged })

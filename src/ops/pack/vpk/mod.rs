@@ -51,7 +51,7 @@ pub fn write(
     check_output: impl Fn() -> Result<()>,
 ) -> Result<Report> {
     let members = admit_all(inputs, options.mangle)?;
-    let staged = Staged::at(output)?;
+    let staged = Staged::at(output, &options.inputs)?;
     check_output().at(output)?;
 
     let header = header(options)?;
