@@ -3,9 +3,9 @@
 mod outcome;
 mod warnings;
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io;
-use std::ops::Deref;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -19,8 +19,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure. Its text names the file and the cause, and is safe to print on a terminal.
 ///
-/// Where the operating system refused something, its [`io::Error`] is the
-/// [source](std::error::Error::source). The text is whole without it.
+/// The text includes the operating system's message, so the error has no
+/// [source](std::error::Error::source). [`io_error`](Self::io_error) returns the original.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error(transparent)]
 pub struct Error(Box<Details>);
@@ -33,7 +33,6 @@ struct Details {
     message: String,
     hint: Option<String>,
     remedy: Option<Remedy>,
-    #[source]
     cause: Option<Cause>,
 }
 
@@ -53,14 +52,6 @@ struct Cause(Arc<io::Error>);
 // It is never changed, so a panic cannot leave it half changed.
 impl UnwindSafe for Cause {}
 impl RefUnwindSafe for Cause {}
-
-impl Deref for Cause {
-    type Target = io::Error;
-
-    fn deref(&self) -> &io::Error {
-        &self.0
-    }
-}
 
 /// The sorts of failure that a caller can act on. Each displays as the `kind` of `depack verify --json`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, thiserror::Error)]
@@ -156,7 +147,19 @@ impl Error {
         self.0.hint.as_deref()
     }
 
-    /// The file, on disk or in an archive, that the failure is about.
+    /// Returns the path of the file that the failure is about, on disk or in an archive.
+    ///
+    /// A byte that is not UTF-8 becomes U+FFFD.
+    pub fn path(&self) -> Option<Cow<'_, str>> {
+        self.subject().map(String::from_utf8_lossy)
+    }
+
+    /// Returns the error of the operating system, or of the caller's writer, if that is the cause.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        self.0.cause.as_ref().map(|cause| &*cause.0)
+    }
+
+    /// Returns the same path as bytes.
     pub(crate) fn subject(&self) -> Option<&[u8]> {
         self.0.subject.as_deref()
     }
@@ -166,7 +169,7 @@ impl Error {
     }
 
     /// Names the file concerned. A file that was named before stays in the message.
-    pub(crate) fn about(mut self, subject: impl AsRef<[u8]>) -> Self {
+    pub(crate) fn with_name(mut self, subject: impl AsRef<[u8]>) -> Self {
         let subject = subject.as_ref();
         if self.subject() != Some(subject) {
             self.0.message.insert_str(0, &self.0.prefix());
@@ -176,7 +179,7 @@ impl Error {
     }
 
     pub(crate) fn at(self, path: &Path) -> Self {
-        self.about(path.as_os_str().as_encoded_bytes())
+        self.with_name(path.as_os_str().as_encoded_bytes())
     }
 
     /// Adds advice that holds for every caller. Advice that names a setting is a [`Remedy`].
@@ -197,7 +200,7 @@ impl Error {
     }
 
     /// Puts what was being done in front of the cause.
-    pub(crate) fn during(mut self, activity: impl Display) -> Self {
+    pub(crate) fn context(mut self, activity: impl Display) -> Self {
         self.0.message = format!("{activity}: {}", self.0.message);
         self
     }
@@ -208,7 +211,7 @@ impl Error {
     }
 
     /// Whether carrying on with other files would be pointless.
-    pub(crate) fn ends_the_run(&self) -> bool {
+    pub(crate) fn is_fatal(&self) -> bool {
         matches!(self.kind(), ErrorKind::StorageFull | ErrorKind::ClosedPipe)
     }
 }
@@ -294,12 +297,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_systems_error_stays_the_source_through_naming_and_cloning() {
+    fn the_systems_error_stays_reachable_through_naming_and_cloning() {
         let cause = io::Error::new(io::ErrorKind::PermissionDenied, "locked");
-        let error = Error::from(cause).during("reading").about("a.pkg").clone();
+        let error = Error::from(cause)
+            .context("reading")
+            .with_name("a.pkg")
+            .clone();
 
         assert_eq!(error.to_string(), "a.pkg: reading: locked");
-        let source = error.source().unwrap().downcast_ref::<io::Error>().unwrap();
-        assert_eq!(source.kind(), io::ErrorKind::PermissionDenied);
+        assert_eq!(error.path().unwrap(), "a.pkg");
+        let cause = error.io_error().unwrap();
+        assert_eq!(cause.kind(), io::ErrorKind::PermissionDenied);
+        assert!(error.source().is_none());
     }
 }

@@ -69,7 +69,7 @@ impl Game {
         for (pattern, expected) in PATTERNS.into_iter().zip(expected) {
             let archive = self.open();
             let is_right = answer(&archive, pattern) == *expected;
-            let is_reported = archive.findings().any(|found| !found.errors.is_empty());
+            let is_reported = archive.diagnostics().any(|found| !found.errors.is_empty());
             if !is_right && !is_reported {
                 return Some(pattern);
             }

@@ -62,7 +62,7 @@ fn dump_entries(archive: &Archive, out: &mut impl Write) -> io::Result<()> {
             "file offset={} packed_size={} size={} codec={} {}",
             blob.offset,
             blob.packed_size,
-            blob.weight(),
+            blob.estimated_size(),
             blob.codec.name(),
             Escaped(&entry.path_bytes())
         )?;

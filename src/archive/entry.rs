@@ -10,7 +10,7 @@ use crate::format::{Blob, Checksum, Codec};
 
 /// How many names are brought into the cache at a time.
 const FETCHED_TOGETHER: usize = 64;
-/// Room for most paths, so that writing one seldom allocates twice.
+/// MemoryBudget for most paths, so that writing one seldom allocates twice.
 const USUAL_PATH_SIZE: usize = 128;
 
 /// A file in an [`Archive`].
@@ -129,13 +129,8 @@ impl<'a> Entry<'a> {
         self.archive.blob(self.record)
     }
 
-    pub(crate) fn weight(&self) -> u64 {
-        self.blob().weight()
-    }
-
-    /// Names this file in an error.
-    pub(crate) fn blame(&self, error: Error) -> Error {
-        error.about(self.path_bytes())
+    pub(crate) fn estimated_size(&self) -> u64 {
+        self.blob().estimated_size()
     }
 
     /// This file as a row of a listing, given its path.
@@ -156,6 +151,13 @@ impl<'a> Entry<'a> {
             volume: volume.map(|name| Text(String::from_utf8_lossy(name))),
             offset: Some(blob.offset),
         }
+    }
+}
+
+impl Error {
+    /// Names `entry` as the file that the error is about.
+    pub(crate) fn with_entry(self, entry: &Entry<'_>) -> Self {
+        self.with_name(entry.path_bytes())
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Archive, Cataloged, Format};
 use crate::archive::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{At, Result, error};
-use crate::format::{Blob, Codec, Findings};
+use crate::format::{Blob, Codec, Diagnostics};
 use crate::source::plain::{self, PlainFile};
 use crate::util::parallel::Threads;
 
@@ -29,10 +29,10 @@ impl Folder {
         root: &Path,
         threads: Threads,
         tables: &mut Vec<Names>,
-        findings: &mut Findings,
+        diagnostics: &mut Diagnostics,
     ) -> Result<Self> {
         let walked = plain::walk(root, threads)?;
-        findings.warnings.extend(walked.skipped);
+        diagnostics.warnings.extend(walked.skipped);
 
         let mut text = Vec::new();
         let mut records = Vec::with_capacity(walked.files.len());
@@ -106,7 +106,7 @@ impl Folder {
         }
         Cataloged {
             catalog: builder.finish(|_, _| true),
-            findings: Findings::default(),
+            diagnostics: Diagnostics::default(),
         }
     }
 }

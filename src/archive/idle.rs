@@ -17,9 +17,9 @@ pub struct IdleVolume {
 
 /// The longest unused comes first. A reader takes a volume out, so no two threads share a handle.
 #[derive(Default)]
-pub struct IdleVolumes(Mutex<VecDeque<IdleVolume>>);
+pub struct VolumePool(Mutex<VecDeque<IdleVolume>>);
 
-impl IdleVolumes {
+impl VolumePool {
     pub fn take(&self, number: u32) -> Option<IdleVolume> {
         let mut idle = lock(&self.0);
         let position = idle.iter().rposition(|volume| volume.number == number)?;

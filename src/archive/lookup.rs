@@ -8,8 +8,8 @@ impl Archive {
     /// The file whose path is exactly these bytes, if its hash leads to it or there is a catalog
     /// already. Until then, each call is a pass over the indexes.
     ///
-    /// Damage in an index that may hold the file builds the catalog, and so is among the findings.
-    pub(crate) fn get_quickly(&self, path: &[u8]) -> Option<Entry<'_>> {
+    /// Damage in an index that may hold the file builds the catalog, and so is among the diagnostics.
+    pub(crate) fn lookup_without_catalog(&self, path: &[u8]) -> Option<Entry<'_>> {
         if self.catalog.get().is_none() {
             match self.uncataloged_install()?.scan(path, self.threads) {
                 Scan::Found(record) => return Some(Entry::found(self, path, record)),
@@ -85,7 +85,7 @@ mod tests {
 
     /// Tries each way to a file, the quickest first.
     fn get(archive: &Archive, path: &[u8]) -> Option<RecordId> {
-        if let Some(entry) = archive.get_quickly(path) {
+        if let Some(entry) = archive.lookup_without_catalog(path) {
             return Some(entry.record);
         }
         let nearby = archive.entries_under(&[path]);

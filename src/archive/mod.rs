@@ -33,10 +33,10 @@ pub use options::OpenOptions;
 
 use crate::archive::catalog::{Catalog, Names, RecordId};
 use crate::error::{Error, Result};
-use crate::format::{Blob, Findings};
+use crate::format::{Blob, Diagnostics};
 use crate::util::parallel::Threads;
 use folder::Folder;
-use idle::IdleVolumes;
+use idle::VolumePool;
 use install::Install;
 use vpk::Vpk;
 
@@ -54,9 +54,9 @@ pub struct Archive {
     tables: Vec<Names>,
     pub(crate) threads: Threads,
     /// What came up while opening.
-    findings: Findings,
+    diagnostics: Diagnostics,
     catalog: OnceLock<Cataloged>,
-    pub(crate) idle_volumes: IdleVolumes,
+    pub(crate) idle_volumes: VolumePool,
 }
 
 enum Format {
@@ -69,7 +69,7 @@ enum Format {
 /// A catalog, and what came up while it was built.
 struct Cataloged {
     catalog: Catalog,
-    findings: Findings,
+    diagnostics: Diagnostics,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -127,13 +127,14 @@ impl Archive {
     pub fn damage(&self) -> impl Iterator<Item = &Error> {
         // Building the catalog is what checks the indexes.
         self.catalog();
-        self.findings().flat_map(|findings| &findings.errors)
+        self.diagnostics()
+            .flat_map(|diagnostics| &diagnostics.errors)
     }
 
     /// What has come up so far, without checking anything more.
-    pub(crate) fn findings(&self) -> impl Iterator<Item = &Findings> {
-        let from_catalog = self.catalog.get().map(|built| &built.findings);
-        std::iter::once(&self.findings).chain(from_catalog)
+    pub(crate) fn diagnostics(&self) -> impl Iterator<Item = &Diagnostics> {
+        let from_catalog = self.catalog.get().map(|built| &built.diagnostics);
+        std::iter::once(&self.diagnostics).chain(from_catalog)
     }
 
     /// The catalog, which the first call builds.
@@ -222,7 +223,7 @@ impl Archive {
             Format::Install(_) | Format::Vpk(_) => {
                 // The remaining files get new numbers.
                 self.catalog = OnceLock::new();
-                self.idle_volumes = IdleVolumes::default();
+                self.idle_volumes = VolumePool::default();
                 folder.leave_out(&other.files_on_disk())
             }
             Format::Folder(_) => Vec::new(),

@@ -10,7 +10,7 @@ use super::vpk::Vpk;
 use super::{Archive, Format};
 use crate::archive::catalog::Names;
 use crate::error::{At, Result};
-use crate::format::Findings;
+use crate::format::Diagnostics;
 use crate::format::vpk::Passphrase;
 use crate::source::{self, Access, Source};
 use crate::util::parallel::Threads;
@@ -81,21 +81,21 @@ impl OpenOptions {
 
         let threads = Threads::new(self.threads);
         let mut tables = Vec::new();
-        let mut findings = Findings::default();
+        let mut diagnostics = Diagnostics::default();
         let format = match source {
             Source::Indexes(indexes) => {
-                let install = Install::open(indexes, self.access, threads, &mut findings);
+                let install = Install::open(indexes, self.access, threads, &mut diagnostics);
                 tables.resize_with(install.indexes.len(), Names::default);
                 Format::Install(install)
             }
             Source::Vpk(path) => {
                 let passphrase = self.passphrase.as_ref();
-                let vpk = Vpk::open(&path, passphrase, &mut tables, &mut findings).at(&path)?;
+                let vpk = Vpk::open(&path, passphrase, &mut tables, &mut diagnostics).at(&path)?;
                 Format::Vpk(Box::new(vpk))
             }
         };
 
-        Ok(Archive::new(format, tables, threads, findings))
+        Ok(Archive::new(format, tables, threads, diagnostics))
     }
 }
 
@@ -103,17 +103,22 @@ impl Archive {
     /// Opens a folder as its plain files, whatever it holds.
     pub(crate) fn of_plain_folder(path: &Path, threads: Threads) -> Result<Self> {
         let mut tables = Vec::new();
-        let mut findings = Findings::default();
-        let folder = Folder::open(path, threads, &mut tables, &mut findings)?;
-        Ok(Self::new(Format::Folder(folder), tables, threads, findings))
+        let mut diagnostics = Diagnostics::default();
+        let folder = Folder::open(path, threads, &mut tables, &mut diagnostics)?;
+        Ok(Self::new(
+            Format::Folder(folder),
+            tables,
+            threads,
+            diagnostics,
+        ))
     }
 
-    fn new(format: Format, tables: Vec<Names>, threads: Threads, findings: Findings) -> Self {
+    fn new(format: Format, tables: Vec<Names>, threads: Threads, diagnostics: Diagnostics) -> Self {
         Self {
             format,
             tables,
             threads,
-            findings,
+            diagnostics,
             catalog: OnceLock::new(),
             idle_volumes: Default::default(),
         }

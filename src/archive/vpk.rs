@@ -9,7 +9,7 @@ use crate::archive::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{Remedy, Result, error, require, warning};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Record};
 use crate::format::vpk::{Header, Keys, Passphrase};
-use crate::format::{Blob, Findings};
+use crate::format::{Blob, Diagnostics};
 use crate::util::alloc;
 
 const ONLY_TABLE: u32 = 0;
@@ -27,7 +27,7 @@ impl Vpk {
         path: &Path,
         passphrase: Option<&Passphrase>,
         tables: &mut Vec<Names>,
-        findings: &mut Findings,
+        diagnostics: &mut Diagnostics,
     ) -> Result<Self> {
         let mut file = File::open(path)?;
         let header = read_header(&file)?;
@@ -39,8 +39,8 @@ impl Vpk {
         }
 
         let parsed =
-            table::parse(&bytes, &header).map_err(|error| error.during("damaged entry table"))?;
-        findings.absorb(parsed.findings, path);
+            table::parse(&bytes, &header).map_err(|error| error.context("damaged entry table"))?;
+        diagnostics.absorb(parsed.diagnostics, path);
         let names = Names::default();
         names.fill(bytes);
         tables.push(names);
@@ -79,14 +79,17 @@ impl Vpk {
         }
         let catalog = builder.finish(|_, _| true);
 
-        let mut findings = Findings::default();
+        let mut diagnostics = Diagnostics::default();
         for shadowed in catalog.shadowed() {
             let mut path = Vec::new();
             catalog.write_path(tables, shadowed.position, &mut path);
             let warning = warning!("the table has it twice; the later entry is used");
-            findings.warnings.push(warning.about(path));
+            diagnostics.warnings.push(warning.with_name(path));
         }
-        Cataloged { catalog, findings }
+        Cataloged {
+            catalog,
+            diagnostics,
+        }
     }
 }
 
@@ -94,7 +97,7 @@ impl Vpk {
 pub fn read_header(file: &File) -> Result<Header> {
     let mut bytes = Vec::new();
     file.take(Header::SIZE as u64).read_to_end(&mut bytes)?;
-    Header::parse(&bytes).map_err(|error| error.during("header"))
+    Header::parse(&bytes).map_err(|error| error.context("header"))
 }
 
 fn derive_keys(header: &Header, passphrase: Option<&Passphrase>) -> Result<Option<Keys>> {
@@ -130,7 +133,7 @@ fn read_table(file: &mut File, header: &Header) -> Result<Vec<u8>> {
         "a table of {size} bytes is over the limit of {MAX_TABLE_SIZE}"
     );
 
-    let mut table = alloc::try_with_capacity(size).map_err(|error| error.during("entry table"))?;
+    let mut table = alloc::try_with_capacity(size).map_err(|error| error.context("entry table"))?;
     table.resize(size, 0);
     file.seek(SeekFrom::Start(start))?;
     file.read_exact(&mut table)?;

@@ -14,7 +14,7 @@ pub mod texture;
 
 pub use ends::Ends;
 pub use outputs::{Attempt, Conversion, Converted};
-pub use room::{Booking, Room};
+pub use room::{MemoryBudget, Reservation};
 
 use crate::error::{Result, error, require};
 

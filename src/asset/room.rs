@@ -3,28 +3,28 @@
 use super::{Attempt, memory_needed, run};
 use crate::error::Result;
 use crate::util::budgets;
-use crate::util::parallel::{Budget, Share};
+use crate::util::parallel::{ByteSemaphore, Permit};
 
 /// Every thread may hold a source of this size without asking, so small files meet no lock.
 const SMALL_SOURCE: u64 = 256 << 10;
-/// The same, for work that is [reserved](Booking::reserve).
+/// The same, for work that is [reserved](Reservation::reserve).
 const SMALL_WORK: u64 = 1 << 20;
 
 /// What a conversion needs shows only once its source is loaded, so there are two budgets. They are
 /// always taken in that order, and so no two threads can wait for each other.
-pub struct Room {
-    sources: Budget,
-    work: Budget,
+pub struct MemoryBudget {
+    sources: ByteSemaphore,
+    work: ByteSemaphore,
 }
 
-/// The part of a [`Room`] that one file has. Keep it until the outputs are written.
-pub struct Booking<'a> {
-    room: &'a Room,
-    _source: Option<Share<'a>>,
-    work: Option<Share<'a>>,
+/// The part of a [`MemoryBudget`] that one file has. Keep it until the outputs are written.
+pub struct Reservation<'a> {
+    room: &'a MemoryBudget,
+    _source: Option<Permit<'a>>,
+    work: Option<Permit<'a>>,
 }
 
-impl Room {
+impl MemoryBudget {
     pub fn new() -> Self {
         Self::within(budgets::CONVERT_INPUTS, budgets::CONVERT_WORK)
     }
@@ -32,14 +32,14 @@ impl Room {
     /// Each budget may be overdrawn by one file.
     pub fn within(sources: u64, work: u64) -> Self {
         Self {
-            sources: Budget::at_most(sources),
-            work: Budget::at_most(work),
+            sources: ByteSemaphore::at_most(sources),
+            work: ByteSemaphore::at_most(work),
         }
     }
 
     /// Waits until a source of this size may be loaded.
-    pub fn book(&self, size: u64) -> Booking<'_> {
-        Booking {
+    pub fn reserve_input(&self, size: u64) -> Reservation<'_> {
+        Reservation {
             room: self,
             _source: (size > SMALL_SOURCE).then(|| self.sources.take(size)),
             work: None,
@@ -47,7 +47,7 @@ impl Room {
     }
 }
 
-impl Booking<'_> {
+impl Reservation<'_> {
     /// Waits until there is room for work other than [`convert`](Self::convert).
     pub fn reserve(&mut self, needed: u64) {
         self.work = None;

@@ -68,7 +68,7 @@ impl Extraction {
 
     /// None while another runs.
     pub fn begin(&self, entries: &[Entry<'_>]) -> Option<Turn> {
-        let weights = entries.iter().map(Entry::weight);
+        let weights = entries.iter().map(Entry::estimated_size);
         let running = Status {
             state: State::Running,
             total_files: entries.len(),

@@ -219,7 +219,7 @@ impl Session {
     }
 
     pub fn sum_up(&self, verb: &str, report: &Report) {
-        if report.failures.iter().any(Error::ends_the_run) {
+        if report.failures.iter().any(Error::is_fatal) {
             return;
         }
         let files = counted(report.files, "file");
@@ -284,17 +284,17 @@ impl Session {
     }
 
     /// Reports the damage that has come up. Call it once for an archive, after looking things up.
-    pub fn report_findings(&self, archive: &Archive) {
-        for findings in archive.findings() {
-            self.warn_each(&findings.warnings);
-            self.fail_each(&findings.errors);
+    pub fn report_diagnostics(&self, archive: &Archive) {
+        for diagnostics in archive.diagnostics() {
+            self.warn_each(&diagnostics.warnings);
+            self.fail_each(&diagnostics.errors);
         }
     }
 
     /// Selects entries, and reports damage and the patterns that select nothing.
     pub fn select<'a>(&self, archive: &'a Archive, patterns: &Patterns) -> Result<Vec<Entry<'a>>> {
         let selection = archive.select(patterns)?;
-        self.report_findings(archive);
+        self.report_diagnostics(archive);
         self.fail_each(&selection.unmatched);
         Ok(selection.entries)
     }

@@ -1,5 +1,6 @@
 //! Remarks about a result that is whole and right.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::path::Path;
 
@@ -23,7 +24,14 @@ impl Warning {
         }
     }
 
-    /// Returns the name of the file, on disk or in an archive, that the warning is about.
+    /// Returns the path of the file that the warning is about, on disk or in an archive.
+    ///
+    /// A byte that is not UTF-8 becomes U+FFFD.
+    pub fn path(&self) -> Option<Cow<'_, str>> {
+        self.subject().map(String::from_utf8_lossy)
+    }
+
+    /// Returns the same path as bytes.
     pub(crate) fn subject(&self) -> Option<&[u8]> {
         self.subject.as_deref()
     }
@@ -34,7 +42,7 @@ impl Warning {
     }
 
     /// Names the file concerned. A file that was named before stays in the message.
-    pub(crate) fn about(self, subject: impl AsRef<[u8]>) -> Self {
+    pub(crate) fn with_name(self, subject: impl AsRef<[u8]>) -> Self {
         let subject = subject.as_ref();
         if self.subject() == Some(subject) {
             return self;
@@ -47,7 +55,7 @@ impl Warning {
 
     /// Names the file on disk that is concerned.
     pub(crate) fn at(self, path: &Path) -> Self {
-        self.about(path.as_os_str().as_encoded_bytes())
+        self.with_name(path.as_os_str().as_encoded_bytes())
     }
 }
 
@@ -66,8 +74,10 @@ mod tests {
 
     #[test]
     fn the_text_names_each_file_once_and_holds_no_control_character() {
-        let warning = Warning::new("clipped").about("a\x1b.dds").about("ship");
-        let text = warning.about("ship").to_string();
+        let warning = Warning::new("clipped")
+            .with_name("a\x1b.dds")
+            .with_name("ship");
+        let text = warning.with_name("ship").to_string();
 
         assert_eq!(text, format!("ship: {}: clipped", Escaped(b"a\x1b.dds")));
         assert!(!text.contains('\x1b'));

@@ -64,20 +64,20 @@ pub struct Blob {
 
 impl Blob {
     /// The best figure there is for progress and for sharing out work.
-    pub fn weight(&self) -> u64 {
+    pub fn estimated_size(&self) -> u64 {
         self.size.unwrap_or(self.packed_size)
     }
 }
 
 /// What a parser has to say about input that it could still use.
 #[derive(Debug, Clone, Default)]
-pub struct Findings {
+pub struct Diagnostics {
     /// Damage: some of the archive is left out.
     pub errors: Vec<Error>,
     pub warnings: Vec<Warning>,
 }
 
-impl Findings {
+impl Diagnostics {
     /// Takes over what was found in one file.
     pub fn absorb(&mut self, other: Self, file: &Path) {
         for error in other.errors {

@@ -22,7 +22,7 @@ pub fn find(archive: &Archive) -> Result<Entry<'_>> {
 
 /// Reads one table from a file in an archive.
 pub fn load_entry(entry: &Entry<'_>, table: &Table, threads: Threads) -> Result<Params> {
-    let document = parse_entry(entry, threads).map_err(|error| entry.blame(error))?;
+    let document = parse_entry(entry, threads).map_err(|error| error.with_entry(entry))?;
     Params::new(document, table, threads)
 }
 
@@ -32,6 +32,6 @@ pub fn load_bytes(content: &[u8], table: &Table, threads: Threads) -> Result<Par
 }
 
 fn parse_entry(entry: &Entry<'_>, threads: Threads) -> Result<Document> {
-    check_size(entry.weight())?;
+    check_size(entry.estimated_size())?;
     params::parse(&entry.read()?, threads)
 }

@@ -83,7 +83,7 @@ impl<'a> Fleet<'a> {
 
         let found = if exact.is_empty() { partial } else { exact };
         if found.is_empty() {
-            return Err(self.miss(&wanted).about(typed));
+            return Err(self.miss(&wanted).with_name(typed));
         }
         Ok(found)
     }
@@ -118,7 +118,7 @@ impl<'a> Fleet<'a> {
             let all: BTreeSet<_> = self.ships.iter().flat_map(|s| group.shown(s)).collect();
             let error = error!(NotFound, "no ship has this {}", group.noun());
             let hint = format!("there are: {}", listed(all.into_iter()));
-            return Err(error.about(typed).with_hint(hint));
+            return Err(error.with_name(typed).with_hint(hint));
         }
         Ok(wanted)
     }

@@ -28,7 +28,7 @@ impl Texts {
         let mut texts = match &file.location {
             Location::Loose(path) => Self::from_disk(path).at(path)?,
             Location::Packed(entry) => {
-                Self::from_entry(entry).map_err(|error| entry.blame(error))?
+                Self::from_entry(entry).map_err(|error| error.with_entry(entry))?
             }
         };
         texts.language = Some(file.language);
@@ -49,7 +49,7 @@ impl Texts {
     }
 
     fn from_entry(entry: &Entry<'_>) -> Result<Self> {
-        check_size(entry.weight())?;
+        check_size(entry.estimated_size())?;
         Self::parse(&entry.read()?)
     }
 

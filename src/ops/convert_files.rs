@@ -10,7 +10,7 @@ pub use super::place::Overwrite;
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report, export};
 use crate::asset::texture::encode::SET_EXTENSIONS;
-use crate::asset::{self, Attempt, Converted, Room, SNIFF_SIZE};
+use crate::asset::{self, Attempt, Converted, MemoryBudget, SNIFF_SIZE};
 use crate::error::{At, Error, Result, Warning, error};
 use crate::output::Inputs;
 use crate::output::{Destination, Plan};
@@ -72,7 +72,7 @@ pub fn run(
         twins: &inputs.twins,
         report,
     };
-    let room = Room::new();
+    let room = MemoryBudget::new();
     // Several inputs keep the threads busy already.
     let threads_of_model = if is_one_input { threads } else { Threads::ONE };
     let work = |(): &mut (), placer: &mut Placer<'_>, input: &Input| {
@@ -90,14 +90,14 @@ pub fn run(
 
 fn convert_into_folder(
     input: &Input,
-    room: &Room,
+    room: &MemoryBudget,
     overwrite: Overwrite,
     placer: &mut Placer<'_>,
 ) -> Result<()> {
     check_before_reading(&input.path)?;
-    let mut booking = room.book(input.size);
+    let mut reservation = room.reserve_input(input.size);
     let content = Contents::of(&input.path)?;
-    let Some(attempt) = booking.convert(&content)? else {
+    let Some(attempt) = reservation.convert(&content)? else {
         return match input.origin {
             Origin::Named | Origin::LooseModel => Err(no_converter(&content)),
             Origin::Found => Ok(()),
@@ -172,20 +172,20 @@ impl OneFile {
     /// Takes the conversion of the file called `name`, and fails unless it is one whole output.
     pub fn from_attempt(mut attempt: Attempt, name: &[u8]) -> Result<Self> {
         if attempt.conversion.outputs.is_empty() {
-            return Err(why_no_output(attempt).about(name));
+            return Err(why_no_output(attempt).with_name(name));
         }
         let failed_parts = attempt.failed_parts.take();
         let single = attempt.into_single();
         let Some(converted) = single.whole else {
             let needs_folder = error!(InvalidInput, "it converts to parts, which need a folder");
-            return Err(needs_folder.about(name));
+            return Err(needs_folder.with_name(name));
         };
 
         let warnings = single.warnings.into_iter();
         Ok(Self {
             converted,
-            failures: Vec::from_iter(failed_parts.map(|failure| failure.about(name))),
-            warnings: warnings.map(|warning| warning.about(name)).collect(),
+            failures: Vec::from_iter(failed_parts.map(|failure| failure.with_name(name))),
+            warnings: warnings.map(|warning| warning.with_name(name)).collect(),
         })
     }
 }

@@ -59,7 +59,7 @@ impl<'a> Shipyard<'a> {
             *path = file_name(ships[number]);
         });
         let ships = Accepted::by_verdict(ships.iter().copied(), verdicts, |ship, refusal| {
-            report.failures.push(refusal.about(ship.id));
+            report.failures.push(refusal.with_name(ship.id));
         });
 
         let progress = watch.start(ships.iter().map(|_| 1));
@@ -76,7 +76,7 @@ impl<'a> Shipyard<'a> {
             let _counted_when_dropped = progress.file(1);
             let export = exporter.ship(ship, self.params).about_ship(ship)?;
             let written = self.write(export, &file_name(ship), downgrades, placer);
-            written.map_err(|error| error.about(ship.id))
+            written.map_err(|error| error.with_name(ship.id))
         };
         Ok(placement.run(|_| 1, || self.exporter(), work))
     }
@@ -134,8 +134,8 @@ trait AboutShip {
 
 impl AboutShip for Result<Export> {
     fn about_ship(self, ship: &Ship<'_>) -> Self {
-        let named = |error: Error| error.about(ship.id);
-        let named_warning = |warning: Warning| warning.about(ship.id);
+        let named = |error: Error| error.with_name(ship.id);
+        let named_warning = |warning: Warning| warning.with_name(ship.id);
         let export = self.map_err(named)?;
         Ok(Export {
             glb: export.glb,

@@ -16,7 +16,7 @@ pub use overwrite::{Content, Overwrite};
 use super::Report;
 use crate::error::{Error, Result, error};
 use crate::output::{
-    Arrival, Descriptors, Destination, Identity, IfTaken, NewFile, Verdict, Writer,
+    CommitOutcome, Descriptors, Destination, Identity, IfTaken, NewFile, Verdict, Writer,
 };
 use crate::util::parallel::{Threads, lock};
 
@@ -93,7 +93,7 @@ impl<T: Sync> Placement<'_, T> {
             .threads
             .for_each(self.free, &weight, for_free, step);
 
-        let has_ended = lock(&total).failures.iter().any(Error::ends_the_run);
+        let has_ended = lock(&total).failures.iter().any(Error::is_fatal);
         if !has_ended {
             let for_twins = || (new_state(), new_placer(Some(HashSet::default())));
             Threads::ONE.for_each(self.twins, &weight, for_twins, step);
@@ -139,7 +139,7 @@ impl<'a> Placer<'a> {
         if_taken: IfTaken,
         path: &[u8],
         content: impl FnOnce(&mut dyn Write) -> Result<()>,
-    ) -> Result<Arrival> {
+    ) -> Result<CommitOutcome> {
         self.check_no_twin_is_there(path)?;
         let mut file = LazyFile {
             writer: self.writer()?,
@@ -152,7 +152,7 @@ impl<'a> Placer<'a> {
         let size = file.size;
 
         let arrival = file.commit()?;
-        if arrival == Arrival::Named {
+        if arrival == CommitOutcome::Written {
             self.report.count(size);
             self.remember_twin(path);
         }
@@ -211,9 +211,9 @@ impl<'a> Placer<'a> {
         let Err(failure) = outcome else {
             return ControlFlow::Continue(());
         };
-        let ends_the_run = failure.ends_the_run();
+        let is_fatal = failure.is_fatal();
         self.report.failures.push(failure);
-        if ends_the_run {
+        if is_fatal {
             return ControlFlow::Break(());
         }
         ControlFlow::Continue(())
@@ -268,14 +268,14 @@ struct LazyFile<'a, 'w> {
 }
 
 impl LazyFile<'_, '_> {
-    fn commit(self) -> Result<Arrival> {
+    fn commit(self) -> Result<CommitOutcome> {
         let staged = match self.staged {
             Some(staged) => staged,
             // Empty content has no first byte.
             None => self.writer.create(self.if_taken, self.path)?,
         };
         match self.if_taken {
-            IfTaken::Replace => staged.commit().map(|()| Arrival::Named),
+            IfTaken::Replace => staged.commit().map(|()| CommitOutcome::Written),
             IfTaken::Leave => staged.commit_if_free(),
         }
     }

@@ -60,12 +60,11 @@ impl Report {
     pub(crate) fn sorted(mut self) -> Self {
         // What ended the run comes last.
         self.failures.sort_by(|a, b| {
-            let by_gravity = a.ends_the_run().cmp(&b.ends_the_run());
+            let by_gravity = a.is_fatal().cmp(&b.is_fatal());
             by_gravity.then_with(|| a.subject().cmp(&b.subject()))
         });
         // Every thread meets the full disk, but it is one fault.
-        self.failures
-            .dedup_by(|a, b| a.ends_the_run() && b.ends_the_run());
+        self.failures.dedup_by(|a, b| a.is_fatal() && b.is_fatal());
         self
     }
 }

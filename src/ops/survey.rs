@@ -83,7 +83,7 @@ fn content_facts(archive: &Archive) -> ContentFacts {
     for entry in archive.entries() {
         entry.path_into(&mut path);
         let blob = entry.blob();
-        let weight = blob.weight();
+        let weight = blob.estimated_size();
 
         size = match (size, blob.size) {
             (Some(sum), Some(size)) => Some(sum.saturating_add(size)),

@@ -48,8 +48,8 @@ impl<'a> Verification<'a> {
 
         check_unsigned_trailer(archive, &mut report);
         report.warnings.extend(archive.oddities());
-        for findings in archive.findings() {
-            report.warnings.extend_from_slice(&findings.warnings);
+        for diagnostics in archive.diagnostics() {
+            report.warnings.extend_from_slice(&diagnostics.warnings);
         }
         report
     }
@@ -77,7 +77,7 @@ fn check_unsigned_trailer(archive: &Archive, report: &mut Report) {
     match error.subject() {
         Some(file) if error.kind() == ErrorKind::Malformed => {
             let warning = warning!("{}", error.message());
-            report.warnings.push(warning.about(file));
+            report.warnings.push(warning.with_name(file));
         }
         _ => report.failures.push(error),
     }
@@ -114,18 +114,19 @@ fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgres
     let mut reader = readers.reader();
     for duplicate in &duplicates {
         if let Err(error) = check_duplicate(duplicate, &mut reader) {
-            failures.push(duplicate.shown.blame(error));
+            failures.push(error.with_entry(&duplicate.shown));
         }
     }
     for entry in entries {
         if let Err(error) = name::check(&entry.path_bytes()) {
-            failures.push(entry.blame(error));
+            failures.push(error.with_entry(entry));
         }
     }
 
-    let progress = on_progress.start(usable.iter().map(|entry| entry.weight()));
+    let progress = on_progress.start(usable.iter().map(|entry| entry.estimated_size()));
     let check = |reader: &mut Reader<'_>, placer: &mut Placer<'_>, entry: &&Entry<'_>| {
-        let size = check_content(entry, reader, &progress).map_err(|error| entry.blame(error))?;
+        let size =
+            check_content(entry, reader, &progress).map_err(|error| error.with_entry(entry))?;
         placer.report.count(size);
         Ok(())
     };
@@ -140,7 +141,7 @@ fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgres
         twins: &[],
         report,
     };
-    placement.run(|entry| entry.weight(), || readers.reader(), check)
+    placement.run(|entry| entry.estimated_size(), || readers.reader(), check)
 }
 
 fn is_among(sorted: &[Entry<'_>], entry: &Entry<'_>) -> bool {
@@ -154,7 +155,7 @@ fn check_content(
     reader: &mut Reader<'_>,
     progress: &Progress<'_>,
 ) -> Result<u64> {
-    let mut progress = progress.file(entry.weight());
+    let mut progress = progress.file(entry.estimated_size());
     let size = reader.stream(&entry.blob(), &mut |piece| {
         progress.advance(piece);
         Ok(())

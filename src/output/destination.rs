@@ -12,7 +12,7 @@ use foldhash::HashMap;
 use super::existing::Found;
 use super::folder::{Folder, Identity};
 use super::inputs::{InputGuard, Inputs, ListFiles};
-use super::staged::{Arrival, IfTaken, Staged};
+use super::staged::{CommitOutcome, IfTaken, Staged};
 use super::staged_folder::StagedFolder;
 use super::temporary;
 use crate::error::{Error, Result, error};
@@ -62,7 +62,7 @@ impl<'a> Destination<'a> {
     /// Creates the folder if need be. Links in this path are the user's own, and are followed.
     pub fn create(path: &Path, inputs: &Inputs) -> Result<Self> {
         let unusable = |cause: io::Error| {
-            let error = Error::from(cause).during("cannot use it as the output folder");
+            let error = Error::from(cause).context("cannot use it as the output folder");
             error.at(path)
         };
         // `absent/..` is not there yet either, but leads to a folder that is.
@@ -124,7 +124,7 @@ impl<'a> Destination<'a> {
             Age::Old => match place.folder.occupant(name) {
                 Ok(occupant) => Some(occupant),
                 Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
-                Err(cause) => return Err(Error::from(cause).during("cannot create it")),
+                Err(cause) => return Err(Error::from(cause).context("cannot create it")),
             },
         };
         if let Some(occupant) = &replaced {
@@ -206,7 +206,7 @@ fn explain_unopened(cause: io::Error, parent: &Folder, name: &OsStr, path: &[u8]
             Collision,
             "it needs the folder {path}, but a file has that name"
         ),
-        _ => Error::from(cause).during(format_args!("cannot open the folder {path}")),
+        _ => Error::from(cause).context(format_args!("cannot open the folder {path}")),
     }
 }
 
@@ -250,10 +250,10 @@ impl NewFile {
     }
 
     /// Leaves a file or a link that has the name by now.
-    pub fn commit_if_free(self) -> Result<Arrival> {
+    pub fn commit_if_free(self) -> Result<CommitOutcome> {
         match self {
             Self::Alone(staged) => staged.commit_or(IfTaken::Leave),
-            Self::InHeldBackFolder(_) => Ok(Arrival::Named),
+            Self::InHeldBackFolder(_) => Ok(CommitOutcome::Written),
         }
     }
 }

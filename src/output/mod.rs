@@ -12,7 +12,7 @@ mod existing;
 #[cfg_attr(windows, path = "folder_windows.rs")]
 mod folder;
 mod inputs;
-mod output;
+mod named;
 #[cfg(unix)]
 mod permissions_unix;
 mod plan;
@@ -27,8 +27,8 @@ pub use destination::{Destination, NewFile, Writer};
 pub use existing::{Existing, Found};
 pub use folder::Identity;
 pub use inputs::Inputs;
-pub use output::{Output, parent_of};
+pub use named::{Output, parent_of};
 pub use plan::{Plan, Verdict};
 pub use replace::{Downgrade, Downgrades};
-pub use staged::{Arrival, IfTaken, Staged};
+pub use staged::{CommitOutcome, IfTaken, Staged};
 pub use temporary::abandon_all;

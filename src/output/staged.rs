@@ -22,10 +22,10 @@ pub enum IfTaken {
 /// What became of a whole file.
 #[derive(Debug, PartialEq)]
 #[must_use]
-pub enum Arrival {
-    Named,
+pub enum CommitOutcome {
+    Written,
     /// Another has its name and was left, so this one is gone.
-    GaveWay,
+    Skipped,
 }
 
 /// A file under a temporary name, which is removed unless it is committed.
@@ -49,7 +49,7 @@ impl Staged {
                 .create_file(&temporary.name, replaced.as_ref())
         };
         let created = temporary.uninterrupted(create);
-        let file = created.map_err(|cause| Error::from(cause).during("cannot create it"))?;
+        let file = created.map_err(|cause| Error::from(cause).context("cannot create it"))?;
         temporary.exists = true;
         Ok(Self {
             file,
@@ -74,7 +74,7 @@ impl Staged {
         self.commit_or(IfTaken::Replace).map(drop)
     }
 
-    pub(super) fn commit_or(mut self, if_taken: IfTaken) -> Result<Arrival> {
+    pub(super) fn commit_or(mut self, if_taken: IfTaken) -> Result<CommitOutcome> {
         // The file stays open until then, which tells other runs that it is no leftover.
         match self.rename(if_taken) {
             Err(_) if self.is_gone() => self.commit_a_copy(if_taken),
@@ -84,7 +84,7 @@ impl Staged {
 
     /// Another run can take a file for a leftover in the instant before it is locked, or on a disk
     /// without locks. That costs only the name: the content is still open here.
-    fn commit_a_copy(mut self, if_taken: IfTaken) -> Result<Arrival> {
+    fn commit_a_copy(mut self, if_taken: IfTaken) -> Result<CommitOutcome> {
         let folder = Arc::clone(&self.temporary.parent);
         let mut copy = Self::new(folder, self.final_name, self.replaced)?;
         self.file.rewind()?;
@@ -98,7 +98,7 @@ impl Staged {
         found.is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound)
     }
 
-    fn rename(&mut self, if_taken: IfTaken) -> Result<Arrival> {
+    fn rename(&mut self, if_taken: IfTaken) -> Result<CommitOutcome> {
         let folder = &self.temporary.parent;
         let from = &self.temporary.name;
         let renamed = match if_taken {
@@ -114,13 +114,13 @@ impl Staged {
         match renamed {
             Ok(()) => {
                 self.temporary.exists = false;
-                Ok(Arrival::Named)
+                Ok(CommitOutcome::Written)
             }
             Err(_) if folder.is_folder(&self.final_name) => {
                 Err(error!(Collision, "a folder has that name"))
             }
-            Err(cause) if gives_way(&cause) => Ok(Arrival::GaveWay),
-            Err(cause) => Err(Error::from(cause).during("cannot give it its name")),
+            Err(cause) if gives_way(&cause) => Ok(CommitOutcome::Skipped),
+            Err(cause) => Err(Error::from(cause).context("cannot give it its name")),
         }
     }
 }
@@ -154,7 +154,10 @@ mod tests {
         fs::remove_file(scratch.path().join(&staged.temporary.name)).unwrap();
         fs::write(&path, "mine").unwrap();
 
-        assert_eq!(staged.commit_or(IfTaken::Leave).unwrap(), Arrival::GaveWay);
+        assert_eq!(
+            staged.commit_or(IfTaken::Leave).unwrap(),
+            CommitOutcome::Skipped
+        );
 
         assert_eq!(fs::read(path).unwrap(), b"mine");
         assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1);

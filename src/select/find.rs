@@ -81,7 +81,7 @@ impl Archive {
                 )
             }
         };
-        Err(error.about(path))
+        Err(error.with_name(path))
     }
 
     /// The files at a few exact paths, if every one is found without building a catalog.
@@ -95,7 +95,7 @@ impl Archive {
             if pattern.is_glob() {
                 return None;
             }
-            entries.push(self.get_quickly(&pattern.verbatim)?);
+            entries.push(self.lookup_without_catalog(&pattern.verbatim)?);
         }
         Some(entries)
     }

@@ -93,7 +93,7 @@ impl Masks {
 
         let mut entries = Vec::new();
         for path in &self.spelled {
-            entries.push(archive.get_quickly(path)?);
+            entries.push(archive.lookup_without_catalog(path)?);
         }
         entries.sort_by_key(Entry::path_bytes);
         entries.dedup_by_key(|entry| entry.record);

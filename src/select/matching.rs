@@ -170,7 +170,7 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
             let pattern = &self.patterns[number];
             if pattern.is_glob() || (purpose == Purpose::Exclude && !pattern.is_anchored) {
                 let added = globs.add(pattern, number);
-                added.map_err(|error| error.about(&pattern.path))?;
+                added.map_err(|error| error.with_name(&pattern.path))?;
             }
         }
 

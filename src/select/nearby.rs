@@ -122,8 +122,8 @@ mod tests {
 
             assert!(!archive.select(&patterns).unwrap().entries.is_empty());
             assert!(archive.find("GUI/credits.TXT").is_ok());
-            // Only a catalog adds a second set of findings.
-            assert_eq!(archive.findings().count(), 1, "{pattern}");
+            // Only a catalog adds a second set of diagnostics.
+            assert_eq!(archive.diagnostics().count(), 1, "{pattern}");
         }
     }
 

@@ -34,7 +34,7 @@ impl<'a, P: Paths> Misses<'a, P> {
             && selects_any(&deeper, self.paths)
         {
             self.hints_left -= 1;
-            let error = error!(NotFound, "nothing matches").about(pattern);
+            let error = error!(NotFound, "nothing matches").with_name(pattern);
             return error.with_hint(depth_hint(&deeper));
         }
         self.error_for_path(pattern)
@@ -47,7 +47,7 @@ impl<'a, P: Paths> Misses<'a, P> {
             Ok(_) => error!(NotFound, "nothing matches"),
             Err(_) => error!(NotFound, "nothing matches, and {}", text::NOT_UTF8),
         };
-        let error = error.about(pattern);
+        let error = error.with_name(pattern);
         if self.hints_left == 0 {
             return error;
         }

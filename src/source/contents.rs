@@ -23,7 +23,7 @@ impl Contents {
     }
 
     pub fn of_stdin() -> Result<Self> {
-        Self::of_stream(std::io::stdin()).map_err(|error| error.about("standard input"))
+        Self::of_stream(std::io::stdin()).map_err(|error| error.with_name("standard input"))
     }
 
     /// Fails if the file is written to meanwhile, since the bytes may then be of two versions.

@@ -158,7 +158,7 @@ fn explain_walk_error(error: walkdir::Error) -> Error {
     let is_at_a_link = error.io_error().is_some() && error.path().is_some_and(Path::is_symlink);
     let error = walk_error(error);
     if is_at_a_link {
-        return error.during("cannot follow the link");
+        return error.context("cannot follow the link");
     }
     error
 }

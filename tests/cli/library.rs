@@ -103,12 +103,15 @@ fn pack_reports_progress_up_to_the_total() {
 
 #[track_caller]
 fn system_cause(error: &Error) -> io::ErrorKind {
-    let source = error.source().expect("the error has no source");
-    source.downcast_ref::<io::Error>().unwrap().kind()
+    // The text has the cause already, so a chain of sources would print it twice.
+    assert!(error.source().is_none());
+    let cause = error.io_error().expect("the error has no I/O cause");
+    assert_contains(&error.to_string(), &cause.to_string());
+    cause.kind()
 }
 
 #[test]
-fn the_systems_error_is_the_source_even_of_a_clone() {
+fn the_systems_error_is_reachable_even_in_a_clone() {
     let scratch = Scratch::new();
 
     let error = Archive::open(scratch.path("absent")).unwrap_err();
@@ -119,7 +122,7 @@ fn the_systems_error_is_the_source_even_of_a_clone() {
 }
 
 #[test]
-fn the_error_of_the_callers_writer_is_the_source() {
+fn the_error_of_the_callers_writer_is_reachable() {
     let archive = Archive::open(fixture("archives/current")).unwrap();
     let entry = archive.find("noise.bin").unwrap();
     let mut too_small = [0; 10];
@@ -130,13 +133,13 @@ fn the_error_of_the_callers_writer_is_the_source() {
 }
 
 #[test]
-fn damage_has_no_source() {
+fn damage_has_no_io_error() {
     let scratch = Index::of(["bad"]).with_first_file_damaged().install();
 
     let report = extract_all(&scratch, &ExtractOptions::new());
 
     assert_eq!(report.failures[0].kind(), ErrorKind::Checksum);
-    assert!(report.failures[0].source().is_none());
+    assert!(report.failures[0].io_error().is_none());
 }
 
 #[track_caller]

@@ -5,7 +5,7 @@ use super::{Install, with_repair_hint};
 use crate::archive::Cataloged;
 use crate::archive::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
 use crate::error::{Error, Result, warning};
-use crate::format::Findings;
+use crate::format::Diagnostics;
 use crate::format::isfp::{self, Layout, Links};
 use crate::util::budgets;
 use crate::util::parallel::Threads;
@@ -18,7 +18,7 @@ impl Install {
     pub(in crate::archive) fn catalog(&self, tables: &[Names], threads: Threads) -> Cataloged {
         let numbers = Vec::from_iter(self.table_numbers());
         let mut parts = Vec::new();
-        let mut findings = Findings::default();
+        let mut diagnostics = Diagnostics::default();
         let mut mismatches = Vec::new();
 
         let weight = |&table: &u32| self.index(table).size as u64;
@@ -28,12 +28,12 @@ impl Install {
             match sorted {
                 Ok(sorted) => {
                     parts.push(sorted.part);
-                    findings
+                    diagnostics
                         .errors
                         .extend(sorted.damage.map(|error| error.at(path)));
                     mismatches.extend(sorted.unconfirmed_mismatch.map(|error| error.at(path)));
                 }
-                Err(error) => findings.errors.push(with_repair_hint(error).at(path)),
+                Err(error) => diagnostics.errors.push(with_repair_hint(error).at(path)),
             }
             Ok(())
         };
@@ -41,33 +41,36 @@ impl Install {
             .in_order(&numbers, weight)
             .within(budgets::INDEXES_BEING_LINKED);
         if let Err(error) = work.in_batches_of(BATCH).run(sort, keep) {
-            findings.errors.push(error);
+            diagnostics.errors.push(error);
         }
-        self.report_mismatches(mismatches, &mut findings);
+        self.report_mismatches(mismatches, &mut diagnostics);
 
         let eligible = |record, path: &[u8]| self.is_eligible(record, path);
         let catalog = Catalog::of_parts(tables, parts, threads, eligible);
-        Cataloged { catalog, findings }
+        Cataloged {
+            catalog,
+            diagnostics,
+        }
     }
 
     /// Reports the indexes of the older layouts that fail their checksum.
     ///
     /// That is damage, unless there are several such indexes and all of them fail: their game then
     /// computes the checksum in another way.
-    fn report_mismatches(&self, mismatches: Vec<Error>, findings: &mut Findings) {
+    fn report_mismatches(&self, mismatches: Vec<Error>, diagnostics: &mut Diagnostics) {
         let layouts = self.indexes.iter().map(|index| index.header.layout);
         let older = layouts.filter(|layout| matches!(layout, Layout::OldPc | Layout::Legends));
         let count = older.count();
 
         if count > 1 && mismatches.len() == count {
-            findings.warnings.push(warning!(
+            diagnostics.warnings.push(warning!(
                 "all {count} indexes have a checksum of an unknown kind, so only the files' content is checked"
             ));
             return;
         }
         for mismatch in mismatches {
-            let damage = mismatch.during("damaged");
-            findings
+            let damage = mismatch.context("damaged");
+            diagnostics
                 .errors
                 .push(damage.with_hint("run the launcher's repair"));
         }

@@ -15,7 +15,7 @@ use foldhash::HashSet;
 use crate::archive::catalog::RecordId;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::format::isfp::CompactFile;
-use crate::format::{Blob, Findings};
+use crate::format::{Blob, Diagnostics};
 use crate::source::{Access, Build, Indexes, VolumeFolders};
 use crate::util::parallel::{Threads, lock};
 pub use index_file::{IndexCopy, IndexFile};
@@ -45,7 +45,7 @@ impl Install {
         source: Indexes,
         access: Access,
         threads: Threads,
-        findings: &mut Findings,
+        diagnostics: &mut Diagnostics,
     ) -> Self {
         let mut indexes = Vec::new();
         let mut unreadable = Vec::new();
@@ -60,7 +60,7 @@ impl Install {
                     indexes.push(index);
                 }
                 Err(error) => {
-                    findings.errors.push(with_repair_hint(error).at(&path));
+                    diagnostics.errors.push(with_repair_hint(error).at(&path));
                     unreadable.push(path);
                 }
             }

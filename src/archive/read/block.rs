@@ -9,7 +9,7 @@ use crate::format::{Blob, Codec};
 pub fn check_block(blob: &Blob, mut packed: &[u8]) -> Result<()> {
     let mut check = Check::new(blob);
     if blob.codec == Codec::Lz4 {
-        check.update(decode::lz4(packed, blob.weight(), &mut Vec::new())?)?;
+        check.update(decode::lz4(packed, blob.estimated_size(), &mut Vec::new())?)?;
     } else {
         decode::stream(blob, &mut packed, &mut |piece| check.update(piece))?;
     }

@@ -182,7 +182,7 @@ pub fn lz4<'a>(block: &[u8], size: u64, plain: &'a mut Vec<u8>) -> Result<&'a [u
 
 fn take_size_prefix(blob: &Blob, input: &mut dyn BufRead) -> Result<()> {
     let prefix = take(input, vpk::SIZE_PREFIX as u64)?;
-    check_size_prefix(&prefix, blob.weight())
+    check_size_prefix(&prefix, blob.estimated_size())
 }
 
 /// A compressed `.vpk` block starts with the size of its content.

@@ -17,7 +17,11 @@ impl Entry<'_> {
     /// # Ok::<(), depack::Error>(())
     /// ```
     pub fn read(&self) -> Result<Vec<u8>> {
-        self.with_reader(|reader| reader.load(&self.blob()).map_err(|error| self.blame(error)))
+        self.with_reader(|reader| {
+            reader
+                .load(&self.blob())
+                .map_err(|error| error.with_entry(self))
+        })
     }
 
     /// Writes the content in bounded memory, and returns its size.
@@ -28,7 +32,7 @@ impl Entry<'_> {
         self.with_reader(|reader| {
             let content = reader
                 .verify(&self.blob())
-                .map_err(|error| self.blame(error))?;
+                .map_err(|error| error.with_entry(self))?;
             reader.write_verified(self, &content, &mut out)?;
             Ok(content.size())
         })

@@ -36,7 +36,7 @@ pub fn decode(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
         let size = left.min(head.block_size.into());
         let plain = grown(&mut plain, size)?;
         if let Err(cause) = decode_block(&packed, plain) {
-            return Err(cause.during(format_args!("Oodle block {number} cannot be decoded")));
+            return Err(cause.context(format_args!("Oodle block {number} cannot be decoded")));
         }
         emit(plain)?;
         left -= size;

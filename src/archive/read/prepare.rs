@@ -55,7 +55,7 @@ impl<'e, 'a> Usable<'e, 'a> {
         for state in volumes.into_values() {
             if let VolumeState::Fails { cause, files } = state {
                 let files = counted(files, "file");
-                failures.push(cause.during(format_args!("cannot read {files}")));
+                failures.push(cause.context(format_args!("cannot read {files}")));
             }
         }
         Self {

@@ -13,7 +13,7 @@ use crate::error::{Result, require};
 use crate::format::{Blob, Checksum, Codec, Hasher, vpk};
 use crate::util::alloc;
 use crate::util::budgets;
-use crate::util::parallel::Budget;
+use crate::util::parallel::ByteSemaphore;
 
 /// The largest content that is held in memory by choice, on any number of threads, unless a job
 /// asks for more.
@@ -25,7 +25,7 @@ pub struct Readers<'a> {
     /// The largest blob that goes through a reader's own buffers.
     buffer_limit: u64,
     hold_limit: u64,
-    budget: Budget,
+    budget: ByteSemaphore,
 }
 
 impl<'a> Readers<'a> {
@@ -35,7 +35,7 @@ impl<'a> Readers<'a> {
             archive,
             buffer_limit: part.min(HOLD_LIMIT),
             hold_limit: HOLD_LIMIT,
-            budget: Budget::new(budgets::READ_BLOCKS),
+            budget: ByteSemaphore::new(budgets::READ_BLOCKS),
         }
     }
 
@@ -120,7 +120,7 @@ impl Reader<'_> {
             return Ok(Some(content));
         }
 
-        let Ok(plain) = grown(&mut content, blob.weight()) else {
+        let Ok(plain) = grown(&mut content, blob.estimated_size()) else {
             return Ok(None);
         };
         let inflater = &mut self.block_decoder.inflater;
@@ -206,7 +206,7 @@ fn can_stream(blob: &Blob) -> bool {
 /// The memory that a large block takes. LZ4 needs room for all of the content as well.
 fn block_cost(blob: &Blob) -> u64 {
     match blob.codec {
-        Codec::Lz4 => blob.packed_size.saturating_add(blob.weight()),
+        Codec::Lz4 => blob.packed_size.saturating_add(blob.estimated_size()),
         // The block does not show its window before it is unsealed.
         _ => {
             let window = decode::window_size(blob, &[]).unwrap_or(0);
@@ -247,7 +247,7 @@ impl BlockDecoder {
         blob: &Blob,
         emit: Emit<'_>,
     ) -> Result<u64> {
-        let size = blob.weight();
+        let size = blob.estimated_size();
         require!(
             size.max(blob.packed_size) <= vpk::MAX_FILE_SIZE,
             Limit,

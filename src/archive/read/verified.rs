@@ -68,7 +68,7 @@ impl Reader<'_> {
         }
 
         let limit = self.shared.hold_limit_for(blob);
-        let mut keeper = Keeper::new(blob.weight(), limit);
+        let mut keeper = Keeper::new(blob.estimated_size(), limit);
         let size = self.stream(blob, &mut |piece| {
             watch(piece);
             keeper.feed(piece, limit)
@@ -93,7 +93,7 @@ impl Reader<'_> {
         if was_refused {
             return outcome;
         }
-        outcome.map_err(|error| entry.blame(error))
+        outcome.map_err(|error| error.with_entry(entry))
     }
 
     /// [Replays](Self::replay) into a writer.

@@ -37,7 +37,7 @@ impl Volume {
                 length,
             })
         };
-        open().map_err(|error| error.about(name))
+        open().map_err(|error| error.with_name(name))
     }
 
     pub fn check_range(&self, start: u64, size: u64) -> Result<()> {
@@ -63,7 +63,7 @@ impl Volume {
         let mut range = self.unbuffered(offset, buffer.len() as u64);
         range
             .read_exact(buffer)
-            .map_err(|cause| Error::from(cause).about(&self.name))
+            .map_err(|cause| Error::from(cause).with_name(&self.name))
     }
 
     pub fn range(&self, offset: u64, size: u64) -> impl BufRead {

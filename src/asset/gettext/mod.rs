@@ -77,7 +77,7 @@ fn decode<'a>(stored: &'a [StoredEntry<'_>]) -> Result<Vec<Entry<'a>>> {
     for (position, entry) in stored.iter().enumerate() {
         if !entry.is_header() {
             let name_key =
-                |cause: Error| cause.during(format_args!("the entry {}", Escaped(&entry.key)));
+                |cause: Error| cause.context(format_args!("the entry {}", Escaped(&entry.key)));
             let key = decode_text(&entry.key, encoding).map_err(name_key)?;
             let text = decode_text(&entry.text, encoding).map_err(name_key)?;
             entries.push(Entry {

@@ -97,7 +97,7 @@ pub struct Differ<'a> {
     new: Side<'a>,
     entry_name: &'a str,
     path: Vec<Step<'a>>,
-    /// Room to spell the path in.
+    /// MemoryBudget to spell the path in.
     path_text: Vec<u8>,
     form: Form,
     path_allowance: &'a mut Allowance,

@@ -26,7 +26,7 @@ pub const EMPTY_CONTAINER_SIZE: u64 = 3;
 pub const MAX_LITERAL_SIZE: u64 = 25;
 
 /// What a walk has met.
-pub struct Findings {
+pub struct Diagnostics {
     /// Whether anything points back to a container around it.
     pub has_cycles: bool,
     pub has_non_finite: bool,
@@ -40,7 +40,7 @@ pub fn step_limit(graph: &Graph) -> u64 {
 }
 
 /// Refuses a value that is past the limits. `around` are the containers that it lies in.
-pub fn check(document: &Document, value: Value, around: &[NodeId]) -> Result<Findings> {
+pub fn check(document: &Document, value: Value, around: &[NodeId]) -> Result<Diagnostics> {
     check_together(document, iter::once(value), around, Layout::Compact)
 }
 
@@ -50,7 +50,7 @@ pub fn check_together(
     values: impl Iterator<Item = Value> + Clone,
     around: &[NodeId],
     layout: Layout,
-) -> Result<Findings> {
+) -> Result<Diagnostics> {
     // Spelling each number is slow, and only matters near the limit.
     let mut walk = Walk::new(document, around, layout, Literals::Longest)?;
     let outcome = walk.run(values.clone());
@@ -129,7 +129,7 @@ struct Walk<'a> {
     back_references: u64,
     has_non_finite: bool,
     is_too_large: bool,
-    /// Room to spell a literal in.
+    /// MemoryBudget to spell a literal in.
     spelling: Vec<u8>,
 }
 
@@ -159,7 +159,7 @@ impl<'a> Walk<'a> {
         })
     }
 
-    fn run(&mut self, values: impl Iterator<Item = Value>) -> Result<Findings> {
+    fn run(&mut self, values: impl Iterator<Item = Value>) -> Result<Diagnostics> {
         let mut size = 0;
         for value in values {
             let extent = self.measure(value, 0)?;
@@ -167,7 +167,7 @@ impl<'a> Walk<'a> {
             size += extent.size + u64::from(extent.line_breaks) * INDENT_WIDTH as u64;
             self.check_size(size)?;
         }
-        Ok(Findings {
+        Ok(Diagnostics {
             has_cycles: self.back_references > 0,
             has_non_finite: self.has_non_finite,
             is_shared: Vec::new(),

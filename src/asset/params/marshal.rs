@@ -51,7 +51,7 @@ pub fn parse(bytes: &[u8], graph: &mut Graph) -> Result<Value> {
         graph,
         interned: Vec::new(),
     };
-    parser.root().map_err(|error| error.during("marshal data"))
+    parser.root().map_err(|error| error.context("marshal data"))
 }
 
 struct Parser<'a> {

@@ -108,16 +108,16 @@ impl Params {
     }
 
     fn checked(mut document: Document, table: Location, threads: Threads) -> Result<Self> {
-        let findings = match survey::run(&document, table.value, threads) {
-            Some(findings) => findings,
+        let diagnostics = match survey::run(&document, table.value, threads) {
+            Some(diagnostics) => diagnostics,
             None => expansion::check(&document, table.value, &table.around)?,
         };
-        document.is_shared = findings.is_shared;
-        document.may_have_cycles = findings.has_cycles;
-        if findings.has_cycles {
+        document.is_shared = diagnostics.is_shared;
+        document.may_have_cycles = diagnostics.has_cycles;
+        if diagnostics.has_cycles {
             document.graph.losses.note(Loss::Cycle);
         }
-        if findings.has_non_finite {
+        if diagnostics.has_non_finite {
             document.graph.losses.note(Loss::NotFinite);
         }
         Ok(Self { document, table })

@@ -93,7 +93,7 @@ impl RankedKey {
     }
 }
 
-/// Room to work in, which serves one container after another.
+/// MemoryBudget to work in, which serves one container after another.
 #[derive(Default)]
 struct Sorter {
     keys: Vec<RankedKey>,

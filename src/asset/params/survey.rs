@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::document::Document;
 use super::expansion::{
-    COMMA_SIZE, EMPTY_CONTAINER_SIZE, Findings, MAX_JSON_SIZE, MAX_LITERAL_SIZE, step_limit,
+    COMMA_SIZE, Diagnostics, EMPTY_CONTAINER_SIZE, MAX_JSON_SIZE, MAX_LITERAL_SIZE, step_limit,
 };
 use super::graph::{MAX_DEPTH, NodeId, Value};
 use crate::util::alloc;
@@ -18,7 +18,7 @@ use crate::util::parallel::Threads;
 const STEPS_PER_REPORT: u64 = 1 << 16;
 
 /// `None` means that only `expansion` can tell.
-pub fn run(document: &Document, table: Value, threads: Threads) -> Option<Findings> {
+pub fn run(document: &Document, table: Value, threads: Threads) -> Option<Diagnostics> {
     let graph = &document.graph;
     let items = &graph.resolve(table.node()?).items;
     let survey = Survey {
@@ -50,7 +50,7 @@ pub fn run(document: &Document, table: Value, threads: Threads) -> Option<Findin
         return None;
     }
     let is_shared = survey.is_shared.into_iter().map(AtomicBool::into_inner);
-    Some(Findings {
+    Some(Diagnostics {
         has_cycles: false,
         has_non_finite: survey.has_non_finite.into_inner(),
         is_shared: alloc::try_collect(is_shared).ok()?,

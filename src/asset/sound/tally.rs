@@ -61,13 +61,16 @@ impl Alike {
     pub fn add(&mut self, name: &str, cause: Error) {
         self.count += 1;
         if self.first.is_none() {
-            self.first = Some(cause.during(format_args!("sound {name}")));
+            self.first = Some(cause.context(format_args!("sound {name}")));
         }
     }
 
     fn summary(self, what: &str) -> Option<Error> {
         let sounds = counted(self.count, "sound");
         let such_as = if self.count > 1 { ", such as" } else { "" };
-        Some(self.first?.during(format_args!("{sounds} {what}{such_as}")))
+        Some(
+            self.first?
+                .context(format_args!("{sounds} {what}{such_as}")),
+        )
     }
 }

@@ -234,7 +234,7 @@ fn check_packets(data: Reader<'_>, format: &Format) -> Result<()> {
     );
     require!(!packets.rest().is_empty(), Malformed, "it has no audio");
     while !packets.rest().is_empty() {
-        skip_packet(&mut packets).map_err(|error| error.during("in the audio"))?;
+        skip_packet(&mut packets).map_err(|error| error.context("in the audio"))?;
     }
     Ok(())
 }

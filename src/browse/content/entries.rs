@@ -127,7 +127,7 @@ impl Rows {
         let mut problem = None;
         let rows = match change_of(file)? {
             Some(Change::Modified) => compared(file, &own).or_else(|cause| {
-                problem = Some(cause.during("its entries are not compared").to_string());
+                problem = Some(cause.context("its entries are not compared").to_string());
                 all_marked(None)
             }),
             change => all_marked(change),

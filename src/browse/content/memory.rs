@@ -5,18 +5,18 @@ use std::sync::OnceLock;
 use super::tables::Tables;
 use crate::archive::Archive;
 use crate::archive::read::Readers;
-use crate::asset::{Room, texture};
+use crate::asset::{MemoryBudget, texture};
 use crate::browse::site::Which;
 use crate::error::{Error, Result, error};
 use crate::util::budgets;
 
 /// The game's largest texture is below 100 MB.
 const MAX_SOURCE: u64 = 128 << 20;
-/// Room for a picture of 8192 by 8192 pixels that does not compress at all.
+/// MemoryBudget for a picture of 8192 by 8192 pixels that does not compress at all.
 const MAX_PICTURE: u64 = 260 << 20;
 
 pub struct Previews<'a> {
-    pub room: Room,
+    pub room: MemoryBudget,
     pub(super) tables: Tables,
     new: OnceLock<SideReaders<'a>>,
     old: OnceLock<SideReaders<'a>>,
@@ -32,7 +32,7 @@ pub(super) struct SideReaders<'a> {
 impl Default for Previews<'_> {
     fn default() -> Self {
         Self {
-            room: Room::within(budgets::PREVIEW_INPUTS, budgets::PREVIEW_WORK),
+            room: MemoryBudget::within(budgets::PREVIEW_INPUTS, budgets::PREVIEW_WORK),
             tables: Tables::default(),
             new: OnceLock::new(),
             old: OnceLock::new(),

@@ -16,7 +16,7 @@ use super::key::Key;
 use super::site::{Site, Which};
 use crate::archive::Entry;
 use crate::archive::read::Verified;
-use crate::asset::{self, Booking, Converted, Ends, Kind};
+use crate::asset::{self, Converted, Ends, Kind, Reservation};
 use crate::error::{Error, Result, error};
 use crate::ops::compare::Comparable;
 use crate::ops::snapshot;
@@ -72,7 +72,7 @@ pub struct Scan {
 pub struct Loaded<'s> {
     pub kind: Kind,
     pub content: Vec<u8>,
-    pub booking: Booking<'s>,
+    pub reservation: Reservation<'s>,
 }
 
 impl<'s, 'a> File<'s, 'a> {
@@ -85,7 +85,7 @@ impl<'s, 'a> File<'s, 'a> {
 
         // A plain folder has no catalog yet, and without one a lookup finds nothing there.
         archive.catalog();
-        if let Some(entry) = archive.get_quickly(path)
+        if let Some(entry) = archive.lookup_without_catalog(path)
             && !is_own_listing
         {
             return Ok(Self {
@@ -101,11 +101,11 @@ impl<'s, 'a> File<'s, 'a> {
             Which::Old if is_snapshot => "a snapshot holds only game data and texts",
             Which::Old => "the old side has no such file",
         };
-        Err(error!(NotFound, "{cause}").about(path).into())
+        Err(error!(NotFound, "{cause}").with_name(path).into())
     }
 
     pub fn blame(&self, error: Error) -> Error {
-        error.about(&self.path)
+        error.with_name(&self.path)
     }
 
     /// The refusal for a route that is about another kind of file.
@@ -115,14 +115,14 @@ impl<'s, 'a> File<'s, 'a> {
     }
 
     /// A file that is too large to hold passes in small pieces, and so keeps no other waiting.
-    fn book_reading(&self) -> Booking<'s> {
+    fn book_reading(&self) -> Reservation<'s> {
         let blob = self.entry.blob();
         let most_held = self.readers.working.memory_for(&blob);
         let is_held = blob.size.is_none_or(|size| size <= most_held);
         self.site
             .previews
             .room
-            .book(if is_held { most_held } else { 0 })
+            .reserve_input(if is_held { most_held } else { 0 })
     }
 
     /// Reads all of the file in bounded memory, since no part of it can be checked alone.
@@ -155,7 +155,7 @@ impl<'s, 'a> File<'s, 'a> {
         };
         memory::check_source(size).map_err(|error| self.blame(error))?;
 
-        let booking = self.site.previews.room.book(size);
+        let reservation = self.site.previews.room.reserve_input(size);
         let content = self.readers.working.reader().load(&self.entry.blob());
         let content = content.map_err(|error| self.blame(error))?;
         let Some(kind) = asset::recognise(&content, &content) else {
@@ -164,7 +164,7 @@ impl<'s, 'a> File<'s, 'a> {
         Ok(Some(Loaded {
             kind,
             content,
-            booking,
+            reservation,
         }))
     }
 
@@ -205,17 +205,17 @@ impl<'s, 'a> File<'s, 'a> {
         Response::stream(media_type, move |site, out| {
             match File::find(site, &path, side) {
                 Ok(file) => write(&file, out),
-                Err(_) => Err(error!(NotFound, "it has gone").about(path)),
+                Err(_) => Err(error!(NotFound, "it has gone").with_name(path)),
             }
         })
     }
 }
 
 /// Converts one file to one. Where there is no such output, the converter's warning says why.
-pub fn convert_whole(content: &[u8], booking: &mut Booking<'_>) -> Result<Converted> {
+pub fn convert_whole(content: &[u8], reservation: &mut Reservation<'_>) -> Result<Converted> {
     memory::check_pixels(content)?;
     let none = || error!(Unsupported, "it does not convert to one file");
-    let mut attempt = booking.convert(content)?.ok_or_else(none)?;
+    let mut attempt = reservation.convert(content)?.ok_or_else(none)?;
     let failed_parts = attempt.failed_parts.take();
     let single = attempt.into_single();
     let Some(converted) = single.whole else {

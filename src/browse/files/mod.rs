@@ -102,12 +102,12 @@ impl<'a> Files<'a> {
         if path.is_empty() || path.ends_with(b"/") {
             return self.existing_folder(path);
         }
-        let missing = || error!(NotFound, "there is no such file").about(path);
+        let missing = || error!(NotFound, "there is no such file").with_name(path);
         self.file(path).ok_or_else(missing)
     }
 
     pub fn existing_folder(&self, path: &[u8]) -> Result<Node> {
-        let missing = || error!(NotFound, "there is no such folder").about(path);
+        let missing = || error!(NotFound, "there is no such folder").with_name(path);
         self.folder(path).ok_or_else(missing)
     }
 

@@ -56,7 +56,7 @@ impl Listener {
         let port = port.unwrap_or(0);
         let socket = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(|cause| {
             Error::from(cause)
-                .during(format_args!("cannot listen on port {port}"))
+                .context(format_args!("cannot listen on port {port}"))
                 .with_hint("name another with --port, or leave that out to get a free one")
         })?;
         let guard = Guard::new(socket.local_addr()?.port())?;

@@ -30,7 +30,9 @@ pub fn diff(site: &Site<'_>, request: &Request) -> Reply {
     let path = query.path.path();
     let old_side = site.old()?;
     let Some(item) = Item::of_file(site, path)? else {
-        return Err(error!(NotFound, "there is no such file").about(path).into());
+        return Err(error!(NotFound, "there is no such file")
+            .with_name(path)
+            .into());
     };
     match item.change {
         None => return omitted("it has not changed"),
@@ -46,9 +48,9 @@ pub fn diff(site: &Site<'_>, request: &Request) -> Reply {
         }
         found => found?,
     };
-    let size = old.entry.weight().max(new.entry.weight());
-    let mut booking = site.previews.room.book(0);
-    booking.reserve(size.min(MAX_SIZE as u64) * MEMORY_PER_BYTE);
+    let size = old.entry.estimated_size().max(new.entry.estimated_size());
+    let mut reservation = site.previews.room.reserve_input(0);
+    reservation.reserve(size.min(MAX_SIZE as u64) * MEMORY_PER_BYTE);
 
     let mut differ = ContentDiffer::between(old.entry.archive, new.entry.archive);
     match differ.compare_entries(&old.entry, &new.entry) {

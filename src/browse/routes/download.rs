@@ -27,8 +27,8 @@ pub fn converted(site: &Site<'_>, request: &Request) -> Reply {
         drop(loaded);
         return Ok(query.deliver(as_json(&file)?, ".json"));
     }
-    let converted =
-        convert_whole(&loaded.content, &mut loaded.booking).map_err(|error| file.blame(error))?;
+    let converted = convert_whole(&loaded.content, &mut loaded.reservation)
+        .map_err(|error| file.blame(error))?;
     let ending = format!(".{}", converted.extension());
     Ok(query.deliver(respond_with(converted)?, &ending))
 }

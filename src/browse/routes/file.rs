@@ -74,7 +74,9 @@ pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
     let query: FileQuery = request.query()?;
     let path = query.path.path();
     let Some(item) = Item::of_file(site, path)? else {
-        return Err(error!(NotFound, "there is no such file").about(path).into());
+        return Err(error!(NotFound, "there is no such file")
+            .with_name(path)
+            .into());
     };
     let side = match item.change {
         Some(Change::Removed) => Which::Old,
@@ -187,7 +189,7 @@ impl Answer {
             Kind::Params => View::Params,
             Kind::Translations => View::Translations,
         };
-        let converted = convert_whole(content, &mut loaded.booking)?;
+        let converted = convert_whole(content, &mut loaded.reservation)?;
         self.converts(view, converted.extension())
     }
 

@@ -113,7 +113,7 @@ fn next_batch<'e, 'a>(left: &'e [Entry<'a>]) -> &'e [Entry<'a>] {
     let mut count = 0;
     let mut bytes = 0_u64;
     while count < left.len().min(BATCH_FILES) && bytes < BATCH_BYTES {
-        bytes = bytes.saturating_add(left[count].weight());
+        bytes = bytes.saturating_add(left[count].estimated_size());
         count += 1;
     }
     &left[..count]

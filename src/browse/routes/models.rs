@@ -29,7 +29,7 @@ pub fn model(site: &Site<'_>, request: &Request) -> Reply {
     }
     let geometry = file.load()?.filter(|loaded| loaded.kind == Kind::Model);
     let mut geometry = geometry.ok_or_else(|| file.is_not("a model"))?;
-    let glb = convert_whole(&geometry.content, &mut geometry.booking)
+    let glb = convert_whole(&geometry.content, &mut geometry.reservation)
         .map_err(|error| file.blame(error))?;
     Ok(query.deliver(respond_with(glb)?, ".glb"))
 }
@@ -46,8 +46,8 @@ pub fn assemble(file: &File<'_, '_>) -> Result<Export> {
         return Err(file.blame(error!(Unsupported, "a model's path must be UTF-8")));
     };
     // What it takes shows only as its files are found, so it has all the room to itself.
-    let mut booking = file.site.previews.room.book(0);
-    booking.reserve(budgets::PREVIEW_WORK);
+    let mut reservation = file.site.previews.room.reserve_input(0);
+    reservation.reserve(budgets::PREVIEW_WORK);
 
     let options = Options {
         textures: Textures::AtMost(TEXTURE_SIDE),

@@ -170,7 +170,7 @@ fn fleet_of<'s>(site: &'s Site<'_>) -> Result<Fleet<'s>> {
 
 fn ship_in<'f, 'a>(fleet: &'f Fleet<'a>, id: &str) -> Result<&'f Ship<'a>> {
     let found = fleet.ships().iter().find(|ship| ship.id == id);
-    found.ok_or_else(|| error!(NotFound, "this build has no such ship").about(id))
+    found.ok_or_else(|| error!(NotFound, "this build has no such ship").with_name(id))
 }
 
 /// An entry's name may hold anything, and this ends up in a command line.

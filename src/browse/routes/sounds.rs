@@ -86,12 +86,12 @@ fn convert(loaded: &mut Loaded<'_>, id: &str) -> Result<Converted> {
         if !id.is_empty() {
             return Err(missing());
         }
-        return convert_whole(&loaded.content, &mut loaded.booking);
+        return convert_whole(&loaded.content, &mut loaded.reservation);
     }
 
     let sounds = bank::sounds(&loaded.content)?;
     let sound = sounds.iter().find(|sound| sound.name == id);
-    let named = |cause: Error| cause.during(format_args!("sound {id}"));
+    let named = |cause: Error| cause.context(format_args!("sound {id}"));
     let vorbis = sound.ok_or_else(missing)?.vorbis().map_err(named)?;
-    convert_whole(vorbis, &mut loaded.booking).map_err(named)
+    convert_whole(vorbis, &mut loaded.reservation).map_err(named)
 }

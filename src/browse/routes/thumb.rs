@@ -65,6 +65,8 @@ fn shrink(mut texture: Loaded<'_>, size: u32) -> Result<Vec<u8>> {
     while side / 2 >= size {
         side /= 2;
     }
-    texture.booking.reserve(u64::from(side).pow(2) * PIXEL_SIZE);
+    texture
+        .reservation
+        .reserve(u64::from(side).pow(2) * PIXEL_SIZE);
     texture::map(&texture.content, Mapping::ColourAndAlpha, Some(side))
 }

@@ -61,7 +61,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     session.clean_up_on_interrupt();
     write::print(format!("{address}\n"))?;
-    session.report_findings(&sources.archive);
+    session.report_diagnostics(&sources.archive);
     let serving = browse::start(listener, sources)?;
     session.summary("Serving the page at that address. Ctrl-C stops it.");
 

@@ -80,7 +80,7 @@ pub fn find<'a>(
     session: &Session,
 ) -> Result<Vec<Entry<'a>>> {
     let lookups = archive.find_each(paths);
-    session.report_findings(archive);
+    session.report_diagnostics(archive);
 
     let mut entries = Vec::new();
     for (path, lookup) in paths.iter().zip(lookups) {
@@ -105,6 +105,6 @@ fn takes_no_globs(path: &[u8]) -> Error {
         NotFound,
         "no file has this exact path, and globs are not expanded here"
     )
-    .about(path)
+    .with_name(path)
     .with_hint("`depack ls` lists the files that a glob matches")
 }

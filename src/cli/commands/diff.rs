@@ -128,7 +128,7 @@ fn open_overlay(path: &Path, opener: &mut Opener<'_>, session: &Session) -> Resu
     }
     let archive = opener.open(&folder, &SourceOptions::default())?;
     let overlay = Overlay::from_indexed_folder(&folder, &archive)?;
-    session.report_findings(&archive);
+    session.report_diagnostics(&archive);
     Ok(overlay)
 }
 

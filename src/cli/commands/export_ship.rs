@@ -124,7 +124,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     // Damage is reported first, since it may be why a file is missing.
     let shipyard = Shipyard::open(&game, &options, session.threads());
-    session.report_findings(&archive);
+    session.report_diagnostics(&archive);
     let shipyard = shipyard.at(source)?;
     session.note_unchecked([&game::data::find(&archive)?]);
 
@@ -148,7 +148,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
             )?;
             session.conclude("exported", &report);
         }
-        _ => return Err(ambiguous(&chosen).about(&args.names[0]).into()),
+        _ => return Err(ambiguous(&chosen).with_name(&args.names[0]).into()),
     }
     Ok(())
 }

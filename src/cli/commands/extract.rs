@@ -185,7 +185,7 @@ fn changed_since<'a>(
     let old = open::side(old, session)?;
     // The archive knows all its damage only once it has a catalog.
     archive.catalog();
-    session.report_findings(archive);
+    session.report_diagnostics(archive);
 
     let changed = compare::changed_since(old, archive, patterns)?;
     session.fail_each(&changed.failures);

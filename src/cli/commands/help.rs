@@ -98,7 +98,7 @@ const FIRST_STEPS: [FirstStep; 4] = [
     },
 ];
 
-/// Room for the longest of the steps beside the source, and a gap.
+/// MemoryBudget for the longest of the steps beside the source, and a gap.
 const STEP_WIDTH: usize = 25;
 
 /// Nothing was asked for, which a script should not take for success.

@@ -214,7 +214,7 @@ fn load(input: Input, path: &Path, table: &Table, session: &Session) -> error::R
 fn load_from_archive(archive: &Archive, table: &Table, session: &Session) -> error::Result<Params> {
     // Damage is reported first, since it may be why the file is missing.
     let found = params::find(archive);
-    session.report_findings(archive);
+    session.report_diagnostics(archive);
     let entry = found?;
 
     session.note_unchecked([&entry]);

@@ -50,7 +50,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     };
 
     let snapshot = Snapshot::new(&archive)?;
-    session.report_findings(&archive);
+    session.report_diagnostics(&archive);
 
     session.clean_up_on_interrupt();
     let report = snapshot.write(&args.output, options)?;

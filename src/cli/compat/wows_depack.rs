@@ -155,7 +155,7 @@ fn list(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
     let mut entries: Vec<_> = archive.entries().collect();
     // An extraction reports the damage itself.
     if args.extract.is_none() {
-        session.report_findings(archive);
+        session.report_diagnostics(archive);
     }
     if args.print {
         ls::print_paths(&entries, "/", Ending::Newline)?;

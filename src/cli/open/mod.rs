@@ -193,7 +193,7 @@ fn is_loose_file(path: &Path) -> bool {
 pub fn side<'a>(comparable: &'a Comparable, session: &Session) -> Result<Side<'a>> {
     let side = comparable.side(session.threads())?;
     if let Side::Archive(archive) = side {
-        session.report_findings(archive);
+        session.report_diagnostics(archive);
     }
     Ok(side)
 }

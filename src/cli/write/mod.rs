@@ -69,7 +69,7 @@ impl Write for RawStdout {
 }
 
 fn blame_stdout(cause: io::Error) -> io::Error {
-    io::Error::new(cause.kind(), Error::from(cause).about(STDOUT_NAME))
+    io::Error::new(cause.kind(), Error::from(cause).with_name(STDOUT_NAME))
 }
 
 /// Runs `write` on the named file, or on standard output for `-`.
@@ -166,7 +166,7 @@ impl<'a> NamedOutput<'a> {
 fn blame(error: Error, output: &Path) -> Error {
     match error.subject() {
         Some(_) => error,
-        None if is_dash(output) => error.about(STDOUT_NAME),
+        None if is_dash(output) => error.with_name(STDOUT_NAME),
         None => error.at(output),
     }
 }

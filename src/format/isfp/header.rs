@@ -223,7 +223,7 @@ impl Extent {
     fn locate(self, body: Reader<'_>, width: usize, what: &str) -> Result<Table> {
         body.ahead(self.offset)
             .and_then(|start| start.table(self.count, width))
-            .map_err(|error| error.during(what))
+            .map_err(|error| error.context(what))
     }
 }
 

@@ -35,7 +35,7 @@ pub struct NamedFile {
 
 impl Links {
     pub fn of(index: Index<'_>) -> Result<Self> {
-        check_volumes(index).map_err(|error| error.during("volume table"))?;
+        check_volumes(index).map_err(|error| error.context("volume table"))?;
 
         match checksum_mismatch(index) {
             None => Self::strict(index),
@@ -86,7 +86,7 @@ impl Links {
         let kept = links.files.len();
         let all = counted(index.header.files.count(), "file");
         let damage = mismatch
-            .during(format_args!(
+            .context(format_args!(
                 "damaged, {kept} of its {all} can still be named"
             ))
             .with_hint("run the launcher's repair");
@@ -156,7 +156,7 @@ impl NameTable {
             let record = match record {
                 Ok(record) => record,
                 Err(fault) => {
-                    mode.tolerate(fault.during("name table"))?;
+                    mode.tolerate(fault.context("name table"))?;
                     continue;
                 }
             };

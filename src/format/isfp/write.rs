@@ -53,7 +53,7 @@ pub fn check_readable<'a>(paths: impl Iterator<Item = &'a [u8]>, volume: &[u8]) 
     };
     let files: Vec<_> = paths.map(empty_file).collect();
     let draft = index(&files, volume)?;
-    read_back(&draft).map_err(|error| error.during("the index could not be read again"))
+    read_back(&draft).map_err(|error| error.context("the index could not be read again"))
 }
 
 fn read_back(bytes: &[u8]) -> Result<()> {

@@ -9,7 +9,7 @@ use super::header::not_negative;
 use super::{Header, Keys, ONLY_VOLUME, Seal};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
-use crate::format::{Blob, Checksum, Codec, Findings};
+use crate::format::{Blob, Checksum, Codec, Diagnostics};
 use crate::util::name;
 
 pub const MAX_TABLE_SIZE: usize = 1 << 30;
@@ -24,7 +24,7 @@ pub struct Record {
 
 pub struct Parsed {
     pub records: Vec<Record>,
-    pub findings: Findings,
+    pub diagnostics: Diagnostics,
 }
 
 /// Parses a decrypted table. A record with impossible values is reported and left out.
@@ -33,7 +33,7 @@ pub fn parse(table: &[u8], header: &Header) -> Result<Parsed> {
     // The header's count is believed only once the table proves large enough for it.
     let count = reader.table(header.entries, MIN_RECORD_SIZE)?.count();
     let mut records = Vec::with_capacity(count);
-    let mut findings = Findings::default();
+    let mut diagnostics = Diagnostics::default();
 
     for _ in 0..count {
         let _stored_name = read_counted(&mut reader)?;
@@ -44,7 +44,7 @@ pub fn parse(table: &[u8], header: &Header) -> Result<Parsed> {
 
         match Fields::read(&mut reader)?.blob(header) {
             Ok(blob) => records.push(Record { path, blob }),
-            Err(error) => findings.errors.push(error.about(text)),
+            Err(error) => diagnostics.errors.push(error.with_name(text)),
         }
     }
 
@@ -54,7 +54,10 @@ pub fn parse(table: &[u8], header: &Header) -> Result<Parsed> {
         Malformed,
         "{surplus} bytes follow the last of {count} records"
     );
-    Ok(Parsed { records, findings })
+    Ok(Parsed {
+        records,
+        diagnostics,
+    })
 }
 
 /// What follows a record's two names.
@@ -152,7 +155,7 @@ pub fn record_size(names: &Names<'_>, is_encrypted: bool) -> usize {
 pub fn append_record(table: &mut Vec<u8>, names: &Names<'_>, blob: &Blob) {
     append_counted(table, names.stored.as_bytes());
     append_counted(table, names.path.as_bytes());
-    table.extend(blob.weight().to_le_bytes());
+    table.extend(blob.estimated_size().to_le_bytes());
     table.extend(blob.packed_size.to_le_bytes());
     table.extend(blob.offset.to_le_bytes());
     match &blob.checksum {

@@ -102,7 +102,7 @@ fn plates_of(part: &Part, library: Library<'_>) -> Result<Vec<ArmourPlate>> {
     let path = part.find_geometry(library)?;
     let content = library.files.read(&path)?;
     let plates = Shapes::parse(&content).and_then(|shapes| shapes.plates());
-    plates.map_err(|error| error.about(path))
+    plates.map_err(|error| error.with_name(path))
 }
 
 /// Two mounts share a plate's mesh if they have one model, and give the plate one thickness.

@@ -222,7 +222,7 @@ impl<'l, 'a> Builder<'l, 'a> {
             }
         }
         let failure = error!(NotFound, "no model has this hardpoint");
-        self.loader.failures.push(failure.about(hardpoint));
+        self.loader.failures.push(failure.with_name(hardpoint));
         None
     }
 
@@ -282,7 +282,7 @@ impl<'l, 'a> Builder<'l, 'a> {
         let Some(path) = paths.iter().find(exists) else {
             let unknown = warning!("no model has the name of this fitting, so its place is empty");
             let warnings = &mut self.assembly.problems.warnings;
-            warnings.push(unknown.about(fitting.name));
+            warnings.push(unknown.with_name(fitting.name));
             return;
         };
         if let Some(part) = self.part(path, "") {

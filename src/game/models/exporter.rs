@@ -88,7 +88,7 @@ impl<'a> Exporter<'a> {
                 mesh: meshes.get(placed.part.path.as_str()).copied(),
                 extras: Some(extras_of(&placed.part)),
             });
-            nodes.push(node.map_err(|error| error.about(&placed.name))?);
+            nodes.push(node.map_err(|error| error.with_name(&placed.name))?);
         }
         if let Some(root) = root
             && self.options.armor != Armor::Omitted

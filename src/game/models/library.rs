@@ -96,7 +96,7 @@ impl Library<'_> {
             return from_record(assets, path)?.ok_or_else(|| missing(path));
         }
         let saved = self.files.read(path)?;
-        from_xml(&saved).map_err(|error| error.about(path))
+        from_xml(&saved).map_err(|error| error.with_name(path))
     }
 }
 
@@ -121,7 +121,7 @@ pub fn load_assets(archive: &Archive, files: &dyn Files) -> Result<Option<Assets
 }
 
 pub fn missing(reference: &str) -> Error {
-    error!(NotFound, "it is missing").about(reference)
+    error!(NotFound, "it is missing").with_name(reference)
 }
 
 /// `path` without its extension.

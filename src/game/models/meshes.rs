@@ -184,7 +184,7 @@ impl<'p> Order<'p> {
         };
         let shapes = match Shapes::parse(&content) {
             Ok(shapes) => shapes,
-            Err(failure) => return Ok(Filled::failed(failure.about(&self.geometry))),
+            Err(failure) => return Ok(Filled::failed(failure.with_name(&self.geometry))),
         };
 
         let mut filled = Filled::default();
@@ -208,7 +208,7 @@ impl<'p> Order<'p> {
     fn draw(&self, chosen: &Chosen<'_>, shapes: &Shapes<'_>) -> Result<Option<Draw>> {
         let matrices = self.matrices(chosen.set)?;
         let draw = shapes.draw(chosen.set, &matrices, chosen.needs_tangents);
-        draw.map_err(|error| error.about(&self.geometry))
+        draw.map_err(|error| error.with_name(&self.geometry))
     }
 
     fn matrices(&self, set: &RenderSet) -> Result<Vec<Matrix>> {
@@ -217,7 +217,7 @@ impl<'p> Order<'p> {
         for node in &set.nodes {
             let Some(matrix) = drawn.nodes.get(node) else {
                 let error = error!(NotFound, "there is no node {node} for {}", set.name);
-                return Err(error.about(&drawn.path));
+                return Err(error.with_name(&drawn.path));
             };
             matrices.push(matrix);
         }

@@ -206,7 +206,7 @@ impl Loader<'_> {
         let location = self.library.require(reference, &part.path)?;
         let extras = self.library.extender(&location)?;
         let outcome = part.places.extend(extras);
-        outcome.map_err(|error| error.about(&location.path))
+        outcome.map_err(|error| error.with_name(&location.path))
     }
 }
 

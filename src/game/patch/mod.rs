@@ -42,7 +42,7 @@ pub struct Patch<'a> {
 
 impl<'a> Patch<'a> {
     pub fn between(old: &'a Params, new: &'a Params) -> Result<Self> {
-        let mut budget = Budget::new();
+        let mut budget = ByteSemaphore::new();
         let mut changes = Vec::new();
         let mut added = Vec::new();
         let mut removed = Vec::new();
@@ -81,12 +81,12 @@ impl<'a> Patch<'a> {
 }
 
 /// What one comparison may cost.
-struct Budget {
+struct ByteSemaphore {
     visits: Allowance,
     bytes: Allowance,
 }
 
-impl Budget {
+impl ByteSemaphore {
     fn new() -> Self {
         Self {
             visits: Allowance::new(MAX_VISITS, "the game data has too many values to compare"),

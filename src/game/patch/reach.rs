@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::Budget;
+use super::ByteSemaphore;
 use super::change::{Change, Step};
 use super::walk::Open;
 use crate::asset::params::{Field, Item};
@@ -45,7 +45,11 @@ pub struct Reach<'a> {
 }
 
 impl<'a> Reach<'a> {
-    pub fn of(ships: &[Item<'a>], entries: &[Item<'a>], budget: &mut Budget) -> Result<Self> {
+    pub fn of(
+        ships: &[Item<'a>],
+        entries: &[Item<'a>],
+        budget: &mut ByteSemaphore,
+    ) -> Result<Self> {
         let is_equipment =
             |entry: &&Item<'_>| EQUIPMENT.contains(&entry.kind().unwrap_or_default());
         let equipment = entries.iter().filter(is_equipment);
@@ -92,7 +96,7 @@ struct Search<'a, 's> {
     /// What was found, and has yet to be searched in its turn.
     unread: Vec<Field<'a>>,
     open: Open,
-    budget: &'s mut Budget,
+    budget: &'s mut ByteSemaphore,
 }
 
 impl<'a> Search<'a, '_> {

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::change::{Change, Step};
-use super::{Budget, MAX_DEPTH};
+use super::{ByteSemaphore, MAX_DEPTH};
 use crate::asset::params::{Field, Item};
 use crate::error::{Result, error};
 use crate::util::alloc;
@@ -15,7 +15,7 @@ const MAX_EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 pub fn compare<'a>(
     old: Item<'a>,
     new: Item<'a>,
-    budget: &mut Budget,
+    budget: &mut ByteSemaphore,
     changes: &mut Vec<Change<'a>>,
 ) -> Result<()> {
     let mut walk = Walk {
@@ -57,7 +57,7 @@ struct Walk<'a, 'w> {
     path: Vec<Step<'a>>,
     old_open: Open,
     new_open: Open,
-    budget: &'w mut Budget,
+    budget: &'w mut ByteSemaphore,
     changes: &'w mut Vec<Change<'a>>,
 }
 
@@ -113,7 +113,7 @@ impl<'a> Walk<'a, '_> {
         let old = old.map(|old| copy(old, &mut self.old_open, self.budget));
         let new = new.map(|new| copy(new, &mut self.new_open, self.budget));
         alloc::try_push(
-            &mut self.changes,
+            self.changes,
             Change {
                 entry: self.entry,
                 path: self.path.clone(),
@@ -137,7 +137,7 @@ fn is_same_scalar(old: Field<'_>, new: Field<'_>) -> bool {
     }
 }
 
-fn copy(field: Field<'_>, open: &mut Open, budget: &mut Budget) -> Result<Value> {
+fn copy(field: Field<'_>, open: &mut Open, budget: &mut ByteSemaphore) -> Result<Value> {
     let text_size = field.as_text().map_or(0, str::len);
     budget.bytes.spend(size_of::<Value>() + text_size)?;
     let Some(id) = open.way_into(field) else {

@@ -162,7 +162,7 @@ impl<'a> Tally<'a> {
             Obstacle::Unreadable { cause, .. } => {
                 let mut path = Vec::new();
                 doubt.new.path_into(&mut path);
-                let failure = cause.about(&path).during("cannot compare its content");
+                let failure = cause.with_name(&path).context("cannot compare its content");
                 self.settled.failures.push(failure);
             }
         }
@@ -172,7 +172,7 @@ impl<'a> Tally<'a> {
         for entries in [&self.old_without_volume, &self.new_without_volume] {
             for missing in Usable::among(entries).failures {
                 let need = "the two sides have no checksum in common, so content is needed";
-                self.settled.failures.push(missing.during(need));
+                self.settled.failures.push(missing.context(need));
             }
         }
         if self.without_content > 0 {

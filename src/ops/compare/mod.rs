@@ -156,7 +156,7 @@ impl Diff<'_> {
         self.changed.append(&mut self.unknown);
         self.changed.sort_unstable();
 
-        let reworded = |failure: Error| failure.during("taken as changed");
+        let reworded = |failure: Error| failure.context("taken as changed");
         self.failures = self.failures.into_iter().map(reworded).collect();
         self
     }

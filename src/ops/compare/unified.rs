@@ -156,13 +156,13 @@ fn concluded(
     all_warnings: &mut Vec<Warning>,
 ) -> ContentDiff {
     for warning in warnings {
-        all_warnings.push(warning.about(path));
+        all_warnings.push(warning.with_name(path));
     }
     match outcome {
         Ok(hunks) => ContentDiff::Hunks(hunks),
         Err(Obstacle::Omitted(omission)) => ContentDiff::Omitted(omission),
         Err(Obstacle::Failed(cause)) => {
-            ContentDiff::Failed(cause.about(path).during("cannot show what changed"))
+            ContentDiff::Failed(cause.with_name(path).context("cannot show what changed"))
         }
     }
 }

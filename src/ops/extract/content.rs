@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::examine::{Examined, Outcome, examine};
 use crate::archive::Entry;
 use crate::archive::read::{Reader, Verified};
-use crate::asset::{Attempt, Booking, Conversion, Converted, Room};
+use crate::asset::{Attempt, Conversion, Converted, MemoryBudget, Reservation};
 use crate::error::{Error, Result, require};
 use crate::ops::Report;
 use crate::output::Plan;
@@ -49,7 +49,7 @@ impl Body {
 pub struct Files<'r> {
     pub files: Vec<OutputFile>,
     /// Covers their memory.
-    pub booking: Booking<'r>,
+    pub reservation: Reservation<'r>,
 }
 
 /// The files for one entry, under the path that it has without converting.
@@ -61,20 +61,20 @@ pub fn files_for<'r>(
     entry: &Entry<'_>,
     path: Vec<u8>,
     plan: &Plan,
-    room: &'r Room,
+    room: &'r MemoryBudget,
     report: &mut Report,
 ) -> Result<Files<'r>> {
     let Examined {
         original,
         outcome,
-        booking,
+        reservation,
     } = examine(reader, &entry.blob(), room)?;
     let original = OutputFile {
         path,
         body: Body::Original(original),
     };
     let files = choose_files(entry, original, outcome, plan, report);
-    Ok(Files { files, booking })
+    Ok(Files { files, reservation })
 }
 
 fn choose_files(
@@ -85,7 +85,7 @@ fn choose_files(
     report: &mut Report,
 ) -> Vec<OutputFile> {
     let mut leave_unconverted = |cause: Error| {
-        let failure = entry.blame(cause.during("left unconverted"));
+        let failure = cause.context("left unconverted").with_entry(entry);
         report.failures.push(failure);
     };
 
@@ -117,10 +117,10 @@ fn choose_files(
         files.push(OutputFile { path, body });
     }
     for warning in conversion.warnings {
-        report.warnings.push(warning.about(entry.path_bytes()));
+        report.warnings.push(warning.with_name(entry.path_bytes()));
     }
     if let Some(failure) = failed_parts {
-        report.failures.push(entry.blame(failure));
+        report.failures.push(failure.with_entry(entry));
     }
     files
 }

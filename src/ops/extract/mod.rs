@@ -135,7 +135,7 @@ impl Archive {
         let run_job = || {
             let outcome = job();
             let has_ended = match &outcome {
-                Ok(report) => report.failures.iter().any(|error| error.ends_the_run()),
+                Ok(report) => report.failures.iter().any(|error| error.is_fatal()),
                 Err(_) => true,
             };
             abandoned.store(has_ended, Ordering::Relaxed);

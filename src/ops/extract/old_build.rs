@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use super::examine::{Outcome, examine};
 use crate::archive::Entry;
 use crate::archive::read::Readers;
-use crate::asset::Room;
+use crate::asset::MemoryBudget;
 use crate::ops::compare::{Comparable, Side};
 use crate::ops::place::Fingerprint;
 use crate::select::Search;
@@ -27,7 +27,7 @@ pub struct OldBuild<'a> {
     /// None for a bare listing.
     readers: Option<Readers<'a>>,
     /// Separate from the extraction's budget, because a thread that asks here holds part of that.
-    room: Room,
+    room: MemoryBudget,
 }
 
 impl<'a> OldBuild<'a> {
@@ -36,7 +36,7 @@ impl<'a> OldBuild<'a> {
             source,
             side: OnceLock::new(),
             readers: source.archive().map(Readers::new),
-            room: Room::new(),
+            room: MemoryBudget::new(),
         }
     }
 

@@ -45,7 +45,7 @@ impl<'a> Planned<'a> {
             options.output_path_into(usable.entries[number], path);
         });
         let entries = Accepted::by_verdict(usable.entries, verdicts, |entry, refusal| {
-            report.failures.push(entry.blame(refusal));
+            report.failures.push(refusal.with_entry(entry));
         });
         Ok(Self {
             archive,

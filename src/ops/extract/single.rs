@@ -6,7 +6,7 @@ use super::content::Body;
 use super::examine::{Outcome, examine};
 use crate::archive::Entry;
 use crate::archive::read::Reader;
-use crate::asset::Room;
+use crate::asset::MemoryBudget;
 use crate::error::{Error, Result, Warning};
 use crate::ops::Report;
 use crate::ops::convert_files::OneFile;
@@ -26,7 +26,7 @@ impl<'a> SingleFile<'a> {
     /// Reads and checks an entry.
     pub fn read(reader: &mut Reader<'_>, entry: &'a Entry<'a>) -> Result<Self> {
         let verified = reader.verify(&entry.blob());
-        let original = verified.map_err(|error| entry.blame(error))?;
+        let original = verified.map_err(|error| error.with_entry(entry))?;
         Ok(Self::new(entry, original.size(), Body::Original(original)))
     }
 
@@ -35,8 +35,8 @@ impl<'a> SingleFile<'a> {
     /// Fails if that converter does not give one file, since the unconverted bytes would pass
     /// for its result.
     pub fn convert(reader: &mut Reader<'_>, entry: &'a Entry<'a>) -> Result<Self> {
-        let blame = |error| entry.blame(error);
-        let room = Room::new();
+        let blame = |error: crate::Error| error.with_entry(entry);
+        let room = MemoryBudget::new();
         let examined = examine(reader, &entry.blob(), &room).map_err(blame)?;
         let size = examined.original.size();
         let attempt = match examined.outcome {

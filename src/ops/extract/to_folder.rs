@@ -13,7 +13,7 @@ use super::planned::Planned;
 use super::units::{self, Unit};
 use crate::archive::Entry;
 use crate::archive::read::{self, Reader, Readers, Verified};
-use crate::asset::{Converted, Room};
+use crate::asset::{Converted, MemoryBudget};
 use crate::error::Result;
 use crate::format::Blob;
 use crate::ops::place::{Accepted, Content, Fingerprint, Placement, Placer};
@@ -83,12 +83,12 @@ fn run_in_mode(
     entries.extend(twins);
     let twins: Vec<Unit> = (first_twin..entries.len()).map(Unit::single).collect();
 
-    let weights = entries.iter().map(|entry| entry.weight());
+    let weights = entries.iter().map(|entry| entry.estimated_size());
     let job = Job {
         options: planned.options,
         plan: planned.plan,
         old,
-        room: Room::new(),
+        room: MemoryBudget::new(),
         progress: planned.options.on_progress.start(weights),
         mode,
     };
@@ -120,7 +120,7 @@ fn effort_for(entries: &[&Entry<'_>]) -> u64 {
 }
 
 fn weight_of(entries: &[&Entry<'_>]) -> u64 {
-    let weights = entries.iter().map(|entry| entry.weight());
+    let weights = entries.iter().map(|entry| entry.estimated_size());
     weights.fold(0, u64::saturating_add)
 }
 
@@ -129,7 +129,7 @@ struct Job<'a, 'o> {
     options: &'a ExtractOptions,
     plan: Plan,
     old: Option<&'a OldBuild<'o>>,
-    room: Room,
+    room: MemoryBudget,
     progress: Progress<'a>,
     mode: Mode<'a>,
 }
@@ -204,8 +204,8 @@ impl Job<'_, '_> {
         for entry in entries {
             match self.extract(worker, placer, entry) {
                 Ok(()) => {}
-                Err(cause) if cause.ends_the_run() => return Err(entry.blame(cause)),
-                Err(cause) => placer.report.failures.push(entry.blame(cause)),
+                Err(cause) if cause.is_fatal() => return Err(cause.with_entry(entry)),
+                Err(cause) => placer.report.failures.push(cause.with_entry(entry)),
             }
         }
         Ok(())
@@ -219,8 +219,8 @@ impl Job<'_, '_> {
     ) -> Result<()> {
         let blob = entry.blob();
         let mut source = Source {
-            progress: self.progress.file(blob.weight()),
-            uncounted: blob.weight(),
+            progress: self.progress.file(blob.estimated_size()),
+            uncounted: blob.estimated_size(),
             entry,
             blob,
             old_conversion: OnceCell::new(),
@@ -241,7 +241,7 @@ impl Job<'_, '_> {
 
         let path = mem::take(&mut worker.path);
         let report = &mut placer.report;
-        let Files { files, booking } = content::files_for(
+        let Files { files, reservation } = content::files_for(
             &mut worker.reader,
             entry,
             path,
@@ -253,7 +253,7 @@ impl Job<'_, '_> {
             worker.path = file.path;
             self.place(worker, placer, &mut source, Form::from(&file.body))?;
         }
-        drop(booking);
+        drop(reservation);
         Ok(())
     }
 

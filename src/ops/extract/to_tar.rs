@@ -7,14 +7,14 @@ use super::options::ExtractOptions;
 use super::planned::Planned;
 use crate::archive::Entry;
 use crate::archive::read::{Reader, Readers};
-use crate::asset::Room;
+use crate::asset::MemoryBudget;
 use crate::error::{ErrorKind, Result};
 use crate::ops::Report;
 use crate::ops::place::Accepted;
 use crate::output::Plan;
 use crate::output::tar::Tar;
 use crate::util::budgets;
-use crate::util::parallel::{Budget, Share};
+use crate::util::parallel::{ByteSemaphore, Permit};
 
 /// Conversion makes a file up to about this many times larger.
 const CONVERSION_GROWTH: u64 = 4;
@@ -31,7 +31,7 @@ enum Prepared<'a> {
     Plain(Member),
     Converting {
         converted: Members,
-        _surplus: Option<Share<'a>>,
+        _surplus: Option<Permit<'a>>,
     },
     /// Its conversion had no room to wait, and is made again when its turn comes.
     Postponed,
@@ -47,7 +47,7 @@ struct Members {
 pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
     let options = planned.options;
     let entries = in_output_order(planned.entries, options);
-    let weights = entries.iter().map(|entry| entry.weight());
+    let weights = entries.iter().map(|entry| entry.estimated_size());
     let progress = options.on_progress.start(weights);
 
     let threads = planned.archive.threads;
@@ -59,8 +59,8 @@ pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
         readers: &readers,
         options,
         plan: planned.plan,
-        room: Room::new(),
-        surplus: Budget::at_most(budgets::TAR_CONVERTED_QUEUE),
+        room: MemoryBudget::new(),
+        surplus: ByteSemaphore::at_most(budgets::TAR_CONVERTED_QUEUE),
     };
     let mut stream = Stream {
         job: &job,
@@ -74,7 +74,7 @@ pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
         || readers.reader(),
         |reader, entry| job.prepare(reader, entry),
         |entry, prepared| {
-            progress.advance(entry.weight());
+            progress.advance(entry.estimated_size());
             stream.append_entry(entry, prepared)
         },
     );
@@ -108,8 +108,8 @@ struct Job<'a> {
     readers: &'a Readers<'a>,
     options: &'a ExtractOptions,
     plan: Plan,
-    room: Room,
-    surplus: Budget,
+    room: MemoryBudget,
+    surplus: ByteSemaphore,
 }
 
 impl Job<'_> {
@@ -121,7 +121,7 @@ impl Job<'_> {
             return held;
         }
         // The cap lets several large files convert at once. What they need beyond it is surplus.
-        let converted = blob.weight().saturating_mul(CONVERSION_GROWTH);
+        let converted = blob.estimated_size().saturating_mul(CONVERSION_GROWTH);
         converted.min(budgets::TAR_QUEUE_PER_THREAD).max(held)
     }
 
@@ -154,7 +154,7 @@ impl Job<'_> {
     fn convert(&self, reader: &mut Reader<'_>, entry: &Entry<'_>) -> Result<Members> {
         let path = self.options.output_path(entry);
         let mut remarks = Box::default();
-        let Files { files, booking } =
+        let Files { files, reservation } =
             content::files_for(reader, entry, path, &self.plan, &self.room, &mut remarks)?;
 
         let mut members = Vec::new();
@@ -162,7 +162,7 @@ impl Job<'_> {
             let size = file.body.size()?;
             members.push(Member { file, size });
         }
-        drop(booking);
+        drop(reservation);
         Ok(Members { members, remarks })
     }
 }
@@ -204,9 +204,9 @@ impl<W: Write> Stream<'_, W> {
             }) => self.append_all(entry, converted)?,
             Ok(Prepared::Postponed) => match self.job.convert(&mut self.reader, entry) {
                 Ok(converted) => self.append_all(entry, converted)?,
-                Err(failure) => self.report.failures.push(entry.blame(failure)),
+                Err(failure) => self.report.failures.push(failure.with_entry(entry)),
             },
-            Err(failure) => self.report.failures.push(entry.blame(failure)),
+            Err(failure) => self.report.failures.push(failure.with_entry(entry)),
         }
         Ok(())
     }

@@ -42,7 +42,7 @@ impl Unit {
 /// Makes a unit of each small folder that has at most one level of subfolders, and of each other
 /// file. The entries' paths must be safe, and folders are found only as far as they are sorted.
 pub fn by_folder(entries: &[&Entry<'_>], threads: Threads) -> Vec<Unit> {
-    let weights = entries.iter().map(|entry| entry.weight());
+    let weights = entries.iter().map(|entry| entry.estimated_size());
     let total = weights.fold(0, u64::saturating_add);
     let fair_weight = total / (UNITS_PER_THREAD * threads.count() as u64);
     let mut finder = Finder {
@@ -101,7 +101,7 @@ impl Finder<'_> {
                 break;
             };
             count += 1;
-            weight = weight.saturating_add(entry.weight());
+            weight = weight.saturating_add(entry.estimated_size());
 
             let is_too_deep = name::ancestors(inner).count() > 1;
             if is_too_deep || count > MAX_FILES || weight > self.max_weight {

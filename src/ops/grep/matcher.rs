@@ -206,7 +206,7 @@ fn syntax_error(error: regex_syntax::Error) -> Error {
 }
 
 fn invalid(pattern: &str, cause: impl Display) -> Error {
-    error!(InvalidInput, "not a valid regular expression: {cause}").about(pattern)
+    error!(InvalidInput, "not a valid regular expression: {cause}").with_name(pattern)
 }
 
 fn too_large(cause: impl Display) -> Error {

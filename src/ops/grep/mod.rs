@@ -62,7 +62,7 @@ pub fn run(
                 Wanted::Lines(_) | Wanted::Names => search(reader, entry, query),
             },
             |entry, found| match found {
-                Err(error) => report(Event::Failure(entry.blame(error))),
+                Err(error) => report(Event::Failure(error.with_entry(entry))),
                 Ok(Found::Nothing) => Ok(()),
                 Ok(Found::Count(count)) => report(Event::Count(entry, count)),
                 Ok(Found::File) => report(Event::File(entry)),
@@ -170,7 +170,7 @@ fn search_again(
 ) -> Result<()> {
     let content = match reader.verify(&entry.blob()) {
         Ok(content) => content,
-        Err(error) => return report(Event::Failure(entry.blame(error))),
+        Err(error) => return report(Event::Failure(error.with_entry(entry))),
     };
 
     let mut on_line = |line: Line<'_>| {

@@ -71,7 +71,7 @@ impl<'a> Notes<'a> {
         match comparable_texts(old, new_texts) {
             Ok(old_texts) => notes.text_changes = compare_texts(old_texts, new_texts),
             Err(cause) => {
-                notes.text_failure = Some(cause.during("the old texts were not compared"))
+                notes.text_failure = Some(cause.context("the old texts were not compared"))
             }
         }
         Ok(notes)

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use crate::error::Result;
 use crate::util::budgets;
-use crate::util::parallel::{Budget, Threads};
+use crate::util::parallel::{ByteSemaphore, Threads};
 
 /// Runs `compress` on all threads, and `write` on this one in the order of `items`.
 ///
@@ -16,7 +16,7 @@ pub fn pack_in_order<'a, T: Sync, R: Send>(
     compress: impl Fn(&'a T) -> R + Sync,
     write: impl FnMut(&'a T, R) -> Result<()>,
 ) -> Result<()> {
-    let read = Budget::at_most(budgets::PACK_INPUTS);
+    let read = ByteSemaphore::at_most(budgets::PACK_INPUTS);
     let compress_within_budget = |item: &'a T| {
         let _share = read.take(size_of(item));
         compress(item)
@@ -29,7 +29,7 @@ pub fn pack_in_order<'a, T: Sync, R: Send>(
 }
 
 /// Counts only the threads that `read` admits at once, which are fewer under a limit on memory.
-fn packed_budget(threads: Threads, read: &Budget) -> u64 {
+fn packed_budget(threads: Threads, read: &ByteSemaphore) -> u64 {
     let admitted: Vec<_> = (0..threads.count())
         .map_while(|_| read.try_take(budgets::PACK_QUEUE_PER_THREAD))
         .collect();
@@ -82,7 +82,7 @@ mod tests {
     fn room_for_packed_content_follows_the_threads_that_can_read() {
         let mebibytes = |threads, read: u64| {
             let threads = Threads::new(NonZeroUsize::new(threads));
-            packed_budget(threads, &Budget::new(read << 20)) >> 20
+            packed_budget(threads, &ByteSemaphore::new(read << 20)) >> 20
         };
 
         assert_eq!(mebibytes(2, 256), 64);

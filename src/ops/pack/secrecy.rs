@@ -28,7 +28,7 @@ pub fn check_inputs(inputs: &[Input], passphrase: &Passphrase) -> Result<()> {
 
 /// Fails if an entry that is about to be decrypted is a file that holds `passphrase`.
 pub fn check_decrypted(entry: &Entry<'_>, passphrase: &Passphrase) -> Result<()> {
-    if !passphrase.fits_file_size(entry.weight()) {
+    if !passphrase.fits_file_size(entry.estimated_size()) {
         return Ok(());
     }
     let content = Zeroizing::new(entry.read()?);
@@ -37,7 +37,9 @@ pub fn check_decrypted(entry: &Entry<'_>, passphrase: &Passphrase) -> Result<()>
             InvalidInput,
             "not decrypted: this file holds the passphrase"
         );
-        return Err(entry.blame(refusal.with_hint("remove it in the same edit")));
+        return Err(refusal
+            .with_hint("remove it in the same edit")
+            .with_entry(entry));
     }
     Ok(())
 }

@@ -24,7 +24,7 @@ pub fn split(
     let mut report = Report::default();
     let (_, verdicts) = Plan::new(items.len(), |item, path| *path = path_of(&items[item]));
     let accepted = Accepted::by_verdict(items, verdicts, |item, refusal| {
-        report.failures.push(refusal.about(path_of(item)));
+        report.failures.push(refusal.with_name(path_of(item)));
     });
 
     let destination = Destination::create(folder, inputs)?;
@@ -42,7 +42,7 @@ fn place(item: &Item<'_>, layout: Layout, placer: &mut Placer<'_>) -> Result<()>
     let path = path_of(item);
     placer
         .write(&path, |file| item.write_json(layout, file))
-        .map_err(|error| error.about(&path))
+        .map_err(|error| error.with_name(&path))
 }
 
 fn path_of(item: &Item<'_>) -> Vec<u8> {

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::{Fingerprint, Placer};
 use crate::error::{Remedy, Result, error};
-use crate::output::{Arrival, Existing, Found, IfTaken};
+use crate::output::{CommitOutcome, Existing, Found, IfTaken};
 
 /// Which existing files in an output folder are replaced.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -72,7 +72,7 @@ impl Placer<'_> {
         let mut action = self.choose_action(path, overwrite, content)?;
         if action == Action::Create {
             let arrival = self.write_or(IfTaken::Leave, path, |out| content.write_to(out))?;
-            if arrival == Arrival::Named {
+            if arrival == CommitOutcome::Written {
                 return Ok(());
             }
             // Another program has taken the name meanwhile, perhaps for the same content.
@@ -163,7 +163,7 @@ impl Placer<'_> {
         content.verify()?;
 
         let kept = error!(AlreadyExists, "not replaced: {reason}").with_remedy(Remedy::Update);
-        self.report.failures.push(kept.about(path));
+        self.report.failures.push(kept.with_name(path));
         Ok(Action::Skip)
     }
 }

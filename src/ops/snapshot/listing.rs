@@ -43,12 +43,12 @@ fn measure_unchecked(archive: &Archive) -> Result<Vec<Measured>> {
     let readers = Readers::new(archive);
 
     let mut all = Vec::with_capacity(unchecked.len());
-    let work = archive.threads.in_order(&unchecked, Entry::weight);
+    let work = archive.threads.in_order(&unchecked, Entry::estimated_size);
     work.run_with(
         || readers.reader(),
         measure,
         |entry, measured| {
-            all.push(measured.map_err(|error| entry.blame(error))?);
+            all.push(measured.map_err(|error| error.with_entry(entry))?);
             Ok(())
         },
     )?;

@@ -42,7 +42,7 @@ pub fn read_listing(snapshot: &Archive) -> Result<Vec<u8>> {
 }
 
 fn read_whole(entry: &Entry<'_>) -> Result<Vec<u8>> {
-    check_size(entry.weight()).map_err(|error| entry.blame(error))?;
+    check_size(entry.estimated_size()).map_err(|error| error.with_entry(entry))?;
     entry.read()
 }
 
@@ -68,7 +68,7 @@ impl Snapshot {
     /// Any damage in them is an error, because it would show only when the build is gone.
     pub fn new(archive: &Archive) -> Result<Self> {
         let collected = Self::collect(archive);
-        collected.map_err(|error| error.during("no snapshot was taken"))
+        collected.map_err(|error| error.context("no snapshot was taken"))
     }
 
     fn collect(archive: &Archive) -> Result<Self> {
@@ -101,7 +101,7 @@ impl Snapshot {
         };
         let content = read_whole(&entry)?;
         // Game data in a format that depack does not know is saved as it is, for a later release.
-        asset::params::parse_if_params(&content).map_err(|error| entry.blame(error))?;
+        asset::params::parse_if_params(&content).map_err(|error| error.with_entry(&entry))?;
         self.inputs.push(Input::of_bytes(content, &entry.path())?);
         Ok(())
     }

@@ -72,7 +72,7 @@ fn rename_all(members: &mut [Member]) -> Result<()> {
         let (renamed, waiting) = members.split_at_mut(position);
         let new = &mut waiting[0].new;
         if let Err(failure) = new.rename(IfTaken::Replace) {
-            let failure = failure.about(new.final_name.as_encoded_bytes());
+            let failure = failure.with_name(new.final_name.as_encoded_bytes());
             return Err(failure.with_hint(undo_all(renamed)));
         }
     }

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
 use super::batches::{BATCH_WEIGHT, Batches};
-use super::budget::{Budget, Share};
+use super::budget::{ByteSemaphore, Permit};
 use super::{Threads, lock};
 use crate::error::Result;
 
@@ -24,7 +24,7 @@ struct Pending<'a, 'b, T, R> {
     items: &'a [T],
     results: Receiver<Vec<R>>,
     /// Returned to the budget once the results are consumed.
-    _share: Share<'b>,
+    _share: Permit<'b>,
 }
 
 impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
@@ -82,7 +82,7 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
 
         let batches = Batches::new(self.items, &self.weight).of_weight(self.batch_weight);
         let batches = Mutex::new(batches);
-        let budget = Budget::new(self.budget);
+        let budget = ByteSemaphore::new(self.budget);
         let worker = |queue: mpsc::Sender<_>| {
             let mut state = new_state();
             loop {

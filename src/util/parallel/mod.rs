@@ -16,7 +16,7 @@ use std::{panic, thread};
 
 use allowed::Allowed;
 use batches::Batches;
-pub use budget::{Budget, Share};
+pub use budget::{ByteSemaphore, Permit};
 use in_order::InOrder;
 
 /// Each thread has a stack, buffers and open files of its own, and this bounds their sum.

@@ -74,7 +74,7 @@ impl Header {
             let length = fields.u32()?;
             let _padding = fields.u32()?;
             let text = name.ahead(fields.i64()?);
-            text.map_err(|cause| cause.during("cut short"))?
+            text.map_err(|cause| cause.context("cut short"))?
                 .take(length)?;
         }
         Ok(())

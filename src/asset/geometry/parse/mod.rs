@@ -149,7 +149,7 @@ impl<'a> Parser<'a> {
     ) -> Result<Vec<T>> {
         let mut items = Vec::new();
         for record in table.records(self.file, record_size)? {
-            let item = read(record, &mut self.allowance).map_err(|error| error.during(what))?;
+            let item = read(record, &mut self.allowance).map_err(|error| error.context(what))?;
             alloc::try_push(&mut items, item)?;
         }
         Ok(items)

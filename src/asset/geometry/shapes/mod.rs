@@ -45,7 +45,7 @@ impl<'a> Shapes<'a> {
         tangents: bool,
     ) -> Result<Option<Draw>> {
         self.place(set, matrices, tangents)
-            .map_err(|error| error.during(format_args!("render set {}", set.name)))
+            .map_err(|error| error.context(format_args!("render set {}", set.name)))
     }
 
     fn place(

@@ -58,7 +58,7 @@ pub fn parse(pickle: &[u8], graph: &mut Graph) -> Result<Unpickled> {
 
     let root = machine.run().map_err(|error| {
         let position = machine.reader.position();
-        error.during(format_args!("pickle, at byte {position}"))
+        error.context(format_args!("pickle, at byte {position}"))
     })?;
 
     Ok(machine.finish(root))

@@ -23,7 +23,7 @@ pub struct Header {
 impl Header {
     pub fn read(bytes: &[u8]) -> Result<Self> {
         let file = Reader::little(bytes);
-        check_form(file).map_err(|error| error.during("header"))?;
+        check_form(file).map_err(|error| error.context("header"))?;
 
         // Some pointers count from their own part of the header, and some from the first part.
         let body = file.ahead(16)?;
@@ -65,7 +65,7 @@ fn check_form(mut file: Reader<'_>) -> Result<()> {
 /// Reads a count and a pointer.
 fn part(name: &str, mut fields: Reader<'_>, base: Reader<'_>, width: usize) -> Result<Table> {
     let count = count(&mut fields)?;
-    follow(base, fields.i64()?, count, width).map_err(|error| error.during(name))
+    follow(base, fields.i64()?, count, width).map_err(|error| error.context(name))
 }
 
 /// Reads a count of eight bytes, whose upper half may be only padding.

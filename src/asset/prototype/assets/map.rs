@@ -41,7 +41,7 @@ pub struct Map {
 
 impl Map {
     pub fn read(name: &'static str, start: Reader<'_>, width: KeyWidth) -> Result<Self> {
-        let named = |error: Error| error.during(name);
+        let named = |error: Error| error.context(name);
         let mut fields = start;
         let capacity = count(&mut fields)?;
         let buckets = follow(start, fields.i64()?, capacity, width.bucket_size()).map_err(named)?;

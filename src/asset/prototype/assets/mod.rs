@@ -44,7 +44,7 @@ pub struct Assets {
 impl Assets {
     /// The file's own checksum is not tested, since the archive has one for the same bytes.
     pub fn parse(bytes: Vec<u8>) -> Result<Self> {
-        let about_file = |error: Error| error.about(PATH);
+        let about_file = |error: Error| error.with_name(PATH);
         let header = Header::read(&bytes).map_err(about_file)?;
         let tables = Tables::read(&bytes, header.table_list).map_err(about_file)?;
         Ok(Self {
@@ -91,7 +91,7 @@ impl Assets {
         kind: Kind,
         parse: fn(&mut Record<'_>) -> Result<T>,
     ) -> Result<Option<T>> {
-        let about_record = |error: Error| error.during(path).about(PATH);
+        let about_record = |error: Error| error.context(path).with_name(PATH);
         let mut allowance = allowance();
         let Some(place) = self.locate(path, &mut allowance).map_err(about_record)? else {
             return Ok(None);
@@ -103,7 +103,7 @@ impl Assets {
             fields: fields.map_err(about_record)?,
             allowance,
         };
-        let parsed = parse(&mut record).map_err(|error| error.during(kind.table_name()));
+        let parsed = parse(&mut record).map_err(|error| error.context(kind.table_name()));
         parsed.map(Some).map_err(about_record)
     }
 

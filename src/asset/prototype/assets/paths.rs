@@ -66,7 +66,7 @@ impl Paths {
         let children = match self.ids.get_or_init(|| self.learn_ids(file)) {
             Ok(Ids::Hashed) => return Ok(None),
             Ok(Ids::Listed(children)) => children,
-            Err(error) => return Err(error.clone().during(NAME)),
+            Err(error) => return Err(error.clone().context(NAME)),
         };
         Ok(path.split('/').try_fold(0, |folder, name| {
             let name_hash = path_id(name.as_bytes());
@@ -76,7 +76,7 @@ impl Paths {
 
     /// None if the table lacks the id.
     pub fn text(&self, file: Reader<'_>, id: u64) -> Result<Option<String>> {
-        let path = self.join(file, id).map_err(|error| error.during(NAME))?;
+        let path = self.join(file, id).map_err(|error| error.context(NAME))?;
         Ok(path.map(|path| String::from_utf8_lossy(&path).into_owned()))
     }
 

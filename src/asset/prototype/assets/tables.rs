@@ -96,7 +96,7 @@ impl Tables {
             };
             let table = Prototypes::read(bytes, entry, kind, kind.record_size(has_extenders));
             list.push(Some(
-                table.map_err(|error| error.during(kind.table_name()))?,
+                table.map_err(|error| error.context(kind.table_name()))?,
             ));
         }
         Ok(Self {

@@ -57,7 +57,7 @@ fn declared_curve(info: &Info<'_>) -> Result<Option<Curve>> {
     }
     if let Some(profile) = &info.icc_profile {
         let curve =
-            icc::curve(profile).map_err(|cause| needs_srgb(cause.during("its color profile")))?;
+            icc::curve(profile).map_err(|cause| needs_srgb(cause.context("its color profile")))?;
         return Ok(Some(curve));
     }
     // With an `sRGB` chunk, these two return the values of sRGB.

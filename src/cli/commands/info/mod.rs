@@ -58,7 +58,7 @@ fn survey(source: &SourceArgs, session: &Session) -> Result<Survey> {
     let failure = match opener.archive(&source.path, &source.options) {
         Ok(archive) => {
             let survey = Survey::of(&archive);
-            session.report_findings(&archive);
+            session.report_diagnostics(&archive);
             return Ok(survey);
         }
         Err(failure) => failure,

@@ -93,7 +93,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     } else if patterns.is_unrestricted() {
         // Building the catalog is what finds any damage.
         archive.catalog();
-        session.report_findings(&archive);
+        session.report_diagnostics(&archive);
         print(args, Listing::Everything(&archive))?;
     } else {
         let entries = session.select(&archive, &patterns)?;

@@ -97,7 +97,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     // Damage is reported first, since it may be why a file is missing.
     let found = game::data::find(&archive);
     let texts = game.texts();
-    session.report_findings(&archive);
+    session.report_diagnostics(&archive);
     session.note_unchecked([&found.at(source)?]);
 
     let texts = texts.at(source)?;

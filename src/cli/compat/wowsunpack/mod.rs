@@ -38,8 +38,8 @@ pub fn run(line: Line, session: &Session) -> Result<()> {
     };
     let archive = Opener::new(session).open(&flags.input, &options)?;
     let entries = archive.select_by_masks(&masks);
-    for findings in archive.findings() {
-        report(&findings.warnings, &findings.errors, session);
+    for diagnostics in archive.diagnostics() {
+        report(&diagnostics.warnings, &diagnostics.errors, session);
     }
 
     // The files are wanted even if the reader of the listing has gone.

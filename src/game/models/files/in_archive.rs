@@ -26,7 +26,7 @@ impl<'a> InArchive<'a> {
     }
 
     fn exactly(&self, path: &str) -> Option<Entry<'a>> {
-        self.archive.get_quickly(path.as_bytes())
+        self.archive.lookup_without_catalog(path.as_bytes())
     }
 
     /// The archive's spelling of `path`.
@@ -50,9 +50,9 @@ impl Files for InArchive<'_> {
 
     fn read(&self, path: &str) -> Result<Vec<u8>> {
         let Some(entry) = self.exactly(path) else {
-            return Err(error!(NotFound, "it is not in the archive").about(path));
+            return Err(error!(NotFound, "it is not in the archive").with_name(path));
         };
-        asset::check_size(size_of(&entry)).map_err(|error| error.about(path))?;
+        asset::check_size(size_of(&entry)).map_err(|error| error.with_name(path))?;
         entry.read()
     }
 

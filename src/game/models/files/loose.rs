@@ -138,7 +138,7 @@ impl Files for Loose {
 
     fn read(&self, path: &str) -> Result<Vec<u8>> {
         let Some(Found { on_disk, .. }) = self.locate(path) else {
-            return Err(error!(NotFound, "it is not among the mod's files").about(path));
+            return Err(error!(NotFound, "it is not among the mod's files").with_name(path));
         };
         lock(&self.read).insert(on_disk.clone());
         load(&on_disk).at(&on_disk)

@@ -23,7 +23,7 @@ use crate::asset::prototype::Material;
 use crate::asset::texture::Mapping;
 use crate::error::{Result, error, warning};
 use crate::util::budgets;
-use crate::util::parallel::{Budget, Threads};
+use crate::util::parallel::{ByteSemaphore, Threads};
 use cache::Cache;
 use look::Maps;
 pub use look::is_drawn;
@@ -144,7 +144,7 @@ impl<'a> Painter<'a> {
 
         // A large one that is begun last would leave the other threads idle.
         jobs.sort_by_key(|job| Reverse(job.memory));
-        let budget = Budget::at_most(budgets::SHIP_IMAGE_WORK);
+        let budget = ByteSemaphore::at_most(budgets::SHIP_IMAGE_WORK);
         let results = self.threads.map(&jobs, |job| {
             let _share = budget.take(job.memory);
             recipes[job.position].make(sources)
@@ -173,11 +173,11 @@ impl Need {
         match self {
             Self::Required => {
                 let missing = error!(NotFound, "the colour texture is missing");
-                problems.failures.push(missing.about(path));
+                problems.failures.push(missing.with_name(path));
             }
             Self::Optional => {
                 let missing = warning!("the texture is missing, and was left out");
-                problems.warnings.push(missing.about(path));
+                problems.warnings.push(missing.with_name(path));
             }
         }
     }

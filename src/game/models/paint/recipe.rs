@@ -53,7 +53,7 @@ impl Recipe {
                 made.png = Some(Arc::new(png));
             }
             Ok(None) => {}
-            Err(cause) => made.failures.push(cause.during("left out")),
+            Err(cause) => made.failures.push(cause.context("left out")),
         }
         made
     }
@@ -65,7 +65,7 @@ impl Recipe {
                     return Ok(None);
                 };
                 let png = texture::map(&source.content, *mapping, sources.max_side);
-                png.map(Some).map_err(|cause| cause.about(source.path))
+                png.map(Some).map_err(|cause| cause.with_name(source.path))
             }
             Self::Emission { colour, mask } => {
                 let Some(colour) = sources.read(colour, failures) else {
@@ -75,7 +75,7 @@ impl Recipe {
                     return Ok(None);
                 };
                 texture::emission(&colour.content, &mask.content, sources.max_side)
-                    .map_err(|cause| cause.about(colour.path))
+                    .map_err(|cause| cause.with_name(colour.path))
             }
         }
     }

@@ -58,7 +58,7 @@ impl Sources<'_> {
         let read = |path: &'s String| match self.read_file(path) {
             Ok(source) => Some(source),
             Err(cause) => {
-                failures.push(cause.during("passed over"));
+                failures.push(cause.context("passed over"));
                 None
             }
         };
@@ -71,9 +71,9 @@ impl Sources<'_> {
     fn read_file<'s>(&self, path: &'s str) -> Result<Source<'s>> {
         let content = self.files.read(path)?;
         if !texture::recognise(&content) {
-            return Err(error!(Malformed, "it is not a DDS texture").about(path));
+            return Err(error!(Malformed, "it is not a DDS texture").with_name(path));
         }
-        let longer_side = texture::longer_side(&content).map_err(|cause| cause.about(path))?;
+        let longer_side = texture::longer_side(&content).map_err(|cause| cause.with_name(path))?;
         Ok(Source {
             path,
             content,

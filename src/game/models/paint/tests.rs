@@ -43,7 +43,7 @@ impl Files for Shelf {
     fn read(&self, path: &str) -> Result<Vec<u8>> {
         self.reads.lock().unwrap().push(path.to_owned());
         match &self.files[path][..] {
-            [] => Err(error!(Checksum, "it is damaged").about(path)),
+            [] => Err(error!(Checksum, "it is damaged").with_name(path)),
             content => Ok(content.to_vec()),
         }
     }

@@ -32,7 +32,7 @@ impl Stored<'_> {
     pub fn size(&self) -> u64 {
         match self {
             Self::OnDisk { size, .. } => *size,
-            Self::InSnapshot(entry) => entry.weight(),
+            Self::InSnapshot(entry) => entry.estimated_size(),
         }
     }
 

@@ -146,7 +146,7 @@ impl<'a> LooseDiff<'a> {
             (Version::Present(old), Version::Present(new)) => match old.equals(&new) {
                 Ok(true) => return,
                 Ok(false) => Versions::Both { old, new },
-                Err(cause) => return self.failures.push(cause.during("cannot compare it")),
+                Err(cause) => return self.failures.push(cause.context("cannot compare it")),
             },
         };
         self.changes.push(LooseChange { path, versions });

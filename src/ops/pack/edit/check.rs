@@ -64,7 +64,7 @@ impl Plan<'_> {
 
         if let Some(extra) = self.extra_data() {
             let checked = downgrades.check(Downgrade::ExtraData);
-            checked.map_err(|refusal| refusal.during(extra))?;
+            checked.map_err(|refusal| refusal.context(extra))?;
         }
         Ok(())
     }

@@ -57,7 +57,7 @@ pub fn admit_all<'a>(kept: &'a [Kept], header: &Header) -> Result<Vec<Block<'a>>
     let mut blocks = Vec::with_capacity(kept.len());
     let mut free_from = Header::SIZE as u64;
     for kept in in_order {
-        let block = admit(kept, free_from, header).map_err(|error| error.about(&kept.path))?;
+        let block = admit(kept, free_from, header).map_err(|error| error.with_name(&kept.path))?;
         free_from = block.end;
         blocks.push(block);
     }
@@ -78,7 +78,7 @@ fn admit<'a>(kept: &'a Kept, free_from: u64, header: &Header) -> Result<Block<'a
         "its block overlaps another part of the archive, or lies outside it"
     );
     require!(
-        size.max(kept.blob.weight()) <= MAX_FILE_SIZE,
+        size.max(kept.blob.estimated_size()) <= MAX_FILE_SIZE,
         Limit,
         "a .vpk cannot hold a file of 2 GiB or more"
     );
@@ -100,7 +100,7 @@ impl Carried<'_> {
     }
 
     /// How many bytes are read.
-    pub fn weight(&self) -> u64 {
+    pub fn estimated_size(&self) -> u64 {
         self.old.header.table_end()
     }
 
@@ -153,13 +153,16 @@ impl Carried<'_> {
 
         if part.is_first {
             let room = alloc::try_with_capacity(blob.packed_size as usize);
-            *gathered = room.map_err(|error| error.about(path))?;
+            *gathered = room.map_err(|error| error.with_name(path))?;
         }
         gathered.extend_from_slice(part.bytes);
         if part.is_last {
             let mut bytes = std::mem::take(gathered);
             let resealed = self.reseal(blob, &mut bytes, keys);
-            writer.begin_block(&block.names, resealed.map_err(|error| error.about(path))?)?;
+            writer.begin_block(
+                &block.names,
+                resealed.map_err(|error| error.with_name(path))?,
+            )?;
             writer.write(&bytes)?;
         }
         Ok(())

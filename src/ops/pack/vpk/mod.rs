@@ -30,7 +30,7 @@ use crate::format::{Blob, Checksum, Codec};
 use crate::ops::{OnProgress, Progress, Report};
 use crate::output::Staged;
 use crate::util::budgets;
-use crate::util::parallel::{Budget, Threads};
+use crate::util::parallel::{ByteSemaphore, Threads};
 use crate::util::{name, text};
 
 const DEFAULT_VERSION: u16 = 2;
@@ -96,7 +96,7 @@ impl Job<'_> {
     pub fn write(&self, staged: &Staged, output: &Path) -> Result<()> {
         let mut writer = Writer::start(&staged.file, self.header.clone(), self.keys).at(output)?;
         let sizes = self.members.iter().map(|member| member.input.size);
-        let weights = sizes.chain(self.carried.as_ref().map(Carried::weight));
+        let weights = sizes.chain(self.carried.as_ref().map(Carried::estimated_size));
         let progress = self.on_progress.start(weights);
 
         self.write_members(&mut writer, output, &progress)?;
@@ -116,7 +116,7 @@ impl Job<'_> {
     ) -> Result<()> {
         let codec = self.header.codec;
         let level = self.level();
-        let encoders = Budget::new(budgets::PACK_ENCODERS);
+        let encoders = ByteSemaphore::new(budgets::PACK_ENCODERS);
         let encode = |member: &Member<'_>| {
             let input = member.input;
             let _share = encoders.take(encoder_size(input.size, codec, level));
