@@ -34,20 +34,25 @@ mod select;
 
 mod output;
 
+#[cfg(feature = "assets")]
 mod asset;
 
+#[cfg(feature = "assets")]
 mod game;
 
 mod ops;
 
+#[cfg(feature = "browse")]
 mod browse;
 
+#[cfg(feature = "cli")]
 pub mod cli;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
 
 pub use archive::{Archive, Entry, OpenOptions};
+#[cfg(feature = "assets")]
 pub use asset::{Converted, convert};
 pub use error::{Error, ErrorKind, Outcome, Result, Warning};
 pub use format::{Checksum, Codec};
