@@ -1,105 +1,21 @@
-//! The page's files, which are part of the binary.
+//! Serves the files of `page/`, which are embedded in the binary.
+
+use include_dir::{Dir, include_dir};
 
 use super::http::Response;
 
-macro_rules! embed {
-    ($($name:literal,)*) => {
-        &[$(($name, include_str!(concat!("page/", $name))),)*]
-    };
-}
+/// Cargo rebuilds when one of these files changes, but it does not notice a new one. That seldom
+/// matters, because another file has to be edited to import it. Otherwise, `touch` this file.
+static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/src/browse/page");
 
-/// Each file's name in `page/`, and its text.
-const FILES: &[(&str, &str)] = embed![
-    "api.js",
-    "base.css",
-    "controls.css",
-    "controls.js",
-    "dialog.js",
-    "dom.js",
-    "download.js",
-    "format.js",
-    "icon.svg",
-    "icons.js",
-    "index.html",
-    "main.js",
-    "paged.js",
-    "router.js",
-    "states.js",
-    "types.js",
-    "virtual.js",
-    "files/breadcrumbs.js",
-    "files/cells.css",
-    "files/cells.js",
-    "files/explorer.js",
-    "files/extract.js",
-    "files/files.css",
-    "files/footer.js",
-    "files/grep.js",
-    "files/keys.js",
-    "files/listbox.js",
-    "files/pane.js",
-    "files/preferences.js",
-    "files/progress.js",
-    "files/screen.js",
-    "files/search.js",
-    "files/selection.js",
-    "frame/banners.js",
-    "frame/frame.css",
-    "frame/header.js",
-    "frame/help.js",
-    "frame/search-box.js",
-    "notes/article.js",
-    "notes/contents.js",
-    "notes/filter.js",
-    "notes/notes.css",
-    "notes/screen.js",
-    "notes/types.js",
-    "preview/channels.js",
-    "preview/chooser.js",
-    "preview/easel.js",
-    "preview/entries.js",
-    "preview/entry.js",
-    "preview/facts.js",
-    "preview/hex.js",
-    "preview/lens.js",
-    "preview/lines.js",
-    "preview/modes.js",
-    "preview/picture.js",
-    "preview/pixels.js",
-    "preview/place.js",
-    "preview/player.js",
-    "preview/preview.css",
-    "preview/preview.js",
-    "preview/sound.js",
-    "preview/svg.js",
-    "preview/text.js",
-    "preview/types.js",
-    "ships/card.js",
-    "ships/finder.js",
-    "ships/screen.js",
-    "ships/ship.js",
-    "ships/ships.css",
-    "ships/stage.js",
-    "ships/types.js",
-    "ships/words.js",
-    "viewer/camera.js",
-    "viewer/glb.js",
-    "viewer/matrix.js",
-    "viewer/renderer.js",
-    "viewer/scene.js",
-    "viewer/shaders.js",
-    "viewer/steering.js",
-    "viewer/viewer.css",
-    "viewer/viewer.js",
-];
-
+/// Returns the page's file for `route`, if there is one. The empty route is `index.html`.
 pub fn file(route: &str) -> Option<Response> {
-    let wanted = if route.is_empty() {
+    let name = if route.is_empty() {
         "index.html"
     } else {
         route
     };
-    let (name, text) = FILES.iter().find(|(name, _)| *name == wanted)?;
+    let text = FILES.get_file(name)?.contents_utf8()?;
     Some(Response::page(content_type(name)?, text))
 }
 
