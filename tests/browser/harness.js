@@ -82,7 +82,8 @@ export async function browse(t, args, options = {}) {
   context.setDefaultTimeout(PATIENCE_MS);
   await watchForProblems(context, address, problems);
   if (process.env.DEPACK_TEST_PAGE) {
-    await servePageFrom(process.env.DEPACK_TEST_PAGE, context, address);
+    const folder = path.resolve(ROOT, process.env.DEPACK_TEST_PAGE);
+    await servePageFrom(folder, context, address);
   }
   const page = await context.newPage();
   const go = (hash = "") => page.goto(address + hash);

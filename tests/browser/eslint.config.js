@@ -14,6 +14,7 @@ const MARKUP_SINKS = [
 ];
 const STAYS_TEXT = "Text from an archive must stay text. Build elements with dom.js.";
 
+// The paths are relative to the top of the repository, where `npm run lint` starts ESLint.
 export default defineConfig(
   globalIgnores(["**/target/", "out/"]),
   js.configs.recommended,
