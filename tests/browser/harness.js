@@ -22,7 +22,7 @@ const TARGET = path.resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target");
 const BINARY = process.env.DEPACK_TEST_BINARY ?? path.join(TARGET, "debug/depack");
 const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
 /** Only a failing test waits this long, so it can be generous to a busy machine. */
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 const POLL_MS = 50;
 
 const scratchRoot = mkdtempSync(path.join(tmpdir(), "depack-browser-"));
@@ -50,7 +50,7 @@ export function depack(...args) {
 
 /** Repeats `check` until it stops throwing, and returns its value. */
 export async function eventually(check) {
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadline = Date.now() + TIMEOUT_MS;
   for (;;) {
     try {
       return await check();
@@ -79,7 +79,7 @@ export async function browse(t, args, options = {}) {
     assert.deepEqual(problems, []);
   });
 
-  context.setDefaultTimeout(PATIENCE_MS);
+  context.setDefaultTimeout(TIMEOUT_MS);
   await watchForProblems(context, address, problems);
   if (process.env.DEPACK_TEST_PAGE) {
     const folder = path.resolve(ROOT, process.env.DEPACK_TEST_PAGE);
@@ -125,7 +125,7 @@ async function startServer(args) {
 async function watchForProblems(context, address, problems) {
   context.on("weberror", (event) => problems.push(`uncaught: ${event.error().stack}`));
   context.on("console", (message) => {
-    if (isComplaint(message)) {
+    if (isConsoleProblem(message)) {
       problems.push(`console: ${message.text()}`);
     }
   });
@@ -144,7 +144,7 @@ async function watchForProblems(context, address, problems) {
 }
 
 /** Violations of the content security policy are errors here, and misuse of WebGL is a warning. */
-function isComplaint(message) {
+function isConsoleProblem(message) {
   if (message.type() === "warning") {
     return /INVALID_/.test(message.text());
   }

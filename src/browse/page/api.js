@@ -5,7 +5,7 @@
 /** Fires "stale" when the game changed underneath, and "gone" when depack does not answer. */
 export const connection = new EventTarget();
 
-/** A refusal by the server, or no answer at all (status 0). */
+/** An error response from the server, or no response at all (status 0). */
 export class ApiError extends Error {
   /**
    * @param {number} status
@@ -73,7 +73,7 @@ export async function request(url, options = {}) {
     throw new ApiError(0, { error: "depack does not answer", hint: "Is it still running?" });
   }
   if (!response.ok) {
-    throw await refusalIn(response);
+    throw await errorBodyOf(response);
   }
   return response;
 }
@@ -97,7 +97,7 @@ async function readJson(response, signal) {
 }
 
 /** @param {Response} response */
-async function refusalIn(response) {
+async function errorBodyOf(response) {
   const unexplained = { error: `depack answered with status ${response.status}` };
   const error = new ApiError(response.status, await response.json().catch(() => unexplained));
   if (error.stale) {

@@ -35,7 +35,7 @@ export function fill(element, ...children) {
  * Whether a key belongs to a field or a dialog, or was used already, and so is no shortcut.
  * @param {KeyboardEvent} event
  */
-export function isTaken(event) {
+export function isKeyHandled(event) {
   const owners = "dialog, select, textarea, input:not([type=checkbox])";
   const isOwned = Boolean(document.activeElement?.closest(owners));
   return isOwned || event.defaultPrevented;

@@ -1,4 +1,4 @@
-// Line icons on a 16 by 16 grid. Every `Kind` of file has one under its own name.
+// Line icons on a 16 by 16 grid. Every `FileKind` of file has one under its own name.
 
 const SVG = "http://www.w3.org/2000/svg";
 const SHEET = "M3.5 1.5h6l3 3v10h-9zM9.5 1.5v3h3";

@@ -6,7 +6,7 @@
 /**
  * A guess by name, for icons and thumbnails.
  * @typedef {"folder" | "texture" | "picture" | "text" | "sound" | "bank" | "model" | "params"
- *   | "translations" | "other"} Kind
+ *   | "translations" | "other"} FileKind
  */
 
 /**
@@ -17,7 +17,7 @@
  * @property {boolean} folder
  * @property {number} files how many files lie below a folder
  * @property {number | null} size
- * @property {Kind} kind
+ * @property {FileKind} kind
  * @property {Change | null} change
  * @property {number} changes how many changed files lie below a folder
  */

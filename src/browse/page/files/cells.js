@@ -7,12 +7,12 @@ import { changeBadge } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatCount, formatSize } from "../format.js";
 import { icon } from "../icons.js";
-import { parentOf } from "./keys.js";
+import { parentOf } from "./path-keys.js";
 
-// A tile that only flies past asks for nothing.
-const THUMBNAIL_PAUSE_MS = 60;
-const LEAST_THUMBNAIL_PIXELS = 48;
-const LETTERS_BEFORE_MATCH = 24;
+// A tile that is scrolled past within this time requests no thumbnail.
+const THUMBNAIL_DELAY_MS = 60;
+const MIN_THUMBNAIL_PIXELS = 48;
+const CHARS_BEFORE_MATCH = 24;
 
 /**
  * @typedef {object} Row
@@ -57,7 +57,7 @@ export function drawTile(row, source, signal) {
   const { item } = row;
   const face = h("div", { class: "tile-face" }, icon(item.kind));
   if (hasThumbnail(item, source)) {
-    const timer = setTimeout(() => loadThumbnail(face, item, signal), THUMBNAIL_PAUSE_MS);
+    const timer = setTimeout(() => loadThumbnail(face, item, signal), THUMBNAIL_DELAY_MS);
     signal.addEventListener("abort", () => clearTimeout(timer));
   }
   return h(
@@ -136,10 +136,10 @@ function marked(text, highlight) {
 function fromNearMatch(text, highlight) {
   const start = highlight ? text.search(highlight) : 0;
   const before = [...text.slice(0, Math.max(start, 0))];
-  if (before.length <= LETTERS_BEFORE_MATCH) {
+  if (before.length <= CHARS_BEFORE_MATCH) {
     return text;
   }
-  return `…${before.slice(-LETTERS_BEFORE_MATCH).join("")}${text.slice(start)}`;
+  return `…${before.slice(-CHARS_BEFORE_MATCH).join("")}${text.slice(start)}`;
 }
 
 /**
@@ -188,8 +188,8 @@ function loadThumbnail(face, item, signal) {
  */
 function largeEnough(picture) {
   const longerSide = Math.max(picture.naturalWidth, picture.naturalHeight);
-  if (longerSide > 0 && longerSide < LEAST_THUMBNAIL_PIXELS) {
-    picture.width = (picture.naturalWidth * LEAST_THUMBNAIL_PIXELS) / longerSide;
+  if (longerSide > 0 && longerSide < MIN_THUMBNAIL_PIXELS) {
+    picture.width = (picture.naturalWidth * MIN_THUMBNAIL_PIXELS) / longerSide;
     picture.classList.add("enlarged");
   }
   return picture;

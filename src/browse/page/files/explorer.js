@@ -1,14 +1,14 @@
 // What a folder and a search have in common: files on the left, a preview on the right, the keys.
 
-/** @import { Items } from "../paged.js" */
+/** @import { Items } from "../paged-list.js" */
 /** @import { Source } from "../types.js" */
 /** @import { Row } from "./cells.js" */
 
 import { isAborted } from "../api.js";
 import { segmented, toggle } from "../controls.js";
-import { fill, h, isTaken } from "../dom.js";
+import { fill, h, isKeyHandled } from "../dom.js";
 import { icon } from "../icons.js";
-import { Paged } from "../paged.js";
+import { PagedList } from "../paged-list.js";
 import { go, linkTo } from "../router.js";
 import { failed, loading } from "../states.js";
 import { offerExtraction } from "./extract.js";
@@ -18,7 +18,7 @@ import { NARROW, PreviewPane, splitter } from "./pane.js";
 import { prefer, preferences } from "./preferences.js";
 
 // While an arrow key is held, the preview waits.
-const FOLLOW_PAUSE_MS = 80;
+const PREVIEW_DELAY_MS = 80;
 
 /** @type {{value: "list" | "grid", label: string, icon: "list" | "grid"}[]} */
 const VIEWS = [
@@ -42,7 +42,7 @@ export class Explorer {
   #listing = new AbortController();
   #isLoading = false;
   #followTimer = 0;
-  #onKey = (/** @type {KeyboardEvent} */ event) => this.#press(event);
+  #keyListener = (/** @type {KeyboardEvent} */ event) => this.#onKey(event);
   #container;
   #source;
   #host;
@@ -62,7 +62,7 @@ export class Explorer {
       onOpen: (row) => this.#open(row),
       onMove: (row) => this.#follow(row),
       onSelect: () => this.refresh(),
-      onError: (error) => this.#complain(error),
+      onError: (error) => this.#showError(error),
     });
     this.footer = new Footer(host.wholeLabel, {
       onClear: () => this.listbox.clearSelection(),
@@ -77,11 +77,11 @@ export class Explorer {
     fill(container, this.toolbar, backBar, body, this.footer.element);
     this.allowGrid(true);
     this.refresh();
-    document.addEventListener("keydown", this.#onKey);
+    document.addEventListener("keydown", this.#keyListener);
   }
 
   destroy() {
-    document.removeEventListener("keydown", this.#onKey);
+    document.removeEventListener("keydown", this.#keyListener);
     clearTimeout(this.#followTimer);
     this.#listing.abort();
     this.#pane.close();
@@ -124,7 +124,7 @@ export class Explorer {
       await job(signal);
     } catch (error) {
       if (!signal.aborted) {
-        this.show(Paged.of([]));
+        this.show(PagedList.of([]));
         this.cover(failed(error, () => this.#host.reload()));
         fill(this.footer.summary);
       }
@@ -205,7 +205,7 @@ export class Explorer {
       return;
     }
     const link = this.#host.link(row.item.folder ? null : row);
-    this.#followTimer = setTimeout(() => go(link, { replace: true }), FOLLOW_PAUSE_MS);
+    this.#followTimer = setTimeout(() => go(link, { replace: true }), PREVIEW_DELAY_MS);
   }
 
   #closePreview() {
@@ -224,22 +224,22 @@ export class Explorer {
   }
 
   /** @param {unknown} error */
-  #complain(error) {
+  #showError(error) {
     if (!isAborted(error)) {
-      this.footer.complain(error);
+      this.footer.showError(error);
     }
   }
 
   /** @param {KeyboardEvent} event */
-  #press(event) {
-    if (isTaken(event) || event.altKey) {
+  #onKey(event) {
+    if (isKeyHandled(event) || event.altKey) {
       return;
     }
     const shortcut = event.ctrlKey || event.metaKey ? undefined : this.#shortcut(event.key);
     if (shortcut) {
       event.preventDefault();
       shortcut();
-    } else if (isForList(event) && !this.#isLoading && this.listbox.press(event) === "used") {
+    } else if (isForList(event) && !this.#isLoading && this.listbox.onKey(event) === "used") {
       event.preventDefault();
       this.listbox.element.focus();
     }

@@ -43,7 +43,7 @@ export function offerExtraction({ output }, what) {
   }
 
   /** @param {unknown} error */
-  function complain(error) {
+  function showError(error) {
     problem.textContent = messageOf(error);
     problem.hidden = false;
   }
@@ -64,7 +64,7 @@ export function offerExtraction({ output }, what) {
       if (!signal.aborted) {
         fill(amount, "Unknown");
         fill(command);
-        complain(error);
+        showError(error);
       }
     }
   }
@@ -77,7 +77,7 @@ export function offerExtraction({ output }, what) {
       dialog.close();
       showProgress(progress, request);
     } catch (error) {
-      complain(error);
+      showError(error);
       start.disabled = false;
     }
   }

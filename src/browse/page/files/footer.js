@@ -56,7 +56,7 @@ export class Footer {
    * Shown until the list or the selection changes.
    * @param {unknown} error
    */
-  complain(error) {
+  showError(error) {
     this.#problem.textContent = messageOf(error);
     this.#problem.hidden = false;
   }

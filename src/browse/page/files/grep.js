@@ -9,7 +9,7 @@ import { getJson } from "../api.js";
 import { openDialog } from "../dialog.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
-import { Paged } from "../paged.js";
+import { PagedList } from "../paged-list.js";
 import { empty, loading } from "../states.js";
 import { highlightOf } from "./cells.js";
 
@@ -51,7 +51,7 @@ export async function searchContents(explorer, search, signal) {
   /** @type {number | null} */
   let cursor = null;
 
-  explorer.show(Paged.of(rows));
+  explorer.show(PagedList.of(rows));
   explorer.cover(loading("Searching…"));
   fill(explorer.footer.summary, status.elements);
   do {
@@ -100,7 +100,7 @@ class Status {
   #resume = () => {};
   #bar = h("progress", { "aria-label": "Files searched", value: 0 });
   #text = h("span", { class: "truncate" }, "Searching…");
-  #pause = h("button", { class: "button quiet", onclick: () => this.#press() }, "Pause");
+  #pause = h("button", { class: "button quiet", onclick: () => this.#onKey() }, "Pause");
   #failed = h("button", {
     class: "button quiet footer-problem",
     hidden: true,
@@ -132,7 +132,7 @@ class Status {
     });
   }
 
-  #press() {
+  #onKey() {
     this.#setPaused(!this.wantsPause);
     this.#resume();
   }

@@ -1,17 +1,17 @@
 // The list or grid of files: its cursor and its selection, by mouse and by keyboard.
 
-/** @import { Items } from "../paged.js" */
+/** @import { Items } from "../paged-list.js" */
 /** @import { Source } from "../types.js" */
-/** @import { Layout } from "../virtual.js" */
+/** @import { Layout } from "../virtual-list.js" */
 /** @import { Row } from "./cells.js" */
 
-import { Paged } from "../paged.js";
-import { VirtualList } from "../virtual.js";
+import { PagedList } from "../paged-list.js";
+import { VirtualList } from "../virtual-list.js";
 import { drawRow, drawTile } from "./cells.js";
 import { Selection } from "./selection.js";
 
 const SIZES = { list: { rowHeight: 28 }, grid: { rowHeight: 178, columnWidth: 136 } };
-const NOWHERE = -1;
+const NO_ROW = -1;
 
 /**
  * @typedef {object} Listeners
@@ -24,8 +24,8 @@ const NOWHERE = -1;
 export class Listbox {
   selection = new Selection();
   /** @type {Items<Row>} */
-  rows = Paged.of([]);
-  #cursor = NOWHERE;
+  rows = PagedList.of([]);
+  #cursor = NO_ROW;
   /** @type {"list" | "grid"} */
   #view = "list";
   #list;
@@ -51,7 +51,7 @@ export class Listbox {
   /** @param {Items<Row>} rows */
   show(rows) {
     this.rows = rows;
-    this.#cursor = NOWHERE;
+    this.#cursor = NO_ROW;
     this.#list.show(rows);
     this.clearSelection();
   }
@@ -103,7 +103,7 @@ export class Listbox {
   }
 
   revealCursor() {
-    if (this.#cursor !== NOWHERE) {
+    if (this.#cursor !== NO_ROW) {
       this.#list.reveal(this.#cursor, "center");
     }
   }
@@ -117,7 +117,7 @@ export class Listbox {
    * @param {KeyboardEvent} event
    * @returns {"used" | "ignored"}
    */
-  press(event) {
+  onKey(event) {
     if (this.rows.total === 0) {
       return "ignored";
     }
@@ -157,7 +157,7 @@ export class Listbox {
     if (step === undefined) {
       return null;
     }
-    return this.#cursor === NOWHERE && key.startsWith("Arrow") ? 0 : this.#cursor + step;
+    return this.#cursor === NO_ROW && key.startsWith("Arrow") ? 0 : this.#cursor + step;
   }
 
   /**
@@ -199,7 +199,7 @@ export class Listbox {
   #click(event, row, index) {
     const isOnTick = event.target instanceof Element && event.target.closest(".tick") !== null;
     if (event.shiftKey) {
-      this.#selectRange(this.#cursor === NOWHERE ? index : this.#cursor, index);
+      this.#selectRange(this.#cursor === NO_ROW ? index : this.#cursor, index);
       this.#cursor = index;
     } else if (isOnTick || event.ctrlKey || event.metaKey) {
       this.selection.toggle(row.item);

@@ -10,8 +10,8 @@ import { prefer, preferences } from "./preferences.js";
 // The same width as in files.css.
 export const NARROW = matchMedia("(width < 900px)");
 
-const LEAST_PERCENT = 25;
-const MOST_PERCENT = 70;
+const MIN_PERCENT = 25;
+const MAX_PERCENT = 70;
 const STEP_PERCENT = 3;
 
 export class PreviewPane {
@@ -24,7 +24,7 @@ export class PreviewPane {
   /** @param {Source} source */
   constructor(source) {
     this.#source = source;
-    fill(this.element, invitation());
+    fill(this.element, placeholder());
   }
 
   /**
@@ -38,7 +38,7 @@ export class PreviewPane {
     this.#life.abort();
     this.#life = new AbortController();
     this.shown = { key, line };
-    // A container of its own, so that a preview that finishes late draws where nobody looks.
+    // A container of its own, so that a preview that finishes late draws into a detached element.
     const container = h("div", { class: "pane" });
     fill(this.element, container);
     showPreview(container, key, { source: this.#source, signal: this.#life.signal, line });
@@ -47,16 +47,16 @@ export class PreviewPane {
   close() {
     this.#life.abort();
     this.shown = null;
-    fill(this.element, invitation());
+    fill(this.element, placeholder());
   }
 }
 
-function invitation() {
+function placeholder() {
   /** @type {(key: string, action: string) => HTMLElement} */
   const hint = (key, action) => h("span", {}, h("kbd", {}, key), " ", action);
   return h(
     "div",
-    { class: "state invitation" },
+    { class: "state placeholder" },
     icon("picture"),
     h("p", { class: "state-title" }, "Choose a file to see it here"),
     h("p", { class: "hints" }, hint("/", "search"), hint("G", "grid"), hint("?", "all keys")),
@@ -74,13 +74,13 @@ export function splitter(list) {
     tabindex: 0,
     "aria-label": "Width of the list",
     "aria-orientation": "vertical",
-    "aria-valuemin": LEAST_PERCENT,
-    "aria-valuemax": MOST_PERCENT,
+    "aria-valuemin": MIN_PERCENT,
+    "aria-valuemax": MAX_PERCENT,
   });
 
   /** @param {number} percent */
   function resize(percent) {
-    const listPercent = Math.max(LEAST_PERCENT, Math.min(percent, MOST_PERCENT));
+    const listPercent = Math.max(MIN_PERCENT, Math.min(percent, MAX_PERCENT));
     prefer({ listPercent });
     list.style.setProperty("--list-width", `${listPercent}%`);
     handle.ariaValueNow = listPercent.toFixed(0);

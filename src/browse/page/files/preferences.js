@@ -1,6 +1,6 @@
 // How files are shown. This is no part of an address, so Back does not undo it.
 
-const STORED_AS = "depack.preferences";
+const STORAGE_KEY = "depack.preferences";
 
 const DEFAULTS = {
   view: /** @type {"list" | "grid"} */ ("list"),
@@ -18,7 +18,7 @@ export const preferences = { ...DEFAULTS, ...stored() };
 export function prefer(changes) {
   Object.assign(preferences, changes);
   try {
-    sessionStorage.setItem(STORED_AS, JSON.stringify(preferences));
+    sessionStorage.setItem(STORAGE_KEY, JSON.stringify(preferences));
   } catch {
     // Storage is switched off, so the choice lasts until the page is reloaded.
   }
@@ -26,7 +26,7 @@ export function prefer(changes) {
 
 function stored() {
   try {
-    return JSON.parse(sessionStorage.getItem(STORED_AS) ?? "{}");
+    return JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? "{}");
   } catch {
     return {};
   }

@@ -6,13 +6,13 @@ import { getJson } from "../api.js";
 import { iconButton, segmented } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
-import { PAGE_SIZE, Paged } from "../paged.js";
+import { PAGE_SIZE, PagedList } from "../paged-list.js";
 import { go, linkTo, setTitle } from "../router.js";
 import { empty } from "../states.js";
 import { breadcrumbs } from "./breadcrumbs.js";
 import { measure } from "./cells.js";
 import { Explorer } from "./explorer.js";
-import { folderOf, labelOf, nameOf, parentOf, stepTowards } from "./keys.js";
+import { folderOf, labelOf, nameOf, parentOf, stepTowards } from "./path-keys.js";
 import { prefer, preferences } from "./preferences.js";
 
 /** @typedef {{folder: Item, total: number, items: Item[], found: number | null}} FolderPage */
@@ -111,7 +111,7 @@ class FolderScreen {
       const first = await getJson("api/folder", { ...query, limit: PAGE_SIZE, find }, signal);
       /** @type {(offset: number, limit: number) => Promise<FolderPage>} */
       const page = (offset, limit) => getJson("api/folder", { ...query, offset, limit }, signal);
-      const rows = new Paged(
+      const rows = new PagedList(
         first.total,
         async (offset, limit) => rowsOf(await page(offset, limit)),
         rowsOf(first),

@@ -8,13 +8,13 @@ import { segmented, toggle } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
 import { icon } from "../icons.js";
-import { PAGE_SIZE, Paged } from "../paged.js";
+import { PAGE_SIZE, PagedList } from "../paged-list.js";
 import { go, linkTo, setTitle } from "../router.js";
 import { empty } from "../states.js";
 import { highlightOf } from "./cells.js";
 import { Explorer } from "./explorer.js";
 import { searchContents } from "./grep.js";
-import { nameOf } from "./keys.js";
+import { nameOf } from "./path-keys.js";
 import { itemsBetween } from "./selection.js";
 
 /** @typedef {ReturnType<typeof searchIn>} Search */
@@ -120,7 +120,7 @@ class SearchScreen {
     const search = this.#search;
     explorer.load(async (signal) => {
       if (!search || search.q.trim() === "") {
-        explorer.show(Paged.of([]));
+        explorer.show(PagedList.of([]));
         explorer.cover(empty("Type in the box above to search"));
         fill(explorer.footer.summary);
       } else if (search.in) {
@@ -152,13 +152,13 @@ async function searchNames(explorer, search, signal) {
   const rowsOf = (items) => items.map((item) => ({ item, highlight, showsFolder: true }));
 
   const first = await page(0, PAGE_SIZE);
-  const found = new Paged(
+  const found = new PagedList(
     first.total,
     async (offset, limit) => rowsOf((await page(offset, limit)).items),
     rowsOf(first.items),
   );
   // A path on disk matches no name, but it may lead to a file.
-  const rows = first.total === 0 && first.exact ? Paged.of(rowsOf([first.exact])) : found;
+  const rows = first.total === 0 && first.exact ? PagedList.of(rowsOf([first.exact])) : found;
 
   explorer.show(rows);
   fill(explorer.footer.summary, formatCount(rows.total, "result"));

@@ -1,11 +1,11 @@
-/** @import { Items } from "../paged.js" */
+/** @import { Items } from "../paged-list.js" */
 /** @import { Item } from "../types.js" */
 /** @import { Row } from "./cells.js" */
 
 import { formatCount } from "../format.js";
 
 // Every selected row is fetched, and its path is sent back to depack in one request.
-const MOST_SELECTED = 20_000;
+const MAX_SELECTED = 20_000;
 
 /**
  * The items of the rows from `first` to `last`, each once, fetching those not yet seen.
@@ -14,8 +14,8 @@ const MOST_SELECTED = 20_000;
  * @param {number} last
  */
 export async function itemsBetween(rows, first, last) {
-  if (last - first >= MOST_SELECTED) {
-    const most = formatCount(MOST_SELECTED);
+  if (last - first >= MAX_SELECTED) {
+    const most = formatCount(MAX_SELECTED);
     const advice = "Extract a whole folder, or give “depack extract” a pattern.";
     throw new Error(`At most ${most} rows can be taken at once. ${advice}`);
   }

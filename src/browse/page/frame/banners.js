@@ -1,4 +1,4 @@
-// Trouble that concerns every screen.
+// Banners for problems that concern every screen, such as a game update or a damaged index.
 
 /** @import { Source } from "../types.js" */
 
@@ -40,7 +40,7 @@ export function connectionBanner({ build }) {
 
   async function poll() {
     if (!document.hidden) {
-      show(await currentTrouble());
+      show(await connectionProblem());
     }
     setTimeout(poll, POLL_MS);
   }
@@ -62,7 +62,7 @@ export function connectionBanner({ build }) {
   return banner;
 }
 
-async function currentTrouble() {
+async function connectionProblem() {
   try {
     const status = await getJson("api/status");
     return status.stale ? "stale" : null;

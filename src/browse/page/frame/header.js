@@ -3,7 +3,7 @@
 /** @import { Route, Source } from "../types.js" */
 
 import { iconButton } from "../controls.js";
-import { h, isTaken } from "../dom.js";
+import { h, isKeyHandled } from "../dom.js";
 import { linkTo } from "../router.js";
 import { showHelp } from "./help.js";
 import { SearchBox } from "./search-box.js";
@@ -22,7 +22,7 @@ export function createHeader(source) {
   );
 
   document.addEventListener("keydown", (event) => {
-    if (isTaken(event) || event.metaKey) {
+    if (isKeyHandled(event) || event.metaKey) {
       return;
     }
     if (event.key === "/") {

@@ -4,12 +4,12 @@
 
 import { getJson } from "../api.js";
 import { h } from "../dom.js";
-import { folderOf } from "../files/keys.js";
+import { folderOf } from "../files/path-keys.js";
 import { icon } from "../icons.js";
 import { currentRoute, go, linkTo } from "../router.js";
 
-const NAMES_PAUSE_MS = 100;
-const CONTENTS_PAUSE_MS = 400;
+const NAMES_DEBOUNCE_MS = 100;
+const CONTENTS_DEBOUNCE_MS = 400;
 
 export class SearchBox {
   #input = h("input", {
@@ -62,7 +62,7 @@ export class SearchBox {
       return;
     }
     const signal = this.#restart();
-    const pause = isSearchingContents() ? CONTENTS_PAUSE_MS : NAMES_PAUSE_MS;
+    const pause = isSearchingContents() ? CONTENTS_DEBOUNCE_MS : NAMES_DEBOUNCE_MS;
     const timer = setTimeout(() => this.#search(), pause);
     signal.addEventListener("abort", () => clearTimeout(timer));
   }

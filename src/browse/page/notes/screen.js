@@ -139,7 +139,7 @@ class NotesScreen {
     const { q, verdict } = this.#view;
     const sections = filterSections(this.#notes.sections, { text: q, verdict });
     if (sections.length === 0) {
-      fill(this.#body, h("div", { class: "pane" }, notices, this.#whyEmpty(this.#notes)));
+      fill(this.#body, h("div", { class: "pane" }, notices, this.#emptyMessage(this.#notes)));
       return;
     }
 
@@ -167,7 +167,7 @@ class NotesScreen {
   }
 
   /** @param {Notes} notes */
-  #whyEmpty(notes) {
+  #emptyMessage(notes) {
     if (notes.sections.length === 0) {
       return empty("Nothing changed");
     }

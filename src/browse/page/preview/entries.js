@@ -1,27 +1,27 @@
 // Game data or translations: a list of entries with a filter, beside the current entry.
 
 /** @import { Change } from "../types.js" */
-/** @import { Described, Place } from "./types.js" */
+/** @import { FileInfo, ViewSlot } from "./types.js" */
 
 import { getJson } from "../api.js";
 import { changeBadge } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
-import { PAGE_SIZE, Paged } from "../paged.js";
+import { PAGE_SIZE, PagedList } from "../paged-list.js";
 import { empty, failed } from "../states.js";
-import { Chooser } from "./chooser.js";
+import { ChoiceList } from "./choice-list.js";
 import { showEntry } from "./entry.js";
-import { Latest, addressOf, present, remark } from "./place.js";
+import { LatestJob, fileQuery, present, remark } from "./common.js";
 
 const ROW_HEIGHT = 44;
-const TYPING_PAUSE_MS = 120;
+const DEBOUNCE_MS = 120;
 
 /** @typedef {{name: string, detail: string, change: Change | null}} Row */
 /** @typedef {{total: number, entries: Row[], problem: string | null}} Page */
 
 /**
- * @param {Place} place
- * @param {Described} file
+ * @param {ViewSlot} place
+ * @param {FileInfo} file
  * @param {{onlyChanged: boolean}} options
  */
 export function showEntries(place, file, { onlyChanged }) {
@@ -39,7 +39,7 @@ class Entries {
   #count = h("span", { class: "muted entries-count", role: "status" });
   #entry = h("div", { class: "pane entry" });
   #typingTimer = 0;
-  /** @type {Chooser<Row>} */
+  /** @type {ChoiceList<Row>} */
   #chooser;
   #listings;
   #readings;
@@ -48,8 +48,8 @@ class Entries {
   #onlyChanged;
 
   /**
-   * @param {Place} place
-   * @param {Described} file
+   * @param {ViewSlot} place
+   * @param {FileInfo} file
    * @param {boolean} onlyChanged
    */
   constructor(place, file, onlyChanged) {
@@ -57,9 +57,9 @@ class Entries {
     this.#place = place;
     this.#file = file;
     this.#onlyChanged = onlyChanged;
-    this.#listings = new Latest(signal);
-    this.#readings = new Latest(signal);
-    this.#chooser = new Chooser({
+    this.#listings = new LatestJob(signal);
+    this.#readings = new LatestJob(signal);
+    this.#chooser = new ChoiceList({
       label: "Entries",
       rowHeight: ROW_HEIGHT,
       signal,
@@ -70,11 +70,11 @@ class Entries {
 
     this.#filter.addEventListener("input", () => {
       clearTimeout(this.#typingTimer);
-      this.#typingTimer = setTimeout(() => this.#listAgain(), TYPING_PAUSE_MS);
+      this.#typingTimer = setTimeout(() => this.#listAgain(), DEBOUNCE_MS);
     });
     this.#filter.addEventListener("keydown", (event) => {
       if (event.key === "ArrowDown" || event.key === "ArrowUp") {
-        this.#chooser.press(event);
+        this.#chooser.onKey(event);
       }
     });
     signal.addEventListener("abort", () => clearTimeout(this.#typingTimer));
@@ -104,7 +104,7 @@ class Entries {
   /** @param {AbortSignal} signal */
   async #list(signal) {
     const q = this.#filter.value.trim();
-    const query = { ...addressOf(this.#file), q, changed: this.#onlyChanged };
+    const query = { ...fileQuery(this.#file), q, changed: this.#onlyChanged };
     /** @type {(offset: number, limit: number) => Promise<Page>} */
     const fetchPage = (offset, limit) =>
       getJson("api/entries", { ...query, offset, limit }, signal);
@@ -113,7 +113,7 @@ class Entries {
     const adjective = this.#onlyChanged ? "changed " : "";
     fill(this.#count, formatCount(total, `${adjective}entry`, `${adjective}entries`));
     if (total === 0) {
-      fill(this.#place.body, this.#whyNone(q, problem));
+      fill(this.#place.body, this.#emptyMessage(q, problem));
       return;
     }
 
@@ -122,14 +122,14 @@ class Entries {
     fill(this.#place.body, problem && remark(problem), both);
     /** @type {(offset: number, limit: number) => Promise<Row[]>} */
     const fetchRows = async (offset, limit) => (await fetchPage(offset, limit)).entries;
-    this.#chooser.show(new Paged(total, fetchRows, entries));
+    this.#chooser.show(new PagedList(total, fetchRows, entries));
   }
 
   /**
    * @param {string} words
    * @param {string | null} problem
    */
-  #whyNone(words, problem) {
+  #emptyMessage(words, problem) {
     if (problem && this.#onlyChanged) {
       return failed(problem);
     }

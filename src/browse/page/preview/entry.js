@@ -1,22 +1,22 @@
 // One entry of game data or of translations, and the values in it that a patch changed.
 
 /** @import { Row } from "./entries.js" */
-/** @import { Described, Place } from "./types.js" */
+/** @import { FileInfo, ViewSlot } from "./types.js" */
 
 import { getJson } from "../api.js";
 import { copyButton } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
 import { drawLines, linesOf, splitLines } from "./lines.js";
-import { remark } from "./place.js";
+import { remark } from "./common.js";
 
-const MOST_CHANGES = 1000;
+const MAX_CHANGES = 1000;
 /** `FIELD: OLD -> NEW`. The values are JSON, so an arrow within quotes is part of one. */
 const CHANGE = /^([^:]*): ((?:"(?:[^"\\]|\\.)*"|[^"])*?) -> (.*)$/s;
 
 /**
- * @param {Place} place
- * @param {Described} file
+ * @param {ViewSlot} place
+ * @param {FileInfo} file
  * @param {Row} row
  */
 export async function showEntry({ body, signal }, file, { name, change }) {
@@ -34,12 +34,12 @@ export async function showEntry({ body, signal }, file, { name, change }) {
     h("div", { class: "row entry-title" }, title, copyButton("Copy entry", content)),
     (truncated || isCut) && remark("Only the start is shown. The JSON download has all of it."),
     diff && drawChanges(name, splitLines(diff)),
-    isText ? drawProse(content) : drawLines("Entry", lines),
+    isText ? drawTranslation(content) : drawLines("Entry", lines),
   );
 }
 
 /** @param {string} text */
-function drawProse(text) {
+function drawTranslation(text) {
   const region = { role: "region", "aria-label": "Entry", tabindex: 0 };
   return h("p", { class: "scroll entry-prose", ...region }, text);
 }
@@ -49,7 +49,7 @@ function drawProse(text) {
  * @param {string[]} changes
  */
 function drawChanges(name, changes) {
-  const items = changes.slice(0, MOST_CHANGES).map((change) => drawChange(name, change));
+  const items = changes.slice(0, MAX_CHANGES).map((change) => drawChange(name, change));
   const rest = changes.length - items.length;
   const more = rest > 0 && h("li", { class: "muted" }, `and ${formatCount(rest)} more`);
   const list = { class: "entry-changes mono", "aria-label": "Changed values", tabindex: 0 };

@@ -1,6 +1,6 @@
 // What stands above and below a preview: name and downloads, facts and the equal command line.
 
-/** @import { Described } from "./types.js" */
+/** @import { FileInfo } from "./types.js" */
 
 import { urlOf } from "../api.js";
 import { changeBadge, commandLine, copyButton, segmented } from "../controls.js";
@@ -8,17 +8,17 @@ import { fill, h } from "../dom.js";
 import { downloadLink } from "../download.js";
 import { formatCount, formatSize } from "../format.js";
 import { icon } from "../icons.js";
-import { addressOf } from "./place.js";
+import { fileQuery } from "./common.js";
 
 /**
  * A `.model` or a `.visual`: text that names the files of a model.
- * @param {Described} file
+ * @param {FileInfo} file
  */
 export function isPrototype(file) {
   return file.view === "model" && file.converted === null;
 }
 
-/** @param {Described} file */
+/** @param {FileInfo} file */
 export function headingOf(file) {
   const { item } = file;
   const picture = icon(file.view === "hex" ? "other" : file.view);
@@ -36,7 +36,7 @@ export function headingOf(file) {
   ];
 }
 
-/** @param {Described} file */
+/** @param {FileInfo} file */
 function downloadsOf(file) {
   if (file.packedSize === null) {
     return [];
@@ -46,7 +46,7 @@ function downloadsOf(file) {
     const format = file.converted.extension.toUpperCase();
     links.push(download(file, "converted", format, `Download as ${format}`));
   } else if (isPrototype(file)) {
-    const href = urlOf("model", { ...addressOf(file), download: true });
+    const href = urlOf("model", { ...fileQuery(file), download: true });
     const title = "Download as GLB, with reduced textures";
     links.push(downloadLink({ class: "button primary", href, title }, "GLB"));
   }
@@ -54,18 +54,18 @@ function downloadsOf(file) {
 }
 
 /**
- * @param {Described} file
+ * @param {FileInfo} file
  * @param {string} route
  * @param {string} label
  * @param {string} title
  */
 function download(file, route, label, title) {
-  const href = urlOf(route, { ...addressOf(file), download: true });
+  const href = urlOf(route, { ...fileQuery(file), download: true });
   const look = route === "raw" ? "button" : "button primary";
   return h("a", { class: look, href, download: true, title }, icon("download"), label);
 }
 
-/** @param {Described} file */
+/** @param {FileInfo} file */
 export function factsOf(file) {
   const { texture } = file;
   const packed = file.packedSize !== null && `${formatSize(file.packedSize)}, ${file.codec}`;
@@ -93,7 +93,7 @@ function fact(name, value, title = value || null) {
   return h("div", {}, h("dt", {}, name), h("dd", { class: "truncate", title }, value));
 }
 
-/** @param {Described} file */
+/** @param {FileInfo} file */
 function commandsOf({ commands, converted }) {
   if (!commands?.raw) {
     return null;

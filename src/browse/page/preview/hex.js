@@ -1,15 +1,15 @@
 // Any file as bytes, of which only those near the view are fetched.
 
-/** @import { Items } from "../paged.js" */
-/** @import { Described, Place } from "./types.js" */
+/** @import { Items } from "../paged-list.js" */
+/** @import { FileInfo, ViewSlot } from "./types.js" */
 
 import { getJson } from "../api.js";
 import { iconButton } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
 import { failed } from "../states.js";
-import { VirtualList } from "../virtual.js";
-import { addressOf } from "./place.js";
+import { VirtualList } from "../virtual-list.js";
+import { fileQuery } from "./common.js";
 
 const ROW_HEIGHT = 20;
 /** The most that one request gives. */
@@ -22,18 +22,18 @@ const WIDE = 600;
 /** @typedef {{offset: number, bytes: number[]}} Row */
 
 /**
- * @param {Place} place
- * @param {Described} file
+ * @param {ViewSlot} place
+ * @param {FileInfo} file
  */
 export async function showHex(place, file) {
   /** @param {number} offset */
   const read = (offset) =>
-    getJson("api/bytes", { ...addressOf(file), offset, length: BLOCK_SIZE }, place.signal);
+    getJson("api/bytes", { ...fileQuery(file), offset, length: BLOCK_SIZE }, place.signal);
   const { size, hex } = await read(0);
-  new Dump(place, size, hex, async (offset) => (await read(offset)).hex);
+  new HexView(place, size, hex, async (offset) => (await read(offset)).hex);
 }
 
-class Dump {
+class HexView {
   /** @type {Map<number, string>} the hex of this part's blocks, by offset */
   #blocks = new Map();
   #part = 0;
@@ -49,7 +49,7 @@ class Dump {
   #read;
 
   /**
-   * @param {Place} place
+   * @param {ViewSlot} place
    * @param {number} size
    * @param {string} firstBlock
    * @param {(offset: number) => Promise<string>} read
@@ -174,12 +174,12 @@ class Dump {
       { class: "hex-row" },
       h("span", { class: "muted" }, offset.toString(16).padStart(digits, "0")),
       middle,
-      h("span", { class: "hex-letters" }, bytes.map(letterOf)),
+      h("span", { class: "hex-letters" }, bytes.map(charOf)),
     );
   }
 }
 
 /** @param {number} byte */
-function letterOf(byte) {
+function charOf(byte) {
   return byte >= 0x20 && byte < 0x7f ? h("span", {}, String.fromCharCode(byte)) : "·";
 }

@@ -5,11 +5,11 @@
 import { h } from "../dom.js";
 
 /** More would stall the page. */
-export const MOST_LINES = 100_000;
+export const MAX_LINES = 100_000;
 /** The browser lays out only the blocks in view. The same number as in preview.css. */
 const BLOCK_LINES = 100;
 /** In characters. Colour takes several elements a line. */
-const MOST_COLOURED = 300_000;
+const MAX_HIGHLIGHTED = 300_000;
 
 // Each has three groups, for `TOKEN_CLASSES`.
 const JSON_TOKEN =
@@ -65,16 +65,16 @@ export function splitLines(text) {
 export function linesOf(text) {
   const all = splitLines(text);
   const pattern = tokensOf(text);
-  const lines = all.slice(0, MOST_LINES).map((line, index) => ({
-    text: pattern ? coloured(line, pattern) : line,
+  const lines = all.slice(0, MAX_LINES).map((line, index) => ({
+    text: pattern ? highlighted(line, pattern) : line,
     number: index + 1,
   }));
-  return { lines, isCut: all.length > MOST_LINES };
+  return { lines, isCut: all.length > MAX_LINES };
 }
 
 /** @param {string} text */
 function tokensOf(text) {
-  if (text.length > MOST_COLOURED) {
+  if (text.length > MAX_HIGHLIGHTED) {
     return null;
   }
   if (/^\s*</.test(text)) {
@@ -87,7 +87,7 @@ function tokensOf(text) {
  * @param {string} line
  * @param {RegExp} pattern
  */
-function coloured(line, pattern) {
+function highlighted(line, pattern) {
   // A split gives plain text, then each group of the match after it, and so on.
   const pieces = line.split(pattern).map((piece, index) => {
     const group = index % (TOKEN_CLASSES.length + 1);

@@ -1,6 +1,6 @@
 // Which ways there are to look at a file, and which view draws each.
 
-/** @import { Described, Draw, Place, View } from "./types.js" */
+/** @import { FileInfo, Draw, ViewSlot, View } from "./types.js" */
 
 import { urlOf } from "../api.js";
 import { fill, h } from "../dom.js";
@@ -11,7 +11,7 @@ import { showEntries } from "./entries.js";
 import { isPrototype } from "./facts.js";
 import { showHex } from "./hex.js";
 import { showPictures } from "./picture.js";
-import { addressOf, present, sideCaption, whyPlainer } from "./place.js";
+import { fileQuery, present, sideCaption, fallbackNotice } from "./common.js";
 import { showBank, showSound } from "./sound.js";
 import { showDiff, showText } from "./text.js";
 
@@ -21,20 +21,20 @@ const LABELS = { text: "Text", hex: "Hex", params: "Entries", translations: "Ent
 /**
  * @typedef {object} Mode
  * @property {string} label
- * @property {Described} file the side whose facts and downloads go with it
+ * @property {FileInfo} file the side whose facts and downloads go with it
  * @property {Draw} draw
  * @property {boolean} [showsLine] whether it goes to the line that a search found
  */
 
 /**
- * @param {Described} file
- * @param {Described | null} old
+ * @param {FileInfo} file
+ * @param {FileInfo | null} old
  * @param {number | undefined} line
  * @returns {Mode[]}
  */
 export function modesOf(file, old, line) {
   if (file.packedSize === null) {
-    return [{ label: "Preview", file, draw: showAbsence }];
+    return [{ label: "Preview", file, draw: showMissing }];
   }
 
   /** @type {Mode} */
@@ -51,7 +51,7 @@ export function modesOf(file, old, line) {
     modes.push({ label: "Old", file: old, draw: (place) => showOne(place, old) });
   }
   modes.push(own);
-  if (isPrototype(file) || isDrawing(file)) {
+  if (isPrototype(file) || isSvg(file)) {
     modes.push({ label: "Text", file, draw: (at) => showText(at, file, line), showsLine: true });
   }
   if (file.view !== "hex" && file.size !== 0) {
@@ -68,20 +68,20 @@ export function firstMode(modes, line) {
   return modes.find((mode) => line !== undefined && mode.showsLine) ?? modes[0];
 }
 
-/** @param {Described} file */
-function isDrawing(file) {
+/** @param {FileInfo} file */
+function isSvg(file) {
   return file.view === "picture" && /\.svg$/i.test(file.item.path);
 }
 
-/** @param {Place} place */
-async function showAbsence({ body }) {
+/** @param {ViewSlot} place */
+async function showMissing({ body }) {
   const why = "The old side lists it, but does not hold its content.";
   fill(body, empty("This file was removed", why));
 }
 
 /**
- * @param {Place} place
- * @param {Described} file
+ * @param {ViewSlot} place
+ * @param {FileInfo} file
  * @param {number} [line]
  */
 async function showOne(place, file, line) {
@@ -99,7 +99,7 @@ async function showOne(place, file, line) {
     case "bank":
       return showBank(place, file);
     case "model":
-      return showModel(place.body, urlOf("model", addressOf(file)), { signal: place.signal });
+      return showModel(place.body, urlOf("model", fileQuery(file)), { signal: place.signal });
     case "params":
     case "translations":
       return showEntries(place, file, { onlyChanged: false });
@@ -109,9 +109,9 @@ async function showOne(place, file, line) {
 }
 
 /**
- * @param {Place} place
- * @param {Described} old
- * @param {Described} file
+ * @param {ViewSlot} place
+ * @param {FileInfo} old
+ * @param {FileInfo} file
  */
 function showChanges(place, old, file) {
   const both = [old, file];
@@ -129,14 +129,14 @@ function showChanges(place, old, file) {
 
 /**
  * Two views that know nothing of each other. Rows of text need the width, so they are stacked.
- * @param {Place} place
- * @param {Described[]} files
+ * @param {ViewSlot} place
+ * @param {FileInfo[]} files
  */
 async function showBoth({ body, signal }, files) {
   const halves = files.map((file) => {
     const half = { body: h("div", { class: "pane" }), tools: h("div", { class: "row" }), signal };
     const size = h("span", { class: "muted spacer" }, formatSize(file.size));
-    const problem = file.side === "old" && whyPlainer(file);
+    const problem = file.side === "old" && fallbackNotice(file);
     present(half, (place) => showOne(place, file));
     return h("div", { class: "pane" }, sideCaption(file, size, half.tools), problem, half.body);
   });

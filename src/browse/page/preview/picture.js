@@ -1,30 +1,30 @@
 // A picture or a texture, or its old and new side by side, with zoom and channel switches.
 
 /** @import { Channel } from "./channels.js" */
-/** @import { Described, Place } from "./types.js" */
+/** @import { FileInfo, ViewSlot } from "./types.js" */
 
 import { iconButton } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatSize } from "../format.js";
 import { messageOf } from "../states.js";
 import { CHANNELS } from "./channels.js";
-import { Easel } from "./easel.js";
+import { ImageCanvas } from "./image-canvas.js";
 import { Picture } from "./pixels.js";
-import { Lens, ZOOM_STEP } from "./lens.js";
-import { Latest, remark, sideCaption } from "./place.js";
+import { Viewport, ZOOM_STEP } from "./viewport.js";
+import { LatestJob, remark, sideCaption } from "./common.js";
 
 const CHANNEL_NAMES = { R: "Red", G: "Green", B: "Blue", A: "Alpha" };
 
 /**
- * @param {Place} place
- * @param {Described[]} files
+ * @param {ViewSlot} place
+ * @param {FileInfo[]} files
  */
 export async function showPictures(place, files) {
   const pictures = await Promise.all(files.map((file) => Picture.load(file, place.signal)));
-  new Gallery(place, pictures);
+  new PictureView(place, pictures);
 }
 
-class Gallery {
+class PictureView {
   #shown = CHANNELS;
   #switches = CHANNELS.map((channel) => this.#channelSwitch(channel));
   #zoom = h("output", { class: "muted zoom-level", "aria-label": "Zoom" });
@@ -34,11 +34,11 @@ class Gallery {
   #sharpening = 0;
   #signal;
   #mixes;
-  #lens;
-  #easels;
+  #viewport;
+  #canvases;
 
   /**
-   * @param {Place} place
+   * @param {ViewSlot} place
    * @param {Picture[]} pictures
    */
   constructor({ body, tools, signal }, pictures) {
@@ -46,18 +46,18 @@ class Gallery {
     const height = Math.max(...pictures.map((picture) => picture.height));
     const isPair = pictures.length > 1;
     this.#signal = signal;
-    this.#mixes = new Latest(signal);
-    this.#lens = new Lens({ width, height }, () => this.#drawSoon());
-    this.#easels = pictures.map((picture) => {
+    this.#mixes = new LatestJob(signal);
+    this.#viewport = new Viewport({ width, height }, () => this.#requestDraw());
+    this.#canvases = pictures.map((picture) => {
       const label = isPair ? `Picture, ${picture.file.side}` : "Picture";
-      return new Easel(picture, this.#lens, label);
+      return new ImageCanvas(picture, this.#viewport, label);
     });
 
-    const halves = this.#easels.map(({ picture, element }) =>
+    const halves = this.#canvases.map(({ picture, element }) =>
       h("div", { class: "pane" }, isPair && captionOf(picture), element),
     );
     const layout = width > 1.5 * height ? "halves stacked" : "halves";
-    const onkeydown = (/** @type {KeyboardEvent} */ event) => this.#press(event);
+    const onkeydown = (/** @type {KeyboardEvent} */ event) => this.#onKey(event);
     const size = !pictures[0].file.texture && !isPair && `${width} × ${height}`;
     const channels = { class: "segmented channels", role: "group", "aria-label": "Channels" };
     fill(body, this.#problem, h("div", { class: layout, onkeydown }, halves));
@@ -70,11 +70,11 @@ class Gallery {
     );
 
     const resizes = new ResizeObserver(([{ contentRect }]) => {
-      this.#lens.resize(contentRect);
+      this.#viewport.resize(contentRect);
       // At once, or the next frame would show the old drawing stretched.
       this.#draw();
     });
-    resizes.observe(this.#easels[0].element);
+    resizes.observe(this.#canvases[0].element);
     signal.addEventListener("abort", () => {
       resizes.disconnect();
       cancelAnimationFrame(this.#frame);
@@ -83,18 +83,18 @@ class Gallery {
   }
 
   #zoomTools() {
-    const lens = this.#lens;
+    const viewport = this.#viewport;
     /** @type {(label: string, title: string, onclick: () => void) => HTMLElement} */
     const button = (label, title, onclick) =>
       h("button", { class: "button quiet", title, onclick }, label);
     return h(
       "div",
       { class: "zoom-tools" },
-      iconButton("minus", "Zoom out", () => lens.zoomTo(lens.scale / ZOOM_STEP)),
+      iconButton("minus", "Zoom out", () => viewport.zoomTo(viewport.scale / ZOOM_STEP)),
       this.#zoom,
-      iconButton("plus", "Zoom in", () => lens.zoomTo(lens.scale * ZOOM_STEP)),
-      button("Fit", "Fit to the view", () => lens.fit()),
-      button("1:1", "Actual size", () => lens.zoomTo(1)),
+      iconButton("plus", "Zoom in", () => viewport.zoomTo(viewport.scale * ZOOM_STEP)),
+      button("Fit", "Fit to the view", () => viewport.fit()),
+      button("1:1", "Actual size", () => viewport.zoomTo(1)),
     );
   }
 
@@ -112,7 +112,7 @@ class Gallery {
   }
 
   /** @param {KeyboardEvent} event */
-  #press(event) {
+  #onKey(event) {
     const channel = CHANNELS.find((letter) => letter === event.key.toUpperCase());
     if (channel && !event.altKey && !event.ctrlKey && !event.metaKey) {
       event.preventDefault();
@@ -143,25 +143,25 @@ class Gallery {
   async #mix() {
     const signal = this.#mixes.next();
     try {
-      for (const { picture } of this.#easels) {
+      for (const { picture } of this.#canvases) {
         await picture.showChannels(this.#shown, signal);
       }
       fill(this.#problem);
     } catch (error) {
-      this.#complain(error, signal);
+      this.#showError(error, signal);
     }
-    this.#drawSoon();
+    this.#requestDraw();
   }
 
   /** @param {Picture} picture */
-  async #sharpen(picture) {
+  async #loadFullSize(picture) {
     this.#sharpening += 1;
     this.#busy.hidden = false;
     try {
-      await picture.sharpen();
+      await picture.loadFullSize();
       await this.#mix();
     } catch (error) {
-      this.#complain(`Only a smaller level is shown: ${messageOf(error)}`, this.#signal);
+      this.#showError(`Only a smaller level is shown: ${messageOf(error)}`, this.#signal);
     }
     this.#sharpening -= 1;
     this.#busy.hidden = this.#sharpening === 0;
@@ -171,13 +171,13 @@ class Gallery {
    * @param {unknown} error
    * @param {AbortSignal} signal
    */
-  #complain(error, signal) {
+  #showError(error, signal) {
     if (!signal.aborted) {
       fill(this.#problem, remark(messageOf(error)));
     }
   }
 
-  #drawSoon() {
+  #requestDraw() {
     cancelAnimationFrame(this.#frame);
     if (!this.#signal.aborted) {
       this.#frame = requestAnimationFrame(() => this.#draw());
@@ -186,13 +186,13 @@ class Gallery {
 
   #draw() {
     cancelAnimationFrame(this.#frame);
-    const { scale } = this.#lens;
+    const { scale } = this.#viewport;
     fill(this.#zoom, `${Math.round(100 * scale)}%`);
-    for (const easel of this.#easels) {
-      const { picture } = easel;
-      easel.draw();
+    for (const canvas of this.#canvases) {
+      const { picture } = canvas;
+      canvas.draw();
       if (picture.isReduced && picture.width * scale * devicePixelRatio > picture.bitmap.width) {
-        this.#sharpen(picture);
+        this.#loadFullSize(picture);
       }
     }
   }

@@ -1,16 +1,16 @@
 // The pixels of a picture or a texture. A large texture starts as one of its smaller levels.
 
 /** @import { Channel } from "./channels.js" */
-/** @import { Size } from "./lens.js" */
-/** @import { Described } from "./types.js" */
+/** @import { Size } from "./viewport.js" */
+/** @import { FileInfo } from "./types.js" */
 
 import { request, urlOf } from "../api.js";
 import { CHANNELS, exactPixels, mix } from "./channels.js";
-import { addressOf } from "./place.js";
-import { rasterise } from "./svg.js";
+import { fileQuery } from "./common.js";
+import { rasterize } from "./svg.js";
 
 /** Enough to fill a pane. */
-const FIRST_SIDE = 1024;
+const INITIAL_SIDE = 1024;
 
 /**
  * @typedef {object} Level
@@ -27,13 +27,13 @@ export class Picture {
   #signal;
 
   /**
-   * @param {Described} file
+   * @param {FileInfo} file
    * @param {AbortSignal} signal
    */
   static async load(file, signal) {
     const { texture } = file;
-    if (texture && Math.max(texture.width, texture.height) > FIRST_SIDE) {
-      const url = urlOf("thumb", { ...addressOf(file), size: FIRST_SIDE });
+    if (texture && Math.max(texture.width, texture.height) > INITIAL_SIDE) {
+      const url = urlOf("thumb", { ...fileQuery(file), size: INITIAL_SIDE });
       const level = await fetchLevel(url, signal);
       // The faces of a cube lie in a row, so their picture has another shape than the facts say.
       if (level.bitmap.width * texture.height === level.bitmap.height * texture.width) {
@@ -45,7 +45,7 @@ export class Picture {
   }
 
   /**
-   * @param {Described} file
+   * @param {FileInfo} file
    * @param {Level} level
    * @param {Size} size of the whole picture
    * @param {AbortSignal} signal
@@ -65,7 +65,7 @@ export class Picture {
   }
 
   /** Fetches the largest level. It is tried only once. */
-  async sharpen() {
+  async loadFullSize() {
     this.isReduced = false;
     const level = await fetchLevel(wholeUrl(this.file), this.#signal);
     this.#level.bitmap.close();
@@ -96,9 +96,9 @@ export class Picture {
   }
 }
 
-/** @param {Described} file */
+/** @param {FileInfo} file */
 function wholeUrl(file) {
-  return urlOf(file.view === "texture" ? "converted" : "raw", addressOf(file));
+  return urlOf(file.view === "texture" ? "converted" : "raw", fileQuery(file));
 }
 
 /**
@@ -121,7 +121,7 @@ async function fetchLevel(url, signal) {
  */
 async function decode(blob) {
   if (blob.type.startsWith("image/svg+xml")) {
-    const { png, size } = await rasterise(blob);
+    const { png, size } = await rasterize(blob);
     return { blob: png, bitmap: await createImageBitmap(png), size };
   }
   const bitmap = await createImageBitmap(blob);

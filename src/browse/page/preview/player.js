@@ -1,17 +1,17 @@
 // Plays one sound at a time, over its waveform.
 
 /** @import { Sound } from "./sound.js" */
-/** @import { Described } from "./types.js" */
+/** @import { FileInfo } from "./types.js" */
 
 import { request, urlOf } from "../api.js";
 import { fill, h } from "../dom.js";
 import { icon } from "../icons.js";
 import { messageOf } from "../states.js";
-import { Latest, addressOf } from "./place.js";
+import { LatestJob, fileQuery } from "./common.js";
 
 const BARS = 96;
 /** In bytes. A waveform needs all of the sound decoded, which takes some thirty times this. */
-const MOST_DRAWN = 4 * 1024 * 1024;
+const MAX_WAVEFORM_SIZE = 4 * 1024 * 1024;
 const WAVEFORM_RATE = 22_050;
 
 export class Player {
@@ -35,12 +35,12 @@ export class Player {
   #file;
 
   /**
-   * @param {Described} file
+   * @param {FileInfo} file
    * @param {AbortSignal} signal
    */
   constructor(file, signal) {
     this.#file = file;
-    this.#loads = new Latest(signal);
+    this.#loads = new LatestJob(signal);
     const audio = this.#audio;
     const title = h("div", { class: "row" }, this.#name, this.#time, this.#download);
     fill(this.element, this.#button, title, this.#track, this.#problem, audio);
@@ -48,8 +48,8 @@ export class Player {
     audio.addEventListener("timeupdate", () => this.#drawTime());
     audio.addEventListener("durationchange", () => this.#drawTime());
     // The keyboard's media keys also start and stop it.
-    audio.addEventListener("play", () => this.#want(true));
-    audio.addEventListener("pause", () => this.#want(false));
+    audio.addEventListener("play", () => this.#setPlaying(true));
+    audio.addEventListener("pause", () => this.#setPlaying(false));
     audio.addEventListener("error", () => this.#fail("This browser cannot play the sound."));
     this.#seeker.addEventListener("input", () => {
       if (Number.isFinite(audio.duration)) {
@@ -62,7 +62,7 @@ export class Player {
   /** @param {Sound} sound */
   async load({ id, name, problem }) {
     const signal = this.#loads.next();
-    const address = { ...addressOf(this.#file), id };
+    const address = { ...fileQuery(this.#file), id };
     this.#unload();
     fill(this.#name, name);
     this.#download.href = urlOf("sound", { ...address, download: true });
@@ -75,7 +75,7 @@ export class Player {
       const ogg = await (await request(urlOf("sound", address), { signal })).blob();
       signal.throwIfAborted();
       this.#audio.src = URL.createObjectURL(ogg);
-      this.#obey();
+      this.#syncPlayback();
       const peaks = await peaksOf(ogg);
       signal.throwIfAborted();
       this.#drawPeaks(peaks);
@@ -88,19 +88,19 @@ export class Player {
 
   toggle() {
     if (!this.#button.disabled) {
-      this.#want(!this.#wantsToPlay);
-      this.#obey();
+      this.#setPlaying(!this.#wantsToPlay);
+      this.#syncPlayback();
     }
   }
 
   /** @param {boolean} toPlay */
-  #want(toPlay) {
+  #setPlaying(toPlay) {
     this.#wantsToPlay = toPlay;
     this.#button.ariaLabel = toPlay ? "Pause" : "Play";
     fill(this.#button, icon(toPlay ? "pause" : "play"));
   }
 
-  #obey() {
+  #syncPlayback() {
     if (!this.#wantsToPlay) {
       this.#audio.pause();
     } else if (this.#audio.src) {
@@ -113,7 +113,7 @@ export class Player {
     URL.revokeObjectURL(this.#audio.src);
     this.#audio.removeAttribute("src");
     this.#audio.load();
-    this.#want(false);
+    this.#setPlaying(false);
     this.#drawPeaks([]);
     this.#drawTime();
   }
@@ -121,7 +121,7 @@ export class Player {
   /** @param {string | null} problem */
   #fail(problem) {
     const hasFailed = problem !== null;
-    this.#want(false);
+    this.#setPlaying(false);
     fill(this.#problem, problem);
     this.#problem.hidden = !hasFailed;
     this.#track.hidden = hasFailed;
@@ -151,7 +151,7 @@ export class Player {
  * @param {Blob} ogg
  */
 async function peaksOf(ogg) {
-  if (ogg.size > MOST_DRAWN) {
+  if (ogg.size > MAX_WAVEFORM_SIZE) {
     return [];
   }
   const context = new OfflineAudioContext(1, 1, WAVEFORM_RATE);

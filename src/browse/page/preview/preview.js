@@ -2,14 +2,14 @@
 
 /** @import { Source } from "../types.js" */
 /** @import { Mode } from "./modes.js" */
-/** @import { Described, Place } from "./types.js" */
+/** @import { FileInfo, ViewSlot } from "./types.js" */
 
 import { ApiError, getJson } from "../api.js";
 import { segmented } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { factsOf, headingOf } from "./facts.js";
 import { firstMode, modesOf } from "./modes.js";
-import { Latest, present, remark, whyPlainer } from "./place.js";
+import { LatestJob, present, remark, fallbackNotice } from "./common.js";
 
 /** @typedef {{source: Source, signal: AbortSignal, line?: number}} Options */
 
@@ -25,12 +25,12 @@ export function showPreview(container, key, options) {
 }
 
 /**
- * @param {Place} place
+ * @param {ViewSlot} place
  * @param {string} key
  * @param {Options} options
  */
 async function describe({ body, signal }, key, { source, line }) {
-  /** @type {Described} */
+  /** @type {FileInfo} */
   const file = await getJson("api/file", { path: key }, signal);
   const isModified = file.item.change === "modified";
   const old = isModified && source.old?.hasContent ? await describeOld(key, signal) : null;
@@ -46,7 +46,7 @@ async function describe({ body, signal }, key, { source, line }) {
  * Null for a file that a snapshot lists and does not hold.
  * @param {string} key
  * @param {AbortSignal} signal
- * @returns {Promise<Described | null>}
+ * @returns {Promise<FileInfo | null>}
  */
 async function describeOld(key, signal) {
   try {
@@ -72,7 +72,7 @@ class Frame {
    * @param {AbortSignal} signal
    */
   constructor(modes, first, signal) {
-    this.#views = new Latest(signal);
+    this.#views = new LatestJob(signal);
     const choices = modes.map(({ label }, index) => ({ value: String(index), label }));
     const chosen = String(modes.indexOf(first));
     const tabs = segmented("Show", choices, chosen, (index) => this.#show(modes[Number(index)]));
@@ -88,7 +88,7 @@ class Frame {
     const tools = h("div", { class: "row preview-tools" });
     fill(this.heading, headingOf(file));
     fill(this.#tools, tools);
-    fill(this.#content, whyPlainer(file), body);
+    fill(this.#content, fallbackNotice(file), body);
     fill(this.#facts, factsOf(file));
     present({ body, tools, signal: this.#views.next() }, draw);
   }

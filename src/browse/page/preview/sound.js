@@ -1,15 +1,15 @@
 // A sound, or the sounds of a bank.
 
-/** @import { Described, Place } from "./types.js" */
+/** @import { FileInfo, ViewSlot } from "./types.js" */
 
 import { getJson } from "../api.js";
 import { fill, h } from "../dom.js";
 import { formatCount, formatSize } from "../format.js";
 import { icon } from "../icons.js";
-import { Paged } from "../paged.js";
+import { PagedList } from "../paged-list.js";
 import { empty, failed } from "../states.js";
-import { Chooser } from "./chooser.js";
-import { addressOf } from "./place.js";
+import { ChoiceList } from "./choice-list.js";
+import { fileQuery } from "./common.js";
 import { Player } from "./player.js";
 
 const ROW_HEIGHT = 32;
@@ -17,8 +17,8 @@ const ROW_HEIGHT = 32;
 /** @typedef {{id: string, name: string, size: number, problem: string | null}} Sound */
 
 /**
- * @param {Place} place
- * @param {Described} file
+ * @param {ViewSlot} place
+ * @param {FileInfo} file
  */
 export async function showSound({ body, signal }, file) {
   const player = new Player(file, signal);
@@ -27,12 +27,12 @@ export async function showSound({ body, signal }, file) {
 }
 
 /**
- * @param {Place} place
- * @param {Described} file
+ * @param {ViewSlot} place
+ * @param {FileInfo} file
  */
 export async function showBank({ body, tools, signal }, file) {
   /** @type {{sounds: Sound[]}} */
-  const { sounds } = await getJson("api/sounds", addressOf(file), signal);
+  const { sounds } = await getJson("api/sounds", fileQuery(file), signal);
   if (sounds.length === 0) {
     const why = "Some banks hold only the events that play sounds stored elsewhere.";
     fill(body, empty("This bank holds no sounds", why));
@@ -40,8 +40,8 @@ export async function showBank({ body, tools, signal }, file) {
   }
 
   const player = new Player(file, signal);
-  /** @type {Chooser<Sound>} */
-  const chooser = new Chooser({
+  /** @type {ChoiceList<Sound>} */
+  const chooser = new ChoiceList({
     label: "Sounds",
     rowHeight: ROW_HEIGHT,
     signal,
@@ -52,7 +52,7 @@ export async function showBank({ body, tools, signal }, file) {
   });
   fill(tools, h("span", { class: "muted" }, formatCount(sounds.length, "sound")));
   fill(body, h("div", { class: "bank" }, player.element), chooser.element);
-  chooser.show(Paged.of(sounds));
+  chooser.show(PagedList.of(sounds));
 }
 
 /** @param {Sound} sound */

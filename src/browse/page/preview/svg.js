@@ -3,19 +3,19 @@
 /** In pixels, so that it stays sharp when enlarged. */
 const LONGER_SIDE = 2048;
 /** What a browser gives an image that names no size. */
-const USUAL = { width: 300, height: 150 };
+const DEFAULT_SIZE = { width: 300, height: 150 };
 
 /**
  * A PNG of the drawing, and the size that the drawing names.
  * @param {Blob} svg
  */
-export async function rasterise(svg) {
+export async function rasterize(svg) {
   const image = new Image();
   image.src = await dataUrlOf(svg);
   await image.decode();
 
-  const width = image.naturalWidth || USUAL.width;
-  const height = image.naturalHeight || USUAL.height;
+  const width = image.naturalWidth || DEFAULT_SIZE.width;
+  const height = image.naturalHeight || DEFAULT_SIZE.height;
   const scale = LONGER_SIDE / Math.max(width, height);
   const canvas = new OffscreenCanvas(Math.ceil(width * scale), Math.ceil(height * scale));
   canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);

@@ -1,25 +1,25 @@
 // A text, or what a patch changed in it.
 
 /** @import { Line } from "./lines.js" */
-/** @import { Described, Place } from "./types.js" */
+/** @import { FileInfo, ViewSlot } from "./types.js" */
 
 import { getJson } from "../api.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
 import { empty } from "../states.js";
-import { MOST_LINES, drawLines, linesOf, splitLines } from "./lines.js";
-import { addressOf, remark } from "./place.js";
+import { MAX_LINES, drawLines, linesOf, splitLines } from "./lines.js";
+import { fileQuery, remark } from "./common.js";
 
 const HUNK = /^@@ -(\d+)(?:,\d+)? \+(\d+)/;
 
 /**
- * @param {Place} place
- * @param {Described} file
+ * @param {ViewSlot} place
+ * @param {FileInfo} file
  * @param {number} [line] to mark, and to scroll to
  */
 export async function showText({ body, tools, signal }, file, line) {
   /** @type {{text: string, truncated: boolean}} */
-  const { text, truncated } = await getJson("api/text", addressOf(file), signal);
+  const { text, truncated } = await getJson("api/text", fileQuery(file), signal);
   const { lines, isCut } = linesOf(text);
   const found = line === undefined ? undefined : lines[line - 1];
   if (found) {
@@ -37,19 +37,19 @@ export async function showText({ body, tools, signal }, file, line) {
 }
 
 /**
- * @param {Place} place
- * @param {Described} file
+ * @param {ViewSlot} place
+ * @param {FileInfo} file
  */
 export async function showDiff({ body, tools, signal }, file) {
   /** @type {{diff: string | null, truncated: boolean, omitted: string | null}} */
-  const { diff, truncated, omitted } = await getJson("api/diff", addressOf(file), signal);
+  const { diff, truncated, omitted } = await getJson("api/diff", fileQuery(file), signal);
   if (diff === null) {
     fill(body, empty("No lines to compare", omitted));
     return;
   }
 
   const all = splitLines(diff);
-  const lines = parseHunks(all.slice(0, MOST_LINES));
+  const lines = parseHunks(all.slice(0, MAX_LINES));
   const element = drawLines("Changes", lines);
   element.classList.add("lines-diff");
   /** @param {Line["tone"]} tone */
@@ -59,7 +59,7 @@ export async function showDiff({ body, tools, signal }, file) {
     h("span", { class: "badge badge-added" }, `${count("added")} added`),
     h("span", { class: "badge badge-removed" }, `${count("removed")} removed`),
   );
-  const isPart = truncated || all.length > MOST_LINES;
+  const isPart = truncated || all.length > MAX_LINES;
   fill(body, isPart && remark("Only the first changes are shown and counted."), element);
 }
 

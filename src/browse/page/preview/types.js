@@ -8,7 +8,7 @@
  */
 
 /**
- * @typedef {object} Described One side of a file, as `api/file` gives it.
+ * @typedef {object} FileInfo One side of a file, as `api/file` gives it.
  * @property {Item} item
  * @property {"old" | "new"} side
  * @property {View} view
@@ -24,12 +24,12 @@
  */
 
 /**
- * @typedef {object} Place Where a view draws.
+ * @typedef {object} ViewSlot Where a view draws.
  * @property {HTMLElement} body a pane, which shows "Loading…" until the view fills it
  * @property {HTMLElement} tools its share of the toolbar
  * @property {AbortSignal} signal aborts when the view is left
  */
 
-/** @typedef {(place: Place) => Promise<unknown>} Draw */
+/** @typedef {(place: ViewSlot) => Promise<unknown>} Draw */
 
 export {};

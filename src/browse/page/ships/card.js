@@ -1,6 +1,6 @@
 // A ship's figures as tables: what `depack ships NAME` prints.
 
-/** @import { Consumable, Figure, Hull, Mounts, Sheet, Shell, Torpedo } from "./types.js" */
+/** @import { Consumable, Figure, Hull, Mounts, Card, Shell, Torpedo } from "./types.js" */
 
 import { h } from "../dom.js";
 
@@ -51,7 +51,7 @@ const CONSUMABLES = {
   Reload: (consumable) => figure(consumable.reload, " s"),
 };
 
-/** @param {Sheet} sheet */
+/** @param {Card} sheet */
 export function drawCard(sheet) {
   const guns = sheet.guns.map(({ range, mounts, shells }, index) => {
     const title = numbered("Main battery", index, sheet.guns.length);
@@ -74,7 +74,7 @@ export function drawCard(sheet) {
 
 /**
  * The figures by which ships are compared, with the top upgrades. One alone is no summary.
- * @param {Sheet} sheet
+ * @param {Card} sheet
  */
 export function drawKeyFigures(sheet) {
   const figures = {

@@ -8,7 +8,7 @@ import { fill, h } from "../dom.js";
 import { icon } from "../icons.js";
 import { setTitle } from "../router.js";
 import { empty, failed, loading } from "../states.js";
-import { Finder } from "./finder.js";
+import { ShipList } from "./ship-list.js";
 import { ShipPane } from "./ship.js";
 
 /**
@@ -31,8 +31,8 @@ class ShipsScreen {
   #life = new AbortController();
   /** @type {Choice} */
   #choice = { id: "", hull: "", armor: false };
-  /** @type {Finder | null} */
-  #finder = null;
+  /** @type {ShipList | null} */
+  #shipList = null;
   /** @type {ShipPane | null} */
   #ship = null;
   /** @type {string[]} */
@@ -53,7 +53,7 @@ class ShipsScreen {
 
   destroy() {
     this.#life.abort();
-    this.#finder?.destroy();
+    this.#shipList?.destroy();
     this.#ship?.destroy();
   }
 
@@ -63,8 +63,8 @@ class ShipsScreen {
       /** @type {Found} */
       const fleet = await getJson("api/ships", {}, this.#life.signal);
       this.#warnings = fleet.warnings;
-      this.#finder = new Finder(fleet);
-      fill(this.#container, h("div", { class: "ships" }, this.#finder.element, this.#detail));
+      this.#shipList = new ShipList(fleet);
+      fill(this.#container, h("div", { class: "ships" }, this.#shipList.element, this.#detail));
       this.#show();
     } catch (error) {
       if (!isAborted(error)) {
@@ -74,11 +74,11 @@ class ShipsScreen {
   }
 
   #show() {
-    if (!this.#finder) {
+    if (!this.#shipList) {
       return;
     }
     const choice = this.#choice;
-    this.#finder.select(choice.id);
+    this.#shipList.select(choice.id);
     if (this.#ship?.isShowing(choice)) {
       return;
     }

@@ -1,6 +1,6 @@
 // One ship: its model, its card, and the ways to export it.
 
-/** @import { Choice, Description, Offer, Sheet } from "./types.js" */
+/** @import { Choice, Description, Offer, Card } from "./types.js" */
 
 import { ApiError, getJson, isAborted, urlOf } from "../api.js";
 import { commandLine, segmented, toggle } from "../controls.js";
@@ -9,12 +9,12 @@ import { downloadLink } from "../download.js";
 import { go, linkTo, setTitle } from "../router.js";
 import { empty, failed, loading } from "../states.js";
 import { drawCard, drawKeyFigures } from "./card.js";
-import { Stage } from "./stage.js";
-import { classAndNation, hullLabel, numeral } from "./words.js";
+import { ModelPane } from "./model-pane.js";
+import { classAndNation, hullLabel, numeral } from "./labels.js";
 
 export class ShipPane {
   #life = new AbortController();
-  #stage = new Stage((offer) => this.#offer(offer));
+  #modelPane = new ModelPane((offer) => this.#offer(offer));
   #command = h("footer", { class: "command-bar" });
   #download = downloadLink(
     { class: "button primary", title: "A .glb with textures at full size" },
@@ -22,7 +22,7 @@ export class ShipPane {
   );
   /** @type {Description["hulls"]} */
   #hulls = [];
-  #armour;
+  #armorToggle;
   #container;
   #choice;
 
@@ -33,7 +33,7 @@ export class ShipPane {
   constructor(container, choice) {
     this.#container = container;
     this.#choice = choice;
-    this.#armour = toggle("Armour", choice.armor, (armor) => this.#chooseArmour(armor));
+    this.#armorToggle = toggle("Armour", choice.armor, (armor) => this.#chooseArmor(armor));
     this.#load();
   }
 
@@ -44,7 +44,7 @@ export class ShipPane {
 
   destroy() {
     this.#life.abort();
-    this.#stage.destroy();
+    this.#modelPane.destroy();
   }
 
   async #load() {
@@ -54,13 +54,13 @@ export class ShipPane {
     } catch (error) {
       if (!isAborted(error)) {
         setTitle("Ships");
-        fill(this.#container, this.#whyNoCard(error));
+        fill(this.#container, this.#drawCardError(error));
       }
     }
   }
 
   /** @param {unknown} error */
-  #whyNoCard(error) {
+  #drawCardError(error) {
     if (error instanceof ApiError && error.status === 404) {
       return empty("This build has no such ship", this.#choice.id);
     }
@@ -71,18 +71,19 @@ export class ShipPane {
   #draw({ sheet, hulls }) {
     setTitle(sheet.name);
     this.#hulls = hulls;
-    const controls = h("div", { class: "row" }, this.#hullSwitch(), this.#armour, this.#download);
-    const facts = [this.#stage.lacks, drawKeyFigures(sheet), drawCard(sheet)];
+    const switches = [this.#hullSwitch(), this.#armorToggle];
+    const controls = h("div", { class: "row" }, switches, this.#download);
+    const facts = [this.#modelPane.missingParts, drawKeyFigures(sheet), drawCard(sheet)];
     const below = h("div", { class: "ship-facts" }, facts);
     fill(
       this.#container,
       h("div", { class: "toolbar ship-bar" }, drawTitle(sheet), controls),
-      this.#stage.element,
+      this.#modelPane.element,
       h("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": "Card" }, below),
       this.#command,
     );
     this.#showExport();
-    this.#stage.show(this.#choice);
+    this.#modelPane.show(this.#choice);
   }
 
   #chosenHull() {
@@ -97,14 +98,14 @@ export class ShipPane {
     const choices = this.#hulls.map(({ id, name }) => ({ value: id, label: hullLabel(name) }));
     return segmented("Hull", choices, this.#chosenHull()?.id ?? "", (hull) => {
       this.#choose({ hull });
-      this.#stage.show(this.#choice);
+      this.#modelPane.show(this.#choice);
     });
   }
 
   /** @param {boolean} armor */
-  #chooseArmour(armor) {
+  #chooseArmor(armor) {
     this.#choose({ armor });
-    this.#stage.showArmour(armor);
+    this.#modelPane.showArmor(armor);
   }
 
   /** @param {Partial<Choice>} change */
@@ -122,8 +123,8 @@ export class ShipPane {
   }
 
   /** @param {Offer} offer */
-  #offer({ hasModel, hasArmour }) {
-    this.#armour.hidden = !hasArmour;
+  #offer({ hasModel, hasArmor }) {
+    this.#armorToggle.hidden = !hasArmor;
     this.#download.hidden = !hasModel;
     this.#command.hidden = !hasModel;
   }
@@ -134,7 +135,7 @@ function linkOf({ id, hull, armor }) {
   return linkTo("ships", id, { hull, armor });
 }
 
-/** @param {Sheet} sheet */
+/** @param {Card} sheet */
 function drawTitle(sheet) {
   const tier = sheet.tier === null ? "" : `Tier ${numeral(sheet.tier)}`;
   const particulars = [tier, classAndNation(sheet), sheet.id].filter(Boolean).join(" · ");

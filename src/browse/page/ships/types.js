@@ -52,12 +52,12 @@
  *   guns: {range: Figure, mounts: Mounts[], shells: Shell[]}[],
  *   torpedoes: {mounts: Mounts[], torpedoes: Torpedo[]}[],
  *   consumables: Consumable[],
- * }} Sheet
+ * }} Card
  */
 
 /**
  * @typedef {object} Description
- * @property {Sheet} sheet
+ * @property {Card} sheet
  * @property {HullModel[]} hulls from stock to top
  */
 
@@ -83,6 +83,6 @@
  * @property {boolean} armor
  */
 
-/** @typedef {{hasModel: boolean, hasArmour: boolean}} Offer what can be done with a ship */
+/** @typedef {{hasModel: boolean, hasArmor: boolean}} Offer what can be done with a ship */
 
 export {};

@@ -5,17 +5,17 @@
 import { cross, distanceBetween, dot, moved, multiply } from "./matrix.js";
 
 /** The first view is from off the starboard bow, and a little above. In radians. */
-const FIRST_YAW = 2.2;
-const FIRST_PITCH = 0.33;
-/** The tangent of half the vertical field of view. A long lens keeps a hull's proportions. */
+const INITIAL_YAW = 2.2;
+const INITIAL_PITCH = 0.33;
+/** The tangent of half the vertical field of view. A narrow view keeps a hull's proportions. */
 const SLOPE = 0.22;
 /** How much of the picture the first view fills. */
 const FILL = 0.94;
 /** Limits of the distance, in radii of the model. */
-const NEAREST = 0.02;
-const FARTHEST = 60;
+const MIN_DISTANCE = 0.02;
+const MAX_DISTANCE = 60;
 /** For a model that is a single point. */
-const SMALLEST_RADIUS = 1e-6;
+const MIN_RADIUS = 1e-6;
 const AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 
 export class Camera {
@@ -23,8 +23,8 @@ export class Camera {
   #centre;
   #radius;
   #aspect = 1;
-  #yaw = FIRST_YAW;
-  #pitch = FIRST_PITCH;
+  #yaw = INITIAL_YAW;
+  #pitch = INITIAL_PITCH;
   #target = [0, 0, 0];
   #distance = 1;
   #isMoved = false;
@@ -32,10 +32,10 @@ export class Camera {
   /** @param {Vector[]} points what the first view must hold */
   constructor(points) {
     this.#points = points;
-    const highest = AXES.map((axis) => reach(points, axis));
-    const lowest = AXES.map((axis) => -reach(points, axis.map((value) => -value)));
+    const highest = AXES.map((axis) => extent(points, axis));
+    const lowest = AXES.map((axis) => -extent(points, axis.map((value) => -value)));
     this.#centre = highest.map((value, axis) => (value + lowest[axis]) / 2);
-    this.#radius = Math.max(distanceBetween(highest, this.#centre), SMALLEST_RADIUS);
+    this.#radius = Math.max(distanceBetween(highest, this.#centre), MIN_RADIUS);
     this.reset();
   }
 
@@ -65,8 +65,8 @@ export class Camera {
   }
 
   reset() {
-    this.#yaw = FIRST_YAW;
-    this.#pitch = FIRST_PITCH;
+    this.#yaw = INITIAL_YAW;
+    this.#pitch = INITIAL_PITCH;
     this.#isMoved = false;
 
     const { right, up, back } = this.axes;
@@ -108,7 +108,7 @@ export class Camera {
   zoom(factor, across = 0, down = 0) {
     this.pan(-across, -down);
     const radii = this.#distance / factor / this.#radius;
-    this.#distance = clamp(radii, NEAREST, FARTHEST) * this.#radius;
+    this.#distance = clamp(radii, MIN_DISTANCE, MAX_DISTANCE) * this.#radius;
     this.pan(across, down);
   }
 
@@ -121,7 +121,7 @@ export class Camera {
   }
 
   /**
-   * The near and far planes hug the model, so that plates close together do not flicker.
+   * The near and far planes stay close to the model, so that plates close together do not flicker.
    * @returns {Matrix}
    */
   #projection() {
@@ -146,8 +146,8 @@ export class Camera {
  * @param {number} slope
  */
 function fit(points, side, back, slope) {
-  const one = reach(points, moved(side, back, slope));
-  const other = reach(points, moved(side.map((value) => -value), back, slope));
+  const one = extent(points, moved(side, back, slope));
+  const other = extent(points, moved(side.map((value) => -value), back, slope));
   return { middle: (one - other) / 2, depth: (one + other) / (2 * slope) };
 }
 
@@ -155,7 +155,7 @@ function fit(points, side, back, slope) {
  * @param {Vector[]} points
  * @param {Vector} direction
  */
-function reach(points, direction) {
+function extent(points, direction) {
   return points.reduce((farthest, point) => Math.max(farthest, dot(point, direction)), -Infinity);
 }
 

@@ -68,7 +68,7 @@ const CHUNK_HEADER_SIZE = 8;
 const ARMOR_NODE = /^Armor$|^armour_material\d/;
 
 /** @type {Material} */
-const CLAY = {
+const DEFAULT_MATERIAL = {
   doubleSided: true,
   pbrMetallicRoughness: {
     baseColorFactor: [0.3, 0.34, 0.4, 1],
@@ -143,7 +143,7 @@ export class Model {
    */
   #partOf(primitive, matrix) {
     const material = primitive.material === undefined
-      ? CLAY
+      ? DEFAULT_MATERIAL
       : this.gltf.materials[primitive.material];
     const box = this.gltf.accessors[primitive.attributes.POSITION];
     const corners = cornersOf(box).map((corner) => transformed(matrix, corner));

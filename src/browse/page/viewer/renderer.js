@@ -56,7 +56,7 @@ export class Renderer {
     // Glass and the edges of cut-outs show only what is already drawn behind them.
     const solid = parts.filter((part) => part.material.alphaMode === undefined);
     const cutOut = parts.filter((part) => part.material.alphaMode === "MASK");
-    const glass = parts.filter((part) => isClear(part.material));
+    const glass = parts.filter((part) => isTransparent(part.material));
     glass.sort((a, b) => distanceBetween(b.corners[0], eye) - distanceBetween(a.corners[0], eye));
     for (const part of [...solid, ...cutOut, ...glass]) {
       this.#useMaterial(part.material);
@@ -68,18 +68,18 @@ export class Renderer {
   #useMaterial(material) {
     const gl = this.#gl;
     const lighting = material.pbrMetallicRoughness;
-    gl.uniform4fv(this.#uniform("colourFactor"), lighting.baseColorFactor);
+    gl.uniform4fv(this.#uniform("colorFactor"), lighting.baseColorFactor);
     gl.uniform1f(this.#uniform("metalFactor"), lighting.metallicFactor);
     gl.uniform1f(this.#uniform("roughnessFactor"), lighting.roughnessFactor);
     gl.uniform3fv(this.#uniform("glowFactor"), material.emissiveFactor ?? [0, 0, 0]);
     gl.uniform1f(this.#uniform("cutoff"), material.alphaCutoff ?? 0);
-    gl.uniform1i(this.#uniform("isClear"), Number(isClear(material)));
-    gl.depthMask(!isClear(material));
+    gl.uniform1i(this.#uniform("isTransparent"), Number(isTransparent(material)));
+    gl.depthMask(!isTransparent(material));
     setEnabled(gl, gl.BLEND, material.alphaMode !== undefined);
     setEnabled(gl, gl.CULL_FACE, !material.doubleSided);
 
     const maps = {
-      colourMap: lighting.baseColorTexture,
+      colorMap: lighting.baseColorTexture,
       metalMap: lighting.metallicRoughnessTexture,
       normalMap: material.normalTexture,
       occlusionMap: material.occlusionTexture,
@@ -149,7 +149,7 @@ export class Renderer {
 }
 
 /** @param {Material} material */
-function isClear(material) {
+function isTransparent(material) {
   return material.alphaMode === "BLEND";
 }
 

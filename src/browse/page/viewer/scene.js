@@ -7,11 +7,11 @@ import { h } from "../dom.js";
 import { icon } from "../icons.js";
 import { Camera } from "./camera.js";
 import { Renderer } from "./renderer.js";
-import { Steering, ZOOM_STEP } from "./steering.js";
+import { OrbitControls, ZOOM_STEP } from "./orbit-controls.js";
 
 const HINT = "Drag to turn · Shift+drag to move · Scroll to zoom";
 const KEYS = "Arrows turn, Shift and arrows move, plus and minus zoom, 0 resets";
-/** A finer screen costs more time than it shows. */
+/** A higher pixel ratio would take longer to draw, with no visible gain. */
 const MAX_PIXEL_RATIO = 2;
 
 export class Scene {
@@ -44,12 +44,12 @@ export class Scene {
     this.#model = model;
     this.#renderer = new Renderer(gl, model, pictures);
     this.#camera = new Camera(this.#parts().flatMap((part) => part.corners));
-    new Steering(this.#canvas, this.#camera, () => this.#drawSoon());
+    new OrbitControls(this.#canvas, this.#camera, () => this.#requestDraw());
 
     const observer = new ResizeObserver(() => this.#draw());
     observer.observe(this.#canvas);
     // The browser's zoom changes the pixel ratio, and may leave the canvas's size as it is.
-    window.addEventListener("resize", () => this.#drawSoon(), { signal });
+    window.addEventListener("resize", () => this.#requestDraw(), { signal });
     signal.addEventListener("abort", () => {
       observer.disconnect();
       cancelAnimationFrame(this.#frame);
@@ -70,7 +70,7 @@ export class Scene {
   /** @param {boolean} shown */
   showArmor(shown) {
     this.#showsArmor = shown;
-    this.#drawSoon();
+    this.#requestDraw();
   }
 
   /** A model with only a skin, or only armour, shows what it has. */
@@ -88,13 +88,13 @@ export class Scene {
   #button(label, picture, move) {
     const onclick = () => {
       move();
-      this.#drawSoon();
+      this.#requestDraw();
     };
     const properties = { class: "button quiet square", title: label, "aria-label": label, onclick };
     return h("button", properties, icon(picture));
   }
 
-  #drawSoon() {
+  #requestDraw() {
     cancelAnimationFrame(this.#frame);
     this.#frame = requestAnimationFrame(() => this.#draw());
   }

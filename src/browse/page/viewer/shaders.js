@@ -32,10 +32,10 @@ precision highp float;
 in vec3 worldPosition, worldNormal;
 in vec4 worldTangent;
 in vec2 mapPosition;
-uniform sampler2D colourMap, metalMap, normalMap, occlusionMap, glowMap;
-uniform vec4 colourFactor;
+uniform sampler2D colorMap, metalMap, normalMap, occlusionMap, glowMap;
+uniform vec4 colorFactor;
 uniform float metalFactor, roughnessFactor, cutoff;
-uniform bool hasNormalMap, isClear;
+uniform bool hasNormalMap, isTransparent;
 uniform vec3 glowFactor, eye;
 uniform mat3 cameraToWorld;
 out vec4 pixel;
@@ -57,7 +57,7 @@ vec3 surfaceNormal() {
   return gl_FrontFacing ? normal : -normal;
 }
 
-vec3 lightOn(vec3 colour, vec3 normal) {
+vec3 lightOn(vec3 color, vec3 normal) {
   vec3 toKey = cameraToWorld * normalize(vec3(-0.5, 0.7, 0.55));
   vec3 toFill = cameraToWorld * normalize(vec3(0.8, -0.1, 0.4));
   vec3 key = KEY_LIGHT * max(dot(normal, toKey), 0.0);
@@ -69,11 +69,11 @@ vec3 lightOn(vec3 colour, vec3 normal) {
   float sharpness = 2.0 / pow(roughness, 4.0) - 1.0;
   vec3 halfway = normalize(toKey + normalize(eye - worldPosition));
   float highlight = pow(max(dot(normal, halfway), 0.0), sharpness) * (sharpness + 8.0) / 32.0;
-  vec3 reflectance = mix(vec3(0.04), colour, finish.b * metalFactor);
+  vec3 reflectance = mix(vec3(0.04), color, finish.b * metalFactor);
 
   // With no shadows, occlusion darkens the lamps too.
   float occlusion = mix(0.25, 1.0, texture(occlusionMap, mapPosition).r);
-  return (colour * (ambient + key + fill) + reflectance * highlight * key) * occlusion;
+  return (color * (ambient + key + fill) + reflectance * highlight * key) * occlusion;
 }
 
 // Bright faces level off instead of clipping, so white stays apart from a white page.
@@ -84,17 +84,17 @@ vec3 exposed(vec3 light) {
 }
 
 void main() {
-  vec4 texel = texture(colourMap, mapPosition);
-  vec4 colour = vec4(pow(texel.rgb, vec3(GAMMA)), texel.a) * colourFactor;
+  vec4 texel = texture(colorMap, mapPosition);
+  vec4 color = vec4(pow(texel.rgb, vec3(GAMMA)), texel.a) * colorFactor;
   vec3 glow = pow(texture(glowMap, mapPosition).rgb, vec3(GAMMA)) * glowFactor;
-  vec3 light = lightOn(colour.rgb, surfaceNormal()) + glow;
+  vec3 light = lightOn(color.rgb, surfaceNormal()) + glow;
   // A cut-out fades over one pixel, or rails and nets would break up into dots.
-  float coverage = min(1.0 + (colour.a - cutoff) / max(fwidth(colour.a), 0.001), 1.0);
+  float coverage = min(1.0 + (color.a - cutoff) / max(fwidth(color.a), 0.001), 1.0);
   if (coverage <= 0.0) {
     discard;
   }
   vec3 shown = pow(exposed(light), vec3(1.0 / GAMMA));
-  pixel = vec4(shown, 1.0) * (isClear ? colour.a : coverage);
+  pixel = vec4(shown, 1.0) * (isTransparent ? color.a : coverage);
 }`;
 
 /** @param {WebGL2RenderingContext} gl */

@@ -1,4 +1,4 @@
-// A ship's particulars as text.
+// Labels for a ship's tier, class, nation and hulls.
 
 /** @import { Ship } from "./types.js" */
 

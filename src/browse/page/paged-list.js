@@ -6,11 +6,11 @@ const PAGES_KEPT = 100;
 /**
  * What a `VirtualList` needs of its items.
  * @template T
- * @typedef {Pick<Paged<T>, "total" | "peek" | "get">} Items
+ * @typedef {Pick<PagedList<T>, "total" | "peek" | "get">} Items
  */
 
 /** @template T */
-export class Paged {
+export class PagedList {
   /** @type {Map<number, T[]>} */
   #pages = new Map();
   /** @type {Map<number, Promise<void>>} */

@@ -1,11 +1,11 @@
 // A list of any length with one current row, moved by mouse or keyboard.
 
 /** @import { Child } from "../dom.js" */
-/** @import { Items } from "../paged.js" */
+/** @import { Items } from "../paged-list.js" */
 
 import { isAborted } from "../api.js";
 import { h } from "../dom.js";
-import { VirtualList } from "../virtual.js";
+import { VirtualList } from "../virtual-list.js";
 
 let choosersMade = 0;
 
@@ -22,7 +22,7 @@ let choosersMade = 0;
  */
 
 /** @template T */
-export class Chooser {
+export class ChoiceList {
   #id = `chooser-${(choosersMade += 1)}`;
   #current = -1;
   /** @type {Items<T> | null} */
@@ -38,8 +38,8 @@ export class Chooser {
     this.#list = new VirtualList({ rowHeight, onError, draw: this.#drawRow.bind(this) });
     this.element = this.#list.element;
     Object.assign(this.element, { role: "listbox", ariaLabel: label, tabIndex: 0 });
-    this.element.classList.add("chooser");
-    this.element.addEventListener("keydown", (event) => this.press(event));
+    this.element.classList.add("choice-list");
+    this.element.addEventListener("keydown", (event) => this.onKey(event));
     signal.addEventListener("abort", () => this.#list.destroy());
   }
 
@@ -55,7 +55,7 @@ export class Chooser {
   }
 
   /** @param {KeyboardEvent} event */
-  press(event) {
+  onKey(event) {
     if (event.altKey || event.ctrlKey || event.metaKey) {
       return;
     }

@@ -1,22 +1,22 @@
-// What every view needs: its file's address, and the states around its work.
+// Helpers that all previews share: the query for a file, and the loading and error states.
 
 /** @import { Child } from "../dom.js" */
-/** @import { Described, Draw, Place } from "./types.js" */
+/** @import { FileInfo, Draw, ViewSlot } from "./types.js" */
 
 import { fill, h } from "../dom.js";
 import { failed, loading } from "../states.js";
 
 /**
  * The part of a query that names the file.
- * @param {Described} file
+ * @param {FileInfo} file
  */
-export function addressOf(file) {
+export function fileQuery(file) {
   return { path: file.item.path, side: file.side };
 }
 
 /**
  * Shows that `draw` is at work, and offers to run it again if it fails.
- * @param {Place} place
+ * @param {ViewSlot} place
  * @param {Draw} draw
  */
 export async function present(place, draw) {
@@ -33,7 +33,7 @@ export async function present(place, draw) {
 }
 
 /** Jobs of which only the latest is wanted. */
-export class Latest {
+export class LatestJob {
   #life = new AbortController();
 
   /** @param {AbortSignal} signal ends whichever job is running */
@@ -59,9 +59,9 @@ export function remark(...message) {
 
 /**
  * Says what keeps a file from the view of its kind, if anything does.
- * @param {Described} file
+ * @param {FileInfo} file
  */
-export function whyPlainer({ item, problem, packedSize }) {
+export function fallbackNotice({ item, problem, packedSize }) {
   if (problem === null || packedSize === null) {
     return null;
   }
@@ -72,7 +72,7 @@ export function whyPlainer({ item, problem, packedSize }) {
 
 /**
  * Names one half of a comparison.
- * @param {Described} file
+ * @param {FileInfo} file
  * @param {...Child} facts
  */
 export function sideCaption(file, ...facts) {

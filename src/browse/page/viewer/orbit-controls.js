@@ -12,7 +12,7 @@ const PRIMARY_BUTTON = 1;
 /** @type {Record<string, [number, number] | undefined>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-export class Steering {
+export class OrbitControls {
   #canvas;
   #camera;
   /** @type {Map<number, PointerEvent>} The last event of each pointer that is down. */
@@ -44,7 +44,7 @@ export class Steering {
     });
     canvas.addEventListener("wheel", (event) => {
       event.preventDefault();
-      this.#roll(event);
+      this.#onWheel(event);
       redraw();
     }, { passive: false });
     canvas.addEventListener("dblclick", () => {
@@ -52,7 +52,7 @@ export class Steering {
       redraw();
     });
     canvas.addEventListener("keydown", (event) => {
-      if (this.#press(event)) {
+      if (this.#onKey(event)) {
         event.preventDefault();
         event.stopPropagation();
         redraw();
@@ -81,7 +81,7 @@ export class Steering {
   }
 
   /** @param {WheelEvent} event */
-  #roll(event) {
+  #onWheel(event) {
     const inPixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL;
     const pixels = inPixels ? event.deltaY : event.deltaY * PIXELS_PER_LINE;
     const { clientWidth: width, clientHeight: height } = this.#canvas;
@@ -94,7 +94,7 @@ export class Steering {
    * Returns whether the key is one of the viewer's.
    * @param {KeyboardEvent} event
    */
-  #press(event) {
+  #onKey(event) {
     // These are the browser's, such as Alt+Left for Back.
     if (event.altKey || event.ctrlKey || event.metaKey) {
       return false;

@@ -1,13 +1,13 @@
 // A scrolling list or grid that draws only the cells in view, however many there are.
 
-/** @import { Items } from "./paged.js" */
+/** @import { Items } from "./paged-list.js" */
 
 import { isAborted } from "./api.js";
 import { h } from "./dom.js";
 
 // Browsers cut off taller elements. Past this, a pixel of scrolling moves more than a pixel.
-const TALLEST = 8_000_000;
-const SPARE_ROWS = 2;
+const MAX_HEIGHT = 8_000_000;
+const OVERSCAN_ROWS = 2;
 
 /**
  * @template T
@@ -111,7 +111,7 @@ export class VirtualList {
 
   #scale() {
     const view = this.element.clientHeight;
-    return Math.max(1, (this.#fullHeight() - view) / (TALLEST - view));
+    return Math.max(1, (this.#fullHeight() - view) / (MAX_HEIGHT - view));
   }
 
   /** How far down the whole list the view begins. */
@@ -129,7 +129,7 @@ export class VirtualList {
     const firstInView = Math.round(this.#offset() / rowHeight) * this.columns;
     const reflowed = columns !== this.columns;
     this.columns = columns;
-    this.#canvas.style.height = `${Math.min(this.#fullHeight(), TALLEST)}px`;
+    this.#canvas.style.height = `${Math.min(this.#fullHeight(), MAX_HEIGHT)}px`;
     if (reflowed) {
       this.element.scrollTop = (Math.floor(firstInView / columns) * rowHeight) / this.#scale();
     }
@@ -144,8 +144,8 @@ export class VirtualList {
     const { rowHeight } = this.#layout;
     const offset = this.#offset();
     const shift = this.element.scrollTop - offset;
-    const firstRow = Math.max(0, Math.floor(offset / rowHeight) - SPARE_ROWS);
-    const endRow = Math.ceil((offset + this.element.clientHeight) / rowHeight) + SPARE_ROWS;
+    const firstRow = Math.max(0, Math.floor(offset / rowHeight) - OVERSCAN_ROWS);
+    const endRow = Math.ceil((offset + this.element.clientHeight) / rowHeight) + OVERSCAN_ROWS;
     const first = firstRow * this.columns;
     const end = Math.min(items.total, endRow * this.columns);
 

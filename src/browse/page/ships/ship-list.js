@@ -7,7 +7,7 @@ import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
 import { linkTo } from "../router.js";
 import { empty, failed } from "../states.js";
-import { classAndNation, numeral } from "./words.js";
+import { classAndNation, numeral } from "./labels.js";
 
 const FILTERS = /** @type {const} */ ([
   { key: "tier", label: "Tier" },
@@ -25,7 +25,7 @@ const ROWS_MOVED = {
   Home: -Infinity,
 };
 
-export class Finder {
+export class ShipList {
   element = h("aside", { class: "ships-finder", "aria-label": "Find a ship" });
   #list = h("nav", { class: "ships-list scroll", "aria-label": "Ships" });
   #count = h("p", { class: "ships-count muted", role: "status" });
@@ -87,7 +87,7 @@ export class Finder {
 
   #draw() {
     const ships = this.#found.ships.filter((ship) => this.#passes(ship));
-    fill(this.#list, ships.length > 0 ? ships.map(drawRow) : this.#whyEmpty());
+    fill(this.#list, ships.length > 0 ? ships.map(drawRow) : this.#emptyMessage());
     this.#list.scrollTop = 0;
     this.#markCurrent();
 
@@ -100,7 +100,7 @@ export class Finder {
     return this.#filters.every(({ key, select }) => ["", String(ship[key])].includes(select.value));
   }
 
-  #whyEmpty() {
+  #emptyMessage() {
     if (this.#found.ships.length > 0) {
       return empty("No ship passes the filters");
     }

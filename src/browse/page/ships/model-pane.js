@@ -9,9 +9,9 @@ import { icon } from "../icons.js";
 import { loading, messageOf } from "../states.js";
 import { showModel } from "../viewer/viewer.js";
 
-export class Stage {
+export class ModelPane {
   element = h("div", { class: "ship-stage pane" });
-  lacks = h("div", { class: "ship-lacks" });
+  missingParts = h("div", { class: "ship-lacks" });
   #life = new AbortController();
   #legend = h("ul", { class: "ship-legend", "aria-label": "Armour thickness", hidden: true });
   /** @type {Awaited<ReturnType<typeof showModel>> | null} */
@@ -30,25 +30,25 @@ export class Stage {
     this.destroy();
     this.#life = new AbortController();
     const { signal } = this.#life;
-    this.showArmour(armor);
+    this.showArmor(armor);
     fill(this.element, loading("Putting the ship together…"));
-    fill(this.lacks);
+    fill(this.missingParts);
     try {
       /** @type {Model} */
       const model = await getJson("api/ship-model", { id, hull }, signal);
-      this.#onChange({ hasModel: true, hasArmour: true });
+      this.#onChange({ hasModel: true, hasArmor: true });
       await this.#draw(model, urlOf("ship", { id, hull }), signal);
     } catch (error) {
       if (!isAborted(error)) {
         const retry = () => this.show({ ...choice, armor: this.#wantsArmour });
-        fill(this.element, whyNoModel(error, retry));
-        this.#onChange({ hasModel: false, hasArmour: false });
+        fill(this.element, drawModelError(error, retry));
+        this.#onChange({ hasModel: false, hasArmor: false });
       }
     }
   }
 
   /** @param {boolean} on */
-  showArmour(on) {
+  showArmor(on) {
     this.#wantsArmour = on;
     const isShown = on && Boolean(this.#viewer?.hasArmor);
     this.#viewer?.showArmor(isShown);
@@ -70,16 +70,16 @@ export class Stage {
     fill(this.#legend, model.legend.map(drawStep));
     fill(this.element, view, this.#legend);
     fill(
-      this.lacks,
-      drawLacks("notice notice-failed", model.failures, "missing or damaged"),
-      drawLacks("notice", model.warnings, "left out as optional"),
+      this.missingParts,
+      drawMissingParts("notice notice-failed", model.failures, "missing or damaged"),
+      drawMissingParts("notice", model.warnings, "left out as optional"),
     );
 
     const viewer = await showModel(view, url, { signal, armor: this.#wantsArmour });
     signal.throwIfAborted();
     this.#viewer = viewer;
-    this.showArmour(this.#wantsArmour);
-    this.#onChange({ hasModel: true, hasArmour: viewer.hasArmor });
+    this.showArmor(this.#wantsArmour);
+    this.#onChange({ hasModel: true, hasArmor: viewer.hasArmor });
   }
 }
 
@@ -88,7 +88,7 @@ export class Stage {
  * @param {unknown} error
  * @param {() => void} retry
  */
-function whyNoModel(error, retry) {
+function drawModelError(error, retry) {
   const isAbsent = error instanceof ApiError && error.status === 404;
   const title = isAbsent ? "This source has no such model" : "The model cannot be shown";
   const words = h(
@@ -110,7 +110,7 @@ function whyNoModel(error, retry) {
  * @param {string[]} messages
  * @param {string} fate
  */
-function drawLacks(classes, messages, fate) {
+function drawMissingParts(classes, messages, fate) {
   if (messages.length === 0) {
     return null;
   }

@@ -1,35 +1,35 @@
-// One picture on a canvas, where the mouse and the keys steer the lens.
+// Draws one picture on a canvas, and lets the mouse and the keys pan and zoom it.
 
 /** @import { Picture } from "./pixels.js" */
-/** @import { Lens } from "./lens.js" */
+/** @import { Viewport } from "./viewport.js" */
 
 import { h } from "../dom.js";
-import { ZOOM_STEP } from "./lens.js";
+import { ZOOM_STEP } from "./viewport.js";
 
 const KEYS = "Arrows move, plus and minus zoom, 0 fits, 1 is actual size, R G B A switch channels";
 const PAN_STEP = 48;
 /** One notch of a wheel is about this far, and makes one step. */
 const WHEEL_PIXELS = 100;
 
-export class Easel {
+export class ImageCanvas {
   #canvas = h("canvas", { role: "img", tabindex: 0, "aria-description": KEYS });
-  #ground = h("div", { class: "checkered" });
-  element = h("div", { class: "easel" }, this.#ground, this.#canvas);
-  #lens;
+  #background = h("div", { class: "checkered" });
+  element = h("div", { class: "image-canvas" }, this.#background, this.#canvas);
+  #viewport;
 
   /**
    * @param {Picture} picture
-   * @param {Lens} lens
+   * @param {Viewport} viewport
    * @param {string} label
    */
-  constructor(picture, lens, label) {
+  constructor(picture, viewport, label) {
     this.picture = picture;
-    this.#lens = lens;
+    this.#viewport = viewport;
     const canvas = this.#canvas;
     canvas.ariaLabel = label;
-    canvas.addEventListener("keydown", (event) => this.#press(event));
-    canvas.addEventListener("wheel", (event) => this.#turnWheel(event), { passive: false });
-    canvas.addEventListener("dblclick", () => lens.fit());
+    canvas.addEventListener("keydown", (event) => this.#onKey(event));
+    canvas.addEventListener("wheel", (event) => this.#onWheel(event), { passive: false });
+    canvas.addEventListener("dblclick", () => viewport.fit());
 
     let last = { clientX: 0, clientY: 0 };
     canvas.addEventListener("pointerdown", (event) => {
@@ -40,21 +40,21 @@ export class Easel {
     });
     canvas.addEventListener("pointermove", (event) => {
       if (canvas.hasPointerCapture(event.pointerId)) {
-        lens.pan(event.clientX - last.clientX, event.clientY - last.clientY);
+        viewport.pan(event.clientX - last.clientX, event.clientY - last.clientY);
         last = event;
       }
     });
   }
 
   draw() {
-    const { scale, centre } = this.#lens;
+    const { scale, centre } = this.#viewport;
     const { clientWidth, clientHeight } = this.element;
     const width = this.picture.width * scale;
     const height = this.picture.height * scale;
     const left = Math.round((clientWidth - width) / 2 + centre.x);
     const top = Math.round((clientHeight - height) / 2 + centre.y);
     const gaps = [top, clientWidth - left - width, clientHeight - top - height, left];
-    this.#ground.style.inset = gaps.map((gap) => `${Math.max(0, gap)}px`).join(" ");
+    this.#background.style.inset = gaps.map((gap) => `${Math.max(0, gap)}px`).join(" ");
 
     // Setting the size also clears it.
     this.#canvas.width = Math.round(clientWidth * devicePixelRatio);
@@ -69,29 +69,29 @@ export class Easel {
   }
 
   /** @param {WheelEvent} event */
-  #turnWheel(event) {
+  #onWheel(event) {
     event.preventDefault();
     const isInPixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL;
     const steps = isInPixels ? event.deltaY / WHEEL_PIXELS : Math.sign(event.deltaY);
     const x = event.offsetX - this.element.clientWidth / 2;
     const y = event.offsetY - this.element.clientHeight / 2;
-    this.#lens.zoomTo(this.#lens.scale * ZOOM_STEP ** -steps, { x, y });
+    this.#viewport.zoomTo(this.#viewport.scale * ZOOM_STEP ** -steps, { x, y });
   }
 
   /** @param {KeyboardEvent} event */
-  #press(event) {
-    const lens = this.#lens;
+  #onKey(event) {
+    const viewport = this.#viewport;
     /** @type {Record<string, (() => void) | undefined>} */
     const moves = {
-      ArrowLeft: () => lens.pan(PAN_STEP, 0),
-      ArrowRight: () => lens.pan(-PAN_STEP, 0),
-      ArrowUp: () => lens.pan(0, PAN_STEP),
-      ArrowDown: () => lens.pan(0, -PAN_STEP),
-      "+": () => lens.zoomTo(lens.scale * ZOOM_STEP),
-      "=": () => lens.zoomTo(lens.scale * ZOOM_STEP),
-      "-": () => lens.zoomTo(lens.scale / ZOOM_STEP),
-      0: () => lens.fit(),
-      1: () => lens.zoomTo(1),
+      ArrowLeft: () => viewport.pan(PAN_STEP, 0),
+      ArrowRight: () => viewport.pan(-PAN_STEP, 0),
+      ArrowUp: () => viewport.pan(0, PAN_STEP),
+      ArrowDown: () => viewport.pan(0, -PAN_STEP),
+      "+": () => viewport.zoomTo(viewport.scale * ZOOM_STEP),
+      "=": () => viewport.zoomTo(viewport.scale * ZOOM_STEP),
+      "-": () => viewport.zoomTo(viewport.scale / ZOOM_STEP),
+      0: () => viewport.fit(),
+      1: () => viewport.zoomTo(1),
     };
     const move = moves[event.key];
     if (move && !event.altKey && !event.ctrlKey && !event.metaKey) {

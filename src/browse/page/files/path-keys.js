@@ -1,7 +1,7 @@
-// Steps up and down the tree, on keys alone.
+// Functions on path keys (see types.js), such as the parent folder and the name to show.
 
 /**
- * The folder that holds a file; a folder is its own answer.
+ * The folder that holds a file; for a folder, that folder itself.
  * @param {string} key
  */
 export function folderOf(key) {
@@ -9,7 +9,7 @@ export function folderOf(key) {
 }
 
 /**
- * The folder that holds a file or a folder. The root is its own answer.
+ * The folder that holds a file or a folder. The parent of the root is the root.
  * @param {string} key
  */
 export function parentOf(key) {

@@ -1,15 +1,15 @@
 // Zoom and position, shared by the pictures that stand side by side.
 
 export const ZOOM_STEP = Math.SQRT2;
-const MOST_ZOOM = 64;
+const MAX_ZOOM = 64;
 /** A small icon is enlarged to fit, but no further than this. */
-const MOST_FITTED = 8;
+const MAX_FIT_ZOOM = 8;
 const MARGIN = 16;
 
 /** @typedef {{width: number, height: number}} Size */
 /** @typedef {{x: number, y: number}} Point in CSS pixels from the middle of the view */
 
-export class Lens {
+export class Viewport {
   /** @type {number | null} null while the picture is fitted to the view */
   #scale = null;
   /** @type {Point} where the middle of the picture is */
@@ -49,7 +49,7 @@ export class Lens {
    * @param {Point} [fixed] stays over the same pixel
    */
   zoomTo(wanted, fixed = { x: 0, y: 0 }) {
-    const scale = clamp(wanted, Math.min(1, this.#fitted()), MOST_ZOOM);
+    const scale = clamp(wanted, Math.min(1, this.#fitted()), MAX_ZOOM);
     const growth = scale / this.scale - 1;
     this.#scale = scale;
     this.pan((this.centre.x - fixed.x) * growth, (this.centre.y - fixed.y) * growth);
@@ -74,7 +74,7 @@ export class Lens {
   #fitted() {
     /** @param {keyof Size} side */
     const share = (side) => Math.max(1, this.#view[side] - 2 * MARGIN) / this.#picture[side];
-    const scale = Math.min(share("width"), share("height"), MOST_FITTED);
+    const scale = Math.min(share("width"), share("height"), MAX_FIT_ZOOM);
     // A whole number keeps all of the enlarged pixels the same size.
     return scale > 1 ? Math.floor(scale) : scale;
   }
