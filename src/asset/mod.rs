@@ -1,22 +1,22 @@
 //! The game's own formats to ones that people can open. Bytes in, bytes out.
 
 mod charset;
+mod conversion;
 mod ends;
 pub mod geometry;
 pub mod gettext;
 pub mod gltf;
-pub mod outputs;
 pub mod params;
 pub mod prototype;
 mod room;
 pub mod sound;
 pub mod texture;
 
+pub use conversion::{Conversion, Converted};
 pub use ends::Ends;
-pub use outputs::{Attempt, Conversion, Converted};
 pub use room::{MemoryBudget, Reservation};
 
-use crate::error::{Result, error, require};
+use crate::error::{Result, require};
 
 /// The largest file that is converted. The game's largest texture is below 100 MB.
 pub const MAX_INPUT: u64 = 1 << 30;
@@ -95,27 +95,35 @@ fn memory_needed(content: &[u8]) -> Option<u64> {
 }
 
 /// Runs the converter that fits `content`, if there is one.
-pub fn run(content: &[u8]) -> Result<Option<Attempt>> {
+pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
     let Some(kind) = recognise(content, content) else {
         return Ok(None);
     };
     check_size(content.len() as u64)?;
 
     Ok(match kind {
-        Kind::Texture => Some(texture::convert(content)?.into()),
-        Kind::Translations => Some(gettext::convert(content)?.into()),
-        Kind::Sound => Some(sound::convert(content)?.into()),
+        Kind::Texture => Some(texture::convert(content)?),
+        Kind::Translations => Some(gettext::convert(content)?),
+        Kind::Sound => Some(sound::convert(content)?),
         Kind::Bank => Some(sound::bank::convert(content)?),
-        Kind::Model => Some(geometry::convert(content)?.into()),
-        Kind::Params => params::convert_if_params(content)?.map(Attempt::from),
+        Kind::Model => Some(geometry::convert(content)?),
+        Kind::Params => params::convert_if_params(content)?,
     })
 }
 
 /// Converts game data to JSON, a texture to PNG, a model to binary glTF, translations to JSON, or a
 /// Wwise Vorbis sound to Ogg.
 ///
-/// The format is recognised by content, and `None` means that there is no converter for it. Later
+/// The format is recognized by content, and `None` means that depack does not know it. Later
 /// releases may add converters.
+///
+/// # Errors
+///
+/// Fails if the file is damaged or too large. A file of a known format that does not give exactly
+/// one output fails with [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported). Examples are a
+/// sound bank, a sound in another codec, and a texture that holds no picture.
+///
+/// # Examples
 ///
 /// ```
 /// let archive = depack::Archive::open("fixtures/demo")?;
@@ -127,20 +135,8 @@ pub fn run(content: &[u8]) -> Result<Option<Attempt>> {
 /// # Ok::<(), depack::Error>(())
 /// ```
 pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
-    // A bank converts to many files, and this function gives one.
-    if sound::bank::recognise(content) {
-        return Ok(None);
+    match run(content)? {
+        Some(mut conversion) => conversion.take_single().map(Some),
+        None => Ok(None),
     }
-    let Some(attempt) = run(content)? else {
-        return Ok(None);
-    };
-    let mut single = attempt.into_single();
-    // This function has no warnings to give, so why a texture has no picture is its error.
-    if single.whole.is_none()
-        && texture::recognise(content)
-        && let Some(reason) = single.warnings.pop()
-    {
-        return Err(error!(Unsupported, "{}", reason.message()));
-    }
-    Ok(single.whole)
 }

@@ -1,6 +1,6 @@
 //! The memory that the conversions of one job share, however many threads it has.
 
-use super::{Attempt, memory_needed, run};
+use super::{Conversion, memory_needed, run};
 use crate::error::Result;
 use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Permit};
@@ -57,7 +57,7 @@ impl Reservation<'_> {
     }
 
     /// Waits until there is room to [`run`] the converter, and runs it.
-    pub fn convert(&mut self, content: &[u8]) -> Result<Option<Attempt>> {
+    pub fn convert(&mut self, content: &[u8]) -> Result<Option<Conversion>> {
         self.work = None;
         let Some(needed) = memory_needed(content) else {
             return Ok(None);

@@ -10,7 +10,7 @@ pub use super::place::Overwrite;
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report, export};
 use crate::asset::texture::encode::SET_EXTENSIONS;
-use crate::asset::{self, Attempt, Converted, MemoryBudget, SNIFF_SIZE};
+use crate::asset::{self, Converted, MemoryBudget, SNIFF_SIZE};
 use crate::error::{At, Error, Result, Warning, error};
 use crate::output::Inputs;
 use crate::output::{Destination, Plan};
@@ -97,7 +97,7 @@ fn convert_into_folder(
     check_before_reading(&input.path)?;
     let mut reservation = room.reserve_input(input.size);
     let content = Contents::of(&input.path)?;
-    let Some(attempt) = reservation.convert(&content)? else {
+    let Some(conversion) = reservation.convert(&content)? else {
         return match input.origin {
             Origin::Named | Origin::LooseModel => Err(no_converter(&content)),
             Origin::Found => Ok(()),
@@ -105,20 +105,19 @@ fn convert_into_folder(
     };
     drop(content);
     // Unlike an extraction, this writes nothing in the place of a file that does not convert.
-    let must_convert = attempt.conversion.is_unsupported || matches!(input.origin, Origin::Named);
-    if must_convert && attempt.conversion.outputs.is_empty() {
-        return Err(why_no_output(attempt));
+    let must_convert = conversion.is_unsupported || matches!(input.origin, Origin::Named);
+    if must_convert && conversion.outputs.is_empty() {
+        return Err(conversion.no_output_error());
     }
-    let conversion = attempt.conversion;
     for warning in conversion.warnings {
         placer.report.warnings.push(warning.at(&input.path));
     }
     for output in conversion.outputs {
         let path = output.path_for(&input.output)?;
-        let mut write = |file: &mut dyn Write| output.converted.write_to(file);
+        let mut write = |file: &mut dyn Write| output.write_to(file);
         placer.place(&path, overwrite, &mut write)?;
     }
-    attempt.failed_parts.map_or(Ok(()), Err)
+    conversion.failed_parts.map_or(Ok(()), Err)
 }
 
 fn model_into_folder(
@@ -160,53 +159,18 @@ pub fn check_before_reading(path: &Path) -> Result<()> {
     asset::check_size(size)
 }
 
-/// A conversion that goes to one file or stream.
-pub struct OneFile {
-    pub converted: Converted,
-    /// What the conversion lacks.
-    pub failures: Vec<Error>,
-    pub warnings: Vec<Warning>,
-}
-
-impl OneFile {
-    /// Takes the conversion of the file called `name`, and fails unless it is one whole output.
-    pub fn from_attempt(mut attempt: Attempt, name: &[u8]) -> Result<Self> {
-        if attempt.conversion.outputs.is_empty() {
-            return Err(why_no_output(attempt).with_name(name));
-        }
-        let failed_parts = attempt.failed_parts.take();
-        let single = attempt.into_single();
-        let Some(converted) = single.whole else {
-            let needs_folder = error!(InvalidInput, "it converts to parts, which need a folder");
-            return Err(needs_folder.with_name(name));
-        };
-
-        let warnings = single.warnings.into_iter();
-        Ok(Self {
-            converted,
-            failures: Vec::from_iter(failed_parts.map(|failure| failure.with_name(name))),
-            warnings: warnings.map(|warning| warning.with_name(name)).collect(),
-        })
-    }
-}
-
 /// Converts the content of the file at `path`, for a caller that can write only one file.
-pub fn to_one_file(content: &[u8], path: &Path) -> Result<OneFile> {
-    let Some(attempt) = asset::run(content).at(path)? else {
+///
+/// The converter's warnings are added to `warnings`.
+pub fn to_one_file(content: &[u8], path: &Path, warnings: &mut Vec<Warning>) -> Result<Converted> {
+    let Some(mut conversion) = asset::run(content).at(path)? else {
         return Err(no_converter(content).at(path));
     };
-    OneFile::from_attempt(attempt, path.as_os_str().as_encoded_bytes())
-}
-
-/// An intact file may hold nothing to convert, and its converter may warn of that.
-fn why_no_output(attempt: Attempt) -> Error {
-    if let Some(failure) = attempt.failed_parts {
-        return failure;
+    let converted = conversion.take_single().at(path)?;
+    for warning in conversion.warnings {
+        warnings.push(warning.at(path));
     }
-    match attempt.conversion.warnings.last() {
-        Some(warning) => error!(Unsupported, "{}", warning.message()),
-        None => error!(Unsupported, "it holds nothing to convert"),
-    }
+    Ok(converted)
 }
 
 fn no_converter(start: &[u8]) -> Error {

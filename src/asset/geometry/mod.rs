@@ -17,7 +17,7 @@ use matrix::Matrix;
 use parse::{Geometry, IndexRun, Plate, VertexRun};
 use vertex::Vertex;
 
-use super::outputs::{Conversion, Converted};
+use super::{Conversion, Converted};
 use crate::error::{Result, error};
 
 /// Starts BigWorld's older container of named sections, in which Legends keeps its models.

@@ -12,7 +12,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::charset::decode as decode_text;
-use super::outputs::{Conversion, Converted};
+use super::{Conversion, Converted};
 use crate::error::{Error, Result, Warning, warning};
 use crate::util::alloc;
 use crate::util::text::Escaped;

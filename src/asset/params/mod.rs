@@ -39,7 +39,7 @@ pub use json::Layout;
 pub use table::Table;
 pub use wrapper::{MAGIC, parse, parse_if_params, resembles};
 
-use super::outputs::{Conversion, Converted};
+use super::{Conversion, Converted};
 use crate::error::{Result, Warning, error};
 use crate::util::alloc;
 use crate::util::parallel::Threads;

@@ -6,8 +6,7 @@ use std::ops::RangeInclusive;
 use super::tally::Tally;
 use super::wem::{self, Chunk, Wem};
 use super::{largest_output, ogg};
-use crate::asset::outputs::Output;
-use crate::asset::{Attempt, Converted};
+use crate::asset::{Conversion, Converted};
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader};
 use crate::util::alloc;
@@ -40,7 +39,7 @@ fn require_bank(content: &[u8]) -> Result<Order> {
 }
 
 /// Each sound becomes the part `sounds/<id>`. One that is damaged does not stop the others.
-pub fn convert(content: &[u8]) -> Result<Attempt> {
+pub fn convert(content: &[u8]) -> Result<Conversion> {
     let mut growth = Allowance::new(
         largest_output(content),
         "its sounds convert to over 16 times its size",
@@ -51,8 +50,7 @@ pub fn convert(content: &[u8]) -> Result<Attempt> {
         match convert_sound(&sound, &mut tally) {
             Ok(Some(converted)) => {
                 growth.spend(converted.memory().unwrap_or_default())?;
-                let part = Some(format!("sounds/{}", sound.name));
-                outputs.push(Output { part, converted });
+                outputs.push(converted.with_part(format!("sounds/{}", sound.name)));
             }
             Ok(None) => {}
             Err(cause) => tally.damaged.add(&sound.name, cause),
@@ -64,7 +62,7 @@ pub fn convert(content: &[u8]) -> Result<Attempt> {
         );
     }
     tally.damaged_chunk = check_chunks(content).err();
-    Ok(tally.into_attempt(outputs))
+    Ok(tally.into_conversion(outputs))
 }
 
 fn convert_sound(sound: &Sound<'_>, tally: &mut Tally) -> Result<Option<Converted>> {

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::asset::outputs::Output;
-use crate::asset::{Attempt, Conversion};
+use crate::asset::{Conversion, Converted};
 use crate::error::{Error, warning};
 use crate::util::text::counted;
 
@@ -18,7 +17,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn into_attempt(self, outputs: Vec<Output>) -> Attempt {
+    pub fn into_conversion(self, outputs: Vec<Converted>) -> Conversion {
         let mut conversion = Conversion::new(outputs);
         let warnings = &mut conversion.warnings;
         if self.unknown > 0 {
@@ -37,10 +36,8 @@ impl Tally {
         }
 
         let failures = [self.damaged.summary("left out"), self.damaged_chunk];
-        Attempt {
-            conversion,
-            failed_parts: failures.into_iter().flatten().reduce(join),
-        }
+        conversion.failed_parts = failures.into_iter().flatten().reduce(join);
+        conversion
     }
 }
 

@@ -5,7 +5,6 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 
 use super::*;
-use crate::asset::Attempt;
 use crate::error::{ErrorKind, Warning};
 use crate::testing::seeded;
 
@@ -33,7 +32,7 @@ fn bytes_of(converted: &Converted) -> Vec<u8> {
 fn ogg_of(wem: &[u8]) -> Vec<u8> {
     let conversion = convert(wem).unwrap();
     assert!(conversion.warnings.is_empty(), "{conversion:?}");
-    bytes_of(&conversion.outputs[0].converted)
+    bytes_of(&conversion.outputs[0])
 }
 
 fn first_channel(ogg: &[u8]) -> Vec<i16> {
@@ -80,7 +79,7 @@ fn bank_of(records: &[[usize; 3]], data: &[u8]) -> Vec<u8> {
     [header, chunk(b"DIDX", &index), chunk(b"DATA", data)].concat()
 }
 
-fn bank_with(sounds: &[(usize, &[u8])]) -> Attempt {
+fn bank_with(sounds: &[(usize, &[u8])]) -> Conversion {
     let mut records = Vec::new();
     let mut data = Vec::new();
     for &(id, content) in sounds {
@@ -90,8 +89,8 @@ fn bank_with(sounds: &[(usize, &[u8])]) -> Attempt {
     bank::convert(&bank_of(&records, &data)).unwrap()
 }
 
-fn names(attempt: &Attempt) -> Vec<String> {
-    let outputs = attempt.conversion.outputs.iter();
+fn names(bank: &Conversion) -> Vec<String> {
+    let outputs = bank.outputs.iter();
     let paths = outputs.map(|output| output.path_for(b"b").unwrap());
     paths.map(|path| String::from_utf8(path).unwrap()).collect()
 }
@@ -117,10 +116,7 @@ fn either_library_and_either_byte_order_give_the_same_stream() {
     assert_eq!(ogg_of(fixture!("big-endian.wem")), ogg_of(CHIME));
 
     let bank = bank::convert(fixture!("big-endian.bnk")).unwrap();
-    assert_eq!(
-        bytes_of(&bank.conversion.outputs[0].converted),
-        ogg_of(CHIME)
-    );
+    assert_eq!(bytes_of(&bank.outputs[0]), ogg_of(CHIME));
 }
 
 #[test]
@@ -210,8 +206,8 @@ fn a_bank_gives_its_whole_sounds() {
         names(&bank),
         ["b.sounds/11.ogg", "b.sounds/12.ogg", "b.sounds/13.wem"]
     );
-    let outputs = bank.conversion.outputs.iter();
-    let contents: Vec<_> = outputs.map(|output| bytes_of(&output.converted)).collect();
+    let outputs = bank.outputs.iter();
+    let contents: Vec<_> = outputs.map(bytes_of).collect();
     assert_eq!(
         contents,
         [ogg_of(CHIME), ogg_of(STEREO), fixture!("pcm.wem").to_vec()]
@@ -223,10 +219,7 @@ fn a_bank_gives_its_whole_sounds() {
 fn a_record_that_is_no_sound_is_kept_and_a_sound_with_a_damaged_tag_fails() {
     let with_midi = bank_with(&[(1, b"MThd")]);
     assert_eq!(names(&with_midi), ["b.sounds/1.bin"]);
-    assert_eq!(
-        bytes_of(&with_midi.conversion.outputs[0].converted),
-        b"MThd"
-    );
+    assert_eq!(bytes_of(&with_midi.outputs[0]), b"MThd");
     assert!(with_midi.failed_parts.is_none());
 
     for offset in [0, 8] {
@@ -274,12 +267,7 @@ fn each_kind_of_trouble_in_a_bank_is_told_once() {
     let bank = bank_with(&sounds);
 
     assert_eq!(names(&bank).last().unwrap(), "b.sounds/4000.ogg");
-    let warnings: Vec<_> = bank
-        .conversion
-        .warnings
-        .iter()
-        .map(Warning::message)
-        .collect();
+    let warnings: Vec<_> = bank.warnings.iter().map(Warning::message).collect();
     assert_eq!(warnings.len(), 3);
     assert!(warnings.iter().all(|text| text.starts_with("1000 ")));
     let failure = bank.failed_parts.unwrap();
@@ -356,7 +344,7 @@ proptest! {
         match convert(&damage(CHIME, &changes)) {
             Err(error) => prop_assert!(!error.message().contains("gave up")),
             Ok(conversion) => for output in conversion.outputs {
-                let ogg = bytes_of(&output.converted);
+                let ogg = bytes_of(&output);
                 prop_assert!(ogg::pages(&ogg).last().unwrap().is_last);
             },
         }
@@ -376,7 +364,7 @@ proptest! {
         let outcome = bank::convert(&damage(MIXED, &[change]));
 
         if INDEX.contains(&offset) || offset >= FIRST_SOUND {
-            prop_assert!(outcome.unwrap().conversion.outputs.len() >= 2);
+            prop_assert!(outcome.unwrap().outputs.len() >= 2);
         }
     }
 }

@@ -21,7 +21,7 @@ mod strips;
 use dds::Format;
 use dds::header::RawHeader;
 
-use super::outputs::{Conversion, Converted};
+use super::{Conversion, Converted};
 use crate::error::{Error, Result, error};
 use crate::format::bytes::Reader;
 use encoding::{Choice, Encoding};

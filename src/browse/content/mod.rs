@@ -215,14 +215,10 @@ impl<'s, 'a> File<'s, 'a> {
 pub fn convert_whole(content: &[u8], reservation: &mut Reservation<'_>) -> Result<Converted> {
     memory::check_pixels(content)?;
     let none = || error!(Unsupported, "it does not convert to one file");
-    let mut attempt = reservation.convert(content)?.ok_or_else(none)?;
-    let failed_parts = attempt.failed_parts.take();
-    let single = attempt.into_single();
-    let Some(converted) = single.whole else {
-        let reason = single.warnings.last().ok_or_else(none)?;
-        return Err(error!(Unsupported, "{}", reason.message()));
-    };
-    failed_parts.map_or(Ok(converted), Err)
+    reservation
+        .convert(content)?
+        .ok_or_else(none)?
+        .take_single()
 }
 
 pub fn respond_with(converted: Converted) -> Result<Response> {

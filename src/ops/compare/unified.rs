@@ -249,11 +249,11 @@ fn plain_text(content: &[u8]) -> Option<String> {
 
 /// One line for each key, in order. JSON's quoting keeps line breaks and plurals on that line.
 fn catalogue_lines(content: &[u8], warnings: &mut Vec<Warning>) -> Result<String, Obstacle> {
-    let single = asset::run(content)?.ok_or(Omission::Binary)?.into_single();
-    warnings.extend(single.warnings);
+    let mut conversion = asset::run(content)?.ok_or(Omission::Binary)?;
+    warnings.append(&mut conversion.warnings);
 
     let mut json = Vec::new();
-    single.whole.ok_or(Omission::Binary)?.write_to(&mut json)?;
+    conversion.take_single()?.write_to(&mut json)?;
     // Entries may share their bytes, so a small catalogue can hold a great deal of text.
     if json.len() > MAX_SIZE {
         return Err(Omission::TooLarge.into());

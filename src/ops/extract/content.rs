@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::examine::{Examined, Outcome, examine};
 use crate::archive::Entry;
 use crate::archive::read::{Reader, Verified};
-use crate::asset::{Attempt, Conversion, Converted, MemoryBudget, Reservation};
+use crate::asset::{Conversion, Converted, MemoryBudget, Reservation};
 use crate::error::{Error, Result, require};
 use crate::ops::Report;
 use crate::output::Plan;
@@ -89,11 +89,8 @@ fn choose_files(
         report.failures.push(failure);
     };
 
-    let Attempt {
-        conversion,
-        failed_parts,
-    } = match outcome {
-        Outcome::Converted(attempt) => attempt,
+    let conversion = match outcome {
+        Outcome::Converted(conversion) => conversion,
         Outcome::NoConverter => return vec![original],
         Outcome::Failed(cause) => {
             leave_unconverted(cause);
@@ -113,13 +110,13 @@ fn choose_files(
         files.push(original);
     }
     for (output, path) in conversion.outputs.into_iter().zip(paths) {
-        let body = Body::Converted(output.converted);
+        let body = Body::Converted(output);
         files.push(OutputFile { path, body });
     }
     for warning in conversion.warnings {
         report.warnings.push(warning.with_name(entry.path_bytes()));
     }
-    if let Some(failure) = failed_parts {
+    if let Some(failure) = conversion.failed_parts {
         report.failures.push(failure.with_entry(entry));
     }
     files
@@ -165,7 +162,6 @@ impl<F: FnMut(&[u8])> Write for Visitor<F> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::asset::outputs::Output;
 
     /// Where a bank's one sound goes, if the archive has the bank and one other file.
     fn paths_beside(other: &str) -> Result<Vec<Vec<u8>>> {
@@ -173,10 +169,7 @@ mod tests {
         let (plan, _) = Plan::new(planned.len(), |number, path| {
             *path = planned[number].into();
         });
-        let sound = Output {
-            part: Some("sounds/12".to_owned()),
-            converted: Converted::from_bytes("ogg", Vec::new()),
-        };
+        let sound = Converted::from_bytes("ogg", Vec::new()).with_part("sounds/12".to_owned());
         let conversion = Conversion::new(vec![sound]);
         free_paths(&conversion, b"a/x.bnk", &plan)
     }

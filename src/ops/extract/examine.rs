@@ -1,7 +1,7 @@
 //! Reads an entry to see whether it converts, and keeps what was read in case it does not.
 
 use crate::archive::read::{Reader, Verified};
-use crate::asset::{self, Attempt, Ends, Kind, MemoryBudget, Reservation};
+use crate::asset::{self, Conversion, Ends, Kind, MemoryBudget, Reservation};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Blob;
 
@@ -16,7 +16,7 @@ pub struct Examined<'r> {
 
 pub enum Outcome {
     NoConverter,
-    Converted(Attempt),
+    Converted(Conversion),
     Failed(Error),
 }
 
@@ -80,7 +80,7 @@ pub fn is_texture(reader: &mut Reader<'_>, blob: &Blob, room: &MemoryBudget) -> 
 
 fn try_converting(content: Vec<u8>, mut reservation: Reservation<'_>) -> Examined<'_> {
     let outcome = match reservation.convert(&content) {
-        Ok(Some(attempt)) => Outcome::Converted(attempt),
+        Ok(Some(conversion)) => Outcome::Converted(conversion),
         Ok(None) => Outcome::NoConverter,
         Err(cause) => Outcome::Failed(cause),
     };

@@ -64,13 +64,13 @@ impl<'a> OldBuild<'a> {
         let entry = archive.entry(Search::new(archive).file(path)?);
         let mut reader = self.readers.as_ref()?.reader();
         let examined = examine(&mut reader, &entry.blob(), &self.room).ok()?;
-        let Outcome::Converted(attempt) = &examined.outcome else {
+        let Outcome::Converted(conversion) = &examined.outcome else {
             return None;
         };
 
         let mut files = ConvertedFiles::default();
-        for file in &attempt.conversion.outputs {
-            let fingerprint = Fingerprint::from_output(|out| file.converted.write_to(out));
+        for file in &conversion.outputs {
+            let fingerprint = Fingerprint::from_output(|out| file.write_to(out));
             files.insert(file.path_for(output).ok()?, fingerprint.ok()?);
         }
         Some(files)

@@ -7,9 +7,8 @@ use super::examine::{Outcome, examine};
 use crate::archive::Entry;
 use crate::archive::read::Reader;
 use crate::asset::MemoryBudget;
-use crate::error::{Error, Result, Warning};
+use crate::error::{Result, Warning};
 use crate::ops::Report;
-use crate::ops::convert_files::OneFile;
 
 /// An entry that has passed its checks, and is ready to be written.
 pub struct SingleFile<'a> {
@@ -18,7 +17,6 @@ pub struct SingleFile<'a> {
     /// The entry's unpacked size.
     size: u64,
     /// What its conversion lacks.
-    failures: Vec<Error>,
     warnings: Vec<Warning>,
 }
 
@@ -39,20 +37,20 @@ impl<'a> SingleFile<'a> {
         let room = MemoryBudget::new();
         let examined = examine(reader, &entry.blob(), &room).map_err(blame)?;
         let size = examined.original.size();
-        let attempt = match examined.outcome {
-            Outcome::Converted(attempt) => attempt,
+        let mut conversion = match examined.outcome {
+            Outcome::Converted(conversion) => conversion,
             Outcome::Failed(cause) => return Err(blame(cause)),
             Outcome::NoConverter => {
                 return Ok(Self::new(entry, size, Body::Original(examined.original)));
             }
         };
 
-        let file = OneFile::from_attempt(attempt, &entry.path_bytes())?;
-        Ok(Self {
-            failures: file.failures,
-            warnings: file.warnings,
-            ..Self::new(entry, size, Body::Converted(file.converted))
-        })
+        let converted = conversion.take_single().map_err(blame)?;
+        let mut file = Self::new(entry, size, Body::Converted(converted));
+        for warning in conversion.warnings {
+            file.warnings.push(warning.with_name(entry.path_bytes()));
+        }
+        Ok(file)
     }
 
     fn new(entry: &'a Entry<'a>, size: u64, body: Body) -> Self {
@@ -60,7 +58,6 @@ impl<'a> SingleFile<'a> {
             entry,
             body,
             size,
-            failures: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -76,7 +73,6 @@ impl<'a> SingleFile<'a> {
     /// Returns the report of a job that has written this file.
     pub fn report(&self) -> Report {
         let mut report = Report {
-            failures: self.failures.clone(),
             warnings: self.warnings.clone(),
             ..Report::default()
         };

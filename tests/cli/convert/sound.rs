@@ -183,6 +183,7 @@ fn the_library_converts_a_vorbis_sound_and_no_other() {
     assert_eq!(chime.unwrap().extension(), "ogg");
 
     for name in &INTACT[1..] {
-        assert!(depack::convert(&sound(name)).unwrap().is_none(), "{name}");
+        let error = depack::convert(&sound(name)).unwrap_err();
+        assert_eq!(error.kind(), depack::ErrorKind::Unsupported, "{name}");
     }
 }

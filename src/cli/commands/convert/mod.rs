@@ -103,13 +103,12 @@ fn to_file(file: &Path, output: &Path, downgrades: Downgrades, session: &Session
         return model_to_file(file, output, downgrades, session);
     }
     convert_files::check_before_reading(file).at(file)?;
-    let one = convert_files::to_one_file(&args::read_input(file, &session.inputs)?, file)?;
-    check_extension(output, &[one.converted.extension()])?;
-    session.warn_each(&one.warnings);
-    session.fail_each(&one.failures);
-    write_to(output, downgrades, session, |out| {
-        one.converted.write_to(out)
-    })?;
+    let content = args::read_input(file, &session.inputs)?;
+    let mut warnings = Vec::new();
+    let converted = convert_files::to_one_file(&content, file, &mut warnings)?;
+    check_extension(output, &[converted.extension()])?;
+    session.warn_each(&warnings);
+    write_to(output, downgrades, session, |out| converted.write_to(out))?;
     Ok(())
 }
 

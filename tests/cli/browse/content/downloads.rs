@@ -70,7 +70,7 @@ fn what_does_not_convert_is_refused_with_the_reason() {
     for (path, status, cause) in [
         ("a.txt", 415, "a.txt: it is not of a kind that has a"),
         ("sound/pcm.wem", 422, "its codec is PCM"),
-        ("sound/mixed.bnk", 422, "only a folder can take"),
+        ("sound/mixed.bnk", 422, "need a folder"),
     ] {
         served.ask("converted", path).refused(status, cause);
     }
