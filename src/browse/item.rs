@@ -9,6 +9,7 @@ use super::site::Site;
 use crate::error::Result;
 use crate::util::name;
 use crate::util::text::Escaped;
+use crate::util::texture_set::TextureFile;
 
 #[derive(Serialize)]
 pub struct Item {
@@ -80,7 +81,7 @@ impl Kind {
             return Self::Other;
         };
         match extension {
-            "dds" | "dd0" | "dd1" | "dd2" => Self::Texture,
+            _ if TextureFile::from_extension(extension).is_some() => Self::Texture,
             "png" | "jpg" | "jpeg" | "gif" | "webp" | "bmp" | "svg" => Self::Picture,
             "txt" | "md" | "xml" | "json" | "csv" | "ini" | "cfg" | "def" | "html" | "css"
             | "js" | "py" | "lua" | "unbound" => Self::Text,

@@ -9,7 +9,6 @@ use walkdir::{DirEntry, WalkDir};
 pub use super::place::Overwrite;
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report, export};
-use crate::asset::texture::encode::SET_EXTENSIONS;
 use crate::asset::{self, Converted, MemoryBudget, SNIFF_SIZE};
 use crate::error::{At, Error, Result, Warning, error};
 use crate::output::Inputs;
@@ -17,6 +16,7 @@ use crate::output::{Destination, Plan};
 use crate::source::{self, Contents};
 use crate::util::name;
 use crate::util::parallel::Threads;
+use crate::util::texture_set::TextureFile;
 
 struct Input {
     path: PathBuf,
@@ -256,8 +256,8 @@ fn name_promises_conversion(path: &Path) -> bool {
         return false;
     }
     let extension = path.extension().unwrap_or_default();
-    let mut known = SET_EXTENSIONS.iter().chain(&OTHER_EXTENSIONS);
-    known.any(|known| extension.eq_ignore_ascii_case(known))
+    let is_extension = |known| extension.eq_ignore_ascii_case(known);
+    TextureFile::from_path(path).is_some() || OTHER_EXTENSIONS.iter().any(is_extension)
 }
 
 /// The size of a regular file whose two ends suggest that it converts.

@@ -8,3 +8,4 @@ pub mod name;
 pub mod panics;
 pub mod parallel;
 pub mod text;
+pub mod texture_set;

@@ -8,12 +8,11 @@ use crate::browse::content::{File, FileQuery, Loaded, sniff};
 use crate::browse::http::{Refusal, Reply, Request, Response, StatusCode};
 use crate::browse::site::Site;
 use crate::error::Result;
+use crate::util::texture_set::TextureFile;
 
 const USUAL_SIZE: u32 = 128;
 const MAX_SIZE: u32 = 2048;
 const PIXEL_SIZE: u64 = 4;
-/// Each of these holds one large level, and the `.dds` beside it holds all the small ones.
-const LARGE_LEVELS: [&[u8]; 3] = [b".dd0", b".dd1", b".dd2"];
 
 #[derive(Deserialize)]
 struct SizeQuery {
@@ -40,9 +39,11 @@ pub fn thumbnail(site: &Site<'_>, request: &Request) -> Reply {
 
 /// None if the set's `.dds` is of no use for any reason, since the file itself may still be.
 fn from_small_levels(file: &File<'_, '_>, size: u32) -> Option<Vec<u8>> {
-    let stem = LARGE_LEVELS
-        .iter()
-        .find_map(|ending| file.path.strip_suffix(*ending))?;
+    let dot = memchr::memrchr(b'.', &file.path)?;
+    if TextureFile::from_extension(&file.path[dot + 1..])? == TextureFile::Dds {
+        return None;
+    }
+    let stem = &file.path[..dot];
     let small = File::find(file.site, &[stem, b".dds"].concat(), file.side).ok()?;
     let texture = load_texture(&small).ok()??;
     if longer_side(&texture).ok()? < size {

@@ -7,12 +7,12 @@ use foldhash::HashMap;
 use super::loose::LooseFiles;
 use super::side::Side;
 use crate::archive::Archive;
-use crate::asset::texture::encode::SET_EXTENSIONS;
 use crate::error::{Error, Result, error};
 use crate::select::Paths;
 use crate::source::plain;
 use crate::util::name;
 use crate::util::text::{self, Escaped};
+use crate::util::texture_set::TextureFile;
 
 /// The folder of a build that holds mods.
 const MODS_FOLDER: &str = "res_mods";
@@ -208,9 +208,7 @@ fn key_into(path: &[u8], key: &mut Vec<u8>) {
     let Some(dot) = memchr::memrchr(b'.', key) else {
         return;
     };
-    let is_its_extension =
-        |extension: &&str| key[dot + 1..].eq_ignore_ascii_case(extension.as_bytes());
-    if SET_EXTENSIONS.iter().any(is_its_extension) {
+    if TextureFile::from_extension(&key[dot + 1..]).is_some() {
         key.truncate(dot);
         key.extend(b".DDS");
     }

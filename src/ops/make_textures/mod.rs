@@ -9,12 +9,13 @@ use std::path::{Path, PathBuf};
 
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report};
-use crate::asset::texture::encode::{self, Bitmap, NewFormat, Png, Role, SET_EXTENSIONS, Target};
+use crate::asset::texture::encode::{self, Bitmap, NewFormat, Png, Role, Target};
 use crate::error::{At, Result, Warning, error};
 use crate::output::Inputs;
 use crate::output::{self, Destination, Plan};
 use crate::source::Contents;
 use crate::util::parallel::Threads;
+use crate::util::texture_set::TextureFile;
 use existing::ExistingSets;
 pub use set::like;
 
@@ -134,9 +135,7 @@ fn texture_for(picture: &Path) -> PathBuf {
 }
 
 fn has_set_extension(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    let mut known = SET_EXTENSIONS.iter();
-    known.any(|known| extension.eq_ignore_ascii_case(known))
+    TextureFile::from_path(path).is_some()
 }
 
 fn file_name(path: &Path) -> &OsStr {

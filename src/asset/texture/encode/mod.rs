@@ -17,9 +17,6 @@ pub use levels::write;
 pub use role::Role;
 pub use target::{NewFormat, Target};
 
-/// The files of a set share a texture's levels. The largest comes first.
-pub const SET_EXTENSIONS: [&str; 4] = ["dd0", "dd1", "dd2", "dds"];
-
 /// A picture fits a set if it has the size of the largest file, times any power of two.
 pub fn check_fit(picture: Size, largest: Size, largest_name: &str) -> Result<()> {
     if is_doubling_of(picture, largest) {

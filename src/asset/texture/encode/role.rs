@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::SET_EXTENSIONS;
+use crate::util::texture_set::TextureFile;
 
 const DATA_ENDINGS: [&str; 3] = ["_n", "_mg", "_ao"];
 
@@ -24,7 +24,7 @@ impl Role {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
         let mut stem = name.as_str();
         while let Some((rest, extension)) = stem.rsplit_once('.')
-            && (extension == "png" || SET_EXTENSIONS.contains(&extension))
+            && (extension == "png" || TextureFile::from_extension(extension).is_some())
         {
             stem = rest;
         }

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use crate::asset::texture::encode::{NewFormat, SET_EXTENSIONS};
+use crate::asset::texture::encode::NewFormat;
 use crate::cli::args;
 use crate::cli::session::Session;
 use crate::cli::write::{check_extension, write_to};
 use crate::error::error;
 use crate::ops::make_textures::{self, NewTexture};
 use crate::output::Downgrades;
+use crate::util::texture_set::TextureFile;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -111,8 +112,7 @@ pub fn to_file(
     let Some(format) = options.format else {
         bail!("--like writes a set of files under their own names; use -O DIR");
     };
-    let named = output.extension().unwrap_or_default().to_ascii_lowercase();
-    if !SET_EXTENSIONS.iter().any(|extension| named == *extension) {
+    if TextureFile::from_path(output).is_none() {
         check_extension(output, &["dds"])?;
     }
     if downgrades == Downgrades::Refuse {

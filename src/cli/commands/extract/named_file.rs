@@ -6,7 +6,6 @@ use anyhow::{Result, ensure};
 
 use crate::archive::Entry;
 use crate::archive::read::{Reader, Readers};
-use crate::asset::texture::encode::SET_EXTENSIONS;
 use crate::cli::args::is_dash;
 use crate::cli::open;
 use crate::cli::session::Session;
@@ -16,6 +15,7 @@ use crate::ops::extract::{ExtractOptions, SingleFile};
 use crate::output::Downgrades;
 use crate::util::name;
 use crate::util::text::{Escaped, counted};
+use crate::util::texture_set::TextureFile;
 
 const FOLDER_HINT: &str = "-O DIR writes into a folder of any name";
 
@@ -123,7 +123,7 @@ fn check_unconverted(
         return Ok(());
     };
     // The files of a texture set are all DDS.
-    let is_texture = |extension: &str| SET_EXTENSIONS.contains(&extension);
+    let is_texture = |extension: &str| TextureFile::from_extension(extension).is_some();
     let own = extension_of(entry);
     if own == named || (is_texture(&own) && is_texture(&named)) {
         return Ok(());

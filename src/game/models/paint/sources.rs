@@ -4,9 +4,7 @@ use crate::asset::texture;
 use crate::error::{Error, Result, error};
 use crate::game::models::files::Files;
 use crate::game::models::library::{stem, without_extension};
-
-/// Each is half as wide as the one before, and the last has all the smaller levels too.
-const EXTENSIONS: [&str; 4] = ["dd0", "dd1", "dd2", "dds"];
+use crate::util::texture_set::TextureFile;
 
 pub struct Sources<'a> {
     pub files: &'a dyn Files,
@@ -35,7 +33,7 @@ impl Sources<'_> {
     pub fn find(&self, reference: &str, referrer: &str) -> Option<FileSet> {
         let base = without_extension(reference);
         let mut paths = Vec::new();
-        for extension in EXTENSIONS {
+        for extension in TextureFile::ALL.map(TextureFile::extension) {
             paths.extend(self.files.find(&format!("{base}.{extension}"), referrer));
         }
         let smallest = paths.last()?.clone();
