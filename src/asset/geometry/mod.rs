@@ -1,24 +1,19 @@
 //! `.geometry` models to binary glTF: alone, or as the shapes of a scene.
 
-pub mod draw;
 mod ids;
-pub mod matrix;
 mod pairing;
 mod parse;
 pub mod shapes;
 mod tangents;
-pub mod vector;
-pub mod vertex;
+mod vertex;
 
-use crate::asset::gltf::{Primitive, Scene, SceneNode};
-use crate::util::alloc;
-use draw::{Draw, METRES_PER_UNIT};
-use matrix::Matrix;
-use parse::{Geometry, IndexRun, Plate, VertexRun};
-use vertex::Vertex;
+use glam::{Affine3A, Vec3};
 
+use super::gltf::{Draw, METERS_PER_UNIT, Primitive, Scene, SceneNode, Vertex, to_gltf_direction};
 use super::{Conversion, Converted};
 use crate::error::{Result, error};
+use crate::util::alloc;
+use parse::{Geometry, IndexRun, Plate, VertexRun};
 
 /// Starts BigWorld's older container of named sections, in which Legends keeps its models.
 const SECTIONS_MAGIC: &[u8] = &0x42a1_4e65_u32.to_le_bytes();
@@ -71,7 +66,7 @@ fn add_piece(scene: &mut Scene, name: String, draw: &Draw) -> Result<()> {
     scene.add_node(SceneNode {
         name,
         parent: None,
-        placement: Matrix::IDENTITY,
+        placement: Affine3A::IDENTITY,
         mesh,
         extras: None,
     })?;
@@ -83,7 +78,7 @@ fn draw_of_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
     let is_mirrored = run.format.has_bones && vertex::agreement(&run.vertices, &draw.indices) < 0.0;
     let hand = if is_mirrored { Hand::Right } else { Hand::Left };
     let mut indices = alloc::try_to_vec(&draw.indices)?;
-    draw::reverse_winding(&mut indices);
+    vertex::reverse_winding(&mut indices);
     Ok(Draw {
         vertices: to_gltf_space(&run.vertices, hand)?,
         uv_sets: run.format.uv_sets,
@@ -110,9 +105,9 @@ enum Hand {
 }
 
 impl Hand {
-    fn to_right(self, vector: [f32; 3]) -> [f32; 3] {
+    fn to_right(self, vector: Vec3) -> Vec3 {
         match self {
-            Self::Left => draw::to_gltf_direction(vector),
+            Self::Left => to_gltf_direction(vector),
             Self::Right => vector,
         }
     }
@@ -120,7 +115,7 @@ impl Hand {
 
 fn to_gltf_space(vertices: &[Vertex], hand: Hand) -> Result<Vec<Vertex>> {
     let convert = |vertex: &Vertex| {
-        let metres = vertex.position.map(|units| units * METRES_PER_UNIT);
+        let metres = vertex.position * METERS_PER_UNIT;
         Vertex {
             position: hand.to_right(metres),
             normal: hand.to_right(vertex.normal),

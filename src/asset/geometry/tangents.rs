@@ -1,8 +1,9 @@
 //! The tangents with which a normal map is lit.
 
-use super::matrix::Vector;
-use super::vector::{cross, difference, dot, heading, scaled, sum, unit};
-use super::vertex::Vertex;
+use glam::Vec3;
+
+use super::vertex::checked_normalize;
+use crate::asset::gltf::Vertex;
 use crate::error::Result;
 use crate::util::alloc;
 
@@ -12,8 +13,8 @@ const LEAST_SINE: f32 = 0.01;
 /// The directions on a surface in which the texture coordinates grow.
 #[derive(Clone, Copy, Default)]
 struct Slopes {
-    u: Vector,
-    v: Vector,
+    u: Vec3,
+    v: Vec3,
 }
 
 /// One for each vertex, as glTF has them: along +u, and the sign that turns `normal x tangent`
@@ -21,7 +22,7 @@ struct Slopes {
 pub fn of_mesh(
     vertices: &[Vertex],
     indices: &[u32],
-    stored: &[Option<Vector>],
+    stored: &[Option<Vec3>],
 ) -> Result<Vec<[f32; 4]>> {
     let slopes = slopes_at_vertices(vertices, indices)?;
     let mut tangents = alloc::try_with_capacity(vertices.len())?;
@@ -31,9 +32,9 @@ pub fn of_mesh(
             .and_then(|stored| flattened(stored, normal))
             .or_else(|| flattened(slopes.u, normal))
             .unwrap_or_else(|| any_perpendicular(normal));
-        let points_down = dot(cross(normal, tangent), slopes.v) > 0.0;
-        let [x, y, z] = tangent;
-        tangents.push([x, y, z, if points_down { -1.0 } else { 1.0 }]);
+        let points_down = normal.cross(tangent).dot(slopes.v) > 0.0;
+        let handedness = if points_down { -1.0 } else { 1.0 };
+        tangents.push([tangent.x, tangent.y, tangent.z, handedness]);
     }
     Ok(tangents)
 }
@@ -48,8 +49,8 @@ fn slopes_at_vertices(vertices: &[Vertex], indices: &[u32]) -> Result<Vec<Slopes
         };
         for &index in triangle {
             let total = &mut totals[index as usize];
-            total.u = sum(total.u, slopes.u);
-            total.v = sum(total.v, slopes.v);
+            total.u += slopes.u;
+            total.v += slopes.v;
         }
     }
     Ok(totals)
@@ -57,32 +58,32 @@ fn slopes_at_vertices(vertices: &[Vertex], indices: &[u32]) -> Result<Vec<Slopes
 
 /// `None` if it covers nothing of the texture, or has no size.
 fn slopes_of_triangle([a, b, c]: [&Vertex; 3]) -> Option<Slopes> {
-    let first = difference(b.position, a.position);
-    let second = difference(c.position, a.position);
+    let first = b.position - a.position;
+    let second = c.position - a.position;
     let [first_u, first_v] = [0, 1].map(|axis| b.uvs[0][axis] - a.uvs[0][axis]);
     let [second_u, second_v] = [0, 1].map(|axis| c.uvs[0][axis] - a.uvs[0][axis]);
 
     let area = first_u * second_v - second_u * first_v;
-    let u = difference(scaled(first, second_v), scaled(second, first_v));
-    let v = difference(scaled(second, first_u), scaled(first, second_u));
+    let u = first * second_v - second * first_v;
+    let v = second * first_u - first * second_u;
     Some(Slopes {
-        u: heading(scaled(u, area.recip()))?,
-        v: heading(scaled(v, area.recip()))?,
+        u: checked_normalize(u * area.recip())?,
+        v: checked_normalize(v * area.recip())?,
     })
 }
 
 /// The direction of the part of `direction` that lies in the surface.
-fn flattened(direction: Vector, normal: Vector) -> Option<Vector> {
-    let direction = heading(direction)?;
-    let flat = difference(direction, scaled(normal, dot(direction, normal)));
-    (dot(flat, flat) > LEAST_SINE * LEAST_SINE).then(|| unit(flat))
+fn flattened(direction: Vec3, normal: Vec3) -> Option<Vec3> {
+    let direction = checked_normalize(direction)?;
+    let flat = direction.reject_from_normalized(normal);
+    (flat.length_squared() > LEAST_SINE * LEAST_SINE).then(|| flat.normalize())
 }
 
-fn any_perpendicular(normal: Vector) -> Vector {
-    let other = if normal[1].abs() < 0.5 {
-        [0.0, 1.0, 0.0]
+fn any_perpendicular(normal: Vec3) -> Vec3 {
+    let other = if normal.y.abs() < 0.5 {
+        Vec3::Y
     } else {
-        [0.0, 0.0, 1.0]
+        Vec3::Z
     };
-    unit(cross(other, normal))
+    other.cross(normal).normalize()
 }

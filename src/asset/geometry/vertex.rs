@@ -1,9 +1,9 @@
 //! Vertex formats, and one vertex in plain numbers.
 
+use glam::Vec3;
 use half::f16;
 
-use super::matrix::Vector;
-use super::vector::{cross, difference, dot, unit};
+use crate::asset::gltf::Vertex;
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
@@ -32,20 +32,12 @@ const BONES_SIZE: usize = 8;
 /// A bone is stored as the first of its three rows in a table of matrices.
 const ROWS_PER_BONE: u8 = 3;
 
-#[derive(Debug, Clone, Copy)]
-pub struct Vertex {
-    pub position: Vector,
-    pub normal: Vector,
-    /// Sets that the format lacks are zero.
-    pub uvs: [[f32; 2]; 2],
-}
-
 /// The fields that follow those of a [`Vertex`] in some formats.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Tail {
     /// The position of the first bone among the nodes of the render set.
     pub bone: u8,
-    pub tangent: Option<Vector>,
+    pub tangent: Option<Vec3>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -115,7 +107,7 @@ impl Format {
     }
 
     pub fn read(self, mut fields: Reader<'_>) -> Result<Vertex> {
-        let position = [fields.f32()?, fields.f32()?, fields.f32()?];
+        let position = Vec3::new(fields.f32()?, fields.f32()?, fields.f32()?);
         let normal = decode_normal(fields.array()?);
 
         let mut uvs = [[0.0; 2]; 2];
@@ -131,8 +123,9 @@ impl Format {
 }
 
 /// The bytes are unsigned, and span -1 to 1. None maps to zero, so the normal always has a length.
-fn decode_normal([x, y, z, _]: [u8; NORMAL_SIZE]) -> Vector {
-    unit([x, y, z].map(|byte| f32::from(byte) / 127.5 - 1.0))
+fn decode_normal([x, y, z, _]: [u8; NORMAL_SIZE]) -> Vec3 {
+    let normal = Vec3::from([x, y, z].map(|byte| f32::from(byte) / 127.5 - 1.0));
+    normal / normal.length()
 }
 
 /// A texture coordinate is stored as its distance from the middle of the texture.
@@ -163,8 +156,23 @@ pub fn agreement(vertices: &[Vertex], indices: &[u32]) -> f32 {
 }
 
 fn triangle_agreement([a, b, c]: [&Vertex; 3]) -> f32 {
-    let first_edge = difference(b.position, a.position);
-    let second_edge = difference(c.position, a.position);
-    let facing = unit(cross(first_edge, second_edge));
-    (dot(facing, a.normal) + dot(facing, b.normal) + dot(facing, c.normal)) / 3.0
+    let facing = (b.position - a.position)
+        .cross(c.position - a.position)
+        .normalize();
+    (facing.dot(a.normal) + facing.dot(b.normal) + facing.dot(c.normal)) / 3.0
+}
+
+/// Turns each triangle over, so that its front becomes its back.
+pub fn reverse_winding(indices: &mut [u32]) {
+    for triangle in indices.chunks_exact_mut(3) {
+        triangle.swap(1, 2);
+    }
+}
+
+/// Returns the vector at length 1, or None if it is too short or too long to have a direction.
+///
+/// `Vec3::try_normalize` also accepts a subnormal squared length, and is then far from length 1.
+pub fn checked_normalize(vector: Vec3) -> Option<Vec3> {
+    let has_direction = vector.length_squared().is_normal();
+    has_direction.then(|| vector / vector.length())
 }

@@ -3,8 +3,7 @@
 use serde_json::{Value, json};
 
 use super::glb::{self, List};
-use crate::asset::geometry::draw::Draw;
-use crate::asset::geometry::vertex::Vertex;
+use super::mesh::{Draw, Vertex};
 use crate::error::Result;
 use crate::util::alloc;
 
@@ -37,13 +36,13 @@ impl Buffer {
     /// Returns the number of each attribute's accessor, by the attribute's name.
     fn add_attributes(&mut self, draw: &Draw) -> Result<Value> {
         let vertices = &draw.vertices;
-        let mut positions = self.add_floats(vertices, |vertex| vertex.position)?;
+        let mut positions = self.add_floats(vertices, |vertex| vertex.position.to_array())?;
         // glTF requires the bounds of positions, and of nothing else.
         positions["min"] = json!(corner(vertices, f32::min));
         positions["max"] = json!(corner(vertices, f32::max));
         let mut attributes = json!({ "POSITION": self.accessors.push(&positions)? });
 
-        let normals = self.add_floats(vertices, |vertex| vertex.normal)?;
+        let normals = self.add_floats(vertices, |vertex| vertex.normal.to_array())?;
         attributes["NORMAL"] = self.accessors.push(&normals)?.into();
         if let Some(tangents) = &draw.tangents {
             let tangents = self.add_floats(tangents, |tangent| *tangent)?;
@@ -118,9 +117,9 @@ fn accessor(view: usize, component_type: u32, element_type: &str, count: usize) 
 
 /// The corner of the bounding box that `pick` leads to. There must be a vertex.
 fn corner(vertices: &[Vertex], pick: impl Fn(f32, f32) -> f32) -> [f32; 3] {
-    let mut corner = vertices[0].position;
+    let mut corner = vertices[0].position.to_array();
     for vertex in vertices {
-        for (bound, coordinate) in corner.iter_mut().zip(vertex.position) {
+        for (bound, coordinate) in corner.iter_mut().zip(vertex.position.to_array()) {
             *bound = pick(*bound, coordinate);
         }
     }

@@ -2,6 +2,7 @@
 
 mod buffer;
 mod glb;
+mod mesh;
 mod placement;
 mod surface;
 #[cfg(test)]
@@ -17,12 +18,11 @@ use serde_json::json;
 use buffer::Buffer;
 pub use glb::Glb;
 use glb::List;
+pub use mesh::{Draw, METERS_PER_UNIT, Vertex, to_gltf_direction, to_gltf_point};
 pub use surface::{Opacity, Surface};
 pub use tree::SceneNode;
 use tree::Tree;
 
-use super::geometry::draw::Draw;
-pub use super::geometry::draw::to_gltf_point;
 use crate::error::Result;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

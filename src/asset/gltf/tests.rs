@@ -1,11 +1,9 @@
+use glam::{Affine3A, Quat, Vec3};
 use proptest::prelude::*;
 use serde_json::Value;
 
 use super::placement::{Nesting, Placement};
 use super::*;
-use crate::asset::geometry::matrix::{Matrix, Vector};
-use crate::asset::geometry::vector::{cross, scaled, sum};
-use crate::asset::geometry::vertex::Vertex;
 use crate::error::ErrorKind;
 use crate::format::bytes::Reader;
 use crate::testing::seeded;
@@ -29,20 +27,18 @@ fn written(scene: Scene) -> Written {
 fn triangle() -> Draw {
     let vertex = |position| Vertex {
         position,
-        normal: [0.0, 0.0, 1.0],
+        normal: Vec3::Z,
         uvs: [[0.0; 2]; 2],
     };
     Draw {
-        vertices: [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]
-            .map(vertex)
-            .to_vec(),
+        vertices: [Vec3::ZERO, Vec3::X, Vec3::Y].map(vertex).to_vec(),
         uv_sets: 1,
         tangents: Some(vec![[1.0, 0.0, 0.0, -1.0]; 3]),
         indices: Some(vec![0, 1, 2]),
     }
 }
 
-fn node(name: &str, placement: Matrix) -> SceneNode {
+fn node(name: &str, placement: Affine3A) -> SceneNode {
     SceneNode {
         name: name.into(),
         parent: None,
@@ -52,14 +48,15 @@ fn node(name: &str, placement: Matrix) -> SceneNode {
     }
 }
 
-fn with_axes(axes: [Vector; 3]) -> Matrix {
-    Matrix {
-        axes,
-        ..Matrix::IDENTITY
-    }
+fn with_axes(axes: [[f32; 3]; 3]) -> Affine3A {
+    matrix(axes, [0.0; 3])
 }
 
-fn nodes_for(placement: Matrix) -> Value {
+fn matrix([x, y, z]: [[f32; 3]; 3], translation: [f32; 3]) -> Affine3A {
+    Affine3A::from_cols_array_2d(&[x, y, z, translation])
+}
+
+fn nodes_for(placement: Affine3A) -> Value {
     let mut scene = Scene::default();
     scene.add_node(node("gun", placement)).unwrap();
     written(scene).json["nodes"].take()
@@ -75,14 +72,14 @@ fn nodes_share_a_mesh_and_know_their_children() {
         surface,
     };
     let mesh = Some(scene.add_mesh("gun", &[primitive]).unwrap());
-    let parent = Some(scene.add_node(node("ship", Matrix::IDENTITY)).unwrap());
+    let parent = Some(scene.add_node(node("ship", Affine3A::IDENTITY)).unwrap());
     for (name, extras) in [("fore", Some(json!({ "mm": 20 }))), ("aft", None)] {
         scene
             .add_node(SceneNode {
                 parent,
                 mesh,
                 extras,
-                ..node(name, Matrix::IDENTITY)
+                ..node(name, Affine3A::IDENTITY)
             })
             .unwrap();
     }
@@ -198,10 +195,10 @@ fn a_surface_has_each_map_in_its_place_and_its_numbers_in_range() {
 
 #[test]
 fn a_node_that_faces_starboard_is_a_quarter_turn_about_y_in_metres() {
-    let placement = Matrix {
-        axes: [[0.0, 0.0, -1.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]],
-        position: [1.0, 2.0, 3.0],
-    };
+    let placement = matrix(
+        [[0.0, 0.0, -1.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]],
+        [1.0, 2.0, 3.0],
+    );
     let half = std::f32::consts::FRAC_1_SQRT_2;
     let expected = json!([{
         "name": "gun",
@@ -246,10 +243,7 @@ fn a_sheared_node_is_within_one_more() {
 
 #[test]
 fn a_placement_that_overflows_is_refused() {
-    let far = Matrix {
-        position: [f32::MAX, 0.0, 0.0],
-        ..Matrix::IDENTITY
-    };
+    let far = Affine3A::from_translation(Vec3::X * f32::MAX);
     for placement in [
         far,
         with_axes([[f32::MAX; 3]; 3]),
@@ -267,30 +261,27 @@ fn a_placement_that_overflows_is_refused() {
 }
 
 /// As a viewer would.
-fn moved(point: Vector, placement: &Placement) -> Vector {
-    let [x, y, z, w] = placement.rotation;
-    assert!((x * x + y * y + z * z + w * w - 1.0).abs() < 1e-6);
-    let point = [0, 1, 2].map(|axis| point[axis] * placement.scale[axis]);
-    let twice = scaled(cross([x, y, z], point), 2.0);
-    let turned = sum(sum(point, scaled(twice, w)), cross([x, y, z], twice));
-    sum(turned, placement.translation)
+fn moved(point: Vec3, placement: &Placement) -> Vec3 {
+    let rotation = Quat::from_array(placement.rotation);
+    assert!((rotation.length_squared() - 1.0).abs() < 1e-6);
+    rotation * (point * Vec3::from(placement.scale)) + Vec3::from(placement.translation)
 }
 
-fn assert_moves_as(matrix: &Matrix) -> Nesting {
+fn assert_moves_as(matrix: &Affine3A) -> Nesting {
     let nesting = Nesting::of(matrix).unwrap();
-    for point in Matrix::IDENTITY.axes {
+    for point in Vec3::AXES {
         let mut found = moved(to_gltf_point(point), &nesting.inner);
         if let Some(outer) = &nesting.outer {
             found = moved(found, outer);
         }
-        let expected = to_gltf_point(matrix.point(point));
+        let expected = to_gltf_point(matrix.transform_point3(point));
         let is_near = |axis: usize| (found[axis] - expected[axis]).abs() < 0.005;
         assert!((0..3).all(is_near), "{found:?} is not {expected:?}");
     }
     nesting
 }
 
-fn vectors() -> impl Strategy<Value = Vector> {
+fn vectors() -> impl Strategy<Value = [f32; 3]> {
     prop::array::uniform3(-3.0_f32..3.0)
 }
 
@@ -303,17 +294,17 @@ proptest! {
         scale in vectors(),
         position in vectors(),
     ) {
-        let mut axes = Matrix::IDENTITY.axes;
+        let mut axes = Vec3::AXES;
         for (a, angle) in angles.into_iter().enumerate() {
             let b = (a + 1) % 3;
             let (sine, cosine) = angle.sin_cos();
             let first = axes[a];
             let second = axes[b];
-            axes[a] = sum(scaled(first, cosine), scaled(second, sine));
-            axes[b] = sum(scaled(first, -sine), scaled(second, cosine));
+            axes[a] = first * cosine + second * sine;
+            axes[b] = second * cosine - first * sine;
         }
-        let axes = [0, 1, 2].map(|axis| scaled(axes[axis], scale[axis]));
-        prop_assert_eq!(assert_moves_as(&Matrix { axes, position }).outer, None);
+        let axes = [0, 1, 2].map(|axis| (axes[axis] * scale[axis]).to_array());
+        prop_assert_eq!(assert_moves_as(&matrix(axes, position)).outer, None);
     }
 
     #[test]
@@ -321,7 +312,7 @@ proptest! {
         axes in prop::array::uniform3(vectors()),
         position in vectors(),
     ) {
-        assert_moves_as(&Matrix { axes, position });
+        assert_moves_as(&matrix(axes, position));
     }
 }
 

@@ -1,11 +1,11 @@
 //! The nodes of a scene.
 
+use glam::Affine3A;
 use serde_json::{Value, json};
 
 use super::glb::List;
 use super::placement::{Nesting, Placement};
 use super::{MeshId, NodeId};
-use crate::asset::geometry::matrix::Matrix;
 use crate::error::{Result, error};
 use crate::util::alloc;
 
@@ -14,7 +14,7 @@ pub struct SceneNode {
     pub name: String,
     pub parent: Option<NodeId>,
     /// Within the parent, in the game's axes and units.
-    pub placement: Matrix,
+    pub placement: Affine3A,
     pub mesh: Option<MeshId>,
     pub extras: Option<Value>,
 }

@@ -6,7 +6,7 @@
 pub mod assets;
 pub mod xml;
 
-use super::geometry::matrix::Matrix;
+use glam::Affine3A;
 
 /// A `.model`.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,7 +33,7 @@ pub struct Visual {
 pub struct Node {
     pub name: String,
     /// In the model's space, so with those of its parents applied. It is finite.
-    pub matrix: Matrix,
+    pub matrix: Affine3A,
 }
 
 /// One draw.
@@ -73,5 +73,5 @@ pub struct ExtraNode {
     /// The name of a node of the visual.
     pub parent: String,
     /// Within the parent. It is finite.
-    pub matrix: Matrix,
+    pub matrix: Affine3A,
 }

@@ -1,13 +1,13 @@
 //! Adds a ship's plates to its scene, coloured by thickness.
 
 use foldhash::HashMap;
+use glam::Affine3A;
 use serde::Serialize;
 use serde_json::json;
 
 use super::assembly::Armoured;
 use super::library::Library;
 use super::part::Part;
-use crate::asset::geometry::matrix::Matrix;
 use crate::asset::geometry::shapes::{ArmourPlate, Shapes};
 use crate::asset::gltf::{MeshId, NodeId, Primitive, Scene, SceneNode, Surface, SurfaceId};
 use crate::asset::params::Field;
@@ -70,7 +70,7 @@ pub fn add(
     let group = scene.add_node(SceneNode {
         name: "Armor".to_owned(),
         parent: Some(root),
-        placement: Matrix::IDENTITY,
+        placement: Affine3A::IDENTITY,
         mesh: None,
         extras: None,
     })?;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use glam::{Affine3A, Vec3A};
 
 use super::fittings::Fitting;
 use super::library::{Library, Location, stem, without_extension};
@@ -10,7 +11,6 @@ use super::loadout::{HARDPOINT_PREFIX, Loadout, Mount};
 use super::part::{Loader, Part};
 use super::problems::Problems;
 use super::{Condition, Options};
-use crate::asset::geometry::matrix::Matrix;
 use crate::asset::params::Field;
 use crate::error::{Result, error, warning};
 use crate::util::limit::Allowance;
@@ -36,7 +36,7 @@ pub struct Placed {
     /// A position in [`Assembly::placed`]. None for what stands on the hull.
     pub parent: Option<usize>,
     /// Within the parent.
-    pub matrix: Matrix,
+    pub matrix: Affine3A,
     pub part: Arc<Part>,
 }
 
@@ -45,7 +45,7 @@ pub struct Armoured<'a> {
     /// `Hull`, or a hardpoint.
     pub name: &'a str,
     /// In the ship's space.
-    pub matrix: Matrix,
+    pub matrix: Affine3A,
     pub part: Arc<Part>,
     pub thicknesses: Option<Field<'a>>,
 }
@@ -59,7 +59,7 @@ impl<'a> Assembly<'a> {
         let hull = Arc::new(builder.loader.part(&location)?);
         builder.assembly.armoured.push(Armoured {
             name: "Hull",
-            matrix: Matrix::IDENTITY,
+            matrix: Affine3A::IDENTITY,
             part: hull.clone(),
             thicknesses: loadout.armour,
         });
@@ -68,7 +68,7 @@ impl<'a> Assembly<'a> {
         for section in builder.add_sections(&hull)? {
             builder.allowance.spend(section.part.places.all().len())?;
             for node in section.part.places.all() {
-                let matrix = node.matrix.within(&section.matrix);
+                let matrix = section.matrix * node.matrix;
                 if let Some(fitting) = Fitting::on(&node.name) {
                     builder.add_fitting(&node.name, fitting, None, matrix);
                 }
@@ -94,7 +94,7 @@ impl<'a> Assembly<'a> {
 struct Base {
     part: Arc<Part>,
     /// In the ship's space.
-    matrix: Matrix,
+    matrix: Affine3A,
 }
 
 /// What became of a mount that other mounts may stand on.
@@ -106,8 +106,8 @@ enum Mounted {
 /// Where a mount goes.
 struct Seat {
     parent: Option<usize>,
-    within_parent: Matrix,
-    within_ship: Matrix,
+    within_parent: Affine3A,
+    within_ship: Affine3A,
 }
 
 struct Builder<'l, 'a> {
@@ -146,7 +146,7 @@ impl<'l, 'a> Builder<'l, 'a> {
     fn add_sections(&mut self, hull: &Arc<Part>) -> Result<Vec<Base>> {
         let mut bases = vec![Base {
             part: hull.clone(),
-            matrix: Matrix::IDENTITY,
+            matrix: Affine3A::IDENTITY,
         }];
         let mut has_sections = false;
 
@@ -164,7 +164,7 @@ impl<'l, 'a> Builder<'l, 'a> {
             }
         }
         if !has_sections {
-            self.place(stem(&hull.path), None, Matrix::IDENTITY, hull);
+            self.place(stem(&hull.path), None, Affine3A::IDENTITY, hull);
         }
         Ok(bases)
     }
@@ -181,7 +181,7 @@ impl<'l, 'a> Builder<'l, 'a> {
     fn add_mounts(
         &mut self,
         mounts: &[Mount<'a>],
-        on_hull: &HashMap<String, Matrix>,
+        on_hull: &HashMap<String, Affine3A>,
     ) -> Result<()> {
         self.allowance.spend(mounts.len())?;
         // The name of a mount starts with that of the one below it.
@@ -199,7 +199,7 @@ impl<'l, 'a> Builder<'l, 'a> {
     }
 
     /// `HP_VGM_5_HP_VGA_4` is the node `HP_VGA_4` of the model on `HP_VGM_5`.
-    fn seat(&mut self, hardpoint: &str, on_hull: &HashMap<String, Matrix>) -> Option<Seat> {
+    fn seat(&mut self, hardpoint: &str, on_hull: &HashMap<String, Affine3A>) -> Option<Seat> {
         if let Some(&matrix) = on_hull.get(hardpoint) {
             return Some(Seat {
                 parent: None,
@@ -217,7 +217,7 @@ impl<'l, 'a> Builder<'l, 'a> {
                 return Some(Seat {
                     parent: Some(*position),
                     within_parent: matrix,
-                    within_ship: matrix.within(&base.matrix),
+                    within_ship: base.matrix * matrix,
                 });
             }
         }
@@ -276,7 +276,13 @@ impl<'l, 'a> Builder<'l, 'a> {
     /// Places the model that a node's name stands for.
     ///
     /// No file refers to that model, so a name without one does not show that anything is missing.
-    fn add_fitting(&mut self, node: &str, fitting: Fitting, parent: Option<usize>, matrix: Matrix) {
+    fn add_fitting(
+        &mut self,
+        node: &str,
+        fitting: Fitting,
+        parent: Option<usize>,
+        matrix: Affine3A,
+    ) {
         let paths = fitting.paths();
         let exists = |path: &&String| self.loader.library.find(path, "").is_some();
         let Some(path) = paths.iter().find(exists) else {
@@ -295,10 +301,10 @@ impl<'l, 'a> Builder<'l, 'a> {
         &mut self,
         name: &str,
         parent: Option<usize>,
-        matrix: Matrix,
+        matrix: Affine3A,
         part: &Arc<Part>,
     ) -> Option<usize> {
-        if matrix.axes.contains(&[0.0; 3]) {
+        if [matrix.x_axis, matrix.y_axis, matrix.z_axis].contains(&Vec3A::ZERO) {
             return None;
         }
         self.assembly.placed.push(Placed {

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 
+use glam::Affine3A;
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
@@ -14,7 +15,6 @@ use super::paint::{self, Painter, Wanted};
 use super::part::Part;
 use super::problems::Problems;
 use super::{Armor, Options, Textures, armour};
-use crate::asset::geometry::matrix::Matrix;
 use crate::asset::gltf::{self, Glb, MeshId, NodeId, Primitive, Scene, SceneNode, SurfaceId};
 use crate::asset::params::Params;
 use crate::error::Outcome;
@@ -203,7 +203,7 @@ fn root_node(name: &str, extras: Value) -> SceneNode {
     SceneNode {
         name: name.to_owned(),
         parent: None,
-        placement: Matrix::IDENTITY,
+        placement: Affine3A::IDENTITY,
         mesh: None,
         extras: Some(extras),
     }
@@ -212,7 +212,7 @@ fn root_node(name: &str, extras: Value) -> SceneNode {
 fn extras_of(part: &Part) -> Value {
     let mut extras = json!({ "model": stem(&part.path) });
     if let Some(pivot) = part.places.get(PIVOT_NODE) {
-        extras["pivot"] = json!(gltf::to_gltf_point(pivot.position));
+        extras["pivot"] = json!(gltf::to_gltf_point(pivot.translation.into()).to_array());
     }
     extras
 }

@@ -4,14 +4,15 @@ use std::cmp::Reverse;
 use std::sync::Mutex;
 
 use foldhash::HashMap;
+use glam::Affine3A;
 use indexmap::IndexMap;
 
 use super::files::Files;
 use super::library::{Library, Location};
 use super::part::Part;
 use super::{Options, Textures, paint};
-use crate::asset::geometry::matrix::Matrix;
-use crate::asset::geometry::shapes::{Draw, Shapes};
+use crate::asset::geometry::shapes::Shapes;
+use crate::asset::gltf::Draw;
 use crate::asset::prototype::{Material, RenderSet};
 use crate::error::{Error, Result, error};
 use crate::util::limit::Allowance;
@@ -211,7 +212,7 @@ impl<'p> Order<'p> {
         draw.map_err(|error| error.with_name(&self.geometry))
     }
 
-    fn matrices(&self, set: &RenderSet) -> Result<Vec<Matrix>> {
+    fn matrices(&self, set: &RenderSet) -> Result<Vec<Affine3A>> {
         let drawn = &self.part.drawn;
         let mut matrices = Vec::new();
         for node in &set.nodes {

@@ -1,9 +1,9 @@
 //! One model at one level of detail: what it draws, and where other models go on it.
 
 use foldhash::HashMap;
+use glam::Affine3A;
 
 use super::library::{Library, Location, missing, without_extension};
-use crate::asset::geometry::matrix::Matrix;
 use crate::asset::prototype::{ExtraNode, Model, Node, RenderSet, Visual};
 use crate::error::{Error, Result, error};
 
@@ -34,7 +34,7 @@ pub struct Drawn {
 #[derive(Clone, Default)]
 pub struct Places {
     nodes: Vec<Node>,
-    by_name: HashMap<String, Matrix>,
+    by_name: HashMap<String, Affine3A>,
 }
 
 impl Places {
@@ -46,7 +46,7 @@ impl Places {
         places
     }
 
-    pub fn get(&self, name: &str) -> Option<Matrix> {
+    pub fn get(&self, name: &str) -> Option<Affine3A> {
         self.by_name.get(name).copied()
     }
 
@@ -77,7 +77,7 @@ impl Places {
                 outcome = outcome.and(Err(orphan));
                 continue;
             };
-            let matrix = matrix.within(&outer);
+            let matrix = outer * matrix;
             self.add(Node { name, matrix });
         }
         outcome

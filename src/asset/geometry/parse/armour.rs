@@ -1,6 +1,7 @@
 //! The armour of a `.geometry` file: plates of loose triangles, which use no buffers.
 
-use crate::asset::geometry::vertex::{Format, Vertex};
+use crate::asset::geometry::vertex::Format;
+use crate::asset::gltf::Vertex;
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;

@@ -6,7 +6,8 @@ use std::fmt::Debug;
 use optimesh::indexcodec::decode_index_buffer;
 use optimesh::vertexcodec::decode_vertex_buffer;
 
-use crate::asset::geometry::vertex::{Format, Vertex};
+use crate::asset::geometry::vertex::Format;
+use crate::asset::gltf::Vertex;
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;

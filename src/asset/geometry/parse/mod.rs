@@ -14,7 +14,8 @@ pub use header::recognise;
 use header::{Header, Table};
 pub use runs::Runs;
 
-use super::vertex::{Format, Vertex};
+use super::vertex::Format;
+use crate::asset::gltf::Vertex;
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;

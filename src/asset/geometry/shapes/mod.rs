@@ -3,13 +3,12 @@
 #[cfg(test)]
 mod tests;
 
-pub use super::draw::Draw;
-use super::draw::{self, to_gltf_direction, to_gltf_point};
-use super::matrix::{Matrix, Vector};
+use glam::{Affine3A, Mat3A, Vec3};
+
 use super::parse::{self, Runs, VertexRecords};
-use super::vector::heading;
-use super::vertex::{self, Tail, Vertex};
+use super::vertex::{self, Tail, checked_normalize};
 use super::{draw_of_plate, tangents};
+use crate::asset::gltf::{Draw, Vertex, to_gltf_direction, to_gltf_point};
 use crate::asset::prototype::RenderSet;
 use crate::error::{Result, error};
 use crate::format::bytes::Reader;
@@ -41,7 +40,7 @@ impl<'a> Shapes<'a> {
     pub fn draw(
         &self,
         set: &RenderSet,
-        matrices: &[Matrix],
+        matrices: &[Affine3A],
         tangents: bool,
     ) -> Result<Option<Draw>> {
         self.place(set, matrices, tangents)
@@ -51,7 +50,7 @@ impl<'a> Shapes<'a> {
     fn place(
         &self,
         set: &RenderSet,
-        matrices: &[Matrix],
+        matrices: &[Affine3A],
         wants_tangents: bool,
     ) -> Result<Option<Draw>> {
         let records = self.runs.vertices(set.vertices)?;
@@ -66,10 +65,10 @@ impl<'a> Shapes<'a> {
         // The change of hand turns a mesh inside out. One with bones is stored so that it is right
         // after they have moved it, but a rigid one may have been turned once already by its node.
         let is_turned_by_node = !has_bones
-            && nodes.first().matrix.mirrors()
+            && is_mirroring(&nodes.first().matrix)
             && vertex::agreement(&mesh.vertices, &mesh.indices) >= 0.0;
         if !is_turned_by_node {
-            draw::reverse_winding(&mut mesh.indices);
+            vertex::reverse_winding(&mut mesh.indices);
         }
 
         let mut stored_tangents = alloc::try_with_capacity(mesh.tails.len())?;
@@ -163,8 +162,8 @@ impl Mesh {
 struct Nodes(Vec<Node>);
 
 impl Nodes {
-    fn new(matrices: &[Matrix], has_bones: bool) -> Result<Self> {
-        let first = matrices.first().unwrap_or(&Matrix::IDENTITY);
+    fn new(matrices: &[Affine3A], has_bones: bool) -> Result<Self> {
+        let first = matrices.first().unwrap_or(&Affine3A::IDENTITY);
         let is_posed = has_bones && matrices.iter().any(|matrix| matrix != first);
         if !is_posed {
             return Ok(Self(vec![Node::new(first)]));
@@ -190,26 +189,35 @@ impl Nodes {
 
 /// Takes what is in a node's space to glTF's.
 struct Node {
-    matrix: Matrix,
-    for_normals: Matrix,
+    matrix: Affine3A,
+    for_normals: Mat3A,
 }
 
 impl Node {
-    fn new(matrix: &Matrix) -> Self {
+    fn new(matrix: &Affine3A) -> Self {
+        // The cofactors are the inverse transpose times the determinant. Unlike the inverse, they
+        // also exist for a node that flattens its mesh.
+        let [x, y, z] = [matrix.x_axis, matrix.y_axis, matrix.z_axis];
+        let cofactors = Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y));
+        let sign = if is_mirroring(matrix) { -1.0 } else { 1.0 };
         Self {
             matrix: *matrix,
-            for_normals: matrix.for_normals(),
+            for_normals: cofactors * sign,
         }
     }
 
     fn place(&self, vertex: &mut Vertex) {
-        vertex.position = to_gltf_point(self.matrix.point(vertex.position));
+        vertex.position = to_gltf_point(self.matrix.transform_point3(vertex.position));
         // A node that is scaled to nothing leaves no normal, but glTF wants one.
-        let normal = heading(self.for_normals.direction(vertex.normal));
+        let normal = checked_normalize(self.for_normals * vertex.normal);
         vertex.normal = to_gltf_direction(normal.unwrap_or(vertex.normal));
     }
 
-    fn turn(&self, tangent: Vector) -> Vector {
-        to_gltf_direction(self.matrix.direction(tangent))
+    fn turn(&self, tangent: Vec3) -> Vec3 {
+        to_gltf_direction(self.matrix.transform_vector3(tangent))
     }
+}
+
+fn is_mirroring(matrix: &Affine3A) -> bool {
+    matrix.matrix3.determinant() < 0.0
 }

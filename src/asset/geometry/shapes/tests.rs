@@ -1,18 +1,15 @@
+use glam::Vec3A;
 use half::f16;
 use proptest::prelude::*;
 
 use super::*;
-use crate::asset::geometry::vector::{cross, difference, dot};
 use crate::error::ErrorKind;
 use crate::testing::seeded;
 
-const MIRROR: Matrix = Matrix {
-    axes: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, -1.0]],
-    position: [0.0; 3],
-};
-const RAISED: Matrix = Matrix {
-    position: [0.0, 2.0, 0.0],
-    ..Matrix::IDENTITY
+const MIRROR: Affine3A = Affine3A::from_cols(Vec3A::X, Vec3A::Y, Vec3A::NEG_Z, Vec3A::ZERO);
+const RAISED: Affine3A = Affine3A {
+    translation: Vec3A::new(0.0, 2.0, 0.0),
+    ..Affine3A::IDENTITY
 };
 
 /// A triangle on deck that faces up, after a vertex that it does not use.
@@ -24,7 +21,7 @@ struct Deck {
 }
 
 impl Deck {
-    const POSITIONS: [Vector; 4] = [[9.0; 3], [0.0; 3], [0.0, 0.0, 1.0], [1.0, 0.0, 0.0]];
+    const POSITIONS: [[f32; 3]; 4] = [[9.0; 3], [0.0; 3], [0.0, 0.0, 1.0], [1.0, 0.0, 0.0]];
     const BONES: [u8; 4] = [7, 0, 0, 1];
 
     /// Seen from above, the texture is upright with the bow at its top.
@@ -94,18 +91,18 @@ impl Deck {
         }
     }
 
-    fn try_draw(&self, matrices: &[Matrix]) -> Result<Option<Draw>> {
+    fn try_draw(&self, matrices: &[Affine3A]) -> Result<Option<Draw>> {
         Shapes::parse(&self.file())?.draw(&self.set(), matrices, true)
     }
 
-    fn draw(&self, matrices: &[Matrix]) -> Draw {
+    fn draw(&self, matrices: &[Affine3A]) -> Draw {
         self.try_draw(matrices).unwrap().unwrap()
     }
 }
 
-fn corners(draw: &Draw) -> [Vector; 3] {
+fn corners(draw: &Draw) -> [[f32; 3]; 3] {
     let indices = draw.indices.as_ref().unwrap();
-    [0, 1, 2].map(|corner| draw.vertices[indices[corner] as usize].position)
+    [0, 1, 2].map(|corner| draw.vertices[indices[corner] as usize].position.to_array())
 }
 
 /// A byte cannot hold a direction more precisely.
@@ -133,25 +130,25 @@ fn a_deck_faces_up_whatever_mirrors_it() {
         Deck::new("xyznuv").draw(&[]),
         Deck::new("xyznuv").draw(&[MIRROR]),
         Deck::new("xyznuv").wound_backwards().draw(&[MIRROR]),
-        Deck::new("xyznuviiiww").draw(&[Matrix::IDENTITY; 2]),
+        Deck::new("xyznuviiiww").draw(&[Affine3A::IDENTITY; 2]),
         Deck::new("xyznuviiiww")
             .wound_backwards()
             .draw(&[MIRROR; 2]),
     ];
     for (case, draw) in draws.iter().enumerate() {
-        let [a, b, c] = corners(draw);
+        let [a, b, c] = corners(draw).map(Vec3::from);
         assert_eq!(
-            cross(difference(b, a), difference(c, a)),
+            (b - a).cross(c - a).to_array(),
             [0.0, 225.0, 0.0],
             "case {case}"
         );
-        assert_eq!(rounded(draw.vertices[0].normal), [0.0, 1.0, 0.0]);
+        assert_eq!(rounded(draw.vertices[0].normal.to_array()), [0.0, 1.0, 0.0]);
     }
 }
 
 #[test]
 fn each_vertex_follows_its_first_bone() {
-    let draw = Deck::new("xyznuviiiwwtb").draw(&[Matrix::IDENTITY, RAISED]);
+    let draw = Deck::new("xyznuviiiwwtb").draw(&[Affine3A::IDENTITY, RAISED]);
     assert_eq!(
         corners(&draw),
         [[0.0; 3], [15.0, 30.0, 0.0], [0.0, 0.0, -15.0]]
@@ -160,12 +157,12 @@ fn each_vertex_follows_its_first_bone() {
 
 #[test]
 fn a_normal_stays_upright_on_a_deck_that_is_sheared_into_a_ramp() {
-    let ramp = Matrix {
-        axes: [[4.0, 3.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
-        position: [0.0; 3],
-    };
+    let ramp = Affine3A::from_cols(Vec3A::new(4.0, 3.0, 0.0), Vec3A::Y, Vec3A::Z, Vec3A::ZERO);
     let draw = Deck::new("xyznuvtb").draw(&[ramp]);
-    assert_eq!(rounded(draw.vertices[0].normal), [-0.6, 0.8, 0.0]);
+    assert_eq!(
+        rounded(draw.vertices[0].normal.to_array()),
+        [-0.6, 0.8, 0.0]
+    );
     assert_eq!(first_tangent(&draw), [0.8, 0.6, 0.0, 1.0]);
 }
 
@@ -225,10 +222,7 @@ fn a_missing_run_is_not_found() {
 
 #[test]
 fn what_is_out_of_range_is_refused() {
-    let far = Matrix {
-        position: [f32::MAX; 3],
-        ..Matrix::IDENTITY
-    };
+    let far = Affine3A::from_translation(Vec3::MAX);
     let cases = [
         ([1, 2, 4], RAISED, "index 4 is past its 4 vertices"),
         ([0, 1, 2], RAISED, "bone 7 is past its 2 nodes"),
@@ -243,7 +237,9 @@ fn what_is_out_of_range_is_refused() {
             indices: indices.to_vec(),
             ..Deck::new("xyznuviiiww")
         };
-        let refusal = deck.try_draw(&[Matrix::IDENTITY, second_bone]).unwrap_err();
+        let refusal = deck
+            .try_draw(&[Affine3A::IDENTITY, second_bone])
+            .unwrap_err();
         assert_eq!(
             refusal.to_string(),
             format!("render set DeckShape: {cause}")
@@ -278,15 +274,16 @@ proptest! {
             *place.get_mut(&mut file) = byte;
         }
         let mut matrix = MIRROR;
-        matrix.axes[0][0] = stretch;
+        matrix.x_axis.x = stretch;
 
         let drawn = Shapes::parse(&file).and_then(|shapes| shapes.draw(&deck.set(), &[matrix], true));
 
         if let Ok(Some(draw)) = drawn {
             for (vertex, [x, y, z, _]) in draw.vertices.iter().zip(draw.tangents.unwrap()) {
-                prop_assert!((dot(vertex.normal, vertex.normal) - 1.0).abs() < 1e-5);
-                prop_assert!((dot([x, y, z], [x, y, z]) - 1.0).abs() < 1e-5);
-                prop_assert!(dot(vertex.normal, [x, y, z]).abs() < 1e-4);
+                let tangent = Vec3::new(x, y, z);
+                prop_assert!((vertex.normal.length_squared() - 1.0).abs() < 1e-5);
+                prop_assert!((tangent.length_squared() - 1.0).abs() < 1e-5);
+                prop_assert!(vertex.normal.dot(tangent).abs() < 1e-4);
             }
         }
     }

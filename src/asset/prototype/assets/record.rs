@@ -1,8 +1,9 @@
 //! What every kind of record needs: its arrays, and the text behind its ids.
 
+use glam::{Affine3A, Vec3A};
+
 use super::Assets;
 use super::header::follow;
-use crate::asset::geometry::matrix::{Matrix, Vector};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::path_id;
@@ -92,19 +93,17 @@ impl<'a> Record<'a> {
     }
 }
 
-pub fn matrix(mut numbers: Reader<'_>) -> Result<Matrix> {
-    let mut row = || -> Result<Vector> {
-        let row = [numbers.f32()?, numbers.f32()?, numbers.f32()?];
+pub fn matrix(mut numbers: Reader<'_>) -> Result<Affine3A> {
+    let mut row = || -> Result<Vec3A> {
+        let row = Vec3A::new(numbers.f32()?, numbers.f32()?, numbers.f32()?);
         let _projection = numbers.f32()?;
         Ok(row)
     };
-    Ok(Matrix {
-        axes: [row()?, row()?, row()?],
-        position: row()?,
-    })
+    // The game multiplies row vectors, so its rows are glam's columns.
+    Ok(Affine3A::from_cols(row()?, row()?, row()?, row()?))
 }
 
-pub fn check_finite(matrix: &Matrix, node: &str) -> Result<()> {
+pub fn check_finite(matrix: &Affine3A, node: &str) -> Result<()> {
     require!(
         matrix.is_finite(),
         Malformed,

@@ -112,7 +112,7 @@ fn apply_parents(nodes: &mut [Node], mut unapplied: Vec<Option<usize>>) -> Resul
             node = parent;
         }
         while let Some(child) = chain.pop() {
-            nodes[child].matrix = nodes[child].matrix.within(&nodes[node].matrix);
+            nodes[child].matrix = nodes[node].matrix * nodes[child].matrix;
             unapplied[child] = None;
             node = child;
         }

@@ -1,7 +1,8 @@
 //! The nodes of a visual, and those that an extender adds.
 
+use glam::Affine3A;
+
 use super::element::Element;
-use crate::asset::geometry::matrix::Matrix;
 use crate::asset::prototype::{ExtraNode, Node};
 use crate::error::{Result, require};
 
@@ -10,7 +11,7 @@ const MAX_DEPTH: usize = 256;
 /// The nodes nested in `holder`, in the file's order.
 pub fn nodes(holder: Element) -> Result<Vec<Node>> {
     let mut nodes = Vec::new();
-    add_children(holder, &Matrix::IDENTITY, 1, &mut nodes)?;
+    add_children(holder, &Affine3A::IDENTITY, 1, &mut nodes)?;
     Ok(nodes)
 }
 
@@ -24,7 +25,7 @@ pub fn extra_node(node: Element) -> Result<ExtraNode> {
 
 fn add_children(
     parent: Element,
-    outer: &Matrix,
+    outer: &Affine3A,
     depth: usize,
     nodes: &mut Vec<Node>,
 ) -> Result<()> {
@@ -34,7 +35,7 @@ fn add_children(
             Limit,
             "nodes are nested deeper than the limit of {MAX_DEPTH}"
         );
-        let matrix = local_matrix(node)?.within(outer);
+        let matrix = *outer * local_matrix(node)?;
         if !matrix.is_finite() {
             return Err(node.fault("is scaled or moved beyond the range of numbers"));
         }
@@ -45,13 +46,12 @@ fn add_children(
     Ok(())
 }
 
-fn local_matrix(node: Element) -> Result<Matrix> {
+fn local_matrix(node: Element) -> Result<Affine3A> {
     let Some(transform) = node.child("transform") else {
-        return Ok(Matrix::IDENTITY);
+        return Ok(Affine3A::IDENTITY);
     };
     let row = |tag| transform.required(tag)?.row();
-    Ok(Matrix {
-        axes: [row("row0")?, row("row1")?, row("row2")?],
-        position: row("row3")?,
-    })
+    // The game multiplies row vectors, so its rows are glam's columns.
+    let rows = [row("row0")?, row("row1")?, row("row2")?, row("row3")?];
+    Ok(Affine3A::from_cols_array_2d(&rows))
 }

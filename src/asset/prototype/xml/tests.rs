@@ -1,8 +1,8 @@
+use glam::Affine3A;
 use proptest::prelude::*;
 use proptest::sample::Index;
 
 use super::*;
-use crate::asset::geometry::matrix::Matrix;
 use crate::asset::prototype::RenderSet;
 use crate::error::ErrorKind;
 use crate::testing::seeded;
@@ -53,9 +53,9 @@ fn a_visual_has_placed_nodes_and_levels() {
 
     let names: Vec<_> = read.nodes.iter().map(|node| &node.name).collect();
     assert_eq!(names, ["Scene Root", "Rotate_Y", "Muzzle", "Base"]);
-    assert_eq!(read.nodes[2].matrix.position, [2.0, 5.0, 0.0]);
-    assert_eq!(read.nodes[2].matrix.axes[0], [0.0, 0.0, -1.0]);
-    assert_eq!(read.nodes[3].matrix, Matrix::IDENTITY);
+    assert_eq!(read.nodes[2].matrix.translation.to_array(), [2.0, 5.0, 0.0]);
+    assert_eq!(read.nodes[2].matrix.x_axis.to_array(), [0.0, 0.0, -1.0]);
+    assert_eq!(read.nodes[3].matrix, Affine3A::IDENTITY);
     assert!(!read.render_sets[0].has_bones);
     assert_eq!(read.render_sets[1], turret());
     assert_eq!(read.levels, [vec![1], vec![0], vec![]]);
@@ -131,10 +131,7 @@ fn an_extender_lists_nodes_within_their_parents() {
     let boat = ExtraNode {
         name: "MP_Boat".into(),
         parent: "Base".into(),
-        matrix: Matrix {
-            position: [1.0, 2.0, 3.0],
-            ..Matrix::IDENTITY
-        },
+        matrix: Affine3A::from_translation([1.0, 2.0, 3.0].into()),
     };
     assert_eq!(extender(saved).unwrap(), [boat]);
     assert_eq!(extender(b"<5 in.skel_ext />").unwrap(), []);

@@ -1,13 +1,12 @@
+use glam::Affine3A;
+
 use super::*;
-use crate::asset::geometry::matrix::Matrix;
 use crate::asset::prototype::{ExtraNode, Material, Model, Visual, xml};
 
 /// The XML has fewer digits.
-fn round(matrix: &mut Matrix) {
-    let axes = matrix.axes.as_flattened_mut();
-    for number in axes.iter_mut().chain(&mut matrix.position) {
-        *number = (*number * 1000.0).round();
-    }
+fn round(matrix: &mut Affine3A) {
+    let numbers = matrix.to_cols_array();
+    *matrix = Affine3A::from_cols_array(&numbers.map(|number| (number * 1000.0).round()));
 }
 
 /// The XML also lists each node's children before its next sibling.
@@ -83,8 +82,11 @@ fn a_model_and_its_visual_have_their_values() {
     );
     assert_eq!(visual.render_sets[0].nodes, ["Rotate_Y_BlendBone"]);
     assert_eq!(visual.nodes[2].name, "Rotate_Y");
-    assert_eq!(visual.nodes[2].matrix.position, [0.0, 0.0625, 0.0]);
-    assert_eq!(visual.nodes[2].matrix.axes[2], [0.0, 0.0, -1.0]);
+    assert_eq!(
+        visual.nodes[2].matrix.translation.to_array(),
+        [0.0, 0.0625, 0.0]
+    );
+    assert_eq!(visual.nodes[2].matrix.z_axis.to_array(), [0.0, 0.0, -1.0]);
 }
 
 #[test]
@@ -157,8 +159,8 @@ fn a_parent_may_follow_its_child() {
     // The mirroring root goes under the last node, which is at (0, 0.1, 0.5).
     let visual = gun_visual(&file.with(parents + 2, [5, 0]));
 
-    assert_eq!(visual.nodes[3].matrix.position[2], 0.5);
-    assert_eq!(visual.nodes[3].matrix.axes[2], [0.0, 0.0, -1.0]);
+    assert_eq!(visual.nodes[3].matrix.translation.z, 0.5);
+    assert_eq!(visual.nodes[3].matrix.z_axis.to_array(), [0.0, 0.0, -1.0]);
 }
 
 #[test]
