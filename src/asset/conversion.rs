@@ -41,6 +41,20 @@ impl Conversion {
         Self::new(vec![converted])
     }
 
+    /// Creates the conversion of game data, which will be written as JSON.
+    pub(super) fn from_params(params: Params) -> Self {
+        let warnings = params.warnings();
+        let json = Converted {
+            extension: "json",
+            part: None,
+            body: Body::Params(Box::new(params)),
+        };
+        Self {
+            warnings,
+            ..Self::whole(json)
+        }
+    }
+
     /// Creates a conversion without outputs, for an intact file in a variant that has no converter.
     pub(super) fn unsupported(reason: &Error) -> Self {
         Self {
@@ -110,15 +124,6 @@ impl Converted {
             extension,
             part: None,
             body: Body::Bytes(bytes),
-        }
-    }
-
-    /// Wraps game data that will be written as JSON.
-    pub(super) fn from_params(params: Params) -> Self {
-        Self {
-            extension: "json",
-            part: None,
-            body: Body::Params(Box::new(params)),
         }
     }
 

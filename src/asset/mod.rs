@@ -107,7 +107,7 @@ pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
         Kind::Sound => Some(sound::convert(content)?),
         Kind::Bank => Some(sound::bank::convert(content)?),
         Kind::Model => Some(geometry::convert(content)?),
-        Kind::Params => params::convert_if_params(content)?,
+        Kind::Params => params::Params::of_any_file(content)?.map(Conversion::from_params),
     })
 }
 

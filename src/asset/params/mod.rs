@@ -39,7 +39,6 @@ pub use json::Layout;
 pub use table::Table;
 pub use wrapper::{MAGIC, parse, parse_if_params, resembles};
 
-use super::{Conversion, Converted};
 use crate::error::{Result, Warning, error};
 use crate::util::alloc;
 use crate::util::parallel::Threads;
@@ -57,18 +56,6 @@ const ENTRY_WEIGHT_PER_THREAD: u64 = 16 << 10;
 /// How many prepared entries may wait for their turn.
 const ENTRIES_WAITING: u64 = 128;
 const OUTPUT_BUFFER_SIZE: usize = 256 << 10;
-
-/// Converts game data, with or without its magic, to JSON. `None` means that it is something else.
-pub fn convert_if_params(content: &[u8]) -> Result<Option<Conversion>> {
-    let Some(params) = Params::of_any_file(content)? else {
-        return Ok(None);
-    };
-    let warnings = params.warnings();
-
-    let mut conversion = Conversion::whole(Converted::from_params(params));
-    conversion.warnings = warnings;
-    Ok(Some(conversion))
-}
 
 /// A table of entries that is known to be within the limits for writing.
 pub struct Params {
