@@ -87,7 +87,7 @@ fn every_format_has_the_colours_that_convert_gives() {
             continue;
         };
         let mut png = Vec::new();
-        output.converted.write_to(&mut png).unwrap();
+        output.write_to(&mut png).unwrap();
         let whole = decode(&png).levels;
         let pixels = whole.chunks(whole.len() / 120).map(|pixel| match *pixel {
             [grey] => [grey, grey, grey, 255],
