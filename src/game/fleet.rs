@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::fold_name;
 use super::ship::Ship;
-use super::spelling::plain;
 use super::texts::Texts;
 use crate::asset::params::Params;
 use crate::error::{Error, Result, error, require};
@@ -32,7 +32,8 @@ impl<'a> Fleet<'a> {
         let mut ships: Vec<_> = items.filter_map(|item| Ship::of(item, texts)).collect();
         require!(!ships.is_empty(), NotFound, "its game data has no ships");
 
-        ships.sort_by_cached_key(|ship| (ship.nation, ship.class, ship.tier, plain(&ship.name)));
+        ships
+            .sort_by_cached_key(|ship| (ship.nation, ship.class, ship.tier, fold_name(&ship.name)));
         Ok(Self { ships, texts })
     }
 
@@ -63,7 +64,7 @@ impl<'a> Fleet<'a> {
 
     /// The ships that have this name, or else those that have it as part of one.
     pub fn find(&self, typed: &str) -> Result<Vec<&Ship<'a>>> {
-        let wanted = plain(typed);
+        let wanted = fold_name(typed);
         require!(
             !wanted.is_empty(),
             NotFound,
@@ -90,7 +91,7 @@ impl<'a> Fleet<'a> {
 
     fn names(&self, ship: &Ship<'_>) -> Vec<String> {
         let mut names = aliases(ship.id, ship.index, self.texts);
-        names.push(plain(ship.id));
+        names.push(fold_name(ship.id));
         names
     }
 
@@ -110,7 +111,7 @@ impl<'a> Fleet<'a> {
 
     /// The plain forms of what was typed, once each is known to have a ship.
     fn known(&self, group: Group, typed: &[String]) -> Result<Vec<String>> {
-        let wanted: Vec<String> = typed.iter().map(|name| plain(name)).collect();
+        let wanted: Vec<String> = typed.iter().map(|name| fold_name(name)).collect();
         for (typed, name) in typed.iter().zip(&wanted) {
             if self.ships.iter().any(|ship| group.has(ship, name)) {
                 continue;
@@ -131,7 +132,7 @@ pub fn aliases(id: &str, index: Option<&str>, texts: &Texts) -> Vec<String> {
         let full_name = texts.name_of(&format!("{index}_FULL"));
         names.extend([Some(index), texts.name_of(index), full_name]);
     }
-    names.into_iter().flatten().map(plain).collect()
+    names.into_iter().flatten().map(fold_name).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -169,7 +170,7 @@ impl Group {
         names
             .into_iter()
             .flatten()
-            .any(|name| plain(name) == wanted)
+            .any(|name| fold_name(name) == wanted)
     }
 
     fn admits(self, ship: &Ship<'_>, wanted: &[String]) -> bool {

@@ -10,7 +10,7 @@ pub mod models;
 pub mod patch;
 pub mod sheet;
 mod ship;
-pub mod spelling;
+mod spelling;
 mod texts;
 mod upgrades;
 
@@ -18,6 +18,7 @@ use std::sync::OnceLock;
 
 pub use languages::DEFAULT_LANGUAGE;
 pub use ship::Ship;
+pub use spelling::fold_name;
 pub use texts::Texts;
 
 use crate::archive::Archive;

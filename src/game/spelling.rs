@@ -1,39 +1,39 @@
-//! Comparing names as people type them.
+//! Folds names, so that what a user types matches them.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-/// A name in lower case, without accents, and with a space for whatever joins its words.
-pub fn plain(name: &str) -> String {
-    let mut plain = String::new();
-    for letter in name.trim().nfkd().flat_map(char::to_lowercase) {
+/// Returns a name in lower case, without accents, and with a space for each `_` and `-`.
+pub fn fold_name(name: &str) -> String {
+    let mut folded = String::new();
+    for character in name.trim().nfkd().flat_map(char::to_lowercase) {
         // Unicode does not count these as letters with an accent, but keyboards lack them too.
-        match letter {
-            'ł' => plain.push('l'),
-            'ø' => plain.push('o'),
-            'đ' | 'ð' => plain.push('d'),
-            'ı' => plain.push('i'),
-            'ß' => plain.push_str("ss"),
-            'æ' => plain.push_str("ae"),
-            'œ' => plain.push_str("oe"),
-            '’' => plain.push('\''),
-            '_' | '-' => plain.push(' '),
-            _ if is_combining_mark(letter) => {}
-            _ => plain.push(letter),
+        match character {
+            'ł' => folded.push('l'),
+            'ø' => folded.push('o'),
+            'đ' | 'ð' => folded.push('d'),
+            'ı' => folded.push('i'),
+            'ß' => folded.push_str("ss"),
+            'æ' => folded.push_str("ae"),
+            'œ' => folded.push_str("oe"),
+            '’' => folded.push('\''),
+            '_' | '-' => folded.push(' '),
+            _ if is_combining_mark(character) => {}
+            _ => folded.push(character),
         }
     }
-    plain
+    folded
 }
 
 #[cfg(test)]
 mod tests {
-    use super::plain;
+    use super::fold_name;
 
     #[test]
     fn case_accents_and_joiners_do_not_count() {
-        assert_eq!(plain("Błyskawica"), "blyskawica");
-        assert_eq!(plain("GROẞER\u{a0}Kurfürst"), "grosser kurfurst");
-        assert_eq!(plain("Ska\u{30a}ne"), plain("SKÅNE"));
-        assert_eq!(plain("Pan_Asia"), plain("pan-asia"));
+        assert_eq!(fold_name("Błyskawica"), "blyskawica");
+        assert_eq!(fold_name("GROẞER\u{a0}Kurfürst"), "grosser kurfurst");
+        assert_eq!(fold_name("Ska\u{30a}ne"), fold_name("SKÅNE"));
+        assert_eq!(fold_name("Pan_Asia"), fold_name("pan-asia"));
     }
 }

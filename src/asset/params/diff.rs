@@ -1,139 +1,192 @@
-//! The values that differ between two versions of an entry.
+//! Compares two versions of the game data.
+//!
+//! [`pair_entries`] joins two tables by name, and [`Item::for_each_difference`] finds the values
+//! that differ within an entry. `params --diff`, the patch notes and the browser page all use these
+//! two, so they agree on what has changed.
 
 use std::io::Write;
+
+use serde_json::Value as Json;
 
 use super::document::Document;
 use super::graph::{NodeId, Pair, Value};
 use super::json::{self, Layout};
 use super::number::Number;
 use super::scalar::quoted;
+use super::{Item, Params};
 use crate::error::Result;
 use crate::util::alloc;
 use crate::util::limit::Allowance;
 use crate::util::merge::{Merged, merge};
 use crate::util::text::Escaped;
 
-const ABSENT: &[u8] = b"(absent)";
-/// The values on the lines are bounded with the JSON, but each line repeats the way to its own.
+/// The limit on the paths of one diff. Every line repeats a whole path, so the limit on the size
+/// of the JSON does not bound them.
 const MAX_PATH_TEXT: u64 = 1 << 30;
-/// Enough for the escapes of any one byte of a name.
-const ROOM_PER_BYTE: usize = 8;
+/// The most bytes that escaping one byte of a name can take.
+const MAX_ESCAPED_SIZE: usize = 8;
+/// A float holds every whole number up to this one.
+const MAX_EXACT_FLOAT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Form {
-    /// `entry.key[position]: old -> new`
-    Text,
-    /// An object with `entry`, `change`, `field`, `old` and `new`. A side that is absent is left out.
-    Json,
+/// What an old and a new table have under one name.
+#[derive(Clone, Copy)]
+pub enum Versions<'a> {
+    Added(Item<'a>),
+    Removed(Item<'a>),
+    Both { old: Item<'a>, new: Item<'a> },
 }
 
-/// Where and how the differences of one whole diff are written.
-pub struct Lines<'a> {
-    pub form: Form,
-    pub out: &'a mut dyn Write,
-    /// How much the lines may still spend on saying where a value is.
-    paths: Allowance,
+/// Joins the entries of two tables by name, and returns them sorted by name.
+pub fn pair_entries<'a>(old: &'a Params, new: &'a Params) -> Result<Vec<Versions<'a>>> {
+    let by_name = |old: &Item<'_>, new: &Item<'_>| old.name.cmp(new.name);
+    let mut pairs = Vec::new();
+    for sides in merge(old.items()?, new.items()?, by_name) {
+        let versions = match sides {
+            Merged::Left(old) => Versions::Removed(old),
+            Merged::Right(new) => Versions::Added(new),
+            Merged::Both(old, new) => Versions::Both { old, new },
+        };
+        alloc::try_push(&mut pairs, versions)?;
+    }
+    Ok(pairs)
 }
 
-impl<'a> Lines<'a> {
-    pub fn new(form: Form, out: &'a mut dyn Write) -> Self {
-        let paths = Allowance::new(
-            MAX_PATH_TEXT,
-            "the names on the lines of its diff are past the limit of 1 GiB",
-        );
-        Self { form, out, paths }
+/// One step of the path from an entry to a value in it.
+#[derive(Clone, Copy)]
+pub enum Step<'a> {
+    Key(&'a str),
+    Index(usize),
+}
+
+impl<'a> Step<'a> {
+    /// Returns the key, or `None` for an index into a list.
+    pub fn key(&self) -> Option<&'a str> {
+        match self {
+            Self::Key(key) => Some(key),
+            Self::Index(_) => None,
+        }
     }
 }
 
-/// One of the two versions, and how far the walk has gone into it.
-pub struct Side<'a> {
-    document: &'a Document,
-    /// The containers that are being compared, and those around them.
-    open: Vec<NodeId>,
+/// Formats a path like `A_Artillery.HP_AGM_1.rotationSpeed[0]`.
+pub fn format_path(path: &[Step<'_>]) -> String {
+    let mut text = String::new();
+    for step in path {
+        match step {
+            Step::Key(key) if text.is_empty() => text.push_str(key),
+            Step::Key(key) => text.extend([".", key]),
+            Step::Index(index) => text.push_str(&format!("[{index}]")),
+        }
+    }
+    text
 }
 
-impl<'a> Side<'a> {
-    pub fn new(document: &'a Document, around: Vec<NodeId>) -> Self {
+/// One value that differs between two versions of an entry.
+pub struct Difference<'a, 'w> {
+    pub path: &'w [Step<'a>],
+    /// `None` if the old version has no such field.
+    pub old: Option<ChangedValue<'w>>,
+    /// `None` if the new version has no such field.
+    pub new: Option<ChangedValue<'w>>,
+}
+
+impl<'a> Item<'a> {
+    /// Calls `on_difference` for each value that differs from `old`, in the order of the paths.
+    ///
+    /// Numbers are compared exactly, so `1` equals `1.0`. A list whose length has changed is one
+    /// difference. Each pair of values that is compared costs one unit of `visits`.
+    pub fn for_each_difference(
+        &self,
+        old: &Item<'a>,
+        visits: &mut Allowance,
+        on_difference: &mut dyn FnMut(Difference<'a, '_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut walker = Walker {
+            old: Cursor::new(old),
+            new: Cursor::new(self),
+            path: Vec::new(),
+            visits,
+            on_difference,
+        };
+        walker.compare(old.value, self.value)
+    }
+
+    /// Returns whether any value differs from `old`.
+    pub fn differs_from(&self, old: &Item<'a>) -> Result<bool> {
+        self.any_difference(old, |_| Ok(()))
+    }
+
+    /// Writes a line for each value that differs from `old`, and returns whether there was one.
+    // RENAME: write_differences
+    pub fn diff(&self, old: &Item<'a>, lines: &mut DiffLines<'_>) -> Result<bool> {
+        self.any_difference(old, |difference| match lines.form {
+            DiffForm::Text => lines.write_text(self.name, &difference),
+            DiffForm::Json => lines.write_json(self.name, &difference),
+        })
+    }
+
+    fn any_difference(
+        &self,
+        old: &Item<'a>,
+        mut on_difference: impl FnMut(Difference<'a, '_>) -> Result<()>,
+    ) -> Result<bool> {
+        // `Params::new` has bounded the size of each table, and so the length of this walk.
+        let mut visits = Allowance::new(u64::MAX, "it has too many values to compare");
+        let mut differs = false;
+        self.for_each_difference(old, &mut visits, &mut |difference| {
+            differs = true;
+            on_difference(difference)
+        })?;
+        Ok(differs)
+    }
+}
+
+/// The position of the walk within one of the two versions.
+struct Cursor<'a> {
+    document: &'a Document,
+    /// The containers around the current value, outermost first.
+    ancestors: Vec<NodeId>,
+}
+
+impl<'a> Cursor<'a> {
+    fn new(item: &Item<'a>) -> Self {
         Self {
-            document,
-            open: around,
+            document: &item.params.document,
+            ancestors: item.params.item_ancestors(),
         }
     }
 
-    /// A reference back to an open container is `null`, as in the JSON.
-    fn as_written(&self, value: Value) -> Value {
+    /// Replaces a reference back to an ancestor with `null`, as the JSON does.
+    fn cut_cycle(&self, value: Value) -> Value {
         match value {
-            Value::Node(id) if self.document.closes_cycle(id, &self.open) => Value::Null,
+            Value::Node(id) if self.document.closes_cycle(id, &self.ancestors) => Value::Null,
             _ => value,
         }
     }
 
-    fn write(&self, value: Option<Value>, out: &mut dyn Write) -> Result<()> {
-        let Some(value) = value else {
-            return Ok(out.write_all(ABSENT)?);
-        };
-        // As JSON, a change from one such number to another would be `null -> null`.
-        if let Some(Number::Float(number)) = Number::of(&self.document.graph, value)
-            && !number.is_finite()
-        {
-            return Ok(write!(out, "{number}")?);
+    fn changed(&self, value: Value) -> ChangedValue<'_> {
+        ChangedValue {
+            document: self.document,
+            ancestors: &self.ancestors,
+            value,
         }
-        self.write_json(value, out)
-    }
-
-    fn write_json(&self, value: Value, out: &mut dyn Write) -> Result<()> {
-        json::Writer::new(self.document, self.open.clone(), Layout::Compact, out).fragment(value)
     }
 }
 
-/// One step of the way from an entry to a value in it.
-enum Step<'a> {
-    Key(&'a str),
-    Position(usize),
-}
-
-pub struct Differ<'a> {
-    old: Side<'a>,
-    new: Side<'a>,
-    entry_name: &'a str,
+/// Walks two versions of an entry side by side.
+struct Walker<'a, 'w> {
+    old: Cursor<'a>,
+    new: Cursor<'a>,
     path: Vec<Step<'a>>,
-    /// MemoryBudget to spell the path in.
-    path_text: Vec<u8>,
-    form: Form,
-    path_allowance: &'a mut Allowance,
-    found_difference: bool,
-    out: &'a mut dyn Write,
+    visits: &'w mut Allowance,
+    on_difference: &'w mut dyn FnMut(Difference<'a, '_>) -> Result<()>,
 }
 
-impl<'a> Differ<'a> {
-    pub fn new(
-        old: Side<'a>,
-        new: Side<'a>,
-        entry_name: &'a str,
-        lines: &'a mut Lines<'_>,
-    ) -> Self {
-        Self {
-            old,
-            new,
-            entry_name,
-            path: Vec::new(),
-            path_text: Vec::new(),
-            form: lines.form,
-            path_allowance: &mut lines.paths,
-            found_difference: false,
-            out: lines.out,
-        }
-    }
-
-    /// Writes a line for each difference, and says whether there was one.
-    pub fn run(mut self, old: Value, new: Value) -> Result<bool> {
-        self.compare(old, new)?;
-        Ok(self.found_difference)
-    }
-
+impl Walker<'_, '_> {
     fn compare(&mut self, old: Value, new: Value) -> Result<()> {
-        let old = self.old.as_written(old);
-        let new = self.new.as_written(new);
+        self.visits.spend(1_u64)?;
+        let old = self.old.cut_cycle(old);
+        let new = self.new.cut_cycle(new);
         match (old, new) {
             (Value::Node(old), Value::Node(new)) => self.compare_containers(old, new),
             _ if self.is_same_scalar(old, new) => Ok(()),
@@ -155,15 +208,15 @@ impl<'a> Differ<'a> {
             return self.report(Some(Value::Node(old_id)), Some(Value::Node(new_id)));
         }
 
-        self.old.open.push(old_id);
-        self.new.open.push(new_id);
+        self.old.ancestors.push(old_id);
+        self.new.ancestors.push(new_id);
         if old.kind.has_keys() {
             self.compare_pairs(old.pairs(), new.pairs())?;
         } else {
             self.compare_items(&old.items, &new.items)?;
         }
-        self.old.open.pop();
-        self.new.open.pop();
+        self.old.ancestors.pop();
+        self.new.ancestors.pop();
         Ok(())
     }
 
@@ -189,19 +242,19 @@ impl<'a> Differ<'a> {
     }
 
     fn compare_items(&mut self, old: &[Value], new: &[Value]) -> Result<()> {
-        for (position, (&old, &new)) in old.iter().zip(new).enumerate() {
-            self.path.push(Step::Position(position));
+        for (index, (&old, &new)) in old.iter().zip(new).enumerate() {
+            self.path.push(Step::Index(index));
             self.compare(old, new)?;
             self.path.pop();
         }
         Ok(())
     }
 
-    /// Ids mean nothing outside their own graph, so what they stand for is compared.
+    /// Compares the numbers and strings themselves, since an id is valid only in its own graph.
     fn is_same_scalar(&self, old: Value, new: Value) -> bool {
         let before = &self.old.document.graph;
         let after = &self.new.document.graph;
-        if let (Some(old), Some(new)) = (Number::of(before, old), Number::of(after, new)) {
+        if let (Some(old), Some(new)) = (Number::new(before, old), Number::new(after, new)) {
             return old.compare(new).is_eq();
         }
         match (old, new) {
@@ -210,71 +263,237 @@ impl<'a> Differ<'a> {
         }
     }
 
-    fn write_path(&mut self) -> Result<()> {
+    fn report(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
+        (self.on_difference)(Difference {
+            path: &self.path,
+            old: old.map(|value| self.old.changed(value)),
+            new: new.map(|value| self.new.changed(value)),
+        })
+    }
+}
+
+/// The old or the new value of a [`Difference`].
+#[derive(Clone, Copy)]
+pub struct ChangedValue<'a> {
+    document: &'a Document,
+    ancestors: &'a [NodeId],
+    value: Value,
+}
+
+impl ChangedValue<'_> {
+    /// Copies the value, and charges the memory of the copy to `bytes`.
+    ///
+    /// A whole float becomes an integer. NaN and the infinities become strings, since a change
+    /// from `null` to `null` would not look like one.
+    pub fn to_json(self, bytes: &mut Allowance) -> Result<Json> {
+        self.copy(self.value, &mut self.ancestors.to_vec(), bytes)
+    }
+
+    fn copy(
+        self,
+        value: Value,
+        ancestors: &mut Vec<NodeId>,
+        bytes: &mut Allowance,
+    ) -> Result<Json> {
+        let document = self.document;
+        let text_size = document.graph.as_text(value).map_or(0, str::len);
+        bytes.spend(size_of::<Json>() + text_size)?;
+        let id = match value {
+            Value::Node(id) if !document.closes_cycle(id, ancestors) => id,
+            _ => return Ok(self.copy_scalar(value)),
+        };
+
+        ancestors.push(id);
+        let node = document.graph.resolve(id);
+        let copy = if node.kind.has_keys() {
+            let mut members = serde_json::Map::new();
+            for pair @ &[_, member] in node.pairs() {
+                let key = document.key(pair);
+                bytes.spend(size_of::<String>() + key.len())?;
+                members.insert(key.to_owned(), self.copy(member, ancestors, bytes)?);
+            }
+            Json::Object(members)
+        } else {
+            let mut items = Vec::new();
+            for &item in &node.items {
+                alloc::try_push(&mut items, self.copy(item, ancestors, bytes)?)?;
+            }
+            Json::Array(items)
+        };
+        ancestors.pop();
+        Ok(copy)
+    }
+
+    fn copy_scalar(self, value: Value) -> Json {
+        let graph = &self.document.graph;
+        match value {
+            Value::Null | Value::Node(_) => Json::Null,
+            Value::Bool(flag) => flag.into(),
+            Value::Int(number) => number.into(),
+            Value::Text(id) => graph.text_of(id).into(),
+            Value::Float(id) => float_to_json(graph.float_of(id)),
+            Value::Digits(id) => {
+                let digits = graph.text_of(id);
+                digits.parse().map_or_else(|_| digits.into(), Json::Number)
+            }
+        }
+    }
+
+    fn write_json(self, out: &mut dyn Write) -> Result<()> {
+        let ancestors = self.ancestors.to_vec();
+        json::Writer::new(self.document, ancestors, Layout::Compact, out).write_fragment(self.value)
+    }
+}
+
+fn float_to_json(number: f64) -> Json {
+    if !number.is_finite() {
+        return number.to_string().into();
+    }
+    if number.fract() == 0.0 && number.abs() < MAX_EXACT_FLOAT {
+        return (number as i64).into();
+    }
+    number.into()
+}
+
+/// The format of the lines of a diff.
+#[derive(Clone, Copy, PartialEq)]
+// RENAME: DiffFormat
+pub enum DiffForm {
+    /// `entry.key[index]: old -> new`
+    Text,
+    /// An object with `entry`, `change`, `field`, `old` and `new`. An absent side is left out.
+    Json,
+}
+
+/// Writes the lines of one whole diff.
+// RENAME: DiffWriter
+pub struct DiffLines<'a> {
+    pub form: DiffForm,
+    pub out: &'a mut dyn Write,
+    path_allowance: Allowance,
+    /// A buffer that is reused for the path of each line.
+    path_text: Vec<u8>,
+}
+
+impl<'a> DiffLines<'a> {
+    pub fn new(form: DiffForm, out: &'a mut dyn Write) -> Self {
+        let message = "the names on the lines of its diff are past the limit of 1 GiB";
+        Self {
+            form,
+            out,
+            path_allowance: Allowance::new(MAX_PATH_TEXT, message),
+            path_text: Vec::new(),
+        }
+    }
+
+    fn write_json(&mut self, entry: &str, difference: &Difference<'_, '_>) -> Result<()> {
+        let field = format_path(difference.path);
+        self.path_allowance.spend(entry.len() + field.len())?;
+
+        self.out.write_all(b"{\"entry\":")?;
+        self.out.write_all(&quoted(entry)?)?;
+        self.out.write_all(b",\"change\":\"changed\",\"field\":")?;
+        self.out.write_all(&quoted(&field)?)?;
+        if let Some(old) = difference.old {
+            self.out.write_all(b",\"old\":")?;
+            old.write_json(self.out)?;
+        }
+        if let Some(new) = difference.new {
+            self.out.write_all(b",\"new\":")?;
+            new.write_json(self.out)?;
+        }
+        Ok(self.out.write_all(b"}\n")?)
+    }
+
+    fn write_text(&mut self, entry: &str, difference: &Difference<'_, '_>) -> Result<()> {
+        self.write_escaped_path(entry, difference.path)?;
+        self.out.write_all(b": ")?;
+        self.write_text_value(difference.old)?;
+        self.out.write_all(b" -> ")?;
+        self.write_text_value(difference.new)?;
+        Ok(self.out.write_all(b"\n")?)
+    }
+
+    fn write_text_value(&mut self, changed: Option<ChangedValue<'_>>) -> Result<()> {
+        let Some(changed) = changed else {
+            return Ok(self.out.write_all(b"(absent)")?);
+        };
+        // As JSON, a change from NaN to infinity would read `null -> null`.
+        if let Some(Number::Float(number)) = Number::new(&changed.document.graph, changed.value)
+            && !number.is_finite()
+        {
+            return Ok(write!(self.out, "{number}")?);
+        }
+        changed.write_json(self.out)
+    }
+
+    fn write_escaped_path(&mut self, entry: &str, path: &[Step<'_>]) -> Result<()> {
         let text = &mut self.path_text;
         text.clear();
-        append_name(self.entry_name, text)?;
-        for step in &self.path {
+        append_escaped(entry, text)?;
+        for step in path {
             match step {
                 Step::Key(key) => {
                     text.push(b'.');
-                    append_name(key, text)?;
+                    append_escaped(key, text)?;
                 }
-                Step::Position(position) => write!(text, "[{position}]")?,
+                Step::Index(index) => write!(text, "[{index}]")?,
             }
         }
 
         self.path_allowance.spend(text.len())?;
         Ok(self.out.write_all(text)?)
     }
-
-    fn report(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
-        self.found_difference = true;
-        match self.form {
-            Form::Text => self.report_as_text(old, new),
-            Form::Json => self.report_as_json(old, new),
-        }
-    }
-
-    fn report_as_json(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
-        let mut field = String::new();
-        for step in &self.path {
-            match step {
-                Step::Key(key) if field.is_empty() => field.push_str(key),
-                Step::Key(key) => field.extend([".", key]),
-                Step::Position(position) => field.push_str(&format!("[{position}]")),
-            }
-        }
-        self.path_allowance
-            .spend(self.entry_name.len() + field.len())?;
-
-        self.out.write_all(b"{\"entry\":")?;
-        self.out.write_all(&quoted(self.entry_name)?)?;
-        self.out.write_all(b",\"change\":\"changed\",\"field\":")?;
-        self.out.write_all(&quoted(&field)?)?;
-        if let Some(old) = old {
-            self.out.write_all(b",\"old\":")?;
-            self.old.write_json(old, self.out)?;
-        }
-        if let Some(new) = new {
-            self.out.write_all(b",\"new\":")?;
-            self.new.write_json(new, self.out)?;
-        }
-        Ok(self.out.write_all(b"}\n")?)
-    }
-
-    fn report_as_text(&mut self, old: Option<Value>, new: Option<Value>) -> Result<()> {
-        self.write_path()?;
-        self.out.write_all(b": ")?;
-        self.old.write(old, self.out)?;
-        self.out.write_all(b" -> ")?;
-        self.new.write(new, self.out)?;
-        Ok(self.out.write_all(b"\n")?)
-    }
 }
 
-fn append_name(name: &str, text: &mut Vec<u8>) -> Result<()> {
-    alloc::try_reserve(text, name.len().saturating_mul(ROOM_PER_BYTE))?;
+fn append_escaped(name: &str, text: &mut Vec<u8>) -> Result<()> {
+    alloc::try_reserve(text, name.len().saturating_mul(MAX_ESCAPED_SIZE))?;
     Escaped(name.as_bytes()).append_to(text);
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::asset::params::{Table, parse};
+    use crate::util::parallel::Threads;
+
+    /// Returns a table whose entry `e` has the field `x`. `value` is a pickle of protocol 0.
+    fn table_with(value: &str) -> Params {
+        let pickle = format!("(S'e'\n(S'x'\n{value}dd.");
+        let document = parse(pickle.as_bytes(), Threads::ONE).unwrap();
+        Params::new(document, &Table::Raw, Threads::ONE).unwrap()
+    }
+
+    /// Returns each difference as `[path, old, new]`.
+    fn differences(old: &str, new: &str) -> Vec<Json> {
+        let tables = [table_with(old), table_with(new)];
+        let [old, new] = tables.each_ref().map(|table| table.get("e").unwrap());
+        let mut bytes = Allowance::new(1000, "too large");
+        let mut found = Vec::new();
+        let differs = new.any_difference(&old, |difference| {
+            let old = difference.old.unwrap().to_json(&mut bytes)?;
+            let new = difference.new.unwrap().to_json(&mut bytes)?;
+            found.push(json!([format_path(difference.path), old, new]));
+            Ok(())
+        });
+        assert_eq!(differs.unwrap(), !found.is_empty());
+        found
+    }
+
+    #[test]
+    fn numbers_are_compared_and_copied_exactly() {
+        assert!(differences("I1\n", "F1.0\n").is_empty());
+        assert_eq!(
+            differences("I9007199254740992\n", "I9007199254740993\n"),
+            [json!(["x", 9007199254740992_u64, 9007199254740993_u64])]
+        );
+    }
+
+    #[test]
+    fn an_empty_dict_differs_from_an_empty_list() {
+        assert_eq!(differences("(d", "(l"), [json!(["x", {}, []])]);
+    }
 }

@@ -46,13 +46,6 @@ impl<'a> Field<'a> {
         }
     }
 
-    pub fn as_bool(self) -> Option<bool> {
-        match self.value {
-            Value::Bool(truth) => Some(truth),
-            _ => None,
-        }
-    }
-
     /// Tells containers apart within one file. They are shared, and may contain themselves.
     pub fn container_id(self) -> Option<u32> {
         self.value.node()

@@ -103,7 +103,7 @@ impl<'a> Writer<'a> {
     }
 
     /// A value alone.
-    pub fn fragment(mut self, value: Value) -> Result<()> {
+    pub fn write_fragment(mut self, value: Value) -> Result<()> {
         self.value(value)?;
         self.flush()
     }

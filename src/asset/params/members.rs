@@ -244,6 +244,6 @@ impl Sorter<'_> {
     /// As in Python, `True` is 1 and `False` is 0.
     fn number(&self, value: Value) -> Number<'_> {
         let truth = value == Value::Bool(true);
-        Number::of(self.graph, value).unwrap_or(Number::Float(truth.into()))
+        Number::new(self.graph, value).unwrap_or(Number::Float(truth.into()))
     }
 }

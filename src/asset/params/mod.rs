@@ -32,7 +32,7 @@ mod wrapper;
 
 use std::io::{self, BufWriter, Write};
 
-pub use diff::{Form as DiffForm, Lines as DiffLines};
+pub use diff::{DiffForm, DiffLines, Difference, Step, Versions, format_path, pair_entries};
 pub use document::Document;
 pub use field::Field;
 pub use json::Layout;
@@ -42,7 +42,6 @@ pub use wrapper::{MAGIC, parse, parse_if_params, resembles};
 use crate::error::{Result, Warning, error};
 use crate::util::alloc;
 use crate::util::parallel::Threads;
-use diff::{Differ, Side};
 use graph::{NodeId, Pair, Value};
 use json::Workspace;
 use losses::Loss;
@@ -122,7 +121,7 @@ impl Params {
             return Ok(());
         }
         let values = items.iter().map(|item| item.value);
-        expansion::check_together(&self.document, values, &self.around_items(), layout)?;
+        expansion::check_together(&self.document, values, &self.item_ancestors(), layout)?;
         Ok(())
     }
 
@@ -175,7 +174,7 @@ impl Params {
     }
 
     /// The containers that each entry lies in.
-    fn around_items(&self) -> Vec<NodeId> {
+    fn item_ancestors(&self) -> Vec<NodeId> {
         let mut around = self.table.around.clone();
         if self.has_items() {
             around.extend(self.table.value.node());
@@ -210,17 +209,8 @@ impl<'a> Item<'a> {
         self.writer(layout, out).document(self.value)
     }
 
-    /// Writes a line for each value that differs from `old`, and says whether there was one.
-    pub fn diff(&self, old: &Item<'_>, lines: &mut DiffLines<'_>) -> Result<bool> {
-        Differ::new(old.side(), self.side(), self.name, lines).run(old.value, self.value)
-    }
-
-    fn side(&self) -> Side<'a> {
-        Side::new(&self.params.document, self.params.around_items())
-    }
-
     fn writer<'w>(&'w self, layout: Layout, out: &'w mut dyn Write) -> json::Writer<'w> {
-        let around = self.params.around_items();
+        let around = self.params.item_ancestors();
         json::Writer::new(&self.params.document, around, layout, out)
     }
 

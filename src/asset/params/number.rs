@@ -13,7 +13,7 @@ pub enum Number<'a> {
 }
 
 impl<'a> Number<'a> {
-    pub fn of(graph: &'a Graph, value: Value) -> Option<Self> {
+    pub fn new(graph: &'a Graph, value: Value) -> Option<Self> {
         match value {
             Value::Int(number) => Some(Self::Float(number.into())),
             Value::Float(id) => Some(Self::Float(graph.float_of(id))),

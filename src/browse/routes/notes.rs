@@ -9,13 +9,11 @@ use crate::browse::command_line::notes_line;
 use crate::browse::http::{Refusal, Reply, Request, Response, StatusCode};
 use crate::browse::key::Key;
 use crate::browse::site::{Site, Which};
-use crate::error::{At, Error, Result};
+use crate::error::{Error, Result};
 use crate::game::patch::Verdict;
-use crate::game::{Game, Texts};
-use crate::ops::compare::{self, Comparable, Side};
+use crate::ops::compare::Side;
 use crate::ops::export::check_not_encrypted;
-use crate::ops::notes::{self, Detail, Document, Heading, Notes, Phrase, Role};
-use crate::select::Patterns;
+use crate::ops::notes::{self, Build, Detail, Document, Heading, Notes, Phrase, Role};
 use crate::util::text::Escaped;
 
 /// Made when they are first asked for.
@@ -69,33 +67,31 @@ fn written<'s>(site: &'s Site<'_>) -> Result<&'s Written, Refusal> {
         return Err(Refusal::new(StatusCode::NOT_FOUND, cause).with_hint(hint));
     };
 
-    // Either side may be the one that has no game data, so the error says which.
-    let (old_params, new_params) = site
-        .threads
-        .join(|| old_game.params(), || site.game.params());
-    old_params.at(&origin.path)?;
-    new_params.at(&site.settings.source.path)?;
-
-    let write = || Written::of(site, old.comparable, old_game);
+    let write = || {
+        let old = Build {
+            game: old_game,
+            files: old.comparable.side(site.threads)?,
+            path: &origin.path,
+        };
+        let new = Build {
+            game: &site.game,
+            files: Side::Archive(site.archive),
+            path: &site.settings.source.path,
+        };
+        Ok(Written::new(&Notes::new(old, new, site.threads)?))
+    };
     let written = site.notes.0.get_or_init(write);
     Ok(written.as_ref().map_err(Error::clone)?)
 }
 
 impl Written {
-    fn of(site: &Site<'_>, old: &Comparable, old_game: &Game<'_>) -> Result<Self> {
-        let old_side = old.side(site.threads)?;
-        let new_side = Side::Archive(site.archive);
-        let files = compare::diff(old_side, new_side, &Patterns::all(), site.threads)?;
-        let notes = Notes::between(old_game, &site.game, &files)?;
-
-        let texts = [notes.old_texts, notes.new_texts];
-        let warnings = texts.into_iter().flat_map(Texts::warnings);
-        Ok(Self {
+    fn new(notes: &Notes<'_>) -> Self {
+        Self {
             brief: notes.document(Detail::Brief),
             all: notes.document(Detail::All),
             failures: notes.failures().map(shown).collect(),
-            warnings: warnings.map(shown).collect(),
-        })
+            warnings: notes.warnings().map(shown).collect(),
+        }
     }
 
     fn document(&self, query: &Query) -> &Document {

@@ -2,40 +2,13 @@
 
 use serde_json::Value;
 
-use crate::asset::params::Item;
+use crate::asset::params::{Difference, Item, Step};
+use crate::error::Result;
+use crate::util::limit::Allowance;
 
 /// Two numbers that differ by less than this share are one 32-bit float, written in two ways.
 const ROUNDING: f64 = 1e-6;
 const PARTICLES_FOLDER: &str = "particles/";
-
-/// One step of the way from an entry to a value in it.
-#[derive(Clone, Copy)]
-pub enum Step<'a> {
-    Key(&'a str),
-    Position(usize),
-}
-
-impl<'a> Step<'a> {
-    pub fn key(&self) -> Option<&'a str> {
-        match self {
-            Self::Key(key) => Some(key),
-            Self::Position(_) => None,
-        }
-    }
-}
-
-/// A path as `A_Artillery.HP_AGM_1.rotationSpeed[0]`.
-pub fn spell(path: &[Step<'_>]) -> String {
-    let mut text = String::new();
-    for step in path {
-        match step {
-            Step::Key(key) if text.is_empty() => text.push_str(key),
-            Step::Key(key) => text.extend([".", key]),
-            Step::Position(position) => text.push_str(&format!("[{position}]")),
-        }
-    }
-    text
-}
 
 pub struct Change<'a> {
     /// As the new build has it.
@@ -56,7 +29,25 @@ pub enum Kind {
     Rounding,
 }
 
-impl Change<'_> {
+impl<'a> Change<'a> {
+    /// Copies a difference within `entry`, and charges the copy's memory to `bytes`.
+    pub(super) fn new(
+        entry: Item<'a>,
+        Difference { path, old, new }: Difference<'a, '_>,
+        bytes: &mut Allowance,
+    ) -> Result<Self> {
+        let keys = path.iter().filter_map(Step::key);
+        let text_size = entry.name.len() + keys.map(str::len).sum::<usize>();
+        bytes.spend(size_of::<Self>() + size_of_val(path) + text_size)?;
+
+        Ok(Self {
+            entry,
+            path: path.to_vec(),
+            old: old.map(|old| old.to_json(bytes)).transpose()?,
+            new: new.map(|new| new.to_json(bytes)).transpose()?,
+        })
+    }
+
     pub fn kind(&self) -> Kind {
         let Some(old) = &self.old else {
             return Kind::AddedField;

@@ -1,10 +1,10 @@
 //! What a change is about, in a player's terms.
 
 use super::SHIP;
-use super::change::{Change, Step, spell};
+use super::change::Change;
 use super::known::{Known, Part};
 use super::reach::{CONSUMABLE, UPGRADES, variant_of};
-use crate::asset::params::Field;
+use crate::asset::params::{Field, Step, format_path};
 
 const MOUNT_PREFIX: &str = "HP_";
 const MAIN_BATTERY: &str = "main battery";
@@ -61,7 +61,7 @@ impl<'a> Meaning<'a> {
     }
 
     fn new(subject: Subject<'a>, part: Option<Part>, path: &[Step<'_>]) -> Self {
-        let field = spell(path);
+        let field = format_path(path);
         let known = part.and_then(|part| Known::find(part, &field));
         Self {
             subject,

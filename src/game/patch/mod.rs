@@ -1,6 +1,6 @@
 //! What a patch did to the game data.
 //!
-//! 1. `walk` finds the values that differ, each as a `change`.
+//! 1. Each value that differs becomes a `change`.
 //! 2. `reach` says which ships each of them concerns.
 //! 3. `meaning` finds the part that a value belongs to, and looks it up in `known`.
 
@@ -9,23 +9,19 @@ mod known;
 mod meaning;
 mod reach;
 mod texts;
-mod walk;
 
-pub use change::{Change, Kind, Step, spell};
+pub use change::{Change, Kind};
 pub use known::{Known, Verdict};
 pub use meaning::{Meaning, Subject};
 pub use texts::{TextChange, compare_texts};
 
-use crate::asset::params::{Item, Params};
+use crate::asset::params::{Item, Params, Versions, pair_entries};
 use crate::error::Result;
 use crate::util::alloc;
 use crate::util::limit::Allowance;
-use crate::util::merge::{Merged, merge};
 use reach::Reach;
 
 const SHIP: &str = "Ship";
-/// Deeper than game data may nest.
-const MAX_DEPTH: usize = 300;
 /// Values can be shared, so a small file can make for a vast walk.
 const MAX_VISITS: u64 = 1 << 29;
 const MAX_CHANGE_BYTES: u64 = 1 << 30;
@@ -42,21 +38,21 @@ pub struct Patch<'a> {
 
 impl<'a> Patch<'a> {
     pub fn between(old: &'a Params, new: &'a Params) -> Result<Self> {
-        let mut budget = ByteSemaphore::new();
+        let mut limits = Limits::new();
         let mut changes = Vec::new();
         let mut added = Vec::new();
         let mut removed = Vec::new();
         let mut ships = Vec::new();
 
-        let new_entries = new.items()?;
-        for sides in merge(old.items()?, &new_entries, |old, new| {
-            old.name.cmp(new.name)
-        }) {
-            match sides {
-                Merged::Left(old) => alloc::try_push(&mut removed, old)?,
-                Merged::Right(&new) => alloc::try_push(&mut added, new)?,
-                Merged::Both(old, &new) => {
-                    walk::compare(old, new, &mut budget, &mut changes)?;
+        for versions in pair_entries(old, new)? {
+            match versions {
+                Versions::Removed(old) => alloc::try_push(&mut removed, old)?,
+                Versions::Added(new) => alloc::try_push(&mut added, new)?,
+                Versions::Both { old, new } => {
+                    new.for_each_difference(&old, &mut limits.visits, &mut |difference| {
+                        let change = Change::new(new, difference, &mut limits.bytes)?;
+                        alloc::try_push(&mut changes, change)
+                    })?;
                     if new.kind() == Some(SHIP) {
                         alloc::try_push(&mut ships, new)?;
                     }
@@ -64,7 +60,7 @@ impl<'a> Patch<'a> {
             }
         }
 
-        let reach = Reach::of(&ships, &new_entries, &mut budget)?;
+        let reach = Reach::of(&ships, &new.items()?, &mut limits)?;
         Ok(Self {
             changes,
             added,
@@ -81,12 +77,12 @@ impl<'a> Patch<'a> {
 }
 
 /// What one comparison may cost.
-struct ByteSemaphore {
+struct Limits {
     visits: Allowance,
     bytes: Allowance,
 }
 
-impl ByteSemaphore {
+impl Limits {
     fn new() -> Self {
         Self {
             visits: Allowance::new(MAX_VISITS, "the game data has too many values to compare"),

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::ByteSemaphore;
-use super::change::{Change, Step};
-use super::walk::Open;
-use crate::asset::params::{Field, Item};
-use crate::error::Result;
+use super::Limits;
+use super::change::Change;
+use crate::asset::params::{Field, Item, Step};
+use crate::error::{Result, error};
 use crate::util::alloc;
 
+/// Deeper than game data may nest.
+const MAX_DEPTH: usize = 300;
 pub const CONSUMABLE: &str = "Ability";
 pub const UPGRADES: &str = "ShipUpgradeInfo";
 /// The types that a ship fights with. It also names camouflages, captains and the next ships.
@@ -45,11 +46,7 @@ pub struct Reach<'a> {
 }
 
 impl<'a> Reach<'a> {
-    pub fn of(
-        ships: &[Item<'a>],
-        entries: &[Item<'a>],
-        budget: &mut ByteSemaphore,
-    ) -> Result<Self> {
+    pub fn of(ships: &[Item<'a>], entries: &[Item<'a>], limits: &mut Limits) -> Result<Self> {
         let is_equipment =
             |entry: &&Item<'_>| EQUIPMENT.contains(&entry.kind().unwrap_or_default());
         let equipment = entries.iter().filter(is_equipment);
@@ -58,7 +55,7 @@ impl<'a> Reach<'a> {
             found: BTreeSet::new(),
             unread: Vec::new(),
             open: Open::default(),
-            budget,
+            limits,
         };
 
         let mut users: HashMap<_, Vec<_>> = HashMap::new();
@@ -90,13 +87,36 @@ pub fn variant_of<'a>(change: &Change<'a>) -> Option<&'a str> {
     (is_variant && key != "typeinfo").then_some(key)
 }
 
+/// The containers that a walk is inside. A reference back to one is `null`, as in the JSON.
+#[derive(Default)]
+struct Open(Vec<u32>);
+
+impl Open {
+    /// The id of a container that the walk may go into.
+    fn way_into(&self, field: Field<'_>) -> Option<u32> {
+        field.container_id().filter(|id| !self.0.contains(id))
+    }
+
+    fn enter(&mut self, id: u32) -> Result<()> {
+        if self.0.len() >= MAX_DEPTH {
+            return Err(error!(Limit, "the game data is nested too deeply"));
+        }
+        self.0.push(id);
+        Ok(())
+    }
+
+    fn leave(&mut self) {
+        self.0.pop();
+    }
+}
+
 struct Search<'a, 's> {
     equipment: foldhash::HashMap<&'a str, Item<'a>>,
     found: BTreeSet<Target<'a>>,
     /// What was found, and has yet to be searched in its turn.
     unread: Vec<Field<'a>>,
     open: Open,
-    budget: &'s mut ByteSemaphore,
+    limits: &'s mut Limits,
 }
 
 impl<'a> Search<'a, '_> {
@@ -115,7 +135,7 @@ impl<'a> Search<'a, '_> {
     }
 
     fn read(&mut self, field: Field<'a>) -> Result<()> {
-        self.budget.visits.spend(1_u64)?;
+        self.limits.visits.spend(1_u64)?;
         if let Some(name) = field.as_text() {
             return self.follow(name);
         }
@@ -164,7 +184,7 @@ impl<'a> Search<'a, '_> {
 
     fn add(&mut self, target: Target<'a>, content: Option<Field<'a>>) -> Result<()> {
         if self.found.insert(target) {
-            self.budget.bytes.spend(size_of::<Target<'_>>())?;
+            self.limits.bytes.spend(size_of::<Target<'_>>())?;
             self.unread.extend(content);
         }
         Ok(())

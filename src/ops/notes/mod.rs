@@ -17,12 +17,15 @@ mod tallies;
 pub use document::{Document, Group, Heading, Line, Section};
 pub use phrase::{Phrase, Role, Span};
 
+use std::path::Path;
 use std::sync::LazyLock;
 
-use super::compare::Diff;
-use crate::error::{Error, Result, error};
+use super::compare::{self, Diff, Side};
+use crate::error::{At, Error, Result, Warning, error};
 use crate::game::patch::{Change, Kind, Patch, TextChange, compare_texts};
 use crate::game::{Game, Texts};
+use crate::select::Patterns;
+use crate::util::parallel::Threads;
 use markup::Markup;
 use sentence::Wording;
 
@@ -32,13 +35,21 @@ const SHIPS_A_LINE: usize = 4;
 /// Stands in for texts that cannot be read.
 static NO_TEXTS: LazyLock<Texts> = LazyLock::new(Texts::default);
 
+/// One of the two builds that are compared.
+pub struct Build<'a, 'g> {
+    pub game: &'a Game<'g>,
+    pub files: Side<'a>,
+    /// The path that the build was opened from. Errors name it.
+    pub path: &'a Path,
+}
+
 /// Everything that the notes are written from.
 pub struct Notes<'a> {
     pub patch: Patch<'a>,
     pub old_texts: &'a Texts,
     pub new_texts: &'a Texts,
     pub text_changes: Vec<TextChange<'a>>,
-    pub files: &'a Diff<'a>,
+    pub files: Diff<'a>,
     /// Why the texts could not be compared.
     text_failure: Option<Error>,
     has_damaged_index: bool,
@@ -52,23 +63,27 @@ pub enum Detail {
 }
 
 impl<'a> Notes<'a> {
-    /// Compares two builds.
+    /// Compares the files, the game data and the texts of two builds.
     ///
     /// If only the old texts cannot be read, that is among the [`failures`](Self::failures) and the
     /// rest is compared, since a snapshot cannot be taken again.
-    pub fn between(old: &'a Game<'_>, new: &'a Game<'_>, files: &'a Diff<'a>) -> Result<Self> {
-        let new_texts = new.texts()?;
+    pub fn new(old: Build<'a, '_>, new: Build<'a, '_>, threads: Threads) -> Result<Self> {
+        let files = compare::diff(old.files, new.files, &Patterns::all(), threads)?;
+        let new_texts = new.game.texts().at(new.path)?;
+        let (old_params, new_params) = threads.join(|| old.game.params(), || new.game.params());
+        let patch = Patch::between(old_params.at(old.path)?, new_params.at(new.path)?)?;
+
         let is_damaged = |game: &Game<'_>| game.archive().damage().next().is_some();
         let mut notes = Self {
-            patch: Patch::between(old.params()?, new.params()?)?,
-            old_texts: old.texts().unwrap_or(&NO_TEXTS),
+            patch,
+            old_texts: old.game.texts().unwrap_or(&NO_TEXTS),
             new_texts,
             text_changes: Vec::new(),
             files,
             text_failure: None,
-            has_damaged_index: is_damaged(old) || is_damaged(new),
+            has_damaged_index: is_damaged(old.game) || is_damaged(new.game),
         };
-        match comparable_texts(old, new_texts) {
+        match comparable_texts(old.game, new_texts) {
             Ok(old_texts) => notes.text_changes = compare_texts(old_texts, new_texts),
             Err(cause) => {
                 notes.text_failure = Some(cause.context("the old texts were not compared"))
@@ -80,6 +95,12 @@ impl<'a> Notes<'a> {
     /// Returns why files or texts could not be compared. Each archive reports its own damage.
     pub fn failures(&self) -> impl Iterator<Item = &Error> {
         self.files.failures.iter().chain(&self.text_failure)
+    }
+
+    /// Returns the warnings about the new texts, and then those about the old ones.
+    pub fn warnings(&self) -> impl Iterator<Item = &Warning> {
+        let new = self.new_texts.warnings().iter();
+        new.chain(self.old_texts.warnings())
     }
 
     pub fn document(&self, detail: Detail) -> Document {

@@ -10,7 +10,8 @@ use super::markup::{Markup, number};
 use super::phrase::{Phrase, Role, phrase};
 use super::sentence::Wording;
 use super::{Notes, SHIPS_A_LINE};
-use crate::game::patch::{Change, Kind, Step, TextChange, spell};
+use crate::asset::params::{Step, format_path};
+use crate::game::patch::{Change, Kind, TextChange};
 use crate::ops::compare::{ChangeKind, Diff};
 use crate::util::text::counted;
 
@@ -40,7 +41,7 @@ fn tally(label: &str, changes: &[&Change<'_>], wording: Wording<'_>) -> Line {
     for change in changes {
         fields.insert(change.path.iter().rev().find_map(Step::key));
         if wording.markup.is_whole() {
-            let path = format!("{}.{}", change.entry.name, spell(&change.path));
+            let path = format!("{}.{}", change.entry.name, format_path(&change.path));
             let values = wording.values(change.old.as_ref(), change.new.as_ref());
             lines.push(Line::new(phrase![wording.markup.code(&path), " ", values]));
         }
@@ -90,9 +91,9 @@ fn count_texts(changes: &[TextChange<'_>]) -> String {
 
 pub fn files(notes: &Notes<'_>, markup: Markup) -> Section {
     let lines = if markup.is_whole() {
-        each_file(notes.files, markup)
+        each_file(&notes.files, markup)
     } else {
-        each_folder(notes.files, markup)
+        each_folder(&notes.files, markup)
     };
     Section::of_lines("Files", lines)
 }

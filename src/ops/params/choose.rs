@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::asset::params::{Field, Item, Params};
+use crate::asset::params::{Field, Item, Params, Versions, pair_entries};
 use crate::error::{Error, Result, error, require};
 use crate::game::Texts;
 use crate::game::fleet::aliases;
-use crate::game::spelling::plain;
+use crate::game::fold_name;
 use crate::select::{Paths, Patterns, Selected};
 use crate::util::alloc;
-use crate::util::merge::{Merged, merge};
 use crate::util::text::{self, Escaped};
 
 /// Each hint costs a pass over all names, so only the first few misses get one.
@@ -57,7 +56,7 @@ impl Filter {
 
         let by_alias = names_by_alias(&all, &texts()?);
         for typed in std::mem::take(&mut self.names) {
-            let alias = plain(&String::from_utf8_lossy(&typed));
+            let alias = fold_name(&String::from_utf8_lossy(&typed));
             match by_alias.get(&alias) {
                 Some(names) if missed.contains(typed.as_slice()) => {
                     self.names.extend(names.iter().map(|&name| name.into()));
@@ -86,14 +85,6 @@ pub struct Chosen<T> {
     pub entries: Vec<T>,
     /// An error for each name and type that chose nothing.
     pub unmatched: Vec<Error>,
-}
-
-/// What the old and the new table have under one name.
-#[derive(Clone, Copy)]
-pub enum Versions<'a> {
-    Added(Item<'a>),
-    Removed(Item<'a>),
-    Both { old: Item<'a>, new: Item<'a> },
 }
 
 /// Refuses a table that has no entries to tell apart, such as a list.
@@ -127,17 +118,7 @@ pub fn choose_versions<'a>(
         return apply(filter, &[whole]);
     }
 
-    let mut all = Vec::new();
-    for sides in merge(old.items()?, new.items()?, |old, new| {
-        old.name.cmp(new.name)
-    }) {
-        match sides {
-            Merged::Both(old, new) => alloc::try_push(&mut all, Versions::Both { old, new })?,
-            Merged::Left(old) => alloc::try_push(&mut all, Versions::Removed(old))?,
-            Merged::Right(new) => alloc::try_push(&mut all, Versions::Added(new))?,
-        }
-    }
-    apply(filter, &all)
+    apply(filter, &pair_entries(old, new)?)
 }
 
 /// Something that a [`Filter`] can judge.

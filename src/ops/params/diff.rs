@@ -2,8 +2,7 @@
 
 use std::io::{BufWriter, Write};
 
-use super::choose::Versions;
-use crate::asset::params::{DiffForm, DiffLines};
+use crate::asset::params::{DiffForm, DiffLines, Versions};
 use crate::error::Result;
 use crate::util::text::Escaped;
 

@@ -9,8 +9,9 @@ mod choose;
 mod diff;
 mod split;
 
-pub use choose::{Filter, Versions, choose, choose_versions, require_items};
+pub use choose::{Filter, choose, choose_versions, require_items};
 pub use diff::write_differences;
 pub use split::split;
 
+pub use crate::asset::params::Versions;
 pub use crate::game::data::{find, load_bytes, load_entry};

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::asset::params::Item;
+use crate::asset::params::{Item, format_path};
 use crate::cli::write::json_line;
-use crate::game::patch::{Kind, spell};
+use crate::game::patch::Kind;
 use crate::ops::compare::ChangeKind;
 use crate::ops::notes::{Detail, Notes};
 
@@ -44,7 +44,7 @@ pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Res
         let line = Line {
             kind: name_of(kind),
             entry: change.entry.name,
-            field: spell(&change.path),
+            field: format_path(&change.path),
             old: change.old.as_ref(),
             new: change.new.as_ref(),
             ships: notes.patch.ships_reached_by(change),

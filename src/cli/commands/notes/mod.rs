@@ -12,11 +12,9 @@ use crate::cli::args::{self, OldOptions, SourceOptions};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
 use crate::cli::write;
-use crate::error::At;
 use crate::game::Game;
-use crate::ops::compare::{self, Comparable};
-use crate::ops::notes::{Detail, Notes};
-use crate::select::Patterns;
+use crate::ops::compare::Comparable;
+use crate::ops::notes::{Build, Detail, Notes};
 
 /// Write patch notes: what changed for each ship, as Markdown
 #[derive(clap::Args)]
@@ -62,14 +60,18 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let old_game = game(&old, &args.old, args.lang.as_deref())?;
     let new_game = game(&new, &args.new, args.lang.as_deref())?;
 
-    let old_side = open::side(&old, session)?;
-    let new_side = open::side(&new, session)?;
-    let files = compare::diff(old_side, new_side, &Patterns::all(), session.threads())?;
-
-    report_texts(new_game.texts().at(&args.new)?, session);
-    old_game.params().at(&args.old)?;
-    new_game.params().at(&args.new)?;
-    let notes = Notes::between(&old_game, &new_game, &files)?;
+    let old = Build {
+        game: &old_game,
+        files: open::side(&old, session)?,
+        path: &args.old,
+    };
+    let new = Build {
+        game: &new_game,
+        files: open::side(&new, session)?,
+        path: &args.new,
+    };
+    let notes = Notes::new(old, new, session.threads())?;
+    report_texts(notes.new_texts, session);
     session.warn_each(notes.old_texts.warnings());
     for failure in notes.failures() {
         session.fail(failure);
