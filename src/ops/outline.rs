@@ -1,4 +1,6 @@
-//! A selection down to some depth, below which each folder is summed up.
+//! Lists a selection down to a given depth, and sums up each folder below that depth.
+
+use std::iter::Sum;
 
 use foldhash::HashSet;
 use serde::Serialize;
@@ -8,43 +10,48 @@ use crate::select::Patterns;
 use crate::util::name::{self, MAX_DEPTH};
 use crate::util::text;
 
-/// How the root is written. As a pattern, it selects everything.
+/// The path of the root folder. As a pattern, it selects everything.
 const ROOT: &[u8] = b"/";
 
-/// A file, or a folder that stands for all the selected files under it.
+/// One row of an outline: a file, or a folder that stands for all the selected files under it.
+// RENAME: OutlineItem
 pub struct Item<'a> {
-    /// A folder's ends in a slash.
+    /// The path, which for a folder ends in a slash.
     pub path: Vec<u8>,
-    /// None for a folder.
+    /// The file, or `None` for a folder.
     pub file: Option<Entry<'a>>,
     pub totals: Totals,
 }
 
-/// These fields are part of the output of `depack ls --depth N --json`.
+/// The number and the sizes of a group of files.
+///
+/// The fields are part of the output of `depack ls --depth N --json`.
 #[derive(Clone, Copy, Serialize)]
+// RENAME: FileTotals
 pub struct Totals {
     pub files: usize,
-    /// None if any of the sizes is not recorded.
+    /// The unpacked size, or `None` if the size of any file is not recorded.
     pub size: Option<u64>,
     pub packed_size: u64,
 }
 
 impl Totals {
-    const NOTHING: Self = Self {
+    /// The totals of no files.
+    pub const ZERO: Self = Self {
         files: 0,
         size: Some(0),
         packed_size: 0,
     };
 
+    /// Sums up the rows of an outline.
+    // RENAME: from_items
     pub fn of(items: &[Item<'_>]) -> Self {
-        let mut sum = Self::NOTHING;
-        for item in items {
-            sum.add(item.totals);
-        }
-        sum
+        items.iter().map(|item| item.totals).sum()
     }
 
-    fn of_file(entry: &Entry<'_>) -> Self {
+    /// Returns the totals of one file of an archive.
+    #[inline]
+    pub fn from_entry(entry: &Entry<'_>) -> Self {
         let blob = entry.blob();
         Self {
             files: 1,
@@ -53,7 +60,17 @@ impl Totals {
         }
     }
 
-    fn add(&mut self, more: Self) {
+    /// Returns the totals of one file that is not in the archive, such as a deleted one.
+    pub fn from_size(size: Option<u64>) -> Self {
+        Self {
+            files: 1,
+            size,
+            packed_size: 0,
+        }
+    }
+
+    /// Adds `more` to these totals. Sizes saturate, since an index may claim any size.
+    pub fn add(&mut self, more: Self) {
         self.files += more.files;
         self.packed_size = self.packed_size.saturating_add(more.packed_size);
         self.size = match (self.size, more.size) {
@@ -63,26 +80,36 @@ impl Totals {
     }
 }
 
-/// Outlines the entries that `patterns` selected, to `depth` levels below what the patterns name.
+impl Sum for Totals {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        let mut sum = Self::ZERO;
+        for part in parts {
+            sum.add(part);
+        }
+        sum
+    }
+}
+
+/// Lists the entries that `patterns` selected, down to `depth` levels below the named paths.
 ///
 /// The items are in path order, and each file is counted in exactly one.
 pub fn outline<'a>(selected: Vec<Entry<'a>>, patterns: &Patterns, depth: usize) -> Vec<Item<'a>> {
     let named = patterns.named_paths(&selected);
-    let reach = Reach::new(&named, depth);
+    let expanded = ExpandedFolders::new(&named, depth);
 
     let mut items = Vec::<Item<'a>>::new();
     let mut path = Vec::new();
     for entry in selected {
         entry.path_into(&mut path);
-        let totals = Totals::of_file(&entry);
+        let totals = Totals::from_entry(&entry);
 
         if let Some(last) = items.last_mut()
-            && last.holds(&path)
+            && last.contains(&path)
         {
             last.totals.add(totals);
             continue;
         }
-        let folder = reach.closed_folder(&path);
+        let folder = expanded.collapsed_folder(&path);
         items.push(Item {
             path: folder.unwrap_or(&path).to_vec(),
             file: folder.is_none().then_some(entry),
@@ -93,51 +120,51 @@ pub fn outline<'a>(selected: Vec<Entry<'a>>, patterns: &Patterns, depth: usize) 
 }
 
 impl Item<'_> {
-    fn holds(&self, path: &[u8]) -> bool {
+    fn contains(&self, path: &[u8]) -> bool {
         self.file.is_none() && (self.path == ROOT || path.starts_with(&self.path))
     }
 }
 
-/// Which folders have their content shown. Paths are [folded](text::fold).
-struct Reach<'a> {
+/// Decides which folders have their content listed. Its paths are [case-folded](text::fold).
+struct ExpandedFolders<'a> {
     named: HashSet<&'a [u8]>,
-    /// The folders around what is named. They are open at any depth, or it could not be seen.
-    on_the_way: HashSet<&'a [u8]>,
+    /// The folders above the named paths. They are always expanded, so that those paths are listed.
+    ancestors: HashSet<&'a [u8]>,
     depth: usize,
 }
 
-impl<'a> Reach<'a> {
+impl<'a> ExpandedFolders<'a> {
     fn new(named: &'a [Vec<u8>], depth: usize) -> Self {
-        let mut on_the_way = HashSet::default();
+        let mut ancestors = HashSet::default();
         for path in named.iter().filter(|path| !path.is_empty()) {
-            on_the_way.insert(&path[..0]);
-            on_the_way.extend(name::ancestors(path).take(MAX_DEPTH));
+            ancestors.insert(&path[..0]);
+            ancestors.extend(name::ancestors(path).take(MAX_DEPTH));
         }
         Self {
             named: named.iter().map(Vec::as_slice).collect(),
-            on_the_way,
+            ancestors,
             depth,
         }
     }
 
-    /// The outermost folder around a file whose content is not shown, with its slash.
-    fn closed_folder<'p>(&self, path: &'p [u8]) -> Option<&'p [u8]> {
+    /// Returns the outermost collapsed folder that holds the file at `path`, with its slash.
+    fn collapsed_folder<'p>(&self, path: &'p [u8]) -> Option<&'p [u8]> {
         let mut levels = self.levels_below(b"", 0);
-        if self.is_closed(b"", levels) {
+        if self.is_collapsed(b"", levels) {
             return Some(ROOT);
         }
 
         let folded = text::fold(path);
         for (folder, folded) in name::ancestors(path).zip(name::ancestors(&folded)) {
             levels = self.levels_below(folded, levels);
-            if self.is_closed(folded, levels) {
+            if self.is_collapsed(folded, levels) {
                 return Some(&path[..=folder.len()]);
             }
         }
         None
     }
 
-    /// How many levels are shown below a folder, given how many are below its parent.
+    /// Returns how many levels are listed below `folder`, given the number for its parent.
     fn levels_below(&self, folder: &[u8], below_parent: usize) -> usize {
         if self.named.contains(folder) {
             self.depth
@@ -146,7 +173,7 @@ impl<'a> Reach<'a> {
         }
     }
 
-    fn is_closed(&self, folder: &[u8], levels_below: usize) -> bool {
-        levels_below == 0 && !self.on_the_way.contains(folder)
+    fn is_collapsed(&self, folder: &[u8], levels_below: usize) -> bool {
+        levels_below == 0 && !self.ancestors.contains(folder)
     }
 }

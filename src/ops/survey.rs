@@ -1,4 +1,4 @@
-//! What an archive holds, in figures.
+//! Gathers the statistics that `depack info` shows about an archive.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -6,21 +6,27 @@ use std::path::Path;
 use foldhash::HashMap;
 use serde::Serialize;
 
+use super::outline::Totals;
 use crate::archive::{Archive, Description};
 use crate::error::Result;
 use crate::util::name;
 
+/// An archive's description, and statistics about its files.
+// RENAME: ArchiveStats
 pub struct Survey {
     pub description: Description,
-    /// None for an encrypted archive without its passphrase.
+    /// `None` for an encrypted archive whose passphrase was not given.
     pub content: Option<ContentFacts>,
 }
 
-/// These fields are part of the output of `depack info --json`.
+/// The number and the sizes of the files in an archive, in total and by group.
+///
+/// The fields are part of the output of `depack info --json`.
 #[derive(Serialize)]
+// RENAME: ContentStats
 pub struct ContentFacts {
     pub files: usize,
-    /// None if some sizes are not recorded; the groups then count packed sizes for those.
+    /// `None` if some sizes are not recorded. The groups then count the packed size of those files.
     pub size: Option<u64>,
     pub packed_size: u64,
     pub missing_volumes: Vec<Group>,
@@ -28,8 +34,9 @@ pub struct ContentFacts {
     pub by_extension: Vec<Group>,
 }
 
-/// The files that have something in common.
+/// The files that share a volume, a top-level folder or an extension.
 #[derive(Serialize, Default)]
+// RENAME: FileGroup
 pub struct Group {
     pub name: String,
     pub files: usize,
@@ -42,21 +49,24 @@ impl Group {
         self.size = self.size.saturating_add(size);
     }
 
-    fn named(mut self, name: &[u8]) -> Self {
+    fn with_name(mut self, name: &[u8]) -> Self {
         self.name = String::from_utf8_lossy(name).into_owned();
         self
     }
 }
 
 impl Survey {
+    /// Counts the files of `archive`. It reads the indexes, but no content.
+    // RENAME: new
     pub fn of(archive: &Archive) -> Self {
         Self {
             description: archive.describe(),
-            content: Some(content_facts(archive)),
+            content: Some(count_files(archive)),
         }
     }
 
-    /// What an encrypted archive tells without its passphrase.
+    /// Describes an encrypted archive from its header, which needs no passphrase.
+    // RENAME: from_locked
     pub fn of_locked(path: &Path) -> Result<Self> {
         Ok(Self {
             description: Archive::describe_locked(path)?,
@@ -65,16 +75,15 @@ impl Survey {
     }
 }
 
-/// The files in the volume of one name.
-struct VolumeUse {
-    /// Any of the numbers that stand for that name.
+/// The files that are stored in one volume.
+struct VolumeFiles {
+    /// One of the numbers of the volume. Each index that names it gives it another.
     number: u32,
     files: Group,
 }
 
-fn content_facts(archive: &Archive) -> ContentFacts {
-    let mut size = Some(0_u64);
-    let mut packed_size = 0_u64;
+fn count_files(archive: &Archive) -> ContentFacts {
+    let mut totals = Totals::ZERO;
     let mut folders = HashMap::<Vec<u8>, Group>::default();
     let mut extensions = HashMap::<Vec<u8>, Group>::default();
     let mut volumes = BTreeMap::new();
@@ -83,45 +92,40 @@ fn content_facts(archive: &Archive) -> ContentFacts {
     for entry in archive.entries() {
         entry.path_into(&mut path);
         let blob = entry.blob();
-        let weight = blob.estimated_size();
-
-        size = match (size, blob.size) {
-            (Some(sum), Some(size)) => Some(sum.saturating_add(size)),
-            _ => None,
-        };
-        packed_size = packed_size.saturating_add(blob.packed_size);
+        let size = blob.estimated_size();
+        totals.add(Totals::from_entry(&entry));
 
         let folder = top_folder(&path).to_vec();
-        folders.entry(folder).or_default().add(weight);
+        folders.entry(folder).or_default().add(size);
         let extension = extension(&path).to_ascii_lowercase();
-        extensions.entry(extension).or_default().add(weight);
+        extensions.entry(extension).or_default().add(size);
 
         if let Some(number) = blob.volume {
-            let unused = VolumeUse {
+            let unused = VolumeFiles {
                 number,
                 files: Group::default(),
             };
             let volume = volumes.entry(archive.volume_name(number)).or_insert(unused);
-            volume.files.add(weight);
+            volume.files.add(size);
         }
     }
 
     ContentFacts {
-        files: archive.entries().len(),
-        size,
-        packed_size,
-        missing_volumes: missing(archive, volumes),
+        files: totals.files,
+        size: totals.size,
+        packed_size: totals.packed_size,
+        missing_volumes: missing_volumes(archive, volumes),
         by_folder: largest_first(folders),
         by_extension: largest_first(extensions),
     }
 }
 
-/// Empty for a file at the top.
+/// Returns the first folder of `path`, which is empty for a file at the top level.
 fn top_folder(path: &[u8]) -> &[u8] {
     name::ancestors(path).next().unwrap_or_default()
 }
 
-/// What follows the last dot of the file's name, or nothing.
+/// Returns what follows the last dot of the file's name, which is empty if there is no dot.
 fn extension(path: &[u8]) -> &[u8] {
     match memchr::memrchr2(b'.', b'/', path) {
         Some(last) if path[last] == b'.' => &path[last + 1..],
@@ -129,11 +133,11 @@ fn extension(path: &[u8]) -> &[u8] {
     }
 }
 
-fn missing(archive: &Archive, volumes: BTreeMap<&[u8], VolumeUse>) -> Vec<Group> {
+fn missing_volumes(archive: &Archive, volumes: BTreeMap<&[u8], VolumeFiles>) -> Vec<Group> {
     let mut missing = Vec::new();
     for (name, volume) in volumes {
         if archive.volume_path(volume.number).is_err() {
-            missing.push(volume.files.named(name));
+            missing.push(volume.files.with_name(name));
         }
     }
     missing
@@ -142,7 +146,7 @@ fn missing(archive: &Archive, volumes: BTreeMap<&[u8], VolumeUse>) -> Vec<Group>
 fn largest_first(groups: HashMap<Vec<u8>, Group>) -> Vec<Group> {
     let mut groups: Vec<_> = groups
         .into_iter()
-        .map(|(name, group)| group.named(&name))
+        .map(|(name, group)| group.with_name(&name))
         .collect();
     groups.sort_by(|a, b| b.size.cmp(&a.size).then_with(|| a.name.cmp(&b.name)));
     groups

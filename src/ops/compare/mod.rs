@@ -1,5 +1,6 @@
 //! Which files differ between two archives, plain folders or saved listings.
 
+mod change_index;
 mod checks;
 mod content;
 mod loose;
@@ -9,12 +10,14 @@ mod side;
 pub mod unified;
 mod union;
 
+pub use change_index::{ChangeIndex, DeletedFile, Location, changed_since};
 pub use checks::check_sides_differ;
 pub use loose::{LooseChange, LooseFiles};
 pub use overlay::Overlay;
 pub use side::{Comparable, SavedListing, Side};
 
-use crate::archive::{Archive, Entry};
+use serde::Serialize;
+
 use crate::error::{Error, Result};
 use crate::format::listing::Row;
 use crate::select::{Paths, Patterns};
@@ -151,16 +154,6 @@ fn compare_records(old: File<'_>, new: File<'_>) -> Comparison {
 }
 
 impl Diff<'_> {
-    /// Counts the files that could not be compared as modified, and says so in `failures`.
-    pub fn taking_unknown_as_changed(mut self) -> Self {
-        self.changed.append(&mut self.unknown);
-        self.changed.sort_unstable();
-
-        let reworded = |failure: Error| failure.context("taken as changed");
-        self.failures = self.failures.into_iter().map(reworded).collect();
-        self
-    }
-
     pub fn has_changes(&self) -> bool {
         !self.changed.is_empty() || !self.loose_changes.is_empty()
     }
@@ -199,20 +192,22 @@ pub struct Change<'a> {
     pair: Pair<'a>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// How a file differs between two sides.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum ChangeKind {
+    /// Only the new side has the file.
     Added,
+    /// Both sides have the file, with different content.
     Modified,
+    /// Only the old side has the file.
+    #[serde(rename = "removed")]
     Deleted,
 }
 
 impl Change<'_> {
     pub fn kind(&self) -> ChangeKind {
-        match self.pair {
-            Pair::OnlyNew(_) => ChangeKind::Added,
-            Pair::Both { .. } => ChangeKind::Modified,
-            Pair::OnlyOld(_) => ChangeKind::Deleted,
-        }
+        self.pair.change_kind()
     }
 
     pub fn old_row(&self) -> Option<Row<'_>> {
@@ -243,37 +238,4 @@ impl Total {
         self.files += 1;
         self.bytes = self.bytes.saturating_add(size);
     }
-}
-
-/// What [`changed_since`] found.
-pub struct ChangedSince<'a> {
-    /// In path order.
-    pub entries: Vec<Entry<'a>>,
-    /// An error for each pattern that selects nothing on either side, and for the `entries` that
-    /// could not be compared.
-    pub failures: Vec<Error>,
-}
-
-/// The files of `archive` that were added or modified since `old`.
-///
-/// One that cannot be compared is taken, so that none is missed, and is a failure all the same.
-pub fn changed_since<'a>(
-    old: Side<'_>,
-    archive: &'a Archive,
-    patterns: &Patterns,
-) -> Result<ChangedSince<'a>> {
-    let diff = diff(old, Side::Archive(archive), patterns, archive.threads)?;
-    let diff = diff.taking_unknown_as_changed();
-
-    let mut entries = Vec::new();
-    for position in diff.changed {
-        if let Some(file) = diff.union.pair(position).new_file() {
-            entries.push(archive.entry(file.position));
-        }
-    }
-
-    Ok(ChangedSince {
-        entries,
-        failures: [diff.unmatched, diff.failures].concat(),
-    })
 }

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::ChangeKind;
 use super::side::{File, Side};
 use crate::archive::Archive;
 use crate::select::Paths;
@@ -32,6 +33,15 @@ pub(super) enum Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
+    /// Returns the kind of change that this pair is, if its files differ.
+    pub fn change_kind(self) -> ChangeKind {
+        match self {
+            Self::OnlyNew(_) => ChangeKind::Added,
+            Self::Both { .. } => ChangeKind::Modified,
+            Self::OnlyOld(_) => ChangeKind::Deleted,
+        }
+    }
+
     pub fn old_file(self) -> Option<File<'a>> {
         match self {
             Self::OnlyOld(old) | Self::Both { old, .. } => Some(old),
