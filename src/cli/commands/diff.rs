@@ -9,14 +9,13 @@ use serde::Serialize;
 
 use crate::archive::Archive;
 use crate::cli::args::{self, OldOptions, PatternArgs, SourceOptions};
-use crate::cli::open::{self, Opener};
+use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::{Ending, Lines, json_line};
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
 use crate::ops::compare::{
-    self, Change, ChangeKind, Comparable, Diff, LooseChange, LooseFiles, Overlay, Scope, Total,
-    Totals,
+    Change, ChangeKind, Comparable, Diff, DiffRequest, Overlay, Total, Totals,
 };
 use crate::source::{self, plain};
 use crate::util::text::Escaped;
@@ -80,21 +79,22 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         Some(path) => Some(open_overlay(path, &mut opener, session)?.with_origin(path)),
         None => None,
     };
-    let old_side = open::side(&old, session)?;
-    let new_side = open::side(&new, session)?;
 
-    let loose = match &overlay {
-        Some(overlay) => LooseFiles::hidden_by(overlay, &old, &new)?,
-        None if args.content => LooseFiles::catalogues(&old, &new)?,
-        None => LooseFiles::default(),
+    let request = DiffRequest {
+        patterns: &patterns,
+        overlay: overlay.as_ref(),
+        with_translations: args.content,
+        threads: session.threads(),
     };
-    let overlay = overlay.as_ref();
-    let scope = Scope { overlay, loose };
-    let diff = compare::diff_within(old_side, new_side, &patterns, scope, session.threads())?;
-    session.fail_each(&diff.unmatched);
-    if let Some(error) = patterns.all_excluded_error(diff.selected_count) {
-        session.fail(&error);
-    }
+    let diff = Diff::new(&old, &new, request).inspect_err(|_| {
+        // A damaged index may be the reason why the comparison could not start.
+        for side in [&old, &new] {
+            if let Comparable::Archive(archive) = side {
+                session.report_diagnostics(archive);
+            }
+        }
+    })?;
+    session.warn_each(&diff.warnings);
     session.fail_each(&diff.failures);
     if diff.has_changes() {
         session.answer_no();
@@ -145,35 +145,19 @@ fn leave_out(side: &mut Comparable, other: &Comparable, session: &Session) {
 fn print_changes(diff: &Diff<'_>, args: &Args, session: &Session) -> Result<()> {
     let mut differ = args.content.then(|| ContentDiffer::new(diff));
     let mut lines = Lines::new(Ending::Newline);
-    let mut print = |path: &[u8], row: JsonChange<'_>, content: Option<&ContentDiff>| {
-        if let Some(ContentDiff::Failed(failure)) = content {
+    for change in diff.changes() {
+        let content = differ.as_mut().and_then(|differ| differ.compare(&change));
+        if let Some(ContentDiff::Failed(failure)) = &content {
             session.fail(failure);
         }
         if args.json {
-            return json_line(&mut lines.out, &row);
+            json_line(&mut lines.out, &JsonChange::new(&change, content.as_ref()))?;
+            continue;
         }
-        lines.write(&format!("{}\t", row.change), path)?;
-        match content {
-            Some(content) => print_content(&mut lines, path, content),
-            None => Ok(()),
+        lines.write(&format!("{}\t", letter(change.kind())), &change.path)?;
+        if let Some(content) = &content {
+            print_content(&mut lines, &change.path, content)?;
         }
-    };
-
-    for change in diff.changes() {
-        let content = differ.as_mut().and_then(|differ| differ.compare(&change));
-        let content = content.as_ref();
-        print(&change.path, JsonChange::new(&change, content), content)?;
-    }
-    for change in &diff.loose_changes {
-        let content = differ
-            .as_mut()
-            .and_then(|differ| change.content(&mut differ.warnings));
-        let content = content.as_ref();
-        print(
-            &change.path,
-            JsonChange::from_loose(change, content),
-            content,
-        )?;
     }
     lines.finish()?;
 
@@ -245,17 +229,6 @@ impl<'a> JsonChange<'a> {
             change: letter(change.kind()),
             old: change.old_row(),
             new: change.new_row(),
-            content: content.map(JsonContent::new),
-        }
-    }
-
-    /// A loose file is in no listing, so it has no rows.
-    fn from_loose(change: &'a LooseChange<'_>, content: Option<&'a ContentDiff>) -> Self {
-        Self {
-            path: JsonPath::new(&change.path),
-            change: letter(change.kind()),
-            old: None,
-            new: None,
             content: content.map(JsonContent::new),
         }
     }

@@ -1,195 +1,184 @@
-//! Which files differ between two archives, plain folders or saved listings.
+//! Finds the files that differ between two archives, plain folders, snapshots or saved listings.
+//!
+//! [`Diff::new`] is the whole job. It takes the file list of each `side`, merges the two lists and
+//! applies the patterns (`union`), and compares the selected files (`content` and `loose`).
+//! [`unified`] then shows what changed inside a file.
 
 mod change_index;
-mod checks;
 mod content;
 mod loose;
 mod overlay;
-mod selection;
 mod side;
 pub mod unified;
 mod union;
 
 pub use change_index::{ChangeIndex, DeletedFile, Location, changed_since};
-pub use checks::check_sides_differ;
-pub use loose::{LooseChange, LooseFiles};
 pub use overlay::Overlay;
-pub use side::{Comparable, SavedListing, Side};
+pub use side::{Comparable, SavedListing, Side, check_sides_differ};
 
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::format::listing::Row;
-use crate::select::{Paths, Patterns};
+use crate::select::Patterns;
 use crate::util::parallel::Threads;
-use content::{Doubt, Settled};
-use side::File;
+use loose::{LooseChange, LooseFiles};
 use union::{Pair, Union};
 
+/// Which files a [`Diff`] compares.
+#[derive(Clone, Copy)]
+pub struct DiffRequest<'a> {
+    pub patterns: &'a Patterns,
+    /// If this is set, only the files that the mod hides are compared, packed or loose.
+    pub overlay: Option<&'a Overlay>,
+    /// Whether to include the translation catalogs, which a build keeps outside its archives.
+    pub with_translations: bool,
+    pub threads: Threads,
+}
+
 /// How the selected files of two sides differ.
+///
+/// The sides are known to be equal only if there are no changes and no `failures`.
 pub struct Diff<'a> {
     union: Union<'a>,
-    /// How many files of the scope the patterns select, on either side.
-    pub selected_count: usize,
-    /// Positions in the union, in order.
+    /// How many files the patterns and the overlay select, on either side.
+    selected_count: usize,
+    /// The positions in the union of the packed files that differ, in order.
     changed: Vec<usize>,
-    /// Files on both sides that could not be compared; `failures` says why.
+    /// The positions of the files that could not be compared. `failures` says why.
     unknown: Vec<usize>,
     /// The loose files that differ, in path order.
-    pub loose_changes: Vec<LooseChange<'a>>,
+    loose_changes: Vec<LooseChange<'a>>,
+    /// An error for each pattern that selects nothing. [`Diff::new`] moves them to `failures`.
+    unmatched: Vec<Error>,
+    /// Everything that kept files from being compared.
     pub failures: Vec<Error>,
-    /// An error for each pattern that selects nothing on either side.
-    pub unmatched: Vec<Error>,
+    pub warnings: Vec<Warning>,
 }
 
-/// How a comparison departs from the files that the sides list.
-#[derive(Default)]
-pub struct Scope<'a> {
-    /// Only the files that it hides are compared.
-    pub overlay: Option<&'a Overlay>,
-    /// These are compared too.
-    pub loose: LooseFiles<'a>,
-}
-
-/// Compares by size and checksum, and reads content only where those cannot tell.
+/// Compares the selected packed files of two sides.
+///
+/// Unlike [`Diff::new`], this leaves it to the caller to report damage to the indexes.
+// RENAME: diff_sides
 pub fn diff<'a>(
     old: Side<'a>,
     new: Side<'a>,
     patterns: &Patterns,
     threads: Threads,
 ) -> Result<Diff<'a>> {
-    diff_within(old, new, patterns, Scope::default(), threads)
+    let request = DiffRequest {
+        patterns,
+        overlay: None,
+        with_translations: false,
+        threads,
+    };
+    Diff::from_sides(old, new, LooseFiles::default(), request)
 }
 
-/// Like [`diff`], of the selected files in `scope`.
-pub fn diff_within<'a>(
-    old: Side<'a>,
-    new: Side<'a>,
-    patterns: &Patterns,
-    Scope { overlay, mut loose }: Scope<'a>,
-    threads: Threads,
-) -> Result<Diff<'a>> {
-    if let (Some(old), Some(new)) = (old.archive(), new.archive()) {
-        check_sides_differ(old, new, overlay.is_some())?;
-    }
-    let union = Union::new(old, new);
-    loose.leave_out_packed(&union);
-    let mut selected = selection::select(patterns, &union, &loose)?;
-    if let Some(overlay) = overlay {
-        let covers = overlay.coverage(&union, &loose)?;
-        selected.packed.retain(|&position| covers[position]);
-    }
-    let selected_count = selected.packed.len() + selected.loose.len();
-
-    let packed = compare_packed(&union, selected.packed, threads)?;
-    let loose = loose.compare(&selected.loose);
-    let mut failures = packed.failures;
-    failures.extend_from_slice(&loose.failures);
-    // A listing has no content at all, which its changed files say. Without any, or where a mod
-    // hides the loose files, the answer depends on them.
-    if overlay.is_some() || packed.changed.is_empty() {
-        failures.extend(loose.unrecorded_error());
-    }
-
-    Ok(Diff {
-        union,
-        selected_count,
-        changed: packed.changed,
-        unknown: packed.unknown,
-        loose_changes: loose.changes,
-        failures,
-        unmatched: selected.unmatched,
-    })
-}
-
-/// Compares the files at these positions of the union.
-fn compare_packed(union: &Union<'_>, positions: Vec<usize>, threads: Threads) -> Result<Settled> {
-    let mut changed = Vec::new();
-    let mut doubts = Vec::new();
-    for position in positions {
-        let Pair::Both { old, new } = union.pair(position) else {
-            changed.push(position);
-            continue;
+impl<'a> Diff<'a> {
+    /// Compares two sources by size and checksum, and reads content only where those cannot tell.
+    ///
+    /// A damaged index hides files from the comparison, so that damage is among the `failures`.
+    pub fn new(old: &'a Comparable, new: &'a Comparable, request: DiffRequest<'_>) -> Result<Self> {
+        let old_side = old.side(request.threads)?;
+        let new_side = new.side(request.threads)?;
+        let loose = match request.overlay {
+            Some(overlay) => LooseFiles::from_overlay(overlay, old, new)?,
+            None if request.with_translations => LooseFiles::from_catalogs(old, new)?,
+            None => LooseFiles::default(),
         };
-        match compare_records(old, new) {
-            Comparison::Same => {}
-            Comparison::Different => changed.push(position),
-            Comparison::NeedsContent => doubts.push(Doubt { position, old, new }),
+        let mut diff = Self::from_sides(old_side, new_side, loose, request)?;
+
+        let mut failures = Vec::new();
+        let archives = [diff.union.old.archive(), diff.union.new.archive()];
+        for archive in archives.into_iter().flatten() {
+            for diagnostics in archive.diagnostics() {
+                failures.extend_from_slice(&diagnostics.errors);
+                diff.warnings.extend_from_slice(&diagnostics.warnings);
+            }
         }
+        failures.append(&mut diff.unmatched);
+        failures.extend(request.patterns.all_excluded_error(diff.selected_count));
+        diff.failures.splice(..0, failures);
+        Ok(diff)
     }
 
-    let mut settled = content::settle(union, &doubts, threads)?;
-    settled.changed.extend(changed);
-    settled.changed.sort_unstable();
-    Ok(settled)
-}
-
-enum Comparison {
-    Same,
-    Different,
-    NeedsContent,
-}
-
-fn compare_records(old: File<'_>, new: File<'_>) -> Comparison {
-    let old = old.record();
-    let new = new.record();
-
-    if let (Some(old_size), Some(new_size)) = (old.size, new.size)
-        && old_size != new_size
-    {
-        return Comparison::Different;
-    }
-    if let (Some(old_sum), Some(new_sum)) = (old.checksum, new.checksum)
-        && old_sum.is_comparable_to(&new_sum)
-    {
-        if old_sum == new_sum {
-            return Comparison::Same;
+    fn from_sides(
+        old: Side<'a>,
+        new: Side<'a>,
+        mut loose: LooseFiles<'a>,
+        request: DiffRequest<'_>,
+    ) -> Result<Self> {
+        let has_overlay = request.overlay.is_some();
+        if let (Some(old), Some(new)) = (old.archive(), new.archive()) {
+            check_sides_differ(old, new, has_overlay)?;
         }
-        return Comparison::Different;
-    }
-    if old.size == Some(0) && new.size == Some(0) {
-        return Comparison::Same;
-    }
-    Comparison::NeedsContent
-}
+        let union = Union::new(old, new);
+        loose.remove_packed(&union);
+        let mut selected = union::select(request.patterns, &union, &loose)?;
+        if let Some(overlay) = request.overlay {
+            let is_hidden = overlay.coverage(&union, &loose)?;
+            selected.packed.retain(|&position| is_hidden[position]);
+        }
+        let selected_count = selected.packed.len() + selected.loose.len();
 
-impl Diff<'_> {
+        let packed = content::compare_packed(&union, selected.packed, request.threads)?;
+        let loose = loose.compare(&selected.loose);
+        let mut failures = packed.failures;
+        failures.extend_from_slice(&loose.failures);
+        // A listing does not record loose files. That is a failure only if the answer depends on
+        // them: when no packed file changed, or when a mod hides them.
+        if has_overlay || packed.changed.is_empty() {
+            failures.extend(loose.unrecorded_error());
+        }
+
+        Ok(Self {
+            union,
+            selected_count,
+            changed: packed.changed,
+            unknown: packed.unknown,
+            loose_changes: loose.changes,
+            unmatched: selected.unmatched,
+            failures,
+            warnings: Vec::new(),
+        })
+    }
+
+    /// Returns whether any file is known to differ.
     pub fn has_changes(&self) -> bool {
         !self.changed.is_empty() || !self.loose_changes.is_empty()
     }
 
-    /// The changes in path order. A file that could not be compared is not among them.
+    /// Returns the packed files that differ and then the loose ones, each in path order.
+    ///
+    /// A file that could not be compared is not among them.
     pub fn changes(&self) -> impl Iterator<Item = Change<'_>> {
-        self.changed.iter().map(|&position| {
-            let mut path = Vec::new();
-            self.union.path_into(position, &mut path);
-            Change {
-                path,
-                pair: self.union.pair(position),
-            }
-        })
+        self.changed_files().map(Change::new)
     }
 
+    /// Counts the changed files and their bytes.
     pub fn totals(&self) -> Totals {
         let mut totals = Totals::default();
-        for &position in &self.changed {
-            match self.union.pair(position) {
-                Pair::OnlyNew(new) => totals.added.count(new.approximate_size()),
-                Pair::Both { new, .. } => totals.modified.count(new.approximate_size()),
-                Pair::OnlyOld(old) => totals.deleted.count(old.approximate_size()),
-            }
-        }
-        for change in &self.loose_changes {
-            change.add_to(&mut totals);
+        for file in self.changed_files() {
+            let total = match file.kind() {
+                ChangeKind::Added => &mut totals.added,
+                ChangeKind::Modified => &mut totals.modified,
+                ChangeKind::Deleted => &mut totals.deleted,
+            };
+            total.files += 1;
+            total.bytes = total.bytes.saturating_add(file.size());
         }
         totals
     }
-}
 
-/// One file that differs.
-pub struct Change<'a> {
-    pub path: Vec<u8>,
-    pair: Pair<'a>,
+    fn changed_files(&self) -> impl Iterator<Item = ChangedFile<'_>> {
+        let pairs = self
+            .changed
+            .iter()
+            .map(|&position| self.union.pair(position));
+        let loose = self.loose_changes.iter().map(ChangedFile::Loose);
+        pairs.map(ChangedFile::Packed).chain(loose)
+    }
 }
 
 /// How a file differs between two sides.
@@ -205,37 +194,81 @@ pub enum ChangeKind {
     Deleted,
 }
 
-impl Change<'_> {
+/// One file that differs.
+pub struct Change<'a> {
+    pub path: Vec<u8>,
+    file: ChangedFile<'a>,
+}
+
+impl<'a> Change<'a> {
+    fn new(file: ChangedFile<'a>) -> Self {
+        let mut path = Vec::new();
+        match file {
+            ChangedFile::Packed(pair) => pair.latest_file().path_into(&mut path),
+            ChangedFile::Loose(loose) => path.clone_from(&loose.path),
+        }
+        Self { path, file }
+    }
+
+    /// Returns whether the file was added, modified or deleted.
     pub fn kind(&self) -> ChangeKind {
-        self.pair.change_kind()
+        self.file.kind()
     }
 
+    /// Returns the file's row in a listing of the old side. An added or a loose file has none.
     pub fn old_row(&self) -> Option<Row<'_>> {
-        Some(self.pair.old_file()?.row(&self.path))
+        Some(self.file.pair()?.old_file()?.row(&self.path))
     }
 
+    /// Returns the file's row in a listing of the new side. A deleted or a loose file has none.
     pub fn new_row(&self) -> Option<Row<'_>> {
-        Some(self.pair.new_file()?.row(&self.path))
+        Some(self.file.pair()?.new_file()?.row(&self.path))
+    }
+}
+
+#[derive(Clone, Copy)]
+enum ChangedFile<'a> {
+    Packed(Pair<'a>),
+    Loose(&'a LooseChange<'a>),
+}
+
+impl<'a> ChangedFile<'a> {
+    fn kind(self) -> ChangeKind {
+        match self {
+            Self::Packed(pair) => pair.change_kind(),
+            Self::Loose(loose) => loose.kind(),
+        }
+    }
+
+    /// Returns the size of the new file, or of the old one if it was deleted.
+    fn size(self) -> u64 {
+        match self {
+            Self::Packed(pair) => pair.latest_file().estimated_size(),
+            Self::Loose(loose) => loose.size(),
+        }
+    }
+
+    fn pair(self) -> Option<Pair<'a>> {
+        match self {
+            Self::Packed(pair) => Some(pair),
+            Self::Loose(_) => None,
+        }
     }
 }
 
 /// How much changed. A modified file counts with its new size.
 #[derive(Debug, Default)]
+// RENAME: DiffTotals
 pub struct Totals {
     pub added: Total,
     pub modified: Total,
     pub deleted: Total,
 }
 
+/// The number and the size of the files with one kind of change.
 #[derive(Debug, Default)]
+// RENAME: ChangeTotal
 pub struct Total {
     pub files: usize,
     pub bytes: u64,
-}
-
-impl Total {
-    fn count(&mut self, size: u64) {
-        self.files += 1;
-        self.bytes = self.bytes.saturating_add(size);
-    }
 }

@@ -1,4 +1,6 @@
-//! The paths of a mod, which the game lays over its own files.
+//! Finds the game files that a mod hides, for `diff --within`.
+//!
+//! The game reads a mod's file instead of its own file at the same path.
 
 use std::path::{Path, PathBuf};
 
@@ -17,21 +19,23 @@ use crate::util::texture_set::TextureFile;
 /// The folder of a build that holds mods.
 const MODS_FOLDER: &str = "res_mods";
 
-const WHAT_TO_PASS: &str = "pass the mod's root, where its paths start as the game's do";
+const ROOT_HINT: &str = "pass the mod's root, where its paths start as the game's do";
 
 /// The paths that a mod hides.
 ///
-/// They match in any case, as they do in the game. One file of a texture stands for its whole set,
-/// because the game combines the files of a set wherever each comes from.
+/// They match regardless of case, as in the game. One file of a texture stands for its mod_path set,
+/// because the game combines the files of a set even if only some come from the mod.
 #[derive(Default)]
 pub struct Overlay {
-    /// From each [key](key_into) to a path of the mod that has it.
+    /// Maps each [lookup key](key_into) to one of the mod's paths with that key.
     paths: HashMap<Vec<u8>, Vec<u8>>,
-    /// What errors call the mod.
+    /// The mod's path, for error messages.
     origin: PathBuf,
 }
 
 impl Overlay {
+    /// Takes the paths of all files of `side`.
+    // RENAME: from_side
     pub fn of(side: &Side<'_>) -> Self {
         let mut overlay = Self::default();
         let mut path = Vec::new();
@@ -62,7 +66,7 @@ impl Overlay {
         Ok(overlay)
     }
 
-    /// Sets the name that errors give the mod.
+    /// Sets the path that error messages give for the mod.
     pub fn with_origin(mut self, origin: &Path) -> Self {
         self.origin = origin.to_owned();
         self
@@ -109,22 +113,23 @@ impl Overlay {
             shares_a_folder |= self.covers(path) && has_folder(path);
         }
 
-        let shared = if shares_a_folder {
-            Shared::Folders
+        let overlap = if shares_a_folder {
+            Overlap::Folders
         } else if covers.contains(&true) || loose.count() > 0 {
-            Shared::OnlyNames
+            Overlap::TopLevelFiles
         } else {
-            Shared::Nothing
+            Overlap::Nothing
         };
-        match self.wrong_root_error(shared, packed) {
+        match self.wrong_root_error(overlap, packed) {
             Some(error) => Err(error.at(&self.origin)),
             None => Ok(covers),
         }
     }
 
-    fn wrong_root_error(&self, shared: Shared, packed: &impl Paths) -> Option<Error> {
+    /// Returns an error if the folder that was passed does not look like the mod's root.
+    fn wrong_root_error(&self, overlap: Overlap, packed: &impl Paths) -> Option<Error> {
         if self.paths.is_empty() {
-            return Some(error!(InvalidInput, "it has no files").with_hint(WHAT_TO_PASS));
+            return Some(error!(InvalidInput, "it has no files").with_hint(ROOT_HINT));
         }
         if let Some(inner) = self.paths().filter_map(mods_folder_in).min() {
             let inner = Escaped(inner);
@@ -132,32 +137,32 @@ impl Overlay {
             return Some(error.with_hint(format!("pass its folder {inner}")));
         }
 
-        match shared {
-            Shared::Folders => None,
-            Shared::OnlyNames => {
+        match overlap {
+            Overlap::Folders => None,
+            Overlap::TopLevelFiles => {
                 let near_miss = self.near_miss(packed, has_folder)?;
                 let error = error!(InvalidInput, "its folders do not start where the game's do");
                 Some(error.with_hint(near_miss.hint()))
             }
-            Shared::Nothing => {
+            Overlap::Nothing => {
                 let near_miss = self.near_miss(packed, |_| true);
-                let hint = near_miss.map_or(WHAT_TO_PASS.into(), NearMiss::hint);
+                let hint = near_miss.map_or(ROOT_HINT.into(), NearMiss::hint);
                 let problem = "none of its files is on either side, so nothing can be compared";
                 Some(error!(InvalidInput, "{problem}").with_hint(hint))
             }
         }
     }
 
-    /// Finds a pair that would match if the mod's root were a folder further up or down.
+    /// Finds two paths that would match if the mod's root were a folder further up or down.
     ///
-    /// The end that both paths share must pass `is_telling`.
-    fn near_miss(&self, paths: &impl Paths, is_telling: fn(&[u8]) -> bool) -> Option<NearMiss> {
-        let mut by_tail: HashMap<&[u8], &Vec<u8>> = HashMap::default();
-        for (key, whole) in &self.paths {
-            for tail in tails(key).filter(|tail| is_telling(tail)) {
-                // The least is kept, so that the map's order does not decide.
-                let kept = by_tail.entry(tail).or_insert(whole);
-                *kept = whole.min(*kept);
+    /// Their common suffix must pass `is_significant`.
+    fn near_miss(&self, paths: &impl Paths, is_significant: fn(&[u8]) -> bool) -> Option<NearMiss> {
+        let mut by_suffix: HashMap<&[u8], &Vec<u8>> = HashMap::default();
+        for (key, mod_path) in &self.paths {
+            for suffix in suffixes(key).filter(|suffix| is_significant(suffix)) {
+                // Keeping the smallest path makes the hint independent of the map's order.
+                let kept = by_suffix.entry(suffix).or_insert(mod_path);
+                *kept = mod_path.min(*kept);
             }
         }
 
@@ -166,9 +171,9 @@ impl Overlay {
         for position in 0..paths.count() {
             paths.path_into(position, &mut path);
             key_into(&path, &mut key);
-            let longer = by_tail.get(key.as_slice()).copied();
-            let mut own_tails = tails(&key).filter(|tail| is_telling(tail));
-            let shorter = || own_tails.find_map(|tail| self.paths.get(tail));
+            let longer = by_suffix.get(key.as_slice()).copied();
+            let mut own_suffixes = suffixes(&key).filter(|suffix| is_significant(suffix));
+            let shorter = || own_suffixes.find_map(|suffix| self.paths.get(suffix));
             if let Some(in_mod) = longer.or_else(shorter) {
                 return Some(NearMiss {
                     in_mod: in_mod.clone(),
@@ -182,13 +187,14 @@ impl Overlay {
 
 /// What a mod's paths have in common with the game's.
 #[derive(Clone, Copy)]
-enum Shared {
+enum Overlap {
     Nothing,
     /// Only files at the top, such as `readme.txt`, which may match by chance.
-    OnlyNames,
+    TopLevelFiles,
     Folders,
 }
 
+/// A path of the mod and a path of the game, of which one is a suffix of the other.
 struct NearMiss {
     in_mod: Vec<u8>,
     in_game: Vec<u8>,
@@ -198,11 +204,11 @@ impl NearMiss {
     fn hint(self) -> String {
         let in_mod = Escaped(&self.in_mod);
         let in_game = Escaped(&self.in_game);
-        format!("it has {in_mod} where a side has {in_game}; {WHAT_TO_PASS}")
+        format!("it has {in_mod} where a side has {in_game}; {ROOT_HINT}")
     }
 }
 
-/// Writes the form of a path that is the same in any case, and for all files of a texture's set.
+/// Writes the lookup key of `path`, which ignores case and is shared by all files of a texture set.
 fn key_into(path: &[u8], key: &mut Vec<u8>) {
     text::fold_into(path, key);
     let Some(dot) = memchr::memrchr(b'.', key) else {
@@ -224,7 +230,7 @@ fn has_folder(path: &[u8]) -> bool {
     path.contains(&b'/')
 }
 
-/// Returns the folder around `path` that is named like the one that holds mods, if there is one.
+/// Returns the first folder of `path` that is named `res_mods`, if there is one.
 fn mods_folder_in(path: &[u8]) -> Option<&[u8]> {
     name::ancestors(path).find(|folder| {
         let name = name::split(folder).name;
@@ -232,8 +238,8 @@ fn mods_folder_in(path: &[u8]) -> Option<&[u8]> {
     })
 }
 
-/// What follows each slash. A saved listing's paths have no limit of their own.
-fn tails(path: &[u8]) -> impl Iterator<Item = &[u8]> {
+/// Returns what follows each slash. The count is limited, since a listing's paths can be any depth.
+fn suffixes(path: &[u8]) -> impl Iterator<Item = &[u8]> {
     let slashes = memchr::memchr_iter(b'/', path).take(name::MAX_DEPTH);
     slashes.map(|slash| &path[slash + 1..])
 }

@@ -1,24 +1,28 @@
-//! One side of a comparison: an archive, a plain folder, or a saved listing.
+//! Represents one side of a comparison: an archive, a plain folder, a snapshot or a saved listing.
+//!
+//! It also refuses the sources whose comparison would look at the wrong files.
 
 use std::path::{Path, PathBuf};
 
-use super::checks::check_is_not_also_unpacked;
-use crate::archive::{Archive, Entry};
+use crate::archive::{Archive, Builds, Entry};
 use crate::error::{At, Result, error};
 use crate::format::Checksum;
 use crate::format::listing::{self, Row};
 use crate::ops::snapshot;
-use crate::select::Paths;
-use crate::source::Contents;
+use crate::select::{Paths, Search};
+use crate::source::launcher::Choice;
+use crate::source::{self, Contents, plain};
 use crate::util::parallel::Threads;
-use crate::util::text;
+use crate::util::text::{self, Escaped};
 
-/// What a [`Side`] borrows from.
+/// An opened source that can be compared. It owns the data that a [`Side`] borrows.
+// RENAME: DiffSource
 pub enum Comparable {
-    /// It may be a plain folder.
+    /// An archive, or a plain folder that was opened as one.
     Archive(Box<Archive>),
+    /// A listing that `depack ls --json` wrote.
     Listing(SavedListing),
-    /// It stands for the source that it was taken of, so it is compared by its listing.
+    /// A snapshot stands for the source that it was taken of, so it is compared by its listing.
     Snapshot {
         archive: Box<Archive>,
         listing: SavedListing,
@@ -26,7 +30,8 @@ pub enum Comparable {
 }
 
 impl Comparable {
-    /// `archive` was opened from `path`, and may be a snapshot.
+    /// Wraps an archive that was opened from `path`, and recognizes whether it is a snapshot.
+    // RENAME: from_archive
     pub fn of_archive(path: &Path, archive: Box<Archive>) -> Result<Self> {
         if !snapshot::is_snapshot(&archive) {
             check_is_not_also_unpacked(path, &archive)?;
@@ -37,7 +42,7 @@ impl Comparable {
         Ok(Self::Snapshot { archive, listing })
     }
 
-    /// Where game data and texts can be read. A bare listing has none.
+    /// Returns the archive that holds the game data and the texts. A saved listing has none.
     pub fn archive(&self) -> Option<&Archive> {
         match self {
             Self::Archive(archive) | Self::Snapshot { archive, .. } => Some(archive),
@@ -45,8 +50,10 @@ impl Comparable {
         }
     }
 
-    /// Takes an archive that lies in a plain folder out of that side, since no archive can hold
-    /// itself. Returns the files that were taken out.
+    /// Removes the files that `other` is read from, if this side is a plain folder that holds them.
+    ///
+    /// No archive can contain itself, so they would always differ. Returns the removed files.
+    // RENAME: exclude_files_of
     pub fn leave_out_files_of(&mut self, other: &Self) -> Vec<PathBuf> {
         match (self, other.archive()) {
             (Self::Archive(archive), Some(other)) => archive.leave_out_files_of(other),
@@ -54,7 +61,7 @@ impl Comparable {
         }
     }
 
-    /// Parses the listing, or builds the catalog, after which the archive knows its damage.
+    /// Returns the sorted list of files. It parses a listing, or checks the indexes of an archive.
     pub fn side(&self, threads: Threads) -> Result<Side<'_>> {
         match self {
             Self::Archive(archive) => {
@@ -69,17 +76,17 @@ impl Comparable {
     }
 }
 
-/// A file that starts like a listing.
+/// The text of a saved listing, whose rows are not parsed yet.
 pub struct SavedListing {
     path: PathBuf,
-    /// As UTF-8.
+    /// The content, as UTF-8.
     text: Contents,
 }
 
 impl SavedListing {
-    /// `saved` is the content of `path`, which is known to be no archive.
+    /// Checks that `saved`, the content of a file at `path` that is no archive, starts like a listing.
     pub fn new(path: &Path, saved: Contents) -> Result<Self> {
-        // An install's listing takes tens of megabytes, so one that is as depack wrote it is not copied.
+        // A game's listing takes tens of megabytes, so plain UTF-8 is not copied.
         let text = if saved.starts_with(br#"{""#) {
             saved
         } else {
@@ -98,9 +105,9 @@ impl SavedListing {
     }
 }
 
+/// The files of one side, in path order.
 pub enum Side<'a> {
     Archive(&'a Archive),
-    /// In path order.
     Listing(Vec<Row<'a>>),
 }
 
@@ -112,8 +119,8 @@ impl<'a> Side<'a> {
         }
     }
 
-    pub(super) fn file(&self, position: u32) -> File<'_> {
-        File {
+    pub(super) fn file(&self, position: u32) -> SideFile<'_> {
+        SideFile {
             side: self,
             position: position as usize,
         }
@@ -138,23 +145,23 @@ impl Paths for Side<'_> {
 
 /// One file of one side.
 #[derive(Clone, Copy)]
-pub(super) struct File<'a> {
+pub(super) struct SideFile<'a> {
     side: &'a Side<'a>,
     pub position: usize,
 }
 
-/// What is known of a file's content without reading it.
+/// What an index or a listing records about a file's content.
 pub(super) struct Record {
     pub size: Option<u64>,
     pub checksum: Option<Checksum>,
 }
 
-impl<'a> File<'a> {
+impl<'a> SideFile<'a> {
     pub fn path_into(self, path: &mut Vec<u8>) {
         self.side.path_into(self.position, path);
     }
 
-    /// None for a file of a listing, which has no content.
+    /// Returns the entry, or `None` for a file of a listing, which has no content.
     pub fn entry(self) -> Option<Entry<'a>> {
         Some(self.side.archive()?.entry(self.position))
     }
@@ -178,8 +185,8 @@ impl<'a> File<'a> {
         }
     }
 
-    /// The size, or the packed size where the size is not recorded.
-    pub fn approximate_size(self) -> u64 {
+    /// Returns the size, or the packed size if the size is not recorded.
+    pub fn estimated_size(self) -> u64 {
         if let Some(size) = self.record().size {
             return size;
         }
@@ -189,11 +196,91 @@ impl<'a> File<'a> {
         }
     }
 
-    /// `path` must be this file's path.
+    /// Returns the file's row of a listing. `path` must be the file's own path.
     pub fn row(self, path: &'a [u8]) -> Row<'a> {
         match self.side {
             Side::Archive(archive) => archive.entry(self.position).row(path),
             Side::Listing(rows) => rows[self.position].clone(),
         }
     }
+}
+
+/// Fails if both sides are the same source although the caller probably meant two.
+///
+/// That is assumed if a mod is being checked, if the game has other builds, or if only one side
+/// has a build number. Naming the same build on both sides is always allowed.
+pub fn check_sides_differ(old: &Archive, new: &Archive, has_overlay: bool) -> Result<()> {
+    if old.build() != new.build() {
+        return Ok(());
+    }
+    let error = match (old.describe().builds, new.describe().builds) {
+        (
+            Builds::Chosen { choice: first, .. },
+            Builds::Chosen {
+                choice,
+                number,
+                others,
+            },
+        ) => {
+            let choices = [first, choice];
+            let others = others.unwrap_or_default();
+            let is_named = |choice: &Choice| matches!(choice, Choice::Requested | Choice::Path);
+            let suggests_two =
+                has_overlay || !others.is_empty() || choices.contains(&Choice::Requested);
+            if choices.iter().all(is_named) || !suggests_two {
+                return Ok(());
+            }
+            error!(InvalidInput, "both sides are build {number} of one game")
+                .with_hint(builds_hint(&others))
+        }
+        _ if has_overlay => error!(InvalidInput, "both sides are the same source"),
+        _ => return Ok(()),
+    };
+
+    if has_same_files(old, new) {
+        return Err(error);
+    }
+    Ok(())
+}
+
+fn builds_hint(others: &[u64]) -> String {
+    if others.is_empty() {
+        return "the game has no other build; compare with a snapshot from before the update"
+            .into();
+    }
+    let others: Vec<String> = others.iter().map(u64::to_string).collect();
+    let others = others.join(", ");
+    format!("choose the sides with --old-build and --build; the game also has {others}")
+}
+
+fn has_same_files(old: &Archive, new: &Archive) -> bool {
+    let real_paths = |archive: &Archive| {
+        let files = archive.files_on_disk().into_iter();
+        files.map(|file| file.canonicalize().unwrap_or(file))
+    };
+    real_paths(old).eq(real_paths(new))
+}
+
+/// Fails if `path` is a folder that holds both the indexes of `archive` and its files unpacked.
+///
+/// Either could be meant, and the archive may be out of date.
+fn check_is_not_also_unpacked(path: &Path, archive: &Archive) -> Result<()> {
+    let folder = source::unquoted(path);
+    if archive.build().is_some() || !folder.is_dir() {
+        return Ok(());
+    }
+
+    let mut search = Search::new(archive);
+    for name in plain::names_beside_archives(&folder)? {
+        if search.file(&name).is_some() || !search.folder(&name).is_empty() {
+            let name = Escaped(&name);
+            let problem =
+                format!("it holds {name} both in an index and loose, and either could be meant");
+            let hint = "name the .idx to compare the archive, or move the archive out to compare the files";
+            return Err(error!(InvalidInput, "{problem}")
+                .with_hint(hint)
+                .at(&folder));
+        }
+    }
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! What changed inside a modified text file or translation catalogue, as a unified diff.
+//! Shows what changed inside a text file or a translation catalog, as a unified diff.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -9,39 +9,39 @@ use serde_json::Value;
 use similar::TextDiff;
 
 use super::union::Pair;
-use super::{Change, Diff};
+use super::{Change, ChangedFile, Diff};
 use crate::archive::read::Readers;
 use crate::archive::{Archive, Entry};
 use crate::asset::{self, gettext};
 use crate::error::{Error, Result, Warning, error};
 use crate::util::text;
 
-/// For each side. The game's English catalogue takes between 3 and 4 MiB.
+/// The largest file that is compared. The game's English catalog takes between 3 and 4 MiB.
 pub const MAX_SIZE: usize = 16 << 20;
-/// For each side. A comparison takes memory by the line, however short the lines are.
-pub const MAX_LINES: usize = 500_000;
-/// After this, the search for the shortest diff of a file ends. The diff is longer, but still right.
+/// The most lines that a file may have. Each line takes memory, however short it is.
+const MAX_LINES: usize = 500_000;
+/// How long to search for a file's shortest diff. After that, a longer but correct one is used.
 const SEARCH_TIME: Duration = Duration::from_secs(2);
 
 const CONTEXT_LINES: usize = 3;
 
-/// What can be said of the content of a modified file.
+/// The result of comparing the two versions of a modified file.
 pub enum ContentDiff {
-    /// A unified diff without the two lines that name the files. Not yet safe for a terminal.
+    /// A unified diff without the two header lines. It must be escaped for a terminal.
     Hunks(String),
     Omitted(Omission),
     Failed(Error),
 }
 
-/// Why a sound file has no diff.
+/// Why a file that is not damaged has no diff.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Omission {
     Binary,
-    /// Past [`MAX_SIZE`] or [`MAX_LINES`].
+    /// A version is over [`MAX_SIZE`] or [`MAX_LINES`].
     TooLarge,
     /// A side is a listing, which has no content.
     Listing,
-    /// The bytes differ, as by encoding or line endings, but the text does not.
+    /// Only the encoding or the line endings differ.
     SameText,
 }
 
@@ -63,11 +63,12 @@ impl fmt::Display for Omission {
 pub struct ContentDiffer<'a> {
     old: Option<Readers<'a>>,
     new: Option<Readers<'a>>,
-    /// What was lost in reading the catalogues so far.
+    /// The warnings from the catalogs that were read so far.
     pub warnings: Vec<Warning>,
 }
 
 impl<'a> ContentDiffer<'a> {
+    /// Prepares to read the two sides of `diff`.
     pub fn new(diff: &Diff<'a>) -> Self {
         Self {
             old: diff.union.old.archive().map(Readers::new),
@@ -76,7 +77,8 @@ impl<'a> ContentDiffer<'a> {
         }
     }
 
-    /// For [`compare_entries`](Self::compare_entries), when there is no [`Diff`].
+    /// Prepares to [compare entries](Self::compare_entries) of two archives, without a [`Diff`].
+    // RENAME: from_archives
     pub fn between(old: &'a Archive, new: &'a Archive) -> Self {
         Self {
             old: Some(Readers::new(old)),
@@ -85,10 +87,12 @@ impl<'a> ContentDiffer<'a> {
         }
     }
 
-    /// None for a file that was added or deleted.
+    /// Compares the two versions of a changed file. Returns `None` if it was added or deleted.
     pub fn compare(&mut self, change: &Change<'_>) -> Option<ContentDiff> {
-        let Pair::Both { old, new } = change.pair else {
-            return None;
+        let (old, new) = match change.file {
+            ChangedFile::Packed(Pair::Both { old, new }) => (old, new),
+            ChangedFile::Packed(_) => return None,
+            ChangedFile::Loose(loose) => return loose.content(&mut self.warnings),
         };
         let (Some(old), Some(new)) = (old.entry(), new.entry()) else {
             return Some(ContentDiff::Omitted(Omission::Listing));
@@ -100,7 +104,7 @@ impl<'a> ContentDiffer<'a> {
     pub fn compare_entries(&mut self, old: &Entry<'_>, new: &Entry<'_>) -> ContentDiff {
         let mut warnings = Vec::new();
         let outcome = self.hunks(old, new, &mut warnings);
-        concluded(&new.path_bytes(), outcome, warnings, &mut self.warnings)
+        into_content_diff(&new.path_bytes(), outcome, warnings, &mut self.warnings)
     }
 
     fn hunks(
@@ -108,14 +112,14 @@ impl<'a> ContentDiffer<'a> {
         old: &Entry<'_>,
         new: &Entry<'_>,
         warnings: &mut Vec<Warning>,
-    ) -> Result<String, Obstacle> {
+    ) -> Result<String, NoDiff> {
         let (Some(old_readers), Some(new_readers)) = (&self.old, &self.new) else {
             return Err(Omission::Listing.into());
         };
 
         // The new side is likelier to have its volumes, and if it is binary the old is not needed.
-        let new = Document::of(&load(new_readers, new)?, warnings)?;
-        let old = Document::of(&load(old_readers, old)?, warnings)?;
+        let new = Document::new(&read_limited(new_readers, new)?, warnings)?;
+        let old = Document::new(&read_limited(old_readers, old)?, warnings)?;
         hunks_between(&old, &new)
     }
 }
@@ -129,15 +133,15 @@ pub(super) fn compare_contents(
 ) -> ContentDiff {
     let mut warnings = Vec::new();
     let mut hunks = || {
-        let old = Document::of(old, &mut warnings)?;
-        let new = Document::of(new, &mut warnings)?;
+        let old = Document::new(old, &mut warnings)?;
+        let new = Document::new(new, &mut warnings)?;
         hunks_between(&old, &new)
     };
     let outcome = hunks();
-    concluded(path, outcome, warnings, all_warnings)
+    into_content_diff(path, outcome, warnings, all_warnings)
 }
 
-fn hunks_between(old: &Document, new: &Document) -> Result<String, Obstacle> {
+fn hunks_between(old: &Document, new: &Document) -> Result<String, NoDiff> {
     if old.text == new.text {
         return Err(Omission::SameText.into());
     }
@@ -148,10 +152,10 @@ fn hunks_between(old: &Document, new: &Document) -> Result<String, Obstacle> {
     Ok(unified.context_radius(new.context_lines).to_string())
 }
 
-/// Names the file in whatever came up.
-fn concluded(
+/// Builds the result for the file at `path`, and adds that path to its error and its warnings.
+fn into_content_diff(
     path: &[u8],
-    outcome: Result<String, Obstacle>,
+    outcome: Result<String, NoDiff>,
     warnings: Vec<Warning>,
     all_warnings: &mut Vec<Warning>,
 ) -> ContentDiff {
@@ -160,31 +164,33 @@ fn concluded(
     }
     match outcome {
         Ok(hunks) => ContentDiff::Hunks(hunks),
-        Err(Obstacle::Omitted(omission)) => ContentDiff::Omitted(omission),
-        Err(Obstacle::Failed(cause)) => {
+        Err(NoDiff::Omitted(omission)) => ContentDiff::Omitted(omission),
+        Err(NoDiff::Failed(cause)) => {
             ContentDiff::Failed(cause.with_name(path).context("cannot show what changed"))
         }
     }
 }
 
-enum Obstacle {
+/// Why no diff was produced.
+enum NoDiff {
     Omitted(Omission),
     Failed(Error),
 }
 
-impl From<Omission> for Obstacle {
+impl From<Omission> for NoDiff {
     fn from(omission: Omission) -> Self {
         Self::Omitted(omission)
     }
 }
 
-impl From<Error> for Obstacle {
+impl From<Error> for NoDiff {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
 }
 
-fn load(readers: &Readers<'_>, entry: &Entry<'_>) -> Result<Vec<u8>, Obstacle> {
+/// Reads a whole file, unless it is over [`MAX_SIZE`].
+fn read_limited(readers: &Readers<'_>, entry: &Entry<'_>) -> Result<Vec<u8>, NoDiff> {
     let blob = entry.blob();
     if blob.size.is_some_and(|size| size > MAX_SIZE as u64) {
         return Err(Omission::TooLarge.into());
@@ -193,12 +199,12 @@ fn load(readers: &Readers<'_>, entry: &Entry<'_>) -> Result<Vec<u8>, Obstacle> {
     // A plain index records no size, so the bytes are counted too.
     let mut content = Vec::new();
     let mut is_too_large = false;
-    let streamed = readers.reader().stream(&blob, &mut |piece| {
-        if piece.len() > MAX_SIZE - content.len() {
+    let streamed = readers.reader().stream(&blob, &mut |chunk| {
+        if chunk.len() > MAX_SIZE - content.len() {
             is_too_large = true;
             return Err(error!(Limit, "too large to compare"));
         }
-        content.extend_from_slice(piece);
+        content.extend_from_slice(chunk);
         Ok(())
     });
 
@@ -216,11 +222,11 @@ struct Document {
 }
 
 impl Document {
-    fn of(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Self, Obstacle> {
+    fn new(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Self, NoDiff> {
         let document = if gettext::recognise(content) {
             Self {
-                text: catalogue_lines(content, warnings)?,
-                // A key's neighbours in the alphabet explain nothing.
+                text: catalog_lines(content, warnings)?,
+                // A key's neighbors in the alphabet explain nothing.
                 context_lines: 0,
             }
         } else {
@@ -237,7 +243,7 @@ impl Document {
     }
 }
 
-/// With every line ending as LF. None for a binary file.
+/// Decodes a text file, and turns every line ending into LF. Returns `None` for a binary file.
 fn plain_text(content: &[u8]) -> Option<String> {
     let decoded = text::decode(content);
     if decoded.contains(&0) {
@@ -247,14 +253,16 @@ fn plain_text(content: &[u8]) -> Option<String> {
     Some(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// One line for each key, in order. JSON's quoting keeps line breaks and plurals on that line.
-fn catalogue_lines(content: &[u8], warnings: &mut Vec<Warning>) -> Result<String, Obstacle> {
+/// Formats a catalog as one line for each key, sorted by key.
+///
+/// JSON quoting keeps line breaks and plural forms on that one line.
+fn catalog_lines(content: &[u8], warnings: &mut Vec<Warning>) -> Result<String, NoDiff> {
     let mut conversion = asset::run(content)?.ok_or(Omission::Binary)?;
     warnings.append(&mut conversion.warnings);
 
     let mut json = Vec::new();
     conversion.take_single()?.write_to(&mut json)?;
-    // Entries may share their bytes, so a small catalogue can hold a great deal of text.
+    // Entries may share their bytes, so a small catalog can hold a great deal of text.
     if json.len() > MAX_SIZE {
         return Err(Omission::TooLarge.into());
     }

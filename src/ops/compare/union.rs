@@ -1,35 +1,42 @@
-//! The paths of both sides together, so that a pattern means the same on each.
+//! Merges the paths of both sides into one sorted list, and applies patterns to it.
+//!
+//! What a pattern means depends on which paths exist, so it is applied to both sides at once.
 
 use foldhash::HashMap;
 
 use super::ChangeKind;
-use super::side::{File, Side};
+use super::loose::LooseFiles;
+use super::side::{Side, SideFile};
 use crate::archive::Archive;
-use crate::select::Paths;
+use crate::error::{Error, Result};
+use crate::select::{Paths, Patterns};
 use crate::util::merge::{Merged, merge};
 use crate::util::text;
 
+/// Every path that either side has, once, in path order.
 pub struct Union<'a> {
     pub old: Side<'a>,
     pub new: Side<'a>,
-    /// One for each path, in path order.
-    places: Vec<Place>,
+    pairs: Vec<PairPositions>,
 }
 
-/// Where a path is on each side that has it: a [`Pair`] in a third of the memory.
+/// The position of a path on each side that has it. It takes a third of the memory of a [`Pair`].
 #[derive(Clone, Copy)]
-enum Place {
+enum PairPositions {
     OnlyOld(u32),
     OnlyNew(u32),
     Both { old: u32, new: u32 },
 }
 
-/// The files that have one path.
+/// The old and the new file at one path.
 #[derive(Clone, Copy)]
 pub(super) enum Pair<'a> {
-    OnlyOld(File<'a>),
-    OnlyNew(File<'a>),
-    Both { old: File<'a>, new: File<'a> },
+    OnlyOld(SideFile<'a>),
+    OnlyNew(SideFile<'a>),
+    Both {
+        old: SideFile<'a>,
+        new: SideFile<'a>,
+    },
 }
 
 impl<'a> Pair<'a> {
@@ -42,14 +49,21 @@ impl<'a> Pair<'a> {
         }
     }
 
-    pub fn old_file(self) -> Option<File<'a>> {
+    /// Returns the new file, or the old one if it was deleted.
+    pub fn latest_file(self) -> SideFile<'a> {
+        match self {
+            Self::OnlyNew(file) | Self::Both { new: file, .. } | Self::OnlyOld(file) => file,
+        }
+    }
+
+    pub fn old_file(self) -> Option<SideFile<'a>> {
         match self {
             Self::OnlyOld(old) | Self::Both { old, .. } => Some(old),
             Self::OnlyNew(_) => None,
         }
     }
 
-    pub fn new_file(self) -> Option<File<'a>> {
+    pub fn new_file(self) -> Option<SideFile<'a>> {
         match self {
             Self::OnlyNew(new) | Self::Both { new, .. } => Some(new),
             Self::OnlyOld(_) => None,
@@ -58,6 +72,7 @@ impl<'a> Pair<'a> {
 }
 
 impl<'a> Union<'a> {
+    /// Merges the paths of two sides.
     pub fn new(old: Side<'a>, new: Side<'a>) -> Self {
         let mut old_path = Vec::new();
         let mut new_path = Vec::new();
@@ -67,17 +82,17 @@ impl<'a> Union<'a> {
             old_path.cmp(&new_path)
         };
 
-        let mut places = Vec::new();
+        let mut pairs = Vec::new();
         for positions in merge(0..old.count() as u32, 0..new.count() as u32, by_path) {
             match positions {
-                Merged::Both(old, new) => places.push(Place::Both { old, new }),
-                Merged::Left(old) => places.push(Place::OnlyOld(old)),
-                Merged::Right(new) => places.push(Place::OnlyNew(new)),
+                Merged::Both(old, new) => pairs.push(PairPositions::Both { old, new }),
+                Merged::Left(old) => pairs.push(PairPositions::OnlyOld(old)),
+                Merged::Right(new) => pairs.push(PairPositions::OnlyNew(new)),
             }
         }
-        let mut union = Self { old, new, places };
+        let mut union = Self { old, new, pairs };
         if union.is_folder_against_case_insensitive_archive() {
-            union.pair_spellings();
+            union.pair_ignoring_case();
         }
         union
     }
@@ -87,39 +102,41 @@ impl<'a> Union<'a> {
         self.ignores_case() && (is_folder(&self.old) || is_folder(&self.new))
     }
 
-    /// Pairs the files that each side has alone and whose paths differ only in case.
+    /// Pairs each file that only the old side has with a new file whose path differs only in case.
     ///
-    /// A pair takes the place of its new file, so the places stay in path order.
-    fn pair_spellings(&mut self) {
+    /// The pair takes the position of its new file, so the list stays in path order.
+    fn pair_ignoring_case(&mut self) {
         let mut path = Vec::new();
         let mut only_old = HashMap::default();
-        for place in &self.places {
-            if let &Place::OnlyOld(old) = place {
+        for pair in &self.pairs {
+            if let &PairPositions::OnlyOld(old) = pair {
                 self.old.file(old).path_into(&mut path);
                 only_old.insert(text::fold(&path), old);
             }
         }
 
         let mut is_paired = vec![false; self.old.count()];
-        for place in &mut self.places {
-            let Place::OnlyNew(new) = *place else {
+        for pair in &mut self.pairs {
+            let PairPositions::OnlyNew(new) = *pair else {
                 continue;
             };
             self.new.file(new).path_into(&mut path);
             if let Some(old) = only_old.remove(&text::fold(&path)) {
-                *place = Place::Both { old, new };
+                *pair = PairPositions::Both { old, new };
                 is_paired[old as usize] = true;
             }
         }
-        self.places
-            .retain(|place| !matches!(*place, Place::OnlyOld(old) if is_paired[old as usize]));
+        self.pairs.retain(
+            |pair| !matches!(*pair, PairPositions::OnlyOld(old) if is_paired[old as usize]),
+        );
     }
 
+    /// Returns the files at this position.
     pub(super) fn pair(&self, position: usize) -> Pair<'_> {
-        match self.places[position] {
-            Place::OnlyOld(old) => Pair::OnlyOld(self.old.file(old)),
-            Place::OnlyNew(new) => Pair::OnlyNew(self.new.file(new)),
-            Place::Both { old, new } => Pair::Both {
+        match self.pairs[position] {
+            PairPositions::OnlyOld(old) => Pair::OnlyOld(self.old.file(old)),
+            PairPositions::OnlyNew(new) => Pair::OnlyNew(self.new.file(new)),
+            PairPositions::Both { old, new } => Pair::Both {
                 old: self.old.file(old),
                 new: self.new.file(new),
             },
@@ -129,7 +146,7 @@ impl<'a> Union<'a> {
 
 impl Paths for Union<'_> {
     fn count(&self) -> usize {
-        self.places.len()
+        self.pairs.len()
     }
 
     fn ignores_case(&self) -> bool {
@@ -138,9 +155,87 @@ impl Paths for Union<'_> {
     }
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
-        match self.pair(position) {
-            Pair::OnlyOld(old) => old.path_into(path),
-            Pair::OnlyNew(new) | Pair::Both { new, .. } => new.path_into(path),
+        self.pair(position).latest_file().path_into(path);
+    }
+}
+
+/// The selected positions in the union and among the loose files, each in ascending order.
+pub struct Selected {
+    pub packed: Vec<usize>,
+    pub loose: Vec<usize>,
+    /// An error for each pattern that selects nothing in either.
+    pub unmatched: Vec<Error>,
+}
+
+/// Applies `patterns` to the packed and the loose files, as if they were one list.
+pub fn select(patterns: &Patterns, union: &Union<'_>, loose: &LooseFiles<'_>) -> Result<Selected> {
+    if loose.count() == 0 {
+        let packed = patterns.select_from(union)?;
+        return Ok(Selected {
+            packed: packed.positions,
+            loose: Vec::new(),
+            unmatched: packed.unmatched,
+        });
+    }
+
+    let all = AllPaths::new(union, loose);
+    let from_all = patterns.select_from(&all)?;
+    let mut selected = Selected {
+        packed: Vec::new(),
+        loose: Vec::new(),
+        unmatched: from_all.unmatched,
+    };
+    for position in from_all.positions {
+        match all.positions[position] {
+            Merged::Left(packed) => selected.packed.push(packed),
+            Merged::Right(loose) => selected.loose.push(loose),
+            Merged::Both(packed, loose) => {
+                selected.packed.push(packed);
+                selected.loose.push(loose);
+            }
+        }
+    }
+    Ok(selected)
+}
+
+/// The packed and the loose paths as one sorted list.
+struct AllPaths<'a> {
+    union: &'a Union<'a>,
+    loose: &'a LooseFiles<'a>,
+    /// Where each path is in `union`, in `loose`, or in both.
+    positions: Vec<Merged<usize, usize>>,
+}
+
+impl<'a> AllPaths<'a> {
+    fn new(union: &'a Union<'a>, loose: &'a LooseFiles<'a>) -> Self {
+        let mut packed_path = Vec::new();
+        let mut loose_path = Vec::new();
+        let by_path = |&in_union: &usize, &in_loose: &usize| {
+            union.path_into(in_union, &mut packed_path);
+            loose.path_into(in_loose, &mut loose_path);
+            packed_path.cmp(&loose_path)
+        };
+        Self {
+            union,
+            loose,
+            positions: merge(0..union.count(), 0..loose.count(), by_path).collect(),
+        }
+    }
+}
+
+impl Paths for AllPaths<'_> {
+    fn count(&self) -> usize {
+        self.positions.len()
+    }
+
+    fn ignores_case(&self) -> bool {
+        self.union.ignores_case()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        match self.positions[position] {
+            Merged::Left(packed) | Merged::Both(packed, _) => self.union.path_into(packed, path),
+            Merged::Right(loose) => self.loose.path_into(loose, path),
         }
     }
 }
