@@ -1,88 +1,93 @@
-//! Finds the matching lines of text that comes in pieces, in bounded memory.
+//! Splits chunks of text into lines and finds the matching ones, in bounded memory.
 
 use std::mem;
 
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::matcher::{LongLine, Matcher};
-use super::query::{Query, Wanted};
-use super::select::{Line, Next, OnLine, Role, Selector};
+use super::context::{ContextFilter, Line, Next, OnLine, Role};
+use super::long_line::LongLine;
+use super::matcher::Matcher;
+use super::{Query, Wanted};
 use crate::error::Result;
 
-/// A longer line is still searched in full, but only its start is shown.
+/// The longest line that is buffered. A longer one is searched in full, but reported truncated.
 pub const MAX_LINE: usize = 1 << 20;
-const SHOWN_OF_LONG_LINE: usize = 1024;
+const TRUNCATED_LINE_LEN: usize = 1024;
 
+/// Whether a file is text.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Content {
+pub enum ContentType {
     Text,
-    /// It holds a NUL.
+    /// The file contains a NUL byte.
     Binary,
 }
 
-pub struct Lines<'a> {
+/// Searches the decoded text of one file.
+pub struct LineSearcher<'a> {
     matcher: &'a Matcher,
     wanted: Wanted,
-    selector: Selector<'a>,
-    /// Of the line that comes next, or is partly here.
+    filter: ContextFilter<'a>,
+    /// The number of the current line.
     number: u64,
     /// The start of a line whose end has not come yet.
     partial: Vec<u8>,
-    /// Takes over once the partial line is too long to hold.
+    /// Continues the search once the partial line is too long to buffer.
     long: Option<LongLine<'a>>,
-    content: Content,
+    content_type: ContentType,
     next: Next,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> LineSearcher<'a> {
     pub fn new(query: Query<'a>, on_line: OnLine<'a>) -> Self {
         Self {
             matcher: query.matcher,
             wanted: query.wanted,
-            selector: Selector::new(query, on_line),
+            filter: ContextFilter::new(query, on_line),
             number: 1,
             partial: Vec::new(),
             long: None,
-            content: Content::Text,
+            content_type: ContentType::Text,
             next: Next::Continue,
         }
     }
 
+    /// Searches the next chunk of text.
     pub fn feed(&mut self, text: &[u8]) -> Result<()> {
-        // Pieces no longer than a line's limit make the result the same however the text is cut.
-        for piece in text.chunks(MAX_LINE) {
+        // Limiting chunks to `MAX_LINE` makes the result independent of where the text was split.
+        for chunk in text.chunks(MAX_LINE) {
             // A NUL counts even when it comes after the last line that is wanted.
-            if self.content == Content::Text && memchr(0, piece).is_some() {
-                self.content = Content::Binary;
+            if self.content_type == ContentType::Text && memchr(0, chunk).is_some() {
+                self.content_type = ContentType::Binary;
             }
             if self.next == Next::Continue {
-                self.split(piece)?;
+                self.split(chunk)?;
             }
         }
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Content> {
+    /// Searches the last line, and returns whether the file was text.
+    pub fn finish(mut self) -> Result<ContentType> {
         self.end_partial()?;
-        Ok(self.content)
+        Ok(self.content_type)
     }
 
-    /// Searches a piece's whole lines where they lie. Only the broken ones at its ends are copied.
-    fn split(&mut self, mut piece: &[u8]) -> Result<()> {
+    /// Searches the whole lines of a chunk in place. Only the partial lines at its ends are copied.
+    fn split(&mut self, mut chunk: &[u8]) -> Result<()> {
         if !self.partial.is_empty() {
-            let Some(end) = memchr(b'\n', piece) else {
-                return self.extend_partial(piece);
+            let Some(end) = memchr(b'\n', chunk) else {
+                return self.extend_partial(chunk);
             };
-            self.extend_partial(&piece[..end])?;
+            self.extend_partial(&chunk[..end])?;
             self.end_partial()?;
-            piece = &piece[end + 1..];
+            chunk = &chunk[end + 1..];
         }
 
-        if let Some(end) = memrchr(b'\n', piece) {
-            self.search(&piece[..end])?;
-            piece = &piece[end + 1..];
+        if let Some(end) = memrchr(b'\n', chunk) {
+            self.search(&chunk[..end])?;
+            chunk = &chunk[end + 1..];
         }
-        self.extend_partial(piece)
+        self.extend_partial(chunk)
     }
 
     fn extend_partial(&mut self, more: &[u8]) -> Result<()> {
@@ -95,7 +100,7 @@ impl<'a> Lines<'a> {
             let mut long = self.matcher.long_line()?;
             long.feed(&self.partial)?;
             self.long = Some(long);
-            self.partial.truncate(SHOWN_OF_LONG_LINE);
+            self.partial.truncate(TRUNCATED_LINE_LEN);
         }
         Ok(())
     }
@@ -103,7 +108,7 @@ impl<'a> Lines<'a> {
     fn end_partial(&mut self) -> Result<()> {
         let mut text = mem::take(&mut self.partial);
         if let Some(long) = self.long.take() {
-            let role = self.selector.role_of(long.matches()?);
+            let role = self.filter.role_of(long.matches()?);
             self.report(Line {
                 number: self.number,
                 text: &text,
@@ -114,7 +119,7 @@ impl<'a> Lines<'a> {
             self.search(&text)?;
         }
 
-        // The buffer serves the next partial line.
+        // The buffer is reused for the next partial line.
         text.clear();
         self.partial = text;
         Ok(())
@@ -128,32 +133,32 @@ impl<'a> Lines<'a> {
         let mut from = 0;
         while from <= lines.len() && self.next == Next::Continue {
             let Some(found) = self.matcher.find(lines, from) else {
-                return self.pass_misses(&lines[from..]);
+                return self.skip_non_matching(&lines[from..]);
             };
             let start = start_of_line(lines, found);
             let end = end_of_line(lines, found);
 
             if start > from {
-                self.pass_misses(&lines[from..start - 1])?;
+                self.skip_non_matching(&lines[from..start - 1])?;
             }
-            // A match that reaches into a CRLF ending is none, but the line may hold another.
+            // A match that includes the CR of a line ending does not count, so search again without it.
             let line = &lines[start..end];
             let text = without_carriage_return(line);
             let matches = found <= start + text.len() || self.matcher.find(text, 0).is_some();
             if matches {
-                self.report_whole(line, self.selector.role_of(true))?;
+                self.report_whole(line, self.filter.role_of(true))?;
             } else {
-                self.pass_misses(line)?;
+                self.skip_non_matching(line)?;
             }
             from = end + 1;
         }
         Ok(())
     }
 
-    /// Goes past lines that do not match, the last of which comes without its line feed.
-    fn pass_misses(&mut self, mut lines: &[u8]) -> Result<()> {
-        let role = self.selector.role_of(false);
-        while self.selector.needs_misses() && self.next == Next::Continue {
+    /// Handles lines that do not match, the last of which comes without its line feed.
+    fn skip_non_matching(&mut self, mut lines: &[u8]) -> Result<()> {
+        let role = self.filter.role_of(false);
+        while self.filter.needs_non_matching() && self.next == Next::Continue {
             let Some(end) = memchr(b'\n', lines) else {
                 return self.report_whole(lines, role);
             };
@@ -162,7 +167,7 @@ impl<'a> Lines<'a> {
         }
 
         // A binary file's lines are never shown, so they need no counting.
-        if self.content == Content::Text {
+        if self.content_type == ContentType::Text {
             self.number += count_line_feeds(lines) + 1;
         }
         Ok(())
@@ -180,11 +185,12 @@ impl<'a> Lines<'a> {
     fn report(&mut self, line: Line<'_>) -> Result<()> {
         self.number += 1;
         if self.next == Next::Continue {
-            self.next = self.selector.take(line)?;
+            self.next = self.filter.push(line)?;
         }
-        // Of a binary file, no lines are shown, so one match settles all but a count.
-        let is_settled = self.content == Content::Binary && line.role == Role::Selected;
-        if is_settled && !matches!(self.wanted, Wanted::Count(_)) {
+        // A binary file's lines are not shown, so its first match is enough, except for a count.
+        let is_binary_match =
+            self.content_type == ContentType::Binary && line.role == Role::Selected;
+        if is_binary_match && !matches!(self.wanted, Wanted::Count(_)) {
             self.next = Next::Stop;
         }
         Ok(())

@@ -1,23 +1,26 @@
-//! A regular expression whose matches lie within one line.
+//! Compiles a regular expression so that no match crosses a line ending.
+//!
+//! That allows searching many lines in one call, which is much faster than one call for each.
 
 use std::fmt::Display;
 use std::sync::OnceLock;
 
 use regex_automata::Input;
-use regex_automata::hybrid::LazyStateID;
-use regex_automata::hybrid::dfa::{Cache, DFA};
+use regex_automata::hybrid::dfa::DFA;
 use regex_automata::meta::Regex;
 use regex_automata::nfa::thompson;
-use regex_automata::util::start;
 use regex_syntax::ParserBuilder;
-use regex_syntax::hir::{Hir, Look};
+use regex_syntax::hir::{
+    Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Literal,
+    Look,
+};
 
-use super::rewrite::{Words, within_line};
-use super::window::{OVERLAP, Window};
-use crate::error::{Error, Result, error, require};
+use super::long_line::LongLine;
+use crate::error::{Error, Result, error};
 
-/// How a pattern is read.
+/// The options for parsing a pattern.
 #[derive(Debug, Clone, Copy, Default)]
+// RENAME: RegexOptions
 pub struct Syntax {
     pub ignore_case: bool,
     /// The pattern is plain text, in which no character is special.
@@ -26,15 +29,16 @@ pub struct Syntax {
     pub whole_words: bool,
 }
 
+/// A compiled regular expression whose matches lie within one line.
 pub struct Matcher {
-    /// Searches many lines in one call.
     regex: Regex,
     expression: Hir,
-    /// For lines too long to hold, and so seldom needed.
-    automaton: OnceLock<Result<DFA>>,
+    /// Searches the lines that are too long to buffer. Those are rare, so it is built on first use.
+    dfa: OnceLock<Result<DFA>>,
 }
 
 impl Matcher {
+    /// Compiles `pattern`. Fails if it is not valid, or too large.
     pub fn new(pattern: &str, syntax: Syntax) -> Result<Self> {
         let pattern = if syntax.literal {
             regex_syntax::escape(pattern)
@@ -49,54 +53,38 @@ impl Matcher {
             .build();
         let mut parsed = parser.parse(&pattern).map_err(syntax_error)?;
         if syntax.whole_words {
-            parsed = between_words(parsed);
+            parsed = with_word_boundaries(parsed);
         }
 
-        let expression = within_line(parsed, Words::AsWritten);
+        let expression = within_line(parsed, WordBoundaries::AsWritten);
         Ok(Self {
             regex: compile(&expression)?,
             expression,
-            automaton: OnceLock::new(),
+            dfa: OnceLock::new(),
         })
     }
 
-    /// A position in the first line at or after `from` that matches.
+    /// Returns an offset within the first matching line at or after `from`.
     pub fn find(&self, lines: &[u8], from: usize) -> Option<usize> {
         let input = Input::new(lines).range(from..).earliest(true);
         let found = self.regex.search_half(&input)?;
         Some(found.offset())
     }
 
-    /// The text of each match in one line.
+    /// Returns the text of each match in one line.
     pub fn matches_in<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = &'a [u8]> {
         self.regex.find_iter(line).map(|found| &line[found.range()])
     }
 
-    /// Starts on a line that is too long to hold.
-    pub fn long_line(&self) -> Result<LongLine<'_>> {
-        let built = self.automaton.get_or_init(|| self.build_automaton());
-        let automaton = built.as_ref().map_err(Error::clone)?;
-
-        let mut cache = automaton.create_cache();
-        let state = automaton
-            .start_state(&mut cache, &start::Config::new())
-            .map_err(too_large)?;
-        let properties = self.expression.properties();
-        let has_unicode_words = properties.look_set().contains_word_unicode();
-        Ok(LongLine {
-            automaton,
-            cache,
-            state,
-            window: has_unicode_words.then(|| Window::new(&self.regex)),
-            fits_window: properties
-                .maximum_len()
-                .is_some_and(|length| length <= OVERLAP),
-            is_ascii: true,
-        })
+    /// Starts searching a line that is too long to buffer.
+    pub(super) fn long_line(&self) -> Result<LongLine<'_>> {
+        let built = self.dfa.get_or_init(|| self.build_dfa());
+        let dfa = built.as_ref().map_err(Error::clone)?;
+        LongLine::new(dfa, &self.regex, &self.expression)
     }
 
-    fn build_automaton(&self) -> Result<DFA> {
-        let expression = within_line(self.expression.clone(), Words::Ascii);
+    fn build_dfa(&self) -> Result<DFA> {
+        let expression = within_line(self.expression.clone(), WordBoundaries::Ascii);
         let config = thompson::Config::new()
             .utf8(false)
             .which_captures(thompson::WhichCaptures::None);
@@ -112,68 +100,10 @@ impl Matcher {
     }
 }
 
-/// Matches one line that comes in pieces, however far apart the ends of a match are.
-pub struct LongLine<'a> {
-    automaton: &'a DFA,
-    cache: Cache,
-    state: LazyStateID,
-    /// For an expression with word boundaries, which the automaton knows only in ASCII.
-    window: Option<Window<'a>>,
-    /// Whether every match is short enough for the window to find it.
-    fits_window: bool,
-    is_ascii: bool,
-}
-
-impl LongLine<'_> {
-    pub fn feed(&mut self, piece: &[u8]) -> Result<()> {
-        if let Some(window) = &mut self.window {
-            window.feed(piece);
-            self.is_ascii &= piece.is_ascii();
-        }
-        for &byte in piece {
-            if self.state.is_match() {
-                break;
-            }
-            self.state = self
-                .automaton
-                .next_state(&mut self.cache, self.state, byte)
-                .map_err(too_large)?;
-        }
-        Ok(())
-    }
-
-    /// Ends the line, and returns whether it matches.
-    pub fn matches(mut self) -> Result<bool> {
-        let by_automaton = self.finish_automaton()?;
-        let Some(window) = self.window.filter(|_| !self.is_ascii) else {
-            return Ok(by_automaton);
-        };
-        if window.finish() {
-            return Ok(true);
-        }
-        require!(
-            self.fits_window || !by_automaton,
-            Limit,
-            "cannot tell where the words of a match end in a line over 1 MiB; `(?-u:\\b)` takes only ASCII for words"
-        );
-        Ok(false)
-    }
-
-    fn finish_automaton(&mut self) -> Result<bool> {
-        if self.state.is_match() {
-            return Ok(true);
-        }
-        // The automaton sees a match one step late, so one at the very end needs a last step.
-        let last_state = self
-            .automaton
-            .next_eoi_state(&mut self.cache, self.state)
-            .map_err(too_large)?;
-        Ok(last_state.is_match())
-    }
-}
-
-/// Unlike `\b`, these look only outwards, so a match may itself start or end with punctuation.
-fn between_words(expression: Hir) -> Hir {
+/// Requires that no word character is next to a match.
+///
+/// Unlike with `\b`, the match itself may start or end with punctuation.
+fn with_word_boundaries(expression: Hir) -> Hir {
     Hir::concat(vec![
         Hir::look(Look::WordStartHalfUnicode),
         expression,
@@ -181,7 +111,8 @@ fn between_words(expression: Hir) -> Hir {
     ])
 }
 
-/// A regular expression that must match all of a text.
+/// Compiles a regular expression that must match a text from its start to its end.
+// RENAME: anchored_regex
 pub fn whole_text_regex(pattern: &str) -> Result<Regex> {
     let mut parser = ParserBuilder::new().utf8(false).build();
     let parsed = parser.parse(pattern).map_err(syntax_error)?;
@@ -196,7 +127,7 @@ fn compile(expression: &Hir) -> Result<Regex> {
         .map_err(too_large)
 }
 
-/// The parser's own text draws the pattern over several lines, so only its cause is taken.
+/// Converts a parse error. Only its cause is kept, since its full text takes several lines.
 fn syntax_error(error: regex_syntax::Error) -> Error {
     match &error {
         regex_syntax::Error::Parse(error) => invalid(error.pattern(), error.kind()),
@@ -209,6 +140,72 @@ fn invalid(pattern: &str, cause: impl Display) -> Error {
     error!(InvalidInput, "not a valid regular expression: {cause}").with_name(pattern)
 }
 
-fn too_large(cause: impl Display) -> Error {
+/// Returns the error for an expression that is over a limit of the regex engine.
+pub(super) fn too_large(cause: impl Display) -> Error {
     error!(Limit, "the regular expression is too large: {cause}")
+}
+
+/// Which characters `\b` and the similar assertions count as word characters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum WordBoundaries {
+    AsWritten,
+    /// ASCII only. The DFA sees one byte at a time, so it cannot find Unicode word boundaries.
+    Ascii,
+}
+
+/// Rewrites `expression` so that it cannot match a line feed, and its anchors match at each line.
+fn within_line(expression: Hir, boundaries: WordBoundaries) -> Hir {
+    match expression.into_kind() {
+        HirKind::Empty => Hir::empty(),
+        HirKind::Literal(Literal(bytes)) if bytes.contains(&b'\n') => Hir::fail(),
+        HirKind::Literal(Literal(bytes)) => Hir::literal(bytes),
+        HirKind::Class(class) => Hir::class(without_line_feed(class)),
+        HirKind::Look(Look::Start) => Hir::look(Look::StartCRLF),
+        HirKind::Look(Look::End) => Hir::look(Look::EndCRLF),
+        HirKind::Look(look) if boundaries == WordBoundaries::Ascii => {
+            Hir::look(with_ascii_words(look))
+        }
+        HirKind::Look(look) => Hir::look(look),
+        HirKind::Repetition(mut repetition) => {
+            *repetition.sub = within_line(*repetition.sub, boundaries);
+            Hir::repetition(repetition)
+        }
+        // Only lines and whole matches are reported, so nothing needs capturing.
+        HirKind::Capture(capture) => within_line(*capture.sub, boundaries),
+        HirKind::Concat(parts) => Hir::concat(each_within_line(parts, boundaries)),
+        HirKind::Alternation(parts) => Hir::alternation(each_within_line(parts, boundaries)),
+    }
+}
+
+fn each_within_line(parts: Vec<Hir>, boundaries: WordBoundaries) -> Vec<Hir> {
+    parts
+        .into_iter()
+        .map(|part| within_line(part, boundaries))
+        .collect()
+}
+
+fn without_line_feed(mut class: Class) -> Class {
+    match &mut class {
+        Class::Unicode(characters) => {
+            let line_feed = ClassUnicodeRange::new('\n', '\n');
+            characters.difference(&ClassUnicode::new([line_feed]));
+        }
+        Class::Bytes(bytes) => {
+            let line_feed = ClassBytesRange::new(b'\n', b'\n');
+            bytes.difference(&ClassBytes::new([line_feed]));
+        }
+    }
+    class
+}
+
+fn with_ascii_words(look: Look) -> Look {
+    match look {
+        Look::WordUnicode => Look::WordAscii,
+        Look::WordUnicodeNegate => Look::WordAsciiNegate,
+        Look::WordStartUnicode => Look::WordStartAscii,
+        Look::WordEndUnicode => Look::WordEndAscii,
+        Look::WordStartHalfUnicode => Look::WordStartHalfAscii,
+        Look::WordEndHalfUnicode => Look::WordEndHalfAscii,
+        other => other,
+    }
 }

@@ -1,41 +1,100 @@
-//! Searches the contents of entries in parallel, and reports in path order.
+//! Searches the content of entries in parallel, and reports the results in path order.
+//!
+//! A file's bytes pass through `scan` (encoding), `lines` (line splitting and matching) and
+//! `context` (the lines around a match). Memory stays bounded for files and lines of any length.
 
+mod context;
 mod lines;
+mod long_line;
 mod matcher;
-mod query;
-mod rewrite;
 mod scan;
-mod select;
-mod window;
 
-use lines::Content;
+pub use context::{Line, Role};
 pub use matcher::{Matcher, Syntax, whole_text_regex};
-pub use query::{Context, Query, Unit, Wanted};
-use scan::Scan;
-use select::Next;
-pub use select::{Line, Role};
+
+use context::Next;
+use lines::ContentType;
+use scan::Scanner;
 
 use crate::archive::read::{Reader, Readers, Usable};
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
 use crate::util::budgets;
 
-/// The most that is kept of one file's lines. A file with more is decoded again when its turn comes.
-const KEPT_PER_FILE: u64 = 1 << 20;
-/// A kept line has a record beside its text, so lines may take this much more than their file.
-const KEPT_PER_BYTE: u64 = 2;
-const KEPT_AT_LEAST: u64 = 256;
+/// The most memory for one file's results. A file with more is searched again when its turn comes.
+const MAX_BUFFER: u64 = 1 << 20;
+/// How much larger than their file the results may be, since each line also has a record.
+const BUFFER_PER_BYTE: u64 = 2;
+const MIN_BUFFER: u64 = 256;
 
+/// What to search for, and what to report.
+#[derive(Clone, Copy)]
+// RENAME: GrepQuery
+pub struct Query<'a> {
+    pub matcher: &'a Matcher,
+    /// Whether to select the lines that do not match.
+    pub invert: bool,
+    pub wanted: Wanted,
+}
+
+/// What to report of a file that has selected lines.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: OutputMode
+pub enum Wanted {
+    Lines(Context),
+    Names,
+    Count(Unit),
+}
+
+/// What a count counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: CountUnit
+pub enum Unit {
+    Lines,
+    Matches,
+}
+
+/// How many lines to show on each side of a selected one.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+// RENAME: ContextLines
+pub struct Context {
+    pub before: u64,
+    pub after: u64,
+}
+
+impl Context {
+    pub const NONE: Self = Self {
+        before: 0,
+        after: 0,
+    };
+}
+
+impl Query<'_> {
+    /// Returns how many lines of context are reported.
+    pub fn context(&self) -> Context {
+        match self.wanted {
+            Wanted::Lines(context) => context,
+            Wanted::Names | Wanted::Count(_) => Context::NONE,
+        }
+    }
+}
+
+/// One result of a search.
+// RENAME: GrepEvent
 pub enum Event<'a> {
+    /// A selected line, or a line of context.
     Line(&'a Entry<'a>, Line<'a>),
-    /// It matches, and either it is binary or only names are wanted.
+    /// A file that matches, if it is binary or only names are wanted.
     File(&'a Entry<'a>),
-    /// Never of zero.
+    /// A file's count, which is never zero.
     Count(&'a Entry<'a>, u64),
+    /// Something that could not be searched.
     Failure(Error),
 }
 
-/// Nothing is reported of a file before all of it has passed its checks.
+/// Searches `entries`, and calls `report` with each result. An error from `report` ends the search.
+///
+/// No result of a file is reported before the whole file has passed its checksum.
 pub fn run(
     archive: &Archive,
     entries: &[Entry<'_>],
@@ -52,7 +111,7 @@ pub fn run(
     archive
         .threads
         .in_order(&entries, |entry| {
-            most_kept_of(readers.memory_for(&entry.blob()))
+            buffer_limit(readers.memory_for(&entry.blob()))
         })
         .within(budgets::GREP_QUEUE)
         .run_with(
@@ -63,26 +122,31 @@ pub fn run(
             },
             |entry, found| match found {
                 Err(error) => report(Event::Failure(error.with_entry(entry))),
-                Ok(Found::Nothing) => Ok(()),
-                Ok(Found::Count(count)) => report(Event::Count(entry, count)),
-                Ok(Found::File) => report(Event::File(entry)),
-                Ok(Found::Lines(kept)) => kept.replay(|line| report(Event::Line(entry, line))),
-                Ok(Found::TooManyLines) => search_again(&mut second_reader, entry, query, report),
+                Ok(FileResult::Nothing) => Ok(()),
+                Ok(FileResult::Count(count)) => report(Event::Count(entry, count)),
+                Ok(FileResult::File) => report(Event::File(entry)),
+                Ok(FileResult::Lines(buffer)) => {
+                    buffer.replay(|line| report(Event::Line(entry, line)))
+                }
+                Ok(FileResult::TooManyLines) => {
+                    search_unbuffered(&mut second_reader, entry, query, report)
+                }
             },
         )
 }
 
-/// The memory that a file's lines are given: what the budget counts, and what [`Kept`] keeps to.
-fn most_kept_of(size: u64) -> u64 {
-    (size * KEPT_PER_BYTE).clamp(KEPT_AT_LEAST, KEPT_PER_FILE)
+/// Returns how much memory the results of a file of `size` bytes may take.
+fn buffer_limit(size: u64) -> u64 {
+    (size * BUFFER_PER_BYTE).clamp(MIN_BUFFER, MAX_BUFFER)
 }
 
-/// What the search of one file came to.
-enum Found {
+/// The result of searching one file.
+enum FileResult {
     Nothing,
-    /// A match, of which no lines are to be shown.
+    /// The file matches, but its lines are not shown.
     File,
-    Lines(Kept),
+    Lines(LineBuffer),
+    /// The lines do not fit in the buffer.
     TooManyLines,
     Count(u64),
 }
@@ -92,7 +156,7 @@ fn count(
     entry: &Entry<'_>,
     query: Query<'_>,
     unit: Unit,
-) -> Result<Found> {
+) -> Result<FileResult> {
     let mut total = 0;
     let mut on_line = |line: Line<'_>| {
         total += match unit {
@@ -101,13 +165,13 @@ fn count(
         };
         Ok(Next::Continue)
     };
-    let mut scan = Scan::new(query, &mut on_line);
-    reader.stream(&entry.blob(), &mut |piece| scan.feed(piece))?;
-    scan.finish()?;
+    let mut scanner = Scanner::new(query, &mut on_line);
+    reader.stream(&entry.blob(), &mut |chunk| scanner.feed(chunk))?;
+    scanner.finish()?;
 
     match total {
-        0 => Ok(Found::Nothing),
-        _ => Ok(Found::Count(total)),
+        0 => Ok(FileResult::Nothing),
+        _ => Ok(FileResult::Count(total)),
     }
 }
 
@@ -121,35 +185,35 @@ fn count_matches(matcher: &Matcher, line: Line<'_>) -> Result<u64> {
     Ok(matcher.matches_in(line.text).count() as u64)
 }
 
-fn search(reader: &mut Reader<'_>, entry: &Entry<'_>, query: Query<'_>) -> Result<Found> {
+fn search(reader: &mut Reader<'_>, entry: &Entry<'_>, query: Query<'_>) -> Result<FileResult> {
     let blob = entry.blob();
-    let mut found = Found::Nothing;
-    let room = most_kept_of(reader.memory_for(&blob)) as usize;
-    let mut on_line = |line: Line<'_>| Ok(found.add(line, query.wanted, room));
-    let mut scan = Scan::new(query, &mut on_line);
-    reader.stream(&blob, &mut |piece| scan.feed(piece))?;
-    let content = scan.finish()?;
+    let mut found = FileResult::Nothing;
+    let limit = buffer_limit(reader.memory_for(&blob)) as usize;
+    let mut on_line = |line: Line<'_>| Ok(found.add(line, query.wanted, limit));
+    let mut scanner = Scanner::new(query, &mut on_line);
+    reader.stream(&blob, &mut |chunk| scanner.feed(chunk))?;
+    let content = scanner.finish()?;
 
     match (found, content) {
-        (Found::Nothing, _) => Ok(Found::Nothing),
-        (_, Content::Binary) => Ok(Found::File),
-        (Found::Lines(kept), Content::Text) => Ok(Found::Lines(kept.shrunk())),
-        (found, Content::Text) => Ok(found),
+        (FileResult::Nothing, _) => Ok(FileResult::Nothing),
+        (_, ContentType::Binary) => Ok(FileResult::File),
+        (FileResult::Lines(buffer), ContentType::Text) => Ok(FileResult::Lines(buffer.shrink())),
+        (found, ContentType::Text) => Ok(found),
     }
 }
 
-impl Found {
-    fn add(&mut self, line: Line<'_>, wanted: Wanted, room: usize) -> Next {
+impl FileResult {
+    fn add(&mut self, line: Line<'_>, wanted: Wanted, limit: usize) -> Next {
         if wanted == Wanted::Names {
             *self = Self::File;
             return Next::Stop;
         }
         if matches!(self, Self::Nothing) {
-            *self = Self::Lines(Kept::default());
+            *self = Self::Lines(LineBuffer::default());
         }
         match self {
-            Self::Lines(kept) if kept.size_with(line) <= room => {
-                kept.push(line);
+            Self::Lines(buffer) if buffer.size_with(line) <= limit => {
+                buffer.push(line);
                 Next::Continue
             }
             _ => {
@@ -160,9 +224,11 @@ impl Found {
     }
 }
 
-/// Reports lines as they are found. The volume may have changed since the first search, so the
-/// file is checked anew, which spares all other files the cost of digests.
-fn search_again(
+/// Searches a file whose results were too large to buffer, and reports each line as it is found.
+///
+/// The volume may have changed since the first search, so the file is verified again. That is
+/// cheaper than keeping a digest of every file from the first search.
+fn search_unbuffered(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
     query: Query<'_>,
@@ -177,36 +243,36 @@ fn search_again(
         report(Event::Line(entry, line))?;
         Ok(Next::Continue)
     };
-    let mut scan = Scan::new(query, &mut on_line);
-    reader.replay(entry, &content, &mut |piece| scan.feed(piece))?;
-    scan.finish()?;
+    let mut scanner = Scanner::new(query, &mut on_line);
+    reader.replay(entry, &content, &mut |chunk| scanner.feed(chunk))?;
+    scanner.finish()?;
     Ok(())
 }
 
-/// A file's reported lines, while they wait for its turn.
+/// The results of one file, held until those of all earlier files have been reported.
 #[derive(Default)]
-struct Kept {
-    /// The text of all of them, end to end, which saves an allocation for each.
+struct LineBuffer {
+    /// The text of all lines, concatenated, which saves an allocation for each.
     text: Vec<u8>,
-    lines: Vec<KeptLine>,
+    lines: Vec<BufferedLine>,
 }
 
-struct KeptLine {
+struct BufferedLine {
     number: u64,
-    /// Where its text ends, and that of the next starts.
+    /// Where the line's text ends in [`LineBuffer::text`].
     end: usize,
     cut: bool,
     role: Role,
 }
 
-impl Kept {
+impl LineBuffer {
     fn size_with(&self, line: Line<'_>) -> usize {
-        let records = (self.lines.len() + 1) * size_of::<KeptLine>();
+        let records = (self.lines.len() + 1) * size_of::<BufferedLine>();
         records + self.text.len() + line.text.len()
     }
 
-    /// Gives back the room for growing, which the budget does not count.
-    fn shrunk(mut self) -> Self {
+    /// Frees the spare capacity, which the memory budget does not count.
+    fn shrink(mut self) -> Self {
         self.text.shrink_to_fit();
         self.lines.shrink_to_fit();
         self
@@ -214,7 +280,7 @@ impl Kept {
 
     fn push(&mut self, line: Line<'_>) {
         self.text.extend_from_slice(line.text);
-        self.lines.push(KeptLine {
+        self.lines.push(BufferedLine {
             number: line.number,
             end: self.text.len(),
             cut: line.cut,
@@ -224,7 +290,7 @@ impl Kept {
 
     fn replay(&self, mut on_line: impl FnMut(Line<'_>) -> Result<()>) -> Result<()> {
         let mut start = 0;
-        for &KeptLine {
+        for &BufferedLine {
             number,
             end,
             cut,

@@ -1,85 +1,88 @@
-//! Searches content that comes in pieces, in the encoding that its byte order mark names.
+//! Decodes the chunks of one file according to its byte order mark (BOM), and searches the text.
 
 use std::mem;
 
 use encoding_rs::{Decoder, Encoding, UTF_8};
 
-use super::lines::{Content, Lines, MAX_LINE};
-use super::query::Query;
-use super::select::{Line, Next};
+use super::Query;
+use super::context::{Line, Next};
+use super::lines::{ContentType, LineSearcher, MAX_LINE};
 use crate::error::Result;
 
-const LONGEST_MARK: usize = 3;
+const MAX_BOM_LEN: usize = 3;
 /// How much UTF-16 is decoded at a time.
-const UTF16_PIECE_SIZE: usize = MAX_LINE / 4;
+const UTF16_CHUNK_SIZE: usize = MAX_LINE / 4;
 
-pub struct Scan<'a> {
+/// Searches one file, whose bytes arrive in chunks.
+pub struct Scanner<'a> {
     decoding: Decoding,
-    lines: Lines<'a>,
+    lines: LineSearcher<'a>,
 }
 
 enum Decoding {
-    /// Holds the first bytes, while they are too few to show a byte order mark.
+    /// Holds the first bytes, while they are too few to show a BOM.
     Undecided(Vec<u8>),
-    /// UTF-8, and whatever has no mark, is searched as it is.
+    /// UTF-8, and content without a BOM, is searched as it is.
     Bytes,
     Utf16(Box<Decoder>),
 }
 
-impl<'a> Scan<'a> {
+impl<'a> Scanner<'a> {
     pub fn new(
         query: Query<'a>,
         on_line: &'a mut (dyn FnMut(Line<'_>) -> Result<Next> + '_),
     ) -> Self {
         Self {
             decoding: Decoding::Undecided(Vec::new()),
-            lines: Lines::new(query, on_line),
+            lines: LineSearcher::new(query, on_line),
         }
     }
 
-    pub fn feed(&mut self, piece: &[u8]) -> Result<()> {
+    /// Searches the next chunk of the file.
+    pub fn feed(&mut self, chunk: &[u8]) -> Result<()> {
         match &mut self.decoding {
-            Decoding::Bytes => self.lines.feed(piece),
-            Decoding::Utf16(decoder) => feed_utf16(decoder, piece, &mut self.lines),
+            Decoding::Bytes => self.lines.feed(chunk),
+            Decoding::Utf16(decoder) => feed_utf16(decoder, chunk, &mut self.lines),
             Decoding::Undecided(head) => {
-                let lacking = LONGEST_MARK - head.len();
-                let Some((first, rest)) = piece.split_at_checked(lacking) else {
-                    head.extend_from_slice(piece);
+                let missing = MAX_BOM_LEN - head.len();
+                let Some((first, rest)) = chunk.split_at_checked(missing) else {
+                    head.extend_from_slice(chunk);
                     return Ok(());
                 };
                 head.extend_from_slice(first);
-                self.decide()?;
+                self.detect_encoding()?;
                 self.feed(rest)
             }
         }
     }
 
-    pub fn finish(mut self) -> Result<Content> {
-        // The content may be shorter than the longest mark.
-        self.decide()?;
+    /// Ends the search, and returns whether the file was text.
+    pub fn finish(mut self) -> Result<ContentType> {
+        // The content may be shorter than the longest BOM.
+        self.detect_encoding()?;
         self.lines.finish()
     }
 
-    /// Settles the encoding, if it is still open, and passes on the bytes that were held for that.
-    fn decide(&mut self) -> Result<()> {
+    /// Chooses the encoding, unless that is done already, and searches the bytes that were held back.
+    fn detect_encoding(&mut self) -> Result<()> {
         let Decoding::Undecided(head) = &mut self.decoding else {
             return Ok(());
         };
         let head = mem::take(head);
-        let (encoding, mark_size) = Encoding::for_bom(&head).unwrap_or((UTF_8, 0));
+        let (encoding, bom_len) = Encoding::for_bom(&head).unwrap_or((UTF_8, 0));
 
         self.decoding = if encoding == UTF_8 {
             Decoding::Bytes
         } else {
             Decoding::Utf16(Box::new(encoding.new_decoder_without_bom_handling()))
         };
-        self.feed(&head[mark_size..])
+        self.feed(&head[bom_len..])
     }
 }
 
-fn feed_utf16(decoder: &mut Decoder, piece: &[u8], lines: &mut Lines<'_>) -> Result<()> {
-    for units in piece.chunks(UTF16_PIECE_SIZE) {
-        // Two bytes give at most three, and a few may be left over from the last piece.
+fn feed_utf16(decoder: &mut Decoder, chunk: &[u8], lines: &mut LineSearcher<'_>) -> Result<()> {
+    for units in chunk.chunks(UTF16_CHUNK_SIZE) {
+        // Two bytes give at most three, and a few may be left over from the last chunk.
         let mut text = String::with_capacity(2 * units.len() + 16);
         let is_last = false;
         _ = decoder.decode_to_string(units, &mut text, is_last);
@@ -95,9 +98,7 @@ mod tests {
     use regex_automata::meta::Regex;
 
     use super::*;
-    use crate::ops::grep::matcher::{Matcher, Syntax};
-    use crate::ops::grep::query::{Context, Wanted};
-    use crate::ops::grep::select::Role;
+    use crate::ops::grep::{Context, Matcher, Role, Syntax, Wanted};
 
     const PATTERNS: &[&str] = &[
         "a", "^$", "^a+$", r"a\s*b", "[^a]b", r"\bb\b", "", r"b\z", "a.*b", r"a\s", "b[^a]",
@@ -110,7 +111,7 @@ mod tests {
         role: Role,
     }
 
-    fn search_in_pieces(query: Query<'_>, content: &[u8], piece_size: usize) -> Vec<Reported> {
+    fn search_in_chunks(query: Query<'_>, content: &[u8], chunk_size: usize) -> Vec<Reported> {
         let mut reported = Vec::new();
         let mut collect = |line: Line<'_>| {
             reported.push(Reported {
@@ -121,11 +122,11 @@ mod tests {
             Ok(Next::Continue)
         };
 
-        let mut scan = Scan::new(query, &mut collect);
-        for piece in content.chunks(piece_size) {
-            scan.feed(piece).unwrap();
+        let mut scanner = Scanner::new(query, &mut collect);
+        for chunk in content.chunks(chunk_size) {
+            scanner.feed(chunk).unwrap();
         }
-        assert_eq!(scan.finish().unwrap(), Content::Text);
+        assert_eq!(scanner.finish().unwrap(), ContentType::Text);
         reported
     }
 
@@ -159,8 +160,8 @@ mod tests {
     }
 
     fn utf16(text: &str) -> Vec<u8> {
-        let marked = format!("\u{feff}{text}");
-        marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
+        let with_bom = format!("\u{feff}{text}");
+        with_bom.encode_utf16().flat_map(u16::to_le_bytes).collect()
     }
 
     fn seeded() -> Config {
@@ -175,9 +176,9 @@ mod tests {
         #![proptest_config(seeded())]
 
         #[test]
-        fn pieces_of_any_size_give_what_a_search_line_by_line_gives(
+        fn chunks_of_any_size_give_what_a_search_line_by_line_gives(
             text in "(a|b| |\n|\r\n){0,40}",
-            piece_size in 1..30_usize,
+            chunk_size in 1..30_usize,
             invert in any::<bool>(),
             before in 0..4_u64,
             after in 0..4_u64,
@@ -188,8 +189,8 @@ mod tests {
             let query = Query { matcher, invert, wanted };
             let expected = search_line_by_line(pattern, query, &text);
 
-            prop_assert_eq!(&search_in_pieces(query, text.as_bytes(), piece_size), &expected);
-            prop_assert_eq!(&search_in_pieces(query, &utf16(&text), piece_size), &expected);
+            prop_assert_eq!(&search_in_chunks(query, text.as_bytes(), chunk_size), &expected);
+            prop_assert_eq!(&search_in_chunks(query, &utf16(&text), chunk_size), &expected);
         }
     }
 }
