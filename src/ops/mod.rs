@@ -1,4 +1,6 @@
-//! Whole jobs, put together from the layers below. They return what happened and print nothing.
+//! Implements the whole jobs that the command line, the browser and the library offer.
+//!
+//! A job returns what happened and prints nothing, so that every front end gives the same answer.
 
 pub mod compare;
 pub mod convert_files;
@@ -17,3 +19,17 @@ pub mod survey;
 pub mod verify;
 
 pub use report::{OnProgress, Progress, Report};
+
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::select::{Patterns, Selection};
+
+/// Selects the files of a job that answers a question about them, such as verify or grep.
+///
+/// Excluding every file counts as an unmatched pattern, because an answer about no files misleads.
+pub fn select_files<'a>(archive: &'a Archive, patterns: &Patterns) -> Result<Selection<'a>> {
+    let mut selection = archive.select(patterns)?;
+    let all_excluded = patterns.all_excluded_error(selection.entries.len());
+    selection.unmatched.extend(all_excluded);
+    Ok(selection)
+}

@@ -1,50 +1,111 @@
-//! Checks everything that can be checked, and writes nothing.
+//! Verifies an archive: its indexes, its volumes, the content of its files, and a `.vpk`'s trailer.
 
 use super::place::{Placement, Placer};
 use super::report::Progress;
-use super::{OnProgress, Report};
+use super::{OnProgress, Report, select_files};
 use crate::archive::read::{self, Reader, Readers, Usable, trailer};
 use crate::archive::{Archive, Duplicate, Entry};
 use crate::error::{Error, ErrorKind, Result, error, require, warning};
 use crate::format::Blob;
-use crate::select::{Patterns, Selection};
+use crate::select::Patterns;
 use crate::util::name;
 use crate::util::text::counted;
 
-/// A check whose files are chosen, so that a caller can speak of them before the long part.
+/// The options of [`Archive::verify`].
+#[derive(Debug, Clone, Default)]
+pub struct VerifyOptions {
+    patterns: Patterns,
+    on_progress: OnProgress,
+}
+
+impl VerifyOptions {
+    /// Returns options that verify all files.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads only the files that these patterns select. All indexes are checked in any case.
+    #[must_use]
+    pub fn patterns(self, patterns: Patterns) -> Self {
+        Self { patterns, ..self }
+    }
+
+    /// Calls `callback` from the working threads with the bytes done and the total bytes.
+    #[must_use]
+    pub fn on_progress(self, callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
+        Self {
+            on_progress: OnProgress::new(callback),
+            ..self
+        }
+    }
+}
+
+impl Archive {
+    /// Checks the indexes, the volumes and the content of the files, as `depack verify` does.
+    ///
+    /// The report counts the files that passed, and has a failure for each fault. Files without a
+    /// recorded checksum cannot be verified, which is a failure too.
+    ///
+    /// ```
+    /// use depack::{Archive, Outcome, VerifyOptions};
+    ///
+    /// let archive = Archive::open("fixtures/demo")?;
+    /// let report = archive.verify(&VerifyOptions::new())?;
+    ///
+    /// assert_eq!(report.outcome(), Outcome::Complete);
+    /// assert_eq!(report.files, archive.entries().len());
+    /// # Ok::<(), depack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails only if a pattern is not valid. Damage is among the [`failures`](Report::failures).
+    pub fn verify(&self, options: &VerifyOptions) -> Result<Report> {
+        let verification = Verification::prepare(self, &options.patterns)?;
+        let mut report = verification.run(&options.on_progress);
+        report.failures.splice(..0, verification.unmatched);
+        Ok(report)
+    }
+}
+
+/// A verification whose files are selected but not read yet.
+///
+/// There are two steps so that a caller can report a wrong pattern before the slow part.
 pub struct Verification<'a> {
     archive: &'a Archive,
     /// What is wrong with the indexes.
     damage: Vec<Error>,
-    pub selection: Selection<'a>,
+    /// The selected files, in path order.
+    entries: Vec<Entry<'a>>,
+    /// An error for each pattern that selects nothing. These are not in the report.
+    pub unmatched: Vec<Error>,
 }
 
 impl<'a> Verification<'a> {
-    /// Checks all the indexes, whichever files the patterns select.
+    /// Checks all the indexes, and selects the files.
     pub fn prepare(archive: &'a Archive, patterns: &Patterns) -> Result<Self> {
         let damage = archive.damage().cloned().collect();
-        let selection = archive.select(patterns)?;
+        let selection = select_files(archive, patterns)?;
         Ok(Self {
             archive,
             damage,
-            selection,
+            entries: selection.entries,
+            unmatched: selection.unmatched,
         })
     }
 
-    /// Checks the selected files, the records that they hide, and the archive's trailer.
-    pub fn run(self, on_progress: &OnProgress) -> Report {
+    /// Checks the selected files, other records with the same paths, and the archive's trailer.
+    pub fn run(&self, on_progress: &OnProgress) -> Report {
         let archive = self.archive;
         let (mut report, signature) = archive.threads.join(
-            || check_files(archive, &self.selection.entries, on_progress),
+            || check_files(archive, &self.entries, on_progress),
             || trailer::check_signature(archive),
         );
 
         // The indexes come first, since their damage may explain the rest.
-        report.failures.splice(..0, self.damage);
+        report.failures.splice(..0, self.damage.iter().cloned());
         report.failures.extend(signature.err());
-        report
-            .failures
-            .extend(unchecked_error(&self.selection.entries));
+        report.failures.extend(no_checksum_error(&self.entries));
 
         check_unsigned_trailer(archive, &mut report);
         report.warnings.extend(archive.oddities());
@@ -56,7 +117,7 @@ impl<'a> Verification<'a> {
 }
 
 /// Returns an error if some files have no checksum, since damage in them would go unnoticed.
-fn unchecked_error(entries: &[Entry<'_>]) -> Option<Error> {
+fn no_checksum_error(entries: &[Entry<'_>]) -> Option<Error> {
     let unchecked = entries.iter().filter(|entry| entry.checksum().is_none());
     let count = unchecked.count();
     if count == 0 {
@@ -83,9 +144,9 @@ fn check_unsigned_trailer(archive: &Archive, report: &mut Report) {
     }
 }
 
-/// The report for a check that could not start, if damage was the cause.
+/// Turns an error from opening an archive into a report, if damage caused it.
 ///
-/// An archive that is too damaged to open has a fault like any other.
+/// That way, an archive that is too damaged to open is reported like any other fault.
 pub fn report_on_damage(error: &Error) -> Option<Report> {
     let is_damage = matches!(
         error.kind(),
@@ -97,11 +158,11 @@ pub fn report_on_damage(error: &Error) -> Option<Report> {
     })
 }
 
-/// `entries` are in path order.
+/// Checks the names and the content of `entries`, which are in path order, and of their duplicates.
 fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgress) -> Report {
     let duplicates: Vec<_> = archive
         .duplicates()
-        .filter(|duplicate| is_among(entries, &duplicate.shown))
+        .filter(|duplicate| contains_path(entries, &duplicate.shown))
         .collect();
     let hidden = duplicates.iter().map(|duplicate| &duplicate.hidden);
     let Usable {
@@ -144,7 +205,7 @@ fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgres
     placement.run(|entry| entry.estimated_size(), || readers.reader(), check)
 }
 
-fn is_among(sorted: &[Entry<'_>], entry: &Entry<'_>) -> bool {
+fn contains_path(sorted: &[Entry<'_>], entry: &Entry<'_>) -> bool {
     let search = sorted.binary_search_by_key(&entry.path_bytes(), Entry::path_bytes);
     search.is_ok()
 }
@@ -156,15 +217,15 @@ fn check_content(
     progress: &Progress<'_>,
 ) -> Result<u64> {
     let mut progress = progress.file(entry.estimated_size());
-    let size = reader.stream(&entry.blob(), &mut |piece| {
-        progress.advance(piece);
+    let size = reader.stream(&entry.blob(), &mut |chunk| {
+        progress.advance(chunk);
         Ok(())
     })?;
     trailer::check_blob(entry, reader)?;
     Ok(size)
 }
 
-/// Two records with one path should hold one content.
+/// Fails if two records with the same path have different content.
 fn check_duplicate(duplicate: &Duplicate<'_>, reader: &mut Reader<'_>) -> Result<()> {
     let Duplicate { hidden, shown } = duplicate;
     require!(
@@ -183,7 +244,7 @@ fn contents_differ(first: &Blob, second: &Blob, reader: &mut Reader<'_>) -> bool
     }
     match (reader.checksum(first, None), reader.checksum(second, None)) {
         (Ok(first), Ok(second)) => first != second,
-        // One that cannot be read is reported when its turn comes.
+        // A record that cannot be read is reported by `check_content`.
         _ => false,
     }
 }

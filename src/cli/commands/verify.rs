@@ -90,11 +90,7 @@ fn check(args: &Args, session: &Session) -> Result<Report> {
     let archive = open::archive(&args.source, session)?;
 
     let verification = Verification::prepare(&archive, &patterns)?;
-    session.fail_each(&verification.selection.unmatched);
-    if let Some(error) = patterns.all_excluded_error(verification.selection.entries.len()) {
-        session.fail(&error);
-    }
-
+    session.fail_each(&verification.unmatched);
     Ok(verification.run(&session.progress()))
 }
 

@@ -6,6 +6,7 @@
 
 mod change_index;
 mod content;
+pub mod library;
 mod loose;
 mod overlay;
 mod side;

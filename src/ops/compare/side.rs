@@ -4,8 +4,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::archive::{Archive, Builds, Entry};
-use crate::error::{At, Result, error};
+use crate::archive::{Archive, Builds, Entry, OpenOptions};
+use crate::error::{At, Result, error, require};
 use crate::format::Checksum;
 use crate::format::listing::{self, Row};
 use crate::ops::snapshot;
@@ -30,6 +30,33 @@ pub enum Comparable {
 }
 
 impl Comparable {
+    /// Opens the archive, snapshot, listing or plain folder at `path`, to compare it with `other`.
+    ///
+    /// A folder whose only index is `other` was packed into itself, and stands for its plain files.
+    pub fn open(path: &Path, other: &Path, options: &OpenOptions) -> Result<Self> {
+        let folder = source::unquoted(path);
+        let asks_for_a_game = options.build.is_some() || options.packages.is_some();
+        let is_plain_folder = !asks_for_a_game && plain::is_plain_folder(&folder);
+        let is_packed_into_itself = options.build.is_none()
+            && plain::was_packed_into_itself(&folder, &source::unquoted(other));
+        if is_plain_folder || is_packed_into_itself {
+            let files = Archive::of_plain_folder(&folder, Threads::new(options.threads))?;
+            return Ok(Self::Archive(Box::new(files)));
+        }
+
+        // A path that does not exist gets the archive's error, which says what can be passed.
+        if source::is_source(path) || !path.exists() {
+            return Self::of_archive(path, Box::new(options.open(path)?));
+        }
+        require!(
+            !asks_for_a_game,
+            InvalidInput,
+            "{}: it is a loose file, and has no builds and no packages",
+            path.display()
+        );
+        Ok(Self::Listing(SavedListing::new(path, Contents::of(path)?)?))
+    }
+
     /// Wraps an archive that was opened from `path`, and recognizes whether it is a snapshot.
     // RENAME: from_archive
     pub fn of_archive(path: &Path, archive: Box<Archive>) -> Result<Self> {

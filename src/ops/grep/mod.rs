@@ -4,6 +4,7 @@
 //! `context` (the lines around a match). Memory stays bounded for files and lines of any length.
 
 mod context;
+pub mod library;
 mod lines;
 mod long_line;
 mod matcher;
