@@ -1,144 +1,190 @@
-//! Finds paths in any case, without looking at every file.
+//! Looks up paths without regard to case.
 //!
-//! The list is sorted by exact spelling, so no binary search finds a folded path. But each
-//! folder's files are together, and a folder that leads to nothing wanted is passed in one step.
+//! Paths are sorted by their exact bytes, so a binary search cannot find another spelling. The
+//! lookup walks down from the root instead, and lists only the folders on its way.
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-
 use super::paths::{Paths, Search, add_range};
-use crate::util::name::{self, MAX_DEPTH};
-use crate::util::text;
+use crate::util::{name, text};
 
-/// The [folded](text::fold) paths that are looked for, and the folders that lead to them.
+/// A file or a folder in a sorted list of [`Paths`].
+#[derive(Debug, Clone, PartialEq)]
+pub enum PathNode {
+    File(usize),
+    Folder {
+        /// The positions of all files below the folder.
+        positions: Range<usize>,
+        /// The length of the folder's path, including its final slash.
+        path_length: usize,
+    },
+}
+
+impl PathNode {
+    /// Returns the position of the file, or those of all files below the folder.
+    pub fn positions(&self) -> Range<usize> {
+        match self {
+            Self::File(position) => *position..position + 1,
+            Self::Folder { positions, .. } => positions.clone(),
+        }
+    }
+}
+
+/// Finds files and folders by their path in any case.
+///
+/// It caches the folders that it has listed, so every call must pass the same paths.
 #[derive(Default)]
-pub struct Wanted<'a> {
-    roles: HashMap<&'a [u8], Role>,
+pub struct CaseInsensitiveLookup {
+    /// The root's listing comes first.
+    listings: Vec<Listing>,
 }
 
-#[derive(Clone, Copy)]
-enum Role {
-    NamedBy { pattern: usize },
-    OnTheWay,
-}
-
-/// A file that a pattern selects.
-pub struct Found {
-    pub pattern: usize,
-    pub position: usize,
-    /// Whether the pattern names the file itself, rather than a folder around it.
-    pub is_file: bool,
-}
-
-impl<'a> Wanted<'a> {
-    /// Returns the number of the first pattern that was added with this path.
-    pub fn add(&mut self, folded: &'a [u8], pattern: usize) -> usize {
-        if let Some(&Role::NamedBy { pattern: first }) = self.roles.get(folded) {
-            return first;
-        }
-        self.roles.insert(folded, Role::NamedBy { pattern });
-
-        // In a long list most paths are in a folder whose way is known already.
-        let parent = name::split(folded).folder;
-        if !self.roles.contains_key(parent) {
-            // Without the bound, a pattern of many slashes would take quadratic time.
-            for folder in name::ancestors(folded).take(MAX_DEPTH) {
-                self.roles.entry(folder).or_insert(Role::OnTheWay);
-            }
-        }
-        pattern
+impl CaseInsensitiveLookup {
+    /// Returns every file and folder that has this path in any case, in path order.
+    ///
+    /// `path` has `/` between its names, and none at either end.
+    pub fn find(&mut self, paths: &impl Paths, path: &[u8]) -> impl Iterator<Item = PathNode> {
+        let children = self.children_at(paths, &text::fold(path));
+        let children = children.unwrap_or_default();
+        children.iter().map(|child| child.node.clone())
     }
 
-    pub fn search(&self, paths: &impl Paths, mut report: impl FnMut(Found)) {
-        let mut search = Search::new(paths);
-        let mut path = Vec::new();
-        let mut folded = Vec::new();
+    /// Returns the position of the first file that has this path in any case.
+    pub fn find_file(&mut self, paths: &impl Paths, path: &[u8]) -> Option<usize> {
+        self.find(paths, path).find_map(|node| match node {
+            PathNode::File(position) => Some(position),
+            PathNode::Folder { .. } => None,
+        })
+    }
 
-        let mut position = 0;
-        while position < paths.count() {
-            paths.path_into(position, &mut path);
-            text::fold_into(&path, &mut folded);
-            position = match self.visit(position, &path, &folded, &mut report) {
-                Next::File => position + 1,
-                Next::After { folder } => search.end_of_folder(folder, position),
+    fn children_at(&mut self, paths: &impl Paths, folded: &[u8]) -> Option<&[Child]> {
+        if self.listings.is_empty() {
+            let root = PathNode::Folder {
+                positions: 0..paths.count(),
+                path_length: 0,
             };
+            self.listings.push(Listing::new(paths, [&root]));
         }
+
+        let mut names = folded.split(|&byte| byte == b'/');
+        let last_name = names.next_back()?;
+        let mut current = 0;
+        for name in names {
+            current = self.subfolder(paths, current, name)?;
+        }
+        let listing = &self.listings[current];
+        Some(&listing.children[listing.indexes_of(last_name)])
     }
 
-    /// The positions of all that is under the wanted folders, in order, without looking at it.
-    pub fn folder_ranges(&self, paths: &impl Paths) -> Vec<Range<usize>> {
-        let mut search = Search::new(paths);
-        let mut path = Vec::new();
-        let mut folded = Vec::new();
-        let mut ranges = Vec::new();
+    /// Returns the index of a subfolder's listing, which is made on first use.
+    fn subfolder(&mut self, paths: &impl Paths, parent: usize, name: &[u8]) -> Option<usize> {
+        let new_index = self.listings.len();
+        let parent = &mut self.listings[parent];
+        let indexes = parent.indexes_of(name);
+        let spellings = &mut parent.children[indexes];
 
-        let mut position = 0;
-        while position < paths.count() {
-            paths.path_into(position, &mut path);
-            text::fold_into(&path, &mut folded);
-
-            let mut end = position + 1;
-            for (folder, folded) in name::ancestors(&path).zip(name::ancestors(&folded)) {
-                let role = self.roles.get(folded);
-                if matches!(role, Some(Role::OnTheWay)) {
-                    continue;
-                }
-                end = search.end_of_folder(folder, position);
-                if role.is_some() {
-                    add_range(&mut ranges, position..end);
-                }
-                break;
-            }
-            position = end;
+        let index = *spellings.first_mut()?.listing.get_or_insert(new_index);
+        if index == new_index {
+            let listing = Listing::new(paths, spellings.iter().map(|child| &child.node));
+            self.listings.push(listing);
         }
-        ranges
-    }
-
-    /// Reports one file for each pattern that selects it.
-    fn visit<'p>(
-        &self,
-        position: usize,
-        path: &'p [u8],
-        folded: &[u8],
-        report: &mut impl FnMut(Found),
-    ) -> Next<'p> {
-        let mut report_for = |pattern, is_file| {
-            report(Found {
-                pattern,
-                position,
-                is_file,
-            });
-        };
-
-        let mut in_named_folder = false;
-        for (depth, folded_folder) in name::ancestors(folded).enumerate() {
-            match self.roles.get(folded_folder) {
-                Some(&Role::NamedBy { pattern }) => {
-                    in_named_folder = true;
-                    report_for(pattern, false);
-                }
-                Some(Role::OnTheWay) => {}
-                None if in_named_folder || depth >= MAX_DEPTH => {}
-                None => {
-                    // Folding keeps the slashes, but not the length of what is between them.
-                    let folder = name::ancestors(path).nth(depth);
-                    return folder.map_or(Next::File, |folder| Next::After { folder });
-                }
-            }
-        }
-
-        if let Some(&Role::NamedBy { pattern }) = self.roles.get(folded) {
-            report_for(pattern, true);
-        }
-        Next::File
+        Some(index)
     }
 }
 
-/// Where the search goes on.
-enum Next<'a> {
-    File,
-    After { folder: &'a [u8] },
+/// Returns the positions of all files below these folders in any case, sorted and merged.
+pub fn ranges_under(mut folders: Vec<&[u8]>, paths: &impl Paths) -> Vec<Range<usize>> {
+    folders.sort_unstable();
+    folders.dedup();
+
+    let mut lookup = CaseInsensitiveLookup::default();
+    let mut found = Vec::new();
+    for folder in folders {
+        for node in lookup.find(paths, folder) {
+            if let PathNode::Folder { positions, .. } = node {
+                found.push(positions);
+            }
+        }
+    }
+    found.sort_unstable_by_key(|range| range.start);
+
+    let mut merged = Vec::new();
+    for range in found {
+        add_range(&mut merged, range);
+    }
+    merged
+}
+
+/// The direct children of all folders whose paths differ only in case.
+#[derive(Default)]
+struct Listing {
+    /// The children's case-folded names, concatenated to avoid an allocation for each.
+    names: Vec<u8>,
+    /// Sorted by folded name, and then by position.
+    children: Vec<Child>,
+}
+
+struct Child {
+    /// A range of [`Listing::names`].
+    name: Range<usize>,
+    node: PathNode,
+    /// The index of its own listing. Only the first child of each name gets one.
+    listing: Option<usize>,
+}
+
+impl Listing {
+    /// Lists the folders among `nodes`, and ignores the files.
+    fn new<'n>(paths: &impl Paths, nodes: impl IntoIterator<Item = &'n PathNode>) -> Self {
+        let mut listing = Self::default();
+        for node in nodes {
+            if let PathNode::Folder { path_length, .. } = node {
+                listing.add_children(paths, node.positions(), *path_length);
+            }
+        }
+        let Self { names, children } = &mut listing;
+        children.sort_by_key(|child| &names[child.name.clone()]);
+        listing
+    }
+
+    fn add_children(&mut self, paths: &impl Paths, mut left: Range<usize>, prefix_length: usize) {
+        let mut search = Search::new(paths);
+        let mut path = Vec::new();
+        let mut folded = Vec::new();
+
+        while !left.is_empty() {
+            paths.path_into(left.start, &mut path);
+            let rest = &path[prefix_length..];
+            let subfolder = name::ancestors(rest).next();
+            let node = match subfolder {
+                None => PathNode::File(left.start),
+                Some(name) => {
+                    let folder = &path[..prefix_length + name.len()];
+                    PathNode::Folder {
+                        positions: left.start..search.end_of_folder(folder, left.start),
+                        path_length: folder.len() + 1,
+                    }
+                }
+            };
+            left.start = node.positions().end;
+
+            text::fold_into(subfolder.unwrap_or(rest), &mut folded);
+            let start = self.names.len();
+            self.names.extend_from_slice(&folded);
+            self.children.push(Child {
+                name: start..self.names.len(),
+                node,
+                listing: None,
+            });
+        }
+    }
+
+    /// Returns the indexes of the children that have this folded name.
+    fn indexes_of(&self, name: &[u8]) -> Range<usize> {
+        let name_of = |child: &Child| &self.names[child.name.clone()];
+        let start = self.children.partition_point(|child| name_of(child) < name);
+        let count = self.children[start..].partition_point(|child| name_of(child) == name);
+        start..start + count
+    }
 }
 
 #[cfg(test)]
@@ -166,14 +212,13 @@ mod tests {
         }
 
         fn positions_of(&self, patterns: &[String]) -> Vec<usize> {
-            let folded: Vec<_> = patterns.iter().map(|path| fold(path)).collect();
-            let mut wanted = Wanted::default();
-            for (number, path) in folded.iter().enumerate() {
-                wanted.add(path, number);
-            }
-
+            let mut lookup = CaseInsensitiveLookup::default();
             let mut positions = Vec::new();
-            wanted.search(self, |found| positions.push(found.position));
+            for pattern in patterns {
+                let nodes = lookup.find(self, pattern.as_bytes());
+                positions.extend(nodes.flat_map(|node| node.positions()));
+            }
+            positions.sort_unstable();
             positions.dedup();
             positions
         }
@@ -211,6 +256,18 @@ mod tests {
 
         assert!(list.positions_of(&["gui/flag.png".into()]).is_empty());
         assert!(list.looks.get() < 300, "{} looks", list.looks.get());
+    }
+
+    #[test]
+    fn a_file_is_told_from_a_folder_of_the_same_name() {
+        let list = Counted::new(["A/b", "A/c/d", "a", "a/B", "a/C"].map(String::from));
+        let mut lookup = CaseInsensitiveLookup::default();
+
+        assert_eq!(lookup.find_file(&list, b"A"), Some(2));
+        assert_eq!(lookup.find_file(&list, b"a/B"), Some(0));
+        assert_eq!(lookup.find_file(&list, b"a/c"), Some(4));
+        assert_eq!(lookup.find_file(&list, b"a/b/c"), None);
+        assert_eq!(ranges_under(vec![b"a/c", b"a"], &list), [0..2, 3..5]);
     }
 
     proptest! {

@@ -2,9 +2,9 @@
 
 use super::matching::Matcher;
 use super::nearby::{MAX_PATTERNS, only_path};
-use super::nearest::Misses;
 use super::paths::Paths;
 use super::pattern::Pattern;
+use super::suggest::Misses;
 use crate::archive::{Archive, Entry};
 use crate::error::{Remedy, Result, error};
 use crate::util::text::Escaped;

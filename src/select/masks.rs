@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use regex_automata::meta::Regex;
 use regex_syntax::hir::{Dot, Hir, Look, Repetition};
 
-use super::any_case::Wanted;
+use super::any_case::ranges_under;
 use super::nearby::MAX_PATTERNS;
 use super::paths::{Paths, add_range};
 use crate::archive::{Archive, Entry};
@@ -181,14 +181,11 @@ impl Reach<'_> {
     fn ranges(&self, archive: &Archive) -> Option<Vec<Range<usize>>> {
         let parents = self.files.iter().map(|file| name::split(file).folder);
 
-        let mut folders = Wanted::default();
-        for (number, folder) in parents.chain(self.folders.iter().copied()).enumerate() {
-            if folder.is_empty() {
-                return None;
-            }
-            folders.add(folder, number);
+        let folders: Vec<_> = parents.chain(self.folders.iter().copied()).collect();
+        if folders.iter().any(|folder| folder.is_empty()) {
+            return None;
         }
-        Some(folders.folder_ranges(archive))
+        Some(ranges_under(folders, archive))
     }
 }
 

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use foldhash::HashMap;
+
 use super::Patterns;
-use super::any_case::Wanted;
+use super::any_case::{CaseInsensitiveLookup, PathNode};
 use super::glob::GlobSet;
 use super::paths::{Paths, Search};
 use super::pattern::{Accents, Pattern, Purpose};
@@ -90,9 +92,10 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
     /// with its accents written the other way.
     pub fn try_as_paths(&mut self) {
         self.try_exactly();
-        self.try_in_any_case(|pattern| Some(pattern.path.clone()));
-        self.try_in_any_case(|pattern| pattern.respelled(Accents::Joined));
-        self.try_in_any_case(|pattern| pattern.respelled(Accents::Separate));
+        let lookup = &mut CaseInsensitiveLookup::default();
+        self.try_in_any_case(lookup, |pattern| Some(pattern.path.clone()));
+        self.try_in_any_case(lookup, |pattern| pattern.respelled(Accents::Joined));
+        self.try_in_any_case(lookup, |pattern| pattern.respelled(Accents::Separate));
     }
 
     fn try_exactly(&mut self) {
@@ -127,35 +130,28 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
         Some(Hit::folder(pattern, files))
     }
 
-    fn try_in_any_case(&mut self, spelling: impl Fn(&Pattern) -> Option<Vec<u8>>) {
-        let mut numbers = Vec::new();
-        let mut folded = Vec::new();
+    fn try_in_any_case(
+        &mut self,
+        lookup: &mut CaseInsensitiveLookup,
+        spelling: impl Fn(&Pattern) -> Option<Vec<u8>>,
+    ) {
+        // Patterns that differ only in case are looked up once, under the first one's number.
+        let mut first_with_path = HashMap::default();
         for number in self.unmatched() {
-            if let Some(path) = spelling(&self.patterns[number]) {
-                numbers.push(number);
-                folded.push(text::fold(&path));
+            let Some(path) = spelling(&self.patterns[number]) else {
+                continue;
+            };
+            let first = *first_with_path.entry(text::fold(&path)).or_insert(number);
+            if first != number {
+                self.matched[number] = self.matched[first];
+                continue;
             }
-        }
-        if numbers.is_empty() {
-            return;
-        }
-
-        // Patterns that differ only in case are searched for once, under the first one's number.
-        let mut wanted = Wanted::default();
-        let mut firsts = Vec::new();
-        for (&number, path) in numbers.iter().zip(&folded) {
-            firsts.push(wanted.add(path, number));
-        }
-
-        wanted.search(self.paths, |found| {
-            self.record(Hit {
-                pattern: found.pattern,
-                files: found.position..found.position + 1,
-                is_file: found.is_file,
-            });
-        });
-        for (number, first) in numbers.into_iter().zip(firsts) {
-            self.matched[number] = self.matched[first];
+            for node in lookup.find(self.paths, &path) {
+                self.record(match node {
+                    PathNode::File(position) => Hit::file(number, position),
+                    PathNode::Folder { positions, .. } => Hit::folder(number, positions),
+                });
+            }
         }
     }
 

@@ -6,23 +6,25 @@ mod glob;
 mod masks;
 mod matching;
 mod nearby;
-mod nearest;
 mod paths;
 mod pattern;
+mod suggest;
 
 use std::ops::Range;
 
+pub(crate) use any_case::{CaseInsensitiveLookup, PathNode};
 pub(crate) use glob::fits_wildcards;
 pub(crate) use masks::{Effect, Masks};
 pub(crate) use paths::{Paths, Search};
+pub(crate) use suggest::similar_names;
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
-use any_case::Wanted;
+use any_case::ranges_under;
 use matching::Matcher;
-use nearest::Misses;
-use paths::add_range;
+use paths::{Subset, add_range};
 use pattern::{Pattern, Purpose};
+use suggest::Misses;
 
 /// Which files to take, by the rules of the command line's patterns.
 ///
@@ -112,6 +114,36 @@ impl Patterns {
     }
 }
 
+/// Returns the positions, in order, that `glob` matches. Text without a wildcard matches none.
+///
+/// `containing` returns the sorted positions of the paths that contain all of the given words in
+/// any case. If those are few, the glob is tried only on them.
+pub(crate) fn glob_positions<P: Paths + Sync>(
+    glob: &[u8],
+    paths: &P,
+    containing: impl FnOnce(&[&[u8]]) -> Vec<usize>,
+) -> Result<Vec<usize>> {
+    // A subset's paths are fetched one by one, so it is quicker only if it is this much smaller.
+    const MIN_REDUCTION: usize = 8;
+
+    let literals = texts_in_every_match(glob);
+    if literals.is_empty() {
+        return matching_glob(glob, paths);
+    }
+    let words: Vec<&[u8]> = literals.iter().map(Vec::as_slice).collect();
+    let positions = containing(&words);
+    if positions.len() > paths.count() / MIN_REDUCTION {
+        return matching_glob(glob, paths);
+    }
+
+    let subset = Subset {
+        all: paths,
+        positions: &positions,
+    };
+    let indexes = matching_glob(glob, &subset)?;
+    Ok(indexes.into_iter().map(|index| positions[index]).collect())
+}
+
 /// The positions, in order, that `text` matches as a glob. Text without a wildcard matches none.
 ///
 /// Unlike [`Patterns`], it spends no time on explaining a miss.
@@ -189,24 +221,13 @@ impl<'p> Coverage<'p> {
                 folders.extend(pattern.folded_spellings());
             }
         }
-        ranges.extend(ranges_under(&folders, paths));
+        let folders = folders.iter().map(Vec::as_slice).collect();
+        ranges.extend(ranges_under(folders, paths));
         Ok(Self {
             covers: fill(ranges, paths.count()),
             unmatched,
         })
     }
-}
-
-/// Returns the positions of all that is under these [folded](crate::util::text::fold) folders.
-fn ranges_under(folders: &[Vec<u8>], paths: &impl Paths) -> Vec<Range<usize>> {
-    if folders.is_empty() {
-        return Vec::new();
-    }
-    let mut wanted = Wanted::default();
-    for (number, folder) in folders.iter().enumerate() {
-        wanted.add(folder, number);
-    }
-    wanted.folder_ranges(paths)
 }
 
 /// For each of `count` positions, whether it is in any of the ranges.

@@ -139,7 +139,7 @@ mod tests {
             let folder = install(&indexes);
             let open = || Archive::open(folder.path()).unwrap();
             let listed = open();
-            listed.catalog();
+            listed.load_indexes();
 
             let patterns = exclude.iter().fold(Patterns::any_of(&include), Patterns::excluding);
             let selection = |archive: &Archive| {

@@ -102,6 +102,32 @@ impl Paths for Archive {
     }
 }
 
+/// Some of the paths of another list.
+pub struct Subset<'a, P> {
+    pub all: &'a P,
+    /// Sorted positions in `all`.
+    pub positions: &'a [usize],
+}
+
+impl<P: Paths + Sync> Paths for Subset<'_, P> {
+    fn count(&self) -> usize {
+        self.positions.len()
+    }
+
+    fn path_into(&self, index: usize, path: &mut Vec<u8>) {
+        self.all.path_into(self.positions[index], path);
+    }
+
+    fn for_each_piece(
+        &self,
+        pieces: &[Range<usize>],
+        work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
+    ) {
+        self.all
+            .for_each_piece(pieces, |_, piece| work(self, piece));
+    }
+}
+
 /// Files often come one by one. Joining neighbours keeps the list short.
 pub fn add_range(ranges: &mut Vec<Range<usize>>, range: Range<usize>) {
     if let Some(last) = ranges.last_mut()

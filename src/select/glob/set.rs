@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use super::shortlist::Shortlist;
 use super::{Glob, Start, braces, tokens};
 use crate::error::{Result, require};
-use crate::select::any_case::Wanted;
+use crate::select::any_case::ranges_under;
 use crate::select::paths::{Paths, add_range};
 use crate::select::pattern::{Pattern, Purpose, composed};
 use crate::util::limit::Allowance;
@@ -128,20 +128,11 @@ fn pieces(globs: &[Glob], paths: &impl Paths) -> Vec<Range<usize>> {
         }
     };
 
-    match fixed_folders(globs) {
-        Some(folders) => folders.folder_ranges(paths).into_iter().for_each(cut_up),
+    match globs.iter().map(Glob::fixed_folder).collect() {
+        Some(folders) => ranges_under(folders, paths).into_iter().for_each(cut_up),
         None => cut_up(0..paths.count()),
     }
     pieces
-}
-
-/// `None` if some glob can match anywhere.
-fn fixed_folders(globs: &[Glob]) -> Option<Wanted<'_>> {
-    let mut folders = Wanted::default();
-    for (number, glob) in globs.iter().enumerate() {
-        folders.add(glob.fixed_folder()?, number);
-    }
-    Some(folders)
 }
 
 /// What the threads of one search share.

@@ -1,4 +1,4 @@
-//! What to suggest for a pattern that selects nothing.
+//! Suggests what was meant by a pattern or name that matches nothing.
 
 use super::matching::Matcher;
 use super::paths::{Paths, for_each_folded};
@@ -12,6 +12,42 @@ const MAX_HINTS: usize = 5;
 const SUGGESTIONS_IN_HINT: usize = 3;
 /// The distance that one typing slip, such as two swapped letters, can make.
 const ONE_SLIP: usize = 2;
+
+/// Returns the few items whose names are most similar to `wanted`, the best first.
+///
+/// An item scores by the best of its names, from 0 for nothing in common to 1 for the same text.
+/// Items under `min_similarity` are left out, and ties keep their order. Case counts.
+///
+/// The paths of an install are too many for this measure; they use [`distance`].
+pub fn similar_names<T, N: AsRef<str>, I: IntoIterator<Item = N>>(
+    wanted: &str,
+    items: impl IntoIterator<Item = T>,
+    names_of: impl Fn(&T) -> I,
+    min_similarity: f64,
+) -> Vec<T> {
+    let mut ranked = Vec::new();
+    for item in items {
+        let names = names_of(&item).into_iter();
+        let scores = names.map(|name| similarity(name.as_ref(), wanted));
+        let score = scores.fold(0.0, f64::max);
+        if score >= min_similarity {
+            ranked.push((score, item));
+        }
+    }
+    ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+    ranked.truncate(SUGGESTIONS_IN_HINT);
+    ranked.into_iter().map(|(_, item)| item).collect()
+}
+
+fn similarity(name: &str, wanted: &str) -> f64 {
+    // The time grows with the product of the two lengths, and no real name is this long.
+    const MAX_LENGTH: usize = 100;
+
+    if name.len().max(wanted.len()) > MAX_LENGTH {
+        return 0.0;
+    }
+    strsim::normalized_damerau_levenshtein(name, wanted)
+}
 
 /// Makes the errors for the patterns that select none of some paths.
 pub struct Misses<'a, P> {
@@ -172,4 +208,19 @@ fn distance(a: &[u8], b: &[u8]) -> usize {
 
 fn common_length<'a>(a: impl Iterator<Item = &'a u8>, b: impl Iterator<Item = &'a u8>) -> usize {
     a.zip(b).take_while(|(a, b)| a == b).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn similar_names_are_ranked_and_cut_off() {
+        let names = ["cat", "pack", "extract", "extra", "ls"];
+        let similar = |wanted, minimum| similar_names(wanted, names, |name| [*name], minimum);
+
+        assert_eq!(similar("extrcat", 0.6), ["extract", "extra"]);
+        assert_eq!(similar("zzz", 0.0), ["cat", "pack", "extract"]);
+        assert!(similar("zzz", 0.6).is_empty());
+    }
 }
