@@ -157,7 +157,7 @@ fn the_files_on_disk_are_all_indexes_and_the_volumes_that_exist() {
 
     let mut files = archive.files_on_disk();
     assert!(archive.catalog.get().is_none());
-    archive.catalog();
+    archive.load_indexes();
     assert_eq!(archive.files_on_disk(), files);
 
     files.sort();

@@ -60,7 +60,7 @@ impl Game {
     /// Returns what the catalog has for each of the patterns.
     fn listed(&self) -> [Answer; PATTERNS.len()] {
         let archive = self.open();
-        archive.catalog();
+        archive.load_indexes();
         PATTERNS.map(|pattern| answer(&archive, pattern))
     }
 

@@ -71,8 +71,8 @@ impl Archive {
     pub(crate) fn describe(&self) -> Description {
         match &self.format {
             Format::Install(install) => {
-                // Building the catalog is what copies the names of the volumes.
-                self.catalog();
+                // The names of the volumes are known only once the indexes are loaded.
+                self.load_indexes();
                 describe_install(install)
             }
             Format::Vpk(vpk) => describe_vpk(&vpk.header),

@@ -17,8 +17,7 @@ impl Archive {
                 Scan::Damaged => {}
             }
         }
-        let position = self.catalog().position_of(&self.tables, path)?;
-        Some(self.entry(position))
+        self.entry_at(path)
     }
 
     /// Every file at or under these paths, in any case, sorted by path. An empty list is a

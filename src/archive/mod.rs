@@ -125,10 +125,19 @@ impl Archive {
 
     /// Checks every index, and returns what keeps files out of [`entries`](Self::entries).
     pub fn damage(&self) -> impl Iterator<Item = &Error> {
-        // Building the catalog is what checks the indexes.
-        self.catalog();
-        self.diagnostics()
+        self.check_indexes()
             .flat_map(|diagnostics| &diagnostics.errors)
+    }
+
+    /// Checks every index, and returns all errors and warnings, including those of opening.
+    pub(crate) fn check_indexes(&self) -> impl Iterator<Item = &Diagnostics> {
+        self.load_indexes();
+        self.diagnostics()
+    }
+
+    /// Reads every index into the catalog now. After that, no index is read from disk again.
+    pub(crate) fn load_indexes(&self) {
+        self.catalog();
     }
 
     /// What has come up so far, without checking anything more.
@@ -150,6 +159,12 @@ impl Archive {
     /// The file at this position in path order.
     pub(crate) fn entry(&self, position: usize) -> Entry<'_> {
         Entry::listed(self, position, self.catalog().record(position))
+    }
+
+    /// Returns the file whose path is exactly these bytes. This builds the catalog.
+    pub(crate) fn entry_at(&self, path: &[u8]) -> Option<Entry<'_>> {
+        let position = self.catalog().position_of(&self.tables, path)?;
+        Some(self.entry(position))
     }
 
     /// The records that lost their path to another record.

@@ -1,11 +1,71 @@
-//! What a job does with its entries before it reads many of them.
+//! Reads many entries: checks that their volumes open, and visits them in volume order.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use super::volume::Volume;
-use crate::archive::Entry;
-use crate::error::Error;
+use super::{Reader, Readers};
+use crate::archive::{Archive, Entry};
+use crate::error::{Error, Result};
+use crate::util::parallel::lock;
 use crate::util::text::counted;
+
+/// The result of [`for_each_entry`].
+pub struct ReadSummary {
+    /// How many entries succeeded.
+    pub files: usize,
+    /// Their total size.
+    pub bytes: u64,
+    /// One error for each entry that failed, in no particular order.
+    pub failures: Vec<Error>,
+}
+
+/// Calls `work` on each entry in volume order, in parallel, with a reader for each thread.
+///
+/// `work` returns the size that it has read. Only a [fatal](Error::is_fatal) error stops the loop.
+pub fn for_each_entry<'a>(
+    archive: &Archive,
+    mut entries: Vec<&Entry<'a>>,
+    work: impl Fn(&mut Reader<'_>, &Entry<'a>) -> Result<u64> + Sync,
+) -> ReadSummary {
+    sort_by_position(&mut entries);
+    let readers = Readers::new(archive);
+    let files = AtomicUsize::new(0);
+    let bytes = AtomicU64::new(0);
+    let failures = Mutex::new(Vec::new());
+
+    archive.threads.for_each(
+        &entries,
+        |entry| entry.estimated_size(),
+        || readers.reader(),
+        |reader, entry| {
+            match work(reader, entry) {
+                Ok(size) => {
+                    files.fetch_add(1, Relaxed);
+                    bytes.fetch_add(size, Relaxed);
+                }
+                Err(error) => {
+                    let is_fatal = error.is_fatal();
+                    lock(&failures).push(error.with_entry(entry));
+                    if is_fatal {
+                        return ControlFlow::Break(());
+                    }
+                }
+            }
+            ControlFlow::Continue(())
+        },
+    );
+
+    let failures = std::mem::take(&mut *lock(&failures));
+    ReadSummary {
+        files: files.into_inner(),
+        bytes: bytes.into_inner(),
+        failures,
+    }
+}
 
 /// The entries whose volume can be opened.
 pub struct Usable<'e, 'a> {

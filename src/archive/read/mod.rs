@@ -1,5 +1,6 @@
 //! From an entry to verified bytes.
 
+mod batch;
 mod block;
 mod check;
 mod decode;
@@ -8,14 +9,13 @@ mod entry;
 #[cfg(feature = "oodle")]
 pub mod oodle;
 mod pieces;
-mod prepare;
 mod reader;
 pub mod trailer;
 mod verified;
 mod volume;
 
+pub use batch::{ReadSummary, Usable, for_each_entry, position, sort_by_position};
 pub use block::check_block;
 pub use decode::copy;
-pub use prepare::{Usable, position, sort_by_position};
 pub use reader::{Reader, Readers};
 pub use verified::Verified;
