@@ -1,44 +1,32 @@
-//! The one extraction that may run at a time, and how far it is.
+//! Tracks the progress and the result of the page's extraction. Only one runs at a time.
 
 use std::fmt::Display;
-use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::selection::Selection;
-use super::site::Site;
 use crate::archive::Entry;
 use crate::error::{Error, Result};
 use crate::ops::Report;
-use crate::ops::extract::ExtractOptions;
 use crate::util::parallel::lock;
 
-/// A missing volume or a folder that cannot be written to may fail thousands of files.
+/// The most messages in one list. A missing volume or a read-only folder can fail thousands of
+/// files.
 const MAX_MESSAGES: usize = 100;
 
-/// What the page asks to extract.
-#[derive(Deserialize)]
-pub struct Job {
-    #[serde(flatten)]
-    pub selection: Selection,
-    /// Whether existing files that differ are replaced, as with `--update`.
-    #[serde(default)]
-    update: bool,
-}
-
-/// Its clones share one status.
+/// Holds the status of the current or last extraction. Its clones share that status.
 #[derive(Clone, Default)]
-pub struct Extraction(Arc<Mutex<Status>>);
+pub struct ExtractionTracker(Arc<Mutex<ExtractionStatus>>);
 
+/// The progress or the result of an extraction, as the page receives it.
 #[derive(Clone, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Status {
-    state: State,
+pub struct ExtractionStatus {
+    state: Phase,
     total_files: usize,
     bytes: u64,
     total_bytes: u64,
-    /// Known once it is done.
+    /// How many files were written. It is set only when the extraction is done.
     written: usize,
     /// How many existing files were equal.
     unchanged: usize,
@@ -50,94 +38,74 @@ pub struct Status {
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum State {
+enum Phase {
     #[default]
     Idle,
     Running,
     Done,
 }
 
-impl Extraction {
-    pub fn status(&self) -> Status {
+impl ExtractionTracker {
+    /// Returns a copy of the current status.
+    pub fn status(&self) -> ExtractionStatus {
         lock(&self.0).clone()
     }
 
+    /// Returns whether an extraction has started and not yet finished.
     pub fn is_running(&self) -> bool {
-        lock(&self.0).state == State::Running
+        lock(&self.0).state == Phase::Running
     }
 
-    /// None while another runs.
-    pub fn begin(&self, entries: &[Entry<'_>]) -> Option<Turn> {
-        let weights = entries.iter().map(Entry::estimated_size);
-        let running = Status {
-            state: State::Running,
+    /// Marks an extraction of `entries` as running, or returns `None` if another one is.
+    pub fn try_start(&self, entries: &[Entry<'_>]) -> Option<ExtractionGuard> {
+        let sizes = entries.iter().map(Entry::estimated_size);
+        let running = ExtractionStatus {
+            state: Phase::Running,
             total_files: entries.len(),
-            total_bytes: weights.fold(0, u64::saturating_add),
-            ..Status::default()
+            total_bytes: sizes.fold(0, u64::saturating_add),
+            ..ExtractionStatus::default()
         };
 
         let mut status = lock(&self.0);
-        if status.state == State::Running {
+        if status.state == Phase::Running {
             return None;
         }
         *status = running;
-        Some(Turn {
+        Some(ExtractionGuard {
             extraction: self.clone(),
-            outcome: None,
+            result: None,
         })
     }
 }
 
-/// The right to extract. Dropping it publishes the outcome, so not even a panic leaves it running.
-pub struct Turn {
-    extraction: Extraction,
-    outcome: Option<Result<Report>>,
+/// Stands for the running extraction. Dropping it marks that as done, even after a panic.
+pub struct ExtractionGuard {
+    extraction: ExtractionTracker,
+    result: Option<Result<Report>>,
 }
 
-impl Turn {
-    pub fn run(mut self, site: &Site<'_>, job: &Job, folder: &Path) {
-        self.outcome = Some(self.extract(site, job, folder));
-    }
-
-    fn extract(&self, site: &Site<'_>, job: &Job, folder: &Path) -> Result<Report> {
-        let selection = &job.selection;
-        let Extraction(status) = self.extraction.clone();
-        let on_progress = move |done: u64, _total| {
+impl ExtractionGuard {
+    /// Returns a callback that records how many bytes have been extracted.
+    pub fn progress_callback(&self) -> impl Fn(u64, u64) + Send + Sync + use<> {
+        let status = Arc::clone(&self.extraction.0);
+        move |done, _total| {
             let mut status = lock(&status);
-            // The threads' calls may overtake each other.
+            // Calls from different threads may arrive out of order.
             status.bytes = status.bytes.max(done);
-        };
-        let mut options = ExtractOptions::new()
-            .convert(selection.convert)
-            .update(job.update)
-            .on_progress(on_progress);
-
-        options.inputs = site.settings.inputs.clone();
-        if let Some(old) = site.old.as_ref().and_then(|old| old.comparable.archive()) {
-            options.inputs.add_all(old.files_on_disk());
         }
+    }
 
-        let files = site.files()?;
-        let entries = selection.entries(&files)?;
-        let old = site.old.as_ref().filter(|_| selection.changed);
-        let old = old.map(|old| old.comparable);
-        let mut report = site
-            .archive
-            .extract_since(old, &entries, folder, &options)?;
-        if selection.changed {
-            report
-                .failures
-                .extend_from_slice(files.comparison_failures());
-        }
-        Ok(report)
+    /// Ends the extraction and publishes its result.
+    pub fn finish(mut self, result: Result<Report>) {
+        self.result = Some(result);
     }
 }
 
-impl Drop for Turn {
+impl Drop for ExtractionGuard {
     fn drop(&mut self) {
         let mut status = lock(&self.extraction.0);
-        status.state = State::Done;
-        match &self.outcome {
+        status.state = Phase::Done;
+        match &self.result {
             Some(Ok(report)) => {
                 status.written = report.files;
                 status.unchanged = report.unchanged;
@@ -158,7 +126,8 @@ fn failure_messages(failures: &[Error]) -> Vec<String> {
     [messages(&others), messages(&kept)].concat()
 }
 
-/// Of too many, the last is kept too, since what ends a run comes last.
+/// Formats at most [`MAX_MESSAGES`] problems. The last one is always included, because a fatal
+/// error comes last.
 fn messages<T: Display>(problems: &[T]) -> Vec<String> {
     if problems.len() <= MAX_MESSAGES {
         return problems.iter().map(T::to_string).collect();
@@ -175,14 +144,14 @@ mod tests {
     use crate::error::error;
 
     #[test]
-    fn only_one_extraction_runs_and_one_that_breaks_off_frees_its_turn() {
-        let extraction = Extraction::default();
-        let turn = extraction.begin(&[]).unwrap();
-        assert!(extraction.begin(&[]).is_none());
+    fn only_one_extraction_runs_and_an_aborted_one_lets_the_next_start() {
+        let extraction = ExtractionTracker::default();
+        let guard = extraction.try_start(&[]).unwrap();
+        assert!(extraction.try_start(&[]).is_none());
 
-        drop(turn);
+        drop(guard);
         assert_eq!(extraction.status().failures, ["the extraction broke off"]);
-        assert!(extraction.begin(&[]).is_some());
+        assert!(extraction.try_start(&[]).is_some());
     }
 
     #[test]

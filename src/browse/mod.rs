@@ -1,30 +1,28 @@
-//! A page in the browser that shows a source, through the same jobs as the commands.
+//! The web server behind `depack browse`, which shows a source in the browser.
 //!
-//! `http` reads a request and checks who sent it, `server` hands it to a worker, and a function in
-//! `routes` answers it from the `site`.
+//! `http` reads and authorizes a request. `server` passes it to a worker thread, where a function
+//! in `routes` answers it from the `state`, through the same jobs as the commands. `files` is the
+//! list of files that the page shows, and `preview` reads the content of one of them. The page
+//! itself is in the folder `page`.
 
-mod changes;
-mod command_line;
-mod content;
 mod extraction;
 mod files;
 mod http;
-mod item;
-mod key;
-mod latest;
 mod page;
+mod preview;
 mod routes;
-mod selection;
 mod server;
 #[cfg(test)]
 mod server_tests;
-mod shell;
-mod site;
+mod settings;
 mod sources;
-mod watch;
+mod state;
+mod tables;
 mod workers;
 
-pub use http::{Launch, Listener};
+pub use http::{LaunchLink, Listener};
 pub use server::start;
-pub use site::Settings;
-pub use sources::{Origin, Sources};
+pub use settings::{
+    ExportShipJob, ExtractCommand, ExtractJob, FrontEnd, SelectedPath, Settings, SourceLocation,
+};
+pub use sources::Sources;

@@ -1,51 +1,45 @@
-//! From a request to its route, and the site that is current.
+//! Passes each request to its route, and replaces the state when the page asks for a reload.
 
+use std::io;
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
 use serde_json::json;
 
 use super::http::{
-    Client, Listener, Method, Refusal, Reply, Request, Response, Service, StatusCode,
+    Connection, Handler, HttpError, HttpResult, Listener, Method, Request, Response, StatusCode,
 };
 use super::page;
 use super::routes::{self, Route};
-use super::site::Site;
 use super::sources::Sources;
-use super::workers::Workers;
-use crate::error::{Result, require};
+use super::state::StateCell;
+use super::workers::WorkerPool;
+use crate::error::{Error, Result};
+use crate::util::budgets;
 use crate::util::parallel::lock;
 
-/// These say how things stand, which is of use even after the source has changed.
-const ANSWERED_WHEN_STALE: [&str; 2] = ["api/source", "api/extract"];
-/// These must be quick, and what they show is of the version that was opened in any case.
-const ANSWERED_FROM_MEMORY: [&str; 2] = ["api/folder", "api/search"];
-
-self_cell::self_cell!(
-    /// A site with the sources that it borrows. A request that began before a reload keeps its own.
-    struct Loaded {
-        owner: Sources,
-        #[not_covariant]
-        dependent: Site,
-    }
-);
+/// The routes that are answered even after the source has changed on disk.
+const STATUS_ROUTES: [&str; 2] = ["api/source", "api/extract"];
+/// The routes that read no volume. They must be fast, so the volumes are not checked afterwards.
+const IN_MEMORY_ROUTES: [&str; 2] = ["api/folder", "api/search"];
 
 type FindRoute = fn(&Request) -> Option<Route>;
 
 struct Server {
     find_route: FindRoute,
-    current: Mutex<Arc<Loaded>>,
-    workers: Workers,
-    /// Held while a POST is answered. So no extraction begins on a site that is being replaced,
-    /// and only one more copy of the catalog is ever being built.
-    posting: Mutex<()>,
+    current: Mutex<Arc<StateCell>>,
+    workers: WorkerPool,
+    /// Held while a POST is handled. So no extraction starts on a state that is being replaced, and
+    /// at most one extra catalog is being built.
+    post_lock: Mutex<()>,
 }
 
-/// Serves on a thread that never ends.
+/// Starts serving `sources` on a new thread, which never ends.
 pub fn start(listener: Listener, sources: Sources) -> Result<JoinHandle<()>> {
     start_with(listener, sources, routes::find)
 }
 
+/// Like [`start`], with other routes. Tests use it.
 pub(super) fn start_with(
     listener: Listener,
     sources: Sources,
@@ -53,46 +47,47 @@ pub(super) fn start_with(
 ) -> Result<JoinHandle<()>> {
     let server = Server {
         find_route,
-        current: Mutex::new(load(sources)),
-        workers: Workers::start()?,
-        posting: Mutex::new(()),
+        current: Mutex::new(StateCell::from_sources(sources)),
+        workers: WorkerPool::start()?,
+        post_lock: Mutex::new(()),
     };
-    Ok(thread::Builder::new().spawn(move || listener.serve(&server))?)
+    Ok(thread::Builder::new().spawn(move || listener.serve(&server, budgets::HTTP_UNSENT))?)
 }
 
-fn load(sources: Sources) -> Arc<Loaded> {
-    Arc::new(Loaded::new(sources, |sources| Site::new(sources)))
-}
+impl Handler for Server {
+    fn handle(&self, request: Request, connection: &Arc<Connection>) -> Response {
+        let _post_guard = (request.method == Method::POST).then(|| lock(&self.post_lock));
+        let cell = self.current();
+        let front_end = &cell.borrow_owner().settings.front_end;
 
-impl Service for Server {
-    fn answer(
-        &self,
-        request: Request,
-        client: &Arc<Client>,
-        deliver: &mut dyn FnMut(Response, &Site<'_>),
-    ) {
-        let alone = (request.method == Method::POST).then(|| lock(&self.posting));
-        let loaded = self.current();
-        let hint_for = loaded.borrow_owner().settings.hint_for;
-        let reply = self.reply(request, client, &loaded);
-        let response = reply.unwrap_or_else(|refusal| refusal.advised_by(hint_for).into());
-        drop(alone);
-        loaded.with_dependent(|_, site| deliver(response, site));
+        self.dispatch(request, connection, &cell)
+            .unwrap_or_else(|mut error| {
+                let source = error.source::<Error>();
+                if let Some(hint) = source.and_then(|source| front_end.hint_for(source)) {
+                    error = error.with_hint(hint);
+                }
+                error.into()
+            })
     }
 }
 
 impl Server {
-    fn current(&self) -> Arc<Loaded> {
+    fn current(&self) -> Arc<StateCell> {
         Arc::clone(&lock(&self.current))
     }
 
-    fn reply(&self, request: Request, client: &Arc<Client>, loaded: &Arc<Loaded>) -> Reply {
+    fn dispatch(
+        &self,
+        request: Request,
+        connection: &Arc<Connection>,
+        cell: &Arc<StateCell>,
+    ) -> HttpResult {
         if let Some(route) = (self.find_route)(&request) {
-            return self.on_a_worker(route, request, client, loaded);
+            return self.run_on_worker(route, request, connection, cell);
         }
         match (&request.method, request.route.as_str()) {
             (&Method::GET, "api/status") => {
-                let is_stale = loaded.borrow_owner().are_stale();
+                let is_stale = cell.borrow_owner().are_stale();
                 Ok(Response::json(&json!({ "stale": is_stale })))
             }
             (&Method::POST, "api/reload") => self.reload(&request),
@@ -101,85 +96,98 @@ impl Server {
         }
     }
 
-    fn on_a_worker(
+    fn run_on_worker(
         &self,
         route: Route,
         request: Request,
-        client: &Arc<Client>,
-        loaded: &Arc<Loaded>,
-    ) -> Reply {
-        let client = Arc::clone(client);
-        let loaded = Arc::clone(loaded);
-        let reply = self.workers.run(move || {
-            if request.method == Method::GET && client.has_hung_up() {
-                return Err(Refusal::new(StatusCode::BAD_REQUEST, "the client hung up"));
+        connection: &Arc<Connection>,
+        cell: &Arc<StateCell>,
+    ) -> HttpResult {
+        let connection = Arc::clone(connection);
+        let cell = Arc::clone(cell);
+        let result = self.workers.run(move || {
+            // A browser cancels each thumbnail that scrolls out of sight while it is queued.
+            if request.method == Method::GET && connection.is_closed_by_peer() {
+                return Err(HttpError::new(
+                    StatusCode::BAD_REQUEST,
+                    "the client hung up",
+                ));
             }
-            unless_stale(route, &request, loaded)
+            run_unless_stale(route, &request, cell)
         });
-        reply.unwrap_or_else(|| {
+        result.unwrap_or_else(|| {
             let cause = "this request met a fault in depack; the terminal has the details";
-            Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, cause))
+            Err(HttpError::new(StatusCode::INTERNAL_SERVER_ERROR, cause))
         })
     }
 
-    /// If the sources cannot be opened, as in the middle of an update, the old site stays.
-    fn reload(&self, request: &Request) -> Reply {
+    /// Opens the sources again. If that fails, as in the middle of a game update, the old state
+    /// stays.
+    fn reload(&self, request: &Request) -> HttpResult {
         let current = self.current();
-        // A new site would know nothing of its progress.
-        if current.with_dependent(|_, site| site.extraction.is_running()) {
-            let refusal = Refusal::new(StatusCode::CONFLICT, "an extraction is still running");
-            return Err(refusal.with_hint("reload when it has finished"));
+        // The progress of a running extraction would be lost with the old state.
+        if current.with_dependent(|_, state| state.extraction.is_running()) {
+            let error = HttpError::new(StatusCode::CONFLICT, "an extraction is still running");
+            return Err(error.with_hint("reload when it has finished"));
         }
 
-        let loaded = load(current.borrow_owner().reopen()?);
-        *lock(&self.current) = Arc::clone(&loaded);
-        loaded.with_dependent(|_, site| routes::source::describe(site, request))
+        let cell = StateCell::from_sources(current.borrow_owner().reopen()?);
+        *lock(&self.current) = Arc::clone(&cell);
+        cell.with_dependent(|_, state| routes::source::describe(state, request))
     }
 }
 
-fn unless_stale(route: Route, request: &Request, loaded: Arc<Loaded>) -> Reply {
-    let sources = loaded.borrow_owner();
-    let run = || loaded.with_dependent(|_, site| route(site, request));
+/// Runs a route, unless the sources have changed on disk before or while it runs.
+fn run_unless_stale(route: Route, request: &Request, cell: Arc<StateCell>) -> HttpResult {
+    let sources = cell.borrow_owner();
+    let run = || cell.with_dependent(|_, state| route(state, request));
     let is_get = request.method == Method::GET;
     let name = request.route.as_str();
 
-    if is_get && ANSWERED_WHEN_STALE.contains(&name) {
+    if is_get && STATUS_ROUTES.contains(&name) {
         return run();
     }
-    // What writes does not go by an earlier look.
+    // A POST writes files, so it skips the cached check for a game update.
     let are_stale = if is_get {
-        sources.seem_stale()
+        sources.are_stale_cached()
     } else {
         sources.are_stale()
     };
     if are_stale {
-        return Err(Refusal::stale());
+        return Err(stale_error());
     }
 
     match run() {
-        // What looks like damage may be an update.
-        Err(_) if sources.are_stale() => Err(Refusal::stale()),
-        Ok(response) if is_get && !ANSWERED_FROM_MEMORY.contains(&name) => {
-            unless_rewritten(response, loaded)
+        // The error may have been caused by a game update, and not by damage.
+        Err(_) if sources.are_stale() => Err(stale_error()),
+        Ok(response) if is_get && !IN_MEMORY_ROUTES.contains(&name) => {
+            check_volumes_unchanged(response, cell)
         }
-        reply => reply,
+        result => result,
     }
 }
 
-/// No checksum vouches for a part of a file, or for any file of a plain index.
-fn unless_rewritten(response: Response, loaded: Arc<Loaded>) -> Reply {
-    if loaded.borrow_owner().volumes_have_changed() {
-        return Err(Refusal::stale());
+/// Rejects or aborts a response if a volume changed while it was read.
+///
+/// Checksums do not catch that for a part of a file, or for an index that has none.
+fn check_volumes_unchanged(response: Response, cell: Arc<StateCell>) -> HttpResult {
+    if cell.borrow_owner().volumes_have_changed() {
+        return Err(stale_error());
     }
-    Ok(response.checked_at_its_end(move || {
-        let is_unchanged = !loaded.borrow_owner().volumes_have_changed();
-        require!(is_unchanged, Io, "a volume changed while it was read");
+    Ok(response.with_final_check(move || {
+        if cell.borrow_owner().volumes_have_changed() {
+            return Err(io::Error::other("a volume changed while it was read"));
+        }
         Ok(())
     }))
 }
 
-fn no_such_route(request: &Request) -> Refusal {
+fn stale_error() -> HttpError {
+    HttpError::stale("the source has changed on disk since it was opened").with_hint("reload it")
+}
+
+fn no_such_route(request: &Request) -> HttpError {
     let Request { method, route, .. } = request;
     let cause = format!("nothing answers {method} {route}");
-    Refusal::new(StatusCode::NOT_FOUND, cause)
+    HttpError::new(StatusCode::NOT_FOUND, cause)
 }

@@ -1,17 +1,21 @@
-//! The server with routes that misbehave, or that pick the worst moment, as no real one can be made to.
+//! Tests the server with stub routes that panic, or that change the source at the worst moment.
 
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::sync::Arc;
 
-use super::http::{Listener, Reply, Request, Response};
+use super::http::{HttpResult, Listener, Request, Response};
 use super::routes::Route;
 use super::server::start_with;
-use super::site::{Settings, Site};
-use super::sources::{Origin, Sources};
+use super::state::AppState;
+use super::{
+    ExportShipJob, ExtractCommand, ExtractJob, FrontEnd, Settings, SourceLocation, Sources,
+};
 use crate::archive::OpenOptions;
+use crate::error::Error;
 
-/// More than the buffers of a connection hold.
+/// A body size that does not fit in the buffers of a socket.
 const LARGE: usize = 16 << 20;
 const MORE_THAN_THE_WORKERS: usize = 6;
 const END_OF_STREAM: &str = "\r\n0\r\n\r\n";
@@ -21,16 +25,16 @@ fn find_route(request: &Request) -> Option<Route> {
     let route: Route = match request.route.as_str() {
         "small" => |_, _| small(),
         "large" => |_, _| Ok(Response::content(TEXT, vec![b'x'; LARGE])),
-        "stream" => |_, _| streaming(|_| {}),
+        "stream" => |state, _| streaming(state, |_| {}),
         "panic" => |_, _| panic!("a fault in a route"),
-        "stream/panic" => |_, _| streaming(|_| panic!("a fault in a stream")),
-        "update" => |site, _| {
-            update(site);
+        "stream/panic" => |state, _| streaming(state, |_| panic!("a fault in a stream")),
+        "update" => |state, _| {
+            update(state);
             small()
         },
-        "stream/update" => |_, _| streaming(update),
-        "extract-for-ever" => |site, _| {
-            std::mem::forget(site.extraction.begin(&[]));
+        "stream/update" => |state, _| streaming(state, update),
+        "extract-for-ever" => |state, _| {
+            std::mem::forget(state.extraction.try_start(&[]));
             small()
         },
         _ => return None,
@@ -38,30 +42,53 @@ fn find_route(request: &Request) -> Option<Route> {
     Some(route)
 }
 
-fn small() -> Reply {
+fn small() -> HttpResult {
     Ok(Response::content(TEXT, b"content".to_vec()))
 }
 
-fn streaming(meanwhile: fn(&Site<'_>)) -> Reply {
-    Ok(Response::stream(TEXT, move |site, out| {
+fn streaming(state: &AppState<'_>, meanwhile: fn(&AppState<'_>)) -> HttpResult {
+    let cell = state.handle();
+    Ok(Response::stream(TEXT, move |out| {
         out.write_all(&vec![b'x'; LARGE])?;
-        meanwhile(site);
+        cell.with_dependent(|_, state| meanwhile(state));
         Ok(())
     }))
 }
 
-fn update(site: &Site<'_>) {
-    let file = File::options().write(true).open(&site.settings.source.path);
+fn update(state: &AppState<'_>) {
+    let file = File::options()
+        .write(true)
+        .open(&state.settings.source.path);
     file.unwrap().set_len(1).unwrap();
 }
 
-struct Served {
+struct NoFrontEnd;
+
+impl FrontEnd for NoFrontEnd {
+    fn extract_command(&self, _: &ExtractJob) -> Result<ExtractCommand, String> {
+        Err("There is no command line.".into())
+    }
+
+    fn export_ship_command(&self, _: &ExportShipJob<'_>) -> Option<String> {
+        None
+    }
+
+    fn notes_command(&self, _: bool) -> Option<String> {
+        None
+    }
+
+    fn hint_for(&self, _: &Error) -> Option<String> {
+        None
+    }
+}
+
+struct TestServer {
     host: String,
     token: String,
     _folder: tempfile::TempDir,
 }
 
-impl Served {
+impl TestServer {
     fn start() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.vpk");
@@ -70,19 +97,14 @@ impl Served {
         let archive = options.open(&path).unwrap();
         let settings = Settings {
             inputs: Default::default(),
-            source: Origin {
-                typed: path.clone(),
-                path,
-                options,
-                passphrase_file: None,
-            },
+            source: SourceLocation { path, options },
             old: None,
             output: None,
-            language: "en".into(),
-            hint_for: |_| None,
+            language: None,
+            front_end: Arc::new(NoFrontEnd),
         };
 
-        let listener = Listener::bind(None).unwrap();
+        let listener = Listener::bind(0).unwrap();
         let address = listener.address();
         start_with(listener, Sources::new(settings, archive, None), find_route).unwrap();
 
@@ -94,7 +116,7 @@ impl Served {
         }
     }
 
-    fn ask(&self, method: &str, route: &str) -> TcpStream {
+    fn send(&self, method: &str, route: &str) -> TcpStream {
         let Self { host, token, .. } = self;
         let mut stream = TcpStream::connect(host).unwrap();
         let head = format!(
@@ -105,78 +127,78 @@ impl Served {
     }
 
     fn get(&self, route: &str) -> String {
-        answer(self.ask("GET", route))
+        read_response(self.send("GET", route))
     }
 
-    /// Returns once the answer has begun.
-    fn ask_without_reading(&self, route: &str) -> TcpStream {
-        let stream = self.ask("GET", route);
+    /// Returns once the response has begun.
+    fn send_without_reading(&self, route: &str) -> TcpStream {
+        let stream = self.send("GET", route);
         stream.peek(&mut [0]).unwrap();
         stream
     }
 }
 
-/// As much as arrives.
-fn answer(mut stream: TcpStream) -> String {
+/// Reads until the connection closes or fails.
+fn read_response(mut stream: TcpStream) -> String {
     let mut bytes = Vec::new();
     _ = stream.read_to_end(&mut bytes);
     String::from_utf8(bytes).unwrap()
 }
 
-fn status(answer: &str) -> &str {
-    answer.split(' ').nth(1).unwrap()
+fn status(response: &str) -> &str {
+    response.split(' ').nth(1).unwrap()
 }
 
 #[test]
 fn a_panic_costs_one_request() {
-    let served = Served::start();
+    let server = TestServer::start();
 
     for _ in 0..MORE_THAN_THE_WORKERS {
-        assert_eq!(status(&served.get("panic")), "500");
+        assert_eq!(status(&server.get("panic")), "500");
     }
-    assert!(!served.get("stream/panic").ends_with(END_OF_STREAM));
+    assert!(!server.get("stream/panic").ends_with(END_OF_STREAM));
 
-    assert!(served.get("small").ends_with("\r\n\r\ncontent"));
-    assert!(served.get("stream").ends_with(END_OF_STREAM));
+    assert!(server.get("small").ends_with("\r\n\r\ncontent"));
+    assert!(server.get("stream").ends_with(END_OF_STREAM));
 }
 
 #[test]
 fn clients_that_do_not_read_stop_no_other() {
-    let served = Served::start();
+    let server = TestServer::start();
 
     for route in ["large", "stream"] {
-        let stall = |_| served.ask_without_reading(route);
+        let stall = |_| server.send_without_reading(route);
         let stalled = Vec::from_iter((0..MORE_THAN_THE_WORKERS).map(stall));
 
-        assert_eq!(status(&served.get("small")), "200");
+        assert_eq!(status(&server.get("small")), "200");
 
         // A server that had waited for them would have given up on them by now.
         for stream in stalled {
-            assert!(answer(stream).len() > LARGE, "{route}");
+            assert!(read_response(stream).len() > LARGE, "{route}");
         }
     }
 }
 
 #[test]
 fn what_was_read_during_an_update_is_not_served() {
-    let answer = Served::start().get("update");
+    let response = TestServer::start().get("update");
 
-    assert_eq!(status(&answer), "409");
-    assert!(answer.contains(r#""stale":true"#), "{answer}");
+    assert_eq!(status(&response), "409");
+    assert!(response.contains(r#""stale":true"#), "{response}");
 }
 
 #[test]
 fn a_stream_that_was_read_during_an_update_is_broken_off() {
-    let answer = Served::start().get("stream/update");
+    let response = TestServer::start().get("stream/update");
 
-    assert_eq!(status(&answer), "200");
-    assert!(!answer.ends_with(END_OF_STREAM));
+    assert_eq!(status(&response), "200");
+    assert!(!response.ends_with(END_OF_STREAM));
 }
 
 #[test]
 fn there_is_no_reload_during_an_extraction() {
-    let served = Served::start();
-    let post = |route| answer(served.ask("POST", route));
+    let server = TestServer::start();
+    let post = |route| read_response(server.send("POST", route));
     assert_eq!(status(&post("api/reload")), "200");
 
     post("extract-for-ever");

@@ -1,109 +1,165 @@
-//! The opened sources, whether they have changed on disk, and how to open them again.
+//! Holds the opened sources, notices when they change on disk, and opens them again.
 
-use std::path::PathBuf;
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::site::Settings;
-use super::watch::Watch;
+use super::settings::{Settings, SourceLocation};
 use crate::archive::{Archive, OpenOptions};
 use crate::error::Result;
 use crate::ops::compare::Comparable;
-use crate::source::Access;
+use crate::source::{self, Access, Source, Stamp, has_extension};
 use crate::util::parallel::lock;
 
-/// A full look costs a call for each index and volume, which is too much for each key typed.
-const LOOK_EVERY: Duration = Duration::from_secs(1);
+/// How long the result of a check is reused. A check makes a system call for each index and volume,
+/// which is too slow to repeat for each keystroke.
+const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
-/// Where a source was opened from.
-#[derive(Clone)]
-pub struct Origin {
-    /// As on the command line, so it may be `wows`.
-    pub typed: PathBuf,
-    pub path: PathBuf,
-    /// With the passphrase, so that a reload need not ask.
-    pub options: OpenOptions,
-    pub passphrase_file: Option<PathBuf>,
-}
-
-impl Origin {
-    /// Maps nothing, since the launcher may still be writing.
-    fn reopen(&self) -> Result<Archive> {
-        let options = OpenOptions {
-            access: Access::Copy,
-            ..self.options.clone()
-        };
-        options.open(&self.path)
-    }
-}
-
+/// The archive that is being browsed, and the old side that it is compared with.
 pub struct Sources {
     pub settings: Settings,
     pub archive: Archive,
     pub old: Option<Arc<Comparable>>,
-    watches: Vec<Watch>,
-    /// When they were last seen to be unchanged. None if they were then seen to have changed.
+    detectors: Vec<ChangeDetector>,
+    /// When the last check found no change, or `None` if it found one.
     fresh_at: Mutex<Option<Instant>>,
 }
 
 impl Sources {
-    /// Builds the catalogs, after which no index is read again.
+    /// Takes over the opened sources and builds their catalogs. No index is read after this.
     pub fn new(settings: Settings, archive: Archive, old: Option<Arc<Comparable>>) -> Self {
-        let mut watches = vec![Watch::new(&settings.source, &archive)];
+        let mut detectors = vec![ChangeDetector::new(&settings.source, &archive)];
         archive.catalog();
-        if let Some((origin, old)) = reopenable(&settings, old.as_deref()) {
-            watches.push(Watch::new(origin, old));
+        if let Some((location, old)) = reopenable(&settings, old.as_deref()) {
+            detectors.push(ChangeDetector::new(location, old));
             old.catalog();
         }
         Self {
             settings,
             archive,
             old,
-            watches,
+            detectors,
             fresh_at: Mutex::new(Some(Instant::now())),
         }
     }
 
+    /// Opens the sources again, as they are on disk now.
     pub fn reopen(&self) -> Result<Self> {
-        let archive = self.settings.source.reopen()?;
+        let archive = reopen_archive(&self.settings.source)?;
         let old = match reopenable(&self.settings, self.old.as_deref()) {
-            Some((origin, _)) => Some(Arc::new(open_old(origin)?)),
+            Some((location, _)) => Some(Arc::new(open_old(location)?)),
             None => self.old.clone(),
         };
         Ok(Self::new(self.settings.clone(), archive, old))
     }
 
-    /// Looks at the disk.
+    /// Checks whether any index or volume has changed on disk since it was opened.
     pub fn are_stale(&self) -> bool {
-        let are_stale = self.watches.iter().any(Watch::sees_a_change);
+        let are_stale = self.detectors.iter().any(ChangeDetector::has_changed);
         *lock(&self.fresh_at) = (!are_stale).then(Instant::now);
         are_stale
     }
 
-    /// Whether what was read until now may be of another version. The indexes are in memory.
+    /// Checks only the volumes. This tells whether content that was just read can be trusted,
+    /// because the indexes are in memory.
     pub fn volumes_have_changed(&self) -> bool {
-        self.watches.iter().any(Watch::sees_a_changed_volume)
+        self.detectors
+            .iter()
+            .any(ChangeDetector::volumes_have_changed)
     }
 
-    /// Looks at the disk, unless all was well a moment ago.
-    pub fn seem_stale(&self) -> bool {
+    /// Like [`Self::are_stale`], but skips the check if a recent one found no change.
+    pub fn are_stale_cached(&self) -> bool {
         let fresh_at = *lock(&self.fresh_at);
-        let was_just_fresh = fresh_at.is_some_and(|time| time.elapsed() < LOOK_EVERY);
+        let was_just_fresh = fresh_at.is_some_and(|time| time.elapsed() < CHECK_INTERVAL);
         !was_just_fresh && self.are_stale()
     }
 }
 
-/// The old side, if it is an archive. A listing is all in memory, and a plain folder may have too
-/// many files to watch.
+/// Returns the old side if it can be watched and reopened. A listing is entirely in memory, and a
+/// plain folder may have too many files to watch.
 fn reopenable<'a>(
     settings: &'a Settings,
     old: Option<&'a Comparable>,
-) -> Option<(&'a Origin, &'a Archive)> {
+) -> Option<(&'a SourceLocation, &'a Archive)> {
     let archive = old?.archive().filter(|old| !old.is_plain_folder())?;
     Some((settings.old.as_ref()?, archive))
 }
 
-fn open_old(origin: &Origin) -> Result<Comparable> {
-    let archive = origin.reopen()?;
-    Comparable::of_archive(&origin.path, Box::new(archive))
+/// Opens an archive without memory maps, because the game's launcher may still be writing to it.
+fn reopen_archive(location: &SourceLocation) -> Result<Archive> {
+    let options = OpenOptions {
+        access: Access::Copy,
+        ..location.options.clone()
+    };
+    options.open(&location.path)
+}
+
+fn open_old(location: &SourceLocation) -> Result<Comparable> {
+    let archive = reopen_archive(location)?;
+    Comparable::of_archive(&location.path, Box::new(archive))
+}
+
+/// The size and modification time of each file, or `None` for a file that is missing.
+type Stamps = HashMap<PathBuf, Option<Stamp>>;
+
+/// Remembers the files of one archive as they were when it was opened.
+struct ChangeDetector {
+    location: SourceLocation,
+    indexes: Stamps,
+    /// The files that content is read from, which includes a `.vpk`.
+    volumes: Stamps,
+}
+
+impl ChangeDetector {
+    fn new(location: &SourceLocation, archive: &Archive) -> Self {
+        let mut detector = Self {
+            location: location.clone(),
+            indexes: Stamps::new(),
+            volumes: Stamps::new(),
+        };
+        for file in archive.files_on_disk() {
+            let stamp = stamp(&file);
+            if has_extension(&file, "idx") {
+                detector.indexes.insert(file, stamp);
+            } else {
+                detector.volumes.insert(file, stamp);
+            }
+        }
+        detector
+    }
+
+    fn has_changed(&self) -> bool {
+        any_differs(&self.indexes) || self.volumes_have_changed() || self.has_new_indexes()
+    }
+
+    fn volumes_have_changed(&self) -> bool {
+        any_differs(&self.volumes)
+    }
+
+    /// Checks whether opening the path now would find other indexes. A patch may add indexes, or
+    /// make another build the live one, without touching the old files.
+    fn has_new_indexes(&self) -> bool {
+        let SourceLocation { path, options } = &self.location;
+        match source::locate(path, options.build, options.packages.as_deref()) {
+            Ok(Source::Indexes(now)) => !now.paths.iter().all(|index| self.is_tracked(index)),
+            // What was opened is untouched, so it can still be read.
+            Ok(Source::Vpk(_)) | Err(_) => false,
+        }
+    }
+
+    /// Looks in both maps, because an index that was opened directly may have any extension.
+    fn is_tracked(&self, file: &Path) -> bool {
+        self.indexes.contains_key(file) || self.volumes.contains_key(file)
+    }
+}
+
+fn any_differs(stamps: &Stamps) -> bool {
+    stamps.iter().any(|(file, before)| stamp(file) != *before)
+}
+
+fn stamp(file: &Path) -> Option<Stamp> {
+    fs::metadata(file).ok().as_ref().map(Stamp::of)
 }

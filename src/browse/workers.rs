@@ -1,4 +1,4 @@
-//! The few threads that run routes. Their number bounds the memory that requests take.
+//! A small thread pool that runs the routes. Its size bounds the memory that requests take.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, mpsc};
@@ -6,36 +6,38 @@ use std::{io, thread};
 
 use crate::util::parallel::lock;
 
-/// Enough that a ship and a search leave room for thumbnails.
-const COUNT: usize = 4;
+/// With four workers, thumbnails still load while a ship is exported and a search runs.
+const WORKER_COUNT: usize = 4;
 
 type Job = Box<dyn FnOnce() + Send>;
 
-pub struct Workers {
+/// A fixed number of threads that take jobs from one queue.
+pub struct WorkerPool {
     queue: mpsc::Sender<Job>,
 }
 
-impl Workers {
+impl WorkerPool {
+    /// Starts the threads. They end when the pool is dropped.
     pub fn start() -> io::Result<Self> {
         let (queue, jobs) = mpsc::channel();
         let jobs = Arc::new(Mutex::new(jobs));
-        for _ in 0..COUNT {
+        for _ in 0..WORKER_COUNT {
             let jobs = Arc::clone(&jobs);
-            thread::Builder::new().spawn(move || work_off(&jobs))?;
+            thread::Builder::new().spawn(move || run_jobs(&jobs))?;
         }
         Ok(Self { queue })
     }
 
-    /// Waits for a worker to do `work`. None if that panics.
+    /// Runs `work` on a worker and waits for its result. Returns `None` if it panics.
     pub fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
-        let (done, outcome) = mpsc::channel();
-        let job = move || _ = done.send(work());
+        let (sender, receiver) = mpsc::channel();
+        let job = move || _ = sender.send(work());
         self.queue.send(Box::new(job)).ok()?;
-        outcome.recv().ok()
+        receiver.recv().ok()
     }
 }
 
-fn work_off(jobs: &Mutex<mpsc::Receiver<Job>>) {
+fn run_jobs(jobs: &Mutex<mpsc::Receiver<Job>>) {
     loop {
         let Ok(job) = lock(jobs).recv() else {
             return;
@@ -46,15 +48,14 @@ fn work_off(jobs: &Mutex<mpsc::Receiver<Job>>) {
 
 #[cfg(test)]
 mod tests {
-    use std::collections::HashSet;
-
     use super::*;
+    use std::collections::HashSet;
 
     #[test]
     fn a_panic_costs_one_job_and_no_worker() {
-        let workers = Workers::start().unwrap();
+        let workers = WorkerPool::start().unwrap();
 
-        for _ in 0..=COUNT {
+        for _ in 0..=WORKER_COUNT {
             assert_eq!(workers.run(|| panic!("a fault in a route")), None::<()>);
         }
         assert_eq!(workers.run(|| 7), Some(7));
@@ -62,17 +63,17 @@ mod tests {
 
     #[test]
     fn any_number_of_callers_share_the_same_few_threads() {
-        let workers = Workers::start().unwrap();
+        let workers = WorkerPool::start().unwrap();
         let used = Mutex::new(HashSet::new());
 
         thread::scope(|scope| {
-            for _ in 0..8 * COUNT {
+            for _ in 0..8 * WORKER_COUNT {
                 scope.spawn(|| {
                     let worker = workers.run(|| thread::current().id());
                     lock(&used).insert(worker.unwrap());
                 });
             }
         });
-        assert!(lock(&used).len() <= COUNT);
+        assert!(lock(&used).len() <= WORKER_COUNT);
     }
 }

@@ -1,51 +1,58 @@
-//! The files that the page lists: the archive's, and among them those that were removed.
+//! The list of files that the page shows: those of the archive, and those that a patch removed.
 //!
-//! They are in path order, so a folder is a range of positions and no tree has to be built.
+//! The files are sorted by path, so a folder is a range of positions and no tree has to be built.
 
-mod globs;
-mod names;
+mod changes;
+mod item;
+mod search;
 mod totals;
 
+use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
-use super::changes::{Change, Changes, Whereabouts};
+use serde::Deserialize;
+
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
 use crate::ops::compare::Comparable;
 use crate::select::{Paths, Search};
-use names::FoldedPaths;
-use totals::Blocks;
+pub use changes::Change;
+use changes::{Changes, FileLocation};
+pub use item::{ListItem, PathKey};
+use search::FoldedPaths;
+use totals::BlockTotals;
 pub use totals::Totals;
 
-/// What is worked out once for a source, when it is first needed.
+/// A cheap view of the sorted files. A position in it also counts the removed files.
 #[derive(Default)]
-pub struct FileCaches {
+pub struct FileListCaches {
     changes: OnceLock<Result<Changes>>,
-    blocks: OnceLock<Blocks>,
+    blocks: OnceLock<BlockTotals>,
     folded: OnceLock<FoldedPaths>,
 }
 
-pub struct Files<'a> {
+pub struct FileList<'a> {
     archive: &'a Archive,
-    /// Without an old side, positions are the archive's own.
+    /// This is `None` without an old side. Positions are then the same as in the archive.
     changes: Option<&'a Changes>,
-    caches: &'a FileCaches,
+    caches: &'a FileListCaches,
 }
 
-/// A file or a folder, by its positions.
+/// A file or a folder in a [`FileList`].
 #[derive(PartialEq)]
 pub enum Node {
     File(usize),
     Folder {
-        /// All that is below it. Only the root can be empty.
+        /// The positions of all files below the folder. Only the root can be empty.
         positions: Range<usize>,
-        /// How much of their paths is the folder's, with its slash.
+        /// The length of the folder's path, including its trailing slash.
         path_length: usize,
     },
 }
 
 impl Node {
+    /// Returns the position of the file, or those of all files below the folder.
     pub fn positions(&self) -> Range<usize> {
         match self {
             Self::File(position) => *position..position + 1,
@@ -54,11 +61,12 @@ impl Node {
     }
 }
 
-impl<'a> Files<'a> {
+impl<'a> FileList<'a> {
+    /// Creates the list. If there is an old side and `caches` is empty, compares the two sides.
     pub fn new(
         archive: &'a Archive,
         old: Option<&Comparable>,
-        caches: &'a FileCaches,
+        caches: &'a FileListCaches,
     ) -> Result<Self> {
         let mut changes = None;
         if let Some(old) = old {
@@ -73,12 +81,12 @@ impl<'a> Files<'a> {
         })
     }
 
-    /// The file at exactly this path.
+    /// Finds the file at exactly this path.
     pub fn file(&self, path: &[u8]) -> Option<Node> {
         Search::new(self).file(path).map(Node::File)
     }
 
-    /// The folder at exactly this path, with or without its slash. The root's path is empty.
+    /// Finds the folder at exactly this path, with or without its slash. The root's path is empty.
     fn folder(&self, path: &[u8]) -> Option<Node> {
         if path.is_empty() {
             return Some(Node::Folder {
@@ -97,22 +105,28 @@ impl<'a> Files<'a> {
         })
     }
 
-    /// The inverse of [`path_of`](Self::path_of).
+    /// Returns the node for a path that [`Self::path`] gave, or an error that names the path.
     pub fn node(&self, path: &[u8]) -> Result<Node> {
         if path.is_empty() || path.ends_with(b"/") {
             return self.existing_folder(path);
         }
+        self.existing_file(path)
+    }
+
+    /// Returns the file at exactly this path, or an error that names the path.
+    pub fn existing_file(&self, path: &[u8]) -> Result<Node> {
         let missing = || error!(NotFound, "there is no such file").with_name(path);
         self.file(path).ok_or_else(missing)
     }
 
+    /// Returns the folder at exactly this path, or an error that names the path.
     pub fn existing_folder(&self, path: &[u8]) -> Result<Node> {
         let missing = || error!(NotFound, "there is no such folder").with_name(path);
         self.folder(path).ok_or_else(missing)
     }
 
-    /// A folder's path ends in a slash, unless it is the root.
-    pub fn path_of(&self, node: &Node) -> Vec<u8> {
+    /// Returns the path of `node`. A folder's path ends in a slash, unless it is the root.
+    pub fn path(&self, node: &Node) -> Vec<u8> {
         let mut path = Vec::new();
         if let Some(first) = node.positions().next() {
             self.path_into(first, &mut path);
@@ -123,33 +137,35 @@ impl<'a> Files<'a> {
         path
     }
 
-    /// What is directly in a folder, in path order. Each subfolder is passed in a few steps.
+    /// Lists what is directly in `folder`, in path order. It skips the content of subfolders by
+    /// binary search.
     pub fn children(&self, folder: &Node) -> Vec<Node> {
-        let outer_length = self.path_of(folder).len();
-        let mut left = folder.positions();
+        let outer_length = self.path(folder).len();
+        let mut remaining = folder.positions();
         let mut search = Search::new(self);
         let mut path = Vec::new();
         let mut children = Vec::new();
 
-        while !left.is_empty() {
-            self.path_into(left.start, &mut path);
+        while !remaining.is_empty() {
+            self.path_into(remaining.start, &mut path);
             let child = match memchr::memchr(b'/', &path[outer_length..]) {
-                None => Node::File(left.start),
+                None => Node::File(remaining.start),
                 Some(name_length) => {
                     let subfolder = &path[..outer_length + name_length];
                     Node::Folder {
-                        positions: left.start..search.end_of_folder(subfolder, left.start),
+                        positions: remaining.start
+                            ..search.end_of_folder(subfolder, remaining.start),
                         path_length: subfolder.len() + 1,
                     }
                 }
             };
-            left.start = child.positions().end;
+            remaining.start = child.positions().end;
             children.push(child);
         }
         children
     }
 
-    /// Those of these files that can be read, which leaves out the removed ones.
+    /// Returns the archive's entries at these positions. Removed files have none, and are skipped.
     pub fn entries(
         &self,
         positions: impl IntoIterator<Item = usize>,
@@ -161,20 +177,20 @@ impl<'a> Files<'a> {
     }
 
     fn entry(&self, position: usize) -> Option<Entry<'a>> {
-        match self.whereabouts(position) {
-            Whereabouts::Archive(position) => Some(self.archive.entry(position)),
-            Whereabouts::Removed(_) => None,
+        match self.location(position) {
+            FileLocation::Archive(position) => Some(self.archive.entry(position)),
+            FileLocation::Removed(_) => None,
         }
     }
 
-    fn whereabouts(&self, position: usize) -> Whereabouts<'a> {
+    fn location(&self, position: usize) -> FileLocation<'a> {
         match self.changes {
-            Some(changes) => changes.whereabouts(position),
-            None => Whereabouts::Archive(position),
+            Some(changes) => changes.location(position),
+            None => FileLocation::Archive(position),
         }
     }
 
-    /// The positions of the changed files. Without an old side there are none.
+    /// Returns the positions of the changed files in `node`. Without an old side there are none.
     pub fn changed_in(&self, node: &Node) -> &'a [usize] {
         match self.changes {
             Some(changes) => changes.changed_among(node.positions()),
@@ -182,12 +198,13 @@ impl<'a> Files<'a> {
         }
     }
 
+    /// Returns whether the file at `position` was added, modified or removed.
     pub fn is_changed(&self, position: usize) -> bool {
-        self.change_of(&Node::File(position)).is_some()
+        self.change(&Node::File(position)).is_some()
     }
 
-    /// For a folder, whether all of it was added or removed.
-    pub fn change_of(&self, node: &Node) -> Option<Change> {
+    /// Returns how `node` changed. A folder has a change only if all of it was added or removed.
+    pub fn change(&self, node: &Node) -> Option<Change> {
         let changes = self.changes?;
         let mut positions = node.positions();
         let first = changes.change(positions.next()?)?;
@@ -198,13 +215,13 @@ impl<'a> Files<'a> {
         are_alike.then_some(first)
     }
 
-    /// Why some files could not be compared.
+    /// Returns the errors of the files that could not be compared.
     pub fn comparison_failures(&self) -> &'a [Error] {
         self.changes.map_or(&[], |changes| &changes.failures)
     }
 
-    /// Every position, cut up for the threads.
-    fn pieces(&self, length: usize) -> Vec<Range<usize>> {
+    /// Splits all positions into ranges of `length`, to be shared among threads.
+    fn chunks(&self, length: usize) -> Vec<Range<usize>> {
         let count = self.count();
         let starts = (0..count).step_by(length);
         starts
@@ -213,7 +230,7 @@ impl<'a> Files<'a> {
     }
 }
 
-impl Paths for Files<'_> {
+impl Paths for FileList<'_> {
     fn count(&self) -> usize {
         match self.changes {
             Some(changes) => changes.file_count(),
@@ -226,9 +243,9 @@ impl Paths for Files<'_> {
     }
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
-        match self.whereabouts(position) {
-            Whereabouts::Archive(position) => self.archive.path_into(position, path),
-            Whereabouts::Removed(removed) => path.clone_from(&removed.path),
+        match self.location(position) {
+            FileLocation::Archive(position) => self.archive.path_into(position, path),
+            FileLocation::Removed(removed) => path.clone_from(&removed.path),
         }
     }
 
@@ -251,5 +268,39 @@ impl Paths for Files<'_> {
     ) {
         self.archive
             .for_each_piece(pieces, |_, piece| work(self, piece));
+    }
+}
+
+/// The files that the user has selected for extraction, as the page sends them.
+#[derive(Deserialize)]
+pub struct Selection {
+    /// The selected files and folders, which may overlap.
+    pub paths: Vec<PathKey>,
+    #[serde(default)]
+    pub convert: bool,
+    /// Whether to take only what was added or modified.
+    #[serde(default)]
+    pub changed: bool,
+}
+
+impl Selection {
+    /// Returns the selected nodes in path order, without those inside another selected folder.
+    pub fn nodes(&self, files: &FileList<'_>) -> Result<Vec<Node>> {
+        let mut nodes = Vec::new();
+        for key in &self.paths {
+            nodes.push(files.node(key.path())?);
+        }
+        nodes.sort_by_key(|node| {
+            let positions = node.positions();
+            (positions.start, Reverse(positions.end))
+        });
+        nodes.dedup_by(|inner, outer| inner.positions().end <= outer.positions().end);
+        Ok(nodes)
+    }
+
+    /// Returns the entry of each selected file once, in path order.
+    pub fn entries<'a>(&self, files: &FileList<'a>) -> Result<Vec<Entry<'a>>> {
+        let nodes = self.nodes(files)?;
+        Ok(files.entries(nodes.iter().flat_map(Node::positions), self.changed))
     }
 }

@@ -1,109 +1,105 @@
-//! HTTP for one person's browser: a thread for each connection, and limits on all that a client does.
+//! A small HTTP/1.1 server for one person's browser, with a thread for each connection.
+//!
+//! It listens on 127.0.0.1 only, asks every request for a secret token, and limits the time and
+//! memory that a client can take. It knows nothing about archives: a [`Handler`] makes the responses.
 
-mod clients;
-mod guard;
-mod launch;
-mod receive;
-mod refusal;
+mod auth;
+mod connections;
+mod error;
 mod request;
 mod response;
-mod send;
-mod token;
 
-use std::io::BufReader;
+use std::io::{self, BufReader};
 use std::net::{Ipv4Addr, TcpListener};
 use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-pub use clients::Client;
-pub use launch::Launch;
-pub use refusal::Refusal;
+pub use auth::LaunchLink;
+pub use connections::Connection;
+pub use error::HttpError;
 pub use request::Request;
-pub use response::{Reply, Response};
+pub use response::Response;
 pub use ureq_proto::http::{Method, StatusCode};
 
-use crate::browse::site::Site;
-use crate::error::{Error, Result};
-use clients::{Clients, Seat};
-use guard::Guard;
-use receive::Received;
-use send::Next;
+use auth::Authorizer;
+use connections::{AfterResponse, ConnectionGuard, Connections};
+use request::Incoming;
 
-/// Keeps a lack of file handles from becoming a busy loop.
+/// How long to wait after `accept` fails, so that a lack of file handles is no busy loop.
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(50);
 
-/// What a listener serves.
-pub trait Service: Send + Sync + 'static {
-    /// Calls `deliver` with the answer, and with the site that it came from.
-    fn answer(
-        &self,
-        request: Request,
-        client: &Arc<Client>,
-        deliver: &mut dyn FnMut(Response, &Site<'_>),
-    );
+/// A response, or the error that is sent in its place.
+pub type HttpResult = Result<Response, HttpError>;
+
+/// Makes the responses to the requests that a [`Listener`] has authorized.
+pub trait Handler: Sync {
+    /// Returns the response to `request`. Runs on the thread of `connection`, and may block.
+    fn handle(&self, request: Request, connection: &Arc<Connection>) -> Response;
 }
 
-/// A port on this computer, which no other can reach.
+/// A listening socket on the loopback address, which other computers cannot reach.
 pub struct Listener {
     socket: TcpListener,
-    guard: Guard,
+    authorizer: Authorizer,
 }
 
 impl Listener {
-    /// Takes any free port if none is given.
-    pub fn bind(port: Option<u16>) -> Result<Self> {
-        let port = port.unwrap_or(0);
-        let socket = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(|cause| {
-            Error::from(cause)
-                .context(format_args!("cannot listen on port {port}"))
-                .with_hint("name another with --port, or leave that out to get a free one")
-        })?;
-        let guard = Guard::new(socket.local_addr()?.port())?;
-        Ok(Self { socket, guard })
+    /// Listens on `port`, or on a free port if it is 0, and makes new secret tokens.
+    pub fn bind(port: u16) -> io::Result<Self> {
+        let socket = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
+        let authorizer = Authorizer::new(socket.local_addr()?.port())?;
+        Ok(Self { socket, authorizer })
     }
 
-    /// Returns the page's address. Whoever knows it can read the source, so it must go on no
-    /// command line.
+    /// Returns the page's URL, which contains the token.
+    ///
+    /// Whoever knows it can use the server, so it must not be put on a command line.
     pub fn address(&self) -> String {
-        self.guard.address()
+        self.authorizer.address()
     }
 
-    /// Returns what issues the address for a browser's command line.
-    pub fn launch(&self) -> Arc<Launch> {
-        Arc::clone(&self.guard.launch)
+    /// Returns the single-use link that is safe to put on a browser's command line.
+    pub fn launch_link(&self) -> Arc<LaunchLink> {
+        Arc::clone(&self.authorizer.launch_link)
     }
 
-    pub fn serve(&self, service: &impl Service) {
-        let clients = Clients::default();
+    /// Accepts connections forever.
+    ///
+    /// When the responses that wait to be sent exceed `max_unsent` bytes, stalled clients are
+    /// disconnected.
+    pub fn serve(&self, handler: &impl Handler, max_unsent: usize) {
+        let connections = Connections::new(max_unsent);
         thread::scope(|scope| {
             for stream in self.socket.incoming() {
                 let Ok(stream) = stream else {
                     thread::sleep(PAUSE_AFTER_FAILURE);
                     continue;
                 };
-                let seat = clients.admit(stream);
+                let guard = connections.add(stream);
+                let serve = || self.serve_connection(guard, handler);
                 // If no thread can start, this one connection is closed.
-                _ = thread::Builder::new().spawn_scoped(scope, || self.converse(seat, service));
+                _ = thread::Builder::new().spawn_scoped(scope, serve);
             }
         });
     }
 
-    fn converse(&self, seat: Seat<'_>, service: &impl Service) {
-        let client = seat.client();
-        let mut input = BufReader::new(&**client);
+    /// Answers the requests of one connection until either side closes it.
+    fn serve_connection(&self, guard: ConnectionGuard<'_>, handler: &impl Handler) {
+        let connection = guard.connection();
+        let mut input = BufReader::new(&**connection);
         loop {
-            match receive::request(&mut input, &self.guard) {
-                Received::Nothing => return,
-                Received::Refused(refusal) => return send::last_answer(refusal.into(), client),
-                Received::Redirected(address) => {
-                    return send::last_answer(Response::redirect(address), client);
+            match request::read(&mut input, &self.authorizer) {
+                Incoming::Closed => return,
+                Incoming::Rejected(error) => {
+                    return Response::from(error).send_and_close(connection);
                 }
-                Received::Request { request, mut next } => {
-                    service.answer(request, client, &mut |response, site| {
-                        next = send::answer(response, next, site, &seat);
-                    });
-                    if next == Next::Close {
+                Incoming::Redirected(address) => {
+                    return Response::redirect(address).send_and_close(connection);
+                }
+                Incoming::Request { request, after } => {
+                    let response = handler.handle(request, connection);
+                    if response.send(after, &guard) == AfterResponse::Close {
                         return;
                     }
                 }
@@ -118,7 +114,7 @@ mod tests {
 
     #[test]
     fn it_listens_on_the_loopback_address_only() {
-        let listener = Listener::bind(None).unwrap();
+        let listener = Listener::bind(0).unwrap();
 
         assert_eq!(
             listener.socket.local_addr().unwrap().ip(),

@@ -1,65 +1,81 @@
-//! What a route answers.
+//! Builds a response, and writes it to a connection within limits of time.
 
-use std::io::Write;
+use std::io::{self, BufWriter, Write};
+use std::time::Duration;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde::Serialize;
 
-use super::{Refusal, StatusCode};
-use crate::browse::site::Site;
-use crate::error::Result;
+use super::StatusCode;
+use super::connections::{AfterResponse, Connection, ConnectionGuard};
 
-pub type Reply = Result<Response, Refusal>;
+type WriteBody = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + Send>;
+type FollowUp = Box<dyn FnOnce() + Send>;
 
-pub(super) type Writing = Box<dyn FnOnce(&Site<'_>, &mut dyn Write) -> Result<()> + Send>;
-type Work = Box<dyn FnOnce(&Site<'_>) + Send>;
-
-/// The page may use its own files and routes, and nothing else.
+/// The Content-Security-Policy of the page, which may use only its own files and routes.
 const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     img-src 'self' blob: data:; media-src 'self' blob:; connect-src 'self'; \
     base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
-/// Anything else may be looked at in a tab of its own, but runs nothing and loads nothing.
+/// The policy of all other content, which can be viewed in a tab but runs and loads nothing.
 const CONTENT_POLICY: &str = "default-src 'none'; sandbox; frame-ancestors 'none'";
 
-const NAME_ESCAPES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
+const FILE_NAME_ESCAPES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
 
+/// A client has [`TIME_LIMIT`] to accept each chunk of this size.
+const CHUNK_SIZE: usize = 256 << 10;
+const TIME_LIMIT: Duration = Duration::from_secs(60);
+/// How long unread input is discarded before a connection is closed.
+const LINGER_TIME: Duration = Duration::from_secs(1);
+/// An estimate of the memory that a streamed body holds.
+const STREAM_MEMORY: usize = 16 << 20;
+
+/// The headers of every response. They forbid caching, because content may be confidential, and
+/// keep the token out of `Referer`.
+const COMMON_HEADERS: &str = "Cache-Control: no-store\r\n\
+    X-Content-Type-Options: nosniff\r\n\
+    Referrer-Policy: no-referrer\r\n\
+    Cross-Origin-Resource-Policy: same-origin\r\n";
+
+/// A response that has not been sent yet.
 pub struct Response {
-    pub(super) status: StatusCode,
-    pub(super) content_type: &'static str,
-    pub(super) policy: &'static str,
-    pub(super) disposition: Option<String>,
-    pub(super) location: Option<String>,
-    pub(super) body: Body,
-    pub(super) afterwards: Option<Work>,
+    status: StatusCode,
+    content_type: &'static str,
+    policy: &'static str,
+    disposition: Option<String>,
+    location: Option<String>,
+    body: Body,
+    follow_up: Option<FollowUp>,
 }
 
-pub(super) enum Body {
-    Whole(Vec<u8>),
-    Stream(Writing),
+enum Body {
+    Bytes(Vec<u8>),
+    Stream(WriteBody),
 }
 
 impl Response {
+    /// Creates a response with `value` as JSON.
     pub fn json(value: &impl Serialize) -> Self {
-        let text = serde_json::to_vec(value).expect("answers have only strings as keys");
+        let text = serde_json::to_vec(value).expect("responses have only strings as keys");
         Self::content("application/json", text)
     }
 
-    /// Bytes that come from an archive. Whatever they hold, a browser does not run it.
+    /// Creates a response with untrusted bytes. A browser runs no script in them.
     pub fn content(content_type: &'static str, bytes: Vec<u8>) -> Self {
-        Self::new(content_type, Body::Whole(bytes))
+        Self::new(content_type, Body::Bytes(bytes))
     }
 
-    /// Content that is too large to hold. `write` runs at the client's pace, outside the workers.
+    /// Creates a response whose body is too large to hold in memory.
     ///
-    /// If it fails, the answer is broken off, so that no client takes it for whole.
+    /// `write` runs on the connection's thread, as fast as the client reads. If it fails, the
+    /// response is aborted, so that the client cannot mistake it for complete.
     pub fn stream(
         content_type: &'static str,
-        write: impl FnOnce(&Site<'_>, &mut dyn Write) -> Result<()> + Send + 'static,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()> + Send + 'static,
     ) -> Self {
         Self::new(content_type, Body::Stream(Box::new(write)))
     }
 
-    /// One of the page's own files.
+    /// Creates a response with one of the page's own files, which may run scripts.
     pub fn page(content_type: &'static str, text: &'static str) -> Self {
         Self {
             policy: PAGE_POLICY,
@@ -67,7 +83,7 @@ impl Response {
         }
     }
 
-    /// Sends the client to another address.
+    /// Creates a redirect to `address`.
     pub(super) fn redirect(address: String) -> Self {
         Self {
             status: StatusCode::SEE_OTHER,
@@ -84,36 +100,166 @@ impl Response {
             disposition: None,
             location: None,
             body,
-            afterwards: None,
+            follow_up: None,
         }
     }
 
-    /// Has the browser save it, under the last name of `path`.
-    pub fn download(mut self, path: &[u8]) -> Self {
+    pub(super) fn with_status(mut self, status: StatusCode) -> Self {
+        self.status = status;
+        self
+    }
+
+    /// Makes the browser save the body, under the last component of `path`.
+    pub fn with_download_name(mut self, path: &[u8]) -> Self {
         let name = path.rsplit(|&byte| byte == b'/').next().unwrap_or(path);
         let name = String::from_utf8_lossy(name);
-        let name = percent_encode(name.as_bytes(), NAME_ESCAPES);
+        let name = percent_encode(name.as_bytes(), FILE_NAME_ESCAPES);
         self.disposition = Some(format!("attachment; filename*=UTF-8''{name}"));
         self
     }
 
-    /// Breaks a stream off at its end if `check` fails then.
-    pub fn checked_at_its_end(
+    /// Runs `check` after a streamed body, and aborts the response if it fails.
+    pub fn with_final_check(
         mut self,
-        check: impl FnOnce() -> Result<()> + Send + 'static,
+        check: impl FnOnce() -> io::Result<()> + Send + 'static,
     ) -> Self {
         if let Body::Stream(write) = self.body {
-            self.body = Body::Stream(Box::new(move |site, out| {
-                write(site, out)?;
+            self.body = Body::Stream(Box::new(move |out| {
+                write(out)?;
                 check()
             }));
         }
         self
     }
 
-    /// Long work, which runs outside the workers once the answer is sent or the client has gone.
-    pub fn then(mut self, work: impl FnOnce(&Site<'_>) + Send + 'static) -> Self {
-        self.afterwards = Some(Box::new(work));
+    /// Runs `work` on the connection's thread once the response is sent or the client has gone.
+    pub fn with_follow_up(mut self, work: impl FnOnce() + Send + 'static) -> Self {
+        self.follow_up = Some(Box::new(work));
         self
+    }
+
+    /// Sends the response and runs its follow-up. Returns whether the connection can be reused.
+    pub(super) fn send(
+        mut self,
+        requested: AfterResponse,
+        guard: &ConnectionGuard<'_>,
+    ) -> AfterResponse {
+        let follow_up = self.follow_up.take();
+        // A follow-up occupies this thread, so the client must use another connection.
+        let after = match follow_up {
+            Some(_) => AfterResponse::Close,
+            None => requested,
+        };
+
+        let out = DeadlineWriter(guard.connection());
+        let head = format_head(&self, after);
+        let sent = match self.body {
+            Body::Bytes(bytes) => {
+                guard.with_unsent(bytes.len(), move || write_bytes(&head, &bytes, out))
+            }
+            Body::Stream(write) => {
+                guard.with_unsent(STREAM_MEMORY, || write_stream(&head, write, out))
+            }
+        };
+
+        if let Some(work) = follow_up {
+            guard.connection().shutdown_write();
+            work();
+        }
+        if sent.is_ok() {
+            after
+        } else {
+            AfterResponse::Close
+        }
+    }
+
+    /// Sends the response to a request that was not read to its end, and closes the connection.
+    pub(super) fn send_and_close(self, mut connection: &Connection) {
+        if let Body::Bytes(bytes) = &self.body {
+            let head = format_head(&self, AfterResponse::Close);
+            _ = write_bytes(&head, bytes, DeadlineWriter(connection));
+        }
+
+        // Closing with unread input resets the connection, and the client might lose the response.
+        connection.shutdown_write();
+        _ = connection.with_deadline(LINGER_TIME, move || {
+            io::copy(&mut connection, &mut io::sink())
+        });
+    }
+}
+
+fn format_head(response: &Response, after: AfterResponse) -> String {
+    let mut head = format!("HTTP/1.1 {}\r\n{COMMON_HEADERS}", response.status);
+    head += &format!("Content-Type: {}\r\n", response.content_type);
+    head += &format!("Content-Security-Policy: {}\r\n", response.policy);
+    if let Some(disposition) = &response.disposition {
+        head += &format!("Content-Disposition: {disposition}\r\n");
+    }
+    if let Some(location) = &response.location {
+        head += &format!("Location: {location}\r\n");
+    }
+    match &response.body {
+        Body::Bytes(bytes) => head += &format!("Content-Length: {}\r\n", bytes.len()),
+        Body::Stream(_) => head += "Transfer-Encoding: chunked\r\n",
+    }
+    if after == AfterResponse::Close {
+        head += "Connection: close\r\n";
+    }
+    head + "\r\n"
+}
+
+fn write_bytes(head: &str, body: &[u8], mut out: DeadlineWriter<'_>) -> io::Result<()> {
+    out.write_all(head.as_bytes())?;
+    out.write_all(body)
+}
+
+/// Writes a chunked body. Only the final, empty chunk tells the client that it is complete.
+fn write_stream(head: &str, write: WriteBody, mut out: DeadlineWriter<'_>) -> io::Result<()> {
+    out.write_all(head.as_bytes())?;
+
+    let mut chunks = BufWriter::with_capacity(CHUNK_SIZE, ChunkedWriter(out));
+    if let Err(error) = write(&mut chunks) {
+        // Dropping it would try to send the rest, perhaps to a client that has stalled.
+        drop(chunks.into_parts());
+        return Err(error);
+    }
+    chunks.flush()?;
+    out.write_all(b"0\r\n\r\n")
+}
+
+/// Writes to a connection, with a new deadline for each chunk.
+#[derive(Clone, Copy)]
+struct DeadlineWriter<'a>(&'a Connection);
+
+impl Write for DeadlineWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let chunk = &bytes[..bytes.len().min(CHUNK_SIZE)];
+        let mut connection = self.0;
+        self.0
+            .with_deadline(TIME_LIMIT, || connection.write_all(chunk))?;
+        Ok(chunk.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Frames each write for `Transfer-Encoding: chunked`.
+struct ChunkedWriter<'a>(DeadlineWriter<'a>);
+
+impl Write for ChunkedWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if !bytes.is_empty() {
+            let length = format!("{:x}\r\n", bytes.len());
+            self.0.write_all(length.as_bytes())?;
+            self.0.write_all(bytes)?;
+            self.0.write_all(b"\r\n")?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

@@ -1,47 +1,49 @@
-//! A whole file, as `depack cat` writes it.
+//! Serves a whole file, raw or converted, as `depack cat` writes it.
 
 use crate::asset::Kind;
 use crate::asset::params::Layout;
-use crate::browse::content::tables::{Holder, Table};
-use crate::browse::content::{File, FileQuery, convert_whole, respond_with, sniff};
-use crate::browse::http::{Reply, Request};
-use crate::browse::site::Site;
+use crate::browse::http::{HttpResult, Request};
+use crate::browse::preview::{FileQuery, PreviewFile, convert_to_one, converted_response, sniff};
+use crate::browse::state::AppState;
+use crate::browse::tables::Table;
 use crate::error::error;
 
 const CONVERTIBLE: &str = "of a kind that has a converter";
 
-pub fn raw(site: &Site<'_>, request: &Request) -> Reply {
+/// Answers `raw` with the file's bytes.
+pub fn raw(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: FileQuery = request.query()?;
-    let file = query.file(site)?;
+    let file = query.file(state)?;
     let response =
-        file.respond(|start| Ok(sniff::picture_type(start).unwrap_or(sniff::ANY_BYTES)))?;
-    Ok(query.deliver(response, ""))
+        file.respond(|start| Ok(sniff::image_type(start).unwrap_or(sniff::OCTET_STREAM)))?;
+    Ok(query.maybe_download(response, ""))
 }
 
-pub fn converted(site: &Site<'_>, request: &Request) -> Reply {
+/// Answers `converted` with the output of the file's converter.
+pub fn converted(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: FileQuery = request.query()?;
-    let file = query.file(site)?;
-    let mut loaded = file.load()?.ok_or_else(|| file.is_not(CONVERTIBLE))?;
+    let file = query.file(state)?;
+    let mut loaded = file.load()?.ok_or_else(|| file.wrong_type(CONVERTIBLE))?;
     if loaded.kind == Kind::Params {
-        // Parsing books its own room, and must not wait for this.
+        // Parsing reserves memory again, and would wait forever for this reservation.
         drop(loaded);
-        return Ok(query.deliver(as_json(&file)?, ".json"));
+        return Ok(query.maybe_download(as_json(&file)?, ".json"));
     }
-    let converted = convert_whole(&loaded.content, &mut loaded.reservation)
-        .map_err(|error| file.blame(error))?;
-    let ending = format!(".{}", converted.extension());
-    Ok(query.deliver(respond_with(converted)?, &ending))
+    let converted = convert_to_one(&loaded.content, &mut loaded.reservation)
+        .map_err(|error| file.name_error(error))?;
+    let suffix = format!(".{}", converted.extension());
+    Ok(query.maybe_download(converted_response(converted)?, &suffix))
 }
 
-/// The JSON of game data can be gigabytes, so it is made while it is sent.
-fn as_json(file: &File<'_, '_>) -> Reply {
-    if !matches!(Holder::of(file)?.table(), Some(Table::Params(_))) {
-        return Err(file.is_not(CONVERTIBLE));
+/// Streams game data as JSON, which can be gigabytes.
+fn as_json(file: &PreviewFile<'_, '_>) -> HttpResult {
+    if !matches!(file.table()?.get(), Some(Table::Params(_))) {
+        return Err(file.wrong_type(CONVERTIBLE));
     }
-    Ok(file.stream("application/json", |file, out| {
-        match Holder::of(file)?.table() {
+    Ok(
+        file.stream("application/json", |file, out| match file.table()?.get() {
             Some(Table::Params(params)) => params.write_json(Layout::Compact, out),
-            _ => Err(file.blame(error!(Checksum, "it changed while it was read"))),
-        }
-    }))
+            _ => Err(file.name_error(error!(Checksum, "it changed while it was read"))),
+        }),
+    )
 }

@@ -1,22 +1,21 @@
-//! Game data and translations, by entry.
+//! Lists the entries of game data or translations, and shows one of them.
 
 use std::io::{self, Write};
 
 use serde::Deserialize;
 use serde_json::json;
 
-use super::paging::page_of;
+use super::listing::paginate;
 use crate::asset::params::{DiffForm, DiffLines};
-use crate::browse::changes::Change;
-use crate::browse::content::entries::{Entry, Row, Rows, change_of, counterpart};
-use crate::browse::content::tables::Holder;
-use crate::browse::content::{File, FileQuery, sniff};
-use crate::browse::http::{Reply, Request, Response};
-use crate::browse::site::{Site, Which};
+use crate::browse::files::Change;
+use crate::browse::http::{HttpResult, Request, Response};
+use crate::browse::preview::{FileQuery, PreviewFile, sniff};
+use crate::browse::state::{AppState, Side};
+use crate::browse::tables::{EntryRow, EntryRows, Table, TableEntry};
 use crate::error::{Result, error};
 use crate::util::text;
 
-/// For an entry's JSON, and for its diff.
+/// The most bytes that are sent of an entry's JSON, and of its diff.
 const MAX_TEXT: usize = 4 << 20;
 const HAS_ENTRIES: &str = "game data or translations";
 
@@ -32,16 +31,21 @@ struct ListQuery {
     limit: Option<usize>,
 }
 
-pub fn list(site: &Site<'_>, request: &Request) -> Reply {
-    let file = request.query::<FileQuery>()?.file(site)?;
+/// Answers `api/entries` with one page of a file's entries.
+pub fn list(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let file = request.query::<FileQuery>()?.file(state)?;
     let query: ListQuery = request.query()?;
-    let holder = Holder::of(&file)?;
-    let table = holder.table().ok_or_else(|| file.is_not(HAS_ENTRIES))?;
-    let all = Rows::of(&file, table).map_err(|error| file.blame(error))?;
+    let handle = file.table()?;
+    let table = handle.get().ok_or_else(|| file.wrong_type(HAS_ENTRIES))?;
+    let key = (file.side, file.path.clone());
+    let all = state
+        .entry_rows
+        .get_or_try_insert(key, || marked_rows(&file, table));
+    let all = all.map_err(|error| file.name_error(error))?;
 
     let words = query.q.split_whitespace();
     let words: Vec<_> = words.map(|word| text::fold(word.as_bytes())).collect();
-    let mut rows: Vec<&Row> = all.rows.iter().collect();
+    let mut rows: Vec<&EntryRow> = all.rows.iter().collect();
     if query.changed {
         rows.retain(|row| row.change.is_some());
     }
@@ -49,7 +53,7 @@ pub fn list(site: &Site<'_>, request: &Request) -> Reply {
         rows.retain(|row| has_all(row, &words));
     }
 
-    let page = page_of(&rows, query.offset, query.limit)?;
+    let page = paginate(&rows, query.offset, query.limit)?;
     Ok(Response::json(&json!({
         "total": rows.len(),
         "offset": query.offset,
@@ -58,7 +62,27 @@ pub fn list(site: &Site<'_>, request: &Request) -> Reply {
     })))
 }
 
-fn has_all(row: &Row, folded_words: &[Vec<u8>]) -> bool {
+/// Lists the entries of `table`, which is that of `file`, with how each of them changed.
+fn marked_rows(file: &PreviewFile<'_, '_>, table: Table<'_>) -> Result<EntryRows> {
+    let mut problem = None;
+    let rows = match file.change()? {
+        Some(Change::Modified) => compared_rows(file, table).or_else(|cause| {
+            problem = Some(cause.context("its entries are not compared").to_string());
+            table.rows(None)
+        }),
+        change => table.rows(change),
+    }?;
+    Ok(EntryRows { rows, problem })
+}
+
+fn compared_rows(file: &PreviewFile<'_, '_>, table: Table<'_>) -> Result<Vec<EntryRow>> {
+    match file.other_side_table()?.get() {
+        Some(other) => table.compared_rows(other, file.side == Side::Old),
+        None => Err(error!(Unsupported, "on the other side it has no entries")),
+    }
+}
+
+fn has_all(row: &EntryRow, folded_words: &[Vec<u8>]) -> bool {
     let folded = text::fold(format!("{} {}", row.name, row.detail).as_bytes());
     let has = |word: &Vec<u8>| memchr::memmem::find(&folded, word).is_some();
     folded_words.iter().all(has)
@@ -69,72 +93,78 @@ struct EntryQuery {
     name: String,
 }
 
-pub fn one(site: &Site<'_>, request: &Request) -> Reply {
-    let file = request.query::<FileQuery>()?.file(site)?;
+/// Answers `api/entry` with one entry's JSON, and its diff if it was modified.
+pub fn entry(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let file = request.query::<FileQuery>()?.file(state)?;
     let EntryQuery { name } = request.query()?;
-    let holder = Holder::of(&file)?;
-    let table = holder.table().ok_or_else(|| file.is_not(HAS_ENTRIES))?;
+    let handle = file.table()?;
+    let table = handle.get().ok_or_else(|| file.wrong_type(HAS_ENTRIES))?;
     let Some(entry) = table.entry(&name) else {
         return Err(file
-            .blame(error!(NotFound, "it has no entry {name}"))
+            .name_error(error!(NotFound, "it has no entry {name}"))
             .into());
     };
 
-    let json = Capped::of(|out| entry.write_json(out)).map_err(|error| file.blame(error))?;
-    // The list of entries says why the sides cannot be compared, and the entry is of use without.
-    let diff = diff_of(&file, entry, &name).unwrap_or_default();
+    let json = LimitedBuffer::capture(|out| entry.write_json(out))
+        .map_err(|error| file.name_error(error))?;
+    // The entry is useful without its diff, and the list of entries reports why comparing failed.
+    let diff = entry_diff(&file, entry, &name).unwrap_or_default();
     Ok(Response::json(&json!({
         "json": json.text(),
-        "truncated": json.is_cut || diff.is_cut,
+        "truncated": json.is_truncated || diff.is_truncated,
         "diff": (!diff.bytes.is_empty()).then(|| diff.text()),
     })))
 }
 
-/// From old to new, whichever side `entry` is of.
-fn diff_of(file: &File<'_, '_>, entry: Entry<'_>, name: &str) -> Result<Capped> {
-    if change_of(file)? != Some(Change::Modified) {
-        return Ok(Capped::default());
+/// Returns the diff from old to new, whichever side `entry` is on.
+fn entry_diff(
+    file: &PreviewFile<'_, '_>,
+    entry: TableEntry<'_>,
+    name: &str,
+) -> Result<LimitedBuffer> {
+    if file.change()? != Some(Change::Modified) {
+        return Ok(LimitedBuffer::default());
     }
-    let holder = counterpart(file)?;
-    let Some(other) = holder.table().and_then(|table| table.entry(name)) else {
-        return Ok(Capped::default());
+    let handle = file.other_side_table()?;
+    let Some(other) = handle.get().and_then(|table| table.entry(name)) else {
+        return Ok(LimitedBuffer::default());
     };
-    Capped::of(|out| {
+    LimitedBuffer::capture(|out| {
         let mut lines = DiffLines::new(DiffForm::Text, out);
         match file.side {
-            Which::New => entry.diff(other, &mut lines)?,
-            Which::Old => other.diff(entry, &mut lines)?,
+            Side::New => entry.diff(other, &mut lines)?,
+            Side::Old => other.diff(entry, &mut lines)?,
         };
         Ok(())
     })
 }
 
-/// The first [`MAX_TEXT`] bytes of what is written. The rest is refused, and so never made.
+/// Keeps the first [`MAX_TEXT`] bytes. Further writes fail, so the rest is never generated.
 #[derive(Default)]
-struct Capped {
+struct LimitedBuffer {
     bytes: Vec<u8>,
-    is_cut: bool,
+    is_truncated: bool,
 }
 
-impl Capped {
-    fn of(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Self> {
-        let mut capped = Self::default();
-        match write(&mut capped) {
-            Err(error) if !capped.is_cut => Err(error),
-            _ => Ok(capped),
+impl LimitedBuffer {
+    fn capture(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Self> {
+        let mut buffer = Self::default();
+        match write(&mut buffer) {
+            Err(error) if !buffer.is_truncated => Err(error),
+            _ => Ok(buffer),
         }
     }
 
     fn text(&self) -> String {
-        String::from_utf8_lossy(sniff::whole_characters(&self.bytes)).into_owned()
+        sniff::decode_text(&self.bytes, self.is_truncated)
     }
 }
 
-impl Write for Capped {
-    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
-        let taken = piece.len().min(MAX_TEXT - self.bytes.len());
-        self.bytes.extend_from_slice(&piece[..taken]);
-        self.is_cut |= taken < piece.len();
+impl Write for LimitedBuffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let taken = bytes.len().min(MAX_TEXT - self.bytes.len());
+        self.bytes.extend_from_slice(&bytes[..taken]);
+        self.is_truncated |= taken < bytes.len();
         Ok(taken)
     }
 

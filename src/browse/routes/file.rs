@@ -1,40 +1,40 @@
-//! The facts of one file, and how to show it, which its content decides.
+//! Describes one file, and chooses from its content how the page shows it.
 
 use serde::Serialize;
 
+use super::extract::extract_line;
 use super::models;
 use crate::asset::sound::bank;
 use crate::asset::{Kind, texture};
-use crate::browse::changes::Change;
-use crate::browse::command_line::extract_line;
-use crate::browse::content::tables::{Holder, Table};
-use crate::browse::content::{File, FileQuery, Scan, convert_whole, memory, sniff};
-use crate::browse::http::{Reply, Request, Response};
-use crate::browse::item::Item;
-use crate::browse::key::Key;
-use crate::browse::selection::Selection;
-use crate::browse::site::{Site, Which};
-use crate::error::{Result, error};
+use crate::browse::files::{Change, ListItem, PathKey, Selection};
+use crate::browse::http::{HttpResult, Request, Response};
+use crate::browse::preview::{
+    FileQuery, PreviewFile, ScanResult, check_pixel_limit, convert_to_one, sniff,
+};
+use crate::browse::state::{AppState, Side};
+use crate::browse::tables::Table;
+use crate::error::Result;
 use crate::util::text::Escaped;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Answer {
-    item: Item,
-    side: Which,
+struct FileInfo {
+    item: ListItem,
+    side: Side,
     view: View,
-    /// Why the view is a plainer one than the file's kind has, or lacks something.
+    /// Why the file gets a simpler view than usual for its kind, or an incomplete one.
     problem: Option<String>,
     size: Option<u64>,
     packed_size: Option<u64>,
     codec: Option<&'static str>,
     checksum: Option<String>,
     volume: Option<String>,
-    converted: Option<Target>,
-    texture: Option<TextureFacts>,
+    converted: Option<ConvertedInfo>,
+    texture: Option<TextureInfo>,
     commands: Option<Commands>,
 }
 
+/// The viewer that the page uses for a file.
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "lowercase")]
 enum View {
@@ -50,53 +50,51 @@ enum View {
 }
 
 #[derive(Serialize)]
-struct Target {
+struct ConvertedInfo {
     extension: &'static str,
 }
 
 #[derive(Serialize)]
-struct TextureFacts {
+struct TextureInfo {
     format: Option<String>,
     width: u32,
     height: u32,
     levels: u32,
 }
 
-/// The equal command lines. There is none for a name that cannot be typed.
+/// The command lines that extract the file. There is none for a name that cannot be typed.
 #[derive(Serialize)]
 struct Commands {
     raw: Option<String>,
     converted: Option<String>,
 }
 
-/// Damage is part of the answer and no failure, since the facts in the index still hold.
-pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
+/// Answers `api/file`. Damaged content is reported in the response and is no error, because what
+/// the index records can still be shown.
+pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: FileQuery = request.query()?;
     let path = query.path.path();
-    let Some(item) = Item::of_file(site, path)? else {
-        return Err(error!(NotFound, "there is no such file")
-            .with_name(path)
-            .into());
-    };
+    let files = state.files()?;
+    let item = files.item(&files.existing_file(path)?);
     let side = match item.change {
-        Some(Change::Removed) => Which::Old,
+        Some(Change::Removed) => Side::Old,
         _ => query.side,
     };
 
-    let mut answer = Answer::new(item, side);
-    match File::find(site, path, side) {
-        Ok(file) => answer.fill(&file),
-        Err(refusal) if side == query.side => return Err(refusal),
+    let mut info = FileInfo::new(item, side);
+    match PreviewFile::find(state, path, side) {
+        Ok(file) => info.fill(&file),
+        Err(error) if side == query.side => return Err(error),
         Err(_) => {
             let cause = "it was removed, and the old side does not hold its content";
-            answer.problem = Some(cause.to_owned());
+            info.problem = Some(cause.to_owned());
         }
     }
-    Ok(Response::json(&answer))
+    Ok(Response::json(&info))
 }
 
-impl Answer {
-    fn new(item: Item, side: Which) -> Self {
+impl FileInfo {
+    fn new(item: ListItem, side: Side) -> Self {
         Self {
             size: item.size,
             item,
@@ -113,7 +111,7 @@ impl Answer {
         }
     }
 
-    fn fill(&mut self, file: &File<'_, '_>) {
+    fn fill(&mut self, file: &PreviewFile<'_, '_>) {
         let blob = file.entry.blob();
         let volume_name = |number| Escaped(file.entry.archive.volume_name(number)).to_string();
         self.size = blob.size;
@@ -123,9 +121,9 @@ impl Answer {
         self.volume = blob.volume.map(volume_name);
 
         if let Err(problem) = self.choose_view(file) {
-            self.problem = Some(file.blame(problem).to_string());
+            self.problem = Some(file.name_error(problem).to_string());
         }
-        if file.side == Which::New {
+        if file.side == Side::New {
             self.commands = Some(Commands {
                 raw: command(file, false),
                 converted: self.converted.as_ref().and_then(|_| command(file, true)),
@@ -133,19 +131,19 @@ impl Answer {
         }
     }
 
-    /// A failure leaves the best view that has been found to work.
-    fn choose_view(&mut self, file: &File<'_, '_>) -> Result<()> {
-        let Scan { size, kind, window } = file.scan(0..sniff::START_SIZE)?;
+    /// Sets the view. After an error, it is the best one that was found to work.
+    fn choose_view(&mut self, file: &PreviewFile<'_, '_>) -> Result<()> {
+        let ScanResult { size, kind, window } = file.scan(0..sniff::PREFIX_SIZE)?;
         self.size = Some(size);
-        if sniff::picture_type(&window).is_some() {
+        if sniff::image_type(&window).is_some() {
             self.view = View::Picture;
             return Ok(());
         }
 
         match kind {
-            Some(Kind::Params | Kind::Translations) => match Holder::of(file)?.table() {
-                Some(Table::Params(_)) => return self.converts(View::Params, "json"),
-                Some(Table::Texts(_)) => return self.converts(View::Translations, "json"),
+            Some(Kind::Params | Kind::Translations) => match file.table()?.get() {
+                Some(Table::Params(_)) => return self.set_convertible(View::Params, "json"),
+                Some(Table::Texts(_)) => return self.set_convertible(View::Translations, "json"),
                 // Without a magic number, text may look like game data until it is parsed.
                 None => {}
             },
@@ -164,20 +162,20 @@ impl Answer {
         Ok(())
     }
 
-    fn try_converter(&mut self, file: &File<'_, '_>) -> Result<()> {
+    fn try_converter(&mut self, file: &PreviewFile<'_, '_>) -> Result<()> {
         let Some(mut loaded) = file.load()? else {
             return Ok(());
         };
         let content = loaded.content.as_slice();
         let view = match loaded.kind {
             Kind::Texture => {
-                self.texture = texture_facts(content)?;
+                self.texture = texture_info(content)?;
                 // This finds what converting would refuse, without decoding the pixels.
                 texture::longer_side(content)?;
                 // One that is too large to convert still has thumbnails.
                 self.view = View::Texture;
-                memory::check_pixels(content)?;
-                return self.converts(View::Texture, "png");
+                check_pixel_limit(content)?;
+                return self.set_convertible(View::Texture, "png");
             }
             Kind::Bank => {
                 bank::sounds(content)?;
@@ -189,23 +187,23 @@ impl Answer {
             Kind::Params => View::Params,
             Kind::Translations => View::Translations,
         };
-        let converted = convert_whole(content, &mut loaded.reservation)?;
-        self.converts(view, converted.extension())
+        let converted = convert_to_one(content, &mut loaded.reservation)?;
+        self.set_convertible(view, converted.extension())
     }
 
-    fn converts(&mut self, view: View, extension: &'static str) -> Result<()> {
+    fn set_convertible(&mut self, view: View, extension: &'static str) -> Result<()> {
         self.view = view;
-        self.converted = Some(Target { extension });
+        self.converted = Some(ConvertedInfo { extension });
         Ok(())
     }
 }
 
-fn texture_facts(content: &[u8]) -> Result<Option<TextureFacts>> {
+fn texture_info(content: &[u8]) -> Result<Option<TextureInfo>> {
     let Some(described) = texture::describe::describe(content, content.len() as u64)? else {
         return Ok(None);
     };
     let facts = described.facts;
-    Ok(Some(TextureFacts {
+    Ok(Some(TextureInfo {
         format: facts.encoding.or(facts.code),
         width: facts.width,
         height: facts.height,
@@ -213,11 +211,11 @@ fn texture_facts(content: &[u8]) -> Result<Option<TextureFacts>> {
     }))
 }
 
-fn command(file: &File<'_, '_>, convert: bool) -> Option<String> {
+fn command(file: &PreviewFile<'_, '_>, convert: bool) -> Option<String> {
     let selection = Selection {
-        paths: vec![Key::of(&file.path)],
+        paths: vec![PathKey::new(&file.path)],
         convert,
         changed: false,
     };
-    extract_line(file.site, &selection).ok()
+    extract_line(file.state, &selection).ok()
 }

@@ -1,6 +1,7 @@
-//! `api/grep`: searches contents for a moment, and says where to go on.
+//! Searches the content of files, a short time slice for each request.
 //!
-//! The server keeps nothing between requests, so a search ends when the page stops asking.
+//! A response has a cursor at which the next request continues. The server keeps nothing between
+//! requests, so a search ends when the page stops asking.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -8,31 +9,29 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::archive::Entry;
-use crate::browse::files::Files;
-use crate::browse::http::{Reply, Request, Response};
-use crate::browse::item::Item;
-use crate::browse::key::Key;
-use crate::browse::site::Site;
+use crate::browse::files::{FileList, ListItem, PathKey};
+use crate::browse::http::{HttpResult, Request, Response};
+use crate::browse::state::AppState;
 use crate::error::{Result, require};
 use crate::ops::grep::{self, Context, Event, Line, Matcher, Syntax, Wanted};
 use crate::util::text::Escaped;
 
-/// No further batch is begun after this long, or with this many files to tell of.
+/// No further batch is started after this time, or once [`ENOUGH_FILES`] are to be reported.
 const TIME_SLICE: Duration = Duration::from_millis(250);
 const ENOUGH_FILES: usize = 50;
 
 const BATCH_FILES: usize = 256;
 const BATCH_BYTES: u64 = 32 << 20;
 
-const LINES_OF_FILE: usize = 5;
+const MAX_LINES_PER_FILE: usize = 5;
 /// How many bytes of a line are shown before and after the end of its first match.
-const SHOWN_AROUND: usize = 120;
+const EXCERPT_RADIUS: usize = 120;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Query {
+struct GrepQuery {
     q: String,
-    path: Key,
+    path: PathKey,
     regex: bool,
     /// Whether case matters.
     case: bool,
@@ -42,9 +41,9 @@ struct Query {
 }
 
 #[derive(Default, Serialize)]
-struct Answer {
-    matches: Vec<Match>,
-    /// None at the end.
+struct GrepResults {
+    matches: Vec<FileMatch>,
+    /// Where the next request continues, or `None` if the search is complete.
     cursor: Option<usize>,
     searched: usize,
     total: usize,
@@ -52,8 +51,8 @@ struct Answer {
 }
 
 #[derive(Serialize)]
-struct Match {
-    item: Item,
+struct FileMatch {
+    item: ListItem,
     lines: Vec<Excerpt>,
     /// How many more lines match.
     more: usize,
@@ -66,32 +65,33 @@ struct Excerpt {
     text: String,
 }
 
-pub fn by_content(site: &Site<'_>, request: &Request) -> Reply {
+/// Answers `api/grep`.
+pub fn search(state: &AppState<'_>, request: &Request) -> HttpResult {
     let started = Instant::now();
-    let query: Query = request.query()?;
+    let query: GrepQuery = request.query()?;
     let matcher = query.matcher()?;
-    let files = site.files()?;
+    let files = state.files()?;
     let entries = query.entries(&files)?;
 
-    let mut answer = Answer {
+    let mut results = GrepResults {
         searched: query.cursor.min(entries.len()),
         total: entries.len(),
-        ..Answer::default()
+        ..GrepResults::default()
     };
-    while answer.searched < answer.total {
-        let batch = next_batch(&entries[answer.searched..]);
-        answer.search(batch, &matcher, site)?;
+    while results.searched < results.total {
+        let batch = next_batch(&entries[results.searched..]);
+        results.search(batch, &matcher, state)?;
 
-        let has_enough = answer.matches.len() + answer.failures.len() >= ENOUGH_FILES;
+        let has_enough = results.matches.len() + results.failures.len() >= ENOUGH_FILES;
         if has_enough || started.elapsed() >= TIME_SLICE {
             break;
         }
     }
-    answer.cursor = (answer.searched < answer.total).then_some(answer.searched);
-    Ok(Response::json(&answer))
+    results.cursor = (results.searched < results.total).then_some(results.searched);
+    Ok(Response::json(&results))
 }
 
-impl Query {
+impl GrepQuery {
     fn matcher(&self) -> Result<Matcher> {
         require!(!self.q.is_empty(), InvalidInput, "there is no text to find");
         let syntax = Syntax {
@@ -102,34 +102,39 @@ impl Query {
         Matcher::new(&self.q, syntax)
     }
 
-    fn entries<'a>(&self, files: &Files<'a>) -> Result<Vec<Entry<'a>>> {
+    fn entries<'a>(&self, files: &FileList<'a>) -> Result<Vec<Entry<'a>>> {
         let folder = files.existing_folder(self.path.path())?;
         Ok(files.entries(folder.positions(), self.changed))
     }
 }
 
-/// At least one file, however large.
-fn next_batch<'e, 'a>(left: &'e [Entry<'a>]) -> &'e [Entry<'a>] {
+/// Returns the next files to search together. That is at least one file, however large.
+fn next_batch<'e, 'a>(remaining: &'e [Entry<'a>]) -> &'e [Entry<'a>] {
     let mut count = 0;
     let mut bytes = 0_u64;
-    while count < left.len().min(BATCH_FILES) && bytes < BATCH_BYTES {
-        bytes = bytes.saturating_add(left[count].estimated_size());
+    while count < remaining.len().min(BATCH_FILES) && bytes < BATCH_BYTES {
+        bytes = bytes.saturating_add(remaining[count].estimated_size());
         count += 1;
     }
-    &left[..count]
+    &remaining[..count]
 }
 
-impl Answer {
-    fn search(&mut self, batch: &[Entry<'_>], matcher: &Matcher, site: &Site<'_>) -> Result<()> {
+impl GrepResults {
+    fn search(
+        &mut self,
+        batch: &[Entry<'_>],
+        matcher: &Matcher,
+        state: &AppState<'_>,
+    ) -> Result<()> {
         let query = grep::Query {
             matcher,
             invert: false,
             wanted: Wanted::Lines(Context::NONE),
         };
-        grep::run(site.archive, batch, query, &mut |event| {
+        grep::run(state.archive, batch, query, &mut |event| {
             match event {
-                Event::Line(entry, line) => self.match_of(entry, site)?.add(line, matcher),
-                Event::File(entry) => self.match_of(entry, site)?.binary = true,
+                Event::Line(entry, line) => self.file_match(entry, state)?.add(line, matcher),
+                Event::File(entry) => self.file_match(entry, state)?.binary = true,
                 Event::Failure(error) => self.failures.push(error.to_string()),
                 Event::Count(..) => unreachable!("lines were asked for"),
             }
@@ -139,13 +144,15 @@ impl Answer {
         Ok(())
     }
 
-    /// A file's lines arrive together, so its match is the last one or a new one.
-    fn match_of(&mut self, entry: &Entry<'_>, site: &Site<'_>) -> Result<&mut Match> {
+    /// Returns the result for `entry`. A file's lines arrive together, so it is the last or a new
+    /// one.
+    fn file_match(&mut self, entry: &Entry<'_>, state: &AppState<'_>) -> Result<&mut FileMatch> {
         let path = entry.path_bytes();
-        let is_known = |last: &Match| last.item.path.path() == path;
+        let is_known = |last: &FileMatch| last.item.path.path() == path;
         if !self.matches.last().is_some_and(is_known) {
-            self.matches.push(Match {
-                item: Item::of_file(site, &path)?.expect("the file was taken from the list"),
+            let files = state.files()?;
+            self.matches.push(FileMatch {
+                item: files.item(&files.existing_file(&path)?),
                 lines: Vec::new(),
                 more: 0,
                 binary: false,
@@ -155,13 +162,13 @@ impl Answer {
     }
 }
 
-impl Match {
+impl FileMatch {
     fn add(&mut self, line: Line<'_>, matcher: &Matcher) {
-        if self.lines.len() == LINES_OF_FILE {
+        if self.lines.len() == MAX_LINES_PER_FILE {
             self.more += 1;
             return;
         }
-        let shown = around(line.text, matcher.find(line.text, 0).unwrap_or(0));
+        let shown = excerpt_range(line.text, matcher.find(line.text, 0).unwrap_or(0));
         let before = if shown.start > 0 { "…" } else { "" };
         let is_cut = line.cut || shown.end < line.text.len();
         let after = if is_cut { "…" } else { "" };
@@ -175,15 +182,15 @@ impl Match {
     }
 }
 
-/// The bytes near a position, less any part of a character at either end.
-fn around(text: &[u8], position: usize) -> Range<usize> {
-    let is_within_character = |at: usize| text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);
-    let mut start = position.saturating_sub(SHOWN_AROUND);
-    let mut end = text.len().min(position + SHOWN_AROUND);
-    while start > 0 && start < position && is_within_character(start) {
+/// Returns the range of bytes around `position`, without a partial character at either end.
+fn excerpt_range(text: &[u8], position: usize) -> Range<usize> {
+    let is_continuation_byte = |at: usize| text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);
+    let mut start = position.saturating_sub(EXCERPT_RADIUS);
+    let mut end = text.len().min(position + EXCERPT_RADIUS);
+    while start > 0 && start < position && is_continuation_byte(start) {
         start += 1;
     }
-    while end > position && is_within_character(end) {
+    while end > position && is_continuation_byte(end) {
         end -= 1;
     }
     start..end

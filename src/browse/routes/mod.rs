@@ -1,41 +1,40 @@
-//! Which function answers which address.
+//! Maps each URL to the function that answers it.
 
-mod command;
-mod diff;
 mod download;
 mod entries;
 mod extract;
 mod file;
-mod folder;
 mod grep;
+mod listing;
 mod models;
-pub mod notes;
-mod paging;
-mod search;
-pub mod ships;
+mod notes;
+mod ships;
 mod sounds;
 pub mod source;
 mod text;
-mod thumb;
+mod thumbnail;
 
-use super::http::{Method, Reply, Request};
-use super::site::Site;
+use super::http::{HttpResult, Method, Request};
+use super::state::AppState;
 
-pub type Route = fn(&Site<'_>, &Request) -> Reply;
+/// A function that answers one kind of request. It runs on a worker thread.
+pub type Route = fn(&AppState<'_>, &Request) -> HttpResult;
 
-/// Only a POST may write. `api/status` and `api/reload` are about the site, so the server has them.
+/// Returns the route for `request`, if there is one. Only a POST may write files.
+///
+/// The server itself answers `api/status` and `api/reload`, which are about the state as a whole.
 pub fn find(request: &Request) -> Option<Route> {
     Some(match (&request.method, request.route.as_str()) {
         (&Method::GET, "api/source") => source::describe,
         (&Method::GET, "api/comparison") => source::comparison,
 
         // Finding files
-        (&Method::GET, "api/folder") => folder::list,
-        (&Method::GET, "api/search") => search::by_name,
-        (&Method::GET, "api/grep") => grep::by_content,
+        (&Method::GET, "api/folder") => listing::folder,
+        (&Method::GET, "api/search") => listing::search,
+        (&Method::GET, "api/grep") => grep::search,
 
         // Extracting
-        (&Method::POST, "api/command") => command::describe,
+        (&Method::POST, "api/command") => extract::command,
         (&Method::POST, "api/extract") => extract::start,
         (&Method::GET, "api/extract") => extract::status,
 
@@ -43,14 +42,14 @@ pub fn find(request: &Request) -> Option<Route> {
         (&Method::GET, "api/file") => file::describe,
         (&Method::GET, "raw") => download::raw,
         (&Method::GET, "converted") => download::converted,
-        (&Method::GET, "thumb") => thumb::thumbnail,
+        (&Method::GET, "thumb") => thumbnail::thumbnail,
         (&Method::GET, "api/text") => text::text,
         (&Method::GET, "api/bytes") => text::bytes,
-        (&Method::GET, "api/diff") => diff::diff,
+        (&Method::GET, "api/diff") => text::diff,
         (&Method::GET, "api/sounds") => sounds::list,
         (&Method::GET, "sound") => sounds::play,
         (&Method::GET, "api/entries") => entries::list,
-        (&Method::GET, "api/entry") => entries::one,
+        (&Method::GET, "api/entry") => entries::entry,
         (&Method::GET, "model") => models::model,
 
         // The game's data

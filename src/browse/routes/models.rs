@@ -1,59 +1,62 @@
-//! One model as binary glTF, for the viewer.
+//! Serves one model as binary glTF, for the 3D viewer.
 
 use crate::asset::Kind;
-use crate::browse::content::{File, FileQuery, convert_whole, respond_with};
-use crate::browse::http::{Reply, Request, Response};
-use crate::browse::site::Site;
+use crate::browse::http::{HttpResult, Request, Response};
+use crate::browse::preview::{FileQuery, PreviewFile, convert_to_one, converted_response};
+use crate::browse::state::AppState;
 use crate::error::{Result, error};
 use crate::game::models::library::Location;
 use crate::game::models::{Export, Exporter, Options, Textures};
 use crate::ops::export::{check_not_encrypted, check_whole};
 use crate::util::budgets;
 
-/// Enough for a pane, and a sixteenth of the pixels of the game's largest.
-const TEXTURE_SIDE: u32 = 1024;
+/// This is enough for the preview pane, and a sixteenth of the pixels of the game's largest
+/// textures.
+const MAX_TEXTURE_SIZE: u32 = 1024;
 
-pub fn model(site: &Site<'_>, request: &Request) -> Reply {
+/// Answers `model` for a `.geometry`, a `.model` or a `.visual`.
+pub fn model(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: FileQuery = request.query()?;
-    let file = query.file(site)?;
+    let file = query.file(state)?;
 
     if is_prototype(&file) {
         let export = assemble(&file)?;
-        // The preview shows what there is, and `api/file` says what it lacks.
+        // An incomplete model can be viewed but not saved. `api/file` reports what it lacks.
         if query.download {
             check_not_encrypted(file.entry.archive)?;
             check_whole(&export, file.entry.archive)?;
         }
         let response = Response::content("model/gltf-binary", export.glb.into_bytes()?);
-        return Ok(query.deliver(response, ".glb"));
+        return Ok(query.maybe_download(response, ".glb"));
     }
     let geometry = file.load()?.filter(|loaded| loaded.kind == Kind::Model);
-    let mut geometry = geometry.ok_or_else(|| file.is_not("a model"))?;
-    let glb = convert_whole(&geometry.content, &mut geometry.reservation)
-        .map_err(|error| file.blame(error))?;
-    Ok(query.deliver(respond_with(glb)?, ".glb"))
+    let mut geometry = geometry.ok_or_else(|| file.wrong_type("a model"))?;
+    let glb = convert_to_one(&geometry.content, &mut geometry.reservation)
+        .map_err(|error| file.name_error(error))?;
+    Ok(query.maybe_download(converted_response(glb)?, ".glb"))
 }
 
-/// These are XML that names other files, so only their names tell them from other text.
-pub fn is_prototype(file: &File<'_, '_>) -> bool {
+/// Checks whether the file is a `.model` or a `.visual`. They are plain XML, so only the name
+/// tells.
+pub fn is_prototype(file: &PreviewFile<'_, '_>) -> bool {
     let path = file.path.to_ascii_lowercase();
     path.ends_with(b".model") || path.ends_with(b".visual")
 }
 
-/// A `.model` or a `.visual`, with what the archive has of the files that it names.
-pub fn assemble(file: &File<'_, '_>) -> Result<Export> {
-    let (Ok(game), Ok(path)) = (file.site.game_of(file.side), str::from_utf8(&file.path)) else {
-        return Err(file.blame(error!(Unsupported, "a model's path must be UTF-8")));
+/// Builds a `.model` or a `.visual` from those of the files that it names which the archive has.
+pub fn assemble(file: &PreviewFile<'_, '_>) -> Result<Export> {
+    let (Ok(game), Ok(path)) = (file.state.game_on(file.side), str::from_utf8(&file.path)) else {
+        return Err(file.name_error(error!(Unsupported, "a model's path must be UTF-8")));
     };
-    // What it takes shows only as its files are found, so it has all the room to itself.
-    let mut reservation = file.site.previews.room.reserve_input(0);
+    // The memory that it needs is not known in advance, so reserve the whole budget.
+    let mut reservation = file.state.preview_budget.reserve_input(0);
     reservation.reserve(budgets::PREVIEW_WORK);
 
     let options = Options {
-        textures: Textures::AtMost(TEXTURE_SIDE),
+        textures: Textures::AtMost(MAX_TEXTURE_SIZE),
         ..Options::default()
     };
-    let mut exporter = Exporter::new(game.library()?, &options, file.site.threads);
+    let mut exporter = Exporter::new(game.library()?, &options, file.state.threads);
     let export = exporter.model(&Location::of_file(path));
-    export.map_err(|error| file.blame(error))
+    export.map_err(|error| file.name_error(error))
 }

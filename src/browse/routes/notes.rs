@@ -1,189 +1,217 @@
-//! The patch notes, as `depack notes` words them.
+//! Serves the patch notes of `depack notes`, as JSON for the page or as Markdown.
 
 use std::fmt::Display;
-use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use crate::browse::command_line::notes_line;
-use crate::browse::http::{Refusal, Reply, Request, Response, StatusCode};
-use crate::browse::key::Key;
-use crate::browse::site::{Site, Which};
+use crate::browse::files::PathKey;
+use crate::browse::http::{HttpError, HttpResult, Request, Response, StatusCode};
+use crate::browse::state::{AppState, PatchNotes, Side};
 use crate::error::{Error, Result};
+use crate::game::fold_name;
 use crate::game::patch::Verdict;
-use crate::ops::compare::Side;
+use crate::ops::compare;
 use crate::ops::export::check_not_encrypted;
 use crate::ops::notes::{self, Build, Detail, Document, Heading, Notes, Phrase, Role};
 use crate::util::text::Escaped;
 
-/// Made when they are first asked for.
-#[derive(Default)]
-pub struct WrittenNotes(OnceLock<Result<Written>>);
-
-/// Comparing the game data takes far longer than wording it, so both forms are made at once.
-struct Written {
-    brief: Document,
-    all: Document,
-    failures: Vec<String>,
-    warnings: Vec<String>,
-}
-
-#[derive(Deserialize)]
-struct Query {
-    #[serde(default)]
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct NotesQuery {
     all: bool,
+    /// Words that must all occur in a line or above it, in any case and with or without accents.
+    q: String,
+    /// `buff` or `nerf`, to keep only such lines.
+    verdict: Option<String>,
 }
 
-pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
-    let query = request.query()?;
-    let written = written(site)?;
-    let sections = written.document(&query).sections.iter();
-    Ok(Response::json(&Answer {
-        sections: sections.map(Section::of).collect(),
-        failures: &written.failures,
-        warnings: &written.warnings,
-        command: notes_line(site.settings, query.all),
+impl NotesQuery {
+    fn document<'a>(&self, notes: &'a PatchNotes) -> &'a Document {
+        if self.all { &notes.all } else { &notes.brief }
+    }
+}
+
+/// Answers `api/notes` with the lines that pass the query's filter.
+pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let query: NotesQuery = request.query()?;
+    let notes = patch_notes(state)?;
+    let words: Vec<String> = query.q.split_whitespace().map(fold_name).collect();
+    let filter = Filter {
+        words: words.iter().map(String::as_str).collect(),
+        verdict: query.verdict.as_deref(),
+    };
+
+    let sections = query.document(notes).sections.iter();
+    Ok(Response::json(&NotesBody {
+        sections: sections
+            .filter_map(|section| filter.section(section))
+            .collect(),
+        failures: &notes.failures,
+        warnings: &notes.warnings,
+        command: state.settings.front_end.notes_command(query.all),
     }))
 }
 
-pub fn download(site: &Site<'_>, request: &Request) -> Reply {
-    let query = request.query()?;
-    let document = written(site)?.document(&query);
-    for side in [Which::Old, Which::New] {
-        check_not_encrypted(site.archive_of(side)?)?;
+/// Answers `notes` with the whole document as Markdown.
+pub fn download(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let query: NotesQuery = request.query()?;
+    let document = query.document(patch_notes(state)?);
+    for side in [Side::Old, Side::New] {
+        check_not_encrypted(state.archive_on(side)?)?;
     }
 
     let mut markdown = Vec::new();
     let outcome = document.write_markdown(&mut markdown);
     outcome.map_err(Error::from)?;
-    Ok(Response::content("text/markdown; charset=utf-8", markdown).download(b"notes.md"))
+    Ok(Response::content("text/markdown; charset=utf-8", markdown).with_download_name(b"notes.md"))
 }
 
-fn written<'s>(site: &'s Site<'_>) -> Result<&'s Written, Refusal> {
-    let old = site.old()?;
-    let (Some(old_game), Some(origin)) = (&old.game, &site.settings.old) else {
+/// Returns the notes, which are made on the first call.
+fn patch_notes<'s>(state: &'s AppState<'_>) -> Result<&'s PatchNotes, HttpError> {
+    let old = state.old()?;
+    let (Some(old_game), Some(location)) = (&old.game, &state.settings.old) else {
         let cause = "the old side is a listing, which holds no game data";
         let hint = "compare with a source, or with what `depack snapshot` wrote";
-        return Err(Refusal::new(StatusCode::NOT_FOUND, cause).with_hint(hint));
+        return Err(HttpError::new(StatusCode::NOT_FOUND, cause).with_hint(hint));
     };
 
-    let write = || {
+    let make = || {
         let old = Build {
             game: old_game,
-            files: old.comparable.side(site.threads)?,
-            path: &origin.path,
+            files: old.comparable.side(state.threads)?,
+            path: &location.path,
         };
         let new = Build {
-            game: &site.game,
-            files: Side::Archive(site.archive),
-            path: &site.settings.source.path,
+            game: &state.game,
+            files: compare::Side::Archive(state.archive),
+            path: &state.settings.source.path,
         };
-        Ok(Written::new(&Notes::new(old, new, site.threads)?))
-    };
-    let written = site.notes.0.get_or_init(write);
-    Ok(written.as_ref().map_err(Error::clone)?)
-}
-
-impl Written {
-    fn new(notes: &Notes<'_>) -> Self {
-        Self {
+        let notes = Notes::new(old, new, state.threads)?;
+        Ok(PatchNotes {
             brief: notes.document(Detail::Brief),
             all: notes.document(Detail::All),
-            failures: notes.failures().map(shown).collect(),
-            warnings: notes.warnings().map(shown).collect(),
-        }
-    }
-
-    fn document(&self, query: &Query) -> &Document {
-        if query.all { &self.all } else { &self.brief }
-    }
+            failures: notes.failures().map(escape).collect(),
+            warnings: notes.warnings().map(escape).collect(),
+        })
+    };
+    let notes = state.notes.get_or_init(make);
+    Ok(notes.as_ref().map_err(Error::clone)?)
 }
 
-fn shown(problem: impl Display) -> String {
+fn escape(problem: impl Display) -> String {
     Escaped(problem.to_string().as_bytes()).to_string()
 }
 
 #[derive(Serialize)]
-struct Answer<'a> {
-    sections: Vec<Section<'a>>,
+struct NotesBody<'a> {
+    sections: Vec<SectionJson<'a>>,
     failures: &'a [String],
     warnings: &'a [String],
     command: Option<String>,
 }
 
 #[derive(Serialize)]
-struct Section<'a> {
+struct SectionJson<'a> {
     title: &'a str,
-    groups: Vec<Group<'a>>,
+    groups: Vec<GroupJson<'a>>,
 }
 
 #[derive(Serialize)]
-struct Group<'a> {
-    heading: Vec<Vec<Span<'a>>>,
-    lines: Vec<Line<'a>>,
+struct GroupJson<'a> {
+    heading: Vec<Vec<SpanJson<'a>>>,
+    lines: Vec<LineJson<'a>>,
 }
 
 #[derive(Serialize)]
-struct Line<'a> {
+struct LineJson<'a> {
     verdict: Option<&'static str>,
-    spans: Vec<Span<'a>>,
-    lines: Vec<Line<'a>>,
+    spans: Vec<SpanJson<'a>>,
+    lines: Vec<LineJson<'a>>,
 }
 
 #[derive(Serialize)]
 #[serde(tag = "role", rename_all = "lowercase")]
-enum Span<'a> {
+enum SpanJson<'a> {
     Words { text: &'a str },
     Code { text: &'a str },
     Ship { text: &'a str, target: &'a str },
-    Path { text: &'a str, target: Key },
+    Path { text: &'a str, target: PathKey },
 }
 
-impl<'a> Section<'a> {
-    fn of(section: &'a notes::Section) -> Self {
-        Self {
-            title: section.title,
-            groups: section.groups.iter().map(Group::of).collect(),
-        }
+/// Converts the notes to JSON, and keeps only the lines that match.
+///
+/// A line is read together with its heading and the lines that it is nested in.
+struct Filter<'q> {
+    /// The folded words that have not been found yet.
+    words: Vec<&'q str>,
+    verdict: Option<&'q str>,
+}
+
+impl Filter<'_> {
+    fn section<'a>(&self, section: &'a notes::Section) -> Option<SectionJson<'a>> {
+        let groups = section.groups.iter().filter_map(|group| self.group(group));
+        let groups: Vec<_> = groups.collect();
+        let title = section.title;
+        (!groups.is_empty()).then_some(SectionJson { title, groups })
     }
-}
 
-impl<'a> Group<'a> {
-    fn of(group: &'a notes::Group) -> Self {
+    fn group<'a>(&self, group: &'a notes::Group) -> Option<GroupJson<'a>> {
         let heading = match &group.heading {
-            Heading::None => Vec::new(),
-            Heading::Type(name) => vec![spans_of(name)],
-            Heading::Ships(ships) => ships.iter().map(spans_of).collect(),
+            Heading::None => &[],
+            Heading::Type(name) => std::slice::from_ref(name),
+            Heading::Ships(ships) => ships.as_slice(),
         };
-        let lines = group.lines.iter().map(Line::of).collect();
-        Self { heading, lines }
+        let lines = self.without_words_in(heading).lines(&group.lines);
+        let heading = heading.iter().map(spans).collect();
+        (!lines.is_empty()).then_some(GroupJson { heading, lines })
     }
-}
 
-impl<'a> Line<'a> {
-    fn of(line: &'a notes::Line) -> Self {
+    fn lines<'a>(&self, lines: &'a [notes::Line]) -> Vec<LineJson<'a>> {
+        lines.iter().filter_map(|line| self.line(line)).collect()
+    }
+
+    fn line<'a>(&self, line: &'a notes::Line) -> Option<LineJson<'a>> {
         let verdict = line.verdict.map(|verdict| match verdict {
             Verdict::Buff => "buff",
             Verdict::Nerf => "nerf",
         });
-        Self {
+        let rest = self.without_words_in(std::slice::from_ref(&line.text));
+        let nested = rest.lines(&line.lines);
+        let has_verdict = self.verdict.is_none() || self.verdict == verdict;
+        let matches = rest.words.is_empty() && has_verdict;
+        (matches || !nested.is_empty()).then(|| LineJson {
             verdict,
-            spans: spans_of(&line.text),
-            lines: line.lines.iter().map(Self::of).collect(),
+            spans: spans(&line.text),
+            lines: nested,
+        })
+    }
+
+    /// Returns the filter for what is nested below `phrases`.
+    fn without_words_in(&self, phrases: &[Phrase]) -> Self {
+        let mut words = self.words.clone();
+        if !words.is_empty() {
+            let spans = phrases.iter().flat_map(Phrase::spans);
+            let text: String = spans.map(|span| span.text.as_str()).collect();
+            let text = fold_name(&text);
+            words.retain(|word| !text.contains(word));
+        }
+        Self {
+            words,
+            verdict: self.verdict,
         }
     }
 }
 
-fn spans_of(phrase: &Phrase) -> Vec<Span<'_>> {
+fn spans(phrase: &Phrase) -> Vec<SpanJson<'_>> {
     let mut spans = Vec::new();
     for notes::Span { text, role } in phrase.spans() {
         spans.push(match role {
-            Role::Words => Span::Words { text },
-            Role::Code => Span::Code { text },
-            Role::Ship(target) => Span::Ship { text, target },
-            Role::Path(path) => Span::Path {
+            Role::Words => SpanJson::Words { text },
+            Role::Code => SpanJson::Code { text },
+            Role::Ship(target) => SpanJson::Ship { text, target },
+            Role::Path(path) => SpanJson::Path {
                 text,
-                target: Key::of(path),
+                target: PathKey::new(path),
             },
         });
     }

@@ -1,15 +1,15 @@
-//! Finding a ship, its card, and its model.
+//! Finds ships, and serves a ship's card and its model.
 
 use std::fmt::Display;
+use std::io;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::browse::command_line::export_line;
-use crate::browse::http::{Reply, Request, Response};
-use crate::browse::latest::Latest;
-use crate::browse::site::Site;
+use crate::browse::http::{HttpResult, Request, Response};
+use crate::browse::settings::ExportShipJob;
+use crate::browse::state::{AppState, ShipChoice};
 use crate::error::{At, Result, error};
 use crate::game::Ship;
 use crate::game::fleet::Fleet;
@@ -19,54 +19,44 @@ use crate::ops::export::{Shipyard, check_not_encrypted, check_whole};
 use crate::util::text::Escaped;
 
 const GLB: &str = "model/gltf-binary";
-/// Sharp at the size of a window, and a quarter of the pixels of a hull's own textures.
+/// This is sharp at the size of a window, with a quarter of the pixels of a hull's own textures.
 const VIEWED_TEXTURES: Textures = Textures::AtMost(2048);
 
 #[derive(Deserialize)]
-struct Search {
+struct SearchQuery {
     #[serde(default)]
     q: String,
 }
 
-#[derive(Clone, PartialEq, Deserialize)]
-struct Choice {
-    /// The entry's name.
-    id: String,
-    /// None is the top hull.
-    hull: Option<String>,
-}
-
 #[derive(Deserialize)]
-struct Form {
+struct ModelQuery {
     #[serde(default)]
     download: bool,
-    /// Of a download. What is viewed always has its armour, to be switched to.
+    /// Whether a download includes the armor. The viewer always gets it, so that it can switch to
+    /// it.
     #[serde(default)]
     armor: bool,
 }
 
-/// The page asks what a model lacks and then for the model, which is put together only once.
-#[derive(Default)]
-pub struct LastViewed(Latest<Choice, Export>);
-
-pub fn find(site: &Site<'_>, request: &Request) -> Reply {
-    let Search { q: name } = request.query()?;
-    let fleet = fleet_of(site)?;
+/// Answers `api/ships` with the ships that match a name, or with all ships.
+pub fn find(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let SearchQuery { q: name } = request.query()?;
+    let fleet = load_fleet(state)?;
 
     let mut hint = None;
     let ships = if name.trim().is_empty() {
         fleet.ships().iter().collect()
     } else {
-        // While a name is being typed, a miss is no failure.
+        // The user is still typing, so finding nothing is not an error.
         fleet.find(&name).unwrap_or_else(|miss| {
             hint = miss.hint().map(str::to_owned);
             Vec::new()
         })
     };
-    Ok(printable(json!({
+    Ok(escaped_json(json!({
         "ships": Vec::from_iter(ships.into_iter().map(row)),
         "hint": hint,
-        "warnings": messages(site.game.texts()?.warnings()),
+        "warnings": messages(state.game.texts()?.warnings()),
     })))
 }
 
@@ -81,31 +71,38 @@ fn row(ship: &Ship<'_>) -> Value {
 }
 
 #[derive(Serialize)]
-struct Hull<'a> {
+struct HullInfo<'a> {
     id: &'a str,
     name: &'a str,
-    /// The equal `export-ship`, if there is one.
+    /// The command line that exports this hull, if there is one.
     command: Option<String>,
     command_with_armor: Option<String>,
 }
 
-pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
-    let Choice { id, .. } = request.query()?;
-    let fleet = fleet_of(site)?;
-    let ship = ship_in(&fleet, &id)?;
+/// Answers `api/ship` with a ship's card and its hulls.
+pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let ShipChoice { id, .. } = request.query()?;
+    let fleet = load_fleet(state)?;
+    let ship = ship_by_id(&fleet, &id)?;
 
-    // The command takes any of a ship's names, so another ship may answer to this one's id too.
+    // The command takes any of a ship's names, so another ship may also match this one's id.
     let is_unambiguous = fleet.find(&id).is_ok_and(|ships| ships.len() == 1);
-    let has_command = is_unambiguous && check_not_encrypted(site.archive).is_ok();
+    let has_command = is_unambiguous && check_not_encrypted(state.archive).is_ok();
     let names = models::hulls_of(ship);
     let mut hulls = Vec::new();
     for &name in &names {
         let hull = Some(name).filter(|name| names.last() != Some(name));
-        let line = |armour| {
-            let line = export_line(site.settings, &id, hull, armour, &file_name(&id));
+        let line = |armor| {
+            let job = ExportShipJob {
+                ship: &id,
+                hull,
+                armor,
+                output_file: &file_name(&id),
+            };
+            let line = state.settings.front_end.export_ship_command(&job);
             line.filter(|_| has_command)
         };
-        hulls.push(Hull {
+        hulls.push(HullInfo {
             id: name,
             name,
             command: line(false),
@@ -113,69 +110,78 @@ pub fn describe(site: &Site<'_>, request: &Request) -> Reply {
         });
     }
 
-    let sheet = Sheet::of(ship, site.game.params()?, site.game.texts()?);
-    Ok(printable(json!({ "sheet": sheet, "hulls": hulls })))
+    let sheet = Sheet::of(ship, state.game.params()?, state.game.texts()?);
+    Ok(escaped_json(json!({ "sheet": sheet, "hulls": hulls })))
 }
 
-pub fn describe_model(site: &Site<'_>, request: &Request) -> Reply {
-    let export = viewed(site, request.query()?)?;
-    Ok(printable(json!({
+/// Answers `api/ship-model` with the problems of a ship's model, and the legend of its armor.
+pub fn describe_model(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let export = viewed_model(state, request.query()?)?;
+    Ok(escaped_json(json!({
         "warnings": messages(&export.warnings),
         "failures": messages(&export.failures),
         "legend": models::armour_legend(),
     })))
 }
 
-pub fn model(site: &Site<'_>, request: &Request) -> Reply {
-    let choice: Choice = request.query()?;
-    let Form { download, armor } = request.query()?;
+/// Answers `ship` with binary glTF: reduced for the viewer, or in full for a download.
+pub fn model(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let choice: ShipChoice = request.query()?;
+    let ModelQuery { download, armor } = request.query()?;
     if !download {
-        return Ok(send(viewed(site, choice)?));
+        return Ok(glb_response(viewed_model(state, choice)?));
     }
-    check_not_encrypted(site.archive)?;
-    let export = export(site, &choice, Textures::Full, Armor::required_if(armor))?;
-    check_whole(&export, site.archive).map_err(|cause| {
+    check_not_encrypted(state.archive)?;
+    let export = export(state, &choice, Textures::Full, Armor::required_if(armor))?;
+    check_whole(&export, state.archive).map_err(|cause| {
         cause.with_hint("the ship is not whole; `depack export-ship` lists all that it lacks, and writes the rest")
     })?;
-    Ok(send(Arc::new(export)).download(file_name(&choice.id).as_bytes()))
+    Ok(glb_response(Arc::new(export)).with_download_name(file_name(&choice.id).as_bytes()))
 }
 
-fn send(export: Arc<Export>) -> Response {
-    Response::stream(GLB, move |_, out| export.glb.write_to(out))
+fn glb_response(export: Arc<Export>) -> Response {
+    Response::stream(GLB, move |out| {
+        export.glb.write_to(out).map_err(io::Error::other)
+    })
 }
 
-fn viewed(site: &Site<'_>, choice: Choice) -> Result<Arc<Export>> {
-    let make = || export(site, &choice, VIEWED_TEXTURES, Armor::IfPresent);
-    site.last_viewed.0.of(choice.clone(), make)
+fn viewed_model(state: &AppState<'_>, choice: ShipChoice) -> Result<Arc<Export>> {
+    let make = || export(state, &choice, VIEWED_TEXTURES, Armor::IfPresent);
+    state.viewed_ship.get_or_try_insert(choice.clone(), make)
 }
 
-fn export(site: &Site<'_>, choice: &Choice, textures: Textures, armor: Armor) -> Result<Export> {
+fn export(
+    state: &AppState<'_>,
+    choice: &ShipChoice,
+    textures: Textures,
+    armor: Armor,
+) -> Result<Export> {
     let options = Options {
         hull: choice.hull.clone(),
         textures,
         armor,
         ..Options::default()
     };
-    let shipyard = Shipyard::open(&site.game, &options, site.threads)?;
-    let fleet = fleet_of(site)?;
-    shipyard.one(ship_in(&fleet, &choice.id)?)
+    let shipyard = Shipyard::open(&state.game, &options, state.threads)?;
+    let fleet = load_fleet(state)?;
+    shipyard.one(ship_by_id(&fleet, &choice.id)?)
 }
 
-fn fleet_of<'s>(site: &'s Site<'_>) -> Result<Fleet<'s>> {
-    let source = &site.settings.source.path;
-    let params = site.game.params().at(source)?;
-    let texts = site.game.texts().at(source)?;
+fn load_fleet<'s>(state: &'s AppState<'_>) -> Result<Fleet<'s>> {
+    let source = &state.settings.source.path;
+    let params = state.game.params().at(source)?;
+    let texts = state.game.texts().at(source)?;
     Fleet::of(params, texts).at(source)
 }
 
-fn ship_in<'f, 'a>(fleet: &'f Fleet<'a>, id: &str) -> Result<&'f Ship<'a>> {
+fn ship_by_id<'f, 'a>(fleet: &'f Fleet<'a>, id: &str) -> Result<&'f Ship<'a>> {
     let found = fleet.ships().iter().find(|ship| ship.id == id);
     found.ok_or_else(|| error!(NotFound, "this build has no such ship").with_name(id))
 }
 
-/// An entry's name may hold anything, and this ends up in a command line.
+/// Makes a safe file name from a ship's id, which may contain any character.
 fn file_name(id: &str) -> String {
-    let stem = id.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+    let stem = id.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
     format!("{stem}.glb")
 }
 
@@ -183,10 +189,11 @@ fn messages(problems: &[impl Display]) -> Vec<String> {
     problems.iter().map(ToString::to_string).collect()
 }
 
-/// Escapes every text as the terminal does, other than ids, which the page sends back.
-fn printable(mut answer: Value) -> Response {
-    escape(&mut answer);
-    Response::json(&answer)
+/// Responds with `body`, in which all text is escaped as in the terminal. Ids are left alone,
+/// because the page sends them back.
+fn escaped_json(mut body: Value) -> Response {
+    escape(&mut body);
+    Response::json(&body)
 }
 
 fn escape(value: &mut Value) {

@@ -1,19 +1,21 @@
-//! A sound, or the sounds of a bank. The one sound of a `.wem` has an empty id.
+//! Lists and plays the sounds of a bank or a `.wem`. The one sound of a `.wem` has an empty id.
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::asset::sound::bank;
 use crate::asset::{Converted, Kind};
-use crate::browse::content::{File, FileQuery, Loaded, convert_whole, respond_with};
-use crate::browse::http::{Refusal, Reply, Request, Response};
-use crate::browse::site::Site;
+use crate::browse::http::{HttpError, HttpResult, Request, Response};
+use crate::browse::preview::{
+    FileQuery, LoadedAsset, PreviewFile, convert_to_one, converted_response,
+};
+use crate::browse::state::AppState;
 use crate::error::{Error, Result, error};
 use crate::util::name;
 use crate::util::text::Escaped;
 
 #[derive(Serialize)]
-struct Listed {
+struct SoundInfo {
     id: String,
     name: String,
     size: usize,
@@ -21,14 +23,15 @@ struct Listed {
     problem: Option<String>,
 }
 
-pub fn list(site: &Site<'_>, request: &Request) -> Reply {
-    let file = request.query::<FileQuery>()?.file(site)?;
+/// Answers `api/sounds` with the sounds in a file.
+pub fn list(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let file = request.query::<FileQuery>()?.file(state)?;
     let mut loaded = load(&file)?;
 
     let sounds = if loaded.kind == Kind::Bank {
-        list_bank(&loaded.content).map_err(|error| file.blame(error))?
+        list_bank(&loaded.content).map_err(|error| file.name_error(error))?
     } else {
-        vec![Listed {
+        vec![SoundInfo {
             id: String::new(),
             name: Escaped(name::split(&file.path).name).to_string(),
             size: loaded.content.len(),
@@ -40,11 +43,11 @@ pub fn list(site: &Site<'_>, request: &Request) -> Reply {
     Ok(Response::json(&json!({ "sounds": sounds })))
 }
 
-/// Nothing is converted, since a bank may hold thousands of sounds.
-fn list_bank(content: &[u8]) -> Result<Vec<Listed>> {
+/// Lists a bank's sounds without converting them, because it may hold thousands.
+fn list_bank(content: &[u8]) -> Result<Vec<SoundInfo>> {
     let mut listed = Vec::new();
     for sound in bank::sounds(content)? {
-        listed.push(Listed {
+        listed.push(SoundInfo {
             id: sound.name.clone(),
             name: sound.name.clone(),
             size: sound.content.as_ref().map_or(0, |content| content.len()),
@@ -60,38 +63,39 @@ struct SoundQuery {
     id: String,
 }
 
-pub fn play(site: &Site<'_>, request: &Request) -> Reply {
+/// Answers `sound` with one sound as Ogg Vorbis.
+pub fn play(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: FileQuery = request.query()?;
     let SoundQuery { id } = request.query()?;
-    let file = query.file(site)?;
+    let file = query.file(state)?;
 
-    let ogg = convert(&mut load(&file)?, &id).map_err(|error| file.blame(error))?;
-    let ending = match id.as_str() {
+    let ogg = convert(&mut load(&file)?, &id).map_err(|error| file.name_error(error))?;
+    let suffix = match id.as_str() {
         "" => ".ogg".to_owned(),
         id => format!(".{id}.ogg"),
     };
-    Ok(query.deliver(respond_with(ogg)?, &ending))
+    Ok(query.maybe_download(converted_response(ogg)?, &suffix))
 }
 
-fn load<'s>(file: &File<'s, '_>) -> Result<Loaded<'s>, Refusal> {
+fn load<'s>(file: &PreviewFile<'s, '_>) -> Result<LoadedAsset<'s>, HttpError> {
     match file.load()? {
         Some(loaded) if matches!(loaded.kind, Kind::Sound | Kind::Bank) => Ok(loaded),
-        _ => Err(file.is_not("a sound or a bank")),
+        _ => Err(file.wrong_type("a sound or a bank")),
     }
 }
 
-fn convert(loaded: &mut Loaded<'_>, id: &str) -> Result<Converted> {
+fn convert(loaded: &mut LoadedAsset<'_>, id: &str) -> Result<Converted> {
     let missing = || error!(NotFound, "it has no sound with the id `{id}`");
     if loaded.kind != Kind::Bank {
         if !id.is_empty() {
             return Err(missing());
         }
-        return convert_whole(&loaded.content, &mut loaded.reservation);
+        return convert_to_one(&loaded.content, &mut loaded.reservation);
     }
 
     let sounds = bank::sounds(&loaded.content)?;
     let sound = sounds.iter().find(|sound| sound.name == id);
     let named = |cause: Error| cause.context(format_args!("sound {id}"));
     let vorbis = sound.ok_or_else(missing)?.vorbis().map_err(named)?;
-    convert_whole(vorbis, &mut loaded.reservation).map_err(named)
+    convert_to_one(vorbis, &mut loaded.reservation).map_err(named)
 }

@@ -1,4 +1,4 @@
-//! What is being browsed.
+//! Describes the source that is being browsed.
 
 use std::path::Path;
 
@@ -6,74 +6,74 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::archive::Archive;
-use crate::browse::http::{Reply, Request, Response};
-use crate::browse::site::Site;
+use crate::browse::http::{HttpResult, Request, Response};
+use crate::browse::state::AppState;
 use crate::game;
 use crate::util::text::Escaped;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Description {
+struct SourceInfo {
     name: String,
     source: String,
     build: Option<u64>,
     files: usize,
-    /// A file whose size is not recorded counts with its packed size.
+    /// The total size. A file whose size is not recorded counts with its packed size.
     size: u64,
     version: &'static str,
     output: Option<String>,
-    old: Option<OldSide>,
+    old: Option<OldSideInfo>,
     has_game_data: bool,
     damage: Vec<String>,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct OldSide {
+struct OldSideInfo {
     name: String,
     build: Option<u64>,
     has_content: bool,
 }
 
-pub fn describe(site: &Site<'_>, _: &Request) -> Reply {
-    let archive = site.archive;
-    let path = &site.settings.source.path;
-    Ok(Response::json(&Description {
-        name: name_of(path),
-        source: shown(path),
+/// Answers `api/source`.
+pub fn describe(state: &AppState<'_>, _: &Request) -> HttpResult {
+    let archive = state.archive;
+    let path = &state.settings.source.path;
+    Ok(Response::json(&SourceInfo {
+        name: display_name(path),
+        source: display_path(path),
         build: archive.build(),
         files: archive.entries().len(),
         size: total_size(archive),
         version: env!("CARGO_PKG_VERSION"),
-        output: site.settings.output.as_deref().map(shown),
-        old: old_side(site),
+        output: state.settings.output.as_deref().map(display_path),
+        old: old_side(state),
         has_game_data: game::data::find(archive).is_ok(),
-        damage: damage(site),
+        damage: damage(state),
     }))
 }
 
-/// Says why some files could not be compared with the old side.
+/// Answers `api/comparison` with the errors of the files that could not be compared.
 ///
-/// It is a route of its own because comparing may have to read many files.
-pub fn comparison(site: &Site<'_>, _: &Request) -> Reply {
-    let failures = site.files()?.comparison_failures().iter();
+/// It is separate from `api/source`, because comparing may have to read many files.
+pub fn comparison(state: &AppState<'_>, _: &Request) -> HttpResult {
+    let failures = state.files()?.comparison_failures().iter();
     let failures: Vec<_> = failures.map(ToString::to_string).collect();
     Ok(Response::json(&json!({ "failures": failures })))
 }
 
 /// Lists the damage to the indexes of both sides. That of the old side makes files look added.
-fn damage(site: &Site<'_>) -> Vec<String> {
-    let old = site.old.as_ref().and_then(|old| old.comparable.archive());
-    let archives = std::iter::once(site.archive).chain(old);
+fn damage(state: &AppState<'_>) -> Vec<String> {
+    let archives = std::iter::once(state.archive).chain(state.old_archive());
     let damage = archives.flat_map(Archive::damage);
     damage.map(ToString::to_string).collect()
 }
 
-fn old_side(site: &Site<'_>) -> Option<OldSide> {
-    let origin = site.settings.old.as_ref()?;
-    let archive = site.old.as_ref()?.comparable.archive();
-    Some(OldSide {
-        name: name_of(&origin.path),
+fn old_side(state: &AppState<'_>) -> Option<OldSideInfo> {
+    let location = state.settings.old.as_ref()?;
+    let archive = state.old_archive();
+    Some(OldSideInfo {
+        name: display_name(&location.path),
         build: archive.and_then(Archive::build),
         has_content: archive.is_some(),
     })
@@ -85,12 +85,12 @@ fn total_size(archive: &Archive) -> u64 {
     sizes.fold(0, u64::saturating_add)
 }
 
-/// The last name of the path, also where that was typed as `.`.
-fn name_of(path: &Path) -> String {
+/// Returns the last component of `path`, even if the path was typed as `.`.
+fn display_name(path: &Path) -> String {
     let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    shown(whole.file_name().map_or(path, Path::new))
+    display_path(whole.file_name().map_or(path, Path::new))
 }
 
-fn shown(path: &Path) -> String {
+fn display_path(path: &Path) -> String {
     Escaped(path.as_os_str().as_encoded_bytes()).to_string()
 }

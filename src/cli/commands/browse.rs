@@ -1,18 +1,21 @@
 //! `depack browse`
 
+mod command_lines;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
 
-use crate::browse::{self, Launch, Listener, Origin, Settings, Sources};
+use crate::browse::{self, LaunchLink, Listener, Settings, SourceLocation, Sources};
 use crate::cli::args::{self, OldOptions, SourceArgs, SourceOptions};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
-use crate::cli::{advice, write};
-use crate::error::At;
+use crate::cli::write;
+use crate::error::{At, Error};
 use crate::game::{DEFAULT_LANGUAGE, languages};
 use crate::ops::compare::{Comparable, check_sides_differ};
+use command_lines::{CommandLines, SourceArguments};
 
 /// Look through a source in the browser, with previews of textures, sounds and ships
 #[derive(clap::Args)]
@@ -54,9 +57,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         let is_usable = output.is_dir() || !output.exists();
         ensure!(is_usable, "{}: -O needs a folder", output.display());
     }
-    let listener = Listener::bind(args.port)?;
+    let listener = listen(args.port.unwrap_or(0))?;
     let address = listener.address();
-    let launch = listener.launch();
+    let launch = listener.launch_link();
     let sources = open_sources(args, session)?;
 
     session.clean_up_on_interrupt();
@@ -71,7 +74,16 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     serving.join().map_err(|_| anyhow!("the server has failed"))
 }
 
-fn start_browser(launch: &Launch, session: &Session) {
+/// Listens on `port`, or on a free port if it is 0.
+fn listen(port: u16) -> Result<Listener, Error> {
+    Listener::bind(port).map_err(|cause| {
+        Error::from(cause)
+            .context(format_args!("cannot listen on port {port}"))
+            .with_hint("name another with --port, or leave that out to get a free one")
+    })
+}
+
+fn start_browser(launch: &LaunchLink, session: &Session) {
     // Detached, so that Ctrl-C does not close the browser. On Windows this is the one function of
     // the crate that calls ShellExecute, and not PowerShell.
     if let Err(cause) = ::open::that_detached(launch.issue()) {
@@ -91,13 +103,14 @@ fn open_sources(args: &Args, session: &Session) -> Result<Sources> {
     if language.is_some() {
         languages::find(&archive, language).at(path)?;
     }
+    let command_lines = command_lines(args);
     let mut settings = Settings {
         inputs: session.inputs.clone(),
-        source: origin(path, found, options, &opener),
+        source: location(found, options, &opener),
         old: None,
         output: args.output_dir.clone(),
-        language: language.unwrap_or(DEFAULT_LANGUAGE).to_owned(),
-        hint_for: advice::hint_for,
+        language: command_lines.language.clone(),
+        front_end: Arc::new(command_lines),
     };
 
     let mut old: Option<Arc<Comparable>> = None;
@@ -110,18 +123,34 @@ fn open_sources(args: &Args, session: &Session) -> Result<Sources> {
         if let Some(old) = comparable.archive() {
             check_sides_differ(old, &archive, false)?;
         }
-        settings.old = Some(origin(path, found, &options, &opener));
+        settings.old = Some(location(found, &options, &opener));
         old = Some(Arc::new(comparable));
     }
     Ok(Sources::new(settings, archive, old))
 }
 
-/// `opener` has just opened it, so it has its passphrase.
-fn origin(typed: &Path, found: PathBuf, options: &SourceOptions, opener: &Opener<'_>) -> Origin {
-    Origin {
-        typed: typed.to_owned(),
-        path: found,
-        options: opener.options(options),
+/// Records how to reopen the source that `opener` has just opened, including its passphrase.
+fn location(path: PathBuf, options: &SourceOptions, opener: &Opener<'_>) -> SourceLocation {
+    let options = opener.options(options);
+    SourceLocation { path, options }
+}
+
+/// Collects the arguments that the page's command lines repeat.
+fn command_lines(args: &Args) -> CommandLines {
+    let arguments = |path: &Path, options: &SourceOptions| SourceArguments {
+        path: path.to_owned(),
+        build: options.build,
+        packages: options.packages.clone(),
         passphrase_file: options.passphrase_file.clone(),
+    };
+    let old_options = args.old_options.to_source();
+    CommandLines {
+        source: arguments(&args.source.path, &args.source.options),
+        old: args.old.as_deref().map(|old| arguments(old, &old_options)),
+        output: args.output_dir.clone(),
+        language: args
+            .lang
+            .clone()
+            .filter(|language| language != DEFAULT_LANGUAGE),
     }
 }

@@ -60,13 +60,18 @@ fn the_facts_are_those_that_ls_lists_and_the_commands_work() {
 
 #[test]
 fn text_is_read_however_it_was_saved() {
-    let mut saved = as_people_save_it("café");
-    saved.push(b"caf\xe9".to_vec());
+    let saved = as_people_save_it("café").into_iter();
+    let mut cases: Vec<_> = saved.map(|content| (content, "café")).collect();
+    cases.push((b"caf\xe9".to_vec(), "caf\u{fffd}"));
+    cases.push((
+        b"<?xml encoding='latin1'?>\xe9".to_vec(),
+        "<?xml encoding='latin1'?>é",
+    ));
 
-    for content in saved {
+    for (content, text) in cases {
         let served = Served::index(Index::empty().with("a", content));
 
-        let expected = json!({"text": "café", "truncated": false});
+        let expected = json!({"text": text, "truncated": false});
         assert_eq!(served.ask("api/text", "a").json(), expected);
     }
 }

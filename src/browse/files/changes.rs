@@ -1,4 +1,4 @@
-//! What `--changed-since` marks, and where the removed files stand among the others.
+//! Records which files differ from the old side, and where the removed ones sort among the others.
 
 use std::ops::Range;
 
@@ -10,6 +10,7 @@ use crate::ops::compare::{self, ChangeKind, Comparable, Side};
 use crate::select::{Paths, Patterns};
 use crate::util::merge::{Merged, merge};
 
+/// How a file, or an entry in a file, differs from the old side.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Change {
@@ -18,19 +19,20 @@ pub enum Change {
     Removed,
 }
 
-/// The files of both sides together. A position here counts the removed files too.
+/// The files of both sides, merged. A position here also counts the removed files.
 #[derive(Default)]
 pub struct Changes {
-    /// In path order.
-    files: Vec<Marked>,
-    /// The positions of the files that are marked, in order.
+    /// All files, in path order.
+    files: Vec<MergedFile>,
+    /// The positions of the changed files, in order.
     changed: Vec<usize>,
-    removed: Vec<Removed>,
-    /// Why some files could not be compared. Like `extract`, the page takes them as modified.
+    removed: Vec<RemovedFile>,
+    /// The errors of the files that could not be compared. Like `extract`, the page treats these
+    /// files as modified.
     pub failures: Vec<Error>,
 }
 
-enum Marked {
+enum MergedFile {
     Present {
         in_archive: u32,
         change: Option<Change>,
@@ -41,19 +43,20 @@ enum Marked {
 }
 
 /// A file that only the old side has.
-pub struct Removed {
+pub struct RemovedFile {
     pub path: Vec<u8>,
     pub size: Option<u64>,
 }
 
-/// Where the facts of one file are.
-pub enum Whereabouts<'a> {
+/// Where the path and size of a file are found.
+pub enum FileLocation<'a> {
     /// At this position in the archive.
     Archive(usize),
-    Removed(&'a Removed),
+    Removed(&'a RemovedFile),
 }
 
 impl Changes {
+    /// Compares `archive` with `old`.
     pub fn between(old: &Comparable, archive: &Archive) -> Result<Self> {
         let threads = archive.threads;
         let new = Side::Archive(archive);
@@ -80,44 +83,48 @@ impl Changes {
         Ok(changes)
     }
 
-    /// Each side numbers its files in a u32.
+    /// Appends a file of the archive. The cast is safe, because an archive counts its files in a
+    /// `u32`.
     fn add_present(&mut self, position: usize, change: Option<Change>) {
         if change.is_some() {
             self.changed.push(self.files.len());
         }
         let in_archive = position as u32;
-        self.files.push(Marked::Present { in_archive, change });
+        self.files.push(MergedFile::Present { in_archive, change });
     }
 
     fn add_removed(&mut self, change: compare::Change<'_>) {
         let number = self.removed.len() as u32;
         self.changed.push(self.files.len());
-        self.files.push(Marked::Removed { number });
+        self.files.push(MergedFile::Removed { number });
 
         let size = change.old_row().and_then(|row| row.size);
         let path = change.path;
-        self.removed.push(Removed { path, size });
+        self.removed.push(RemovedFile { path, size });
     }
 
+    /// Returns the number of files, including the removed ones.
     pub fn file_count(&self) -> usize {
         self.files.len()
     }
 
-    pub fn whereabouts(&self, position: usize) -> Whereabouts<'_> {
+    /// Returns where to look up the file at `position`.
+    pub fn location(&self, position: usize) -> FileLocation<'_> {
         match self.files[position] {
-            Marked::Present { in_archive, .. } => Whereabouts::Archive(in_archive as usize),
-            Marked::Removed { number } => Whereabouts::Removed(&self.removed[number as usize]),
+            MergedFile::Present { in_archive, .. } => FileLocation::Archive(in_archive as usize),
+            MergedFile::Removed { number } => FileLocation::Removed(&self.removed[number as usize]),
         }
     }
 
+    /// Returns how the file at `position` changed, if it did.
     pub fn change(&self, position: usize) -> Option<Change> {
         match self.files[position] {
-            Marked::Present { change, .. } => change,
-            Marked::Removed { .. } => Some(Change::Removed),
+            MergedFile::Present { change, .. } => change,
+            MergedFile::Removed { .. } => Some(Change::Removed),
         }
     }
 
-    /// The positions in this range whose files changed.
+    /// Returns the positions of the changed files within `positions`.
     pub fn changed_among(&self, positions: Range<usize>) -> &[usize] {
         let count_before = |bound| self.changed.partition_point(|&position| position < bound);
         &self.changed[count_before(positions.start)..count_before(positions.end)]

@@ -1,0 +1,197 @@
+//! Presents game data and translations alike, as a table of named entries.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::files::Change;
+use crate::asset::Kind;
+use crate::asset::params::{self, DiffForm, DiffLines, Layout, Params};
+use crate::error::Result;
+use crate::game::Texts;
+use crate::util::alloc;
+use crate::util::merge::{Merged, merge};
+use crate::util::text::Escaped;
+
+/// A parsed file that has entries.
+pub enum ParsedTable {
+    Params(Box<Params>),
+    Texts(Texts),
+}
+
+impl ParsedTable {
+    /// Parses `content`. Returns `None` if it is neither game data nor translations.
+    pub fn parse(kind: Kind, content: &[u8]) -> Result<Option<Self>> {
+        Ok(match kind {
+            Kind::Translations => Some(Self::Texts(Texts::parse(content)?)),
+            Kind::Params => Params::of_any_file(content)?
+                .map(Box::new)
+                .map(Self::Params),
+            Kind::Texture | Kind::Sound | Kind::Bank | Kind::Model => None,
+        })
+    }
+}
+
+/// Keeps a file's table alive, wherever that is stored.
+pub enum TableHandle<'s> {
+    /// The game's own data, which is shared with the ships and the patch notes.
+    Game(&'s Params),
+    Cached(Arc<Option<ParsedTable>>),
+}
+
+impl TableHandle<'_> {
+    /// Returns the table, or `None` if the file is neither game data nor translations.
+    pub fn get(&self) -> Option<Table<'_>> {
+        match self {
+            Self::Game(params) => Some(Table::Params(params)),
+            Self::Cached(parsed) => Some(match parsed.as_ref().as_ref()? {
+                ParsedTable::Params(params) => Table::Params(params),
+                ParsedTable::Texts(texts) => Table::Texts(texts),
+            }),
+        }
+    }
+}
+
+/// A borrowed table.
+#[derive(Clone, Copy)]
+pub enum Table<'a> {
+    Params(&'a Params),
+    Texts(&'a Texts),
+}
+
+/// The most characters in a row's detail. Without a limit, many entries that share one long text
+/// would each copy it.
+const MAX_DETAIL: usize = 1000;
+
+/// One entry of game data, or one translated text.
+#[derive(Clone, Copy)]
+pub enum TableEntry<'a> {
+    Value(params::Item<'a>),
+    Text { key: &'a str, text: &'a str },
+}
+
+impl<'a> Table<'a> {
+    /// Returns the entries, sorted by name. Data without named entries counts as one entry.
+    fn entries(self) -> Result<Vec<TableEntry<'a>>> {
+        match self {
+            Self::Params(params) if params.has_items() => {
+                alloc::try_collect(params.items()?.into_iter().map(TableEntry::Value))
+            }
+            Self::Params(params) => Ok(vec![TableEntry::Value(params.as_item())]),
+            Self::Texts(texts) => {
+                let texts = texts.iter();
+                Ok(texts
+                    .map(|(key, text)| TableEntry::Text { key, text })
+                    .collect())
+            }
+        }
+    }
+
+    /// Finds an entry by its exact name.
+    pub fn entry(self, name: &'a str) -> Option<TableEntry<'a>> {
+        match self {
+            Self::Params(params) if params.has_items() => params.get(name).map(TableEntry::Value),
+            Self::Params(params) => {
+                let whole = params.as_item();
+                (whole.name == name).then_some(TableEntry::Value(whole))
+            }
+            Self::Texts(texts) => texts
+                .get(name)
+                .map(|text| TableEntry::Text { key: name, text }),
+        }
+    }
+
+    /// Lists the entries, all marked with the same `change`.
+    pub fn rows(self, change: Option<Change>) -> Result<Vec<EntryRow>> {
+        alloc::try_collect(self.entries()?.iter().map(|entry| entry.row(change)))
+    }
+
+    /// Lists the entries, each marked by comparing it with the `other` side's.
+    ///
+    /// Unless this table `is_old`, the list also has the entries that were removed.
+    pub fn compared_rows(self, other: Table<'_>, is_old: bool) -> Result<Vec<EntryRow>> {
+        let mut nowhere = io::sink();
+        let mut lines = DiffLines::new(DiffForm::Text, &mut nowhere);
+        let mut rows = Vec::new();
+        let by_name = |own: &TableEntry<'_>, other: &TableEntry<'_>| own.name().cmp(other.name());
+        for pair in merge(self.entries()?, other.entries()?, by_name) {
+            let row = match pair {
+                Merged::Both(own, other) => {
+                    let differs = own.diff(other, &mut lines)?;
+                    own.row(differs.then_some(Change::Modified))
+                }
+                Merged::Left(own) if is_old => own.row(Some(Change::Removed)),
+                Merged::Left(own) => own.row(Some(Change::Added)),
+                Merged::Right(_) if is_old => continue,
+                Merged::Right(other) => other.row(Some(Change::Removed)),
+            };
+            alloc::try_push(&mut rows, row)?;
+        }
+        Ok(rows)
+    }
+}
+
+impl<'a> TableEntry<'a> {
+    fn name(self) -> &'a str {
+        match self {
+            Self::Value(item) => item.name,
+            Self::Text { key, .. } => key,
+        }
+    }
+
+    /// Writes the entry as indented JSON.
+    pub fn write_json(self, out: &mut dyn Write) -> Result<()> {
+        match self {
+            Self::Value(item) => item.write_json(Layout::Indented, out),
+            Self::Text { text, .. } => Ok(writeln!(out, "{}", Value::from(text))?),
+        }
+    }
+
+    /// Writes a line for each value that differs from `old`, and says whether there was one.
+    pub fn diff(self, old: TableEntry<'_>, lines: &mut DiffLines<'_>) -> Result<bool> {
+        match (old, self) {
+            (TableEntry::Value(old), Self::Value(new)) => new.diff(&old, lines),
+            (TableEntry::Text { text: old, .. }, Self::Text { key, text: new }) => {
+                if old != new {
+                    let key = Escaped(key.as_bytes());
+                    let old = Value::from(old);
+                    let new = Value::from(new);
+                    writeln!(lines.out, "{key}: {old} -> {new}")?;
+                }
+                Ok(old != new)
+            }
+            _ => Ok(true),
+        }
+    }
+
+    fn row(self, change: Option<Change>) -> EntryRow {
+        let detail = match self {
+            Self::Value(item) => item.kind().unwrap_or_default(),
+            Self::Text { text, .. } => text,
+        };
+        EntryRow {
+            name: self.name().into(),
+            detail: detail.chars().take(MAX_DETAIL).collect(),
+            change,
+        }
+    }
+}
+
+/// An entry, as the page shows it in a list.
+#[derive(Serialize)]
+pub struct EntryRow {
+    pub name: String,
+    /// The type of an entry, or the text.
+    pub detail: String,
+    pub change: Option<Change>,
+}
+
+/// The rows of all entries of one file.
+pub struct EntryRows {
+    /// The rows, sorted by name.
+    pub rows: Vec<EntryRow>,
+    /// Why the entries of a modified file could not be compared.
+    pub problem: Option<String>,
+}
