@@ -296,6 +296,30 @@ fn the_notes_have_verdicts_and_lead_to_ships_and_files() {
 }
 
 #[test]
+fn the_notes_are_filtered_by_verdict_and_by_words_folded_like_ship_names() {
+    let scratch = install("demo");
+    let server = Server::start(&scratch, DEMO_PATCH);
+    let filtered =
+        |query: &[(&str, &str)]| server.get_with("api/notes", query).json()["sections"].take();
+
+    let buffs = filtered(&[("verdict", "buff")]);
+    assert_eq!(each(&buffs, "title"), ["Ships"]);
+    assert_eq!(
+        each(&buffs[0]["groups"][0]["lines"], "verdict"),
+        ["buff", "buff"]
+    );
+
+    // One word is in the heading. Unicode normalization alone does not turn `đ` into `d`.
+    let speed = filtered(&[("q", "TÉRN speeđ")]);
+    let lines = speed[0]["groups"][0]["lines"].as_array().unwrap();
+    assert_eq!(lines.len(), 1);
+    assert_eq!(each(&lines[0]["spans"], "text"), ["speed 35 → 36.5 kn"]);
+
+    let none = filtered(&[("q", "tern speed"), ("verdict", "nerf")]);
+    assert_eq!(none, Value::Array(Vec::new()));
+}
+
+#[test]
 fn what_is_missing_for_ships_or_notes_is_named() {
     let scratch = install("demo");
     scratch.write("listing.json", printed(&scratch, "ls game --json"));

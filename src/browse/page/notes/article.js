@@ -6,7 +6,6 @@ import { h } from "../dom.js";
 import { formatCount } from "../format.js";
 import { linkTo } from "../router.js";
 import { Contents } from "./contents.js";
-import { countLines, textOf } from "./filter.js";
 
 // A patch can touch 100,000 files, so a long list is drawn a part at a time.
 const LINES_AT_FIRST = 100;
@@ -36,6 +35,20 @@ export function drawNotes(sections) {
     article.append(section);
   }
   return { article, contents };
+}
+
+/**
+ * Counts the lines, without those that only introduce others.
+ * @param {Line[]} lines
+ * @returns {number}
+ */
+function countLines(lines) {
+  return lines.reduce((sum, line) => sum + Math.max(1, countLines(line.lines)), 0);
+}
+
+/** @param {Span[]} spans */
+function textOf(spans) {
+  return spans.map((span) => span.text).join("");
 }
 
 /** @param {Group} group */

@@ -10,7 +10,6 @@ import { downloadLink } from "../download.js";
 import { go, linkTo, setTitle } from "../router.js";
 import { empty, failed, loading } from "../states.js";
 import { drawNotes } from "./article.js";
-import { filterSections } from "./filter.js";
 
 /** @typedef {{q: string, verdict: string, all: boolean}} View */
 
@@ -70,11 +69,7 @@ class NotesScreen {
       this.#drawToolbar();
     }
     this.#download.href = urlOf("notes", { all: view.all });
-    if (view.all === this.#askedForAll) {
-      this.#draw();
-    } else {
-      this.#load();
-    }
+    this.#load();
   }
 
   destroy() {
@@ -108,20 +103,26 @@ class NotesScreen {
     );
   }
 
+  /** Fetches the notes. The server applies the filter, so that names match as in the commands. */
   async #load() {
     this.#request.abort();
     this.#request = new AbortController();
+    // When only the filter changes, the old lines stay until the new ones arrive.
+    if (!this.#notes || this.#view.all !== this.#askedForAll) {
+      this.#notes = null;
+      this.#download.classList.add("unavailable");
+      fill(this.#command);
+      fill(this.#body, loading("Comparing the two builds…"));
+    }
     this.#askedForAll = this.#view.all;
-    this.#notes = null;
-    this.#download.classList.add("unavailable");
-    fill(this.#command);
-    fill(this.#body, loading("Comparing the two builds…"));
     try {
-      this.#notes = await getJson("api/notes", { all: this.#view.all }, this.#request.signal);
+      this.#notes = await getJson("api/notes", this.#view, this.#request.signal);
     } catch (error) {
-      if (!isAborted(error)) {
-        fill(this.#body, this.#whyNoNotes(error));
+      if (isAborted(error)) {
+        return;
       }
+      this.#notes = null;
+      fill(this.#body, this.#whyNoNotes(error));
     }
     this.#draw();
   }
@@ -136,10 +137,9 @@ class NotesScreen {
       ...this.#notes.failures.map((text) => h("p", { class: "notice notice-failed" }, text)),
       ...this.#notes.warnings.map((text) => h("p", { class: "notice" }, text)),
     ];
-    const { q, verdict } = this.#view;
-    const sections = filterSections(this.#notes.sections, { text: q, verdict });
+    const { sections } = this.#notes;
     if (sections.length === 0) {
-      fill(this.#body, h("div", { class: "pane" }, notices, this.#emptyMessage(this.#notes)));
+      fill(this.#body, h("div", { class: "pane" }, notices, this.#emptyMessage()));
       return;
     }
 
@@ -166,9 +166,8 @@ class NotesScreen {
     return failed(error, () => this.#load());
   }
 
-  /** @param {Notes} notes */
-  #emptyMessage(notes) {
-    if (notes.sections.length === 0) {
+  #emptyMessage() {
+    if (!this.#view.q.trim() && !this.#view.verdict) {
       return empty("Nothing changed");
     }
     if (this.#view.all) {
