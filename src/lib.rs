@@ -64,3 +64,4 @@ pub use ops::grep::library::{GrepMatch, GrepOptions, GrepReport};
 pub use ops::pack::{PackOptions, pack};
 pub use ops::verify::VerifyOptions;
 pub use select::{Patterns, Selection};
+pub use source::discover::{Install, InstallKind, Launcher, find_installs};

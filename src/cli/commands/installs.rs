@@ -60,7 +60,7 @@ impl<'a> Row<'a> {
         Self {
             number,
             kind: install.kind.name(),
-            launcher: install.launcher.name(),
+            launcher: install.launcher.map(|launcher| launcher.name()),
             build: install.build,
             path: install.path.to_string_lossy(),
         }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
-use crate::source::discover::{self, Install, Kind, Search};
+use crate::source::discover::{self, Install, InstallKind, Search};
 use crate::source::unquoted;
 
 pub const WORD: &str = "wows";
@@ -51,7 +51,7 @@ fn the_game() -> Result<PathBuf> {
     }
 
     let installs = some_installs()?;
-    let is_live = |install: &&Install| install.kind == Kind::Live;
+    let is_live = |install: &&Install| install.kind == InstallKind::Live;
     let live: Vec<&Install> = installs.iter().filter(is_live).collect();
     let problem = match live.as_slice() {
         [only] => return Ok(only.path.clone()),
@@ -102,7 +102,7 @@ fn list(installs: &[Install]) -> String {
     let mut items = Vec::new();
     for (number, install) in (1..).zip(installs) {
         let mut facts = vec![install.kind.name().to_owned()];
-        facts.extend(install.launcher.name().map(String::from));
+        facts.extend(install.launcher.map(|launcher| launcher.name().to_owned()));
         facts.extend(install.build.map(|build| format!("build {build}")));
 
         let path = install.path.display();

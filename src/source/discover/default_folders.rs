@@ -20,13 +20,13 @@ pub fn search(system: &System, search: &mut Search) {
         }
 
         for folder in local::children(&below(&drive, "Games")) {
-            search.propose(&folder, Launcher::None);
+            search.propose(&folder, None);
         }
         for parent in PARENTS {
             for folder in local::children(&below(&drive, parent)) {
                 let starts_with = |start| local::name_starts_with(&folder, start);
                 if NAME_STARTS.into_iter().any(starts_with) {
-                    search.propose(&folder, Launcher::None);
+                    search.propose(&folder, None);
                 }
             }
         }

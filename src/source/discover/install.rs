@@ -7,40 +7,58 @@ use crate::source::disk::child;
 use crate::source::xml::Xml;
 use crate::source::{folder, launcher};
 
+/// A copy of the game on this computer, as [`find_installs`](crate::find_installs) returns it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Install {
-    /// With every link resolved.
+    /// The game's folder, with all links resolved. [`Archive::open`](crate::Archive::open) takes it.
     pub path: PathBuf,
-    pub kind: Kind,
-    pub launcher: Launcher,
-    /// The live build. None in the old layout, which has no numbered builds, and while it cannot be
-    /// told from a pre-downloaded update.
+    /// Which edition of the game this is.
+    pub kind: InstallKind,
+    /// The launcher that lists this install, if one does.
+    pub launcher: Option<Launcher>,
+    /// The number of the live build.
+    ///
+    /// It is `None` in the old layout, which has no numbered builds, and while the live build
+    /// cannot be told from a pre-downloaded update.
     pub build: Option<u64>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
+/// An edition of the game.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum InstallKind {
+    /// Wargaming's World of Warships.
     Live,
+    /// The client of a public test server.
     PublicTest,
+    /// Lesta's edition.
     Lesta,
+    /// World of Warships: Legends.
     Legends,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// A program that installs and starts the game.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Launcher {
+    /// Wargaming Game Center.
     GameCenter,
+    /// Lesta Game Center.
     LestaGameCenter,
+    /// Steam.
     Steam,
+    /// The Epic Games Launcher, or Heroic.
     Epic,
-    /// No launcher lists it.
-    None,
 }
 
 impl Install {
-    pub(super) fn at(game: &Path, launcher: Launcher) -> Option<Self> {
+    /// Returns the install in the folder `game`, or `None` if there is no game in it.
+    pub(super) fn from_folder(game: &Path, launcher: Option<Launcher>) -> Option<Self> {
         let found = folder::search_game(game)?;
         let path = local::real(game)?;
         Some(Self {
-            kind: Kind::of(&path),
+            kind: InstallKind::from_folder(&path),
             path,
             launcher,
             build: found.live_build,
@@ -48,8 +66,8 @@ impl Install {
     }
 }
 
-impl Kind {
-    fn of(game: &Path) -> Self {
+impl InstallKind {
+    fn from_folder(game: &Path) -> Self {
         let has = |name| child(game, name).is_some();
         let name = game.file_name().unwrap_or_default();
         let name = name.to_string_lossy().to_ascii_lowercase();
@@ -58,7 +76,10 @@ impl Kind {
             return Self::Legends;
         }
         let info = Xml::new(&launcher::read(game, "game_info.xml"));
-        if let Some(kind) = info.elements("id").find_map(|id| Self::of_id(id.text())) {
+        if let Some(kind) = info
+            .elements("id")
+            .find_map(|id| Self::from_game_id(id.text()))
+        {
             return kind;
         }
 
@@ -73,7 +94,7 @@ impl Kind {
     }
 
     /// `id` is like `wows.ww.production`. Lesta's test realm is `rpt`.
-    fn of_id(id: &str) -> Option<Self> {
+    fn from_game_id(id: &str) -> Option<Self> {
         let mut parts = id.trim().split('.');
         match (parts.next()?, parts.next()?) {
             (_, realm) if realm.ends_with("pt") => Some(Self::PublicTest),
@@ -83,6 +104,7 @@ impl Kind {
         }
     }
 
+    /// Returns the name that `depack installs` prints.
     pub fn name(self) -> &'static str {
         match self {
             Self::Live => "live",
@@ -94,13 +116,13 @@ impl Kind {
 }
 
 impl Launcher {
-    pub fn name(self) -> Option<&'static str> {
+    /// Returns the name that `depack installs` prints.
+    pub fn name(self) -> &'static str {
         match self {
-            Self::GameCenter => Some("Game Center"),
-            Self::LestaGameCenter => Some("Lesta Game Center"),
-            Self::Steam => Some("Steam"),
-            Self::Epic => Some("Epic"),
-            Self::None => None,
+            Self::GameCenter => "Game Center",
+            Self::LestaGameCenter => "Lesta Game Center",
+            Self::Steam => "Steam",
+            Self::Epic => "Epic",
         }
     }
 }

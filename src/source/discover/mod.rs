@@ -19,8 +19,27 @@ use std::collections::HashSet;
 use std::env;
 use std::path::{Path, PathBuf};
 
-pub use install::{Install, Kind, Launcher};
+pub use install::{Install, InstallKind, Launcher};
 use system::System;
+
+/// Finds the installs of the game on this computer.
+///
+/// It reads the lists of the Game Centers, Steam and Epic, also in Wine prefixes, and tries the
+/// usual folders and those around the running program. What cannot be read is skipped. The result
+/// is sorted by kind and then by path, as `depack installs` numbers it.
+///
+/// ```
+/// use depack::InstallKind;
+///
+/// for install in depack::find_installs() {
+///     if install.kind == InstallKind::Live {
+///         println!("{} has build {:?}", install.path.display(), install.build);
+///     }
+/// }
+/// ```
+pub fn find_installs() -> Vec<Install> {
+    Search::run().installs
+}
 
 /// What a search found, and where it looked.
 #[derive(Default)]
@@ -72,15 +91,15 @@ impl Search {
         };
         self.looked_in("the folders around this program");
         for folder in program.ancestors().skip(1) {
-            self.propose(folder, Launcher::None);
+            self.propose(folder, None);
         }
     }
 
-    fn propose(&mut self, folder: &Path, launcher: Launcher) {
+    fn propose(&mut self, folder: &Path, launcher: Option<Launcher>) {
         if !self.tried.insert(folder.to_owned()) || !local::is_local(folder) {
             return;
         }
-        if let Some(install) = Install::at(folder, launcher)
+        if let Some(install) = Install::from_folder(folder, launcher)
             && !self.has(&install)
         {
             self.installs.push(install);
@@ -90,7 +109,7 @@ impl Search {
     /// Proposes a folder as a launcher's file spells it.
     fn propose_written(&mut self, system: &System, written: &str, launcher: Launcher) {
         if let Some(folder) = system.path(written) {
-            self.propose(&folder, launcher);
+            self.propose(&folder, Some(launcher));
         }
     }
 
@@ -107,7 +126,7 @@ impl Search {
 pub fn around_current_folder() -> Option<Install> {
     let current = env::current_dir().ok()?;
     let mut folders = current.ancestors();
-    folders.find_map(|folder| Install::at(folder, Launcher::None))
+    folders.find_map(|folder| Install::from_folder(folder, None))
 }
 
 /// Runs every parser of launchers' text.

@@ -92,7 +92,7 @@ mod tests {
 
         written.unwrap();
         let found = installs.iter().find(|found| found.path == real).unwrap();
-        assert_eq!(found.launcher, Launcher::LestaGameCenter);
+        assert_eq!(found.launcher, Some(Launcher::LestaGameCenter));
         assert_eq!(found.build, Some(7));
     }
 }

@@ -58,13 +58,13 @@ pub fn search_library(library: &Path, search: &mut Search) {
 
     let manifest = local::read(&below(library, MANIFEST));
     for name in values(&manifest, |key| key.eq_ignore_ascii_case("installdir")) {
-        search.propose(&below(&common, &name), Launcher::Steam);
+        search.propose(&below(&common, &name), Some(Launcher::Steam));
     }
 
     // This finds Legends, and a game whose manifest is broken.
     for folder in local::children(&common) {
         if local::name_starts_with(&folder, "world of warships") {
-            search.propose(&folder, Launcher::Steam);
+            search.propose(&folder, Some(Launcher::Steam));
         }
     }
 }
