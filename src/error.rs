@@ -1,5 +1,6 @@
 //! The one error type: what went wrong, with which file, and what to do about it.
 
+mod escape;
 mod outcome;
 mod warnings;
 
@@ -10,7 +11,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::util::text::Escaped;
+pub use escape::Escaped;
 pub use outcome::Outcome;
 pub use warnings::Warning;
 

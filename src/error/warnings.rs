@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::path::Path;
 
-use crate::util::text::Escaped;
+use super::Escaped;
 
 /// Something worth knowing about a result that is nevertheless whole and right.
 ///

@@ -1,12 +1,13 @@
 //! Text as people save it, and archive text made safe to show.
 
 use std::borrow::Cow;
-use std::fmt::{self, Write};
 use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use zeroize::Zeroizing;
+
+pub use crate::error::Escaped;
 
 const DECODER_BUFFER_SIZE: usize = 8 << 10;
 const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -165,59 +166,6 @@ pub fn fold(name: &[u8]) -> Vec<u8> {
     folded
 }
 
-/// Displays bytes so that they cannot drive a terminal, break a line or reorder what follows.
-pub struct Escaped<'a>(pub &'a [u8]);
-
-impl Escaped<'_> {
-    /// The same text as `Display` gives, at the cost of a copy for the usual all-printable name.
-    pub fn append_to(&self, out: &mut Vec<u8>) {
-        if is_printable_ascii(self.0) {
-            out.extend_from_slice(self.0);
-        } else {
-            out.extend_from_slice(self.to_string().as_bytes());
-        }
-    }
-}
-
-fn is_printable_ascii(bytes: &[u8]) -> bool {
-    // A loop with no early exit vectorises, where `all` would not.
-    let mut printable = true;
-    for byte in bytes {
-        printable &= (b' '..=b'~').contains(byte);
-    }
-    printable
-}
-
-impl fmt::Display for Escaped<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for chunk in self.0.utf8_chunks() {
-            for letter in chunk.valid().chars() {
-                write_escaped(letter, out)?;
-            }
-            for byte in chunk.invalid() {
-                write!(out, "\\x{byte:02x}")?;
-            }
-        }
-        Ok(())
-    }
-}
-
-fn write_escaped(letter: char, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-    match letter {
-        '\n' | '\r' | '\t' => write!(out, "{}", letter.escape_default()),
-        _ if letter.is_ascii_control() => write!(out, "\\x{:02x}", u32::from(letter)),
-        _ if letter.is_control() || changes_layout(letter) => {
-            write!(out, "{}", letter.escape_unicode())
-        }
-        _ => out.write_char(letter),
-    }
-}
-
-/// The separators of lines and paragraphs, and what embeds, overrides or isolates a direction.
-fn changes_layout(letter: char) -> bool {
-    matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
 /// "1 file", "2 files".
 pub fn counted(count: usize, noun: &str) -> String {
     let ending = if count == 1 { "" } else { "s" };
@@ -241,12 +189,6 @@ mod tests {
         assert!(!folds_alike("ß", "ss"));
         assert!(!folds_alike("ı", "i"));
         assert!(!folds_alike("\u{212a}", "k"));
-    }
-
-    #[test]
-    fn escaping_leaves_no_control_character() {
-        let shown = Escaped(b"a\n\x1b[0m\xc2\x9b\xff\xe2\x80\xae\xc3\xa9").to_string();
-        assert_eq!(shown, r"a\n\x1b[0m\u{9b}\xff\u{202e}é");
     }
 
     #[test]
