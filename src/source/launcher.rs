@@ -4,9 +4,12 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use memchr::memmem;
+
 use super::disk;
 use super::xml::{Element, Xml};
 use crate::error::{Error, Remedy, Result, error};
+use crate::util::text;
 
 /// Real launcher files are below 100 KB.
 const MAX_READ: u64 = 16 << 20;
@@ -84,7 +87,18 @@ fn comma_separated(builds: &[u64]) -> String {
 
 /// Returns the build that the launcher's files name as live, if they name one that has indexes.
 fn named_by_launcher(game: &Path, builds: &[u64]) -> Result<Option<Chosen>> {
-    let info = GameInfo::parse(&read(game, "game_info.xml"));
+    let bytes = read(game, "game_info.xml");
+    // If such a file were skipped, a pre-downloaded update could be taken for the live build.
+    if builds.len() > 1 && memmem::find(&text::decode(&bytes), b"<\0").is_some() {
+        let error = error!(
+            Malformed,
+            "it is UTF-16 without a byte order mark; save it as UTF-8"
+        );
+        return Err(error
+            .at(&game.join("game_info.xml"))
+            .with_remedy(Remedy::ChooseBuild));
+    }
+    let info = GameInfo::parse(&bytes);
 
     // While an update waits, game_info.xml may already name it.
     if info.update_waiting {
@@ -182,5 +196,18 @@ mod tests {
     fn the_last_version_may_be_in_a_cdata_section() {
         let saved = b"<last_server_version><![CDATA[13,11,0,8796161]]></last_server_version>";
         assert_eq!(last_played(saved), Some(8_796_161));
+    }
+
+    #[test]
+    fn game_info_in_utf16_without_a_byte_order_mark_is_refused_where_it_decides() {
+        let game = tempfile::tempdir().unwrap();
+        std::fs::write(game.path().join("game_info.xml"), b"<\0a\0/\0>\0").unwrap();
+
+        let error = choose(game.path(), &[1, 2], None).err().unwrap();
+
+        assert!(error.path().unwrap().ends_with("game_info.xml"));
+        assert!(error.to_string().ends_with("save it as UTF-8"));
+        assert!(choose(game.path(), &[1, 2], Some(1)).is_ok());
+        assert!(choose(game.path(), &[1], None).is_ok());
     }
 }

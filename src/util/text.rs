@@ -1,125 +1,73 @@
 //! Text as people save it, and archive text made safe to show.
 
 use std::borrow::Cow;
-use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
-use zeroize::Zeroizing;
+use encoding_rs::{Encoding, UTF_8};
 
 pub use crate::error::Escaped;
 
-const DECODER_BUFFER_SIZE: usize = 8 << 10;
-const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
+const UTF8_BOM: &[u8] = "\u{feff}".as_bytes();
 
-/// What to say of saved text that is still not UTF-8 after [`decode`].
+/// The message for text that is still not UTF-8 after [`decode`].
 pub const NOT_UTF8: &str =
     "it is not UTF-8; if it was saved in a Windows code page (ANSI), save it as UTF-8";
 
-/// Why saved text cannot be read.
+/// The error for a list whose NULs are parts of UTF-16 characters, not separators.
 #[derive(Debug, PartialEq, thiserror::Error)]
-#[error(
-    "its encoding is mixed or broken, as when `>>` adds UTF-16 to other text; save all of it as UTF-8"
-)]
-pub struct MixedEncodings;
+#[error("its encoding is mixed, or is UTF-16 without a byte order mark; save it as UTF-8")]
+pub struct ListEncodingError;
 
-/// Removes a byte order mark, and turns UTF-16 into UTF-8. Other bytes pass unchanged.
-pub fn decode(saved: &[u8]) -> Vec<u8> {
-    to_utf8(saved, unmarked_utf16(saved))
-}
-
-/// Where no encoding is given, the byte order mark decides.
-fn to_utf8(saved: &[u8], encoding: Option<&'static Encoding>) -> Vec<u8> {
-    // The text may be a passphrase, so no copy is left behind: the buffer is wiped, and the result
-    // never grows. Two bytes of UTF-16 give at most three, and the decoder wants room to spare.
-    let mut buffer = Zeroizing::new([0; DECODER_BUFFER_SIZE]);
-    let mut text = Vec::with_capacity(saved.len() / 2 * 3 + 16);
-
-    DecodeReaderBytesBuilder::new()
-        .encoding(encoding)
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build_with_buffer(saved, &mut buffer[..])
-        .and_then(|mut reader| reader.read_to_end(&mut text))
-        .expect("the buffer is large enough, and reading a slice cannot fail");
-    text
-}
-
-/// Recognises UTF-16 that has no mark, if it starts with two ASCII characters and is mostly Latin.
-fn unmarked_utf16(saved: &[u8]) -> Option<&'static Encoding> {
-    if !saved.len().is_multiple_of(2) {
-        return None;
+/// Converts a text file to UTF-8 as its byte order mark says, and removes that mark.
+///
+/// A file without one is taken for UTF-8. It is not validated, because a name in an archive may
+/// hold any bytes.
+pub fn decode(bytes: &[u8]) -> Vec<u8> {
+    let (encoding, bom_length) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
+    let bytes = &bytes[bom_length..];
+    if encoding == UTF_8 {
+        return bytes.to_vec();
     }
-    match saved {
-        [1..=0x7f, 0, 1..=0x7f, 0, _, ..] if is_mostly_zero(saved, 1) => Some(UTF_16LE),
-        [0, 1..=0x7f, 0, 1..=0x7f, ..] if is_mostly_zero(saved, 0) => Some(UTF_16BE),
-        _ => None,
-    }
+    let (text, _had_errors) = encoding.decode_with_bom_removal(bytes);
+    text.into_owned().into_bytes()
 }
 
-/// Whether more than two in three pairs of bytes have a zero at `high_byte`.
-fn is_mostly_zero(saved: &[u8], high_byte: usize) -> bool {
-    let units = saved.chunks_exact(2);
-    let zeros = units.filter(|unit| unit[high_byte] == 0).count();
-    zeros * 3 > saved.len()
-}
-
-/// The items of a list: one a line, or separated by NUL. Blank lines are dropped.
+/// Splits a list into its items, which are lines or are separated by NUL. Blank lines are dropped.
 ///
 /// An item need not be UTF-8, since a name in an archive need not be.
-pub fn list_items(saved: &[u8]) -> Result<Vec<Vec<u8>>, MixedEncodings> {
-    // One-letter names between NULs look like unmarked UTF-16, but have no line ending, slash or dot.
-    let could_be_utf16 = saved.iter().any(|byte| b"\n/\\.".contains(byte));
-    let text = if could_be_utf16 {
-        decode(saved)
-    } else {
-        to_utf8(saved, None)
-    };
-
-    if has_bytes_added_to_utf16(saved) || has_undecoded_utf16(&text) {
-        return Err(MixedEncodings);
-    }
-
+pub fn list_items(bytes: &[u8]) -> Result<Vec<Vec<u8>>, ListEncodingError> {
+    let text = decode(bytes);
     let is_nul_separated = text.contains(&0);
     let separators: &[u8] = if is_nul_separated { b"\0" } else { b"\r\n" };
+
     let mut items = Vec::new();
     for item in text.split(|byte| separators.contains(byte)) {
-        // Lists that were joined keep their marks.
-        let item = item.strip_prefix(UTF8_MARK).unwrap_or(item);
+        // Lists that were concatenated have a byte order mark in the middle.
+        let item = item.strip_prefix(UTF8_BOM).unwrap_or(item);
         let is_blank_line = !is_nul_separated && item.trim_ascii().is_empty();
         if !item.is_empty() && !is_blank_line {
             items.push(item.to_vec());
         }
     }
+
+    if is_nul_separated && !is_list_of_paths(&items, text.contains(&b'\n')) {
+        return Err(ListEncodingError);
+    }
     Ok(items)
 }
 
-/// Whether text that is marked as UTF-16 is cut short, or has lines of single bytes in it.
-fn has_bytes_added_to_utf16(saved: &[u8]) -> bool {
-    match saved {
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] if !saved.len().is_multiple_of(2) => true,
-        [0xff, 0xfe, .., b'\n'] => true,
-        [0xff, 0xfe, units @ ..] => units.chunks_exact(2).any(|unit| unit == b"\r\n"),
-        [0xfe, 0xff, .., b'\r', b'\n'] => true,
-        _ => false,
-    }
-}
-
-/// Whether the NULs in a list are halves of UTF-16, which would cut it into single characters.
-fn has_undecoded_utf16(text: &[u8]) -> bool {
-    if !text.contains(&0) {
-        return false;
-    }
-    let pieces: Vec<&[u8]> = text.split(|&byte| byte == 0).collect();
-    let has_lines = text.contains(&b'\n');
-    // Alone, each of these would select everything.
-    let is_sweeping = |piece: &[u8]| matches!(piece.trim_ascii(), b"/" | b"\\" | b"." | b"*");
-
-    pieces.windows(2).any(|pair| match *pair {
-        [b"\n", _] => true,
-        [_, piece] if is_sweeping(piece) => true,
-        [first @ [_], [_]] => has_lines || is_sweeping(first),
-        _ => false,
+/// Returns whether the items between NULs are paths, and not the single characters that UTF-16
+/// falls into. Among those, a lone `/`, `.` or `*` would select every file.
+fn is_list_of_paths(items: &[Vec<u8>], has_line_breaks: bool) -> bool {
+    let items = match items {
+        // `find . -print0` starts with the folder itself.
+        [first, rest @ ..] if first == b"." && rest.iter().all(|it| it.starts_with(b"./")) => rest,
+        _ => items,
+    };
+    items.iter().all(|item| match item[..] {
+        [.., b'\n'] => false,
+        [only] if b"/\\.*?\"' ".contains(&only) => items.len() == 1,
+        [_] => !has_line_breaks,
+        _ => true,
     })
 }
 
@@ -199,11 +147,11 @@ mod tests {
     }
 
     #[test]
-    fn utf16_is_decoded_in_either_order_with_or_without_a_mark() {
+    fn only_a_byte_order_mark_makes_text_utf16() {
         assert_eq!(decode(b"\xff\xfe\x2c\x67"), "本".as_bytes());
         assert_eq!(decode(b"\xfe\xff\x67\x2c"), "本".as_bytes());
-        assert_eq!(decode(b"g\0u\0i\0"), b"gui");
-        assert_eq!(decode(b"\0g\0u\0i"), b"gui");
+        assert_eq!(decode(b"g\0u\0i\0"), b"g\0u\0i\0");
+        assert_eq!(decode(b"\0g\0u\0i"), b"\0g\0u\0i");
     }
 
     #[test]
@@ -214,11 +162,31 @@ mod tests {
             list_items(b"a\0b\0gui/c.png\0").unwrap(),
             [&b"a"[..], b"b", b"gui/c.png"]
         );
-        assert_eq!(list_items(b"g\0u\0i\0\r\0\n\0").unwrap(), [b"gui"]);
     }
 
     fn utf16(text: &str) -> Vec<u8> {
         text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    }
+
+    #[test]
+    fn a_list_in_utf16_without_a_byte_order_mark_is_refused() {
+        for list in [
+            "gui\r\n",
+            "gui/a",
+            "*.png",
+            "/флаг",
+            ".флаг",
+            "флаг\n",
+            "\n",
+        ] {
+            let big_endian = Vec::from_iter(list.encode_utf16().flat_map(u16::to_be_bytes));
+
+            assert_eq!(list_items(&utf16(list)), Err(ListEncodingError), "{list:?}");
+            // Big-endian text has no NUL after an ASCII character that another script follows.
+            if !list.ends_with("флаг") {
+                assert_eq!(list_items(&big_endian), Err(ListEncodingError), "{list:?}");
+            }
+        }
     }
 
     #[test]
@@ -227,12 +195,11 @@ mod tests {
             [b"gui/a\r\n".to_vec(), utf16("gui/b\r\n")],
             [b"gui/a\n".to_vec(), utf16("top")],
             [b"gui/a\n".to_vec(), utf16("флаг\r\n")],
-            [utf16("\u{feff}gui/a\r\n"), b"gui/b\r\n".to_vec()],
-            [utf16("\u{feff}gui/a\r\n"), b"gui/bc\r\n".to_vec()],
             [utf16("gui/a"), b"b".to_vec()],
             [utf16("\u{feff}a\0/\0b\0"), Vec::new()],
         ] {
-            assert_eq!(list_items(&list.concat()), Err(MixedEncodings), "{list:?}");
+            let items = list_items(&list.concat());
+            assert_eq!(items, Err(ListEncodingError), "{list:?}");
         }
     }
 

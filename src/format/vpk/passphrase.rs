@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use encoding_rs::{UTF_16BE, UTF_16LE};
 use zeroize::Zeroizing;
 
 use crate::error::{Result, error, require};
@@ -38,7 +39,7 @@ impl Passphrase {
     ///
     /// Editors and `echo` add one line ending, which is removed. All other white space is kept.
     pub fn from_file_content(content: &[u8]) -> Result<Self> {
-        let decoded = Zeroizing::new(text::decode(content));
+        let decoded = Zeroizing::new(decode_file(content));
         let Ok(text) = str::from_utf8(&decoded) else {
             return Err(error!(
                 InvalidInput,
@@ -106,6 +107,26 @@ impl fmt::Debug for Passphrase {
     }
 }
 
+/// Converts a passphrase file to UTF-8.
+///
+/// Unlike other text, it may be UTF-16 without a byte order mark. Archives are encrypted with keys
+/// that were derived from such files, so this rule is fixed like the rest of the key derivation.
+fn decode_file(content: &[u8]) -> Vec<u8> {
+    let (encoding, high_byte) = match content {
+        [1..=0x7f, 0, 1..=0x7f, 0, _, ..] => (UTF_16LE, 1),
+        [0, 1..=0x7f, 0, 1..=0x7f, ..] => (UTF_16BE, 0),
+        _ => return text::decode(content),
+    };
+    let units = content.chunks_exact(2);
+    let latin_units = units.filter(|unit| unit[high_byte] == 0).count();
+    let is_mostly_latin = latin_units * 3 > content.len();
+    if !is_mostly_latin || !content.len().is_multiple_of(2) {
+        return text::decode(content);
+    }
+    let (text, _had_errors) = encoding.decode_without_bom_handling(content);
+    text.into_owned().into_bytes()
+}
+
 /// Whether it shows as nothing, or as a space without being one.
 fn is_invisible(letter: char) -> bool {
     let is_odd_space = letter.is_whitespace() && letter != ' ';
@@ -134,4 +155,26 @@ fn is_default_ignorable(letter: char) -> bool {
             | '\u{1d173}'..='\u{1d17a}'
             | '\u{e0000}'..='\u{e0fff}'
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stored_file_always_gives_the_same_passphrase() {
+        for (content, expected) in [
+            (&b"key\r\n"[..], "key"),
+            (b"\xef\xbb\xbfkey\n", "key"),
+            (b"\xff\xfek\0e\0y\0\r\0\n\0", "key"),
+            (b"\xfe\xff\0k\0e\0y", "key"),
+            (b"k\0e\0y\0\n\0", "key"),
+            (b"\0k\0e\0y", "key"),
+            (b"k\0e\0", "k\0e\0"),
+            (b"k\0e\0y", "k\0e\0y"),
+        ] {
+            let passphrase = Passphrase::from_file_content(content).unwrap();
+            assert_eq!(passphrase.as_str(), expected);
+        }
+    }
 }

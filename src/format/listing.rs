@@ -1,8 +1,7 @@
 //! The rows of `ls --json`. People store these, so every later release must read them.
 
-mod fault;
-
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::ops::Range;
 
 use memchr::memmem;
@@ -10,11 +9,14 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Checksum;
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::util::parallel::Threads;
 
 /// Rows are parsed in pieces of about this size, one piece to a thread.
 const PIECE_SIZE: usize = 1 << 20;
+
+const HINT: &str =
+    "a listing is the output of `depack ls --json`; if it is in another encoding, save it as UTF-8";
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -100,19 +102,22 @@ impl Row<'_> {
 
 /// Whether decoded text could be a listing. An empty archive's listing is empty.
 pub fn is_listing(text: &[u8]) -> bool {
-    matches!(text.trim_ascii_start().first(), None | Some(b'{' | b'['))
+    // With a NUL in front it does not parse, but the parser's error says to save it as UTF-8.
+    matches!(
+        text.trim_ascii_start(),
+        [] | [b'{' | b'[', ..] | [0, b'{' | b'[', ..]
+    )
 }
 
 /// Parses decoded text into rows in path order.
 ///
 /// Another tool may have indented the rows, reordered them or made them into an array.
 pub fn parse(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
-    let parsed = if text.trim_ascii_start().starts_with(b"[") {
-        serde_json::from_slice(text).map_err(|cause| fault::in_array(&cause))
+    let mut rows = if text.trim_ascii_start().starts_with(b"[") {
+        serde_json::from_slice(text).map_err(|cause| array_error(&cause))?
     } else {
-        parse_stream(text, threads)
+        parse_stream(text, threads)?
     };
-    let mut rows = parsed.map_err(|error| fault::in_encoding(text).unwrap_or(error))?;
     refuse_folders(&rows)?;
     sort_by_path(&mut rows)?;
     Ok(rows)
@@ -186,8 +191,10 @@ fn next_row_start(text: &[u8], from: usize) -> Option<usize> {
 }
 
 fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>> {
-    let mut rest =
-        str::from_utf8(&text[piece.clone()]).map_err(|_| error!(Malformed, "it is not UTF-8"))?;
+    let mut rest = str::from_utf8(&text[piece.clone()]).map_err(|cause| {
+        let line = line_number(text, piece.start + cause.valid_up_to());
+        invalid_row(line, "it is not UTF-8")
+    })?;
 
     let mut rows = Vec::new();
     loop {
@@ -196,7 +203,7 @@ fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>>
         let mut stream = serde_json::Deserializer::from_str(rest).into_iter();
         match stream.next() {
             Some(Ok(row)) => rows.push(row),
-            Some(Err(cause)) => return Err(fault::in_row(text, piece.end - rest.len(), &cause)),
+            Some(Err(cause)) => return Err(row_error(text, piece.end - rest.len(), &cause)),
             None => return Ok(rows),
         }
         rest = &rest[stream.byte_offset()..];
@@ -206,6 +213,57 @@ fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>>
 /// Listings that were joined have a byte order mark in the middle.
 fn is_between_rows(letter: char) -> bool {
     letter.is_ascii_whitespace() || letter == BYTE_ORDER_MARK
+}
+
+/// The error for an array of rows, which was parsed from the start of the text.
+fn array_error(cause: &serde_json::Error) -> Error {
+    invalid_row(cause.line(), message_with_column(cause, 0))
+}
+
+/// The error for the row that starts at `at`, from where `in_stream` counts lines and columns.
+fn row_error(text: &[u8], at: usize, in_stream: &serde_json::Error) -> Error {
+    let before = &text[..at];
+    let first_line = line_number(text, at);
+    let indent = at - memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
+
+    // The stream notices a line that was cut short only in the next, so the line is judged alone.
+    if let Some(line) = one_line_row(&text[at..]) {
+        let line = String::from_utf8_lossy(line);
+        let alone = serde_json::from_str::<Row<'_>>(line.trim_end_matches(is_between_rows)).err();
+        let cause = alone.as_ref().unwrap_or(in_stream);
+        return invalid_row(first_line, message_with_column(cause, indent));
+    }
+
+    let lines_down = in_stream.line().saturating_sub(1);
+    let indent = if lines_down == 0 { indent } else { 0 };
+    invalid_row(
+        first_line + lines_down,
+        message_with_column(in_stream, indent),
+    )
+}
+
+/// The first line, if nothing or another row follows it.
+fn one_line_row(text: &[u8]) -> Option<&[u8]> {
+    let end = memchr::memchr(b'\n', text).unwrap_or(text.len());
+    let (line, rest) = text.split_at(end);
+    matches!(rest.trim_ascii_start().first(), None | Some(b'{')).then_some(line)
+}
+
+/// serde_json's message without its line, which need not be the file's.
+fn message_with_column(cause: &serde_json::Error, indent: usize) -> String {
+    let message = cause.to_string();
+    match message.rsplit_once(" at line ") {
+        Some((what, _place)) => format!("{what} at column {}", indent + cause.column()),
+        None => message,
+    }
+}
+
+fn invalid_row(line: usize, cause: impl Display) -> Error {
+    error!(Malformed, "line {line} is not a row of a listing: {cause}").with_hint(HINT)
+}
+
+fn line_number(text: &[u8], offset: usize) -> usize {
+    memchr::memchr_iter(b'\n', &text[..offset]).count() + 1
 }
 
 #[cfg(test)]
@@ -243,9 +301,9 @@ mod tests {
         );
     }
 
-    fn fault_in(saved: &[u8]) -> String {
+    fn parse_error(saved: &[u8]) -> Error {
         let text = crate::util::text::decode(saved);
-        parse(&text, Threads::ONE).unwrap_err().to_string()
+        parse(&text, Threads::ONE).unwrap_err()
     }
 
     #[test]
@@ -266,7 +324,7 @@ mod tests {
         ];
         for (bad, line, cause) in faults {
             for text in [format!("[{good},\n{bad}]"), format!("{good}\n{bad}\n")] {
-                let said = fault_in(text.as_bytes());
+                let said = parse_error(text.as_bytes()).to_string();
                 let expected = format!("{line} is not a row of a listing: {cause}");
                 assert!(said.starts_with(&expected), "{said}");
             }
@@ -274,7 +332,7 @@ mod tests {
     }
 
     #[test]
-    fn two_encodings_in_one_listing_are_named_as_the_cause() {
+    fn a_listing_in_two_encodings_fails_where_the_second_starts() {
         let row = "{\"path\":\"ab\"}\n";
         let marked = format!("{BYTE_ORDER_MARK}{row}");
         let little = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -288,23 +346,23 @@ mod tests {
             [big(&marked), row.into()],
         ];
         for parts in halves {
-            assert_eq!(
-                fault_in(&parts.concat()),
-                "it mixes UTF-8 and UTF-16: the encoding changes at line 2"
-            );
+            assert_encoding_error(&parts.concat(), 2);
         }
     }
 
     #[test]
-    fn a_code_page_is_named_as_the_cause() {
-        for saved in [
-            &b"\n{\"path\":\"caf\xe9\"}"[..],
-            b"[\n{\"path\":\"caf\xe9\"}]",
-        ] {
-            assert_eq!(
-                fault_in(saved),
-                "line 2 is neither UTF-8 nor UTF-16; it may be in a Windows code page"
-            );
-        }
+    fn a_listing_in_a_code_page_or_in_utf16_without_a_byte_order_mark_is_refused() {
+        assert_encoding_error(b"\n{\"path\":\"caf\xe9\"}", 2);
+        assert_encoding_error(b"[\n{\"path\":\"caf\xe9\"}]", 2);
+        assert_encoding_error(b"{\0}\0", 1);
+        assert_encoding_error(b"\0{\0}", 1);
+    }
+
+    fn assert_encoding_error(saved: &[u8], line: usize) {
+        assert!(is_listing(&crate::util::text::decode(saved)));
+        let error = parse_error(saved);
+        let expected = format!("line {line} is not a row of a listing");
+        assert!(error.to_string().starts_with(&expected), "{error}");
+        assert!(error.hint().unwrap().ends_with("save it as UTF-8"));
     }
 }
