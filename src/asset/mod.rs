@@ -1,20 +1,18 @@
 //! The game's own formats to ones that people can open. Bytes in, bytes out.
 
+mod budget;
 mod charset;
 mod conversion;
-mod ends;
 pub mod geometry;
 pub mod gettext;
 pub mod gltf;
 pub mod params;
 pub mod prototype;
-mod room;
 pub mod sound;
 pub mod texture;
 
+pub use budget::{MemoryBudget, Reservation};
 pub use conversion::{Conversion, Converted};
-pub use ends::Ends;
-pub use room::{MemoryBudget, Reservation};
 
 use crate::error::{Result, require};
 
@@ -69,6 +67,29 @@ pub fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
 /// Whether a file that starts and ends like this is worth loading for [`run`].
 pub fn may_convert(start: &[u8], end: &[u8]) -> bool {
     recognise(start, end).is_some()
+}
+
+/// The first and the last [`SNIFF_SIZE`] bytes of content that comes in pieces.
+#[derive(Default)]
+pub struct Ends {
+    start: Vec<u8>,
+    end: Vec<u8>,
+}
+
+impl Ends {
+    pub fn update(&mut self, piece: &[u8]) {
+        let missing = SNIFF_SIZE - self.start.len();
+        self.start.extend(piece.iter().take(missing));
+
+        let tail = piece.len().saturating_sub(SNIFF_SIZE);
+        self.end.extend_from_slice(&piece[tail..]);
+        let excess = self.end.len().saturating_sub(SNIFF_SIZE);
+        self.end.drain(..excess);
+    }
+
+    pub fn kind(&self) -> Option<Kind> {
+        recognise(&self.start, &self.end)
+    }
 }
 
 pub fn check_size(size: u64) -> Result<()> {

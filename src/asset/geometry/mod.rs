@@ -7,7 +7,7 @@ pub mod shapes;
 mod tangents;
 mod vertex;
 
-use glam::{Affine3A, Vec3};
+use glam::Affine3A;
 
 use super::gltf::{Draw, METERS_PER_UNIT, Primitive, Scene, SceneNode, Vertex, to_gltf_direction};
 use super::{Conversion, Converted};
@@ -76,11 +76,10 @@ fn add_piece(scene: &mut Scene, name: String, draw: &Draw) -> Result<()> {
 fn draw_of_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
     // Nearly all meshes with bones are stored mirrored, to be turned back by their bones.
     let is_mirrored = run.format.has_bones && vertex::agreement(&run.vertices, &draw.indices) < 0.0;
-    let hand = if is_mirrored { Hand::Right } else { Hand::Left };
     let mut indices = alloc::try_to_vec(&draw.indices)?;
     vertex::reverse_winding(&mut indices);
     Ok(Draw {
-        vertices: to_gltf_space(&run.vertices, hand)?,
+        vertices: to_gltf_space(&run.vertices, is_mirrored)?,
         uv_sets: run.format.uv_sets,
         tangents: None,
         indices: Some(indices),
@@ -90,39 +89,25 @@ fn draw_of_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
 /// Armour is wound against the draws, so the change of hand alone puts it right.
 fn draw_of_plate(plate: &Plate) -> Result<Draw> {
     Ok(Draw {
-        vertices: to_gltf_space(&plate.vertices, Hand::Left)?,
+        vertices: to_gltf_space(&plate.vertices, false)?,
         uv_sets: 0,
         tangents: None,
         indices: None,
     })
 }
 
-/// Of the space in which vertices are stored.
-#[derive(Clone, Copy)]
-enum Hand {
-    Left,
-    Right,
-}
-
-impl Hand {
-    fn to_right(self, vector: Vec3) -> Vec3 {
-        match self {
-            Self::Left => to_gltf_direction(vector),
-            Self::Right => vector,
-        }
-    }
-}
-
-fn to_gltf_space(vertices: &[Vertex], hand: Hand) -> Result<Vec<Vertex>> {
-    let convert = |vertex: &Vertex| {
-        let metres = vertex.position * METERS_PER_UNIT;
-        Vertex {
-            position: hand.to_right(metres),
-            normal: hand.to_right(vertex.normal),
-            uvs: vertex.uvs,
+/// Converts vertices to glTF's axes and units. Mirrored ones are right-handed already.
+fn to_gltf_space(vertices: &[Vertex], is_mirrored: bool) -> Result<Vec<Vertex>> {
+    let to_right_handed = |vector| {
+        if is_mirrored {
+            vector
+        } else {
+            to_gltf_direction(vector)
         }
     };
-    let mut converted = alloc::try_with_capacity(vertices.len())?;
-    converted.extend(vertices.iter().map(convert));
-    Ok(converted)
+    alloc::try_collect(vertices.iter().map(|vertex| Vertex {
+        position: to_right_handed(vertex.position * METERS_PER_UNIT),
+        normal: to_right_handed(vertex.normal),
+        uvs: vertex.uvs,
+    }))
 }

@@ -3,16 +3,15 @@
 //! The game's header entry is broken, so only its character set is consulted. A plural has as many
 //! forms as are stored.
 
-mod charset;
 mod tables;
 
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use encoding_rs::Encoding;
 use serde::{Serialize, Serializer};
 
-use super::charset::decode as decode_text;
-use super::{Conversion, Converted};
+use super::{Conversion, Converted, charset};
 use crate::error::{Error, Result, Warning, warning};
 use crate::util::alloc;
 use crate::util::text::Escaped;
@@ -21,6 +20,11 @@ pub use tables::recognise;
 
 /// Stands between the forms of a plural, in its key and in its value.
 const FORM_SEPARATOR: char = '\0';
+
+const FIELD: &[u8] = b"charset=";
+const LONGEST_NAME: usize = 40;
+/// The placeholder of a template, and ASCII, which `encoding_rs` would widen to Windows-1252.
+const UTF8_NAMES: [&str; 3] = ["CHARSET", "ASCII", "US-ASCII"];
 
 /// One object, with every entry but the header.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
@@ -40,12 +44,10 @@ pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Tex
     let mut entries = decode(&stored)?;
     warnings.extend(sort_and_number(&mut entries)?);
 
-    let mut texts = Vec::new();
-    alloc::try_reserve(&mut texts, entries.len())?;
-    texts.extend(entries.iter().map(|entry| Text {
+    let mut texts = alloc::try_collect(entries.iter().map(|entry| Text {
         key: first_form(&entry.key).into(),
         text: first_form(&entry.text).into(),
-    }));
+    }))?;
     texts.dedup_by(|text, kept| text.key == kept.key);
     Ok(texts)
 }
@@ -70,16 +72,15 @@ struct Entry<'a> {
 
 fn decode<'a>(stored: &'a [StoredEntry<'_>]) -> Result<Vec<Entry<'a>>> {
     let header = stored.iter().find(|entry| entry.is_header());
-    let encoding = charset::from_header(header.map_or(&[], |entry| &entry.text))?;
+    let encoding = header_encoding(header.map_or(&[], |entry| &entry.text))?;
 
-    let mut entries = Vec::new();
-    alloc::try_reserve(&mut entries, stored.len())?;
+    let mut entries = alloc::try_with_capacity(stored.len())?;
     for (position, entry) in stored.iter().enumerate() {
         if !entry.is_header() {
             let name_key =
                 |cause: Error| cause.context(format_args!("the entry {}", Escaped(&entry.key)));
-            let key = decode_text(&entry.key, encoding).map_err(name_key)?;
-            let text = decode_text(&entry.text, encoding).map_err(name_key)?;
+            let key = charset::decode(&entry.key, encoding).map_err(name_key)?;
+            let text = charset::decode(&entry.text, encoding).map_err(name_key)?;
             entries.push(Entry {
                 key,
                 text,
@@ -88,6 +89,27 @@ fn decode<'a>(stored: &'a [StoredEntry<'_>]) -> Result<Vec<Entry<'a>>> {
         }
     }
     Ok(entries)
+}
+
+/// Returns the encoding of the texts in a catalog with this header.
+pub fn header_encoding(header: &[u8]) -> Result<&'static Encoding> {
+    let name = charset_name(header).filter(|name| !UTF8_NAMES.contains(&name.as_str()));
+    charset::declared(name.as_deref())
+}
+
+/// Returns the name in capitals.
+fn charset_name(header: &[u8]) -> Option<String> {
+    let field_at = header
+        .windows(FIELD.len())
+        .position(|bytes| bytes.eq_ignore_ascii_case(FIELD))?;
+    let name: String = header[field_at + FIELD.len()..]
+        .iter()
+        .skip_while(|byte| b" \"'".contains(byte))
+        .take_while(|byte| byte.is_ascii_alphanumeric() || b"-_.:".contains(byte))
+        .take(LONGEST_NAME)
+        .map(|byte| char::from(byte.to_ascii_uppercase()))
+        .collect();
+    if name.is_empty() { None } else { Some(name) }
 }
 
 /// Sorts the entries by key, and makes the keys unique.
@@ -105,8 +127,8 @@ fn sort_and_number(entries: &mut Vec<Entry<'_>>) -> Result<Option<Warning>> {
             number = 1;
             continue;
         }
-        alloc::try_reserve(&mut new_keys, 1)?;
-        new_keys.push((place, next_free_key(&entry.key, &mut number, entries)));
+        let key = next_free_key(&entry.key, &mut number, entries);
+        alloc::try_push(&mut new_keys, (place, key))?;
     }
     let Some((_, example)) = new_keys.first() else {
         return Ok(None);
@@ -137,8 +159,7 @@ fn to_pretty_json(catalogue: &Catalogue<'_>) -> Result<Vec<u8>> {
     let mut length = Length(0);
     serde_json::to_writer_pretty(&mut length, catalogue).map_err(io::Error::from)?;
 
-    let mut json = Vec::new();
-    alloc::try_reserve(&mut json, length.0.saturating_add(1))?;
+    let mut json = alloc::try_with_capacity(length.0.saturating_add(1))?;
     serde_json::to_writer_pretty(&mut json, catalogue).map_err(io::Error::from)?;
     json.push(b'\n');
     Ok(json)

@@ -75,3 +75,8 @@ pub struct ExtraNode {
     /// Within the parent. It is finite.
     pub matrix: Affine3A,
 }
+
+/// The id of a node's, draw's, property's or type's name.
+fn name_id(name: &str) -> u32 {
+    murmur3::murmur3_32_of_slice(name.as_bytes(), 0)
+}

@@ -1,16 +1,16 @@
 //! A bank: sounds that have numbers and no names, beside the logic that plays them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::RangeInclusive;
 
-use super::tally::Tally;
+use super::ogg;
 use super::wem::{self, Chunk, Wem};
-use super::{largest_output, ogg};
 use crate::asset::{Conversion, Converted};
-use crate::error::{Result, error, require};
+use crate::error::{Error, Result, error, require, warning};
 use crate::format::bytes::{Order, Reader};
 use crate::util::alloc;
 use crate::util::limit::Allowance;
+use crate::util::text::counted;
 
 /// The header's content may be scrambled, so only its size is judged.
 const HEADER_SIZES: RangeInclusive<u32> = 8..=0xFFFF;
@@ -20,6 +20,10 @@ const MAX_SOUNDS: usize = 1 << 16;
 const MAX_DAMAGED: usize = 1000;
 /// Records may share their bytes, up to this many times the bank in all.
 const MOST_SHARING: u64 = 4;
+/// How much larger the output may be than the bank. A packet of one byte becomes a page of thirty.
+const MAX_GROWTH: u64 = 16;
+/// Extra output that is allowed because even a short sound gains headers of about 4 KB.
+const HEADERS_ALLOWANCE: u64 = 1 << 20;
 
 pub fn recognise(start: &[u8]) -> bool {
     byte_order(start).is_some()
@@ -40,8 +44,9 @@ fn require_bank(content: &[u8]) -> Result<Order> {
 
 /// Each sound becomes the part `sounds/<id>`. One that is damaged does not stop the others.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
+    let grown = (content.len() as u64).saturating_mul(MAX_GROWTH);
     let mut growth = Allowance::new(
-        largest_output(content),
+        grown.saturating_add(HEADERS_ALLOWANCE),
         "its sounds convert to over 16 times its size",
     );
     let mut tally = Tally::default();
@@ -205,5 +210,71 @@ impl<'a> Namesakes<'a> {
         }
         self.count += 1;
         Some(format!("{id}-{}", self.count))
+    }
+}
+
+#[derive(Default)]
+struct Tally {
+    streamed: usize,
+    unknown: usize,
+    by_other_codec: BTreeMap<&'static str, usize>,
+    damaged: Alike,
+    /// Damage to the bank outside its sounds.
+    damaged_chunk: Option<Error>,
+}
+
+impl Tally {
+    fn into_conversion(self, outputs: Vec<Converted>) -> Conversion {
+        let mut conversion = Conversion::new(outputs);
+        let warnings = &mut conversion.warnings;
+        if self.unknown > 0 {
+            let records = counted(self.unknown, "record");
+            warnings.push(warning!("{records} kept as .bin: not in a known format"));
+        }
+        for (codec, count) in self.by_other_codec {
+            let sounds = counted(count, "sound");
+            warnings.push(warning!("{sounds} kept as .wem: the codec is {codec}"));
+        }
+        if self.streamed > 0 {
+            let sounds = counted(self.streamed, "sound");
+            warnings.push(warning!(
+                "{sounds} left out: the bank has only the start, and the whole is a .wem of its own"
+            ));
+        }
+
+        let failures = [self.damaged.summary(), self.damaged_chunk];
+        conversion.failed_parts = failures.into_iter().flatten().reduce(join);
+        conversion
+    }
+}
+
+/// Returns one error with both messages, and the kind of the graver one.
+fn join(graver: Error, lesser: Error) -> Error {
+    let message = format!("{}; {}", graver.message(), lesser.message());
+    graver.kind().error(message)
+}
+
+/// Errors of which the first stands for all.
+#[derive(Default)]
+struct Alike {
+    first: Option<Error>,
+    count: usize,
+}
+
+impl Alike {
+    fn add(&mut self, name: &str, cause: Error) {
+        self.count += 1;
+        if self.first.is_none() {
+            self.first = Some(cause.context(format_args!("sound {name}")));
+        }
+    }
+
+    fn summary(self) -> Option<Error> {
+        let sounds = counted(self.count, "sound");
+        let such_as = if self.count > 1 { ", such as" } else { "" };
+        Some(
+            self.first?
+                .context(format_args!("{sounds} left out{such_as}")),
+        )
     }
 }

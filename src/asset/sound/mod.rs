@@ -3,7 +3,6 @@
 pub mod bank;
 mod ogg;
 mod setup;
-mod tally;
 #[cfg(test)]
 mod tests;
 pub mod wem;
@@ -11,16 +10,6 @@ pub mod wem;
 use super::{Conversion, Converted};
 use crate::error::{Result, error};
 use wem::Wem;
-
-/// A packet of one byte becomes a page of thirty, and a short sound gains headers of some 4 KB.
-const MOST_GROWTH: u64 = 16;
-const HEADERS_ALLOWANCE: u64 = 1 << 20;
-
-/// The most that a sound or a bank of this size may convert to.
-pub fn largest_output(content: &[u8]) -> u64 {
-    let grown = (content.len() as u64).saturating_mul(MOST_GROWTH);
-    grown.saturating_add(HEADERS_ALLOWANCE)
-}
 
 /// Converts one `.wem`. One in another codec has no output, and a warning that names the codec.
 pub fn convert(content: &[u8]) -> Result<Conversion> {

@@ -3,8 +3,8 @@
 use dds::Channels;
 use dds::header::{PixelFormatFlags as Flags, RawPixelFormat};
 
+use super::Pixel;
 use super::losses::Losses;
-use super::picture::Pixel;
 use crate::error::{Result, error, require};
 
 const LOW_BYTE: u32 = 0xff;

@@ -8,7 +8,6 @@ mod header;
 mod losses;
 mod maps;
 mod masks;
-mod memory;
 mod picture;
 mod png_rows;
 #[cfg(test)]
@@ -37,6 +36,9 @@ const BC7PREP_VERSION: u32 = 0x7bc;
 const BC7PREP_FLAGS: u32 = 0x1_03ff;
 /// The version, the flags, and a count of blocks for each mode.
 const BC7PREP_HEADER_SIZE: usize = 48;
+
+/// A pixel as red, green, blue and alpha.
+type Pixel = [u8; 4];
 
 /// A file whose header has been read, and checked against its length.
 struct Texture<'a> {
@@ -69,7 +71,7 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     let sheet = Sheet::new(storage.face, storage.shape);
     sheet.check()?;
 
-    let mut decoder = StripDecoder::new(encoding, storage.face, storage, data);
+    let mut decoder = StripDecoder::new(encoding, storage, data);
     let png = sheet.to_png(&mut decoder)?;
 
     let mut conversion = Conversion::whole(Converted::from_bytes("png", png));
@@ -115,6 +117,13 @@ fn open(content: &[u8]) -> Result<Opened<'_>> {
         storage,
         data,
     }))
+}
+
+fn open_decodable(content: &[u8]) -> Result<Texture<'_>> {
+    match open(content)? {
+        Opened::Texture(texture) => Ok(texture),
+        Opened::NoPicture(reason) => Err(reason),
+    }
 }
 
 /// An ordinary block may start with the same four bytes, so what follows them must agree too.

@@ -4,12 +4,9 @@ use dds::{Channels, Size};
 
 use super::shrink::{Average, Shrinker};
 use super::strips::{Strip, StripDecoder};
-use super::{Opened, Texture, open};
+use super::{Pixel, open_decodable};
 use crate::error::Result;
 use crate::util::alloc;
-
-/// Red, green, blue and alpha.
-pub type Pixel = [u8; 4];
 
 pub struct Picture<'a> {
     level: LevelRows<'a>,
@@ -34,7 +31,7 @@ impl<'a> Picture<'a> {
         let data = &texture.data[level.offset..];
         Ok(Self {
             level: LevelRows {
-                decoder: StripDecoder::new(texture.encoding, size, level.storage, data),
+                decoder: StripDecoder::new(texture.encoding, level.storage, data),
                 size,
                 top: None,
                 strip: Vec::new(),
@@ -65,13 +62,6 @@ impl<'a> Picture<'a> {
             self.shrunk_row = Some(y);
         }
         Ok(shrinker.row())
-    }
-}
-
-fn open_decodable(content: &[u8]) -> Result<Texture<'_>> {
-    match open(content)? {
-        Opened::Texture(texture) => Ok(texture),
-        Opened::NoPicture(reason) => Err(reason),
     }
 }
 

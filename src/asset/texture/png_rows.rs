@@ -9,8 +9,8 @@ use std::mem;
 use dds::{Channels, Size};
 use fdeflate::Compressor;
 
-use super::memory::Collector;
 use crate::error::{Error, Result, error};
+use crate::util::alloc;
 
 const CHUNK_SIZE: usize = 64 << 10;
 /// Trying every filter on each row takes far longer, and saves 1% on the game's textures.
@@ -132,6 +132,38 @@ impl<W: Write> Write for Chunks<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.write_chunk(png::chunk::IDAT, bytes)?;
         Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Collects the PNG. The compressor panics if a write fails, so a failure is kept for the end.
+#[derive(Default)]
+struct Collector {
+    bytes: Vec<u8>,
+    has_failed: bool,
+}
+
+impl Collector {
+    fn finish(self) -> Result<Vec<u8>> {
+        if self.has_failed {
+            return Err(alloc::out_of_memory());
+        }
+        Ok(self.bytes)
+    }
+}
+
+impl Write for Collector {
+    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
+        if self.has_failed || alloc::try_reserve(&mut self.bytes, piece.len()).is_err() {
+            self.has_failed = true;
+            self.bytes = Vec::new();
+        } else {
+            self.bytes.extend_from_slice(piece);
+        }
+        Ok(piece.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use dds::Size;
 
-use super::picture::Pixel;
+use super::Pixel;
 use super::storage::halved_size;
 use crate::error::Result;
 use crate::util::alloc;
@@ -52,13 +52,13 @@ impl Shrinker {
         if halvings == 0 {
             return Ok(None);
         }
-        let columns = 0..halved_size(source, halvings).width;
+        let width = halved_size(source, halvings).width as usize;
         Ok(Some(Self {
             source,
             halvings,
             average,
-            sums: alloc::try_collect(columns.clone().map(|_| Sum::default()))?,
-            row: alloc::try_collect(columns.map(|_| Pixel::default()))?,
+            sums: alloc::try_zeroed(width)?,
+            row: alloc::try_zeroed(width)?,
         }))
     }
 

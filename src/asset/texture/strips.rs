@@ -19,7 +19,6 @@ const STRIP_PIXELS: u32 = 1 << 15;
 pub struct StripDecoder<'a> {
     pub losses: Losses,
     encoding: Encoding<'a>,
-    face: Size,
     storage: Storage,
     data: &'a [u8],
     /// The stored bytes of a strip, where they need a change before decoding.
@@ -38,11 +37,10 @@ pub struct Strip {
 }
 
 impl<'a> StripDecoder<'a> {
-    pub fn new(encoding: Encoding<'a>, face: Size, storage: Storage, data: &'a [u8]) -> Self {
+    pub fn new(encoding: Encoding<'a>, storage: Storage, data: &'a [u8]) -> Self {
         Self {
             losses: Losses::new(),
             encoding,
-            face,
             storage,
             data,
             prepared: Vec::new(),
@@ -60,7 +58,7 @@ impl<'a> StripDecoder<'a> {
             PixelInfo::Block(block) => block.size().1,
             PixelInfo::BiPlanar(planes) => planes.plane2_sub_sampling().1,
         };
-        let rows = (STRIP_PIXELS / self.face.width).max(1);
+        let rows = (STRIP_PIXELS / self.storage.face.width).max(1);
         rows.next_multiple_of(block_height.into())
     }
 
@@ -115,7 +113,7 @@ impl<'a> StripDecoder<'a> {
 
     /// No more than the picture's own length, which is known to be within the file.
     fn packed_length(&self, rows: u32) -> usize {
-        let size = Size::new(self.face.width, rows);
+        let size = Size::new(self.storage.face.width, rows);
         self.encoding.pixel_info().surface_bytes(size).unwrap_or(0) as usize
     }
 
@@ -129,7 +127,7 @@ impl<'a> StripDecoder<'a> {
         let channels = self.channels();
         let source = Source {
             format,
-            face: self.face,
+            face: self.storage.face,
             strip,
             stored,
         };

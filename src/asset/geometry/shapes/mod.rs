@@ -168,9 +168,7 @@ impl Nodes {
         if !is_posed {
             return Ok(Self(vec![Node::new(first)]));
         }
-        let mut nodes = alloc::try_with_capacity(matrices.len())?;
-        nodes.extend(matrices.iter().map(Node::new));
-        Ok(Self(nodes))
+        alloc::try_collect(matrices.iter().map(Node::new)).map(Self)
     }
 
     fn first(&self) -> &Node {

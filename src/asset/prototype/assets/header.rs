@@ -1,7 +1,7 @@
 //! The start of the file, which says where its five parts are.
 
 use super::map::{KeyWidth, Map};
-use super::{paths, tables};
+use super::{follow_pointer, paths, read_count, tables};
 use crate::error::{Result, require};
 use crate::format::bytes::{Reader, Table};
 
@@ -64,24 +64,6 @@ fn check_form(mut file: Reader<'_>) -> Result<()> {
 
 /// Reads a count and a pointer.
 fn part(name: &str, mut fields: Reader<'_>, base: Reader<'_>, width: usize) -> Result<Table> {
-    let count = count(&mut fields)?;
-    follow(base, fields.i64()?, count, width).map_err(|error| error.context(name))
-}
-
-/// Reads a count of eight bytes, whose upper half may be only padding.
-pub fn count(fields: &mut Reader<'_>) -> Result<u32> {
-    Ok(fields.u64()? as u32)
-}
-
-/// The array that a pointer leads to. The pointer of an empty one may be anything.
-pub fn follow(base: Reader<'_>, pointer: i64, count: u32, width: usize) -> Result<Table> {
-    if count == 0 {
-        return base.table(count, width);
-    }
-    require!(
-        pointer != 0,
-        Malformed,
-        "an array of {count} has no pointer"
-    );
-    base.ahead(pointer)?.table(count, width)
+    let count = read_count(&mut fields)?;
+    follow_pointer(base, fields.i64()?, count, width).map_err(|error| error.context(name))
 }

@@ -1,6 +1,6 @@
 //! The file's two hash maps, searched where they lie.
 
-use super::header::{count, follow};
+use super::{follow_pointer, read_count};
 use crate::error::{Error, Result, require};
 use crate::format::bytes::{Reader, Table};
 use crate::util::limit::Allowance;
@@ -43,9 +43,10 @@ impl Map {
     pub fn read(name: &'static str, start: Reader<'_>, width: KeyWidth) -> Result<Self> {
         let named = |error: Error| error.context(name);
         let mut fields = start;
-        let capacity = count(&mut fields)?;
-        let buckets = follow(start, fields.i64()?, capacity, width.bucket_size()).map_err(named)?;
-        let values = follow(start, fields.i64()?, capacity, VALUE_SIZE).map_err(named)?;
+        let capacity = read_count(&mut fields)?;
+        let buckets =
+            follow_pointer(start, fields.i64()?, capacity, width.bucket_size()).map_err(named)?;
+        let values = follow_pointer(start, fields.i64()?, capacity, VALUE_SIZE).map_err(named)?;
         Ok(Self {
             name,
             width,

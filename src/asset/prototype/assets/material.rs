@@ -1,8 +1,7 @@
 //! Materials: a shader, and named values of nine kinds.
 
-use super::header::follow;
-use super::name_id;
 use super::record::{NAME_SIZE, Record};
+use super::{follow_pointer, name_id};
 use crate::asset::prototype::Material;
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
@@ -114,7 +113,7 @@ fn read_value(material: Reader<'_>, kind: usize, position: u16) -> Result<Value>
     let pointer = material
         .ahead((VALUES + kind * POINTER_SIZE) as u64)?
         .i64()?;
-    let values = follow(
+    let values = follow_pointer(
         material,
         pointer,
         u32::from(position) + 1,

@@ -14,9 +14,9 @@ mod tables;
 mod tests;
 mod visual;
 
-use super::{ExtraNode, Material, Model, Visual};
-use crate::error::{Error, Result};
-use crate::format::bytes::Reader;
+use super::{ExtraNode, Material, Model, Visual, name_id};
+use crate::error::{Error, Result, require};
+use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
 use crate::util::limit::Allowance;
 use header::Header;
@@ -129,7 +129,20 @@ fn allowance() -> Allowance {
     Allowance::new(RECORD_LIMIT, "the record is over the limit of 8 MiB")
 }
 
-/// The id of a node's, draw's, property's or type's name.
-fn name_id(name: &str) -> u32 {
-    murmur3::murmur3_32_of_slice(name.as_bytes(), 0)
+/// Reads a count of eight bytes, whose upper half may be only padding.
+fn read_count(fields: &mut Reader<'_>) -> Result<u32> {
+    Ok(fields.u64()? as u32)
+}
+
+/// The array that a pointer leads to. The pointer of an empty one may be anything.
+fn follow_pointer(base: Reader<'_>, pointer: i64, count: u32, width: usize) -> Result<Table> {
+    if count == 0 {
+        return base.table(count, width);
+    }
+    require!(
+        pointer != 0,
+        Malformed,
+        "an array of {count} has no pointer"
+    );
+    base.ahead(pointer)?.table(count, width)
 }

@@ -6,7 +6,7 @@ use std::sync::{Mutex, OnceLock};
 
 use foldhash::HashMap;
 
-use super::header::{count, follow};
+use super::{follow_pointer, read_count};
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
@@ -160,10 +160,10 @@ impl<'a> Entry<'a> {
         let id = fields.u64()?;
         let folder = fields.u64()?;
         let base = fields;
-        let size = count(&mut fields)?;
+        let size = read_count(&mut fields)?;
         let pointer = fields.i64()?;
 
-        let text = follow(base, pointer, size, 1)?;
+        let text = follow_pointer(base, pointer, size, 1)?;
         let name = match text.records(base).next() {
             Some(mut start) => start.take(size)?,
             None => &[],

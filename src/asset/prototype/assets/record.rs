@@ -2,8 +2,7 @@
 
 use glam::{Affine3A, Vec3A};
 
-use super::Assets;
-use super::header::follow;
+use super::{Assets, follow_pointer};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::path_id;
@@ -32,7 +31,7 @@ impl<'a> Record<'a> {
         width: usize,
     ) -> Result<impl Iterator<Item = Reader<'a>> + use<'a>> {
         let pointer = holder.ahead(offset)?.i64()?;
-        let items = follow(holder, pointer, count, width)?;
+        let items = follow_pointer(holder, pointer, count, width)?;
         self.allowance.spend(items.range().len())?;
         Ok(items.records(holder))
     }

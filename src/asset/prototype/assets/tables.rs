@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::header::{count, follow};
-use super::name_id;
+use super::{follow_pointer, name_id, read_count};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::{Reader, Table};
 
@@ -131,13 +130,13 @@ impl Tables {
 impl Prototypes {
     fn read(bytes: &[u8], entry: Reader<'_>, kind: Kind, record_size: usize) -> Result<Self> {
         let mut fields = entry.ahead(8)?;
-        let size = count(&mut fields)?;
-        let extent = follow(entry, fields.i64()?, size, 1)?.range();
+        let size = read_count(&mut fields)?;
+        let extent = follow_pointer(entry, fields.i64()?, size, 1)?.range();
 
         let start = Reader::little(&bytes[extent.clone()]);
         let mut fields = start;
-        let record_count = count(&mut fields)?;
-        let records = follow(start, fields.i64()?, record_count, record_size)?;
+        let record_count = read_count(&mut fields)?;
+        let records = follow_pointer(start, fields.i64()?, record_count, record_size)?;
         Ok(Self {
             kind,
             extent,

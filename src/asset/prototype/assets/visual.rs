@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
-use super::header::count;
+use super::read_count;
 use super::record::{self, MATRIX_SIZE, NAME_SIZE, Record};
 use crate::asset::prototype::{Node, RenderSet, Visual};
 use crate::error::{Result, require};
@@ -66,7 +66,7 @@ pub fn read(record: &mut Record<'_>) -> Result<Visual> {
 
 fn read_nodes(record: &mut Record<'_>) -> Result<Vec<Node>> {
     let fields = record.fields;
-    let count = count(&mut fields.ahead(NODE_COUNT)?)?;
+    let count = read_count(&mut fields.ahead(NODE_COUNT)?)?;
     let names = record.array(fields, NAMES, count, NAME_SIZE)?;
     let matrices = record.array(fields, MATRICES, count, MATRIX_SIZE)?;
 

@@ -2,7 +2,6 @@
 
 mod document;
 mod element;
-mod skeleton;
 #[cfg(test)]
 mod tests;
 mod visual;
@@ -51,7 +50,7 @@ pub fn material(saved: &[u8]) -> Result<Material> {
 /// Reads a `.skel_ext`.
 pub fn extender(saved: &[u8]) -> Result<Vec<ExtraNode>> {
     document::read(saved, |root| {
-        root.children("node").map(skeleton::extra_node).collect()
+        root.children("node").map(visual::extra_node).collect()
     })
 }
 

@@ -2,12 +2,15 @@
 
 use std::collections::HashMap;
 
+use glam::Affine3A;
 use indexmap::IndexSet;
 
 use super::element::Element;
-use super::skeleton;
-use crate::asset::prototype::{RenderSet, Visual};
+use crate::asset::prototype::{ExtraNode, Node, RenderSet, Visual, name_id};
 use crate::error::{Result, require};
+
+/// How deeply nodes may be nested.
+const MAX_DEPTH: usize = 256;
 
 pub fn read(root: Element) -> Result<Visual> {
     let mut render_sets = Vec::new();
@@ -19,7 +22,7 @@ pub fn read(root: Element) -> Result<Visual> {
     }
 
     Ok(Visual {
-        nodes: skeleton::nodes(root.child("skeleton").unwrap_or(root))?,
+        nodes: nodes(root.child("skeleton").unwrap_or(root))?,
         geometry: None,
         levels: levels(root, &render_sets)?,
         render_sets,
@@ -29,8 +32,8 @@ pub fn read(root: Element) -> Result<Visual> {
 fn render_set(set: Element) -> Result<RenderSet> {
     let name = set.required("name")?.text();
     Ok(RenderSet {
-        vertices: run_id(&format!("{name}.vertices")),
-        indices: run_id(&format!("{name}.indices")),
+        vertices: name_id(&format!("{name}.vertices")),
+        indices: name_id(&format!("{name}.indices")),
         name,
         material: material(set),
         has_bones: has_bones(set)?,
@@ -51,16 +54,12 @@ fn old_render_set(set: Element) -> Result<RenderSet> {
 
     Ok(RenderSet {
         name: name.to_owned(),
-        vertices: run_id(&vertices),
-        indices: run_id(&geometry.required("primitive")?.text()),
+        vertices: name_id(&vertices),
+        indices: name_id(&geometry.required("primitive")?.text()),
         material: geometry.child("primitiveGroup").and_then(material),
         has_bones: has_bones(set)?,
         nodes: set.children("node").map(Element::text).collect(),
     })
-}
-
-fn run_id(name: &str) -> u32 {
-    murmur3::murmur3_32_of_slice(name.as_bytes(), 0)
 }
 
 fn material(holder: Element) -> Option<String> {
@@ -94,4 +93,52 @@ fn levels(root: Element, render_sets: &[RenderSet]) -> Result<Vec<Vec<usize>>> {
         levels.push((0..render_sets.len()).collect());
     }
     Ok(levels)
+}
+
+/// The nodes nested in `holder`, in the file's order.
+fn nodes(holder: Element) -> Result<Vec<Node>> {
+    let mut nodes = Vec::new();
+    add_children(holder, &Affine3A::IDENTITY, 1, &mut nodes)?;
+    Ok(nodes)
+}
+
+pub fn extra_node(node: Element) -> Result<ExtraNode> {
+    Ok(ExtraNode {
+        name: node.required("identifier")?.text(),
+        parent: node.required("parent")?.text(),
+        matrix: local_matrix(node)?,
+    })
+}
+
+fn add_children(
+    parent: Element,
+    outer: &Affine3A,
+    depth: usize,
+    nodes: &mut Vec<Node>,
+) -> Result<()> {
+    for node in parent.children("node") {
+        require!(
+            depth <= MAX_DEPTH,
+            Limit,
+            "nodes are nested deeper than the limit of {MAX_DEPTH}"
+        );
+        let matrix = *outer * local_matrix(node)?;
+        if !matrix.is_finite() {
+            return Err(node.fault("is scaled or moved beyond the range of numbers"));
+        }
+        let name = node.required("identifier")?.text();
+        nodes.push(Node { name, matrix });
+        add_children(node, &matrix, depth + 1, nodes)?;
+    }
+    Ok(())
+}
+
+fn local_matrix(node: Element) -> Result<Affine3A> {
+    let Some(transform) = node.child("transform") else {
+        return Ok(Affine3A::IDENTITY);
+    };
+    let row = |tag| transform.required(tag)?.row();
+    // The game multiplies row vectors, so its rows are glam's columns.
+    let rows = [row("row0")?, row("row1")?, row("row2")?, row("row3")?];
+    Ok(Affine3A::from_cols_array_2d(&rows))
 }

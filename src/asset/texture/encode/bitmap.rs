@@ -5,9 +5,8 @@ use std::io::Cursor;
 use dds::Size;
 use png::{BitDepth, DecodeOptions, DecodingError, OutputInfo, Transformations};
 
-use super::color_space::{self, Curve};
-use super::{Role, spell};
-use crate::asset::texture::picture::Pixel;
+use super::{Curve, Role, color_space, spell};
+use crate::asset::texture::Pixel;
 use crate::error::{Error, Result, error, require};
 use crate::util::alloc;
 
@@ -84,8 +83,7 @@ impl<'a> Png<'a> {
         let size = self.size();
         let length = size.pixels() as usize * PIXEL_SIZE;
         let stored_length = self.reader.output_buffer_size().unwrap_or(usize::MAX);
-        let mut bytes = Vec::new();
-        alloc::try_resize(&mut bytes, length.max(stored_length))?;
+        let mut bytes: Vec<u8> = alloc::try_zeroed(length.max(stored_length))?;
 
         let frame = self.reader.next_frame(&mut bytes).map_err(damaged)?;
         require!(

@@ -2,7 +2,7 @@
 
 use png::{CodingIndependentCodePoints, Info, SourceChromaticities};
 
-use super::{Role, icc};
+use super::{Curve, Role, icc};
 use crate::asset::texture::shrink::{linear_to_srgb_level, srgb_to_linear};
 use crate::error::{Error, Result, error};
 
@@ -17,9 +17,6 @@ const SRGB_GAMMAS: std::ops::RangeInclusive<f64> = 0.445..=0.465;
 const SRGB_PRIMARIES: u8 = 1;
 const LINEAR_TRANSFER: u8 = 8;
 const SRGB_TRANSFER: u8 = 13;
-
-/// A function from a sample to the light that it stands for. Both are from 0 to 1.
-pub type Curve = Box<dyn Fn(f64) -> f64>;
 
 /// Returns the curve by which a picture's color samples must be converted, if they must.
 ///

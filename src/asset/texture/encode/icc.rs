@@ -2,7 +2,7 @@
 //!
 //! A profile's name does not tell: Krita's profile for linear light is called `sRGB-elle-V2-g10`.
 
-use super::color_space::Curve;
+use super::Curve;
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader};
 

@@ -7,7 +7,7 @@ use dds::{ColorFormat, CompressionQuality, EncodeOptions, ErrorMetric, Format, I
 
 use super::target::Packing;
 use super::{Bitmap, Role, Target};
-use crate::asset::texture::picture::Pixel;
+use crate::asset::texture::Pixel;
 use crate::asset::texture::shrink::{Average, Shrinker};
 use crate::asset::texture::storage::halved_size;
 use crate::error::{Result, error};

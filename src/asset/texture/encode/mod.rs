@@ -1,7 +1,6 @@
 //! PNG pictures to DDS textures.
 
 mod bitmap;
-mod channels;
 mod color_space;
 mod icc;
 mod levels;
@@ -16,6 +15,9 @@ pub use bitmap::{Bitmap, Png, is_png};
 pub use levels::write;
 pub use role::Role;
 pub use target::{NewFormat, Target};
+
+/// A function from a sample to the light that it stands for. Both are from 0 to 1.
+type Curve = Box<dyn Fn(f64) -> f64>;
 
 /// A picture fits a set if it has the size of the largest file, times any power of two.
 pub fn check_fit(picture: Size, largest: Size, largest_name: &str) -> Result<()> {

@@ -7,7 +7,8 @@ use std::sync::LazyLock;
 
 use dds::Channels;
 
-use super::picture::{Picture, Pixel};
+use super::Pixel;
+use super::picture::Picture;
 use super::png_rows;
 use super::shrink::Average;
 use crate::error::Result;
@@ -70,8 +71,7 @@ pub fn emission(colour: &[u8], mask: &[u8], max_side: Option<u32>) -> Result<Opt
 
     let mut stretched_colours = Vec::new();
     let mut stretched_masks = Vec::new();
-    let mut row = Vec::new();
-    alloc::try_resize(&mut row, width * usize::from(Channels::Rgb.count()))?;
+    let mut row: Vec<u8> = alloc::try_zeroed(width * usize::from(Channels::Rgb.count()))?;
     let mut glows = false;
 
     let png = png_rows::encode(size, Channels::Rgb, |out| {
@@ -102,8 +102,7 @@ fn encode<const N: usize>(
     map_pixel: impl Fn(Pixel) -> [u8; N],
 ) -> Result<Vec<u8>> {
     let size = picture.size();
-    let mut row = Vec::new();
-    alloc::try_resize(&mut row, size.width as usize * N)?;
+    let mut row: Vec<u8> = alloc::try_zeroed(size.width as usize * N)?;
 
     png_rows::encode(size, channels, |out| {
         for y in 0..size.height {
