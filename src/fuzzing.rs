@@ -1,4 +1,4 @@
-//! Ways in for the fuzz targets whose parsers the public interface does not reach.
+//! Entry points for fuzzing the parsers that the public API does not reach.
 
 use crate::asset::prototype::assets::Assets;
 use crate::asset::prototype::{ExtraNode, Visual, xml};
@@ -8,7 +8,7 @@ use crate::source::{discover, launcher};
 use crate::util::parallel::Threads;
 use crate::util::text;
 
-/// Everything that reads text as people save it: launcher files, lists and listings.
+/// Runs every reader of text that users edit: launcher files, lists and listings.
 pub fn saved_text(saved: &[u8]) {
     launcher::GameInfo::parse(saved);
     launcher::last_played(saved);
@@ -19,7 +19,7 @@ pub fn saved_text(saved: &[u8]) {
     _ = listing::parse(&decoded, Threads::ONE);
 }
 
-/// Every record of an `assets.bin`. Each path is tried as each type, whatever its extension.
+/// Reads every record of an `assets.bin`. Each path is tried as each type, whatever its extension.
 pub fn assets(bytes: &[u8]) {
     let Ok(assets) = Assets::parse(bytes.to_vec()) else {
         return;
@@ -39,7 +39,7 @@ pub fn assets(bytes: &[u8]) {
     }
 }
 
-/// One file as each of the four kinds of XML.
+/// Parses one file as each of the four kinds of XML prototype.
 pub fn prototype_xml(saved: &[u8]) {
     _ = xml::model(saved);
     _ = xml::material(saved);
@@ -51,12 +51,12 @@ pub fn prototype_xml(saved: &[u8]) {
     }
 }
 
-/// The public `convert` gives one file, so it passes over banks.
+/// Converts a file as a sound bank, whatever format it would be detected as.
 pub fn bank(content: &[u8]) {
     _ = sound::bank::convert(content);
 }
 
-/// What the type promises to those who use it.
+/// Asserts the invariants that the documentation of [`Visual`] states.
 fn check_visual(visual: &Visual) {
     assert!(visual.nodes.iter().all(|node| node.matrix.is_finite()));
     assert!(!visual.levels.is_empty());

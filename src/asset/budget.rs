@@ -1,68 +1,78 @@
-//! The memory that the conversions of one job share, however many threads it has.
+//! Limits the memory that the conversions of one job use together, however many threads it has.
 
 use super::{Conversion, memory_needed, run};
 use crate::error::Result;
 use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Permit};
 
-/// Every thread may hold a source of this size without asking, so small files meet no lock.
-const SMALL_SOURCE: u64 = 256 << 10;
-/// The same, for work that is [reserved](Reservation::reserve).
+/// Inputs up to this size need no reservation, so that small files take no lock.
+const SMALL_INPUT: u64 = 256 << 10;
+/// Other work up to this size needs no reservation either.
 const SMALL_WORK: u64 = 1 << 20;
 
-/// What a conversion needs shows only once its source is loaded, so there are two budgets. They are
-/// always taken in that order, and so no two threads can wait for each other.
+/// The memory that all threads of a job share for converting.
+///
+/// There is one budget for the loaded inputs and one for working memory, because the second amount
+/// is known only after loading. They are always taken in that order, which rules out a deadlock.
 pub struct MemoryBudget {
-    sources: ByteSemaphore,
+    inputs: ByteSemaphore,
     work: ByteSemaphore,
 }
 
-/// The part of a [`MemoryBudget`] that one file has. Keep it until the outputs are written.
+/// The memory that is reserved for one file. Keep it until the outputs are written.
 pub struct Reservation<'a> {
-    room: &'a MemoryBudget,
-    _source: Option<Permit<'a>>,
+    budget: &'a MemoryBudget,
+    _input: Option<Permit<'a>>,
     work: Option<Permit<'a>>,
 }
 
 impl MemoryBudget {
+    /// Creates a budget with the default limits.
     pub fn new() -> Self {
         Self::within(budgets::CONVERT_INPUTS, budgets::CONVERT_WORK)
     }
 
-    /// Each budget may be overdrawn by one file.
-    pub fn within(sources: u64, work: u64) -> Self {
+    /// Creates a budget with these limits in bytes. A single file may exceed either of them.
+    // RENAME: with_limits
+    pub fn within(inputs: u64, work: u64) -> Self {
         Self {
-            sources: ByteSemaphore::at_most(sources),
+            inputs: ByteSemaphore::at_most(inputs),
             work: ByteSemaphore::at_most(work),
         }
     }
 
-    /// Waits until a source of this size may be loaded.
+    /// Reserves memory for loading a file of `size` bytes.
+    ///
+    /// Blocks while other threads hold the budget. Dropping the result releases the memory.
     pub fn reserve_input(&self, size: u64) -> Reservation<'_> {
         Reservation {
-            room: self,
-            _source: (size > SMALL_SOURCE).then(|| self.sources.take(size)),
+            budget: self,
+            _input: (size > SMALL_INPUT).then(|| self.inputs.take(size)),
             work: None,
         }
     }
 }
 
 impl Reservation<'_> {
-    /// Waits until there is room for work other than [`convert`](Self::convert).
+    /// Reserves `needed` bytes for work other than [`convert`](Self::convert), and blocks until
+    /// they are free. This replaces the working memory that was reserved before.
+    // RENAME: reserve_work
     pub fn reserve(&mut self, needed: u64) {
         self.work = None;
         if needed > SMALL_WORK {
-            self.work = Some(self.room.work.take(needed));
+            self.work = Some(self.budget.work.take(needed));
         }
     }
 
-    /// Waits until there is room to [`run`] the converter, and runs it.
+    /// Reserves the memory that converting `content` needs, and then converts it.
+    ///
+    /// Returns None if the format is unknown.
     pub fn convert(&mut self, content: &[u8]) -> Result<Option<Conversion>> {
         self.work = None;
         let Some(needed) = memory_needed(content) else {
             return Ok(None);
         };
-        self.work = Some(self.room.work.take(needed));
+        self.work = Some(self.budget.work.take(needed));
         run(content)
     }
 }

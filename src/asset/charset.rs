@@ -17,7 +17,7 @@ pub fn declared(label: Option<&str>) -> Result<&'static Encoding> {
             "its encoding {label:.40} is unknown; save it as UTF-8"
         ));
     };
-    // A label that could be read as ASCII is not in UTF-16, so browsers take that for UTF-8.
+    // A header that could be read as ASCII is not UTF-16. Like browsers, read it as UTF-8.
     Ok(encoding.output_encoding())
 }
 

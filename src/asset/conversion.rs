@@ -94,7 +94,7 @@ impl Conversion {
     }
 }
 
-/// Returns the length of a file name: in UTF-16 units on Windows and macOS, and in bytes elsewhere.
+/// Returns the length of a file name: in UTF-16 units on Windows and macOS, and else in bytes.
 fn length_on_disk(name: &[u8]) -> usize {
     if cfg!(any(windows, target_vendor = "apple")) {
         let stored = name::storable(name);

@@ -1,4 +1,7 @@
-//! The game's own formats to ones that people can open. Bytes in, bytes out.
+//! Converters from the game's own formats to common ones, such as PNG, glTF, JSON and Ogg.
+//!
+//! Everything here works on bytes in memory and opens no file. This module detects the format of a
+//! file from its content, and runs the matching converter.
 
 mod budget;
 mod charset;
@@ -16,34 +19,46 @@ pub use conversion::{Conversion, Converted};
 
 use crate::error::{Result, require};
 
-/// The largest file that is converted. The game's largest texture is below 100 MB.
+/// The size of the largest file that is converted. The game's largest texture is below 100 MB.
 pub const MAX_INPUT: u64 = 1 << 30;
-/// How much of a file's start, and of its end, [`may_convert`] needs.
+/// How many bytes from the start of a file, and from its end, are needed to detect its format.
 pub const SNIFF_SIZE: usize = 72;
 
-/// Game data is compressed up to a thousandfold, and each byte of a pickle can be a value of sixteen.
+/// Bytes of memory for each byte of game data. It is compressed up to a thousandfold, and each byte
+/// of a pickle can become a value of 16 bytes.
 const PARAMS_GROWTH: u64 = 16 << 10;
-/// The limit on how much a model or a catalogue may grow. Real ones stay under the usual growth.
-const MOST_GROWTH: u64 = 256;
-const USUAL_GROWTH: u64 = 16;
-const UNUSUAL_ALLOWANCE: u64 = 64 << 20;
-/// A copy of a sound, and its slightly larger stream in a vector that doubles.
+/// The most that a model or a catalog may grow during conversion, as a factor.
+const MAX_GROWTH: u64 = 256;
+/// The factor that real models and catalogs stay below.
+const TYPICAL_GROWTH: u64 = 16;
+/// Bytes that are reserved on top of the typical growth.
+const GROWTH_MARGIN: u64 = 64 << 20;
+/// Covers a copy of a sound, and its slightly larger Ogg stream in a vector that doubles.
 const SOUND_GROWTH: u64 = 4;
 const SOUND_HEADERS: u64 = 256 << 10;
 
-/// Which converter a file is for.
+/// A format that has a converter.
 #[derive(Clone, Copy, PartialEq, Eq)]
+// RENAME: AssetKind
 pub enum Kind {
+    /// A DDS texture.
     Texture,
+    /// A gettext catalog (`.mo`).
     Translations,
+    /// A Wwise sound (`.wem`).
     Sound,
+    /// A Wwise sound bank (`.bnk`).
     Bank,
+    /// A `.geometry` file.
     Model,
-    /// May have no magic number, and then only parsing can tell.
+    /// Game data. It may have no magic number, and then only parsing can confirm the format.
     Params,
 }
 
-/// The surest signs are tried first.
+/// Detects the format of a file from its first and last [`SNIFF_SIZE`] bytes, or more.
+///
+/// The formats with the most reliable signatures are tried first.
+// RENAME: recognize
 pub fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
     if texture::recognise(start) {
         Some(Kind::Texture)
@@ -51,11 +66,11 @@ pub fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
         Some(Kind::Translations)
     } else if start.starts_with(params::MAGIC) {
         Some(Kind::Params)
-    } else if sound::wem::recognise(start) {
+    } else if sound::wem::recognize(start) {
         Some(Kind::Sound)
-    } else if sound::bank::recognise(start) {
+    } else if sound::bank::recognize(start) {
         Some(Kind::Bank)
-    } else if geometry::recognise(start) {
+    } else if geometry::recognize(start) {
         Some(Kind::Model)
     } else if params::resembles(start, end) {
         Some(Kind::Params)
@@ -64,34 +79,38 @@ pub fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
     }
 }
 
-/// Whether a file that starts and ends like this is worth loading for [`run`].
+/// Returns whether a file that starts and ends with these bytes is worth loading for conversion.
 pub fn may_convert(start: &[u8], end: &[u8]) -> bool {
     recognise(start, end).is_some()
 }
 
-/// The first and the last [`SNIFF_SIZE`] bytes of content that comes in pieces.
+/// Detects the format of a file that arrives in chunks, by keeping only its start and its end.
 #[derive(Default)]
+// RENAME: Sniffer
 pub struct Ends {
     start: Vec<u8>,
     end: Vec<u8>,
 }
 
 impl Ends {
-    pub fn update(&mut self, piece: &[u8]) {
+    /// Takes the next chunk of the file.
+    pub fn update(&mut self, chunk: &[u8]) {
         let missing = SNIFF_SIZE - self.start.len();
-        self.start.extend(piece.iter().take(missing));
+        self.start.extend(chunk.iter().take(missing));
 
-        let tail = piece.len().saturating_sub(SNIFF_SIZE);
-        self.end.extend_from_slice(&piece[tail..]);
+        let tail = chunk.len().saturating_sub(SNIFF_SIZE);
+        self.end.extend_from_slice(&chunk[tail..]);
         let excess = self.end.len().saturating_sub(SNIFF_SIZE);
         self.end.drain(..excess);
     }
 
+    /// Returns the format of the file, once all chunks have been seen.
     pub fn kind(&self) -> Option<Kind> {
         recognise(&self.start, &self.end)
     }
 }
 
+/// Fails if a file of `size` bytes is too large to convert.
 pub fn check_size(size: u64) -> Result<()> {
     require!(
         size <= MAX_INPUT,
@@ -101,21 +120,22 @@ pub fn check_size(size: u64) -> Result<()> {
     Ok(())
 }
 
-/// About the most memory that [`run`] takes. None if there is no converter.
+/// Estimates the peak memory of converting `content`. Returns None if it has no converter.
 fn memory_needed(content: &[u8]) -> Option<u64> {
     let grown = |factor| (content.len() as u64).saturating_mul(factor);
     Some(match recognise(content, content)? {
         Kind::Texture => texture::memory_needed(content),
-        // The limit alone would have all large models converted one at a time.
+        // Reserving for the worst case would make large models convert one at a time.
         Kind::Translations | Kind::Model => {
-            grown(MOST_GROWTH).min(grown(USUAL_GROWTH).saturating_add(UNUSUAL_ALLOWANCE))
+            grown(MAX_GROWTH).min(grown(TYPICAL_GROWTH).saturating_add(GROWTH_MARGIN))
         }
         Kind::Sound | Kind::Bank => grown(SOUND_GROWTH).saturating_add(SOUND_HEADERS),
         Kind::Params => grown(PARAMS_GROWTH),
     })
 }
 
-/// Runs the converter that fits `content`, if there is one.
+/// Detects the format of `content` and converts it. Returns None if the format is unknown.
+// RENAME: run_converter
 pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
     let Some(kind) = recognise(content, content) else {
         return Ok(None);

@@ -1,22 +1,24 @@
-//! Turns the id of an index run into guesses at the id of its vertex run.
+//! Guesses the id of a vertex run from the id of its index run.
 //!
-//! The two ids are MurmurHash3 of `<shape>.indices` and `<shape>.vertices`, and the file does not
-//! hold the shape's name. But each step of that hash can be undone if its input is known, so a guess
-//! at the name's length and last letters turns one id into the other. No crate exposes these steps.
+//! The two ids are the MurmurHash3 of `<shape>.indices` and `<shape>.vertices`, and the file does
+//! not hold the shape's name. But each step of that hash can be undone if its input is known, so a
+//! guess at the name's length and last characters turns one id into the other. No crate exposes
+//! these steps.
 
 use indexmap::IndexSet;
 
-const LONGEST_NAME: u32 = 96;
+const MAX_NAME_LENGTH: u32 = 96;
 /// The hash takes its input this many bytes at a time.
 const BLOCK_SIZE: usize = 4;
 
-pub struct Guesser {
-    /// The likeliest come first.
-    endings: Vec<Ending>,
+/// Generates the possible vertex ids for an index id.
+pub struct IdGuesser {
+    /// The most likely suffixes come first.
+    suffixes: Vec<NameSuffix>,
 }
 
-impl Guesser {
-    /// For names that end in `Shape` and up to two digits, as nearly all do.
+impl IdGuesser {
+    /// Creates a guesser for names that end in `Shape` and up to two digits, as nearly all do.
     pub fn new() -> Self {
         let mut names = vec![String::from("Shape")];
         names.extend((0..10).map(|number| format!("Shape{number}")));
@@ -24,40 +26,42 @@ impl Guesser {
 
         let mut tails = IndexSet::new();
         for name in &names {
-            for letters in 0..BLOCK_SIZE {
-                tails.insert(&name[name.len() - letters..]);
+            for chars in 0..BLOCK_SIZE {
+                tails.insert(&name[name.len() - chars..]);
             }
         }
-        let endings = tails.into_iter().map(Ending::new).collect();
-        Self { endings }
+        let suffixes = tails.into_iter().map(NameSuffix::new).collect();
+        Self { suffixes }
     }
 
-    /// The vertex id for each ending and length that the name could have.
+    /// Returns one vertex id for each suffix and length that the shape's name could have.
     pub fn vertex_ids(&self, index_id: u32) -> impl Iterator<Item = u32> {
-        self.endings
+        self.suffixes
             .iter()
-            .flat_map(move |ending| ending.vertex_ids(index_id))
+            .flat_map(move |suffix| suffix.vertex_ids(index_id))
     }
 }
 
-/// The letters of a name that share a hash block with its suffix, joined to each suffix.
-struct Ending {
-    letters: u32,
+/// The last characters of a name, followed by `.indices` and by `.vertices`.
+///
+/// These are the characters that share a hash block with the extension.
+struct NameSuffix {
+    chars: u32,
     indices: Vec<u8>,
     vertices: Vec<u8>,
 }
 
-impl Ending {
+impl NameSuffix {
     fn new(tail: &str) -> Self {
         Self {
-            letters: tail.len() as u32,
+            chars: tail.len() as u32,
             indices: format!("{tail}.indices").into_bytes(),
             vertices: format!("{tail}.vertices").into_bytes(),
         }
     }
 
     fn vertex_ids(&self, index_id: u32) -> impl Iterator<Item = u32> {
-        let lengths_before = (0..=LONGEST_NAME - self.letters).step_by(BLOCK_SIZE);
+        let lengths_before = (0..=MAX_NAME_LENGTH - self.chars).step_by(BLOCK_SIZE);
         lengths_before.map(move |before| {
             let shared_state = unhash(index_id, &self.indices, before);
             hash(shared_state, &self.vertices, before)
@@ -113,7 +117,7 @@ fn unhash(mut state: u32, rest: &[u8], before: u32) -> u32 {
     state
 }
 
-/// What a block, or the bytes after the last one, add to the state.
+/// Returns what a block, or the bytes after the last block, contribute to the state.
 fn scrambled(bytes: &[u8]) -> u32 {
     let mut word = 0;
     for &byte in bytes.iter().rev() {
@@ -124,7 +128,7 @@ fn scrambled(bytes: &[u8]) -> u32 {
         .wrapping_mul(SCRAMBLE_FACTORS[1])
 }
 
-/// Modulo 2^32, every odd number to the power of 2^30 is 1.
+/// Returns the multiplicative inverse modulo 2^32, where every odd number to the power 2^30 is 1.
 const fn inverse(odd: u32) -> u32 {
     odd.wrapping_pow((1 << 30) - 1)
 }
@@ -148,7 +152,7 @@ mod tests {
             "GunShape12",
             "abcde_Shape07",
         ];
-        let guesser = Guesser::new();
+        let guesser = IdGuesser::new();
         for name in names {
             let index_id = id_of(&format!("{name}.indices"));
             let vertex_id = id_of(&format!("{name}.vertices"));

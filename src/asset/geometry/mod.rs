@@ -1,4 +1,7 @@
-//! `.geometry` models to binary glTF: alone, or as the shapes of a scene.
+//! Reads the game's `.geometry` files, which hold the vertices, triangles and armor of a model.
+//!
+//! [`convert`] turns one such file into binary glTF by itself. [`shapes`] gives its meshes to the
+//! export of a whole ship, which also knows the model's visual.
 
 mod ids;
 mod pairing;
@@ -15,14 +18,15 @@ use crate::error::{Result, error};
 use crate::util::alloc;
 use parse::{Geometry, IndexRun, Plate, VertexRun};
 
-/// Starts BigWorld's older container of named sections, in which Legends keeps its models.
+/// The magic number of BigWorld's older container, which World of Warships: Legends uses.
 const SECTIONS_MAGIC: &[u8] = &0x42a1_4e65_u32.to_le_bytes();
 
-pub fn recognise(start: &[u8]) -> bool {
-    start.starts_with(SECTIONS_MAGIC) || parse::recognise(start)
+/// Returns whether a file starts like a `.geometry` file, in either container.
+pub fn recognize(start: &[u8]) -> bool {
+    start.starts_with(SECTIONS_MAGIC) || parse::recognize(start)
 }
 
-/// A node for each draw and for each plate of armour.
+/// Converts a `.geometry` file to binary glTF, with a node for each mesh and each armor plate.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     if content.starts_with(SECTIONS_MAGIC) {
         let reason = error!(
@@ -38,20 +42,20 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     let mut scene = Scene::default();
     for (indices, vertices) in geometry.index_runs.iter().zip(partners) {
         let name = format!("draw_{:08x}", indices.id);
-        add_piece(&mut scene, name, &draw_of_runs(indices, vertices)?)?;
+        add_mesh_node(&mut scene, name, &mesh_from_runs(indices, vertices)?)?;
     }
     for plate in &geometry.plates {
         let name = format!("armour_material{}_layer{}", plate.material, plate.layer);
-        add_piece(&mut scene, name, &draw_of_plate(plate)?)?;
+        add_mesh_node(&mut scene, name, &mesh_from_plate(plate)?)?;
     }
-    // Finishing copies the whole file, so make room first.
+    // Finishing copies the whole file, so free this memory first.
     drop(geometry);
 
     let converted = Converted::from_bytes("glb", scene.finish()?.into_bytes()?);
     Ok(Conversion::whole(converted))
 }
 
-fn add_piece(scene: &mut Scene, name: String, draw: &Draw) -> Result<()> {
+fn add_mesh_node(scene: &mut Scene, name: String, draw: &Draw) -> Result<()> {
     let mut mesh = None;
     // glTF allows no empty mesh.
     if draw.triangle_count() > 0 {
@@ -73,9 +77,11 @@ fn add_piece(scene: &mut Scene, name: String, draw: &Draw) -> Result<()> {
     Ok(())
 }
 
-fn draw_of_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
-    // Nearly all meshes with bones are stored mirrored, to be turned back by their bones.
-    let is_mirrored = run.format.has_bones && vertex::agreement(&run.vertices, &draw.indices) < 0.0;
+/// Builds a mesh from an index run and its vertex run.
+fn mesh_from_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
+    // Nearly all meshes with bones are stored mirrored, and their bones mirror them back.
+    let is_mirrored =
+        run.format.has_bones && vertex::normal_agreement(&run.vertices, &draw.indices) < 0.0;
     let mut indices = alloc::try_to_vec(&draw.indices)?;
     vertex::reverse_winding(&mut indices);
     Ok(Draw {
@@ -86,8 +92,10 @@ fn draw_of_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
     })
 }
 
-/// Armour is wound against the draws, so the change of hand alone puts it right.
-fn draw_of_plate(plate: &Plate) -> Result<Draw> {
+/// Builds the mesh of an armor plate.
+///
+/// Armor has the opposite winding to other meshes, so the change of handedness alone corrects it.
+fn mesh_from_plate(plate: &Plate) -> Result<Draw> {
     Ok(Draw {
         vertices: to_gltf_space(&plate.vertices, false)?,
         uv_sets: 0,

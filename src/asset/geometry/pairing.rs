@@ -1,52 +1,55 @@
-//! Finds the vertex run that each index run draws from. Their order in the tables says nothing.
+//! Finds the vertex run that belongs to each index run. Their order in the tables is unrelated.
 //!
-//! The ids settle nearly every pair. What they leave is paired by how well the runs fit.
+//! The ids decide nearly every pair. The remaining runs are paired by their sizes, and by how well
+//! the triangles agree with the normals.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use super::ids::Guesser;
+use super::ids::IdGuesser;
 use super::parse::{Geometry, IndexRun, VertexRun};
 use super::vertex;
 use crate::error::{Error, Result, error};
 
-/// How much better than the next one a run's normals must fit, when nothing else tells them apart.
-const CLEAR_LEAD: f32 = 0.1;
+/// How far the best score must be ahead of the next, when nothing else tells two runs apart.
+const MIN_SCORE_MARGIN: f32 = 0.1;
 const MAX_SCORED_RUNS: usize = 64;
 const SAMPLED_INDICES: usize = 3 * 16;
 
-/// The vertex run of each index run. Every index is within that run.
+/// Returns the vertex run for each index run. Every index is within its vertex run.
 pub fn pair(geometry: &Geometry) -> Result<Vec<&VertexRun>> {
-    let mut draws: Vec<_> = geometry.index_runs.iter().map(Draw::new).collect();
-    let mut pool = Pool::new(&geometry.vertex_runs);
+    let mut pairings: Vec<_> = geometry.index_runs.iter().map(Pairing::new).collect();
+    let mut pool = VertexRunPool::new(&geometry.vertex_runs);
 
-    let guesser = Guesser::new();
+    let guesser = IdGuesser::new();
     let mut unpaired = Vec::new();
-    for draw in &mut draws {
-        match pool.find_by_id(draw, &guesser) {
-            Some(position) => draw.partner = Some(pool.take(position)),
-            None => unpaired.push(draw),
+    for pairing in &mut pairings {
+        match pool.find_by_id(pairing, &guesser) {
+            Some(position) => pairing.vertex_run = Some(pool.take(position)),
+            None => unpaired.push(pairing),
         }
     }
 
-    // The largest draws have the fewest runs to choose from, so they go first.
-    unpaired.sort_by_key(|draw| Reverse(draw.vertices_needed));
-    for draw in unpaired {
-        let position = pool.find_by_fit(draw)?;
-        draw.partner = Some(pool.take(position));
+    // The largest meshes have the fewest runs to choose from, so they go first.
+    unpaired.sort_by_key(|pairing| Reverse(pairing.vertices_needed));
+    for pairing in unpaired {
+        let position = pool.find_by_score(pairing)?;
+        pairing.vertex_run = Some(pool.take(position));
     }
-    Ok(draws.iter().filter_map(|draw| draw.partner).collect())
+    let vertex_runs = pairings.iter().filter_map(|pairing| pairing.vertex_run);
+    Ok(vertex_runs.collect())
 }
 
-struct Draw<'a> {
+/// An index run, and its vertex run once that is found.
+struct Pairing<'a> {
     run: &'a IndexRun,
     vertices_needed: usize,
-    partner: Option<&'a VertexRun>,
+    vertex_run: Option<&'a VertexRun>,
 }
 
-impl<'a> Draw<'a> {
+impl<'a> Pairing<'a> {
     fn new(run: &'a IndexRun) -> Self {
         let vertices_needed = match run.indices.iter().max() {
             Some(&highest) => highest as usize + 1,
@@ -55,15 +58,15 @@ impl<'a> Draw<'a> {
         Self {
             run,
             vertices_needed,
-            partner: None,
+            vertex_run: None,
         }
     }
 
-    /// How well the first triangles agree with the normals of `run`, mirrored or not.
-    fn fit(&self, run: &VertexRun) -> f32 {
+    /// Scores how well the first triangles agree with the normals of `run`, mirrored or not.
+    fn score(&self, run: &VertexRun) -> f32 {
         let indices = &self.run.indices;
         let sample = &indices[..indices.len().min(SAMPLED_INDICES)];
-        vertex::agreement(&run.vertices, sample).abs()
+        vertex::normal_agreement(&run.vertices, sample).abs()
     }
 
     fn ambiguous(&self) -> Error {
@@ -74,7 +77,7 @@ impl<'a> Draw<'a> {
         )
     }
 
-    fn without_partner(&self) -> Error {
+    fn no_match(&self) -> Error {
         let id = self.run.id;
         let needed = self.vertices_needed;
         error!(
@@ -84,24 +87,25 @@ impl<'a> Draw<'a> {
     }
 }
 
-/// The vertex runs, each of which serves one draw. They are known by their position in the table.
-struct Pool<'a> {
+/// The vertex runs, identified by their position in the table. Each can be taken only once.
+struct VertexRunPool<'a> {
     runs: &'a [VertexRun],
     by_id: HashMap<u32, usize>,
-    /// Each free run is here twice: under its tag, and under none.
-    free: BTreeSet<Listing>,
+    /// Each free run is listed twice: with its tag, and with no tag.
+    free: BTreeSet<FreeRun>,
 }
 
-/// Sorted so that the smallest runs that are large enough for a draw are found without a scan.
+/// The sort key of a free run. Its order finds the smallest run that is large enough without a
+/// scan.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Listing {
+struct FreeRun {
     tag: Option<u16>,
     size: usize,
     position: usize,
 }
 
-impl Listing {
-    fn both(run: &VertexRun, position: usize) -> [Self; 2] {
+impl FreeRun {
+    fn keys(run: &VertexRun, position: usize) -> [Self; 2] {
         let size = run.vertices.len();
         [Some(run.tag), None].map(|tag| Self {
             tag,
@@ -111,91 +115,92 @@ impl Listing {
     }
 }
 
-struct Scored {
+struct Candidate {
     position: usize,
-    fit: f32,
+    score: f32,
 }
 
-impl<'a> Pool<'a> {
+impl<'a> VertexRunPool<'a> {
     fn new(runs: &'a [VertexRun]) -> Self {
         let mut by_id = HashMap::default();
         let mut free = BTreeSet::new();
         for (position, run) in runs.iter().enumerate() {
             by_id.insert(run.id, position);
-            free.extend(Listing::both(run, position));
+            free.extend(FreeRun::keys(run, position));
         }
         Self { runs, by_id, free }
     }
 
     fn take(&mut self, position: usize) -> &'a VertexRun {
-        for listing in Listing::both(&self.runs[position], position) {
-            self.free.remove(&listing);
+        for key in FreeRun::keys(&self.runs[position], position) {
+            self.free.remove(&key);
         }
         &self.runs[position]
     }
 
-    fn can_serve(&self, position: usize, draw: &Draw<'_>) -> bool {
-        let [listing, _] = Listing::both(&self.runs[position], position);
-        listing.size >= draw.vertices_needed && self.free.contains(&listing)
+    fn is_usable(&self, position: usize, pairing: &Pairing<'_>) -> bool {
+        let [key, _] = FreeRun::keys(&self.runs[position], position);
+        key.size >= pairing.vertices_needed && self.free.contains(&key)
     }
 
-    fn find_by_id(&self, draw: &Draw<'_>, guesser: &Guesser) -> Option<usize> {
+    fn find_by_id(&self, pairing: &Pairing<'_>, guesser: &IdGuesser) -> Option<usize> {
         guesser
-            .vertex_ids(draw.run.id)
+            .vertex_ids(pairing.run.id)
             .filter_map(|id| self.by_id.get(&id).copied())
-            .find(|&position| self.can_serve(position, draw))
+            .find(|&position| self.is_usable(position, pairing))
     }
 
-    /// The fallback for a name that ends in another way: the one free run that fits.
-    fn find_by_fit(&self, draw: &Draw<'_>) -> Result<usize> {
-        let mut candidates = self.candidates(Some(draw.run.tag), draw);
+    /// Finds the one free run that fits. This is the fallback for a name that cannot be guessed.
+    fn find_by_score(&self, pairing: &Pairing<'_>) -> Result<usize> {
+        let mut candidates = self.candidates(Some(pairing.run.tag), pairing);
         if candidates.is_empty() {
-            candidates = self.candidates(None, draw);
+            candidates = self.candidates(None, pairing);
         }
-        let ranking = self.rank(&candidates, draw);
+        let ranking = self.rank(&candidates, pairing);
         let Some((best, others)) = ranking.split_first() else {
-            return Err(draw.without_partner());
+            return Err(pairing.no_match());
         };
 
-        let has_rival = others.iter().any(|other| best.fit - other.fit < CLEAR_LEAD);
+        let is_tied = others
+            .iter()
+            .any(|other| best.score - other.score < MIN_SCORE_MARGIN);
         let may_have_more = candidates.len() > MAX_SCORED_RUNS;
-        // A draw with no triangles looks the same with any run.
-        let choice_matters = draw.vertices_needed > 0;
-        if choice_matters && (has_rival || may_have_more) {
-            return Err(draw.ambiguous());
+        // A mesh with no triangles looks the same with any run.
+        let choice_matters = pairing.vertices_needed > 0;
+        if choice_matters && (is_tied || may_have_more) {
+            return Err(pairing.ambiguous());
         }
         Ok(best.position)
     }
 
-    /// The smallest free runs that are large enough. If some have just the right size, only those.
-    fn candidates(&self, tag: Option<u16>, draw: &Draw<'_>) -> Vec<usize> {
-        let size = draw.vertices_needed;
+    /// Returns the smallest free runs that are large enough, or only the exact fits if any exist.
+    fn candidates(&self, tag: Option<u16>, pairing: &Pairing<'_>) -> Vec<usize> {
+        let size = pairing.vertices_needed;
+        let smallest = FreeRun {
+            tag,
+            size,
+            position: 0,
+        };
         let mut found: Vec<_> = self
             .free
-            .range(
-                Listing {
-                    tag,
-                    size,
-                    position: 0,
-                }..,
-            )
-            .take_while(|listing| listing.tag == tag)
+            .range(smallest..)
+            .take_while(|key| key.tag == tag)
             .take(MAX_SCORED_RUNS + 1)
             .collect();
         if found.first().is_some_and(|first| first.size == size) {
-            found.retain(|listing| listing.size == size);
+            found.retain(|key| key.size == size);
         }
-        found.iter().map(|listing| listing.position).collect()
+        found.iter().map(|key| key.position).collect()
     }
 
-    /// The best fit comes first.
-    fn rank(&self, candidates: &[usize], draw: &Draw<'_>) -> Vec<Scored> {
+    /// Scores the candidates, and sorts them with the best first.
+    fn rank(&self, candidates: &[usize], pairing: &Pairing<'_>) -> Vec<Candidate> {
         let mut ranking = Vec::new();
         for &position in candidates {
-            let fit = draw.fit(&self.runs[position]);
-            ranking.push(Scored { position, fit });
+            let score = pairing.score(&self.runs[position]);
+            ranking.push(Candidate { position, score });
         }
-        ranking.sort_by(|a, b| b.fit.total_cmp(&a.fit));
+        ranking.sort_by(|a, b| b.score.total_cmp(&a.score));
         ranking
     }
 }

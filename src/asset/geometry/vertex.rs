@@ -1,4 +1,4 @@
-//! Vertex formats, and one vertex in plain numbers.
+//! Decodes the vertex formats of a `.geometry` file, and has helpers for the decoded triangles.
 
 use glam::Vec3;
 use half::f16;
@@ -9,7 +9,9 @@ use crate::format::bytes::Reader;
 use crate::util::alloc;
 use crate::util::limit::Allowance;
 
-/// Each name, less `set3/` and `pc`. All start with position, normal and texture coordinates.
+/// The known format names, without `set3/` and `pc`.
+///
+/// Every format starts with a position, a normal and texture coordinates.
 const FORMATS: [&str; 11] = [
     "xyznuv",
     "xyznuvr",
@@ -27,34 +29,37 @@ const FORMATS: [&str; 11] = [
 const POSITION_SIZE: usize = 12;
 const NORMAL_SIZE: usize = 4;
 const UV_SIZE: usize = 4;
-/// Three bones and their weights.
+/// The size of three bone numbers and their weights.
 const BONES_SIZE: usize = 8;
 /// A bone is stored as the first of its three rows in a table of matrices.
 const ROWS_PER_BONE: u8 = 3;
 
 /// The fields that follow those of a [`Vertex`] in some formats.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Tail {
+pub struct ExtraAttributes {
     /// The position of the first bone among the nodes of the render set.
     pub bone: u8,
     pub tangent: Option<Vec3>,
 }
 
+/// The attributes that each vertex of a buffer has.
 #[derive(Debug, Clone, Copy)]
-pub struct Format {
+pub struct VertexFormat {
     pub uv_sets: usize,
     pub has_bones: bool,
     has_tangents: bool,
 }
 
-impl Format {
-    pub const ARMOUR: Self = Self {
+impl VertexFormat {
+    /// The format of armor vertices, which have only a position and a normal.
+    pub const ARMOR: Self = Self {
         uv_sets: 0,
         has_bones: false,
         has_tangents: false,
     };
 
-    pub fn named(name: &[u8]) -> Result<Self> {
+    /// Looks up a format by its name in the file, such as `set3/xyznuvtbpc`.
+    pub fn from_name(name: &[u8]) -> Result<Self> {
         let name = String::from_utf8_lossy(name);
         let fields = name.trim_start_matches("set3/").trim_end_matches("pc");
         require!(
@@ -69,8 +74,8 @@ impl Format {
         })
     }
 
-    /// How many bytes of a vertex are read.
-    pub fn width(self) -> usize {
+    /// Returns how many bytes of each vertex [`read`](Self::read) consumes.
+    pub fn read_size(self) -> usize {
         POSITION_SIZE + NORMAL_SIZE + UV_SIZE * self.uv_sets
     }
 
@@ -92,20 +97,21 @@ impl Format {
         Ok(vertices)
     }
 
-    /// `record` is the bytes of one whole vertex.
-    pub fn read_tail(self, record: &[u8]) -> Result<Tail> {
-        let mut fields = Reader::little(record).ahead(self.width() as u64)?;
-        let mut tail = Tail::default();
+    /// Decodes the bone and the tangent from the bytes of one whole vertex.
+    pub fn read_extras(self, record: &[u8]) -> Result<ExtraAttributes> {
+        let mut fields = Reader::little(record).ahead(self.read_size() as u64)?;
+        let mut extra = ExtraAttributes::default();
         if self.has_bones {
             let [first_row, ..] = fields.array::<BONES_SIZE>()?;
-            tail.bone = first_row / ROWS_PER_BONE;
+            extra.bone = first_row / ROWS_PER_BONE;
         }
         if self.has_tangents {
-            tail.tangent = Some(decode_normal(fields.array()?));
+            extra.tangent = Some(decode_normal(fields.array()?));
         }
-        Ok(tail)
+        Ok(extra)
     }
 
+    /// Decodes the position, the normal and the texture coordinates of one vertex.
     pub fn read(self, mut fields: Reader<'_>) -> Result<Vertex> {
         let position = Vec3::new(fields.f32()?, fields.f32()?, fields.f32()?);
         let normal = decode_normal(fields.array()?);
@@ -122,13 +128,15 @@ impl Format {
     }
 }
 
-/// The bytes are unsigned, and span -1 to 1. None maps to zero, so the normal always has a length.
+/// Decodes a unit vector from unsigned bytes that span -1 to 1.
+///
+/// No byte maps to zero, so the vector can always be normalized.
 fn decode_normal([x, y, z, _]: [u8; NORMAL_SIZE]) -> Vec3 {
     let normal = Vec3::from([x, y, z].map(|byte| f32::from(byte) / 127.5 - 1.0));
     normal / normal.length()
 }
 
-/// A texture coordinate is stored as its distance from the middle of the texture.
+/// Decodes a texture coordinate, which is stored as its distance from the middle of the texture.
 fn decode_uv(bits: u16) -> f32 {
     let coordinate = f16::from_bits(bits).to_f32() + 0.5;
     // glTF allows no NaN or infinity, which meshes without a texture may hold here.
@@ -139,15 +147,16 @@ fn decode_uv(bits: u16) -> f32 {
     }
 }
 
-/// The mean cosine between the triangles' winding and their stored normals: near 1 if they agree,
-/// and near -1 if the mesh is mirrored. Indices must be in range.
-pub fn agreement(vertices: &[Vertex], indices: &[u32]) -> f32 {
+/// Returns the mean cosine between the triangles' face normals and their stored normals.
+///
+/// It is near 1 if they agree, and near -1 if the mesh is mirrored. The indices must be in range.
+pub fn normal_agreement(vertices: &[Vertex], indices: &[u32]) -> f32 {
     let (triangles, _) = indices.as_chunks::<3>();
     let mut sum = 0.0;
     for triangle in triangles {
         let corners = triangle.map(|index| &vertices[index as usize]);
-        let cosine = triangle_agreement(corners);
-        // A triangle with no area faces no way.
+        let cosine = triangle_normal_agreement(corners);
+        // A triangle with no area has no face normal.
         if cosine.is_finite() {
             sum += cosine;
         }
@@ -155,7 +164,7 @@ pub fn agreement(vertices: &[Vertex], indices: &[u32]) -> f32 {
     sum / triangles.len().max(1) as f32
 }
 
-fn triangle_agreement([a, b, c]: [&Vertex; 3]) -> f32 {
+fn triangle_normal_agreement([a, b, c]: [&Vertex; 3]) -> f32 {
     let facing = (b.position - a.position)
         .cross(c.position - a.position)
         .normalize();

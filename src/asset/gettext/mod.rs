@@ -1,7 +1,7 @@
-//! GNU `.mo` catalogues to JSON.
+//! Reads GNU gettext catalogs (`.mo`), and converts them to JSON.
 //!
-//! The game's header entry is broken, so only its character set is consulted. A plural has as many
-//! forms as are stored.
+//! The header entry of the game's catalogs is broken, so only its character set is used. A plural
+//! has as many forms as are stored.
 
 mod tables;
 
@@ -18,27 +18,28 @@ use crate::util::text::Escaped;
 use tables::StoredEntry;
 pub use tables::recognise;
 
-/// Stands between the forms of a plural, in its key and in its value.
+/// Separates the forms of a plural, in its key and in its text.
 const FORM_SEPARATOR: char = '\0';
 
-const FIELD: &[u8] = b"charset=";
-const LONGEST_NAME: usize = 40;
-/// The placeholder of a template, and ASCII, which `encoding_rs` would widen to Windows-1252.
+const CHARSET_FIELD: &[u8] = b"charset=";
+const MAX_CHARSET_LENGTH: usize = 40;
+/// Labels that are read as UTF-8: the placeholder of a template, and ASCII, which `encoding_rs`
+/// would take for Windows-1252.
 const UTF8_NAMES: [&str; 3] = ["CHARSET", "ASCII", "US-ASCII"];
 
-/// One object, with every entry but the header.
+/// Converts a catalog to one JSON object, with every entry except the header.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     let stored = tables::read(content)?;
     let mut entries = decode(&stored)?;
     let warning = sort_and_number(&mut entries)?;
 
-    let json = to_pretty_json(&Catalogue(&entries))?;
+    let json = to_pretty_json(&Catalog(&entries))?;
     let mut conversion = Conversion::whole(Converted::from_bytes("json", json));
     conversion.warnings.extend(warning);
     Ok(conversion)
 }
 
-/// Every key with its text, sorted by key. Of a plural, the first form stands for all.
+/// Returns all translations, sorted by key. A plural gives only its first form.
 pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Text>> {
     let stored = tables::read(content)?;
     let mut entries = decode(&stored)?;
@@ -52,6 +53,8 @@ pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Tex
     Ok(texts)
 }
 
+/// A key and its translation.
+// RENAME: Translation
 pub struct Text {
     pub key: Box<str>,
     pub text: Box<str>,
@@ -63,13 +66,16 @@ fn first_form(forms: &str) -> &str {
         .map_or(forms, |(first, _)| first)
 }
 
+/// An entry whose key and text are decoded.
 struct Entry<'a> {
-    /// A plural's is `id NUL plural id`.
+    /// The id. For a plural it is `id NUL plural id`.
     key: Cow<'a, str>,
     text: Cow<'a, str>,
+    /// The entry's index in the file.
     position: usize,
 }
 
+/// Decodes every entry except the header, with the character set that the header declares.
 fn decode<'a>(stored: &'a [StoredEntry<'_>]) -> Result<Vec<Entry<'a>>> {
     let header = stored.iter().find(|entry| entry.is_header());
     let encoding = header_encoding(header.map_or(&[], |entry| &entry.text))?;
@@ -77,10 +83,10 @@ fn decode<'a>(stored: &'a [StoredEntry<'_>]) -> Result<Vec<Entry<'a>>> {
     let mut entries = alloc::try_with_capacity(stored.len())?;
     for (position, entry) in stored.iter().enumerate() {
         if !entry.is_header() {
-            let name_key =
+            let with_key =
                 |cause: Error| cause.context(format_args!("the entry {}", Escaped(&entry.key)));
-            let key = charset::decode(&entry.key, encoding).map_err(name_key)?;
-            let text = charset::decode(&entry.text, encoding).map_err(name_key)?;
+            let key = charset::decode(&entry.key, encoding).map_err(with_key)?;
+            let text = charset::decode(&entry.text, encoding).map_err(with_key)?;
             entries.push(Entry {
                 key,
                 text,
@@ -97,16 +103,16 @@ pub fn header_encoding(header: &[u8]) -> Result<&'static Encoding> {
     charset::declared(name.as_deref())
 }
 
-/// Returns the name in capitals.
+/// Returns the value of the header's `charset=` field, in upper case.
 fn charset_name(header: &[u8]) -> Option<String> {
     let field_at = header
-        .windows(FIELD.len())
-        .position(|bytes| bytes.eq_ignore_ascii_case(FIELD))?;
-    let name: String = header[field_at + FIELD.len()..]
+        .windows(CHARSET_FIELD.len())
+        .position(|bytes| bytes.eq_ignore_ascii_case(CHARSET_FIELD))?;
+    let name: String = header[field_at + CHARSET_FIELD.len()..]
         .iter()
         .skip_while(|byte| b" \"'".contains(byte))
         .take_while(|byte| byte.is_ascii_alphanumeric() || b"-_.:".contains(byte))
-        .take(LONGEST_NAME)
+        .take(MAX_CHARSET_LENGTH)
         .map(|byte| char::from(byte.to_ascii_uppercase()))
         .collect();
     if name.is_empty() { None } else { Some(name) }
@@ -122,21 +128,21 @@ fn sort_and_number(entries: &mut Vec<Entry<'_>>) -> Result<Option<Warning>> {
 
     let mut new_keys = Vec::new();
     let mut number = 1;
-    for (place, entry) in entries.iter().enumerate().skip(1) {
-        if entry.key != entries[place - 1].key {
+    for (index, entry) in entries.iter().enumerate().skip(1) {
+        if entry.key != entries[index - 1].key {
             number = 1;
             continue;
         }
         let key = next_free_key(&entry.key, &mut number, entries);
-        alloc::try_push(&mut new_keys, (place, key))?;
+        alloc::try_push(&mut new_keys, (index, key))?;
     }
     let Some((_, example)) = new_keys.first() else {
         return Ok(None);
     };
     let warning = warning!("it has keys with several texts, which get a number as in {example:?}");
 
-    for (place, key) in new_keys {
-        entries[place].key = key.into();
+    for (index, key) in new_keys {
+        entries[index].key = key.into();
     }
     entries.sort_unstable_by(|a, b| a.key.cmp(&b.key));
     Ok(Some(warning))
@@ -154,23 +160,24 @@ fn next_free_key(key: &str, number: &mut usize, sorted: &[Entry<'_>]) -> String 
     }
 }
 
-/// Measures first, so that the JSON takes one allocation of its own size.
-fn to_pretty_json(catalogue: &Catalogue<'_>) -> Result<Vec<u8>> {
-    let mut length = Length(0);
-    serde_json::to_writer_pretty(&mut length, catalogue).map_err(io::Error::from)?;
+/// Serializes a catalog. It is measured first, so that the JSON needs one exact allocation.
+fn to_pretty_json(catalog: &Catalog<'_>) -> Result<Vec<u8>> {
+    let mut length = ByteCounter(0);
+    serde_json::to_writer_pretty(&mut length, catalog).map_err(io::Error::from)?;
 
     let mut json = alloc::try_with_capacity(length.0.saturating_add(1))?;
-    serde_json::to_writer_pretty(&mut json, catalogue).map_err(io::Error::from)?;
+    serde_json::to_writer_pretty(&mut json, catalog).map_err(io::Error::from)?;
     json.push(b'\n');
     Ok(json)
 }
 
-struct Length(usize);
+/// A writer that only counts its bytes.
+struct ByteCounter(usize);
 
-impl Write for Length {
-    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
-        self.0 = self.0.saturating_add(piece.len());
-        Ok(piece.len())
+impl Write for ByteCounter {
+    fn write(&mut self, chunk: &[u8]) -> io::Result<usize> {
+        self.0 = self.0.saturating_add(chunk.len());
+        Ok(chunk.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -178,10 +185,10 @@ impl Write for Length {
     }
 }
 
-/// The entries must be sorted by key, which puts those with one id together.
-struct Catalogue<'a>(&'a [Entry<'a>]);
+/// Serializes as a JSON object. The entries must be sorted by key, so that equal ids are adjacent.
+struct Catalog<'a>(&'a [Entry<'a>]);
 
-impl Serialize for Catalogue<'_> {
+impl Serialize for Catalog<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut previous_id = None;
         serializer.collect_map(self.0.iter().map(|entry| {
@@ -194,7 +201,7 @@ impl Serialize for Catalogue<'_> {
     }
 }
 
-/// The text, or a list of a plural's forms.
+/// Serializes the text as a string, or a plural as a list of its forms.
 impl Serialize for Entry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if self.key.contains(FORM_SEPARATOR) || self.text.contains(FORM_SEPARATOR) {

@@ -1,4 +1,4 @@
-//! Reads the entries of a `.mo` file as bytes.
+//! Reads the entries of a `.mo` file, without decoding their text.
 
 use std::borrow::Cow;
 
@@ -9,30 +9,34 @@ use crate::util::limit::Allowance;
 
 const MAGIC: u32 = 0x9504_12de;
 const HIGHEST_MAJOR_REVISION: u32 = 1;
-/// A text's length and offset.
+/// The size of a descriptor, which is the length and the offset of a text.
 const DESCRIPTOR_SIZE: usize = 8;
 const OFFSET_SIZE: usize = 4;
-/// Stands in place of a segment's number after the last piece of a system-dependent text.
+/// The segment number that ends a system-dependent text.
 const NO_SEGMENT: u32 = u32::MAX;
 /// Entries may share their text, but not so much that a small file makes a huge one.
 const MAX_TEXT_PER_FILE_BYTE: usize = 16;
 
+/// An entry as raw bytes, in the catalog's own character set.
 pub struct StoredEntry<'a> {
     pub key: Cow<'a, [u8]>,
     pub text: Cow<'a, [u8]>,
 }
 
 impl StoredEntry<'_> {
-    /// Whether this is the entry that describes the catalogue.
+    /// Returns whether this is the entry that describes the catalog.
     pub fn is_header(&self) -> bool {
         self.key.is_empty()
     }
 }
 
+/// Returns whether a file starts like a `.mo` catalog.
+// RENAME: recognize
 pub fn recognise(start: &[u8]) -> bool {
     byte_order(start).is_some()
 }
 
+/// Returns all entries of a catalog, including the header, in the order of the file.
 pub fn read(bytes: &[u8]) -> Result<Vec<StoredEntry<'_>>> {
     let Some(order) = byte_order(bytes) else {
         return Err(error!(Malformed, "not a .mo catalogue"));
@@ -55,7 +59,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<StoredEntry<'_>>> {
         allowance: Allowance::new(text_limit, "its texts overlap past the limit"),
         entries: Vec::new(),
     };
-    parser.read_plain(&mut header)?;
+    parser.read_static(&mut header)?;
     if minor_revision > 0 {
         let _hash_size = header.u32()?;
         let _hash_at = header.u32()?;
@@ -80,7 +84,7 @@ struct Parser<'a> {
     entries: Vec<StoredEntry<'a>>,
 }
 
-/// The names of the parts of a text that differ between systems, such as `PRIu64`.
+/// The table that names the parts of a text which differ between systems, such as `PRIu64`.
 #[derive(Clone, Copy)]
 struct Segments {
     count: u32,
@@ -88,7 +92,7 @@ struct Segments {
 }
 
 impl<'a> Parser<'a> {
-    fn read_plain(&mut self, header: &mut Reader<'a>) -> Result<()> {
+    fn read_static(&mut self, header: &mut Reader<'a>) -> Result<()> {
         let count = header.u32()?;
         let keys = self
             .file
@@ -101,8 +105,8 @@ impl<'a> Parser<'a> {
 
         alloc::try_reserve(&mut self.entries, count as usize)?;
         for (key, text) in keys.zip(texts) {
-            let key = self.terminated_text(key)?.into();
-            let text = self.terminated_text(text)?.into();
+            let key = self.read_terminated_text(key)?.into();
+            let text = self.read_terminated_text(text)?.into();
             self.entries.push(StoredEntry { key, text });
         }
         Ok(())
@@ -128,16 +132,16 @@ impl<'a> Parser<'a> {
 
         alloc::try_reserve(&mut self.entries, count as usize)?;
         for (mut key, mut text) in keys.zip(texts) {
-            let key = self.joined_text(key.u32()?, segments)?.into();
-            let text = self.joined_text(text.u32()?, segments)?.into();
+            let key = self.read_segmented_text(key.u32()?, segments)?.into();
+            let text = self.read_segmented_text(text.u32()?, segments)?.into();
             self.entries.push(StoredEntry { key, text });
         }
         Ok(())
     }
 
     /// Reads a text and checks for the NUL after it, which a damaged length or offset would miss.
-    fn terminated_text(&mut self, mut descriptor: Reader<'_>) -> Result<&'a [u8]> {
-        let text = self.plain_text(descriptor)?;
+    fn read_terminated_text(&mut self, mut descriptor: Reader<'_>) -> Result<&'a [u8]> {
+        let text = self.read_text(descriptor)?;
         let end = u64::from(descriptor.u32()?) + u64::from(descriptor.u32()?);
         require!(
             self.file.ahead(end)?.u8()? == 0,
@@ -147,7 +151,7 @@ impl<'a> Parser<'a> {
         Ok(text)
     }
 
-    fn plain_text(&mut self, mut descriptor: Reader<'_>) -> Result<&'a [u8]> {
+    fn read_text(&mut self, mut descriptor: Reader<'_>) -> Result<&'a [u8]> {
         let length = descriptor.u32()?;
         let offset = descriptor.u32()?;
         let text = self.file.ahead(offset)?.take(length)?;
@@ -155,16 +159,18 @@ impl<'a> Parser<'a> {
         Ok(text)
     }
 
-    /// Fixed pieces and segments take turns. The result is spelled as in a `.po` file.
-    fn joined_text(&mut self, record_at: u32, segments: Segments) -> Result<Vec<u8>> {
+    /// Joins a system-dependent text, in which fixed chunks and segments alternate.
+    ///
+    /// A segment is written as it is in a `.po` file.
+    fn read_segmented_text(&mut self, record_at: u32, segments: Segments) -> Result<Vec<u8>> {
         let mut record = self.file.ahead(record_at)?;
-        let mut pieces = self.file.ahead(record.u32()?)?;
+        let mut chunks = self.file.ahead(record.u32()?)?;
         let mut text = Vec::new();
         loop {
-            let piece = pieces.take(record.u32()?)?;
-            // Even an empty piece costs something, or many texts could share a long list of them.
-            self.allowance.spend(piece.len() + DESCRIPTOR_SIZE)?;
-            append(&mut text, &[piece])?;
+            let chunk = chunks.take(record.u32()?)?;
+            // An empty chunk is charged too, or many texts could share one long list of them.
+            self.allowance.spend(chunk.len() + DESCRIPTOR_SIZE)?;
+            append(&mut text, &[chunk])?;
 
             match record.u32()? {
                 NO_SEGMENT => break,
@@ -186,15 +192,15 @@ impl<'a> Parser<'a> {
             "there is no system-dependent segment {number}"
         );
         let offset = u64::from(segments.table_at) + u64::from(number) * DESCRIPTOR_SIZE as u64;
-        let name = self.plain_text(self.file.ahead(offset)?)?;
+        let name = self.read_text(self.file.ahead(offset)?)?;
         Ok(name.strip_suffix(b"\0").unwrap_or(name))
     }
 }
 
-fn append(text: &mut Vec<u8>, pieces: &[&[u8]]) -> Result<()> {
-    for piece in pieces {
-        alloc::try_reserve(text, piece.len())?;
-        text.extend_from_slice(piece);
+fn append(text: &mut Vec<u8>, chunks: &[&[u8]]) -> Result<()> {
+    for chunk in chunks {
+        alloc::try_reserve(text, chunk.len())?;
+        text.extend_from_slice(chunk);
     }
     Ok(())
 }

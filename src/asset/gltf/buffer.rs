@@ -1,8 +1,9 @@
-//! The vertices and indices of a glTF file, with the accessors and views that describe them.
+//! Collects the vertices and indices of a glTF file, with the accessors and views that describe
+//! them.
 
 use serde_json::{Value, json};
 
-use super::glb::{self, List};
+use super::glb::{self, JsonArray};
 use super::mesh::{Draw, Vertex};
 use crate::error::Result;
 use crate::util::alloc;
@@ -16,15 +17,16 @@ const FLOAT: u32 = 5126;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
+/// The binary data of all meshes, and the JSON that refers to it.
 #[derive(Default)]
 pub struct Buffer {
     pub binary: Vec<u8>,
-    pub accessors: List,
-    pub views: List,
+    pub accessors: JsonArray,
+    pub views: JsonArray,
 }
 
 impl Buffer {
-    /// Returns a primitive that draws it. It must have a triangle.
+    /// Appends a mesh, which must have a triangle, and returns the JSON of its primitive.
     pub fn add(&mut self, draw: &Draw) -> Result<Value> {
         let mut primitive = json!({ "attributes": self.add_attributes(draw)? });
         if let Some(indices) = &draw.indices {
@@ -33,13 +35,13 @@ impl Buffer {
         Ok(primitive)
     }
 
-    /// Returns the number of each attribute's accessor, by the attribute's name.
+    /// Appends the vertex attributes, and returns a map from their names to their accessors.
     fn add_attributes(&mut self, draw: &Draw) -> Result<Value> {
         let vertices = &draw.vertices;
         let mut positions = self.add_floats(vertices, |vertex| vertex.position.to_array())?;
         // glTF requires the bounds of positions, and of nothing else.
-        positions["min"] = json!(corner(vertices, f32::min));
-        positions["max"] = json!(corner(vertices, f32::max));
+        positions["min"] = json!(bound(vertices, f32::min));
+        positions["max"] = json!(bound(vertices, f32::max));
         let mut attributes = json!({ "POSITION": self.accessors.push(&positions)? });
 
         let normals = self.add_floats(vertices, |vertex| vertex.normal.to_array())?;
@@ -55,7 +57,7 @@ impl Buffer {
         Ok(attributes)
     }
 
-    /// Returns an accessor for them, which is yet to be added.
+    /// Appends one attribute of every vertex. The caller adds the returned accessor to the list.
     fn add_floats<T, const N: usize>(
         &mut self,
         vertices: &[T],
@@ -71,7 +73,8 @@ impl Buffer {
         Ok(accessor(view, FLOAT, &format!("VEC{N}"), vertices.len()))
     }
 
-    /// Every index must be below `vertex_count`.
+    /// Appends indices, which must be below `vertex_count`, and returns the index of their
+    /// accessor.
     fn add_indices(&mut self, indices: &[u32], vertex_count: usize) -> Result<usize> {
         alloc::try_reserve(&mut self.binary, size_of_val(indices))?;
         let start = self.binary.len();
@@ -115,13 +118,13 @@ fn accessor(view: usize, component_type: u32, element_type: &str, count: usize) 
     })
 }
 
-/// The corner of the bounding box that `pick` leads to. There must be a vertex.
-fn corner(vertices: &[Vertex], pick: impl Fn(f32, f32) -> f32) -> [f32; 3] {
-    let mut corner = vertices[0].position.to_array();
+/// Returns the minimum or maximum of the positions, as `pick` chooses. There must be a vertex.
+fn bound(vertices: &[Vertex], pick: impl Fn(f32, f32) -> f32) -> [f32; 3] {
+    let mut bound = vertices[0].position.to_array();
     for vertex in vertices {
-        for (bound, coordinate) in corner.iter_mut().zip(vertex.position.to_array()) {
-            *bound = pick(*bound, coordinate);
+        for (limit, coordinate) in bound.iter_mut().zip(vertex.position.to_array()) {
+            *limit = pick(*limit, coordinate);
         }
     }
-    corner
+    bound
 }

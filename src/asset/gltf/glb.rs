@@ -1,4 +1,4 @@
-//! The two chunks of a binary glTF file, and the lists in its JSON.
+//! The container of binary glTF: a header, a JSON chunk and a binary chunk.
 
 use std::io::Write;
 use std::sync::Arc;
@@ -14,18 +14,18 @@ const HEADER_SIZE: usize = 12;
 const CHUNK_HEADER_SIZE: usize = 8;
 const JSON_CHUNK: &[u8; 4] = b"JSON";
 const BINARY_CHUNK: &[u8; 4] = b"BIN\0";
-/// Of chunks, and of the views in the binary one.
+/// The alignment of chunks, and of the buffer views in the binary chunk.
 pub const ALIGNMENT: usize = 4;
 
 /// The items of a JSON array, kept as text because a tree of values takes ten times the memory.
 #[derive(Default)]
-pub struct List {
+pub struct JsonArray {
     text: Vec<u8>,
     count: usize,
 }
 
-impl List {
-    /// Returns the item's number.
+impl JsonArray {
+    /// Appends an item, and returns its index.
     pub fn push(&mut self, item: &Value) -> Result<usize> {
         let item = item.to_string();
         alloc::try_reserve(&mut self.text, item.len() + 1)?;
@@ -37,7 +37,9 @@ impl List {
         Ok(self.count - 1)
     }
 
-    /// The pieces of `"key":[items]` and then `after`. glTF allows no empty list.
+    /// Returns the parts of `"key":[items]`, followed by `after`.
+    ///
+    /// An empty array gives nothing, because glTF forbids it.
     pub fn as_member<'a>(&'a self, key: &'a str, after: &'a str) -> Vec<&'a [u8]> {
         if self.count == 0 {
             return Vec::new();
@@ -53,34 +55,38 @@ impl List {
     }
 }
 
+/// Appends `filler` until the length is a multiple of [`ALIGNMENT`].
 pub fn pad(bytes: &mut Vec<u8>, filler: u8) {
     bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), filler);
 }
 
-/// A finished file. Its pieces are not joined, because they are the bulk of an export's memory.
+/// A finished `.glb` file. Its parts stay separate, since joining them would double the memory.
 pub struct Glb {
-    /// All that comes before the binary data.
+    /// Everything before the binary data.
     head: Vec<u8>,
-    /// Each is padded when it is written.
+    /// The parts of the binary chunk. Each is padded when it is written.
     binary: Vec<Arc<Vec<u8>>>,
     size: usize,
 }
 
 impl Glb {
+    /// Returns the size of the file in bytes.
     pub fn size(&self) -> u64 {
         self.size as u64
     }
 
+    /// Writes the whole file.
     pub fn write_to(&self, mut out: impl Write) -> Result<()> {
         out.write_all(&self.head)?;
-        for piece in &self.binary {
-            let padding = piece.len().next_multiple_of(ALIGNMENT) - piece.len();
-            out.write_all(piece)?;
+        for part in &self.binary {
+            let padding = part.len().next_multiple_of(ALIGNMENT) - part.len();
+            out.write_all(part)?;
             out.write_all(&[0; ALIGNMENT][..padding])?;
         }
         Ok(())
     }
 
+    /// Copies the whole file into one buffer.
     pub fn into_bytes(self) -> Result<Vec<u8>> {
         let mut file = alloc::try_with_capacity(self.size)?;
         self.write_to(&mut file)?;
@@ -88,11 +94,11 @@ impl Glb {
     }
 }
 
-/// `text` is the JSON in pieces.
+/// Builds a file from the parts of its JSON `text` and of its binary chunk.
 pub fn container(text: &[&[u8]], binary: Vec<Arc<Vec<u8>>>) -> Result<Glb> {
-    let padded_size = |piece: &Arc<Vec<u8>>| piece.len().next_multiple_of(ALIGNMENT);
+    let padded_size = |part: &Arc<Vec<u8>>| part.len().next_multiple_of(ALIGNMENT);
     let binary_size: usize = binary.iter().map(padded_size).sum();
-    let text_size: usize = text.iter().map(|piece| piece.len()).sum();
+    let text_size: usize = text.iter().map(|part| part.len()).sum();
     let text_size = text_size.next_multiple_of(ALIGNMENT);
     let mut size = HEADER_SIZE + CHUNK_HEADER_SIZE + text_size;
     if binary_size > 0 {
@@ -106,8 +112,8 @@ pub fn container(text: &[&[u8]], binary: Vec<Arc<Vec<u8>>>) -> Result<Glb> {
     head.extend((size as u32).to_le_bytes());
 
     start_chunk(&mut head, JSON_CHUNK, text_size);
-    for piece in text {
-        head.extend_from_slice(piece);
+    for part in text {
+        head.extend_from_slice(part);
     }
     pad(&mut head, b' ');
 
@@ -117,6 +123,7 @@ pub fn container(text: &[&[u8]], binary: Vec<Arc<Vec<u8>>>) -> Result<Glb> {
     Ok(Glb { head, binary, size })
 }
 
+/// Fails if `size` does not fit the 32-bit lengths of a `.glb`.
 pub fn require_within_limit(size: usize) -> Result<()> {
     require!(
         u32::try_from(size).is_ok(),

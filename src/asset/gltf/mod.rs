@@ -1,13 +1,15 @@
-//! A tree of named nodes with meshes and textures, written as binary glTF.
+//! Writes binary glTF (`.glb`).
+//!
+//! Add images, materials, meshes and nodes to a [`Scene`], and then call [`Scene::finish`].
 
 mod buffer;
 mod glb;
+mod material;
 mod mesh;
-mod placement;
-mod surface;
+mod nodes;
 #[cfg(test)]
 mod tests;
-mod tree;
+mod transform;
 
 use std::sync::Arc;
 
@@ -17,48 +19,56 @@ use serde_json::json;
 
 use buffer::Buffer;
 pub use glb::Glb;
-use glb::List;
+use glb::JsonArray;
+pub use material::{Opacity, Surface};
 pub use mesh::{Draw, METERS_PER_UNIT, Vertex, to_gltf_direction, to_gltf_point};
-pub use surface::{Opacity, Surface};
-pub use tree::SceneNode;
-use tree::Tree;
+use nodes::NodeTree;
+pub use nodes::SceneNode;
 
 use crate::error::Result;
 
+/// Identifies an image within its [`Scene`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ImageId(usize);
 
+/// Identifies a material within its [`Scene`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+// RENAME: MaterialId
 pub struct SurfaceId(usize);
 
+/// Identifies a mesh within its [`Scene`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct MeshId(usize);
 
+/// Identifies a node within its [`Scene`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct NodeId(usize);
 
+/// The part of a glTF mesh that has one material.
 #[derive(Debug, Clone, Copy)]
 pub struct Primitive<'a> {
     /// glTF has no name for a primitive, so this goes to its `extras`, unless it is empty.
     pub name: &'a str,
+    // RENAME: mesh
     pub draw: &'a Draw,
+    // RENAME: material
     pub surface: Option<SurfaceId>,
 }
 
-/// An id means something only to the scene that gave it.
+/// A glTF file that is being built. An id is valid only for the scene that returned it.
 #[derive(Default)]
 pub struct Scene {
     buffer: Buffer,
-    /// The name of each PNG.
+    /// The name of each image, keyed by its PNG.
     images: IndexMap<Arc<Vec<u8>>, String, RandomState>,
-    surfaces: List,
+    surfaces: JsonArray,
     uses_strength_extension: bool,
-    meshes: List,
-    tree: Tree,
+    meshes: JsonArray,
+    tree: NodeTree,
 }
 
 impl Scene {
-    /// Equal bytes are embedded once, under the first name.
+    /// Adds a PNG. Identical images are embedded only once, under the first name.
     pub fn add_image(&mut self, name: &str, png: Arc<Vec<u8>>) -> Result<ImageId> {
         glb::require_within_limit(png.len())?;
         let entry = self.images.entry(png);
@@ -67,12 +77,14 @@ impl Scene {
         Ok(ImageId(number))
     }
 
+    /// Adds a material.
+    // RENAME: add_material
     pub fn add_surface(&mut self, surface: &Surface) -> Result<SurfaceId> {
         self.uses_strength_extension |= surface.needs_strength_extension();
         self.surfaces.push(&surface.to_json()).map(SurfaceId)
     }
 
-    /// There must be a primitive.
+    /// Adds a mesh. It needs at least one primitive, and each primitive needs a triangle.
     pub fn add_mesh(&mut self, name: &str, primitives: &[Primitive<'_>]) -> Result<MeshId> {
         let mut written = Vec::new();
         for primitive in primitives {
@@ -89,11 +101,12 @@ impl Scene {
         self.meshes.push(&mesh).map(MeshId)
     }
 
-    /// A node with a sheared placement is put within one more, whose name ends in `_shear`.
+    /// Adds a node. One with a sheared transform gets an extra parent, whose name ends in `_shear`.
     pub fn add_node(&mut self, node: SceneNode) -> Result<NodeId> {
         self.tree.add(node)
     }
 
+    /// Assembles the file. Fails if it is over glTF's limit of 4 GiB.
     pub fn finish(self) -> Result<Glb> {
         let Buffer {
             binary,
@@ -101,9 +114,9 @@ impl Scene {
             mut views,
         } = self.buffer;
         let mut size = binary.len();
-        let mut pieces = vec![Arc::new(binary)];
-        let mut images = List::default();
-        let mut textures = List::default();
+        let mut parts = vec![Arc::new(binary)];
+        let mut images = JsonArray::default();
+        let mut textures = JsonArray::default();
         for (png, name) in self.images {
             let view =
                 views.push(&json!({ "buffer": 0, "byteOffset": size, "byteLength": png.len() }))?;
@@ -111,16 +124,16 @@ impl Scene {
                 .push(&json!({ "name": name, "mimeType": "image/png", "bufferView": view }))?;
             textures.push(&json!({ "source": image }))?;
             size += png.len().next_multiple_of(glb::ALIGNMENT);
-            pieces.push(png);
+            parts.push(png);
         }
 
-        let mut buffers = List::default();
+        let mut buffers = JsonArray::default();
         if size > 0 {
             buffers.push(&json!({ "byteLength": size }))?;
         }
-        let mut extensions = List::default();
+        let mut extensions = JsonArray::default();
         if self.uses_strength_extension {
-            extensions.push(&surface::STRENGTH_EXTENSION.into())?;
+            extensions.push(&material::STRENGTH_EXTENSION.into())?;
         }
         let roots = self.tree.roots()?;
         let nodes = self.tree.into_nodes()?;
@@ -139,6 +152,6 @@ impl Scene {
         text.push(br#""scene":0,"scenes":[{"#);
         text.extend(roots.as_member("nodes", ""));
         text.push(b"}]}");
-        glb::container(&text, pieces)
+        glb::container(&text, parts)
     }
 }

@@ -2,7 +2,7 @@ use glam::{Affine3A, Quat, Vec3};
 use proptest::prelude::*;
 use serde_json::Value;
 
-use super::placement::{Nesting, Placement};
+use super::transform::{Decomposed, Transform};
 use super::*;
 use crate::error::ErrorKind;
 use crate::format::bytes::Reader;
@@ -194,7 +194,7 @@ fn a_surface_has_each_map_in_its_place_and_its_numbers_in_range() {
 }
 
 #[test]
-fn a_node_that_faces_starboard_is_a_quarter_turn_about_y_in_metres() {
+fn a_node_that_faces_starboard_is_a_quarter_turn_about_y_in_meters() {
     let placement = matrix(
         [[0.0, 0.0, -1.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]],
         [1.0, 2.0, 3.0],
@@ -224,9 +224,9 @@ fn a_rotation_with_four_decimals_is_neither_scaled_nor_sheared() {
         [-0.441, 0.8826, 0.1632],
         [0.3785, 0.018, 0.9254],
     ]);
-    let nesting = Nesting::of(&rounded).unwrap();
-    assert_eq!(nesting.outer, None);
-    assert_eq!(nesting.inner.scale, [1.0; 3]);
+    let decomposed = Decomposed::from_matrix(&rounded).unwrap();
+    assert_eq!(decomposed.outer, None);
+    assert_eq!(decomposed.inner.scale, [1.0; 3]);
 }
 
 #[test]
@@ -249,36 +249,36 @@ fn a_placement_that_overflows_is_refused() {
         with_axes([[f32::MAX; 3]; 3]),
         with_axes([[f32::NAN; 3]; 3]),
     ] {
-        let refusal = Scene::default()
+        let error = Scene::default()
             .add_node(node("gun", placement))
             .unwrap_err();
-        assert_eq!(refusal.kind(), ErrorKind::Malformed);
+        assert_eq!(error.kind(), ErrorKind::Malformed);
         assert_eq!(
-            refusal.to_string(),
+            error.to_string(),
             "the placement of gun is not a finite number"
         );
     }
 }
 
 /// As a viewer would.
-fn moved(point: Vec3, placement: &Placement) -> Vec3 {
+fn apply(point: Vec3, placement: &Transform) -> Vec3 {
     let rotation = Quat::from_array(placement.rotation);
     assert!((rotation.length_squared() - 1.0).abs() < 1e-6);
     rotation * (point * Vec3::from(placement.scale)) + Vec3::from(placement.translation)
 }
 
-fn assert_moves_as(matrix: &Affine3A) -> Nesting {
-    let nesting = Nesting::of(matrix).unwrap();
+fn assert_moves_as(matrix: &Affine3A) -> Decomposed {
+    let decomposed = Decomposed::from_matrix(matrix).unwrap();
     for point in Vec3::AXES {
-        let mut found = moved(to_gltf_point(point), &nesting.inner);
-        if let Some(outer) = &nesting.outer {
-            found = moved(found, outer);
+        let mut found = apply(to_gltf_point(point), &decomposed.inner);
+        if let Some(outer) = &decomposed.outer {
+            found = apply(found, outer);
         }
         let expected = to_gltf_point(matrix.transform_point3(point));
         let is_near = |axis: usize| (found[axis] - expected[axis]).abs() < 0.005;
         assert!((0..3).all(is_near), "{found:?} is not {expected:?}");
     }
-    nesting
+    decomposed
 }
 
 fn vectors() -> impl Strategy<Value = [f32; 3]> {

@@ -1,56 +1,68 @@
-//! The game's prototypes, which say how geometry and textures make a model.
+//! Reads prototypes, which is the game's name for the files that assemble a model.
 //!
-//! The client keeps them in `assets.bin`, and mods have one XML file for each. Both give these
-//! types. A path in them is as the file spells it, and may be one of a mod's author.
+//! A `.model` names a `.visual`. That lists the nodes and the meshes of a `.geometry` file, and
+//! names a material (`.mfm`) for each mesh. A `.skel_ext` adds more nodes.
+//!
+//! The game keeps all of them in `assets.bin`, and mods have one XML file for each. Both readers
+//! return the types of this module. Paths are returned as they are written, and may be paths on the
+//! computer of a mod's author.
 
 pub mod assets;
 pub mod xml;
 
 use glam::Affine3A;
 
-/// A `.model`.
+/// The content of a `.model` file.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model {
-    /// With its extension.
+    /// The path of the `.visual`, with its extension.
     pub visual: String,
+    /// The paths of the `.skel_ext` files.
     pub extenders: Vec<String>,
-    /// Up to game version 14.0, the `.model` of the next level of detail, with its extension.
+    /// The path of the `.model` for the next level of detail. Only game versions up to 14.0 have
+    /// it.
+    // RENAME: next_lod
     pub coarser: Option<String>,
 }
 
-/// A `.visual`.
+/// The content of a `.visual` file.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Visual {
     pub nodes: Vec<Node>,
-    /// Only `assets.bin` names it. Otherwise it has the path of the finest visual.
+    /// The path of the `.geometry`, which only `assets.bin` records. In a mod, that file has the
+    /// same name as the most detailed visual.
     pub geometry: Option<String>,
     pub render_sets: Vec<RenderSet>,
-    /// Positions in `render_sets` for each level of detail, finest first. There is at least one.
+    /// For each level of detail, the indices of its render sets. The most detailed level comes
+    /// first, and there is at least one.
+    // RENAME: lods
     pub levels: Vec<Vec<usize>>,
 }
 
+/// A named transform in a visual, such as a bone or the hardpoint of a gun.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Node {
     pub name: String,
-    /// In the model's space, so with those of its parents applied. It is finite.
+    /// The transform to the model's space, with all parents applied. It is finite.
     pub matrix: Affine3A,
 }
 
-/// One draw.
+/// One mesh of a visual, with its material.
 #[derive(Debug, Clone, PartialEq)]
 pub struct RenderSet {
     pub name: String,
-    /// The ids of its runs in the `.geometry`.
+    /// The id of its vertex run in the `.geometry`.
     pub vertices: u32,
+    /// The id of its index run.
     pub indices: u32,
-    /// The `.mfm`.
+    /// The path of the `.mfm`.
     pub material: Option<String>,
     pub has_bones: bool,
     /// The names of the bones, or of the one node in whose space the vertices are.
     pub nodes: Vec<String>,
 }
 
-/// An `.mfm`. The four maps are paths of textures.
+/// The content of an `.mfm` file. The four maps are the paths of textures.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Material {
     /// The name of the `.fx` file, without its folders. Empty if there is none.
@@ -61,22 +73,23 @@ pub struct Material {
     pub occlusion: Option<String>,
     pub emissive_power: Option<f32>,
     pub alpha_test: bool,
-    /// From 0 to 255.
+    /// The threshold of the alpha test, from 0 to 255.
     pub alpha_reference: Option<f32>,
     pub double_sided: bool,
 }
 
-/// A node of a `.skel_ext`, which adds the places of fittings to a visual.
+/// A node of a `.skel_ext` file, which adds attachment points to a visual.
 #[derive(Debug, Clone, PartialEq)]
+// RENAME: ExtenderNode
 pub struct ExtraNode {
     pub name: String,
     /// The name of a node of the visual.
     pub parent: String,
-    /// Within the parent. It is finite.
+    /// The transform relative to the parent. It is finite.
     pub matrix: Affine3A,
 }
 
-/// The id of a node's, draw's, property's or type's name.
+/// Returns the id that the game derives from the name of a node, run, property or type.
 fn name_id(name: &str) -> u32 {
     murmur3::murmur3_32_of_slice(name.as_bytes(), 0)
 }

@@ -1,4 +1,6 @@
-//! A bank: sounds that have numbers and no names, beside the logic that plays them.
+//! Reads Wwise sound banks (`.bnk`).
+//!
+//! A bank holds sounds, which have ids but no names, and the logic that plays them.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::RangeInclusive;
@@ -12,20 +14,22 @@ use crate::util::alloc;
 use crate::util::limit::Allowance;
 use crate::util::text::counted;
 
-/// The header's content may be scrambled, so only its size is judged.
+/// The plausible sizes of the header chunk. Its content may be scrambled, so it is not checked.
 const HEADER_SIZES: RangeInclusive<u32> = 8..=0xFFFF;
 const RECORD_SIZE: usize = 12;
 const MAX_SOUNDS: usize = 1 << 16;
-/// A damaged sound takes time and gives no output, so the limit on growth does not bound them.
+/// The most damaged sounds in one bank. They cost time but give no output, so the limit on the
+/// output does not bound them.
 const MAX_DAMAGED: usize = 1000;
-/// Records may share their bytes, up to this many times the bank in all.
-const MOST_SHARING: u64 = 4;
+/// Sounds may share bytes, but together they may be only this many times as large as the bank.
+const MAX_OVERLAP: u64 = 4;
 /// How much larger the output may be than the bank. A packet of one byte becomes a page of thirty.
 const MAX_GROWTH: u64 = 16;
 /// Extra output that is allowed because even a short sound gains headers of about 4 KB.
 const HEADERS_ALLOWANCE: u64 = 1 << 20;
 
-pub fn recognise(start: &[u8]) -> bool {
+/// Returns whether a file starts like a sound bank.
+pub fn recognize(start: &[u8]) -> bool {
     byte_order(start).is_some()
 }
 
@@ -42,53 +46,54 @@ fn require_bank(content: &[u8]) -> Result<Order> {
     byte_order(content).ok_or_else(|| error!(Malformed, "not a sound bank"))
 }
 
-/// Each sound becomes the part `sounds/<id>`. One that is damaged does not stop the others.
+/// Converts each sound to the part `sounds/<id>`. A damaged sound does not stop the others.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     let grown = (content.len() as u64).saturating_mul(MAX_GROWTH);
     let mut growth = Allowance::new(
         grown.saturating_add(HEADERS_ALLOWANCE),
         "its sounds convert to over 16 times its size",
     );
-    let mut tally = Tally::default();
+    let mut problems = Problems::default();
     let mut outputs = Vec::new();
     for sound in sounds(content)? {
-        match convert_sound(&sound, &mut tally) {
+        match convert_sound(&sound, &mut problems) {
             Ok(Some(converted)) => {
                 growth.spend(converted.memory().unwrap_or_default())?;
                 outputs.push(converted.with_part(format!("sounds/{}", sound.name)));
             }
             Ok(None) => {}
-            Err(cause) => tally.damaged.add(&sound.name, cause),
+            Err(cause) => problems.damaged.add(&sound.name, cause),
         }
         require!(
-            tally.damaged.count <= MAX_DAMAGED,
+            problems.damaged.count <= MAX_DAMAGED,
             Limit,
             "over {MAX_DAMAGED} of its sounds are damaged"
         );
     }
-    tally.damaged_chunk = check_chunks(content).err();
-    Ok(tally.into_conversion(outputs))
+    problems.damaged_chunk = check_chunks(content).err();
+    Ok(problems.into_conversion(outputs))
 }
 
-fn convert_sound(sound: &Sound<'_>, tally: &mut Tally) -> Result<Option<Converted>> {
+/// Converts one sound, or copies it if it is not Vorbis. Returns None for a streamed sound.
+fn convert_sound(sound: &Sound<'_>, problems: &mut Problems) -> Result<Option<Converted>> {
     let content = sound.content.clone()?;
-    if wem::is_only_a_start(content) {
-        tally.streamed += 1;
+    if wem::is_truncated(content) {
+        problems.streamed += 1;
         return Ok(None);
     }
     if let Some(codec) = wem::other_codec(content) {
-        *tally.by_other_codec.entry(codec).or_default() += 1;
+        *problems.by_other_codec.entry(codec).or_default() += 1;
         let copy = alloc::try_to_vec(content)?;
         return Ok(Some(Converted::from_bytes("wem", copy)));
     }
     // Banks also hold MIDI, and the data of effects.
-    if !wem::recognise(content) {
+    if !wem::recognize(content) {
         require!(
             !wem::has_damaged_tag(content),
             Malformed,
             "its header is damaged"
         );
-        tally.unknown += 1;
+        problems.unknown += 1;
         let copy = alloc::try_to_vec(content)?;
         return Ok(Some(Converted::from_bytes("bin", copy)));
     }
@@ -108,18 +113,20 @@ fn check_chunks(bank: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// One sound of a bank.
 pub struct Sound<'a> {
-    /// Its id. Another sound with the same id has `-2` added, and so on.
+    /// Its id. A different sound with the same id has `-2` added, and so on.
     pub name: String,
+    /// Its bytes, or an error if its record points outside the bank's data.
     pub content: Result<&'a [u8]>,
 }
 
 impl<'a> Sound<'a> {
-    /// Its bytes, unless their headers already show that they will not convert to Ogg.
+    /// Returns the sound's bytes, or an error if its headers show that it cannot convert to Ogg.
     pub fn vorbis(&self) -> Result<&'a [u8]> {
         let content = self.content.clone()?;
         require!(
-            !wem::is_only_a_start(content),
+            !wem::is_truncated(content),
             Unsupported,
             "the bank has only the start, and the whole is a .wem of its own"
         );
@@ -127,7 +134,7 @@ impl<'a> Sound<'a> {
             return Err(error!(Unsupported, "its codec is {codec}"));
         }
         require!(
-            wem::recognise(content),
+            wem::recognize(content),
             Unsupported,
             "not in a known format"
         );
@@ -136,7 +143,7 @@ impl<'a> Sound<'a> {
     }
 }
 
-/// In the order of the bank's index.
+/// Lists the sounds of a bank, in the order of its index.
 pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
     let order = require_bank(bank)?;
     let data = first_chunk(Reader::new(bank, order), b"DATA")?.unwrap_or_default();
@@ -156,11 +163,11 @@ pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
         "{count} sounds are over the limit of {MAX_SOUNDS}"
     );
 
-    let mut sharing = Allowance::new(
-        bank.len() as u64 * MOST_SHARING,
+    let mut overlap = Allowance::new(
+        bank.len() as u64 * MAX_OVERLAP,
         "its sounds overlap, and add up to over 4 times its size",
     );
-    let mut namesakes: HashMap<u32, Namesakes<'_>> = HashMap::new();
+    let mut by_id: HashMap<u32, DuplicateIds<'_>> = HashMap::new();
     let mut sounds = Vec::new();
     for mut record in Reader::new(index, order).records(count as u64, RECORD_SIZE)? {
         let id = record.u32()?;
@@ -170,8 +177,8 @@ pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
         let content = start.and_then(|mut start| start.take(size));
 
         let bytes = content.as_ref().ok().copied();
-        sharing.spend(bytes.unwrap_or_default().len())?;
-        if let Some(name) = namesakes.entry(id).or_default().name(id, bytes) {
+        overlap.spend(bytes.unwrap_or_default().len())?;
+        if let Some(name) = by_id.entry(id).or_default().name(id, bytes) {
             sounds.push(Sound { name, content });
         }
     }
@@ -190,15 +197,15 @@ fn first_chunk<'a>(mut bank: Reader<'a>, tag: &[u8; 4]) -> Result<Option<&'a [u8
     Ok(None)
 }
 
-/// The sounds that have one id.
+/// Gives distinct names to the sounds that share one id.
 #[derive(Default)]
-struct Namesakes<'a> {
+struct DuplicateIds<'a> {
     first: Option<&'a [u8]>,
     count: usize,
 }
 
-impl<'a> Namesakes<'a> {
-    /// None for a copy of the first.
+impl<'a> DuplicateIds<'a> {
+    /// Returns the name of the next sound with this id, or None if it is a copy of the first.
     fn name(&mut self, id: u32, content: Option<&'a [u8]>) -> Option<String> {
         if self.count == 0 {
             self.first = content;
@@ -213,17 +220,22 @@ impl<'a> Namesakes<'a> {
     }
 }
 
+/// Counts the sounds that did not convert, by cause.
+///
+/// A bank may have thousands of sounds, so each cause is reported only once.
 #[derive(Default)]
-struct Tally {
+struct Problems {
+    /// Sounds of which the bank has only the start.
     streamed: usize,
+    /// Records that are not sounds.
     unknown: usize,
     by_other_codec: BTreeMap<&'static str, usize>,
-    damaged: Alike,
+    damaged: ErrorSummary,
     /// Damage to the bank outside its sounds.
     damaged_chunk: Option<Error>,
 }
 
-impl Tally {
+impl Problems {
     fn into_conversion(self, outputs: Vec<Converted>) -> Conversion {
         let mut conversion = Conversion::new(outputs);
         let warnings = &mut conversion.warnings;
@@ -243,25 +255,25 @@ impl Tally {
         }
 
         let failures = [self.damaged.summary(), self.damaged_chunk];
-        conversion.failed_parts = failures.into_iter().flatten().reduce(join);
+        conversion.failed_parts = failures.into_iter().flatten().reduce(join_errors);
         conversion
     }
 }
 
-/// Returns one error with both messages, and the kind of the graver one.
-fn join(graver: Error, lesser: Error) -> Error {
-    let message = format!("{}; {}", graver.message(), lesser.message());
-    graver.kind().error(message)
+/// Returns one error with both messages, and the kind of the first.
+fn join_errors(first: Error, second: Error) -> Error {
+    let message = format!("{}; {}", first.message(), second.message());
+    first.kind().error(message)
 }
 
-/// Errors of which the first stands for all.
+/// Counts errors, and keeps the first as an example.
 #[derive(Default)]
-struct Alike {
+struct ErrorSummary {
     first: Option<Error>,
     count: usize,
 }
 
-impl Alike {
+impl ErrorSummary {
     fn add(&mut self, name: &str, cause: Error) {
         self.count += 1;
         if self.first.is_none() {

@@ -1,4 +1,4 @@
-//! Wwise sounds (`.wem`) and banks of them (`.bnk`) to Ogg Vorbis, without encoding them again.
+//! Converts Wwise sounds (`.wem`) and sound banks (`.bnk`) to Ogg Vorbis, without re-encoding.
 
 pub mod bank;
 mod ogg;
@@ -11,7 +11,7 @@ use super::{Conversion, Converted};
 use crate::error::{Result, error};
 use wem::Wem;
 
-/// Converts one `.wem`. One in another codec has no output, and a warning that names the codec.
+/// Converts one `.wem`. A sound in another codec gives no output, and a warning that names it.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     if let Some(codec) = wem::other_codec(content) {
         let reason = error!(Unsupported, "not converted: its codec is {codec}");

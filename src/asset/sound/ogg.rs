@@ -1,4 +1,4 @@
-//! Has `ww2ogg` rebuild a sound's Ogg stream, and checks what it writes.
+//! Rebuilds the Ogg stream of a sound with the `ww2ogg` crate, and checks the result.
 
 use std::io::{self, Cursor, Write};
 use std::iter;
@@ -12,10 +12,10 @@ use crate::format::bytes::Reader;
 use crate::util::alloc;
 use crate::util::panics;
 
-type Library = fn() -> WemResult<CodebookLibrary>;
+type LoadLibrary = fn() -> WemResult<CodebookLibrary>;
 
-/// The one that recent releases of Wwise use comes first.
-const LIBRARIES: [Library; 2] = [
+/// Wwise's two codebook libraries. The one that recent releases use is tried first.
+const LIBRARIES: [LoadLibrary; 2] = [
     CodebookLibrary::aotuv_codebooks,
     CodebookLibrary::default_codebooks,
 ];
@@ -37,12 +37,12 @@ pub fn rebuild(wem: &Wem<'_>) -> Result<Vec<u8>> {
     ))
 }
 
-/// None if the library does not fit.
-fn rebuild_with(library: Library, riff: &[u8], channels: u8) -> Result<Option<Vec<u8>>> {
-    let mut stream = Stream {
+/// Rebuilds the stream with one codebook library. Returns None if it is the wrong library.
+fn rebuild_with(library: LoadLibrary, riff: &[u8], channels: u8) -> Result<Option<Vec<u8>>> {
+    let mut stream = PageWriter {
         bytes: Vec::new(),
         channels,
-        books_fit: None,
+        codebooks_match: None,
     };
     let outcome = panics::contain(|| {
         WwiseRiffVorbis::new(Cursor::new(riff), library()?)?.generate_ogg(&mut stream)
@@ -53,7 +53,7 @@ fn rebuild_with(library: Library, riff: &[u8], channels: u8) -> Result<Option<Ve
             stream.bytes.shrink_to_fit();
             Ok(Some(stream.bytes))
         }
-        Err(_) if stream.books_fit == Some(false) => Ok(None),
+        Err(_) if stream.codebooks_match == Some(false) => Ok(None),
         Err(WemError::InvalidCodebookId { .. } | WemError::SizeMismatch { .. }) => Ok(None),
         Err(WemError::Io(cause)) if cause.kind() == io::ErrorKind::Other => Err(cause.into()),
         Err(WemError::Parse { message }) => Err(error!(Malformed, "damaged Vorbis: {message}")),
@@ -61,35 +61,35 @@ fn rebuild_with(library: Library, riff: &[u8], channels: u8) -> Result<Option<Ve
     }
 }
 
-/// Takes the pages, and stops the converter before the audio if the setup header is not right.
-struct Stream {
+/// Collects the Ogg pages, and stops `ww2ogg` before the audio if the codebooks are wrong.
+struct PageWriter {
     bytes: Vec<u8>,
     channels: u8,
-    /// Unknown until the setup header is there.
-    books_fit: Option<bool>,
+    /// None until the setup header has been written.
+    codebooks_match: Option<bool>,
 }
 
-impl Stream {
-    fn append(&mut self, piece: &[u8]) -> Result<()> {
-        alloc::try_reserve(&mut self.bytes, piece.len())?;
-        self.bytes.extend_from_slice(piece);
+impl PageWriter {
+    fn append(&mut self, chunk: &[u8]) -> Result<()> {
+        alloc::try_reserve(&mut self.bytes, chunk.len())?;
+        self.bytes.extend_from_slice(chunk);
 
-        if self.books_fit.is_none()
+        if self.codebooks_match.is_none()
             && let Some(page) = pages(&self.bytes).nth(SETUP_PAGE)
         {
-            self.books_fit = Some(setup::books_fit(page.body, self.channels)?);
+            self.codebooks_match = Some(setup::codebooks_match(page.body, self.channels)?);
         }
-        if self.books_fit == Some(false) {
+        if self.codebooks_match == Some(false) {
             return Err(error!(Malformed, "the codebooks do not fit"));
         }
         Ok(())
     }
 }
 
-impl Write for Stream {
-    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
-        self.append(piece).map_err(io::Error::other)?;
-        Ok(piece.len())
+impl Write for PageWriter {
+    fn write(&mut self, chunk: &[u8]) -> io::Result<usize> {
+        self.append(chunk).map_err(io::Error::other)?;
+        Ok(chunk.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -113,9 +113,10 @@ fn check_length(ogg: &[u8], wem: &Wem<'_>) -> Result<()> {
     Ok(())
 }
 
+/// One page of an Ogg stream.
 pub struct Page<'a> {
     pub is_last: bool,
-    /// How many there are up to the end of this page. Ogg calls it the granule position.
+    /// The number of samples up to the end of this page. Ogg calls it the granule position.
     pub samples: u64,
     body: &'a [u8],
 }
@@ -138,7 +139,7 @@ impl<'a> Page<'a> {
     }
 }
 
-/// The whole pages at the start of `ogg`.
+/// Iterates over the complete pages at the start of `ogg`.
 pub fn pages(ogg: &[u8]) -> impl Iterator<Item = Page<'_>> {
     let mut stream = Reader::little(ogg);
     iter::from_fn(move || Page::read(&mut stream).ok())

@@ -1,35 +1,38 @@
-//! Tells whether a rebuilt Vorbis setup header got the codebooks that its sound was encoded with.
+//! Checks that a rebuilt Vorbis setup header has the codebooks that its sound was encoded with.
 //!
-//! A sound names its codebooks by number, but not the library that the numbers are for. The two
-//! libraries hold much the same books in different orders. Each of a sound's forty or so books has
-//! a role that demands a shape, so the wrong library shows without any audio being decoded.
+//! A sound refers to its codebooks by number, but does not say which of Wwise's two libraries it
+//! means. They hold much the same codebooks in different orders. Each of a sound's forty or so
+//! codebooks must have a certain shape for its purpose, so the wrong library can be detected
+//! without decoding any audio.
 //!
 //! The fields are those of section 4.2.4 of the Vorbis I specification.
 
 use crate::error::{Result, error, require};
 
-/// The packet's type, and `vorbis`.
+/// The length of the packet type and the word `vorbis`.
 const SIGNATURE_BITS: u64 = 7 * 8;
 
-/// Whether every codebook suits its role. Fails if the header is of no use with any library.
-pub fn books_fit(header: &[u8], channels: u8) -> Result<bool> {
-    let mut bits = Bits {
+/// Returns whether every codebook has the shape that its use requires.
+///
+/// Fails if the header would be invalid with any library.
+pub fn codebooks_match(header: &[u8], channels: u8) -> Result<bool> {
+    let mut bits = BitReader {
         bytes: header,
         position: SIGNATURE_BITS,
     };
-    let mut books = Vec::new();
+    let mut codebooks = Vec::new();
     for _ in 0..bits.count(8)? {
-        books.push(Book::read(&mut bits)?);
+        codebooks.push(Codebook::read(&mut bits)?);
     }
-    // The one placeholder for a transform in time.
+    // The time-domain transform, which is an unused placeholder.
     bits.skip(6 + 16);
 
-    let mut fit = true;
+    let mut is_match = true;
     for _ in 0..bits.count(6)? {
-        fit &= floor_fits(&mut bits, &books)?;
+        is_match &= floor_matches(&mut bits, &codebooks)?;
     }
     for _ in 0..bits.count(6)? {
-        fit &= residue_fits(&mut bits, &books)?;
+        is_match &= residue_matches(&mut bits, &codebooks)?;
     }
     for _ in 0..bits.count(6)? {
         skip_mapping(&mut bits, channels)?;
@@ -42,18 +45,18 @@ pub fn books_fit(header: &[u8], channels: u8) -> Result<bool> {
         Malformed,
         "the sound has {modes} modes"
     );
-    Ok(fit)
+    Ok(is_match)
 }
 
-struct Book {
+struct Codebook {
     dimensions: u32,
     entries: u32,
     /// Whether an entry stands for a vector of values. If not, it stands for its own number.
     has_vectors: bool,
 }
 
-impl Book {
-    fn read(bits: &mut Bits<'_>) -> Result<Self> {
+impl Codebook {
+    fn read(bits: &mut BitReader<'_>) -> Result<Self> {
         bits.skip(24);
         let dimensions = bits.read(16)?;
         let entries = bits.read(24)?;
@@ -61,7 +64,7 @@ impl Book {
 
         let has_vectors = bits.read(4)? != 0;
         if has_vectors {
-            // The least value, and the step.
+            // The minimum value and the delta value.
             bits.skip(32 + 32);
             let width = bits.count(4)?;
             let is_enough = |values: &u32| values.saturating_pow(dimensions) <= entries;
@@ -75,19 +78,19 @@ impl Book {
         })
     }
 
-    /// Whether one entry can tell `count` choices, each among `options`.
+    /// Returns whether one entry can encode `count` choices, each among `options` alternatives.
     fn can_choose(&self, count: u32, options: u32) -> bool {
         !self.has_vectors && options.saturating_pow(count) <= self.entries
     }
 }
 
-fn skip_codeword_lengths(bits: &mut Bits<'_>, entries: u32) -> Result<()> {
+fn skip_codeword_lengths(bits: &mut BitReader<'_>, entries: u32) -> Result<()> {
     let is_ordered = bits.flag()?;
     if is_ordered {
         bits.skip(5);
         let mut left = entries;
         while left > 0 {
-            left = left.saturating_sub(bits.read(width_of(left))?);
+            left = left.saturating_sub(bits.read(bit_width(left))?);
         }
         return Ok(());
     }
@@ -105,8 +108,8 @@ fn skip_codeword_lengths(bits: &mut Bits<'_>, entries: u32) -> Result<()> {
     Ok(())
 }
 
-/// A floor's books give single numbers.
-fn floor_fits(bits: &mut Bits<'_>, books: &[Book]) -> Result<bool> {
+/// Reads a floor, and returns whether all of its codebooks give scalars.
+fn floor_matches(bits: &mut BitReader<'_>, codebooks: &[Codebook]) -> Result<bool> {
     bits.skip(16);
     let mut partitions = Vec::new();
     for _ in 0..bits.read(5)? {
@@ -117,19 +120,19 @@ fn floor_fits(bits: &mut Bits<'_>, books: &[Book]) -> Result<bool> {
         return Err(error!(Malformed, "a floor has no partitions"));
     };
 
-    let mut fit = true;
+    let mut is_match = true;
     let mut points_of_class = Vec::new();
     for _ in 0..=last_class {
         let points = bits.count(3)?;
         let subclasses = 1 << bits.read(2)?;
         if subclasses > 1 {
-            let master = book(books, bits.read(8)?)?;
-            fit &= master.dimensions == 1 && master.can_choose(points, subclasses);
+            let master = codebook(codebooks, bits.read(8)?)?;
+            is_match &= master.dimensions == 1 && master.can_choose(points, subclasses);
         }
         for _ in 0..subclasses {
             if let Some(number) = bits.read(8)?.checked_sub(1) {
-                let heights = book(books, number)?;
-                fit &= heights.dimensions == 1 && !heights.has_vectors;
+                let heights = codebook(codebooks, number)?;
+                is_match &= heights.dimensions == 1 && !heights.has_vectors;
             }
         }
         points_of_class.push(points);
@@ -140,16 +143,17 @@ fn floor_fits(bits: &mut Bits<'_>, books: &[Book]) -> Result<bool> {
     for class in partitions {
         bits.skip(u64::from(points_of_class[class] * width));
     }
-    Ok(fit)
+    Ok(is_match)
 }
 
-/// A residue has one book that chooses classes, and the books of those give vectors.
-fn residue_fits(bits: &mut Bits<'_>, books: &[Book]) -> Result<bool> {
-    // Its type, start, end and size of a partition.
+/// Reads a residue, and returns whether its classbook is large enough and its other codebooks give
+/// vectors.
+fn residue_matches(bits: &mut BitReader<'_>, codebooks: &[Codebook]) -> Result<bool> {
+    // The type, the start, the end and the partition size.
     bits.skip(16 + 3 * 24);
     let classes = bits.count(6)?;
-    let chooser = book(books, bits.read(8)?)?;
-    let mut fit = chooser.can_choose(chooser.dimensions, classes);
+    let classbook = codebook(codebooks, bits.read(8)?)?;
+    let mut is_match = classbook.can_choose(classbook.dimensions, classes);
 
     let mut passes = 0;
     for _ in 0..classes {
@@ -159,17 +163,17 @@ fn residue_fits(bits: &mut Bits<'_>, books: &[Book]) -> Result<bool> {
         }
     }
     for _ in 0..passes {
-        fit &= book(books, bits.read(8)?)?.has_vectors;
+        is_match &= codebook(codebooks, bits.read(8)?)?.has_vectors;
     }
-    Ok(fit)
+    Ok(is_match)
 }
 
-fn skip_mapping(bits: &mut Bits<'_>, channels: u8) -> Result<()> {
+fn skip_mapping(bits: &mut BitReader<'_>, channels: u8) -> Result<()> {
     bits.skip(16);
     let submaps = if bits.flag()? { bits.count(4)? } else { 1 };
     if bits.flag()? {
         let couplings = bits.count(8)?;
-        let width = width_of(channels.saturating_sub(1).into());
+        let width = bit_width(channels.saturating_sub(1).into());
         bits.skip(u64::from(couplings * 2 * width));
     }
     bits.skip(2);
@@ -180,22 +184,22 @@ fn skip_mapping(bits: &mut Bits<'_>, channels: u8) -> Result<()> {
     Ok(())
 }
 
-fn book(books: &[Book], number: u32) -> Result<&Book> {
-    let book = books.get(number as usize);
-    book.ok_or_else(|| error!(Malformed, "there is no codebook {number}"))
+fn codebook(codebooks: &[Codebook], number: u32) -> Result<&Codebook> {
+    let codebook = codebooks.get(number as usize);
+    codebook.ok_or_else(|| error!(Malformed, "there is no codebook {number}"))
 }
 
-fn width_of(number: u32) -> u32 {
+fn bit_width(number: u32) -> u32 {
     u32::BITS - number.leading_zeros()
 }
 
 /// Reads numbers that are packed from the lowest bit up. Skipping too far fails the next read.
-struct Bits<'a> {
+struct BitReader<'a> {
     bytes: &'a [u8],
     position: u64,
 }
 
-impl Bits<'_> {
+impl BitReader<'_> {
     fn flag(&mut self) -> Result<bool> {
         let Some(byte) = self.bytes.get((self.position / 8) as usize) else {
             return Err(error!(Malformed, "the setup is cut short"));
@@ -213,7 +217,7 @@ impl Bits<'_> {
         Ok(number)
     }
 
-    /// A count that cannot be zero is stored as one less.
+    /// Reads a count that cannot be zero, and is therefore stored as one less.
     fn count(&mut self, width: u32) -> Result<u32> {
         Ok(self.read(width)? + 1)
     }

@@ -23,16 +23,16 @@ const CHIME_SAMPLES: usize = RATE / 2;
 const FORMAT: usize = 20;
 const DATA: usize = 94;
 
-fn bytes_of(converted: &Converted) -> Vec<u8> {
+fn to_bytes(converted: &Converted) -> Vec<u8> {
     let mut bytes = Vec::new();
     converted.write_to(&mut bytes).unwrap();
     bytes
 }
 
-fn ogg_of(wem: &[u8]) -> Vec<u8> {
+fn to_ogg(wem: &[u8]) -> Vec<u8> {
     let conversion = convert(wem).unwrap();
     assert!(conversion.warnings.is_empty(), "{conversion:?}");
-    bytes_of(&conversion.outputs[0])
+    to_bytes(&conversion.outputs[0])
 }
 
 fn first_channel(ogg: &[u8]) -> Vec<i16> {
@@ -45,7 +45,7 @@ fn first_channel(ogg: &[u8]) -> Vec<i16> {
 }
 
 /// The amplitude of one frequency.
-fn strength(samples: &[i16], hertz: f64) -> f64 {
+fn amplitude(samples: &[i16], hertz: f64) -> f64 {
     let step = std::f64::consts::TAU * hertz / RATE as f64;
     let along = |wave: fn(f64) -> f64| -> f64 {
         let terms = samples.iter().enumerate();
@@ -56,7 +56,7 @@ fn strength(samples: &[i16], hertz: f64) -> f64 {
     2.0 * along(f64::sin).hypot(along(f64::cos)) / samples.len() as f64
 }
 
-fn changed(file: &[u8], offset: usize, bytes: &[u8]) -> Vec<u8> {
+fn patched(file: &[u8], offset: usize, bytes: &[u8]) -> Vec<u8> {
     let mut file = file.to_vec();
     file[offset..][..bytes.len()].copy_from_slice(bytes);
     file
@@ -64,7 +64,7 @@ fn changed(file: &[u8], offset: usize, bytes: &[u8]) -> Vec<u8> {
 
 fn with_chunk(wem: &[u8], tag: &[u8; 4], body: &[u8]) -> Vec<u8> {
     let file = [wem, &chunk(tag, body)].concat();
-    changed(&file, 4, &(file.len() as u32 - 8).to_le_bytes())
+    patched(&file, 4, &(file.len() as u32 - 8).to_le_bytes())
 }
 
 fn chunk(tag: &[u8; 4], body: &[u8]) -> Vec<u8> {
@@ -72,7 +72,7 @@ fn chunk(tag: &[u8; 4], body: &[u8]) -> Vec<u8> {
 }
 
 /// Each record is an id, an offset and a size.
-fn bank_of(records: &[[usize; 3]], data: &[u8]) -> Vec<u8> {
+fn build_bank(records: &[[usize; 3]], data: &[u8]) -> Vec<u8> {
     let numbers = records.as_flattened().iter();
     let index: Vec<u8> = numbers.flat_map(|&n| (n as u32).to_le_bytes()).collect();
     let header = chunk(b"BKHD", &[0xAB; 24]);
@@ -86,7 +86,7 @@ fn bank_with(sounds: &[(usize, &[u8])]) -> Conversion {
         records.push([id, data.len(), content.len()]);
         data.extend(content);
     }
-    bank::convert(&bank_of(&records, &data)).unwrap()
+    bank::convert(&build_bank(&records, &data)).unwrap()
 }
 
 fn names(bank: &Conversion) -> Vec<String> {
@@ -98,12 +98,12 @@ fn names(bank: &Conversion) -> Vec<String> {
 #[test]
 fn a_sound_decodes_to_its_length_and_pitch() {
     for (wem, length, pitch) in [(CHIME, CHIME_SAMPLES, 440.0), (STEREO, 5000, 660.0)] {
-        let ogg = ogg_of(wem);
+        let ogg = to_ogg(wem);
 
         let samples = first_channel(&ogg);
         assert_eq!(samples.len(), length);
-        assert!(strength(&samples, pitch) > 2000.0);
-        assert!(strength(&samples, pitch * 1.5) < 100.0);
+        assert!(amplitude(&samples, pitch) > 2000.0);
+        assert!(amplitude(&samples, pitch * 1.5) < 100.0);
 
         let last = ogg::pages(&ogg).last().unwrap();
         assert_eq!((last.is_last, last.samples), (true, length as u64));
@@ -112,11 +112,11 @@ fn a_sound_decodes_to_its_length_and_pitch() {
 
 #[test]
 fn either_library_and_either_byte_order_give_the_same_stream() {
-    assert_eq!(ogg_of(fixture!("standard-books.wem")), ogg_of(CHIME));
-    assert_eq!(ogg_of(fixture!("big-endian.wem")), ogg_of(CHIME));
+    assert_eq!(to_ogg(fixture!("standard-books.wem")), to_ogg(CHIME));
+    assert_eq!(to_ogg(fixture!("big-endian.wem")), to_ogg(CHIME));
 
     let bank = bank::convert(fixture!("big-endian.bnk")).unwrap();
-    assert_eq!(bytes_of(&bank.outputs[0]), ogg_of(CHIME));
+    assert_eq!(to_bytes(&bank.outputs[0]), to_ogg(CHIME));
 }
 
 #[test]
@@ -130,7 +130,7 @@ fn codebooks_that_fit_no_library_are_refused() {
 fn another_codec_is_named_and_an_ordinary_wav_is_no_wwise_sound() {
     let pcm = fixture!("pcm.wem");
     for (id, codec) in [(0xFFFE_u16, "PCM"), (2, "ADPCM"), (0x3041, "Opus")] {
-        let conversion = convert(&changed(pcm, FORMAT, &id.to_le_bytes())).unwrap();
+        let conversion = convert(&patched(pcm, FORMAT, &id.to_le_bytes())).unwrap();
 
         assert!(conversion.outputs.is_empty());
         assert!(
@@ -141,12 +141,12 @@ fn another_codec_is_named_and_an_ordinary_wav_is_no_wwise_sound() {
     }
 
     for (size, id) in [(16, 1_u16), (18, 3), (40, 0xFFFE), (50, 2), (20, 0x11)] {
-        let wav = changed(
-            &changed(pcm, FORMAT, &id.to_le_bytes()),
+        let wav = patched(
+            &patched(pcm, FORMAT, &id.to_le_bytes()),
             FORMAT - 4,
             &[size],
         );
-        assert!(!wem::recognise(&wav), "codec {id}");
+        assert!(!wem::recognize(&wav), "codec {id}");
     }
 }
 
@@ -164,7 +164,7 @@ fn values_that_the_converter_trusts_are_refused() {
         (audio, &[0, 0], "a packet has 0 bytes"),
     ];
     for (offset, bytes, complaint) in cases {
-        let error = convert(&changed(CHIME, offset, bytes)).unwrap_err();
+        let error = convert(&patched(CHIME, offset, bytes)).unwrap_err();
 
         assert!(error.message().contains(complaint), "{error}");
     }
@@ -173,7 +173,7 @@ fn values_that_the_converter_trusts_are_refused() {
 #[test]
 fn a_length_that_the_audio_does_not_have_is_refused() {
     for samples in [0_u32, 9000, 20_000] {
-        let error = convert(&changed(CHIME, FORMAT + 24, &samples.to_le_bytes())).unwrap_err();
+        let error = convert(&patched(CHIME, FORMAT + 24, &samples.to_le_bytes())).unwrap_err();
 
         assert!(error.message().contains("but its audio has"), "{error}");
     }
@@ -184,17 +184,17 @@ fn a_loop_is_kept_if_it_makes_sense_and_never_costs_the_sound() {
     let looping = |last: u32| {
         let fields = [0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 100, last, 0, 0];
         let body = fields.map(u32::to_le_bytes);
-        ogg_of(&with_chunk(CHIME, b"smpl", body.as_flattened()))
+        to_ogg(&with_chunk(CHIME, b"smpl", body.as_flattened()))
     };
 
     assert!(memchr::memmem::find(&looping(999), b"LoopEnd=1000").is_some());
-    assert_eq!(looping(u32::MAX), ogg_of(CHIME));
+    assert_eq!(looping(u32::MAX), to_ogg(CHIME));
 }
 
 #[test]
 fn later_chunks_cannot_replace_the_checked_ones() {
     for tag in [b"fmt ", b"vorb", b"data"] {
-        assert_eq!(ogg_of(&with_chunk(CHIME, tag, &[0xFF; 40])), ogg_of(CHIME));
+        assert_eq!(to_ogg(&with_chunk(CHIME, tag, &[0xFF; 40])), to_ogg(CHIME));
     }
 }
 
@@ -207,10 +207,10 @@ fn a_bank_gives_its_whole_sounds() {
         ["b.sounds/11.ogg", "b.sounds/12.ogg", "b.sounds/13.wem"]
     );
     let outputs = bank.outputs.iter();
-    let contents: Vec<_> = outputs.map(bytes_of).collect();
+    let contents: Vec<_> = outputs.map(to_bytes).collect();
     assert_eq!(
         contents,
-        [ogg_of(CHIME), ogg_of(STEREO), fixture!("pcm.wem").to_vec()]
+        [to_ogg(CHIME), to_ogg(STEREO), fixture!("pcm.wem").to_vec()]
     );
     assert!(bank.failed_parts.is_none());
 }
@@ -219,18 +219,18 @@ fn a_bank_gives_its_whole_sounds() {
 fn a_record_that_is_no_sound_is_kept_and_a_sound_with_a_damaged_tag_fails() {
     let with_midi = bank_with(&[(1, b"MThd")]);
     assert_eq!(names(&with_midi), ["b.sounds/1.bin"]);
-    assert_eq!(bytes_of(&with_midi.outputs[0]), b"MThd");
+    assert_eq!(to_bytes(&with_midi.outputs[0]), b"MThd");
     assert!(with_midi.failed_parts.is_none());
 
     for offset in [0, 8] {
-        let bank = bank_with(&[(1, &changed(CHIME, offset, b"x"))]);
+        let bank = bank_with(&[(1, &patched(CHIME, offset, b"x"))]);
         assert_eq!(bank.failed_parts.unwrap().kind(), ErrorKind::Malformed);
     }
 }
 
 #[test]
 fn a_bank_that_is_cut_after_its_sounds_gives_them_and_fails() {
-    let mut file = bank_of(&[[1, 0, CHIME.len()]], CHIME);
+    let mut file = build_bank(&[[1, 0, CHIME.len()]], CHIME);
     file.extend(chunk(b"HIRC", &[1; 20]));
     let padded = [&file[..], &[0; 11]].concat();
     assert!(bank::convert(&padded).unwrap().failed_parts.is_none());
@@ -259,7 +259,7 @@ fn sounds_with_one_id_are_kept_apart_unless_they_are_equal() {
 
 #[test]
 fn each_kind_of_trouble_in_a_bank_is_told_once() {
-    let damaged = changed(CHIME, FORMAT + 2, &[0]);
+    let damaged = patched(CHIME, FORMAT + 2, &[0]);
     let kinds: [&[u8]; 4] = [&CHIME[..120], fixture!("pcm.wem"), b"MThd", &damaged];
     let mut sounds: Vec<_> = kinds.into_iter().cycle().take(4000).enumerate().collect();
     sounds.push((4000, CHIME));
@@ -282,7 +282,7 @@ fn each_kind_of_trouble_in_a_bank_is_told_once() {
 fn a_record_outside_the_data_costs_one_sound() {
     let records = [[1, 1, CHIME.len()], [2, 0, CHIME.len()]];
 
-    let bank = bank::convert(&bank_of(&records, CHIME)).unwrap();
+    let bank = bank::convert(&build_bank(&records, CHIME)).unwrap();
 
     assert_eq!(names(&bank), ["b.sounds/2.ogg"]);
     assert!(
@@ -303,7 +303,7 @@ fn a_bank_past_a_limit_is_refused() {
     for (count, offset, size, complaint) in cases {
         let records: Vec<_> = (0..count).map(|id| [id, offset, size]).collect();
 
-        let error = bank::convert(&bank_of(&records, CHIME)).unwrap_err();
+        let error = bank::convert(&build_bank(&records, CHIME)).unwrap_err();
 
         assert_eq!(error.kind(), ErrorKind::Limit);
         assert!(error.message().contains(complaint), "{error}");
@@ -315,7 +315,7 @@ fn no_flipped_bit_of_the_headers_reaches_a_panic() {
     let audio = DATA + 2 + usize::from(CHIME[DATA]);
     let mut refused = 0;
     for bit in 0..audio * 8 {
-        let damaged = changed(CHIME, bit / 8, &[CHIME[bit / 8] ^ 1 << (bit % 8)]);
+        let damaged = patched(CHIME, bit / 8, &[CHIME[bit / 8] ^ 1 << (bit % 8)]);
         if let Err(error) = convert(&damaged) {
             assert!(!error.message().contains("gave up"), "bit {bit}");
             refused += 1;
@@ -344,7 +344,7 @@ proptest! {
         match convert(&damage(CHIME, &changes)) {
             Err(error) => prop_assert!(!error.message().contains("gave up")),
             Ok(conversion) => for output in conversion.outputs {
-                let ogg = bytes_of(&output);
+                let ogg = to_bytes(&output);
                 prop_assert!(ogg::pages(&ogg).last().unwrap().is_last);
             },
         }

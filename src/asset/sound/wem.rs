@@ -1,4 +1,4 @@
-//! The RIFF file around one Wwise sound, and the checks that `ww2ogg` leaves out.
+//! Parses the RIFF container of a Wwise sound, and makes the checks that `ww2ogg` leaves out.
 
 use std::ops::RangeInclusive;
 
@@ -10,34 +10,34 @@ const VORBIS: u16 = 0xFFFF;
 const VORBIS_FORMAT_SIZE: u32 = 66;
 /// Wwise extends the usual 18 bytes by 6. An ordinary `.wav` has 16, 18, 20, 40 or 50.
 const WWISE_FORMAT_SIZE: u32 = 24;
-/// The tag and the size of a chunk.
-const CHUNK_HEAD: u64 = 8;
-/// The format, and the heads of three chunks.
-const HEADS_SIZE: usize = VORBIS_FORMAT_SIZE as usize + 3 * CHUNK_HEAD as usize;
+/// The size of a chunk's tag and length.
+const CHUNK_HEADER_SIZE: u64 = 8;
+/// The size of the format, plus the headers of three chunks.
+const HEADERS_SIZE: usize = VORBIS_FORMAT_SIZE as usize + 3 * CHUNK_HEADER_SIZE as usize;
 
 /// The powers of two that Vorbis allows as block sizes.
 const BLOCK_EXPONENTS: RangeInclusive<u8> = 6..=13;
-/// Each packet gains a byte, and must end within one Ogg page.
+/// The valid packet sizes. Each packet gains a byte, and must then fit in one Ogg page.
 const PACKET_SIZES: RangeInclusive<u16> = 1..=255 * 255 - 2;
 
-/// What the first bytes of a RIFF file tell.
-struct Head {
+/// The fields at the start of a RIFF file.
+struct RiffHeader {
     order: Order,
     file_size: u64,
     format_size: u32,
     codec: u16,
 }
 
-impl Head {
-    /// Wwise always puts the format first.
-    fn of(start: &[u8]) -> Option<Self> {
+impl RiffHeader {
+    /// Parses the start of a file whose first chunk is the format, as it always is in Wwise.
+    fn parse(start: &[u8]) -> Option<Self> {
         let order = match start.first_chunk()? {
             b"RIFF" => Order::Little,
             b"RIFX" => Order::Big,
             _ => return None,
         };
         let mut reader = Reader::new(&start[4..], order);
-        let file_size = CHUNK_HEAD + u64::from(reader.u32().ok()?);
+        let file_size = CHUNK_HEADER_SIZE + u64::from(reader.u32().ok()?);
         if &reader.array().ok()? != b"WAVEfmt " {
             return None;
         }
@@ -54,15 +54,16 @@ impl Head {
     }
 }
 
-/// Whether this is the start of a Wwise sound, in any codec. An ordinary `.wav` is none.
-pub fn recognise(start: &[u8]) -> bool {
-    Head::of(start).is_some_and(|head| head.is_vorbis()) || other_codec(start).is_some()
+/// Returns whether a file starts like a Wwise sound in any codec. An ordinary `.wav` does not.
+pub fn recognize(start: &[u8]) -> bool {
+    RiffHeader::parse(start).is_some_and(|header| header.is_vorbis())
+        || other_codec(start).is_some()
 }
 
-/// The codec of a Wwise sound that is not converted.
+/// Returns the name of the codec, if this is a Wwise sound that depack cannot convert.
 pub fn other_codec(start: &[u8]) -> Option<&'static str> {
-    let head = Head::of(start)?;
-    match (head.codec, head.format_size) {
+    let header = RiffHeader::parse(start)?;
+    match (header.codec, header.format_size) {
         (0x0001 | 0xFFFE, WWISE_FORMAT_SIZE) => Some("PCM"),
         (0x0002, WWISE_FORMAT_SIZE) | (0x8311, _) => Some("ADPCM"),
         (0x3039..=0x3041, _) => Some("Opus"),
@@ -74,72 +75,77 @@ pub fn other_codec(start: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// Whether this is a sound that says it is longer.
-pub fn is_only_a_start(content: &[u8]) -> bool {
-    Head::of(content).is_some_and(|head| head.file_size > content.len() as u64)
+/// Returns whether a sound is shorter than its header says, as a streamed sound in a bank is.
+pub fn is_truncated(content: &[u8]) -> bool {
+    RiffHeader::parse(content).is_some_and(|header| header.file_size > content.len() as u64)
 }
 
 /// Returns whether only one of the two tags that start a sound is there.
 pub fn has_damaged_tag(content: &[u8]) -> bool {
     let has_riff = content.starts_with(b"RIFF") || content.starts_with(b"RIFX");
     let has_wave = content
-        .get(CHUNK_HEAD as usize..)
+        .get(CHUNK_HEADER_SIZE as usize..)
         .is_some_and(|body| body.starts_with(b"WAVE"));
     has_riff != has_wave
 }
 
-/// A Vorbis sound whose numbers are all in range.
+/// A Wwise Vorbis sound whose fields have been validated.
 pub struct Wem<'a> {
     order: Order,
     format: &'a [u8],
     data: &'a [u8],
-    /// The chunk with the points between which the sound repeats, if they make sense.
-    repeat: Option<&'a [u8]>,
+    /// The `smpl` chunk, if it holds valid loop points.
+    loop_chunk: Option<&'a [u8]>,
     pub channels: u8,
     pub samples: u32,
+    /// The number of samples in a long Vorbis block.
     pub long_block: u32,
 }
 
 impl<'a> Wem<'a> {
+    /// Parses a whole `.wem`, and fails unless it is valid Wwise Vorbis.
     pub fn parse(content: &'a [u8]) -> Result<Self> {
-        let head = Head::of(content).filter(Head::is_vorbis);
-        let head = head.ok_or_else(|| error!(Malformed, "not a sound in Wwise Vorbis"))?;
-        let mut file = Reader::new(Reader::little(content).take(head.file_size)?, head.order);
+        let header = RiffHeader::parse(content).filter(RiffHeader::is_vorbis);
+        let header = header.ok_or_else(|| error!(Malformed, "not a sound in Wwise Vorbis"))?;
+        let mut file = Reader::new(
+            Reader::little(content).take(header.file_size)?,
+            header.order,
+        );
         file.take(b"RIFFsizeWAVE".len() as u64)?;
         let format = Chunk::read(&mut file)?.body;
 
         let mut data = None;
-        let mut repeat = None;
-        // Less than a chunk's head can only be padding.
-        while file.rest().len() as u64 >= CHUNK_HEAD {
+        let mut loop_chunk = None;
+        // Anything shorter than a chunk header can only be padding.
+        while file.rest().len() as u64 >= CHUNK_HEADER_SIZE {
             let chunk = Chunk::read(&mut file)?;
             match &chunk.tag {
                 b"data" => data = data.or(Some(chunk.body)),
-                b"smpl" => repeat = Some(chunk.body),
+                b"smpl" => loop_chunk = Some(chunk.body),
                 _ => {}
             }
         }
         let data = data.ok_or_else(|| error!(Malformed, "the sound has no data chunk"))?;
 
-        let fields = Format::read(Reader::new(format, head.order))?;
-        check_packets(Reader::new(data, head.order), &fields)?;
-        let is_sensible = |body: &&[u8]| {
-            repeats_within(Reader::new(body, head.order), fields.samples).unwrap_or(false)
+        let fields = FormatChunk::read(Reader::new(format, header.order))?;
+        check_packets(Reader::new(data, header.order), &fields)?;
+        let is_valid = |body: &&[u8]| {
+            has_valid_loop(Reader::new(body, header.order), fields.samples).unwrap_or(false)
         };
         Ok(Self {
-            order: head.order,
+            order: header.order,
             format,
             data,
-            repeat: repeat.filter(is_sensible),
+            loop_chunk: loop_chunk.filter(is_valid),
             channels: fields.channels,
             samples: fields.samples,
             long_block: fields.long_block,
         })
     }
 
-    /// A file of only the chunks that were checked, so that no other can steer the converter.
+    /// Builds a RIFF file from only the validated chunks, so that no other chunk affects `ww2ogg`.
     pub fn to_riff(&self) -> Result<Vec<u8>> {
-        let size_of = |length: usize| match self.order {
+        let size_bytes = |length: usize| match self.order {
             Order::Little => (length as u32).to_le_bytes(),
             Order::Big => (length as u32).to_be_bytes(),
         };
@@ -149,32 +155,33 @@ impl<'a> Wem<'a> {
         };
         alloc::try_reserve(
             &mut riff,
-            self.data.len() + self.repeat.map_or(0, <[u8]>::len) + HEADS_SIZE,
+            self.data.len() + self.loop_chunk.map_or(0, <[u8]>::len) + HEADERS_SIZE,
         )?;
         let mut append = |tag: &[u8; 4], body: &[u8]| {
             riff.extend(tag);
-            riff.extend(size_of(body.len()));
+            riff.extend(size_bytes(body.len()));
             riff.extend(body);
         };
         append(b"fmt ", self.format);
-        if let Some(repeat) = self.repeat {
-            append(b"smpl", repeat);
+        if let Some(loop_chunk) = self.loop_chunk {
+            append(b"smpl", loop_chunk);
         }
         append(b"data", self.data);
 
-        let size = size_of(riff.len() - CHUNK_HEAD as usize);
+        let size = size_bytes(riff.len() - CHUNK_HEADER_SIZE as usize);
         riff[4..8].copy_from_slice(&size);
         Ok(riff)
     }
 }
 
-/// A part of a sound or of a bank. Wwise does not pad them to even sizes.
+/// A RIFF chunk of a sound or a bank. Wwise does not pad chunks to an even size.
 pub struct Chunk<'a> {
     pub tag: [u8; 4],
     pub body: &'a [u8],
 }
 
 impl<'a> Chunk<'a> {
+    /// Reads the next chunk.
     pub fn read(file: &mut Reader<'a>) -> Result<Self> {
         let tag = file.array()?;
         let size = file.u32()?;
@@ -183,20 +190,21 @@ impl<'a> Chunk<'a> {
     }
 }
 
-struct Format {
+/// The fields of the `fmt ` chunk that are needed here.
+struct FormatChunk {
     channels: u8,
     samples: u32,
     long_block: u32,
-    /// Both count from the start of the data.
+    /// This and `audio_offset` are relative to the start of the data chunk.
     setup_offset: u32,
     audio_offset: u32,
 }
 
-impl Format {
+impl FormatChunk {
     fn read(format: Reader<'_>) -> Result<Self> {
         let channels = format.ahead(2)?.u16()?;
         let sample_rate = format.ahead(4)?.u32()?;
-        let bytes_a_second = format.ahead(8)?.u32()?;
+        let bytes_per_second = format.ahead(8)?.u32()?;
         let [short, long] = format.ahead(64)?.array()?;
 
         let Ok(channels @ 1..) = u8::try_from(channels) else {
@@ -204,9 +212,9 @@ impl Format {
         };
         require!(sample_rate > 0, Malformed, "the sample rate is 0");
         require!(
-            bytes_a_second.checked_mul(u8::BITS).is_some(),
+            bytes_per_second.checked_mul(u8::BITS).is_some(),
             Malformed,
-            "the sound has {bytes_a_second} bytes a second"
+            "the sound has {bytes_per_second} bytes a second"
         );
         require!(
             BLOCK_EXPONENTS.contains(&short) && BLOCK_EXPONENTS.contains(&long) && short <= long,
@@ -223,8 +231,8 @@ impl Format {
     }
 }
 
-/// The setup, and the audio after it, must fill the data to its last byte.
-fn check_packets(data: Reader<'_>, format: &Format) -> Result<()> {
+/// Checks that the setup packet and the audio packets fill the data to its last byte.
+fn check_packets(data: Reader<'_>, format: &FormatChunk) -> Result<()> {
     let mut packets = data.ahead(format.setup_offset)?;
     skip_packet(&mut packets)?;
     require!(
@@ -250,8 +258,8 @@ fn skip_packet(packets: &mut Reader<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Whether a `smpl` chunk has one loop, and that lies within the sound.
-fn repeats_within(chunk: Reader<'_>, samples: u32) -> Result<bool> {
+/// Returns whether a `smpl` chunk has exactly one loop, which lies within the sound.
+fn has_valid_loop(chunk: Reader<'_>, samples: u32) -> Result<bool> {
     let loops = chunk.ahead(28)?.u32()?;
     let first = chunk.ahead(44)?.u32()?;
     let last = chunk.ahead(48)?.u32()?;

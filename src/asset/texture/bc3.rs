@@ -1,7 +1,7 @@
 //! Works around a fault in the decoder's BC3.
 //!
-//! BC3 always mixes four colours, but `dds` 0.2 decodes it like BC1, where end points in rising
-//! order mean three colours and black.
+//! BC3 always mixes four colors, but `dds` 0.2 decodes it like BC1, where end points in rising
+//! order mean three colors and black.
 
 use std::cmp::Ordering;
 
@@ -11,17 +11,18 @@ const BLOCK_SIZE: usize = 16;
 /// A block holds its alpha, then two end points, then a selector of two bits for each pixel.
 const ALPHA_SIZE: usize = 8;
 const END_POINT_SIZE: usize = 2;
-/// Turning a selector's low bit picks the same colour from the other end.
+/// Turning a selector's low bit picks the same color from the other end.
 const LOW_BIT_OF_EACH_SELECTOR: u8 = 0b0101_0101;
 
-/// Rewrites BC3 blocks to the same colours in falling order.
-pub fn put_in_four_colour_order(data: &mut [u8]) {
+/// Rewrites BC3 blocks so that their end points are in falling order. The colors do not change.
+pub fn to_four_color_order(data: &mut [u8]) {
     let (blocks, _) = data.as_chunks_mut();
     for block in blocks {
         reorder(block);
     }
 }
 
+/// Returns whether a format is any variant of BC3.
 pub fn is_bc3(format: Format) -> bool {
     matches!(
         format,
@@ -39,7 +40,7 @@ fn reorder(block: &mut [u8; BLOCK_SIZE]) {
 
     match first.cmp(&second) {
         Ordering::Greater => {}
-        // All four colours are the first, which both readings agree on.
+        // All four colors are the first, which both readings agree on.
         Ordering::Equal => selectors.fill(0),
         Ordering::Less => {
             ends.rotate_left(END_POINT_SIZE);

@@ -1,4 +1,4 @@
-//! What a texture is, told from its header and its length.
+//! Describes a texture from its header and its length, for `depack info` and the browser.
 
 use std::io::Read;
 
@@ -6,9 +6,9 @@ use dds::PixelInfo;
 use dds::header::{DxgiFormat, FourCC, RawHeader};
 use serde::Serialize;
 
-use super::encoding::{self, Choice, Encoding};
+use super::encoding::{self, Detection, Encoding};
 use super::header::{self, Shape};
-use super::storage::Storage;
+use super::layout::DataLayout;
 use super::{BC7PREP_VERSION, is_bc7prep};
 use crate::asset;
 use crate::error::{Error, ErrorKind, Result, Warning, require, warning};
@@ -18,24 +18,32 @@ use crate::util::alloc;
 /// Enough for the longest header and a palette.
 const START_SIZE: u64 = 2 << 10;
 
+/// The properties of a texture. The field names are the keys of its JSON.
 #[derive(Serialize)]
+// RENAME: TextureInfo
 pub struct Facts {
-    /// Such as `BC1`. None if there is no decoder for it.
+    /// The pixel format, such as `BC1`. None if there is no decoder for it.
     pub encoding: Option<String>,
-    /// The header's own word for that: a FourCC or a DXGI name. Bit masks have none.
+    /// The header's own name for the format: a FourCC or a DXGI name. Bit masks have none.
     pub code: Option<String>,
-    /// Only a DX10 header can tell.
+    /// Whether the colors are sRGB. Only a DX10 header records this.
     pub srgb: Option<bool>,
+    /// Whether the pixels are in Oodle's BC7Prep form.
     pub bc7prep: bool,
+    /// `DX9` or `DX10`.
     pub header: &'static str,
     pub width: u32,
     pub height: u32,
+    /// The number of mip levels.
     pub levels: u32,
+    /// `flat`, `array`, `cube` or `volume`.
     pub shape: &'static str,
-    /// The layers, faces or slices.
+    /// The number of layers, faces or slices.
     pub layers: u64,
 }
 
+/// The properties of a texture, and the problems that were found while reading them.
+// RENAME: Description
 pub struct Described {
     pub facts: Facts,
     pub warnings: Vec<Warning>,
@@ -43,7 +51,7 @@ pub struct Described {
     pub damage: Option<Error>,
 }
 
-/// Describes a file of `length` bytes, or gives none if it is no texture.
+/// Describes a file of `length` bytes. Returns None if it is not a DDS texture.
 pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Described>> {
     let mut start = Vec::new();
     file.by_ref().take(START_SIZE).read_to_end(&mut start)?;
@@ -51,24 +59,24 @@ pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Described>> {
         return Ok(None);
     }
     let header = header::read(&start)?;
-    let mut facts = Facts::of(&header)?;
+    let mut facts = Facts::from_header(&header)?;
     let mut warnings = Vec::new();
     let mut damage = None;
 
     let mut data = Reader::little(&start[header::length(&header)..]);
-    let choice = match Encoding::choose(&header, &mut data) {
-        // A format without a decoder still has a size and levels to tell.
-        Err(cause) if cause.kind() == ErrorKind::Unsupported => Choice::NoPicture(cause),
+    let detection = match Encoding::detect(&header, &mut data) {
+        // A format without a decoder still has a size and a level count to report.
+        Err(cause) if cause.kind() == ErrorKind::Unsupported => Detection::Undecodable(cause),
         outcome => outcome?,
     };
     let data = data.rest();
     let stored = length.saturating_sub((start.len() - data.len()) as u64);
-    match choice {
-        Choice::NoPicture(reason) => match encoding::dxgi_pixel_info(&header) {
+    match detection {
+        Detection::Undecodable(reason) => match encoding::dxgi_pixel_info(&header) {
             Some(pixels) => damage = facts.check(&header, pixels, stored).err(),
             None => warnings.push(warning!("its length is not checked: {}", reason.message())),
         },
-        Choice::Picture(encoding) => {
+        Detection::Decodable(encoding) => {
             facts.encoding = Some(encoding_name(&encoding));
 
             // Only the files that start like BC7Prep are read to their end.
@@ -91,7 +99,7 @@ pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Described>> {
 }
 
 impl Facts {
-    fn of(header: &RawHeader) -> Result<Self> {
+    fn from_header(header: &RawHeader) -> Result<Self> {
         let size = header::face_size(header);
         require!(
             !size.is_empty(),
@@ -117,7 +125,7 @@ impl Facts {
             height: size.height,
             levels: header.mipmap_count.max(1),
             shape: shape_name(shape),
-            layers: shape.pictures(),
+            layers: shape.layer_count(),
         })
     }
 
@@ -126,7 +134,7 @@ impl Facts {
     /// Converting ignores a count of levels that cannot be, but Direct3D refuses such a texture.
     fn check(&self, header: &RawHeader, pixels: PixelInfo, stored: u64) -> Result<()> {
         let length = usize::try_from(stored).unwrap_or(usize::MAX);
-        let possible = Storage::find(header, pixels, length)?.full_chain();
+        let possible = DataLayout::find(header, pixels, length)?.max_levels();
         require!(
             self.levels <= possible,
             Malformed,
@@ -157,7 +165,7 @@ fn encoding_name(encoding: &Encoding<'_>) -> String {
     }
 }
 
-/// The crate prints the number after the name, as in `BC7_UNORM (98)`.
+/// Returns a format's name without the number that the `dds` crate adds, as in `BC7_UNORM (98)`.
 fn dxgi_name(dxgi: DxgiFormat) -> String {
     let printed = format!("{dxgi:?}");
     match printed.split_once(' ') {
@@ -166,12 +174,12 @@ fn dxgi_name(dxgi: DxgiFormat) -> String {
     }
 }
 
-/// Direct3D 9 puts the number of a format here if it has no letters.
+/// Returns a FourCC as text. Direct3D 9 stores a plain number for a format that has no code.
 fn four_cc_name(code: FourCC) -> Option<String> {
     match code.0 {
         0 => None,
         1..=0xff => Some(code.0.to_string()),
-        letters => Some(letters.to_le_bytes().escape_ascii().to_string()),
+        four_cc => Some(four_cc.to_le_bytes().escape_ascii().to_string()),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Tells from a header how its pixels are encoded.
+//! Finds the pixel format of a texture from its header.
 
 use dds::header::{
     AlphaMode, Dx9Header, Dx10Header, DxgiFormat, FourCC, Header, MaskPixelFormat,
@@ -10,49 +10,53 @@ use super::masks::Masks;
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 
-/// 256 colours of red, green, blue and alpha, between the header and the pixels.
+/// The size of a palette of 256 RGBA colors, which lies between the header and the pixels.
 const PALETTE_SIZE: u32 = 1024;
 const ALPHA_MODE_BITS: u32 = 0b111;
 
+/// How the pixels of a texture are stored.
 pub enum Encoding<'a> {
-    /// One that the `dds` crate decodes.
+    /// A format that the `dds` crate decodes.
     Standard(Format),
-    /// One of those, whose stored colors are still multiplied by their alpha after decoding.
+    /// A standard format whose colors are still multiplied by their alpha after decoding.
     Premultiplied(Format),
+    /// Uncompressed pixels whose channels are described by bit masks.
     Masked(Masks),
-    /// A pixel is the number of a colour, and perhaps an alpha of its own.
+    /// Each pixel is an index into the palette, and may be followed by its own alpha.
     Palette {
-        colours: &'a [[u8; 4]],
+        colors: &'a [[u8; 4]],
         has_alpha: bool,
     },
 }
 
-pub enum Choice<'a> {
-    Picture(Encoding<'a>),
-    /// The file is sound, and this says why it cannot be shown.
-    NoPicture(Error),
+/// The outcome of looking for a decoder.
+pub enum Detection<'a> {
+    Decodable(Encoding<'a>),
+    /// The file is intact but cannot be decoded, for this reason.
+    Undecodable(Error),
 }
 
 impl<'a> Encoding<'a> {
-    /// Takes the palette from `data`, if there is one.
-    pub fn choose(header: &RawHeader, data: &mut Reader<'a>) -> Result<Choice<'a>> {
+    /// Finds the encoding of a texture. If it has a palette, that is consumed from `data`.
+    pub fn detect(header: &RawHeader, data: &mut Reader<'a>) -> Result<Detection<'a>> {
         if let Some(dx10) = &header.dx10 {
-            return extended(dx10);
+            return from_dx10(dx10);
         }
 
-        let stated = &header.pixel_format;
-        let encoding = if names_a_code(stated) {
-            Self::Standard(by_code(stated.four_cc)?)
-        } else if stated.flags.contains(Flags::PAL8) {
-            let (colours, _) = data.take(PALETTE_SIZE)?.as_chunks();
-            let has_alpha = stated.rgb_bit_count == u16::BITS;
-            Self::Palette { colours, has_alpha }
+        let pixel_format = &header.pixel_format;
+        let encoding = if has_four_cc(pixel_format) {
+            Self::Standard(from_four_cc(pixel_format.four_cc)?)
+        } else if pixel_format.flags.contains(Flags::PAL8) {
+            let (colors, _) = data.take(PALETTE_SIZE)?.as_chunks();
+            let has_alpha = pixel_format.rgb_bit_count == u16::BITS;
+            Self::Palette { colors, has_alpha }
         } else {
-            masked(stated)?
+            from_masks(pixel_format)?
         };
-        Ok(Choice::Picture(encoding))
+        Ok(Detection::Decodable(encoding))
     }
 
+    /// Returns the size of the stored pixels or blocks.
     pub fn pixel_info(&self) -> PixelInfo {
         match self {
             Self::Standard(format) | Self::Premultiplied(format) => (*format).into(),
@@ -61,7 +65,7 @@ impl<'a> Encoding<'a> {
         }
     }
 
-    /// Those of the decoded picture.
+    /// Returns the channels of the decoded picture.
     pub fn channels(&self) -> Channels {
         match self {
             // PNG has no form for alpha alone.
@@ -91,7 +95,7 @@ fn is_integer(format: DxgiFormat) -> bool {
     format!("{format:?}").contains("INT")
 }
 
-fn extended<'a>(dx10: &RawDx10Header) -> Result<Choice<'a>> {
+fn from_dx10<'a>(dx10: &RawDx10Header) -> Result<Detection<'a>> {
     let Ok(dxgi) = DxgiFormat::try_from(dx10.dxgi_format) else {
         let number = dx10.dxgi_format;
         return Err(error!(
@@ -111,7 +115,7 @@ fn extended<'a>(dx10: &RawDx10Header) -> Result<Choice<'a>> {
             Malformed,
             "damaged texture: it names no format"
         );
-        return Ok(Choice::NoPicture(if is_integer(dxgi) {
+        return Ok(Detection::Undecodable(if is_integer(dxgi) {
             error!(
                 Unsupported,
                 "it holds integer data and is not a picture: {name}"
@@ -121,36 +125,36 @@ fn extended<'a>(dx10: &RawDx10Header) -> Result<Choice<'a>> {
         }));
     };
 
-    let is_divided_out = matches!(
+    let is_unmultiplied = matches!(
         format,
         Format::BC2_UNORM_PREMULTIPLIED_ALPHA | Format::BC3_UNORM_PREMULTIPLIED_ALPHA
     );
-    if is_premultiplied && !is_divided_out && format.channels() == Channels::Rgba {
-        return Ok(Choice::Picture(Encoding::Premultiplied(format)));
+    if is_premultiplied && !is_unmultiplied && format.channels() == Channels::Rgba {
+        return Ok(Detection::Decodable(Encoding::Premultiplied(format)));
     }
-    Ok(Choice::Picture(Encoding::Standard(format)))
+    Ok(Detection::Decodable(Encoding::Standard(format)))
 }
 
-/// The flag may be set without a code, or be missing beside one.
-fn names_a_code(stated: &RawPixelFormat) -> bool {
-    if stated.four_cc == FourCC::NONE {
+/// Returns whether the FourCC decides the format. Writers set its flag unreliably.
+fn has_four_cc(pixel_format: &RawPixelFormat) -> bool {
+    if pixel_format.four_cc == FourCC::NONE {
         return false;
     }
     let describes_pixels =
         Flags::RGB | Flags::LUMINANCE | Flags::ALPHA | Flags::PAL8 | Flags::BUMP_DUDV;
-    stated.flags.contains(Flags::FOURCC)
-        || stated.rgb_bit_count == 0
-        || !stated.flags.intersects(describes_pixels)
+    pixel_format.flags.contains(Flags::FOURCC)
+        || pixel_format.rgb_bit_count == 0
+        || !pixel_format.flags.intersects(describes_pixels)
 }
 
-fn by_code(code: FourCC) -> Result<Format> {
-    let letters = code.0.to_le_bytes();
-    let format = match &letters {
+fn from_four_cc(code: FourCC) -> Result<Format> {
+    let code_bytes = code.0.to_le_bytes();
+    let format = match &code_bytes {
         b"BC6H" => Some(Format::BC6H_UF16),
         b"BC7L" | b"BC7\0" => Some(Format::BC7_UNORM),
         _ => Format::from_four_cc(code),
     };
-    let name = letters.escape_ascii();
+    let name = code_bytes.escape_ascii();
     format.ok_or_else(|| {
         error!(
             Unsupported,
@@ -159,14 +163,14 @@ fn by_code(code: FourCC) -> Result<Format> {
     })
 }
 
-fn masked<'a>(stated: &RawPixelFormat) -> Result<Encoding<'a>> {
+fn from_masks<'a>(pixel_format: &RawPixelFormat) -> Result<Encoding<'a>> {
     require!(
-        !stated.flags.contains(Flags::YUV),
+        !pixel_format.flags.contains(Flags::YUV),
         Unsupported,
         "not a picture that depack can decode: YUV with channel masks"
     );
-    let Some(format) = standard_for_masks(stated) else {
-        return Ok(Encoding::Masked(Masks::new(stated)?));
+    let Some(format) = standard_for_masks(pixel_format) else {
+        return Ok(Encoding::Masked(Masks::new(pixel_format)?));
     };
     // D3DX writes these masks for the opposite order, and other programs mean what they say.
     require!(
@@ -177,19 +181,19 @@ fn masked<'a>(stated: &RawPixelFormat) -> Result<Encoding<'a>> {
     Ok(Encoding::Standard(format))
 }
 
-/// The crate is quicker for the layouts that it knows.
-fn standard_for_masks(stated: &RawPixelFormat) -> Option<Format> {
-    // It would take luminance and alpha for red and green.
-    if stated.flags == Flags::LUMINANCE_ALPHA {
+/// Returns the standard format with these masks, if any, since the `dds` crate decodes it faster.
+fn standard_for_masks(pixel_format: &RawPixelFormat) -> Option<Format> {
+    // The `dds` crate would read luminance and alpha as red and green.
+    if pixel_format.flags == Flags::LUMINANCE_ALPHA {
         return None;
     }
     let masks = MaskPixelFormat {
-        flags: stated.flags,
-        rgb_bit_count: stated.rgb_bit_count.try_into().ok()?,
-        r_bit_mask: stated.r_bit_mask,
-        g_bit_mask: stated.g_bit_mask,
-        b_bit_mask: stated.b_bit_mask,
-        a_bit_mask: stated.a_bit_mask,
+        flags: pixel_format.flags,
+        rgb_bit_count: pixel_format.rgb_bit_count.try_into().ok()?,
+        r_bit_mask: pixel_format.r_bit_mask,
+        g_bit_mask: pixel_format.g_bit_mask,
+        b_bit_mask: pixel_format.b_bit_mask,
+        a_bit_mask: pixel_format.a_bit_mask,
     };
     Format::from_header(&Header::Dx9(Dx9Header::new_image(1, 1, masks.into()))).ok()
 }

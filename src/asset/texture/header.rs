@@ -1,4 +1,4 @@
-//! What a DDS header claims. Writers are careless with it, so little is refused here.
+//! Reads a DDS header. Many programs write sloppy headers, so little is rejected here.
 
 use dds::Size;
 use dds::header::{Caps2, DdsFlags, MiscFlags, PixelFormatFlags, RawDx10Header, RawHeader};
@@ -6,8 +6,8 @@ use dds::header::{Caps2, DdsFlags, MiscFlags, PixelFormatFlags, RawDx10Header, R
 use crate::error::{Result, error, require};
 
 const MAGIC: &[u8] = b"DDS ";
-const PLAIN_LENGTH: usize = 128;
-const EXTENDED_LENGTH: usize = 148;
+const DX9_LENGTH: usize = 128;
+const DX10_LENGTH: usize = 148;
 const PIXEL_FLAGS_AT: usize = 80;
 const FOUR_CC_AT: usize = 84;
 
@@ -16,26 +16,29 @@ const ONE_DIMENSION: u32 = 2;
 const TWO_DIMENSIONS: u32 = 3;
 const THREE_DIMENSIONS: u32 = 4;
 
+/// The number of faces of a complete cube map.
 pub const CUBE_FACES: u32 = 6;
 const ALL_FACES: u32 = 0b11_1111;
 /// Where the bits of the faces start in `caps2`.
 const FACES_SHIFT: u32 = 10;
 
-/// The pictures that a texture holds at its largest level.
+/// The layers that a texture has, and their order in the file.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
-    /// Each layer is followed by its smaller levels.
+    /// An array with this many layers. Each layer is followed by its smaller levels.
     Layers(u64),
-    /// Stored like layers. There is a bit for each face, from +X, the lowest, to -Z.
+    /// A cube map, stored like an array. `faces` has a bit for each face, from +X (lowest) to -Z.
     Cube { faces: u32 },
-    /// All slices of a level come before the next level.
+    /// A volume. All slices of a level come before the next level.
     Volume { depth: u32 },
 }
 
 impl Shape {
+    /// An ordinary texture with one layer.
     pub const FLAT: Self = Self::Layers(1);
 
-    pub fn pictures(self) -> u64 {
+    /// Returns the number of layers, faces or slices.
+    pub fn layer_count(self) -> u64 {
         match self {
             Self::Layers(count) => count,
             Self::Cube { faces } => faces.count_ones().into(),
@@ -51,17 +54,20 @@ impl Shape {
     }
 }
 
+/// Returns whether a file starts like a DDS texture.
+// RENAME: recognize
 pub fn recognise(start: &[u8]) -> bool {
     let Some(header) = start.strip_prefix(MAGIC) else {
         return false;
     };
-    // The header starts with its own small size, which text that starts with "DDS " would not have.
+    // The header starts with its own size, which rules out text that starts with "DDS ".
     match header.first_chunk() {
         Some(&size) => u32::from_le_bytes(size) <= u8::MAX.into(),
         None => true,
     }
 }
 
+/// Reads the header of a file, and fails if it is cut short.
 pub fn read(file: &[u8]) -> Result<RawHeader> {
     let header = read_padded(file)?;
     require!(
@@ -72,10 +78,10 @@ pub fn read(file: &[u8]) -> Result<RawHeader> {
     Ok(header)
 }
 
-/// Takes the fields that `start` lacks as zero.
+/// Reads a header that may be cut short. Missing fields are zero.
 pub fn read_padded(start: &[u8]) -> Result<RawHeader> {
-    let mut bytes = [0; EXTENDED_LENGTH];
-    let known = start.len().min(EXTENDED_LENGTH);
+    let mut bytes = [0; DX10_LENGTH];
+    let known = start.len().min(DX10_LENGTH);
     bytes[..known].copy_from_slice(&start[..known]);
 
     // Some writers leave out the flag that announces the extension.
@@ -87,13 +93,15 @@ pub fn read_padded(start: &[u8]) -> Result<RawHeader> {
         .map_err(|cause| error!(Malformed, "damaged texture: {cause}"))
 }
 
+/// Returns the length of the header in bytes, including the magic number.
 pub fn length(header: &RawHeader) -> usize {
     match header.dx10 {
-        Some(_) => EXTENDED_LENGTH,
-        None => PLAIN_LENGTH,
+        Some(_) => DX10_LENGTH,
+        None => DX9_LENGTH,
     }
 }
 
+/// Returns the width and height of one layer at the largest level.
 pub fn face_size(header: &RawHeader) -> Size {
     match &header.dx10 {
         Some(dx10) if dx10.resource_dimension == ONE_DIMENSION => {
@@ -103,11 +111,12 @@ pub fn face_size(header: &RawHeader) -> Size {
     }
 }
 
-/// What the header may mean: first what it says, then what a careless writer could have meant.
+/// Returns the shapes that a header may mean: the declared one first, then common writers'
+/// mistakes.
 pub fn shapes(header: &RawHeader) -> Vec<Shape> {
     let mut shapes = match &header.dx10 {
-        Some(dx10) => extended_shapes(header, dx10),
-        None => plain_shapes(header),
+        Some(dx10) => dx10_shapes(header, dx10),
+        None => dx9_shapes(header),
     };
 
     let faces = face_bits(header);
@@ -120,7 +129,7 @@ pub fn shapes(header: &RawHeader) -> Vec<Shape> {
     shapes
 }
 
-fn plain_shapes(header: &RawHeader) -> Vec<Shape> {
+fn dx9_shapes(header: &RawHeader) -> Vec<Shape> {
     if header.caps2.contains(Caps2::CUBE_MAP) {
         return match face_bits(header) {
             0 => vec![Shape::cubes(1), Shape::FLAT],
@@ -137,7 +146,7 @@ fn plain_shapes(header: &RawHeader) -> Vec<Shape> {
     }
 }
 
-fn extended_shapes(header: &RawHeader, dx10: &RawDx10Header) -> Vec<Shape> {
+fn dx10_shapes(header: &RawHeader, dx10: &RawDx10Header) -> Vec<Shape> {
     let is_volume = match dx10.resource_dimension {
         THREE_DIMENSIONS => true,
         ONE_DIMENSION | TWO_DIMENSIONS => false,

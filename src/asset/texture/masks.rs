@@ -1,4 +1,4 @@
-//! Pixels whose channels lie where the header's bit masks say.
+//! Decodes and encodes uncompressed pixels whose channels are described by bit masks.
 
 use dds::Channels;
 use dds::header::{PixelFormatFlags as Flags, RawPixelFormat};
@@ -10,9 +10,11 @@ use crate::error::{Result, error, require};
 const LOW_BYTE: u32 = 0xff;
 const SECOND_BYTE: u32 = 0xff00;
 
+/// The positions of the channels within a pixel.
 pub struct Masks {
+    /// The size of a pixel in bytes.
     pub pixel_size: u8,
-    /// One for each channel of the picture: grey, or red, green, blue and perhaps alpha.
+    /// One field for each decoded channel: gray alone, or red, green, blue and perhaps alpha.
     fields: Vec<Field>,
 }
 
@@ -23,46 +25,48 @@ struct Field {
 }
 
 impl Masks {
-    pub fn new(stated: &RawPixelFormat) -> Result<Self> {
-        let has_alpha = stated
+    /// Reads the masks of a header, and corrects the mistakes of common writers.
+    pub fn new(format: &RawPixelFormat) -> Result<Self> {
+        let has_alpha = format
             .flags
             .intersects(Flags::ALPHAPIXELS | Flags::ALPHA | Flags::BUMP_DUDV);
-        let stated_alpha = if has_alpha { stated.a_bit_mask } else { 0 };
-        let bits = bit_count(stated, stated_alpha)?;
-        let whole = u32::MAX >> (u32::BITS - bits);
+        let alpha_mask = if has_alpha { format.a_bit_mask } else { 0 };
+        let bits = bit_count(format, alpha_mask)?;
+        let pixel_mask = u32::MAX >> (u32::BITS - bits);
 
-        let mut alpha = stated_alpha & whole;
-        let mut colours =
-            [stated.r_bit_mask, stated.g_bit_mask, stated.b_bit_mask].map(|mask| mask & whole);
-        let [red, green, blue] = colours;
-        let is_grey =
-            stated.flags.contains(Flags::LUMINANCE) || (red != 0 && green == 0 && blue == 0);
+        let mut alpha = alpha_mask & pixel_mask;
+        let mut colors =
+            [format.r_bit_mask, format.g_bit_mask, format.b_bit_mask].map(|mask| mask & pixel_mask);
+        let [red, green, blue] = colors;
+        let is_gray =
+            format.flags.contains(Flags::LUMINANCE) || (red != 0 && green == 0 && blue == 0);
 
-        // Writers of grey and of alpha alone often leave the masks out, or put them beyond the pixel.
-        if is_grey {
-            if has_alpha && alpha == 0 && bits == u16::BITS && red != whole {
+        // Writers of gray or alpha-only formats often omit the masks, or put them outside the
+        // pixel.
+        if is_gray {
+            if has_alpha && alpha == 0 && bits == u16::BITS && red != pixel_mask {
                 alpha = SECOND_BYTE;
             }
-            colours = [if red == 0 { whole & !alpha } else { red }; 3];
-        } else if stated.flags.contains(Flags::ALPHA) && !stated.flags.contains(Flags::RGB) {
-            colours = [0; 3];
+            colors = [if red == 0 { pixel_mask & !alpha } else { red }; 3];
+        } else if format.flags.contains(Flags::ALPHA) && !format.flags.contains(Flags::RGB) {
+            colors = [0; 3];
             if alpha == 0 {
-                alpha = whole;
+                alpha = pixel_mask;
             }
-        } else if colours == [0; 3] && alpha == 0 {
+        } else if colors == [0; 3] && alpha == 0 {
             return Err(error!(
                 Malformed,
                 "damaged texture: it has no channel masks"
             ));
         }
 
-        let mut fields = colours.map(Field::unsigned).to_vec();
+        let mut fields = colors.map(Field::unsigned).to_vec();
         if alpha != 0 {
             fields.push(Field::unsigned(alpha));
-        } else if is_grey {
+        } else if is_gray {
             fields.truncate(1);
         }
-        for field in fields.iter_mut().take(signed_channels(stated.flags)) {
+        for field in fields.iter_mut().take(signed_channels(format.flags)) {
             field.is_signed = true;
         }
 
@@ -70,6 +74,7 @@ impl Masks {
         Ok(Self { pixel_size, fields })
     }
 
+    /// Returns the channels that decoding gives.
     pub fn channels(&self) -> Channels {
         match self.fields.len() {
             1 => Channels::Grayscale,
@@ -78,6 +83,7 @@ impl Masks {
         }
     }
 
+    /// Decodes pixels to one byte for each channel, and records what that loses.
     pub fn decode(&self, stored: &[u8], decoded: &mut [u8], losses: &mut Losses) {
         let sources = stored.chunks_exact(self.pixel_size.into());
         for (source, target) in sources.zip(decoded.chunks_exact_mut(self.fields.len())) {
@@ -87,27 +93,28 @@ impl Masks {
 
             for (channel, field) in self.fields.iter().enumerate() {
                 let exact = field.fraction(pixel);
-                let level = (exact * f32::from(u8::MAX) + 0.5) as u8;
-                losses.note(channel, exact, level);
-                target[channel] = level;
+                let rounded = (exact * f32::from(u8::MAX) + 0.5) as u8;
+                losses.record(channel, exact, rounded);
+                target[channel] = rounded;
             }
         }
     }
 
-    pub fn is_grey(&self) -> bool {
+    /// Returns whether the format has one gray channel instead of three colors.
+    pub fn is_gray(&self) -> bool {
         match self.fields.as_slice() {
             [red, green, ..] => red.mask != 0 && red.mask == green.mask,
             _ => true,
         }
     }
 
-    /// The reverse of [`decode`](Self::decode). Grey is taken from red.
+    /// Encodes pixels in this format. A gray channel is taken from red.
     pub fn encode(&self, pixels: &[Pixel]) -> Vec<u8> {
         let mut stored = Vec::new();
         for pixel in pixels {
             let mut word = 0;
-            for (field, &level) in self.fields.iter().zip(pixel).rev() {
-                word = (word & !field.mask) | field.bits_for(level);
+            for (field, &rounded) in self.fields.iter().zip(pixel).rev() {
+                word = (word & !field.mask) | field.bits_for(rounded);
             }
             stored.extend(&word.to_le_bytes()[..self.pixel_size.into()]);
         }
@@ -123,7 +130,7 @@ impl Field {
         }
     }
 
-    /// From 0 to 1. A signed zero is in the middle.
+    /// Extracts the field from a pixel as a number from 0 to 1. A signed zero becomes 0.5.
     fn fraction(self, pixel: u32) -> f32 {
         if self.mask == 0 {
             return 0.0;
@@ -141,13 +148,13 @@ impl Field {
     }
 
     /// The reverse of [`fraction`](Self::fraction).
-    fn bits_for(self, level: u8) -> u32 {
+    fn bits_for(self, rounded: u8) -> u32 {
         if self.mask == 0 {
             return 0;
         }
         let shift = self.mask.trailing_zeros();
         let highest = self.mask >> shift;
-        let fraction = f64::from(level) / f64::from(u8::MAX);
+        let fraction = f64::from(rounded) / f64::from(u8::MAX);
         let scaled = |top: u32| (fraction * f64::from(top)).round() as u32;
         let value = if !self.is_signed || highest == 1 {
             scaled(highest)
@@ -158,13 +165,13 @@ impl Field {
     }
 }
 
-/// In whole bytes.
-fn bit_count(stated: &RawPixelFormat, alpha: u32) -> Result<u32> {
-    let used = stated.r_bit_mask | stated.g_bit_mask | stated.b_bit_mask | alpha;
-    let bits = match stated.rgb_bit_count {
+/// Returns the bits of a pixel, rounded up to whole bytes.
+fn bit_count(format: &RawPixelFormat, alpha: u32) -> Result<u32> {
+    let used = format.r_bit_mask | format.g_bit_mask | format.b_bit_mask | alpha;
+    let bits = match format.rgb_bit_count {
         0 => u32::BITS - used.leading_zeros(),
-        // Some writers of grey with alpha count only the grey.
-        u8::BITS if stated.r_bit_mask == LOW_BYTE && alpha == SECOND_BYTE => u16::BITS,
+        // Some writers of gray with alpha count only the gray.
+        u8::BITS if format.r_bit_mask == LOW_BYTE && alpha == SECOND_BYTE => u16::BITS,
         bits => bits,
     };
     require!(
@@ -175,7 +182,7 @@ fn bit_count(stated: &RawPixelFormat, alpha: u32) -> Result<u32> {
     Ok(bits.next_multiple_of(u8::BITS))
 }
 
-/// How many of a bump map's first channels have a sign.
+/// Returns how many of the first channels are signed, which only those of a bump map are.
 fn signed_channels(flags: Flags) -> usize {
     if flags.contains(Flags::BUMP_LUMINANCE) {
         2

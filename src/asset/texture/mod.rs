@@ -1,20 +1,27 @@
-//! DDS textures to PNG, and back.
+//! Converts DDS textures to PNG, and PNG pictures to DDS.
+//!
+//! Decoding has four steps: `header` reads the header, `encoding` finds the pixel format, `layout`
+//! finds where the pixels are, and `strips` decodes a few rows at a time. The opposite direction is
+//! in [`encode`].
+//!
+//! A level is a mip level. A layer is one element of an array, one face of a cube map or one slice
+//! of a volume.
 
+mod atlas;
 mod bc3;
 pub mod describe;
+mod downscale;
 pub mod encode;
 mod encoding;
 mod header;
+mod layout;
 mod losses;
 mod maps;
 mod masks;
-mod picture;
-mod png_rows;
+mod png_writer;
+mod rows;
 #[cfg(test)]
 pub mod samples;
-mod sheet;
-mod shrink;
-mod storage;
 mod strips;
 
 use dds::Format;
@@ -23,18 +30,19 @@ use dds::header::RawHeader;
 use super::{Conversion, Converted};
 use crate::error::{Error, Result, error};
 use crate::format::bytes::Reader;
-use encoding::{Choice, Encoding};
+use atlas::Atlas;
+use encoding::{Detection, Encoding};
 pub use header::recognise;
+use layout::DataLayout;
 pub use maps::{Mapping, emission, map};
-pub use picture::longer_side;
-use sheet::Sheet;
-use storage::Storage;
+pub use rows::longer_side;
 use strips::StripDecoder;
 
+/// The number that starts pixel data in Oodle's BC7Prep form, which depack cannot decode.
 const BC7PREP_VERSION: u32 = 0x7bc;
-/// One bit for each of the ten modes, and one for the colour space.
+/// The known flags: one bit for each of the ten modes, and one for the color space.
 const BC7PREP_FLAGS: u32 = 0x1_03ff;
-/// The version, the flags, and a count of blocks for each mode.
+/// The size of the version, the flags, and a count of blocks for each mode.
 const BC7PREP_HEADER_SIZE: usize = 48;
 
 /// A pixel as red, green, blue and alpha.
@@ -43,97 +51,104 @@ type Pixel = [u8; 4];
 /// A file whose header has been read, and checked against its length.
 struct Texture<'a> {
     encoding: Encoding<'a>,
-    storage: Storage,
+    layout: DataLayout,
     data: &'a [u8],
 }
 
+/// The outcome of opening a file that is not damaged.
 enum Opened<'a> {
     Texture(Texture<'a>),
-    /// The file is sound, and this says why it cannot be shown.
-    NoPicture(Error),
+    /// The file is intact but cannot be decoded, for this reason.
+    Undecodable(Error),
 }
 
-/// Decodes the largest level. A cube map becomes a cross, and other layers are stacked downwards.
+/// Converts the largest level of a texture to PNG.
+///
+/// A cube map is unfolded into a cross, and other layers are stacked from top to bottom.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     let Texture {
         encoding,
-        storage,
+        layout,
         data,
     } = match open(content)? {
         Opened::Texture(texture) => texture,
-        Opened::NoPicture(reason) => {
+        Opened::Undecodable(reason) => {
             let mut conversion = Conversion::unsupported(&reason);
             // Integer data has no picture that a converter could give.
             conversion.is_unsupported = !encoding::holds_integers(&header::read(content)?);
             return Ok(conversion);
         }
     };
-    let sheet = Sheet::new(storage.face, storage.shape);
-    sheet.check()?;
+    let atlas = Atlas::new(layout.face, layout.shape);
+    atlas.check()?;
 
-    let mut decoder = StripDecoder::new(encoding, storage, data);
-    let png = sheet.to_png(&mut decoder)?;
+    let mut decoder = StripDecoder::new(encoding, layout, data);
+    let png = atlas.to_png(&mut decoder)?;
 
     let mut conversion = Conversion::whole(Converted::from_bytes("png", png));
     conversion.warnings = decoder.losses.warnings();
     Ok(conversion)
 }
 
-/// What [`convert`] takes beside the file itself, if the picture does not compress at all.
+/// Returns the most memory that [`convert`] needs in addition to the file itself.
 ///
-/// Only the first 148 bytes count. With fewer, the faces of a cube or an array may be missed.
+/// Only the first 148 bytes are read. With fewer, the layers of a cube or an array may be missed.
 pub fn memory_needed(start: &[u8]) -> u64 {
     let Ok(header) = header::read_padded(start) else {
         return 0;
     };
-    Sheet::new(header::face_size(&header), header::shapes(&header)[0]).memory_needed()
+    Atlas::new(header::face_size(&header), header::shapes(&header)[0]).memory_needed()
 }
 
+/// Reads the header, and checks it against the length of the file.
 fn open(content: &[u8]) -> Result<Opened<'_>> {
     let header = header::read(content)?;
     let mut data = Reader::little(&content[header::length(&header)..]);
 
-    let encoding = match Encoding::choose(&header, &mut data)? {
-        Choice::Picture(encoding) => encoding,
-        Choice::NoPicture(reason) => {
+    let encoding = match Encoding::detect(&header, &mut data)? {
+        Detection::Decodable(encoding) => encoding,
+        Detection::Undecodable(reason) => {
             if let Some(pixels) = encoding::dxgi_pixel_info(&header) {
-                Storage::find(&header, pixels, data.rest().len())?;
+                DataLayout::find(&header, pixels, data.rest().len())?;
             }
-            return Ok(Opened::NoPicture(reason));
+            return Ok(Opened::Undecodable(reason));
         }
     };
     let data = data.rest();
     if is_bc7prep(&header, &encoding, data) {
-        return Ok(Opened::NoPicture(error!(
+        return Ok(Opened::Undecodable(error!(
             Unsupported,
             "it is in Oodle's BC7Prep form, which is not an ordinary DDS and has no decoder"
         )));
     }
 
-    Sheet::new(header::face_size(&header), header::Shape::FLAT).check()?;
-    let storage = Storage::find(&header, encoding.pixel_info(), data.len())?;
+    Atlas::new(header::face_size(&header), header::Shape::FLAT).check()?;
+    let layout = DataLayout::find(&header, encoding.pixel_info(), data.len())?;
     Ok(Opened::Texture(Texture {
         encoding,
-        storage,
+        layout,
         data,
     }))
 }
 
+/// Like [`open`], but a texture that cannot be decoded is an error.
 fn open_decodable(content: &[u8]) -> Result<Texture<'_>> {
     match open(content)? {
         Opened::Texture(texture) => Ok(texture),
-        Opened::NoPicture(reason) => Err(reason),
+        Opened::Undecodable(reason) => Err(reason),
     }
 }
 
-/// An ordinary block may start with the same four bytes, so what follows them must agree too.
+/// Returns whether the pixel data is in Oodle's BC7Prep form.
+///
+/// An ordinary block may start with the same four bytes, so the fields after them are checked too.
 fn is_bc7prep(header: &RawHeader, encoding: &Encoding<'_>, data: &[u8]) -> bool {
     let is_bc7 = matches!(encoding, Encoding::Standard(Format::BC7_UNORM));
     let mut fields = Reader::little(data);
     if !is_bc7 || fields.u32().ok() != Some(BC7PREP_VERSION) {
         return false;
     }
-    if !Storage::fills_exactly(header, encoding.pixel_info(), data.len()) {
+    if !DataLayout::fills_exactly(header, encoding.pixel_info(), data.len()) {
         return true;
     }
 

@@ -1,4 +1,4 @@
-//! Decodes a few rows of a picture at a time, so that the whole is never in memory.
+//! Decodes a texture a few rows at a time, so that the whole picture is never in memory.
 
 use std::io::Cursor;
 
@@ -8,18 +8,20 @@ use dds::{
 
 use super::bc3;
 use super::encoding::Encoding;
+use super::layout::DataLayout;
 use super::losses::Losses;
-use super::storage::Storage;
 use crate::error::{Result, error};
 use crate::util::alloc;
 
 /// Small enough for a strip to stay in the processor's cache until it is compressed.
 const STRIP_PIXELS: u32 = 1 << 15;
 
+/// Decodes strips of a texture to 8 bits for each channel.
 pub struct StripDecoder<'a> {
+    /// What the strips that were decoded so far have lost.
     pub losses: Losses,
     encoding: Encoding<'a>,
-    storage: Storage,
+    layout: DataLayout,
     data: &'a [u8],
     /// The stored bytes of a strip, where they need a change before decoding.
     prepared: Vec<u8>,
@@ -27,42 +29,45 @@ pub struct StripDecoder<'a> {
     exact: Vec<u8>,
 }
 
-/// Whole rows of one layer, face or slice.
+/// A range of whole rows of one layer.
 #[derive(Clone, Copy)]
 pub struct Strip {
-    pub picture: u64,
+    pub layer: u64,
     /// A multiple of [`StripDecoder::strip_height`].
     pub top: u32,
     pub height: u32,
 }
 
 impl<'a> StripDecoder<'a> {
-    pub fn new(encoding: Encoding<'a>, storage: Storage, data: &'a [u8]) -> Self {
+    /// Creates a decoder for pixel data whose length has been checked against `layout`.
+    pub fn new(encoding: Encoding<'a>, layout: DataLayout, data: &'a [u8]) -> Self {
         Self {
             losses: Losses::new(),
             encoding,
-            storage,
+            layout,
             data,
             prepared: Vec::new(),
             exact: Vec::new(),
         }
     }
 
+    /// Returns the channels of the decoded pixels.
     pub fn channels(&self) -> Channels {
         self.encoding.channels()
     }
 
+    /// Returns the number of rows in a full strip, which is a whole number of blocks.
     pub fn strip_height(&self) -> u32 {
         let block_height = match self.encoding.pixel_info() {
             PixelInfo::Fixed { .. } => 1,
             PixelInfo::Block(block) => block.size().1,
             PixelInfo::BiPlanar(planes) => planes.plane2_sub_sampling().1,
         };
-        let rows = (STRIP_PIXELS / self.storage.face.width).max(1);
+        let rows = (STRIP_PIXELS / self.layout.face.width).max(1);
         rows.next_multiple_of(block_height.into())
     }
 
-    /// `decoded` must have the strip's size.
+    /// Decodes a strip into `decoded`, which must have exactly its size.
     pub fn decode(&mut self, strip: Strip, decoded: &mut [u8]) -> Result<()> {
         let mut prepared = std::mem::take(&mut self.prepared);
         let stored = self.stored(strip, &mut prepared)?;
@@ -73,47 +78,48 @@ impl<'a> StripDecoder<'a> {
                 divide_by_alpha(decoded);
             }
             Encoding::Masked(masks) => masks.decode(stored, decoded, &mut self.losses),
-            Encoding::Palette { colours, has_alpha } => {
-                look_up(colours, *has_alpha, stored, decoded)
-            }
+            Encoding::Palette { colors, has_alpha } => look_up(colors, *has_alpha, stored, decoded),
         }
         self.prepared = prepared;
         Ok(())
     }
 
-    /// The strip's bytes with no padding. For a format with two planes, those of the whole picture.
+    /// Returns the stored bytes of a strip, without padding.
+    ///
+    /// For a format with two planes, it returns those of the whole layer.
     fn stored<'b>(&self, strip: Strip, prepared: &'b mut Vec<u8>) -> Result<&'b [u8]>
     where
         'a: 'b,
     {
-        let picture = &self.data[self.storage.offset_of(strip.picture) as usize..];
+        let layer = &self.data[self.layout.layer_offset(strip.layer) as usize..];
         if let PixelInfo::BiPlanar(_) = self.encoding.pixel_info() {
-            return Ok(picture);
+            return Ok(layer);
         }
 
         let length = self.packed_length(strip.height);
-        if let Some(pitch) = self.storage.padded_pitch() {
+        if let Some(pitch) = self.layout.padded_pitch() {
             alloc::try_resize(prepared, length)?;
-            let rows = picture.chunks(pitch as usize).skip(strip.top as usize);
+            let rows = layer.chunks(pitch as usize).skip(strip.top as usize);
             for (target, row) in prepared.chunks_exact_mut(self.packed_length(1)).zip(rows) {
                 target.copy_from_slice(&row[..target.len()]);
             }
             return Ok(prepared);
         }
 
-        let stored = &picture[self.packed_length(strip.top)..][..length];
+        let stored = &layer[self.packed_length(strip.top)..][..length];
         if matches!(self.encoding, Encoding::Standard(format) if bc3::is_bc3(format)) {
             alloc::try_resize(prepared, length)?;
             prepared.copy_from_slice(stored);
-            bc3::put_in_four_colour_order(prepared);
+            bc3::to_four_color_order(prepared);
             return Ok(prepared);
         }
         Ok(stored)
     }
 
-    /// No more than the picture's own length, which is known to be within the file.
+    /// Returns the unpadded length of some rows. It is at most that of a layer, so it fits the
+    /// file.
     fn packed_length(&self, rows: u32) -> usize {
-        let size = Size::new(self.storage.face.width, rows);
+        let size = Size::new(self.layout.face.width, rows);
         self.encoding.pixel_info().surface_bytes(size).unwrap_or(0) as usize
     }
 
@@ -127,7 +133,7 @@ impl<'a> StripDecoder<'a> {
         let channels = self.channels();
         let source = Source {
             format,
-            face: self.storage.face,
+            face: self.layout.face,
             strip,
             stored,
         };
@@ -140,8 +146,9 @@ impl<'a> StripDecoder<'a> {
         source.decode(ColorFormat::new(channels, Precision::F32), &mut self.exact)?;
         let (floats, _) = self.exact.as_chunks();
         let channel_numbers = (0..usize::from(channels.count())).cycle();
-        for ((&exact, &level), channel) in floats.iter().zip(&*decoded).zip(channel_numbers) {
-            self.losses.note(channel, f32::from_ne_bytes(exact), level);
+        for ((&exact, &rounded), channel) in floats.iter().zip(&*decoded).zip(channel_numbers) {
+            self.losses
+                .record(channel, f32::from_ne_bytes(exact), rounded);
         }
         Ok(())
     }
@@ -156,9 +163,9 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
-    fn decode(&self, colour: ColorFormat, decoded: &mut [u8]) -> Result<()> {
+    fn decode(&self, color: ColorFormat, decoded: &mut [u8]) -> Result<()> {
         let size = Size::new(self.face.width, self.strip.height);
-        let Some(view) = ImageViewMut::new(decoded, size, colour) else {
+        let Some(view) = ImageViewMut::new(decoded, size, color) else {
             return Err(error!(Limit, "the texture is too large"));
         };
 
@@ -181,15 +188,15 @@ fn divide_by_alpha(decoded: &mut [u8]) {
             continue;
         }
         let opacity = f32::from(*alpha) / f32::from(u8::MAX);
-        *color = color.map(|level| (f32::from(level) / opacity).round() as u8);
+        *color = color.map(|rounded| (f32::from(rounded) / opacity).round() as u8);
     }
 }
 
-fn look_up(colours: &[[u8; 4]], has_alpha: bool, stored: &[u8], decoded: &mut [u8]) {
+fn look_up(colors: &[[u8; 4]], has_alpha: bool, stored: &[u8], decoded: &mut [u8]) {
     let sources = stored.chunks_exact(if has_alpha { 2 } else { 1 });
     let (targets, _) = decoded.as_chunks_mut();
     for (source, target) in sources.zip(targets) {
-        let [red, green, blue, alpha] = colours[usize::from(source[0])];
+        let [red, green, blue, alpha] = colors[usize::from(source[0])];
         *target = [red, green, blue, source.get(1).copied().unwrap_or(alpha)];
     }
 }

@@ -1,4 +1,4 @@
-//! Indexes, blobs and unencrypted `.vpk` files.
+//! Fuzzes the readers of indexes, blobs and unencrypted `.vpk` files.
 
 use std::io;
 use std::sync::Once;
@@ -12,13 +12,13 @@ const VOLUME: &[u8] =
     include_bytes!("../../../fixtures/archives/current/res_packages/base_0001.pkg");
 const VOLUME_NAME: &str = "base_0001.pkg";
 
-// Places in an index.
+// Offsets in an index.
 const CHECKSUM_AT: usize = 8;
 const POINTER_WIDTH_AT: usize = 12;
 const HEADER_SIZE: usize = 16;
 const FILE_TABLE_OFFSET_AT: usize = 40;
 
-// Places in a file record.
+// Offsets in a file record.
 const CODEC_AT: usize = 28;
 const PACKED_SIZE_AT: usize = 32;
 const SIZE_AT: usize = 40;
@@ -32,7 +32,7 @@ const STREAMED_SIZE: u64 = 17 << 20;
 /// Reading more would slow the fuzzer and reach no other code.
 const ENTRIES_TO_READ: usize = 8;
 
-/// An index as it is, and with its checksum put right so that the parser goes on.
+/// Opens an index as it is, and with its checksum repaired so that the parser goes on.
 pub fn index(data: &[u8]) {
     static SAVE_VOLUME: Once = Once::new();
     SAVE_VOLUME.call_once(|| {
@@ -72,7 +72,7 @@ fn look_up(archive: &Archive, path: &str) -> Option<Found> {
     })
 }
 
-/// A volume of one blob. The input's first byte chooses DEFLATE or Oodle, and held or streamed.
+/// Decodes one blob. The first byte of the input chooses the codec, and whether it is streamed.
 pub fn blob(data: &[u8]) {
     let Some((&choice, blob)) = data.split_first() else {
         return;
@@ -105,7 +105,7 @@ pub fn allow_caught_panics() {
     std::panic::set_hook(Box::new(|_| {}));
 }
 
-/// A `.vpk`, opened without a passphrase.
+/// Opens a `.vpk` without a passphrase.
 pub fn vpk(data: &[u8]) {
     let path = scratch::save("plain.vpk", data);
     if let Ok(archive) = scratch::open_options().open(path) {

@@ -1,4 +1,4 @@
-//! The game's own formats.
+//! Fuzzes the converters for the game's own formats.
 //!
 //! Content decides which converter runs, so each target adds or demands its format's first bytes.
 //! Otherwise it would drift into fuzzing another parser.
@@ -11,7 +11,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 /// Enough to see the start of a large output, without waiting for gigabytes.
-const OUTPUT_ROOM: usize = 1 << 20;
+const OUTPUT_LIMIT: usize = 1 << 20;
 
 /// A model has no magic number, but its first table always follows its header.
 const MODEL_FIRST_TABLE_AT: usize = 24;
@@ -20,23 +20,23 @@ const MODEL_HEADER_SIZE: u8 = 72;
 /// How the magic number of a `.mo` starts, in either byte order.
 const MO_FIRST_BYTES: [u8; 2] = [0xde, 0x95];
 
-/// A pickle as it is, and inside the game's wrapper, whose checksum would stop most changes.
+/// Converts a pickle as it is, and inside the game's wrapper, whose checksum would stop most changes.
 pub fn pickle(data: &[u8]) {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::none());
     encoder.write_all(data).unwrap();
     let mut stream = encoder.finish().unwrap();
     stream.reverse();
 
-    convert_behind(b"%bin", &stream);
+    convert_with_prefix(b"%bin", &stream);
     convert(data);
 }
 
 pub fn marshal(data: &[u8]) {
-    convert_behind(b"%bin{", data);
+    convert_with_prefix(b"%bin{", data);
 }
 
 pub fn texture(data: &[u8]) {
-    convert_behind(b"DDS ", data);
+    convert_with_prefix(b"DDS ", data);
 }
 
 pub fn model(data: &[u8]) {
@@ -54,14 +54,14 @@ pub fn translations(data: &[u8]) {
     }
 }
 
-/// The converter contains a panic of `ww2ogg`, but libFuzzer aborts before that. This is wanted:
+/// The converter catches a panic of `ww2ogg`, but libFuzzer aborts before that. This is wanted:
 /// each such panic shows a check that is missing before the call.
 pub fn wem(data: &[u8]) {
-    // The fourth letter gives the byte order.
-    convert_behind(b"RIF", data);
+    // The fourth byte gives the byte order.
+    convert_with_prefix(b"RIF", data);
 }
 
-fn convert_behind(prefix: &[u8], data: &[u8]) {
+fn convert_with_prefix(prefix: &[u8], data: &[u8]) {
     convert(&[prefix, data].concat());
 }
 
@@ -70,15 +70,15 @@ fn convert(data: &[u8]) {
         return;
     };
 
-    let mut room = vec![0; OUTPUT_ROOM];
-    let mut output = Cursor::new(room.as_mut_slice());
+    let mut buffer = vec![0; OUTPUT_LIMIT];
+    let mut output = Cursor::new(buffer.as_mut_slice());
     if converted.write_to(&mut output).is_err() {
         return;
     }
 
     if converted.extension() == "json" {
         let written = usize::try_from(output.position()).unwrap();
-        assert_is_json(&room[..written]);
+        assert_is_json(&buffer[..written]);
     }
 }
 

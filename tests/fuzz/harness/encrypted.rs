@@ -1,13 +1,13 @@
-//! Damage to an encrypted `.vpk`.
+//! Fuzzes damage to an encrypted `.vpk`.
 //!
 //! Each opening derives the keys, which is slow by design, and no random file would get past
-//! authentication. So the input is not an archive but a plan for damaging a sound one:
+//! authentication. So the input is not an archive but a plan for damaging an intact one:
 //!
 //! | Bytes | Meaning |
 //! |---|---|
 //! | 1 | Which archive |
 //! | 2 | How many bytes to cut off its end |
-//! | 3, repeated | A place, and the bits to flip there |
+//! | 3, repeated | An offset, and the bits to flip there |
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -28,7 +28,7 @@ type Files = BTreeMap<String, Vec<u8>>;
 
 static ORIGINALS: LazyLock<Files> = LazyLock::new(|| readable_files(UNENCRYPTED));
 
-/// Whatever can still be read after the damage must be what was packed.
+/// Damages an archive, and checks that every file which can still be read is unchanged.
 pub fn damaged_vpk(plan: &[u8]) {
     let Some((&[choice, cut_low, cut_high], flips)) = plan.split_first_chunk() else {
         return;
@@ -53,7 +53,7 @@ pub fn damaged_vpk(plan: &[u8]) {
 }
 
 fn flip_bits(archive: &mut [u8], flips: &[u8]) {
-    let places = places_that_matter(archive);
+    let places = significant_offsets(archive);
     let (whole_flips, _rest) = flips.as_chunks();
     for &[place_low, place_high, bits] in whole_flips {
         let place = usize::from(u16::from_le_bytes([place_low, place_high]));
@@ -63,7 +63,7 @@ fn flip_bits(archive: &mut [u8], flips: &[u8]) {
 }
 
 /// Leaves out the zeros between blocks, which are most of a small archive.
-fn places_that_matter(archive: &[u8]) -> Vec<usize> {
+fn significant_offsets(archive: &[u8]) -> Vec<usize> {
     (0..archive.len())
         .filter(|&offset| offset < HEADER_SIZE || archive[offset] != 0)
         .collect()

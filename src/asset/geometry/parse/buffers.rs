@@ -1,4 +1,4 @@
-//! The vertex and index buffers of a `.geometry` file, raw or packed by meshoptimizer.
+//! Reads the vertex and index buffers of a `.geometry` file, raw or compressed by meshoptimizer.
 
 use std::borrow::Cow;
 use std::fmt::Debug;
@@ -6,28 +6,31 @@ use std::fmt::Debug;
 use optimesh::indexcodec::decode_index_buffer;
 use optimesh::vertexcodec::decode_vertex_buffer;
 
-use crate::asset::geometry::vertex::Format;
+use crate::asset::geometry::vertex::VertexFormat;
 use crate::asset::gltf::Vertex;
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
 use crate::util::limit::Allowance;
 
-const ENCODED_MARK: &[u8] = b"ENCD";
-/// meshoptimizer takes no wider vertex, and none that is not made of whole words.
+const ENCODED_MAGIC: &[u8] = b"ENCD";
+/// meshoptimizer supports only strides up to this, in multiples of [`STRIDE_UNIT`].
 const MAX_STRIDE: usize = 256;
 const STRIDE_UNIT: usize = 4;
 const MAX_NAME_SIZE: u32 = 256;
 
+/// A decompressed vertex buffer, whose vertices are still in their stored format.
 pub struct VertexBuffer<'a> {
-    pub format: Format,
+    pub format: VertexFormat,
     stride: usize,
     bytes: Cow<'a, [u8]>,
 }
 
 impl<'a> VertexBuffer<'a> {
+    /// The size of a vertex buffer's record in its table.
     pub const RECORD_SIZE: usize = 32;
 
+    /// Reads the buffer that a record describes, and decompresses it if needed.
     pub fn read(record: Reader<'a>, allowance: &mut Allowance) -> Result<Self> {
         let mut fields = record;
         let data_at = fields.i64()?;
@@ -35,16 +38,16 @@ impl<'a> VertexBuffer<'a> {
         let size = fields.u32()?;
         let stride = usize::from(fields.u16()?);
 
-        let format = Format::named(format_name)?;
+        let format = VertexFormat::from_name(format_name)?;
         let stored = record.ahead(data_at)?.take(size)?;
-        let holds_a_vertex = (format.width()..=MAX_STRIDE).contains(&stride);
+        let holds_a_vertex = (format.read_size()..=MAX_STRIDE).contains(&stride);
         require!(
             holds_a_vertex && stride % STRIDE_UNIT == 0,
             Malformed,
             "impossible stride {stride}"
         );
 
-        let bytes = match Encoded::read(stored)? {
+        let bytes = match MeshoptStream::read(stored)? {
             Some(encoded) => Cow::Owned(encoded.vertices(stride, allowance)?),
             None => Cow::Borrowed(stored),
         };
@@ -55,6 +58,7 @@ impl<'a> VertexBuffer<'a> {
         })
     }
 
+    /// Returns `count` undecoded vertices, starting at vertex `first`.
     pub fn records(&self, first: u32, count: u32) -> Result<VertexRecords<'_>> {
         let stride = self.stride as u64;
         let mut start = Reader::little(&self.bytes).ahead(u64::from(first) * stride)?;
@@ -65,6 +69,7 @@ impl<'a> VertexBuffer<'a> {
         })
     }
 
+    /// Decodes `count` vertices, starting at vertex `first`.
     pub fn vertices(
         &self,
         first: u32,
@@ -79,22 +84,26 @@ impl<'a> VertexBuffer<'a> {
 
 /// The vertices of a run, as they are stored.
 pub struct VertexRecords<'a> {
-    pub format: Format,
+    pub format: VertexFormat,
     stride: usize,
     bytes: &'a [u8],
 }
 
 impl<'a> VertexRecords<'a> {
+    /// Iterates over the bytes of each vertex.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &'a [u8]> {
         self.bytes.chunks_exact(self.stride)
     }
 }
 
+/// A decompressed index buffer.
 pub struct IndexBuffer(Vec<u32>);
 
 impl IndexBuffer {
+    /// The size of an index buffer's record in its table.
     pub const RECORD_SIZE: usize = 16;
 
+    /// Reads the buffer that a record describes, and decompresses it if needed.
     pub fn read(record: Reader<'_>, allowance: &mut Allowance) -> Result<Self> {
         let mut fields = record;
         let data_at = fields.i64()?;
@@ -108,20 +117,22 @@ impl IndexBuffer {
         );
 
         let stored = record.ahead(data_at)?.take(size)?;
-        let indices = match Encoded::read(stored)? {
+        let indices = match MeshoptStream::read(stored)? {
             Some(encoded) => encoded.indices(allowance)?,
             None => raw_indices(stored, width.into(), allowance)?,
         };
         Ok(Self(indices))
     }
 
+    /// Like [`slice`](Self::slice), but copies the indices and charges them to `allowance`.
     pub fn triangles(&self, first: u32, count: u32, allowance: &mut Allowance) -> Result<Vec<u32>> {
-        let indices = self.stretch(first, count)?;
+        let indices = self.slice(first, count)?;
         allowance.spend(size_of_val(indices))?;
         alloc::try_to_vec(indices)
     }
 
-    pub fn stretch(&self, first: u32, count: u32) -> Result<&[u32]> {
+    /// Returns `count` indices, starting at `first`. They must make whole triangles.
+    pub fn slice(&self, first: u32, count: u32) -> Result<&[u32]> {
         require_whole_triangles(count)?;
         let from_first = self.0.get(first as usize..);
         let Some(indices) = from_first.and_then(|rest| rest.get(..count as usize)) else {
@@ -160,18 +171,18 @@ fn require_whole_triangles(count: u32) -> Result<()> {
 }
 
 /// A meshoptimizer stream, and how many elements it holds.
-struct Encoded<'a> {
+struct MeshoptStream<'a> {
     count: u32,
     stream: &'a [u8],
 }
 
-impl<'a> Encoded<'a> {
-    /// `None` if the data is raw.
+impl<'a> MeshoptStream<'a> {
+    /// Returns the stream in a buffer's data, or None if the data is not compressed.
     fn read(stored: &'a [u8]) -> Result<Option<Self>> {
-        let Some(after_mark) = stored.strip_prefix(ENCODED_MARK) else {
+        let Some(after_magic) = stored.strip_prefix(ENCODED_MAGIC) else {
             return Ok(None);
         };
-        let mut fields = Reader::little(after_mark);
+        let mut fields = Reader::little(after_magic);
         let count = fields.u32()?;
         let stream = fields.rest();
         Ok(Some(Self { count, stream }))
@@ -204,11 +215,11 @@ fn bad_stream(cause: impl Debug) -> Error {
     )
 }
 
-/// A name is a small record of its own, so its pointer counts from where it starts.
+/// Reads a name. It is a small record of its own, so its pointer is relative to its own start.
 fn read_name<'a>(fields: &mut Reader<'a>) -> Result<&'a [u8]> {
     let record = *fields;
     let size = fields.u32()?;
-    let _spare = fields.u32()?;
+    let _padding = fields.u32()?;
     let text_at = fields.i64()?;
     require!(size <= MAX_NAME_SIZE, Malformed, "a name of {size} bytes");
 

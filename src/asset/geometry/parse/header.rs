@@ -1,4 +1,4 @@
-//! The start of a `.geometry` file, which says where its tables are.
+//! Reads the header of a `.geometry` file, which says where its tables are.
 
 use crate::error::Result;
 use crate::format::bytes::Reader;
@@ -7,24 +7,27 @@ const HEADER_SIZE: i64 = 72;
 /// Where a collision or armor record has its name.
 const NAME_OFFSET: i64 = 8;
 
+/// The tables of a `.geometry` file.
 pub struct Header {
     pub vertex_buffers: Table,
     pub index_buffers: Table,
     pub vertex_runs: Table,
     pub index_runs: Table,
     pub collisions: Table,
-    pub armour: Table,
+    pub armor: Table,
 }
 
-/// Where the header says that a table is. Nothing is checked until its records are asked for.
+/// The position and length of a table. They are not checked until its records are read.
 #[derive(Clone, Copy)]
 pub struct Table {
     pub count: u32,
     offset: i64,
 }
 
-/// There is no magic number, but the first table always follows the header, and no file is 4 GiB.
-pub fn recognise(start: &[u8]) -> bool {
+/// Returns whether a file starts like a `.geometry` file.
+///
+/// There is no magic number. But the first table always follows the header, and no file has 4 GiB.
+pub fn recognize(start: &[u8]) -> bool {
     let Ok(header) = Header::read(Reader::little(start)) else {
         return false;
     };
@@ -35,13 +38,14 @@ pub fn recognise(start: &[u8]) -> bool {
 }
 
 impl Header {
+    /// Reads the header from the start of a file.
     pub fn read(mut fields: Reader<'_>) -> Result<Self> {
         let vertex_buffer_count = fields.u32()?;
         let index_buffer_count = fields.u32()?;
         let vertex_run_count = fields.u32()?;
         let index_run_count = fields.u32()?;
         let collision_count = fields.u32()?;
-        let armour_count = fields.u32()?;
+        let armor_count = fields.u32()?;
 
         // The offsets are not in the order of the counts.
         let vertex_runs = Table::read(&mut fields, vertex_run_count)?;
@@ -49,7 +53,7 @@ impl Header {
         let vertex_buffers = Table::read(&mut fields, vertex_buffer_count)?;
         let index_buffers = Table::read(&mut fields, index_buffer_count)?;
         let collisions = Table::read(&mut fields, collision_count)?;
-        let armour = Table::read(&mut fields, armour_count)?;
+        let armor = Table::read(&mut fields, armor_count)?;
 
         Ok(Self {
             vertex_buffers,
@@ -57,7 +61,7 @@ impl Header {
             vertex_runs,
             index_runs,
             collisions,
-            armour,
+            armor,
         })
     }
 
@@ -65,7 +69,7 @@ impl Header {
     ///
     /// They come last and are not converted, so nothing else notices that they were cut off.
     pub fn check_end(&self, file: Reader<'_>) -> Result<()> {
-        for table in [self.collisions, self.armour] {
+        for table in [self.collisions, self.armor] {
             if table.count == 0 {
                 continue;
             }
@@ -91,7 +95,7 @@ impl Table {
         u32::try_from(self.offset).is_ok()
     }
 
-    /// A reader at the start of each record.
+    /// Returns a reader at the start of each record.
     pub fn records(
         self,
         file: Reader<'_>,

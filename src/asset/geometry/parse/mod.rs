@@ -1,54 +1,58 @@
-//! Parses a `.geometry` file. Each pointer counts from the start of the record that holds it.
+//! Parses a `.geometry` file. Each pointer is relative to the start of the record that holds it.
 //!
-//! A run is a stretch of a buffer. One run of indices and one of vertices make a draw.
+//! A run is a range of a vertex buffer or an index buffer. One run of each kind makes a mesh.
 
-mod armour;
+mod armor;
 mod buffers;
 mod header;
 
 use foldhash::HashMap;
 
-pub use armour::Plate;
+pub use armor::Plate;
 pub use buffers::VertexRecords;
 use buffers::{IndexBuffer, VertexBuffer};
-pub use header::recognise;
+pub use header::recognize;
 use header::{Header, Table};
 
-use super::vertex::Format;
+use super::vertex::VertexFormat;
 use crate::asset::gltf::Vertex;
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
 use crate::util::limit::Allowance;
 
-/// What a draw's node in the glTF and its pairing cost, roughly.
+/// The approximate memory that one mesh needs for its glTF node and its pairing.
 const DRAW_COST: u64 = 1024;
-/// meshoptimizer packs at most 64 to 1, and a vertex is then widened to floats.
+/// The limit on expansion. meshoptimizer packs at most 64 to 1, and vertices then become floats.
 const MAX_DECODED_PER_FILE_BYTE: u64 = 256;
 const MAX_DECODED: u64 = 1 << 30;
 
+/// A fully decoded `.geometry` file.
 pub struct Geometry {
     pub vertex_runs: Vec<VertexRun>,
     pub index_runs: Vec<IndexRun>,
     pub plates: Vec<Plate>,
 }
 
+/// The vertices of one mesh.
 pub struct VertexRun {
     pub id: u32,
-    /// The same in both runs of a draw, but not unique to it.
+    /// A number that both runs of a mesh have. Other meshes may have it too.
     pub tag: u16,
-    pub format: Format,
+    pub format: VertexFormat,
     pub vertices: Vec<Vertex>,
 }
 
+/// The triangles of one mesh.
 pub struct IndexRun {
     pub id: u32,
     pub tag: u16,
-    /// Triangles, whose corners count from the start of the vertex run.
+    /// Three indices for each triangle, relative to the start of the vertex run.
     pub indices: Vec<u32>,
 }
 
 impl Geometry {
+    /// Decodes every run and every armor plate.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let header = Header::read(Reader::little(bytes))?;
         header.check_end(Reader::little(bytes))?;
@@ -64,7 +68,7 @@ impl Geometry {
     }
 }
 
-/// The armour alone, which needs no buffer.
+/// Reads only the armor plates, which need none of the buffers.
 pub fn plates(bytes: &[u8]) -> Result<Vec<Plate>> {
     let header = Header::read(Reader::little(bytes))?;
     Parser::new(bytes).plates(&header)
@@ -72,7 +76,7 @@ pub fn plates(bytes: &[u8]) -> Result<Vec<Plate>> {
 
 struct Parser<'a> {
     file: Reader<'a>,
-    /// Buffers and runs may overlap, so the bytes that they decode to are counted.
+    /// Limits the decoded size, since buffers and runs may overlap in the file.
     allowance: Allowance,
 }
 
@@ -133,8 +137,7 @@ impl<'a> Parser<'a> {
     }
 
     fn plates(&mut self, header: &Header) -> Result<Vec<Plate>> {
-        let by_record =
-            self.read_table("armour", header.armour, armour::RECORD_SIZE, armour::read)?;
+        let by_record = self.read_table("armour", header.armor, armor::RECORD_SIZE, armor::read)?;
         let mut plates = alloc::try_with_capacity(by_record.iter().map(Vec::len).sum())?;
         plates.extend(by_record.into_iter().flatten());
         Ok(plates)
@@ -191,14 +194,16 @@ impl Run {
     }
 }
 
-pub struct Runs<'a> {
+/// The runs of a file by their ids, for a caller that needs only some of them.
+pub struct RunIndex<'a> {
     vertex_buffers: Vec<VertexBuffer<'a>>,
     index_buffers: Vec<IndexBuffer>,
     vertex_runs: HashMap<u32, Run>,
     index_runs: HashMap<u32, Run>,
 }
 
-impl<'a> Runs<'a> {
+impl<'a> RunIndex<'a> {
+    /// Decompresses the buffers and indexes the runs, without decoding any vertex.
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
         let header = Header::read(Reader::little(bytes))?;
         let mut parser = Parser::new(bytes);
@@ -223,6 +228,7 @@ impl<'a> Runs<'a> {
         })
     }
 
+    /// Returns the undecoded vertices of the run with this id.
     pub fn vertices(&self, id: u32) -> Result<VertexRecords<'_>> {
         let Some(run) = self.vertex_runs.get(&id) else {
             return Err(error!(NotFound, "the geometry has no vertex run {id:08x}"));
@@ -230,15 +236,16 @@ impl<'a> Runs<'a> {
         self.vertex_buffers[run.buffer].records(run.first, run.count)
     }
 
+    /// Returns the indices of the run with this id.
     pub fn indices(&self, id: u32) -> Result<&[u32]> {
         let Some(run) = self.index_runs.get(&id) else {
             return Err(error!(NotFound, "the geometry has no index run {id:08x}"));
         };
-        self.index_buffers[run.buffer].stretch(run.first, run.count)
+        self.index_buffers[run.buffer].slice(run.first, run.count)
     }
 }
 
-/// Of runs with one id, the first counts.
+/// Reads a table of runs into a map. If several have the same id, the first is kept.
 fn by_id(
     parser: &mut Parser<'_>,
     what: &str,

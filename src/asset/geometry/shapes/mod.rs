@@ -1,26 +1,29 @@
-//! The draws of a `.geometry` file, each moved to where its visual puts it.
+//! Builds the meshes of a `.geometry` file, each transformed as the model's visual says.
 
 #[cfg(test)]
 mod tests;
 
 use glam::{Affine3A, Mat3A, Vec3};
 
-use super::parse::{self, Runs, VertexRecords};
-use super::vertex::{self, Tail, checked_normalize};
-use super::{draw_of_plate, tangents};
+use super::parse::{self, RunIndex, VertexRecords};
+use super::vertex::{self, ExtraAttributes, checked_normalize};
+use super::{mesh_from_plate, tangents};
 use crate::asset::gltf::{Draw, Vertex, to_gltf_direction, to_gltf_point};
 use crate::asset::prototype::RenderSet;
 use crate::error::{Result, error};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
 
+/// An opened `.geometry` file, whose meshes are built on request.
+// RENAME: GeometryFile
 pub struct Shapes<'a> {
     file: &'a [u8],
-    runs: Runs<'a>,
+    runs: RunIndex<'a>,
 }
 
-/// In the model's space.
+/// One armor plate, in the model's space.
 #[derive(Debug)]
+// RENAME: ArmorPlate
 pub struct ArmourPlate {
     pub material: u16,
     pub layer: u16,
@@ -28,26 +31,29 @@ pub struct ArmourPlate {
 }
 
 impl<'a> Shapes<'a> {
+    /// Reads the tables and decompresses the buffers of a `.geometry` file.
     pub fn parse(file: &'a [u8]) -> Result<Self> {
         Ok(Self {
             file,
-            runs: Runs::parse(file)?,
+            runs: RunIndex::parse(file)?,
         })
     }
 
-    /// `matrices` are those of the set's nodes, or none to leave it where it is stored.
-    /// `None` if it has no triangles.
+    /// Builds the mesh of a render set. Returns None if it has no triangles.
+    ///
+    /// `matrices` are those of the set's nodes. With none, the mesh stays where it is stored.
+    // RENAME: mesh
     pub fn draw(
         &self,
         set: &RenderSet,
         matrices: &[Affine3A],
         tangents: bool,
     ) -> Result<Option<Draw>> {
-        self.place(set, matrices, tangents)
+        self.build_mesh(set, matrices, tangents)
             .map_err(|error| error.context(format_args!("render set {}", set.name)))
     }
 
-    fn place(
+    fn build_mesh(
         &self,
         set: &RenderSet,
         matrices: &[Affine3A],
@@ -58,28 +64,29 @@ impl<'a> Shapes<'a> {
         if indices.is_empty() {
             return Ok(None);
         }
-        let mut mesh = Mesh::read(&records, indices)?;
+        let mut mesh = RawMesh::read(&records, indices)?;
 
         let has_bones = set.has_bones || records.format.has_bones;
-        let nodes = Nodes::new(matrices, has_bones)?;
-        // The change of hand turns a mesh inside out. One with bones is stored so that it is right
-        // after they have moved it, but a rigid one may have been turned once already by its node.
-        let is_turned_by_node = !has_bones
+        let nodes = NodeTransforms::new(matrices, has_bones)?;
+        // The change of handedness turns a mesh inside out. A mesh with bones is stored so that it
+        // is correct after the bones have moved it, but a rigid mesh may already have been flipped
+        // by its node.
+        let is_flipped_by_node = !has_bones
             && is_mirroring(&nodes.first().matrix)
-            && vertex::agreement(&mesh.vertices, &mesh.indices) >= 0.0;
-        if !is_turned_by_node {
+            && vertex::normal_agreement(&mesh.vertices, &mesh.indices) >= 0.0;
+        if !is_flipped_by_node {
             vertex::reverse_winding(&mut mesh.indices);
         }
 
-        let mut stored_tangents = alloc::try_with_capacity(mesh.tails.len())?;
-        for (vertex, tail) in mesh.vertices.iter_mut().zip(&mesh.tails) {
-            let node = nodes.of_bone(tail.bone)?;
-            node.place(vertex);
-            stored_tangents.push(tail.tangent.map(|tangent| node.turn(tangent)));
+        let mut stored_tangents = alloc::try_with_capacity(mesh.extras.len())?;
+        for (vertex, extra) in mesh.vertices.iter_mut().zip(&mesh.extras) {
+            let node = nodes.for_bone(extra.bone)?;
+            node.transform_vertex(vertex);
+            stored_tangents.push(extra.tangent.map(|tangent| node.transform_tangent(tangent)));
         }
         let mut tangents = None;
         if wants_tangents {
-            tangents = Some(tangents::of_mesh(
+            tangents = Some(tangents::compute(
                 &mesh.vertices,
                 &mesh.indices,
                 &stored_tangents,
@@ -96,12 +103,13 @@ impl<'a> Shapes<'a> {
         Ok(Some(draw))
     }
 
-    /// Those that have a triangle.
+    /// Returns the armor plates that have at least one triangle.
+    // RENAME: armor_plates
     pub fn plates(&self) -> Result<Vec<ArmourPlate>> {
         let stored = parse::plates(self.file)?;
         let mut plates = alloc::try_with_capacity(stored.len())?;
         for plate in stored.iter().filter(|plate| !plate.vertices.is_empty()) {
-            let draw = draw_of_plate(plate)?;
+            let draw = mesh_from_plate(plate)?;
             draw.require_finite("the armour")?;
             plates.push(ArmourPlate {
                 material: plate.material,
@@ -113,14 +121,14 @@ impl<'a> Shapes<'a> {
     }
 }
 
-/// A draw as it is stored, less the vertices that no triangle uses.
-struct Mesh {
+/// A mesh in the game's coordinates, without the vertices that no triangle uses.
+struct RawMesh {
     vertices: Vec<Vertex>,
-    tails: Vec<Tail>,
+    extras: Vec<ExtraAttributes>,
     indices: Vec<u32>,
 }
 
-impl Mesh {
+impl RawMesh {
     fn read(records: &VertexRecords<'_>, stored_indices: &[u32]) -> Result<Self> {
         let count = records.iter().len();
         let mut is_used: Vec<bool> = alloc::try_zeroed(count)?;
@@ -136,46 +144,46 @@ impl Mesh {
 
         let used_count = count.min(stored_indices.len());
         let mut vertices = alloc::try_with_capacity(used_count)?;
-        let mut tails = alloc::try_with_capacity(used_count)?;
-        let mut new_numbers = alloc::try_with_capacity(count)?;
+        let mut extras = alloc::try_with_capacity(used_count)?;
+        let mut new_indices = alloc::try_with_capacity(count)?;
         for (record, is_used) in records.iter().zip(is_used) {
-            new_numbers.push(vertices.len() as u32);
+            new_indices.push(vertices.len() as u32);
             if is_used {
                 vertices.push(records.format.read(Reader::little(record))?);
-                tails.push(records.format.read_tail(record)?);
+                extras.push(records.format.read_extras(record)?);
             }
         }
 
         let mut indices = alloc::try_to_vec(stored_indices)?;
         for index in &mut indices {
-            *index = new_numbers[*index as usize];
+            *index = new_indices[*index as usize];
         }
         Ok(Self {
             vertices,
-            tails,
+            extras,
             indices,
         })
     }
 }
 
-/// One that moves every vertex, or one for each bone.
-struct Nodes(Vec<Node>);
+/// Either one transform for all vertices, or one for each bone.
+struct NodeTransforms(Vec<NodeTransform>);
 
-impl Nodes {
+impl NodeTransforms {
     fn new(matrices: &[Affine3A], has_bones: bool) -> Result<Self> {
         let first = matrices.first().unwrap_or(&Affine3A::IDENTITY);
         let is_posed = has_bones && matrices.iter().any(|matrix| matrix != first);
         if !is_posed {
-            return Ok(Self(vec![Node::new(first)]));
+            return Ok(Self(vec![NodeTransform::new(first)]));
         }
-        alloc::try_collect(matrices.iter().map(Node::new)).map(Self)
+        alloc::try_collect(matrices.iter().map(NodeTransform::new)).map(Self)
     }
 
-    fn first(&self) -> &Node {
+    fn first(&self) -> &NodeTransform {
         &self.0[0]
     }
 
-    fn of_bone(&self, bone: u8) -> Result<&Node> {
+    fn for_bone(&self, bone: u8) -> Result<&NodeTransform> {
         let count = self.0.len();
         if count == 1 {
             return Ok(self.first());
@@ -185,13 +193,13 @@ impl Nodes {
     }
 }
 
-/// Takes what is in a node's space to glTF's.
-struct Node {
+/// Transforms from a node's space to glTF's coordinates.
+struct NodeTransform {
     matrix: Affine3A,
-    for_normals: Mat3A,
+    normal_matrix: Mat3A,
 }
 
-impl Node {
+impl NodeTransform {
     fn new(matrix: &Affine3A) -> Self {
         // The cofactors are the inverse transpose times the determinant. Unlike the inverse, they
         // also exist for a node that flattens its mesh.
@@ -200,18 +208,18 @@ impl Node {
         let sign = if is_mirroring(matrix) { -1.0 } else { 1.0 };
         Self {
             matrix: *matrix,
-            for_normals: cofactors * sign,
+            normal_matrix: cofactors * sign,
         }
     }
 
-    fn place(&self, vertex: &mut Vertex) {
+    fn transform_vertex(&self, vertex: &mut Vertex) {
         vertex.position = to_gltf_point(self.matrix.transform_point3(vertex.position));
-        // A node that is scaled to nothing leaves no normal, but glTF wants one.
-        let normal = checked_normalize(self.for_normals * vertex.normal);
+        // A node with a scale of zero leaves no normal, but glTF requires one.
+        let normal = checked_normalize(self.normal_matrix * vertex.normal);
         vertex.normal = to_gltf_direction(normal.unwrap_or(vertex.normal));
     }
 
-    fn turn(&self, tangent: Vec3) -> Vec3 {
+    fn transform_tangent(&self, tangent: Vec3) -> Vec3 {
         to_gltf_direction(self.matrix.transform_vector3(tangent))
     }
 }

@@ -209,13 +209,13 @@ fn a_missing_run_is_not_found() {
         indices: 0xc,
         ..deck.set()
     };
-    let refusal = Shapes::parse(&deck.file())
+    let error = Shapes::parse(&deck.file())
         .unwrap()
         .draw(&set, &[], false)
         .unwrap_err();
-    assert_eq!(refusal.kind(), ErrorKind::NotFound);
+    assert_eq!(error.kind(), ErrorKind::NotFound);
     assert_eq!(
-        refusal.to_string(),
+        error.to_string(),
         "render set DeckShape: the geometry has no index run 0000000c"
     );
 }
@@ -237,22 +237,19 @@ fn what_is_out_of_range_is_refused() {
             indices: indices.to_vec(),
             ..Deck::new("xyznuviiiww")
         };
-        let refusal = deck
+        let error = deck
             .try_draw(&[Affine3A::IDENTITY, second_bone])
             .unwrap_err();
-        assert_eq!(
-            refusal.to_string(),
-            format!("render set DeckShape: {cause}")
-        );
+        assert_eq!(error.to_string(), format!("render set DeckShape: {cause}"));
     }
 }
 
 #[test]
-fn armour_that_cannot_be_read_leaves_the_draws() {
+fn armor_that_cannot_be_read_leaves_the_draws() {
     let deck = Deck::new("xyznuv");
     let mut file = deck.file();
-    let armour_count_at = 20;
-    file[armour_count_at] = 1;
+    let armor_count_at = 20;
+    file[armor_count_at] = 1;
 
     let shapes = Shapes::parse(&file).unwrap();
 

@@ -1,6 +1,6 @@
-//! The start of the file, which says where its five parts are.
+//! Reads the header of `assets.bin`, which says where its five sections are.
 
-use super::map::{KeyWidth, Map};
+use super::map::{HashTable, KeyWidth};
 use super::{follow_pointer, paths, read_count, tables};
 use crate::error::{Result, require};
 use crate::format::bytes::{Reader, Table};
@@ -10,35 +10,38 @@ const VERSION: u32 = 0x0101_0000;
 const POINTER_BITS: u32 = 64;
 const SIZE: u64 = 112;
 
+/// The sections of the file.
 pub struct Header {
-    /// From a name's id to the offset of its text in `strings`.
-    pub names: Map,
+    /// Maps a name's id to the offset of its text in `strings`.
+    pub names: HashTable,
     pub strings: Table,
-    /// From a path's id to the place of its record.
-    pub records: Map,
+    /// Maps a path's id to the location of its record.
+    pub records: HashTable,
     pub paths: Table,
     pub table_list: Table,
 }
 
 impl Header {
+    /// Reads the header, and checks that every section lies within the file.
     pub fn read(bytes: &[u8]) -> Result<Self> {
         let file = Reader::little(bytes);
-        check_form(file).map_err(|error| error.context("header"))?;
+        check_version(file).map_err(|error| error.context("header"))?;
 
-        // Some pointers count from their own part of the header, and some from the first part.
+        // Some pointers are relative to their own section's fields, and some to the first
+        // section's.
         let body = file.ahead(16)?;
         let paths = file.ahead(80)?;
         Ok(Self {
-            names: Map::read("name map", body, KeyWidth::Name)?,
-            strings: part("string pool", file.ahead(40)?, body, 1)?,
-            records: Map::read("record map", file.ahead(56)?, KeyWidth::Path)?,
-            paths: part(paths::NAME, paths, paths, paths::ENTRY_SIZE)?,
-            table_list: part(tables::NAME, file.ahead(96)?, body, tables::ENTRY_SIZE)?,
+            names: HashTable::read("name map", body, KeyWidth::Name)?,
+            strings: read_section("string pool", file.ahead(40)?, body, 1)?,
+            records: HashTable::read("record map", file.ahead(56)?, KeyWidth::Path)?,
+            paths: read_section(paths::NAME, paths, paths, paths::ENTRY_SIZE)?,
+            table_list: read_section(tables::NAME, file.ahead(96)?, body, tables::ENTRY_SIZE)?,
         })
     }
 }
 
-fn check_form(mut file: Reader<'_>) -> Result<()> {
+fn check_version(mut file: Reader<'_>) -> Result<()> {
     require!(
         file.rest().starts_with(MAGIC),
         Malformed,
@@ -62,8 +65,13 @@ fn check_form(mut file: Reader<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Reads a count and a pointer.
-fn part(name: &str, mut fields: Reader<'_>, base: Reader<'_>, width: usize) -> Result<Table> {
+/// Reads a count and a pointer, and returns the array that they describe.
+fn read_section(
+    name: &str,
+    mut fields: Reader<'_>,
+    base: Reader<'_>,
+    width: usize,
+) -> Result<Table> {
     let count = read_count(&mut fields)?;
     follow_pointer(base, fields.i64()?, count, width).map_err(|error| error.context(name))
 }

@@ -1,14 +1,15 @@
-//! The file's two hash maps, searched where they lie.
+//! Looks up keys in the two hash tables of `assets.bin`, without loading the tables.
 
 use super::{follow_pointer, read_count};
 use crate::error::{Error, Result, require};
 use crate::format::bytes::{Reader, Table};
 use crate::util::limit::Allowance;
 
-/// The longest run of taken buckets is a few hundred in a map that is three quarters full.
+/// The limit on linear probing. A table that is three quarters full needs a few hundred probes.
 const MAX_PROBES: usize = 16 << 10;
 const VALUE_SIZE: usize = 4;
 
+/// The type of a table's keys: 32-bit name ids or 64-bit path ids.
 #[derive(Clone, Copy)]
 pub enum KeyWidth {
     Name,
@@ -16,7 +17,7 @@ pub enum KeyWidth {
 }
 
 impl KeyWidth {
-    /// A bucket is a key and an equally wide mark.
+    /// Returns the size of a bucket, which is a key and an equally wide flag for being occupied.
     fn bucket_size(self) -> usize {
         match self {
             Self::Name => 8,
@@ -32,14 +33,16 @@ impl KeyWidth {
     }
 }
 
-pub struct Map {
+/// A hash table in the file, with open addressing and 32-bit values.
+pub struct HashTable {
     name: &'static str,
     width: KeyWidth,
     buckets: Table,
     values: Table,
 }
 
-impl Map {
+impl HashTable {
+    /// Reads the capacity and the pointers of a table. `name` is used in errors.
     pub fn read(name: &'static str, start: Reader<'_>, width: KeyWidth) -> Result<Self> {
         let named = |error: Error| error.context(name);
         let mut fields = start;
@@ -55,7 +58,9 @@ impl Map {
         })
     }
 
-    /// Each bucket that is tried is paid for, so a crowded map cannot multiply a record's cost.
+    /// Returns the value of a key.
+    ///
+    /// Each probe is charged to `allowance`, so a crowded table cannot multiply a record's cost.
     pub fn get(
         &self,
         file: Reader<'_>,
@@ -78,8 +83,8 @@ impl Map {
 
             let mut bucket = self.buckets.record(file, slot);
             let found = self.width.read(&mut bucket)?;
-            let mark = self.width.read(&mut bucket)?;
-            if mark == 0 {
+            let occupied = self.width.read(&mut bucket)?;
+            if occupied == 0 {
                 break;
             }
             if found == key {

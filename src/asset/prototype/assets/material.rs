@@ -1,4 +1,4 @@
-//! Materials: a shader, and named values of nine kinds.
+//! Reads the record of a material, which is a shader and named properties of nine types.
 
 use super::record::{NAME_SIZE, Record};
 use super::{follow_pointer, name_id};
@@ -6,7 +6,7 @@ use crate::asset::prototype::Material;
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 
-// Where a material's fields are.
+// The offsets of a material's fields.
 const NAMES: u8 = 16;
 const SLOTS: u8 = 24;
 const VALUES: usize = 32;
@@ -20,7 +20,7 @@ const SIGNED: usize = 1;
 const UNSIGNED: usize = 2;
 const FLOAT: usize = 3;
 const TEXTURE: usize = 4;
-/// By kind. The last four are vectors and a matrix.
+/// The size of a value of each type. The last four are vectors and a matrix.
 const VALUE_SIZES: [usize; 9] = [1, 4, 4, 4, 8, 8, 12, 16, 64];
 
 #[derive(Clone, Copy)]
@@ -33,6 +33,7 @@ enum Value {
 /// The id of each property's name, and its value.
 struct Properties(Vec<(u32, Value)>);
 
+/// Reads the record of an `.mfm`.
 pub fn read(record: &mut Record<'_>) -> Result<Material> {
     let properties = Properties::read(record)?;
     let shader = record.path(record.fields.ahead(SHADER)?.u64()?)?;
@@ -58,7 +59,7 @@ impl Properties {
         let mut fields = start;
         let count = u32::from(fields.u16()?);
         let kind_counts: [u8; VALUE_SIZES.len()] = fields.array()?;
-        // Other readers take these bytes for flags, so they count only if they add up.
+        // Other tools read these bytes as flags, so they are trusted as counts only if they add up.
         let are_counts = kind_counts.into_iter().map(u32::from).sum::<u32>() == count;
 
         let names = record.array(start, NAMES, count, NAME_SIZE)?;

@@ -20,63 +20,75 @@ use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
 use crate::util::limit::Allowance;
 use header::Header;
-use paths::Paths;
+use paths::PathTable;
 use record::Record;
-use tables::{Kind, Tables};
+use tables::{RecordKind, Tables};
 
-/// Where the game keeps the file.
+/// The path of the file in the game's archive.
 pub const PATH: &str = "content/assets.bin";
 
-/// The bytes that reading one record may look at or make. Thousands of nodes need a tenth of it.
+/// The most bytes that reading one record may visit or allocate.
+///
+/// A record with thousands of nodes needs a tenth of this.
 const RECORD_LIMIT: u64 = 8 << 20;
 
-/// Each of the four readers gives `None` if no record has the path.
+/// An opened `assets.bin`.
 ///
-/// A name or path whose text is not in the file is given as `#` and its id in hexadecimal. Names
-/// then still match each other, and a path is one that is missing.
+/// A name or path whose text is not in the file is returned as `#` and its id in hexadecimal. Such
+/// names still match each other, and such a path is simply not found.
+// RENAME: AssetsBin
 pub struct Assets {
     bytes: Vec<u8>,
     header: Header,
     tables: Tables,
-    paths: Paths,
+    paths: PathTable,
 }
 
 impl Assets {
-    /// The file's own checksum is not tested, since the archive has one for the same bytes.
+    /// Reads the header and the list of tables.
+    ///
+    /// The file's own checksum is not verified, since the archive has one for the same bytes.
     pub fn parse(bytes: Vec<u8>) -> Result<Self> {
-        let about_file = |error: Error| error.with_name(PATH);
-        let header = Header::read(&bytes).map_err(about_file)?;
-        let tables = Tables::read(&bytes, header.table_list).map_err(about_file)?;
+        let with_file = |error: Error| error.with_name(PATH);
+        let header = Header::read(&bytes).map_err(with_file)?;
+        let tables = Tables::read(&bytes, header.table_list).map_err(with_file)?;
         Ok(Self {
-            paths: Paths::new(header.paths),
+            paths: PathTable::new(header.paths),
             bytes,
             header,
             tables,
         })
     }
 
-    /// Also true if the search fails, so that reading the record tells why.
+    /// Returns whether a record has this path.
+    ///
+    /// It also returns true if the lookup fails, so that reading the record reports the error.
+    // RENAME: contains
     pub fn has(&self, path: &str) -> bool {
         !matches!(self.locate(path, &mut allowance()), Ok(None))
     }
 
+    /// Reads a `.model`. Returns None if no record has this path.
     pub fn model(&self, path: &str) -> Result<Option<Model>> {
-        self.read(path, Kind::Model, model::read)
+        self.read(path, RecordKind::Model, model::read)
     }
 
+    /// Reads a `.visual`. Returns None if no record has this path.
     pub fn visual(&self, path: &str) -> Result<Option<Visual>> {
-        self.read(path, Kind::Visual, visual::read)
+        self.read(path, RecordKind::Visual, visual::read)
     }
 
+    /// Reads an `.mfm`. Returns None if no record has this path.
     pub fn material(&self, path: &str) -> Result<Option<Material>> {
-        self.read(path, Kind::Material, material::read)
+        self.read(path, RecordKind::Material, material::read)
     }
 
+    /// Reads a `.skel_ext`. Returns None if no record has this path.
     pub fn extender(&self, path: &str) -> Result<Option<Vec<ExtraNode>>> {
-        self.read(path, Kind::Extender, model::read_extender)
+        self.read(path, RecordKind::Extender, model::read_extender)
     }
 
-    /// Every path whose text can be put together.
+    /// Returns every path in the path table that can be read.
     #[cfg(any(test, fuzzing))]
     pub fn all_paths(&self) -> Vec<String> {
         let entries = self.header.paths.records(self.file());
@@ -88,31 +100,31 @@ impl Assets {
     fn read<T>(
         &self,
         path: &str,
-        kind: Kind,
+        kind: RecordKind,
         parse: fn(&mut Record<'_>) -> Result<T>,
     ) -> Result<Option<T>> {
-        let about_record = |error: Error| error.context(path).with_name(PATH);
+        let with_record = |error: Error| error.context(path).with_name(PATH);
         let mut allowance = allowance();
-        let Some(place) = self.locate(path, &mut allowance).map_err(about_record)? else {
+        let Some(location) = self.locate(path, &mut allowance).map_err(with_record)? else {
             return Ok(None);
         };
-        let fields = self.tables.record(&self.bytes, place, kind);
+        let fields = self.tables.record(&self.bytes, location, kind);
         let mut record = Record {
             assets: self,
             path,
-            fields: fields.map_err(about_record)?,
+            fields: fields.map_err(with_record)?,
             allowance,
         };
         let parsed = parse(&mut record).map_err(|error| error.context(kind.table_name()));
-        parsed.map(Some).map_err(about_record)
+        parsed.map(Some).map_err(with_record)
     }
 
-    /// The value that the record map has for the path.
+    /// Looks up a path in the record map, and returns the encoded location of its record.
     fn locate(&self, path: &str, allowance: &mut Allowance) -> Result<Option<u32>> {
         let file = self.file();
         let records = &self.header.records;
-        if let Some(place) = records.get(file, path_id(path.as_bytes()), allowance)? {
-            return Ok(Some(place));
+        if let Some(location) = records.get(file, path_id(path.as_bytes()), allowance)? {
+            return Ok(Some(location));
         }
         match self.paths.unhashed_id(file, path)? {
             Some(id) => records.get(file, id, allowance),
@@ -134,7 +146,8 @@ fn read_count(fields: &mut Reader<'_>) -> Result<u32> {
     Ok(fields.u64()? as u32)
 }
 
-/// The array that a pointer leads to. The pointer of an empty one may be anything.
+/// Returns the array at `pointer`, which is relative to `base`. An empty array may have any
+/// pointer.
 fn follow_pointer(base: Reader<'_>, pointer: i64, count: u32, width: usize) -> Result<Table> {
     if count == 0 {
         return base.table(count, width);

@@ -1,29 +1,30 @@
-//! Models, and the extenders that they list.
+//! Reads the records of models and of skeleton extenders.
 
 use super::record::{self, MATRIX_SIZE, NAME_SIZE, PATH_SIZE, Record};
 use crate::asset::prototype::{ExtraNode, Model};
 use crate::error::{Result, error};
 
-// Where a model's fields are.
+// The offsets of a model's fields.
 const EXTENDER_COUNT: u8 = 8;
 const EXTENDERS: u8 = 16;
 
-// Where an extender's fields are.
+// The offsets of an extender's fields.
 const NODE_COUNT: u8 = 2;
 const NAMES: u8 = 8;
 const PARENTS: u8 = 16;
 const MATRICES: u8 = 24;
 
+/// Reads the record of a `.model`.
 pub fn read(record: &mut Record<'_>) -> Result<Model> {
     let fields = record.fields;
-    let visual = record.sibling(fields.ahead(0)?.u64()?, "visual")?;
+    let visual = record.sibling_path(fields.ahead(0)?.u64()?, "visual")?;
     let visual = visual.ok_or_else(|| error!(Malformed, "the model names no visual"))?;
 
     let mut extenders = Vec::new();
     if record.assets.tables.has_extenders {
         let count = fields.ahead(EXTENDER_COUNT)?.u8()?;
         for mut id in record.array(fields, EXTENDERS, count.into(), PATH_SIZE)? {
-            extenders.extend(record.sibling(id.u64()?, "skel_ext")?);
+            extenders.extend(record.sibling_path(id.u64()?, "skel_ext")?);
         }
     }
     Ok(Model {
@@ -33,6 +34,7 @@ pub fn read(record: &mut Record<'_>) -> Result<Model> {
     })
 }
 
+/// Reads the record of a `.skel_ext`.
 pub fn read_extender(record: &mut Record<'_>) -> Result<Vec<ExtraNode>> {
     let fields = record.fields;
     let count = fields.ahead(NODE_COUNT)?.u16()?.into();

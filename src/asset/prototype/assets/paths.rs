@@ -1,6 +1,7 @@
-//! The path table: from a path's id to its text, and back.
+//! Reads the path table of `assets.bin`, which maps the id of a path to its text, and back.
 //!
-//! An entry has an id, its folder's id and the last part of the path. Their order is unknown.
+//! An entry has an id, the id of its folder and the last component of the path. The entries are in
+//! no known order.
 
 use std::sync::{Mutex, OnceLock};
 
@@ -13,104 +14,110 @@ use crate::format::isfp::path_id;
 use crate::util::alloc;
 use crate::util::parallel::lock;
 
+/// The name of this section in error messages.
 pub const NAME: &str = "path table";
+/// The size of one entry in the file.
 pub const ENTRY_SIZE: usize = 32;
 /// The game's paths have under 200 bytes and about ten parts.
 const MAX_LENGTH: usize = 1024;
 const MAX_DEPTH: usize = 64;
 
-pub struct Paths {
+/// The path table, which is indexed lazily as far as lookups have needed.
+pub struct PathTable {
     entries: Table,
-    seen: Mutex<Seen>,
-    ids: OnceLock<Result<Ids>>,
+    scanned: Mutex<ScannedEntries>,
+    ids: OnceLock<Result<IdScheme>>,
 }
 
-/// The entries that searches have passed, so that none is passed twice.
+/// An index of the entries that lookups have scanned so far, so that none is scanned twice.
 #[derive(Default)]
-struct Seen {
+struct ScannedEntries {
     count: usize,
     numbers: HashMap<u64, u32>,
 }
 
-/// How to get the id of a path.
-enum Ids {
-    /// As in an index.
+/// How the file derives the id of a path.
+enum IdScheme {
+    /// The id is the hash of the path, as in an `.idx` file.
     Hashed,
-    Listed(HashMap<Child, u64>),
+    /// The ids are arbitrary, and must be looked up one path component at a time.
+    Listed(HashMap<ChildKey, u64>),
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct Child {
+struct ChildKey {
     folder: u64,
     name_hash: u64,
 }
 
 struct Entry<'a> {
     id: u64,
-    /// 0 at the top.
+    /// The id of the parent folder, or 0 at the top level.
     folder: u64,
     name: &'a [u8],
 }
 
-impl Paths {
+impl PathTable {
+    /// Wraps the table's entries, without reading any.
     pub fn new(entries: Table) -> Self {
         Self {
             entries,
-            seen: Mutex::default(),
+            scanned: Mutex::default(),
             ids: OnceLock::new(),
         }
     }
 
-    /// The path's id in a file whose ids are not hashes. In any other, None.
+    /// Looks up the id of a path. Returns None if it is missing, or if the file's ids are hashes.
     pub fn unhashed_id(&self, file: Reader<'_>, path: &str) -> Result<Option<u64>> {
-        let children = match self.ids.get_or_init(|| self.learn_ids(file)) {
-            Ok(Ids::Hashed) => return Ok(None),
-            Ok(Ids::Listed(children)) => children,
+        let children = match self.ids.get_or_init(|| self.detect_id_scheme(file)) {
+            Ok(IdScheme::Hashed) => return Ok(None),
+            Ok(IdScheme::Listed(children)) => children,
             Err(error) => return Err(error.clone().context(NAME)),
         };
         Ok(path.split('/').try_fold(0, |folder, name| {
             let name_hash = path_id(name.as_bytes());
-            children.get(&Child { folder, name_hash }).copied()
+            children.get(&ChildKey { folder, name_hash }).copied()
         }))
     }
 
-    /// None if the table lacks the id.
+    /// Returns the path with this id, or None if the table does not have it.
     pub fn text(&self, file: Reader<'_>, id: u64) -> Result<Option<String>> {
         let path = self.join(file, id).map_err(|error| error.context(NAME))?;
         Ok(path.map(|path| String::from_utf8_lossy(&path).into_owned()))
     }
 
-    /// That ids are hashes is not known for sure, so the first entry is put to the test.
-    fn learn_ids(&self, file: Reader<'_>) -> Result<Ids> {
+    /// Tests on the first entry whether ids are hashes, which is not known for every game version.
+    fn detect_id_scheme(&self, file: Reader<'_>) -> Result<IdScheme> {
         let Some(mut first) = self.entries.records(file).next() else {
-            return Ok(Ids::Hashed);
+            return Ok(IdScheme::Hashed);
         };
         let id = first.u64()?;
         let path = self.join(file, id)?;
         if path.is_some_and(|path| path_id(&path) == id) {
-            return Ok(Ids::Hashed);
+            return Ok(IdScheme::Hashed);
         }
 
         let mut children = HashMap::default();
         alloc::try_reserve_with(|| children.try_reserve(self.entries.count()))?;
         for entry in self.entries.records(file) {
             let entry = Entry::read(entry)?;
-            let child = Child {
+            let child = ChildKey {
                 folder: entry.folder,
                 name_hash: path_id(entry.name),
             };
             children.entry(child).or_insert(entry.id);
         }
-        Ok(Ids::Listed(children))
+        Ok(IdScheme::Listed(children))
     }
 
+    /// Builds the full path of an id by following its parent folders.
     fn join(&self, file: Reader<'_>, id: u64) -> Result<Option<Vec<u8>>> {
         let Some(mut entry) = self.find(file, id)? else {
             return Ok(None);
         };
         let mut path = entry.name.to_vec();
         for _ in 0..MAX_DEPTH {
-            // A path that has the id as its hash is whole, whatever stands for the top.
+            // A path whose hash is the id is complete, whichever id marks the top level.
             if entry.folder == 0 || path_id(&path) == id {
                 return Ok(Some(path));
             }
@@ -127,21 +134,21 @@ impl Paths {
         ))
     }
 
-    /// The first entry with the id.
+    /// Returns the first entry with this id.
     fn find<'a>(&self, file: Reader<'a>, id: u64) -> Result<Option<Entry<'a>>> {
-        let mut seen = lock(&self.seen);
-        if !seen.numbers.contains_key(&id) {
-            seen.pass_until(id, self.entries, file)?;
+        let mut scanned = lock(&self.scanned);
+        if !scanned.numbers.contains_key(&id) {
+            scanned.scan_until(id, self.entries, file)?;
         }
-        let Some(&number) = seen.numbers.get(&id) else {
+        let Some(&number) = scanned.numbers.get(&id) else {
             return Ok(None);
         };
         Entry::read(self.entries.record(file, number as usize)).map(Some)
     }
 }
 
-impl Seen {
-    fn pass_until(&mut self, wanted: u64, entries: Table, file: Reader<'_>) -> Result<()> {
+impl ScannedEntries {
+    fn scan_until(&mut self, wanted: u64, entries: Table, file: Reader<'_>) -> Result<()> {
         alloc::try_reserve_with(|| self.numbers.try_reserve(entries.count() - self.count))?;
         while self.count < entries.count() {
             let id = entries.record(file, self.count).u64()?;

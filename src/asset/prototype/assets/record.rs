@@ -1,4 +1,4 @@
-//! What every kind of record needs: its arrays, and the text behind its ids.
+//! Helpers that the readers of all record types share: arrays, names, paths and matrices.
 
 use glam::{Affine3A, Vec3A};
 
@@ -8,34 +8,38 @@ use crate::format::bytes::Reader;
 use crate::format::isfp::path_id;
 use crate::util::limit::Allowance;
 
+/// The size of a name's id.
 pub const NAME_SIZE: usize = 4;
+/// The size of a path's id.
 pub const PATH_SIZE: usize = 8;
+/// The size of a 4x4 matrix.
 pub const MATRIX_SIZE: usize = 64;
 
 /// A record that is being read.
 pub struct Record<'a> {
     pub assets: &'a Assets,
     pub path: &'a str,
-    /// At its start.
+    /// A reader at the start of the record.
     pub fields: Reader<'a>,
     pub allowance: Allowance,
 }
 
 impl<'a> Record<'a> {
-    /// A reader at each item of the array whose pointer is `offset` bytes into `holder`.
+    /// Returns a reader for each item of the array whose pointer is `offset` bytes into `base`.
     pub fn array(
         &mut self,
-        holder: Reader<'a>,
+        base: Reader<'a>,
         offset: u8,
         count: u32,
         width: usize,
     ) -> Result<impl Iterator<Item = Reader<'a>> + use<'a>> {
-        let pointer = holder.ahead(offset)?.i64()?;
-        let items = follow_pointer(holder, pointer, count, width)?;
+        let pointer = base.ahead(offset)?.i64()?;
+        let items = follow_pointer(base, pointer, count, width)?;
         self.allowance.spend(items.range().len())?;
-        Ok(items.records(holder))
+        Ok(items.records(base))
     }
 
+    /// Returns the name with this id, or `#` and the id if the file does not have its text.
     pub fn name(&mut self, id: u32) -> Result<String> {
         let name = match self.stored_name(id)? {
             Some(text) => String::from_utf8_lossy(text).into_owned(),
@@ -68,7 +72,7 @@ impl<'a> Record<'a> {
         Ok(Some(&rest[..length]))
     }
 
-    /// None if the id stands for no path.
+    /// Returns the path with this id, or None if the id means that there is no path.
     pub fn path(&mut self, id: u64) -> Result<Option<String>> {
         if id == 0 || id == u64::MAX {
             return Ok(None);
@@ -79,8 +83,9 @@ impl<'a> Record<'a> {
         Ok(Some(path))
     }
 
-    /// Like [`Self::path`], but spares the search if it is the record's own with that extension.
-    pub fn sibling(&mut self, id: u64, extension: &str) -> Result<Option<String>> {
+    /// Like [`Self::path`], but first tries the record's own path with another extension, which
+    /// saves a search.
+    pub fn sibling_path(&mut self, id: u64, extension: &str) -> Result<Option<String>> {
         if let Some((stem, _)) = self.path.rsplit_once('.') {
             let guess = format!("{stem}.{extension}");
             if path_id(guess.as_bytes()) == id {
@@ -92,6 +97,7 @@ impl<'a> Record<'a> {
     }
 }
 
+/// Reads a 4x4 matrix, and ignores its projection column.
 pub fn matrix(mut numbers: Reader<'_>) -> Result<Affine3A> {
     let mut row = || -> Result<Vec3A> {
         let row = Vec3A::new(numbers.f32()?, numbers.f32()?, numbers.f32()?);
@@ -102,6 +108,7 @@ pub fn matrix(mut numbers: Reader<'_>) -> Result<Affine3A> {
     Ok(Affine3A::from_cols(row()?, row()?, row()?, row()?))
 }
 
+/// Fails if the matrix of the node with this name is not finite.
 pub fn check_finite(matrix: &Affine3A, node: &str) -> Result<()> {
     require!(
         matrix.is_finite(),

@@ -1,4 +1,4 @@
-//! The tables of records: one for each type of prototype.
+//! Reads the record tables of `assets.bin`. There is one for each type of prototype.
 
 use std::ops::Range;
 
@@ -6,22 +6,25 @@ use super::{follow_pointer, name_id, read_count};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::{Reader, Table};
 
+/// The name of this section in error messages.
 pub const NAME: &str = "table list";
+/// The size of one entry in the file.
 pub const ENTRY_SIZE: usize = 24;
-/// A record's place has six bits for its table.
+/// A record's location has six bits for the number of its table.
 const MAX_TABLES: usize = 64;
 /// Only Lesta's client has this type. Its other types have the usual names, but other layouts.
 const LESTA_TYPE: &str = "SkeletonPrototype";
 
+/// The types of prototype that depack reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum RecordKind {
     Material,
     Visual,
     Extender,
     Model,
 }
 
-impl Kind {
+impl RecordKind {
     const ALL: [Self; 4] = [Self::Material, Self::Visual, Self::Extender, Self::Model];
 
     fn type_id(self) -> u32 {
@@ -33,6 +36,7 @@ impl Kind {
         })
     }
 
+    /// Returns the name of this type's table, for error messages.
     pub fn table_name(self) -> &'static str {
         match self {
             Self::Material => "material table",
@@ -42,7 +46,7 @@ impl Kind {
         }
     }
 
-    /// The file does not say.
+    /// Returns the size of one record, which the file does not state.
     fn record_size(self, has_extenders: bool) -> usize {
         match self {
             Self::Material => 120,
@@ -54,22 +58,24 @@ impl Kind {
     }
 }
 
+/// All record tables of the file.
 pub struct Tables {
-    /// In the file's order. Those of lights and effects are `None`.
-    list: Vec<Option<Prototypes>>,
-    /// Models grew by a pointer when extenders came.
+    /// The tables in the file's order. Those of other types, such as lights, are None.
+    list: Vec<Option<RecordTable>>,
+    /// Whether the file has skeleton extenders, in which case a model has one more pointer.
     pub has_extenders: bool,
 }
 
-struct Prototypes {
-    kind: Kind,
+struct RecordTable {
+    kind: RecordKind,
     /// The part of the file that has the records and all that they point at.
     extent: Range<usize>,
-    /// Within the extent.
+    /// The records, relative to `extent`.
     records: Table,
 }
 
 impl Tables {
+    /// Reads the list of tables. Fails for Lesta's client, whose records have other layouts.
     pub fn read(bytes: &[u8], entries: Table) -> Result<Self> {
         let file = Reader::little(bytes);
         require!(
@@ -85,15 +91,18 @@ impl Tables {
             Unsupported,
             "the models of Lesta's client (Mir Korabley) are not supported"
         );
-        let has_extenders = types.contains(&Kind::Extender.type_id());
+        let has_extenders = types.contains(&RecordKind::Extender.type_id());
 
         let mut list = Vec::new();
         for (entry, type_id) in entries.records(file).zip(types) {
-            let Some(kind) = Kind::ALL.into_iter().find(|kind| kind.type_id() == type_id) else {
+            let Some(kind) = RecordKind::ALL
+                .into_iter()
+                .find(|kind| kind.type_id() == type_id)
+            else {
                 list.push(None);
                 continue;
             };
-            let table = Prototypes::read(bytes, entry, kind, kind.record_size(has_extenders));
+            let table = RecordTable::read(bytes, entry, kind, kind.record_size(has_extenders));
             list.push(Some(
                 table.map_err(|error| error.context(kind.table_name()))?,
             ));
@@ -104,31 +113,36 @@ impl Tables {
         })
     }
 
-    /// A reader at the record that a value of the record map names. It cannot leave the table.
-    pub fn record<'a>(&self, bytes: &'a [u8], place: u32, kind: Kind) -> Result<Reader<'a>> {
-        let flags = place & 0b11;
-        let position = (place as usize >> 2) % MAX_TABLES;
-        let number = place as usize >> 8;
+    /// Returns a reader at the record with this location. The reader cannot leave its table.
+    pub fn record<'a>(
+        &self,
+        bytes: &'a [u8],
+        location: u32,
+        kind: RecordKind,
+    ) -> Result<Reader<'a>> {
+        let flags = location & 0b11;
+        let position = (location as usize >> 2) % MAX_TABLES;
+        let number = location as usize >> 8;
 
-        let misplaced = || -> Error {
+        let bad_location = || -> Error {
             let name = kind.table_name();
             error!(
                 Malformed,
-                "record map: {place:#x} is no place in the {name}"
+                "record map: {location:#x} is no place in the {name}"
             )
         };
         let table = self.list.get(position).and_then(Option::as_ref);
-        let table = table.ok_or_else(misplaced)?;
+        let table = table.ok_or_else(bad_location)?;
         if flags != 0 || table.kind != kind || number >= table.records.count() {
-            return Err(misplaced());
+            return Err(bad_location());
         }
         let extent = Reader::little(&bytes[table.extent.clone()]);
         Ok(table.records.record(extent, number))
     }
 }
 
-impl Prototypes {
-    fn read(bytes: &[u8], entry: Reader<'_>, kind: Kind, record_size: usize) -> Result<Self> {
+impl RecordTable {
+    fn read(bytes: &[u8], entry: Reader<'_>, kind: RecordKind, record_size: usize) -> Result<Self> {
         let mut fields = entry.ahead(8)?;
         let size = read_count(&mut fields)?;
         let extent = follow_pointer(entry, fields.i64()?, size, 1)?.range();

@@ -1,4 +1,4 @@
-//! Visuals: nodes, draws and levels of detail.
+//! Reads the record of a visual: its nodes, render sets and levels of detail.
 
 use foldhash::HashMap;
 use indexmap::IndexSet;
@@ -9,7 +9,7 @@ use crate::asset::prototype::{Node, RenderSet, Visual};
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 
-// Where a visual's fields are.
+// The offsets of a visual's fields.
 const NODE_COUNT: u8 = 0;
 const NAMES: u8 = 24;
 const MATRICES: u8 = 32;
@@ -33,10 +33,11 @@ const NO_PARENT: u16 = u16::MAX;
 /// The position of the first render set that has each name id.
 type SetsByName = HashMap<u32, usize>;
 
+/// Reads the record of a `.visual`.
 pub fn read(record: &mut Record<'_>) -> Result<Visual> {
     let fields = record.fields;
     let nodes = read_nodes(record)?;
-    let geometry = record.sibling(fields.ahead(GEOMETRY)?.u64()?, "geometry")?;
+    let geometry = record.sibling_path(fields.ahead(GEOMETRY)?.u64()?, "geometry")?;
 
     let mut render_sets = Vec::new();
     let mut by_name = SetsByName::default();
@@ -96,7 +97,7 @@ fn read_nodes(record: &mut Record<'_>) -> Result<Vec<Node>> {
     Ok(nodes)
 }
 
-/// Brings each matrix into the model's space. A parent may come after its child.
+/// Multiplies each node's matrix by those of its ancestors. A parent may come after its child.
 fn apply_parents(nodes: &mut [Node], mut unapplied: Vec<Option<usize>>) -> Result<()> {
     let mut chain = Vec::new();
     for start in 0..nodes.len() {
@@ -144,7 +145,7 @@ fn read_render_set<'a>(record: &mut Record<'a>, start: Reader<'a>) -> Result<Ren
     })
 }
 
-/// A name that no render set has draws nothing, and one that is repeated draws once.
+/// Returns the render sets of one level of detail. Unknown and repeated names are skipped.
 fn read_level<'a>(
     record: &mut Record<'a>,
     level: Reader<'a>,

@@ -1,4 +1,4 @@
-//! Turns a saved file into a tree of elements.
+//! Decodes and parses the XML of a prototype, within limits on its size.
 
 use std::ops::Range;
 
@@ -10,37 +10,40 @@ use crate::asset::charset;
 use crate::error::{Result, error, require};
 
 const MAX_SIZE: usize = 16 << 20;
-/// Elements, comments and runs of text.
-const MAX_PARTS: u32 = 1 << 20;
-/// Prototypes need none, and the parser compares each with all the others of its element.
+/// The limit on elements, comments and text nodes together.
+const MAX_XML_NODES: u32 = 1 << 20;
+/// The limit on attributes. Prototypes need none, and the parser's time is quadratic in their
+/// number.
 const MAX_ATTRIBUTES: usize = 256;
 const PACKED_MAGIC: [u8; 4] = 0x62A1_4E45_u32.to_le_bytes();
 
-/// Gives the root element to `interpret`. The parser does not recurse, so any depth is safe.
-pub fn read<T>(saved: &[u8], interpret: impl FnOnce(Element) -> Result<T>) -> Result<T> {
+/// Parses a file, and passes its root element to `interpret`.
+///
+/// The parser does not recurse, so any depth is safe.
+pub fn read<T>(bytes: &[u8], interpret: impl FnOnce(Element) -> Result<T>) -> Result<T> {
     require!(
-        !saved.starts_with(&PACKED_MAGIC),
+        !bytes.starts_with(&PACKED_MAGIC),
         Unsupported,
         "it is BigWorld's packed binary XML, and only XML text is read"
     );
     require!(
-        saved.len() <= MAX_SIZE,
+        bytes.len() <= MAX_SIZE,
         Limit,
         "{} bytes are over the limit of {MAX_SIZE} for XML",
-        saved.len()
+        bytes.len()
     );
 
-    let mut xml = decode(saved)?;
+    let mut xml = decode(bytes)?;
     require!(
-        most_attributes(&xml) <= MAX_ATTRIBUTES,
+        count_attributes(&xml) <= MAX_ATTRIBUTES,
         Limit,
         "the XML has more than the limit of {MAX_ATTRIBUTES} attributes"
     );
-    make_root_name_legal(&mut xml);
+    sanitize_root_name(&mut xml);
 
     let options = ParsingOptions {
         allow_dtd: false,
-        nodes_limit: MAX_PARTS,
+        nodes_limit: MAX_XML_NODES,
         ..ParsingOptions::default()
     };
     match Document::parse_with_options(&xml, options) {
@@ -50,17 +53,17 @@ pub fn read<T>(saved: &[u8], interpret: impl FnOnce(Element) -> Result<T>) -> Re
         }
         Err(roxmltree::Error::NodesLimitReached) => Err(error!(
             Limit,
-            "the XML has more than the limit of {MAX_PARTS} elements and texts"
+            "the XML has more than the limit of {MAX_XML_NODES} elements and texts"
         )),
         Err(cause) => Err(error!(Malformed, "it is not valid XML: {cause}")),
     }
 }
 
 /// Decodes a file by its byte order mark, or else by its declaration, or else as UTF-8.
-fn decode(saved: &[u8]) -> Result<String> {
-    let text = match Encoding::for_bom(saved) {
-        Some((encoding, bom_length)) => charset::decode(&saved[bom_length..], encoding)?,
-        None => charset::decode(saved, charset::declared(declared_label(saved))?)?,
+fn decode(bytes: &[u8]) -> Result<String> {
+    let text = match Encoding::for_bom(bytes) {
+        Some((encoding, bom_length)) => charset::decode(&bytes[bom_length..], encoding)?,
+        None => charset::decode(bytes, charset::declared(declared_label(bytes))?)?,
     };
     require!(
         !text.contains('\0'),
@@ -71,31 +74,33 @@ fn decode(saved: &[u8]) -> Result<String> {
 }
 
 /// Returns `x` of `<?xml version="1.0" encoding="x"?>`.
-fn declared_label(saved: &[u8]) -> Option<&str> {
-    let start = saved.utf8_chunks().next()?.valid();
+fn declared_label(bytes: &[u8]) -> Option<&str> {
+    let start = bytes.utf8_chunks().next()?.valid();
     let (declaration, _) = start.strip_prefix("<?xml")?.split_once("?>")?;
     let (_, rest) = declaration.split_once("encoding")?;
     rest.split(['"', '\'']).nth(1)
 }
 
-fn most_attributes(xml: &str) -> usize {
+/// Returns an upper bound for the number of attributes in the whole document.
+fn count_attributes(xml: &str) -> usize {
     let values = xml.split('=').skip(1);
     values
         .filter(|value| value.trim_start().starts_with(['"', '\'']))
         .count()
 }
 
-/// The root is named after the file, and `5in gun (2).model` is no name in XML.
+/// Replaces the name of the root element with underscores.
 ///
-/// The new name is as long as the old one, so that the positions in errors stay right.
-fn make_root_name_legal(xml: &mut String) {
+/// The root is named after the file, and a name like `5in gun (2).model` is not valid XML. The new
+/// name has the same length, so that the positions in errors stay right.
+fn sanitize_root_name(xml: &mut String) {
     for name in root_names(xml).unwrap_or_default() {
         let length = xml[name.clone()].chars().count();
         xml.replace_range(name, &"_".repeat(length));
     }
 }
 
-/// Where the root's tags have its name, last first. None if they do not agree.
+/// Returns the ranges of the root's name, closing tag first. Returns None if the two tags differ.
 fn root_names(xml: &str) -> Option<Vec<Range<usize>>> {
     let opened = after_prolog(xml)?.strip_prefix('<')?;
     if opened.starts_with('!') {

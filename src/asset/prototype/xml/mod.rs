@@ -1,4 +1,4 @@
-//! Reads prototypes from their XML, as it was up to game version 14.0 and as it is since.
+//! Reads prototypes from XML, in both the layout up to game version 14.0 and the later one.
 
 mod document;
 mod element;
@@ -11,13 +11,14 @@ use crate::error::{Result, error};
 use element::Element;
 
 /// Reads a `.model`.
-pub fn model(saved: &[u8]) -> Result<Model> {
-    document::read(saved, |root| {
+// RENAME: parse_model
+pub fn model(bytes: &[u8]) -> Result<Model> {
+    document::read(bytes, |root| {
         let visual = ["visual", "nodefullVisual", "nodelessVisual"]
             .into_iter()
             .find_map(|tag| root.child(tag)?.path())
             .ok_or_else(|| error!(Malformed, "the model names no visual"))?;
-        let extenders = root.listed("skeletonExtenders", "skeletonExtender");
+        let extenders = root.list_items("skeletonExtenders", "skeletonExtender");
         let coarser = root.child("parent").and_then(Element::path);
 
         Ok(Model {
@@ -29,13 +30,15 @@ pub fn model(saved: &[u8]) -> Result<Model> {
 }
 
 /// Reads a `.visual`.
-pub fn visual(saved: &[u8]) -> Result<Visual> {
-    document::read(saved, visual::read)
+// RENAME: parse_visual
+pub fn visual(bytes: &[u8]) -> Result<Visual> {
+    document::read(bytes, visual::read)
 }
 
 /// Reads an `.mfm`.
-pub fn material(saved: &[u8]) -> Result<Material> {
-    document::read(saved, |root| {
+// RENAME: parse_material
+pub fn material(bytes: &[u8]) -> Result<Material> {
+    document::read(bytes, |root| {
         let mut material = Material::default();
         if let Some(path) = root.child("fx").and_then(Element::path) {
             material.shader = path.rsplit('/').next().unwrap_or_default().to_owned();
@@ -48,8 +51,9 @@ pub fn material(saved: &[u8]) -> Result<Material> {
 }
 
 /// Reads a `.skel_ext`.
-pub fn extender(saved: &[u8]) -> Result<Vec<ExtraNode>> {
-    document::read(saved, |root| {
+// RENAME: parse_extender
+pub fn extender(bytes: &[u8]) -> Result<Vec<ExtraNode>> {
+    document::read(bytes, |root| {
         root.children("node").map(visual::extra_node).collect()
     })
 }
@@ -72,7 +76,7 @@ fn set_property(material: &mut Material, property: Element) -> Result<()> {
     Ok(())
 }
 
-/// A name may have dots of its own, so nothing is replaced.
+/// Appends the extension if it is missing. Nothing is replaced, since a name may contain dots.
 fn with_extension(mut path: String, extension: &str) -> String {
     if !path.to_ascii_lowercase().ends_with(extension) {
         path.push_str(extension);

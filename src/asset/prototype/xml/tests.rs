@@ -97,7 +97,7 @@ fn the_paths_of_a_model_have_their_extensions() {
 
 #[test]
 fn a_material_has_its_known_properties() {
-    let saved = br"<a.mfm><fx>shaders\std_effects\grid_alpha.fx</fx>
+    let bytes = br"<a.mfm><fx>shaders\std_effects\grid_alpha.fx</fx>
         <property>diffuseMap<Texture>t/a.tga</Texture></property>
         <property> metallicGlossMap <Texture>t/mg.dds</Texture></property>
         <property>normalMap<Texture>t/n.dds</Texture></property>
@@ -119,12 +119,12 @@ fn a_material_has_its_known_properties() {
         alpha_reference: Some(255.0),
         double_sided: false,
     };
-    assert_eq!(material(saved).unwrap(), expected);
+    assert_eq!(material(bytes).unwrap(), expected);
 }
 
 #[test]
 fn an_extender_lists_nodes_within_their_parents() {
-    let saved = b"<a><node><identifier>MP_Boat</identifier><parent>Base</parent><transform>
+    let bytes = b"<a><node><identifier>MP_Boat</identifier><parent>Base</parent><transform>
         <row0>1 0 0</row0><row1>0 1 0</row1><row2>0 0 1</row2><row3>1 2 3</row3>
         </transform></node></a>";
 
@@ -133,7 +133,7 @@ fn an_extender_lists_nodes_within_their_parents() {
         parent: "Base".into(),
         matrix: Affine3A::from_translation([1.0, 2.0, 3.0].into()),
     };
-    assert_eq!(extender(saved).unwrap(), [boat]);
+    assert_eq!(extender(bytes).unwrap(), [boat]);
     assert_eq!(extender(b"<5 in.skel_ext />").unwrap(), []);
 }
 
@@ -197,9 +197,9 @@ fn an_encoding_is_never_guessed() {
 fn a_fault_is_named() {
     let faults = [
         ("0 5 0", "0 NaN 0", "line 4: <row3> has `0 NaN 0`, which"),
-        ("0 5 0", "0 1e39 0", "not 3 or 4 finite numbers"),
-        ("0 5 0", "0 5,5 0", "not 3 or 4 finite numbers"),
-        ("0 5 0", "0 5", "not 3 or 4 finite numbers"),
+        ("0 5 0", "0 1e39 0", "not 3 or 4 parse_finite numbers"),
+        ("0 5 0", "0 5,5 0", "not 3 or 4 parse_finite numbers"),
+        ("0 5 0", "0 5", "not 3 or 4 parse_finite numbers"),
         ("<row2>1 0 0<", "<row2>3e38 0 0<", "beyond the range"),
         ("<row3>0 5 0</row3>", "", "<transform> has no <row3>"),
         (" true ", "yes", "not true or false"),
@@ -248,11 +248,11 @@ proptest! {
 
     #[test]
     fn a_damaged_file_is_refused_or_keeps_the_rules(at: Index, damage in "[<>/&é ]|e38|e99|inf") {
-        let mut saved = gun().into_bytes();
-        let at = at.index(saved.len());
-        saved.splice(at..=at, damage.bytes());
+        let mut bytes = gun().into_bytes();
+        let at = at.index(bytes.len());
+        bytes.splice(at..=at, damage.bytes());
 
-        match visual(&saved) {
+        match visual(&bytes) {
             Ok(read) => {
                 prop_assert_eq!(read.nodes.len(), 4);
                 prop_assert!(read.nodes.iter().all(|node| node.matrix.is_finite()));

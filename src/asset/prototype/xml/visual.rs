@@ -1,4 +1,4 @@
-//! The render sets of a visual, and its levels of detail.
+//! Reads the nodes, render sets and levels of detail of a visual, and the nodes of an extender.
 
 use std::collections::HashMap;
 
@@ -12,9 +12,10 @@ use crate::error::{Result, require};
 /// How deeply nodes may be nested.
 const MAX_DEPTH: usize = 256;
 
+/// Reads the root element of a `.visual`.
 pub fn read(root: Element) -> Result<Visual> {
     let mut render_sets = Vec::new();
-    for set in root.listed("renderSets", "renderSet") {
+    for set in root.list_items("renderSets", "renderSet") {
         render_sets.push(render_set(set)?);
     }
     for set in root.children("renderSet") {
@@ -37,17 +38,17 @@ fn render_set(set: Element) -> Result<RenderSet> {
         name,
         material: material(set),
         has_bones: has_bones(set)?,
-        nodes: set.listed("nodes", "node").map(Element::text).collect(),
+        nodes: set.list_items("nodes", "node").map(Element::text).collect(),
     })
 }
 
-/// Up to game version 14.0.
+/// Reads a render set in the layout of game versions up to 14.0.
 fn old_render_set(set: Element) -> Result<RenderSet> {
     let geometry = set.required("geometry")?;
     let vertices = geometry.required("vertices")?.text();
     let name = vertices.strip_suffix(".vertices").unwrap_or(&vertices);
     require!(
-        set.listed("geometry", "primitiveGroup").count() <= 1,
+        set.list_items("geometry", "primitiveGroup").count() <= 1,
         Unsupported,
         "render set `{name}` has several primitive groups"
     );
@@ -62,8 +63,8 @@ fn old_render_set(set: Element) -> Result<RenderSet> {
     })
 }
 
-fn material(holder: Element) -> Option<String> {
-    holder.child("material")?.child("mfm")?.path()
+fn material(parent: Element) -> Option<String> {
+    parent.child("material")?.child("mfm")?.path()
 }
 
 fn has_bones(set: Element) -> Result<bool> {
@@ -71,7 +72,7 @@ fn has_bones(set: Element) -> Result<bool> {
     flag.map_or(Ok(false), Element::flag)
 }
 
-/// A visual that lists no levels is one level.
+/// Reads the levels of detail. A visual that lists none has one level with all render sets.
 fn levels(root: Element, render_sets: &[RenderSet]) -> Result<Vec<Vec<usize>>> {
     let mut positions = HashMap::new();
     for (position, set) in render_sets.iter().enumerate() {
@@ -79,11 +80,11 @@ fn levels(root: Element, render_sets: &[RenderSet]) -> Result<Vec<Vec<usize>>> {
     }
 
     let mut levels = Vec::new();
-    for level in root.listed("lods", "lod") {
+    for level in root.list_items("lods", "lod") {
         let mut drawn = IndexSet::new();
-        for name in level.listed("renderSets", "renderSet") {
+        for name in level.list_items("renderSets", "renderSet") {
             let Some(&position) = positions.get(name.text().as_str()) else {
-                return Err(name.is_not("the name of a render set"));
+                return Err(name.invalid_value("the name of a render set"));
             };
             drawn.insert(position);
         }
@@ -95,13 +96,14 @@ fn levels(root: Element, render_sets: &[RenderSet]) -> Result<Vec<Vec<usize>>> {
     Ok(levels)
 }
 
-/// The nodes nested in `holder`, in the file's order.
-fn nodes(holder: Element) -> Result<Vec<Node>> {
+/// Reads all nodes that are nested in `parent`, in the order of the file.
+fn nodes(parent: Element) -> Result<Vec<Node>> {
     let mut nodes = Vec::new();
-    add_children(holder, &Affine3A::IDENTITY, 1, &mut nodes)?;
+    add_children(parent, &Affine3A::IDENTITY, 1, &mut nodes)?;
     Ok(nodes)
 }
 
+/// Reads one node of a `.skel_ext`.
 pub fn extra_node(node: Element) -> Result<ExtraNode> {
     Ok(ExtraNode {
         name: node.required("identifier")?.text(),
@@ -124,7 +126,7 @@ fn add_children(
         );
         let matrix = *outer * local_matrix(node)?;
         if !matrix.is_finite() {
-            return Err(node.fault("is scaled or moved beyond the range of numbers"));
+            return Err(node.error("is scaled or moved beyond the range of numbers"));
         }
         let name = node.required("identifier")?.text();
         nodes.push(Node { name, matrix });

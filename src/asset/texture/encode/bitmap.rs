@@ -1,11 +1,11 @@
-//! Reads a PNG of any kind as red, green, blue and alpha of eight bits each, with color in sRGB.
+//! Decodes any kind of PNG to 8-bit RGBA, with its colors in sRGB.
 
 use std::io::Cursor;
 
 use dds::Size;
 use png::{BitDepth, DecodeOptions, DecodingError, OutputInfo, Transformations};
 
-use super::{Curve, Role, color_space, spell};
+use super::{Curve, Role, color_space, format_size};
 use crate::asset::texture::Pixel;
 use crate::error::{Error, Result, error, require};
 use crate::util::alloc;
@@ -13,11 +13,11 @@ use crate::util::alloc;
 const MAGIC: &[u8] = b"\x89PNG";
 /// Direct3D's limit for a texture.
 const MAX_SIDE: u32 = 16_384;
-/// The most bytes that one byte of deflate can stand for.
+/// The most bytes that one byte of a deflate stream can expand to.
 const MAX_INFLATION: usize = 1032;
 const PIXEL_SIZE: usize = size_of::<Pixel>();
 
-/// What editors save under a name that was left as it was.
+/// The signatures of other formats that picture editors may save under a `.png` name.
 const OTHER_FORMATS: [(&[u8], &str); 7] = [
     (b"\xff\xd8\xff", "a JPEG"),
     (b"GIF8", "a GIF"),
@@ -28,21 +28,25 @@ const OTHER_FORMATS: [(&[u8], &str); 7] = [
     (b"DDS ", "a DDS texture"),
 ];
 
+/// Returns whether a file starts like a PNG.
 pub fn is_png(start: &[u8]) -> bool {
     start.starts_with(MAGIC)
 }
 
 /// A PNG whose size is known and within the limits, and whose pixels are not yet read.
+// RENAME: PngReader
 pub struct Png<'a> {
     reader: png::Reader<Cursor<&'a [u8]>>,
 }
 
+/// A decoded picture in RGBA.
 pub struct Bitmap {
     pub size: Size,
     bytes: Vec<u8>,
 }
 
 impl<'a> Png<'a> {
+    /// Reads the header of a PNG, and checks its size against the limits.
     pub fn open(content: &'a [u8]) -> Result<Self> {
         if !is_png(content) {
             return Err(not_a_png(content));
@@ -60,18 +64,19 @@ impl<'a> Png<'a> {
             size.width.max(size.height) <= MAX_SIDE,
             Limit,
             "its {} pixels are over the limit of {MAX_SIDE} a side",
-            spell(size)
+            format_size(size)
         );
         require!(
             info.raw_bytes() / MAX_INFLATION <= content.len(),
             Malformed,
             "damaged PNG: it is too short for its {} pixels",
-            spell(size)
+            format_size(size)
         );
         let reader = decoder.read_info().map_err(damaged)?;
         Ok(Self { reader })
     }
 
+    /// Returns the width and height in pixels.
     pub fn size(&self) -> Size {
         let info = self.reader.info();
         Size::new(info.width, info.height)
@@ -94,7 +99,7 @@ impl<'a> Png<'a> {
         self.reader.finish().map_err(damaged)?;
 
         if frame.bit_depth == BitDepth::Sixteen || curve.is_some() {
-            to_levels(&mut bytes, &frame, curve.as_ref());
+            to_8_bit(&mut bytes, &frame, curve.as_ref());
         }
         bytes.truncate(length);
         bytes.shrink_to_fit();
@@ -104,24 +109,27 @@ impl<'a> Png<'a> {
 }
 
 impl Bitmap {
+    /// Returns all pixels, row by row.
     pub fn pixels(&self) -> &[Pixel] {
         self.bytes.as_chunks().0
     }
 
+    /// Returns the pixels of row `y`.
     pub fn row(&self, y: u32) -> &[Pixel] {
         let width = self.size.width as usize;
         &self.pixels()[y as usize * width..][..width]
     }
 }
 
-/// Turns each sample at the start of `bytes` into one byte. The curve does not apply to alpha.
+/// Reduces each sample at the start of `bytes` to one byte, applying `curve` to all but alpha.
 ///
-/// It applies to all 16 bits where there are that many, since linear light needs them in the dark.
-fn to_levels(bytes: &mut [u8], frame: &OutputInfo, curve: Option<&Curve>) {
+/// The curve is applied before 16-bit samples are reduced, since dark linear values need those
+/// bits.
+fn to_8_bit(bytes: &mut [u8], frame: &OutputInfo, curve: Option<&Curve>) {
     let is_wide = frame.bit_depth == BitDepth::Sixteen;
     let highest = if is_wide { u16::MAX } else { u8::MAX.into() };
-    let colors = color_space::level_table(highest, curve);
-    let alphas = color_space::level_table(highest, None);
+    let colors = color_space::lookup_table(highest, curve);
+    let alphas = color_space::lookup_table(highest, None);
     let tables: &[&[u8]] = match frame.color_type.samples() {
         1 => &[&colors],
         2 => &[&colors, &alphas],
@@ -140,7 +148,7 @@ fn to_levels(bytes: &mut [u8], frame: &OutputInfo, curve: Option<&Curve>) {
     }
 }
 
-/// Spreads out the pixels at the start of `bytes`. The last goes first, so that none is overwritten.
+/// Expands the pixels at the start of `bytes` to RGBA in place, working backwards.
 fn widen(bytes: &mut [u8], channels: usize) {
     if channels == PIXEL_SIZE {
         return;
@@ -148,8 +156,8 @@ fn widen(bytes: &mut [u8], channels: usize) {
     for number in (0..bytes.len() / PIXEL_SIZE).rev() {
         let narrow = &bytes[number * channels..][..channels];
         let pixel = match *narrow {
-            [grey] => [grey, grey, grey, u8::MAX],
-            [grey, alpha] => [grey, grey, grey, alpha],
+            [gray] => [gray, gray, gray, u8::MAX],
+            [gray, alpha] => [gray, gray, gray, alpha],
             _ => [narrow[0], narrow[1], narrow[2], u8::MAX],
         };
         bytes[number * PIXEL_SIZE..][..PIXEL_SIZE].copy_from_slice(&pixel);
@@ -158,11 +166,11 @@ fn widen(bytes: &mut [u8], channels: usize) {
 
 fn not_a_png(content: &[u8]) -> Error {
     let mut formats = OTHER_FORMATS.iter();
-    let refusal = match formats.find(|(magic, _)| content.starts_with(magic)) {
+    let error = match formats.find(|(magic, _)| content.starts_with(magic)) {
         Some((_, name)) => error!(Unsupported, "it is {name}, not a PNG"),
         None => error!(Unsupported, "it is not a PNG"),
     };
-    refusal.with_hint("export it as PNG from a picture editor; a new name is not enough")
+    error.with_hint("export it as PNG from a picture editor; a new name is not enough")
 }
 
 fn damaged(cause: DecodingError) -> Error {

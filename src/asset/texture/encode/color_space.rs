@@ -1,9 +1,9 @@
-//! What a PNG says that its samples mean, and how they become the sRGB of a color map.
+//! Reads the color space of a PNG, and converts its samples to the sRGB that the game expects.
 
 use png::{CodingIndependentCodePoints, Info, SourceChromaticities};
 
 use super::{Curve, Role, icc};
-use crate::asset::texture::shrink::{linear_to_srgb_level, srgb_to_linear};
+use crate::asset::texture::downscale::{linear_to_srgb, srgb_to_linear};
 use crate::error::{Error, Result, error};
 
 /// The x and y of sRGB's white, red, green and blue.
@@ -27,24 +27,24 @@ pub fn conversion(info: &Info<'_>, role: Role) -> Result<Option<Curve>> {
     }
     let curve = declared_curve(info)?.filter(|curve| !is_srgb(curve));
     if curve.is_some() && role == Role::Unnamed {
-        let refusal = error!(
+        let error = error!(
             InvalidInput,
             "its gamma is not that of sRGB, and its name does not tell color from data"
         );
         let hint = "export it as sRGB, or end its name in _a or _alpha_a for color, or in _n, _mg or _ao for data";
-        return Err(refusal.with_hint(hint));
+        return Err(error.with_hint(hint));
     }
     Ok(curve)
 }
 
-/// Returns the 8-bit level for each sample from 0 to `highest`, converted if there is a curve.
-pub fn level_table(highest: u16, curve: Option<&Curve>) -> Vec<u8> {
+/// Returns the byte for each sample from 0 to `highest`, converted to sRGB if there is a curve.
+pub fn lookup_table(highest: u16, curve: Option<&Curve>) -> Vec<u8> {
     let fractions = (0..=highest).map(|sample| f64::from(sample) / f64::from(highest));
-    let to_level = |fraction: f64| match curve {
-        Some(curve) => linear_to_srgb_level(curve(fraction)),
+    let to_byte = |fraction: f64| match curve {
+        Some(curve) => linear_to_srgb(curve(fraction)),
         None => (fraction * f64::from(u8::MAX)).round() as u8,
     };
-    fractions.map(to_level).collect()
+    fractions.map(to_byte).collect()
 }
 
 /// Reads the chunks in the order of precedence that the PNG specification gives them.
@@ -95,13 +95,13 @@ fn has_srgb_primaries(stated: SourceChromaticities) -> bool {
     })
 }
 
-/// Returns whether a curve is that of sRGB to within a level, or the gamma that stands in for it.
+/// Returns whether a curve is that of sRGB to within one step of 255, or is a gamma of about 2.2.
 fn is_srgb(curve: &Curve) -> bool {
     let has_srgb_gamma = [0.05, 0.5].into_iter().all(|sample: f64| {
         let gamma = sample.log(curve(sample));
         SRGB_GAMMAS.contains(&gamma)
     });
-    let mut levels = (0..=u8::MAX).zip(level_table(u8::MAX.into(), Some(curve)));
+    let mut levels = (0..=u8::MAX).zip(lookup_table(u8::MAX.into(), Some(curve)));
     has_srgb_gamma || levels.all(|(sample, level)| sample.abs_diff(level) <= 1)
 }
 

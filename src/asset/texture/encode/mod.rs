@@ -1,55 +1,60 @@
-//! PNG pictures to DDS textures.
+//! Converts PNG pictures to DDS textures.
+//!
+//! Decode a PNG to a [`Bitmap`], describe the texture to make with a [`Target`], and call
+//! [`write()`].
 
 mod bitmap;
 mod color_space;
 mod icc;
-mod levels;
+mod mipmaps;
 mod role;
 mod target;
 
 use dds::Size;
 
-use super::storage::halved_size;
+use super::layout::halved_size;
 use crate::error::{Result, error};
 pub use bitmap::{Bitmap, Png, is_png};
-pub use levels::write;
+pub use mipmaps::write;
 pub use role::Role;
 pub use target::{NewFormat, Target};
 
-/// A function from a sample to the light that it stands for. Both are from 0 to 1.
+/// A function from a sample to its linear intensity. Both are from 0 to 1.
 type Curve = Box<dyn Fn(f64) -> f64>;
 
-/// A picture fits a set if it has the size of the largest file, times any power of two.
+/// Checks that a picture has the size of a texture set's largest file, times a power of two.
+// RENAME: check_picture_size
 pub fn check_fit(picture: Size, largest: Size, largest_name: &str) -> Result<()> {
     if is_doubling_of(picture, largest) {
         return Ok(());
     }
-    let wanted = spell(largest);
+    let wanted = format_size(largest);
     let hint = if is_level_of(picture, largest) {
         format!("edit the PNG of {largest_name}, the sharpest file, or enlarge this to {wanted}")
     } else {
         format!("make it {wanted}, or that times 2, 4, 8 and so on")
     };
-    let misfit = error!(
+    let error = error!(
         InvalidInput,
         "it has {} pixels, but {largest_name} has {wanted}",
-        spell(picture)
+        format_size(picture)
     );
-    Err(misfit.with_hint(hint))
+    Err(error.with_hint(hint))
 }
 
-/// A smaller file of a set must be a level of the largest.
+/// Checks that a file of a texture set has the size of a mip level of the largest file.
+// RENAME: check_member_size
 pub fn check_belongs(member: Size, largest: Size, largest_name: &str) -> Result<()> {
     if is_level_of(member, largest) {
         return Ok(());
     }
-    let stranger = error!(
+    let error = error!(
         InvalidInput,
         "its {} pixels are no level of the {} of {largest_name}",
-        spell(member),
-        spell(largest)
+        format_size(member),
+        format_size(largest)
     );
-    Err(stranger.with_hint("the files seem to be of different textures; extract the set again"))
+    Err(error.with_hint("the files seem to be of different textures; extract the set again"))
 }
 
 fn is_level_of(level: Size, whole: Size) -> bool {
@@ -63,6 +68,6 @@ fn is_doubling_of(large: Size, small: Size) -> bool {
         && small.height.checked_mul(factor) == Some(large.height)
 }
 
-fn spell(size: Size) -> String {
+fn format_size(size: Size) -> String {
     format!("{}x{}", size.width, size.height)
 }

@@ -1,4 +1,4 @@
-//! What a texture's name says of its channels.
+//! Infers from a texture's name whether its channels hold color or data.
 
 use std::path::Path;
 
@@ -6,20 +6,26 @@ use crate::util::texture_set::TextureFile;
 
 const DATA_ENDINGS: [&str; 3] = ["_n", "_mg", "_ao"];
 
+/// What the channels of a texture mean. It decides how they are scaled and converted.
 #[derive(Debug, Clone, Copy, PartialEq)]
+// RENAME: TextureRole
 pub enum Role {
     /// Normals, metal and gloss, or occlusion: each channel is a number of its own.
     Data,
-    /// The colour of a solid surface, which shows whatever its alpha is.
+    /// The color of a solid surface, which shows whatever its alpha is.
     Paint,
-    /// Colour, with alpha as its opacity.
+    /// Color, with alpha as its opacity.
     Picture,
     /// The name does not tell. It is scaled as a [`Picture`](Self::Picture), but may hold data.
+    // RENAME: Unknown
     Unnamed,
 }
 
 impl Role {
-    /// None if the name does not tell. `x_n.dds`, `x_n.png` and `x_n.dd0.png` tell the same.
+    /// Infers the role from the suffix of a name, or returns None if it has no known suffix.
+    ///
+    /// Extensions are ignored, so `x_n.dds`, `x_n.png` and `x_n.dd0.png` have the same role.
+    // RENAME: from_name
     pub fn by_name(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
         let mut stem = name.as_str();

@@ -1,20 +1,21 @@
-//! The form of a texture that is to be written: its header, format, size and levels.
+//! Describes the texture to write, and finds what its format would lose of a picture.
 
 use dds::header::{Caps, DdsFlags, Header, RawHeader};
 use dds::{Channels, Format, PixelInfo, Size};
 
-use super::{Bitmap, Role, spell};
+use super::{Bitmap, Role, format_size};
+use crate::asset::texture::downscale::Averaging;
 use crate::asset::texture::encoding::Encoding;
 use crate::asset::texture::header::{self, Shape};
 use crate::asset::texture::masks::Masks;
-use crate::asset::texture::shrink::Average;
 use crate::asset::texture::{Pixel, Texture, open_decodable};
 use crate::error::{Error, Result, Warning, error, warning};
 
 const BLOCK_SIDE: u32 = 4;
 
-/// The formats that a texture with no original can have.
+/// The formats that can be chosen for a texture that is not modeled on an original.
 #[derive(Debug, Clone, Copy)]
+// RENAME: DdsFormat
 pub enum NewFormat {
     Bc1,
     Bc3,
@@ -24,22 +25,25 @@ pub enum NewFormat {
     Rgba,
 }
 
+/// The header, format, size and level count of a texture that is to be written.
 pub struct Target {
     pub size: Size,
     pub(super) header: Vec<u8>,
-    pub(super) packing: Packing,
+    pub(super) encoder: PixelEncoder,
     pub(super) levels: u32,
     /// Whether it replaces a BC1 texture that has no transparent pixel.
     pub(super) replaces_opaque_bc1: bool,
 }
 
-pub(super) enum Packing {
+/// How pixels are encoded: by the `dds` crate, or by bit masks.
+pub(super) enum PixelEncoder {
     Standard(Format),
     Masked(Masks),
 }
 
 impl Target {
-    /// Has all levels, and the older kind of header wherever that can name the format.
+    /// Describes a new texture with all mip levels. It has a DX9 header if that can name the
+    /// format.
     pub fn new(format: NewFormat, size: Size) -> Result<Self> {
         let format = match format {
             NewFormat::Bc1 => Format::BC1_UNORM,
@@ -47,7 +51,7 @@ impl Target {
             NewFormat::Bc4 => Format::BC4_UNORM,
             NewFormat::Bc5 => Format::BC5_UNORM,
             NewFormat::Bc7 => Format::BC7_UNORM,
-            // The order of the game's flags.
+            // This is the channel order of the game's textures of flags.
             NewFormat::Rgba => Format::B8G8R8A8_UNORM,
         };
         let extended = Header::new_image(size.width, size.height, format).with_mipmaps();
@@ -57,35 +61,37 @@ impl Target {
         Ok(Self {
             size,
             header,
-            packing: Packing::Standard(format),
+            encoder: PixelEncoder::Standard(format),
             levels: chosen.mipmap_count().get(),
             replaces_opaque_bc1: false,
         })
     }
 
+    /// Describes a texture with the same header, format and levels as the DDS file `original`.
+    // RENAME: from_original
     pub fn like(original: &[u8]) -> Result<Self> {
         if !header::recognise(original) {
-            let refusal = error!(Unsupported, "it is not a DDS texture");
-            return Err(refusal.with_hint("--like takes the game's file, extracted unconverted"));
+            let error = error!(Unsupported, "it is not a DDS texture");
+            return Err(error.with_hint("--like takes the game's file, extracted unconverted"));
         }
         let texture = open_decodable(original)?;
         let stated = header::read(original)?;
-        check_flat(texture.storage.shape)?;
-        if texture.storage.padded_pitch().is_some() {
+        check_flat(texture.layout.shape)?;
+        if texture.layout.padded_pitch().is_some() {
             return Err(cannot_write("a texture with padded rows"));
         }
 
-        let levels = texture.storage.levels();
+        let levels = texture.layout.levels();
         let header = if levels == stated.mipmap_count.max(1) {
             original[..header::length(&stated)].to_vec()
         } else {
             with_levels(stated, levels)?
         };
         Ok(Self {
-            size: texture.storage.face,
+            size: texture.layout.face,
             header,
             replaces_opaque_bc1: is_opaque_bc1(&texture),
-            packing: Packing::of(texture.encoding)?,
+            encoder: PixelEncoder::from_encoding(texture.encoding)?,
             levels,
         })
     }
@@ -100,24 +106,25 @@ impl Target {
         if !has_blocks || (width.is_multiple_of(BLOCK_SIDE) && height.is_multiple_of(BLOCK_SIDE)) {
             return Ok(());
         }
-        let refusal = error!(
+        let error = error!(
             InvalidInput,
             "it has {} pixels, but the sides of a compressed texture must be multiples of {BLOCK_SIDE}",
-            spell(self.size)
+            format_size(self.size)
         );
-        Err(refusal.with_hint("resize the picture, or use --format rgba"))
+        Err(error.with_hint("resize the picture, or use --format rgba"))
     }
 
+    /// Returns the standard format, or None if the pixels are described by bit masks.
     pub(super) fn format(&self) -> Option<Format> {
-        match self.packing {
-            Packing::Standard(format) => Some(format),
-            Packing::Masked(_) => None,
+        match self.encoder {
+            PixelEncoder::Standard(format) => Some(format),
+            PixelEncoder::Masked(_) => None,
         }
     }
 }
 
-impl Packing {
-    fn of(encoding: Encoding<'_>) -> Result<Self> {
+impl PixelEncoder {
+    fn from_encoding(encoding: Encoding<'_>) -> Result<Self> {
         let format = match encoding {
             Encoding::Standard(format) => format,
             Encoding::Masked(masks) => return Ok(Self::Masked(masks)),
@@ -141,7 +148,7 @@ fn is_opaque_bc1(texture: &Texture<'_>) -> bool {
     if !matches!(texture.encoding, Encoding::Standard(Format::BC1_UNORM)) {
         return false;
     }
-    let Size { width, height } = texture.storage.face;
+    let Size { width, height } = texture.layout.face;
     let count = width.div_ceil(BLOCK_SIDE) as usize * height.div_ceil(BLOCK_SIDE) as usize;
     let (blocks, _) = texture.data.as_chunks();
     !blocks.iter().take(count).any(has_transparent_pixel)
@@ -184,11 +191,11 @@ fn check_flat(shape: Shape) -> Result<()> {
 }
 
 fn cannot_write(what: &str) -> Error {
-    let refusal = error!(Unsupported, "depack cannot write {what}");
-    refusal.with_hint("--format writes a plain texture, which the game may not take in its place")
+    let error = error!(Unsupported, "depack cannot write {what}");
+    error.with_hint("--format writes a plain texture, which the game may not take in its place")
 }
 
-/// For an original whose count of levels is not what it holds.
+/// Serializes a header with a corrected level count, for an original that states a wrong one.
 fn with_levels(mut header: RawHeader, levels: u32) -> Result<Vec<u8>> {
     header.mipmap_count = levels;
     header.flags |= DdsFlags::MIPMAP_COUNT;
@@ -211,14 +218,15 @@ impl Target {
         }
     }
 
-    /// What the picture has, and the format cannot hold.
+    /// Returns a warning for each thing in the picture that the format cannot hold.
+    // RENAME: loss_warnings
     pub fn losses(&self, bitmap: &Bitmap, role: Role) -> Vec<Warning> {
         let pixels = bitmap.pixels();
         let mut alphas = pixels.iter().map(|&[.., alpha]| alpha);
         let mut losses = Vec::new();
 
         if self.alpha_would_erase_data(role) {
-            let is_at_risk = |&pixel: &Pixel| pixel[3] != u8::MAX && has_colour(pixel);
+            let is_at_risk = |&pixel: &Pixel| pixel[3] != u8::MAX && has_color(pixel);
             if pixels.iter().any(is_at_risk) {
                 losses.push("alpha is lost, as it would erase the other channels of this map");
             }
@@ -230,8 +238,8 @@ impl Target {
             losses.push("alpha is lost");
         }
 
-        let is_grey = |&[red, green, blue, _]: &Pixel| red == green && red == blue;
-        if self.channels() == Channels::Grayscale && !pixels.iter().all(is_grey) {
+        let is_gray = |&[red, green, blue, _]: &Pixel| red == green && red == blue;
+        if self.channels() == Channels::Grayscale && !pixels.iter().all(is_gray) {
             losses.push("green and blue are lost");
         }
         let mut blues = pixels.iter().map(|&[_, _, blue, _]| blue);
@@ -248,27 +256,29 @@ impl Target {
         losses.into_iter().map(warn).collect()
     }
 
-    pub(super) fn average(&self, role: Role) -> Average {
+    /// Returns how pixels are averaged for the smaller levels.
+    pub(super) fn averaging(&self, role: Role) -> Averaging {
         if self.role(role) == Role::Data {
-            return Average::Plain;
+            return Averaging::Raw;
         }
         if self.has_alpha() && !self.shows_color_under_alpha(role) {
-            return Average::VisibleLight;
+            return Averaging::AlphaWeighted;
         }
-        Average::Light
+        Averaging::Linear
     }
 
-    /// Makes opaque what must not become black.
+    /// Makes pixels opaque where BC1 would otherwise erase a color that the game uses.
     pub(super) fn protect_data(&self, pixels: &mut [Pixel], role: Role) {
         if !self.alpha_would_erase_data(role) {
             return;
         }
-        for pixel in pixels.iter_mut().filter(|pixel| has_colour(**pixel)) {
+        for pixel in pixels.iter_mut().filter(|pixel| has_color(**pixel)) {
             pixel[3] = u8::MAX;
         }
     }
 
-    /// BC1 stores nothing else of a transparent pixel.
+    /// Returns whether transparency would erase needed colors. BC1 stores transparent pixels as
+    /// black.
     fn alpha_would_erase_data(&self, role: Role) -> bool {
         self.format() == Some(Format::BC1_UNORM) && self.shows_color_under_alpha(role)
     }
@@ -288,17 +298,19 @@ impl Target {
     }
 
     fn channels(&self) -> Channels {
-        match &self.packing {
-            Packing::Standard(format) => format.channels(),
-            Packing::Masked(masks) if masks.is_grey() => Channels::Grayscale,
-            Packing::Masked(masks) => masks.channels(),
+        match &self.encoder {
+            PixelEncoder::Standard(format) => format.channels(),
+            PixelEncoder::Masked(masks) if masks.is_gray() => Channels::Grayscale,
+            PixelEncoder::Masked(masks) => masks.channels(),
         }
     }
 
     fn has_alpha(&self) -> bool {
-        match &self.packing {
-            Packing::Standard(_) => matches!(self.channels(), Channels::Rgba | Channels::Alpha),
-            Packing::Masked(masks) => masks.channels() == Channels::Rgba,
+        match &self.encoder {
+            PixelEncoder::Standard(_) => {
+                matches!(self.channels(), Channels::Rgba | Channels::Alpha)
+            }
+            PixelEncoder::Masked(masks) => masks.channels() == Channels::Rgba,
         }
     }
 
@@ -324,7 +336,7 @@ impl Target {
     }
 }
 
-/// Whether making it black would change it.
-fn has_colour([colour @ .., _]: Pixel) -> bool {
-    colour != [0; 3]
+/// Returns whether a pixel is not black.
+fn has_color([color @ .., _]: Pixel) -> bool {
+    color != [0; 3]
 }

@@ -1,4 +1,4 @@
-//! The game's textures as the maps of a glTF material.
+//! Converts the game's textures to the maps of a glTF material.
 
 #[cfg(test)]
 mod tests;
@@ -8,106 +8,115 @@ use std::sync::LazyLock;
 use dds::Channels;
 
 use super::Pixel;
-use super::picture::Picture;
-use super::png_rows;
-use super::shrink::Average;
+use super::downscale::Averaging;
+use super::png_writer;
+use super::rows::RowReader;
 use crate::error::Result;
 use crate::util::alloc;
 
-/// The level that stands for 0 in a normal map, and the distance from there to 1.
+/// The byte value that means 0 in a normal map, which is also the distance from there to 1.
 const HALF_RANGE: f32 = 127.5;
 
-/// A normal's Z for each X and Y. Looking it up is quicker than a root for each pixel.
+/// A normal's Z for each X and Y. A lookup is faster than a square root for each pixel.
 static NORMAL_Z: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let pairs = (0..=u16::MAX).map(u16::to_le_bytes);
     pairs.map(|[x, y]| normal_z(x, y)).collect()
 });
 
-/// What a texture's channels become.
+/// How the channels of a texture become those of a glTF map.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+// RENAME: ChannelMapping
 pub enum Mapping {
+    /// Keeps red, green and blue.
+    // RENAME: Color
     Colour,
+    /// Keeps all four channels.
+    // RENAME: ColorAndAlpha
     ColourAndAlpha,
-    /// The game keeps a mask in blue, so Z comes from X and Y.
+    /// Keeps X and Y, and computes Z from them, because the game stores a mask in blue.
     Normal,
-    /// From gloss in red and metal in green, to roughness in green and metal in blue.
+    /// Turns gloss in red and metal in green into roughness in green and metal in blue.
     MetalRoughness,
-    /// Red as grey.
+    /// Turns red into gray.
     Occlusion,
 }
 
-/// A PNG of the texture's first picture, with no side over `max_side`.
+/// Converts the first layer of a texture to a PNG with no side over `max_side`.
+// RENAME: to_material_map
 pub fn map(content: &[u8], mapping: Mapping, max_side: Option<u32>) -> Result<Vec<u8>> {
-    let average = match mapping {
-        Mapping::Colour => Average::Light,
-        Mapping::ColourAndAlpha => Average::VisibleLight,
-        Mapping::Normal | Mapping::MetalRoughness | Mapping::Occlusion => Average::Plain,
+    let averaging = match mapping {
+        Mapping::Colour => Averaging::Linear,
+        Mapping::ColourAndAlpha => Averaging::AlphaWeighted,
+        Mapping::Normal | Mapping::MetalRoughness | Mapping::Occlusion => Averaging::Raw,
     };
-    let picture = Picture::open(content, max_side, average)?;
+    let reader = RowReader::open(content, max_side, averaging)?;
 
     match mapping {
-        Mapping::Colour => encode(picture, Channels::Rgb, |[colour @ .., _]| colour),
-        Mapping::ColourAndAlpha => encode(picture, Channels::Rgba, |pixel| pixel),
+        Mapping::Colour => encode(reader, Channels::Rgb, |[color @ .., _]| color),
+        Mapping::ColourAndAlpha => encode(reader, Channels::Rgba, |pixel| pixel),
         Mapping::Normal => {
             let z = &NORMAL_Z[..=usize::from(u16::MAX)];
-            encode(picture, Channels::Rgb, |[x, y, ..]| {
+            encode(reader, Channels::Rgb, |[x, y, ..]| {
                 [x, y, z[usize::from(u16::from_le_bytes([x, y]))]]
             })
         }
-        // Some programs take red for occlusion, so it is left at none.
-        Mapping::MetalRoughness => encode(picture, Channels::Rgb, |[gloss, metal, ..]| {
+        // Some programs read red as occlusion, so it is set to fully unoccluded.
+        Mapping::MetalRoughness => encode(reader, Channels::Rgb, |[gloss, metal, ..]| {
             [u8::MAX, u8::MAX - gloss, metal]
         }),
-        Mapping::Occlusion => encode(picture, Channels::Grayscale, |[red, ..]| [red]),
+        Mapping::Occlusion => encode(reader, Channels::Grayscale, |[red, ..]| [red]),
     }
 }
 
-/// A PNG of `colour` times the blue of `mask`, as large as the larger. None if it is all black.
-pub fn emission(colour: &[u8], mask: &[u8], max_side: Option<u32>) -> Result<Option<Vec<u8>>> {
-    let mut colour = Picture::open(colour, max_side, Average::Light)?;
-    let mut mask = Picture::open(mask, max_side, Average::Plain)?;
-    let size = std::cmp::max_by_key(mask.size(), colour.size(), |size| size.pixels());
+/// Builds an emission map as a PNG: `color` multiplied by the blue channel of `mask`.
+///
+/// It has the size of the larger texture. Returns None if it would be all black.
+// RENAME: to_emission_map
+pub fn emission(color: &[u8], mask: &[u8], max_side: Option<u32>) -> Result<Option<Vec<u8>>> {
+    let mut color = RowReader::open(color, max_side, Averaging::Linear)?;
+    let mut mask = RowReader::open(mask, max_side, Averaging::Raw)?;
+    let size = std::cmp::max_by_key(mask.size(), color.size(), |size| size.pixels());
     let width = size.width as usize;
 
-    let mut stretched_colours = Vec::new();
+    let mut stretched_colors = Vec::new();
     let mut stretched_masks = Vec::new();
     let mut row: Vec<u8> = alloc::try_zeroed(width * usize::from(Channels::Rgb.count()))?;
-    let mut glows = false;
+    let mut has_emission = false;
 
-    let png = png_rows::encode(size, Channels::Rgb, |out| {
+    let png = png_writer::encode(size, Channels::Rgb, |out| {
         for y in 0..size.height {
-            let colours = colour.row(nearest(y, size.height, colour.size().height))?;
-            let colours = stretch(colours, size.width, &mut stretched_colours)?;
+            let colors = color.row(nearest(y, size.height, color.size().height))?;
+            let colors = stretch(colors, size.width, &mut stretched_colors)?;
             let masks = mask.row(nearest(y, size.height, mask.size().height))?;
             let masks = stretch(masks, size.width, &mut stretched_masks)?;
 
             let (targets, _) = row.as_chunks_mut();
-            for ((target, &[colour @ .., _]), &[_, _, share, _]) in
-                targets.iter_mut().zip(colours).zip(masks)
+            for ((target, &[color @ .., _]), &[_, _, factor, _]) in
+                targets.iter_mut().zip(colors).zip(masks)
             {
-                *target = colour.map(|level| multiply(level, share));
+                *target = color.map(|value| multiply(value, factor));
             }
-            glows = glows || row.iter().any(|&level| level != 0);
+            has_emission = has_emission || row.iter().any(|&value| value != 0);
             out.write_all(&row)?;
         }
         Ok(())
     })?;
-    Ok(glows.then_some(png))
+    Ok(has_emission.then_some(png))
 }
 
-/// `N` is the number of `channels`.
+/// Encodes a picture as a PNG, passing each pixel through `map_pixel`. `N` is the channel count.
 fn encode<const N: usize>(
-    mut picture: Picture<'_>,
+    mut reader: RowReader<'_>,
     channels: Channels,
     map_pixel: impl Fn(Pixel) -> [u8; N],
 ) -> Result<Vec<u8>> {
-    let size = picture.size();
+    let size = reader.size();
     let mut row: Vec<u8> = alloc::try_zeroed(size.width as usize * N)?;
 
-    png_rows::encode(size, channels, |out| {
+    png_writer::encode(size, channels, |out| {
         for y in 0..size.height {
             let (targets, _) = row.as_chunks_mut();
-            for (target, &pixel) in targets.iter_mut().zip(picture.row(y)?) {
+            for (target, &pixel) in targets.iter_mut().zip(reader.row(y)?) {
                 *target = map_pixel(pixel);
             }
             out.write_all(&row)?;
@@ -123,17 +132,18 @@ fn normal_z(x: u8, y: u8) -> u8 {
     ((z + 1.0) * HALF_RANGE).round() as u8
 }
 
-fn multiply(level: u8, share: u8) -> u8 {
+fn multiply(value: u8, factor: u8) -> u8 {
     let whole = u16::from(u8::MAX);
-    ((u16::from(level) * u16::from(share) + whole / 2) / whole) as u8
+    ((u16::from(value) * u16::from(factor) + whole / 2) / whole) as u8
 }
 
-/// Which of `source_count` pixels lies at the middle of pixel `position` of `count`.
+/// Returns which of `source_count` pixels lies at the center of pixel `position` of `count`.
 fn nearest(position: u32, count: u32, source_count: u32) -> u32 {
     let middle = 2 * u64::from(position) + 1;
     (middle * u64::from(source_count) / (2 * u64::from(count))) as u32
 }
 
+/// Scales a row to `width` pixels by nearest neighbor.
 fn stretch<'a>(row: &'a [Pixel], width: u32, buffer: &'a mut Vec<u8>) -> Result<&'a [Pixel]> {
     if row.len() == width as usize {
         return Ok(row);

@@ -17,7 +17,7 @@ fn within(content: &[u8], mapping: Mapping, max_side: u32) -> Decoded {
     decode(&map(content, mapping, Some(max_side)).unwrap())
 }
 
-/// Grey levels of 8 by 4, 4 by 2 and 2 by 1, each of a value of its own.
+/// Gray levels of 8 by 4, 4 by 2 and 2 by 1, each of a value of its own.
 fn three_levels() -> Vec<u8> {
     let data = [vec![10; 32], vec![20; 8], vec![30, 50]].concat();
     texture(DxgiFormat::R8_UNORM, [8, 4], 3, &data)
@@ -69,7 +69,7 @@ fn formats_with_fewer_channels_are_widened() {
 }
 
 #[test]
-fn every_format_has_the_colours_that_convert_gives() {
+fn every_format_has_the_colors_that_convert_gives() {
     let noise: Vec<u8> = (1..40_000_u32)
         .map(|number| (number.wrapping_pow(3) >> 7) as u8)
         .collect();
@@ -90,7 +90,7 @@ fn every_format_has_the_colours_that_convert_gives() {
         output.write_to(&mut png).unwrap();
         let whole = decode(&png).levels;
         let pixels = whole.chunks(whole.len() / 120).map(|pixel| match *pixel {
-            [grey] => [grey, grey, grey, 255],
+            [gray] => [gray, gray, gray, 255],
             [red, green, blue] => [red, green, blue, 255],
             _ => pixel.try_into().unwrap(),
         });
@@ -138,14 +138,14 @@ fn a_texture_whose_smallest_level_is_cut_short_is_refused() {
 }
 
 #[test]
-fn colour_is_averaged_as_light_and_data_as_numbers() {
+fn color_is_averaged_as_light_and_data_as_numbers() {
     let content = rgba([2, 2], &[BLACK, WHITE, WHITE, BLACK]);
     assert_eq!(within(&content, Mapping::Colour, 1).levels, [188; 3]);
     assert_eq!(within(&content, Mapping::Occlusion, 1).levels, [128]);
 }
 
 #[test]
-fn every_flat_colour_survives_halving() {
+fn every_flat_color_survives_halving() {
     for level in 0..=255 {
         let halved = within(&flat(2, [level; 4]), Mapping::ColourAndAlpha, 1);
         assert_eq!(halved.levels, [level; 4]);
@@ -153,7 +153,7 @@ fn every_flat_colour_survives_halving() {
 }
 
 #[test]
-fn hidden_colour_does_not_bleed_where_alpha_counts() {
+fn hidden_color_does_not_bleed_where_alpha_counts() {
     let content = rgba([2, 1], &[[255, 0, 0, 255], [0, 255, 0, 0]]);
     assert_eq!(
         within(&content, Mapping::ColourAndAlpha, 1).levels,
@@ -171,8 +171,8 @@ fn odd_sides_lose_no_pixel() {
 }
 
 #[test]
-fn emission_is_colour_times_blue_at_the_larger_size() {
-    let glow = |colour: &[u8], mask: &[u8]| decode(&emission(colour, mask, None).unwrap().unwrap());
+fn emission_is_color_times_blue_at_the_larger_size() {
+    let glow = |color: &[u8], mask: &[u8]| decode(&emission(color, mask, None).unwrap().unwrap());
 
     let mask = rgba(
         [2, 2],
@@ -207,9 +207,9 @@ fn black_emission_is_none() {
 
 #[test]
 fn what_cannot_be_decoded_is_an_error() {
-    let refusal = |content: &[u8]| map(content, Mapping::Colour, None).unwrap_err().kind();
-    assert_eq!(refusal(&bc7prep()), ErrorKind::Unsupported);
-    assert_eq!(refusal(&flat(4, WHITE)[..160]), ErrorKind::Malformed);
+    let error_kind = |content: &[u8]| map(content, Mapping::Colour, None).unwrap_err().kind();
+    assert_eq!(error_kind(&bc7prep()), ErrorKind::Unsupported);
+    assert_eq!(error_kind(&flat(4, WHITE)[..160]), ErrorKind::Malformed);
 }
 
 proptest! {

@@ -1,9 +1,9 @@
-//! The fixtures' `assets.bin`, as it is and with fields changed.
+//! Tests that read the fixtures' `assets.bin`, both intact and with fields changed.
 
-mod refusals;
+mod errors;
 mod values;
 
-use super::tables::Kind;
+use super::tables::RecordKind;
 use super::{Assets, PATH, allowance, name_id};
 use crate::Archive;
 use crate::error::Result;
@@ -37,10 +37,10 @@ fn describe(assets: &Assets, path: &str) -> Result<String> {
 
 /// A file to be changed. Positions count from its start.
 #[derive(Clone)]
-struct File(Vec<u8>);
+struct TestFile(Vec<u8>);
 
-impl File {
-    fn of(name: &str) -> Self {
+impl TestFile {
+    fn load(name: &str) -> Self {
         Self(content(&install(name), PATH))
     }
 
@@ -63,10 +63,10 @@ impl File {
         start + self.number(start + offset)
     }
 
-    fn record(&self, path: &str, kind: Kind) -> usize {
+    fn record(&self, path: &str, kind: RecordKind) -> usize {
         let assets = self.open();
-        let place = assets.locate(path, &mut allowance()).unwrap().unwrap();
-        let fields = assets.tables.record(&assets.bytes, place, kind).unwrap();
+        let location = assets.locate(path, &mut allowance()).unwrap().unwrap();
+        let fields = assets.tables.record(&assets.bytes, location, kind).unwrap();
         fields.rest().as_ptr().addr() - assets.bytes.as_ptr().addr()
     }
 

@@ -27,7 +27,7 @@ fn rounded(mut nodes: Vec<ExtraNode>) -> Vec<ExtraNode> {
 
 /// Returns how many records were compared.
 fn same_as_xml(binary: &str, text: &str) -> Result<usize> {
-    let assets = File::of(binary).open();
+    let assets = TestFile::load(binary).open();
     let text = install(text);
     let mut paths = assets.all_paths();
     paths.retain(|path| assets.has(path));
@@ -52,7 +52,7 @@ fn same_as_xml(binary: &str, text: &str) -> Result<usize> {
     Ok(paths.len())
 }
 
-fn gun_visual(file: &File) -> Visual {
+fn gun_visual(file: &TestFile) -> Visual {
     file.open().visual(&gun("visual")).unwrap().unwrap()
 }
 
@@ -64,7 +64,7 @@ fn every_record_equals_its_xml_with_either_size_of_model() {
 
 #[test]
 fn a_model_and_its_visual_have_their_values() {
-    let file = File::of("current");
+    let file = TestFile::load("current");
 
     let model = file.open().model(&gun("model")).unwrap();
     let visual = gun_visual(&file);
@@ -91,8 +91,8 @@ fn a_model_and_its_visual_have_their_values() {
 
 #[test]
 fn a_material_has_its_values_even_if_its_counts_are_something_else() {
-    let file = File::of("current");
-    let counts = file.record(FLAG, Kind::Material) + 2;
+    let file = TestFile::load("current");
+    let counts = file.record(FLAG, RecordKind::Material) + 2;
     let expected = Some(Material {
         shader: "PBS_ship.fx".into(),
         diffuse: Some("content/gameplay/common/textures/Clear_a.dds".into()),
@@ -115,10 +115,10 @@ fn names_have_the_ids_that_other_readers_quote() {
 
 #[test]
 fn a_path_without_a_record_is_none_even_in_a_full_map() {
-    let mut file = File::of("current");
+    let mut file = TestFile::load("current");
     for bucket in 0..file.number(56) {
-        let mark = file.target(56, 8) + 16 * bucket + 8;
-        file = file.with(mark, [1]);
+        let occupied = file.target(56, 8) + 16 * bucket + 8;
+        file = file.with(occupied, [1]);
     }
     let assets = file.open();
 
@@ -129,9 +129,9 @@ fn a_path_without_a_record_is_none_even_in_a_full_map() {
 
 #[test]
 fn ids_that_are_not_hashes_are_found_in_the_path_table() {
-    let intact = File::of("current").open();
+    let intact = TestFile::load("current").open();
     let paths = intact.all_paths();
-    let mut file = File::of("current");
+    let mut file = TestFile::load("current");
     let capacity = file.number(56) as u64;
     for path in &paths {
         // The same remainder keeps it in its bucket.
@@ -153,8 +153,8 @@ fn ids_that_are_not_hashes_are_found_in_the_path_table() {
 
 #[test]
 fn a_parent_may_follow_its_child() {
-    let file = File::of("current");
-    let parents = file.target(file.record(&gun("visual"), Kind::Visual), 40);
+    let file = TestFile::load("current");
+    let parents = file.target(file.record(&gun("visual"), RecordKind::Visual), 40);
 
     // The mirroring root goes under the last node, which is at (0, 0.1, 0.5).
     let visual = gun_visual(&file.with(parents + 2, [5, 0]));
@@ -165,8 +165,8 @@ fn a_parent_may_follow_its_child() {
 
 #[test]
 fn the_fourth_column_of_a_matrix_is_ignored() {
-    let file = File::of("current");
-    let matrices = file.target(file.record(&gun("visual"), Kind::Visual), 32);
+    let file = TestFile::load("current");
+    let matrices = file.target(file.record(&gun("visual"), RecordKind::Visual), 32);
 
     let changed = file.clone().with(matrices + 12, f32::NAN.to_le_bytes());
 
@@ -175,12 +175,12 @@ fn the_fourth_column_of_a_matrix_is_ignored() {
 
 #[test]
 fn ids_without_text_lose_no_draw() {
-    let mut file = File::of("current");
+    let mut file = TestFile::load("current");
     for name in ["TurretShape", "Rotate_Y_BlendBone"] {
         let bucket = file.name_bucket(name);
         file = file.with(bucket, [7; 4]);
     }
-    let first_set = file.target(file.record(&gun("visual"), Kind::Visual), 96);
+    let first_set = file.target(file.record(&gun("visual"), RecordKind::Visual), 96);
 
     let visual = gun_visual(&file.with(first_set + 16, 0xABC_u64.to_le_bytes()));
 
@@ -193,7 +193,7 @@ fn ids_without_text_lose_no_draw() {
 
 #[test]
 fn threads_can_share_it() {
-    let assets = File::of("current").open();
+    let assets = TestFile::load("current").open();
 
     let read = || assets.material(FLAG).unwrap().unwrap();
     let elsewhere = std::thread::scope(|scope| scope.spawn(read).join().unwrap());

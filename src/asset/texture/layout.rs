@@ -1,7 +1,7 @@
-//! Finds where each picture of a texture lies in the file.
+//! Finds where each layer and level of a texture lies in the file.
 //!
-//! A wrong count of levels, pitch or flag shifts every later row or face. So the header is checked
-//! against the length of the data, and a file is refused if another layout explains it better.
+//! A wrong level count, pitch or flag shifts every later row or layer. So the header is checked
+//! against the length of the data, and a file is rejected if another layout explains it better.
 
 use dds::header::{DdsFlags, RawHeader};
 use dds::{PixelInfo, Size};
@@ -10,86 +10,91 @@ use super::header::{self, Shape};
 use crate::error::{Error, Result, error, require};
 use crate::util::text::counted;
 
-/// Some writers go on with levels of one pixel. A count above this is junk.
+/// The highest level count that is believed. Some writers add extra levels of one pixel.
 const MAX_LEVELS: u32 = 255;
 /// DirectDraw's rows start at multiples of this, whatever the header says.
 const LEGACY_ALIGNMENT: u64 = 4;
-/// What the rows of a graphics card's surface may be padded to.
+/// The row alignments that graphics cards use, with the most common first.
 const ALIGNMENTS: [u64; 9] = [4, 2, 8, 16, 32, 64, 128, 256, 512];
 
-/// One reading of a header.
+/// The arrangement of a texture's pixel data.
 #[derive(Clone, Copy)]
-pub struct Storage {
+pub struct DataLayout {
     pub shape: Shape,
+    /// The size of one layer at the largest level.
     pub face: Size,
     pixels: PixelInfo,
     levels: u32,
-    rows: Rows,
+    padding: RowPadding,
 }
 
-/// Only rows of whole pixels are ever padded, never those of blocks.
+/// How rows are padded. Block-compressed formats are never padded.
 #[derive(Clone, Copy, PartialEq)]
-enum Rows {
+enum RowPadding {
     Packed,
+    /// Each row of every level is padded to a multiple of this many bytes.
     Aligned(u64),
-    /// The pitch of the largest level, which says nothing of the others.
+    /// The rows of the largest level are this many bytes apart. Other levels are packed.
     Pitch(u64),
 }
 
-/// One level of a texture's first picture, as if it were a texture of its own.
+/// One level of a texture's first layer, described as if it were a texture of its own.
 pub struct Level {
-    pub storage: Storage,
+    pub layout: DataLayout,
     pub offset: usize,
 }
 
-impl Storage {
-    /// Returns the layout of `length` bytes of pixels, which hold every level of every picture.
+impl DataLayout {
+    /// Returns the layout of `length` bytes of pixel data, or an error if the header does not fit
+    /// them.
     pub fn find(header: &RawHeader, pixels: PixelInfo, length: usize) -> Result<Self> {
         let length = length as u64;
-        let claimed = Self::claimed(header, pixels);
-        let Some(exact) = claimed.exact_reading(header, length) else {
-            return claimed.with_spare_bytes(header, length);
+        let declared = Self::declared(header, pixels);
+        let Some(exact) = declared.exact_match(header, length) else {
+            return declared.allow_trailing_bytes(header, length);
         };
 
         // An impossible count says nothing about the levels that should be there.
-        if header.mipmap_count <= claimed.full_chain() {
-            claimed.check_within(length)?;
+        if header.mipmap_count <= declared.max_levels() {
+            declared.check_within(length)?;
         }
-        let expected_levels = [claimed.levels, claimed.capped().levels];
+        let expected_levels = [declared.levels, declared.capped().levels];
         let has_other_levels =
             exact.depends_on_levels() && !expected_levels.contains(&exact.levels);
-        let has_other_rows =
-            exact.rows != Rows::Packed && exact.rows != claimed.stated_rows(header);
-        if exact.shape != claimed.shape || has_other_levels || has_other_rows {
-            return Err(claimed.wrong_length(length));
+        let has_other_padding =
+            exact.padding != RowPadding::Packed && exact.padding != declared.stated_padding(header);
+        if exact.shape != declared.shape || has_other_levels || has_other_padding {
+            return Err(declared.wrong_length(length));
         }
         Ok(exact)
     }
 
+    /// Returns whether some plausible layout has exactly `length` bytes.
     pub fn fills_exactly(header: &RawHeader, pixels: PixelInfo, length: usize) -> bool {
-        let claimed = Self::claimed(header, pixels);
-        claimed.exact_reading(header, length as u64).is_some()
+        let declared = Self::declared(header, pixels);
+        declared.exact_match(header, length as u64).is_some()
     }
 
+    /// Returns the number of levels that the file really has.
     pub fn levels(&self) -> u32 {
         self.levels
     }
 
-    /// Where the largest level of a layer, face or slice starts.
-    pub fn offset_of(&self, picture: u64) -> u64 {
+    /// Returns the offset of a layer's largest level.
+    pub fn layer_offset(&self, layer: u64) -> u64 {
         let step = match self.shape {
             Shape::Volume { .. } => self.level_length(0),
             _ => self.chain_length(1),
         };
-        step.saturating_mul(picture)
+        step.saturating_mul(layer)
     }
 
-    /// The distance between the rows of the largest level, if they are padded.
+    /// Returns the distance between the rows of the largest level, if they are padded.
     pub fn padded_pitch(&self) -> Option<u64> {
-        self.pitch(0).filter(|_| self.rows != Rows::Packed)
+        self.pitch(0).filter(|_| self.padding != RowPadding::Packed)
     }
 
-    /// The largest level with no side over `max_side`, or else the smallest.
+    /// Returns the largest level with no side over `max_side`, or else the smallest level.
     pub fn level_within(&self, max_side: u32) -> Level {
         let levels = match self.shape {
             // Its smaller levels mix several slices.
@@ -105,45 +110,46 @@ impl Storage {
             level += 1;
         }
 
-        let storage = Self {
+        let layout = Self {
             shape: Shape::FLAT,
             face: halved_size(self.face, level),
             pixels: self.pixels,
             levels: 1,
-            rows: match self.rows {
-                Rows::Pitch(_) if level > 0 => Rows::Packed,
-                rows => rows,
+            padding: match self.padding {
+                RowPadding::Pitch(_) if level > 0 => RowPadding::Packed,
+                padding => padding,
             },
         };
         let offset = offset as usize;
-        Level { storage, offset }
+        Level { layout, offset }
     }
 
-    fn claimed(header: &RawHeader, pixels: PixelInfo) -> Self {
-        let mut storage = Self {
+    /// Returns the layout that the header states, without padding.
+    fn declared(header: &RawHeader, pixels: PixelInfo) -> Self {
+        let mut layout = Self {
             shape: header::shapes(header)[0],
             face: header::face_size(header),
             pixels,
             levels: header.mipmap_count.max(1),
-            rows: Rows::Packed,
+            padding: RowPadding::Packed,
         };
-        if storage.levels > MAX_LEVELS {
-            storage.levels = storage.full_chain();
+        if layout.levels > MAX_LEVELS {
+            layout.levels = layout.max_levels();
         }
-        storage
+        layout
     }
 
-    /// The readings that stay closest to the header are tried first.
-    fn exact_reading(self, header: &RawHeader, length: u64) -> Option<Self> {
+    /// Finds a layout of exactly `length` bytes. Those closest to the header are tried first.
+    fn exact_match(self, header: &RawHeader, length: u64) -> Option<Self> {
         let shapes = header::shapes(header);
-        let stated = [Rows::Packed, self.stated_rows(header)];
-        let legacy = [Rows::Aligned(LEGACY_ALIGNMENT)];
+        let stated = [RowPadding::Packed, self.stated_padding(header)];
+        let legacy = [RowPadding::Aligned(LEGACY_ALIGNMENT)];
         let any_levels: Vec<_> =
-            (1..=self.full_chain().max(header.depth.max(1).ilog2() + 1)).collect();
+            (1..=self.max_levels().max(header.depth.max(1).ilog2() + 1)).collect();
 
         for paddings in [&stated[..], &legacy] {
             for counts in [&[self.levels][..], &any_levels] {
-                let found = self.first_to_fill(length, &shapes, counts, paddings);
+                let found = self.first_exact_match(length, &shapes, counts, paddings);
                 if found.is_some() {
                     return found;
                 }
@@ -152,24 +158,24 @@ impl Storage {
         None
     }
 
-    fn first_to_fill(
+    fn first_exact_match(
         self,
         length: u64,
         shapes: &[Shape],
         counts: &[u32],
-        paddings: &[Rows],
+        paddings: &[RowPadding],
     ) -> Option<Self> {
         for &shape in shapes {
             for &levels in counts {
-                for &rows in paddings {
-                    let reading = Self {
+                for &padding in paddings {
+                    let candidate = Self {
                         shape,
                         levels,
-                        rows,
+                        padding,
                         ..self
                     };
-                    if reading.length() == length {
-                        return Some(reading);
+                    if candidate.length() == length {
+                        return Some(candidate);
                     }
                 }
             }
@@ -177,16 +183,16 @@ impl Storage {
         None
     }
 
-    /// Accepts data that no layout fills exactly, if the surplus cannot be part of a picture.
-    fn with_spare_bytes(self, header: &RawHeader, length: u64) -> Result<Self> {
+    /// Accepts data that no layout fills exactly, if the extra bytes cannot be part of a picture.
+    fn allow_trailing_bytes(self, header: &RawHeader, length: u64) -> Result<Self> {
         let stated = Self {
-            rows: self.stated_rows(header),
+            padding: self.stated_padding(header),
             ..self.capped()
         };
         stated.check_within(length)?;
 
-        let has_room_for_more = length - stated.length() >= stated.level_length(0);
-        if stated.depends_on_levels() || stated.rows != Rows::Packed || has_room_for_more {
+        let could_hold_more = length - stated.length() >= stated.level_length(0);
+        if stated.depends_on_levels() || stated.padding != RowPadding::Packed || could_hold_more {
             return Err(stated.wrong_length(length));
         }
         Ok(stated)
@@ -194,7 +200,7 @@ impl Storage {
 
     /// Returns this layout with no more levels than its size allows.
     fn capped(self) -> Self {
-        let levels = self.levels.min(self.full_chain());
+        let levels = self.levels.min(self.max_levels());
         Self { levels, ..self }
     }
 
@@ -217,28 +223,29 @@ impl Storage {
         )
     }
 
-    fn stated_rows(&self, header: &RawHeader) -> Rows {
+    fn stated_padding(&self, header: &RawHeader) -> RowPadding {
         let stated = u64::from(header.pitch_or_linear_size);
         let Some(packed) = self.pitch(0) else {
-            return Rows::Packed;
+            return RowPadding::Packed;
         };
         if !header.flags.contains(DdsFlags::PITCH) || stated <= packed {
-            return Rows::Packed;
+            return RowPadding::Packed;
         }
         for alignment in ALIGNMENTS {
             if packed.next_multiple_of(alignment) == stated {
-                return Rows::Aligned(alignment);
+                return RowPadding::Aligned(alignment);
             }
         }
-        Rows::Pitch(stated)
+        RowPadding::Pitch(stated)
     }
 
+    /// Returns whether the level count affects where the later layers start.
     fn depends_on_levels(&self) -> bool {
-        self.shape.pictures() > 1 && !matches!(self.shape, Shape::Volume { .. })
+        self.shape.layer_count() > 1 && !matches!(self.shape, Shape::Volume { .. })
     }
 
     /// Returns how many levels there are down to one pixel.
-    pub fn full_chain(&self) -> u32 {
+    pub fn max_levels(&self) -> u32 {
         let depth = match self.shape {
             Shape::Volume { depth } => depth,
             _ => 1,
@@ -249,10 +256,11 @@ impl Storage {
     fn length(&self) -> u64 {
         match self.shape {
             Shape::Volume { depth } => self.chain_length(depth),
-            shape => self.chain_length(1).saturating_mul(shape.pictures()),
+            shape => self.chain_length(1).saturating_mul(shape.layer_count()),
         }
     }
 
+    /// Returns the length of one layer with all of its levels.
     fn chain_length(&self, depth: u32) -> u64 {
         let mut length = 0_u64;
         for level in 0..self.levels {
@@ -279,14 +287,15 @@ impl Storage {
             return None;
         };
         let packed = u64::from(halved(self.face.width, level)) * u64::from(bytes_per_pixel);
-        Some(match self.rows {
-            Rows::Aligned(alignment) => packed.next_multiple_of(alignment),
-            Rows::Pitch(pitch) if level == 0 => pitch,
-            Rows::Packed | Rows::Pitch(_) => packed,
+        Some(match self.padding {
+            RowPadding::Aligned(alignment) => packed.next_multiple_of(alignment),
+            RowPadding::Pitch(pitch) if level == 0 => pitch,
+            RowPadding::Packed | RowPadding::Pitch(_) => packed,
         })
     }
 }
 
+/// Returns the size of the mip level that is `times` levels below `size`.
 pub fn halved_size(size: Size, times: u32) -> Size {
     Size::new(halved(size.width, times), halved(size.height, times))
 }

@@ -1,11 +1,11 @@
-//! Lays a texture's faces or layers out as one picture, and encodes that as a PNG.
+//! Arranges the layers of a texture as one picture, and encodes that as a PNG.
 
 use std::io::Write;
 
 use dds::Size;
 
 use super::header::Shape;
-use super::png_rows;
+use super::png_writer;
 use super::strips::{Strip, StripDecoder};
 use crate::error::{Result, require};
 use crate::util::alloc;
@@ -14,39 +14,41 @@ const MAX_PIXELS: u64 = 1 << 28;
 /// Bounds the rows that the decoder and the encoder hold. Direct3D stops at 16,384.
 const MAX_WIDTH: u32 = 1 << 20;
 const MAX_PIXEL_SIZE: u64 = 4;
-/// The strips and the encoder's buffers, for a texture of any ordinary width.
+/// The memory for the strips and the encoder's buffers, for a texture of any ordinary width.
 const WORKING_MEMORY: u64 = 2 << 20;
 
-/// A cube unfolded. Faces are numbered as they are stored: +X, -X, +Y, -Y, +Z, -Z.
+/// The cells of an unfolded cube. Faces are numbered as they are stored: +X, -X, +Y, -Y, +Z, -Z.
 const CROSS: [[Option<u32>; 4]; 3] = [
     [None, Some(2), None, None],
     [Some(1), Some(4), Some(0), Some(5)],
     [None, Some(3), None, None],
 ];
 
-/// A grid whose cells each have the size of a face.
-pub struct Sheet {
+/// A grid of layers: a cross for a cube map, and a single column for anything else.
+pub struct Atlas {
     face: Size,
     shape: Shape,
     columns: usize,
     rows: u64,
 }
 
-impl Sheet {
+impl Atlas {
+    /// Arranges the layers of `shape`, each of which has the size `face`.
     pub fn new(face: Size, shape: Shape) -> Self {
-        let mut sheet = Self {
+        let mut atlas = Self {
             face,
             shape,
             columns: 1,
-            rows: shape.pictures(),
+            rows: shape.layer_count(),
         };
         if let Shape::Cube { .. } = shape {
-            sheet.columns = CROSS[0].len();
-            sheet.rows = CROSS.len() as u64;
+            atlas.columns = CROSS[0].len();
+            atlas.rows = CROSS.len() as u64;
         }
-        sheet
+        atlas
     }
 
+    /// Fails if the picture is empty or too large.
     pub fn check(&self) -> Result<()> {
         let pixels = self.pixels();
         let width = self.face.width;
@@ -64,15 +66,16 @@ impl Sheet {
         Ok(())
     }
 
+    /// Returns the memory that [`to_png`](Self::to_png) needs if the picture does not compress.
     pub fn memory_needed(&self) -> u64 {
         self.pixels().min(MAX_PIXELS) * MAX_PIXEL_SIZE + WORKING_MEMORY
     }
 
-    /// [`check`](Self::check) must have passed, so that the sides cannot overflow.
+    /// Encodes the picture. Call [`check`](Self::check) first, so that the size cannot overflow.
     pub fn to_png(&self, decoder: &mut StripDecoder<'_>) -> Result<Vec<u8>> {
         let width = self.face.width * self.columns as u32;
         let height = self.face.height * self.rows as u32;
-        png_rows::encode(Size::new(width, height), decoder.channels(), |rows| {
+        png_writer::encode(Size::new(width, height), decoder.channels(), |rows| {
             self.write_pixels(decoder, rows)
         })
     }
@@ -95,15 +98,8 @@ impl Sheet {
                 alloc::try_resize(&mut strips, strip_length * self.columns)?;
 
                 for (column, decoded) in strips.chunks_exact_mut(strip_length).enumerate() {
-                    match self.picture_at(row, column) {
-                        Some(picture) => decoder.decode(
-                            Strip {
-                                picture,
-                                top,
-                                height,
-                            },
-                            decoded,
-                        )?,
+                    match self.layer_at(row, column) {
+                        Some(layer) => decoder.decode(Strip { layer, top, height }, decoded)?,
                         None => decoded.fill(0),
                     }
                 }
@@ -113,8 +109,8 @@ impl Sheet {
         Ok(())
     }
 
-    /// Which of the stored pictures a cell shows.
-    fn picture_at(&self, row: u64, column: usize) -> Option<u64> {
+    /// Returns the index of the layer that a cell shows, or None for an empty cell.
+    fn layer_at(&self, row: u64, column: usize) -> Option<u64> {
         let Shape::Cube { faces } = self.shape else {
             return Some(row);
         };

@@ -1,44 +1,53 @@
-//! How a mesh looks: a material of glTF.
+//! The materials of a glTF scene.
 
 use serde_json::{Value, json};
 
 use super::ImageId;
 
+/// The glTF extension that allows an emission strength above 1.
 pub const STRENGTH_EXTENSION: &str = "KHR_materials_emissive_strength";
 
-/// The channels of each map are as glTF has them.
+/// A metallic-roughness material. The channels of each map must be in glTF's order.
 #[derive(Debug, Clone, PartialEq)]
+// RENAME: GltfMaterial
 pub struct Surface {
     pub name: String,
-    /// Linear red, green, blue and alpha. It multiplies the colour map, so give white with one.
+    /// Linear red, green, blue and alpha. It multiplies the color map, so use white with a map.
+    // RENAME: color
     pub colour: [f32; 4],
+    // RENAME: color_map
     pub colour_map: Option<ImageId>,
     pub metal_roughness_map: Option<ImageId>,
-    /// A draw with this needs tangents.
+    /// A mesh with a normal map needs tangents.
     pub normal_map: Option<ImageId>,
     pub occlusion_map: Option<ImageId>,
     pub emission_map: Option<ImageId>,
-    /// Multiplies the emission map. Without one, nothing glows.
+    /// Multiplies the emission map. It has no effect without that map.
     pub emission_strength: f32,
-    /// This and the roughness multiply their map, so give 1 with one.
+    /// This and `roughness` multiply their map, so use 1 with a map.
     pub metallic: f32,
     pub roughness: f32,
+    // RENAME: alpha_mode
     pub opacity: Opacity,
     pub double_sided: bool,
 }
 
+/// How a material uses its alpha.
 #[derive(Debug, Clone, Copy, PartialEq)]
+// RENAME: AlphaMode
 pub enum Opacity {
+    /// Alpha is ignored.
     Opaque,
-    /// What has less alpha than the threshold is not drawn.
-    CutOut {
-        threshold: f32,
-    },
+    /// Pixels with less alpha than the threshold are not drawn.
+    // RENAME: Mask
+    CutOut { threshold: f32 },
+    /// Pixels are blended with what is behind them.
+    // RENAME: Blend
     Blended,
 }
 
 impl Default for Surface {
-    /// Plain grey paint.
+    /// Returns plain gray paint.
     fn default() -> Self {
         Self {
             name: String::new(),
@@ -58,30 +67,32 @@ impl Default for Surface {
 }
 
 impl Surface {
+    /// Returns whether the material uses [`STRENGTH_EXTENSION`].
     pub(super) fn needs_strength_extension(&self) -> bool {
         let strength = self.emission_strength;
         self.emission_map.is_some() && strength.is_finite() && strength > 1.0
     }
 
+    /// Returns the material as glTF JSON.
     pub(super) fn to_json(&self) -> Value {
-        let mut lighting = json!({
-            "baseColorFactor": self.colour.map(fraction),
-            "metallicFactor": fraction(self.metallic),
-            "roughnessFactor": fraction(self.roughness),
+        let mut pbr = json!({
+            "baseColorFactor": self.colour.map(clamp_to_unit),
+            "metallicFactor": clamp_to_unit(self.metallic),
+            "roughnessFactor": clamp_to_unit(self.roughness),
         });
-        set_map(&mut lighting, "baseColorTexture", self.colour_map);
+        set_map(&mut pbr, "baseColorTexture", self.colour_map);
         set_map(
-            &mut lighting,
+            &mut pbr,
             "metallicRoughnessTexture",
             self.metal_roughness_map,
         );
 
-        let mut material = json!({ "name": self.name, "pbrMetallicRoughness": lighting });
+        let mut material = json!({ "name": self.name, "pbrMetallicRoughness": pbr });
         set_map(&mut material, "normalTexture", self.normal_map);
         set_map(&mut material, "occlusionTexture", self.occlusion_map);
         set_map(&mut material, "emissiveTexture", self.emission_map);
         if self.emission_map.is_some() {
-            let factor = [fraction(self.emission_strength); 3];
+            let factor = [clamp_to_unit(self.emission_strength); 3];
             material["emissiveFactor"] = json!(factor);
         }
         if self.needs_strength_extension() {
@@ -93,7 +104,7 @@ impl Surface {
             Opacity::Opaque => {}
             Opacity::CutOut { threshold } => {
                 material["alphaMode"] = "MASK".into();
-                material["alphaCutoff"] = fraction(threshold).into();
+                material["alphaCutoff"] = clamp_to_unit(threshold).into();
             }
             Opacity::Blended => material["alphaMode"] = "BLEND".into(),
         }
@@ -104,15 +115,15 @@ impl Surface {
     }
 }
 
-/// Each image has the texture of the same number.
+/// Adds a reference to a texture, if there is one. Each texture has the same index as its image.
 fn set_map(owner: &mut Value, key: &str, map: Option<ImageId>) {
     if let Some(ImageId(number)) = map {
         owner[key] = json!({ "index": number });
     }
 }
 
-/// A material's numbers come from a file, and glTF allows only 0 to 1.
-fn fraction(number: f32) -> f32 {
+/// Clamps a number to the range from 0 to 1 that glTF allows. It comes from a file and may be NaN.
+fn clamp_to_unit(number: f32) -> f32 {
     if number.is_nan() {
         0.0
     } else {

@@ -1,67 +1,70 @@
-//! Reads the first picture of a texture row by row, no larger than a limit.
+//! Reads the first layer of a texture row by row, scaled down to a maximum size.
 
 use dds::{Channels, Size};
 
-use super::shrink::{Average, Shrinker};
+use super::downscale::{Averaging, Downscaler};
 use super::strips::{Strip, StripDecoder};
 use super::{Pixel, open_decodable};
 use crate::error::Result;
 use crate::util::alloc;
 
-pub struct Picture<'a> {
+/// Gives the rows of a texture as RGBA, without decoding all of it at once.
+pub struct RowReader<'a> {
     level: LevelRows<'a>,
-    /// For a texture that stores no level small enough.
-    shrinker: Option<Shrinker>,
-    /// Which row the shrinker holds.
-    shrunk_row: Option<u32>,
+    /// Set if the texture stores no level that is small enough.
+    downscaler: Option<Downscaler>,
+    /// The number of the row that the downscaler holds.
+    downscaled_row: Option<u32>,
 }
 
-/// That of the largest level. It fails for a texture that cannot be decoded.
+/// Returns the longer side of a texture's largest level. Fails if it cannot be decoded.
 pub fn longer_side(content: &[u8]) -> Result<u32> {
-    let face = open_decodable(content)?.storage.face;
+    let face = open_decodable(content)?.layout.face;
     Ok(face.width.max(face.height))
 }
 
-impl<'a> Picture<'a> {
-    pub fn open(content: &'a [u8], max_side: Option<u32>, average: Average) -> Result<Self> {
+impl<'a> RowReader<'a> {
+    /// Opens the largest level within `max_side`, or else scales the smallest level down.
+    pub fn open(content: &'a [u8], max_side: Option<u32>, averaging: Averaging) -> Result<Self> {
         let texture = open_decodable(content)?;
         let max_side = max_side.unwrap_or(u32::MAX).max(1);
-        let level = texture.storage.level_within(max_side);
-        let size = level.storage.face;
+        let level = texture.layout.level_within(max_side);
+        let size = level.layout.face;
         let data = &texture.data[level.offset..];
         Ok(Self {
             level: LevelRows {
-                decoder: StripDecoder::new(texture.encoding, level.storage, data),
+                decoder: StripDecoder::new(texture.encoding, level.layout, data),
                 size,
                 top: None,
                 strip: Vec::new(),
                 widened: Vec::new(),
             },
-            shrinker: Shrinker::if_needed(size, max_side, average)?,
-            shrunk_row: None,
+            downscaler: Downscaler::if_needed(size, max_side, averaging)?,
+            downscaled_row: None,
         })
     }
 
+    /// Returns the size of the picture that the rows make up.
     pub fn size(&self) -> Size {
-        match &self.shrinker {
-            Some(shrinker) => shrinker.size(),
+        match &self.downscaler {
+            Some(downscaler) => downscaler.size(),
             None => self.level.size,
         }
     }
 
-    /// It is quickest from the top down.
+    /// Returns row `y`. Reading from top to bottom is fastest.
     pub fn row(&mut self, y: u32) -> Result<&[Pixel]> {
-        let Some(shrinker) = &mut self.shrinker else {
+        let Some(downscaler) = &mut self.downscaler else {
             return self.level.row(y);
         };
-        if self.shrunk_row != Some(y) {
-            for source in shrinker.sources_of_row(y) {
-                shrinker.add(self.level.row(source)?);
+        if self.downscaled_row != Some(y) {
+            for source in downscaler.source_rows(y) {
+                downscaler.add(self.level.row(source)?);
             }
-            shrinker.end_row();
-            self.shrunk_row = Some(y);
+            downscaler.end_row();
+            self.downscaled_row = Some(y);
         }
-        Ok(shrinker.row())
+        Ok(downscaler.row())
     }
 }
 
@@ -72,7 +75,7 @@ struct LevelRows<'a> {
     /// The first row of `strip`.
     top: Option<u32>,
     strip: Vec<u8>,
-    /// A row that was decoded with fewer than four channels.
+    /// The current row as RGBA, if the format has fewer than four channels.
     widened: Vec<u8>,
 }
 
@@ -88,7 +91,7 @@ impl LevelRows<'_> {
             let height = strip_height.min(self.size.height - top);
             alloc::try_resize(&mut self.strip, length * height as usize)?;
             let strip = Strip {
-                picture: 0,
+                layer: 0,
                 top,
                 height,
             };
@@ -109,8 +112,8 @@ impl LevelRows<'_> {
 
 fn widen(decoded: &[u8], channels: Channels, pixels: &mut [Pixel]) {
     if channels == Channels::Grayscale {
-        for (pixel, &grey) in pixels.iter_mut().zip(decoded) {
-            *pixel = [grey, grey, grey, u8::MAX];
+        for (pixel, &gray) in pixels.iter_mut().zip(decoded) {
+            *pixel = [gray, gray, gray, u8::MAX];
         }
     } else {
         for (pixel, &[red, green, blue]) in pixels.iter_mut().zip(decoded.as_chunks().0) {

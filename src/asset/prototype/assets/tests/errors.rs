@@ -11,7 +11,7 @@ use crate::testing::seeded;
 const FAR: [u8; 8] = (1_u64 << 30).to_le_bytes();
 
 #[track_caller]
-fn assert_refused(file: File, path: &str, kind: ErrorKind, cause: &str) {
+fn assert_refused(file: TestFile, path: &str, kind: ErrorKind, cause: &str) {
     let read = Assets::parse(file.0).and_then(|assets| describe(&assets, path));
     let error = read.unwrap_err();
     let text = error.to_string();
@@ -22,17 +22,17 @@ fn assert_refused(file: File, path: &str, kind: ErrorKind, cause: &str) {
 
 #[test]
 fn other_layouts_are_refused_by_name() {
-    let file = File::of("current");
+    let file = TestFile::load("current");
 
-    assert_refused(File::of("lesta"), "", Unsupported, "Lesta");
-    assert_refused(File(Vec::new()), "", Malformed, "BDWB");
+    assert_refused(TestFile::load("lesta"), "", Unsupported, "Lesta");
+    assert_refused(TestFile(Vec::new()), "", Malformed, "BDWB");
     assert_refused(file.clone().with(7, [2]), "", Unsupported, "0x02010000");
     assert_refused(file.with(12, [32]), "", Unsupported, "32 bits");
 }
 
 #[test]
 fn a_part_that_does_not_fit_is_named() {
-    let file = File::of("current");
+    let file = TestFile::load("current");
     let models = file.search(file.target(16, 88), name_id("ModelPrototype").to_le_bytes());
     let parts: [(&str, &[usize]); 6] = [
         ("name map: ", &[16, 24, 32]),
@@ -56,12 +56,12 @@ fn a_part_that_does_not_fit_is_named() {
 
 #[test]
 fn a_pointer_must_be_set_and_stay_in_its_table() {
-    let file = File::of("current");
-    let records: [(String, Kind, &[usize]); 4] = [
-        (gun("model"), Kind::Model, &[16]),
-        (gun("visual"), Kind::Visual, &[24, 32, 40, 96, 104]),
-        (gun("skel_ext"), Kind::Extender, &[8, 16, 24]),
-        (FLAG.into(), Kind::Material, &[16, 24, 32, 40, 64]),
+    let file = TestFile::load("current");
+    let records: [(String, RecordKind, &[usize]); 4] = [
+        (gun("model"), RecordKind::Model, &[16]),
+        (gun("visual"), RecordKind::Visual, &[24, 32, 40, 96, 104]),
+        (gun("skel_ext"), RecordKind::Extender, &[8, 16, 24]),
+        (FLAG.into(), RecordKind::Material, &[16, 24, 32, 40, 64]),
     ];
 
     for (path, kind, offsets) in records {
@@ -78,24 +78,24 @@ fn a_pointer_must_be_set_and_stay_in_its_table() {
 
 #[test]
 fn a_place_must_be_a_record_of_the_wanted_type() {
-    let file = File::of("current");
+    let file = TestFile::load("current");
     let path = gun("model");
     let buckets = file.target(56, 8);
     let bucket = file.search(buckets, path_id(path.as_bytes()).to_le_bytes());
     let value = file.target(56, 16) + (bucket - buckets) / 4;
     let models = 1 << 2;
 
-    for place in [models | 1, 0, 2 << 2, 63 << 2, models | 999 << 8] {
-        let changed = file.clone().with(value, u32::to_le_bytes(place));
+    for location in [models | 1, 0, 2 << 2, 63 << 2, models | 999 << 8] {
+        let changed = file.clone().with(value, u32::to_le_bytes(location));
         assert_refused(changed, &path, Malformed, "no place in the model table");
     }
 }
 
 #[test]
 fn nodes_must_form_a_finite_tree() {
-    let file = File::of("current");
+    let file = TestFile::load("current");
     let path = gun("visual");
-    let start = file.record(&path, Kind::Visual);
+    let start = file.record(&path, RecordKind::Visual);
     let parents = file.target(start, 40);
     let matrices = file.target(start, 32);
     let huge = f32::MAX.to_le_bytes();
@@ -108,14 +108,14 @@ fn nodes_must_form_a_finite_tree() {
     assert_refused(overflowing, &path, Malformed, "Root is not finite");
 
     let path = gun("skel_ext");
-    let matrices = file.target(file.record(&path, Kind::Extender), 24);
+    let matrices = file.target(file.record(&path, RecordKind::Extender), 24);
     assert_refused(changed(matrices, &[0xFF; 4]), &path, Malformed, "finite");
 }
 
 #[test]
 fn a_property_must_have_a_value() {
-    let file = File::of("current");
-    let slots = file.target(file.record(FLAG, Kind::Material), 24);
+    let file = TestFile::load("current");
+    let slots = file.target(file.record(FLAG, RecordKind::Material), 24);
 
     assert_refused(file.clone().with(slots, [9]), FLAG, Malformed, "kind 9");
     assert_refused(file.with(slots, [0x14]), FLAG, Malformed, "only 1");
@@ -123,7 +123,7 @@ fn a_property_must_have_a_value() {
 
 #[test]
 fn folders_must_lead_to_the_top() {
-    let file = File::of("current");
+    let file = TestFile::load("current");
     let folder = file.path_entry("shaders/std_effects");
     let own_id = path_id(b"shaders/std_effects").to_le_bytes();
     let orphan = file.clone().with(folder + 8, [7; 8]);
@@ -140,9 +140,9 @@ fn folders_must_lead_to_the_top() {
 }
 
 /// Gives the gun's visual this many nodes, all at the top and named by a text of this length.
-fn with_many_nodes(count: usize, name_length: usize) -> File {
-    let mut file = File::of("current");
-    let visual = file.record(&gun("visual"), Kind::Visual);
+fn with_many_nodes(count: usize, name_length: usize) -> TestFile {
+    let mut file = TestFile::load("current");
+    let visual = file.record(&gun("visual"), RecordKind::Visual);
     let visuals = file.search(
         file.target(16, 88),
         name_id("VisualPrototype").to_le_bytes(),
@@ -188,7 +188,7 @@ fn a_record_cannot_grow_without_bound() {
 
 #[test]
 fn a_search_of_a_crowded_map_is_cut_off() {
-    let mut file = File::of("current");
+    let mut file = TestFile::load("current");
     let capacity = 20_000;
     let pointer = (file.0.len() as u64 - 56).to_le_bytes();
     file.0.extend(vec![1; 16 * capacity]);
@@ -204,9 +204,9 @@ fn a_search_of_a_crowded_map_is_cut_off() {
 
 #[test]
 fn damage_gives_an_error_or_a_value_and_no_panic() {
-    let file = File::of("current");
+    let file = TestFile::load("current");
     let paths = file.open().all_paths();
-    let read_all = |file: File| -> Result<Vec<String>> {
+    let read_all = |file: TestFile| -> Result<Vec<String>> {
         let assets = Assets::parse(file.0)?;
         let records: Vec<_> = paths.iter().map(|path| describe(&assets, path)).collect();
         records.into_iter().collect()
@@ -237,7 +237,7 @@ fn damage_gives_an_error_or_a_value_and_no_panic() {
 
 #[test]
 fn a_file_that_is_cut_short_is_refused_at_once() {
-    let file = File::of("current");
+    let file = TestFile::load("current");
 
     for length in (0..112).chain((112..file.0.len()).step_by(97)) {
         let error = Assets::parse(file.0[..length].to_vec()).err();

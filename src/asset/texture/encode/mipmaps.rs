@@ -1,19 +1,19 @@
-//! Scales and encodes a texture's levels, a strip to a thread.
+//! Scales and encodes the mip levels of a texture, in strips that are shared among threads.
 
 use std::io::Write;
 use std::ops::Range;
 
 use dds::{ColorFormat, CompressionQuality, EncodeOptions, ErrorMetric, Format, ImageView, Size};
 
-use super::target::Packing;
+use super::target::PixelEncoder;
 use super::{Bitmap, Role, Target};
 use crate::asset::texture::Pixel;
-use crate::asset::texture::shrink::{Average, Shrinker};
-use crate::asset::texture::storage::halved_size;
+use crate::asset::texture::downscale::{Averaging, Downscaler};
+use crate::asset::texture::layout::halved_size;
 use crate::error::{Result, error};
 use crate::util::parallel::Threads;
 
-/// Whole rows of blocks. Each block is encoded by itself, so the cuts leave no trace.
+/// The rows in a strip. Blocks are encoded independently, so whole rows of blocks leave no seams.
 const STRIP_HEIGHT: u32 = 16;
 /// How many strips may wait to be written.
 const STRIPS_IN_FLIGHT: u64 = 256;
@@ -23,7 +23,7 @@ struct Strip {
     rows: Range<u32>,
 }
 
-/// The target's size must be that of the bitmap, or of one of its levels.
+/// Writes a whole DDS file. The target's size must be that of the bitmap or of one of its levels.
 pub fn write(
     bitmap: &Bitmap,
     target: &Target,
@@ -31,26 +31,26 @@ pub fn write(
     threads: Threads,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let average = target.average(role);
+    let averaging = target.averaging(role);
     let encode = |strip: &Strip| {
-        let mut pixels = pixels_of(strip, bitmap, average)?;
+        let mut pixels = strip_pixels(strip, bitmap, averaging)?;
         target.protect_data(&mut pixels, role);
         let size = Size::new(strip.level.width, strip.rows.len() as u32);
-        match &target.packing {
-            Packing::Standard(format) => encode_standard(&pixels, size, *format),
-            Packing::Masked(masks) => Ok(masks.encode(&pixels)),
+        match &target.encoder {
+            PixelEncoder::Standard(format) => encode_standard(&pixels, size, *format),
+            PixelEncoder::Masked(masks) => Ok(masks.encode(&pixels)),
         }
     };
 
     out.write_all(&target.header)?;
     threads
-        .in_order(&strips_of(target), |_| 1)
+        .in_order(&split_into_strips(target), |_| 1)
         .in_batches_of(1)
         .within(STRIPS_IN_FLIGHT)
         .run(encode, |_, encoded| Ok(out.write_all(&encoded?)?))
 }
 
-fn strips_of(target: &Target) -> Vec<Strip> {
+fn split_into_strips(target: &Target) -> Vec<Strip> {
     let mut strips = Vec::new();
     for number in 0..target.levels {
         let level = halved_size(target.size, number);
@@ -62,21 +62,23 @@ fn strips_of(target: &Target) -> Vec<Strip> {
     strips
 }
 
-/// Every level is made from the picture itself, so that rounding does not add up.
-fn pixels_of(strip: &Strip, bitmap: &Bitmap, average: Average) -> Result<Vec<Pixel>> {
+/// Returns the pixels of a strip.
+///
+/// Every level is scaled from the full picture, so that rounding errors do not add up.
+fn strip_pixels(strip: &Strip, bitmap: &Bitmap, averaging: Averaging) -> Result<Vec<Pixel>> {
     let longer_side = strip.level.width.max(strip.level.height);
-    let mut shrinker = Shrinker::if_needed(bitmap.size, longer_side, average)?;
+    let mut downscaler = Downscaler::if_needed(bitmap.size, longer_side, averaging)?;
     let mut pixels = Vec::new();
     for y in strip.rows.clone() {
-        let Some(shrinker) = &mut shrinker else {
+        let Some(downscaler) = &mut downscaler else {
             pixels.extend_from_slice(bitmap.row(y));
             continue;
         };
-        for source in shrinker.sources_of_row(y) {
-            shrinker.add(bitmap.row(source));
+        for source in downscaler.source_rows(y) {
+            downscaler.add(bitmap.row(source));
         }
-        shrinker.end_row();
-        pixels.extend_from_slice(shrinker.row());
+        downscaler.end_row();
+        pixels.extend_from_slice(downscaler.row());
     }
     Ok(pixels)
 }

@@ -1,7 +1,7 @@
-//! Filters and compresses a PNG's rows as they come.
+//! Writes a PNG row by row.
 //!
-//! The `png` crate's own stream does this too, but its compressor hands over eight bytes at a time
-//! to an unbuffered writer, which takes longer than all the rest of a conversion.
+//! The `png` crate has a streaming writer too. But its compressor hands eight bytes at a time to an
+//! unbuffered writer, which takes longer than all the rest of a conversion.
 
 use std::io::{self, BufWriter, Write};
 use std::mem;
@@ -13,16 +13,16 @@ use crate::error::{Error, Result, error};
 use crate::util::alloc;
 
 const CHUNK_SIZE: usize = 64 << 10;
-/// Trying every filter on each row takes far longer, and saves 1% on the game's textures.
+/// The filter for every row. Trying all filters is far slower, and saves 1% on the game's textures.
 const PAETH_FILTER: u8 = 4;
 
-/// The PNG of the pixels that `write_pixels` gives.
+/// Returns a PNG of the pixels that `write_pixels` writes, from top to bottom.
 pub fn encode(
     size: Size,
     channels: Channels,
     write_pixels: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<Vec<u8>> {
-    let mut png = Collector::default();
+    let mut png = PngBuffer::default();
     let mut encoder = png::Encoder::new(&mut png, size.width, size.height);
     encoder.set_color(match channels {
         Channels::Grayscale => png::ColorType::Grayscale,
@@ -30,23 +30,24 @@ pub fn encode(
         Channels::Alpha | Channels::Rgba => png::ColorType::Rgba,
     });
 
-    let mut writer = encoder.write_header().map_err(no_png)?;
-    let mut rows = Rows::new(&mut writer, size.width as usize, channels.count().into())?;
+    let mut writer = encoder.write_header().map_err(png_error)?;
+    let mut rows = RowEncoder::new(&mut writer, size.width as usize, channels.count().into())?;
     write_pixels(&mut rows)?;
     rows.finish()?;
-    writer.finish().map_err(no_png)?;
+    writer.finish().map_err(png_error)?;
     png.finish()
 }
 
-fn no_png(cause: png::EncodingError) -> Error {
+fn png_error(cause: png::EncodingError) -> Error {
     error!(Limit, "it does not fit a PNG: {cause}")
 }
 
-/// Takes the pixels from the top down, in pieces of any size.
-struct Rows<'a, W: Write> {
-    compressor: Compressor<BufWriter<Chunks<'a, W>>>,
+/// Filters and compresses pixels, which may arrive in chunks of any size.
+struct RowEncoder<'a, W: Write> {
+    compressor: Compressor<BufWriter<IdatWriter<'a, W>>>,
     pixel_size: usize,
-    /// This and `current` start with a pixel of zeros, which is what lies left of the picture.
+    /// The previous row. Like `current`, it starts with a zero pixel for what lies left of the
+    /// edge.
     above: Vec<u8>,
     current: Vec<u8>,
     filled: usize,
@@ -54,10 +55,10 @@ struct Rows<'a, W: Write> {
     filtered: Vec<u8>,
 }
 
-impl<'a, W: Write> Rows<'a, W> {
+impl<'a, W: Write> RowEncoder<'a, W> {
     fn new(png: &'a mut png::Writer<W>, width: usize, pixel_size: usize) -> io::Result<Self> {
         let length = width * pixel_size;
-        let chunks = BufWriter::with_capacity(CHUNK_SIZE, Chunks(png));
+        let chunks = BufWriter::with_capacity(CHUNK_SIZE, IdatWriter(png));
         Ok(Self {
             compressor: Compressor::new(chunks)?,
             pixel_size,
@@ -79,7 +80,7 @@ impl<'a, W: Write> Rows<'a, W> {
         let left = &self.current[..length];
         let above = &self.above[self.pixel_size..][..length];
         let corner = &self.above[..length];
-        // Slices of one length let the compiler vectorise this.
+        // Slices of one length let the compiler vectorize this.
         for at in 0..length {
             row[at] = here[at].wrapping_sub(paeth(left[at], above[at], corner[at]));
         }
@@ -90,7 +91,7 @@ impl<'a, W: Write> Rows<'a, W> {
     }
 }
 
-impl<W: Write> Write for Rows<'_, W> {
+impl<W: Write> Write for RowEncoder<'_, W> {
     fn write(&mut self, pixels: &[u8]) -> io::Result<usize> {
         let count = pixels.len().min(self.current.len() - self.filled);
         self.current[self.filled..][..count].copy_from_slice(&pixels[..count]);
@@ -106,7 +107,8 @@ impl<W: Write> Write for Rows<'_, W> {
     }
 }
 
-/// The neighbour that is nearest to `left + above - corner`, as the PNG specification has it.
+/// Returns the neighbor that is nearest to `left + above - corner`, as the PNG specification
+/// defines.
 #[inline]
 fn paeth(left: u8, above: u8, corner: u8) -> u8 {
     let from_left = i16::from(above) - i16::from(corner);
@@ -125,10 +127,10 @@ fn paeth(left: u8, above: u8, corner: u8) -> u8 {
     }
 }
 
-/// Makes a data chunk of each write. The compressor panics if one fails, so `W` must never fail.
-struct Chunks<'a, W: Write>(&'a mut png::Writer<W>);
+/// Turns each write into an `IDAT` chunk. The compressor panics on an error, so `W` must not fail.
+struct IdatWriter<'a, W: Write>(&'a mut png::Writer<W>);
 
-impl<W: Write> Write for Chunks<'_, W> {
+impl<W: Write> Write for IdatWriter<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.write_chunk(png::chunk::IDAT, bytes)?;
         Ok(bytes.len())
@@ -139,14 +141,16 @@ impl<W: Write> Write for Chunks<'_, W> {
     }
 }
 
-/// Collects the PNG. The compressor panics if a write fails, so a failure is kept for the end.
+/// Collects the PNG in memory.
+///
+/// The compressor panics if a write fails, so running out of memory is reported only by `finish`.
 #[derive(Default)]
-struct Collector {
+struct PngBuffer {
     bytes: Vec<u8>,
     has_failed: bool,
 }
 
-impl Collector {
+impl PngBuffer {
     fn finish(self) -> Result<Vec<u8>> {
         if self.has_failed {
             return Err(alloc::out_of_memory());
@@ -155,15 +159,15 @@ impl Collector {
     }
 }
 
-impl Write for Collector {
-    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
-        if self.has_failed || alloc::try_reserve(&mut self.bytes, piece.len()).is_err() {
+impl Write for PngBuffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.has_failed || alloc::try_reserve(&mut self.bytes, bytes.len()).is_err() {
             self.has_failed = true;
             self.bytes = Vec::new();
         } else {
-            self.bytes.extend_from_slice(piece);
+            self.bytes.extend_from_slice(bytes);
         }
-        Ok(piece.len())
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,19 +1,21 @@
-//! The armour of a `.geometry` file: plates of loose triangles, which use no buffers.
+//! Reads the armor of a `.geometry` file. Its plates are lists of triangles that use no buffers.
 
-use crate::asset::geometry::vertex::Format;
+use crate::asset::geometry::vertex::VertexFormat;
 use crate::asset::gltf::Vertex;
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
 use crate::util::limit::Allowance;
 
+/// The size of an armor record in its table.
 pub const RECORD_SIZE: usize = 32;
 const NAME_SIZE: u32 = 16;
-const VERSION_MARK: u32 = 0x8000_0001;
+const VERSION: u32 = 0x8000_0001;
 const BOUNDING_BOX_SIZE: u32 = 24;
-/// What a plate's node in the glTF costs, roughly. Even a plate with no vertices has one.
+/// The approximate memory of a plate's glTF node. Even a plate with no vertices has one.
 const NODE_COST: usize = 512;
 
+/// One armor plate. Its material and layer are the key to its thickness in the game data.
 pub struct Plate {
     pub material: u16,
     pub layer: u16,
@@ -21,22 +23,22 @@ pub struct Plate {
     pub vertices: Vec<Vertex>,
 }
 
-/// The plates of one armour record.
+/// Reads the plates of one armor record.
 pub fn read(record: Reader<'_>, allowance: &mut Allowance) -> Result<Vec<Plate>> {
-    // Against a vertex buffer's record, the pointer and the size have changed places.
+    // The size and the pointer are in the opposite order to those of a vertex buffer.
     let mut fields = record;
     let size = fields.u64()?;
     let _name = fields.take(NAME_SIZE)?;
     let body_at = fields.u32()?;
 
     let mut body = Reader::little(record.ahead(body_at)?.take(size)?);
-    let mark = body.u32()?;
+    let version = body.u32()?;
     let _bounds = body.take(BOUNDING_BOX_SIZE)?;
     let count = body.u32()?;
     require!(
-        mark == VERSION_MARK,
+        version == VERSION,
         Unsupported,
-        "unsupported version {mark:#x}"
+        "unsupported version {version:#x}"
     );
 
     let mut plates = Vec::new();
@@ -58,8 +60,8 @@ fn read_plate(body: &mut Reader<'_>, allowance: &mut Allowance) -> Result<Plate>
     );
     allowance.spend(NODE_COST)?;
 
-    let stride = Format::ARMOUR.width();
-    let vertices = Format::ARMOUR.read_many(*body, count, stride, allowance)?;
+    let stride = VertexFormat::ARMOR.read_size();
+    let vertices = VertexFormat::ARMOR.read_many(*body, count, stride, allowance)?;
     *body = body.ahead(u64::from(count) * stride as u64)?;
     Ok(Plate {
         material,

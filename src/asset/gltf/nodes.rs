@@ -1,44 +1,47 @@
-//! The nodes of a scene.
+//! The node hierarchy of a glTF scene.
 
 use glam::Affine3A;
 use serde_json::{Value, json};
 
-use super::glb::List;
-use super::placement::{Nesting, Placement};
+use super::glb::JsonArray;
+use super::transform::{Decomposed, Transform};
 use super::{MeshId, NodeId};
 use crate::error::{Result, error};
 use crate::util::alloc;
 
+/// A node to add to a scene.
 #[derive(Debug, Clone)]
 pub struct SceneNode {
     pub name: String,
     pub parent: Option<NodeId>,
-    /// Within the parent, in the game's axes and units.
+    /// The transform relative to the parent, in the game's axes and units.
+    // RENAME: transform
     pub placement: Affine3A,
     pub mesh: Option<MeshId>,
+    /// Any JSON to attach to the node.
     pub extras: Option<Value>,
 }
 
-/// A node lists its children, so none can be written until all are known.
+/// The nodes of a scene. A glTF node lists its children, so none is serialized until all are known.
 #[derive(Default)]
-pub struct Tree {
+pub struct NodeTree {
     nodes: Vec<Node>,
     roots: Vec<usize>,
 }
 
 struct Node {
     name: String,
-    placement: Placement,
+    transform: Transform,
     mesh: Option<MeshId>,
     extras: Option<Value>,
     children: Vec<usize>,
 }
 
 impl Node {
-    fn new(name: String, placement: Placement) -> Self {
+    fn new(name: String, transform: Transform) -> Self {
         Self {
             name,
-            placement,
+            transform,
             mesh: None,
             extras: None,
             children: Vec::new(),
@@ -47,7 +50,7 @@ impl Node {
 
     fn to_json(&self) -> Value {
         let mut node = json!({ "name": self.name });
-        self.placement.write_to(&mut node);
+        self.transform.write_to(&mut node);
         if let Some(MeshId(number)) = self.mesh {
             node["mesh"] = number.into();
         }
@@ -61,10 +64,11 @@ impl Node {
     }
 }
 
-impl Tree {
+impl NodeTree {
+    /// Adds a node under its parent. Fails if its transform is not finite.
     pub fn add(&mut self, node: SceneNode) -> Result<NodeId> {
         let name = node.name;
-        let Some(nesting) = Nesting::of(&node.placement) else {
+        let Some(decomposed) = Decomposed::from_matrix(&node.placement) else {
             return Err(error!(
                 Malformed,
                 "the placement of {name} is not a finite number"
@@ -72,14 +76,14 @@ impl Tree {
         };
 
         let mut parent = node.parent;
-        if let Some(outer) = nesting.outer {
-            let holder = Node::new(format!("{name}_shear"), outer);
-            parent = Some(self.attach(holder, parent)?);
+        if let Some(outer) = decomposed.outer {
+            let shear_node = Node::new(format!("{name}_shear"), outer);
+            parent = Some(self.attach(shear_node, parent)?);
         }
         let inner = Node {
             mesh: node.mesh,
             extras: node.extras,
-            ..Node::new(name, nesting.inner)
+            ..Node::new(name, decomposed.inner)
         };
         self.attach(inner, parent)
     }
@@ -95,16 +99,18 @@ impl Tree {
         Ok(NodeId(number))
     }
 
-    pub fn roots(&self) -> Result<List> {
-        let mut roots = List::default();
+    /// Returns the indices of the nodes that have no parent.
+    pub fn roots(&self) -> Result<JsonArray> {
+        let mut roots = JsonArray::default();
         for &number in &self.roots {
             roots.push(&number.into())?;
         }
         Ok(roots)
     }
 
-    pub fn into_nodes(self) -> Result<List> {
-        let mut nodes = List::default();
+    /// Serializes all nodes.
+    pub fn into_nodes(self) -> Result<JsonArray> {
+        let mut nodes = JsonArray::default();
         for node in self.nodes {
             nodes.push(&node.to_json())?;
         }
