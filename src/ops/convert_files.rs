@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-pub use super::place::Overwrite;
 use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report, export};
 use crate::asset::{self, Converted, MemoryBudget, SNIFF_SIZE};
 use crate::error::{At, Error, Result, Warning, error};
 use crate::output::Inputs;
+pub use crate::output::Overwrite;
 use crate::output::{Destination, Plan};
 use crate::source::{self, Contents};
 use crate::util::name;
@@ -115,7 +115,7 @@ fn convert_into_folder(
     for output in conversion.outputs {
         let path = output.path_for(&input.output)?;
         let mut write = |file: &mut dyn Write| output.write_to(file);
-        placer.place(&path, overwrite, &mut write)?;
+        placer.write_with_policy(&path, overwrite, &mut write)?;
     }
     conversion.failed_parts.map_or(Ok(()), Err)
 }
@@ -139,7 +139,7 @@ fn model_into_folder(
 
     let path = [input.output.as_slice(), b".glb"].concat();
     let mut write = |file: &mut dyn Write| model.glb.write_to(file);
-    placer.place(&path, overwrite, &mut write)
+    placer.write_with_policy(&path, overwrite, &mut write)
 }
 
 /// Whether a file is a mod's `.model` or `.visual`. Only the name tells, as it is plain XML.

@@ -1,212 +1,276 @@
-//! Writing many files under one folder: what `extract`, `convert` and `params --split` share.
+//! Runs a job that writes many files into one folder, on several threads, and builds its report.
+//!
+//! `extract`, `convert`, `export-ship` and `params --split` all write through it.
 
-mod fingerprint;
-mod overwrite;
-
-use std::io::{self, Write};
+use std::io::Write;
 use std::mem;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use foldhash::HashSet;
 
-pub use fingerprint::Fingerprint;
-pub use overwrite::{Content, Overwrite};
-
 use super::Report;
 use crate::error::{Error, Result, error};
 use crate::output::{
-    CommitOutcome, Descriptors, Destination, Identity, IfTaken, NewFile, Verdict, Writer,
+    CommitOutcome, Content, Decision, Destination, FileId, FolderCursor, IfExists, OpenFileBudget,
+    Overwrite, PathVerdict, SkipReason,
 };
 use crate::util::parallel::{Threads, lock};
 
-/// The outputs that a plan did not refuse.
+/// The outputs whose paths a [`Plan`](crate::output::Plan) has accepted.
 pub struct Accepted<T> {
+    /// Those that can be written in any order.
+    // RENAME: unique
     pub free: Vec<T>,
-    /// See [`Verdict::Twin`].
+    /// Those whose paths differ from another only in case or accents.
+    // RENAME: case_collisions
     pub twins: Vec<T>,
 }
 
 impl<T> Accepted<T> {
-    /// Sorts outputs by their verdicts, and hands the refused ones to `refuse`.
+    /// Groups outputs by their verdicts, and hands the refused ones to `refuse`.
+    // RENAME: from_verdicts
     pub fn by_verdict(
         outputs: impl IntoIterator<Item = T>,
-        verdicts: Vec<Verdict>,
+        verdicts: Vec<PathVerdict>,
         mut refuse: impl FnMut(T, Error),
     ) -> Self {
-        let mut free = Vec::with_capacity(verdicts.len());
-        let mut twins = Vec::new();
+        let mut accepted = Self {
+            free: Vec::with_capacity(verdicts.len()),
+            twins: Vec::new(),
+        };
         for (output, verdict) in outputs.into_iter().zip(verdicts) {
             match verdict {
-                Verdict::Free => free.push(output),
-                Verdict::Twin => twins.push(output),
-                Verdict::Refused(refusal) => refuse(output, refusal),
+                PathVerdict::Unique => accepted.free.push(output),
+                PathVerdict::CaseCollision => accepted.twins.push(output),
+                PathVerdict::Refused(refusal) => refuse(output, refusal),
             }
         }
-        Self { free, twins }
+        accepted
     }
 
+    /// Iterates over all accepted outputs.
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.free.iter().chain(&self.twins)
     }
 }
 
-/// Outputs, and where they go.
+/// A list of outputs to write, and the folder for them.
+// RENAME: WriteJob
 pub struct Placement<'a, T> {
-    /// None for a job that writes nothing and has no folder to look at.
+    /// `None` in a dry run that has no existing folder to compare with.
     pub destination: Option<&'a Destination<'a>>,
     pub threads: Threads,
+    /// The outputs that are written in parallel.
+    // RENAME: unique
     pub free: &'a [T],
+    /// The outputs that are written last and one at a time, because their paths may collide.
+    // RENAME: case_collisions
     pub twins: &'a [T],
-    /// What has come up so far.
+    /// The failures and warnings so far.
     pub report: Report,
 }
 
 impl<T: Sync> Placement<'_, T> {
-    /// Runs `work` on the free outputs in parallel, then on the twins one at a time.
+    /// Calls `work` for every output, and returns the report.
     ///
-    /// Each thread has a state of its own. A failure goes into the report, and only a full disk
-    /// ends the run.
+    /// Each thread gets its own state from `new_state`. `cost` estimates an output's work in bytes.
+    /// A failure goes into the report, and only a fatal one, such as a full disk, stops the job.
     pub fn run<S>(
         self,
-        weight: impl Fn(&T) -> u64 + Sync,
+        cost: impl Fn(&T) -> u64 + Sync,
         new_state: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &mut Placer<'_>, &T) -> Result<()> + Sync,
     ) -> Report {
-        let descriptors = Descriptors::share_among(self.threads);
+        let budget = OpenFileBudget::new(self.threads);
         let total = Mutex::new(Report::default());
-        let new_placer = |placed_twins| Placer {
-            writer: self
+        let new_writer = |colliding_files| Placer {
+            cursor: self
                 .destination
-                .map(|destination| destination.writer(descriptors.open_folders)),
-            placed_twins,
+                .map(|destination| destination.cursor(budget.open_folders)),
+            colliding_files,
             report: Report::default(),
             total: &total,
         };
-        let step = |(state, placer): &mut (S, Placer<'_>), output: &T| {
-            let outcome = work(state, placer, output);
-            placer.record(outcome)
+        let step = |(state, writer): &mut (S, Placer<'_>), output: &T| {
+            let outcome = work(state, writer, output);
+            writer.record(outcome)
         };
 
-        let for_free = || (new_state(), new_placer(None));
-        descriptors
-            .threads
-            .for_each(self.free, &weight, for_free, step);
+        let parallel_state = || (new_state(), new_writer(None));
+        let threads = budget.threads;
+        threads.for_each(self.free, &cost, parallel_state, step);
 
-        let has_ended = lock(&total).failures.iter().any(Error::is_fatal);
-        if !has_ended {
-            let for_twins = || (new_state(), new_placer(Some(HashSet::default())));
-            Threads::ONE.for_each(self.twins, &weight, for_twins, step);
+        let has_stopped = lock(&total).failures.iter().any(Error::is_fatal);
+        if !has_stopped {
+            let serial_state = || (new_state(), new_writer(Some(HashSet::default())));
+            Threads::ONE.for_each(self.twins, &cost, serial_state, step);
         }
 
         // Threads finish in any order. The sort is stable, so one file's warnings keep theirs.
-        let mut placed = mem::take(&mut *lock(&total));
-        placed
+        let mut written = mem::take(&mut *lock(&total));
+        written
             .warnings
             .sort_by(|a, b| a.subject().cmp(&b.subject()));
         let mut report = self.report;
-        report.merge(placed);
+        report.merge(written);
         report.sorted()
     }
 }
 
-/// One thread's way to the destination, and its part of the report.
+/// Writes files for one thread of a job, and counts them in that thread's report.
+// RENAME: FileWriter
 pub struct Placer<'a> {
-    /// None where there is no destination.
-    writer: Option<Writer<'a>>,
-    /// While twins are written: those that this run has put in place.
-    placed_twins: Option<HashSet<Identity>>,
+    /// `None` if the job has no destination.
+    cursor: Option<FolderCursor<'a>>,
+    /// The files with colliding paths that this job has written. `None` for the other outputs.
+    colliding_files: Option<HashSet<FileId>>,
     pub report: Report,
-    /// Takes `report` when the thread is done.
+    /// The report of all threads, which `report` is added to on drop.
     total: &'a Mutex<Report>,
 }
 
 impl<'a> Placer<'a> {
-    /// Writes one file whole or not at all, in place of any file that has its path.
+    /// Writes one file completely or not at all, and replaces any file at `path`.
     ///
-    /// This is for jobs whose purpose is to write their files again. Others use [`Self::place`].
+    /// This is for jobs that regenerate their files. Others use [`Self::write_with_policy`].
     pub fn write(
         &mut self,
         path: &[u8],
         content: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        self.write_or(IfTaken::Replace, path, content).map(drop)
+        self.write_file(path, IfExists::Replace, content).map(drop)
     }
 
-    /// Writes one file, and counts it if it gets its name.
-    fn write_or(
-        &mut self,
-        if_taken: IfTaken,
-        path: &[u8],
-        content: impl FnOnce(&mut dyn Write) -> Result<()>,
-    ) -> Result<CommitOutcome> {
-        self.check_no_twin_is_there(path)?;
-        let mut file = LazyFile {
-            writer: self.writer()?,
-            path,
-            if_taken,
-            staged: None,
-            size: 0,
-        };
-        content(&mut file)?;
-        let size = file.size;
-
-        let arrival = file.commit()?;
-        if arrival == CommitOutcome::Written {
-            self.report.count(size);
-            self.remember_twin(path);
-        }
-        Ok(arrival)
-    }
-
-    fn writer(&mut self) -> Result<&mut Writer<'a>> {
-        let writer = self.writer.as_mut();
-        writer.ok_or_else(|| error!(InvalidInput, "there is no output folder"))
-    }
-
-    /// Writes a folder that does not exist yet whole, or not at all, and says which.
+    /// Writes one file completely or not at all, unless `overwrite` protects an existing one.
     ///
-    /// This is quicker than writing its files one by one. Whatever stands in the way, the caller
-    /// is to do that instead, which merges with what is there and tells what is wrong.
+    /// A file that is kept goes into the report, so that the caller can go on to its next output.
+    pub fn write_with_policy(
+        &mut self,
+        path: &[u8],
+        overwrite: Overwrite,
+        content: &mut impl Content,
+    ) -> Result<()> {
+        let mut decision = self.decide(path, overwrite, content)?;
+        if matches!(decision, Decision::Create) {
+            let outcome = self.write_file(path, IfExists::Skip, |out| content.write_to(out))?;
+            if outcome == CommitOutcome::Written {
+                return Ok(());
+            }
+            // Another program has created the file meanwhile, perhaps with the same content.
+            decision = overwrite.decide_from_disk(self.cursor()?, path, content)?;
+        }
+        match decision {
+            Decision::Create => Err(error!(Io, "not written: another program is using its name")),
+            Decision::Replace => self.write(path, |out| content.write_to(out)),
+            Decision::Skip(reason) => {
+                self.record_skip(path, reason);
+                Ok(())
+            }
+        }
+    }
+
+    /// Returns whether [`Self::write_with_policy`] would write the file, and reports it if not.
+    pub fn would_write(
+        &mut self,
+        path: &[u8],
+        overwrite: Overwrite,
+        content: &mut impl Content,
+    ) -> Result<bool> {
+        let Decision::Skip(reason) = self.decide(path, overwrite, content)? else {
+            return Ok(true);
+        };
+        self.record_skip(path, reason);
+        Ok(false)
+    }
+
+    /// Tries to write a new folder as a whole, which is faster than one file at a time.
+    ///
+    /// Returns false, with nothing written, if the folder exists or anything fails. The caller then
+    /// writes the files one by one, which merges them into the folder and reports each failure.
     pub fn try_new_folder(
         &mut self,
         folder: &[u8],
-        files: impl FnOnce(&mut Self) -> Result<()>,
+        write_files: impl FnOnce(&mut Self) -> Result<()>,
     ) -> bool {
-        let is_held_back = self
-            .writer
-            .as_mut()
-            .is_some_and(|writer| writer.hold_back(folder));
-        if !is_held_back {
+        let cursor = self.cursor.as_mut();
+        if !cursor.is_some_and(|cursor| cursor.begin_folder(folder)) {
             return false;
         }
 
-        let earlier = mem::take(&mut self.report);
-        let written = files(self);
-        let of_folder = mem::replace(&mut self.report, earlier);
+        let earlier_report = mem::take(&mut self.report);
+        let written = write_files(self);
+        let folder_report = mem::replace(&mut self.report, earlier_report);
 
-        let writer = self.writer.as_mut().expect("it holds the folder back");
-        if written.is_err() || writer.release().is_err() {
-            writer.discard();
+        let cursor = self.cursor.as_mut().expect("it began the folder");
+        if written.is_err() || cursor.commit_folder().is_err() {
+            cursor.discard_folder();
             return false;
         }
-        self.report.merge(of_folder);
+        self.report.merge(folder_report);
         true
     }
 
-    /// Counts a file as there already, unless it is a twin that this run wrote.
-    pub fn leave(&mut self, path: &[u8]) -> Result<()> {
-        self.check_no_twin_is_there(path)?;
-        self.report.already_there += 1;
+    /// Counts the file at `path` as already there. Fails if this job wrote it under another name.
+    pub fn skip_existing(&mut self, path: &[u8]) -> Result<()> {
+        self.check_no_collision(path)?;
+        self.record_skip(path, SkipReason::AlreadyThere);
         Ok(())
     }
 
+    /// Returns whether anything but a folder is at `path`.
+    // RENAME: file_exists
     pub fn is_taken(&mut self, path: &[u8]) -> bool {
-        let writer = self.writer.as_mut();
-        writer.is_some_and(|writer| writer.is_taken(path))
+        let cursor = self.cursor.as_mut();
+        cursor.is_some_and(|cursor| cursor.file_exists(path))
     }
 
-    /// Notes a failure, and says whether to go on.
+    fn decide(
+        &mut self,
+        path: &[u8],
+        overwrite: Overwrite,
+        content: &mut impl Content,
+    ) -> Result<Decision> {
+        self.check_no_collision(path)?;
+        match &mut self.cursor {
+            Some(cursor) => overwrite.decide(cursor, path, content),
+            None => Ok(Decision::Create),
+        }
+    }
+
+    fn write_file(
+        &mut self,
+        path: &[u8],
+        if_exists: IfExists,
+        content: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<CommitOutcome> {
+        self.check_no_collision(path)?;
+        let Some(size) = self.cursor()?.write_file(path, if_exists, content)? else {
+            self.check_no_collision(path)?;
+            return Ok(CommitOutcome::Skipped);
+        };
+        self.report.count(size);
+        self.remember_colliding_file(path);
+        Ok(CommitOutcome::Written)
+    }
+
+    fn cursor(&mut self) -> Result<&mut FolderCursor<'a>> {
+        let cursor = self.cursor.as_mut();
+        cursor.ok_or_else(|| error!(InvalidInput, "there is no output folder"))
+    }
+
+    fn record_skip(&mut self, path: &[u8], reason: SkipReason) {
+        match reason {
+            SkipReason::Unchanged => {
+                self.report.unchanged += 1;
+                self.remember_colliding_file(path);
+            }
+            SkipReason::AlreadyThere => self.report.already_there += 1,
+            SkipReason::Protected(failure) => self.report.failures.push(failure),
+        }
+    }
+
+    /// Adds a failure to the report, and returns whether the job goes on.
     fn record(&mut self, outcome: Result<()>) -> ControlFlow<()> {
         let Err(failure) = outcome else {
             return ControlFlow::Continue(());
@@ -219,35 +283,28 @@ impl<'a> Placer<'a> {
         ControlFlow::Continue(())
     }
 
-    fn check_no_twin_is_there(&mut self, path: &[u8]) -> Result<()> {
-        if !self.leads_to_placed_twin(path) {
-            return Ok(());
+    /// Fails if the file system resolves `path` to a file that this job wrote under another name.
+    fn check_no_collision(&mut self, path: &[u8]) -> Result<()> {
+        if let Some(written) = &self.colliding_files
+            && !written.is_empty()
+            && let Some(cursor) = &mut self.cursor
+            && cursor.file_id(path).is_some_and(|id| written.contains(&id))
+        {
+            let collision = error!(
+                Collision,
+                "not written: this disk takes it for another file with the same letters"
+            );
+            let hint = "the names differ only in case or accents; extract one of them elsewhere";
+            return Err(collision.with_hint(hint));
         }
-        let collision = error!(
-            Collision,
-            "not written: this disk takes it for another file with the same letters"
-        );
-        Err(collision
-            .with_hint("the names differ only in case or accents; extract one of them elsewhere"))
+        Ok(())
     }
 
-    fn leads_to_placed_twin(&mut self, path: &[u8]) -> bool {
-        if let Some(placed) = &self.placed_twins
-            && !placed.is_empty()
-            && let Some(writer) = &mut self.writer
-            && let Some(identity) = writer.identity(path)
+    fn remember_colliding_file(&mut self, path: &[u8]) {
+        if let Some(written) = &mut self.colliding_files
+            && let Some(cursor) = &mut self.cursor
         {
-            return placed.contains(&identity);
-        }
-        false
-    }
-
-    fn remember_twin(&mut self, path: &[u8]) {
-        if let Some(placed) = &mut self.placed_twins
-            && let Some(writer) = &mut self.writer
-            && let Some(identity) = writer.identity(path)
-        {
-            placed.insert(identity);
+            written.extend(cursor.file_id(path));
         }
     }
 }
@@ -258,45 +315,77 @@ impl Drop for Placer<'_> {
     }
 }
 
-/// Is created at the first byte, so content that fails before that leaves no folder behind.
-struct LazyFile<'a, 'w> {
-    writer: &'a mut Writer<'w>,
-    path: &'a [u8],
-    if_taken: IfTaken,
-    staged: Option<NewFile>,
-    size: u64,
-}
+#[cfg(test)]
+mod tests {
+    use std::fs;
 
-impl LazyFile<'_, '_> {
-    fn commit(self) -> Result<CommitOutcome> {
-        let staged = match self.staged {
-            Some(staged) => staged,
-            // Empty content has no first byte.
-            None => self.writer.create(self.if_taken, self.path)?,
-        };
-        match self.if_taken {
-            IfTaken::Replace => staged.commit().map(|()| CommitOutcome::Written),
-            IfTaken::Leave => staged.commit_if_free(),
-        }
-    }
-}
+    use super::*;
+    use crate::error::Outcome;
+    use crate::output::Inputs;
 
-impl Write for LazyFile<'_, '_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let staged = match &mut self.staged {
-            Some(staged) => staged,
-            absent => {
-                let created = self.writer.create(self.if_taken, self.path);
-                // `Error::from` unwraps this again, so the caller learns the real reason.
-                absent.insert(created.map_err(io::Error::other)?)
-            }
-        };
-        let count = staged.file().write(bytes)?;
-        self.size += count as u64;
-        Ok(count)
+    struct RaceResult {
+        report: Report,
+        on_disk: String,
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+    /// Writes "ours" into a new folder, while another program saves `theirs` under the same name.
+    fn race(overwrite: Overwrite, theirs: &str) -> RaceResult {
+        let scratch = tempfile::tempdir().unwrap();
+        let out = scratch.path().join("out");
+        let destination = Destination::create(&out, &Inputs::default()).unwrap();
+        let job = Placement {
+            destination: Some(&destination),
+            threads: Threads::ONE,
+            free: &["a"],
+            twins: &[],
+            report: Report::default(),
+        };
+        let work = |(): &mut (), writer: &mut Placer<'_>, name: &&str| {
+            let mut content = |file: &mut dyn Write| -> Result<()> {
+                file.write_all(b"ours")?;
+                Ok(fs::write(out.join(name), theirs)?)
+            };
+            writer.write_with_policy(name.as_bytes(), overwrite, &mut content)
+        };
+
+        let report = job.run(|_| 1, || (), work);
+
+        assert_eq!(fs::read_dir(&out).unwrap().count(), 1);
+        let on_disk = fs::read_to_string(out.join("a")).unwrap();
+        RaceResult { report, on_disk }
+    }
+
+    #[test]
+    fn a_file_that_appears_while_its_name_is_being_written_is_left() {
+        let result = race(Overwrite::Never, "mine");
+
+        assert_eq!(result.on_disk, "mine");
+        assert_eq!(result.report.outcome(), Outcome::Complete);
+        assert_eq!((result.report.files, result.report.already_there), (0, 1));
+    }
+
+    #[test]
+    fn a_different_file_that_appears_meanwhile_is_kept_and_reported() {
+        let result = race(Overwrite::IfSuperseded, "mine");
+
+        assert_eq!(result.on_disk, "mine");
+        assert_eq!(result.report.outcome(), Outcome::Incomplete);
+        assert_eq!(result.report.files, 0);
+    }
+
+    #[test]
+    fn an_equal_file_that_appears_meanwhile_is_no_failure() {
+        let result = race(Overwrite::IfSuperseded, "ours");
+
+        assert_eq!(result.report.outcome(), Outcome::Complete);
+        assert_eq!(result.report.unchanged, 1);
+    }
+
+    #[test]
+    fn an_update_replaces_a_file_that_appears_meanwhile() {
+        let result = race(Overwrite::IfDifferent, "mine");
+
+        assert_eq!(result.on_disk, "ours");
+        assert_eq!(result.report.files, 1);
     }
 }

@@ -1,31 +1,32 @@
-//! How a job tells its caller how far it is, and how it went.
+//! The report that a job returns, and the progress that it announces while it runs.
 
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::error::Outcome;
-use crate::error::{Error, Warning};
+use crate::error::{Error, Outcome, Warning};
 
-/// How a job went. A failure in one file does not stop the others, so check its [`outcome`](Self::outcome).
+/// What a job wrote, skipped and failed to do.
+///
+/// A failure in one file does not stop the others, so check the [`outcome`](Self::outcome).
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 #[must_use = "some files may have failed"]
 pub struct Report {
     /// How many files were written.
     pub files: usize,
-    /// Their unpacked size.
+    /// The unpacked size of the written files, in bytes.
     pub bytes: u64,
-    /// How many files were left alone because they were already right.
+    /// How many files were skipped because they had the right content already.
     pub unchanged: usize,
-    /// How many files [`no_clobber`](crate::ExtractOptions::no_clobber) left, whatever their content.
+    /// How many files [`no_clobber`](crate::ExtractOptions::no_clobber) skipped, whatever their content.
     pub already_there: usize,
     /// What could not be done, sorted by the file concerned.
     ///
     /// An existing file that was kept because it differs has the kind
     /// [`AlreadyExists`](crate::ErrorKind::AlreadyExists).
     pub failures: Vec<Error>,
-    /// What is worth knowing but is no failure.
+    /// Problems that did not keep any file from being written.
     pub warnings: Vec<Warning>,
 }
 
@@ -36,11 +37,14 @@ impl Report {
     }
 
     /// Returns how many of the failures are existing files that were kept because they differ.
+    // RENAME: kept_files
     pub(crate) fn kept(&self) -> usize {
         let failures = self.failures.iter();
         failures.filter(|failure| failure.is_kept_file()).count()
     }
 
+    /// Counts one file of `bytes` bytes.
+    // RENAME: add_file
     pub(crate) fn count(&mut self, bytes: u64) {
         self.files += 1;
         self.bytes += bytes;
@@ -56,32 +60,34 @@ impl Report {
         self.warnings.append(&mut other.warnings);
     }
 
-    /// Makes the failures independent of the order in which threads finished.
+    /// Sorts the failures, so that their order does not depend on which thread finished first.
     pub(crate) fn sorted(mut self) -> Self {
-        // What ended the run comes last.
+        // A fatal error comes last.
         self.failures.sort_by(|a, b| {
-            let by_gravity = a.is_fatal().cmp(&b.is_fatal());
-            by_gravity.then_with(|| a.subject().cmp(&b.subject()))
+            let by_severity = a.is_fatal().cmp(&b.is_fatal());
+            by_severity.then_with(|| a.subject().cmp(&b.subject()))
         });
-        // Every thread meets the full disk, but it is one fault.
+        // Every thread runs into a full disk, but it is reported once.
         self.failures.dedup_by(|a, b| a.is_fatal() && b.is_fatal());
         self
     }
 }
 
-/// A caller's function that takes the bytes done and the bytes in all.
+/// An optional callback that receives the bytes done and the total bytes.
 #[derive(Clone, Default)]
+// RENAME: ProgressCallback
 pub struct OnProgress(Option<Arc<dyn Fn(u64, u64) + Send + Sync>>);
 
 impl OnProgress {
+    /// Wraps a callback, which several threads may call at once.
     pub fn new(callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
         Self(Some(Arc::new(callback)))
     }
 
-    /// Begins a job whose files have these weights. They are summed only if someone is watching.
-    pub fn start(&self, weights: impl Iterator<Item = u64>) -> Progress<'_> {
+    /// Starts tracking a job whose files have these sizes. They are summed only if there is a callback.
+    pub fn start(&self, sizes: impl Iterator<Item = u64>) -> Progress<'_> {
         let total = match self.0 {
-            Some(_) => weights.fold(0, u64::saturating_add),
+            Some(_) => sizes.fold(0, u64::saturating_add),
             None => 0,
         };
         Progress {
@@ -98,7 +104,7 @@ impl fmt::Debug for OnProgress {
     }
 }
 
-/// How far one job is. All of its threads share this.
+/// The progress of one job, which all of its threads share.
 pub struct Progress<'a> {
     callback: &'a OnProgress,
     done: AtomicU64,
@@ -106,6 +112,7 @@ pub struct Progress<'a> {
 }
 
 impl Progress<'_> {
+    /// Adds `bytes` to the work done, and calls the callback.
     pub fn advance(&self, bytes: u64) {
         let Some(callback) = &self.callback.0 else {
             return;
@@ -115,31 +122,33 @@ impl Progress<'_> {
         callback(done, self.total);
     }
 
-    /// Follows one file, so that a large one moves the bar while it is read.
-    pub fn file(&self, weight: u64) -> FileProgress<'_> {
+    /// Starts tracking one file, so that a large one advances the progress while it is read.
+    // RENAME: start_file
+    pub fn file(&self, size: u64) -> FileProgress<'_> {
         FileProgress {
             progress: self,
-            left: weight,
+            remaining: size,
         }
     }
 }
 
-/// Counts the whole of a file's weight by the time it is dropped, however the file fared.
+/// The progress of one file. Dropping it counts the rest of the file as done, even after a failure.
 pub struct FileProgress<'a> {
     progress: &'a Progress<'a>,
-    left: u64,
+    remaining: u64,
 }
 
 impl FileProgress<'_> {
-    pub fn advance(&mut self, piece: &[u8]) {
-        let step = self.left.min(piece.len() as u64);
-        self.left -= step;
+    /// Counts `chunk` as done, up to the size of the file.
+    pub fn advance(&mut self, chunk: &[u8]) {
+        let step = self.remaining.min(chunk.len() as u64);
+        self.remaining -= step;
         self.progress.advance(step);
     }
 }
 
 impl Drop for FileProgress<'_> {
     fn drop(&mut self) {
-        self.progress.advance(self.left);
+        self.progress.advance(self.remaining);
     }
 }

@@ -1,5 +1,7 @@
-//! An open folder on Unix. Everything is done relative to it, so no path is walked twice and no
-//! link can be slipped in between a check and a write.
+//! File system calls on an open folder, for Unix. `folder_windows.rs` has the same interface.
+//!
+//! Every call is relative to the folder's descriptor. So no path is resolved twice, and nobody can
+//! swap in a link between a check and a write.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{File, TryLockError};
@@ -21,30 +23,31 @@ const OPEN_FOLDER: OFlags = OFlags::RDONLY
 const FOLDER_MODE: Mode = Mode::from_raw_mode(0o777);
 const FILE_MODE: Mode = Mode::from_raw_mode(0o666);
 
-/// Equal for two names of one file. The fields are wide enough for every system's own types.
+/// Identifies a file whatever its name. The fields are wide enough for every system's own types.
 #[derive(PartialEq, Eq, Hash)]
-pub struct Identity {
+pub struct FileId {
     device: i128,
     inode: i128,
 }
 
-impl Identity {
-    pub fn of_path(path: &Path) -> Option<Self> {
-        Some(Self::of(&fs::stat(path).ok()?))
+impl FileId {
+    /// Returns the id of the file at `path`, following links.
+    pub fn from_path(path: &Path) -> Option<Self> {
+        Some(Self::from_stat(&fs::stat(path).ok()?))
     }
 
-    /// Takes a link at the end of the path as itself.
-    pub fn of_link(path: &Path) -> Option<Self> {
-        Some(Self::of(&fs::lstat(path).ok()?))
+    /// Returns the id of the file at `path`, or of the link itself if it is one.
+    pub fn from_link(path: &Path) -> Option<Self> {
+        Some(Self::from_stat(&fs::lstat(path).ok()?))
     }
 
-    /// None for a terminal or a pipe, which may well be both read and written.
-    pub fn of_open(file: &impl AsFd) -> Option<Self> {
+    /// Returns the id of an open regular file. A terminal or a pipe may be both read and written.
+    pub fn from_handle(file: &impl AsFd) -> Option<Self> {
         let stat = fs::fstat(file).ok()?;
-        is_regular(&stat).then(|| Self::of(&stat))
+        is_regular(&stat).then(|| Self::from_stat(&stat))
     }
 
-    fn of(stat: &Stat) -> Self {
+    fn from_stat(stat: &Stat) -> Self {
         Self {
             device: stat.st_dev.into(),
             inode: stat.st_ino.into(),
@@ -56,14 +59,14 @@ fn is_regular(stat: &Stat) -> bool {
     FileType::from_raw_mode(stat.st_mode) == FileType::RegularFile
 }
 
-/// What has the name that a new file is to get.
-pub struct Occupant {
-    pub identity: Identity,
-    /// Only a regular file has any to hand on.
+/// A file, link or folder that a new file may replace.
+pub struct ExistingEntry {
+    pub id: FileId,
+    /// What the new file inherits. It is `None` unless this is a regular file.
     permissions: Option<Permissions>,
 }
 
-/// How many files the process may have open, if there is a limit.
+/// Returns how many files the process may have open, if there is a limit.
 pub fn open_file_limit() -> Option<usize> {
     getrlimit(Resource::Nofile).current?.try_into().ok()
 }
@@ -76,67 +79,72 @@ fn is_running(process: u32) -> bool {
     }
 }
 
+/// An open folder.
 pub struct Folder(OwnedFd);
 
 impl Folder {
+    /// Opens a folder, following links.
     pub fn open(path: &Path) -> io::Result<Self> {
         Ok(Self(fs::open(path, OPEN_FOLDER, Mode::empty())?))
     }
 
-    /// Follows no link.
-    pub fn child(&self, name: &OsStr) -> io::Result<Self> {
+    /// Opens a subfolder. Fails if it is a link.
+    pub fn open_subfolder(&self, name: &OsStr) -> io::Result<Self> {
         let flags = OPEN_FOLDER | OFlags::NOFOLLOW;
         Ok(Self(fs::openat(&self.0, name, flags, Mode::empty())?))
     }
 
-    pub fn create_child(&self, name: &OsStr) -> io::Result<()> {
+    pub fn create_subfolder(&self, name: &OsStr) -> io::Result<()> {
         Ok(fs::mkdirat(&self.0, name, FOLDER_MODE)?)
     }
 
-    /// Creates a file that counts as in use for as long as it is open, and is at no time more
-    /// open than the one it is to replace. Fails if anything has that name, even a link.
-    pub fn create_file(&self, name: &OsStr, replaced: Option<&Occupant>) -> io::Result<File> {
-        let permissions = replaced.and_then(|occupant| occupant.permissions);
+    /// Creates and locks a file. Fails if anything has that name, even a link.
+    ///
+    /// The file gets the permissions of `replaced`, and is never more accessible than that.
+    pub fn create_file(&self, name: &OsStr, replaced: Option<&ExistingEntry>) -> io::Result<File> {
+        let permissions = replaced.and_then(|existing| existing.permissions);
         let mode = permissions.map_or(FILE_MODE, Permissions::mode_for_any_group);
         let flags = OFlags::RDWR | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
         let file = File::from(fs::openat(&self.0, name, flags, mode)?);
 
-        // Some disks have no locks, and `is_abandoned` allows for that.
+        // Some file systems have no locks, and `is_abandoned` allows for that.
         _ = file.try_lock();
         if let Some(permissions) = permissions {
-            permissions.give_to(&file);
+            permissions.apply_to(&file);
         }
         Ok(file)
     }
 
-    /// Creates a file in a folder that is itself marked as in use. Fails if anything has that name.
-    pub fn create_plain_file(&self, name: &OsStr) -> io::Result<File> {
+    /// Creates a file in a folder that is locked as a whole. Fails if anything has that name.
+    pub fn create_unlocked_file(&self, name: &OsStr) -> io::Result<File> {
         let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
         Ok(fs::openat(&self.0, name, flags, FILE_MODE)?.into())
     }
 
-    /// Makes this folder count as in use for as long as it is open.
-    pub fn mark_in_use(&self) {
-        // Some disks have no locks, and `is_abandoned` allows for that.
+    /// Locks this folder until it is closed, so that other processes do not remove it as stale.
+    pub fn lock_in_use(&self) {
+        // Some file systems have no locks, and `is_abandoned` allows for that.
         _ = fs::flock(&self.0, fs::FlockOperation::NonBlockingLockExclusive);
     }
 
-    /// Follows no link, and does not wait for a pipe's writer.
+    /// Opens a file for reading. Fails on a link, and does not block on a pipe.
     pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
         let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
         Ok(fs::openat(&self.0, name, flags, Mode::empty())?.into())
     }
 
+    /// Renames a file, and replaces any file that has the new name.
     pub fn rename(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         Ok(fs::renameat(&self.0, from, &self.0, to)?)
     }
 
-    /// Renames a file, and fails if anything has the new name. Each way serves the disks that lack
-    /// the one before it.
-    pub fn rename_if_free(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
-        for way in [Self::rename_exclusively, Self::rename_by_link] {
-            match way(self, from, to) {
-                // Disks have no one error for what they lack. A real fault stops the last way too.
+    /// Renames a file, and fails if anything has the new name.
+    ///
+    /// It tries three methods, because not every file system supports the first two.
+    pub fn rename_no_replace(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+        for method in [Self::rename_exclusively, Self::rename_by_link] {
+            match method(self, from, to) {
+                // "Not supported" has no single error code. A real error recurs in the last method.
                 Err(cause) if cause.kind() != io::ErrorKind::AlreadyExists => {}
                 outcome => return outcome,
             }
@@ -146,14 +154,14 @@ impl Folder {
 
     fn rename_by_link(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         fs::linkat(&self.0, from, &self.0, to, AtFlags::empty())?;
-        // The file has arrived, and the next run removes a name that is left over.
+        // The file has its final name. If the old name stays, the next job removes it as stale.
         _ = self.remove(from);
         Ok(())
     }
 
-    /// Every disk can create a file only if its name is free. That empty one is then replaced.
+    /// Takes the new name with an empty file, and renames over that. It works on every file system.
     fn rename_over_placeholder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
-        self.create_plain_file(to)?;
+        self.create_unlocked_file(to)?;
         let renamed = self.rename(from, to);
         if renamed.is_err() {
             _ = self.remove(to);
@@ -161,7 +169,7 @@ impl Folder {
         renamed
     }
 
-    /// Fails if anything has the new name, even an empty folder. Some disks cannot do this.
+    /// Renames a folder. Fails if anything has the new name, or if the file system cannot check that.
     pub fn rename_folder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         self.rename_exclusively(from, to)
     }
@@ -177,13 +185,13 @@ impl Folder {
         Err(io::ErrorKind::Unsupported.into())
     }
 
-    /// Only Windows gives a file a second, short name.
+    /// Does nothing, because only Windows gives a file a second, short name.
     pub fn refuse_short_name(&self, _name: &OsStr) -> io::Result<()> {
         Ok(())
     }
 
     /// Removes an empty folder.
-    pub fn remove_child(&self, name: &OsStr) -> io::Result<()> {
+    pub fn remove_subfolder(&self, name: &OsStr) -> io::Result<()> {
         Ok(fs::unlinkat(&self.0, name, AtFlags::REMOVEDIR)?)
     }
 
@@ -191,15 +199,16 @@ impl Folder {
         Ok(fs::unlinkat(&self.0, name, AtFlags::empty())?)
     }
 
+    /// Lists the names in the folder.
     pub fn names(&self) -> io::Result<impl Iterator<Item = OsString>> {
         let entries = fs::Dir::read_from(&self.0)?.map_while(Result::ok);
         let names = entries.map(|entry| OsStr::from_bytes(entry.file_name().to_bytes()).to_owned());
         Ok(names.filter(|name| name != "." && name != ".."))
     }
 
-    /// Whether the process that made a temporary file or folder is no longer writing it.
+    /// Returns whether the process that made a temporary file or folder is no longer writing it.
     ///
-    /// Its lock tells, since a process id means nothing in another container or on another machine.
+    /// The lock decides, because a process id means nothing in another container or on another machine.
     pub fn is_abandoned(&self, name: &OsStr, owner: u32) -> bool {
         let Ok(file) = self.open_file(name) else {
             return false;
@@ -207,24 +216,24 @@ impl Folder {
         match file.try_lock_shared() {
             Err(TryLockError::WouldBlock) => false,
             Ok(()) if self.has_content(name) => true,
-            // An empty one may be about to be locked, and some disks have no locks.
+            // An empty file may be about to be locked, and some file systems have no locks.
             Ok(()) | Err(TryLockError::Error(_)) => !is_running(owner),
         }
     }
 
     fn has_content(&self, name: &OsStr) -> bool {
-        match self.child(name) {
+        match self.open_subfolder(name) {
             Ok(folder) => folder.names().is_ok_and(|mut names| names.next().is_some()),
             Err(_) => self.stat(name).is_ok_and(|stat| stat.st_size > 0),
         }
     }
 
-    /// Follows no link.
-    pub fn occupant(&self, name: &OsStr) -> io::Result<Occupant> {
+    /// Returns what has this name, without following a link.
+    pub fn lookup(&self, name: &OsStr) -> io::Result<ExistingEntry> {
         let stat = self.stat(name)?;
-        Ok(Occupant {
-            identity: Identity::of(&stat),
-            permissions: is_regular(&stat).then(|| Permissions::of(&stat)),
+        Ok(ExistingEntry {
+            id: FileId::from_stat(&stat),
+            permissions: is_regular(&stat).then(|| Permissions::from_stat(&stat)),
         })
     }
 
@@ -253,7 +262,7 @@ mod tests {
     #[test]
     fn no_way_to_take_a_free_name_replaces_a_file_or_a_link() {
         for way in [
-            Folder::rename_if_free,
+            Folder::rename_no_replace,
             Folder::rename_by_link,
             Folder::rename_over_placeholder,
         ] {

@@ -1,5 +1,7 @@
-//! An open folder on Windows. Paths are kept in the `\\?\` form, which has no limit of 260
-//! characters, and a handle keeps the folder from being swapped for a link while it is in use.
+//! File system calls on an open folder, for Windows. `folder_unix.rs` has the same interface.
+//!
+//! Paths are kept in the `\\?\` form, which has no limit of 260 characters. An open handle keeps the
+//! folder from being swapped for a link while it is in use.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
@@ -14,7 +16,7 @@ use std::time::Duration;
 use windows_sys::Win32::Storage::FileSystem::MoveFileExW;
 
 const FILE_SHARE_NONE: u32 = 0;
-/// Leaves out deleting, and so renaming.
+/// Lets others read and write, but not delete or rename.
 const FILE_SHARE_READ_AND_WRITE: u32 = 0x3;
 const NO_FLAGS: u32 = 0;
 const FILE_ATTRIBUTE_READONLY: u32 = 0x1;
@@ -23,57 +25,58 @@ const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
 /// Opens a link as itself.
 const FILE_FLAG_OPEN_REPARSE_POINT: u32 = 0x0020_0000;
 
-/// Enough to ask about a file, and no other program's hold on it stands in the way.
+/// Allows only queries, which succeed even if another program has the file open exclusively.
 const NO_ACCESS: u32 = 0;
 
 const ERROR_ACCESS_DENIED: i32 = 5;
 const ERROR_SHARING_VIOLATION: i32 = 32;
-/// The waits between tries of a rename, in milliseconds. A scanner lets go within moments.
+/// The pauses between attempts to rename, in milliseconds. A virus scanner holds a file only briefly.
 const RENAME_WAITS: [u64; 6] = [1, 5, 20, 75, 200, 700];
 
-/// Equal for two names of one file.
+/// Identifies a file whatever its name.
 #[derive(PartialEq, Eq, Hash)]
-pub enum Identity {
+pub enum FileId {
     Number {
         volume: u64,
         index: u64,
     },
-    /// For disks that do not number their files. Nearly every Windows disk ignores case.
+    /// For file systems without file numbers. Nearly all of them ignore case.
     UpperCasePath(String),
 }
 
-impl Identity {
-    pub fn of_path(path: &Path) -> Option<Self> {
-        Self::at(path, NO_FLAGS).ok()
+impl FileId {
+    /// Returns the id of the file at `path`, following links.
+    pub fn from_path(path: &Path) -> Option<Self> {
+        Self::with_flags(path, NO_FLAGS).ok()
     }
 
-    /// Takes a link at the end of the path as itself.
-    pub fn of_link(path: &Path) -> Option<Self> {
-        Self::at(path, FILE_FLAG_OPEN_REPARSE_POINT).ok()
+    /// Returns the id of the file at `path`, or of the link itself if it is one.
+    pub fn from_link(path: &Path) -> Option<Self> {
+        Self::with_flags(path, FILE_FLAG_OPEN_REPARSE_POINT).ok()
     }
 
-    /// None for a console or a pipe, which may well be both read and written.
-    pub fn of_open(file: &impl AsHandle) -> Option<Self> {
+    /// Returns the id of an open file on a disk. A console or a pipe may be both read and written.
+    pub fn from_handle(file: &impl AsHandle) -> Option<Self> {
         let file = File::from(file.as_handle().try_clone_to_owned().ok()?);
         if !winapi_util::file::typ(&file).ok()?.is_disk() {
             return None;
         }
-        Self::by_number(&file)
+        Self::from_file_index(&file)
     }
 
-    fn at(path: &Path, flags: u32) -> io::Result<Self> {
+    fn with_flags(path: &Path, flags: u32) -> io::Result<Self> {
         let file = File::options()
             .access_mode(NO_ACCESS)
             .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags)
             .open(path)?;
-        if let Some(identity) = Self::by_number(&file) {
-            return Ok(identity);
+        if let Some(id) = Self::from_file_index(&file) {
+            return Ok(id);
         }
         let path = full_path(path)?.to_string_lossy().to_uppercase();
         Ok(Self::UpperCasePath(path))
     }
 
-    fn by_number(file: &File) -> Option<Self> {
+    fn from_file_index(file: &File) -> Option<Self> {
         let information = winapi_util::file::information(file).ok()?;
         let volume = information.volume_serial_number();
         match information.file_index() {
@@ -83,13 +86,13 @@ impl Identity {
     }
 }
 
-/// What has the name that a new file is to get.
-pub struct Occupant {
-    pub identity: Identity,
+/// A file, link or folder that a new file may replace.
+pub struct ExistingEntry {
+    pub id: FileId,
     is_read_only: bool,
 }
 
-/// Windows has no limit that matters.
+/// Returns `None`, because Windows has no limit on open files that matters.
 pub fn open_file_limit() -> Option<usize> {
     None
 }
@@ -99,7 +102,7 @@ fn full_path(path: &Path) -> io::Result<PathBuf> {
     path.canonicalize().or_else(|_| std::path::absolute(path))
 }
 
-/// Windows refuses to replace a read-only file. As on Unix, it is replaced and stays read-only.
+/// Renames `from` over `to`, even if that is read-only. As on Unix, the result stays read-only.
 fn replace(from: &Path, to: &Path) -> io::Result<()> {
     let Err(refusal) = fs::rename(from, to) else {
         return Ok(());
@@ -120,10 +123,10 @@ fn replace(from: &Path, to: &Path) -> io::Result<()> {
     renamed
 }
 
-/// The standard library's rename always replaces.
+/// Renames `from`, and fails if `to` exists. The standard library's rename always replaces.
 fn move_without_replacing(from: &Path, to: &Path) -> io::Result<()> {
-    let from = for_system_call(from);
-    let to = for_system_call(to);
+    let from = to_wide_path(from);
+    let to = to_wide_path(to);
     // SAFETY: both paths end with a NUL, and outlive the call.
     #[expect(unsafe_code)]
     let moved = unsafe { MoveFileExW(from.as_ptr(), to.as_ptr(), NO_FLAGS) };
@@ -133,8 +136,8 @@ fn move_without_replacing(from: &Path, to: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// A path that [`full_path`] could only make absolute lacks the prefix that lets it be long.
-fn for_system_call(path: &Path) -> Vec<u16> {
+/// Encodes a path for a system call, and adds the `\\?\` prefix if [`full_path`] could not.
+fn to_wide_path(path: &Path) -> Vec<u16> {
     let mut wide = Vec::new();
     if let Some(Component::Prefix(prefix)) = path.components().next()
         && matches!(prefix.kind(), Prefix::Disk(_))
@@ -146,31 +149,33 @@ fn for_system_call(path: &Path) -> Vec<u16> {
     wide
 }
 
-/// Whether another program, such as a virus scanner, may be holding the file for a moment.
-fn may_be_held(cause: &io::Error) -> bool {
+/// Returns whether the error may mean that another program has the file open for a moment.
+fn may_be_in_use(cause: &io::Error) -> bool {
     matches!(
         cause.raw_os_error(),
         Some(ERROR_ACCESS_DENIED | ERROR_SHARING_VIOLATION)
     )
 }
 
+/// An open folder.
 pub struct Folder {
     path: PathBuf,
-    _pin: File,
+    _handle: File,
 }
 
 impl Folder {
+    /// Opens a folder, following links.
     pub fn open(path: &Path) -> io::Result<Self> {
-        Self::pin(full_path(path)?, NO_FLAGS)
+        Self::open_with_flags(full_path(path)?, NO_FLAGS)
     }
 
-    /// Follows no link.
-    pub fn child(&self, name: &OsStr) -> io::Result<Self> {
+    /// Opens a subfolder. Fails if it is a link.
+    pub fn open_subfolder(&self, name: &OsStr) -> io::Result<Self> {
         self.refuse_short_name(name)?;
-        Self::pin(self.path.join(name), FILE_FLAG_OPEN_REPARSE_POINT)
+        Self::open_with_flags(self.path.join(name), FILE_FLAG_OPEN_REPARSE_POINT)
     }
 
-    fn pin(path: PathBuf, flags: u32) -> io::Result<Self> {
+    fn open_with_flags(path: PathBuf, flags: u32) -> io::Result<Self> {
         let handle = File::options()
             .read(true)
             .share_mode(FILE_SHARE_READ_AND_WRITE)
@@ -180,32 +185,35 @@ impl Folder {
         if !handle.metadata()?.is_dir() {
             return Err(io::ErrorKind::NotADirectory.into());
         }
-        Ok(Self { path, _pin: handle })
+        Ok(Self {
+            path,
+            _handle: handle,
+        })
     }
 
-    pub fn create_child(&self, name: &OsStr) -> io::Result<()> {
+    pub fn create_subfolder(&self, name: &OsStr) -> io::Result<()> {
         fs::create_dir(self.path.join(name))
     }
 
-    /// The file gets the folder's access list, and the read-only mark of the file that it replaces.
-    pub fn create_file(&self, name: &OsStr, replaced: Option<&Occupant>) -> io::Result<File> {
+    /// Creates a file. It gets the folder's access list, and the read-only attribute of `replaced`.
+    pub fn create_file(&self, name: &OsStr, replaced: Option<&ExistingEntry>) -> io::Result<File> {
         let mut options = File::options();
         options.read(true).write(true).create_new(true);
-        if replaced.is_some_and(|occupant| occupant.is_read_only) {
+        if replaced.is_some_and(|existing| existing.is_read_only) {
             options.attributes(FILE_ATTRIBUTE_READONLY);
         }
         options.open(self.path.join(name))
     }
 
-    /// Fails if anything has that name, even as its short one.
-    pub fn create_plain_file(&self, name: &OsStr) -> io::Result<File> {
+    /// Creates a file. Fails if anything has that name, even as its short name.
+    pub fn create_unlocked_file(&self, name: &OsStr) -> io::Result<File> {
         File::create_new(self.path.join(name))
     }
 
-    /// Being open is what marks a folder as in use here.
-    pub fn mark_in_use(&self) {}
+    /// Does nothing, because on Windows the open handle shows that the folder is in use.
+    pub fn lock_in_use(&self) {}
 
-    /// Follows no link.
+    /// Opens a file for reading, without following a link.
     pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
         File::options()
             .read(true)
@@ -213,13 +221,14 @@ impl Folder {
             .open(self.path.join(name))
     }
 
+    /// Renames a file, and replaces any file that has the new name.
     pub fn rename(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         self.refuse_short_name(to)?;
         let source = self.path.join(from);
         let target = self.path.join(to);
         for wait in RENAME_WAITS {
             match replace(&source, &target) {
-                Err(cause) if may_be_held(&cause) && !self.is_folder(to) => {
+                Err(cause) if may_be_in_use(&cause) && !self.is_folder(to) => {
                     thread::sleep(Duration::from_millis(wait));
                 }
                 outcome => return outcome,
@@ -228,18 +237,18 @@ impl Folder {
         replace(&source, &target)
     }
 
-    /// Fails if anything has the new name, or if the folder or anything in it stays open.
+    /// Renames a folder. Fails if anything has the new name, or if anything in the folder stays open.
     pub fn rename_folder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
-        self.move_if_free(from, to)
+        self.move_with_retries(from, to)
     }
 
     /// Renames a file, and fails if anything has the new name.
-    pub fn rename_if_free(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+    pub fn rename_no_replace(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         self.refuse_short_name(to)?;
-        self.move_if_free(from, to)
+        self.move_with_retries(from, to)
     }
 
-    fn move_if_free(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
+    fn move_with_retries(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         let source = self.path.join(from);
         let target = self.path.join(to);
         let attempt = || match move_without_replacing(&source, &target) {
@@ -249,7 +258,7 @@ impl Folder {
         };
         for wait in RENAME_WAITS {
             match attempt() {
-                Err(cause) if may_be_held(&cause) => thread::sleep(Duration::from_millis(wait)),
+                Err(cause) if may_be_in_use(&cause) => thread::sleep(Duration::from_millis(wait)),
                 outcome => return outcome,
             }
         }
@@ -257,11 +266,11 @@ impl Folder {
     }
 
     /// Removes an empty folder.
-    pub fn remove_child(&self, name: &OsStr) -> io::Result<()> {
+    pub fn remove_subfolder(&self, name: &OsStr) -> io::Result<()> {
         fs::remove_dir(self.path.join(name))
     }
 
-    /// `LONGFI~1` can be the short name of another file or folder, which would be written instead.
+    /// Fails if `name` is the short name of another file, like `LONGFI~1`, which would be overwritten.
     pub fn refuse_short_name(&self, name: &OsStr) -> io::Result<()> {
         if !name.as_encoded_bytes().contains(&b'~') || self.is_link(name) {
             return Ok(());
@@ -281,12 +290,13 @@ impl Folder {
         fs::remove_file(self.path.join(name))
     }
 
+    /// Lists the names in the folder.
     pub fn names(&self) -> io::Result<impl Iterator<Item = OsString>> {
         let entries = fs::read_dir(&self.path)?.map_while(Result::ok);
         Ok(entries.map(|entry| entry.file_name()))
     }
 
-    /// Whether the process that made a temporary file or folder is no longer writing it.
+    /// Returns whether the process that made a temporary file or folder is no longer writing it.
     pub fn is_abandoned(&self, name: &OsStr, _owner: u32) -> bool {
         // Opening without sharing fails while anyone else has the file open.
         File::options()
@@ -297,12 +307,12 @@ impl Folder {
             .is_ok()
     }
 
-    /// Follows no link.
-    pub fn occupant(&self, name: &OsStr) -> io::Result<Occupant> {
+    /// Returns what has this name, without following a link.
+    pub fn lookup(&self, name: &OsStr) -> io::Result<ExistingEntry> {
         let path = self.path.join(name);
         let metadata = path.symlink_metadata()?;
-        Ok(Occupant {
-            identity: Identity::at(&path, FILE_FLAG_OPEN_REPARSE_POINT)?,
+        Ok(ExistingEntry {
+            id: FileId::with_flags(&path, FILE_FLAG_OPEN_REPARSE_POINT)?,
             is_read_only: metadata.is_file() && metadata.permissions().readonly(),
         })
     }

@@ -1,13 +1,13 @@
-//! The rule that no output replaces a file which the run reads.
+//! Keeps an output from replacing a file that the job reads.
 //!
-//! Files are compared by identity, so no link and no other spelling hides an input.
+//! Files are compared by [`FileId`], so neither a link nor another spelling of the path hides an input.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use foldhash::HashSet;
 
-use super::folder::Identity;
+use super::folder::FileId;
 use crate::error::{Result, error};
 use crate::util::parallel::lock;
 
@@ -40,7 +40,7 @@ impl Inputs {
     }
 }
 
-/// Lists more inputs on demand, because that can take as long as a small job does.
+/// A function that lists more inputs. It is called only if needed, because listing can be slow.
 pub type ListFiles<'a> = &'a (dyn Fn() -> Vec<PathBuf> + Sync);
 
 /// Checks files that are about to be replaced against a run's [`Inputs`].
@@ -48,8 +48,8 @@ pub type ListFiles<'a> = &'a (dyn Fn() -> Vec<PathBuf> + Sync);
 pub(super) struct InputGuard<'a> {
     inputs: Inputs,
     more: Option<ListFiles<'a>>,
-    /// Looked up before the first file is replaced, so a run that replaces none pays nothing.
-    identities: OnceLock<HashSet<Identity>>,
+    /// Filled before the first file is replaced, so a job that replaces none pays nothing.
+    ids: OnceLock<HashSet<FileId>>,
 }
 
 impl<'a> InputGuard<'a> {
@@ -65,37 +65,37 @@ impl<'a> InputGuard<'a> {
         Self {
             inputs: self.inputs,
             more: Some(more),
-            identities: OnceLock::new(),
+            ids: OnceLock::new(),
         }
     }
 
     /// Fails if `target` is one of the inputs.
-    pub fn check_may_write(&self, target: &Identity) -> Result<()> {
-        let identities = self.identities.get_or_init(|| self.identify());
-        if identities.contains(target) {
+    pub fn check_may_write(&self, target: &FileId) -> Result<()> {
+        let ids = self.ids.get_or_init(|| self.collect_ids());
+        if ids.contains(target) {
             let refusal = error!(Collision, "not written: that file is an input of this run");
             return Err(refusal.with_hint("choose another place for the output"));
         }
         Ok(())
     }
 
-    /// Returns the identities of the inputs that exist. Of a link, both it and its target count.
-    fn identify(&self) -> HashSet<Identity> {
+    /// Returns the ids of the inputs that exist. For a link, both the link and its target count.
+    fn collect_ids(&self) -> HashSet<FileId> {
         let mut inputs = lock(&self.inputs.0).clone();
         if let Some(list_files) = self.more {
             inputs.extend(list_files().into_iter().map(Input::File));
         }
 
-        let mut identities = HashSet::default();
+        let mut ids = HashSet::default();
         for input in &inputs {
             match input {
                 Input::File(path) => {
-                    identities.extend(Identity::of_path(path));
-                    identities.extend(Identity::of_link(path));
+                    ids.extend(FileId::from_path(path));
+                    ids.extend(FileId::from_link(path));
                 }
-                Input::Stdin => identities.extend(Identity::of_open(&std::io::stdin())),
+                Input::Stdin => ids.extend(FileId::from_handle(&std::io::stdin())),
             }
         }
-        identities
+        ids
     }
 }

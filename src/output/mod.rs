@@ -1,34 +1,39 @@
-//! The only code that creates files.
+//! Creates files safely. No other module creates, renames or removes a file.
 //!
-//! A file is written under a temporary name beside its final one, and renamed once it is whole.
-//! A small new folder can be treated so as a whole.
-//! Folders are entered one name at a time and never through a link.
-//! A file that is replaced hands on its permissions, and an input is never replaced.
+//! - A file is written under a temporary name beside its final one, and is renamed when it is
+//!   complete ([`staged`]). A failure or a signal removes it ([`temporary`]).
+//! - [`overwrite`] decides when an existing file may be replaced. A file that is replaced keeps its
+//!   permissions, and a file that the job reads is never replaced ([`inputs`]).
+//! - A job that writes one file opens an [`Output`]. A job that writes many checks their paths with
+//!   a [`Plan`], and writes them into a [`Destination`], where no link is followed.
 
-mod descriptors;
+mod atomic_replace;
+mod cursor;
 mod destination;
-mod existing;
+mod fingerprint;
 #[cfg_attr(unix, path = "folder_unix.rs")]
 #[cfg_attr(windows, path = "folder_windows.rs")]
 mod folder;
 mod inputs;
+mod lock;
 mod named;
+mod overwrite;
 #[cfg(unix)]
 mod permissions_unix;
 mod plan;
-mod replace;
 mod staged;
-mod staged_folder;
-pub mod tar;
+mod tar;
 mod temporary;
 
-pub use descriptors::Descriptors;
-pub use destination::{Destination, NewFile, Writer};
-pub use existing::{Existing, Found};
-pub use folder::Identity;
+pub use cursor::{ExistingFile, FolderCursor, OpenFileBudget};
+pub use destination::Destination;
+pub use fingerprint::Fingerprint;
+pub use folder::FileId;
 pub use inputs::Inputs;
+pub use lock::FileLock;
 pub use named::{Output, parent_of};
-pub use plan::{Plan, Verdict};
-pub use replace::{Downgrade, Downgrades};
-pub use staged::{CommitOutcome, IfTaken, Staged};
+pub use overwrite::{Content, Decision, Downgrade, Downgrades, Overwrite, SkipReason};
+pub use plan::{PathVerdict, Plan};
+pub use staged::{CommitOutcome, IfExists, StagedFile, try_remove_file};
+pub use tar::TarWriter;
 pub use temporary::abandon_all;

@@ -1,37 +1,40 @@
-//! One output that the user named.
+//! Opens a single output that the user named: a file, a device, a pipe or standard output.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::destination::Destination;
-use super::folder::Identity;
+use super::folder::FileId;
 use super::inputs::{InputGuard, Inputs};
-use super::staged::Staged;
-use crate::error::{At, Result, error, require};
+use super::staged::StagedFile;
+use crate::error::{At, Result};
 
 /// How many links in a row Linux follows.
 const MAX_LINKS: usize = 40;
 
+/// A single output. Call [`finish`](Self::finish) when all of it is written.
 pub enum Output {
-    Staged(Staged),
+    /// A regular file, which appears only when it is finished.
+    Staged(StagedFile),
     /// A device, a pipe or standard output: it is written to, never replaced.
     Direct(Box<dyn Write>),
 }
 
 impl Output {
+    /// Opens `path` for writing. Fails if it is one of `inputs`.
+    // RENAME: open
     pub fn at(path: &Path, inputs: &Inputs) -> Result<Self> {
         if names_open_descriptor(path) || is_device_or_pipe(path) {
             let stream = File::options().append(true).open(path).at(path)?;
-            check_is_no_input(Identity::of_open(&stream), inputs).at(path)?;
+            check_is_not_input(FileId::from_handle(&stream), inputs).at(path)?;
             return Ok(Self::Direct(Box::new(stream)));
         }
-        Ok(Self::Staged(Staged::at(path, inputs)?))
+        Ok(Self::Staged(StagedFile::create(path, inputs)?))
     }
 
-    /// Takes a stream that leads to standard output, which the shell may have opened on an input.
+    /// Wraps a stream to standard output. Fails if the shell has redirected that to one of `inputs`.
     pub fn stdout(stream: impl Write + 'static, inputs: &Inputs) -> Result<Self> {
-        check_is_no_input(Identity::of_open(&io::stdout()), inputs)?;
+        check_is_not_input(FileId::from_handle(&io::stdout()), inputs)?;
         Ok(Self::Direct(Box::new(stream)))
     }
 
@@ -43,7 +46,7 @@ impl Output {
         }
     }
 
-    /// Returns whether a staged file equals the file at `path`. It is for small files.
+    /// Returns whether a staged file equals the file at `path`. Both are read into memory.
     pub fn equals_file(&self, path: &Path) -> Result<bool> {
         let Self::Staged(staged) = self else {
             return Ok(false);
@@ -66,6 +69,7 @@ impl Output {
         }
     }
 
+    /// Renames a staged file to its final name, or flushes a stream.
     pub fn finish(self) -> Result<()> {
         match self {
             Self::Staged(staged) => staged.commit(),
@@ -91,14 +95,16 @@ impl Write for Output {
     }
 }
 
-fn check_is_no_input(stream: Option<Identity>, inputs: &Inputs) -> Result<()> {
+fn check_is_not_input(stream: Option<FileId>, inputs: &Inputs) -> Result<()> {
     match stream {
         Some(file) => InputGuard::new(inputs).check_may_write(&file),
         None => Ok(()),
     }
 }
 
-/// `/dev/stdout` and its like may lead to a regular file, which the shell has open.
+/// Returns whether `path` leads to an open descriptor, as `/dev/stdout` does.
+///
+/// Such a path must be written to and not replaced, even if the descriptor is a regular file.
 fn names_open_descriptor(path: &Path) -> bool {
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
@@ -127,30 +133,7 @@ fn is_device_or_pipe(path: &Path) -> bool {
     path.exists() && !path.is_file() && !path.is_dir()
 }
 
-impl Staged {
-    /// Stages a file that the user named. Its folder is created, and a link to it is followed.
-    pub fn at(path: &Path, inputs: &Inputs) -> Result<Self> {
-        // Only once the folder is there does `absent/../file` lead anywhere.
-        _ = std::fs::create_dir_all(parent_of(path));
-        // A file that is not there yet has no canonical path.
-        let real_path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        Self::at_real_path(&real_path, inputs).at(path)
-    }
-
-    fn at_real_path(path: &Path, inputs: &Inputs) -> Result<Self> {
-        require!(
-            !path.exists() || path.is_file(),
-            Collision,
-            "it exists and is not a regular file"
-        );
-        let Some(name) = path.file_name() else {
-            return Err(error!(InvalidInput, "not a file name"));
-        };
-        Destination::create(&parent_of(path), inputs)?.stage(name)
-    }
-}
-
-/// The folder that holds `path`, which is `.` for a bare name.
+/// Returns the folder that holds `path`, which is `.` for a bare name.
 pub fn parent_of(path: &Path) -> PathBuf {
     match path.parent() {
         Some(parent) if !parent.as_os_str().is_empty() => parent.to_owned(),

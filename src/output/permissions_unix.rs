@@ -1,16 +1,17 @@
-//! Handing a file's owner, group and mode on to the file that replaces it.
+//! Copies the owner, group and mode of a file to the file that replaces it.
 
 use std::fs::File;
 
 use rustix::fs::{self, Gid, Mode, RawMode, Stat, Uid};
 
-/// New content does not inherit set-user-ID and its like.
+/// The bits that are copied. New content does not inherit set-user-ID, set-group-ID or sticky.
 const ACCESS_BITS: RawMode = 0o777;
 const OWNER_BITS: RawMode = 0o700;
 const OTHERS_BITS: RawMode = 0o007;
-/// From the bits of others to those of the group.
+/// The distance between the permission bits of others and those of the group.
 const GROUP_SHIFT: u32 = 3;
 
+/// The owner, group and access mode of a file.
 #[derive(Clone, Copy)]
 pub struct Permissions {
     owner: Uid,
@@ -19,7 +20,7 @@ pub struct Permissions {
 }
 
 impl Permissions {
-    pub fn of(stat: &Stat) -> Self {
+    pub fn from_stat(stat: &Stat) -> Self {
         Self {
             owner: Uid::from_raw(stat.st_uid),
             group: Gid::from_raw(stat.st_gid),
@@ -27,21 +28,21 @@ impl Permissions {
         }
     }
 
-    /// A mode that lets nobody new in, whichever group the file has.
+    /// Returns a mode that grants nobody more access than before, whatever the file's group is.
     pub fn mode_for_any_group(self) -> Mode {
         let shared = self.mode & (self.mode >> GROUP_SHIFT) & OTHERS_BITS;
         Mode::from_raw_mode((self.mode & OWNER_BITS) | (shared << GROUP_SHIFT) | shared)
     }
 
-    /// Takes a file that was created with [`Self::mode_for_any_group`].
+    /// Applies the permissions to a file that was created with [`Self::mode_for_any_group`].
     ///
-    /// Some disks have no permissions, and only root may give a file away. Whatever fails leaves
-    /// the file less open, so it is no reason to stop.
-    pub fn give_to(self, file: &File) {
+    /// Some file systems have no permissions, and only root may change an owner. A failure leaves
+    /// the file more restricted than wanted, so it is ignored.
+    pub fn apply_to(self, file: &File) {
         let Ok(stat) = fs::fstat(file) else {
             return;
         };
-        let current = Self::of(&stat);
+        let current = Self::from_stat(&stat);
 
         let has_group =
             current.group == self.group || fs::fchown(file, None, Some(self.group)).is_ok();

@@ -1,4 +1,4 @@
-//! Judges every output path before the first write.
+//! Checks all output paths of a job before the first write: for unsafe names, and for collisions.
 
 use std::hash::BuildHasher;
 use std::mem;
@@ -10,41 +10,48 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::{Error, error};
 use crate::util::{name, text};
 
-pub enum Verdict {
-    Free,
-    /// Another path may be the same one to the file system. Write these last, one at a time,
-    /// and compare their [identities](super::Writer::identity).
-    Twin,
+/// What a [`Plan`] found out about one output path.
+pub enum PathVerdict {
+    /// No other output has a similar path.
+    Unique,
+    /// Another path differs only in case or accents, so the file system may treat both as one.
+    ///
+    /// Write these last and one at a time, and compare their [ids](super::FolderCursor::file_id).
+    CaseCollision,
+    /// The path is unsafe, or another output needs it.
     Refused(Error),
 }
 
-/// The names that a job's outputs need. Only their hashes are kept, so that it stays small.
+/// The set of paths that a job's outputs need. Only their hashes are kept, so that it stays small.
+// RENAME: OutputPlan
 pub struct Plan {
     hasher: RandomState,
     /// Sorted by key.
     claims: Vec<Claim>,
 }
 
-/// An output's need of a name, for itself or for a folder above it.
+/// A path that one output needs, either for itself or for one of its parent folders.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Claim {
     key: u64,
-    /// The length of the folder's path, or `FILE`. Folders sort first, and so keep their names.
+    /// The length of the folder's path, or [`IS_FILE`]. Folders sort first, so they win a collision.
     length: u32,
     output: u32,
 }
 
-const FILE: u32 = u32::MAX;
+const IS_FILE: u32 = u32::MAX;
 
 impl Claim {
     fn is_for_file(&self) -> bool {
-        self.length == FILE
+        self.length == IS_FILE
     }
 }
 
 impl Plan {
-    /// Judges `count` outputs, whose paths `path_of` writes. Of two with one path the first is kept.
-    pub fn new(count: usize, path_of: impl Fn(usize, &mut Vec<u8>)) -> (Self, Vec<Verdict>) {
+    /// Checks `count` outputs, and returns the plan and a verdict for each.
+    ///
+    /// `path_of` writes the path of an output into a buffer. If two have one path, the first wins.
+    pub fn new(count: usize, path_of: impl Fn(usize, &mut Vec<u8>)) -> (Self, Vec<PathVerdict>) {
         let mut plan = Self {
             hasher: RandomState::default(),
             claims: Vec::with_capacity(count),
@@ -52,18 +59,18 @@ impl Plan {
         let mut verdicts = plan.claim_all(count, &path_of);
 
         plan.claims.sort_unstable();
-        for rivals in plan.claims.chunk_by(|a, b| a.key == b.key) {
-            // Folders can share a name, so there is a dispute only if a file is among them.
-            if let [_, .., last] = rivals
+        for same_key in plan.claims.chunk_by(|a, b| a.key == b.key) {
+            // Outputs can share a folder, so equal keys are a problem only if one is for a file.
+            if let [_, .., last] = same_key
                 && last.is_for_file()
             {
-                settle(rivals, &path_of, &mut verdicts);
+                resolve_collision(same_key, &path_of, &mut verdicts);
             }
         }
         (plan, verdicts)
     }
 
-    /// Whether a planned file or folder may have this path.
+    /// Returns whether a planned file or folder has this path, ignoring case and accents.
     pub fn claims(&self, path: &[u8]) -> bool {
         let key = self.key(path, &mut Vec::new());
         self.claims
@@ -71,8 +78,12 @@ impl Plan {
             .is_ok()
     }
 
-    /// Judges each path by itself, and records the claims of those that pass.
-    fn claim_all(&mut self, count: usize, path_of: impl Fn(usize, &mut Vec<u8>)) -> Vec<Verdict> {
+    /// Checks that each path is safe, and records the claims of those that are.
+    fn claim_all(
+        &mut self,
+        count: usize,
+        path_of: impl Fn(usize, &mut Vec<u8>),
+    ) -> Vec<PathVerdict> {
         let mut verdicts = Vec::with_capacity(count);
         let mut path = Vec::new();
         let mut previous = Vec::new();
@@ -81,10 +92,10 @@ impl Plan {
         for output in 0..count as u32 {
             path_of(output as usize, &mut path);
             if let Err(refusal) = name::check(&path) {
-                verdicts.push(Verdict::Refused(refusal));
+                verdicts.push(PathVerdict::Refused(refusal));
                 continue;
             }
-            verdicts.push(Verdict::Free);
+            verdicts.push(PathVerdict::Unique);
 
             let mut claim = |claimed: &[u8], length: u32| {
                 let key = self.key(claimed, &mut scratch);
@@ -95,20 +106,19 @@ impl Plan {
                 });
             };
             for folder in name::ancestors(&path) {
-                // Neighbours share most of their folders, which need only one claim.
+                // Consecutive paths share most of their folders, and each folder needs only one claim.
                 let with_slash = &path[..=folder.len()];
                 if !previous.starts_with(with_slash) {
                     claim(folder, folder.len() as u32);
                 }
             }
-            claim(&path, FILE);
+            claim(&path, IS_FILE);
             mem::swap(&mut path, &mut previous);
         }
         verdicts
     }
 
-    /// Equal for paths that some file system takes for the same: it may ignore case, or how
-    /// accents are composed.
+    /// Hashes a path without its case and its Unicode normalization, which some file systems ignore.
     fn key(&self, path: &[u8], scratch: &mut Vec<u8>) -> u64 {
         if path.is_ascii() {
             text::fold_into(path, scratch);
@@ -121,11 +131,15 @@ impl Plan {
     }
 }
 
-/// Decides between claims with one key, by their exact paths.
-fn settle(rivals: &[Claim], path_of: impl Fn(usize, &mut Vec<u8>), verdicts: &mut [Verdict]) {
+/// Compares the exact paths of claims that have one key, and updates the verdicts of their files.
+fn resolve_collision(
+    same_key: &[Claim],
+    path_of: impl Fn(usize, &mut Vec<u8>),
+    verdicts: &mut [PathVerdict],
+) {
     let mut folders = HashSet::default();
     let mut files = HashSet::default();
-    for claim in rivals {
+    for claim in same_key {
         let output = claim.output as usize;
         let mut path = Vec::new();
         path_of(output, &mut path);
@@ -137,18 +151,18 @@ fn settle(rivals: &[Claim], path_of: impl Fn(usize, &mut Vec<u8>), verdicts: &mu
 
         let shown = text::Escaped(&path);
         verdicts[output] = if folders.contains(&path) {
-            Verdict::Refused(error!(
+            PathVerdict::Refused(error!(
                 Collision,
                 "not written: other files need {shown} to be a folder"
             ))
         } else if files.contains(&path) {
-            Verdict::Refused(error!(
+            PathVerdict::Refused(error!(
                 Collision,
                 "not written: another file is also written to {shown}"
             ))
         } else {
             files.insert(path);
-            Verdict::Twin
+            PathVerdict::CaseCollision
         };
     }
 }

@@ -1,7 +1,7 @@
-//! A GNU tar stream whose bytes depend on nothing but the paths and contents.
+//! Writes a reproducible GNU tar stream: its bytes depend only on the paths and the contents.
 //!
-//! `tar::Builder` pulls content from a reader and takes names as this system's paths. Decoders push,
-//! and names are bytes, so only the crate's headers are used.
+//! Only the headers of the `tar` crate are used. Its `Builder` pulls content from a reader and takes
+//! native paths, whereas depack's decoders push their content and its paths are bytes.
 
 use std::io::Write;
 
@@ -17,10 +17,11 @@ const LONG_NAME_MEMBER: &[u8] = b"././@LongLink";
 const END_OF_ARCHIVE: [u8; 2 * BLOCK_SIZE] = [0; 2 * BLOCK_SIZE];
 const FILE_MODE: u32 = 0o644;
 
-pub struct Tar<W>(pub W);
+/// Writes a tar archive to `W`.
+pub struct TarWriter<W>(pub W);
 
-impl<W: Write> Tar<W> {
-    /// `content` must write exactly `size` bytes.
+impl<W: Write> TarWriter<W> {
+    /// Appends a regular file. `content` must write exactly `size` bytes.
     pub fn append(
         &mut self,
         path: &[u8],
@@ -37,6 +38,7 @@ impl<W: Write> Tar<W> {
         self.pad_to_block(size)
     }
 
+    /// Writes the end marker, and flushes.
     pub fn finish(mut self) -> Result<()> {
         self.0.write_all(&END_OF_ARCHIVE)?;
         Ok(self.0.flush()?)

@@ -1,4 +1,4 @@
-//! Temporary names, and the removal of what has one: after a failure, on a signal, after a kill.
+//! Hands out temporary names, and cleans them up after a failure, a signal or a killed process.
 
 use std::ffi::{OsStr, OsString};
 use std::mem;
@@ -9,53 +9,55 @@ use super::folder::Folder;
 use crate::util::name::{self, TEMPORARY_PREFIX, TEMPORARY_SUFFIX};
 use crate::util::parallel::lock;
 
-/// As many as a job has threads, so that none of them waits for another.
-const LISTS: usize = 64;
+/// The number of lists of unfinished files. It is the most threads of a job, so none waits for another.
+const SHARDS: usize = 64;
 
-/// A signal comes to the whole process, so the lists of what it has to remove are the process's too.
-static UNFINISHED: [Mutex<Vec<Unfinished>>; LISTS] = [const { Mutex::new(Vec::new()) }; LISTS];
-static NEXT_LIST: AtomicUsize = AtomicUsize::new(0);
-/// It starts anywhere, because runs in two containers may have one process id.
+/// The temporary names in use. They are global, because a signal ends the whole process.
+static UNFINISHED: [Mutex<Vec<Unfinished>>; SHARDS] = [const { Mutex::new(Vec::new()) }; SHARDS];
+static NEXT_SHARD: AtomicUsize = AtomicUsize::new(0);
+/// The next number for a name. It starts at random, because two containers can share a process id.
 static NEXT_SERIAL: LazyLock<AtomicU64> =
     LazyLock::new(|| AtomicU64::new(getrandom::u32().unwrap_or_default().into()));
 static PROCESS_ID: LazyLock<u32> = LazyLock::new(std::process::id);
 
 thread_local! {
-    static OWN_LIST: usize = NEXT_LIST.fetch_add(1, Ordering::Relaxed) % LISTS;
+    static OWN_SHARD: usize = NEXT_SHARD.fetch_add(1, Ordering::Relaxed) % SHARDS;
 }
 
 struct Unfinished {
     parent: Arc<Folder>,
     serial: u64,
-    handles: Handles,
+    handles: FolderHandles,
 }
 
-/// What is open of a temporary folder. The clean-up has to reach these, because Windows removes no
-/// folder that is open.
+/// The open handles of a temporary folder.
+///
+/// The cleanup must be able to close them, because Windows cannot remove an open folder.
 #[derive(Default)]
-pub struct Handles {
+pub struct FolderHandles {
     pub folder: Option<Folder>,
     pub subfolder: Option<Folder>,
 }
 
-/// A name that is in [`UNFINISHED`] for as long as this lives. What has it then is removed.
+/// A temporary name in a folder. Dropping it removes the file or folder that has the name.
 pub struct Temporary {
     pub parent: Arc<Folder>,
     pub name: OsString,
-    /// Whether something of ours has this name now.
+    /// Whether this process has created something under the name, and has not renamed it yet.
     pub exists: bool,
     serial: u64,
     list: &'static Mutex<Vec<Unfinished>>,
 }
 
 impl Temporary {
+    /// Picks a new name in `parent`, and registers it for cleanup on a signal.
     pub fn reserve(parent: Arc<Folder>) -> Self {
         let serial = next_serial();
-        let list = &UNFINISHED[OWN_LIST.with(|number| *number)];
+        let list = &UNFINISHED[OWN_SHARD.with(|number| *number)];
         lock(list).push(Unfinished {
             parent: Arc::clone(&parent),
             serial,
-            handles: Handles::default(),
+            handles: FolderHandles::default(),
         });
         Self {
             parent,
@@ -66,8 +68,8 @@ impl Temporary {
         }
     }
 
-    /// Takes a step wholly before [`abandon_all`], or never.
-    pub fn uninterrupted<T>(&self, step: impl FnOnce(&mut Handles) -> T) -> T {
+    /// Runs `step` under the cleanup's lock, so that a signal cannot end the process halfway through.
+    pub fn without_interruption<T>(&self, step: impl FnOnce(&mut FolderHandles) -> T) -> T {
         let mut list = lock(self.list);
         let own = list.iter_mut().find(|other| other.serial == self.serial);
         step(&mut own.expect("it is listed until it is dropped").handles)
@@ -93,47 +95,49 @@ fn temporary_name(serial: u64) -> OsString {
     format!("{TEMPORARY_PREFIX}{process}-{serial}{TEMPORARY_SUFFIX}").into()
 }
 
-/// Removes everything that is not whole yet. The process must end next, because whoever goes on
-/// to begin or finish a file waits for good.
+/// Removes every unfinished file and folder of this process.
+///
+/// The process must exit next: the locks are never released, so that no new file can be started.
+// RENAME: remove_unfinished
 pub fn abandon_all() {
     let mut lists: Vec<MutexGuard<'_, _>> = UNFINISHED.iter().map(lock).collect();
     for unfinished in lists.iter_mut().flat_map(|list| list.iter_mut()) {
-        unfinished.handles = Handles::default();
+        unfinished.handles = FolderHandles::default();
         remove(&unfinished.parent, &temporary_name(unfinished.serial));
     }
     mem::forget(lists);
 }
 
-/// Removes what runs that were killed left behind, and spares what other runs are writing.
-pub fn remove_leftovers(folder: &Folder) {
-    // This is a courtesy, so a failure is no reason to stop.
+/// Removes the temporary files that killed processes left in `folder`. Those in use are kept.
+pub fn remove_stale_files(folder: &Folder) {
+    // Stale files do no harm, so a failure here is ignored.
     let Ok(names) = folder.names() else {
         return;
     };
     for name in names {
-        if !is_leftover(folder, &name) {
+        if !is_stale(folder, &name) {
             continue;
         }
         if !folder.is_folder(&name) {
             _ = folder.remove(&name);
             continue;
         }
-        // Should its run be alive after all, that must not give a half-emptied folder its name.
-        let taken = temporary_name(next_serial());
-        if folder.rename_folder(&name, &taken).is_ok() {
-            remove(folder, &taken);
+        // Rename it first. If its owner is alive after all, it must not commit a half-emptied folder.
+        let private_name = temporary_name(next_serial());
+        if folder.rename_folder(&name, &private_name).is_ok() {
+            remove(folder, &private_name);
         }
     }
 }
 
-fn is_leftover(folder: &Folder, name: &OsStr) -> bool {
+fn is_stale(folder: &Folder, name: &OsStr) -> bool {
     let Some(owner) = name::temporary_owner(name.as_encoded_bytes()) else {
         return false;
     };
     if owner != *PROCESS_ID {
         return folder.is_abandoned(name, owner);
     }
-    // In a container every run may get the same process id, so the name need not be this run's.
+    // In a container every process may get the same id, so the name can still be an earlier one's.
     let has_name = |unfinished: &Unfinished| temporary_name(unfinished.serial) == name;
     let is_being_written = UNFINISHED
         .iter()
@@ -153,11 +157,11 @@ fn remove_levels(parent: &Folder, name: &OsStr, levels: usize) {
     if parent.remove(name).is_ok() || levels == 0 {
         return;
     }
-    if let Ok(folder) = parent.child(name) {
+    if let Ok(folder) = parent.open_subfolder(name) {
         let names: Vec<OsString> = folder.names().into_iter().flatten().collect();
         for inner in names {
             remove_levels(&folder, &inner, levels - 1);
         }
     }
-    _ = parent.remove_child(name);
+    _ = parent.remove_subfolder(name);
 }

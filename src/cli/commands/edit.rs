@@ -13,8 +13,10 @@ use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::stdout;
 use crate::cli::{passphrase, shell};
-use crate::ops::pack::edit::{self, Action, Change, EditOptions, Edited, NewEncryption, Outcome};
-use crate::ops::pack::{self, Original};
+use crate::ops::pack;
+use crate::ops::pack::edit::{
+    self, EditAction, EditOptions, EditOutcome, EditReport, EditedFile, NewEncryption, Original,
+};
 use crate::util::text::Escaped;
 
 const EXAMPLES: &str = "\
@@ -139,10 +141,11 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         dry_run: args.dry_run,
         inputs: session.inputs.clone(),
         on_progress: session.progress(),
+        ..EditOptions::new()
     };
-    let edited = match edit::edit(&original, archive, &options)? {
-        Outcome::Edited(edited) => edited,
-        Outcome::Refused(objections) => {
+    let edited = match edit::edit_opened(&original, archive, &options)? {
+        EditOutcome::Edited(edited) => edited,
+        EditOutcome::Refused(objections) => {
             session.fail_each(&objections);
             bail!("{}: not edited", args.archive.display());
         }
@@ -162,29 +165,29 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 }
 
 /// With the letters of `diff`.
-fn print_changes(changes: &[Change]) -> io::Result<()> {
+fn print_changes(changes: &[EditedFile]) -> io::Result<()> {
     let mut out = stdout();
     for change in changes {
         let letter = match change.action {
-            Action::Add => 'A',
-            Action::Replace => 'M',
-            Action::Remove => 'D',
+            EditAction::Add => 'A',
+            EditAction::Replace => 'M',
+            EditAction::Remove => 'D',
         };
         writeln!(out, "{letter}\t{}", Escaped(&change.path))?;
     }
     out.flush()
 }
 
-fn summary(edited: &Edited) -> String {
+fn summary(edited: &EditReport) -> String {
     let count = |action| {
         let changes = edited.changes.iter();
         changes.filter(|change| change.action == action).count()
     };
     let mut line = format!(
         "{} added, {} replaced, {} removed, {} kept",
-        count(Action::Add),
-        count(Action::Replace),
-        count(Action::Remove),
+        count(EditAction::Add),
+        count(EditAction::Replace),
+        count(EditAction::Remove),
         edited.kept
     );
     for setting in &edited.settings {

@@ -69,7 +69,8 @@ impl Archive {
     ) -> Result<Report> {
         let planned = Planned::new(self, entries, options)?;
         let own_files = || self.files_on_disk();
-        let destination = Destination::create(folder, &options.inputs)?.sparing(&own_files);
+        let destination =
+            Destination::create(folder, &options.inputs)?.with_more_inputs(&own_files);
         let old = old.map(OldBuild::new);
         let job = || Ok(to_folder::run(planned, &destination, old.as_ref()));
         self.with_signature_check(entries, job)
@@ -85,8 +86,9 @@ impl Archive {
     ) -> Result<DryRun> {
         let planned = Planned::new(self, entries, options)?;
         let own_files = || self.files_on_disk();
-        let destination = folder.and_then(|folder| Destination::inspect(folder, &options.inputs));
-        let destination = destination.map(|destination| destination.sparing(&own_files));
+        let destination =
+            folder.and_then(|folder| Destination::open_read_only(folder, &options.inputs));
+        let destination = destination.map(|destination| destination.with_more_inputs(&own_files));
         let old = old.map(OldBuild::new);
         Ok(to_folder::dry_run(
             planned,

@@ -12,7 +12,7 @@ use crate::archive::Entry;
 use crate::archive::read::Readers;
 use crate::asset::MemoryBudget;
 use crate::ops::compare::{Comparable, Side};
-use crate::ops::place::Fingerprint;
+use crate::output::Fingerprint;
 use crate::select::Search;
 use crate::util::parallel::Threads;
 

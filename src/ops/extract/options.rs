@@ -2,8 +2,8 @@
 
 use crate::archive::Entry;
 use crate::ops::OnProgress;
-use crate::ops::place::Overwrite;
 use crate::output::Inputs;
+use crate::output::Overwrite;
 use crate::util::name;
 
 /// How to [extract](crate::Archive::extract).

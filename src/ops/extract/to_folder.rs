@@ -16,10 +16,10 @@ use crate::archive::read::{self, Reader, Readers, Verified};
 use crate::asset::{Converted, MemoryBudget};
 use crate::error::Result;
 use crate::format::Blob;
-use crate::ops::place::{Accepted, Content, Fingerprint, Placement, Placer};
+use crate::ops::place::{Accepted, Placement, Placer};
 use crate::ops::report::FileProgress;
 use crate::ops::{Progress, Report};
-use crate::output::{Destination, Existing, Plan};
+use crate::output::{Content, Destination, ExistingFile, Fingerprint, Plan};
 use crate::util::parallel::lock;
 
 /// Creating a file takes about as long as extracting this many bytes.
@@ -235,7 +235,7 @@ impl Job<'_, '_> {
             // Content decides on the name, but making a picture costs far more than that look.
             let is_there = !self.plan.claims(&picture) && placer.is_taken(&picture);
             if is_there && examine::is_texture(&mut worker.reader, &source.blob, &self.room)? {
-                return placer.leave(&picture);
+                return placer.skip_existing(&picture);
             }
         }
 
@@ -276,7 +276,7 @@ impl Job<'_, '_> {
             path,
         };
         let Mode::List(paths) = self.mode else {
-            return placer.place(path, overwrite, &mut content);
+            return placer.write_with_policy(path, overwrite, &mut content);
         };
         if placer.would_write(path, overwrite, &mut content)? {
             lock(paths).push(path.clone());
@@ -337,7 +337,7 @@ impl Content for EntryContent<'_, '_, '_, '_> {
         }
     }
 
-    fn supersedes(&mut self, existing: &Existing) -> bool {
+    fn supersedes(&mut self, existing: &ExistingFile) -> bool {
         self.old_fingerprint()
             .is_some_and(|old| old.matches(existing))
     }

@@ -12,7 +12,7 @@ use crate::error::{ErrorKind, Result};
 use crate::ops::Report;
 use crate::ops::place::Accepted;
 use crate::output::Plan;
-use crate::output::tar::Tar;
+use crate::output::TarWriter;
 use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Permit};
 
@@ -64,7 +64,7 @@ pub fn run(planned: Planned<'_>, out: &mut dyn Write) -> Result<Report> {
     };
     let mut stream = Stream {
         job: &job,
-        tar: Tar(BufWriter::with_capacity(BUFFER_SIZE, out)),
+        tar: TarWriter(BufWriter::with_capacity(BUFFER_SIZE, out)),
         reader: readers.reader(),
         report: planned.report,
     };
@@ -187,7 +187,7 @@ impl Members {
 /// The writing end.
 struct Stream<'a, W> {
     job: &'a Job<'a>,
-    tar: Tar<W>,
+    tar: TarWriter<W>,
     /// Decodes the files that were too large to wait in memory.
     reader: Reader<'a>,
     report: Report,

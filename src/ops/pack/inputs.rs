@@ -1,4 +1,4 @@
-//! The files that go into an archive.
+//! Lists and reads the files that go into an archive.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -7,24 +7,26 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use walkdir::{DirEntry, WalkDir};
+use zeroize::Zeroizing;
 
 use crate::error::{At, Result, error, require};
+use crate::format::vpk::Passphrase;
 use crate::ops::Report;
 use crate::source::plain::is_temporary;
-use crate::util::alloc;
-use crate::util::name;
+use crate::util::{alloc, name};
 use crate::{output, source};
 
+/// One file to pack.
 pub struct Input {
     /// The file on disk, or what messages call content that is in memory.
     pub origin: PathBuf,
     /// Its path in the archive.
     pub path: Vec<u8>,
     pub size: u64,
-    content: Content,
+    content: InputContent,
 }
 
-enum Content {
+enum InputContent {
     OnDisk { modified: Option<SystemTime> },
     InMemory(Vec<u8>),
 }
@@ -33,7 +35,7 @@ enum Content {
 ///
 /// `outputs` are left out, because an archive must not contain its earlier version. A link, a pipe
 /// or a device is an error.
-pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<Vec<Input>> {
+pub fn list_inputs(folder: &Path, outputs: &[&Path]) -> Result<Vec<Input>> {
     let own_files = outputs_within(folder, outputs)?;
 
     let mut inputs = Vec::new();
@@ -45,7 +47,7 @@ pub fn gather(folder: &Path, outputs: &[&Path]) -> Result<Vec<Input>> {
             continue;
         }
         check_is_regular(&found).at(found.path())?;
-        inputs.push(Input::new(found, folder)?);
+        inputs.push(Input::from_dir_entry(found, folder)?);
     }
     inputs.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(inputs)
@@ -60,8 +62,9 @@ pub fn report(inputs: &[Input]) -> Report {
     report
 }
 
-/// Following a link could publish private files from outside the folder, and skipping it would
-/// leave the archive incomplete.
+/// Fails for a link, a pipe or a device.
+///
+/// Following a link could publish private files, and skipping it would leave the archive incomplete.
 fn check_is_regular(found: &DirEntry) -> Result<()> {
     if found.file_type().is_symlink() {
         let refusal = error!(InvalidInput, "cannot be packed: it is a link");
@@ -87,10 +90,10 @@ fn outputs_within(folder: &Path, outputs: &[&Path]) -> Result<Vec<PathBuf>> {
     let mut within = Vec::new();
     for output in outputs {
         let target = output.canonicalize().ok();
-        for real_path in target.into_iter().chain(in_real_folder(output)) {
+        for real_path in target.into_iter().chain(resolve_parent(output)) {
             if let Ok(relative) = real_path.strip_prefix(&real_folder) {
                 let walked = folder.join(relative);
-                check_is_no_input(output, &walked)?;
+                check_is_not_input(output, &walked)?;
                 within.push(walked);
             }
         }
@@ -99,14 +102,15 @@ fn outputs_within(folder: &Path, outputs: &[&Path]) -> Result<Vec<PathBuf>> {
 }
 
 /// Resolves the links in the folder of `path`, but not in its last name, which need not exist.
-fn in_real_folder(path: &Path) -> Option<PathBuf> {
+fn resolve_parent(path: &Path) -> Option<PathBuf> {
     let real_folder = output::parent_of(path).canonicalize().ok()?;
     Some(real_folder.join(path.file_name()?))
 }
 
-/// An output may be a link into the folder. What it leads to is an earlier output only if it is
-/// named like one.
-fn check_is_no_input(output: &Path, walked: &Path) -> Result<()> {
+/// Fails if `output` is a link to a file in the packed folder that has another extension.
+///
+/// Such a file is an input, and not an earlier version of the archive.
+fn check_is_not_input(output: &Path, walked: &Path) -> Result<()> {
     let extension = output.extension().unwrap_or_default().to_string_lossy();
     if walked.is_file() && !source::has_extension(walked, &extension) {
         let input = walked.display();
@@ -115,7 +119,25 @@ fn check_is_no_input(output: &Path, walked: &Path) -> Result<()> {
     Ok(())
 }
 
-/// What is packed must unpack under the same name.
+/// Fails if one of the inputs is a file that holds `passphrase`.
+///
+/// Comparing content finds the file under any name, even if the passphrase came from a prompt.
+pub fn check_no_passphrase_file(inputs: &[Input], passphrase: &Passphrase) -> Result<()> {
+    for input in inputs {
+        if !passphrase.fits_file_size(input.size) {
+            continue;
+        }
+        let content = Zeroizing::new(input.read(0..input.size)?);
+        if passphrase.matches_file_content(&content) {
+            let refusal = error!(InvalidInput, "not packed: this file holds the passphrase");
+            let hint = "keep the passphrase file outside the folder that is packed";
+            return Err(refusal.with_hint(hint).at(&input.origin));
+        }
+    }
+    Ok(())
+}
+
+/// Fails unless a file packed as `path` would be extracted under the same path.
 pub fn check_name(path: &[u8]) -> Result<()> {
     require!(
         name::storable(path) == path,
@@ -133,8 +155,8 @@ pub fn check_name(path: &[u8]) -> Result<()> {
 }
 
 impl Input {
-    /// A file on disk that is to have `path` in the archive.
-    pub fn of_file(file: PathBuf, path: Vec<u8>) -> Result<Self> {
+    /// Returns an input that reads `file`, and has `path` in the archive.
+    pub fn from_file(file: PathBuf, path: Vec<u8>) -> Result<Self> {
         check_name(&path).at(&file)?;
 
         // On Windows, what a folder's listing says of a file may be out of date.
@@ -144,35 +166,35 @@ impl Input {
             origin: file,
             path,
             size: metadata.len(),
-            content: Content::OnDisk { modified },
+            content: InputContent::OnDisk { modified },
         })
     }
 
-    /// Bytes that are to have `path` in the archive.
-    pub fn of_bytes(bytes: Vec<u8>, path: &str) -> Result<Self> {
+    /// Returns an input that holds `bytes`, and has `path` in the archive.
+    pub fn from_bytes(bytes: Vec<u8>, path: &str) -> Result<Self> {
         let origin = PathBuf::from(path);
         check_name(path.as_bytes()).at(&origin)?;
         Ok(Self {
             origin,
             path: path.into(),
             size: bytes.len() as u64,
-            content: Content::InMemory(bytes),
+            content: InputContent::InMemory(bytes),
         })
     }
 
-    fn new(found: DirEntry, folder: &Path) -> Result<Self> {
+    fn from_dir_entry(found: DirEntry, folder: &Path) -> Result<Self> {
         let relative = found.path().strip_prefix(folder).unwrap_or(found.path());
         let path = name::from_relative(relative);
-        Self::of_file(found.into_path(), path)
+        Self::from_file(found.into_path(), path)
     }
 
-    /// Reads part of the file, and fails if that would not fit the plan or the other parts.
+    /// Reads part of the input. Fails if the file has changed since it was listed.
     ///
-    /// A thread has one input open at a time, which the limit on threads leaves room for.
+    /// The file is closed again, so a thread has only one input open at a time.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
         match &self.content {
-            Content::OnDisk { modified } => self.read_file(range, *modified).at(&self.origin),
-            Content::InMemory(bytes) => {
+            InputContent::OnDisk { modified } => self.read_file(range, *modified).at(&self.origin),
+            InputContent::InMemory(bytes) => {
                 let part = &bytes[range.start as usize..range.end as usize];
                 let mut copy = alloc::try_with_capacity(part.len()).at(&self.origin)?;
                 copy.extend_from_slice(part);
@@ -225,7 +247,7 @@ mod tests {
         file.set_modified(SystemTime::UNIX_EPOCH).unwrap();
         drop(file);
 
-        let inputs = gather(folder.path(), &[]).unwrap();
+        let inputs = list_inputs(folder.path(), &[]).unwrap();
         fs::write(&path, later).unwrap();
         inputs[0].read(range)
     }

@@ -1,27 +1,21 @@
 //! Packs a folder as a `.vpk`, or as an `.idx` with its `.pkg`, and edits a `.vpk`.
 
-mod check;
 pub mod edit;
 mod idx;
 mod inputs;
-mod lock;
-mod memory;
 mod options;
-mod pair;
-mod replace;
-mod secrecy;
-mod volume;
+mod overwrite;
+mod parallel;
 mod vpk;
 
 use std::path::Path;
 
-use check::OutputFormat;
-pub use check::{Encryption, Setting, check};
 pub(super) use inputs::Input;
-pub use options::PackOptions;
-pub(super) use replace::{Existing, check_encryption};
+use options::OutputFormat;
+pub use options::{Encryption, PackOptions, Setting, check};
+pub(super) use overwrite::{ExistingOutput, check_encryption};
 pub(super) use vpk::write as write_vpk;
-pub use vpk::{Original, changed_settings, header_of};
+pub use vpk::{changed_settings, header_of};
 
 use super::Report;
 use crate::error::{At, Result};
@@ -33,7 +27,12 @@ const WRITE_BUFFER_SIZE: usize = 1 << 20;
 /// The archive appears only when it is complete: any file that cannot be packed fails the whole
 /// job, and so does a link, a pipe or a device in the folder.
 ///
-/// An existing output is not replaced by a weaker one: see [`PackOptions::force`].
+/// # Errors
+///
+/// Fails if an option does not suit the format, if a file cannot be read or packed, or if the new
+/// archive would replace a file that has more in it: see [`PackOptions::force`].
+///
+/// # Examples
 ///
 /// ```
 /// use depack::{OpenOptions, PackOptions};
@@ -58,7 +57,7 @@ pub fn pack(
     };
 
     let format = check(output, options, encryption)
-        .map_err(|objection| objection.worded(Setting::option_name).at(output))?;
+        .map_err(|invalid| invalid.worded(Setting::option_name).at(output))?;
     if let Some(passphrase) = &options.passphrase {
         passphrase.check_new().at(output)?;
     }
@@ -68,11 +67,15 @@ pub fn pack(
     }
 }
 
-/// Lists the files to pack from `folder`, leaving out `outputs`.
-fn gather(folder: &Path, outputs: &[&Path], options: &PackOptions) -> Result<Vec<Input>> {
-    let inputs = inputs::gather(folder, outputs)?;
+/// Lists the files to pack from `folder`, without `outputs`. Fails if one holds the passphrase.
+fn list_checked_inputs(
+    folder: &Path,
+    outputs: &[&Path],
+    options: &PackOptions,
+) -> Result<Vec<Input>> {
+    let inputs = inputs::list_inputs(folder, outputs)?;
     for passphrase in options.passphrase.iter().chain(&options.unused_passphrase) {
-        secrecy::check_inputs(&inputs, passphrase)?;
+        inputs::check_no_passphrase_file(&inputs, passphrase)?;
     }
     Ok(inputs)
 }

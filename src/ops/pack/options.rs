@@ -1,13 +1,15 @@
-//! What a caller can choose about packing.
+//! The settings of a pack job, and the check that they suit the output's format.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::vpk::{self, Levels};
+use crate::error::{Error, error};
 use crate::format::Codec;
 use crate::format::vpk::Passphrase;
 use crate::ops::OnProgress;
-use crate::output::Downgrades;
-use crate::output::Inputs;
+use crate::output::{Downgrades, Inputs};
+use crate::source::has_extension;
 
 /// How to [`pack`](super::pack). An option that does not apply to the output's format is an error.
 #[derive(Debug, Clone, Default)]
@@ -30,26 +32,26 @@ pub struct PackOptions {
 }
 
 impl PackOptions {
-    /// For a `.vpk`: version 2, LZ4, no encryption.
+    /// Returns the defaults. For a `.vpk` they are version 2, LZ4 and no encryption.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// A `.vpk`'s codec: LZ4, Zstandard, Brotli or stored.
+    /// Sets the codec of a `.vpk`: LZ4, Zstandard, Brotli or stored.
     #[must_use]
     pub fn codec(mut self, codec: Codec) -> Self {
         self.codec = Some(codec);
         self
     }
 
-    /// A `.vpk`'s level: 0 stores; LZ4 goes up to 12, Zstandard to 19 and Brotli to 11.
+    /// Sets the level of a `.vpk`. 0 stores; LZ4 goes up to 12, Zstandard to 19 and Brotli to 11.
     #[must_use]
     pub fn level(mut self, level: u32) -> Self {
         self.level = Some(level);
         self
     }
 
-    /// A `.vpk`'s version, 1 or 2. The existing 42PK tools need 2.
+    /// Sets the version of a `.vpk`, 1 or 2. The existing 42PK tools need 2.
     #[must_use]
     pub fn vpk_version(mut self, version: u16) -> Self {
         self.vpk_version = Some(version);
@@ -73,21 +75,21 @@ impl PackOptions {
         self
     }
 
-    /// A `.vpk`'s author, of at most 64 bytes. It is never encrypted.
+    /// Sets the author of a `.vpk`, of at most 64 bytes. It is never encrypted.
     #[must_use]
     pub fn author(mut self, author: impl Into<String>) -> Self {
         self.author = Some(author.into());
         self
     }
 
-    /// A `.vpk`'s comment, of at most 128 bytes. It is never encrypted.
+    /// Sets the comment of a `.vpk`, of at most 128 bytes. It is never encrypted.
     #[must_use]
     pub fn comment(mut self, comment: impl Into<String>) -> Self {
         self.comment = Some(comment.into());
         self
     }
 
-    /// The folder for an `.idx`'s volume, which otherwise lies beside it.
+    /// Sets the folder for the volume of an `.idx`. By default the volume is written beside the index.
     #[must_use]
     pub fn packages(mut self, folder: impl Into<PathBuf>) -> Self {
         self.packages = Some(folder.into());
@@ -104,17 +106,167 @@ impl PackOptions {
         self
     }
 
-    /// How many threads compress. Fewer are used where their encoders would take too much memory.
+    /// Sets how many threads compress. Fewer are used if their encoders would take too much memory.
     #[must_use]
     pub fn threads(mut self, count: NonZeroUsize) -> Self {
         self.threads = Some(count);
         self
     }
 
-    /// Calls this with the bytes done and the bytes in all.
+    /// Calls `callback` with the bytes done and the total bytes.
     #[must_use]
     pub fn on_progress(mut self, callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
         self.on_progress = OnProgress::new(callback);
         self
     }
+}
+
+/// A format that depack can write.
+#[derive(Debug, Clone, Copy)]
+pub enum OutputFormat {
+    Vpk,
+    Idx,
+}
+
+/// Whether the archive will be encrypted.
+///
+/// It is separate from the options, so that they can be checked before a passphrase is asked for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Encryption {
+    On,
+    Off,
+}
+
+/// An option that suits only one format. The library and the CLI each have their own name for it.
+#[derive(Debug, Clone, Copy)]
+// RENAME: FormatOption
+pub enum Setting {
+    Codec,
+    Level,
+    VpkVersion,
+    Encryption,
+    Mangle,
+    Author,
+    Comment,
+    Packages,
+}
+
+impl Setting {
+    /// Returns the library's name for the option.
+    pub(super) fn option_name(self) -> &'static str {
+        match self {
+            Self::Codec => "`PackOptions::codec`",
+            Self::Level => "`PackOptions::level`",
+            Self::VpkVersion => "`PackOptions::vpk_version`",
+            Self::Encryption => "`PackOptions::passphrase`",
+            Self::Mangle => "`PackOptions::mangle`",
+            Self::Author => "`PackOptions::author`",
+            Self::Comment => "`PackOptions::comment`",
+            Self::Packages => "`PackOptions::packages`",
+        }
+    }
+}
+
+/// Why the options cannot be used.
+#[derive(Debug)]
+pub enum OptionsError {
+    NotForVpk(Setting),
+    NotForIdx(Setting),
+    LevelWithoutCodec(u32),
+    /// An error whose message names no option.
+    Other(Error),
+}
+
+impl OptionsError {
+    /// Converts this to an [`Error`], in which `name_of` gives each option the name that the user knows.
+    // RENAME: into_error
+    pub fn worded(self, name_of: fn(Setting) -> &'static str) -> Error {
+        match self {
+            Self::NotForVpk(setting) => {
+                let name = name_of(setting);
+                error!(InvalidInput, "{name} does not apply to a .vpk")
+            }
+            Self::NotForIdx(setting) => {
+                let name = name_of(setting);
+                error!(InvalidInput, "{name} does not apply to an .idx")
+            }
+            Self::LevelWithoutCodec(level) => {
+                let name = name_of(Setting::Level);
+                error!(
+                    InvalidInput,
+                    "{name} {level} does not apply without a codec"
+                )
+            }
+            Self::Other(error) => error,
+        }
+    }
+}
+
+impl From<Error> for OptionsError {
+    fn from(error: Error) -> Self {
+        Self::Other(error)
+    }
+}
+
+/// Returns the format that the extension of `output` chooses. Fails if an option does not suit it.
+// RENAME: check_options
+pub fn check(
+    output: &Path,
+    options: &PackOptions,
+    encryption: Encryption,
+) -> Result<OutputFormat, OptionsError> {
+    if has_extension(output, "vpk") {
+        check_for_vpk(options)?;
+        Ok(OutputFormat::Vpk)
+    } else if has_extension(output, "idx") {
+        check_for_idx(options, encryption)?;
+        Ok(OutputFormat::Idx)
+    } else {
+        Err(error!(InvalidInput, "the output's name must end in .vpk or .idx").into())
+    }
+}
+
+fn check_for_vpk(options: &PackOptions) -> Result<(), OptionsError> {
+    if options.packages.is_some() {
+        return Err(OptionsError::NotForVpk(Setting::Packages));
+    }
+
+    let codec = vpk::codec(options);
+    let max = Levels::for_codec(codec).max;
+    match options.level {
+        Some(level) if level > 0 && max == 0 => {
+            return Err(OptionsError::LevelWithoutCodec(level));
+        }
+        Some(level) if level > max => {
+            let name = codec.name();
+            let error = error!(
+                InvalidInput,
+                "the level for {name} goes from 0 to {max}, not {level}"
+            );
+            return Err(error.into());
+        }
+        _ => {}
+    }
+
+    // Serializing the header checks its version, codec and texts.
+    vpk::header(options)?.to_bytes()?;
+    Ok(())
+}
+
+fn check_for_idx(options: &PackOptions, encryption: Encryption) -> Result<(), OptionsError> {
+    let vpk_only = [
+        (Setting::Codec, options.codec.is_some()),
+        (Setting::Level, options.level.is_some()),
+        (Setting::VpkVersion, options.vpk_version.is_some()),
+        (Setting::Encryption, encryption == Encryption::On),
+        (Setting::Mangle, options.mangle),
+        (Setting::Author, options.author.is_some()),
+        (Setting::Comment, options.comment.is_some()),
+    ];
+    for (setting, is_given) in vpk_only {
+        if is_given {
+            return Err(OptionsError::NotForIdx(setting));
+        }
+    }
+    Ok(())
 }

@@ -84,7 +84,7 @@ impl Snapshot {
         let mut snapshot = Self::default();
         snapshot.add_game_data(archive)?;
         snapshot.add_texts(archive)?;
-        let listing = Input::of_bytes(listing::write(archive)?, LISTING_PATH)?;
+        let listing = Input::from_bytes(listing::write(archive)?, LISTING_PATH)?;
         snapshot.inputs.push(listing);
         snapshot.inputs.sort_by(|a, b| a.path.cmp(&b.path));
         Ok(snapshot)
@@ -102,7 +102,7 @@ impl Snapshot {
         let content = read_whole(&entry)?;
         // Game data in a format that depack does not know is saved as it is, for a later release.
         asset::params::parse_if_params(&content).map_err(|error| error.with_entry(&entry))?;
-        self.inputs.push(Input::of_bytes(content, &entry.path())?);
+        self.inputs.push(Input::from_bytes(content, &entry.path())?);
         Ok(())
     }
 
@@ -120,7 +120,7 @@ impl Snapshot {
 
     fn add_loose_texts(&mut self, archive: &Archive) -> Result<()> {
         for LooseCatalogue { path, file } in loose_catalogues(archive)? {
-            self.add_catalogue(Input::of_file(file.clone(), path.into())?)?;
+            self.add_catalogue(Input::from_file(file.clone(), path.into())?)?;
             self.text_files.push(file);
         }
         Ok(())
@@ -132,7 +132,7 @@ impl Snapshot {
         for entry in archive.entries() {
             entry.path_into(&mut path);
             if is_catalogue(&path) && archive.loose_file(&entry.path()).is_none() {
-                self.add_catalogue(Input::of_bytes(read_whole(&entry)?, &entry.path())?)?;
+                self.add_catalogue(Input::from_bytes(read_whole(&entry)?, &entry.path())?)?;
             }
         }
         Ok(())

@@ -10,16 +10,18 @@ use crate::archive::{Archive, Entry, OpenOptions};
 use crate::error::Result;
 use crate::format::Checksum;
 use crate::format::listing::{self, Row};
-use crate::ops::pack::{self, Existing, Input, PackOptions};
+use crate::ops::pack::{self, ExistingOutput, Input, PackOptions};
 use crate::output::Downgrade;
 
 /// Checks that a snapshot of `inputs` may replace the file at `output`.
 pub fn check(output: &Path, inputs: &[Input], options: &PackOptions) -> Result<()> {
     let downgrades = options.downgrades;
-    let header = match Existing::at(output)? {
-        Existing::Nothing => return Ok(()),
-        Existing::Vpk(header) if header.is_snapshot() => header,
-        Existing::Vpk(_) | Existing::Other => return downgrades.check(Downgrade::NotASnapshot),
+    let header = match ExistingOutput::read(output)? {
+        ExistingOutput::Nothing => return Ok(()),
+        ExistingOutput::Vpk(header) if header.is_snapshot() => header,
+        ExistingOutput::Vpk(_) | ExistingOutput::Other => {
+            return downgrades.check(Downgrade::NotASnapshot);
+        }
     };
     pack::check_encryption(&header, options)?;
 

@@ -2,27 +2,29 @@
 
 use std::path::Path;
 
-use super::files::Files;
+use zeroize::Zeroizing;
+
+use super::files::FileChanges;
 use super::{EditOptions, NewEncryption};
-use crate::archive::Archive;
 use crate::archive::read::trailer;
-use crate::error::{At, Result};
-use crate::format::vpk::Header;
-use crate::ops::pack::inputs::Input;
-use crate::ops::pack::{replace, secrecy};
+use crate::archive::{Archive, Entry};
+use crate::error::{At, Result, error};
+use crate::format::vpk::{Header, Passphrase};
+use crate::ops::pack::inputs::{Input, check_no_passphrase_file};
+use crate::ops::pack::overwrite;
 use crate::output::{Downgrade, Downgrades};
 
 /// An edit that is decided, but not yet written.
-pub struct Plan<'a> {
+pub struct PlannedEdit<'a> {
     pub path: &'a Path,
     pub archive: &'a Archive,
     pub old_header: &'a Header,
     pub new_header: &'a Header,
     pub inputs: &'a [Input],
-    pub files: &'a Files,
+    pub files: &'a FileChanges,
 }
 
-impl Plan<'_> {
+impl PlannedEdit<'_> {
     /// Fails if the edit must not be made.
     pub fn check(&self, options: &EditOptions) -> Result<()> {
         self.check_passphrase_files(options)?;
@@ -31,18 +33,18 @@ impl Plan<'_> {
 
     fn check_passphrase_files(&self, options: &EditOptions) -> Result<()> {
         if let NewEncryption::Passphrase(new) = &options.encryption {
-            secrecy::check_inputs(self.inputs, new)?;
+            check_no_passphrase_file(self.inputs, new)?;
         }
         let Some(old) = &options.passphrase else {
             return Ok(());
         };
-        secrecy::check_inputs(self.inputs, old)?;
+        check_no_passphrase_file(self.inputs, old)?;
 
         // Whoever can read the edited archive need not know the old passphrase.
         let drops_old = !matches!(options.encryption, NewEncryption::Same);
         if self.old_header.encrypted && drops_old {
             for kept in &self.files.kept {
-                secrecy::check_decrypted(&self.archive.entry(kept.position), old)?;
+                check_decrypted(&self.archive.entry(kept.position), old)?;
             }
         }
         Ok(())
@@ -60,7 +62,7 @@ impl Plan<'_> {
         }
 
         let file_count = self.files.kept.len() + self.inputs.len();
-        replace::check_file_count(self.archive.entries().len(), file_count, downgrades)?;
+        overwrite::check_file_count(self.archive.entries().len(), file_count, downgrades)?;
 
         if let Some(extra) = self.extra_data() {
             let checked = downgrades.check(Downgrade::ExtraData);
@@ -74,8 +76,8 @@ impl Plan<'_> {
         if !self.old_header.reserved_are_zero {
             return Some("the header's reserved bytes are not zero".into());
         }
-        if let Err(fault) = trailer::check_unsigned(self.archive) {
-            return Some(fault.message().into());
+        if let Err(cause) = trailer::check_unsigned(self.archive) {
+            return Some(cause.message().into());
         }
 
         let kept = &self.files.kept;
@@ -89,4 +91,22 @@ impl Plan<'_> {
         }
         None
     }
+}
+
+/// Fails if an entry that is about to be decrypted is a file that holds `passphrase`.
+fn check_decrypted(entry: &Entry<'_>, passphrase: &Passphrase) -> Result<()> {
+    if !passphrase.fits_file_size(entry.estimated_size()) {
+        return Ok(());
+    }
+    let content = Zeroizing::new(entry.read()?);
+    if passphrase.matches_file_content(&content) {
+        let refusal = error!(
+            InvalidInput,
+            "not decrypted: this file holds the passphrase"
+        );
+        return Err(refusal
+            .with_hint("remove it in the same edit")
+            .with_entry(entry));
+    }
+    Ok(())
 }

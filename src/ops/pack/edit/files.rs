@@ -1,126 +1,146 @@
-//! Which files an edited archive has: the old ones less those removed, and then the added ones.
+//! Decides which files an edit adds, replaces, removes and keeps. Case is ignored, as a `.vpk` does.
 
-use std::collections::hash_map;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, hash_map};
 
 use foldhash::HashMap;
 
 use crate::archive::Archive;
 use crate::error::{Result, error};
 use crate::ops::pack::inputs::Input;
-use crate::ops::pack::vpk::Kept;
+use crate::ops::pack::vpk::KeptEntry;
+use crate::select::{Paths, Patterns, Selected};
 use crate::util::name;
 use crate::util::text::{self, Escaped};
 
+/// What an [`edit`](crate::edit()) does to one file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Action {
+#[non_exhaustive]
+pub enum EditAction {
+    /// The file is new in the archive.
     Add,
+    /// The file takes the vacant of an entry with its path.
     Replace,
+    /// The entry is removed.
     Remove,
 }
 
-pub struct Change {
-    pub path: Vec<u8>,
-    pub action: Action,
+/// One file that an [`edit`](crate::edit()) adds, replaces or removes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct EditedFile {
+    pub(crate) path: Vec<u8>,
+    /// What happens to the file.
+    pub action: EditAction,
 }
 
-pub struct Files {
-    /// In the order of their paths.
-    pub kept: Vec<Kept>,
-    /// In the order of their paths.
-    pub changes: Vec<Change>,
+impl EditedFile {
+    /// Returns the file's path in the archive. Invalid UTF-8 is replaced with U+FFFD.
+    pub fn path(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(&self.path)
+    }
 }
 
-/// `removed` is sorted, and holds positions in `archive`.
+/// The files of an edit. Both lists are sorted by path.
+pub struct FileChanges {
+    pub kept: Vec<KeptEntry>,
+    pub changes: Vec<EditedFile>,
+}
+
+/// Decides what happens to each entry and input. `removed` holds sorted positions in `archive`.
 ///
-/// A `.vpk` ignores case, so an input replaces an entry in any spelling, and takes the entry's.
-/// A new file takes the spelling of the folder that it is added to.
-pub fn decide(archive: &Archive, removed: &[usize], inputs: &mut [Input]) -> Result<Files> {
+/// An input replaces an entry whose path differs only in case, and takes that entry's path. A new
+/// file takes the case of the folder that it is added to.
+pub fn plan_changes(
+    archive: &Archive,
+    removed: &[usize],
+    inputs: &mut [Input],
+) -> Result<FileChanges> {
     let mut by_folded_path = HashMap::default();
     for (number, input) in inputs.iter().enumerate() {
         by_folded_path.insert(text::fold(&input.path), number);
     }
 
-    let mut actions = vec![Action::Add; inputs.len()];
+    let mut actions = vec![EditAction::Add; inputs.len()];
     let mut kept = Vec::new();
     let mut changes = Vec::new();
     for (position, entry) in archive.entries().enumerate() {
         let path = entry.path_bytes();
         let is_removed = removed.binary_search(&position).is_ok();
         match by_folded_path.get(&text::fold(&path)) {
-            Some(&number) if actions[number] == Action::Add && !is_removed => {
-                actions[number] = Action::Replace;
+            Some(&number) if actions[number] == EditAction::Add && !is_removed => {
+                actions[number] = EditAction::Replace;
                 inputs[number].path = path;
             }
             None if !is_removed => {
                 let blob = entry.blob();
-                kept.push(Kept {
+                kept.push(KeptEntry {
                     position,
                     path,
                     blob,
                 });
             }
-            // It is removed, or a second spelling of a file that is replaced.
+            // It is removed, or it differs only in case from a file that is replaced.
             _ => {
-                let action = Action::Remove;
-                changes.push(Change { path, action });
+                let action = EditAction::Remove;
+                changes.push(EditedFile { path, action });
             }
         }
     }
-    check_files_are_no_folders(&kept, inputs)?;
-    respell_folders(&kept, inputs, &actions);
+    check_no_file_is_a_folder(&kept, inputs)?;
+    match_folder_case(&kept, inputs, &actions);
 
     for (input, action) in inputs.iter().zip(actions) {
         let path = input.path.clone();
-        changes.push(Change { path, action });
+        changes.push(EditedFile { path, action });
     }
     changes.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok(Files { kept, changes })
+    Ok(FileChanges { kept, changes })
 }
 
-/// Gives the folders of each added file the spelling that the archive already has for them.
-fn respell_folders(kept: &[Kept], inputs: &mut [Input], actions: &[Action]) {
-    if !actions.contains(&Action::Add) {
+/// Gives the folders of each added file the case that the archive already has for them.
+fn match_folder_case(kept: &[KeptEntry], inputs: &mut [Input], actions: &[EditAction]) {
+    if !actions.contains(&EditAction::Add) {
         return;
     }
-    let mut folders = FolderSpellings::default();
+    let mut folders = FolderCases::default();
     for entry in kept {
         folders.record(&entry.path);
     }
     for (input, &action) in inputs.iter().zip(actions) {
-        if action == Action::Replace {
+        if action == EditAction::Replace {
             folders.record(&input.path);
         }
     }
 
     for (input, &action) in inputs.iter_mut().zip(actions) {
-        if action == Action::Add {
-            input.path = folders.respell(&input.path);
+        if action == EditAction::Add {
+            input.path = folders.apply(&input.path);
             folders.record(&input.path);
         }
     }
 }
 
-/// The first spelling that was seen of each folder, by its [folded](text::fold) path.
+/// The first form in which each folder was seen, by its [folded](text::fold) path.
 #[derive(Default)]
-struct FolderSpellings(HashMap<Vec<u8>, Vec<u8>>);
+struct FolderCases(HashMap<Vec<u8>, Vec<u8>>);
 
-impl FolderSpellings {
+impl FolderCases {
     /// Records the folders that hold the file at `path`.
     fn record(&mut self, path: &[u8]) {
         for folder in innermost_first(path) {
             match self.0.entry(text::fold(folder)) {
                 // The folders around it were recorded with it.
                 hash_map::Entry::Occupied(_) => return,
-                hash_map::Entry::Vacant(place) => place.insert(folder.to_vec()),
+                hash_map::Entry::Vacant(vacant) => vacant.insert(folder.to_vec()),
             };
         }
     }
 
-    /// Returns `path` with its folders spelled as they were recorded.
-    fn respell(&self, path: &[u8]) -> Vec<u8> {
+    /// Returns `path` with its folders in the case that was recorded.
+    fn apply(&self, path: &[u8]) -> Vec<u8> {
         for folder in innermost_first(path) {
-            if let Some(spelling) = self.0.get(&text::fold(folder)) {
-                return [spelling, &path[folder.len()..]].concat();
+            if let Some(known) = self.0.get(&text::fold(folder)) {
+                return [known, &path[folder.len()..]].concat();
             }
         }
         path.to_vec()
@@ -131,8 +151,8 @@ fn innermost_first(path: &[u8]) -> impl Iterator<Item = &[u8]> {
     memchr::memrchr_iter(b'/', path).map(|slash| &path[..slash])
 }
 
-/// An archive that has one name for a file and a folder could not be unpacked.
-fn check_files_are_no_folders(kept: &[Kept], inputs: &[Input]) -> Result<()> {
+/// Fails if one name would be both a file and a folder, since such an archive cannot be extracted.
+fn check_no_file_is_a_folder(kept: &[KeptEntry], inputs: &[Input]) -> Result<()> {
     let mut files = HashMap::default();
     let mut folders = HashMap::default();
     let folded: Vec<_> = inputs.iter().map(|input| text::fold(&input.path)).collect();
@@ -147,13 +167,70 @@ fn check_files_are_no_folders(kept: &[Kept], inputs: &[Input]) -> Result<()> {
         let above = name::ancestors(&path).find_map(|folder| files.get(folder));
         if let Some(input) = below.or(above) {
             let entry = Escaped(&entry.path);
-            let clash = error!(
+            let collision = error!(
                 Collision,
                 "with the archive's {entry}, one name would be both a file and a folder"
             );
             let hint = "remove the one in the archive in the same edit";
-            return Err(clash.with_hint(hint).at(&input.origin));
+            return Err(collision.with_hint(hint).at(&input.origin));
         }
     }
     Ok(())
+}
+
+/// Selects the entries that `patterns` match, in any case.
+///
+/// [`Patterns`] alone prefers an exact match, so `gui` would leave `GUI/hud.xml` behind.
+pub fn select_removed(archive: &Archive, patterns: &[Vec<u8>]) -> Result<Selected> {
+    let mut selected = Patterns::any_of(patterns).select_from(archive)?;
+    if patterns.is_empty() || !selected.unmatched.is_empty() {
+        return Ok(selected);
+    }
+
+    // White space around a pattern counts only in an exact match. Without one it would be trimmed,
+    // and the pattern could select another file.
+    let unpadded = patterns
+        .iter()
+        .filter(|pattern| pattern.trim_ascii() == *pattern);
+    let paths = FoldedPaths::new(archive);
+    let in_any_case = Patterns::any_of(unpadded).select_from(&paths)?;
+    for position in in_any_case.positions {
+        selected.positions.extend(&paths.0[position].entries);
+    }
+    selected.positions.sort_unstable();
+    selected.positions.dedup();
+    Ok(selected)
+}
+
+/// The distinct [folded](text::fold) paths of an archive, sorted.
+struct FoldedPaths(Vec<FoldedPath>);
+
+struct FoldedPath {
+    path: Vec<u8>,
+    /// The positions in the archive of the entries that have this path.
+    entries: Vec<usize>,
+}
+
+impl FoldedPaths {
+    fn new(archive: &Archive) -> Self {
+        let mut by_path = BTreeMap::<_, Vec<_>>::new();
+        for (position, entry) in archive.entries().enumerate() {
+            let path = text::fold(&entry.path_bytes());
+            by_path.entry(path).or_default().push(position);
+        }
+        let paths = by_path
+            .into_iter()
+            .map(|(path, entries)| FoldedPath { path, entries });
+        Self(paths.collect())
+    }
+}
+
+impl Paths for FoldedPaths {
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        self.0[position].path.clone_into(path);
+    }
 }

@@ -1,74 +1,117 @@
-//! Edits a `.vpk`: the pack job, with the entries that stay among its inputs.
+//! Edits a `.vpk`. It writes a new archive from the added files and the kept entries, and renames that
+//! over the old one.
 
 mod check;
 mod files;
-mod removal;
+mod options;
+mod original;
 
-use std::path::PathBuf;
+use std::path::Path;
 
-use check::Plan;
-pub use files::{Action, Change};
+use check::PlannedEdit;
+pub use files::{EditAction, EditedFile};
+pub use options::{EditOptions, NewEncryption};
+pub use original::Original;
 
 use super::inputs;
-use super::lock::Lock;
-use super::vpk::{self, Carried, ChangedSetting, Job, Original, Passage};
-use crate::archive::{Archive, Editable};
+use super::vpk::{self, ChangedSetting, CopyMode, KeptBlocks, VpkJob};
+use crate::archive::{Archive, Editable, Encryption, OpenOptions};
 use crate::error::{At, Error, Result, error};
-use crate::format::vpk::{Header, Keys, Passphrase, random};
-use crate::ops::OnProgress;
-use crate::output::Inputs;
-use crate::output::{Downgrades, Staged};
+use crate::format::vpk::{Header, Keys, random};
+use crate::output::{FileLock, StagedFile};
 
-pub enum NewEncryption {
-    Same,
-    Passphrase(Passphrase),
-    Off,
-}
-
-/// What is not named here stays as it is.
-pub struct EditOptions {
-    /// A folder whose files are added, after the removal.
-    pub add: Option<PathBuf>,
-    /// The patterns of the files to remove.
-    pub remove: Vec<Vec<u8>>,
-    pub encryption: NewEncryption,
-    pub author: Option<String>,
-    pub comment: Option<String>,
-    /// The passphrase that was given for opening the archive. A file that holds it is not added.
-    pub passphrase: Option<Passphrase>,
-    pub downgrades: Downgrades,
-    /// Only decide what would change, and write nothing.
-    pub dry_run: bool,
-    /// What the run reads besides the archive and the added files.
-    pub inputs: Inputs,
-    pub on_progress: OnProgress,
-}
-
-pub enum Outcome {
-    Edited(Edited),
-    /// Nothing was changed, because of these: damaged records, or patterns that select nothing.
+/// The result of [`edit_opened`].
+pub enum EditOutcome {
+    Edited(EditReport),
+    /// Nothing was changed, because of these damaged records or patterns that select nothing.
     Refused(Vec<Error>),
 }
 
-pub struct Edited {
-    pub changes: Vec<Change>,
+/// What an [`edit`] changed, or would change in a dry run.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct EditReport {
+    /// The files that were added, replaced or removed, sorted by path.
+    pub changes: Vec<EditedFile>,
+    /// How many entries stayed as they were.
     pub kept: usize,
-    pub settings: Vec<ChangedSetting>,
+    pub(crate) settings: Vec<ChangedSetting>,
 }
 
-/// Replaces the archive by an edited one, in one step or not at all.
-pub fn edit(original: &Original, archive: Archive, options: &EditOptions) -> Result<Outcome> {
-    let selected = removal::select(&archive, &options.remove)?;
-    let mut objections: Vec<Error> = archive.damage().cloned().collect();
-    objections.extend(selected.unmatched);
-    if !objections.is_empty() {
-        return Ok(Outcome::Refused(objections));
+/// Adds, replaces or removes files in the `.vpk` at `path`, or changes its passphrase.
+///
+/// The entries that stay are copied without being compressed again. The archive is replaced in one
+/// step, so after a failure it is as it was.
+///
+/// # Errors
+///
+/// Fails if the file is not an intact `.vpk`, if the passphrase is missing or wrong, if a pattern
+/// is empty or selects nothing, if a file cannot be added, if another program changes the archive
+/// meanwhile, or if data would be lost: see [`EditOptions::force`]. A
+/// [`current_passphrase`](EditOptions::current_passphrase) alone is an error for an archive that
+/// is not encrypted, because it would not encrypt it.
+///
+/// # Examples
+///
+/// ```
+/// use depack::{EditAction, EditOptions, OpenOptions};
+///
+/// # let scratch = tempfile::tempdir().unwrap();
+/// # let path = scratch.path().join("mod.vpk");
+/// # std::fs::copy("fixtures/archives/v2-lz4.vpk", &path)?;
+/// let options = EditOptions::new()
+///     .add_folder("fixtures/demo/bin/1002/res")
+///     .new_passphrase("anchor");
+/// let report = depack::edit(&path, &options)?;
+/// assert_eq!(report.changes[0].action, EditAction::Add);
+///
+/// let archive = OpenOptions::new().passphrase("anchor").open(&path)?;
+/// assert_eq!(archive.entries().len(), report.kept + report.changes.len());
+/// # Ok::<(), depack::Error>(())
+/// ```
+pub fn edit(path: impl AsRef<Path>, options: &EditOptions) -> Result<EditReport> {
+    let path = path.as_ref();
+    if options.remove.iter().any(Vec::is_empty) {
+        return Err(error!(InvalidInput, "a pattern is empty; / is everything").at(path));
+    }
+
+    let original = Original::at(path)?;
+    let mut open_options = OpenOptions::new();
+    open_options.passphrase = options.passphrase.clone();
+    open_options.threads = options.threads;
+    let archive = open_options.open(path)?;
+
+    let stays_plain =
+        archive.encryption() != Encryption::On && matches!(options.encryption, NewEncryption::Same);
+    if stays_plain && options.passphrase.is_some() {
+        let refusal = error!(InvalidInput, "not edited: it is not encrypted");
+        let hint = "use `EditOptions::new_passphrase` to encrypt it, or give no passphrase";
+        return Err(refusal.with_hint(hint).at(path));
+    }
+
+    match edit_opened(&original, archive, options)? {
+        EditOutcome::Edited(report) => Ok(report),
+        EditOutcome::Refused(mut reasons) => Err(reasons.swap_remove(0)),
+    }
+}
+
+/// Edits an archive that the caller has opened, and lists every reason if it refuses.
+pub fn edit_opened(
+    original: &Original,
+    archive: Archive,
+    options: &EditOptions,
+) -> Result<EditOutcome> {
+    let selected = files::select_removed(&archive, &options.remove)?;
+    let mut reasons: Vec<Error> = archive.damage().cloned().collect();
+    reasons.extend(selected.unmatched);
+    if !reasons.is_empty() {
+        return Ok(EditOutcome::Refused(reasons));
     }
 
     let prepared = prepare(original, &archive, &selected.positions, options);
     // Windows may refuse to replace a file that is open.
     drop(archive);
-    let Prepared { edited, staged } = match prepared {
+    let PreparedEdit { edited, staged } = match prepared {
         Ok(prepared) => prepared,
         Err(failure) => {
             // An archive that was replaced meanwhile looks damaged.
@@ -78,17 +121,18 @@ pub fn edit(original: &Original, archive: Archive, options: &EditOptions) -> Res
     };
 
     if let Some(staged) = staged {
-        let _lock = Lock::for_output(&original.path)?;
+        let _lock = FileLock::for_output(&original.path)?;
         original.check_is_unchanged()?;
         staged.commit().at(&original.path)?;
     }
-    Ok(Outcome::Edited(edited))
+    Ok(EditOutcome::Edited(edited))
 }
 
-struct Prepared {
-    edited: Edited,
+/// An edit that is written, but not yet committed.
+struct PreparedEdit {
+    edited: EditReport,
     /// The whole new archive. A dry run has none.
-    staged: Option<Staged>,
+    staged: Option<StagedFile>,
 }
 
 fn prepare(
@@ -96,7 +140,7 @@ fn prepare(
     archive: &Archive,
     removed: &[usize],
     options: &EditOptions,
-) -> Result<Prepared> {
+) -> Result<PreparedEdit> {
     let path = original.path.as_path();
     let Some(old) = archive.editable() else {
         return Err(error!(InvalidInput, "only a 42PK .vpk can be edited").at(path));
@@ -104,11 +148,11 @@ fn prepare(
     let header = new_header(old, options).at(path)?;
 
     let mut inputs = match &options.add {
-        Some(folder) => inputs::gather(folder, &[path])?,
+        Some(folder) => inputs::list_inputs(folder, &[path])?,
         None => Vec::new(),
     };
-    let files = files::decide(archive, removed, &mut inputs)?;
-    let plan = Plan {
+    let files = files::plan_changes(archive, removed, &mut inputs)?;
+    let plan = PlannedEdit {
         path,
         archive,
         old_header: old.header,
@@ -117,49 +161,49 @@ fn prepare(
         files: &files,
     };
     plan.check(options)?;
-    let members = vpk::admit_all(&inputs, header.mangled)?;
-    let blocks = vpk::admit_kept(&files.kept, old.header).at(path)?;
+    let new_files = vpk::check_inputs(&inputs, header.mangled)?;
+    let blocks = vpk::check_kept_entries(&files.kept, old.header).at(path)?;
 
-    let edited = Edited {
+    let edited = EditReport {
         changes: files.changes,
         kept: files.kept.len(),
         settings: vpk::changed_settings(old.header, &header),
     };
     if options.dry_run {
         let staged = None;
-        return Ok(Prepared { edited, staged });
+        return Ok(PreparedEdit { edited, staged });
     }
 
     let new_keys = match &options.encryption {
         NewEncryption::Passphrase(passphrase) => Some(Keys::derive(passphrase, &header)?),
         NewEncryption::Same | NewEncryption::Off => None,
     };
-    let passage = match options.encryption {
-        NewEncryption::Same => Passage::Verbatim,
-        NewEncryption::Off if old.keys.is_none() => Passage::Verbatim,
-        NewEncryption::Off | NewEncryption::Passphrase(_) => Passage::Resealed(new_keys.as_ref()),
+    let mode = match options.encryption {
+        NewEncryption::Same => CopyMode::Verbatim,
+        NewEncryption::Off if old.keys.is_none() => CopyMode::Verbatim,
+        NewEncryption::Off | NewEncryption::Passphrase(_) => CopyMode::Reencrypt(new_keys.as_ref()),
     };
-    let job = Job {
+    let job = VpkJob {
         header,
-        keys: match passage {
-            Passage::Verbatim => old.keys,
-            Passage::Resealed(keys) => keys,
+        keys: match mode {
+            CopyMode::Verbatim => old.keys,
+            CopyMode::Reencrypt(keys) => keys,
         },
-        members,
-        carried: Some(Carried {
+        files: new_files,
+        kept: Some(KeptBlocks {
             archive,
             old,
             path,
-            passage,
+            mode,
             blocks: &blocks,
         }),
         threads: archive.threads,
         on_progress: &options.on_progress,
     };
-    let staged = Staged::at(path, &options.inputs)?;
+    let staged = StagedFile::create(path, &options.inputs)?;
     job.write(&staged, path)?;
     let staged = Some(staged);
-    Ok(Prepared { edited, staged })
+    Ok(PreparedEdit { edited, staged })
 }
 
 fn new_header(old: Editable<'_>, options: &EditOptions) -> Result<Header> {
@@ -179,12 +223,14 @@ fn new_header(old: Editable<'_>, options: &EditOptions) -> Result<Header> {
         }
     }
 
-    // The header knows which texts and codecs it can hold.
+    // Serializing the header checks that it can hold the texts and the codec.
     header.to_bytes()?;
     Ok(header)
 }
 
-/// Other writers cut a long text within a character. That reads as U+FFFD, which would not fit.
+/// Returns the new author or comment, or else the old one.
+///
+/// Other tools may cut a long text inside a character. That reads as U+FFFD, which would not fit.
 fn new_text(given: Option<&str>, old: &str) -> String {
     let whole_characters = old.trim_end_matches(char::REPLACEMENT_CHARACTER);
     given.unwrap_or(whole_characters).to_owned()

@@ -1,43 +1,38 @@
 //! Writes a `.vpk` from files, and from the entries of an earlier one.
 
-mod brotli;
-mod carry;
 mod compress;
-mod original;
+mod kept;
 mod settings;
 mod writer;
 
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-pub use carry::{Carried, Kept, Passage, admit_all as admit_kept};
 pub use compress::Levels;
 use compress::{compress, encoder_size};
 use foldhash::HashMap;
-pub use original::Original;
+pub use kept::{CopyMode, KeptBlocks, KeptEntry, check_kept_entries};
 pub use settings::{ChangedSetting, changed_settings, header_of};
-use writer::Writer;
+use writer::VpkWriter;
 
 use super::inputs::{self, Input};
-use super::lock::Lock;
-use super::memory;
 use super::options::PackOptions;
-use super::replace;
+use super::{overwrite, parallel};
 use crate::error::{At, Result, error, require};
 use crate::format::vpk::table::Names;
 use crate::format::vpk::{self, Header, Keys, MAX_FILE_SIZE};
 use crate::format::{Blob, Checksum, Codec};
 use crate::ops::{OnProgress, Progress, Report};
-use crate::output::Staged;
-use crate::util::budgets;
+use crate::output::{FileLock, StagedFile};
 use crate::util::parallel::{ByteSemaphore, Threads};
-use crate::util::{name, text};
+use crate::util::{budgets, name, text};
 
 const DEFAULT_VERSION: u16 = 2;
 
+/// Packs the files under `folder` as the `.vpk` at `output`.
 pub fn pack(folder: &Path, output: &Path, options: &PackOptions) -> Result<Report> {
-    let inputs = super::gather(folder, &[output], options)?;
-    let check_output = || replace::check_vpk(output, &inputs, options);
+    let inputs = super::list_checked_inputs(folder, &[output], options)?;
+    let check_output = || overwrite::check_vpk(output, &inputs, options);
     write(&inputs, output, options, check_output)
 }
 
@@ -50,8 +45,8 @@ pub fn write(
     options: &PackOptions,
     check_output: impl Fn() -> Result<()>,
 ) -> Result<Report> {
-    let members = admit_all(inputs, options.mangle)?;
-    let staged = Staged::at(output, &options.inputs)?;
+    let files = check_inputs(inputs, options.mangle)?;
+    let staged = StagedFile::create(output, &options.inputs)?;
     check_output().at(output)?;
 
     let header = header(options)?;
@@ -59,18 +54,18 @@ pub fn write(
         Some(passphrase) => Some(Keys::derive(passphrase, &header)?),
         None => None,
     };
-    let job = Job {
+    let job = VpkJob {
         header,
         keys: keys.as_ref(),
-        members,
-        carried: None,
+        files,
+        kept: None,
         threads: Threads::new(options.threads),
         on_progress: &options.on_progress,
     };
     job.write(&staged, output)?;
 
-    // An edit that has just found the old archive unchanged must not overwrite this one.
-    let lock = output.exists().then(|| Lock::for_output(output));
+    // The lock keeps a concurrent edit of the old archive from overwriting this one.
+    let lock = output.exists().then(|| FileLock::for_output(output));
     let _lock = lock.transpose()?;
     // Another job may have written the output meanwhile.
     check_output().at(output)?;
@@ -78,75 +73,79 @@ pub fn write(
     Ok(inputs::report(inputs))
 }
 
-/// All that goes into one archive.
-pub struct Job<'a> {
+/// Everything that goes into one `.vpk`.
+pub struct VpkJob<'a> {
     pub header: Header,
     pub keys: Option<&'a Keys>,
-    pub members: Vec<Member<'a>>,
-    pub carried: Option<Carried<'a>>,
+    pub files: Vec<CheckedInput<'a>>,
+    /// The entries that an edit copies from the old archive.
+    pub kept: Option<KeptBlocks<'a>>,
     pub threads: Threads,
     pub on_progress: &'a OnProgress,
 }
 
-impl Job<'_> {
+impl VpkJob<'_> {
     /// Writes the whole archive into `staged`, which is to become `output`.
     ///
-    /// The files come first. The size of all else is then known, and with it the header, so the
-    /// entries are signed in the pass that copies them.
-    pub fn write(&self, staged: &Staged, output: &Path) -> Result<()> {
-        let mut writer = Writer::start(&staged.file, self.header.clone(), self.keys).at(output)?;
-        let sizes = self.members.iter().map(|member| member.input.size);
-        let weights = sizes.chain(self.carried.as_ref().map(Carried::estimated_size));
-        let progress = self.on_progress.start(weights);
+    /// The new files come first. After them the size of everything else is known, so the header can
+    /// be written, and the kept entries can be signed in the same pass that copies them.
+    pub fn write(&self, staged: &StagedFile, output: &Path) -> Result<()> {
+        let mut writer =
+            VpkWriter::start(&staged.file, self.header.clone(), self.keys).at(output)?;
+        let sizes = self.files.iter().map(|file| file.input.size);
+        let all_sizes = sizes.chain(self.kept.as_ref().map(KeptBlocks::estimated_size));
+        let progress = self.on_progress.start(all_sizes);
 
-        self.write_members(&mut writer, output, &progress)?;
-        let to_come = self.carried.iter().flat_map(Carried::announce);
-        writer.write_header(to_come).at(output)?;
-        if let Some(carried) = &self.carried {
-            carried.write_to(&mut writer, &progress).at(output)?;
+        self.write_files(&mut writer, output, &progress)?;
+        let planned = self.kept.iter().flat_map(KeptBlocks::planned_blocks);
+        writer.write_header(planned).at(output)?;
+        if let Some(kept) = &self.kept {
+            kept.write_to(&mut writer, &progress).at(output)?;
         }
         writer.finish().at(output)
     }
 
-    fn write_members(
+    fn write_files(
         &self,
-        writer: &mut Writer<'_>,
+        writer: &mut VpkWriter<'_>,
         output: &Path,
         progress: &Progress<'_>,
     ) -> Result<()> {
         let codec = self.header.codec;
         let level = self.level();
         let encoders = ByteSemaphore::new(budgets::PACK_ENCODERS);
-        let encode = |member: &Member<'_>| {
-            let input = member.input;
-            let _share = encoders.take(encoder_size(input.size, codec, level));
-            Block::encode(input, codec, level, self.keys).at(&input.origin)
+        let encode = |file: &CheckedInput<'_>| {
+            let input = file.input;
+            let _permit = encoders.take(encoder_size(input.size, codec, level));
+            EncodedFile::encode(input, codec, level, self.keys).at(&input.origin)
         };
-        let append = |member: &Member<'_>, block: Result<Block>| {
-            let block = block?;
-            writer.begin_block(&member.names, block.blob).at(output)?;
-            writer.write(&block.bytes).at(output)?;
-            progress.advance(member.input.size);
+        let append = |file: &CheckedInput<'_>, encoded: Result<EncodedFile>| {
+            let encoded = encoded?;
+            writer.begin_block(&file.names, encoded.blob).at(output)?;
+            writer.write(&encoded.bytes).at(output)?;
+            progress.advance(file.input.size);
             Ok(())
         };
 
         let wanted = NonZeroUsize::new(self.threads.count());
-        let threads = memory::threads_for(self.usual_encoder_size(), wanted);
-        let size_of = |member: &Member<'_>| member.input.size;
-        memory::pack_in_order(threads, &self.members, size_of, encode, append)
+        let threads = parallel::threads_for(self.mean_encoder_size(), wanted);
+        let size_of = |file: &CheckedInput<'_>| file.input.size;
+        parallel::compress_in_order(threads, &self.files, size_of, encode, append)
     }
 
-    /// The header of another writer's archive may hold any number.
+    /// Returns the header's level within the codec's range. Another tool may have stored any number.
     fn level(&self) -> i32 {
-        let highest = Levels::of(self.header.codec).highest;
-        self.header.level.clamp(0, highest as i32)
+        let max = Levels::for_codec(self.header.codec).max;
+        self.header.level.clamp(0, max as i32)
     }
 
-    /// The mean over all bytes, so that a few large files do not take threads from many small ones.
-    fn usual_encoder_size(&self) -> u64 {
+    /// Returns the encoder size, averaged over all bytes.
+    ///
+    /// The maximum would let a few large files take threads away from many small ones.
+    fn mean_encoder_size(&self) -> u64 {
         let mut bytes = 0;
         let mut weighted_sum = 0;
-        for Member { input, .. } in &self.members {
+        for CheckedInput { input, .. } in &self.files {
             let encoder = encoder_size(input.size, self.header.codec, self.level());
             bytes += u128::from(input.size);
             weighted_sum += u128::from(input.size) * u128::from(encoder);
@@ -155,15 +154,15 @@ impl Job<'_> {
     }
 }
 
-/// The codec that the options ask for.
+/// Returns the codec that the options ask for.
 pub fn codec(options: &PackOptions) -> Codec {
     options.codec.unwrap_or(Codec::Lz4)
 }
 
-/// The header that the options ask for, before anything is known of the content.
+/// Returns the header that the options ask for, still without entries.
 pub fn header(options: &PackOptions) -> Result<Header> {
     let codec = codec(options);
-    let level = options.level.unwrap_or(Levels::of(codec).default);
+    let level = options.level.unwrap_or(Levels::for_codec(codec).default);
     let encrypted = options.passphrase.is_some();
     let salt = if encrypted { vpk::random()? } else { [0; 32] };
 
@@ -185,61 +184,65 @@ pub fn header(options: &PackOptions) -> Result<Header> {
 }
 
 /// An input that the format can hold.
-pub struct Member<'a> {
+pub struct CheckedInput<'a> {
     input: &'a Input,
     names: Names<'a>,
 }
 
-/// Refuses whatever the format cannot hold, before anything is compressed.
-pub fn admit_all(inputs: &[Input], mangle: bool) -> Result<Vec<Member<'_>>> {
+/// Checks that a `.vpk` can hold all of the inputs, before anything is compressed.
+pub fn check_inputs(inputs: &[Input], mangle: bool) -> Result<Vec<CheckedInput<'_>>> {
     let mut by_folded_path = HashMap::default();
-    let mut members = Vec::with_capacity(inputs.len());
+    let mut files = Vec::with_capacity(inputs.len());
     for input in inputs {
-        let twin = by_folded_path.insert(text::fold(&input.path), input);
-        let member = admit(input, twin, mangle).at(&input.origin)?;
-        members.push(member);
+        let same_path = by_folded_path.insert(text::fold(&input.path), input);
+        let file = check_input(input, same_path, mangle).at(&input.origin)?;
+        files.push(file);
     }
 
     for input in inputs {
         let path = text::fold(&input.path);
         if let Some(file) = name::ancestors(&path).find_map(|folder| by_folded_path.get(folder)) {
             let file = file.origin.display();
-            let clash = error!(
+            let collision = error!(
                 Collision,
                 "its folder differs only in case from the file {file}, and a .vpk ignores case"
             );
-            return Err(clash.at(&input.origin));
+            return Err(collision.at(&input.origin));
         }
     }
-    Ok(members)
+    Ok(files)
 }
 
-/// `twin` is an earlier input whose path is the same but for case.
-fn admit<'a>(input: &'a Input, twin: Option<&Input>, mangle: bool) -> Result<Member<'a>> {
+/// Checks one input. `same_path` is an earlier one whose path differs only in case.
+fn check_input<'a>(
+    input: &'a Input,
+    same_path: Option<&Input>,
+    mangle: bool,
+) -> Result<CheckedInput<'a>> {
     require!(
         input.size <= MAX_FILE_SIZE,
         Limit,
         "a .vpk cannot hold a file of 2 GiB or more"
     );
-    if let Some(twin) = twin {
-        let twin = twin.origin.display();
+    if let Some(same_path) = same_path {
+        let same_path = same_path.origin.display();
         return Err(error!(
             Collision,
-            "it differs only in case from {twin}, and a .vpk ignores case"
+            "it differs only in case from {same_path}, and a .vpk ignores case"
         ));
     }
     let names = Names::new(&input.path, mangle)?;
-    Ok(Member { input, names })
+    Ok(CheckedInput { input, names })
 }
 
-/// One file as the archive holds it.
-struct Block {
+/// One file as the archive stores it.
+struct EncodedFile {
     bytes: Vec<u8>,
-    /// Its offset is filled in when the block is written.
+    /// Its record. The offset is filled in when it is written.
     blob: Blob,
 }
 
-impl Block {
+impl EncodedFile {
     /// Hashes, compresses and encrypts one file.
     fn encode(input: &Input, wanted: Codec, level: i32, keys: Option<&Keys>) -> Result<Self> {
         let mut bytes = input.read(0..input.size)?;

@@ -1,4 +1,4 @@
-//! What a `.vpk`'s header says about how it was packed, and how two headers differ in that.
+//! Reads the header of a `.vpk`, and lists the settings in which two headers differ.
 
 use std::fmt;
 use std::fs::File;
@@ -7,7 +7,8 @@ use std::path::Path;
 
 use crate::format::vpk::Header;
 
-/// A setting that has another value than before.
+/// A setting whose value differs between two headers.
+#[derive(Debug, Clone)]
 pub struct ChangedSetting {
     name: &'static str,
     old: String,
@@ -20,9 +21,10 @@ impl fmt::Display for ChangedSetting {
     }
 }
 
-/// None unless a `.vpk` lies there.
+/// Reads the header of the `.vpk` at `path`. Returns `None` if there is no such file.
+// RENAME: read_header
 pub fn header_of(path: &Path) -> Option<Header> {
-    // Opening a pipe could wait for ever.
+    // Opening a pipe could block forever.
     if !path.is_file() {
         return None;
     }
@@ -31,6 +33,7 @@ pub fn header_of(path: &Path) -> Option<Header> {
     Header::parse(&bytes).ok()
 }
 
+/// Lists the settings that differ between two headers.
 pub fn changed_settings(old: &Header, new: &Header) -> Vec<ChangedSetting> {
     let mut changed = Vec::new();
     for ((name, old), (_, new)) in settings(old).into_iter().zip(settings(new)) {
@@ -41,7 +44,7 @@ pub fn changed_settings(old: &Header, new: &Header) -> Vec<ChangedSetting> {
     changed
 }
 
-/// Each setting's name and value.
+/// Returns the name and the value of each setting.
 fn settings(header: &Header) -> [(&'static str, String); 7] {
     let switch = |is_on| String::from(if is_on { "on" } else { "off" });
     [

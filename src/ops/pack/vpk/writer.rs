@@ -1,4 +1,4 @@
-//! Lays out a `.vpk`: a header, one block for each file, the table of entries, and a trailer.
+//! Writes the parts of a `.vpk` in order: the header, a block for each file, the table and the trailer.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Seek, SeekFrom, Write};
@@ -13,17 +13,17 @@ use crate::ops::pack::WRITE_BUFFER_SIZE;
 const SIGNING_BUFFER_SIZE: usize = 256 << 10;
 
 /// A block that is yet to be written, but whose size is known.
-pub struct Announced<'a> {
+pub struct PlannedBlock<'a> {
     pub names: &'a Names<'a>,
     pub packed_size: u64,
 }
 
-/// A `.vpk` that is being written, one block after another.
-pub struct Writer<'a> {
+/// Writes a `.vpk`, one block after another.
+pub struct VpkWriter<'a> {
     out: BufWriter<&'a File>,
     header: Header,
     keys: Option<&'a Keys>,
-    /// Once the header is written, this has seen every byte so far.
+    /// The HMAC of every byte so far. It exists once the header is written, if there are keys.
     signer: Option<Signer>,
     /// How many bytes are written.
     end: u64,
@@ -31,8 +31,8 @@ pub struct Writer<'a> {
     records: Vec<u8>,
 }
 
-impl<'a> Writer<'a> {
-    /// Leaves room for the header, which has to say where the table is.
+impl<'a> VpkWriter<'a> {
+    /// Starts the archive with a placeholder for the header, which must record where the table is.
     pub fn start(file: &'a File, header: Header, keys: Option<&'a Keys>) -> io::Result<Self> {
         let mut writer = Self {
             out: BufWriter::with_capacity(WRITE_BUFFER_SIZE, file),
@@ -58,6 +58,7 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Appends bytes to the current block.
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         if let Some(signer) = &mut self.signer {
             signer.update(bytes);
@@ -66,16 +67,19 @@ impl<'a> Writer<'a> {
         self.out.write_all(bytes)
     }
 
-    /// Fills in the header. Only the blocks of `to_come` may follow, and in that order.
+    /// Fills in the header. Only the blocks of `planned` may follow, and in that order.
     ///
     /// The HMAC starts with the header, so the blocks before this call take a second pass. Those
     /// after it are signed as they are written.
-    pub fn write_header<'b>(&mut self, to_come: impl Iterator<Item = Announced<'b>>) -> Result<()> {
+    pub fn write_header<'b>(
+        &mut self,
+        planned: impl Iterator<Item = PlannedBlock<'b>>,
+    ) -> Result<()> {
         let is_encrypted = self.keys.is_some();
         let mut entries = self.entries;
         let mut table_offset = self.end;
         let mut table_size = self.records.len() + table::seal_size(is_encrypted);
-        for block in to_come {
+        for block in planned {
             entries += 1;
             table_offset = table_offset.next_multiple_of(ALIGNMENT) + block.packed_size;
             table_size += table::record_size(block.names, is_encrypted);
@@ -128,8 +132,8 @@ fn sign_so_far(mut file: &File, keys: &Keys) -> Result<Signer> {
     file.rewind()?;
     let mut content = BufReader::with_capacity(SIGNING_BUFFER_SIZE, file);
     let mut signer = keys.signer();
-    read::copy(&mut content, &mut |piece| {
-        signer.update(piece);
+    read::copy(&mut content, &mut |chunk| {
+        signer.update(chunk);
         Ok(())
     })?;
     Ok(signer)

@@ -1,4 +1,4 @@
-//! Puts an `.idx` and its `.pkg` in place, so that at every moment they belong together.
+//! Commits an `.idx` and its `.pkg`, so that at every moment they belong together.
 //!
 //! No system renames two files at once. An earlier pair is therefore replaced in steps, under a
 //! lock, and each step leaves a whole archive:
@@ -11,34 +11,34 @@
 //! | 4. The index is replaced by the final one | The new one |
 //! | 5. The interim volume is removed | The new one |
 
-use std::fs::{self, File};
-use std::io::{self, Seek, Write};
+use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use memchr::memmem;
 use same_file::is_same_file;
 
-use super::lock::{self, Lock};
-use super::{inputs, volume};
+use super::volume_checks;
 use crate::error::{At, Error, Result, error};
 use crate::format::isfp::path_id;
 use crate::format::isfp::write::{self, Packed};
-use crate::output::Inputs;
-use crate::output::{self, Staged};
+use crate::ops::pack::inputs;
+use crate::output::{self, FileLock, Inputs, StagedFile, try_remove_file};
 use crate::source::Contents;
 
-/// The paths that packing to one index involves.
-pub struct Pair {
+/// The paths of an index, its volume, and the files that are used while they are replaced.
+pub struct ArchivePaths {
     index: PathBuf,
     pub volume: PathBuf,
-    /// There are two, because a run that was cut short may have left the index naming one.
+    /// Two names for the interim volume, because after a killed job the index may still use one.
     interim_volumes: [PathBuf; 2],
     index_lock: PathBuf,
-    /// Indexes in different folders can have their volumes in one.
+    /// The volume has its own lock, because indexes in different folders can share a volume folder.
     volume_lock: PathBuf,
 }
 
-impl Pair {
+impl ArchivePaths {
+    /// Derives the paths from `index`. The volume goes into `packages`, or else beside the index.
     pub fn new(index: &Path, packages: Option<&Path>) -> Result<Self> {
         // This is the game's name for an index's first volume.
         let mut volume_name = index.file_stem().unwrap_or_default().to_owned();
@@ -55,13 +55,14 @@ impl Pair {
         Ok(Self {
             index: index.to_owned(),
             interim_volumes: [interim(1), interim(2)],
-            index_lock: lock::path_for(index),
-            volume_lock: lock::path_for(&volume),
+            index_lock: FileLock::path_for(index),
+            volume_lock: FileLock::path_for(&volume),
             volume,
         })
     }
 
-    pub fn paths(&self) -> [&Path; 6] {
+    /// Returns every path that the job may write.
+    pub fn all(&self) -> [&Path; 6] {
         let [first, second] = &self.interim_volumes;
         [
             &self.index,
@@ -73,8 +74,9 @@ impl Pair {
         ]
     }
 
+    /// Returns the file name of the volume, as the index records it.
     pub fn volume_name(&self) -> &[u8] {
-        name_of(&self.volume)
+        file_name(&self.volume)
     }
 
     /// Checks that no index, new or existing, would be read with the wrong volume.
@@ -82,18 +84,23 @@ impl Pair {
         if is_same_file(&self.volume, &self.index).unwrap_or(false) {
             return Err(error!(Collision, "it is a link to the index").at(&self.volume));
         }
-        volume::check_no_other_index_uses(&self.volume, &self.index)?;
-        volume::check_is_not_shadowed(&self.volume, &self.index)
+        volume_checks::check_no_other_index_uses(&self.volume, &self.index)?;
+        volume_checks::check_is_not_shadowed(&self.volume, &self.index)
     }
 
-    /// `index` is still empty, and `volume` holds `files`.
-    pub fn commit(&self, index: Staged, volume: Staged, files: &[Packed<'_>]) -> Result<()> {
-        self.fill_index(&index, files, &self.volume)?;
+    /// Writes the index of `files` into the empty `index`, and commits it with `volume`, which holds them.
+    pub fn commit(
+        &self,
+        index: StagedFile,
+        volume: StagedFile,
+        files: &[Packed<'_>],
+    ) -> Result<()> {
+        self.write_index(&index, files, &self.volume)?;
 
-        let _index_lock = Lock::wait_for(&self.index_lock).at(&self.index_lock)?;
-        let _volume_lock = Lock::wait_for(&self.volume_lock).at(&self.volume_lock)?;
-        // Until here, another job may have been halfway through replacing the pair.
-        volume::check_is_replaceable(&self.volume, &self.index, &self.interim_volumes)?;
+        let _index_lock = FileLock::acquire(&self.index_lock).at(&self.index_lock)?;
+        let _volume_lock = FileLock::acquire(&self.volume_lock).at(&self.volume_lock)?;
+        // This check needs the locks: another job may have been halfway through these steps.
+        volume_checks::check_is_replaceable(&self.volume, &self.index, &self.interim_volumes)?;
         if self.index.exists() {
             self.replace(index, volume, files)?;
         } else {
@@ -101,47 +108,49 @@ impl Pair {
         }
 
         for interim in &self.interim_volumes {
-            _ = fs::remove_file(interim);
+            try_remove_file(interim);
         }
         Ok(())
     }
 
-    fn create(&self, index: Staged, volume: Staged) -> Result<()> {
+    fn create(&self, index: StagedFile, volume: StagedFile) -> Result<()> {
         // The index comes last: it is what makes the pair visible to a reader.
-        commit_in_order(volume, &self.volume)?;
-        let committed = commit_in_order(index, &self.index);
+        volume.commit_and_sync(&self.volume)?;
+        let committed = index.commit_and_sync(&self.index);
         if committed.is_err() {
             // The next attempt would take a volume without an index for another index's.
-            _ = fs::remove_file(&self.volume);
+            try_remove_file(&self.volume);
         }
         committed
     }
 
-    fn replace(&self, index: Staged, volume: Staged, files: &[Packed<'_>]) -> Result<()> {
+    fn replace(&self, index: StagedFile, volume: StagedFile, files: &[Packed<'_>]) -> Result<()> {
         let interim = self.unused_interim_volume()?;
-        let interim_index = Staged::at(&self.index, &Inputs::default())?;
-        self.fill_index(&interim_index, files, interim)?;
+        let interim_index = StagedFile::create(&self.index, &Inputs::default())?;
+        self.write_index(&interim_index, files, interim)?;
         let old_index = self.copy_of_index()?;
 
         self.duplicate_volume(&volume, interim)?;
-        if let Err(failure) = commit_in_order(interim_index, &self.index) {
-            _ = fs::remove_file(interim);
+        if let Err(failure) = interim_index.commit_and_sync(&self.index) {
+            try_remove_file(interim);
             return Err(failure);
         }
 
-        if let Err(failure) = commit_in_order(volume, &self.volume) {
+        if let Err(failure) = volume.commit_and_sync(&self.volume) {
             // The old volume is untouched, so its index can come back.
-            if commit_in_order(old_index, &self.index).is_err() {
-                return Err(left_at(interim, failure));
+            if old_index.commit_and_sync(&self.index).is_err() {
+                return Err(with_interim_hint(interim, failure));
             }
-            _ = fs::remove_file(interim);
+            try_remove_file(interim);
             return Err(failure);
         }
-        commit_in_order(index, &self.index).map_err(|failure| left_at(interim, failure))
+        index
+            .commit_and_sync(&self.index)
+            .map_err(|failure| with_interim_hint(interim, failure))
     }
 
-    fn fill_index(&self, index: &Staged, files: &[Packed<'_>], volume: &Path) -> Result<()> {
-        let bytes = write::index(files, name_of(volume)).at(&self.index)?;
+    fn write_index(&self, index: &StagedFile, files: &[Packed<'_>], volume: &Path) -> Result<()> {
+        let bytes = write::index(files, file_name(volume)).at(&self.index)?;
         let mut file = &index.file;
         file.write_all(&bytes).at(&self.index)?;
         file.sync_all().at(&self.index)
@@ -153,63 +162,42 @@ impl Pair {
             return Ok(first);
         }
         let old_index = Contents::of(&self.index).at(&self.index)?;
-        match memmem::find(&old_index, name_of(first)) {
+        match memmem::find(&old_index, file_name(first)) {
             Some(_) => Ok(second),
             None => Ok(first),
         }
     }
 
-    fn copy_of_index(&self) -> Result<Staged> {
+    fn copy_of_index(&self) -> Result<StagedFile> {
         let original = File::open(&self.index).at(&self.index)?;
-        let copy = Staged::at(&self.index, &Inputs::default())?;
-        copy_into(&copy, &original).at(&self.index)?;
+        let copy = StagedFile::create(&self.index, &Inputs::default())?;
+        copy.copy_from(&original).at(&self.index)?;
         Ok(copy)
     }
 
-    fn duplicate_volume(&self, volume: &Staged, interim: &Path) -> Result<()> {
-        _ = fs::remove_file(interim);
+    fn duplicate_volume(&self, volume: &StagedFile, interim: &Path) -> Result<()> {
+        try_remove_file(interim);
         if volume.link_as(interim).is_ok() {
-            sync_folder_of(interim);
             return Ok(());
         }
 
-        let copy = Staged::at(interim, &Inputs::default())?;
+        let copy = StagedFile::create(interim, &Inputs::default())?;
         // A private volume stays private under this name too.
         if cfg!(unix)
             && let Ok(old) = self.volume.metadata()
         {
             _ = copy.file.set_permissions(old.permissions());
         }
-        copy_into(&copy, &volume.file).at(interim)?;
-        commit_in_order(copy, interim)
+        copy.copy_from(&volume.file).at(interim)?;
+        copy.commit_and_sync(interim)
     }
 }
 
-fn name_of(path: &Path) -> &[u8] {
+fn file_name(path: &Path) -> &[u8] {
     path.file_name().unwrap_or_default().as_encoded_bytes()
 }
 
-fn copy_into(copy: &Staged, mut original: &File) -> io::Result<()> {
-    original.rewind()?;
-    io::copy(&mut original, &mut &copy.file)?;
-    copy.file.sync_all()
-}
-
-/// Commits a file, and keeps a later step from reaching the disk before this one.
-fn commit_in_order(staged: Staged, path: &Path) -> Result<()> {
-    staged.commit().at(path)?;
-    sync_folder_of(path);
-    Ok(())
-}
-
-fn sync_folder_of(path: &Path) {
-    // Not every system can open or sync a folder.
-    if let Ok(folder) = File::open(output::parent_of(path)) {
-        _ = folder.sync_all();
-    }
-}
-
-fn left_at(interim: &Path, failure: Error) -> Error {
+fn with_interim_hint(interim: &Path, failure: Error) -> Error {
     let interim = interim.display();
     failure.with_hint(format!(
         "the new archive is whole, but its volume is {interim} until you pack again"

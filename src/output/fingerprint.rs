@@ -2,9 +2,9 @@
 
 use std::io::{self, BufReader, Read, Seek, Write};
 
+use super::ExistingFile;
 use crate::error::Result;
 use crate::format::{Checksum, Hasher};
-use crate::output::Existing;
 
 const BUFFER_SIZE: u64 = 256 << 10;
 
@@ -34,7 +34,7 @@ impl Fingerprint {
     /// Returns whether a file has this content. One that cannot be read to its end does not.
     ///
     /// The file's times are never trusted.
-    pub fn matches(&self, existing: &Existing) -> bool {
+    pub fn matches(&self, existing: &ExistingFile) -> bool {
         if existing.size != self.size {
             return false;
         }
@@ -43,7 +43,7 @@ impl Fingerprint {
     }
 }
 
-fn read_into(existing: &Existing, digest: &mut Digest) -> io::Result<u64> {
+fn read_into(existing: &ExistingFile, digest: &mut Digest) -> io::Result<u64> {
     let mut file = &existing.file;
     file.rewind()?;
     let capacity = existing.size.min(BUFFER_SIZE) as usize;

@@ -1,45 +1,49 @@
 //! Writes an `.idx` and its `.pkg`.
 
+mod commit;
+mod volume_checks;
+
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::mem;
 use std::ops::Range;
 use std::path::Path;
 
+use commit::ArchivePaths;
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
 
 use super::inputs::{self, Input};
 use super::options::PackOptions;
-use super::pair::Pair;
-use super::{WRITE_BUFFER_SIZE, memory, replace};
+use super::{WRITE_BUFFER_SIZE, overwrite, parallel};
 use crate::error::{At, Result, error};
 use crate::format::isfp::write::{self, LEVEL, Packed};
 use crate::ops::Report;
-use crate::output::Staged;
+use crate::output::StagedFile;
 use crate::util::alloc;
 
-/// A larger file is deflated in pieces that join into one stream, so it too uses every core and
+/// A larger file is deflated in chunks that join into one stream, so that it uses every core and
 /// little memory. The size is fixed, because the output must not depend on the machine.
-const PIECE_SIZE: u64 = 8 << 20;
+const CHUNK_SIZE: u64 = 8 << 20;
 /// A bound on the memory of one DEFLATE encoder.
 const ENCODER_SIZE: u64 = 1 << 20;
-/// A stream takes at most nine bits for a byte, and less than this for its frame.
+/// The most that a DEFLATE stream adds to nine bits for each byte of content.
 const MAX_FRAME_SIZE: usize = 64;
 
+/// Packs the files under `folder` as the index `index_path` and one volume.
 pub fn pack(folder: &Path, index_path: &Path, options: &PackOptions) -> Result<Report> {
-    let pair = Pair::new(index_path, options.packages.as_deref())?;
-    let inputs = super::gather(folder, &pair.paths(), options)?;
+    let archive = ArchivePaths::new(index_path, options.packages.as_deref())?;
+    let inputs = super::list_checked_inputs(folder, &archive.all(), options)?;
     let paths = inputs.iter().map(|input| input.path.as_slice());
-    write::check_readable(paths, pair.volume_name()).at(index_path)?;
+    write::check_readable(paths, archive.volume_name()).at(index_path)?;
 
-    let index = Staged::at(index_path, &options.inputs)?;
-    replace::check_index(index_path, &inputs, options.downgrades)?;
-    pair.check_volume_name()?;
-    let volume = Staged::at(&pair.volume, &options.inputs)?;
-    let files = write_volume(&inputs, &volume.file, &pair.volume, options)?;
+    let index = StagedFile::create(index_path, &options.inputs)?;
+    overwrite::check_index(index_path, &inputs, options.downgrades)?;
+    archive.check_volume_name()?;
+    let volume = StagedFile::create(&archive.volume, &options.inputs)?;
+    let files = write_volume(&inputs, &volume.file, &archive.volume, options)?;
 
-    pair.commit(index, volume, &files)?;
+    archive.commit(index, volume, &files)?;
     Ok(inputs::report(&inputs))
 }
 
@@ -49,38 +53,40 @@ fn write_volume<'a>(
     path: &Path,
     options: &PackOptions,
 ) -> Result<Vec<Packed<'a>>> {
-    let pieces: Vec<_> = inputs.iter().flat_map(Piece::all_of).collect();
+    let chunks: Vec<_> = inputs.iter().flat_map(Chunk::split).collect();
     let sizes = inputs.iter().map(|input| input.size);
     let progress = options.on_progress.start(sizes);
 
-    let mut volume = Volume::new(file, path);
-    let append = |piece: &Piece<'a>, deflated: Result<Deflated>| {
-        progress.advance(piece.size());
-        volume.append(piece, deflated?)
+    let mut volume = VolumeWriter::new(file, path);
+    let append = |chunk: &Chunk<'a>, deflated: Result<Deflated>| {
+        progress.advance(chunk.size());
+        volume.append(chunk, deflated?)
     };
-    let threads = memory::threads_for(ENCODER_SIZE, options.threads);
-    memory::pack_in_order(threads, &pieces, Piece::size, Piece::deflate, append)?;
+    let threads = parallel::threads_for(ENCODER_SIZE, options.threads);
+    parallel::compress_in_order(threads, &chunks, Chunk::size, Chunk::deflate, append)?;
     volume.finish().at(path)
 }
 
-struct Piece<'a> {
+/// The part of an input that one thread deflates.
+struct Chunk<'a> {
     input: &'a Input,
     range: Range<u64>,
 }
 
+/// A deflated chunk.
 struct Deflated {
     bytes: Vec<u8>,
-    /// Of the content, not of `bytes`.
+    /// The CRC of the content, not of `bytes`.
     crc: crc32fast::Hasher,
 }
 
-impl<'a> Piece<'a> {
-    /// An empty file has one piece too, which is what gives it a record.
-    fn all_of(input: &'a Input) -> impl Iterator<Item = Self> {
-        let count = input.size.div_ceil(PIECE_SIZE).max(1);
+impl<'a> Chunk<'a> {
+    /// Splits an input into chunks. An empty file has one too, so that it gets a record.
+    fn split(input: &'a Input) -> impl Iterator<Item = Self> {
+        let count = input.size.div_ceil(CHUNK_SIZE).max(1);
         (0..count).map(move |number| {
-            let start = number * PIECE_SIZE;
-            let end = input.size.min(start + PIECE_SIZE);
+            let start = number * CHUNK_SIZE;
+            let end = input.size.min(start + CHUNK_SIZE);
             Self {
                 input,
                 range: start..end,
@@ -105,22 +111,22 @@ impl<'a> Piece<'a> {
         let mut crc = crc32fast::Hasher::new();
         crc.update(&content);
 
-        let longest = content.len() + content.len() / 8 + MAX_FRAME_SIZE;
-        let room = alloc::try_with_capacity(longest).at(&self.input.origin)?;
-        let mut encoder = DeflateEncoder::new(room, Compression::new(LEVEL));
+        let max_size = content.len() + content.len() / 8 + MAX_FRAME_SIZE;
+        let buffer = alloc::try_with_capacity(max_size).at(&self.input.origin)?;
+        let mut encoder = DeflateEncoder::new(buffer, Compression::new(LEVEL));
         encoder.write_all(&content)?;
         let bytes = if self.is_last() {
             encoder.finish()?
         } else {
-            // Flushing ends on a byte without ending the stream, so the next piece can follow it.
+            // Flushing ends on a byte without ending the stream, so the next chunk can follow it.
             encoder.flush_finish()?
         };
         Ok(Deflated { bytes, crc })
     }
 }
 
-/// A `.pkg` that is being written, one piece after another.
-struct Volume<'a, 'f> {
+/// Writes a `.pkg`, one chunk after another.
+struct VolumeWriter<'a, 'f> {
     out: BufWriter<&'f File>,
     path: &'f Path,
     finished: Vec<Packed<'a>>,
@@ -128,11 +134,11 @@ struct Volume<'a, 'f> {
     end: u64,
     /// The length of the current file's stream so far.
     stream_size: u64,
-    /// Of the current file's content so far.
+    /// The CRC of the current file's content so far.
     crc: crc32fast::Hasher,
 }
 
-impl<'a, 'f> Volume<'a, 'f> {
+impl<'a, 'f> VolumeWriter<'a, 'f> {
     fn new(file: &'f File, path: &'f Path) -> Self {
         Self {
             out: BufWriter::with_capacity(WRITE_BUFFER_SIZE, file),
@@ -144,8 +150,8 @@ impl<'a, 'f> Volume<'a, 'f> {
         }
     }
 
-    fn append(&mut self, piece: &Piece<'a>, deflated: Deflated) -> Result<()> {
-        let input = piece.input;
+    fn append(&mut self, chunk: &Chunk<'a>, deflated: Deflated) -> Result<()> {
+        let input = chunk.input;
         self.crc.combine(&deflated.crc);
         self.stream_size += deflated.bytes.len() as u64;
 
@@ -155,13 +161,13 @@ impl<'a, 'f> Volume<'a, 'f> {
         if self.shrinks(input) {
             self.out.write_all(&deflated.bytes).at(self.path)?;
         }
-        if piece.is_last() {
+        if chunk.is_last() {
             self.end_file(input, packed_size)?;
         }
         Ok(())
     }
 
-    /// Whether the stream so far is shorter than the whole file. If not, the file will be stored.
+    /// Returns whether the stream so far is shorter than the whole file. If not, the file is stored.
     fn shrinks(&self, input: &Input) -> bool {
         self.stream_size < input.size
     }
@@ -191,22 +197,22 @@ impl<'a, 'f> Volume<'a, 'f> {
 
     /// Writes the file as it is, over whatever was written of its stream.
     fn store(&mut self, input: &Input) -> Result<()> {
-        // Seeking empties the buffer, and of a file in one piece nothing has been written.
-        if input.size > PIECE_SIZE {
+        // Seeking flushes the buffer, so it is skipped for a single chunk, which was not written.
+        if input.size > CHUNK_SIZE {
             self.out.seek(SeekFrom::Start(self.end)).at(self.path)?;
         }
 
         // The file is read a second time, and the CRC must be that of the bytes that are written.
         self.crc.reset();
-        for piece in Piece::all_of(input) {
-            let content = piece.read()?;
+        for chunk in Chunk::split(input) {
+            let content = chunk.read()?;
             self.crc.update(&content);
             self.out.write_all(&content).at(self.path)?;
         }
         Ok(())
     }
 
-    /// Puts the volume on the disk, and returns what the index must say of it.
+    /// Syncs the volume to the disk, and returns the records for the index.
     fn finish(mut self) -> io::Result<Vec<Packed<'a>>> {
         self.out.flush()?;
         let file = self.out.get_ref();

@@ -1,4 +1,4 @@
-//! Decides whether a new archive may replace the file that has its name.
+//! Compares a new archive with the file that it would replace, to find a [`Downgrade`].
 
 use std::io;
 use std::path::Path;
@@ -12,7 +12,7 @@ use crate::output::{Downgrade, Downgrades};
 use crate::source::Contents;
 
 /// What is at the path of a new `.vpk`.
-pub enum Existing {
+pub enum ExistingOutput {
     /// No file, or an empty one.
     Nothing,
     Vpk(vpk::Header),
@@ -20,8 +20,9 @@ pub enum Existing {
     Other,
 }
 
-impl Existing {
-    pub fn at(output: &Path) -> Result<Self> {
+impl ExistingOutput {
+    /// Reads the header of the file at `output`, if there is one.
+    pub fn read(output: &Path) -> Result<Self> {
         if !has_content(output)? {
             return Ok(Self::Nothing);
         }
@@ -32,10 +33,10 @@ impl Existing {
 /// Checks that a `.vpk` of `inputs` may replace the file at `output`.
 pub fn check_vpk(output: &Path, inputs: &[Input], options: &PackOptions) -> Result<()> {
     let downgrades = options.downgrades;
-    let old = match Existing::at(output)? {
-        Existing::Nothing => return Ok(()),
-        Existing::Other => return downgrades.check(Downgrade::NotAnArchive),
-        Existing::Vpk(old) => old,
+    let old = match ExistingOutput::read(output)? {
+        ExistingOutput::Nothing => return Ok(()),
+        ExistingOutput::Other => return downgrades.check(Downgrade::NotAnArchive),
+        ExistingOutput::Vpk(old) => old,
     };
     if old.is_snapshot() {
         downgrades.check(Downgrade::Snapshot)?;

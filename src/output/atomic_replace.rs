@@ -1,17 +1,16 @@
-//! Several files in one folder that get their names together, all or none.
+//! Replaces several files in one folder together, so that all of them change or none.
 //!
-//! No system renames several files in one step, and Windows refuses to replace one that is in use.
-//! So signals wait until the last rename is done, and the renames before a failed one are undone.
+//! No system renames several files in one step, and Windows refuses to replace a file that is in use.
+//! So a signal waits until the last rename is done, and a failed rename undoes the earlier ones.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io;
 use std::sync::Arc;
 
-use super::{IfTaken, Staged};
+use super::temporary::Temporary;
+use super::{Destination, IfExists, StagedFile};
 use crate::error::Result;
-use crate::output::Destination;
-use crate::output::temporary::Temporary;
 
 /// Files that replace their earlier versions together. Dropping the set changes nothing.
 pub struct FileSet<'a> {
@@ -19,14 +18,18 @@ pub struct FileSet<'a> {
     members: Vec<Member>,
 }
 
+/// One file of a set.
 struct Member {
-    new: Staged,
+    /// The new file.
+    file: Option<File>,
+    temporary: Temporary,
+    final_name: OsString,
     /// A copy of the file that has the name now.
-    backup: Option<Staged>,
+    backup: Option<StagedFile>,
 }
 
 impl Destination<'_> {
-    /// Begins a set of files in the folder itself.
+    /// Starts a set of files directly in this folder.
     pub fn file_set(&self) -> FileSet<'_> {
         FileSet {
             destination: self,
@@ -41,11 +44,16 @@ impl FileSet<'_> {
         let new = self.destination.stage(name)?;
         let backup = self.back_up(&new)?;
         let position = self.members.len();
-        self.members.push(Member { new, backup });
-        Ok(&mut self.members[position].new.file)
+        self.members.push(Member {
+            file: None,
+            temporary: new.temporary,
+            final_name: new.final_name,
+            backup,
+        });
+        Ok(self.members[position].file.insert(new.file))
     }
 
-    fn back_up(&self, new: &Staged) -> Result<Option<Staged>> {
+    fn back_up(&self, new: &StagedFile) -> Result<Option<StagedFile>> {
         let folder = &new.temporary.parent;
         if !new.replaces_a_file() || folder.is_link(&new.final_name) {
             return Ok(None);
@@ -56,30 +64,31 @@ impl FileSet<'_> {
         Ok(Some(backup))
     }
 
-    /// Gives every file its name, or none. A signal takes effect before this or after it.
+    /// Renames all of the files, or none. A signal takes effect before this or after it.
     pub fn commit(mut self) -> Result<()> {
         let Some(first) = self.members.first() else {
             return Ok(());
         };
-        // Dropping a staged file takes the lock that this step holds, so the step only borrows them.
-        let guard = Temporary::reserve(Arc::clone(&first.new.temporary.parent));
-        guard.uninterrupted(|_| rename_all(&mut self.members))
+        // Dropping a member takes the lock that is held here, so the members are only borrowed.
+        let guard = Temporary::reserve(Arc::clone(&first.temporary.parent));
+        guard.without_interruption(|_| rename_all(&mut self.members))
     }
 }
 
 fn rename_all(members: &mut [Member]) -> Result<()> {
     for position in 0..members.len() {
         let (renamed, waiting) = members.split_at_mut(position);
-        let new = &mut waiting[0].new;
-        if let Err(failure) = new.rename(IfTaken::Replace) {
-            let failure = failure.with_name(new.final_name.as_encoded_bytes());
+        let member = &mut waiting[0];
+        let name = &member.final_name;
+        if let Err(failure) = member.temporary.rename(name, IfExists::Replace) {
+            let failure = failure.with_name(name.as_encoded_bytes());
             return Err(failure.with_hint(undo_all(renamed)));
         }
     }
     Ok(())
 }
 
-/// Puts the earlier files back, and returns what to tell the user.
+/// Restores the earlier files, and returns a hint that says whether that worked.
 fn undo_all(renamed: &mut [Member]) -> &'static str {
     let mut hint = "no file of the set was changed; close what uses it and run again";
     for member in renamed {
@@ -93,8 +102,8 @@ fn undo_all(renamed: &mut [Member]) -> &'static str {
 impl Member {
     fn undo(&mut self) -> Result<()> {
         match &mut self.backup {
-            Some(backup) => backup.rename(IfTaken::Replace).map(drop),
-            None => Ok(self.new.temporary.parent.remove(&self.new.final_name)?),
+            Some(backup) => backup.rename(IfExists::Replace).map(drop),
+            None => Ok(self.temporary.parent.remove(&self.final_name)?),
         }
     }
 }

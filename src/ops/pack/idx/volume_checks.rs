@@ -13,7 +13,7 @@ use crate::output::parent_of;
 use crate::source::{self, Contents, child, has_extension, is_package_folder, usual_folders};
 use crate::util::text;
 
-/// Fails if an index near `index` or `volume` also uses a volume at that path.
+/// Fails if another index near `index` or `volume` uses a volume at that path.
 pub fn check_no_other_index_uses(volume: &Path, index: &Path) -> Result<()> {
     let real_index = real_path(index);
     // If the volume is a link, its target is what gets replaced.
@@ -24,7 +24,7 @@ pub fn check_no_other_index_uses(volume: &Path, index: &Path) -> Result<()> {
 
     for volume in &spellings {
         for other in indexes_near(volume, index) {
-            if real_path(&other) != real_index && uses(&other, volume) {
+            if real_path(&other) != real_index && uses_volume(&other, volume) {
                 let other = other.display();
                 let refusal = error!(Collision, "not written: it is a volume of {other}");
                 let hint = "give the new index another name; its volume is named after it";
@@ -39,7 +39,7 @@ pub fn check_no_other_index_uses(volume: &Path, index: &Path) -> Result<()> {
 pub fn check_is_not_shadowed(volume: &Path, index: &Path) -> Result<()> {
     // If the index is a link, it can be opened from two folders.
     for index in [index.to_owned(), real_path(index)] {
-        if let Some(shadow) = found_before(volume, &parent_of(&index)) {
+        if let Some(shadow) = shadowing_file(volume, &parent_of(&index)) {
             let volume = volume.display();
             let refusal = error!(
                 Collision,
@@ -54,7 +54,7 @@ pub fn check_is_not_shadowed(volume: &Path, index: &Path) -> Result<()> {
 
 /// Fails if a file exists at `volume` and is not the volume of the existing `index`.
 ///
-/// An index names one of `interim_volumes` if the last job was stopped while replacing `volume`.
+/// The index lists one of `interim_volumes` if the last job was stopped while replacing `volume`.
 pub fn check_is_replaceable(
     volume: &Path,
     index: &Path,
@@ -65,7 +65,7 @@ pub fn check_is_replaceable(
     }
     let was_interrupted = interim_volumes
         .iter()
-        .any(|interim| interim.exists() && names(index, interim));
+        .any(|interim| interim.exists() && lists_volume(index, interim));
     if was_interrupted || belongs_to(volume, index) {
         return Ok(());
     }
@@ -77,7 +77,7 @@ pub fn check_is_replaceable(
 }
 
 fn belongs_to(volume: &Path, index: &Path) -> bool {
-    if !names(index, volume) {
+    if !lists_volume(index, volume) {
         return false;
     }
     // In another folder the name proves nothing: the index may have been packed with its volume
@@ -107,15 +107,15 @@ fn holds_exactly_the_files_of(volume: &Path, index: &Path) -> bool {
         .is_ok_and(|metadata| metadata.len() <= end)
 }
 
-/// Returns whether `index` names `volume`, and has no volume of that name in its own folder instead.
-fn uses(index: &Path, volume: &Path) -> bool {
+/// Returns whether `index` lists `volume`, and has no volume of that name in its own folder instead.
+fn uses_volume(index: &Path, volume: &Path) -> bool {
     let own_volume = index.with_file_name(volume.file_name().unwrap_or_default());
     let has_its_own = own_volume.is_file() && real_path(&own_volume) != real_path(volume);
-    !has_its_own && names(index, volume)
+    !has_its_own && lists_volume(index, volume)
 }
 
 /// Returns whether `index` can be read, and lists a volume with the file name of `volume`.
-fn names(index: &Path, volume: &Path) -> bool {
+fn lists_volume(index: &Path, volume: &Path) -> bool {
     let Ok(bytes) = &Contents::of(index) else {
         return false;
     };
@@ -160,7 +160,7 @@ fn index_folders_of(game: &Path) -> Vec<PathBuf> {
 }
 
 /// Returns the file that an index in `index_folder` would find in place of `volume`.
-fn found_before(volume: &Path, index_folder: &Path) -> Option<PathBuf> {
+fn shadowing_file(volume: &Path, index_folder: &Path) -> Option<PathBuf> {
     let real_volume = real_path(volume);
     let name = volume.file_name()?;
     let wanted = folded_name(volume);

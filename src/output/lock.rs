@@ -1,4 +1,4 @@
-//! A lock between processes, on a file that is gone once the lock is released.
+//! Serializes the processes that replace one file, with a lock file that is removed afterwards.
 
 use std::fs::File;
 use std::io;
@@ -8,36 +8,38 @@ use crate::error::{At, Result};
 use crate::format::isfp::path_id;
 use crate::util::text;
 
-/// The lock of those who replace `output`. It is the same for every spelling of that path.
-pub fn path_for(output: &Path) -> PathBuf {
-    let real_output = output.canonicalize().unwrap_or_else(|_| output.to_owned());
-    let name = real_output.file_name().unwrap_or_default();
-    let id = path_id(&text::fold(name.as_encoded_bytes()));
-    real_output.with_file_name(format!("depack-{id:016x}.lock"))
-}
-
-/// Held until it is dropped, or until the process ends in whatever way.
-pub struct Lock {
+/// A lock between processes. It is held until it is dropped, or until the process ends in any way.
+pub struct FileLock {
     _file: File,
     #[cfg(unix)]
     path: PathBuf,
 }
 
-impl Lock {
+impl FileLock {
+    /// Returns the path of the lock file for `output`. It is the same for every spelling of `output`.
+    pub fn path_for(output: &Path) -> PathBuf {
+        let real_output = output.canonicalize().unwrap_or_else(|_| output.to_owned());
+        let name = real_output.file_name().unwrap_or_default();
+        let id = path_id(&text::fold(name.as_encoded_bytes()));
+        real_output.with_file_name(format!("depack-{id:016x}.lock"))
+    }
+
+    /// Blocks until no other process is replacing `output`, and takes the lock for it.
     pub fn for_output(output: &Path) -> Result<Self> {
-        let path = path_for(output);
-        Self::wait_for(&path).at(&path)
+        let path = Self::path_for(output);
+        Self::acquire(&path).at(&path)
     }
 }
 
 #[cfg(unix)]
-impl Lock {
-    pub fn wait_for(path: &Path) -> io::Result<Self> {
+impl FileLock {
+    /// Blocks until the lock file at `path` is free, and takes it.
+    pub fn acquire(path: &Path) -> io::Result<Self> {
         loop {
             let file = open_or_create(path)?;
-            // A file system without locks is no reason to refuse the one job that usually runs.
+            // Without support for locks the job goes on, since it is usually the only one.
             let has_locks = file.lock().is_ok();
-            // The last holder removed the file that it had, so a lock on that one counts for nothing.
+            // The previous holder removes the file, so the lock counts only if the file is still there.
             if !has_locks || is_still_at(&file, path)? {
                 let path = path.to_owned();
                 return Ok(Self { _file: file, path });
@@ -47,7 +49,7 @@ impl Lock {
 }
 
 #[cfg(unix)]
-impl Drop for Lock {
+impl Drop for FileLock {
     fn drop(&mut self) {
         _ = std::fs::remove_file(&self.path);
     }
@@ -80,8 +82,9 @@ fn is_still_at(file: &File, path: &Path) -> io::Result<bool> {
 }
 
 #[cfg(windows)]
-impl Lock {
-    pub fn wait_for(path: &Path) -> io::Result<Self> {
+impl FileLock {
+    /// Blocks until the lock file at `path` is free, and takes it.
+    pub fn acquire(path: &Path) -> io::Result<Self> {
         use std::os::windows::fs::OpenOptionsExt;
         use std::time::Duration;
 
@@ -128,7 +131,7 @@ mod tests {
 
         let contend = || {
             for _ in 0..50 {
-                let _lock = Lock::wait_for(&path).unwrap();
+                let _lock = FileLock::acquire(&path).unwrap();
                 assert!(!is_held.swap(true, Ordering::SeqCst));
                 thread::yield_now();
                 is_held.store(false, Ordering::SeqCst);
