@@ -20,7 +20,7 @@ pub struct FileSet<'a> {
 
 /// One file of a set.
 struct Member {
-    /// The new file.
+    /// The new file, until it is renamed.
     file: Option<File>,
     temporary: Temporary,
     final_name: OsString,
@@ -84,6 +84,9 @@ fn rename_all(members: &mut [Member]) -> Result<()> {
             let failure = failure.with_name(name.as_encoded_bytes());
             return Err(failure.with_hint(undo_all(renamed)));
         }
+        // An undo renames the backup over this file. If the file were open, that would fail on
+        // Windows wherever renames lack POSIX semantics, as on FAT and many network drives.
+        member.file = None;
     }
     Ok(())
 }
