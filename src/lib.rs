@@ -61,6 +61,7 @@ pub use ops::compare::ChangeKind;
 pub use ops::compare::library::{DiffOptions, DiffReport, FileChange, diff};
 pub use ops::extract::ExtractOptions;
 pub use ops::grep::library::{GrepMatch, GrepOptions, GrepReport};
+pub use ops::pack::edit::{EditAction, EditOptions, EditReport, EditedFile, edit};
 pub use ops::pack::{PackOptions, pack};
 pub use ops::verify::VerifyOptions;
 pub use select::{Patterns, Selection};
