@@ -1,7 +1,8 @@
-//! The one error type: what went wrong, with which file, and what to do about it.
+//! The types that report problems: [`Error`], [`Warning`] and a job's [`Outcome`].
+//!
+//! An error says what went wrong, with which file, and what to do about it.
 
 mod escape;
-mod outcome;
 mod warnings;
 
 use std::borrow::Cow;
@@ -12,7 +13,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use escape::Escaped;
-pub use outcome::Outcome;
 pub use warnings::Warning;
 
 /// The result of anything in this crate that can fail.
@@ -30,11 +30,12 @@ pub struct Error(Box<Details>);
 #[error("{}{}", self.prefix(), Escaped(.message.as_bytes()))]
 struct Details {
     kind: ErrorKind,
+    /// The path of the file that the error is about.
     subject: Option<Vec<u8>>,
     message: String,
     hint: Option<String>,
     remedy: Option<Remedy>,
-    cause: Option<Cause>,
+    cause: Option<SharedIoError>,
 }
 
 impl Details {
@@ -48,13 +49,15 @@ impl Details {
 
 /// An [`io::Error`] in a form that leaves [`Error`] cloneable and unwind-safe.
 #[derive(Debug, Clone)]
-struct Cause(Arc<io::Error>);
+struct SharedIoError(Arc<io::Error>);
 
-// It is never changed, so a panic cannot leave it half changed.
-impl UnwindSafe for Cause {}
-impl RefUnwindSafe for Cause {}
+// The value is immutable, so a panic cannot leave it inconsistent.
+impl UnwindSafe for SharedIoError {}
+impl RefUnwindSafe for SharedIoError {}
 
-/// The sorts of failure that a caller can act on. Each displays as the `kind` of `depack verify --json`.
+/// The kinds of failure that a caller can act on.
+///
+/// Each displays as the `kind` of `depack verify --json`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -105,8 +108,9 @@ pub enum ErrorKind {
     AlreadyExists,
 }
 
-/// A way out that takes a setting. Each front end has its own names for those, and this type
-/// displays the library's.
+/// A hint that tells the user to change a setting.
+///
+/// It displays the library's name for the setting. The command line substitutes its own flags.
 #[derive(Debug, Clone, thiserror::Error)]
 pub(crate) enum Remedy {
     #[error("choose one with `OpenOptions::build`")]
@@ -124,6 +128,7 @@ pub(crate) enum Remedy {
 }
 
 impl ErrorKind {
+    /// Creates an error of this kind. The `error!` macro is the usual way to call it.
     #[cold]
     pub(crate) fn error(self, message: impl Display) -> Error {
         Error(Box::new(Details {
@@ -138,12 +143,12 @@ impl ErrorKind {
 }
 
 impl Error {
-    /// The sort of failure.
+    /// Returns the kind of failure.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
 
-    /// What the user can do about it, where something is known to help.
+    /// Returns what the user can do about the failure, if something is known to help.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
     }
@@ -160,16 +165,18 @@ impl Error {
         self.0.cause.as_ref().map(|cause| &*cause.0)
     }
 
-    /// Returns the same path as bytes.
+    /// Returns the exact bytes of [`path`](Self::path).
+    // RENAME: path_bytes
     pub(crate) fn subject(&self) -> Option<&[u8]> {
         self.0.subject.as_deref()
     }
 
+    /// Returns the text without the file's name.
     pub(crate) fn message(&self) -> &str {
         &self.0.message
     }
 
-    /// Names the file concerned. A file that was named before stays in the message.
+    /// Sets the file that the error is about. A file that was set before moves into the message.
     pub(crate) fn with_name(mut self, subject: impl AsRef<[u8]>) -> Self {
         let subject = subject.as_ref();
         if self.subject() != Some(subject) {
@@ -179,6 +186,8 @@ impl Error {
         self
     }
 
+    /// Sets the file on disk that the error is about, as [`with_name`](Self::with_name) does.
+    // RENAME: with_path
     pub(crate) fn at(self, path: &Path) -> Self {
         self.with_name(path.as_os_str().as_encoded_bytes())
     }
@@ -190,12 +199,14 @@ impl Error {
         self
     }
 
+    /// Adds a hint that names a setting, in place of any other hint.
     pub(crate) fn with_remedy(mut self, remedy: Remedy) -> Self {
         self.0.hint = Some(remedy.to_string());
         self.0.remedy = Some(remedy);
         self
     }
 
+    /// Returns the hint if it names a setting, so that a front end can reword it.
     pub(crate) fn remedy(&self) -> Option<&Remedy> {
         self.0.remedy.as_ref()
     }
@@ -211,7 +222,7 @@ impl Error {
         matches!(self.remedy(), Some(Remedy::Update))
     }
 
-    /// Whether carrying on with other files would be pointless.
+    /// Returns whether a job should stop, because all remaining files would fail in the same way.
     pub(crate) fn is_fatal(&self) -> bool {
         matches!(self.kind(), ErrorKind::StorageFull | ErrorKind::ClosedPipe)
     }
@@ -219,9 +230,9 @@ impl Error {
 
 impl From<io::Error> for Error {
     fn from(cause: io::Error) -> Self {
-        // One of ours that had to pass through `Read` or `Write` comes back as it was.
+        // An `Error` that was wrapped to pass through `Read` or `Write` is unwrapped again.
         let cause = match cause.downcast::<Self>() {
-            Ok(ours) => return ours,
+            Ok(original) => return original,
             Err(cause) => cause,
         };
         let mut error = if is_storage_full(&cause) {
@@ -233,7 +244,7 @@ impl From<io::Error> for Error {
         } else {
             ErrorKind::Io.error(&cause)
         };
-        error.0.cause = Some(Cause(Arc::new(cause)));
+        error.0.cause = Some(SharedIoError(Arc::new(cause)));
         error
     }
 }
@@ -246,7 +257,7 @@ fn is_storage_full(error: &io::Error) -> bool {
 }
 
 fn is_closed_pipe(error: &io::Error) -> bool {
-    /// The standard library leaves this code of Windows uncategorised.
+    /// The standard library leaves this code of Windows uncategorized.
     const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
 
     if cfg!(windows) && error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED) {
@@ -255,8 +266,40 @@ fn is_closed_pipe(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::BrokenPipe
 }
 
-/// Names the file on disk that a failure is about.
+/// How a job ended. The variants are ordered from best to worst.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Outcome {
+    /// Everything that was asked for was produced, complete and correct.
+    #[default]
+    Complete,
+    /// Nothing is damaged, but something was left out: it does not exist, or it would have
+    /// replaced a file with different content.
+    Incomplete,
+    /// Something is damaged, or could not be read or written.
+    Failed,
+}
+
+impl Outcome {
+    /// Returns the outcome of a job that met this failure.
+    pub(crate) fn from_failure(failure: &Error) -> Self {
+        match failure.kind() {
+            ErrorKind::NotFound | ErrorKind::AlreadyExists => Self::Incomplete,
+            _ => Self::Failed,
+        }
+    }
+
+    /// Returns the outcome of a job that met these failures, which is that of the worst.
+    pub(crate) fn from_failures(failures: &[Error]) -> Self {
+        let outcomes = failures.iter().map(Self::from_failure);
+        outcomes.max().unwrap_or_default()
+    }
+}
+
+/// Adds a path to the error of a `Result`.
+// RENAME: WithPath
 pub(crate) trait At<T> {
+    /// Converts the error to an [`Error`], and sets the file on disk that it is about.
+    // RENAME: with_path
     fn at(self, path: &Path) -> Result<T>;
 }
 
@@ -310,5 +353,22 @@ mod tests {
         let cause = error.io_error().unwrap();
         assert_eq!(cause.kind(), io::ErrorKind::PermissionDenied);
         assert!(error.source().is_none());
+    }
+
+    #[test]
+    fn the_worst_failure_decides() {
+        let absent = error!(NotFound, "no such file");
+        let kept = error!(AlreadyExists, "kept");
+        let no_volume = error!(MissingVolume, "no such volume");
+
+        assert_eq!(Outcome::from_failures(&[]), Outcome::Complete);
+        assert_eq!(
+            Outcome::from_failures(&[absent.clone(), kept]),
+            Outcome::Incomplete
+        );
+        assert_eq!(
+            Outcome::from_failures(&[no_volume, absent]),
+            Outcome::Failed
+        );
     }
 }

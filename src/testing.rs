@@ -1,8 +1,9 @@
-//! What the unit tests share.
+//! Helpers that the unit tests share.
 
 use proptest::test_runner::{Config, RngSeed};
 
-/// The same cases on every run, and no file of failures in the source tree.
+/// Returns a proptest configuration that runs the same cases every time, and writes no files.
+// RENAME: proptest_config
 pub fn seeded() -> Config {
     Config {
         rng_seed: RngSeed::Fixed(1),

@@ -2,11 +2,14 @@
 
 use std::fmt::{self, Write};
 
-/// Displays bytes so that they cannot drive a terminal, break a line or reorder what follows.
+/// Displays bytes with control characters and invalid UTF-8 escaped.
+///
+/// The text then cannot send commands to a terminal, break a line or reorder what follows.
 pub struct Escaped<'a>(pub &'a [u8]);
 
 impl Escaped<'_> {
-    /// The same text as `Display` gives, at the cost of a copy for the usual all-printable name.
+    /// Appends the text that `Display` gives. A printable ASCII name is just copied, which is
+    /// faster.
     pub fn append_to(&self, out: &mut Vec<u8>) {
         if is_printable_ascii(self.0) {
             out.extend_from_slice(self.0);
@@ -17,7 +20,7 @@ impl Escaped<'_> {
 }
 
 fn is_printable_ascii(bytes: &[u8]) -> bool {
-    // A loop with no early exit vectorises, where `all` would not.
+    // A loop with no early exit is vectorized, where `all` would not.
     let mut printable = true;
     for byte in bytes {
         printable &= (b' '..=b'~').contains(byte);
@@ -28,8 +31,8 @@ fn is_printable_ascii(bytes: &[u8]) -> bool {
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for chunk in self.0.utf8_chunks() {
-            for letter in chunk.valid().chars() {
-                write_escaped(letter, out)?;
+            for ch in chunk.valid().chars() {
+                write_escaped(ch, out)?;
             }
             for byte in chunk.invalid() {
                 write!(out, "\\x{byte:02x}")?;
@@ -39,20 +42,20 @@ impl fmt::Display for Escaped<'_> {
     }
 }
 
-fn write_escaped(letter: char, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-    match letter {
-        '\n' | '\r' | '\t' => write!(out, "{}", letter.escape_default()),
-        _ if letter.is_ascii_control() => write!(out, "\\x{:02x}", u32::from(letter)),
-        _ if letter.is_control() || changes_layout(letter) => {
-            write!(out, "{}", letter.escape_unicode())
+fn write_escaped(ch: char, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    match ch {
+        '\n' | '\r' | '\t' => write!(out, "{}", ch.escape_default()),
+        _ if ch.is_ascii_control() => write!(out, "\\x{:02x}", u32::from(ch)),
+        _ if ch.is_control() || changes_layout(ch) => {
+            write!(out, "{}", ch.escape_unicode())
         }
-        _ => out.write_char(letter),
+        _ => out.write_char(ch),
     }
 }
 
-/// The separators of lines and paragraphs, and what embeds, overrides or isolates a direction.
-fn changes_layout(letter: char) -> bool {
-    matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+/// Returns whether `ch` separates lines or paragraphs, or changes the direction of text.
+fn changes_layout(ch: char) -> bool {
+    matches!(ch, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Remarks about a result that is whole and right.
+//! The warning type, for problems that do not make a result wrong or incomplete.
 
 use std::borrow::Cow;
 use std::fmt::{self, Display};
@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::Escaped;
 
-/// Something worth knowing about a result that is nevertheless whole and right.
+/// Something worth knowing about a result that is nevertheless complete and correct.
 ///
 /// A warning never changes a job's [`Outcome`](crate::Outcome). Its text names the file, and is
 /// safe to print on a terminal.
@@ -17,6 +17,7 @@ pub struct Warning {
 }
 
 impl Warning {
+    /// Creates a warning. The `warning!` macro is the usual way to call it.
     pub(crate) fn new(message: impl Display) -> Self {
         Self {
             subject: None,
@@ -31,7 +32,8 @@ impl Warning {
         self.subject().map(String::from_utf8_lossy)
     }
 
-    /// Returns the same path as bytes.
+    /// Returns the exact bytes of [`path`](Self::path).
+    // RENAME: path_bytes
     pub(crate) fn subject(&self) -> Option<&[u8]> {
         self.subject.as_deref()
     }
@@ -41,7 +43,7 @@ impl Warning {
         &self.message
     }
 
-    /// Names the file concerned. A file that was named before stays in the message.
+    /// Sets the file that the warning is about. A file that was set before moves into the message.
     pub(crate) fn with_name(self, subject: impl AsRef<[u8]>) -> Self {
         let subject = subject.as_ref();
         if self.subject() == Some(subject) {
@@ -53,7 +55,8 @@ impl Warning {
         }
     }
 
-    /// Names the file on disk that is concerned.
+    /// Sets the file on disk that the warning is about.
+    // RENAME: with_path
     pub(crate) fn at(self, path: &Path) -> Self {
         self.with_name(path.as_os_str().as_encoded_bytes())
     }

@@ -211,8 +211,8 @@ fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>>
 }
 
 /// Listings that were joined have a byte order mark in the middle.
-fn is_between_rows(letter: char) -> bool {
-    letter.is_ascii_whitespace() || letter == BYTE_ORDER_MARK
+fn is_between_rows(ch: char) -> bool {
+    ch.is_ascii_whitespace() || ch == BYTE_ORDER_MARK
 }
 
 /// The error for an array of rows, which was parsed from the start of the text.

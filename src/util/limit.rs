@@ -1,35 +1,37 @@
-//! Bounds on the work that a file may cause.
+//! Limits the work and the memory that parsing one file may take.
 
 use crate::error::{Result, error};
 
-/// A countdown to a limit.
+/// A counter that gives an error once a limit is used up.
 ///
-/// Records can point at the same bytes many times over, so a small file can describe a vast
-/// result. A parser spends from its allowance before it copies or allocates.
+/// Records can point at the same bytes many times over, so a small file can describe a huge result.
+/// A parser therefore charges its quota before it copies or allocates.
 #[derive(Debug)]
+// RENAME: Quota
 pub struct Allowance {
-    left: u64,
-    complaint: &'static str,
+    remaining: u64,
+    message: &'static str,
 }
 
 impl Allowance {
-    /// `complaint` is the error's message once more than `limit` has been asked for.
-    pub fn new(limit: impl TryInto<u64>, complaint: &'static str) -> Self {
+    /// Creates a quota of `limit` units. `message` is the text of the error for exceeding it.
+    pub fn new(limit: impl TryInto<u64>, message: &'static str) -> Self {
         Self {
-            left: limit.try_into().unwrap_or(u64::MAX),
-            complaint,
+            remaining: limit.try_into().unwrap_or(u64::MAX),
+            message,
         }
     }
 
-    /// Takes `amount` from what is left, or fails and takes nothing.
+    /// Subtracts `amount`, or fails and changes nothing if less than that remains.
     #[inline]
+    // RENAME: consume
     pub fn spend(&mut self, amount: impl TryInto<u64>) -> Result<()> {
         match amount.try_into() {
-            Ok(amount) if amount <= self.left => {
-                self.left -= amount;
+            Ok(amount) if amount <= self.remaining => {
+                self.remaining -= amount;
                 Ok(())
             }
-            _ => Err(error!(Limit, "{}", self.complaint)),
+            _ => Err(error!(Limit, "{}", self.message)),
         }
     }
 }
@@ -40,16 +42,16 @@ mod tests {
     use crate::error::ErrorKind;
 
     #[test]
-    fn an_allowance_can_be_spent_to_the_last_unit_and_no_further() {
-        let mut allowance = Allowance::new(10_u64, "too much");
-        allowance.spend(4_u64).unwrap();
+    fn a_quota_can_be_used_to_the_last_unit_and_no_further() {
+        let mut quota = Allowance::new(10_u64, "too much");
+        quota.spend(4_u64).unwrap();
 
-        let refusal = allowance.spend(7_u64).unwrap_err();
-        assert_eq!(refusal.kind(), ErrorKind::Limit);
-        assert_eq!(refusal.to_string(), "too much");
+        let error = quota.spend(7_u64).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit);
+        assert_eq!(error.to_string(), "too much");
 
-        allowance.spend(6_u64).unwrap();
-        assert!(allowance.spend(1_u64).is_err());
-        assert!(allowance.spend(u128::MAX).is_err());
+        quota.spend(6_u64).unwrap();
+        assert!(quota.spend(1_u64).is_err());
+        assert!(quota.spend(u128::MAX).is_err());
     }
 }

@@ -1,8 +1,9 @@
-//! Walks two sorted sequences side by side.
+//! Joins two sorted sequences in one pass.
 
 use std::cmp::Ordering;
 
-/// Which of the two sequences has an item.
+/// An item of the left sequence, of the right one, or a pair of equal items.
+// RENAME: EitherOrBoth
 pub enum Merged<A, B> {
     Left(A),
     Right(B),

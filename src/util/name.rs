@@ -1,4 +1,4 @@
-//! Which paths from an archive may become paths on disk.
+//! Splits paths from an archive, and checks that they are safe to create on disk.
 
 use std::borrow::Cow;
 use std::ffi::OsStr;
@@ -11,21 +11,25 @@ pub const MAX_PATH: usize = 4096;
 /// The most names in one path. The game uses about 10.
 pub const MAX_DEPTH: usize = 128;
 
-/// A temporary file is named `.depack-<process>-<serial>.tmp`.
+/// The start of a temporary file's name, which is `.depack-<process>-<serial>.tmp`.
 pub const TEMPORARY_PREFIX: &str = ".depack-";
+/// The end of a temporary file's name.
 pub const TEMPORARY_SUFFIX: &str = ".tmp";
 
+/// Returns whether `byte` is a slash or a backslash.
 pub fn is_separator(byte: &u8) -> bool {
     matches!(byte, b'/' | b'\\')
 }
 
-/// A `/`-separated path, cut at its last slash.
+/// The two parts of a path on either side of its last slash.
+// RENAME: SplitPath
 pub struct Split<'a> {
-    /// Empty at the top.
+    /// Empty for a top-level name.
     pub folder: &'a [u8],
     pub name: &'a [u8],
 }
 
+/// Splits a `/`-separated path into its folder and its last name.
 pub fn split(path: &[u8]) -> Split<'_> {
     match memchr::memrchr(b'/', path) {
         Some(slash) => Split {
@@ -39,11 +43,12 @@ pub fn split(path: &[u8]) -> Split<'_> {
     }
 }
 
-/// The folders that hold `path`, outermost first.
+/// Returns the paths of the folders that contain `path`, outermost first.
 pub fn ancestors(path: &[u8]) -> impl Iterator<Item = &[u8]> {
     memchr::memchr_iter(b'/', path).map(|slash| &path[..slash])
 }
 
+/// Fails if a path of `length` bytes and `depth` names exceeds [`MAX_PATH`] or [`MAX_DEPTH`].
 pub fn check_limits(length: usize, depth: usize) -> Result<()> {
     require!(
         length <= MAX_PATH,
@@ -58,15 +63,16 @@ pub fn check_limits(length: usize, depth: usize) -> Result<()> {
     Ok(())
 }
 
-/// Refuses a path that could lead outside the folder it is joined to, or that this system would misread.
+/// Fails if `path` could lead outside the folder it is joined to, or this system would misread it.
+// RENAME: check_safe
 pub fn check(path: &[u8]) -> Result<()> {
-    match path_fault(path) {
-        Some(fault) => Err(error!(UnsafeName, "unsafe name: {fault}")),
+    match path_problem(path) {
+        Some(problem) => Err(error!(UnsafeName, "unsafe name: {problem}")),
         None => Ok(()),
     }
 }
 
-fn path_fault(path: &[u8]) -> Option<&'static str> {
+fn path_problem(path: &[u8]) -> Option<&'static str> {
     if path.first().is_some_and(is_separator) {
         return Some("it is an absolute path");
     }
@@ -75,20 +81,20 @@ fn path_fault(path: &[u8]) -> Option<&'static str> {
     }
 
     for name in path.split(is_separator) {
-        if let Some(fault) = name_fault(name) {
-            return Some(fault);
+        if let Some(problem) = name_problem(name) {
+            return Some(problem);
         }
         if cfg!(windows)
-            && let Some(fault) = windows_fault(name)
+            && let Some(problem) = windows_problem(name)
         {
-            return Some(fault);
+            return Some(problem);
         }
     }
     None
 }
 
-/// What is wrong with one name on every system.
-fn name_fault(name: &[u8]) -> Option<&'static str> {
+/// Returns why one part of a path is unsafe on every system, if it is.
+fn name_problem(name: &[u8]) -> Option<&'static str> {
     match name {
         b"" => Some("it has an empty part"),
         b"." => Some("it contains `.` as a part"),
@@ -99,7 +105,7 @@ fn name_fault(name: &[u8]) -> Option<&'static str> {
     }
 }
 
-fn windows_fault(name: &[u8]) -> Option<&'static str> {
+fn windows_problem(name: &[u8]) -> Option<&'static str> {
     if name.iter().any(is_forbidden_on_windows) {
         return Some("Windows forbids control characters and : * ? \" < > |");
     }
@@ -109,7 +115,7 @@ fn windows_fault(name: &[u8]) -> Option<&'static str> {
 
     // No extension makes a device's name safe.
     let stem = name.split(|&byte| byte == b'.').next()?.trim_ascii_end();
-    if is_device(stem) || is_port(stem) {
+    if is_device(stem) || is_port_device(stem) {
         return Some("Windows takes it for a device");
     }
     None
@@ -127,8 +133,8 @@ fn is_device(stem: &[u8]) -> bool {
         .any(|device| stem.eq_ignore_ascii_case(device))
 }
 
-/// `COM` or `LPT`, and one digit.
-fn is_port(stem: &[u8]) -> bool {
+/// Returns whether `stem` is `COM` or `LPT` followed by one digit.
+fn is_port_device(stem: &[u8]) -> bool {
     let Some((word, number)) = stem.split_at_checked(3) else {
         return false;
     };
@@ -139,7 +145,9 @@ fn is_port(stem: &[u8]) -> bool {
     matches!(number, [b'0'..=b'9']) || matches!(str::from_utf8(number), Ok("¹" | "²" | "³"))
 }
 
-/// The id of the process that made a temporary file of this name.
+/// Returns the process id in the name of one of depack's temporary files, or `None` for other
+/// names.
+// RENAME: temporary_file_pid
 pub fn temporary_owner(name: &[u8]) -> Option<u32> {
     let name = name.strip_prefix(TEMPORARY_PREFIX.as_bytes())?;
     let numbers = name.strip_suffix(TEMPORARY_SUFFIX.as_bytes())?;
@@ -150,7 +158,10 @@ pub fn temporary_owner(name: &[u8]) -> Option<u32> {
     process.parse().ok()
 }
 
-/// A path as this system can store it: on Windows and macOS, a byte that is not UTF-8 becomes `%XX`.
+/// Returns `path` in a form that this system can store.
+///
+/// On Windows and macOS, a byte that is not UTF-8 becomes `%XX`.
+// RENAME: to_storable
 pub fn storable(path: &[u8]) -> Cow<'_, [u8]> {
     let needs_unicode = cfg!(any(windows, target_vendor = "apple"));
     if !needs_unicode || str::from_utf8(path).is_ok() {
@@ -167,17 +178,19 @@ pub fn storable(path: &[u8]) -> Cow<'_, [u8]> {
     Cow::Owned(stored)
 }
 
+/// Converts a name to an OS string, byte for byte.
 #[cfg(unix)]
 pub fn to_os(name: &[u8]) -> Cow<'_, OsStr> {
     Cow::Borrowed(std::os::unix::ffi::OsStrExt::from_bytes(name))
 }
 
+/// Converts a name to an OS string. A byte that is not UTF-8 becomes U+FFFD.
 #[cfg(windows)]
 pub fn to_os(name: &[u8]) -> Cow<'_, OsStr> {
     Cow::Owned(String::from_utf8_lossy(name).into_owned().into())
 }
 
-/// A relative path on disk, with `/` between its names.
+/// Converts a relative path on disk to an archive path, with `/` between its names.
 pub fn from_relative(path: &Path) -> Vec<u8> {
     let names: Vec<&[u8]> = path.iter().map(OsStr::as_encoded_bytes).collect();
     names.join(&b'/')
@@ -192,21 +205,21 @@ mod tests {
         for name in [
             "nul", "Con.txt", "COM1", "lpt9.a.b", "aux .x", "COM²", "conout$",
         ] {
-            assert!(windows_fault(name.as_bytes()).is_some(), "{name}");
+            assert!(windows_problem(name.as_bytes()).is_some(), "{name}");
         }
     }
 
     #[test]
     fn windows_rules_refuse_names_that_it_would_read_as_others() {
         for name in ["a:b", "dot.", "space "] {
-            assert!(windows_fault(name.as_bytes()).is_some(), "{name}");
+            assert!(windows_problem(name.as_bytes()).is_some(), "{name}");
         }
     }
 
     #[test]
     fn windows_rules_allow_what_only_looks_like_a_device() {
         for name in ["null", "console.txt", "com10", "a.con", ".hidden", "com"] {
-            assert_eq!(windows_fault(name.as_bytes()), None, "{name}");
+            assert_eq!(windows_problem(name.as_bytes()), None, "{name}");
         }
     }
 }

@@ -1,23 +1,25 @@
-//! Keeps a panic in another crate's decoder from costing more than the file in hand.
+//! Catches panics in the decoders of other crates, so that a bad file does not end the whole job.
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 thread_local! {
-    static CONTAINED: Cell<bool> = const { Cell::new(false) };
+    static IS_CATCHING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// None if `work` panics. The caller must then drop whatever it was changing.
+/// Runs `work`, and returns `None` if it panics. The caller must then drop what it was changing.
+// RENAME: catch
 pub fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
-    let before = CONTAINED.replace(true);
+    let before = IS_CATCHING.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(work));
-    CONTAINED.set(before);
+    IS_CATCHING.set(before);
     outcome.ok()
 }
 
-/// Whether a panic on this thread now would be caught by [`contain`].
+/// Returns whether this thread is inside [`contain`]. The panic hook then prints nothing.
+// RENAME: is_catching
 pub fn are_contained() -> bool {
-    CONTAINED.get()
+    IS_CATCHING.get()
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Text as people save it, and archive text made safe to show.
+//! Text helpers: decoding files and lists, case folding, and plurals.
 
 use std::borrow::Cow;
 
@@ -71,7 +71,7 @@ fn is_list_of_paths(items: &[Vec<u8>], has_line_breaks: bool) -> bool {
     })
 }
 
-/// Reads bytes of unknown encoding as UTF-8, or else as Latin-1, which loses nothing.
+/// Converts bytes to a string as UTF-8, or else as Latin-1, which keeps every byte distinct.
 pub fn utf8_or_latin1(bytes: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(bytes) {
         Ok(text) => Cow::Borrowed(text),
@@ -79,9 +79,11 @@ pub fn utf8_or_latin1(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
-/// Writes a form of `name` that is the same for all its spellings in upper and lower case.
+/// Replaces the content of `folded` with `name` in a form that ignores case.
 ///
-/// One character maps to one, as in .NET and NTFS: `é` equals `É`, but `ß` is not `ss`, nor `ı` `i`.
+/// One character maps to one, as in .NET and NTFS: `é` equals `É`, but `ß` is not `ss`, nor `ı`
+/// `i`.
+// RENAME: fold_case_into
 pub fn fold_into(name: &[u8], folded: &mut Vec<u8>) {
     folded.clear();
     if name.is_ascii() {
@@ -90,31 +92,34 @@ pub fn fold_into(name: &[u8], folded: &mut Vec<u8>) {
     }
 
     for chunk in name.utf8_chunks() {
-        for letter in chunk.valid().chars() {
+        for ch in chunk.valid().chars() {
             let mut encoded = [0; 4];
-            folded.extend(fold_letter(letter).encode_utf8(&mut encoded).bytes());
+            folded.extend(fold_letter(ch).encode_utf8(&mut encoded).bytes());
         }
         folded.extend(chunk.invalid());
     }
 }
 
-/// One character of [`fold_into`].
-pub fn fold_letter(letter: char) -> char {
-    let mut upper = letter.to_uppercase();
+/// Folds the case of one character, as [`fold_into`] does.
+// RENAME: fold_char
+pub fn fold_letter(ch: char) -> char {
+    let mut upper = ch.to_uppercase();
     match (upper.next(), upper.next()) {
-        (Some(only), None) if only.is_ascii() == letter.is_ascii() => only,
-        _ => letter,
+        (Some(only), None) if only.is_ascii() == ch.is_ascii() => only,
+        _ => ch,
     }
 }
 
-/// Like [`fold_into`], into a new vector.
+/// Returns `name` in a form that ignores case, as [`fold_into`] does.
+// RENAME: fold_case
 pub fn fold(name: &[u8]) -> Vec<u8> {
     let mut folded = Vec::new();
     fold_into(name, &mut folded);
     folded
 }
 
-/// "1 file", "2 files".
+/// Formats a count with its noun: "1 file", "2 files".
+// RENAME: pluralize
 pub fn counted(count: usize, noun: &str) -> String {
     let ending = if count == 1 { "" } else { "s" };
     format!("{count} {noun}{ending}")

@@ -48,11 +48,11 @@ fn mangled(path: &str) -> String {
 }
 
 /// .NET lowers one character to one, unlike `str::to_lowercase`.
-fn lower_as_dotnet(letter: char) -> char {
-    let mut lowered = letter.to_lowercase();
+fn lower_as_dotnet(ch: char) -> char {
+    let mut lowered = ch.to_lowercase();
     match (lowered.next(), lowered.next()) {
         (Some(only), None) => only,
-        _ => letter,
+        _ => ch,
     }
 }
 

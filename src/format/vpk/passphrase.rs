@@ -96,7 +96,7 @@ impl Passphrase {
         if text.trim() != text {
             return Some(Oddity::Padded);
         }
-        let invisible = text.chars().find(|&letter| is_invisible(letter));
+        let invisible = text.chars().find(|&ch| is_invisible(ch));
         invisible.map(Oddity::Invisible)
     }
 }
@@ -128,15 +128,15 @@ fn decode_file(content: &[u8]) -> Vec<u8> {
 }
 
 /// Whether it shows as nothing, or as a space without being one.
-fn is_invisible(letter: char) -> bool {
-    let is_odd_space = letter.is_whitespace() && letter != ' ';
-    is_odd_space || letter.is_control() || is_default_ignorable(letter)
+fn is_invisible(ch: char) -> bool {
+    let is_odd_space = ch.is_whitespace() && ch != ' ';
+    is_odd_space || ch.is_control() || is_default_ignorable(ch)
 }
 
 /// Unicode's property `Default_Ignorable_Code_Point`.
-fn is_default_ignorable(letter: char) -> bool {
+fn is_default_ignorable(ch: char) -> bool {
     matches!(
-        letter,
+        ch,
         '\u{ad}'
             | '\u{34f}'
             | '\u{61c}'

@@ -1,15 +1,14 @@
-//! Producing on all threads, and consuming on one in the order of the input.
+//! Produces results on all threads, and consumes them on one in the order of the input.
 
 use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
-use super::batches::{BATCH_WEIGHT, Batches};
-use super::budget::{ByteSemaphore, Permit};
-use super::{Threads, lock};
+use super::semaphore::{ByteSemaphore, Permit};
+use super::{BATCH_WEIGHT, Batches, Threads, lock};
 use crate::error::Result;
 
-/// See [`Threads::in_order`].
+/// A builder for parallel work with ordered results. [`Threads::in_order`] creates it.
 #[must_use]
 pub struct InOrder<'a, T, W> {
     threads: Threads,
@@ -20,11 +19,11 @@ pub struct InOrder<'a, T, W> {
 }
 
 /// A batch that a thread has begun, as the consumer sees it.
-struct Pending<'a, 'b, T, R> {
+struct PendingBatch<'a, 'b, T, R> {
     items: &'a [T],
     results: Receiver<Vec<R>>,
-    /// Returned to the budget once the results are consumed.
-    _share: Permit<'b>,
+    /// Released once the results are consumed.
+    _permit: Permit<'b>,
 }
 
 impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
@@ -38,13 +37,16 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
         }
     }
 
-    /// Keeps the weight of what is produced but not yet consumed below `budget` plus one batch.
+    /// Limits the weight of results that wait for the consumer to `budget` plus one batch.
+    // RENAME: with_budget
     pub fn within(self, budget: u64) -> Self {
         Self { budget, ..self }
     }
 
-    /// Sets the weight that a thread takes at a time. Only as many threads work at once as there
-    /// are batches in the budget.
+    /// Sets the weight that a thread takes at a time.
+    ///
+    /// Only as many threads work at once as there are batches in the budget.
+    // RENAME: with_batch_weight
     pub fn in_batches_of(self, batch_weight: u64) -> Self {
         Self {
             batch_weight,
@@ -69,7 +71,7 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
         mut consume: impl FnMut(&'a T, R) -> Result<()>,
     ) -> Result<()> {
         let workers = self.threads.count().min(self.items.len());
-        let alone = |consume: &mut dyn FnMut(&'a T, R) -> Result<()>| {
+        let run_on_this_thread = |consume: &mut dyn FnMut(&'a T, R) -> Result<()>| {
             let mut state = new_state();
             for item in self.items {
                 consume(item, produce(&mut state, item))?;
@@ -77,10 +79,10 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
             Ok(())
         };
         if workers <= 1 {
-            return alone(&mut consume);
+            return run_on_this_thread(&mut consume);
         }
 
-        let batches = Batches::new(self.items, &self.weight).of_weight(self.batch_weight);
+        let batches = Batches::new(self.items, &self.weight, self.batch_weight);
         let batches = Mutex::new(batches);
         let budget = ByteSemaphore::new(self.budget);
         let worker = |queue: mpsc::Sender<_>| {
@@ -89,11 +91,11 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
                 // Queuing under the lock is what keeps the order.
                 let mut batches = lock(&batches);
                 let Some(batch) = batches.next() else { return };
-                let (deliver, results) = mpsc::sync_channel(1);
-                let pending = Pending {
+                let (result_sender, results) = mpsc::sync_channel(1);
+                let pending = PendingBatch {
                     items: batch.items,
                     results,
-                    _share: budget.take(batch.weight),
+                    _permit: budget.take(batch.weight),
                 };
                 if queue.send(pending).is_err() {
                     return;
@@ -101,7 +103,7 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
                 drop(batches);
 
                 let produced = batch.items.iter().map(|item| produce(&mut state, item));
-                if deliver.send(produced.collect()).is_err() {
+                if result_sender.send(produced.collect()).is_err() {
                     return;
                 }
             }
@@ -113,7 +115,7 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
             while started < workers {
                 let queue = queue.clone();
                 let spawned = thread::Builder::new().spawn_scoped(scope, || worker(queue));
-                // If the system has no more threads to give, those there are do the work.
+                // If no more threads can be started, the running ones do all the work.
                 if spawned.is_err() {
                     break;
                 }
@@ -121,12 +123,12 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
             }
             drop(queue);
             if started == 0 {
-                return alone(&mut consume);
+                return run_on_this_thread(&mut consume);
             }
 
-            // Leaving early drops the queue and its shares of the budget, which ends the workers.
+            // Leaving early drops the queue and its permits, which ends the workers.
             for pending in queued {
-                // A worker that delivers nothing has panicked, which the scope passes on.
+                // A worker that delivers nothing has panicked, which the scope propagates.
                 let Ok(results) = pending.results.recv() else {
                     break;
                 };
@@ -145,7 +147,6 @@ mod tests {
 
     use super::*;
     use crate::error::require;
-    use crate::util::parallel::batches::BATCH_WEIGHT;
 
     #[test]
     fn ordered_work_keeps_its_order_and_budget_and_stops_on_an_error() {

@@ -1,12 +1,11 @@
-//! Spreading work over threads, in order and within a memory budget.
+//! Runs work on several threads, in order and within a memory budget.
 //!
 //! A work-stealing pool would start each thread in a different part of the list. Here items are
 //! always begun in order, so volumes are read front to back and ordered output needs little memory.
 
-mod allowed;
-mod batches;
-mod budget;
 mod in_order;
+mod process_limits;
+mod semaphore;
 
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
@@ -14,15 +13,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{panic, thread};
 
-use allowed::Allowed;
-use batches::Batches;
-pub use budget::{ByteSemaphore, Permit};
 use in_order::InOrder;
+use process_limits::ProcessLimits;
+pub use semaphore::{ByteSemaphore, Permit};
 
 /// Each thread has a stack, buffers and open files of its own, and this bounds their sum.
 const MAX_THREADS: usize = 64;
 
-/// Locks a mutex. A panic in another thread is raised when that thread is joined, not here.
+/// Locks a mutex and ignores poisoning. The panic that caused it is raised when its thread is
+/// joined.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -32,21 +31,31 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub struct Threads(usize);
 
 impl Threads {
+    /// Runs all work on the calling thread.
     pub const ONE: Self = Self(1);
 
-    /// The given number, or one for each core, as far as the limits on the process allow.
+    /// Uses `wanted` threads, or one for each core, but no more than the process's limits allow.
     pub fn new(wanted: Option<NonZeroUsize>) -> Self {
         match wanted.or_else(|| thread::available_parallelism().ok()) {
-            Some(count) => Self(count.get().min(MAX_THREADS).min(Allowed::now().threads())),
+            Some(count) => Self(
+                count
+                    .get()
+                    .min(MAX_THREADS)
+                    .min(ProcessLimits::current().max_threads()),
+            ),
             None => Self::ONE,
         }
     }
 
+    /// Returns the number of threads, which is at least 1.
     pub fn count(self) -> usize {
         self.0
     }
 
-    /// Calls `work` on every item until one call breaks. Each thread has a state of its own.
+    /// Calls `work` on every item until one call returns `Break`.
+    ///
+    /// `weight` estimates an item's cost in bytes, to size the batches. Each thread gets its own
+    /// state from `new_state`.
     pub fn for_each<'a, T: Sync, S>(
         self,
         items: &'a [T],
@@ -54,7 +63,7 @@ impl Threads {
         new_state: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &'a T) -> ControlFlow<()> + Sync,
     ) {
-        let batches = Mutex::new(Batches::new(items, &weight));
+        let batches = Mutex::new(Batches::new(items, &weight, BATCH_WEIGHT));
         let next_batch = || lock(&batches).next();
         let stopped = AtomicBool::new(false);
 
@@ -74,7 +83,7 @@ impl Threads {
         };
         thread::scope(|scope| {
             for _ in 1..self.0.min(items.len()) {
-                // If the system has no more threads to give, those there are do the work.
+                // If no more threads can be started, the running ones do all the work.
                 if thread::Builder::new().spawn_scoped(scope, worker).is_err() {
                     break;
                 }
@@ -83,7 +92,7 @@ impl Threads {
         });
     }
 
-    /// The result of `work` for each of a few large items.
+    /// Returns the result of `work` for each item, in order. It suits a few large items.
     pub fn map<T: Sync, R: Send>(self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
         let mut results = Vec::with_capacity(items.len());
         let one_at_a_time = self.in_order(items, |_| 1).in_batches_of(1);
@@ -95,7 +104,7 @@ impl Threads {
         results
     }
 
-    /// Work whose results are wanted in the order of `items`.
+    /// Prepares parallel work whose results are consumed in the order of `items`.
     ///
     /// An item's `weight` is about the memory that its result takes.
     pub fn in_order<T, W>(self, items: &[T], weight: W) -> InOrder<'_, T, W>
@@ -106,7 +115,7 @@ impl Threads {
         InOrder::new(self, items, weight)
     }
 
-    /// Runs `main` on this thread and `side` on another, if there is another.
+    /// Runs `main` on this thread and `side` on another. With one thread, they run in that order.
     pub fn join<A, B: Send>(
         self,
         main: impl FnOnce() -> A,
@@ -115,7 +124,7 @@ impl Threads {
         if self.0 == 1 {
             return (main(), side());
         }
-        // A thread that fails to start drops what it was given, so `side` is only lent to it.
+        // A thread that fails to start drops what it was given, so `side` stays here until it runs.
         let side = Mutex::new(Some(side));
         let run_side = || {
             let side = lock(&side).take();
@@ -131,5 +140,53 @@ impl Threads {
                 Err(payload) => panic::resume_unwind(payload),
             }
         })
+    }
+}
+
+/// A batch ends with the item that brings it to this weight or this count.
+const BATCH_WEIGHT: u64 = 1 << 20;
+const BATCH_ITEMS: usize = 256;
+
+struct Batch<'a, T> {
+    items: &'a [T],
+    weight: u64,
+}
+
+/// Splits a list into runs of neighboring items, so that threads seldom compete for the lock.
+struct Batches<'a, T, W> {
+    rest: &'a [T],
+    weight_of: W,
+    full_weight: u64,
+}
+
+impl<'a, T, W: Fn(&T) -> u64> Batches<'a, T, W> {
+    fn new(items: &'a [T], weight_of: W, full_weight: u64) -> Self {
+        Self {
+            rest: items,
+            weight_of,
+            full_weight,
+        }
+    }
+}
+
+impl<'a, T, W: Fn(&T) -> u64> Iterator for Batches<'a, T, W> {
+    type Item = Batch<'a, T>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let mut count = 0;
+        let mut weight = 0_u64;
+        for item in self.rest {
+            count += 1;
+            weight = weight.saturating_add((self.weight_of)(item));
+            if count == BATCH_ITEMS || weight >= self.full_weight {
+                break;
+            }
+        }
+        let (items, rest) = self.rest.split_at(count);
+        self.rest = rest;
+        Some(Batch { items, weight })
     }
 }

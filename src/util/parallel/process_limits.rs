@@ -1,15 +1,15 @@
-//! What the system allows this process, as `ulimit` sets it.
+//! Reads the limits that `ulimit` sets on this process.
 
-/// Each is `u64::MAX` where there is no limit.
-pub struct Allowed {
+/// The limits on this process. A field is `u64::MAX` where there is no limit.
+pub struct ProcessLimits {
     pub open_files: u64,
     pub memory: u64,
     pub address_space: u64,
 }
 
-impl Allowed {
+impl ProcessLimits {
     #[cfg(unix)]
-    pub fn now() -> Self {
+    pub fn current() -> Self {
         use rustix::process::{Resource, getrlimit};
 
         let limit_on = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
@@ -25,7 +25,7 @@ impl Allowed {
     }
 
     #[cfg(not(unix))]
-    pub fn now() -> Self {
+    pub fn current() -> Self {
         Self {
             open_files: u64::MAX,
             memory: u64::MAX,
@@ -33,11 +33,11 @@ impl Allowed {
         }
     }
 
-    /// How many threads leave room for their work. More would only make files fail.
-    pub fn threads(&self) -> usize {
-        /// Its inputs, its output and the folders that lead there.
+    /// Returns how many threads can work within the limits. With more, files would only fail.
+    pub fn max_threads(&self) -> usize {
+        /// A thread opens its inputs, its output and the folders that lead there.
         const FILES_PER_THREAD: u64 = 8;
-        /// Its stack and its buffers.
+        /// A thread needs a stack and buffers.
         const MEMORY_PER_THREAD: u64 = 16 << 20;
         /// The GNU allocator reserves this much while it makes a thread's heap.
         const ADDRESSES_PER_THREAD: u64 = 128 << 20;
@@ -56,12 +56,12 @@ mod tests {
     #[test]
     fn the_tightest_limit_sets_the_threads_and_leaves_at_least_one() {
         let threads = |open_files, memory| {
-            Allowed {
+            ProcessLimits {
                 open_files,
                 memory,
                 address_space: u64::MAX,
             }
-            .threads()
+            .max_threads()
         };
 
         assert_eq!(threads(256, u64::MAX), 32);
