@@ -1,16 +1,18 @@
-//! Bounds-checked reads in either byte order. Every binary parser goes through this.
+//! Reads numbers and tables from a slice, with bounds checks. Every binary parser uses this.
 
 use std::ops::Range;
 
 use crate::error::{Error, Result, error};
 
+/// The byte order of numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: ByteOrder
 pub enum Order {
     Little,
     Big,
 }
 
-/// A position in a slice. No read or move can leave the slice.
+/// A cursor over a slice. A read or move that would leave the slice is an error.
 #[derive(Debug, Clone, Copy)]
 pub struct Reader<'a> {
     bytes: &'a [u8],
@@ -18,8 +20,8 @@ pub struct Reader<'a> {
     order: Order,
 }
 
-/// Defines a method for each type of number, named after it.
-macro_rules! numbers {
+/// Defines a method that reads one number for each type, and is named after that type.
+macro_rules! number_readers {
     ($($name:ident)+) => {$(
         #[inline]
         pub fn $name(&mut self) -> Result<$name> {
@@ -33,6 +35,7 @@ macro_rules! numbers {
 }
 
 impl<'a> Reader<'a> {
+    /// Creates a reader at the start of `bytes`.
     pub fn new(bytes: &'a [u8], order: Order) -> Self {
         Self {
             bytes,
@@ -41,24 +44,29 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Creates a little-endian reader at the start of `bytes`.
+    // RENAME: little_endian
     pub fn little(bytes: &'a [u8]) -> Self {
         Self::new(bytes, Order::Little)
     }
 
-    numbers!(u8 u16 u32 u64 i32 i64 f32 f64);
+    number_readers!(u8 u16 u32 u64 i32 i64 f32 f64);
 
+    /// Returns the offset from the start of the slice.
     pub fn position(&self) -> usize {
         self.position
     }
 
-    /// What has not been read yet.
+    /// Returns the bytes that have not been read yet.
     #[inline]
+    // RENAME: remaining
     pub fn rest(&self) -> &'a [u8] {
         &self.bytes[self.position..]
     }
 
-    /// A second reader, `distance` bytes from this one. Formats count their offsets from many places.
+    /// Returns a new reader `distance` bytes from this one, to follow a relative offset.
     #[inline]
+    // RENAME: offset_by
     pub fn ahead(&self, distance: impl Into<i128>) -> Result<Self> {
         let target = self.position as i128 + distance.into();
         match usize::try_from(target) {
@@ -71,42 +79,46 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads the next `count` bytes.
     #[inline]
     pub fn take(&mut self, count: impl Into<u64>) -> Result<&'a [u8]> {
         let count = count.into();
         let rest = self.rest();
         if count > rest.len() as u64 {
-            return Err(self.cut_short(count.into()));
+            return Err(self.truncated_error(count.into()));
         }
         let taken = &rest[..count as usize];
         self.position += taken.len();
         Ok(taken)
     }
 
+    /// Reads the next `N` bytes.
     #[inline]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let Some(&array) = self.rest().first_chunk() else {
-            return Err(self.cut_short(N as u128));
+            return Err(self.truncated_error(N as u128));
         };
         self.position += N;
         Ok(array)
     }
 
-    /// The bytes up to the next line feed, which is passed over.
+    /// Reads through the next line feed, and returns the bytes before it.
     pub fn line(&mut self) -> Result<&'a [u8]> {
         let rest = self.rest();
         let Some(length) = memchr::memchr(b'\n', rest) else {
-            return Err(self.cut_short(rest.len() as u128 + 1));
+            return Err(self.truncated_error(rest.len() as u128 + 1));
         };
         self.position += length + 1;
         Ok(&rest[..length])
     }
 
-    /// A table that starts here. Once this succeeds, `count` is no larger than the input.
+    /// Checks that `count` records of `width` bytes start here, and returns their location.
+    ///
+    /// Once this succeeds, `count` is no larger than the input, so it is safe to allocate by.
     pub fn table(&self, count: impl Into<u64>, width: usize) -> Result<Table> {
         let size = u128::from(count.into()) * width as u128;
         if size > self.rest().len() as u128 {
-            return Err(self.cut_short(size));
+            return Err(self.truncated_error(size));
         }
         Ok(Table {
             start: self.position,
@@ -115,7 +127,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// A reader at the start of each record of a table that starts here.
+    /// Returns a reader for each of the `count` records of `width` bytes that start here.
     pub fn records(
         self,
         count: impl Into<u64>,
@@ -125,7 +137,7 @@ impl<'a> Reader<'a> {
     }
 
     #[cold]
-    fn cut_short(&self, count: u128) -> Error {
+    fn truncated_error(&self, count: u128) -> Error {
         let start = self.position;
         let end = start as u128 + count;
         let length = self.bytes.len();
@@ -136,7 +148,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Where a run of equally wide records lies. Only [`Reader::table`] makes one, so it is in bounds.
+/// The location of a run of fixed-size records. [`Reader::table`] has checked its bounds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Table {
     start: usize,
@@ -145,15 +157,17 @@ pub struct Table {
 }
 
 impl Table {
+    /// Returns the number of records.
     pub fn count(self) -> usize {
         self.count
     }
 
+    /// Returns the byte range of all records.
     pub fn range(self) -> Range<usize> {
         self.start..self.start + self.count * self.width
     }
 
-    /// A reader at one record. `file` must read the bytes that the table was found in.
+    /// Returns a reader at record `number`. `file` must read the slice that the table was found in.
     #[inline]
     pub fn record(self, file: Reader<'_>, number: usize) -> Reader<'_> {
         assert!(number < self.count);
@@ -163,6 +177,7 @@ impl Table {
         }
     }
 
+    /// Returns a reader at each record.
     pub fn records(self, file: Reader<'_>) -> impl Iterator<Item = Reader<'_>> {
         (0..self.count).map(move |number| self.record(file, number))
     }

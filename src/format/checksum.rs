@@ -1,4 +1,4 @@
-//! Checksums of content, and how they are computed.
+//! The checksums of file content, and the hasher that computes them.
 
 use std::fmt;
 
@@ -15,7 +15,7 @@ pub enum Checksum {
 }
 
 impl Checksum {
-    /// Reads the form that it displays as.
+    /// Parses the text that `Display` writes.
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let (algorithm, digits) = text.split_once(':')?;
         match algorithm {
@@ -28,7 +28,7 @@ impl Checksum {
         }
     }
 
-    /// Whether both come from one algorithm.
+    /// Returns whether both checksums come from the same algorithm.
     pub(crate) fn is_comparable_to(&self, other: &Self) -> bool {
         std::mem::discriminant(self) == std::mem::discriminant(other)
     }
@@ -50,7 +50,8 @@ pub enum Hasher {
 }
 
 impl Hasher {
-    /// A hasher whose result can be compared to `checksum`; the strong one if there is none to match.
+    /// Creates a hasher with the algorithm of `checksum`, or with BLAKE3 if there is none.
+    // RENAME: for_checksum
     pub fn like(checksum: Option<&Checksum>) -> Self {
         match checksum {
             Some(Checksum::Crc32(_)) => Self::Crc32(crc32fast::Hasher::new()),
@@ -58,6 +59,7 @@ impl Hasher {
         }
     }
 
+    /// Hashes the next part of the content.
     pub fn update(&mut self, bytes: &[u8]) {
         match self {
             Self::Crc32(hasher) => hasher.update(bytes),
@@ -67,6 +69,7 @@ impl Hasher {
         }
     }
 
+    /// Returns the checksum of all parts.
     pub fn finish(self) -> Checksum {
         match self {
             Self::Crc32(hasher) => Checksum::Crc32(hasher.finalize()),

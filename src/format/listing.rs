@@ -1,4 +1,6 @@
-//! The rows of `ls --json`. People store these, so every later release must read them.
+//! Reads and writes listings: the JSON rows of `ls --json`.
+//!
+//! Users store listings, so every later release must read them.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -12,24 +14,25 @@ use super::Checksum;
 use crate::error::{Error, Result, error};
 use crate::util::parallel::Threads;
 
-/// Rows are parsed in pieces of about this size, one piece to a thread.
-const PIECE_SIZE: usize = 1 << 20;
+/// Rows are parsed in chunks of about this size, one chunk to a thread.
+const CHUNK_SIZE: usize = 1 << 20;
 
 const HINT: &str =
     "a listing is the output of `depack ls --json`; if it is in another encoding, save it as UTF-8";
 
-const BYTE_ORDER_MARK: char = '\u{feff}';
+const BOM: char = '\u{feff}';
 
-/// A path in JSON, which can hold only Unicode.
+/// The fields that represent a path in JSON, whose strings can hold only Unicode.
 #[derive(Debug, Serialize)]
 pub struct JsonPath<'a> {
     pub path: Cow<'a, str>,
-    /// The exact bytes, if `path` is only near to them.
+    /// The exact bytes, if the path is not UTF-8.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub path_hex: Option<String>,
 }
 
 impl<'a> JsonPath<'a> {
+    /// Creates the fields for a path from an archive.
     pub fn new(bytes: &'a [u8]) -> Self {
         match str::from_utf8(bytes) {
             Ok(path) => Self {
@@ -44,7 +47,7 @@ impl<'a> JsonPath<'a> {
     }
 }
 
-/// One file. Fields that a later release adds are ignored.
+/// The row of one file. Unknown fields are ignored, so a later release may add some.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Row<'a> {
     #[serde(borrow)]
@@ -61,12 +64,16 @@ pub struct Row<'a> {
     pub path_hex: Option<Hex>,
 }
 
+/// A string that is borrowed from the input where possible.
+///
 /// serde borrows a `Cow` only when it is a field, not inside an `Option`.
 #[derive(Debug, Clone, Serialize, Deserialize)]
+// RENAME: BorrowedStr
 pub struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
-/// Bytes, written as hexadecimal digits.
+/// Bytes that are serialized as hexadecimal digits.
 #[derive(Debug, Clone, Serialize, Deserialize)]
+// RENAME: HexBytes
 pub struct Hex(#[serde(with = "hex")] pub Vec<u8>);
 
 /// A checksum, written as `crc32:` or `blake3:` and its digits.
@@ -92,6 +99,7 @@ impl<'de> Deserialize<'de> for ChecksumText {
 }
 
 impl Row<'_> {
+    /// Returns the exact path, which need not be UTF-8.
     pub fn path_bytes(&self) -> &[u8] {
         match &self.path_hex {
             Some(Hex(exact)) => exact,
@@ -100,7 +108,7 @@ impl Row<'_> {
     }
 }
 
-/// Whether decoded text could be a listing. An empty archive's listing is empty.
+/// Returns whether decoded text starts like a listing. An empty archive's listing is empty.
 pub fn is_listing(text: &[u8]) -> bool {
     // With a NUL in front it does not parse, but the parser's error says to save it as UTF-8.
     matches!(
@@ -118,13 +126,13 @@ pub fn parse(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
     } else {
         parse_stream(text, threads)?
     };
-    refuse_folders(&rows)?;
+    reject_folders(&rows)?;
     sort_by_path(&mut rows)?;
     Ok(rows)
 }
 
-/// A folder's row says too little of its files to compare them.
-fn refuse_folders(rows: &[Row<'_>]) -> Result<()> {
+/// Fails if a row is a folder's, since it says too little about the files to compare them.
+fn reject_folders(rows: &[Row<'_>]) -> Result<()> {
     // A damaged index can give a file such a path too, but a file's row has a codec.
     let is_folder = |row: &&Row<'_>| row.codec.is_none() && row.path.ends_with('/');
     let Some(folder) = rows.iter().find(is_folder) else {
@@ -137,7 +145,7 @@ fn refuse_folders(rows: &[Row<'_>]) -> Result<()> {
     Err(error.with_hint("save the listing again, with no limit on its depth"))
 }
 
-/// Fails if two rows have one path.
+/// Sorts the rows, and fails if two have the same path.
 fn sort_by_path(rows: &mut [Row<'_>]) -> Result<()> {
     if rows.is_sorted_by(|a, b| a.path_bytes() < b.path_bytes()) {
         return Ok(());
@@ -152,12 +160,12 @@ fn sort_by_path(rows: &mut [Row<'_>]) -> Result<()> {
     Ok(())
 }
 
-/// Parses objects that follow one another.
+/// Parses a sequence of JSON objects on several threads.
 fn parse_stream(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
-    let pieces = pieces(text);
+    let chunks = split_into_chunks(text);
     let mut rows = Vec::new();
-    threads.in_order(&pieces, |piece| piece.len() as u64).run(
-        |piece| parse_piece(text, piece),
+    threads.in_order(&chunks, |chunk| chunk.len() as u64).run(
+        |chunk| parse_chunk(text, chunk),
         |_, parsed| {
             rows.append(&mut parsed?);
             Ok(())
@@ -166,20 +174,22 @@ fn parse_stream(text: &[u8], threads: Threads) -> Result<Vec<Row<'_>>> {
     Ok(rows)
 }
 
-/// Cuts the text between rows.
-fn pieces(text: &[u8]) -> Vec<Range<usize>> {
-    let mut pieces = Vec::new();
+/// Splits the text between rows, into ranges of about [`CHUNK_SIZE`].
+fn split_into_chunks(text: &[u8]) -> Vec<Range<usize>> {
+    let mut chunks = Vec::new();
     let mut start = 0;
     while start < text.len() {
-        let end = next_row_start(text, start + PIECE_SIZE).unwrap_or(text.len());
-        pieces.push(start..end);
+        let end = next_row_start(text, start + CHUNK_SIZE).unwrap_or(text.len());
+        chunks.push(start..end);
         start = end;
     }
-    pieces
+    chunks
 }
 
-/// A string cannot hold a line break, and inside a row a comma would stand between two objects.
-/// So a `{` that starts a line and follows a `}` starts a row.
+/// Finds the first row that starts a line after the offset `from`.
+///
+/// A string cannot hold a line break, and inside a row a comma would stand between two objects. So
+/// a `{` that starts a line and follows a `}` starts a row.
 fn next_row_start(text: &[u8], from: usize) -> Option<usize> {
     for offset in memmem::find_iter(text.get(from..)?, b"\n{") {
         let brace = from + offset + 1;
@@ -190,9 +200,9 @@ fn next_row_start(text: &[u8], from: usize) -> Option<usize> {
     None
 }
 
-fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>> {
-    let mut rest = str::from_utf8(&text[piece.clone()]).map_err(|cause| {
-        let line = line_number(text, piece.start + cause.valid_up_to());
+fn parse_chunk<'a>(text: &'a [u8], chunk: &Range<usize>) -> Result<Vec<Row<'a>>> {
+    let mut rest = str::from_utf8(&text[chunk.clone()]).map_err(|cause| {
+        let line = line_number(text, chunk.start + cause.valid_up_to());
         invalid_row(line, "it is not UTF-8")
     })?;
 
@@ -203,30 +213,30 @@ fn parse_piece<'a>(text: &'a [u8], piece: &Range<usize>) -> Result<Vec<Row<'a>>>
         let mut stream = serde_json::Deserializer::from_str(rest).into_iter();
         match stream.next() {
             Some(Ok(row)) => rows.push(row),
-            Some(Err(cause)) => return Err(row_error(text, piece.end - rest.len(), &cause)),
+            Some(Err(cause)) => return Err(row_error(text, chunk.end - rest.len(), &cause)),
             None => return Ok(rows),
         }
         rest = &rest[stream.byte_offset()..];
     }
 }
 
-/// Listings that were joined have a byte order mark in the middle.
+/// Returns whether `ch` may separate rows. Concatenated listings have a byte order mark there.
 fn is_between_rows(ch: char) -> bool {
-    ch.is_ascii_whitespace() || ch == BYTE_ORDER_MARK
+    ch.is_ascii_whitespace() || ch == BOM
 }
 
-/// The error for an array of rows, which was parsed from the start of the text.
+/// Builds the error for an array of rows, which was parsed from the start of the text.
 fn array_error(cause: &serde_json::Error) -> Error {
     invalid_row(cause.line(), message_with_column(cause, 0))
 }
 
-/// The error for the row that starts at `at`, from where `in_stream` counts lines and columns.
+/// Builds the error for the row at offset `at`. `in_stream` counts lines and columns from there.
 fn row_error(text: &[u8], at: usize, in_stream: &serde_json::Error) -> Error {
     let before = &text[..at];
     let first_line = line_number(text, at);
     let indent = at - memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
 
-    // The stream notices a line that was cut short only in the next, so the line is judged alone.
+    // The stream notices a truncated line only in the next one, so the line is parsed alone.
     if let Some(line) = one_line_row(&text[at..]) {
         let line = String::from_utf8_lossy(line);
         let alone = serde_json::from_str::<Row<'_>>(line.trim_end_matches(is_between_rows)).err();
@@ -242,18 +252,18 @@ fn row_error(text: &[u8], at: usize, in_stream: &serde_json::Error) -> Error {
     )
 }
 
-/// The first line, if nothing or another row follows it.
+/// Returns the first line, if nothing or another row follows it.
 fn one_line_row(text: &[u8]) -> Option<&[u8]> {
     let end = memchr::memchr(b'\n', text).unwrap_or(text.len());
     let (line, rest) = text.split_at(end);
     matches!(rest.trim_ascii_start().first(), None | Some(b'{')).then_some(line)
 }
 
-/// serde_json's message without its line, which need not be the file's.
+/// Returns serde_json's message without its line number, which need not be the file's.
 fn message_with_column(cause: &serde_json::Error, indent: usize) -> String {
     let message = cause.to_string();
     match message.rsplit_once(" at line ") {
-        Some((what, _place)) => format!("{what} at column {}", indent + cause.column()),
+        Some((what, _position)) => format!("{what} at column {}", indent + cause.column()),
         None => message,
     }
 }
@@ -270,7 +280,7 @@ fn line_number(text: &[u8], offset: usize) -> usize {
 mod tests {
     use super::*;
 
-    /// Enough for several pieces.
+    /// Enough for several chunks.
     const ROWS: usize = 60_000;
 
     fn long_listing(row: impl Fn(usize) -> String) -> String {
@@ -282,17 +292,17 @@ mod tests {
         let text = long_listing(|number| {
             format!("{{\n\"path\": \"{number:06}\",\n\"later\": [\n{{}},\n{{}}\n]\n}}\r\n")
         });
-        assert!(pieces(text.as_bytes()).len() > 1);
+        assert!(split_into_chunks(text.as_bytes()).len() > 1);
 
         let rows = parse(text.as_bytes(), Threads::ONE).unwrap();
         assert_eq!(rows.len(), ROWS);
     }
 
     #[test]
-    fn a_line_that_was_cut_short_is_named_in_any_piece() {
+    fn a_truncated_line_is_named_in_any_chunk() {
         let mut text = long_listing(|number| format!("{{\"path\":\"gui/flags/{number:06}\"}}\n"));
         text.push_str("{\"path\":\"cut\n{\"path\":\"last\"}\n");
-        assert!(pieces(text.as_bytes()).len() > 1);
+        assert!(split_into_chunks(text.as_bytes()).len() > 1);
 
         let error = parse(text.as_bytes(), Threads::ONE).unwrap_err();
         assert_eq!(
@@ -307,9 +317,9 @@ mod tests {
     }
 
     #[test]
-    fn a_fault_is_named_on_its_own_line_however_the_rows_are_laid_out() {
+    fn an_error_names_its_line_however_the_rows_are_laid_out() {
         let good = "{\n  \"path\": \"a\"\n}";
-        let faults = [
+        let cases = [
             (
                 "{\n  \"size\": 1\n}",
                 "line 6",
@@ -322,11 +332,11 @@ mod tests {
                 "expected `:` at column 10",
             ),
         ];
-        for (bad, line, cause) in faults {
+        for (bad, line, cause) in cases {
             for text in [format!("[{good},\n{bad}]"), format!("{good}\n{bad}\n")] {
-                let said = parse_error(text.as_bytes()).to_string();
+                let message = parse_error(text.as_bytes()).to_string();
                 let expected = format!("{line} is not a row of a listing: {cause}");
-                assert!(said.starts_with(&expected), "{said}");
+                assert!(message.starts_with(&expected), "{message}");
             }
         }
     }
@@ -334,16 +344,16 @@ mod tests {
     #[test]
     fn a_listing_in_two_encodings_fails_where_the_second_starts() {
         let row = "{\"path\":\"ab\"}\n";
-        let marked = format!("{BYTE_ORDER_MARK}{row}");
+        let with_bom = format!("{BOM}{row}");
         let little = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let big = |text: &str| text.encode_utf16().flat_map(u16::to_be_bytes).collect();
 
         let halves: [[Vec<u8>; 2]; 5] = [
             [row.into(), little(row)],
-            [row.into(), little(&marked)],
+            [row.into(), little(&with_bom)],
             [row.into(), big(row)],
-            [little(&marked), row.into()],
-            [big(&marked), row.into()],
+            [little(&with_bom), row.into()],
+            [big(&with_bom), row.into()],
         ];
         for parts in halves {
             assert_encoding_error(&parts.concat(), 2);

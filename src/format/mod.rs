@@ -1,4 +1,6 @@
-//! Bytes to records, and records to bytes. Nothing here opens a file.
+//! Parses and serializes the archive formats and listings. Nothing here opens a file.
+//!
+//! Each format describes a file's data as a [`Blob`], so the code that reads content is shared.
 
 pub mod bytes;
 mod checksum;
@@ -12,7 +14,7 @@ pub use checksum::{Checksum, Hasher};
 
 use crate::error::{Error, Warning};
 
-/// How a file's bytes are packed.
+/// The compression method of a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Codec {
@@ -33,7 +35,7 @@ pub enum Codec {
 }
 
 impl Codec {
-    /// The name used in listings.
+    /// Returns the name used in listings.
     pub fn name(self) -> &'static str {
         match self {
             Self::Stored => "stored",
@@ -47,10 +49,11 @@ impl Codec {
     }
 }
 
-/// Where a file's bytes lie and how they are packed, in terms that every format shares.
+/// The location, compression and checksum of a file's data, in any format.
 #[derive(Debug, Clone, Copy)]
 pub struct Blob {
-    /// The volume's number in the archive; none if the record names a volume that its index lacks.
+    /// The volume's number in the archive. `None` if the record names a volume that its index
+    /// lacks.
     pub volume: Option<u32>,
     pub offset: u64,
     pub packed_size: u64,
@@ -58,27 +61,29 @@ pub struct Blob {
     pub size: Option<u64>,
     pub codec: Codec,
     pub checksum: Option<Checksum>,
-    /// What decrypts the bytes, if they are encrypted.
+    /// The nonce and tag, if the data is encrypted.
+    // RENAME: encryption
     pub seal: Option<vpk::Seal>,
 }
 
 impl Blob {
-    /// The best figure there is for progress and for sharing out work.
+    /// Returns the unpacked size if it is known, else the packed size, for progress and scheduling.
     pub fn estimated_size(&self) -> u64 {
         self.size.unwrap_or(self.packed_size)
     }
 }
 
-/// What a parser has to say about input that it could still use.
+/// The problems that a parser found in input that it could still use.
 #[derive(Debug, Clone, Default)]
 pub struct Diagnostics {
-    /// Damage: some of the archive is left out.
+    /// Damage, because of which some of the archive is left out.
     pub errors: Vec<Error>,
     pub warnings: Vec<Warning>,
 }
 
 impl Diagnostics {
-    /// Takes over what was found in one file.
+    /// Appends the problems in `other`, and names `file` in each.
+    // RENAME: append
     pub fn absorb(&mut self, other: Self, file: &Path) {
         for error in other.errors {
             self.errors.push(error.at(file));

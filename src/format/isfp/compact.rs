@@ -1,18 +1,19 @@
-//! What is kept of an index once it has been checked, at about half of its size.
+//! Keeps what is needed of a validated index in memory, at about half of its size.
 
 use std::ops::Range;
 
 use foldhash::HashMap;
 
 use super::index::Index;
-use super::layout::Layout;
-use super::links::Links;
+use super::name_tree::Links;
+use super::records::Layout;
 use super::{CODEC_DEFLATE, CODEC_OODLE, CODEC_STORED};
 use crate::error::Result;
 use crate::format::bytes::{Order, Reader};
 use crate::format::{Blob, Checksum, Codec};
 
-/// An index's file records and volume names, by their numbers in its tables.
+/// The file records and volume names of an index, numbered as in its tables.
+// RENAME: CompactIndex
 pub struct Records {
     files: Vec<CompactFile>,
     volume_text: Excerpt,
@@ -20,6 +21,7 @@ pub struct Records {
     volumes: Vec<Option<Range<u32>>>,
 }
 
+/// A file record, with its volume's id resolved to a number.
 #[derive(Debug, Clone, Copy)]
 pub struct CompactFile {
     pub id: u64,
@@ -33,6 +35,8 @@ pub struct CompactFile {
 }
 
 impl Records {
+    /// Copies the file records and the volume names out of `index`.
+    // RENAME: from_index
     pub fn of(index: Index<'_>) -> Self {
         let mut volumes = Vec::new();
         let mut numbers = HashMap::default();
@@ -60,21 +64,24 @@ impl Records {
 
         Self {
             files: files.collect(),
-            volume_text: Excerpt::covering(index.bytes, volumes.iter().flatten()),
+            volume_text: Excerpt::new(index.bytes, volumes.iter().flatten()),
             volumes,
         }
     }
 
+    /// Returns the file record with this number.
     #[inline]
     pub fn file(&self, number: u32) -> &CompactFile {
         &self.files[number as usize]
     }
 
+    /// Returns the name of a volume, or `None` if its record is damaged.
     pub fn volume_name(&self, number: u32) -> Option<&[u8]> {
         let range = self.volumes[number as usize].as_ref()?;
         Some(self.volume_text.get(range))
     }
 
+    /// Returns the names of all volumes whose records are intact.
     pub fn volume_names(&self) -> impl Iterator<Item = &[u8]> {
         let ranges = self.volumes.iter().flatten();
         ranges.map(|range| self.volume_text.get(range))
@@ -82,7 +89,8 @@ impl Records {
 }
 
 impl CompactFile {
-    /// `first_volume` is the archive's number for the first volume of this file's index.
+    /// Describes the file's data. `first_volume` is the archive's number for its index's first
+    /// volume.
     #[inline]
     pub fn blob(&self, layout: Layout, first_volume: u32) -> Blob {
         let codec = match self.codec {
@@ -104,7 +112,7 @@ impl CompactFile {
         }
     }
 
-    /// Whether the bytes after the blob repeat this record's CRC and size.
+    /// Returns whether the trailer after the blob repeats this record's CRC and size.
     pub fn matches_trailer(&self, trailer: &[u8], order: Order) -> bool {
         self.is_repeated_in(Reader::new(trailer, order))
             .unwrap_or(false)
@@ -119,17 +127,17 @@ impl CompactFile {
 }
 
 impl Links {
-    /// Copies the text of the names out of the index. From then on they are places in that copy.
+    /// Copies the text of the names out of the index, and makes their ranges refer to that copy.
     pub fn detach_names(&mut self, index: &[u8]) -> Vec<u8> {
-        let excerpt = Excerpt::covering(index, self.names.iter().map(|link| &link.text));
-        for link in &mut self.names {
-            link.text = excerpt.place_of(&link.text);
+        let excerpt = Excerpt::new(index, self.names.iter().map(|node| &node.text));
+        for node in &mut self.names {
+            node.text = excerpt.rebase(&node.text);
         }
         excerpt.bytes
     }
 }
 
-/// The stretch of an index from the first of some texts to the last.
+/// A copy of the part of an index that covers some texts.
 ///
 /// Writers keep texts together, so this is one quick copy. Texts that overlap cannot inflate it.
 struct Excerpt {
@@ -138,21 +146,21 @@ struct Excerpt {
 }
 
 impl Excerpt {
-    fn covering<'a>(index: &[u8], texts: impl Iterator<Item = &'a Range<u32>> + Clone) -> Self {
+    fn new<'a>(index: &[u8], texts: impl Iterator<Item = &'a Range<u32>> + Clone) -> Self {
         let start = texts.clone().map(|text| text.start).min().unwrap_or(0);
         let end = texts.map(|text| text.end).max().unwrap_or(0);
         let bytes = index[start as usize..end as usize].to_vec();
         Self { start, bytes }
     }
 
-    /// Turns a place in the index into one in the excerpt.
+    /// Converts a range in the index to a range in the excerpt.
     #[inline]
-    fn place_of(&self, text: &Range<u32>) -> Range<u32> {
+    fn rebase(&self, text: &Range<u32>) -> Range<u32> {
         text.start - self.start..text.end - self.start
     }
 
     fn get(&self, text: &Range<u32>) -> &[u8] {
-        let place = self.place_of(text);
-        &self.bytes[place.start as usize..place.end as usize]
+        let range = self.rebase(text);
+        &self.bytes[range.start as usize..range.end as usize]
     }
 }

@@ -1,11 +1,16 @@
-//! The heads of the two blob forms that consist of separately packed blocks.
+//! Parses the headers of blobs that consist of separately compressed blocks: chunked DEFLATE and
+//! Oodle.
 
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 
-/// No DEFLATE stream starts with these bytes.
+/// The start of a chunked DEFLATE blob. No plain DEFLATE stream starts with these bytes.
+// RENAME: CHUNKED_MAGIC
 pub const CHUNKED_MARK: &[u8; 4] = &[0; 4];
+/// The size of the magic and the chunk count.
+// RENAME: CHUNKED_HEADER_SIZE
 pub const CHUNKED_HEAD_SIZE: usize = 8;
+/// The most bytes that one chunk unpacks to.
 pub const CHUNK_SIZE: usize = 1 << 16;
 /// The width of one block's entry in either form's table.
 pub const DESCRIPTOR_SIZE: usize = 4;
@@ -14,16 +19,19 @@ pub const DESCRIPTOR_SIZE: usize = 4;
 const SIZE_MINUS_ONE_MASK: u32 = 0xffff;
 const DEFLATED_FLAG: u32 = 0x1_0000;
 
-/// How many chunks a chunked DEFLATE blob has.
+/// Reads the number of chunks from the header of a chunked DEFLATE blob.
 pub fn chunk_count(head: &[u8]) -> Result<u32> {
     Reader::little(head).ahead(CHUNKED_MARK.len() as u64)?.u32()
 }
 
+/// The size and the compression of one chunk.
 pub struct Chunk {
     pub packed_size: usize,
     pub deflated: bool,
 }
 
+/// Parses one entry of the table of chunks.
+// RENAME: parse_chunk
 pub fn chunk(descriptor: &[u8]) -> Result<Chunk> {
     let bits = Reader::little(descriptor).u32()?;
     Ok(Chunk {
@@ -32,9 +40,11 @@ pub fn chunk(descriptor: &[u8]) -> Result<Chunk> {
     })
 }
 
+/// The header of an Oodle blob.
 #[cfg_attr(not(feature = "oodle"), expect(dead_code))]
+// RENAME: OodleHeader
 pub struct OodleHead {
-    /// How far the first block lies behind the table of block sizes.
+    /// The number of bytes between the table of block sizes and the first block.
     pub gap: u64,
     pub size: u64,
     pub blocks: u32,
@@ -47,9 +57,10 @@ impl OodleHead {
     /// Lesta's blocks are 256 KiB.
     pub const MAX_BLOCK_SIZE: u32 = 4 << 20;
 
+    /// Parses the header, and checks that its sizes agree.
     pub fn parse(head: &[u8]) -> Result<Self> {
         let mut reader = Reader::little(head);
-        let blocks_at = reader.u64()?;
+        let blocks_offset = reader.u64()?;
         // That offset counts from the end of its own field.
         let base = reader.position();
         let _compressor = reader.u32()?;
@@ -75,12 +86,12 @@ impl OodleHead {
         let table_size = u64::from(blocks) * DESCRIPTOR_SIZE as u64;
         let table_end = (Self::SIZE - base) as u64 + table_size;
         require!(
-            blocks_at >= table_end,
+            blocks_offset >= table_end,
             Malformed,
             "the Oodle blocks start inside their table"
         );
         Ok(Self {
-            gap: blocks_at - table_end,
+            gap: blocks_offset - table_end,
             size,
             blocks,
             block_size,

@@ -1,20 +1,20 @@
-//! An index's header and directory: which layout it has, and where its three tables lie.
+//! Parses the header of an index, which gives its layout and the locations of its three tables.
 
-use super::layout::{FILE_WIDTH, Layout, NAME_WIDTH};
-use super::records::{NAME_PARENT_AT, VolumeRecord, find_id};
+use super::records::{FILE_WIDTH, Layout, NAME_PARENT_OFFSET, NAME_WIDTH, VolumeRecord, find_id};
 use super::{MAGIC, ROOT_ID, path_id};
 use crate::error::{Result, error, require};
 use crate::format::bytes::{Order, Reader, Table};
 
-/// The game's indexes come to 45 MB together.
+/// The largest index that is read or written. All of the game's indexes together have 45 MB.
 pub const MAX_INDEX_SIZE: usize = 1 << 30;
 const MAX_VOLUMES: usize = 4096;
 
-pub const CHECKSUM_AT: usize = 8;
-const POINTER_BITS_AT: usize = 12;
+pub const CHECKSUM_OFFSET: usize = 8;
+const POINTER_BITS_OFFSET: usize = 12;
 /// Table offsets count from here, and the checksum covers everything from here on.
-pub const BODY_AT: usize = 16;
+pub const BODY_OFFSET: usize = 16;
 
+/// The layout of an index and the locations of its tables, which are known to be in bounds.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Header {
     pub layout: Layout,
@@ -29,6 +29,7 @@ pub struct Header {
 }
 
 impl Header {
+    /// Parses the header of the index `bytes`, and checks that its tables fit and do not overlap.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let size = bytes.len();
         require!(
@@ -41,7 +42,7 @@ impl Header {
             mut layout, order, ..
         } = preamble;
 
-        let body = Reader::new(bytes, order).ahead(BODY_AT as u64)?;
+        let body = Reader::new(bytes, order).ahead(BODY_OFFSET as u64)?;
         let directory = Directory::read(body, layout)?;
         let names = directory
             .names
@@ -52,9 +53,9 @@ impl Header {
         let mut volumes = directory.volumes;
         if layout == Layout::Current {
             let table = &bytes[names.range()];
-            top_level = find_id::<NAME_WIDTH>(table, order, NAME_PARENT_AT, ROOT_ID);
+            top_level = find_id::<NAME_WIDTH>(table, order, NAME_PARENT_OFFSET, ROOT_ID);
             // A plain index has one volume, whatever its count says.
-            let only_volume = Extent {
+            let only_volume = TableLocation {
                 count: 1,
                 ..volumes
             };
@@ -108,7 +109,7 @@ impl Header {
     }
 }
 
-/// What comes before the body, which is the same in every layout.
+/// The fields before the body, which are the same in every layout.
 struct Preamble {
     layout: Layout,
     order: Order,
@@ -125,9 +126,9 @@ impl Preamble {
             "not an index: it does not start with ISFP"
         );
 
-        // The pointer width is a small number, so its place shows the byte order.
+        // The pointer width is a small number, so the position of its one nonzero byte shows the byte order.
         let width_field = Reader::little(bytes)
-            .ahead(POINTER_BITS_AT as u64)?
+            .ahead(POINTER_BITS_OFFSET as u64)?
             .array()?;
         let (order, pointer_bits) = match width_field {
             [bits, 0, 0, 0] => (Order::Little, bits),
@@ -165,11 +166,11 @@ fn declared_layout(version: u32, pointer_bits: u8, order: Order) -> Result<Layou
     })
 }
 
-/// Where the three tables are said to lie.
+/// The counts and offsets of the three tables.
 struct Directory {
-    names: Extent,
-    files: Extent,
-    volumes: Extent,
+    names: TableLocation,
+    files: TableLocation,
+    volumes: TableLocation,
     /// Where the directory itself ends in the index.
     end: usize,
 }
@@ -179,9 +180,9 @@ impl Directory {
         let reader = &mut reader;
         if layout != Layout::Current {
             return Ok(Self {
-                names: Extent::read(reader, layout)?,
-                files: Extent::read(reader, layout)?,
-                volumes: Extent::read(reader, layout)?,
+                names: TableLocation::read(reader, layout)?,
+                files: TableLocation::read(reader, layout)?,
+                volumes: TableLocation::read(reader, layout)?,
                 end: reader.position(),
             });
         }
@@ -192,9 +193,9 @@ impl Directory {
         let volumes = reader.u32()?;
         let _padding = reader.u32()?;
         Ok(Self {
-            names: Extent::new(names, reader.u64()?),
-            files: Extent::new(files, reader.u64()?),
-            volumes: Extent::new(volumes, reader.u64()?),
+            names: TableLocation::new(names, reader.u64()?),
+            files: TableLocation::new(files, reader.u64()?),
+            volumes: TableLocation::new(volumes, reader.u64()?),
             end: reader.position(),
         })
     }
@@ -202,12 +203,12 @@ impl Directory {
 
 /// A table as the directory describes it, not yet checked against the index's size.
 #[derive(Clone, Copy)]
-struct Extent {
+struct TableLocation {
     count: u64,
     offset: u64,
 }
 
-impl Extent {
+impl TableLocation {
     fn new(count: u32, offset: u64) -> Self {
         let count = count.into();
         Self { count, offset }
@@ -215,8 +216,8 @@ impl Extent {
 
     fn read(reader: &mut Reader<'_>, layout: Layout) -> Result<Self> {
         Ok(Self {
-            count: layout.word(reader)?,
-            offset: layout.word(reader)?,
+            count: layout.read_word(reader)?,
+            offset: layout.read_word(reader)?,
         })
     }
 
@@ -227,8 +228,8 @@ impl Extent {
     }
 }
 
-fn locate_volumes(extent: Extent, body: Reader<'_>, layout: Layout) -> Result<Table> {
-    let table = extent.locate(body, layout.volume_width(), "volume table")?;
+fn locate_volumes(location: TableLocation, body: Reader<'_>, layout: Layout) -> Result<Table> {
+    let table = location.locate(body, layout.volume_width(), "volume table")?;
     let count = table.count();
     require!(
         count <= MAX_VOLUMES,
@@ -238,8 +239,8 @@ fn locate_volumes(extent: Extent, body: Reader<'_>, layout: Layout) -> Result<Ta
     Ok(table)
 }
 
-/// Whether a volume record is there, and its id is not its name's hash in either reading of it.
-fn has_arbitrary_id(volume: Extent, body: Reader<'_>, bytes: &[u8]) -> bool {
+/// Returns whether the volume record exists and its id is not its name's hash in either layout.
+fn has_arbitrary_id(volume: TableLocation, body: Reader<'_>, bytes: &[u8]) -> bool {
     let Ok(table) = locate_volumes(volume, body, Layout::Plain) else {
         return false;
     };
@@ -250,9 +251,10 @@ fn has_arbitrary_id(volume: Extent, body: Reader<'_>, bytes: &[u8]) -> bool {
     !is_hashed(Layout::Current) && !is_hashed(Layout::Plain)
 }
 
+/// Computes the checksum of an index, which is the MurmurHash3 of its body.
 pub fn checksum(index: &[u8]) -> u32 {
     const SEED: u32 = 0;
 
-    let body = index.get(BODY_AT..).unwrap_or_default();
+    let body = index.get(BODY_OFFSET..).unwrap_or_default();
     murmur3::murmur3_32_of_slice(body, SEED)
 }

@@ -1,23 +1,27 @@
-//! A view of one index, whose records are parsed when they are asked for.
+//! Reads the records of one index on demand, without copying it.
 
 use std::ops::Range;
 
 use super::header::{self, Header};
-use super::layout::{FILE_WIDTH, Layout, NAME_WIDTH};
 use super::path_id;
-use super::records::{FILE_ID_AT, FileRecord, NAME_ID_AT, NameRecord, VolumeRecord, find_id};
+use super::records::{
+    FILE_ID_OFFSET, FILE_WIDTH, FileRecord, Layout, NAME_ID_OFFSET, NAME_WIDTH, NameRecord,
+    VolumeRecord, find_id,
+};
 use crate::error::Result;
 use crate::format::bytes::Reader;
 
 /// Some indexes put this in front of a volume's file name.
 const VOLUME_PREFIX: &[u8] = b"//.//";
 
+/// The bytes of an index together with its parsed header.
 #[derive(Clone, Copy)]
 pub struct Index<'a> {
     pub bytes: &'a [u8],
     pub header: &'a Header,
 }
 
+/// The id and the file name of a `.pkg` volume.
 #[derive(Debug, Clone, Copy)]
 pub struct Volume<'a> {
     pub id: u64,
@@ -26,7 +30,7 @@ pub struct Volume<'a> {
 }
 
 impl Volume<'_> {
-    /// Where the name lies in the index, which is at most 1 GiB.
+    /// Returns the name's byte range in the index. It fits a `u32`, as an index is at most 1 GiB.
     pub(super) fn name_range(self) -> Range<u32> {
         let start = self.name_end - self.name.len();
         start as u32..self.name_end as u32
@@ -38,15 +42,18 @@ impl<'a> Index<'a> {
         Reader::new(self.bytes, self.header.order)
     }
 
+    /// Parses each record of the name table.
     pub fn names(self) -> impl Iterator<Item = Result<NameRecord>> {
         let starts = self.header.names.records(self.reader());
         starts.map(|start| NameRecord::read(start, self.header.layout))
     }
 
+    /// Parses each record of the file table.
     pub fn files(self) -> impl Iterator<Item = FileRecord> {
         (0..self.header.files.count()).map(move |number| self.file(number))
     }
 
+    /// Parses one record of the file table. Panics if `number` is out of range.
     #[inline]
     pub fn file(self, number: usize) -> FileRecord {
         let start = self.header.files.record(self.reader(), number);
@@ -54,10 +61,12 @@ impl<'a> Index<'a> {
             .expect("the table's bounds were checked with the header, and any bytes make a record")
     }
 
+    /// Parses each record of the volume table.
     pub fn volumes(self) -> impl Iterator<Item = Result<Volume<'a>>> {
         (0..self.header.volumes.count()).map(move |number| self.volume(number))
     }
 
+    /// Parses one record of the volume table. Panics if `number` is out of range.
     pub fn volume(self, number: usize) -> Result<Volume<'a>> {
         let start = self.header.volumes.record(self.reader(), number);
         let record = VolumeRecord::read(start, self.header.layout)?;
@@ -70,17 +79,17 @@ impl<'a> Index<'a> {
         })
     }
 
-    /// The checksum that the header should hold.
+    /// Computes the checksum that the header should hold.
     pub fn checksum(self) -> u32 {
         header::checksum(self.bytes)
     }
 
-    /// Whether the checksum shows that nothing is damaged. This reads all of the index.
+    /// Returns whether the header's checksum matches. This reads all of the index.
     pub(super) fn is_intact(self) -> bool {
         self.checksum() == self.header.checksum
     }
 
-    /// Whether ids are path hashes, judged by one top-level name.
+    /// Returns whether the ids are hashes of the paths, judged by one top-level name.
     pub fn has_path_ids(self) -> bool {
         let Some(number) = self.header.top_level else {
             // An empty index has no id that could mislead, unless damage made it look empty.
@@ -92,13 +101,14 @@ impl<'a> Index<'a> {
             .is_ok_and(|name| path_id(&self.bytes[name.text]) == name.id)
     }
 
-    /// Whether a file has this id, or had it before the index was damaged in one place.
+    /// Returns whether a file has this id, or had it before the index was damaged in one place.
     ///
-    /// Only for an index that [has path ids](Self::has_path_ids).
+    /// The index must [have path ids](Self::has_path_ids).
     ///
     /// A file's id is in two tables, and both are searched. Damage that reaches from one to the
     /// other covers the text between them, so the index has no path ids. Damage to the counts or
     /// offsets of both moves the end of the file table away from the volume table.
+    // RENAME: may_contain_id
     pub fn may_have(self, id: u64) -> bool {
         let Header {
             names,
@@ -110,7 +120,8 @@ impl<'a> Index<'a> {
         if files.range().end != volumes.range().start && !self.is_intact() {
             return true;
         }
-        find_id::<NAME_WIDTH>(&self.bytes[names.range()], order, NAME_ID_AT, id).is_some()
-            || find_id::<FILE_WIDTH>(&self.bytes[files.range()], order, FILE_ID_AT, id).is_some()
+        find_id::<NAME_WIDTH>(&self.bytes[names.range()], order, NAME_ID_OFFSET, id).is_some()
+            || find_id::<FILE_WIDTH>(&self.bytes[files.range()], order, FILE_ID_OFFSET, id)
+                .is_some()
     }
 }

@@ -1,25 +1,93 @@
-//! The three kinds of record in an index, in each layout.
+//! Parses the name, file and volume records of an index, in each of its layouts.
 //!
 //! A struct's fields are read in the order in which they are written here, which is the file's.
 
 use std::ops::Range;
 
-use super::layout::Layout;
 use crate::error::{Result, require};
 use crate::format::bytes::{Order, Reader};
 use crate::util::name::MAX_PATH;
 
-/// Where a name record of the current layout has its id, and its parent's.
-pub const NAME_ID_AT: usize = 16;
-pub const NAME_PARENT_AT: usize = 24;
-/// Where a file record of the current layout has its id.
-pub const FILE_ID_AT: usize = 0;
+pub const CURRENT_VERSION: u32 = 0x0200_0000;
+pub const CURRENT_POINTER_BITS: u8 = 64;
+const OLD_PC_VERSION: u32 = 0x0101_0004;
+const LEGENDS_VERSION: u32 = 0x0101_0005;
 
+// The widths of the current layout's records. A file record has this one in every layout.
+pub const NAME_WIDTH: usize = 32;
+pub const FILE_WIDTH: usize = 48;
+pub const VOLUME_WIDTH: usize = 24;
+
+/// The variant of the index format, which decides the fields of each record.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    /// The layout of today's PC game.
+    Current,
+    /// The current layout as other tools write it: arbitrary ids, and no sizes or checksums.
+    Plain,
+    /// The 32-bit layout of old PC versions.
+    OldPc,
+    /// The layout of World of Warships: Legends.
+    Legends,
+}
+
+impl Layout {
+    /// Returns the layout that a header declares. A plain index declares [`Self::Current`].
+    pub(super) fn declared_by(version: u32, pointer_bits: u8) -> Option<Self> {
+        match (version, pointer_bits) {
+            (CURRENT_VERSION, CURRENT_POINTER_BITS) => Some(Self::Current),
+            (OLD_PC_VERSION, 32) => Some(Self::OldPc),
+            (LEGENDS_VERSION, 64) => Some(Self::Legends),
+            _ => None,
+        }
+    }
+
+    /// Returns the name that `depack info` prints.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Current => "current",
+            Self::Plain => "plain",
+            Self::OldPc => "old-pc",
+            Self::Legends => "legends",
+        }
+    }
+
+    /// Reads a number as wide as the layout's pointers.
+    pub(super) fn read_word(self, reader: &mut Reader<'_>) -> Result<u64> {
+        match self {
+            Self::OldPc => reader.u32().map(u64::from),
+            Self::Current | Self::Plain | Self::Legends => reader.u64(),
+        }
+    }
+
+    pub(super) fn name_width(self) -> usize {
+        match self {
+            Self::OldPc => 24,
+            Self::Current | Self::Plain | Self::Legends => NAME_WIDTH,
+        }
+    }
+
+    pub(super) fn volume_width(self) -> usize {
+        match self {
+            Self::Current | Self::Plain => VOLUME_WIDTH,
+            Self::OldPc => 16,
+            Self::Legends => 32,
+        }
+    }
+}
+
+/// The offsets of the id and the parent id in a name record of the current layout.
+pub const NAME_ID_OFFSET: usize = 16;
+pub const NAME_PARENT_OFFSET: usize = 24;
+/// The offset of the id in a file record of the current layout.
+pub const FILE_ID_OFFSET: usize = 0;
+
+/// The name of a file or folder, and the id of the folder that contains it.
 #[derive(Debug, Clone)]
 pub struct NameRecord {
     pub id: u64,
     pub parent: u64,
-    /// Where the text lies in the index, without its NUL.
+    /// The byte range of the name in the index, without its NUL.
     pub text: Range<usize>,
 }
 
@@ -34,28 +102,28 @@ impl NameRecord {
                 Ok(Self {
                     id: reader.u64()?,
                     parent: reader.u64()?,
-                    text: text(start.ahead(offset)?, length)?,
+                    text: text_range(start.ahead(offset)?, length)?,
                 })
             }
             Layout::OldPc | Layout::Legends => {
                 let id = reader.u64()?;
                 let parent = reader.u64()?;
                 let base = reader;
-                let length = layout.word(&mut reader)?;
-                let offset = layout.word(&mut reader)?;
-                let text = text(base.ahead(offset)?, length)?;
+                let length = layout.read_word(&mut reader)?;
+                let offset = layout.read_word(&mut reader)?;
+                let text = text_range(base.ahead(offset)?, length)?;
                 Ok(Self { id, parent, text })
             }
         }
     }
 }
 
-/// Returns the number of the first record that has `id` at `field_at`. It parses no record.
+/// Returns the number of the first record that has `id` at `field_offset`. It parses no record.
 #[inline]
 pub fn find_id<const WIDTH: usize>(
     table: &[u8],
     order: Order,
-    field_at: usize,
+    field_offset: usize,
     id: u64,
 ) -> Option<usize> {
     let wanted = match order {
@@ -65,9 +133,10 @@ pub fn find_id<const WIDTH: usize>(
     let (records, _) = table.as_chunks::<WIDTH>();
     records
         .iter()
-        .position(|record| record[field_at..][..wanted.len()] == wanted)
+        .position(|record| record[field_offset..][..wanted.len()] == wanted)
 }
 
+/// The location, compression and checksum of one file's data.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct FileRecord {
     /// The id of the file's name.
@@ -114,10 +183,11 @@ impl FileRecord {
     }
 }
 
+/// The id and the file name of a `.pkg` volume.
 #[derive(Debug, Clone)]
 pub struct VolumeRecord {
     pub id: u64,
-    /// Where the name lies in the index, without its NUL.
+    /// The byte range of the name in the index, without its NUL.
     pub text: Range<usize>,
 }
 
@@ -129,14 +199,14 @@ impl VolumeRecord {
                 let length = reader.u64()?;
                 let offset = reader.u64()?;
                 let id = reader.u64()?;
-                let text = text(start.ahead(offset)?, length)?;
+                let text = text_range(start.ahead(offset)?, length)?;
                 Ok(Self { id, text })
             }
             Layout::Plain => {
                 let length = reader.u64()?;
-                let _junk = reader.u64()?;
+                let _unused = reader.u64()?;
                 let id = reader.u64()?;
-                let text = text(reader, length)?;
+                let text = text_range(reader, length)?;
                 Ok(Self { id, text })
             }
             Layout::OldPc => {
@@ -144,7 +214,7 @@ impl VolumeRecord {
                 let base = reader;
                 let length = reader.u32()?;
                 let offset = reader.u32()?;
-                let text = text(base.ahead(offset)?, length.into())?;
+                let text = text_range(base.ahead(offset)?, length.into())?;
                 Ok(Self { id, text })
             }
             Layout::Legends => {
@@ -153,16 +223,16 @@ impl VolumeRecord {
                 let base = reader;
                 let length = reader.u64()?;
                 let offset = reader.i64()?;
-                let text = text(base.ahead(offset)?, length)?;
+                let text = text_range(base.ahead(offset)?, length)?;
                 Ok(Self { id, text })
             }
         }
     }
 }
 
-/// Checks the name that starts at the reader, and gives its place without the NUL.
+/// Checks the name that starts at the reader, and returns its byte range without the NUL.
 #[inline]
-fn text(mut reader: Reader<'_>, length_with_nul: u64) -> Result<Range<usize>> {
+fn text_range(mut reader: Reader<'_>, length_with_nul: u64) -> Result<Range<usize>> {
     let start = reader.position();
     let text = reader.take(length_with_nul)?;
     require!(

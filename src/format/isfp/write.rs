@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::header::{self, BODY_AT, CHECKSUM_AT, MAX_INDEX_SIZE};
-use super::layout::{CURRENT_POINTER_BITS, CURRENT_VERSION, FILE_WIDTH, NAME_WIDTH, VOLUME_WIDTH};
+use super::header::{self, BODY_OFFSET, CHECKSUM_OFFSET, MAX_INDEX_SIZE};
+use super::records::{CURRENT_POINTER_BITS, CURRENT_VERSION, FILE_WIDTH, NAME_WIDTH, VOLUME_WIDTH};
 use super::{
     CODEC_DEFLATE, CODEC_STORED, Header, Index, Links, MAGIC, ROOT_ID, TRAILER_SIZE, path_id,
 };
@@ -16,9 +16,10 @@ pub const LEVEL: u32 = 5;
 const DIRECTORY_SIZE: usize = 40;
 
 /// The path of every file and folder, by its id.
-type Paths<'a> = BTreeMap<u64, &'a [u8]>;
+type PathsById<'a> = BTreeMap<u64, &'a [u8]>;
 
 /// A file whose blob is already in the volume.
+// RENAME: PackedFile
 pub struct Packed<'a> {
     pub path: &'a [u8],
     pub offset: u64,
@@ -29,9 +30,9 @@ pub struct Packed<'a> {
 }
 
 impl Packed<'_> {
-    /// What follows the blob in the volume.
+    /// Returns the bytes that follow the blob in the volume.
     pub fn trailer(&self) -> Vec<u8> {
-        let mut out = Output::with_capacity(TRAILER_SIZE);
+        let mut out = ByteWriter::with_capacity(TRAILER_SIZE);
         out.u32(0);
         out.u32(self.crc32);
         out.u64(self.size);
@@ -41,7 +42,7 @@ impl Packed<'_> {
 
 /// Fails unless an index of these paths can be written and then read.
 ///
-/// The reader itself judges a draft, so none of its limits is repeated here.
+/// It writes a draft and parses it, so that the reader's limits need not be repeated here.
 pub fn check_readable<'a>(paths: impl Iterator<Item = &'a [u8]>, volume: &[u8]) -> Result<()> {
     let empty_file = |path| Packed {
         path,
@@ -65,23 +66,24 @@ fn read_back(bytes: &[u8]) -> Result<()> {
     }
 }
 
-/// The index of one volume that holds these files.
+/// Serializes the index of the volume named `volume`, which holds these files.
+// RENAME: serialize_index
 pub fn index(files: &[Packed<'_>], volume: &[u8]) -> Result<Vec<u8>> {
     let paths = paths_by_id(files)?;
 
     // These offsets count from the start of the body.
-    let names_at = DIRECTORY_SIZE;
+    let names_offset = DIRECTORY_SIZE;
     let text_size: usize = paths.values().map(|path| last_name(path).len() + 1).sum();
-    let files_at = names_at + paths.len() * NAME_WIDTH + text_size;
-    let volumes_at = files_at + files.len() * FILE_WIDTH;
-    let size = BODY_AT + volumes_at + VOLUME_WIDTH + volume.len() + 1;
+    let files_offset = names_offset + paths.len() * NAME_WIDTH + text_size;
+    let volumes_offset = files_offset + files.len() * FILE_WIDTH;
+    let size = BODY_OFFSET + volumes_offset + VOLUME_WIDTH + volume.len() + 1;
     require!(
         size <= MAX_INDEX_SIZE,
         Limit,
         "the index would be over the limit of {MAX_INDEX_SIZE} bytes"
     );
 
-    let mut out = Output::with_capacity(size);
+    let mut out = ByteWriter::with_capacity(size);
     out.bytes.extend(MAGIC);
     out.u32(CURRENT_VERSION);
     out.u32(0); // The checksum, once the rest is known.
@@ -91,9 +93,9 @@ pub fn index(files: &[Packed<'_>], volume: &[u8]) -> Result<Vec<u8>> {
     out.u32(files.len() as u32);
     out.u32(1); // The number of volumes.
     out.u32(0); // Padding.
-    out.u64(names_at as u64);
-    out.u64(files_at as u64);
-    out.u64(volumes_at as u64);
+    out.u64(names_offset as u64);
+    out.u64(files_offset as u64);
+    out.u64(volumes_offset as u64);
 
     write_names(&mut out, &paths);
     for file in files {
@@ -102,12 +104,12 @@ pub fn index(files: &[Packed<'_>], volume: &[u8]) -> Result<Vec<u8>> {
     write_volume(&mut out, volume);
 
     let checksum = header::checksum(&out.bytes).to_le_bytes();
-    out.bytes[CHECKSUM_AT..][..checksum.len()].copy_from_slice(&checksum);
+    out.bytes[CHECKSUM_OFFSET..][..checksum.len()].copy_from_slice(&checksum);
     Ok(out.bytes)
 }
 
-fn paths_by_id<'a>(files: &[Packed<'a>]) -> Result<Paths<'a>> {
-    let mut paths = Paths::new();
+fn paths_by_id<'a>(files: &[Packed<'a>]) -> Result<PathsById<'a>> {
+    let mut paths = PathsById::new();
     for file in files {
         for path in name::ancestors(file.path).chain([file.path]) {
             let id = path_id(path);
@@ -135,12 +137,12 @@ fn last_name(path: &[u8]) -> &[u8] {
 }
 
 /// Writes the name records, and behind them their texts.
-fn write_names(out: &mut Output, paths: &Paths<'_>) {
-    let mut text_at = out.bytes.len() + paths.len() * NAME_WIDTH;
+fn write_names(out: &mut ByteWriter, paths: &PathsById<'_>) {
+    let mut text_offset = out.bytes.len() + paths.len() * NAME_WIDTH;
     for (&id, path) in paths {
         let name::Split { folder, name } = name::split(path);
         let length_with_nul = name.len() + 1;
-        let distance_to_text = text_at - out.bytes.len();
+        let distance_to_text = text_offset - out.bytes.len();
         let parent = if folder.is_empty() {
             ROOT_ID
         } else {
@@ -151,7 +153,7 @@ fn write_names(out: &mut Output, paths: &Paths<'_>) {
         out.u64(distance_to_text as u64);
         out.u64(id);
         out.u64(parent);
-        text_at += length_with_nul;
+        text_offset += length_with_nul;
     }
 
     for path in paths.values() {
@@ -159,7 +161,7 @@ fn write_names(out: &mut Output, paths: &Paths<'_>) {
     }
 }
 
-fn write_file(out: &mut Output, file: &Packed<'_>, volume_id: u64) {
+fn write_file(out: &mut ByteWriter, file: &Packed<'_>, volume_id: u64) {
     out.u64(path_id(file.path));
     out.u64(volume_id);
     out.u64(file.offset);
@@ -176,19 +178,19 @@ fn write_file(out: &mut Output, file: &Packed<'_>, volume_id: u64) {
 }
 
 /// Writes the volume's record, and right behind it its name.
-fn write_volume(out: &mut Output, name: &[u8]) {
+fn write_volume(out: &mut ByteWriter, name: &[u8]) {
     out.u64(name.len() as u64 + 1);
     out.u64(VOLUME_WIDTH as u64);
     out.u64(path_id(name));
     out.text(name);
 }
 
-/// Little-endian bytes in the making.
-struct Output {
+/// Appends little-endian numbers and NUL-terminated text to a buffer.
+struct ByteWriter {
     bytes: Vec<u8>,
 }
 
-impl Output {
+impl ByteWriter {
     fn with_capacity(size: usize) -> Self {
         let bytes = Vec::with_capacity(size);
         Self { bytes }

@@ -1,4 +1,4 @@
-//! The 512 bytes at the start of a `.vpk`, which are never encrypted.
+//! Parses and serializes the 512 bytes at the start of a `.vpk`, which are never encrypted.
 
 use std::fmt::Display;
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -23,15 +23,19 @@ const VERSION_1_CODECS: [Codec; 2] = [Codec::Stored, Codec::Lz4];
 pub const SNAPSHOT_AUTHOR: &str = "depack snapshot";
 pub const SNAPSHOT_COMMENT: &str = "Stands for the files in listing.jsonl";
 
+/// The fields of a `.vpk` header.
 #[derive(Debug, Clone)]
 pub struct Header {
     pub version: u16,
+    /// The number of records in the table.
     pub entries: u32,
     pub table_offset: u64,
     pub table_size: u32,
     pub encrypted: bool,
+    /// The compression level.
     pub level: i32,
     pub codec: Codec,
+    /// Whether the records' stored names are hashes.
     pub mangled: bool,
     pub created_ticks: i64,
     pub salt: [u8; 32],
@@ -41,8 +45,10 @@ pub struct Header {
 }
 
 impl Header {
+    /// The size of a header in bytes.
     pub const SIZE: usize = 512;
 
+    /// Parses the header at the start of `bytes`.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let bytes = Reader::little(bytes).take(Self::SIZE as u64)?;
         let mut reader = Reader::little(bytes);
@@ -73,7 +79,7 @@ impl Header {
         })
     }
 
-    /// Fails if a field does not fit the header of its version.
+    /// Serializes the header. Fails if a field does not fit the header of its version.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let version = self.version;
         require!(
@@ -104,11 +110,12 @@ impl Header {
         self.author == SNAPSHOT_AUTHOR && self.comment == SNAPSHOT_COMMENT
     }
 
-    /// Where the trailer starts. Both terms were signed in the file, so their sum fits.
+    /// Returns the offset of the trailer. Both terms were signed in the file, so their sum fits.
     pub fn table_end(&self) -> u64 {
         self.table_offset + u64::from(self.table_size)
     }
 
+    /// Returns the current time in the unit of [`created_ticks`](Self::created_ticks).
     pub fn ticks_now() -> i64 {
         let since_epoch = SystemTime::now()
             .duration_since(UNIX_EPOCH)
@@ -116,7 +123,7 @@ impl Header {
         UNIX_EPOCH_TICKS + (since_epoch.as_nanos() / NANOSECONDS_PER_TICK) as i64
     }
 
-    /// The time of creation, unless the field holds no date.
+    /// Returns the time of creation, unless the field holds no valid date.
     pub fn created(&self) -> Option<jiff::Timestamp> {
         if self.created_ticks <= 0 {
             return None;
@@ -126,7 +133,7 @@ impl Header {
     }
 }
 
-/// 42PK stores its sizes and offsets as signed numbers.
+/// Converts a size or offset, which 42PK stores as a signed number, to an unsigned one.
 pub(super) fn not_negative<S: Copy + Display, U: TryFrom<S>>(value: S, field: &str) -> Result<U> {
     U::try_from(value).map_err(|_| error!(Malformed, "the {field} is negative: {value}"))
 }
@@ -143,11 +150,11 @@ fn read_codec(reader: &mut Reader<'_>, version: u16) -> Result<Codec> {
 }
 
 fn write_codec(out: &mut Vec<u8>, codec: Codec, version: u16) -> Result<()> {
-    let offered: &[Codec] = match version {
+    let supported: &[Codec] = match version {
         1 => &VERSION_1_CODECS,
         _ => &CODECS,
     };
-    let Some(number) = offered.iter().position(|&other| other == codec) else {
+    let Some(number) = supported.iter().position(|&other| other == codec) else {
         let name = codec.name();
         return Err(error!(
             InvalidInput,
@@ -160,19 +167,19 @@ fn write_codec(out: &mut Vec<u8>, codec: Codec, version: u16) -> Result<()> {
     Ok(())
 }
 
-/// Other writers cut long values in the middle of a character, so this is lossy.
-fn read_text(reader: &mut Reader<'_>, room: usize) -> Result<String> {
-    let field = reader.take(room as u64)?;
-    let length = memchr::memchr(0, field).unwrap_or(room);
+/// Reads a NUL-padded field. It is lossy, because other writers cut long values inside a character.
+fn read_text(reader: &mut Reader<'_>, field_size: usize) -> Result<String> {
+    let field = reader.take(field_size as u64)?;
+    let length = memchr::memchr(0, field).unwrap_or(field_size);
     Ok(String::from_utf8_lossy(&field[..length]).into_owned())
 }
 
-fn write_text(out: &mut Vec<u8>, text: &str, room: usize, field: &str) -> Result<()> {
+fn write_text(out: &mut Vec<u8>, text: &str, field_size: usize, field: &str) -> Result<()> {
     let length = text.len();
     require!(
-        length <= room,
+        length <= field_size,
         InvalidInput,
-        "the {field} has {length} bytes, but only {room} fit"
+        "the {field} has {length} bytes, but only {field_size} fit"
     );
     require!(
         !text.contains('\0'),
@@ -180,7 +187,7 @@ fn write_text(out: &mut Vec<u8>, text: &str, room: usize, field: &str) -> Result
         "the {field} contains NUL"
     );
 
-    let end = out.len() + room;
+    let end = out.len() + field_size;
     out.extend(text.as_bytes());
     out.resize(end, 0);
     Ok(())

@@ -1,4 +1,4 @@
-//! The two names that a record is written with: its path, and one that may hide it.
+//! Builds the two names that each record of a `.vpk` is written with.
 
 use sha2::{Digest, Sha256};
 
@@ -9,13 +9,15 @@ const MAX_WRITTEN_PATH: usize = 512;
 /// How many bytes of its path's hash a mangled name shows.
 const MANGLED_HASH_SIZE: usize = 16;
 
-/// The two names of a record, known to fit.
+/// A record's real path and its stored name, which may be mangled. Both fit the length limit.
+// RENAME: RecordNames
 pub struct Names<'a> {
     pub(super) stored: String,
     pub(super) path: &'a str,
 }
 
 impl<'a> Names<'a> {
+    /// Builds the names for `path`. Fails if it is not UTF-8 or is too long.
     pub fn new(path: &'a [u8], mangle: bool) -> Result<Self> {
         let Ok(path) = str::from_utf8(path) else {
             return Err(error!(InvalidInput, "a .vpk holds only UTF-8 names"));
@@ -36,7 +38,7 @@ impl<'a> Names<'a> {
     }
 }
 
-/// A name that keeps only the path's depth and extension.
+/// Returns a hashed name that keeps only the path's depth and extension.
 fn mangled(path: &str) -> String {
     let lowered: String = path.chars().map(lower_as_dotnet).collect();
     let hash = hex::encode(&Sha256::digest(lowered)[..MANGLED_HASH_SIZE]);
@@ -47,7 +49,7 @@ fn mangled(path: &str) -> String {
     }
 }
 
-/// .NET lowers one character to one, unlike `str::to_lowercase`.
+/// Converts to lower case as .NET does: one character to one, unlike `str::to_lowercase`.
 fn lower_as_dotnet(ch: char) -> char {
     let mut lowered = ch.to_lowercase();
     match (lowered.next(), lowered.next()) {
@@ -56,7 +58,7 @@ fn lower_as_dotnet(ch: char) -> char {
     }
 }
 
-/// The file name's last dot and what follows it, if anything does.
+/// Returns the extension with its dot, or an empty string.
 fn extension(path: &str) -> &str {
     let name = path.rsplit('/').next().unwrap_or(path);
     match name.rfind('.') {

@@ -1,4 +1,4 @@
-//! A passphrase, how a file holds one, and the checks on a new one.
+//! Holds a passphrase, reads one from a file, and checks a new one.
 
 use std::fmt;
 
@@ -11,17 +11,17 @@ use crate::util::text;
 /// How many bytes a passphrase file may spend on a BOM, line endings and stray white space.
 const MAX_FILE_OVERHEAD: u64 = 64;
 
-/// Used exactly as it is given, and wiped when dropped.
+/// A passphrase. It is used exactly as it is given, and is zeroed when dropped.
 #[derive(Clone)]
 pub struct Passphrase(Zeroizing<String>);
 
-/// Something in a passphrase that is seldom meant. Its text gives away nothing that can be seen.
+/// Something in a passphrase that is probably a mistake. Its message reveals no visible character.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum Oddity {
+pub enum PassphraseFlaw {
     #[error("holds NUL, as text in two encodings or in UTF-16 without a byte order mark does")]
     Nul,
     #[error("holds U+FFFD, which stands for bytes that were in another encoding")]
-    Undecoded,
+    ReplacementChar,
     #[error("has several lines, as a file does that was added to, perhaps in another encoding")]
     SeveralLines,
     #[error("starts or ends with white space or a line break")]
@@ -31,6 +31,7 @@ pub enum Oddity {
 }
 
 impl Passphrase {
+    /// Takes ownership of `text`, without trimming it.
     pub fn new(text: String) -> Self {
         Self(Zeroizing::new(text))
     }
@@ -53,6 +54,7 @@ impl Passphrase {
         Ok(Self::new(text.to_owned()))
     }
 
+    /// Returns the secret text.
     pub fn as_str(&self) -> &str {
         &self.0
     }
@@ -74,30 +76,30 @@ impl Passphrase {
     ///
     /// The passphrase of an existing archive is not checked.
     pub fn check_new(&self) -> Result<()> {
-        let Some(oddity) = self.oddity() else {
+        let Some(flaw) = self.flaw() else {
             return Ok(());
         };
-        let refusal = error!(InvalidInput, "not written: the new passphrase {oddity}");
-        Err(refusal.with_hint("give the passphrase on one line, with nothing before or after it"))
+        let error = error!(InvalidInput, "not written: the new passphrase {flaw}");
+        Err(error.with_hint("give the passphrase on one line, with nothing before or after it"))
     }
 
     /// Returns the first thing in the passphrase that is probably not meant.
-    pub fn oddity(&self) -> Option<Oddity> {
+    pub fn flaw(&self) -> Option<PassphraseFlaw> {
         let text = self.as_str();
         if text.contains('\0') {
-            return Some(Oddity::Nul);
+            return Some(PassphraseFlaw::Nul);
         }
         if text.contains(char::REPLACEMENT_CHARACTER) {
-            return Some(Oddity::Undecoded);
+            return Some(PassphraseFlaw::ReplacementChar);
         }
         if text.trim().contains(['\r', '\n']) {
-            return Some(Oddity::SeveralLines);
+            return Some(PassphraseFlaw::SeveralLines);
         }
         if text.trim() != text {
-            return Some(Oddity::Padded);
+            return Some(PassphraseFlaw::Padded);
         }
         let invisible = text.chars().find(|&ch| is_invisible(ch));
-        invisible.map(Oddity::Invisible)
+        invisible.map(PassphraseFlaw::Invisible)
     }
 }
 
@@ -127,13 +129,13 @@ fn decode_file(content: &[u8]) -> Vec<u8> {
     text.into_owned().into_bytes()
 }
 
-/// Whether it shows as nothing, or as a space without being one.
+/// Returns whether `ch` shows as nothing, or looks like a space without being one.
 fn is_invisible(ch: char) -> bool {
     let is_odd_space = ch.is_whitespace() && ch != ' ';
     is_odd_space || ch.is_control() || is_default_ignorable(ch)
 }
 
-/// Unicode's property `Default_Ignorable_Code_Point`.
+/// Returns whether `ch` has the Unicode property `Default_Ignorable_Code_Point`.
 fn is_default_ignorable(ch: char) -> bool {
     matches!(
         ch,

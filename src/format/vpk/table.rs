@@ -1,4 +1,4 @@
-//! The records of a `.vpk`'s entry table.
+//! Parses, serializes and encrypts the table of a `.vpk`, which has one record for each file.
 
 use std::ops::Range;
 
@@ -12,56 +12,59 @@ use crate::format::bytes::Reader;
 use crate::format::{Blob, Checksum, Codec, Diagnostics};
 use crate::util::name;
 
+/// The largest table that is read or written.
 pub const MAX_TABLE_SIZE: usize = 1 << 30;
-/// A record with empty names, and no nonce or tag.
+/// The size of a record with empty names, and no nonce or tag.
 const MIN_RECORD_SIZE: usize = 78;
 
+/// The path and the data of one file.
 pub struct Record {
-    /// Where the real path lies in the table.
+    /// The byte range of the real path in the table.
     pub path: Range<usize>,
     pub blob: Blob,
 }
 
-pub struct Parsed {
+/// The usable records of a table, and the problems of the others.
+pub struct ParsedTable {
     pub records: Vec<Record>,
     pub diagnostics: Diagnostics,
 }
 
 /// Parses a decrypted table. A record with impossible values is reported and left out.
-pub fn parse(table: &[u8], header: &Header) -> Result<Parsed> {
+pub fn parse(table: &[u8], header: &Header) -> Result<ParsedTable> {
     let mut reader = Reader::little(table);
-    // The header's count is believed only once the table proves large enough for it.
+    // The header's count is trusted only once the table proves large enough for it.
     let count = reader.table(header.entries, MIN_RECORD_SIZE)?.count();
     let mut records = Vec::with_capacity(count);
     let mut diagnostics = Diagnostics::default();
 
     for _ in 0..count {
-        let _stored_name = read_counted(&mut reader)?;
-        let text = read_counted(&mut reader)?;
+        let _stored_name = read_length_prefixed(&mut reader)?;
+        let text = read_length_prefixed(&mut reader)?;
         let depth = text.split(name::is_separator).count();
         name::check_limits(text.len(), depth)?;
         let path = reader.position() - text.len()..reader.position();
 
-        match Fields::read(&mut reader)?.blob(header) {
+        match RecordFields::read(&mut reader)?.blob(header) {
             Ok(blob) => records.push(Record { path, blob }),
             Err(error) => diagnostics.errors.push(error.with_name(text)),
         }
     }
 
-    let surplus = reader.rest().len();
+    let trailing = reader.rest().len();
     require!(
-        surplus == 0,
+        trailing == 0,
         Malformed,
-        "{surplus} bytes follow the last of {count} records"
+        "{trailing} bytes follow the last of {count} records"
     );
-    Ok(Parsed {
+    Ok(ParsedTable {
         records,
         diagnostics,
     })
 }
 
-/// What follows a record's two names.
-struct Fields<'a> {
+/// The fields that follow a record's two names, not yet validated.
+struct RecordFields<'a> {
     size: i64,
     stored_size: i64,
     offset: i64,
@@ -72,17 +75,17 @@ struct Fields<'a> {
     tag: &'a [u8],
 }
 
-impl<'a> Fields<'a> {
+impl<'a> RecordFields<'a> {
     fn read(reader: &mut Reader<'a>) -> Result<Self> {
         Ok(Self {
             size: reader.i64()?,
             stored_size: reader.i64()?,
             offset: reader.i64()?,
-            hash: read_counted(reader)?,
+            hash: read_length_prefixed(reader)?,
             compressed: reader.u8()? != 0,
             encrypted: reader.u8()? != 0,
-            nonce: read_counted(reader)?,
-            tag: read_counted(reader)?,
+            nonce: read_length_prefixed(reader)?,
+            tag: read_length_prefixed(reader)?,
         })
     }
 
@@ -98,7 +101,7 @@ impl<'a> Fields<'a> {
             packed_size: not_negative(self.stored_size, "stored size")?,
             size: Some(not_negative(self.size, "size")?),
             codec: self.codec(header),
-            checksum: Some(Checksum::Blake3(sized(self.hash, "hash")?)),
+            checksum: Some(Checksum::Blake3(to_array(self.hash, "hash")?)),
             seal: self.seal()?,
         })
     }
@@ -119,26 +122,27 @@ impl<'a> Fields<'a> {
             return Ok(None);
         }
         Ok(Some(Seal {
-            nonce: sized(self.nonce, "nonce")?,
-            tag: sized(self.tag, "tag")?,
+            nonce: to_array(self.nonce, "nonce")?,
+            tag: to_array(self.tag, "tag")?,
         }))
     }
 }
 
 /// Reads bytes that follow their length.
-fn read_counted<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
+fn read_length_prefixed<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
     let length: u32 = not_negative(reader.i32()?, "length of a field")?;
     reader.take(length)
 }
 
-fn sized<const N: usize>(bytes: &[u8], field: &str) -> Result<[u8; N]> {
+fn to_array<const N: usize>(bytes: &[u8], field: &str) -> Result<[u8; N]> {
     let length = bytes.len();
     bytes
         .try_into()
         .map_err(|_| error!(Malformed, "its {field} has {length} bytes instead of {N}"))
 }
 
-/// What a nonce and a tag add to a record, and to the table.
+/// Returns the bytes that a nonce and a tag add to each record, and to the table.
+// RENAME: encryption_overhead
 pub fn seal_size(is_encrypted: bool) -> usize {
     if is_encrypted {
         NONCE_SIZE + TAG_SIZE
@@ -147,20 +151,21 @@ pub fn seal_size(is_encrypted: bool) -> usize {
     }
 }
 
-/// How many bytes [`append_record`] appends.
+/// Returns how many bytes [`append_record`] appends.
 pub fn record_size(names: &Names<'_>, is_encrypted: bool) -> usize {
     MIN_RECORD_SIZE + names.stored.len() + names.path.len() + seal_size(is_encrypted)
 }
 
+/// Serializes one record at the end of `table`.
 pub fn append_record(table: &mut Vec<u8>, names: &Names<'_>, blob: &Blob) {
-    append_counted(table, names.stored.as_bytes());
-    append_counted(table, names.path.as_bytes());
+    append_length_prefixed(table, names.stored.as_bytes());
+    append_length_prefixed(table, names.path.as_bytes());
     table.extend(blob.estimated_size().to_le_bytes());
     table.extend(blob.packed_size.to_le_bytes());
     table.extend(blob.offset.to_le_bytes());
     match &blob.checksum {
-        Some(Checksum::Blake3(hash)) => append_counted(table, hash),
-        _ => append_counted(table, &[]),
+        Some(Checksum::Blake3(hash)) => append_length_prefixed(table, hash),
+        _ => append_length_prefixed(table, &[]),
     }
 
     let compressed = blob.codec != Codec::Stored;
@@ -169,17 +174,17 @@ pub fn append_record(table: &mut Vec<u8>, names: &Names<'_>, blob: &Blob) {
     table.push(encrypted.into());
     match &blob.seal {
         Some(seal) => {
-            append_counted(table, &seal.nonce);
-            append_counted(table, &seal.tag);
+            append_length_prefixed(table, &seal.nonce);
+            append_length_prefixed(table, &seal.tag);
         }
         None => {
-            append_counted(table, &[]);
-            append_counted(table, &[]);
+            append_length_prefixed(table, &[]);
+            append_length_prefixed(table, &[]);
         }
     }
 }
 
-fn append_counted(table: &mut Vec<u8>, bytes: &[u8]) {
+fn append_length_prefixed(table: &mut Vec<u8>, bytes: &[u8]) {
     table.extend((bytes.len() as i32).to_le_bytes());
     table.extend(bytes);
 }
@@ -213,8 +218,8 @@ pub fn decrypt(mut stored: Vec<u8>, keys: &Keys) -> Result<Vec<u8>> {
     );
     let wrong = error!(WrongPassphrase, "wrong passphrase");
     let mut hint = String::from("case and spaces count; nothing is trimmed");
-    if let Some(oddity) = keys.oddity {
-        hint += &format!(", and this passphrase {oddity}");
+    if let Some(flaw) = keys.flaw {
+        hint += &format!(", and this passphrase {flaw}");
     }
     Err(wrong.with_hint(hint))
 }

@@ -1,4 +1,4 @@
-//! Tells whether an index may have anything at or under a path, without checking or linking it.
+//! Finds out quickly whether an index may contain a path, so that other indexes can be skipped.
 
 use foldhash::HashSet;
 
@@ -7,8 +7,8 @@ use super::records::NameRecord;
 use super::{ROOT_ID, path_id};
 use crate::util::name;
 
-/// The name records of an index in which no name is a path itself.
-struct Outline<'a> {
+/// The name records of an index in which no name contains a separator.
+struct Prefilter<'a> {
     bytes: &'a [u8],
     records: Vec<NameRecord>,
     /// Whether there is a top-level name, and the texts start where the name table ends. The game's
@@ -23,30 +23,32 @@ struct Folder {
     prefix: Vec<u8>,
 }
 
-/// A path is followed through at most this many spellings, which bounds the passes over the names.
-const MAX_SPELLINGS: usize = 8;
+/// The most folders, differing only in case, that are followed. Each costs a pass over the names.
+const MAX_CASE_VARIANTS: usize = 8;
 
 impl Index<'_> {
-    /// Whether a file may lie at or under one of these paths, in any ASCII case, or may have lain
-    /// there before the index was damaged in one place.
+    /// Returns whether a file may be at or under one of these paths, in any ASCII case, or may have
+    /// been there before the index was damaged in one place.
     ///
-    /// It goes by the names' texts, so it holds whatever the ids are. Computing the checksum costs
-    /// more than all the rest, so that is done only where damage could be hiding a path.
+    /// It compares the text of names, so it works whatever the ids are. Computing the checksum
+    /// costs more than all the rest, so that is done only where damage could be hiding a path.
+    // RENAME: may_contain_any
     pub fn may_hold_any(self, paths: &[&[u8]]) -> bool {
-        let Some(outline) = Outline::of(self) else {
+        let Some(prefilter) = Prefilter::new(self) else {
             return true;
         };
-        if paths.iter().any(|path| outline.spells(path)) {
+        if paths.iter().any(|path| prefilter.has_name_chain(path)) {
             return true;
         }
-        let is_ruled_out = paths.iter().all(|path| outline.rules_out(path));
+        let is_ruled_out = paths.iter().all(|path| prefilter.rules_out(path));
         !is_ruled_out && !self.is_intact()
     }
 }
 
-impl<'a> Outline<'a> {
-    /// None if a record is unreadable, or a name may have a separator in it.
-    fn of(index: Index<'a>) -> Option<Self> {
+impl<'a> Prefilter<'a> {
+    /// Reads the names. Returns `None` if a record is unreadable, or a name may contain a
+    /// separator.
+    fn new(index: Index<'a>) -> Option<Self> {
         let mut records = Vec::with_capacity(index.header.names.count());
         let mut texts_start = index.bytes.len();
         let mut texts_end = 0;
@@ -70,7 +72,7 @@ impl<'a> Outline<'a> {
         })
     }
 
-    /// Whether no single damaged place can be hiding `path`.
+    /// Returns whether `path` is absent even if the index is damaged in one place.
     ///
     /// Damage to ids or parent ids leaves the text of the path's last name. Damage to texts leaves
     /// the ids, which are then not their hashes.
@@ -81,11 +83,11 @@ impl<'a> Outline<'a> {
                 .records
                 .iter()
                 .any(|record| self.is_named(record, last_name))
-            && self.has_right_ids_along(path)
+            && self.has_valid_ids_along(path)
     }
 
-    /// Whether each name in the folders that lead to `path` has the hash of its path as its id.
-    fn has_right_ids_along(&self, path: &[u8]) -> bool {
+    /// Returns whether each name in the folders that lead to `path` has its path's hash as its id.
+    fn has_valid_ids_along(&self, path: &[u8]) -> bool {
         let root = Folder {
             id: ROOT_ID,
             prefix: Vec::new(),
@@ -99,7 +101,7 @@ impl<'a> Outline<'a> {
                     None => return false,
                 }
             }
-            if subfolders.len() > MAX_SPELLINGS {
+            if subfolders.len() > MAX_CASE_VARIANTS {
                 return false;
             }
             folders = subfolders;
@@ -107,7 +109,8 @@ impl<'a> Outline<'a> {
         true
     }
 
-    /// Returns what has this name in `folder`, in any case. None if anything there has a wrong id.
+    /// Returns the children of `folder` with this name in any case, or `None` if a child's id is
+    /// wrong.
     fn subfolders_named(&self, folder: Folder, name: &[u8]) -> Option<Vec<Folder>> {
         let mut path = folder.prefix;
         let prefix_length = path.len();
@@ -133,8 +136,8 @@ impl<'a> Outline<'a> {
         Some(subfolders)
     }
 
-    /// Whether some name and its parents have the path's names. The last need not be at the top.
-    fn spells(&self, path: &[u8]) -> bool {
+    /// Returns whether some name and its parents form `path`. The chain need not start at the root.
+    fn has_name_chain(&self, path: &[u8]) -> bool {
         // The ids that the next name up may have. The innermost may have any.
         let mut allowed: Option<HashSet<u64>> = None;
 

@@ -1,10 +1,10 @@
-//! Checks one index, and turns its ids and parent ids into positions.
+//! Validates one index, and builds the tree of its names by resolving ids to positions.
 
 use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::index::Index;
-use super::layout::Layout;
-use super::reach::{self, Link, Mode, Reach};
+use super::parents::{self, DamagePolicy, NameNode, ParentState};
+use super::records::Layout;
 use super::records::NameRecord;
 use super::{ROOT_ID, path_id};
 use crate::error::{Error, Result, error, require};
@@ -14,18 +14,20 @@ use crate::util::text::counted;
 /// Names may share their text, but not so much that a small index makes a huge tree.
 const MAX_TEXT_PER_INDEX_BYTE: usize = 4;
 
-/// The tree of one index.
+/// The names of one index as a tree, and the files that have a valid path in it.
+// RENAME: NameTree
 pub struct Links {
-    pub names: Vec<Link>,
-    /// The files that can be offered.
+    pub names: Vec<NameNode>,
+    /// The files that have a valid path.
     pub files: Vec<NamedFile>,
-    /// What keeps some files from being offered.
+    /// The reason why some files are left out, if any are.
     pub damage: Option<Error>,
     /// Set if an index of an older layout fails its checksum. How those layouts compute it is
     /// unconfirmed, so only the other indexes of the install can tell whether that is damage.
     pub unconfirmed_mismatch: Option<Error>,
 }
 
+/// A file record together with its name.
 pub struct NamedFile {
     /// The position of its name in [`Links::names`].
     pub name: u32,
@@ -34,12 +36,16 @@ pub struct NamedFile {
 }
 
 impl Links {
+    /// Validates `index` and builds its tree.
+    ///
+    /// A current index that fails its checksum keeps the files whose paths are provably right.
+    // RENAME: from_index
     pub fn of(index: Index<'_>) -> Result<Self> {
         check_volumes(index).map_err(|error| error.context("volume table"))?;
 
         match checksum_mismatch(index) {
             None => Self::strict(index),
-            // Only here are ids known to be hashes, which can tell sound entries from damaged ones.
+            // Only here are ids known to be hashes, which can tell intact entries from damaged ones.
             Some(mismatch) if index.header.layout == Layout::Current => {
                 Self::salvage(index, mismatch)
             }
@@ -51,29 +57,30 @@ impl Links {
         }
     }
 
-    /// Whether the check found nothing to report.
+    /// Returns whether validation found nothing to report.
+    // RENAME: is_undamaged
     pub fn is_sound(&self) -> bool {
         self.damage.is_none() && self.unconfirmed_mismatch.is_none()
     }
 
     fn strict(index: Index<'_>) -> Result<Self> {
-        let mut links = Self::link(index, Mode::Strict)?;
+        let mut links = Self::link(index, DamagePolicy::Strict)?;
 
         // Any other reason to leave a file out has refused the index.
         let nameless = index.header.files.count() - links.files.len();
         if nameless > 0 {
-            let fault = error!(
+            let error = error!(
                 Malformed,
                 "no name record for {}",
                 counted(nameless, "file")
             );
-            links.damage = Some(fault);
+            links.damage = Some(error);
         }
         Ok(links)
     }
 
     fn salvage(index: Index<'_>, mismatch: Error) -> Result<Self> {
-        let mut links = Self::link(index, Mode::Salvage)?;
+        let mut links = Self::link(index, DamagePolicy::Salvage)?;
 
         // A path that hashes to its id is right, whatever else is damaged.
         let mut files = std::mem::take(&mut links.files);
@@ -94,10 +101,10 @@ impl Links {
         Ok(links)
     }
 
-    fn link(index: Index<'_>, mode: Mode) -> Result<Self> {
-        let table = NameTable::read(index, mode)?;
+    fn link(index: Index<'_>, policy: DamagePolicy) -> Result<Self> {
+        let table = NameTable::read(index, policy)?;
         let names = table.links();
-        let reach = reach::of_each(index.bytes, &names, mode)?;
+        let states = parents::check(index.bytes, &names, policy)?;
 
         let mut files = Vec::with_capacity(index.header.files.count());
         let mut has_file = vec![false; names.len()];
@@ -106,11 +113,11 @@ impl Links {
                 continue;
             };
             if has_file[name as usize] {
-                mode.tolerate(repeated_id(file.id, "file"))?;
+                policy.handle(repeated_id(file.id, "file"))?;
                 continue;
             }
             has_file[name as usize] = true;
-            if let Reach::Rooted(_) = reach[name as usize] {
+            if let ParentState::Valid(_) = states[name as usize] {
                 files.push(NamedFile { name, record });
             }
         }
@@ -123,15 +130,16 @@ impl Links {
         })
     }
 
-    /// The path of a name that is in [`Self::files`].
+    /// Returns the full path of a name that is in [`Self::files`].
     pub fn path(&self, index: &[u8], name: u32) -> Vec<u8> {
         let mut names: Vec<_> = self.chain(name).map(|link| link.text(index)).collect();
         names.reverse();
         names.join(&b'/')
     }
 
-    /// A name that is in [`Self::files`], then its parents up to the top.
-    pub fn chain(&self, name: u32) -> impl Iterator<Item = &Link> {
+    /// Returns a name that is in [`Self::files`], and then its parents up to the top.
+    // RENAME: ancestors
+    pub fn chain(&self, name: u32) -> impl Iterator<Item = &NameNode> {
         let link = |position: u32| &self.names[position as usize];
         std::iter::successors(Some(link(name)), move |child| child.parent.map(link))
     }
@@ -145,33 +153,33 @@ struct NameTable {
 }
 
 impl NameTable {
-    fn read(index: Index<'_>, mode: Mode) -> Result<Self> {
+    fn read(index: Index<'_>, policy: DamagePolicy) -> Result<Self> {
         let count = index.header.names.count();
         let mut records = Vec::with_capacity(count);
         let mut positions = HashMap::with_capacity(count);
         let text_limit = index.bytes.len().saturating_mul(MAX_TEXT_PER_INDEX_BYTE);
-        let mut allowance = Allowance::new(text_limit, "its names overlap far past the limit");
+        let mut quota = Allowance::new(text_limit, "its names overlap far past the limit");
 
         for record in index.names() {
             let record = match record {
                 Ok(record) => record,
-                Err(fault) => {
-                    mode.tolerate(fault.context("name table"))?;
+                Err(error) => {
+                    policy.handle(error.context("name table"))?;
                     continue;
                 }
             };
-            allowance.spend(record.text.len())?;
+            quota.spend(record.text.len())?;
             if positions.insert(record.id, records.len() as u32).is_some() {
-                mode.tolerate(repeated_id(record.id, "name"))?;
+                policy.handle(repeated_id(record.id, "name"))?;
             }
             records.push(record);
         }
         Ok(Self { records, positions })
     }
 
-    /// A name whose parent is not in the table is at the top.
-    fn links(&self) -> Vec<Link> {
-        let link = |record: &NameRecord| Link {
+    /// Resolves the parent ids. A name whose parent is not in the table becomes a top-level name.
+    fn links(&self) -> Vec<NameNode> {
+        let link = |record: &NameRecord| NameNode {
             // An index is at most 1 GiB, so every position in it fits a u32.
             text: record.text.start as u32..record.text.end as u32,
             parent: match record.parent {
