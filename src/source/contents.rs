@@ -1,11 +1,11 @@
-//! The bytes of a whole file, in memory that no other program can change.
+//! Reads a whole file or stream into memory, within a size limit.
 
 use std::fs::File;
 use std::io::Read;
 use std::ops::Deref;
 use std::path::Path;
 
-use super::stamp::Stamp;
+use super::disk::Stamp;
 use crate::error::{At, Result, require};
 use crate::util::alloc;
 
@@ -14,25 +14,32 @@ const MAX_FILE: u64 = 2 << 30;
 /// The most that is read from a pipe, whose size cannot be checked beforehand.
 const MAX_PIPED: u64 = 1 << 30;
 
+/// The bytes of a whole file. Unlike a memory map, no other program can change them.
+// RENAME: FileContents
 pub struct Contents(Vec<u8>);
 
 impl Contents {
+    /// Reads the file at `path`, which may be a pipe.
+    // RENAME: from_path
     pub fn of(path: &Path) -> Result<Self> {
         let file = File::open(path).at(path)?;
-        Self::of_file(&file).at(path)
+        Self::from_file(&file).at(path)
     }
 
+    /// Reads standard input to its end.
+    // RENAME: from_stdin
     pub fn of_stdin() -> Result<Self> {
-        Self::of_stream(std::io::stdin()).map_err(|error| error.with_name("standard input"))
+        Self::from_stream(std::io::stdin()).map_err(|error| error.with_name("standard input"))
     }
 
-    /// Fails if the file is written to meanwhile, since the bytes may then be of two versions.
-    pub(super) fn of_file(file: &File) -> Result<Self> {
+    /// Reads an open file. Fails if it is written to meanwhile, since the bytes may then be of two
+    /// versions.
+    pub(super) fn from_file(file: &File) -> Result<Self> {
         let metadata = file.metadata()?;
         let size = metadata.len();
         // Some special files have content but no length.
         if !metadata.is_file() || size == 0 {
-            return Self::of_stream(file);
+            return Self::from_stream(file);
         }
         require!(
             size <= MAX_FILE,
@@ -48,13 +55,7 @@ impl Contents {
         Ok(Self(bytes))
     }
 
-    pub(super) fn copy_of(original: &[u8]) -> Result<Self> {
-        let mut bytes = alloc::try_with_capacity(original.len())?;
-        bytes.extend_from_slice(original);
-        Ok(Self(bytes))
-    }
-
-    fn of_stream(input: impl Read) -> Result<Self> {
+    fn from_stream(input: impl Read) -> Result<Self> {
         let mut bytes = Vec::new();
         alloc::try_read_to_end(input.take(MAX_PIPED + 1), &mut bytes)?;
         require!(
@@ -105,7 +106,4 @@ mod tests {
         let error = Contents::of(file.path()).err().unwrap();
         assert_eq!(error.kind(), ErrorKind::Limit);
     }
-
-    #[test]
-    fn a_lack_of_memory_is_an_error() {}
 }

@@ -1,11 +1,16 @@
-//! Paths on disk, read as leniently as Windows and its shells make necessary.
+//! File system helpers: finding names in any case, and noticing that a file has changed.
 
-use std::fs;
+use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use crate::error::{At, Error, Result, error};
 
-/// On Windows `"C:\Game\"` reaches a program as `C:\Game"`, and `set`ting a variable keeps both quotes.
+/// Removes stray quotes around a path, unless a file of that exact name exists.
+///
+/// On Windows `"C:\Game\"` reaches a program as `C:\Game"`, and `set` keeps both quotes in a
+/// variable.
+// RENAME: strip_quotes
 pub fn unquoted(path: &Path) -> PathBuf {
     if let Some(text) = path.to_str()
         && text.contains('"')
@@ -16,6 +21,7 @@ pub fn unquoted(path: &Path) -> PathBuf {
     path.to_owned()
 }
 
+/// Lists the paths in a folder, in no particular order.
 pub fn children(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for entry in fs::read_dir(folder).at(folder)? {
@@ -24,27 +30,31 @@ pub fn children(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// The thing in `folder` that has this name in any case.
+/// Finds the file or folder in `folder` that has this name, ignoring ASCII case.
+// RENAME: find_child
 pub fn child(folder: &Path, name: &str) -> Option<PathBuf> {
     let exact = folder.join(name);
     if exact.exists() {
         return Some(exact);
     }
-    // Of several spellings the least is taken, so that the order on disk does not decide.
+    // Of names that differ only in case the smallest is taken, so that the order on disk does not decide.
     let all = children(folder).ok()?;
     all.into_iter().filter(|path| is_named(path, name)).min()
 }
 
+/// Returns whether the last part of `path` is `name`, ignoring ASCII case.
 pub fn is_named(path: &Path, name: &str) -> bool {
     path.file_name()
         .is_some_and(|actual| actual.eq_ignore_ascii_case(name))
 }
 
+/// Returns whether `path` has this extension, which is given without its dot, ignoring ASCII case.
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension()
         .is_some_and(|actual| actual.eq_ignore_ascii_case(extension))
 }
 
+/// Converts an error of `walkdir` to one that names the path.
 pub fn walk_error(error: walkdir::Error) -> Error {
     let path = error.path().map(Path::to_owned).unwrap_or_default();
     match error.into_io_error() {
@@ -52,4 +62,52 @@ pub fn walk_error(error: walkdir::Error) -> Error {
         // A loop is the only failure that walkdir finds by itself.
         None => error!(Io, "a link leads to its own folder").at(&path),
     }
+}
+
+/// A file's size, time and inode. Two stamps differ if it was written to or replaced between them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+// RENAME: FileStamp
+pub struct Stamp {
+    size: u64,
+    modified: Option<SystemTime>,
+    inode: Option<Inode>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(unix), allow(dead_code))]
+struct Inode {
+    device: u64,
+    number: u64,
+}
+
+impl Stamp {
+    /// Takes the stamp from a file's metadata.
+    // RENAME: from_metadata
+    pub fn of(metadata: &Metadata) -> Self {
+        Self {
+            size: metadata.len(),
+            modified: metadata.modified().ok(),
+            inode: inode(metadata),
+        }
+    }
+
+    /// Returns whether both stamps are of the same file, changed or not. It is false outside Unix.
+    pub fn is_same_file(self, other: Self) -> bool {
+        self.inode.is_some() && self.inode == other.inode
+    }
+}
+
+#[cfg(unix)]
+fn inode(metadata: &Metadata) -> Option<Inode> {
+    use std::os::unix::fs::MetadataExt;
+
+    Some(Inode {
+        device: metadata.dev(),
+        number: metadata.ino(),
+    })
+}
+
+#[cfg(not(unix))]
+fn inode(_: &Metadata) -> Option<Inode> {
+    None
 }

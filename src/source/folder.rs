@@ -1,22 +1,24 @@
-//! Which indexes a folder stands for.
+//! Finds the indexes that a folder refers to.
 
 use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
 use super::disk::{child, children, has_extension, is_named, walk_error};
-use super::launcher::{self, Choice, Chosen};
+use super::launcher::{self, Choice, ChosenBuild};
 use super::{Build, PACKAGE_FOLDERS, WHAT_TO_PASS};
 use crate::error::{Result, error};
 
-pub struct Found {
+/// The indexes that were found for a folder.
+pub struct FoundIndexes {
     /// Never empty.
     pub indexes: Vec<PathBuf>,
     /// Set if the folder has builds, of which this one was chosen.
     pub build: Option<Build>,
 }
 
-impl Found {
+impl FoundIndexes {
+    /// Wraps indexes that were not chosen from a folder of builds.
     pub fn without_build(indexes: Vec<PathBuf>) -> Self {
         Self {
             indexes,
@@ -25,15 +27,17 @@ impl Found {
     }
 }
 
-/// Takes `folder` as a game, its `bin`, a folder of indexes, or the folder around one.
-pub fn search(folder: &Path, wanted: Option<u64>) -> Result<Found> {
+/// Finds the indexes of a game folder, its `bin`, a folder of indexes, or the parent of one.
+///
+/// `wanted` is the number of the build to use in place of the live one.
+pub fn search(folder: &Path, wanted: Option<u64>) -> Result<FoundIndexes> {
     let message = "no .idx files in this folder, in bin/<build>/idx or in res_packages";
-    look_for_indexes(folder, wanted)?
+    find_indexes(folder, wanted)?
         .ok_or_else(|| error!(InvalidInput, "{message}").with_hint(WHAT_TO_PASS))
 }
 
-/// Like [`search`], but having no indexes is no error.
-pub fn look_for_indexes(folder: &Path, wanted: Option<u64>) -> Result<Option<Found>> {
+/// Does the same as [`search`], but returns `None` if there are no indexes.
+pub fn find_indexes(folder: &Path, wanted: Option<u64>) -> Result<Option<FoundIndexes>> {
     let own_indexes = indexes_in(folder)?;
 
     // A game's builds count for more than a stray index beside `bin`.
@@ -47,44 +51,44 @@ pub fn look_for_indexes(folder: &Path, wanted: Option<u64>) -> Result<Option<Fou
         return Ok(in_build);
     }
     if !own_indexes.is_empty() {
-        return Ok(Some(Found::without_build(own_indexes)));
+        return Ok(Some(FoundIndexes::without_build(own_indexes)));
     }
 
     for name in ["idx"].into_iter().chain(PACKAGE_FOLDERS) {
         let indexes = indexes_in_child(folder, name)?;
         if !indexes.is_empty() {
-            return Ok(Some(Found::without_build(indexes)));
+            return Ok(Some(FoundIndexes::without_build(indexes)));
         }
     }
     Ok(None)
 }
 
 /// A folder that holds a game.
-pub struct Game {
+pub struct GameFolder {
     /// None if the game has no numbered builds, or if nothing says which is live.
     pub live_build: Option<u64>,
 }
 
-/// Takes `folder` only as the root of a game, since other programs have .idx files too.
-pub fn search_game(folder: &Path) -> Option<Game> {
+/// Checks that `folder` is the root of a game. Other programs have `.idx` files too.
+pub fn find_game(folder: &Path) -> Option<GameFolder> {
     if let Some(bin) = child(folder, "bin")
         && let Ok(builds) = build_numbers(&bin)
         && !builds.is_empty()
     {
         let chosen = launcher::choose(folder, &builds, None).ok().flatten();
         let live_build = chosen.map(|chosen| chosen.number);
-        return Some(Game { live_build });
+        return Some(GameFolder { live_build });
     }
     let has_indexes = |name| indexes_in_child(folder, name).is_ok_and(|found| !found.is_empty());
     let is_game = PACKAGE_FOLDERS.into_iter().any(has_indexes);
-    is_game.then_some(Game { live_build: None })
+    is_game.then_some(GameFolder { live_build: None })
 }
 
-/// None if `bin` holds no build with indexes.
-fn choose_build(game: &Path, bin: &Path, wanted: Option<u64>) -> Result<Option<Found>> {
+/// Returns the indexes of the wanted or live build, or `None` if no build in `bin` has any.
+fn choose_build(game: &Path, bin: &Path, wanted: Option<u64>) -> Result<Option<FoundIndexes>> {
     let builds = builds_in(bin)?;
     let numbers: Vec<u64> = builds.iter().map(|build| build.number).collect();
-    let Some(Chosen { number, choice }) = launcher::choose(game, &numbers, wanted)? else {
+    let Some(ChosenBuild { number, choice }) = launcher::choose(game, &numbers, wanted)? else {
         return Ok(None);
     };
 
@@ -94,7 +98,7 @@ fn choose_build(game: &Path, bin: &Path, wanted: Option<u64>) -> Result<Option<F
         bin: bin.to_owned(),
     };
     let chosen = builds.into_iter().find(|folder| folder.number == number);
-    Ok(chosen.map(|folder| Found {
+    Ok(chosen.map(|folder| FoundIndexes {
         indexes: folder.indexes,
         build: Some(build),
     }))
@@ -106,7 +110,7 @@ struct BuildFolder {
     indexes: Vec<PathBuf>,
 }
 
-/// The builds that have indexes, lowest first.
+/// Lists the builds that have indexes, lowest first.
 fn builds_in(bin: &Path) -> Result<Vec<BuildFolder>> {
     let mut builds = Vec::new();
     for folder in children(bin)? {
@@ -122,10 +126,12 @@ fn builds_in(bin: &Path) -> Result<Vec<BuildFolder>> {
     Ok(builds)
 }
 
+/// Lists the numbers of the builds that have indexes, lowest first.
 pub fn build_numbers(bin: &Path) -> Result<Vec<u64>> {
     Ok(builds_in(bin)?.iter().map(|build| build.number).collect())
 }
 
+/// Parses a folder's name as a build number.
 pub fn build_number(folder: &Path) -> Option<u64> {
     let name = folder.file_name()?.to_str()?;
     // `parse` alone would also take `+1`.
@@ -135,8 +141,8 @@ pub fn build_number(folder: &Path) -> Option<u64> {
     name.parse().ok()
 }
 
-/// The build that a path ending in `<build>/idx` names.
-pub fn build_around(index_folder: &Path) -> Option<Build> {
+/// Returns the build that a path ending in `<build>/idx` belongs to.
+pub fn build_of_index_folder(index_folder: &Path) -> Option<Build> {
     if !is_named(index_folder, "idx") {
         return None;
     }
@@ -166,8 +172,8 @@ fn indexes_in(folder: &Path) -> Result<Vec<PathBuf>> {
 
     // Case only breaks ties, so that a renamed `ZUPD002.IDX` still comes last.
     indexes.sort_by_cached_key(|path| {
-        let spelled = path.as_os_str();
-        (spelled.to_ascii_lowercase(), spelled.to_owned())
+        let text = path.as_os_str();
+        (text.to_ascii_lowercase(), text.to_owned())
     });
     Ok(indexes)
 }

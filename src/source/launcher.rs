@@ -1,4 +1,4 @@
-//! Which of an install's builds is the live one.
+//! Reads the launcher's files to decide which build of an install is the live one.
 
 use std::fs::File;
 use std::io::Read;
@@ -7,15 +7,16 @@ use std::path::Path;
 use memchr::memmem;
 
 use super::disk;
-use super::xml::{Element, Xml};
+use super::xml::{Element, LenientXml};
 use crate::error::{Error, Remedy, Result, error};
 use crate::util::text;
 
 /// Real launcher files are below 100 KB.
 const MAX_READ: u64 = 16 << 20;
 
-/// Why a build was chosen.
+/// The reason why a build was chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: BuildReason
 pub enum Choice {
     Requested,
     Path,
@@ -25,7 +26,8 @@ pub enum Choice {
 }
 
 impl Choice {
-    /// Names no flag: a front end words `Requested` in its own terms.
+    /// Describes the reason. It names no flag, so a front end may reword `Requested`.
+    // RENAME: description
     pub fn reason(self) -> &'static str {
         match self {
             Self::Requested => "asked for by its number",
@@ -37,25 +39,26 @@ impl Choice {
     }
 }
 
-pub struct Chosen {
+/// The number of a build, and why it was chosen.
+pub struct ChosenBuild {
     pub number: u64,
     pub choice: Choice,
 }
 
-/// Picks one of `builds`, which are sorted; none if there are none.
+/// Picks the wanted or the live build from the sorted `builds`. Returns `None` if there are none.
 ///
 /// Fails if none is wanted and the live build cannot be told from a pre-downloaded update.
-pub fn choose(game: &Path, builds: &[u64], wanted: Option<u64>) -> Result<Option<Chosen>> {
+pub fn choose(game: &Path, builds: &[u64], wanted: Option<u64>) -> Result<Option<ChosenBuild>> {
     let Some(&highest) = builds.last() else {
         return Ok(None);
     };
     let chosen = match wanted {
-        Some(number) if builds.contains(&number) => Chosen {
+        Some(number) if builds.contains(&number) => ChosenBuild {
             number,
             choice: Choice::Requested,
         },
         Some(number) => return Err(no_such_build(number, builds)),
-        None => named_by_launcher(game, builds)?.unwrap_or(Chosen {
+        None => live_build_from_launcher(game, builds)?.unwrap_or(ChosenBuild {
             number: highest,
             choice: Choice::Highest,
         }),
@@ -86,7 +89,7 @@ fn comma_separated(builds: &[u64]) -> String {
 }
 
 /// Returns the build that the launcher's files name as live, if they name one that has indexes.
-fn named_by_launcher(game: &Path, builds: &[u64]) -> Result<Option<Chosen>> {
+fn live_build_from_launcher(game: &Path, builds: &[u64]) -> Result<Option<ChosenBuild>> {
     let bytes = read(game, "game_info.xml");
     // If such a file were skipped, a pre-downloaded update could be taken for the live build.
     if builds.len() > 1 && memmem::find(&text::decode(&bytes), b"<\0").is_some() {
@@ -106,29 +109,29 @@ fn named_by_launcher(game: &Path, builds: &[u64]) -> Result<Option<Chosen>> {
             && is_latest_before_update(number, info.installed, builds)
         {
             let choice = Choice::Preferences;
-            return Ok(Some(Chosen { number, choice }));
+            return Ok(Some(ChosenBuild { number, choice }));
         }
-        if may_be_mistaken(info.installed, builds) {
+        if may_pick_update(info.installed, builds) {
             return Err(unknown_live_build(builds));
         }
     }
 
     let number = info.installed.filter(|number| builds.contains(number));
     let choice = Choice::GameInfo;
-    Ok(number.map(|number| Chosen { number, choice }))
+    Ok(number.map(|number| ChosenBuild { number, choice }))
 }
 
-/// Whether `played` has indexes, and no other build lies between it and the update.
+/// Returns whether `played` has indexes, and no other build lies between it and the update.
 ///
-/// One does if the game has not been started since the update before.
+/// One does if the game has not been started since the previous update.
 fn is_latest_before_update(played: u64, named: Option<u64>, builds: &[u64]) -> bool {
     let update = named.or(builds.last().copied()).unwrap_or(played);
     let is_between = |build: &u64| played < *build && *build < update;
     builds.contains(&played) && !builds.iter().any(is_between)
 }
 
-/// Whether the choice of the `named` build, or else of the highest, could give the waiting update.
-fn may_be_mistaken(named: Option<u64>, builds: &[u64]) -> bool {
+/// Returns whether choosing the `named` build, or else the highest, could give the waiting update.
+fn may_pick_update(named: Option<u64>, builds: &[u64]) -> bool {
     let &[lowest, .., highest] = builds else {
         // The live build keeps its indexes, so the only one that has any is live.
         return false;
@@ -140,7 +143,7 @@ fn may_be_mistaken(named: Option<u64>, builds: &[u64]) -> bool {
     }
 }
 
-/// A file that is absent or unreadable says nothing.
+/// Reads a launcher file in the game folder. One that is absent or unreadable counts as empty.
 pub(super) fn read(game: &Path, name: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
     if let Some(path) = disk::child(game, name)
@@ -152,15 +155,16 @@ pub(super) fn read(game: &Path, name: &str) -> Vec<u8> {
     bytes
 }
 
-/// What `game_info.xml` says.
+/// The facts that are needed from `game_info.xml`.
 pub struct GameInfo {
     pub installed: Option<u64>,
     pub update_waiting: bool,
 }
 
 impl GameInfo {
+    /// Reads the facts from the file's bytes. What cannot be found is left unset.
     pub fn parse(saved: &[u8]) -> Self {
-        let xml = Xml::new(saved);
+        let xml = LenientXml::new(saved);
         let preinstalls = xml.elements("accepted_preinstalls").next();
         Self {
             installed: installed_build(&xml),
@@ -169,16 +173,16 @@ impl GameInfo {
     }
 }
 
-/// The build in `<version name="client" installed="13.11.0.0.8796161"/>`.
-fn installed_build(xml: &Xml) -> Option<u64> {
+/// Returns the build in `<version name="client" installed="13.11.0.0.8796161"/>`.
+fn installed_build(xml: &LenientXml) -> Option<u64> {
     let mut versions = xml.elements("version");
     let client = versions.find(|version| version.attribute("name") == Some("client"))?;
     last_number(client.attribute("installed")?)
 }
 
-/// The build in `<last_server_version>13,11,0,8796161</last_server_version>`.
+/// Returns the build in `<last_server_version>13,11,0,8796161</last_server_version>`.
 pub fn last_played(preferences: &[u8]) -> Option<u64> {
-    let xml = Xml::new(preferences);
+    let xml = LenientXml::new(preferences);
     let version = xml.elements("last_server_version").next()?;
     last_number(version.text())
 }

@@ -1,31 +1,34 @@
-//! A file that is mapped to be searched, and copied to be used.
+//! Holds an index as a memory map for quick searches, and copies it once its data is needed.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::Contents;
-use super::map::{self, Map};
-use super::stamp::Stamp;
+use super::disk::Stamp;
+use super::mmap::{self, GuardedMmap};
 use crate::error::{Result, error};
+use crate::util::alloc;
 use crate::util::parallel::lock;
 
-/// Mapped bytes are only ever lent to a closure, so nothing can keep a reference to them.
+/// A file that is memory-mapped at first, and can be replaced by a copy.
+///
+/// Mapped bytes are only passed to closures, so nothing can keep a reference to them.
 pub struct MappedFile {
     path: PathBuf,
-    /// From when it was opened.
+    /// The state of the file when it was opened.
     stamp: Stamp,
     state: Mutex<State>,
 }
 
 #[derive(Clone)]
 enum State {
-    Mapped(Arc<Map>),
+    Mapped(Arc<GuardedMmap>),
     Copied(Arc<Contents>),
     Released,
 }
 
-/// How a file is held at first.
+/// Whether a file is mapped or copied when it is opened.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Access {
     #[default]
@@ -34,21 +37,24 @@ pub enum Access {
     Copy,
 }
 
-pub struct Opened<T> {
+/// The result of [`MappedFile::open`].
+pub struct OpenedFile<T> {
     pub file: MappedFile,
+    /// What the closure returned.
+    // RENAME: inspected
     pub first_look: T,
 }
 
 impl MappedFile {
-    /// Maps or copies a file, and lets `look` see its bytes.
+    /// Maps or copies a file, and calls `inspect` on its bytes.
     pub fn open<T>(
         path: &Path,
         access: Access,
-        look: impl Fn(&[u8]) -> Result<T>,
-    ) -> Result<Opened<T>> {
+        inspect: impl Fn(&[u8]) -> Result<T>,
+    ) -> Result<OpenedFile<T>> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
-        let opened = |state, first_look| Opened {
+        let opened = |state, first_look| OpenedFile {
             file: Self {
                 path: path.to_owned(),
                 stamp: Stamp::of(&metadata),
@@ -58,42 +64,47 @@ impl MappedFile {
         };
 
         if access == Access::Map
-            && let Some(map) = Map::new(&file, metadata.len())
-            && let Some(first_look) = map.read(&look)
+            && let Some(map) = GuardedMmap::new(&file, metadata.len())
+            && let Some(first_look) = map.read(&inspect)
         {
             return Ok(opened(State::Mapped(Arc::new(map)), first_look?));
         }
 
         // Also where the file system cannot map, or the file has just been truncated.
-        let contents = Contents::of_file(&file)?;
-        let first_look = look(&contents)?;
+        let contents = Contents::from_file(&file)?;
+        let first_look = inspect(&contents)?;
         Ok(opened(State::Copied(Arc::new(contents)), first_look))
     }
 
+    /// Returns the path that the file was opened by.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// Lets `look` see the bytes without copying them. None if the file has changed or is released.
-    pub fn peek<T>(&self, look: impl FnOnce(&[u8]) -> T) -> Option<T> {
+    /// Calls `inspect` on the bytes without copying them.
+    ///
+    /// Returns `None` if the file has changed or was released.
+    // RENAME: inspect
+    pub fn peek<T>(&self, inspect: impl FnOnce(&[u8]) -> T) -> Option<T> {
         let state = lock(&self.state).clone();
         match state {
-            State::Mapped(map) => self.peek_at_map(&map, look),
-            State::Copied(contents) => Some(look(&contents)),
+            State::Mapped(map) => self.inspect_map(&map, inspect),
+            State::Copied(contents) => Some(inspect(&contents)),
             State::Released => None,
         }
     }
 
-    fn peek_at_map<T>(&self, map: &Map, look: impl FnOnce(&[u8]) -> T) -> Option<T> {
-        if map::truncation_is_fatal() && !self.is_unchanged() {
+    fn inspect_map<T>(&self, map: &GuardedMmap, inspect: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        if mmap::truncation_is_fatal() && !self.is_unchanged() {
             return None;
         }
-        let seen = map.read(look)?;
-        // A change during the look may have made a search miss.
-        self.is_unchanged().then_some(seen)
+        let result = map.read(inspect)?;
+        // A change while `inspect` ran may have made a search miss.
+        self.is_unchanged().then_some(result)
     }
 
-    /// Replaces the map by a copy, which all later calls see too. None if the file is released.
+    /// Replaces the map with a copy, which all later calls use too. Returns `None` after a release.
+    // RENAME: load
     pub fn pin(&self) -> Result<Option<Arc<Contents>>> {
         let mut state = lock(&self.state);
         let contents = self.contents(&state)?;
@@ -103,7 +114,7 @@ impl MappedFile {
         Ok(contents)
     }
 
-    /// Hands over a copy, and keeps nothing. None if the file is released already.
+    /// Returns a copy of the bytes, and drops the map. Returns `None` after an earlier release.
     pub fn release(&self) -> Result<Option<Arc<Contents>>> {
         let state = std::mem::replace(&mut *lock(&self.state), State::Released);
         self.contents(&state)
@@ -117,15 +128,16 @@ impl MappedFile {
         })
     }
 
-    /// Reads the file where it can, because a read past a new end fails where a map may crash.
-    fn copy(&self, map: &Map) -> Result<Contents> {
+    /// Copies the file. It uses `read` where it can, which fails on a truncated file where a map
+    /// may crash.
+    fn copy(&self, map: &GuardedMmap) -> Result<Contents> {
         if cfg!(unix)
             && let Ok(file) = File::open(&self.path)
-            && self.stamp.is_of_same_file(Stamp::of(&file.metadata()?))
+            && self.stamp.is_same_file(Stamp::of(&file.metadata()?))
         {
-            return Contents::of_file(&file);
+            return Contents::from_file(&file);
         }
-        map.read(Contents::copy_of)
+        map.read(|bytes| alloc::try_to_vec(bytes).map(Contents::from))
             .unwrap_or_else(|| Err(error!(Io, "it changed while it was being read")))
     }
 
@@ -162,7 +174,7 @@ mod tests {
     #[test]
     #[cfg(unix)]
     fn a_map_that_is_truncated_during_the_first_look_gives_way_to_a_copy() {
-        map::survive_truncation();
+        mmap::survive_truncation();
         let file = large_file();
 
         let opened = MappedFile::open(file.path(), Access::Map, |bytes| {
@@ -176,18 +188,18 @@ mod tests {
     #[test]
     #[cfg(unix)]
     fn a_peek_has_no_answer_if_the_file_is_truncated_meanwhile() {
-        map::survive_truncation();
+        mmap::survive_truncation();
         // The second length leaves every page in place, so no read fails.
         for length in [0, (1 << 18) - 1] {
             let file = large_file();
             let opened = MappedFile::open(file.path(), Access::Map, |_| Ok(())).unwrap();
 
-            let seen = opened.file.peek(|bytes| {
+            let result = opened.file.peek(|bytes| {
                 file.as_file().set_len(length).unwrap();
                 bytes.to_vec()
             });
 
-            assert_eq!(seen, None);
+            assert_eq!(result, None);
         }
     }
 }

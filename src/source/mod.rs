@@ -1,14 +1,16 @@
-//! From a path that a user has at hand to the indexes and volumes behind it.
+//! Resolves a path that the user gives to the archive files behind it.
+//!
+//! [`locate`] accepts a game folder, a folder of indexes, an `.idx` or a `.vpk`. [`discover`] finds
+//! installed games, and [`plain`] lists a folder that holds no archive.
 
 mod contents;
 pub mod discover;
 mod disk;
 mod folder;
 pub mod launcher;
-mod map;
 mod mapped;
+mod mmap;
 pub mod plain;
-mod stamp;
 mod volumes;
 mod xml;
 
@@ -17,17 +19,18 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use contents::Contents;
-pub use disk::{child, children, has_extension, unquoted, walk_error};
-pub use map::survive_truncation;
+pub use disk::{Stamp, child, children, has_extension, unquoted, walk_error};
 pub use mapped::{Access, MappedFile};
-pub use stamp::Stamp;
+pub use mmap::survive_truncation;
 pub use volumes::{VolumeFolders, is_package_folder, usual_folders};
 
 use crate::error::{Error, Result, error, require};
 use crate::format::{isfp, vpk};
-use folder::Found;
+use folder::FoundIndexes;
 use launcher::Choice;
 
+/// The hint for a path that is not a source.
+// RENAME: SOURCE_HINT
 pub const WHAT_TO_PASS: &str = "pass the game folder, an .idx file or a .vpk file";
 const PACKAGE_FOLDERS: [&str; 2] = ["res_packages", "res_package"];
 
@@ -35,35 +38,41 @@ const MAGIC_SIZE: u64 = 4;
 const ZIP_MAGIC: &[u8] = b"PK";
 const VALVE_VPK_MAGIC: &[u8] = &[0x34, 0x12, 0xaa, 0x55];
 
+/// The archive that a path refers to.
 pub enum Source {
     Vpk(PathBuf),
     Indexes(Indexes),
 }
 
+/// A set of `.idx` files, and where their volumes are.
 pub struct Indexes {
-    /// Sorted by name: where two hold one path, the later wins.
+    /// Sorted by name. If two indexes hold the same path, the later one wins.
     pub paths: Vec<PathBuf>,
     pub build: Option<Build>,
     pub volumes: VolumeFolders,
 }
 
+/// One numbered version of the game, in `bin/<number>`.
 #[derive(Debug, Clone)]
 pub struct Build {
     pub number: u64,
+    /// Why this build was chosen.
+    // RENAME: reason
     pub choice: Choice,
     /// The folder that this build is in.
     bin: PathBuf,
 }
 
 impl Build {
-    /// What lies at `path` in the build's own folder, with each name in any case.
+    /// Finds `path` in the build's own folder, ignoring the case of each name.
     pub fn loose_file(&self, path: &str) -> Option<PathBuf> {
         let own_folder = self.bin.join(self.number.to_string());
         path.split('/')
             .try_fold(own_folder, |folder, name| disk::child(&folder, name))
     }
 
-    /// The builds beside this one that have indexes, lowest first. None if that cannot be found out.
+    /// Returns the other builds that have indexes, lowest first, or `None` if `bin` cannot be read.
+    // RENAME: other_builds
     pub fn others(&self) -> Option<Vec<u64>> {
         let mut numbers = folder::build_numbers(&self.bin).ok()?;
         numbers.retain(|&number| number != self.number);
@@ -71,26 +80,28 @@ impl Build {
     }
 }
 
-/// Whether `path` is a folder, or a file that starts like an archive.
+/// Returns whether `path` is a folder, or a file that starts like an archive.
 pub fn is_source(path: &Path) -> bool {
     if path.is_dir() {
         return true;
     }
-    magic(path).is_ok_and(|magic| magic == isfp::MAGIC || magic == vpk::MAGIC)
+    read_magic(path).is_ok_and(|magic| magic == isfp::MAGIC || magic == vpk::MAGIC)
 }
 
-/// Finds out what `path` means. `build` and `packages` replace what would be found.
+/// Finds the archive that `path` refers to.
+///
+/// `build` overrides the choice of the live build, and `packages` the search for volumes.
 pub fn locate(path: &Path, build: Option<u64>, packages: Option<&Path>) -> Result<Source> {
     let path = unquoted(path);
     let packages = packages.map(unquoted);
 
-    match find(&path, build, packages.as_deref()) {
+    match classify(&path, build, packages.as_deref()) {
         Err(error) if error.subject().is_none() => Err(error.at(&path)),
         located => located,
     }
 }
 
-fn find(path: &Path, wanted: Option<u64>, packages: Option<&Path>) -> Result<Source> {
+fn classify(path: &Path, wanted: Option<u64>, packages: Option<&Path>) -> Result<Source> {
     let metadata =
         fs::metadata(path).map_err(|cause| Error::from(cause).with_hint(WHAT_TO_PASS))?;
     if metadata.is_dir() {
@@ -98,9 +109,9 @@ fn find(path: &Path, wanted: Option<u64>, packages: Option<&Path>) -> Result<Sou
         return with_volumes(found, wanted, packages);
     }
 
-    let magic = magic(path)?;
+    let magic = read_magic(path)?;
     if magic == isfp::MAGIC {
-        let found = Found::without_build(vec![path.to_owned()]);
+        let found = FoundIndexes::without_build(vec![path.to_owned()]);
         return with_volumes(found, wanted, packages);
     }
     if magic == vpk::MAGIC {
@@ -115,11 +126,17 @@ fn find(path: &Path, wanted: Option<u64>, packages: Option<&Path>) -> Result<Sou
 }
 
 /// Checks that the indexes are of the wanted build, and adds where their volumes may be.
-fn with_volumes(found: Found, wanted: Option<u64>, packages: Option<&Path>) -> Result<Source> {
+fn with_volumes(
+    found: FoundIndexes,
+    wanted: Option<u64>,
+    packages: Option<&Path>,
+) -> Result<Source> {
     let mut index_folder = std::path::absolute(&found.indexes[0])?;
     index_folder.pop();
 
-    let build = found.build.or_else(|| folder::build_around(&index_folder));
+    let build = found
+        .build
+        .or_else(|| folder::build_of_index_folder(&index_folder));
     if let Some(wanted) = wanted {
         let is_wanted = build.as_ref().is_some_and(|build| build.number == wanted);
         require!(
@@ -136,9 +153,9 @@ fn with_volumes(found: Found, wanted: Option<u64>, packages: Option<&Path>) -> R
     }))
 }
 
-/// The first bytes of a file; fewer if it is shorter.
-fn magic(path: &Path) -> Result<Vec<u8>> {
-    // Opening a pipe would wait for its writer, and reading would take bytes out of it.
+/// Reads the first bytes of a file, or all of a shorter one.
+fn read_magic(path: &Path) -> Result<Vec<u8>> {
+    // Opening a pipe would block until it has a writer, and reading would take bytes out of it.
     if !path.is_file() {
         return Err(error!(InvalidInput, "not a regular file").with_hint(WHAT_TO_PASS));
     }

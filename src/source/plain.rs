@@ -1,4 +1,4 @@
-//! A folder that stands for its own files, because it holds no index.
+//! Recognizes and lists a plain folder: one with ordinary files, and no index.
 
 use std::path::{Path, PathBuf};
 
@@ -10,27 +10,29 @@ use crate::error::{At, Error, Result, Warning, warning};
 use crate::util::name;
 use crate::util::parallel::Threads;
 
-/// Looking at a file takes about as long as reading this many bytes.
-const WEIGHT_OF_FILE: u64 = 4096;
+/// Reading a file's metadata takes about as long as reading this many bytes.
+const METADATA_WEIGHT: u64 = 4096;
 
-/// Whether `path` is a folder without indexes that does not look as if it had lost them.
+/// Returns whether `path` is a folder without indexes that does not look like part of a game.
 pub fn is_plain_folder(path: &Path) -> bool {
-    is_folder_without_indexes(path) && !is_named_as_in_a_game(path) && !has_parts_of_a_game(path)
+    is_folder_without_indexes(path) && !has_game_folder_name(path) && !contains_game_files(path)
 }
 
-/// False if that cannot be found out, so that opening it as a source tells why.
+/// Returns whether `path` is a folder without indexes.
+///
+/// An error gives false, so that opening the path as a source reports that error.
 pub fn is_folder_without_indexes(path: &Path) -> bool {
-    path.is_dir() && matches!(folder::look_for_indexes(path, None), Ok(None))
+    path.is_dir() && matches!(folder::find_indexes(path, None), Ok(None))
 }
 
 /// Returns whether `index` is the only index in `folder`, which has other files too.
 ///
 /// That is how a folder looks after it was packed into itself.
 pub fn was_packed_into_itself(folder: &Path, index: &Path) -> bool {
-    if !folder.is_dir() || is_named_as_in_a_game(folder) {
+    if !folder.is_dir() || has_game_folder_name(folder) {
         return false;
     }
-    let Ok(Some(found)) = folder::look_for_indexes(folder, None) else {
+    let Ok(Some(found)) = folder::find_indexes(folder, None) else {
         return false;
     };
     let [own] = found.indexes.as_slice() else {
@@ -49,9 +51,8 @@ pub fn was_packed_into_itself(folder: &Path, index: &Path) -> bool {
 pub fn names_beside_archives(folder: &Path) -> Result<Vec<Vec<u8>>> {
     let mut names = Vec::new();
     for path in children(folder)? {
-        let is_part_of_archive = has_extension(&path, "idx")
-            || has_extension(&path, "pkg")
-            || is_named_for_archives(&path);
+        let is_part_of_archive =
+            has_extension(&path, "idx") || has_extension(&path, "pkg") || is_archive_folder(&path);
         if !is_part_of_archive {
             names.extend(
                 path.file_name()
@@ -63,8 +64,8 @@ pub fn names_beside_archives(folder: &Path) -> Result<Vec<Vec<u8>>> {
     Ok(names)
 }
 
-/// `idx`, `res_packages`, `bin/<build>`, or a `bin` with builds.
-fn is_named_as_in_a_game(path: &Path) -> bool {
+/// Returns whether `path` is `idx`, `res_packages`, `bin/<build>`, or a `bin` with builds.
+fn has_game_folder_name(path: &Path) -> bool {
     // The path may be `.`, which has no name.
     let Ok(path) = path.canonicalize() else {
         return false;
@@ -76,21 +77,19 @@ fn is_named_as_in_a_game(path: &Path) -> bool {
     if is_named(&path, "bin") && has_builds(&path) {
         return true;
     }
-    is_named_for_archives(&path)
+    is_archive_folder(&path)
 }
 
-fn has_parts_of_a_game(path: &Path) -> bool {
+fn contains_game_files(path: &Path) -> bool {
     if child(path, "bin").is_some_and(|bin| has_builds(&bin)) {
         return true;
     }
     children(path).unwrap_or_default().iter().any(|inner| {
-        is_named(inner, "game_info.xml")
-            || has_extension(inner, "pkg")
-            || is_named_for_archives(inner)
+        is_named(inner, "game_info.xml") || has_extension(inner, "pkg") || is_archive_folder(inner)
     })
 }
 
-fn is_named_for_archives(path: &Path) -> bool {
+fn is_archive_folder(path: &Path) -> bool {
     let mut names = ["idx"].into_iter().chain(PACKAGE_FOLDERS);
     names.any(|name| is_named(path, name)) && path.is_dir()
 }
@@ -100,6 +99,7 @@ fn has_builds(bin: &Path) -> bool {
     children(bin).unwrap_or_default().iter().any(is_build)
 }
 
+/// A regular file that [`walk`] found.
 pub struct PlainFile {
     /// Starts with the folder that was walked.
     pub path: PathBuf,
@@ -113,18 +113,19 @@ impl PlainFile {
     }
 }
 
-pub struct Walked {
+/// The result of [`walk`].
+pub struct FolderFiles {
     /// In no order.
     pub files: Vec<PlainFile>,
     /// A warning for each pipe or device, which has no content that an archive could hold.
     pub skipped: Vec<Warning>,
 }
 
-/// The regular files under `folder`, but for depack's temporary ones. It opens none of them.
+/// Lists the regular files under `folder`, except depack's temporary ones, without opening them.
 ///
-/// Links are followed, as the game follows them. A broken link or a folder that cannot be listed
-/// fails the walk, since its files would pass for deleted.
-pub fn walk(folder: &Path, threads: Threads) -> Result<Walked> {
+/// Links are followed, as the game follows them. A broken link or a folder that cannot be listed is
+/// an error, since its files would otherwise look deleted.
+pub fn walk(folder: &Path, threads: Threads) -> Result<FolderFiles> {
     let mut paths = Vec::new();
     let mut others = Vec::new();
     let tree = WalkDir::new(folder).min_depth(1).follow_links(true);
@@ -141,16 +142,16 @@ pub fn walk(folder: &Path, threads: Threads) -> Result<Walked> {
     // On Windows, what a folder's listing says of a file may be out of date.
     let size_of = |path: &PathBuf| path.metadata().map(|metadata| metadata.len());
     let mut sizes = Vec::with_capacity(paths.len());
-    let in_order = threads.in_order(&paths, |_| WEIGHT_OF_FILE);
+    let in_order = threads.in_order(&paths, |_| METADATA_WEIGHT);
     in_order.run(size_of, |path, size| {
         sizes.push(size.at(path)?);
         Ok(())
     })?;
 
     let sized = paths.into_iter().zip(sizes);
-    Ok(Walked {
+    Ok(FolderFiles {
         files: sized.map(|(path, size)| PlainFile { path, size }).collect(),
-        skipped: others.iter().map(skipped).collect(),
+        skipped: others.iter().map(skipped_warning).collect(),
     })
 }
 
@@ -163,12 +164,12 @@ fn explain_walk_error(error: walkdir::Error) -> Error {
     error
 }
 
-/// Whether this is a file or a folder that depack has not finished writing.
+/// Returns whether this is a file or a folder that depack has not finished writing.
 pub fn is_temporary(found: &DirEntry) -> bool {
     name::temporary_owner(found.file_name().as_encoded_bytes()).is_some()
 }
 
-/// The warning for something that is neither a file nor a folder.
-fn skipped(found: &DirEntry) -> Warning {
+/// Builds the warning for something that is neither a file nor a folder.
+fn skipped_warning(found: &DirEntry) -> Warning {
     warning!("skipped: it is not a regular file").at(found.path())
 }

@@ -1,4 +1,4 @@
-//! Finding a volume by the name that an index gives it.
+//! Finds a `.pkg` volume on disk by the name that an index gives it.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -12,10 +12,11 @@ use crate::util::{name, text};
 /// From `bin/<build>/idx` up to the game folder.
 const LEVELS_TO_GAME: usize = 3;
 
+/// The folders in which volumes are looked for.
 pub struct VolumeFolders {
     /// In the order in which they are tried. Never empty.
     folders: Vec<PathBuf>,
-    /// The files in those folders. They are listed only when a name is not found as it is spelled.
+    /// The files in those folders. They are listed only when a name is not found in its exact case.
     by_folded_name: OnceLock<HashMap<Vec<u8>, PathBuf>>,
 }
 
@@ -35,7 +36,7 @@ impl VolumeFolders {
         })
     }
 
-    /// The file of this name, or else of this name in another case.
+    /// Returns the path of the volume with this name, in another case if necessary.
     pub fn find(&self, volume: &[u8]) -> Result<PathBuf> {
         name::check(volume)?;
         let mut relative = PathBuf::new();
@@ -87,6 +88,7 @@ pub fn is_package_folder(folder: &Path) -> bool {
 /// Lists where the volumes of the indexes in `index_folder`, an absolute path, are looked for.
 ///
 /// That folder comes first, and then the package folders of the game around it.
+// RENAME: default_volume_folders
 pub fn usual_folders(index_folder: &Path) -> Vec<PathBuf> {
     let mut folders = vec![index_folder.to_owned()];
     folders.extend(nearest_package_folders(index_folder));

@@ -6,42 +6,43 @@ use crate::util::text;
 
 const QUOTES: [char; 2] = ['"', '\''];
 
-/// A file's text, in lower case and without its comments.
-pub struct Xml(String);
+/// The text of an XML file, in lower case and without its comments.
+pub struct LenientXml(String);
 
-impl Xml {
+impl LenientXml {
+    /// Decodes a file. This cannot fail.
     pub fn new(saved: &[u8]) -> Self {
         let decoded = text::decode(saved);
         let lower = String::from_utf8_lossy(&decoded).to_ascii_lowercase();
         Self(without_comments(&lower))
     }
 
-    /// The elements of this name, at any depth.
+    /// Returns the elements with this lower-case name, at any depth.
     pub fn elements<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Element<'a>> {
         let brackets = self.0.match_indices('<');
-        brackets.filter_map(move |(at, _)| Element::at_start_of(&self.0[at + 1..], name))
+        brackets.filter_map(move |(at, _)| Element::parse(&self.0[at + 1..], name))
     }
 }
 
-/// The text of each element of this name, in its own case and with its entities decoded.
-pub fn texts_as_written(xml: &str, name: &str) -> Vec<String> {
+/// Returns the text of each element of this name, in its own case and with its entities decoded.
+pub fn element_texts(xml: &str, name: &str) -> Vec<String> {
     let xml = without_comments(xml);
     let mut texts = Vec::new();
     for (at, _) in xml.match_indices('<') {
-        let Some(element) = Element::at_start_of(&xml[at + 1..], name) else {
+        let Some(element) = Element::parse(&xml[at + 1..], name) else {
             continue;
         };
         let inside = element.after.trim_start();
         texts.push(match inside.strip_prefix("<![CDATA[") {
             Some(literal) => up_to(literal, ['<', '>']).trim_end_matches("]]").to_owned(),
-            None => unescaped(up_to(inside, ['<', '\n'])),
+            None => unescape(up_to(inside, ['<', '\n'])),
         });
     }
     texts
 }
 
-/// An `&` that starts no entity stays as it is.
-fn unescaped(text: &str) -> String {
+/// Decodes entities. An `&` that starts no entity stays as it is.
+fn unescape(text: &str) -> String {
     let mut parts = text.split('&');
     let mut plain = parts.next().unwrap_or_default().to_owned();
     for part in parts {
@@ -87,6 +88,7 @@ fn without_comments(xml: &str) -> String {
     kept
 }
 
+/// An opening tag, and the text that follows it.
 #[derive(Clone, Copy)]
 pub struct Element<'a> {
     /// The opening tag, between the name and the `>`.
@@ -96,16 +98,16 @@ pub struct Element<'a> {
 }
 
 impl<'a> Element<'a> {
-    /// `xml` is what follows a `<`.
-    fn at_start_of(xml: &'a str, name: &str) -> Option<Self> {
+    /// Parses a tag if it has this name. `xml` is the text that follows a `<`.
+    fn parse(xml: &'a str, name: &str) -> Option<Self> {
         let rest = xml.strip_prefix(name)?;
         // A tag that lacks its `>` ends where the next begins.
         let end = rest.find(['<', '>']).unwrap_or(rest.len());
         let (attributes, after) = rest.split_at(end);
 
-        let name_goes_on =
+        let is_longer_name =
             attributes.starts_with(|next: char| !next.is_whitespace() && next != '/');
-        if name_goes_on {
+        if is_longer_name {
             return None;
         }
         Some(Self {
@@ -114,6 +116,7 @@ impl<'a> Element<'a> {
         })
     }
 
+    /// Returns the value of an attribute, without its quotes.
     pub fn attribute(self, name: &str) -> Option<&'a str> {
         for (at, _) in self.attributes.match_indices(name) {
             let before = &self.attributes[..at];
@@ -128,7 +131,7 @@ impl<'a> Element<'a> {
         None
     }
 
-    /// Whether there is text or an element inside.
+    /// Returns whether there is text or an element inside.
     pub fn has_content(self) -> bool {
         if self.attributes.ends_with('/') {
             return false;
@@ -137,7 +140,7 @@ impl<'a> Element<'a> {
         !next.is_empty() && !next.starts_with("</")
     }
 
-    /// The text inside, up to the first tag.
+    /// Returns the text inside, up to the first tag.
     pub fn text(self) -> &'a str {
         let inside = self.after.trim_start().trim_start_matches("<![cdata[");
         up_to(inside, ['<', ']'])

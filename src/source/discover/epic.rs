@@ -1,11 +1,11 @@
-//! The Epic Games Launcher, and Heroic, which stands in for it on Linux and macOS.
+//! Finds installs through the Epic Games Launcher, and through Heroic on Linux and macOS.
 
 use std::path::Path;
 
 use serde_json::Value;
 
-use super::local::{self, below};
-use super::system::folder_in_variable;
+use super::local::{self, join_any_case};
+use super::system::folder_from_env;
 use super::{Launcher, Search, System};
 use crate::source::disk::has_extension;
 
@@ -19,23 +19,24 @@ const CONFIGS_IN_HOME: [&str; 3] = [
 ];
 const PATH_KEYS: [&str; 2] = ["InstallLocation", "install_path"];
 
+/// Tries every game that these launchers list.
 pub fn search(system: &System, search: &mut Search) {
     if let Some(program_data) = system.program_data() {
         if let System::Native = system {
-            search.looked_in(format!("Epic in {}", program_data.display()));
+            search.note_place(format!("Epic in {}", program_data.display()));
         }
-        for manifest in local::children(&below(&program_data, MANIFESTS)) {
+        for manifest in local::children(&join_any_case(&program_data, MANIFESTS)) {
             if has_extension(&manifest, "item") {
                 search_file(system, &manifest, search);
             }
         }
-        search_file(system, &below(&program_data, INSTALLED), search);
+        search_file(system, &join_any_case(&program_data, INSTALLED), search);
     }
 
     if let Some(home) = system.unix_home() {
-        search.looked_in("Heroic's list of games");
+        search.note_place("Heroic's list of games");
         let mut configs = CONFIGS_IN_HOME.map(|folder| home.join(folder)).to_vec();
-        configs.extend(folder_in_variable("XDG_CONFIG_HOME"));
+        configs.extend(folder_from_env("XDG_CONFIG_HOME"));
         for config in configs {
             search_file(system, &config.join(HEROIC_INSTALLED), search);
         }
@@ -43,16 +44,16 @@ pub fn search(system: &System, search: &mut Search) {
 }
 
 fn search_file(system: &System, file: &Path, search: &mut Search) {
-    if let Ok(json) = serde_json::from_str(&local::read(file)) {
+    if let Ok(json) = serde_json::from_str(&local::read_text(file)) {
         search_value(system, &json, search);
     }
 }
 
-/// Tries every game, whatever its name. serde_json limits the depth.
+/// Tries each install path in `value`, at any depth. serde_json limits that depth.
 fn search_value(system: &System, value: &Value, search: &mut Search) {
     for key in PATH_KEYS {
         if let Some(game) = value[key].as_str() {
-            search.propose_written(system, game, Launcher::Epic);
+            search.try_recorded_path(system, game, Launcher::Epic);
         }
     }
 

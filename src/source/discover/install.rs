@@ -1,10 +1,10 @@
-//! Whether a folder is an install, and of which kind.
+//! Describes an install, and finds out which edition of the game a folder holds.
 
 use std::path::{Path, PathBuf};
 
 use super::local;
 use crate::source::disk::child;
-use crate::source::xml::Xml;
+use crate::source::xml::LenientXml;
 use crate::source::{folder, launcher};
 
 /// A copy of the game on this computer, as [`find_installs`](crate::find_installs) returns it.
@@ -55,8 +55,8 @@ pub enum Launcher {
 impl Install {
     /// Returns the install in the folder `game`, or `None` if there is no game in it.
     pub(super) fn from_folder(game: &Path, launcher: Option<Launcher>) -> Option<Self> {
-        let found = folder::search_game(game)?;
-        let path = local::real(game)?;
+        let found = folder::find_game(game)?;
+        let path = local::canonicalize(game)?;
         Some(Self {
             kind: InstallKind::from_folder(&path),
             path,
@@ -75,7 +75,7 @@ impl InstallKind {
         if has("WorldOfWarshipsLegends.exe") || name == "world of warships legends" {
             return Self::Legends;
         }
-        let info = Xml::new(&launcher::read(game, "game_info.xml"));
+        let info = LenientXml::new(&launcher::read(game, "game_info.xml"));
         if let Some(kind) = info
             .elements("id")
             .find_map(|id| Self::from_game_id(id.text()))
@@ -93,7 +93,7 @@ impl InstallKind {
         }
     }
 
-    /// `id` is like `wows.ww.production`. Lesta's test realm is `rpt`.
+    /// Parses an id such as `wows.ww.production`. Lesta's test realm is `rpt`.
     fn from_game_id(id: &str) -> Option<Self> {
         let mut parts = id.trim().split('.');
         match (parts.next()?, parts.next()?) {

@@ -1,5 +1,7 @@
-//! Reads local disks only. A dead share can hang for seconds, and Windows offers the user's
-//! credentials to any server that a path names.
+//! Reads files and folders, but only on local disks.
+//!
+//! An unreachable share can hang for seconds, and Windows offers the user's credentials to any
+//! server that a path names.
 
 use std::fs::{self, File};
 use std::io::Read;
@@ -11,8 +13,9 @@ use crate::util::text;
 /// Real launcher files are below 100 KB.
 const MAX_FILE: u64 = 4 << 20;
 
-/// The text of a launcher's file. Empty if it is absent, unreadable, special or too large.
-pub fn read(path: &Path) -> String {
+/// Reads a launcher's file. Returns an empty string if it is absent, unreadable, special or too
+/// large.
+pub fn read_text(path: &Path) -> String {
     let saved = read_bytes(path).unwrap_or_default();
     String::from_utf8_lossy(&text::decode(&saved)).into_owned()
 }
@@ -33,7 +36,7 @@ fn read_bytes(path: &Path) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-/// What is in a folder, sorted.
+/// Lists a folder, sorted. Returns nothing if it is unreadable or not local.
 pub fn children(folder: &Path) -> Vec<PathBuf> {
     if !is_local(folder) {
         return Vec::new();
@@ -44,7 +47,7 @@ pub fn children(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// Joins a relative path with either separator to `folder`, in the case that it has on disk.
-pub fn below(folder: &Path, relative: &str) -> PathBuf {
+pub fn join_any_case(folder: &Path, relative: &str) -> PathBuf {
     let mut path = folder.to_owned();
     for name in relative.split(['/', '\\']).filter(|name| !name.is_empty()) {
         // Windows ignores case by itself, and must not be asked before `is_local` was.
@@ -59,14 +62,14 @@ pub fn below(folder: &Path, relative: &str) -> PathBuf {
     path
 }
 
-/// Whether the last name of `path` starts with `start`, which is in lower case.
+/// Returns whether the last name of `path` starts with `start`, which is in lower case.
 pub fn name_starts_with(path: &Path, start: &str) -> bool {
     let name = path.file_name().unwrap_or_default().to_ascii_lowercase();
     name.as_encoded_bytes().starts_with(start.as_bytes())
 }
 
-/// The path without links, as people write it.
-pub fn real(path: &Path) -> Option<PathBuf> {
+/// Resolves links, and removes the `\\?\` prefix that Windows adds.
+pub fn canonicalize(path: &Path) -> Option<PathBuf> {
     let real = path.canonicalize().ok()?;
     if let Some(plain) = real.to_str().and_then(|text| text.strip_prefix(r"\\?\"))
         && Path::new(plain).is_absolute()
@@ -76,7 +79,8 @@ pub fn real(path: &Path) -> Option<PathBuf> {
     Some(real)
 }
 
-/// Here no spelling of a path reaches a server: only a mount does, which the user has set up.
+/// Returns whether `path` is absolute. Outside Windows only a mount, which the user has set up,
+/// reaches a server.
 #[cfg(not(windows))]
 pub fn is_local(path: &Path) -> bool {
     path.is_absolute()
@@ -94,14 +98,14 @@ mod windows {
     const DRIVE_FIXED: u32 = 3;
     const MAX_LINKS: usize = 16;
 
-    /// Whether a path is on a fixed drive, and no link in it leads off one.
+    /// Returns whether a path is on a fixed drive, and no link in it leads off one.
     pub fn is_local(path: &Path) -> bool {
         let mut path = path.to_owned();
         for _ in 0..MAX_LINKS {
             if !drive_letter(&path).is_some_and(is_fixed_drive) {
                 return false;
             }
-            match through_first_link(&path) {
+            match resolve_first_link(&path) {
                 Some(next) => path = next,
                 None => return true,
             }
@@ -119,8 +123,9 @@ mod windows {
         }
     }
 
-    /// Reads the first link in `path` without following it. None if there is no link.
-    fn through_first_link(path: &Path) -> Option<PathBuf> {
+    /// Replaces the first link in `path` with its target, without opening that. Returns `None` if
+    /// there is no link.
+    fn resolve_first_link(path: &Path) -> Option<PathBuf> {
         let folders: Vec<&Path> = path.ancestors().collect();
         let link = folders.into_iter().rev().find(|part| part.is_symlink())?;
 

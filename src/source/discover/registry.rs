@@ -1,4 +1,4 @@
-//! The Windows registry.
+//! Finds installs, and Steam, through the Windows registry.
 
 use std::path::PathBuf;
 
@@ -13,24 +13,25 @@ const UNINSTALL_KEYS: [&str; 2] = [
 ];
 const STEAM_KEYS: [&str; 2] = [r"SOFTWARE\Valve\Steam", r"SOFTWARE\WOW6432Node\Valve\Steam"];
 
+/// Tries the folders of the game's publishers in the list of installed programs.
 pub fn search(search: &mut Search) {
-    search.looked_in("the registry's list of programs");
+    search.note_place("the registry's list of programs");
     for list in open_all(UNINSTALL_KEYS) {
         for name in list.enum_keys().map_while(Result::ok) {
             if let Ok(program) = list.open_subkey(name)
                 && let Some(launcher) = launcher_of(&program)
             {
-                let folder = text(&program, "InstallLocation");
-                search.propose_written(&System::Native, &folder, launcher);
+                let folder = string_value(&program, "InstallLocation");
+                search.try_recorded_path(&System::Native, &folder, launcher);
             }
         }
     }
 }
 
-/// None for other makers' programs, whose folders are left alone.
+/// Returns the launcher of a program's publisher, or `None` for other publishers.
 fn launcher_of(program: &RegKey) -> Option<Launcher> {
-    let publisher = text(program, "Publisher").to_ascii_lowercase();
-    let name = text(program, "DisplayName").to_ascii_lowercase();
+    let publisher = string_value(program, "Publisher").to_ascii_lowercase();
+    let name = string_value(program, "DisplayName").to_ascii_lowercase();
 
     if publisher.starts_with("lesta") {
         return Some(Launcher::LestaGameCenter);
@@ -41,17 +42,18 @@ fn launcher_of(program: &RegKey) -> Option<Launcher> {
     is_wargaming.then_some(Launcher::GameCenter)
 }
 
+/// Returns the folders in which Steam is registered as installed.
 pub fn steam_folders() -> Vec<PathBuf> {
     let mut folders = Vec::new();
     for steam in open_all(STEAM_KEYS) {
         for value in ["SteamPath", "InstallPath"] {
-            folders.extend(System::Native.path(&text(&steam, value)));
+            folders.extend(System::Native.local_path(&string_value(&steam, value)));
         }
     }
     folders
 }
 
-/// Those of the keys that exist, for this user and for all, opened for reading.
+/// Opens those of the keys that exist, for this user and for all users, read-only.
 fn open_all(paths: [&str; 2]) -> Vec<RegKey> {
     let mut keys = Vec::new();
     for hive in [HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE] {
@@ -62,7 +64,7 @@ fn open_all(paths: [&str; 2]) -> Vec<RegKey> {
     keys
 }
 
-fn text(key: &RegKey, value: &str) -> String {
+fn string_value(key: &RegKey, value: &str) -> String {
     key.get_value(value).unwrap_or_default()
 }
 
@@ -79,18 +81,18 @@ mod tests {
         let game = tempfile::tempdir().unwrap();
         fs::create_dir_all(game.path().join("bin/7/idx")).unwrap();
         fs::write(game.path().join("bin/7/idx/a.idx"), "").unwrap();
-        let real = local::real(game.path()).unwrap();
+        let real = local::canonicalize(game.path()).unwrap();
 
         let user = RegKey::predef(HKEY_CURRENT_USER);
         let path = format!(r"{}\depack-test-{}", UNINSTALL_KEYS[0], std::process::id());
         let (key, _) = user.create_subkey(&path).unwrap();
-        let written = key
+        let recorded = key
             .set_value("Publisher", &"Lesta Games")
             .and_then(|()| key.set_value("InstallLocation", &game.path().as_os_str()));
         let installs = Search::run().installs;
         user.delete_subkey_all(&path).unwrap();
 
-        written.unwrap();
+        recorded.unwrap();
         let found = installs.iter().find(|found| found.path == real).unwrap();
         assert_eq!(found.launcher, Some(Launcher::LestaGameCenter));
         assert_eq!(found.build, Some(7));

@@ -1,6 +1,6 @@
 //! A memory map of a file that another program may truncate.
 //!
-//! On Unix, reading a page that the file has lost raises SIGBUS. After [`survive_truncation`], the
+//! On Unix, guard a page that the file has lost raises SIGBUS. After [`survive_truncation`], the
 //! read goes on over zeros instead, and its result is thrown away. Windows forbids the truncation.
 
 #![expect(unsafe_code)]
@@ -16,23 +16,24 @@ use memmap2::{Mmap, MmapOptions};
 static HAS_HANDLER: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
-    /// The map that this thread is inside [`Map::read`] of, or null.
-    static BEING_READ: Cell<*const Map> = const { Cell::new(ptr::null()) };
+    /// The map that this thread is reading in [`GuardedMmap::read`], or null.
+    static CURRENT_MAP: Cell<*const GuardedMmap> = const { Cell::new(ptr::null()) };
 }
 
-pub struct Map {
+/// A memory map that notices when its file loses pages during a read.
+pub struct GuardedMmap {
     bytes: Mmap,
     /// Set when a page could not be read. All of the map is zeros from then on.
     has_failed: AtomicBool,
 }
 
-impl Map {
-    /// Maps a file of `length` bytes. None if it is empty, or its file system cannot map.
+impl GuardedMmap {
+    /// Maps a file of `length` bytes. Returns `None` if it is empty, or its file system cannot map.
     pub fn new(file: &File, length: u64) -> Option<Self> {
         let length = usize::try_from(length).ok().filter(|&length| length > 0)?;
 
         // SAFETY: a map is sound only while nobody changes the file, and no program can ensure that.
-        // It is accepted because a lookup then touches a part of each index instead of reading all.
+        // It is accepted because a lookup then touches a part of each index instead of guard all.
         //
         // The bytes are only lent to the closure of `read`, for microseconds in a game's index. What
         // is printed, written or used as a name comes from a copy, which is checked itself.
@@ -43,38 +44,39 @@ impl Map {
         })
     }
 
-    /// Lets `look` see the bytes. None if some could not be read, now or before.
-    pub fn read<T>(&self, look: impl FnOnce(&[u8]) -> T) -> Option<T> {
-        let reading = Reading {
-            outer: BEING_READ.replace(self),
+    /// Calls `inspect` on the bytes. Returns `None` if some could not be read, now or before.
+    pub fn read<T>(&self, inspect: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        let guard = ReadGuard {
+            outer: CURRENT_MAP.replace(self),
         };
         // The fences keep the reads between the two changes that the handler depends on.
         fence(SeqCst);
-        let seen = look(&self.bytes);
+        let result = inspect(&self.bytes);
         fence(SeqCst);
-        drop(reading);
+        drop(guard);
 
-        (!self.has_failed.load(SeqCst)).then_some(seen)
+        (!self.has_failed.load(SeqCst)).then_some(result)
     }
 }
 
-/// Resets [`BEING_READ`] when it is dropped, so that a panic leaves no dangling pointer there.
-struct Reading {
-    outer: *const Map,
+/// Resets [`CURRENT_MAP`] when it is dropped, so that a panic leaves no dangling pointer there.
+struct ReadGuard {
+    outer: *const GuardedMmap,
 }
 
-impl Drop for Reading {
+impl Drop for ReadGuard {
     fn drop(&mut self) {
-        BEING_READ.set(self.outer);
+        CURRENT_MAP.set(self.outer);
     }
 }
 
-/// Whether reading the map of a truncated file would end the process.
+/// Returns whether reading the map of a truncated file would end the process.
 pub fn truncation_is_fatal() -> bool {
     cfg!(unix) && !HAS_HANDLER.load(SeqCst)
 }
 
-/// Installs the handler of SIGBUS. Signals belong to the program, so only the binary calls this.
+/// Installs the SIGBUS handler. Signals belong to the program, so only the binary calls this.
+// RENAME: install_sigbus_handler
 pub fn survive_truncation() {
     #[cfg(unix)]
     HAS_HANDLER.store(handler::install(), SeqCst);
@@ -87,11 +89,11 @@ mod handler {
     use std::ffi::{c_int, c_void};
     use std::{mem, ptr};
 
-    use super::{BEING_READ, Map, SeqCst};
+    use super::{CURRENT_MAP, GuardedMmap, SeqCst};
 
     type Handler = unsafe extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
 
-    /// Returns whether that worked.
+    /// Registers the handler, and returns whether that worked.
     pub fn install() -> bool {
         // SAFETY: all zeros are a valid `sigaction`, and the handler has the form of `SA_SIGINFO`.
         unsafe {
@@ -104,13 +106,13 @@ mod handler {
 
     /// Runs on the thread whose read failed. When it returns, that read is tried again.
     unsafe extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
-        // SAFETY: the system passes a valid `info`, and `Map::read` borrows the map for as long as
+        // SAFETY: the system passes a valid `info`, and `GuardedMmap::read` borrows the map for as long as
         // the pointer to it is set. Nothing here locks or allocates.
         unsafe {
             let address = (*info).si_addr().cast_const().cast();
-            if let Some(map) = BEING_READ.get().as_ref()
+            if let Some(map) = CURRENT_MAP.get().as_ref()
                 && map.bytes.as_ptr_range().contains(&address)
-                && replace_by_zeros(map)
+                && replace_with_zeros(map)
             {
                 return;
             }
@@ -120,8 +122,8 @@ mod handler {
         }
     }
 
-    /// Returns whether that worked.
-    fn replace_by_zeros(map: &Map) -> bool {
+    /// Maps zero pages over all of `map`, and returns whether that worked.
+    fn replace_with_zeros(map: &GuardedMmap) -> bool {
         map.has_failed.store(true, SeqCst);
 
         let start = map.bytes.as_ptr().cast_mut().cast();
