@@ -230,26 +230,23 @@ fn array_error(cause: &serde_json::Error) -> Error {
     invalid_row(cause.line(), message_with_column(cause, 0))
 }
 
-/// Builds the error for the row at offset `at`. `in_stream` counts lines and columns from there.
-fn row_error(text: &[u8], at: usize, in_stream: &serde_json::Error) -> Error {
-    let before = &text[..at];
-    let first_line = line_number(text, at);
-    let indent = at - memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
+/// Builds the error for the row at `offset`. `cause` counts lines and columns from there.
+fn row_error(text: &[u8], offset: usize, cause: &serde_json::Error) -> Error {
+    let before = &text[..offset];
+    let first_line = line_number(text, offset);
+    let indent = offset - memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
 
     // The stream notices a truncated line only in the next one, so the line is parsed alone.
-    if let Some(line) = one_line_row(&text[at..]) {
+    if let Some(line) = one_line_row(&text[offset..]) {
         let line = String::from_utf8_lossy(line);
         let alone = serde_json::from_str::<Row<'_>>(line.trim_end_matches(is_between_rows)).err();
-        let cause = alone.as_ref().unwrap_or(in_stream);
+        let cause = alone.as_ref().unwrap_or(cause);
         return invalid_row(first_line, message_with_column(cause, indent));
     }
 
-    let lines_down = in_stream.line().saturating_sub(1);
+    let lines_down = cause.line().saturating_sub(1);
     let indent = if lines_down == 0 { indent } else { 0 };
-    invalid_row(
-        first_line + lines_down,
-        message_with_column(in_stream, indent),
-    )
+    invalid_row(first_line + lines_down, message_with_column(cause, indent))
 }
 
 /// Returns the first line, if nothing or another row follows it.

@@ -4,8 +4,7 @@ use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::index::Index;
 use super::parents::{self, DamagePolicy, NameNode, ParentState};
-use super::records::Layout;
-use super::records::NameRecord;
+use super::records::{Layout, NameRecord};
 use super::{ROOT_ID, path_id};
 use crate::error::{Error, Result, error, require};
 use crate::util::limit::Allowance;

@@ -86,13 +86,13 @@ mod tests {
         let user = RegKey::predef(HKEY_CURRENT_USER);
         let path = format!(r"{}\depack-test-{}", UNINSTALL_KEYS[0], std::process::id());
         let (key, _) = user.create_subkey(&path).unwrap();
-        let recorded = key
+        let written = key
             .set_value("Publisher", &"Lesta Games")
             .and_then(|()| key.set_value("InstallLocation", &game.path().as_os_str()));
         let installs = Search::run().installs;
         user.delete_subkey_all(&path).unwrap();
 
-        recorded.unwrap();
+        written.unwrap();
         let found = installs.iter().find(|found| found.path == real).unwrap();
         assert_eq!(found.launcher, Some(Launcher::LestaGameCenter));
         assert_eq!(found.build, Some(7));
