@@ -31,10 +31,10 @@ impl Sources {
     /// Takes over the opened sources and builds their catalogs. No index is read after this.
     pub fn new(settings: Settings, archive: Archive, old: Option<Arc<Comparable>>) -> Self {
         let mut detectors = vec![ChangeDetector::new(&settings.source, &archive)];
-        archive.catalog();
+        archive.load_indexes();
         if let Some((location, old)) = reopenable(&settings, old.as_deref()) {
             detectors.push(ChangeDetector::new(location, old));
-            old.catalog();
+            old.load_indexes();
         }
         Self {
             settings,

@@ -1,16 +1,16 @@
 //! Presents game data and translations alike, as a table of named entries.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::sync::Arc;
 
 use serde::Serialize;
 use serde_json::Value;
 
-use super::files::Change;
 use crate::asset::Kind;
-use crate::asset::params::{self, DiffForm, DiffLines, Layout, Params};
+use crate::asset::params::{self, DiffLines, Layout, Params};
 use crate::error::Result;
 use crate::game::Texts;
+use crate::ops::compare::ChangeKind;
 use crate::util::alloc;
 use crate::util::merge::{Merged, merge};
 use crate::util::text::Escaped;
@@ -104,7 +104,7 @@ impl<'a> Table<'a> {
     }
 
     /// Lists the entries, all marked with the same `change`.
-    pub fn rows(self, change: Option<Change>) -> Result<Vec<EntryRow>> {
+    pub fn rows(self, change: Option<ChangeKind>) -> Result<Vec<EntryRow>> {
         alloc::try_collect(self.entries()?.iter().map(|entry| entry.row(change)))
     }
 
@@ -112,20 +112,18 @@ impl<'a> Table<'a> {
     ///
     /// Unless this table `is_old`, the list also has the entries that were removed.
     pub fn compared_rows(self, other: Table<'_>, is_old: bool) -> Result<Vec<EntryRow>> {
-        let mut nowhere = io::sink();
-        let mut lines = DiffLines::new(DiffForm::Text, &mut nowhere);
         let mut rows = Vec::new();
         let by_name = |own: &TableEntry<'_>, other: &TableEntry<'_>| own.name().cmp(other.name());
         for pair in merge(self.entries()?, other.entries()?, by_name) {
             let row = match pair {
                 Merged::Both(own, other) => {
-                    let differs = own.diff(other, &mut lines)?;
-                    own.row(differs.then_some(Change::Modified))
+                    let differs = own.differs_from(other)?;
+                    own.row(differs.then_some(ChangeKind::Modified))
                 }
-                Merged::Left(own) if is_old => own.row(Some(Change::Removed)),
-                Merged::Left(own) => own.row(Some(Change::Added)),
+                Merged::Left(own) if is_old => own.row(Some(ChangeKind::Deleted)),
+                Merged::Left(own) => own.row(Some(ChangeKind::Added)),
                 Merged::Right(_) if is_old => continue,
-                Merged::Right(other) => other.row(Some(Change::Removed)),
+                Merged::Right(other) => other.row(Some(ChangeKind::Deleted)),
             };
             alloc::try_push(&mut rows, row)?;
         }
@@ -149,24 +147,32 @@ impl<'a> TableEntry<'a> {
         }
     }
 
-    /// Writes a line for each value that differs from `old`, and says whether there was one.
-    pub fn diff(self, old: TableEntry<'_>, lines: &mut DiffLines<'_>) -> Result<bool> {
-        match (old, self) {
-            (TableEntry::Value(old), Self::Value(new)) => new.diff(&old, lines),
-            (TableEntry::Text { text: old, .. }, Self::Text { key, text: new }) => {
-                if old != new {
-                    let key = Escaped(key.as_bytes());
-                    let old = Value::from(old);
-                    let new = Value::from(new);
-                    writeln!(lines.out, "{key}: {old} -> {new}")?;
-                }
-                Ok(old != new)
+    fn differs_from(self, other: TableEntry<'_>) -> Result<bool> {
+        match (self, other) {
+            (Self::Value(own), TableEntry::Value(other)) => own.differs_from(&other),
+            (Self::Text { text: own, .. }, TableEntry::Text { text: other, .. }) => {
+                Ok(own != other)
             }
             _ => Ok(true),
         }
     }
 
-    fn row(self, change: Option<Change>) -> EntryRow {
+    /// Writes a line for each value that differs from `old`.
+    pub fn write_diff(self, old: TableEntry<'_>, lines: &mut DiffLines<'_>) -> Result<()> {
+        match (old, self) {
+            (TableEntry::Value(old), Self::Value(new)) => _ = new.diff(&old, lines)?,
+            (TableEntry::Text { text: old, .. }, Self::Text { key, text: new }) if old != new => {
+                let key = Escaped(key.as_bytes());
+                let old = Value::from(old);
+                let new = Value::from(new);
+                writeln!(lines.out, "{key}: {old} -> {new}")?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn row(self, change: Option<ChangeKind>) -> EntryRow {
         let detail = match self {
             Self::Value(item) => item.kind().unwrap_or_default(),
             Self::Text { text, .. } => text,
@@ -185,7 +191,7 @@ pub struct EntryRow {
     pub name: String,
     /// The type of an entry, or the text.
     pub detail: String,
-    pub change: Option<Change>,
+    pub change: Option<ChangeKind>,
 }
 
 /// The rows of all entries of one file.

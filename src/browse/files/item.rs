@@ -5,7 +5,9 @@ use std::fmt::Write;
 use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 
-use super::{Change, FileList, Node};
+use super::FileList;
+use crate::ops::compare::ChangeKind;
+use crate::select::PathNode;
 use crate::util::name;
 use crate::util::text::Escaped;
 use crate::util::texture_set::TextureFile;
@@ -23,20 +25,20 @@ pub struct ListItem {
     pub size: Option<u64>,
     pub kind: ItemKind,
     /// How it changed. A folder has a change only if all of it was added or removed.
-    pub change: Option<Change>,
+    pub change: Option<ChangeKind>,
     /// How many files below a folder changed.
     pub changes: usize,
 }
 
 impl FileList<'_> {
     /// Describes a file or folder for the page.
-    pub fn item(&self, node: &Node) -> ListItem {
+    pub fn item(&self, node: &PathNode) -> ListItem {
         let path = self.path(node);
         let label = path.strip_suffix(b"/").unwrap_or(&path);
         let totals = self.totals(node);
         let (kind, changes) = match node {
-            Node::File(_) => (ItemKind::from_path(&path), 0),
-            Node::Folder { .. } => (ItemKind::Folder, self.changed_in(node).len()),
+            PathNode::File(_) => (ItemKind::from_path(&path), 0),
+            PathNode::Folder { .. } => (ItemKind::Folder, self.changed_in(node).len()),
         };
 
         ListItem {

@@ -2,7 +2,6 @@
 //!
 //! The files are sorted by path, so a folder is a range of positions and no tree has to be built.
 
-mod changes;
 mod item;
 mod search;
 mod totals;
@@ -15,50 +14,26 @@ use serde::Deserialize;
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
-use crate::ops::compare::Comparable;
-use crate::select::{Paths, Search};
-pub use changes::Change;
-use changes::{Changes, FileLocation};
+use crate::ops::compare::{ChangeIndex, ChangeKind, Comparable, Location};
+use crate::select::{PathNode, Paths, Search};
 pub use item::{ListItem, PathKey};
 use search::FoldedPaths;
 use totals::BlockTotals;
-pub use totals::Totals;
 
-/// A cheap view of the sorted files. A position in it also counts the removed files.
+/// The data behind a [`FileList`] that is computed once, when it is first needed.
 #[derive(Default)]
 pub struct FileListCaches {
-    changes: OnceLock<Result<Changes>>,
+    changes: OnceLock<Result<ChangeIndex>>,
     blocks: OnceLock<BlockTotals>,
     folded: OnceLock<FoldedPaths>,
 }
 
+/// A cheap view of the sorted files. A position in it also counts the removed files.
 pub struct FileList<'a> {
     archive: &'a Archive,
     /// This is `None` without an old side. Positions are then the same as in the archive.
-    changes: Option<&'a Changes>,
+    changes: Option<&'a ChangeIndex>,
     caches: &'a FileListCaches,
-}
-
-/// A file or a folder in a [`FileList`].
-#[derive(PartialEq)]
-pub enum Node {
-    File(usize),
-    Folder {
-        /// The positions of all files below the folder. Only the root can be empty.
-        positions: Range<usize>,
-        /// The length of the folder's path, including its trailing slash.
-        path_length: usize,
-    },
-}
-
-impl Node {
-    /// Returns the position of the file, or those of all files below the folder.
-    pub fn positions(&self) -> Range<usize> {
-        match self {
-            Self::File(position) => *position..position + 1,
-            Self::Folder { positions, .. } => positions.clone(),
-        }
-    }
 }
 
 impl<'a> FileList<'a> {
@@ -70,7 +45,7 @@ impl<'a> FileList<'a> {
     ) -> Result<Self> {
         let mut changes = None;
         if let Some(old) = old {
-            let compare = || Changes::between(old, archive);
+            let compare = || ChangeIndex::new(old, archive);
             let compared = caches.changes.get_or_init(compare);
             changes = Some(compared.as_ref().map_err(Error::clone)?);
         }
@@ -82,14 +57,14 @@ impl<'a> FileList<'a> {
     }
 
     /// Finds the file at exactly this path.
-    pub fn file(&self, path: &[u8]) -> Option<Node> {
-        Search::new(self).file(path).map(Node::File)
+    pub fn file(&self, path: &[u8]) -> Option<PathNode> {
+        Search::new(self).file(path).map(PathNode::File)
     }
 
     /// Finds the folder at exactly this path, with or without its slash. The root's path is empty.
-    fn folder(&self, path: &[u8]) -> Option<Node> {
+    fn folder(&self, path: &[u8]) -> Option<PathNode> {
         if path.is_empty() {
-            return Some(Node::Folder {
+            return Some(PathNode::Folder {
                 positions: 0..self.count(),
                 path_length: 0,
             });
@@ -99,14 +74,14 @@ impl<'a> FileList<'a> {
         if positions.is_empty() {
             return None;
         }
-        Some(Node::Folder {
+        Some(PathNode::Folder {
             positions,
             path_length: path.len() + 1,
         })
     }
 
     /// Returns the node for a path that [`Self::path`] gave, or an error that names the path.
-    pub fn node(&self, path: &[u8]) -> Result<Node> {
+    pub fn node(&self, path: &[u8]) -> Result<PathNode> {
         if path.is_empty() || path.ends_with(b"/") {
             return self.existing_folder(path);
         }
@@ -114,24 +89,24 @@ impl<'a> FileList<'a> {
     }
 
     /// Returns the file at exactly this path, or an error that names the path.
-    pub fn existing_file(&self, path: &[u8]) -> Result<Node> {
+    pub fn existing_file(&self, path: &[u8]) -> Result<PathNode> {
         let missing = || error!(NotFound, "there is no such file").with_name(path);
         self.file(path).ok_or_else(missing)
     }
 
     /// Returns the folder at exactly this path, or an error that names the path.
-    pub fn existing_folder(&self, path: &[u8]) -> Result<Node> {
+    pub fn existing_folder(&self, path: &[u8]) -> Result<PathNode> {
         let missing = || error!(NotFound, "there is no such folder").with_name(path);
         self.folder(path).ok_or_else(missing)
     }
 
     /// Returns the path of `node`. A folder's path ends in a slash, unless it is the root.
-    pub fn path(&self, node: &Node) -> Vec<u8> {
+    pub fn path(&self, node: &PathNode) -> Vec<u8> {
         let mut path = Vec::new();
         if let Some(first) = node.positions().next() {
             self.path_into(first, &mut path);
         }
-        if let Node::Folder { path_length, .. } = *node {
+        if let PathNode::Folder { path_length, .. } = *node {
             path.truncate(path_length);
         }
         path
@@ -139,7 +114,7 @@ impl<'a> FileList<'a> {
 
     /// Lists what is directly in `folder`, in path order. It skips the content of subfolders by
     /// binary search.
-    pub fn children(&self, folder: &Node) -> Vec<Node> {
+    pub fn children(&self, folder: &PathNode) -> Vec<PathNode> {
         let outer_length = self.path(folder).len();
         let mut remaining = folder.positions();
         let mut search = Search::new(self);
@@ -149,10 +124,10 @@ impl<'a> FileList<'a> {
         while !remaining.is_empty() {
             self.path_into(remaining.start, &mut path);
             let child = match memchr::memchr(b'/', &path[outer_length..]) {
-                None => Node::File(remaining.start),
+                None => PathNode::File(remaining.start),
                 Some(name_length) => {
                     let subfolder = &path[..outer_length + name_length];
-                    Node::Folder {
+                    PathNode::Folder {
                         positions: remaining.start
                             ..search.end_of_folder(subfolder, remaining.start),
                         path_length: subfolder.len() + 1,
@@ -178,37 +153,37 @@ impl<'a> FileList<'a> {
 
     fn entry(&self, position: usize) -> Option<Entry<'a>> {
         match self.location(position) {
-            FileLocation::Archive(position) => Some(self.archive.entry(position)),
-            FileLocation::Removed(_) => None,
+            Location::Archive(position) => Some(self.archive.entry(position)),
+            Location::Deleted(_) => None,
         }
     }
 
-    fn location(&self, position: usize) -> FileLocation<'a> {
+    fn location(&self, position: usize) -> Location<'a> {
         match self.changes {
             Some(changes) => changes.location(position),
-            None => FileLocation::Archive(position),
+            None => Location::Archive(position),
         }
     }
 
     /// Returns the positions of the changed files in `node`. Without an old side there are none.
-    pub fn changed_in(&self, node: &Node) -> &'a [usize] {
+    pub fn changed_in(&self, node: &PathNode) -> &'a [usize] {
         match self.changes {
-            Some(changes) => changes.changed_among(node.positions()),
+            Some(changes) => changes.changed_in(node.positions()),
             None => &[],
         }
     }
 
     /// Returns whether the file at `position` was added, modified or removed.
     pub fn is_changed(&self, position: usize) -> bool {
-        self.change(&Node::File(position)).is_some()
+        self.change(&PathNode::File(position)).is_some()
     }
 
     /// Returns how `node` changed. A folder has a change only if all of it was added or removed.
-    pub fn change(&self, node: &Node) -> Option<Change> {
+    pub fn change(&self, node: &PathNode) -> Option<ChangeKind> {
         let changes = self.changes?;
         let mut positions = node.positions();
         let first = changes.change(positions.next()?)?;
-        if matches!(node, Node::Folder { .. }) && first == Change::Modified {
+        if matches!(node, PathNode::Folder { .. }) && first == ChangeKind::Modified {
             return None;
         }
         let are_alike = positions.all(|position| changes.change(position) == Some(first));
@@ -244,8 +219,8 @@ impl Paths for FileList<'_> {
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
         match self.location(position) {
-            FileLocation::Archive(position) => self.archive.path_into(position, path),
-            FileLocation::Removed(removed) => path.clone_from(&removed.path),
+            Location::Archive(position) => self.archive.path_into(position, path),
+            Location::Deleted(deleted) => path.clone_from(&deleted.path),
         }
     }
 
@@ -285,7 +260,7 @@ pub struct Selection {
 
 impl Selection {
     /// Returns the selected nodes in path order, without those inside another selected folder.
-    pub fn nodes(&self, files: &FileList<'_>) -> Result<Vec<Node>> {
+    pub fn nodes(&self, files: &FileList<'_>) -> Result<Vec<PathNode>> {
         let mut nodes = Vec::new();
         for key in &self.paths {
             nodes.push(files.node(key.path())?);
@@ -301,6 +276,6 @@ impl Selection {
     /// Returns the entry of each selected file once, in path order.
     pub fn entries<'a>(&self, files: &FileList<'a>) -> Result<Vec<Entry<'a>>> {
         let nodes = self.nodes(files)?;
-        Ok(files.entries(nodes.iter().flat_map(Node::positions), self.changed))
+        Ok(files.entries(nodes.iter().flat_map(PathNode::positions), self.changed))
     }
 }

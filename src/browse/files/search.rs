@@ -8,10 +8,10 @@ use std::ops::{ControlFlow, Range};
 
 use memchr::memmem::Finder;
 
-use super::{FileList, Node};
+use super::FileList;
 use crate::error::Result;
-use crate::select::{self, Paths};
-use crate::util::{name, text};
+use crate::select::{self, CaseInsensitiveLookup, PathNode, Paths};
+use crate::util::text;
 
 /// How many files a thread takes at a time.
 const CHUNK_SIZE: usize = 4096;
@@ -45,22 +45,15 @@ impl FileList<'_> {
         self.archive.threads.map(&self.folded().0, search).concat()
     }
 
-    /// The file or folder at this path: exactly, or else the first in another case.
-    pub fn in_any_case(&self, path: &[u8]) -> Option<Node> {
-        if let Some(exact) = self.file(path).or_else(|| self.folder(path)) {
-            return Some(exact);
-        }
-        let folded = text::fold(path);
-        let search = |chunk: &Chunk| chunk.first_at_or_under(&folded);
-        let firsts = self.archive.threads.map(&self.folded().0, search);
-        let file = Node::File(firsts.into_iter().flatten().next()?);
+    /// Finds the file or folder at exactly this path, or else the first one in another case.
+    pub fn find_in_any_case(&self, path: &[u8]) -> Option<PathNode> {
+        let exact = self.file(path).or_else(|| self.folder(path));
+        exact.or_else(|| CaseInsensitiveLookup::default().find(self, path).next())
+    }
 
-        // A character may be longer in its other case, so names are counted and not bytes.
-        let depth = name::ancestors(path).count();
-        match name::ancestors(&self.path(&file)).nth(depth) {
-            Some(folder) => self.folder(folder),
-            None => Some(file),
-        }
+    /// Returns the positions of the paths that match `glob`, in order.
+    pub fn matching_glob(&self, glob: &[u8]) -> Result<Vec<usize>> {
+        select::glob_positions(glob, self, |words| self.containing(words))
     }
 
     /// Folds the paths now, so that the first search need not.
@@ -100,14 +93,6 @@ impl Chunk {
         chunk
     }
 
-    fn first_at_or_under(&self, wanted: &[u8]) -> Option<usize> {
-        let index = self.bounds.windows(2).position(|bounds| {
-            let path = &self.text[bounds[0]..bounds[1]];
-            matches!(path.get(wanted.len()), None | Some(b'/')) && path.starts_with(wanted)
-        })?;
-        Some(self.first_position + index)
-    }
-
     fn containing(&self, first: &Finder<'_>, others: &[Finder<'_>]) -> Vec<usize> {
         let mut positions = Vec::new();
         let mut index = 0;
@@ -126,63 +111,5 @@ impl Chunk {
             index += 1;
         }
         positions
-    }
-}
-
-/// Candidates are fetched one by one, which pays only if at most one path in this many is one.
-const MIN_REDUCTION: usize = 8;
-
-impl FileList<'_> {
-    /// Returns the positions of the paths that match `glob`, in order. Text without a wildcard
-    /// matches nothing.
-    pub fn matching_glob(&self, glob: &[u8]) -> Result<Vec<usize>> {
-        let Some(candidates) = self.candidates_for(glob) else {
-            return select::matching_glob(glob, self);
-        };
-        let indexes = select::matching_glob(glob, &candidates)?;
-        let position_of = |index: usize| candidates.positions[index];
-        Ok(indexes.into_iter().map(position_of).collect())
-    }
-
-    /// Finds the paths that contain the literal parts of `glob`, unless there are too many.
-    fn candidates_for(&self, glob: &[u8]) -> Option<Candidates<'_, Self>> {
-        let texts = select::texts_in_every_match(glob);
-        if texts.is_empty() {
-            return None;
-        }
-        let words: Vec<&[u8]> = texts.iter().map(Vec::as_slice).collect();
-        let positions = self.containing(&words);
-        if positions.len() > self.count() / MIN_REDUCTION {
-            return None;
-        }
-        Some(Candidates {
-            all: self,
-            positions,
-        })
-    }
-}
-
-/// A subset of a list of paths.
-struct Candidates<'a, P> {
-    all: &'a P,
-    positions: Vec<usize>,
-}
-
-impl<P: Paths + Sync> Paths for Candidates<'_, P> {
-    fn count(&self) -> usize {
-        self.positions.len()
-    }
-
-    fn path_into(&self, index: usize, path: &mut Vec<u8>) {
-        self.all.path_into(self.positions[index], path);
-    }
-
-    fn for_each_piece(
-        &self,
-        chunks: &[Range<usize>],
-        work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
-    ) {
-        self.all
-            .for_each_piece(chunks, |_, chunk| work(self, chunk));
     }
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use serde::Deserialize;
 
-use super::files::{Change, PathKey};
+use super::files::PathKey;
 use super::http::{HttpError, HttpResult, Response, StatusCode};
 use super::state::{AppState, Side, SideCaches};
 use super::tables::{ParsedTable, TableHandle};
@@ -17,7 +17,7 @@ use crate::asset::params::Params;
 use crate::asset::{self, Converted, Ends, Kind, Reservation, texture};
 use crate::error::{Error, Result, error};
 use crate::game;
-use crate::ops::compare::Comparable;
+use crate::ops::compare::{ChangeKind, Comparable};
 use crate::ops::snapshot;
 
 /// A larger file is loaded only after a scan has shown that it has a converter.
@@ -86,9 +86,7 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
             side == Side::Old && matches!(state.old()?.comparable, Comparable::Snapshot { .. });
         let is_own_listing = is_snapshot && path == snapshot::LISTING_PATH.as_bytes();
 
-        // A plain folder has no catalog yet, and without one a lookup finds nothing there.
-        archive.catalog();
-        if let Some(entry) = archive.lookup_without_catalog(path)
+        if let Some(entry) = archive.entry_at(path)
             && !is_own_listing
         {
             return Ok(Self {
@@ -124,9 +122,8 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
         let blob = self.entry.blob();
         let max_buffered = self.caches.worker_readers.memory_for(&blob);
         let is_buffered = blob.size.is_none_or(|size| size <= max_buffered);
-        self.state
-            .preview_budget
-            .reserve_input(if is_buffered { max_buffered } else { 0 })
+        let size = if is_buffered { max_buffered } else { 0 };
+        self.state.preview_budget.reserve_input(size)
     }
 
     /// Streams the file through its checksum, and keeps the bytes in `wanted`.
@@ -138,15 +135,12 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
 
         let mut ends = Ends::default();
         let mut window = RangeCollector::new(wanted);
-        let size = self
-            .caches
-            .worker_readers
-            .reader()
-            .stream(&blob, &mut |chunk| {
-                ends.update(chunk);
-                window.update(chunk);
-                Ok(())
-            });
+        let readers = &self.caches.worker_readers;
+        let size = readers.reader().stream(&blob, &mut |chunk| {
+            ends.update(chunk);
+            window.update(chunk);
+            Ok(())
+        });
         Ok(ScanResult {
             size: size.map_err(|error| self.name_error(error))?,
             kind: ends.kind(),
@@ -225,7 +219,7 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
     }
 
     /// Returns how the file differs between the two sides, if it does.
-    pub fn change(&self) -> Result<Option<Change>> {
+    pub fn change(&self) -> Result<Option<ChangeKind>> {
         let files = self.state.files()?;
         Ok(files.file(&self.path).and_then(|node| files.change(&node)))
     }

@@ -7,12 +7,12 @@ use serde_json::json;
 
 use super::listing::paginate;
 use crate::asset::params::{DiffForm, DiffLines};
-use crate::browse::files::Change;
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::preview::{FileQuery, PreviewFile, sniff};
 use crate::browse::state::{AppState, Side};
 use crate::browse::tables::{EntryRow, EntryRows, Table, TableEntry};
 use crate::error::{Result, error};
+use crate::ops::compare::ChangeKind;
 use crate::util::text;
 
 /// The most bytes that are sent of an entry's JSON, and of its diff.
@@ -66,7 +66,7 @@ pub fn list(state: &AppState<'_>, request: &Request) -> HttpResult {
 fn marked_rows(file: &PreviewFile<'_, '_>, table: Table<'_>) -> Result<EntryRows> {
     let mut problem = None;
     let rows = match file.change()? {
-        Some(Change::Modified) => compared_rows(file, table).or_else(|cause| {
+        Some(ChangeKind::Modified) => compared_rows(file, table).or_else(|cause| {
             problem = Some(cause.context("its entries are not compared").to_string());
             table.rows(None)
         }),
@@ -122,7 +122,7 @@ fn entry_diff(
     entry: TableEntry<'_>,
     name: &str,
 ) -> Result<LimitedBuffer> {
-    if file.change()? != Some(Change::Modified) {
+    if file.change()? != Some(ChangeKind::Modified) {
         return Ok(LimitedBuffer::default());
     }
     let handle = file.other_side_table()?;
@@ -132,10 +132,9 @@ fn entry_diff(
     LimitedBuffer::capture(|out| {
         let mut lines = DiffLines::new(DiffForm::Text, out);
         match file.side {
-            Side::New => entry.diff(other, &mut lines)?,
-            Side::Old => other.diff(entry, &mut lines)?,
-        };
-        Ok(())
+            Side::New => entry.write_diff(other, &mut lines),
+            Side::Old => other.write_diff(entry, &mut lines),
+        }
     })
 }
 

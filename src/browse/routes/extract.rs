@@ -8,14 +8,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::archive::Entry;
 use crate::browse::extraction::{ExtractionGuard, ExtractionStatus};
-use crate::browse::files::{FileList, Node, Selection, Totals};
+use crate::browse::files::{FileList, Selection};
 use crate::browse::http::{HttpError, HttpResult, Request, Response, StatusCode};
 use crate::browse::settings::{ExtractJob, SelectedPath};
 use crate::browse::state::AppState;
 use crate::error::{Error, Result};
 use crate::ops::Report;
 use crate::ops::extract::ExtractOptions;
-use crate::select::Patterns;
+use crate::ops::outline::Totals;
+use crate::select::{PathNode, Patterns};
 use crate::util::text::Escaped;
 
 /// The body of `POST api/extract`.
@@ -113,7 +114,7 @@ struct CommandBody {
 pub fn command(state: &AppState<'_>, request: &Request) -> HttpResult {
     let selection: Selection = request.body()?;
     let entries = selection.entries(&state.files()?)?;
-    let totals = Totals::sum(entries.iter().map(|entry| Totals::from_file(entry.size())));
+    let totals: Totals = entries.iter().map(Totals::from_entry).sum();
 
     let line = extract_line(state, &selection);
     Ok(Response::json(&CommandBody {
@@ -156,10 +157,10 @@ pub fn extract_line(state: &AppState<'_>, selection: &Selection) -> Result<Strin
     Ok(command.line)
 }
 
-fn selected_path(node: &Node, files: &FileList<'_>) -> SelectedPath {
+fn selected_path(node: &PathNode, files: &FileList<'_>) -> SelectedPath {
     let mut path = files.path(node);
     path.pop_if(|byte| *byte == b'/');
-    let is_folder = matches!(node, Node::Folder { .. });
+    let is_folder = matches!(node, PathNode::Folder { .. });
     SelectedPath {
         is_shadowed_by_file: is_folder && files.file(&path).is_some(),
         is_folder,

@@ -6,7 +6,7 @@ use super::extract::extract_line;
 use super::models;
 use crate::asset::sound::bank;
 use crate::asset::{Kind, texture};
-use crate::browse::files::{Change, ListItem, PathKey, Selection};
+use crate::browse::files::{ListItem, PathKey, Selection};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::preview::{
     FileQuery, PreviewFile, ScanResult, check_pixel_limit, convert_to_one, sniff,
@@ -14,6 +14,7 @@ use crate::browse::preview::{
 use crate::browse::state::{AppState, Side};
 use crate::browse::tables::Table;
 use crate::error::Result;
+use crate::ops::compare::ChangeKind;
 use crate::util::text::Escaped;
 
 #[derive(Serialize)]
@@ -77,7 +78,7 @@ pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
     let files = state.files()?;
     let item = files.item(&files.existing_file(path)?);
     let side = match item.change {
-        Some(Change::Removed) => Side::Old,
+        Some(ChangeKind::Deleted) => Side::Old,
         _ => query.side,
     };
 

@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
 
-use crate::browse::files::{FileList, ListItem, Node, PathKey};
+use crate::browse::files::{FileList, ListItem, PathKey};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::state::AppState;
 use crate::error::{Result, require};
+use crate::select::PathNode;
 
 const DEFAULT_LIMIT: usize = 200;
 const MAX_LIMIT: usize = 1000;
@@ -92,8 +93,8 @@ pub fn folder(state: &AppState<'_>, request: &Request) -> HttpResult {
 }
 
 /// Sorts folders before files. The sorts are stable, so ties stay in path order.
-fn sort(children: &mut [Node], order: SortOrder, files: &FileList<'_>) {
-    let is_file = |node: &Node| matches!(node, Node::File(_));
+fn sort(children: &mut [PathNode], order: SortOrder, files: &FileList<'_>) {
+    let is_file = |node: &PathNode| matches!(node, PathNode::File(_));
     match order {
         SortOrder::Name => children.sort_by_key(is_file),
         SortOrder::Size => {
@@ -137,7 +138,7 @@ pub fn search(state: &AppState<'_>, request: &Request) -> HttpResult {
         positions.retain(|&position| files.is_changed(position));
     }
 
-    let item_at = |&position: &usize| files.item(&Node::File(position));
+    let item_at = |&position: &usize| files.item(&PathNode::File(position));
     let page = paginate(&positions, query.offset, query.limit)?;
     Ok(Response::json(&SearchPage {
         total: positions.len(),
@@ -157,7 +158,7 @@ fn normalize_pasted(typed: &str) -> String {
 
 /// Returns the positions of the matches. As on the command line, text is read as a glob only if it
 /// finds nothing literally.
-fn matching(text: &str, exact: Option<&Node>, files: &FileList<'_>) -> Result<Vec<usize>> {
+fn matching(text: &str, exact: Option<&PathNode>, files: &FileList<'_>) -> Result<Vec<usize>> {
     let words: Vec<&[u8]> = text.split_whitespace().map(str::as_bytes).collect();
     require!(
         words.len() <= MAX_WORDS,
@@ -177,7 +178,7 @@ fn matching(text: &str, exact: Option<&Node>, files: &FileList<'_>) -> Result<Ve
 
 /// Finds the longest suffix of `text` that is a path in the list, because a pasted path may start
 /// with `res/` or with a folder on disk.
-fn find_pasted_path(text: &str, files: &FileList<'_>) -> Option<Node> {
+fn find_pasted_path(text: &str, files: &FileList<'_>) -> Option<PathNode> {
     let is_name = |name: &&str| !matches!(*name, "" | ".");
     let names: Vec<&str> = text.split('/').filter(is_name).collect();
     let is_absolute = text.starts_with('/') || text.contains(":/");
@@ -191,7 +192,7 @@ fn find_pasted_path(text: &str, files: &FileList<'_>) -> Option<Node> {
         {
             break;
         }
-        if let Some(node) = files.in_any_case(kept.join("/").as_bytes()) {
+        if let Some(node) = files.find_in_any_case(kept.join("/").as_bytes()) {
             return Some(node);
         }
     }

@@ -5,12 +5,11 @@ use std::fmt::Display;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::browse::files::Change;
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::preview::{FileQuery, PreviewFile, sniff};
 use crate::browse::state::{AppState, Side};
-use crate::ops::compare::Comparable;
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, MAX_SIZE, Omission};
+use crate::ops::compare::{ChangeKind, Comparable};
 
 const MAX_TEXT: u64 = 1 << 20;
 const MAX_BYTES: u64 = 64 << 10;
@@ -68,9 +67,9 @@ pub fn diff(state: &AppState<'_>, request: &Request) -> HttpResult {
     let files = state.files()?;
     match files.change(&files.existing_file(path)?) {
         None => return omitted("it has not changed"),
-        Some(Change::Added) => return omitted("it was added"),
-        Some(Change::Removed) => return omitted("it was removed"),
-        Some(Change::Modified) => {}
+        Some(ChangeKind::Added) => return omitted("it was added"),
+        Some(ChangeKind::Deleted) => return omitted("it was removed"),
+        Some(ChangeKind::Modified) => {}
     }
 
     let new = PreviewFile::find(state, path, Side::New)?;
