@@ -20,7 +20,7 @@ use crate::util::parallel::lock;
 
 /// The routes that are answered even after the source has changed on disk.
 const STATUS_ROUTES: [&str; 2] = ["api/source", "api/extract"];
-/// The routes that read no volume. They must be fast, so the volumes are not checked afterwards.
+/// The routes that answer from the catalog. They must be fast, so no volume is checked afterwards.
 const IN_MEMORY_ROUTES: [&str; 2] = ["api/folder", "api/search"];
 
 type FindRoute = fn(&Request) -> Option<Route>;
@@ -60,14 +60,16 @@ impl Handler for Server {
         let cell = self.current();
         let front_end = &cell.borrow_owner().settings.front_end;
 
-        self.dispatch(request, connection, &cell)
-            .unwrap_or_else(|mut error| {
-                let source = error.source::<Error>();
-                if let Some(hint) = source.and_then(|source| front_end.hint_for(source)) {
-                    error = error.with_hint(hint);
-                }
-                error.into()
-            })
+        let mut error = match self.dispatch(request, connection, &cell) {
+            Ok(response) => return response,
+            Err(error) => error,
+        };
+        if let Some(source) = error.source::<Error>()
+            && let Some(hint) = front_end.hint_for(source)
+        {
+            error = error.with_hint(hint);
+        }
+        error.into()
     }
 }
 

@@ -55,9 +55,8 @@ impl Authorizer {
         let opens_page = head.method() == Method::GET && route.is_empty();
 
         if opens_page && self.launch_link.is_code(token) {
-            return Ok(Authorization::Redirect(
-                self.launch_link.redeem(Instant::now())?,
-            ));
+            let address = self.launch_link.redeem(Instant::now())?;
+            return Ok(Authorization::Redirect(address));
         }
         if !self.token.matches(token) && !self.launch_link.is_valid_token(token) {
             return Err(wrong_token());

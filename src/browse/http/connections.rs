@@ -24,7 +24,7 @@ pub struct Connection {
 #[derive(Clone, Copy, Default)]
 struct ConnectionState {
     /// The deadline of the current transfer, or `None` if the server is not waiting for the client.
-    wait: Option<Deadline>,
+    deadline: Option<Deadline>,
     /// The memory that is held by the response being sent.
     unsent: usize,
 }
@@ -41,21 +41,22 @@ impl Connection {
     /// The limit covers the whole transfer, so a client cannot extend it by trickling bytes.
     pub(super) fn with_deadline<T>(&self, limit: Duration, transfer: impl FnOnce() -> T) -> T {
         let since = Instant::now();
-        lock(&self.state).wait = Some(Deadline { since, limit });
+        lock(&self.state).deadline = Some(Deadline { since, limit });
         let result = transfer();
-        lock(&self.state).wait = None;
+        lock(&self.state).deadline = None;
         result
     }
 
     fn time_left(&self) -> io::Result<Duration> {
-        let wait = lock(&self.state).wait;
-        wait.map(|wait| wait.limit.saturating_sub(wait.since.elapsed()))
+        let deadline = lock(&self.state).deadline;
+        deadline
+            .map(|deadline| deadline.limit.saturating_sub(deadline.since.elapsed()))
             .filter(|left| !left.is_zero())
             .ok_or_else(|| ErrorKind::TimedOut.into())
     }
 
     fn stalled_since(&self) -> Option<Instant> {
-        let since = lock(&self.state).wait?.since;
+        let since = lock(&self.state).deadline?.since;
         (since.elapsed() >= STALLED_AFTER).then_some(since)
     }
 
@@ -160,10 +161,8 @@ impl Connections {
     fn limit_unsent(&self) {
         let all = lock(&self.all);
         let holders = || all.iter().filter(|connection| connection.unsent() > 0);
-        while holders()
-            .map(|connection| connection.unsent())
-            .sum::<usize>()
-            > self.max_unsent
+        let total = || -> usize { holders().map(|holder| holder.unsent()).sum() };
+        while total() > self.max_unsent
             && let Some(stalled) = longest_stalled(holders())
         {
             stalled.disconnect();

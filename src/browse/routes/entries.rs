@@ -100,9 +100,8 @@ pub fn entry(state: &AppState<'_>, request: &Request) -> HttpResult {
     let handle = file.table()?;
     let table = handle.get().ok_or_else(|| file.wrong_type(HAS_ENTRIES))?;
     let Some(entry) = table.entry(&name) else {
-        return Err(file
-            .name_error(error!(NotFound, "it has no entry {name}"))
-            .into());
+        let error = error!(NotFound, "it has no entry {name}");
+        return Err(file.name_error(error).into());
     };
 
     let json = LimitedBuffer::capture(|out| entry.write_json(out))
