@@ -1,4 +1,4 @@
-//! A running `depack browse`, and enough of HTTP to ask it things.
+//! Starts `depack browse`, and sends it requests with a minimal HTTP client.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Ipv4Addr, TcpStream};
@@ -9,10 +9,10 @@ use serde_json::Value;
 
 use crate::support::Scratch;
 
-/// Only so that a server that hangs fails its test.
-pub const PATIENCE: Duration = Duration::from_secs(120);
+/// A generous limit, so that a server that hangs fails its test.
+pub const TIMEOUT: Duration = Duration::from_secs(120);
 
-/// It is ended when this is dropped.
+/// A running server, which is killed when this is dropped.
 pub struct Server {
     pub process: Child,
     pub port: u16,
@@ -20,12 +20,13 @@ pub struct Server {
 }
 
 impl Server {
-    /// `arguments` are those after `depack browse -q --no-open`.
+    /// Runs `depack browse -q --no-open` with these further arguments.
     pub fn start(scratch: &Scratch, arguments: &str) -> Self {
-        Self::of(&mut scratch.command(&format!("browse -q --no-open {arguments}")))
+        Self::spawn(&mut scratch.command(&format!("browse -q --no-open {arguments}")))
     }
 
-    pub fn of(command: &mut Command) -> Self {
+    /// Runs `command`, and reads the address that it prints.
+    pub fn spawn(command: &mut Command) -> Self {
         let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
         let mut line = String::new();
         let stdout = process.stdout.as_mut().unwrap();
@@ -40,24 +41,24 @@ impl Server {
         }
     }
 
-    /// `route` may have a query, which is sent as it is.
-    pub fn get(&self, route: &str) -> Answer {
+    /// Sends a GET request. `route` may have a query, which is not encoded.
+    pub fn get(&self, route: &str) -> Response {
         self.send(self.head("GET", route, ""))
     }
 
-    /// Encodes the query as a browser does.
-    pub fn get_with(&self, route: &str, query: &[(&str, &str)]) -> Answer {
+    /// Sends a GET request with a query that is encoded as a browser does.
+    pub fn get_with(&self, route: &str, query: &[(&str, &str)]) -> Response {
         let query = serde_urlencoded::to_string(query).unwrap();
         self.get(&format!("{route}?{query}"))
     }
 
-    pub fn post(&self, route: &str, body: &Value) -> Answer {
+    pub fn post(&self, route: &str, body: &Value) -> Response {
         let body = body.to_string();
         let length = format!("Content-Length: {}\r\n", body.len());
         self.send(self.head("POST", route, &length) + &body)
     }
 
-    /// Each of `headers` ends in CRLF.
+    /// Formats the head of a request. Each line of `headers` must end in CRLF.
     pub fn head(&self, method: &str, route: &str, headers: &str) -> String {
         let Self { port, token, .. } = self;
         format!(
@@ -67,14 +68,14 @@ impl Server {
 
     pub fn connect(&self) -> TcpStream {
         let stream = TcpStream::connect((Ipv4Addr::LOCALHOST, self.port)).unwrap();
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.set_read_timeout(Some(TIMEOUT)).unwrap();
         stream
     }
 
-    pub fn send(&self, request: impl AsRef<[u8]>) -> Answer {
+    pub fn send(&self, request: impl AsRef<[u8]>) -> Response {
         let mut stream = self.connect();
         stream.write_all(request.as_ref()).unwrap();
-        Answer::read(&mut BufReader::new(stream))
+        Response::read(&mut BufReader::new(stream))
     }
 }
 
@@ -85,37 +86,39 @@ impl Drop for Server {
     }
 }
 
-pub struct Answer {
+pub struct Response {
     pub status: u16,
     headers: Vec<(String, String)>,
     pub body: Vec<u8>,
-    /// False if the server broke it off.
-    pub is_whole: bool,
+    /// This is false if the server aborted the response.
+    pub is_complete: bool,
 }
 
-impl Answer {
+impl Response {
     pub fn read(input: &mut impl BufRead) -> Self {
         let status_line = read_line(input);
         let status = status_line.split(' ').nth(1).expect("a status line");
-        let mut answer = Self {
+        let mut response = Self {
             status: status.parse().unwrap(),
             headers: Vec::new(),
             body: Vec::new(),
-            is_whole: false,
+            is_complete: false,
         };
         while let Some((name, value)) = read_line(input).split_once(": ") {
-            answer.headers.push((name.to_lowercase(), value.to_owned()));
+            response
+                .headers
+                .push((name.to_lowercase(), value.to_owned()));
         }
 
-        let length = answer.header("content-length");
-        answer.is_whole = match length.map(|length| length.parse().unwrap()) {
-            Some(length) => read_exactly(input, length, &mut answer.body),
-            None => read_chunks(input, &mut answer.body),
+        let length = response.header("content-length");
+        response.is_complete = match length.map(|length| length.parse().unwrap()) {
+            Some(length) => read_exactly(input, length, &mut response.body),
+            None => read_chunks(input, &mut response.body),
         };
-        answer
+        response
     }
 
-    /// `name` is in lower case.
+    /// Returns the value of a header. `name` must be in lower case.
     pub fn header(&self, name: &str) -> Option<&str> {
         let found = self.headers.iter().find(|(known, _)| known == name);
         found.map(|(_, value)| value.as_str())
@@ -125,11 +128,11 @@ impl Answer {
         String::from_utf8_lossy(&self.body).into_owned()
     }
 
-    /// The body of an answer that must be a success.
+    /// Asserts that the response is successful and complete, and returns its body.
     #[track_caller]
     pub fn bytes(&self) -> &[u8] {
         assert_eq!(self.status, 200, "{}", self.text());
-        assert!(self.is_whole, "the answer was broken off");
+        assert!(self.is_complete, "the response was aborted");
         &self.body
     }
 
@@ -138,17 +141,17 @@ impl Answer {
         serde_json::from_slice(self.bytes()).unwrap()
     }
 
-    /// Checks that it is a refusal with this status, whose error says `cause`.
+    /// Asserts that the response has this status and that its error contains `cause`.
     #[track_caller]
-    pub fn refused(&self, status: u16, cause: &str) -> Value {
+    pub fn assert_error(&self, status: u16, cause: &str) -> Value {
         assert_eq!(self.status, status, "{}", self.text());
-        let refusal: Value = serde_json::from_slice(&self.body).unwrap();
-        crate::support::assert_contains(refusal["error"].as_str().unwrap(), cause);
-        refusal
+        let error: Value = serde_json::from_slice(&self.body).unwrap();
+        crate::support::assert_contains(error["error"].as_str().unwrap(), cause);
+        error
     }
 }
 
-/// Empty once the connection has ended.
+/// Reads one line, which is empty once the connection has closed.
 fn read_line(input: &mut impl BufRead) -> String {
     let mut line = String::new();
     _ = input.read_line(&mut line);

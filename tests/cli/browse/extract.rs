@@ -7,7 +7,7 @@ use std::{env, thread};
 use serde_json::{Value, json};
 
 use super::client::Server;
-use super::listed::{patched, serving};
+use super::{patched, serve_paths};
 use crate::support::index::Index;
 use crate::support::{DEPACK, Ran, Scratch, assert_contains};
 
@@ -21,7 +21,7 @@ fn statuses_of(server: &Server, selection: &Value) -> Vec<Value> {
     statuses
 }
 
-/// Extracts, and gives the last status.
+/// Extracts, and returns the last status.
 fn extract(server: &Server, selection: &Value) -> Value {
     statuses_of(server, selection).pop().unwrap()
 }
@@ -43,17 +43,17 @@ fn shell(scratch: &Scratch, line: &str) -> Command {
     shell
 }
 
-/// Extracts to `my out` through the page and then through a shell. Gives the files of both.
+/// Extracts to `my out` through the page and then through a shell. Returns the files, which must be equal.
 #[track_caller]
-fn both_ways(scratch: &Scratch, server: &Server, selection: Value) -> Vec<String> {
+fn extract_by_page_and_shell(scratch: &Scratch, server: &Server, selection: Value) -> Vec<String> {
     let clear = || std::fs::remove_dir_all(scratch.path("my out")).unwrap();
     assert_eq!(extract(server, &selection)["failures"], json!([]));
     let by_page = scratch.tree("my out");
     clear();
 
-    let answer = server.post("api/command", &selection).json();
-    let line = answer["command"].as_str();
-    let line = line.unwrap_or_else(|| panic!("{selection}: {answer}"));
+    let response = server.post("api/command", &selection).json();
+    let line = response["command"].as_str();
+    let line = line.unwrap_or_else(|| panic!("{selection}: {response}"));
     let program = std::path::absolute(DEPACK).unwrap();
     let mut folders = vec![program.parent().unwrap().to_owned()];
     folders.extend(env::split_paths(&env::var_os("PATH").unwrap()));
@@ -67,11 +67,11 @@ fn both_ways(scratch: &Scratch, server: &Server, selection: Value) -> Vec<String
 
 #[test]
 fn nothing_is_written_without_an_output_folder_or_by_a_get() {
-    let (scratch, server) = serving(["a"]);
+    let (scratch, server) = serve_paths(["a"]);
     let before = scratch.tree(".");
     let selection = json!({"paths": [""], "output": "elsewhere"});
-    let answer = server.post("api/extract", &selection);
-    answer.refused(403, "no folder to extract to");
+    let response = server.post("api/extract", &selection);
+    response.assert_error(403, "no folder to extract to");
 
     let allowed = Server::start(&scratch, "game -O out");
     assert_eq!(allowed.get("api/extract?paths=").json()["state"], "idle");
@@ -100,9 +100,9 @@ fn a_selection_is_extracted_once_and_summed_up() {
     assert_eq!(scratch.files("out"), ["a/1", "a/b/2", "c"]);
 
     let absent = server.post("api/extract", &json!({"paths": ["../d"]}));
-    absent.refused(404, "no such file");
+    absent.assert_error(404, "no such file");
     let empty = server.post("api/extract", &json!({"paths": []}));
-    empty.refused(400, "nothing to extract");
+    empty.assert_error(400, "nothing to extract");
 }
 
 #[test]
@@ -210,10 +210,16 @@ fn the_command_takes_the_same_files_whatever_their_names_look_like() {
 
     for name in names {
         let selection = json!({"paths": [name.replace('%', "%25")]});
-        assert_eq!(both_ways(&scratch, &server, selection), [name]);
+        assert_eq!(
+            extract_by_page_and_shell(&scratch, &server, selection),
+            [name]
+        );
     }
     let folder = json!({"paths": ["A/"]});
-    assert_eq!(both_ways(&scratch, &server, folder), ["A/x"]);
+    assert_eq!(
+        extract_by_page_and_shell(&scratch, &server, folder),
+        ["A/x"]
+    );
 }
 
 #[test]
@@ -221,9 +227,9 @@ fn the_command_reaches_a_name_that_is_not_utf8_and_a_folder_named_like_a_file() 
     let scratch = Index::of([&b"caf\xe9"[..], b"x[1]", b"x[1]/in", b"x1/in"]).install();
     let server = Server::start(&scratch, "game -O 'my out'");
 
-    let latin1 = both_ways(&scratch, &server, json!({"paths": ["caf%E9"]}));
+    let latin1 = extract_by_page_and_shell(&scratch, &server, json!({"paths": ["caf%E9"]}));
     assert_eq!(latin1.len(), 1);
-    let folder = both_ways(&scratch, &server, json!({"paths": ["x[1]/"]}));
+    let folder = extract_by_page_and_shell(&scratch, &server, json!({"paths": ["x[1]/"]}));
     assert_eq!(folder, ["x[1]/in"]);
 }
 
@@ -233,13 +239,13 @@ fn there_is_no_command_rather_than_one_that_takes_other_files() {
     let mut paths: Vec<String> = (0..600).map(long).collect();
     let many = json!({"paths": paths});
     paths.extend(["a\" -b".into(), "a' -b".into()]);
-    let (_scratch, server) = serving(paths);
+    let (_scratch, server) = serve_paths(paths);
 
     let ambiguous = json!({"paths": ["a\" -b"]});
     for (selection, problem) in [(many, "too many"), (ambiguous, "cannot be typed")] {
-        let answer = server.post("api/command", &selection).json();
-        assert_eq!(answer["command"], Value::Null);
-        assert_contains(answer["problem"].as_str().unwrap(), problem);
+        let response = server.post("api/command", &selection).json();
+        assert_eq!(response["command"], Value::Null);
+        assert_contains(response["problem"].as_str().unwrap(), problem);
     }
 }
 
@@ -248,14 +254,18 @@ fn the_command_and_the_page_agree_on_changed_and_removed_files() {
     let scratch = patched();
     let server = Server::start(&scratch, "game --changed-since old -O 'my out'");
 
-    let changed = both_ways(&scratch, &server, json!({"paths": [""], "changed": true}));
+    let changed =
+        extract_by_page_and_shell(&scratch, &server, json!({"paths": [""], "changed": true}));
     assert_eq!(changed, ["fresh/new.txt", "gui/edited.txt"]);
 
     let with_removed = json!({"paths": ["gone/", "gui/lost.txt", "gui/same.txt"]});
-    assert_eq!(both_ways(&scratch, &server, with_removed), ["gui/same.txt"]);
+    assert_eq!(
+        extract_by_page_and_shell(&scratch, &server, with_removed),
+        ["gui/same.txt"]
+    );
 
     let removed = server.post("api/extract", &json!({"paths": ["gone/"]}));
-    removed.refused(400, "nothing to extract");
+    removed.assert_error(400, "nothing to extract");
 }
 
 #[test]
@@ -266,7 +276,7 @@ fn the_command_has_the_builds_and_converts_too() {
     let server = Server::start(&scratch, &format!("{builds} -O 'my out'"));
 
     let selection = json!({"paths": [""], "changed": true, "convert": true});
-    let files = both_ways(&scratch, &server, selection);
+    let files = extract_by_page_and_shell(&scratch, &server, selection);
     assert!(
         files.iter().any(|file| file.ends_with(".json")),
         "{files:?}"

@@ -1,15 +1,15 @@
-//! `api/folder`
+//! Tests the folder listings of `api/folder`.
 
 use serde_json::{Value, json};
 
 use super::client::Server;
-use super::listed::{column, patched, serving};
+use super::{column, patched, serve_paths};
 use crate::support::Scratch;
 use crate::support::index::Index;
 
 #[test]
 fn a_folder_lists_its_folders_with_their_totals_and_then_its_files() {
-    let (_scratch, server) = serving(["a.dds", "b/c/d", "b/e", "b.txt", "b0/f", "z/g"]);
+    let (_scratch, server) = serve_paths(["a.dds", "b/c/d", "b/e", "b.txt", "b0/f", "z/g"]);
 
     let root = server.get("api/folder").json();
     let keys = json!(["b/", "b0/", "z/", "a.dds", "b.txt"]);
@@ -28,14 +28,14 @@ fn a_folder_lists_its_folders_with_their_totals_and_then_its_files() {
     assert_eq!(inner["total"], 2);
 
     for path in ["nothing/", "a.dds", "B/", "b/../"] {
-        let answer = server.get_with("api/folder", &[("path", path)]);
-        answer.refused(404, "no such folder");
+        let response = server.get_with("api/folder", &[("path", path)]);
+        response.assert_error(404, "no such folder");
     }
 }
 
 #[test]
 fn a_folder_is_paged_sorted_and_searched_for_a_child() {
-    let (_scratch, server) = serving(["a", "bbb", "cc", "d/e", "f/ggg"]);
+    let (_scratch, server) = serve_paths(["a", "bbb", "cc", "d/e", "f/ggg"]);
 
     let page = server.get("api/folder?offset=1&limit=2&find=cc").json();
     assert_eq!(column(&page, "name"), json!(["f", "a"]));
@@ -52,7 +52,9 @@ fn a_folder_is_paged_sorted_and_searched_for_a_child() {
     let past_the_end = server.get(&past_the_end).json();
     assert_eq!(past_the_end["items"], json!([]));
     assert_eq!(past_the_end["found"], Value::Null);
-    server.get("api/folder?limit=1001").refused(400, "1000");
+    server
+        .get("api/folder?limit=1001")
+        .assert_error(400, "1000");
 }
 
 #[test]
@@ -61,7 +63,7 @@ fn totals_of_large_folders_are_those_of_ls() {
     for (folder, count) in [("a", 127), ("b", 130), ("c", 1), ("d", 700), ("e", 66)] {
         paths.extend((0..count).map(|number| format!("{folder}/{}/{number}", number % 3)));
     }
-    let (scratch, server) = serving(paths);
+    let (scratch, server) = serve_paths(paths);
 
     let root = server.get("api/folder").json();
     let listed = scratch.ok("ls game --depth 1 --json").json_lines();
@@ -98,7 +100,7 @@ fn an_empty_archive_has_an_empty_root() {
 
 #[test]
 fn any_name_is_listed_as_text_and_its_key_leads_into_it() {
-    let (_scratch, server) = serving([
+    let (_scratch, server) = serve_paths([
         &b"100%41 +&#/x"[..],
         b"<img src=x onerror=alert(1)>/x",
         b"a\x1b\n\xe2\x80\xaegpj/x",

@@ -1,4 +1,4 @@
-//! The routes for ships and patch notes, held against the commands that they mirror.
+//! The routes for ships and patch notes, compared with the commands that they mirror.
 
 use std::collections::HashSet;
 
@@ -12,7 +12,7 @@ use crate::support::{Scratch, Tree, assert_contains};
 const AVOCET: &str = "PVSC901_Avocet";
 const DEMO_PATCH: &str = "game --changed-since game --old-build 1001";
 const MARKUP: &str = "<img src=x>'$(y)/../\u{202e}";
-const MARKUP_SHOWN: &str = r"<img src=x>'$(y)/../\u{202e}";
+const MARKUP_ESCAPED: &str = r"<img src=x>'$(y)/../\u{202e}";
 
 fn install(fixture: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -20,13 +20,13 @@ fn install(fixture: &str) -> Scratch {
     scratch
 }
 
-fn printed(scratch: &Scratch, arguments: &str) -> Vec<u8> {
+fn stdout_of(scratch: &Scratch, arguments: &str) -> Vec<u8> {
     let output = scratch.command(arguments).output().unwrap();
     assert!(output.status.success(), "{output:?}");
     output.stdout
 }
 
-fn each<'a>(list: &'a Value, key: &str) -> Vec<&'a str> {
+fn strings_at<'a>(list: &'a Value, key: &str) -> Vec<&'a str> {
     let items = list.as_array().unwrap().iter();
     items.map(|item| item[key].as_str().unwrap()).collect()
 }
@@ -37,9 +37,12 @@ fn a_ship_is_found_by_part_of_a_name_and_a_miss_has_a_hint() {
     let server = Server::start(&scratch, "game");
     let found = |name| server.get_with("api/ships", &[("q", name)]).json();
 
-    assert_eq!(each(&found("")["ships"], "name"), ["Tern", "Petrel"]);
-    assert_eq!(each(&found("PÉTR")["ships"], "id"), ["PDSD002_Petrel"]);
-    assert_eq!(each(&found("pdsd001")["ships"], "name"), ["Tern"]);
+    assert_eq!(strings_at(&found("")["ships"], "name"), ["Tern", "Petrel"]);
+    assert_eq!(
+        strings_at(&found("PÉTR")["ships"], "id"),
+        ["PDSD002_Petrel"]
+    );
+    assert_eq!(strings_at(&found("pdsd001")["ships"], "name"), ["Tern"]);
     assert_eq!(found("petrol")["ships"], json!([]));
     assert_eq!(found("petrol")["hint"], "nearest: Petrel, Tern");
 }
@@ -48,13 +51,13 @@ fn a_ship_is_found_by_part_of_a_name_and_a_miss_has_a_hint() {
 fn a_card_is_what_the_command_prints() {
     let scratch = install("demo");
     let server = Server::start(&scratch, "game");
-    let line = printed(&scratch, "ships game petrel --json");
+    let line = stdout_of(&scratch, "ships game petrel --json");
 
     let sheet = &server.get("api/ship?id=PDSD002_Petrel").json()["sheet"];
     assert_eq!(*sheet, serde_json::from_slice::<Value>(&line).unwrap());
     for route in ["api/ship", "api/ship-model", "ship"] {
-        let answer = server.get_with(route, &[("id", "PDSC001_Heron")]);
-        answer.refused(404, "PDSC001_Heron: this build has no such ship");
+        let response = server.get_with(route, &[("id", "PDSC001_Heron")]);
+        response.assert_error(404, "PDSC001_Heron: this build has no such ship");
     }
 }
 
@@ -73,9 +76,9 @@ fn each_download_of_a_ship_is_what_its_command_writes() {
 
             let hull = hull["id"].as_str().unwrap();
             let route = format!("ship?id={AVOCET}&hull={hull}&armor={armor}&download=true");
-            let answer = server.get(&route);
-            assert!(answer.bytes() == written, "{command}");
-            assert_contains(answer.header("content-disposition").unwrap(), AVOCET);
+            let response = server.get(&route);
+            assert!(response.bytes() == written, "{command}");
+            assert_contains(response.header("content-disposition").unwrap(), AVOCET);
             distinct.insert(written);
         }
     }
@@ -83,19 +86,19 @@ fn each_download_of_a_ship_is_what_its_command_writes() {
 }
 
 #[test]
-fn the_viewed_model_has_armour_and_follows_the_choice() {
+fn the_viewed_model_has_armor_and_follows_the_choice() {
     let scratch = install("ships/current");
     let server = Server::start(&scratch, "game");
 
     for hull in ["A", "B", "A"] {
         let options = format!("--hull {hull} --armor --max-texture 2048 -o -");
-        let exported = printed(&scratch, &format!("export-ship game {AVOCET} {options}"));
+        let exported = stdout_of(&scratch, &format!("export-ship game {AVOCET} {options}"));
         let viewed = server.get_with("ship", &[("id", AVOCET), ("hull", hull)]);
         assert!(viewed.bytes() == exported, "hull {hull}");
     }
     let unknown = server.get_with("ship", &[("id", AVOCET), ("hull", "Z")]);
-    let refusal = unknown.refused(404, "it has no hull Z");
-    assert_contains(refusal["hint"].as_str().unwrap(), "its hulls are");
+    let error = unknown.assert_error(404, "it has no hull Z");
+    assert_contains(error["hint"].as_str().unwrap(), "its hulls are");
 }
 
 #[test]
@@ -113,9 +116,9 @@ fn what_a_model_lacks_is_what_the_command_reports_and_stops_its_download() {
         }
     }
     let download = server.get(&format!("ship?id={AVOCET}&download=true"));
-    download.refused(404, model["failures"][0].as_str().unwrap());
+    download.assert_error(404, model["failures"][0].as_str().unwrap());
 
-    let labels = each(&model["legend"], "label");
+    let labels = strings_at(&model["legend"], "label");
     assert_eq!(labels[0], "≤14");
     assert_eq!(labels[8..], ["≤399", ">399 mm", "0 or ?"]);
 }
@@ -143,7 +146,7 @@ fn a_ship_is_not_downloaded_from_a_source_with_a_damaged_index() {
 
     let download = server.get(&format!("ship?id={AVOCET}&download=true"));
 
-    download.refused(422, "b.idx");
+    download.assert_error(422, "b.idx");
 }
 
 #[test]
@@ -172,7 +175,7 @@ fn a_model_that_lacks_its_color_says_so_and_is_not_downloaded() {
     assert_eq!(file["view"], "model");
     assert_contains(file["problem"].as_str().unwrap(), "Steel_a");
     assert!(preview.bytes().starts_with(b"glTF"));
-    download.refused(404, "Steel_a");
+    download.assert_error(404, "Steel_a");
 }
 
 #[test]
@@ -188,7 +191,7 @@ fn damaged_texts_are_an_error() {
     scratch.edit(&texts(1002), |content| content.truncate(40));
     let server = Server::start(&scratch, DEMO_PATCH);
     for route in ["api/ships", "api/ship?id=PDSD001_Tern", "api/notes"] {
-        server.get(route).refused(422, "global.mo");
+        server.get(route).assert_error(422, "global.mo");
     }
 }
 
@@ -209,9 +212,11 @@ fn nothing_that_is_made_from_an_encrypted_source_is_downloaded() {
     for route in [&ship, &model] {
         assert!(server.get(route).bytes().starts_with(b"glTF"));
         let download = server.get(&format!("{route}&download=true"));
-        download.refused(400, "the source is encrypted");
+        download.assert_error(400, "the source is encrypted");
     }
-    server.get("notes").refused(400, "the source is encrypted");
+    server
+        .get("notes")
+        .assert_error(400, "the source is encrypted");
     let described = server.get(&format!("api/{ship}")).json();
     assert_eq!(described["hulls"][0]["command"], Value::Null);
 }
@@ -219,7 +224,7 @@ fn nothing_that_is_made_from_an_encrypted_source_is_downloaded() {
 #[test]
 fn a_ship_named_like_markup_stays_text_and_has_a_card_without_a_model() {
     // The pickle's text is Latin-1 with escapes.
-    let pickled = MARKUP_SHOWN.replace(r"\u{202e}", r"\u202e");
+    let pickled = MARKUP_ESCAPED.replace(r"\u{202e}", r"\u202e");
     let scratch = patched(|data| {
         data[&pickled] = ship("Big", "Heavy");
         data[&pickled]["ShipUpgradeInfo"]["Stock"]["ucType"] = json!("_Hull");
@@ -227,8 +232,8 @@ fn a_ship_named_like_markup_stays_text_and_has_a_card_without_a_model() {
     let server = Server::start(&scratch, "new --changed-since old");
 
     let ships = &server.get("api/ships?q=img").json()["ships"];
-    assert_eq!(each(ships, "id"), [MARKUP]);
-    assert_eq!(each(ships, "name"), [MARKUP_SHOWN]);
+    assert_eq!(strings_at(ships, "id"), [MARKUP]);
+    assert_eq!(strings_at(ships, "name"), [MARKUP_ESCAPED]);
 
     let described = server.get_with("api/ship", &[("id", MARKUP)]).json();
     assert_eq!(described["sheet"]["hp_top"], 50000);
@@ -239,11 +244,11 @@ fn a_ship_named_like_markup_stays_text_and_has_a_card_without_a_model() {
         assert!(command.unwrap().ends_with("' -o _img_src_x____y______.glb"));
     }
     let model = server.get_with("api/ship-model", &[("id", MARKUP)]);
-    model.refused(404, "its hull Body names no model");
+    model.assert_error(404, "its hull Body names no model");
 
     let notes = server.get("api/notes").json();
     let title = &notes["sections"][0]["groups"][0]["lines"][0]["lines"][0]["spans"][0];
-    let text = format!("{MARKUP_SHOWN} (VIII Battleship)");
+    let text = format!("{MARKUP_ESCAPED} (VIII Battleship)");
     assert_eq!(
         *title,
         json!({"role": "ship", "text": text, "target": MARKUP})
@@ -263,7 +268,7 @@ fn each_download_of_the_notes_is_what_its_command_prints() {
         for route in ["notes", "notes?all=true"] {
             let described = server.get(&format!("api/{route}")).json();
             let command = described["command"].as_str().unwrap();
-            let markdown = printed(&scratch, command.strip_prefix("depack ").unwrap());
+            let markdown = stdout_of(&scratch, command.strip_prefix("depack ").unwrap());
             assert_eq!(server.get(route).bytes(), markdown, "{command}");
             distinct.insert(markdown);
         }
@@ -277,16 +282,22 @@ fn the_notes_have_verdicts_and_lead_to_ships_and_files() {
     let server = Server::start(&scratch, DEMO_PATCH);
     let sections = &server.get("api/notes").json()["sections"];
     let titles = ["Ships", "New entries", "Removed entries", "Texts", "Files"];
-    assert_eq!(each(sections, "title"), titles);
+    assert_eq!(strings_at(sections, "title"), titles);
 
     let tern = &sections[0]["groups"][0];
-    assert_eq!(each(&tern["heading"][0], "target"), ["PDSD001_Tern"]);
-    assert_eq!(each(&tern["lines"], "verdict"), ["nerf", "buff", "buff"]);
-    let speed = each(&tern["lines"][2]["spans"], "text");
+    assert_eq!(strings_at(&tern["heading"][0], "target"), ["PDSD001_Tern"]);
+    assert_eq!(
+        strings_at(&tern["lines"], "verdict"),
+        ["nerf", "buff", "buff"]
+    );
+    let speed = strings_at(&tern["lines"][2]["spans"], "text");
     assert_eq!(speed, ["speed 35 → 36.5 kn"]);
 
     let removed_ship = &sections[2]["groups"][0]["lines"][0]["lines"][0];
-    assert_eq!(each(&removed_ship["spans"], "role"), ["words", "code"]);
+    assert_eq!(
+        strings_at(&removed_ship["spans"], "role"),
+        ["words", "code"]
+    );
 
     let target =
         |sections: &Value| sections[4]["groups"][0]["lines"][0]["spans"][0]["target"].clone();
@@ -303,9 +314,9 @@ fn the_notes_are_filtered_by_verdict_and_by_words_folded_like_ship_names() {
         |query: &[(&str, &str)]| server.get_with("api/notes", query).json()["sections"].take();
 
     let buffs = filtered(&[("verdict", "buff")]);
-    assert_eq!(each(&buffs, "title"), ["Ships"]);
+    assert_eq!(strings_at(&buffs, "title"), ["Ships"]);
     assert_eq!(
-        each(&buffs[0]["groups"][0]["lines"], "verdict"),
+        strings_at(&buffs[0]["groups"][0]["lines"], "verdict"),
         ["buff", "buff"]
     );
 
@@ -313,7 +324,10 @@ fn the_notes_are_filtered_by_verdict_and_by_words_folded_like_ship_names() {
     let speed = filtered(&[("q", "TÉRN speeđ")]);
     let lines = speed[0]["groups"][0]["lines"].as_array().unwrap();
     assert_eq!(lines.len(), 1);
-    assert_eq!(each(&lines[0]["spans"], "text"), ["speed 35 → 36.5 kn"]);
+    assert_eq!(
+        strings_at(&lines[0]["spans"], "text"),
+        ["speed 35 → 36.5 kn"]
+    );
 
     let none = filtered(&[("q", "tern speed"), ("verdict", "nerf")]);
     assert_eq!(none, Value::Array(Vec::new()));
@@ -322,7 +336,7 @@ fn the_notes_are_filtered_by_verdict_and_by_words_folded_like_ship_names() {
 #[test]
 fn what_is_missing_for_ships_or_notes_is_named() {
     let scratch = install("demo");
-    scratch.write("listing.json", printed(&scratch, "ls game --json"));
+    scratch.write("listing.json", stdout_of(&scratch, "ls game --json"));
     scratch.write("files/a.txt", "a");
     scratch.ok("pack files bare.vpk");
     let no_data = "bare.vpk: it has no content/GameParams.data";
@@ -340,6 +354,6 @@ fn what_is_missing_for_ships_or_notes_is_named() {
     ];
     for (arguments, route, cause) in cases {
         let server = Server::start(&scratch, arguments);
-        server.get(route).refused(404, cause);
+        server.get(route).assert_error(404, cause);
     }
 }

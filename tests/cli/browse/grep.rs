@@ -1,9 +1,9 @@
-//! `api/grep`
+//! Tests the search of file contents in `api/grep`.
 
 use serde_json::{Value, json};
 
 use super::client::Server;
-use super::listed::{patched, serving};
+use super::{patched, serve_paths};
 use crate::support::assert_contains;
 use crate::support::index::Index;
 
@@ -12,28 +12,32 @@ fn matching(server: &Server, query: &str) -> Vec<String> {
     let mut paths = Vec::new();
     let mut cursor = json!(0);
     while cursor != Value::Null {
-        let answer = server.get(&format!("api/grep?{query}&cursor={cursor}"));
-        let answer = answer.json();
-        for found in answer["matches"].as_array().unwrap() {
+        let response = server.get(&format!("api/grep?{query}&cursor={cursor}"));
+        let response = response.json();
+        for found in response["matches"].as_array().unwrap() {
             paths.push(found["item"]["path"].as_str().unwrap().to_owned());
         }
-        cursor = answer["cursor"].clone();
+        cursor = response["cursor"].clone();
     }
     paths
 }
 
 #[test]
 fn text_is_plain_and_in_any_case_unless_asked_otherwise() {
-    let (_scratch, server) = serving(["a/R.1", "a/rx1", "b/r.1"]);
+    let (_scratch, server) = serve_paths(["a/R.1", "a/rx1", "b/r.1"]);
 
     assert_eq!(matching(&server, "q=r.1"), ["a/R.1", "b/r.1"]);
     assert_eq!(matching(&server, "q=r.1&case=true"), ["b/r.1"]);
     assert_eq!(matching(&server, "q=r.1&regex=true").len(), 3);
     assert_eq!(matching(&server, "q=r.1&path=a/"), ["a/R.1"]);
 
-    server.get("api/grep?q=(&regex=true").refused(400, "group");
-    server.get("api/grep?q=").refused(400, "no text");
-    server.get("api/grep?q=r&path=c/").refused(404, "folder");
+    server
+        .get("api/grep?q=(&regex=true")
+        .assert_error(400, "group");
+    server.get("api/grep?q=").assert_error(400, "no text");
+    server
+        .get("api/grep?q=r&path=c/")
+        .assert_error(404, "folder");
 }
 
 #[test]
@@ -47,10 +51,10 @@ fn a_match_shows_a_few_short_lines_and_damage_costs_one_file() {
         .with_first_file_damaged()
         .install();
 
-    let answer = Server::start(&scratch, "game").get("api/grep?q=needle");
-    let answer = answer.json();
-    let [binary, long, many] = answer["matches"].as_array().unwrap().as_slice() else {
-        panic!("{answer}");
+    let response = Server::start(&scratch, "game").get("api/grep?q=needle");
+    let response = response.json();
+    let [binary, long, many] = response["matches"].as_array().unwrap().as_slice() else {
+        panic!("{response}");
     };
     assert_eq!(binary["binary"], true);
     let excerpt = format!("…{}needle!{}…", "я".repeat(57), "я".repeat(59));
@@ -58,13 +62,13 @@ fn a_match_shows_a_few_short_lines_and_damage_costs_one_file() {
     let fifth = json!({"number": 10, "text": r"<b>needle \x1b"});
     assert_eq!(many["lines"][4], fifth);
     assert_eq!(many["more"], 3);
-    assert_contains(answer["failures"][0].as_str().unwrap(), "damaged: ");
+    assert_contains(response["failures"][0].as_str().unwrap(), "damaged: ");
 }
 
 #[test]
 fn the_cursor_leads_through_every_file_once() {
     let paths: Vec<_> = (1000..1700).map(|number| format!("f{number}")).collect();
-    let (_scratch, server) = serving(&paths);
+    let (_scratch, server) = serve_paths(&paths);
 
     let first = server.get("api/grep?q=f").json();
     assert_eq!(first["total"], 700);

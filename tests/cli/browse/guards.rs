@@ -1,8 +1,8 @@
-//! Who is answered, and what a browser may do with the answer.
+//! Who is answered, and what a browser may do with the response.
 
 use serde_json::json;
 
-use super::client::{Answer, Server};
+use super::client::{Response, Server};
 use crate::support::index::Index;
 use crate::support::{Scratch, assert_contains};
 
@@ -14,7 +14,7 @@ fn start() -> (Scratch, Server) {
     (scratch, server)
 }
 
-fn get_as(server: &Server, route: &str, headers: &str) -> Answer {
+fn get_as(server: &Server, route: &str, headers: &str) -> Response {
     server.send(server.head("GET", route, headers))
 }
 
@@ -43,9 +43,9 @@ fn nothing_is_answered_without_the_whole_token() {
         let request = server.head("GET", route, "");
         assert_eq!(server.send(&request).status, 200);
         for wrong in &wrong_tokens {
-            let answer = server.send(request.replace(token, wrong));
-            answer.refused(403, "lacks the right token");
-            assert!(!answer.text().contains(token));
+            let response = server.send(request.replace(token, wrong));
+            response.assert_error(403, "lacks the right token");
+            assert!(!response.text().contains(token));
         }
     }
 }
@@ -66,7 +66,7 @@ fn only_the_own_host_is_answered() {
         "Host: 127.0.0.1\r\n".into(),
         format!("{own}Host: other.invalid\r\n"),
     ] {
-        with(&host).refused(403, "for another host");
+        with(&host).assert_error(403, "for another host");
     }
 }
 
@@ -89,9 +89,9 @@ fn another_site_is_refused_even_with_the_token() {
         "Sec-Fetch-Site: cross-site\r\n",
         "Sec-Fetch-Site: same-site\r\n",
     ] {
-        get_as(&server, "api/source", header).refused(403, "from another site");
+        get_as(&server, "api/source", header).assert_error(403, "from another site");
         let post = server.head("POST", "api/reload", header);
-        server.send(post).refused(403, "from another site");
+        server.send(post).assert_error(403, "from another site");
     }
 }
 
@@ -111,12 +111,12 @@ fn no_answer_is_sniffed_stored_framed_or_tells_of_its_address() {
     answers.push(server.get("nothing"));
     answers.push(server.send("nonsense\r\n\r\n"));
 
-    for answer in answers {
-        assert_eq!(answer.header("x-content-type-options"), Some("nosniff"));
-        assert_eq!(answer.header("referrer-policy"), Some("no-referrer"));
-        assert_eq!(answer.header("cache-control"), Some("no-store"));
-        assert_eq!(answer.header("access-control-allow-origin"), None);
-        let policy = answer.header("content-security-policy").unwrap();
+    for response in answers {
+        assert_eq!(response.header("x-content-type-options"), Some("nosniff"));
+        assert_eq!(response.header("referrer-policy"), Some("no-referrer"));
+        assert_eq!(response.header("cache-control"), Some("no-store"));
+        assert_eq!(response.header("access-control-allow-origin"), None);
+        let policy = response.header("content-security-policy").unwrap();
         assert_contains(policy, "default-src 'none'");
         assert_contains(policy, "frame-ancestors 'none'");
         assert!(!policy.contains("unsafe"), "{policy}");
@@ -127,8 +127,11 @@ fn no_answer_is_sniffed_stored_framed_or_tells_of_its_address() {
 fn only_the_own_files_of_the_page_may_run() {
     let (_scratch, server) = start();
     let policy = |route| {
-        let answer = server.get(route);
-        answer.header("content-security-policy").unwrap().to_owned()
+        let response = server.get(route);
+        response
+            .header("content-security-policy")
+            .unwrap()
+            .to_owned()
     };
 
     assert_contains(&policy(""), "script-src 'self';");
@@ -148,7 +151,7 @@ fn no_address_leads_to_a_file_on_disk() {
         "files/../main.js",
         "%2e%2e/a",
     ] {
-        server.get(route).refused(404, "nothing answers");
+        server.get(route).assert_error(404, "nothing answers");
     }
 }
 
@@ -160,9 +163,9 @@ fn only_a_post_changes_anything() {
     let ask = |method, route| server.send(server.head(method, route, &length) + &body);
 
     for method in ["PUT", "DELETE", "OPTIONS", "PATCH"] {
-        ask(method, "api/extract").refused(501, "only GET and POST");
+        ask(method, "api/extract").assert_error(501, "only GET and POST");
     }
-    ask("GET", "api/reload").refused(404, "nothing answers GET");
+    ask("GET", "api/reload").assert_error(404, "nothing answers GET");
     assert_eq!(ask("GET", "api/extract").json()["state"], "idle");
     assert!(!scratch.exists("out"));
 

@@ -3,7 +3,7 @@
 use std::io::{BufReader, Read, Write};
 use std::net::{Shutdown, TcpStream};
 
-use super::client::{Answer, Server};
+use super::client::{Response, Server};
 use crate::support::index::Index;
 use crate::support::{MIB, Scratch};
 
@@ -25,9 +25,9 @@ fn stall(server: &Server) -> TcpStream {
 /// The status that a stalled request gets once it is whole. None if the server has hung up.
 fn finish(mut stream: TcpStream) -> Option<u16> {
     _ = stream.write_all(b"\r\n");
-    let mut answer = String::new();
-    _ = stream.read_to_string(&mut answer);
-    answer.split(' ').nth(1)?.parse().ok()
+    let mut response = String::new();
+    _ = stream.read_to_string(&mut response);
+    response.split(' ').nth(1)?.parse().ok()
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn a_head_has_a_limit() {
     };
 
     assert_eq!(with_cookie(60 << 10).status, 200);
-    with_cookie(64 << 10).refused(431, "over the limit of 65536 bytes");
+    with_cookie(64 << 10).assert_error(431, "over the limit of 65536 bytes");
 }
 
 #[test]
@@ -54,7 +54,9 @@ fn a_body_past_the_limit_is_refused_unread() {
     let largest = head(limit) + &" ".repeat(16 * MIB);
     assert_eq!(server.send(largest).status, 200);
     for length in [limit + 1, u64::MAX] {
-        server.send(head(length)).refused(413, "over the limit");
+        server
+            .send(head(length))
+            .assert_error(413, "over the limit");
     }
 }
 
@@ -82,7 +84,7 @@ fn a_malformed_request_is_told_its_fault() {
         let mut stream = server.connect();
         stream.write_all(request.as_bytes()).unwrap();
         stream.shutdown(Shutdown::Write).unwrap();
-        Answer::read(&mut BufReader::new(stream)).refused(status, cause);
+        Response::read(&mut BufReader::new(stream)).assert_error(status, cause);
     }
     assert_eq!(server.get("api/status").status, 200);
 }
@@ -96,7 +98,7 @@ fn one_connection_serves_many_requests() {
 
     for _ in 0..3 {
         stream.get_mut().write_all(request.as_bytes()).unwrap();
-        assert_eq!(Answer::read(&mut stream).json()["files"], 1);
+        assert_eq!(Response::read(&mut stream).json()["files"], 1);
     }
 }
 
@@ -106,7 +108,7 @@ fn a_request_that_never_ends_is_given_up() {
     let mut silent = server.connect();
     let stalled = stall(&server);
 
-    Answer::read(&mut BufReader::new(stalled)).refused(408, "within 10 seconds");
+    Response::read(&mut BufReader::new(stalled)).assert_error(408, "within 10 seconds");
     assert_eq!(silent.read(&mut [0]).unwrap(), 0);
 }
 

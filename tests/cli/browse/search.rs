@@ -1,9 +1,9 @@
-//! `api/search`
+//! Tests the search of paths in `api/search`.
 
 use serde_json::{Value, json};
 
 use super::client::Server;
-use super::listed::{column, patched, serving};
+use super::{column, patched, serve_paths};
 
 const PATHS: [&str; 6] = [
     "content/Ship/Yamato_a.dds",
@@ -20,7 +20,7 @@ fn search(server: &Server, text: &str) -> Value {
 
 #[test]
 fn a_search_finds_all_its_words_in_any_case_or_else_a_glob() {
-    let (_scratch, server) = serving(PATHS);
+    let (_scratch, server) = serve_paths(PATHS);
     let cases: [(&str, &[&str]); 10] = [
         ("YAMATO", &["Yamato_a.dds", "yamato.xml"]),
         (" xml  ship ", &["yamato.xml"]),
@@ -45,12 +45,12 @@ fn a_search_finds_all_its_words_in_any_case_or_else_a_glob() {
     let page = server.get("api/search?q=gui&offset=3&limit=2").json();
     assert_eq!(page["total"], 4);
     assert_eq!(column(&page, "name"), json!(["Флаг.txt"]));
-    server.get("api/search?q=[x").refused(400, "glob");
+    server.get("api/search?q=[x").assert_error(400, "glob");
 }
 
 #[test]
 fn a_pasted_path_names_its_file_or_folder() {
-    let (_scratch, server) = serving(PATHS);
+    let (_scratch, server) = serve_paths(PATHS);
     for pasted in [
         "gui/flags/Japan.png",
         r"GUI\Flags\japan.PNG",
@@ -60,9 +60,9 @@ fn a_pasted_path_names_its_file_or_folder() {
         "'/home/me/out/gui/flags/Japan.png'",
         "./gui//flags/Japan.png",
     ] {
-        let answer = search(&server, pasted);
-        assert_eq!(answer["exact"]["path"], "gui/flags/Japan.png", "{pasted}");
-        assert_eq!(column(&answer, "name"), json!(["Japan.png"]), "{pasted}");
+        let response = search(&server, pasted);
+        assert_eq!(response["exact"]["path"], "gui/flags/Japan.png", "{pasted}");
+        assert_eq!(column(&response, "name"), json!(["Japan.png"]), "{pasted}");
     }
 
     assert_eq!(search(&server, r"res\GUI\")["exact"]["path"], "gui/");
@@ -75,7 +75,7 @@ fn a_pasted_path_names_its_file_or_folder() {
 
 #[test]
 fn names_like_markup_or_with_odd_bytes_are_found_and_come_back_as_text() {
-    let (_scratch, server) = serving([&b"<script>&amp;.svg"[..], b"caf\xe9\x1b%41.txt"]);
+    let (_scratch, server) = serve_paths([&b"<script>&amp;.svg"[..], b"caf\xe9\x1b%41.txt"]);
 
     let markup = search(&server, "<SCRIPT>");
     assert_eq!(column(&markup, "label"), json!(["<script>&amp;.svg"]));
@@ -88,7 +88,7 @@ fn names_like_markup_or_with_odd_bytes_are_found_and_come_back_as_text() {
 #[test]
 fn a_search_of_many_files_gives_what_ls_gives() {
     let paths = (0..4200).map(|number| format!("{}/{number}.x", number % 7));
-    let (scratch, server) = serving(paths);
+    let (scratch, server) = serve_paths(paths);
 
     let rows = scratch.ok("ls game *99* --json").json_lines();
     let listed: Value = rows.iter().map(|row| row["path"].clone()).collect();
@@ -101,7 +101,7 @@ fn a_search_of_many_files_gives_what_ls_gives() {
 fn a_glob_with_rare_text_finds_what_ls_finds() {
     let filler = (0..200).map(|number| format!("filler/{number}"));
     let rare = ["a/Tern/hull.dds", "b/tern/cafe\u{301}.dd0", "tern.xml"];
-    let (scratch, server) = serving(filler.chain(rare.map(String::from)));
+    let (scratch, server) = serve_paths(filler.chain(rare.map(String::from)));
 
     for glob in [
         "*TERN*",
@@ -117,7 +117,7 @@ fn a_glob_with_rare_text_finds_what_ls_finds() {
         assert_eq!(column(&search(&server, glob), "path"), listed, "{glob}");
     }
     assert_eq!(search(&server, "*nowhere*")["total"], 0);
-    server.get("api/search?q=tern[x").refused(400, "glob");
+    server.get("api/search?q=tern[x").assert_error(400, "glob");
 }
 
 #[test]

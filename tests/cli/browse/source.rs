@@ -19,7 +19,7 @@ fn the_address_leads_to_the_page() {
     );
     server
         .get("no.js")
-        .refused(404, "nothing answers GET no.js");
+        .assert_error(404, "nothing answers GET no.js");
 }
 
 #[test]

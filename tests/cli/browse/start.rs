@@ -15,7 +15,7 @@ const ENCRYPTED: &str = "v2-zstd-encrypted.vpk";
 fn the_address_is_all_that_is_printed_even_when_quiet() {
     let scratch = Scratch::with("demo");
     let mut command = scratch.command("-q browse demo --no-open");
-    let mut server = Server::of(command.stderr(Stdio::piped()));
+    let mut server = Server::spawn(command.stderr(Stdio::piped()));
     assert_eq!(server.get("api/source").status, 200);
 
     server.process.kill().unwrap();
@@ -63,7 +63,7 @@ fn wows_is_the_installed_game() {
     let scratch = Scratch::with("demo");
     let mut command = scratch.command("browse wows -q --no-open");
 
-    let server = Server::of(command.env("DEPACK_GAME", "demo"));
+    let server = Server::spawn(command.env("DEPACK_GAME", "demo"));
 
     assert_eq!(server.get("api/source").json()["name"], "demo");
 }
@@ -121,14 +121,14 @@ mod browser {
     use std::{fs, thread};
 
     use super::*;
-    use crate::browse::client::{Answer, PATIENCE};
+    use crate::browse::client::{Response, TIMEOUT};
     use crate::support::{Ran, assert_contains};
 
     /// With `bin` as the only folder of programs, so that no real browser starts.
     fn start(scratch: &Scratch) -> Server {
         let mut command = scratch.command("browse demo");
         command.env_clear().env("PATH", scratch.path("bin"));
-        Server::of(command.stderr(Stdio::piped()))
+        Server::spawn(command.stderr(Stdio::piped()))
     }
 
     /// Starts the page with a stand-in for the browser, and returns the address that this was given.
@@ -144,11 +144,11 @@ mod browser {
         let (sender, asked) = mpsc::channel();
         let pipe = scratch.path("asked");
         thread::spawn(move || sender.send(fs::read_to_string(pipe).unwrap()));
-        let address = asked.recv_timeout(PATIENCE).unwrap();
+        let address = asked.recv_timeout(TIMEOUT).unwrap();
         (server, address.trim_end().to_owned())
     }
 
-    fn visit(server: &Server, address: &str) -> Answer {
+    fn visit(server: &Server, address: &str) -> Response {
         let host = format!("127.0.0.1:{}", server.port);
         let path = address.strip_prefix(&format!("http://{host}")).unwrap();
         server.send(format!("GET {path} HTTP/1.1\r\nHost: {host}\r\n\r\n"))
@@ -159,7 +159,7 @@ mod browser {
         let scratch = Scratch::with("demo");
         let (server, address) = start_with_browser(&scratch);
         assert!(!address.contains(&server.token));
-        visit(&server, &format!("{address}api/source")).refused(403, "token");
+        visit(&server, &format!("{address}api/source")).assert_error(403, "token");
 
         let redirect = visit(&server, &address);
 
@@ -168,7 +168,7 @@ mod browser {
         assert_eq!(visit(&server, page).bytes(), server.get("").bytes());
         let source = visit(&server, &format!("{page}api/source"));
         assert_eq!(source.json()["name"], "demo");
-        visit(&server, &format!("{address}api/source")).refused(403, "token");
+        visit(&server, &format!("{address}api/source")).assert_error(403, "token");
     }
 
     #[test]
@@ -180,8 +180,8 @@ mod browser {
 
         let second = visit(&server, &address);
 
-        second.refused(403, "was used already");
-        visit(&server, &format!("{page}api/source")).refused(403, "token");
+        second.assert_error(403, "was used already");
+        visit(&server, &format!("{page}api/source")).assert_error(403, "token");
         assert!(!page.contains(&server.token));
         assert_eq!(server.get("api/source").status, 200);
     }

@@ -27,8 +27,8 @@ fn is_stale(server: &Server) -> bool {
 
 #[track_caller]
 fn assert_refused_as_stale(server: &Server, route: &str) {
-    let refusal = server.get(route).refused(409, "has changed on disk");
-    assert_eq!(refusal["stale"], true);
+    let error = server.get(route).assert_error(409, "has changed on disk");
+    assert_eq!(error["stale"], true);
 }
 
 #[track_caller]
@@ -143,9 +143,9 @@ fn nothing_is_extracted_from_a_stale_game() {
     Index::of(["b.txt"]).save(&scratch, "b");
 
     let everything = json!({"paths": [""], "convert": false, "changed": false});
-    let answer = server.post("api/extract", &everything);
+    let response = server.post("api/extract", &everything);
 
-    answer.refused(409, "has changed on disk");
+    response.assert_error(409, "has changed on disk");
     assert!(!scratch.exists("out"));
 }
 

@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader, Seek, SeekFrom, Write};
 
-use super::{Served, read_fixture};
-use crate::browse::client::Answer;
+use super::{ServedFolder, read_fixture};
+use crate::browse::client::Response;
 use crate::support::index::Index;
 use crate::support::{MIB, Scratch, assert_contains, noise};
 
@@ -18,18 +18,18 @@ fn every_route_refuses_a_file_whose_checksum_is_wrong() {
     ] {
         let content = read_fixture(fixture);
         let index = Index::empty().with("bad", &content).with("good", &content);
-        let served = Served::index(index.with_first_file_damaged());
+        let served = ServedFolder::from_index(index.with_first_file_damaged());
         let said = served.scratch.run("cat game bad", 2);
 
         for route in routes.into_iter().chain(["raw", "converted"]) {
-            let refusal = served.ask(route, "bad").refused(422, "bad: ");
-            said.says(refusal["error"].as_str().unwrap());
+            let error = served.get_file(route, "bad").assert_error(422, "bad: ");
+            said.says(error["error"].as_str().unwrap());
         }
-        let facts = served.ask("api/file", "bad").json();
-        said.says(facts["problem"].as_str().unwrap());
-        assert_eq!(facts["size"], content.len());
-        assert!(facts["converted"].is_null());
-        assert!(served.ask("raw", "good").bytes() == content);
+        let info = served.get_file("api/file", "bad").json();
+        said.says(info["problem"].as_str().unwrap());
+        assert_eq!(info["size"], content.len());
+        assert!(info["converted"].is_null());
+        assert!(served.get_file("raw", "good").bytes() == content);
     }
 }
 
@@ -43,23 +43,27 @@ fn a_file_that_is_cut_short_falls_back_to_hex_and_says_why() {
         "params/protocol2.data",
     ] {
         let cut = &read_fixture(fixture)[..150];
-        let served = Served::index(Index::empty().with("cut", cut));
+        let served = ServedFolder::from_index(Index::empty().with("cut", cut));
 
-        let facts = served.ask("api/file", "cut").json();
+        let info = served.get_file("api/file", "cut").json();
 
-        assert_eq!(facts["view"], "hex", "{fixture}");
-        assert_contains(facts["problem"].as_str().expect(fixture), "cut: ");
-        served.ask("converted", "cut").refused(422, "cut: ");
-        assert_eq!(served.ask("raw", "cut").bytes(), cut);
+        assert_eq!(info["view"], "hex", "{fixture}");
+        assert_contains(info["problem"].as_str().expect(fixture), "cut: ");
+        served
+            .get_file("converted", "cut")
+            .assert_error(422, "cut: ");
+        assert_eq!(served.get_file("raw", "cut").bytes(), cut);
     }
 }
 
 #[test]
 fn a_large_damaged_file_is_refused_before_its_first_byte() {
     let index = Index::empty().with("large.bin", vec![7; 17 * MIB]);
-    let served = Served::index(index.with_first_file_damaged());
+    let served = ServedFolder::from_index(index.with_first_file_damaged());
 
-    served.ask("raw", "large.bin").refused(422, "large.bin: ");
+    served
+        .get_file("raw", "large.bin")
+        .assert_error(422, "large.bin: ");
 }
 
 #[test]
@@ -69,9 +73,9 @@ fn a_download_is_broken_off_if_its_volume_changes_meanwhile() {
     scratch.write("in/large.bin", &content);
     scratch.create_folder("game");
     scratch.ok("pack in game/a.idx");
-    let served = Served::start(scratch, "game");
+    let served = ServedFolder::start(scratch, "game");
 
-    // Once the answer has begun, the file has passed its check. Unread, it stalls long before its end.
+    // Once the response has begun, the file has passed its check. Unread, it stalls long before its end.
     let mut stream = served.server.connect();
     let request = served.server.head("GET", "raw?path=large.bin", "");
     stream.write_all(request.as_bytes()).unwrap();
@@ -81,10 +85,10 @@ fn a_download_is_broken_off_if_its_volume_changes_meanwhile() {
     let mut volume = File::options().write(true).open(volume).unwrap();
     volume.seek(SeekFrom::End(-1000)).unwrap();
     volume.write_all(b"an update").unwrap();
-    let answer = Answer::read(&mut input);
+    let response = Response::read(&mut input);
 
-    assert_eq!(answer.status, 200);
-    assert!(!answer.is_whole);
-    assert!(answer.body.len() < content.len());
-    assert!(content.starts_with(&answer.body));
+    assert_eq!(response.status, 200);
+    assert!(!response.is_complete);
+    assert!(response.body.len() < content.len());
+    assert!(content.starts_with(&response.body));
 }

@@ -1,6 +1,6 @@
 //! Whole files, and the headers that they come with.
 
-use super::{Served, index_of_fixtures};
+use super::{ServedFolder, index_of_fixtures};
 use crate::support::index::Index;
 use crate::support::{MIB, Scratch, assert_contains, noise};
 
@@ -11,11 +11,11 @@ fn every_file_downloads_as_cat_writes_it() {
         scratch.copy(source, "source");
         scratch.ok("extract source -O out");
         let files = scratch.tree("out");
-        let served = Served::start(scratch, "source");
+        let served = ServedFolder::start(scratch, "source");
 
         assert!(!files.is_empty());
         for (path, content) in files {
-            assert!(served.ask("raw", &path).bytes() == content, "{path}");
+            assert!(served.get_file("raw", &path).bytes() == content, "{path}");
         }
     }
 }
@@ -36,17 +36,17 @@ fn every_kind_downloads_as_cat_converts_it() {
             "application/json",
         ),
     ];
-    let served = Served::index(index_of_fixtures(&cases.map(|(path, ..)| path)));
+    let served = ServedFolder::from_index(index_of_fixtures(&cases.map(|(path, ..)| path)));
 
     for (path, extension, media_type) in cases {
         let written = served.scratch.ok(&format!("cat game {path} --convert"));
-        let answer = served.ask("converted?download=true", path);
+        let response = served.get_file("converted?download=true", path);
 
-        assert!(answer.bytes() == written.bytes, "{path}");
-        assert_eq!(answer.header("content-type"), Some(media_type));
+        assert!(response.bytes() == written.bytes, "{path}");
+        assert_eq!(response.header("content-type"), Some(media_type));
         let name = path.rsplit('/').next().unwrap();
         let disposition = format!("attachment; filename*=UTF-8''{name}.{extension}");
-        assert_eq!(answer.header("content-disposition"), Some(&*disposition));
+        assert_eq!(response.header("content-disposition"), Some(&*disposition));
     }
 }
 
@@ -54,42 +54,45 @@ fn every_kind_downloads_as_cat_converts_it() {
 fn the_games_own_data_converts_as_with_cat_whatever_it_holds() {
     let path = "content/GameParams.data";
     for fixture in ["params/protocol2.data", "params/UIParams.data"] {
-        let served = Served::index(Index::empty().with(path, super::read_fixture(fixture)));
+        let served =
+            ServedFolder::from_index(Index::empty().with(path, super::read_fixture(fixture)));
 
         let written = served.scratch.ok(&format!("cat game {path} --convert"));
 
-        assert!(served.ask("converted", path).bytes() == written.bytes);
+        assert!(served.get_file("converted", path).bytes() == written.bytes);
     }
 }
 
 #[test]
 fn what_does_not_convert_is_refused_with_the_reason() {
     let index = index_of_fixtures(&["sound/pcm.wem", "sound/mixed.bnk"]);
-    let served = Served::index(index.with("a.txt", "text"));
+    let served = ServedFolder::from_index(index.with("a.txt", "text"));
 
     for (path, status, cause) in [
         ("a.txt", 415, "a.txt: it is not of a kind that has a"),
         ("sound/pcm.wem", 422, "its codec is PCM"),
         ("sound/mixed.bnk", 422, "need a folder"),
     ] {
-        served.ask("converted", path).refused(status, cause);
+        served
+            .get_file("converted", path)
+            .assert_error(status, cause);
     }
 }
 
 #[test]
 fn a_file_too_large_to_hold_is_streamed_whole() {
     let content = noise(4099).repeat(17 * MIB / 4099);
-    let served = Served::index(Index::empty().with("large.bin", &content));
+    let served = ServedFolder::from_index(Index::empty().with("large.bin", &content));
 
-    let answer = served.ask("raw", "large.bin");
+    let response = served.get_file("raw", "large.bin");
 
-    assert_eq!(answer.header("transfer-encoding"), Some("chunked"));
-    assert!(answer.bytes() == content);
+    assert_eq!(response.header("transfer-encoding"), Some("chunked"));
+    assert!(response.bytes() == content);
 }
 
 #[test]
 fn only_an_exact_path_of_a_file_is_found() {
-    let served = Served::index(Index::of(["gui/a.txt"]));
+    let served = ServedFolder::from_index(Index::of(["gui/a.txt"]));
 
     for path in [
         "",
@@ -100,10 +103,12 @@ fn only_an_exact_path_of_a_file_is_found() {
         "../game/a.idx",
     ] {
         for route in ["raw", "api/file", "api/text"] {
-            served.ask(route, path).refused(404, "no such file");
+            served
+                .get_file(route, path)
+                .assert_error(404, "no such file");
         }
     }
-    served.server.get("raw").refused(400, "path");
+    served.server.get("raw").assert_error(400, "path");
 }
 
 #[test]
@@ -111,7 +116,7 @@ fn markup_from_an_archive_is_never_served_as_something_that_runs() {
     let html = "<!doctype html><script>alert(1)</script>";
     let svg = "<svg xmlns='http://www.w3.org/2000/svg'><script>alert(1)</script></svg>";
     let index = Index::empty().with("a.html", html).with("a.js", "alert(1)");
-    let served = Served::index(index.with("a.svg", svg).with("html.svg", html));
+    let served = ServedFolder::from_index(index.with("a.svg", svg).with("html.svg", html));
 
     for (route, path, media_type) in [
         ("raw", "a.html", "application/octet-stream"),
@@ -121,11 +126,11 @@ fn markup_from_an_archive_is_never_served_as_something_that_runs() {
         ("thumb", "a.svg", "image/svg+xml"),
         ("api/text", "a.html", "application/json"),
     ] {
-        let answer = served.ask(route, path);
+        let response = served.get_file(route, path);
 
-        assert_eq!(answer.header("content-type"), Some(media_type), "{path}");
-        assert_eq!(answer.header("x-content-type-options"), Some("nosniff"));
-        let policy = answer.header("content-security-policy").unwrap();
+        assert_eq!(response.header("content-type"), Some(media_type), "{path}");
+        assert_eq!(response.header("x-content-type-options"), Some("nosniff"));
+        let policy = response.header("content-security-policy").unwrap();
         assert_contains(policy, "default-src 'none';");
         assert_contains(policy, " sandbox;");
     }
@@ -139,15 +144,15 @@ fn any_name_stays_text_in_a_header() {
         (b"a\r\nX-Evil: 1", "a\r\nX-Evil: 1", "a%0D%0AX-Evil%3A%201"),
         (b"caf\xe9 5%", "caf%E9 5%25", "caf%EF%BF%BD%205%25"),
     ];
-    let served = Served::index(Index::of(cases.map(|(path, ..)| path)));
+    let served = ServedFolder::from_index(Index::of(cases.map(|(path, ..)| path)));
 
     for (path, key, name) in cases {
-        let answer = served.ask("raw?download=true", key);
+        let response = served.get_file("raw?download=true", key);
 
-        assert_eq!(answer.bytes(), path);
+        assert_eq!(response.bytes(), path);
         let disposition = format!("attachment; filename*=UTF-8''{name}");
-        assert_eq!(answer.header("content-disposition"), Some(&*disposition));
-        assert_eq!(answer.header("x-evil"), None);
-        assert_eq!(served.ask("api/file", key).json()["item"]["path"], key);
+        assert_eq!(response.header("content-disposition"), Some(&*disposition));
+        assert_eq!(response.header("x-evil"), None);
+        assert_eq!(served.get_file("api/file", key).json()["item"]["path"], key);
     }
 }

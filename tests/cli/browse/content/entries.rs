@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Served, index_of_fixtures, read_fixture};
+use super::{ServedFolder, index_of_fixtures, read_fixture};
 use crate::support::index::Index;
 use crate::support::{MIB, Scratch, assert_contains};
 
@@ -23,18 +23,19 @@ fn change_of<'a>(page: &'a Value, name: &str) -> Option<&'a str> {
 
 #[test]
 fn the_entries_are_those_of_the_converted_file() {
-    let catalogue = "demo/bin/1002/res/texts/ru/LC_MESSAGES/global.mo";
-    let index = index_of_fixtures(&[catalogue, "params/protocol2.data"]);
-    let served = Served::index(index.with(GAME_DATA, read_fixture("params/protocol4.data")));
+    let catalog = "demo/bin/1002/res/texts/ru/LC_MESSAGES/global.mo";
+    let index = index_of_fixtures(&[catalog, "params/protocol2.data"]);
+    let served =
+        ServedFolder::from_index(index.with(GAME_DATA, read_fixture("params/protocol4.data")));
 
-    for path in [catalogue, "params/protocol2.data", GAME_DATA] {
+    for path in [catalog, "params/protocol2.data", GAME_DATA] {
         let converted = served
             .scratch
             .ok(&format!("cat game {path} --convert"))
             .json();
         let converted = converted.as_object().unwrap();
 
-        let page = served.ask("api/entries", path).json();
+        let page = served.get_file("api/entries", path).json();
 
         assert_eq!(names(&page), Vec::from_iter(converted.keys()));
         for (name, value) in converted {
@@ -48,31 +49,33 @@ fn the_entries_are_those_of_the_converted_file() {
 
 #[test]
 fn entries_are_found_by_words_of_their_name_or_type_and_come_in_pages() {
-    let served = Served::start(Scratch::with("demo"), "demo");
+    let served = ServedFolder::start(Scratch::with("demo"), "demo");
 
-    let found = served.ask("api/entries?q=SHIP+pdsd", GAME_DATA).json();
+    let found = served.get_file("api/entries?q=SHIP+pdsd", GAME_DATA).json();
     let second = served
-        .ask("api/entries?q=SHIP+pdsd&offset=1&limit=5", GAME_DATA)
+        .get_file("api/entries?q=SHIP+pdsd&offset=1&limit=5", GAME_DATA)
         .json();
 
     assert_eq!(names(&found), ["PDSD001_Tern", "PDSD002_Petrel"]);
     assert_eq!(names(&second), ["PDSD002_Petrel"]);
     assert_eq!(second["total"], 2);
     served
-        .ask("api/entry?name=Nobody", GAME_DATA)
-        .refused(404, "it has no entry Nobody");
+        .get_file("api/entry?name=Nobody", GAME_DATA)
+        .assert_error(404, "it has no entry Nobody");
     served
-        .ask("api/entries", "gui/hud.xml")
-        .refused(415, "not game data or translations");
+        .get_file("api/entries", "gui/hud.xml")
+        .assert_error(415, "not game data or translations");
 }
 
 #[test]
 fn entries_are_marked_with_what_a_patch_did_to_them() {
-    let served = Served::patch();
+    let served = ServedFolder::demo_patch();
 
-    let all = served.ask("api/entries", GAME_DATA).json();
-    let changed = served.ask("api/entries?changed=true", GAME_DATA).json();
-    let old = served.ask("api/entries?side=old", GAME_DATA).json();
+    let all = served.get_file("api/entries", GAME_DATA).json();
+    let changed = served
+        .get_file("api/entries?changed=true", GAME_DATA)
+        .json();
+    let old = served.get_file("api/entries?side=old", GAME_DATA).json();
 
     assert_eq!(change_of(&changed, "PDSD001_Tern"), Some("modified"));
     assert_eq!(change_of(&changed, "PDSD002_Petrel"), Some("added"));
@@ -82,7 +85,7 @@ fn entries_are_marked_with_what_a_patch_did_to_them() {
     assert!(!names(&old).contains(&"PDSD002_Petrel"));
     for side in ["new", "old"] {
         let route = format!("api/entry?name=PDSD001_Tern&side={side}");
-        let entry = served.ask(&route, GAME_DATA).json();
+        let entry = served.get_file(&route, GAME_DATA).json();
         assert_contains(entry["diff"].as_str().unwrap(), "35.0 -> 36.5");
     }
 }
@@ -93,9 +96,9 @@ fn entries_are_listed_unmarked_if_the_old_side_is_damaged() {
     scratch.rename("game", "before");
     let index = Index::empty().with("a.data", read_fixture("params/protocol2.data"));
     index.save(&scratch, "a");
-    let served = Served::start(scratch, "game --changed-since before");
+    let served = ServedFolder::start(scratch, "game --changed-since before");
 
-    let page = served.ask("api/entries", "a.data").json();
+    let page = served.get_file("api/entries", "a.data").json();
 
     assert_eq!(change_of(&page, names(&page)[0]), None);
     assert_contains(page["problem"].as_str().unwrap(), "not compared");
@@ -106,9 +109,9 @@ fn a_long_entry_is_cut() {
     let text = vec![b'x'; 5 * MIB];
     let length = (text.len() as u32).to_le_bytes();
     let pickle = [&b"%bin\x80\x02}X\x01\0\0\0aX"[..], &length, &text, b"s."].concat();
-    let served = Served::index(Index::empty().with("a.data", pickle));
+    let served = ServedFolder::from_index(Index::empty().with("a.data", pickle));
 
-    let entry = served.ask("api/entry?name=a", "a.data").json();
+    let entry = served.get_file("api/entry?name=a", "a.data").json();
 
     assert_eq!(entry["truncated"], json!(true));
     assert_eq!(entry["json"].as_str().unwrap().len(), 4 * MIB);

@@ -2,19 +2,19 @@
 
 use std::io::Cursor;
 
-use super::{Served, grey_texture, index_of_fixtures};
-use crate::browse::client::Answer;
+use super::{ServedFolder, gray_texture, index_of_fixtures};
+use crate::browse::client::Response;
 use crate::support::index::Index;
 use crate::support::{Scratch, assert_contains};
 
 #[derive(Debug, PartialEq)]
 struct Square {
     side: u32,
-    grey: u8,
+    gray: u8,
 }
 
-fn square_in(answer: &Answer) -> Square {
-    let decoder = png::Decoder::new(Cursor::new(answer.bytes()));
+fn square_in(response: &Response) -> Square {
+    let decoder = png::Decoder::new(Cursor::new(response.bytes()));
     let mut reader = decoder.read_info().unwrap();
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     let frame = reader.next_frame(&mut pixels).unwrap();
@@ -22,33 +22,34 @@ fn square_in(answer: &Answer) -> Square {
     assert_eq!(frame.width, frame.height);
     Square {
         side: frame.width,
-        grey: pixels[0],
+        gray: pixels[0],
     }
 }
 
-/// Each level is half as wide as the one before, and all of one grey.
-fn levels(side: u32, greys: &[u8]) -> Vec<u8> {
+/// Each level is half as wide as the one before, and all of one gray.
+fn levels(side: u32, grays: &[u8]) -> Vec<u8> {
     let mut pixels = Vec::new();
-    for (level, &grey) in greys.iter().enumerate() {
-        pixels.extend(vec![grey; (side as usize >> level).pow(2)]);
+    for (level, &gray) in grays.iter().enumerate() {
+        pixels.extend(vec![gray; (side as usize >> level).pow(2)]);
     }
-    grey_texture(side, side, greys.len() as u32, &pixels)
+    gray_texture(side, side, grays.len() as u32, &pixels)
 }
 
 #[test]
 fn a_thumbnail_is_the_smallest_level_that_is_large_enough() {
-    let served = Served::index(Index::empty().with("a.dds", levels(256, &[10, 20, 30, 40])));
+    let served =
+        ServedFolder::from_index(Index::empty().with("a.dds", levels(256, &[10, 20, 30, 40])));
 
-    for (size, side, grey) in [
+    for (size, side, gray) in [
         (2048, 256, 10),
         (129, 256, 10),
         (128, 128, 20),
         (40, 64, 30),
         (8, 8, 40),
     ] {
-        let thumbnail = served.ask(&format!("thumb?size={size}"), "a.dds");
+        let thumbnail = served.get_file(&format!("thumb?size={size}"), "a.dds");
 
-        assert_eq!(square_in(&thumbnail), Square { side, grey });
+        assert_eq!(square_in(&thumbnail), Square { side, gray });
     }
 }
 
@@ -60,48 +61,50 @@ fn a_large_level_takes_its_thumbnail_from_the_small_ones_beside_it() {
         .with("alone.dd0", levels(256, &[40]))
         .with("b.dd1", levels(256, &[50]))
         .with("b.dds", "DDS cut short");
-    let served = Served::index(index);
+    let served = ServedFolder::from_index(index);
 
-    for (path, side, grey) in [
+    for (path, side, gray) in [
         ("a.dd0", 32, 30),
         ("a.dd0", 128, 10),
         ("alone.dd0", 32, 40),
         ("b.dd1", 32, 50),
     ] {
-        let thumbnail = served.ask(&format!("thumb?size={side}"), path);
+        let thumbnail = served.get_file(&format!("thumb?size={side}"), path);
 
-        assert_eq!(square_in(&thumbnail), Square { side, grey });
+        assert_eq!(square_in(&thumbnail), Square { side, gray });
     }
 }
 
 #[test]
 fn a_picture_is_its_own_thumbnail_and_other_files_have_none() {
     let png = b"\x89PNG\r\n\x1a\n and so on";
-    let served = Served::index(Index::of(["text.png"]).with("png.dds", png));
+    let served = ServedFolder::from_index(Index::of(["text.png"]).with("png.dds", png));
 
-    let thumbnail = served.ask("thumb", "png.dds");
+    let thumbnail = served.get_file("thumb", "png.dds");
 
     assert_eq!(thumbnail.bytes(), png);
     assert_eq!(thumbnail.header("content-type"), Some("image/png"));
     served
-        .ask("thumb", "text.png")
-        .refused(415, "text.png: it is not a picture");
+        .get_file("thumb", "text.png")
+        .assert_error(415, "text.png: it is not a picture");
     for route in ["thumb?size=0", "thumb?size=2049"] {
-        served.ask(route, "png.dds").refused(400, "from 1 to 2048");
+        served
+            .get_file(route, "png.dds")
+            .assert_error(400, "from 1 to 2048");
     }
 }
 
 #[test]
 fn a_geometry_is_shown_as_it_converts() {
     let path = "models/encoded.geometry";
-    let served = Served::index(index_of_fixtures(&[path, "textures/bc1.dds"]));
+    let served = ServedFolder::from_index(index_of_fixtures(&[path, "textures/bc1.dds"]));
 
     let written = served.scratch.ok(&format!("cat game {path} --convert"));
 
-    assert!(served.ask("model", path).bytes() == written.bytes);
+    assert!(served.get_file("model", path).bytes() == written.bytes);
     served
-        .ask("model", "textures/bc1.dds")
-        .refused(415, "it is not a model");
+        .get_file("model", "textures/bc1.dds")
+        .assert_error(415, "it is not a model");
 }
 
 #[test]
@@ -109,27 +112,27 @@ fn a_model_or_a_visual_is_shown_with_its_textures() {
     let scratch = Scratch::new();
     scratch.copy("ships/xml", "game");
     let rows = scratch.ok("ls game --json").json_lines();
-    let served = Served::start(scratch, "game");
+    let served = ServedFolder::start(scratch, "game");
 
     for ending in ["VGM902_Twin.model", "VGM902_Twin.visual"] {
         let mut paths = rows.iter().map(|row| row["path"].as_str().unwrap());
         let path = paths.find(|path| path.ends_with(ending)).unwrap();
 
-        let glb = served.ask("model", path);
+        let glb = served.get_file("model", path);
 
         assert!(glb.bytes().starts_with(b"glTF"));
         assert!(glb.text().contains("baseColorTexture"));
-        assert_eq!(served.ask("api/file", path).json()["view"], "model");
+        assert_eq!(served.get_file("api/file", path).json()["view"], "model");
     }
 }
 
 #[test]
 fn a_visual_without_the_files_that_it_names_is_shown_as_text() {
     let path = "ships/mod/new/VGM902_Twin.visual";
-    let served = Served::index(index_of_fixtures(&[path]));
+    let served = ServedFolder::from_index(index_of_fixtures(&[path]));
 
-    let facts = served.ask("api/file", path).json();
+    let info = served.get_file("api/file", path).json();
 
-    assert_eq!(facts["view"], "text");
-    assert_contains(facts["problem"].as_str().unwrap(), "it is missing");
+    assert_eq!(info["view"], "text");
+    assert_contains(info["problem"].as_str().unwrap(), "it is missing");
 }

@@ -1,6 +1,6 @@
 //! The old side, and what changed inside a file.
 
-use super::Served;
+use super::ServedFolder;
 use crate::support::{Scratch, assert_contains};
 
 const MODIFIED: &str = "content/ships/tern/sensors.xml";
@@ -10,7 +10,7 @@ const GAME_DATA: &str = "content/GameParams.data";
 
 #[test]
 fn the_old_side_downloads_as_cat_writes_the_old_build() {
-    let served = Served::patch();
+    let served = ServedFolder::demo_patch();
 
     for (route, path, flag) in [
         ("raw", MODIFIED, ""),
@@ -21,42 +21,46 @@ fn the_old_side_downloads_as_cat_writes_the_old_build() {
             .scratch
             .ok(&format!("cat demo --build 1001 {path} {flag}"));
 
-        assert!(served.ask(&format!("{route}?side=old"), path).bytes() == old.bytes);
-        assert!(served.ask(route, path).body != old.bytes);
+        assert!(served.get_file(&format!("{route}?side=old"), path).bytes() == old.bytes);
+        assert!(served.get_file(route, path).body != old.bytes);
     }
     served
-        .ask("raw?side=old", ADDED)
-        .refused(404, "the old side has no such file");
-    served.ask("raw?side=older", ADDED).refused(400, "older");
+        .get_file("raw?side=old", ADDED)
+        .assert_error(404, "the old side has no such file");
+    served
+        .get_file("raw?side=older", ADDED)
+        .assert_error(400, "older");
 }
 
 #[test]
 fn a_removed_file_is_described_from_the_old_side() {
-    let facts = Served::patch().ask("api/file", REMOVED).json();
+    let info = ServedFolder::demo_patch()
+        .get_file("api/file", REMOVED)
+        .json();
 
-    assert_eq!(facts["item"]["change"], "removed");
-    assert_eq!(facts["side"], "old");
-    assert_eq!(facts["view"], "text");
-    assert!(facts["commands"].is_null());
+    assert_eq!(info["item"]["change"], "removed");
+    assert_eq!(info["side"], "old");
+    assert_eq!(info["view"], "text");
+    assert!(info["commands"].is_null());
 }
 
 #[test]
 fn a_diff_is_that_of_the_command_or_says_why_there_is_none() {
-    let served = Served::patch();
+    let served = ServedFolder::demo_patch();
     let line = format!("diff demo demo {MODIFIED} --old-build 1001 --content --json");
     let change = served.scratch.run(&line, 1).json();
 
-    let answer = served.ask("api/diff", MODIFIED).json();
+    let response = served.get_file("api/diff", MODIFIED).json();
 
-    assert_contains(answer["diff"].as_str().unwrap(), "range=\"9.5\"");
-    assert_eq!(answer["diff"], change["content"]["diff"]);
+    assert_contains(response["diff"].as_str().unwrap(), "range=\"9.5\"");
+    assert_eq!(response["diff"], change["content"]["diff"]);
     for (path, reason) in [
         (ADDED, "it was added"),
         (REMOVED, "it was removed"),
         (GAME_DATA, "binary"),
         ("gui/credits.txt", "it has not changed"),
     ] {
-        assert_eq!(served.ask("api/diff", path).json()["omitted"], reason);
+        assert_eq!(served.get_file("api/diff", path).json()["omitted"], reason);
     }
 }
 
@@ -64,11 +68,11 @@ fn a_diff_is_that_of_the_command_or_says_why_there_is_none() {
 fn a_plain_folder_can_be_the_old_side() {
     let scratch = Scratch::with("demo");
     scratch.ok("extract demo content/ships --build 1001 -O before");
-    let served = Served::start(scratch, "demo --changed-since before");
+    let served = ServedFolder::start(scratch, "demo --changed-since before");
 
     let old = served.scratch.read(&format!("before/{MODIFIED}"));
 
-    assert_eq!(served.ask("raw?side=old", MODIFIED).bytes(), old);
+    assert_eq!(served.get_file("raw?side=old", MODIFIED).bytes(), old);
 }
 
 #[test]
@@ -83,26 +87,28 @@ fn an_old_side_without_content_says_so() {
             "before.jsonl",
             scratch.ok("ls demo --build 1001 --json").bytes,
         );
-        let served = Served::start(scratch, &format!("demo --changed-since {old}"));
+        let served = ServedFolder::start(scratch, &format!("demo --changed-since {old}"));
 
-        served.ask("raw?side=old", MODIFIED).refused(404, cause);
         served
-            .ask("raw?side=old", "listing.jsonl")
-            .refused(404, cause);
-        let diff = served.ask("api/diff", MODIFIED).json();
+            .get_file("raw?side=old", MODIFIED)
+            .assert_error(404, cause);
+        served
+            .get_file("raw?side=old", "listing.jsonl")
+            .assert_error(404, cause);
+        let diff = served.get_file("api/diff", MODIFIED).json();
         assert_eq!(diff["omitted"], "a listing has no content to compare");
-        let removed = served.ask("api/file", REMOVED).json();
+        let removed = served.get_file("api/file", REMOVED).json();
         assert_contains(removed["problem"].as_str().unwrap(), "it was removed");
     }
 }
 
 #[test]
 fn without_a_comparison_there_is_no_old_side() {
-    let served = Served::start(Scratch::with("demo"), "demo");
+    let served = ServedFolder::start(Scratch::with("demo"), "demo");
 
     for route in ["raw?side=old", "api/file?side=old", "api/diff"] {
         served
-            .ask(route, MODIFIED)
-            .refused(404, "nothing to compare with");
+            .get_file(route, MODIFIED)
+            .assert_error(404, "nothing to compare with");
     }
 }

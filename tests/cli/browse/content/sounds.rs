@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{Served, index_of_fixtures, read_fixture};
+use super::{ServedFolder, index_of_fixtures, read_fixture};
 use crate::support::assert_contains;
 
 const BANK: &str = "sound/mixed.bnk";
@@ -10,11 +10,11 @@ const CHIME: &str = "sound/chime.wem";
 
 #[test]
 fn the_sounds_of_a_bank_play_as_they_are_extracted() {
-    let served = Served::index(index_of_fixtures(&[BANK]));
+    let served = ServedFolder::from_index(index_of_fixtures(&[BANK]));
     served.scratch.ok("extract game --convert -O out");
 
     for id in ["11", "12"] {
-        let ogg = served.ask(&format!("sound?id={id}&download=true"), BANK);
+        let ogg = served.get_file(&format!("sound?id={id}&download=true"), BANK);
 
         let extracted = served.scratch.read(&format!("out/{BANK}.sounds/{id}.ogg"));
         assert!(ogg.bytes() == extracted);
@@ -22,15 +22,15 @@ fn the_sounds_of_a_bank_play_as_they_are_extracted() {
         assert_contains(disposition, &format!("''mixed.bnk.{id}.ogg"));
     }
     served
-        .ask("sound?id=99", BANK)
-        .refused(404, "no sound with the id `99`");
+        .get_file("sound?id=99", BANK)
+        .assert_error(404, "no sound with the id `99`");
 }
 
 #[test]
 fn a_bank_lists_what_cannot_be_played_with_the_reason() {
-    let served = Served::index(index_of_fixtures(&[BANK]));
+    let served = ServedFolder::from_index(index_of_fixtures(&[BANK]));
 
-    let listed = served.ask("api/sounds", BANK).json();
+    let listed = served.get_file("api/sounds", BANK).json();
 
     let sounds = listed["sounds"].as_array().unwrap();
     let problems: Vec<_> = sounds
@@ -43,23 +43,23 @@ fn a_bank_lists_what_cannot_be_played_with_the_reason() {
         [None, None, Some("its codec is PCM"), Some(only_a_start)]
     );
     served
-        .ask("sound?id=13", BANK)
-        .refused(422, "sound 13: its codec is PCM");
+        .get_file("sound?id=13", BANK)
+        .assert_error(422, "sound 13: its codec is PCM");
 }
 
 #[test]
 fn a_single_sound_has_an_empty_id() {
-    let served = Served::index(index_of_fixtures(&[CHIME, "textures/bc1.dds"]));
+    let served = ServedFolder::from_index(index_of_fixtures(&[CHIME, "textures/bc1.dds"]));
     let written = served.scratch.ok(&format!("cat game {CHIME} --convert"));
     let size = read_fixture(CHIME).len();
 
     let only = json!({"id": "", "name": "chime.wem", "size": size, "problem": null});
     assert_eq!(
-        served.ask("api/sounds", CHIME).json()["sounds"],
+        served.get_file("api/sounds", CHIME).json()["sounds"],
         json!([only])
     );
-    assert!(served.ask("sound", CHIME).bytes() == written.bytes);
+    assert!(served.get_file("sound", CHIME).bytes() == written.bytes);
     served
-        .ask("api/sounds", "textures/bc1.dds")
-        .refused(415, "not a sound or a bank");
+        .get_file("api/sounds", "textures/bc1.dds")
+        .assert_error(415, "not a sound or a bank");
 }

@@ -2,20 +2,20 @@
 
 use serde_json::json;
 
-use super::{Served, grey_texture, read_fixture};
+use super::{ServedFolder, gray_texture, read_fixture};
 use crate::support::index::Index;
 use crate::support::{MIB, as_people_save_it, noise};
 
 #[test]
 fn the_view_follows_the_content_and_not_the_name() {
-    let catalogue = "demo/bin/1002/res/texts/en/LC_MESSAGES/global.mo";
+    let catalog = "demo/bin/1002/res/texts/en/LC_MESSAGES/global.mo";
     let cases = [
         (read_fixture("textures/bc3.dds"), "texture", Some("png")),
         (read_fixture("sound/chime.wem"), "sound", Some("ogg")),
         (read_fixture("sound/mixed.bnk"), "bank", None),
         (read_fixture("models/raw.geometry"), "model", Some("glb")),
         (read_fixture("params/bare.pickle"), "params", Some("json")),
-        (read_fixture(catalogue), "translations", Some("json")),
+        (read_fixture(catalog), "translations", Some("json")),
         (b"GIF89a".to_vec(), "picture", None),
         (b"(N.B.".to_vec(), "text", None),
         (Vec::new(), "text", None),
@@ -25,34 +25,34 @@ fn the_view_follows_the_content_and_not_the_name() {
     for (number, (content, ..)) in cases.iter().enumerate() {
         index = index.with(format!("{number}.dds"), content);
     }
-    let served = Served::index(index);
+    let served = ServedFolder::from_index(index);
 
     for (number, (_, view, extension)) in cases.into_iter().enumerate() {
-        let facts = served.ask("api/file", &format!("{number}.dds")).json();
+        let info = served.get_file("api/file", &format!("{number}.dds")).json();
 
-        assert_eq!(facts["view"], view);
-        assert_eq!(facts["problem"].as_str(), None);
-        assert_eq!(facts["converted"]["extension"].as_str(), extension);
+        assert_eq!(info["view"], view);
+        assert_eq!(info["problem"].as_str(), None);
+        assert_eq!(info["converted"]["extension"].as_str(), extension);
     }
 }
 
 #[test]
 fn the_facts_are_those_that_ls_lists_and_the_commands_work() {
-    let texture = grey_texture(4, 2, 2, &[0; 10]);
-    let served = Served::index(Index::empty().with("a.dds", texture));
+    let texture = gray_texture(4, 2, 2, &[0; 10]);
+    let served = ServedFolder::from_index(Index::empty().with("a.dds", texture));
     let row = served.scratch.ok("ls game --json").json();
 
-    let facts = served.ask("api/file", "a.dds").json();
+    let info = served.get_file("api/file", "a.dds").json();
 
     for fact in ["size", "codec", "checksum", "volume"] {
-        assert_eq!(facts[fact], row[fact]);
+        assert_eq!(info[fact], row[fact]);
     }
-    assert_eq!(facts["packedSize"], row["packed_size"]);
+    assert_eq!(info["packedSize"], row["packed_size"]);
     for (fact, value) in [("width", 4), ("height", 2), ("levels", 2)] {
-        assert_eq!(facts["texture"][fact], value);
+        assert_eq!(info["texture"][fact], value);
     }
     for command in ["raw", "converted"] {
-        let line = facts["commands"][command].as_str().unwrap();
+        let line = info["commands"][command].as_str().unwrap();
         served.scratch.ok(line.strip_prefix("depack ").unwrap());
     }
     assert_eq!(served.scratch.files("out"), ["a.dds", "a.dds.png"]);
@@ -69,10 +69,10 @@ fn text_is_read_however_it_was_saved() {
     ));
 
     for (content, text) in cases {
-        let served = Served::index(Index::empty().with("a", content));
+        let served = ServedFolder::from_index(Index::empty().with("a", content));
 
         let expected = json!({"text": text, "truncated": false});
-        assert_eq!(served.ask("api/text", "a").json(), expected);
+        assert_eq!(served.get_file("api/text", "a").json(), expected);
     }
 }
 
@@ -80,10 +80,11 @@ fn text_is_read_however_it_was_saved() {
 fn a_long_text_is_cut_between_characters() {
     let exact = "я".repeat(MIB / 2);
     let longer = format!("a{exact}");
-    let served = Served::index(Index::empty().with("exact", &exact).with("longer", &longer));
+    let served =
+        ServedFolder::from_index(Index::empty().with("exact", &exact).with("longer", &longer));
 
-    let whole = served.ask("api/text", "exact").json();
-    let cut = served.ask("api/text", "longer").json();
+    let whole = served.get_file("api/text", "exact").json();
+    let cut = served.get_file("api/text", "longer").json();
 
     assert!(whole == json!({"text": exact, "truncated": false}));
     assert!(cut == json!({"text": longer[..MIB - 1], "truncated": true}));
@@ -92,7 +93,7 @@ fn a_long_text_is_cut_between_characters() {
 #[test]
 fn any_range_of_bytes_is_cut_to_the_file_and_to_64_kib() {
     let content = noise(100_000);
-    let served = Served::index(Index::empty().with("a", &content));
+    let served = ServedFolder::from_index(Index::empty().with("a", &content));
 
     for (offset, length, range) in [
         (5, 3, 5..8),
@@ -104,6 +105,6 @@ fn any_range_of_bytes_is_cut_to_the_file_and_to_64_kib() {
 
         let hex = hex::encode(&content[range]);
         let expected = json!({"offset": offset, "size": 100_000, "hex": hex});
-        assert!(served.ask(&route, "a").json() == expected, "{route}");
+        assert!(served.get_file(&route, "a").json() == expected, "{route}");
     }
 }
