@@ -1,16 +1,12 @@
 //! Looking up single files by their paths.
 
 use super::matching::Matcher;
-use super::nearby::{MAX_PATTERNS, only_path};
 use super::paths::Paths;
 use super::pattern::Pattern;
 use super::suggest::Misses;
 use crate::archive::{Archive, Entry};
 use crate::error::{Remedy, Result, error};
 use crate::util::text::Escaped;
-
-/// Each exact lookup costs a pass over the indexes; for more, the catalog is quicker.
-const MAX_EXACT_LOOKUPS: usize = 8;
 
 impl Archive {
     /// Looks up one file. Case is ignored unless there is an exact match, and either slash will do.
@@ -29,7 +25,11 @@ impl Archive {
 
     /// Looks up several files at the cost of one. Each path has a result of its own.
     pub(crate) fn find_each(&self, paths: &[Vec<u8>]) -> Vec<Result<Entry<'_>>> {
-        if let Some(entries) = self.get_all(paths).or_else(|| self.find_nearby(paths)) {
+        let exact_paths = paths
+            .iter()
+            .map(|path| Pattern::new(path).into_exact_path());
+        let exact = self.lookup_exact(exact_paths);
+        if let Some(entries) = exact.or_else(|| self.find_nearby(paths)) {
             return entries.into_iter().map(Ok).collect();
         }
 
@@ -47,13 +47,12 @@ impl Archive {
 
     /// The files at a few paths in any case, if each names one and no catalog is needed to tell.
     fn find_nearby(&self, paths: &[Vec<u8>]) -> Option<Vec<Entry<'_>>> {
-        if paths.len() > MAX_PATTERNS {
-            return None;
-        }
-        let patterns = Pattern::each(paths);
-        let tops: Option<Vec<_>> = patterns.iter().map(only_path).collect();
-        let nearby = self.entries_under(&tops?)?;
+        let roots = paths
+            .iter()
+            .map(|path| Pattern::new(path).unambiguous_path());
+        let nearby = self.list_subtrees(roots)?;
 
+        let patterns = Pattern::each(paths);
         let named = Named::among(&nearby, &patterns);
         let mut entries = Vec::new();
         for number in 0..patterns.len() {
@@ -82,22 +81,6 @@ impl Archive {
             }
         };
         Err(error.with_name(path))
-    }
-
-    /// The files at a few exact paths, if every one is found without building a catalog.
-    pub(super) fn get_all(&self, paths: &[Vec<u8>]) -> Option<Vec<Entry<'_>>> {
-        if paths.is_empty() || paths.len() > MAX_EXACT_LOOKUPS {
-            return None;
-        }
-        let mut entries = Vec::new();
-        for pattern in Pattern::each(paths) {
-            // A file seldom has such a name, so the pass would be wasted.
-            if pattern.is_glob() {
-                return None;
-            }
-            entries.push(self.lookup_without_catalog(&pattern.verbatim)?);
-        }
-        Some(entries)
     }
 }
 

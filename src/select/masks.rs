@@ -1,281 +1,131 @@
-//! Ordered masks, as Wargaming's `wowsunpack.exe` has them: the last that matches a path decides.
+//! The masks of Wargaming's `wowsunpack.exe`, where the last mask that matches a path decides.
+//!
+//! A mask is a glob with a simpler syntax: it matches a whole path in any case, `*` and `?` match
+//! `/` too, and no other character is special.
 
-use std::ops::{ControlFlow, Range};
-use std::sync::Mutex;
-
-use foldhash::HashMap;
-use regex_automata::meta::Regex;
-use regex_syntax::hir::{Dot, Hir, Look, Repetition};
-
-use super::any_case::ranges_under;
-use super::nearby::MAX_PATTERNS;
-use super::paths::{Paths, add_range};
+use super::Selected;
+use super::glob::GlobSet;
+use super::paths::Paths;
+use super::pattern::Purpose;
+use super::plan::Selector;
 use crate::archive::{Archive, Entry};
-use crate::error::{Result, error};
-use crate::util::parallel::lock;
-use crate::util::{name, text};
-
-/// Each exact lookup costs a pass over the indexes; for more, one pass over their names is quicker.
-const MAX_EXACT_LOOKUPS: usize = 8;
-/// How many paths a thread takes at a time.
-const PIECE_SIZE: usize = 2048;
+use crate::error::Result;
+use crate::util::name;
 
 /// What a mask does to the paths that it matches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+// RENAME: MaskEffect
 pub enum Effect {
     Include,
     Exclude,
 }
 
-/// Masks that match whole paths in any case. `*` and `?` match `/` too, and nothing else is special.
+/// An ordered list of masks.
 #[derive(Default)]
 pub struct Masks {
-    /// A path that no mask matches gets the opposite.
-    first: Option<Effect>,
-    /// The effect of each mask, in order. A mask's place here is its number.
-    effects: Vec<Effect>,
-    /// The number of the last mask that is just this folded path.
-    literal: HashMap<Vec<u8>, usize>,
-    /// In order.
-    wild: Vec<WildMask>,
-    /// Every mask in the case in which it was typed, which is what a hash needs.
-    spelled: Vec<Vec<u8>>,
+    /// The effect of the first flag. A path that no mask matches gets the opposite.
+    first_effect: Option<Effect>,
+    masks: Vec<Mask>,
+}
+
+struct Mask {
+    effect: Effect,
+    /// Never empty, and with `/` as the separator.
+    text: Vec<u8>,
 }
 
 impl Masks {
-    /// Adds the masks of one value, which has `;` between them. Fails only on an enormous mask.
-    pub fn add(&mut self, effect: Effect, value: &[u8]) -> Result<()> {
-        self.first.get_or_insert(effect);
-
+    /// Adds the masks of one flag's value, which are separated by `;`.
+    pub fn add(&mut self, effect: Effect, value: &[u8]) {
+        self.first_effect.get_or_insert(effect);
         for typed in value.split(|&byte| byte == b';') {
-            let spelled = normalised(typed);
-            let mask = text::fold(&spelled);
-            if mask.is_empty() {
-                continue;
-            }
-            let number = self.effects.len();
-            self.effects.push(effect);
-            self.spelled.push(spelled);
-            if mask.iter().any(is_wildcard) {
-                self.wild.push(WildMask::new(number, &mask)?);
-            } else {
-                self.literal.insert(mask, number);
+            let text = normalize(typed);
+            if !text.is_empty() {
+                self.masks.push(Mask { effect, text });
             }
         }
-        Ok(())
     }
 
-    fn takes_the_unmatched(&self) -> bool {
-        self.first != Some(Effect::Include)
+    fn includes_by_default(&self) -> bool {
+        self.first_effect != Some(Effect::Include)
     }
+}
 
-    fn selects(&self, folded: &[u8]) -> bool {
-        let literal = self.literal.get(folded).copied();
-        let last_first = self.wild.iter().rev();
-        let mut later = last_first.take_while(|mask| Some(mask.number) > literal);
-        let wild = later.find(|mask| mask.matches(folded));
-
-        match wild.map(|mask| mask.number).or(literal) {
-            Some(number) => self.effects[number] == Effect::Include,
-            None => self.takes_the_unmatched(),
-        }
-    }
-
-    /// The files, if the masks are a few of their exact paths and nothing else.
-    ///
+impl Selector for Masks {
     /// A hash does not find a second file whose path differs only in case. As with patterns, the
     /// exact spelling wins, because ruling such a file out would cost a pass over every name.
-    fn exact_files<'a>(&self, archive: &'a Archive) -> Option<Vec<Entry<'a>>> {
-        let only_includes = !self.takes_the_unmatched() && !self.effects.contains(&Effect::Exclude);
-        if !only_includes || !self.wild.is_empty() || self.spelled.len() > MAX_EXACT_LOOKUPS {
+    fn exact_paths(&self) -> Option<impl ExactSizeIterator<Item = Option<Vec<u8>>>> {
+        if self.includes_by_default() {
             return None;
         }
-
-        let mut entries = Vec::new();
-        for path in &self.spelled {
-            entries.push(archive.lookup_without_catalog(path)?);
-        }
-        entries.sort_by_key(Entry::path_bytes);
-        entries.dedup_by_key(|entry| entry.record);
-        Some(entries)
+        Some(self.masks.iter().map(|mask| {
+            let is_exact = mask.effect == Effect::Include && mask.first_wildcard().is_none();
+            is_exact.then(|| mask.text.clone())
+        }))
     }
 
-    /// Where the selected files can lie. None if that is anywhere.
-    fn reach(&self) -> Option<Reach<'_>> {
-        if self.takes_the_unmatched() {
+    fn subtree_roots(&self) -> Option<impl Iterator<Item = Option<Vec<u8>>>> {
+        if self.includes_by_default() {
             return None;
         }
-        let includes = |number: usize| self.effects[number] == Effect::Include;
-
-        let mut reach = Reach::default();
-        for (path, &number) in &self.literal {
-            if includes(number) && is_tidy(path) {
-                reach.files.push(path);
-            }
-        }
-        for mask in self.wild.iter().filter(|mask| includes(mask.number)) {
-            let folder = name::split(&mask.start).folder;
-            if !is_tidy(folder) {
-                return None;
-            }
-            reach.folders.push(folder);
-        }
-        reach.folders.sort_unstable();
-        reach.folders.dedup();
-        Some(reach)
+        let masks = self.masks.iter();
+        let includes = masks.filter(|mask| mask.effect == Effect::Include);
+        Some(includes.map(Mask::subtree_root))
     }
 
-    /// The positions within these ranges that are selected, in order.
-    fn positions_among(&self, paths: &impl Paths, ranges: &[Range<usize>]) -> Vec<usize> {
-        let mut pieces = Vec::new();
-        for range in ranges {
-            for start in range.clone().step_by(PIECE_SIZE) {
-                pieces.push(start..range.end.min(start + PIECE_SIZE));
+    fn apply(&self, paths: &impl Paths) -> Result<Selected> {
+        let mut is_selected = vec![self.includes_by_default(); paths.count()];
+
+        // Consecutive masks with the same effect are matched in one pass.
+        for group in self.masks.chunk_by(|a, b| a.effect == b.effect) {
+            // A mask matches only files, even when it excludes them.
+            let mut globs = GlobSet::new(Purpose::Include);
+            for mask in group {
+                globs.add_mask(&mask.text);
+            }
+            for range in globs.search(paths)?.files {
+                is_selected[range].fill(group[0].effect == Effect::Include);
             }
         }
 
-        let selected = Mutex::new(Vec::new());
-        paths.for_each_piece(&pieces, |paths, piece| {
-            let found = self.ranges_in(paths, piece);
-            lock(&selected).extend(found);
-            ControlFlow::Continue(())
-        });
-
-        let mut selected = std::mem::take(&mut *lock(&selected));
-        selected.sort_unstable_by_key(|range| range.start);
-        selected.into_iter().flatten().collect()
-    }
-
-    fn ranges_in(&self, paths: &impl Paths, piece: Range<usize>) -> Vec<Range<usize>> {
-        let mut ranges = Vec::new();
-        let mut folded = Vec::new();
-        _ = paths.for_each_path(piece, |position, path| {
-            text::fold_into(path, &mut folded);
-            if self.selects(&folded) {
-                add_range(&mut ranges, position..position + 1);
-            }
-            ControlFlow::Continue(())
-        });
-        ranges
+        let positions = (0..paths.count()).filter(|&position| is_selected[position]);
+        Ok(Selected {
+            positions: positions.collect(),
+            unmatched: Vec::new(),
+        })
     }
 }
 
-/// Folded paths: every selected file is one of these files, or under one of these folders.
-#[derive(Default)]
-struct Reach<'m> {
-    files: Vec<&'m [u8]>,
-    folders: Vec<&'m [u8]>,
-}
-
-impl Reach<'_> {
-    /// The files within reach, if they can be had without a catalog.
-    fn nearby<'a>(&self, archive: &'a Archive) -> Option<Vec<Entry<'a>>> {
-        let tops = [self.files.as_slice(), &self.folders].concat();
-        if tops.len() > MAX_PATTERNS {
-            return None;
-        }
-        archive.entries_under(&tops)
+impl Mask {
+    fn first_wildcard(&self) -> Option<usize> {
+        memchr::memchr2(b'*', b'?', &self.text)
     }
 
-    /// Ranges of the catalog that hold all within reach. None if that takes the whole of it.
-    fn ranges(&self, archive: &Archive) -> Option<Vec<Range<usize>>> {
-        let parents = self.files.iter().map(|file| name::split(file).folder);
-
-        let folders: Vec<_> = parents.chain(self.folders.iter().copied()).collect();
-        if folders.iter().any(|folder| folder.is_empty()) {
-            return None;
-        }
-        Some(ranges_under(folders, archive))
+    /// Returns the path at or under which all matches lie, unless it has a slash at either end.
+    fn subtree_root(&self) -> Option<Vec<u8>> {
+        let root = match self.first_wildcard() {
+            Some(position) => name::split(&self.text[..position]).folder,
+            None => &self.text,
+        };
+        let is_path = !root.starts_with(b"/") && !root.ends_with(b"/");
+        is_path.then(|| root.to_vec())
     }
 }
 
 impl Archive {
-    /// The files that the masks select, sorted bytewise by path.
-    pub(crate) fn select_by_masks(&self, masks: &Masks) -> Vec<Entry<'_>> {
-        if masks.first.is_none() {
-            return self.entries().collect();
+    /// Returns the files that the masks select, sorted bytewise by path.
+    ///
+    /// Fails only if matching is past the limit on its work.
+    pub(crate) fn select_by_masks(&self, masks: &Masks) -> Result<Vec<Entry<'_>>> {
+        if masks.first_effect.is_none() {
+            return Ok(self.entries().collect());
         }
-
-        if let Some(entries) = masks.exact_files(self) {
-            return entries;
-        }
-
-        let reach = masks.reach();
-        if let Some(mut nearby) = reach.as_ref().and_then(|reach| reach.nearby(self)) {
-            nearby.retain(|entry| masks.selects(&text::fold(&entry.path_bytes())));
-            return nearby;
-        }
-
-        let everything = 0..self.count();
-        let ranges = reach.and_then(|reach| reach.ranges(self));
-        let positions = masks.positions_among(self, &ranges.unwrap_or(vec![everything]));
-        positions.into_iter().map(|file| self.entry(file)).collect()
+        Ok(self.select_with(masks)?.entries)
     }
 }
 
-/// A folded mask with wildcards.
-struct WildMask {
-    number: usize,
-    /// What comes before the first wildcard, and after the last. These turn most paths away.
-    start: Vec<u8>,
-    end: Vec<u8>,
-    /// For what lies between them. None if that is only stars.
-    middle: Option<Regex>,
-}
-
-impl WildMask {
-    fn new(number: usize, mask: &[u8]) -> Result<Self> {
-        let first = mask.iter().position(is_wildcard).unwrap_or(0);
-        let last = mask.iter().rposition(is_wildcard).unwrap_or(0);
-        let middle = &mask[first..=last];
-        let takes_anything = middle.iter().all(|&byte| byte == b'*');
-
-        Ok(Self {
-            number,
-            start: mask[..first].to_vec(),
-            end: mask[last + 1..].to_vec(),
-            middle: (!takes_anything).then(|| compile(middle)).transpose()?,
-        })
-    }
-
-    fn matches(&self, folded: &[u8]) -> bool {
-        let Some(rest) = folded.strip_prefix(self.start.as_slice()) else {
-            return false;
-        };
-        let Some(rest) = rest.strip_suffix(self.end.as_slice()) else {
-            return false;
-        };
-        self.middle
-            .as_ref()
-            .is_none_or(|regex| regex.is_match(rest))
-    }
-}
-
-/// An automaton never backtracks, so its time grows with the length of the path alone.
-fn compile(mask: &[u8]) -> Result<Regex> {
-    let mut parts = vec![Hir::look(Look::Start)];
-    for &byte in mask {
-        parts.push(match byte {
-            b'*' => Hir::repetition(Repetition {
-                min: 0,
-                max: None,
-                greedy: true,
-                sub: Box::new(Hir::dot(Dot::AnyByte)),
-            }),
-            b'?' => Hir::dot(Dot::AnyChar),
-            _ => Hir::literal([byte]),
-        });
-    }
-    parts.push(Hir::look(Look::End));
-
-    Regex::builder()
-        .configure(Regex::config().utf8_empty(false))
-        .build_from_hir(&Hir::concat(parts))
-        .map_err(|cause| error!(InvalidInput, "a mask is too large: {cause}"))
-}
-
-/// The mask with `/` between names, and without the spaces before it.
-fn normalised(typed: &[u8]) -> Vec<u8> {
+/// Returns the mask with `/` as the separator, and without leading spaces.
+fn normalize(typed: &[u8]) -> Vec<u8> {
     let spaces = typed.iter().take_while(|&&byte| byte == b' ').count();
     let mut mask = typed[spaces..].to_vec();
     for byte in &mut mask {
@@ -284,18 +134,9 @@ fn normalised(typed: &[u8]) -> Vec<u8> {
         }
     }
 
-    // As in DOS, `*.*` is every name, with a dot or without.
+    // As in DOS, `*.*` matches every name, with a dot or without.
     if mask == b"*.*" || mask.ends_with(b"/*.*") {
         mask.truncate(mask.len() - ".*".len());
     }
     mask
-}
-
-fn is_wildcard(byte: &u8) -> bool {
-    matches!(byte, b'*' | b'?')
-}
-
-/// Whether this could be a path in an archive, which has no slash at either end.
-fn is_tidy(path: &[u8]) -> bool {
-    !path.is_empty() && !path.starts_with(b"/") && !path.ends_with(b"/")
 }

@@ -5,9 +5,9 @@ mod find;
 mod glob;
 mod masks;
 mod matching;
-mod nearby;
 mod paths;
 mod pattern;
+mod plan;
 mod suggest;
 
 use std::ops::Range;
@@ -24,6 +24,7 @@ use any_case::ranges_under;
 use matching::Matcher;
 use paths::{Subset, add_range};
 use pattern::{Pattern, Purpose};
+use plan::Selector;
 use suggest::Misses;
 
 /// Which files to take, by the rules of the command line's patterns.
@@ -111,6 +112,29 @@ impl Patterns {
             positions,
             unmatched,
         })
+    }
+}
+
+impl Selector for Patterns {
+    fn exact_paths(&self) -> Option<impl ExactSizeIterator<Item = Option<Vec<u8>>>> {
+        if !self.exclude.is_empty() {
+            return None;
+        }
+        let include = self.include.as_ref()?.iter();
+        Some(include.map(|text| Pattern::new(text).into_exact_path()))
+    }
+
+    fn subtree_roots(&self) -> Option<impl Iterator<Item = Option<Vec<u8>>>> {
+        let include = self.include.as_ref()?.iter();
+        let included = include.map(|text| Pattern::new(text).subtree_root());
+        // An exclusion is a glob only if it is not a path, so that path must be listed too.
+        let exclude = self.exclude.iter();
+        let excluded = exclude.map(|text| Pattern::new(text).unambiguous_path());
+        Some(included.chain(excluded))
+    }
+
+    fn apply(&self, paths: &impl Paths) -> Result<Selected> {
+        self.select_from(paths)
     }
 }
 
@@ -268,30 +292,6 @@ impl Archive {
     /// # Ok::<(), depack::Error>(())
     /// ```
     pub fn select(&self, patterns: &Patterns) -> Result<Selection<'_>> {
-        let exact_files = self.select_exact_files(patterns);
-        if let Some(entries) = exact_files.or_else(|| self.select_nearby(patterns)) {
-            return Ok(Selection {
-                entries,
-                unmatched: Vec::new(),
-            });
-        }
-
-        let selected = patterns.select_from(self)?;
-        let entries = selected.positions.into_iter().map(|file| self.entry(file));
-        Ok(Selection {
-            entries: entries.collect(),
-            unmatched: selected.unmatched,
-        })
-    }
-
-    /// The selection, if the patterns are a few exact paths of files and so need no catalog.
-    fn select_exact_files(&self, patterns: &Patterns) -> Option<Vec<Entry<'_>>> {
-        if !patterns.exclude.is_empty() {
-            return None;
-        }
-        let mut entries = self.get_all(patterns.include.as_ref()?)?;
-        entries.sort_by_key(Entry::path_bytes);
-        entries.dedup_by_key(|entry| entry.record);
-        Some(entries)
+        self.select_with(patterns)
     }
 }

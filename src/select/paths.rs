@@ -102,6 +102,16 @@ impl Paths for Archive {
     }
 }
 
+impl Paths for Vec<Entry<'_>> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        self[position].path_into(path);
+    }
+}
+
 /// Some of the paths of another list.
 pub struct Subset<'a, P> {
     pub all: &'a P,

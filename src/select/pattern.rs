@@ -59,6 +59,26 @@ impl Pattern {
         self.path.iter().position(|byte| b"*?[{".contains(byte))
     }
 
+    /// Returns the path to look up by hash. A file is seldom named like a glob, so a glob has none.
+    pub fn into_exact_path(self) -> Option<Vec<u8>> {
+        (!self.is_glob()).then_some(self.verbatim)
+    }
+
+    /// Returns the path, unless white space or accents give it several spellings.
+    pub fn unambiguous_path(&self) -> Option<Vec<u8>> {
+        let is_unambiguous = self.path == self.verbatim && self.path.is_ascii();
+        is_unambiguous.then(|| self.path.clone())
+    }
+
+    /// Returns the path at or under which all its matches lie. The root's path is empty.
+    pub fn subtree_root(&self) -> Option<Vec<u8>> {
+        let path = self.unambiguous_path()?;
+        match self.first_wildcard() {
+            Some(position) => Some(name::split(&path[..position]).folder.to_vec()),
+            None => Some(path),
+        }
+    }
+
     /// The path with its accents written in one way, unless that is how it was typed.
     pub fn respelled(&self, accents: Accents) -> Option<Vec<u8>> {
         if self.path.is_ascii() {

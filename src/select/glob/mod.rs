@@ -76,7 +76,7 @@ impl Glob {
 
 /// Whether a name on disk fits a pattern in which only `*` and `?` are special. Case is ignored.
 pub fn fits_wildcards(pattern: &[u8], name: &[u8]) -> bool {
-    let tokens = tokens::parse_wildcards(pattern);
+    let tokens = tokens::parse_mask(pattern);
     tokens::matches(&tokens, &text::fold(name), &mut 0)
 }
 

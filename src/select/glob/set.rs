@@ -77,6 +77,15 @@ impl GlobSet {
         Ok(())
     }
 
+    /// Adds a mask, which matches whole paths. See [`tokens::parse_mask`] for the syntax.
+    pub fn add_mask(&mut self, mask: &[u8]) {
+        let glob = Glob {
+            tokens: tokens::parse_mask(&composed(mask)),
+            is_for_name: false,
+        };
+        self.globs.entry(glob).or_default();
+    }
+
     pub fn search(self, paths: &impl Paths) -> Result<Matches> {
         if self.globs.is_empty() {
             return Ok(Matches::default());

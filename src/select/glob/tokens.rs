@@ -11,13 +11,15 @@ pub enum Token {
     Text(Vec<u8>),
     /// `?`
     AnyLetter,
+    /// `?` in a mask.
+    AnyCharOrSlash,
     /// `[...]`
     OneOf(Class),
     /// `*`
     WithinName,
     /// `**/` as a whole name: any number of folders, or none.
     Folders,
-    /// Any other `**`.
+    /// Any other `**`, and `*` in a mask.
     Anything,
 }
 
@@ -25,7 +27,7 @@ impl Token {
     pub fn crosses_folders(&self) -> bool {
         match self {
             Self::Text(text) => text.contains(&b'/'),
-            Self::Folders | Self::Anything => true,
+            Self::Folders | Self::Anything | Self::AnyCharOrSlash => true,
             Self::AnyLetter | Self::OneOf(_) | Self::WithinName => false,
         }
     }
@@ -52,15 +54,18 @@ pub fn parse(glob: &[u8]) -> Result<Vec<Token>> {
     Ok(tokens)
 }
 
-/// Parses a name in which only `*` and `?` are special.
-pub fn parse_wildcards(mut rest: &[u8]) -> Vec<Token> {
+/// Parses a mask, in which only `*` and `?` are special and both match `/` too.
+pub fn parse_mask(mut rest: &[u8]) -> Vec<Token> {
     let mut tokens = Vec::new();
     while let [first, after @ ..] = rest {
         tokens.push(match first {
-            b'*' => take_stars(&mut rest, false),
+            b'*' => {
+                take_stars(&mut rest, false);
+                Token::Anything
+            }
             b'?' => {
                 rest = after;
-                Token::AnyLetter
+                Token::AnyCharOrSlash
             }
             _ => take_text(&mut rest, b"*?"),
         });
@@ -108,6 +113,7 @@ pub fn matches(tokens: &[Token], path: &[u8], steps: &mut u64) -> bool {
         if let [Token::WithinName] = before {
             return !start.contains(&b'/');
         }
+        return match_with_backtracking(before, start, steps);
     }
 
     match_with_backtracking(tokens, path, steps)
@@ -127,11 +133,13 @@ fn match_with_backtracking(tokens: &[Token], path: &[u8], steps: &mut u64) -> bo
             None => None,
             Some(Token::Text(text)) => rest.starts_with(text).then_some(text.len()),
             Some(Token::AnyLetter) => letter_in_name(rest, None),
+            Some(Token::AnyCharOrSlash) => first_letter(rest).map(|letter| letter.length),
             Some(Token::OneOf(class)) => letter_in_name(rest, Some(class)),
             Some(Token::WithinName) => {
                 star = Some(place);
                 Some(0)
             }
+            Some(Token::Anything) if place.token + 1 == tokens.len() => return true,
             Some(Token::Folders | Token::Anything) => {
                 star = None;
                 two_stars = Some(place);

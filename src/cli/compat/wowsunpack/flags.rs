@@ -86,7 +86,7 @@ impl Flags {
         let mut masks = Masks::default();
         for mask in &self.masks {
             shell::check_pattern(&mask.value)?;
-            masks.add(mask.effect, mask.value.as_encoded_bytes())?;
+            masks.add(mask.effect, mask.value.as_encoded_bytes());
         }
         Ok(masks)
     }

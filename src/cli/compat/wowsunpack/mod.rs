@@ -37,7 +37,7 @@ pub fn run(line: Line, session: &Session) -> Result<()> {
         ..SourceOptions::default()
     };
     let archive = Opener::new(session).open(&flags.input, &options)?;
-    let entries = archive.select_by_masks(&masks);
+    let entries = archive.select_by_masks(&masks)?;
     for diagnostics in archive.diagnostics() {
         report(&diagnostics.warnings, &diagnostics.errors, session);
     }
