@@ -51,7 +51,7 @@ pub mod cli;
 #[doc(hidden)]
 pub mod fuzzing;
 
-pub use archive::{Archive, Entry, OpenOptions};
+pub use archive::{Archive, Entry, EntryReader, OpenOptions};
 #[cfg(feature = "assets")]
 pub use asset::{Converted, convert};
 pub use error::{Error, ErrorKind, Outcome, Result, Warning};

@@ -146,6 +146,22 @@ fn lower_counts_of_names_and_files_are_reported_or_change_no_answer() {
     }
 }
 
+#[test]
+fn old_indexes_that_all_fail_their_checksum_give_a_warning_and_no_damage() {
+    let game = Game::new(WITH_CHECKSUM[3]);
+    let name = memchr::memmem::find(&game.index, b"log.txt").unwrap();
+    game.damage_update(|index| index[name] = b'L');
+    let folder = game.folder.path();
+    fs::copy(folder.join("update.idx"), folder.join("base.idx")).unwrap();
+
+    let archive = game.open();
+    let warnings: Vec<_> = archive.warnings().map(ToString::to_string).collect();
+
+    assert_eq!(warnings.len(), 1);
+    assert!(warnings[0].contains("all 2 indexes have a checksum of an unknown kind"));
+    assert_eq!(archive.damage().count(), 0);
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded())]
 

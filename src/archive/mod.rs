@@ -30,9 +30,10 @@ pub(crate) use editable::Editable;
 pub use entry::Entry;
 pub(crate) use integrity::{BlobTrailer, Trailer};
 pub use options::OpenOptions;
+pub use read::EntryReader;
 
 use crate::archive::catalog::{Catalog, Names, RecordId};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::format::{Blob, Diagnostics};
 use crate::util::parallel::Threads;
 use folder::Folder;
@@ -127,6 +128,23 @@ impl Archive {
     pub fn damage(&self) -> impl Iterator<Item = &Error> {
         self.check_indexes()
             .flat_map(|diagnostics| &diagnostics.errors)
+    }
+
+    /// Checks every index, and returns what is unusual about the archive but costs no file.
+    ///
+    /// An example is a `.vpk` whose table has one path twice.
+    ///
+    /// ```
+    /// let archive = depack::Archive::open("fixtures/demo")?;
+    /// for warning in archive.warnings() {
+    ///     eprintln!("warning: {warning}");
+    /// }
+    /// assert_eq!(archive.warnings().count(), 0);
+    /// # Ok::<(), depack::Error>(())
+    /// ```
+    pub fn warnings(&self) -> impl Iterator<Item = &Warning> {
+        self.check_indexes()
+            .flat_map(|diagnostics| &diagnostics.warnings)
     }
 
     /// Checks every index, and returns all errors and warnings, including those of opening.

@@ -1,20 +1,22 @@
 //! Compares content with the size and checksum in its record.
 
 use crate::error::{Error, Result, error, require};
-use crate::format::{Blob, Hasher};
+use crate::format::{Blob, Checksum, Hasher};
 
-pub struct Check<'a> {
-    blob: &'a Blob,
+pub struct Check {
+    declared_size: Option<u64>,
+    declared_checksum: Option<Checksum>,
     size: u64,
     /// None if the record has no checksum.
     hasher: Option<Hasher>,
 }
 
-impl<'a> Check<'a> {
-    pub fn new(blob: &'a Blob) -> Self {
+impl Check {
+    pub fn new(blob: &Blob) -> Self {
         let recorded = blob.checksum.as_ref();
         Self {
-            blob,
+            declared_size: blob.size,
+            declared_checksum: blob.checksum,
             size: 0,
             hasher: recorded.map(|checksum| Hasher::like(Some(checksum))),
         }
@@ -23,7 +25,7 @@ impl<'a> Check<'a> {
     /// Fails as soon as there is too much, so that a small blob cannot unpack without end.
     pub fn update(&mut self, piece: &[u8]) -> Result<()> {
         self.size += piece.len() as u64;
-        if let Some(declared) = self.blob.size
+        if let Some(declared) = self.declared_size
             && self.size > declared
         {
             return Err(outruns(declared));
@@ -34,10 +36,15 @@ impl<'a> Check<'a> {
         Ok(())
     }
 
+    /// Returns whether the content has reached its recorded size.
+    pub fn has_all_bytes(&self) -> bool {
+        self.declared_size == Some(self.size)
+    }
+
     /// Returns the size of the content.
     pub fn finish(self) -> Result<u64> {
         let size = self.size;
-        if let Some(declared) = self.blob.size {
+        if let Some(declared) = self.declared_size {
             require!(
                 size == declared,
                 Checksum,
@@ -45,7 +52,7 @@ impl<'a> Check<'a> {
             );
         }
         if let Some(hasher) = self.hasher
-            && let Some(declared) = self.blob.checksum
+            && let Some(declared) = self.declared_checksum
         {
             let actual = hasher.finish();
             require!(

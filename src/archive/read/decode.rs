@@ -7,7 +7,7 @@ use libdeflater::{DecompressionError, Decompressor};
 
 use super::check::outruns;
 #[cfg(feature = "oodle")]
-use super::oodle::decode as oodle;
+use super::oodle::OodleDecoder;
 use super::pieces::{Emit, grown, piece_size, take};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
@@ -29,17 +29,97 @@ const USUAL_WINDOW: u64 = 16 << 20;
 /// How Zstandard's text for a failed allocation starts. The crate passes on nothing but the text.
 const ZSTD_OUT_OF_MEMORY: &str = "Allocation error";
 
-/// Decodes in pieces, in constant memory.
+/// Decodes a blob in bounded memory, and passes each chunk to `emit`.
 pub fn stream(blob: &Blob, input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
-    match blob.codec {
-        Codec::Stored => copy(input, emit),
-        Codec::Deflate if is_chunked(input.fill_buf()?) => chunked_deflate(input, emit),
-        Codec::Deflate => drain(DeflateDecoder::new(input), blob, emit),
-        Codec::Zstd => zstd(blob, input, emit),
-        Codec::Brotli => brotli(blob, input, emit),
-        Codec::Oodle => oodle(input, emit),
-        Codec::Lz4 => Err(error!(Unsupported, "an LZ4 block cannot be read in pieces")),
-        Codec::Unknown(number) => Err(error!(Unsupported, "unsupported codec {number}")),
+    if blob.codec == Codec::Stored {
+        // The input's own buffer is passed on, which saves a copy.
+        return copy(input, emit);
+    }
+    let mut decoder = Decoder::new(blob, input)?;
+    let mut buffer = Vec::new();
+    while let Some(length) = decoder.next_chunk(&mut buffer)? {
+        emit(&buffer[..length])?;
+    }
+    Ok(())
+}
+
+/// Decodes a blob one chunk at a time. It checks neither size nor checksum.
+pub struct Decoder<R: BufRead> {
+    state: DecoderState<R>,
+    codec: Codec,
+    buffer_size: usize,
+}
+
+enum DecoderState<R: BufRead> {
+    Stored(R),
+    Deflate(DeflateDecoder<R>),
+    ChunkedDeflate(ChunkedDeflate<R>),
+    Zstd(zstd::Decoder<'static, R>),
+    Brotli(Box<brotli::Decompressor<R>>),
+    #[cfg(feature = "oodle")]
+    Oodle(OodleDecoder<R>),
+}
+
+impl<R: BufRead> Decoder<R> {
+    /// Reads the blob's own header, if it has one. `input` must not be encrypted.
+    pub fn new(blob: &Blob, mut input: R) -> Result<Self> {
+        let buffer_size = buffer_size(blob);
+        let state = match blob.codec {
+            Codec::Stored => DecoderState::Stored(input),
+            Codec::Deflate => {
+                if is_chunked(input.fill_buf()?) {
+                    DecoderState::ChunkedDeflate(ChunkedDeflate::new(input)?)
+                } else {
+                    DecoderState::Deflate(DeflateDecoder::new(input))
+                }
+            }
+            Codec::Zstd => {
+                take_size_prefix(blob, &mut input)?;
+                DecoderState::Zstd(zstd::Decoder::with_buffer(input)?)
+            }
+            Codec::Brotli => {
+                take_size_prefix(blob, &mut input)?;
+                require!(
+                    !input.fill_buf()?.starts_with(&[BROTLI_LARGE_WINDOW]),
+                    Unsupported,
+                    "unsupported large-window Brotli"
+                );
+                DecoderState::Brotli(Box::new(brotli::Decompressor::new(input, buffer_size)))
+            }
+            #[cfg(feature = "oodle")]
+            Codec::Oodle => DecoderState::Oodle(OodleDecoder::new(input)?),
+            #[cfg(not(feature = "oodle"))]
+            Codec::Oodle => return Err(oodle_not_built()),
+            Codec::Lz4 => return Err(error!(Unsupported, "an LZ4 block cannot be streamed")),
+            Codec::Unknown(number) => {
+                return Err(error!(Unsupported, "unsupported codec {number}"));
+            }
+        };
+        Ok(Self {
+            state,
+            codec: blob.codec,
+            buffer_size,
+        })
+    }
+
+    /// Decodes the next chunk into the start of `buffer`, and returns its length.
+    ///
+    /// Returns `None` at the end. The buffer grows as needed, and a chunk may be empty.
+    pub fn next_chunk(&mut self, buffer: &mut Vec<u8>) -> Result<Option<usize>> {
+        let stream: &mut dyn Read = match &mut self.state {
+            DecoderState::Stored(input) => input,
+            DecoderState::Deflate(decoder) => decoder,
+            DecoderState::Zstd(decoder) => decoder,
+            DecoderState::Brotli(decoder) => decoder,
+            DecoderState::ChunkedDeflate(decoder) => return decoder.next_chunk(buffer),
+            #[cfg(feature = "oodle")]
+            DecoderState::Oodle(decoder) => return decoder.next_chunk(buffer),
+        };
+        match stream.read(grown(buffer, self.buffer_size as u64)?) {
+            Ok(0) => Ok(None),
+            Ok(length) => Ok(Some(length)),
+            Err(cause) => Err(decoder_error(self.codec, cause)),
+        }
     }
 }
 
@@ -86,64 +166,54 @@ pub fn is_chunked(start: &[u8]) -> bool {
     start.starts_with(CHUNKED_MARK)
 }
 
-fn chunked_deflate(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
-    let head = take(input, CHUNKED_HEAD_SIZE as u64)?;
-    let count = container::chunk_count(&head)?;
-    let descriptors = take(input, u64::from(count) * DESCRIPTOR_SIZE as u64)?;
+/// Decodes a blob that is a table of descriptors, followed by separately deflated chunks.
+struct ChunkedDeflate<R> {
+    input: R,
+    descriptors: Vec<u8>,
+    next_index: usize,
+    inflater: Decompressor,
+}
 
-    let mut inflater = Decompressor::new();
-    let mut plain = Vec::new();
-    grown(&mut plain, CHUNK_SIZE as u64)?;
-    for descriptor in descriptors.chunks_exact(DESCRIPTOR_SIZE) {
-        let chunk = container::chunk(descriptor)?;
-        let packed = take(input, chunk.packed_size as u64)?;
-        if chunk.deflated {
-            emit(inflate(&mut inflater, &packed, &mut plain)?)?;
-        } else {
-            emit(&packed)?;
-        }
+impl<R: BufRead> ChunkedDeflate<R> {
+    fn new(mut input: R) -> Result<Self> {
+        let head = take(&mut input, CHUNKED_HEAD_SIZE as u64)?;
+        let count = container::chunk_count(&head)?;
+        let descriptors = take(&mut input, u64::from(count) * DESCRIPTOR_SIZE as u64)?;
+        Ok(Self {
+            input,
+            descriptors,
+            next_index: 0,
+            inflater: Decompressor::new(),
+        })
     }
-    Ok(())
-}
 
-fn zstd(blob: &Blob, input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
-    take_size_prefix(blob, input)?;
-    drain(zstd::Decoder::with_buffer(input)?, blob, emit)
-}
+    fn next_chunk(&mut self, buffer: &mut Vec<u8>) -> Result<Option<usize>> {
+        let mut descriptors = self.descriptors.chunks_exact(DESCRIPTOR_SIZE);
+        let Some(descriptor) = descriptors.nth(self.next_index) else {
+            return Ok(None);
+        };
+        self.next_index += 1;
 
-fn brotli(blob: &Blob, input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
-    take_size_prefix(blob, input)?;
-    require!(
-        !input.fill_buf()?.starts_with(&[BROTLI_LARGE_WINDOW]),
-        Unsupported,
-        "unsupported large-window Brotli"
-    );
-    let decoder = brotli::Decompressor::new(input, buffer_size(blob));
-    drain(decoder, blob, emit)
+        let chunk = container::chunk(descriptor)?;
+        let packed = take(&mut self.input, chunk.packed_size as u64)?;
+        if !chunk.deflated {
+            *buffer = packed;
+            return Ok(Some(buffer.len()));
+        }
+        let plain = grown(buffer, CHUNK_SIZE as u64)?;
+        Ok(Some(inflate(&mut self.inflater, &packed, plain)?.len()))
+    }
 }
 
 #[cfg(not(feature = "oodle"))]
-fn oodle(_input: &mut dyn BufRead, _emit: Emit<'_>) -> Result<()> {
-    let absent = error!(
+fn oodle_not_built() -> Error {
+    let error = error!(
         Unsupported,
         "unsupported codec: this build of depack has no Oodle decoder"
     );
-    Err(absent.with_hint(
+    error.with_hint(
         "in depack's source folder, run: cargo install --locked --path . --features oodle",
-    ))
-}
-
-/// Emits all that a decoder gives.
-fn drain(mut decoder: impl Read, blob: &Blob, emit: Emit<'_>) -> Result<()> {
-    let mut piece = Vec::new();
-    grown(&mut piece, buffer_size(blob) as u64)?;
-    loop {
-        match decoder.read(&mut piece) {
-            Ok(0) => return Ok(()),
-            Ok(count) => emit(&piece[..count])?,
-            Err(cause) => return Err(decoder_error(blob, cause)),
-        }
-    }
+    )
 }
 
 /// A small file should not pay for clearing a large buffer.
@@ -202,11 +272,10 @@ fn invalid(codec: Codec) -> Error {
 }
 
 /// A decoder that reads for itself reports bad data and a failing disk in the same way.
-fn decoder_error(blob: &Blob, cause: io::Error) -> Error {
+fn decoder_error(codec: Codec, cause: io::Error) -> Error {
     if is_from_the_volume(&cause) {
         return cause.into();
     }
-    let codec = blob.codec;
     match codec {
         Codec::Zstd if cause.to_string().starts_with(ZSTD_OUT_OF_MEMORY) => alloc::out_of_memory(),
         Codec::Deflate if cause.kind() == io::ErrorKind::UnexpectedEof => {

@@ -7,7 +7,7 @@ mod decode;
 mod digests;
 mod entry;
 #[cfg(feature = "oodle")]
-pub mod oodle;
+mod oodle;
 mod pieces;
 mod reader;
 pub mod trailer;
@@ -17,5 +17,6 @@ mod volume;
 pub use batch::{ReadSummary, Usable, for_each_entry, position, sort_by_position};
 pub use block::check_block;
 pub use decode::copy;
+pub use entry::EntryReader;
 pub use reader::{Reader, Readers};
 pub use verified::Verified;

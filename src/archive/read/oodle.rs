@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::pieces::{Emit, grown, take};
+use super::pieces::{grown, take};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::container::{DESCRIPTOR_SIZE, OodleHead};
@@ -16,32 +16,55 @@ const BLOCK_MARKS: [u8; 2] = [0x0c, 0x8c];
 /// The second byte: Kraken, Mermaid or Leviathan, without checksums.
 const DECODER_TYPES: [u8; 3] = [6, 10, 12];
 
-pub fn decode(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
-    let head = OodleHead::parse(&take(input, OodleHead::SIZE as u64)?)?;
-    let table = take(input, u64::from(head.blocks) * DESCRIPTOR_SIZE as u64)?;
-    io::copy(&mut input.take(head.gap), &mut io::sink())?;
+/// Decodes an Oodle container one block at a time.
+pub struct OodleDecoder<R> {
+    input: R,
+    head: OodleHead,
+    /// The table of the blocks' packed sizes.
+    packed_sizes: Vec<u8>,
+    next_block: u32,
+}
 
-    let mut packed_sizes = Reader::little(&table);
-    let mut left = head.size;
-    let mut plain = Vec::new();
-    for number in 0..head.blocks {
-        let packed_size = packed_sizes.u32()?;
+impl<R: BufRead> OodleDecoder<R> {
+    /// Reads the header and the table, and skips to the first block.
+    pub fn new(mut input: R) -> Result<Self> {
+        let head = OodleHead::parse(&take(&mut input, OodleHead::SIZE as u64)?)?;
+        let packed_sizes = take(&mut input, u64::from(head.blocks) * DESCRIPTOR_SIZE as u64)?;
+        io::copy(&mut input.by_ref().take(head.gap), &mut io::sink())?;
+        Ok(Self {
+            input,
+            head,
+            packed_sizes,
+            next_block: 0,
+        })
+    }
+
+    /// Decodes the next block into the start of `buffer`, and returns its length.
+    pub fn next_chunk(&mut self, buffer: &mut Vec<u8>) -> Result<Option<usize>> {
+        let number = self.next_block;
+        let mut descriptors = self.packed_sizes.chunks_exact(DESCRIPTOR_SIZE);
+        let Some(descriptor) = descriptors.nth(number as usize) else {
+            return Ok(None);
+        };
+        self.next_block += 1;
+
+        let packed_size = Reader::little(descriptor).u32()?;
         require!(
             packed_size <= MAX_PACKED_SIZE,
             Malformed,
             "damaged: Oodle block {number} has a packed size of {packed_size}"
         );
-        let packed = take(input, packed_size.into())?;
+        let packed = take(&mut self.input, packed_size.into())?;
 
-        let size = left.min(head.block_size.into());
-        let plain = grown(&mut plain, size)?;
+        // Parsing the header checked that the number of blocks fits the size.
+        let block_size = u64::from(self.head.block_size);
+        let left = self.head.size - u64::from(number) * block_size;
+        let plain = grown(buffer, left.min(block_size))?;
         if let Err(cause) = decode_block(&packed, plain) {
             return Err(cause.context(format_args!("Oodle block {number} cannot be decoded")));
         }
-        emit(plain)?;
-        left -= size;
+        Ok(Some(plain.len()))
     }
-    Ok(())
 }
 
 fn decode_block(packed: &[u8], plain: &mut [u8]) -> Result<()> {

@@ -3,6 +3,7 @@
 //! Volumes are not mapped: a map would count towards the resident size, kill the process if a
 //! launcher truncated the file, and on Windows block the launcher's update.
 
+use std::borrow::Borrow;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -70,7 +71,17 @@ impl Volume {
         BufReader::with_capacity(piece_size(size), self.unbuffered(offset, size))
     }
 
-    fn unbuffered(&self, offset: u64, size: u64) -> Range<'_> {
+    /// Like [`range`](Self::range), but the reader owns the file.
+    pub fn into_range(self, offset: u64, size: u64) -> impl BufRead + Send {
+        let range = Range {
+            file: self.file,
+            offset,
+            left: size,
+        };
+        BufReader::with_capacity(piece_size(size), range)
+    }
+
+    fn unbuffered(&self, offset: u64, size: u64) -> Range<&File> {
         Range {
             file: &self.file,
             offset,
@@ -110,10 +121,7 @@ impl LastVolume {
 
     /// The volume that holds `blob`.
     pub fn switch_to(&mut self, archive: &Archive, blob: &Blob) -> Result<&Volume> {
-        let number = blob
-            .volume
-            .ok_or_else(|| error!(Malformed, "its record names a volume that the index lacks"))?;
-
+        let number = volume_number(blob)?;
         self.0.take_if(|last| last.number != number);
         match &mut self.0 {
             Some(same) => Ok(same),
@@ -122,20 +130,26 @@ impl LastVolume {
     }
 }
 
-struct Range<'a> {
-    file: &'a File,
+/// Returns the number of the volume that holds `blob`.
+pub fn volume_number(blob: &Blob) -> Result<u32> {
+    blob.volume
+        .ok_or_else(|| error!(Malformed, "its record names a volume that the index lacks"))
+}
+
+struct Range<F> {
+    file: F,
     offset: u64,
     left: u64,
 }
 
-impl Read for Range<'_> {
+impl<F: Borrow<File>> Read for Range<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let wanted = self.left.min(buffer.len() as u64) as usize;
         if wanted == 0 {
             return Ok(0);
         }
 
-        let count = read_some_at(self.file, &mut buffer[..wanted], self.offset)?;
+        let count = read_some_at(self.file.borrow(), &mut buffer[..wanted], self.offset)?;
         if count == 0 {
             // An error of ours, so that it is not taken for a decoder's verdict on the data.
             let shrunk = error!(Io, "the volume became shorter while it was read");
