@@ -1,6 +1,7 @@
 //! The groups of options that several commands share.
 
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -78,6 +79,28 @@ pub fn to_bytes(arguments: &[OsString]) -> Vec<Vec<u8>> {
         .collect()
 }
 
+/// The options that every command takes, before or after its name.
+#[derive(clap::Args)]
+pub struct GlobalArgs {
+    /// How many threads to use [default: one for each core]
+    #[arg(short = 'j', long, global = true, value_name = "N")]
+    #[arg(display_order = 900)]
+    pub threads: Option<NonZeroUsize>,
+
+    /// Show no progress, notes or summary; warnings and errors are still shown
+    #[arg(short, long, global = true, display_order = 901)]
+    pub quiet: bool,
+}
+
+impl GlobalArgs {
+    /// The same as `-q` alone.
+    pub const QUIET: Self = Self {
+        threads: None,
+        quiet: true,
+    };
+}
+
+/// The SOURCE argument, and the options that say how to open it.
 #[derive(clap::Args)]
 pub struct SourceArgs {
     /// wows for the installed game, a game folder, bin/BUILD, a folder of indexes, one .idx, or a .vpk
@@ -88,7 +111,8 @@ pub struct SourceArgs {
     pub options: SourceOptions,
 }
 
-#[derive(clap::Args, Default, Clone, PartialEq)]
+/// The options that say how to open a source.
+#[derive(clap::Args, Default)]
 pub struct SourceOptions {
     /// Read this build instead of the live one
     #[arg(long, value_name = "N", help_heading = "Source")]

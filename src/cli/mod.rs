@@ -1,31 +1,38 @@
-//! The command line. Only this module prints, exits or uses `anyhow`.
+//! The `depack` program: it parses the arguments, runs a job of `ops` and prints the result.
+//!
+//! Only this module prints, exits or uses `anyhow`. To add a command, give it a file in `commands`,
+//! a variant of `Command` and a line in `dispatch`.
 
 mod advice;
 mod args;
-mod command_word;
 mod commands;
 mod compat;
 mod double_click;
 mod open;
+mod parse;
 mod passphrase;
 mod process;
 mod session;
 mod shell;
 mod write;
 
-use std::ffi::OsString;
-use std::num::NonZeroUsize;
+use std::ffi::{OsStr, OsString};
 use std::process::ExitCode;
 
-use clap::error::ErrorKind;
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use args::GlobalArgs;
+use clap::{Parser, Subcommand};
 use commands::{
     browse, cat, convert, diff, edit, export_ship, extract, grep, help, info, installs, ls, notes,
     pack, params, ships, snapshot, verify,
 };
-use compat::{argp, wows_depack, wowsunpack};
+use compat::{wows_depack, wowsunpack};
+use parse::Invocation;
 pub use process::{ExitingAllocator, prepare_process};
 use session::{Session, StatusOne};
+
+const USAGE: &str = "\
+depack <COMMAND> SOURCE [OPTIONS]
+       depack (-W DIR | -I DIR | -i FILE) [OPTIONS]";
 
 const EXAMPLES: &str = "\
 SOURCE is wows for the installed game, a game folder, bin/<build>, a folder of
@@ -42,29 +49,13 @@ The command lines of Wargaming's wowsunpack.exe work too.";
 /// List, extract, search, compare, convert and pack World of Warships and 42PK game archives
 #[derive(Parser)]
 #[command(name = "depack", bin_name = "depack", version, after_help = EXAMPLES)]
-#[command(
-    override_usage = "depack <COMMAND> SOURCE [OPTIONS]\n       depack (-W DIR | -I DIR | -i FILE) [OPTIONS]"
-)]
+#[command(override_usage = USAGE)]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Command>,
-
-    /// How many threads to use [default: one for each core]
-    #[arg(
-        short = 'j',
-        long,
-        global = true,
-        value_name = "N",
-        display_order = 900
-    )]
-    threads: Option<NonZeroUsize>,
-
-    /// No progress, notes or summary; warnings and errors are still shown
-    #[arg(short, long, global = true, display_order = 901)]
-    quiet: bool,
+    command: Command,
 
     #[command(flatten)]
-    legacy: wows_depack::Args,
+    global: GlobalArgs,
 }
 
 #[derive(Subcommand)]
@@ -92,89 +83,60 @@ enum Command {
     Man,
 }
 
-/// The whole of the binary. It lives in the library, so that nothing else has to be public for it.
+/// Runs the `depack` program on the arguments of this process, and returns its exit status.
+///
+/// It is in the library so that the binary needs no other item to be public.
 pub fn run() -> ExitCode {
     hide_decoder_panics();
 
-    let arguments: Vec<OsString> = std::env::args_os().collect();
-    if let [program, typed @ ..] = arguments.as_slice()
-        && let Some(source) = double_click::source(typed)
-    {
-        let status = run_line(vec![program.clone(), "browse".into(), source]);
+    let mut arguments = std::env::args_os();
+    let program = arguments.next().unwrap_or_default();
+    let arguments: Vec<OsString> = arguments.collect();
+
+    if let Some(source) = double_click::source(&arguments) {
+        let status = run_arguments(&program, vec!["browse".into(), source]);
         double_click::keep_window_open();
         return status;
     }
-    run_line(arguments)
+    run_arguments(&program, arguments)
 }
 
-fn run_line(mut arguments: Vec<OsString>) -> ExitCode {
-    if let [_program, typed @ ..] = arguments.as_mut_slice()
-        && let Err(error) = command_word::correct(typed, Cli::command)
-    {
-        error.exit();
+fn run_arguments(program: &OsStr, arguments: Vec<OsString>) -> ExitCode {
+    match parse::parse(program, arguments).unwrap_or_else(|error| error.exit()) {
+        Invocation::Depack(cli) => {
+            let session = Session::new(&cli.global, meaning_of_status_one(&cli.command));
+            let result = dispatch(cli.command, &session);
+            session.finish(result)
+        }
+        Invocation::WowsDepack(line) => {
+            let session = Session::new(&line.global, StatusOne::Incomplete);
+            let result = wows_depack::run(&line.flags, &session);
+            session.finish(result)
+        }
+        Invocation::Wowsunpack(flags) => {
+            let session = Session::new(&GlobalArgs::QUIET, StatusOne::Unused);
+            let result = wowsunpack::run(&flags, &session);
+            session.finish(result)
+        }
     }
-    if let Some(line) = wowsunpack::recognise(&arguments, Cli::command) {
-        let session = wowsunpack::session();
-        let result = wowsunpack::run(line, &session);
-        return session.finish(result);
-    }
-
-    let cli = parse(arguments.into_iter().skip(1).collect()).unwrap_or_else(|error| error.exit());
-    let status_one = meaning_of_status_one(cli.command.as_ref());
-    let session = Session::new(cli.threads, cli.quiet, status_one);
-    let result = dispatch(cli, &session);
-    session.finish(result)
 }
 
-fn parse(typed: Vec<OsString>) -> clap::error::Result<Cli> {
-    let mut command = Cli::command().no_binary_name(true);
-    if cfg!(windows) {
-        command = args::with_wildcards(command);
-    }
-
-    let rewritten = argp::rewrite(&typed, &command);
-    let error = match command.try_get_matches_from_mut(rewritten.as_ref().unwrap_or(&typed)) {
-        Ok(matches) => return Cli::from_arg_matches(&matches),
-        Err(error) => advice::with_source_tip(error),
-    };
-
-    // Whatever clap misses then is only a consequence.
-    if error.use_stderr()
-        && let Some(argument) = typed.iter().find(|typed| shell::has_swallowed_more(typed))
-    {
-        let cause = shell::swallowing(argument);
-        return Err(match error.kind() {
-            ErrorKind::ValueValidation => command.error(error.kind(), cause),
-            kind => clap::Error::raw(kind, format!("{cause}\n\n{error}")),
-        });
-    }
-    Err(error)
-}
-
-fn meaning_of_status_one(command: Option<&Command>) -> StatusOne {
+fn meaning_of_status_one(command: &Command) -> StatusOne {
     match command {
-        None
-        | Some(
-            Command::Ls(_)
-            | Command::Cat(_)
-            | Command::Extract(_)
-            | Command::Convert(_)
-            | Command::Notes(_)
-            | Command::Ships(_)
-            | Command::ExportShip(_),
-        ) => StatusOne::Incomplete,
-        Some(Command::Params(args)) if !args.compares() => StatusOne::Incomplete,
-        Some(Command::Grep(_) | Command::Diff(_) | Command::Params(_)) => StatusOne::AnswerIsNo,
-        Some(_) => StatusOne::Unused,
+        Command::Ls(_)
+        | Command::Cat(_)
+        | Command::Extract(_)
+        | Command::Convert(_)
+        | Command::Notes(_)
+        | Command::Ships(_)
+        | Command::ExportShip(_) => StatusOne::Incomplete,
+        Command::Params(args) if !args.compares() => StatusOne::Incomplete,
+        Command::Grep(_) | Command::Diff(_) | Command::Params(_) => StatusOne::AnswerIsNo,
+        _ => StatusOne::Unused,
     }
 }
 
-fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
-    let Some(command) = cli.command else {
-        return wows_depack::run(&cli.legacy, session);
-    };
-    cli.legacy.forbid()?;
-
+fn dispatch(command: Command, session: &Session) -> anyhow::Result<()> {
     match command {
         Command::Ls(args) => ls::run(&args, session),
         Command::Cat(args) => cat::run(&args, session),
@@ -193,8 +155,8 @@ fn dispatch(cli: Cli, session: &Session) -> anyhow::Result<()> {
         Command::Convert(args) => convert::run(&args, session),
         Command::Pack(args) => pack::run(args, session),
         Command::Edit(args) => edit::run(&args, session),
-        Command::Completions(args) => help::completions::<Cli>(&args),
-        Command::Man => help::man::<Cli>(),
+        Command::Completions(args) => help::completions(&args, parse::help_parser()),
+        Command::Man => help::man(parse::help_parser()),
     }
 }
 

@@ -17,6 +17,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::advice;
+use super::args::GlobalArgs;
 use crate::archive::{Archive, Entry};
 use crate::error::Outcome;
 use crate::error::{Error, ErrorKind, Result, Warning};
@@ -55,11 +56,11 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(thread_count: Option<NonZeroUsize>, quiet: bool, status_one: StatusOne) -> Self {
+    pub fn new(options: &GlobalArgs, status_one: StatusOne) -> Self {
         Self {
-            thread_count,
+            thread_count: options.threads,
             inputs: Inputs::default(),
-            quiet,
+            quiet: options.quiet,
             status_one,
             outcome: Cell::default(),
             answer_is_no: Cell::default(),

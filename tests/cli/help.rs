@@ -1,4 +1,4 @@
-//! What a newcomer is shown.
+//! Tests the help, the completion scripts, and the messages for a mistyped command line.
 
 use crate::support::{Scratch, assert_contains};
 
@@ -50,12 +50,19 @@ fn every_command_has_a_manual_section() {
 fn every_shell_completes_commands_and_flags() {
     let scratch = Scratch::new();
 
-    for shell in ["bash", "zsh", "fish", "powershell"] {
+    // What stands before and after a command's name where the script offers it.
+    for (shell, before, after) in [
+        ("bash", "depack,", ")"),
+        ("zsh", "\n'", ":"),
+        ("fish", " -a \"", "\""),
+        ("powershell", "::new('", "'"),
+    ] {
         let script = scratch.ok(&format!("completions {shell}")).stdout;
 
         for command in COMMANDS {
-            assert_contains(&script, command);
+            assert_contains(&script, &format!("{before}{command}{after}"));
         }
+        assert_contains(&script, "wows-dir");
         assert_contains(&script, "changed-since");
     }
 }
@@ -74,7 +81,7 @@ fn without_a_command_it_shows_what_to_try() {
 }
 
 #[test]
-fn a_misspelt_command_is_named() {
+fn a_misspelled_command_is_named() {
     let ran = Scratch::with("releases/1.0.0/demo").run("extrct demo", 2);
 
     ran.says("extrct is not a command");
@@ -132,7 +139,7 @@ fn list_and_unpack_run_as_ls_and_extract() {
 }
 
 #[test]
-fn a_misspelt_command_leads_to_the_right_one_whatever_follows() {
+fn a_misspelled_command_leads_to_the_right_one_whatever_follows() {
     let scratch = Scratch::with("releases/1.0.0/demo");
 
     scratch
@@ -153,16 +160,41 @@ fn a_source_named_like_a_command_of_another_tool_is_still_a_source() {
 }
 
 #[test]
-fn a_source_named_like_a_later_command_is_still_a_source() {
+fn a_source_named_like_a_command_needs_a_path_or_a_flag() {
     let scratch = Scratch::with("releases/1.0.0/demo");
     let expected = scratch.ok("demo -p").stdout;
     scratch.rename("demo", "ships");
 
-    assert_eq!(scratch.ok("ships -p").stdout, expected);
-    assert_eq!(scratch.ok("-p ships").stdout, expected);
+    assert_eq!(scratch.ok("./ships -p").stdout, expected);
+    assert_eq!(scratch.ok("-p -W ships").stdout, expected);
     assert_contains(&scratch.ok("ships ships").stdout, "Tern");
+    scratch.run("ships -p", 2).says("unexpected argument '-p'");
+}
 
-    scratch.rename("ships", "browse");
-    assert_eq!(scratch.ok("browse -p").stdout, expected);
-    assert_eq!(scratch.ok("-p browse").stdout, expected);
+#[test]
+fn the_help_lists_the_commands_and_the_flags_of_wows_depack() {
+    let scratch = Scratch::new();
+    let help = scratch.ok("--help").stdout;
+
+    assert_contains(&help, "List, extract, search");
+    assert_contains(&help, "-W, --wows-dir <DIR>");
+    for command in COMMANDS {
+        assert_contains(&help, &format!("\n  {command} "));
+    }
+    for line in ["-h", "help", "-W game --help"] {
+        assert_eq!(scratch.ok(line).stdout, help, "{line}");
+    }
+    assert_contains(&scratch.ok("man").stdout, r"wows\-dir");
+    assert_contains(&scratch.ok("--version").stdout, env!("CARGO_PKG_VERSION"));
+}
+
+#[test]
+fn the_global_flags_may_precede_a_command_in_any_form() {
+    let scratch = Scratch::with("releases/1.0.0/demo");
+
+    for flags in ["-q", "-j1", "-qj 1", "-qj1", "--threads=1 --quiet"] {
+        let ran = scratch.ok(&format!("{flags} ls demo gui/hud.xml"));
+
+        ran.prints(&["gui/hud.xml"]);
+    }
 }

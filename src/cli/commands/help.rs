@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::Result;
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
@@ -24,16 +24,17 @@ pub struct CompletionsArgs {
     shell: Shell,
 }
 
-pub fn completions<Cli: CommandFactory>(args: &CompletionsArgs) -> Result<()> {
+/// Prints the script that completes the commands and flags of `cli`.
+pub fn completions(args: &CompletionsArgs, mut cli: Command) -> Result<()> {
     // The generator panics if a write fails, so it is not given the pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "depack", &mut script);
+    clap_complete::generate(args.shell, &mut cli, "depack", &mut script);
     Ok(print(script)?)
 }
 
-/// One page, with a section for each command.
-pub fn man<Cli: CommandFactory>() -> Result<()> {
-    let mut cli = Cli::command().disable_help_subcommand(true);
+/// Prints one manual page, with a section for each command.
+pub fn man(cli: Command) -> Result<()> {
+    let mut cli = cli.disable_help_subcommand(true);
     cli.build();
 
     let mut page = Vec::new();

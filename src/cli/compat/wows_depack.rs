@@ -1,19 +1,20 @@
-//! The flags of `wows-depack-cli`, translated into the same operations that the commands use.
+//! Parses the flags of `wows-depack-cli`, and runs the same jobs for them as the commands do.
 
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
+use clap::{Arg, ArgAction, Args, Command, CommandFactory, Parser};
 
-use super::debug;
 use crate::archive::Archive;
-use crate::cli::args::{self, SourceOptions};
+use crate::cli::args::{self, GlobalArgs, SourceOptions};
 use crate::cli::commands::extract::Job;
 use crate::cli::commands::{cat, help, ls};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
-use crate::cli::shell;
 use crate::cli::write::{self, Ending};
+use crate::cli::{USAGE, shell};
 use crate::ops::extract::ExtractOptions;
 use crate::ops::grep::whole_text_regex;
 use crate::output::Downgrades;
@@ -21,9 +22,54 @@ use crate::select::Patterns;
 use crate::source;
 use crate::util::name;
 
-#[derive(clap::Args, Default, PartialEq)]
+/// A whole command line for wows-depack, which may also have depack's `-j` and `-q`.
+#[derive(Parser)]
+#[command(name = "depack", bin_name = "depack", version, override_usage = USAGE)]
+pub struct CommandLine {
+    #[command(flatten)]
+    pub global: GlobalArgs,
+
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+/// Returns the parser of [`CommandLine`], which follows the rules of GNU argp as wows-depack does.
+///
+/// A value may start with `-`, a long flag may be abbreviated, and a repeated flag replaces the
+/// earlier one. The commands do not follow these rules, or each new flag could break a script.
+pub fn parser() -> Command {
+    let help = Arg::new("help")
+        .short('h')
+        .short_alias('?')
+        .long("help")
+        .alias("usage")
+        .action(ArgAction::Help);
+
+    CommandLine::command()
+        .no_binary_name(true)
+        .infer_long_args(true)
+        .args_override_self(true)
+        .mut_args(|arg| {
+            let is_option = !arg.is_positional() && arg.get_action().takes_values();
+            arg.allow_hyphen_values(is_option)
+        })
+        // To wows-depack `--p` is `--print`, since it has no `--packages`.
+        .mut_arg("print", |print| print.alias("p"))
+        .disable_help_flag(true)
+        .arg(help)
+}
+
+/// Returns the flags that `depack --help` lists beside the commands.
+pub fn documented_flags() -> Vec<Arg> {
+    let parser = Flags::augment_args(Command::new("depack"));
+    let flags = parser.get_arguments().filter(|arg| !arg.is_positional());
+    flags.cloned().collect()
+}
+
+/// The flags of wows-depack, and depack's options for opening a source.
+#[derive(Args)]
 #[command(next_help_heading = "Without a command (as wows-depack-cli)")]
-pub struct Args {
+pub struct Flags {
     /// The game folder, or wows for the installed game
     #[arg(short = 'W', long, value_name = "DIR", value_parser = args::path(), group = "source")]
     wows_dir: Option<PathBuf>,
@@ -63,32 +109,35 @@ pub struct Args {
     #[command(flatten)]
     options: SourceOptions,
 
-    /// A SOURCE without a command, or a mistyped command.
+    /// A source without a flag, or a mistyped command.
     #[arg(hide = true)]
-    stray: Vec<OsString>,
+    words: Vec<OsString>,
 }
 
-impl Args {
-    /// These flags mean nothing in front of a command.
-    pub fn forbid(&self) -> Result<()> {
-        ensure!(
-            *self == Self::default(),
-            "only -j and -q may come before the command; put the others after it"
-        );
-        Ok(())
+impl Flags {
+    /// Returns the path that `-W`, `-I` or `-i` names. The parser allows only one of them.
+    fn source_flag(&self) -> Option<&Path> {
+        let flags = [&self.wows_dir, &self.input_dir, &self.input];
+        flags.into_iter().find_map(Option::as_deref)
     }
 
-    /// The source that a flag names, or else the one word that stands alone.
-    fn source(&self) -> Result<Option<PathBuf>> {
-        for word in &self.stray {
+    /// Returns the source if exactly one is named, whether or not it exists.
+    pub fn only_source(&self) -> Option<&Path> {
+        match (self.source_flag(), self.words.as_slice()) {
+            (path, []) => path,
+            (None, [word]) => Some(word.as_ref()),
+            _ => None,
+        }
+    }
+
+    /// Returns the source, if one is named. Fails on any other word that follows no flag.
+    fn checked_source(&self) -> Result<Option<PathBuf>> {
+        for word in &self.words {
             shell::check_path(word.as_ref())?;
         }
-
-        let flags = [&self.wows_dir, &self.input_dir, &self.input];
-        let named = flags.into_iter().flatten().next();
-        match (named, self.stray.as_slice()) {
-            (_, []) => Ok(named.cloned()),
-            (None, [word]) => stray_source(word).map(Some),
+        match (self.source_flag(), self.words.as_slice()) {
+            (path, []) => Ok(path.map(Path::to_owned)),
+            (None, [word]) => existing_source(word).map(Some),
             (_, [first, ..]) => bail!(
                 "{} is not a command; `depack --help` lists them",
                 first.display()
@@ -96,16 +145,16 @@ impl Args {
         }
     }
 
-    fn reads_every_record(&self) -> bool {
+    fn lists(&self) -> bool {
         self.debug || self.print || self.search.is_some()
     }
 
-    fn has_work(&self) -> bool {
-        self.reads_every_record() || self.extract.is_some()
+    fn has_action(&self) -> bool {
+        self.lists() || self.extract.is_some()
     }
 }
 
-fn stray_source(word: &OsStr) -> Result<PathBuf> {
+fn existing_source(word: &OsStr) -> Result<PathBuf> {
     let path = source::unquoted(word.as_ref());
     ensure!(
         path.exists() || open::game::is_meant_by(&path),
@@ -115,9 +164,10 @@ fn stray_source(word: &OsStr) -> Result<PathBuf> {
     Ok(path)
 }
 
-pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let source = args.source()?;
-    if !args.has_work() {
+/// Does what the flags ask for. Without an action, it suggests some commands instead.
+pub fn run(args: &Flags, session: &Session) -> Result<()> {
+    let source = args.checked_source()?;
+    if !args.has_action() {
         help::suggest_commands(source.as_deref(), session);
         return Ok(());
     }
@@ -135,7 +185,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     }
 
     let archive = Opener::new(session).open(&source, &args.options)?;
-    if args.reads_every_record() {
+    if args.lists() {
         list(args, &archive, session)?;
     }
     if let Some(path) = &args.extract {
@@ -145,11 +195,14 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     Ok(())
 }
 
-/// `-d`, `-p` and `-s`, in that order.
-fn list(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
+/// Prints the output of `-d`, `-p` and `-s`, in that order.
+fn list(args: &Flags, archive: &Archive, session: &Session) -> Result<()> {
     let regex = args.search.as_deref().map(whole_text_regex).transpose()?;
     if args.debug {
-        debug::print(archive)?;
+        let dump = archive.dump()?;
+        let mut out = write::stdout();
+        dump.write(&mut out)?;
+        out.flush()?;
     }
 
     let mut entries: Vec<_> = archive.entries().collect();
@@ -168,8 +221,8 @@ fn list(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
     Ok(())
 }
 
-/// `-e`, with `-O` or `-o`. As in wows-depack, both replace whatever is there.
-fn extract_path(args: &Args, path: &OsStr, archive: &Archive, session: &Session) -> Result<()> {
+/// Extracts the path of `-e` to `-O` or `-o`. As in wows-depack, existing files are replaced.
+fn extract_path(args: &Flags, path: &OsStr, archive: &Archive, session: &Session) -> Result<()> {
     let path = path.as_encoded_bytes().to_vec();
     if let Some(folder) = &args.output_dir {
         let entries = session.select(archive, &Patterns::any_of([path]))?;

@@ -34,7 +34,7 @@ fn print_keeps_its_form_with_every_kind_of_source() {
 }
 
 #[test]
-fn search_matches_whole_paths_and_counts_them() {
+fn search_matches_whole_names_and_counts_them() {
     let scratch = install();
 
     let one = scratch.ok(r"-W game -s 'one|.*e\.xml'");
@@ -77,19 +77,40 @@ fn extract_takes_one_file() {
 fn extracting_an_absent_file_writes_nothing() {
     let scratch = Scratch::with("archives/current");
 
-    scratch.run("-W current -e absent -o none", 1);
+    let ran = scratch.run("-W current -e absent -o none", 1);
 
+    ran.says("error: absent");
     assert!(!scratch.exists("none"));
 }
 
 #[test]
 fn extract_needs_an_output() {
-    Scratch::with("archives/current").run("-W current -e noise.bin", 2);
+    let ran = Scratch::with("archives/current").run("-W current -e noise.bin", 2);
+
+    ran.says("required arguments were not provided")
+        .says("--output <FILE>|--output-dir <DIR>");
 }
 
 #[test]
 fn the_flags_do_not_mix_with_commands() {
-    Scratch::with("archives/current").run("-W current ls current", 2);
+    let scratch = Scratch::with("archives/current");
+
+    for line in [
+        "-W current ls current",
+        "-W current ls",
+        "--build 1 ls current -l",
+    ] {
+        let ran = scratch.run(line, 2);
+
+        ran.says("only -j and -q may come before the command");
+    }
+}
+
+#[test]
+fn two_sources_are_refused() {
+    let ran = install().run("-W game -I game -p", 2);
+
+    ran.says("'--wows-dir <DIR>' cannot be used with '--input-dir <DIR>'");
 }
 
 #[test]
@@ -123,6 +144,7 @@ fn flags_take_the_forms_of_argp() {
         "-W game -s '-?two.*'",
         "--w game --se=two.*",
         "-Wgame -qstwo.*",
+        "-W=game -s=two.*",
         "-W absent -s one -W game --search two.* -j 1",
     ] {
         let ran = scratch.ok(line);
@@ -138,6 +160,10 @@ fn flags_take_the_forms_of_argp() {
 fn a_flag_is_not_cut_short_where_that_is_ambiguous_or_after_a_command() {
     let scratch = install();
 
-    scratch.run("--in game -p", 2);
-    scratch.run("ls game --js", 2);
+    scratch
+        .run("--in game -p", 2)
+        .says("unexpected argument '--in'");
+    scratch
+        .run("ls game --js", 2)
+        .says("unexpected argument '--js'");
 }

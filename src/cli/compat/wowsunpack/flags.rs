@@ -1,6 +1,6 @@
-//! The flags of `wowsunpack.exe`, and what their values mean.
+//! Parses the flags of `wowsunpack.exe`, and tells its command lines from those of wows-depack.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,7 @@ use anyhow::Result;
 use clap::builder::TypedValueParser;
 use clap::{ArgGroup, ArgMatches, CommandFactory, FromArgMatches, Parser};
 
+use crate::cli::compat::wows_depack;
 use crate::cli::{args, shell};
 use crate::select::{Effect, Masks};
 use crate::source;
@@ -20,6 +21,17 @@ Example:
   wowsunpack -x bin/1002/idx -p ../../../res_packages -I \"gui/*\" -X \"*.dds\" -o out
 
 This is depack, whose own commands work too: `help` lists them.";
+
+/// The flags of `wowsunpack.exe` that wows-depack does not have.
+const UNIQUE_FLAGS: [&str; 7] = [
+    "-l",
+    "-x",
+    "-X",
+    "--exclude",
+    "--include",
+    "--list",
+    "--list-sizes",
+];
 
 /// List and extract World of Warships files, with the flags of Wargaming's wowsunpack.exe
 #[derive(Parser)]
@@ -58,30 +70,31 @@ pub struct Flags {
     #[arg(short = 'X', long, value_name = "MASK", allow_hyphen_values = true)]
     exclude: Vec<OsString>,
 
-    /// The values of `include` and `exclude` together, as they were typed.
+    /// The values of `include` and `exclude` together, in the order of the command line.
     #[arg(skip)]
-    masks: Vec<TypedMask>,
+    masks: Vec<MaskArgument>,
 }
 
-struct TypedMask {
-    place: usize,
+struct MaskArgument {
+    position: usize,
     effect: Effect,
     value: OsString,
 }
 
 impl Flags {
-    /// Reads a whole command line, with the program's name first.
-    pub fn read(arguments: &[OsString]) -> clap::error::Result<Self> {
-        let matches = Self::command().try_get_matches_from(arguments)?;
+    fn from_arguments(program: &OsStr, arguments: &[OsString]) -> clap::error::Result<Self> {
+        let line = std::iter::once(program).chain(arguments.iter().map(OsString::as_os_str));
+        let matches = Self::command().try_get_matches_from(line)?;
         let mut flags = Self::from_arg_matches(&matches)?;
 
-        let included = typed_masks(&matches, "include", Effect::Include, &flags.include);
-        let excluded = typed_masks(&matches, "exclude", Effect::Exclude, &flags.exclude);
+        let included = mask_arguments(&matches, "include", Effect::Include, &flags.include);
+        let excluded = mask_arguments(&matches, "exclude", Effect::Exclude, &flags.exclude);
         flags.masks = included.chain(excluded).collect();
-        flags.masks.sort_by_key(|mask| mask.place);
+        flags.masks.sort_by_key(|mask| mask.position);
         Ok(flags)
     }
 
+    /// Compiles the values of `-I` and `-X`, in their order.
     pub fn masks(&self) -> Result<Masks> {
         let mut masks = Masks::default();
         for mask in &self.masks {
@@ -91,7 +104,7 @@ impl Flags {
         Ok(masks)
     }
 
-    /// The folder that `-p` names, if it holds a volume. Otherwise the usual places are searched.
+    /// Returns the folder of `-p`, if it holds a volume. `None` means to search the usual places.
     pub fn volume_folder(&self) -> Option<PathBuf> {
         let packages = self.packages.as_ref()?;
         let index_folder = if self.input.is_file() {
@@ -102,24 +115,72 @@ impl Flags {
         let folder = index_folder.join(packages);
         holds_any(&folder, "pkg").then_some(folder)
     }
-
-    pub fn input_holds_indexes(&self) -> bool {
-        holds_any(&self.input, "idx")
-    }
 }
 
-fn typed_masks(
+/// Parses `arguments` as those of `wowsunpack.exe`. Returns `None` if they are not meant for it.
+///
+/// A line that works with wows-depack's meaning of the flags always keeps that meaning. A line that
+/// neither parser accepts gets this tool's error message if it has a flag that only this tool has.
+pub fn parse_if_intended(
+    program: &OsStr,
+    arguments: &[OsString],
+) -> Option<clap::error::Result<Flags>> {
+    let parsed = Flags::from_arguments(program, arguments);
+    let as_wows_depack = || {
+        let matches = wows_depack::parser().try_get_matches_from(arguments)?;
+        wows_depack::Flags::from_arg_matches(&matches)
+    };
+
+    let is_intended = match &parsed {
+        Ok(flags) => match as_wows_depack().as_ref().map(|other| other.only_source()) {
+            Ok(Some(source)) => holds_any(&flags.input, "idx") && !is_archive(source),
+            _ => true,
+        },
+        Err(_) if starts_with_word(arguments) => false,
+        Err(help) if !help.use_stderr() && is_named_wowsunpack(program) => true,
+        Err(_) => {
+            has_unique_flag(arguments) && as_wows_depack().is_err_and(|error| error.use_stderr())
+        }
+    };
+    is_intended.then_some(parsed)
+}
+
+fn is_archive(path: &Path) -> bool {
+    source::locate(path, None, None).is_ok()
+}
+
+fn has_unique_flag(arguments: &[OsString]) -> bool {
+    let is_unique = |argument: &OsString| UNIQUE_FLAGS.iter().any(|flag| argument == flag);
+    arguments.iter().any(is_unique)
+}
+
+/// Returns whether the first argument could be a misspelled command.
+fn starts_with_word(arguments: &[OsString]) -> bool {
+    arguments.first().is_some_and(|first| {
+        let bytes = first.as_encoded_bytes();
+        bytes.iter().all(u8::is_ascii_alphabetic) && !Path::new(first).is_dir()
+    })
+}
+
+fn is_named_wowsunpack(program: &OsStr) -> bool {
+    let stem = Path::new(program).file_stem();
+    stem.is_some_and(|stem| stem.eq_ignore_ascii_case("wowsunpack"))
+}
+
+fn mask_arguments(
     matches: &ArgMatches,
     id: &str,
     effect: Effect,
     values: &[OsString],
-) -> impl Iterator<Item = TypedMask> {
-    let places = matches.indices_of(id).into_iter().flatten();
-    places.zip(values).map(move |(place, value)| TypedMask {
-        place,
-        effect,
-        value: value.clone(),
-    })
+) -> impl Iterator<Item = MaskArgument> {
+    let positions = matches.indices_of(id).into_iter().flatten();
+    positions
+        .zip(values)
+        .map(move |(position, value)| MaskArgument {
+            position,
+            effect,
+            value: value.clone(),
+        })
 }
 
 /// Parses a path from a script that was written for Windows.

@@ -1,35 +1,27 @@
-//! The command line of Wargaming's `wowsunpack.exe`, translated into the jobs that the commands use.
+//! Accepts the flags of Wargaming's `wowsunpack.exe`, and runs the same jobs as the commands do.
 //!
-//! Scripts send both streams to the file that they then parse, so a run that succeeds prints
-//! nothing but its listing.
+//! Scripts redirect both output streams to a file that they then parse. So a successful run
+//! prints nothing but its listing, and its session is always quiet.
 
 mod flags;
-mod recognise;
 
 use std::io::Write;
 
 use anyhow::Result;
 
-pub use recognise::{Line, recognise};
-
 use crate::archive::{Archive, Entry};
 use crate::cli::args::SourceOptions;
 use crate::cli::commands::ls;
 use crate::cli::open::{self, Opener};
-use crate::cli::session::{Session, StatusOne};
+use crate::cli::session::Session;
 use crate::cli::write::{Ending, stdout};
 use crate::error::{Error, Warning};
 use crate::ops::extract::ExtractOptions;
 use crate::util::text::Escaped;
-use flags::Flags;
+pub use flags::{Flags, parse_if_intended};
 
-/// The session that [`run`] needs: it is quiet, and has no status between success and failure.
-pub fn session() -> Session {
-    Session::new(None, true, StatusOne::Unused)
-}
-
-pub fn run(line: Line, session: &Session) -> Result<()> {
-    let flags = line.0.unwrap_or_else(|error| error.exit());
+/// Lists and extracts what the flags ask for.
+pub fn run(flags: &Flags, session: &Session) -> Result<()> {
     let masks = flags.masks()?;
 
     let options = SourceOptions {
@@ -42,10 +34,10 @@ pub fn run(line: Line, session: &Session) -> Result<()> {
         report(&diagnostics.warnings, &diagnostics.errors, session);
     }
 
-    // The files are wanted even if the reader of the listing has gone.
-    let listed = list(&flags, &entries);
+    // The files are extracted even if the listing fails, as it does on a closed pipe.
+    let listed = list(flags, &entries);
     if flags.extract {
-        extract(&flags, &archive, &entries, session)?;
+        extract(flags, &archive, &entries, session)?;
     }
     open::leave_to_exit(archive);
     listed
@@ -73,7 +65,7 @@ fn print_sizes(entries: &[Entry<'_>]) -> Result<()> {
     Ok(out.flush()?)
 }
 
-/// Scripts need a number, so a file whose index records none is measured.
+/// Returns the size of a file. Scripts need a number, so the file is read if its index has none.
 fn unpacked_size(entry: &Entry<'_>) -> Result<u64> {
     match entry.size() {
         Some(size) => Ok(size),
@@ -95,7 +87,7 @@ fn extract(
     Ok(())
 }
 
-/// Warnings are shown only beside a failure, which they may explain.
+/// Reports the failures. The warnings are shown only with a failure, which they may explain.
 fn report(warnings: &[Warning], failures: &[Error], session: &Session) {
     if !failures.is_empty() {
         session.warn_each(warnings);

@@ -113,7 +113,9 @@ fn a_line_that_works_for_wows_depack_or_as_a_command_keeps_its_meaning() {
     // `game` is a folder of indexes, and here also an expression or a path in the archive.
     scratch.ok("-s game -I game").prints(&none);
     scratch.ok("-I game -s -x").prints(&none);
-    scratch.run("--extract game -I game -o file", 1);
+    scratch
+        .run("--extract game -I game -o file", 1)
+        .says("error: game");
     scratch.ok("--extract plain -I game -o file");
     assert_eq!(scratch.read("file"), b"plain");
 
