@@ -1,4 +1,4 @@
-//! The `depack` command.
+//! The `depack` program. All its code is in the library, in `depack::cli`.
 
 #[global_allocator]
 static ALLOCATOR: depack::cli::ExitingAllocator = depack::cli::ExitingAllocator;

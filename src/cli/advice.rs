@@ -1,4 +1,4 @@
-//! The library's hints, in terms of flags and commands.
+//! Words the library's hints for the command line, with the flags and commands to use.
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
@@ -7,10 +7,10 @@ use crate::source::WHAT_TO_PASS;
 
 const INSTALLED_GAME: &str = "the SOURCE `wows` is the installed game";
 
-/// What a user of the command line can do about an error.
+/// Returns what a user of the command line can do about `error`, if anything.
 pub fn hint_for(error: &Error) -> Option<String> {
     match error.remedy() {
-        Some(remedy) => Some(in_flags(remedy)),
+        Some(remedy) => Some(describe_remedy(remedy)),
         None if error.hint() == Some(WHAT_TO_PASS) => {
             Some(format!("{WHAT_TO_PASS}; {INSTALLED_GAME}"))
         }
@@ -18,7 +18,7 @@ pub fn hint_for(error: &Error) -> Option<String> {
     }
 }
 
-/// Tells whoever left out a SOURCE that no path is needed.
+/// Adds a tip about `wows` to an error that says that SOURCE is missing.
 pub fn with_source_tip(mut error: clap::Error) -> clap::Error {
     if error.kind() == ErrorKind::MissingRequiredArgument
         && let Some(ContextValue::Strings(missing)) = error.get(ContextKind::InvalidArg)
@@ -30,7 +30,7 @@ pub fn with_source_tip(mut error: clap::Error) -> clap::Error {
     error
 }
 
-fn in_flags(remedy: &Remedy) -> String {
+fn describe_remedy(remedy: &Remedy) -> String {
     match remedy {
         Remedy::ChooseBuild => {
             "choose one with --build (--old-build for the old side), or pass its folder bin/<build>"

@@ -1,4 +1,4 @@
-//! The groups of options that several commands share.
+//! Defines the options that several commands share, and the handling of path arguments.
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -16,15 +16,15 @@ use crate::select::Patterns;
 use crate::source::{self, Contents};
 use crate::util::text;
 
-/// Parses a path, less the stray quote that Windows shells leave on one.
+/// Returns a parser for a path, which removes the stray quote that Windows shells leave on one.
 pub fn path() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new()
         .try_map(|path| shell::check_path(&path).map(|()| source::unquoted(&path)))
 }
 
-/// Has each argument that names one existing file or folder take wildcards, as under a Unix shell.
+/// Makes `command` expand wildcards in each argument that names one input, as a Unix shell would.
 ///
-/// Outputs and patterns for an archive are never expanded.
+/// Outputs, and patterns for the paths in an archive, are never expanded.
 pub fn with_wildcards(command: Command) -> Command {
     const INPUTS: [&str; 9] = [
         "files_from",
@@ -48,12 +48,12 @@ pub fn with_wildcards(command: Command) -> Command {
     command.mut_args(expanding).mut_subcommands(with_wildcards)
 }
 
-/// Whether a path stands for standard input or output.
+/// Returns whether `path` is `-`, which stands for standard input or output.
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// The content of a file, or of standard input for `-`. No output may replace it afterwards.
+/// Reads a file, or standard input for `-`, and adds it to `inputs` so that no output replaces it.
 pub fn read_input(path: &Path, inputs: &Inputs) -> error::Result<Contents> {
     protect(path, inputs);
     if is_dash(path) {
@@ -72,6 +72,7 @@ pub fn protect(path: &Path, inputs: &Inputs) {
     }
 }
 
+/// Converts arguments to bytes, the form in which archives store their paths.
 pub fn to_bytes(arguments: &[OsString]) -> Vec<Vec<u8>> {
     arguments
         .iter()
@@ -103,7 +104,7 @@ impl GlobalArgs {
 /// The SOURCE argument, and the options that say how to open it.
 #[derive(clap::Args)]
 pub struct SourceArgs {
-    /// wows for the installed game, a game folder, bin/BUILD, a folder of indexes, one .idx, or a .vpk
+    /// What to read: wows (the installed game), a game folder, bin/BUILD, a folder of .idx files, one .idx, or a .vpk
     #[arg(value_name = "SOURCE", value_parser = path())]
     pub path: PathBuf,
 
@@ -114,11 +115,11 @@ pub struct SourceArgs {
 /// The options that say how to open a source.
 #[derive(clap::Args, Default)]
 pub struct SourceOptions {
-    /// Read this build instead of the live one
+    /// Read this build instead of the one that the game runs
     #[arg(long, value_name = "N", help_heading = "Source")]
     pub build: Option<u64>,
 
-    /// The folder that holds the .pkg volumes
+    /// The folder that holds the .pkg files
     #[arg(long, value_name = "DIR", value_parser = path(), help_heading = "Source")]
     pub packages: Option<PathBuf>,
 
@@ -127,14 +128,16 @@ pub struct SourceOptions {
     pub passphrase_file: Option<PathBuf>,
 }
 
-/// These need the argument whose id is `old`.
+/// The options that say how to open the old side of a comparison.
+///
+/// The command must have an argument whose id is `old`.
 #[derive(clap::Args)]
 pub struct OldOptions {
-    /// Read this build of OLD instead of the live one
+    /// Read this build of OLD instead of the one that the game runs
     #[arg(long, value_name = "N", requires = "old", help_heading = "Source")]
     old_build: Option<u64>,
 
-    /// The folder that holds OLD's .pkg volumes
+    /// The folder that holds OLD's .pkg files
     #[arg(long, value_name = "DIR", value_parser = path(), requires = "old", help_heading = "Source")]
     old_packages: Option<PathBuf>,
 
@@ -144,6 +147,7 @@ pub struct OldOptions {
 }
 
 impl OldOptions {
+    /// Returns the same options in the form that opens any source.
     pub fn to_source(&self) -> SourceOptions {
         SourceOptions {
             build: self.old_build,
@@ -153,17 +157,18 @@ impl OldOptions {
     }
 }
 
+/// The arguments that select files in a source.
 #[derive(clap::Args)]
 pub struct PatternArgs {
-    /// A file, a folder or a glob: * stays within a name, ** crosses folders [default: everything]
+    /// A file, a folder, or a pattern in which * matches part of a name and ** any folders [default: everything]
     #[arg(value_name = "PATTERN")]
     patterns: Vec<OsString>,
 
-    /// Leave out what this selects; may be repeated
+    /// Skip the files that match this pattern; may be repeated
     #[arg(long, value_name = "PATTERN", help_heading = "Selection")]
     exclude: Vec<OsString>,
 
-    /// Read more patterns from this file, one a line or NUL-separated; - is standard input
+    /// Read more patterns from this file, one per line or separated by NUL; - is standard input
     #[arg(long, value_name = "FILE", value_parser = path(), help_heading = "Selection")]
     files_from: Vec<PathBuf>,
 }
@@ -203,7 +208,7 @@ impl PatternArgs {
     }
 }
 
-/// The flag of the commands that write a file which the user names.
+/// The `--force` flag of the commands that write one named file.
 #[derive(clap::Args)]
 pub struct Force {
     /// Replace an existing output file even if the new result is incomplete or empty

@@ -1,4 +1,4 @@
-//! A start from Windows' Explorer, whose window closes as soon as depack ends.
+//! Handles a start from Windows Explorer, whose console window closes as soon as depack exits.
 
 use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal, Write};
@@ -6,30 +6,35 @@ use std::path::Path;
 
 use super::open::game;
 
-const LAST_WORDS: &str = "
+const CLOSING_MESSAGE: &str = "
 To browse a game's folder or a .vpk, drop it onto this program.
 Every other command needs a terminal, where `depack --help` lists them.
 Press Enter to close this window.
 ";
 
-/// What to browse, if depack was double-clicked or had something dropped onto it.
-pub fn source(typed: &[OsString]) -> Option<OsString> {
-    let source = source_meant_by(typed)?;
+/// Returns the source to browse, if depack was double-clicked or a file was dropped onto it.
+pub fn source(arguments: &[OsString]) -> Option<OsString> {
+    let source = source_from_explorer(arguments)?;
     has_own_window().then(|| source.to_owned())
 }
 
-/// Explorer passes nothing, or the whole path of what was dropped. A shortcut may pass anything.
-fn source_meant_by(typed: &[OsString]) -> Option<&OsStr> {
-    match typed {
+/// Returns the source that `arguments` name, if Explorer could have passed them.
+///
+/// Explorer passes nothing, or the absolute path of what was dropped. A shortcut may pass anything.
+fn source_from_explorer(arguments: &[OsString]) -> Option<&OsStr> {
+    match arguments {
         [] => Some(game::WORD.as_ref()),
         [dropped] if Path::new(dropped).is_absolute() => Some(dropped),
         _ => None,
     }
 }
 
-/// A shell shares its console. A program that runs depack in a hidden one redirects the streams.
+/// Returns whether Windows opened a console just for this process.
+///
+/// A shell shares its console with depack. A program that starts depack in a hidden console
+/// redirects the streams.
 fn has_own_window() -> bool {
-    is_alone_on_console() && io::stdin().is_terminal() && io::stderr().is_terminal()
+    io::stdin().is_terminal() && io::stderr().is_terminal() && is_alone_on_console()
 }
 
 #[cfg(windows)]
@@ -38,7 +43,7 @@ fn is_alone_on_console() -> bool {
     use windows_sys::Win32::System::Console::GetConsoleProcessList;
 
     let mut process = 0;
-    // SAFETY: there is room for the one id that is asked for. Of more, only the number is given.
+    // SAFETY: the buffer holds one id, as declared. If there are more, none is written.
     let count = unsafe { GetConsoleProcessList(&raw mut process, 1) };
     count == 1
 }
@@ -48,9 +53,9 @@ fn is_alone_on_console() -> bool {
     false
 }
 
-/// Browsing ends only by Ctrl-C or by an error, which this leaves on the screen.
+/// Waits for Enter, so that the user can read the error that ended the run.
 pub fn keep_window_open() {
-    _ = io::stderr().write_all(LAST_WORDS.as_bytes());
+    _ = io::stderr().write_all(CLOSING_MESSAGE.as_bytes());
     _ = io::stdin().read_line(&mut String::new());
 }
 
@@ -68,9 +73,9 @@ mod tests {
             (&["--help"], None),
             (&[dropped, "-p"], None),
         ];
-        for (typed, expected) in cases {
-            let typed = Vec::from_iter(typed.iter().map(OsString::from));
-            assert_eq!(source_meant_by(&typed), expected.map(OsStr::new));
+        for (arguments, expected) in cases {
+            let arguments = Vec::from_iter(arguments.iter().map(OsString::from));
+            assert_eq!(source_from_explorer(&arguments), expected.map(OsStr::new));
         }
     }
 }

@@ -121,6 +121,7 @@ fn run_arguments(program: &OsStr, arguments: Vec<OsString>) -> ExitCode {
     }
 }
 
+/// Returns what the exit status 1 means for `command`.
 fn meaning_of_status_one(command: &Command) -> StatusOne {
     match command {
         Command::Ls(_)
@@ -160,7 +161,7 @@ fn dispatch(command: Command, session: &Session) -> anyhow::Result<()> {
     }
 }
 
-/// A panic in a decoder is caught and reported as damage to one file, so it is not printed too.
+/// Keeps a panic in a decoder from being printed. It is caught and reported as damage to one file.
 fn hide_decoder_panics() {
     let print = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {

@@ -1,4 +1,6 @@
-//! Where passphrases come from: a file, the environment or a prompt, and never an argument.
+//! Reads passphrases from a file, the environment or a prompt.
+//!
+//! A passphrase is never an argument, because other users can see those.
 
 use std::env;
 use std::fs::File;
@@ -13,10 +15,10 @@ use crate::error::{At, error};
 use crate::format::vpk::Passphrase;
 use crate::util::text::Escaped;
 
-pub const VARIABLE: &str = "DEPACK_PASSPHRASE";
+const VARIABLE: &str = "DEPACK_PASSPHRASE";
 const MAX_FILE_SIZE: usize = 64 << 10;
 
-/// The passphrase in `file`, or else in the environment.
+/// Returns the passphrase in `file`, or without a file the one in the environment, if it is set.
 pub fn given(file: Option<&Path>) -> Result<Option<Passphrase>> {
     let Some(file) = file else {
         return from_environment();
@@ -24,8 +26,13 @@ pub fn given(file: Option<&Path>) -> Result<Option<Passphrase>> {
     in_file(file).map(Some)
 }
 
-pub fn in_file(file: &Path) -> Result<Passphrase> {
-    from_file(file).context("cannot read the passphrase")
+/// Reads the passphrase in a file, or on standard input for `-`.
+pub fn in_file(path: &Path) -> Result<Passphrase> {
+    let read = || -> Result<Passphrase> {
+        let content = read_secret(path)?;
+        Ok(Passphrase::from_file_content(&content).at(path)?)
+    };
+    read().context("cannot read the passphrase")
 }
 
 /// Refuses to write a plain `output` while a passphrase is given, in `file` or in the environment.
@@ -39,12 +46,12 @@ pub fn check_none_is_given(file: Option<&Path>, output: &Path, to_encrypt: &str)
     } else {
         return Ok(());
     };
-    let refusal = error!(
+    let error = error!(
         InvalidInput,
         "not written: {reason}, but the archive would not be encrypted"
     );
     let hint = format!("{to_encrypt}; add --no-encrypt if a plain archive is meant");
-    Err(refusal.with_hint(hint).at(output).into())
+    Err(error.with_hint(hint).at(output).into())
 }
 
 fn from_environment() -> Result<Option<Passphrase>> {
@@ -58,11 +65,6 @@ fn from_environment() -> Result<Option<Passphrase>> {
     Ok(Some(Passphrase::new(text)))
 }
 
-fn from_file(path: &Path) -> Result<Passphrase> {
-    let saved = read_secret(path)?;
-    Ok(Passphrase::from_file_content(&saved).at(path)?)
-}
-
 fn read_secret(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     let input: Box<dyn Read> = if args::is_dash(path) {
         Box::new(stdin())
@@ -71,28 +73,29 @@ fn read_secret(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     };
 
     // Reserved at once, because growing would leave copies behind that nothing wipes.
-    let mut saved = Zeroizing::new(Vec::with_capacity(MAX_FILE_SIZE + 1));
+    let mut content = Zeroizing::new(Vec::with_capacity(MAX_FILE_SIZE + 1));
     let mut limited = input.take(MAX_FILE_SIZE as u64 + 1);
-    limited.read_to_end(&mut saved).at(path)?;
+    limited.read_to_end(&mut content).at(path)?;
     ensure!(
-        saved.len() <= MAX_FILE_SIZE,
+        content.len() <= MAX_FILE_SIZE,
         "{}: longer than the limit of {MAX_FILE_SIZE} bytes",
         path.display()
     );
-    Ok(saved)
+    Ok(content)
 }
 
-/// A script with no terminal gets an error instead of a question that nobody sees.
+/// Returns whether there is a terminal to prompt on. A script must get an error, and not hang.
 pub fn can_ask() -> bool {
     stdin().is_terminal() || stderr().is_terminal()
 }
 
+/// Prompts for the passphrase of `archive`.
 pub fn ask(archive: &Path) -> Result<Passphrase> {
     let name = Escaped(archive.as_os_str().as_encoded_bytes());
     prompt(&format!("Passphrase for {name}: "))
 }
 
-/// Asks twice, since a typing slip would lock the new archive for good.
+/// Prompts twice for the passphrase of a new archive, because a typo would lock it forever.
 pub fn ask_new(archive: &Path) -> Result<Passphrase> {
     ensure!(
         can_ask(),

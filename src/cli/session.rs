@@ -1,8 +1,5 @@
-//! One run's settings, its exit status, and everything that it says on standard error.
-
-#[cfg_attr(unix, path = "session/signals_unix.rs")]
-#[cfg_attr(windows, path = "session/signals_windows.rs")]
-mod signals;
+//! Holds the settings of one run, prints its messages to standard error, and computes its exit
+//! status.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
@@ -10,14 +7,13 @@ use std::fmt::Display;
 use std::io::{IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
-use std::sync::Once;
 use std::time::Instant;
 
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::advice;
 use super::args::GlobalArgs;
+use super::{advice, process};
 use crate::archive::{Archive, Entry};
 use crate::error::Outcome;
 use crate::error::{Error, ErrorKind, Result, Warning};
@@ -27,22 +23,24 @@ use crate::select::Patterns;
 use crate::util::parallel::Threads;
 use crate::util::text::{Escaped, counted};
 
-/// How many of the files that were kept are named. The others are only counted.
-const KEPT_FILES_NAMED: usize = 5;
+/// How many of the files that were not replaced are named. The others are only counted.
+const MAX_KEPT_FILES_SHOWN: usize = 5;
 
 /// What exit status 1 means for a command.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StatusOne {
     /// Something that was asked for was left out.
     Incomplete,
-    /// The answer is no: nothing matched, or there are differences. An incomplete run has no
-    /// answer, so it gives 2.
+    /// Nothing matched, or there are differences. An incomplete run cannot tell, so it gives 2.
     AnswerIsNo,
     /// The command does all of its job or fails, so it gives only 0 and 2.
     Unused,
 }
 
+/// The state of one run. Every message goes through it, so that each failure affects the exit
+/// status.
 pub struct Session {
+    /// The value of `-j`.
     pub thread_count: Option<NonZeroUsize>,
     /// The files that this run reads. Every job that writes gets them.
     pub inputs: Inputs,
@@ -50,12 +48,13 @@ pub struct Session {
     status_one: StatusOne,
     outcome: Cell<Outcome>,
     answer_is_no: Cell<bool>,
-    hints_given: RefCell<HashSet<String>>,
+    printed_hints: RefCell<HashSet<String>>,
     bar: RefCell<Option<ProgressBar>>,
     started: Instant,
 }
 
 impl Session {
+    /// Starts a run, and the clock for its summary.
     pub fn new(options: &GlobalArgs, status_one: StatusOne) -> Self {
         Self {
             thread_count: options.threads,
@@ -64,12 +63,13 @@ impl Session {
             status_one,
             outcome: Cell::default(),
             answer_is_no: Cell::default(),
-            hints_given: RefCell::default(),
+            printed_hints: RefCell::default(),
             bar: RefCell::default(),
             started: Instant::now(),
         }
     }
 
+    /// Returns the threads that jobs may use.
     pub fn threads(&self) -> Threads {
         Threads::new(self.thread_count)
     }
@@ -92,7 +92,7 @@ impl Session {
     /// Reports the error that ended the command, if any, and returns the exit status.
     pub fn finish(self, result: anyhow::Result<()>) -> ExitCode {
         if let Err(failure) = result {
-            self.fail_for_good(failure);
+            self.report_fatal(failure);
         }
         let status = match self.outcome() {
             Outcome::Complete if self.answer_is_no.get() => 1,
@@ -103,90 +103,98 @@ impl Session {
         ExitCode::from(status)
     }
 
-    /// Reports the failure that ended a command, behind whatever context the command gave it.
-    fn fail_for_good(&self, failure: anyhow::Error) {
+    /// Reports the error that ended a command, prefixed with any context that the command added.
+    fn report_fatal(&self, failure: anyhow::Error) {
         let mut context = String::new();
         for link in failure.chain() {
             // The library's text already holds its cause, so the chain is not followed past it.
             if let Some(error) = link.downcast_ref::<Error>() {
-                return self.fail_with(error, format_args!("{context}{error}"));
+                return self.fail_with_text(error, format_args!("{context}{error}"));
             }
             context += &format!("{link}: ");
         }
         let error = match failure.downcast::<std::io::Error>() {
             Ok(cause) => Error::from(cause),
-            Err(misuse) => ErrorKind::InvalidInput.error(format_args!("{misuse:#}")),
+            Err(usage_error) => ErrorKind::InvalidInput.error(format_args!("{usage_error:#}")),
         };
         self.fail(&error);
     }
 
-    /// Reports a failure and carries on. A closed pipe is not one.
+    /// Prints an error and records it for the exit status. The run continues.
+    ///
+    /// A closed pipe is ignored, since `depack ls | head` is no failure.
     pub fn fail(&self, error: &Error) {
-        self.fail_with(error, error);
+        self.fail_with_text(error, error);
     }
 
-    fn fail_with(&self, error: &Error, text: impl Display) {
+    fn fail_with_text(&self, error: &Error, text: impl Display) {
         if error.kind() == ErrorKind::ClosedPipe {
             return;
         }
         self.record(Outcome::from_failure(error));
-        self.labelled("error", AnsiColor::Red, text);
-        self.hint(error);
+        self.print_labeled("error", AnsiColor::Red, text);
+        self.print_hint(error);
     }
 
+    /// Calls [`Self::fail`] for each error.
     pub fn fail_each(&self, errors: &[Error]) {
         for error in errors {
             self.fail(error);
         }
     }
 
+    /// Calls [`Self::warn`] for each warning.
     pub fn warn_each(&self, warnings: &[Warning]) {
         for warning in warnings {
             self.warn(warning);
         }
     }
 
+    /// Prints a warning, even with `--quiet`. It does not affect the exit status.
     pub fn warn(&self, warning: &Warning) {
-        self.labelled("warning", AnsiColor::Yellow, warning);
+        self.print_labeled("warning", AnsiColor::Yellow, warning);
     }
 
+    /// Prints a note, unless `--quiet` is given.
     pub fn note(&self, text: impl Display) {
         if !self.quiet {
-            self.labelled("note", AnsiColor::Cyan, text);
+            self.print_labeled("note", AnsiColor::Cyan, text);
         }
     }
 
-    /// A thousand files that fail alike need their hint only once.
-    fn hint(&self, error: &Error) {
+    /// Prints the hint for `error` once in a run, because a thousand files may fail in the same
+    /// way.
+    fn print_hint(&self, error: &Error) {
         let Some(hint) = advice::hint_for(error) else {
             return;
         };
-        let is_new = self.hints_given.borrow_mut().insert(hint.clone());
+        let is_new = self.printed_hints.borrow_mut().insert(hint.clone());
         if is_new {
-            self.labelled("hint", AnsiColor::Cyan, hint);
+            self.print_labeled("hint", AnsiColor::Cyan, hint);
         }
     }
 
-    fn labelled(&self, label: &str, colour: AnsiColor, text: impl Display) {
-        let style = Style::new().bold().fg_color(Some(colour.into()));
+    fn print_labeled(&self, label: &str, color: AnsiColor, text: impl Display) {
+        let style = Style::new().bold().fg_color(Some(color.into()));
         let text = text.to_string();
         let text = Escaped(text.as_bytes());
         self.say(format_args!("{style}{label}:{style:#} {text}"));
     }
 
-    /// Prints a line whatever `--quiet` says. Nothing can be done if that fails.
+    /// Prints a line to standard error, even with `--quiet`.
     pub fn say(&self, line: impl Display) {
         self.end_progress();
         _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
     }
 
+    /// Prints a line without a label, unless `--quiet` is given.
     pub fn summary(&self, line: impl Display) {
         if !self.quiet {
             self.say(line);
         }
     }
 
-    /// Reports a job's warnings and failures, and sums it up unless its reader has gone.
+    /// Reports a job's warnings and failures, and then prints its summary.
     pub fn conclude(&self, verb: &str, report: &Report) {
         self.report(report);
         self.sum_up(verb, report);
@@ -203,22 +211,25 @@ impl Session {
         }
     }
 
-    /// Names the first few files that were kept, since a whole folder of another build may differ.
+    /// Reports the files that were not replaced. Only the first few are named, because a whole
+    /// folder from another build may differ.
     fn report_kept(&self, kept: &[&Error]) {
         let Some(first) = kept.first() else {
             return;
         };
         self.record(Outcome::from_failure(first));
-        for failure in kept.iter().take(KEPT_FILES_NAMED) {
-            self.labelled("error", AnsiColor::Red, failure);
+        for failure in kept.iter().take(MAX_KEPT_FILES_SHOWN) {
+            self.print_labeled("error", AnsiColor::Red, failure);
         }
-        if kept.len() > KEPT_FILES_NAMED {
-            let more = counted(kept.len() - KEPT_FILES_NAMED, "more file");
-            self.labelled("error", AnsiColor::Red, format_args!("{more} not replaced"));
+        if kept.len() > MAX_KEPT_FILES_SHOWN {
+            let more = counted(kept.len() - MAX_KEPT_FILES_SHOWN, "more file");
+            self.print_labeled("error", AnsiColor::Red, format_args!("{more} not replaced"));
         }
-        self.hint(first);
+        self.print_hint(first);
     }
 
+    /// Prints a line such as "extracted 3 files (1 MiB) in 0.10 s", unless a fatal error ended the
+    /// job.
     pub fn sum_up(&self, verb: &str, report: &Report) {
         if report.failures.iter().any(Error::is_fatal) {
             return;
@@ -245,17 +256,17 @@ impl Session {
         self.summary(line);
     }
 
-    /// A bar on a terminal, which goes away with the next message.
+    /// Shows a progress bar in bytes, if there is a terminal. The next message removes it.
     pub fn progress(&self) -> OnProgress {
-        self.progress_as("{wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left")
+        self.progress_with_template("{wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left")
     }
 
-    /// The same for a job that counts files, since it cannot know their sizes.
+    /// Shows a progress bar that counts files, for a job that cannot know their sizes.
     pub fn progress_in_files(&self) -> OnProgress {
-        self.progress_as("{wide_bar} {pos}/{len}  {eta} left")
+        self.progress_with_template("{wide_bar} {pos}/{len}  {eta} left")
     }
 
-    fn progress_as(&self, template: &str) -> OnProgress {
+    fn progress_with_template(&self, template: &str) -> OnProgress {
         if self.quiet || !std::io::stderr().is_terminal() {
             return OnProgress::default();
         }
@@ -272,19 +283,20 @@ impl Session {
         })
     }
 
+    /// Removes the progress bar, if there is one.
     pub fn end_progress(&self) {
         if let Some(bar) = self.bar.take() {
             bar.finish_and_clear();
         }
     }
 
-    /// Call this before writing files, and after any prompt.
+    /// Makes Ctrl-C remove unfinished files. Call it before writing files, and after any prompt.
     pub fn clean_up_on_interrupt(&self) {
-        static INSTALLED: Once = Once::new();
-        INSTALLED.call_once(signals::install);
+        process::install_cleanup();
     }
 
-    /// Reports the damage that has come up. Call it once for an archive, after looking things up.
+    /// Reports the damage found in the indexes so far. Call it once for an archive, after the
+    /// lookups.
     pub fn report_diagnostics(&self, archive: &Archive) {
         for diagnostics in archive.diagnostics() {
             self.warn_each(&diagnostics.warnings);
@@ -300,7 +312,7 @@ impl Session {
         Ok(selection.entries)
     }
 
-    /// Call this once, before reading entries.
+    /// Prints a note if any of `entries` has no checksum. Call it once, before reading them.
     pub fn note_unchecked<'e, 'a: 'e>(&self, entries: impl IntoIterator<Item = &'e Entry<'a>>) {
         if entries.into_iter().any(|entry| entry.checksum().is_none()) {
             self.note(

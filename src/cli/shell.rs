@@ -1,4 +1,7 @@
-//! Makes up for Windows shells, which expand no wildcards and let `\"` swallow the next arguments.
+//! Works around two differences between Windows shells and Unix shells.
+//!
+//! They expand no wildcards. And in `"C:\Games\" -O out` the backslash escapes the closing quote,
+//! so the arguments after it are merged into the path.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -9,14 +12,14 @@ use anyhow::{Result, bail, ensure};
 use crate::select::fits_wildcards;
 use crate::util::text::Escaped;
 
-/// Whether an argument holds what is left of a closing `\"`, and more after it.
+/// Returns whether `argument` holds an escaped closing quote with more text after it.
 pub fn has_swallowed_more(argument: &OsStr) -> bool {
     let text = argument.to_string_lossy();
     let unquoted = text.trim_end().trim_matches('"');
     unquoted.contains("\" ") || unquoted.contains("\"\t")
 }
 
-/// Names the cause of an argument that [has swallowed more](has_swallowed_more).
+/// Returns the error message for an argument into which the shell has merged others.
 pub fn swallowing(argument: &OsStr) -> String {
     format!(
         "`{}` arrived as one argument, because on Windows a backslash before a closing quote escapes the quote; leave that backslash out",
@@ -24,23 +27,23 @@ pub fn swallowing(argument: &OsStr) -> String {
     )
 }
 
-/// Refuses a path that has swallowed more, unless a file could really be meant.
+/// Refuses a path into which the shell has merged other arguments, unless it could name a file.
 pub fn check_path(path: &Path) -> Result<()> {
     if !has_swallowed_more(path.as_os_str()) || path.exists() {
         return Ok(());
     }
-    // Elsewhere a new file's name may hold a quote, so it takes a sign of the Windows fault.
+    // Outside Windows a file name may hold a quote, so more evidence is needed.
     let text = path.to_string_lossy();
     let before_quote = text.split('"').next().unwrap_or_default();
-    let is_fault = cfg!(windows)
+    let is_mistake = cfg!(windows)
         || text.contains("\" -")
         || before_quote.contains('\\')
         || Path::new(before_quote).is_dir();
-    ensure!(!is_fault, swallowing(path.as_os_str()));
+    ensure!(!is_mistake, swallowing(path.as_os_str()));
     Ok(())
 }
 
-/// Refuses a pattern that has swallowed a flag, which would otherwise be lost without a word.
+/// Refuses a pattern into which the shell has merged a flag, which would be silently ignored.
 pub fn check_pattern(pattern: &OsStr) -> Result<()> {
     ensure!(
         !pattern.to_string_lossy().contains("\" -"),
@@ -49,7 +52,7 @@ pub fn check_pattern(pattern: &OsStr) -> Result<()> {
     Ok(())
 }
 
-/// The files that these arguments name. Other systems' shells have expanded the wildcards.
+/// Expands the wildcards in `arguments` on Windows. Elsewhere the shell has already done so.
 pub fn files_named(arguments: &[PathBuf]) -> Vec<PathBuf> {
     if !cfg!(windows) {
         return arguments.to_vec();
@@ -57,7 +60,7 @@ pub fn files_named(arguments: &[PathBuf]) -> Vec<PathBuf> {
     arguments.iter().flat_map(|path| expand(path)).collect()
 }
 
-/// The one file or folder that a path with wildcards names.
+/// Expands the wildcards in `path`, and fails if several files or folders match.
 pub fn expand_to_one(path: &Path) -> Result<PathBuf> {
     let mut found = expand(path);
     if let [first, second, ..] = found.as_slice() {
@@ -71,7 +74,8 @@ pub fn expand_to_one(path: &Path) -> Result<PathBuf> {
     Ok(found.remove(0))
 }
 
-/// What matches, in order. If nothing does, the path itself, so that the error names it.
+/// Returns the sorted matches of `path`. If there are none, it returns `path` itself, so that a
+/// later error names it.
 fn expand(path: &Path) -> Vec<PathBuf> {
     if !path.components().any(has_wildcards) {
         return vec![path.to_owned()];
@@ -83,7 +87,7 @@ fn expand(path: &Path) -> Vec<PathBuf> {
             let pattern = part.as_os_str();
             found = found
                 .iter()
-                .flat_map(|folder| children_like(folder, pattern))
+                .flat_map(|folder| matching_children(folder, pattern))
                 .collect();
         } else {
             found.iter_mut().for_each(|path| path.push(part));
@@ -98,7 +102,9 @@ fn expand(path: &Path) -> Vec<PathBuf> {
     found
 }
 
-/// Brackets and braces are ordinary in a Windows name, and the `?` of `\\?\` is in no name.
+/// Returns whether `part` holds `*` or `?`.
+///
+/// Brackets and braces are ordinary characters on Windows, and the prefix `\\?\` is no wildcard.
 fn has_wildcards(part: Component<'_>) -> bool {
     let Component::Normal(name) = part else {
         return false;
@@ -108,8 +114,9 @@ fn has_wildcards(part: Component<'_>) -> bool {
         .any(|byte| b"*?".contains(byte))
 }
 
-/// As in a Unix shell, what cannot be listed has no matches.
-fn children_like(folder: &Path, pattern: &OsStr) -> Vec<PathBuf> {
+/// Returns the items in `folder` that match `pattern`. As in a Unix shell, a folder that cannot be
+/// listed has none.
+fn matching_children(folder: &Path, pattern: &OsStr) -> Vec<PathBuf> {
     let is_current = folder.as_os_str().is_empty();
     let listed = fs::read_dir(if is_current { Path::new(".") } else { folder });
 

@@ -69,13 +69,18 @@ fn every_shell_completes_commands_and_flags() {
 
 #[test]
 fn without_a_command_it_shows_what_to_try() {
+    let ran = Scratch::new().run("", 2);
+
+    ran.prints(&[]).says("depack info SOURCE");
+}
+
+#[test]
+fn with_only_a_source_it_shows_what_to_try_on_it() {
     let scratch = Scratch::with("releases/1.0.0/demo");
 
-    let nothing = scratch.run("", 2);
     let only_a_source = scratch.run("demo", 2);
     let only_a_legacy_source = scratch.run("-W demo", 2);
 
-    nothing.prints(&[]).says("depack info SOURCE");
     only_a_source.says("depack extract demo gui -O out");
     only_a_legacy_source.says("depack ls demo");
 }

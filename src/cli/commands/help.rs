@@ -1,4 +1,5 @@
-//! What depack says about itself: `completions`, `man`, and the first steps.
+//! Implements `depack completions` and `depack man`, and the suggestions for a run without a
+//! command.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -69,49 +70,50 @@ fn write_man_section(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
     write!(page, ".SH \"DEPACK {name}\"\n{body}")
 }
 
-struct FirstStep {
+struct Suggestion {
     command: &'static str,
     /// What follows the source.
     arguments: &'static str,
     purpose: &'static str,
 }
 
-const FIRST_STEPS: [FirstStep; 4] = [
-    FirstStep {
+const SUGGESTIONS: [Suggestion; 4] = [
+    Suggestion {
         command: "info",
         arguments: "",
         purpose: "what it holds",
     },
-    FirstStep {
+    Suggestion {
         command: "ls",
         arguments: " \"*.xml\"",
         purpose: "list some files",
     },
-    FirstStep {
+    Suggestion {
         command: "extract",
         arguments: " gui -O out",
         purpose: "unpack a folder",
     },
-    FirstStep {
+    Suggestion {
         command: "params",
         arguments: " -o params.json",
         purpose: "the game's statistics as JSON",
     },
 ];
 
-/// MemoryBudget for the longest of the steps beside the source, and a gap.
-const STEP_WIDTH: usize = 25;
+/// The width of the longest suggestion without its source, plus a gap.
+const SUGGESTION_WIDTH: usize = 25;
 
-/// Nothing was asked for, which a script should not take for success.
+/// Prints some commands to try on `source`. The run fails, so that no script takes it for a
+/// success.
 pub fn suggest_commands(source: Option<&Path>, session: &Session) {
     session.record(Outcome::Failed);
-    let shown = source.map_or("SOURCE".to_owned(), as_typed);
-    let width = shown.chars().count() + STEP_WIDTH;
+    let shown = source.map_or("SOURCE".to_owned(), quoted);
+    let width = shown.chars().count() + SUGGESTION_WIDTH;
 
     session.say("depack needs a command. Try:\n");
-    for step in FIRST_STEPS {
-        let line = format!("{} {shown}{}", step.command, step.arguments);
-        session.say(format_args!("  depack {line:width$}{}", step.purpose));
+    for suggestion in SUGGESTIONS {
+        let line = format!("{} {shown}{}", suggestion.command, suggestion.arguments);
+        session.say(format_args!("  depack {line:width$}{}", suggestion.purpose));
     }
     let explanation = match source {
         Some(_) => "",
@@ -120,7 +122,7 @@ pub fn suggest_commands(source: Option<&Path>, session: &Session) {
     session.say(format_args!("\n{explanation}`depack --help` has the rest."));
 }
 
-fn as_typed(path: &Path) -> String {
+fn quoted(path: &Path) -> String {
     let text = Escaped(path.as_os_str().as_encoded_bytes()).to_string();
     if text.contains(' ') {
         format!("\"{text}\"")

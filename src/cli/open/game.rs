@@ -1,4 +1,4 @@
-//! The SOURCE `wows`, which stands for the installed game.
+//! Resolves the source `wows` to the folder of the installed game.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -8,50 +8,56 @@ use anyhow::{Result, bail, ensure};
 use crate::source::discover::{self, Install, InstallKind, Search};
 use crate::source::unquoted;
 
+/// The source that stands for the installed game.
 pub const WORD: &str = "wows";
 const VARIABLE: &str = "DEPACK_GAME";
 
-enum Wanted {
-    TheGame,
-    /// What follows the colon of `wows:N`.
+/// A source that stands for an install of the game.
+enum GameAlias {
+    /// `wows`.
+    Default,
+    /// `wows:N`, with the text after the colon.
     Numbered(String),
 }
 
-impl Wanted {
-    /// A file or folder of the same name wins.
-    fn by(source: &Path) -> Option<Self> {
-        let typed = source.to_str()?.to_ascii_lowercase();
-        let wanted = match typed.strip_prefix(WORD)? {
-            "" => Self::TheGame,
+impl GameAlias {
+    /// Returns `None` for any other source, and if a file or folder has that name.
+    fn parse(source: &Path) -> Option<Self> {
+        let text = source.to_str()?.to_ascii_lowercase();
+        let alias = match text.strip_prefix(WORD)? {
+            "" => Self::Default,
             rest => Self::Numbered(rest.strip_prefix(':')?.to_owned()),
         };
-        source.symlink_metadata().is_err().then_some(wanted)
+        source.symlink_metadata().is_err().then_some(alias)
     }
 }
 
+/// Returns whether `source` is `wows` or `wows:N`, and not the name of a file.
 pub fn is_meant_by(source: &Path) -> bool {
-    Wanted::by(source).is_some()
+    GameAlias::parse(source).is_some()
 }
 
-/// The path that a SOURCE stands for: itself, unless it is `wows` or `wows:N`.
+/// Returns the folder that `wows` or `wows:N` stands for. Any other source is returned unchanged.
 pub fn resolve(source: &Path) -> Result<PathBuf> {
-    match Wanted::by(source) {
+    match GameAlias::parse(source) {
         None => Ok(source.to_owned()),
-        Some(Wanted::TheGame) => the_game(),
-        Some(Wanted::Numbered(number)) => numbered(&number),
+        Some(GameAlias::Default) => default_install(),
+        Some(GameAlias::Numbered(number)) => numbered_install(&number),
     }
 }
 
-fn the_game() -> Result<PathBuf> {
+/// Returns the folder in `DEPACK_GAME`, or the game around the current folder, or the one live
+/// install.
+fn default_install() -> Result<PathBuf> {
     if let Some(value) = env::var_os(VARIABLE).filter(|value| !value.is_empty()) {
-        return named_by_variable(unquoted(value.as_ref()));
+        return resolve_variable(unquoted(value.as_ref()));
     }
     if let Some(install) = discover::around_current_folder() {
         return Ok(install.path);
     }
 
-    let installs = some_installs()?;
     let is_live = |install: &&Install| install.kind == InstallKind::Live;
+    let installs = require_installs()?;
     let live: Vec<&Install> = installs.iter().filter(is_live).collect();
     let problem = match live.as_slice() {
         [only] => return Ok(only.path.clone()),
@@ -60,13 +66,13 @@ fn the_game() -> Result<PathBuf> {
     };
     bail!(
         "{problem}; name one, or set {VARIABLE}: {}",
-        list(&installs)
+        describe_installs(&installs)
     )
 }
 
-fn named_by_variable(path: PathBuf) -> Result<PathBuf> {
-    if let Some(Wanted::Numbered(number)) = Wanted::by(&path) {
-        return numbered(&number);
+fn resolve_variable(path: PathBuf) -> Result<PathBuf> {
+    if let Some(GameAlias::Numbered(number)) = GameAlias::parse(&path) {
+        return numbered_install(&number);
     }
     ensure!(
         path.exists(),
@@ -76,21 +82,25 @@ fn named_by_variable(path: PathBuf) -> Result<PathBuf> {
     Ok(path)
 }
 
-fn numbered(typed: &str) -> Result<PathBuf> {
-    let installs = some_installs()?;
-    let number: Option<usize> = typed.parse().ok();
+fn numbered_install(text: &str) -> Result<PathBuf> {
+    let installs = require_installs()?;
+    let number: Option<usize> = text.parse().ok();
     match number.and_then(|number| installs.get(number.checked_sub(1)?)) {
         Some(install) => Ok(install.path.clone()),
-        None => bail!("there is no {WORD}:{typed}, only: {}", list(&installs)),
+        None => bail!(
+            "there is no {WORD}:{text}, only: {}",
+            describe_installs(&installs)
+        ),
     }
 }
 
-fn some_installs() -> Result<Vec<Install>> {
+fn require_installs() -> Result<Vec<Install>> {
     let search = Search::run();
     ensure!(!search.installs.is_empty(), nothing_found(&search));
     Ok(search.installs)
 }
 
+/// Returns the message for a search that found no install, with the places that were searched.
 pub fn nothing_found(search: &Search) -> String {
     format!(
         "found no installed game; pass its folder, or set {VARIABLE} to it. Looked in: the folders around the current one; {}",
@@ -98,7 +108,7 @@ pub fn nothing_found(search: &Search) -> String {
     )
 }
 
-fn list(installs: &[Install]) -> String {
+fn describe_installs(installs: &[Install]) -> String {
     let mut items = Vec::new();
     for (number, install) in (1..).zip(installs) {
         let mut facts = vec![install.kind.name().to_owned()];

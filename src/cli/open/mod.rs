@@ -1,4 +1,4 @@
-//! From arguments to opened archives and listings.
+//! Opens the sources that the arguments name: archives, plain folders, listings and loose files.
 
 pub mod game;
 
@@ -16,7 +16,9 @@ use crate::ops::compare::{Comparable, Overlay, SavedListing, Side};
 use crate::output::Inputs;
 use crate::source::{self, Access, Contents, plain};
 
-/// Opens a command's sources. The passphrase of the first serves the second unless that has its own.
+/// Opens a command's sources, and prompts for a passphrase if one is needed.
+///
+/// The passphrase of one source is also used for the next, unless that has its own.
 pub struct Opener<'a> {
     session: &'a Session,
     passphrase: Option<Passphrase>,
@@ -25,6 +27,7 @@ pub struct Opener<'a> {
 }
 
 impl<'a> Opener<'a> {
+    /// Creates an opener that has no passphrase yet.
     pub fn new(session: &'a Session) -> Self {
         Self {
             session,
@@ -33,17 +36,19 @@ impl<'a> Opener<'a> {
         }
     }
 
-    /// Opens an archive, and keeps every output off its files.
+    /// Opens an archive, and adds its files to the inputs of the session so that no output replaces
+    /// them.
     pub fn archive(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
         let archive = self.open(path, source)?;
         self.session.inputs.add_all(archive.files_on_disk());
         Ok(archive)
     }
 
-    /// Opens an archive for a job that keeps its outputs off those files by itself.
+    /// Opens an archive without listing its files. The job must protect them from its outputs
+    /// itself.
     pub fn open(&mut self, path: &Path, source: &SourceOptions) -> Result<Archive> {
         let path = &game::resolve(path)?;
-        self.take_passphrase(source)?;
+        self.load_passphrase(source)?;
         let mut options = self.options(source);
         let archive = match options.open(path) {
             Err(error) if error.kind() == ErrorKind::PassphraseNeeded && self.may_ask => {
@@ -57,7 +62,7 @@ impl<'a> Opener<'a> {
         Ok(archive)
     }
 
-    /// With the passphrase that was last given or asked for.
+    /// Returns the options to open `source` with, including the most recent passphrase.
     pub fn options(&self, source: &SourceOptions) -> OpenOptions {
         OpenOptions {
             build: source.build,
@@ -83,7 +88,7 @@ impl<'a> Opener<'a> {
         }
     }
 
-    fn take_passphrase(&mut self, source: &SourceOptions) -> Result<()> {
+    fn load_passphrase(&mut self, source: &SourceOptions) -> Result<()> {
         if let Some(file) = &source.passphrase_file {
             args::protect(file, &self.session.inputs);
         }
@@ -93,7 +98,7 @@ impl<'a> Opener<'a> {
         Ok(())
     }
 
-    /// An archive, or else the content of a file that is none.
+    /// Opens an archive, or reads the file at `path` if it is not one.
     pub fn archive_or_file(&mut self, path: &Path, source: &SourceOptions) -> Result<Input> {
         let path = &game::resolve(path)?;
         if !is_loose_file(path) {
@@ -107,11 +112,11 @@ impl<'a> Opener<'a> {
         );
 
         // The file needs no passphrase, but the command's other source may.
-        self.take_passphrase(source)?;
+        self.load_passphrase(source)?;
         Ok(Input::File(args::read_input(path, &self.session.inputs)?))
     }
 
-    /// Like [`Self::archive_or_listing`], but a folder without indexes stands for its plain files.
+    /// Opens a side of a comparison: an archive, a snapshot, a saved listing or a plain folder.
     pub fn comparable(&mut self, path: &Path, source: &SourceOptions) -> Result<Comparable> {
         let folder = source::unquoted(path);
         let asks_for_a_game = source.build.is_some() || source.packages.is_some();
@@ -120,7 +125,7 @@ impl<'a> Opener<'a> {
         }
 
         // The folder needs no passphrase, but the command's other source may.
-        self.take_passphrase(source)?;
+        self.load_passphrase(source)?;
         self.session.note(format_args!(
             "{} holds no index, so it is taken as plain files",
             folder.display()
@@ -145,7 +150,7 @@ impl<'a> Opener<'a> {
         Ok(Comparable::Archive(Box::new(archive)))
     }
 
-    /// An archive, a snapshot, or else a saved listing.
+    /// Opens an archive or a snapshot, or reads a saved listing.
     pub fn archive_or_listing(
         &mut self,
         path: &Path,
@@ -158,30 +163,35 @@ impl<'a> Opener<'a> {
     }
 }
 
-/// Keeps one named output off an archive's files.
+/// Adds the archive's files to `inputs` if `output` could be one of them.
 pub fn protect_archive_from(output: &Path, archive: &Archive, inputs: &Inputs) {
     // Listing the files takes as long as a lookup, and a new file is none of them. A path through
     // `..` may lead to one as soon as its folders are created.
-    let climbs = output.components().any(|part| part == Component::ParentDir);
-    if args::is_dash(output) || climbs || output.symlink_metadata().is_ok() {
+    let has_parent_dir = output.components().any(|part| part == Component::ParentDir);
+    if args::is_dash(output) || has_parent_dir || output.symlink_metadata().is_ok() {
         inputs.add_all(archive.files_on_disk());
     }
 }
 
-/// Ends a command's use of an archive. The process gives up all maps at once as it exits, which
-/// is quicker than one by one. Keys are still wiped.
+/// Leaks `archive` at the end of a command, because exiting unmaps all its files faster than
+/// dropping it does.
+///
+/// An encrypted archive is still dropped, which wipes its keys.
 pub fn leave_to_exit(archive: Archive) {
     if archive.encryption() != Encryption::On {
         std::mem::forget(archive);
     }
 }
 
+/// What [`Opener::archive_or_file`] found.
 pub enum Input {
     Archive(Box<Archive>),
     File(Contents),
 }
 
-/// A path that does not exist is left to the archive's error, which says what can be passed.
+/// Returns whether `path` is standard input, or exists and is no archive.
+///
+/// A missing path is opened as an archive, because that error explains what a source can be.
 fn is_loose_file(path: &Path) -> bool {
     if args::is_dash(path) {
         return true;
@@ -198,7 +208,8 @@ pub fn side<'a>(comparable: &'a Comparable, session: &Session) -> Result<Side<'a
     Ok(side)
 }
 
-/// Opens the only source of a command that writes no file, which saves looking for every volume.
+/// Opens the source of a command that writes no file, and so need not list the volumes to protect
+/// them.
 pub fn archive(source: &args::SourceArgs, session: &Session) -> Result<Archive> {
     Opener::new(session).open(&source.path, &source.options)
 }

@@ -1,13 +1,19 @@
-//! Settings of the whole process, which turn what would be a crash into an error.
+//! Sets up the whole process, so that a crash becomes an error and an interrupt leaves no temporary
+//! files.
 //!
-//! Only the binary applies them. A program that uses the library keeps its own allocator, panic
-//! hook and signal handlers.
+//! Only the binary does this. A program that uses the library keeps its own allocator, panic hook
+//! and signal handlers.
 
 mod out_of_memory;
+#[cfg_attr(unix, path = "signals_unix.rs")]
+#[cfg_attr(windows, path = "signals_windows.rs")]
+mod signals;
 
-pub use out_of_memory::{ExitingAllocator, clean_up_when_out_of_memory};
+use std::sync::Once;
 
-/// Applies the settings, except the allocator. Call it first in `main`.
+pub use out_of_memory::ExitingAllocator;
+
+/// Installs the panic hook and the handlers of fatal signals. Call it first in `main`.
 pub fn prepare_process() {
     crate::source::survive_truncation();
     out_of_memory::catch_panics();
@@ -15,6 +21,15 @@ pub fn prepare_process() {
     out_of_memory::catch_aborts();
     #[cfg(unix)]
     survive_file_size_limit();
+}
+
+/// Arranges for temporary files to be removed if the process is interrupted or runs out of memory.
+pub fn install_cleanup() {
+    static INSTALLED: Once = Once::new();
+    INSTALLED.call_once(|| {
+        out_of_memory::start_cleaner();
+        signals::install();
+    });
 }
 
 /// Makes a write past `ulimit -f` fail, where SIGXFSZ would end the process.

@@ -1,7 +1,7 @@
-//! The last resort for an allocation that fails: one line and status 2, instead of an abort.
+//! Ends the process with one line and status 2 when an allocation fails, instead of an abort.
 //!
-//! A buffer whose size comes from a file is reserved with [`alloc::try_reserve_with`], and costs only that
-//! file. This module is for all other allocations.
+//! A buffer whose size comes from a file is reserved with [`alloc::try_reserve_with`], and a
+//! failure there affects only that file. This module is for all other allocations.
 
 #![expect(unsafe_code)]
 
@@ -20,8 +20,8 @@ use crate::util::alloc;
 const MESSAGE: &str =
     "error: not enough memory; close other programs, or use fewer threads with -j\n";
 const STATUS: c_int = 2;
-/// The removal of temporary files may itself lack memory, or need a lock that the failing thread
-/// holds. The next run removes what is left after this time.
+/// How long to wait for the temporary files to be removed. That may itself lack memory, or need a
+/// lock that the failing thread holds. The next run removes what is left.
 const CLEANUP_TIMEOUT: Duration = Duration::from_secs(3);
 const CLEANER_STACK_SIZE: usize = 128 << 10;
 
@@ -70,21 +70,21 @@ fn checked(block: *mut u8) -> *mut u8 {
     block
 }
 
-/// Treats a panic that follows a refusal of memory like a failed allocation.
+/// Treats a panic that follows an out-of-memory error like a failed allocation.
 ///
 /// Memory for a new thread's signal stack and for a C library's state does not come from the
 /// allocator. Where it is refused, the standard library and the bindings panic.
 pub fn catch_panics() {
     let print = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {
-        if was_memory_refused() {
+        if last_error_is_out_of_memory() {
             exit(MESSAGE);
         }
         print(panic);
     }));
 }
 
-/// Treats an abort that follows a refusal of memory like a failed allocation.
+/// Treats an abort that follows an out-of-memory error like a failed allocation.
 ///
 /// The GNU C library aborts if a new thread has no memory for its thread-local destructors.
 #[cfg(unix)]
@@ -93,7 +93,7 @@ pub fn catch_aborts() {
     use signal_hook::low_level;
 
     let on_abort = || {
-        if was_memory_refused() {
+        if last_error_is_out_of_memory() {
             // Whoever aborts has printed a line already.
             exit("");
         }
@@ -104,15 +104,15 @@ pub fn catch_aborts() {
     _ = unsafe { low_level::register(SIGABRT, on_abort) };
 }
 
-/// Whether the last call to the system that failed on this thread did so for lack of memory.
-fn was_memory_refused() -> bool {
+/// Returns whether the last system call that failed on this thread did so for lack of memory.
+fn last_error_is_out_of_memory() -> bool {
     io::Error::last_os_error().kind() == io::ErrorKind::OutOfMemory
 }
 
 /// Starts the thread that removes the temporary files once memory has run out.
 ///
 /// The failing thread cannot do that, because it may be in the middle of changing their list.
-pub fn clean_up_when_out_of_memory() {
+pub fn start_cleaner() {
     let clean_up = || {
         while !IS_EXITING.load(Ordering::SeqCst) {
             thread::park();
@@ -132,7 +132,7 @@ pub fn clean_up_when_out_of_memory() {
 fn exit(message: &str) -> ! {
     static IS_REPORTED: AtomicBool = AtomicBool::new(false);
 
-    // Several threads may run out at once. The first one speaks, and the others wait for the end.
+    // Several threads may run out at once. The first prints, and the others wait for the exit.
     if !IS_REPORTED.swap(true, Ordering::SeqCst) {
         if !message.is_empty() {
             _ = io::stderr().write_all(message.as_bytes());

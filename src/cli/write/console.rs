@@ -1,4 +1,4 @@
-//! A Windows console takes only text, and fails at the first byte that is not UTF-8.
+//! Writes arbitrary bytes to a Windows console, which fails at the first byte that is not UTF-8.
 
 use std::io::{self, Write};
 
@@ -6,7 +6,9 @@ use encoding_rs::{CoderResult, Decoder, UTF_8};
 
 const BUFFER_SIZE: usize = 8 << 10;
 
-/// Shows such bytes as U+FFFD, as other terminals do. A character may be split between writes.
+/// A writer that replaces invalid UTF-8 by U+FFFD, as other terminals do.
+///
+/// A character may be split between two writes.
 pub struct Console<W: Write> {
     out: W,
     decoder: Decoder,
@@ -18,7 +20,7 @@ impl<W: Write> Console<W> {
         Self { out, decoder }
     }
 
-    fn show(&mut self, mut bytes: &[u8], is_last: bool) -> io::Result<()> {
+    fn write_decoded(&mut self, mut bytes: &[u8], is_last: bool) -> io::Result<()> {
         let mut text = String::with_capacity(BUFFER_SIZE);
         loop {
             let (result, read, _) = self.decoder.decode_to_string(bytes, &mut text, is_last);
@@ -34,7 +36,7 @@ impl<W: Write> Console<W> {
 
 impl<W: Write> Write for Console<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.show(bytes, false)?;
+        self.write_decoded(bytes, false)?;
         Ok(bytes.len())
     }
 
@@ -46,7 +48,7 @@ impl<W: Write> Write for Console<W> {
 impl<W: Write> Drop for Console<W> {
     fn drop(&mut self) {
         // The output may have ended within a character.
-        _ = self.show(&[], true);
+        _ = self.write_decoded(&[], true);
     }
 }
 
@@ -55,14 +57,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn any_bytes_in_any_pieces_arrive_as_text() {
+    fn any_bytes_in_any_chunks_arrive_as_text() {
         let bytes = ["якорь".repeat(2000).as_bytes(), b"caf\xe9 \xff end\xd1"].concat();
 
-        for piece_size in [1, 3, bytes.len()] {
+        for chunk_size in [1, 3, bytes.len()] {
             let mut shown = Vec::new();
             let mut console = Console::new(&mut shown);
-            for piece in bytes.chunks(piece_size) {
-                console.write_all(piece).unwrap();
+            for chunk in bytes.chunks(chunk_size) {
+                console.write_all(chunk).unwrap();
             }
             drop(console);
 

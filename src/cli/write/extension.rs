@@ -1,4 +1,4 @@
-//! The rule that a file is never written under the extension of another format.
+//! Checks the extension of an output, so that a file is never named as another format than it has.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ const NEUTRAL: &[&str] = &["bak", "bin", "new", "old", "out", "part", "temp", "t
 
 /// Most formats have an extension of at most this length. The random endings that `mktemp` gives
 /// are longer.
-const SHORT_LENGTH: usize = 5;
+const MAX_USUAL_LENGTH: usize = 5;
 
 /// The formats whose extension is longer, or starts with a digit.
 const UNUSUAL: &[&str] = &[
@@ -36,7 +36,7 @@ pub fn named_format(output: &Path) -> Option<String> {
     let extension = output.extension()?.to_str()?.to_ascii_lowercase();
     // What starts with a digit is mostly the end of a version, as in `15.1_pt`.
     let is_usual = extension.starts_with(|char: char| char.is_ascii_alphabetic())
-        && extension.len() <= SHORT_LENGTH
+        && extension.len() <= MAX_USUAL_LENGTH
         && !NEUTRAL.contains(&extension.as_str());
     let is_format = is_usual || UNUSUAL.contains(&extension.as_str());
     is_format.then_some(extension)
@@ -55,12 +55,12 @@ pub fn check_extension(output: &Path, accepted: &[&str]) -> Result<()> {
 
     let usual = accepted.first().copied().unwrap_or_default();
     let format = usual.to_uppercase();
-    let refusal = error!(
+    let error = error!(
         InvalidInput,
         "not written: it would hold {format}, not .{named}"
     );
     let hint = format!("end the name in .{usual}");
-    Err(refusal.with_hint(hint).at(output))
+    Err(error.with_hint(hint).at(output))
 }
 
 #[cfg(test)]
@@ -70,8 +70,8 @@ mod tests {
     #[test]
     fn the_name_of_any_other_format_is_refused() {
         for name in ["a.psd", "a.XCF", "a.3ds", "a.png.gz", "a.geometry", "a.txt"] {
-            let refusal = check_extension(Path::new(name), &["png"]).unwrap_err();
-            assert!(refusal.to_string().contains("would hold PNG"), "{name}");
+            let error = check_extension(Path::new(name), &["png"]).unwrap_err();
+            assert!(error.to_string().contains("would hold PNG"), "{name}");
         }
     }
 

@@ -1,4 +1,4 @@
-//! JSON Lines, as every `--json` prints them.
+//! Writes JSON Lines in pure ASCII, as every `--json` does.
 
 use std::io::{self, Write};
 
@@ -9,17 +9,20 @@ use serde_json::ser::Formatter;
 /// The first code that is escaped. It is ASCII, but a control character.
 const DELETE: u8 = 0x7f;
 
-/// Writes one line of JSON, all in ASCII: PowerShell's `>` would garble anything else.
+/// Writes `value` as one line of JSON. It escapes all but ASCII, which PowerShell's `>` would
+/// garble.
 pub fn json_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
     let mut serializer = Serializer::with_formatter(&mut *out, AsciiOnly);
     value.serialize(&mut serializer)?;
     out.write_all(b"\n")
 }
 
-/// Does the same to JSON that is written elsewhere. Only its strings can hold other characters.
+/// A writer that escapes the non-ASCII characters in JSON that is already serialized.
+///
+/// Such characters occur only inside strings, so it need not parse the JSON.
 pub struct AsciiJson<W> {
     out: W,
-    /// Ends within a character if the last write did.
+    /// The start of a character that the last write split.
     pending: Vec<u8>,
 }
 
@@ -54,6 +57,7 @@ impl<W: Write> Write for AsciiJson<W> {
     }
 }
 
+/// A JSON formatter that writes each non-ASCII character as a `\u` escape.
 struct AsciiOnly;
 
 impl Formatter for AsciiOnly {
@@ -62,7 +66,7 @@ impl Formatter for AsciiOnly {
         out: &mut W,
         text: &str,
     ) -> io::Result<()> {
-        // `fold` has no early exit, so it vectorises where `all` would not.
+        // `fold` has no early exit, so it vectorizes where `all` would not.
         let is_plain = text
             .bytes()
             .fold(true, |plain, byte| plain & (byte < DELETE));

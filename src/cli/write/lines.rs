@@ -1,20 +1,21 @@
-//! Names from an archive, one to a record.
+//! Writes paths from an archive to standard output, one per line or separated by NUL.
 
 use std::io::{self, Write};
 
 use super::{Stdout, stdout};
 use crate::util::text::Escaped;
 
-/// What ends each record, which decides how its name is written.
+/// The byte that ends each record. It also decides whether names are escaped.
 #[derive(Debug, Clone, Copy)]
 pub enum Ending {
-    /// Names are escaped.
+    /// Control characters in names are escaped.
     Newline,
-    /// Names are exact.
+    /// Names are written unchanged.
     Nul,
 }
 
 impl Ending {
+    /// Appends `prefix`, `name` and the terminator to `out`.
     pub fn append_record(self, out: &mut Vec<u8>, prefix: &str, name: &[u8]) {
         out.extend_from_slice(prefix.as_bytes());
         match self {
@@ -30,7 +31,8 @@ impl Ending {
     }
 }
 
-/// An exact NUL would split the record in two. No such name can be extracted anyway.
+/// Appends `name` with each NUL escaped, since that would split the record. No file with such a
+/// name can be extracted anyway.
 fn append_without_nul(out: &mut Vec<u8>, name: &[u8]) {
     for (number, part) in name.split(|&byte| byte == 0).enumerate() {
         if number > 0 {
@@ -40,7 +42,7 @@ fn append_without_nul(out: &mut Vec<u8>, name: &[u8]) {
     }
 }
 
-/// Writes records to standard output.
+/// Writes records to standard output, through a buffer.
 pub struct Lines {
     pub out: Stdout,
     ending: Ending,
@@ -56,12 +58,14 @@ impl Lines {
         }
     }
 
+    /// Writes one record. Only `name` is escaped.
     pub fn write(&mut self, prefix: &str, name: &[u8]) -> io::Result<()> {
         self.record.clear();
         self.ending.append_record(&mut self.record, prefix, name);
         self.out.write_all(&self.record)
     }
 
+    /// Flushes the buffer.
     pub fn finish(mut self) -> io::Result<()> {
         self.out.flush()
     }

@@ -1,4 +1,4 @@
-//! Standard output, and the forms that data takes on it.
+//! Writes the results of commands: to standard output, or to the one file that `-o` names.
 
 mod console;
 mod extension;
@@ -24,8 +24,10 @@ use crate::util::text::Escaped;
 const BUFFER_SIZE: usize = 64 << 10;
 const STDOUT_NAME: &str = "standard output";
 
+/// Standard output with a large buffer.
 pub type Stdout = BufWriter<RawStdout>;
 
+/// Opens standard output. Flush it at the end, or a failure to write goes unnoticed.
 pub fn stdout() -> Stdout {
     BufWriter::with_capacity(BUFFER_SIZE, RawStdout::open())
 }
@@ -37,12 +39,13 @@ pub fn print(text: impl AsRef<[u8]>) -> io::Result<()> {
     out.flush()
 }
 
-/// Standard output without a buffer. Its failures name it, so no other file is blamed for them.
+/// Standard output without a buffer. Its errors name it, so that no other file seems at fault.
 pub struct RawStdout(Box<dyn Write>);
 
 impl RawStdout {
-    /// The standard library's own handle looks for line ends in everything, and is needed only to
-    /// reach a Windows console.
+    /// Opens a duplicate of the handle, unless it is a terminal.
+    ///
+    /// The standard library's `Stdout` is slower, because it searches all output for line ends.
     fn open() -> Self {
         #[cfg(unix)]
         let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
@@ -60,15 +63,15 @@ impl RawStdout {
 
 impl Write for RawStdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).map_err(blame_stdout)
+        self.0.write(bytes).map_err(name_stdout_in_error)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush().map_err(blame_stdout)
+        self.0.flush().map_err(name_stdout_in_error)
     }
 }
 
-fn blame_stdout(cause: io::Error) -> io::Error {
+fn name_stdout_in_error(cause: io::Error) -> io::Error {
     io::Error::new(cause.kind(), Error::from(cause).with_name(STDOUT_NAME))
 }
 
@@ -88,7 +91,9 @@ pub fn write_to<T>(
     Ok(value)
 }
 
-/// The steps of [`write_to`]. Dropping this before it is finished leaves any earlier file as it is.
+/// An output that the user named, for a command that needs the steps of [`write_to`] one by one.
+///
+/// Dropping it before [`Self::finish`] leaves any existing file unchanged.
 pub struct NamedOutput<'a> {
     output: Output,
     path: &'a Path,
@@ -98,10 +103,11 @@ pub struct NamedOutput<'a> {
 }
 
 impl<'a> NamedOutput<'a> {
+    /// Opens a temporary file for `path`, or standard output for `-`.
     pub fn open(path: &'a Path, downgrades: Downgrades, session: &'a Session) -> Result<Self> {
         let output = if is_dash(path) {
             Output::stdout(RawStdout::open(), &session.inputs)
-                .map_err(|error| blame(error, path))?
+                .map_err(|error| with_output_name(error, path))?
         } else {
             session.clean_up_on_interrupt();
             Output::at(path, &session.inputs)?
@@ -125,15 +131,19 @@ impl<'a> NamedOutput<'a> {
         self.is_marked_empty = true;
     }
 
+    /// Runs `write` on the output.
     pub fn write<T>(&mut self, write: impl FnOnce(&mut Output) -> Result<T>) -> Result<T> {
-        write(&mut self.output).map_err(|error| blame(error, self.path))
+        write(&mut self.output).map_err(|error| with_output_name(error, self.path))
     }
 
-    /// Gives the file its name, unless it is weaker than a file that has that name already.
+    /// Moves the file into place. Without `--force`, an incomplete or empty result replaces no
+    /// file.
     pub fn finish(self) -> Result<()> {
         let path = self.path;
         self.check_replacement().at(path)?;
-        self.output.finish().map_err(|error| blame(error, path))
+        self.output
+            .finish()
+            .map_err(|error| with_output_name(error, path))
     }
 
     fn check_replacement(&self) -> Result<()> {
@@ -162,8 +172,8 @@ impl<'a> NamedOutput<'a> {
     }
 }
 
-/// A failure that names no other file is the output's.
-fn blame(error: Error, output: &Path) -> Error {
+/// Names `output` in `error`, unless the error already names a file.
+fn with_output_name(error: Error, output: &Path) -> Error {
     match error.subject() {
         Some(_) => error,
         None if is_dash(output) => error.with_name(STDOUT_NAME),
@@ -171,7 +181,9 @@ fn blame(error: Error, output: &Path) -> Error {
     }
 }
 
-/// An apostrophe keeps a spreadsheet from running a name as a formula.
+/// Returns `name` as the text of a CSV cell.
+///
+/// Text that a spreadsheet would run as a formula gets an apostrophe in front.
 pub fn text_cell(name: &[u8]) -> String {
     let text = Escaped(name).to_string();
     if text.trim_start().starts_with(['=', '+', '-', '@']) {

@@ -1,4 +1,4 @@
-//! Bars that show what takes up the room.
+//! Draws the bar charts of `depack info`, which show what takes up the space.
 
 use std::io::{self, Write};
 
@@ -8,7 +8,7 @@ use crate::ops::survey::Group;
 use crate::util::text::{Escaped, counted};
 
 const BAR_WIDTH: u128 = 30;
-/// The groups of a chart beyond this many share one bar.
+/// How many groups get a bar of their own. The rest share one.
 const MAX_BARS: usize = 10;
 
 /// One row of a chart.
@@ -45,7 +45,7 @@ fn bars(groups: &[Group], unnamed: &str) -> Vec<Bar> {
     bars
 }
 
-/// `unnamed` labels the group whose name is empty.
+/// Prints a chart of `groups`. `unnamed` is the label of the group whose name is empty.
 pub fn print(title: &str, groups: &[Group], unnamed: &str, out: &mut impl Write) -> io::Result<()> {
     let bars = bars(groups, unnamed);
     if bars.is_empty() {

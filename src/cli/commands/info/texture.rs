@@ -1,4 +1,4 @@
-//! `depack info` on a loose texture.
+//! Describes a texture file, for `depack info FILE`.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -14,13 +14,14 @@ use crate::cli::write::{json_line, stdout};
 use crate::error::At;
 
 #[derive(Serialize)]
-struct Json<'a> {
+struct JsonTexture<'a> {
     format: &'static str,
     #[serde(flatten)]
     facts: &'a Facts,
 }
 
-/// None for all that is no texture, or cannot be opened. Opening it as an archive tells why.
+/// Reads the header of a texture. Returns `None` if `path` is no texture or cannot be opened; the
+/// caller then opens it as an archive, which gives a better error.
 pub fn describe_file(path: &Path) -> Result<Option<Described>> {
     if !path.is_file() {
         return Ok(None);
@@ -32,12 +33,13 @@ pub fn describe_file(path: &Path) -> Result<Option<Described>> {
     Ok(describe(file, length).at(path)?)
 }
 
+/// Prints the description, and reports what is wrong with the texture.
 pub fn run(described: Described, args: &Args, session: &Session) -> Result<()> {
     let facts = &described.facts;
     let mut out = stdout();
     if args.json {
         let format = "dds";
-        json_line(&mut out, &Json { format, facts })?;
+        json_line(&mut out, &JsonTexture { format, facts })?;
     } else {
         print(facts, &mut out)?;
     }

@@ -1,4 +1,4 @@
-//! `depack ls --csv`
+//! Prints a listing as CSV, for `depack ls --csv`.
 
 use anyhow::Result;
 use serde::Serialize;
@@ -8,7 +8,7 @@ use crate::archive::Entry;
 use crate::cli::write::{self, text_cell};
 use crate::ops::outline::Item;
 
-/// The names of the fields of [`Row`]. An empty listing has them too.
+/// The names of the fields of [`Row`]. They are printed even for an empty listing.
 const HEADER: &str = "path,size,packed_size,codec,checksum,volume,offset";
 
 #[derive(Default, Serialize)]
@@ -37,7 +37,7 @@ impl Row {
         }
     }
 
-    fn of_item(item: &Item<'_>) -> Self {
+    fn from_item(item: &Item<'_>) -> Self {
         match &item.file {
             Some(entry) => Self::new(entry, &item.path),
             None => Self {
@@ -50,6 +50,7 @@ impl Row {
     }
 }
 
+/// Prints the header and a row for each file.
 pub fn print(listing: Listing<'_>) -> Result<()> {
     write::print(format!("{HEADER}\n"))?;
     pages::print(listing, |page, out| {
@@ -61,13 +62,13 @@ pub fn print(listing: Listing<'_>) -> Result<()> {
     })
 }
 
-/// The same columns, and the count of files as a last one.
+/// Prints files and folders, with the number of files as an extra column.
 pub fn print_outline(items: &[Item<'_>]) -> Result<()> {
     let mut rows = csv::WriterBuilder::new()
         .has_headers(false)
         .from_writer(format!("{HEADER},files\n").into_bytes());
     for item in items {
-        rows.serialize((Row::of_item(item), item.totals.files))?;
+        rows.serialize((Row::from_item(item), item.totals.files))?;
     }
     Ok(write::print(rows.into_inner()?)?)
 }

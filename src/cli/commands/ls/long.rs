@@ -1,4 +1,4 @@
-//! `depack ls -l`
+//! Prints sizes and codecs beside the paths, for `depack ls -l`.
 
 use std::io::Write;
 
@@ -7,12 +7,13 @@ use anyhow::Result;
 use super::pages::{self, Listing};
 use crate::cli::write::Ending;
 
+/// Prints each path after its size, its packed size and its codec.
 pub fn print(listing: Listing<'_>, ending: Ending) -> Result<()> {
     let Widths {
         size: size_width,
         packed: packed_width,
         codec: codec_width,
-    } = Widths::of(listing);
+    } = Widths::measure(listing);
 
     pages::print_rows(listing, |entry, path, out| {
         let blob = entry.blob();
@@ -42,7 +43,7 @@ struct Widths {
 }
 
 impl Widths {
-    fn of(listing: Listing<'_>) -> Self {
+    fn measure(listing: Listing<'_>) -> Self {
         let mut widths = Self::default();
         for entry in listing.entries() {
             let blob = entry.blob();

@@ -1,4 +1,5 @@
-//! `depack ls --depth` and `--human`: the forms that are printed from an outline.
+//! Prints a listing that has folder totals or readable sizes, for `depack ls --depth` and
+//! `--human`.
 
 use std::io::Write;
 
@@ -19,7 +20,8 @@ pub enum Units {
 }
 
 impl Units {
-    pub fn show(self, size: Option<u64>) -> String {
+    /// Formats a size, or returns `-` if it is unknown.
+    pub fn format(self, size: Option<u64>) -> String {
         match (size, self) {
             (None, _) => "-".into(),
             (Some(size), Self::Bytes) => size.to_string(),
@@ -36,6 +38,7 @@ struct FolderRow<'a> {
     totals: Totals,
 }
 
+/// Prints only the paths.
 pub fn print_plain(items: &[Item<'_>], ending: Ending) -> Result<()> {
     let mut lines = Lines::new(ending);
     for item in items {
@@ -44,6 +47,7 @@ pub fn print_plain(items: &[Item<'_>], ending: Ending) -> Result<()> {
     Ok(lines.finish()?)
 }
 
+/// Prints a line of JSON for each file and folder.
 pub fn print_json(items: &[Item<'_>]) -> Result<()> {
     let mut out = stdout();
     for item in items {
@@ -58,21 +62,31 @@ pub fn print_json(items: &[Item<'_>]) -> Result<()> {
     Ok(out.flush()?)
 }
 
+/// Prints each path after its size, its packed size, and its codec or number of files.
 pub fn print_long(items: &[Item<'_>], units: Units, ending: Ending) -> Result<()> {
     let mut size_width = 0;
     let mut packed_width = 0;
-    let mut kind_width = 0;
+    let mut detail_width = 0;
     for item in items {
-        let Cells { size, packed, kind } = Cells::of(item, units);
+        let Cells {
+            size,
+            packed,
+            detail,
+        } = Cells::new(item, units);
         size_width = size_width.max(size.len());
         packed_width = packed_width.max(packed.len());
-        kind_width = kind_width.max(kind.len());
+        detail_width = detail_width.max(detail.len());
     }
 
     let mut lines = Lines::new(ending);
     for item in items {
-        let Cells { size, packed, kind } = Cells::of(item, units);
-        let cells = format!("{size:>size_width$}  {packed:>packed_width$}  {kind:kind_width$}  ");
+        let Cells {
+            size,
+            packed,
+            detail,
+        } = Cells::new(item, units);
+        let cells =
+            format!("{size:>size_width$}  {packed:>packed_width$}  {detail:detail_width$}  ");
         lines.write(&cells, &item.path)?;
     }
     Ok(lines.finish()?)
@@ -83,15 +97,15 @@ struct Cells {
     size: String,
     packed: String,
     /// A file's codec, or a folder's count of files.
-    kind: String,
+    detail: String,
 }
 
 impl Cells {
-    fn of(item: &Item<'_>, units: Units) -> Self {
+    fn new(item: &Item<'_>, units: Units) -> Self {
         Self {
-            size: units.show(item.totals.size),
-            packed: units.show(Some(item.totals.packed_size)),
-            kind: match &item.file {
+            size: units.format(item.totals.size),
+            packed: units.format(Some(item.totals.packed_size)),
+            detail: match &item.file {
                 Some(entry) => entry.codec().name().into(),
                 None => counted(item.totals.files, "file"),
             },

@@ -15,19 +15,20 @@ const PAGE_ROWS: usize = 1024;
 /// About the length of one of the game's paths.
 const ROW_SIZE: usize = 128;
 const PAGE_SIZE: usize = PAGE_ROWS * ROW_SIZE;
-/// How many pages may be in hand for each thread, and for all of them.
+/// How many rendered pages may wait to be printed: for each thread, and in total.
 const PAGES_PER_THREAD: usize = 4;
 const MAX_PAGES: usize = 64;
 
 /// The files to list.
 #[derive(Clone, Copy)]
 pub enum Listing<'a> {
-    /// Entries are then made a page at a time, on the thread that renders them.
+    /// The whole archive. Its entries are created a page at a time, by the thread that renders them.
     Everything(&'a Archive),
     Selected(&'a [Entry<'a>]),
 }
 
 impl<'a> Listing<'a> {
+    /// Returns the files in order.
     pub fn entries(self) -> impl Iterator<Item = Entry<'a>> {
         (0..self.len()).map(move |row| self.entry(row))
     }
@@ -91,11 +92,11 @@ pub fn print(
 
     let mut out = stdout();
     let threads = listing.threads();
-    let pages_in_hand = MAX_PAGES.min(threads.count() * PAGES_PER_THREAD);
+    let max_pending_pages = MAX_PAGES.min(threads.count() * PAGES_PER_THREAD);
     threads
         .in_order(&first_rows, |_| 1)
         .in_batches_of(1)
-        .within(pages_in_hand as u64)
+        .within(max_pending_pages as u64)
         .run(render_page, |_, text| {
             let mut text = text?;
             out.write_all(&text)?;

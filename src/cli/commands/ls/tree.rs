@@ -1,4 +1,4 @@
-//! `depack ls --tree`
+//! Draws a listing as a tree, for `depack ls --tree`.
 
 use std::io;
 use std::ops::Range;
@@ -11,32 +11,33 @@ use crate::cli::write::{Ending, Lines};
 use crate::ops::outline::{Item, Totals};
 use crate::util::text::counted;
 
-/// What is drawn in front of a name, and in front of all that lies under it.
-struct Strokes {
+/// The lines that are drawn in front of a name, and in front of everything under it.
+struct Connector {
     branch: &'static str,
     below: &'static str,
 }
 
-const AT_THE_TOP: Strokes = Strokes {
+const TOP_LEVEL: Connector = Connector {
     branch: "",
     below: "",
 };
-const BEFORE_A_SIBLING: Strokes = Strokes {
+const MIDDLE_CHILD: Connector = Connector {
     branch: "├── ",
     below: "│   ",
 };
-const LAST_IN_FOLDER: Strokes = Strokes {
+const LAST_CHILD: Connector = Connector {
     branch: "└── ",
     below: "    ",
 };
 
-/// What a tree is drawn from: paths in order, and the text that follows each folder's name.
+/// The sorted paths to draw.
 struct Tree<'a> {
     paths: Vec<Vec<u8>>,
-    /// Given the positions of the paths under a folder.
+    /// Returns the text after a folder's name, given the positions of the paths under it.
     folder_label: &'a dyn Fn(Range<usize>) -> String,
 }
 
+/// Draws the files and their folders.
 pub fn print(listing: Listing<'_>) -> Result<()> {
     let tree = Tree {
         paths: listing.entries().map(|entry| entry.path_bytes()).collect(),
@@ -59,7 +60,7 @@ fn label(totals: Totals, units: Units) -> String {
     match (totals.size, units) {
         (None, _) => format!("  ({files})"),
         (Some(size), Units::Bytes) => format!("  ({files}, {size} B)"),
-        (size, Units::Human) => format!("  ({files}, {})", units.show(size)),
+        (size, Units::Human) => format!("  ({files}, {})", units.format(size)),
     }
 }
 
@@ -75,7 +76,7 @@ impl Tree<'_> {
         &self,
         positions: Range<usize>,
         folder_length: usize,
-        margin: &str,
+        indent: &str,
         lines: &mut Lines,
     ) -> io::Result<()> {
         let same_child =
@@ -86,14 +87,14 @@ impl Tree<'_> {
             let inside = start..start + child.len();
             start = inside.end;
 
-            let strokes = if folder_length == 0 {
-                AT_THE_TOP
+            let connector = if folder_length == 0 {
+                TOP_LEVEL
             } else if inside.end < positions.end {
-                BEFORE_A_SIBLING
+                MIDDLE_CHILD
             } else {
-                LAST_IN_FOLDER
+                LAST_CHILD
             };
-            let prefix = format!("{margin}{}", strokes.branch);
+            let prefix = format!("{indent}{}", connector.branch);
             let name = name_at(&child[0], folder_length);
             if !name.ends_with(b"/") {
                 lines.write(&prefix, name)?;
@@ -104,17 +105,17 @@ impl Tree<'_> {
             lines.write(&prefix, &[name, label.as_bytes()].concat())?;
 
             let length = folder_length + name.len();
-            let is_summed_up = matches!(child, [only] if only.len() == length);
-            if !is_summed_up {
-                let margin = format!("{margin}{}", strokes.below);
-                self.draw_folder(inside, length, &margin, lines)?;
+            let is_collapsed = matches!(child, [only] if only.len() == length);
+            if !is_collapsed {
+                let indent = format!("{indent}{}", connector.below);
+                self.draw_folder(inside, length, &indent, lines)?;
             }
         }
         Ok(())
     }
 }
 
-/// The name that begins at `start`, with its slash if it is a folder's.
+/// Returns the name that begins at `start`, with its slash if it is a folder.
 fn name_at(path: &[u8], start: usize) -> &[u8] {
     let mut names = path[start..].split_inclusive(|&byte| byte == b'/');
     names.next().unwrap_or_default()

@@ -1,30 +1,31 @@
-//! All that is known of one ship, as text.
+//! Renders a ship's card: all its statistics, as text.
 
 use std::fmt::Display;
 
 use crate::game::sheet::{Consumable, Guns, Hull, Mounts, Sheet, Shell, Torpedo, Tubes};
 use crate::util::text::Escaped;
 
-pub fn of(sheet: &Sheet<'_>) -> String {
-    let title = Line::new(sheet.name)
+/// Returns the card of one ship.
+pub fn render(sheet: &Sheet<'_>) -> String {
+    let title = CardLine::new(sheet.name)
         .fact("tier ", sheet.tier, "")
         .fact("", sheet.class, "")
         .fact("", sheet.nation, "")
         .fact("entry ", Some(sheet.id), "");
     let mut card = format!("{}\n", title.finish());
 
-    card += &section(Line::new("Hulls"), sheet.hulls.iter().map(hull));
+    card += &section(CardLine::new("Hulls"), sheet.hulls.iter().map(hull));
     card.extend(sheet.guns.iter().map(guns));
     card.extend(sheet.torpedoes.iter().map(tubes));
     card += &section(
-        Line::new("Consumables"),
+        CardLine::new("Consumables"),
         sheet.consumables.iter().map(consumable),
     );
     card
 }
 
-/// Empty if there are no lines.
-fn section(heading: Line, lines: impl Iterator<Item = Line>) -> String {
+/// Returns a heading with indented lines under it, or nothing if there are no lines.
+fn section(heading: CardLine, lines: impl Iterator<Item = CardLine>) -> String {
     let body: String = lines.map(|line| format!("  {}\n", line.finish())).collect();
     if body.is_empty() {
         return body;
@@ -32,15 +33,15 @@ fn section(heading: Line, lines: impl Iterator<Item = Line>) -> String {
     format!("\n{}\n{body}", heading.finish())
 }
 
-fn hull(hull: &Hull<'_>) -> Line {
-    Line::new(hull.name)
+fn hull(hull: &Hull<'_>) -> CardLine {
+    CardLine::new(hull.name)
         .fact("", hull.hp, " HP")
         .fact("", hull.speed, " knots")
         .fact("detection ", hull.detection, " km")
 }
 
 fn guns(guns: &Guns<'_>) -> String {
-    let heading = Line::new("Main battery").fact("range ", guns.range, " km");
+    let heading = CardLine::new("Main battery").fact("range ", guns.range, " km");
     let shells = guns.shells.iter().map(shell);
     section(heading, guns.mounts.iter().map(mounts).chain(shells))
 }
@@ -48,38 +49,38 @@ fn guns(guns: &Guns<'_>) -> String {
 fn tubes(tubes: &Tubes<'_>) -> String {
     let torpedoes = tubes.torpedoes.iter().map(torpedo);
     let lines = tubes.mounts.iter().map(mounts).chain(torpedoes);
-    section(Line::new("Torpedoes"), lines)
+    section(CardLine::new("Torpedoes"), lines)
 }
 
-fn mounts(mounts: &Mounts<'_>) -> Line {
+fn mounts(mounts: &Mounts<'_>) -> CardLine {
     let count = mounts.count;
     let layout = match mounts.barrels {
         Some(barrels) => format!("{count} x {barrels}"),
         None => count.to_string(),
     };
-    Line::new(mounts.name)
+    CardLine::new(mounts.name)
         .fact("", Some(layout), "")
         .fact("", mounts.caliber, " mm")
         .fact("reload ", mounts.reload, " s")
 }
 
-fn shell(shell: &Shell<'_>) -> Line {
-    Line::new(shell.name)
+fn shell(shell: &Shell<'_>) -> CardLine {
+    CardLine::new(shell.name)
         .fact("damage ", shell.damage, "")
         .fact("fire chance ", shell.fire_chance, "%")
         .fact("", shell.velocity, " m/s")
 }
 
-fn torpedo(torpedo: &Torpedo<'_>) -> Line {
-    Line::new(torpedo.name)
+fn torpedo(torpedo: &Torpedo<'_>) -> CardLine {
+    CardLine::new(torpedo.name)
         .fact("damage ", torpedo.damage, "")
         .fact("range ", torpedo.range, " km")
         .fact("", torpedo.speed, " knots")
         .fact("detection ", torpedo.detection, " km")
 }
 
-fn consumable(consumable: &Consumable<'_>) -> Line {
-    Line::new(consumable.name)
+fn consumable(consumable: &Consumable<'_>) -> CardLine {
+    CardLine::new(consumable.name)
         .fact("slot ", Some(consumable.slot), "")
         .fact("charges ", consumable.charges, "")
         .fact("lasts ", consumable.duration, " s")
@@ -87,12 +88,12 @@ fn consumable(consumable: &Consumable<'_>) -> Line {
 }
 
 /// A name, and those facts about it that are known.
-struct Line {
+struct CardLine {
     name: String,
     facts: Vec<String>,
 }
 
-impl Line {
+impl CardLine {
     fn new(name: &str) -> Self {
         Self {
             name: name.to_owned(),

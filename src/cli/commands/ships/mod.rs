@@ -174,6 +174,6 @@ fn render(sheets: &[Sheet<'_>], format: Format, args: &Args) -> Result<Vec<u8>> 
     if args.names.is_empty() {
         return Ok(table::aligned(sheets).into_bytes());
     }
-    let cards: Vec<String> = sheets.iter().map(card::of).collect();
+    let cards: Vec<String> = sheets.iter().map(card::render).collect();
     Ok(cards.join("\n").into_bytes())
 }

@@ -1,4 +1,4 @@
-//! One row for each ship: aligned for a terminal, or as CSV.
+//! Renders a table with one row for each ship, aligned for a terminal or as CSV.
 
 use std::fmt::Display;
 
@@ -9,41 +9,42 @@ use crate::cli::write::text_cell;
 use crate::game::sheet::Sheet;
 use crate::util::text::Escaped;
 
-/// Without it Excel reads the file in the system's code page, and garbles accents.
+/// Starts the CSV. Without it Excel reads the file in the system's code page, and garbles accents.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 const GAP: &str = "  ";
-/// A longer cell pushes its own row along, and not every row.
-const WIDEST_COLUMN: usize = 48;
+/// The limit of a column's width. A longer cell shifts only the rest of its own row.
+const MAX_COLUMN_WIDTH: usize = 48;
 
 struct Column {
     title: &'static str,
-    /// As in the JSON.
+    /// The column's name in CSV, which is also its key in JSON.
     key: &'static str,
-    kind: Kind,
+    kind: CellType,
     cell: fn(&Sheet<'_>) -> String,
 }
 
 #[derive(Clone, Copy)]
-enum Kind {
+enum CellType {
     Text,
     Number,
 }
 
 #[rustfmt::skip]
 const COLUMNS: [Column; 11] = [
-    Column { title: "Name", key: "name", kind: Kind::Text, cell: |ship| ship.name.to_owned() },
-    Column { title: "Tier", key: "tier", kind: Kind::Number, cell: |ship| or_blank(ship.tier) },
-    Column { title: "Class", key: "class", kind: Kind::Text, cell: |ship| or_blank(ship.class) },
-    Column { title: "Nation", key: "nation", kind: Kind::Text, cell: |ship| or_blank(ship.nation) },
-    Column { title: "Stock HP", key: "hp_stock", kind: Kind::Number, cell: |ship| or_blank(ship.hp_stock) },
-    Column { title: "Top HP", key: "hp_top", kind: Kind::Number, cell: |ship| or_blank(ship.hp_top) },
-    Column { title: "Knots", key: "speed", kind: Kind::Number, cell: |ship| or_blank(ship.speed) },
-    Column { title: "Detection km", key: "detection", kind: Kind::Number, cell: |ship| or_blank(ship.detection) },
-    Column { title: "Reload s", key: "reload", kind: Kind::Number, cell: |ship| or_blank(ship.reload) },
-    Column { title: "Range km", key: "range", kind: Kind::Number, cell: |ship| or_blank(ship.range) },
-    Column { title: "Index", key: "index", kind: Kind::Text, cell: |ship| or_blank(ship.index) },
+    Column { title: "Name", key: "name", kind: CellType::Text, cell: |ship| ship.name.to_owned() },
+    Column { title: "Tier", key: "tier", kind: CellType::Number, cell: |ship| or_blank(ship.tier) },
+    Column { title: "Class", key: "class", kind: CellType::Text, cell: |ship| or_blank(ship.class) },
+    Column { title: "Nation", key: "nation", kind: CellType::Text, cell: |ship| or_blank(ship.nation) },
+    Column { title: "Stock HP", key: "hp_stock", kind: CellType::Number, cell: |ship| or_blank(ship.hp_stock) },
+    Column { title: "Top HP", key: "hp_top", kind: CellType::Number, cell: |ship| or_blank(ship.hp_top) },
+    Column { title: "Knots", key: "speed", kind: CellType::Number, cell: |ship| or_blank(ship.speed) },
+    Column { title: "Detection km", key: "detection", kind: CellType::Number, cell: |ship| or_blank(ship.detection) },
+    Column { title: "Reload s", key: "reload", kind: CellType::Number, cell: |ship| or_blank(ship.reload) },
+    Column { title: "Range km", key: "range", kind: CellType::Number, cell: |ship| or_blank(ship.range) },
+    Column { title: "Index", key: "index", kind: CellType::Text, cell: |ship| or_blank(ship.index) },
 ];
 
+/// Returns the table with aligned columns.
 pub fn aligned(sheets: &[Sheet<'_>]) -> String {
     let mut rows = vec![COLUMNS.map(|column| column.title.to_owned())];
     for sheet in sheets {
@@ -53,7 +54,7 @@ pub fn aligned(sheets: &[Sheet<'_>]) -> String {
     let mut widths = [0; COLUMNS.len()];
     for row in &rows {
         for (width, cell) in widths.iter_mut().zip(row) {
-            *width = cell.width().clamp(*width, WIDEST_COLUMN);
+            *width = cell.width().clamp(*width, MAX_COLUMN_WIDTH);
         }
     }
 
@@ -68,6 +69,7 @@ pub fn aligned(sheets: &[Sheet<'_>]) -> String {
     table
 }
 
+/// Returns the table as CSV, under a header row.
 pub fn csv(sheets: &[Sheet<'_>]) -> Result<Vec<u8>> {
     let mut rows = csv::Writer::from_writer(Vec::from(BYTE_ORDER_MARK));
     rows.write_record(COLUMNS.map(|column| column.key))?;
@@ -75,20 +77,21 @@ pub fn csv(sheets: &[Sheet<'_>]) -> Result<Vec<u8>> {
         rows.write_record(COLUMNS.map(|column| {
             let cell = (column.cell)(sheet);
             match column.kind {
-                Kind::Text => text_cell(cell.as_bytes()),
-                Kind::Number => cell,
+                CellType::Text => text_cell(cell.as_bytes()),
+                CellType::Number => cell,
             }
         }))?;
     }
     Ok(rows.into_inner()?)
 }
 
-/// `format!` would count characters, of which those of Japanese and Chinese take two cells.
-fn padded(cell: &str, width: usize, kind: Kind) -> String {
+/// Pads `cell` to `width` terminal columns. `format!` would count characters, but a Japanese or
+/// Chinese one is two columns wide.
+fn padded(cell: &str, width: usize, kind: CellType) -> String {
     let padding = " ".repeat(width.saturating_sub(cell.width()));
     match kind {
-        Kind::Text => format!("{cell}{padding}"),
-        Kind::Number => format!("{padding}{cell}"),
+        CellType::Text => format!("{cell}{padding}"),
+        CellType::Number => format!("{padding}{cell}"),
     }
 }
 

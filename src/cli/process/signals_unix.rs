@@ -1,4 +1,4 @@
-//! Removing unfinished files when the process is told to end.
+//! Removes unfinished files when the process is told to end.
 
 use std::ffi::c_int;
 use std::sync::mpsc;
@@ -8,37 +8,36 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
-use crate::cli::process;
 use crate::output;
 
 /// A shell reports a death by signal as this plus the signal's number.
 const SIGNAL_STATUS_BASE: i32 = 128;
 
-/// Without a handler the next run removes the leftovers, so a failure is no reason to stop.
+/// Installs the handler. A failure is ignored, because the next run removes the leftovers.
 pub fn install() {
-    process::clean_up_when_out_of_memory();
-
     // The thread catches the signals itself, so that none is swallowed if it cannot start.
     let (installing, installed) = mpsc::channel::<()>();
     _ = thread::Builder::new().spawn(move || {
         // `nohup`, and a script that starts a command in the background, ignore some on purpose.
-        let heeded = [SIGINT, SIGTERM, SIGHUP]
+        let handled = [SIGINT, SIGTERM, SIGHUP]
             .into_iter()
             .filter(|&signal| !is_ignored(signal));
-        let signals = Signals::new(heeded);
+        let signals = Signals::new(handled);
         drop(installing);
 
         if let Ok(mut signals) = signals
             && let Some(signal) = signals.forever().next()
         {
-            die_of(signal);
+            clean_up_and_exit(signal);
         }
     });
     _ = installed.recv();
 }
 
-/// A shell stops its script only if the command died of the signal, which no exit status imitates.
-fn die_of(signal: c_int) -> ! {
+/// Removes the temporary files, and lets `signal` end the process.
+///
+/// A shell stops its script only if the signal itself ended the command. No exit status does that.
+fn clean_up_and_exit(signal: c_int) -> ! {
     output::abandon_all();
     // The first process of a container cannot be ended by a signal of its own.
     if std::process::id() != 1 {
@@ -47,7 +46,7 @@ fn die_of(signal: c_int) -> ! {
     std::process::exit(SIGNAL_STATUS_BASE + signal)
 }
 
-/// Neither the standard library nor signal-hook can ask this.
+/// Returns whether the process ignores `signal`, which neither std nor signal-hook can tell.
 #[expect(unsafe_code)]
 fn is_ignored(signal: c_int) -> bool {
     // SAFETY: all zeros are a valid `sigaction`. With no new action, the call only fills it in.
