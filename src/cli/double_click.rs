@@ -23,7 +23,7 @@ pub fn source(arguments: &[OsString]) -> Option<OsString> {
 /// Explorer passes nothing, or the absolute path of what was dropped. A shortcut may pass anything.
 fn source_from_explorer(arguments: &[OsString]) -> Option<&OsStr> {
     match arguments {
-        [] => Some(game::WORD.as_ref()),
+        [] => Some(game::ALIAS.as_ref()),
         [dropped] if Path::new(dropped).is_absolute() => Some(dropped),
         _ => None,
     }

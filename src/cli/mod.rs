@@ -3,11 +3,11 @@
 //! Only this module prints, exits or uses `anyhow`. To add a command, give it a file in `commands`,
 //! a variant of `Command` and a line in `dispatch`.
 
-mod advice;
 mod args;
 mod commands;
 mod compat;
 mod double_click;
+mod hints;
 mod open;
 mod parse;
 mod passphrase;
@@ -28,7 +28,7 @@ use commands::{
 use compat::{wows_depack, wowsunpack};
 use parse::Invocation;
 pub use process::{ExitingAllocator, prepare_process};
-use session::{Session, StatusOne};
+use session::{ExitOneMeaning, Session};
 
 const USAGE: &str = "\
 depack <COMMAND> SOURCE [OPTIONS]
@@ -104,17 +104,17 @@ pub fn run() -> ExitCode {
 fn run_arguments(program: &OsStr, arguments: Vec<OsString>) -> ExitCode {
     match parse::parse(program, arguments).unwrap_or_else(|error| error.exit()) {
         Invocation::Depack(cli) => {
-            let session = Session::new(&cli.global, meaning_of_status_one(&cli.command));
+            let session = Session::new(&cli.global, exit_one_meaning(&cli.command));
             let result = dispatch(cli.command, &session);
             session.finish(result)
         }
         Invocation::WowsDepack(line) => {
-            let session = Session::new(&line.global, StatusOne::Incomplete);
+            let session = Session::new(&line.global, ExitOneMeaning::Incomplete);
             let result = wows_depack::run(&line.flags, &session);
             session.finish(result)
         }
         Invocation::Wowsunpack(flags) => {
-            let session = Session::new(&GlobalArgs::QUIET, StatusOne::Unused);
+            let session = Session::new(&GlobalArgs::QUIET, ExitOneMeaning::Unused);
             let result = wowsunpack::run(&flags, &session);
             session.finish(result)
         }
@@ -122,7 +122,7 @@ fn run_arguments(program: &OsStr, arguments: Vec<OsString>) -> ExitCode {
 }
 
 /// Returns what the exit status 1 means for `command`.
-fn meaning_of_status_one(command: &Command) -> StatusOne {
+fn exit_one_meaning(command: &Command) -> ExitOneMeaning {
     match command {
         Command::Ls(_)
         | Command::Cat(_)
@@ -130,10 +130,10 @@ fn meaning_of_status_one(command: &Command) -> StatusOne {
         | Command::Convert(_)
         | Command::Notes(_)
         | Command::Ships(_)
-        | Command::ExportShip(_) => StatusOne::Incomplete,
-        Command::Params(args) if !args.compares() => StatusOne::Incomplete,
-        Command::Grep(_) | Command::Diff(_) | Command::Params(_) => StatusOne::AnswerIsNo,
-        _ => StatusOne::Unused,
+        | Command::ExportShip(_) => ExitOneMeaning::Incomplete,
+        Command::Params(args) if !args.compares() => ExitOneMeaning::Incomplete,
+        Command::Grep(_) | Command::Diff(_) | Command::Params(_) => ExitOneMeaning::NegativeResult,
+        _ => ExitOneMeaning::Unused,
     }
 }
 

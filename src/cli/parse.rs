@@ -11,7 +11,7 @@ use clap::{Command, CommandFactory, FromArgMatches};
 
 use super::compat::{wows_depack, wowsunpack};
 use super::open::game;
-use super::{Cli, advice, args, shell};
+use super::{Cli, args, hints, shell};
 use crate::select::similar_names;
 use crate::util::text::Escaped;
 
@@ -72,17 +72,17 @@ fn parse_with<T: FromArgMatches>(parser: Command, arguments: &[OsString]) -> Res
 
     let error = match parser.try_get_matches_from_mut(arguments) {
         Ok(matches) => return T::from_arg_matches(&matches),
-        Err(error) => advice::with_source_tip(error),
+        Err(error) => hints::with_source_tip(error),
     };
 
     // If the shell has merged arguments, that is the real cause of whatever clap reports.
     let merged = arguments
         .iter()
-        .find(|text| shell::has_swallowed_more(text));
+        .find(|text| shell::has_merged_arguments(text));
     if let Some(argument) = merged
         && error.use_stderr()
     {
-        let cause = shell::swallowing(argument);
+        let cause = shell::merged_arguments_message(argument);
         return Err(match error.kind() {
             ErrorKind::ValueValidation => parser.error(error.kind(), cause),
             kind => clap::Error::raw(kind, format!("{cause}\n\n{error}")),
@@ -126,7 +126,7 @@ fn correct_command(arguments: &mut [OsString], parser: &Command) -> Result<()> {
     }
     let path = Path::new(word);
     let is_last_word = rest.first().is_none_or(is_flag);
-    if game::is_meant_by(path) || (is_last_word && path.exists()) {
+    if game::is_alias(path) || (is_last_word && path.exists()) {
         return Ok(());
     }
 

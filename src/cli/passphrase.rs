@@ -19,15 +19,15 @@ const VARIABLE: &str = "DEPACK_PASSPHRASE";
 const MAX_FILE_SIZE: usize = 64 << 10;
 
 /// Returns the passphrase in `file`, or without a file the one in the environment, if it is set.
-pub fn given(file: Option<&Path>) -> Result<Option<Passphrase>> {
+pub fn from_file_or_environment(file: Option<&Path>) -> Result<Option<Passphrase>> {
     let Some(file) = file else {
         return from_environment();
     };
-    in_file(file).map(Some)
+    from_file(file).map(Some)
 }
 
 /// Reads the passphrase in a file, or on standard input for `-`.
-pub fn in_file(path: &Path) -> Result<Passphrase> {
+pub fn from_file(path: &Path) -> Result<Passphrase> {
     let read = || -> Result<Passphrase> {
         let content = read_secret(path)?;
         Ok(Passphrase::from_file_content(&content).at(path)?)

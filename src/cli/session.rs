@@ -13,10 +13,10 @@ use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::args::GlobalArgs;
-use super::{advice, process};
+use super::{hints, process};
 use crate::archive::{Archive, Entry};
-use crate::error::Outcome;
-use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::error::{Error, ErrorKind, Outcome, Result, Warning};
+use crate::format::Diagnostics;
 use crate::ops::{OnProgress, Report};
 use crate::output::Inputs;
 use crate::select::Patterns;
@@ -28,11 +28,11 @@ const MAX_KEPT_FILES_SHOWN: usize = 5;
 
 /// What exit status 1 means for a command.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum StatusOne {
+pub enum ExitOneMeaning {
     /// Something that was asked for was left out.
     Incomplete,
     /// Nothing matched, or there are differences. An incomplete run cannot tell, so it gives 2.
-    AnswerIsNo,
+    NegativeResult,
     /// The command does all of its job or fails, so it gives only 0 and 2.
     Unused,
 }
@@ -45,9 +45,9 @@ pub struct Session {
     /// The files that this run reads. Every job that writes gets them.
     pub inputs: Inputs,
     quiet: bool,
-    status_one: StatusOne,
+    exit_one: ExitOneMeaning,
     outcome: Cell<Outcome>,
-    answer_is_no: Cell<bool>,
+    is_negative: Cell<bool>,
     printed_hints: RefCell<HashSet<String>>,
     bar: RefCell<Option<ProgressBar>>,
     started: Instant,
@@ -55,14 +55,14 @@ pub struct Session {
 
 impl Session {
     /// Starts a run, and the clock for its summary.
-    pub fn new(options: &GlobalArgs, status_one: StatusOne) -> Self {
+    pub fn new(options: &GlobalArgs, exit_one: ExitOneMeaning) -> Self {
         Self {
             thread_count: options.threads,
             inputs: Inputs::default(),
             quiet: options.quiet,
-            status_one,
+            exit_one,
             outcome: Cell::default(),
-            answer_is_no: Cell::default(),
+            is_negative: Cell::default(),
             printed_hints: RefCell::default(),
             bar: RefCell::default(),
             started: Instant::now(),
@@ -85,8 +85,8 @@ impl Session {
     }
 
     /// Records that a search found nothing, or that a comparison found differences.
-    pub fn answer_no(&self) {
-        self.answer_is_no.set(true);
+    pub fn record_negative_result(&self) {
+        self.is_negative.set(true);
     }
 
     /// Reports the error that ended the command, if any, and returns the exit status.
@@ -95,9 +95,9 @@ impl Session {
             self.report_fatal(failure);
         }
         let status = match self.outcome() {
-            Outcome::Complete if self.answer_is_no.get() => 1,
+            Outcome::Complete if self.is_negative.get() => 1,
             Outcome::Complete => 0,
-            Outcome::Incomplete if self.status_one == StatusOne::Incomplete => 1,
+            Outcome::Incomplete if self.exit_one == ExitOneMeaning::Incomplete => 1,
             Outcome::Incomplete | Outcome::Failed => 2,
         };
         ExitCode::from(status)
@@ -165,7 +165,7 @@ impl Session {
     /// Prints the hint for `error` once in a run, because a thousand files may fail in the same
     /// way.
     fn print_hint(&self, error: &Error) {
-        let Some(hint) = advice::hint_for(error) else {
+        let Some(hint) = hints::hint_for(error) else {
             return;
         };
         let is_new = self.printed_hints.borrow_mut().insert(hint.clone());
@@ -178,26 +178,26 @@ impl Session {
         let style = Style::new().bold().fg_color(Some(color.into()));
         let text = text.to_string();
         let text = Escaped(text.as_bytes());
-        self.say(format_args!("{style}{label}:{style:#} {text}"));
+        self.print_line(format_args!("{style}{label}:{style:#} {text}"));
     }
 
     /// Prints a line to standard error, even with `--quiet`.
-    pub fn say(&self, line: impl Display) {
+    pub fn print_line(&self, line: impl Display) {
         self.end_progress();
         _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
     }
 
     /// Prints a line without a label, unless `--quiet` is given.
-    pub fn summary(&self, line: impl Display) {
+    pub fn print_status(&self, line: impl Display) {
         if !self.quiet {
-            self.say(line);
+            self.print_line(line);
         }
     }
 
     /// Reports a job's warnings and failures, and then prints its summary.
-    pub fn conclude(&self, verb: &str, report: &Report) {
+    pub fn report_and_summarize(&self, verb: &str, report: &Report) {
         self.report(report);
-        self.sum_up(verb, report);
+        self.summarize(verb, report);
     }
 
     /// Reports a job's warnings and failures.
@@ -230,7 +230,7 @@ impl Session {
 
     /// Prints a line such as "extracted 3 files (1 MiB) in 0.10 s", unless a fatal error ended the
     /// job.
-    pub fn sum_up(&self, verb: &str, report: &Report) {
+    pub fn summarize(&self, verb: &str, report: &Report) {
         if report.failures.iter().any(Error::is_fatal) {
             return;
         }
@@ -253,7 +253,7 @@ impl Session {
         if errors > 0 {
             line += &format!(", {}", counted(errors, "error"));
         }
-        self.summary(line);
+        self.print_status(line);
     }
 
     /// Shows a progress bar in bytes, if there is a terminal. The next message removes it.
@@ -298,7 +298,16 @@ impl Session {
     /// Reports the damage found in the indexes so far. Call it once for an archive, after the
     /// lookups.
     pub fn report_diagnostics(&self, archive: &Archive) {
-        for diagnostics in archive.diagnostics() {
+        self.report_each(archive.diagnostics());
+    }
+
+    /// Checks every index, and reports all damage. Use it instead of [`Self::report_diagnostics`].
+    pub fn check_indexes(&self, archive: &Archive) {
+        self.report_each(archive.check_indexes());
+    }
+
+    fn report_each<'a>(&self, all: impl Iterator<Item = &'a Diagnostics>) {
+        for diagnostics in all {
             self.warn_each(&diagnostics.warnings);
             self.fail_each(&diagnostics.errors);
         }
@@ -313,7 +322,10 @@ impl Session {
     }
 
     /// Prints a note if any of `entries` has no checksum. Call it once, before reading them.
-    pub fn note_unchecked<'e, 'a: 'e>(&self, entries: impl IntoIterator<Item = &'e Entry<'a>>) {
+    pub fn note_missing_checksums<'e, 'a: 'e>(
+        &self,
+        entries: impl IntoIterator<Item = &'e Entry<'a>>,
+    ) {
         if entries.into_iter().any(|entry| entry.checksum().is_none()) {
             self.note(
                 "a plain index records no CRCs, so the content of its files cannot be checked",

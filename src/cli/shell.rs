@@ -13,14 +13,14 @@ use crate::select::fits_wildcards;
 use crate::util::text::Escaped;
 
 /// Returns whether `argument` holds an escaped closing quote with more text after it.
-pub fn has_swallowed_more(argument: &OsStr) -> bool {
+pub fn has_merged_arguments(argument: &OsStr) -> bool {
     let text = argument.to_string_lossy();
     let unquoted = text.trim_end().trim_matches('"');
     unquoted.contains("\" ") || unquoted.contains("\"\t")
 }
 
 /// Returns the error message for an argument into which the shell has merged others.
-pub fn swallowing(argument: &OsStr) -> String {
+pub fn merged_arguments_message(argument: &OsStr) -> String {
     format!(
         "`{}` arrived as one argument, because on Windows a backslash before a closing quote escapes the quote; leave that backslash out",
         Escaped(argument.as_encoded_bytes())
@@ -29,7 +29,7 @@ pub fn swallowing(argument: &OsStr) -> String {
 
 /// Refuses a path into which the shell has merged other arguments, unless it could name a file.
 pub fn check_path(path: &Path) -> Result<()> {
-    if !has_swallowed_more(path.as_os_str()) || path.exists() {
+    if !has_merged_arguments(path.as_os_str()) || path.exists() {
         return Ok(());
     }
     // Outside Windows a file name may hold a quote, so more evidence is needed.
@@ -39,7 +39,7 @@ pub fn check_path(path: &Path) -> Result<()> {
         || text.contains("\" -")
         || before_quote.contains('\\')
         || Path::new(before_quote).is_dir();
-    ensure!(!is_mistake, swallowing(path.as_os_str()));
+    ensure!(!is_mistake, merged_arguments_message(path.as_os_str()));
     Ok(())
 }
 
@@ -47,13 +47,13 @@ pub fn check_path(path: &Path) -> Result<()> {
 pub fn check_pattern(pattern: &OsStr) -> Result<()> {
     ensure!(
         !pattern.to_string_lossy().contains("\" -"),
-        swallowing(pattern)
+        merged_arguments_message(pattern)
     );
     Ok(())
 }
 
 /// Expands the wildcards in `arguments` on Windows. Elsewhere the shell has already done so.
-pub fn files_named(arguments: &[PathBuf]) -> Vec<PathBuf> {
+pub fn expand_all(arguments: &[PathBuf]) -> Vec<PathBuf> {
     if !cfg!(windows) {
         return arguments.to_vec();
     }

@@ -1,4 +1,4 @@
-//! `depack cat`
+//! Implements `depack cat`, which writes files to standard output.
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -15,7 +15,7 @@ use crate::error::{Error, ErrorKind, error};
 use crate::ops::extract::SingleFile;
 use crate::util::text::Escaped;
 
-/// Write files to standard output, each only after it has been checked
+/// Write files to standard output; each is checked for damage first
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  depack cat GAME gui/credits.txt\n  depack cat GAME gui/flags/pennant.dds --convert > pennant.png"
@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<OsString>,
 
-    /// Write JSON, PNG, glTF or Ogg for the files that have a converter
+    /// Convert game formats to JSON, PNG, glTF or Ogg where possible
     #[arg(long)]
     convert: bool,
 }
@@ -36,7 +36,7 @@ pub struct Args {
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let archive = open::archive(&args.source, session)?;
     print(args, &archive, session)?;
-    open::leave_to_exit(archive);
+    open::leak(archive);
     Ok(())
 }
 
@@ -73,7 +73,7 @@ fn print(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
     Ok(out.flush()?)
 }
 
-/// The entries that are there, in the order asked for. The others are reported.
+/// Returns the entries that have these `paths`, in the same order, and reports the missing ones.
 pub fn find<'a>(
     archive: &'a Archive,
     paths: &[Vec<u8>],
@@ -87,12 +87,12 @@ pub fn find<'a>(
         match lookup {
             Ok(entry) => entries.push(entry),
             Err(error) if error.kind() == ErrorKind::NotFound && looks_like_glob(path) => {
-                session.fail(&takes_no_globs(path));
+                session.fail(&glob_not_expanded(path));
             }
             Err(error) => session.fail(&error),
         }
     }
-    session.note_unchecked(&entries);
+    session.note_missing_checksums(&entries);
     Ok(entries)
 }
 
@@ -100,7 +100,7 @@ fn looks_like_glob(path: &[u8]) -> bool {
     path.iter().any(|byte| b"*?[{".contains(byte))
 }
 
-fn takes_no_globs(path: &[u8]) -> Error {
+fn glob_not_expanded(path: &[u8]) -> Error {
     error!(
         NotFound,
         "no file has this exact path, and globs are not expanded here"

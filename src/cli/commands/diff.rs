@@ -1,4 +1,4 @@
-//! `depack diff`
+//! Implements `depack diff`, which lists the files that differ between two sources.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -11,14 +11,11 @@ use crate::archive::Archive;
 use crate::cli::args::{self, OldOptions, PatternArgs, SourceOptions};
 use crate::cli::open::Opener;
 use crate::cli::session::Session;
-use crate::cli::write::{Ending, Lines, json_line};
+use crate::cli::write::{RecordWriter, Terminator, append_keeping_tabs, json_line};
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
-use crate::ops::compare::{
-    Change, ChangeKind, Comparable, Diff, DiffRequest, Overlay, Total, Totals,
-};
+use crate::ops::compare::{Change, ChangeKind, Comparable, Diff, DiffRequest, Total, Totals};
 use crate::source::{self, plain};
-use crate::util::text::Escaped;
 
 /// List the files that were added, modified or deleted
 #[derive(clap::Args)]
@@ -37,15 +34,15 @@ pub struct Args {
     #[command(flatten)]
     patterns: PatternArgs,
 
-    /// Compare only the files that MOD hides, ignoring case; MOD is a folder, source or listing
+    /// Compare only the files that MOD replaces; MOD is a folder, a source or a listing, and case is ignored
     #[arg(long, value_name = "MOD", value_parser = args::path(), help_heading = "Selection")]
     within: Option<PathBuf>,
 
-    /// Add a unified diff for each modified text file and translation catalogue
+    /// Also show the changed lines of text files and translations
     #[arg(long)]
     content: bool,
 
-    /// One JSON object a change, with the old and the new row of the listing
+    /// Print one line of JSON for each change, with the old and the new file
     #[arg(long)]
     json: bool,
 
@@ -76,7 +73,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     leave_out(&mut old, &new, session);
     leave_out(&mut new, &old, session);
     let overlay = match &args.within {
-        Some(path) => Some(open_overlay(path, &mut opener, session)?.with_origin(path)),
+        Some(path) => Some(opener.overlay(path)?.with_origin(path)),
         None => None,
     };
 
@@ -97,15 +94,16 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     session.warn_each(&diff.warnings);
     session.fail_each(&diff.failures);
     if diff.has_changes() {
-        session.answer_no();
+        session.record_negative_result();
     }
 
     print_changes(&diff, args, session)?;
-    session.summary(summary(&diff.totals()));
+    session.print_status(summary(&diff.totals()));
     Ok(())
 }
 
-/// Opens one side. A folder whose own index is the `other` side stands for its plain files.
+/// Opens one side. If `other` is an index that was packed into this folder, the folder is read as
+/// plain files.
 fn open_side(
     path: &Path,
     options: &SourceOptions,
@@ -121,17 +119,7 @@ fn open_side(
     opener.comparable(path, options)
 }
 
-fn open_overlay(path: &Path, opener: &mut Opener<'_>, session: &Session) -> Result<Overlay> {
-    let folder = source::unquoted(path);
-    if args::is_dash(path) || !folder.is_dir() || plain::is_folder_without_indexes(&folder) {
-        return opener.overlay(path);
-    }
-    let archive = opener.open(&folder, &SourceOptions::default())?;
-    let overlay = Overlay::from_indexed_folder(&folder, &archive)?;
-    session.report_diagnostics(&archive);
-    Ok(overlay)
-}
-
+/// Removes from `side` the files that `other` is read from, and says so.
 fn leave_out(side: &mut Comparable, other: &Comparable, session: &Session) {
     for file in side.leave_out_files_of(other) {
         let file = file.display();
@@ -144,7 +132,7 @@ fn leave_out(side: &mut Comparable, other: &Comparable, session: &Session) {
 /// Prints the packed files, and then the loose ones.
 fn print_changes(diff: &Diff<'_>, args: &Args, session: &Session) -> Result<()> {
     let mut differ = args.content.then(|| ContentDiffer::new(diff));
-    let mut lines = Lines::new(Ending::Newline);
+    let mut lines = RecordWriter::new(Terminator::Newline);
     for change in diff.changes() {
         let content = differ.as_mut().and_then(|differ| differ.compare(&change));
         if let Some(ContentDiff::Failed(failure)) = &content {
@@ -167,28 +155,21 @@ fn print_changes(diff: &Diff<'_>, args: &Args, session: &Session) -> Result<()> 
     Ok(())
 }
 
-fn print_content(lines: &mut Lines, path: &[u8], content: &ContentDiff) -> io::Result<()> {
+fn print_content(lines: &mut RecordWriter, path: &[u8], content: &ContentDiff) -> io::Result<()> {
     match content {
         ContentDiff::Hunks(hunks) => {
             lines.write("--- a/", path)?;
             lines.write("+++ b/", path)?;
+            let mut text = Vec::new();
             for line in hunks.lines() {
-                writeln!(lines.out, "{}", escaped_but_for_tabs(line))?;
+                append_keeping_tabs(&mut text, line.as_bytes());
+                text.push(b'\n');
             }
-            Ok(())
+            lines.out.write_all(&text)
         }
         ContentDiff::Omitted(omission) => writeln!(lines.out, "\t({omission})"),
         ContentDiff::Failed(_) => writeln!(lines.out, "\t(could not be read)"),
     }
-}
-
-/// Tabs are harmless, and indent most of the game's text files.
-fn escaped_but_for_tabs(line: &str) -> String {
-    let mut pieces = Vec::new();
-    for piece in line.split('\t') {
-        pieces.push(Escaped(piece.as_bytes()).to_string());
-    }
-    pieces.join("\t")
 }
 
 #[derive(Serialize)]

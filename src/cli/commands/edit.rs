@@ -1,4 +1,4 @@
-//! `depack edit`
+//! Implements `depack edit`, which changes a `.vpk` in place.
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -38,11 +38,11 @@ pub struct Args {
     #[arg(value_name = "ARCHIVE", value_parser = args::path())]
     archive: PathBuf,
 
-    /// Add the files under this folder, in place of those that have their paths
+    /// Add the files in this folder; they replace files with the same path
     #[arg(long = "add", value_name = "DIR", value_parser = args::path(), group = "change")]
     folder: Option<PathBuf>,
 
-    /// Remove a file, a folder or what a glob selects, in any case, before adding; may be repeated
+    /// Remove the files that match, before adding any; case is ignored; may be repeated
     #[arg(long, value_name = "PATTERN", group = "change")]
     remove: Vec<OsString>,
 
@@ -50,23 +50,23 @@ pub struct Args {
     #[arg(long, value_name = "FILE", value_parser = args::path(), group = "change")]
     new_passphrase_file: Option<PathBuf>,
 
-    /// Take the encryption off
+    /// Remove the encryption
     #[arg(long, conflicts_with = "new_passphrase_file", group = "change")]
     decrypt: bool,
 
-    /// Leave a plain archive plain although a passphrase is given
+    /// Keep the archive unencrypted even though a passphrase is given
     #[arg(long, conflicts_with = "new_passphrase_file")]
     no_encrypt: bool,
 
-    /// At most 64 bytes, never encrypted
+    /// The author's name, at most 64 bytes; it is never encrypted
     #[arg(long, value_name = "TEXT", group = "change")]
     author: Option<String>,
 
-    /// At most 128 bytes, never encrypted
+    /// A comment of at most 128 bytes; it is never encrypted
     #[arg(long, value_name = "TEXT", group = "change")]
     comment: Option<String>,
 
-    /// Read the present passphrase from this file, instead of DEPACK_PASSPHRASE or a prompt
+    /// Read the current passphrase from this file, instead of DEPACK_PASSPHRASE or a prompt
     #[arg(long, value_name = "FILE", value_parser = args::path())]
     passphrase_file: Option<PathBuf>,
 
@@ -79,7 +79,7 @@ pub struct Args {
 }
 
 impl Args {
-    fn removal(&self) -> Result<Vec<Vec<u8>>> {
+    fn patterns_to_remove(&self) -> Result<Vec<Vec<u8>>> {
         for pattern in &self.remove {
             shell::check_pattern(pattern)?;
             ensure!(!pattern.is_empty(), "a pattern is empty; / is everything");
@@ -99,14 +99,14 @@ impl Args {
             "standard input can hold only one of the two passphrases"
         );
         args::protect(file, &session.inputs);
-        Ok(NewEncryption::Passphrase(passphrase::in_file(file)?))
+        Ok(NewEncryption::Passphrase(passphrase::from_file(file)?))
     }
 
     /// Refuses to leave the archive plain while a passphrase is given, unless the flags say so.
-    fn check_plain_is_meant(&self) -> Result<()> {
+    fn check_unencrypted_is_intended(&self) -> Result<()> {
         let is_plain = pack::header_of(&self.archive).is_some_and(|header| !header.encrypted);
-        let is_meant = self.decrypt || self.no_encrypt;
-        if is_plain && !is_meant && self.new_passphrase_file.is_none() {
+        let is_intended = self.decrypt || self.no_encrypt;
+        if is_plain && !is_intended && self.new_passphrase_file.is_none() {
             let file = self.passphrase_file.as_deref();
             let to_encrypt = "use --new-passphrase-file to encrypt it";
             passphrase::check_none_is_given(file, &self.archive, to_encrypt)?;
@@ -116,9 +116,9 @@ impl Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let remove = args.removal()?;
+    let remove = args.patterns_to_remove()?;
     let encryption = args.encryption(session)?;
-    args.check_plain_is_meant()?;
+    args.check_unencrypted_is_intended()?;
 
     let original = Original::at(&args.archive)?;
     let source = SourceOptions {
@@ -160,11 +160,11 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     if was_encrypted && args.new_passphrase_file.is_some() {
         line += "; a new passphrase";
     }
-    session.summary(Escaped(line.as_bytes()));
+    session.print_status(Escaped(line.as_bytes()));
     Ok(())
 }
 
-/// With the letters of `diff`.
+/// Prints each change with the letter that `diff` uses for it.
 fn print_changes(changes: &[EditedFile]) -> io::Result<()> {
     let mut out = stdout();
     for change in changes {

@@ -1,4 +1,4 @@
-//! `depack export-ship`
+//! Implements `depack export-ship`, which writes ships as `.glb` models.
 
 use std::mem::ManuallyDrop;
 use std::num::NonZeroU32;
@@ -21,7 +21,7 @@ use crate::output::Downgrades;
 
 const SHIPS_IN_HINT: usize = 8;
 
-/// Put a whole ship together, with its textures, as a .glb for Blender
+/// Export a whole ship with its textures, as a .glb file for Blender
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true))]
 #[command(after_help = "Examples:
@@ -32,11 +32,11 @@ pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
 
-    /// A display name, an index or an entry's name, or a part of one
+    /// A ship's name or a part of it, such as yamato; or its ID, such as PJSB018
     #[arg(value_name = "NAME", required_unless_present = "all")]
     names: Vec<String>,
 
-    /// Every ship of the game
+    /// Export every ship of the game
     #[arg(long, conflicts_with_all = ["names", "output"])]
     all: bool,
 
@@ -44,7 +44,7 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", value_parser = args::path(), group = "target")]
     output: Option<PathBuf>,
 
-    /// Write each ship here, named after its entry
+    /// Write each ship to this folder, under its name in the game data
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path(), group = "target")]
     output_dir: Option<PathBuf>,
 
@@ -52,19 +52,19 @@ pub struct Args {
     #[arg(long)]
     hull: Option<String>,
 
-    /// The level of detail, from 0 for the finest; a part with fewer gives its coarsest
+    /// The level of detail: 0 is the most detailed; a part without level N uses its simplest
     #[arg(long, value_name = "N", default_value_t = 0)]
     lod: usize,
 
-    /// Show torn joints and wrecked mounts
+    /// Show the ship damaged, with a broken hull and destroyed guns
     #[arg(long)]
     damaged: bool,
 
-    /// Add the plates of the armour, coloured by thickness
+    /// Add the armour plates, coloured by thickness
     #[arg(long, alias = "armour")]
     armor: bool,
 
-    /// No texture has a side of more than N pixels
+    /// Limit the width and height of textures to N pixels
     #[arg(long, value_name = "N", conflicts_with = "no_textures")]
     max_texture: Option<NonZeroU32>,
 
@@ -72,7 +72,7 @@ pub struct Args {
     #[arg(long)]
     no_textures: bool,
 
-    /// The language of names: a folder in the build's res/texts [default: en]
+    /// The language of ship names, such as de or ru: a folder in res/texts [default: en]
     #[arg(long)]
     lang: Option<String>,
 
@@ -113,12 +113,12 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let source = &args.source.path;
     let archive = Opener::new(session).archive(source, &args.source.options)?;
     if let Some(output) = &args.output {
-        ships::check_stays_secret(&archive, output)?;
+        ships::refuse_plaintext_output(&archive, output)?;
     }
     if let Some(folder) = &args.output_dir {
         check_not_encrypted(&archive).at(folder)?;
     }
-    // The process ends with it, and freeing its millions of parts is slow.
+    // It is never freed, because freeing millions of values is slow and the process ends anyway.
     let game = ManuallyDrop::new(Game::new(&archive, args.lang.as_deref()));
     let options = args.options();
 
@@ -126,7 +126,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let shipyard = Shipyard::open(&game, &options, session.threads());
     session.report_diagnostics(&archive);
     let shipyard = shipyard.at(source)?;
-    session.note_unchecked([&game::data::find(&archive)?]);
+    session.note_missing_checksums([&game::data::find(&archive)?]);
 
     let texts = game.texts().at(source)?;
     let fleet = Fleet::of(shipyard.params, texts).at(source)?;
@@ -146,7 +146,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
                 downgrades,
                 &session.progress_in_files(),
             )?;
-            session.conclude("exported", &report);
+            session.report_and_summarize("exported", &report);
         }
         _ => return Err(ambiguous(&chosen).with_name(&args.names[0]).into()),
     }
@@ -171,7 +171,7 @@ fn to_file(
     session.warn_each(&report.warnings);
     session.fail_each(&report.failures);
     write_to(output, downgrades, session, |out| export.glb.write_to(out))?;
-    session.sum_up("exported", &report);
+    session.summarize("exported", &report);
     Ok(())
 }
 

@@ -1,4 +1,5 @@
-//! `depack grep`
+//! Implements `depack grep`, which searches the contents of files and prints the matches as GNU
+//! grep does.
 
 use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
@@ -10,8 +11,9 @@ use crate::archive::Entry;
 use crate::cli::args::{PatternArgs, SourceArgs};
 use crate::cli::open;
 use crate::cli::session::Session;
-use crate::cli::write::{Stdout, json_line, stdout};
+use crate::cli::write::{Stdout, append_keeping_tabs, json_line, stdout};
 use crate::format::listing::JsonPath;
+use crate::ops;
 use crate::ops::grep::{self, Context, Event, Line, Matcher, Query, Role, Syntax, Unit, Wanted};
 use crate::util::text::Escaped;
 
@@ -34,11 +36,11 @@ pub struct Args {
     #[arg(short, long)]
     ignore_case: bool,
 
-    /// Take REGEX as plain text
+    /// Search for REGEX as plain text
     #[arg(short = 'F', long)]
     fixed_strings: bool,
 
-    /// Match only where no letter, digit or _ is on either side
+    /// Match only whole words
     #[arg(short, long)]
     word_regexp: bool,
 
@@ -54,15 +56,15 @@ pub struct Args {
     #[arg(short = 'B', long, value_name = "N", overrides_with = "before_context")]
     before_context: Option<u64>,
 
-    /// Show N lines on both sides; -A and -B each override their side
+    /// Show N lines before and after each match; -A and -B override this
     #[arg(short = 'C', long, value_name = "N", overrides_with = "context")]
     context: Option<u64>,
 
-    /// Print each match on a line of its own; a line over 1 MiB is shown cut instead
+    /// Print only the matching text, one match per line; a line over 1 MiB is shortened instead
     #[arg(short, long)]
     only_matching: bool,
 
-    /// Print path:count for each file that matches: its lines or, with -o, its matches
+    /// Print the number of matching lines in each file; with -o, the number of matches
     #[arg(short, long, overrides_with = "files_with_matches")]
     count: bool,
 
@@ -74,7 +76,7 @@ pub struct Args {
     #[arg(short = 'n', long)]
     line_number: bool,
 
-    /// One JSON object a match
+    /// Print one line of JSON for each match
     #[arg(long)]
     json: bool,
 }
@@ -115,11 +117,11 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     let patterns = args.patterns.resolve(&session.inputs)?;
     let archive = open::archive(&args.source, session)?;
-    let entries = session.select(&archive, &patterns)?;
-    if let Some(error) = patterns.all_excluded_error(entries.len()) {
-        session.fail(&error);
-    }
-    session.note_unchecked(&entries);
+    let selection = ops::select_files(&archive, &patterns)?;
+    session.report_diagnostics(&archive);
+    session.fail_each(&selection.unmatched);
+    let entries = selection.entries;
+    session.note_missing_checksums(&entries);
 
     let mut printer = Printer::new(args, query);
     grep::run(&archive, &entries, query, &mut |event| {
@@ -133,26 +135,27 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     })?;
 
     if !printer.has_printed {
-        session.answer_no();
+        session.record_negative_result();
     }
     printer.out.flush()?;
     Ok(())
 }
 
+/// Prints the results of a search, as text or as JSON.
 struct Printer<'a> {
     args: &'a Args,
     query: Query<'a>,
     out: Stdout,
     /// Someone at a terminal wants each match as soon as it is found.
-    is_watched: bool,
+    is_terminal_output: bool,
     has_printed: bool,
-    /// The path of the current match. The buffer serves them all.
+    /// The path of the current match. The buffer is reused.
     path: Vec<u8>,
-    /// Where the lines printed last would go on. Kept only when there is context.
-    group: Option<Group>,
+    /// The adjacent lines that were printed last. It is set only when context is shown.
+    group: Option<ContextGroup>,
 }
 
-struct Group {
+struct ContextGroup {
     path: Vec<u8>,
     next_number: Option<u64>,
 }
@@ -163,14 +166,14 @@ impl<'a> Printer<'a> {
             args,
             query,
             out: stdout(),
-            is_watched: io::stdout().is_terminal(),
+            is_terminal_output: io::stdout().is_terminal(),
             has_printed: false,
             path: Vec::new(),
             group: None,
         }
     }
 
-    /// Prints a line that matches or, without one, that the file does.
+    /// Prints a matching `line`, or only the path if there is none.
     fn print(&mut self, entry: &Entry<'_>, line: Option<Line<'_>>) -> io::Result<()> {
         self.has_printed = true;
         entry.path_into(&mut self.path);
@@ -186,7 +189,7 @@ impl<'a> Printer<'a> {
             }
             _ => self.print_row(line, None)?,
         }
-        self.flush_if_watched()
+        self.flush_for_terminal()
     }
 
     fn print_count(&mut self, entry: &Entry<'_>, count: u64) -> io::Result<()> {
@@ -200,17 +203,17 @@ impl<'a> Printer<'a> {
         } else {
             writeln!(self.out, "{}:{count}", Escaped(&self.path))?;
         }
-        self.flush_if_watched()
+        self.flush_for_terminal()
     }
 
-    fn flush_if_watched(&mut self) -> io::Result<()> {
-        if self.is_watched {
+    fn flush_for_terminal(&mut self) -> io::Result<()> {
+        if self.is_terminal_output {
             self.out.flush()?;
         }
         Ok(())
     }
 
-    /// A line that has no match to show is printed whole.
+    /// Returns whether `-o` applies to `line`. A line without a match to show is printed whole.
     fn shows_only_matches(&self, line: Line<'_>) -> bool {
         let matches = (line.role == Role::Selected) != self.query.invert;
         self.args.only_matching && matches && !line.cut
@@ -228,7 +231,7 @@ impl<'a> Printer<'a> {
         }))
     }
 
-    /// With context, `--` stands between lines that are not neighbours in one file.
+    /// Prints `--` between lines that are not adjacent in one file, if context is shown.
     fn separate_groups(&mut self, line: Option<Line<'_>>) -> io::Result<()> {
         if self.query.context() == Context::NONE {
             return Ok(());
@@ -243,7 +246,7 @@ impl<'a> Printer<'a> {
             }
             self.out.write_all(b"--\n")?;
         }
-        self.group = Some(Group {
+        self.group = Some(ContextGroup {
             path: self.path.clone(),
             next_number,
         });
@@ -269,15 +272,7 @@ fn append_line(line: Line<'_>, text: &mut Vec<u8>) -> io::Result<()> {
         Role::Context => write!(text, "-{}-", line.number)?,
     }
 
-    // Tabs are harmless here, and most of the game's XML is indented with them.
-    let between_tabs = line.text.split(|&byte| byte == b'\t');
-    for (position, part) in between_tabs.enumerate() {
-        if position > 0 {
-            text.push(b'\t');
-        }
-        Escaped(part).append_to(text);
-    }
-
+    append_keeping_tabs(text, line.text);
     if line.cut {
         text.extend(b" [line cut]");
     }

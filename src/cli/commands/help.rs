@@ -110,16 +110,16 @@ pub fn suggest_commands(source: Option<&Path>, session: &Session) {
     let shown = source.map_or("SOURCE".to_owned(), quoted);
     let width = shown.chars().count() + SUGGESTION_WIDTH;
 
-    session.say("depack needs a command. Try:\n");
+    session.print_line("depack needs a command. Try:\n");
     for suggestion in SUGGESTIONS {
         let line = format!("{} {shown}{}", suggestion.command, suggestion.arguments);
-        session.say(format_args!("  depack {line:width$}{}", suggestion.purpose));
+        session.print_line(format_args!("  depack {line:width$}{}", suggestion.purpose));
     }
     let explanation = match source {
         Some(_) => "",
         None => "SOURCE is a game folder, an .idx or a .vpk; `wows` is the installed game.\n",
     };
-    session.say(format_args!("\n{explanation}`depack --help` has the rest."));
+    session.print_line(format_args!("\n{explanation}`depack --help` has the rest."));
 }
 
 fn quoted(path: &Path) -> String {

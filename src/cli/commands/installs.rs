@@ -1,4 +1,4 @@
-//! `depack installs`
+//! Implements `depack installs`, which lists the installs of the game.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -12,11 +12,11 @@ use crate::cli::write::{json_line, stdout};
 use crate::source::discover::{self, Install, Search};
 use crate::util::text::Escaped;
 
-/// List the installs of the game, which the SOURCE wows or wows:N stands for
+/// List where the game is installed; use wows or wows:N as the SOURCE of other commands
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  depack installs\n  depack ls wows:2 gui/flags")]
 pub struct Args {
-    /// One JSON object for each install
+    /// Print one line of JSON for each install
     #[arg(long)]
     json: bool,
 }
@@ -37,11 +37,11 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     let mut rows = Vec::new();
     for (number, install) in (1..).zip(&search.installs) {
-        rows.push(Row::of(install, Some(number)));
+        rows.push(Row::new(install, Some(number)));
     }
-    rows.extend(here.as_ref().map(|here| Row::of(here, None)));
+    rows.extend(here.as_ref().map(|here| Row::new(here, None)));
     if rows.is_empty() {
-        session.note(game::nothing_found(&search));
+        session.note(game::not_found_message(&search));
     }
 
     let mut out = stdout();
@@ -56,7 +56,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 }
 
 impl<'a> Row<'a> {
-    fn of(install: &'a Install, number: Option<usize>) -> Self {
+    fn new(install: &'a Install, number: Option<usize>) -> Self {
         Self {
             number,
             kind: install.kind.name(),

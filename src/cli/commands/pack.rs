@@ -1,4 +1,4 @@
-//! `depack pack`
+//! Implements `depack pack`, which builds an archive from a folder.
 
 use std::path::{Path, PathBuf};
 
@@ -10,8 +10,7 @@ use crate::format::Codec;
 use crate::format::vpk::{Header, Passphrase};
 use crate::ops::pack::{self, Encryption, PackOptions, Setting};
 
-const FORCE_HELP: &str =
-    "Replace OUT even if it is a snapshot or no archive, or by a plain or empty archive";
+const FORCE_HELP: &str = "Replace OUT even if it is a snapshot or not an archive, or if the new archive is empty or loses the encryption";
 
 /// Pack a folder as a .vpk, or as an .idx with its .pkg
 #[derive(clap::Args)]
@@ -28,18 +27,18 @@ pub struct Args {
     #[arg(value_name = "OUT", value_parser = args::path())]
     output: PathBuf,
 
-    /// Write a plain archive although DEPACK_PASSPHRASE is set
+    /// Do not encrypt, even though DEPACK_PASSPHRASE is set
     #[arg(long, conflicts_with_all = ["encrypt", "passphrase_file"])]
     no_encrypt: bool,
 
     #[command(flatten)]
     force: args::Force,
 
-    /// [default: lz4]
+    /// How to compress the files [default: lz4]
     #[arg(long, ignore_case = true, help_heading = "For a .vpk")]
     codec: Option<CodecName>,
 
-    /// 0 stores; lz4 takes 1-12, zstd 1-19, brotli 1-11 [default: 3, or 5 for brotli]
+    /// The compression level: 0 is none; lz4 takes 1-12, zstd 1-19, brotli 1-11 [default: 3, or 5 for brotli]
     #[arg(long, value_name = "N", help_heading = "For a .vpk")]
     level: Option<u32>,
 
@@ -51,19 +50,19 @@ pub struct Args {
     #[arg(long, value_name = "FILE", value_parser = args::path(), help_heading = "For a .vpk")]
     passphrase_file: Option<PathBuf>,
 
-    /// Store hashed names beside the real ones; this hides nothing
+    /// Also store a hash of each name; this does not hide the real names
     #[arg(long, help_heading = "For a .vpk")]
     mangle: bool,
 
-    /// At most 64 bytes, never encrypted
+    /// The author's name, at most 64 bytes; it is never encrypted
     #[arg(long, value_name = "TEXT", help_heading = "For a .vpk")]
     author: Option<String>,
 
-    /// At most 128 bytes, never encrypted
+    /// A comment of at most 128 bytes; it is never encrypted
     #[arg(long, value_name = "TEXT", help_heading = "For a .vpk")]
     comment: Option<String>,
 
-    /// The existing 42PK tools need version 2 [default: 2]
+    /// The version of the format; other 42PK tools need version 2 [default: 2]
     #[arg(long, value_name = "1|2", help_heading = "For a .vpk")]
     vpk_version: Option<u16>,
 
@@ -120,7 +119,7 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
         .map_err(|objection| objection.worded(flag_name).at(&args.output))?;
     options.passphrase = choose_passphrase(&args)?;
     if args.no_encrypt {
-        options.unused_passphrase = passphrase::given(None)?;
+        options.unused_passphrase = passphrase::from_file_or_environment(None)?;
     }
     if let Some(file) = &args.passphrase_file {
         args::protect(file, &session.inputs);
@@ -134,11 +133,12 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     if let Some(replaced) = &replaced {
         note_changed_settings(replaced, &args.output, session);
     }
-    session.conclude("packed", &report);
+    session.report_and_summarize("packed", &report);
     Ok(())
 }
 
-/// Packing takes nothing from the archive that it replaces, so a forgotten flag changes a setting.
+/// Tells the user which settings differ from those of the replaced archive, since a forgotten flag
+/// changes one.
 fn note_changed_settings(replaced: &Header, output: &Path, session: &Session) {
     let Some(header) = pack::header_of(output) else {
         return;
@@ -177,7 +177,7 @@ fn choose_passphrase(args: &Args) -> Result<Option<Passphrase>> {
         }
         return Ok(None);
     }
-    match passphrase::given(args.passphrase_file.as_deref())? {
+    match passphrase::from_file_or_environment(args.passphrase_file.as_deref())? {
         Some(given) => Ok(Some(given)),
         None => Ok(Some(passphrase::ask_new(&args.output)?)),
     }

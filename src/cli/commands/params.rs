@@ -1,4 +1,5 @@
-//! `depack params`
+//! Implements `depack params`, which writes `GameParams.data` as JSON or compares two versions of
+//! it.
 
 use std::ffi::OsString;
 use std::mem::ManuallyDrop;
@@ -6,14 +7,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::ships::check_stays_secret;
-use super::ships::format::Format;
+use super::ships::refuse_plaintext_output;
 use crate::archive::Archive;
 use crate::asset::params::{DiffForm, Layout, Params, Table, write_items};
 use crate::cli::args::{self, OldOptions, SourceOptions};
 use crate::cli::open::{Input, Opener};
 use crate::cli::session::Session;
-use crate::cli::write::{AsciiJson, NamedOutput, write_to};
+use crate::cli::write::{AsciiJson, NamedOutput, TextFormat, write_to};
 use crate::error::Outcome;
 use crate::error::{self, At, Error, ErrorKind};
 use crate::game::{Texts, languages};
@@ -33,7 +33,7 @@ pub struct Args {
     #[arg(value_name = "SOURCE|FILE", value_parser = args::path())]
     source: PathBuf,
 
-    /// An entry's name or a glob, or else an index or a display name [default: every entry]
+    /// An entry's name, a pattern with *, an ID such as PJSB018, or a name as the game shows it [default: every entry]
     #[arg(value_name = "NAME")]
     names: Vec<OsString>,
 
@@ -41,15 +41,15 @@ pub struct Args {
     #[arg(long = "type", value_name = "TYPE")]
     kinds: Vec<String>,
 
-    /// The language of display names: a folder in the build's res/texts [default: en]
+    /// The language of NAME, such as de or ru: a folder in res/texts [default: en]
     #[arg(long)]
     lang: Option<String>,
 
-    /// This region's table as it is stored, not merged over the base
+    /// Write only this region's table as it is stored, without the base table
     #[arg(long)]
     region: Option<String>,
 
-    /// The file's whole root, whatever its shape
+    /// Write the whole content of the file, exactly as it is structured
     #[arg(long, conflicts_with = "region")]
     raw: bool,
 
@@ -69,7 +69,7 @@ pub struct Args {
     #[arg(long = "diff", value_name = "OLD", value_parser = args::path())]
     old: Option<PathBuf>,
 
-    /// With --diff, one JSON object for each change
+    /// With --diff, print one line of JSON for each change
     #[arg(long, requires = "old")]
     json: bool,
 
@@ -84,6 +84,7 @@ pub struct Args {
 }
 
 impl Args {
+    /// Returns whether `--diff` is given.
     pub fn compares(&self) -> bool {
         self.old.is_some()
     }
@@ -98,7 +99,7 @@ impl Args {
         }
     }
 
-    fn filter(&self, sources: &[&Loaded], session: &Session) -> error::Result<Filter> {
+    fn filter(&self, sources: &[&LoadedParams], session: &Session) -> error::Result<Filter> {
         let mut filter = Filter {
             names: args::to_bytes(&self.names),
             kinds: self.kinds.clone(),
@@ -110,12 +111,12 @@ impl Args {
         let tables: Vec<&Params> = sources.iter().map(|source| &*source.params).collect();
         filter
             .resolve_aliases(&tables, || asked_for.map_or_else(load, Ok))
-            .map_err(|error| blame_limit(error, self))?;
+            .map_err(|error| name_source_if_limit(error, self))?;
         Ok(filter)
     }
 
     /// Reads the texts of the first source that has any.
-    fn texts(&self, sources: &[&Loaded], session: &Session) -> error::Result<Texts> {
+    fn texts(&self, sources: &[&LoadedParams], session: &Session) -> error::Result<Texts> {
         let language = self.lang.as_deref();
         for source in sources {
             let Some(archive) = &source.archive else {
@@ -138,25 +139,25 @@ impl Args {
         self.output.as_deref().unwrap_or(Path::new("-"))
     }
 
-    fn format(&self) -> error::Result<Format> {
+    fn format(&self) -> error::Result<TextFormat> {
         let output = self.output();
         if !self.compares() {
-            Format::choose(output, Format::Json, &[])
+            TextFormat::choose(output, TextFormat::Json, &[])
         } else if self.json {
-            Format::choose(output, Format::JsonLines, &[])
+            TextFormat::choose(output, TextFormat::JsonLines, &[])
         } else {
-            Format::choose(output, Format::Text, &[Format::JsonLines])
+            TextFormat::choose(output, TextFormat::Text, &[TextFormat::JsonLines])
         }
     }
 
     /// Refuses to write files if `input` is encrypted.
-    fn check_stays_secret(&self, input: &Input) -> error::Result<()> {
+    fn refuse_plaintext_output(&self, input: &Input) -> error::Result<()> {
         let Input::Archive(archive) = input else {
             return Ok(());
         };
         match &self.split {
             Some(folder) => check_not_encrypted(archive).at(folder),
-            None => check_stays_secret(archive, self.output()),
+            None => refuse_plaintext_output(archive, self.output()),
         }
     }
 }
@@ -167,7 +168,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let mut opener = Opener::new(session);
 
     let input = opener.archive_or_file(&args.source, &args.options)?;
-    args.check_stays_secret(&input)?;
+    args.refuse_plaintext_output(&input)?;
     let new = load(input, &args.source, &table, session)?;
     let Some(old_path) = &args.old else {
         let filter = args.filter(&[&new], session)?;
@@ -175,7 +176,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     };
 
     let input = opener.archive_or_file(old_path, &args.old_options.to_source())?;
-    args.check_stays_secret(&input)?;
+    args.refuse_plaintext_output(&input)?;
     if let (Input::Archive(old), Some(new)) = (&input, &new.archive) {
         check_sides_differ(old, new, false)?;
     }
@@ -188,14 +189,19 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     compare(&old.params, &new.params, &filter, format, args, session)
 }
 
-struct Loaded {
-    /// Never freed: the process ends with it, and freeing its millions of parts is slow.
+struct LoadedParams {
+    /// It is never freed, because freeing millions of values is slow and the process ends anyway.
     params: ManuallyDrop<Params>,
     /// Where to look for texts.
     archive: Option<Box<Archive>>,
 }
 
-fn load(input: Input, path: &Path, table: &Table, session: &Session) -> error::Result<Loaded> {
+fn load(
+    input: Input,
+    path: &Path,
+    table: &Table,
+    session: &Session,
+) -> error::Result<LoadedParams> {
     let (loaded, archive) = match input {
         Input::File(content) => (params::load_bytes(&content, table, session.threads()), None),
         Input::Archive(archive) => (load_from_archive(&archive, table, session), Some(archive)),
@@ -205,7 +211,7 @@ fn load(input: Input, path: &Path, table: &Table, session: &Session) -> error::R
     for warning in params.warnings() {
         session.warn(&warning.at(path));
     }
-    Ok(Loaded {
+    Ok(LoadedParams {
         params: ManuallyDrop::new(params),
         archive,
     })
@@ -217,7 +223,7 @@ fn load_from_archive(archive: &Archive, table: &Table, session: &Session) -> err
     session.report_diagnostics(archive);
     let entry = found?;
 
-    session.note_unchecked([&entry]);
+    session.note_missing_checksums([&entry]);
     params::load_entry(&entry, table, session.threads())
 }
 
@@ -237,7 +243,8 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
         });
     }
 
-    let chosen = params::choose(source, filter).map_err(|error| blame_limit(error, args))?;
+    let chosen =
+        params::choose(source, filter).map_err(|error| name_source_if_limit(error, args))?;
     session.fail_each(&chosen.unmatched);
     if chosen.entries.is_empty() && !filter.wants_everything() {
         return Ok(());
@@ -256,7 +263,7 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
             layout,
             session.threads(),
         )?;
-        session.conclude("wrote", &report);
+        session.report_and_summarize("wrote", &report);
     } else {
         write_json(chosen.entries.is_empty(), args, session, |out| {
             write_items(&chosen.entries, layout, session.threads(), out)
@@ -284,12 +291,12 @@ fn compare(
     old: &Params,
     new: &Params,
     filter: &Filter,
-    format: Format,
+    format: TextFormat,
     args: &Args,
     session: &Session,
 ) -> Result<()> {
-    let chosen =
-        params::choose_versions(old, new, filter).map_err(|error| blame_limit(error, args))?;
+    let chosen = params::choose_versions(old, new, filter)
+        .map_err(|error| name_source_if_limit(error, args))?;
     session.fail_each(&chosen.unmatched);
     if chosen.entries.is_empty() && !filter.wants_everything() {
         return Ok(());
@@ -299,17 +306,17 @@ fn compare(
 
 fn print_differences(
     entries: &[Versions<'_>],
-    format: Format,
+    format: TextFormat,
     args: &Args,
     session: &Session,
 ) -> Result<()> {
     let written = write_to(args.output(), args.force.downgrades(), session, |out| {
-        let written = if format == Format::JsonLines {
+        let written = if format == TextFormat::JsonLines {
             params::write_differences(entries, DiffForm::Json, &mut AsciiJson::new(out))
         } else {
             params::write_differences(entries, DiffForm::Text, out)
         };
-        written.map_err(|error| blame_limit(error, args))
+        written.map_err(|error| name_source_if_limit(error, args))
     });
     let differs = match &written {
         Ok(tally) => tally.has_differences(),
@@ -317,13 +324,13 @@ fn print_differences(
         Err(error) => error.kind() == ErrorKind::ClosedPipe,
     };
     if differs {
-        session.answer_no();
+        session.record_negative_result();
     }
 
     let tally = written?;
     // After a failure the counts would be of only a part, and zeros would read as "no changes".
     if session.outcome() == Outcome::Complete {
-        session.summary(format_args!(
+        session.print_status(format_args!(
             "entries: {} added, {} changed, {} removed",
             tally.added, tally.changed, tally.removed
         ));
@@ -331,8 +338,9 @@ fn print_differences(
     Ok(())
 }
 
-/// A limit is the data's doing. Any other failure is about a pattern or the output.
-fn blame_limit(error: Error, args: &Args) -> Error {
+/// Names the source in an error about a limit, which the data exceeded. Any other error is about a
+/// pattern or the output.
+fn name_source_if_limit(error: Error, args: &Args) -> Error {
     match error.kind() {
         ErrorKind::Limit => error.at(&args.source),
         _ => error,

@@ -1,4 +1,4 @@
-//! `depack snapshot`
+//! Implements `depack snapshot`, which saves a build for a later comparison.
 
 use std::path::PathBuf;
 
@@ -15,7 +15,7 @@ use crate::ops::snapshot::{self, Snapshot};
 
 const FORCE_HELP: &str = "Replace FILE even if it is not a snapshot of the same build";
 
-/// Save the listing, game data and texts, to compare with after an update
+/// Save the file list, game data and texts, so that you can compare them after an update
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  depack snapshot wows before.vpk\n  depack diff before.vpk wows",
@@ -29,7 +29,7 @@ pub struct Args {
     #[arg(value_name = "FILE", value_parser = args::path())]
     output: PathBuf,
 
-    /// Write a plain snapshot although the source is encrypted or a passphrase is given
+    /// Do not encrypt the snapshot, even if the source is encrypted or a passphrase is given
     #[arg(long)]
     no_encrypt: bool,
 
@@ -54,7 +54,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     session.clean_up_on_interrupt();
     let report = snapshot.write(&args.output, options)?;
-    session.conclude("saved", &report);
+    session.report_and_summarize("saved", &report);
     Ok(())
 }
 

@@ -1,4 +1,4 @@
-//! `depack verify`
+//! Implements `depack verify`, which checks a source for damage.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -16,7 +16,7 @@ use crate::format::listing::JsonPath;
 use crate::ops::Report;
 use crate::ops::verify::{self, Verification};
 
-/// Check the indexes, the volumes and every file, and report each fault
+/// Check the indexes, the .pkg files and every packed file for damage
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  depack verify GAME\n  depack verify GAME content --json")]
 pub struct Args {
@@ -26,21 +26,21 @@ pub struct Args {
     #[command(flatten)]
     patterns: PatternArgs,
 
-    /// One JSON object a fault, on standard output
+    /// Print one line of JSON for each problem
     #[arg(long)]
     json: bool,
 }
 
 /// One line of `--json`.
 #[derive(Serialize)]
-struct Fault<'a> {
+struct JsonProblem<'a> {
     #[serde(flatten)]
     path: JsonPath<'a>,
     kind: String,
     message: &'a str,
 }
 
-impl<'a> Fault<'a> {
+impl<'a> JsonProblem<'a> {
     fn from_failure(failure: &'a Error, source: &'a Path) -> Self {
         Self {
             path: file_or_source(failure.subject(), source),
@@ -58,7 +58,7 @@ impl<'a> Fault<'a> {
     }
 }
 
-/// A fault that names no file is the source's.
+/// Returns the file that a problem is about, or the source if it names none.
 fn file_or_source<'a>(file: Option<&'a [u8]>, source: &'a Path) -> JsonPath<'a> {
     JsonPath::new(file.unwrap_or(source.as_os_str().as_encoded_bytes()))
 }
@@ -72,7 +72,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         }
     };
     if !args.json {
-        session.conclude("verified", &report);
+        session.report_and_summarize("verified", &report);
         return Ok(());
     }
 
@@ -80,8 +80,8 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     if !report.failures.is_empty() {
         session.record(Outcome::Failed);
     }
-    print_faults(&report, &args.source.path)?;
-    session.sum_up("verified", &report);
+    print_json(&report, &args.source.path)?;
+    session.summarize("verified", &report);
     Ok(())
 }
 
@@ -94,13 +94,13 @@ fn check(args: &Args, session: &Session) -> Result<Report> {
     Ok(verification.run(&session.progress()))
 }
 
-fn print_faults(report: &Report, source: &Path) -> io::Result<()> {
+fn print_json(report: &Report, source: &Path) -> io::Result<()> {
     let mut out = stdout();
     for warning in &report.warnings {
-        json_line(&mut out, &Fault::from_warning(warning, source))?;
+        json_line(&mut out, &JsonProblem::from_warning(warning, source))?;
     }
     for failure in &report.failures {
-        json_line(&mut out, &Fault::from_failure(failure, source))?;
+        json_line(&mut out, &JsonProblem::from_failure(failure, source))?;
     }
     out.flush()
 }

@@ -9,11 +9,11 @@ use clap::{Arg, ArgAction, Args, Command, CommandFactory, Parser};
 
 use crate::archive::Archive;
 use crate::cli::args::{self, GlobalArgs, SourceOptions};
-use crate::cli::commands::extract::Job;
+use crate::cli::commands::extract::Extraction;
 use crate::cli::commands::{cat, help, ls};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
-use crate::cli::write::{self, Ending};
+use crate::cli::write::{self, Terminator};
 use crate::cli::{USAGE, shell};
 use crate::ops::extract::ExtractOptions;
 use crate::ops::grep::whole_text_regex;
@@ -74,11 +74,11 @@ pub struct Flags {
     #[arg(short = 'W', long, value_name = "DIR", value_parser = args::path(), group = "source")]
     wows_dir: Option<PathBuf>,
 
-    /// A folder of indexes
+    /// A folder of .idx files
     #[arg(short = 'I', long, value_name = "DIR", value_parser = args::path(), group = "source")]
     input_dir: Option<PathBuf>,
 
-    /// One index
+    /// One .idx file
     #[arg(short, long, value_name = "FILE", value_parser = args::path(), group = "source")]
     input: Option<PathBuf>,
 
@@ -94,11 +94,11 @@ pub struct Flags {
     #[arg(short, long, value_name = "PATH", requires = "target")]
     extract: Option<OsString>,
 
-    /// Where the one file goes; - is standard output
+    /// Write the file of -e here; - is standard output
     #[arg(short, long, value_name = "FILE", value_parser = args::path(), group = "target", requires = "extract")]
     output: Option<PathBuf>,
 
-    /// Where the files go, under their full paths
+    /// Write the files of -e to this folder, under their full paths
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path(), group = "target", requires = "extract")]
     output_dir: Option<PathBuf>,
 
@@ -157,7 +157,7 @@ impl Flags {
 fn existing_source(word: &OsStr) -> Result<PathBuf> {
     let path = source::unquoted(word.as_ref());
     ensure!(
-        path.exists() || open::game::is_meant_by(&path),
+        path.exists() || open::game::is_alias(&path),
         "{} is neither a command nor a file or folder; `depack --help` lists the commands",
         path.display()
     );
@@ -191,7 +191,7 @@ pub fn run(args: &Flags, session: &Session) -> Result<()> {
     if let Some(path) = &args.extract {
         extract_path(args, path, &archive, session)?;
     }
-    open::leave_to_exit(archive);
+    open::leak(archive);
     Ok(())
 }
 
@@ -211,12 +211,12 @@ fn list(args: &Flags, archive: &Archive, session: &Session) -> Result<()> {
         session.report_diagnostics(archive);
     }
     if args.print {
-        ls::print_paths(&entries, "/", Ending::Newline)?;
+        ls::print_paths(&entries, "/", Terminator::Newline)?;
     }
     if let Some(regex) = regex {
         entries.retain(|entry| regex.is_match(name::split(&entry.path_bytes()).name));
         write::print(format!("Found {} matching files:\n", entries.len()))?;
-        ls::print_paths(&entries, "", Ending::Newline)?;
+        ls::print_paths(&entries, "", Terminator::Newline)?;
     }
     Ok(())
 }
@@ -226,15 +226,15 @@ fn extract_path(args: &Flags, path: &OsStr, archive: &Archive, session: &Session
     let path = path.as_encoded_bytes().to_vec();
     if let Some(folder) = &args.output_dir {
         let entries = session.select(archive, &Patterns::any_of([path]))?;
-        let job = Job {
+        let job = Extraction {
             archive,
             entries: &entries,
             old: None,
             options: ExtractOptions::new().replace_all(),
             session,
         };
-        if !job.has_only_failed() {
-            session.note_unchecked(&entries);
+        if !job.has_nothing_after_error() {
+            session.note_missing_checksums(&entries);
             job.write_folder(folder)?;
         }
     } else if let Some(file) = &args.output {

@@ -9,7 +9,7 @@ use crate::source::discover::{self, Install, InstallKind, Search};
 use crate::source::unquoted;
 
 /// The source that stands for the installed game.
-pub const WORD: &str = "wows";
+pub const ALIAS: &str = "wows";
 const VARIABLE: &str = "DEPACK_GAME";
 
 /// A source that stands for an install of the game.
@@ -24,7 +24,7 @@ impl GameAlias {
     /// Returns `None` for any other source, and if a file or folder has that name.
     fn parse(source: &Path) -> Option<Self> {
         let text = source.to_str()?.to_ascii_lowercase();
-        let alias = match text.strip_prefix(WORD)? {
+        let alias = match text.strip_prefix(ALIAS)? {
             "" => Self::Default,
             rest => Self::Numbered(rest.strip_prefix(':')?.to_owned()),
         };
@@ -33,7 +33,7 @@ impl GameAlias {
 }
 
 /// Returns whether `source` is `wows` or `wows:N`, and not the name of a file.
-pub fn is_meant_by(source: &Path) -> bool {
+pub fn is_alias(source: &Path) -> bool {
     GameAlias::parse(source).is_some()
 }
 
@@ -88,7 +88,7 @@ fn numbered_install(text: &str) -> Result<PathBuf> {
     match number.and_then(|number| installs.get(number.checked_sub(1)?)) {
         Some(install) => Ok(install.path.clone()),
         None => bail!(
-            "there is no {WORD}:{text}, only: {}",
+            "there is no {ALIAS}:{text}, only: {}",
             describe_installs(&installs)
         ),
     }
@@ -96,12 +96,12 @@ fn numbered_install(text: &str) -> Result<PathBuf> {
 
 fn require_installs() -> Result<Vec<Install>> {
     let search = Search::run();
-    ensure!(!search.installs.is_empty(), nothing_found(&search));
+    ensure!(!search.installs.is_empty(), not_found_message(&search));
     Ok(search.installs)
 }
 
 /// Returns the message for a search that found no install, with the places that were searched.
-pub fn nothing_found(search: &Search) -> String {
+pub fn not_found_message(search: &Search) -> String {
     format!(
         "found no installed game; pass its folder, or set {VARIABLE} to it. Looked in: the folders around the current one; {}",
         search.places.join("; ")
@@ -116,7 +116,7 @@ fn describe_installs(installs: &[Install]) -> String {
         facts.extend(install.build.map(|build| format!("build {build}")));
 
         let path = install.path.display();
-        items.push(format!("{WORD}:{number} is {path} ({})", facts.join(", ")));
+        items.push(format!("{ALIAS}:{number} is {path} ({})", facts.join(", ")));
     }
     items.join("; ")
 }

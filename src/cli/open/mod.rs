@@ -93,7 +93,8 @@ impl<'a> Opener<'a> {
             args::protect(file, &self.session.inputs);
         }
         if source.passphrase_file.is_some() || self.passphrase.is_none() {
-            self.passphrase = passphrase::given(source.passphrase_file.as_deref())?;
+            self.passphrase =
+                passphrase::from_file_or_environment(source.passphrase_file.as_deref())?;
         }
         Ok(())
     }
@@ -133,13 +134,22 @@ impl<'a> Opener<'a> {
         self.plain_folder(&folder)
     }
 
-    /// The paths of a mod. Mods often come inside `bin/<build>`, so that is no sign of a game here.
+    /// Reads the paths of a mod, from a folder, an archive or a listing.
+    ///
+    /// A folder without indexes is read as plain files even if it has `bin/<build>`, as mods often
+    /// do.
     pub fn overlay(&mut self, path: &Path) -> Result<Overlay> {
         let folder = source::unquoted(path);
-        let opened = if !args::is_dash(path) && plain::is_folder_without_indexes(&folder) {
+        let options = SourceOptions::default();
+        let opened = if args::is_dash(path) || !folder.is_dir() {
+            self.archive_or_listing(path, &options)?
+        } else if plain::is_folder_without_indexes(&folder) {
             self.plain_folder(&folder)?
         } else {
-            self.archive_or_listing(path, &SourceOptions::default())?
+            let archive = self.open(&folder, &options)?;
+            let overlay = Overlay::from_indexed_folder(&folder, &archive)?;
+            self.session.report_diagnostics(&archive);
+            return Ok(overlay);
         };
         Ok(Overlay::of(&side(&opened, self.session)?))
     }
@@ -177,7 +187,7 @@ pub fn protect_archive_from(output: &Path, archive: &Archive, inputs: &Inputs) {
 /// dropping it does.
 ///
 /// An encrypted archive is still dropped, which wipes its keys.
-pub fn leave_to_exit(archive: Archive) {
+pub fn leak(archive: Archive) {
     if archive.encryption() != Encryption::On {
         std::mem::forget(archive);
     }
@@ -199,7 +209,7 @@ fn is_loose_file(path: &Path) -> bool {
     !source::is_source(path) && path.exists()
 }
 
-/// One side of a comparison. An archive's damage is reported.
+/// Returns `comparable` as one side of a comparison, and reports the damage of an archive.
 pub fn side<'a>(comparable: &'a Comparable, session: &Session) -> Result<Side<'a>> {
     let side = comparable.side(session.threads())?;
     if let Side::Archive(archive) = side {

@@ -32,7 +32,7 @@ const UNUSUAL: &[&str] = &[
 ];
 
 /// Returns the extension of `output` in lower case, if it is the name of a format.
-pub fn named_format(output: &Path) -> Option<String> {
+pub fn format_extension(output: &Path) -> Option<String> {
     let extension = output.extension()?.to_str()?.to_ascii_lowercase();
     // What starts with a digit is mostly the end of a version, as in `15.1_pt`.
     let is_usual = extension.starts_with(|char: char| char.is_ascii_alphabetic())
@@ -46,7 +46,7 @@ pub fn named_format(output: &Path) -> Option<String> {
 ///
 /// `accepted` lists the extensions that suit that format, with the usual one first.
 pub fn check_extension(output: &Path, accepted: &[&str]) -> Result<()> {
-    let Some(named) = named_format(output) else {
+    let Some(named) = format_extension(output) else {
         return Ok(());
     };
     if accepted.contains(&named.as_str()) {
@@ -61,6 +61,47 @@ pub fn check_extension(output: &Path, accepted: &[&str]) -> Result<()> {
     );
     let hint = format!("end the name in .{usual}");
     Err(error.with_hint(hint).at(output))
+}
+
+/// A format in which `ships` and `params` can write their results.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TextFormat {
+    Text,
+    Csv,
+    Json,
+    /// One JSON value on each line.
+    JsonLines,
+}
+
+impl TextFormat {
+    /// Returns `default` if it suits the name of `output`, or else the first of `others` that does.
+    ///
+    /// If a flag asks for a format, pass it as `default`, with no `others`.
+    pub fn choose(output: &Path, default: Self, others: &[Self]) -> Result<Self> {
+        let check = |format: Self| check_extension(output, format.extensions());
+        let Err(error) = check(default) else {
+            return Ok(default);
+        };
+
+        let mut endings = format!(".{}", default.extensions()[0]);
+        for &format in others {
+            if check(format).is_ok() {
+                return Ok(format);
+            }
+            endings += &format!(" or .{}", format.extensions()[0]);
+        }
+        Err(error.with_hint(format!("end the name in {endings}")))
+    }
+
+    /// Returns the extensions that suit the format, with the usual one first. All of them are text.
+    fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Text => &["txt", "text", "log", "diff"],
+            Self::Csv => &["csv", "txt"],
+            Self::Json => &["json", "txt"],
+            Self::JsonLines => &["json", "jsonl", "ndjson", "txt"],
+        }
+    }
 }
 
 #[cfg(test)]
@@ -85,7 +126,7 @@ mod tests {
     #[test]
     fn the_end_of_a_version_is_no_extension() {
         for name in ["params_15.1_pt", "out-15.1-pt", "v15.1b", "build 15.1 pt"] {
-            assert_eq!(named_format(Path::new(name)), None, "{name}");
+            assert_eq!(format_extension(Path::new(name)), None, "{name}");
         }
     }
 }

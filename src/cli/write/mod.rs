@@ -3,23 +3,22 @@
 mod console;
 mod extension;
 mod json;
-mod lines;
+mod text;
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use console::Console;
-pub use extension::{check_extension, named_format};
+pub use extension::{TextFormat, check_extension, format_extension};
 pub use json::{AsciiJson, json_line};
-pub use lines::{Ending, Lines};
+pub use text::{RecordWriter, Terminator, append_keeping_tabs, csv_cell};
 
 use super::args::is_dash;
 use super::session::Session;
 use crate::error::Outcome;
 use crate::error::{At, Error, Result};
 use crate::output::{Downgrade, Downgrades, Output};
-use crate::util::text::Escaped;
 
 const BUFFER_SIZE: usize = 64 << 10;
 const STDOUT_NAME: &str = "standard output";
@@ -178,17 +177,5 @@ fn with_output_name(error: Error, output: &Path) -> Error {
         Some(_) => error,
         None if is_dash(output) => error.with_name(STDOUT_NAME),
         None => error.at(output),
-    }
-}
-
-/// Returns `name` as the text of a CSV cell.
-///
-/// Text that a spreadsheet would run as a formula gets an apostrophe in front.
-pub fn text_cell(name: &[u8]) -> String {
-    let text = Escaped(name).to_string();
-    if text.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{text}")
-    } else {
-        text
     }
 }

@@ -7,7 +7,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use crate::browse::{ExportShipJob, ExtractCommand, ExtractJob, FrontEnd, SelectedPath};
-use crate::cli::advice;
+use crate::cli::hints;
 use crate::error::Error;
 use crate::select::Patterns;
 use crate::util::text::Escaped;
@@ -79,7 +79,7 @@ impl FrontEnd for CommandLines {
     }
 
     fn hint_for(&self, error: &Error) -> Option<String> {
-        advice::hint_for(error)
+        hints::hint_for(error)
     }
 }
 

@@ -1,4 +1,4 @@
-//! `depack convert`
+//! Implements `depack convert`, which converts files that are not in an archive.
 
 mod to_dds;
 
@@ -14,7 +14,7 @@ use crate::error::At;
 use crate::ops::convert_files::{self, Overwrite};
 use crate::ops::export;
 use crate::output::Downgrades;
-use to_dds::Kind;
+use to_dds::TargetFormat;
 
 /// Turn loose game files into JSON, PNG, glTF and Ogg, and PNG back into textures
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ use to_dds::Kind;
     after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts\n  depack convert hull_a.png --to dds --like original/hull_a.dds -O mymod"
 )]
 pub struct Args {
-    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, or a folder to search for them; or a mod's .model or .visual; with --to, a PNG
+    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, a folder of them, or a mod's .model or .visual. With --to, a PNG
     #[arg(value_name = "FILE", required = true, value_parser = args::path())]
     files: Vec<PathBuf>,
 
@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", value_parser = args::path(), group = "target")]
     output: Option<PathBuf>,
 
-    /// Write each converted file here, with the new extension added to its name; with --to, under the name of a texture
+    /// Write the converted files to this folder. Each gets the new extension added to its name, or with --to a texture's name
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path(), group = "target")]
     output_dir: Option<PathBuf>,
 
@@ -57,11 +57,11 @@ impl Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let files = shell::files_named(&args.files);
+    let files = shell::expand_all(&args.files);
     if let Some(folder) = &args.output_dir {
         args.force.refuse_for_folder()?;
         return match args.textures.to {
-            Some(Kind::Dds) => to_dds::to_folder(&files, &args.textures, folder, session),
+            Some(TargetFormat::Dds) => to_dds::to_folder(&files, &args.textures, folder, session),
             None => to_folder(&files, folder, args.overwrite(), session),
         };
     }
@@ -71,7 +71,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     {
         let downgrades = args.force.downgrades();
         return match args.textures.to {
-            Some(Kind::Dds) => to_dds::to_file(file, &args.textures, output, downgrades, session),
+            Some(TargetFormat::Dds) => {
+                to_dds::to_file(file, &args.textures, output, downgrades, session)
+            }
             None => to_file(file, output, downgrades, session),
         };
     }
@@ -94,7 +96,7 @@ fn to_folder(
         session.threads(),
         &progress,
     )?;
-    session.conclude("converted", &report);
+    session.report_and_summarize("converted", &report);
     Ok(())
 }
 

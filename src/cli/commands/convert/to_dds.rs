@@ -1,4 +1,4 @@
-//! `depack convert --to dds`
+//! Implements `depack convert --to dds`, which turns PNG pictures into textures.
 
 use std::path::{Path, PathBuf};
 
@@ -13,30 +13,31 @@ use crate::ops::make_textures::{self, NewTexture};
 use crate::output::Downgrades;
 use crate::util::texture_set::TextureFile;
 
+/// The options of `convert` that make textures.
 #[derive(clap::Args)]
 #[group(skip)]
-#[command(group = clap::ArgGroup::new("form").requires("to"))]
+#[command(group = clap::ArgGroup::new("encoding").requires("to"))]
 pub struct Options {
     /// Turn PNG pictures into textures; needs --like or --format
-    #[arg(long, value_name = "KIND", ignore_case = true, requires = "form")]
-    pub to: Option<Kind>,
+    #[arg(long, value_name = "KIND", ignore_case = true, requires = "encoding")]
+    pub to: Option<TargetFormat>,
 
-    /// Write this texture's whole set (.dd0, .dd1, .dd2, .dds), with its names, format and sizes
-    #[arg(long, value_name = "ORIGINAL", value_parser = args::path(), group = "form")]
+    /// Make the same files as this original texture has (.dd0, .dd1, .dd2, .dds), with the same format and sizes
+    #[arg(long, value_name = "ORIGINAL", value_parser = args::path(), group = "encoding")]
     like: Option<PathBuf>,
 
-    /// Write one .dds in this format, with all levels
-    #[arg(long, value_name = "FORMAT", ignore_case = true, group = "form")]
-    format: Option<Format>,
+    /// Write one .dds in this format, with all mipmap levels
+    #[arg(long, value_name = "FORMAT", ignore_case = true, group = "encoding")]
+    format: Option<PixelFormat>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Kind {
+pub enum TargetFormat {
     Dds,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
+enum PixelFormat {
     #[value(alias = "dxt1")]
     Bc1,
     #[value(alias = "dxt5")]
@@ -47,19 +48,20 @@ enum Format {
     Rgba,
 }
 
-impl From<Format> for NewFormat {
-    fn from(format: Format) -> Self {
+impl From<PixelFormat> for NewFormat {
+    fn from(format: PixelFormat) -> Self {
         match format {
-            Format::Bc1 => Self::Bc1,
-            Format::Bc3 => Self::Bc3,
-            Format::Bc4 => Self::Bc4,
-            Format::Bc5 => Self::Bc5,
-            Format::Bc7 => Self::Bc7,
-            Format::Rgba => Self::Rgba,
+            PixelFormat::Bc1 => Self::Bc1,
+            PixelFormat::Bc3 => Self::Bc3,
+            PixelFormat::Bc4 => Self::Bc4,
+            PixelFormat::Bc5 => Self::Bc5,
+            PixelFormat::Bc7 => Self::Bc7,
+            PixelFormat::Rgba => Self::Rgba,
         }
     }
 }
 
+/// Converts `pictures` to textures in `folder`.
 pub fn to_folder(
     pictures: &[PathBuf],
     options: &Options,
@@ -67,9 +69,9 @@ pub fn to_folder(
     session: &Session,
 ) -> Result<()> {
     if let Some(named) = pictures.iter().find(|picture| picture.is_dir()) {
-        let refusal = error!(InvalidInput, "it is a folder, and --to takes pictures");
+        let error = error!(InvalidInput, "it is a folder, and --to takes pictures");
         let hint = "name the pictures in it, as with *.png";
-        return Err(refusal.with_hint(hint).at(named).into());
+        return Err(error.with_hint(hint).at(named).into());
     }
     session.clean_up_on_interrupt();
     let threads = session.threads();
@@ -98,10 +100,11 @@ pub fn to_folder(
         }
         _ => bail!("--like takes one picture; run it once for each texture"),
     };
-    session.conclude("wrote", &report);
+    session.report_and_summarize("wrote", &report);
     Ok(())
 }
 
+/// Converts one picture to the texture file `output`.
 pub fn to_file(
     picture: &Path,
     options: &Options,

@@ -1,4 +1,4 @@
-//! `depack extract -o FILE`, and how it is told from `-o DIR`.
+//! Implements `depack extract -o FILE`, and decides whether `-o` names a file or a folder.
 
 use std::path::{self, Path};
 
@@ -9,7 +9,7 @@ use crate::archive::read::{Reader, Readers};
 use crate::cli::args::is_dash;
 use crate::cli::open;
 use crate::cli::session::Session;
-use crate::cli::write::{self, NamedOutput, check_extension, named_format};
+use crate::cli::write::{self, NamedOutput, check_extension, format_extension};
 use crate::error::{self, error};
 use crate::ops::extract::{ExtractOptions, SingleFile};
 use crate::output::Downgrades;
@@ -28,7 +28,7 @@ pub fn is_file_name(output: &Path, entries: &[Entry<'_>]) -> bool {
         return false;
     }
     let is_shared = |entry| has_extension_of(output, entry);
-    named_format(output).is_some()
+    format_extension(output).is_some()
         || (output.extension().is_some() && entries.iter().any(is_shared))
 }
 
@@ -50,7 +50,7 @@ pub fn write(
     let report = named.write(|out| entry.archive.extract_single(&file, &mut reader, out))?;
     session.report(&report);
     named.finish()?;
-    session.sum_up("extracted", &report);
+    session.summarize("extracted", &report);
     Ok(())
 }
 
@@ -69,12 +69,12 @@ pub fn dry_run(
 
     let name = Escaped(output.as_os_str().as_encoded_bytes());
     write::print(format!("{name}\n"))?;
-    session.sum_up("would extract", &report);
+    session.summarize("would extract", &report);
     Ok(())
 }
 
 fn only_entry<'a>(entries: &'a [Entry<'a>], output: &Path) -> error::Result<&'a Entry<'a>> {
-    let refusal = match entries {
+    let error = match entries {
         [entry] => return Ok(entry),
         [] => error!(NotFound, "not written: no file is selected"),
         _ => {
@@ -86,10 +86,10 @@ fn only_entry<'a>(entries: &'a [Entry<'a>], output: &Path) -> error::Result<&'a 
         }
     };
     let hint = format!("{FOLDER_HINT}, and --tar FILE writes one archive");
-    Err(refusal.with_hint(hint).at(output))
+    Err(error.with_hint(hint).at(output))
 }
 
-/// Reads the entry, and checks that `output` suits what it gives.
+/// Reads or converts the entry, and checks that the extension of `output` suits the result.
 fn prepare<'a>(
     reader: &mut Reader<'_>,
     entry: &'a Entry<'a>,
@@ -119,7 +119,7 @@ fn check_unconverted(
     entry: &Entry<'_>,
     options: &ExtractOptions,
 ) -> error::Result<()> {
-    let Some(named) = named_format(output) else {
+    let Some(named) = format_extension(output) else {
         return Ok(());
     };
     // The files of a texture set are all DDS.
@@ -130,13 +130,13 @@ fn check_unconverted(
     }
 
     let path = entry.path();
-    let refusal = error!(InvalidInput, "not written: {path} is not a .{named} file");
+    let error = error!(InvalidInput, "not written: {path} is not a .{named} file");
     let hint = if options.convert {
         format!("it has no converter, so keep its extension; {FOLDER_HINT}")
     } else {
         format!("keep its extension, or add --convert; {FOLDER_HINT}")
     };
-    Err(refusal.with_hint(hint).at(output))
+    Err(error.with_hint(hint).at(output))
 }
 
 fn has_extension_of(output: &Path, entry: &Entry<'_>) -> bool {

@@ -1,4 +1,4 @@
-//! `depack info`
+//! Implements `depack info`, which describes an archive or a texture.
 
 mod chart;
 mod texture;
@@ -22,7 +22,7 @@ use crate::util::text::{Escaped, counted};
 
 const LABEL_WIDTH: usize = 16;
 
-/// Describe an archive and what takes up its room, or a texture
+/// Describe an archive and what takes up its space, or describe a texture
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  depack info GAME\n  depack info mod.vpk --json\n  depack info hull_a.dd0"
@@ -31,7 +31,7 @@ pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
 
-    /// One JSON object
+    /// Print one JSON object
     #[arg(long)]
     json: bool,
 }
@@ -44,14 +44,15 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     let mut out = stdout();
     if args.json {
-        json_line(&mut out, &Json::of(&survey))?;
+        json_line(&mut out, &JsonArchive::new(&survey))?;
     } else {
         print(&survey, &mut out)?;
     }
     Ok(out.flush()?)
 }
 
-/// An encrypted archive has something to tell without its passphrase, so none is asked for.
+/// Opens and surveys the source. It never prompts, because the header of an encrypted archive can
+/// be read without the passphrase.
 fn survey(source: &SourceArgs, session: &Session) -> Result<Survey> {
     let mut opener = Opener::new(session);
     opener.may_ask = false;
@@ -74,7 +75,7 @@ fn survey(source: &SourceArgs, session: &Session) -> Result<Survey> {
     Ok(Survey::of_locked(&game::resolve(&source.path)?)?)
 }
 
-/// Why a build is the one being read, in the command line's terms.
+/// Returns why a build was chosen, in terms of the flags.
 fn reason(choice: Choice) -> &'static str {
     match choice {
         Choice::Requested => "asked for with --build",
@@ -84,7 +85,7 @@ fn reason(choice: Choice) -> &'static str {
 
 /// The output of `--json`: one flat object.
 #[derive(Serialize)]
-struct Json<'a> {
+struct JsonArchive<'a> {
     format: &'static str,
     #[serde(flatten)]
     builds: Option<JsonBuilds<'a>>,
@@ -101,8 +102,8 @@ struct JsonBuilds<'a> {
     other_builds: &'a [u64],
 }
 
-impl<'a> Json<'a> {
-    fn of(survey: &'a Survey) -> Self {
+impl<'a> JsonArchive<'a> {
+    fn new(survey: &'a Survey) -> Self {
         let builds = match &survey.description.builds {
             Builds::NotInFormat => None,
             Builds::Unnumbered => Some(JsonBuilds::default()),

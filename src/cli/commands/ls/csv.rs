@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::pages::{self, Listing};
 use crate::archive::Entry;
-use crate::cli::write::{self, text_cell};
+use crate::cli::write::{self, csv_cell};
 use crate::ops::outline::Item;
 
 /// The names of the fields of [`Row`]. They are printed even for an empty listing.
@@ -27,12 +27,12 @@ impl Row {
         let blob = entry.blob();
         let volume_name = blob.volume.map(|volume| entry.archive.volume_name(volume));
         Self {
-            path: text_cell(path),
+            path: csv_cell(path),
             size: blob.size,
             packed_size: blob.packed_size,
             codec: Some(blob.codec.name()),
             checksum: blob.checksum.map(|checksum| checksum.to_string()),
-            volume: volume_name.map(text_cell),
+            volume: volume_name.map(csv_cell),
             offset: Some(blob.offset),
         }
     }
@@ -41,7 +41,7 @@ impl Row {
         match &item.file {
             Some(entry) => Self::new(entry, &item.path),
             None => Self {
-                path: text_cell(&item.path),
+                path: csv_cell(&item.path),
                 size: item.totals.size,
                 packed_size: item.totals.packed_size,
                 ..Self::default()

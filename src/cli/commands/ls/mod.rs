@@ -1,12 +1,12 @@
-//! `depack ls`
+//! Implements `depack ls`, which lists the files of a source in one of several formats.
 
 mod csv;
-mod long;
 mod outline;
 mod pages;
 mod tree;
 
 use std::collections::BTreeSet;
+use std::io::Write;
 
 use anyhow::Result;
 
@@ -14,7 +14,7 @@ use crate::archive::Entry;
 use crate::cli::args::{PatternArgs, SourceArgs};
 use crate::cli::open;
 use crate::cli::session::Session;
-use crate::cli::write::{Ending, Lines, json_line};
+use crate::cli::write::{RecordWriter, Terminator, json_line};
 use crate::ops::outline::{Item, outline};
 use outline::Units;
 use pages::Listing;
@@ -32,44 +32,44 @@ pub struct Args {
     patterns: PatternArgs,
 
     /// Show size, packed size and codec
-    #[arg(short, long, group = "form")]
+    #[arg(short, long, group = "format")]
     long: bool,
 
     /// Draw the folders as a tree
-    #[arg(long, group = "form")]
+    #[arg(long, group = "format")]
     tree: bool,
 
-    /// One JSON object a line, which `diff` can read back
-    #[arg(long, group = "form")]
+    /// Print one line of JSON for each file; `diff` can read this listing later
+    #[arg(long, group = "format")]
     json: bool,
 
-    /// The columns of --json, under a header row
-    #[arg(long, group = "form")]
+    /// Print CSV, with the same columns as --json
+    #[arg(long, group = "format")]
     csv: bool,
 
-    /// List the volumes that the selection needs
-    #[arg(long, group = "form")]
+    /// List the .pkg files that hold the selected files
+    #[arg(long, group = "format")]
     volumes: bool,
 
     /// End each name with NUL, and do not escape it
     #[arg(short = '0', long, conflicts_with_all = ["tree", "json", "csv"])]
     null: bool,
 
-    /// Stop N levels below what is named, and sum up each folder there
+    /// Go only N levels deep, and show the totals of each folder at that level
     #[arg(long, value_name = "N", conflicts_with = "volumes")]
     depth: Option<usize>,
 
-    /// Give sizes in KiB, MiB and GiB; implies -l, unless --tree is given
+    /// Show sizes in KiB, MiB and GiB; implies -l, unless --tree is given
     #[arg(long, conflicts_with_all = ["json", "csv", "volumes"])]
     human: bool,
 }
 
 impl Args {
-    fn ending(&self) -> Ending {
+    fn terminator(&self) -> Terminator {
         if self.null {
-            Ending::Nul
+            Terminator::Nul
         } else {
-            Ending::Newline
+            Terminator::Newline
         }
     }
 
@@ -91,27 +91,25 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         let depth = args.depth.unwrap_or(usize::MAX);
         print_outline(args, &outline(entries, &patterns, depth))?;
     } else if patterns.is_unrestricted() {
-        // Building the catalog is what finds any damage.
-        archive.catalog();
-        session.report_diagnostics(&archive);
+        session.check_indexes(&archive);
         print(args, Listing::Everything(&archive))?;
     } else {
         let entries = session.select(&archive, &patterns)?;
         print(args, Listing::Selected(&entries))?;
     }
-    open::leave_to_exit(archive);
+    open::leak(archive);
     Ok(())
 }
 
 fn print(args: &Args, listing: Listing<'_>) -> Result<()> {
-    let ending = args.ending();
+    let terminator = args.terminator();
     match args {
-        Args { long: true, .. } => long::print(listing, ending),
+        Args { long: true, .. } => print_long(listing, terminator),
         Args { tree: true, .. } => tree::print(listing),
         Args { json: true, .. } => print_json(listing),
         Args { csv: true, .. } => csv::print(listing),
-        Args { volumes: true, .. } => print_volumes(listing, ending),
-        _ => print_plain(listing, "", ending),
+        Args { volumes: true, .. } => print_volumes(listing, terminator),
+        _ => print_plain(listing, "", terminator),
     }
 }
 
@@ -120,18 +118,19 @@ fn print_outline(args: &Args, items: &[Item<'_>]) -> Result<()> {
         Args { tree: true, .. } => tree::print_outline(items, args.units()),
         Args { json: true, .. } => outline::print_json(items),
         Args { csv: true, .. } => csv::print_outline(items),
-        _ if args.long || args.human => outline::print_long(items, args.units(), args.ending()),
-        _ => outline::print_plain(items, args.ending()),
+        _ if args.long || args.human => outline::print_long(items, args.units(), args.terminator()),
+        _ => outline::print_plain(items, args.terminator()),
     }
 }
 
-pub fn print_paths(entries: &[Entry<'_>], prefix: &str, ending: Ending) -> Result<()> {
-    print_plain(Listing::Selected(entries), prefix, ending)
+/// Prints the path of each entry after `prefix`.
+pub fn print_paths(entries: &[Entry<'_>], prefix: &str, terminator: Terminator) -> Result<()> {
+    print_plain(Listing::Selected(entries), prefix, terminator)
 }
 
-fn print_plain(listing: Listing<'_>, prefix: &str, ending: Ending) -> Result<()> {
+fn print_plain(listing: Listing<'_>, prefix: &str, terminator: Terminator) -> Result<()> {
     pages::print_rows(listing, |_, path, out| {
-        ending.append_record(out, prefix, path);
+        terminator.append_record(out, prefix, path);
         Ok(())
     })
 }
@@ -140,7 +139,7 @@ fn print_json(listing: Listing<'_>) -> Result<()> {
     pages::print_rows(listing, |entry, path, out| json_line(out, &entry.row(path)))
 }
 
-fn print_volumes(listing: Listing<'_>, ending: Ending) -> Result<()> {
+fn print_volumes(listing: Listing<'_>, terminator: Terminator) -> Result<()> {
     let mut names = BTreeSet::new();
     for entry in listing.entries() {
         if let Some(volume) = entry.blob().volume {
@@ -148,9 +147,61 @@ fn print_volumes(listing: Listing<'_>, ending: Ending) -> Result<()> {
         }
     }
 
-    let mut lines = Lines::new(ending);
+    let mut lines = RecordWriter::new(terminator);
     for name in names {
         lines.write("", name)?;
     }
     Ok(lines.finish()?)
+}
+
+/// Prints each path after its size, its packed size and its codec.
+fn print_long(listing: Listing<'_>, terminator: Terminator) -> Result<()> {
+    let Widths {
+        size: size_width,
+        packed: packed_width,
+        codec: codec_width,
+    } = Widths::measure(listing);
+
+    pages::print_rows(listing, |entry, path, out| {
+        let blob = entry.blob();
+        let mut digits = itoa::Buffer::new();
+        let size = match blob.size {
+            Some(size) => digits.format(size),
+            None => "-",
+        };
+        let packed = blob.packed_size;
+        let codec = blob.codec.name();
+
+        write!(
+            out,
+            "{size:>size_width$}  {packed:>packed_width$}  {codec:codec_width$}  "
+        )?;
+        terminator.append_record(out, "", path);
+        Ok(())
+    })
+}
+
+/// The width of each column that comes before the path.
+#[derive(Default)]
+struct Widths {
+    size: usize,
+    packed: usize,
+    codec: usize,
+}
+
+impl Widths {
+    fn measure(listing: Listing<'_>) -> Self {
+        let mut widths = Self::default();
+        for entry in listing.entries() {
+            let blob = entry.blob();
+            widths.size = widths.size.max(digit_count(blob.size.unwrap_or(0)));
+            widths.packed = widths.packed.max(digit_count(blob.packed_size));
+            widths.codec = widths.codec.max(blob.codec.name().len());
+        }
+        widths
+    }
+}
+
+fn digit_count(number: u64) -> usize {
+    number.checked_ilog10().unwrap_or(0) as usize + 1
 }

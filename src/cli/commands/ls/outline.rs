@@ -7,7 +7,7 @@ use anyhow::Result;
 use indicatif::HumanBytes;
 use serde::Serialize;
 
-use crate::cli::write::{Ending, Lines, json_line, stdout};
+use crate::cli::write::{RecordWriter, Terminator, json_line, stdout};
 use crate::format::listing::JsonPath;
 use crate::ops::outline::{Item, Totals};
 use crate::util::text::counted;
@@ -39,8 +39,8 @@ struct FolderRow<'a> {
 }
 
 /// Prints only the paths.
-pub fn print_plain(items: &[Item<'_>], ending: Ending) -> Result<()> {
-    let mut lines = Lines::new(ending);
+pub fn print_plain(items: &[Item<'_>], terminator: Terminator) -> Result<()> {
+    let mut lines = RecordWriter::new(terminator);
     for item in items {
         lines.write("", &item.path)?;
     }
@@ -63,7 +63,7 @@ pub fn print_json(items: &[Item<'_>]) -> Result<()> {
 }
 
 /// Prints each path after its size, its packed size, and its codec or number of files.
-pub fn print_long(items: &[Item<'_>], units: Units, ending: Ending) -> Result<()> {
+pub fn print_long(items: &[Item<'_>], units: Units, terminator: Terminator) -> Result<()> {
     let mut size_width = 0;
     let mut packed_width = 0;
     let mut detail_width = 0;
@@ -78,7 +78,7 @@ pub fn print_long(items: &[Item<'_>], units: Units, ending: Ending) -> Result<()
         detail_width = detail_width.max(detail.len());
     }
 
-    let mut lines = Lines::new(ending);
+    let mut lines = RecordWriter::new(terminator);
     for item in items {
         let Cells {
             size,

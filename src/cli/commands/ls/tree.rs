@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::outline::Units;
 use super::pages::Listing;
-use crate::cli::write::{Ending, Lines};
+use crate::cli::write::{RecordWriter, Terminator};
 use crate::ops::outline::{Item, Totals};
 use crate::util::text::counted;
 
@@ -66,7 +66,7 @@ fn label(totals: Totals, units: Units) -> String {
 
 impl Tree<'_> {
     fn print(&self) -> Result<()> {
-        let mut lines = Lines::new(Ending::Newline);
+        let mut lines = RecordWriter::new(Terminator::Newline);
         self.draw_folder(0..self.paths.len(), 0, "", &mut lines)?;
         Ok(lines.finish()?)
     }
@@ -77,7 +77,7 @@ impl Tree<'_> {
         positions: Range<usize>,
         folder_length: usize,
         indent: &str,
-        lines: &mut Lines,
+        lines: &mut RecordWriter,
     ) -> io::Result<()> {
         let same_child =
             |a: &Vec<u8>, b: &Vec<u8>| name_at(a, folder_length) == name_at(b, folder_length);

@@ -1,4 +1,4 @@
-//! The notes as JSON Lines.
+//! Writes the patch notes as JSON Lines, for `depack notes --json`.
 
 use std::io::{self, Write};
 
@@ -12,7 +12,7 @@ use crate::ops::compare::ChangeKind;
 use crate::ops::notes::{Detail, Notes};
 
 #[derive(Serialize)]
-struct Line<'a> {
+struct JsonChange<'a> {
     kind: &'static str,
     entry: &'a str,
     field: String,
@@ -21,9 +21,9 @@ struct Line<'a> {
     ships: &'a [&'a str],
 }
 
-impl<'a> Line<'a> {
-    /// For a change to something as a whole.
-    fn about(kind: &'static str, entry: &'a str) -> Self {
+impl<'a> JsonChange<'a> {
+    /// Creates a change to a whole entry, text or file, which has no field.
+    fn new(kind: &'static str, entry: &'a str) -> Self {
         Self {
             kind,
             entry,
@@ -35,13 +35,14 @@ impl<'a> Line<'a> {
     }
 }
 
+/// Writes one line for each change that `detail` includes.
 pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Result<()> {
     for change in &notes.patch.changes {
         let kind = change.kind();
         if kind != Kind::Value && detail == Detail::Brief {
             continue;
         }
-        let line = Line {
+        let line = JsonChange {
             kind: name_of(kind),
             entry: change.entry.name,
             field: format_path(&change.path),
@@ -73,7 +74,7 @@ fn name_of(kind: Kind) -> &'static str {
 
 fn write_entries(kind: &'static str, entries: &[Item<'_>], out: &mut impl Write) -> io::Result<()> {
     for entry in entries {
-        json_line(out, &Line::about(kind, entry.name))?;
+        json_line(out, &JsonChange::new(kind, entry.name))?;
     }
     Ok(())
 }
@@ -82,10 +83,10 @@ fn write_texts(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
     for change in &notes.text_changes {
         let old = change.old.map(Value::from);
         let new = change.new.map(Value::from);
-        let line = Line {
+        let line = JsonChange {
             old: old.as_ref(),
             new: new.as_ref(),
-            ..Line::about("text", change.key)
+            ..JsonChange::new("text", change.key)
         };
         json_line(out, &line)?;
     }
@@ -101,7 +102,7 @@ fn write_files(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
         };
         json_line(
             out,
-            &Line::about(kind, &String::from_utf8_lossy(&change.path)),
+            &JsonChange::new(kind, &String::from_utf8_lossy(&change.path)),
         )?;
     }
     Ok(())

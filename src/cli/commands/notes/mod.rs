@@ -1,4 +1,4 @@
-//! `depack notes`
+//! Implements `depack notes`, which writes patch notes for two builds.
 
 mod json;
 
@@ -22,11 +22,11 @@ use crate::ops::notes::{Build, Detail, Notes};
     after_help = "Examples:\n  depack notes before.vpk GAME > notes.md\n  depack notes GAME GAME --old-build 1001 --json"
 )]
 pub struct Args {
-    /// A source or a snapshot
+    /// The older build: a source or a snapshot
     #[arg(value_parser = args::path())]
     old: PathBuf,
 
-    /// A source or a snapshot
+    /// The newer build: a source or a snapshot
     #[arg(value_parser = args::path())]
     new: PathBuf,
 
@@ -34,11 +34,11 @@ pub struct Args {
     #[arg(long)]
     all: bool,
 
-    /// One JSON object a change, with its entry, field, old and new value, and ships
+    /// Print one line of JSON for each change, with its entry, field, old and new value, and ships
     #[arg(long)]
     json: bool,
 
-    /// The language of the names, as a folder of res/texts [default: en]
+    /// The language of ship names, such as de or ru: a folder in res/texts [default: en]
     #[arg(long, value_name = "LANG")]
     lang: Option<String>,
 

@@ -1,7 +1,8 @@
-//! `depack ships`
+//! Implements `depack ships`, which shows the statistics of ships.
+//!
+//! It also has the helpers that `export-ship`, `notes` and `params` share with it.
 
 mod card;
-pub mod format;
 mod table;
 
 use std::collections::HashSet;
@@ -15,15 +16,14 @@ use crate::archive::Archive;
 use crate::cli::args::{self, SourceArgs};
 use crate::cli::open::Opener;
 use crate::cli::session::Session;
-use crate::cli::write::{json_line, write_to};
+use crate::cli::write::{TextFormat, json_line, write_to};
 use crate::error::{self, At};
 use crate::game::fleet::{Fleet, Wanted};
 use crate::game::sheet::Sheet;
 use crate::game::{self, Game, Ship, Texts};
 use crate::ops::export::check_not_encrypted;
-use format::Format;
 
-/// Show a table of the game's ships, or a card for each ship that is named
+/// Show a table of the game's ships, or the details of the ships that you name
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   depack ships GAME --tier 10 --class destroyer
@@ -33,7 +33,7 @@ pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
 
-    /// A display name, an index or an entry's name, or a part of one [default: every ship]
+    /// A ship's name or a part of it, such as yamato; or its ID, such as PJSB018 [default: every ship]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
 
@@ -49,15 +49,15 @@ pub struct Args {
     #[arg(long = "nation", value_name = "NATION", value_delimiter = ',')]
     nations: Vec<String>,
 
-    /// The language of names: a folder in the build's res/texts [default: en]
+    /// The language of ship names, such as de or ru: a folder in res/texts [default: en]
     #[arg(long)]
     lang: Option<String>,
 
-    /// The table as CSV, for a spreadsheet
+    /// Write the table as CSV, for a spreadsheet
     #[arg(long, conflicts_with = "json")]
     csv: bool,
 
-    /// One line of JSON for each ship, with all that its card has
+    /// Write one line of JSON for each ship, with all its statistics
     #[arg(long)]
     json: bool,
 
@@ -74,14 +74,18 @@ impl Args {
         self.output.as_deref().unwrap_or(Path::new("-"))
     }
 
-    fn format(&self) -> error::Result<Format> {
+    fn format(&self) -> error::Result<TextFormat> {
         let output = self.output();
         if self.csv {
-            Format::choose(output, Format::Csv, &[])
+            TextFormat::choose(output, TextFormat::Csv, &[])
         } else if self.json {
-            Format::choose(output, Format::JsonLines, &[])
+            TextFormat::choose(output, TextFormat::JsonLines, &[])
         } else {
-            Format::choose(output, Format::Text, &[Format::Csv, Format::JsonLines])
+            TextFormat::choose(
+                output,
+                TextFormat::Text,
+                &[TextFormat::Csv, TextFormat::JsonLines],
+            )
         }
     }
 }
@@ -90,15 +94,15 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let format = args.format()?;
     let source = &args.source.path;
     let archive = Opener::new(session).archive(source, &args.source.options)?;
-    check_stays_secret(&archive, args.output())?;
-    // The process ends with it, and freeing its millions of parts is slow.
+    refuse_plaintext_output(&archive, args.output())?;
+    // It is never freed, because freeing millions of values is slow and the process ends anyway.
     let game = ManuallyDrop::new(Game::new(&archive, args.lang.as_deref()));
 
     // Damage is reported first, since it may be why a file is missing.
     let found = game::data::find(&archive);
     let texts = game.texts();
     session.report_diagnostics(&archive);
-    session.note_unchecked([&found.at(source)?]);
+    session.note_missing_checksums([&found.at(source)?]);
 
     let texts = texts.at(source)?;
     let params = game.params().at(source)?;
@@ -126,14 +130,15 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 }
 
 /// Refuses any output but standard output if the source is encrypted.
-pub fn check_stays_secret(source: &Archive, output: &Path) -> error::Result<()> {
+pub fn refuse_plaintext_output(source: &Archive, output: &Path) -> error::Result<()> {
     if args::is_dash(output) {
         return Ok(());
     }
     check_not_encrypted(source).at(output)
 }
 
-/// Reports what is odd about a build's texts, or that the source has none.
+/// Reports the warnings about a build's texts, or that it has none, and protects their file from
+/// the outputs.
 pub fn report_texts(texts: &Texts, session: &Session) {
     session.inputs.add_all(texts.file().map(Path::to_owned));
     session.warn_each(texts.warnings());
@@ -142,7 +147,8 @@ pub fn report_texts(texts: &Texts, session: &Session) {
     }
 }
 
-/// In the order of the names, and each ship once.
+/// Returns the ships that `names` select, in that order and each once, or all ships if there are no
+/// names. A name that matches nothing is reported.
 pub fn choose<'a>(fleet: &'a Fleet<'a>, names: &[String], session: &Session) -> Vec<&'a Ship<'a>> {
     if names.is_empty() {
         return fleet.ships().iter().collect();
@@ -160,15 +166,15 @@ pub fn choose<'a>(fleet: &'a Fleet<'a>, names: &[String], session: &Session) -> 
     chosen
 }
 
-fn render(sheets: &[Sheet<'_>], format: Format, args: &Args) -> Result<Vec<u8>> {
-    if format == Format::JsonLines {
+fn render(sheets: &[Sheet<'_>], format: TextFormat, args: &Args) -> Result<Vec<u8>> {
+    if format == TextFormat::JsonLines {
         let mut lines = Vec::new();
         for sheet in sheets {
             json_line(&mut lines, sheet)?;
         }
         return Ok(lines);
     }
-    if format == Format::Csv {
+    if format == TextFormat::Csv {
         return table::csv(sheets);
     }
     if args.names.is_empty() {

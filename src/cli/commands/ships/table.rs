@@ -5,7 +5,7 @@ use std::fmt::Display;
 use anyhow::Result;
 use unicode_width::UnicodeWidthStr;
 
-use crate::cli::write::text_cell;
+use crate::cli::write::csv_cell;
 use crate::game::sheet::Sheet;
 use crate::util::text::Escaped;
 
@@ -77,7 +77,7 @@ pub fn csv(sheets: &[Sheet<'_>]) -> Result<Vec<u8>> {
         rows.write_record(COLUMNS.map(|column| {
             let cell = (column.cell)(sheet);
             match column.kind {
-                CellType::Text => text_cell(cell.as_bytes()),
+                CellType::Text => csv_cell(cell.as_bytes()),
                 CellType::Number => cell,
             }
         }))?;

@@ -14,7 +14,7 @@ use crate::cli::args::SourceOptions;
 use crate::cli::commands::ls;
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
-use crate::cli::write::{Ending, stdout};
+use crate::cli::write::{Terminator, stdout};
 use crate::error::{Error, Warning};
 use crate::ops::extract::ExtractOptions;
 use crate::util::text::Escaped;
@@ -39,7 +39,7 @@ pub fn run(flags: &Flags, session: &Session) -> Result<()> {
     if flags.extract {
         extract(flags, &archive, &entries, session)?;
     }
-    open::leave_to_exit(archive);
+    open::leak(archive);
     listed
 }
 
@@ -47,7 +47,7 @@ fn list(flags: &Flags, entries: &[Entry<'_>]) -> Result<()> {
     if flags.list_sizes {
         print_sizes(entries)
     } else if flags.list {
-        ls::print_paths(entries, "", Ending::Newline)
+        ls::print_paths(entries, "", Terminator::Newline)
     } else {
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! `depack extract`
+//! Implements `depack extract`, which writes files to a folder, a tar archive or one named file.
 
 mod named_file;
 
@@ -11,7 +11,7 @@ use crate::archive::{Archive, Entry};
 use crate::cli::args::{self, OldOptions, PatternArgs, SourceArgs};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
-use crate::cli::write::{Ending, Lines, NamedOutput, check_extension};
+use crate::cli::write::{NamedOutput, RecordWriter, Terminator, check_extension};
 use crate::error::Outcome;
 use crate::ops::compare::{self, Comparable};
 use crate::ops::extract::ExtractOptions;
@@ -21,7 +21,7 @@ use crate::select::Patterns;
 /// Unpack files into a folder or a tar stream, or one file under a name of your choice
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true).multiple(true))]
-#[command(group = clap::ArgGroup::new("place"))]
+#[command(group = clap::ArgGroup::new("on_disk"))]
 #[command(after_help = "Examples:
   depack extract GAME gui/flags -O out
   depack extract GAME gui/flags/pennant.dds --convert -o pennant.png
@@ -35,12 +35,12 @@ pub struct Args {
 
     /// Write each file to DIR/<its path>; an existing file that differs is kept
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path())]
-    #[arg(groups = ["target", "place"])]
+    #[arg(groups = ["target", "on_disk"])]
     output_dir: Option<PathBuf>,
 
-    /// Write the one selected file as NAME.EXT, or to - for standard output; a folder or a name without an extension is as for -O
+    /// Write a single file under this name; - is standard output. A folder, or a name without an extension, works like -O
     #[arg(short, long, value_name = "NAME", value_parser = args::path())]
-    #[arg(groups = ["target", "place"])]
+    #[arg(groups = ["target", "on_disk"])]
     output: Option<PathBuf>,
 
     /// Write one tar archive instead; - is standard output
@@ -48,23 +48,23 @@ pub struct Args {
     #[arg(conflicts_with_all = ["output_dir", "output", "update"])]
     tar: Option<PathBuf>,
 
-    /// Drop the folders from each path
+    /// Put all files directly in the output, without their folders
     #[arg(long)]
     flatten: bool,
 
     /// Replace existing files that differ, even if you have edited them
-    #[arg(long, requires = "place")]
+    #[arg(long, requires = "on_disk")]
     update: bool,
 
     /// Skip every file that is already there, and do not count that as an error
-    #[arg(long, requires = "place", conflicts_with_all = ["tar", "update"])]
+    #[arg(long, requires = "on_disk", conflicts_with_all = ["tar", "update"])]
     no_clobber: bool,
 
-    /// Take only what was added or modified since OLD, a source or a saved `ls --json`
+    /// Extract only the files that are new or changed since OLD, which is a source, a snapshot or a saved `ls --json`
     #[arg(long = "changed-since", value_name = "OLD", value_parser = args::path())]
     old: Option<PathBuf>,
 
-    /// Write JSON, PNG, glTF or Ogg for the files that have a converter
+    /// Convert game formats to JSON, PNG, glTF or Ogg where possible
     #[arg(long)]
     convert: bool,
 
@@ -92,7 +92,7 @@ impl Args {
         }
     }
 
-    /// Refuses a tar's name before the source is opened.
+    /// Checks the value of `--tar`, before the slow work of opening the source.
     fn check_tar(&self) -> Result<()> {
         let Some(file) = &self.tar else {
             return Ok(());
@@ -114,6 +114,7 @@ impl Args {
     }
 }
 
+/// Where the extracted files go.
 enum Target<'a> {
     Folder(&'a Path),
     Tar(&'a Path),
@@ -137,7 +138,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         None => session.select(&archive, &patterns)?,
     };
 
-    let job = Job {
+    let job = Extraction {
         archive: &archive,
         entries: &entries,
         old: old.as_ref(),
@@ -145,21 +146,21 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         session,
     };
     dispatch(args, job)?;
-    open::leave_to_exit(archive);
+    open::leak(archive);
     Ok(())
 }
 
-fn dispatch(args: &Args, job: Job<'_>) -> Result<()> {
+fn dispatch(args: &Args, job: Extraction<'_>) -> Result<()> {
     let target = args.target(job.entries);
     if let Target::Folder(_) = target {
         args.force.refuse_for_folder()?;
     }
     let downgrades = args.force.downgrades();
     let is_forced_tar = matches!(target, Target::Tar(_)) && downgrades == Downgrades::Allow;
-    if job.has_only_failed() && !is_forced_tar {
+    if job.has_nothing_after_error() && !is_forced_tar {
         return Ok(());
     }
-    job.session.note_unchecked(job.entries);
+    job.session.note_missing_checksums(job.entries);
 
     match target {
         Target::File(file) if args.dry_run => {
@@ -175,7 +176,7 @@ fn dispatch(args: &Args, job: Job<'_>) -> Result<()> {
     }
 }
 
-/// Selects the added and modified files, and reports what stood in the way.
+/// Selects the added and modified files, and reports any that could not be compared.
 fn changed_since<'a>(
     old: &Comparable,
     archive: &'a Archive,
@@ -183,9 +184,7 @@ fn changed_since<'a>(
     session: &Session,
 ) -> Result<Vec<Entry<'a>>> {
     let old = open::side(old, session)?;
-    // The archive knows all its damage only once it has a catalog.
-    archive.catalog();
-    session.report_diagnostics(archive);
+    session.check_indexes(archive);
 
     let changed = compare::changed_since(old, archive, patterns)?;
     session.fail_each(&changed.failures);
@@ -193,7 +192,7 @@ fn changed_since<'a>(
 }
 
 /// The selected files, and how they are to be extracted.
-pub struct Job<'a> {
+pub struct Extraction<'a> {
     pub archive: &'a Archive,
     pub entries: &'a [Entry<'a>],
     /// The side that `--changed-since` names.
@@ -202,10 +201,10 @@ pub struct Job<'a> {
     pub session: &'a Session,
 }
 
-impl Job<'_> {
+impl Extraction<'_> {
     /// Returns whether an error has left nothing to extract. A mistyped pattern should create no
     /// empty folder or tar.
-    pub fn has_only_failed(&self) -> bool {
+    pub fn has_nothing_after_error(&self) -> bool {
         self.entries.is_empty() && self.session.outcome() != Outcome::Complete
     }
 
@@ -215,16 +214,17 @@ impl Job<'_> {
         self.options.inputs = self.session.inputs.clone();
     }
 
+    /// Extracts the files into `folder`, and prints the summary.
     pub fn write_folder(mut self, folder: &Path) -> Result<()> {
         self.attach_to_session();
         self.session.clean_up_on_interrupt();
         let archive = self.archive;
         let report = archive.extract_since(self.old, self.entries, folder, &self.options)?;
-        self.session.conclude("extracted", &report);
+        self.session.report_and_summarize("extracted", &report);
         Ok(())
     }
 
-    /// Writes a tar. One that lacks files is better than none, but replaces no earlier one.
+    /// Writes a tar archive. One that lacks files is still written, but replaces no existing file.
     fn write_tar(mut self, file: &Path, downgrades: Downgrades) -> Result<()> {
         open::protect_archive_from(file, self.archive, &self.session.inputs);
         let mut tar = NamedOutput::open(file, downgrades, self.session)?;
@@ -236,7 +236,7 @@ impl Job<'_> {
             tar.mark_empty();
         }
         tar.finish()?;
-        self.session.sum_up("extracted", &report);
+        self.session.summarize("extracted", &report);
         Ok(())
     }
 
@@ -248,13 +248,13 @@ impl Job<'_> {
         self.session.report(&planned.report);
         self.session.end_progress();
 
-        let mut lines = Lines::new(Ending::Newline);
+        let mut lines = RecordWriter::new(Terminator::Newline);
         for path in &planned.paths {
             lines.write("", path)?;
         }
         lines.finish()?;
 
-        self.session.sum_up("would extract", &planned.report);
+        self.session.summarize("would extract", &planned.report);
         Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! `depack browse`
+//! Implements `depack browse`, which serves a source to the web browser.
 
 mod command_lines;
 
@@ -26,12 +26,12 @@ pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
 
-    /// Let the page extract files, to DIR/<their paths>
+    /// Allow the page to extract files into this folder
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path())]
     #[arg(visible_short_alias = 'o', alias = "output")]
     output_dir: Option<PathBuf>,
 
-    /// Mark what differs from OLD, a source, a snapshot or a saved `ls --json`
+    /// Mark the files that differ from OLD, which is a source, a snapshot or a saved `ls --json`
     #[arg(long = "changed-since", value_name = "OLD", value_parser = args::path())]
     old: Option<PathBuf>,
 
@@ -43,7 +43,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     port: Option<u16>,
 
-    /// The language of the ships' names, as a folder of res/texts [default: en]
+    /// The language of ship names, such as de or ru: a folder in res/texts [default: en]
     #[arg(long, value_name = "LANG")]
     lang: Option<String>,
 
@@ -52,7 +52,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    // These come first, so that nobody types a passphrase only to learn of them.
+    // The folder and the port are checked before any prompt for a passphrase.
     if let Some(output) = &args.output_dir {
         let is_usable = output.is_dir() || !output.exists();
         ensure!(is_usable, "{}: -O needs a folder", output.display());
@@ -66,7 +66,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     write::print(format!("{address}\n"))?;
     session.report_diagnostics(&sources.archive);
     let serving = browse::start(listener, sources)?;
-    session.summary("Serving the page at that address. Ctrl-C stops it.");
+    session.print_status("Serving the page at that address. Ctrl-C stops it.");
 
     if !args.no_open {
         start_browser(&launch, session);
