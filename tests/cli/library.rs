@@ -1,33 +1,37 @@
-//! What only a caller of the library sees: progress, the causes of errors, and hints.
+//! Tests what only a caller of the library sees: reports, progress, the causes of errors, and hints.
 
 use std::error::Error as _;
 use std::io;
 use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Receiver};
 
-use depack::{Archive, Error, ErrorKind, ExtractOptions, OpenOptions, PackOptions, Report};
+use depack::{
+    Archive, ChangeKind, DiffOptions, DiffReport, Error, ErrorKind, ExtractOptions, GrepOptions,
+    GrepReport, OpenOptions, Outcome, PackOptions, Patterns, Report, VerifyOptions,
+};
 
 use crate::support::index::Index;
 use crate::support::{MIB, Scratch, assert_contains, fixture};
 
 #[derive(Debug)]
-struct Step {
+struct ProgressCall {
     done: u64,
     total: u64,
 }
 
-/// A progress callback, and the calls that it gets.
-fn recorder() -> (impl Fn(u64, u64) + Send + Sync, Receiver<Step>) {
+/// Returns a progress callback, and the receiver of its calls.
+fn progress_recorder() -> (impl Fn(u64, u64) + Send + Sync, Receiver<ProgressCall>) {
     let (sender, calls) = mpsc::channel();
-    let callback = move |done, total| sender.send(Step { done, total }).unwrap();
+    let callback = move |done, total| sender.send(ProgressCall { done, total }).unwrap();
     (callback, calls)
 }
 
-/// The calls come from one thread, so they are in order.
+/// Asserts that progress rose in steps to `total`. The calls must come from one thread.
 #[track_caller]
-fn assert_counts_up_to(calls: &Receiver<Step>, total: u64) {
+fn assert_counts_up_to(calls: &Receiver<ProgressCall>, total: u64) {
     let steps: Vec<_> = calls.try_iter().collect();
-    let is_midway = |step: &Step| 0 < step.done && step.done < total;
+    let is_midway = |step: &ProgressCall| 0 < step.done && step.done < total;
 
     assert!(steps.iter().all(|step| step.total == total), "{steps:?}");
     assert!(steps.is_sorted_by_key(|step| step.done), "{steps:?}");
@@ -50,7 +54,7 @@ fn extract_reports_progress_up_to_the_total() {
         .with("a", [1; 1000])
         .with("b", [2; 500])
         .install();
-    let (callback, calls) = recorder();
+    let (callback, calls) = progress_recorder();
 
     let report = extract_all(&scratch, &ExtractOptions::new().on_progress(callback));
 
@@ -61,7 +65,7 @@ fn extract_reports_progress_up_to_the_total() {
 #[test]
 fn progress_moves_within_one_large_file() {
     let scratch = Index::empty().with("a", vec![1; 20 * MIB]).install();
-    let (callback, calls) = recorder();
+    let (callback, calls) = progress_recorder();
 
     let report = extract_all(&scratch, &ExtractOptions::new().on_progress(callback));
 
@@ -74,7 +78,7 @@ fn progress_reaches_the_total_though_a_file_fails() {
     let scratch = Index::of(["bad", "good"])
         .with_first_file_damaged()
         .install();
-    let (callback, calls) = recorder();
+    let (callback, calls) = progress_recorder();
 
     let report = extract_all(&scratch, &ExtractOptions::new().on_progress(callback));
 
@@ -89,7 +93,7 @@ fn pack_reports_progress_up_to_the_total() {
     scratch.write("in/b", [2; 500]);
 
     for output in ["a.idx", "a.vpk"] {
-        let (callback, calls) = recorder();
+        let (callback, calls) = progress_recorder();
         let options = PackOptions::new()
             .threads(NonZeroUsize::MIN)
             .on_progress(callback);
@@ -102,7 +106,7 @@ fn pack_reports_progress_up_to_the_total() {
 }
 
 #[track_caller]
-fn system_cause(error: &Error) -> io::ErrorKind {
+fn io_error_kind(error: &Error) -> io::ErrorKind {
     // The text has the cause already, so a chain of sources would print it twice.
     assert!(error.source().is_none());
     let cause = error.io_error().expect("the error has no I/O cause");
@@ -117,8 +121,8 @@ fn the_systems_error_is_reachable_even_in_a_clone() {
     let error = Archive::open(scratch.path("absent")).unwrap_err();
 
     assert_contains(&error.to_string(), "absent");
-    assert_eq!(system_cause(&error), io::ErrorKind::NotFound);
-    assert_eq!(system_cause(&error.clone()), io::ErrorKind::NotFound);
+    assert_eq!(io_error_kind(&error), io::ErrorKind::NotFound);
+    assert_eq!(io_error_kind(&error.clone()), io::ErrorKind::NotFound);
 }
 
 #[test]
@@ -129,7 +133,7 @@ fn the_error_of_the_callers_writer_is_reachable() {
 
     let error = entry.copy_to(&mut too_small[..]).unwrap_err();
 
-    assert_eq!(system_cause(&error), io::ErrorKind::WriteZero);
+    assert_eq!(io_error_kind(&error), io::ErrorKind::WriteZero);
 }
 
 #[test]
@@ -199,12 +203,12 @@ fn reading_one_entry_after_another_opens_their_volume_once() {
 }
 
 /// Changes the end of the volume when it gets its first bytes, as a launcher might.
-struct Meddler<'a> {
+struct VolumeChangingWriter<'a> {
     scratch: &'a Scratch,
     received: Vec<u8>,
 }
 
-impl io::Write for Meddler<'_> {
+impl io::Write for VolumeChangingWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.received.is_empty() {
             self.scratch.flip_bit("a.vpk", 16 * MIB + MIB / 8);
@@ -224,7 +228,7 @@ fn a_volume_that_changes_between_the_two_passes_gives_no_wrong_byte() {
     scratch.write("in/large", &content);
     scratch.ok("pack in a.vpk --codec none");
     let archive = Archive::open(scratch.path("a.vpk")).unwrap();
-    let mut out = Meddler {
+    let mut out = VolumeChangingWriter {
         scratch: &scratch,
         received: Vec::new(),
     };
@@ -240,4 +244,133 @@ fn a_volume_that_changes_between_the_two_passes_gives_no_wrong_byte() {
         "large: its volume changed while it was read"
     );
     assert!(out.received == content[..16 * MIB]);
+}
+
+#[test]
+fn verify_reports_damage_and_patterns_that_select_nothing() {
+    let scratch = Index::of(["bad", "good"])
+        .with_first_file_damaged()
+        .install();
+    let archive = Archive::open(scratch.path("game")).unwrap();
+    let verify = |patterns| {
+        archive
+            .verify(&VerifyOptions::new().patterns(patterns))
+            .unwrap()
+    };
+
+    let all = verify(Patterns::all());
+    assert_eq!(all.files, 1);
+    assert_eq!(all.failures[0].kind(), ErrorKind::Checksum);
+    assert_eq!(all.outcome(), Outcome::Failed);
+
+    assert_eq!(
+        verify(Patterns::any_of(["good"])).outcome(),
+        Outcome::Complete
+    );
+    assert_eq!(
+        verify(Patterns::any_of(["typo"])).outcome(),
+        Outcome::Incomplete
+    );
+    assert_eq!(
+        verify(Patterns::all().excluding("*")).outcome(),
+        Outcome::Incomplete
+    );
+}
+
+fn diff(scratch: &Scratch, old: &str, new: &str, options: &DiffOptions) -> DiffReport {
+    depack::diff(scratch.path(old), scratch.path(new), options).unwrap()
+}
+
+#[test]
+fn diff_compares_an_archive_with_a_plain_folder() {
+    let scratch = Index::of(["gone", "same", "text"]).install();
+    scratch.write("plain/new", "");
+    scratch.write("plain/same", "same");
+    scratch.write("plain/text", "edited");
+
+    let report = diff(&scratch, "game", "plain", &DiffOptions::new().content(true));
+
+    let changes = report.changes.iter();
+    let changes: Vec<_> = changes
+        .map(|change| (change.path.as_str(), change.kind))
+        .collect();
+    let expected = [
+        ("gone", ChangeKind::Deleted),
+        ("new", ChangeKind::Added),
+        ("text", ChangeKind::Modified),
+    ];
+    assert_eq!(changes, expected);
+    assert_contains(report.changes[2].unified_diff.as_ref().unwrap(), "+edited");
+    assert_eq!(report.outcome(), Outcome::Complete);
+}
+
+#[test]
+fn diff_takes_a_snapshot_for_the_build_that_it_was_taken_of() {
+    let scratch = Scratch::with("demo");
+    scratch.ok("snapshot demo before.vpk");
+
+    assert!(diff(&scratch, "before.vpk", "demo", &DiffOptions::new()).is_equal());
+}
+
+#[test]
+fn a_diff_that_could_not_look_does_not_find_the_sides_equal() {
+    let scratch = Index::of(["a"]).install();
+    scratch.write("plain/a", "a");
+    scratch.ok("pack plain a.vpk");
+    let all = DiffOptions::new();
+    assert!(diff(&scratch, "game", "plain", &all).is_equal());
+
+    let typo = DiffOptions::new().patterns(Patterns::any_of(["typo"]));
+    let unmatched = diff(&scratch, "game", "plain", &typo);
+    assert!(unmatched.changes.is_empty() && !unmatched.is_equal());
+    assert_eq!(unmatched.outcome(), Outcome::Incomplete);
+
+    scratch.write("game/b.idx", "ISFP, but cut short");
+    let damaged = diff(&scratch, "game", "a.vpk", &all);
+    assert!(damaged.changes.is_empty() && !damaged.is_equal());
+    assert_eq!(damaged.outcome(), Outcome::Failed);
+}
+
+/// Searches for `needle`, and stops after `limit` results, which it gives as `path:number:text`.
+fn grep(scratch: &Scratch, options: &GrepOptions, limit: usize) -> (Vec<String>, GrepReport) {
+    let archive = Archive::open(scratch.path("game")).unwrap();
+    let mut lines = Vec::new();
+    let report = archive.grep("needle", options, |found| {
+        let number = found.line_number.unwrap_or(0);
+        let text = found.text.escape_ascii();
+        lines.push(format!("{}:{number}:{text}", found.entry.path()));
+        if lines.len() == limit {
+            return ControlFlow::Break(());
+        }
+        ControlFlow::Continue(())
+    });
+    (lines, report.unwrap())
+}
+
+#[test]
+fn grep_reports_lines_binary_files_and_damage() {
+    let scratch = Index::empty()
+        .with("bad", "needle")
+        .with("binary", "needle\0")
+        .with("text", "hay\nNeedle\nhay\n")
+        .with_first_file_damaged()
+        .install();
+    let options = GrepOptions::new().ignore_case(true).context(1, 0);
+
+    let (lines, report) = grep(&scratch, &options, usize::MAX);
+
+    assert_eq!(lines, ["binary:0:", "text:1:hay", "text:2:Needle"]);
+    assert_eq!(report.matches, 2);
+    assert_eq!(report.failures[0].kind(), ErrorKind::Checksum);
+    assert_eq!(report.outcome(), Outcome::Failed);
+}
+
+#[test]
+fn grep_stops_when_the_caller_asks() {
+    let scratch = Index::of(["needle1", "needle2"]).install();
+
+    let (lines, report) = grep(&scratch, &GrepOptions::new(), 1);
+
+    assert_eq!(lines, ["needle1:1:needle1"]);
+    assert_eq!(report.outcome(), Outcome::Complete);
 }
