@@ -1,4 +1,4 @@
-//! Tests what only a caller of the library sees: reports, progress, the causes of errors, and hints.
+//! Tests what only a caller of the library sees: reports, progress, error causes and hints.
 
 use std::error::Error as _;
 use std::io;

@@ -1,6 +1,6 @@
 //! Compares the packed files of two sides: by their records if possible, and else by content.
 //!
-//! Content is needed when the sides have no kind of checksum in common, as an `.idx` and a `.vpk` do.
+//! Content is needed when the sides use different kinds of checksum, as an `.idx` and a `.vpk` do.
 
 use super::side::SideFile;
 use super::union::{Pair, Union};

@@ -18,7 +18,7 @@ use crate::select::{Paths, Search};
 use crate::source::{Contents, plain};
 use crate::util::text::{self, Escaped, counted};
 
-/// The folder of a build that a mod's root stands for: a mod's `texts` hide the build's `res/texts`.
+/// The build's folder that a mod's root stands for. A mod's `texts` hide the build's `res/texts`.
 const ROOT: &str = "res/";
 
 /// The loose files that a comparison covers, in path order.
@@ -36,8 +36,10 @@ impl<'a> LooseFiles<'a> {
     ///
     /// The list is empty if a side is an archive or a folder that is not a game build.
     pub fn from_catalogs(old: &'a Comparable, new: &'a Comparable) -> Result<Self> {
-        let is_not_a_build =
-            |side: &Comparable| matches!(side, Comparable::Archive(it) if it.build().is_none());
+        let is_not_a_build = |side: &Comparable| match side {
+            Comparable::Archive(archive) => archive.build().is_none(),
+            Comparable::Listing(_) | Comparable::Snapshot { .. } => false,
+        };
         if is_not_a_build(old) || is_not_a_build(new) {
             return Ok(Self::default());
         }
@@ -89,7 +91,7 @@ impl<'a> LooseFiles<'a> {
         Self(files)
     }
 
-    /// Removes the files that a side has packed instead of loose. They are compared as packed files.
+    /// Removes the files that a side has packed, not loose, since those are compared already.
     pub(super) fn remove_packed(&mut self, packed: &impl Paths) {
         let mut search = Search::new(packed);
         let mut is_packed = |path: &[u8]| search.file(path).is_some();

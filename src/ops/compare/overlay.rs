@@ -23,7 +23,7 @@ const ROOT_HINT: &str = "pass the mod's root, where its paths start as the game'
 
 /// The paths that a mod hides.
 ///
-/// They match regardless of case, as in the game. One file of a texture stands for its mod_path set,
+/// They match regardless of case, as in the game. One file of a texture stands for its whole set,
 /// because the game combines the files of a set even if only some come from the mod.
 #[derive(Default)]
 pub struct Overlay {

@@ -111,7 +111,7 @@ pub struct SavedListing {
 }
 
 impl SavedListing {
-    /// Checks that `saved`, the content of a file at `path` that is no archive, starts like a listing.
+    /// Checks that `saved`, the content of the file at `path`, starts like a listing.
     pub fn new(path: &Path, saved: Contents) -> Result<Self> {
         // A game's listing takes tens of megabytes, so plain UTF-8 is not copied.
         let text = if saved.starts_with(br#"{""#) {

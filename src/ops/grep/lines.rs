@@ -141,7 +141,7 @@ impl<'a> LineSearcher<'a> {
             if start > from {
                 self.skip_non_matching(&lines[from..start - 1])?;
             }
-            // A match that includes the CR of a line ending does not count, so search again without it.
+            // A match that includes the CR of a CRLF does not count, so search again without it.
             let line = &lines[start..end];
             let text = without_carriage_return(line);
             let matches = found <= start + text.len() || self.matcher.find(text, 0).is_some();

@@ -63,7 +63,7 @@ impl<'a> Scanner<'a> {
         self.lines.finish()
     }
 
-    /// Chooses the encoding, unless that is done already, and searches the bytes that were held back.
+    /// Chooses the encoding, if it is still undecided, and searches the bytes that were held back.
     fn detect_encoding(&mut self) -> Result<()> {
         let Decoding::Undecided(head) = &mut self.decoding else {
             return Ok(());
