@@ -1,8 +1,6 @@
 //! Verifies an archive: its indexes, its volumes, the content of its files, and a `.vpk`'s trailer.
 
-use super::place::{Placement, Placer};
-use super::report::Progress;
-use super::{OnProgress, Report, select_files};
+use super::{OnProgress, Progress, Report, select_files};
 use crate::archive::read::{self, Reader, Readers, Usable, trailer};
 use crate::archive::{Archive, Duplicate, Entry};
 use crate::error::{Error, ErrorKind, Result, error, require, warning};
@@ -166,10 +164,9 @@ fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgres
         .collect();
     let hidden = duplicates.iter().map(|duplicate| &duplicate.hidden);
     let Usable {
-        entries: mut usable,
+        entries: usable,
         mut failures,
     } = Usable::among(entries.iter().chain(hidden));
-    read::sort_by_position(&mut usable);
 
     let readers = Readers::new(archive);
     let mut reader = readers.reader();
@@ -185,24 +182,18 @@ fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgres
     }
 
     let progress = on_progress.start(usable.iter().map(|entry| entry.estimated_size()));
-    let check = |reader: &mut Reader<'_>, placer: &mut Placer<'_>, entry: &&Entry<'_>| {
-        let size =
-            check_content(entry, reader, &progress).map_err(|error| error.with_entry(entry))?;
-        placer.report.count(size);
-        Ok(())
-    };
+    let summary = read::for_each_entry(archive, usable, |reader, entry| {
+        check_content(entry, reader, &progress)
+    });
+    failures.extend(summary.failures);
+
     let report = Report {
+        files: summary.files,
+        bytes: summary.bytes,
         failures,
         ..Report::default()
     };
-    let placement = Placement {
-        destination: None,
-        threads: archive.threads,
-        free: &usable,
-        twins: &[],
-        report,
-    };
-    placement.run(|entry| entry.estimated_size(), || readers.reader(), check)
+    report.sorted()
 }
 
 fn contains_path(sorted: &[Entry<'_>], entry: &Entry<'_>) -> bool {

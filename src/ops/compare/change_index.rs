@@ -26,7 +26,7 @@ pub fn changed_since<'a>(
     patterns: &Patterns,
 ) -> Result<ChangedSince<'a>> {
     let diff = diff(old, Side::Archive(archive), patterns, archive.threads)?;
-    let diff = diff.taking_unknown_as_changed();
+    let diff = diff.with_unknown_as_modified();
 
     let mut entries = Vec::new();
     for position in diff.changed {
@@ -43,7 +43,7 @@ pub fn changed_since<'a>(
 
 impl Diff<'_> {
     /// Counts each file that could not be compared as modified, and says so in its failure.
-    pub fn taking_unknown_as_changed(mut self) -> Self {
+    fn with_unknown_as_modified(mut self) -> Self {
         self.changed.append(&mut self.unknown);
         self.changed.sort_unstable();
 
@@ -95,7 +95,7 @@ impl ChangeIndex {
             &Patterns::all(),
             archive.threads,
         )?;
-        let diff = diff.taking_unknown_as_changed();
+        let diff = diff.with_unknown_as_modified();
 
         let mut files = Vec::with_capacity(diff.union.count());
         let mut deleted = Vec::new();

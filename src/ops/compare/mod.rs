@@ -93,7 +93,7 @@ impl<'a> Diff<'a> {
         let mut failures = Vec::new();
         let archives = [diff.union.old.archive(), diff.union.new.archive()];
         for archive in archives.into_iter().flatten() {
-            for diagnostics in archive.diagnostics() {
+            for diagnostics in archive.check_indexes() {
                 failures.extend_from_slice(&diagnostics.errors);
                 diff.warnings.extend_from_slice(&diagnostics.warnings);
             }

@@ -92,7 +92,7 @@ impl Comparable {
     pub fn side(&self, threads: Threads) -> Result<Side<'_>> {
         match self {
             Self::Archive(archive) => {
-                archive.catalog();
+                archive.load_indexes();
                 Ok(Side::Archive(archive))
             }
             Self::Listing(saved) | Self::Snapshot { listing: saved, .. } => {
