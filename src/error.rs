@@ -115,6 +115,8 @@ pub enum ErrorKind {
 pub(crate) enum Remedy {
     #[error("choose one with `OpenOptions::build`")]
     ChooseBuild,
+    #[error("choose the sides with `OpenOptions::build`; the game also has {others}")]
+    ChooseSides { others: String },
     #[error("volumes were looked for in {}; `OpenOptions::packages` names another folder", .searched.display())]
     NameVolumeFolder { searched: PathBuf },
     #[error("give it with `OpenOptions::passphrase`")]

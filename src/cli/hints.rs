@@ -36,6 +36,9 @@ fn describe_remedy(remedy: &Remedy) -> String {
             "choose one with --build (--old-build for the old side), or pass its folder bin/<build>"
                 .into()
         }
+        Remedy::ChooseSides { others } => {
+            format!("choose the sides with --old-build and --build; the game also has {others}")
+        }
         Remedy::NameVolumeFolder { searched } => format!(
             "volumes were looked for in {}; --packages names another folder",
             searched.display()

@@ -179,6 +179,18 @@ fn a_missing_volume_hints_at_a_method_or_a_flag_as_fits() {
 }
 
 #[test]
+fn one_build_on_both_sides_hints_at_a_method_or_a_flag_as_fits() {
+    let scratch = Scratch::with("demo");
+    let game = scratch.path("demo");
+
+    let error = depack::diff(&game, &game, &DiffOptions::new()).unwrap_err();
+    let ran = scratch.run("diff demo demo", 2);
+
+    assert_hints_at(&error, "OpenOptions::build");
+    ran.says("--old-build").never_says("OpenOptions");
+}
+
+#[test]
 fn a_folder_in_place_of_a_file_hints_at_a_method_or_a_command_as_fits() {
     let scratch = Index::of(["folder/a"]).install();
     let archive = Archive::open(scratch.path("game")).unwrap();

@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::archive::{Archive, Builds, Entry, OpenOptions};
-use crate::error::{At, Result, error, require};
+use crate::error::{At, Error, Remedy, Result, error, require};
 use crate::format::Checksum;
 use crate::format::listing::{self, Row};
 use crate::ops::snapshot;
@@ -257,8 +257,7 @@ pub fn check_sides_differ(old: &Archive, new: &Archive, has_overlay: bool) -> Re
             if choices.iter().all(is_named) || !suggests_two {
                 return Ok(());
             }
-            error!(InvalidInput, "both sides are build {number} of one game")
-                .with_hint(builds_hint(&others))
+            same_build_error(number, &others)
         }
         _ if has_overlay => error!(InvalidInput, "both sides are the same source"),
         _ => return Ok(()),
@@ -270,14 +269,15 @@ pub fn check_sides_differ(old: &Archive, new: &Archive, has_overlay: bool) -> Re
     Ok(())
 }
 
-fn builds_hint(others: &[u64]) -> String {
-    if others.is_empty() {
-        return "the game has no other build; compare with a snapshot from before the update"
-            .into();
+fn same_build_error(number: u64, other_builds: &[u64]) -> Error {
+    let error = error!(InvalidInput, "both sides are build {number} of one game");
+    if other_builds.is_empty() {
+        let hint = "the game has no other build; compare with a snapshot from before the update";
+        return error.with_hint(hint);
     }
-    let others: Vec<String> = others.iter().map(u64::to_string).collect();
+    let others: Vec<String> = other_builds.iter().map(u64::to_string).collect();
     let others = others.join(", ");
-    format!("choose the sides with --old-build and --build; the game also has {others}")
+    error.with_remedy(Remedy::ChooseSides { others })
 }
 
 fn has_same_files(old: &Archive, new: &Archive) -> bool {
