@@ -13,7 +13,7 @@ mod side;
 pub mod unified;
 mod union;
 
-pub use change_index::{ChangeIndex, DeletedFile, Location, changed_since};
+pub use change_index::{ChangeIndex, Location, changed_since};
 pub use overlay::Overlay;
 pub use side::{Comparable, SavedListing, Side, check_sides_differ};
 
