@@ -182,7 +182,8 @@ fn the_library_converts_a_vorbis_sound_and_no_other() {
     let chime = depack::convert(&sound("chime.wem")).unwrap();
     assert_eq!(chime.unwrap().extension(), "ogg");
 
-    for name in &INTACT[1..] {
+    assert!(depack::convert(&sound("ordinary.wav")).unwrap().is_none());
+    for name in ["logic.bnk", "mixed.bnk", "pcm.wem"] {
         let error = depack::convert(&sound(name)).unwrap_err();
         assert_eq!(error.kind(), depack::ErrorKind::Unsupported, "{name}");
     }

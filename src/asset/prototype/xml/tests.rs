@@ -171,23 +171,23 @@ fn latin1(text: &str) -> Vec<u8> {
 fn the_declaration_decides_what_a_byte_means() {
     for (label, name) in [("windows-1251", "нос"), ("KOI8-R", "МНЯ")] {
         let declaration = format!(r#"<?xml version="1.0" encoding = "{label}"?>"#);
-        let saved = [declaration.as_bytes(), b"<a><fx>\xed\xee\xf1</fx></a>"].concat();
+        let bytes = [declaration.as_bytes(), b"<a><fx>\xed\xee\xf1</fx></a>"].concat();
 
-        assert_eq!(material(&saved).unwrap().shader, name);
+        assert_eq!(material(&bytes).unwrap().shader, name);
     }
 }
 
 #[test]
 fn an_encoding_is_never_guessed() {
     let declared = |name| format!("<?xml version='1.0' encoding='{name}'?>{}", gun());
-    for saved in [
+    for bytes in [
         latin1(&gun()),
         latin1(&declared("utf-8")),
         declared("unheard-of").into(),
         b"<\0a\0/\0>\0".into(),
         b"\xff\xfe<\0a\0/\0>".into(),
     ] {
-        let error = visual(&saved).unwrap_err();
+        let error = visual(&bytes).unwrap_err();
 
         assert!(error.message().ends_with("save it as UTF-8"), "{error}");
     }
@@ -197,9 +197,9 @@ fn an_encoding_is_never_guessed() {
 fn a_fault_is_named() {
     let faults = [
         ("0 5 0", "0 NaN 0", "line 4: <row3> has `0 NaN 0`, which"),
-        ("0 5 0", "0 1e39 0", "not 3 or 4 parse_finite numbers"),
-        ("0 5 0", "0 5,5 0", "not 3 or 4 parse_finite numbers"),
-        ("0 5 0", "0 5", "not 3 or 4 parse_finite numbers"),
+        ("0 5 0", "0 1e39 0", "not 3 or 4 finite numbers"),
+        ("0 5 0", "0 5,5 0", "not 3 or 4 finite numbers"),
+        ("0 5 0", "0 5", "not 3 or 4 finite numbers"),
         ("<row2>1 0 0<", "<row2>3e38 0 0<", "beyond the range"),
         ("<row3>0 5 0</row3>", "", "<transform> has no <row3>"),
         (" true ", "yes", "not true or false"),
