@@ -332,7 +332,7 @@ impl ChangedValue<'_> {
             Value::Int(number) => number.into(),
             Value::Text(id) => graph.text_of(id).into(),
             Value::Float(id) => float_to_json(graph.float_of(id)),
-            Value::Digits(id) => {
+            Value::BigInt(id) => {
                 let digits = graph.text_of(id);
                 digits.parse().map_or_else(|_| digits.into(), Json::Number)
             }

@@ -1,9 +1,12 @@
-//! A read-only view of one value of the game data.
+//! Reads single values of the game data.
 
 use super::document::Document;
 use super::graph::Value;
 
-/// A value of the wrong shape gives `None` or nothing, since fields come and go between builds.
+/// A read-only view of one value.
+///
+/// An accessor for another type returns `None` or an empty iterator, since fields change between
+/// builds.
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
     pub(super) document: &'a Document,
@@ -11,13 +14,13 @@ pub struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    /// What a dict or an object has under a key.
+    /// Looks up a key in a dict or an object.
     pub fn get(self, key: &str) -> Option<Self> {
         let value = self.document.get(self.value, key)?;
         Some(Self { value, ..self })
     }
 
-    /// The members of a dict or an object, sorted by key.
+    /// Returns the members of a dict or an object, sorted by key.
     pub fn members(self) -> impl Iterator<Item = (&'a str, Self)> {
         let pairs = self.document.pairs(self.value).unwrap_or_default();
         pairs
@@ -25,28 +28,31 @@ impl<'a> Field<'a> {
             .map(move |pair @ &[_, value]| (self.document.key(pair), Self { value, ..self }))
     }
 
-    /// The items of a list or a set.
+    /// Returns the items of a list or a set.
     pub fn items(self) -> impl Iterator<Item = Self> {
         let items = self.document.items(self.value).unwrap_or_default();
         items.iter().map(move |&value| Self { value, ..self })
     }
 
+    /// Returns the value if it is a string.
     pub fn as_text(self) -> Option<&'a str> {
         self.document.graph.as_text(self.value)
     }
 
-    /// An integer of more than 53 bits is rounded.
+    /// Returns the value if it is a number. An integer of more than 53 bits is rounded.
     pub fn as_number(self) -> Option<f64> {
         let graph = &self.document.graph;
         match self.value {
             Value::Int(number) => Some(number.into()),
             Value::Float(id) => Some(graph.float_of(id)),
-            Value::Digits(id) => graph.text_of(id).parse().ok(),
+            Value::BigInt(id) => graph.text_of(id).parse().ok(),
             _ => None,
         }
     }
 
-    /// Tells containers apart within one file. They are shared, and may contain themselves.
+    /// Returns an id that identifies a container within its file, or `None` for a scalar.
+    ///
+    /// Containers can be shared and can contain themselves, so a walk needs to recognize them.
     pub fn container_id(self) -> Option<u32> {
         self.value.node()
     }

@@ -1,10 +1,11 @@
-//! Python values in an arena. A shared object is one node, so filling it later fills it everywhere.
+//! Stores Python values in an arena.
+//!
+//! A shared object is one node, so filling it later fills it everywhere.
 
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 
 use super::losses::{Loss, Losses};
-use super::surrogates;
 use crate::error::{Result, error, require};
 use crate::util::alloc;
 use crate::util::text::utf8_or_latin1;
@@ -23,14 +24,14 @@ pub type NodeId = u32;
 pub type TextId = u32;
 pub type FloatId = u32;
 
-/// Eight bytes. Inputs are at most 1 GiB, so every position fits a u32.
+/// A Python value in eight bytes. Inputs are at most 1 GiB, so every id fits a `u32`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Value {
     Null,
     Bool(bool),
     Int(i32),
     /// A larger integer, as its decimal digits.
-    Digits(TextId),
+    BigInt(TextId),
     Float(FloatId),
     Text(TextId),
     Node(NodeId),
@@ -40,6 +41,7 @@ pub enum Value {
 pub type Pair = [Value; 2];
 
 impl Value {
+    /// Returns the id of the container, or `None` for a scalar.
     pub fn node(self) -> Option<NodeId> {
         match self {
             Self::Node(id) => Some(id),
@@ -52,8 +54,9 @@ impl Value {
     }
 }
 
+/// The type of a container. A tuple counts as a list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum NodeKind {
     List,
     Set,
     /// The items are keys and values in turn.
@@ -64,7 +67,8 @@ pub enum Kind {
     Alias(NodeId),
 }
 
-impl Kind {
+impl NodeKind {
+    /// Returns whether the container becomes a JSON object rather than an array.
     pub fn has_keys(self) -> bool {
         !matches!(self, Self::List | Self::Set)
     }
@@ -72,12 +76,12 @@ impl Kind {
 
 /// A container.
 pub struct Node {
-    pub kind: Kind,
+    pub kind: NodeKind,
     pub items: Vec<Value>,
 }
 
 impl Node {
-    /// The items two by two, for a kind that has keys.
+    /// Returns the items as keys and values. Only for a kind that has keys.
     #[inline]
     pub fn pairs(&self) -> &[Pair] {
         let (pairs, _) = self.items.as_chunks();
@@ -85,6 +89,7 @@ impl Node {
     }
 }
 
+/// All the containers, floats and strings of one file.
 #[derive(Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
@@ -98,7 +103,8 @@ pub struct Graph {
 
 /// Adding values.
 impl Graph {
-    pub fn container(&mut self, kind: Kind, items: Vec<Value>) -> Result<Value> {
+    /// Adds a container with these items.
+    pub fn container(&mut self, kind: NodeKind, items: Vec<Value>) -> Result<Value> {
         let id = self.nodes.len();
         require!(
             id < MAX_CONTAINERS,
@@ -109,12 +115,14 @@ impl Graph {
         Ok(Value::Node(id as NodeId))
     }
 
-    pub fn empty(&mut self, kind: Kind) -> Result<Value> {
+    /// Adds an empty container.
+    pub fn empty(&mut self, kind: NodeKind) -> Result<Value> {
         self.container(kind, Vec::new())
     }
 
+    /// Returns the id of a string, and adds the string if it is new.
     pub fn intern(&mut self, text: &str) -> Result<TextId> {
-        // Looking first saves an allocation for a text that is known.
+        // A lookup first saves an allocation for a text that is known.
         if let Some(id) = self.texts.get_index_of(text) {
             return Ok(id as TextId);
         }
@@ -124,36 +132,38 @@ impl Graph {
         Ok(id as TextId)
     }
 
+    /// Adds a string.
     pub fn text(&mut self, text: &str) -> Result<Value> {
         self.intern(text).map(Value::Text)
     }
 
-    /// A string of bytes, whose encoding is not recorded.
+    /// Adds a byte string. It is decoded as UTF-8 if it is valid, and otherwise as Latin-1.
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<Value> {
         if let Ok(text) = str::from_utf8(bytes) {
             return self.text(text);
         }
-        self.losses.note(Loss::GuessedEncoding);
+        self.losses.insert(Loss::GuessedEncoding);
         self.text(&utf8_or_latin1(bytes))
     }
 
-    /// Text as Python stores it: UTF-8 that lets surrogates through.
+    /// Adds a string in Python's own encoding, which is UTF-8 that may contain surrogates.
     pub fn unicode(&mut self, bytes: &[u8]) -> Result<Value> {
         if let Ok(text) = str::from_utf8(bytes) {
             return self.text(text);
         }
-        match surrogates::to_utf16(bytes)? {
+        match decode_surrogatepass(bytes)? {
             Some(units) => self.utf16(&units),
             None => Err(error!(Malformed, "a text that is not UTF-8")),
         }
     }
 
+    /// Adds a UTF-16 string. A lone surrogate becomes U+FFFD.
     pub fn utf16(&mut self, units: &[u16]) -> Result<Value> {
         let mut text = String::with_capacity(units.len() * UTF8_PER_UTF16);
 
         for decoded in char::decode_utf16(units.iter().copied()) {
             if decoded.is_err() {
-                self.losses.note(Loss::LoneSurrogate);
+                self.losses.insert(Loss::LoneSurrogate);
             }
             text.push(decoded.unwrap_or(char::REPLACEMENT_CHARACTER));
         }
@@ -168,6 +178,7 @@ impl Graph {
         Ok(Value::Float(id))
     }
 
+    /// Parses and adds a float that is stored as text.
     pub fn decimal_float(&mut self, text: &[u8]) -> Result<Value> {
         match str::from_utf8(text.trim_ascii()).map(str::parse) {
             Ok(Ok(number)) => self.float(number),
@@ -175,10 +186,11 @@ impl Graph {
         }
     }
 
+    /// Adds an integer of any size.
     pub fn integer(&mut self, number: BigInt) -> Result<Value> {
         match i32::try_from(&number) {
             Ok(small) => Ok(Value::Int(small)),
-            Err(_) => self.intern(&number.to_string()).map(Value::Digits),
+            Err(_) => self.intern(&number.to_string()).map(Value::BigInt),
         }
     }
 }
@@ -190,7 +202,7 @@ impl Graph {
         &self.texts[id as usize]
     }
 
-    /// The text that a value is, if it is one.
+    /// Returns the value if it is a string.
     #[inline]
     pub fn as_text(&self, value: Value) -> Option<&str> {
         match value {
@@ -204,6 +216,7 @@ impl Graph {
         self.floats[id as usize]
     }
 
+    /// Returns whether any of `values` is NaN or infinite.
     #[inline]
     pub fn has_non_finite_among(&self, values: &[Value]) -> bool {
         let is_non_finite =
@@ -211,7 +224,7 @@ impl Graph {
         self.has_non_finite && values.iter().any(is_non_finite)
     }
 
-    /// A node as it is stored. An alias has no items; see [`resolve`](Self::resolve).
+    /// Returns a node as it is stored. An alias has no items; see [`resolve`](Self::resolve).
     #[inline]
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id as usize]
@@ -222,30 +235,31 @@ impl Graph {
         &mut self.nodes[id as usize]
     }
 
-    /// How many values the containers hold in all.
+    /// Returns how many values all containers hold together.
     pub fn value_count(&self) -> u64 {
         self.nodes.iter().map(|node| node.items.len() as u64).sum()
     }
 
-    /// The id of the node that [`resolve`](Self::resolve) gives.
+    /// Returns the id of the node that [`resolve`](Self::resolve) returns.
     pub fn resolve_id(&self, id: NodeId) -> NodeId {
         match self.node(id).kind {
-            Kind::Alias(dict) => dict,
+            NodeKind::Alias(dict) => dict,
             _ => id,
         }
     }
 
-    /// The node that holds a container's items.
+    /// Returns the node that holds a container's items, following an alias.
     #[inline]
     pub fn resolve(&self, id: NodeId) -> &Node {
         let node = self.node(id);
         match node.kind {
-            Kind::Alias(dict) => self.node(dict),
+            NodeKind::Alias(dict) => self.node(dict),
             _ => node,
         }
     }
 }
 
+/// Fails if a number of this many bytes would take too long to convert.
 pub fn check_number_size(bytes: usize) -> Result<()> {
     require!(
         bytes <= MAX_NUMBER_BYTES,
@@ -255,6 +269,7 @@ pub fn check_number_size(bytes: usize) -> Result<()> {
     Ok(())
 }
 
+/// Fails if containers are nested more deeply than [`MAX_DEPTH`].
 pub fn check_depth(depth: usize) -> Result<()> {
     require!(
         depth <= MAX_DEPTH,
@@ -262,4 +277,35 @@ pub fn check_depth(depth: usize) -> Result<()> {
         "nested deeper than the limit of {MAX_DEPTH}"
     );
     Ok(())
+}
+
+/// The bits of a code point in each byte after its first.
+const PAYLOAD_BITS: u32 = 6;
+const PAYLOAD_MASK: u8 = 0x3f;
+/// The bits that the first byte of every surrogate stands for.
+const SURROGATE_BASE: u16 = 0xd000;
+
+/// Decodes what Python's `surrogatepass` wrote: UTF-8 that may contain surrogates.
+///
+/// The result is UTF-16, in which a pair of surrogates is one character again. Returns `None` if
+/// the bytes are invalid in any other way.
+fn decode_surrogatepass(mut bytes: &[u8]) -> Result<Option<Vec<u16>>> {
+    let mut units = alloc::try_with_capacity(bytes.len())?;
+
+    while let Some(chunk) = bytes.utf8_chunks().next() {
+        units.extend(chunk.valid().encode_utf16());
+        bytes = match &bytes[chunk.valid().len()..] {
+            [] => break,
+            [0xed, high @ 0xa0..=0xbf, low @ 0x80..=0xbf, rest @ ..] => {
+                units.push(SURROGATE_BASE | (payload(*high) << PAYLOAD_BITS) | payload(*low));
+                rest
+            }
+            _ => return Ok(None),
+        };
+    }
+    Ok(Some(units))
+}
+
+fn payload(byte: u8) -> u16 {
+    (byte & PAYLOAD_MASK).into()
 }

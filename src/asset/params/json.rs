@@ -1,19 +1,22 @@
-//! Streams a document as JSON. `expansion` has bounded its depth and size.
+//! Streams a document as JSON. `size_check` has already bounded its depth and size.
 
 use std::io::Write;
 use std::mem;
+use std::ops::Range;
+
+use foldhash::HashMap;
 
 use super::document::Document;
 use super::graph::{NodeId, Value};
-use super::repeats::Repeats;
 use super::scalar;
 use crate::error::Result;
+use crate::util::alloc;
 
-const FLUSH_AT: usize = 256 << 10;
-/// A longer text goes past the buffer, whose size thus does not depend on the file.
+const FLUSH_SIZE: usize = 256 << 10;
+/// A longer string bypasses the buffer, so that the buffer's size does not depend on the file.
 const MAX_BUFFERED_TEXT: usize = 4 << 10;
-/// Each level may keep a copy of the same bytes, so this bounds the copying.
-const MAX_REPEAT_DEPTH: usize = 8;
+/// Deeper containers are not cached, since each level would cache the same bytes again.
+const MAX_CACHED_DEPTH: usize = 8;
 pub const INDENT_WIDTH: usize = 2;
 
 /// How JSON is laid out.
@@ -26,6 +29,7 @@ pub enum Layout {
 }
 
 impl Layout {
+    /// Returns the indented layout if it is wanted, and otherwise the compact one.
     pub fn indented_if(wanted: bool) -> Self {
         if wanted {
             Self::Indented
@@ -35,74 +39,75 @@ impl Layout {
     }
 }
 
-/// What a thread keeps from one entry of a document to the next.
+/// The buffers that a thread reuses from one entry to the next.
 #[derive(Default)]
-pub struct Workspace {
+pub struct Scratch {
     buffer: Vec<u8>,
-    repeats: Repeats,
+    cache: JsonCache,
 }
 
+/// Serializes one value of a document.
 pub struct Writer<'a> {
     document: &'a Document,
-    /// The containers that are being written, and those around them.
-    open: Vec<NodeId>,
+    /// The containers around the current value, outermost first.
+    ancestors: Vec<NodeId>,
     layout: Layout,
     /// How many brackets are open in the output.
     depth: usize,
     buffer: Vec<u8>,
     flush_count: u64,
-    repeats: Repeats,
+    cache: JsonCache,
     out: &'a mut dyn Write,
 }
 
 impl<'a> Writer<'a> {
-    /// `around` are the containers that the value to be written lies in.
+    /// Creates a writer for a value that lies within `ancestors`.
     pub fn new(
         document: &'a Document,
-        around: Vec<NodeId>,
+        ancestors: Vec<NodeId>,
         layout: Layout,
         out: &'a mut dyn Write,
     ) -> Self {
         Self {
             document,
-            open: around,
+            ancestors: ancestors,
             layout,
             depth: 0,
             buffer: Vec::new(),
             flush_count: 0,
-            repeats: Repeats::default(),
+            cache: JsonCache::default(),
             out,
         }
     }
 
-    /// A value and a line ending.
-    pub fn document(mut self, value: Value) -> Result<()> {
+    /// Writes a value and a line ending.
+    pub fn write_document(mut self, value: Value) -> Result<()> {
         self.value(value)?;
         self.buffer.push(b'\n');
         self.flush()
     }
 
-    /// One member of a top-level object, without a comma.
-    pub fn top_member(mut self, name: &str, value: Value, workspace: &mut Workspace) -> Result<()> {
-        self.buffer = mem::take(&mut workspace.buffer);
-        self.repeats = mem::take(&mut workspace.repeats);
+    /// Writes one member of a top-level object, without a comma.
+    pub fn write_entry(mut self, name: &str, value: Value, scratch: &mut Scratch) -> Result<()> {
+        self.buffer = mem::take(&mut scratch.buffer);
+        self.cache = mem::take(&mut scratch.cache);
 
-        let outcome = self.write_top_member(name, value);
+        let result = self.serialize_entry(name, value);
 
         self.buffer.clear();
-        workspace.buffer = self.buffer;
-        workspace.repeats = self.repeats;
-        outcome
+        scratch.buffer = self.buffer;
+        scratch.cache = self.cache;
+        result
     }
 
-    fn write_top_member(&mut self, name: &str, value: Value) -> Result<()> {
+    fn serialize_entry(&mut self, name: &str, value: Value) -> Result<()> {
         self.depth = 1;
         self.new_line();
         self.member(&scalar::quoted(name)?, value)?;
         self.flush()
     }
 
-    /// A value alone.
+    /// Writes a value without a line ending.
     pub fn write_fragment(mut self, value: Value) -> Result<()> {
         self.value(value)?;
         self.flush()
@@ -114,7 +119,7 @@ impl<'a> Writer<'a> {
         let document = self.document;
         match value {
             Value::Text(id) => self.text(document.quoted(id))?,
-            Value::Node(id) if !document.closes_cycle(id, &self.open) => self.container(id)?,
+            Value::Node(id) if !document.closes_cycle(id, &self.ancestors) => self.container(id)?,
             _ => scalar::write_literal(&document.graph, value, &mut self.buffer),
         }
         Ok(())
@@ -138,31 +143,31 @@ impl<'a> Writer<'a> {
     #[inline(never)]
     fn container(&mut self, id: NodeId) -> Result<()> {
         // Indented, a container looks different at each depth.
-        let may_repeat = self.layout == Layout::Compact
-            && self.depth <= MAX_REPEAT_DEPTH
+        let is_cacheable = self.layout == Layout::Compact
+            && self.depth <= MAX_CACHED_DEPTH
             && self.document.is_shared(id);
-        if !may_repeat {
-            return self.spell_container(id);
+        if !is_cacheable {
+            return self.serialize_container(id);
         }
-        if let Some(json) = self.repeats.get(id) {
+        if let Some(json) = self.cache.get(id) {
             self.buffer.extend_from_slice(json);
             return Ok(());
         }
 
         let start = self.buffer.len();
         let flushes_before = self.flush_count;
-        self.spell_container(id)?;
+        self.serialize_container(id)?;
         if self.flush_count == flushes_before {
-            self.repeats.keep(id, &self.buffer[start..]);
+            self.cache.insert(id, &self.buffer[start..]);
         }
         Ok(())
     }
 
-    fn spell_container(&mut self, id: NodeId) -> Result<()> {
+    fn serialize_container(&mut self, id: NodeId) -> Result<()> {
         let document = self.document;
         let node = document.graph.resolve(id);
 
-        self.open.push(id);
+        self.ancestors.push(id);
         if node.kind.has_keys() {
             self.sequence(*b"{}", node.pairs(), |writer, [key, value]| {
                 let Value::Text(key) = key else {
@@ -173,7 +178,7 @@ impl<'a> Writer<'a> {
         } else {
             self.sequence(*b"[]", &node.items, Self::value)?;
         }
-        self.open.pop();
+        self.ancestors.pop();
         Ok(())
     }
 
@@ -187,7 +192,7 @@ impl<'a> Writer<'a> {
         self.value(value)
     }
 
-    /// Parts between brackets, with commas between them.
+    /// Writes `parts` between brackets, separated by commas.
     #[inline]
     fn sequence<T: Copy>(
         &mut self,
@@ -204,7 +209,7 @@ impl<'a> Writer<'a> {
             }
             self.new_line();
             write_part(self, part)?;
-            if self.buffer.len() >= FLUSH_AT {
+            if self.buffer.len() >= FLUSH_SIZE {
                 self.flush()?;
             }
         }
@@ -231,5 +236,42 @@ impl<'a> Writer<'a> {
         self.buffer.clear();
         self.flush_count += 1;
         Ok(())
+    }
+}
+
+/// The cache is cleared when it reaches this size.
+const MAX_CACHE_SIZE: usize = 1 << 20;
+/// A smaller container is as fast to serialize again, and a larger one would evict too many others.
+const CACHED_SIZES: Range<usize> = 64..(128 << 10);
+
+/// The JSON of recently written shared containers, which make up most of the output.
+#[derive(Default)]
+struct JsonCache {
+    ranges: HashMap<NodeId, Range<usize>>,
+    json: Vec<u8>,
+}
+
+impl JsonCache {
+    fn get(&self, id: NodeId) -> Option<&[u8]> {
+        let range = self.ranges.get(&id)?;
+        Some(&self.json[range.clone()])
+    }
+
+    /// Caches the JSON of a container, unless its size is unsuitable or memory is short.
+    fn insert(&mut self, id: NodeId, json: &[u8]) {
+        if !CACHED_SIZES.contains(&json.len()) {
+            return;
+        }
+        if self.json.len() + json.len() > MAX_CACHE_SIZE {
+            self.ranges.clear();
+            self.json.clear();
+        }
+
+        if alloc::try_reserve(&mut self.json, json.len()).is_err() {
+            return;
+        }
+        let start = self.json.len();
+        self.json.extend_from_slice(json);
+        self.ranges.insert(id, start..self.json.len());
     }
 }

@@ -1,10 +1,10 @@
-//! What JSON has no way to show as the file has it.
+//! Records the kinds of data in a file that JSON cannot represent.
 
 use std::collections::BTreeSet;
 
 use crate::error::{Warning, warning};
 
-/// Each displays as its warning.
+/// One way in which the JSON differs from the file. It displays as its warning.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 pub enum Loss {
     #[error(
@@ -25,13 +25,13 @@ pub enum Loss {
     Cycle,
 }
 
-/// Each kind is mentioned once, however often it occurs.
+/// The set of losses in one file. Each is reported once, however often it occurs.
 #[derive(Default)]
 pub struct Losses(BTreeSet<Loss>);
 
 impl Losses {
     #[cold]
-    pub fn note(&mut self, loss: Loss) {
+    pub fn insert(&mut self, loss: Loss) {
         self.0.insert(loss);
     }
 

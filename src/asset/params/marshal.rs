@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::graph::{Graph, Kind, Value, check_depth, check_number_size};
+use super::graph::{Graph, NodeKind, Value, check_depth, check_number_size};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
@@ -33,7 +33,7 @@ mod tag {
 const DIGIT_BITS: u32 = 15;
 const DIGIT_SIZE: usize = 2;
 
-/// Whether the bytes are a container in this format, rather than a pickle.
+/// Returns whether the bytes start a container in this format, rather than a pickle.
 pub fn is_container(bytes: &[u8]) -> bool {
     match bytes {
         [tag::DICT | tag::LIST, ..] => true,
@@ -89,8 +89,8 @@ impl Parser<'_> {
             tag::UNICODE => self.unicode(),
             tag::INTERNED => self.interned_string(),
             tag::STRING_REF => self.earlier_string(),
-            tag::TUPLE | tag::LIST => self.sequence(Kind::List, depth),
-            tag::SET | tag::FROZENSET => self.sequence(Kind::Set, depth),
+            tag::TUPLE | tag::LIST => self.sequence(NodeKind::List, depth),
+            tag::SET | tag::FROZENSET => self.sequence(NodeKind::Set, depth),
             tag::DICT => self.dict(depth),
             unknown => Err(error!(
                 Unsupported,
@@ -99,7 +99,7 @@ impl Parser<'_> {
         }
     }
 
-    /// The lowest digit comes first, and the count of digits carries the sign.
+    /// Reads a big integer. The lowest digit comes first, and the digit count carries the sign.
     fn long(&mut self) -> Result<Value> {
         let count = self.reader.i32()?;
         let size = u64::from(count.unsigned_abs()) * DIGIT_SIZE as u64;
@@ -145,9 +145,9 @@ impl Parser<'_> {
         }
     }
 
-    fn sequence(&mut self, kind: Kind, depth: usize) -> Result<Value> {
+    fn sequence(&mut self, kind: NodeKind, depth: usize) -> Result<Value> {
         let count = self.reader.u32()?;
-        // No room is reserved, since the count may be a lie.
+        // Nothing is allocated up front, since the count is not trusted.
         let mut items = Vec::new();
         for _ in 0..count {
             alloc::try_push(&mut items, self.value(depth + 1)?)?;
@@ -164,6 +164,6 @@ impl Parser<'_> {
             alloc::try_push(&mut items, value)?;
         }
         let _end_of_dict = self.reader.u8()?;
-        self.graph.container(Kind::Dict, items)
+        self.graph.container(NodeKind::Dict, items)
     }
 }

@@ -1,141 +1,142 @@
-//! `GameParams.data` and `UIParams.data` to JSON.
+//! Reads `GameParams.data` and `UIParams.data`, and writes them as JSON.
 //!
-//! 1. `wrapper` unpacks the file, and `pickle` or `marshal` reads it into a `graph`.
-//!    With a second thread, `overlap` does both at once.
-//! 2. `document` gives that JSON's shape, with `members`, `keys` and `order`.
-//! 3. `table` finds the entries in it, and `survey` or `expansion` checks that they can be written.
-//! 4. `json` and `diff` walk them.
+//! 1. `data_file` decompresses the file, and `pickle` or `marshal` parses it into a `graph`.
+//!    With a second thread, `streaming` decompresses and parses at the same time.
+//! 2. `document` makes the graph fit JSON, with `sort_sets`, `key_names` and `sort_keys`.
+//! 3. `table` finds the table of entries, and `size_check` checks that its JSON is bounded.
+//! 4. `json` writes the entries, `field` reads single values, and `diff` compares two versions.
 //!
-//! `losses` collects the warnings on the way.
+//! `losses` records what JSON cannot represent, which becomes the warnings.
 
+mod chunks;
+mod data_file;
 mod diff;
 mod document;
-mod expansion;
 mod field;
 mod graph;
 mod json;
-mod keys;
+mod key_names;
 mod losses;
 mod marshal;
-mod members;
 mod number;
-mod order;
-mod overlap;
 mod pickle;
-mod repeats;
-mod runs;
 mod scalar;
-mod surrogates;
-mod survey;
+mod size_check;
+mod size_check_fast;
+mod sort_keys;
+mod sort_sets;
+mod streaming;
 mod table;
-mod wrapper;
 
 use std::io::{self, BufWriter, Write};
 
+pub use data_file::{MAGIC, parse, parse_if_params, resembles};
 pub use diff::{DiffForm, DiffLines, Difference, Step, Versions, format_path, pair_entries};
 pub use document::Document;
 pub use field::Field;
 pub use json::Layout;
 pub use table::Table;
-pub use wrapper::{MAGIC, parse, parse_if_params, resembles};
 
 use crate::error::{Result, Warning, error};
 use crate::util::alloc;
 use crate::util::parallel::Threads;
 use graph::{NodeId, Pair, Value};
-use json::Workspace;
+use json::Scratch;
 use losses::Loss;
-use table::{Location, TYPE_INFO};
+use table::{TYPE_INFO, TableLocation};
 
-/// A larger entry is streamed when its turn comes.
-const MAX_PREPARED_ENTRY: usize = 2 << 20;
-/// Entries weigh more the more threads there are, so that the batches are smaller and those that
-/// may wait are enough for every thread.
+/// The largest entry that a worker thread serializes. A larger one is streamed to the output.
+const MAX_BUFFERED_ENTRY: usize = 2 << 20;
+/// An entry's scheduling weight, for each thread. With more threads the batches get smaller, so
+/// that the queue holds enough of them for every thread.
 const ENTRY_WEIGHT_PER_THREAD: u64 = 16 << 10;
-/// How many prepared entries may wait for their turn.
-const ENTRIES_WAITING: u64 = 128;
+/// How many serialized entries may wait to be written.
+const MAX_QUEUED_ENTRIES: u64 = 128;
 const OUTPUT_BUFFER_SIZE: usize = 256 << 10;
 
-/// A table of entries that is known to be within the limits for writing.
+/// A table of game data entries, whose JSON has been checked against the size limits.
 pub struct Params {
     document: Document,
-    table: Location,
+    table: TableLocation,
 }
 
 impl Params {
+    /// Selects a table of `document`, and checks the size of its JSON.
     pub fn new(document: Document, wanted: &Table, threads: Threads) -> Result<Self> {
         let table = table::locate(&document, wanted)?;
         // Without entries to go by, which part is the base table is a guess.
         let is_guess =
             matches!(wanted, Table::Base) && !table::holds_entries(&document, table.value);
-        if is_guess && table::leaves_data_out(&document, &table) {
-            let refusal = error!(Unsupported, "it has several parts, and no table of entries");
-            return Err(refusal.with_hint("`params --raw` writes all of it"));
+        if is_guess && table::has_data_outside(&document, &table) {
+            let error = error!(Unsupported, "it has several parts, and no table of entries");
+            return Err(error.with_hint("`params --raw` writes all of it"));
         }
         Self::checked(document, table, threads)
     }
 
-    /// What converting the file writes. `None` means that it is not game data.
+    /// Parses a file for conversion to JSON. Returns `None` if it is not game data.
+    // RENAME: from_any_file
     pub fn of_any_file(content: &[u8]) -> Result<Option<Self>> {
         let document = parse_if_params(content)?;
-        document.map(Self::for_converting).transpose()
+        document.map(Self::for_conversion).transpose()
     }
 
-    /// The base table of game parameters, and the whole root of any other data, so that none of it is lost.
-    pub fn for_converting(mut document: Document) -> Result<Self> {
+    /// Selects the base table of game parameters, or the whole root of any other data.
+    fn for_conversion(mut document: Document) -> Result<Self> {
         let base = table::locate(&document, &Table::Base)?;
         if !table::holds_entries(&document, base.value) {
             return Self::new(document, &Table::Raw, Threads::ONE);
         }
-        if table::leaves_data_out(&document, &base) {
-            document.graph.losses.note(Loss::OtherTables);
+        if table::has_data_outside(&document, &base) {
+            document.graph.losses.insert(Loss::OtherTables);
         }
         Self::checked(document, base, Threads::ONE)
     }
 
-    fn checked(mut document: Document, table: Location, threads: Threads) -> Result<Self> {
-        let diagnostics = match survey::run(&document, table.value, threads) {
-            Some(diagnostics) => diagnostics,
-            None => expansion::check(&document, table.value, &table.around)?,
+    fn checked(mut document: Document, table: TableLocation, threads: Threads) -> Result<Self> {
+        let checked = match size_check_fast::check(&document, table.value, threads) {
+            Some(checked) => checked,
+            None => size_check::check(&document, table.value, &table.ancestors)?,
         };
-        document.is_shared = diagnostics.is_shared;
-        document.may_have_cycles = diagnostics.has_cycles;
-        if diagnostics.has_cycles {
-            document.graph.losses.note(Loss::Cycle);
+        document.is_shared = checked.is_shared;
+        document.may_have_cycles = checked.has_cycles;
+        if checked.has_cycles {
+            document.graph.losses.insert(Loss::Cycle);
         }
-        if diagnostics.has_non_finite {
-            document.graph.losses.note(Loss::NotFinite);
+        if checked.has_non_finite {
+            document.graph.losses.insert(Loss::NotFinite);
         }
         Ok(Self { document, table })
     }
 
-    /// Returns what the JSON does not show as the file has it. Whoever knows the file's name adds it.
+    /// Returns a warning for each kind of data that JSON cannot represent. The caller adds the
+    /// file's name.
     pub fn warnings(&self) -> Vec<Warning> {
         self.document.graph.losses.warnings()
     }
 
-    /// Refuses entries that `layout` takes past the limit, be they in one file or in many.
+    /// Fails if these entries together exceed the size limit in this layout.
     pub fn check_layout(&self, items: &[Item<'_>], layout: Layout) -> Result<()> {
-        // The whole table is known to fit in this one.
+        // `new` has already checked the whole table in the compact layout.
         if layout == Layout::Compact {
             return Ok(());
         }
         let values = items.iter().map(|item| item.value);
-        expansion::check_together(&self.document, values, &self.item_ancestors(), layout)?;
+        size_check::check_all(&self.document, values, &self.item_ancestors(), layout)?;
         Ok(())
     }
 
-    /// Whether the table is made of named entries, as every table but a raw list is.
+    /// Returns whether the table has named entries. Only a list has none.
     pub fn has_items(&self) -> bool {
         self.document.pairs(self.table.value).is_some()
     }
 
-    /// Whether its entries are the game's parameters, which say what type they are.
+    /// Returns whether the entries have a `typeinfo`, as those of `GameParams.data` do.
     pub fn has_typed_items(&self) -> bool {
         table::holds_entries(&self.document, self.table.value)
     }
 
-    /// The entries, sorted by name.
+    /// Returns the entries, sorted by name.
     pub fn items(&self) -> Result<Vec<Item<'_>>> {
         let pairs = self.document.pairs(self.table.value).unwrap_or_default();
         let to_item = |pair @ &[_, value]: &Pair| Item {
@@ -146,7 +147,7 @@ impl Params {
         alloc::try_collect(pairs.iter().map(to_item))
     }
 
-    /// The entry with exactly this name.
+    /// Returns the entry with exactly this name.
     pub fn get(&self, name: &str) -> Option<Item<'_>> {
         let pairs = self.document.pairs(self.table.value)?;
         let position = pairs.binary_search_by_key(&name, |pair| self.document.key(pair));
@@ -158,7 +159,7 @@ impl Params {
         })
     }
 
-    /// The whole table as one entry, for a table that has none.
+    /// Returns the whole table as one entry named `root`, for a table without named entries.
     pub fn as_item(&self) -> Item<'_> {
         Item {
             params: self,
@@ -169,22 +170,23 @@ impl Params {
 
     /// Writes the whole table as one JSON document.
     pub fn write_json(&self, layout: Layout, out: &mut dyn Write) -> Result<()> {
-        let around = self.table.around.clone();
-        json::Writer::new(&self.document, around, layout, out).document(self.table.value)
+        let ancestors = self.table.ancestors.clone();
+        json::Writer::new(&self.document, ancestors, layout, out).write_document(self.table.value)
     }
 
-    /// The containers that each entry lies in.
+    /// Returns the containers around the entries, outermost first.
     fn item_ancestors(&self) -> Vec<NodeId> {
-        let mut around = self.table.around.clone();
+        let mut ancestors = self.table.ancestors.clone();
         if self.has_items() {
-            around.extend(self.table.value.node());
+            ancestors.extend(self.table.value.node());
         }
-        around
+        ancestors
     }
 }
 
-/// One of the named things in [`Params`].
+/// One named entry of [`Params`], such as a ship or a shell.
 #[derive(Clone, Copy)]
+// RENAME: ParamsEntry
 pub struct Item<'a> {
     params: &'a Params,
     pub name: &'a str,
@@ -192,11 +194,13 @@ pub struct Item<'a> {
 }
 
 impl<'a> Item<'a> {
-    /// Its `typeinfo.type`, such as `Ship`.
+    /// Returns the entry's `typeinfo.type`, such as `Ship`.
+    // RENAME: type_name
     pub fn kind(&self) -> Option<&'a str> {
         self.field().get(TYPE_INFO)?.get("type")?.as_text()
     }
 
+    /// Returns the entry's value, from which its fields can be read.
     pub fn field(&self) -> Field<'a> {
         Field {
             document: &self.params.document,
@@ -206,43 +210,50 @@ impl<'a> Item<'a> {
 
     /// Writes the entry as one JSON document.
     pub fn write_json(&self, layout: Layout, out: &mut dyn Write) -> Result<()> {
-        self.writer(layout, out).document(self.value)
+        self.writer(layout, out).write_document(self.value)
     }
 
     fn writer<'w>(&'w self, layout: Layout, out: &'w mut dyn Write) -> json::Writer<'w> {
-        let around = self.params.item_ancestors();
-        json::Writer::new(&self.params.document, around, layout, out)
+        let ancestors = self.params.item_ancestors();
+        json::Writer::new(&self.params.document, ancestors, layout, out)
     }
 
-    /// Writes the entry behind its name, as part of an object.
+    /// Writes the entry as `"name": value`.
     fn write_member(
         &self,
         layout: Layout,
-        workspace: &mut Workspace,
+        scratch: &mut Scratch,
         out: &mut dyn Write,
     ) -> Result<()> {
         self.writer(layout, out)
-            .top_member(self.name, self.value, workspace)
+            .write_entry(self.name, self.value, scratch)
     }
 
-    /// What [`write_member`](Self::write_member) writes, unless it is too large to hold.
-    fn prepare_member(&self, layout: Layout, workspace: &mut Workspace) -> Option<Vec<u8>> {
-        let mut prepared = Prepared(Vec::new());
-        self.write_member(layout, workspace, &mut prepared).ok()?;
-        Some(prepared.0)
+    /// Serializes the entry as [`write_member`](Self::write_member) does. Returns `None` if it is
+    /// too large to buffer.
+    fn member_to_vec(&self, layout: Layout, scratch: &mut Scratch) -> Option<Vec<u8>> {
+        let mut buffered = BoundedBuffer {
+            bytes: Vec::new(),
+            limit: MAX_BUFFERED_ENTRY,
+        };
+        self.write_member(layout, scratch, &mut buffered).ok()?;
+        Some(buffered.bytes)
     }
 }
 
-/// An entry's JSON, which refuses to grow past [`MAX_PREPARED_ENTRY`] or the memory there is.
-struct Prepared(Vec<u8>);
+/// A buffer whose writes fail past `limit` bytes, or when memory runs out.
+struct BoundedBuffer {
+    bytes: Vec<u8>,
+    limit: usize,
+}
 
-impl Write for Prepared {
+impl Write for BoundedBuffer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let size = self.0.len() + bytes.len();
-        if size > MAX_PREPARED_ENTRY || alloc::try_reserve(&mut self.0, bytes.len()).is_err() {
+        let size = self.bytes.len() + bytes.len();
+        if size > self.limit || alloc::try_reserve(&mut self.bytes, bytes.len()).is_err() {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
-        self.0.extend_from_slice(bytes);
+        self.bytes.extend_from_slice(bytes);
         Ok(bytes.len())
     }
 
@@ -251,7 +262,7 @@ impl Write for Prepared {
     }
 }
 
-/// Writes entries as one JSON object. They are made in parallel and written in order.
+/// Writes entries as one JSON object. They are serialized in parallel and written in order.
 pub fn write_items(
     items: &[Item<'_>],
     layout: Layout,
@@ -261,23 +272,22 @@ pub fn write_items(
     let mut out = BufWriter::with_capacity(OUTPUT_BUFFER_SIZE, out);
     out.write_all(b"{")?;
 
-    let prepare =
-        |workspace: &mut Workspace, item: &Item<'_>| item.prepare_member(layout, workspace);
-    let mut workspace = Workspace::default();
+    let serialize = |scratch: &mut Scratch, item: &Item<'_>| item.member_to_vec(layout, scratch);
+    let mut scratch = Scratch::default();
     let mut separator: &[u8] = b"";
-    let write = |item: &Item<'_>, prepared: Option<Vec<u8>>| {
+    let write = |item: &Item<'_>, buffered: Option<Vec<u8>>| {
         out.write_all(separator)?;
         separator = b",";
-        match prepared {
+        match buffered {
             Some(json) => Ok(out.write_all(&json)?),
-            None => item.write_member(layout, &mut workspace, &mut out),
+            None => item.write_member(layout, &mut scratch, &mut out),
         }
     };
     let entry_weight = ENTRY_WEIGHT_PER_THREAD * threads.count() as u64;
     threads
         .in_order(items, |_| entry_weight)
-        .within(ENTRIES_WAITING * entry_weight)
-        .run_with(Workspace::default, prepare, write)?;
+        .within(MAX_QUEUED_ENTRIES * entry_weight)
+        .run_with(Scratch::default, serialize, write)?;
 
     if layout == Layout::Indented && !items.is_empty() {
         out.write_all(b"\n")?;

@@ -1,23 +1,20 @@
-//! How JSON spells the values that are not containers.
+//! Serializes strings, numbers and literals as JSON.
 
 use super::graph::{Graph, Value};
 use crate::error::Result;
 use crate::util::alloc;
 
-/// The size of the longest escape, `\u0000`.
-const ESCAPE_SIZE: usize = 6;
 /// In UTF-8, the first byte of each C1 control.
 const C1_START: u8 = 0xc2;
 
-/// A JSON string. DEL and the C1 controls, which JSON allows bare, are escaped for a terminal's sake.
+/// Serializes a string. DEL and the C1 controls are escaped too, although JSON allows them, because
+/// a terminal would act on them.
 pub fn quoted(text: &str) -> Result<Vec<u8>> {
-    let suspects = text.bytes().filter(|&byte| may_need_escape(byte)).count();
-    let size = text.len() + 2 + suspects * ESCAPE_SIZE;
-    if suspects > 0 {
+    if text.bytes().any(may_need_escape) {
         return Ok(escaped(text));
     }
 
-    let mut json = alloc::try_with_capacity(size)?;
+    let mut json = alloc::try_with_capacity(text.len() + 2)?;
     json.push(b'"');
     json.extend_from_slice(text.as_bytes());
     json.push(b'"');
@@ -52,7 +49,7 @@ pub fn write_literal(graph: &Graph, value: Value, out: &mut Vec<u8>) {
         Value::Bool(true) => out.extend_from_slice(b"true"),
         Value::Bool(false) => out.extend_from_slice(b"false"),
         Value::Int(number) => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
-        Value::Digits(id) => out.extend_from_slice(graph.text_of(id).as_bytes()),
+        Value::BigInt(id) => out.extend_from_slice(graph.text_of(id).as_bytes()),
         Value::Float(id) => write_float(graph.float_of(id), out),
         Value::Null | Value::Text(_) | Value::Node(_) => out.extend_from_slice(b"null"),
     }

@@ -8,44 +8,48 @@ use crate::error::{Error, Result, error};
 
 /// How many of a container's items are searched for entries. They could all be one huge shared table.
 const MAX_CANDIDATES: usize = 32;
-/// Among the regions, the key of the table that holds for all of them.
+/// The key of the base table, which applies to all regions.
 const BASE_KEY: &str = "";
 /// The attribute that makes an object an entry.
 pub const TYPE_INFO: &str = "typeinfo";
 
-/// Which part of the file's root holds the entries.
+/// Selects the part of the file that is read as the table of entries.
 #[derive(Debug, Clone)]
+// RENAME: TableChoice
 pub enum Table {
+    /// The table that applies to all regions.
     Base,
+    /// The table of one region.
     Region(String),
     /// The root as it is.
     Raw,
 }
 
-/// A value, and the way to it from the root.
-pub struct Location {
+/// A table, and the path to it from the root.
+pub struct TableLocation {
     pub value: Value,
-    /// The containers around the value, to which something in it could point back.
-    pub around: Vec<NodeId>,
+    /// The containers around the table. A value in the table can refer back to them.
+    pub ancestors: Vec<NodeId>,
 }
 
-impl Location {
+impl TableLocation {
     fn enter(&mut self, inner: Value) {
-        self.around.extend(self.value.node());
+        self.ancestors.extend(self.value.node());
         self.value = inner;
     }
 }
 
-pub fn locate(document: &Document, wanted: &Table) -> Result<Location> {
-    let mut location = Location {
+/// Finds the wanted table. Fails only for a region that the file does not have.
+pub fn locate(document: &Document, wanted: &Table) -> Result<TableLocation> {
+    let mut location = TableLocation {
         value: document.root,
-        around: Vec::new(),
+        ancestors: Vec::new(),
     };
     if let Table::Raw = wanted {
         return Ok(location);
     }
 
-    if let Some(dict) = likeliest_dict(document, location.value) {
+    if let Some(dict) = best_dict(document, location.value) {
         location.enter(dict);
     }
     if let Table::Region(name) = wanted {
@@ -56,24 +60,25 @@ pub fn locate(document: &Document, wanted: &Table) -> Result<Location> {
     Ok(location)
 }
 
+/// Returns whether any member of `table` has a `typeinfo`.
 pub fn holds_entries(document: &Document, table: Value) -> bool {
     let mut pairs = pairs_of(document, table).iter();
     pairs.any(|&[_, value]| is_entry(document, value))
 }
 
-/// Whether the root holds anything but empty values outside the table.
-pub fn leaves_data_out(document: &Document, table: &Location) -> bool {
-    let is_on_the_way = |value: Value| {
-        value == table.value || value.node().is_some_and(|id| table.around.contains(&id))
+/// Returns whether the file has any non-empty value outside the table.
+pub fn has_data_outside(document: &Document, table: &TableLocation) -> bool {
+    let leads_to_table = |value: Value| {
+        value == table.value || value.node().is_some_and(|id| table.ancestors.contains(&id))
     };
     let is_data = |value: Value| match value {
         Value::Null => false,
         Value::Node(id) => !document.graph.resolve(id).items.is_empty(),
         _ => true,
     };
-    let is_left_out = |&value: &Value| is_data(value) && !is_on_the_way(value);
+    let is_left_out = |&value: &Value| is_data(value) && !leads_to_table(value);
 
-    table.around.iter().any(|&id| {
+    table.ancestors.iter().any(|&id| {
         let node = document.graph.resolve(id);
         if node.kind.has_keys() {
             node.pairs().iter().any(|[_, value]| is_left_out(value))
@@ -87,8 +92,9 @@ fn is_entry(document: &Document, value: Value) -> bool {
     document.get(value, TYPE_INFO).is_some()
 }
 
-/// The first dict in a list that holds entries, or else that holds anything, or else at all.
-fn likeliest_dict(document: &Document, list: Value) -> Option<Value> {
+/// Returns the first dict of a list that holds entries, else the first non-empty one, else the
+/// first.
+fn best_dict(document: &Document, list: Value) -> Option<Value> {
     let candidates = document.items(list)?.iter().take(MAX_CANDIDATES).copied();
     let dicts = || candidates.clone().filter(|&item| is_dict(document, item));
 
@@ -105,7 +111,7 @@ fn base(document: &Document, top: Value) -> Option<Value> {
     is_table.then_some(base)
 }
 
-/// The table of the region with exactly this name, or else with this name in another case.
+/// Returns the table of a region. An exact name wins over one in another case.
 fn region(document: &Document, top: Value, name: &str) -> Result<Value> {
     let mut regions: &[Pair] = &[];
     if has_regions(document, top) {
@@ -145,7 +151,7 @@ fn is_dict(document: &Document, value: Value) -> bool {
     document.pairs(value).is_some()
 }
 
-/// No pairs for a value that has no keys.
+/// Returns the members of a value, which are none unless it has keys.
 fn pairs_of(document: &Document, value: Value) -> &[Pair] {
     document.pairs(value).unwrap_or_default()
 }

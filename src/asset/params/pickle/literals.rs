@@ -1,4 +1,4 @@
-//! Numbers and strings as protocol 0 spells them, each on a line of text.
+//! Parses the numbers and strings of protocol 0, each of which is a line of text.
 
 use std::str::FromStr;
 
@@ -7,6 +7,7 @@ use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
 
+/// Parses a decimal integer.
 pub fn number<T: FromStr>(line: &[u8]) -> Result<T> {
     // A long line of prose is no number, rather than one past the limit.
     let has_only_digits = line.iter().skip(1).all(u8::is_ascii_digit);
@@ -19,7 +20,7 @@ pub fn number<T: FromStr>(line: &[u8]) -> Result<T> {
     }
 }
 
-/// A Python 2 string literal, with its quotes.
+/// Parses a Python 2 string literal, including its quotes.
 pub fn string(line: &[u8]) -> Result<Vec<u8>> {
     match line {
         [b'\'', inside @ .., b'\''] | [b'"', inside @ .., b'"'] => unescape(inside),
@@ -55,9 +56,9 @@ fn unescape(literal: &[u8]) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Python's `raw-unicode-escape`: Latin-1 with `\u` and `\U`.
+/// Decodes Python's `raw-unicode-escape`, which is Latin-1 with `\u` and `\U`.
 ///
-/// The result is UTF-16, since one character may be spelled as a pair of surrogates.
+/// The result is UTF-16, since one character may be written as a pair of surrogates.
 pub fn unicode(line: &[u8]) -> Result<Vec<u16>> {
     let mut reader = Reader::little(line);
     let mut units = alloc::try_with_capacity(line.len())?;
@@ -100,7 +101,8 @@ fn hexadecimal(reader: &mut Reader<'_>, digit_count: u8) -> Result<u32> {
     Ok(value)
 }
 
-/// Up to three digits, of which `first` has been read. What exceeds a byte is lost, as in Python.
+/// Reads up to three octal digits, of which `first` has been read. Overflow is discarded, as in
+/// Python.
 fn octal(first: u8, reader: &mut Reader<'_>) -> Result<u8> {
     let mut value = first - b'0';
     for _ in 0..2 {

@@ -1,6 +1,6 @@
 //! Reads pickle protocols 0 to 5 as data. Nothing is imported, and nothing is run.
 //!
-//! A pickle is a program for a stack machine. This file carries out its opcodes, and `objects`
+//! A pickle is a program for a stack machine. This file runs its opcodes, and `objects`
 //! decides what the calls among them stand for.
 
 mod literals;
@@ -11,7 +11,7 @@ mod stack;
 
 use num_bigint::BigInt;
 
-use super::graph::{Graph, Kind, Value, check_number_size};
+use super::graph::{Graph, NodeKind, Value, check_number_size};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
@@ -22,10 +22,10 @@ use stack::Operands::{self, Last, Marked};
 use stack::{Stack, underflow};
 
 const NEWEST_PROTOCOL: u8 = 5;
-/// Of a pickle in pieces, an opcode is only begun when this much of what follows has arrived.
+/// When a pickle arrives in chunks, an opcode is only run once this many bytes follow it.
 const LOOKAHEAD: usize = 64 << 10;
 
-/// Roots are containers or objects, which leaves these first opcodes.
+/// Returns whether the bytes start like a pickle whose root is a container or an object.
 pub fn is_likely_start(bytes: &[u8]) -> bool {
     match bytes {
         [op::PROTO, protocol, ..] => (2..=NEWEST_PROTOCOL).contains(protocol),
@@ -34,70 +34,72 @@ pub fn is_likely_start(bytes: &[u8]) -> bool {
     }
 }
 
-/// Also lets an unknown protocol through, so that [`parse`] can name it.
+/// Like [`is_likely_start`], but also accepts an unknown protocol, so that [`parse`] can name it.
 pub fn is_possible_start(bytes: &[u8]) -> bool {
     is_likely_start(bytes) || bytes.starts_with(&[op::PROTO])
 }
 
+/// Returns whether the bytes end like a pickle.
 pub fn is_likely_end(bytes: &[u8]) -> bool {
     bytes.trim_ascii_end().ends_with(&[op::STOP])
 }
 
-/// What a pickle came to.
+/// The result of parsing a pickle.
 pub struct Unpickled {
     pub root: Value,
     /// Whether bytes follow its end, or operands stayed unused. Python writes neither.
-    pub has_leftovers: bool,
+    pub has_trailing_data: bool,
 }
 
 /// Adds the pickle's values to `graph`.
 pub fn parse(pickle: &[u8], graph: &mut Graph) -> Result<Unpickled> {
-    let mut machine = Machine::new(graph);
-    machine.reader = Reader::little(pickle);
-    machine.objects.allow_for(pickle.len());
+    let mut unpickler = Unpickler::new(graph);
+    unpickler.reader = Reader::little(pickle);
+    unpickler.objects.grow_copy_allowance(pickle.len());
 
-    let root = machine.run().map_err(|error| {
-        let position = machine.reader.position();
+    let root = unpickler.run().map_err(|error| {
+        let position = unpickler.reader.position();
         error.context(format_args!("pickle, at byte {position}"))
     })?;
 
-    Ok(machine.finish(root))
+    Ok(unpickler.finish(root))
 }
 
 /// Like [`parse`], for a pickle that is still arriving.
 ///
-/// A failure proves nothing: an opcode longer than [`LOOKAHEAD`] may be taken to be cut short,
+/// An error does not mean that the pickle is invalid:
+/// an opcode longer than [`LOOKAHEAD`] may be taken to be cut short,
 /// and only the bytes that have arrived count towards the copies that are allowed.
-pub fn parse_pieces(pieces: impl Iterator<Item = Vec<u8>>, graph: &mut Graph) -> Result<Unpickled> {
-    let mut idle = Machine::new(graph);
+pub fn parse_chunks(chunks: impl Iterator<Item = Vec<u8>>, graph: &mut Graph) -> Result<Unpickled> {
+    let mut idle = Unpickler::new(graph);
     let mut window = Vec::new();
 
-    for piece in pieces {
-        alloc::try_reserve(&mut window, piece.len())?;
-        window.extend_from_slice(&piece);
-        idle.objects.allow_for(piece.len());
+    for chunk in chunks {
+        alloc::try_reserve(&mut window, chunk.len())?;
+        window.extend_from_slice(&chunk);
+        idle.objects.grow_copy_allowance(chunk.len());
 
-        let mut machine = idle.reading(&window);
-        machine.run_while_ahead()?;
-        let used = machine.reader.position();
-        idle = machine.reading(&[]);
+        let mut unpickler = idle.with_input(&window);
+        unpickler.run_until_lookahead()?;
+        let used = unpickler.reader.position();
+        idle = unpickler.with_input(&[]);
         window.drain(..used);
     }
 
-    let mut machine = idle.reading(&window);
-    let root = machine.run()?;
-    Ok(machine.finish(root))
+    let mut unpickler = idle.with_input(&window);
+    let root = unpickler.run()?;
+    Ok(unpickler.finish(root))
 }
 
 /// The type of the length in front of some bytes.
 #[derive(Clone, Copy)]
-enum Length {
+enum LengthPrefix {
     U8,
     U32,
     U64,
 }
 
-struct Machine<'a, 'g> {
+struct Unpickler<'a, 'g> {
     reader: Reader<'a>,
     objects: Objects<'g>,
     stack: Stack,
@@ -107,7 +109,7 @@ struct Machine<'a, 'g> {
 }
 
 /// Starting and ending.
-impl<'g> Machine<'_, 'g> {
+impl<'g> Unpickler<'_, 'g> {
     fn new(graph: &'g mut Graph) -> Self {
         Self {
             reader: Reader::little(&[]),
@@ -118,9 +120,9 @@ impl<'g> Machine<'_, 'g> {
         }
     }
 
-    /// The same machine, going on with other bytes.
-    fn reading<'b>(self, bytes: &'b [u8]) -> Machine<'b, 'g> {
-        Machine {
+    /// Returns the same unpickler, reading from other bytes.
+    fn with_input<'b>(self, bytes: &'b [u8]) -> Unpickler<'b, 'g> {
+        Unpickler {
             reader: Reader::little(bytes),
             objects: self.objects,
             stack: self.stack,
@@ -133,13 +135,13 @@ impl<'g> Machine<'_, 'g> {
         let is_all_read = self.reader.rest().trim_ascii().is_empty();
         Unpickled {
             root,
-            has_leftovers: !is_all_read || !self.stack.is_empty(),
+            has_trailing_data: !is_all_read || !self.stack.is_empty(),
         }
     }
 }
 
 /// The opcodes.
-impl Machine<'_, '_> {
+impl Unpickler<'_, '_> {
     fn run(&mut self) -> Result<Value> {
         loop {
             match self.reader.u8()? {
@@ -149,8 +151,8 @@ impl Machine<'_, '_> {
         }
     }
 
-    /// Runs until little is left to read, or the end is next.
-    fn run_while_ahead(&mut self) -> Result<()> {
+    /// Runs until only [`LOOKAHEAD`] bytes are left, or the next opcode is `STOP`.
+    fn run_until_lookahead(&mut self) -> Result<()> {
         while self.reader.rest().len() > LOOKAHEAD && self.reader.rest()[0] != op::STOP {
             let opcode = self.reader.u8()?;
             self.step(opcode)?;
@@ -158,7 +160,7 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    /// Carries out one opcode. Those that push a value are here.
+    /// Runs one opcode. This match has those that push a value.
     // A call for each of tens of millions of opcodes would cost as much as most of them do.
     #[inline(always)]
     fn step(&mut self, opcode: u8) -> Result<()> {
@@ -170,16 +172,16 @@ impl Machine<'_, '_> {
             op::BININT1 => Value::Int(self.reader.u8()?.into()),
             op::BININT2 => Value::Int(self.reader.u16()?.into()),
             op::BININT => Value::Int(self.reader.i32()?),
-            op::LONG1 => self.binary_long(Length::U8)?,
-            op::LONG4 => self.binary_long(Length::U32)?,
+            op::LONG1 => self.binary_long(LengthPrefix::U8)?,
+            op::LONG4 => self.binary_long(LengthPrefix::U32)?,
             op::BINFLOAT => self.binary_float()?,
 
-            op::SHORT_BINSTRING | op::SHORT_BINBYTES => self.binary_string(Length::U8)?,
-            op::BINSTRING | op::BINBYTES => self.binary_string(Length::U32)?,
-            op::BYTEARRAY8 | op::BINBYTES8 => self.binary_string(Length::U64)?,
-            op::SHORT_BINUNICODE => self.binary_unicode(Length::U8)?,
-            op::BINUNICODE => self.binary_unicode(Length::U32)?,
-            op::BINUNICODE8 => self.binary_unicode(Length::U64)?,
+            op::SHORT_BINSTRING | op::SHORT_BINBYTES => self.binary_string(LengthPrefix::U8)?,
+            op::BINSTRING | op::BINBYTES => self.binary_string(LengthPrefix::U32)?,
+            op::BYTEARRAY8 | op::BINBYTES8 => self.binary_string(LengthPrefix::U64)?,
+            op::SHORT_BINUNICODE => self.binary_unicode(LengthPrefix::U8)?,
+            op::BINUNICODE => self.binary_unicode(LengthPrefix::U32)?,
+            op::BINUNICODE8 => self.binary_unicode(LengthPrefix::U64)?,
 
             op::INT => self.int_line()?,
             op::LONG => self.long_line()?,
@@ -187,15 +189,15 @@ impl Machine<'_, '_> {
             op::STRING => self.string_line()?,
             op::UNICODE => self.unicode_line()?,
 
-            op::EMPTY_LIST | op::EMPTY_TUPLE => self.objects.graph.empty(Kind::List)?,
-            op::EMPTY_DICT => self.objects.graph.empty(Kind::Dict)?,
-            op::EMPTY_SET => self.objects.graph.empty(Kind::Set)?,
-            op::LIST | op::TUPLE => self.gather(Kind::List, Marked)?,
-            op::TUPLE1 => self.gather(Kind::List, Last(1))?,
-            op::TUPLE2 => self.gather(Kind::List, Last(2))?,
-            op::TUPLE3 => self.gather(Kind::List, Last(3))?,
-            op::DICT => self.gather(Kind::Dict, Marked)?,
-            op::FROZENSET => self.gather(Kind::Set, Marked)?,
+            op::EMPTY_LIST | op::EMPTY_TUPLE => self.objects.graph.empty(NodeKind::List)?,
+            op::EMPTY_DICT => self.objects.graph.empty(NodeKind::Dict)?,
+            op::EMPTY_SET => self.objects.graph.empty(NodeKind::Set)?,
+            op::LIST | op::TUPLE => self.collect_container(NodeKind::List, Marked)?,
+            op::TUPLE1 => self.collect_container(NodeKind::List, Last(1))?,
+            op::TUPLE2 => self.collect_container(NodeKind::List, Last(2))?,
+            op::TUPLE3 => self.collect_container(NodeKind::List, Last(3))?,
+            op::DICT => self.collect_container(NodeKind::Dict, Marked)?,
+            op::FROZENSET => self.collect_container(NodeKind::Set, Marked)?,
 
             op::DUP => self.stack.top()?,
             op::BINGET => self.memo.get(self.reader.u8()?.into())?,
@@ -267,7 +269,7 @@ impl Machine<'_, '_> {
 }
 
 /// Values in binary.
-impl<'a> Machine<'a, '_> {
+impl<'a> Unpickler<'a, '_> {
     #[inline]
     fn binary_float(&mut self) -> Result<Value> {
         // The one number in a pickle that is big-endian.
@@ -275,38 +277,38 @@ impl<'a> Machine<'a, '_> {
         self.objects.graph.float(number)
     }
 
-    fn binary_long(&mut self, length: Length) -> Result<Value> {
-        let bytes = self.counted_bytes(length)?;
+    fn binary_long(&mut self, length: LengthPrefix) -> Result<Value> {
+        let bytes = self.prefixed_bytes(length)?;
         check_number_size(bytes.len())?;
         let number = BigInt::from_signed_bytes_le(bytes);
         self.objects.graph.integer(number)
     }
 
     #[inline]
-    fn binary_string(&mut self, length: Length) -> Result<Value> {
-        let bytes = self.counted_bytes(length)?;
+    fn binary_string(&mut self, length: LengthPrefix) -> Result<Value> {
+        let bytes = self.prefixed_bytes(length)?;
         self.objects.graph.bytes(bytes)
     }
 
     #[inline]
-    fn binary_unicode(&mut self, length: Length) -> Result<Value> {
-        let bytes = self.counted_bytes(length)?;
+    fn binary_unicode(&mut self, length: LengthPrefix) -> Result<Value> {
+        let bytes = self.prefixed_bytes(length)?;
         self.objects.graph.unicode(bytes)
     }
 
     #[inline]
-    fn counted_bytes(&mut self, length: Length) -> Result<&'a [u8]> {
+    fn prefixed_bytes(&mut self, length: LengthPrefix) -> Result<&'a [u8]> {
         let count = match length {
-            Length::U8 => self.reader.u8()?.into(),
-            Length::U32 => self.reader.u32()?.into(),
-            Length::U64 => self.reader.u64()?,
+            LengthPrefix::U8 => self.reader.u8()?.into(),
+            LengthPrefix::U32 => self.reader.u32()?.into(),
+            LengthPrefix::U64 => self.reader.u64()?,
         };
         self.reader.take(count)
     }
 }
 
 /// Values on a line of text.
-impl<'a> Machine<'a, '_> {
+impl<'a> Unpickler<'a, '_> {
     fn int_line(&mut self) -> Result<Value> {
         match self.line()? {
             b"00" => Ok(Value::Bool(false)),
@@ -355,9 +357,9 @@ impl<'a> Machine<'a, '_> {
 }
 
 /// Containers and objects.
-impl Machine<'_, '_> {
+impl Unpickler<'_, '_> {
     /// Makes a container of the operands.
-    fn gather(&mut self, kind: Kind, operands: Operands) -> Result<Value> {
+    fn collect_container(&mut self, kind: NodeKind, operands: Operands) -> Result<Value> {
         let items = self.stack.take(operands)?;
         if kind.has_keys() {
             objects::check_paired(&items)?;

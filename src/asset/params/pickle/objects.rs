@@ -1,8 +1,8 @@
-//! What a pickle's calls and object states mean as data.
+//! Turns a pickle's calls and object states into plain data, without running any code.
 
 use std::mem;
 
-use crate::asset::params::graph::{Graph, Kind, Node, NodeId, Pair, TextId, Value};
+use crate::asset::params::graph::{Graph, Node, NodeId, NodeKind, Pair, TextId, Value};
 use crate::error::{Result, error, require};
 use crate::util::alloc;
 
@@ -26,18 +26,19 @@ const MAX_CLASS_NAME: usize = 1024;
 const COPIES_PER_BYTE: usize = 2;
 const EXTRA_COPIES: usize = 1 << 22;
 
+/// Builds and fills the objects of one pickle.
 pub struct Objects<'a> {
     pub graph: &'a mut Graph,
     /// A few bytes can ask for a copy of a huge container, so copies are counted.
-    copies: Copies,
+    copies: CopyAllowance,
 }
 
 /// An allowance that grows as more of the pickle arrives.
-struct Copies {
+struct CopyAllowance {
     left: usize,
 }
 
-impl Copies {
+impl CopyAllowance {
     fn spend(&mut self, count: usize) -> Result<()> {
         require!(
             count <= self.left,
@@ -54,16 +55,16 @@ impl<'a> Objects<'a> {
     pub fn new(graph: &'a mut Graph) -> Self {
         Self {
             graph,
-            copies: Copies { left: EXTRA_COPIES },
+            copies: CopyAllowance { left: EXTRA_COPIES },
         }
     }
 
     /// Allows the copies that `size` more bytes of pickle may ask for.
-    pub fn allow_for(&mut self, size: usize) {
+    pub fn grow_copy_allowance(&mut self, size: usize) {
         self.copies.left += COPIES_PER_BYTE * size;
     }
 
-    /// A class is only its name.
+    /// Returns the value for a class, which is just its full name.
     pub fn class(&mut self, module: Value, name: Value) -> Result<Value> {
         let full_name = match (self.graph.as_text(module), self.graph.as_text(name)) {
             (Some(module), Some(name)) if module.len() + name.len() <= MAX_CLASS_NAME => {
@@ -75,9 +76,10 @@ impl<'a> Objects<'a> {
         self.graph.text(&full_name)
     }
 
+    /// Returns the value that calling `callable` with a tuple of arguments stands for.
     pub fn call(&mut self, callable: Value, arguments: Value) -> Result<Value> {
         require!(
-            self.kind(arguments) == Some(Kind::List),
+            self.kind(arguments) == Some(NodeKind::List),
             Malformed,
             "a call's arguments are not a tuple"
         );
@@ -85,25 +87,26 @@ impl<'a> Objects<'a> {
         self.instance(callable, &arguments)
     }
 
-    /// Python's own containers are rebuilt. Any other class gives an object, which a state may fill.
+    /// Creates an instance. Python's own containers are rebuilt, and any other class gives a plain
+    /// object.
     pub fn instance(&mut self, class: Value, arguments: &[Value]) -> Result<Value> {
         let Some(name) = self.standard_name(class) else {
-            return self.object_of(arguments);
+            return self.new_object(arguments);
         };
         match (name, arguments) {
             ("_reconstructor", &[_class, _base, content]) => self.reconstruct(content),
-            ("__newobj__", [_class, arguments @ ..]) => self.object_of(arguments),
+            ("__newobj__", [_class, arguments @ ..]) => self.new_object(arguments),
 
-            ("set" | "frozenset", []) => self.graph.empty(Kind::Set),
-            ("set" | "frozenset", &[items @ Value::Node(_)]) => self.copy_as(Kind::Set, items),
+            ("set" | "frozenset", []) => self.graph.empty(NodeKind::Set),
+            ("set" | "frozenset", &[items @ Value::Node(_)]) => self.copy_as(NodeKind::Set, items),
 
-            ("list" | "tuple" | "deque", []) => self.graph.empty(Kind::List),
+            ("list" | "tuple" | "deque", []) => self.graph.empty(NodeKind::List),
             ("list" | "tuple" | "deque", &[items @ Value::Node(_), ..]) => {
-                self.copy_as(Kind::List, items)
+                self.copy_as(NodeKind::List, items)
             }
 
             // Its argument is the function that makes defaults, which is no data.
-            ("defaultdict", _) => self.graph.empty(Kind::Object),
+            ("defaultdict", _) => self.graph.empty(NodeKind::Object),
             ("dict" | "OrderedDict" | "Counter", &[source @ Value::Node(_)]) => {
                 self.dict_from(source)
             }
@@ -112,7 +115,7 @@ impl<'a> Objects<'a> {
             ("bytes" | "bytearray", &[bytes @ Value::Text(_)]) => Ok(bytes),
             ("encode" | "bytearray", &[Value::Text(text), _encoding]) => self.latin1_bytes(text),
 
-            _ => self.object_of(arguments),
+            _ => self.new_object(arguments),
         }
     }
 
@@ -128,14 +131,15 @@ impl<'a> Objects<'a> {
     /// class derives from.
     fn reconstruct(&mut self, content: Value) -> Result<Value> {
         match self.kind(content) {
-            Some(kind) if kind.has_keys() => self.copy_as(Kind::Object, content),
+            Some(kind) if kind.has_keys() => self.copy_as(NodeKind::Object, content),
             Some(kind) => self.copy_as(kind, content),
-            None if content == Value::Null => self.graph.empty(Kind::Object),
-            None => self.object_of(&[content]),
+            None if content == Value::Null => self.graph.empty(NodeKind::Object),
+            None => self.new_object(&[content]),
         }
     }
 
-    /// Python 3 spells bytes as Latin-1 text below protocol 3. Any other text stays as it is.
+    /// Decodes a byte string, which Python 3 stores as Latin-1 text below protocol 3. Other text is
+    /// kept.
     fn latin1_bytes(&mut self, id: TextId) -> Result<Value> {
         let text = self.graph.text_of(id);
         self.copies.spend(text.len())?;
@@ -150,22 +154,22 @@ impl<'a> Objects<'a> {
         self.graph.bytes(&bytes)
     }
 
-    fn object_of(&mut self, arguments: &[Value]) -> Result<Value> {
+    fn new_object(&mut self, arguments: &[Value]) -> Result<Value> {
         if arguments.is_empty() {
-            return self.graph.empty(Kind::Object);
+            return self.graph.empty(NodeKind::Object);
         }
         let key = self.graph.text(ARGUMENTS)?;
         let list = self
             .graph
-            .container(Kind::List, alloc::try_to_vec(arguments)?)?;
+            .container(NodeKind::List, alloc::try_to_vec(arguments)?)?;
         self.graph
-            .container(Kind::Object, alloc::try_to_vec(&[key, list])?)
+            .container(NodeKind::Object, alloc::try_to_vec(&[key, list])?)
     }
 
     /// From another dict, or from a list of pairs.
     fn dict_from(&mut self, source: Value) -> Result<Value> {
         if self.has_keys(source) {
-            return self.copy_as(Kind::Object, source);
+            return self.copy_as(NodeKind::Object, source);
         }
         let mut items = Vec::new();
         for pair in self.copy(source)? {
@@ -178,7 +182,7 @@ impl<'a> Objects<'a> {
             alloc::try_reserve(&mut items, pair.len())?;
             items.extend(pair);
         }
-        self.graph.container(Kind::Object, items)
+        self.graph.container(NodeKind::Object, items)
     }
 }
 
@@ -192,10 +196,10 @@ impl Objects<'_> {
 
         // Nearly all of the game's objects are this case, which copies nothing.
         if let Value::Node(dict) = state
-            && self.graph.node(dict).kind == Kind::Dict
-            && is_blank_object(self.graph.node(object))
+            && self.graph.node(dict).kind == NodeKind::Dict
+            && is_empty_object(self.graph.node(object))
         {
-            self.graph.node_mut(object).kind = Kind::Alias(dict);
+            self.graph.node_mut(object).kind = NodeKind::Alias(dict);
             return Ok(());
         }
         if self.has_keys(state) {
@@ -228,9 +232,10 @@ impl Objects<'_> {
         self.set_items(target, &pairs)
     }
 
+    /// Adds keys and values to a dict or an object.
     pub fn set_items(&mut self, target: Value, pairs: &[Value]) -> Result<()> {
         check_paired(pairs)?;
-        let id = self.make_changeable(target)?;
+        let id = self.make_mutable(target)?;
         if !pairs.is_empty() && !self.graph.node(id).kind.has_keys() {
             self.wrap_in_object(id)?;
         }
@@ -240,7 +245,7 @@ impl Objects<'_> {
     /// JSON can show a list with attributes only as an object, so its items move under a key.
     fn wrap_in_object(&mut self, id: NodeId) -> Result<()> {
         let node = self.graph.node_mut(id);
-        let kind = mem::replace(&mut node.kind, Kind::Object);
+        let kind = mem::replace(&mut node.kind, NodeKind::Object);
         let items = mem::take(&mut node.items);
 
         let key = self.graph.text(ITEMS)?;
@@ -249,12 +254,13 @@ impl Objects<'_> {
         Ok(())
     }
 
+    /// Appends items to a list or a set.
     pub fn append(&mut self, target: Value, items: &[Value]) -> Result<()> {
-        let id = self.make_changeable(target)?;
+        let id = self.make_mutable(target)?;
         let node = self.graph.node_mut(id);
         // Only the appending shows that an object's class derives from list.
-        if is_blank_object(node) {
-            node.kind = Kind::List;
+        if is_empty_object(node) {
+            node.kind = NodeKind::List;
         }
         require!(
             !node.kind.has_keys(),
@@ -264,15 +270,16 @@ impl Objects<'_> {
         extend(node, items)
     }
 
-    /// An alias gets a copy of its dict, which others may share.
-    fn make_changeable(&mut self, target: Value) -> Result<NodeId> {
+    /// Returns the node to modify. An alias first gets its own copy of its dict, which may be
+    /// shared.
+    fn make_mutable(&mut self, target: Value) -> Result<NodeId> {
         let Value::Node(id) = target else {
             return Err(error!(Malformed, "it fills something that is no container"));
         };
-        if let Kind::Alias(_) = self.graph.node(id).kind {
+        if let NodeKind::Alias(_) = self.graph.node(id).kind {
             let items = self.copy(target)?;
             let node = self.graph.node_mut(id);
-            node.kind = Kind::Object;
+            node.kind = NodeKind::Object;
             node.items = items;
         }
         Ok(id)
@@ -281,12 +288,12 @@ impl Objects<'_> {
 
 /// Reading containers.
 impl Objects<'_> {
-    fn copy_as(&mut self, kind: Kind, source: Value) -> Result<Value> {
+    fn copy_as(&mut self, kind: NodeKind, source: Value) -> Result<Value> {
         let items = self.copy(source)?;
         self.graph.container(kind, items)
     }
 
-    /// A container's items; none for anything else.
+    /// Copies a container's items. Any other value has none.
     fn copy(&mut self, source: Value) -> Result<Vec<Value>> {
         let Value::Node(id) = source else {
             return Ok(Vec::new());
@@ -296,12 +303,12 @@ impl Objects<'_> {
         alloc::try_to_vec(items)
     }
 
-    fn kind(&self, value: Value) -> Option<Kind> {
+    fn kind(&self, value: Value) -> Option<NodeKind> {
         Some(self.graph.node(value.node()?).kind)
     }
 
     fn has_keys(&self, value: Value) -> bool {
-        self.kind(value).is_some_and(Kind::has_keys)
+        self.kind(value).is_some_and(NodeKind::has_keys)
     }
 }
 
@@ -315,11 +322,11 @@ pub fn check_paired(items: &[Value]) -> Result<()> {
     Ok(())
 }
 
-fn is_blank_object(node: &Node) -> bool {
-    node.kind == Kind::Object && node.items.is_empty()
+fn is_empty_object(node: &Node) -> bool {
+    node.kind == NodeKind::Object && node.items.is_empty()
 }
 
-/// Most containers are filled in one go, and then should have no spare room.
+/// Appends to a node. The first fill allocates exactly, since most containers get only one.
 fn extend(node: &mut Node, more: &[Value]) -> Result<()> {
     if node.items.is_empty() {
         node.items = alloc::try_to_vec(more)?;

@@ -12,6 +12,7 @@ pub enum Operands {
     Marked,
 }
 
+/// The value stack, with the positions of its marks.
 #[derive(Default)]
 pub struct Stack {
     values: Vec<Value>,
@@ -54,6 +55,7 @@ impl Stack {
         Ok(())
     }
 
+    /// Pops the operands and returns them.
     pub fn take(&mut self, operands: Operands) -> Result<Vec<Value>> {
         let start = self.start_of(operands)?;
         let taken = alloc::try_to_vec(&self.values[start..])?;
@@ -61,7 +63,8 @@ impl Stack {
         Ok(taken)
     }
 
-    /// Hands `put` the container below the operands, and the operands. Only the container stays.
+    /// Calls `put` with the container below the operands and with the operands, and then pops the
+    /// operands.
     #[inline]
     pub fn fill(
         &mut self,
@@ -91,6 +94,7 @@ impl Stack {
     }
 }
 
+/// Returns the error for an opcode that finds too few values.
 pub fn underflow() -> Error {
     error!(Malformed, "an opcode lacks its operands")
 }

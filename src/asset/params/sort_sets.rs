@@ -8,7 +8,7 @@ use std::mem;
 
 use foldhash::HashMap;
 
-use super::graph::{Graph, Kind, MAX_DEPTH, NodeId, Value};
+use super::graph::{Graph, MAX_DEPTH, NodeId, NodeKind, Value};
 use super::losses::Loss;
 use super::number::Number;
 use crate::error::Result;
@@ -21,58 +21,62 @@ const EXTRA_STEPS: u64 = 1 << 28;
 /// How much of a text is compared in about the time of one value.
 const BYTES_PER_STEP: usize = 64;
 
-/// `with_other_keys` are the containers that have keys which are not text.
+/// Sorts every set, and every container that is used as a key.
+///
+/// `with_other_keys` lists the containers that have keys which are not strings.
 pub fn sort(graph: &mut Graph, with_other_keys: &[NodeId]) -> Result<()> {
     let step_limit = STEPS_PER_VALUE * graph.value_count() + EXTRA_STEPS;
-    let mut sorter = Sorter {
+    let mut sorter = SetSorter {
         graph,
-        shapes: HashMap::default(),
-        endless: Vec::new(),
+        complexities: HashMap::default(),
+        /// The unbounded containers. They are sorted last, when every complexity is known.
+        unbounded: Vec::new(),
         steps: Allowance::new(step_limit, "its sets and keys expand past the limit"),
     };
 
     for id in 0..sorter.graph.nodes.len() as NodeId {
-        if sorter.graph.node(id).kind == Kind::Set {
+        if sorter.graph.node(id).kind == NodeKind::Set {
             sorter.visit(Value::Node(id), 0)?;
         }
     }
     for &id in with_other_keys {
         sorter.visit_keys(id)?;
     }
-    sorter.sort_endless()
+    sorter.sort_unbounded()
 }
 
+/// How expensive a value is to compare.
 #[derive(Clone, Copy)]
-struct Shape {
+struct Complexity {
     /// The most steps that comparing the value can take.
     cost: u64,
-    /// In levels of containers.
+    /// How many levels of containers the value has.
     height: usize,
 }
 
-impl Shape {
-    /// Of a container that leads to a cycle, or is too deep to be written. Where it lies inside a
-    /// member it is not looked into.
-    const ENDLESS: Self = Self {
+impl Complexity {
+    /// Marks a container that leads to a cycle, or is too deep to be written. A comparison does not
+    /// descend into it.
+    const UNBOUNDED: Self = Self {
         cost: 1,
         height: MAX_DEPTH + 1,
     };
 
-    fn is_endless(self) -> bool {
+    fn is_unbounded(self) -> bool {
         self.height > MAX_DEPTH
     }
 }
 
-struct Sorter<'a> {
+struct SetSorter<'a> {
     graph: &'a mut Graph,
-    shapes: HashMap<NodeId, Shape>,
+    complexities: HashMap<NodeId, Complexity>,
     /// These wait until all shapes are known.
-    endless: Vec<NodeId>,
+    unbounded: Vec<NodeId>,
     steps: Allowance,
 }
 
 /// Finding what to sort, from the inside out.
-impl Sorter<'_> {
+impl SetSorter<'_> {
     fn visit_keys(&mut self, id: NodeId) -> Result<()> {
         let keys = self.graph.node(id).pairs().iter().map(|&[key, _]| key);
         for key in alloc::try_collect(keys)? {
@@ -81,74 +85,74 @@ impl Sorter<'_> {
         Ok(())
     }
 
-    fn visit(&mut self, value: Value, depth: usize) -> Result<Shape> {
+    fn visit(&mut self, value: Value, depth: usize) -> Result<Complexity> {
         let Value::Node(id) = value else {
-            return Ok(self.shape_of(value));
+            return Ok(self.complexity_of(value));
         };
         let id = self.graph.resolve_id(id);
-        if depth > MAX_DEPTH || self.shapes.contains_key(&id) {
-            return Ok(self.shape_of(value));
+        if depth > MAX_DEPTH || self.complexities.contains_key(&id) {
+            return Ok(self.complexity_of(value));
         }
 
-        // To meet it again on the way down is to have found a cycle.
-        self.shapes.insert(id, Shape::ENDLESS);
+        // Meeting this container again further down means that there is a cycle.
+        self.complexities.insert(id, Complexity::UNBOUNDED);
 
-        let mut shape = Shape { cost: 1, height: 1 };
+        let mut complexity = Complexity { cost: 1, height: 1 };
         for position in 0..self.graph.node(id).items.len() {
             let inner = self.visit(self.graph.node(id).items[position], depth + 1)?;
-            let cost = if inner.is_endless() { 1 } else { inner.cost };
-            shape.cost = shape.cost.saturating_add(cost);
-            shape.height = shape.height.max(inner.height + 1);
+            let cost = if inner.is_unbounded() { 1 } else { inner.cost };
+            complexity.cost = complexity.cost.saturating_add(cost);
+            complexity.height = complexity.height.max(inner.height + 1);
         }
-        self.shapes.insert(id, shape);
+        self.complexities.insert(id, complexity);
 
-        if shape.is_endless() {
-            alloc::try_push(&mut self.endless, id)?;
+        if complexity.is_unbounded() {
+            alloc::try_push(&mut self.unbounded, id)?;
         } else {
             self.sort_items(id)?;
         }
-        Ok(shape)
+        Ok(complexity)
     }
 
-    fn shape_of(&self, value: Value) -> Shape {
+    fn complexity_of(&self, value: Value) -> Complexity {
         let size = match value {
             Value::Node(id) => {
-                let known = self.shapes.get(&self.graph.resolve_id(id));
-                return known.copied().unwrap_or(Shape::ENDLESS);
+                let known = self.complexities.get(&self.graph.resolve_id(id));
+                return known.copied().unwrap_or(Complexity::UNBOUNDED);
             }
-            Value::Text(id) | Value::Digits(id) => self.graph.text_of(id).len(),
+            Value::Text(id) | Value::BigInt(id) => self.graph.text_of(id).len(),
             _ => 0,
         };
-        Shape {
+        Complexity {
             cost: (1 + size / BYTES_PER_STEP) as u64,
             height: 0,
         }
     }
 
-    /// Sets come last, since they look at the attributes of their members.
-    fn sort_endless(&mut self) -> Result<()> {
-        let mut endless = mem::take(&mut self.endless);
-        endless.sort_unstable_by_key(|&id| self.graph.node(id).kind == Kind::Set);
-        endless.into_iter().try_for_each(|id| self.sort_items(id))
+    /// Sorts the unbounded containers. Sets come last, since their order depends on the attributes
+    /// of their members.
+    fn sort_unbounded(&mut self) -> Result<()> {
+        let mut unbounded = mem::take(&mut self.unbounded);
+        unbounded.sort_unstable_by_key(|&id| self.graph.node(id).kind == NodeKind::Set);
+        unbounded.into_iter().try_for_each(|id| self.sort_items(id))
     }
 }
 
 /// Sorting one container.
-impl Sorter<'_> {
+impl SetSorter<'_> {
     fn sort_items(&mut self, id: NodeId) -> Result<()> {
         let node = self.graph.node(id);
         let kind = node.kind;
-        if kind == Kind::List {
+        if kind == NodeKind::List {
             return Ok(());
         }
         // A copy, since a set may be among what its own members hold.
         let mut items = alloc::try_to_vec(&node.items)?;
-        // A stable sort takes room of its own.
 
-        if kind == Kind::Set {
+        if kind == NodeKind::Set {
             self.steps.spend(self.cost_of_sorting(items.iter()))?;
             items.sort_by(|&a, &b| self.compare(a, b));
-            self.drop_repeats(&mut items);
+            self.remove_duplicates(&mut items);
         } else {
             let keys = items.iter().step_by(2);
             self.steps.spend(self.cost_of_sorting(keys))?;
@@ -159,41 +163,43 @@ impl Sorter<'_> {
         Ok(())
     }
 
-    /// A comparison ends with the smaller of its two values, so the largest of all is free.
+    /// Estimates the steps that sorting takes. A comparison stops at the end of the smaller value,
+    /// so the largest value does not count.
     fn cost_of_sorting<'v>(&self, values: impl ExactSizeIterator<Item = &'v Value>) -> u64 {
         let rounds = values.len().next_power_of_two().ilog2();
         let mut largest = 0;
         let mut others: u64 = 0;
         for &value in values {
-            let cost = self.shape_of(value).cost;
+            let cost = self.complexity_of(value).cost;
             others = others.saturating_add(cost.min(largest));
             largest = largest.max(cost);
         }
         others.saturating_mul(rounds.into())
     }
 
-    /// Two containers that look alike may be two objects, and so both stay.
-    fn drop_repeats(&mut self, members: &mut Vec<Value>) {
+    /// Removes equal neighbors. Two containers with equal content may be different objects, so both
+    /// stay.
+    fn remove_duplicates(&mut self, members: &mut Vec<Value>) {
         let mut dropped_text = false;
         members.dedup_by(|&mut a, &mut b| {
-            let is_repeat = match a {
+            let is_duplicate = match a {
                 Value::Node(_) => a == b,
                 Value::Float(id) if self.graph.float_of(id).is_nan() => a == b,
                 _ => self.compare(a, b).is_eq(),
             };
-            dropped_text |= is_repeat && a.is_text();
-            is_repeat
+            dropped_text |= is_duplicate && a.is_text();
+            is_duplicate
         });
         // Python 3 tells bytes from text with the same letters.
         if dropped_text {
-            self.graph.losses.note(Loss::RepeatedMember);
+            self.graph.losses.insert(Loss::RepeatedMember);
         }
     }
 }
 
-/// The groups of a set's members, in the order in which they are written.
+/// The order in which members of different types are written.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Group {
+enum TypeRank {
     Null,
     Numbers,
     Texts,
@@ -202,27 +208,32 @@ enum Group {
 }
 
 /// Comparing two values.
-impl Sorter<'_> {
+impl SetSorter<'_> {
     fn compare(&self, a: Value, b: Value) -> Ordering {
         if a == b {
             return Ordering::Equal;
         }
         let graph = &*self.graph;
-        let within_group = || match (a, b) {
+        let within_type = || match (a, b) {
             (Value::Text(a), Value::Text(b)) => graph.text_of(a).cmp(graph.text_of(b)),
             (Value::Node(a), Value::Node(b)) => {
                 self.compare_items(&graph.resolve(a).items, &graph.resolve(b).items)
             }
             _ => self.number(a).compare(self.number(b)),
         };
-        self.group(a).cmp(&self.group(b)).then_with(within_group)
+        self.type_rank(a)
+            .cmp(&self.type_rank(b))
+            .then_with(within_type)
     }
 
     fn compare_items(&self, a: &[Value], b: &[Value]) -> Ordering {
         for (&a, &b) in a.iter().zip(b) {
-            let order = match (self.shape_of(a).is_endless(), self.shape_of(b).is_endless()) {
+            let order = match (
+                self.complexity_of(a).is_unbounded(),
+                self.complexity_of(b).is_unbounded(),
+            ) {
                 (false, false) => self.compare(a, b),
-                (a_is_endless, b_is_endless) => a_is_endless.cmp(&b_is_endless),
+                (a_is_unbounded, b_is_unbounded) => a_is_unbounded.cmp(&b_is_unbounded),
             };
             if order.is_ne() {
                 return order;
@@ -231,19 +242,21 @@ impl Sorter<'_> {
         a.len().cmp(&b.len())
     }
 
-    fn group(&self, value: Value) -> Group {
+    fn type_rank(&self, value: Value) -> TypeRank {
         match value {
-            Value::Null => Group::Null,
-            Value::Bool(_) | Value::Int(_) | Value::Digits(_) | Value::Float(_) => Group::Numbers,
-            Value::Text(_) => Group::Texts,
-            Value::Node(id) if self.graph.node(id).kind.has_keys() => Group::Objects,
-            Value::Node(_) => Group::Arrays,
+            Value::Null => TypeRank::Null,
+            Value::Bool(_) | Value::Int(_) | Value::BigInt(_) | Value::Float(_) => {
+                TypeRank::Numbers
+            }
+            Value::Text(_) => TypeRank::Texts,
+            Value::Node(id) if self.graph.node(id).kind.has_keys() => TypeRank::Objects,
+            Value::Node(_) => TypeRank::Arrays,
         }
     }
 
     /// As in Python, `True` is 1 and `False` is 0.
     fn number(&self, value: Value) -> Number<'_> {
-        let truth = value == Value::Bool(true);
-        Number::new(self.graph, value).unwrap_or(Number::Float(truth.into()))
+        let is_true = value == Value::Bool(true);
+        Number::new(self.graph, value).unwrap_or(Number::Float(is_true.into()))
     }
 }

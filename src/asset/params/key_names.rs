@@ -1,10 +1,10 @@
-//! Python's keys can be numbers, tuples and more. JSON's are text, so each is given a name.
+//! Converts keys to strings. Python allows numbers, tuples and more as keys, but JSON does not.
 
 use foldhash::HashMap;
 
+use super::chunks::{self, CHUNK_SIZE};
 use super::graph::{Graph, Node, NodeId, TextId, Value};
 use super::losses::Loss;
-use super::runs::{self, RUN_LENGTH};
 use super::scalar;
 use crate::error::{Result, require};
 use crate::util::alloc;
@@ -14,15 +14,15 @@ use crate::util::parallel::Threads;
 // Limits for the keys that are not text.
 const MAX_KEY_SIZE: usize = 4096;
 const MAX_KEY_DEPTH: usize = 16;
-const MAX_KEY_TEXT_IN_ALL: usize = 128 << 20;
+const MAX_TOTAL_KEY_SIZE: usize = 128 << 20;
 
-/// The containers that have a key which is not text.
-pub fn needing_names(graph: &Graph, threads: Threads) -> Result<Vec<NodeId>> {
-    let numbered_runs = graph.nodes.chunks(RUN_LENGTH).enumerate();
-    let found = runs::map(numbered_runs, threads, |&mut (number, run)| {
+/// Returns the containers that have a key which is not a string.
+pub fn containers_with_other_keys(graph: &Graph, threads: Threads) -> Result<Vec<NodeId>> {
+    let numbered_chunks = graph.nodes.chunks(CHUNK_SIZE).enumerate();
+    let found = chunks::map_parallel(numbered_chunks, threads, |&mut (number, chunk)| {
         let mut ids = Vec::new();
-        for (id, node) in (number * RUN_LENGTH..).zip(run) {
-            if needs_names(node) {
+        for (id, node) in (number * CHUNK_SIZE..).zip(chunk) {
+            if has_other_keys(node) {
                 alloc::try_push(&mut ids, id as NodeId)?;
             }
         }
@@ -34,48 +34,51 @@ pub fn needing_names(graph: &Graph, threads: Threads) -> Result<Vec<NodeId>> {
     Ok(ids)
 }
 
-/// Turns each key into text. Where that would make two keys equal, the converted one gets a number.
-pub fn turn_into_text(graph: &mut Graph, containers: &[NodeId]) -> Result<()> {
-    let mut namer = Namer {
+/// Replaces each key of `containers` with a string.
+///
+/// If that would make two keys equal, the converted one gets a suffix such as `#2`.
+pub fn convert_to_strings(graph: &mut Graph, containers: &[NodeId]) -> Result<()> {
+    let mut converter = KeyConverter {
         graph,
+        /// The name of each key that has been serialized, without a suffix.
         names: HashMap::default(),
-        owners: Owners::default(),
+        owners: NameOwners::default(),
         renamings: Vec::new(),
-        text_allowance: Allowance::new(MAX_KEY_TEXT_IN_ALL, "its keys expand past the limit"),
+        text_allowance: Allowance::new(MAX_TOTAL_KEY_SIZE, "its keys expand past the limit"),
     };
     for &id in containers {
-        namer.name_keys_of(id)?;
+        converter.name_keys_of(id)?;
     }
 
-    // Only now, since a container that is a key must be spelled the same wherever it occurs.
-    for renaming in namer.renamings {
+    // The keys are replaced last, since a container that is a key must serialize the same wherever it occurs.
+    for renaming in converter.renamings {
         let items = &mut graph.node_mut(renaming.node).items;
         items[renaming.position as usize] = Value::Text(renaming.name);
     }
     Ok(())
 }
 
-fn needs_names(node: &Node) -> bool {
+fn has_other_keys(node: &Node) -> bool {
     node.kind.has_keys() && node.pairs().iter().any(|[key, _]| !key.is_text())
 }
 
 struct Renaming {
     node: NodeId,
-    /// Of the key among the node's items.
+    /// The index of the key among the node's items.
     position: u32,
     name: TextId,
 }
 
-struct Namer<'a> {
+struct KeyConverter<'a> {
     graph: &'a mut Graph,
     /// The plain name of each key that has been spelled.
     names: HashMap<Value, TextId>,
-    owners: Owners,
+    owners: NameOwners,
     renamings: Vec<Renaming>,
     text_allowance: Allowance,
 }
 
-impl Namer<'_> {
+impl KeyConverter<'_> {
     fn name_keys_of(&mut self, id: NodeId) -> Result<()> {
         let node = self.graph.node(id);
         let item_count = node.items.len();
@@ -87,12 +90,12 @@ impl Namer<'_> {
             if key.is_text() {
                 continue;
             }
-            let plain_name = self.plain_name(key)?;
-            let mut name = plain_name;
+            let base_name = self.base_name(key)?;
+            let mut name = base_name;
             while self.owners.claim(name, key)? != key {
-                self.graph.losses.note(Loss::NumberedKey);
+                self.graph.losses.insert(Loss::NumberedKey);
                 last_number += 1;
-                let numbered = format!("{}#{last_number}", self.graph.text_of(plain_name));
+                let numbered = format!("{}#{last_number}", self.graph.text_of(base_name));
                 name = self.add_text(&numbered)?;
             }
             alloc::try_push(
@@ -107,11 +110,11 @@ impl Namer<'_> {
         Ok(())
     }
 
-    fn plain_name(&mut self, key: Value) -> Result<TextId> {
+    fn base_name(&mut self, key: Value) -> Result<TextId> {
         if let Some(&name) = self.names.get(&key) {
             return Ok(name);
         }
-        let text = spell(self.graph, key)?;
+        let text = serialize_key(self.graph, key)?;
         let name = self.add_text(&text)?;
         self.names.insert(key, name);
         Ok(name)
@@ -123,15 +126,15 @@ impl Namer<'_> {
     }
 }
 
-/// Which key has each name in one container. One table serves all containers in turn.
+/// Records which key has each name within one container. It is reused for all containers.
 #[derive(Default)]
-struct Owners {
+struct NameOwners {
     by_name: Vec<Option<Value>>,
     claimed: Vec<TextId>,
 }
 
-impl Owners {
-    /// Turns to a container, whose keys that are text already own their names.
+impl NameOwners {
+    /// Resets the table for a container. Keys that are strings already own their names.
     fn start(&mut self, node: &Node) -> Result<()> {
         for name in self.claimed.drain(..) {
             self.by_name[name as usize] = None;
@@ -144,7 +147,7 @@ impl Owners {
         Ok(())
     }
 
-    /// The owner of a name, which is the first key to ask for it.
+    /// Returns the owner of a name, which is the first key that claimed it.
     fn claim(&mut self, name: TextId, key: Value) -> Result<Value> {
         let slot = name as usize;
         if slot >= self.by_name.len() {
@@ -157,8 +160,8 @@ impl Owners {
     }
 }
 
-/// A key as compact JSON.
-fn spell(graph: &Graph, key: Value) -> Result<String> {
+/// Serializes a key as compact JSON.
+fn serialize_key(graph: &Graph, key: Value) -> Result<String> {
     // In JSON, NaN and the infinities would all be `null`.
     if let Value::Float(id) = key
         && !graph.float_of(id).is_finite()

@@ -1,6 +1,6 @@
-//! Measures the JSON that a value would become, without making it.
+//! Checks the size and depth of a value's JSON against the limits, without writing it.
 //!
-//! A shared object is written wherever it occurs, so a tiny file can stand for endless output.
+//! A shared object is written wherever it occurs, so a tiny file can expand to enormous output.
 
 use std::iter;
 
@@ -12,7 +12,7 @@ use crate::error::{Result, require};
 use crate::util::alloc;
 use crate::util::limit::Allowance;
 
-/// The game's file gives 2.8 GB.
+/// The limit on the JSON of one table. The game's file gives 2.8 GB.
 pub const MAX_JSON_SIZE: u64 = 16 << 30;
 
 // Parts of a cycle are measured each time they occur; this is how many values may be visited.
@@ -25,61 +25,62 @@ pub const EMPTY_CONTAINER_SIZE: u64 = 3;
 /// The longest number or literal, which is a float such as `-2.2250738585072014e-308`.
 pub const MAX_LITERAL_SIZE: u64 = 25;
 
-/// What a walk has met.
-pub struct Diagnostics {
+/// What a successful check has learned about the data.
+pub struct SizeCheck {
     /// Whether anything points back to a container around it.
     pub has_cycles: bool,
     pub has_non_finite: bool,
-    /// For each container, whether it was met twice. Empty if the walk did not keep track.
+    /// For each container, whether it occurs twice. Empty if the check did not track this.
     pub is_shared: Vec<bool>,
 }
 
-/// How many values a walk may visit.
+/// Returns how many values a check may visit.
 pub fn step_limit(graph: &Graph) -> u64 {
     STEPS_PER_VALUE * graph.value_count() + EXTRA_STEPS
 }
 
-/// Refuses a value that is past the limits. `around` are the containers that it lies in.
-pub fn check(document: &Document, value: Value, around: &[NodeId]) -> Result<Diagnostics> {
-    check_together(document, iter::once(value), around, Layout::Compact)
+/// Fails if the compact JSON of a value exceeds the limits. `ancestors` are the containers around
+/// it.
+pub fn check(document: &Document, value: Value, ancestors: &[NodeId]) -> Result<SizeCheck> {
+    check_all(document, iter::once(value), ancestors, Layout::Compact)
 }
 
-/// Like [`check`], for values that lie side by side and share one limit.
-pub fn check_together(
+/// Like [`check`], for sibling values that share one limit.
+pub fn check_all(
     document: &Document,
     values: impl Iterator<Item = Value> + Clone,
-    around: &[NodeId],
+    ancestors: &[NodeId],
     layout: Layout,
-) -> Result<Diagnostics> {
-    // Spelling each number is slow, and only matters near the limit.
-    let mut walk = Walk::new(document, around, layout, Literals::Longest)?;
-    let outcome = walk.run(values.clone());
-    if !walk.is_too_large {
-        return outcome;
+) -> Result<SizeCheck> {
+    // Formatting each number is slow, and its exact size only matters near the limit.
+    let mut measurer = Measurer::new(document, ancestors, layout, LiteralSize::Longest)?;
+    let result = measurer.run(values.clone());
+    if !measurer.is_too_large {
+        return result;
     }
-    drop(walk);
-    Walk::new(document, around, layout, Literals::Spelled)?.run(values)
+    drop(measurer);
+    Measurer::new(document, ancestors, layout, LiteralSize::Exact)?.run(values)
 }
 
 /// How numbers and literals are measured.
-enum Literals {
+enum LiteralSize {
     Longest,
-    Spelled,
+    Exact,
 }
 
-/// The types are narrow, since there is one for each of millions of containers.
+/// The size of a value's JSON. The fields are narrow, since there are millions of containers.
 #[derive(Clone, Copy)]
-struct Extent {
-    /// In bytes of JSON, for a value that starts at the left margin.
+struct JsonSize {
+    /// In bytes, for a value that is not indented.
     size: u64,
-    /// Each is indented once more for each container around the value.
+    /// The number of line breaks. Each costs more indentation for every container around the value.
     line_breaks: u32,
-    /// In levels of containers.
+    /// How many levels of containers the value has.
     height: u16,
 }
 
-impl Extent {
-    fn flat(size: u64) -> Self {
+impl JsonSize {
+    fn scalar(size: u64) -> Self {
         Self {
             size,
             line_breaks: 0,
@@ -112,7 +113,7 @@ enum State {
     Unknown,
     /// Being measured: a reference to it is a cycle, and becomes `null`.
     Open,
-    /// Holding an [`Extent`] instead would make each of the millions of states half as large again.
+    /// The fields of a [`JsonSize`]. Nesting the struct would make each state 50% larger.
     Measured {
         size: u64,
         line_breaks: u32,
@@ -120,54 +121,54 @@ enum State {
     },
 }
 
-struct Walk<'a> {
+struct Measurer<'a> {
     document: &'a Document,
     layout: Layout,
-    literals: Literals,
+    literal_size: LiteralSize,
     states: Vec<State>,
     steps: Allowance,
     back_references: u64,
     has_non_finite: bool,
     is_too_large: bool,
-    /// MemoryBudget to spell a literal in.
-    spelling: Vec<u8>,
+    /// A buffer that is reused to format literals.
+    literal_buffer: Vec<u8>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Measurer<'a> {
     fn new(
         document: &'a Document,
-        around: &[NodeId],
+        ancestors: &[NodeId],
         layout: Layout,
-        literals: Literals,
+        literal_size: LiteralSize,
     ) -> Result<Self> {
         let graph = &document.graph;
 
         let mut states = alloc::try_collect(iter::repeat_n(State::Unknown, graph.nodes.len()))?;
-        for &id in around {
+        for &id in ancestors {
             states[id as usize] = State::Open;
         }
         Ok(Self {
             document,
             layout,
-            literals,
+            literal_size,
             states,
             steps: Allowance::new(step_limit(graph), "its cycles expand past the limit"),
             back_references: 0,
             has_non_finite: false,
             is_too_large: false,
-            spelling: Vec::new(),
+            literal_buffer: Vec::new(),
         })
     }
 
-    fn run(&mut self, values: impl Iterator<Item = Value>) -> Result<Diagnostics> {
+    fn run(&mut self, values: impl Iterator<Item = Value>) -> Result<SizeCheck> {
         let mut size = 0;
         for value in values {
-            let extent = self.measure(value, 0)?;
+            let measured = self.measure(value, 0)?;
             // In a table, an entry is one level from the margin.
-            size += extent.size + u64::from(extent.line_breaks) * INDENT_WIDTH as u64;
+            size += measured.size + u64::from(measured.line_breaks) * INDENT_WIDTH as u64;
             self.check_size(size)?;
         }
-        Ok(Diagnostics {
+        Ok(SizeCheck {
             has_cycles: self.back_references > 0,
             has_non_finite: self.has_non_finite,
             is_shared: Vec::new(),
@@ -191,11 +192,11 @@ impl<'a> Walk<'a> {
     // Most values are scalars, so they are measured in the caller's loop and only containers
     // cost a call.
     #[inline(always)]
-    fn measure(&mut self, value: Value, depth: usize) -> Result<Extent> {
+    fn measure(&mut self, value: Value, depth: usize) -> Result<JsonSize> {
         match value {
-            Value::Text(id) | Value::Digits(id) => {
+            Value::Text(id) | Value::BigInt(id) => {
                 let size = self.document.quoted(id).len() as u64;
-                Ok(Extent::flat(size + COMMA_SIZE))
+                Ok(JsonSize::scalar(size + COMMA_SIZE))
             }
             Value::Node(id) => self.container(id, depth),
             Value::Float(id) => {
@@ -207,22 +208,22 @@ impl<'a> Walk<'a> {
     }
 
     #[inline(always)]
-    fn literal(&mut self, value: Value) -> Extent {
-        match self.literals {
-            Literals::Longest => Extent::flat(MAX_LITERAL_SIZE),
-            Literals::Spelled => Extent::flat(self.spelled_size(value)),
+    fn literal(&mut self, value: Value) -> JsonSize {
+        match self.literal_size {
+            LiteralSize::Longest => JsonSize::scalar(MAX_LITERAL_SIZE),
+            LiteralSize::Exact => JsonSize::scalar(self.exact_size(value)),
         }
     }
 
     #[cold]
-    fn spelled_size(&mut self, value: Value) -> u64 {
-        self.spelling.clear();
-        scalar::write_literal(&self.document.graph, value, &mut self.spelling);
-        self.spelling.len() as u64 + COMMA_SIZE
+    fn exact_size(&mut self, value: Value) -> u64 {
+        self.literal_buffer.clear();
+        scalar::write_literal(&self.document.graph, value, &mut self.literal_buffer);
+        self.literal_buffer.len() as u64 + COMMA_SIZE
     }
 
     #[inline(never)]
-    fn container(&mut self, id: NodeId, depth: usize) -> Result<Extent> {
+    fn container(&mut self, id: NodeId, depth: usize) -> Result<JsonSize> {
         match self.states[id as usize] {
             State::Unknown => self.unknown_container(id, depth),
             State::Measured {
@@ -231,7 +232,7 @@ impl<'a> Walk<'a> {
                 height,
             } => {
                 check_depth(depth + usize::from(height))?;
-                Ok(Extent {
+                Ok(JsonSize {
                     size,
                     line_breaks,
                     height,
@@ -245,37 +246,37 @@ impl<'a> Walk<'a> {
     }
 
     #[inline]
-    fn unknown_container(&mut self, id: NodeId, depth: usize) -> Result<Extent> {
+    fn unknown_container(&mut self, id: NodeId, depth: usize) -> Result<JsonSize> {
         check_depth(depth + 1)?;
         let node = self.document.graph.resolve(id);
         self.steps.spend(node.items.len())?;
 
         self.states[id as usize] = State::Open;
         let references_before = self.back_references;
-        let mut extent = Extent::flat(EMPTY_CONTAINER_SIZE);
+        let mut measured = JsonSize::scalar(EMPTY_CONTAINER_SIZE);
         for &item in &node.items {
             let inner = self.measure(item, depth + 1)?;
-            extent.size = extent.size.saturating_add(inner.size);
-            extent.line_breaks = extent.line_breaks.saturating_add(inner.line_breaks);
-            extent.height = extent.height.max(inner.height);
+            measured.size = measured.size.saturating_add(inner.size);
+            measured.line_breaks = measured.line_breaks.saturating_add(inner.line_breaks);
+            measured.height = measured.height.max(inner.height);
         }
-        extent.height += 1;
-        self.check_size(extent.size)?;
+        measured.height += 1;
+        self.check_size(measured.size)?;
         if self.layout == Layout::Indented {
-            extent.indent(node);
+            measured.indent(node);
         }
 
-        // Where a cycle is cut depends on the way in, so such a measure does not hold elsewhere.
-        let met_cycle = self.back_references > references_before;
-        self.states[id as usize] = if met_cycle {
+        // Where a cycle is cut depends on the path to it, so this size cannot be reused.
+        let found_cycle = self.back_references > references_before;
+        self.states[id as usize] = if found_cycle {
             State::Unknown
         } else {
             State::Measured {
-                size: extent.size,
-                line_breaks: extent.line_breaks,
-                height: extent.height,
+                size: measured.size,
+                line_breaks: measured.line_breaks,
+                height: measured.height,
             }
         };
-        Ok(extent)
+        Ok(measured)
     }
 }

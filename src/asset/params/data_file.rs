@@ -1,4 +1,6 @@
-//! What lies around the data in a `.data` file. `%bin` does not say which body follows it.
+//! Detects how a `.data` file is encoded, decompresses it and parses it.
+//!
+//! The magic `%bin` is the same for all encodings, and may be missing.
 
 use libdeflater::{DecompressionError, Decompressor};
 use memmap2::MmapMut;
@@ -6,39 +8,41 @@ use memmap2::MmapMut;
 use super::document::Document;
 use super::graph::Graph;
 use super::pickle::{self, Unpickled};
-use super::{marshal, overlap};
+use super::{marshal, streaming};
 use crate::error::{Error, ErrorKind, Result, error, require};
 use crate::util::alloc;
 use crate::util::parallel::Threads;
 
 pub const MAGIC: &[u8] = b"%bin";
-/// The game's is 89 MB.
+/// The limit on the inflated pickle. The game's has 89 MB.
 const MAX_PICKLE_SIZE: usize = 512 << 20;
 /// The game's pickle is under six times its packed size.
 const LIKELY_RATIO: usize = 8;
-/// How many times more room a pickle gets when it did not fit.
-const GROWTH: usize = 4;
+/// The factor by which the buffer grows when the pickle did not fit.
+const GROWTH_FACTOR: usize = 4;
 
 /// The ways in which the data can be stored.
-enum Body {
+enum Encoding {
     /// A pickle in a zlib stream whose bytes are in reverse order.
     ReversedZlib,
     Marshal,
     Pickle,
 }
 
-/// Whether a file without the magic could still be game data.
+/// Returns whether a file without the magic could be game data, judging by its first and last
+/// bytes.
 pub fn resembles(start: &[u8], end: &[u8]) -> bool {
     is_reversed_zlib(end) || (pickle::is_likely_start(start) && pickle::is_likely_end(end))
 }
 
+/// Parses a file that must be game data.
 pub fn parse(file: &[u8], threads: Threads) -> Result<Document> {
     let mut graph = Graph::default();
     let unpickled = read(file, &mut graph, threads)?;
     to_document(graph, &unpickled, threads)
 }
 
-/// Like [`parse`], for a file that may be anything. Without the magic, only reading it can tell.
+/// Like [`parse`], but returns `None` for a file that turns out not to be game data.
 pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
     if file.starts_with(MAGIC) {
         return parse(file, Threads::ONE).map(Some);
@@ -50,13 +54,14 @@ pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
     let mut graph = Graph::default();
     let unpickled = match read(file, &mut graph, Threads::ONE) {
         Ok(unpickled) => unpickled,
-        // It read as game data for as long as it was allowed to.
+        // It parsed as game data until it reached a limit, so it counts as game data.
         Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
         Err(_) => return Ok(None),
     };
 
-    // Most letters are opcodes, so prose such as "(N.B." runs, but not to one whole container.
-    let is_one_container = unpickled.root.node().is_some() && !unpickled.has_leftovers;
+    // Most letters are opcodes, so prose such as "(N.B." is a valid pickle. It does not yield
+    // exactly one container, though.
+    let is_one_container = unpickled.root.node().is_some() && !unpickled.has_trailing_data;
     if !is_one_container && !is_reversed_zlib(file) {
         return Ok(None);
     }
@@ -65,7 +70,7 @@ pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
 
 fn to_document(graph: Graph, unpickled: &Unpickled, threads: Threads) -> Result<Document> {
     require!(
-        !unpickled.has_leftovers,
+        !unpickled.has_trailing_data,
         Malformed,
         "damaged: its pickle has data besides its root"
     );
@@ -74,22 +79,22 @@ fn to_document(graph: Graph, unpickled: &Unpickled, threads: Threads) -> Result<
 
 fn read(file: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
     let body = file.strip_prefix(MAGIC).unwrap_or(file);
-    match recognise(file, body)? {
-        Body::ReversedZlib => read_reversed_zlib(body, graph, threads),
-        Body::Marshal => Ok(Unpickled {
+    match detect_encoding(file, body)? {
+        Encoding::ReversedZlib => read_reversed_zlib(body, graph, threads),
+        Encoding::Marshal => Ok(Unpickled {
             root: marshal::parse(body, graph)?,
-            has_leftovers: false,
+            has_trailing_data: false,
         }),
-        Body::Pickle if body.len() > MAX_PICKLE_SIZE => Err(pickle_too_large()),
-        Body::Pickle => pickle::parse(body, graph),
+        Encoding::Pickle if body.len() > MAX_PICKLE_SIZE => Err(pickle_too_large()),
+        Encoding::Pickle => pickle::parse(body, graph),
     }
 }
 
 fn read_reversed_zlib(body: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
     if threads.count() > 1 {
-        // A pickle of an unlikely size must be known to be within the limit before more is read.
+        // An unusually large pickle is inflated whole first, to check it against the limit.
         let likely_size = body.len().saturating_mul(LIKELY_RATIO).min(MAX_PICKLE_SIZE);
-        if let Some(unpickled) = overlap::unpickle(body, likely_size, graph) {
+        if let Some(unpickled) = streaming::unpickle(body, likely_size, graph) {
             return Ok(unpickled);
         }
         *graph = Graph::default();
@@ -97,15 +102,15 @@ fn read_reversed_zlib(body: &[u8], graph: &mut Graph, threads: Threads) -> Resul
     pickle::parse(inflate_reversed(body)?.bytes(), graph)
 }
 
-fn recognise(file: &[u8], body: &[u8]) -> Result<Body> {
+fn detect_encoding(file: &[u8], body: &[u8]) -> Result<Encoding> {
     if is_reversed_zlib(body) {
-        return Ok(Body::ReversedZlib);
+        return Ok(Encoding::ReversedZlib);
     }
     if file.starts_with(MAGIC) && marshal::is_container(body) {
-        return Ok(Body::Marshal);
+        return Ok(Encoding::Marshal);
     }
     if pickle::is_possible_start(body) {
-        return Ok(Body::Pickle);
+        return Ok(Encoding::Pickle);
     }
     Err(error!(
         Malformed,
@@ -118,34 +123,43 @@ fn is_reversed_zlib(body: &[u8]) -> bool {
     matches!(body, [.., 0x01 | 0x5e | 0x9c | 0xda, 0x78])
 }
 
-/// A pickle at the start of some room.
+/// A buffer whose first `size` bytes are the pickle.
 #[derive(Debug)]
 struct Inflated {
-    /// Unlike a vector of zeros, a map can be refused without an abort.
-    room: MmapMut,
+    /// An anonymous map, because allocating a zeroed `Vec` aborts when it fails.
+    buffer: MmapMut,
     size: usize,
 }
 
 impl Inflated {
     fn bytes(&self) -> &[u8] {
-        &self.room[..self.size]
+        &self.buffer[..self.size]
     }
 }
 
-/// Inflating in one call is quicker than streaming, but needs room for a size that zlib does not
-/// record. A generous guess costs nothing, since the room that is left over is never touched.
+/// Reverses and inflates a zlib stream.
+///
+/// Inflating in one call is faster than streaming, but zlib does not record the size. A generous
+/// guess costs nothing, since the unused pages are never touched.
 fn inflate_reversed(body: &[u8]) -> Result<Inflated> {
     let stream = alloc::try_collect(body.iter().rev().copied())?;
     let mut inflater = Decompressor::new();
-    let mut room = stream.len().saturating_mul(LIKELY_RATIO);
+    let mut capacity = stream.len().saturating_mul(LIKELY_RATIO);
 
     loop {
-        room = room.min(MAX_PICKLE_SIZE);
-        let mut pickle = MmapMut::map_anon(room).map_err(|_| alloc::out_of_memory())?;
+        capacity = capacity.min(MAX_PICKLE_SIZE);
+        let mut pickle = MmapMut::map_anon(capacity).map_err(|_| alloc::out_of_memory())?;
 
         match inflater.zlib_decompress(&stream, &mut pickle) {
-            Ok(size) => return Ok(Inflated { room: pickle, size }),
-            Err(DecompressionError::InsufficientSpace) if room < MAX_PICKLE_SIZE => room *= GROWTH,
+            Ok(size) => {
+                return Ok(Inflated {
+                    buffer: pickle,
+                    size,
+                });
+            }
+            Err(DecompressionError::InsufficientSpace) if capacity < MAX_PICKLE_SIZE => {
+                capacity *= GROWTH_FACTOR
+            }
             Err(DecompressionError::InsufficientSpace) => return Err(pickle_too_large()),
             Err(DecompressionError::BadData) => {
                 return Err(error!(
@@ -180,12 +194,12 @@ mod tests {
     fn a_pickle_far_larger_than_the_first_guess_is_inflated_whole() {
         let content = vec![b'N'; 1 << 20];
         let body = reversed_zlib(&content);
-        assert!(body.len() * LIKELY_RATIO * GROWTH < content.len());
+        assert!(body.len() * LIKELY_RATIO * GROWTH_FACTOR < content.len());
 
         assert!(inflate_reversed(&body).unwrap().bytes() == content);
     }
 
-    /// A list of numbers that fills many pieces, and then `last`.
+    /// A list of numbers that fills many chunks, and then `last`.
     fn long_pickle(last: &[u8]) -> Vec<u8> {
         let mut pickle = b"\x80\x02(".to_vec();
         for number in 0..NUMBER_COUNT {
@@ -198,22 +212,22 @@ mod tests {
     const NUMBER_COUNT: i32 = 250_000;
 
     #[test]
-    fn a_pickle_in_pieces_is_read_whole_but_only_with_a_sound_checksum() {
+    fn a_pickle_in_chunks_is_read_whole_but_only_with_a_valid_checksum() {
         let mut body = reversed_zlib(&long_pickle(b""));
         let mut graph = Graph::default();
 
-        let unpickled = overlap::unpickle(&body, MAX_PICKLE_SIZE, &mut graph).unwrap();
+        let unpickled = streaming::unpickle(&body, MAX_PICKLE_SIZE, &mut graph).unwrap();
 
         let items = &graph.node(unpickled.root.node().unwrap()).items;
         assert!(items.iter().copied().eq((0..NUMBER_COUNT).map(Value::Int)));
-        assert!(!unpickled.has_leftovers);
-        assert!(overlap::unpickle(&body, 1 << 20, &mut Graph::default()).is_none());
+        assert!(!unpickled.has_trailing_data);
+        assert!(streaming::unpickle(&body, 1 << 20, &mut Graph::default()).is_none());
         body[0] ^= 1;
-        assert!(overlap::unpickle(&body, MAX_PICKLE_SIZE, &mut Graph::default()).is_none());
+        assert!(streaming::unpickle(&body, MAX_PICKLE_SIZE, &mut Graph::default()).is_none());
     }
 
     #[test]
-    fn a_text_longer_than_a_piece_is_read_on_two_threads() {
+    fn a_text_longer_than_a_chunk_is_read_on_two_threads() {
         let text = "long".repeat(300_000);
         let length = (text.len() as u32).to_le_bytes();
         let body = reversed_zlib(&long_pickle(&[b"X", &length[..], text.as_bytes()].concat()));

@@ -1,22 +1,22 @@
-//! Sorts keys, so that equal data gives equal JSON and a key can be found by bisection.
+//! Sorts keys, so that equal data gives equal JSON and a key can be found by binary search.
 
 use std::iter;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::chunks::{self, CHUNK_SIZE};
 use super::graph::{Graph, Node, TextId, Value};
-use super::runs::{self, RUN_LENGTH};
 use crate::error::{Result, require};
 use crate::util::alloc;
 use crate::util::parallel::Threads;
 
-/// Every key must be text by now.
+/// Sorts the keys of every dict and object. All keys must be strings by now.
 pub fn sort(graph: &mut Graph, threads: Threads) -> Result<()> {
     let ranks = Ranks::new(graph, threads)?;
 
-    let lost_values = runs::map(graph.nodes.chunks_mut(RUN_LENGTH), threads, |run| {
-        let mut sorter = Sorter::default();
-        for node in run.iter_mut().filter(|node| node.kind.has_keys()) {
+    let lost_values = chunks::map_parallel(graph.nodes.chunks_mut(CHUNK_SIZE), threads, |chunk| {
+        let mut sorter = KeySorter::default();
+        for node in chunk.iter_mut().filter(|node| node.kind.has_keys()) {
             sorter.sort_pairs(node, &ranks)?;
         }
         Ok(sorter.has_lost_value)
@@ -30,13 +30,13 @@ pub fn sort(graph: &mut Graph, threads: Threads) -> Result<()> {
     Ok(())
 }
 
-/// The texts that are keys, which are few beside the others.
+/// Returns the strings that are used as keys. They are a small share of all strings.
 fn key_texts(graph: &Graph, threads: Threads) -> Result<Vec<TextId>> {
     let is_key = alloc::try_collect(graph.texts.iter().map(|_| AtomicBool::new(false)))?;
-    runs::map(graph.nodes.chunks(RUN_LENGTH), threads, |run| {
-        let with_keys = run.iter().filter(|node| node.kind.has_keys());
+    chunks::map_parallel(graph.nodes.chunks(CHUNK_SIZE), threads, |chunk| {
+        let with_keys = chunk.iter().filter(|node| node.kind.has_keys());
         for &[key, _] in with_keys.flat_map(Node::pairs) {
-            // Looking first keeps the flag in every core's cache.
+            // Reading before writing avoids invalidating the other cores' caches.
             if let Value::Text(id) = key
                 && !is_key[id as usize].load(Relaxed)
             {
@@ -51,7 +51,7 @@ fn key_texts(graph: &Graph, threads: Threads) -> Result<Vec<TextId>> {
     Ok(ids)
 }
 
-/// Where each key comes among all. It makes each of the many comparisons one of two numbers.
+/// The position of each key in sorted order, so that sorting compares integers and not strings.
 struct Ranks(Vec<u32>);
 
 impl Ranks {
@@ -66,8 +66,8 @@ impl Ranks {
         Ok(Self(ranks))
     }
 
-    /// All values that are not text rank the same.
-    fn of(&self, value: Value) -> u32 {
+    /// Returns the rank of a key. All values that are not strings have the same rank.
+    fn get(&self, value: Value) -> u32 {
         match value {
             Value::Text(id) => self.0[id as usize],
             _ => 0,
@@ -75,7 +75,7 @@ impl Ranks {
     }
 }
 
-/// A key's rank above its position, in one number, which sorts faster than two.
+/// A key's rank and its position, packed into one integer, which sorts faster than a pair.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct RankedKey(u64);
 
@@ -93,23 +93,23 @@ impl RankedKey {
     }
 }
 
-/// MemoryBudget to work in, which serves one container after another.
+/// Sorts one container after another, and reuses its buffers.
 #[derive(Default)]
-struct Sorter {
+struct KeySorter {
     keys: Vec<RankedKey>,
     sorted: Vec<Value>,
     /// Whether a key was repeated with another value.
     has_lost_value: bool,
 }
 
-impl Sorter {
+impl KeySorter {
     /// Sorts the pairs by key, and merges those with equal keys.
     fn sort_pairs(&mut self, node: &mut Node, ranks: &Ranks) -> Result<()> {
         let pairs = node.pairs();
         let ranked = pairs
             .iter()
             .enumerate()
-            .map(|(position, &[key, _])| RankedKey::new(ranks.of(key), position));
+            .map(|(position, &[key, _])| RankedKey::new(ranks.get(key), position));
         self.keys.clear();
         alloc::try_reserve(&mut self.keys, pairs.len())?;
         self.keys.extend(ranked);
