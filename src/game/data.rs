@@ -1,4 +1,4 @@
-//! Finding the game's parameters in an archive, and reading them.
+//! Finds `GameParams.data` in an archive, and reads it.
 
 use crate::archive::{Archive, Entry};
 use crate::asset::check_size;
@@ -9,7 +9,7 @@ use crate::util::parallel::Threads;
 const WARGAMING_PATH: &str = "content/GameParams.data";
 const LESTA_PATHS: [&str; 2] = ["content/GameParams_py2.data", "content/GameParams_py3.data"];
 
-/// The file in an archive that holds the game's parameters.
+/// Returns the file that holds the game data, at Wargaming's path or at one of Lesta's.
 pub fn find(archive: &Archive) -> Result<Entry<'_>> {
     for path in [WARGAMING_PATH].into_iter().chain(LESTA_PATHS) {
         match archive.find(path) {

@@ -1,4 +1,4 @@
-//! All of a build's ships, and choosing among them.
+//! Lists a build's ships, filters them and finds them by name.
 
 use std::collections::BTreeSet;
 
@@ -13,13 +13,15 @@ const NAMES_IN_HINT: usize = 3;
 /// Likeness takes time with the product of two lengths, and no real name is this long.
 const LONGEST_COMPARED: usize = 100;
 
-/// Which ships are wanted. An empty list rules nothing out.
+/// A filter on ships. An empty list allows every value.
+// RENAME: ShipFilter
 pub struct Wanted<'a> {
     pub tiers: &'a [u32],
     pub classes: &'a [String],
     pub nations: &'a [String],
 }
 
+/// The ships of one build.
 pub struct Fleet<'a> {
     /// Sorted by nation, class, tier and name.
     ships: Vec<Ship<'a>>,
@@ -27,9 +29,13 @@ pub struct Fleet<'a> {
 }
 
 impl<'a> Fleet<'a> {
+    /// Collects the ships of the game data. Fails if it has none.
+    // RENAME: new
     pub fn of(params: &'a Params, texts: &'a Texts) -> Result<Self> {
         let items = params.items()?.into_iter();
-        let mut ships: Vec<_> = items.filter_map(|item| Ship::of(item, texts)).collect();
+        let mut ships: Vec<_> = items
+            .filter_map(|item| Ship::from_entry(item, texts))
+            .collect();
         require!(!ships.is_empty(), NotFound, "its game data has no ships");
 
         ships
@@ -37,22 +43,26 @@ impl<'a> Fleet<'a> {
         Ok(Self { ships, texts })
     }
 
+    /// Returns the ships, sorted by nation, class, tier and name.
     pub fn ships(&self) -> &[Ship<'a>] {
         &self.ships
     }
 
+    /// Removes the ships that do not pass the filter.
+    ///
     /// Fails on a class or nation that no ship has, and if no ship is left.
+    // RENAME: apply_filter
     pub fn keep(&mut self, wanted: &Wanted<'_>) -> Result<()> {
-        let classes = self.known(Group::Class, wanted.classes)?;
-        let nations = self.known(Group::Nation, wanted.nations)?;
+        let classes = self.validate(Category::Class, wanted.classes)?;
+        let nations = self.validate(Category::Nation, wanted.nations)?;
         let has_tier = |ship: &Ship<'_>| {
             wanted.tiers.is_empty() || ship.tier.is_some_and(|tier| wanted.tiers.contains(&tier))
         };
 
         self.ships.retain(|ship| {
             has_tier(ship)
-                && Group::Class.admits(ship, &classes)
-                && Group::Nation.admits(ship, &nations)
+                && Category::Class.matches_any(ship, &classes)
+                && Category::Nation.matches_any(ship, &nations)
         });
         require!(
             !self.ships.is_empty(),
@@ -62,7 +72,8 @@ impl<'a> Fleet<'a> {
         Ok(())
     }
 
-    /// The ships that have this name, or else those that have it as part of one.
+    /// Returns the ships that have this name, or else those whose names contain it. Fails if there
+    /// are none.
     pub fn find(&self, typed: &str) -> Result<Vec<&Ship<'a>>> {
         let wanted = fold_name(typed);
         require!(
@@ -84,18 +95,19 @@ impl<'a> Fleet<'a> {
 
         let found = if exact.is_empty() { partial } else { exact };
         if found.is_empty() {
-            return Err(self.miss(&wanted).with_name(typed));
+            return Err(self.not_found(&wanted).with_name(typed));
         }
         Ok(found)
     }
 
+    /// Returns the folded names by which a ship can be found.
     fn names(&self, ship: &Ship<'_>) -> Vec<String> {
         let mut names = aliases(ship.id, ship.index, self.texts);
         names.push(fold_name(ship.id));
         names
     }
 
-    fn miss(&self, wanted: &str) -> Error {
+    fn not_found(&self, wanted: &str) -> Error {
         let likeness = |ship: &Ship<'_>| {
             let names = self.names(ship);
             let each = names.iter().map(|name| likeness(name, wanted));
@@ -105,27 +117,31 @@ impl<'a> Fleet<'a> {
         ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
 
         let nearest = ranked.iter().take(NAMES_IN_HINT);
-        let names = listed(nearest.map(|(_, ship)| ship.name.as_str()));
+        let names = join_names(nearest.map(|(_, ship)| ship.name.as_str()));
         error!(NotFound, "no ship has this name").with_hint(format!("nearest: {names}"))
     }
 
-    /// The plain forms of what was typed, once each is known to have a ship.
-    fn known(&self, group: Group, typed: &[String]) -> Result<Vec<String>> {
+    /// Folds the classes or nations that the user typed. Fails on one that no ship has.
+    fn validate(&self, category: Category, typed: &[String]) -> Result<Vec<String>> {
         let wanted: Vec<String> = typed.iter().map(|name| fold_name(name)).collect();
         for (typed, name) in typed.iter().zip(&wanted) {
-            if self.ships.iter().any(|ship| group.has(ship, name)) {
+            if self.ships.iter().any(|ship| category.matches(ship, name)) {
                 continue;
             }
-            let all: BTreeSet<_> = self.ships.iter().flat_map(|s| group.shown(s)).collect();
-            let error = error!(NotFound, "no ship has this {}", group.noun());
-            let hint = format!("there are: {}", listed(all.into_iter()));
+            let all: BTreeSet<_> = self
+                .ships
+                .iter()
+                .flat_map(|s| category.display_name(s))
+                .collect();
+            let error = error!(NotFound, "no ship has this {}", category.noun());
+            let hint = format!("there are: {}", join_names(all.into_iter()));
             return Err(error.with_name(typed).with_hint(hint));
         }
         Ok(wanted)
     }
 }
 
-/// The plain forms of an entry's index and of its display names.
+/// Returns an entry's index and its display names, folded.
 pub fn aliases(id: &str, index: Option<&str>, texts: &Texts) -> Vec<String> {
     let mut names = vec![texts.name_of(id)];
     if let Some(index) = index {
@@ -135,13 +151,14 @@ pub fn aliases(id: &str, index: Option<&str>, texts: &Texts) -> Vec<String> {
     names.into_iter().flatten().map(fold_name).collect()
 }
 
+/// A property by which ships can be filtered.
 #[derive(Clone, Copy)]
-enum Group {
+enum Category {
     Class,
     Nation,
 }
 
-impl Group {
+impl Category {
     fn noun(self) -> &'static str {
         match self {
             Self::Class => "class",
@@ -149,15 +166,15 @@ impl Group {
         }
     }
 
-    fn shown<'a>(self, ship: &Ship<'a>) -> Option<&'a str> {
+    fn display_name<'a>(self, ship: &Ship<'a>) -> Option<&'a str> {
         match self {
             Self::Class => ship.class,
             Self::Nation => ship.nation,
         }
     }
 
-    /// The entry's own word, which is the same in every language.
-    fn stored<'a>(self, ship: &Ship<'a>) -> Option<&'a str> {
+    /// Returns the value as the game data stores it, which is the same in every language.
+    fn stored_name<'a>(self, ship: &Ship<'a>) -> Option<&'a str> {
         let key = match self {
             Self::Class => "species",
             Self::Nation => "nation",
@@ -165,16 +182,16 @@ impl Group {
         ship.entry.get("typeinfo")?.get(key)?.as_text()
     }
 
-    fn has(self, ship: &Ship<'_>, wanted: &str) -> bool {
-        let names = [self.shown(ship), self.stored(ship)];
+    fn matches(self, ship: &Ship<'_>, wanted: &str) -> bool {
+        let names = [self.display_name(ship), self.stored_name(ship)];
         names
             .into_iter()
             .flatten()
             .any(|name| fold_name(name) == wanted)
     }
 
-    fn admits(self, ship: &Ship<'_>, wanted: &[String]) -> bool {
-        wanted.is_empty() || wanted.iter().any(|name| self.has(ship, name))
+    fn matches_any(self, ship: &Ship<'_>, wanted: &[String]) -> bool {
+        wanted.is_empty() || wanted.iter().any(|name| self.matches(ship, name))
     }
 }
 
@@ -186,7 +203,8 @@ fn likeness(name: &str, wanted: &str) -> f64 {
     strsim::normalized_damerau_levenshtein(name, wanted)
 }
 
-fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+/// Escapes names and joins them with commas, for a hint.
+pub fn join_names<'a>(names: impl Iterator<Item = &'a str>) -> String {
     let escape = |name: &str| Escaped(name.as_bytes()).to_string();
     names.map(escape).collect::<Vec<_>>().join(", ")
 }

@@ -1,4 +1,4 @@
-//! Which languages a build has, and where the texts of each are.
+//! Finds the languages of a build, and the file that holds the texts of each.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -19,6 +19,8 @@ pub struct TextFile<'a> {
     pub location: Location<'a>,
 }
 
+/// Where a language's file is stored.
+// RENAME: TextFileLocation
 pub enum Location<'a> {
     /// In the build's folder, beside the indexes.
     Loose(PathBuf),
@@ -107,6 +109,7 @@ fn packed_files(archive: &Archive) -> Vec<TextFile<'_>> {
 }
 
 /// Returns whether this is the path of a language's texts, in any case.
+// RENAME: is_text_file
 pub fn is_catalogue(path: &[u8]) -> bool {
     language_in(path).is_some()
 }

@@ -3,29 +3,28 @@
 //! Fields come and go between builds, so one that is missing or oddly shaped fails nothing.
 
 pub mod data;
-mod figure;
 pub mod fleet;
 pub mod languages;
 pub mod models;
+mod names;
 pub mod patch;
 pub mod sheet;
 mod ship;
-mod spelling;
 mod texts;
 mod upgrades;
 
 use std::sync::OnceLock;
 
 pub use languages::DEFAULT_LANGUAGE;
+pub use names::fold_name;
 pub use ship::Ship;
-pub use spelling::fold_name;
 pub use texts::Texts;
 
 use crate::archive::Archive;
 use crate::asset::params::{Params, Table};
 use crate::asset::prototype::assets::Assets;
 use crate::error::Result;
-use models::files::InArchive;
+use models::files::ArchiveFiles;
 use models::library::{self, Library};
 
 /// One build's parameters, texts and prototypes. Each is parsed once, when it is first asked for.
@@ -34,7 +33,7 @@ pub struct Game<'a> {
     language: Option<String>,
     params: OnceLock<Result<Params>>,
     texts: OnceLock<Result<Texts>>,
-    files: OnceLock<InArchive<'a>>,
+    files: OnceLock<ArchiveFiles<'a>>,
     assets: OnceLock<Result<Option<Assets>>>,
 }
 
@@ -75,7 +74,7 @@ impl<'a> Game<'a> {
 
     /// Fails for a client whose prototypes are in a layout that is not known.
     pub fn library(&self) -> Result<Library<'_>> {
-        let files = self.files.get_or_init(|| InArchive::new(self.archive));
+        let files = self.files.get_or_init(|| ArchiveFiles::new(self.archive));
         let assets = self
             .assets
             .get_or_init(|| library::load_assets(self.archive, files));

@@ -1,24 +1,28 @@
-//! A ship's figures, in the units that the game shows. The names of the fields are those of the JSON.
+//! Computes a ship's card: its statistics, in the units that the game shows.
+//!
+//! The names of the structs' fields are the keys of `ships --json`.
+
+use std::fmt;
 
 use indexmap::{IndexMap, IndexSet};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
-use super::figure::Figure;
 use super::ship::{Ship, as_count};
 use super::texts::Texts;
 use super::upgrades::{Upgrade, Upgrades};
 use crate::asset::params::{Field, Params};
 
-const METRES_IN_KM: f64 = 1000.0;
-const MM_IN_METRE: f64 = 1000.0;
+const METERS_PER_KM: f64 = 1000.0;
+const MM_PER_METER: f64 = 1000.0;
 const PERCENT: f64 = 100.0;
 /// A torpedo's range is stored in the map's units.
-const METRES_IN_MAP_UNIT: f64 = 30.0;
+const METERS_PER_MAP_UNIT: f64 = 30.0;
 /// A torpedo deals a third of its `alphaDamage`, on top of its `damage`.
 const TORPEDO_ALPHA_DIVISOR: f64 = 3.0;
 
-/// Where a figure depends on upgrades, it is that of the top ones.
+/// A ship's statistics. Those that depend on upgrades are for the top ones.
 #[derive(Serialize)]
+// RENAME: ShipCard
 pub struct Sheet<'a> {
     pub id: &'a str,
     pub index: Option<&'a str>,
@@ -30,11 +34,11 @@ pub struct Sheet<'a> {
     pub hp_top: Option<Figure>,
     /// Knots.
     pub speed: Option<Figure>,
-    /// Kilometres.
+    /// Kilometers.
     pub detection: Option<Figure>,
     /// Of the main guns, in seconds.
     pub reload: Option<Figure>,
-    /// Of the main guns, in kilometres.
+    /// Of the main guns, in kilometers.
     pub range: Option<Figure>,
     pub hulls: Vec<Hull<'a>>,
     pub guns: Vec<Guns<'a>>,
@@ -42,6 +46,7 @@ pub struct Sheet<'a> {
     pub consumables: Vec<Consumable<'a>>,
 }
 
+/// The statistics of one hull upgrade.
 #[derive(Serialize)]
 pub struct Hull<'a> {
     pub id: &'a str,
@@ -73,11 +78,12 @@ pub struct Mounts<'a> {
     pub name: &'a str,
     pub count: usize,
     pub barrels: Option<u32>,
-    /// Millimetres.
+    /// Millimeters.
     pub caliber: Option<Figure>,
     pub reload: Option<Figure>,
 }
 
+/// The statistics of one type of shell.
 #[derive(Serialize)]
 pub struct Shell<'a> {
     pub id: &'a str,
@@ -85,10 +91,11 @@ pub struct Shell<'a> {
     pub damage: Option<Figure>,
     /// Percent.
     pub fire_chance: Option<Figure>,
-    /// Metres a second.
+    /// Meters per second.
     pub velocity: Option<Figure>,
 }
 
+/// The statistics of one type of torpedo.
 #[derive(Serialize)]
 pub struct Torpedo<'a> {
     pub id: &'a str,
@@ -99,12 +106,13 @@ pub struct Torpedo<'a> {
     pub detection: Option<Figure>,
 }
 
+/// One consumable, with the statistics of the variant that this ship has.
 #[derive(Serialize)]
 pub struct Consumable<'a> {
     pub id: &'a str,
     pub variant: &'a str,
     pub name: &'a str,
-    /// From 1. Consumables that share a slot are alternatives.
+    /// The slot's number, from 1. Consumables that share a slot are alternatives.
     pub slot: usize,
     /// None if there is no limit.
     pub charges: Option<u32>,
@@ -113,14 +121,16 @@ pub struct Consumable<'a> {
 }
 
 impl<'a> Sheet<'a> {
+    /// Computes the card of a ship. A statistic that the game data lacks is `None`.
+    // RENAME: new
     pub fn of(ship: &'a Ship<'a>, params: &'a Params, texts: &'a Texts) -> Self {
-        let reader = Reader {
+        let builder = CardBuilder {
             params,
             texts,
-            upgrades: Upgrades::of(ship.entry),
+            upgrades: Upgrades::new(ship.entry),
         };
-        let hulls = reader.hulls();
-        let guns = reader.guns();
+        let hulls = builder.hulls();
+        let guns = builder.guns();
         let top_hull = hulls.last();
         let top_guns = guns.last();
 
@@ -139,27 +149,27 @@ impl<'a> Sheet<'a> {
             range: top_guns.and_then(|guns| guns.range),
             hulls,
             guns,
-            torpedoes: reader.tubes(),
-            consumables: reader.consumables(ship.entry),
+            torpedoes: builder.tubes(),
+            consumables: builder.consumables(ship.entry),
         }
     }
 }
 
 impl Guns<'_> {
-    /// Where turrets differ, that of the most numerous.
+    /// Returns the reload time of the most numerous type of turret.
     fn reload(&self) -> Option<Figure> {
         self.mounts.iter().max_by_key(|mounts| mounts.count)?.reload
     }
 }
 
 /// Follows the names in one ship's entry to its components, to other entries and to texts.
-struct Reader<'a> {
+struct CardBuilder<'a> {
     params: &'a Params,
     texts: &'a Texts,
     upgrades: Upgrades<'a>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> CardBuilder<'a> {
     fn hulls(&self) -> Vec<Hull<'a>> {
         let hulls = self.upgrades.hulls().iter();
         hulls.map(|&upgrade| self.hull(upgrade)).collect()
@@ -181,7 +191,7 @@ impl<'a> Reader<'a> {
         let range_factor = number(fire_control, "maxDistCoef").unwrap_or(1.0);
 
         let guns = |battery| Guns {
-            range: scaled(Some(battery), "maxDist", range_factor / METRES_IN_KM),
+            range: scaled(Some(battery), "maxDist", range_factor / METERS_PER_KM),
             mounts: self.mounts(battery),
             shells: ammunition(battery).map(|id| self.shell(id)).collect(),
         };
@@ -209,7 +219,7 @@ impl<'a> Reader<'a> {
                 name: self.name(id),
                 count: 0,
                 barrels: mount.get("numBarrels").and_then(as_count),
-                caliber: scaled(Some(mount), "barrelDiameter", MM_IN_METRE),
+                caliber: scaled(Some(mount), "barrelDiameter", MM_PER_METER),
                 reload: figure(Some(mount), "shotDelay"),
             });
             mounts.count += 1;
@@ -236,7 +246,7 @@ impl<'a> Reader<'a> {
             id,
             name: self.name(id),
             damage: torpedo_damage(torpedo),
-            range: scaled(torpedo, "maxDist", METRES_IN_MAP_UNIT / METRES_IN_KM),
+            range: scaled(torpedo, "maxDist", METERS_PER_MAP_UNIT / METERS_PER_KM),
             speed: figure(torpedo, "speed"),
             detection: figure(torpedo, "visibilityFactor"),
         }
@@ -252,7 +262,7 @@ impl<'a> Reader<'a> {
         consumables
     }
 
-    /// `pair` names an entry, and the attribute of it that has the figures for this ship.
+    /// Reads a consumable. `pair` holds the names of its entry and of this ship's variant.
     fn consumable(&self, pair: Field<'a>, slot: usize) -> Option<Consumable<'a>> {
         let mut names = pair.items();
         let id = names.next()?.as_text()?;
@@ -287,7 +297,7 @@ fn hardpoints(battery: Field<'_>) -> impl Iterator<Item = Field<'_>> {
     members.filter_map(|(key, mount)| key.starts_with("HP_").then_some(mount))
 }
 
-/// The entries that a battery's mounts fire, each once.
+/// Returns the names of the projectiles that a battery fires, each once.
 fn ammunition(battery: Field<'_>) -> impl Iterator<Item = &str> {
     let ids: IndexSet<&str> = hardpoints(battery)
         .filter_map(|mount| mount.get("ammoList"))
@@ -313,4 +323,38 @@ fn figure(owner: Option<Field<'_>>, key: &str) -> Option<Figure> {
 
 fn scaled(owner: Option<Field<'_>>, key: &str, factor: f64) -> Option<Figure> {
     Figure::new(number(owner, key)? * factor)
+}
+
+/// Three decimals keep all that the game shows, and drop the noise of its 32-bit floats.
+const ROUNDING_SCALE: f64 = 1000.0;
+/// No real statistic comes near this, and below it three decimals are exact.
+const MAX_FIGURE: f64 = 1e12;
+
+/// A number that is rounded for display.
+#[derive(Clone, Copy)]
+pub struct Figure(f64);
+
+impl Figure {
+    /// Rounds a number. Returns `None` if it is NaN or absurdly large.
+    pub fn new(number: f64) -> Option<Self> {
+        let rounded = (number * ROUNDING_SCALE).round() / ROUNDING_SCALE;
+        (number.abs() < MAX_FIGURE).then_some(Self(rounded))
+    }
+}
+
+impl fmt::Display for Figure {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+/// A whole number has no `.0`, whichever way the game stores it.
+impl Serialize for Figure {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.0.fract() == 0.0 {
+            serializer.serialize_i64(self.0 as i64)
+        } else {
+            serializer.serialize_f64(self.0)
+        }
+    }
 }

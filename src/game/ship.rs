@@ -24,7 +24,7 @@ pub struct Ship<'a> {
 
 impl<'a> Ship<'a> {
     /// None if the entry is of another type.
-    pub fn of(item: Item<'a>, texts: &'a Texts) -> Option<Self> {
+    pub fn from_entry(item: Item<'a>, texts: &'a Texts) -> Option<Self> {
         if item.kind() != Some("Ship") {
             return None;
         }

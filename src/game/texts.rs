@@ -1,4 +1,4 @@
-//! The game's texts in one language.
+//! Loads the game's translated texts in one language.
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use crate::asset::gettext::{self, Text};
 use crate::error::{At, Result, Warning};
 use crate::source::Contents;
 
-/// Texts by their keys. The default stands for a source that has none.
+/// The texts of one language, by their keys. The default value is for a source without texts.
 #[derive(Default)]
 pub struct Texts {
     language: Option<String>,
@@ -70,23 +70,26 @@ impl Texts {
         self.language.as_deref()
     }
 
+    /// Returns the text with exactly this key.
     pub fn get(&self, key: &str) -> Option<&str> {
         let position = self.texts.binary_search_by(|text| (*text.key).cmp(key));
         Some(&self.texts[position.ok()?].text)
     }
 
-    /// What the game calls an entry, an index, a class or a nation. A blank text counts as none.
+    /// Returns the display name of an entry, an index, a class or a nation. A blank text counts as
+    /// none.
+    // RENAME: display_name
     pub fn name_of(&self, id: &str) -> Option<&str> {
         let text = self.get(&format!("IDS_{}", id.to_ascii_uppercase()))?;
         Some(text.trim()).filter(|name| !name.is_empty())
     }
 
-    /// Each key with its text, sorted by key.
+    /// Returns each key with its text, sorted by key.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         self.texts.iter().map(|text| (&*text.key, &*text.text))
     }
 
-    /// Returns what is odd about the file that the texts came from.
+    /// Returns the warnings from parsing the file.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

@@ -1,9 +1,10 @@
-//! A ship's upgrades in the order of research, and the components that they fit.
+//! Sorts a ship's upgrades by research order, and finds the components that they install.
 
 use std::collections::{HashMap, HashSet};
 
 use crate::asset::params::Field;
 
+/// One researchable hull or module of a ship.
 #[derive(Clone, Copy)]
 pub struct Upgrade<'a> {
     pub id: &'a str,
@@ -19,12 +20,13 @@ impl<'a> Upgrade<'a> {
         self.field.get("prev")?.as_text()
     }
 
+    /// Returns the roles that the upgrade has components for, such as `hull` and `artillery`.
     pub fn roles(self) -> impl Iterator<Item = &'a str> {
         let components = self.field.get("components").into_iter();
         components.flat_map(Field::members).map(|(role, _)| role)
     }
 
-    /// The names of the ship's attributes that can play a role, such as `artillery`.
+    /// Returns the names of the ship's attributes that can fill a role.
     pub fn components(self, role: &str) -> impl Iterator<Item = &'a str> {
         let names = self.field.get("components").and_then(|all| all.get(role));
         names
@@ -34,16 +36,18 @@ impl<'a> Upgrade<'a> {
     }
 }
 
+/// All upgrades of one ship.
 pub struct Upgrades<'a> {
     ship: Field<'a>,
-    /// Each comes after its predecessor.
+    /// The hulls, each after its predecessor.
     hulls: Vec<Upgrade<'a>>,
-    /// Guns, torpedoes, fire control and the rest, likewise.
+    /// Guns, torpedoes, fire control and the rest, each after its predecessor.
     modules: Vec<Upgrade<'a>>,
 }
 
 impl<'a> Upgrades<'a> {
-    pub fn of(ship: Field<'a>) -> Self {
+    /// Reads the upgrades from a ship's entry.
+    pub fn new(ship: Field<'a>) -> Self {
         let all: Vec<_> = ship
             .get("ShipUpgradeInfo")
             .into_iter()
@@ -51,7 +55,7 @@ impl<'a> Upgrades<'a> {
             .filter(|(_, field)| field.get("ucType").is_some())
             .map(|(id, field)| Upgrade { id, field })
             .collect();
-        let (hulls, modules) = in_order_of_research(&all)
+        let (hulls, modules) = sort_by_research(&all)
             .into_iter()
             .partition(|upgrade| upgrade.is_hull());
         Self {
@@ -61,16 +65,17 @@ impl<'a> Upgrades<'a> {
         }
     }
 
-    /// From stock to top.
+    /// Returns the hulls, from stock to top.
     pub fn hulls(&self) -> &[Upgrade<'a>] {
         &self.hulls
     }
 
+    /// Returns the first component that an upgrade has for a role.
     pub fn component(&self, upgrade: Upgrade<'a>, role: &str) -> Option<Field<'a>> {
         self.ship.get(upgrade.components(role).next()?)
     }
 
-    /// The components that the top hull can carry in a role, from stock to top.
+    /// Returns the components that the top hull can carry in a role, from stock to top.
     pub fn choices(&self, role: &str) -> Vec<Field<'a>> {
         match self.hulls.last() {
             Some(&top_hull) => self.choices_on(top_hull, role),
@@ -78,7 +83,7 @@ impl<'a> Upgrades<'a> {
         }
     }
 
-    /// The same for any hull.
+    /// Like [`choices`](Self::choices), for any hull.
     pub fn choices_on(&self, hull: Upgrade<'a>, role: &str) -> Vec<Field<'a>> {
         let mut fitting: HashSet<&str> = hull.components(role).collect();
         let chosen: Vec<_> = self
@@ -94,15 +99,16 @@ impl<'a> Upgrades<'a> {
         chosen
     }
 
-    /// The last to be researched in a role that does not depend on the hull.
+    /// Returns the component of the last module that fills a role, whatever the hull.
     pub fn top_module(&self, role: &str) -> Option<Field<'a>> {
         let mut from_top = self.modules.iter().rev();
         from_top.find_map(|&module| self.component(module, role))
     }
 }
 
-/// Only `prev` tells the order: names do not. Upgrades that form a circle are left out.
-fn in_order_of_research<'a>(all: &[Upgrade<'a>]) -> Vec<Upgrade<'a>> {
+/// Sorts upgrades by their `prev` links, since names do not tell the order. Upgrades in a cycle are
+/// left out.
+fn sort_by_research<'a>(all: &[Upgrade<'a>]) -> Vec<Upgrade<'a>> {
     let ids: HashSet<&str> = all.iter().map(|upgrade| upgrade.id).collect();
     let mut ordered = Vec::new();
     let mut successors: HashMap<&str, Vec<Upgrade<'a>>> = HashMap::new();

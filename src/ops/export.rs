@@ -7,7 +7,7 @@ use super::{OnProgress, Report};
 use crate::archive::{Archive, Encryption};
 use crate::asset::params::Params;
 use crate::error::{At, Error, Result, Warning, error};
-use crate::game::models::files::{Files, Loose};
+use crate::game::models::files::{Files, ModFiles};
 use crate::game::models::library::{Library, Location};
 use crate::game::models::{Export, Exporter, Options};
 use crate::game::{Game, Ship};
@@ -149,7 +149,7 @@ impl AboutShip for Result<Export> {
 ///
 /// From then on, no output of the process replaces any of these.
 pub fn loose_model(path: &Path, inputs: &Inputs, threads: Threads) -> Result<Export> {
-    let files = Loose::around(path).at(path)?;
+    let files = ModFiles::from_file(path).at(path)?;
     let library = Library {
         files: &files,
         assets: None,

@@ -5,125 +5,137 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use glam::{Affine3A, Vec3A};
 
+use super::Problems;
 use super::fittings::Fitting;
 use super::library::{Library, Location, stem, without_extension};
 use super::loadout::{HARDPOINT_PREFIX, Loadout, Mount};
-use super::part::{Loader, Part};
-use super::problems::Problems;
+use super::part::{Part, PartLoader};
 use super::{Condition, Options};
 use crate::asset::params::Field;
 use crate::error::{Result, error, warning};
 use crate::util::limit::Allowance;
 
-/// A battleship has about a thousand. Each mount may bring all the nodes of its model.
+/// The limit on the nodes of one ship. A battleship has about a thousand.
 const MAX_NODES: usize = 1 << 17;
-/// A hull that has one of these nodes lacks a section if it has no such model.
+/// The sections whose model must exist if the hull has a node for them.
 const USUAL_SECTIONS: [&str; 4] = ["Bow", "MidFront", "MidBack", "Stern"];
-/// Stands for the crude whole ship that the game shows from afar.
+/// The node of the low-detail whole ship that the game shows from afar. It is not a section.
 const WHOLE_SHIP: &str = "Full";
 const PLANE_NODE: &str = "HP_Plane_Start";
 
+/// All the parts of a ship or a model, with their transforms.
 #[derive(Default)]
 pub struct Assembly<'a> {
-    /// Each comes after its parent.
-    pub placed: Vec<Placed>,
-    pub armoured: Vec<Armoured<'a>>,
+    /// The visible parts. Each comes after its parent.
+    pub placed: Vec<PlacedPart>,
+    pub armored_parts: Vec<ArmoredPart<'a>>,
     pub problems: Problems,
 }
 
-pub struct Placed {
+/// One instance of a part in the scene.
+pub struct PlacedPart {
     pub name: String,
-    /// A position in [`Assembly::placed`]. None for what stands on the hull.
+    /// An index into [`Assembly::placed`], or `None` for a part that is directly on the hull.
     pub parent: Option<usize>,
-    /// Within the parent.
+    /// The transform relative to the parent.
     pub matrix: Affine3A,
     pub part: Arc<Part>,
 }
 
-/// A part whose geometry may have plates.
-pub struct Armoured<'a> {
+/// A part whose geometry may have armor plates.
+pub struct ArmoredPart<'a> {
     /// `Hull`, or a hardpoint.
     pub name: &'a str,
-    /// In the ship's space.
+    /// The transform relative to the ship.
     pub matrix: Affine3A,
     pub part: Arc<Part>,
     pub thicknesses: Option<Field<'a>>,
 }
 
 impl<'a> Assembly<'a> {
-    pub fn of_ship(library: Library<'_>, loadout: &Loadout<'a>, options: &Options) -> Result<Self> {
-        let mut builder = Builder::new(library, options);
+    /// Positions the hull's sections, fittings and mounts.
+    pub fn from_ship(
+        library: Library<'_>,
+        loadout: &Loadout<'a>,
+        options: &Options,
+    ) -> Result<Self> {
+        let mut assembler = Assembler::new(library, options);
         let location = library
             .require(loadout.model, "")
-            .map_err(|error| library.explain(error))?;
-        let hull = Arc::new(builder.loader.part(&location)?);
-        builder.assembly.armoured.push(Armoured {
+            .map_err(|error| library.add_missing_assets_hint(error))?;
+        let hull = Arc::new(assembler.loader.load(&location)?);
+        assembler.assembly.armored_parts.push(ArmoredPart {
             name: "Hull",
             matrix: Affine3A::IDENTITY,
             part: hull.clone(),
-            thicknesses: loadout.armour,
+            thicknesses: loadout.armor,
         });
 
         let mut hardpoints = HashMap::default();
-        for section in builder.add_sections(&hull)? {
-            builder.allowance.spend(section.part.places.all().len())?;
-            for node in section.part.places.all() {
+        for section in assembler.add_sections(&hull)? {
+            assembler.allowance.spend(section.part.nodes.all().len())?;
+            for node in section.part.nodes.all() {
                 let matrix = section.matrix * node.matrix;
-                if let Some(fitting) = Fitting::on(&node.name) {
-                    builder.add_fitting(&node.name, fitting, None, matrix);
+                if let Some(fitting) = Fitting::from_node(&node.name) {
+                    assembler.add_fitting(&node.name, fitting, None, matrix);
                 }
                 hardpoints.entry(node.name.clone()).or_insert(matrix);
             }
         }
-        builder.add_mounts(&loadout.mounts, &hardpoints)?;
-        Ok(builder.finish())
+        assembler.add_mounts(&loadout.mounts, &hardpoints)?;
+        Ok(assembler.finish())
     }
 
-    /// One model and, if it is a hull, its sections. Only a ship says what else belongs on it.
-    pub fn of_model(library: Library<'_>, location: &Location, options: &Options) -> Result<Self> {
-        let mut builder = Builder::new(library, options);
-        builder.loader.reads_extenders = false;
-        let part = Arc::new(builder.loader.part(location)?);
-        builder.add_sections(&part)?;
-        Ok(builder.finish())
+    /// Positions one model and, if it is a hull, its sections. Without a ship there are no mounts
+    /// or fittings.
+    pub fn from_model(
+        library: Library<'_>,
+        location: &Location,
+        options: &Options,
+    ) -> Result<Self> {
+        let mut assembler = Assembler::new(library, options);
+        assembler.loader.reads_extenders = false;
+        let part = Arc::new(assembler.loader.load(location)?);
+        assembler.add_sections(&part)?;
+        Ok(assembler.finish())
     }
 }
 
-/// A part that others stand on.
+/// A part that other parts can be mounted on.
 #[derive(Clone)]
-struct Base {
+struct Support {
     part: Arc<Part>,
-    /// In the ship's space.
+    /// The transform relative to the ship.
     matrix: Affine3A,
 }
 
-/// What became of a mount that other mounts may stand on.
-enum Mounted {
-    At { position: usize, base: Base },
+/// Whether a mount was placed, for the mounts that stand on it.
+enum MountState {
+    Placed { position: usize, support: Support },
     LeftOut,
 }
 
-/// Where a mount goes.
-struct Seat {
+/// The transform of a mount, relative to its parent and to the ship.
+struct MountTransform {
     parent: Option<usize>,
-    within_parent: Affine3A,
-    within_ship: Affine3A,
+    in_parent: Affine3A,
+    in_ship: Affine3A,
 }
 
-struct Builder<'l, 'a> {
-    loader: Loader<'l>,
+struct Assembler<'l, 'a> {
+    loader: PartLoader<'l>,
     condition: Condition,
-    /// None for one that failed, and has been reported.
+    /// The models that have been loaded. `None` marks one whose failure has been reported.
     parts: HashMap<Location, Option<Arc<Part>>>,
-    mounted: HashMap<&'a str, Mounted>,
+    mounted: HashMap<&'a str, MountState>,
     allowance: Allowance,
     assembly: Assembly<'a>,
 }
 
-impl<'l, 'a> Builder<'l, 'a> {
+impl<'l, 'a> Assembler<'l, 'a> {
     fn new(library: Library<'l>, options: &Options) -> Self {
         Self {
-            loader: Loader {
+            loader: PartLoader {
                 library,
                 level: options.level,
                 reads_extenders: true,
@@ -142,35 +154,36 @@ impl<'l, 'a> Builder<'l, 'a> {
         self.assembly
     }
 
-    /// Returns the hull and its sections. A model that has no sections is drawn itself.
-    fn add_sections(&mut self, hull: &Arc<Part>) -> Result<Vec<Base>> {
-        let mut bases = vec![Base {
+    /// Places the hull's sections, and returns them with the hull. A model without sections is
+    /// placed itself.
+    fn add_sections(&mut self, hull: &Arc<Part>) -> Result<Vec<Support>> {
+        let mut supports = vec![Support {
             part: hull.clone(),
             matrix: Affine3A::IDENTITY,
         }];
         let mut has_sections = false;
 
-        self.allowance.spend(hull.places.all().len())?;
-        for node in hull.places.all() {
-            let Some(reference) = self.section_on(&node.name, hull) else {
+        self.allowance.spend(hull.nodes.all().len())?;
+        for node in hull.nodes.all() {
+            let Some(reference) = self.section_model(&node.name, hull) else {
                 continue;
             };
             has_sections = true;
-            if let Some(part) = self.part(&reference, &hull.path)
+            if let Some(part) = self.load_part(&reference, &hull.path)
                 && self.place(&node.name, None, node.matrix, &part).is_some()
             {
                 let matrix = node.matrix;
-                bases.push(Base { part, matrix });
+                supports.push(Support { part, matrix });
             }
         }
         if !has_sections {
             self.place(stem(&hull.path), None, Affine3A::IDENTITY, hull);
         }
-        Ok(bases)
+        Ok(supports)
     }
 
-    /// The model of the section that a node stands for, if it stands for one.
-    fn section_on(&self, node: &str, hull: &Part) -> Option<String> {
+    /// Returns the path of the section's model, if `node` is the hardpoint of a section.
+    fn section_model(&self, node: &str, hull: &Part) -> Option<String> {
         let name = node.strip_prefix(HARDPOINT_PREFIX)?;
         let reference = format!("{}_{name}.model", without_extension(&hull.path));
         let exists = || self.loader.library.find(&reference, &hull.path).is_some();
@@ -189,35 +202,41 @@ impl<'l, 'a> Builder<'l, 'a> {
         mounts.sort_by_key(|mount| mount.hardpoint);
 
         for mount in mounts {
-            let mounted = match self.seat(mount.hardpoint, on_hull) {
-                Some(seat) => self.add_mount(mount, &seat)?,
-                None => Mounted::LeftOut,
+            let mounted = match self.mount_transform(mount.hardpoint, on_hull) {
+                Some(transform) => self.add_mount(mount, &transform)?,
+                None => MountState::LeftOut,
             };
             self.mounted.insert(mount.hardpoint, mounted);
         }
         Ok(())
     }
 
-    /// `HP_VGM_5_HP_VGA_4` is the node `HP_VGA_4` of the model on `HP_VGM_5`.
-    fn seat(&mut self, hardpoint: &str, on_hull: &HashMap<String, Affine3A>) -> Option<Seat> {
+    /// Finds a hardpoint on the hull or on another mount.
+    ///
+    /// For example, `HP_VGM_5_HP_VGA_4` is the node `HP_VGA_4` of the model on `HP_VGM_5`.
+    fn mount_transform(
+        &mut self,
+        hardpoint: &str,
+        on_hull: &HashMap<String, Affine3A>,
+    ) -> Option<MountTransform> {
         if let Some(&matrix) = on_hull.get(hardpoint) {
-            return Some(Seat {
+            return Some(MountTransform {
                 parent: None,
-                within_parent: matrix,
-                within_ship: matrix,
+                in_parent: matrix,
+                in_ship: matrix,
             });
         }
         if let Some(at) = hardpoint.rfind("_HP_")
             && let Some(below) = self.mounted.get(&hardpoint[..at])
         {
-            let Mounted::At { position, base } = below else {
+            let MountState::Placed { position, support } = below else {
                 return None;
             };
-            if let Some(matrix) = base.part.places.get(&hardpoint[at + 1..]) {
-                return Some(Seat {
+            if let Some(matrix) = support.part.nodes.get(&hardpoint[at + 1..]) {
+                return Some(MountTransform {
                     parent: Some(*position),
-                    within_parent: matrix,
-                    within_ship: base.matrix * matrix,
+                    in_parent: matrix,
+                    in_ship: support.matrix * matrix,
                 });
             }
         }
@@ -226,47 +245,52 @@ impl<'l, 'a> Builder<'l, 'a> {
         None
     }
 
-    fn add_mount(&mut self, mount: &Mount<'a>, seat: &Seat) -> Result<Mounted> {
-        let Some(intact) = self.part(mount.model, "") else {
-            return Ok(Mounted::LeftOut);
+    fn add_mount(&mut self, mount: &Mount<'a>, transform: &MountTransform) -> Result<MountState> {
+        let Some(intact) = self.load_part(mount.model, "") else {
+            return Ok(MountState::LeftOut);
         };
-        let wreck = match (self.condition, mount.wreck) {
-            (Condition::Damaged, Some(wreck)) => self.part(wreck, ""),
+        let wreck_model = match (self.condition, mount.wreck_model) {
+            (Condition::Damaged, Some(wreck_model)) => self.load_part(wreck_model, ""),
             _ => None,
         };
-        let shown = wreck.unwrap_or_else(|| intact.clone());
-        let placed = self.place(mount.hardpoint, seat.parent, seat.within_parent, &shown);
+        let shown = wreck_model.unwrap_or_else(|| intact.clone());
+        let placed = self.place(
+            mount.hardpoint,
+            transform.parent,
+            transform.in_parent,
+            &shown,
+        );
         let Some(position) = placed else {
-            return Ok(Mounted::LeftOut);
+            return Ok(MountState::LeftOut);
         };
 
-        self.add_load(mount, &shown, position)?;
-        self.assembly.armoured.push(Armoured {
+        self.add_attachments(mount, &shown, position)?;
+        self.assembly.armored_parts.push(ArmoredPart {
             name: mount.hardpoint,
-            matrix: seat.within_ship,
+            matrix: transform.in_ship,
             part: intact.clone(),
-            thicknesses: mount.armour,
+            thicknesses: mount.armor,
         });
-        let base = Base {
+        let support = Support {
             part: intact,
-            matrix: seat.within_ship,
+            matrix: transform.in_ship,
         };
-        Ok(Mounted::At { position, base })
+        Ok(MountState::Placed { position, support })
     }
 
-    /// The fittings and the aircraft that a mount carries.
-    fn add_load(&mut self, mount: &Mount<'_>, part: &Part, position: usize) -> Result<()> {
-        self.allowance.spend(part.places.all().len())?;
-        for node in part.places.all() {
-            if let Some(fitting) = Fitting::on(&node.name)
+    /// Places the fittings and the aircraft that a mount carries.
+    fn add_attachments(&mut self, mount: &Mount<'_>, part: &Part, position: usize) -> Result<()> {
+        self.allowance.spend(part.nodes.all().len())?;
+        for node in part.nodes.all() {
+            if let Some(fitting) = Fitting::from_node(&node.name)
                 && mount.fittings.shows(fitting)
             {
                 self.add_fitting(&node.name, fitting, Some(position), node.matrix);
             }
         }
         if let Some(model) = mount.plane
-            && let Some(matrix) = part.places.get(PLANE_NODE)
-            && let Some(plane) = self.part(model, "")
+            && let Some(matrix) = part.nodes.get(PLANE_NODE)
+            && let Some(plane) = self.load_part(model, "")
         {
             self.place(PLANE_NODE, Some(position), matrix, &plane);
         }
@@ -275,7 +299,8 @@ impl<'l, 'a> Builder<'l, 'a> {
 
     /// Places the model that a node's name stands for.
     ///
-    /// No file refers to that model, so a name without one does not show that anything is missing.
+    /// The model's path is only derived from that name, so a missing model is a warning and not a
+    /// failure.
     fn add_fitting(
         &mut self,
         node: &str,
@@ -291,12 +316,13 @@ impl<'l, 'a> Builder<'l, 'a> {
             warnings.push(unknown.with_name(fitting.name));
             return;
         };
-        if let Some(part) = self.part(path, "") {
+        if let Some(part) = self.load_part(path, "") {
             self.place(node, parent, matrix, &part);
         }
     }
 
-    /// None for a place of no size, which is how mods hide a part.
+    /// Adds a part and returns its index. Returns `None` for a zero scale, which is how mods hide a
+    /// part.
     fn place(
         &mut self,
         name: &str,
@@ -307,7 +333,7 @@ impl<'l, 'a> Builder<'l, 'a> {
         if [matrix.x_axis, matrix.y_axis, matrix.z_axis].contains(&Vec3A::ZERO) {
             return None;
         }
-        self.assembly.placed.push(Placed {
+        self.assembly.placed.push(PlacedPart {
             name: name.to_owned(),
             parent,
             matrix,
@@ -317,20 +343,20 @@ impl<'l, 'a> Builder<'l, 'a> {
     }
 
     /// Loads each model once. Returns None after recording a failure.
-    fn part(&mut self, reference: &str, referrer: &str) -> Option<Arc<Part>> {
+    fn load_part(&mut self, reference: &str, referrer: &str) -> Option<Arc<Part>> {
         let location = self.loader.library.require(reference, referrer);
         let location = self.or_record(location)?;
         if let Some(known) = self.parts.get(&location) {
             return known.clone();
         }
-        let loaded = self.loader.part(&location);
+        let loaded = self.loader.load(&location);
         let part = self.or_record(loaded).map(Arc::new);
         self.parts.insert(location, part.clone());
         part
     }
 
-    fn or_record<T>(&mut self, outcome: Result<T>) -> Option<T> {
-        outcome
+    fn or_record<T>(&mut self, result: Result<T>) -> Option<T> {
+        result
             .map_err(|failure| self.loader.failures.push(failure))
             .ok()
     }

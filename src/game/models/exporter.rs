@@ -1,4 +1,4 @@
-//! A ship or a single model as a binary glTF file.
+//! Builds the glTF scene of a ship or of a single model.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
@@ -7,14 +7,14 @@ use glam::Affine3A;
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
-use super::assembly::{Assembly, Placed};
+use super::Problems;
+use super::assembly::{Assembly, PlacedPart};
 use super::library::{Library, Location, stem};
 use super::loadout::Loadout;
+use super::materials::{self, MaterialBuilder, NamedMaterial};
 use super::meshes::{Mesh, Meshes};
-use super::paint::{self, Painter, Wanted};
 use super::part::Part;
-use super::problems::Problems;
-use super::{Armor, Options, Textures, armour};
+use super::{Armor, Options, Textures, armor};
 use crate::asset::gltf::{self, Glb, MeshId, NodeId, Primitive, Scene, SceneNode, SurfaceId};
 use crate::asset::params::Params;
 use crate::error::Outcome;
@@ -33,40 +33,46 @@ pub struct Export {
     pub failures: Vec<Error>,
 }
 
-/// Exports one thing after another, and keeps the images that they may share.
+/// Exports one ship or model after another, and caches the images that they share.
+// RENAME: ModelExporter
 pub struct Exporter<'a> {
     library: Library<'a>,
     options: &'a Options,
     threads: Threads,
     /// None if there are to be no textures.
-    painter: Option<Painter<'a>>,
+    material_builder: Option<MaterialBuilder<'a>>,
 }
 
 impl<'a> Exporter<'a> {
     pub fn new(library: Library<'a>, options: &'a Options, threads: Threads) -> Self {
-        let painter = match options.textures {
-            Textures::Full => Some(Painter::new(library.files, threads, None)),
-            Textures::AtMost(side) => Some(Painter::new(library.files, threads, Some(side))),
+        let material_builder = match options.textures {
+            Textures::Full => Some(MaterialBuilder::new(library.files, threads, None)),
+            Textures::AtMost(side) => {
+                Some(MaterialBuilder::new(library.files, threads, Some(side)))
+            }
             Textures::None => None,
         };
         Self {
             library,
             options,
             threads,
-            painter,
+            material_builder,
         }
     }
 
+    /// Exports a ship with its mounts and fittings.
+    // RENAME: export_ship
     pub fn ship(&mut self, ship: &Ship<'_>, params: &Params) -> Result<Export> {
-        let loadout = Loadout::of(ship.entry, self.options.hull.as_deref(), params)?;
-        let assembly = Assembly::of_ship(self.library, &loadout, self.options)?;
-        let about = json!({ "name": ship.name, "index": ship.index, "hull": loadout.hull });
-        self.export(assembly, Some(root_node(ship.id, about)))
+        let loadout = Loadout::new(ship.entry, self.options.hull.as_deref(), params)?;
+        let assembly = Assembly::from_ship(self.library, &loadout, self.options)?;
+        let extras = json!({ "name": ship.name, "index": ship.index, "hull": loadout.hull });
+        self.export(assembly, Some(root_node(ship.id, extras)))
     }
 
-    /// `location` is that of a `.model` or of a `.visual`.
+    /// Exports the `.model` or `.visual` at `location`.
+    // RENAME: export_model
     pub fn model(&mut self, location: &Location) -> Result<Export> {
-        let assembly = Assembly::of_model(self.library, location, self.options)?;
+        let assembly = Assembly::from_model(self.library, location, self.options)?;
         self.export(assembly, None)
     }
 
@@ -75,7 +81,7 @@ impl<'a> Exporter<'a> {
         let mut scene = Scene::default();
         let meshes = self.add_meshes(&assembly.placed, &mut scene, &mut problems)?;
         if meshes.is_empty() {
-            return Err(why_nothing_is_drawn(&problems.failures));
+            return Err(empty_scene_error(&problems.failures));
         }
 
         let root = root.map(|root| scene.add_node(root)).transpose()?;
@@ -94,7 +100,13 @@ impl<'a> Exporter<'a> {
             && self.options.armor != Armor::Omitted
         {
             let failures = &mut problems.failures;
-            let plates = armour::add(&assembly.armoured, self.library, root, &mut scene, failures)?;
+            let plates = armor::add_plates(
+                &assembly.armored_parts,
+                self.library,
+                root,
+                &mut scene,
+                failures,
+            )?;
             if plates == 0 && self.options.armor == Armor::Required {
                 failures.push(error!(NotFound, "its models have no armour"));
             }
@@ -102,27 +114,27 @@ impl<'a> Exporter<'a> {
         Ok(Export::new(scene.finish()?, problems))
     }
 
-    /// One mesh for each model that draws anything, by its path.
+    /// Adds a mesh for each model that has geometry, and returns the meshes by the model's path.
     fn add_meshes<'p>(
         &mut self,
-        placed: &'p [Placed],
+        placed: &'p [PlacedPart],
         scene: &mut Scene,
         problems: &mut Problems,
     ) -> Result<HashMap<&'p str, MeshId>> {
-        let by_path = placed.iter().map(|one| (&one.part.path, &*one.part));
+        let by_path = placed.iter().map(|item| (&item.part.path, &*item.part));
         let parts: Vec<&Part> = by_path.collect::<IndexMap<_, _>>().into_values().collect();
         let failures = &mut problems.failures;
         let meshes = Meshes::load(&parts, self.library, self.options, self.threads, failures)?;
         let surfaces = self.add_surfaces(&meshes, scene, problems)?;
 
         let mut ids = HashMap::new();
-        for Mesh { part, pieces } in meshes.meshes {
+        for Mesh { part, submeshes } in meshes.meshes {
             let mut primitives = Vec::new();
-            for piece in &pieces {
+            for submesh in &submeshes {
                 primitives.push(Primitive {
-                    name: piece.name,
-                    draw: &piece.draw,
-                    surface: Some(surfaces[&piece.material]),
+                    name: submesh.name,
+                    draw: &submesh.draw,
+                    surface: Some(surfaces[&submesh.material]),
                 });
             }
             let id = scene.add_mesh(stem(&part.path), &primitives)?;
@@ -131,24 +143,24 @@ impl<'a> Exporter<'a> {
         Ok(ids)
     }
 
-    /// The surface for the material of each piece.
+    /// Adds the materials that the meshes use, and returns them by their index in `meshes`.
     fn add_surfaces(
         &mut self,
         meshes: &Meshes<'_>,
         scene: &mut Scene,
         problems: &mut Problems,
     ) -> Result<HashMap<Option<usize>, SurfaceId>> {
-        let pieces = meshes.meshes.iter().flat_map(|mesh| &mesh.pieces);
-        let used: BTreeSet<_> = pieces.map(|piece| piece.material).collect();
+        let submeshes = meshes.meshes.iter().flat_map(|mesh| &mesh.submeshes);
+        let used: BTreeSet<_> = submeshes.map(|submesh| submesh.material).collect();
 
-        // A piece with no material at all would be bare metal in glTF.
+        // A submesh without a material gets a blank one, since glTF's default is bare metal.
         let blank = Default::default();
-        let mut wanted = Vec::new();
+        let mut named = Vec::new();
         for position in &used {
             let known = position.and_then(|position| meshes.materials.get_index(position));
-            wanted.push(match known {
-                Some((path, material)) => Wanted { path, material },
-                None => Wanted {
+            named.push(match known {
+                Some((path, material)) => NamedMaterial { path, material },
+                None => NamedMaterial {
                     path: "missing",
                     material: &blank,
                 },
@@ -156,11 +168,11 @@ impl<'a> Exporter<'a> {
         }
 
         let mut surfaces = Vec::new();
-        if let Some(painter) = &mut self.painter {
-            surfaces = painter.paint(&wanted, scene, problems)?;
+        if let Some(material_builder) = &mut self.material_builder {
+            surfaces = material_builder.add_materials(&named, scene, problems)?;
         } else {
-            for one in &wanted {
-                surfaces.push(paint::plain(one, scene)?);
+            for item in &named {
+                surfaces.push(materials::add_untextured(item, scene)?);
             }
         }
         Ok(used.into_iter().zip(surfaces).collect())
@@ -177,7 +189,8 @@ impl Export {
         }
     }
 
-    /// Returns the worst failure, if there is any, for a caller that can report only one.
+    /// Fails with the worst failure, if there is any, for a caller that can report only one.
+    // RENAME: check_complete
     pub fn check_whole(&self) -> Result<()> {
         let Some(failure) = worst(&self.failures) else {
             return Ok(());
@@ -192,7 +205,7 @@ fn worst(failures: &[Error]) -> Option<&Error> {
     failures.iter().min_by_key(by_outcome)
 }
 
-fn why_nothing_is_drawn(failures: &[Error]) -> Error {
+fn empty_scene_error(failures: &[Error]) -> Error {
     match worst(failures) {
         Some(cause) => cause.clone(),
         None => error!(NotFound, "it has nothing to draw"),
@@ -211,7 +224,7 @@ fn root_node(name: &str, extras: Value) -> SceneNode {
 
 fn extras_of(part: &Part) -> Value {
     let mut extras = json!({ "model": stem(&part.path) });
-    if let Some(pivot) = part.places.get(PIVOT_NODE) {
+    if let Some(pivot) = part.nodes.get(PIVOT_NODE) {
         extras["pivot"] = json!(gltf::to_gltf_point(pivot.translation.into()).to_array());
     }
     extras

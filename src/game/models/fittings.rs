@@ -1,4 +1,6 @@
-//! Fittings: the boats, hatches and propellers that a node's name alone asks for.
+//! Finds the models of fittings, such as boats, hatches and propellers.
+//!
+//! No file refers to these models. Their paths are derived from the names of nodes.
 
 use foldhash::HashSet;
 
@@ -26,6 +28,7 @@ const NATIONS: [(char, &str); 15] = [
     ('Z', "panasia"),
 ];
 
+/// A fitting that a node of a model asks for.
 #[derive(Debug, Clone, Copy)]
 pub struct Fitting<'a> {
     /// Such as `MP_CM001_Propeller3_L_INDEX_2`.
@@ -35,14 +38,14 @@ pub struct Fitting<'a> {
 }
 
 impl<'a> Fitting<'a> {
-    /// None if the node is for something else.
-    pub fn on(node: &'a str) -> Option<Self> {
+    /// Parses a node's name. Returns `None` if the node is not for a fitting.
+    pub fn from_node(node: &'a str) -> Option<Self> {
         let copy = node.strip_prefix(NODE_PREFIX)?;
         let name = without_number(without_number(copy, "."), "_INDEX_");
         Some(Self { node, name })
     }
 
-    /// Where its model is in recent builds, and then in older ones.
+    /// Returns the possible paths of the model: that of recent builds, and then that of older ones.
     pub fn paths(self) -> Vec<String> {
         let mut nations = NATIONS.iter();
         let Some((_, nation)) = nations.find(|(letter, _)| self.name.starts_with(*letter)) else {
@@ -52,7 +55,7 @@ impl<'a> Fitting<'a> {
         vec![path_of(self.name), path_of(self.code())]
     }
 
-    /// Such as `CM001`.
+    /// Returns the first part of the name, such as `CM001`.
     fn code(self) -> &'a str {
         self.name.split('_').next().unwrap_or(self.name)
     }
@@ -66,15 +69,16 @@ fn without_number<'a>(name: &'a str, separator: &str) -> &'a str {
     }
 }
 
-/// Which of its model's fittings a mount shows. One model serves many ships.
+/// Selects which of its model's fittings a mount shows, since many ships share one model.
 #[derive(Default)]
-pub struct Filter<'a> {
+pub struct FittingFilter<'a> {
     nodes: HashSet<&'a str>,
     models: HashSet<&'a str>,
 }
 
-impl<'a> Filter<'a> {
-    pub fn of(mount: Field<'a>) -> Self {
+impl<'a> FittingFilter<'a> {
+    /// Reads the filter from a mount's game data.
+    pub fn new(mount: Field<'a>) -> Self {
         let Some(nodes) = mount.get("miscFilter") else {
             return Self::default();
         };
@@ -86,6 +90,7 @@ impl<'a> Filter<'a> {
         }
     }
 
+    /// Returns whether the mount shows this fitting.
     pub fn shows(&self, fitting: Fitting<'_>) -> bool {
         self.nodes.contains(fitting.node)
             || self.models.contains(fitting.name)
@@ -105,7 +110,7 @@ mod tests {
             "MP_JM014_Reels_2.001",
         ] {
             assert_eq!(
-                Fitting::on(node).unwrap().paths(),
+                Fitting::from_node(node).unwrap().paths(),
                 [
                     "content/gameplay/japan/misc/JM014_Reels_2/JM014_Reels_2.model",
                     "content/gameplay/japan/misc/JM014/JM014.model"
@@ -116,8 +121,8 @@ mod tests {
 
     #[test]
     fn nodes_of_skins_and_effects_are_no_fittings() {
-        assert!(Fitting::on("SP_JM014_Reels").is_none());
-        assert!(Fitting::on("EP_Smoke").is_none());
-        assert!(Fitting::on("MP_").unwrap().paths().is_empty());
+        assert!(Fitting::from_node("SP_JM014_Reels").is_none());
+        assert!(Fitting::from_node("EP_Smoke").is_none());
+        assert!(Fitting::from_node("MP_").unwrap().paths().is_empty());
     }
 }

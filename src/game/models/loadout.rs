@@ -1,9 +1,9 @@
-//! What the game data puts on one hull of a ship.
+//! Reads from the game data which models one hull of a ship carries.
 
 use foldhash::HashSet;
 use indexmap::IndexSet;
 
-use super::fittings::Filter;
+use super::fittings::FittingFilter;
 use crate::asset::params::{Field, Params};
 use crate::error::{Result, error};
 use crate::game::Ship;
@@ -13,35 +13,37 @@ use crate::util::text::Escaped;
 const HULL_ROLE: &str = "hull";
 pub const HARDPOINT_PREFIX: &str = "HP_";
 
+/// One hull of a ship, with the top modules that fit it.
 pub struct Loadout<'a> {
     /// The hull component's name, such as `B_Hull`.
     pub hull: &'a str,
     pub model: &'a str,
-    pub armour: Option<Field<'a>>,
+    pub armor: Option<Field<'a>>,
     pub mounts: Vec<Mount<'a>>,
 }
 
+/// A turret, launcher or other model on a hardpoint.
 pub struct Mount<'a> {
     pub hardpoint: &'a str,
     pub model: &'a str,
-    pub wreck: Option<&'a str>,
+    pub wreck_model: Option<&'a str>,
     /// The model of the aircraft that a catapult holds.
     pub plane: Option<&'a str>,
-    pub fittings: Filter<'a>,
-    pub armour: Option<Field<'a>>,
+    pub fittings: FittingFilter<'a>,
+    pub armor: Option<Field<'a>>,
 }
 
 impl<'a> Loadout<'a> {
-    /// `hull` is a component's name or its letter; the default is the top hull.
-    pub fn of(ship: Field<'a>, hull: Option<&str>, params: &'a Params) -> Result<Self> {
-        let upgrades = Upgrades::of(ship);
+    /// Reads the loadout of a hull, given by its name or its letter. The default is the top hull.
+    pub fn new(ship: Field<'a>, hull: Option<&str>, params: &'a Params) -> Result<Self> {
+        let upgrades = Upgrades::new(ship);
         let Hull { name, upgrade } = choose_hull(&upgrades, hull)?;
         let component = ship.get(name);
         let Some(model) = component.and_then(|component| path_in(component, "model")) else {
             return Err(error!(NotFound, "its hull {name} names no model"));
         };
 
-        // The hull's own mounts are caps for places that no weapon takes, so they come last.
+        // The hull's own mounts only cover hardpoints that have no weapon, so they come last.
         let roles = upgrade.roles().filter(|&role| role != HULL_ROLE);
         let weapons = roles.filter_map(|role| upgrades.choices_on(upgrade, role).pop());
         let mut mounts = Vec::new();
@@ -57,7 +59,7 @@ impl<'a> Loadout<'a> {
         Ok(Self {
             hull: name,
             model,
-            armour: component.and_then(|component| component.get("armor")),
+            armor: component.and_then(|component| component.get("armor")),
             mounts,
         })
     }
@@ -70,21 +72,22 @@ struct Hull<'a> {
 }
 
 impl Hull<'_> {
-    /// `AB` for `AB_Hull`.
+    /// Returns the prefix of the name, such as `AB` for `AB_Hull`.
     fn letters(&self) -> &str {
         self.name.split_once('_').map_or("", |(letters, _)| letters)
     }
 }
 
-/// The names that choose a hull, from stock to top.
+/// Returns the names of a ship's hulls, from stock to top.
+// RENAME: hull_names
 pub fn hulls_of<'a>(ship: &Ship<'a>) -> Vec<&'a str> {
-    let hulls = hulls_among(&Upgrades::of(ship.entry));
+    let hulls = list_hulls(&Upgrades::new(ship.entry));
     // Upgrades may share a component, and then its name chooses the last of them.
     let from_top: IndexSet<_> = hulls.iter().rev().map(|hull| hull.name).collect();
     from_top.into_iter().rev().collect()
 }
 
-fn hulls_among<'a>(upgrades: &Upgrades<'a>) -> Vec<Hull<'a>> {
+fn list_hulls<'a>(upgrades: &Upgrades<'a>) -> Vec<Hull<'a>> {
     let mut hulls = Vec::new();
     for &upgrade in upgrades.hulls() {
         if let Some(name) = upgrade.components(HULL_ROLE).next() {
@@ -95,7 +98,7 @@ fn hulls_among<'a>(upgrades: &Upgrades<'a>) -> Vec<Hull<'a>> {
 }
 
 fn choose_hull<'a>(upgrades: &Upgrades<'a>, wanted: Option<&str>) -> Result<Hull<'a>> {
-    let hulls = hulls_among(upgrades);
+    let hulls = list_hulls(upgrades);
     let Some(&top) = hulls.last() else {
         return Err(error!(NotFound, "it has no hull"));
     };
@@ -124,10 +127,10 @@ fn mounts_of<'a>(component: Field<'a>, params: &'a Params) -> Vec<Mount<'a>> {
             mounts.push(Mount {
                 hardpoint,
                 model,
-                wreck: path_in(mount, "deadMesh"),
+                wreck_model: path_in(mount, "deadMesh"),
                 plane,
-                fittings: Filter::of(mount),
-                armour: mount.get("armor"),
+                fittings: FittingFilter::new(mount),
+                armor: mount.get("armor"),
             });
         }
     }
@@ -139,7 +142,7 @@ fn plane_of<'a>(component: Field<'a>, params: &'a Params) -> Option<&'a str> {
     path_in(entry.field(), "model")
 }
 
-/// An empty path stands for none.
+/// Returns the path under `key`, unless it is missing or empty.
 fn path_in<'a>(field: Field<'a>, key: &str) -> Option<&'a str> {
     let path = field.get(key)?.as_text()?;
     (!path.is_empty()).then_some(path)

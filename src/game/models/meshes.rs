@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use super::files::Files;
 use super::library::{Library, Location};
 use super::part::Part;
-use super::{Options, Textures, paint};
+use super::{Options, Textures, materials};
 use crate::asset::geometry::shapes::Shapes;
 use crate::asset::gltf::Draw;
 use crate::asset::prototype::{Material, RenderSet};
@@ -18,58 +18,61 @@ use crate::error::{Error, Result, error};
 use crate::util::limit::Allowance;
 use crate::util::parallel::{Threads, lock};
 
-/// A destroyer has under 100,000. Render sets can name the same triangles many times over.
+/// The limit on the triangles of one export. A destroyer has under 100,000, but render sets can
+/// name the same triangles many times.
 const MAX_TRIANGLES: usize = 1 << 23;
 
-/// What a list of parts draws.
+/// The geometry and the materials of a list of parts.
 pub struct Meshes<'p> {
-    /// By the path of the `.mfm`. Some may be of pieces that could not be read.
+    /// The materials by the path of their `.mfm`, including those of submeshes that failed to load.
     pub materials: IndexMap<String, Material>,
-    /// Of the parts that draw anything.
+    /// One mesh for each part that has visible geometry.
     pub meshes: Vec<Mesh<'p>>,
 }
 
 pub struct Mesh<'p> {
     pub part: &'p Part,
-    pub pieces: Vec<Piece<'p>>,
+    pub submeshes: Vec<Submesh<'p>>,
 }
 
-pub struct Piece<'p> {
+/// The triangles of one render set.
+pub struct Submesh<'p> {
     pub name: &'p str,
-    /// A position in [`Meshes::materials`].
+    /// An index into [`Meshes::materials`].
     pub material: Option<usize>,
     pub draw: Draw,
 }
 
-/// A part, and those of its render sets that are to be drawn.
-struct Order<'p> {
+/// A part whose geometry is to be read, with the render sets to take from it.
+struct MeshJob<'p> {
     part: &'p Part,
     geometry: String,
-    sets: Vec<Chosen<'p>>,
+    sets: Vec<SelectedSet<'p>>,
 }
 
-struct Chosen<'p> {
+struct SelectedSet<'p> {
     set: &'p RenderSet,
     material: Option<usize>,
     needs_tangents: bool,
 }
 
 #[derive(Default)]
-struct Filled<'p> {
-    pieces: Vec<Piece<'p>>,
+struct LoadedMesh<'p> {
+    submeshes: Vec<Submesh<'p>>,
     failures: Vec<Error>,
 }
 
-impl Filled<'_> {
+impl LoadedMesh<'_> {
     fn failed(failure: Error) -> Self {
         Self {
-            pieces: Vec::new(),
+            submeshes: Vec::new(),
             failures: vec![failure],
         }
     }
 }
 
 impl<'p> Meshes<'p> {
+    /// Loads the parts in parallel. A file that cannot be read is added to `failures`.
     pub fn load(
         parts: &[&'p Part],
         library: Library<'_>,
@@ -77,19 +80,19 @@ impl<'p> Meshes<'p> {
         threads: Threads,
         failures: &mut Vec<Error>,
     ) -> Result<Self> {
-        let mut materials = Materials {
+        let mut materials = MaterialLoader {
             library,
             loaded: IndexMap::new(),
             positions: HashMap::default(),
         };
-        let mut orders = Vec::new();
+        let mut jobs = Vec::new();
         for part in parts {
-            let sets = materials.choose_sets(part, options, failures);
+            let sets = materials.select_sets(part, options, failures);
             if sets.is_empty() {
                 continue;
             }
             match part.find_geometry(library) {
-                Ok(geometry) => orders.push(Order {
+                Ok(geometry) => jobs.push(MeshJob {
                     part,
                     geometry,
                     sets,
@@ -98,21 +101,21 @@ impl<'p> Meshes<'p> {
             }
         }
         // One section can take as long as all the mounts, and must not be the last to start.
-        orders.sort_by_cached_key(|order| Reverse(library.files.size(&order.geometry)));
+        jobs.sort_by_cached_key(|job| Reverse(library.files.size(&job.geometry)));
 
-        let complaint = "its meshes have more triangles than the limit";
-        let allowance = Mutex::new(Allowance::new(MAX_TRIANGLES, complaint));
-        let all_filled = threads.map(&orders, |order| order.fill(library.files, &allowance));
+        let message = "its meshes have more triangles than the limit";
+        let allowance = Mutex::new(Allowance::new(MAX_TRIANGLES, message));
+        let results = threads.map(&jobs, |job| job.run(library.files, &allowance));
 
         let mut meshes = Vec::new();
-        for (Order { part, .. }, filled) in orders.iter().zip(all_filled) {
-            let Filled {
-                pieces,
-                failures: of_part,
-            } = filled?;
-            failures.extend(of_part);
-            if !pieces.is_empty() {
-                meshes.push(Mesh { part, pieces });
+        for (MeshJob { part, .. }, loaded) in jobs.iter().zip(results) {
+            let LoadedMesh {
+                submeshes,
+                failures: part_failures,
+            } = loaded?;
+            failures.extend(part_failures);
+            if !submeshes.is_empty() {
+                meshes.push(Mesh { part, submeshes });
             }
         }
         Ok(Self {
@@ -122,35 +125,35 @@ impl<'p> Meshes<'p> {
     }
 }
 
-struct Materials<'a> {
+struct MaterialLoader<'a> {
     library: Library<'a>,
     loaded: IndexMap<String, Material>,
-    /// None for one that failed, and has been reported.
+    /// The index of each material in `loaded`. `None` marks one whose failure has been reported.
     positions: HashMap<Location, Option<usize>>,
 }
 
-impl Materials<'_> {
-    fn choose_sets<'p>(
+impl MaterialLoader<'_> {
+    fn select_sets<'p>(
         &mut self,
         part: &'p Part,
         options: &Options,
         failures: &mut Vec<Error>,
-    ) -> Vec<Chosen<'p>> {
+    ) -> Vec<SelectedSet<'p>> {
         let mut sets = Vec::new();
-        for set in &part.drawn.sets {
+        for set in &part.lod.sets {
             if !options.condition.shows(&set.name) {
                 continue;
             }
-            let position = self.of(set, part).unwrap_or_else(|failure| {
+            let position = self.load(set, part).unwrap_or_else(|failure| {
                 failures.push(failure);
                 None
             });
             let material = position.map(|position| &self.loaded[position]);
-            if material.is_some_and(|material| !paint::is_drawn(material)) {
+            if material.is_some_and(|material| !materials::is_drawn(material)) {
                 continue;
             }
             let has_normal_map = material.is_some_and(|material| material.normal.is_some());
-            sets.push(Chosen {
+            sets.push(SelectedSet {
                 set,
                 material: position,
                 needs_tangents: has_normal_map && options.textures != Textures::None,
@@ -159,11 +162,11 @@ impl Materials<'_> {
         sets
     }
 
-    fn of(&mut self, set: &RenderSet, part: &Part) -> Result<Option<usize>> {
+    fn load(&mut self, set: &RenderSet, part: &Part) -> Result<Option<usize>> {
         let Some(reference) = &set.material else {
             return Ok(None);
         };
-        let location = self.library.require(reference, &part.drawn.path)?;
+        let location = self.library.require(reference, &part.lod.path)?;
         if let Some(&known) = self.positions.get(&location) {
             return Ok(known);
         }
@@ -176,49 +179,49 @@ impl Materials<'_> {
     }
 }
 
-impl<'p> Order<'p> {
-    /// Fails only for what ends the whole export.
-    fn fill(&self, files: &dyn Files, allowance: &Mutex<Allowance>) -> Result<Filled<'p>> {
+impl<'p> MeshJob<'p> {
+    /// Reads the geometry. Fails only at the triangle limit, which ends the whole export.
+    fn run(&self, files: &dyn Files, allowance: &Mutex<Allowance>) -> Result<LoadedMesh<'p>> {
         let content = match files.read(&self.geometry) {
             Ok(content) => content,
-            Err(failure) => return Ok(Filled::failed(failure)),
+            Err(failure) => return Ok(LoadedMesh::failed(failure)),
         };
         let shapes = match Shapes::parse(&content) {
             Ok(shapes) => shapes,
-            Err(failure) => return Ok(Filled::failed(failure.with_name(&self.geometry))),
+            Err(failure) => return Ok(LoadedMesh::failed(failure.with_name(&self.geometry))),
         };
 
-        let mut filled = Filled::default();
-        for chosen in &self.sets {
-            match self.draw(chosen, &shapes) {
+        let mut loaded = LoadedMesh::default();
+        for selected in &self.sets {
+            match self.draw(selected, &shapes) {
                 Ok(Some(draw)) => {
                     lock(allowance).spend(draw.triangle_count())?;
-                    filled.pieces.push(Piece {
-                        name: &chosen.set.name,
-                        material: chosen.material,
+                    loaded.submeshes.push(Submesh {
+                        name: &selected.set.name,
+                        material: selected.material,
                         draw,
                     });
                 }
                 Ok(None) => {}
-                Err(failure) => filled.failures.push(failure),
+                Err(failure) => loaded.failures.push(failure),
             }
         }
-        Ok(filled)
+        Ok(loaded)
     }
 
-    fn draw(&self, chosen: &Chosen<'_>, shapes: &Shapes<'_>) -> Result<Option<Draw>> {
-        let matrices = self.matrices(chosen.set)?;
-        let draw = shapes.draw(chosen.set, &matrices, chosen.needs_tangents);
+    fn draw(&self, selected: &SelectedSet<'_>, shapes: &Shapes<'_>) -> Result<Option<Draw>> {
+        let matrices = self.matrices(selected.set)?;
+        let draw = shapes.draw(selected.set, &matrices, selected.needs_tangents);
         draw.map_err(|error| error.with_name(&self.geometry))
     }
 
     fn matrices(&self, set: &RenderSet) -> Result<Vec<Affine3A>> {
-        let drawn = &self.part.drawn;
+        let lod = &self.part.lod;
         let mut matrices = Vec::new();
         for node in &set.nodes {
-            let Some(matrix) = drawn.nodes.get(node) else {
+            let Some(matrix) = lod.nodes.get(node) else {
                 let error = error!(NotFound, "there is no node {node} for {}", set.name);
-                return Err(error.with_name(&drawn.path));
+                return Err(error.with_name(&lod.path));
             };
             matrices.push(matrix);
         }

@@ -1,34 +1,45 @@
-//! Models with their materials, and ships put together from them.
+//! Exports ships and single models as binary glTF.
+//!
+//! 1. `loadout` reads from the game data which models a hull carries.
+//! 2. `assembly` positions them. It loads each as a `part`, from the prototypes and the `files`.
+//! 3. `meshes` reads their geometry, `materials` converts their textures, and `armor` adds plates.
+//! 4. `exporter` runs these steps and builds the scene.
 
-mod armour;
+mod armor;
 mod assembly;
 mod exporter;
 pub mod files;
 mod fittings;
 pub mod library;
 mod loadout;
+mod materials;
 mod meshes;
-mod paint;
 mod part;
-mod problems;
 
-pub use armour::legend as armour_legend;
+pub use armor::armour_legend;
 pub use exporter::{Export, Exporter};
 pub use loadout::hulls_of;
 
-/// What an export shows.
+use std::collections::HashSet;
+use std::fmt::Display;
+
+use crate::error::{Error, Warning};
+
+/// Chooses what an exported ship shows.
 #[derive(Debug, Clone, Default)]
+// RENAME: ExportOptions
 pub struct Options {
-    /// A component's name or its letter. None is the top hull.
+    /// The name or the letter of a hull. `None` means the top hull.
     pub hull: Option<String>,
     /// The level of detail, of which 0 is the finest.
+    // RENAME: lod
     pub level: usize,
     pub condition: Condition,
     pub textures: Textures,
     pub armor: Armor,
 }
 
-/// Whether the plates of the armor are added.
+/// Whether the armor plates are exported.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Armor {
     #[default]
@@ -50,6 +61,7 @@ impl Armor {
     }
 }
 
+/// Whether a ship is shown intact or damaged.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Condition {
     #[default]
@@ -57,7 +69,9 @@ pub enum Condition {
     Damaged,
 }
 
+/// Whether textures are exported, and how large.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+// RENAME: TextureSize
 pub enum Textures {
     #[default]
     Full,
@@ -67,6 +81,8 @@ pub enum Textures {
 }
 
 impl Condition {
+    /// Returns whether a render set is visible in this condition.
+    ///
     /// Patches close the joints between sections, and cracks are the torn plating under them.
     fn shows(self, render_set: &str) -> bool {
         let is_crack = render_set.contains("_crack_");
@@ -75,4 +91,25 @@ impl Condition {
             Self::Damaged => !render_set.contains("_patch_") && !render_set.contains("_hide"),
         }
     }
+}
+
+/// The failures and warnings of one export. The code that meets a problem decides which it is.
+#[derive(Clone, Default)]
+struct Problems {
+    /// Each names something that belongs in the export, but is missing or cannot be read.
+    failures: Vec<Error>,
+    warnings: Vec<Warning>,
+}
+
+impl Problems {
+    /// Keeps only the first of equal messages, since many parts can share one bad file.
+    fn remove_duplicates(&mut self) {
+        remove_duplicates(&mut self.failures);
+        remove_duplicates(&mut self.warnings);
+    }
+}
+
+fn remove_duplicates(messages: &mut Vec<impl Display>) {
+    let mut seen = HashSet::new();
+    messages.retain(|message| seen.insert(message.to_string()));
 }

@@ -1,49 +1,50 @@
-//! One model at one level of detail: what it draws, and where other models go on it.
+//! Loads one model at one level of detail, with the nodes that other models attach to.
 
 use foldhash::HashMap;
 use glam::Affine3A;
 
-use super::library::{Library, Location, missing, without_extension};
+use super::library::{Library, Location, missing_error, without_extension};
 use crate::asset::prototype::{ExtraNode, Model, Node, RenderSet, Visual};
 use crate::error::{Error, Result, error};
 
-/// The game has four. This also ends a chain of models that leads in a circle.
+/// The limit on levels of detail, which also ends a cycle of models. The game has four.
 const MAX_LEVELS: usize = 16;
 
+/// A loaded model, without its geometry.
 pub struct Part {
-    /// Of the `.model`, or of a `.visual` that was asked for itself.
+    /// The path of the `.model`, or of a `.visual` that is exported by itself.
     pub path: String,
     /// The `.geometry`, as the finest visual refers to it.
     geometry: String,
     finest_path: String,
-    pub drawn: Drawn,
+    pub lod: LevelOfDetail,
     /// Hardpoints, the places of fittings, and all other nodes, in the model's space.
-    pub places: Places,
+    pub nodes: NodeTransforms,
 }
 
-/// The render sets of one level.
-pub struct Drawn {
-    /// Of the visual that has them.
+/// The render sets of one level of detail.
+pub struct LevelOfDetail {
+    /// The path of the visual that has the render sets.
     pub path: String,
     pub sets: Vec<RenderSet>,
     /// That visual's nodes, which the sets name.
-    pub nodes: Places,
+    pub nodes: NodeTransforms,
 }
 
-/// Nodes in the order of their files.
+/// Nodes and their transforms, in the order of their files.
 #[derive(Clone, Default)]
-pub struct Places {
+pub struct NodeTransforms {
     nodes: Vec<Node>,
     by_name: HashMap<String, Affine3A>,
 }
 
-impl Places {
-    fn of(nodes: Vec<Node>) -> Self {
-        let mut places = Self::default();
+impl NodeTransforms {
+    fn new(nodes: Vec<Node>) -> Self {
+        let mut transforms = Self::default();
         for node in nodes {
-            places.add(node);
+            transforms.add(node);
         }
-        places
+        transforms
     }
 
     pub fn get(&self, name: &str) -> Option<Affine3A> {
@@ -54,7 +55,7 @@ impl Places {
         &self.nodes
     }
 
-    /// A node that another file has given already is added once.
+    /// Adds a node, unless another file has already given it with the same transform.
     fn add(&mut self, node: Node) {
         match self.get(&node.name) {
             Some(matrix) if matrix == node.matrix => return,
@@ -64,38 +65,40 @@ impl Places {
         self.nodes.push(node);
     }
 
+    /// Adds nodes whose transforms are relative to a parent. Fails after adding the rest if a
+    /// parent is missing.
     fn extend(&mut self, extras: Vec<ExtraNode>) -> Result<()> {
-        let mut outcome = Ok(());
+        let mut result = Ok(());
         for ExtraNode {
             name,
             parent,
             matrix,
         } in extras
         {
-            let Some(outer) = self.get(&parent) else {
-                let orphan = error!(NotFound, "the visual has no node {parent} for {name}");
-                outcome = outcome.and(Err(orphan));
+            let Some(parent_matrix) = self.get(&parent) else {
+                let error = error!(NotFound, "the visual has no node {parent} for {name}");
+                result = result.and(Err(error));
                 continue;
             };
-            let matrix = outer * matrix;
+            let matrix = parent_matrix * matrix;
             self.add(Node { name, matrix });
         }
-        outcome
+        result
     }
 }
 
 impl Part {
-    /// The path of the `.geometry`, as [`Files`](super::files::Files) reads it.
+    /// Returns the path of the `.geometry`, which [`Files`](super::files::Files) can read.
     pub fn find_geometry(&self, library: Library<'_>) -> Result<String> {
         let found = library.files.find(&self.geometry, &self.finest_path);
-        found.ok_or_else(|| missing(&self.geometry))
+        found.ok_or_else(|| missing_error(&self.geometry))
     }
 }
 
-/// Loads parts. A part is returned without the files that only add to it, if those fail.
-pub struct Loader<'a> {
+/// Loads parts. If an auxiliary file fails, that is recorded and the part is returned without it.
+pub struct PartLoader<'a> {
     pub library: Library<'a>,
-    /// 0 is the finest. A part with fewer levels gives its coarsest.
+    /// The level of detail, where 0 is the finest. A part with fewer levels gives its coarsest.
     pub level: usize,
     /// Whether to read the extenders, which say where the fittings go.
     pub reads_extenders: bool,
@@ -103,23 +106,23 @@ pub struct Loader<'a> {
 }
 
 /// A visual, and where it is from.
-struct Loaded {
+struct LoadedVisual {
     path: String,
     visual: Visual,
 }
 
-impl Loader<'_> {
-    /// `location` is that of a `.model` or of a `.visual`.
-    pub fn part(&mut self, location: &Location) -> Result<Part> {
+impl PartLoader<'_> {
+    /// Loads the `.model` or `.visual` at `location`.
+    pub fn load(&mut self, location: &Location) -> Result<Part> {
         if is_visual(&location.path) {
             let visual = self.load_visual(location)?;
-            return Ok(self.put_together(location, visual, None));
+            return Ok(self.build_part(location, visual, None));
         }
 
         let model = self.library.model(location)?;
         let finest = self.visual_of(&model, location)?;
         let coarser = self.coarser_visual(&model, location);
-        let mut part = self.put_together(location, finest, coarser);
+        let mut part = self.build_part(location, finest, coarser);
 
         if let Err(failure) = self.add_ports(&mut part) {
             self.failures.push(failure);
@@ -134,7 +137,12 @@ impl Loader<'_> {
         Ok(part)
     }
 
-    fn put_together(&self, location: &Location, finest: Loaded, coarser: Option<Loaded>) -> Part {
+    fn build_part(
+        &self,
+        location: &Location,
+        finest: LoadedVisual,
+        coarser: Option<LoadedVisual>,
+    ) -> Part {
         let geometry = match &finest.visual.geometry {
             Some(path) => path.clone(),
             None => format!("{}.geometry", without_extension(&finest.path)),
@@ -143,24 +151,25 @@ impl Loader<'_> {
             path: location.path.clone(),
             geometry,
             finest_path: finest.path.clone(),
-            places: Places::of(finest.visual.nodes.clone()),
-            drawn: drawn_at(self.level, coarser.unwrap_or(finest)),
+            nodes: NodeTransforms::new(finest.visual.nodes.clone()),
+            lod: select_lod(self.level, coarser.unwrap_or(finest)),
         }
     }
 
-    fn visual_of(&self, model: &Model, location: &Location) -> Result<Loaded> {
+    fn visual_of(&self, model: &Model, location: &Location) -> Result<LoadedVisual> {
         self.load_visual(&self.library.require(&model.visual, &location.path)?)
     }
 
-    fn load_visual(&self, location: &Location) -> Result<Loaded> {
-        Ok(Loaded {
+    fn load_visual(&self, location: &Location) -> Result<LoadedVisual> {
+        Ok(LoadedVisual {
             path: location.path.clone(),
             visual: self.library.visual(location)?,
         })
     }
 
-    /// Where each level is a model of its own: the wanted one, or the last that draws anything.
-    fn coarser_visual(&mut self, model: &Model, location: &Location) -> Option<Loaded> {
+    /// Returns the visual of the wanted level, or of the last non-empty one, if each level is a
+    /// separate model.
+    fn coarser_visual(&mut self, model: &Model, location: &Location) -> Option<LoadedVisual> {
         let mut coarsest = None;
         if let Err(failure) = self.follow_levels(model, location, &mut coarsest) {
             self.failures.push(failure);
@@ -172,7 +181,7 @@ impl Loader<'_> {
         &self,
         model: &Model,
         location: &Location,
-        coarsest: &mut Option<Loaded>,
+        coarsest: &mut Option<LoadedVisual>,
     ) -> Result<()> {
         let mut next = model.coarser.clone();
         let mut location = location.clone();
@@ -191,12 +200,13 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// Up to game version 14.11, hardpoints and fittings have a visual of their own.
+    /// Adds the nodes of the `_ports` visual, which holds hardpoints and fittings up to game
+    /// version 14.11.
     fn add_ports(&self, part: &mut Part) -> Result<()> {
         let reference = format!("{}_ports.visual", without_extension(&part.path));
         if let Some(location) = self.library.find(&reference, &part.path) {
             for node in self.library.visual(&location)?.nodes {
-                part.places.add(node);
+                part.nodes.add(node);
             }
         }
         Ok(())
@@ -205,8 +215,8 @@ impl Loader<'_> {
     fn add_extender(&self, part: &mut Part, reference: &str) -> Result<()> {
         let location = self.library.require(reference, &part.path)?;
         let extras = self.library.extender(&location)?;
-        let outcome = part.places.extend(extras);
-        outcome.map_err(|error| error.with_name(&location.path))
+        let result = part.nodes.extend(extras);
+        result.map_err(|error| error.with_name(&location.path))
     }
 }
 
@@ -215,8 +225,9 @@ fn is_visual(path: &str) -> bool {
     extension.eq_ignore_ascii_case(".visual")
 }
 
-/// The game lets a small part vanish in the distance, but an export keeps its last level.
-fn drawn_at(level: usize, Loaded { path, visual }: Loaded) -> Drawn {
+/// Takes the render sets of a level. The game hides small parts in the distance, but an export
+/// keeps their last non-empty level.
+fn select_lod(level: usize, LoadedVisual { path, visual }: LoadedVisual) -> LevelOfDetail {
     let up_to_wanted = visual.levels.iter().take(level.saturating_add(1));
     let chosen = up_to_wanted.rev().find(|sets| !sets.is_empty());
 
@@ -226,9 +237,9 @@ fn drawn_at(level: usize, Loaded { path, visual }: Loaded) -> Drawn {
     for &position in chosen.into_iter().flatten() {
         sets.extend(unused.get_mut(position).and_then(Option::take));
     }
-    Drawn {
+    LevelOfDetail {
         path,
         sets,
-        nodes: Places::of(visual.nodes),
+        nodes: NodeTransforms::new(visual.nodes),
     }
 }

@@ -1,4 +1,4 @@
-//! One value that differs.
+//! Stores one changed value, and classifies it.
 
 use serde_json::Value;
 
@@ -6,12 +6,14 @@ use crate::asset::params::{Difference, Item, Step};
 use crate::error::Result;
 use crate::util::limit::Allowance;
 
-/// Two numbers that differ by less than this share are one 32-bit float, written in two ways.
-const ROUNDING: f64 = 1e-6;
+/// Two numbers with a smaller relative difference are the same 32-bit float, stored in two ways.
+const ROUNDING_TOLERANCE: f64 = 1e-6;
 const PARTICLES_FOLDER: &str = "particles/";
 
+/// One value that differs between two builds.
+// RENAME: ValueChange
 pub struct Change<'a> {
-    /// As the new build has it.
+    /// The entry that holds the value, as the new build has it.
     pub entry: Item<'a>,
     pub path: Vec<Step<'a>>,
     /// `None` where the build has no such field.
@@ -19,13 +21,17 @@ pub struct Change<'a> {
     pub new: Option<Value>,
 }
 
+/// Separates the changes that matter to players from the technical ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
+// RENAME: ChangeCategory
 pub enum Kind {
-    /// What is left when the others are taken out: the substance of a patch.
+    /// A change that may affect play: any that is in none of the other categories.
     Value,
+    /// A change to a visual effect.
     Effect,
     AddedField,
     RemovedField,
+    /// A number that changed only by rounding.
     Rounding,
 }
 
@@ -48,6 +54,8 @@ impl<'a> Change<'a> {
         })
     }
 
+    /// Classifies the change.
+    // RENAME: category
     pub fn kind(&self) -> Kind {
         let Some(old) = &self.old else {
             return Kind::AddedField;
@@ -58,20 +66,21 @@ impl<'a> Change<'a> {
 
         // A number may matter to play whatever it is called, so it never counts as an effect.
         if let (Some(old), Some(new)) = (old.as_f64(), new.as_f64()) {
-            let is_rounding = (old - new).abs() < ROUNDING * old.abs() && !are_whole(old, new);
+            let is_rounding =
+                (old - new).abs() < ROUNDING_TOLERANCE * old.abs() && !are_whole(old, new);
             return if is_rounding {
                 Kind::Rounding
             } else {
                 Kind::Value
             };
         }
-        if self.lies_in_effects() || names_particles(old) || names_particles(new) {
+        if self.is_in_effects() || names_particles(old) || names_particles(new) {
             return Kind::Effect;
         }
         Kind::Value
     }
 
-    fn lies_in_effects(&self) -> bool {
+    fn is_in_effects(&self) -> bool {
         let mut keys = self.path.iter().filter_map(Step::key);
         keys.any(|key| key == "effects" || key.ends_with("Effect") || key.ends_with("Effects"))
     }

@@ -1,36 +1,40 @@
-//! What a change is about, in a player's terms.
+//! Finds the part of a ship that a change belongs to, and the rule for its field.
 
 use super::SHIP;
 use super::change::Change;
-use super::known::{Known, Part};
-use super::reach::{CONSUMABLE, UPGRADES, variant_of};
+use super::usage::{CONSUMABLE, UPGRADES, variant_of};
+use super::verdict::{FieldRule, Part};
 use crate::asset::params::{Field, Step, format_path};
 
 const MOUNT_PREFIX: &str = "HP_";
 const MAIN_BATTERY: &str = "main battery";
 const SECONDARY_BATTERY: &str = "secondary battery";
 
-/// Whose field it is.
+/// The thing whose field has changed.
 #[derive(Clone, Copy)]
 pub enum Subject<'a> {
-    /// The ship's own, or its hull's.
+    /// The ship or its hull.
     Ship,
-    /// An armament's, such as `main battery`. Its turrets are not told apart.
+    /// An armament, such as `main battery`. Its turrets are not told apart.
     Armament(&'static str),
-    /// That of the entry itself, such as a shell.
+    /// The entry itself, such as a shell.
     Entry,
+    /// One variant of a consumable.
     Variant(&'a str),
 }
 
-pub struct Meaning<'a> {
+/// A change in a player's terms.
+pub struct ChangeMeaning<'a> {
     pub subject: Subject<'a>,
-    /// The way from the subject to the value.
+    /// The path from the subject to the value.
     pub field: String,
-    pub known: Option<&'static Known>,
+    /// The label, unit and direction of the field, if it has any.
+    pub rule: Option<&'static FieldRule>,
 }
 
-impl<'a> Meaning<'a> {
-    pub fn of(change: &Change<'a>) -> Self {
+impl<'a> ChangeMeaning<'a> {
+    /// Interprets a change by the type of its entry and by its path.
+    pub fn from_change(change: &Change<'a>) -> Self {
         let entry = change.entry.field();
         let path = change.path.as_slice();
         if let Some(variant) = variant_of(change)
@@ -62,11 +66,11 @@ impl<'a> Meaning<'a> {
 
     fn new(subject: Subject<'a>, part: Option<Part>, path: &[Step<'_>]) -> Self {
         let field = format_path(path);
-        let known = part.and_then(|part| Known::find(part, &field));
+        let rule = part.and_then(|part| FieldRule::find(part, &field));
         Self {
             subject,
             field,
-            known,
+            rule,
         }
     }
 
@@ -75,7 +79,8 @@ impl<'a> Meaning<'a> {
         in_part.unwrap_or_else(|| Self::new(Subject::Ship, Some(Part::Ship), path))
     }
 
-    /// A mount is a copy of its gun's entry, so a change to both reads the same.
+    /// Interprets a change within a mount. A mount is a copy of its gun's entry, so both get the
+    /// same wording.
     fn in_mount(ship: Field<'a>, path: &[Step<'a>]) -> Option<Self> {
         let [Step::Key(component), Step::Key(mount), rest @ ..] = path else {
             return None;
@@ -102,7 +107,7 @@ impl<'a> Meaning<'a> {
 
         let subject = armament_in_role(role).map_or(Subject::Ship, Subject::Armament);
         let meaning = Self::new(subject, Some(part), rest);
-        meaning.known.is_some().then_some(meaning)
+        meaning.rule.is_some().then_some(meaning)
     }
 }
 
@@ -131,7 +136,7 @@ fn armament_in_role(role: &str) -> Option<&'static str> {
     }
 }
 
-/// What the ship's upgrades use a component as. Its name does not tell.
+/// Returns the role that the ship's upgrades give a component. Its name does not tell.
 fn role<'a>(ship: Field<'a>, component: &str) -> Option<&'a str> {
     for (_, upgrade) in ship.get(UPGRADES)?.members() {
         let Some(components) = upgrade.get("components") else {

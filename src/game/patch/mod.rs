@@ -1,43 +1,46 @@
-//! What a patch did to the game data.
+//! Compares the game data and the texts of two builds, for the patch notes.
 //!
 //! 1. Each value that differs becomes a `change`.
-//! 2. `reach` says which ships each of them concerns.
-//! 3. `meaning` finds the part that a value belongs to, and looks it up in `known`.
+//! 2. `usage` finds the ships that a change affects.
+//! 3. `meaning` finds the part of a ship that the value belongs to.
+//! 4. `verdict` gives the change a label and a unit, and decides whether it is a buff or a nerf.
 
 mod change;
-mod known;
 mod meaning;
-mod reach;
 mod texts;
+mod usage;
+mod verdict;
 
 pub use change::{Change, Kind};
-pub use known::{Known, Verdict};
-pub use meaning::{Meaning, Subject};
+pub use meaning::{ChangeMeaning, Subject};
 pub use texts::{TextChange, compare_texts};
+pub use verdict::{FieldRule, Verdict};
 
 use crate::asset::params::{Item, Params, Versions, pair_entries};
 use crate::error::Result;
 use crate::util::alloc;
 use crate::util::limit::Allowance;
-use reach::Reach;
+use usage::UsageIndex;
 
 const SHIP: &str = "Ship";
-/// Values can be shared, so a small file can make for a vast walk.
+/// The limit on the values that are visited. Values can be shared, so a small file can cause a very
+/// long walk.
 const MAX_VISITS: u64 = 1 << 29;
 const MAX_CHANGE_BYTES: u64 = 1 << 30;
 
-/// How the game data of two builds differs. Everything is in the order of the entries' names.
+/// The differences between the game data of two builds. Every list is sorted by entry name.
 pub struct Patch<'a> {
     pub changes: Vec<Change<'a>>,
     pub added: Vec<Item<'a>>,
     pub removed: Vec<Item<'a>>,
-    /// Those that both builds have.
+    /// The ships that both builds have.
     pub ships: Vec<Item<'a>>,
-    reach: Reach<'a>,
+    usage: UsageIndex<'a>,
 }
 
 impl<'a> Patch<'a> {
-    pub fn between(old: &'a Params, new: &'a Params) -> Result<Self> {
+    /// Compares the game data of two builds.
+    pub fn new(old: &'a Params, new: &'a Params) -> Result<Self> {
         let mut limits = Limits::new();
         let mut changes = Vec::new();
         let mut added = Vec::new();
@@ -60,23 +63,24 @@ impl<'a> Patch<'a> {
             }
         }
 
-        let reach = Reach::of(&ships, &new.items()?, &mut limits)?;
+        let usage = UsageIndex::new(&ships, &new.items()?, &mut limits)?;
         Ok(Self {
             changes,
             added,
             removed,
             ships,
-            reach,
+            usage,
         })
     }
 
-    /// The entry names of the ships that a change concerns. A new ship has no past to differ from.
+    /// Returns the entry names of the ships that a change affects. New ships are not among them.
+    // RENAME: affected_ships
     pub fn ships_reached_by(&self, change: &Change<'a>) -> &[&'a str] {
-        self.reach.ships(change)
+        self.usage.ships(change)
     }
 }
 
-/// What one comparison may cost.
+/// Bounds the time and the memory of one comparison.
 struct Limits {
     visits: Allowance,
     bytes: Allowance,

@@ -1,8 +1,9 @@
-//! The texts that differ between two builds.
+//! Compares the translated texts of two builds.
 
 use crate::game::texts::Texts;
 use crate::util::merge::{Merged, merge};
 
+/// One text that was added, changed or removed.
 pub struct TextChange<'a> {
     pub key: &'a str,
     /// `None` where the build has no such text.
@@ -11,18 +12,20 @@ pub struct TextChange<'a> {
 }
 
 impl<'a> TextChange<'a> {
-    /// Names often arrive a patch or two before their ships do.
+    /// Returns the text if it is the name of a new ship. Names often arrive a patch or two before
+    /// their ships.
     pub fn new_ship_name(&self) -> Option<&'a str> {
         let index = self.key.strip_prefix("IDS_")?;
         self.new
             .filter(|_| self.old.is_none() && is_ship_index(index))
     }
 
-    pub fn is_white_space_only(&self) -> bool {
+    /// Returns whether the two texts differ only in whitespace.
+    pub fn is_whitespace_only(&self) -> bool {
         let (Some(old), Some(new)) = (self.old, self.new) else {
             return false;
         };
-        let is_visible = |letter: &char| !letter.is_whitespace();
+        let is_visible = |character: &char| !character.is_whitespace();
         old.chars()
             .filter(is_visible)
             .eq(new.chars().filter(is_visible))
@@ -45,7 +48,7 @@ pub fn compare_texts<'a>(old: &'a Texts, new: &'a Texts) -> Vec<TextChange<'a>> 
     changes
 }
 
-/// `P`, a nation, `S`, a class and three digits, such as `PZSD110`.
+/// Returns whether this is `P`, a nation, `S`, a class and three digits, such as `PZSD110`.
 fn is_ship_index(index: &str) -> bool {
     match index.as_bytes() {
         [b'P', _, b'S', _, number @ ..] => {

@@ -1,30 +1,30 @@
-//! The sections about ships and other entries of the game data.
+//! Builds the sections about ships and other entries of the game data.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use indexmap::{IndexMap, IndexSet};
 
 use super::Notes;
+use super::document::verdict_label;
 use super::document::{Group, Heading, Line, Section};
-use super::markdown::label_of;
 use super::phrase::{Phrase, Role, phrase};
-use super::sentence::Wording;
+use super::wording::Wording;
 use crate::asset::params::Item;
 use crate::game::patch::Kind;
 
 const SHIP: &str = "Ship";
 const NO_TYPE: &str = "Untyped";
 
-/// Sentences, each with those that it is true of.
+/// Maps each line to the ships or entries that it applies to.
 #[derive(Default)]
-struct Statements<Owner>(IndexMap<Line, BTreeSet<Owner>>);
+struct LineOwners<Owner>(IndexMap<Line, BTreeSet<Owner>>);
 
-impl<Owner: Ord> Statements<Owner> {
+impl<Owner: Ord> LineOwners<Owner> {
     fn add(&mut self, sentence: Line, owners: impl IntoIterator<Item = Owner>) {
         self.0.entry(sentence).or_default().extend(owners);
     }
 
-    /// Each sentence once, under exactly those that share it.
+    /// Groups the lines by their exact set of owners, so that each line appears once.
     fn by_owners(self) -> BTreeMap<BTreeSet<Owner>, Vec<Line>> {
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for (sentence, owners) in self.0 {
@@ -34,12 +34,13 @@ impl<Owner: Ord> Statements<Owner> {
     }
 }
 
+/// Builds the section of the changes that affect ships.
 pub fn ships(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
-    let mut statements = Statements::default();
+    let mut owners_by_line = LineOwners::default();
     for change in notes.changes(Kind::Value) {
         let ships = notes.patch.ships_reached_by(change);
         if !ships.is_empty() {
-            statements.add(wording.under_ship(change), ships.iter().copied());
+            owners_by_line.add(wording.line_for_ship(change), ships.iter().copied());
         }
     }
 
@@ -48,13 +49,13 @@ pub fn ships(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
         titles.insert(ship.name, linked_title(ship, wording));
     }
     let mut titled = Vec::new();
-    for (ships, lines) in statements.by_owners() {
+    for (ships, lines) in owners_by_line.by_owners() {
         let mut ships: Vec<_> = ships.iter().map(|ship| titles[ship].clone()).collect();
         ships.sort();
         titled.push((ships, lines));
     }
     // Two ships may have one title, and then their first sentences decide.
-    titled.sort_by_cached_key(|(ships, lines)| (ships.clone(), lines.first().map(as_read)));
+    titled.sort_by_cached_key(|(ships, lines)| (ships.clone(), lines.first().map(sort_key)));
 
     let mut groups = Vec::new();
     for (ships, mut lines) in titled {
@@ -69,27 +70,31 @@ pub fn ships(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
     }
 }
 
-fn as_read(line: &Line) -> Phrase {
-    phrase![label_of(line.verdict), line.text.clone()]
+fn sort_key(line: &Line) -> Phrase {
+    phrase![verdict_label(line.verdict), line.text.clone()]
 }
 
-pub fn reaching_no_ship(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
-    let mut by_type: BTreeMap<_, Statements<Phrase>> = BTreeMap::new();
+/// Builds the section of the changes that affect no ship, grouped by type of entry.
+pub fn without_ship(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
+    let mut by_type: BTreeMap<_, LineOwners<Phrase>> = BTreeMap::new();
     for change in notes.changes(Kind::Value) {
         if notes.patch.ships_reached_by(change).is_empty() {
-            let statements = by_type.entry(type_of(&change.entry)).or_default();
-            statements.add(wording.under_entry(change), [wording.entry_of(change)]);
+            let owners_by_line = by_type.entry(type_of(&change.entry)).or_default();
+            owners_by_line.add(
+                wording.line_for_entry(change),
+                [wording.entry_label(change)],
+            );
         }
     }
 
     let mut groups = Vec::new();
-    for (kind, statements) in by_type {
+    for (kind, owners_by_line) in by_type {
         let mut lines = Vec::new();
-        for (entries, sentences) in statements.by_owners() {
-            let names = wording.markup.list(&Vec::from_iter(entries));
-            lines.push(Line::above(names, sentences));
+        for (entries, sentences) in owners_by_line.by_owners() {
+            let names = wording.escaper.list(&Vec::from_iter(entries));
+            lines.push(Line::with_children(names, sentences));
         }
-        let heading = Heading::Type(wording.markup.text(kind));
+        let heading = Heading::Type(wording.escaper.text(kind));
         groups.push(Group { heading, lines });
     }
     Section {
@@ -98,15 +103,17 @@ pub fn reaching_no_ship(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
     }
 }
 
+/// Builds the section of new entries.
 pub fn added(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
     let title = |entry: Item<'_>| linked_title(entry, wording);
-    Section::of_lines("New entries", by_type(&notes.patch.added, wording, title))
+    Section::from_lines("New entries", by_type(&notes.patch.added, wording, title))
 }
 
+/// Builds the section of removed entries.
 pub fn removed(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
     let title = |entry: Item<'_>| wording.title(entry);
     let lines = by_type(&notes.patch.removed, wording, title);
-    Section::of_lines("Removed entries", lines)
+    Section::from_lines("Removed entries", lines)
 }
 
 fn by_type(
@@ -114,7 +121,7 @@ fn by_type(
     wording: Wording<'_>,
     title: impl Fn(Item<'_>) -> Phrase,
 ) -> Vec<Line> {
-    let markup = wording.markup;
+    let escaper = wording.escaper;
     let mut types: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for &entry in entries {
         types.entry(type_of(&entry)).or_default().push(entry);
@@ -122,21 +129,24 @@ fn by_type(
 
     let mut lines = Vec::new();
     for (kind, entries) in types {
-        let label = phrase![markup.text(kind), format!(" ({})", entries.len())];
-        if markup.is_whole() || kind == SHIP {
+        let label = phrase![escaper.text(kind), format!(" ({})", entries.len())];
+        if escaper.shows_all() || kind == SHIP {
             let line =
-                |entry: Item<'_>| Line::new(phrase![title(entry), ", ", markup.code(entry.name)]);
-            lines.push(Line::above(label, entries.into_iter().map(line).collect()));
+                |entry: Item<'_>| Line::new(phrase![title(entry), ", ", escaper.code(entry.name)]);
+            lines.push(Line::with_children(
+                label,
+                entries.into_iter().map(line).collect(),
+            ));
         } else {
             let names: IndexSet<_> = entries.into_iter().map(&title).collect();
-            let names = markup.list(&Vec::from_iter(names));
+            let names = escaper.list(&Vec::from_iter(names));
             lines.push(Line::new(phrase![label, ": ", names]));
         }
     }
     lines
 }
 
-/// For an entry that the new build has.
+/// Returns the title of an entry of the new build. A ship's title links to the ship.
 fn linked_title(entry: Item<'_>, wording: Wording<'_>) -> Phrase {
     let title = wording.title(entry);
     if type_of(&entry) != SHIP {

@@ -1,18 +1,16 @@
-//! Patch notes: what changed between two builds, in words.
+//! Writes the patch notes: what changed between two builds, in words.
 //!
-//! 1. [`Notes`] holds the changes.
-//! 2. `entries` and `tallies` sort them into the sections of a [`Document`], in the words of `sentence`.
-//! 3. `gaps` adds a section for what could not be compared.
-//! 4. `markdown` writes that down. A page shows the same document from its [`Span`]s.
+//! 1. [`Notes::new`] compares the builds. The command and the browser page both call it.
+//! 2. `entries` and `summaries` sort the changes into the sections of a [`Document`].
+//! 3. `wording` turns each change into a `phrase`, and `escape` makes text from the game safe in it.
+//! 4. `document` writes Markdown. The page shows the same document from its [`Span`]s.
 
 mod document;
 mod entries;
-mod gaps;
-mod markdown;
-mod markup;
+mod escape;
 mod phrase;
-mod sentence;
-mod tallies;
+mod summaries;
+mod wording;
 
 pub use document::{Document, Group, Heading, Line, Section};
 pub use phrase::{Phrase, Role, Span};
@@ -26,11 +24,12 @@ use crate::game::patch::{Change, Kind, Patch, TextChange, compare_texts};
 use crate::game::{Game, Texts};
 use crate::select::Patterns;
 use crate::util::parallel::Threads;
-use markup::Markup;
-use sentence::Wording;
+use crate::util::text::counted;
+use escape::Escaper;
+use wording::Wording;
 
 /// How many ships' names go on one line.
-const SHIPS_A_LINE: usize = 4;
+const SHIPS_PER_LINE: usize = 4;
 
 /// Stands in for texts that cannot be read.
 static NO_TEXTS: LazyLock<Texts> = LazyLock::new(Texts::default);
@@ -43,7 +42,7 @@ pub struct Build<'a, 'g> {
     pub path: &'a Path,
 }
 
-/// Everything that the notes are written from.
+/// All differences between two builds.
 pub struct Notes<'a> {
     pub patch: Patch<'a>,
     pub old_texts: &'a Texts,
@@ -55,6 +54,7 @@ pub struct Notes<'a> {
     has_damaged_index: bool,
 }
 
+/// How much the notes list.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     /// What a player would not notice is only counted, and long texts and lists are cut short.
@@ -71,7 +71,7 @@ impl<'a> Notes<'a> {
         let files = compare::diff(old.files, new.files, &Patterns::all(), threads)?;
         let new_texts = new.game.texts().at(new.path)?;
         let (old_params, new_params) = threads.join(|| old.game.params(), || new.game.params());
-        let patch = Patch::between(old_params.at(old.path)?, new_params.at(new.path)?)?;
+        let patch = Patch::new(old_params.at(old.path)?, new_params.at(new.path)?)?;
 
         let is_damaged = |game: &Game<'_>| game.archive().damage().next().is_some();
         let mut notes = Self {
@@ -103,26 +103,27 @@ impl<'a> Notes<'a> {
         new.chain(self.old_texts.warnings())
     }
 
+    /// Words the differences, and sorts them into sections.
     pub fn document(&self, detail: Detail) -> Document {
-        let markup = Markup { detail };
+        let escaper = Escaper { detail };
         let new = Wording {
             texts: self.new_texts,
-            markup,
+            escaper,
         };
         let old = Wording {
             texts: self.old_texts,
-            markup,
+            escaper,
         };
 
         let mut sections = vec![
-            gaps::section(self),
+            not_compared(self),
             entries::ships(self, new),
-            entries::reaching_no_ship(self, new),
+            entries::without_ship(self, new),
             entries::added(self, new),
             entries::removed(self, old),
-            tallies::technical_changes(self, new),
-            tallies::texts(self, new),
-            tallies::files(self, markup),
+            summaries::technical_changes(self, new),
+            summaries::texts(self, new),
+            summaries::files(self, escaper),
         ];
         sections.retain(|section| !section.groups.is_empty());
         Document { sections }
@@ -146,4 +147,22 @@ fn comparable_texts<'a>(old: &'a Game<'_>, new: &Texts) -> Result<&'a Texts> {
         _ => return Ok(old),
     };
     Err(error!(NotFound, "{difference}"))
+}
+
+/// Lists what could not be compared, so that nobody takes the notes for complete.
+fn not_compared(notes: &Notes<'_>) -> Section {
+    let mut gaps = Vec::new();
+    if notes.has_damaged_index {
+        gaps.push("An index is damaged, so changes may be missing or wrong".to_owned());
+    }
+    if !notes.files.failures.is_empty() {
+        let errors = counted(notes.files.failures.len(), "error");
+        gaps.push(format!("Some files could not be read: {errors}"));
+    }
+    if notes.text_failure.is_some() {
+        gaps.push("The texts could not be compared".to_owned());
+    }
+
+    let lines = gaps.into_iter().map(|gap| Line::new(gap.into()));
+    Section::from_lines("Not compared", lines.collect())
 }

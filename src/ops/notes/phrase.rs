@@ -1,9 +1,9 @@
-//! A few words in two forms: as Markdown, and as spans for a page.
+//! Holds a piece of text in two forms: as Markdown, and as spans for the browser page.
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
-/// Joins phrases and the notes' own words. Text from an archive must go through `Markup` first.
+/// Joins phrases and the notes' own words. Text from an archive must go through `Escaper` first.
 macro_rules! phrase {
     ($($part:expr),+ $(,)?) => {{
         let mut phrase = $crate::ops::notes::phrase::Phrase::default();
@@ -13,13 +13,14 @@ macro_rules! phrase {
 }
 pub(super) use phrase;
 
-/// Phrases that read the same are equal, wherever they lead.
+/// A piece of the notes' text. Phrases compare by their Markdown, whatever they link to.
 #[derive(Clone, Default)]
 pub struct Phrase {
     markdown: String,
     spans: Vec<Span>,
 }
 
+/// A run of text with one role.
 #[derive(Clone)]
 pub struct Span {
     /// Printable, and not escaped for any markup.
@@ -27,7 +28,9 @@ pub struct Span {
     pub role: Role,
 }
 
+/// How the page displays a [`Span`], and what it links to.
 #[derive(Clone, PartialEq, Eq)]
+// RENAME: SpanRole
 pub enum Role {
     Words,
     Code,

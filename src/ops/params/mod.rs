@@ -1,17 +1,74 @@
-//! The game's parameters: finding them in an archive, choosing entries, comparing and splitting.
-//!
-//! ```text
-//! find -> load_entry -+-> choose ----------> write_items, split
-//!         load_bytes -+-> choose_versions -> write_differences
-//! ```
+//! The jobs of `depack params`: selecting entries of the game data, comparing them, and splitting
+//! them into files.
 
-mod choose;
-mod diff;
+mod select;
 mod split;
 
-pub use choose::{Filter, choose, choose_versions, require_items};
-pub use diff::write_differences;
+pub use select::{Filter, choose, choose_versions, require_items};
 pub use split::split;
 
 pub use crate::asset::params::Versions;
 pub use crate::game::data::{find, load_bytes, load_entry};
+
+use std::io::{BufWriter, Write};
+
+use crate::asset::params::{DiffForm, DiffLines};
+use crate::error::Result;
+use crate::util::text::Escaped;
+
+/// How many entries differ in each way.
+#[derive(Debug, Default)]
+pub struct EntryCounts {
+    pub added: usize,
+    pub changed: usize,
+    pub removed: usize,
+}
+
+impl EntryCounts {
+    pub fn has_differences(&self) -> bool {
+        self.added + self.changed + self.removed > 0
+    }
+}
+
+/// Writes a line for each added or removed entry and for each changed value, and counts the
+/// entries.
+pub fn write_differences(
+    entries: &[Versions<'_>],
+    form: DiffForm,
+    out: &mut dyn Write,
+) -> Result<EntryCounts> {
+    let mut out = BufWriter::new(out);
+    let mut counts = EntryCounts::default();
+    let mut lines = DiffLines::new(form, &mut out);
+
+    for versions in entries {
+        match versions {
+            Versions::Added(item) => {
+                write_entry("added", item.name, &mut lines)?;
+                counts.added += 1;
+            }
+            Versions::Removed(item) => {
+                write_entry("removed", item.name, &mut lines)?;
+                counts.removed += 1;
+            }
+            Versions::Both { old, new } => {
+                if new.diff(old, &mut lines)? {
+                    counts.changed += 1;
+                }
+            }
+        }
+    }
+    out.flush()?;
+    Ok(counts)
+}
+
+fn write_entry(change: &str, name: &str, lines: &mut DiffLines<'_>) -> Result<()> {
+    match lines.form {
+        DiffForm::Text => writeln!(lines.out, "{change}: {}", Escaped(name.as_bytes()))?,
+        DiffForm::Json => {
+            let name = serde_json::Value::from(name);
+            writeln!(lines.out, r#"{{"entry":{name},"change":"{change}"}}"#)?;
+        }
+    }
+    Ok(())
+}

@@ -1,9 +1,9 @@
-//! Where a model's files are: in an archive, or loose in a mod's folder.
+//! Finds and reads a model's files, in an archive or in a mod's folder.
 
 mod any_case;
 mod in_archive;
 mod loose;
-mod places;
+mod search_paths;
 #[cfg(test)]
 mod tests;
 
@@ -11,20 +11,23 @@ use std::path::PathBuf;
 
 use crate::error::Result;
 
-pub use in_archive::InArchive;
-pub use loose::Loose;
+pub use in_archive::ArchiveFiles;
+pub use loose::ModFiles;
 
+/// A source of the files that models refer to. Paths match in any case.
+// RENAME: ModelFiles
 pub trait Files: Sync {
-    /// The path of the file that `reference` means, when the file at `referrer` has it.
+    /// Resolves a reference that occurs in the file at `referrer`, and returns the path of the
+    /// file.
     fn find(&self, reference: &str, referrer: &str) -> Option<String>;
 
-    /// `path` is one that [`find`](Self::find) gave. An error names it.
+    /// Reads a path that [`find`](Self::find) returned. An error names the path.
     fn read(&self, path: &str) -> Result<Vec<u8>>;
 
-    /// About the size of what [`read`](Self::read) gives, without reading.
+    /// Estimates the size of a file without reading it.
     fn size(&self, path: &str) -> u64;
 
-    /// The loose files that have been read so far, which no output may replace.
+    /// Returns the loose files that have been read so far, so that no output replaces them.
     fn read_from_disk(&self) -> Vec<PathBuf> {
         Vec::new()
     }

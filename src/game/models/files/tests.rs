@@ -12,19 +12,19 @@ const MODEL: &str = "content/gameplay/guns/A/A.model";
 const COARSER: &str = "content/gameplay/guns/A/lods/A_lod1.model";
 const MATERIAL: &str = "content/gameplay/guns/textures/A.mfm";
 const SHARED: &str = "content/gameplay/common/textures/glass.dds";
-const NAMESAKE: &str = "content/gameplay/boats/A.mfm";
-const GAME: [&str; 5] = [MODEL, COARSER, MATERIAL, SHARED, NAMESAKE];
+const SAME_NAME: &str = "content/gameplay/boats/A.mfm";
+const GAME: [&str; 5] = [MODEL, COARSER, MATERIAL, SHARED, SAME_NAME];
 
 /// Each file holds its own path.
 fn folder_with(paths: &[&str]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     for path in paths {
-        put(&folder.path().join(path), path);
+        write_file(&folder.path().join(path), path);
     }
     folder
 }
 
-fn put(file: &Path, content: &str) {
+fn write_file(file: &Path, content: &str) {
     fs::create_dir_all(file.parent().unwrap()).unwrap();
     fs::write(file, content).unwrap();
 }
@@ -47,13 +47,13 @@ fn index_of(paths: &[&str], folder: &TempDir) -> Archive {
 fn an_archive_and_a_folder_find_the_same_files() {
     let folder = folder_with(&GAME);
     let archive = index_of(&GAME, &folder);
-    let in_archive = InArchive::new(&archive);
-    let loose = Loose::around(&folder.path().join(MODEL)).unwrap();
+    let in_archive = ArchiveFiles::new(&archive);
+    let loose = ModFiles::from_file(&folder.path().join(MODEL)).unwrap();
     assert_eq!(loose.start(), MODEL);
 
     let cases = [
-        (NAMESAKE, MODEL, Some(NAMESAKE)),
-        (r"Content\GAMEPLAY\boats\a.MFM", "", Some(NAMESAKE)),
+        (SAME_NAME, MODEL, Some(SAME_NAME)),
+        (r"Content\GAMEPLAY\boats\a.MFM", "", Some(SAME_NAME)),
         ("PnFMods/m/s/gun/a.model", MODEL, Some(MODEL)),
         ("PnFMods/m/s/gun/A.model", COARSER, Some(MODEL)),
         ("PnFMods/m/s/gun/lods/A_lod1.model", MODEL, Some(COARSER)),
@@ -78,7 +78,7 @@ fn an_archive_and_a_folder_find_the_same_files() {
 fn the_exact_spelling_wins_in_an_archive() {
     let folder = folder_with(&[]);
     let archive = index_of(&["A/c.dds", "a.b/c", "a/B.dds", "a/b.dds", "a0"], &folder);
-    let files = InArchive::new(&archive);
+    let files = ArchiveFiles::new(&archive);
 
     assert_eq!(files.find("a/b.dds", "").unwrap(), "a/b.dds");
     assert_eq!(files.find("A/B.DDS", "").unwrap(), "a/B.dds");
@@ -90,7 +90,7 @@ fn the_exact_spelling_wins_in_an_archive() {
 #[test]
 fn an_archive_reads_what_it_found() {
     let archive = Archive::open("fixtures/demo").unwrap();
-    let files = InArchive::new(&archive);
+    let files = ArchiveFiles::new(&archive);
 
     let path = files.find("GUI/Credits.txt", "").unwrap();
     let content = files.read(&path).unwrap();
@@ -103,9 +103,9 @@ fn an_archive_reads_what_it_found() {
 }
 
 #[test]
-fn a_mod_without_its_top_folder_reads_its_neighbours() {
+fn a_mod_without_its_top_folder_reads_its_neighbors() {
     let folder = folder_with(&["gun/LODs/a.model", "Textures/a.dds"]);
-    let files = Loose::around(&folder.path().join("gun/LODs/a.model")).unwrap();
+    let files = ModFiles::from_file(&folder.path().join("gun/LODs/a.model")).unwrap();
     assert_eq!(files.start(), "gun/LODs/a.model");
 
     let path = files.find("PnFMods/m/s/gun/A.DDS", "").unwrap();
@@ -120,7 +120,7 @@ fn a_mod_without_its_top_folder_reads_its_neighbours() {
 #[test]
 fn no_reference_leads_outside_the_mod() {
     let folder = folder_with(&["mods/PnFMods/m/a.model", "mods/notes/own.dds", "own.dds"]);
-    let files = Loose::around(&folder.path().join("mods/PnFMods/m/a.model")).unwrap();
+    let files = ModFiles::from_file(&folder.path().join("mods/PnFMods/m/a.model")).unwrap();
     let absolute = folder.path().join("own.dds");
 
     for reference in [
@@ -134,17 +134,17 @@ fn no_reference_leads_outside_the_mod() {
     ] {
         assert_eq!(files.find(reference, files.start()), None, "{reference}");
     }
-    let refusal = files.read("../own.dds").unwrap_err();
-    assert_eq!(refusal.kind(), ErrorKind::NotFound);
+    let error = files.read("../own.dds").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::NotFound);
 }
 
 #[test]
 fn a_folder_is_listed_once() {
     let folder = folder_with(&["gun/a.model"]);
-    let files = Loose::around(&folder.path().join("gun/a.model")).unwrap();
+    let files = ModFiles::from_file(&folder.path().join("gun/a.model")).unwrap();
     assert_eq!(files.find("late.dds", ""), None);
 
-    put(&folder.path().join("gun/late.dds"), "");
+    write_file(&folder.path().join("gun/late.dds"), "");
     assert_eq!(files.find("late.dds", ""), None);
 }
 
@@ -160,12 +160,12 @@ fn only_regular_files_within_the_limit_are_read() {
     let sparse = fs::File::create(at("m/gun/vast.dds")).unwrap();
     sparse.set_len(crate::asset::MAX_INPUT + 1).unwrap();
 
-    let files = Loose::around(&at("m/gun/a.model")).unwrap();
+    let files = ModFiles::from_file(&at("m/gun/a.model")).unwrap();
     assert_eq!(files.find("own.dds", ""), None);
-    let refusal = files.read("gun/vast.dds").unwrap_err();
-    assert_eq!(refusal.kind(), ErrorKind::Limit);
-    let refusal = Loose::around(&at("m/gun")).err().unwrap();
-    assert_eq!(refusal.kind(), ErrorKind::InvalidInput);
+    let error = files.read("gun/vast.dds").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit);
+    let error = ModFiles::from_file(&at("m/gun")).err().unwrap();
+    assert_eq!(error.kind(), ErrorKind::InvalidInput);
 }
 
 #[cfg(target_os = "linux")]
@@ -176,10 +176,10 @@ fn a_folder_need_not_be_named_in_utf8() {
 
     let folder = folder_with(&["é/a.visual"]);
     let gun = folder.path().join(OsStr::from_bytes(b"\xe9"));
-    put(&gun.join("a.model"), "");
-    put(&gun.join("a.visual"), "beside the model");
+    write_file(&gun.join("a.model"), "");
+    write_file(&gun.join("a.visual"), "beside the model");
 
-    let files = Loose::around(&gun.join("a.model")).unwrap();
+    let files = ModFiles::from_file(&gun.join("a.model")).unwrap();
     let path = files.find("a.visual", files.start()).unwrap();
     assert_eq!(files.read(&path).unwrap(), b"beside the model");
 }

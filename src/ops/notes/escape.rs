@@ -1,46 +1,48 @@
-//! Names, numbers and lists as phrases. All text from an archive passes through here.
+//! Escapes and shortens names, values and lists. All text from an archive passes through here.
 
 use super::Detail;
 use super::phrase::{Phrase, Role, Span, phrase};
 use crate::util::text::Escaped;
 
-/// What a line may spend on one name or value.
+/// The most characters of one name or value in the brief notes.
 const MAX_TEXT: usize = 72;
-/// What a line may spend on one list.
+/// The most bytes of one list in the brief notes.
 const MAX_LIST: usize = 130;
 const MAX_DECIMALS: usize = 6;
 
+/// Turns untrusted text into phrases that are safe as Markdown.
 #[derive(Clone, Copy)]
-pub struct Markup {
+pub struct Escaper {
     pub detail: Detail,
 }
 
-impl Markup {
-    /// Whether nothing is left out or cut short.
-    pub fn is_whole(self) -> bool {
+impl Escaper {
+    /// Returns whether nothing is left out or shortened.
+    pub fn shows_all(self) -> bool {
         self.detail == Detail::All
     }
 
-    /// Text that can start no link, tag, emphasis or block.
+    /// Escapes text, so that it cannot start a link, a tag, emphasis or a block.
     pub fn text(self, text: &str) -> Phrase {
         let text = self.printable(text).trim().to_owned();
-        let letters: Vec<char> = text.chars().collect();
+        let chars: Vec<char> = text.chars().collect();
         let mut escaped = String::new();
-        for (position, &letter) in letters.iter().enumerate() {
-            let before = position.checked_sub(1).map(|before| letters[before]);
-            if is_markup(before, letter, letters.get(position + 1).copied()) {
+        for (position, &character) in chars.iter().enumerate() {
+            let before = position.checked_sub(1).map(|before| chars[before]);
+            if is_markup(before, character, chars.get(position + 1).copied()) {
                 escaped.push('\\');
             }
-            escaped.push(letter);
+            escaped.push(character);
         }
         let role = Role::Words;
         Phrase::new(escaped, Span { text, role })
     }
 
-    /// A code span. Nothing can be escaped within one, so its fence outgrows what it holds.
+    /// Makes a code span. It cannot contain escapes, so its fence is longer than any run of
+    /// backticks in it.
     pub fn code(self, text: &str) -> Phrase {
         let text = self.printable(text);
-        let runs = text.split(|letter| letter != '`');
+        let runs = text.split(|character| character != '`');
         let longest_run = runs.map(str::len).max().unwrap_or(0);
         let fence = "`".repeat(longest_run + 1);
         let padding = if longest_run > 0 || text.is_empty() {
@@ -53,18 +55,19 @@ impl Markup {
         Phrase::new(fenced, Span { text, role })
     }
 
+    /// Makes a code span that links to a file or a folder.
     pub fn path(self, path: &[u8]) -> Phrase {
         let code = self.code(&String::from_utf8_lossy(path));
         code.with_role(Role::Path(path.to_vec()))
     }
 
-    /// Joins phrases, and counts what does not fit.
+    /// Joins phrases with commas, and counts those that do not fit.
     pub fn list(self, items: &[Phrase]) -> Phrase {
         let mut list = Phrase::default();
         for (position, item) in items.iter().enumerate() {
             if position > 0 {
                 let length = list.markdown().len() + item.markdown().len();
-                if !self.is_whole() && length > MAX_LIST {
+                if !self.shows_all() && length > MAX_LIST {
                     return phrase![list, format!(" and {} more", items.len() - position)];
                 }
                 list.push(", ");
@@ -77,7 +80,7 @@ impl Markup {
     fn printable(self, text: &str) -> String {
         let text = Escaped(text.replace('\u{a0}', " ").as_bytes()).to_string();
         let length = text.chars().count();
-        if self.is_whole() || length <= MAX_TEXT {
+        if self.shows_all() || length <= MAX_TEXT {
             return text;
         }
 
@@ -88,9 +91,9 @@ impl Markup {
     }
 }
 
-fn is_markup(before: Option<char>, letter: char, after: Option<char>) -> bool {
+fn is_markup(before: Option<char>, character: char, after: Option<char>) -> bool {
     let is_in_word = |side: Option<char>| side.is_some_and(char::is_alphanumeric);
-    match letter {
+    match character {
         '\\' | '`' | '*' | '[' | ']' | '<' | '>' | '&' | '#' | '|' | '~' | '$' | '@' => true,
         '_' => !is_in_word(before) || !is_in_word(after),
         '-' | '+' => before.is_none(),
@@ -100,7 +103,7 @@ fn is_markup(before: Option<char>, letter: char, after: Option<char>) -> bool {
     }
 }
 
-/// Such as `11,700` or `0.14`, without the noise that scaling a float leaves.
+/// Formats a number like `11,700` or `0.14`, without floating-point noise.
 pub fn number(number: f64) -> String {
     let rounded = format!("{:.MAX_DECIMALS$}", number.abs());
     let (whole, decimals) = rounded.split_once('.').unwrap_or((&rounded, ""));

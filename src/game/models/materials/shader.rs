@@ -1,22 +1,22 @@
-//! What a material's shader and switches mean for its surface.
+//! Maps a material's shader and flags to the parameters of a glTF material.
 
 use crate::asset::gltf::{ImageId, Opacity, Surface};
 use crate::asset::prototype::Material;
 
 const WHITE: [f32; 4] = [1.0; 4];
-/// These three stand in for a colour map, and are linear.
-const PAINT: [f32; 4] = [0.35, 0.37, 0.4, 1.0];
+/// This and the next two linear colors are used when there is no color map.
+const HULL_PAINT: [f32; 4] = [0.35, 0.37, 0.4, 1.0];
 const GLASS: [f32; 4] = [0.3, 0.4, 0.45, 0.3];
 const NET: [f32; 4] = [0.1, 0.1, 0.1, 0.4];
 
 const PAINT_ROUGHNESS: f32 = 0.7;
 const GLASS_ROUGHNESS: f32 = 0.1;
-const USUAL_THRESHOLD: f32 = 0.5;
+const DEFAULT_THRESHOLD: f32 = 0.5;
 const MAX_ALPHA: f32 = 255.0;
 
-/// Something for each map that a surface has.
+/// One optional value for each texture map of a material.
 pub struct Maps<T> {
-    pub colour: Option<T>,
+    pub color: Option<T>,
     pub metal_roughness: Option<T>,
     pub normal: Option<T>,
     pub occlusion: Option<T>,
@@ -26,7 +26,7 @@ pub struct Maps<T> {
 impl<T> Default for Maps<T> {
     fn default() -> Self {
         Self {
-            colour: None,
+            color: None,
             metal_roughness: None,
             normal: None,
             occlusion: None,
@@ -36,45 +36,49 @@ impl<T> Default for Maps<T> {
 }
 
 impl<T> Maps<T> {
-    pub fn and_then<U>(self, mut change: impl FnMut(T) -> Option<U>) -> Maps<U> {
+    /// Applies `f` to each map that is present.
+    pub fn and_then<U>(self, mut f: impl FnMut(T) -> Option<U>) -> Maps<U> {
         Maps {
-            colour: self.colour.and_then(&mut change),
-            metal_roughness: self.metal_roughness.and_then(&mut change),
-            normal: self.normal.and_then(&mut change),
-            occlusion: self.occlusion.and_then(&mut change),
-            emission: self.emission.and_then(&mut change),
+            color: self.color.and_then(&mut f),
+            metal_roughness: self.metal_roughness.and_then(&mut f),
+            normal: self.normal.and_then(&mut f),
+            occlusion: self.occlusion.and_then(&mut f),
+            emission: self.emission.and_then(&mut f),
         }
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum ShaderKind {
     Solid,
     Net,
     Glass,
     /// The blurred disc of an aircraft's propeller.
-    Blur,
+    PropellerDisc,
 }
 
-/// An occluder only keeps the sea out of a boat.
+/// Returns whether a material is visible. A water occluder only hides the sea inside a boat.
 pub fn is_drawn(material: &Material) -> bool {
     !shader_has(material, "water_occluder")
 }
 
+/// Returns whether the alpha channel of the color map matters.
 pub fn uses_alpha(material: &Material) -> bool {
-    kind(material) != Kind::Solid || material.alpha_test
+    kind(material) != ShaderKind::Solid || material.alpha_test
 }
 
+/// Returns whether a material glows.
 pub fn emits(material: &Material) -> bool {
     shader_has(material, "emissive") && emissive_power(material) > 0.0
 }
 
+/// Builds the glTF material, with defaults for the maps that are missing.
 pub fn surface(name: &str, material: &Material, maps: &Maps<ImageId>) -> Surface {
     let kind = kind(material);
     let mut surface = Surface {
         name: name.to_owned(),
         colour: WHITE,
-        colour_map: maps.colour,
+        colour_map: maps.color,
         metal_roughness_map: maps.metal_roughness,
         normal_map: maps.normal,
         occlusion_map: maps.occlusion,
@@ -82,22 +86,22 @@ pub fn surface(name: &str, material: &Material, maps: &Maps<ImageId>) -> Surface
         // These two multiply their map.
         metallic: 1.0,
         roughness: 1.0,
-        opacity: opacity(material, maps.colour.is_some()),
-        double_sided: material.double_sided || kind == Kind::Net,
+        opacity: opacity(material, maps.color.is_some()),
+        double_sided: material.double_sided || kind == ShaderKind::Net,
         ..Surface::default()
     };
 
-    if maps.colour.is_none() {
+    if maps.color.is_none() {
         surface.colour = match kind {
-            Kind::Solid => PAINT,
-            Kind::Glass => GLASS,
-            Kind::Net | Kind::Blur => NET,
+            ShaderKind::Solid => HULL_PAINT,
+            ShaderKind::Glass => GLASS,
+            ShaderKind::Net | ShaderKind::PropellerDisc => NET,
         };
     }
     if maps.metal_roughness.is_none() {
         surface.metallic = 0.0;
         surface.roughness = match kind {
-            Kind::Glass => GLASS_ROUGHNESS,
+            ShaderKind::Glass => GLASS_ROUGHNESS,
             _ => PAINT_ROUGHNESS,
         };
     }
@@ -107,38 +111,38 @@ pub fn surface(name: &str, material: &Material, maps: &Maps<ImageId>) -> Surface
     surface
 }
 
-fn kind(material: &Material) -> Kind {
+fn kind(material: &Material) -> ShaderKind {
     if shader_has(material, "grid_alpha") {
-        Kind::Net
+        ShaderKind::Net
     } else if shader_has(material, "glass") {
-        Kind::Glass
+        ShaderKind::Glass
     } else if shader_has(material, "propeller") {
-        Kind::Blur
+        ShaderKind::PropellerDisc
     } else {
-        Kind::Solid
+        ShaderKind::Solid
     }
 }
 
-fn opacity(material: &Material, has_colour_map: bool) -> Opacity {
+fn opacity(material: &Material, has_color_map: bool) -> Opacity {
     let cut_out = Opacity::CutOut {
         threshold: threshold(material),
     };
     match kind(material) {
-        Kind::Net if has_colour_map => cut_out,
-        Kind::Solid if has_colour_map && material.alpha_test => cut_out,
-        Kind::Solid => Opacity::Opaque,
-        // A net without its holes is best shown as a veil.
-        Kind::Net | Kind::Glass | Kind::Blur => Opacity::Blended,
+        ShaderKind::Net if has_color_map => cut_out,
+        ShaderKind::Solid if has_color_map && material.alpha_test => cut_out,
+        ShaderKind::Solid => Opacity::Opaque,
+        // A net without a color map has no holes, so it is made translucent.
+        ShaderKind::Net | ShaderKind::Glass | ShaderKind::PropellerDisc => Opacity::Blended,
     }
 }
 
-/// Materials state a reference of 0 where they mean none, and it would cut nothing out.
+/// Returns the alpha cutoff. A stored 0 means that none is set, and would cut nothing out.
 fn threshold(material: &Material) -> f32 {
     match material.alpha_reference {
         Some(reference) if material.alpha_test && reference > 0.0 => {
             reference.min(MAX_ALPHA) / MAX_ALPHA
         }
-        _ => USUAL_THRESHOLD,
+        _ => DEFAULT_THRESHOLD,
     }
 }
 

@@ -12,14 +12,14 @@ const RUST: [u8; 4] = [200, 100, 50, 40];
 
 /// Files in memory, of which each read is noted. An empty one cannot be read.
 #[derive(Default)]
-struct Shelf {
-    files: BTreeMap<String, Vec<u8>>,
+struct MemoryFiles {
+    contents: BTreeMap<String, Vec<u8>>,
     reads: Mutex<Vec<String>>,
 }
 
-impl Shelf {
+impl MemoryFiles {
     fn with(mut self, path: &str, content: Vec<u8>) -> Self {
-        self.files.insert(path.to_owned(), content);
+        self.contents.insert(path.to_owned(), content);
         self
     }
 
@@ -27,29 +27,32 @@ impl Shelf {
         std::mem::take(&mut self.reads.lock().unwrap())
     }
 
-    fn paint(&self, materials: &[Material], max_side: Option<u32>) -> Export {
-        export(&mut Painter::new(self, Threads::ONE, max_side), materials)
+    fn export(&self, materials: &[Material], max_side: Option<u32>) -> Export {
+        export(
+            &mut MaterialBuilder::new(self, Threads::ONE, max_side),
+            materials,
+        )
     }
 }
 
-impl Files for Shelf {
+impl Files for MemoryFiles {
     fn find(&self, reference: &str, _: &str) -> Option<String> {
         let places = [reference.to_owned(), format!("shared/{reference}")];
         places
             .into_iter()
-            .find(|path| self.files.contains_key(path))
+            .find(|path| self.contents.contains_key(path))
     }
 
     fn read(&self, path: &str) -> Result<Vec<u8>> {
         self.reads.lock().unwrap().push(path.to_owned());
-        match &self.files[path][..] {
+        match &self.contents[path][..] {
             [] => Err(error!(Checksum, "it is damaged").with_name(path)),
             content => Ok(content.to_vec()),
         }
     }
 
     fn size(&self, path: &str) -> u64 {
-        self.files[path].len() as u64
+        self.contents[path].len() as u64
     }
 }
 
@@ -62,7 +65,7 @@ struct Export {
 }
 
 impl Export {
-    fn of(scene: Scene) -> Self {
+    fn from_scene(scene: Scene) -> Self {
         let glb = scene.finish().unwrap().into_bytes().unwrap();
         let length = u32::from_le_bytes(glb[12..16].try_into().unwrap()) as usize;
         Self {
@@ -96,29 +99,31 @@ impl Export {
         decode(&self.binary[number(&view["byteOffset"])..][..number(&view["byteLength"])])
     }
 
-    fn colour(&self) -> Decoded {
+    fn color(&self) -> Decoded {
         self.image(&self.pbr()["baseColorTexture"])
     }
 }
 
-fn export(painter: &mut Painter<'_>, materials: &[Material]) -> Export {
-    let wanted: Vec<_> = materials.iter().map(wanted).collect();
+fn export(builder: &mut MaterialBuilder<'_>, materials: &[Material]) -> Export {
+    let named: Vec<_> = materials.iter().map(named).collect();
     let mut scene = Scene::default();
     let mut problems = Problems::default();
-    painter.paint(&wanted, &mut scene, &mut problems).unwrap();
+    builder
+        .add_materials(&named, &mut scene, &mut problems)
+        .unwrap();
     Export {
         failures: problems.failures.iter().map(Error::to_string).collect(),
         warnings: problems.warnings.iter().map(Warning::to_string).collect(),
-        ..Export::of(scene)
+        ..Export::from_scene(scene)
     }
 }
 
-fn wanted(material: &Material) -> Wanted<'_> {
+fn named(material: &Material) -> NamedMaterial<'_> {
     let path = "mod.v2\\textures\\Hull.mfm";
-    Wanted { path, material }
+    NamedMaterial { path, material }
 }
 
-fn coloured(shader: &str) -> Material {
+fn colored(shader: &str) -> Material {
     Material {
         shader: shader.to_owned(),
         diffuse: Some("t/hull_a.tga".to_owned()),
@@ -131,12 +136,12 @@ fn full(shader: &str) -> Material {
         metallic_gloss: Some("t/hull_mg.dds".to_owned()),
         normal: Some("t/hull_n.DDS".to_owned()),
         occlusion: Some("t/hull_ao".to_owned()),
-        ..coloured(shader)
+        ..colored(shader)
     }
 }
 
-fn all_maps() -> Shelf {
-    Shelf::default()
+fn all_maps() -> MemoryFiles {
+    MemoryFiles::default()
         .with("t/hull_a.dds", flat(1, RUST))
         .with("t/hull_mg.dds", flat(1, [55, 20, 51, 0]))
         .with("t/hull_n.dds", flat(1, [204, 128, 0, 0]))
@@ -144,8 +149,8 @@ fn all_maps() -> Shelf {
 }
 
 /// The level of each file's pixels tells which it is.
-fn four_sizes() -> Shelf {
-    Shelf::default()
+fn four_sizes() -> MemoryFiles {
+    MemoryFiles::default()
         .with("t/hull_a.dd0", flat(16, [0; 4]))
         .with("t/hull_a.dd1", flat(8, [1; 4]))
         .with("t/hull_a.dd2", flat(4, [2; 4]))
@@ -159,7 +164,7 @@ fn factor(value: &Value) -> f64 {
 
 #[test]
 fn each_map_reaches_its_place() {
-    let export = all_maps().paint(&[full("PBS_ship.fx")], None);
+    let export = all_maps().export(&[full("PBS_ship.fx")], None);
     let surface = export.surface();
     let pbr = export.pbr();
 
@@ -168,7 +173,7 @@ fn each_map_reaches_its_place() {
         export.image_names(),
         ["hull_a", "hull_mg", "hull_n", "hull_ao"]
     );
-    assert_eq!(export.colour().levels, [200, 100, 50]);
+    assert_eq!(export.color().levels, [200, 100, 50]);
     assert_eq!(
         export.image(&pbr["metallicRoughnessTexture"]).levels,
         [255, 200, 20]
@@ -195,7 +200,7 @@ fn the_shader_decides_on_opacity() {
         ("propeller.fx", "BLEND", false, 4),
     ];
     for (shader, mode, is_double_sided, channels) in cases {
-        let export = all_maps().paint(&[coloured(shader)], None);
+        let export = all_maps().export(&[colored(shader)], None);
         let surface = export.surface();
         assert_eq!(
             surface["alphaMode"].as_str().unwrap_or("OPAQUE"),
@@ -203,7 +208,7 @@ fn the_shader_decides_on_opacity() {
             "{shader}"
         );
         assert_eq!(surface["doubleSided"] == true, is_double_sided, "{shader}");
-        assert_eq!(export.colour().levels, RUST[..channels], "{shader}");
+        assert_eq!(export.color().levels, RUST[..channels], "{shader}");
     }
 }
 
@@ -221,16 +226,16 @@ fn the_switches_of_a_material_count() {
             alpha_test: true,
             alpha_reference,
             double_sided: true,
-            ..coloured("PBS_ship.fx")
+            ..colored("PBS_ship.fx")
         };
-        let export = all_maps().paint(&[material], None);
+        let export = all_maps().export(&[material], None);
         let surface = export.surface();
         let threshold = surface["alphaCutoff"].as_f64().unwrap_or(0.5);
 
         assert_eq!(surface["alphaMode"], "MASK");
         assert_eq!(threshold as f32, expected);
         assert_eq!(surface["doubleSided"], true);
-        assert_eq!(export.colour().levels, RUST);
+        assert_eq!(export.color().levels, RUST);
     }
 }
 
@@ -240,7 +245,7 @@ fn only_an_emissive_shader_with_power_and_a_mask_glows() {
         emissive_power: Some(power),
         ..full(shader)
     };
-    let lit = all_maps().paint(&[powered("PBS_ship_emissive.fx", 2.0)], None);
+    let lit = all_maps().export(&[powered("PBS_ship_emissive.fx", 2.0)], None);
     assert_eq!(
         lit.image(&lit.surface()["emissiveTexture"]).levels,
         [40, 20, 10]
@@ -253,10 +258,10 @@ fn only_an_emissive_shader_with_power_and_a_mask_glows() {
 
     let black_mask = all_maps().with("t/hull_mg.dds", flat(1, [9, 9, 0, 9]));
     let unlit = [
-        all_maps().paint(&[powered("PBS_ship.fx", 2.0)], None),
-        all_maps().paint(&[powered("PBS_ship_emissive.fx", 0.0)], None),
-        all_maps().paint(&[coloured("PBS_ship_emissive.fx")], None),
-        black_mask.paint(&[powered("PBS_ship_emissive.fx", 2.0)], None),
+        all_maps().export(&[powered("PBS_ship.fx", 2.0)], None),
+        all_maps().export(&[powered("PBS_ship_emissive.fx", 0.0)], None),
+        all_maps().export(&[colored("PBS_ship_emissive.fx")], None),
+        black_mask.export(&[powered("PBS_ship_emissive.fx", 2.0)], None),
     ];
     for export in unlit {
         assert_eq!(export.surface().get("emissiveTexture"), None);
@@ -272,8 +277,8 @@ fn a_plain_surface_is_no_metal_and_can_be_seen_through_where_it_should() {
         ("grid_alpha.fx", true),
     ] {
         let mut scene = Scene::default();
-        plain(&wanted(&full(shader)), &mut scene).unwrap();
-        let export = Export::of(scene);
+        add_untextured(&named(&full(shader)), &mut scene).unwrap();
+        let export = Export::from_scene(scene);
 
         assert_eq!(export.surface()["name"], "Hull");
         assert_eq!(export.pbr()["metallicFactor"], 0.0);
@@ -284,37 +289,37 @@ fn a_plain_surface_is_no_metal_and_can_be_seen_through_where_it_should() {
 
 #[test]
 fn an_occluder_is_not_drawn() {
-    assert!(!is_drawn(&coloured("Water_Occluder.fx")));
+    assert!(!is_drawn(&colored("Water_Occluder.fx")));
     assert!(is_drawn(&Material::default()));
 }
 
 #[test]
 fn without_a_limit_only_the_best_file_is_read() {
-    let shelf = four_sizes();
-    assert_eq!(shelf.paint(&[coloured("")], None).colour().size, [16, 16]);
-    assert_eq!(shelf.take_reads(), ["t/hull_a.dd0"]);
+    let files = four_sizes();
+    assert_eq!(files.export(&[colored("")], None).color().size, [16, 16]);
+    assert_eq!(files.take_reads(), ["t/hull_a.dd0"]);
 }
 
 #[test]
 fn with_a_limit_no_larger_file_than_needed_is_read() {
     for (max_side, side, file) in [(1, 1, 3), (3, 2, 3), (4, 4, 2), (15, 8, 1), (99, 16, 0)] {
-        let shelf = four_sizes();
-        let colour = shelf.paint(&[coloured("")], Some(max_side)).colour();
-        assert_eq!(colour.size, [side; 2]);
-        assert_eq!(colour.levels[0], file);
-        assert_eq!(shelf.take_reads().len(), 4 - usize::from(file));
+        let files = four_sizes();
+        let color = files.export(&[colored("")], Some(max_side)).color();
+        assert_eq!(color.size, [side; 2]);
+        assert_eq!(color.levels[0], file);
+        assert_eq!(files.take_reads().len(), 4 - usize::from(file));
     }
 }
 
 #[test]
 fn an_unusable_file_is_a_failure_even_if_a_smaller_one_stands_in() {
-    let shelf = four_sizes()
+    let files = four_sizes()
         .with("t/hull_a.dd0", bc7prep())
         .with("t/hull_a.dd1", Vec::new())
         .with("t/hull_a.dd2", b"<html>".to_vec());
-    let export = shelf.paint(&[coloured(""), coloured("glass.fx")], None);
+    let export = files.export(&[colored(""), colored("glass.fx")], None);
 
-    assert_eq!(export.colour().size, [2, 2]);
+    assert_eq!(export.color().size, [2, 2]);
     assert_eq!(
         export.failures,
         [
@@ -323,22 +328,22 @@ fn an_unusable_file_is_a_failure_even_if_a_smaller_one_stands_in() {
             "t/hull_a.dd2: passed over: it is not a DDS texture",
         ]
     );
-    assert_eq!(shelf.paint(&[coloured("")], Some(8)).colour().size, [2, 2]);
+    assert_eq!(files.export(&[colored("")], Some(8)).color().size, [2, 2]);
 }
 
 #[test]
 fn a_larger_file_stands_in_for_a_damaged_one_within_the_limit() {
-    let shelf = four_sizes().with("t/hull_a.dd2", flat(4, [2; 4])[..150].to_vec());
-    let export = shelf.paint(&[coloured("")], Some(4));
-    assert_eq!(export.colour().levels, [1; 4 * 4 * 3]);
+    let files = four_sizes().with("t/hull_a.dd2", flat(4, [2; 4])[..150].to_vec());
+    let export = files.export(&[colored("")], Some(4));
+    assert_eq!(export.color().levels, [1; 4 * 4 * 3]);
     assert_eq!(export.failures.len(), 1);
 }
 
 #[test]
 fn a_material_does_without_a_texture_that_is_missing_or_unusable() {
-    let mut shelf = all_maps().with("t/hull_n.dds", Vec::new());
-    shelf.files.remove("t/hull_mg.dds");
-    let export = shelf.paint(&[full(""), full("")], None);
+    let mut files = all_maps().with("t/hull_n.dds", Vec::new());
+    files.contents.remove("t/hull_mg.dds");
+    let export = files.export(&[full(""), full("")], None);
 
     assert_eq!(
         export.warnings,
@@ -354,7 +359,7 @@ fn a_material_does_without_a_texture_that_is_missing_or_unusable() {
 
 #[test]
 fn a_missing_color_texture_is_a_failure() {
-    let export = Shelf::default().paint(&[coloured(""), coloured("")], None);
+    let export = MemoryFiles::default().export(&[colored(""), colored("")], None);
 
     assert_eq!(
         export.failures,
@@ -365,21 +370,21 @@ fn a_missing_color_texture_is_a_failure() {
 
 #[test]
 fn the_files_of_one_texture_come_from_one_folder() {
-    let shelf = Shelf::default()
+    let files = MemoryFiles::default()
         .with("t/hull_a.dds", flat(1, [1, 2, 3, 255]))
         .with("shared/t/hull_a.dd0", flat(2, [9, 9, 9, 255]));
 
-    let export = shelf.paint(&[coloured("PBS_ship.fx")], None);
+    let export = files.export(&[colored("PBS_ship.fx")], None);
 
-    assert_eq!(export.colour().levels, [1, 2, 3]);
+    assert_eq!(export.color().levels, [1, 2, 3]);
 }
 
 #[test]
 fn a_texture_is_read_once_and_the_largest_first() {
-    let shelf = all_maps().with("t/hull_n.dds", flat(4, RUST));
-    shelf.paint(&[full(""), full("PBS_wire.fx")], None);
+    let files = all_maps().with("t/hull_n.dds", flat(4, RUST));
+    files.export(&[full(""), full("PBS_wire.fx")], None);
     assert_eq!(
-        shelf.take_reads(),
+        files.take_reads(),
         [
             "t/hull_n.dds",
             "t/hull_a.dds",
@@ -391,52 +396,52 @@ fn a_texture_is_read_once_and_the_largest_first() {
 
 #[test]
 fn a_later_ship_reads_nothing_again_and_gets_the_same_as_a_first() {
-    let shelf = all_maps().with("t/hull_a.dd0", bc7prep());
-    let alone = shelf.paint(&[coloured("")], None);
+    let files = all_maps().with("t/hull_a.dd0", bc7prep());
+    let alone = files.export(&[colored("")], None);
     assert_eq!(alone.failures.len(), 1);
 
-    let mut painter = Painter::new(&shelf, Threads::ONE, None);
-    export(&mut painter, &[full("")]);
-    shelf.take_reads();
-    assert_eq!(export(&mut painter, &[coloured("")]), alone);
-    assert_eq!(shelf.take_reads(), [""; 0]);
+    let mut builder = MaterialBuilder::new(&files, Threads::ONE, None);
+    export(&mut builder, &[full("")]);
+    files.take_reads();
+    assert_eq!(export(&mut builder, &[colored("")]), alone);
+    assert_eq!(files.take_reads(), [""; 0]);
 }
 
 #[test]
 fn the_cache_drops_what_has_gone_unused_the_longest() {
-    let mut shelf = Shelf::default();
+    let mut files = MemoryFiles::default();
     let mut ships = Vec::new();
     for number in 0..20 {
         let path = format!("{number}.dds");
-        shelf = shelf.with(&path, flat(1, RUST));
+        files = files.with(&path, flat(1, RUST));
         let diffuse = Some(path);
         ships.push([
-            coloured(""),
+            colored(""),
             Material {
                 diffuse,
                 ..Material::default()
             },
         ]);
     }
-    let shelf = shelf.with("t/hull_a.dds", flat(1, RUST));
-    let mut painter = Painter::new(&shelf, Threads::ONE, None);
-    painter.cache = Cache::new(12 << 10);
+    let files = files.with("t/hull_a.dds", flat(1, RUST));
+    let mut builder = MaterialBuilder::new(&files, Threads::ONE, None);
+    builder.cache = ImageCache::new(12 << 10);
 
     for ship in &ships {
-        export(&mut painter, ship);
+        export(&mut builder, ship);
     }
-    assert_eq!(shelf.take_reads().len(), 21);
-    export(&mut painter, &ships[18]);
-    export(&mut painter, &ships[0]);
-    assert_eq!(shelf.take_reads(), ["0.dds"]);
+    assert_eq!(files.take_reads().len(), 21);
+    export(&mut builder, &ships[18]);
+    export(&mut builder, &ships[0]);
+    assert_eq!(files.take_reads(), ["0.dds"]);
 }
 
 #[test]
 fn the_number_of_threads_changes_nothing() {
-    let mut shelf = Shelf::default();
+    let mut files = MemoryFiles::default();
     let mut materials = Vec::new();
     for number in 1..40 {
-        shelf = shelf
+        files = files
             .with(&format!("{number}.dd0"), Vec::new())
             .with(&format!("{number}.dds"), flat(number * 7 % 41, RUST));
         let normal = Some(format!("{number}.dds"));
@@ -445,12 +450,12 @@ fn the_number_of_threads_changes_nothing() {
             ..Material::default()
         });
     }
-    let alone = shelf.paint(&materials, None);
+    let alone = files.export(&materials, None);
     assert_eq!(alone.failures.len(), 39);
 
     let threads = Threads::new(NonZeroUsize::new(8));
     assert_eq!(
-        export(&mut Painter::new(&shelf, threads, None), &materials),
+        export(&mut MaterialBuilder::new(&files, threads, None), &materials),
         alone
     );
 }

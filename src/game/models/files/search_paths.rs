@@ -1,12 +1,12 @@
-//! Where to look for a file. A mod's references seldom say where its files have ended up.
+//! Lists the paths at which a referenced file may be. A mod's references are often out of date.
 
 /// The top folder of the game's own models.
 const CONTENT: &str = "content";
 const MODS: &str = "PnFMods";
-const COARSER_LEVELS: &str = "lods";
+const LOD_FOLDER: &str = "lods";
 const SHARED_TEXTURES: &str = "content/gameplay/common/textures";
 
-/// A path that another file gives, with `/` between its names.
+/// A path that occurs in another file, normalized to `/` as its separator.
 pub struct Reference(String);
 
 impl Reference {
@@ -20,45 +20,47 @@ impl Reference {
         &self.0
     }
 
-    pub fn top(&self) -> &str {
+    pub fn first_component(&self) -> &str {
         self.0.split('/').next().unwrap_or_default()
     }
 
-    /// Where else a file of this name may be, likeliest first.
-    pub fn other_places(&self, referrer: &str) -> Vec<String> {
-        let beside = parent(referrer);
-        let home = if is_for_coarser_levels(last_name(beside)) {
-            parent(beside)
+    /// Returns the other paths at which a file of this name may be, likeliest first.
+    pub fn fallback_paths(&self, referrer: &str) -> Vec<String> {
+        let referrer_folder = parent(referrer);
+        let model_folder = if is_lod_folder(file_name(referrer_folder)) {
+            parent(referrer_folder)
         } else {
-            beside
+            referrer_folder
         };
 
         let mut folders = vec![
-            beside.to_owned(),
-            home.to_owned(),
-            join(home, COARSER_LEVELS),
-            join(parent(home), "textures"),
+            referrer_folder.to_owned(),
+            model_folder.to_owned(),
+            join(model_folder, LOD_FOLDER),
+            join(parent(model_folder), "textures"),
         ];
         folders.dedup();
         // The Mod SDK refers to its own copies of the shared files.
-        if !self.top().eq_ignore_ascii_case(CONTENT) {
+        if !self.first_component().eq_ignore_ascii_case(CONTENT) {
             folders.push(SHARED_TEXTURES.to_owned());
         }
 
-        let name = last_name(&self.0);
+        let name = file_name(&self.0);
         folders.iter().map(|folder| join(folder, name)).collect()
     }
 }
 
-/// Whether references start with a folder of this name.
-pub fn is_top(name: &str) -> bool {
+/// Returns whether references start with a folder of this name.
+pub fn is_root_folder_name(name: &str) -> bool {
     name.eq_ignore_ascii_case(CONTENT) || name.eq_ignore_ascii_case(MODS)
 }
 
-pub fn is_for_coarser_levels(name: &str) -> bool {
-    name.eq_ignore_ascii_case(COARSER_LEVELS)
+/// Returns whether a folder of this name holds the coarser levels of detail.
+pub fn is_lod_folder(name: &str) -> bool {
+    name.eq_ignore_ascii_case(LOD_FOLDER)
 }
 
+/// Joins a folder, which may be empty, and a name.
 pub fn join(folder: &str, name: &str) -> String {
     if folder.is_empty() {
         return name.to_owned();
@@ -70,6 +72,6 @@ fn parent(path: &str) -> &str {
     path.rsplit_once('/').map_or("", |(folder, _)| folder)
 }
 
-fn last_name(path: &str) -> &str {
+fn file_name(path: &str) -> &str {
     path.rsplit_once('/').map_or(path, |(_, name)| name)
 }

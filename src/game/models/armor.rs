@@ -1,11 +1,11 @@
-//! Adds a ship's plates to its scene, coloured by thickness.
+//! Adds a ship's armor plates to its scene, colored by thickness.
 
 use foldhash::HashMap;
 use glam::Affine3A;
 use serde::Serialize;
 use serde_json::json;
 
-use super::assembly::Armoured;
+use super::assembly::ArmoredPart;
 use super::library::Library;
 use super::part::Part;
 use crate::asset::geometry::shapes::{ArmourPlate, Shapes};
@@ -14,11 +14,11 @@ use crate::asset::params::Field;
 use crate::error::{Error, Result};
 use crate::util::limit::Allowance;
 
-/// A battleship has about a thousand. Each mount brings all the plates of its model.
+/// The limit on the plates of one ship. A battleship has about a thousand.
 const MAX_PLATES: usize = 1 << 17;
 
-/// The game's steps: the greatest thickness in mm that has each colour. Colours are linear.
-const STEPS: [(f64, [f32; 3]); 10] = [
+/// The game's thickness classes: the greatest thickness in mm of each, and its linear color.
+const COLOR_STEPS: [(f64, [f32; 3]); 10] = [
     (14.0, [0.10, 0.55, 0.50]),
     (16.0, [0.16, 0.60, 0.30]),
     (24.0, [0.30, 0.62, 0.14]),
@@ -30,38 +30,41 @@ const STEPS: [(f64, [f32; 3]); 10] = [
     (399.0, [0.70, 0.04, 0.02]),
     (f64::INFINITY, [0.35, 0.01, 0.02]),
 ];
-/// For a plate of 0 mm, which only marks a zone, and one whose thickness is not given.
-const GREY: [f32; 3] = [0.45; 3];
+/// The color of a plate of unknown thickness, or of 0 mm, which only marks a zone.
+const GRAY: [f32; 3] = [0.45; 3];
 
+/// A range of thicknesses and its color.
 #[derive(Serialize)]
-pub struct Swatch {
+pub struct LegendEntry {
     label: String,
-    colour: [f32; 3],
+    #[serde(rename = "colour")]
+    color: [f32; 3],
 }
 
-/// What each colour of a plate stands for, from thin to thick.
-pub fn legend() -> Vec<Swatch> {
-    let mut swatches = Vec::new();
-    let mut least = 0.0;
-    for (greatest, colour) in STEPS {
-        let label = if greatest.is_finite() {
-            format!("≤{greatest}")
+/// Returns what each color of a plate stands for, from thin to thick.
+// RENAME: armor_legend
+pub fn armour_legend() -> Vec<LegendEntry> {
+    let mut entries = Vec::new();
+    let mut previous = 0.0;
+    for (max, color) in COLOR_STEPS {
+        let label = if max.is_finite() {
+            format!("≤{max}")
         } else {
-            format!(">{least} mm")
+            format!(">{previous} mm")
         };
-        swatches.push(Swatch { label, colour });
-        least = greatest;
+        entries.push(LegendEntry { label, color });
+        previous = max;
     }
-    swatches.push(Swatch {
+    entries.push(LegendEntry {
         label: "0 or ?".to_owned(),
-        colour: GREY,
+        color: GRAY,
     });
-    swatches
+    entries
 }
 
 /// Adds the plates under a node of their own, and returns how many meshes they have.
-pub fn add(
-    armoured: &[Armoured<'_>],
+pub fn add_plates(
+    armored_parts: &[ArmoredPart<'_>],
     library: Library<'_>,
     root: NodeId,
     scene: &mut Scene,
@@ -74,7 +77,7 @@ pub fn add(
         mesh: None,
         extras: None,
     })?;
-    let mut builder = Builder {
+    let mut builder = PlateBuilder {
         scene,
         group,
         surfaces: HashMap::default(),
@@ -83,9 +86,9 @@ pub fn add(
 
     let mut allowance = Allowance::new(MAX_PLATES, "it has more plates than the limit");
     let mut plates_by_model = HashMap::default();
-    for owner in armoured {
+    for owner in armored_parts {
         let plates = plates_by_model.entry(&owner.part.path).or_insert_with(|| {
-            plates_of(&owner.part, library).unwrap_or_else(|failure| {
+            load_plates(&owner.part, library).unwrap_or_else(|failure| {
                 failures.push(failure);
                 Vec::new()
             })
@@ -98,7 +101,7 @@ pub fn add(
     Ok(builder.meshes.len())
 }
 
-fn plates_of(part: &Part, library: Library<'_>) -> Result<Vec<ArmourPlate>> {
+fn load_plates(part: &Part, library: Library<'_>) -> Result<Vec<ArmourPlate>> {
     let path = part.find_geometry(library)?;
     let content = library.files.read(&path)?;
     let plates = Shapes::parse(&content).and_then(|shapes| shapes.plates());
@@ -113,18 +116,18 @@ struct MeshKey {
     label: String,
 }
 
-struct Builder<'s> {
+struct PlateBuilder<'s> {
     scene: &'s mut Scene,
     group: NodeId,
-    /// By the thickness in words.
+    /// The materials by their label, such as `32 mm`.
     surfaces: HashMap<String, SurfaceId>,
     meshes: HashMap<MeshKey, MeshId>,
 }
 
-impl Builder<'_> {
+impl PlateBuilder<'_> {
     fn add_plate(
         &mut self,
-        owner: &Armoured<'_>,
+        owner: &ArmoredPart<'_>,
         number: usize,
         plate: &ArmourPlate,
     ) -> Result<()> {
@@ -133,7 +136,7 @@ impl Builder<'_> {
         } = plate;
         let thickness = thickness_of(plate, owner.thicknesses);
         let label = match thickness {
-            Some(millimetres) => format!("{millimetres} mm"),
+            Some(millimeters) => format!("{millimeters} mm"),
             None => "unknown mm".to_owned(),
         };
         let description = format!("{label} (material {material}, layer {layer})");
@@ -175,7 +178,7 @@ impl Builder<'_> {
         if let Some(&surface) = self.surfaces.get(label) {
             return Ok(surface);
         }
-        let [red, green, blue] = colour_of(thickness);
+        let [red, green, blue] = color_of(thickness);
         let surface = self.scene.add_surface(&Surface {
             name: format!("Armor {label}"),
             colour: [red, green, blue, 1.0],
@@ -190,18 +193,18 @@ impl Builder<'_> {
 
 fn thickness_of(plate: &ArmourPlate, thicknesses: Option<Field<'_>>) -> Option<f64> {
     let key = u32::from(plate.layer) << 16 | u32::from(plate.material);
-    let millimetres = thicknesses?.get(&key.to_string())?.as_number()?;
+    let millimeters = thicknesses?.get(&key.to_string())?.as_number()?;
     // The game data holds some as 32-bit floats, so that 12.7 has become 12.699999809.
-    let rounded = (millimetres * 1000.0).round() / 1000.0;
+    let rounded = (millimeters * 1000.0).round() / 1000.0;
     rounded.is_finite().then_some(rounded)
 }
 
-fn colour_of(thickness: Option<f64>) -> [f32; 3] {
-    let Some(millimetres) = thickness.filter(|&millimetres| millimetres > 0.0) else {
-        return GREY;
+fn color_of(thickness: Option<f64>) -> [f32; 3] {
+    let Some(millimeters) = thickness.filter(|&millimeters| millimeters > 0.0) else {
+        return GRAY;
     };
-    let step = STEPS.iter().find(|(greatest, _)| millimetres <= *greatest);
-    step.map_or(GREY, |&(_, colour)| colour)
+    let step = COLOR_STEPS.iter().find(|(max, _)| millimeters <= *max);
+    step.map_or(GRAY, |&(_, color)| color)
 }
 
 #[cfg(test)]
@@ -210,10 +213,10 @@ mod tests {
 
     #[test]
     fn a_step_includes_its_greatest_thickness() {
-        assert_eq!(colour_of(Some(15.0)), colour_of(Some(16.0)));
-        assert_ne!(colour_of(Some(16.0)), colour_of(Some(16.5)));
-        assert_ne!(colour_of(Some(650.0)), GREY);
-        assert_eq!(colour_of(Some(0.0)), GREY);
-        assert_eq!(colour_of(None), GREY);
+        assert_eq!(color_of(Some(15.0)), color_of(Some(16.0)));
+        assert_ne!(color_of(Some(16.0)), color_of(Some(16.5)));
+        assert_ne!(color_of(Some(650.0)), GRAY);
+        assert_eq!(color_of(Some(0.0)), GRAY);
+        assert_eq!(color_of(None), GRAY);
     }
 }

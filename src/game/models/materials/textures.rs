@@ -1,4 +1,4 @@
-//! Finds the files of a texture, and reads the one that suits.
+//! Finds the files of a texture, and reads the one of the right size.
 
 use crate::asset::texture;
 use crate::error::{Error, Result, error};
@@ -6,31 +6,33 @@ use crate::game::models::files::Files;
 use crate::game::models::library::{stem, without_extension};
 use crate::util::texture_set::TextureFile;
 
-pub struct Sources<'a> {
+/// Reads textures for images whose sides are at most `max_side` pixels.
+pub struct TextureLoader<'a> {
     pub files: &'a dyn Files,
     pub max_side: Option<u32>,
 }
 
 /// The paths of one texture's files, largest first. There is at least one.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct FileSet(Vec<String>);
+pub struct TextureFiles(Vec<String>);
 
-/// A file that can be decoded.
-pub struct Source<'s> {
+/// The content of a texture file whose header is valid.
+pub struct LoadedTexture<'s> {
     pub path: &'s str,
     pub content: Vec<u8>,
     longer_side: u32,
 }
 
-impl FileSet {
+impl TextureFiles {
+    /// Returns the texture's file name, without its extension.
     pub fn stem(&self) -> &str {
         stem(&self.0[0])
     }
 }
 
-impl Sources<'_> {
+impl TextureLoader<'_> {
     /// Returns the files of a texture. The extension of `reference` does not count: mods write `.tga`.
-    pub fn find(&self, reference: &str, referrer: &str) -> Option<FileSet> {
+    pub fn find(&self, reference: &str, referrer: &str) -> Option<TextureFiles> {
         let base = without_extension(reference);
         let mut paths = Vec::new();
         for extension in TextureFile::ALL.map(TextureFile::extension) {
@@ -41,10 +43,11 @@ impl Sources<'_> {
         let set = without_extension(&smallest);
         paths.retain(|path| without_extension(path).eq_ignore_ascii_case(set));
         paths.dedup();
-        Some(FileSet(paths))
+        Some(TextureFiles(paths))
     }
 
-    pub fn largest_size(&self, set: &FileSet) -> u64 {
+    /// Returns the size in bytes of the largest file.
+    pub fn largest_size(&self, set: &TextureFiles) -> u64 {
         let sizes = set.0.iter().map(|path| self.files.size(path));
         sizes.max().unwrap_or(0)
     }
@@ -52,9 +55,13 @@ impl Sources<'_> {
     /// Reads the file that gives the largest picture within the limit.
     ///
     /// A file that cannot be used is a failure, even if another of the set takes its place.
-    pub fn read<'s>(&self, set: &'s FileSet, failures: &mut Vec<Error>) -> Option<Source<'s>> {
+    pub fn read<'s>(
+        &self,
+        set: &'s TextureFiles,
+        failures: &mut Vec<Error>,
+    ) -> Option<LoadedTexture<'s>> {
         let read = |path: &'s String| match self.read_file(path) {
-            Ok(source) => Some(source),
+            Ok(loaded) => Some(loaded),
             Err(cause) => {
                 failures.push(cause.context("passed over"));
                 None
@@ -66,13 +73,13 @@ impl Sources<'_> {
         }
     }
 
-    fn read_file<'s>(&self, path: &'s str) -> Result<Source<'s>> {
+    fn read_file<'s>(&self, path: &'s str) -> Result<LoadedTexture<'s>> {
         let content = self.files.read(path)?;
         if !texture::recognise(&content) {
             return Err(error!(Malformed, "it is not a DDS texture").with_name(path));
         }
         let longer_side = texture::longer_side(&content).map_err(|cause| cause.with_name(path))?;
-        Ok(Source {
+        Ok(LoadedTexture {
             path,
             content,
             longer_side,
@@ -80,18 +87,21 @@ impl Sources<'_> {
     }
 }
 
-/// Only a header tells a file's sides, but all smaller files together are a third of its size.
+/// Returns the smallest file that is large enough for `max_side`, or else the largest.
+///
+/// A file must be read to learn its dimensions, but all smaller files together have only a third of
+/// its size.
 fn first_large_enough<'s>(
-    smallest_first: impl Iterator<Item = Source<'s>>,
+    smallest_first: impl Iterator<Item = LoadedTexture<'s>>,
     max_side: u32,
-) -> Option<Source<'s>> {
+) -> Option<LoadedTexture<'s>> {
     let mut largest = None;
-    for source in smallest_first {
+    for loaded in smallest_first {
         // The next is twice as wide, and would only be halved again.
-        if source.longer_side > max_side / 2 {
-            return Some(source);
+        if loaded.longer_side > max_side / 2 {
+            return Some(loaded);
         }
-        largest = Some(source);
+        largest = Some(loaded);
     }
     largest
 }

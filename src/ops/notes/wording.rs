@@ -1,18 +1,18 @@
-//! One change in words.
+//! Puts one change into words.
 
 use std::collections::HashSet;
 
 use serde_json::Value;
 
 use super::document::Line;
-use super::markup::{Markup, number};
+use super::escape::{Escaper, number};
 use super::phrase::{Phrase, phrase};
 use crate::asset::params::Item;
-use crate::game::patch::{Change, Known, Meaning, Subject};
+use crate::game::patch::{Change, ChangeMeaning, FieldRule, Subject};
 use crate::game::{Ship, Texts};
 
-/// What stands before an entry's name in the key of its text: for most entries, for consumables,
-/// and for the upgrades that a player fits.
+/// The prefixes of the text key of an entry's name: for most entries, for consumables, and for
+/// upgrades.
 const NAME_PREFIXES: [&str; 3] = ["", "DOCK_CONSUME_TITLE_", "TITLE_"];
 const TIERS: [&str; 11] = [
     "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI",
@@ -22,13 +22,13 @@ const TIERS: [&str; 11] = [
 #[derive(Clone, Copy)]
 pub struct Wording<'a> {
     pub texts: &'a Texts,
-    pub markup: Markup,
+    pub escaper: Escaper,
 }
 
 impl<'a> Wording<'a> {
-    /// For a change that stands under a ship, and so must say what it is a change to.
-    pub fn under_ship(self, change: &Change<'_>) -> Line {
-        let meaning = Meaning::of(change);
+    /// Words a change for the list under a ship, where it must name the part that changed.
+    pub fn line_for_ship(self, change: &Change<'_>) -> Line {
+        let meaning = ChangeMeaning::from_change(change);
         let subject = match meaning.subject {
             Subject::Ship => Phrase::default(),
             Subject::Armament(name) => phrase![name, " "],
@@ -37,28 +37,32 @@ impl<'a> Wording<'a> {
         self.sentence(subject, &meaning, change)
     }
 
-    /// For a change that stands under the name of its entry.
-    pub fn under_entry(self, change: &Change<'_>) -> Line {
-        self.sentence(Phrase::default(), &Meaning::of(change), change)
+    /// Words a change for the list under its own entry.
+    pub fn line_for_entry(self, change: &Change<'_>) -> Line {
+        self.sentence(
+            Phrase::default(),
+            &ChangeMeaning::from_change(change),
+            change,
+        )
     }
 
-    /// Many entries share a display name, so without a ship it takes the entry's own to tell them apart.
-    pub fn entry_of(self, change: &Change<'_>) -> Phrase {
+    /// Names the entry of a change, with its index, since many entries share a display name.
+    pub fn entry_label(self, change: &Change<'_>) -> Phrase {
         let name = self.name_and_id(change.entry.name);
-        match Meaning::of(change).subject {
-            Subject::Variant(variant) => phrase![name, " variant ", self.markup.code(variant)],
+        match ChangeMeaning::from_change(change).subject {
+            Subject::Variant(variant) => phrase![name, " variant ", self.escaper.code(variant)],
             _ => name,
         }
     }
 
-    /// A ship as `Heron (VIII Battleship)`, and any other entry by its name.
+    /// Names a ship like `Heron (VIII Battleship)`, and any other entry by its display name.
     pub fn title(self, item: Item<'_>) -> Phrase {
-        let Some(ship) = Ship::of(item, self.texts) else {
+        let Some(ship) = Ship::from_entry(item, self.texts) else {
             return self.name(item.name);
         };
-        let name = self.markup.text(&ship.name);
+        let name = self.escaper.text(&ship.name);
         let tier = ship.tier.map(|tier| tier_numeral(tier).into());
-        let class = ship.class.map(|class| self.markup.text(class));
+        let class = ship.class.map(|class| self.escaper.text(class));
         let details: Vec<Phrase> = tier.into_iter().chain(class).collect();
         if details.is_empty() {
             return name;
@@ -67,7 +71,7 @@ impl<'a> Wording<'a> {
     }
 
     fn name(self, id: &str) -> Phrase {
-        self.markup.text(self.display_name(id).unwrap_or(id))
+        self.escaper.text(self.display_name(id).unwrap_or(id))
     }
 
     fn display_name(self, id: &str) -> Option<&'a str> {
@@ -77,34 +81,35 @@ impl<'a> Wording<'a> {
 
     fn name_and_id(self, id: &str) -> Phrase {
         let Some(name) = self.display_name(id) else {
-            return self.markup.text(id);
+            return self.escaper.text(id);
         };
         let index = id.split('_').next().unwrap_or(id);
-        phrase![self.markup.text(name), " (", self.markup.text(index), ")"]
+        phrase![self.escaper.text(name), " (", self.escaper.text(index), ")"]
     }
 
-    fn sentence(self, subject: Phrase, meaning: &Meaning<'_>, change: &Change<'_>) -> Line {
+    fn sentence(self, subject: Phrase, meaning: &ChangeMeaning<'_>, change: &Change<'_>) -> Line {
         let old = change.old.as_ref();
         let new = change.new.as_ref();
-        if let Some(known) = meaning.known
+        if let Some(rule) = meaning.rule
             && let Some(old) = old.and_then(Value::as_f64)
             && let Some(new) = new.and_then(Value::as_f64)
         {
             return Line {
-                verdict: known.verdict(old, new),
-                text: phrase![subject, known.label, " ", amounts(known, old, new)],
+                verdict: rule.verdict(old, new),
+                text: phrase![subject, rule.label, " ", amounts(rule, old, new)],
                 lines: Vec::new(),
             };
         }
 
-        let field = self.markup.code(&meaning.field);
+        let field = self.escaper.code(&meaning.field);
         Line::new(phrase![subject, field, " ", self.values(old, new)])
     }
 
+    /// Words an old and a new value, either of which may be absent.
     pub fn values(self, old: Option<&Value>, new: Option<&Value>) -> Phrase {
         match (old, new) {
             (Some(old), Some(new)) => self
-                .gains_and_losses(old, new)
+                .list_difference(old, new)
                 .unwrap_or_else(|| self.both_values(old, new)),
             (None, Some(new)) => phrase!["added: ", self.value(new)],
             (Some(old), None) => phrase!["removed, was ", self.value(old)],
@@ -121,8 +126,9 @@ impl<'a> Wording<'a> {
         phrase![before, " → ", after]
     }
 
-    /// A list of names is told by what came and went, as it is often long.
-    fn gains_and_losses(self, old: &Value, new: &Value) -> Option<Phrase> {
+    /// Words a change to a list of names as what was added and removed, since such lists are often
+    /// long.
+    fn list_difference(self, old: &Value, new: &Value) -> Option<Phrase> {
         let old = names_in(old)?;
         let new = names_in(new)?;
 
@@ -141,8 +147,8 @@ impl<'a> Wording<'a> {
     fn only_in(self, names: &[&str], others: &[&str]) -> Option<Phrase> {
         let others: HashSet<_> = others.iter().collect();
         let own = names.iter().filter(|name| !others.contains(name));
-        let own: Vec<_> = own.map(|name| self.markup.code(name)).collect();
-        (!own.is_empty()).then(|| self.markup.list(&own))
+        let own: Vec<_> = own.map(|name| self.escaper.code(name)).collect();
+        (!own.is_empty()).then(|| self.escaper.list(&own))
     }
 
     fn value(self, value: &Value) -> Phrase {
@@ -151,8 +157,8 @@ impl<'a> Wording<'a> {
         }
         match value.as_str() {
             Some("") => "empty".into(),
-            Some(text) => self.markup.code(text),
-            None => self.markup.code(&value.to_string()),
+            Some(text) => self.escaper.code(text),
+            None => self.escaper.code(&value.to_string()),
         }
     }
 }
@@ -168,20 +174,20 @@ fn names_in(list: &Value) -> Option<Vec<&str>> {
     list.as_array()?.iter().map(Value::as_str).collect()
 }
 
-/// Such as `28 → 30 s`.
-fn amounts(known: &Known, old: f64, new: f64) -> String {
-    let shown = |stored: f64| match known.word_for(stored) {
+/// Formats two numbers with their unit, such as `28 → 30 s`.
+fn amounts(rule: &FieldRule, old: f64, new: f64) -> String {
+    let shown = |stored: f64| match rule.sentinel_label(stored) {
         Some(word) => word.to_owned(),
-        None => number(known.unit.shown(stored)),
+        None => number(rule.unit.to_display(stored)),
     };
     let before = shown(old);
     let after = shown(new);
-    let suffix = known.unit.suffix;
+    let suffix = rule.unit.suffix;
 
     if before == after {
         return format!("{before}{suffix}, stored as {old} → {new}");
     }
-    if known.word_for(new).is_some() {
+    if rule.sentinel_label(new).is_some() {
         return format!("{before}{suffix} → {after}");
     }
     format!("{before} → {after}{suffix}")

@@ -1,22 +1,23 @@
-//! Choosing entries by name and by type, from one table or from two versions of it.
+//! Selects entries by name and by type, from one table or from two versions of it.
 
 use std::collections::{BTreeSet, HashMap};
 
 use crate::asset::params::{Field, Item, Params, Versions, pair_entries};
 use crate::error::{Error, Result, error, require};
 use crate::game::Texts;
-use crate::game::fleet::aliases;
+use crate::game::fleet::{aliases, join_names};
 use crate::game::fold_name;
 use crate::select::{Paths, Patterns, Selected};
 use crate::util::alloc;
-use crate::util::text::{self, Escaped};
+use crate::util::text;
 
 /// Each hint costs a pass over all names, so only the first few misses get one.
 const MAX_HINTS: usize = 5;
 const NAMES_IN_HINT: usize = 5;
 
-/// Which entries are wanted. An empty list rules nothing out.
+/// A filter on entries. An empty list allows every value.
 #[derive(Debug)]
+// RENAME: EntryFilter
 pub struct Filter {
     /// Names or globs.
     pub names: Vec<Vec<u8>>,
@@ -25,6 +26,8 @@ pub struct Filter {
 }
 
 impl Filter {
+    /// Returns whether the filter has no names and no types.
+    // RENAME: is_empty
     pub fn wants_everything(&self) -> bool {
         self.names.is_empty() && self.kinds.is_empty()
     }
@@ -48,9 +51,9 @@ impl Filter {
         }
         all.sort_by_key(|item| item.name);
 
-        let misses = choose_by_name(&self.names, &all)?.unmatched;
-        let missed: BTreeSet<&[u8]> = misses.iter().filter_map(Error::subject).collect();
-        if missed.is_empty() {
+        let misses = select_by_name(&self.names, &all)?.unmatched;
+        let unmatched_names: BTreeSet<&[u8]> = misses.iter().filter_map(Error::subject).collect();
+        if unmatched_names.is_empty() {
             return Ok(());
         }
 
@@ -58,7 +61,7 @@ impl Filter {
         for typed in std::mem::take(&mut self.names) {
             let alias = fold_name(&String::from_utf8_lossy(&typed));
             match by_alias.get(&alias) {
-                Some(names) if missed.contains(typed.as_slice()) => {
+                Some(names) if unmatched_names.contains(typed.as_slice()) => {
                     self.names.extend(names.iter().map(|&name| name.into()));
                 }
                 _ => self.names.push(typed),
@@ -79,8 +82,8 @@ fn names_by_alias<'a>(items: &[Item<'a>], texts: &Texts) -> HashMap<String, BTre
     by_alias
 }
 
-/// What a [`Filter`] let through.
-pub struct Chosen<T> {
+/// The entries that passed a [`Filter`].
+pub struct SelectedEntries<T> {
     /// Sorted by name.
     pub entries: Vec<T>,
     /// An error for each name and type that chose nothing.
@@ -97,19 +100,22 @@ pub fn require_items(params: &Params) -> Result<()> {
     Ok(())
 }
 
-/// The wanted entries of a table.
-pub fn choose<'a>(params: &'a Params, filter: &Filter) -> Result<Chosen<Item<'a>>> {
+/// Returns the entries of a table that pass the filter.
+// RENAME: select
+pub fn choose<'a>(params: &'a Params, filter: &Filter) -> Result<SelectedEntries<Item<'a>>> {
     apply(filter, &params.items()?)
 }
 
-/// The wanted entries of two tables, paired by name. Either version's type counts.
+/// Returns the entries of two tables that pass the filter, paired by name. Either version's type
+/// counts.
 ///
-/// If a table has no entries, the two are paired whole, as one entry.
+/// If a table has no named entries, the two tables are paired as one entry.
+// RENAME: select_versions
 pub fn choose_versions<'a>(
     old: &'a Params,
     new: &'a Params,
     filter: &Filter,
-) -> Result<Chosen<Versions<'a>>> {
+) -> Result<SelectedEntries<Versions<'a>>> {
     if !old.has_items() || !new.has_items() {
         let whole = Versions::Both {
             old: old.as_item(),
@@ -121,7 +127,7 @@ pub fn choose_versions<'a>(
     apply(filter, &pair_entries(old, new)?)
 }
 
-/// Something that a [`Filter`] can judge.
+/// An entry, or a pair of versions, that a [`Filter`] can be applied to.
 trait Candidate: Copy {
     fn name(&self) -> &str;
 
@@ -171,18 +177,18 @@ impl<T: Candidate> Paths for Names<'_, T> {
     }
 }
 
-fn apply<T: Candidate>(filter: &Filter, all: &[T]) -> Result<Chosen<T>> {
-    let mut chosen = choose_by_name(&filter.names, all)?;
+fn apply<T: Candidate>(filter: &Filter, all: &[T]) -> Result<SelectedEntries<T>> {
+    let mut selected = select_by_name(&filter.names, all)?;
 
-    // When the names chose nothing, the types are not to blame.
-    let names_failed = chosen.entries.is_empty() && !filter.names.is_empty();
+    // If the names selected nothing, an error for each type would only mislead.
+    let names_failed = selected.entries.is_empty() && !filter.names.is_empty();
     if !filter.kinds.is_empty() && !names_failed {
-        keep_kinds(&filter.kinds, all, &mut chosen);
+        retain_kinds(&filter.kinds, all, &mut selected);
     }
-    Ok(chosen)
+    Ok(selected)
 }
 
-fn choose_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<Chosen<T>> {
+fn select_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<SelectedEntries<T>> {
     let patterns = if names.is_empty() {
         Patterns::all()
     } else {
@@ -202,11 +208,13 @@ fn choose_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<Chosen<T
         }
     }
     let entries = alloc::try_collect(positions.iter().map(|&position| all[position]))?;
-    Ok(Chosen { entries, unmatched })
+    Ok(SelectedEntries { entries, unmatched })
 }
 
-/// A ship is known by its index or by its word, each only a part of a name such as
-/// `PWSD110_Halland`. That is a better guess than a name which is spelled alike.
+/// Returns a hint with the names that contain what was typed.
+///
+/// Users often type only a part of a name such as `PWSD110_Halland`, so this is a better guess than
+/// a similar spelling.
 fn names_containing<T: Candidate>(typed: &[u8], all: &[T]) -> Option<String> {
     let part = text::fold(str::from_utf8(typed).ok()?.trim_matches('*').as_bytes());
     if part.is_empty() {
@@ -220,7 +228,7 @@ fn names_containing<T: Candidate>(typed: &[u8], all: &[T]) -> Option<String> {
         finder.find(&folded).is_some()
     });
 
-    let shown = listed(names.by_ref().take(NAMES_IN_HINT));
+    let shown = join_names(names.by_ref().take(NAMES_IN_HINT));
     match names.count() {
         _ if shown.is_empty() => None,
         0 => Some(format!("it is part of: {shown}")),
@@ -228,36 +236,31 @@ fn names_containing<T: Candidate>(typed: &[u8], all: &[T]) -> Option<String> {
     }
 }
 
-fn keep_kinds<T: Candidate>(kinds: &[String], all: &[T], chosen: &mut Chosen<T>) {
+fn retain_kinds<T: Candidate>(kinds: &[String], all: &[T], selected: &mut SelectedEntries<T>) {
     for wanted in kinds {
         let is_of_kind = |entry: &T| entry.has_kind(wanted);
-        if chosen.entries.iter().any(is_of_kind) {
+        if selected.entries.iter().any(is_of_kind) {
             continue;
         }
         let miss = if all.iter().any(is_of_kind) {
             let error = error!(NotFound, "the names select no entry of the type {wanted}");
-            with_kinds(error, "their types are", &chosen.entries)
+            with_kinds_hint(error, "their types are", &selected.entries)
         } else {
             let error = error!(NotFound, "no entry has the type {wanted}");
-            with_kinds(error, "the types are", all)
+            with_kinds_hint(error, "the types are", all)
         };
-        chosen.unmatched.push(miss);
+        selected.unmatched.push(miss);
     }
 
     let is_wanted = |entry: &T| kinds.iter().any(|wanted| entry.has_kind(wanted));
-    chosen.entries.retain(is_wanted);
+    selected.entries.retain(is_wanted);
 }
 
 /// Adds the types of `entries` as a hint, if they have any.
-fn with_kinds<T: Candidate>(error: Error, lead: &str, entries: &[T]) -> Error {
+fn with_kinds_hint<T: Candidate>(error: Error, lead: &str, entries: &[T]) -> Error {
     let kinds: BTreeSet<&str> = entries.iter().flat_map(T::kinds).collect();
     if kinds.is_empty() {
         return error;
     }
-    error.with_hint(format!("{lead}: {}", listed(kinds.into_iter())))
-}
-
-fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    let escape = |name: &str| Escaped(name.as_bytes()).to_string();
-    names.map(escape).collect::<Vec<_>>().join(", ")
+    error.with_hint(format!("{lead}: {}", join_names(kinds.into_iter())))
 }

@@ -1,4 +1,7 @@
-//! The one table of fields that have a label, a unit and a direction.
+//! Decides whether a change is a buff or a nerf.
+//!
+//! [`RULES`] lists each field that has a label, a unit and a better direction. Add a row there to
+//! teach the patch notes a new field.
 
 use Better::{Higher, Lower, Neither};
 use Part::*;
@@ -20,6 +23,7 @@ pub enum Part {
     Module,
 }
 
+/// The direction in which a change benefits the player.
 #[derive(Clone, Copy)]
 enum Better {
     Higher,
@@ -27,23 +31,26 @@ enum Better {
     Neither,
 }
 
+/// Whether a change makes a ship better or worse.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Verdict {
     Buff,
     Nerf,
 }
 
+/// How a stored number is converted and displayed.
 pub struct Unit {
-    /// With its space, if it takes one.
+    /// The unit's symbol, with a leading space if it takes one.
     pub suffix: &'static str,
-    /// From the stored number to the one that the game shows.
+    /// The factor from the stored number to the one that the game shows.
     factor: f64,
     /// More decimals than these would be the noise of the conversion.
     decimals: i32,
 }
 
 impl Unit {
-    pub fn shown(&self, stored: f64) -> f64 {
+    /// Converts a stored number to the one that the game shows.
+    pub fn to_display(&self, stored: f64) -> f64 {
         let scale = 10_f64.powi(self.decimals);
         (stored * self.factor * scale).round() / scale
     }
@@ -62,37 +69,39 @@ const fn unit(suffix: &'static str, factor: f64) -> Unit {
     }
 }
 
-const PLAIN: Unit = unit("", 1.0);
+const UNITLESS: Unit = unit("", 1.0);
 const SECONDS: Unit = unit(" s", 1.0);
 const KNOTS: Unit = unit(" kn", 1.0);
 const MM: Unit = unit(" mm", 1.0);
-const METRES: Unit = unit(" m", 1.0);
+const METERS: Unit = unit(" m", 1.0);
 const KM: Unit = unit(" km", 1.0);
-const METRES_AS_KM: Unit = unit(" km", 0.001);
+const METERS_AS_KM: Unit = unit(" km", 0.001);
 /// The engine's own unit of length is 30 m.
 const WORLD_AS_KM: Unit = unit(" km", 0.03).rounded_to(1);
 /// A torpedo deals a third of its `alphaDamage`.
 const THIRDS: Unit = unit("", 1.0 / 3.0).rounded_to(0);
-const METRES_A_SECOND: Unit = unit(" m/s", 1.0);
-const DEGREES_A_SECOND: Unit = unit("°/s", 1.0);
+const METERS_PER_SECOND: Unit = unit(" m/s", 1.0);
+const DEGREES_PER_SECOND: Unit = unit("°/s", 1.0);
 const PERCENT: Unit = unit("%", 1.0);
 const FRACTION: Unit = unit("%", 100.0);
 const CREDITS: Unit = unit(" credits", 1.0);
 const XP: Unit = unit(" XP", 1.0);
 
-pub struct Known {
+/// The label, the unit and the better direction of one field.
+pub struct FieldRule {
     part: Part,
     field: &'static str,
     pub label: &'static str,
     pub unit: Unit,
     better: Better,
-    /// What a negative number stands for, and the amount to judge it by.
+    /// What a negative number means, if it is a sentinel for this field.
     negative: Option<Sentinel>,
 }
 
+/// The meaning of a special number, and the value by which a change to it is judged.
 struct Sentinel {
-    word: &'static str,
-    worth: f64,
+    label: &'static str,
+    effective_value: f64,
 }
 
 const fn row(
@@ -101,8 +110,8 @@ const fn row(
     label: &'static str,
     unit: Unit,
     better: Better,
-) -> Known {
-    Known {
+) -> FieldRule {
+    FieldRule {
         part,
         field,
         label,
@@ -113,79 +122,83 @@ const fn row(
 }
 
 #[rustfmt::skip]
-static TABLE: &[Known] = &[
-    row(Ship, "level", "tier", PLAIN, Neither),
+static RULES: &[FieldRule] = &[
+    row(Ship, "level", "tier", UNITLESS, Neither),
     row(Ship, "ShipUpgradeInfo.costCR", "price", CREDITS, Neither),
     row(Ship, "ShipUpgradeInfo.costXP", "research cost", XP, Neither),
-    row(Ship, "ShipUpgradeInfo.costGold", "price in doubloons", PLAIN, Neither),
+    row(Ship, "ShipUpgradeInfo.costGold", "price in doubloons", UNITLESS, Neither),
     row(Module, "costCR", "price", CREDITS, Neither),
     row(Module, "costXP", "research cost", XP, Neither),
-    row(Hull, "health", "hit points", PLAIN, Higher),
+    row(Hull, "health", "hit points", UNITLESS, Higher),
     row(Hull, "maxSpeed", "speed", KNOTS, Higher),
     row(Hull, "visibilityFactor", "detection by sea", KM, Lower),
     row(Hull, "visibilityFactorByPlane", "detection by air", KM, Lower),
-    row(Hull, "turningRadius", "turning radius", METRES, Lower),
-    row(Battery, "maxDist", "range", METRES_AS_KM, Higher),
-    row(Battery, "sigmaCount", "sigma", PLAIN, Higher),
-    row(FireControl, "maxDistCoef", "range factor", PLAIN, Higher),
+    row(Hull, "turningRadius", "turning radius", METERS, Lower),
+    row(Battery, "maxDist", "range", METERS_AS_KM, Higher),
+    row(Battery, "sigmaCount", "sigma", UNITLESS, Higher),
+    row(FireControl, "maxDistCoef", "range factor", UNITLESS, Higher),
     row(Airstrike, "reloadTime", "reload", SECONDS, Lower),
-    row(Airstrike, "maxDist", "range", METRES_AS_KM, Higher),
-    row(Airstrike, "chargesNum", "charges", PLAIN, Higher),
+    row(Airstrike, "maxDist", "range", METERS_AS_KM, Higher),
+    row(Airstrike, "chargesNum", "charges", UNITLESS, Higher),
     row(Mount, "shotDelay", "reload", SECONDS, Lower),
-    row(Mount, "numBarrels", "barrels", PLAIN, Higher),
-    row(Mount, "rotationSpeed[0]", "traverse", DEGREES_A_SECOND, Higher),
-    row(Shell, "alphaDamage", "damage", PLAIN, Higher),
+    row(Mount, "numBarrels", "barrels", UNITLESS, Higher),
+    row(Mount, "rotationSpeed[0]", "traverse", DEGREES_PER_SECOND, Higher),
+    row(Shell, "alphaDamage", "damage", UNITLESS, Higher),
     row(Shell, "alphaPiercingHE", "HE penetration", MM, Higher),
     row(Shell, "alphaPiercingCS", "SAP penetration", MM, Higher),
     row(Shell, "burnProb", "fire chance", FRACTION, Higher).negative_is("none", 0.0),
-    row(Shell, "bulletSpeed", "velocity", METRES_A_SECOND, Higher),
+    row(Shell, "bulletSpeed", "velocity", METERS_PER_SECOND, Higher),
     row(Shell, "bulletDetonatorThreshold", "fuse threshold", MM, Neither),
     row(Torpedo, "alphaDamage", "direct damage", THIRDS, Higher),
-    row(Torpedo, "damage", "splash damage", PLAIN, Higher),
+    row(Torpedo, "damage", "splash damage", UNITLESS, Higher),
     row(Torpedo, "maxDist", "range", WORLD_AS_KM, Higher),
     row(Torpedo, "speed", "speed", KNOTS, Higher),
     row(Torpedo, "visibilityFactor", "detection", KM, Lower),
     row(Torpedo, "armingTime", "arming time", SECONDS, Lower),
-    row(DepthCharge, "alphaDamage", "damage", PLAIN, Higher),
-    row(Aircraft, "level", "tier", PLAIN, Neither),
-    row(Aircraft, "maxHealth", "hit points", PLAIN, Higher),
-    row(Aircraft, "numPlanesInSquadron", "squadron size", PLAIN, Higher),
-    row(Aircraft, "attackerSize", "attack flight size", PLAIN, Higher),
+    row(DepthCharge, "alphaDamage", "damage", UNITLESS, Higher),
+    row(Aircraft, "level", "tier", UNITLESS, Neither),
+    row(Aircraft, "maxHealth", "hit points", UNITLESS, Higher),
+    row(Aircraft, "numPlanesInSquadron", "squadron size", UNITLESS, Higher),
+    row(Aircraft, "attackerSize", "attack flight size", UNITLESS, Higher),
     row(Aircraft, "innerBombsPercentage", "bombs in the inner ellipse", PERCENT, Higher),
-    row(Aircraft, "hangarSettings.maxValue", "most aircraft on deck", PLAIN, Higher),
-    row(Aircraft, "hangarSettings.startValue", "aircraft at the start", PLAIN, Higher),
-    row(Aircraft, "hangarSettings.restoreAmount", "aircraft restored at once", PLAIN, Higher),
+    row(Aircraft, "hangarSettings.maxValue", "most aircraft on deck", UNITLESS, Higher),
+    row(Aircraft, "hangarSettings.startValue", "aircraft at the start", UNITLESS, Higher),
+    row(Aircraft, "hangarSettings.restoreAmount", "aircraft restored at once", UNITLESS, Higher),
     row(Aircraft, "hangarSettings.timeToRestore", "restoration time", SECONDS, Lower),
     row(Consumable, "reloadTime", "cooldown", SECONDS, Lower),
     row(Consumable, "workTime", "duration", SECONDS, Higher),
-    row(Consumable, "numConsumables", "charges", PLAIN, Higher).negative_is("unlimited", f64::INFINITY),
+    row(Consumable, "numConsumables", "charges", UNITLESS, Higher).negative_is("unlimited", f64::INFINITY),
 ];
 
-impl Known {
+impl FieldRule {
     pub(super) fn find(part: Part, field: &str) -> Option<&'static Self> {
-        TABLE
+        RULES
             .iter()
-            .find(|known| known.part == part && known.field == field)
+            .find(|rule| rule.part == part && rule.field == field)
     }
 
-    const fn negative_is(mut self, word: &'static str, worth: f64) -> Self {
-        self.negative = Some(Sentinel { word, worth });
+    const fn negative_is(mut self, label: &'static str, effective_value: f64) -> Self {
+        self.negative = Some(Sentinel {
+            label,
+            effective_value,
+        });
         self
     }
 
-    /// The word for a stored number that is no amount.
-    pub fn word_for(&self, number: f64) -> Option<&'static str> {
-        self.sentinel(number).map(|sentinel| sentinel.word)
+    /// Returns the word for a special number, such as `unlimited` for -1 charges.
+    pub fn sentinel_label(&self, number: f64) -> Option<&'static str> {
+        self.sentinel(number).map(|sentinel| sentinel.label)
     }
 
+    /// Judges a change of the stored number. Returns `None` if it is neither better nor worse.
     pub fn verdict(&self, old: f64, new: f64) -> Option<Verdict> {
-        let worth = |number| {
+        let effective_value = |number| {
             self.sentinel(number)
-                .map_or(number, |sentinel| sentinel.worth)
+                .map_or(number, |sentinel| sentinel.effective_value)
         };
         let gain = match self.better {
-            Higher => worth(new) - worth(old),
-            Lower => worth(old) - worth(new),
+            Higher => effective_value(new) - effective_value(old),
+            Lower => effective_value(old) - effective_value(new),
             Neither => return None,
         };
         if gain > 0.0 {

@@ -1,4 +1,4 @@
-//! Which ships use an entry: directly, or through their guns, aircraft and consumables.
+//! Finds which ships use an entry, directly or through their guns, aircraft and consumables.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -8,11 +8,12 @@ use crate::asset::params::{Field, Item, Step};
 use crate::error::{Result, error};
 use crate::util::alloc;
 
-/// Deeper than game data may nest.
+/// Bounds the recursion. It is more than the game data may nest.
 const MAX_DEPTH: usize = 300;
 pub const CONSUMABLE: &str = "Ability";
 pub const UPGRADES: &str = "ShipUpgradeInfo";
-/// The types that a ship fights with. It also names camouflages, captains and the next ships.
+/// The types of entry whose changes affect a ship. A ship also names camouflages, captains and its
+/// successors, which do not count.
 const EQUIPMENT: [&str; 9] = [
     CONSUMABLE,
     "Aircraft",
@@ -27,12 +28,12 @@ const EQUIPMENT: [&str; 9] = [
 
 /// An entry, or one variant of a consumable.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Target<'a> {
+struct Equipment<'a> {
     entry: &'a str,
     variant: Option<&'a str>,
 }
 
-impl<'a> Target<'a> {
+impl<'a> Equipment<'a> {
     fn whole(entry: &'a str) -> Self {
         Self {
             entry,
@@ -41,20 +42,22 @@ impl<'a> Target<'a> {
     }
 }
 
-pub struct Reach<'a> {
-    users: HashMap<Target<'a>, Vec<&'a str>>,
+/// Maps each piece of equipment to the ships that use it.
+pub struct UsageIndex<'a> {
+    users: HashMap<Equipment<'a>, Vec<&'a str>>,
 }
 
-impl<'a> Reach<'a> {
-    pub fn of(ships: &[Item<'a>], entries: &[Item<'a>], limits: &mut Limits) -> Result<Self> {
+impl<'a> UsageIndex<'a> {
+    /// Follows the references from each of `ships` into `entries`.
+    pub fn new(ships: &[Item<'a>], entries: &[Item<'a>], limits: &mut Limits) -> Result<Self> {
         let is_equipment =
             |entry: &&Item<'_>| EQUIPMENT.contains(&entry.kind().unwrap_or_default());
         let equipment = entries.iter().filter(is_equipment);
-        let mut search = Search {
+        let mut search = UsageSearch {
             equipment: equipment.map(|entry| (entry.name, *entry)).collect(),
             found: BTreeSet::new(),
-            unread: Vec::new(),
-            open: Open::default(),
+            pending: Vec::new(),
+            ancestors: Ancestors::default(),
             limits,
         };
 
@@ -67,8 +70,9 @@ impl<'a> Reach<'a> {
         Ok(Self { users })
     }
 
+    /// Returns the entry names of the ships that use the changed entry or variant.
     pub fn ships(&self, change: &Change<'a>) -> &[&'a str] {
-        let target = Target {
+        let target = Equipment {
             entry: change.entry.name,
             variant: variant_of(change),
         };
@@ -76,7 +80,7 @@ impl<'a> Reach<'a> {
     }
 }
 
-/// The variant of a consumable that a change lies in, or that it adds or removes.
+/// Returns the variant of a consumable that a change is in, or that it adds or removes.
 pub fn variant_of<'a>(change: &Change<'a>) -> Option<&'a str> {
     if change.entry.kind() != Some(CONSUMABLE) {
         return None;
@@ -89,11 +93,11 @@ pub fn variant_of<'a>(change: &Change<'a>) -> Option<&'a str> {
 
 /// The containers that a walk is inside. A reference back to one is `null`, as in the JSON.
 #[derive(Default)]
-struct Open(Vec<u32>);
+struct Ancestors(Vec<u32>);
 
-impl Open {
-    /// The id of a container that the walk may go into.
-    fn way_into(&self, field: Field<'_>) -> Option<u32> {
+impl Ancestors {
+    /// Returns the id of a container, unless it is an ancestor.
+    fn unvisited_id(&self, field: Field<'_>) -> Option<u32> {
         field.container_id().filter(|id| !self.0.contains(id))
     }
 
@@ -110,25 +114,25 @@ impl Open {
     }
 }
 
-struct Search<'a, 's> {
+struct UsageSearch<'a, 's> {
     equipment: foldhash::HashMap<&'a str, Item<'a>>,
-    found: BTreeSet<Target<'a>>,
-    /// What was found, and has yet to be searched in its turn.
-    unread: Vec<Field<'a>>,
-    open: Open,
+    found: BTreeSet<Equipment<'a>>,
+    /// The values that were found and have not been searched yet.
+    pending: Vec<Field<'a>>,
+    ancestors: Ancestors,
     limits: &'s mut Limits,
 }
 
-impl<'a> Search<'a, '_> {
-    fn used_by(&mut self, ship: &Item<'a>) -> Result<BTreeSet<Target<'a>>> {
-        self.add(Target::whole(ship.name), Some(ship.field()))?;
+impl<'a> UsageSearch<'a, '_> {
+    fn used_by(&mut self, ship: &Item<'a>) -> Result<BTreeSet<Equipment<'a>>> {
+        self.add(Equipment::whole(ship.name), Some(ship.field()))?;
         if let Some(upgrades) = ship.field().get(UPGRADES) {
             for (name, _) in upgrades.members() {
                 self.follow(name)?;
             }
         }
 
-        while let Some(field) = self.unread.pop() {
+        while let Some(field) = self.pending.pop() {
             self.read(field)?;
         }
         Ok(std::mem::take(&mut self.found))
@@ -139,19 +143,19 @@ impl<'a> Search<'a, '_> {
         if let Some(name) = field.as_text() {
             return self.follow(name);
         }
-        let Some(id) = self.open.way_into(field) else {
+        let Some(id) = self.ancestors.unvisited_id(field) else {
             return Ok(());
         };
 
         self.follow_variant(field)?;
-        self.open.enter(id)?;
+        self.ancestors.enter(id)?;
         for (_, member) in field.members() {
             self.read(member)?;
         }
         for item in field.items() {
             self.read(item)?;
         }
-        self.open.leave();
+        self.ancestors.leave();
         Ok(())
     }
 
@@ -161,10 +165,10 @@ impl<'a> Search<'a, '_> {
         };
         // What a consumable's other variants name is not the ship's.
         let content = (entry.kind() != Some(CONSUMABLE)).then(|| entry.field());
-        self.add(Target::whole(name), content)
+        self.add(Equipment::whole(name), content)
     }
 
-    /// A consumable is named by a pair of its entry and a variant.
+    /// Follows a reference to a consumable, which is a pair of an entry name and a variant.
     fn follow_variant(&mut self, pair: Field<'a>) -> Result<()> {
         let mut texts = pair.items().map_while(|item| item.as_text());
         let (Some(name), Some(variant)) = (texts.next(), texts.next()) else {
@@ -175,17 +179,17 @@ impl<'a> Search<'a, '_> {
             return Ok(());
         };
 
-        let target = Target {
+        let target = Equipment {
             entry: name,
             variant: Some(variant),
         };
         self.add(target, consumable.field().get(variant))
     }
 
-    fn add(&mut self, target: Target<'a>, content: Option<Field<'a>>) -> Result<()> {
+    fn add(&mut self, target: Equipment<'a>, content: Option<Field<'a>>) -> Result<()> {
         if self.found.insert(target) {
-            self.limits.bytes.spend(size_of::<Target<'_>>())?;
-            self.unread.extend(content);
+            self.limits.bytes.spend(size_of::<Equipment<'_>>())?;
+            self.pending.extend(content);
         }
         Ok(())
     }
