@@ -7,11 +7,10 @@ use super::ship::Ship;
 use super::texts::Texts;
 use crate::asset::params::Params;
 use crate::error::{Error, Result, error, require};
+use crate::select::similar_names;
 use crate::util::text::Escaped;
 
-const NAMES_IN_HINT: usize = 3;
-/// Likeness takes time with the product of two lengths, and no real name is this long.
-const LONGEST_COMPARED: usize = 100;
+const SHIPS_IN_HINT: usize = 8;
 
 /// A filter on ships. An empty list allows every value.
 // RENAME: ShipFilter
@@ -108,16 +107,8 @@ impl<'a> Fleet<'a> {
     }
 
     fn not_found(&self, wanted: &str) -> Error {
-        let likeness = |ship: &Ship<'_>| {
-            let names = self.names(ship);
-            let each = names.iter().map(|name| likeness(name, wanted));
-            each.fold(0.0, f64::max)
-        };
-        let mut ranked: Vec<_> = self.ships.iter().map(|s| (likeness(s), s)).collect();
-        ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
-
-        let nearest = ranked.iter().take(NAMES_IN_HINT);
-        let names = join_names(nearest.map(|(_, ship)| ship.name.as_str()));
+        let nearest = similar_names(wanted, &self.ships, |ship| self.names(ship), 0.0);
+        let names = join_names(nearest.iter().map(|ship| ship.name.as_str()));
         error!(NotFound, "no ship has this name").with_hint(format!("nearest: {names}"))
     }
 
@@ -139,6 +130,14 @@ impl<'a> Fleet<'a> {
         }
         Ok(wanted)
     }
+}
+
+/// Returns the error for a name that matches several `ships`. The hint is `advice` and their names.
+pub fn ambiguous_name(ships: &[&Ship<'_>], advice: &str) -> Error {
+    let shown = ships.iter().take(SHIPS_IN_HINT).map(|ship| ship.id);
+    let more = (ships.len() > SHIPS_IN_HINT).then_some("...");
+    let hint = format!("{advice}: {}", join_names(shown.chain(more)));
+    error!(InvalidInput, "{} ships have this name", ships.len()).with_hint(hint)
 }
 
 /// Returns an entry's index and its display names, folded.
@@ -193,14 +192,6 @@ impl Category {
     fn matches_any(self, ship: &Ship<'_>, wanted: &[String]) -> bool {
         wanted.is_empty() || wanted.iter().any(|name| self.matches(ship, name))
     }
-}
-
-/// From 0 for nothing in common to 1 for the same.
-fn likeness(name: &str, wanted: &str) -> f64 {
-    if name.len().max(wanted.len()) > LONGEST_COMPARED {
-        return 0.0;
-    }
-    strsim::normalized_damerau_levenshtein(name, wanted)
 }
 
 /// Escapes names and joins them with commas, for a hint.

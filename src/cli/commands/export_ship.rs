@@ -11,15 +11,13 @@ use crate::cli::args::{self, SourceArgs};
 use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::{check_extension, write_to};
-use crate::error::{At, Error, error};
-use crate::game::fleet::Fleet;
+use crate::error::At;
+use crate::game::fleet::{Fleet, ambiguous_name};
 use crate::game::models::{Armor, Condition, Options, Textures};
 use crate::game::{self, Game, Ship};
 use crate::ops::Report;
 use crate::ops::export::{Shipyard, check_not_encrypted};
 use crate::output::Downgrades;
-
-const SHIPS_IN_HINT: usize = 8;
 
 /// Export a whole ship with its textures, as a .glb file for Blender
 #[derive(clap::Args)]
@@ -148,7 +146,10 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
             )?;
             session.report_and_summarize("exported", &report);
         }
-        _ => return Err(ambiguous(&chosen).with_name(&args.names[0]).into()),
+        _ => {
+            let error = ambiguous_name(&chosen, "name one of them, or use -O DIR for all");
+            return Err(error.with_name(&args.names[0]).into());
+        }
     }
     Ok(())
 }
@@ -173,15 +174,4 @@ fn to_file(
     write_to(output, downgrades, session, |out| export.glb.write_to(out))?;
     session.summarize("exported", &report);
     Ok(())
-}
-
-fn ambiguous(ships: &[&Ship<'_>]) -> Error {
-    let first = ships.iter().take(SHIPS_IN_HINT);
-    let mut names: Vec<_> = first.map(|ship| ship.id).collect();
-    if ships.len() > SHIPS_IN_HINT {
-        names.push("...");
-    }
-    let names = names.join(", ");
-    let hint = format!("name one of them, or use -O DIR for all: {names}");
-    error!(InvalidInput, "{} ships have this name", ships.len()).with_hint(hint)
 }

@@ -3,25 +3,26 @@
 use std::sync::Mutex;
 
 use super::Files;
-use super::any_case::Folder;
 use super::search_paths::Reference;
 use crate::archive::{Archive, Entry};
 use crate::asset;
 use crate::error::{Result, error};
+use crate::select::CaseInsensitiveLookup;
 use crate::util::parallel::lock;
 
 /// The files of an archive. A miss is as cheap as a hit, since a ship probes thousands of paths.
 pub struct ArchiveFiles<'a> {
     archive: &'a Archive,
-    any_case: Mutex<Folder>,
+    lookup: Mutex<CaseInsensitiveLookup>,
 }
 
 impl<'a> ArchiveFiles<'a> {
     /// Builds the catalog, without which each lookup would be a pass over the indexes.
     pub fn new(archive: &'a Archive) -> Self {
+        archive.load_indexes();
         Self {
             archive,
-            any_case: Mutex::new(Folder::root(archive)),
+            lookup: Mutex::default(),
         }
     }
 
@@ -31,7 +32,7 @@ impl<'a> ArchiveFiles<'a> {
 
     /// Returns `path` in the case that the archive stores it in. An exact match wins.
     fn stored_path(&self, path: &str) -> Option<String> {
-        let position = lock(&self.any_case).position_of(self.archive, path)?;
+        let position = lock(&self.lookup).find_file(self.archive, path.as_bytes())?;
         if self.entry_at(path).is_some() {
             return Some(path.to_owned());
         }

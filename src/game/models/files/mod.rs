@@ -1,6 +1,5 @@
 //! Finds and reads a model's files, in an archive or in a mod's folder.
 
-mod any_case;
 mod in_archive;
 mod loose;
 mod search_paths;
