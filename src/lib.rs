@@ -56,6 +56,10 @@ pub use archive::{Archive, Entry, EntryReader, OpenOptions};
 pub use asset::{Converted, convert};
 pub use error::{Error, ErrorKind, Outcome, Result, Warning};
 pub use format::{Checksum, Codec};
+#[cfg(feature = "assets")]
+pub use game::models::{Export, Options as ExportOptions};
+#[cfg(feature = "assets")]
+pub use game::{Game, Ship};
 pub use ops::Report;
 pub use ops::compare::ChangeKind;
 pub use ops::compare::library::{DiffOptions, DiffReport, FileChange, diff};

@@ -1,6 +1,6 @@
-//! What the game's data means: its texts, its ships and their models, and what a patch does to them.
+//! Interprets the game's data: its texts, its ships and their models, and what a patch changes.
 //!
-//! Fields come and go between builds, so one that is missing or oddly shaped fails nothing.
+//! Fields change between builds, so one that is missing or has an unexpected type is not an error.
 
 pub mod data;
 pub mod fleet;
@@ -13,6 +13,7 @@ mod ship;
 mod texts;
 mod upgrades;
 
+use std::fmt;
 use std::sync::OnceLock;
 
 pub use languages::DEFAULT_LANGUAGE;
@@ -23,11 +24,28 @@ pub use texts::Texts;
 use crate::archive::Archive;
 use crate::asset::params::{Params, Table};
 use crate::asset::prototype::assets::Assets;
-use crate::error::Result;
+use crate::error::{Result, error};
+use crate::util::alloc;
+use fleet::{Fleet, ambiguous_name};
 use models::files::ArchiveFiles;
 use models::library::{self, Library};
 
-/// One build's parameters, texts and prototypes. Each is parsed once, when it is first asked for.
+/// One build of the game: its game data, its ships and their models.
+///
+/// Each file is parsed once, when it is first needed.
+///
+/// ```
+/// let archive = depack::Archive::open("fixtures/demo")?;
+/// let game = depack::Game::new(&archive, None);
+///
+/// let tern = game.find_ship("tern")?;
+/// assert_eq!((tern.index, tern.tier), (Some("PDSD001"), Some(5)));
+/// assert!(game.ships()?.iter().any(|ship| ship.id == tern.id));
+///
+/// assert!(game.entry_names()?.contains(&tern.id));
+/// assert!(game.entry_json(tern.id)?.contains(r#""index":"PDSD001""#));
+/// # Ok::<(), depack::Error>(())
+/// ```
 pub struct Game<'a> {
     archive: &'a Archive,
     language: Option<String>,
@@ -37,9 +55,20 @@ pub struct Game<'a> {
     assets: OnceLock<Result<Option<Assets>>>,
 }
 
+impl fmt::Debug for Game<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Game")
+            .field("archive", self.archive)
+            .field("language", &self.language)
+            .finish_non_exhaustive()
+    }
+}
+
 impl<'a> Game<'a> {
-    /// `language` is the name of a folder in `res/texts`, such as `en` or `pt_br`, if one
-    /// was asked for.
+    /// Opens the game in `archive`. Nothing is read yet.
+    ///
+    /// `language` is the name of a folder in `res/texts`, such as `en` or `pt_br`. The default is
+    /// English, or else the build's only language.
     pub fn new(archive: &'a Archive, language: Option<&str>) -> Self {
         Self {
             archive,
@@ -56,7 +85,60 @@ impl<'a> Game<'a> {
         self.archive
     }
 
-    pub fn params(&self) -> Result<&Params> {
+    /// Returns the names of all entries of the game data, sorted.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the archive has no `GameParams.data`, or if that cannot be read.
+    pub fn entry_names(&self) -> Result<Vec<&str>> {
+        let entries = self.params()?.items()?;
+        alloc::try_collect(entries.iter().map(|entry| entry.name))
+    }
+
+    /// Returns the entry with exactly this name as compact JSON, as `depack params` writes it.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the game data cannot be read, has no such entry, or if the JSON exceeds 1 GiB.
+    pub fn entry_json(&self, name: &str) -> Result<String> {
+        let json = match self.params()?.get(name) {
+            Some(entry) => entry.to_json_string(),
+            None => Err(error!(NotFound, "no entry has this name")),
+        };
+        json.map_err(|error| error.with_name(name))
+    }
+
+    /// Returns all ships, sorted by nation, class, tier and name.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the game data or the texts cannot be read, if the build lacks the language that was
+    /// asked for, or if it has no ships.
+    pub fn ships(&self) -> Result<Vec<Ship<'_>>> {
+        Ok(self.fleet()?.ships().to_vec())
+    }
+
+    /// Finds a ship by its display name, its index or its entry's name, or else by a part of one.
+    ///
+    /// Case and accents are ignored.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`ships`](Self::ships) does, and if no ship or more than one matches.
+    pub fn find_ship(&self, name: &str) -> Result<Ship<'_>> {
+        let fleet = self.fleet()?;
+        match fleet.find(name)?.as_slice() {
+            &[ship] => Ok(ship.clone()),
+            several => Err(ambiguous_name(several, "name one of them").with_name(name)),
+        }
+    }
+
+    fn fleet(&self) -> Result<Fleet<'_>> {
+        Fleet::of(self.params()?, self.texts()?)
+    }
+
+    /// Returns the base table of `GameParams.data`.
+    pub(crate) fn params(&self) -> Result<&Params> {
         let loaded = self.params.get_or_init(|| {
             let entry = data::find(self.archive)?;
             data::load_entry(&entry, &Table::Base, self.archive.threads)
@@ -67,13 +149,15 @@ impl<'a> Game<'a> {
     /// Returns the texts, which are empty for a source that has none.
     ///
     /// Fails if they are damaged, or if the build lacks the language that was asked for.
-    pub fn texts(&self) -> Result<&Texts> {
+    pub(crate) fn texts(&self) -> Result<&Texts> {
         let load = || Texts::load(self.archive, self.language.as_deref());
         self.texts.get_or_init(load).as_ref().map_err(Clone::clone)
     }
 
-    /// Fails for a client whose prototypes are in a layout that is not known.
-    pub fn library(&self) -> Result<Library<'_>> {
+    /// Returns the prototypes of the models. Fails for a client that stores them in an unknown
+    /// layout.
+    // RENAME: prototypes
+    pub(crate) fn library(&self) -> Result<Library<'_>> {
         let files = self.files.get_or_init(|| ArchiveFiles::new(self.archive));
         let assets = self
             .assets

@@ -1,30 +1,35 @@
-//! Who a ship is: its names, tier, class and nation.
+//! Reads a ship's names, tier, class and nation.
+
+use std::fmt;
 
 use super::texts::Texts;
 use crate::asset::params::{Field, Item};
 
-/// The game's texts have it within names, where nobody would type it.
+/// The game's texts have this character within names, where users type a plain space.
 const NO_BREAK_SPACE: char = '\u{a0}';
 
+/// A ship of a [`Game`](crate::Game).
 #[derive(Clone)]
+#[non_exhaustive]
 pub struct Ship<'a> {
-    /// The entry's name, such as `PZSD110_Hsiang_Yang`.
+    /// The name of its entry in the game data, such as `PZSD110_Hsiang_Yang`.
     pub id: &'a str,
-    /// Such as `PZSD110`.
+    /// Its short code, such as `PZSD110`.
     pub index: Option<&'a str>,
-    /// What a player calls it, such as `Yueyang`. Without a text it is the entry's name.
+    /// Its display name, such as `Yueyang`, or else the name of its entry.
     pub name: String,
+    /// Its tier, from 1.
     pub tier: Option<u32>,
-    /// As the texts have it, or else as the entry does.
+    /// Its class, such as `Destroyer`, translated if the build has a text for it.
     pub class: Option<&'a str>,
-    /// As the texts have it, or else as the entry does.
+    /// Its nation, translated if the build has a text for it.
     pub nation: Option<&'a str>,
-    pub entry: Field<'a>,
+    pub(crate) entry: Field<'a>,
 }
 
 impl<'a> Ship<'a> {
-    /// None if the entry is of another type.
-    pub fn from_entry(item: Item<'a>, texts: &'a Texts) -> Option<Self> {
+    /// Reads a ship. Returns `None` if the entry is of another type.
+    pub(crate) fn from_entry(item: Item<'a>, texts: &'a Texts) -> Option<Self> {
         if item.kind() != Some("Ship") {
             return None;
         }
@@ -48,7 +53,16 @@ impl<'a> Ship<'a> {
     }
 }
 
-/// None for a number that is negative, huge or not whole.
+impl fmt::Debug for Ship<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ship")
+            .field("id", &self.id)
+            .field("name", &self.name)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Reads a count. Returns `None` for a number that is negative, huge or not whole.
 pub(super) fn as_count(field: Field<'_>) -> Option<u32> {
     let number = field.as_number()?;
     let count = number as u32;

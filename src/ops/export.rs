@@ -11,11 +11,43 @@ use crate::game::models::files::{Files, ModFiles};
 use crate::game::models::library::{Library, Location};
 use crate::game::models::{Export, Exporter, Options};
 use crate::game::{Game, Ship};
-use crate::output::Inputs;
-use crate::output::{Destination, Downgrade, Downgrades, Plan};
+use crate::output::{Destination, Downgrade, Downgrades, Inputs, Plan};
 use crate::util::parallel::Threads;
 
-/// Ships of one game, and how they are to look.
+impl Game<'_> {
+    /// Exports a ship with its mounts, fittings and textures as binary glTF, as `export-ship` does.
+    ///
+    /// A part that is missing or damaged is left out, and is listed in [`Export::failures`].
+    ///
+    /// ```
+    /// use depack::{Archive, ExportOptions, Game, Outcome};
+    ///
+    /// let archive = Archive::open("fixtures/demo")?;
+    /// let game = Game::new(&archive, None);
+    /// let export = game.export_ship(&game.find_ship("tern")?, &ExportOptions::new().lod(1))?;
+    /// assert_eq!(export.outcome(), Outcome::Complete);
+    ///
+    /// let mut glb = Vec::new();
+    /// export.write_to(&mut glb)?;
+    /// assert!(glb.starts_with(b"glTF"));
+    /// # Ok::<(), depack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if the game data or the hull's model cannot be read, if the ship lacks the hull that
+    /// `options` names, or if the result would be empty or past a limit.
+    pub fn export_ship(&self, ship: &Ship<'_>, options: &Options) -> Result<Export> {
+        let archive = self.archive();
+        let mut export = Shipyard::open(self, options, archive.threads)?.one(ship)?;
+        // A damaged index can hide a file without a trace.
+        export.failures.extend(archive.damage().cloned());
+        Ok(export)
+    }
+}
+
+/// Exports the ships of one game with one set of options.
+// RENAME: ShipExporter
 pub struct Shipyard<'a> {
     archive: &'a Archive,
     library: Library<'a>,
@@ -25,7 +57,8 @@ pub struct Shipyard<'a> {
 }
 
 impl<'a> Shipyard<'a> {
-    /// Reads the game data and the prototypes side by side.
+    /// Loads the game data and the prototypes in parallel.
+    // RENAME: new
     pub fn open(game: &'a Game<'_>, options: &'a Options, threads: Threads) -> Result<Self> {
         let (params, library) = threads.join(|| game.params(), || game.library());
         Ok(Self {
@@ -38,31 +71,35 @@ impl<'a> Shipyard<'a> {
         })
     }
 
+    /// Exports one ship to memory.
+    // RENAME: export
     pub fn one(&self, ship: &Ship<'_>) -> Result<Export> {
-        self.exporter().ship(ship, self.params).about_ship(ship)
+        export_named(&mut self.exporter(), ship, self.params)
     }
 
-    /// Writes each ship to `folder/<its entry's name>.glb`. One that fails stops no other.
+    /// Writes each ship to `folder/<its entry's name>.glb`. A ship that fails does not stop the
+    /// others.
     ///
-    /// `downgrades` says whether a ship that is not whole may replace an earlier file.
+    /// `downgrades` says whether an incomplete ship may replace an existing file.
+    // RENAME: export_all
     pub fn each(
         &self,
         ships: &[&Ship<'_>],
         folder: &Path,
         inputs: &Inputs,
         downgrades: Downgrades,
-        watch: &OnProgress,
+        on_progress: &OnProgress,
     ) -> Result<Report> {
         let file_name = |ship: &Ship<'_>| format!("{}.glb", ship.id).into_bytes();
         let mut report = Report::default();
-        let (_, verdicts) = Plan::new(ships.len(), |number, path| {
-            *path = file_name(ships[number]);
+        let (_, verdicts) = Plan::new(ships.len(), |index, path| {
+            *path = file_name(ships[index]);
         });
-        let ships = Accepted::by_verdict(ships.iter().copied(), verdicts, |ship, refusal| {
-            report.failures.push(refusal.with_name(ship.id));
+        let ships = Accepted::by_verdict(ships.iter().copied(), verdicts, |ship, error| {
+            report.failures.push(error.with_name(ship.id));
         });
 
-        let progress = watch.start(ships.iter().map(|_| 1));
+        let progress = on_progress.start(ships.iter().map(|_| 1));
         let destination = Destination::create(folder, inputs)?;
         let placement = Placement {
             destination: Some(&destination),
@@ -74,7 +111,7 @@ impl<'a> Shipyard<'a> {
         };
         let work = |exporter: &mut Exporter<'_>, placer: &mut Placer<'_>, ship: &&Ship<'_>| {
             let _counted_when_dropped = progress.file(1);
-            let export = exporter.ship(ship, self.params).about_ship(ship)?;
+            let export = export_named(exporter, ship, self.params)?;
             let written = self.write(export, &file_name(ship), downgrades, placer);
             written.map_err(|error| error.with_name(ship.id))
         };
@@ -89,10 +126,10 @@ impl<'a> Shipyard<'a> {
         downgrades: Downgrades,
         placer: &mut Placer<'_>,
     ) -> Result<()> {
-        let is_whole = check_whole(&export, self.archive).is_ok();
+        let is_complete = check_whole(&export, self.archive).is_ok();
         placer.report.warnings.extend(export.warnings);
         placer.report.failures.extend(export.failures);
-        if !is_whole && placer.is_taken(path) {
+        if !is_complete && placer.is_taken(path) {
             downgrades.check(Downgrade::Incomplete)?;
         }
         placer.write(path, |file| export.glb.write_to(file))
@@ -103,9 +140,10 @@ impl<'a> Shipyard<'a> {
     }
 }
 
-/// Returns an error unless an export from `archive` is known to be whole.
+/// Fails unless an export from `archive` is known to be complete.
 ///
 /// A damaged index can hide a file without a trace, such as the largest size of a texture.
+// RENAME: check_complete
 pub fn check_whole(export: &Export, archive: &Archive) -> Result<()> {
     match archive.damage().next() {
         Some(damage) => Err(damage.clone()),
@@ -120,34 +158,29 @@ pub fn check_not_encrypted(source: &Archive) -> Result<()> {
     if source.encryption() != Encryption::On {
         return Ok(());
     }
-    let refusal = error!(
+    let error = error!(
         InvalidInput,
         "not written: the source is encrypted, and this would not be"
     );
-    Err(refusal.with_hint("to decrypt on purpose, print the result with `-o -`, or run `depack edit --decrypt` on a copy of the source"))
+    Err(error.with_hint("to decrypt on purpose, print the result with `-o -`, or run `depack edit --decrypt` on a copy of the source"))
 }
 
-trait AboutShip {
-    /// Names the ship in the error, or in all that the export lacks.
-    fn about_ship(self, ship: &Ship<'_>) -> Self;
+/// Exports one ship, and names it in the error or in each warning and failure.
+fn export_named(exporter: &mut Exporter<'_>, ship: &Ship<'_>, params: &Params) -> Result<Export> {
+    let name_error = |error: Error| error.with_name(ship.id);
+    let name_warning = |warning: Warning| warning.with_name(ship.id);
+    let export = exporter.ship(ship, params).map_err(name_error)?;
+    Ok(Export {
+        glb: export.glb,
+        warnings: export.warnings.into_iter().map(name_warning).collect(),
+        failures: export.failures.into_iter().map(name_error).collect(),
+    })
 }
 
-impl AboutShip for Result<Export> {
-    fn about_ship(self, ship: &Ship<'_>) -> Self {
-        let named = |error: Error| error.with_name(ship.id);
-        let named_warning = |warning: Warning| warning.with_name(ship.id);
-        let export = self.map_err(named)?;
-        Ok(Export {
-            glb: export.glb,
-            warnings: export.warnings.into_iter().map(named_warning).collect(),
-            failures: export.failures.into_iter().map(named).collect(),
-        })
-    }
-}
-
-/// A `.model` or a `.visual` with the geometry, materials and textures that lie around it.
+/// Exports a mod's `.model` or `.visual`, with the geometry, materials and textures around it.
 ///
-/// From then on, no output of the process replaces any of these.
+/// The files that it reads are added to `inputs`, so that no output replaces them.
+// RENAME: export_loose_model
 pub fn loose_model(path: &Path, inputs: &Inputs, threads: Threads) -> Result<Export> {
     let files = ModFiles::from_file(path).at(path)?;
     let library = Library {

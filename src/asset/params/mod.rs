@@ -52,6 +52,8 @@ const MAX_BUFFERED_ENTRY: usize = 2 << 20;
 const ENTRY_WEIGHT_PER_THREAD: u64 = 16 << 10;
 /// How many serialized entries may wait to be written.
 const MAX_QUEUED_ENTRIES: u64 = 128;
+/// The largest entry that is returned as one string.
+const MAX_JSON_STRING: usize = 1 << 30;
 const OUTPUT_BUFFER_SIZE: usize = 256 << 10;
 
 /// A table of game data entries, whose JSON has been checked against the size limits.
@@ -211,6 +213,19 @@ impl<'a> Item<'a> {
     /// Writes the entry as one JSON document.
     pub fn write_json(&self, layout: Layout, out: &mut dyn Write) -> Result<()> {
         self.writer(layout, out).write_document(self.value)
+    }
+
+    /// Returns the entry as compact JSON. Fails if that is larger than 1 GiB.
+    pub fn to_json_string(self) -> Result<String> {
+        let mut buffer = BoundedBuffer {
+            bytes: Vec::new(),
+            limit: MAX_JSON_STRING,
+        };
+        // The buffer is the only thing that can fail.
+        self.writer(Layout::Compact, &mut buffer)
+            .write_fragment(self.value)
+            .map_err(|_| error!(Limit, "its JSON is too large to hold in memory"))?;
+        String::from_utf8(buffer.bytes).map_err(|_| error!(Malformed, "its JSON is not UTF-8"))
     }
 
     fn writer<'w>(&'w self, layout: Layout, out: &'w mut dyn Write) -> json::Writer<'w> {

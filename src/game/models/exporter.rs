@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
+use std::fmt;
+use std::io::Write;
 
 use glam::Affine3A;
 use indexmap::IndexMap;
@@ -17,20 +19,31 @@ use super::part::Part;
 use super::{Armor, Options, Textures, armor};
 use crate::asset::gltf::{self, Glb, MeshId, NodeId, Primitive, Scene, SceneNode, SurfaceId};
 use crate::asset::params::Params;
-use crate::error::Outcome;
-use crate::error::{Error, Result, Warning, error};
+use crate::error::{Error, Outcome, Result, Warning, error};
 use crate::game::Ship;
 use crate::util::parallel::Threads;
 
 /// The node about whose vertical axis a mount turns.
 const PIVOT_NODE: &str = "Rotate_Y";
 
-/// A binary glTF file, and what it lacks.
+/// An exported model as a binary glTF file in memory, and what it lacks.
+#[non_exhaustive]
 pub struct Export {
-    pub glb: Glb,
+    pub(crate) glb: Glb,
+    /// Problems that do not make the export incomplete, such as a missing normal map.
     pub warnings: Vec<Warning>,
-    /// What belongs in the file, but is missing or cannot be read. A whole export has none.
+    /// What belongs in the file, but is missing or cannot be read. A complete export has none.
     pub failures: Vec<Error>,
+}
+
+impl fmt::Debug for Export {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Export")
+            .field("size", &self.glb.size())
+            .field("warnings", &self.warnings)
+            .field("failures", &self.failures)
+            .finish()
+    }
 }
 
 /// Exports one ship or model after another, and caches the images that they share.
@@ -189,9 +202,23 @@ impl Export {
         }
     }
 
+    /// Returns whether the export is complete, lacks something, or met damage.
+    pub fn outcome(&self) -> Outcome {
+        Outcome::from_failures(&self.failures)
+    }
+
+    /// Writes the `.glb` file.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `out` does.
+    pub fn write_to(&self, out: &mut dyn Write) -> Result<()> {
+        self.glb.write_to(out)
+    }
+
     /// Fails with the worst failure, if there is any, for a caller that can report only one.
     // RENAME: check_complete
-    pub fn check_whole(&self) -> Result<()> {
+    pub(crate) fn check_whole(&self) -> Result<()> {
         let Some(failure) = worst(&self.failures) else {
             return Ok(());
         };

@@ -22,21 +22,75 @@ pub use loadout::hulls_of;
 
 use std::collections::HashSet;
 use std::fmt::Display;
+use std::num::NonZeroU32;
 
 use crate::error::{Error, Warning};
 
-/// Chooses what an exported ship shows.
+/// Chooses what [`Game::export_ship`](crate::Game::export_ship) exports.
 #[derive(Debug, Clone, Default)]
 // RENAME: ExportOptions
 pub struct Options {
     /// The name or the letter of a hull. `None` means the top hull.
-    pub hull: Option<String>,
+    pub(crate) hull: Option<String>,
     /// The level of detail, of which 0 is the finest.
     // RENAME: lod
-    pub level: usize,
-    pub condition: Condition,
-    pub textures: Textures,
-    pub armor: Armor,
+    pub(crate) level: usize,
+    pub(crate) condition: Condition,
+    pub(crate) textures: Textures,
+    pub(crate) armor: Armor,
+}
+
+impl Options {
+    /// Returns the defaults: the intact top hull, in full detail, with textures and without armor.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses a hull by its name, such as `B_Hull`, or by its letter.
+    #[must_use]
+    pub fn hull(mut self, hull: impl Into<String>) -> Self {
+        self.hull = Some(hull.into());
+        self
+    }
+
+    /// Sets the level of detail, from 0 for the finest. A part with fewer levels gives its coarsest.
+    #[must_use]
+    pub fn lod(mut self, lod: usize) -> Self {
+        self.level = lod;
+        self
+    }
+
+    /// Shows torn joints and wrecked mounts.
+    #[must_use]
+    pub fn damaged(mut self, damaged: bool) -> Self {
+        self.condition = if damaged {
+            Condition::Damaged
+        } else {
+            Condition::Intact
+        };
+        self
+    }
+
+    /// Adds the armor plates, colored by thickness. A ship without plates is then incomplete.
+    #[must_use]
+    pub fn armor(mut self, armor: bool) -> Self {
+        self.armor = Armor::required_if(armor);
+        self
+    }
+
+    /// Includes the textures, with no side longer than this many pixels.
+    #[must_use]
+    pub fn max_texture_size(mut self, pixels: NonZeroU32) -> Self {
+        self.textures = Textures::AtMost(pixels.get());
+        self
+    }
+
+    /// Leaves the textures out.
+    #[must_use]
+    pub fn without_textures(mut self) -> Self {
+        self.textures = Textures::None;
+        self
+    }
 }
 
 /// Whether the armor plates are exported.
