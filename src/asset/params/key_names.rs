@@ -40,7 +40,6 @@ pub fn containers_with_other_keys(graph: &Graph, threads: Threads) -> Result<Vec
 pub fn convert_to_strings(graph: &mut Graph, containers: &[NodeId]) -> Result<()> {
     let mut converter = KeyConverter {
         graph,
-        /// The name of each key that has been serialized, without a suffix.
         names: HashMap::default(),
         owners: NameOwners::default(),
         renamings: Vec::new(),
@@ -71,7 +70,7 @@ struct Renaming {
 
 struct KeyConverter<'a> {
     graph: &'a mut Graph,
-    /// The plain name of each key that has been spelled.
+    /// The name of each key that has been serialized, without a suffix.
     names: HashMap<Value, TextId>,
     owners: NameOwners,
     renamings: Vec<Renaming>,

@@ -29,7 +29,6 @@ pub fn sort(graph: &mut Graph, with_other_keys: &[NodeId]) -> Result<()> {
     let mut sorter = SetSorter {
         graph,
         complexities: HashMap::default(),
-        /// The unbounded containers. They are sorted last, when every complexity is known.
         unbounded: Vec::new(),
         steps: Allowance::new(step_limit, "its sets and keys expand past the limit"),
     };
@@ -70,7 +69,7 @@ impl Complexity {
 struct SetSorter<'a> {
     graph: &'a mut Graph,
     complexities: HashMap<NodeId, Complexity>,
-    /// These wait until all shapes are known.
+    /// The unbounded containers. They are sorted last, when every complexity is known.
     unbounded: Vec<NodeId>,
     steps: Allowance,
 }
