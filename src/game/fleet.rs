@@ -178,7 +178,7 @@ impl Category {
             Self::Class => "species",
             Self::Nation => "nation",
         };
-        ship.entry.get("typeinfo")?.get(key)?.as_text()
+        ship.entry.type_info(key)
     }
 
     fn matches(self, ship: &Ship<'_>, wanted: &str) -> bool {

@@ -18,7 +18,7 @@ use std::sync::OnceLock;
 
 pub use languages::DEFAULT_LANGUAGE;
 pub use names::fold_name;
-pub use ship::Ship;
+pub use ship::{SHIP_TYPE, Ship};
 pub use texts::Texts;
 
 use crate::archive::Archive;

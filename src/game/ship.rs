@@ -5,6 +5,8 @@ use std::fmt;
 use super::texts::Texts;
 use crate::asset::params::{Field, Item};
 
+/// The `typeinfo.type` of a ship's entry.
+pub const SHIP_TYPE: &str = "Ship";
 /// The game's texts have this character within names, where users type a plain space.
 const NO_BREAK_SPACE: char = '\u{a0}';
 
@@ -30,7 +32,7 @@ pub struct Ship<'a> {
 impl<'a> Ship<'a> {
     /// Reads a ship. Returns `None` if the entry is of another type.
     pub(crate) fn from_entry(item: Item<'a>, texts: &'a Texts) -> Option<Self> {
-        if item.kind() != Some("Ship") {
+        if item.kind() != Some(SHIP_TYPE) {
             return None;
         }
 
@@ -38,7 +40,7 @@ impl<'a> Ship<'a> {
         let index = entry.get("index").and_then(|index| index.as_text());
         let name = index.and_then(|index| texts.name_of(index));
         let translated = |key| {
-            let own = entry.get("typeinfo")?.get(key)?.as_text()?;
+            let own = entry.type_info(key)?;
             Some(texts.name_of(own).unwrap_or(own))
         };
         Some(Self {

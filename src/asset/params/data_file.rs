@@ -118,7 +118,8 @@ fn detect_encoding(file: &[u8], body: &[u8]) -> Result<Encoding> {
     ))
 }
 
-/// A zlib stream starts with 0x78 and one of four bytes, which tell the level of compression.
+/// Returns whether the bytes end in a reversed zlib header: 0x78, and one of four levels of
+/// compression.
 fn is_reversed_zlib(body: &[u8]) -> bool {
     matches!(body, [.., 0x01 | 0x5e | 0x9c | 0xda, 0x78])
 }

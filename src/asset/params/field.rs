@@ -2,6 +2,7 @@
 
 use super::document::Document;
 use super::graph::Value;
+use super::table::TYPE_INFO;
 
 /// A read-only view of one value.
 ///
@@ -18,6 +19,11 @@ impl<'a> Field<'a> {
     pub fn get(self, key: &str) -> Option<Self> {
         let value = self.document.get(self.value, key)?;
         Some(Self { value, ..self })
+    }
+
+    /// Returns one string of an entry's `typeinfo`: its `type`, `species` or `nation`.
+    pub fn type_info(self, key: &str) -> Option<&'a str> {
+        self.get(TYPE_INFO)?.get(key)?.as_text()
     }
 
     /// Returns the members of a dict or an object, sorted by key.

@@ -70,7 +70,7 @@ impl<'a> Writer<'a> {
     ) -> Self {
         Self {
             document,
-            ancestors: ancestors,
+            ancestors,
             layout,
             depth: 0,
             buffer: Vec::new(),

@@ -43,7 +43,7 @@ use crate::util::parallel::Threads;
 use graph::{NodeId, Pair, Value};
 use json::Scratch;
 use losses::Loss;
-use table::{TYPE_INFO, TableLocation};
+use table::TableLocation;
 
 /// The largest entry that a worker thread serializes. A larger one is streamed to the output.
 const MAX_BUFFERED_ENTRY: usize = 2 << 20;
@@ -199,7 +199,7 @@ impl<'a> Item<'a> {
     /// Returns the entry's `typeinfo.type`, such as `Ship`.
     // RENAME: type_name
     pub fn kind(&self) -> Option<&'a str> {
-        self.field().get(TYPE_INFO)?.get("type")?.as_text()
+        self.field().type_info("type")
     }
 
     /// Returns the entry's value, from which its fields can be read.

@@ -1,10 +1,10 @@
 //! Finds the part of a ship that a change belongs to, and the rule for its field.
 
-use super::SHIP;
 use super::change::Change;
 use super::usage::{CONSUMABLE, UPGRADES, variant_of};
 use super::verdict::{FieldRule, Part};
 use crate::asset::params::{Field, Step, format_path};
+use crate::game::SHIP_TYPE;
 
 const MOUNT_PREFIX: &str = "HP_";
 const MAIN_BATTERY: &str = "main battery";
@@ -47,8 +47,8 @@ impl<'a> ChangeMeaning<'a> {
             );
         }
 
-        let part = match (change.entry.kind(), species(entry)) {
-            (Some(SHIP), _) => return Self::in_ship(entry, path),
+        let part = match (change.entry.kind(), entry.type_info("species")) {
+            (Some(SHIP_TYPE), _) => return Self::in_ship(entry, path),
             (Some("Gun"), _) => {
                 let subject = armament(entry).map_or(Subject::Entry, Subject::Armament);
                 return Self::new(subject, Some(Part::Mount), path);
@@ -111,12 +111,8 @@ impl<'a> ChangeMeaning<'a> {
     }
 }
 
-fn species(entry: Field<'_>) -> Option<&str> {
-    entry.get("typeinfo")?.get("species")?.as_text()
-}
-
 fn armament(gun: Field<'_>) -> Option<&'static str> {
-    match species(gun)? {
+    match gun.type_info("species")? {
         "Main" => Some(MAIN_BATTERY),
         "Secondary" => Some(SECONDARY_BATTERY),
         "AAircraft" => Some("AA guns"),

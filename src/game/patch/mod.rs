@@ -18,11 +18,11 @@ pub use verdict::{FieldRule, Verdict};
 
 use crate::asset::params::{Item, Params, Versions, pair_entries};
 use crate::error::Result;
+use crate::game::SHIP_TYPE;
 use crate::util::alloc;
 use crate::util::limit::Allowance;
 use usage::UsageIndex;
 
-const SHIP: &str = "Ship";
 /// The limit on the values that are visited. Values can be shared, so a small file can cause a very
 /// long walk.
 const MAX_VISITS: u64 = 1 << 29;
@@ -56,7 +56,7 @@ impl<'a> Patch<'a> {
                         let change = Change::new(new, difference, &mut limits.bytes)?;
                         alloc::try_push(&mut changes, change)
                     })?;
-                    if new.kind() == Some(SHIP) {
+                    if new.kind() == Some(SHIP_TYPE) {
                         alloc::try_push(&mut ships, new)?;
                     }
                 }

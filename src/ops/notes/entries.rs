@@ -10,9 +10,9 @@ use super::document::{Group, Heading, Line, Section};
 use super::phrase::{Phrase, Role, phrase};
 use super::wording::Wording;
 use crate::asset::params::Item;
+use crate::game::SHIP_TYPE;
 use crate::game::patch::Kind;
 
-const SHIP: &str = "Ship";
 const NO_TYPE: &str = "Untyped";
 
 /// Maps each line to the ships or entries that it applies to.
@@ -130,7 +130,7 @@ fn by_type(
     let mut lines = Vec::new();
     for (kind, entries) in types {
         let label = phrase![escaper.text(kind), format!(" ({})", entries.len())];
-        if escaper.shows_all() || kind == SHIP {
+        if escaper.shows_all() || kind == SHIP_TYPE {
             let line =
                 |entry: Item<'_>| Line::new(phrase![title(entry), ", ", escaper.code(entry.name)]);
             lines.push(Line::with_children(
@@ -149,7 +149,7 @@ fn by_type(
 /// Returns the title of an entry of the new build. A ship's title links to the ship.
 fn linked_title(entry: Item<'_>, wording: Wording<'_>) -> Phrase {
     let title = wording.title(entry);
-    if type_of(&entry) != SHIP {
+    if type_of(&entry) != SHIP_TYPE {
         return title;
     }
     title.with_role(Role::Ship(entry.name.to_owned()))

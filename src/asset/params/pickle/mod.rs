@@ -348,7 +348,7 @@ impl<'a> Unpickler<'a, '_> {
         self.objects.graph.utf16(&literals::unicode(line)?)
     }
 
-    /// The next line, without either kind of line ending.
+    /// Reads the next line, without its LF or CRLF.
     fn line(&mut self) -> Result<&'a [u8]> {
         let line = self.reader.line()?;
         self.has_crlf = line.ends_with(b"\r");
@@ -401,7 +401,7 @@ impl Unpickler<'_, '_> {
         self.objects.call(callable, arguments)
     }
 
-    /// The keyword arguments become the object's attributes.
+    /// Runs `NEWOBJ_EX`. The keyword arguments become the object's attributes.
     fn call_with_keywords(&mut self) -> Result<Value> {
         let keywords = self.stack.pop()?;
         let object = self.call()?;

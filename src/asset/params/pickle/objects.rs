@@ -119,7 +119,7 @@ impl<'a> Objects<'a> {
         }
     }
 
-    /// The name of a class without its module, if that is one of Python's own.
+    /// Returns the name of a class without its module, if that is one of Python's own.
     fn standard_name(&self, class: Value) -> Option<&str> {
         let full_name = self.graph.as_text(class)?;
         STANDARD_MODULES
@@ -127,8 +127,8 @@ impl<'a> Objects<'a> {
             .find_map(|module| full_name.strip_prefix(module))
     }
 
-    /// How protocols 0 and 1 make an object. `content` is its value as the built-in type that its
-    /// class derives from.
+    /// Creates an object as protocols 0 and 1 do. `content` is its value as the built-in type that
+    /// its class derives from.
     fn reconstruct(&mut self, content: Value) -> Result<Value> {
         match self.kind(content) {
             Some(kind) if kind.has_keys() => self.copy_as(NodeKind::Object, content),
@@ -166,7 +166,7 @@ impl<'a> Objects<'a> {
             .container(NodeKind::Object, alloc::try_to_vec(&[key, list])?)
     }
 
-    /// From another dict, or from a list of pairs.
+    /// Creates a dict from another dict, or from a list of pairs.
     fn dict_from(&mut self, source: Value) -> Result<Value> {
         if self.has_keys(source) {
             return self.copy_as(NodeKind::Object, source);
@@ -216,7 +216,8 @@ impl Objects<'_> {
         self.set_items(target, &[key, state])
     }
 
-    /// With `__slots__` the state is a pair of dicts, either of which may be None.
+    /// Recognizes the state of a class with `__slots__`: a pair of dicts, either of which may be
+    /// `None`.
     fn as_slots_state(&self, state: Value) -> Option<Pair> {
         let is_dict_or_none = |part| part == Value::Null || self.has_keys(part);
         match self.graph.node(state.node()?).items[..] {
@@ -242,7 +243,8 @@ impl Objects<'_> {
         extend(self.graph.node_mut(id), pairs)
     }
 
-    /// JSON can show a list with attributes only as an object, so its items move under a key.
+    /// Moves a list's items under a key, since JSON can show a list with attributes only as an
+    /// object.
     fn wrap_in_object(&mut self, id: NodeId) -> Result<()> {
         let node = self.graph.node_mut(id);
         let kind = mem::replace(&mut node.kind, NodeKind::Object);
