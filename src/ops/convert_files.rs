@@ -1,4 +1,4 @@
-//! Converts loose files and folders.
+//! Converts files and folders on disk, for `depack convert`.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
@@ -10,23 +10,24 @@ use super::place::{Accepted, Placement, Placer};
 use super::{OnProgress, Report, export};
 use crate::asset::{self, Converted, MemoryBudget, SNIFF_SIZE};
 use crate::error::{At, Error, Result, Warning, error};
-use crate::output::Inputs;
 pub use crate::output::Overwrite;
-use crate::output::{Destination, Plan};
+use crate::output::{Destination, Inputs, Plan};
 use crate::source::{self, Contents};
 use crate::util::name;
 use crate::util::parallel::Threads;
 use crate::util::texture_set::TextureFile;
 
-struct Input {
+/// A file to convert.
+struct SourceFile {
     path: PathBuf,
     /// Where it goes, before the new extension is added.
     output: Vec<u8>,
     size: u64,
-    origin: Origin,
+    kind: SourceKind,
 }
 
-enum Origin {
+/// How a file came to be among the sources.
+enum SourceKind {
     /// The user named it, so it must convert.
     Named,
     /// It was found in a folder, and may only look as if it converts.
@@ -35,6 +36,8 @@ enum Origin {
     LooseModel,
 }
 
+/// Converts the files and folders at `paths` into `folder`.
+///
 /// A file goes to `folder/<its name>`, and the files of a folder to `folder/<their path in it>`.
 pub fn run(
     paths: &[PathBuf],
@@ -47,13 +50,13 @@ pub fn run(
     let mut report = Report::default();
     let mut inputs = Vec::new();
     for path in paths {
-        match gather(path, &mut report.failures) {
+        match list_sources(path, &mut report.failures) {
             Ok(found) => inputs.extend(found),
             Err(failure) => report.failures.push(failure.at(path)),
         }
     }
 
-    // One that the plan refuses is still not to be replaced.
+    // Every source is protected, even one whose output path is refused below.
     protected.add_all(inputs.iter().map(|input| input.path.clone()));
     let is_one_input = inputs.len() == 1;
     let (_, verdicts) = Plan::new(inputs.len(), |number, path| {
@@ -65,93 +68,95 @@ pub fn run(
 
     let progress = on_progress.start(inputs.iter().map(|input| input.size));
     let destination = Destination::create(folder, protected)?;
-    let placement = Placement {
+    let job = Placement {
         destination: Some(&destination),
         threads,
         free: &inputs.free,
         twins: &inputs.twins,
         report,
     };
-    let room = MemoryBudget::new();
+    let budget = MemoryBudget::new();
     // Several inputs keep the threads busy already.
-    let threads_of_model = if is_one_input { threads } else { Threads::ONE };
-    let work = |(): &mut (), placer: &mut Placer<'_>, input: &Input| {
-        let _counted_when_dropped = progress.file(input.size);
-        let outcome = match input.origin {
-            Origin::Named | Origin::Found => convert_into_folder(input, &room, overwrite, placer),
-            Origin::LooseModel => {
-                model_into_folder(input, threads_of_model, protected, overwrite, placer)
+    let model_threads = if is_one_input { threads } else { Threads::ONE };
+    let work = |(): &mut (), writer: &mut Placer<'_>, input: &SourceFile| {
+        let _file_progress = progress.file(input.size);
+        let outcome = match input.kind {
+            SourceKind::Named | SourceKind::Found => {
+                convert_into_folder(input, &budget, overwrite, writer)
+            }
+            SourceKind::LooseModel => {
+                model_into_folder(input, model_threads, protected, overwrite, writer)
             }
         };
         outcome.at(&input.path)
     };
-    Ok(placement.run(|input| input.size, || (), work))
+    Ok(job.run(|input| input.size, || (), work))
 }
 
 fn convert_into_folder(
-    input: &Input,
-    room: &MemoryBudget,
+    input: &SourceFile,
+    budget: &MemoryBudget,
     overwrite: Overwrite,
-    placer: &mut Placer<'_>,
+    writer: &mut Placer<'_>,
 ) -> Result<()> {
     check_before_reading(&input.path)?;
-    let mut reservation = room.reserve_input(input.size);
+    let mut reservation = budget.reserve_input(input.size);
     let content = Contents::of(&input.path)?;
     let Some(conversion) = reservation.convert(&content)? else {
-        return match input.origin {
-            Origin::Named | Origin::LooseModel => Err(no_converter(&content)),
-            Origin::Found => Ok(()),
+        return match input.kind {
+            SourceKind::Named | SourceKind::LooseModel => Err(no_converter(&content)),
+            SourceKind::Found => Ok(()),
         };
     };
     drop(content);
     // Unlike an extraction, this writes nothing in the place of a file that does not convert.
-    let must_convert = conversion.is_unsupported || matches!(input.origin, Origin::Named);
+    let must_convert = conversion.is_unsupported || matches!(input.kind, SourceKind::Named);
     if must_convert && conversion.outputs.is_empty() {
         return Err(conversion.no_output_error());
     }
     for warning in conversion.warnings {
-        placer.report.warnings.push(warning.at(&input.path));
+        writer.report.warnings.push(warning.at(&input.path));
     }
     for output in conversion.outputs {
         let path = output.path_for(&input.output)?;
         let mut write = |file: &mut dyn Write| output.write_to(file);
-        placer.write_with_policy(&path, overwrite, &mut write)?;
+        writer.write_with_policy(&path, overwrite, &mut write)?;
     }
     conversion.failed_parts.map_or(Ok(()), Err)
 }
 
 fn model_into_folder(
-    input: &Input,
+    input: &SourceFile,
     threads: Threads,
     protected: &Inputs,
     overwrite: Overwrite,
-    placer: &mut Placer<'_>,
+    writer: &mut Placer<'_>,
 ) -> Result<()> {
     let model = export::loose_model(&input.path, protected, threads)?;
-    // A model that lacks a part never takes the place of one that may be whole.
+    // An incomplete model never replaces an existing one, which may be complete.
     let overwrite = if model.failures.is_empty() {
         overwrite
     } else {
         Overwrite::IfSuperseded
     };
-    placer.report.warnings.extend(model.warnings);
-    placer.report.failures.extend(model.failures);
+    writer.report.warnings.extend(model.warnings);
+    writer.report.failures.extend(model.failures);
 
     let path = [input.output.as_slice(), b".glb"].concat();
     let mut write = |file: &mut dyn Write| model.glb.write_to(file);
-    placer.write_with_policy(&path, overwrite, &mut write)
+    writer.write_with_policy(&path, overwrite, &mut write)
 }
 
-/// Whether a file is a mod's `.model` or `.visual`. Only the name tells, as it is plain XML.
+/// Returns whether a file is a mod's `.model` or `.visual`. These are plain XML, so only the name tells.
 pub fn is_loose_model(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    let has_such_a_name = extension == "model" || extension == "visual";
-    has_such_a_name && path.is_file() && matches!(size_if_convertible(path), Ok(None))
+    let has_model_extension = extension == "model" || extension == "visual";
+    has_model_extension && path.is_file() && matches!(size_if_convertible(path), Ok(None))
 }
 
 /// Refuses a file that is too large to convert, without reading all of it.
 pub fn check_before_reading(path: &Path) -> Result<()> {
-    // Whatever keeps a file from being read is reported by the read.
+    // If the file cannot be read, the read that follows reports it.
     let size = path.metadata().map_or(0, |metadata| metadata.len());
     if size > asset::MAX_INPUT && size_if_convertible(path)?.is_none() {
         return Err(no_converter(&[]));
@@ -183,27 +188,27 @@ fn no_converter(start: &[u8]) -> Error {
     )
 }
 
-/// The file at `path`, or those under it that may convert. What cannot be read goes to `failures`.
-fn gather(path: &Path, failures: &mut Vec<Error>) -> Result<Vec<Input>> {
+/// Lists the file at `path`, or those under it that may convert. Unreadable ones go to `failures`.
+fn list_sources(path: &Path, failures: &mut Vec<Error>) -> Result<Vec<SourceFile>> {
     let metadata = path.metadata()?;
     if !metadata.is_dir() {
         let file_name = path.file_name().unwrap_or_default();
-        let origin = if is_loose_model(path) {
-            Origin::LooseModel
+        let kind = if is_loose_model(path) {
+            SourceKind::LooseModel
         } else {
-            Origin::Named
+            SourceKind::Named
         };
-        return Ok(vec![Input {
+        return Ok(vec![SourceFile {
             path: path.to_owned(),
             output: file_name.as_encoded_bytes().to_vec(),
             size: metadata.len(),
-            origin,
+            kind,
         }]);
     }
 
     let mut inputs = Vec::new();
     for found in WalkDir::new(path).sort_by_file_name() {
-        match input_from_walk(found, path) {
+        match source_from_dir_entry(found, path) {
             Ok(Some(input)) => inputs.push(input),
             Ok(None) => {}
             Err(failure) => failures.push(failure),
@@ -215,7 +220,10 @@ fn gather(path: &Path, failures: &mut Vec<Error>) -> Result<Vec<Input>> {
     Ok(inputs)
 }
 
-fn input_from_walk(found: walkdir::Result<DirEntry>, root: &Path) -> Result<Option<Input>> {
+fn source_from_dir_entry(
+    found: walkdir::Result<DirEntry>,
+    root: &Path,
+) -> Result<Option<SourceFile>> {
     let found = found.map_err(source::walk_error)?;
     let is_inner_link = found.path_is_symlink() && found.depth() > 0;
     let path = found.into_path();
@@ -225,7 +233,7 @@ fn input_from_walk(found: walkdir::Result<DirEntry>, root: &Path) -> Result<Opti
         return Err(refusal.with_hint(hint).at(&path));
     }
     let Some(size) = size_if_convertible(&path).at(&path)? else {
-        if name_promises_conversion(&path) && path.is_file() {
+        if has_convertible_extension(&path) && path.is_file() {
             let damage = error!(
                 Malformed,
                 "not converted: it is not what its extension says"
@@ -235,18 +243,18 @@ fn input_from_walk(found: walkdir::Result<DirEntry>, root: &Path) -> Result<Opti
         return Ok(None);
     };
     let relative = path.strip_prefix(root).unwrap_or(&path);
-    Ok(Some(Input {
+    Ok(Some(SourceFile {
         output: name::from_relative(relative),
         path,
         size,
-        origin: Origin::Found,
+        kind: SourceKind::Found,
     }))
 }
 
 /// Returns whether a file is named as one that converts.
 ///
 /// An emptied or overwritten texture is not recognized by its content, and must not go unnoticed.
-fn name_promises_conversion(path: &Path) -> bool {
+fn has_convertible_extension(path: &Path) -> bool {
     // `.data` is missing because other formats use it too.
     const OTHER_EXTENSIONS: [&str; 4] = ["geometry", "mo", "wem", "bnk"];
 
@@ -260,7 +268,7 @@ fn name_promises_conversion(path: &Path) -> bool {
     TextureFile::from_path(path).is_some() || OTHER_EXTENSIONS.iter().any(is_extension)
 }
 
-/// The size of a regular file whose two ends suggest that it converts.
+/// Returns the size of a regular file whose first and last bytes suggest that it converts.
 fn size_if_convertible(path: &Path) -> Result<Option<u64>> {
     if !path.is_file() {
         return Ok(None);

@@ -1,43 +1,48 @@
-//! Extraction, to a folder, a tar stream or a single file.
+//! Extracts entries to a folder, a tar stream or a single file.
 
-mod content;
-mod examine;
+mod batches;
+#[cfg_attr(not(feature = "assets"), path = "no_convert.rs")]
+mod convert;
+mod files;
 mod old_build;
 mod options;
-mod planned;
-mod single;
 mod to_folder;
 mod to_tar;
-mod units;
 
 use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub(crate) use files::SingleFile;
 use old_build::OldBuild;
 pub use options::ExtractOptions;
-use planned::Planned;
-pub(crate) use single::SingleFile;
 pub(crate) use to_folder::DryRun;
 
 use super::Report;
 use super::compare::Comparable;
-use crate::archive::read::{Reader, trailer};
+use super::place::Accepted;
+use crate::archive::read::{Reader, Usable, trailer};
 use crate::archive::{Archive, Encryption, Entry};
-use crate::error::Result;
-use crate::output::Destination;
+use crate::error::{Result, require};
+use crate::output::{Destination, Plan};
 
 impl Archive {
     /// Writes `entries` under `folder`, on all threads.
     ///
-    /// A file gets its name only once it is whole and has passed its checks, and nothing is
-    /// written outside `folder`. This fails only if nothing can be written; a failure in one file
-    /// is in the [`Report`].
+    /// A file gets its name only when it is complete and has passed its checks, and nothing is
+    /// written outside `folder`.
     ///
     /// An existing file is skipped if it is equal. One that differs is kept, and is a failure of
     /// the kind [`AlreadyExists`](crate::ErrorKind::AlreadyExists), unless
     /// [`ExtractOptions::update`] is set. A file that is replaced keeps its permissions, and the
     /// archive's own files are never replaced.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `folder` cannot be created, if the options contradict each other, or if an entry
+    /// belongs to another archive. A failure in one file is in the [`Report`] instead.
+    ///
+    /// # Examples
     ///
     /// ```
     /// use depack::{Archive, ExtractOptions, Patterns};
@@ -67,16 +72,16 @@ impl Archive {
         folder: &Path,
         options: &ExtractOptions,
     ) -> Result<Report> {
-        let planned = Planned::new(self, entries, options)?;
+        let extraction = Extraction::new(self, entries, options)?;
         let own_files = || self.files_on_disk();
         let destination =
             Destination::create(folder, &options.inputs)?.with_more_inputs(&own_files);
-        let old = old.map(OldBuild::new);
-        let job = || Ok(to_folder::run(planned, &destination, old.as_ref()));
+        let old = old.map(|old| OldBuild::new(old, options));
+        let job = || Ok(to_folder::run(extraction, &destination, old.as_ref()));
         self.with_signature_check(entries, job)
     }
 
-    /// Writes nothing, and tells what [`extract_since`](Self::extract_since) would write.
+    /// Reports what [`extract_since`](Self::extract_since) would write, and writes nothing.
     pub(crate) fn dry_run(
         &self,
         old: Option<&Comparable>,
@@ -84,20 +89,20 @@ impl Archive {
         folder: Option<&Path>,
         options: &ExtractOptions,
     ) -> Result<DryRun> {
-        let planned = Planned::new(self, entries, options)?;
+        let extraction = Extraction::new(self, entries, options)?;
         let own_files = || self.files_on_disk();
         let destination =
             folder.and_then(|folder| Destination::open_read_only(folder, &options.inputs));
         let destination = destination.map(|destination| destination.with_more_inputs(&own_files));
-        let old = old.map(OldBuild::new);
+        let old = old.map(|old| OldBuild::new(old, options));
         Ok(to_folder::dry_run(
-            planned,
+            extraction,
             destination.as_ref(),
             old.as_ref(),
         ))
     }
 
-    /// Writes one file to `out`. An error means that the output is not whole.
+    /// Writes one file to `out`. After an error the output is incomplete.
     pub(crate) fn extract_single(
         &self,
         file: &SingleFile<'_>,
@@ -110,18 +115,18 @@ impl Archive {
         })
     }
 
-    /// Streams `entries` as a tar archive in path order. An error means that the stream is not whole.
+    /// Streams `entries` as a tar archive, in path order. After an error the stream is incomplete.
     pub(crate) fn extract_tar(
         &self,
         entries: &[Entry<'_>],
         out: &mut dyn Write,
         options: &ExtractOptions,
     ) -> Result<Report> {
-        let planned = Planned::new(self, entries, options)?;
-        self.with_signature_check(entries, || to_tar::run(planned, out))
+        let extraction = Extraction::new(self, entries, options)?;
+        self.with_signature_check(entries, || to_tar::run(extraction, out))
     }
 
-    /// When all of a signed archive is read anyway, its signature is checked beside the other work.
+    /// Runs `job`. If it reads all of a signed archive, the signature is checked on another thread.
     fn with_signature_check(
         &self,
         entries: &[Entry<'_>],
@@ -132,18 +137,18 @@ impl Archive {
             return job();
         }
 
-        // Once the output has gone, nobody is served by reading the rest.
-        let abandoned = AtomicBool::new(false);
+        // If the job stops early, the check stops too.
+        let cancelled = AtomicBool::new(false);
         let run_job = || {
             let outcome = job();
-            let has_ended = match &outcome {
+            let has_stopped = match &outcome {
                 Ok(report) => report.failures.iter().any(|error| error.is_fatal()),
                 Err(_) => true,
             };
-            abandoned.store(has_ended, Ordering::Relaxed);
+            cancelled.store(has_stopped, Ordering::Relaxed);
             outcome
         };
-        let check = || trailer::check_signature_until(self, &abandoned);
+        let check = || trailer::check_signature_until(self, &cancelled);
 
         let (report, signature) = self.threads.join(run_job, check);
         let mut report = report?;
@@ -151,5 +156,54 @@ impl Archive {
             report.failures.push(failure);
         }
         Ok(report)
+    }
+}
+
+/// An extraction whose paths and volumes have been checked, before anything is written.
+struct Extraction<'a> {
+    archive: &'a Archive,
+    options: &'a ExtractOptions,
+    plan: Plan,
+    entries: Accepted<&'a Entry<'a>>,
+    /// The failures of the entries that were refused.
+    report: Report,
+}
+
+impl<'a> Extraction<'a> {
+    fn new(
+        archive: &'a Archive,
+        entries: &'a [Entry<'a>],
+        options: &'a ExtractOptions,
+    ) -> Result<Self> {
+        let is_own = |entry: &Entry<'_>| std::ptr::eq(entry.archive, archive);
+        require!(
+            entries.iter().all(is_own),
+            InvalidInput,
+            "the entries belong to another archive"
+        );
+        require!(
+            !(options.update && options.no_clobber),
+            InvalidInput,
+            "update replaces files and no_clobber does not, so only one can be set"
+        );
+
+        let usable = Usable::among(entries);
+        let mut report = Report {
+            failures: usable.failures,
+            ..Report::default()
+        };
+        let (plan, verdicts) = Plan::new(usable.entries.len(), |number, path| {
+            options.output_path_into(usable.entries[number], path);
+        });
+        let entries = Accepted::by_verdict(usable.entries, verdicts, |entry, refusal| {
+            report.failures.push(refusal.with_entry(entry));
+        });
+        Ok(Self {
+            archive,
+            options,
+            plan,
+            entries,
+            report,
+        })
     }
 }

@@ -7,10 +7,10 @@ use std::sync::OnceLock;
 
 use foldhash::HashMap;
 
-use super::examine::{Outcome, examine};
+use super::ExtractOptions;
+use super::convert::Converter;
 use crate::archive::Entry;
 use crate::archive::read::Readers;
-use crate::asset::MemoryBudget;
 use crate::ops::compare::{Comparable, Side};
 use crate::output::Fingerprint;
 use crate::select::Search;
@@ -26,17 +26,18 @@ pub struct OldBuild<'a> {
     side: OnceLock<Option<Side<'a>>>,
     /// None for a bare listing.
     readers: Option<Readers<'a>>,
-    /// Separate from the extraction's budget, because a thread that asks here holds part of that.
-    room: MemoryBudget,
+    /// It has its own memory budget, because the calling thread holds part of the extraction's.
+    converter: Option<Converter>,
 }
 
 impl<'a> OldBuild<'a> {
-    pub fn new(source: &'a Comparable) -> Self {
+    /// Prepares to look up files in `source`, converted if `options` ask for that.
+    pub fn new(source: &'a Comparable, options: &ExtractOptions) -> Self {
         Self {
             source,
             side: OnceLock::new(),
             readers: source.archive().map(Readers::new),
-            room: MemoryBudget::new(),
+            converter: Converter::from_options(options),
         }
     }
 
@@ -63,20 +64,12 @@ impl<'a> OldBuild<'a> {
         let archive = self.source.archive()?;
         let entry = archive.entry(Search::new(archive).file(path)?);
         let mut reader = self.readers.as_ref()?.reader();
-        let examined = examine(&mut reader, &entry.blob(), &self.room).ok()?;
-        let Outcome::Converted(conversion) = &examined.outcome else {
-            return None;
-        };
-
-        let mut files = ConvertedFiles::default();
-        for file in &conversion.outputs {
-            let fingerprint = Fingerprint::from_output(|out| file.write_to(out));
-            files.insert(file.path_for(output).ok()?, fingerprint.ok()?);
-        }
-        Some(files)
+        let converter = self.converter.as_ref()?;
+        converter.fingerprints(&mut reader, &entry.blob(), output)
     }
 
-    /// Reads the content only if the index records no checksum, since old volumes are often gone.
+    /// Returns an entry's fingerprint. It reads the content only if the index records no checksum,
+    /// because the volumes of an old build are often gone.
     fn fingerprint(&self, entry: &Entry<'_>) -> Option<Fingerprint> {
         if let Some(recorded) = Fingerprint::from_record(entry.size(), entry.checksum()) {
             return Some(recorded);

@@ -2,8 +2,7 @@
 
 use crate::archive::Entry;
 use crate::ops::OnProgress;
-use crate::output::Inputs;
-use crate::output::Overwrite;
+use crate::output::{Inputs, Overwrite};
 use crate::util::name;
 
 /// How to [extract](crate::Archive::extract).
@@ -20,7 +19,7 @@ pub struct ExtractOptions {
 }
 
 impl ExtractOptions {
-    /// Every file under its full path, as it is in the archive.
+    /// Returns the defaults: each file is written unconverted, under its full path.
     ///
     /// An existing file is skipped if it is equal, and kept if it differs.
     pub fn new() -> Self {
@@ -47,13 +46,14 @@ impl ExtractOptions {
         Self { no_clobber, ..self }
     }
 
-    /// [Converts](crate::asset()) the files that have a converter, and adds the new extension to their names.
+    /// [Converts](crate::convert()) the files that have a converter, and adds the new extension to their names.
+    #[cfg(feature = "assets")]
     #[must_use]
     pub fn convert(self, convert: bool) -> Self {
         Self { convert, ..self }
     }
 
-    /// Calls this from the working threads with the bytes done and the bytes in all.
+    /// Calls `callback` from the working threads, with the bytes done and the total bytes.
     #[must_use]
     pub fn on_progress(self, callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
         Self {
@@ -70,6 +70,7 @@ impl ExtractOptions {
         }
     }
 
+    /// Returns the policy for existing files.
     pub(super) fn overwrite(&self) -> Overwrite {
         if self.no_clobber {
             Overwrite::Never
@@ -82,10 +83,10 @@ impl ExtractOptions {
         }
     }
 
-    /// Replaces the content of `path` with where an entry goes, before any conversion.
+    /// Sets `path` to the output path of an entry, before any conversion.
     pub(super) fn output_path_into(&self, entry: &Entry<'_>, path: &mut Vec<u8>) {
         entry.path_into(path);
-        // An unsafe path is kept whole, so that it is refused here as anywhere else.
+        // An unsafe path is not flattened, so that it is refused as it is without this option.
         if self.flatten && name::check(path).is_ok() {
             let file_name = name::split(path).name;
             let folders_length = path.len() - file_name.len();

@@ -1,29 +1,28 @@
-//! Extraction to a folder, with updates and dry runs.
+//! Extracts to a folder, or lists in a dry run what that would write.
 
 use std::cell::OnceCell;
 use std::io::Write;
 use std::mem;
 use std::sync::Mutex;
 
-use super::content::{self, Body, Files};
-use super::examine;
+use super::Extraction;
+use super::batches::{self, Batch};
+use super::convert::{Converted, Converter};
+use super::files::Body;
 use super::old_build::{ConvertedFiles, OldBuild};
 use super::options::ExtractOptions;
-use super::planned::Planned;
-use super::units::{self, Unit};
 use crate::archive::Entry;
 use crate::archive::read::{self, Reader, Readers, Verified};
-use crate::asset::{Converted, MemoryBudget};
 use crate::error::Result;
 use crate::format::Blob;
-use crate::ops::place::{Accepted, Placement, Placer};
+use crate::ops::place::{Placement, Placer};
 use crate::ops::report::FileProgress;
 use crate::ops::{Progress, Report};
 use crate::output::{Content, Destination, ExistingFile, Fingerprint, Plan};
 use crate::util::parallel::lock;
 
 /// Creating a file takes about as long as extracting this many bytes.
-const EFFORT_PER_FILE: u64 = 4 << 10;
+const COST_PER_FILE: u64 = 4 << 10;
 
 /// What an extraction would do.
 pub struct DryRun {
@@ -32,18 +31,23 @@ pub struct DryRun {
     pub paths: Vec<Vec<u8>>,
 }
 
-pub fn run(planned: Planned<'_>, destination: &Destination, old: Option<&OldBuild<'_>>) -> Report {
-    run_in_mode(planned, Some(destination), old, Mode::Write)
+/// Extracts into `destination`. Files that still have the content of `old` are replaced.
+pub fn run(
+    extraction: Extraction<'_>,
+    destination: &Destination,
+    old: Option<&OldBuild<'_>>,
+) -> Report {
+    run_in_mode(extraction, Some(destination), old, Mode::Write)
 }
 
-/// `destination` is none if the folder does not exist.
+/// Lists what [`run`] would write. `destination` is `None` if the folder does not exist.
 pub fn dry_run(
-    planned: Planned<'_>,
+    extraction: Extraction<'_>,
     destination: Option<&Destination>,
     old: Option<&OldBuild<'_>>,
 ) -> DryRun {
     let listed = Mutex::default();
-    let report = run_in_mode(planned, destination, old, Mode::List(&listed));
+    let report = run_in_mode(extraction, destination, old, Mode::List(&listed));
 
     let mut paths = mem::take(&mut *lock(&listed));
     paths.sort();
@@ -52,136 +56,136 @@ pub fn dry_run(
 
 enum Mode<'a> {
     Write,
-    /// The paths go here, and nothing is written.
+    /// A dry run, which collects the paths here.
     List(&'a Mutex<Vec<Vec<u8>>>),
 }
 
 fn run_in_mode(
-    planned: Planned<'_>,
+    extraction: Extraction<'_>,
     destination: Option<&Destination>,
     old: Option<&OldBuild<'_>>,
     mode: Mode<'_>,
 ) -> Report {
-    let Accepted {
-        free: mut entries,
-        twins,
-    } = planned.entries;
-    let options = planned.options;
+    let mut entries = extraction.entries.free;
+    let options = extraction.options;
     // Flattening leaves no folders, and converting makes files of unknown number and size.
     let stages_folders = matches!(mode, Mode::Write) && !options.flatten && !options.convert;
-    let mut free = if stages_folders {
-        units::by_folder(&entries, planned.archive.threads)
+    let mut batches = if stages_folders {
+        batches::by_folder(&entries, extraction.archive.threads)
     } else {
-        (0..entries.len()).map(Unit::single).collect()
+        (0..entries.len()).map(Batch::single).collect()
     };
-    for unit in &free {
-        read::sort_by_position(&mut entries[unit.range()]);
+    for batch in &batches {
+        read::sort_by_position(&mut entries[batch.range()]);
     }
-    free.sort_by_cached_key(|unit| read::position(entries[unit.range().start]));
+    batches.sort_by_cached_key(|batch| read::position(entries[batch.range().start]));
 
-    let first_twin = entries.len();
-    entries.extend(twins);
-    let twins: Vec<Unit> = (first_twin..entries.len()).map(Unit::single).collect();
+    let first_collision = entries.len();
+    entries.extend(extraction.entries.twins);
+    let collisions: Vec<Batch> = (first_collision..entries.len())
+        .map(Batch::single)
+        .collect();
 
-    let weights = entries.iter().map(|entry| entry.estimated_size());
-    let job = Job {
-        options: planned.options,
-        plan: planned.plan,
+    let sizes = entries.iter().map(|entry| entry.estimated_size());
+    let job = FolderJob {
+        options: extraction.options,
+        plan: extraction.plan,
         old,
-        room: MemoryBudget::new(),
-        progress: planned.options.on_progress.start(weights),
+        converter: Converter::from_options(options),
+        progress: extraction.options.on_progress.start(sizes),
         mode,
     };
-    let readers = Readers::new(planned.archive);
-    let placement = Placement {
+    let readers = Readers::new(extraction.archive);
+    let write_job = Placement {
         destination,
-        threads: planned.archive.threads,
-        free: &free,
-        twins: &twins,
-        report: planned.report,
+        threads: extraction.archive.threads,
+        free: &batches,
+        twins: &collisions,
+        report: extraction.report,
     };
-    placement.run(
-        |unit| effort_for(&entries[unit.range()]),
+    write_job.run(
+        |batch| cost(&entries[batch.range()]),
         || Worker::new(readers.reader()),
-        |worker, placer, unit| {
-            let entries = &entries[unit.range()];
-            if let Some(length) = unit.folder_length
-                && job.try_new_folder(worker, placer, entries, length.into())
+        |worker, writer, batch| {
+            let entries = &entries[batch.range()];
+            if let Some(length) = batch.folder_length
+                && job.try_new_folder(worker, writer, entries, length.into())
             {
                 return Ok(());
             }
-            job.extract_each(worker, placer, entries)
+            job.extract_each(worker, writer, entries)
         },
     )
 }
 
-fn effort_for(entries: &[&Entry<'_>]) -> u64 {
-    weight_of(entries).saturating_add(EFFORT_PER_FILE * entries.len() as u64)
+/// Estimates the work of extracting these entries, in bytes.
+fn cost(entries: &[&Entry<'_>]) -> u64 {
+    total_size(entries).saturating_add(COST_PER_FILE * entries.len() as u64)
 }
 
-fn weight_of(entries: &[&Entry<'_>]) -> u64 {
-    let weights = entries.iter().map(|entry| entry.estimated_size());
-    weights.fold(0, u64::saturating_add)
+fn total_size(entries: &[&Entry<'_>]) -> u64 {
+    let sizes = entries.iter().map(|entry| entry.estimated_size());
+    sizes.fold(0, u64::saturating_add)
 }
 
 /// What all threads share.
-struct Job<'a, 'o> {
+struct FolderJob<'a, 'o> {
     options: &'a ExtractOptions,
     plan: Plan,
     old: Option<&'a OldBuild<'o>>,
-    room: MemoryBudget,
+    converter: Option<Converter>,
     progress: Progress<'a>,
     mode: Mode<'a>,
 }
 
 /// The entry that a thread is working on.
-struct Source<'a> {
+struct CurrentEntry<'a> {
     entry: &'a Entry<'a>,
     blob: Blob,
     /// What the old build's file converts to. It is converted at most once for all its parts.
     old_conversion: OnceCell<Option<ConvertedFiles>>,
     progress: FileProgress<'a>,
-    /// A dry run counts an entry's weight once, however many files it gives.
-    uncounted: u64,
+    /// The size that a dry run has yet to report. It counts once, however many files the entry gives.
+    unreported_size: u64,
 }
 
-/// What goes into one file.
+/// Where the bytes of an output file come from.
 #[derive(Clone, Copy)]
-enum Form<'a> {
+enum FileData<'a> {
     /// The entry as it is, still to be decoded.
     Packed,
     /// The entry as it is, in memory already.
-    Held(&'a [u8]),
+    InMemory(&'a [u8]),
     Converted(&'a Converted),
 }
 
-impl<'a> From<&'a Body> for Form<'a> {
+impl<'a> From<&'a Body> for FileData<'a> {
     fn from(body: &'a Body) -> Self {
         match body {
             Body::Original(Verified::Large { .. }) => Self::Packed,
-            Body::Original(Verified::Held(bytes)) => Self::Held(bytes),
+            Body::Original(Verified::Held(bytes)) => Self::InMemory(bytes),
             Body::Converted(converted) => Self::Converted(converted),
         }
     }
 }
 
-impl Job<'_, '_> {
-    /// See [`Placer::try_new_folder`]. The first `length` bytes of each path lead to the folder.
+impl FolderJob<'_, '_> {
+    /// Tries to write a batch as one new folder, whose path is the first `length` bytes of each entry's.
     fn try_new_folder(
         &self,
         worker: &mut Worker<'_>,
-        placer: &mut Placer<'_>,
+        writer: &mut Placer<'_>,
         entries: &[&Entry<'_>],
         length: usize,
     ) -> bool {
         let mut folder = self.options.output_path(entries[0]);
         folder.truncate(length);
 
-        let is_written = placer.try_new_folder(&folder, |placer| {
+        let is_written = writer.try_new_folder(&folder, |writer| {
             for entry in entries {
                 self.options.output_path_into(entry, &mut worker.path);
-                placer.write(&worker.path, |file| {
-                    let emit = &mut |piece: &[u8]| Ok(file.write_all(piece)?);
+                writer.write(&worker.path, |file| {
+                    let emit = &mut |chunk: &[u8]| Ok(file.write_all(chunk)?);
                     worker.reader.stream(&entry.blob(), emit)?;
                     Ok(())
                 })?;
@@ -189,23 +193,23 @@ impl Job<'_, '_> {
             Ok(())
         });
         if is_written {
-            self.progress.advance(weight_of(entries));
+            self.progress.advance(total_size(entries));
         }
         is_written
     }
 
-    /// Fails only with what ends the run. Other failures go into the report.
+    /// Extracts the entries one by one. Only a fatal error is returned, and the others go into the report.
     fn extract_each(
         &self,
         worker: &mut Worker<'_>,
-        placer: &mut Placer<'_>,
+        writer: &mut Placer<'_>,
         entries: &[&Entry<'_>],
     ) -> Result<()> {
         for entry in entries {
-            match self.extract(worker, placer, entry) {
+            match self.extract(worker, writer, entry) {
                 Ok(()) => {}
                 Err(cause) if cause.is_fatal() => return Err(cause.with_entry(entry)),
-                Err(cause) => placer.report.failures.push(cause.with_entry(entry)),
+                Err(cause) => writer.report.failures.push(cause.with_entry(entry)),
             }
         }
         Ok(())
@@ -214,56 +218,48 @@ impl Job<'_, '_> {
     fn extract(
         &self,
         worker: &mut Worker<'_>,
-        placer: &mut Placer<'_>,
+        writer: &mut Placer<'_>,
         entry: &Entry<'_>,
     ) -> Result<()> {
         let blob = entry.blob();
-        let mut source = Source {
+        let mut current = CurrentEntry {
             progress: self.progress.file(blob.estimated_size()),
-            uncounted: blob.estimated_size(),
+            unreported_size: blob.estimated_size(),
             entry,
             blob,
             old_conversion: OnceCell::new(),
         };
         self.options.output_path_into(entry, &mut worker.path);
-        if !self.options.convert {
-            return self.place(worker, placer, &mut source, Form::Packed);
-        }
+        let Some(converter) = &self.converter else {
+            return self.write_or_list(worker, writer, &mut current, FileData::Packed);
+        };
 
         if self.options.no_clobber {
-            let picture = [worker.path.as_slice(), b".png"].concat();
-            // Content decides on the name, but making a picture costs far more than that look.
-            let is_there = !self.plan.claims(&picture) && placer.is_taken(&picture);
-            if is_there && examine::is_texture(&mut worker.reader, &source.blob, &self.room)? {
-                return placer.skip_existing(&picture);
+            let png_path = [worker.path.as_slice(), b".png"].concat();
+            // Only the content tells whether the output is a PNG, but that check is far cheaper than converting.
+            let png_exists = !self.plan.claims(&png_path) && writer.is_taken(&png_path);
+            if png_exists && converter.is_texture(&mut worker.reader, &current.blob)? {
+                return writer.skip_existing(&png_path);
             }
         }
 
         let path = mem::take(&mut worker.path);
-        let report = &mut placer.report;
-        let Files { files, reservation } = content::files_for(
-            &mut worker.reader,
-            entry,
-            path,
-            &self.plan,
-            &self.room,
-            report,
-        )?;
-        for file in files {
+        let report = &mut writer.report;
+        let converted = converter.files_for(&mut worker.reader, entry, path, &self.plan, report)?;
+        for file in converted.files {
             worker.path = file.path;
-            self.place(worker, placer, &mut source, Form::from(&file.body))?;
+            self.write_or_list(worker, writer, &mut current, FileData::from(&file.body))?;
         }
-        drop(reservation);
         Ok(())
     }
 
     /// Writes the file at the worker's path, or lists it in a dry run.
-    fn place(
+    fn write_or_list(
         &self,
         worker: &mut Worker<'_>,
-        placer: &mut Placer<'_>,
-        source: &mut Source<'_>,
-        form: Form<'_>,
+        writer: &mut Placer<'_>,
+        current: &mut CurrentEntry<'_>,
+        data: FileData<'_>,
     ) -> Result<()> {
         let path = &worker.path;
         let overwrite = self.options.overwrite();
@@ -271,16 +267,16 @@ impl Job<'_, '_> {
             options: self.options,
             old: self.old,
             reader: &mut worker.reader,
-            source,
-            form,
+            current,
+            data,
             path,
         };
         let Mode::List(paths) = self.mode else {
-            return placer.write_with_policy(path, overwrite, &mut content);
+            return writer.write_with_policy(path, overwrite, &mut content);
         };
-        if placer.would_write(path, overwrite, &mut content)? {
+        if writer.would_write(path, overwrite, &mut content)? {
             lock(paths).push(path.clone());
-            placer.report.count(mem::take(&mut source.uncounted));
+            writer.report.count(mem::take(&mut current.unreported_size));
         }
         Ok(())
     }
@@ -291,8 +287,8 @@ struct EntryContent<'a, 'o, 'r, 's> {
     options: &'a ExtractOptions,
     old: Option<&'a OldBuild<'o>>,
     reader: &'a mut Reader<'r>,
-    source: &'a mut Source<'s>,
-    form: Form<'a>,
+    current: &'a mut CurrentEntry<'s>,
+    data: FileData<'a>,
     /// Where it goes.
     path: &'a [u8],
 }
@@ -301,38 +297,38 @@ impl EntryContent<'_, '_, '_, '_> {
     /// Returns the fingerprint of the file that the old build would have put at this path.
     fn old_fingerprint(&self) -> Option<Fingerprint> {
         let old = self.old?;
-        let entry = self.source.entry;
-        if !matches!(self.form, Form::Converted(_)) {
+        let entry = self.current.entry;
+        if !matches!(self.data, FileData::Converted(_)) {
             return old.original(&entry.path_bytes());
         }
         let convert = || old.converted(&entry.path_bytes(), &self.options.output_path(entry));
-        let files = self.source.old_conversion.get_or_init(convert);
+        let files = self.current.old_conversion.get_or_init(convert);
         files.as_ref()?.get(self.path).copied()
     }
 }
 
 impl Content for EntryContent<'_, '_, '_, '_> {
     fn write_to(&mut self, out: &mut dyn Write) -> Result<()> {
-        match self.form {
-            Form::Packed => {
-                self.reader.stream(&self.source.blob, &mut |chunk| {
-                    self.source.progress.advance(chunk);
+        match self.data {
+            FileData::Packed => {
+                self.reader.stream(&self.current.blob, &mut |chunk| {
+                    self.current.progress.advance(chunk);
                     Ok(out.write_all(chunk)?)
                 })?;
             }
-            Form::Held(bytes) => out.write_all(bytes)?,
-            Form::Converted(converted) => converted.write_to(out)?,
+            FileData::InMemory(bytes) => out.write_all(bytes)?,
+            FileData::Converted(converted) => converted.write_to(out)?,
         }
         Ok(())
     }
 
     fn fingerprint(&mut self) -> Result<Fingerprint> {
-        let blob = &self.source.blob;
+        let blob = &self.current.blob;
         match (
-            self.form,
+            self.data,
             Fingerprint::from_record(blob.size, blob.checksum),
         ) {
-            (Form::Packed | Form::Held(_), Some(recorded)) => Ok(recorded),
+            (FileData::Packed | FileData::InMemory(_), Some(recorded)) => Ok(recorded),
             _ => Fingerprint::from_output(|out| self.write_to(out)),
         }
     }
@@ -343,9 +339,9 @@ impl Content for EntryContent<'_, '_, '_, '_> {
     }
 
     fn verify(&mut self) -> Result<()> {
-        match self.form {
-            Form::Packed => self.write_to(&mut std::io::sink()),
-            Form::Held(_) | Form::Converted(_) => Ok(()),
+        match self.data {
+            FileData::Packed => self.write_to(&mut std::io::sink()),
+            FileData::InMemory(_) | FileData::Converted(_) => Ok(()),
         }
     }
 }
@@ -353,7 +349,7 @@ impl Content for EntryContent<'_, '_, '_, '_> {
 /// What one thread keeps from file to file.
 struct Worker<'a> {
     reader: Reader<'a>,
-    /// Where the file in hand goes.
+    /// The output path of the current file.
     path: Vec<u8>,
 }
 

@@ -1,7 +1,7 @@
-//! The textures that a folder holds already, grouped into sets.
+//! Groups the textures that a folder already holds into sets.
 //!
-//! The game takes `x.dd0`, `x.dd1`, `x.dd2` and `x.dds` as one texture, in any case. An earlier file
-//! that stayed beside new ones would go on showing the earlier picture.
+//! The game treats `x.dd0`, `x.dd1`, `x.dd2` and `x.dds` as one texture, in any case. An earlier file
+//! that stayed beside new ones would go on showing the earlier image.
 
 use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;

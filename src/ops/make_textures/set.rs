@@ -1,4 +1,4 @@
-//! A picture in place of one of the game's textures, whose levels are spread over several files.
+//! Encodes an image as a replacement for one of the game's textures, whose mip levels span several files.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -8,52 +8,52 @@ use super::{file_name, role_by_names};
 use crate::asset::texture::encode::{self, Png, Target};
 use crate::error::{At, Result, error, require};
 use crate::ops::Report;
-use crate::output::Inputs;
-use crate::output::{self, Destination};
+use crate::output::{self, Destination, Inputs};
 use crate::source::Contents;
 use crate::util::name;
 use crate::util::parallel::Threads;
 
 /// One file of the original set.
-struct Member {
+struct OriginalFile {
     path: PathBuf,
     target: Target,
 }
 
 /// Writes into `folder` a file for each one of the set that `original` belongs to.
 ///
-/// `content` is that of the file at `picture`. All files are written, or none.
+/// `content` is that of the file at `image`. All files are written, or none.
+// RENAME: encode_like
 pub fn like(
     content: &[u8],
-    picture: &Path,
+    image: &Path,
     original: &Path,
     folder: &Path,
     inputs: &Inputs,
     threads: Threads,
 ) -> Result<Report> {
-    let png = Png::open(content).at(picture)?;
+    let png = Png::open(content).at(image)?;
     let set = read_set(original)?;
-    check_sizes(&png, picture, &set)?;
+    check_sizes(&png, image, &set)?;
     check_folder(folder, original, &set)?;
     let existing = ExistingSets::read(folder)?;
-    let names: Vec<_> = set.iter().map(Member::name).collect();
+    let names: Vec<_> = set.iter().map(OriginalFile::name).collect();
     existing.check_all_replaced(&names)?;
-    let role = set[0].target.role(role_by_names(original, picture));
-    let bitmap = png.decode(role).at(picture)?;
+    let role = set[0].target.role(role_by_names(original, image));
+    let bitmap = png.decode(role).at(image)?;
 
-    inputs.add(picture);
-    inputs.add_all(set.iter().map(|member| member.path.clone()));
+    inputs.add(image);
+    inputs.add_all(set.iter().map(|part| part.path.clone()));
     let destination = Destination::create(folder, inputs)?;
     let mut files = destination.file_set();
     let mut report = Report::default();
-    for member in &set {
-        let name = existing.name_to_write(member.name())?;
+    for part in &set {
+        let name = existing.name_to_write(part.name())?;
         let output = folder.join(name);
         let file = files.create(name).at(&output)?;
-        encode::write(&bitmap, &member.target, role, threads, file).at(&output)?;
+        encode::write(&bitmap, &part.target, role, threads, file).at(&output)?;
         report.count(file.metadata()?.len());
-        let losses = member.target.losses(&bitmap, role).into_iter();
-        report.warnings.extend(losses.map(|loss| loss.at(picture)));
+        let losses = part.target.losses(&bitmap, role).into_iter();
+        report.warnings.extend(losses.map(|loss| loss.at(image)));
     }
     report.warnings.sort_by(|a, b| a.message().cmp(b.message()));
     report.warnings.dedup_by(|a, b| a.message() == b.message());
@@ -62,7 +62,7 @@ pub fn like(
     Ok(report)
 }
 
-impl Member {
+impl OriginalFile {
     fn read(path: PathBuf) -> Result<Self> {
         let target = Target::like(&Contents::of(&path)?).at(&path)?;
         Ok(Self { path, target })
@@ -73,44 +73,44 @@ impl Member {
     }
 }
 
-/// The largest comes first. Case is ignored, as it is by the game.
-fn read_set(original: &Path) -> Result<Vec<Member>> {
+/// Reads the set that `original` belongs to, largest file first. Case is ignored, as the game does.
+fn read_set(original: &Path) -> Result<Vec<OriginalFile>> {
     if original.is_dir() {
         let refusal = error!(InvalidInput, "it is a folder, not a texture");
         let hint = "name any file of the texture's set, such as its .dds";
         return Err(refusal.with_hint(hint).at(original));
     }
-    let mut set = vec![Member::read(original.to_owned())?];
+    let mut set = vec![OriginalFile::read(original.to_owned())?];
 
     // The names on the disk are taken, which may differ in case from the one that was typed.
     let originals = ExistingSets::read(&output::parent_of(original))?;
     let names = originals.set_of(file_name(original))?;
     if !names.is_empty() {
         let paths = names.iter().map(|name| original.with_file_name(name));
-        set = paths.map(Member::read).collect::<Result<_>>()?;
+        set = paths.map(OriginalFile::read).collect::<Result<_>>()?;
     }
-    set.sort_by_key(|member| std::cmp::Reverse(member.target.size.pixels()));
+    set.sort_by_key(|part| std::cmp::Reverse(part.target.size.pixels()));
     Ok(set)
 }
 
-fn check_sizes(png: &Png<'_>, picture: &Path, set: &[Member]) -> Result<()> {
+fn check_sizes(png: &Png<'_>, image: &Path, set: &[OriginalFile]) -> Result<()> {
     let largest = set[0].target.size;
     let largest_name = set[0].name().to_string_lossy();
-    for member in set {
-        encode::check_belongs(member.target.size, largest, &largest_name).at(&member.path)?;
+    for part in set {
+        encode::check_belongs(part.target.size, largest, &largest_name).at(&part.path)?;
     }
-    encode::check_fit(png.size(), largest, &largest_name).at(picture)
+    encode::check_fit(png.size(), largest, &largest_name).at(image)
 }
 
-/// Finds beforehand what would stop a set halfway.
-fn check_folder(folder: &Path, original: &Path, set: &[Member]) -> Result<()> {
+/// Checks the output folder in advance for anything that would stop the set halfway.
+fn check_folder(folder: &Path, original: &Path, set: &[OriginalFile]) -> Result<()> {
     if same_file::is_same_file(folder, output::parent_of(original)).unwrap_or(false) {
         let refusal = error!(Collision, "not written: it would replace the originals");
         let hint = "choose another folder, such as the texture's place under res_mods";
         return Err(refusal.with_hint(hint).at(folder));
     }
-    for member in set {
-        let output = folder.join(member.name());
+    for part in set {
+        let output = folder.join(part.name());
         check_name(&output).at(&output)?;
     }
     Ok(())

@@ -65,10 +65,10 @@ fn lists_the_same_files(old: &Entry<'_>, new: &[u8]) -> Result<bool> {
     let new_rows = listing::parse(new, threads)?;
 
     let mut pairs = old_rows.iter().zip(&new_rows);
-    Ok(old_rows.len() == new_rows.len() && pairs.all(|(old, new)| is_same_file(old, new)))
+    Ok(old_rows.len() == new_rows.len() && pairs.all(|(old, new)| is_same_row(old, new)))
 }
 
-fn is_same_file(old: &Row<'_>, new: &Row<'_>) -> bool {
+fn is_same_row(old: &Row<'_>, new: &Row<'_>) -> bool {
     let volume = |row: &Row<'_>| row.volume.as_ref().map(|name| name.0.to_string());
     let checksum = |row: &Row<'_>| row.checksum.map(|text| text.0);
 
