@@ -1,5 +1,5 @@
-//! Edits a `.vpk`. It writes a new archive from the added files and the kept entries, and renames that
-//! over the old one.
+//! Edits a `.vpk`. It writes a new archive from the added files and the kept entries, and renames
+//! that over the old one.
 
 mod check;
 mod files;
@@ -234,4 +234,69 @@ fn new_header(old: Editable<'_>, options: &EditOptions) -> Result<Header> {
 fn new_text(given: Option<&str>, old: &str) -> String {
     let whole_characters = old.trim_end_matches(char::REPLACEMENT_CHARACTER);
     given.unwrap_or(whole_characters).to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::ops::pack::{PackOptions, pack};
+
+    /// Packs `a` and `b` as `mod.vpk`, and leaves new versions of `b` and `c` in `new`.
+    fn scratch_archive(options: &PackOptions) -> tempfile::TempDir {
+        let scratch = tempfile::tempdir().unwrap();
+        for (folder, names) in [("old", ["a", "b"]), ("new", ["b", "c"])] {
+            fs::create_dir(scratch.path().join(folder)).unwrap();
+            for name in names {
+                fs::write(scratch.path().join(folder).join(name), folder).unwrap();
+            }
+        }
+        let archive = scratch.path().join("mod.vpk");
+        let report = pack(scratch.path().join("old"), archive, options).unwrap();
+        assert_eq!(report.files, 2);
+        scratch
+    }
+
+    #[test]
+    fn one_edit_removes_replaces_adds_and_changes_the_passphrase() {
+        let scratch = scratch_archive(&PackOptions::new().passphrase("anchor"));
+        let path = scratch.path().join("mod.vpk");
+        let options = EditOptions::new()
+            .remove("A")
+            .add_folder(scratch.path().join("new"))
+            .current_passphrase("anchor")
+            .new_passphrase("rudder");
+
+        let report = edit(&path, &options).unwrap();
+
+        let changes = report.changes.iter();
+        let changes: Vec<_> = changes.map(|file| (file.path(), file.action)).collect();
+        let expected = [
+            ("a".into(), EditAction::Remove),
+            ("b".into(), EditAction::Replace),
+            ("c".into(), EditAction::Add),
+        ];
+        assert_eq!(changes, expected);
+        let archive = OpenOptions::new().passphrase("rudder").open(&path).unwrap();
+        assert_eq!(archive.entries().len(), 2);
+        assert_eq!(archive.find("b").unwrap().read().unwrap(), b"new");
+    }
+
+    #[test]
+    fn a_refused_edit_or_a_dry_run_leaves_the_archive_as_it_was() {
+        let scratch = scratch_archive(&PackOptions::new());
+        let path = scratch.path().join("mod.vpk");
+        let before = fs::read(&path).unwrap();
+        let refusal = |options| edit(&path, &options).unwrap_err().to_string();
+
+        assert!(refusal(EditOptions::new().remove("")).contains("a pattern is empty"));
+        assert!(refusal(EditOptions::new().remove("absent")).contains("absent"));
+        assert!(refusal(EditOptions::new().remove("/")).contains("the new result is empty"));
+        assert!(refusal(EditOptions::new().current_passphrase("x")).contains("not encrypted"));
+        let dry_run = edit(&path, &EditOptions::new().remove("a").dry_run(true)).unwrap();
+
+        assert_eq!((dry_run.changes.len(), dry_run.kept), (1, 1));
+        assert_eq!(fs::read(&path).unwrap(), before);
+    }
 }
