@@ -147,7 +147,8 @@ fn model_into_folder(
     writer.write_with_policy(&path, overwrite, &mut write)
 }
 
-/// Returns whether a file is a mod's `.model` or `.visual`. These are plain XML, so only the name tells.
+/// Returns whether a file is a mod's `.model` or `.visual`.
+/// These are plain XML, so only the name tells.
 pub fn is_loose_model(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let has_model_extension = extension == "model" || extension == "visual";

@@ -19,7 +19,8 @@ pub struct Report {
     pub bytes: u64,
     /// How many files were skipped because they had the right content already.
     pub unchanged: usize,
-    /// How many files [`no_clobber`](crate::ExtractOptions::no_clobber) skipped, whatever their content.
+    /// How many files [`no_clobber`](crate::ExtractOptions::no_clobber) skipped, whatever their
+    /// content.
     pub already_there: usize,
     /// What could not be done, sorted by the file concerned.
     ///
@@ -31,7 +32,8 @@ pub struct Report {
 }
 
 impl Report {
-    /// Returns whether the job produced everything. [`failures`](Self::failures) says what is missing.
+    /// Returns whether the job produced everything.
+    /// [`failures`](Self::failures) says what is missing.
     pub fn outcome(&self) -> Outcome {
         Outcome::from_failures(&self.failures)
     }
@@ -84,7 +86,8 @@ impl OnProgress {
         Self(Some(Arc::new(callback)))
     }
 
-    /// Starts tracking a job whose files have these sizes. They are summed only if there is a callback.
+    /// Starts tracking a job whose files have these sizes.
+    /// They are summed only if there is a callback.
     pub fn start(&self, sizes: impl Iterator<Item = u64>) -> Progress<'_> {
         let total = match self.0 {
             Some(_) => sizes.fold(0, u64::saturating_add),

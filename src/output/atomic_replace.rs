@@ -1,7 +1,8 @@
 //! Replaces several files in one folder together, so that all of them change or none.
 //!
-//! No system renames several files in one step, and Windows refuses to replace a file that is in use.
-//! So a signal waits until the last rename is done, and a failed rename undoes the earlier ones.
+//! No system renames several files in one step, and Windows refuses to replace a file that is in
+//! use. So a signal waits until the last rename is done, and a failed rename undoes the earlier
+//! ones.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;

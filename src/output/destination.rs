@@ -18,7 +18,8 @@ use crate::util::name;
 use crate::util::parallel::lock;
 use crate::util::text::Escaped;
 
-/// An output folder that all threads of a job share. Each writes through its own [`cursor`](Self::cursor).
+/// An output folder that all threads of a job share.
+/// Each writes through its own [`cursor`](Self::cursor).
 pub struct Destination<'a> {
     pub(super) root: OpenFolder,
     /// The subfolders that have been opened, and so are free of stale temporary files.

@@ -169,7 +169,8 @@ impl Folder {
         renamed
     }
 
-    /// Renames a folder. Fails if anything has the new name, or if the file system cannot check that.
+    /// Renames a folder.
+    /// Fails if anything has the new name, or if the file system cannot check that.
     pub fn rename_folder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         self.rename_exclusively(from, to)
     }
@@ -208,7 +209,8 @@ impl Folder {
 
     /// Returns whether the process that made a temporary file or folder is no longer writing it.
     ///
-    /// The lock decides, because a process id means nothing in another container or on another machine.
+    /// The lock decides, because a process id means nothing in another container or on another
+    /// machine.
     pub fn is_abandoned(&self, name: &OsStr, owner: u32) -> bool {
         let Ok(file) = self.open_file(name) else {
             return false;

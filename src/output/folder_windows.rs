@@ -1,7 +1,7 @@
 //! File system calls on an open folder, for Windows. `folder_unix.rs` has the same interface.
 //!
-//! Paths are kept in the `\\?\` form, which has no limit of 260 characters. An open handle keeps the
-//! folder from being swapped for a link while it is in use.
+//! Paths are kept in the `\\?\` form, which has no limit of 260 characters. An open handle keeps
+//! the folder from being swapped for a link while it is in use.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
@@ -30,7 +30,8 @@ const NO_ACCESS: u32 = 0;
 
 const ERROR_ACCESS_DENIED: i32 = 5;
 const ERROR_SHARING_VIOLATION: i32 = 32;
-/// The pauses between attempts to rename, in milliseconds. A virus scanner holds a file only briefly.
+/// The pauses between attempts to rename, in milliseconds.
+/// A virus scanner holds a file only briefly.
 const RENAME_WAITS: [u64; 6] = [1, 5, 20, 75, 200, 700];
 
 /// Identifies a file whatever its name.
@@ -237,7 +238,8 @@ impl Folder {
         replace(&source, &target)
     }
 
-    /// Renames a folder. Fails if anything has the new name, or if anything in the folder stays open.
+    /// Renames a folder.
+    /// Fails if anything has the new name, or if anything in the folder stays open.
     pub fn rename_folder(&self, from: &OsStr, to: &OsStr) -> io::Result<()> {
         self.move_with_retries(from, to)
     }
@@ -270,7 +272,8 @@ impl Folder {
         fs::remove_dir(self.path.join(name))
     }
 
-    /// Fails if `name` is the short name of another file, like `LONGFI~1`, which would be overwritten.
+    /// Fails if `name` is the short name of another file, like `LONGFI~1`, which would be
+    /// overwritten.
     pub fn refuse_short_name(&self, name: &OsStr) -> io::Result<()> {
         if !name.as_encoded_bytes().contains(&b'~') || self.is_link(name) {
             return Ok(());

@@ -1,6 +1,7 @@
 //! Keeps an output from replacing a file that the job reads.
 //!
-//! Files are compared by [`FileId`], so neither a link nor another spelling of the path hides an input.
+//! Files are compared by [`FileId`], so neither a link nor another spelling of the path hides an
+//! input.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};

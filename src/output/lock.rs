@@ -16,7 +16,8 @@ pub struct FileLock {
 }
 
 impl FileLock {
-    /// Returns the path of the lock file for `output`. It is the same for every spelling of `output`.
+    /// Returns the path of the lock file for `output`.
+    /// It is the same for every spelling of `output`.
     pub fn path_for(output: &Path) -> PathBuf {
         let real_output = output.canonicalize().unwrap_or_else(|_| output.to_owned());
         let name = real_output.file_name().unwrap_or_default();
@@ -39,7 +40,8 @@ impl FileLock {
             let file = open_or_create(path)?;
             // Without support for locks the job goes on, since it is usually the only one.
             let has_locks = file.lock().is_ok();
-            // The previous holder removes the file, so the lock counts only if the file is still there.
+            // The previous holder removes the file, so the lock counts only if the file is still
+            // there.
             if !has_locks || is_still_at(&file, path)? {
                 let path = path.to_owned();
                 return Ok(Self { _file: file, path });

@@ -32,7 +32,8 @@ impl Output {
         Ok(Self::Staged(StagedFile::create(path, inputs)?))
     }
 
-    /// Wraps a stream to standard output. Fails if the shell has redirected that to one of `inputs`.
+    /// Wraps a stream to standard output.
+    /// Fails if the shell has redirected that to one of `inputs`.
     pub fn stdout(stream: impl Write + 'static, inputs: &Inputs) -> Result<Self> {
         check_is_not_input(FileId::from_handle(&io::stdout()), inputs)?;
         Ok(Self::Direct(Box::new(stream)))

@@ -34,7 +34,8 @@ pub struct Plan {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Claim {
     key: u64,
-    /// The length of the folder's path, or [`IS_FILE`]. Folders sort first, so they win a collision.
+    /// The length of the folder's path, or [`IS_FILE`].
+    /// Folders sort first, so they win a collision.
     length: u32,
     output: u32,
 }
@@ -106,7 +107,8 @@ impl Plan {
                 });
             };
             for folder in name::ancestors(&path) {
-                // Consecutive paths share most of their folders, and each folder needs only one claim.
+                // Consecutive paths share most of their folders, and each folder needs only one
+                // claim.
                 let with_slash = &path[..=folder.len()];
                 if !previous.starts_with(with_slash) {
                     claim(folder, folder.len() as u32);
@@ -118,7 +120,8 @@ impl Plan {
         verdicts
     }
 
-    /// Hashes a path without its case and its Unicode normalization, which some file systems ignore.
+    /// Hashes a path without its case and its Unicode normalization, which some file systems
+    /// ignore.
     fn key(&self, path: &[u8], scratch: &mut Vec<u8>) -> u64 {
         if path.is_ascii() {
             text::fold_into(path, scratch);

@@ -123,7 +123,8 @@ impl StagedFile {
 
     /// Commits a copy of a file whose temporary name was removed. The content is still open here.
     ///
-    /// Another process can take a file for stale just before it is locked, or where there are no locks.
+    /// Another process can take a file for stale just before it is locked, or where there are no
+    /// locks.
     fn commit_copy(self, if_exists: IfExists) -> Result<CommitOutcome> {
         let folder = Arc::clone(&self.temporary.parent);
         let mut copy = Self::new(folder, self.final_name, self.replaced)?;

@@ -1,7 +1,7 @@
 //! Writes a reproducible GNU tar stream: its bytes depend only on the paths and the contents.
 //!
-//! Only the headers of the `tar` crate are used. Its `Builder` pulls content from a reader and takes
-//! native paths, whereas depack's decoders push their content and its paths are bytes.
+//! Only the headers of the `tar` crate are used. Its `Builder` pulls content from a reader and
+//! takes native paths, whereas depack's decoders push their content and its paths are bytes.
 
 use std::io::Write;
 

@@ -9,7 +9,8 @@ use super::folder::Folder;
 use crate::util::name::{self, TEMPORARY_PREFIX, TEMPORARY_SUFFIX};
 use crate::util::parallel::lock;
 
-/// The number of lists of unfinished files. It is the most threads of a job, so none waits for another.
+/// The number of lists of unfinished files.
+/// It is the most threads of a job, so none waits for another.
 const SHARDS: usize = 64;
 
 /// The temporary names in use. They are global, because a signal ends the whole process.
@@ -68,7 +69,8 @@ impl Temporary {
         }
     }
 
-    /// Runs `step` under the cleanup's lock, so that a signal cannot end the process halfway through.
+    /// Runs `step` under the cleanup's lock, so that a signal cannot end the process halfway
+    /// through.
     pub fn without_interruption<T>(&self, step: impl FnOnce(&mut FolderHandles) -> T) -> T {
         let mut list = lock(self.list);
         let own = list.iter_mut().find(|other| other.serial == self.serial);
@@ -122,7 +124,8 @@ pub fn remove_stale_files(folder: &Folder) {
             _ = folder.remove(&name);
             continue;
         }
-        // Rename it first. If its owner is alive after all, it must not commit a half-emptied folder.
+        // Rename it first.
+        // If its owner is alive after all, it must not commit a half-emptied folder.
         let private_name = temporary_name(next_serial());
         if folder.rename_folder(&name, &private_name).is_ok() {
             remove(folder, &private_name);

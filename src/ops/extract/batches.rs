@@ -96,7 +96,8 @@ impl BatchFinder<'_> {
         Batch::single(first)
     }
 
-    /// Counts the entries from `first` on that are in a folder. Returns `None` unless they make a batch.
+    /// Counts the entries from `first` on that are in a folder.
+    /// Returns `None` unless they make a batch.
     fn count_if_small(&mut self, first: usize, with_slash: &[u8]) -> Option<usize> {
         let mut count = 0;
         let mut size = 0_u64;

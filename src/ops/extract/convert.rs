@@ -239,7 +239,8 @@ fn choose_files(
     files
 }
 
-/// Returns the path of each output. Fails if an entry of the archive needs it, or one of its new folders.
+/// Returns the path of each output.
+/// Fails if an entry of the archive needs it, or one of its new folders.
 fn output_paths(conversion: &Conversion, source: &[u8], plan: &Plan) -> Result<Vec<Vec<u8>>> {
     let mut paths = Vec::new();
     for output in &conversion.outputs {

@@ -9,7 +9,6 @@ use crate::error::{Result, Warning};
 use crate::ops::Report;
 
 /// A file to write: its path in the output, and its content.
-
 pub struct OutputFile {
     pub path: Vec<u8>,
     pub body: Body,

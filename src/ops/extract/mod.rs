@@ -64,7 +64,8 @@ impl Archive {
         self.extract_since(None, entries, folder.as_ref(), options)
     }
 
-    /// Like [`extract`](Self::extract), and replaces the files that still have the content of `old`.
+    /// Like [`extract`](Self::extract), and replaces the files that still have the content of
+    /// `old`.
     pub(crate) fn extract_since(
         &self,
         old: Option<&Comparable>,

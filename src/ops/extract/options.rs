@@ -38,7 +38,8 @@ impl ExtractOptions {
         Self { update, ..self }
     }
 
-    /// Never replaces a file or a link, and counts those in [`already_there`](crate::Report::already_there).
+    /// Never replaces a file or a link, and counts those in
+    /// [`already_there`](crate::Report::already_there).
     ///
     /// Extracting fails if [`update`](Self::update) is set too.
     #[must_use]
@@ -46,7 +47,8 @@ impl ExtractOptions {
         Self { no_clobber, ..self }
     }
 
-    /// [Converts](crate::convert()) the files that have a converter, and adds the new extension to their names.
+    /// [Converts](crate::convert()) the files that have a converter, and adds the new extension to
+    /// their names.
     #[cfg(feature = "assets")]
     #[must_use]
     pub fn convert(self, convert: bool) -> Self {

@@ -88,11 +88,11 @@ fn run_in_mode(
 
     let sizes = entries.iter().map(|entry| entry.estimated_size());
     let job = FolderJob {
-        options: extraction.options,
+        options,
         plan: extraction.plan,
         old,
         converter: Converter::from_options(options),
-        progress: extraction.options.on_progress.start(sizes),
+        progress: options.on_progress.start(sizes),
         mode,
     };
     let readers = Readers::new(extraction.archive);
@@ -145,7 +145,8 @@ struct CurrentEntry<'a> {
     /// What the old build's file converts to. It is converted at most once for all its parts.
     old_conversion: OnceCell<Option<ConvertedFiles>>,
     progress: FileProgress<'a>,
-    /// The size that a dry run has yet to report. It counts once, however many files the entry gives.
+    /// The size that a dry run has yet to report.
+    /// It counts once, however many files the entry gives.
     unreported_size: u64,
 }
 
@@ -170,7 +171,7 @@ impl<'a> From<&'a Body> for FileData<'a> {
 }
 
 impl FolderJob<'_, '_> {
-    /// Tries to write a batch as one new folder, whose path is the first `length` bytes of each entry's.
+    /// Tries to write a batch as one new folder. `length` is the length of the folder's path.
     fn try_new_folder(
         &self,
         worker: &mut Worker<'_>,
@@ -198,7 +199,7 @@ impl FolderJob<'_, '_> {
         is_written
     }
 
-    /// Extracts the entries one by one. Only a fatal error is returned, and the others go into the report.
+    /// Extracts the entries one by one. Errors go into the report, unless they are fatal.
     fn extract_each(
         &self,
         worker: &mut Worker<'_>,
@@ -236,7 +237,7 @@ impl FolderJob<'_, '_> {
 
         if self.options.no_clobber {
             let png_path = [worker.path.as_slice(), b".png"].concat();
-            // Only the content tells whether the output is a PNG, but that check is far cheaper than converting.
+            // Checking that the content is a texture is far cheaper than converting it.
             let png_exists = !self.plan.claims(&png_path) && writer.is_taken(&png_path);
             if png_exists && converter.is_texture(&mut worker.reader, &current.blob)? {
                 return writer.skip_existing(&png_path);
@@ -324,10 +325,8 @@ impl Content for EntryContent<'_, '_, '_, '_> {
 
     fn fingerprint(&mut self) -> Result<Fingerprint> {
         let blob = &self.current.blob;
-        match (
-            self.data,
-            Fingerprint::from_record(blob.size, blob.checksum),
-        ) {
+        let recorded = Fingerprint::from_record(blob.size, blob.checksum);
+        match (self.data, recorded) {
             (FileData::Packed | FileData::InMemory(_), Some(recorded)) => Ok(recorded),
             _ => Fingerprint::from_output(|out| self.write_to(out)),
         }

@@ -44,7 +44,8 @@ struct ConvertedEntry {
     report: Box<Report>,
 }
 
-/// Writes the tar to `out`. An entry that cannot be read is left out, and is a failure in the report.
+/// Writes the tar to `out`.
+/// An entry that cannot be read is left out, and is a failure in the report.
 pub fn run(extraction: Extraction<'_>, out: &mut dyn Write) -> Result<Report> {
     let options = extraction.options;
     let entries = in_output_order(extraction.entries, options);
@@ -194,7 +195,8 @@ struct TarStream<'a, W> {
 }
 
 impl<W: Write> TarStream<'_, W> {
-    /// Appends the files of an entry. One that could not be prepared is left out, and the stream goes on.
+    /// Appends the files of an entry.
+    /// One that could not be prepared is left out, and the stream goes on.
     fn append_entry(&mut self, entry: &Entry<'_>, prepared: Result<Prepared<'_>>) -> Result<()> {
         match prepared {
             Ok(Prepared::Plain(member)) => self.append(entry, &member)?,

@@ -1,7 +1,7 @@
 //! Groups the textures that a folder already holds into sets.
 //!
-//! The game treats `x.dd0`, `x.dd1`, `x.dd2` and `x.dds` as one texture, in any case. An earlier file
-//! that stayed beside new ones would go on showing the earlier image.
+//! The game treats `x.dd0`, `x.dd1`, `x.dd2` and `x.dds` as one texture, in any case. An earlier
+//! file that stayed beside new ones would go on showing the earlier image.
 
 use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
@@ -68,7 +68,8 @@ impl ExistingSets {
         Ok(earlier.map_or(name, OsString::as_os_str))
     }
 
-    /// Fails if new files with these names, all of one set, would leave an earlier file of that set.
+    /// Fails if new files with these names, all of one set, would leave an earlier file of that
+    /// set.
     pub fn check_all_replaced(&self, names: &[&OsStr]) -> Result<()> {
         let Some(first) = names.first() else {
             return Ok(());

@@ -1,4 +1,5 @@
-//! Encodes PNG images as textures, in a chosen format or in the format of one of the game's textures.
+//! Encodes PNG images as textures, in a chosen format or in the format of one of the game's
+//! textures.
 
 mod existing;
 mod set;
@@ -28,7 +29,8 @@ pub struct NewTexture {
 }
 
 impl NewTexture {
-    /// Decodes `content`, the PNG at `image`. The role comes from the name of `output`, or else of `image`.
+    /// Decodes `content`, the PNG at `image`.
+    /// The role comes from the name of `output`, or else of `image`.
     pub fn new(content: &[u8], image: &Path, output: &Path, format: NewFormat) -> Result<Self> {
         let png = Png::open(content).at(image)?;
         let target = Target::new(format, png.size())?;

@@ -1,4 +1,5 @@
-//! Encodes an image as a replacement for one of the game's textures, whose mip levels span several files.
+//! Encodes an image as a replacement for one of the game's textures, whose mip levels span several
+//! files.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -19,9 +20,9 @@ struct OriginalFile {
     target: Target,
 }
 
-/// Writes into `folder` a file for each one of the set that `original` belongs to.
+/// Encodes `content`, the PNG at `image`, as a copy in `folder` of each file in `original`'s set.
 ///
-/// `content` is that of the file at `image`. All files are written, or none.
+/// Each new file has the size and format of its original. All files are written, or none.
 // RENAME: encode_like
 pub fn like(
     content: &[u8],
@@ -82,7 +83,7 @@ fn read_set(original: &Path) -> Result<Vec<OriginalFile>> {
     }
     let mut set = vec![OriginalFile::read(original.to_owned())?];
 
-    // The names on the disk are taken, which may differ in case from the one that was typed.
+    // Use the names on the disk, which may differ in case from the one that was typed.
     let originals = ExistingSets::read(&output::parent_of(original))?;
     let names = originals.set_of(file_name(original))?;
     if !names.is_empty() {

@@ -64,7 +64,8 @@ pub fn report(inputs: &[Input]) -> Report {
 
 /// Fails for a link, a pipe or a device.
 ///
-/// Following a link could publish private files, and skipping it would leave the archive incomplete.
+/// Following a link could publish private files, and skipping it would leave the archive
+/// incomplete.
 fn check_is_regular(found: &DirEntry) -> Result<()> {
     if found.file_type().is_symlink() {
         let refusal = error!(InvalidInput, "cannot be packed: it is a link");

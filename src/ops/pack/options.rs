@@ -89,7 +89,8 @@ impl PackOptions {
         self
     }
 
-    /// Sets the folder for the volume of an `.idx`. By default the volume is written beside the index.
+    /// Sets the folder for the volume of an `.idx`.
+    /// By default the volume is written beside the index.
     #[must_use]
     pub fn packages(mut self, folder: impl Into<PathBuf>) -> Self {
         self.packages = Some(folder.into());
@@ -178,7 +179,8 @@ pub enum OptionsError {
 }
 
 impl OptionsError {
-    /// Converts this to an [`Error`], in which `name_of` gives each option the name that the user knows.
+    /// Converts this to an [`Error`], in which `name_of` gives each option the name that the user
+    /// knows.
     // RENAME: into_error
     pub fn worded(self, name_of: fn(Setting) -> &'static str) -> Error {
         match self {

@@ -30,7 +30,8 @@ pub fn compress_in_order<'a, T: Sync, R: Send>(
 
 /// Returns how many compressed bytes may wait to be written.
 ///
-/// Only the threads that `input_budget` lets read at once count. Under a memory limit they are fewer.
+/// Only the threads that `input_budget` lets read at once count.
+/// Under a memory limit they are fewer.
 fn queue_budget(thread_count: usize, input_budget: &ByteSemaphore) -> u64 {
     let permits: Vec<_> = (0..thread_count)
         .map_while(|_| input_budget.try_take(budgets::PACK_QUEUE_PER_THREAD))
@@ -39,7 +40,8 @@ fn queue_budget(thread_count: usize, input_budget: &ByteSemaphore) -> u64 {
     wanted.max(budgets::PACK_QUEUE_MIN)
 }
 
-/// Returns up to `wanted` threads, but only as many as have encoders within [`budgets::PACK_ENCODERS`].
+/// Returns up to `wanted` threads, but only as many as have encoders within
+/// [`budgets::PACK_ENCODERS`].
 ///
 /// Making the others wait is not enough, because the allocator keeps what each thread has freed.
 pub fn threads_for(encoder_size: u64, wanted: Option<NonZeroUsize>) -> Threads {

@@ -1,6 +1,7 @@
 //! Reads and writes snapshots: what `diff` needs of a build, saved before an update removes it.
 //!
-//! FORMAT.md has the layout. Writing a snapshot checks the game data, so it needs the feature `assets`.
+//! FORMAT.md has the layout.
+//! Writing a snapshot checks the game data, so it needs the feature `assets`.
 
 #[cfg(feature = "assets")]
 mod create;

@@ -1,7 +1,8 @@
 //! Decides whether a new snapshot may replace the file that has its name.
 //!
-//! A snapshot does not record its build's number, and some sources have none. So builds are compared
-//! by content: the new snapshot must have the same listing, and every other file of the old one.
+//! A snapshot does not record its build's number, and some sources have none. So builds are
+//! compared by content: the new snapshot must have the same listing, and every other file of the
+//! old one.
 
 use std::path::Path;
 

@@ -1,4 +1,5 @@
-//! Decides which files an edit adds, replaces, removes and keeps. Case is ignored, as a `.vpk` does.
+//! Decides which files an edit adds, replaces, removes and keeps.
+//! Case is ignored, as a `.vpk` does.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, hash_map};
@@ -19,7 +20,7 @@ use crate::util::text::{self, Escaped};
 pub enum EditAction {
     /// The file is new in the archive.
     Add,
-    /// The file takes the vacant of an entry with its path.
+    /// The file takes the place of an entry with its path.
     Replace,
     /// The entry is removed.
     Remove,

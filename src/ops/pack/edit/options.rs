@@ -59,14 +59,16 @@ impl EditOptions {
         self
     }
 
-    /// Sets the passphrase that opens an encrypted archive. It is wiped when the options are dropped.
+    /// Sets the passphrase that opens an encrypted archive.
+    /// It is wiped when the options are dropped.
     #[must_use]
     pub fn current_passphrase(mut self, passphrase: impl Into<String>) -> Self {
         self.passphrase = Some(Passphrase::new(passphrase.into()));
         self
     }
 
-    /// Encrypts the archive with this passphrase. It overrides an earlier [`decrypt`](Self::decrypt).
+    /// Encrypts the archive with this passphrase.
+    /// It overrides an earlier [`decrypt`](Self::decrypt).
     ///
     /// The rules of [`PackOptions::passphrase`](crate::PackOptions::passphrase) apply to it.
     #[must_use]

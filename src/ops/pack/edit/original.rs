@@ -14,7 +14,8 @@ pub struct Original {
 }
 
 impl Original {
-    /// Records the state of the archive at `path`. Call it before opening, so that no change is missed.
+    /// Records the state of the archive at `path`.
+    /// Call it before opening, so that no change is missed.
     // RENAME: read
     pub fn at(path: &Path) -> Result<Self> {
         Ok(Self {

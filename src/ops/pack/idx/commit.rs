@@ -88,7 +88,8 @@ impl ArchivePaths {
         volume_checks::check_is_not_shadowed(&self.volume, &self.index)
     }
 
-    /// Writes the index of `files` into the empty `index`, and commits it with `volume`, which holds them.
+    /// Writes the index of `files` into the empty `index`, and commits it with `volume`, which
+    /// holds them.
     pub fn commit(
         &self,
         index: StagedFile,

@@ -167,7 +167,8 @@ impl<'a, 'f> VolumeWriter<'a, 'f> {
         Ok(())
     }
 
-    /// Returns whether the stream so far is shorter than the whole file. If not, the file is stored.
+    /// Returns whether the stream so far is shorter than the whole file.
+    /// If not, the file is stored.
     fn shrinks(&self, input: &Input) -> bool {
         self.stream_size < input.size
     }

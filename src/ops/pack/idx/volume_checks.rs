@@ -1,4 +1,5 @@
-//! Checks that a new `.pkg` volume neither destroys nor hides another one, and is not hidden itself.
+//! Checks that a new `.pkg` volume neither destroys nor hides another one, and is not hidden
+//! itself.
 //!
 //! The user names only the index, and the volume's name follows from it. So these checks cannot be
 //! overridden.
@@ -107,7 +108,8 @@ fn holds_exactly_the_files_of(volume: &Path, index: &Path) -> bool {
         .is_ok_and(|metadata| metadata.len() <= end)
 }
 
-/// Returns whether `index` lists `volume`, and has no volume of that name in its own folder instead.
+/// Returns whether `index` lists `volume`, and has no volume of that name in its own folder
+/// instead.
 fn uses_volume(index: &Path, volume: &Path) -> bool {
     let own_volume = index.with_file_name(volume.file_name().unwrap_or_default());
     let has_its_own = own_volume.is_file() && real_path(&own_volume) != real_path(volume);

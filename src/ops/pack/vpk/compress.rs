@@ -114,7 +114,8 @@ fn brotli_encode_into(buffer: &mut [u8], mut content: &[u8], level: i32) -> io::
     BrotliCompress(&mut content, &mut BoundedWriter(buffer), &settings)
 }
 
-/// A buffer that fails when it is full. A plain slice returns `Ok(0)`, which Brotli retries forever.
+/// A buffer that fails when it is full.
+/// A plain slice returns `Ok(0)`, which Brotli retries forever.
 struct BoundedWriter<'a>(&'a mut [u8]);
 
 impl Write for BoundedWriter<'_> {

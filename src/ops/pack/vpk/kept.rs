@@ -29,7 +29,8 @@ pub struct KeptEntry {
 /// How a block is copied.
 #[derive(Clone, Copy)]
 pub enum CopyMode<'a> {
-    /// Byte for byte, because the key stays or there is none. The same ciphertext may keep its nonce.
+    /// Byte for byte, because the key stays or there is none.
+    /// The same ciphertext may keep its nonce.
     Verbatim,
     /// The block is checked and decrypted in memory, and encrypted again if there are keys.
     Reencrypt(Option<&'a Keys>),
@@ -117,7 +118,8 @@ impl KeptBlocks<'_> {
         self.old.header.table_end()
     }
 
-    /// Copies the blocks. The old archive is authenticated last, so after an error the output is invalid.
+    /// Copies the blocks.
+    /// The old archive is authenticated last, so after an error the output is invalid.
     pub fn write_to(&self, writer: &mut VpkWriter<'_>, progress: &Progress<'_>) -> Result<()> {
         let mut remaining = self.blocks;
         let mut buffer = Vec::new();

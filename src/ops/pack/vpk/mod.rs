@@ -133,7 +133,8 @@ impl VpkJob<'_> {
         parallel::compress_in_order(threads, &self.files, size_of, encode, append)
     }
 
-    /// Returns the header's level within the codec's range. Another tool may have stored any number.
+    /// Returns the header's level within the codec's range.
+    /// Another tool may have stored any number.
     fn level(&self) -> i32 {
         let max = Levels::for_codec(self.header.codec).max;
         self.header.level.clamp(0, max as i32)

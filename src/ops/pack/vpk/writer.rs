@@ -1,4 +1,5 @@
-//! Writes the parts of a `.vpk` in order: the header, a block for each file, the table and the trailer.
+//! Writes the parts of a `.vpk` in order: the header, a block for each file, the table and the
+//! trailer.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Seek, SeekFrom, Write};
