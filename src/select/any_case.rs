@@ -198,16 +198,16 @@ mod tests {
     use super::*;
 
     /// Sorted paths that count how often one of them is looked at.
-    struct Counted {
+    struct CountingPaths {
         paths: Vec<String>,
-        looks: Cell<usize>,
+        accesses: Cell<usize>,
     }
 
-    impl Counted {
+    impl CountingPaths {
         fn new(paths: impl IntoIterator<Item = String>) -> Self {
             Self {
                 paths: paths.into_iter().collect(),
-                looks: Cell::new(0),
+                accesses: Cell::new(0),
             }
         }
 
@@ -224,13 +224,13 @@ mod tests {
         }
     }
 
-    impl Paths for Counted {
+    impl Paths for CountingPaths {
         fn count(&self) -> usize {
             self.paths.len()
         }
 
         fn path_into(&self, position: usize, path: &mut Vec<u8>) {
-            self.looks.set(self.looks.get() + 1);
+            self.accesses.set(self.accesses.get() + 1);
             self.paths[position].as_bytes().clone_into(path);
         }
     }
@@ -252,15 +252,19 @@ mod tests {
     #[test]
     fn a_miss_looks_at_few_of_the_paths() {
         let paths = (0..10_000).map(|file| format!("folder{}/{file:04}", file / 1000));
-        let list = Counted::new(paths);
+        let list = CountingPaths::new(paths);
 
         assert!(list.positions_of(&["gui/flag.png".into()]).is_empty());
-        assert!(list.looks.get() < 300, "{} looks", list.looks.get());
+        assert!(
+            list.accesses.get() < 300,
+            "{} accesses",
+            list.accesses.get()
+        );
     }
 
     #[test]
     fn a_file_is_told_from_a_folder_of_the_same_name() {
-        let list = Counted::new(["A/b", "A/c/d", "a", "a/B", "a/C"].map(String::from));
+        let list = CountingPaths::new(["A/b", "A/c/d", "a", "a/B", "a/C"].map(String::from));
         let mut lookup = CaseInsensitiveLookup::default();
 
         assert_eq!(lookup.find_file(&list, b"A"), Some(2));
@@ -284,7 +288,7 @@ mod tests {
                     expected.push(position);
                 }
             }
-            prop_assert_eq!(Counted::new(paths).positions_of(&patterns), expected);
+            prop_assert_eq!(CountingPaths::new(paths).positions_of(&patterns), expected);
         }
     }
 }

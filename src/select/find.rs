@@ -1,9 +1,9 @@
-//! Looking up single files by their paths.
+//! Looks up single files by their paths.
 
 use super::matching::Matcher;
 use super::paths::Paths;
 use super::pattern::Pattern;
-use super::suggest::Misses;
+use super::suggest::NoMatchErrors;
 use crate::archive::{Archive, Entry};
 use crate::error::{Remedy, Result, error};
 use crate::util::text::Escaped;
@@ -12,6 +12,10 @@ impl Archive {
     /// Looks up one file. Case is ignored unless there is an exact match, and either slash will do.
     ///
     /// An exact path in a game install is found by its hash, in milliseconds.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no file has this path, or if several differ from it only in case.
     ///
     /// ```
     /// let archive = depack::Archive::open("fixtures/demo")?;
@@ -29,43 +33,43 @@ impl Archive {
             .iter()
             .map(|path| Pattern::new(path).into_exact_path());
         let exact = self.lookup_exact(exact_paths);
-        if let Some(entries) = exact.or_else(|| self.find_nearby(paths)) {
+        if let Some(entries) = exact.or_else(|| self.find_in_subtrees(paths)) {
             return entries.into_iter().map(Ok).collect();
         }
 
-        let named = Named::among(self, &Pattern::each(paths));
-        let mut misses = Misses::new(self);
+        let named = NamedFiles::new(self, &Pattern::parse_all(paths));
+        let mut no_match = NoMatchErrors::new(self);
         let mut results = Vec::new();
         for (number, path) in paths.iter().enumerate() {
             results.push(match named.files(number) {
-                Some(files) => self.only_file(path, files),
-                None => Err(misses.error_for_path(path)),
+                Some(files) => self.single_file(path, files),
+                None => Err(no_match.error_for_path(path)),
             });
         }
         results
     }
 
-    /// The files at a few paths in any case, if each names one and no catalog is needed to tell.
-    fn find_nearby(&self, paths: &[Vec<u8>]) -> Option<Vec<Entry<'_>>> {
+    /// Finds a few paths in any case without the catalog, if each names exactly one file.
+    fn find_in_subtrees(&self, paths: &[Vec<u8>]) -> Option<Vec<Entry<'_>>> {
         let roots = paths
             .iter()
             .map(|path| Pattern::new(path).unambiguous_path());
-        let nearby = self.list_subtrees(roots)?;
+        let candidates = self.list_subtrees(roots)?;
 
-        let patterns = Pattern::each(paths);
-        let named = Named::among(&nearby, &patterns);
+        let patterns = Pattern::parse_all(paths);
+        let named = NamedFiles::new(&candidates, &patterns);
         let mut entries = Vec::new();
         for number in 0..patterns.len() {
             let &[file] = named.files(number)? else {
                 return None;
             };
-            entries.push(nearby[file].clone());
+            entries.push(candidates[file].clone());
         }
         Some(entries)
     }
 
-    /// `path` matched something, and `files` are the files that it names.
-    fn only_file(&self, path: &[u8], files: &[usize]) -> Result<Entry<'_>> {
+    /// Returns the one file among `files`, or an error that says why `path` names none or several.
+    fn single_file(&self, path: &[u8], files: &[usize]) -> Result<Entry<'_>> {
         let error = match *files {
             [file] => return Ok(self.entry(file)),
             [] => error!(NotFound, "it is a folder, not a file").with_remedy(Remedy::SelectFolder),
@@ -84,19 +88,19 @@ impl Archive {
     }
 }
 
-/// The files that some patterns name, when they are read as paths.
-struct Named {
+/// The files that each of some patterns names, when it is read as a path.
+struct NamedFiles {
     files_by_pattern: Vec<Vec<usize>>,
     /// See [`Matcher::finish`].
     matched: Vec<Option<usize>>,
 }
 
-impl Named {
-    fn among(paths: &impl Paths, patterns: &[Pattern]) -> Self {
+impl NamedFiles {
+    fn new(paths: &impl Paths, patterns: &[Pattern]) -> Self {
         let mut files_by_pattern = vec![Vec::new(); patterns.len()];
-        let mut matcher = Matcher::new(paths, patterns, |hit| {
-            if hit.is_file {
-                files_by_pattern[hit.pattern].push(hit.files.start);
+        let mut matcher = Matcher::new(paths, patterns, |found| {
+            if found.is_file {
+                files_by_pattern[found.pattern].push(found.files.start);
             }
         });
         matcher.try_as_paths();
@@ -107,7 +111,7 @@ impl Named {
         }
     }
 
-    /// None if the pattern matches nothing, and empty if it names only folders.
+    /// Returns `None` if the pattern matches nothing, and an empty list if it names only folders.
     fn files(&self, pattern: usize) -> Option<&[usize]> {
         Some(&self.files_by_pattern[self.matched[pattern]?])
     }

@@ -6,7 +6,7 @@
 use super::Selected;
 use super::glob::GlobSet;
 use super::paths::Paths;
-use super::pattern::Purpose;
+use super::pattern::PatternRole;
 use super::plan::Selector;
 use crate::archive::{Archive, Entry};
 use crate::error::Result;
@@ -79,7 +79,7 @@ impl Selector for Masks {
         // Consecutive masks with the same effect are matched in one pass.
         for group in self.masks.chunk_by(|a, b| a.effect == b.effect) {
             // A mask matches only files, even when it excludes them.
-            let mut globs = GlobSet::new(Purpose::Include);
+            let mut globs = GlobSet::new(PatternRole::Include);
             for mask in group {
                 globs.add_mask(&mask.text);
             }

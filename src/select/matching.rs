@@ -1,4 +1,6 @@
-//! Matches patterns against any sorted list of paths, in time that grows with their sum.
+//! Matches patterns against a sorted list of paths.
+//!
+//! The time grows with the number of patterns plus the number of paths, not with their product.
 
 use std::ops::Range;
 
@@ -8,24 +10,24 @@ use super::Patterns;
 use super::any_case::{CaseInsensitiveLookup, PathNode};
 use super::glob::GlobSet;
 use super::paths::{Paths, Search};
-use super::pattern::{Accents, Pattern, Purpose};
+use super::pattern::{NormalForm, Pattern, PatternRole};
 use crate::error::Result;
 use crate::util::{name, text};
 
 impl Patterns {
-    /// Whether these select every file, with nothing to match.
+    /// Returns whether every file is selected, so that no matching is needed.
     pub(crate) fn is_unrestricted(&self) -> bool {
         self.include.is_none() && self.exclude.is_empty()
     }
 
-    /// The [folded](text::fold) paths that these name among `paths`, in each spelling.
+    /// Returns the case-folded paths that the patterns name, in each Unicode normal form.
     ///
     /// A glob names the folder before its first wildcard. The root's path is empty.
     pub(crate) fn named_paths(&self, paths: &impl Paths) -> Vec<Vec<u8>> {
         let Some(include) = &self.include else {
             return vec![Vec::new()];
         };
-        let patterns = Pattern::each(include);
+        let patterns = Pattern::parse_all(include);
         let mut matcher = Matcher::new(paths, &patterns, |_| {});
         matcher.try_as_paths();
 
@@ -43,15 +45,15 @@ impl Patterns {
     }
 }
 
-/// Some of what a pattern selects.
-pub struct Hit {
+/// A file or folder that a pattern names as a path.
+pub struct PathMatch {
     pub pattern: usize,
     pub files: Range<usize>,
     /// Whether the pattern names this one file, rather than a folder around the files.
     pub is_file: bool,
 }
 
-impl Hit {
+impl PathMatch {
     fn file(pattern: usize, position: usize) -> Self {
         Self {
             pattern,
@@ -69,7 +71,8 @@ impl Hit {
     }
 }
 
-/// Tries the readings of each pattern in turn, and reports the hits of the first that has any.
+/// Tries each interpretation of a pattern in turn, and reports the matches of the first that has
+/// any.
 pub struct Matcher<'a, P, R> {
     paths: &'a P,
     patterns: &'a [Pattern],
@@ -78,7 +81,7 @@ pub struct Matcher<'a, P, R> {
     matched: Vec<Option<usize>>,
 }
 
-impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
+impl<'a, P: Paths, R: FnMut(PathMatch)> Matcher<'a, P, R> {
     pub fn new(paths: &'a P, patterns: &'a [Pattern], report: R) -> Self {
         Self {
             paths,
@@ -88,14 +91,18 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
         }
     }
 
-    /// Takes each pattern as the path of a file or folder: exactly, or else in any case, or else
-    /// with its accents written the other way.
+    /// Tries each pattern as the path of a file or folder: exactly, then in any case, then in
+    /// another Unicode normal form.
     pub fn try_as_paths(&mut self) {
         self.try_exactly();
         let lookup = &mut CaseInsensitiveLookup::default();
         self.try_in_any_case(lookup, |pattern| Some(pattern.path.clone()));
-        self.try_in_any_case(lookup, |pattern| pattern.respelled(Accents::Joined));
-        self.try_in_any_case(lookup, |pattern| pattern.respelled(Accents::Separate));
+        self.try_in_any_case(lookup, |pattern| {
+            pattern.normalized_to(NormalForm::Composed)
+        });
+        self.try_in_any_case(lookup, |pattern| {
+            pattern.normalized_to(NormalForm::Decomposed)
+        });
     }
 
     fn try_exactly(&mut self) {
@@ -105,29 +112,34 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
         in_path_order.sort_unstable_by_key(|(_, pattern)| &pattern.verbatim);
 
         for (number, pattern) in in_path_order {
-            let mut hit = self.exact_hit(&mut search, number, &pattern.verbatim);
-            if hit.is_none() && pattern.path != pattern.verbatim {
-                hit = self.exact_hit(&mut search, number, &pattern.path);
+            let mut found = self.exact_match(&mut search, number, &pattern.verbatim);
+            if found.is_none() && pattern.path != pattern.verbatim {
+                found = self.exact_match(&mut search, number, &pattern.path);
             }
-            if let Some(hit) = hit {
-                self.record(hit);
+            if let Some(found) = found {
+                self.record(found);
             }
         }
     }
 
-    fn exact_hit(&self, search: &mut Search<'_, P>, pattern: usize, path: &[u8]) -> Option<Hit> {
+    fn exact_match(
+        &self,
+        search: &mut Search<'_, P>,
+        pattern: usize,
+        path: &[u8],
+    ) -> Option<PathMatch> {
         let is_root = path.is_empty();
         if is_root {
-            return Some(Hit::folder(pattern, 0..self.paths.count()));
+            return Some(PathMatch::folder(pattern, 0..self.paths.count()));
         }
         if let Some(position) = search.file(path) {
-            return Some(Hit::file(pattern, position));
+            return Some(PathMatch::file(pattern, position));
         }
         let files = search.folder(path);
         if files.is_empty() {
             return None;
         }
-        Some(Hit::folder(pattern, files))
+        Some(PathMatch::folder(pattern, files))
     }
 
     fn try_in_any_case(
@@ -148,23 +160,24 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
             }
             for node in lookup.find(self.paths, &path) {
                 self.record(match node {
-                    PathNode::File(position) => Hit::file(number, position),
-                    PathNode::Folder { positions, .. } => Hit::folder(number, positions),
+                    PathNode::File(position) => PathMatch::file(number, position),
+                    PathNode::Folder { positions, .. } => PathMatch::folder(number, positions),
                 });
             }
         }
     }
 
-    /// Takes each pattern that has selected nothing so far as a glob.
+    /// Tries each pattern that has matched nothing so far as a glob, and returns the matching
+    /// files.
     ///
-    /// Their files are returned together, since a hit for each glob and file could be a product.
-    ///
-    /// A bare name that excludes nothing at the root is looked for at any depth, as tar does.
-    pub fn try_as_globs(&mut self, purpose: Purpose) -> Result<Vec<Range<usize>>> {
-        let mut globs = GlobSet::new(purpose);
+    /// The files of all globs are returned together, since reporting each pair of glob and file
+    /// could take quadratic time. An excluded bare name that the root lacks is matched at any
+    /// depth, as in tar.
+    pub fn try_as_globs(&mut self, role: PatternRole) -> Result<Vec<Range<usize>>> {
+        let mut globs = GlobSet::new(role);
         for number in self.unmatched() {
             let pattern = &self.patterns[number];
-            if pattern.is_glob() || (purpose == Purpose::Exclude && !pattern.is_anchored) {
+            if pattern.is_glob() || (role == PatternRole::Exclude && !pattern.is_anchored) {
                 let added = globs.add(pattern, number);
                 added.map_err(|error| error.with_name(&pattern.path))?;
             }
@@ -177,9 +190,10 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
         Ok(matches.files)
     }
 
-    /// For each pattern that selects something, the number under which its hits were reported.
+    /// Returns for each pattern the number under which its matches were reported, or `None` if it
+    /// has none.
     ///
-    /// Patterns that differ only in case share one.
+    /// Patterns that differ only in case share a number.
     pub fn finish(self) -> Vec<Option<usize>> {
         self.matched
     }
@@ -190,8 +204,8 @@ impl<'a, P: Paths, R: FnMut(Hit)> Matcher<'a, P, R> {
             .collect()
     }
 
-    fn record(&mut self, hit: Hit) {
-        self.matched[hit.pattern] = Some(hit.pattern);
-        (self.report)(hit);
+    fn record(&mut self, found: PathMatch) {
+        self.matched[found.pattern] = Some(found.pattern);
+        (self.report)(found);
     }
 }

@@ -1,4 +1,8 @@
-//! From patterns to entries.
+//! Selects files by path, glob or mask. No other module matches paths.
+//!
+//! [`Patterns`] is the entry point. `plan` chooses which paths to look at, `matching` tries each
+//! pattern as a path (exactly, then through `any_case`) and then as a `glob`, and `suggest`
+//! explains a pattern that matches nothing.
 
 mod any_case;
 mod find;
@@ -23,29 +27,30 @@ use crate::error::{Error, Result, error};
 use any_case::ranges_under;
 use matching::Matcher;
 use paths::{Subset, add_range};
-use pattern::{Pattern, Purpose};
+use pattern::{Pattern, PatternRole};
 use plan::Selector;
-use suggest::Misses;
+use suggest::NoMatchErrors;
 
-/// Which files to take, by the rules of the command line's patterns.
+/// A choice of files, by the rules of the command line's patterns.
 ///
 /// A plain path selects that file or everything under that folder; case is ignored unless there is
 /// an exact match. In a glob `*` stays within one name and `**` crosses folders, and a glob with no
 /// slash matches names at any depth.
 #[derive(Debug, Clone, Default)]
 pub struct Patterns {
-    /// `None` is everything.
+    /// `None` selects every file.
     include: Option<Vec<Vec<u8>>>,
     exclude: Vec<Vec<u8>>,
 }
 
 impl Patterns {
-    /// Every file.
+    /// Selects every file.
     pub fn all() -> Self {
         Self::default()
     }
 
-    /// The files that any of these patterns selects. An empty list or pattern selects nothing.
+    /// Selects the files that any of these patterns matches. An empty list or pattern selects
+    /// nothing.
     pub fn any_of(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
         let mut include = Vec::new();
         for pattern in patterns {
@@ -77,9 +82,10 @@ impl Patterns {
         self
     }
 
-    /// Returns an error if there are exclusions and no file is left of the selection.
+    /// Returns an error if there are exclusions and they leave no file.
     ///
-    /// It is for jobs whose result is an answer, which would then be about no file at all.
+    /// Jobs such as `verify` and `grep` use it, because their success would otherwise be a
+    /// statement about no file at all.
     pub(crate) fn all_excluded_error(&self, files_left: usize) -> Option<Error> {
         let includes_nothing = self.include.as_ref().is_some_and(Vec::is_empty);
         if files_left > 0 || self.exclude.is_empty() || includes_nothing {
@@ -90,23 +96,23 @@ impl Patterns {
 
     /// Selects from any sorted list of paths. Fails only on globs that are invalid or past a limit.
     pub(crate) fn select_from(&self, paths: &impl Paths) -> Result<Selected> {
-        let excluded = Coverage::new(&self.exclude, Purpose::Exclude, paths)?;
+        let excluded = MatchSet::new(&self.exclude, PatternRole::Exclude, paths)?;
         let included = match &self.include {
-            Some(patterns) => Coverage::new(patterns, Purpose::Include, paths)?,
-            None => Coverage::everything(paths),
+            Some(patterns) => MatchSet::new(patterns, PatternRole::Include, paths)?,
+            None => MatchSet::all(paths),
         };
 
         let mut positions = Vec::new();
         for position in 0..paths.count() {
-            if included.covers[position] && !excluded.covers[position] {
+            if included.is_matched[position] && !excluded.is_matched[position] {
                 positions.push(position);
             }
         }
 
-        let mut misses = Misses::new(paths);
+        let mut no_match = NoMatchErrors::new(paths);
         let mut unmatched = Vec::new();
         for pattern in included.unmatched {
-            unmatched.push(misses.error_for(pattern));
+            unmatched.push(no_match.error_for(pattern));
         }
         Ok(Selected {
             positions,
@@ -150,7 +156,7 @@ pub(crate) fn glob_positions<P: Paths + Sync>(
     // A subset's paths are fetched one by one, so it is quicker only if it is this much smaller.
     const MIN_REDUCTION: usize = 8;
 
-    let literals = texts_in_every_match(glob);
+    let literals = required_literals(glob);
     if literals.is_empty() {
         return matching_glob(glob, paths);
     }
@@ -168,67 +174,68 @@ pub(crate) fn glob_positions<P: Paths + Sync>(
     Ok(indexes.into_iter().map(|index| positions[index]).collect())
 }
 
-/// The positions, in order, that `text` matches as a glob. Text without a wildcard matches none.
+/// Returns the positions, in order, that `text` matches as a glob.
 ///
 /// Unlike [`Patterns`], it spends no time on explaining a miss.
-pub(crate) fn matching_glob(text: &[u8], paths: &impl Paths) -> Result<Vec<usize>> {
+fn matching_glob(text: &[u8], paths: &impl Paths) -> Result<Vec<usize>> {
     let patterns = [Pattern::new(text)];
-    let mut ranges = Matcher::new(paths, &patterns, |_| {}).try_as_globs(Purpose::Include)?;
+    let mut ranges = Matcher::new(paths, &patterns, |_| {}).try_as_globs(PatternRole::Include)?;
     ranges.sort_by_key(|range| range.start);
     Ok(ranges.into_iter().flatten().collect())
 }
 
-/// A few pieces of text that each path has, in some case, if it matches `glob`. There may be none.
-pub(crate) fn texts_in_every_match(glob: &[u8]) -> Vec<Vec<u8>> {
-    const ENOUGH: usize = 8;
+/// Returns a few strings that every match of `glob` contains in some case. There may be none.
+fn required_literals(glob: &[u8]) -> Vec<Vec<u8>> {
+    const MAX_LITERALS: usize = 8;
 
     let path = Pattern::new(glob).path;
     let first_choice = path.iter().position(|byte| b"[{".contains(byte));
     let before_choices = &path[..first_choice.unwrap_or(path.len())];
 
-    let pieces = before_choices.split(|byte| b"*?/".contains(byte));
-    // Other letters can be spelled in more than one way.
-    let plain = pieces.filter(|piece| !piece.is_empty() && piece.is_ascii());
-    plain.take(ENOUGH).map(<[u8]>::to_vec).collect()
+    let parts = before_choices.split(|byte| b"*?/".contains(byte));
+    // Text outside ASCII has several Unicode forms, so a plain search could miss it.
+    let plain = parts.filter(|part| !part.is_empty() && part.is_ascii());
+    plain.take(MAX_LITERALS).map(<[u8]>::to_vec).collect()
 }
 
-/// What [`Patterns::select_from`] found.
+/// The result of [`Patterns::select_from`].
+// RENAME: SelectedPositions
 pub(crate) struct Selected {
-    /// In order.
+    /// The positions of the selected paths, in ascending order.
     pub positions: Vec<usize>,
     /// An error for each pattern that selects nothing.
     pub unmatched: Vec<Error>,
 }
 
-/// What some patterns select between them.
-struct Coverage<'p> {
+/// The paths that any of several patterns matches.
+struct MatchSet<'p> {
     /// For each position, whether any pattern selects it.
-    covers: Vec<bool>,
+    is_matched: Vec<bool>,
     /// The patterns that select nothing.
     unmatched: Vec<&'p [u8]>,
 }
 
-impl<'p> Coverage<'p> {
-    fn everything(paths: &impl Paths) -> Self {
+impl<'p> MatchSet<'p> {
+    fn all(paths: &impl Paths) -> Self {
         Self {
-            covers: vec![true; paths.count()],
+            is_matched: vec![true; paths.count()],
             unmatched: Vec::new(),
         }
     }
 
-    fn new(texts: &'p [Vec<u8>], purpose: Purpose, paths: &impl Paths) -> Result<Self> {
-        let patterns = Pattern::each(texts);
+    fn new(texts: &'p [Vec<u8>], role: PatternRole, paths: &impl Paths) -> Result<Self> {
+        let patterns = Pattern::parse_all(texts);
         let mut ranges = Vec::new();
-        let mut takes_every_spelling = vec![false; patterns.len()];
+        let mut needs_all_spellings = vec![false; patterns.len()];
         let ignores_case = paths.ignores_case();
-        let mut matcher = Matcher::new(paths, &patterns, |hit| {
-            if purpose == Purpose::Exclude || (ignores_case && !hit.is_file) {
-                takes_every_spelling[hit.pattern] = true;
+        let mut matcher = Matcher::new(paths, &patterns, |found| {
+            if role == PatternRole::Exclude || (ignores_case && !found.is_file) {
+                needs_all_spellings[found.pattern] = true;
             }
-            add_range(&mut ranges, hit.files);
+            add_range(&mut ranges, found.files);
         });
         matcher.try_as_paths();
-        let from_globs = matcher.try_as_globs(purpose)?;
+        let from_globs = matcher.try_as_globs(role)?;
 
         let mut unmatched = Vec::new();
         for (text, matched) in texts.iter().zip(matcher.finish()) {
@@ -239,8 +246,8 @@ impl<'p> Coverage<'p> {
         ranges.extend(from_globs);
 
         let mut folders = Vec::new();
-        for (pattern, is_wanted) in patterns.iter().zip(takes_every_spelling) {
-            // With spaces around it, the trimmed path may be another folder than the one found.
+        for (pattern, is_wanted) in patterns.iter().zip(needs_all_spellings) {
+            // If the pattern has spaces around it, its trimmed path may name a different folder.
             if is_wanted && pattern.path == pattern.verbatim {
                 folders.extend(pattern.folded_spellings());
             }
@@ -248,29 +255,29 @@ impl<'p> Coverage<'p> {
         let folders = folders.iter().map(Vec::as_slice).collect();
         ranges.extend(ranges_under(folders, paths));
         Ok(Self {
-            covers: fill(ranges, paths.count()),
+            is_matched: to_flags(ranges, paths.count()),
             unmatched,
         })
     }
 }
 
-/// For each of `count` positions, whether it is in any of the ranges.
-fn fill(mut ranges: Vec<Range<usize>>, count: usize) -> Vec<bool> {
+/// Returns for each of `count` positions whether it is in any of the ranges.
+fn to_flags(mut ranges: Vec<Range<usize>>, count: usize) -> Vec<bool> {
     // In order of their starts, overlapping ranges need to be filled only once.
     ranges.sort_by_key(|range| range.start);
 
-    let mut covers = vec![false; count];
+    let mut is_matched = vec![false; count];
     let mut filled = 0;
     for range in ranges {
         if range.end > filled {
-            covers[range.start.max(filled)..range.end].fill(true);
+            is_matched[range.start.max(filled)..range.end].fill(true);
             filled = range.end;
         }
     }
-    covers
+    is_matched
 }
 
-/// What [`Archive::select`] found.
+/// The result of [`Archive::select`].
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Selection<'a> {
@@ -281,7 +288,12 @@ pub struct Selection<'a> {
 }
 
 impl Archive {
-    /// Selects files by path and glob. Fails only on globs that are invalid or past a limit.
+    /// Selects files by path and glob.
+    ///
+    /// # Errors
+    ///
+    /// Fails only on globs that are invalid or past a limit. A pattern that selects nothing is
+    /// reported in [`Selection::unmatched`].
     ///
     /// ```
     /// use depack::{Archive, Patterns};

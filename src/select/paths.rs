@@ -1,15 +1,18 @@
-//! Sorted lists of paths, and the searches that their order allows.
+//! The [`Paths`] trait for sorted lists of paths, and binary searches in such lists.
 
 use std::ops::{ControlFlow, Range};
 
 use crate::archive::{Archive, Entry};
 use crate::util::text;
 
-/// Paths in bytewise order: an archive's, a saved listing's, or those of both together.
+/// A list of paths in bytewise order, such as those of an archive or a saved listing.
+///
+/// A *position* is an index into the list. The files below one folder have consecutive positions.
 pub trait Paths {
+    /// Returns the number of paths.
     fn count(&self) -> usize;
 
-    /// Replaces the content of `path`.
+    /// Replaces the content of `path` with the path at `position`.
     fn path_into(&self, position: usize, path: &mut Vec<u8>);
 
     /// Returns whether folders that differ only in case are one folder, as in a `.vpk`.
@@ -17,7 +20,7 @@ pub trait Paths {
         false
     }
 
-    /// Visits each of these positions with its path, until one call breaks.
+    /// Calls `visit` with each position and its path, until a call breaks.
     fn for_each_path(
         &self,
         positions: Range<usize>,
@@ -26,7 +29,8 @@ pub trait Paths {
         self.fetch_one_by_one(positions, visit)
     }
 
-    /// [`for_each_path`](Self::for_each_path) for a list that has no quicker way.
+    /// Implements [`for_each_path`](Self::for_each_path) for a list that has no faster way.
+    // RENAME: visit_one_by_one
     fn fetch_one_by_one(
         &self,
         positions: Range<usize>,
@@ -40,15 +44,16 @@ pub trait Paths {
         ControlFlow::Continue(())
     }
 
-    /// Calls `work` on each piece until one call breaks: on several threads, if the list has them.
+    /// Calls `work` on each range until a call breaks. A list that has threads does so in parallel.
+    // RENAME: for_each_chunk
     fn for_each_piece(
         &self,
-        pieces: &[Range<usize>],
+        chunks: &[Range<usize>],
         work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
     ) {
-        _ = pieces
+        _ = chunks
             .iter()
-            .try_for_each(|piece| work(self, piece.clone()));
+            .try_for_each(|chunk| work(self, chunk.clone()));
     }
 }
 
@@ -87,17 +92,17 @@ impl Paths for Archive {
 
     fn for_each_piece(
         &self,
-        pieces: &[Range<usize>],
+        chunks: &[Range<usize>],
         work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
     ) {
-        // A batch of a mebibyte is then a few thousand files.
-        const WEIGHT_OF_FILE: u64 = 256;
+        // A thread's batch weighs about 1 MiB, which is then a few thousand files.
+        const WEIGHT_PER_FILE: u64 = 256;
 
         self.threads.for_each(
-            pieces,
-            |piece| piece.len() as u64 * WEIGHT_OF_FILE,
+            chunks,
+            |chunk| chunk.len() as u64 * WEIGHT_PER_FILE,
             || (),
-            |(), piece| work(self, piece.clone()),
+            |(), chunk| work(self, chunk.clone()),
         );
     }
 }
@@ -112,7 +117,7 @@ impl Paths for Vec<Entry<'_>> {
     }
 }
 
-/// Some of the paths of another list.
+/// A list that has only some of the paths of another.
 pub struct Subset<'a, P> {
     pub all: &'a P,
     /// Sorted positions in `all`.
@@ -130,15 +135,15 @@ impl<P: Paths + Sync> Paths for Subset<'_, P> {
 
     fn for_each_piece(
         &self,
-        pieces: &[Range<usize>],
+        chunks: &[Range<usize>],
         work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
     ) {
         self.all
-            .for_each_piece(pieces, |_, piece| work(self, piece));
+            .for_each_piece(chunks, |_, chunk| work(self, chunk));
     }
 }
 
-/// Files often come one by one. Joining neighbours keeps the list short.
+/// Appends a range, or extends the last one if the two touch. That keeps the list short.
 pub fn add_range(ranges: &mut Vec<Range<usize>>, range: Range<usize>) {
     if let Some(last) = ranges.last_mut()
         && (last.start..=last.end).contains(&range.start)
@@ -149,7 +154,7 @@ pub fn add_range(ranges: &mut Vec<Range<usize>>, range: Range<usize>) {
     }
 }
 
-/// Visits every position, with its path [folded](text::fold).
+/// Calls `visit` with every position and its case-folded path.
 pub fn for_each_folded(paths: &impl Paths, mut visit: impl FnMut(usize, &[u8])) {
     let mut path = Vec::new();
     let mut folded = Vec::new();
@@ -160,7 +165,8 @@ pub fn for_each_folded(paths: &impl Paths, mut visit: impl FnMut(usize, &[u8])) 
     }
 }
 
-/// Binary searches, which share one buffer for the paths that they look at.
+/// Binary searches in a list of paths, which share one buffer.
+// RENAME: PathSearch
 pub struct Search<'a, P> {
     paths: &'a P,
     buffer: Vec<u8>,
@@ -177,13 +183,13 @@ impl<'a, P: Paths> Search<'a, P> {
         }
     }
 
-    /// The position of exactly this path. Many are found quickest if they are asked for in order.
+    /// Returns the position of exactly this path. Lookups in ascending order are the fastest.
     pub fn file(&mut self, path: &[u8]) -> Option<usize> {
         let lies_ahead = self.last == 0 || self.path(self.last - 1) < path;
         let position = if lies_ahead {
-            self.first_not_below_near(path, self.last)
+            self.gallop_to(path, self.last)
         } else {
-            self.first_not_below(path, 0..self.last)
+            self.lower_bound(path, 0..self.last)
         };
         self.last = position;
 
@@ -193,31 +199,33 @@ impl<'a, P: Paths> Search<'a, P> {
         None
     }
 
-    /// The positions of all that is under exactly this folder.
+    /// Returns the positions of all files below exactly this folder.
     pub fn folder(&mut self, folder: &[u8]) -> Range<usize> {
         let count = self.paths.count();
-        let start = self.first_not_below(&[folder, b"/"].concat(), 0..count);
-        let end = self.first_not_below(&past_folder(folder), start..count);
+        let start = self.lower_bound(&[folder, b"/"].concat(), 0..count);
+        let end = self.lower_bound(&folder_end_key(folder), start..count);
         start..end
     }
 
-    /// The first position after `folder`, which holds the file at `inside`.
+    /// Returns the first position after `folder`, which holds the file at `inside`.
     pub fn end_of_folder(&mut self, folder: &[u8], inside: usize) -> usize {
-        self.first_not_below_near(&past_folder(folder), inside + 1)
+        self.gallop_to(&folder_end_key(folder), inside + 1)
     }
 
-    /// Searches from `start` in steps that double, so the cost depends on the distance.
-    fn first_not_below_near(&mut self, bound: &[u8], mut start: usize) -> usize {
+    /// Returns the first position from `start` whose path is not less than `bound`.
+    ///
+    /// The steps double, so the cost depends on the distance and not on the size of the list.
+    fn gallop_to(&mut self, bound: &[u8], mut start: usize) -> usize {
         let count = self.paths.count();
         let mut step = 1;
         while start + step <= count && self.path(start + step - 1) < bound {
             start += step;
             step *= 2;
         }
-        self.first_not_below(bound, start..count.min(start + step - 1))
+        self.lower_bound(bound, start..count.min(start + step - 1))
     }
 
-    fn first_not_below(&mut self, bound: &[u8], mut range: Range<usize>) -> usize {
+    fn lower_bound(&mut self, bound: &[u8], mut range: Range<usize>) -> usize {
         while !range.is_empty() {
             let middle = range.start.midpoint(range.end);
             if self.path(middle) < bound {
@@ -235,7 +243,7 @@ impl<'a, P: Paths> Search<'a, P> {
     }
 }
 
-/// The least text that sorts after every path under `folder`.
-fn past_folder(folder: &[u8]) -> Vec<u8> {
+/// Returns the smallest string that sorts after every path below `folder`.
+fn folder_end_key(folder: &[u8]) -> Vec<u8> {
     [folder, &[b'/' + 1]].concat()
 }

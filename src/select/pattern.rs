@@ -1,4 +1,4 @@
-//! One pattern as it was typed, and the path or globs that it stands for.
+//! Parses one pattern as the user typed it.
 
 use std::borrow::Cow;
 
@@ -8,28 +8,30 @@ use crate::util::{name, text};
 
 /// Whether patterns select files or leave them out.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
+pub enum PatternRole {
     Include,
-    /// A glob then matches folders too, and takes all that is below them.
+    /// An excluding glob matches folders too, and so everything below them.
     Exclude,
 }
 
+/// A pattern, which may turn out to be a path or a glob.
 pub struct Pattern {
-    /// With `/` as the separator, and none at either end.
+    /// The trimmed text, with `/` as the separator and none at either end.
     pub path: Vec<u8>,
-    /// The same with the white space at its ends, which counts only if a name really has it.
+    /// Like `path`, but not trimmed. It is tried first, since a name may start or end with a space.
     pub verbatim: Vec<u8>,
     /// Whether, as a glob, it starts at the root rather than at any depth.
     pub is_anchored: bool,
     pub ends_in_slash: bool,
-    /// Nothing was typed. That selects nothing, though the root's path is empty too.
+    /// Whether nothing was typed. Such a pattern selects nothing, although the root's path is empty
+    /// too.
     pub is_empty: bool,
 }
 
 impl Pattern {
     pub fn new(typed: &[u8]) -> Self {
         let text = match typed.trim_ascii() {
-            // Only white space must not come to mean everything.
+            // Trimming must not turn white space into the root, which selects everything.
             b"" => typed,
             trimmed => trimmed,
         };
@@ -46,15 +48,16 @@ impl Pattern {
         }
     }
 
-    pub fn each(texts: &[Vec<u8>]) -> Vec<Self> {
+    pub fn parse_all(texts: &[Vec<u8>]) -> Vec<Self> {
         texts.iter().map(|text| Self::new(text)).collect()
     }
 
+    /// Returns whether the pattern has a character that is special in a glob.
     pub fn is_glob(&self) -> bool {
         self.first_wildcard().is_some()
     }
 
-    /// Where in the path the first character is that is special in a glob.
+    /// Returns the index in `path` of the first character that is special in a glob.
     pub fn first_wildcard(&self) -> Option<usize> {
         self.path.iter().position(|byte| b"*?[{".contains(byte))
     }
@@ -79,36 +82,36 @@ impl Pattern {
         }
     }
 
-    /// The path with its accents written in one way, unless that is how it was typed.
-    pub fn respelled(&self, accents: Accents) -> Option<Vec<u8>> {
+    /// Returns the path in a Unicode normal form, or `None` if it is in that form already.
+    pub fn normalized_to(&self, form: NormalForm) -> Option<Vec<u8>> {
         if self.path.is_ascii() {
             return None;
         }
         let typed = str::from_utf8(&self.path).ok()?;
-        let respelled: String = match accents {
-            Accents::Joined => typed.nfc().collect(),
-            Accents::Separate => typed.nfd().collect(),
+        let normalized: String = match form {
+            NormalForm::Composed => typed.nfc().collect(),
+            NormalForm::Decomposed => typed.nfd().collect(),
         };
-        (respelled != typed).then(|| respelled.into_bytes())
+        (normalized != typed).then(|| normalized.into_bytes())
     }
 
-    /// The [folded](text::fold) path, with either kind of accents.
+    /// Returns the case-folded path as typed, and in each Unicode normal form that differs.
     pub fn folded_spellings(&self) -> Vec<Vec<u8>> {
         let mut spellings = vec![self.path.clone()];
-        spellings.extend(self.respelled(Accents::Joined));
-        spellings.extend(self.respelled(Accents::Separate));
+        spellings.extend(self.normalized_to(NormalForm::Composed));
+        spellings.extend(self.normalized_to(NormalForm::Decomposed));
         spellings.iter().map(|path| text::fold(path)).collect()
     }
 }
 
-/// The two ways to write `é`, which Unicode counts as the same text. macOS may give the second.
+/// The two ways to write `é`: as one character (NFC) or as two (NFD). macOS may give the second.
 #[derive(Clone, Copy)]
-pub enum Accents {
-    Joined,
-    Separate,
+pub enum NormalForm {
+    Composed,
+    Decomposed,
 }
 
-/// Joins each accent with its letter (Unicode's NFC). Bytes that are not UTF-8 stay as they are.
+/// Joins each accent with its base character (Unicode's NFC). Bytes that are not UTF-8 stay as they are.
 ///
 /// Globs and paths are matched in this form, so that `é` is one character however it is stored.
 pub fn composed(text: &[u8]) -> Cow<'_, [u8]> {

@@ -2,16 +2,16 @@
 
 use super::matching::Matcher;
 use super::paths::{Paths, for_each_folded};
-use super::pattern::{Pattern, Purpose};
+use super::pattern::{Pattern, PatternRole};
 use crate::error::{Error, error};
 use crate::util::name;
 use crate::util::text::{self, Escaped};
 
-/// Each hint costs a pass over all paths, so only the first few misses get one.
+/// Each hint costs a pass over all paths, so only the first few no_match get one.
 const MAX_HINTS: usize = 5;
 const SUGGESTIONS_IN_HINT: usize = 3;
-/// The distance that one typing slip, such as two swapped letters, can make.
-const ONE_SLIP: usize = 2;
+/// The distance that one typo, such as two swapped characters, can make.
+const TYPO_DISTANCE: usize = 2;
 
 /// Returns the few items whose names are most similar to `wanted`, the best first.
 ///
@@ -49,13 +49,13 @@ fn similarity(name: &str, wanted: &str) -> f64 {
     strsim::normalized_damerau_levenshtein(name, wanted)
 }
 
-/// Makes the errors for the patterns that select none of some paths.
-pub struct Misses<'a, P> {
+/// Builds the errors for patterns that match nothing, with hints for the first few.
+pub struct NoMatchErrors<'a, P> {
     paths: &'a P,
     hints_left: usize,
 }
 
-impl<'a, P: Paths> Misses<'a, P> {
+impl<'a, P: Paths> NoMatchErrors<'a, P> {
     pub fn new(paths: &'a P) -> Self {
         Self {
             paths,
@@ -63,11 +63,12 @@ impl<'a, P: Paths> Misses<'a, P> {
         }
     }
 
-    /// The error for a path or glob, with the glob that was meant or the nearest paths as its hint.
+    /// Returns the error for a path or glob. Its hint is a glob that would match, or the nearest
+    /// paths.
     pub fn error_for(&mut self, pattern: &[u8]) -> Error {
         if self.hints_left > 0
-            && let Some(deeper) = through_folders(&Pattern::new(pattern))
-            && selects_any(&deeper, self.paths)
+            && let Some(deeper) = recursive_variant(&Pattern::new(pattern))
+            && matches_any(&deeper, self.paths)
         {
             self.hints_left -= 1;
             let error = error!(NotFound, "nothing matches").with_name(pattern);
@@ -76,7 +77,7 @@ impl<'a, P: Paths> Misses<'a, P> {
         self.error_for_path(pattern)
     }
 
-    /// The error for a pattern that cannot be a glob, with the nearest paths as its hint.
+    /// Returns the error for a pattern that is only a path. Its hint is the nearest paths.
     pub fn error_for_path(&mut self, pattern: &[u8]) -> Error {
         let error = match str::from_utf8(pattern) {
             Ok("") => return error!(NotFound, "an empty pattern matches nothing"),
@@ -97,8 +98,8 @@ impl<'a, P: Paths> Misses<'a, P> {
     }
 }
 
-/// For a glob whose last name starts with `*`, the one that looks in the folders below too.
-fn through_folders(pattern: &Pattern) -> Option<Vec<u8>> {
+/// Turns a glob whose last name starts with `*` into one that searches subfolders too.
+fn recursive_variant(pattern: &Pattern) -> Option<Vec<u8>> {
     let name::Split { folder, name } = name::split(&pattern.path);
     if !pattern.is_anchored || pattern.ends_in_slash {
         return None;
@@ -110,11 +111,11 @@ fn through_folders(pattern: &Pattern) -> Option<Vec<u8>> {
     }
 }
 
-fn selects_any(pattern: &[u8], paths: &impl Paths) -> bool {
+fn matches_any(pattern: &[u8], paths: &impl Paths) -> bool {
     let patterns = [Pattern::new(pattern)];
     let mut matcher = Matcher::new(paths, &patterns, |_| {});
     matcher.try_as_paths();
-    matcher.try_as_globs(Purpose::Include).is_ok() && matcher.finish()[0].is_some()
+    matcher.try_as_globs(PatternRole::Include).is_ok() && matcher.finish()[0].is_some()
 }
 
 fn depth_hint(deeper: &[u8]) -> String {
@@ -122,12 +123,12 @@ fn depth_hint(deeper: &[u8]) -> String {
     format!("`*` stays within one name; \"{deeper}\" takes in the folders below")
 }
 
-/// Ordered so that the best is the least.
+/// A file or folder that may be suggested. The best candidate sorts first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
     distance: usize,
     position: usize,
-    /// If it is a folder around the file that is near, that folder's depth.
+    /// Set if the candidate is the folder at this depth above the file, and not the file itself.
     folder_depth: Option<usize>,
 }
 
@@ -150,14 +151,14 @@ fn suggestions(pattern: &[u8], paths: &impl Paths) -> Vec<String> {
     let mut shown = Vec::new();
     for candidate in &best {
         // One that is much further than the nearest would only distract.
-        if candidate.distance <= best[0].distance + ONE_SLIP {
+        if candidate.distance <= best[0].distance + TYPO_DISTANCE {
             shown.push(candidate.show(paths));
         }
     }
     shown
 }
 
-/// The nearest of all files, and of the folders that are as deep as `wanted`. The best is first.
+/// Returns the nearest of all files and of the folders at the depth of `wanted`, the best first.
 fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
     let depth = name::ancestors(wanted).count();
     let wanted_name = name::split(wanted).name;
@@ -165,9 +166,9 @@ fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
     let mut last_folder = Vec::new();
 
     for_each_folded(paths, |position, path| {
-        // The right name in another folder is about as near as one typing slip.
+        // The right name in another folder is about as near as one typo.
         let file_name = name::split(path).name;
-        let by_name = distance(wanted_name, file_name) + ONE_SLIP;
+        let by_name = distance(wanted_name, file_name) + TYPO_DISTANCE;
         let file = Candidate {
             distance: distance(wanted, path).min(by_name),
             position,
@@ -198,8 +199,9 @@ fn keep_if_among_best(best: &mut Vec<Candidate>, candidate: Candidate) {
     }
 }
 
-/// What is left between the common start and the common end. For one slip this is the edit
-/// distance, and it is cheap enough to try on every path of an install.
+/// Returns the length of what remains once the common prefix and suffix are removed.
+///
+/// For one typo this is the edit distance, and it is cheap enough for every path of an install.
 fn distance(a: &[u8], b: &[u8]) -> usize {
     let start = common_length(a.iter(), b.iter());
     let end = common_length(a[start..].iter().rev(), b[start..].iter().rev());

@@ -100,8 +100,9 @@ fn a_bare_name_is_told_its_folder() {
 fn extracting_nothing_makes_no_folder() {
     let scratch = install();
 
-    scratch.run("extract game absent -O out", 1);
+    let ran = scratch.run("extract game absent -O out", 1);
 
+    ran.says("absent: nothing matches");
     assert!(!scratch.exists("out"));
 }
 
@@ -154,9 +155,12 @@ fn an_empty_list_selects_nothing() {
 
 #[test]
 fn a_missing_list_is_named() {
-    let ran = install().run("ls game --files-from absent", 2);
+    let scratch = install();
+    let cause = File::open(scratch.path("absent")).unwrap_err();
 
-    ran.says("absent");
+    let ran = scratch.run("ls game --files-from absent", 2);
+
+    ran.prints(&[]).says(&format!("absent: {cause}"));
 }
 
 #[test]

@@ -1,16 +1,17 @@
-//! Writes out the choices in braces, as a shell does before it looks at any file.
+//! Expands braces such as `{a,b}`, as a shell does before it looks at any file.
 
 use super::class::Class;
 use super::invalid;
 use crate::error::Result;
 use crate::util::limit::Allowance;
 
-/// What a glob costs beside its text, so that many short ones reach the limit too.
+/// The bytes that each glob counts for beside its text, so that many short ones reach the limit
+/// too.
 const OVERHEAD: usize = 48;
 
-/// Every text without braces that `glob` stands for.
-pub fn expand(glob: &[u8], allowance: &mut Allowance) -> Result<Vec<Vec<u8>>> {
-    allowance.spend(glob.len() + OVERHEAD)?;
+/// Returns every glob without braces that `glob` stands for.
+pub fn expand(glob: &[u8], quota: &mut Allowance) -> Result<Vec<Vec<u8>>> {
+    quota.spend(glob.len() + OVERHEAD)?;
     let mut pending = vec![glob.to_vec()];
     let mut expanded = Vec::new();
 
@@ -28,14 +29,14 @@ pub fn expand(glob: &[u8], allowance: &mut Allowance) -> Result<Vec<Vec<u8>>> {
         }
         for choice in group.choices {
             let chosen = [group.before, choice, group.after].concat();
-            allowance.spend(chosen.len() + OVERHEAD)?;
+            quota.spend(chosen.len() + OVERHEAD)?;
             pending.push(chosen);
         }
     }
     Ok(expanded)
 }
 
-/// A text, cut around one pair of braces.
+/// A glob, split around one pair of braces.
 struct Group<'a> {
     before: &'a [u8],
     choices: Vec<&'a [u8]>,
@@ -84,7 +85,7 @@ fn first_group(text: &[u8]) -> Result<Option<Group<'_>>> {
     Ok(None)
 }
 
-/// bash's `{1..9}`, which would otherwise match nothing without a word.
+/// Returns whether this is bash's `{1..9}`, which would otherwise silently match nothing.
 fn is_sequence(choice: &[u8]) -> bool {
     memchr::memmem::find(choice, b"..").is_some()
 }

@@ -1,13 +1,14 @@
-//! A set of characters in brackets, as glob(7) defines it.
+//! Parses and matches a character class such as `[a-z]`, as glob(7) defines it.
 
 use std::ops::RangeInclusive;
 
 use memchr::memmem;
 
-use super::{first_letter, invalid};
+use super::{first_char, invalid};
 use crate::error::Result;
 use crate::util::text::{self, Escaped};
 
+/// A set of characters, which is matched in any case.
 #[derive(PartialEq, Eq, Hash)]
 pub struct Class {
     is_negated: bool,
@@ -16,7 +17,7 @@ pub struct Class {
 }
 
 impl Class {
-    /// Reads what follows a `[`, up to and with its `]`.
+    /// Consumes what follows a `[`, up to and including its `]`.
     pub fn parse(rest: &mut &[u8]) -> Result<Self> {
         let is_negated = take(rest, b"!") || take(rest, b"^");
         let mut ranges = Vec::new();
@@ -43,16 +44,18 @@ impl Class {
         Ok(Self { is_negated, ranges })
     }
 
-    /// `None` is a byte that is not UTF-8, which no set lists.
+    /// Returns whether a case-folded character matches. `None` is an invalid byte, which is in no
+    /// set.
     pub fn matches(&self, folded: Option<char>) -> bool {
-        let is_listed = folded.is_some_and(|letter| self.lists_in_any_case(letter));
-        is_listed != self.is_negated
+        let is_member = folded.is_some_and(|character| self.contains_in_any_case(character));
+        is_member != self.is_negated
     }
 
-    fn lists_in_any_case(&self, folded: char) -> bool {
-        let lists = |letter| self.ranges.iter().any(|range| range.contains(&letter));
+    fn contains_in_any_case(&self, folded: char) -> bool {
+        let lists = |character| self.ranges.iter().any(|range| range.contains(&character));
         let mut lower = folded.to_lowercase();
-        lists(folded) || lower.any(|letter| text::fold_letter(letter) == folded && lists(letter))
+        lists(folded)
+            || lower.any(|character| text::fold_letter(character) == folded && lists(character))
     }
 }
 
@@ -64,12 +67,12 @@ fn take(rest: &mut &[u8], prefix: &[u8]) -> bool {
     true
 }
 
-/// Takes `[:name:]`, or the like with another sign, and returns the name.
-fn take_enclosed<'a>(rest: &mut &'a [u8], sign: u8) -> Option<&'a [u8]> {
-    const LONGEST: usize = 16;
+/// Takes `[:name:]`, or the like with another delimiter, and returns the name.
+fn take_enclosed<'a>(rest: &mut &'a [u8], delimiter: u8) -> Option<&'a [u8]> {
+    const MAX_LENGTH: usize = 16;
 
-    let inside = rest.strip_prefix(&[b'[', sign])?;
-    let length = memmem::find(&inside[..inside.len().min(LONGEST)], &[sign, b']'])?;
+    let inside = rest.strip_prefix(&[b'[', delimiter])?;
+    let length = memmem::find(&inside[..inside.len().min(MAX_LENGTH)], &[delimiter, b']'])?;
     *rest = &inside[length + 2..];
     Some(&inside[..length])
 }
@@ -77,18 +80,18 @@ fn take_enclosed<'a>(rest: &mut &'a [u8], sign: u8) -> Option<&'a [u8]> {
 /// Takes one character, which may be written as `[.c.]` or `[=c=]`.
 fn take_member(rest: &mut &[u8]) -> Result<char> {
     let enclosed = take_enclosed(rest, b'.').or_else(|| take_enclosed(rest, b'='));
-    let Some(letter) = first_letter(enclosed.unwrap_or(rest)) else {
+    let Some(character) = first_char(enclosed.unwrap_or(rest)) else {
         return Err(invalid("a `[` has no `]`; `[[]` matches the sign itself"));
     };
     match enclosed {
-        Some(name) if name.len() == letter.length => {}
+        Some(name) if name.len() == character.length => {}
         Some(name) => return Err(invalid(format!("{} is not one character", Escaped(name)))),
-        None => *rest = &rest[letter.length..],
+        None => *rest = &rest[character.length..],
     }
-    letter.value.ok_or_else(|| invalid(text::NOT_UTF8))
+    character.value.ok_or_else(|| invalid(text::NOT_UTF8))
 }
 
-/// The classes of the POSIX locale.
+/// Returns the members of a named class of the POSIX locale.
 fn named_ranges(name: &[u8]) -> Result<&'static [RangeInclusive<char>]> {
     Ok(match name {
         // Case is ignored, so these three are the same.

@@ -1,13 +1,13 @@
-//! Globs: their syntax, and matching many of them against many paths.
+//! Parses globs, and matches many of them against many paths.
 //!
-//! A set of regular expressions would cost its size for every path, and cannot ignore case as
-//! [`text::fold`] does. So each glob is a short list of tokens, and [`shortlist`] picks the few that are
-//! worth trying on a path.
+//! A set of regular expressions would cost time for each glob on each path, and cannot ignore case
+//! as [`text::fold`] does. So each glob is a short list of tokens, and [`prefilter`] picks the few
+//! globs that are worth trying on a path.
 
 mod braces;
 mod class;
+mod prefilter;
 mod set;
-mod shortlist;
 mod tokens;
 
 pub use set::GlobSet;
@@ -18,38 +18,40 @@ use crate::util::{name, text};
 
 /// Where in the tree a glob starts to match.
 #[derive(Clone, Copy, PartialEq)]
-enum Start {
+enum Anchor {
     Root,
     AnyFolder,
 }
 
-/// A glob without braces, for [folded](text::fold) paths.
+/// A parsed glob without braces. It matches case-folded paths.
 #[derive(PartialEq, Eq, Hash)]
 struct Glob {
     tokens: Vec<Token>,
     /// Whether the tokens are for a file's name, and not its whole path.
-    is_for_name: bool,
+    matches_name_only: bool,
 }
 
 impl Glob {
-    fn new(text: &[u8], start: Start) -> Result<Self> {
+    fn new(text: &[u8], start: Anchor) -> Result<Self> {
         let mut tokens = tokens::parse(text)?;
-        let is_for_name = start == Start::AnyFolder && !tokens.iter().any(Token::crosses_folders);
-        if start == Start::AnyFolder && !is_for_name {
-            tokens.insert(0, Token::Folders);
+        let matches_name_only =
+            start == Anchor::AnyFolder && !tokens.iter().any(Token::crosses_folders);
+        if start == Anchor::AnyFolder && !matches_name_only {
+            tokens.insert(0, Token::AnyFolders);
         }
         Ok(Self {
             tokens,
-            is_for_name,
+            matches_name_only,
         })
     }
 
-    /// Returns a folder that holds all that this can match, unless that is the root.
+    /// Returns a folder that contains all matches, unless that is the root.
     ///
-    /// It is ASCII, since a folder with accents may be stored in another form than the glob has.
-    fn fixed_folder(&self) -> Option<&[u8]> {
+    /// The folder is ASCII, since one with accents may be stored in another Unicode form than the
+    /// glob has.
+    fn prefix_folder(&self) -> Option<&[u8]> {
         match self.tokens.first() {
-            Some(Token::Text(text)) if !self.is_for_name => {
+            Some(Token::Literal(text)) if !self.matches_name_only => {
                 let ascii_length = text.iter().take_while(|byte| byte.is_ascii()).count();
                 name::ancestors(&text[..ascii_length]).last()
             }
@@ -57,24 +59,26 @@ impl Glob {
         }
     }
 
-    /// The byte that every match ends in, if there is one.
+    /// Returns the byte that every match ends in, if there is one.
     fn last_byte(&self) -> Option<u8> {
         match self.tokens.last() {
-            Some(Token::Text(text)) => text.last().copied(),
+            Some(Token::Literal(text)) => text.last().copied(),
             _ => None,
         }
     }
 
-    /// The pieces of text that every match contains.
-    fn texts(&self) -> impl Iterator<Item = &[u8]> {
+    /// Returns the strings that every match contains.
+    fn literals(&self) -> impl Iterator<Item = &[u8]> {
         self.tokens.iter().filter_map(|token| match token {
-            Token::Text(text) => Some(text.as_slice()),
+            Token::Literal(text) => Some(text.as_slice()),
             _ => None,
         })
     }
 }
 
-/// Whether a name on disk fits a pattern in which only `*` and `?` are special. Case is ignored.
+/// Returns whether a file name matches a pattern in which only `*` and `?` are special. Case is
+/// ignored.
+// RENAME: matches_wildcards
 pub fn fits_wildcards(pattern: &[u8], name: &[u8]) -> bool {
     let tokens = tokens::parse_mask(pattern);
     tokens::matches(&tokens, &text::fold(name), &mut 0)
@@ -84,25 +88,25 @@ fn invalid(cause: impl std::fmt::Display) -> Error {
     error!(InvalidInput, "not a valid glob: {cause}")
 }
 
-/// A character, or a byte that is not part of one.
-struct Letter {
+/// A character, or a single byte that is not valid UTF-8, whose `value` is then `None`.
+struct Utf8Char {
     value: Option<char>,
     length: usize,
 }
 
-fn first_letter(text: &[u8]) -> Option<Letter> {
-    const LONGEST: usize = 4;
+fn first_char(text: &[u8]) -> Option<Utf8Char> {
+    const MAX_LENGTH: usize = 4;
 
     let first = *text.first()?;
     if first.is_ascii() {
-        return Some(Letter {
+        return Some(Utf8Char {
             value: Some(first.into()),
             length: 1,
         });
     }
-    let chunk = text[..text.len().min(LONGEST)].utf8_chunks().next()?;
+    let chunk = text[..text.len().min(MAX_LENGTH)].utf8_chunks().next()?;
     let value = chunk.valid().chars().next();
-    Some(Letter {
+    Some(Utf8Char {
         value,
         length: value.map_or(1, char::len_utf8),
     })

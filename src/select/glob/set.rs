@@ -1,4 +1,4 @@
-//! Matches all the globs of a selection in one pass, over only the folders that they can reach.
+//! Matches all globs of a selection in one pass, over only the folders where they can match.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::Mutex;
@@ -7,35 +7,36 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use indexmap::IndexMap;
 
-use super::shortlist::Shortlist;
-use super::{Glob, Start, braces, tokens};
+use super::prefilter::Prefilter;
+use super::{Anchor, Glob, braces, tokens};
 use crate::error::{Result, require};
 use crate::select::any_case::ranges_under;
 use crate::select::paths::{Paths, add_range};
-use crate::select::pattern::{Pattern, Purpose, composed};
+use crate::select::pattern::{Pattern, PatternRole, composed};
 use crate::util::limit::Allowance;
 use crate::util::parallel::lock;
 use crate::util::{name, text};
 
-/// The size of all globs together, with their braces written out.
+/// The limit on the total size of all globs, with their braces expanded.
 const MAX_TEXT: usize = 32 << 20;
 /// Matching may take this many steps, and [`STEPS_PER_FILE`] more for each file.
 const BASE_STEPS: u64 = 50_000_000;
 /// An ordinary glob takes a few dozen.
 const STEPS_PER_FILE: u64 = 1000;
 /// How many files a thread takes at a time.
-const PIECE: usize = 4096;
-/// Threads add up their steps once they have this many.
+const CHUNK_SIZE: usize = 4096;
+/// A thread adds its steps to the shared total once it has this many.
 const STEPS_BETWEEN_CHECKS: u64 = 1 << 16;
 
+/// Globs that are matched together.
 pub struct GlobSet {
-    purpose: Purpose,
+    role: PatternRole,
     /// Each glob once, with the numbers of the patterns that stand for it.
     globs: IndexMap<Glob, Vec<usize>>,
-    allowance: Allowance,
+    quota: Allowance,
 }
 
-/// What [`GlobSet::search`] found.
+/// The result of [`GlobSet::search`].
 #[derive(Default)]
 pub struct Matches {
     /// The positions of the files that any glob matches, in no order.
@@ -45,31 +46,32 @@ pub struct Matches {
 }
 
 impl GlobSet {
-    pub fn new(purpose: Purpose) -> Self {
-        let complaint = "with their braces written out, the globs are past the limit of 32 MiB";
+    pub fn new(role: PatternRole) -> Self {
+        let message = "with their braces written out, the globs are past the limit of 32 MiB";
         Self {
-            purpose,
+            role,
             globs: IndexMap::new(),
-            allowance: Allowance::new(MAX_TEXT, complaint),
+            quota: Allowance::new(MAX_TEXT, message),
         }
     }
 
+    /// Adds the globs that a pattern expands to. `number` identifies the pattern in [`Matches`].
     pub fn add(&mut self, pattern: &Pattern, number: usize) -> Result<()> {
         let start = if pattern.is_anchored {
-            Start::Root
+            Anchor::Root
         } else {
-            Start::AnyFolder
+            Anchor::AnyFolder
         };
         let text = composed(&pattern.path);
         // In a plain name, a `}` is an ordinary character.
         let choices = if pattern.is_glob() {
-            braces::expand(&text, &mut self.allowance)?
+            braces::expand(&text, &mut self.quota)?
         } else {
             vec![text.into_owned()]
         };
 
         for choice in choices {
-            if let Some(text) = tidied(&choice, pattern) {
+            if let Some(text) = without_empty_names(&choice, pattern) {
                 let glob = Glob::new(&text, start)?;
                 self.globs.entry(glob).or_default().push(number);
             }
@@ -81,20 +83,21 @@ impl GlobSet {
     pub fn add_mask(&mut self, mask: &[u8]) {
         let glob = Glob {
             tokens: tokens::parse_mask(&composed(mask)),
-            is_for_name: false,
+            matches_name_only: false,
         };
         self.globs.entry(glob).or_default();
     }
 
+    /// Matches the globs against `paths`. Fails if that takes more steps than the limit allows.
     pub fn search(self, paths: &impl Paths) -> Result<Matches> {
         if self.globs.is_empty() {
             return Ok(Matches::default());
         }
         let (globs, patterns_of_glob): (Vec<_>, Vec<_>) = self.globs.into_iter().unzip();
 
-        let scan = Scan::new(&globs, self.purpose, paths.count())?;
-        paths.for_each_piece(&pieces(&globs, paths), |paths, piece| {
-            scan.run(paths, piece)
+        let scan = Scan::new(&globs, self.role, paths.count())?;
+        paths.for_each_piece(&chunks(&globs, paths), |paths, chunk| {
+            scan.run(paths, chunk)
         });
         require!(
             scan.steps.load(Relaxed) <= scan.max_steps,
@@ -113,8 +116,8 @@ impl GlobSet {
     }
 }
 
-/// One choice of a pattern, without the empty names that braces can leave. `None` if that is all.
-fn tidied(choice: &[u8], pattern: &Pattern) -> Option<Vec<u8>> {
+/// Removes the empty names that expanding braces can leave. Returns `None` if nothing remains.
+fn without_empty_names(choice: &[u8], pattern: &Pattern) -> Option<Vec<u8>> {
     let names = choice.split(|&byte| byte == b'/');
     let names: Vec<&[u8]> = names.filter(|name| !name.is_empty()).collect();
     if names.is_empty() {
@@ -128,27 +131,27 @@ fn tidied(choice: &[u8], pattern: &Pattern) -> Option<Vec<u8>> {
     Some(text)
 }
 
-/// The positions that the globs can reach, cut up for the threads.
-fn pieces(globs: &[Glob], paths: &impl Paths) -> Vec<Range<usize>> {
-    let mut pieces = Vec::new();
+/// Returns the positions where the globs can match, split into chunks for the threads.
+fn chunks(globs: &[Glob], paths: &impl Paths) -> Vec<Range<usize>> {
+    let mut chunks = Vec::new();
     let mut cut_up = |range: Range<usize>| {
-        for start in range.clone().step_by(PIECE) {
-            pieces.push(start..range.end.min(start + PIECE));
+        for start in range.clone().step_by(CHUNK_SIZE) {
+            chunks.push(start..range.end.min(start + CHUNK_SIZE));
         }
     };
 
-    match globs.iter().map(Glob::fixed_folder).collect() {
+    match globs.iter().map(Glob::prefix_folder).collect() {
         Some(folders) => ranges_under(folders, paths).into_iter().for_each(cut_up),
         None => cut_up(0..paths.count()),
     }
-    pieces
+    chunks
 }
 
-/// What the threads of one search share.
+/// The state that the threads of one search share.
 struct Scan<'a> {
     globs: &'a [Glob],
-    purpose: Purpose,
-    shortlist: Shortlist,
+    role: PatternRole,
+    prefilter: Prefilter,
     needs_only_names: bool,
     has_matched: Vec<AtomicBool>,
     files: Mutex<Vec<Range<usize>>>,
@@ -156,7 +159,7 @@ struct Scan<'a> {
     max_steps: u64,
 }
 
-/// What one thread reuses from path to path.
+/// The buffers that one thread reuses from path to path.
 #[derive(Default)]
 struct Buffers {
     folded: Vec<u8>,
@@ -181,12 +184,12 @@ impl LastFolder {
 }
 
 impl<'a> Scan<'a> {
-    fn new(globs: &'a [Glob], purpose: Purpose, file_count: usize) -> Result<Self> {
+    fn new(globs: &'a [Glob], role: PatternRole, file_count: usize) -> Result<Self> {
         Ok(Self {
             globs,
-            purpose,
-            shortlist: Shortlist::new(globs)?,
-            needs_only_names: globs.iter().all(|glob| glob.is_for_name),
+            role,
+            prefilter: Prefilter::new(globs)?,
+            needs_only_names: globs.iter().all(|glob| glob.matches_name_only),
             has_matched: globs.iter().map(|_| AtomicBool::new(false)).collect(),
             files: Mutex::default(),
             steps: AtomicU64::new(0),
@@ -194,13 +197,13 @@ impl<'a> Scan<'a> {
         })
     }
 
-    fn run(&self, paths: &impl Paths, piece: Range<usize>) -> ControlFlow<()> {
+    fn run(&self, paths: &impl Paths, chunk: Range<usize>) -> ControlFlow<()> {
         let mut buffers = Buffers::default();
         let mut last_folder = LastFolder::default();
         let mut files = Vec::new();
 
-        paths.for_each_path(piece, |position, path| {
-            let is_match_by_folder = self.purpose == Purpose::Exclude
+        paths.for_each_path(chunk, |position, path| {
+            let is_match_by_folder = self.role == PatternRole::Exclude
                 && self.matches_a_folder_of(path, &mut last_folder, &mut buffers)?;
             if is_match_by_folder || self.matches(path, &mut buffers)? {
                 add_range(&mut files, position..position + 1);
@@ -208,7 +211,7 @@ impl<'a> Scan<'a> {
             ControlFlow::Continue(())
         })?;
         lock(&self.files).extend(files);
-        self.spend(&mut buffers.steps)
+        self.add_steps(&mut buffers.steps)
     }
 
     /// Returns whether any glob matches one of the folders around a file.
@@ -241,7 +244,7 @@ impl<'a> Scan<'a> {
     /// Returns whether any glob matches the path of a file or folder.
     #[inline]
     fn matches(&self, path: &[u8], buffers: &mut Buffers) -> ControlFlow<(), bool> {
-        if !self.shortlist.allows_ending(path) {
+        if !self.prefilter.allows_last_byte(path) {
             return ControlFlow::Continue(false);
         }
         let subject = if self.needs_only_names {
@@ -253,7 +256,7 @@ impl<'a> Scan<'a> {
         self.matches_folded(&buffers.folded, &mut buffers.groups, &mut buffers.steps)
     }
 
-    /// Returns whether any glob matches a folded path. Notes each glob's first match on the way.
+    /// Returns whether any glob matches a case-folded path, and records which globs have matched.
     fn matches_folded(
         &self,
         path: &[u8],
@@ -263,10 +266,10 @@ impl<'a> Scan<'a> {
         let name = name::split(path).name;
         let mut is_selected = false;
 
-        for number in self.shortlist.for_path(path, groups) {
+        for number in self.prefilter.candidates(path, groups) {
             *steps += 1;
             if *steps >= STEPS_BETWEEN_CHECKS {
-                self.spend(steps)?;
+                self.add_steps(steps)?;
             }
             let is_first = !self.has_matched[number].load(Relaxed);
             if is_selected && !is_first {
@@ -274,7 +277,7 @@ impl<'a> Scan<'a> {
             }
 
             let glob = &self.globs[number];
-            let subject = if glob.is_for_name { name } else { path };
+            let subject = if glob.matches_name_only { name } else { path };
             if tokens::matches(&glob.tokens, subject, steps) {
                 is_selected = true;
                 if is_first {
@@ -286,7 +289,7 @@ impl<'a> Scan<'a> {
     }
 
     /// Moves one thread's steps to the total, and breaks if that is past the limit.
-    fn spend(&self, steps: &mut u64) -> ControlFlow<()> {
+    fn add_steps(&self, steps: &mut u64) -> ControlFlow<()> {
         let steps = std::mem::take(steps);
         if self.steps.fetch_add(steps, Relaxed) + steps > self.max_steps {
             return ControlFlow::Break(());

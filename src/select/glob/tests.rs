@@ -1,3 +1,5 @@
+//! Tests of globs and exclusions on plain lists of paths.
+
 use std::cell::Cell;
 
 use proptest::collection::{btree_set, vec};
@@ -11,15 +13,15 @@ use crate::select::{Paths, Patterns};
 /// Sorted paths that count how often one of them is looked at.
 struct List {
     paths: Vec<String>,
-    looks: Cell<usize>,
+    accesses: Cell<usize>,
 }
 
 impl List {
-    fn of(paths: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    fn new(paths: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let mut paths: Vec<String> = paths.into_iter().map(Into::into).collect();
         paths.sort();
-        let looks = Cell::new(0);
-        Self { paths, looks }
+        let accesses = Cell::new(0);
+        Self { paths, accesses }
     }
 
     fn select(&self, globs: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<&str> {
@@ -34,7 +36,7 @@ impl List {
         positions.map(|at| self.paths[at].as_str()).collect()
     }
 
-    fn refusal(&self, globs: impl IntoIterator<Item = impl AsRef<[u8]>>) -> ErrorKind {
+    fn error_kind(&self, globs: impl IntoIterator<Item = impl AsRef<[u8]>>) -> ErrorKind {
         let outcome = Patterns::any_of(globs).select_from(self);
         outcome.err().expect("it should be refused").kind()
     }
@@ -46,18 +48,18 @@ impl Paths for List {
     }
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
-        self.looks.set(self.looks.get() + 1);
+        self.accesses.set(self.accesses.get() + 1);
         self.paths[position].as_bytes().clone_into(path);
     }
 }
 
 fn numbered(count: usize) -> List {
-    List::of((0..count).map(|file| format!("top/d{}/f{file}x.dds", file / 10)))
+    List::new((0..count).map(|file| format!("top/d{}/f{file}x.dds", file / 10)))
 }
 
 #[test]
 fn brackets_follow_glob_7_in_any_case() {
-    let list = List::of(["-", "7", "Q", "]", "_", "b", "x/y", "Я"]);
+    let list = List::new(["-", "7", "Q", "]", "_", "b", "x/y", "Я"]);
 
     assert_eq!(list.select(["/[0-z]"]), ["7", "Q", "]", "_", "b"]);
     assert_eq!(list.select(["/[_-z]"]), ["Q", "_", "b"]);
@@ -70,14 +72,17 @@ fn brackets_follow_glob_7_in_any_case() {
 
 #[test]
 fn a_wildcard_takes_one_character_however_many_bytes_it_has() {
-    for letter in ["é", "e\u{301}", "Я", "本", "🚢"] {
-        let name = format!("{letter}a");
-        let list = List::of(["ba", &name]);
+    for character in ["é", "e\u{301}", "Я", "本", "🚢"] {
+        let name = format!("{character}a");
+        let list = List::new(["ba", &name]);
 
-        assert_eq!(list.select(["??"]).len(), 2, "{letter}");
-        assert_eq!(list.select([format!("[{letter}]a")]), [&name]);
-        assert_eq!(list.select([format!("[!{letter}]*")]), ["ba"]);
-        assert!(list.select(["???", "????", "?????"]).is_empty(), "{letter}");
+        assert_eq!(list.select(["??"]).len(), 2, "{character}");
+        assert_eq!(list.select([format!("[{character}]a")]), [&name]);
+        assert_eq!(list.select([format!("[!{character}]*")]), ["ba"]);
+        assert!(
+            list.select(["???", "????", "?????"]).is_empty(),
+            "{character}"
+        );
     }
 }
 
@@ -86,13 +91,13 @@ fn a_glob_finds_its_folder_with_either_form_of_accents() {
     let paths = ["top/cafe\u{301}/a", "top/caf\u{e9}/b"];
 
     for glob in ["top/caf\u{e9}/*", "top/cafe\u{301}/?", "top/caf[\u{e9}]/*"] {
-        assert_eq!(List::of(paths).select([glob]), paths);
+        assert_eq!(List::new(paths).select([glob]), paths);
     }
 }
 
 #[test]
 fn braces_may_nest_and_hold_empty_choices() {
-    let list = List::of(["a/b/c", "a/c", "a/c,", "a/c_n", "top"]);
+    let list = List::new(["a/b/c", "a/c", "a/c,", "a/c_n", "top"]);
 
     assert_eq!(list.select(["c{,_{m,n}}"]), ["a/b/c", "a/c", "a/c_n"]);
     assert_eq!(list.select(["a/{,b}/c"]), ["a/b/c", "a/c"]);
@@ -102,7 +107,7 @@ fn braces_may_nest_and_hold_empty_choices() {
 
 #[test]
 fn two_stars_cross_folders_beside_a_name_too() {
-    let list = List::of(["a/b/c.xml", "a/d.xml", "ab.xml"]);
+    let list = List::new(["a/b/c.xml", "a/d.xml", "ab.xml"]);
 
     assert_eq!(list.select(["a/**.xml"]), ["a/b/c.xml", "a/d.xml"]);
     assert_eq!(list.select(["b**l"]), ["a/b/c.xml"]);
@@ -110,12 +115,12 @@ fn two_stars_cross_folders_beside_a_name_too() {
 
 #[test]
 fn a_final_slash_asks_for_folders() {
-    assert_eq!(List::of(["a/b", "ab"]).select(["a*/"]), ["a/b"]);
+    assert_eq!(List::new(["a/b", "ab"]).select(["a*/"]), ["a/b"]);
 }
 
 #[test]
 fn an_exclusion_takes_all_below_a_folder_that_it_matches() {
-    let list = List::of(["mod/drafts.txt", "mod/old/a", "mod/old/deep/b", "old.txt"]);
+    let list = List::new(["mod/drafts.txt", "mod/old/a", "mod/old/deep/b", "old.txt"]);
 
     for exclusion in [
         "mod/old/*",
@@ -136,7 +141,7 @@ fn an_exclusion_takes_all_below_a_folder_that_it_matches() {
 
 #[test]
 fn an_excluded_name_is_at_any_depth_only_if_the_root_lacks_it() {
-    let list = List::of(["a/b}", "a/top/c", "top/d"]);
+    let list = List::new(["a/b}", "a/top/c", "top/d"]);
 
     assert_eq!(list.without("top"), ["a/b}", "a/top/c"]);
     assert_eq!(list.without("b}"), ["a/top/c", "top/d"]);
@@ -147,8 +152,8 @@ fn an_excluded_name_is_at_any_depth_only_if_the_root_lacks_it() {
 
 #[test]
 fn an_excluded_folder_goes_in_every_spelling_and_a_file_in_its_own() {
-    let folders = List::of(["CAF\u{c9}/a", "cafe\u{301}/b", "caf\u{e9}/c", "top"]);
-    let files = List::of(["a/Flag", "a/flag"]);
+    let folders = List::new(["CAF\u{c9}/a", "cafe\u{301}/b", "caf\u{e9}/c", "top"]);
+    let files = List::new(["a/Flag", "a/flag"]);
 
     assert_eq!(folders.without("caf\u{e9}"), ["top"]);
     assert_eq!(files.without("a/flag"), ["a/Flag"]);
@@ -157,16 +162,20 @@ fn an_excluded_folder_goes_in_every_spelling_and_a_file_in_its_own() {
 #[test]
 fn malformed_globs_are_refused() {
     for glob in ["[a", "[]", "[z-a]", "[[:digits:]]", "{a", "*}", "{1..3}"] {
-        assert_eq!(numbered(1).refusal([glob]), ErrorKind::InvalidInput);
+        assert_eq!(numbered(1).error_kind([glob]), ErrorKind::InvalidInput);
     }
 }
 
 #[test]
 fn a_glob_looks_only_in_its_fixed_folder() {
-    let list = List::of((0..10_000).map(|file| format!("d{}/{file}", file / 1000)));
+    let list = List::new((0..10_000).map(|file| format!("d{}/{file}", file / 1000)));
 
     assert_eq!(list.select(["D3/*7"]).len(), 100);
-    assert!(list.looks.get() < 3000, "{} looks", list.looks.get());
+    assert!(
+        list.accesses.get() < 3000,
+        "{} accesses",
+        list.accesses.get()
+    );
 }
 
 /// Trying each glob on each file would take more steps than the limit allows.
@@ -182,10 +191,13 @@ fn many_globs_of_any_shape_stay_within_the_limit() {
 
 #[test]
 fn globs_past_a_limit_are_refused() {
-    let keyless = (0..3000).map(|number| format!("*[!{number}]*[#]"));
+    let without_literal = (0..3000).map(|number| format!("*[!{number}]*[#]"));
 
-    assert_eq!(numbered(1).refusal(["{a,b}".repeat(99)]), ErrorKind::Limit);
-    assert_eq!(numbered(3000).refusal(keyless), ErrorKind::Limit);
+    assert_eq!(
+        numbered(1).error_kind(["{a,b}".repeat(99)]),
+        ErrorKind::Limit
+    );
+    assert_eq!(numbered(3000).error_kind(without_literal), ErrorKind::Limit);
 }
 
 /// Globs that mean the same to globset: anchored, and with `**` only as a whole name.
@@ -219,7 +231,7 @@ proptest! {
         glob in any_glob(),
     ) {
         prop_assume!(glob.split('/').all(|name| name == "**" || !name.contains("**")));
-        let list = List::of(paths.clone());
+        let list = List::new(paths.clone());
         let mut expected = Vec::from_iter(paths);
         expected.retain(|path| {
             let mut ends = path.match_indices('/').map(|(end, _)| end).chain([path.len()]);
@@ -235,7 +247,7 @@ proptest! {
         mut globs in vec(any_glob(), 1..8),
     ) {
         globs.retain(|glob| glob.split('/').all(|name| name == "**" || !name.contains("**")));
-        let list = List::of(paths.clone());
+        let list = List::new(paths.clone());
         let mut expected = Vec::from_iter(paths);
         expected.retain(|path| globs.iter().any(|glob| globset_matches(glob, path)));
 

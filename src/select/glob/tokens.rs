@@ -1,38 +1,41 @@
-//! The parts of one glob, and matching them against one path.
+//! Splits a glob into tokens, and matches them against one path.
 
 use super::class::Class;
-use super::first_letter;
+use super::first_char;
 use crate::error::Result;
 use crate::util::text;
 
+/// One element of a glob.
 #[derive(PartialEq, Eq, Hash)]
 pub enum Token {
-    /// Folded, and never empty.
-    Text(Vec<u8>),
+    /// Plain text, case-folded and never empty.
+    Literal(Vec<u8>),
     /// `?`
-    AnyLetter,
+    AnyChar,
     /// `?` in a mask.
     AnyCharOrSlash,
     /// `[...]`
-    OneOf(Class),
+    Class(Class),
     /// `*`
-    WithinName,
+    Star,
     /// `**/` as a whole name: any number of folders, or none.
-    Folders,
+    AnyFolders,
     /// Any other `**`, and `*` in a mask.
-    Anything,
+    DoubleStar,
 }
 
 impl Token {
+    /// Returns whether the token can match a `/`.
     pub fn crosses_folders(&self) -> bool {
         match self {
-            Self::Text(text) => text.contains(&b'/'),
-            Self::Folders | Self::Anything | Self::AnyCharOrSlash => true,
-            Self::AnyLetter | Self::OneOf(_) | Self::WithinName => false,
+            Self::Literal(text) => text.contains(&b'/'),
+            Self::AnyFolders | Self::DoubleStar | Self::AnyCharOrSlash => true,
+            Self::AnyChar | Self::Class(_) | Self::Star => false,
         }
     }
 }
 
+/// Parses a glob whose braces have been expanded.
 pub fn parse(glob: &[u8]) -> Result<Vec<Token>> {
     let mut tokens = Vec::new();
     let mut rest = glob;
@@ -42,13 +45,13 @@ pub fn parse(glob: &[u8]) -> Result<Vec<Token>> {
             b'*' => take_stars(&mut rest, starts_name),
             b'?' => {
                 rest = after;
-                Token::AnyLetter
+                Token::AnyChar
             }
             b'[' => {
                 rest = after;
-                Token::OneOf(Class::parse(&mut rest)?)
+                Token::Class(Class::parse(&mut rest)?)
             }
-            _ => take_text(&mut rest, b"*?["),
+            _ => take_literal(&mut rest, b"*?["),
         });
     }
     Ok(tokens)
@@ -61,13 +64,13 @@ pub fn parse_mask(mut rest: &[u8]) -> Vec<Token> {
         tokens.push(match first {
             b'*' => {
                 take_stars(&mut rest, false);
-                Token::Anything
+                Token::DoubleStar
             }
             b'?' => {
                 rest = after;
                 Token::AnyCharOrSlash
             }
-            _ => take_text(&mut rest, b"*?"),
+            _ => take_literal(&mut rest, b"*?"),
         });
     }
     tokens
@@ -77,40 +80,40 @@ fn take_stars(rest: &mut &[u8], starts_name: bool) -> Token {
     let stars = rest.iter().take_while(|&&byte| byte == b'*').count();
     *rest = &rest[stars..];
     if stars == 1 {
-        return Token::WithinName;
+        return Token::Star;
     }
     if starts_name && let Some(after) = rest.strip_prefix(b"/") {
         *rest = after;
-        return Token::Folders;
+        return Token::AnyFolders;
     }
-    Token::Anything
+    Token::DoubleStar
 }
 
-fn take_text(rest: &mut &[u8], special: &[u8]) -> Token {
+fn take_literal(rest: &mut &[u8], special: &[u8]) -> Token {
     let length = rest
         .iter()
         .take_while(|byte| !special.contains(byte))
         .count();
     let (text, after) = rest.split_at(length);
     *rest = after;
-    Token::Text(text::fold(text))
+    Token::Literal(text::fold(text))
 }
 
-/// How far a match has come in the tokens and in the path.
+/// The indexes that a match has reached in the tokens and in the path.
 #[derive(Clone, Copy)]
-struct Place {
+struct Cursor {
     token: usize,
     byte: usize,
 }
 
-/// Whether the tokens match all of a folded path. Adds the work that it took to `steps`.
+/// Returns whether the tokens match a whole case-folded path. Adds the work done to `steps`.
 pub fn matches(tokens: &[Token], path: &[u8], steps: &mut u64) -> bool {
-    // The end settles most paths, and for the usual `*.xml` all of them.
-    if let [before @ .., Token::Text(end)] = tokens {
+    // A literal ending rules out most paths, and decides the usual `*.xml` alone.
+    if let [before @ .., Token::Literal(end)] = tokens {
         let Some(start) = path.strip_suffix(end.as_slice()) else {
             return false;
         };
-        if let [Token::WithinName] = before {
+        if let [Token::Star] = before {
             return !start.contains(&b'/');
         }
         return match_with_backtracking(before, start, steps);
@@ -120,62 +123,64 @@ pub fn matches(tokens: &[Token], path: &[u8], steps: &mut u64) -> bool {
 }
 
 fn match_with_backtracking(tokens: &[Token], path: &[u8], steps: &mut u64) -> bool {
-    // A later star can take whatever an earlier one of its kind could, so only the last `*` and
-    // the last `**` are ever asked to take more. Each place is where such a star ends so far.
+    // A later star can match whatever an earlier one of its kind could, so backtracking needs only
+    // the last `*` and the last `**`. Each cursor is the current end of that star's match.
     let mut star = None;
-    let mut two_stars = None;
-    let mut place = Place { token: 0, byte: 0 };
+    let mut double_star = None;
+    let mut cursor = Cursor { token: 0, byte: 0 };
     loop {
         *steps += 1;
-        let rest = &path[place.byte..];
-        let taken = match tokens.get(place.token) {
+        let rest = &path[cursor.byte..];
+        let taken = match tokens.get(cursor.token) {
             None if rest.is_empty() => return true,
             None => None,
-            Some(Token::Text(text)) => rest.starts_with(text).then_some(text.len()),
-            Some(Token::AnyLetter) => letter_in_name(rest, None),
-            Some(Token::AnyCharOrSlash) => first_letter(rest).map(|letter| letter.length),
-            Some(Token::OneOf(class)) => letter_in_name(rest, Some(class)),
-            Some(Token::WithinName) => {
-                star = Some(place);
+            Some(Token::Literal(text)) => rest.starts_with(text).then_some(text.len()),
+            Some(Token::AnyChar) => char_in_name(rest, None),
+            Some(Token::AnyCharOrSlash) => first_char(rest).map(|character| character.length),
+            Some(Token::Class(class)) => char_in_name(rest, Some(class)),
+            Some(Token::Star) => {
+                star = Some(cursor);
                 Some(0)
             }
-            Some(Token::Anything) if place.token + 1 == tokens.len() => return true,
-            Some(Token::Folders | Token::Anything) => {
+            Some(Token::DoubleStar) if cursor.token + 1 == tokens.len() => return true,
+            Some(Token::AnyFolders | Token::DoubleStar) => {
                 star = None;
-                two_stars = Some(place);
+                double_star = Some(cursor);
                 Some(0)
             }
         };
 
         if let Some(length) = taken {
-            place.byte += length;
-        } else if let Some(longer) = lengthen(&mut star, tokens, path) {
-            place = longer;
-        } else if let Some(longer) = lengthen(&mut two_stars, tokens, path) {
-            place = longer;
+            cursor.byte += length;
+        } else if let Some(longer) = extend_star(&mut star, tokens, path) {
+            cursor = longer;
+        } else if let Some(longer) = extend_star(&mut double_star, tokens, path) {
+            cursor = longer;
         } else {
             return false;
         }
-        place.token += 1;
+        cursor.token += 1;
     }
 }
 
-/// Has a star take a little more of the path. One that cannot is forgotten.
-fn lengthen(star: &mut Option<Place>, tokens: &[Token], path: &[u8]) -> Option<Place> {
-    let mut place = star.take()?;
-    let rest = &path[place.byte..];
-    place.byte += match tokens[place.token] {
-        Token::Folders => memchr::memchr(b'/', rest)? + 1,
-        Token::Anything => first_letter(rest)?.length,
-        _ => letter_in_name(rest, None)?,
+/// Makes a star match a little more of the path, and returns its new end. Clears a star that
+/// cannot.
+fn extend_star(star: &mut Option<Cursor>, tokens: &[Token], path: &[u8]) -> Option<Cursor> {
+    let mut cursor = star.take()?;
+    let rest = &path[cursor.byte..];
+    cursor.byte += match tokens[cursor.token] {
+        Token::AnyFolders => memchr::memchr(b'/', rest)? + 1,
+        Token::DoubleStar => first_char(rest)?.length,
+        _ => char_in_name(rest, None)?,
     };
-    *star = Some(place);
+    *star = Some(cursor);
     *star
 }
 
-/// The length of the first character, if it is no slash and is in the class.
-fn letter_in_name(rest: &[u8], class: Option<&Class>) -> Option<usize> {
-    let letter = first_letter(rest)?;
-    let fits = letter.value != Some('/') && class.is_none_or(|class| class.matches(letter.value));
-    fits.then_some(letter.length)
+/// Returns the length of the first character, if it is not a slash and is in the class.
+fn char_in_name(rest: &[u8], class: Option<&Class>) -> Option<usize> {
+    let character = first_char(rest)?;
+    let fits =
+        character.value != Some('/') && class.is_none_or(|class| class.matches(character.value));
+    fits.then_some(character.length)
 }
