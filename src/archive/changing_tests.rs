@@ -1,4 +1,4 @@
-//! Indexes that change while an archive is open.
+//! Tests of indexes that change while an archive is open.
 
 use std::fs::{self, File};
 use std::io::Write;

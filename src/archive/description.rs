@@ -1,4 +1,4 @@
-//! What an archive says about itself, in a shape that every format shares.
+//! Describes an archive for `depack info`, in a form that all formats share.
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
@@ -14,6 +14,7 @@ use crate::format::bytes::Order;
 use crate::format::{self, isfp};
 use crate::source::launcher::Choice;
 
+/// An archive's format, build and format-specific properties.
 pub(crate) struct Description {
     /// The format's name for programs.
     pub format: &'static str,
@@ -25,28 +26,31 @@ pub(crate) struct Description {
     pub declared_files: Option<u32>,
 }
 
+/// Which game build an archive is.
+// RENAME: BuildInfo
 pub(crate) enum Builds {
-    /// The format has no such thing.
+    /// The format has no builds.
     NotInFormat,
     /// The indexes lie outside a game's `bin` folder.
     Unnumbered,
     Chosen {
         number: u64,
         choice: Choice,
-        /// None if they cannot be listed.
+        /// The other builds of the install, or `None` if they cannot be listed.
         others: Option<Vec<u64>>,
     },
 }
 
-/// One thing that is particular to a format.
+/// A property that only some formats have, with its JSON key and value.
 pub(crate) struct Fact {
     pub key: &'static str,
     pub value: Value,
-    /// The same for people, unless another line tells it already.
-    pub line: Option<Line>,
+    /// The property as a line of text, unless another line includes it.
+    pub line: Option<FactLine>,
 }
 
-pub(crate) struct Line {
+/// A labeled line of the text output.
+pub(crate) struct FactLine {
     pub label: &'static str,
     pub text: String,
 }
@@ -60,14 +64,15 @@ impl Fact {
         }
     }
 
-    fn shown(mut self, label: &'static str, text: impl Display) -> Self {
+    fn with_line(mut self, label: &'static str, text: impl Display) -> Self {
         let text = text.to_string();
-        self.line = Some(Line { label, text });
+        self.line = Some(FactLine { label, text });
         self
     }
 }
 
 impl Archive {
+    /// Describes the archive. This loads the indexes of an install.
     pub(crate) fn describe(&self) -> Description {
         match &self.format {
             Format::Install(install) => {
@@ -86,7 +91,7 @@ impl Archive {
         }
     }
 
-    /// Describes an archive that did not open for want of the right passphrase.
+    /// Describes an archive that did not open because the passphrase is missing or wrong.
     pub(crate) fn describe_locked(path: &Path) -> Result<Description> {
         // Only a `.vpk` can be locked, and its header is never encrypted.
         let file = File::open(path).at(path)?;
@@ -123,9 +128,9 @@ fn describe_install(install: &Install) -> Description {
         title: "World of Warships .idx/.pkg".to_owned(),
         builds,
         facts: vec![
-            Fact::new("layouts", layouts.as_slice()).shown("Layout", layouts.join(", ")),
-            Fact::new("indexes", indexes).shown("Indexes", indexes),
-            Fact::new("volumes", volumes).shown("Volumes", volumes),
+            Fact::new("layouts", layouts.as_slice()).with_line("Layout", layouts.join(", ")),
+            Fact::new("indexes", indexes).with_line("Indexes", indexes),
+            Fact::new("volumes", volumes).with_line("Volumes", volumes),
         ],
         declared_files: None,
     }
@@ -157,13 +162,13 @@ fn describe_vpk(header: &format::vpk::Header) -> Description {
         builds: Builds::NotInFormat,
         facts: vec![
             Fact::new("version", header.version),
-            Fact::new("codec", codec).shown("Codec", codec_and_level),
+            Fact::new("codec", codec).with_line("Codec", codec_and_level),
             Fact::new("level", header.level),
-            Fact::new("encrypted", header.encrypted).shown("Encrypted", encrypted),
-            Fact::new("mangled", header.mangled).shown("Mangled names", mangled),
-            Fact::new("author", header.author.as_str()).shown("Author", &header.author),
-            Fact::new("comment", header.comment.as_str()).shown("Comment", &header.comment),
-            Fact::new("created", created).shown("Created", created.unwrap_or("unknown")),
+            Fact::new("encrypted", header.encrypted).with_line("Encrypted", encrypted),
+            Fact::new("mangled", header.mangled).with_line("Mangled names", mangled),
+            Fact::new("author", header.author.as_str()).with_line("Author", &header.author),
+            Fact::new("comment", header.comment.as_str()).with_line("Comment", &header.comment),
+            Fact::new("created", created).with_line("Created", created.unwrap_or("unknown")),
             Fact::new("entries", header.entries),
         ],
         declared_files: Some(header.entries),

@@ -1,4 +1,4 @@
-//! An archive's records as they are stored, for those who study its format.
+//! Prints an archive's records as they are stored, for those who study its format.
 
 use std::io::{self, Write};
 
@@ -8,7 +8,7 @@ use crate::error::{At, Result};
 use crate::format::isfp::{Header, Index, Links};
 use crate::util::text::Escaped;
 
-/// All that is to be written, so that no index is read once output has begun.
+/// An archive with copies of its indexes, so that none is read from disk once output has begun.
 pub(crate) struct Dump<'a> {
     archive: &'a Archive,
     /// One for each index of an install.
@@ -16,6 +16,7 @@ pub(crate) struct Dump<'a> {
 }
 
 impl Archive {
+    /// Copies the indexes for [`Dump::write`].
     pub(crate) fn dump(&self) -> Result<Dump<'_>> {
         let mut copies = Vec::new();
         match &self.format {

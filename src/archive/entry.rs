@@ -1,4 +1,5 @@
-//! One file of an archive.
+//! An [`Entry`] is one file of an archive. The methods that read its content are in
+//! `read/entry.rs`.
 
 use std::fmt;
 
@@ -8,47 +9,47 @@ use crate::error::Error;
 use crate::format::listing::{ChecksumText, Hex, JsonPath, Row, Text};
 use crate::format::{Blob, Checksum, Codec};
 
-/// How many names are brought into the cache at a time.
-const FETCHED_TOGETHER: usize = 64;
-/// MemoryBudget for most paths, so that writing one seldom allocates twice.
-const USUAL_PATH_SIZE: usize = 128;
+/// How many names are prefetched into the CPU cache at a time.
+const PREFETCH_COUNT: usize = 64;
+/// A capacity that fits most paths, so that building one seldom allocates twice.
+const TYPICAL_PATH_LENGTH: usize = 128;
 
 /// A file in an [`Archive`].
 #[derive(Clone)]
 pub struct Entry<'a> {
     pub(crate) archive: &'a Archive,
     pub(crate) record: RecordId,
-    place: Place,
+    path_source: PathSource,
 }
 
 /// Where an entry's path comes from.
 #[derive(Clone)]
-enum Place {
+enum PathSource {
     /// A position in the catalog.
-    Listed(usize),
-    /// Found while there is no catalog.
-    Found(Box<[u8]>),
+    Catalog(usize),
+    /// The path itself, for an entry that was found without the catalog.
+    Owned(Box<[u8]>),
 }
 
 impl<'a> Entry<'a> {
-    pub(super) fn listed(archive: &'a Archive, position: usize, record: RecordId) -> Self {
+    pub(super) fn in_catalog(archive: &'a Archive, position: usize, record: RecordId) -> Self {
         Self {
             archive,
             record,
-            place: Place::Listed(position),
+            path_source: PathSource::Catalog(position),
         }
     }
 
-    pub(super) fn found(archive: &'a Archive, path: &[u8], record: RecordId) -> Self {
+    pub(super) fn with_path(archive: &'a Archive, path: &[u8], record: RecordId) -> Self {
         Self {
             archive,
             record,
-            place: Place::Found(path.into()),
+            path_source: PathSource::Owned(path.into()),
         }
     }
 
-    /// The full path, with `/` between names and none in front. Bytes that are not UTF-8 become
-    /// U+FFFD.
+    /// Returns the full path, with `/` between names and none in front. Bytes that are not UTF-8
+    /// become U+FFFD.
     ///
     /// It comes from the archive and may hold `..` or control characters: do not join it to a
     /// folder yourself, but use [`Archive::extract`].
@@ -56,57 +57,60 @@ impl<'a> Entry<'a> {
         String::from_utf8_lossy(&self.path_bytes()).into_owned()
     }
 
-    /// The exact bytes of [`path`](Self::path).
+    /// Returns the exact bytes of [`path`](Self::path).
     pub fn path_bytes(&self) -> Vec<u8> {
-        let mut path = Vec::with_capacity(USUAL_PATH_SIZE);
+        let mut path = Vec::with_capacity(TYPICAL_PATH_LENGTH);
         self.path_into(&mut path);
         path
     }
 
-    /// The unpacked size. A plain index does not record it.
+    /// Returns the unpacked size. An index of the plain layout does not record it.
     pub fn size(&self) -> Option<u64> {
         self.blob().size
     }
 
-    /// The size in the volume.
+    /// Returns the size in the volume.
     pub fn packed_size(&self) -> u64 {
         self.blob().packed_size
     }
 
-    /// How the content is packed.
+    /// Returns how the content is compressed.
     pub fn codec(&self) -> Codec {
         self.blob().codec
     }
 
-    /// The checksum of the unpacked content. A plain index does not record it.
+    /// Returns the checksum of the unpacked content. An index of the plain layout does not record
+    /// it.
     pub fn checksum(&self) -> Option<Checksum> {
         self.blob().checksum
     }
 
-    /// Replaces the content of `path`, so that a loop can do with one buffer.
+    /// Replaces the content of `path` with the path, so that a loop can reuse one buffer.
     pub(crate) fn path_into(&self, path: &mut Vec<u8>) {
         path.clear();
-        match &self.place {
-            Place::Listed(position) => {
+        match &self.path_source {
+            PathSource::Catalog(position) => {
                 let catalog = self.archive.catalog();
                 catalog.write_path(&self.archive.tables, *position, path);
             }
-            Place::Found(found) => path.extend_from_slice(found),
+            PathSource::Owned(owned) => path.extend_from_slice(owned),
         }
     }
 
-    /// Visits entries of one archive with their paths, quicker than asking each in turn.
+    /// Calls `visit` with each entry and its path. The entries must be of one archive.
+    ///
+    /// This is faster than asking each entry in turn, because the names are prefetched.
     pub(crate) fn for_each_path<E>(
         entries: &[Self],
         mut visit: impl FnMut(&Self, &[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut path = Vec::new();
-        for chunk in entries.chunks(FETCHED_TOGETHER) {
+        for chunk in entries.chunks(PREFETCH_COUNT) {
             // Entries that were found without a catalog must not cause one to be built.
             if chunk[0].position().is_some() {
                 let archive = chunk[0].archive;
                 let positions = chunk.iter().filter_map(Self::position);
-                archive.catalog().fetch_names(&archive.tables, positions);
+                archive.catalog().prefetch_names(&archive.tables, positions);
             }
             for entry in chunk {
                 entry.path_into(&mut path);
@@ -118,22 +122,25 @@ impl<'a> Entry<'a> {
 
     #[inline]
     fn position(&self) -> Option<usize> {
-        match self.place {
-            Place::Listed(position) => Some(position),
-            Place::Found(_) => None,
+        match self.path_source {
+            PathSource::Catalog(position) => Some(position),
+            PathSource::Owned(_) => None,
         }
     }
 
+    /// Returns where and how the content is stored.
     #[inline]
     pub(crate) fn blob(&self) -> Blob {
         self.archive.blob(self.record)
     }
 
+    /// Returns the unpacked size, or else the packed size.
     pub(crate) fn estimated_size(&self) -> u64 {
         self.blob().estimated_size()
     }
 
-    /// This file as a row of a listing, given its path.
+    /// Returns this file as a row of a listing, given its path.
+    // RENAME: listing_row
     pub(crate) fn row<'r>(&self, path: &'r [u8]) -> Row<'r>
     where
         'a: 'r,

@@ -1,8 +1,10 @@
-//! A folder of plain files. Each is a volume of its own, so it is opened only when it is read.
+//! Reads a folder of ordinary files as an archive.
+//!
+//! Each file is a volume of its own, so it is opened only when it is read.
 
 use std::path::{Path, PathBuf};
 
-use super::{Archive, Cataloged, Format};
+use super::LoadedCatalog;
 use crate::archive::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{At, Result, error};
 use crate::format::{Blob, Codec, Diagnostics};
@@ -11,9 +13,10 @@ use crate::util::parallel::Threads;
 
 const ONLY_TABLE: u32 = 0;
 
+/// The files below a folder, as they were when it was opened.
 pub struct Folder {
     root: PathBuf,
-    /// A file's number is that of its record and of its volume.
+    /// A file's index here is both its record number and its volume number.
     records: Vec<Record>,
 }
 
@@ -79,7 +82,8 @@ impl Folder {
         }
     }
 
-    /// Drops those of `files` that it has, however they are spelled, and returns their paths.
+    /// Removes those of `files` that are in the folder, by any spelling or link, and returns their
+    /// paths.
     pub fn leave_out(&mut self, files: &[PathBuf]) -> Vec<PathBuf> {
         let Ok(real_root) = self.root.canonicalize() else {
             return Vec::new();
@@ -98,25 +102,15 @@ impl Folder {
         paths
     }
 
-    pub(super) fn catalog(&self, tables: &[Names]) -> Cataloged {
+    pub(super) fn catalog(&self, tables: &[Names]) -> LoadedCatalog {
         let mut builder = Builder::new(tables, self.records.len());
         for (number, record) in (0..).zip(&self.records) {
             // Paths stay whole, since a backslash in a name on disk does not make a folder.
             builder.add_leaf(ROOT, record.name, number);
         }
-        Cataloged {
+        LoadedCatalog {
             catalog: builder.finish(|_, _| true),
             diagnostics: Diagnostics::default(),
-        }
-    }
-}
-
-impl Archive {
-    /// Returns whether the format takes paths that differ only in case for one path.
-    pub(crate) fn has_case_insensitive_paths(&self) -> bool {
-        match &self.format {
-            Format::Install(_) | Format::Folder(_) => false,
-            Format::Vpk(_) => true,
         }
     }
 }
@@ -138,8 +132,8 @@ mod tests {
 
             fs::write(&file, later).unwrap();
 
-            let refusal = archive.entry(0).read().unwrap_err().to_string();
-            assert!(refusal.contains("its size changed"), "{refusal}");
+            let error = archive.entry(0).read().unwrap_err().to_string();
+            assert!(error.contains("its size changed"), "{error}");
         }
     }
 }

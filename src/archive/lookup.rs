@@ -1,46 +1,52 @@
-//! Finds a few files without building the catalog. No answer contradicts the catalog, and where
-//! there is none, the catalog must be asked.
+//! Finds a few files without building the catalog.
+//!
+//! A result never contradicts the catalog. `None` means that the catalog must be asked.
 
-use super::install::{Install, Scan};
+use super::install::{HashLookup, Install};
 use super::{Archive, Entry, Format};
 
 impl Archive {
-    /// The file whose path is exactly these bytes, if its hash leads to it or there is a catalog
-    /// already. Until then, each call is a pass over the indexes.
+    /// Returns the file whose path is exactly these bytes, if its hash or an existing catalog finds
+    /// it.
     ///
-    /// Damage in an index that may hold the file builds the catalog, and so is among the diagnostics.
+    /// Without a catalog, each call is a pass over the indexes. If an index that may hold the file
+    /// is damaged, the catalog is built, so that the damage is among the diagnostics.
     pub(crate) fn lookup_without_catalog(&self, path: &[u8]) -> Option<Entry<'_>> {
         if self.catalog.get().is_none() {
-            match self.uncataloged_install()?.scan(path, self.threads) {
-                Scan::Found(record) => return Some(Entry::found(self, path, record)),
-                Scan::NotFound => return None,
-                Scan::Damaged => {}
+            match self
+                .install_without_catalog()?
+                .find_by_hash(path, self.threads)
+            {
+                HashLookup::Found(record) => return Some(Entry::with_path(self, path, record)),
+                HashLookup::NotFound => return None,
+                HashLookup::Damaged => {}
             }
         }
         self.entry_at(path)
     }
 
-    /// Every file at or under these paths, in any case, sorted by path. An empty list is a
-    /// certain miss, and costs no more than a hit.
+    /// Returns every file at or under these paths in any case, sorted by path.
     ///
-    /// The paths have `/` between names and none at either end. Each call is a pass over the
-    /// indexes.
-    pub(crate) fn entries_under(&self, tops: &[&[u8]]) -> Option<Vec<Entry<'_>>> {
-        // The root is everything, and only in ASCII does case leave a name's length alone.
-        if tops.iter().any(|top| top.is_empty() || !top.is_ascii()) {
+    /// An empty list proves that there are none. The paths have `/` between names and none at
+    /// either end. Each call is a pass over the indexes.
+    pub(crate) fn entries_under(&self, roots: &[&[u8]]) -> Option<Vec<Entry<'_>>> {
+        // The empty path means all files. Outside ASCII, changing case can change a name's length.
+        if roots.iter().any(|root| root.is_empty() || !root.is_ascii()) {
             return None;
         }
-        let files = self.uncataloged_install()?.subtrees(tops, self.threads)?;
+        let files = self
+            .install_without_catalog()?
+            .subtrees(roots, self.threads)?;
 
         let mut entries = Vec::with_capacity(files.len());
         for (path, record) in files {
-            entries.push(Entry::found(self, &path, record));
+            entries.push(Entry::with_path(self, &path, record));
         }
         Some(entries)
     }
 
-    /// None once there is a catalog, because searching that is quicker than any pass.
-    fn uncataloged_install(&self) -> Option<&Install> {
+    /// Returns `None` once there is a catalog, because searching that is faster than any pass.
+    fn install_without_catalog(&self) -> Option<&Install> {
         if self.catalog.get().is_some() {
             return None;
         }

@@ -1,4 +1,9 @@
-//! An opened archive of any format: its tables, its volumes and, once needed, its catalog.
+//! An opened archive of any format, and its entries.
+//!
+//! An archive has one or more *tables* of file records (each `.idx` of an install, or the entry
+//! table of a `.vpk`) and *volumes*, the files that hold the content. The [`catalog`] lists the
+//! files of all tables in path order, and is built only when it is needed. [`read`] decodes and
+//! checks content.
 //!
 //! No other module knows which format an archive has. Every question about it is a `match` on
 //! [`Format`] without a catch-all arm, so the compiler lists what a new format must answer.
@@ -6,16 +11,11 @@
 pub mod catalog;
 #[cfg(test)]
 mod changing_tests;
-#[cfg(test)]
-mod damage_tests;
 mod description;
 mod dump;
-mod editable;
 mod entry;
 mod folder;
-pub(crate) mod idle;
 mod install;
-mod integrity;
 mod lookup;
 mod options;
 pub mod read;
@@ -26,19 +26,18 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 pub(crate) use description::{Builds, Description};
-pub(crate) use editable::Editable;
 pub use entry::Entry;
-pub(crate) use integrity::{BlobTrailer, Trailer};
 pub use options::OpenOptions;
 pub use read::EntryReader;
 
 use crate::archive::catalog::{Catalog, Names, RecordId};
 use crate::error::{Error, Result, Warning};
+use crate::format::vpk::{Header, Keys};
 use crate::format::{Blob, Diagnostics};
 use crate::util::parallel::Threads;
 use folder::Folder;
-use idle::VolumePool;
 use install::Install;
+use read::VolumePool;
 use vpk::Vpk;
 
 /// A game install or a `.vpk`, opened for reading. It can be shared between threads.
@@ -54,48 +53,62 @@ pub struct Archive {
     /// The names of each index, of a `.vpk`'s entry table, or of a folder's files.
     tables: Vec<Names>,
     pub(crate) threads: Threads,
-    /// What came up while opening.
+    /// The errors and warnings of opening.
     diagnostics: Diagnostics,
-    catalog: OnceLock<Cataloged>,
-    pub(crate) idle_volumes: VolumePool,
+    catalog: OnceLock<LoadedCatalog>,
+    volume_pool: VolumePool,
 }
 
 enum Format {
     Install(Install),
     Vpk(Box<Vpk>),
-    /// Only comparisons open one.
+    /// A folder of ordinary files. Only comparisons open one.
     Folder(Folder),
 }
 
-/// A catalog, and what came up while it was built.
-struct Cataloged {
+/// A catalog, with the errors and warnings of building it.
+struct LoadedCatalog {
     catalog: Catalog,
     diagnostics: Diagnostics,
 }
 
+/// Whether an archive is encrypted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Encryption {
-    /// The format has no such thing.
+    /// The format has no encryption.
     NotInFormat,
     Off,
     /// The archive is encrypted, and signed as a whole.
     On,
 }
 
-/// Two records with one path.
+/// What an edited copy of a `.vpk` takes over from the original, besides its entries.
+#[derive(Clone, Copy)]
+// RENAME: EditSource
+pub(crate) struct Editable<'a> {
+    pub header: &'a Header,
+    pub keys: Option<&'a Keys>,
+}
+
+/// Two records with the same path.
 pub(crate) struct Duplicate<'a> {
+    /// The one that is not listed.
     pub hidden: Entry<'a>,
     /// The one that is among [`Archive::entries`].
     pub shown: Entry<'a>,
 }
 
 impl Archive {
-    /// Opens with the default [`OpenOptions`].
+    /// Opens an archive with the default [`OpenOptions`].
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`OpenOptions::open`] does.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         OpenOptions::new().open(path)
     }
 
-    /// The number of the game build that is being read, if the source has builds.
+    /// Returns the number of the game build that is being read, if the source has builds.
     pub fn build(&self) -> Option<u64> {
         match &self.format {
             Format::Install(install) => install.build.as_ref().map(|build| build.number),
@@ -103,7 +116,7 @@ impl Archive {
         }
     }
 
-    /// A file that the build keeps on disk beside its indexes, such as one under `res/texts`.
+    /// Finds a file that the build keeps on disk beside its indexes, such as one under `res/texts`.
     pub(crate) fn loose_file(&self, path: &str) -> Option<PathBuf> {
         match &self.format {
             Format::Install(install) => install.build.as_ref()?.loose_file(path),
@@ -111,8 +124,8 @@ impl Archive {
         }
     }
 
-    /// Every file, sorted bytewise by path. Files that [damage](Self::damage) made nameless are
-    /// left out.
+    /// Returns every file, sorted bytewise by path. Files whose names are lost to
+    /// [damage](Self::damage) are left out.
     ///
     /// ```
     /// let archive = depack::Archive::open("fixtures/demo")?;
@@ -124,7 +137,8 @@ impl Archive {
         (0..self.catalog().len()).map(|position| self.entry(position))
     }
 
-    /// Checks every index, and returns what keeps files out of [`entries`](Self::entries).
+    /// Checks every index, and returns the errors that keep files out of
+    /// [`entries`](Self::entries).
     pub fn damage(&self) -> impl Iterator<Item = &Error> {
         self.check_indexes()
             .flat_map(|diagnostics| &diagnostics.errors)
@@ -158,13 +172,13 @@ impl Archive {
         self.catalog();
     }
 
-    /// What has come up so far, without checking anything more.
+    /// Returns the errors and warnings found so far, without checking any more indexes.
     pub(crate) fn diagnostics(&self) -> impl Iterator<Item = &Diagnostics> {
         let from_catalog = self.catalog.get().map(|built| &built.diagnostics);
         std::iter::once(&self.diagnostics).chain(from_catalog)
     }
 
-    /// The catalog, which the first call builds.
+    /// Returns the catalog, which the first call builds.
     pub(crate) fn catalog(&self) -> &Catalog {
         let built = self.catalog.get_or_init(|| match &self.format {
             Format::Install(install) => install.catalog(&self.tables, self.threads),
@@ -174,9 +188,9 @@ impl Archive {
         &built.catalog
     }
 
-    /// The file at this position in path order.
+    /// Returns the file at this position in path order.
     pub(crate) fn entry(&self, position: usize) -> Entry<'_> {
-        Entry::listed(self, position, self.catalog().record(position))
+        Entry::in_catalog(self, position, self.catalog().record(position))
     }
 
     /// Returns the file whose path is exactly these bytes. This builds the catalog.
@@ -185,14 +199,15 @@ impl Archive {
         Some(self.entry(position))
     }
 
-    /// The records that lost their path to another record.
+    /// Returns the records that are hidden by another record with the same path.
     pub(crate) fn duplicates(&self) -> impl Iterator<Item = Duplicate<'_>> {
         self.catalog().shadowed().iter().map(|shadowed| Duplicate {
-            hidden: Entry::listed(self, shadowed.position, shadowed.record),
+            hidden: Entry::in_catalog(self, shadowed.position, shadowed.record),
             shown: self.entry(shadowed.position),
         })
     }
 
+    /// Returns where and how the content of a record is stored.
     #[inline]
     pub(crate) fn blob(&self, record: RecordId) -> Blob {
         match &self.format {
@@ -202,7 +217,8 @@ impl Archive {
         }
     }
 
-    /// Where a record is stored, in words for a message.
+    /// Describes where a record is stored, for use in a message.
+    // RENAME: record_location
     pub(crate) fn origin(&self, record: RecordId) -> String {
         match &self.format {
             Format::Install(install) => install.index(record.table).path().display().to_string(),
@@ -211,6 +227,7 @@ impl Archive {
         }
     }
 
+    /// Returns a volume's name, for messages and listings.
     pub(crate) fn volume_name(&self, volume: u32) -> &[u8] {
         match &self.format {
             Format::Install(install) => install.volume_name(volume),
@@ -219,6 +236,7 @@ impl Archive {
         }
     }
 
+    /// Finds a volume on disk.
     pub(crate) fn volume_path(&self, volume: u32) -> Result<PathBuf> {
         match &self.format {
             Format::Install(install) => install.volume_folders.find(self.volume_name(volume)),
@@ -227,7 +245,7 @@ impl Archive {
         }
     }
 
-    /// The length that a volume must have, where that is known.
+    /// Returns the length that a volume must have, if that is known.
     pub(crate) fn volume_length(&self, volume: u32) -> Option<u64> {
         match &self.format {
             Format::Install(_) | Format::Vpk(_) => None,
@@ -235,8 +253,10 @@ impl Archive {
         }
     }
 
-    /// Every file that the archive is read from: the `.vpk`, a folder's files, or each index,
-    /// damaged or not, and each volume that can be found. It builds no catalog.
+    /// Returns every file that the archive is read from, without building the catalog.
+    ///
+    /// These are the `.vpk`, a folder's files, or each index (damaged or not) and each volume that
+    /// exists.
     pub(crate) fn files_on_disk(&self) -> Vec<PathBuf> {
         match &self.format {
             Format::Install(install) => install.files_on_disk(),
@@ -245,8 +265,10 @@ impl Archive {
         }
     }
 
-    /// Takes the files that `other` is read from out of a plain folder, as packing the folder
-    /// would have. Returns those that it had.
+    /// Removes from a plain folder the files that `other` is read from, and returns their paths.
+    ///
+    /// Packing the folder into `other` would have skipped them too.
+    // RENAME: exclude_files_of
     pub(crate) fn leave_out_files_of(&mut self, other: &Self) -> Vec<PathBuf> {
         let folder = match &mut self.format {
             Format::Install(_) | Format::Vpk(_) => return Vec::new(),
@@ -256,13 +278,34 @@ impl Archive {
             Format::Install(_) | Format::Vpk(_) => {
                 // The remaining files get new numbers.
                 self.catalog = OnceLock::new();
-                self.idle_volumes = VolumePool::default();
+                self.volume_pool = VolumePool::default();
                 folder.leave_out(&other.files_on_disk())
             }
             Format::Folder(_) => Vec::new(),
         }
     }
 
+    /// Returns what editing needs, or `None` for a format that cannot be edited.
+    // RENAME: edit_source
+    pub(crate) fn editable(&self) -> Option<Editable<'_>> {
+        match &self.format {
+            Format::Install(_) | Format::Folder(_) => None,
+            Format::Vpk(vpk) => Some(Editable {
+                header: &vpk.header,
+                keys: vpk.keys.as_ref(),
+            }),
+        }
+    }
+
+    /// Returns whether the format takes paths that differ only in case for one path.
+    pub(crate) fn has_case_insensitive_paths(&self) -> bool {
+        match &self.format {
+            Format::Install(_) | Format::Folder(_) => false,
+            Format::Vpk(_) => true,
+        }
+    }
+
+    /// Returns whether this is a folder of ordinary files.
     pub(crate) fn is_plain_folder(&self) -> bool {
         match &self.format {
             Format::Install(_) | Format::Vpk(_) => false,
@@ -270,6 +313,7 @@ impl Archive {
         }
     }
 
+    /// Returns whether the archive is encrypted.
     pub(crate) fn encryption(&self) -> Encryption {
         match &self.format {
             Format::Install(_) | Format::Folder(_) => Encryption::NotInFormat,
@@ -278,11 +322,13 @@ impl Archive {
         }
     }
 
-    /// Decrypts and authenticates a blob's bytes in place. Does nothing to a blob without a seal.
+    /// Decrypts and authenticates a blob's bytes in place. Does nothing if the blob is not
+    /// encrypted.
+    // RENAME: decrypt
     pub(crate) fn unseal(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
         match &self.format {
             Format::Install(_) | Format::Folder(_) => Ok(()),
-            Format::Vpk(vpk) => vpk.unseal(blob, block),
+            Format::Vpk(vpk) => vpk.decrypt(blob, block),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! How to open an archive.
+//! Opens an archive, with [`OpenOptions`].
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -32,7 +32,8 @@ pub struct OpenOptions {
 }
 
 impl OpenOptions {
-    /// The live build, its own volumes, no passphrase, and a thread for each core.
+    /// Returns the defaults: the live build, its own volumes, no passphrase, and a thread for each
+    /// core.
     pub fn new() -> Self {
         Self::default()
     }
@@ -55,7 +56,7 @@ impl OpenOptions {
         }
     }
 
-    /// The passphrase of an encrypted `.vpk`. It is wiped when the options are dropped.
+    /// Sets the passphrase of an encrypted `.vpk`. It is wiped when the options are dropped.
     #[must_use]
     pub fn passphrase(self, passphrase: impl Into<String>) -> Self {
         Self {
@@ -64,7 +65,7 @@ impl OpenOptions {
         }
     }
 
-    /// How many threads work on the archive.
+    /// Sets how many threads work on the archive.
     #[must_use]
     pub fn threads(self, count: NonZeroUsize) -> Self {
         Self {
@@ -75,7 +76,11 @@ impl OpenOptions {
 
     /// Opens a game folder, `bin/<build>`, a folder of indexes, one `.idx` or a `.vpk`.
     ///
-    /// A damaged index does not fail this: see [`Archive::damage`].
+    /// # Errors
+    ///
+    /// Fails if the path is none of these, if the build does not exist, or if a `.vpk` has a
+    /// damaged header or table or lacks the right passphrase. A damaged index is no error here: see
+    /// [`Archive::damage`].
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Archive> {
         let source = source::locate(path.as_ref(), self.build, self.packages.as_deref())?;
 
@@ -100,7 +105,8 @@ impl OpenOptions {
 }
 
 impl Archive {
-    /// Opens a folder as its plain files, whatever it holds.
+    /// Opens a folder as its ordinary files, even if it holds indexes.
+    // RENAME: from_plain_folder
     pub(crate) fn of_plain_folder(path: &Path, threads: Threads) -> Result<Self> {
         let mut tables = Vec::new();
         let mut diagnostics = Diagnostics::default();
@@ -120,7 +126,7 @@ impl Archive {
             threads,
             diagnostics,
             catalog: OnceLock::new(),
-            idle_volumes: Default::default(),
+            volume_pool: Default::default(),
         }
     }
 }

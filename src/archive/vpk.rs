@@ -1,10 +1,10 @@
-//! A `.vpk` file, which is its own index and its own volume.
+//! Opens a `.vpk`, which is a single file with both the entry table and the content.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::Cataloged;
+use super::LoadedCatalog;
 use crate::archive::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{Remedy, Result, error, require, warning};
 use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Record};
@@ -14,6 +14,7 @@ use crate::util::alloc;
 
 const ONLY_TABLE: u32 = 0;
 
+/// The header, keys and records of an opened `.vpk`.
 pub struct Vpk {
     pub path: PathBuf,
     pub header: Header,
@@ -57,7 +58,8 @@ impl Vpk {
         self.records[record.number as usize].blob
     }
 
-    pub fn unseal(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
+    /// Decrypts and authenticates a block in place, if it is encrypted.
+    pub fn decrypt(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
         let (Some(seal), Some(keys)) = (&blob.seal, &self.keys) else {
             return Ok(());
         };
@@ -70,7 +72,7 @@ impl Vpk {
         Ok(())
     }
 
-    pub(super) fn catalog(&self, tables: &[Names]) -> Cataloged {
+    pub(super) fn catalog(&self, tables: &[Names]) -> LoadedCatalog {
         let mut builder = Builder::new(tables, self.records.len());
         for (number, record) in (0..).zip(&self.records) {
             // The table is at most 1 GiB, so every position in it fits a u32.
@@ -86,14 +88,14 @@ impl Vpk {
             let warning = warning!("the table has it twice; the later entry is used");
             diagnostics.warnings.push(warning.with_name(path));
         }
-        Cataloged {
+        LoadedCatalog {
             catalog,
             diagnostics,
         }
     }
 }
 
-/// Reads the part that needs no passphrase.
+/// Reads the header, which needs no passphrase.
 pub fn read_header(file: &File) -> Result<Header> {
     let mut bytes = Vec::new();
     file.take(Header::SIZE as u64).read_to_end(&mut bytes)?;

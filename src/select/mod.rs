@@ -5,6 +5,8 @@
 //! explains a pattern that matches nothing.
 
 mod any_case;
+#[cfg(test)]
+mod damage_tests;
 mod find;
 mod glob;
 mod masks;

@@ -1,13 +1,14 @@
-//! Gathers the files and folders of one table, in any order.
+//! Collects the files and folders of one table, in any order.
 
 use foldhash::HashMap;
 
-use super::{Catalog, FolderId, Names, Node, Part, RecordId, Span, walk};
+use super::{Catalog, FolderId, Names, Node, Part, RecordId, Span, sort};
 use crate::util::parallel::Threads;
 
+/// Builds the [`Part`] of one table.
 pub struct Builder<'a> {
     tables: &'a [Names],
-    /// By id, so the root comes first.
+    /// Indexed by id, so the root comes first.
     folders: Vec<Node>,
     /// By parent and name.
     folder_ids: HashMap<(FolderId, &'a [u8]), FolderId>,
@@ -15,7 +16,7 @@ pub struct Builder<'a> {
 }
 
 /// A name without slashes, and the folder that it is in.
-struct Leaf {
+struct LeafName {
     parent: FolderId,
     name: Span,
 }
@@ -31,14 +32,15 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The folder of this name, which is added if it is new.
+    /// Returns the id of the folder with this name, and adds the folder if it is new.
     pub fn folder(&mut self, parent: FolderId, name: Span) -> FolderId {
-        let leaf = self.descend(parent, name);
+        let leaf = self.split_path(parent, name);
         self.subfolder(leaf.parent, leaf.name)
     }
 
+    /// Adds a file. A name with slashes is a path, whose folders are added too.
     pub fn add_file(&mut self, parent: FolderId, name: Span, record_number: u32) {
-        let leaf = self.descend(parent, name);
+        let leaf = self.split_path(parent, name);
         self.add_leaf(leaf.parent, leaf.name, record_number);
     }
 
@@ -52,22 +54,22 @@ impl<'a> Builder<'a> {
         });
     }
 
-    /// Puts the files in path order. Of several records with one path, the last that is
-    /// `eligible` wins, or else the last.
+    /// Sorts the files by path. Of several records with one path, the last that is `eligible` wins,
+    /// or else the last.
     pub fn into_part(self, eligible: impl Fn(RecordId, &[u8]) -> bool) -> Part {
-        walk::in_path_order(self.tables, &self.folders, self.files, eligible)
+        sort::in_path_order(self.tables, &self.folders, self.files, eligible)
     }
 
-    /// The catalog of an archive that has only this table.
+    /// Returns the catalog of an archive that has only this table.
     pub fn finish(self, eligible: impl Fn(RecordId, &[u8]) -> bool + Sync) -> Catalog {
         let tables = self.tables;
         let part = self.into_part(&eligible);
-        Catalog::of_parts(tables, vec![part], Threads::ONE, eligible)
+        Catalog::from_parts(tables, vec![part], Threads::ONE, eligible)
     }
 
     /// Splits a name that is really a path, at either kind of slash, so that an archive gives the
     /// same tree on every system.
-    fn descend(&mut self, mut parent: FolderId, path: Span) -> Leaf {
+    fn split_path(&mut self, mut parent: FolderId, path: Span) -> LeafName {
         let mut start = path.start;
         for separator in memchr::memchr2_iter(b'/', b'\\', path.text(self.tables)) {
             let end = path.start + separator as u32;
@@ -75,7 +77,7 @@ impl<'a> Builder<'a> {
             start = end + 1;
         }
         let name = Span::new(path.table, start..path.end);
-        Leaf { parent, name }
+        LeafName { parent, name }
     }
 
     fn subfolder(&mut self, parent: FolderId, name: Span) -> FolderId {

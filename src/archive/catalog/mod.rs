@@ -1,16 +1,16 @@
-//! The files of all of an archive's tables, in path order.
+//! Lists the files of all of an archive's tables in path order.
 //!
-//! Each table is sorted on its own into a [`Part`], and the parts are then interleaved.
+//! A [`Builder`] sorts each table on its own into a [`Part`], and the parts are then merged.
 //!
-//! A file's node says where its name lies among the [`Names`] of its table. Only the paths of the
-//! folders that hold files are spelled out.
+//! To save memory, full paths are not stored. A file has a [`Span`] into the [`Names`] of its
+//! table, and only the folders that hold files have their path written out.
 
 mod build;
-mod interleave;
+mod merge;
 mod part;
+mod sort;
 #[cfg(test)]
 mod tests;
-mod walk;
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -18,16 +18,19 @@ use std::sync::OnceLock;
 pub use build::Builder;
 pub use part::Part;
 
+/// The index of a folder within one [`Part`].
 pub type FolderId = u32;
 pub const ROOT: FolderId = 0;
 
-/// The text that the names of one table lie in. It is filled in while the catalog is being built,
-/// and so while the builder borrows the names of other tables.
+/// The buffer that holds the names of one table.
+///
+/// It is set through a shared reference, because other threads borrow the list of all tables while
+/// the catalog is being built.
 #[derive(Default)]
 pub struct Names(OnceLock<Vec<u8>>);
 
 impl Names {
-    /// Must come before any [`Span`] of the table is used. Only the first call counts.
+    /// Sets the buffer, before any [`Span`] of the table is used. Later calls do nothing.
     pub fn fill(&self, text: Vec<u8>) {
         self.0.get_or_init(|| text);
     }
@@ -38,14 +41,14 @@ impl Names {
     }
 }
 
-/// Which record of which table describes a file.
+/// Identifies a file's record by its table and its number in that table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct RecordId {
     pub table: u32,
     pub number: u32,
 }
 
-/// Where a name lies in one of the archive's tables.
+/// The location of a name in the [`Names`] of a table.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Span {
     table: u32,
@@ -86,21 +89,21 @@ impl Node {
     }
 }
 
-/// A record that lost its path to another record.
+/// A record that is hidden by another record with the same path.
 pub struct Shadowed {
     pub record: RecordId,
-    /// The position of the file that has the path.
+    /// The position of the file that hides it.
     pub position: usize,
 }
 
-/// Where a file is among the parts.
+/// The location of a file among the parts.
 #[derive(Clone, Copy)]
-struct Place {
+struct FileRef {
     part: u32,
     rank: u32,
 }
 
-impl Place {
+impl FileRef {
     /// Tables and their records are numbered in a u32, so both fit.
     fn new(part: usize, rank: usize) -> Self {
         Self {
@@ -110,17 +113,17 @@ impl Place {
     }
 }
 
-/// An archive's files. A position is a file's place in path order.
+/// An archive's files in path order. A *position* is an index in that order.
 pub struct Catalog {
     parts: Vec<Part>,
-    /// Sorted bytewise by path, one for each path.
-    places: Vec<Place>,
+    /// SortedIndex bytewise by path, one for each path.
+    files: Vec<FileRef>,
     shadowed: Vec<Shadowed>,
 }
 
 impl Catalog {
     pub fn len(&self) -> usize {
-        self.places.len()
+        self.files.len()
     }
 
     #[inline]
@@ -128,54 +131,56 @@ impl Catalog {
         self.file(position).record()
     }
 
+    /// Returns the hidden records, sorted by position.
     pub fn shadowed(&self) -> &[Shadowed] {
         &self.shadowed
     }
 
-    /// The position of the file with exactly this path.
+    /// Returns the position of the file with exactly this path.
     pub fn position_of(&self, tables: &[Names], path: &[u8]) -> Option<usize> {
         let mut candidate = Vec::new();
-        let search = self.places.binary_search_by(|&place| {
+        let search = self.files.binary_search_by(|&file| {
             candidate.clear();
-            self.write_path_at(tables, place, &mut candidate);
+            self.write_path_of(tables, file, &mut candidate);
             candidate.as_slice().cmp(path)
         });
         search.ok()
     }
 
-    /// Makes the next calls of [`Self::write_path`] for these files quicker.
-    pub fn fetch_names(&self, tables: &[Names], positions: impl Iterator<Item = usize>) {
-        fetch(positions.map(|position| self.file(position).name.text(tables)));
+    /// Prefetches these files' names, which speeds up the next calls of [`Self::write_path`].
+    pub fn prefetch_names(&self, tables: &[Names], positions: impl Iterator<Item = usize>) {
+        prefetch(positions.map(|position| self.file(position).name.text(tables)));
     }
 
     /// Appends a file's path.
     #[inline]
     pub fn write_path(&self, tables: &[Names], position: usize, path: &mut Vec<u8>) {
-        self.write_path_at(tables, self.places[position], path);
+        self.write_path_of(tables, self.files[position], path);
     }
 
     #[inline]
-    fn write_path_at(&self, tables: &[Names], place: Place, path: &mut Vec<u8>) {
-        self.parts[place.part as usize].write_path(tables, place.rank as usize, path);
+    fn write_path_of(&self, tables: &[Names], file: FileRef, path: &mut Vec<u8>) {
+        self.parts[file.part as usize].write_path(tables, file.rank as usize, path);
     }
 
     #[inline]
     fn file(&self, position: usize) -> &Node {
-        let place = self.places[position];
-        &self.parts[place.part as usize].files[place.rank as usize]
+        let file = self.files[position];
+        &self.parts[file.part as usize].files[file.rank as usize]
     }
 }
 
-/// Which of several records gets their path: the last that is eligible, or else the last.
-fn last_eligible<T>(rivals: &[T], is_eligible: impl Fn(&T) -> bool) -> &T {
-    let eligible = rivals.iter().rfind(|rival| is_eligible(rival));
-    eligible.unwrap_or(&rivals[rivals.len() - 1])
+/// Chooses among records with the same path: the last that is eligible, or else the last.
+fn last_eligible<T>(duplicates: &[T], is_eligible: impl Fn(&T) -> bool) -> &T {
+    let eligible = duplicates.iter().rfind(|duplicate| is_eligible(duplicate));
+    eligible.unwrap_or(&duplicates[duplicates.len() - 1])
 }
 
-/// Brings names into the processor's cache.
+/// Loads names into the CPU cache.
 ///
-/// They lie all over the tables. Touched together, they wait for memory once instead of in turn.
-fn fetch<'a>(names: impl Iterator<Item = &'a [u8]>) {
+/// The names are scattered over the tables. Reading a byte of each in one loop lets the cache
+/// misses overlap.
+fn prefetch<'a>(names: impl Iterator<Item = &'a [u8]>) {
     let mut touched = 0;
     for name in names {
         if let (Some(first), Some(last)) = (name.first(), name.last()) {

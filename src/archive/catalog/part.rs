@@ -1,23 +1,23 @@
-//! The files of one table, in path order.
+//! Holds the files of one table in path order.
 
 use std::ops::Range;
 
 use super::{FolderId, Names, Node, Shadowed};
 
-/// What one table gives to a catalog. A rank is a file's place in the part's own path order.
+/// The sorted files of one table. A *rank* is a file's index within its part.
 pub struct Part {
     pub(super) prefixes: Prefixes,
-    /// Sorted bytewise by path, one for each path.
+    /// SortedIndex bytewise by path, one for each path.
     pub(super) files: Vec<Node>,
-    /// The records that lost their path within the part. Their positions are ranks.
+    /// The records hidden by another record of the same part. Their positions are ranks.
     pub(super) shadowed: Vec<Shadowed>,
 }
 
 impl Part {
-    /// The path of a file's folder, with its slash.
+    /// Returns the path of a file's folder, with its final slash.
     #[inline]
     pub(super) fn prefix(&self, rank: usize) -> &[u8] {
-        self.prefixes.of(self.files[rank].parent)
+        self.prefixes.get(self.files[rank].parent)
     }
 
     /// Appends a file's path.
@@ -27,10 +27,10 @@ impl Part {
         path.extend_from_slice(self.files[rank].name.text(tables));
     }
 
-    /// The rank of the first file whose path is not below `bound`.
-    pub(super) fn first_not_below(&self, tables: &[Names], bound: &[u8]) -> usize {
+    /// Returns the rank of the first file whose path is not less than `bound`.
+    pub(super) fn lower_bound(&self, tables: &[Names], bound: &[u8]) -> usize {
         self.files.partition_point(|file| {
-            let prefix = self.prefixes.of(file.parent);
+            let prefix = self.prefixes.get(file.parent);
             match bound.strip_prefix(prefix) {
                 Some(rest) => file.name.text(tables) < rest,
                 None => prefix < bound,
@@ -38,15 +38,16 @@ impl Part {
         })
     }
 
-    /// How many files at the start of `ranks` are directly in one folder.
-    pub(super) fn siblings_in_a_row(&self, ranks: Range<usize>) -> usize {
+    /// Returns how many files at the start of `ranks` have the same parent.
+    pub(super) fn sibling_run_length(&self, ranks: Range<usize>) -> usize {
         let files = &self.files[ranks];
         let is_sibling = |file: &&Node| file.parent == files[0].parent;
         files.iter().take_while(is_sibling).count()
     }
 }
 
-/// For each folder that holds files, its path and a slash. The parsers limit their total size.
+/// The path of each folder that holds files, with its final slash. The parsers limit their total
+/// size.
 pub(super) struct Prefixes {
     text: Vec<u8>,
     by_folder: Vec<Range<usize>>,
@@ -67,7 +68,7 @@ impl Prefixes {
     }
 
     #[inline]
-    fn of(&self, folder: FolderId) -> &[u8] {
+    fn get(&self, folder: FolderId) -> &[u8] {
         &self.text[self.by_folder[folder as usize].clone()]
     }
 }

@@ -1,3 +1,5 @@
+//! Tests that building and merging parts gives the order of one plain sort.
+
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
@@ -26,7 +28,7 @@ fn part_of(tables: &[Names], table: u32, paths: &[String]) -> Part {
 proptest! {
     #![proptest_config(crate::testing::seeded())]
 
-    /// `.` and `0` are the neighbours of the slash, so folders fall between files.
+    /// `.` and `0` are the neighbors of the slash, so folders fall between files.
     #[test]
     fn merged_parts_equal_one_sort_of_all_paths(
         lists in vec(vec(vec(prop::sample::select(&['.', '/', '0'][..]), 0..6), 0..40), 0..6),
@@ -44,7 +46,7 @@ proptest! {
         }
 
         let threads = Threads::new(NonZeroUsize::new(threads));
-        let catalog = Catalog::of_parts(&tables, parts, threads, is_eligible);
+        let catalog = Catalog::from_parts(&tables, parts, threads, is_eligible);
 
         assert_eq!(catalog.len(), claims.len());
         let mut shadowed = catalog.shadowed().iter();
@@ -55,9 +57,9 @@ proptest! {
             assert_eq!(catalog.record(position), *winner);
 
             for loser in records.iter().filter(|&record| record != winner) {
-                let hidden = shadowed.next().unwrap();
-                assert_eq!(hidden.record, *loser);
-                assert_eq!(hidden.position, position);
+                let shadowed = shadowed.next().unwrap();
+                assert_eq!(shadowed.record, *loser);
+                assert_eq!(shadowed.position, position);
             }
         }
         assert!(shadowed.next().is_none());

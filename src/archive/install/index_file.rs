@@ -1,7 +1,7 @@
-//! One `.idx` of an install, on its way from a map to a checked copy.
+//! Gives safe access to one `.idx` of an install, which the launcher may rewrite at any time.
 //!
-//! The launcher rewrites indexes in place. So the map serves only to read the header and to search
-//! for a hash. An index that is used is copied whole, and it is the copy that is checked.
+//! The memory map is used only to read the header and to search for a hash. An index whose files
+//! are needed is copied whole, and the copy is what gets checked.
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -10,26 +10,28 @@ use crate::error::{Result, error};
 use crate::format::isfp::{Header, Index, Links, Records};
 use crate::source::{Access, Contents, MappedFile};
 
+/// One opened index.
 pub struct IndexFile {
     file: MappedFile,
     pub size: usize,
     pub header: Header,
     /// Whether its ids are the hashes of paths.
     pub has_path_ids: bool,
-    /// Volumes are numbered through all indexes. Two numbers may stand for one name.
+    /// The number of its first volume. Volumes are numbered across all indexes, so one name may
+    /// have two numbers.
     pub first_volume: u32,
     /// Set before any of its files is handed out.
     records: OnceLock<Records>,
 }
 
-/// What is learnt from the map when an index is opened.
-struct FirstLook {
+/// What is read from the map when an index is opened.
+struct IndexInfo {
     size: usize,
     header: Header,
     has_path_ids: bool,
 }
 
-/// All of an index, in memory.
+/// A whole index in memory.
 pub struct IndexCopy<'a> {
     bytes: Arc<Contents>,
     header: &'a Header,
@@ -45,7 +47,7 @@ impl IndexCopy<'_> {
 }
 
 /// A copy of an index that has passed its checks, and its tree.
-pub struct Checked<'a> {
+pub struct CheckedIndex<'a> {
     pub copy: IndexCopy<'a>,
     pub links: Links,
 }
@@ -61,7 +63,7 @@ impl IndexFile {
     pub fn open(path: &Path, access: Access) -> Result<Self> {
         let opened = MappedFile::open(path, access, |bytes| {
             let header = &Header::parse(bytes)?;
-            Ok(FirstLook {
+            Ok(IndexInfo {
                 size: bytes.len(),
                 has_path_ids: Index { bytes, header }.has_path_ids(),
                 header: header.clone(),
@@ -81,44 +83,46 @@ impl IndexFile {
         self.file.path()
     }
 
-    /// None until the index has been checked, and for good if it could not be copied.
+    /// Returns the records, or `None` if the index has not been checked or could not be copied.
     #[inline]
     pub fn records(&self) -> Option<&Records> {
         self.records.get()
     }
 
-    /// Asks a question of bytes that are not checked. None if they are no longer to be had.
+    /// Calls `look` on the unchecked bytes. Returns `None` if they have been released or have
+    /// changed size.
     pub fn peek<T>(&self, look: impl FnOnce(Index<'_>) -> T) -> Option<T> {
         let header = &self.header;
         // A copy that was taken after a change may be too short for the header's tables.
-        let look_if_whole = |bytes: &[u8]| {
+        let inspect_if_whole = |bytes: &[u8]| {
             let is_whole = bytes.len() == self.size;
             is_whole.then(|| look(Index { bytes, header }))
         };
-        self.file.peek(look_if_whole).flatten()
+        self.file.peek(inspect_if_whole).flatten()
     }
 
-    /// The copy that the catalog will be built from too. None if it is too late for that.
+    /// Returns the copy that the catalog will be built from too, or `None` if the catalog is built.
     fn pin(&self) -> Result<Option<IndexCopy<'_>>> {
         match self.file.pin()? {
-            Some(bytes) => self.as_opened(bytes).map(Some),
+            Some(bytes) => self.require_unchanged(bytes).map(Some),
             None => Ok(None),
         }
     }
 
-    /// A copy, even if the catalog has been built.
+    /// Returns a copy, reading the file again if the catalog has released the first.
     pub fn copy(&self) -> Result<IndexCopy<'_>> {
         match self.pin()? {
             Some(copy) => Ok(copy),
-            None => self.as_opened(Arc::new(Contents::of(self.path())?)),
+            None => self.require_unchanged(Arc::new(Contents::of(self.path())?)),
         }
     }
 
-    /// Pins and checks the index. None if there is anything to report, which the catalog does.
-    pub fn check_if_sound(&self) -> Option<Checked<'_>> {
+    /// Copies and checks the index. Returns `None` on any damage, which building the catalog then
+    /// reports.
+    pub fn check_if_undamaged(&self) -> Option<CheckedIndex<'_>> {
         let copy = self.pin().ok()??;
         let links = self.check(&copy).ok()?;
-        links.is_sound().then_some(Checked { copy, links })
+        links.is_sound().then_some(CheckedIndex { copy, links })
     }
 
     /// Checks a [pinned](Self::pin) copy, and keeps its records.
@@ -127,18 +131,20 @@ impl IndexFile {
         Links::of(copy.index())
     }
 
-    /// Checks the index, and lets go of all of it but its records. Only the catalog calls this.
+    /// Checks the index, and releases all of it but its records. Only building the catalog calls
+    /// this.
     pub fn take_tree(&self) -> Result<Tree> {
         let bytes = self.file.release()?.expect("a catalog is built only once");
-        let copy = self.as_opened(bytes)?;
+        let copy = self.require_unchanged(bytes)?;
 
         let mut links = self.check(&copy)?;
         let names = links.detach_names(&copy.bytes);
         Ok(Tree { links, names })
     }
 
-    /// Refuses another version of the index, which would not go with the other indexes.
-    fn as_opened(&self, bytes: Arc<Contents>) -> Result<IndexCopy<'_>> {
+    /// Fails if the index has changed since it was opened, since it might not fit the other
+    /// indexes.
+    fn require_unchanged(&self, bytes: Arc<Contents>) -> Result<IndexCopy<'_>> {
         let header = &self.header;
         if bytes.len() == self.size && Header::parse(&bytes).is_ok_and(|now| now == *header) {
             return Ok(IndexCopy { bytes, header });
@@ -147,8 +153,8 @@ impl IndexFile {
         Err(changed.with_hint("if the game is being updated, try again when that has finished"))
     }
 
-    /// The names of its volumes, for telling which files it depends on. They may be unchecked.
-    pub fn claimed_volumes(&self) -> Vec<Vec<u8>> {
+    /// Returns the names of its volumes, even if the index is damaged or not yet checked.
+    pub fn unchecked_volume_names(&self) -> Vec<Vec<u8>> {
         if let Some(records) = self.records() {
             return records.volume_names().map(Vec::from).collect();
         }

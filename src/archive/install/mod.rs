@@ -1,8 +1,11 @@
-//! A set of `.idx` files, read as one archive.
+//! Reads a set of `.idx` files as one archive.
+//!
+//! Opening reads only the headers. After that there are three ways to a file: `by_hash` finds one
+//! exact path, `subtree` lists a few small folders, and `load` builds the whole catalog.
 
+mod by_hash;
 mod index_file;
-mod merge;
-mod scan;
+mod load;
 mod subtree;
 
 use std::collections::BTreeMap;
@@ -18,20 +21,21 @@ use crate::format::isfp::CompactFile;
 use crate::format::{Blob, Diagnostics};
 use crate::source::{Access, Build, Indexes, VolumeFolders};
 use crate::util::parallel::{Threads, lock};
+pub use by_hash::HashLookup;
 pub use index_file::{IndexCopy, IndexFile};
-pub use scan::Scan;
 
 /// Keeps every position in the catalog, and every volume's number, within a u32.
 const MAX_TOTAL_SIZE: u64 = u32::MAX as u64;
-/// So many indexes are worth a thread.
-const OPENED_TOGETHER: usize = 32;
-/// Enough that a thread takes one share at a time.
-const WEIGHT_OF_SHARE: u64 = 1 << 20;
+/// How many indexes a thread opens at a time.
+const INDEXES_PER_THREAD: usize = 32;
+/// A weight that makes a thread take one group of indexes at a time.
+const GROUP_WEIGHT: u64 = 1 << 20;
 
+/// The indexes of one game build, and where to find their volumes.
 pub struct Install {
     /// In the order of the archive's tables.
     pub indexes: Vec<IndexFile>,
-    /// The indexes that were left out.
+    /// The indexes that could not be opened.
     unreadable: Vec<PathBuf>,
     pub build: Option<Build>,
     pub volume_folders: VolumeFolders,
@@ -53,7 +57,7 @@ impl Install {
         let mut first_volume = 0;
         let all_opened = open_each(&source.paths, access, threads);
         for (path, opened) in source.paths.into_iter().zip(all_opened) {
-            match opened.and_then(|index| within_limit(index, &mut total_size)) {
+            match opened.and_then(|index| add_to_total(index, &mut total_size)) {
                 Ok(mut index) => {
                     index.first_volume = first_volume;
                     first_volume += index.header.volumes.count() as u32;
@@ -84,6 +88,7 @@ impl Install {
         &self.indexes[table as usize]
     }
 
+    /// Returns a record of an index that has been checked.
     #[inline]
     pub fn file(&self, record: RecordId) -> &CompactFile {
         let records = self.index(record.table).records();
@@ -99,7 +104,7 @@ impl Install {
             .blob(index.header.layout, index.first_volume)
     }
 
-    /// The name of a volume that a [blob](Self::blob) gave.
+    /// Returns the name of a volume, given its number in a [blob](Self::blob).
     pub fn volume_name(&self, volume: u32) -> &[u8] {
         let next_table = self
             .indexes
@@ -113,6 +118,7 @@ impl Install {
         records.volume_name(number_in_index).unwrap_or_default()
     }
 
+    /// Returns the paths of all indexes, and of the volumes that exist.
     pub fn files_on_disk(&self) -> Vec<PathBuf> {
         if let Some(files) = self.all_files.get() {
             return files.clone();
@@ -123,7 +129,7 @@ impl Install {
         let mut is_complete = true;
         for index in &self.indexes {
             files.push(index.path().to_owned());
-            for name in index.claimed_volumes() {
+            for name in index.unchecked_volume_names() {
                 if !seen.contains(&name) {
                     match self.volume_folders.find(&name) {
                         Ok(volume) => files.push(volume),
@@ -134,7 +140,7 @@ impl Install {
             }
         }
 
-        // A volume that is missing may yet arrive.
+        // An incomplete list is not cached, because a missing volume may appear later.
         if is_complete {
             self.all_files.get_or_init(|| files.clone());
         }
@@ -142,14 +148,14 @@ impl Install {
     }
 }
 
-/// The results are in the order of `paths`.
+/// Opens the indexes in parallel. The results are in the order of `paths`.
 fn open_each(paths: &[PathBuf], access: Access, threads: Threads) -> Vec<Result<IndexFile>> {
     let opened = Mutex::new(BTreeMap::new());
-    let shares = Vec::from_iter(paths.chunks(OPENED_TOGETHER).enumerate());
+    let groups = Vec::from_iter(paths.chunks(INDEXES_PER_THREAD).enumerate());
 
     threads.for_each(
-        &shares,
-        |_| WEIGHT_OF_SHARE,
+        &groups,
+        |_| GROUP_WEIGHT,
         || (),
         |(), &(number, paths)| {
             let open = |path: &PathBuf| IndexFile::open(path, access);
@@ -162,8 +168,8 @@ fn open_each(paths: &[PathBuf], access: Access, threads: Threads) -> Vec<Result<
     in_order.into_values().flatten().collect()
 }
 
-/// Also adds the index's size to `total_size`.
-fn within_limit(index: IndexFile, total_size: &mut u64) -> Result<IndexFile> {
+/// Adds the index's size to `total_size`, and fails if that is over the limit.
+fn add_to_total(index: IndexFile, total_size: &mut u64) -> Result<IndexFile> {
     *total_size += index.size as u64;
     require!(
         *total_size <= MAX_TOTAL_SIZE,

@@ -1,4 +1,4 @@
-//! Lists what is under a few paths, by linking only the indexes that may hold any of it.
+//! Lists the files under a few paths, by parsing only the indexes that may hold any of them.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -8,135 +8,141 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Install;
-use super::index_file::Checked;
+use super::index_file::CheckedIndex;
 use crate::archive::catalog::RecordId;
 use crate::format::isfp::{self, Links};
 use crate::util::name;
 use crate::util::parallel::{Threads, lock};
 
-/// Past this many bytes of indexes to link, the whole catalog is the better buy.
-const MAX_LINKED: usize = 8 << 20;
-/// Paths are spelled out here, which the catalog avoids. This bounds their total size.
-const MAX_SPELLED: usize = 4 << 20;
+/// If more bytes of indexes than this must be parsed, the whole catalog is built instead.
+const MAX_INDEX_BYTES: usize = 8 << 20;
+/// The limit on the total size of the listed paths. Unlike the catalog, this stores them in full.
+const MAX_PATH_BYTES: usize = 4 << 20;
 
-/// Files by their paths, and so in the catalog's order.
-pub type Files = BTreeMap<Vec<u8>, RecordId>;
+/// FilesByPath by their paths, and so in the catalog's order.
+pub type FilesByPath = BTreeMap<Vec<u8>, RecordId>;
 
-struct Claim {
+struct FoundFile {
     path: Vec<u8>,
     record: RecordId,
 }
 
 impl Install {
-    /// The files that the catalog has at or under these paths, in any ASCII case.
+    /// Returns the files that the catalog has at or under these paths, in any ASCII case.
     ///
-    /// None if they are many, or if an index that may hold some has a fault, which the catalog
-    /// then reports.
-    pub(in crate::archive) fn subtrees(&self, tops: &[&[u8]], threads: Threads) -> Option<Files> {
-        let tables = self.tables_that_may_hold(tops, threads)?;
+    /// Returns `None` if they are too many, or if an index that may hold some is damaged. Building
+    /// the catalog then reports the damage.
+    pub(in crate::archive) fn subtrees(
+        &self,
+        roots: &[&[u8]],
+        threads: Threads,
+    ) -> Option<FilesByPath> {
+        let tables = self.candidate_indexes(roots, threads)?;
 
-        let spelled = AtomicUsize::new(0);
-        let mut claims = self.gather(&tables, threads, |table| {
-            self.claims_under(table, tops, &spelled)
+        let path_bytes = AtomicUsize::new(0);
+        let mut found = self.try_collect(&tables, threads, |table| {
+            self.files_under(table, roots, &path_bytes)
         })?;
-        claims.sort_unstable_by_key(|claim| (claim.record.table, claim.record.number));
+        found.sort_unstable_by_key(|file| (file.record.table, file.record.number));
 
-        let mut files = Files::new();
-        for Claim { path, record } in claims {
+        let mut files = FilesByPath::new();
+        for FoundFile { path, record } in found {
             match files.entry(path) {
-                Entry::Vacant(place) => _ = place.insert(record),
-                Entry::Occupied(mut place) => {
-                    // The later record wins, unless its id is stray. That is for the catalog.
-                    if self.has_stray_id(record, place.key()) {
+                Entry::Vacant(slot) => _ = slot.insert(record),
+                Entry::Occupied(mut slot) => {
+                    // The later record wins. If its id is wrong, the catalog must decide.
+                    if self.has_wrong_id(record, slot.key()) {
                         return None;
                     }
-                    place.insert(record);
+                    slot.insert(record);
                 }
             }
         }
         Some(files)
     }
 
-    fn has_stray_id(&self, record: RecordId, path: &[u8]) -> bool {
+    fn has_wrong_id(&self, record: RecordId, path: &[u8]) -> bool {
         self.index(record.table).has_path_ids && self.file(record).id != isfp::path_id(path)
     }
 
-    fn tables_that_may_hold(&self, tops: &[&[u8]], threads: Threads) -> Option<Vec<u32>> {
+    fn candidate_indexes(&self, roots: &[&[u8]], threads: Threads) -> Option<Vec<u32>> {
         let all = Vec::from_iter(self.table_numbers());
-        let linked = AtomicUsize::new(0);
+        let index_bytes = AtomicUsize::new(0);
 
-        self.gather(&all, threads, |table| {
+        self.try_collect(&all, threads, |table| {
             let file = self.index(table);
-            if !file.peek(|index| index.may_hold_any(tops))? {
+            if !file.peek(|index| index.may_hold_any(roots))? {
                 return Some(Vec::new());
             }
-            let total = linked.fetch_add(file.size, Relaxed) + file.size;
-            (total <= MAX_LINKED).then(|| vec![table])
+            let total = index_bytes.fetch_add(file.size, Relaxed) + file.size;
+            (total <= MAX_INDEX_BYTES).then(|| vec![table])
         })
     }
 
-    /// `spelled` counts the bytes of the paths, through all indexes.
-    fn claims_under(
+    /// Lists the files of one index under `roots`. `path_bytes` sums their paths' sizes across all
+    /// indexes.
+    fn files_under(
         &self,
         table: u32,
-        tops: &[&[u8]],
-        spelled: &AtomicUsize,
-    ) -> Option<Vec<Claim>> {
-        let Checked { copy, links } = self.index(table).check_if_sound()?;
+        roots: &[&[u8]],
+        path_bytes: &AtomicUsize,
+    ) -> Option<Vec<FoundFile>> {
+        let CheckedIndex { copy, links } = self.index(table).check_if_undamaged()?;
 
         let bytes = copy.index().bytes;
-        let mut is_in_reach = vec![None; links.names.len()];
-        let mut claims = Vec::new();
+        let mut is_relevant = vec![None; links.names.len()];
+        let mut found = Vec::new();
         for named in &links.files {
-            // Most files are ruled out by their folder, which is judged once.
+            // Most files are ruled out by their folder, which is checked once.
             if let Some(parent) = links.names[named.name as usize].parent {
-                let judge = || leads_to_any(&listed_path(&links, bytes, parent), tops);
-                if !*is_in_reach[parent as usize].get_or_insert_with(judge) {
+                let check = || may_contain_any(&catalog_path(&links, bytes, parent), roots);
+                if !*is_relevant[parent as usize].get_or_insert_with(check) {
                     continue;
                 }
             }
 
-            let path = listed_path(&links, bytes, named.name);
-            if !tops.iter().any(|top| is_at_or_under(&path, top)) {
+            let path = catalog_path(&links, bytes, named.name);
+            if !roots.iter().any(|root| is_at_or_under(&path, root)) {
                 continue;
             }
-            if spelled.fetch_add(path.len(), Relaxed) > MAX_SPELLED {
+            if path_bytes.fetch_add(path.len(), Relaxed) > MAX_PATH_BYTES {
                 return None;
             }
             let number = named.record;
             let record = RecordId { table, number };
-            claims.push(Claim { path, record });
+            found.push(FoundFile { path, record });
         }
-        Some(claims)
+        Some(found)
     }
 
-    /// What `work` gives for each table, in no order. None as soon as it gives None.
-    fn gather<T: Send>(
+    /// Runs `work` on the tables in parallel, and joins the results in any order. Stops at the
+    /// first `None`.
+    fn try_collect<T: Send>(
         &self,
         tables: &[u32],
         threads: Threads,
         work: impl Fn(u32) -> Option<Vec<T>> + Sync,
     ) -> Option<Vec<T>> {
-        let gathered = Mutex::new(Some(Vec::new()));
+        let collected = Mutex::new(Some(Vec::new()));
         let weight = |&table: &u32| self.index(table).size as u64;
 
         let add = |(): &mut (), &table: &u32| {
             let Some(items) = work(table) else {
-                *lock(&gathered) = None;
+                *lock(&collected) = None;
                 return ControlFlow::Break(());
             };
-            if let Some(all) = lock(&gathered).as_mut() {
+            if let Some(all) = lock(&collected).as_mut() {
                 all.extend(items);
             }
             ControlFlow::Continue(())
         };
         threads.for_each(tables, weight, || (), add);
-        lock(&gathered).take()
+        lock(&collected).take()
     }
 }
 
-/// A name's path as the catalog has it, where either slash separates names.
-fn listed_path(links: &Links, index: &[u8], name: u32) -> Vec<u8> {
+/// Returns a name's path as the catalog has it, where either slash separates names.
+fn catalog_path(links: &Links, index: &[u8], name: u32) -> Vec<u8> {
     let mut path = links.path(index, name);
     for byte in &mut path {
         if name::is_separator(byte) {
@@ -146,15 +152,16 @@ fn listed_path(links: &Links, index: &[u8], name: u32) -> Vec<u8> {
     path
 }
 
-/// Whether something in `folder` can be at or under one of `tops`.
-fn leads_to_any(folder: &[u8], tops: &[&[u8]]) -> bool {
-    tops.iter()
-        .any(|top| is_at_or_under(folder, top) || is_at_or_under(top, folder))
+/// Returns whether a file in `folder` can be at or under one of `roots`.
+fn may_contain_any(folder: &[u8], roots: &[&[u8]]) -> bool {
+    roots
+        .iter()
+        .any(|root| is_at_or_under(folder, root) || is_at_or_under(root, folder))
 }
 
-fn is_at_or_under(path: &[u8], top: &[u8]) -> bool {
-    match path.split_at_checked(top.len()) {
-        Some((start, [] | [b'/', ..])) => start.eq_ignore_ascii_case(top),
+fn is_at_or_under(path: &[u8], root: &[u8]) -> bool {
+    match path.split_at_checked(root.len()) {
+        Some((start, [] | [b'/', ..])) => start.eq_ignore_ascii_case(root),
         _ => false,
     }
 }

@@ -67,10 +67,11 @@ pub fn for_each_entry<'a>(
     }
 }
 
-/// The entries whose volume can be opened.
+/// Entries, without those whose volume cannot be opened.
+// RENAME: ReadableEntries
 pub struct Usable<'e, 'a> {
     pub entries: Vec<&'e Entry<'a>>,
-    /// One for each other volume, with its count of files.
+    /// One error for each volume that cannot be opened, with its number of files.
     pub failures: Vec<Error>,
 }
 
@@ -80,8 +81,10 @@ enum VolumeState {
 }
 
 impl<'e, 'a> Usable<'e, 'a> {
+    /// Tries to open each volume once, so that a missing one gives one error and not thousands.
+    // RENAME: new
     pub fn among(entries: impl IntoIterator<Item = &'e Entry<'a>>) -> Self {
-        // By name, because several indexes may each have a number for one volume.
+        // Keyed by name, because several indexes may each have a number for one volume.
         let mut volumes = BTreeMap::new();
         let mut usable = Vec::new();
         let mut last_usable = None;
@@ -91,7 +94,7 @@ impl<'e, 'a> Usable<'e, 'a> {
                 usable.push(entry);
                 continue;
             };
-            // Neighbours mostly share a volume.
+            // Neighbors mostly share a volume.
             if last_usable == Some(number) {
                 usable.push(entry);
                 continue;
@@ -126,11 +129,13 @@ impl<'e, 'a> Usable<'e, 'a> {
 }
 
 /// Sorts entries so that each volume is read from front to back.
+// RENAME: sort_by_offset
 pub fn sort_by_position(entries: &mut [&Entry<'_>]) {
     entries.sort_by_cached_key(|entry| position(entry));
 }
 
-/// The key of [`sort_by_position`].
+/// Returns the key that sorts entries by volume and offset.
+// RENAME: offset_key
 pub fn position(entry: &Entry<'_>) -> impl Ord + use<> {
     let blob = entry.blob();
     (blob.volume, blob.offset)

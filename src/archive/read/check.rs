@@ -1,9 +1,11 @@
 //! Compares content with the size and checksum in its record.
 
+use super::decode;
 use crate::error::{Error, Result, error, require};
-use crate::format::{Blob, Checksum, Hasher};
+use crate::format::{Blob, Checksum, Codec, Hasher};
 
-pub struct Check {
+/// Sums the size and checksum of content as it is decoded.
+pub struct ContentCheck {
     declared_size: Option<u64>,
     declared_checksum: Option<Checksum>,
     size: u64,
@@ -11,7 +13,7 @@ pub struct Check {
     hasher: Option<Hasher>,
 }
 
-impl Check {
+impl ContentCheck {
     pub fn new(blob: &Blob) -> Self {
         let recorded = blob.checksum.as_ref();
         Self {
@@ -22,16 +24,17 @@ impl Check {
         }
     }
 
-    /// Fails as soon as there is too much, so that a small blob cannot unpack without end.
-    pub fn update(&mut self, piece: &[u8]) -> Result<()> {
-        self.size += piece.len() as u64;
+    /// Adds a chunk. Fails as soon as there are too many bytes, so that a small blob cannot unpack
+    /// without end.
+    pub fn update(&mut self, chunk: &[u8]) -> Result<()> {
+        self.size += chunk.len() as u64;
         if let Some(declared) = self.declared_size
             && self.size > declared
         {
-            return Err(outruns(declared));
+            return Err(too_long_error(declared));
         }
         if let Some(hasher) = &mut self.hasher {
-            hasher.update(piece);
+            hasher.update(chunk);
         }
         Ok(())
     }
@@ -41,7 +44,7 @@ impl Check {
         self.declared_size == Some(self.size)
     }
 
-    /// Returns the size of the content.
+    /// Compares the size and checksum with the record, and returns the size.
     pub fn finish(self) -> Result<u64> {
         let size = self.size;
         if let Some(declared) = self.declared_size {
@@ -65,9 +68,24 @@ impl Check {
     }
 }
 
-pub fn outruns(declared: u64) -> Error {
+/// Returns the error for content that is larger than its record says.
+pub fn too_long_error(declared: u64) -> Error {
     error!(
         Checksum,
         "damaged: it unpacks to more than its declared size of {declared} bytes"
     )
+}
+
+/// Checks that a block, which is not encrypted, unpacks to what its record says.
+///
+/// This is for a caller that has read the block and will keep it in its packed form.
+pub fn check_block(blob: &Blob, mut packed: &[u8]) -> Result<()> {
+    let mut check = ContentCheck::new(blob);
+    if blob.codec == Codec::Lz4 {
+        check.update(decode::lz4(packed, blob.estimated_size(), &mut Vec::new())?)?;
+    } else {
+        decode::stream(blob, &mut packed, &mut |chunk| check.update(chunk))?;
+    }
+    check.finish()?;
+    Ok(())
 }

@@ -1,14 +1,14 @@
-//! The decoders. None of them allocates on the word of a size that has not been checked.
+//! Decodes each codec. No decoder allocates by a size from the file that has not been checked.
 
 use std::io::{self, BufRead, Read};
 
 use flate2::bufread::DeflateDecoder;
 use libdeflater::{DecompressionError, Decompressor};
 
-use super::check::outruns;
+use super::check::too_long_error;
+use super::chunk::{Emit, chunk_capacity, grow_to, read_bytes};
 #[cfg(feature = "oodle")]
 use super::oodle::OodleDecoder;
-use super::pieces::{Emit, grown, piece_size, take};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::container::{
@@ -21,11 +21,11 @@ use crate::util::alloc;
 const LZ4_MAX_RATIO: u64 = 255;
 /// This first byte asks for a window of up to 1 GiB, which RFC 7932 does not have.
 const BROTLI_LARGE_WINDOW: u8 = 0x11;
-/// How much a blob is taken to grow where its size is not recorded.
+/// The compression ratio that is assumed where the unpacked size is not recorded.
 const GUESSED_RATIO: u64 = 8;
-const SMALLEST_PIECE: usize = 64;
+const MIN_BUFFER_SIZE: usize = 64;
 /// Covers Brotli's largest window, an Oodle block in both forms, and Zstandard up to level 19.
-const USUAL_WINDOW: u64 = 16 << 20;
+const DEFAULT_WINDOW: u64 = 16 << 20;
 /// How Zstandard's text for a failed allocation starts. The crate passes on nothing but the text.
 const ZSTD_OUT_OF_MEMORY: &str = "Allocation error";
 
@@ -115,7 +115,7 @@ impl<R: BufRead> Decoder<R> {
             #[cfg(feature = "oodle")]
             DecoderState::Oodle(decoder) => return decoder.next_chunk(buffer),
         };
-        match stream.read(grown(buffer, self.buffer_size as u64)?) {
+        match stream.read(grow_to(buffer, self.buffer_size as u64)?) {
             Ok(0) => Ok(None),
             Ok(length) => Ok(Some(length)),
             Err(cause) => Err(decoder_error(self.codec, cause)),
@@ -123,18 +123,19 @@ impl<R: BufRead> Decoder<R> {
     }
 }
 
-/// The memory that [`stream`] takes for a blob that starts like this, if that is more than a piece.
+/// Returns the memory that [`stream`] needs for a blob with this start, if that is more than a
+/// chunk.
 pub fn window_size(blob: &Blob, start: &[u8]) -> Option<u64> {
     let window = match blob.codec {
-        Codec::Zstd => zstd_window(start).unwrap_or(USUAL_WINDOW),
-        Codec::Brotli | Codec::Oodle => USUAL_WINDOW,
+        Codec::Zstd => zstd_window(start).unwrap_or(DEFAULT_WINDOW),
+        Codec::Brotli | Codec::Oodle => DEFAULT_WINDOW,
         Codec::Stored | Codec::Deflate | Codec::Lz4 | Codec::Unknown(_) => return None,
     };
     // The part of a window that the content does not reach is never touched.
     Some(window.min(blob.size.unwrap_or(u64::MAX)))
 }
 
-/// The window that a block's first frame asks for: RFC 8878, section 3.1.1.1.2.
+/// Returns the window size of a block's first frame: RFC 8878, section 3.1.1.1.2.
 fn zstd_window(block: &[u8]) -> Option<u64> {
     const MAGIC_SIZE: usize = 4;
     const SINGLE_SEGMENT: u8 = 1 << 5;
@@ -148,20 +149,20 @@ fn zstd_window(block: &[u8]) -> Option<u64> {
     Some(base + base / 8 * u64::from(descriptor & 7))
 }
 
-/// Emits all of `input` as it is.
+/// Passes all of `input` to `emit` unchanged.
 pub fn copy(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
     loop {
-        let piece = input.fill_buf()?;
-        let count = piece.len();
+        let chunk = input.fill_buf()?;
+        let count = chunk.len();
         if count == 0 {
             return Ok(());
         }
-        emit(piece)?;
+        emit(chunk)?;
         input.consume(count);
     }
 }
 
-/// Whether a deflated blob that starts like this is a table of chunks, and not one stream.
+/// Returns whether a deflated blob with this start is a table of chunks, and not one stream.
 pub fn is_chunked(start: &[u8]) -> bool {
     start.starts_with(CHUNKED_MARK)
 }
@@ -176,9 +177,9 @@ struct ChunkedDeflate<R> {
 
 impl<R: BufRead> ChunkedDeflate<R> {
     fn new(mut input: R) -> Result<Self> {
-        let head = take(&mut input, CHUNKED_HEAD_SIZE as u64)?;
+        let head = read_bytes(&mut input, CHUNKED_HEAD_SIZE as u64)?;
         let count = container::chunk_count(&head)?;
-        let descriptors = take(&mut input, u64::from(count) * DESCRIPTOR_SIZE as u64)?;
+        let descriptors = read_bytes(&mut input, u64::from(count) * DESCRIPTOR_SIZE as u64)?;
         Ok(Self {
             input,
             descriptors,
@@ -195,12 +196,12 @@ impl<R: BufRead> ChunkedDeflate<R> {
         self.next_index += 1;
 
         let chunk = container::chunk(descriptor)?;
-        let packed = take(&mut self.input, chunk.packed_size as u64)?;
+        let packed = read_bytes(&mut self.input, chunk.packed_size as u64)?;
         if !chunk.deflated {
             *buffer = packed;
             return Ok(Some(buffer.len()));
         }
-        let plain = grown(buffer, CHUNK_SIZE as u64)?;
+        let plain = grow_to(buffer, CHUNK_SIZE as u64)?;
         Ok(Some(inflate(&mut self.inflater, &packed, plain)?.len()))
     }
 }
@@ -216,13 +217,13 @@ fn oodle_not_built() -> Error {
     )
 }
 
-/// A small file should not pay for clearing a large buffer.
+/// Returns the size of the output buffer. It is small for a small file, because it must be zeroed.
 fn buffer_size(blob: &Blob) -> usize {
     let guess = blob.packed_size.saturating_mul(GUESSED_RATIO);
-    piece_size(blob.size.unwrap_or(guess)).max(SMALLEST_PIECE)
+    chunk_capacity(blob.size.unwrap_or(guess)).max(MIN_BUFFER_SIZE)
 }
 
-/// Inflates a whole stream at once, which is quicker than in pieces.
+/// Inflates a whole stream at once, which is faster than streaming.
 pub fn inflate<'a>(
     inflater: &mut Decompressor,
     packed: &[u8],
@@ -230,11 +231,12 @@ pub fn inflate<'a>(
 ) -> Result<&'a [u8]> {
     match inflater.deflate_decompress(packed, plain) {
         Ok(size) => Ok(&plain[..size]),
-        Err(DecompressionError::InsufficientSpace) => Err(outruns(plain.len() as u64)),
+        Err(DecompressionError::InsufficientSpace) => Err(too_long_error(plain.len() as u64)),
         Err(DecompressionError::BadData) => Err(invalid(Codec::Deflate)),
     }
 }
 
+/// Decodes an LZ4 block of `size` unpacked bytes into `plain`.
 pub fn lz4<'a>(block: &[u8], size: u64, plain: &'a mut Vec<u8>) -> Result<&'a [u8]> {
     check_size_prefix(block, size)?;
     require!(
@@ -243,7 +245,7 @@ pub fn lz4<'a>(block: &[u8], size: u64, plain: &'a mut Vec<u8>) -> Result<&'a [u
         "damaged: its block cannot hold {size} bytes"
     );
 
-    let plain = grown(plain, size)?;
+    let plain = grow_to(plain, size)?;
     match lz4::block::decompress_to_buffer(block, None, plain) {
         Ok(decoded) => Ok(&plain[..decoded]),
         Err(_) => Err(invalid(Codec::Lz4)),
@@ -251,11 +253,11 @@ pub fn lz4<'a>(block: &[u8], size: u64, plain: &'a mut Vec<u8>) -> Result<&'a [u
 }
 
 fn take_size_prefix(blob: &Blob, input: &mut dyn BufRead) -> Result<()> {
-    let prefix = take(input, vpk::SIZE_PREFIX as u64)?;
+    let prefix = read_bytes(input, vpk::SIZE_PREFIX as u64)?;
     check_size_prefix(&prefix, blob.estimated_size())
 }
 
-/// A compressed `.vpk` block starts with the size of its content.
+/// Checks the unpacked size with which a compressed `.vpk` block starts.
 fn check_size_prefix(block: &[u8], size: u64) -> Result<()> {
     let prefix = Reader::little(block).i32()?;
     require!(
@@ -271,9 +273,10 @@ fn invalid(codec: Codec) -> Error {
     error!(Malformed, "damaged: its {codec} stream is not valid")
 }
 
-/// A decoder that reads for itself reports bad data and a failing disk in the same way.
+/// Converts the error of a streaming decoder, which reports bad data and a failing disk in the same
+/// way.
 fn decoder_error(codec: Codec, cause: io::Error) -> Error {
-    if is_from_the_volume(&cause) {
+    if is_volume_error(&cause) {
         return cause.into();
     }
     match codec {
@@ -293,7 +296,7 @@ fn decoder_error(codec: Codec, cause: io::Error) -> Error {
     }
 }
 
-fn is_from_the_volume(cause: &io::Error) -> bool {
+fn is_volume_error(cause: &io::Error) -> bool {
     let is_ours = cause.get_ref().is_some_and(|inner| inner.is::<Error>());
     is_ours || cause.raw_os_error().is_some()
 }
@@ -320,8 +323,8 @@ mod tests {
         packed
     }
 
-    /// Inflates with the smallest buffer, so that the content comes in many pieces.
-    fn inflate_in_pieces(mut input: impl BufRead) -> Result<Vec<u8>> {
+    /// Inflates with the smallest buffer, so that the content comes in many chunks.
+    fn inflate_streaming(mut input: impl BufRead) -> Result<Vec<u8>> {
         let blob = Blob {
             volume: None,
             offset: 0,
@@ -332,8 +335,8 @@ mod tests {
             seal: None,
         };
         let mut plain = Vec::new();
-        stream(&blob, &mut input, &mut |piece| {
-            plain.extend_from_slice(piece);
+        stream(&blob, &mut input, &mut |chunk| {
+            plain.extend_from_slice(chunk);
             Ok(())
         })?;
         Ok(plain)
@@ -342,22 +345,22 @@ mod tests {
     #[test]
     fn a_deflate_stream_ends_at_its_last_block() {
         let mut packed = deflated();
-        assert_eq!(inflate_in_pieces(&packed[..]).unwrap(), content());
+        assert_eq!(inflate_streaming(&packed[..]).unwrap(), content());
 
         packed.extend_from_slice(b"padding");
-        assert_eq!(inflate_in_pieces(&packed[..]).unwrap(), content());
+        assert_eq!(inflate_streaming(&packed[..]).unwrap(), content());
     }
 
     #[test]
     fn a_deflate_stream_that_is_cut_short_is_told_from_one_that_is_not_valid() {
         let packed = deflated();
         for length in [0, 1, packed.len() / 2, packed.len() - 1] {
-            let error = inflate_in_pieces(&packed[..length]).unwrap_err();
+            let error = inflate_streaming(&packed[..length]).unwrap_err();
             assert_eq!(error.message(), "damaged: its deflate stream is cut short");
         }
 
         let reserved_block_type = [0b111, 0, 0];
-        let error = inflate_in_pieces(&reserved_block_type[..]).unwrap_err();
+        let error = inflate_streaming(&reserved_block_type[..]).unwrap_err();
         assert_eq!(error.message(), "damaged: its deflate stream is not valid");
     }
 
@@ -373,7 +376,7 @@ mod tests {
 
         let packed = deflated();
         let input = BufReader::new(packed[..100].chain(Failing));
-        let error = inflate_in_pieces(input).unwrap_err();
+        let error = inflate_streaming(input).unwrap_err();
 
         assert_eq!(error.kind(), ErrorKind::Io);
         assert_eq!(error.message(), "gone");

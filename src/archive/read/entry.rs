@@ -1,14 +1,14 @@
-//! The library's ways to read one entry.
+//! The public methods that read one entry's content.
 
 use std::fmt;
 use std::io::{self, BufRead, Cursor, Read, Write};
 use std::ops::Range;
 
-use super::check::Check;
+use super::check::ContentCheck;
+use super::chunk::grow_to;
 use super::decode::Decoder;
-use super::pieces::grown;
 use super::reader::{Reader, Readers};
-use super::volume::{LastVolume, Volume, volume_number};
+use super::volume::{Volume, volume_number};
 use crate::archive::Entry;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Codec;
@@ -83,7 +83,7 @@ impl<'a> Entry<'a> {
             let decoder = self
                 .open_decoder()
                 .map_err(|error| error.with_entry(self))?;
-            let check = Check::new(&blob);
+            let check = ContentCheck::new(&blob);
             let decoding = Box::new(Decoding { decoder, check });
             (StreamState::Decoding(decoding), Vec::new())
         };
@@ -106,7 +106,7 @@ impl<'a> Entry<'a> {
 
         // An encrypted block can only be authenticated as a whole.
         let mut packed = Vec::new();
-        volume.read_at(blob.offset, grown(&mut packed, blob.packed_size)?)?;
+        volume.read_at(blob.offset, grow_to(&mut packed, blob.packed_size)?)?;
         self.archive.unseal(&blob, &mut packed)?;
         Decoder::new(&blob, Box::new(Cursor::new(packed)))
     }
@@ -114,11 +114,11 @@ impl<'a> Entry<'a> {
     fn with_reader<T>(&self, read: impl FnOnce(&mut Reader<'_>) -> Result<T>) -> Result<T> {
         let readers = Readers::new(self.archive);
         let mut reader = readers.reader();
-        reader.volume = LastVolume::resume(self.archive, &self.blob());
+        reader.volume = self.archive.volume_pool.take(&self.blob());
 
         // After a failure the volume is closed, so that the next read sees a repaired one.
         let value = read(&mut reader)?;
-        reader.volume.suspend(self.archive);
+        self.archive.volume_pool.put_back(reader.volume);
         Ok(value)
     }
 }
@@ -146,7 +146,7 @@ enum StreamState {
 
 struct Decoding {
     decoder: Decoder<PackedInput>,
-    check: Check,
+    check: ContentCheck,
 }
 
 impl EntryReader<'_> {
@@ -222,12 +222,12 @@ mod tests {
     use tempfile::TempDir;
 
     use super::*;
-    use crate::archive::read::pieces::PIECE_SIZE;
+    use crate::archive::read::chunk::STREAM_CHUNK_SIZE;
     use crate::archive::{Archive, OpenOptions};
     use crate::format::isfp::write::{self, Packed};
 
     fn content() -> Vec<u8> {
-        let words = PIECE_SIZE as u32;
+        let words = STREAM_CHUNK_SIZE as u32;
         (0..words).flat_map(u32::to_le_bytes).collect()
     }
 
@@ -283,7 +283,7 @@ mod tests {
         let mut streamed = Vec::new();
         reader.read_to_end(&mut streamed).unwrap();
         assert!(streamed == content);
-        assert!(reader.buffer.capacity() <= PIECE_SIZE);
+        assert!(reader.buffer.capacity() <= STREAM_CHUNK_SIZE);
     }
 
     #[test]

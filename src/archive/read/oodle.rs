@@ -1,8 +1,8 @@
-//! Lesta's Oodle container, over the `oozextract` decoder.
+//! Decodes Lesta's Oodle container, with the `oozextract` crate for its blocks.
 
 use std::io::{self, BufRead, Read};
 
-use super::pieces::{grown, take};
+use super::chunk::{grow_to, read_bytes};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::container::{DESCRIPTOR_SIZE, OodleHead};
@@ -12,7 +12,7 @@ use crate::util::panics;
 const MAX_PACKED_SIZE: u32 = 2 * OodleHead::MAX_BLOCK_SIZE;
 
 /// The first byte of a compressed block, without and with the flag that restarts the decoder.
-const BLOCK_MARKS: [u8; 2] = [0x0c, 0x8c];
+const BLOCK_MAGICS: [u8; 2] = [0x0c, 0x8c];
 /// The second byte: Kraken, Mermaid or Leviathan, without checksums.
 const DECODER_TYPES: [u8; 3] = [6, 10, 12];
 
@@ -28,8 +28,8 @@ pub struct OodleDecoder<R> {
 impl<R: BufRead> OodleDecoder<R> {
     /// Reads the header and the table, and skips to the first block.
     pub fn new(mut input: R) -> Result<Self> {
-        let head = OodleHead::parse(&take(&mut input, OodleHead::SIZE as u64)?)?;
-        let packed_sizes = take(&mut input, u64::from(head.blocks) * DESCRIPTOR_SIZE as u64)?;
+        let head = OodleHead::parse(&read_bytes(&mut input, OodleHead::SIZE as u64)?)?;
+        let packed_sizes = read_bytes(&mut input, u64::from(head.blocks) * DESCRIPTOR_SIZE as u64)?;
         io::copy(&mut input.by_ref().take(head.gap), &mut io::sink())?;
         Ok(Self {
             input,
@@ -54,12 +54,12 @@ impl<R: BufRead> OodleDecoder<R> {
             Malformed,
             "damaged: Oodle block {number} has a packed size of {packed_size}"
         );
-        let packed = take(&mut self.input, packed_size.into())?;
+        let packed = read_bytes(&mut self.input, packed_size.into())?;
 
         // Parsing the header checked that the number of blocks fits the size.
         let block_size = u64::from(self.head.block_size);
         let left = self.head.size - u64::from(number) * block_size;
-        let plain = grown(buffer, left.min(block_size))?;
+        let plain = grow_to(buffer, left.min(block_size))?;
         if let Err(cause) = decode_block(&packed, plain) {
             return Err(cause.context(format_args!("Oodle block {number} cannot be decoded")));
         }
@@ -95,7 +95,7 @@ fn decode_block(packed: &[u8], plain: &mut [u8]) -> Result<()> {
 /// blocks are the likeliest to meet.
 fn only_quantum(block: &[u8]) -> Option<&[u8]> {
     let (&[mark, decoder_type, high, middle, low], quantum) = block.split_first_chunk()?;
-    if !BLOCK_MARKS.contains(&mark) || !DECODER_TYPES.contains(&decoder_type) {
+    if !BLOCK_MAGICS.contains(&mark) || !DECODER_TYPES.contains(&decoder_type) {
         return None;
     }
     let quantum_size = u32::from_be_bytes([0, high, middle, low]) as usize + 1;

@@ -1,19 +1,99 @@
-//! Checks the trailer at the end of an archive, and the one behind a blob.
+//! Checks what a format offers besides each file's size and checksum: the trailer at the end of a
+//! `.vpk`, and the one after each blob of a plain index.
 
 use std::io::BufRead;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Reader;
 use super::volume::Volume;
-use crate::archive::{Archive, BlobTrailer, Entry, Trailer};
-use crate::error::{At, Result, require};
+use crate::archive::catalog::RecordId;
+use crate::archive::{Archive, Entry, Format};
+use crate::error::{At, Result, Warning, require, warning};
+use crate::format::bytes::Order;
+use crate::format::isfp::{self, CompactFile, Layout};
+use crate::format::vpk::{self, Keys, Signer};
+
+/// The last bytes of a `.vpk`, which hold its signature if it is encrypted.
+struct Trailer<'a> {
+    /// The file that ends with the trailer.
+    file: &'a Path,
+    volume: u32,
+    offset: u64,
+    /// Computes the expected signature. Without a signer, the trailer should be zeros.
+    signer: Option<Signer>,
+}
+
+impl Trailer<'_> {
+    const SIZE: usize = vpk::TRAILER_SIZE;
+}
+
+/// The record whose fields the bytes after its blob should repeat.
+struct BlobTrailer<'a> {
+    file: &'a CompactFile,
+    order: Order,
+}
+
+impl BlobTrailer<'_> {
+    const SIZE: usize = isfp::TRAILER_SIZE;
+
+    fn matches(&self, bytes: &[u8]) -> bool {
+        self.file.matches_trailer(bytes, self.order)
+    }
+}
+
+impl Archive {
+    fn trailer(&self) -> Option<Trailer<'_>> {
+        match &self.format {
+            Format::Install(_) | Format::Folder(_) => None,
+            Format::Vpk(vpk) => Some(Trailer {
+                file: &vpk.path,
+                volume: vpk::ONLY_VOLUME,
+                offset: vpk.header.table_end(),
+                signer: vpk.keys.as_ref().map(Keys::signer),
+            }),
+        }
+    }
+
+    /// Returns the expected trailer of a record's blob, if the record has no checksum to check
+    /// instead.
+    fn blob_trailer(&self, record: RecordId) -> Option<BlobTrailer<'_>> {
+        match &self.format {
+            // A plain index has no CRC, but the unused bytes of a record are repeated after its blob.
+            Format::Install(install) => {
+                let header = &install.index(record.table).header;
+                if header.layout != Layout::Plain {
+                    return None;
+                }
+                Some(BlobTrailer {
+                    file: install.file(record),
+                    order: header.order,
+                })
+            }
+            Format::Vpk(_) | Format::Folder(_) => None,
+        }
+    }
+
+    /// Returns warnings about departures from the format that no reader depends on. Only `verify`
+    /// shows them.
+    // RENAME: format_warnings
+    pub(crate) fn oddities(&self) -> Vec<Warning> {
+        match &self.format {
+            Format::Install(_) | Format::Folder(_) => Vec::new(),
+            Format::Vpk(vpk) if vpk.header.reserved_are_zero => Vec::new(),
+            Format::Vpk(vpk) => {
+                vec![warning!("the header's reserved bytes are not zero").at(&vpk.path)]
+            }
+        }
+    }
+}
 
 /// Checks the signature of an archive that has one, which reads the whole file.
 pub fn check_signature(archive: &Archive) -> Result<()> {
     check_signature_until(archive, &AtomicBool::new(false))
 }
 
-/// Like [`check_signature`], but gives up without a verdict once `abandoned` is set.
+/// Like [`check_signature`], but returns `Ok` early once `abandoned` is set.
 pub fn check_signature_until(archive: &Archive, abandoned: &AtomicBool) -> Result<()> {
     match archive.trailer() {
         Some(trailer) => {
@@ -40,7 +120,7 @@ pub fn check_blob(entry: &Entry<'_>, reader: &mut Reader<'_>) -> Result<()> {
         return Ok(());
     };
     // A volume may end with its last blob.
-    let Some(actual) = reader.after::<{ BlobTrailer::SIZE }>(&entry.blob()) else {
+    let Some(actual) = reader.bytes_after::<{ BlobTrailer::SIZE }>(&entry.blob()) else {
         return Ok(());
     };
     require!(
@@ -60,19 +140,19 @@ fn compare_signature(
         return Ok(());
     };
     let volume = Volume::open(archive, trailer.volume)?;
-    let signature = read(&volume, trailer.offset)?;
+    let signature = read_trailer(&volume, trailer.offset)?;
 
     let mut signed = volume.range(0, trailer.offset);
     loop {
         if abandoned.load(Ordering::Relaxed) {
             return Ok(());
         }
-        let piece = signed.fill_buf()?;
-        let count = piece.len();
+        let chunk = signed.fill_buf()?;
+        let count = chunk.len();
         if count == 0 {
             break;
         }
-        signer.update(piece);
+        signer.update(chunk);
         signed.consume(count);
     }
 
@@ -87,15 +167,15 @@ fn compare_signature(
 fn require_zeros(archive: &Archive, trailer: &Trailer<'_>) -> Result<()> {
     let volume = Volume::open(archive, trailer.volume)?;
     require!(
-        read(&volume, trailer.offset)? == [0; Trailer::SIZE],
+        read_trailer(&volume, trailer.offset)? == [0; Trailer::SIZE],
         Malformed,
         "the trailer of an unencrypted archive should be zeros"
     );
     Ok(())
 }
 
-/// The bytes from `offset` to the end, which must be just a trailer's worth.
-fn read(volume: &Volume, offset: u64) -> Result<[u8; Trailer::SIZE]> {
+/// Reads from `offset` to the end of the volume, which must be exactly a trailer's size.
+fn read_trailer(volume: &Volume, offset: u64) -> Result<[u8; Trailer::SIZE]> {
     let size = volume.length.saturating_sub(offset);
     require!(
         size == Trailer::SIZE as u64,

@@ -1,9 +1,12 @@
-//! Content for a stream, which cannot take a byte back: checked first, and handed on after.
+//! Checks content completely before any of it is written.
+//!
+//! This is for output that cannot be taken back, such as standard output. Small content is kept in
+//! memory, and large content is decoded twice.
 
 use std::io::Write;
 
-use super::digests::{Digests, Recorder};
-use super::pieces::Emit;
+use super::chunk::Emit;
+use super::digests::{DigestRecorder, Digests};
 use super::reader::{Reader, Readers};
 use crate::archive::Entry;
 use crate::error::Result;
@@ -14,16 +17,17 @@ use crate::util::alloc;
 const DEFLATE_MAX_RATIO: u64 = 1032;
 
 /// Content that has passed its checks.
+// RENAME: VerifiedContent
 pub enum Verified {
+    /// The content itself.
+    // RENAME: InMemory
     Held(Vec<u8>),
-    /// Too large to hold: it has to be decoded again.
-    Large {
-        size: u64,
-        digests: Box<Digests>,
-    },
+    /// The content is too large to keep, and must be decoded again.
+    Large { size: u64, digests: Box<Digests> },
 }
 
 impl Verified {
+    /// Returns the unpacked size.
     pub fn size(&self) -> u64 {
         match self {
             Self::Held(content) => content.len() as u64,
@@ -33,7 +37,7 @@ impl Verified {
 }
 
 impl Readers<'_> {
-    /// The most that is held of a blob's content.
+    /// Returns the most memory that [`Reader::verify`] keeps for a blob's content.
     pub fn memory_for(&self, blob: &Blob) -> u64 {
         let most = match (blob.size, blob.codec) {
             (Some(size), _) => size,
@@ -41,7 +45,7 @@ impl Readers<'_> {
             (None, Codec::Deflate) => blob.packed_size.saturating_mul(DEFLATE_MAX_RATIO),
             (None, _) => u64::MAX,
         };
-        most.min(self.hold_limit_for(blob))
+        most.min(self.in_memory_limit_for(blob))
     }
 }
 
@@ -56,64 +60,67 @@ impl Reader<'_> {
         self.verify_watching(blob, |_| {})
     }
 
-    /// Like [`verify`](Self::verify), and shows each piece to `watch` on the way.
+    /// Like [`verify`](Self::verify), but also passes each chunk to `watch`.
+    // RENAME: verify_with
     pub fn verify_watching(
         &mut self,
         blob: &Blob,
         mut watch: impl FnMut(&[u8]),
     ) -> Result<Verified> {
-        if let Some(content) = self.load_at_once(blob)? {
+        if let Some(content) = self.load_medium_deflate(blob)? {
             watch(&content);
             return Ok(Verified::Held(content));
         }
 
-        let limit = self.shared.hold_limit_for(blob);
-        let mut keeper = Keeper::new(blob.estimated_size(), limit);
-        let size = self.stream(blob, &mut |piece| {
-            watch(piece);
-            keeper.feed(piece, limit)
+        let limit = self.shared.in_memory_limit_for(blob);
+        let mut collector = Collector::new(blob.estimated_size(), limit);
+        let size = self.stream(blob, &mut |chunk| {
+            watch(chunk);
+            collector.feed(chunk, limit)
         })?;
-        keeper.finish(size)
+        collector.finish(size)
     }
 
-    /// Emits what [`verify`](Self::verify) has passed, and no other byte even if the volume changes.
+    /// Emits the content that [`verify`](Self::verify) has checked, and no other byte even if the
+    /// volume changes.
     ///
-    /// A failure to read names the entry. One of `emit` comes back as it is.
+    /// A read error names the entry. An error of `emit` is returned unchanged.
+    // RENAME: emit_verified
     pub fn replay(&mut self, entry: &Entry<'_>, content: &Verified, emit: Emit<'_>) -> Result<()> {
         let digests = match content {
             Verified::Held(content) => return emit(content),
             Verified::Large { digests, .. } => digests,
         };
 
-        let mut was_refused = false;
+        let mut emit_failed = false;
         let decode = |emit: Emit<'_>| self.stream(&entry.blob(), emit);
-        let outcome = digests.guard(decode, &mut |piece| {
-            emit(piece).inspect_err(|_| was_refused = true)
+        let outcome = digests.verify_stream(decode, &mut |chunk| {
+            emit(chunk).inspect_err(|_| emit_failed = true)
         });
-        if was_refused {
+        if emit_failed {
             return outcome;
         }
         outcome.map_err(|error| error.with_entry(entry))
     }
 
-    /// [Replays](Self::replay) into a writer.
+    /// Writes checked content to `out`, with the same guarantee.
     pub fn write_verified(
         &mut self,
         entry: &Entry<'_>,
         content: &Verified,
         out: &mut dyn Write,
     ) -> Result<()> {
-        self.replay(entry, content, &mut |piece| Ok(out.write_all(piece)?))
+        self.replay(entry, content, &mut |chunk| Ok(out.write_all(chunk)?))
     }
 }
 
-/// Keeps content while there is room for it, and its digests after that.
-enum Keeper {
+/// Collects content while it fits the limit, and only its digests after that.
+enum Collector {
     Content(Vec<u8>),
-    Digests(Recorder),
+    Digests(DigestRecorder),
 }
 
-impl Keeper {
+impl Collector {
     fn new(size: u64, limit: u64) -> Self {
         let mut content = Vec::new();
         if size <= limit
@@ -121,24 +128,24 @@ impl Keeper {
         {
             return Self::Content(content);
         }
-        Self::Digests(Recorder::default())
+        Self::Digests(DigestRecorder::default())
     }
 
-    fn feed(&mut self, piece: &[u8], limit: u64) -> Result<()> {
+    fn feed(&mut self, chunk: &[u8], limit: u64) -> Result<()> {
         let content = match self {
             Self::Content(content) => content,
-            Self::Digests(recorder) => return recorder.feed(piece),
+            Self::Digests(recorder) => return recorder.feed(chunk),
         };
         // Where no size is recorded, content shows only now that it is too large.
-        let fits = (content.len() + piece.len()) as u64 <= limit;
-        if fits && alloc::try_reserve(content, piece.len()).is_ok() {
-            content.extend_from_slice(piece);
+        let fits = (content.len() + chunk.len()) as u64 <= limit;
+        if fits && alloc::try_reserve(content, chunk.len()).is_ok() {
+            content.extend_from_slice(chunk);
             return Ok(());
         }
 
-        let mut recorder = Recorder::default();
+        let mut recorder = DigestRecorder::default();
         recorder.feed(content)?;
-        recorder.feed(piece)?;
+        recorder.feed(chunk)?;
         *self = Self::Digests(recorder);
         Ok(())
     }

@@ -4,16 +4,19 @@
 //! launcher truncated the file, and on Windows block the launcher's update.
 
 use std::borrow::Borrow;
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
+use std::sync::Mutex;
 
-use super::pieces::piece_size;
+use super::chunk::chunk_capacity;
 use crate::archive::Archive;
-use crate::archive::idle::IdleVolume;
 use crate::error::{Error, Result, error, require};
 use crate::format::Blob;
+use crate::util::parallel::lock;
 use crate::util::text::Escaped;
 
+/// An open volume.
 pub struct Volume {
     number: u32,
     name: Vec<u8>,
@@ -22,6 +25,7 @@ pub struct Volume {
 }
 
 impl Volume {
+    /// Opens the volume with this number. An error names it.
     pub fn open(archive: &Archive, number: u32) -> Result<Self> {
         let name = archive.volume_name(number);
         let open = || -> Result<Self> {
@@ -41,6 +45,7 @@ impl Volume {
         open().map_err(|error| error.with_name(name))
     }
 
+    /// Fails if the volume ends before `size` bytes from `start`.
     pub fn check_range(&self, start: u64, size: u64) -> Result<()> {
         // Both numbers come from the index, so their sum may not fit.
         let end = u128::from(start) + u128::from(size);
@@ -55,11 +60,11 @@ impl Volume {
             "needs bytes {start}..{end} of {name}, which has only {length}"
         );
         Err(too_short.with_hint(
-            "the download is incomplete; run the launcher's repair, or fetch the file again",
+            "the download is incomplete; run the launcher's repair, or prefetch the file again",
         ))
     }
 
-    /// Fills `buffer`.
+    /// Fills `buffer` with the bytes at `offset`.
     pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
         let mut range = self.unbuffered(offset, buffer.len() as u64);
         range
@@ -67,22 +72,23 @@ impl Volume {
             .map_err(|cause| Error::from(cause).with_name(&self.name))
     }
 
+    /// Returns a buffered reader of `size` bytes from `offset`.
     pub fn range(&self, offset: u64, size: u64) -> impl BufRead {
-        BufReader::with_capacity(piece_size(size), self.unbuffered(offset, size))
+        BufReader::with_capacity(chunk_capacity(size), self.unbuffered(offset, size))
     }
 
     /// Like [`range`](Self::range), but the reader owns the file.
     pub fn into_range(self, offset: u64, size: u64) -> impl BufRead + Send {
-        let range = Range {
+        let range = RangeReader {
             file: self.file,
             offset,
             left: size,
         };
-        BufReader::with_capacity(piece_size(size), range)
+        BufReader::with_capacity(chunk_capacity(size), range)
     }
 
-    fn unbuffered(&self, offset: u64, size: u64) -> Range<&File> {
-        Range {
+    fn unbuffered(&self, offset: u64, size: u64) -> RangeReader<&File> {
+        RangeReader {
             file: &self.file,
             offset,
             left: size,
@@ -90,43 +96,49 @@ impl Volume {
     }
 }
 
-/// The volume that a reader used last. Jobs go through a volume before the next, so one is enough.
+/// Volumes that stay open between reads of single entries, the least recently used first.
+///
+/// A reader takes a volume out of the pool, so no two threads share a handle.
 #[derive(Default)]
-pub struct LastVolume(Option<Volume>);
+pub struct VolumePool(Mutex<VecDeque<Volume>>);
 
-impl LastVolume {
-    /// Starts with the volume of `blob`, if the archive has it open from an earlier read.
-    pub fn resume(archive: &Archive, blob: &Blob) -> Self {
-        let idle = blob
-            .volume
-            .and_then(|number| archive.idle_volumes.take(number));
-        Self(idle.map(|idle| Volume {
-            number: idle.number,
-            name: archive.volume_name(idle.number).to_vec(),
-            file: idle.file,
-            length: idle.length,
-        }))
+impl VolumePool {
+    /// Enough for a few threads, and far below any system's limit on open files.
+    const CAPACITY: usize = 8;
+
+    /// Removes the volume of `blob` from the pool, if it is there.
+    pub fn take(&self, blob: &Blob) -> CurrentVolume {
+        let mut pool = lock(&self.0);
+        let holds_blob = |volume: &Volume| Some(volume.number) == blob.volume;
+        let index = pool.iter().rposition(holds_blob);
+        CurrentVolume(index.and_then(|index| pool.remove(index)))
     }
 
-    /// Leaves the volume open for a later [`resume`](Self::resume).
-    pub fn suspend(self, archive: &Archive) {
-        if let Some(volume) = self.0 {
-            archive.idle_volumes.keep(IdleVolume {
-                number: volume.number,
-                file: volume.file,
-                length: volume.length,
-            });
+    /// Keeps a reader's volume open for a later [`take`](Self::take).
+    pub fn put_back(&self, current: CurrentVolume) {
+        let mut pool = lock(&self.0);
+        pool.extend(current.0);
+        if pool.len() > Self::CAPACITY {
+            pool.pop_front();
         }
     }
+}
 
-    /// The volume that holds `blob`.
+/// The volume that a reader has open. Jobs read one volume after another, so one is enough.
+#[derive(Default)]
+pub struct CurrentVolume(Option<Volume>);
+
+impl CurrentVolume {
+    /// Returns the volume of `blob`, opening it if necessary. Fails if the blob does not fit in it.
     pub fn switch_to(&mut self, archive: &Archive, blob: &Blob) -> Result<&Volume> {
         let number = volume_number(blob)?;
         self.0.take_if(|last| last.number != number);
-        match &mut self.0 {
-            Some(same) => Ok(same),
-            closed => Ok(closed.insert(Volume::open(archive, number)?)),
-        }
+        let volume = match &mut self.0 {
+            Some(same) => same,
+            closed => closed.insert(Volume::open(archive, number)?),
+        };
+        volume.check_range(blob.offset, blob.packed_size)?;
+        Ok(volume)
     }
 }
 
@@ -136,13 +148,13 @@ pub fn volume_number(blob: &Blob) -> Result<u32> {
         .ok_or_else(|| error!(Malformed, "its record names a volume that the index lacks"))
 }
 
-struct Range<F> {
+struct RangeReader<F> {
     file: F,
     offset: u64,
     left: u64,
 }
 
-impl<F: Borrow<File>> Read for Range<F> {
+impl<F: Borrow<File>> Read for RangeReader<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let wanted = self.left.min(buffer.len() as u64) as usize;
         if wanted == 0 {
@@ -151,7 +163,7 @@ impl<F: Borrow<File>> Read for Range<F> {
 
         let count = read_some_at(self.file.borrow(), &mut buffer[..wanted], self.offset)?;
         if count == 0 {
-            // An error of ours, so that it is not taken for a decoder's verdict on the data.
+            // This is depack's own error type, so that it is not mistaken for damaged data.
             let shrunk = error!(Io, "the volume became shorter while it was read");
             return Err(io::Error::other(shrunk));
         }

@@ -1,5 +1,7 @@
-//! Lookups that build no catalog, in an install whose later index overrides an earlier one and is
-//! damaged in one place.
+//! Tests that the selections that build no catalog never hide damage.
+//!
+//! The install has two indexes. The later one overrides the earlier one, and is damaged in one
+//! place.
 
 use std::fs;
 
@@ -7,8 +9,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use tempfile::TempDir;
 
-use super::Archive;
 use crate::archive::catalog::RecordId;
+use crate::archive::{Archive, OpenOptions};
 use crate::select::Patterns;
 
 const WITH_CHECKSUM: [&str; 4] = [
@@ -27,7 +29,7 @@ const PATTERNS: [&str; 4] = [
     "Data/LONG",
 ];
 
-type Answer = Vec<(String, RecordId)>;
+type SelectedFiles = Vec<(String, RecordId)>;
 
 /// Two copies of one index.
 struct Game {
@@ -53,19 +55,19 @@ impl Game {
     }
 
     fn open(&self) -> Archive {
-        let one_thread = super::OpenOptions::new().threads(std::num::NonZeroUsize::MIN);
+        let one_thread = OpenOptions::new().threads(std::num::NonZeroUsize::MIN);
         one_thread.open(self.folder.path()).unwrap()
     }
 
     /// Returns what the catalog has for each of the patterns.
-    fn listed(&self) -> [Answer; PATTERNS.len()] {
+    fn listed(&self) -> [SelectedFiles; PATTERNS.len()] {
         let archive = self.open();
         archive.load_indexes();
         PATTERNS.map(|pattern| answer(&archive, pattern))
     }
 
     /// Returns the first pattern whose lookup reports no damage, and yet has another answer.
-    fn silently_wrong(&self, expected: &[Answer]) -> Option<&'static str> {
+    fn silently_wrong(&self, expected: &[SelectedFiles]) -> Option<&'static str> {
         for (pattern, expected) in PATTERNS.into_iter().zip(expected) {
             let archive = self.open();
             let is_right = answer(&archive, pattern) == *expected;
@@ -78,7 +80,7 @@ impl Game {
     }
 }
 
-fn answer(archive: &Archive, pattern: &str) -> Answer {
+fn answer(archive: &Archive, pattern: &str) -> SelectedFiles {
     let selection = archive.select(&Patterns::any_of([pattern])).unwrap();
     let entries = selection.entries.iter();
     entries.map(|entry| (entry.path(), entry.record)).collect()
@@ -92,7 +94,8 @@ fn without_damage_the_update_answers_and_no_catalog_is_built() {
             let archive = game.open();
 
             assert_eq!(answer(&archive, pattern)[0].1.table, 1, "{fixture}");
-            assert!(archive.catalog.get().is_none(), "{fixture}: {pattern}");
+            // Only a catalog adds a second set of diagnostics.
+            assert_eq!(archive.diagnostics().count(), 1, "{fixture}: {pattern}");
         }
     }
 }

@@ -6,9 +6,10 @@
 use std::cmp::Ordering;
 
 use super::part::{Part, Prefixes};
-use super::{FolderId, Names, Node, ROOT, RecordId, Shadowed, fetch, last_eligible};
+use super::{FolderId, Names, Node, ROOT, RecordId, Shadowed, last_eligible, prefetch};
 
-/// `folders` are in the order of their ids. [`super::Builder::into_part`] explains `eligible`.
+/// Sorts the files into a part. `folders` are indexed by id, and [`super::Builder::into_part`]
+/// explains `eligible`.
 pub(super) fn in_path_order(
     tables: &[Names],
     folders: &[Node],
@@ -16,12 +17,12 @@ pub(super) fn in_path_order(
     eligible: impl Fn(RecordId, &[u8]) -> bool,
 ) -> Part {
     let below_root = &folders[1..];
-    let subfolders = ByParent::of(below_root, folders.len());
-    let contents = ByParent::of(&files, folders.len());
+    let subfolders = ByParent::new(below_root, folders.len());
+    let contents = ByParent::new(&files, folders.len());
 
     // The sorted files take over the memory of the unsorted ones.
     files.clear();
-    let mut walk = Walk {
+    let mut sorter = Sorter {
         tables,
         subfolders,
         contents,
@@ -33,8 +34,8 @@ pub(super) fn in_path_order(
             shadowed: Vec::new(),
         },
     };
-    walk.visit(ROOT, &mut Vec::new());
-    walk.part
+    sorter.visit(ROOT, &mut Vec::new());
+    sorter.part
 }
 
 /// Nodes grouped by their parent, each group in its original order.
@@ -45,8 +46,8 @@ struct ByParent {
 }
 
 impl ByParent {
-    /// A counting sort.
-    fn of(nodes: &[Node], folders: usize) -> Self {
+    /// Groups the nodes with a counting sort.
+    fn new(nodes: &[Node], folders: usize) -> Self {
         let mut bounds = vec![0_u32; folders + 1];
         for node in nodes {
             bounds[node.parent as usize] += 1;
@@ -70,7 +71,7 @@ impl ByParent {
         }
     }
 
-    fn inside(&self, folder: FolderId) -> &[Node] {
+    fn children(&self, folder: FolderId) -> &[Node] {
         let start = self.starts[folder as usize] as usize;
         let end = self.starts[folder as usize + 1] as usize;
         &self.nodes[start..end]
@@ -81,18 +82,19 @@ impl ByParent {
 #[derive(Clone, Copy)]
 struct Child<'a> {
     name: &'a [u8],
-    kind: Kind,
+    kind: NodeKind,
     node: Node,
 }
 
 #[derive(Clone, Copy)]
-enum Kind {
+enum NodeKind {
     File,
     Folder,
 }
 
 impl Child<'_> {
-    /// The order of whole paths: a folder's name counts as if `/` followed it.
+    /// Compares siblings as their full paths would compare: a folder's name counts as if `/`
+    /// followed it.
     fn path_order(&self, other: &Self) -> Ordering {
         let shared = self.name.len().min(other.name.len());
         self.name[..shared]
@@ -104,13 +106,13 @@ impl Child<'_> {
     fn byte_at(&self, position: usize) -> Option<u8> {
         match (self.name.get(position), self.kind) {
             (Some(&byte), _) => Some(byte),
-            (None, Kind::Folder) => Some(b'/'),
-            (None, Kind::File) => None,
+            (None, NodeKind::Folder) => Some(b'/'),
+            (None, NodeKind::File) => None,
         }
     }
 }
 
-struct Walk<'a, F> {
+struct Sorter<'a, F> {
     tables: &'a [Names],
     subfolders: ByParent,
     contents: ByParent,
@@ -120,11 +122,13 @@ struct Walk<'a, F> {
     part: Part,
 }
 
-impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
-    /// `stack` holds the children of the folders above, so that a folder costs no allocation.
-    /// The parsers limit the depth, and so this recursion.
+impl<'a, F: Fn(RecordId, &[u8]) -> bool> Sorter<'a, F> {
+    /// Adds all files below `folder` to the part, in order.
+    ///
+    /// `stack` holds the children of the folders above, so that a folder costs no allocation. The
+    /// parsers limit the depth, and so this recursion.
     fn visit(&mut self, folder: FolderId, stack: &mut Vec<Child<'a>>) {
-        if !self.contents.inside(folder).is_empty() {
+        if !self.contents.children(folder).is_empty() {
             self.part.prefixes.set(folder, &self.prefix);
         }
 
@@ -134,13 +138,13 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
         let mut next = start;
         while let Some(&child) = stack.get(next) {
             let same_path = |other: &&Child<'_>| other.path_order(&child).is_eq();
-            let rivals = stack[next + 1..].iter().take_while(same_path).count();
+            let duplicates = stack[next + 1..].iter().take_while(same_path).count();
             match child.kind {
-                Kind::Folder => self.enter(child, stack),
-                Kind::File if rivals == 0 => self.part.files.push(child.node),
-                Kind::File => self.settle(&stack[next..=next + rivals]),
+                NodeKind::Folder => self.enter(child, stack),
+                NodeKind::File if duplicates == 0 => self.part.files.push(child.node),
+                NodeKind::File => self.resolve_duplicates(&stack[next..=next + duplicates]),
             }
-            next += 1 + rivals;
+            next += 1 + duplicates;
         }
         stack.truncate(start);
     }
@@ -151,15 +155,15 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
             kind,
             node,
         };
-        let subfolders = self.subfolders.inside(folder);
-        let files = self.contents.inside(folder);
+        let subfolders = self.subfolders.children(folder);
+        let files = self.contents.children(folder);
 
         let start = stack.len();
-        stack.extend(subfolders.iter().map(|&node| child(node, Kind::Folder)));
-        stack.extend(files.iter().map(|&node| child(node, Kind::File)));
+        stack.extend(subfolders.iter().map(|&node| child(node, NodeKind::Folder)));
+        stack.extend(files.iter().map(|&node| child(node, NodeKind::File)));
 
         let children = &mut stack[start..];
-        fetch(children.iter().map(|child| child.name));
+        prefetch(children.iter().map(|child| child.name));
         // Stable, so records with one path stay in the order of their table.
         children.sort_by(Child::path_order);
     }
@@ -172,16 +176,16 @@ impl<'a, F: Fn(RecordId, &[u8]) -> bool> Walk<'a, F> {
         self.prefix.truncate(outer);
     }
 
-    /// Gives a path to one of the records that claim it.
-    fn settle(&mut self, rivals: &[Child<'_>]) {
-        let path = [&self.prefix, rivals[0].name].concat();
-        let is_eligible = |rival: &Child<'_>| (self.eligible)(rival.node.record(), &path);
-        let winner = last_eligible(rivals, is_eligible).node;
+    /// Chooses one of the records that have the same path, and records the others as shadowed.
+    fn resolve_duplicates(&mut self, duplicates: &[Child<'_>]) {
+        let path = [&self.prefix, duplicates[0].name].concat();
+        let is_eligible = |duplicate: &Child<'_>| (self.eligible)(duplicate.node.record(), &path);
+        let winner = last_eligible(duplicates, is_eligible).node;
 
         let position = self.part.files.len();
         self.part.files.push(winner);
-        for rival in rivals {
-            let record = rival.node.record();
+        for duplicate in duplicates {
+            let record = duplicate.node.record();
             if record != winner.record() {
                 self.part.shadowed.push(Shadowed { record, position });
             }

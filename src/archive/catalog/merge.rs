@@ -1,22 +1,24 @@
-//! Merges sorted parts into one order, on all threads.
+//! Merges sorted parts into one order, in parallel.
 //!
-//! A sample of the paths cuts the order into stretches of about equal length. Each is merged on
-//! its own, mostly a folder at a time, since few folders are in several parts.
+//! A sample of the paths splits the order into ranges of about equal length. Each range is merged
+//! on its own, mostly a whole folder at a time, since few folders are in several parts.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Catalog, Names, Part, Place, RecordId, Shadowed, last_eligible};
+use super::{Catalog, FileRef, Names, Part, RecordId, Shadowed, last_eligible};
 use crate::util::parallel::Threads;
 
 /// Fewer files than this are not worth a thread.
-const LEAST_STRETCH: usize = if cfg!(test) { 4 } else { 8192 };
-const SAMPLES_PER_STRETCH: usize = 64;
+const MIN_FILES_PER_RANGE: usize = if cfg!(test) { 4 } else { 8192 };
+const SAMPLES_PER_RANGE: usize = 64;
 
 impl Catalog {
-    /// Of several records with one path, the last that is `eligible` wins, or else the last. The
-    /// parts must be in the order of their tables, and have been sorted by the same rule.
-    pub fn of_parts(
+    /// Merges parts, which must be in the order of their tables and sorted with the same
+    /// `eligible`.
+    ///
+    /// Of several records with one path, the last that is `eligible` wins, or else the last.
+    pub fn from_parts(
         tables: &[Names],
         parts: Vec<Part>,
         threads: Threads,
@@ -27,8 +29,8 @@ impl Catalog {
             parts: &parts,
             eligible,
         };
-        let stretches = merger.stretches(threads);
-        let mut merged = threads.map(&stretches, |stretch| merger.merge(stretch));
+        let ranges = merger.ranges(threads);
+        let mut merged = threads.map(&ranges, |range| merger.merge(range));
 
         let mut whole = merged.remove(0);
         for next in merged {
@@ -37,7 +39,7 @@ impl Catalog {
 
         let mut catalog = Self {
             parts,
-            places: whole.places,
+            files: whole.files,
             shadowed: whole.shadowed,
         };
         catalog.add_shadowed_of_parts(tables);
@@ -47,41 +49,46 @@ impl Catalog {
     fn add_shadowed_of_parts(&mut self, tables: &[Names]) {
         let mut path = Vec::new();
         for part in &self.parts {
-            for hidden in &part.shadowed {
+            for shadowed in &part.shadowed {
                 path.clear();
-                part.write_path(tables, hidden.position, &mut path);
+                part.write_path(tables, shadowed.position, &mut path);
                 let position = self.position_of(tables, &path);
                 self.shadowed.push(Shadowed {
-                    record: hidden.record,
+                    record: shadowed.record,
                     position: position.expect("every path of a part is in the catalog"),
                 });
             }
         }
-        self.shadowed
-            .sort_by_key(|hidden| (hidden.position, hidden.record.table, hidden.record.number));
+        self.shadowed.sort_by_key(|shadowed| {
+            (
+                shadowed.position,
+                shadowed.record.table,
+                shadowed.record.number,
+            )
+        });
     }
 }
 
 /// The paths from `start`, up to but not including `end`.
-struct Stretch {
+struct PathRange {
     start: Vec<u8>,
     end: Option<Vec<u8>>,
 }
 
-/// A stretch in order. Positions count from its start.
+/// The merged files of one range. Positions count from its start.
 #[derive(Default)]
-struct Merged {
-    places: Vec<Place>,
+struct MergedRange {
+    files: Vec<FileRef>,
     shadowed: Vec<Shadowed>,
 }
 
-impl Merged {
+impl MergedRange {
     fn append(&mut self, next: Self) {
-        for mut hidden in next.shadowed {
-            hidden.position += self.places.len();
-            self.shadowed.push(hidden);
+        for mut shadowed in next.shadowed {
+            shadowed.position += self.files.len();
+            self.shadowed.push(shadowed);
         }
-        self.places.extend(next.places);
+        self.files.extend(next.files);
     }
 }
 
@@ -94,7 +101,7 @@ struct Cursor {
     end: usize,
 }
 
-/// The cursors that have files left, the least on top.
+/// The cursors that have files left, with the smallest path on top.
 type Queue = BinaryHeap<Reverse<Cursor>>;
 
 struct Merger<'a, F> {
@@ -104,26 +111,26 @@ struct Merger<'a, F> {
 }
 
 impl<F: Fn(RecordId, &[u8]) -> bool> Merger<'_, F> {
-    /// At least one, and between them every possible path.
-    fn stretches(&self, threads: Threads) -> Vec<Stretch> {
+    /// Returns one or more ranges that together cover every possible path.
+    fn ranges(&self, threads: Threads) -> Vec<PathRange> {
         let file_count: usize = self.parts.iter().map(|part| part.files.len()).sum();
-        let count = (file_count / LEAST_STRETCH).clamp(1, threads.count());
-        let samples = self.sorted_samples(file_count.div_ceil(count * SAMPLES_PER_STRETCH));
+        let count = (file_count / MIN_FILES_PER_RANGE).clamp(1, threads.count());
+        let samples = self.sorted_samples(file_count.div_ceil(count * SAMPLES_PER_RANGE));
 
-        let mut stretches = Vec::new();
+        let mut ranges = Vec::new();
         let mut start = Vec::new();
         for number in 1..count {
             let cut = &samples[number * samples.len() / count];
-            stretches.push(Stretch {
+            ranges.push(PathRange {
                 start: std::mem::replace(&mut start, cut.clone()),
                 end: Some(cut.clone()),
             });
         }
-        stretches.push(Stretch { start, end: None });
-        stretches
+        ranges.push(PathRange { start, end: None });
+        ranges
     }
 
-    /// The path of one file in every `step`, counting through all parts.
+    /// Returns the path of one file in every `step`, counting through all parts.
     fn sorted_samples(&self, step: usize) -> Vec<Vec<u8>> {
         let mut samples = Vec::new();
         let mut rank = 0;
@@ -140,35 +147,35 @@ impl<F: Fn(RecordId, &[u8]) -> bool> Merger<'_, F> {
         samples
     }
 
-    fn merge(&self, stretch: &Stretch) -> Merged {
-        let mut queue = self.cursors(stretch);
-        let mut merged = Merged::default();
+    fn merge(&self, range: &PathRange) -> MergedRange {
+        let mut queue = self.cursors(range);
+        let mut merged = MergedRange::default();
         let most = queue.iter().map(|Reverse(next)| next.end - next.rank);
-        merged.places.reserve(most.sum());
+        merged.files.reserve(most.sum());
 
         while let Some(Reverse(least)) = queue.pop() {
             if is_next(&queue, &least.path) {
-                self.settle(least, &mut queue, &mut merged);
+                self.resolve_duplicates(least, &mut queue, &mut merged);
                 continue;
             }
             let count = self.files_before_others(&least, &queue);
             let ranks = least.rank..least.rank + count;
-            let places = ranks.map(|rank| Place::new(least.part, rank));
-            merged.places.extend(places);
+            let files = ranks.map(|rank| FileRef::new(least.part, rank));
+            merged.files.extend(files);
             self.advance(least, count, &mut queue);
         }
         merged
     }
 
-    fn cursors(&self, stretch: &Stretch) -> Queue {
+    fn cursors(&self, range: &PathRange) -> Queue {
         let mut queue = Queue::new();
         for (number, part) in self.parts.iter().enumerate() {
             let cursor = Cursor {
                 path: Vec::new(),
                 part: number,
-                rank: part.first_not_below(self.tables, &stretch.start),
-                end: match &stretch.end {
-                    Some(end) => part.first_not_below(self.tables, end),
+                rank: part.lower_bound(self.tables, &range.start),
+                end: match &range.end {
+                    Some(end) => part.lower_bound(self.tables, end),
                     None => part.files.len(),
                 },
             };
@@ -177,13 +184,13 @@ impl<F: Fn(RecordId, &[u8]) -> bool> Merger<'_, F> {
         queue
     }
 
-    /// How many files of the least cursor are sure to come before those of any other.
+    /// Returns how many files of the smallest cursor are sure to come before those of any other.
     fn files_before_others(&self, least: &Cursor, others: &Queue) -> usize {
         let part = &self.parts[least.part];
         // A greater path that is outside a folder is greater than all that is inside.
         match others.peek() {
             Some(Reverse(other)) if other.path.starts_with(part.prefix(least.rank)) => 1,
-            _ => part.siblings_in_a_row(least.rank..least.end),
+            _ => part.sibling_run_length(least.rank..least.end),
         }
     }
 
@@ -197,25 +204,27 @@ impl<F: Fn(RecordId, &[u8]) -> bool> Merger<'_, F> {
         }
     }
 
-    /// Gives a path to one of the parts that have it.
-    fn settle(&self, first: Cursor, queue: &mut Queue, merged: &mut Merged) {
-        let mut rivals = vec![first];
-        while is_next(queue, &rivals[0].path) {
-            rivals.extend(queue.pop().map(|Reverse(rival)| rival));
+    /// Chooses one of the parts that have the same path, and records the others as shadowed.
+    fn resolve_duplicates(&self, first: Cursor, queue: &mut Queue, merged: &mut MergedRange) {
+        let mut duplicates = vec![first];
+        while is_next(queue, &duplicates[0].path) {
+            duplicates.extend(queue.pop().map(|Reverse(duplicate)| duplicate));
         }
 
-        let record = |rival: &Cursor| self.parts[rival.part].files[rival.rank].record();
-        let winner = last_eligible(&rivals, |rival| (self.eligible)(record(rival), &rival.path));
+        let record = |duplicate: &Cursor| self.parts[duplicate.part].files[duplicate.rank].record();
+        let winner = last_eligible(&duplicates, |duplicate| {
+            (self.eligible)(record(duplicate), &duplicate.path)
+        });
         let winning_part = winner.part;
-        let position = merged.places.len();
-        merged.places.push(Place::new(winner.part, winner.rank));
+        let position = merged.files.len();
+        merged.files.push(FileRef::new(winner.part, winner.rank));
 
-        for rival in rivals {
-            if rival.part != winning_part {
-                let record = record(&rival);
+        for duplicate in duplicates {
+            if duplicate.part != winning_part {
+                let record = record(&duplicate);
                 merged.shadowed.push(Shadowed { record, position });
             }
-            self.advance(rival, 1, queue);
+            self.advance(duplicate, 1, queue);
         }
     }
 }

@@ -1,8 +1,8 @@
-//! Merges the trees of an install's indexes into one catalog.
+//! Checks all of an install's indexes, and builds their catalog.
 
 use super::index_file::Tree;
 use super::{Install, with_repair_hint};
-use crate::archive::Cataloged;
+use crate::archive::LoadedCatalog;
 use crate::archive::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
 use crate::error::{Error, Result, warning};
 use crate::format::Diagnostics;
@@ -10,12 +10,13 @@ use crate::format::isfp::{self, Layout, Links};
 use crate::util::budgets;
 use crate::util::parallel::Threads;
 
-/// How many a thread takes at a time.
+/// How many bytes of indexes a thread takes at a time.
 const BATCH: u64 = 512 << 10;
 
 impl Install {
-    /// The catalog of all indexes. It can be built only once, as it lets go of their copies.
-    pub(in crate::archive) fn catalog(&self, tables: &[Names], threads: Threads) -> Cataloged {
+    /// Builds the catalog. This can be done only once, because it releases the copies of the
+    /// indexes.
+    pub(in crate::archive) fn catalog(&self, tables: &[Names], threads: Threads) -> LoadedCatalog {
         let numbers = Vec::from_iter(self.table_numbers());
         let mut parts = Vec::new();
         let mut diagnostics = Diagnostics::default();
@@ -23,7 +24,7 @@ impl Install {
 
         let weight = |&table: &u32| self.index(table).size as u64;
         let sort = |&table: &u32| Ok(self.sort(table, self.index(table).take_tree()?, tables));
-        let keep = |&table: &u32, sorted: Result<Sorted>| {
+        let keep = |&table: &u32, sorted: Result<SortedIndex>| {
             let path = self.index(table).path();
             match sorted {
                 Ok(sorted) => {
@@ -46,8 +47,8 @@ impl Install {
         self.report_mismatches(mismatches, &mut diagnostics);
 
         let eligible = |record, path: &[u8]| self.is_eligible(record, path);
-        let catalog = Catalog::of_parts(tables, parts, threads, eligible);
-        Cataloged {
+        let catalog = Catalog::from_parts(tables, parts, threads, eligible);
+        LoadedCatalog {
             catalog,
             diagnostics,
         }
@@ -77,43 +78,45 @@ impl Install {
     }
 
     /// Sorts an index's files while its names are still in the processor's cache.
-    fn sort(&self, table: u32, tree: Tree, tables: &[Names]) -> Sorted {
+    fn sort(&self, table: u32, tree: Tree, tables: &[Names]) -> SortedIndex {
         let Tree { links, names } = tree;
         let has_slashes = memchr::memchr2(b'/', b'\\', &names).is_some();
         tables[table as usize].fill(names);
 
         let mut builder = Builder::new(tables, links.files.len());
-        let graft = Graft {
+        let importer = TreeImporter {
             builder: &mut builder,
             table,
             links: &links,
             has_slashes,
             folders: vec![None; links.names.len()],
         };
-        graft.add_files();
+        importer.add_files();
 
-        Sorted {
+        SortedIndex {
             part: builder.into_part(|record, path| self.is_eligible(record, path)),
             damage: links.damage,
             unconfirmed_mismatch: links.unconfirmed_mismatch,
         }
     }
 
-    /// A record that the hash scan would pass over must not win a path in the catalog either.
+    /// Returns whether a record may win over others with its path.
+    ///
+    /// One that the lookup by hash would not find must not win in the catalog either.
     fn is_eligible(&self, record: RecordId, path: &[u8]) -> bool {
         !self.index(record.table).has_path_ids || self.file(record).id == isfp::path_id(path)
     }
 }
 
-/// One index's files, and what came up while it was checked.
-struct Sorted {
+/// One index's sorted files, and the errors from checking it.
+struct SortedIndex {
     part: Part,
     damage: Option<Error>,
     unconfirmed_mismatch: Option<Error>,
 }
 
-/// One index's tree on its way into the catalog.
-struct Graft<'a, 'tables> {
+/// Adds the files and folders of one index's tree to a [`Builder`].
+struct TreeImporter<'a, 'tables> {
     builder: &'a mut Builder<'tables>,
     table: u32,
     links: &'a Links,
@@ -123,7 +126,7 @@ struct Graft<'a, 'tables> {
     folders: Vec<Option<FolderId>>,
 }
 
-impl Graft<'_, '_> {
+impl TreeImporter<'_, '_> {
     fn add_files(mut self) {
         for file in &self.links.files {
             let link = &self.links.names[file.name as usize];
@@ -137,8 +140,8 @@ impl Graft<'_, '_> {
         }
     }
 
-    /// The catalog's folder for one of the index's names. Linking limits the depth, and so this
-    /// recursion.
+    /// Returns the catalog's folder for one of the index's names. The parser limits the depth, and
+    /// so this recursion.
     fn folder(&mut self, name: Option<u32>) -> FolderId {
         let Some(name) = name else {
             return ROOT;
