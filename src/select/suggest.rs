@@ -7,7 +7,7 @@ use crate::error::{Error, error};
 use crate::util::name;
 use crate::util::text::{self, Escaped};
 
-/// Each hint costs a pass over all paths, so only the first few no_match get one.
+/// Each hint costs a pass over all paths, so only the first few misses get one.
 const MAX_HINTS: usize = 5;
 const SUGGESTIONS_IN_HINT: usize = 3;
 /// The distance that one typo, such as two swapped characters, can make.

@@ -116,7 +116,7 @@ impl FileRef {
 /// An archive's files in path order. A *position* is an index in that order.
 pub struct Catalog {
     parts: Vec<Part>,
-    /// SortedIndex bytewise by path, one for each path.
+    /// Sorted bytewise by path, one for each path.
     files: Vec<FileRef>,
     shadowed: Vec<Shadowed>,
 }

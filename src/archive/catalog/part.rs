@@ -7,7 +7,7 @@ use super::{FolderId, Names, Node, Shadowed};
 /// The sorted files of one table. A *rank* is a file's index within its part.
 pub struct Part {
     pub(super) prefixes: Prefixes,
-    /// SortedIndex bytewise by path, one for each path.
+    /// Sorted bytewise by path, one for each path.
     pub(super) files: Vec<Node>,
     /// The records hidden by another record of the same part. Their positions are ranks.
     pub(super) shadowed: Vec<Shadowed>,

@@ -19,7 +19,7 @@ const MAX_INDEX_BYTES: usize = 8 << 20;
 /// The limit on the total size of the listed paths. Unlike the catalog, this stores them in full.
 const MAX_PATH_BYTES: usize = 4 << 20;
 
-/// FilesByPath by their paths, and so in the catalog's order.
+/// Files by their paths, and so in the catalog's order.
 pub type FilesByPath = BTreeMap<Vec<u8>, RecordId>;
 
 struct FoundFile {

@@ -60,7 +60,7 @@ impl Volume {
             "needs bytes {start}..{end} of {name}, which has only {length}"
         );
         Err(too_short.with_hint(
-            "the download is incomplete; run the launcher's repair, or prefetch the file again",
+            "the download is incomplete; run the launcher's repair, or fetch the file again",
         ))
     }
 
