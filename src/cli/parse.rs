@@ -17,6 +17,8 @@ use crate::util::text::Escaped;
 
 /// How much a word must resemble a command to be taken for a misspelling of it, from 0 to 1.
 const MIN_SIMILARITY: f64 = 0.6;
+/// How many letters of a command a word must have to be taken for an abbreviation of it.
+const MIN_PREFIX_LENGTH: usize = 3;
 
 /// A parsed command line.
 pub enum Invocation {
@@ -142,15 +144,21 @@ fn correct_command(arguments: &mut [OsString], parser: &Command) -> Result<()> {
     Ok(())
 }
 
-/// Returns the command that `word` most resembles, if any.
+/// Returns the command that `word` abbreviates or most resembles, if any.
 fn suggest_command<'a>(word: &OsStr, parser: &'a Command) -> Option<&'a str> {
     let word = word.to_str()?.to_lowercase();
     // A path is a source, however much it looks like a command.
     if !word.chars().all(char::is_alphabetic) {
         return None;
     }
-    let names = parser.get_subcommands().map(Command::get_name);
-    let names = names.chain(["help"]);
+    let commands = parser.get_subcommands().map(Command::get_name);
+    let names: Vec<&str> = commands.chain(["help"]).collect();
+
+    if word.len() >= MIN_PREFIX_LENGTH
+        && let Some(name) = names.iter().find(|name| name.starts_with(&word))
+    {
+        return Some(name);
+    }
     let similar = similar_names(&word, names, |name| [*name], MIN_SIMILARITY);
     similar.first().copied()
 }

@@ -151,6 +151,9 @@ fn a_misspelled_command_leads_to_the_right_one_whatever_follows() {
         .run("extarct demo gui -O out", 2)
         .says("`depack extract`");
     scratch.run("LS demo -l", 2).says("`depack ls`");
+    scratch
+        .run("export demo tern -o a.glb", 2)
+        .says("`depack export-ship`");
     scratch.run("verfy", 2).says("`depack verify`");
 }
 

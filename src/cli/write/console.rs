@@ -15,6 +15,7 @@ pub struct Console<W: Write> {
 }
 
 impl<W: Write> Console<W> {
+    /// Wraps `out`, which then receives only valid UTF-8.
     pub fn new(out: W) -> Self {
         let decoder = UTF_8.new_decoder_without_bom_handling();
         Self { out, decoder }

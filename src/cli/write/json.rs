@@ -27,6 +27,7 @@ pub struct AsciiJson<W> {
 }
 
 impl<W: Write> AsciiJson<W> {
+    /// Wraps `out`, which then receives only ASCII.
     pub fn new(out: W) -> Self {
         Self {
             out,

@@ -51,6 +51,7 @@ pub struct RecordWriter {
 }
 
 impl RecordWriter {
+    /// Opens standard output for records that end with `terminator`.
     pub fn new(terminator: Terminator) -> Self {
         Self {
             out: stdout(),

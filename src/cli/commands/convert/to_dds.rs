@@ -31,6 +31,7 @@ pub struct Options {
     format: Option<PixelFormat>,
 }
 
+/// The values of `--to`.
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum TargetFormat {
     Dds,

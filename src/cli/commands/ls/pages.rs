@@ -22,7 +22,7 @@ const MAX_PAGES: usize = 64;
 /// The files to list.
 #[derive(Clone, Copy)]
 pub enum Listing<'a> {
-    /// The whole archive. Its entries are created a page at a time, by the thread that renders them.
+    /// The whole archive. The thread that renders a page also creates its entries.
     Everything(&'a Archive),
     Selected(&'a [Entry<'a>]),
 }
