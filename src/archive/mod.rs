@@ -16,6 +16,7 @@ mod dump;
 mod entry;
 mod folder;
 mod install;
+pub mod languages;
 mod lookup;
 mod options;
 pub mod read;

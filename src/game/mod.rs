@@ -4,7 +4,6 @@
 
 pub mod data;
 pub mod fleet;
-pub mod languages;
 pub mod models;
 mod names;
 pub mod patch;
@@ -16,7 +15,6 @@ mod upgrades;
 use std::fmt;
 use std::sync::OnceLock;
 
-pub use languages::DEFAULT_LANGUAGE;
 pub use names::fold_name;
 pub use ship::{SHIP_TYPE, Ship};
 pub use texts::Texts;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::languages::{self, Location};
+use crate::archive::languages::{self, Location};
 use crate::archive::{Archive, Entry};
 use crate::asset::check_size;
 use crate::asset::gettext::{self, Text};

@@ -9,6 +9,7 @@ use anyhow::Result;
 
 use super::ships::refuse_plaintext_output;
 use crate::archive::Archive;
+use crate::archive::languages;
 use crate::asset::params::{DiffForm, Layout, Params, Table, write_items};
 use crate::cli::args::{self, OldOptions, SourceOptions};
 use crate::cli::open::{Input, Opener};
@@ -16,7 +17,7 @@ use crate::cli::session::Session;
 use crate::cli::write::{AsciiJson, NamedOutput, TextFormat, write_to};
 use crate::error::Outcome;
 use crate::error::{self, At, Error, ErrorKind};
-use crate::game::{Texts, languages};
+use crate::game::Texts;
 use crate::ops::compare::check_sides_differ;
 use crate::ops::export::check_not_encrypted;
 use crate::ops::params::{self, Filter, Versions};

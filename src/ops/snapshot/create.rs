@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{LISTING_PATH, LooseCatalog, check_size, is_snapshot, loose_catalogues, read_whole};
+use crate::archive::languages::is_catalogue;
 use crate::archive::read::{Reader, Readers, trailer};
 use crate::archive::{Archive, Entry};
 use crate::asset::{self, gettext};
@@ -10,7 +11,6 @@ use crate::error::{At, ErrorKind, Result, Warning, error, require, warning};
 use crate::format::Checksum;
 use crate::format::listing::ChecksumText;
 use crate::format::vpk::{SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
-use crate::game::languages::is_catalogue;
 use crate::ops::pack::{self, Input, PackOptions};
 use crate::ops::{Report, params};
 use crate::source::has_extension;

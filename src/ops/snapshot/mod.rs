@@ -12,10 +12,10 @@ use std::path::PathBuf;
 #[cfg(feature = "assets")]
 pub use create::{Snapshot, check_name};
 
+use crate::archive::languages::find_loose;
 use crate::archive::{Archive, Entry};
 use crate::error::{At, Result, error, require};
 use crate::format::vpk::{SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
-use crate::game::languages::find_loose;
 
 /// The path of the listing inside a snapshot.
 pub const LISTING_PATH: &str = "listing.jsonl";

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
 
+use crate::archive::languages::{self, DEFAULT_LANGUAGE};
 use crate::browse::{self, LaunchLink, Listener, Settings, SourceLocation, Sources};
 use crate::cli::args::{self, OldOptions, SourceArgs, SourceOptions};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
 use crate::cli::write;
 use crate::error::{At, Error};
-use crate::game::{DEFAULT_LANGUAGE, languages};
 use crate::ops::compare::{Comparable, check_sides_differ};
 use command_lines::{CommandLines, SourceArguments};
 
