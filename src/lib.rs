@@ -1,9 +1,7 @@
 //! Reads and writes game resource archives: World of Warships `.idx`/`.pkg`, and 42PK `.vpk`.
 //!
-//! Open an [`Archive`], [find](Archive::find) or [select](Archive::select) its [entries](Entry),
-//! and [read](Entry::read) or [extract](Archive::extract) them. Content is checked against its
-//! recorded size and checksum before it is handed over. [`convert()`] turns the game's formats into
-//! JSON, PNG, glTF and Ogg, and [`pack`] writes archives.
+//! Most jobs start with an [`Archive`], which is a game install, a folder of indexes or a `.vpk`.
+//! Content is checked against its recorded size and checksum before you get it.
 //!
 //! ```
 //! let archive = depack::Archive::open("fixtures/demo")?;
@@ -14,8 +12,50 @@
 //! # Ok::<(), depack::Error>(())
 //! ```
 //!
-//! The cargo feature `oodle` adds the decoder that Lesta's client needs. It is off by default,
-//! because the licence of the crate behind it is in doubt.
+//! # Jobs
+//!
+//! These run the same code as the commands of the `depack` program. The `examples` folder of the
+//! repository has whole programs.
+//!
+//! | Job | Entry point | Feature |
+//! |---|---|---|
+//! | Find the installed game | [`find_installs`] | |
+//! | Open an archive | [`Archive::open`], [`OpenOptions`] | |
+//! | List or select files | [`Archive::entries`], [`Archive::find`], [`Archive::select`] | |
+//! | Read one file | [`Entry::read`], [`Entry::reader`], [`Entry::copy_to`] | |
+//! | Extract files to a folder | [`Archive::extract`] | |
+//! | Check for damage | [`Archive::verify`] | |
+//! | Search the content of files | [`Archive::grep`] | |
+//! | Compare two builds, archives or folders | [`diff`] | |
+//! | Create an archive | [`pack`] | |
+//! | Change a `.vpk` | [`edit`] | |
+//! | Convert a file to JSON, PNG, glTF or Ogg | [`convert`] | `assets` |
+//! | Read game data | [`Game::entry_names`], [`Game::entry_json`] | `assets` |
+//! | List ships | [`Game::ships`], [`Game::find_ship`] | `assets` |
+//! | Export a ship as glTF | [`Game::export_ship`] | `assets` |
+//!
+//! # Errors
+//!
+//! A job returns an [`Error`] if it cannot run at all. Most jobs carry on when one file fails, and
+//! list that failure in their report. So check the report's [`Outcome`] even after `Ok`.
+//!
+//! # Features
+//!
+//! Each of the first three features includes those above it. A program that only works on archives
+//! needs none: set `default-features = false`, and it builds with far fewer dependencies.
+//!
+//! | Feature | What it adds |
+//! |---|---|
+//! | `assets` | The converters, game data and ships |
+//! | `browse` | The web server of `depack browse`. It has no public interface |
+//! | `cli` (default) | The `depack` program. The `cli` module exists for it, and may change in any release |
+//! | `oodle` | The decoder that Lesta's client needs. It is off by default, because the licence of the crate behind it is in doubt |
+
+// Without the program, the jobs and helpers that only its commands call are unused. Gating each of
+// them would spread `cfg` over every module, and the default build still reports dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// The table of jobs links to items that need `assets`.
+#![cfg_attr(not(feature = "assets"), allow(rustdoc::broken_intra_doc_links))]
 
 // Each module imports only from those above it; docs/architecture.md has the picture.
 mod error;

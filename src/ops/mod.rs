@@ -3,20 +3,26 @@
 //! A job returns what happened and prints nothing, so that every front end gives the same answer.
 
 pub mod compare;
-pub mod convert_files;
-pub mod export;
 pub mod extract;
 pub mod grep;
-pub mod make_textures;
-pub mod notes;
 pub mod outline;
 pub mod pack;
-pub mod params;
 mod place;
 mod report;
 pub mod snapshot;
 pub mod survey;
 pub mod verify;
+
+#[cfg(feature = "assets")]
+pub mod convert_files;
+#[cfg(feature = "assets")]
+pub mod export;
+#[cfg(feature = "assets")]
+pub mod make_textures;
+#[cfg(feature = "assets")]
+pub mod notes;
+#[cfg(feature = "assets")]
+pub mod params;
 
 pub use report::{OnProgress, Progress, Report};
 

@@ -1,18 +1,14 @@
 //! Shows what changed inside a text file or a translation catalog, as a unified diff.
 
-use std::collections::BTreeMap;
 use std::fmt;
-use std::io;
 use std::time::Duration;
 
-use serde_json::Value;
 use similar::TextDiff;
 
 use super::union::Pair;
 use super::{Change, ChangedFile, Diff};
 use crate::archive::read::Readers;
 use crate::archive::{Archive, Entry};
-use crate::asset::{self, gettext};
 use crate::error::{Error, Result, Warning, error};
 use crate::util::text;
 
@@ -223,9 +219,9 @@ struct Document {
 
 impl Document {
     fn new(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Self, NoDiff> {
-        let document = if gettext::recognise(content) {
+        let document = if let Some(text) = catalog_lines(content, warnings)? {
             Self {
-                text: catalog_lines(content, warnings)?,
+                text,
                 // A key's neighbors in the alphabet explain nothing.
                 context_lines: 0,
             }
@@ -244,6 +240,8 @@ impl Document {
 }
 
 /// Decodes a text file, and turns every line ending into LF. Returns `None` for a binary file.
+///
+/// Text that is not UTF-8 is read as Latin-1, which keeps different bytes different.
 fn plain_text(content: &[u8]) -> Option<String> {
     let decoded = text::decode(content);
     if decoded.contains(&0) {
@@ -253,10 +251,21 @@ fn plain_text(content: &[u8]) -> Option<String> {
     Some(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// Formats a catalog as one line for each key, sorted by key.
+/// Formats a catalog as one line for each key, sorted by key. Returns `None` for any other file.
 ///
 /// JSON quoting keeps line breaks and plural forms on that one line.
-fn catalog_lines(content: &[u8], warnings: &mut Vec<Warning>) -> Result<String, NoDiff> {
+#[cfg(feature = "assets")]
+fn catalog_lines(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Option<String>, NoDiff> {
+    use std::collections::BTreeMap;
+    use std::io;
+
+    use serde_json::Value;
+
+    use crate::asset::{self, gettext};
+
+    if !gettext::recognise(content) {
+        return Ok(None);
+    }
     let mut conversion = asset::run(content)?.ok_or(Omission::Binary)?;
     warnings.append(&mut conversion.warnings);
 
@@ -273,5 +282,11 @@ fn catalog_lines(content: &[u8], warnings: &mut Vec<Warning>) -> Result<String, 
     for (key, translation) in entries {
         lines += &format!("{}: {translation}\n", Value::String(key));
     }
-    Ok(lines)
+    Ok(Some(lines))
+}
+
+/// Without the converters, a catalog is compared like any other binary file.
+#[cfg(not(feature = "assets"))]
+fn catalog_lines(_content: &[u8], _warnings: &mut Vec<Warning>) -> Result<Option<String>, NoDiff> {
+    Ok(None)
 }
