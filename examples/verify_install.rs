@@ -1,0 +1,42 @@
+//! Verifies a game install or a `.vpk`, and lists what is damaged.
+//!
+//! ```text
+//! cargo run --example verify_install -- fixtures/demo
+//! ```
+
+use std::error::Error;
+use std::process::ExitCode;
+
+use depack::{Archive, Outcome, VerifyOptions};
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(Outcome::Complete) => ExitCode::SUCCESS,
+        Ok(_) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Result<Outcome, Box<dyn Error>> {
+    let source = std::env::args_os().nth(1);
+    let source = source.ok_or("usage: verify_install SOURCE")?;
+
+    let archive = Archive::open(source)?;
+    let report = archive.verify(&VerifyOptions::new())?;
+
+    for warning in &report.warnings {
+        println!("warning: {warning}");
+    }
+    for failure in &report.failures {
+        println!("{}: {failure}", failure.kind());
+    }
+    println!(
+        "{} of {} files passed",
+        report.files,
+        archive.entries().len()
+    );
+    Ok(report.outcome())
+}
