@@ -33,10 +33,7 @@ fn run() -> Result<Outcome, Box<dyn Error>> {
     for failure in &report.failures {
         println!("{}: {failure}", failure.kind());
     }
-    println!(
-        "{} of {} files passed",
-        report.files,
-        archive.entries().len()
-    );
+    let faults = report.failures.len();
+    println!("files read: {}, faults: {faults}", report.files);
     Ok(report.outcome())
 }

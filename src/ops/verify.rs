@@ -41,8 +41,8 @@ impl VerifyOptions {
 impl Archive {
     /// Checks the indexes, the volumes and the content of the files, as `depack verify` does.
     ///
-    /// The report counts the files that passed, and has a failure for each fault. Files without a
-    /// recorded checksum cannot be verified, which is a failure too.
+    /// The report counts the files that could be read, and has a failure for each fault. A file
+    /// without a recorded checksum cannot be verified, which is a failure too.
     ///
     /// ```
     /// use depack::{Archive, Outcome, VerifyOptions};
