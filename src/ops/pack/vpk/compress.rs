@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use brotli::BrotliCompress;
 use brotli::enc::BrotliEncoderParams;
 use lz4::block::CompressionMode;
+use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode;
 
 use crate::error::Result;
 use crate::format::Codec;
@@ -73,6 +74,7 @@ pub fn compress(content: &[u8], codec: Codec, level: i32) -> Result<Option<Vec<u
             block.truncate(SIZE_PREFIX + length);
             Ok(Some(block))
         }
+        Err(cause) if cause.kind() == io::ErrorKind::OutOfMemory => Err(alloc::out_of_memory()),
         Err(_) => Ok(None),
     }
 }
@@ -85,9 +87,23 @@ fn encode_into(buffer: &mut [u8], content: &[u8], codec: Codec, level: i32) -> i
             let prepend_size = false;
             lz4::block::compress_to_buffer(content, Some(mode), prepend_size, buffer)
         }
-        Codec::Zstd => zstd::bulk::compress_to_buffer(content, buffer, level),
+        Codec::Zstd => zstd_encode_into(buffer, content, level),
         Codec::Brotli => brotli_encode_into(buffer, content, level),
         _ => Err(io::ErrorKind::Unsupported.into()),
+    }
+}
+
+/// Runs the Zstandard encoder, and tells a failed allocation from a full buffer.
+fn zstd_encode_into(buffer: &mut [u8], content: &[u8], level: i32) -> io::Result<usize> {
+    /// Zstandard returns its error codes negated.
+    const OUT_OF_MEMORY: usize =
+        (ZSTD_ErrorCode::ZSTD_error_memory_allocation as usize).wrapping_neg();
+
+    let mut compressor = zstd::bulk::Compressor::new(level)?;
+    match compressor.context_mut().compress2(buffer, content) {
+        Ok(length) => Ok(length),
+        Err(OUT_OF_MEMORY) => Err(io::ErrorKind::OutOfMemory.into()),
+        Err(_) => Err(io::ErrorKind::WriteZero.into()),
     }
 }
 
