@@ -61,7 +61,7 @@ jobs:
         run: |
           name=depack-$(rustc -vV | sed -n 's/^host: //p')
           mkdir "$name" dist
-          cp -r README.md FORMAT.md LICENSE docs "$name"
+          cp -r README.md CHANGELOG.md CONTRIBUTING.md FORMAT.md LICENSE docs "$name"
           if [ "$RUNNER_OS" = Windows ]; then
             cp target/release/depack.exe "$name"
             7z a "dist/$name.zip" "$name"
