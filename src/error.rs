@@ -159,7 +159,7 @@ impl Error {
     ///
     /// A byte that is not UTF-8 becomes U+FFFD.
     pub fn path(&self) -> Option<Cow<'_, str>> {
-        self.subject().map(String::from_utf8_lossy)
+        self.path_bytes().map(String::from_utf8_lossy)
     }
 
     /// Returns the error of the operating system, or of the caller's writer, if that is the cause.
@@ -168,8 +168,7 @@ impl Error {
     }
 
     /// Returns the exact bytes of [`path`](Self::path).
-    // RENAME: path_bytes
-    pub(crate) fn subject(&self) -> Option<&[u8]> {
+    pub(crate) fn path_bytes(&self) -> Option<&[u8]> {
         self.0.subject.as_deref()
     }
 
@@ -181,7 +180,7 @@ impl Error {
     /// Sets the file that the error is about. A file that was set before moves into the message.
     pub(crate) fn with_name(mut self, subject: impl AsRef<[u8]>) -> Self {
         let subject = subject.as_ref();
-        if self.subject() != Some(subject) {
+        if self.path_bytes() != Some(subject) {
             self.0.message.insert_str(0, &self.0.prefix());
             self.0.subject = Some(subject.to_vec());
         }
@@ -189,8 +188,7 @@ impl Error {
     }
 
     /// Sets the file on disk that the error is about, as [`with_name`](Self::with_name) does.
-    // RENAME: with_path
-    pub(crate) fn at(self, path: &Path) -> Self {
+    pub(crate) fn with_path(self, path: &Path) -> Self {
         self.with_name(path.as_os_str().as_encoded_bytes())
     }
 
@@ -298,16 +296,14 @@ impl Outcome {
 }
 
 /// Adds a path to the error of a `Result`.
-// RENAME: WithPath
-pub(crate) trait At<T> {
+pub(crate) trait WithPath<T> {
     /// Converts the error to an [`Error`], and sets the file on disk that it is about.
-    // RENAME: with_path
-    fn at(self, path: &Path) -> Result<T>;
+    fn with_path(self, path: &Path) -> Result<T>;
 }
 
-impl<T, E: Into<Error>> At<T> for Result<T, E> {
-    fn at(self, path: &Path) -> Result<T> {
-        self.map_err(|error| error.into().at(path))
+impl<T, E: Into<Error>> WithPath<T> for Result<T, E> {
+    fn with_path(self, path: &Path) -> Result<T> {
+        self.map_err(|error| error.into().with_path(path))
     }
 }
 

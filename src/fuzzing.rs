@@ -1,7 +1,7 @@
 //! Entry points for fuzzing the parsers that the public API does not reach.
 
 use crate::asset::prototype::assets::Assets;
-use crate::asset::prototype::{ExtraNode, Visual, xml};
+use crate::asset::prototype::{ExtenderNode, Visual, xml};
 use crate::asset::sound;
 use crate::format::listing;
 use crate::source::{discover, launcher};
@@ -65,6 +65,6 @@ fn check_visual(visual: &Visual) {
     }
 }
 
-fn check_extender(nodes: &[ExtraNode]) {
+fn check_extender(nodes: &[ExtenderNode]) {
     assert!(nodes.iter().all(|node| node.matrix.is_finite()));
 }

@@ -97,7 +97,7 @@ pub use asset::{Converted, convert};
 pub use error::{Error, ErrorKind, Outcome, Result, Warning};
 pub use format::{Checksum, Codec};
 #[cfg(feature = "assets")]
-pub use game::models::{Export, Options as ExportOptions};
+pub use game::models::{Export, ExportOptions};
 #[cfg(feature = "assets")]
 pub use game::{Game, Ship};
 pub use ops::Report;

@@ -3,8 +3,7 @@
 use proptest::test_runner::{Config, RngSeed};
 
 /// Returns a proptest configuration that runs the same cases every time, and writes no files.
-// RENAME: proptest_config
-pub fn seeded() -> Config {
+pub fn proptest_config() -> Config {
     Config {
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::{Archive, Entry};
-use crate::format::isfp::write::{self, Packed};
+use crate::format::isfp::write::{self, PackedFile};
 
 struct Game {
     folder: tempfile::TempDir,
@@ -45,7 +45,7 @@ impl Game {
 }
 
 fn index(path: &str, size: u8, volume: &str) -> Vec<u8> {
-    let file = Packed {
+    let file = PackedFile {
         path: path.as_bytes(),
         offset: 0,
         deflated: false,
@@ -53,7 +53,7 @@ fn index(path: &str, size: u8, volume: &str) -> Vec<u8> {
         crc32: 0,
         size: size.into(),
     };
-    write::index(&[file], volume.as_bytes()).unwrap()
+    write::serialize_index(&[file], volume.as_bytes()).unwrap()
 }
 
 #[track_caller]

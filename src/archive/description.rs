@@ -9,10 +9,10 @@ use serde_json::Value;
 
 use super::install::Install;
 use super::{Archive, Format, vpk};
-use crate::error::{At, Result};
-use crate::format::bytes::Order;
+use crate::error::{Result, WithPath};
+use crate::format::bytes::ByteOrder;
 use crate::format::{self, isfp};
-use crate::source::launcher::Choice;
+use crate::source::launcher::BuildReason;
 
 /// An archive's format, build and format-specific properties.
 pub(crate) struct Description {
@@ -20,22 +20,21 @@ pub(crate) struct Description {
     pub format: &'static str,
     /// The format's name for people.
     pub title: String,
-    pub builds: Builds,
+    pub builds: BuildInfo,
     pub facts: Vec<Fact>,
     /// How many files the header claims, which is known even while the content is locked.
     pub declared_files: Option<u32>,
 }
 
 /// Which game build an archive is.
-// RENAME: BuildInfo
-pub(crate) enum Builds {
+pub(crate) enum BuildInfo {
     /// The format has no builds.
     NotInFormat,
     /// The indexes lie outside a game's `bin` folder.
     Unnumbered,
     Chosen {
         number: u64,
-        choice: Choice,
+        choice: BuildReason,
         /// The other builds of the install, or `None` if they cannot be listed.
         others: Option<Vec<u64>>,
     },
@@ -84,7 +83,7 @@ impl Archive {
             Format::Folder(_) => Description {
                 format: "folder",
                 title: "Plain files".to_owned(),
-                builds: Builds::NotInFormat,
+                builds: BuildInfo::NotInFormat,
                 facts: Vec::new(),
                 declared_files: None,
             },
@@ -94,19 +93,19 @@ impl Archive {
     /// Describes an archive that did not open because the passphrase is missing or wrong.
     pub(crate) fn describe_locked(path: &Path) -> Result<Description> {
         // Only a `.vpk` can be locked, and its header is never encrypted.
-        let file = File::open(path).at(path)?;
-        let header = vpk::read_header(&file).at(path)?;
+        let file = File::open(path).with_path(path)?;
+        let header = vpk::read_header(&file).with_path(path)?;
         Ok(describe_vpk(&header))
     }
 }
 
 fn describe_install(install: &Install) -> Description {
     let builds = match &install.build {
-        None => Builds::Unnumbered,
-        Some(build) => Builds::Chosen {
+        None => BuildInfo::Unnumbered,
+        Some(build) => BuildInfo::Chosen {
             number: build.number,
-            choice: build.choice,
-            others: build.others(),
+            choice: build.reason,
+            others: build.other_builds(),
         },
     };
 
@@ -139,8 +138,8 @@ fn describe_install(install: &Install) -> Description {
 fn layout_name(header: &isfp::Header) -> String {
     let name = header.layout.name();
     match header.order {
-        Order::Little => name.to_owned(),
-        Order::Big => format!("{name} big-endian"),
+        ByteOrder::Little => name.to_owned(),
+        ByteOrder::Big => format!("{name} big-endian"),
     }
 }
 
@@ -159,7 +158,7 @@ fn describe_vpk(header: &format::vpk::Header) -> Description {
     Description {
         format: "vpk",
         title: format!("42PK .vpk, version {}", header.version),
-        builds: Builds::NotInFormat,
+        builds: BuildInfo::NotInFormat,
         facts: vec![
             Fact::new("version", header.version),
             Fact::new("codec", codec).with_line("Codec", codec_and_level),

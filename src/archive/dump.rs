@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::install::IndexCopy;
 use super::{Archive, Format};
-use crate::error::{At, Result};
-use crate::format::isfp::{Header, Index, Links};
+use crate::error::{Result, WithPath};
+use crate::format::isfp::{Header, Index, NameTree};
 use crate::util::text::Escaped;
 
 /// An archive with copies of its indexes, so that none is read from disk once output has begun.
@@ -22,7 +22,7 @@ impl Archive {
         match &self.format {
             Format::Install(install) => {
                 for index in &install.indexes {
-                    copies.push(index.copy().at(index.path())?);
+                    copies.push(index.copy().with_path(index.path())?);
                 }
             }
             Format::Vpk(_) | Format::Folder(_) => {}
@@ -120,12 +120,12 @@ fn dump_header(header: &Header, out: &mut impl Write) -> io::Result<()> {
 
 /// For each file, its name and those of the folders above it.
 fn dump_parents(index: Index<'_>, out: &mut impl Write) -> io::Result<()> {
-    let Ok(links) = Links::of(index) else {
+    let Ok(links) = NameTree::from_index(index) else {
         return Ok(());
     };
     for file in &links.files {
         write!(out, "parents")?;
-        for link in links.chain(file.name) {
+        for link in links.ancestors(file.name) {
             write!(out, " {} <-", Escaped(link.text(index.bytes)))?;
         }
         writeln!(out, " /")?;

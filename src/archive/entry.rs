@@ -6,7 +6,7 @@ use std::fmt;
 use super::Archive;
 use crate::archive::catalog::RecordId;
 use crate::error::Error;
-use crate::format::listing::{ChecksumText, Hex, JsonPath, Row, Text};
+use crate::format::listing::{BorrowedStr, ChecksumText, HexBytes, JsonPath, Row};
 use crate::format::{Blob, Checksum, Codec};
 
 /// How many names are prefetched into the CPU cache at a time.
@@ -140,8 +140,7 @@ impl<'a> Entry<'a> {
     }
 
     /// Returns this file as a row of a listing, given its path.
-    // RENAME: listing_row
-    pub(crate) fn row<'r>(&self, path: &'r [u8]) -> Row<'r>
+    pub(crate) fn listing_row<'r>(&self, path: &'r [u8]) -> Row<'r>
     where
         'a: 'r,
     {
@@ -149,13 +148,13 @@ impl<'a> Entry<'a> {
         let json = JsonPath::new(path);
         let volume = blob.volume.map(|number| self.archive.volume_name(number));
         Row {
-            path_hex: json.path_hex.map(|_| Hex(path.to_vec())),
+            path_hex: json.path_hex.map(|_| HexBytes(path.to_vec())),
             path: json.path,
             size: blob.size,
             packed_size: Some(blob.packed_size),
-            codec: Some(Text(blob.codec.name().into())),
+            codec: Some(BorrowedStr(blob.codec.name().into())),
             checksum: blob.checksum.map(ChecksumText),
-            volume: volume.map(|name| Text(String::from_utf8_lossy(name))),
+            volume: volume.map(|name| BorrowedStr(String::from_utf8_lossy(name))),
             offset: Some(blob.offset),
         }
     }

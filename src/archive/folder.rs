@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::LoadedCatalog;
 use crate::archive::catalog::{Builder, Names, ROOT, RecordId, Span};
-use crate::error::{At, Result, error};
+use crate::error::{Result, WithPath, error};
 use crate::format::{Blob, Codec, Diagnostics};
 use crate::source::plain::{self, PlainFile};
 use crate::util::parallel::Threads;
@@ -44,7 +44,7 @@ impl Folder {
             text.extend(file.path_from(root));
             let end = u32::try_from(text.len())
                 .map_err(|_| error!(Limit, "the paths of its files take more than 4 GiB"))
-                .at(root)?;
+                .with_path(root)?;
 
             let name = Span::new(ONLY_TABLE, start..end);
             records.push(Record { file, name });
@@ -78,7 +78,7 @@ impl Folder {
             size: Some(size),
             codec: Codec::Stored,
             checksum: None,
-            seal: None,
+            encryption: None,
         }
     }
 
@@ -128,7 +128,7 @@ mod tests {
             let scratch = tempfile::tempdir().unwrap();
             let file = scratch.path().join("file");
             fs::write(&file, "abc").unwrap();
-            let archive = Archive::of_plain_folder(scratch.path(), Threads::ONE).unwrap();
+            let archive = Archive::from_plain_folder(scratch.path(), Threads::ONE).unwrap();
 
             fs::write(&file, later).unwrap();
 

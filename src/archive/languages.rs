@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::archive::{Archive, Entry};
-use crate::error::{At, Error, Result, error};
+use crate::error::{Error, Result, WithPath, error};
 
 /// The language that is used if none is asked for.
 pub const DEFAULT_LANGUAGE: &str = "en";
@@ -16,12 +16,11 @@ const FILE_IN_LANGUAGE: &str = "/LC_MESSAGES/global.mo";
 pub struct TextFile<'a> {
     /// The name of its folder in `res/texts`, in lower case.
     pub language: String,
-    pub location: Location<'a>,
+    pub location: TextFileLocation<'a>,
 }
 
 /// Where a language's file is stored.
-// RENAME: TextFileLocation
-pub enum Location<'a> {
+pub enum TextFileLocation<'a> {
     /// In the build's folder, beside the indexes.
     Loose(PathBuf),
     Packed(Entry<'a>),
@@ -67,12 +66,12 @@ fn loose_files(archive: &Archive) -> Result<Vec<TextFile<'_>>> {
     let Some(folder) = find_loose(archive, TEXTS_FOLDER.trim_end_matches('/'))? else {
         return Ok(files);
     };
-    for child in folder.read_dir().at(&folder)? {
-        let name = child.at(&folder)?.file_name();
+    for child in folder.read_dir().with_path(&folder)? {
+        let name = child.with_path(&folder)?.file_name();
         let language = name.to_string_lossy().to_ascii_lowercase();
         let path = format!("{TEXTS_FOLDER}{language}{FILE_IN_LANGUAGE}");
         if let Some(file) = find_loose(archive, &path)? {
-            let location = Location::Loose(file);
+            let location = TextFileLocation::Loose(file);
             files.push(TextFile { language, location });
         }
     }
@@ -89,7 +88,7 @@ pub fn find_loose(archive: &Archive, path: &str) -> Result<Option<PathBuf>> {
         if let Some(folder) = archive.loose_file(&path[..slash])
             && !folder.is_file()
         {
-            folder.read_dir().at(&folder)?;
+            folder.read_dir().with_path(&folder)?;
         }
     }
     Ok(None)
@@ -101,7 +100,7 @@ fn packed_files(archive: &Archive) -> Vec<TextFile<'_>> {
     for entry in archive.entries() {
         entry.path_into(&mut path);
         if let Some(language) = language_in(&path) {
-            let location = Location::Packed(entry);
+            let location = TextFileLocation::Packed(entry);
             files.push(TextFile { language, location });
         }
     }
@@ -109,8 +108,7 @@ fn packed_files(archive: &Archive) -> Vec<TextFile<'_>> {
 }
 
 /// Returns whether this is the path of a language's texts, in any case.
-// RENAME: is_text_file
-pub fn is_catalogue(path: &[u8]) -> bool {
+pub fn is_text_file(path: &[u8]) -> bool {
     language_in(path).is_some()
 }
 

@@ -61,7 +61,7 @@ impl Archive {
 mod tests {
     use super::*;
     use crate::archive::catalog::RecordId;
-    use crate::format::isfp::write::{self, Packed};
+    use crate::format::isfp::write::{self, PackedFile};
 
     const SOURCES: [&str; 8] = [
         "fixtures/demo",
@@ -129,7 +129,7 @@ mod tests {
 
     #[test]
     fn a_file_whose_id_is_not_the_hash_of_its_listed_path_is_found() {
-        let file = Packed {
+        let file = PackedFile {
             path: br"gui/flags\red.png",
             offset: 0,
             deflated: false,
@@ -139,7 +139,7 @@ mod tests {
         };
         let folder = tempfile::tempdir().unwrap();
         let index = folder.path().join("a.idx");
-        std::fs::write(&index, write::index(&[file], b"a.pkg").unwrap()).unwrap();
+        std::fs::write(&index, write::serialize_index(&[file], b"a.pkg").unwrap()).unwrap();
 
         let archive = Archive::open(&index).unwrap();
         assert!(get(&archive, b"gui/flags/red.png").is_some());

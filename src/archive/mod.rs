@@ -26,7 +26,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-pub(crate) use description::{Builds, Description};
+pub(crate) use description::{BuildInfo, Description};
 pub use entry::Entry;
 pub use options::OpenOptions;
 pub use read::EntryReader;
@@ -85,8 +85,7 @@ pub(crate) enum Encryption {
 
 /// What an edited copy of a `.vpk` takes over from the original, besides its entries.
 #[derive(Clone, Copy)]
-// RENAME: EditSource
-pub(crate) struct Editable<'a> {
+pub(crate) struct EditSource<'a> {
     pub header: &'a Header,
     pub keys: Option<&'a Keys>,
 }
@@ -219,8 +218,7 @@ impl Archive {
     }
 
     /// Describes where a record is stored, for use in a message.
-    // RENAME: record_location
-    pub(crate) fn origin(&self, record: RecordId) -> String {
+    pub(crate) fn record_location(&self, record: RecordId) -> String {
         match &self.format {
             Format::Install(install) => install.index(record.table).path().display().to_string(),
             Format::Vpk(_) => format!("record {}", record.number),
@@ -269,8 +267,7 @@ impl Archive {
     /// Removes from a plain folder the files that `other` is read from, and returns their paths.
     ///
     /// Packing the folder into `other` would have skipped them too.
-    // RENAME: exclude_files_of
-    pub(crate) fn leave_out_files_of(&mut self, other: &Self) -> Vec<PathBuf> {
+    pub(crate) fn exclude_files_of(&mut self, other: &Self) -> Vec<PathBuf> {
         let folder = match &mut self.format {
             Format::Install(_) | Format::Vpk(_) => return Vec::new(),
             Format::Folder(folder) => folder,
@@ -287,11 +284,10 @@ impl Archive {
     }
 
     /// Returns what editing needs, or `None` for a format that cannot be edited.
-    // RENAME: edit_source
-    pub(crate) fn editable(&self) -> Option<Editable<'_>> {
+    pub(crate) fn edit_source(&self) -> Option<EditSource<'_>> {
         match &self.format {
             Format::Install(_) | Format::Folder(_) => None,
-            Format::Vpk(vpk) => Some(Editable {
+            Format::Vpk(vpk) => Some(EditSource {
                 header: &vpk.header,
                 keys: vpk.keys.as_ref(),
             }),
@@ -325,8 +321,7 @@ impl Archive {
 
     /// Decrypts and authenticates a blob's bytes in place. Does nothing if the blob is not
     /// encrypted.
-    // RENAME: decrypt
-    pub(crate) fn unseal(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
+    pub(crate) fn decrypt(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
         match &self.format {
             Format::Install(_) | Format::Folder(_) => Ok(()),
             Format::Vpk(vpk) => vpk.decrypt(blob, block),

@@ -9,7 +9,7 @@ use super::install::Install;
 use super::vpk::Vpk;
 use super::{Archive, Format};
 use crate::archive::catalog::Names;
-use crate::error::{At, Result};
+use crate::error::{Result, WithPath};
 use crate::format::Diagnostics;
 use crate::format::vpk::Passphrase;
 use crate::source::{self, Access, Source};
@@ -95,7 +95,8 @@ impl OpenOptions {
             }
             Source::Vpk(path) => {
                 let passphrase = self.passphrase.as_ref();
-                let vpk = Vpk::open(&path, passphrase, &mut tables, &mut diagnostics).at(&path)?;
+                let vpk =
+                    Vpk::open(&path, passphrase, &mut tables, &mut diagnostics).with_path(&path)?;
                 Format::Vpk(Box::new(vpk))
             }
         };
@@ -106,8 +107,7 @@ impl OpenOptions {
 
 impl Archive {
     /// Opens a folder as its ordinary files, even if it holds indexes.
-    // RENAME: from_plain_folder
-    pub(crate) fn of_plain_folder(path: &Path, threads: Threads) -> Result<Self> {
+    pub(crate) fn from_plain_folder(path: &Path, threads: Threads) -> Result<Self> {
         let mut tables = Vec::new();
         let mut diagnostics = Diagnostics::default();
         let folder = Folder::open(path, threads, &mut tables, &mut diagnostics)?;

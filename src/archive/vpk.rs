@@ -41,7 +41,7 @@ impl Vpk {
 
         let parsed =
             table::parse(&bytes, &header).map_err(|error| error.context("damaged entry table"))?;
-        diagnostics.absorb(parsed.diagnostics, path);
+        diagnostics.append(parsed.diagnostics, path);
         let names = Names::default();
         names.fill(bytes);
         tables.push(names);
@@ -60,7 +60,7 @@ impl Vpk {
 
     /// Decrypts and authenticates a block in place, if it is encrypted.
     pub fn decrypt(&self, blob: &Blob, block: &mut [u8]) -> Result<()> {
-        let (Some(seal), Some(keys)) = (&blob.seal, &self.keys) else {
+        let (Some(seal), Some(keys)) = (&blob.encryption, &self.keys) else {
             return Ok(());
         };
         let authentic = keys.decrypt(seal, block);

@@ -1,6 +1,6 @@
 //! Limits the memory that the conversions of one job use together, however many threads it has.
 
-use super::{Conversion, memory_needed, run};
+use super::{Conversion, memory_needed, run_converter};
 use crate::error::Result;
 use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Permit};
@@ -29,15 +29,14 @@ pub struct Reservation<'a> {
 impl MemoryBudget {
     /// Creates a budget with the default limits.
     pub fn new() -> Self {
-        Self::within(budgets::CONVERT_INPUTS, budgets::CONVERT_WORK)
+        Self::with_limits(budgets::CONVERT_INPUTS, budgets::CONVERT_WORK)
     }
 
     /// Creates a budget with these limits in bytes. A single file may exceed either of them.
-    // RENAME: with_limits
-    pub fn within(inputs: u64, work: u64) -> Self {
+    pub fn with_limits(inputs: u64, work: u64) -> Self {
         Self {
-            inputs: ByteSemaphore::at_most(inputs),
-            work: ByteSemaphore::at_most(work),
+            inputs: ByteSemaphore::within_process_limit(inputs),
+            work: ByteSemaphore::within_process_limit(work),
         }
     }
 
@@ -47,7 +46,7 @@ impl MemoryBudget {
     pub fn reserve_input(&self, size: u64) -> Reservation<'_> {
         Reservation {
             budget: self,
-            _input: (size > SMALL_INPUT).then(|| self.inputs.take(size)),
+            _input: (size > SMALL_INPUT).then(|| self.inputs.acquire(size)),
             work: None,
         }
     }
@@ -56,11 +55,10 @@ impl MemoryBudget {
 impl Reservation<'_> {
     /// Reserves `needed` bytes for work other than [`convert`](Self::convert), and blocks until
     /// they are free. This replaces the working memory that was reserved before.
-    // RENAME: reserve_work
-    pub fn reserve(&mut self, needed: u64) {
+    pub fn reserve_work(&mut self, needed: u64) {
         self.work = None;
         if needed > SMALL_WORK {
-            self.work = Some(self.budget.work.take(needed));
+            self.work = Some(self.budget.work.acquire(needed));
         }
     }
 
@@ -72,7 +70,7 @@ impl Reservation<'_> {
         let Some(needed) = memory_needed(content) else {
             return Ok(None);
         };
-        self.work = Some(self.budget.work.take(needed));
-        run(content)
+        self.work = Some(self.budget.work.acquire(needed));
+        run_converter(content)
     }
 }

@@ -97,7 +97,7 @@ impl Conversion {
 /// Returns the length of a file name: in UTF-16 units on Windows and macOS, and else in bytes.
 fn length_on_disk(name: &[u8]) -> usize {
     if cfg!(any(windows, target_vendor = "apple")) {
-        let stored = name::storable(name);
+        let stored = name::to_storable(name);
         return String::from_utf8_lossy(&stored).encode_utf16().count();
     }
     name.len()
@@ -141,7 +141,7 @@ impl Converted {
             Some(part) => {
                 // A part's name may come from the file, and nothing has checked it yet.
                 let path = [source, part.as_bytes(), extension].join(&b'.');
-                name::check(&path)?;
+                name::check_safe(&path)?;
                 path
             }
         };

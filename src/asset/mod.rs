@@ -39,8 +39,7 @@ const SOUND_HEADERS: u64 = 256 << 10;
 
 /// A format that has a converter.
 #[derive(Clone, Copy, PartialEq, Eq)]
-// RENAME: AssetKind
-pub enum Kind {
+pub enum AssetKind {
     /// A DDS texture.
     Texture,
     /// A gettext catalog (`.mo`).
@@ -58,22 +57,21 @@ pub enum Kind {
 /// Detects the format of a file from its first and last [`SNIFF_SIZE`] bytes, or more.
 ///
 /// The formats with the most reliable signatures are tried first.
-// RENAME: recognize
-pub fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
-    if texture::recognise(start) {
-        Some(Kind::Texture)
-    } else if gettext::recognise(start) {
-        Some(Kind::Translations)
+pub fn recognize(start: &[u8], end: &[u8]) -> Option<AssetKind> {
+    if texture::recognize(start) {
+        Some(AssetKind::Texture)
+    } else if gettext::recognize(start) {
+        Some(AssetKind::Translations)
     } else if start.starts_with(params::MAGIC) {
-        Some(Kind::Params)
+        Some(AssetKind::Params)
     } else if sound::wem::recognize(start) {
-        Some(Kind::Sound)
+        Some(AssetKind::Sound)
     } else if sound::bank::recognize(start) {
-        Some(Kind::Bank)
+        Some(AssetKind::Bank)
     } else if geometry::recognize(start) {
-        Some(Kind::Model)
+        Some(AssetKind::Model)
     } else if params::resembles(start, end) {
-        Some(Kind::Params)
+        Some(AssetKind::Params)
     } else {
         None
     }
@@ -81,18 +79,17 @@ pub fn recognise(start: &[u8], end: &[u8]) -> Option<Kind> {
 
 /// Returns whether a file that starts and ends with these bytes is worth loading for conversion.
 pub fn may_convert(start: &[u8], end: &[u8]) -> bool {
-    recognise(start, end).is_some()
+    recognize(start, end).is_some()
 }
 
 /// Detects the format of a file that arrives in chunks, by keeping only its start and its end.
 #[derive(Default)]
-// RENAME: Sniffer
-pub struct Ends {
+pub struct Sniffer {
     start: Vec<u8>,
     end: Vec<u8>,
 }
 
-impl Ends {
+impl Sniffer {
     /// Takes the next chunk of the file.
     pub fn update(&mut self, chunk: &[u8]) {
         let missing = SNIFF_SIZE - self.start.len();
@@ -105,8 +102,8 @@ impl Ends {
     }
 
     /// Returns the format of the file, once all chunks have been seen.
-    pub fn kind(&self) -> Option<Kind> {
-        recognise(&self.start, &self.end)
+    pub fn kind(&self) -> Option<AssetKind> {
+        recognize(&self.start, &self.end)
     }
 }
 
@@ -123,32 +120,31 @@ pub fn check_size(size: u64) -> Result<()> {
 /// Estimates the peak memory of converting `content`. Returns None if it has no converter.
 fn memory_needed(content: &[u8]) -> Option<u64> {
     let grown = |factor| (content.len() as u64).saturating_mul(factor);
-    Some(match recognise(content, content)? {
-        Kind::Texture => texture::memory_needed(content),
+    Some(match recognize(content, content)? {
+        AssetKind::Texture => texture::memory_needed(content),
         // Reserving for the worst case would make large models convert one at a time.
-        Kind::Translations | Kind::Model => {
+        AssetKind::Translations | AssetKind::Model => {
             grown(MAX_GROWTH).min(grown(TYPICAL_GROWTH).saturating_add(GROWTH_MARGIN))
         }
-        Kind::Sound | Kind::Bank => grown(SOUND_GROWTH).saturating_add(SOUND_HEADERS),
-        Kind::Params => grown(PARAMS_GROWTH),
+        AssetKind::Sound | AssetKind::Bank => grown(SOUND_GROWTH).saturating_add(SOUND_HEADERS),
+        AssetKind::Params => grown(PARAMS_GROWTH),
     })
 }
 
 /// Detects the format of `content` and converts it. Returns None if the format is unknown.
-// RENAME: run_converter
-pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
-    let Some(kind) = recognise(content, content) else {
+pub fn run_converter(content: &[u8]) -> Result<Option<Conversion>> {
+    let Some(kind) = recognize(content, content) else {
         return Ok(None);
     };
     check_size(content.len() as u64)?;
 
     Ok(match kind {
-        Kind::Texture => Some(texture::convert(content)?),
-        Kind::Translations => Some(gettext::convert(content)?),
-        Kind::Sound => Some(sound::convert(content)?),
-        Kind::Bank => Some(sound::bank::convert(content)?),
-        Kind::Model => Some(geometry::convert(content)?),
-        Kind::Params => params::Params::of_any_file(content)?.map(Conversion::from_params),
+        AssetKind::Texture => Some(texture::convert(content)?),
+        AssetKind::Translations => Some(gettext::convert(content)?),
+        AssetKind::Sound => Some(sound::convert(content)?),
+        AssetKind::Bank => Some(sound::bank::convert(content)?),
+        AssetKind::Model => Some(geometry::convert(content)?),
+        AssetKind::Params => params::Params::from_any_file(content)?.map(Conversion::from_params),
     })
 }
 
@@ -176,7 +172,7 @@ pub fn run(content: &[u8]) -> Result<Option<Conversion>> {
 /// # Ok::<(), depack::Error>(())
 /// ```
 pub fn convert(content: &[u8]) -> Result<Option<Converted>> {
-    match run(content)? {
+    match run_converter(content)? {
         Some(mut conversion) => conversion.take_single().map(Some),
         None => Ok(None),
     }

@@ -109,7 +109,7 @@ impl Drop for ExtractionGuard {
             Some(Ok(report)) => {
                 status.written = report.files;
                 status.unchanged = report.unchanged;
-                status.kept = report.kept();
+                status.kept = report.kept_files();
                 status.failures = failure_messages(&report.failures);
                 status.warnings = messages(&report.warnings);
             }

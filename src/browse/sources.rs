@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use super::settings::{Settings, SourceLocation};
 use crate::archive::{Archive, OpenOptions};
 use crate::error::Result;
-use crate::ops::compare::Comparable;
-use crate::source::{self, Access, Source, Stamp, has_extension};
+use crate::ops::compare::DiffSource;
+use crate::source::{self, Access, FileStamp, Source, has_extension};
 use crate::util::parallel::lock;
 
 /// How long the result of a check is reused. A check makes a system call for each index and volume,
@@ -21,7 +21,7 @@ const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 pub struct Sources {
     pub settings: Settings,
     pub archive: Archive,
-    pub old: Option<Arc<Comparable>>,
+    pub old: Option<Arc<DiffSource>>,
     detectors: Vec<ChangeDetector>,
     /// When the last check found no change, or `None` if it found one.
     fresh_at: Mutex<Option<Instant>>,
@@ -29,7 +29,7 @@ pub struct Sources {
 
 impl Sources {
     /// Takes over the opened sources and builds their catalogs. No index is read after this.
-    pub fn new(settings: Settings, archive: Archive, old: Option<Arc<Comparable>>) -> Self {
+    pub fn new(settings: Settings, archive: Archive, old: Option<Arc<DiffSource>>) -> Self {
         let mut detectors = vec![ChangeDetector::new(&settings.source, &archive)];
         archive.load_indexes();
         if let Some((location, old)) = reopenable(&settings, old.as_deref()) {
@@ -82,7 +82,7 @@ impl Sources {
 /// plain folder may have too many files to watch.
 fn reopenable<'a>(
     settings: &'a Settings,
-    old: Option<&'a Comparable>,
+    old: Option<&'a DiffSource>,
 ) -> Option<(&'a SourceLocation, &'a Archive)> {
     let archive = old?.archive().filter(|old| !old.is_plain_folder())?;
     Some((settings.old.as_ref()?, archive))
@@ -97,13 +97,13 @@ fn reopen_archive(location: &SourceLocation) -> Result<Archive> {
     options.open(&location.path)
 }
 
-fn open_old(location: &SourceLocation) -> Result<Comparable> {
+fn open_old(location: &SourceLocation) -> Result<DiffSource> {
     let archive = reopen_archive(location)?;
-    Comparable::of_archive(&location.path, Box::new(archive))
+    DiffSource::from_archive(&location.path, Box::new(archive))
 }
 
 /// The size and modification time of each file, or `None` for a file that is missing.
-type Stamps = HashMap<PathBuf, Option<Stamp>>;
+type Stamps = HashMap<PathBuf, Option<FileStamp>>;
 
 /// Remembers the files of one archive as they were when it was opened.
 struct ChangeDetector {
@@ -160,6 +160,9 @@ fn any_differs(stamps: &Stamps) -> bool {
     stamps.iter().any(|(file, before)| stamp(file) != *before)
 }
 
-fn stamp(file: &Path) -> Option<Stamp> {
-    fs::metadata(file).ok().as_ref().map(Stamp::of)
+fn stamp(file: &Path) -> Option<FileStamp> {
+    fs::metadata(file)
+        .ok()
+        .as_ref()
+        .map(FileStamp::from_metadata)
 }

@@ -11,12 +11,12 @@ use super::settings::Settings;
 use super::sources::Sources;
 use super::tables::{EntryRows, ParsedTable};
 use crate::archive::Archive;
-use crate::archive::read::Readers;
+use crate::archive::read::ReaderFactory;
 use crate::asset::MemoryBudget;
 use crate::error::{Error, ErrorKind, Result};
 use crate::game::Game;
 use crate::game::models::Export;
-use crate::ops::compare::Comparable;
+use crate::ops::compare::DiffSource;
 use crate::ops::notes::Document;
 use crate::util::budgets;
 use crate::util::parallel::{Threads, lock};
@@ -64,7 +64,7 @@ pub struct AppState<'a> {
 
 /// The source that the archive is compared with.
 pub struct OldSide<'a> {
-    pub comparable: &'a Comparable,
+    pub comparable: &'a DiffSource,
     /// This is `None` for a listing, which has no content.
     pub game: Option<Game<'a>>,
 }
@@ -81,10 +81,10 @@ pub enum Side {
 /// What the previews of one side reuse.
 pub struct SideCaches<'a> {
     /// The readers for worker threads, which share one budget for decoding large files.
-    pub worker_readers: Readers<'a>,
+    pub worker_readers: ReaderFactory<'a>,
     /// The readers for streamed responses. They have a budget of their own, so that a slow client
     /// never blocks a worker.
-    pub stream_readers: Readers<'a>,
+    pub stream_readers: ReaderFactory<'a>,
     /// The file that was parsed last, by its path. The value is `None` if it has no entries.
     pub table: LastValue<Vec<u8>, Option<ParsedTable>>,
 }
@@ -121,7 +121,10 @@ impl<'a> AppState<'a> {
             old,
             threads: sources.archive.threads,
             extraction: ExtractionTracker::default(),
-            preview_budget: MemoryBudget::within(budgets::PREVIEW_INPUTS, budgets::PREVIEW_WORK),
+            preview_budget: MemoryBudget::with_limits(
+                budgets::PREVIEW_INPUTS,
+                budgets::PREVIEW_WORK,
+            ),
             entry_rows: LastValue::new(),
             viewed_ship: LastValue::new(),
             notes: OnceLock::new(),
@@ -182,8 +185,8 @@ impl<'a> AppState<'a> {
             Side::Old => &self.old_caches,
         };
         Ok(caches.get_or_init(|| SideCaches {
-            worker_readers: Readers::new(archive),
-            stream_readers: Readers::new(archive),
+            worker_readers: ReaderFactory::new(archive),
+            stream_readers: ReaderFactory::new(archive),
             table: LastValue::new(),
         }))
     }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::asset::Kind;
-use crate::asset::params::{self, DiffLines, Layout, Params};
+use crate::asset::AssetKind;
+use crate::asset::params::{self, DiffWriter, Layout, Params};
 use crate::error::Result;
 use crate::game::Texts;
 use crate::ops::compare::ChangeKind;
 use crate::util::alloc;
-use crate::util::merge::{Merged, merge};
+use crate::util::merge::{EitherOrBoth, merge};
 use crate::util::text::Escaped;
 
 /// A parsed file that has entries.
@@ -23,13 +23,13 @@ pub enum ParsedTable {
 
 impl ParsedTable {
     /// Parses `content`. Returns `None` if it is neither game data nor translations.
-    pub fn parse(kind: Kind, content: &[u8]) -> Result<Option<Self>> {
+    pub fn parse(kind: AssetKind, content: &[u8]) -> Result<Option<Self>> {
         Ok(match kind {
-            Kind::Translations => Some(Self::Texts(Texts::parse(content)?)),
-            Kind::Params => Params::of_any_file(content)?
+            AssetKind::Translations => Some(Self::Texts(Texts::parse(content)?)),
+            AssetKind::Params => Params::from_any_file(content)?
                 .map(Box::new)
                 .map(Self::Params),
-            Kind::Texture | Kind::Sound | Kind::Bank | Kind::Model => None,
+            AssetKind::Texture | AssetKind::Sound | AssetKind::Bank | AssetKind::Model => None,
         })
     }
 }
@@ -68,7 +68,7 @@ const MAX_DETAIL: usize = 1000;
 /// One entry of game data, or one translated text.
 #[derive(Clone, Copy)]
 pub enum TableEntry<'a> {
-    Value(params::Item<'a>),
+    Value(params::ParamsEntry<'a>),
     Text { key: &'a str, text: &'a str },
 }
 
@@ -113,17 +113,17 @@ impl<'a> Table<'a> {
     /// Unless this table `is_old`, the list also has the entries that were removed.
     pub fn compared_rows(self, other: Table<'_>, is_old: bool) -> Result<Vec<EntryRow>> {
         let mut rows = Vec::new();
-        let by_name = |own: &TableEntry<'_>, other: &TableEntry<'_>| own.name().cmp(other.name());
-        for pair in merge(self.entries()?, other.entries()?, by_name) {
+        let from_name = |own: &TableEntry<'_>, other: &TableEntry<'_>| own.name().cmp(other.name());
+        for pair in merge(self.entries()?, other.entries()?, from_name) {
             let row = match pair {
-                Merged::Both(own, other) => {
+                EitherOrBoth::Both(own, other) => {
                     let differs = own.differs_from(other)?;
                     own.row(differs.then_some(ChangeKind::Modified))
                 }
-                Merged::Left(own) if is_old => own.row(Some(ChangeKind::Deleted)),
-                Merged::Left(own) => own.row(Some(ChangeKind::Added)),
-                Merged::Right(_) if is_old => continue,
-                Merged::Right(other) => other.row(Some(ChangeKind::Deleted)),
+                EitherOrBoth::Left(own) if is_old => own.row(Some(ChangeKind::Deleted)),
+                EitherOrBoth::Left(own) => own.row(Some(ChangeKind::Added)),
+                EitherOrBoth::Right(_) if is_old => continue,
+                EitherOrBoth::Right(other) => other.row(Some(ChangeKind::Deleted)),
             };
             alloc::try_push(&mut rows, row)?;
         }
@@ -158,9 +158,9 @@ impl<'a> TableEntry<'a> {
     }
 
     /// Writes a line for each value that differs from `old`.
-    pub fn write_diff(self, old: TableEntry<'_>, lines: &mut DiffLines<'_>) -> Result<()> {
+    pub fn write_diff(self, old: TableEntry<'_>, lines: &mut DiffWriter<'_>) -> Result<()> {
         match (old, self) {
-            (TableEntry::Value(old), Self::Value(new)) => _ = new.diff(&old, lines)?,
+            (TableEntry::Value(old), Self::Value(new)) => _ = new.write_differences(&old, lines)?,
             (TableEntry::Text { text: old, .. }, Self::Text { key, text: new }) if old != new => {
                 let key = Escaped(key.as_bytes());
                 let old = Value::from(old);
@@ -174,7 +174,7 @@ impl<'a> TableEntry<'a> {
 
     fn row(self, change: Option<ChangeKind>) -> EntryRow {
         let detail = match self {
-            Self::Value(item) => item.kind().unwrap_or_default(),
+            Self::Value(item) => item.type_name().unwrap_or_default(),
             Self::Text { text, .. } => text,
         };
         EntryRow {

@@ -10,16 +10,16 @@ use clap::{Arg, Command};
 
 use super::shell;
 use crate::error::{self, ErrorKind};
-use crate::output::Downgrades;
+use crate::output::DowngradePolicy;
 use crate::output::Inputs;
 use crate::select::Patterns;
-use crate::source::{self, Contents};
+use crate::source::{self, FileContents};
 use crate::util::text;
 
 /// Returns a parser for a path, which removes the stray quote that Windows shells leave on one.
 pub fn path() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new()
-        .try_map(|path| shell::check_path(&path).map(|()| source::unquoted(&path)))
+        .try_map(|path| shell::check_path(&path).map(|()| source::strip_quotes(&path)))
 }
 
 /// Makes `command` expand wildcards in each argument that names one input, as a Unix shell would.
@@ -54,12 +54,12 @@ pub fn is_dash(path: &Path) -> bool {
 }
 
 /// Reads a file, or standard input for `-`, and adds it to `inputs` so that no output replaces it.
-pub fn read_input(path: &Path, inputs: &Inputs) -> error::Result<Contents> {
+pub fn read_input(path: &Path, inputs: &Inputs) -> error::Result<FileContents> {
     protect(path, inputs);
     if is_dash(path) {
-        Contents::of_stdin()
+        FileContents::from_stdin()
     } else {
-        Contents::of(path)
+        FileContents::from_path(path)
     }
 }
 
@@ -200,7 +200,7 @@ impl PatternArgs {
         for path in &self.files_from {
             let list = read_input(path, inputs).context("cannot read --files-from")?;
             let items = text::list_items(&list)
-                .map_err(|cause| ErrorKind::InvalidInput.error(cause).at(path))
+                .map_err(|cause| ErrorKind::InvalidInput.error(cause).with_path(path))
                 .context("cannot read --files-from")?;
             included.extend(items);
         }
@@ -218,8 +218,8 @@ pub struct Force {
 
 impl Force {
     /// Returns whether a weaker result may replace the named output.
-    pub fn downgrades(&self) -> Downgrades {
-        Downgrades::from_force(self.force)
+    pub fn downgrades(&self) -> DowngradePolicy {
+        DowngradePolicy::from_force(self.force)
     }
 
     /// Refuses the flag for an output folder, where users could take it for `--update`.

@@ -3,7 +3,7 @@
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use crate::error::{Error, Remedy};
-use crate::source::WHAT_TO_PASS;
+use crate::source::SOURCE_HINT;
 
 const INSTALLED_GAME: &str = "the SOURCE `wows` is the installed game";
 
@@ -11,8 +11,8 @@ const INSTALLED_GAME: &str = "the SOURCE `wows` is the installed game";
 pub fn hint_for(error: &Error) -> Option<String> {
     match error.remedy() {
         Some(remedy) => Some(describe_remedy(remedy)),
-        None if error.hint() == Some(WHAT_TO_PASS) => {
-            Some(format!("{WHAT_TO_PASS}; {INSTALLED_GAME}"))
+        None if error.hint() == Some(SOURCE_HINT) => {
+            Some(format!("{SOURCE_HINT}; {INSTALLED_GAME}"))
         }
         None => error.hint().map(String::from),
     }

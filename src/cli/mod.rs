@@ -165,7 +165,7 @@ fn dispatch(command: Command, session: &Session) -> anyhow::Result<()> {
 fn hide_decoder_panics() {
     let print = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::util::panics::are_contained() {
+        if !crate::util::panics::is_catching() {
             print(panic);
         }
     }));

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use zeroize::Zeroizing;
 
 use super::args;
-use crate::error::{At, error};
+use crate::error::{WithPath, error};
 use crate::format::vpk::Passphrase;
 use crate::util::text::Escaped;
 
@@ -30,7 +30,7 @@ pub fn from_file_or_environment(file: Option<&Path>) -> Result<Option<Passphrase
 pub fn from_file(path: &Path) -> Result<Passphrase> {
     let read = || -> Result<Passphrase> {
         let content = read_secret(path)?;
-        Ok(Passphrase::from_file_content(&content).at(path)?)
+        Ok(Passphrase::from_file_content(&content).with_path(path)?)
     };
     read().context("cannot read the passphrase")
 }
@@ -51,7 +51,7 @@ pub fn check_none_is_given(file: Option<&Path>, output: &Path, to_encrypt: &str)
         "not written: {reason}, but the archive would not be encrypted"
     );
     let hint = format!("{to_encrypt}; add --no-encrypt if a plain archive is meant");
-    Err(error.with_hint(hint).at(output).into())
+    Err(error.with_hint(hint).with_path(output).into())
 }
 
 fn from_environment() -> Result<Option<Passphrase>> {
@@ -69,13 +69,13 @@ fn read_secret(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     let input: Box<dyn Read> = if args::is_dash(path) {
         Box::new(stdin())
     } else {
-        Box::new(File::open(path).at(path)?)
+        Box::new(File::open(path).with_path(path)?)
     };
 
     // Reserved at once, because growing would leave copies behind that nothing wipes.
     let mut content = Zeroizing::new(Vec::with_capacity(MAX_FILE_SIZE + 1));
     let mut limited = input.take(MAX_FILE_SIZE as u64 + 1);
-    limited.read_to_end(&mut content).at(path)?;
+    limited.read_to_end(&mut content).with_path(path)?;
     ensure!(
         content.len() <= MAX_FILE_SIZE,
         "{}: longer than the limit of {MAX_FILE_SIZE} bytes",
@@ -103,7 +103,7 @@ pub fn ask_new(archive: &Path) -> Result<Passphrase> {
     );
 
     let first = ask(archive)?;
-    first.check_new().at(archive)?;
+    first.check_new().with_path(archive)?;
     let second = prompt("Once more: ")?;
     ensure!(
         first.as_str() == second.as_str(),

@@ -17,11 +17,11 @@ use super::{hints, process};
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, ErrorKind, Outcome, Result, Warning};
 use crate::format::Diagnostics;
-use crate::ops::{OnProgress, Report};
+use crate::ops::{ProgressCallback, Report};
 use crate::output::Inputs;
 use crate::select::Patterns;
 use crate::util::parallel::Threads;
-use crate::util::text::{Escaped, counted};
+use crate::util::text::{Escaped, pluralize};
 
 /// How many of the files that were not replaced are named. The others are only counted.
 const MAX_KEPT_FILES_SHOWN: usize = 5;
@@ -222,7 +222,7 @@ impl Session {
             self.print_labeled("error", AnsiColor::Red, failure);
         }
         if kept.len() > MAX_KEPT_FILES_SHOWN {
-            let more = counted(kept.len() - MAX_KEPT_FILES_SHOWN, "more file");
+            let more = pluralize(kept.len() - MAX_KEPT_FILES_SHOWN, "more file");
             self.print_labeled("error", AnsiColor::Red, format_args!("{more} not replaced"));
         }
         self.print_hint(first);
@@ -234,7 +234,7 @@ impl Session {
         if report.failures.iter().any(Error::is_fatal) {
             return;
         }
-        let files = counted(report.files, "file");
+        let files = pluralize(report.files, "file");
         let bytes = HumanBytes(report.bytes);
         let seconds = self.started.elapsed().as_secs_f64();
 
@@ -245,37 +245,37 @@ impl Session {
         if report.already_there > 0 {
             line += &format!(", {} already there", report.already_there);
         }
-        let kept = report.kept();
+        let kept = report.kept_files();
         if kept > 0 {
             line += &format!(", {kept} not replaced");
         }
         let errors = report.failures.len() - kept;
         if errors > 0 {
-            line += &format!(", {}", counted(errors, "error"));
+            line += &format!(", {}", pluralize(errors, "error"));
         }
         self.print_status(line);
     }
 
     /// Shows a progress bar in bytes, if there is a terminal. The next message removes it.
-    pub fn progress(&self) -> OnProgress {
+    pub fn progress(&self) -> ProgressCallback {
         self.progress_with_template("{wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left")
     }
 
     /// Shows a progress bar that counts files, for a job that cannot know their sizes.
-    pub fn progress_in_files(&self) -> OnProgress {
+    pub fn progress_in_files(&self) -> ProgressCallback {
         self.progress_with_template("{wide_bar} {pos}/{len}  {eta} left")
     }
 
-    fn progress_with_template(&self, template: &str) -> OnProgress {
+    fn progress_with_template(&self, template: &str) -> ProgressCallback {
         if self.quiet || !std::io::stderr().is_terminal() {
-            return OnProgress::default();
+            return ProgressCallback::default();
         }
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar = ProgressBar::no_length()
             .with_style(style)
             .with_finish(ProgressFinish::AndClear);
         self.bar.replace(Some(bar.clone()));
-        OnProgress::new(move |done, total| {
+        ProgressCallback::new(move |done, total| {
             if done == 0 || bar.length().is_none() {
                 bar.set_length(total);
             }

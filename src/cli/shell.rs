@@ -9,7 +9,7 @@ use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
-use crate::select::fits_wildcards;
+use crate::select::matches_wildcards;
 use crate::util::text::Escaped;
 
 /// Returns whether `argument` holds an escaped closing quote with more text after it.
@@ -123,7 +123,7 @@ fn matching_children(folder: &Path, pattern: &OsStr) -> Vec<PathBuf> {
     let mut children = Vec::new();
     for child in listed.into_iter().flatten().flatten() {
         let name = child.file_name();
-        if fits_wildcards(pattern.as_encoded_bytes(), name.as_encoded_bytes()) {
+        if matches_wildcards(pattern.as_encoded_bytes(), name.as_encoded_bytes()) {
             children.push(folder.join(name));
         }
     }

@@ -29,12 +29,11 @@ impl Warning {
     ///
     /// A byte that is not UTF-8 becomes U+FFFD.
     pub fn path(&self) -> Option<Cow<'_, str>> {
-        self.subject().map(String::from_utf8_lossy)
+        self.path_bytes().map(String::from_utf8_lossy)
     }
 
     /// Returns the exact bytes of [`path`](Self::path).
-    // RENAME: path_bytes
-    pub(crate) fn subject(&self) -> Option<&[u8]> {
+    pub(crate) fn path_bytes(&self) -> Option<&[u8]> {
         self.subject.as_deref()
     }
 
@@ -46,7 +45,7 @@ impl Warning {
     /// Sets the file that the warning is about. A file that was set before moves into the message.
     pub(crate) fn with_name(self, subject: impl AsRef<[u8]>) -> Self {
         let subject = subject.as_ref();
-        if self.subject() == Some(subject) {
+        if self.path_bytes() == Some(subject) {
             return self;
         }
         Self {
@@ -56,8 +55,7 @@ impl Warning {
     }
 
     /// Sets the file on disk that the warning is about.
-    // RENAME: with_path
-    pub(crate) fn at(self, path: &Path) -> Self {
+    pub(crate) fn with_path(self, path: &Path) -> Self {
         self.with_name(path.as_os_str().as_encoded_bytes())
     }
 }

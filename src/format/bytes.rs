@@ -6,8 +6,7 @@ use crate::error::{Error, Result, error};
 
 /// The byte order of numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: ByteOrder
-pub enum Order {
+pub enum ByteOrder {
     Little,
     Big,
 }
@@ -17,7 +16,7 @@ pub enum Order {
 pub struct Reader<'a> {
     bytes: &'a [u8],
     position: usize,
-    order: Order,
+    order: ByteOrder,
 }
 
 /// Defines a method that reads one number for each type, and is named after that type.
@@ -27,8 +26,8 @@ macro_rules! number_readers {
         pub fn $name(&mut self) -> Result<$name> {
             let bytes = self.array()?;
             Ok(match self.order {
-                Order::Little => $name::from_le_bytes(bytes),
-                Order::Big => $name::from_be_bytes(bytes),
+                ByteOrder::Little => $name::from_le_bytes(bytes),
+                ByteOrder::Big => $name::from_be_bytes(bytes),
             })
         }
     )+};
@@ -36,7 +35,7 @@ macro_rules! number_readers {
 
 impl<'a> Reader<'a> {
     /// Creates a reader at the start of `bytes`.
-    pub fn new(bytes: &'a [u8], order: Order) -> Self {
+    pub fn new(bytes: &'a [u8], order: ByteOrder) -> Self {
         Self {
             bytes,
             position: 0,
@@ -45,9 +44,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Creates a little-endian reader at the start of `bytes`.
-    // RENAME: little_endian
-    pub fn little(bytes: &'a [u8]) -> Self {
-        Self::new(bytes, Order::Little)
+    pub fn little_endian(bytes: &'a [u8]) -> Self {
+        Self::new(bytes, ByteOrder::Little)
     }
 
     number_readers!(u8 u16 u32 u64 i32 i64 f32 f64);
@@ -59,15 +57,13 @@ impl<'a> Reader<'a> {
 
     /// Returns the bytes that have not been read yet.
     #[inline]
-    // RENAME: remaining
-    pub fn rest(&self) -> &'a [u8] {
+    pub fn remaining(&self) -> &'a [u8] {
         &self.bytes[self.position..]
     }
 
     /// Returns a new reader `distance` bytes from this one, to follow a relative offset.
     #[inline]
-    // RENAME: offset_by
-    pub fn ahead(&self, distance: impl Into<i128>) -> Result<Self> {
+    pub fn offset_by(&self, distance: impl Into<i128>) -> Result<Self> {
         let target = self.position as i128 + distance.into();
         match usize::try_from(target) {
             Ok(position) if position <= self.bytes.len() => Ok(Self { position, ..*self }),
@@ -83,7 +79,7 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn take(&mut self, count: impl Into<u64>) -> Result<&'a [u8]> {
         let count = count.into();
-        let rest = self.rest();
+        let rest = self.remaining();
         if count > rest.len() as u64 {
             return Err(self.truncated_error(count.into()));
         }
@@ -95,7 +91,7 @@ impl<'a> Reader<'a> {
     /// Reads the next `N` bytes.
     #[inline]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let Some(&array) = self.rest().first_chunk() else {
+        let Some(&array) = self.remaining().first_chunk() else {
             return Err(self.truncated_error(N as u128));
         };
         self.position += N;
@@ -104,7 +100,7 @@ impl<'a> Reader<'a> {
 
     /// Reads through the next line feed, and returns the bytes before it.
     pub fn line(&mut self) -> Result<&'a [u8]> {
-        let rest = self.rest();
+        let rest = self.remaining();
         let Some(length) = memchr::memchr(b'\n', rest) else {
             return Err(self.truncated_error(rest.len() as u128 + 1));
         };
@@ -117,7 +113,7 @@ impl<'a> Reader<'a> {
     /// Once this succeeds, `count` is no larger than the input, so it is safe to allocate by.
     pub fn table(&self, count: impl Into<u64>, width: usize) -> Result<Table> {
         let size = u128::from(count.into()) * width as u128;
-        if size > self.rest().len() as u128 {
+        if size > self.remaining().len() as u128 {
             return Err(self.truncated_error(size));
         }
         Ok(Table {

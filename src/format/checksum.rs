@@ -51,8 +51,7 @@ pub enum Hasher {
 
 impl Hasher {
     /// Creates a hasher with the algorithm of `checksum`, or with BLAKE3 if there is none.
-    // RENAME: for_checksum
-    pub fn like(checksum: Option<&Checksum>) -> Self {
+    pub fn for_checksum(checksum: Option<&Checksum>) -> Self {
         match checksum {
             Some(Checksum::Crc32(_)) => Self::Crc32(crc32fast::Hasher::new()),
             Some(Checksum::Blake3(_)) | None => Self::Blake3(Box::default()),

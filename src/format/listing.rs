@@ -55,26 +55,24 @@ pub struct Row<'a> {
     pub size: Option<u64>,
     pub packed_size: Option<u64>,
     #[serde(borrow)]
-    pub codec: Option<Text<'a>>,
+    pub codec: Option<BorrowedStr<'a>>,
     pub checksum: Option<ChecksumText>,
     #[serde(borrow)]
-    pub volume: Option<Text<'a>>,
+    pub volume: Option<BorrowedStr<'a>>,
     pub offset: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub path_hex: Option<Hex>,
+    pub path_hex: Option<HexBytes>,
 }
 
 /// A string that is borrowed from the input where possible.
 ///
 /// serde borrows a `Cow` only when it is a field, not inside an `Option`.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-// RENAME: BorrowedStr
-pub struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
+pub struct BorrowedStr<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
 /// Bytes that are serialized as hexadecimal digits.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-// RENAME: HexBytes
-pub struct Hex(#[serde(with = "hex")] pub Vec<u8>);
+pub struct HexBytes(#[serde(with = "hex")] pub Vec<u8>);
 
 /// A checksum, written as `crc32:` or `blake3:` and its digits.
 #[derive(Debug, Clone, Copy)]
@@ -88,7 +86,7 @@ impl Serialize for ChecksumText {
 
 impl<'de> Deserialize<'de> for ChecksumText {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Text(text) = Text::deserialize(deserializer)?;
+        let BorrowedStr(text) = BorrowedStr::deserialize(deserializer)?;
         match Checksum::parse(&text) {
             Some(checksum) => Ok(Self(checksum)),
             None => Err(D::Error::custom(format_args!(
@@ -102,7 +100,7 @@ impl Row<'_> {
     /// Returns the exact path, which need not be UTF-8.
     pub fn path_bytes(&self) -> &[u8] {
         match &self.path_hex {
-            Some(Hex(exact)) => exact,
+            Some(HexBytes(exact)) => exact,
             None => self.path.as_bytes(),
         }
     }

@@ -62,8 +62,7 @@ pub struct Blob {
     pub codec: Codec,
     pub checksum: Option<Checksum>,
     /// The nonce and tag, if the data is encrypted.
-    // RENAME: encryption
-    pub seal: Option<vpk::Seal>,
+    pub encryption: Option<vpk::NonceAndTag>,
 }
 
 impl Blob {
@@ -83,13 +82,12 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     /// Appends the problems in `other`, and names `file` in each.
-    // RENAME: append
-    pub fn absorb(&mut self, other: Self, file: &Path) {
+    pub fn append(&mut self, other: Self, file: &Path) {
         for error in other.errors {
-            self.errors.push(error.at(file));
+            self.errors.push(error.with_path(file));
         }
         for warning in other.warnings {
-            self.warnings.push(warning.at(file));
+            self.warnings.push(warning.with_path(file));
         }
     }
 }

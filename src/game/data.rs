@@ -2,7 +2,7 @@
 
 use crate::archive::{Archive, Entry};
 use crate::asset::check_size;
-use crate::asset::params::{self, Document, Params, Table};
+use crate::asset::params::{self, Document, Params, TableChoice};
 use crate::error::{ErrorKind, Result, error};
 use crate::util::parallel::Threads;
 
@@ -21,13 +21,13 @@ pub fn find(archive: &Archive) -> Result<Entry<'_>> {
 }
 
 /// Reads one table from a file in an archive.
-pub fn load_entry(entry: &Entry<'_>, table: &Table, threads: Threads) -> Result<Params> {
+pub fn load_entry(entry: &Entry<'_>, table: &TableChoice, threads: Threads) -> Result<Params> {
     let document = parse_entry(entry, threads).map_err(|error| error.with_entry(entry))?;
     Params::new(document, table, threads)
 }
 
 /// Reads one table from the content of a file.
-pub fn load_bytes(content: &[u8], table: &Table, threads: Threads) -> Result<Params> {
+pub fn load_bytes(content: &[u8], table: &TableChoice, threads: Threads) -> Result<Params> {
     Params::new(params::parse(content, threads)?, table, threads)
 }
 

@@ -13,8 +13,7 @@ use crate::util::text::Escaped;
 const SHIPS_IN_HINT: usize = 8;
 
 /// A filter on ships. An empty list allows every value.
-// RENAME: ShipFilter
-pub struct Wanted<'a> {
+pub struct ShipFilter<'a> {
     pub tiers: &'a [u32],
     pub classes: &'a [String],
     pub nations: &'a [String],
@@ -29,8 +28,7 @@ pub struct Fleet<'a> {
 
 impl<'a> Fleet<'a> {
     /// Collects the ships of the game data. Fails if it has none.
-    // RENAME: new
-    pub fn of(params: &'a Params, texts: &'a Texts) -> Result<Self> {
+    pub fn new(params: &'a Params, texts: &'a Texts) -> Result<Self> {
         let items = params.items()?.into_iter();
         let mut ships: Vec<_> = items
             .filter_map(|item| Ship::from_entry(item, texts))
@@ -50,8 +48,7 @@ impl<'a> Fleet<'a> {
     /// Removes the ships that do not pass the filter.
     ///
     /// Fails on a class or nation that no ship has, and if no ship is left.
-    // RENAME: apply_filter
-    pub fn keep(&mut self, wanted: &Wanted<'_>) -> Result<()> {
+    pub fn apply_filter(&mut self, wanted: &ShipFilter<'_>) -> Result<()> {
         let classes = self.validate(Category::Class, wanted.classes)?;
         let nations = self.validate(Category::Nation, wanted.nations)?;
         let has_tier = |ship: &Ship<'_>| {
@@ -142,10 +139,10 @@ pub fn ambiguous_name(ships: &[&Ship<'_>], advice: &str) -> Error {
 
 /// Returns an entry's index and its display names, folded.
 pub fn aliases(id: &str, index: Option<&str>, texts: &Texts) -> Vec<String> {
-    let mut names = vec![texts.name_of(id)];
+    let mut names = vec![texts.display_name(id)];
     if let Some(index) = index {
-        let full_name = texts.name_of(&format!("{index}_FULL"));
-        names.extend([Some(index), texts.name_of(index), full_name]);
+        let full_name = texts.display_name(&format!("{index}_FULL"));
+        names.extend([Some(index), texts.display_name(index), full_name]);
     }
     names.into_iter().flatten().map(fold_name).collect()
 }

@@ -2,12 +2,12 @@
 //!
 //! Fields change between builds, so one that is missing or has an unexpected type is not an error.
 
+pub mod card;
 pub mod data;
 pub mod fleet;
 pub mod models;
 mod names;
 pub mod patch;
-pub mod sheet;
 mod ship;
 mod texts;
 mod upgrades;
@@ -20,13 +20,13 @@ pub use ship::{SHIP_TYPE, Ship};
 pub use texts::Texts;
 
 use crate::archive::Archive;
-use crate::asset::params::{Params, Table};
-use crate::asset::prototype::assets::Assets;
+use crate::asset::params::{Params, TableChoice};
+use crate::asset::prototype::assets::AssetsBin;
 use crate::error::{Result, error};
 use crate::util::alloc;
 use fleet::{Fleet, ambiguous_name};
 use models::files::ArchiveFiles;
-use models::library::{self, Library};
+use models::prototypes::{self, Prototypes};
 
 /// One build of the game: its game data, its ships and their models.
 ///
@@ -50,7 +50,7 @@ pub struct Game<'a> {
     params: OnceLock<Result<Params>>,
     texts: OnceLock<Result<Texts>>,
     files: OnceLock<ArchiveFiles<'a>>,
-    assets: OnceLock<Result<Option<Assets>>>,
+    assets: OnceLock<Result<Option<AssetsBin>>>,
 }
 
 impl fmt::Debug for Game<'_> {
@@ -132,14 +132,14 @@ impl<'a> Game<'a> {
     }
 
     fn fleet(&self) -> Result<Fleet<'_>> {
-        Fleet::of(self.params()?, self.texts()?)
+        Fleet::new(self.params()?, self.texts()?)
     }
 
     /// Returns the base table of `GameParams.data`.
     pub(crate) fn params(&self) -> Result<&Params> {
         let loaded = self.params.get_or_init(|| {
             let entry = data::find(self.archive)?;
-            data::load_entry(&entry, &Table::Base, self.archive.threads)
+            data::load_entry(&entry, &TableChoice::Base, self.archive.threads)
         });
         loaded.as_ref().map_err(Clone::clone)
     }
@@ -154,13 +154,12 @@ impl<'a> Game<'a> {
 
     /// Returns the prototypes of the models. Fails for a client that stores them in an unknown
     /// layout.
-    // RENAME: prototypes
-    pub(crate) fn library(&self) -> Result<Library<'_>> {
+    pub(crate) fn prototypes(&self) -> Result<Prototypes<'_>> {
         let files = self.files.get_or_init(|| ArchiveFiles::new(self.archive));
         let assets = self
             .assets
-            .get_or_init(|| library::load_assets(self.archive, files));
-        Ok(Library {
+            .get_or_init(|| prototypes::load_assets(self.archive, files));
+        Ok(Prototypes {
             files,
             assets: assets.as_ref().map_err(Clone::clone)?.as_ref(),
         })

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::texts::Texts;
-use crate::asset::params::{Field, Item};
+use crate::asset::params::{Field, ParamsEntry};
 
 /// The `typeinfo.type` of a ship's entry.
 pub const SHIP_TYPE: &str = "Ship";
@@ -31,17 +31,17 @@ pub struct Ship<'a> {
 
 impl<'a> Ship<'a> {
     /// Reads a ship. Returns `None` if the entry is of another type.
-    pub(crate) fn from_entry(item: Item<'a>, texts: &'a Texts) -> Option<Self> {
-        if item.kind() != Some(SHIP_TYPE) {
+    pub(crate) fn from_entry(item: ParamsEntry<'a>, texts: &'a Texts) -> Option<Self> {
+        if item.type_name() != Some(SHIP_TYPE) {
             return None;
         }
 
         let entry = item.field();
         let index = entry.get("index").and_then(|index| index.as_text());
-        let name = index.and_then(|index| texts.name_of(index));
+        let name = index.and_then(|index| texts.display_name(index));
         let translated = |key| {
             let own = entry.type_info(key)?;
-            Some(texts.name_of(own).unwrap_or(own))
+            Some(texts.display_name(own).unwrap_or(own))
         };
         Some(Self {
             id: item.name,

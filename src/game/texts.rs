@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::archive::languages::{self, Location};
+use crate::archive::languages::{self, TextFileLocation};
 use crate::archive::{Archive, Entry};
 use crate::asset::check_size;
-use crate::asset::gettext::{self, Text};
-use crate::error::{At, Result, Warning};
-use crate::source::Contents;
+use crate::asset::gettext::{self, Translation};
+use crate::error::{Result, Warning, WithPath};
+use crate::source::FileContents;
 
 /// The texts of one language, by their keys. The default value is for a source without texts.
 #[derive(Default)]
 pub struct Texts {
     language: Option<String>,
     /// Sorted by key.
-    texts: Vec<Text>,
+    texts: Vec<Translation>,
     warnings: Vec<Warning>,
     file: Option<PathBuf>,
 }
@@ -26,13 +26,13 @@ impl Texts {
             return Ok(Self::default());
         };
         let mut texts = match &file.location {
-            Location::Loose(path) => Self::from_disk(path).at(path)?,
-            Location::Packed(entry) => {
+            TextFileLocation::Loose(path) => Self::from_disk(path).with_path(path)?,
+            TextFileLocation::Packed(entry) => {
                 Self::from_entry(entry).map_err(|error| error.with_entry(entry))?
             }
         };
         texts.language = Some(file.language);
-        if let Location::Loose(path) = file.location {
+        if let TextFileLocation::Loose(path) = file.location {
             texts.file = Some(path);
         }
         Ok(texts)
@@ -45,7 +45,7 @@ impl Texts {
 
     fn from_disk(path: &Path) -> Result<Self> {
         check_size(path.metadata()?.len())?;
-        Self::parse(&Contents::of(path)?)
+        Self::parse(&FileContents::from_path(path)?)
     }
 
     fn from_entry(entry: &Entry<'_>) -> Result<Self> {
@@ -78,8 +78,7 @@ impl Texts {
 
     /// Returns the display name of an entry, an index, a class or a nation. A blank text counts as
     /// none.
-    // RENAME: display_name
-    pub fn name_of(&self, id: &str) -> Option<&str> {
+    pub fn display_name(&self, id: &str) -> Option<&str> {
         let text = self.get(&format!("IDS_{}", id.to_ascii_uppercase()))?;
         Some(text.trim()).filter(|name| !name.is_empty())
     }

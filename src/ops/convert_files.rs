@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::place::{Accepted, Placement, Placer};
-use super::{OnProgress, Report, export};
+use super::write_job::{Accepted, FileWriter, WriteJob};
+use super::{ProgressCallback, Report, export};
 use crate::asset::{self, Converted, MemoryBudget, SNIFF_SIZE};
-use crate::error::{At, Error, Result, Warning, error};
+use crate::error::{Error, Result, Warning, WithPath, error};
 pub use crate::output::Overwrite;
-use crate::output::{Destination, Inputs, Plan};
-use crate::source::{self, Contents};
+use crate::output::{Destination, Inputs, OutputPlan};
+use crate::source::{self, FileContents};
 use crate::util::name;
 use crate::util::parallel::Threads;
 use crate::util::texture_set::TextureFile;
@@ -45,41 +45,41 @@ pub fn run(
     protected: &Inputs,
     overwrite: Overwrite,
     threads: Threads,
-    on_progress: &OnProgress,
+    on_progress: &ProgressCallback,
 ) -> Result<Report> {
     let mut report = Report::default();
     let mut inputs = Vec::new();
     for path in paths {
         match list_sources(path, &mut report.failures) {
             Ok(found) => inputs.extend(found),
-            Err(failure) => report.failures.push(failure.at(path)),
+            Err(failure) => report.failures.push(failure.with_path(path)),
         }
     }
 
     // Every source is protected, even one whose output path is refused below.
     protected.add_all(inputs.iter().map(|input| input.path.clone()));
     let is_one_input = inputs.len() == 1;
-    let (_, verdicts) = Plan::new(inputs.len(), |number, path| {
+    let (_, verdicts) = OutputPlan::new(inputs.len(), |number, path| {
         path.clone_from(&inputs[number].output);
     });
-    let inputs = Accepted::by_verdict(inputs, verdicts, |input, refusal| {
-        report.failures.push(refusal.at(&input.path));
+    let inputs = Accepted::from_verdicts(inputs, verdicts, |input, refusal| {
+        report.failures.push(refusal.with_path(&input.path));
     });
 
     let progress = on_progress.start(inputs.iter().map(|input| input.size));
     let destination = Destination::create(folder, protected)?;
-    let job = Placement {
+    let job = WriteJob {
         destination: Some(&destination),
         threads,
-        free: &inputs.free,
-        twins: &inputs.twins,
+        unique: &inputs.unique,
+        case_collisions: &inputs.case_collisions,
         report,
     };
     let budget = MemoryBudget::new();
     // Several inputs keep the threads busy already.
     let model_threads = if is_one_input { threads } else { Threads::ONE };
-    let work = |(): &mut (), writer: &mut Placer<'_>, input: &SourceFile| {
-        let _file_progress = progress.file(input.size);
+    let work = |(): &mut (), writer: &mut FileWriter<'_>, input: &SourceFile| {
+        let _file_progress = progress.start_file(input.size);
         let outcome = match input.kind {
             SourceKind::Named | SourceKind::Found => {
                 convert_into_folder(input, &budget, overwrite, writer)
@@ -88,7 +88,7 @@ pub fn run(
                 model_into_folder(input, model_threads, protected, overwrite, writer)
             }
         };
-        outcome.at(&input.path)
+        outcome.with_path(&input.path)
     };
     Ok(job.run(|input| input.size, || (), work))
 }
@@ -97,11 +97,11 @@ fn convert_into_folder(
     input: &SourceFile,
     budget: &MemoryBudget,
     overwrite: Overwrite,
-    writer: &mut Placer<'_>,
+    writer: &mut FileWriter<'_>,
 ) -> Result<()> {
     check_before_reading(&input.path)?;
     let mut reservation = budget.reserve_input(input.size);
-    let content = Contents::of(&input.path)?;
+    let content = FileContents::from_path(&input.path)?;
     let Some(conversion) = reservation.convert(&content)? else {
         return match input.kind {
             SourceKind::Named | SourceKind::LooseModel => Err(no_converter(&content)),
@@ -115,7 +115,7 @@ fn convert_into_folder(
         return Err(conversion.no_output_error());
     }
     for warning in conversion.warnings {
-        writer.report.warnings.push(warning.at(&input.path));
+        writer.report.warnings.push(warning.with_path(&input.path));
     }
     for output in conversion.outputs {
         let path = output.path_for(&input.output)?;
@@ -130,9 +130,9 @@ fn model_into_folder(
     threads: Threads,
     protected: &Inputs,
     overwrite: Overwrite,
-    writer: &mut Placer<'_>,
+    writer: &mut FileWriter<'_>,
 ) -> Result<()> {
-    let model = export::loose_model(&input.path, protected, threads)?;
+    let model = export::export_loose_model(&input.path, protected, threads)?;
     // An incomplete model never replaces an existing one, which may be complete.
     let overwrite = if model.failures.is_empty() {
         overwrite
@@ -169,12 +169,12 @@ pub fn check_before_reading(path: &Path) -> Result<()> {
 ///
 /// The converter's warnings are added to `warnings`.
 pub fn to_one_file(content: &[u8], path: &Path, warnings: &mut Vec<Warning>) -> Result<Converted> {
-    let Some(mut conversion) = asset::run(content).at(path)? else {
-        return Err(no_converter(content).at(path));
+    let Some(mut conversion) = asset::run_converter(content).with_path(path)? else {
+        return Err(no_converter(content).with_path(path));
     };
-    let converted = conversion.take_single().at(path)?;
+    let converted = conversion.take_single().with_path(path)?;
     for warning in conversion.warnings {
-        warnings.push(warning.at(path));
+        warnings.push(warning.with_path(path));
     }
     Ok(converted)
 }
@@ -231,15 +231,15 @@ fn source_from_dir_entry(
     if is_inner_link && !path.is_file() {
         let refusal = error!(UnsafeName, "not converted: it is a link to no regular file");
         let hint = "links to folders are not followed; convert such a folder by itself";
-        return Err(refusal.with_hint(hint).at(&path));
+        return Err(refusal.with_hint(hint).with_path(&path));
     }
-    let Some(size) = size_if_convertible(&path).at(&path)? else {
+    let Some(size) = size_if_convertible(&path).with_path(&path)? else {
         if has_convertible_extension(&path) && path.is_file() {
             let damage = error!(
                 Malformed,
                 "not converted: it is not what its extension says"
             );
-            return Err(damage.at(&path));
+            return Err(damage.with_path(&path));
         }
         return Ok(None);
     };

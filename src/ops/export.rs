@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use super::place::{Accepted, Placement, Placer};
-use super::{OnProgress, Report};
+use super::write_job::{Accepted, FileWriter, WriteJob};
+use super::{ProgressCallback, Report};
 use crate::archive::{Archive, Encryption};
 use crate::asset::params::Params;
-use crate::error::{At, Error, Result, Warning, error};
-use crate::game::models::files::{Files, ModFiles};
-use crate::game::models::library::{Library, Location};
-use crate::game::models::{Export, Exporter, Options};
+use crate::error::{Error, Result, Warning, WithPath, error};
+use crate::game::models::files::{ModFiles, ModelFiles};
+use crate::game::models::prototypes::{PrototypeLocation, Prototypes};
+use crate::game::models::{Export, ExportOptions, ModelExporter};
 use crate::game::{Game, Ship};
-use crate::output::{Destination, Downgrade, Downgrades, Inputs, Plan};
+use crate::output::{Destination, Downgrade, DowngradePolicy, Inputs, OutputPlan};
 use crate::util::parallel::Threads;
 
 impl Game<'_> {
@@ -37,9 +37,9 @@ impl Game<'_> {
     ///
     /// Fails if the game data or the hull's model cannot be read, if the ship lacks the hull that
     /// `options` names, or if the result would be empty or past a limit.
-    pub fn export_ship(&self, ship: &Ship<'_>, options: &Options) -> Result<Export> {
+    pub fn export_ship(&self, ship: &Ship<'_>, options: &ExportOptions) -> Result<Export> {
         let archive = self.archive();
-        let mut export = Shipyard::open(self, options, archive.threads)?.one(ship)?;
+        let mut export = ShipExporter::new(self, options, archive.threads)?.export(ship)?;
         // A damaged index can hide a file without a trace.
         export.failures.extend(archive.damage().cloned());
         Ok(export)
@@ -47,20 +47,18 @@ impl Game<'_> {
 }
 
 /// Exports the ships of one game with one set of options.
-// RENAME: ShipExporter
-pub struct Shipyard<'a> {
+pub struct ShipExporter<'a> {
     archive: &'a Archive,
-    library: Library<'a>,
+    library: Prototypes<'a>,
     pub params: &'a Params,
-    options: &'a Options,
+    options: &'a ExportOptions,
     threads: Threads,
 }
 
-impl<'a> Shipyard<'a> {
+impl<'a> ShipExporter<'a> {
     /// Loads the game data and the prototypes in parallel.
-    // RENAME: new
-    pub fn open(game: &'a Game<'_>, options: &'a Options, threads: Threads) -> Result<Self> {
-        let (params, library) = threads.join(|| game.params(), || game.library());
+    pub fn new(game: &'a Game<'_>, options: &'a ExportOptions, threads: Threads) -> Result<Self> {
+        let (params, library) = threads.join(|| game.params(), || game.prototypes());
         Ok(Self {
             archive: game.archive(),
             // A client whose models cannot be read may well have no game data either.
@@ -72,8 +70,7 @@ impl<'a> Shipyard<'a> {
     }
 
     /// Exports one ship to memory.
-    // RENAME: export
-    pub fn one(&self, ship: &Ship<'_>) -> Result<Export> {
+    pub fn export(&self, ship: &Ship<'_>) -> Result<Export> {
         export_named(&mut self.exporter(), ship, self.params)
     }
 
@@ -81,40 +78,40 @@ impl<'a> Shipyard<'a> {
     /// others.
     ///
     /// `downgrades` says whether an incomplete ship may replace an existing file.
-    // RENAME: export_all
-    pub fn each(
+    pub fn export_all(
         &self,
         ships: &[&Ship<'_>],
         folder: &Path,
         inputs: &Inputs,
-        downgrades: Downgrades,
-        on_progress: &OnProgress,
+        downgrades: DowngradePolicy,
+        on_progress: &ProgressCallback,
     ) -> Result<Report> {
         let file_name = |ship: &Ship<'_>| format!("{}.glb", ship.id).into_bytes();
         let mut report = Report::default();
-        let (_, verdicts) = Plan::new(ships.len(), |index, path| {
+        let (_, verdicts) = OutputPlan::new(ships.len(), |index, path| {
             *path = file_name(ships[index]);
         });
-        let ships = Accepted::by_verdict(ships.iter().copied(), verdicts, |ship, error| {
+        let ships = Accepted::from_verdicts(ships.iter().copied(), verdicts, |ship, error| {
             report.failures.push(error.with_name(ship.id));
         });
 
         let progress = on_progress.start(ships.iter().map(|_| 1));
         let destination = Destination::create(folder, inputs)?;
-        let placement = Placement {
+        let placement = WriteJob {
             destination: Some(&destination),
             // Each ship takes all threads, so that only one is in memory.
             threads: Threads::ONE,
-            free: &ships.free,
-            twins: &ships.twins,
+            unique: &ships.unique,
+            case_collisions: &ships.case_collisions,
             report,
         };
-        let work = |exporter: &mut Exporter<'_>, placer: &mut Placer<'_>, ship: &&Ship<'_>| {
-            let _counted_when_dropped = progress.file(1);
-            let export = export_named(exporter, ship, self.params)?;
-            let written = self.write(export, &file_name(ship), downgrades, placer);
-            written.map_err(|error| error.with_name(ship.id))
-        };
+        let work =
+            |exporter: &mut ModelExporter<'_>, writer: &mut FileWriter<'_>, ship: &&Ship<'_>| {
+                let _counted_when_dropped = progress.start_file(1);
+                let export = export_named(exporter, ship, self.params)?;
+                let written = self.write(export, &file_name(ship), downgrades, writer);
+                written.map_err(|error| error.with_name(ship.id))
+            };
         Ok(placement.run(|_| 1, || self.exporter(), work))
     }
 
@@ -123,31 +120,30 @@ impl<'a> Shipyard<'a> {
         &self,
         export: Export,
         path: &[u8],
-        downgrades: Downgrades,
-        placer: &mut Placer<'_>,
+        downgrades: DowngradePolicy,
+        writer: &mut FileWriter<'_>,
     ) -> Result<()> {
-        let is_complete = check_whole(&export, self.archive).is_ok();
-        placer.report.warnings.extend(export.warnings);
-        placer.report.failures.extend(export.failures);
-        if !is_complete && placer.is_taken(path) {
+        let is_complete = check_complete(&export, self.archive).is_ok();
+        writer.report.warnings.extend(export.warnings);
+        writer.report.failures.extend(export.failures);
+        if !is_complete && writer.file_exists(path) {
             downgrades.check(Downgrade::Incomplete)?;
         }
-        placer.write(path, |file| export.glb.write_to(file))
+        writer.write(path, |file| export.glb.write_to(file))
     }
 
-    fn exporter(&self) -> Exporter<'a> {
-        Exporter::new(self.library, self.options, self.threads)
+    fn exporter(&self) -> ModelExporter<'a> {
+        ModelExporter::new(self.library, self.options, self.threads)
     }
 }
 
 /// Fails unless an export from `archive` is known to be complete.
 ///
 /// A damaged index can hide a file without a trace, such as the largest size of a texture.
-// RENAME: check_complete
-pub fn check_whole(export: &Export, archive: &Archive) -> Result<()> {
+pub fn check_complete(export: &Export, archive: &Archive) -> Result<()> {
     match archive.damage().next() {
         Some(damage) => Err(damage.clone()),
-        None => export.check_whole(),
+        None => export.check_complete(),
     }
 }
 
@@ -166,10 +162,14 @@ pub fn check_not_encrypted(source: &Archive) -> Result<()> {
 }
 
 /// Exports one ship, and names it in the error or in each warning and failure.
-fn export_named(exporter: &mut Exporter<'_>, ship: &Ship<'_>, params: &Params) -> Result<Export> {
+fn export_named(
+    exporter: &mut ModelExporter<'_>,
+    ship: &Ship<'_>,
+    params: &Params,
+) -> Result<Export> {
     let name_error = |error: Error| error.with_name(ship.id);
     let name_warning = |warning: Warning| warning.with_name(ship.id);
-    let export = exporter.ship(ship, params).map_err(name_error)?;
+    let export = exporter.export_ship(ship, params).map_err(name_error)?;
     Ok(Export {
         glb: export.glb,
         warnings: export.warnings.into_iter().map(name_warning).collect(),
@@ -180,15 +180,15 @@ fn export_named(exporter: &mut Exporter<'_>, ship: &Ship<'_>, params: &Params) -
 /// Exports a mod's `.model` or `.visual`, with the geometry, materials and textures around it.
 ///
 /// The files that it reads are added to `inputs`, so that no output replaces them.
-// RENAME: export_loose_model
-pub fn loose_model(path: &Path, inputs: &Inputs, threads: Threads) -> Result<Export> {
-    let files = ModFiles::from_file(path).at(path)?;
-    let library = Library {
+pub fn export_loose_model(path: &Path, inputs: &Inputs, threads: Threads) -> Result<Export> {
+    let files = ModFiles::from_file(path).with_path(path)?;
+    let library = Prototypes {
         files: &files,
         assets: None,
     };
-    let options = Options::default();
-    let export = Exporter::new(library, &options, threads).model(&Location::of_file(files.start()));
+    let options = ExportOptions::default();
+    let export = ModelExporter::new(library, &options, threads)
+        .export_model(&PrototypeLocation::from_file(files.start()));
     inputs.add_all(files.read_from_disk());
-    export.at(path)
+    export.with_path(path)
 }

@@ -7,11 +7,11 @@ pub mod extract;
 pub mod grep;
 pub mod outline;
 pub mod pack;
-mod place;
 mod report;
 pub mod snapshot;
 pub mod survey;
 pub mod verify;
+mod write_job;
 
 #[cfg(feature = "assets")]
 pub mod convert_files;
@@ -24,7 +24,7 @@ pub mod notes;
 #[cfg(feature = "assets")]
 pub mod params;
 
-pub use report::{OnProgress, Progress, Report};
+pub use report::{Progress, ProgressCallback, Report};
 
 use crate::archive::Archive;
 use crate::error::Result;

@@ -14,28 +14,26 @@ use crate::util::text;
 const ROOT: &[u8] = b"/";
 
 /// One row of an outline: a file, or a folder that stands for all the selected files under it.
-// RENAME: OutlineItem
-pub struct Item<'a> {
+pub struct OutlineItem<'a> {
     /// The path, which for a folder ends in a slash.
     pub path: Vec<u8>,
     /// The file, or `None` for a folder.
     pub file: Option<Entry<'a>>,
-    pub totals: Totals,
+    pub totals: FileTotals,
 }
 
 /// The number and the sizes of a group of files.
 ///
 /// The fields are part of the output of `depack ls --depth N --json`.
 #[derive(Clone, Copy, Serialize)]
-// RENAME: FileTotals
-pub struct Totals {
+pub struct FileTotals {
     pub files: usize,
     /// The unpacked size, or `None` if the size of any file is not recorded.
     pub size: Option<u64>,
     pub packed_size: u64,
 }
 
-impl Totals {
+impl FileTotals {
     /// The totals of no files.
     pub const ZERO: Self = Self {
         files: 0,
@@ -44,8 +42,7 @@ impl Totals {
     };
 
     /// Sums up the rows of an outline.
-    // RENAME: from_items
-    pub fn of(items: &[Item<'_>]) -> Self {
+    pub fn from_items(items: &[OutlineItem<'_>]) -> Self {
         items.iter().map(|item| item.totals).sum()
     }
 
@@ -80,7 +77,7 @@ impl Totals {
     }
 }
 
-impl Sum for Totals {
+impl Sum for FileTotals {
     fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
         let mut sum = Self::ZERO;
         for part in parts {
@@ -93,15 +90,19 @@ impl Sum for Totals {
 /// Lists the entries that `patterns` selected, down to `depth` levels below the named paths.
 ///
 /// The items are in path order, and each file is counted in exactly one.
-pub fn outline<'a>(selected: Vec<Entry<'a>>, patterns: &Patterns, depth: usize) -> Vec<Item<'a>> {
+pub fn outline<'a>(
+    selected: Vec<Entry<'a>>,
+    patterns: &Patterns,
+    depth: usize,
+) -> Vec<OutlineItem<'a>> {
     let named = patterns.named_paths(&selected);
     let expanded = ExpandedFolders::new(&named, depth);
 
-    let mut items = Vec::<Item<'a>>::new();
+    let mut items = Vec::<OutlineItem<'a>>::new();
     let mut path = Vec::new();
     for entry in selected {
         entry.path_into(&mut path);
-        let totals = Totals::from_entry(&entry);
+        let totals = FileTotals::from_entry(&entry);
 
         if let Some(last) = items.last_mut()
             && last.contains(&path)
@@ -110,7 +111,7 @@ pub fn outline<'a>(selected: Vec<Entry<'a>>, patterns: &Patterns, depth: usize) 
             continue;
         }
         let folder = expanded.collapsed_folder(&path);
-        items.push(Item {
+        items.push(OutlineItem {
             path: folder.unwrap_or(&path).to_vec(),
             file: folder.is_none().then_some(entry),
             totals,
@@ -119,7 +120,7 @@ pub fn outline<'a>(selected: Vec<Entry<'a>>, patterns: &Patterns, depth: usize) 
     items
 }
 
-impl Item<'_> {
+impl OutlineItem<'_> {
     fn contains(&self, path: &[u8]) -> bool {
         self.file.is_none() && (self.path == ROOT || path.starts_with(&self.path))
     }
@@ -154,7 +155,7 @@ impl<'a> ExpandedFolders<'a> {
             return Some(ROOT);
         }
 
-        let folded = text::fold(path);
+        let folded = text::fold_case(path);
         for (folder, folded) in name::ancestors(path).zip(name::ancestors(&folded)) {
             levels = self.levels_below(folded, levels);
             if self.is_collapsed(folded, levels) {

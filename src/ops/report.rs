@@ -39,15 +39,13 @@ impl Report {
     }
 
     /// Returns how many of the failures are existing files that were kept because they differ.
-    // RENAME: kept_files
-    pub(crate) fn kept(&self) -> usize {
+    pub(crate) fn kept_files(&self) -> usize {
         let failures = self.failures.iter();
         failures.filter(|failure| failure.is_kept_file()).count()
     }
 
     /// Counts one file of `bytes` bytes.
-    // RENAME: add_file
-    pub(crate) fn count(&mut self, bytes: u64) {
+    pub(crate) fn add_file(&mut self, bytes: u64) {
         self.files += 1;
         self.bytes += bytes;
     }
@@ -67,7 +65,7 @@ impl Report {
         // A fatal error comes last.
         self.failures.sort_by(|a, b| {
             let by_severity = a.is_fatal().cmp(&b.is_fatal());
-            by_severity.then_with(|| a.subject().cmp(&b.subject()))
+            by_severity.then_with(|| a.path_bytes().cmp(&b.path_bytes()))
         });
         // Every thread runs into a full disk, but it is reported once.
         self.failures.dedup_by(|a, b| a.is_fatal() && b.is_fatal());
@@ -77,10 +75,9 @@ impl Report {
 
 /// An optional callback that receives the bytes done and the total bytes.
 #[derive(Clone, Default)]
-// RENAME: ProgressCallback
-pub struct OnProgress(Option<Arc<dyn Fn(u64, u64) + Send + Sync>>);
+pub struct ProgressCallback(Option<Arc<dyn Fn(u64, u64) + Send + Sync>>);
 
-impl OnProgress {
+impl ProgressCallback {
     /// Wraps a callback, which several threads may call at once.
     pub fn new(callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
         Self(Some(Arc::new(callback)))
@@ -101,7 +98,7 @@ impl OnProgress {
     }
 }
 
-impl fmt::Debug for OnProgress {
+impl fmt::Debug for ProgressCallback {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(if self.0.is_some() { "Some(..)" } else { "None" })
     }
@@ -109,7 +106,7 @@ impl fmt::Debug for OnProgress {
 
 /// The progress of one job, which all of its threads share.
 pub struct Progress<'a> {
-    callback: &'a OnProgress,
+    callback: &'a ProgressCallback,
     done: AtomicU64,
     total: u64,
 }
@@ -126,8 +123,7 @@ impl Progress<'_> {
     }
 
     /// Starts tracking one file, so that a large one advances the progress while it is read.
-    // RENAME: start_file
-    pub fn file(&self, size: u64) -> FileProgress<'_> {
+    pub fn start_file(&self, size: u64) -> FileProgress<'_> {
         FileProgress {
             progress: self,
             remaining: size,

@@ -6,44 +6,41 @@ use std::path::Path;
 use foldhash::HashMap;
 use serde::Serialize;
 
-use super::outline::Totals;
+use super::outline::FileTotals;
 use crate::archive::{Archive, Description};
 use crate::error::Result;
 use crate::util::name;
 
 /// An archive's description, and statistics about its files.
-// RENAME: ArchiveStats
-pub struct Survey {
+pub struct ArchiveStats {
     pub description: Description,
     /// `None` for an encrypted archive whose passphrase was not given.
-    pub content: Option<ContentFacts>,
+    pub content: Option<ContentStats>,
 }
 
 /// The number and the sizes of the files in an archive, in total and by group.
 ///
 /// The fields are part of the output of `depack info --json`.
 #[derive(Serialize)]
-// RENAME: ContentStats
-pub struct ContentFacts {
+pub struct ContentStats {
     pub files: usize,
     /// `None` if some sizes are not recorded. The groups then count the packed size of those files.
     pub size: Option<u64>,
     pub packed_size: u64,
-    pub missing_volumes: Vec<Group>,
-    pub by_folder: Vec<Group>,
-    pub by_extension: Vec<Group>,
+    pub missing_volumes: Vec<FileGroup>,
+    pub by_folder: Vec<FileGroup>,
+    pub by_extension: Vec<FileGroup>,
 }
 
 /// The files that share a volume, a top-level folder or an extension.
 #[derive(Serialize, Default)]
-// RENAME: FileGroup
-pub struct Group {
+pub struct FileGroup {
     pub name: String,
     pub files: usize,
     pub size: u64,
 }
 
-impl Group {
+impl FileGroup {
     fn add(&mut self, size: u64) {
         self.files += 1;
         self.size = self.size.saturating_add(size);
@@ -55,10 +52,9 @@ impl Group {
     }
 }
 
-impl Survey {
+impl ArchiveStats {
     /// Counts the files of `archive`. It reads the indexes, but no content.
-    // RENAME: new
-    pub fn of(archive: &Archive) -> Self {
+    pub fn new(archive: &Archive) -> Self {
         Self {
             description: archive.describe(),
             content: Some(count_files(archive)),
@@ -66,8 +62,7 @@ impl Survey {
     }
 
     /// Describes an encrypted archive from its header, which needs no passphrase.
-    // RENAME: from_locked
-    pub fn of_locked(path: &Path) -> Result<Self> {
+    pub fn from_locked(path: &Path) -> Result<Self> {
         Ok(Self {
             description: Archive::describe_locked(path)?,
             content: None,
@@ -79,13 +74,13 @@ impl Survey {
 struct VolumeFiles {
     /// One of the numbers of the volume. Each index that names it gives it another.
     number: u32,
-    files: Group,
+    files: FileGroup,
 }
 
-fn count_files(archive: &Archive) -> ContentFacts {
-    let mut totals = Totals::ZERO;
-    let mut folders = HashMap::<Vec<u8>, Group>::default();
-    let mut extensions = HashMap::<Vec<u8>, Group>::default();
+fn count_files(archive: &Archive) -> ContentStats {
+    let mut totals = FileTotals::ZERO;
+    let mut folders = HashMap::<Vec<u8>, FileGroup>::default();
+    let mut extensions = HashMap::<Vec<u8>, FileGroup>::default();
     let mut volumes = BTreeMap::new();
 
     let mut path = Vec::new();
@@ -93,7 +88,7 @@ fn count_files(archive: &Archive) -> ContentFacts {
         entry.path_into(&mut path);
         let blob = entry.blob();
         let size = blob.estimated_size();
-        totals.add(Totals::from_entry(&entry));
+        totals.add(FileTotals::from_entry(&entry));
 
         let folder = top_folder(&path).to_vec();
         folders.entry(folder).or_default().add(size);
@@ -103,14 +98,14 @@ fn count_files(archive: &Archive) -> ContentFacts {
         if let Some(number) = blob.volume {
             let unused = VolumeFiles {
                 number,
-                files: Group::default(),
+                files: FileGroup::default(),
             };
             let volume = volumes.entry(archive.volume_name(number)).or_insert(unused);
             volume.files.add(size);
         }
     }
 
-    ContentFacts {
+    ContentStats {
         files: totals.files,
         size: totals.size,
         packed_size: totals.packed_size,
@@ -133,7 +128,7 @@ fn extension(path: &[u8]) -> &[u8] {
     }
 }
 
-fn missing_volumes(archive: &Archive, volumes: BTreeMap<&[u8], VolumeFiles>) -> Vec<Group> {
+fn missing_volumes(archive: &Archive, volumes: BTreeMap<&[u8], VolumeFiles>) -> Vec<FileGroup> {
     let mut missing = Vec::new();
     for (name, volume) in volumes {
         if archive.volume_path(volume.number).is_err() {
@@ -143,7 +138,7 @@ fn missing_volumes(archive: &Archive, volumes: BTreeMap<&[u8], VolumeFiles>) -> 
     missing
 }
 
-fn largest_first(groups: HashMap<Vec<u8>, Group>) -> Vec<Group> {
+fn largest_first(groups: HashMap<Vec<u8>, FileGroup>) -> Vec<FileGroup> {
     let mut groups: Vec<_> = groups
         .into_iter()
         .map(|(name, group)| group.with_name(&name))

@@ -1,19 +1,19 @@
 //! Verifies an archive: its indexes, its volumes, the content of its files, and a `.vpk`'s trailer.
 
-use super::{OnProgress, Progress, Report, select_files};
-use crate::archive::read::{self, Reader, Readers, Usable, trailer};
+use super::{Progress, ProgressCallback, Report, select_files};
+use crate::archive::read::{self, ReadableEntries, Reader, ReaderFactory, trailer};
 use crate::archive::{Archive, Duplicate, Entry};
 use crate::error::{Error, ErrorKind, Result, error, require, warning};
 use crate::format::Blob;
 use crate::select::Patterns;
 use crate::util::name;
-use crate::util::text::counted;
+use crate::util::text::pluralize;
 
 /// The options of [`Archive::verify`].
 #[derive(Debug, Clone, Default)]
 pub struct VerifyOptions {
     patterns: Patterns,
-    on_progress: OnProgress,
+    on_progress: ProgressCallback,
 }
 
 impl VerifyOptions {
@@ -32,7 +32,7 @@ impl VerifyOptions {
     #[must_use]
     pub fn on_progress(self, callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
         Self {
-            on_progress: OnProgress::new(callback),
+            on_progress: ProgressCallback::new(callback),
             ..self
         }
     }
@@ -93,7 +93,7 @@ impl<'a> Verification<'a> {
     }
 
     /// Checks the selected files, other records with the same paths, and the archive's trailer.
-    pub fn run(&self, on_progress: &OnProgress) -> Report {
+    pub fn run(&self, on_progress: &ProgressCallback) -> Report {
         let archive = self.archive;
         let (mut report, signature) = archive.threads.join(
             || check_files(archive, &self.entries, on_progress),
@@ -106,7 +106,7 @@ impl<'a> Verification<'a> {
         report.failures.extend(no_checksum_error(&self.entries));
 
         check_unsigned_trailer(archive, &mut report);
-        report.warnings.extend(archive.oddities());
+        report.warnings.extend(archive.format_warnings());
         for diagnostics in archive.diagnostics() {
             report.warnings.extend_from_slice(&diagnostics.warnings);
         }
@@ -121,7 +121,7 @@ fn no_checksum_error(entries: &[Entry<'_>]) -> Option<Error> {
     if count == 0 {
         return None;
     }
-    let files = counted(count, "file");
+    let files = pluralize(count, "file");
     let cause = "a plain index records no checksums";
     let error = error!(Unsupported, "cannot check the content of {files}: {cause}");
     Some(error.with_hint("`depack diff` compares them with a copy that is known to be sound"))
@@ -133,7 +133,7 @@ fn check_unsigned_trailer(archive: &Archive, report: &mut Report) {
     let Err(error) = trailer::check_unsigned(archive) else {
         return;
     };
-    match error.subject() {
+    match error.path_bytes() {
         Some(file) if error.kind() == ErrorKind::Malformed => {
             let warning = warning!("{}", error.message());
             report.warnings.push(warning.with_name(file));
@@ -157,18 +157,18 @@ pub fn report_on_damage(error: &Error) -> Option<Report> {
 }
 
 /// Checks the names and the content of `entries`, which are in path order, and of their duplicates.
-fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgress) -> Report {
+fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &ProgressCallback) -> Report {
     let duplicates: Vec<_> = archive
         .duplicates()
         .filter(|duplicate| contains_path(entries, &duplicate.shown))
         .collect();
     let hidden = duplicates.iter().map(|duplicate| &duplicate.hidden);
-    let Usable {
+    let ReadableEntries {
         entries: usable,
         mut failures,
-    } = Usable::among(entries.iter().chain(hidden));
+    } = ReadableEntries::new(entries.iter().chain(hidden));
 
-    let readers = Readers::new(archive);
+    let readers = ReaderFactory::new(archive);
     let mut reader = readers.reader();
     for duplicate in &duplicates {
         if let Err(error) = check_duplicate(duplicate, &mut reader) {
@@ -176,7 +176,7 @@ fn check_files(archive: &Archive, entries: &[Entry<'_>], on_progress: &OnProgres
         }
     }
     for entry in entries {
-        if let Err(error) = name::check(&entry.path_bytes()) {
+        if let Err(error) = name::check_safe(&entry.path_bytes()) {
             failures.push(error.with_entry(entry));
         }
     }
@@ -207,7 +207,7 @@ fn check_content(
     reader: &mut Reader<'_>,
     progress: &Progress<'_>,
 ) -> Result<u64> {
-    let mut progress = progress.file(entry.estimated_size());
+    let mut progress = progress.start_file(entry.estimated_size());
     let size = reader.stream(&entry.blob(), &mut |chunk| {
         progress.advance(chunk);
         Ok(())
@@ -223,8 +223,8 @@ fn check_duplicate(duplicate: &Duplicate<'_>, reader: &mut Reader<'_>) -> Result
         !contents_differ(&hidden.blob(), &shown.blob(), reader),
         Collision,
         "one path has two different contents, in {} and in {}; the latter is used",
-        hidden.archive.origin(hidden.record),
-        shown.archive.origin(shown.record)
+        hidden.archive.record_location(hidden.record),
+        shown.archive.record_location(shown.record)
     );
     Ok(())
 }

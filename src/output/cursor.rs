@@ -165,7 +165,7 @@ impl FolderCursor<'_> {
             return false;
         }
         self.pending = Some(PendingFolder {
-            path: name::storable(folder).into_owned(),
+            path: name::to_storable(folder).into_owned(),
             staged: None,
         });
         true
@@ -219,14 +219,14 @@ impl FolderCursor<'_> {
     }
 
     fn create(&mut self, if_exists: IfExists, path: &[u8]) -> Result<NewFile> {
-        let path = name::storable(path);
+        let path = name::to_storable(path);
         if let Some(mut pending) = self.pending.take() {
             let created = self.create_in_pending_folder(&mut pending, &path);
             self.pending = Some(pending);
             return created.map(NewFile::InPendingFolder);
         }
 
-        let name::Split {
+        let name::SplitPath {
             folder: folder_path,
             name: file_name,
         } = name::split(&path);
@@ -242,7 +242,7 @@ impl FolderCursor<'_> {
     ///
     /// Such a folder holds no earlier file. If it is open already, this makes no system call.
     pub(super) fn is_in_new_folder(&mut self, path: &[u8]) -> bool {
-        let path = name::storable(path);
+        let path = name::to_storable(path);
         match self.enter(name::split(&path).folder, IfMissing::Fail) {
             Ok(open_folder) => open_folder.age == FolderAge::New,
             Err(_) => true,
@@ -284,8 +284,8 @@ impl FolderCursor<'_> {
         path: &[u8],
         ask: impl Fn(&Folder, &OsStr) -> io::Result<T>,
     ) -> Option<T> {
-        let path = name::storable(path);
-        let name::Split {
+        let path = name::to_storable(path);
+        let name::SplitPath {
             folder: folder_path,
             name: file_name,
         } = name::split(&path);
@@ -425,7 +425,7 @@ mod tests {
         let [temporary] = &names_in(scratch.path())[..] else {
             panic!("there is not just one name");
         };
-        let owner = name::temporary_owner(temporary.as_encoded_bytes()).unwrap();
+        let owner = name::temporary_file_pid(temporary.as_encoded_bytes()).unwrap();
         assert!(!destination.root.folder.is_abandoned(temporary, owner));
         cursor.commit_folder().unwrap();
 

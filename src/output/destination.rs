@@ -64,7 +64,7 @@ impl<'a> Destination<'a> {
     pub fn create(path: &Path, inputs: &Inputs) -> Result<Self> {
         let unusable = |cause: io::Error| {
             let error = Error::from(cause).context("cannot use it as the output folder");
-            error.at(path)
+            error.with_path(path)
         };
         // `missing/..` does not exist yet either, but it will lead to an existing folder.
         let has_parent_step = path.components().any(|part| part == Component::ParentDir);

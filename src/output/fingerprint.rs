@@ -61,7 +61,7 @@ impl Digest {
     fn new(like: Option<&Checksum>) -> Self {
         Self {
             size: 0,
-            hasher: Hasher::like(like),
+            hasher: Hasher::for_checksum(like),
         }
     }
 

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::error::{At, Result};
+use crate::error::{Result, WithPath};
 use crate::format::isfp::path_id;
 use crate::util::text;
 
@@ -21,14 +21,14 @@ impl FileLock {
     pub fn path_for(output: &Path) -> PathBuf {
         let real_output = output.canonicalize().unwrap_or_else(|_| output.to_owned());
         let name = real_output.file_name().unwrap_or_default();
-        let id = path_id(&text::fold(name.as_encoded_bytes()));
+        let id = path_id(&text::fold_case(name.as_encoded_bytes()));
         real_output.with_file_name(format!("depack-{id:016x}.lock"))
     }
 
     /// Blocks until no other process is replacing `output`, and takes the lock for it.
     pub fn for_output(output: &Path) -> Result<Self> {
         let path = Self::path_for(output);
-        Self::acquire(&path).at(&path)
+        Self::acquire(&path).with_path(&path)
     }
 }
 

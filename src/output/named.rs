@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::folder::FileId;
 use super::inputs::{InputGuard, Inputs};
 use super::staged::StagedFile;
-use crate::error::{At, Result};
+use crate::error::{Result, WithPath};
 
 /// How many links in a row Linux follows.
 const MAX_LINKS: usize = 40;
@@ -22,11 +22,10 @@ pub enum Output {
 
 impl Output {
     /// Opens `path` for writing. Fails if it is one of `inputs`.
-    // RENAME: open
-    pub fn at(path: &Path, inputs: &Inputs) -> Result<Self> {
+    pub fn open(path: &Path, inputs: &Inputs) -> Result<Self> {
         if names_open_descriptor(path) || is_device_or_pipe(path) {
-            let stream = File::options().append(true).open(path).at(path)?;
-            check_is_not_input(FileId::from_handle(&stream), inputs).at(path)?;
+            let stream = File::options().append(true).open(path).with_path(path)?;
+            check_is_not_input(FileId::from_handle(&stream), inputs).with_path(path)?;
             return Ok(Self::Direct(Box::new(stream)));
         }
         Ok(Self::Staged(StagedFile::create(path, inputs)?))

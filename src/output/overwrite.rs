@@ -1,7 +1,7 @@
 //! Decides when an existing file may be replaced.
 //!
 //! - In an output folder, [`Overwrite`] applies. By default a file with other content is kept.
-//! - For a file that the user named, [`Downgrades`] applies. It is replaced, but by default not with
+//! - For a file that the user named, [`DowngradePolicy`] applies. It is replaced, but by default not with
 //!   a weaker result, such as an incomplete or an empty one.
 
 use std::fmt::Display;
@@ -154,14 +154,13 @@ pub enum Downgrade {
 
 /// Whether a weaker result may replace a file that the user named.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-// RENAME: DowngradePolicy
-pub enum Downgrades {
+pub enum DowngradePolicy {
     #[default]
     Refuse,
     Allow,
 }
 
-impl Downgrades {
+impl DowngradePolicy {
     /// Returns the policy that `--force` or its absence asks for.
     pub fn from_force(force: bool) -> Self {
         if force { Self::Allow } else { Self::Refuse }

@@ -23,8 +23,7 @@ pub enum PathVerdict {
 }
 
 /// The set of paths that a job's outputs need. Only their hashes are kept, so that it stays small.
-// RENAME: OutputPlan
-pub struct Plan {
+pub struct OutputPlan {
     hasher: RandomState,
     /// Sorted by key.
     claims: Vec<Claim>,
@@ -48,7 +47,7 @@ impl Claim {
     }
 }
 
-impl Plan {
+impl OutputPlan {
     /// Checks `count` outputs, and returns the plan and a verdict for each.
     ///
     /// `path_of` writes the path of an output into a buffer. If two have one path, the first wins.
@@ -92,7 +91,7 @@ impl Plan {
 
         for output in 0..count as u32 {
             path_of(output as usize, &mut path);
-            if let Err(refusal) = name::check(&path) {
+            if let Err(refusal) = name::check_safe(&path) {
                 verdicts.push(PathVerdict::Refused(refusal));
                 continue;
             }
@@ -124,11 +123,11 @@ impl Plan {
     /// ignore.
     fn key(&self, path: &[u8], scratch: &mut Vec<u8>) -> u64 {
         if path.is_ascii() {
-            text::fold_into(path, scratch);
+            text::fold_case_into(path, scratch);
         } else {
-            let stored = name::storable(path);
+            let stored = name::to_storable(path);
             let decomposed: String = String::from_utf8_lossy(&stored).nfd().collect();
-            text::fold_into(decomposed.to_uppercase().as_bytes(), scratch);
+            text::fold_case_into(decomposed.to_uppercase().as_bytes(), scratch);
         }
         self.hasher.hash_one(scratch)
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::folder::{ExistingEntry, Folder};
 use super::temporary::{FolderHandles, Temporary};
 use super::{Destination, Inputs, parent_of};
-use crate::error::{At, Error, Result, error, require};
+use crate::error::{Error, Result, WithPath, error, require};
 use crate::util::name;
 
 /// What a commit does if a file or a link has the final name already.
@@ -43,7 +43,7 @@ impl StagedFile {
         _ = fs::create_dir_all(parent_of(path));
         // A file that is not there yet has no canonical path.
         let real_path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        Self::create_resolved(&real_path, inputs).at(path)
+        Self::create_resolved(&real_path, inputs).with_path(path)
     }
 
     fn create_resolved(path: &Path, inputs: &Inputs) -> Result<Self> {
@@ -103,7 +103,7 @@ impl StagedFile {
     ///
     /// No later rename can then reach the disk before this one.
     pub fn commit_and_sync(self, path: &Path) -> Result<()> {
-        self.commit().at(path)?;
+        self.commit().with_path(path)?;
         sync_parent(path);
         Ok(())
     }

@@ -100,8 +100,7 @@ fn temporary_name(serial: u64) -> OsString {
 /// Removes every unfinished file and folder of this process.
 ///
 /// The process must exit next: the locks are never released, so that no new file can be started.
-// RENAME: remove_unfinished
-pub fn abandon_all() {
+pub fn remove_unfinished() {
     let mut lists: Vec<MutexGuard<'_, _>> = UNFINISHED.iter().map(lock).collect();
     for unfinished in lists.iter_mut().flat_map(|list| list.iter_mut()) {
         unfinished.handles = FolderHandles::default();
@@ -134,7 +133,7 @@ pub fn remove_stale_files(folder: &Folder) {
 }
 
 fn is_stale(folder: &Folder, name: &OsStr) -> bool {
-    let Some(owner) = name::temporary_owner(name.as_encoded_bytes()) else {
+    let Some(owner) = name::temporary_file_pid(name.as_encoded_bytes()) else {
         return false;
     };
     if owner != *PROCESS_ID {

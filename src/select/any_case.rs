@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::paths::{Paths, Search, add_range};
+use super::paths::{PathSearch, Paths, add_range};
 use crate::util::{name, text};
 
 /// A file or a folder in a sorted list of [`Paths`].
@@ -44,7 +44,7 @@ impl CaseInsensitiveLookup {
     ///
     /// `path` has `/` between its names, and none at either end.
     pub fn find(&mut self, paths: &impl Paths, path: &[u8]) -> impl Iterator<Item = PathNode> {
-        let children = self.children_at(paths, &text::fold(path));
+        let children = self.children_at(paths, &text::fold_case(path));
         let children = children.unwrap_or_default();
         children.iter().map(|child| child.node.clone())
     }
@@ -147,7 +147,7 @@ impl Listing {
     }
 
     fn add_children(&mut self, paths: &impl Paths, mut left: Range<usize>, prefix_length: usize) {
-        let mut search = Search::new(paths);
+        let mut search = PathSearch::new(paths);
         let mut path = Vec::new();
         let mut folded = Vec::new();
 
@@ -167,7 +167,7 @@ impl Listing {
             };
             left.start = node.positions().end;
 
-            text::fold_into(subfolder.unwrap_or(rest), &mut folded);
+            text::fold_case_into(subfolder.unwrap_or(rest), &mut folded);
             let start = self.names.len();
             self.names.extend_from_slice(&folded);
             self.children.push(Child {
@@ -236,7 +236,7 @@ mod tests {
     }
 
     fn fold(path: &str) -> Vec<u8> {
-        text::fold(path.as_bytes())
+        text::fold_case(path.as_bytes())
     }
 
     fn selects(pattern: &str, path: &str) -> bool {
@@ -275,7 +275,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded())]
+        #![proptest_config(crate::testing::proptest_config())]
 
         #[test]
         fn passing_over_folders_loses_no_file(

@@ -166,7 +166,7 @@ fn old_indexes_that_all_fail_their_checksum_give_a_warning_and_no_damage() {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded())]
+    #![proptest_config(crate::testing::proptest_config())]
 
     #[test]
     fn an_overwritten_range_is_reported_or_changes_no_answer(

@@ -3,7 +3,7 @@
 //! A mask is a glob with a simpler syntax: it matches a whole path in any case, `*` and `?` match
 //! `/` too, and no other character is special.
 
-use super::Selected;
+use super::SelectedPositions;
 use super::glob::GlobSet;
 use super::paths::Paths;
 use super::pattern::PatternRole;
@@ -14,8 +14,7 @@ use crate::util::name;
 
 /// What a mask does to the paths that it matches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: MaskEffect
-pub enum Effect {
+pub enum MaskEffect {
     Include,
     Exclude,
 }
@@ -24,19 +23,19 @@ pub enum Effect {
 #[derive(Default)]
 pub struct Masks {
     /// The effect of the first flag. A path that no mask matches gets the opposite.
-    first_effect: Option<Effect>,
+    first_effect: Option<MaskEffect>,
     masks: Vec<Mask>,
 }
 
 struct Mask {
-    effect: Effect,
+    effect: MaskEffect,
     /// Never empty, and with `/` as the separator.
     text: Vec<u8>,
 }
 
 impl Masks {
     /// Adds the masks of one flag's value, which are separated by `;`.
-    pub fn add(&mut self, effect: Effect, value: &[u8]) {
+    pub fn add(&mut self, effect: MaskEffect, value: &[u8]) {
         self.first_effect.get_or_insert(effect);
         for typed in value.split(|&byte| byte == b';') {
             let text = normalize(typed);
@@ -47,7 +46,7 @@ impl Masks {
     }
 
     fn includes_by_default(&self) -> bool {
-        self.first_effect != Some(Effect::Include)
+        self.first_effect != Some(MaskEffect::Include)
     }
 }
 
@@ -59,7 +58,7 @@ impl Selector for Masks {
             return None;
         }
         Some(self.masks.iter().map(|mask| {
-            let is_exact = mask.effect == Effect::Include && mask.first_wildcard().is_none();
+            let is_exact = mask.effect == MaskEffect::Include && mask.first_wildcard().is_none();
             is_exact.then(|| mask.text.clone())
         }))
     }
@@ -69,11 +68,11 @@ impl Selector for Masks {
             return None;
         }
         let masks = self.masks.iter();
-        let includes = masks.filter(|mask| mask.effect == Effect::Include);
+        let includes = masks.filter(|mask| mask.effect == MaskEffect::Include);
         Some(includes.map(Mask::subtree_root))
     }
 
-    fn apply(&self, paths: &impl Paths) -> Result<Selected> {
+    fn apply(&self, paths: &impl Paths) -> Result<SelectedPositions> {
         let mut is_selected = vec![self.includes_by_default(); paths.count()];
 
         // Consecutive masks with the same effect are matched in one pass.
@@ -84,12 +83,12 @@ impl Selector for Masks {
                 globs.add_mask(&mask.text);
             }
             for range in globs.search(paths)?.files {
-                is_selected[range].fill(group[0].effect == Effect::Include);
+                is_selected[range].fill(group[0].effect == MaskEffect::Include);
             }
         }
 
         let positions = (0..paths.count()).filter(|&position| is_selected[position]);
-        Ok(Selected {
+        Ok(SelectedPositions {
             positions: positions.collect(),
             unmatched: Vec::new(),
         })

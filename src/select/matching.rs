@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::Patterns;
 use super::any_case::{CaseInsensitiveLookup, PathNode};
 use super::glob::GlobSet;
-use super::paths::{Paths, Search};
+use super::paths::{PathSearch, Paths};
 use super::pattern::{NormalForm, Pattern, PatternRole};
 use crate::error::Result;
 use crate::util::{name, text};
@@ -34,7 +34,7 @@ impl Patterns {
         let mut named = Vec::new();
         for (pattern, as_path) in patterns.iter().zip(matcher.finish()) {
             if as_path.is_some() {
-                named.push(text::fold(&pattern.verbatim));
+                named.push(text::fold_case(&pattern.verbatim));
                 named.extend(pattern.folded_spellings());
             } else if let Some(wildcard) = pattern.first_wildcard() {
                 let folder = name::split(&pattern.path[..wildcard]).folder;
@@ -106,7 +106,7 @@ impl<'a, P: Paths, R: FnMut(PathMatch)> Matcher<'a, P, R> {
     }
 
     fn try_exactly(&mut self) {
-        let mut search = Search::new(self.paths);
+        let mut search = PathSearch::new(self.paths);
         let mut in_path_order: Vec<_> = self.patterns.iter().enumerate().collect();
         in_path_order.retain(|(_, pattern)| !pattern.is_empty);
         in_path_order.sort_unstable_by_key(|(_, pattern)| &pattern.verbatim);
@@ -124,7 +124,7 @@ impl<'a, P: Paths, R: FnMut(PathMatch)> Matcher<'a, P, R> {
 
     fn exact_match(
         &self,
-        search: &mut Search<'_, P>,
+        search: &mut PathSearch<'_, P>,
         pattern: usize,
         path: &[u8],
     ) -> Option<PathMatch> {
@@ -153,7 +153,9 @@ impl<'a, P: Paths, R: FnMut(PathMatch)> Matcher<'a, P, R> {
             let Some(path) = spelling(&self.patterns[number]) else {
                 continue;
             };
-            let first = *first_with_path.entry(text::fold(&path)).or_insert(number);
+            let first = *first_with_path
+                .entry(text::fold_case(&path))
+                .or_insert(number);
             if first != number {
                 self.matched[number] = self.matched[first];
                 continue;

@@ -19,9 +19,9 @@ mod suggest;
 use std::ops::Range;
 
 pub(crate) use any_case::{CaseInsensitiveLookup, PathNode};
-pub(crate) use glob::fits_wildcards;
-pub(crate) use masks::{Effect, Masks};
-pub(crate) use paths::{Paths, Search};
+pub(crate) use glob::matches_wildcards;
+pub(crate) use masks::{MaskEffect, Masks};
+pub(crate) use paths::{PathSearch, Paths};
 pub(crate) use suggest::similar_names;
 
 use crate::archive::{Archive, Entry};
@@ -97,7 +97,7 @@ impl Patterns {
     }
 
     /// Selects from any sorted list of paths. Fails only on globs that are invalid or past a limit.
-    pub(crate) fn select_from(&self, paths: &impl Paths) -> Result<Selected> {
+    pub(crate) fn select_from(&self, paths: &impl Paths) -> Result<SelectedPositions> {
         let excluded = MatchSet::new(&self.exclude, PatternRole::Exclude, paths)?;
         let included = match &self.include {
             Some(patterns) => MatchSet::new(patterns, PatternRole::Include, paths)?,
@@ -116,7 +116,7 @@ impl Patterns {
         for pattern in included.unmatched {
             unmatched.push(no_match.error_for(pattern));
         }
-        Ok(Selected {
+        Ok(SelectedPositions {
             positions,
             unmatched,
         })
@@ -141,7 +141,7 @@ impl Selector for Patterns {
         Some(included.chain(excluded))
     }
 
-    fn apply(&self, paths: &impl Paths) -> Result<Selected> {
+    fn apply(&self, paths: &impl Paths) -> Result<SelectedPositions> {
         self.select_from(paths)
     }
 }
@@ -201,8 +201,7 @@ fn required_literals(glob: &[u8]) -> Vec<Vec<u8>> {
 }
 
 /// The result of [`Patterns::select_from`].
-// RENAME: SelectedPositions
-pub(crate) struct Selected {
+pub(crate) struct SelectedPositions {
     /// The positions of the selected paths, in ascending order.
     pub positions: Vec<usize>,
     /// An error for each pattern that selects nothing.

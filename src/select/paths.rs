@@ -26,12 +26,11 @@ pub trait Paths {
         positions: Range<usize>,
         visit: impl FnMut(usize, &[u8]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.fetch_one_by_one(positions, visit)
+        self.visit_one_by_one(positions, visit)
     }
 
     /// Implements [`for_each_path`](Self::for_each_path) for a list that has no faster way.
-    // RENAME: visit_one_by_one
-    fn fetch_one_by_one(
+    fn visit_one_by_one(
         &self,
         positions: Range<usize>,
         mut visit: impl FnMut(usize, &[u8]) -> ControlFlow<()>,
@@ -45,8 +44,7 @@ pub trait Paths {
     }
 
     /// Calls `work` on each range until a call breaks. A list that has threads does so in parallel.
-    // RENAME: for_each_chunk
-    fn for_each_piece(
+    fn for_each_chunk(
         &self,
         chunks: &[Range<usize>],
         work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
@@ -90,7 +88,7 @@ impl Paths for Archive {
         }
     }
 
-    fn for_each_piece(
+    fn for_each_chunk(
         &self,
         chunks: &[Range<usize>],
         work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
@@ -133,13 +131,13 @@ impl<P: Paths + Sync> Paths for Subset<'_, P> {
         self.all.path_into(self.positions[index], path);
     }
 
-    fn for_each_piece(
+    fn for_each_chunk(
         &self,
         chunks: &[Range<usize>],
         work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
     ) {
         self.all
-            .for_each_piece(chunks, |_, chunk| work(self, chunk));
+            .for_each_chunk(chunks, |_, chunk| work(self, chunk));
     }
 }
 
@@ -160,21 +158,20 @@ pub fn for_each_folded(paths: &impl Paths, mut visit: impl FnMut(usize, &[u8])) 
     let mut folded = Vec::new();
     for position in 0..paths.count() {
         paths.path_into(position, &mut path);
-        text::fold_into(&path, &mut folded);
+        text::fold_case_into(&path, &mut folded);
         visit(position, &folded);
     }
 }
 
 /// Binary searches in a list of paths, which share one buffer.
-// RENAME: PathSearch
-pub struct Search<'a, P> {
+pub struct PathSearch<'a, P> {
     paths: &'a P,
     buffer: Vec<u8>,
     /// Where the last search for a file ended.
     last: usize,
 }
 
-impl<'a, P: Paths> Search<'a, P> {
+impl<'a, P: Paths> PathSearch<'a, P> {
     pub fn new(paths: &'a P) -> Self {
         Self {
             paths,

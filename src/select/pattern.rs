@@ -100,7 +100,7 @@ impl Pattern {
         let mut spellings = vec![self.path.clone()];
         spellings.extend(self.normalized_to(NormalForm::Composed));
         spellings.extend(self.normalized_to(NormalForm::Decomposed));
-        spellings.iter().map(|path| text::fold(path)).collect()
+        spellings.iter().map(|path| text::fold_case(path)).collect()
     }
 }
 

@@ -5,7 +5,7 @@
 //! miss or an error is left to the catalog, which has all the paths that a hint needs.
 
 use super::paths::Paths;
-use super::{Selected, Selection};
+use super::{SelectedPositions, Selection};
 use crate::archive::{Archive, Entry};
 use crate::error::Result;
 
@@ -28,7 +28,7 @@ pub trait Selector {
     fn subtree_roots(&self) -> Option<impl Iterator<Item = Option<Vec<u8>>>>;
 
     /// Applies the rules to a list of paths.
-    fn apply(&self, paths: &impl Paths) -> Result<Selected>;
+    fn apply(&self, paths: &impl Paths) -> Result<SelectedPositions>;
 }
 
 impl Archive {
@@ -103,14 +103,14 @@ mod tests {
 
     use super::*;
     use crate::archive::catalog::RecordId;
-    use crate::format::isfp::write::{self, Packed};
-    use crate::select::{Effect, Masks, Patterns};
+    use crate::format::isfp::write::{self, PackedFile};
+    use crate::select::{MaskEffect, Masks, Patterns};
 
     /// An install with an index for each list of paths.
     fn install(indexes: &[Vec<String>]) -> TempDir {
         let folder = tempfile::tempdir().unwrap();
         for (number, paths) in indexes.iter().enumerate() {
-            let files = paths.iter().map(|path| Packed {
+            let files = paths.iter().map(|path| PackedFile {
                 path: path.as_bytes(),
                 offset: 0,
                 deflated: false,
@@ -118,7 +118,7 @@ mod tests {
                 crc32: 0,
                 size: 0,
             });
-            let index = write::index(&Vec::from_iter(files), b"a.pkg").unwrap();
+            let index = write::serialize_index(&Vec::from_iter(files), b"a.pkg").unwrap();
             std::fs::write(folder.path().join(format!("{number}.idx")), index).unwrap();
         }
         folder
@@ -169,7 +169,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded())]
+        #![proptest_config(crate::testing::proptest_config())]
 
         #[test]
         fn masks_select_what_the_last_matching_mask_says(
@@ -181,7 +181,7 @@ mod tests {
             let folder = install(&indexes);
             let mut masks = Masks::default();
             for (includes, mask) in &rules {
-                let effect = if *includes { Effect::Include } else { Effect::Exclude };
+                let effect = if *includes { MaskEffect::Include } else { MaskEffect::Exclude };
                 masks.add(effect, mask.as_bytes());
             }
 

@@ -100,7 +100,7 @@ impl<'a, P: Paths> NoMatchErrors<'a, P> {
 
 /// Turns a glob whose last name starts with `*` into one that searches subfolders too.
 fn recursive_variant(pattern: &Pattern) -> Option<Vec<u8>> {
-    let name::Split { folder, name } = name::split(&pattern.path);
+    let name::SplitPath { folder, name } = name::split(&pattern.path);
     if !pattern.is_anchored || pattern.ends_in_slash {
         return None;
     }
@@ -145,7 +145,7 @@ impl Candidate {
 }
 
 fn suggestions(pattern: &[u8], paths: &impl Paths) -> Vec<String> {
-    let wanted = text::fold(&Pattern::new(pattern).path);
+    let wanted = text::fold_case(&Pattern::new(pattern).path);
     let best = best_candidates(&wanted, paths);
 
     let mut shown = Vec::new();
@@ -168,9 +168,9 @@ fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
     for_each_folded(paths, |position, path| {
         // The right name in another folder is about as near as one typo.
         let file_name = name::split(path).name;
-        let by_name = distance(wanted_name, file_name) + TYPO_DISTANCE;
+        let from_name = distance(wanted_name, file_name) + TYPO_DISTANCE;
         let file = Candidate {
-            distance: distance(wanted, path).min(by_name),
+            distance: distance(wanted, path).min(from_name),
             position,
             folder_depth: None,
         };

@@ -5,8 +5,8 @@ use std::io::Read;
 use std::ops::Deref;
 use std::path::Path;
 
-use super::disk::Stamp;
-use crate::error::{At, Result, require};
+use super::disk::FileStamp;
+use crate::error::{Result, WithPath, require};
 use crate::util::alloc;
 
 /// The largest texture that a graphics card takes, uncompressed and with mipmaps, has 1.4 GiB.
@@ -15,20 +15,17 @@ const MAX_FILE: u64 = 2 << 30;
 const MAX_PIPED: u64 = 1 << 30;
 
 /// The bytes of a whole file. Unlike a memory map, no other program can change them.
-// RENAME: FileContents
-pub struct Contents(Vec<u8>);
+pub struct FileContents(Vec<u8>);
 
-impl Contents {
+impl FileContents {
     /// Reads the file at `path`, which may be a pipe.
-    // RENAME: from_path
-    pub fn of(path: &Path) -> Result<Self> {
-        let file = File::open(path).at(path)?;
-        Self::from_file(&file).at(path)
+    pub fn from_path(path: &Path) -> Result<Self> {
+        let file = File::open(path).with_path(path)?;
+        Self::from_file(&file).with_path(path)
     }
 
     /// Reads standard input to its end.
-    // RENAME: from_stdin
-    pub fn of_stdin() -> Result<Self> {
+    pub fn from_stdin() -> Result<Self> {
         Self::from_stream(std::io::stdin()).map_err(|error| error.with_name("standard input"))
     }
 
@@ -50,7 +47,8 @@ impl Contents {
         let mut bytes = alloc::try_with_capacity(size as usize)?;
         file.take(size).read_to_end(&mut bytes)?;
 
-        let is_unchanged = Stamp::of(&file.metadata()?) == Stamp::of(&metadata);
+        let is_unchanged =
+            FileStamp::from_metadata(&file.metadata()?) == FileStamp::from_metadata(&metadata);
         require!(is_unchanged, Io, "it changed while it was being read");
         Ok(Self(bytes))
     }
@@ -67,13 +65,13 @@ impl Contents {
     }
 }
 
-impl From<Vec<u8>> for Contents {
+impl From<Vec<u8>> for FileContents {
     fn from(bytes: Vec<u8>) -> Self {
         Self(bytes)
     }
 }
 
-impl Deref for Contents {
+impl Deref for FileContents {
     type Target = [u8];
 
     #[inline]
@@ -92,7 +90,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(file.path(), b"as it was").unwrap();
 
-        let contents = Contents::of(file.path()).unwrap();
+        let contents = FileContents::from_path(file.path()).unwrap();
         file.as_file().set_len(0).unwrap();
         assert_eq!(&contents[..], b"as it was");
     }
@@ -103,7 +101,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         file.as_file().set_len(MAX_FILE + 1).unwrap();
 
-        let error = Contents::of(file.path()).err().unwrap();
+        let error = FileContents::from_path(file.path()).err().unwrap();
         assert_eq!(error.kind(), ErrorKind::Limit);
     }
 }

@@ -4,14 +4,13 @@ use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::error::{At, Error, Result, error};
+use crate::error::{Error, Result, WithPath, error};
 
 /// Removes stray quotes around a path, unless a file of that exact name exists.
 ///
 /// On Windows `"C:\Game\"` reaches a program as `C:\Game"`, and `set` keeps both quotes in a
 /// variable.
-// RENAME: strip_quotes
-pub fn unquoted(path: &Path) -> PathBuf {
+pub fn strip_quotes(path: &Path) -> PathBuf {
     if let Some(text) = path.to_str()
         && text.contains('"')
         && !path.exists()
@@ -24,15 +23,14 @@ pub fn unquoted(path: &Path) -> PathBuf {
 /// Lists the paths in a folder, in no particular order.
 pub fn children(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
-    for entry in fs::read_dir(folder).at(folder)? {
-        paths.push(entry.at(folder)?.path());
+    for entry in fs::read_dir(folder).with_path(folder)? {
+        paths.push(entry.with_path(folder)?.path());
     }
     Ok(paths)
 }
 
 /// Finds the file or folder in `folder` that has this name, ignoring ASCII case.
-// RENAME: find_child
-pub fn child(folder: &Path, name: &str) -> Option<PathBuf> {
+pub fn find_child(folder: &Path, name: &str) -> Option<PathBuf> {
     let exact = folder.join(name);
     if exact.exists() {
         return Some(exact);
@@ -58,16 +56,15 @@ pub fn has_extension(path: &Path, extension: &str) -> bool {
 pub fn walk_error(error: walkdir::Error) -> Error {
     let path = error.path().map(Path::to_owned).unwrap_or_default();
     match error.into_io_error() {
-        Some(cause) => Error::from(cause).at(&path),
+        Some(cause) => Error::from(cause).with_path(&path),
         // A loop is the only failure that walkdir finds by itself.
-        None => error!(Io, "a link leads to its own folder").at(&path),
+        None => error!(Io, "a link leads to its own folder").with_path(&path),
     }
 }
 
 /// A file's size, time and inode. Two stamps differ if it was written to or replaced between them.
 #[derive(Clone, Copy, PartialEq, Eq)]
-// RENAME: FileStamp
-pub struct Stamp {
+pub struct FileStamp {
     size: u64,
     modified: Option<SystemTime>,
     inode: Option<Inode>,
@@ -80,10 +77,9 @@ struct Inode {
     number: u64,
 }
 
-impl Stamp {
+impl FileStamp {
     /// Takes the stamp from a file's metadata.
-    // RENAME: from_metadata
-    pub fn of(metadata: &Metadata) -> Self {
+    pub fn from_metadata(metadata: &Metadata) -> Self {
         Self {
             size: metadata.len(),
             modified: metadata.modified().ok(),

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::disk::{child, children, has_extension, is_named, walk_error};
-use super::launcher::{self, Choice, ChosenBuild};
-use super::{Build, PACKAGE_FOLDERS, WHAT_TO_PASS};
+use super::disk::{children, find_child, has_extension, is_named, walk_error};
+use super::launcher::{self, BuildReason, ChosenBuild};
+use super::{Build, PACKAGE_FOLDERS, SOURCE_HINT};
 use crate::error::{Result, error};
 
 /// The indexes that were found for a folder.
@@ -33,7 +33,7 @@ impl FoundIndexes {
 pub fn search(folder: &Path, wanted: Option<u64>) -> Result<FoundIndexes> {
     let message = "no .idx files in this folder, in bin/<build>/idx or in res_packages";
     find_indexes(folder, wanted)?
-        .ok_or_else(|| error!(InvalidInput, "{message}").with_hint(WHAT_TO_PASS))
+        .ok_or_else(|| error!(InvalidInput, "{message}").with_hint(SOURCE_HINT))
 }
 
 /// Does the same as [`search`], but returns `None` if there are no indexes.
@@ -41,7 +41,7 @@ pub fn find_indexes(folder: &Path, wanted: Option<u64>) -> Result<Option<FoundIn
     let own_indexes = indexes_in(folder)?;
 
     // A game's builds count for more than a stray index beside `bin`.
-    let in_build = match child(folder, "bin") {
+    let in_build = match find_child(folder, "bin") {
         Some(bin) if bin.is_dir() => choose_build(folder, &bin, wanted)?,
         // The folder may itself be `bin`.
         _ if own_indexes.is_empty() => choose_build(&folder.join(".."), folder, wanted)?,
@@ -71,7 +71,7 @@ pub struct GameFolder {
 
 /// Checks that `folder` is the root of a game. Other programs have `.idx` files too.
 pub fn find_game(folder: &Path) -> Option<GameFolder> {
-    if let Some(bin) = child(folder, "bin")
+    if let Some(bin) = find_child(folder, "bin")
         && let Ok(builds) = build_numbers(&bin)
         && !builds.is_empty()
     {
@@ -94,7 +94,7 @@ fn choose_build(game: &Path, bin: &Path, wanted: Option<u64>) -> Result<Option<F
 
     let build = Build {
         number,
-        choice,
+        reason: choice,
         bin: bin.to_owned(),
     };
     let chosen = builds.into_iter().find(|folder| folder.number == number);
@@ -149,13 +149,13 @@ pub fn build_of_index_folder(index_folder: &Path) -> Option<Build> {
     let build_folder = index_folder.parent()?;
     Some(Build {
         number: build_number(build_folder)?,
-        choice: Choice::Path,
+        reason: BuildReason::Path,
         bin: build_folder.parent()?.to_owned(),
     })
 }
 
 fn indexes_in_child(folder: &Path, name: &str) -> Result<Vec<PathBuf>> {
-    match child(folder, name) {
+    match find_child(folder, name) {
         Some(inner) => indexes_in(&inner),
         None => Ok(Vec::new()),
     }

@@ -16,8 +16,7 @@ const MAX_READ: u64 = 16 << 20;
 
 /// The reason why a build was chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: BuildReason
-pub enum Choice {
+pub enum BuildReason {
     Requested,
     Path,
     Preferences,
@@ -25,10 +24,9 @@ pub enum Choice {
     Highest,
 }
 
-impl Choice {
+impl BuildReason {
     /// Describes the reason. It names no flag, so a front end may reword `Requested`.
-    // RENAME: description
-    pub fn reason(self) -> &'static str {
+    pub fn description(self) -> &'static str {
         match self {
             Self::Requested => "asked for by its number",
             Self::Path => "named by the source's path",
@@ -42,7 +40,7 @@ impl Choice {
 /// The number of a build, and why it was chosen.
 pub struct ChosenBuild {
     pub number: u64,
-    pub choice: Choice,
+    pub choice: BuildReason,
 }
 
 /// Picks the wanted or the live build from the sorted `builds`. Returns `None` if there are none.
@@ -55,12 +53,12 @@ pub fn choose(game: &Path, builds: &[u64], wanted: Option<u64>) -> Result<Option
     let chosen = match wanted {
         Some(number) if builds.contains(&number) => ChosenBuild {
             number,
-            choice: Choice::Requested,
+            choice: BuildReason::Requested,
         },
         Some(number) => return Err(no_such_build(number, builds)),
         None => live_build_from_launcher(game, builds)?.unwrap_or(ChosenBuild {
             number: highest,
-            choice: Choice::Highest,
+            choice: BuildReason::Highest,
         }),
     };
     Ok(Some(chosen))
@@ -98,7 +96,7 @@ fn live_build_from_launcher(game: &Path, builds: &[u64]) -> Result<Option<Chosen
             "it is UTF-16 without a byte order mark; save it as UTF-8"
         );
         return Err(error
-            .at(&game.join("game_info.xml"))
+            .with_path(&game.join("game_info.xml"))
             .with_remedy(Remedy::ChooseBuild));
     }
     let info = GameInfo::parse(&bytes);
@@ -108,7 +106,7 @@ fn live_build_from_launcher(game: &Path, builds: &[u64]) -> Result<Option<Chosen
         if let Some(number) = last_played(&read(game, "preferences.xml"))
             && is_latest_before_update(number, info.installed, builds)
         {
-            let choice = Choice::Preferences;
+            let choice = BuildReason::Preferences;
             return Ok(Some(ChosenBuild { number, choice }));
         }
         if may_pick_update(info.installed, builds) {
@@ -117,7 +115,7 @@ fn live_build_from_launcher(game: &Path, builds: &[u64]) -> Result<Option<Chosen
     }
 
     let number = info.installed.filter(|number| builds.contains(number));
-    let choice = Choice::GameInfo;
+    let choice = BuildReason::GameInfo;
     Ok(number.map(|number| ChosenBuild { number, choice }))
 }
 
@@ -146,7 +144,7 @@ fn may_pick_update(named: Option<u64>, builds: &[u64]) -> bool {
 /// Reads a launcher file in the game folder. One that is absent or unreadable counts as empty.
 pub(super) fn read(game: &Path, name: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
-    if let Some(path) = disk::child(game, name)
+    if let Some(path) = disk::find_child(game, name)
         && path.is_file()
         && let Ok(file) = File::open(path)
     {

@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::Contents;
-use super::disk::Stamp;
+use super::FileContents;
+use super::disk::FileStamp;
 use super::mmap::{self, GuardedMmap};
 use crate::error::{Result, error};
 use crate::util::alloc;
@@ -17,14 +17,14 @@ use crate::util::parallel::lock;
 pub struct MappedFile {
     path: PathBuf,
     /// The state of the file when it was opened.
-    stamp: Stamp,
+    stamp: FileStamp,
     state: Mutex<State>,
 }
 
 #[derive(Clone)]
 enum State {
     Mapped(Arc<GuardedMmap>),
-    Copied(Arc<Contents>),
+    Copied(Arc<FileContents>),
     Released,
 }
 
@@ -41,8 +41,7 @@ pub enum Access {
 pub struct OpenedFile<T> {
     pub file: MappedFile,
     /// What the closure returned.
-    // RENAME: inspected
-    pub first_look: T,
+    pub inspected: T,
 }
 
 impl MappedFile {
@@ -54,26 +53,26 @@ impl MappedFile {
     ) -> Result<OpenedFile<T>> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
-        let opened = |state, first_look| OpenedFile {
+        let opened = |state, inspected| OpenedFile {
             file: Self {
                 path: path.to_owned(),
-                stamp: Stamp::of(&metadata),
+                stamp: FileStamp::from_metadata(&metadata),
                 state: Mutex::new(state),
             },
-            first_look,
+            inspected: inspected,
         };
 
         if access == Access::Map
             && let Some(map) = GuardedMmap::new(&file, metadata.len())
-            && let Some(first_look) = map.read(&inspect)
+            && let Some(inspected) = map.read(&inspect)
         {
-            return Ok(opened(State::Mapped(Arc::new(map)), first_look?));
+            return Ok(opened(State::Mapped(Arc::new(map)), inspected?));
         }
 
         // Also where the file system cannot map, or the file has just been truncated.
-        let contents = Contents::from_file(&file)?;
-        let first_look = inspect(&contents)?;
-        Ok(opened(State::Copied(Arc::new(contents)), first_look))
+        let contents = FileContents::from_file(&file)?;
+        let inspected = inspect(&contents)?;
+        Ok(opened(State::Copied(Arc::new(contents)), inspected))
     }
 
     /// Returns the path that the file was opened by.
@@ -84,8 +83,7 @@ impl MappedFile {
     /// Calls `inspect` on the bytes without copying them.
     ///
     /// Returns `None` if the file has changed or was released.
-    // RENAME: inspect
-    pub fn peek<T>(&self, inspect: impl FnOnce(&[u8]) -> T) -> Option<T> {
+    pub fn inspect<T>(&self, inspect: impl FnOnce(&[u8]) -> T) -> Option<T> {
         let state = lock(&self.state).clone();
         match state {
             State::Mapped(map) => self.inspect_map(&map, inspect),
@@ -104,8 +102,7 @@ impl MappedFile {
     }
 
     /// Replaces the map with a copy, which all later calls use too. Returns `None` after a release.
-    // RENAME: load
-    pub fn pin(&self) -> Result<Option<Arc<Contents>>> {
+    pub fn load(&self) -> Result<Option<Arc<FileContents>>> {
         let mut state = lock(&self.state);
         let contents = self.contents(&state)?;
         if let Some(contents) = &contents {
@@ -115,12 +112,12 @@ impl MappedFile {
     }
 
     /// Returns a copy of the bytes, and drops the map. Returns `None` after an earlier release.
-    pub fn release(&self) -> Result<Option<Arc<Contents>>> {
+    pub fn release(&self) -> Result<Option<Arc<FileContents>>> {
         let state = std::mem::replace(&mut *lock(&self.state), State::Released);
         self.contents(&state)
     }
 
-    fn contents(&self, state: &State) -> Result<Option<Arc<Contents>>> {
+    fn contents(&self, state: &State) -> Result<Option<Arc<FileContents>>> {
         Ok(match state {
             State::Mapped(map) => Some(Arc::new(self.copy(map)?)),
             State::Copied(contents) => Some(Arc::clone(contents)),
@@ -130,19 +127,21 @@ impl MappedFile {
 
     /// Copies the file. It uses `read` where it can, which fails on a truncated file where a map
     /// may crash.
-    fn copy(&self, map: &GuardedMmap) -> Result<Contents> {
+    fn copy(&self, map: &GuardedMmap) -> Result<FileContents> {
         if cfg!(unix)
             && let Ok(file) = File::open(&self.path)
-            && self.stamp.is_same_file(Stamp::of(&file.metadata()?))
+            && self
+                .stamp
+                .is_same_file(FileStamp::from_metadata(&file.metadata()?))
         {
-            return Contents::from_file(&file);
+            return FileContents::from_file(&file);
         }
-        map.read(|bytes| alloc::try_to_vec(bytes).map(Contents::from))
+        map.read(|bytes| alloc::try_to_vec(bytes).map(FileContents::from))
             .unwrap_or_else(|| Err(error!(Io, "it changed while it was being read")))
     }
 
     fn is_unchanged(&self) -> bool {
-        fs::metadata(&self.path).is_ok_and(|now| Stamp::of(&now) == self.stamp)
+        fs::metadata(&self.path).is_ok_and(|now| FileStamp::from_metadata(&now) == self.stamp)
     }
 }
 
@@ -160,7 +159,7 @@ mod tests {
             Ok(bytes.to_vec())
         });
 
-        assert_eq!(opened.unwrap().first_look, b"as it was");
+        assert_eq!(opened.unwrap().inspected, b"as it was");
     }
 
     /// Several pages, so that some are gone after a truncation.
@@ -174,7 +173,7 @@ mod tests {
     #[test]
     #[cfg(unix)]
     fn a_map_that_is_truncated_during_the_first_look_gives_way_to_a_copy() {
-        mmap::survive_truncation();
+        mmap::install_sigbus_handler();
         let file = large_file();
 
         let opened = MappedFile::open(file.path(), Access::Map, |bytes| {
@@ -182,19 +181,19 @@ mod tests {
             Ok(bytes.to_vec())
         });
 
-        assert_eq!(opened.unwrap().first_look, [1; 3]);
+        assert_eq!(opened.unwrap().inspected, [1; 3]);
     }
 
     #[test]
     #[cfg(unix)]
     fn a_peek_has_no_answer_if_the_file_is_truncated_meanwhile() {
-        mmap::survive_truncation();
+        mmap::install_sigbus_handler();
         // The second length leaves every page in place, so no read fails.
         for length in [0, (1 << 18) - 1] {
             let file = large_file();
             let opened = MappedFile::open(file.path(), Access::Map, |_| Ok(())).unwrap();
 
-            let result = opened.file.peek(|bytes| {
+            let result = opened.file.inspect(|bytes| {
                 file.as_file().set_len(length).unwrap();
                 bytes.to_vec()
             });

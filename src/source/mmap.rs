@@ -1,6 +1,6 @@
 //! A memory map of a file that another program may truncate.
 //!
-//! On Unix, guard a page that the file has lost raises SIGBUS. After [`survive_truncation`], the
+//! On Unix, guard a page that the file has lost raises SIGBUS. After [`install_sigbus_handler`], the
 //! read goes on over zeros instead, and its result is thrown away. Windows forbids the truncation.
 
 #![expect(unsafe_code)]
@@ -76,8 +76,7 @@ pub fn truncation_is_fatal() -> bool {
 }
 
 /// Installs the SIGBUS handler. Signals belong to the program, so only the binary calls this.
-// RENAME: install_sigbus_handler
-pub fn survive_truncation() {
+pub fn install_sigbus_handler() {
     #[cfg(unix)]
     HAS_HANDLER.store(handler::install(), SeqCst);
 }

@@ -18,20 +18,19 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub use contents::Contents;
-pub use disk::{Stamp, child, children, has_extension, unquoted, walk_error};
+pub use contents::FileContents;
+pub use disk::{FileStamp, children, find_child, has_extension, strip_quotes, walk_error};
 pub use mapped::{Access, MappedFile};
-pub use mmap::survive_truncation;
-pub use volumes::{VolumeFolders, is_package_folder, usual_folders};
+pub use mmap::install_sigbus_handler;
+pub use volumes::{VolumeFolders, default_volume_folders, is_package_folder};
 
 use crate::error::{Error, Result, error, require};
 use crate::format::{isfp, vpk};
 use folder::FoundIndexes;
-use launcher::Choice;
+use launcher::BuildReason;
 
 /// The hint for a path that is not a source.
-// RENAME: SOURCE_HINT
-pub const WHAT_TO_PASS: &str = "pass the game folder, an .idx file or a .vpk file";
+pub const SOURCE_HINT: &str = "pass the game folder, an .idx file or a .vpk file";
 const PACKAGE_FOLDERS: [&str; 2] = ["res_packages", "res_package"];
 
 const MAGIC_SIZE: u64 = 4;
@@ -57,8 +56,7 @@ pub struct Indexes {
 pub struct Build {
     pub number: u64,
     /// Why this build was chosen.
-    // RENAME: reason
-    pub choice: Choice,
+    pub reason: BuildReason,
     /// The folder that this build is in.
     bin: PathBuf,
 }
@@ -68,12 +66,11 @@ impl Build {
     pub fn loose_file(&self, path: &str) -> Option<PathBuf> {
         let own_folder = self.bin.join(self.number.to_string());
         path.split('/')
-            .try_fold(own_folder, |folder, name| disk::child(&folder, name))
+            .try_fold(own_folder, |folder, name| disk::find_child(&folder, name))
     }
 
     /// Returns the other builds that have indexes, lowest first, or `None` if `bin` cannot be read.
-    // RENAME: other_builds
-    pub fn others(&self) -> Option<Vec<u64>> {
+    pub fn other_builds(&self) -> Option<Vec<u64>> {
         let mut numbers = folder::build_numbers(&self.bin).ok()?;
         numbers.retain(|&number| number != self.number);
         Some(numbers)
@@ -92,18 +89,17 @@ pub fn is_source(path: &Path) -> bool {
 ///
 /// `build` overrides the choice of the live build, and `packages` the search for volumes.
 pub fn locate(path: &Path, build: Option<u64>, packages: Option<&Path>) -> Result<Source> {
-    let path = unquoted(path);
-    let packages = packages.map(unquoted);
+    let path = strip_quotes(path);
+    let packages = packages.map(strip_quotes);
 
     match classify(&path, build, packages.as_deref()) {
-        Err(error) if error.subject().is_none() => Err(error.at(&path)),
+        Err(error) if error.path_bytes().is_none() => Err(error.with_path(&path)),
         located => located,
     }
 }
 
 fn classify(path: &Path, wanted: Option<u64>, packages: Option<&Path>) -> Result<Source> {
-    let metadata =
-        fs::metadata(path).map_err(|cause| Error::from(cause).with_hint(WHAT_TO_PASS))?;
+    let metadata = fs::metadata(path).map_err(|cause| Error::from(cause).with_hint(SOURCE_HINT))?;
     if metadata.is_dir() {
         let found = folder::search(path, wanted)?;
         return with_volumes(found, wanted, packages);
@@ -157,7 +153,7 @@ fn with_volumes(
 fn read_magic(path: &Path) -> Result<Vec<u8>> {
     // Opening a pipe would block until it has a writer, and reading would take bytes out of it.
     if !path.is_file() {
-        return Err(error!(InvalidInput, "not a regular file").with_hint(WHAT_TO_PASS));
+        return Err(error!(InvalidInput, "not a regular file").with_hint(SOURCE_HINT));
     }
     let mut magic = Vec::new();
     File::open(path)?.take(MAGIC_SIZE).read_to_end(&mut magic)?;
@@ -176,5 +172,5 @@ fn not_an_archive(path: &Path, magic: &[u8]) -> Error {
     } else {
         "not an archive: it starts with neither ISFP nor 42PK"
     };
-    error!(InvalidInput, "{what}").with_hint(WHAT_TO_PASS)
+    error!(InvalidInput, "{what}").with_hint(SOURCE_HINT)
 }

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::disk::{child, children, has_extension, is_named, walk_error};
+use super::disk::{children, find_child, has_extension, is_named, walk_error};
 use super::{PACKAGE_FOLDERS, folder};
-use crate::error::{At, Error, Result, Warning, warning};
+use crate::error::{Error, Result, Warning, WithPath, warning};
 use crate::util::name;
 use crate::util::parallel::Threads;
 
@@ -81,7 +81,7 @@ fn has_game_folder_name(path: &Path) -> bool {
 }
 
 fn contains_game_files(path: &Path) -> bool {
-    if child(path, "bin").is_some_and(|bin| has_builds(&bin)) {
+    if find_child(path, "bin").is_some_and(|bin| has_builds(&bin)) {
         return true;
     }
     children(path).unwrap_or_default().iter().any(|inner| {
@@ -144,7 +144,7 @@ pub fn walk(folder: &Path, threads: Threads) -> Result<FolderFiles> {
     let mut sizes = Vec::with_capacity(paths.len());
     let in_order = threads.in_order(&paths, |_| METADATA_WEIGHT);
     in_order.run(size_of, |path, size| {
-        sizes.push(size.at(path)?);
+        sizes.push(size.with_path(path)?);
         Ok(())
     })?;
 
@@ -166,10 +166,10 @@ fn explain_walk_error(error: walkdir::Error) -> Error {
 
 /// Returns whether this is a file or a folder that depack has not finished writing.
 pub fn is_temporary(found: &DirEntry) -> bool {
-    name::temporary_owner(found.file_name().as_encoded_bytes()).is_some()
+    name::temporary_file_pid(found.file_name().as_encoded_bytes()).is_some()
 }
 
 /// Builds the warning for something that is neither a file nor a folder.
 fn skipped_warning(found: &DirEntry) -> Warning {
-    warning!("skipped: it is not a regular file").at(found.path())
+    warning!("skipped: it is not a regular file").with_path(found.path())
 }

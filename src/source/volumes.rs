@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::PACKAGE_FOLDERS;
-use super::disk::{child, children, is_named};
+use super::disk::{children, find_child, is_named};
 use crate::error::{Error, Remedy, Result, error};
 use crate::util::{name, text};
 
@@ -26,9 +26,9 @@ impl VolumeFolders {
             Some(folder) if folder.is_dir() => vec![folder.to_owned()],
             Some(other) => {
                 let error = error!(InvalidInput, "the folder of packages is not a folder");
-                return Err(error.at(other));
+                return Err(error.with_path(other));
             }
-            None => usual_folders(index_folder),
+            None => default_volume_folders(index_folder),
         };
         Ok(Self {
             folders,
@@ -38,7 +38,7 @@ impl VolumeFolders {
 
     /// Returns the path of the volume with this name, in another case if necessary.
     pub fn find(&self, volume: &[u8]) -> Result<PathBuf> {
-        name::check(volume)?;
+        name::check_safe(volume)?;
         let mut relative = PathBuf::new();
         for part in volume.split(name::is_separator) {
             relative.push(name::to_os(part));
@@ -52,7 +52,7 @@ impl VolumeFolders {
         }
 
         let by_folded_name = self.by_folded_name.get_or_init(|| self.list_files());
-        match by_folded_name.get(&text::fold(volume)) {
+        match by_folded_name.get(&text::fold_case(volume)) {
             Some(path) => Ok(path.clone()),
             None => Err(self.missing_volume()),
         }
@@ -66,7 +66,7 @@ impl VolumeFolders {
                 if let Some(name) = path.file_name()
                     && path.is_file()
                 {
-                    files.insert(text::fold(name.as_encoded_bytes()), path);
+                    files.insert(text::fold_case(name.as_encoded_bytes()), path);
                 }
             }
         }
@@ -88,8 +88,7 @@ pub fn is_package_folder(folder: &Path) -> bool {
 /// Lists where the volumes of the indexes in `index_folder`, an absolute path, are looked for.
 ///
 /// That folder comes first, and then the package folders of the game around it.
-// RENAME: default_volume_folders
-pub fn usual_folders(index_folder: &Path) -> Vec<PathBuf> {
+pub fn default_volume_folders(index_folder: &Path) -> Vec<PathBuf> {
     let mut folders = vec![index_folder.to_owned()];
     folders.extend(nearest_package_folders(index_folder));
 
@@ -106,7 +105,7 @@ fn nearest_package_folders(index_folder: &Path) -> Vec<PathBuf> {
     let mut found = Vec::new();
     for game in index_folder.ancestors().take(LEVELS_TO_GAME + 1) {
         for name in PACKAGE_FOLDERS {
-            found.extend(child(game, name));
+            found.extend(find_child(game, name));
         }
         if !found.is_empty() {
             break;

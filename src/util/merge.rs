@@ -3,8 +3,7 @@
 use std::cmp::Ordering;
 
 /// An item of the left sequence, of the right one, or a pair of equal items.
-// RENAME: EitherOrBoth
-pub enum Merged<A, B> {
+pub enum EitherOrBoth<A, B> {
     Left(A),
     Right(B),
     Both(A, B),
@@ -15,7 +14,7 @@ pub fn merge<A, B>(
     left: impl IntoIterator<Item = A>,
     right: impl IntoIterator<Item = B>,
     mut order: impl FnMut(&A, &B) -> Ordering,
-) -> impl Iterator<Item = Merged<A, B>> {
+) -> impl Iterator<Item = EitherOrBoth<A, B>> {
     let mut left = left.into_iter().peekable();
     let mut right = right.into_iter().peekable();
 
@@ -27,9 +26,9 @@ pub fn merge<A, B>(
             (None, None) => return None,
         };
         match next {
-            Ordering::Less => Some(Merged::Left(left.next()?)),
-            Ordering::Equal => Some(Merged::Both(left.next()?, right.next()?)),
-            Ordering::Greater => Some(Merged::Right(right.next()?)),
+            Ordering::Less => Some(EitherOrBoth::Left(left.next()?)),
+            Ordering::Equal => Some(EitherOrBoth::Both(left.next()?, right.next()?)),
+            Ordering::Greater => Some(EitherOrBoth::Right(right.next()?)),
         }
     })
 }

@@ -2,10 +2,10 @@
 
 pub mod alloc;
 pub mod budgets;
-pub mod limit;
 pub mod merge;
 pub mod name;
 pub mod panics;
 pub mod parallel;
+pub mod quota;
 pub mod text;
 pub mod texture_set;

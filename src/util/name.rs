@@ -22,21 +22,20 @@ pub fn is_separator(byte: &u8) -> bool {
 }
 
 /// The two parts of a path on either side of its last slash.
-// RENAME: SplitPath
-pub struct Split<'a> {
+pub struct SplitPath<'a> {
     /// Empty for a top-level name.
     pub folder: &'a [u8],
     pub name: &'a [u8],
 }
 
 /// Splits a `/`-separated path into its folder and its last name.
-pub fn split(path: &[u8]) -> Split<'_> {
+pub fn split(path: &[u8]) -> SplitPath<'_> {
     match memchr::memrchr(b'/', path) {
-        Some(slash) => Split {
+        Some(slash) => SplitPath {
             folder: &path[..slash],
             name: &path[slash + 1..],
         },
-        None => Split {
+        None => SplitPath {
             folder: &[],
             name: path,
         },
@@ -64,8 +63,7 @@ pub fn check_limits(length: usize, depth: usize) -> Result<()> {
 }
 
 /// Fails if `path` could lead outside the folder it is joined to, or this system would misread it.
-// RENAME: check_safe
-pub fn check(path: &[u8]) -> Result<()> {
+pub fn check_safe(path: &[u8]) -> Result<()> {
     match path_problem(path) {
         Some(problem) => Err(error!(UnsafeName, "unsafe name: {problem}")),
         None => Ok(()),
@@ -100,7 +98,9 @@ fn name_problem(name: &[u8]) -> Option<&'static str> {
         b"." => Some("it contains `.` as a part"),
         b".." => Some("it contains `..`"),
         [drive, b':', ..] if drive.is_ascii_alphabetic() => Some("it has a drive prefix"),
-        _ if temporary_owner(name).is_some() => Some("it is reserved for depack's temporary files"),
+        _ if temporary_file_pid(name).is_some() => {
+            Some("it is reserved for depack's temporary files")
+        }
         _ => None,
     }
 }
@@ -147,8 +147,7 @@ fn is_port_device(stem: &[u8]) -> bool {
 
 /// Returns the process id in the name of one of depack's temporary files, or `None` for other
 /// names.
-// RENAME: temporary_file_pid
-pub fn temporary_owner(name: &[u8]) -> Option<u32> {
+pub fn temporary_file_pid(name: &[u8]) -> Option<u32> {
     let name = name.strip_prefix(TEMPORARY_PREFIX.as_bytes())?;
     let numbers = name.strip_suffix(TEMPORARY_SUFFIX.as_bytes())?;
     let (process, serial) = str::from_utf8(numbers).ok()?.split_once('-')?;
@@ -161,8 +160,7 @@ pub fn temporary_owner(name: &[u8]) -> Option<u32> {
 /// Returns `path` in a form that this system can store.
 ///
 /// On Windows and macOS, a byte that is not UTF-8 becomes `%XX`.
-// RENAME: to_storable
-pub fn storable(path: &[u8]) -> Cow<'_, [u8]> {
+pub fn to_storable(path: &[u8]) -> Cow<'_, [u8]> {
     let needs_unicode = cfg!(any(windows, target_vendor = "apple"));
     if !needs_unicode || str::from_utf8(path).is_ok() {
         return Cow::Borrowed(path);

@@ -8,8 +8,7 @@ thread_local! {
 }
 
 /// Runs `work`, and returns `None` if it panics. The caller must then drop what it was changing.
-// RENAME: catch
-pub fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
+pub fn catch<T>(work: impl FnOnce() -> T) -> Option<T> {
     let before = IS_CATCHING.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(work));
     IS_CATCHING.set(before);
@@ -17,8 +16,7 @@ pub fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
 }
 
 /// Returns whether this thread is inside [`contain`]. The panic hook then prints nothing.
-// RENAME: is_catching
-pub fn are_contained() -> bool {
+pub fn is_catching() -> bool {
     IS_CATCHING.get()
 }
 
@@ -28,8 +26,8 @@ mod tests {
 
     #[test]
     fn a_panic_is_contained_only_during_the_work() {
-        assert_eq!(contain(are_contained), Some(true));
-        assert_eq!(contain(|| panic!("bad data")), None::<()>);
-        assert!(!are_contained());
+        assert_eq!(catch(is_catching), Some(true));
+        assert_eq!(catch(|| panic!("bad data")), None::<()>);
+        assert!(!is_catching());
     }
 }

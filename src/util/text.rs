@@ -83,8 +83,7 @@ pub fn utf8_or_latin1(bytes: &[u8]) -> Cow<'_, str> {
 ///
 /// One character maps to one, as in .NET and NTFS: `é` equals `É`, but `ß` is not `ss`, nor `ı`
 /// `i`.
-// RENAME: fold_case_into
-pub fn fold_into(name: &[u8], folded: &mut Vec<u8>) {
+pub fn fold_case_into(name: &[u8], folded: &mut Vec<u8>) {
     folded.clear();
     if name.is_ascii() {
         folded.extend(name.iter().map(u8::to_ascii_uppercase));
@@ -94,15 +93,14 @@ pub fn fold_into(name: &[u8], folded: &mut Vec<u8>) {
     for chunk in name.utf8_chunks() {
         for ch in chunk.valid().chars() {
             let mut encoded = [0; 4];
-            folded.extend(fold_letter(ch).encode_utf8(&mut encoded).bytes());
+            folded.extend(fold_char(ch).encode_utf8(&mut encoded).bytes());
         }
         folded.extend(chunk.invalid());
     }
 }
 
-/// Folds the case of one character, as [`fold_into`] does.
-// RENAME: fold_char
-pub fn fold_letter(ch: char) -> char {
+/// Folds the case of one character, as [`fold_case_into`] does.
+pub fn fold_char(ch: char) -> char {
     let mut upper = ch.to_uppercase();
     match (upper.next(), upper.next()) {
         (Some(only), None) if only.is_ascii() == ch.is_ascii() => only,
@@ -110,17 +108,15 @@ pub fn fold_letter(ch: char) -> char {
     }
 }
 
-/// Returns `name` in a form that ignores case, as [`fold_into`] does.
-// RENAME: fold_case
-pub fn fold(name: &[u8]) -> Vec<u8> {
+/// Returns `name` in a form that ignores case, as [`fold_case_into`] does.
+pub fn fold_case(name: &[u8]) -> Vec<u8> {
     let mut folded = Vec::new();
-    fold_into(name, &mut folded);
+    fold_case_into(name, &mut folded);
     folded
 }
 
 /// Formats a count with its noun: "1 file", "2 files".
-// RENAME: pluralize
-pub fn counted(count: usize, noun: &str) -> String {
+pub fn pluralize(count: usize, noun: &str) -> String {
     let ending = if count == 1 { "" } else { "s" };
     format!("{count} {noun}{ending}")
 }
@@ -130,7 +126,7 @@ mod tests {
     use super::*;
 
     fn folds_alike(a: &str, b: &str) -> bool {
-        fold(a.as_bytes()) == fold(b.as_bytes())
+        fold_case(a.as_bytes()) == fold_case(b.as_bytes())
     }
 
     #[test]

@@ -26,7 +26,7 @@ fn part_of(tables: &[Names], table: u32, paths: &[String]) -> Part {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded())]
+    #![proptest_config(crate::testing::proptest_config())]
 
     /// `.` and `0` are the neighbors of the slash, so folders fall between files.
     #[test]

@@ -69,5 +69,5 @@ impl Install {
 }
 
 fn may_have(file: &IndexFile, id: u64) -> bool {
-    !file.has_path_ids || file.peek(|index| index.may_have(id)) != Some(false)
+    !file.has_path_ids || file.peek(|index| index.may_contain_id(id)) != Some(false)
 }

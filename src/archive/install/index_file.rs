@@ -7,8 +7,8 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use crate::error::{Result, error};
-use crate::format::isfp::{Header, Index, Links, Records};
-use crate::source::{Access, Contents, MappedFile};
+use crate::format::isfp::{CompactIndex, Header, Index, NameTree};
+use crate::source::{Access, FileContents, MappedFile};
 
 /// One opened index.
 pub struct IndexFile {
@@ -21,7 +21,7 @@ pub struct IndexFile {
     /// have two numbers.
     pub first_volume: u32,
     /// Set before any of its files is handed out.
-    records: OnceLock<Records>,
+    records: OnceLock<CompactIndex>,
 }
 
 /// What is read from the map when an index is opened.
@@ -33,7 +33,7 @@ struct IndexInfo {
 
 /// A whole index in memory.
 pub struct IndexCopy<'a> {
-    bytes: Arc<Contents>,
+    bytes: Arc<FileContents>,
     header: &'a Header,
 }
 
@@ -49,12 +49,12 @@ impl IndexCopy<'_> {
 /// A copy of an index that has passed its checks, and its tree.
 pub struct CheckedIndex<'a> {
     pub copy: IndexCopy<'a>,
-    pub links: Links,
+    pub links: NameTree,
 }
 
 /// An index's tree, and the text that its names lie in.
 pub struct Tree {
-    pub links: Links,
+    pub links: NameTree,
     pub names: Vec<u8>,
 }
 
@@ -71,9 +71,9 @@ impl IndexFile {
         })?;
         Ok(Self {
             file: opened.file,
-            size: opened.first_look.size,
-            header: opened.first_look.header,
-            has_path_ids: opened.first_look.has_path_ids,
+            size: opened.inspected.size,
+            header: opened.inspected.header,
+            has_path_ids: opened.inspected.has_path_ids,
             first_volume: 0,
             records: OnceLock::new(),
         })
@@ -85,7 +85,7 @@ impl IndexFile {
 
     /// Returns the records, or `None` if the index has not been checked or could not be copied.
     #[inline]
-    pub fn records(&self) -> Option<&Records> {
+    pub fn records(&self) -> Option<&CompactIndex> {
         self.records.get()
     }
 
@@ -98,12 +98,12 @@ impl IndexFile {
             let is_whole = bytes.len() == self.size;
             is_whole.then(|| look(Index { bytes, header }))
         };
-        self.file.peek(inspect_if_whole).flatten()
+        self.file.inspect(inspect_if_whole).flatten()
     }
 
     /// Returns the copy that the catalog will be built from too, or `None` if the catalog is built.
     fn pin(&self) -> Result<Option<IndexCopy<'_>>> {
-        match self.file.pin()? {
+        match self.file.load()? {
             Some(bytes) => self.require_unchanged(bytes).map(Some),
             None => Ok(None),
         }
@@ -113,7 +113,7 @@ impl IndexFile {
     pub fn copy(&self) -> Result<IndexCopy<'_>> {
         match self.pin()? {
             Some(copy) => Ok(copy),
-            None => self.require_unchanged(Arc::new(Contents::of(self.path())?)),
+            None => self.require_unchanged(Arc::new(FileContents::from_path(self.path())?)),
         }
     }
 
@@ -122,13 +122,14 @@ impl IndexFile {
     pub fn check_if_undamaged(&self) -> Option<CheckedIndex<'_>> {
         let copy = self.pin().ok()??;
         let links = self.check(&copy).ok()?;
-        links.is_sound().then_some(CheckedIndex { copy, links })
+        links.is_undamaged().then_some(CheckedIndex { copy, links })
     }
 
     /// Checks a [pinned](Self::pin) copy, and keeps its records.
-    fn check(&self, copy: &IndexCopy<'_>) -> Result<Links> {
-        self.records.get_or_init(|| Records::of(copy.index()));
-        Links::of(copy.index())
+    fn check(&self, copy: &IndexCopy<'_>) -> Result<NameTree> {
+        self.records
+            .get_or_init(|| CompactIndex::from_index(copy.index()));
+        NameTree::from_index(copy.index())
     }
 
     /// Checks the index, and releases all of it but its records. Only building the catalog calls
@@ -144,7 +145,7 @@ impl IndexFile {
 
     /// Fails if the index has changed since it was opened, since it might not fit the other
     /// indexes.
-    fn require_unchanged(&self, bytes: Arc<Contents>) -> Result<IndexCopy<'_>> {
+    fn require_unchanged(&self, bytes: Arc<FileContents>) -> Result<IndexCopy<'_>> {
         let header = &self.header;
         if bytes.len() == self.size && Header::parse(&bytes).is_ok_and(|now| now == *header) {
             return Ok(IndexCopy { bytes, header });

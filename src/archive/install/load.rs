@@ -6,7 +6,7 @@ use crate::archive::LoadedCatalog;
 use crate::archive::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
 use crate::error::{Error, Result, warning};
 use crate::format::Diagnostics;
-use crate::format::isfp::{self, Layout, Links};
+use crate::format::isfp::{self, Layout, NameTree};
 use crate::util::budgets;
 use crate::util::parallel::Threads;
 
@@ -31,17 +31,23 @@ impl Install {
                     parts.push(sorted.part);
                     diagnostics
                         .errors
-                        .extend(sorted.damage.map(|error| error.at(path)));
-                    mismatches.extend(sorted.unconfirmed_mismatch.map(|error| error.at(path)));
+                        .extend(sorted.damage.map(|error| error.with_path(path)));
+                    mismatches.extend(
+                        sorted
+                            .unconfirmed_mismatch
+                            .map(|error| error.with_path(path)),
+                    );
                 }
-                Err(error) => diagnostics.errors.push(with_repair_hint(error).at(path)),
+                Err(error) => diagnostics
+                    .errors
+                    .push(with_repair_hint(error).with_path(path)),
             }
             Ok(())
         };
         let work = threads
             .in_order(&numbers, weight)
-            .within(budgets::INDEXES_BEING_LINKED);
-        if let Err(error) = work.in_batches_of(BATCH).run(sort, keep) {
+            .with_budget(budgets::INDEXES_BEING_LINKED);
+        if let Err(error) = work.with_batch_weight(BATCH).run(sort, keep) {
             diagnostics.errors.push(error);
         }
         self.report_mismatches(mismatches, &mut diagnostics);
@@ -119,7 +125,7 @@ struct SortedIndex {
 struct TreeImporter<'a, 'tables> {
     builder: &'a mut Builder<'tables>,
     table: u32,
-    links: &'a Links,
+    links: &'a NameTree,
     /// Whether some name may be a path. In the game's indexes none is.
     has_slashes: bool,
     /// For each of the index's names, its folder in the catalog once that has been needed.

@@ -64,7 +64,9 @@ impl Install {
                     indexes.push(index);
                 }
                 Err(error) => {
-                    diagnostics.errors.push(with_repair_hint(error).at(&path));
+                    diagnostics
+                        .errors
+                        .push(with_repair_hint(error).with_path(&path));
                     unreadable.push(path);
                 }
             }

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Install;
 use super::index_file::CheckedIndex;
 use crate::archive::catalog::RecordId;
-use crate::format::isfp::{self, Links};
+use crate::format::isfp::{self, NameTree};
 use crate::util::name;
 use crate::util::parallel::{Threads, lock};
 
@@ -71,7 +71,7 @@ impl Install {
 
         self.try_collect(&all, threads, |table| {
             let file = self.index(table);
-            if !file.peek(|index| index.may_hold_any(roots))? {
+            if !file.peek(|index| index.may_contain_any(roots))? {
                 return Some(Vec::new());
             }
             let total = index_bytes.fetch_add(file.size, Relaxed) + file.size;
@@ -142,7 +142,7 @@ impl Install {
 }
 
 /// Returns a name's path as the catalog has it, where either slash separates names.
-fn catalog_path(links: &Links, index: &[u8], name: u32) -> Vec<u8> {
+fn catalog_path(links: &NameTree, index: &[u8], name: u32) -> Vec<u8> {
     let mut path = links.path(index, name);
     for byte in &mut path {
         if name::is_separator(byte) {

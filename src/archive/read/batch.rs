@@ -7,11 +7,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use super::volume::Volume;
-use super::{Reader, Readers};
+use super::{Reader, ReaderFactory};
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result};
 use crate::util::parallel::lock;
-use crate::util::text::counted;
+use crate::util::text::pluralize;
 
 /// The result of [`for_each_entry`].
 pub struct ReadSummary {
@@ -31,8 +31,8 @@ pub fn for_each_entry<'a>(
     mut entries: Vec<&Entry<'a>>,
     work: impl Fn(&mut Reader<'_>, &Entry<'a>) -> Result<u64> + Sync,
 ) -> ReadSummary {
-    sort_by_position(&mut entries);
-    let readers = Readers::new(archive);
+    sort_by_offset(&mut entries);
+    let readers = ReaderFactory::new(archive);
     let files = AtomicUsize::new(0);
     let bytes = AtomicU64::new(0);
     let failures = Mutex::new(Vec::new());
@@ -68,8 +68,7 @@ pub fn for_each_entry<'a>(
 }
 
 /// Entries, without those whose volume cannot be opened.
-// RENAME: ReadableEntries
-pub struct Usable<'e, 'a> {
+pub struct ReadableEntries<'e, 'a> {
     pub entries: Vec<&'e Entry<'a>>,
     /// One error for each volume that cannot be opened, with its number of files.
     pub failures: Vec<Error>,
@@ -80,10 +79,9 @@ enum VolumeState {
     Fails { cause: Error, files: usize },
 }
 
-impl<'e, 'a> Usable<'e, 'a> {
+impl<'e, 'a> ReadableEntries<'e, 'a> {
     /// Tries to open each volume once, so that a missing one gives one error and not thousands.
-    // RENAME: new
-    pub fn among(entries: impl IntoIterator<Item = &'e Entry<'a>>) -> Self {
+    pub fn new(entries: impl IntoIterator<Item = &'e Entry<'a>>) -> Self {
         // Keyed by name, because several indexes may each have a number for one volume.
         let mut volumes = BTreeMap::new();
         let mut usable = Vec::new();
@@ -117,7 +115,7 @@ impl<'e, 'a> Usable<'e, 'a> {
         let mut failures = Vec::new();
         for state in volumes.into_values() {
             if let VolumeState::Fails { cause, files } = state {
-                let files = counted(files, "file");
+                let files = pluralize(files, "file");
                 failures.push(cause.context(format_args!("cannot read {files}")));
             }
         }
@@ -129,14 +127,12 @@ impl<'e, 'a> Usable<'e, 'a> {
 }
 
 /// Sorts entries so that each volume is read from front to back.
-// RENAME: sort_by_offset
-pub fn sort_by_position(entries: &mut [&Entry<'_>]) {
-    entries.sort_by_cached_key(|entry| position(entry));
+pub fn sort_by_offset(entries: &mut [&Entry<'_>]) {
+    entries.sort_by_cached_key(|entry| offset_key(entry));
 }
 
 /// Returns the key that sorts entries by volume and offset.
-// RENAME: offset_key
-pub fn position(entry: &Entry<'_>) -> impl Ord + use<> {
+pub fn offset_key(entry: &Entry<'_>) -> impl Ord + use<> {
     let blob = entry.blob();
     (blob.volume, blob.offset)
 }

@@ -20,7 +20,7 @@ impl ContentCheck {
             declared_size: blob.size,
             declared_checksum: blob.checksum,
             size: 0,
-            hasher: recorded.map(|checksum| Hasher::like(Some(checksum))),
+            hasher: recorded.map(|checksum| Hasher::for_checksum(Some(checksum))),
         }
     }
 

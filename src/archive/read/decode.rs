@@ -12,7 +12,7 @@ use super::oodle::OodleDecoder;
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::container::{
-    self, CHUNK_SIZE, CHUNKED_HEAD_SIZE, CHUNKED_MARK, DESCRIPTOR_SIZE,
+    self, CHUNK_SIZE, CHUNKED_HEADER_SIZE, CHUNKED_MAGIC, DESCRIPTOR_SIZE,
 };
 use crate::format::{Blob, Codec, vpk};
 use crate::util::alloc;
@@ -164,7 +164,7 @@ pub fn copy(input: &mut dyn BufRead, emit: Emit<'_>) -> Result<()> {
 
 /// Returns whether a deflated blob with this start is a table of chunks, and not one stream.
 pub fn is_chunked(start: &[u8]) -> bool {
-    start.starts_with(CHUNKED_MARK)
+    start.starts_with(CHUNKED_MAGIC)
 }
 
 /// Decodes a blob that is a table of descriptors, followed by separately deflated chunks.
@@ -177,7 +177,7 @@ struct ChunkedDeflate<R> {
 
 impl<R: BufRead> ChunkedDeflate<R> {
     fn new(mut input: R) -> Result<Self> {
-        let head = read_bytes(&mut input, CHUNKED_HEAD_SIZE as u64)?;
+        let head = read_bytes(&mut input, CHUNKED_HEADER_SIZE as u64)?;
         let count = container::chunk_count(&head)?;
         let descriptors = read_bytes(&mut input, u64::from(count) * DESCRIPTOR_SIZE as u64)?;
         Ok(Self {
@@ -195,7 +195,7 @@ impl<R: BufRead> ChunkedDeflate<R> {
         };
         self.next_index += 1;
 
-        let chunk = container::chunk(descriptor)?;
+        let chunk = container::parse_chunk(descriptor)?;
         let packed = read_bytes(&mut self.input, chunk.packed_size as u64)?;
         if !chunk.deflated {
             *buffer = packed;
@@ -259,7 +259,7 @@ fn take_size_prefix(blob: &Blob, input: &mut dyn BufRead) -> Result<()> {
 
 /// Checks the unpacked size with which a compressed `.vpk` block starts.
 fn check_size_prefix(block: &[u8], size: u64) -> Result<()> {
-    let prefix = Reader::little(block).i32()?;
+    let prefix = Reader::little_endian(block).i32()?;
     require!(
         u64::try_from(prefix) == Ok(size),
         Checksum,
@@ -332,7 +332,7 @@ mod tests {
             size: None,
             codec: Codec::Deflate,
             checksum: None,
-            seal: None,
+            encryption: None,
         };
         let mut plain = Vec::new();
         stream(&blob, &mut input, &mut |chunk| {

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::check::ContentCheck;
 use super::chunk::grow_to;
 use super::decode::Decoder;
-use super::reader::{Reader, Readers};
+use super::reader::{Reader, ReaderFactory};
 use super::volume::{Volume, volume_number};
 use crate::archive::Entry;
 use crate::error::{Error, ErrorKind, Result};
@@ -99,7 +99,7 @@ impl<'a> Entry<'a> {
         let blob = self.blob();
         let volume = Volume::open(self.archive, volume_number(&blob)?)?;
         volume.check_range(blob.offset, blob.packed_size)?;
-        if blob.seal.is_none() {
+        if blob.encryption.is_none() {
             let packed = volume.into_range(blob.offset, blob.packed_size);
             return Decoder::new(&blob, Box::new(packed));
         }
@@ -107,12 +107,12 @@ impl<'a> Entry<'a> {
         // An encrypted block can only be authenticated as a whole.
         let mut packed = Vec::new();
         volume.read_at(blob.offset, grow_to(&mut packed, blob.packed_size)?)?;
-        self.archive.unseal(&blob, &mut packed)?;
+        self.archive.decrypt(&blob, &mut packed)?;
         Decoder::new(&blob, Box::new(Cursor::new(packed)))
     }
 
     fn with_reader<T>(&self, read: impl FnOnce(&mut Reader<'_>) -> Result<T>) -> Result<T> {
-        let readers = Readers::new(self.archive);
+        let readers = ReaderFactory::new(self.archive);
         let mut reader = readers.reader();
         reader.volume = self.archive.volume_pool.take(&self.blob());
 
@@ -224,7 +224,7 @@ mod tests {
     use super::*;
     use crate::archive::read::chunk::STREAM_CHUNK_SIZE;
     use crate::archive::{Archive, OpenOptions};
-    use crate::format::isfp::write::{self, Packed};
+    use crate::format::isfp::write::{self, PackedFile};
 
     fn content() -> Vec<u8> {
         let words = STREAM_CHUNK_SIZE as u32;
@@ -233,7 +233,7 @@ mod tests {
 
     /// Makes an install whose one record describes `recorded`, while its volume holds `stored`.
     fn install(recorded: &[u8], stored: &[u8]) -> TempDir {
-        let file = Packed {
+        let file = PackedFile {
             path: b"file",
             offset: 0,
             deflated: false,
@@ -242,7 +242,7 @@ mod tests {
             size: recorded.len().try_into().unwrap(),
         };
         let folder = tempfile::tempdir().unwrap();
-        let index = write::index(&[file], b"a.pkg").unwrap();
+        let index = write::serialize_index(&[file], b"a.pkg").unwrap();
         fs::write(folder.path().join("a.idx"), index).unwrap();
         fs::write(folder.path().join("a.pkg"), stored).unwrap();
         folder

@@ -5,11 +5,11 @@ use std::io::{self, BufRead, Read};
 use super::chunk::{grow_to, read_bytes};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
-use crate::format::isfp::container::{DESCRIPTOR_SIZE, OodleHead};
+use crate::format::isfp::container::{DESCRIPTOR_SIZE, OodleHeader};
 use crate::util::panics;
 
 /// Content that does not compress grows a little, but never to this.
-const MAX_PACKED_SIZE: u32 = 2 * OodleHead::MAX_BLOCK_SIZE;
+const MAX_PACKED_SIZE: u32 = 2 * OodleHeader::MAX_BLOCK_SIZE;
 
 /// The first byte of a compressed block, without and with the flag that restarts the decoder.
 const BLOCK_MAGICS: [u8; 2] = [0x0c, 0x8c];
@@ -19,7 +19,7 @@ const DECODER_TYPES: [u8; 3] = [6, 10, 12];
 /// Decodes an Oodle container one block at a time.
 pub struct OodleDecoder<R> {
     input: R,
-    head: OodleHead,
+    head: OodleHeader,
     /// The table of the blocks' packed sizes.
     packed_sizes: Vec<u8>,
     next_block: u32,
@@ -28,7 +28,7 @@ pub struct OodleDecoder<R> {
 impl<R: BufRead> OodleDecoder<R> {
     /// Reads the header and the table, and skips to the first block.
     pub fn new(mut input: R) -> Result<Self> {
-        let head = OodleHead::parse(&read_bytes(&mut input, OodleHead::SIZE as u64)?)?;
+        let head = OodleHeader::parse(&read_bytes(&mut input, OodleHeader::SIZE as u64)?)?;
         let packed_sizes = read_bytes(&mut input, u64::from(head.blocks) * DESCRIPTOR_SIZE as u64)?;
         io::copy(&mut input.by_ref().take(head.gap), &mut io::sink())?;
         Ok(Self {

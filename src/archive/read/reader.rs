@@ -20,8 +20,7 @@ use crate::util::parallel::ByteSemaphore;
 pub(super) const IN_MEMORY_LIMIT: u64 = 16 << 20;
 
 /// The limits and the memory budget that the readers of one job share.
-// RENAME: ReaderFactory
-pub struct Readers<'a> {
+pub struct ReaderFactory<'a> {
     archive: &'a Archive,
     /// The largest blob that goes through a reader's own buffers.
     buffer_limit: u64,
@@ -29,7 +28,7 @@ pub struct Readers<'a> {
     budget: ByteSemaphore,
 }
 
-impl<'a> Readers<'a> {
+impl<'a> ReaderFactory<'a> {
     /// Divides the memory for read buffers among the archive's threads.
     pub fn new(archive: &'a Archive) -> Self {
         let part = budgets::READ_BUFFERS / archive.threads.count() as u64;
@@ -42,8 +41,7 @@ impl<'a> Readers<'a> {
     }
 
     /// Keeps content of a recorded size up to `limit` in memory. The caller must bound the total.
-    // RENAME: with_in_memory_limit
-    pub fn holding(self, limit: u64) -> Self {
+    pub fn with_in_memory_limit(self, limit: u64) -> Self {
         Self {
             in_memory_limit: limit.max(IN_MEMORY_LIMIT),
             ..self
@@ -70,7 +68,7 @@ impl<'a> Readers<'a> {
 
 /// Reads blobs on one thread, reusing its open volume and its buffers.
 pub struct Reader<'a> {
-    pub(super) shared: &'a Readers<'a>,
+    pub(super) shared: &'a ReaderFactory<'a>,
     pub(super) volume: CurrentVolume,
     block_decoder: BlockDecoder,
 }
@@ -88,11 +86,11 @@ impl Reader<'_> {
         if can_stream(blob) {
             let mut packed = volume.range(blob.offset, blob.packed_size);
             let window = decode::window_size(blob, packed.fill_buf()?);
-            let _permit = window.map(|size| self.shared.budget.take(size));
+            let _permit = window.map(|size| self.shared.budget.acquire(size));
             return decode_streaming(blob, &mut packed, emit);
         }
         // A large block gets buffers of its own, which are freed before its permit is released.
-        let _permit = self.shared.budget.take(block_cost(blob));
+        let _permit = self.shared.budget.acquire(block_cost(blob));
         let mut block_decoder = BlockDecoder::new();
         block_decoder.decode(archive, volume, blob, emit)
     }
@@ -110,14 +108,14 @@ impl Reader<'_> {
         let archive = self.shared.archive;
         let volume = self.volume.switch_to(archive, blob)?;
 
-        let _permit = self.shared.budget.take(blob.packed_size);
+        let _permit = self.shared.budget.acquire(blob.packed_size);
         let mut packed = Vec::new();
         let mut content = Vec::new();
         if grow_to(&mut packed, blob.packed_size).is_err() {
             return Ok(None);
         }
         volume.read_at(blob.offset, &mut packed)?;
-        archive.unseal(blob, &mut packed)?;
+        archive.decrypt(blob, &mut packed)?;
         if decode::is_chunked(&packed) {
             append_all(&mut content, |emit| {
                 decode_streaming(blob, &mut packed.as_slice(), emit)
@@ -154,7 +152,7 @@ impl Reader<'_> {
         let archive = self.shared.archive;
         let volume = self.volume.switch_to(archive, blob)?;
 
-        let _permit = self.shared.budget.take(block_cost(blob));
+        let _permit = self.shared.budget.acquire(block_cost(blob));
         let mut block_decoder = BlockDecoder::new();
         let size = block_decoder.decode(archive, volume, blob, &mut |_| Ok(()))?;
         let mut content = block_decoder.plain;
@@ -164,7 +162,7 @@ impl Reader<'_> {
 
     /// Computes the content's checksum, with the same algorithm as `like`.
     pub fn checksum(&mut self, blob: &Blob, like: Option<&Checksum>) -> Result<Checksum> {
-        let mut hasher = Hasher::like(like);
+        let mut hasher = Hasher::for_checksum(like);
         self.stream(blob, &mut |chunk| {
             hasher.update(chunk);
             Ok(())
@@ -208,7 +206,7 @@ fn check_whole(blob: &Blob, content: &[u8]) -> Result<u64> {
 ///
 /// An encrypted block is authenticated as a whole, and LZ4 blocks have no streaming decoder.
 fn can_stream(blob: &Blob) -> bool {
-    blob.seal.is_none() && blob.codec != Codec::Lz4
+    blob.encryption.is_none() && blob.codec != Codec::Lz4
 }
 
 /// Returns the memory that decoding a large block needs. For LZ4 that includes all of the content.
@@ -263,7 +261,7 @@ impl BlockDecoder {
         );
         let packed = grow_to(&mut self.packed, blob.packed_size)?;
         volume.read_at(blob.offset, packed)?;
-        archive.unseal(blob, packed)?;
+        archive.decrypt(blob, packed)?;
 
         let content = match blob.codec {
             Codec::Stored => packed,

@@ -9,8 +9,8 @@ use super::Reader;
 use super::volume::Volume;
 use crate::archive::catalog::RecordId;
 use crate::archive::{Archive, Entry, Format};
-use crate::error::{At, Result, Warning, require, warning};
-use crate::format::bytes::Order;
+use crate::error::{Result, Warning, WithPath, require, warning};
+use crate::format::bytes::ByteOrder;
 use crate::format::isfp::{self, CompactFile, Layout};
 use crate::format::vpk::{self, Keys, Signer};
 
@@ -31,7 +31,7 @@ impl Trailer<'_> {
 /// The record whose fields the bytes after its blob should repeat.
 struct BlobTrailer<'a> {
     file: &'a CompactFile,
-    order: Order,
+    order: ByteOrder,
 }
 
 impl BlobTrailer<'_> {
@@ -76,13 +76,12 @@ impl Archive {
 
     /// Returns warnings about departures from the format that no reader depends on. Only `verify`
     /// shows them.
-    // RENAME: format_warnings
-    pub(crate) fn oddities(&self) -> Vec<Warning> {
+    pub(crate) fn format_warnings(&self) -> Vec<Warning> {
         match &self.format {
             Format::Install(_) | Format::Folder(_) => Vec::new(),
             Format::Vpk(vpk) if vpk.header.reserved_are_zero => Vec::new(),
             Format::Vpk(vpk) => {
-                vec![warning!("the header's reserved bytes are not zero").at(&vpk.path)]
+                vec![warning!("the header's reserved bytes are not zero").with_path(&vpk.path)]
             }
         }
     }
@@ -98,7 +97,7 @@ pub fn check_signature_until(archive: &Archive, abandoned: &AtomicBool) -> Resul
     match archive.trailer() {
         Some(trailer) => {
             let file = trailer.file;
-            compare_signature(archive, trailer, abandoned).at(file)
+            compare_signature(archive, trailer, abandoned).with_path(file)
         }
         None => Ok(()),
     }
@@ -108,7 +107,7 @@ pub fn check_signature_until(archive: &Archive, abandoned: &AtomicBool) -> Resul
 pub fn check_unsigned(archive: &Archive) -> Result<()> {
     match archive.trailer() {
         Some(trailer) if trailer.signer.is_none() => {
-            require_zeros(archive, &trailer).at(trailer.file)
+            require_zeros(archive, &trailer).with_path(trailer.file)
         }
         _ => Ok(()),
     }

@@ -7,7 +7,7 @@ use std::io::Write;
 
 use super::chunk::Emit;
 use super::digests::{DigestRecorder, Digests};
-use super::reader::{Reader, Readers};
+use super::reader::{Reader, ReaderFactory};
 use crate::archive::Entry;
 use crate::error::Result;
 use crate::format::{Blob, Codec};
@@ -17,26 +17,24 @@ use crate::util::alloc;
 const DEFLATE_MAX_RATIO: u64 = 1032;
 
 /// Content that has passed its checks.
-// RENAME: VerifiedContent
-pub enum Verified {
+pub enum VerifiedContent {
     /// The content itself.
-    // RENAME: InMemory
-    Held(Vec<u8>),
+    InMemory(Vec<u8>),
     /// The content is too large to keep, and must be decoded again.
     Large { size: u64, digests: Box<Digests> },
 }
 
-impl Verified {
+impl VerifiedContent {
     /// Returns the unpacked size.
     pub fn size(&self) -> u64 {
         match self {
-            Self::Held(content) => content.len() as u64,
+            Self::InMemory(content) => content.len() as u64,
             Self::Large { size, .. } => *size,
         }
     }
 }
 
-impl Readers<'_> {
+impl ReaderFactory<'_> {
     /// Returns the most memory that [`Reader::verify`] keeps for a blob's content.
     pub fn memory_for(&self, blob: &Blob) -> u64 {
         let most = match (blob.size, blob.codec) {
@@ -50,26 +48,25 @@ impl Readers<'_> {
 }
 
 impl Reader<'_> {
-    /// See [`Readers::memory_for`].
+    /// See [`ReaderFactory::memory_for`].
     pub fn memory_for(&self, blob: &Blob) -> u64 {
         self.shared.memory_for(blob)
     }
 
     /// Decodes and checks the content, and keeps it if it is small enough.
-    pub fn verify(&mut self, blob: &Blob) -> Result<Verified> {
-        self.verify_watching(blob, |_| {})
+    pub fn verify(&mut self, blob: &Blob) -> Result<VerifiedContent> {
+        self.verify_with(blob, |_| {})
     }
 
     /// Like [`verify`](Self::verify), but also passes each chunk to `watch`.
-    // RENAME: verify_with
-    pub fn verify_watching(
+    pub fn verify_with(
         &mut self,
         blob: &Blob,
         mut watch: impl FnMut(&[u8]),
-    ) -> Result<Verified> {
+    ) -> Result<VerifiedContent> {
         if let Some(content) = self.load_medium_deflate(blob)? {
             watch(&content);
-            return Ok(Verified::Held(content));
+            return Ok(VerifiedContent::InMemory(content));
         }
 
         let limit = self.shared.in_memory_limit_for(blob);
@@ -85,11 +82,15 @@ impl Reader<'_> {
     /// volume changes.
     ///
     /// A read error names the entry. An error of `emit` is returned unchanged.
-    // RENAME: emit_verified
-    pub fn replay(&mut self, entry: &Entry<'_>, content: &Verified, emit: Emit<'_>) -> Result<()> {
+    pub fn emit_verified(
+        &mut self,
+        entry: &Entry<'_>,
+        content: &VerifiedContent,
+        emit: Emit<'_>,
+    ) -> Result<()> {
         let digests = match content {
-            Verified::Held(content) => return emit(content),
-            Verified::Large { digests, .. } => digests,
+            VerifiedContent::InMemory(content) => return emit(content),
+            VerifiedContent::Large { digests, .. } => digests,
         };
 
         let mut emit_failed = false;
@@ -107,10 +108,10 @@ impl Reader<'_> {
     pub fn write_verified(
         &mut self,
         entry: &Entry<'_>,
-        content: &Verified,
+        content: &VerifiedContent,
         out: &mut dyn Write,
     ) -> Result<()> {
-        self.replay(entry, content, &mut |chunk| Ok(out.write_all(chunk)?))
+        self.emit_verified(entry, content, &mut |chunk| Ok(out.write_all(chunk)?))
     }
 }
 
@@ -150,10 +151,10 @@ impl Collector {
         Ok(())
     }
 
-    fn finish(self, size: u64) -> Result<Verified> {
+    fn finish(self, size: u64) -> Result<VerifiedContent> {
         Ok(match self {
-            Self::Content(content) => Verified::Held(content),
-            Self::Digests(recorder) => Verified::Large {
+            Self::Content(content) => VerifiedContent::InMemory(content),
+            Self::Digests(recorder) => VerifiedContent::Large {
                 size,
                 digests: Box::new(recorder.finish()?),
             },

@@ -12,7 +12,9 @@ mod vertex;
 
 use glam::Affine3A;
 
-use super::gltf::{Draw, METERS_PER_UNIT, Primitive, Scene, SceneNode, Vertex, to_gltf_direction};
+use super::gltf::{
+    METERS_PER_UNIT, Primitive, Scene, SceneNode, TriangleMesh, Vertex, to_gltf_direction,
+};
 use super::{Conversion, Converted};
 use crate::error::{Result, error};
 use crate::util::alloc;
@@ -55,22 +57,22 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     Ok(Conversion::whole(converted))
 }
 
-fn add_mesh_node(scene: &mut Scene, name: String, draw: &Draw) -> Result<()> {
+fn add_mesh_node(scene: &mut Scene, name: String, draw: &TriangleMesh) -> Result<()> {
     let mut mesh = None;
     // glTF allows no empty mesh.
     if draw.triangle_count() > 0 {
         draw.require_finite(&name)?;
         let primitive = Primitive {
             name: "",
-            draw,
-            surface: None,
+            mesh: draw,
+            material: None,
         };
         mesh = Some(scene.add_mesh(&name, &[primitive])?);
     }
     scene.add_node(SceneNode {
         name,
         parent: None,
-        placement: Affine3A::IDENTITY,
+        transform: Affine3A::IDENTITY,
         mesh,
         extras: None,
     })?;
@@ -78,13 +80,13 @@ fn add_mesh_node(scene: &mut Scene, name: String, draw: &Draw) -> Result<()> {
 }
 
 /// Builds a mesh from an index run and its vertex run.
-fn mesh_from_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
+fn mesh_from_runs(draw: &IndexRun, run: &VertexRun) -> Result<TriangleMesh> {
     // Nearly all meshes with bones are stored mirrored, and their bones mirror them back.
     let is_mirrored =
         run.format.has_bones && vertex::normal_agreement(&run.vertices, &draw.indices) < 0.0;
     let mut indices = alloc::try_to_vec(&draw.indices)?;
     vertex::reverse_winding(&mut indices);
-    Ok(Draw {
+    Ok(TriangleMesh {
         vertices: to_gltf_space(&run.vertices, is_mirrored)?,
         uv_sets: run.format.uv_sets,
         tangents: None,
@@ -95,8 +97,8 @@ fn mesh_from_runs(draw: &IndexRun, run: &VertexRun) -> Result<Draw> {
 /// Builds the mesh of an armor plate.
 ///
 /// Armor has the opposite winding to other meshes, so the change of handedness alone corrects it.
-fn mesh_from_plate(plate: &Plate) -> Result<Draw> {
-    Ok(Draw {
+fn mesh_from_plate(plate: &Plate) -> Result<TriangleMesh> {
+    Ok(TriangleMesh {
         vertices: to_gltf_space(&plate.vertices, false)?,
         uv_sets: 0,
         tangents: None,

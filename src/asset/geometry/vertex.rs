@@ -7,7 +7,7 @@ use crate::asset::gltf::Vertex;
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// The known format names, without `set3/` and `pc`.
 ///
@@ -85,10 +85,10 @@ impl VertexFormat {
         start: Reader<'_>,
         count: u32,
         stride: usize,
-        allowance: &mut Allowance,
+        quota: &mut Quota,
     ) -> Result<Vec<Vertex>> {
         let records = start.records(count, stride)?;
-        allowance.spend(u64::from(count) * size_of::<Vertex>() as u64)?;
+        quota.consume(u64::from(count) * size_of::<Vertex>() as u64)?;
 
         let mut vertices = alloc::try_with_capacity(count as usize)?;
         for record in records {
@@ -99,7 +99,7 @@ impl VertexFormat {
 
     /// Decodes the bone and the tangent from the bytes of one whole vertex.
     pub fn read_extras(self, record: &[u8]) -> Result<ExtraAttributes> {
-        let mut fields = Reader::little(record).ahead(self.read_size() as u64)?;
+        let mut fields = Reader::little_endian(record).offset_by(self.read_size() as u64)?;
         let mut extra = ExtraAttributes::default();
         if self.has_bones {
             let [first_row, ..] = fields.array::<BONES_SIZE>()?;

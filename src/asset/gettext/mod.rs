@@ -16,7 +16,7 @@ use crate::error::{Error, Result, Warning, warning};
 use crate::util::alloc;
 use crate::util::text::Escaped;
 use tables::StoredEntry;
-pub use tables::recognise;
+pub use tables::recognize;
 
 /// Separates the forms of a plural, in its key and in its text.
 const FORM_SEPARATOR: char = '\0';
@@ -40,12 +40,12 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
 }
 
 /// Returns all translations, sorted by key. A plural gives only its first form.
-pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Text>> {
+pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Translation>> {
     let stored = tables::read(content)?;
     let mut entries = decode(&stored)?;
     warnings.extend(sort_and_number(&mut entries)?);
 
-    let mut texts = alloc::try_collect(entries.iter().map(|entry| Text {
+    let mut texts = alloc::try_collect(entries.iter().map(|entry| Translation {
         key: first_form(&entry.key).into(),
         text: first_form(&entry.text).into(),
     }))?;
@@ -54,8 +54,7 @@ pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Tex
 }
 
 /// A key and its translation.
-// RENAME: Translation
-pub struct Text {
+pub struct Translation {
     pub key: Box<str>,
     pub text: Box<str>,
 }
@@ -195,8 +194,8 @@ impl Serialize for Catalog<'_> {
             let key = &*entry.key;
             let id = first_form(key);
             // A plural keeps its whole key only if its id is taken.
-            let is_taken = previous_id.replace(id) == Some(id);
-            (if is_taken { key } else { id }, entry)
+            let file_exists = previous_id.replace(id) == Some(id);
+            (if file_exists { key } else { id }, entry)
         }))
     }
 }

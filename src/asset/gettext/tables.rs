@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use crate::error::{Result, error, require};
-use crate::format::bytes::{Order, Reader};
+use crate::format::bytes::{ByteOrder, Reader};
 use crate::util::alloc;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 const MAGIC: u32 = 0x9504_12de;
 const HIGHEST_MAJOR_REVISION: u32 = 1;
@@ -31,8 +31,7 @@ impl StoredEntry<'_> {
 }
 
 /// Returns whether a file starts like a `.mo` catalog.
-// RENAME: recognize
-pub fn recognise(start: &[u8]) -> bool {
+pub fn recognize(start: &[u8]) -> bool {
     byte_order(start).is_some()
 }
 
@@ -56,7 +55,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<StoredEntry<'_>>> {
     let text_limit = bytes.len().saturating_mul(MAX_TEXT_PER_FILE_BYTE);
     let mut parser = Parser {
         file,
-        allowance: Allowance::new(text_limit, "its texts overlap past the limit"),
+        quota: Quota::new(text_limit, "its texts overlap past the limit"),
         entries: Vec::new(),
     };
     parser.read_static(&mut header)?;
@@ -68,11 +67,11 @@ pub fn read(bytes: &[u8]) -> Result<Vec<StoredEntry<'_>>> {
     Ok(parser.entries)
 }
 
-fn byte_order(start: &[u8]) -> Option<Order> {
+fn byte_order(start: &[u8]) -> Option<ByteOrder> {
     if start.starts_with(&MAGIC.to_le_bytes()) {
-        Some(Order::Little)
+        Some(ByteOrder::Little)
     } else if start.starts_with(&MAGIC.to_be_bytes()) {
-        Some(Order::Big)
+        Some(ByteOrder::Big)
     } else {
         None
     }
@@ -80,7 +79,7 @@ fn byte_order(start: &[u8]) -> Option<Order> {
 
 struct Parser<'a> {
     file: Reader<'a>,
-    allowance: Allowance,
+    quota: Quota,
     entries: Vec<StoredEntry<'a>>,
 }
 
@@ -96,11 +95,11 @@ impl<'a> Parser<'a> {
         let count = header.u32()?;
         let keys = self
             .file
-            .ahead(header.u32()?)?
+            .offset_by(header.u32()?)?
             .records(count, DESCRIPTOR_SIZE)?;
         let texts = self
             .file
-            .ahead(header.u32()?)?
+            .offset_by(header.u32()?)?
             .records(count, DESCRIPTOR_SIZE)?;
 
         alloc::try_reserve(&mut self.entries, count as usize)?;
@@ -123,11 +122,11 @@ impl<'a> Parser<'a> {
         }
         let keys = self
             .file
-            .ahead(header.u32()?)?
+            .offset_by(header.u32()?)?
             .records(count, OFFSET_SIZE)?;
         let texts = self
             .file
-            .ahead(header.u32()?)?
+            .offset_by(header.u32()?)?
             .records(count, OFFSET_SIZE)?;
 
         alloc::try_reserve(&mut self.entries, count as usize)?;
@@ -144,7 +143,7 @@ impl<'a> Parser<'a> {
         let text = self.read_text(descriptor)?;
         let end = u64::from(descriptor.u32()?) + u64::from(descriptor.u32()?);
         require!(
-            self.file.ahead(end)?.u8()? == 0,
+            self.file.offset_by(end)?.u8()? == 0,
             Malformed,
             "damaged catalogue: no text ends at byte {end}"
         );
@@ -154,8 +153,8 @@ impl<'a> Parser<'a> {
     fn read_text(&mut self, mut descriptor: Reader<'_>) -> Result<&'a [u8]> {
         let length = descriptor.u32()?;
         let offset = descriptor.u32()?;
-        let text = self.file.ahead(offset)?.take(length)?;
-        self.allowance.spend(text.len())?;
+        let text = self.file.offset_by(offset)?.take(length)?;
+        self.quota.consume(text.len())?;
         Ok(text)
     }
 
@@ -163,13 +162,13 @@ impl<'a> Parser<'a> {
     ///
     /// A segment is written as it is in a `.po` file.
     fn read_segmented_text(&mut self, record_at: u32, segments: Segments) -> Result<Vec<u8>> {
-        let mut record = self.file.ahead(record_at)?;
-        let mut chunks = self.file.ahead(record.u32()?)?;
+        let mut record = self.file.offset_by(record_at)?;
+        let mut chunks = self.file.offset_by(record.u32()?)?;
         let mut text = Vec::new();
         loop {
             let chunk = chunks.take(record.u32()?)?;
             // An empty chunk is charged too, or many texts could share one long list of them.
-            self.allowance.spend(chunk.len() + DESCRIPTOR_SIZE)?;
+            self.quota.consume(chunk.len() + DESCRIPTOR_SIZE)?;
             append(&mut text, &[chunk])?;
 
             match record.u32()? {
@@ -192,7 +191,7 @@ impl<'a> Parser<'a> {
             "there is no system-dependent segment {number}"
         );
         let offset = u64::from(segments.table_at) + u64::from(number) * DESCRIPTOR_SIZE as u64;
-        let name = self.read_text(self.file.ahead(offset)?)?;
+        let name = self.read_text(self.file.offset_by(offset)?)?;
         Ok(name.strip_suffix(b"\0").unwrap_or(name))
     }
 }

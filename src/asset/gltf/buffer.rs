@@ -4,7 +4,7 @@
 use serde_json::{Value, json};
 
 use super::glb::{self, JsonArray};
-use super::mesh::{Draw, Vertex};
+use super::mesh::{TriangleMesh, Vertex};
 use crate::error::Result;
 use crate::util::alloc;
 
@@ -27,7 +27,7 @@ pub struct Buffer {
 
 impl Buffer {
     /// Appends a mesh, which must have a triangle, and returns the JSON of its primitive.
-    pub fn add(&mut self, draw: &Draw) -> Result<Value> {
+    pub fn add(&mut self, draw: &TriangleMesh) -> Result<Value> {
         let mut primitive = json!({ "attributes": self.add_attributes(draw)? });
         if let Some(indices) = &draw.indices {
             primitive["indices"] = self.add_indices(indices, draw.vertices.len())?.into();
@@ -36,7 +36,7 @@ impl Buffer {
     }
 
     /// Appends the vertex attributes, and returns a map from their names to their accessors.
-    fn add_attributes(&mut self, draw: &Draw) -> Result<Value> {
+    fn add_attributes(&mut self, draw: &TriangleMesh) -> Result<Value> {
         let vertices = &draw.vertices;
         let mut positions = self.add_floats(vertices, |vertex| vertex.position.to_array())?;
         // glTF requires the bounds of positions, and of nothing else.

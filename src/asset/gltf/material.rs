@@ -9,14 +9,11 @@ pub const STRENGTH_EXTENSION: &str = "KHR_materials_emissive_strength";
 
 /// A metallic-roughness material. The channels of each map must be in glTF's order.
 #[derive(Debug, Clone, PartialEq)]
-// RENAME: GltfMaterial
-pub struct Surface {
+pub struct GltfMaterial {
     pub name: String,
     /// Linear red, green, blue and alpha. It multiplies the color map, so use white with a map.
-    // RENAME: color
-    pub colour: [f32; 4],
-    // RENAME: color_map
-    pub colour_map: Option<ImageId>,
+    pub color: [f32; 4],
+    pub color_map: Option<ImageId>,
     pub metal_roughness_map: Option<ImageId>,
     /// A mesh with a normal map needs tangents.
     pub normal_map: Option<ImageId>,
@@ -27,32 +24,28 @@ pub struct Surface {
     /// This and `roughness` multiply their map, so use 1 with a map.
     pub metallic: f32,
     pub roughness: f32,
-    // RENAME: alpha_mode
-    pub opacity: Opacity,
+    pub alpha_mode: AlphaMode,
     pub double_sided: bool,
 }
 
 /// How a material uses its alpha.
 #[derive(Debug, Clone, Copy, PartialEq)]
-// RENAME: AlphaMode
-pub enum Opacity {
+pub enum AlphaMode {
     /// Alpha is ignored.
     Opaque,
     /// Pixels with less alpha than the threshold are not drawn.
-    // RENAME: Mask
-    CutOut { threshold: f32 },
+    Mask { threshold: f32 },
     /// Pixels are blended with what is behind them.
-    // RENAME: Blend
-    Blended,
+    Blend,
 }
 
-impl Default for Surface {
+impl Default for GltfMaterial {
     /// Returns plain gray paint.
     fn default() -> Self {
         Self {
             name: String::new(),
-            colour: [0.5, 0.5, 0.5, 1.0],
-            colour_map: None,
+            color: [0.5, 0.5, 0.5, 1.0],
+            color_map: None,
             metal_roughness_map: None,
             normal_map: None,
             occlusion_map: None,
@@ -60,13 +53,13 @@ impl Default for Surface {
             emission_strength: 1.0,
             metallic: 0.0,
             roughness: 0.75,
-            opacity: Opacity::Opaque,
+            alpha_mode: AlphaMode::Opaque,
             double_sided: false,
         }
     }
 }
 
-impl Surface {
+impl GltfMaterial {
     /// Returns whether the material uses [`STRENGTH_EXTENSION`].
     pub(super) fn needs_strength_extension(&self) -> bool {
         let strength = self.emission_strength;
@@ -76,11 +69,11 @@ impl Surface {
     /// Returns the material as glTF JSON.
     pub(super) fn to_json(&self) -> Value {
         let mut pbr = json!({
-            "baseColorFactor": self.colour.map(clamp_to_unit),
+            "baseColorFactor": self.color.map(clamp_to_unit),
             "metallicFactor": clamp_to_unit(self.metallic),
             "roughnessFactor": clamp_to_unit(self.roughness),
         });
-        set_map(&mut pbr, "baseColorTexture", self.colour_map);
+        set_map(&mut pbr, "baseColorTexture", self.color_map);
         set_map(
             &mut pbr,
             "metallicRoughnessTexture",
@@ -100,13 +93,13 @@ impl Surface {
                 self.emission_strength.into();
         }
 
-        match self.opacity {
-            Opacity::Opaque => {}
-            Opacity::CutOut { threshold } => {
+        match self.alpha_mode {
+            AlphaMode::Opaque => {}
+            AlphaMode::Mask { threshold } => {
                 material["alphaMode"] = "MASK".into();
                 material["alphaCutoff"] = clamp_to_unit(threshold).into();
             }
-            Opacity::Blended => material["alphaMode"] = "BLEND".into(),
+            AlphaMode::Blend => material["alphaMode"] = "BLEND".into(),
         }
         if self.double_sided {
             material["doubleSided"] = true.into();

@@ -30,8 +30,7 @@ pub struct Vertex {
 
 /// The triangles of one draw call, in glTF's coordinates.
 #[derive(Debug)]
-// RENAME: TriangleMesh
-pub struct Draw {
+pub struct TriangleMesh {
     pub vertices: Vec<Vertex>,
     /// How many sets of texture coordinates the vertices have.
     pub uv_sets: usize,
@@ -41,7 +40,7 @@ pub struct Draw {
     pub indices: Option<Vec<u32>>,
 }
 
-impl Draw {
+impl TriangleMesh {
     /// Returns the number of triangles.
     pub fn triangle_count(&self) -> usize {
         match &self.indices {

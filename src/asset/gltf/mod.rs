@@ -20,8 +20,8 @@ use serde_json::json;
 use buffer::Buffer;
 pub use glb::Glb;
 use glb::JsonArray;
-pub use material::{Opacity, Surface};
-pub use mesh::{Draw, METERS_PER_UNIT, Vertex, to_gltf_direction, to_gltf_point};
+pub use material::{AlphaMode, GltfMaterial};
+pub use mesh::{METERS_PER_UNIT, TriangleMesh, Vertex, to_gltf_direction, to_gltf_point};
 use nodes::NodeTree;
 pub use nodes::SceneNode;
 
@@ -33,8 +33,7 @@ pub struct ImageId(usize);
 
 /// Identifies a material within its [`Scene`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-// RENAME: MaterialId
-pub struct SurfaceId(usize);
+pub struct MaterialId(usize);
 
 /// Identifies a mesh within its [`Scene`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,10 +48,8 @@ pub struct NodeId(usize);
 pub struct Primitive<'a> {
     /// glTF has no name for a primitive, so this goes to its `extras`, unless it is empty.
     pub name: &'a str,
-    // RENAME: mesh
-    pub draw: &'a Draw,
-    // RENAME: material
-    pub surface: Option<SurfaceId>,
+    pub mesh: &'a TriangleMesh,
+    pub material: Option<MaterialId>,
 }
 
 /// A glTF file that is being built. An id is valid only for the scene that returned it.
@@ -78,21 +75,20 @@ impl Scene {
     }
 
     /// Adds a material.
-    // RENAME: add_material
-    pub fn add_surface(&mut self, surface: &Surface) -> Result<SurfaceId> {
+    pub fn add_material(&mut self, surface: &GltfMaterial) -> Result<MaterialId> {
         self.uses_strength_extension |= surface.needs_strength_extension();
-        self.surfaces.push(&surface.to_json()).map(SurfaceId)
+        self.surfaces.push(&surface.to_json()).map(MaterialId)
     }
 
     /// Adds a mesh. It needs at least one primitive, and each primitive needs a triangle.
     pub fn add_mesh(&mut self, name: &str, primitives: &[Primitive<'_>]) -> Result<MeshId> {
         let mut written = Vec::new();
         for primitive in primitives {
-            let mut item = self.buffer.add(primitive.draw)?;
+            let mut item = self.buffer.add(primitive.mesh)?;
             if !primitive.name.is_empty() {
                 item["extras"] = json!({ "name": primitive.name });
             }
-            if let Some(SurfaceId(number)) = primitive.surface {
+            if let Some(MaterialId(number)) = primitive.material {
                 item["material"] = number.into();
             }
             written.push(item);

@@ -15,8 +15,7 @@ pub struct SceneNode {
     pub name: String,
     pub parent: Option<NodeId>,
     /// The transform relative to the parent, in the game's axes and units.
-    // RENAME: transform
-    pub placement: Affine3A,
+    pub transform: Affine3A,
     pub mesh: Option<MeshId>,
     /// Any JSON to attach to the node.
     pub extras: Option<Value>,
@@ -68,7 +67,7 @@ impl NodeTree {
     /// Adds a node under its parent. Fails if its transform is not finite.
     pub fn add(&mut self, node: SceneNode) -> Result<NodeId> {
         let name = node.name;
-        let Some(decomposed) = Decomposed::from_matrix(&node.placement) else {
+        let Some(decomposed) = Decomposed::from_matrix(&node.transform) else {
             return Err(error!(
                 Malformed,
                 "the placement of {name} is not a finite number"

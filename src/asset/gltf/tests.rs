@@ -6,7 +6,7 @@ use super::transform::{Decomposed, Transform};
 use super::*;
 use crate::error::ErrorKind;
 use crate::format::bytes::Reader;
-use crate::testing::seeded;
+use crate::testing::proptest_config;
 
 struct Written {
     json: Value,
@@ -15,22 +15,22 @@ struct Written {
 
 fn written(scene: Scene) -> Written {
     let file = scene.finish().unwrap().into_bytes().unwrap();
-    let mut chunks = Reader::little(&file).ahead(12).unwrap();
+    let mut chunks = Reader::little_endian(&file).offset_by(12).unwrap();
     let text_size = chunks.u32().unwrap();
     assert_eq!(&chunks.array().unwrap(), b"JSON");
     Written {
         json: serde_json::from_slice(chunks.take(text_size).unwrap()).unwrap(),
-        binary: chunks.rest().get(8..).unwrap_or_default().to_vec(),
+        binary: chunks.remaining().get(8..).unwrap_or_default().to_vec(),
     }
 }
 
-fn triangle() -> Draw {
+fn triangle() -> TriangleMesh {
     let vertex = |position| Vertex {
         position,
         normal: Vec3::Z,
         uvs: [[0.0; 2]; 2],
     };
-    Draw {
+    TriangleMesh {
         vertices: [Vec3::ZERO, Vec3::X, Vec3::Y].map(vertex).to_vec(),
         uv_sets: 1,
         tangents: Some(vec![[1.0, 0.0, 0.0, -1.0]; 3]),
@@ -42,7 +42,7 @@ fn node(name: &str, placement: Affine3A) -> SceneNode {
     SceneNode {
         name: name.into(),
         parent: None,
-        placement,
+        transform: placement,
         mesh: None,
         extras: None,
     }
@@ -65,11 +65,11 @@ fn nodes_for(placement: Affine3A) -> Value {
 #[test]
 fn nodes_share_a_mesh_and_know_their_children() {
     let mut scene = Scene::default();
-    let surface = Some(scene.add_surface(&Surface::default()).unwrap());
+    let surface = Some(scene.add_material(&GltfMaterial::default()).unwrap());
     let primitive = Primitive {
         name: "Barrel",
-        draw: &triangle(),
-        surface,
+        mesh: &triangle(),
+        material: surface,
     };
     let mesh = Some(scene.add_mesh("gun", &[primitive]).unwrap());
     let parent = Some(scene.add_node(node("ship", Affine3A::IDENTITY)).unwrap());
@@ -116,8 +116,8 @@ fn equal_images_are_embedded_once_and_each_view_holds_its_own() {
     ];
     let primitive = Primitive {
         name: "",
-        draw: &triangle(),
-        surface: None,
+        mesh: &triangle(),
+        material: None,
     };
     scene.add_mesh("gun", &[primitive]).unwrap();
 
@@ -140,10 +140,10 @@ fn equal_images_are_embedded_once_and_each_view_holds_its_own() {
 fn a_surface_has_each_map_in_its_place_and_its_numbers_in_range() {
     let mut scene = Scene::default();
     let mut map = |byte| Some(scene.add_image("map", Arc::new(vec![byte])).unwrap());
-    let surface = Surface {
+    let surface = GltfMaterial {
         name: "net".into(),
-        colour: [2.0, -1.0, f32::NAN, 0.5],
-        colour_map: map(0),
+        color: [2.0, -1.0, f32::NAN, 0.5],
+        color_map: map(0),
         metal_roughness_map: map(1),
         normal_map: map(2),
         occlusion_map: map(3),
@@ -151,16 +151,16 @@ fn a_surface_has_each_map_in_its_place_and_its_numbers_in_range() {
         emission_strength: 4.0,
         metallic: 1.0,
         roughness: 0.25,
-        opacity: Opacity::CutOut { threshold: 0.5 },
+        alpha_mode: AlphaMode::Mask { threshold: 0.5 },
         double_sided: true,
     };
-    scene.add_surface(&surface).unwrap();
-    let dim = Surface {
+    scene.add_material(&surface).unwrap();
+    let dim = GltfMaterial {
         emission_strength: 0.5,
-        opacity: Opacity::Blended,
+        alpha_mode: AlphaMode::Blend,
         ..surface
     };
-    scene.add_surface(&dim).unwrap();
+    scene.add_material(&dim).unwrap();
 
     let json = written(scene).json;
 
@@ -286,7 +286,7 @@ fn vectors() -> impl Strategy<Value = [f32; 3]> {
 }
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(proptest_config())]
 
     #[test]
     fn a_turned_and_scaled_node_moves_as_its_matrix(

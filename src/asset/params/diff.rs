@@ -13,11 +13,11 @@ use super::graph::{NodeId, Pair, Value};
 use super::json::{self, Layout};
 use super::number::Number;
 use super::scalar::quoted;
-use super::{Item, Params};
+use super::{Params, ParamsEntry};
 use crate::error::Result;
 use crate::util::alloc;
-use crate::util::limit::Allowance;
-use crate::util::merge::{Merged, merge};
+use crate::util::merge::{EitherOrBoth, merge};
+use crate::util::quota::Quota;
 use crate::util::text::Escaped;
 
 /// The limit on the paths of one diff. Every line repeats a whole path, so the limit on the size
@@ -31,20 +31,23 @@ const MAX_EXACT_FLOAT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 /// What an old and a new table have under one name.
 #[derive(Clone, Copy)]
 pub enum Versions<'a> {
-    Added(Item<'a>),
-    Removed(Item<'a>),
-    Both { old: Item<'a>, new: Item<'a> },
+    Added(ParamsEntry<'a>),
+    Removed(ParamsEntry<'a>),
+    Both {
+        old: ParamsEntry<'a>,
+        new: ParamsEntry<'a>,
+    },
 }
 
 /// Joins the entries of two tables by name, and returns them sorted by name.
 pub fn pair_entries<'a>(old: &'a Params, new: &'a Params) -> Result<Vec<Versions<'a>>> {
-    let by_name = |old: &Item<'_>, new: &Item<'_>| old.name.cmp(new.name);
+    let from_name = |old: &ParamsEntry<'_>, new: &ParamsEntry<'_>| old.name.cmp(new.name);
     let mut pairs = Vec::new();
-    for sides in merge(old.items()?, new.items()?, by_name) {
+    for sides in merge(old.items()?, new.items()?, from_name) {
         let versions = match sides {
-            Merged::Left(old) => Versions::Removed(old),
-            Merged::Right(new) => Versions::Added(new),
-            Merged::Both(old, new) => Versions::Both { old, new },
+            EitherOrBoth::Left(old) => Versions::Removed(old),
+            EitherOrBoth::Right(new) => Versions::Added(new),
+            EitherOrBoth::Both(old, new) => Versions::Both { old, new },
         };
         alloc::try_push(&mut pairs, versions)?;
     }
@@ -90,15 +93,15 @@ pub struct Difference<'a, 'w> {
     pub new: Option<ChangedValue<'w>>,
 }
 
-impl<'a> Item<'a> {
+impl<'a> ParamsEntry<'a> {
     /// Calls `on_difference` for each value that differs from `old`, in the order of the paths.
     ///
     /// Numbers are compared exactly, so `1` equals `1.0`. A list whose length has changed is one
     /// difference. Each pair of values that is compared costs one unit of `visits`.
     pub fn for_each_difference(
         &self,
-        old: &Item<'a>,
-        visits: &mut Allowance,
+        old: &ParamsEntry<'a>,
+        visits: &mut Quota,
         on_difference: &mut dyn FnMut(Difference<'a, '_>) -> Result<()>,
     ) -> Result<()> {
         let mut walker = Walker {
@@ -112,26 +115,29 @@ impl<'a> Item<'a> {
     }
 
     /// Returns whether any value differs from `old`.
-    pub fn differs_from(&self, old: &Item<'a>) -> Result<bool> {
+    pub fn differs_from(&self, old: &ParamsEntry<'a>) -> Result<bool> {
         self.any_difference(old, |_| Ok(()))
     }
 
     /// Writes a line for each value that differs from `old`, and returns whether there was one.
-    // RENAME: write_differences
-    pub fn diff(&self, old: &Item<'a>, lines: &mut DiffLines<'_>) -> Result<bool> {
+    pub fn write_differences(
+        &self,
+        old: &ParamsEntry<'a>,
+        lines: &mut DiffWriter<'_>,
+    ) -> Result<bool> {
         self.any_difference(old, |difference| match lines.form {
-            DiffForm::Text => lines.write_text(self.name, &difference),
-            DiffForm::Json => lines.write_json(self.name, &difference),
+            DiffFormat::Text => lines.write_text(self.name, &difference),
+            DiffFormat::Json => lines.write_json(self.name, &difference),
         })
     }
 
     fn any_difference(
         &self,
-        old: &Item<'a>,
+        old: &ParamsEntry<'a>,
         mut on_difference: impl FnMut(Difference<'a, '_>) -> Result<()>,
     ) -> Result<bool> {
         // `Params::new` has bounded the size of each table, and so the length of this walk.
-        let mut visits = Allowance::new(u64::MAX, "it has too many values to compare");
+        let mut visits = Quota::new(u64::MAX, "it has too many values to compare");
         let mut differs = false;
         self.for_each_difference(old, &mut visits, &mut |difference| {
             differs = true;
@@ -149,7 +155,7 @@ struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    fn new(item: &Item<'a>) -> Self {
+    fn new(item: &ParamsEntry<'a>) -> Self {
         Self {
             document: &item.params.document,
             ancestors: item.params.item_ancestors(),
@@ -178,13 +184,13 @@ struct Walker<'a, 'w> {
     old: Cursor<'a>,
     new: Cursor<'a>,
     path: Vec<Step<'a>>,
-    visits: &'w mut Allowance,
+    visits: &'w mut Quota,
     on_difference: &'w mut dyn FnMut(Difference<'a, '_>) -> Result<()>,
 }
 
 impl Walker<'_, '_> {
     fn compare(&mut self, old: Value, new: Value) -> Result<()> {
-        self.visits.spend(1_u64)?;
+        self.visits.consume(1_u64)?;
         let old = self.old.cut_cycle(old);
         let new = self.new.cut_cycle(new);
         match (old, new) {
@@ -227,14 +233,14 @@ impl Walker<'_, '_> {
 
         for sides in merge(old, new, |old, new| before.key(old).cmp(after.key(new))) {
             let key = match sides {
-                Merged::Left(old) | Merged::Both(old, _) => before.key(old),
-                Merged::Right(new) => after.key(new),
+                EitherOrBoth::Left(old) | EitherOrBoth::Both(old, _) => before.key(old),
+                EitherOrBoth::Right(new) => after.key(new),
             };
             self.path.push(Step::Key(key));
             match sides {
-                Merged::Both(old, new) => self.compare(value(old), value(new))?,
-                Merged::Left(old) => self.report(Some(value(old)), None)?,
-                Merged::Right(new) => self.report(None, Some(value(new)))?,
+                EitherOrBoth::Both(old, new) => self.compare(value(old), value(new))?,
+                EitherOrBoth::Left(old) => self.report(Some(value(old)), None)?,
+                EitherOrBoth::Right(new) => self.report(None, Some(value(new)))?,
             }
             self.path.pop();
         }
@@ -285,19 +291,14 @@ impl ChangedValue<'_> {
     ///
     /// A whole float becomes an integer. NaN and the infinities become strings, since a change
     /// from `null` to `null` would not look like one.
-    pub fn to_json(self, bytes: &mut Allowance) -> Result<Json> {
+    pub fn to_json(self, bytes: &mut Quota) -> Result<Json> {
         self.copy(self.value, &mut self.ancestors.to_vec(), bytes)
     }
 
-    fn copy(
-        self,
-        value: Value,
-        ancestors: &mut Vec<NodeId>,
-        bytes: &mut Allowance,
-    ) -> Result<Json> {
+    fn copy(self, value: Value, ancestors: &mut Vec<NodeId>, bytes: &mut Quota) -> Result<Json> {
         let document = self.document;
         let text_size = document.graph.as_text(value).map_or(0, str::len);
-        bytes.spend(size_of::<Json>() + text_size)?;
+        bytes.consume(size_of::<Json>() + text_size)?;
         let id = match value {
             Value::Node(id) if !document.closes_cycle(id, ancestors) => id,
             _ => return Ok(self.copy_scalar(value)),
@@ -309,7 +310,7 @@ impl ChangedValue<'_> {
             let mut members = serde_json::Map::new();
             for pair @ &[_, member] in node.pairs() {
                 let key = document.key(pair);
-                bytes.spend(size_of::<String>() + key.len())?;
+                bytes.consume(size_of::<String>() + key.len())?;
                 members.insert(key.to_owned(), self.copy(member, ancestors, bytes)?);
             }
             Json::Object(members)
@@ -357,8 +358,7 @@ fn float_to_json(number: f64) -> Json {
 
 /// The format of the lines of a diff.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: DiffFormat
-pub enum DiffForm {
+pub enum DiffFormat {
     /// `entry.key[index]: old -> new`
     Text,
     /// An object with `entry`, `change`, `field`, `old` and `new`. An absent side is left out.
@@ -366,29 +366,28 @@ pub enum DiffForm {
 }
 
 /// Writes the lines of one whole diff.
-// RENAME: DiffWriter
-pub struct DiffLines<'a> {
-    pub form: DiffForm,
+pub struct DiffWriter<'a> {
+    pub form: DiffFormat,
     pub out: &'a mut dyn Write,
-    path_allowance: Allowance,
+    path_allowance: Quota,
     /// A buffer that is reused for the path of each line.
     path_text: Vec<u8>,
 }
 
-impl<'a> DiffLines<'a> {
-    pub fn new(form: DiffForm, out: &'a mut dyn Write) -> Self {
+impl<'a> DiffWriter<'a> {
+    pub fn new(form: DiffFormat, out: &'a mut dyn Write) -> Self {
         let message = "the names on the lines of its diff are past the limit of 1 GiB";
         Self {
             form,
             out,
-            path_allowance: Allowance::new(MAX_PATH_TEXT, message),
+            path_allowance: Quota::new(MAX_PATH_TEXT, message),
             path_text: Vec::new(),
         }
     }
 
     fn write_json(&mut self, entry: &str, difference: &Difference<'_, '_>) -> Result<()> {
         let field = format_path(difference.path);
-        self.path_allowance.spend(entry.len() + field.len())?;
+        self.path_allowance.consume(entry.len() + field.len())?;
 
         self.out.write_all(b"{\"entry\":")?;
         self.out.write_all(&quoted(entry)?)?;
@@ -441,7 +440,7 @@ impl<'a> DiffLines<'a> {
             }
         }
 
-        self.path_allowance.spend(text.len())?;
+        self.path_allowance.consume(text.len())?;
         Ok(self.out.write_all(text)?)
     }
 }
@@ -457,21 +456,21 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::asset::params::{Table, parse};
+    use crate::asset::params::{TableChoice, parse};
     use crate::util::parallel::Threads;
 
     /// Returns a table whose entry `e` has the field `x`. `value` is a pickle of protocol 0.
     fn table_with(value: &str) -> Params {
         let pickle = format!("(S'e'\n(S'x'\n{value}dd.");
         let document = parse(pickle.as_bytes(), Threads::ONE).unwrap();
-        Params::new(document, &Table::Raw, Threads::ONE).unwrap()
+        Params::new(document, &TableChoice::Raw, Threads::ONE).unwrap()
     }
 
     /// Returns each difference as `[path, old, new]`.
     fn differences(old: &str, new: &str) -> Vec<Json> {
         let tables = [table_with(old), table_with(new)];
         let [old, new] = tables.each_ref().map(|table| table.get("e").unwrap());
-        let mut bytes = Allowance::new(1000, "too large");
+        let mut bytes = Quota::new(1000, "too large");
         let mut found = Vec::new();
         let differs = new.any_difference(&old, |difference| {
             let old = difference.old.unwrap().to_json(&mut bytes)?;

@@ -8,8 +8,8 @@ use super::losses::Loss;
 use super::scalar;
 use crate::error::{Result, require};
 use crate::util::alloc;
-use crate::util::limit::Allowance;
 use crate::util::parallel::Threads;
+use crate::util::quota::Quota;
 
 // Limits for the keys that are not text.
 const MAX_KEY_SIZE: usize = 4096;
@@ -43,7 +43,7 @@ pub fn convert_to_strings(graph: &mut Graph, containers: &[NodeId]) -> Result<()
         names: HashMap::default(),
         owners: NameOwners::default(),
         renamings: Vec::new(),
-        text_allowance: Allowance::new(MAX_TOTAL_KEY_SIZE, "its keys expand past the limit"),
+        text_allowance: Quota::new(MAX_TOTAL_KEY_SIZE, "its keys expand past the limit"),
     };
     for &id in containers {
         converter.name_keys_of(id)?;
@@ -74,7 +74,7 @@ struct KeyConverter<'a> {
     names: HashMap<Value, TextId>,
     owners: NameOwners,
     renamings: Vec<Renaming>,
-    text_allowance: Allowance,
+    text_allowance: Quota,
 }
 
 impl KeyConverter<'_> {
@@ -120,7 +120,7 @@ impl KeyConverter<'_> {
     }
 
     fn add_text(&mut self, text: &str) -> Result<TextId> {
-        self.text_allowance.spend(text.len())?;
+        self.text_allowance.consume(text.len())?;
         self.graph.intern(text)
     }
 }
@@ -128,7 +128,7 @@ impl KeyConverter<'_> {
 /// Records which key has each name within one container. It is reused for all containers.
 #[derive(Default)]
 struct NameOwners {
-    by_name: Vec<Option<Value>>,
+    from_name: Vec<Option<Value>>,
     claimed: Vec<TextId>,
 }
 
@@ -136,7 +136,7 @@ impl NameOwners {
     /// Resets the table for a container. Keys that are strings already own their names.
     fn start(&mut self, node: &Node) -> Result<()> {
         for name in self.claimed.drain(..) {
-            self.by_name[name as usize] = None;
+            self.from_name[name as usize] = None;
         }
         for &[key, _] in node.pairs() {
             if let Value::Text(name) = key {
@@ -149,13 +149,13 @@ impl NameOwners {
     /// Returns the owner of a name, which is the first key that claimed it.
     fn claim(&mut self, name: TextId, key: Value) -> Result<Value> {
         let slot = name as usize;
-        if slot >= self.by_name.len() {
-            let additional = slot + 1 - self.by_name.len();
-            alloc::try_reserve(&mut self.by_name, additional)?;
-            self.by_name.resize(slot + 1, None);
+        if slot >= self.from_name.len() {
+            let additional = slot + 1 - self.from_name.len();
+            alloc::try_reserve(&mut self.from_name, additional)?;
+            self.from_name.resize(slot + 1, None);
         }
         alloc::try_push(&mut self.claimed, name)?;
-        Ok(*self.by_name[slot].get_or_insert(key))
+        Ok(*self.from_name[slot].get_or_insert(key))
     }
 }
 

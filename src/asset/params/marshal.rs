@@ -47,7 +47,7 @@ pub fn is_container(bytes: &[u8]) -> bool {
 /// Adds the values to `graph`, and returns their root.
 pub fn parse(bytes: &[u8], graph: &mut Graph) -> Result<Value> {
     let mut parser = Parser {
-        reader: Reader::little(bytes),
+        reader: Reader::little_endian(bytes),
         graph,
         interned: Vec::new(),
     };
@@ -64,7 +64,7 @@ struct Parser<'a> {
 impl Parser<'_> {
     fn root(&mut self) -> Result<Value> {
         let root = self.value(0)?;
-        let left_over = self.reader.rest().len();
+        let left_over = self.reader.remaining().len();
         require!(
             left_over == 0,
             Malformed,
@@ -157,7 +157,7 @@ impl Parser<'_> {
 
     fn dict(&mut self, depth: usize) -> Result<Value> {
         let mut items = Vec::new();
-        while !self.reader.rest().starts_with(&[tag::END_OF_DICT]) {
+        while !self.reader.remaining().starts_with(&[tag::END_OF_DICT]) {
             let key = self.value(depth + 1)?;
             let value = self.value(depth + 1)?;
             alloc::try_push(&mut items, key)?;

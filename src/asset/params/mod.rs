@@ -31,11 +31,11 @@ mod table;
 use std::io::{self, BufWriter, Write};
 
 pub use data_file::{MAGIC, parse, parse_if_params, resembles};
-pub use diff::{DiffForm, DiffLines, Difference, Step, Versions, format_path, pair_entries};
+pub use diff::{DiffFormat, DiffWriter, Difference, Step, Versions, format_path, pair_entries};
 pub use document::Document;
 pub use field::Field;
 pub use json::Layout;
-pub use table::Table;
+pub use table::TableChoice;
 
 use crate::error::{Result, Warning, error};
 use crate::util::alloc;
@@ -64,11 +64,11 @@ pub struct Params {
 
 impl Params {
     /// Selects a table of `document`, and checks the size of its JSON.
-    pub fn new(document: Document, wanted: &Table, threads: Threads) -> Result<Self> {
+    pub fn new(document: Document, wanted: &TableChoice, threads: Threads) -> Result<Self> {
         let table = table::locate(&document, wanted)?;
         // Without entries to go by, which part is the base table is a guess.
         let is_guess =
-            matches!(wanted, Table::Base) && !table::holds_entries(&document, table.value);
+            matches!(wanted, TableChoice::Base) && !table::holds_entries(&document, table.value);
         if is_guess && table::has_data_outside(&document, &table) {
             let error = error!(Unsupported, "it has several parts, and no table of entries");
             return Err(error.with_hint("`params --raw` writes all of it"));
@@ -77,17 +77,16 @@ impl Params {
     }
 
     /// Parses a file for conversion to JSON. Returns `None` if it is not game data.
-    // RENAME: from_any_file
-    pub fn of_any_file(content: &[u8]) -> Result<Option<Self>> {
+    pub fn from_any_file(content: &[u8]) -> Result<Option<Self>> {
         let document = parse_if_params(content)?;
         document.map(Self::for_conversion).transpose()
     }
 
     /// Selects the base table of game parameters, or the whole root of any other data.
     fn for_conversion(mut document: Document) -> Result<Self> {
-        let base = table::locate(&document, &Table::Base)?;
+        let base = table::locate(&document, &TableChoice::Base)?;
         if !table::holds_entries(&document, base.value) {
-            return Self::new(document, &Table::Raw, Threads::ONE);
+            return Self::new(document, &TableChoice::Raw, Threads::ONE);
         }
         if table::has_data_outside(&document, &base) {
             document.graph.losses.insert(Loss::OtherTables);
@@ -118,7 +117,7 @@ impl Params {
     }
 
     /// Fails if these entries together exceed the size limit in this layout.
-    pub fn check_layout(&self, items: &[Item<'_>], layout: Layout) -> Result<()> {
+    pub fn check_layout(&self, items: &[ParamsEntry<'_>], layout: Layout) -> Result<()> {
         // `new` has already checked the whole table in the compact layout.
         if layout == Layout::Compact {
             return Ok(());
@@ -139,9 +138,9 @@ impl Params {
     }
 
     /// Returns the entries, sorted by name.
-    pub fn items(&self) -> Result<Vec<Item<'_>>> {
+    pub fn items(&self) -> Result<Vec<ParamsEntry<'_>>> {
         let pairs = self.document.pairs(self.table.value).unwrap_or_default();
-        let to_item = |pair @ &[_, value]: &Pair| Item {
+        let to_item = |pair @ &[_, value]: &Pair| ParamsEntry {
             params: self,
             name: self.document.key(pair),
             value,
@@ -150,11 +149,11 @@ impl Params {
     }
 
     /// Returns the entry with exactly this name.
-    pub fn get(&self, name: &str) -> Option<Item<'_>> {
+    pub fn get(&self, name: &str) -> Option<ParamsEntry<'_>> {
         let pairs = self.document.pairs(self.table.value)?;
         let position = pairs.binary_search_by_key(&name, |pair| self.document.key(pair));
         let pair @ [_, value] = &pairs[position.ok()?];
-        Some(Item {
+        Some(ParamsEntry {
             params: self,
             name: self.document.key(pair),
             value: *value,
@@ -162,8 +161,8 @@ impl Params {
     }
 
     /// Returns the whole table as one entry named `root`, for a table without named entries.
-    pub fn as_item(&self) -> Item<'_> {
-        Item {
+    pub fn as_item(&self) -> ParamsEntry<'_> {
+        ParamsEntry {
             params: self,
             name: "root",
             value: self.table.value,
@@ -188,17 +187,15 @@ impl Params {
 
 /// One named entry of [`Params`], such as a ship or a shell.
 #[derive(Clone, Copy)]
-// RENAME: ParamsEntry
-pub struct Item<'a> {
+pub struct ParamsEntry<'a> {
     params: &'a Params,
     pub name: &'a str,
     value: Value,
 }
 
-impl<'a> Item<'a> {
+impl<'a> ParamsEntry<'a> {
     /// Returns the entry's `typeinfo.type`, such as `Ship`.
-    // RENAME: type_name
-    pub fn kind(&self) -> Option<&'a str> {
+    pub fn type_name(&self) -> Option<&'a str> {
         self.field().type_info("type")
     }
 
@@ -279,7 +276,7 @@ impl Write for BoundedBuffer {
 
 /// Writes entries as one JSON object. They are serialized in parallel and written in order.
 pub fn write_items(
-    items: &[Item<'_>],
+    items: &[ParamsEntry<'_>],
     layout: Layout,
     threads: Threads,
     out: &mut dyn Write,
@@ -287,10 +284,11 @@ pub fn write_items(
     let mut out = BufWriter::with_capacity(OUTPUT_BUFFER_SIZE, out);
     out.write_all(b"{")?;
 
-    let serialize = |scratch: &mut Scratch, item: &Item<'_>| item.member_to_vec(layout, scratch);
+    let serialize =
+        |scratch: &mut Scratch, item: &ParamsEntry<'_>| item.member_to_vec(layout, scratch);
     let mut scratch = Scratch::default();
     let mut separator: &[u8] = b"";
-    let write = |item: &Item<'_>, buffered: Option<Vec<u8>>| {
+    let write = |item: &ParamsEntry<'_>, buffered: Option<Vec<u8>>| {
         out.write_all(separator)?;
         separator = b",";
         match buffered {
@@ -301,7 +299,7 @@ pub fn write_items(
     let entry_weight = ENTRY_WEIGHT_PER_THREAD * threads.count() as u64;
     threads
         .in_order(items, |_| entry_weight)
-        .within(MAX_QUEUED_ENTRIES * entry_weight)
+        .with_budget(MAX_QUEUED_ENTRIES * entry_weight)
         .run_with(Scratch::default, serialize, write)?;
 
     if layout == Layout::Indented && !items.is_empty() {

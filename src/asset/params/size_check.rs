@@ -10,7 +10,7 @@ use super::json::{INDENT_WIDTH, Layout};
 use super::scalar;
 use crate::error::{Result, require};
 use crate::util::alloc;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// The limit on the JSON of one table. The game's file gives 2.8 GB.
 pub const MAX_JSON_SIZE: u64 = 16 << 30;
@@ -126,7 +126,7 @@ struct Measurer<'a> {
     layout: Layout,
     literal_size: LiteralSize,
     states: Vec<State>,
-    steps: Allowance,
+    steps: Quota,
     back_references: u64,
     has_non_finite: bool,
     is_too_large: bool,
@@ -152,7 +152,7 @@ impl<'a> Measurer<'a> {
             layout,
             literal_size,
             states,
-            steps: Allowance::new(step_limit(graph), "its cycles expand past the limit"),
+            steps: Quota::new(step_limit(graph), "its cycles expand past the limit"),
             back_references: 0,
             has_non_finite: false,
             is_too_large: false,
@@ -249,7 +249,7 @@ impl<'a> Measurer<'a> {
     fn unknown_container(&mut self, id: NodeId, depth: usize) -> Result<JsonSize> {
         check_depth(depth + 1)?;
         let node = self.document.graph.resolve(id);
-        self.steps.spend(node.items.len())?;
+        self.steps.consume(node.items.len())?;
 
         self.states[id as usize] = State::Open;
         let references_before = self.back_references;

@@ -13,7 +13,7 @@ use super::losses::Loss;
 use super::number::Number;
 use crate::error::Result;
 use crate::util::alloc;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 // Members can share their parts, so this bounds how many values may be compared.
 const STEPS_PER_VALUE: u64 = 64;
@@ -30,7 +30,7 @@ pub fn sort(graph: &mut Graph, with_other_keys: &[NodeId]) -> Result<()> {
         graph,
         complexities: HashMap::default(),
         unbounded: Vec::new(),
-        steps: Allowance::new(step_limit, "its sets and keys expand past the limit"),
+        steps: Quota::new(step_limit, "its sets and keys expand past the limit"),
     };
 
     for id in 0..sorter.graph.nodes.len() as NodeId {
@@ -71,7 +71,7 @@ struct SetSorter<'a> {
     complexities: HashMap<NodeId, Complexity>,
     /// The unbounded containers. They are sorted last, when every complexity is known.
     unbounded: Vec<NodeId>,
-    steps: Allowance,
+    steps: Quota,
 }
 
 /// Finding what to sort, from the inside out.
@@ -149,12 +149,12 @@ impl SetSorter<'_> {
         let mut items = alloc::try_to_vec(&node.items)?;
 
         if kind == NodeKind::Set {
-            self.steps.spend(self.cost_of_sorting(items.iter()))?;
+            self.steps.consume(self.cost_of_sorting(items.iter()))?;
             items.sort_by(|&a, &b| self.compare(a, b));
             self.remove_duplicates(&mut items);
         } else {
             let keys = items.iter().step_by(2);
-            self.steps.spend(self.cost_of_sorting(keys))?;
+            self.steps.consume(self.cost_of_sorting(keys))?;
             let (pairs, _) = items.as_chunks_mut();
             pairs.sort_by(|&[a, _], &[b, _]| self.compare(a, b));
         }

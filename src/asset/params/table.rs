@@ -15,8 +15,7 @@ pub const TYPE_INFO: &str = "typeinfo";
 
 /// Selects the part of the file that is read as the table of entries.
 #[derive(Debug, Clone)]
-// RENAME: TableChoice
-pub enum Table {
+pub enum TableChoice {
     /// The table that applies to all regions.
     Base,
     /// The table of one region.
@@ -40,19 +39,19 @@ impl TableLocation {
 }
 
 /// Finds the wanted table. Fails only for a region that the file does not have.
-pub fn locate(document: &Document, wanted: &Table) -> Result<TableLocation> {
+pub fn locate(document: &Document, wanted: &TableChoice) -> Result<TableLocation> {
     let mut location = TableLocation {
         value: document.root,
         ancestors: Vec::new(),
     };
-    if let Table::Raw = wanted {
+    if let TableChoice::Raw = wanted {
         return Ok(location);
     }
 
     if let Some(dict) = best_dict(document, location.value) {
         location.enter(dict);
     }
-    if let Table::Region(name) = wanted {
+    if let TableChoice::Region(name) = wanted {
         location.enter(region(document, location.value, name)?);
     } else if let Some(base) = base(document, location.value) {
         location.enter(base);

@@ -21,8 +21,7 @@ pub struct Model {
     pub extenders: Vec<String>,
     /// The path of the `.model` for the next level of detail. Only game versions up to 14.0 have
     /// it.
-    // RENAME: next_lod
-    pub coarser: Option<String>,
+    pub next_lod: Option<String>,
 }
 
 /// The content of a `.visual` file.
@@ -35,8 +34,7 @@ pub struct Visual {
     pub render_sets: Vec<RenderSet>,
     /// For each level of detail, the indices of its render sets. The most detailed level comes
     /// first, and there is at least one.
-    // RENAME: lods
-    pub levels: Vec<Vec<usize>>,
+    pub lods: Vec<Vec<usize>>,
 }
 
 /// A named transform in a visual, such as a bone or the hardpoint of a gun.
@@ -80,8 +78,7 @@ pub struct Material {
 
 /// A node of a `.skel_ext` file, which adds attachment points to a visual.
 #[derive(Debug, Clone, PartialEq)]
-// RENAME: ExtenderNode
-pub struct ExtraNode {
+pub struct ExtenderNode {
     pub name: String,
     /// The name of a node of the visual.
     pub parent: String,

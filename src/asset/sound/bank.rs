@@ -9,10 +9,10 @@ use super::ogg;
 use super::wem::{self, Chunk, Wem};
 use crate::asset::{Conversion, Converted};
 use crate::error::{Error, Result, error, require, warning};
-use crate::format::bytes::{Order, Reader};
+use crate::format::bytes::{ByteOrder, Reader};
 use crate::util::alloc;
-use crate::util::limit::Allowance;
-use crate::util::text::counted;
+use crate::util::quota::Quota;
+use crate::util::text::pluralize;
 
 /// The plausible sizes of the header chunk. Its content may be scrambled, so it is not checked.
 const HEADER_SIZES: RangeInclusive<u32> = 8..=0xFFFF;
@@ -33,23 +33,25 @@ pub fn recognize(start: &[u8]) -> bool {
     byte_order(start).is_some()
 }
 
-fn byte_order(start: &[u8]) -> Option<Order> {
+fn byte_order(start: &[u8]) -> Option<ByteOrder> {
     let after_tag = start.strip_prefix(b"BKHD")?;
-    [Order::Little, Order::Big].into_iter().find(|&order| {
-        let size = Reader::new(after_tag, order).u32();
-        size.is_ok_and(|size| HEADER_SIZES.contains(&size))
-    })
+    [ByteOrder::Little, ByteOrder::Big]
+        .into_iter()
+        .find(|&order| {
+            let size = Reader::new(after_tag, order).u32();
+            size.is_ok_and(|size| HEADER_SIZES.contains(&size))
+        })
 }
 
 /// Returns the byte order of a bank, or an error for any other file.
-fn require_bank(content: &[u8]) -> Result<Order> {
+fn require_bank(content: &[u8]) -> Result<ByteOrder> {
     byte_order(content).ok_or_else(|| error!(Malformed, "not a sound bank"))
 }
 
 /// Converts each sound to the part `sounds/<id>`. A damaged sound does not stop the others.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     let grown = (content.len() as u64).saturating_mul(MAX_GROWTH);
-    let mut growth = Allowance::new(
+    let mut growth = Quota::new(
         grown.saturating_add(HEADERS_ALLOWANCE),
         "its sounds convert to over 16 times its size",
     );
@@ -58,7 +60,7 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     for sound in sounds(content)? {
         match convert_sound(&sound, &mut problems) {
             Ok(Some(converted)) => {
-                growth.spend(converted.memory().unwrap_or_default())?;
+                growth.consume(converted.memory().unwrap_or_default())?;
                 outputs.push(converted.with_part(format!("sounds/{}", sound.name)));
             }
             Ok(None) => {}
@@ -163,7 +165,7 @@ pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
         "{count} sounds are over the limit of {MAX_SOUNDS}"
     );
 
-    let mut overlap = Allowance::new(
+    let mut overlap = Quota::new(
         bank.len() as u64 * MAX_OVERLAP,
         "its sounds overlap, and add up to over 4 times its size",
     );
@@ -173,11 +175,11 @@ pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
         let id = record.u32()?;
         let offset = record.u32()?;
         let size = record.u32()?;
-        let start = Reader::little(data).ahead(offset);
+        let start = Reader::little_endian(data).offset_by(offset);
         let content = start.and_then(|mut start| start.take(size));
 
         let bytes = content.as_ref().ok().copied();
-        overlap.spend(bytes.unwrap_or_default().len())?;
+        overlap.consume(bytes.unwrap_or_default().len())?;
         if let Some(name) = by_id.entry(id).or_default().name(id, bytes) {
             sounds.push(Sound { name, content });
         }
@@ -188,7 +190,12 @@ pub fn sounds(bank: &[u8]) -> Result<Vec<Sound<'_>>> {
 /// Returns the body of the first chunk with this tag. What follows it is not read.
 fn first_chunk<'a>(mut bank: Reader<'a>, tag: &[u8; 4]) -> Result<Option<&'a [u8]>> {
     // Zeros are padding.
-    while bank.rest().iter().take(tag.len()).any(|&byte| byte != 0) {
+    while bank
+        .remaining()
+        .iter()
+        .take(tag.len())
+        .any(|&byte| byte != 0)
+    {
         let chunk = Chunk::read(&mut bank)?;
         if &chunk.tag == tag {
             return Ok(Some(chunk.body));
@@ -240,15 +247,15 @@ impl Problems {
         let mut conversion = Conversion::new(outputs);
         let warnings = &mut conversion.warnings;
         if self.unknown > 0 {
-            let records = counted(self.unknown, "record");
+            let records = pluralize(self.unknown, "record");
             warnings.push(warning!("{records} kept as .bin: not in a known format"));
         }
         for (codec, count) in self.by_other_codec {
-            let sounds = counted(count, "sound");
+            let sounds = pluralize(count, "sound");
             warnings.push(warning!("{sounds} kept as .wem: the codec is {codec}"));
         }
         if self.streamed > 0 {
-            let sounds = counted(self.streamed, "sound");
+            let sounds = pluralize(self.streamed, "sound");
             warnings.push(warning!(
                 "{sounds} left out: the bank has only the start, and the whole is a .wem of its own"
             ));
@@ -282,7 +289,7 @@ impl ErrorSummary {
     }
 
     fn summary(self) -> Option<Error> {
-        let sounds = counted(self.count, "sound");
+        let sounds = pluralize(self.count, "sound");
         let such_as = if self.count > 1 { ", such as" } else { "" };
         Some(
             self.first?

@@ -44,7 +44,7 @@ fn rebuild_with(library: LoadLibrary, riff: &[u8], channels: u8) -> Result<Optio
         channels,
         codebooks_match: None,
     };
-    let outcome = panics::contain(|| {
+    let outcome = panics::catch(|| {
         WwiseRiffVorbis::new(Cursor::new(riff), library()?)?.generate_ogg(&mut stream)
     });
 
@@ -141,6 +141,6 @@ impl<'a> Page<'a> {
 
 /// Iterates over the complete pages at the start of `ogg`.
 pub fn pages(ogg: &[u8]) -> impl Iterator<Item = Page<'_>> {
-    let mut stream = Reader::little(ogg);
+    let mut stream = Reader::little_endian(ogg);
     iter::from_fn(move || Page::read(&mut stream).ok())
 }

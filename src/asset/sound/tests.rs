@@ -6,7 +6,7 @@ use proptest::sample::Index;
 
 use super::*;
 use crate::error::{ErrorKind, Warning};
-use crate::testing::seeded;
+use crate::testing::proptest_config;
 
 macro_rules! fixture {
     ($name:literal) => {
@@ -337,7 +337,7 @@ fn changes() -> impl Strategy<Value = Vec<(Index, u8)>> {
 }
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(proptest_config())]
 
     #[test]
     fn a_damaged_sound_is_refused_or_gives_a_whole_stream(changes in changes()) {

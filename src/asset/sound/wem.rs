@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::error::{Result, error, require};
-use crate::format::bytes::{Order, Reader};
+use crate::format::bytes::{ByteOrder, Reader};
 use crate::util::alloc;
 
 const VORBIS: u16 = 0xFFFF;
@@ -22,7 +22,7 @@ const PACKET_SIZES: RangeInclusive<u16> = 1..=255 * 255 - 2;
 
 /// The fields at the start of a RIFF file.
 struct RiffHeader {
-    order: Order,
+    order: ByteOrder,
     file_size: u64,
     format_size: u32,
     codec: u16,
@@ -32,8 +32,8 @@ impl RiffHeader {
     /// Parses the start of a file whose first chunk is the format, as it always is in Wwise.
     fn parse(start: &[u8]) -> Option<Self> {
         let order = match start.first_chunk()? {
-            b"RIFF" => Order::Little,
-            b"RIFX" => Order::Big,
+            b"RIFF" => ByteOrder::Little,
+            b"RIFX" => ByteOrder::Big,
             _ => return None,
         };
         let mut reader = Reader::new(&start[4..], order);
@@ -91,7 +91,7 @@ pub fn has_damaged_tag(content: &[u8]) -> bool {
 
 /// A Wwise Vorbis sound whose fields have been validated.
 pub struct Wem<'a> {
-    order: Order,
+    order: ByteOrder,
     format: &'a [u8],
     data: &'a [u8],
     /// The `smpl` chunk, if it holds valid loop points.
@@ -108,7 +108,7 @@ impl<'a> Wem<'a> {
         let header = RiffHeader::parse(content).filter(RiffHeader::is_vorbis);
         let header = header.ok_or_else(|| error!(Malformed, "not a sound in Wwise Vorbis"))?;
         let mut file = Reader::new(
-            Reader::little(content).take(header.file_size)?,
+            Reader::little_endian(content).take(header.file_size)?,
             header.order,
         );
         file.take(b"RIFFsizeWAVE".len() as u64)?;
@@ -117,7 +117,7 @@ impl<'a> Wem<'a> {
         let mut data = None;
         let mut loop_chunk = None;
         // Anything shorter than a chunk header can only be padding.
-        while file.rest().len() as u64 >= CHUNK_HEADER_SIZE {
+        while file.remaining().len() as u64 >= CHUNK_HEADER_SIZE {
             let chunk = Chunk::read(&mut file)?;
             match &chunk.tag {
                 b"data" => data = data.or(Some(chunk.body)),
@@ -146,12 +146,12 @@ impl<'a> Wem<'a> {
     /// Builds a RIFF file from only the validated chunks, so that no other chunk affects `ww2ogg`.
     pub fn to_riff(&self) -> Result<Vec<u8>> {
         let size_bytes = |length: usize| match self.order {
-            Order::Little => (length as u32).to_le_bytes(),
-            Order::Big => (length as u32).to_be_bytes(),
+            ByteOrder::Little => (length as u32).to_le_bytes(),
+            ByteOrder::Big => (length as u32).to_be_bytes(),
         };
         let mut riff = match self.order {
-            Order::Little => b"RIFFsizeWAVE".to_vec(),
-            Order::Big => b"RIFXsizeWAVE".to_vec(),
+            ByteOrder::Little => b"RIFFsizeWAVE".to_vec(),
+            ByteOrder::Big => b"RIFXsizeWAVE".to_vec(),
         };
         alloc::try_reserve(
             &mut riff,
@@ -202,10 +202,10 @@ struct FormatChunk {
 
 impl FormatChunk {
     fn read(format: Reader<'_>) -> Result<Self> {
-        let channels = format.ahead(2)?.u16()?;
-        let sample_rate = format.ahead(4)?.u32()?;
-        let bytes_per_second = format.ahead(8)?.u32()?;
-        let [short, long] = format.ahead(64)?.array()?;
+        let channels = format.offset_by(2)?.u16()?;
+        let sample_rate = format.offset_by(4)?.u32()?;
+        let bytes_per_second = format.offset_by(8)?.u32()?;
+        let [short, long] = format.offset_by(64)?.array()?;
 
         let Ok(channels @ 1..) = u8::try_from(channels) else {
             return Err(error!(Malformed, "the sound has {channels} channels"));
@@ -223,25 +223,29 @@ impl FormatChunk {
         );
         Ok(Self {
             channels,
-            samples: format.ahead(24)?.u32()?,
+            samples: format.offset_by(24)?.u32()?,
             long_block: 1 << long,
-            setup_offset: format.ahead(40)?.u32()?,
-            audio_offset: format.ahead(44)?.u32()?,
+            setup_offset: format.offset_by(40)?.u32()?,
+            audio_offset: format.offset_by(44)?.u32()?,
         })
     }
 }
 
 /// Checks that the setup packet and the audio packets fill the data to its last byte.
 fn check_packets(data: Reader<'_>, format: &FormatChunk) -> Result<()> {
-    let mut packets = data.ahead(format.setup_offset)?;
+    let mut packets = data.offset_by(format.setup_offset)?;
     skip_packet(&mut packets)?;
     require!(
         packets.position() as u64 == u64::from(format.audio_offset),
         Malformed,
         "the audio does not follow the setup"
     );
-    require!(!packets.rest().is_empty(), Malformed, "it has no audio");
-    while !packets.rest().is_empty() {
+    require!(
+        !packets.remaining().is_empty(),
+        Malformed,
+        "it has no audio"
+    );
+    while !packets.remaining().is_empty() {
         skip_packet(&mut packets).map_err(|error| error.context("in the audio"))?;
     }
     Ok(())
@@ -260,8 +264,8 @@ fn skip_packet(packets: &mut Reader<'_>) -> Result<()> {
 
 /// Returns whether a `smpl` chunk has exactly one loop, which lies within the sound.
 fn has_valid_loop(chunk: Reader<'_>, samples: u32) -> Result<bool> {
-    let loops = chunk.ahead(28)?.u32()?;
-    let first = chunk.ahead(44)?.u32()?;
-    let last = chunk.ahead(48)?.u32()?;
+    let loops = chunk.offset_by(28)?.u32()?;
+    let first = chunk.offset_by(44)?.u32()?;
+    let last = chunk.offset_by(48)?.u32()?;
     Ok(loops == 1 && first <= last && last < samples)
 }

@@ -20,8 +20,7 @@ const START_SIZE: u64 = 2 << 10;
 
 /// The properties of a texture. The field names are the keys of its JSON.
 #[derive(Serialize)]
-// RENAME: TextureInfo
-pub struct Facts {
+pub struct TextureInfo {
     /// The pixel format, such as `BC1`. None if there is no decoder for it.
     pub encoding: Option<String>,
     /// The header's own name for the format: a FourCC or a DXGI name. Bit masks have none.
@@ -43,33 +42,32 @@ pub struct Facts {
 }
 
 /// The properties of a texture, and the problems that were found while reading them.
-// RENAME: Description
-pub struct Described {
-    pub facts: Facts,
+pub struct Description {
+    pub facts: TextureInfo,
     pub warnings: Vec<Warning>,
     /// Set if the file does not hold what its header promises.
     pub damage: Option<Error>,
 }
 
 /// Describes a file of `length` bytes. Returns None if it is not a DDS texture.
-pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Described>> {
+pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Description>> {
     let mut start = Vec::new();
     file.by_ref().take(START_SIZE).read_to_end(&mut start)?;
-    if !header::recognise(&start) {
+    if !header::recognize(&start) {
         return Ok(None);
     }
     let header = header::read(&start)?;
-    let mut facts = Facts::from_header(&header)?;
+    let mut facts = TextureInfo::from_header(&header)?;
     let mut warnings = Vec::new();
     let mut damage = None;
 
-    let mut data = Reader::little(&start[header::length(&header)..]);
+    let mut data = Reader::little_endian(&start[header::length(&header)..]);
     let detection = match Encoding::detect(&header, &mut data) {
         // A format without a decoder still has a size and a level count to report.
         Err(cause) if cause.kind() == ErrorKind::Unsupported => Detection::Undecodable(cause),
         outcome => outcome?,
     };
-    let data = data.rest();
+    let data = data.remaining();
     let stored = length.saturating_sub((start.len() - data.len()) as u64);
     match detection {
         Detection::Undecodable(reason) => match encoding::dxgi_pixel_info(&header) {
@@ -91,14 +89,14 @@ pub fn describe(mut file: impl Read, length: u64) -> Result<Option<Described>> {
             }
         }
     }
-    Ok(Some(Described {
+    Ok(Some(Description {
         facts,
         warnings,
         damage,
     }))
 }
 
-impl Facts {
+impl TextureInfo {
     fn from_header(header: &RawHeader) -> Result<Self> {
         let size = header::face_size(header);
         require!(
@@ -188,7 +186,7 @@ mod tests {
     use super::super::samples;
     use super::*;
 
-    fn described(file: &[u8]) -> Described {
+    fn described(file: &[u8]) -> Description {
         describe(file, file.len() as u64).unwrap().unwrap()
     }
 

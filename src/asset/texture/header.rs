@@ -55,8 +55,7 @@ impl Shape {
 }
 
 /// Returns whether a file starts like a DDS texture.
-// RENAME: recognize
-pub fn recognise(start: &[u8]) -> bool {
+pub fn recognize(start: &[u8]) -> bool {
     let Some(header) = start.strip_prefix(MAGIC) else {
         return false;
     };

@@ -8,7 +8,7 @@ use dds::{PixelInfo, Size};
 
 use super::header::{self, Shape};
 use crate::error::{Error, Result, error, require};
-use crate::util::text::counted;
+use crate::util::text::pluralize;
 
 /// The highest level count that is believed. Some writers add extra levels of one pixel.
 const MAX_LEVELS: u32 = 255;
@@ -210,7 +210,7 @@ impl DataLayout {
             needed <= length,
             Malformed,
             "cut short: with {}, its pixels need {needed} bytes, but it has {length}",
-            counted(self.levels as usize, "level")
+            pluralize(self.levels as usize, "level")
         );
         Ok(())
     }

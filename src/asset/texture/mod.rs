@@ -32,9 +32,9 @@ use crate::error::{Error, Result, error};
 use crate::format::bytes::Reader;
 use atlas::Atlas;
 use encoding::{Detection, Encoding};
-pub use header::recognise;
+pub use header::recognize;
 use layout::DataLayout;
-pub use maps::{Mapping, emission, map};
+pub use maps::{ChannelMapping, to_emission_map, to_material_map};
 pub use rows::longer_side;
 use strips::StripDecoder;
 
@@ -103,18 +103,18 @@ pub fn memory_needed(start: &[u8]) -> u64 {
 /// Reads the header, and checks it against the length of the file.
 fn open(content: &[u8]) -> Result<Opened<'_>> {
     let header = header::read(content)?;
-    let mut data = Reader::little(&content[header::length(&header)..]);
+    let mut data = Reader::little_endian(&content[header::length(&header)..]);
 
     let encoding = match Encoding::detect(&header, &mut data)? {
         Detection::Decodable(encoding) => encoding,
         Detection::Undecodable(reason) => {
             if let Some(pixels) = encoding::dxgi_pixel_info(&header) {
-                DataLayout::find(&header, pixels, data.rest().len())?;
+                DataLayout::find(&header, pixels, data.remaining().len())?;
             }
             return Ok(Opened::Undecodable(reason));
         }
     };
-    let data = data.rest();
+    let data = data.remaining();
     if is_bc7prep(&header, &encoding, data) {
         return Ok(Opened::Undecodable(error!(
             Unsupported,
@@ -144,7 +144,7 @@ fn open_decodable(content: &[u8]) -> Result<Texture<'_>> {
 /// An ordinary block may start with the same four bytes, so the fields after them are checked too.
 fn is_bc7prep(header: &RawHeader, encoding: &Encoding<'_>, data: &[u8]) -> bool {
     let is_bc7 = matches!(encoding, Encoding::Standard(Format::BC7_UNORM));
-    let mut fields = Reader::little(data);
+    let mut fields = Reader::little_endian(data);
     if !is_bc7 || fields.u32().ok() != Some(BC7PREP_VERSION) {
         return false;
     }

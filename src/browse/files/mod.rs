@@ -14,8 +14,8 @@ use serde::Deserialize;
 
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
-use crate::ops::compare::{ChangeIndex, ChangeKind, Comparable, Location};
-use crate::select::{PathNode, Paths, Search};
+use crate::ops::compare::{ChangeIndex, ChangeKind, DiffSource, Location};
+use crate::select::{PathNode, PathSearch, Paths};
 pub use item::{ListItem, PathKey};
 use search::FoldedPaths;
 use totals::BlockTotals;
@@ -40,7 +40,7 @@ impl<'a> FileList<'a> {
     /// Creates the list. If there is an old side and `caches` is empty, compares the two sides.
     pub fn new(
         archive: &'a Archive,
-        old: Option<&Comparable>,
+        old: Option<&DiffSource>,
         caches: &'a FileListCaches,
     ) -> Result<Self> {
         let mut changes = None;
@@ -58,7 +58,7 @@ impl<'a> FileList<'a> {
 
     /// Finds the file at exactly this path.
     pub fn file(&self, path: &[u8]) -> Option<PathNode> {
-        Search::new(self).file(path).map(PathNode::File)
+        PathSearch::new(self).file(path).map(PathNode::File)
     }
 
     /// Finds the folder at exactly this path, with or without its slash. The root's path is empty.
@@ -70,7 +70,7 @@ impl<'a> FileList<'a> {
             });
         }
         let path = path.strip_suffix(b"/").unwrap_or(path);
-        let positions = Search::new(self).folder(path);
+        let positions = PathSearch::new(self).folder(path);
         if positions.is_empty() {
             return None;
         }
@@ -117,7 +117,7 @@ impl<'a> FileList<'a> {
     pub fn children(&self, folder: &PathNode) -> Vec<PathNode> {
         let outer_length = self.path(folder).len();
         let mut remaining = folder.positions();
-        let mut search = Search::new(self);
+        let mut search = PathSearch::new(self);
         let mut path = Vec::new();
         let mut children = Vec::new();
 
@@ -233,16 +233,16 @@ impl Paths for FileList<'_> {
             // The archive fetches many names at a time.
             return self.archive.for_each_path(positions, visit);
         }
-        self.fetch_one_by_one(positions, visit)
+        self.visit_one_by_one(positions, visit)
     }
 
-    fn for_each_piece(
+    fn for_each_chunk(
         &self,
         pieces: &[Range<usize>],
         work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
     ) {
         self.archive
-            .for_each_piece(pieces, |_, piece| work(self, piece));
+            .for_each_chunk(pieces, |_, piece| work(self, piece));
     }
 }
 

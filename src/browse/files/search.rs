@@ -32,7 +32,7 @@ struct Chunk {
 impl FileList<'_> {
     /// Returns the positions of the paths that contain all of `words` in any case, in order.
     pub fn containing(&self, words: &[&[u8]]) -> Vec<usize> {
-        let mut words: Vec<Vec<u8>> = words.iter().map(|word| text::fold(word)).collect();
+        let mut words: Vec<Vec<u8>> = words.iter().map(|word| text::fold_case(word)).collect();
         words.retain(|word| !word.is_empty());
         // The longest word is likely the rarest, and only paths that have it are looked at.
         words.sort_by_key(|word| Reverse(word.len()));
@@ -84,7 +84,7 @@ impl Chunk {
 
         let mut folded = Vec::new();
         _ = paths.for_each_path(positions, |_, path| {
-            text::fold_into(path, &mut folded);
+            text::fold_case_into(path, &mut folded);
             chunk.text.extend_from_slice(&folded);
             chunk.bounds.push(chunk.text.len());
             ControlFlow::Continue(())

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::FileList;
 use crate::ops::compare::{ChangeKind, Location};
-use crate::ops::outline::Totals;
+use crate::ops::outline::FileTotals;
 use crate::select::PathNode;
 
 /// How many files share one cached sum.
@@ -14,15 +14,15 @@ const CHUNK_SIZE: usize = 64 * BLOCK;
 
 /// The totals of each [`BLOCK`] of positions. Prefix sums would be wrong after a size that
 /// saturates.
-pub struct BlockTotals(Vec<Totals>);
+pub struct BlockTotals(Vec<FileTotals>);
 
 impl FileList<'_> {
     /// Returns the totals of `node`. Removed files count only if all of `node` was removed.
-    pub fn totals(&self, node: &PathNode) -> Totals {
+    pub fn totals(&self, node: &PathNode) -> FileTotals {
         let positions = node.positions();
         if self.change(node) == Some(ChangeKind::Deleted) {
             let sizes = positions.map(|position| self.size(position));
-            return sizes.map(Totals::from_size).sum();
+            return sizes.map(FileTotals::from_size).sum();
         }
 
         let whole_blocks = positions.start.div_ceil(BLOCK)..positions.end / BLOCK;
@@ -42,13 +42,13 @@ impl FileList<'_> {
         }
     }
 
-    fn sum_range(&self, positions: Range<usize>) -> Totals {
+    fn sum_range(&self, positions: Range<usize>) -> FileTotals {
         let entries = positions.filter_map(|position| self.entry(position));
-        entries.map(|entry| Totals::from_entry(&entry)).sum()
+        entries.map(|entry| FileTotals::from_entry(&entry)).sum()
     }
 
     fn blocks(&self) -> &BlockTotals {
-        let blocks_of = |chunk: &Range<usize>| -> Vec<Totals> {
+        let blocks_of = |chunk: &Range<usize>| -> Vec<FileTotals> {
             let blocks = chunk.start / BLOCK..chunk.end / BLOCK;
             let sum_range = |block| self.sum_range(block * BLOCK..(block + 1) * BLOCK);
             blocks.map(sum_range).collect()

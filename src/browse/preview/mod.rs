@@ -12,12 +12,12 @@ use super::http::{HttpError, HttpResult, Response, StatusCode};
 use super::state::{AppState, Side, SideCaches};
 use super::tables::{ParsedTable, TableHandle};
 use crate::archive::Entry;
-use crate::archive::read::Verified;
+use crate::archive::read::VerifiedContent;
 use crate::asset::params::Params;
-use crate::asset::{self, Converted, Ends, Kind, Reservation, texture};
+use crate::asset::{self, AssetKind, Converted, Reservation, Sniffer, texture};
 use crate::error::{Error, Result, error};
 use crate::game;
-use crate::ops::compare::{ChangeKind, Comparable};
+use crate::ops::compare::{ChangeKind, DiffSource};
 use crate::ops::snapshot;
 
 /// A larger file is loaded only after a scan has shown that it has a converter.
@@ -66,14 +66,14 @@ pub struct PreviewFile<'s, 'a> {
 pub struct ScanResult {
     pub size: u64,
     /// The kind of asset, if a converter recognizes the content.
-    pub kind: Option<Kind>,
+    pub kind: Option<AssetKind>,
     /// The bytes that were asked for, as far as the file has them.
     pub window: Vec<u8>,
 }
 
 /// The whole content of a file that has a converter, with the memory that is reserved for it.
 pub struct LoadedAsset<'s> {
-    pub kind: Kind,
+    pub kind: AssetKind,
     pub content: Vec<u8>,
     pub reservation: Reservation<'s>,
 }
@@ -83,7 +83,7 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
     pub fn find(state: &'s AppState<'a>, path: &[u8], side: Side) -> Result<Self, HttpError> {
         let archive = state.archive_on(side)?;
         let is_snapshot =
-            side == Side::Old && matches!(state.old()?.comparable, Comparable::Snapshot { .. });
+            side == Side::Old && matches!(state.old()?.comparable, DiffSource::Snapshot { .. });
         let is_own_listing = is_snapshot && path == snapshot::LISTING_PATH.as_bytes();
 
         if let Some(entry) = archive.entry_at(path)
@@ -133,7 +133,7 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
         let blob = self.entry.blob();
         let _reservation = self.reserve_for_reading();
 
-        let mut ends = Ends::default();
+        let mut ends = Sniffer::default();
         let mut window = RangeCollector::new(wanted);
         let readers = &self.caches.worker_readers;
         let size = readers.reader().stream(&blob, &mut |chunk| {
@@ -162,7 +162,7 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
         let reservation = self.state.preview_budget.reserve_input(size);
         let content = self.caches.worker_readers.reader().load(&self.entry.blob());
         let content = content.map_err(|error| self.name_error(error))?;
-        let Some(kind) = asset::recognise(&content, &content) else {
+        let Some(kind) = asset::recognize(&content, &content) else {
             return Ok(None);
         };
         Ok(Some(LoadedAsset {
@@ -188,11 +188,11 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
             .caches
             .worker_readers
             .reader()
-            .verify_watching(&blob, |chunk| prefix.update(chunk))
+            .verify_with(&blob, |chunk| prefix.update(chunk))
             .map_err(|error| self.name_error(error))?;
         let media_type = media_type_for(&prefix.bytes)?;
 
-        if let Verified::Held(content) = verified {
+        if let VerifiedContent::InMemory(content) = verified {
             return Ok(Response::content(media_type, content));
         }
         Ok(self.stream(media_type, move |file, out| {
@@ -297,7 +297,7 @@ fn check_size_limit(size: u64) -> Result<()> {
 
 /// Fails if `content` is a texture whose pixels take too much memory to convert.
 pub fn check_pixel_limit(content: &[u8]) -> Result<()> {
-    if texture::recognise(content) && texture::memory_needed(content) > MAX_PIXEL_MEMORY {
+    if texture::recognize(content) && texture::memory_needed(content) > MAX_PIXEL_MEMORY {
         return Err(too_large("its pixels are over the limit".to_owned()));
     }
     Ok(())

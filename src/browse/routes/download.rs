@@ -1,6 +1,6 @@
 //! Serves a whole file, raw or converted, as `depack cat` writes it.
 
-use crate::asset::Kind;
+use crate::asset::AssetKind;
 use crate::asset::params::Layout;
 use crate::browse::http::{HttpResult, Request};
 use crate::browse::preview::{FileQuery, PreviewFile, convert_to_one, converted_response, sniff};
@@ -24,7 +24,7 @@ pub fn converted(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: FileQuery = request.query()?;
     let file = query.file(state)?;
     let mut loaded = file.load()?.ok_or_else(|| file.wrong_type(CONVERTIBLE))?;
-    if loaded.kind == Kind::Params {
+    if loaded.kind == AssetKind::Params {
         // Parsing reserves memory again, and would wait forever for this reservation.
         drop(loaded);
         return Ok(query.maybe_download(as_json(&file)?, ".json"));

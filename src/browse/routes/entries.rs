@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::listing::paginate;
-use crate::asset::params::{DiffForm, DiffLines};
+use crate::asset::params::{DiffFormat, DiffWriter};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::preview::{FileQuery, PreviewFile, sniff};
 use crate::browse::state::{AppState, Side};
@@ -44,7 +44,7 @@ pub fn list(state: &AppState<'_>, request: &Request) -> HttpResult {
     let all = all.map_err(|error| file.name_error(error))?;
 
     let words = query.q.split_whitespace();
-    let words: Vec<_> = words.map(|word| text::fold(word.as_bytes())).collect();
+    let words: Vec<_> = words.map(|word| text::fold_case(word.as_bytes())).collect();
     let mut rows: Vec<&EntryRow> = all.rows.iter().collect();
     if query.changed {
         rows.retain(|row| row.change.is_some());
@@ -83,7 +83,7 @@ fn compared_rows(file: &PreviewFile<'_, '_>, table: Table<'_>) -> Result<Vec<Ent
 }
 
 fn has_all(row: &EntryRow, folded_words: &[Vec<u8>]) -> bool {
-    let folded = text::fold(format!("{} {}", row.name, row.detail).as_bytes());
+    let folded = text::fold_case(format!("{} {}", row.name, row.detail).as_bytes());
     let has = |word: &Vec<u8>| memchr::memmem::find(&folded, word).is_some();
     folded_words.iter().all(has)
 }
@@ -129,7 +129,7 @@ fn entry_diff(
         return Ok(LimitedBuffer::default());
     };
     LimitedBuffer::capture(|out| {
-        let mut lines = DiffLines::new(DiffForm::Text, out);
+        let mut lines = DiffWriter::new(DiffFormat::Text, out);
         match file.side {
             Side::New => entry.write_diff(other, &mut lines),
             Side::Old => other.write_diff(entry, &mut lines),

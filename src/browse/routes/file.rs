@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::extract::extract_line;
 use super::models;
 use crate::asset::sound::bank;
-use crate::asset::{Kind, texture};
+use crate::asset::{AssetKind, texture};
 use crate::browse::files::{ListItem, PathKey, Selection};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::preview::{
@@ -142,7 +142,7 @@ impl FileInfo {
         }
 
         match kind {
-            Some(Kind::Params | Kind::Translations) => match file.table()?.get() {
+            Some(AssetKind::Params | AssetKind::Translations) => match file.table()?.get() {
                 Some(Table::Params(_)) => return self.set_convertible(View::Params, "json"),
                 Some(Table::Texts(_)) => return self.set_convertible(View::Translations, "json"),
                 // Without a magic number, text may look like game data until it is parsed.
@@ -158,7 +158,7 @@ impl FileInfo {
         if models::is_prototype(file) {
             let export = models::assemble(file)?;
             self.view = View::Model;
-            export.check_whole()?;
+            export.check_complete()?;
         }
         Ok(())
     }
@@ -169,7 +169,7 @@ impl FileInfo {
         };
         let content = loaded.content.as_slice();
         let view = match loaded.kind {
-            Kind::Texture => {
+            AssetKind::Texture => {
                 self.texture = texture_info(content)?;
                 // This finds what converting would refuse, without decoding the pixels.
                 texture::longer_side(content)?;
@@ -178,15 +178,15 @@ impl FileInfo {
                 check_pixel_limit(content)?;
                 return self.set_convertible(View::Texture, "png");
             }
-            Kind::Bank => {
+            AssetKind::Bank => {
                 bank::sounds(content)?;
                 self.view = View::Bank;
                 return Ok(());
             }
-            Kind::Sound => View::Sound,
-            Kind::Model => View::Model,
-            Kind::Params => View::Params,
-            Kind::Translations => View::Translations,
+            AssetKind::Sound => View::Sound,
+            AssetKind::Model => View::Model,
+            AssetKind::Params => View::Params,
+            AssetKind::Translations => View::Translations,
         };
         let converted = convert_to_one(content, &mut loaded.reservation)?;
         self.set_convertible(view, converted.extension())

@@ -13,7 +13,9 @@ use crate::browse::files::{FileList, ListItem, PathKey};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::state::AppState;
 use crate::error::{Result, require};
-use crate::ops::grep::{self, Context, Event, Line, Matcher, Syntax, Wanted};
+use crate::ops::grep::{
+    self, ContextLines, GrepEvent, GrepLine, Matcher, OutputMode, RegexOptions,
+};
 use crate::util::text::Escaped;
 
 /// No further batch is started after this time, or once [`ENOUGH_FILES`] are to be reported.
@@ -94,7 +96,7 @@ pub fn search(state: &AppState<'_>, request: &Request) -> HttpResult {
 impl GrepQuery {
     fn matcher(&self) -> Result<Matcher> {
         require!(!self.q.is_empty(), InvalidInput, "there is no text to find");
-        let syntax = Syntax {
+        let syntax = RegexOptions {
             ignore_case: !self.case,
             literal: !self.regex,
             whole_words: false,
@@ -126,17 +128,17 @@ impl GrepResults {
         matcher: &Matcher,
         state: &AppState<'_>,
     ) -> Result<()> {
-        let query = grep::Query {
+        let query = grep::GrepQuery {
             matcher,
             invert: false,
-            wanted: Wanted::Lines(Context::NONE),
+            wanted: OutputMode::Lines(ContextLines::NONE),
         };
         grep::run(state.archive, batch, query, &mut |event| {
             match event {
-                Event::Line(entry, line) => self.file_match(entry, state)?.add(line, matcher),
-                Event::File(entry) => self.file_match(entry, state)?.binary = true,
-                Event::Failure(error) => self.failures.push(error.to_string()),
-                Event::Count(..) => unreachable!("lines were asked for"),
+                GrepEvent::Line(entry, line) => self.file_match(entry, state)?.add(line, matcher),
+                GrepEvent::File(entry) => self.file_match(entry, state)?.binary = true,
+                GrepEvent::Failure(error) => self.failures.push(error.to_string()),
+                GrepEvent::Count(..) => unreachable!("lines were asked for"),
             }
             Ok(())
         })?;
@@ -163,14 +165,14 @@ impl GrepResults {
 }
 
 impl FileMatch {
-    fn add(&mut self, line: Line<'_>, matcher: &Matcher) {
+    fn add(&mut self, line: GrepLine<'_>, matcher: &Matcher) {
         if self.lines.len() == MAX_LINES_PER_FILE {
             self.more += 1;
             return;
         }
         let shown = excerpt_range(line.text, matcher.find(line.text, 0).unwrap_or(0));
         let before = if shown.start > 0 { "…" } else { "" };
-        let is_cut = line.cut || shown.end < line.text.len();
+        let is_cut = line.is_truncated || shown.end < line.text.len();
         let after = if is_cut { "…" } else { "" };
 
         let between_tabs = line.text[shown].trim_ascii().split(|&byte| byte == b'\t');

@@ -1,13 +1,13 @@
 //! Serves one model as binary glTF, for the 3D viewer.
 
-use crate::asset::Kind;
+use crate::asset::AssetKind;
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::preview::{FileQuery, PreviewFile, convert_to_one, converted_response};
 use crate::browse::state::AppState;
 use crate::error::{Result, error};
-use crate::game::models::library::Location;
-use crate::game::models::{Export, Exporter, Options, Textures};
-use crate::ops::export::{check_not_encrypted, check_whole};
+use crate::game::models::prototypes::PrototypeLocation;
+use crate::game::models::{Export, ExportOptions, ModelExporter, TextureSize};
+use crate::ops::export::{check_complete, check_not_encrypted};
 use crate::util::budgets;
 
 /// This is enough for the preview pane, and a sixteenth of the pixels of the game's largest
@@ -24,12 +24,14 @@ pub fn model(state: &AppState<'_>, request: &Request) -> HttpResult {
         // An incomplete model can be viewed but not saved. `api/file` reports what it lacks.
         if query.download {
             check_not_encrypted(file.entry.archive)?;
-            check_whole(&export, file.entry.archive)?;
+            check_complete(&export, file.entry.archive)?;
         }
         let response = Response::content("model/gltf-binary", export.glb.into_bytes()?);
         return Ok(query.maybe_download(response, ".glb"));
     }
-    let geometry = file.load()?.filter(|loaded| loaded.kind == Kind::Model);
+    let geometry = file
+        .load()?
+        .filter(|loaded| loaded.kind == AssetKind::Model);
     let mut geometry = geometry.ok_or_else(|| file.wrong_type("a model"))?;
     let glb = convert_to_one(&geometry.content, &mut geometry.reservation)
         .map_err(|error| file.name_error(error))?;
@@ -50,13 +52,13 @@ pub fn assemble(file: &PreviewFile<'_, '_>) -> Result<Export> {
     };
     // The memory that it needs is not known in advance, so reserve the whole budget.
     let mut reservation = file.state.preview_budget.reserve_input(0);
-    reservation.reserve(budgets::PREVIEW_WORK);
+    reservation.reserve_work(budgets::PREVIEW_WORK);
 
-    let options = Options {
-        textures: Textures::AtMost(MAX_TEXTURE_SIZE),
-        ..Options::default()
+    let options = ExportOptions {
+        textures: TextureSize::AtMost(MAX_TEXTURE_SIZE),
+        ..ExportOptions::default()
     };
-    let mut exporter = Exporter::new(game.library()?, &options, file.state.threads);
-    let export = exporter.model(&Location::of_file(path));
+    let mut exporter = ModelExporter::new(game.prototypes()?, &options, file.state.threads);
+    let export = exporter.export_model(&PrototypeLocation::from_file(path));
     export.map_err(|error| file.name_error(error))
 }

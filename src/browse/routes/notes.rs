@@ -12,7 +12,7 @@ use crate::game::fold_name;
 use crate::game::patch::Verdict;
 use crate::ops::compare;
 use crate::ops::export::check_not_encrypted;
-use crate::ops::notes::{self, Build, Detail, Document, Heading, Notes, Phrase, Role};
+use crate::ops::notes::{self, Build, Detail, Document, Heading, Notes, Phrase, SpanRole};
 use crate::util::text::Escaped;
 
 #[derive(Default, Deserialize)]
@@ -166,11 +166,11 @@ impl Filter<'_> {
         (!lines.is_empty()).then_some(GroupJson { heading, lines })
     }
 
-    fn lines<'a>(&self, lines: &'a [notes::Line]) -> Vec<LineJson<'a>> {
+    fn lines<'a>(&self, lines: &'a [notes::ListItem]) -> Vec<LineJson<'a>> {
         lines.iter().filter_map(|line| self.line(line)).collect()
     }
 
-    fn line<'a>(&self, line: &'a notes::Line) -> Option<LineJson<'a>> {
+    fn line<'a>(&self, line: &'a notes::ListItem) -> Option<LineJson<'a>> {
         let verdict = line.verdict.map(|verdict| match verdict {
             Verdict::Buff => "buff",
             Verdict::Nerf => "nerf",
@@ -206,10 +206,10 @@ fn spans(phrase: &Phrase) -> Vec<SpanJson<'_>> {
     let mut spans = Vec::new();
     for notes::Span { text, role } in phrase.spans() {
         spans.push(match role {
-            Role::Words => SpanJson::Words { text },
-            Role::Code => SpanJson::Code { text },
-            Role::Ship(target) => SpanJson::Ship { text, target },
-            Role::Path(path) => SpanJson::Path {
+            SpanRole::Words => SpanJson::Words { text },
+            SpanRole::Code => SpanJson::Code { text },
+            SpanRole::Ship(target) => SpanJson::Ship { text, target },
+            SpanRole::Path(path) => SpanJson::Path {
                 text,
                 target: PathKey::new(path),
             },

@@ -10,17 +10,17 @@ use serde_json::{Value, json};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::settings::ExportShipJob;
 use crate::browse::state::{AppState, ShipChoice};
-use crate::error::{At, Result, error};
+use crate::error::{Result, WithPath, error};
 use crate::game::Ship;
+use crate::game::card::ShipCard;
 use crate::game::fleet::Fleet;
-use crate::game::models::{self, Armor, Export, Options, Textures};
-use crate::game::sheet::Sheet;
-use crate::ops::export::{Shipyard, check_not_encrypted, check_whole};
+use crate::game::models::{self, Armor, Export, ExportOptions, TextureSize};
+use crate::ops::export::{ShipExporter, check_complete, check_not_encrypted};
 use crate::util::text::Escaped;
 
 const GLB: &str = "model/gltf-binary";
 /// This is sharp at the size of a window, with a quarter of the pixels of a hull's own textures.
-const VIEWED_TEXTURES: Textures = Textures::AtMost(2048);
+const VIEWED_TEXTURES: TextureSize = TextureSize::AtMost(2048);
 
 #[derive(Deserialize)]
 struct SearchQuery {
@@ -88,7 +88,7 @@ pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
     // The command takes any of a ship's names, so another ship may also match this one's id.
     let is_unambiguous = fleet.find(&id).is_ok_and(|ships| ships.len() == 1);
     let has_command = is_unambiguous && check_not_encrypted(state.archive).is_ok();
-    let names = models::hulls_of(ship);
+    let names = models::hull_names(ship);
     let mut hulls = Vec::new();
     for &name in &names {
         let hull = Some(name).filter(|name| names.last() != Some(name));
@@ -110,7 +110,7 @@ pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
         });
     }
 
-    let sheet = Sheet::of(ship, state.game.params()?, state.game.texts()?);
+    let sheet = ShipCard::new(ship, state.game.params()?, state.game.texts()?);
     Ok(escaped_json(json!({ "sheet": sheet, "hulls": hulls })))
 }
 
@@ -120,7 +120,7 @@ pub fn describe_model(state: &AppState<'_>, request: &Request) -> HttpResult {
     Ok(escaped_json(json!({
         "warnings": messages(&export.warnings),
         "failures": messages(&export.failures),
-        "legend": models::armour_legend(),
+        "legend": models::armor_legend(),
     })))
 }
 
@@ -132,8 +132,8 @@ pub fn model(state: &AppState<'_>, request: &Request) -> HttpResult {
         return Ok(glb_response(viewed_model(state, choice)?));
     }
     check_not_encrypted(state.archive)?;
-    let export = export(state, &choice, Textures::Full, Armor::required_if(armor))?;
-    check_whole(&export, state.archive).map_err(|cause| {
+    let export = export(state, &choice, TextureSize::Full, Armor::required_if(armor))?;
+    check_complete(&export, state.archive).map_err(|cause| {
         cause.with_hint("the ship is not whole; `depack export-ship` lists all that it lacks, and writes the rest")
     })?;
     Ok(glb_response(Arc::new(export)).with_download_name(file_name(&choice.id).as_bytes()))
@@ -153,25 +153,25 @@ fn viewed_model(state: &AppState<'_>, choice: ShipChoice) -> Result<Arc<Export>>
 fn export(
     state: &AppState<'_>,
     choice: &ShipChoice,
-    textures: Textures,
+    textures: TextureSize,
     armor: Armor,
 ) -> Result<Export> {
-    let options = Options {
+    let options = ExportOptions {
         hull: choice.hull.clone(),
         textures,
         armor,
-        ..Options::default()
+        ..ExportOptions::default()
     };
-    let shipyard = Shipyard::open(&state.game, &options, state.threads)?;
+    let exporter = ShipExporter::new(&state.game, &options, state.threads)?;
     let fleet = load_fleet(state)?;
-    shipyard.one(ship_by_id(&fleet, &choice.id)?)
+    exporter.export(ship_by_id(&fleet, &choice.id)?)
 }
 
 fn load_fleet<'s>(state: &'s AppState<'_>) -> Result<Fleet<'s>> {
     let source = &state.settings.source.path;
-    let params = state.game.params().at(source)?;
-    let texts = state.game.texts().at(source)?;
-    Fleet::of(params, texts).at(source)
+    let params = state.game.params().with_path(source)?;
+    let texts = state.game.texts().with_path(source)?;
+    Fleet::new(params, texts).with_path(source)
 }
 
 fn ship_by_id<'f, 'a>(fleet: &'f Fleet<'a>, id: &str) -> Result<&'f Ship<'a>> {

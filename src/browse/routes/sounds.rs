@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::asset::sound::bank;
-use crate::asset::{Converted, Kind};
+use crate::asset::{AssetKind, Converted};
 use crate::browse::http::{HttpError, HttpResult, Request, Response};
 use crate::browse::preview::{
     FileQuery, LoadedAsset, PreviewFile, convert_to_one, converted_response,
@@ -28,7 +28,7 @@ pub fn list(state: &AppState<'_>, request: &Request) -> HttpResult {
     let file = request.query::<FileQuery>()?.file(state)?;
     let mut loaded = load(&file)?;
 
-    let sounds = if loaded.kind == Kind::Bank {
+    let sounds = if loaded.kind == AssetKind::Bank {
         list_bank(&loaded.content).map_err(|error| file.name_error(error))?
     } else {
         vec![SoundInfo {
@@ -79,14 +79,14 @@ pub fn play(state: &AppState<'_>, request: &Request) -> HttpResult {
 
 fn load<'s>(file: &PreviewFile<'s, '_>) -> Result<LoadedAsset<'s>, HttpError> {
     match file.load()? {
-        Some(loaded) if matches!(loaded.kind, Kind::Sound | Kind::Bank) => Ok(loaded),
+        Some(loaded) if matches!(loaded.kind, AssetKind::Sound | AssetKind::Bank) => Ok(loaded),
         _ => Err(file.wrong_type("a sound or a bank")),
     }
 }
 
 fn convert(loaded: &mut LoadedAsset<'_>, id: &str) -> Result<Converted> {
     let missing = || error!(NotFound, "it has no sound with the id `{id}`");
-    if loaded.kind != Kind::Bank {
+    if loaded.kind != AssetKind::Bank {
         if !id.is_empty() {
             return Err(missing());
         }

@@ -9,7 +9,7 @@ use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::preview::{FileQuery, PreviewFile, sniff};
 use crate::browse::state::{AppState, Side};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, MAX_SIZE, Omission};
-use crate::ops::compare::{ChangeKind, Comparable};
+use crate::ops::compare::{ChangeKind, DiffSource};
 
 const MAX_TEXT: u64 = 1 << 20;
 const MAX_BYTES: u64 = 64 << 10;
@@ -74,16 +74,16 @@ pub fn diff(state: &AppState<'_>, request: &Request) -> HttpResult {
 
     let new = PreviewFile::find(state, path, Side::New)?;
     let old = match PreviewFile::find(state, path, Side::Old) {
-        Err(_) if !matches!(old_side.comparable, Comparable::Archive(_)) => {
+        Err(_) if !matches!(old_side.comparable, DiffSource::Archive(_)) => {
             return omitted(Omission::Listing);
         }
         found => found?,
     };
     let size = old.entry.estimated_size().max(new.entry.estimated_size());
     let mut reservation = state.preview_budget.reserve_input(0);
-    reservation.reserve(size.min(MAX_SIZE as u64) * MEMORY_PER_BYTE);
+    reservation.reserve_work(size.min(MAX_SIZE as u64) * MEMORY_PER_BYTE);
 
-    let mut differ = ContentDiffer::between(old.entry.archive, new.entry.archive);
+    let mut differ = ContentDiffer::from_archives(old.entry.archive, new.entry.archive);
     match differ.compare_entries(&old.entry, &new.entry) {
         ContentDiff::Hunks(hunks) => Ok(Response::json(&truncate_at_line(hunks))),
         ContentDiff::Omitted(omission) => omitted(omission),

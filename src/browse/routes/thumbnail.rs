@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use crate::asset::Kind;
-use crate::asset::texture::{self, Mapping};
+use crate::asset::AssetKind;
+use crate::asset::texture::{self, ChannelMapping};
 use crate::browse::http::{HttpError, HttpResult, Request, Response, StatusCode};
 use crate::browse::preview::{FileQuery, LoadedAsset, PreviewFile, sniff};
 use crate::browse::state::AppState;
@@ -55,7 +55,9 @@ fn from_sibling_dds(file: &PreviewFile<'_, '_>, size: u32) -> Option<Vec<u8>> {
 }
 
 fn load_texture<'s>(file: &PreviewFile<'s, '_>) -> Result<Option<LoadedAsset<'s>>> {
-    Ok(file.load()?.filter(|loaded| loaded.kind == Kind::Texture))
+    Ok(file
+        .load()?
+        .filter(|loaded| loaded.kind == AssetKind::Texture))
 }
 
 fn longer_side(texture: &LoadedAsset<'_>) -> Result<u32> {
@@ -70,6 +72,6 @@ fn shrink(mut texture: LoadedAsset<'_>, size: u32) -> Result<Vec<u8>> {
     }
     texture
         .reservation
-        .reserve(u64::from(side).pow(2) * BYTES_PER_PIXEL);
-    texture::map(&texture.content, Mapping::ColourAndAlpha, Some(side))
+        .reserve_work(u64::from(side).pow(2) * BYTES_PER_PIXEL);
+    texture::to_material_map(&texture.content, ChannelMapping::ColorAndAlpha, Some(side))
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use crate::archive::read::Readers;
+use crate::archive::read::ReaderFactory;
 use crate::archive::{Archive, Entry};
 use crate::cli::args::{SourceArgs, to_bytes};
 use crate::cli::open;
@@ -43,7 +43,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 fn print(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
     let entries = find(archive, &to_bytes(&args.paths), session)?;
 
-    let readers = Readers::new(archive);
+    let readers = ReaderFactory::new(archive);
     let mut reader = readers.reader();
     let mut out = stdout();
     // An entry that fails before its first byte is left out. Any later failure ends the output.

@@ -14,7 +14,9 @@ use crate::cli::session::Session;
 use crate::cli::write::{RecordWriter, Terminator, append_keeping_tabs, json_line};
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
-use crate::ops::compare::{Change, ChangeKind, Comparable, Diff, DiffRequest, Total, Totals};
+use crate::ops::compare::{
+    Change, ChangeKind, ChangeTotal, Diff, DiffRequest, DiffSource, DiffTotals,
+};
 use crate::source::{self, plain};
 
 /// List the files that were added, modified or deleted
@@ -86,7 +88,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let diff = Diff::new(&old, &new, request).inspect_err(|_| {
         // A damaged index may be the reason why the comparison could not start.
         for side in [&old, &new] {
-            if let Comparable::Archive(archive) = side {
+            if let DiffSource::Archive(archive) = side {
                 session.report_diagnostics(archive);
             }
         }
@@ -110,18 +112,20 @@ fn open_side(
     other: &Path,
     opener: &mut Opener<'_>,
     session: &Session,
-) -> Result<Comparable> {
-    let folder = source::unquoted(path);
-    if options.build.is_none() && plain::was_packed_into_itself(&folder, &source::unquoted(other)) {
-        let files = Archive::of_plain_folder(&folder, session.threads())?;
-        return Ok(Comparable::Archive(Box::new(files)));
+) -> Result<DiffSource> {
+    let folder = source::strip_quotes(path);
+    if options.build.is_none()
+        && plain::was_packed_into_itself(&folder, &source::strip_quotes(other))
+    {
+        let files = Archive::from_plain_folder(&folder, session.threads())?;
+        return Ok(DiffSource::Archive(Box::new(files)));
     }
     opener.comparable(path, options)
 }
 
 /// Removes from `side` the files that `other` is read from, and says so.
-fn leave_out(side: &mut Comparable, other: &Comparable, session: &Session) {
-    for file in side.leave_out_files_of(other) {
+fn leave_out(side: &mut DiffSource, other: &DiffSource, session: &Session) {
+    for file in side.exclude_files_of(other) {
         let file = file.display();
         session.note(format_args!(
             "{file} is left out, as the other side is read from it"
@@ -223,13 +227,13 @@ fn letter(kind: ChangeKind) -> char {
     }
 }
 
-fn summary(totals: &Totals) -> String {
+fn summary(totals: &DiffTotals) -> String {
     let added = describe(&totals.added, "added");
     let modified = describe(&totals.modified, "modified");
     let deleted = describe(&totals.deleted, "deleted");
     format!("{added}, {modified}, {deleted}")
 }
 
-fn describe(total: &Total, verb: &str) -> String {
+fn describe(total: &ChangeTotal, verb: &str) -> String {
     format!("{} {verb} ({})", total.files, HumanBytes(total.bytes))
 }

@@ -104,7 +104,7 @@ impl Args {
 
     /// Refuses to leave the archive plain while a passphrase is given, unless the flags say so.
     fn check_unencrypted_is_intended(&self) -> Result<()> {
-        let is_plain = pack::header_of(&self.archive).is_some_and(|header| !header.encrypted);
+        let is_plain = pack::read_header(&self.archive).is_some_and(|header| !header.encrypted);
         let is_intended = self.decrypt || self.no_encrypt;
         if is_plain && !is_intended && self.new_passphrase_file.is_none() {
             let file = self.passphrase_file.as_deref();
@@ -120,7 +120,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let encryption = args.encryption(session)?;
     args.check_unencrypted_is_intended()?;
 
-    let original = Original::at(&args.archive)?;
+    let original = Original::read(&args.archive)?;
     let source = SourceOptions {
         passphrase_file: args.passphrase_file.clone(),
         ..SourceOptions::default()

@@ -11,13 +11,13 @@ use crate::cli::args::{self, SourceArgs};
 use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::{check_extension, write_to};
-use crate::error::At;
+use crate::error::WithPath;
 use crate::game::fleet::{Fleet, ambiguous_name};
-use crate::game::models::{Armor, Condition, Options, Textures};
+use crate::game::models::{Armor, Condition, ExportOptions, TextureSize};
 use crate::game::{self, Game, Ship};
 use crate::ops::Report;
-use crate::ops::export::{Shipyard, check_not_encrypted};
-use crate::output::Downgrades;
+use crate::ops::export::{ShipExporter, check_not_encrypted};
+use crate::output::DowngradePolicy;
 
 /// Export a whole ship with its textures, as a .glb file for Blender
 #[derive(clap::Args)]
@@ -79,20 +79,20 @@ pub struct Args {
 }
 
 impl Args {
-    fn options(&self) -> Options {
+    fn options(&self) -> ExportOptions {
         let textures = match self.max_texture {
-            Some(side) => Textures::AtMost(side.get()),
-            None if self.no_textures => Textures::None,
-            None => Textures::Full,
+            Some(side) => TextureSize::AtMost(side.get()),
+            None if self.no_textures => TextureSize::None,
+            None => TextureSize::Full,
         };
         let condition = if self.damaged {
             Condition::Damaged
         } else {
             Condition::Intact
         };
-        Options {
+        ExportOptions {
             hull: self.hull.clone(),
-            level: self.lod,
+            lod: self.lod,
             condition,
             textures,
             armor: Armor::required_if(self.armor),
@@ -114,30 +114,30 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         ships::refuse_plaintext_output(&archive, output)?;
     }
     if let Some(folder) = &args.output_dir {
-        check_not_encrypted(&archive).at(folder)?;
+        check_not_encrypted(&archive).with_path(folder)?;
     }
     // It is never freed, because freeing millions of values is slow and the process ends anyway.
     let game = ManuallyDrop::new(Game::new(&archive, args.lang.as_deref()));
     let options = args.options();
 
     // Damage is reported first, since it may be why a file is missing.
-    let shipyard = Shipyard::open(&game, &options, session.threads());
+    let exporter = ShipExporter::new(&game, &options, session.threads());
     session.report_diagnostics(&archive);
-    let shipyard = shipyard.at(source)?;
+    let exporter = exporter.with_path(source)?;
     session.note_missing_checksums([&game::data::find(&archive)?]);
 
-    let texts = game.texts().at(source)?;
-    let fleet = Fleet::of(shipyard.params, texts).at(source)?;
+    let texts = game.texts().with_path(source)?;
+    let fleet = Fleet::new(exporter.params, texts).with_path(source)?;
     ships::report_texts(texts, session);
     let chosen = ships::choose(&fleet, &args.names, session);
 
     let downgrades = args.force.downgrades();
     match (&args.output, &args.output_dir, chosen.as_slice()) {
         (_, _, []) => {}
-        (Some(output), _, [ship]) => to_file(&shipyard, ship, output, downgrades, session)?,
+        (Some(output), _, [ship]) => to_file(&exporter, ship, output, downgrades, session)?,
         (_, Some(folder), _) => {
             session.clean_up_on_interrupt();
-            let report = shipyard.each(
+            let report = exporter.export_all(
                 &chosen,
                 folder,
                 &session.inputs,
@@ -155,19 +155,19 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 }
 
 fn to_file(
-    shipyard: &Shipyard,
+    exporter: &ShipExporter,
     ship: &Ship<'_>,
     output: &Path,
-    downgrades: Downgrades,
+    downgrades: DowngradePolicy,
     session: &Session,
 ) -> Result<()> {
-    let export = shipyard.one(ship)?;
+    let export = exporter.export(ship)?;
     let mut report = Report {
         warnings: export.warnings,
         failures: export.failures,
         ..Report::default()
     };
-    report.count(export.glb.size());
+    report.add_file(export.glb.size());
 
     session.warn_each(&report.warnings);
     session.fail_each(&report.failures);

@@ -14,7 +14,10 @@ use crate::cli::session::Session;
 use crate::cli::write::{Stdout, append_keeping_tabs, json_line, stdout};
 use crate::format::listing::JsonPath;
 use crate::ops;
-use crate::ops::grep::{self, Context, Event, Line, Matcher, Query, Role, Syntax, Unit, Wanted};
+use crate::ops::grep::{
+    self, ContextLines, CountUnit, GrepEvent, GrepLine, GrepQuery, LineRole, Matcher, OutputMode,
+    RegexOptions,
+};
 use crate::util::text::Escaped;
 
 /// Search the contents of files, without unpacking them
@@ -82,20 +85,20 @@ pub struct Args {
 }
 
 impl Args {
-    fn wanted(&self) -> Wanted {
+    fn wanted(&self) -> OutputMode {
         if self.files_with_matches {
-            return Wanted::Names;
+            return OutputMode::Names;
         }
         if self.count {
             // The lines that do not match have no matches to count.
             let counts_matches = self.only_matching && !self.invert_match;
-            return Wanted::Count(if counts_matches {
-                Unit::Matches
+            return OutputMode::Count(if counts_matches {
+                CountUnit::Matches
             } else {
-                Unit::Lines
+                CountUnit::Lines
             });
         }
-        Wanted::Lines(Context {
+        OutputMode::Lines(ContextLines {
             before: self.before_context.or(self.context).unwrap_or(0),
             after: self.after_context.or(self.context).unwrap_or(0),
         })
@@ -103,13 +106,13 @@ impl Args {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let syntax = Syntax {
+    let syntax = RegexOptions {
         ignore_case: args.ignore_case,
         literal: args.fixed_strings,
         whole_words: args.word_regexp,
     };
     let matcher = Matcher::new(&args.regex, syntax)?;
-    let query = Query {
+    let query = GrepQuery {
         matcher: &matcher,
         invert: args.invert_match,
         wanted: args.wanted(),
@@ -126,10 +129,10 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let mut printer = Printer::new(args, query);
     grep::run(&archive, &entries, query, &mut |event| {
         match event {
-            Event::Line(entry, line) => printer.print(entry, Some(line))?,
-            Event::File(entry) => printer.print(entry, None)?,
-            Event::Count(entry, count) => printer.print_count(entry, count)?,
-            Event::Failure(error) => session.fail(&error),
+            GrepEvent::Line(entry, line) => printer.print(entry, Some(line))?,
+            GrepEvent::File(entry) => printer.print(entry, None)?,
+            GrepEvent::Count(entry, count) => printer.print_count(entry, count)?,
+            GrepEvent::Failure(error) => session.fail(&error),
         }
         Ok(())
     })?;
@@ -144,7 +147,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 /// Prints the results of a search, as text or as JSON.
 struct Printer<'a> {
     args: &'a Args,
-    query: Query<'a>,
+    query: GrepQuery<'a>,
     out: Stdout,
     /// Someone at a terminal wants each match as soon as it is found.
     is_terminal_output: bool,
@@ -161,7 +164,7 @@ struct ContextGroup {
 }
 
 impl<'a> Printer<'a> {
-    fn new(args: &'a Args, query: Query<'a>) -> Self {
+    fn new(args: &'a Args, query: GrepQuery<'a>) -> Self {
         Self {
             args,
             query,
@@ -174,7 +177,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints a matching `line`, or only the path if there is none.
-    fn print(&mut self, entry: &Entry<'_>, line: Option<Line<'_>>) -> io::Result<()> {
+    fn print(&mut self, entry: &Entry<'_>, line: Option<GrepLine<'_>>) -> io::Result<()> {
         self.has_printed = true;
         entry.path_into(&mut self.path);
 
@@ -214,26 +217,26 @@ impl<'a> Printer<'a> {
     }
 
     /// Returns whether `-o` applies to `line`. A line without a match to show is printed whole.
-    fn shows_only_matches(&self, line: Line<'_>) -> bool {
-        let matches = (line.role == Role::Selected) != self.query.invert;
-        self.args.only_matching && matches && !line.cut
+    fn shows_only_matches(&self, line: GrepLine<'_>) -> bool {
+        let matches = (line.role == LineRole::Selected) != self.query.invert;
+        self.args.only_matching && matches && !line.is_truncated
     }
 
-    fn print_row(&mut self, line: Option<Line<'_>>, part: Option<&[u8]>) -> io::Result<()> {
+    fn print_row(&mut self, line: Option<GrepLine<'_>>, part: Option<&[u8]>) -> io::Result<()> {
         if self.args.json {
             let mut row = JsonMatch::new(&self.path, line);
             row.part = part.map(String::from_utf8_lossy);
             return json_line(&mut self.out, &row);
         }
-        self.print_text(line.map(|line| Line {
+        self.print_text(line.map(|line| GrepLine {
             text: part.unwrap_or(line.text),
             ..line
         }))
     }
 
     /// Prints `--` between lines that are not adjacent in one file, if context is shown.
-    fn separate_groups(&mut self, line: Option<Line<'_>>) -> io::Result<()> {
-        if self.query.context() == Context::NONE {
+    fn separate_groups(&mut self, line: Option<GrepLine<'_>>) -> io::Result<()> {
+        if self.query.context() == ContextLines::NONE {
             return Ok(());
         }
         let number = line.map(|line| line.number);
@@ -253,7 +256,7 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    fn print_text(&mut self, line: Option<Line<'_>>) -> io::Result<()> {
+    fn print_text(&mut self, line: Option<GrepLine<'_>>) -> io::Result<()> {
         let mut text = Vec::new();
         Escaped(&self.path).append_to(&mut text);
         if let Some(line) = line {
@@ -266,14 +269,14 @@ impl<'a> Printer<'a> {
     }
 }
 
-fn append_line(line: Line<'_>, text: &mut Vec<u8>) -> io::Result<()> {
+fn append_line(line: GrepLine<'_>, text: &mut Vec<u8>) -> io::Result<()> {
     match line.role {
-        Role::Selected => write!(text, ":{}:", line.number)?,
-        Role::Context => write!(text, "-{}-", line.number)?,
+        LineRole::Selected => write!(text, ":{}:", line.number)?,
+        LineRole::Context => write!(text, "-{}-", line.number)?,
     }
 
     append_keeping_tabs(text, line.text);
-    if line.cut {
+    if line.is_truncated {
         text.extend(b" [line cut]");
     }
     Ok(())
@@ -296,13 +299,13 @@ struct JsonMatch<'a> {
 }
 
 impl<'a> JsonMatch<'a> {
-    fn new(path: &'a [u8], line: Option<Line<'a>>) -> Self {
+    fn new(path: &'a [u8], line: Option<GrepLine<'a>>) -> Self {
         Self {
             path: JsonPath::new(path),
             line_number: line.map(|line| line.number),
             line: line.map(|line| String::from_utf8_lossy(line.text)),
-            cut: line.is_some_and(|line| line.cut),
-            context: line.is_some_and(|line| line.role == Role::Context),
+            cut: line.is_some_and(|line| line.is_truncated),
+            context: line.is_some_and(|line| line.role == LineRole::Context),
             part: None,
             count: None,
         }

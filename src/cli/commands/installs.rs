@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::cli::open::game;
 use crate::cli::session::Session;
 use crate::cli::write::{json_line, stdout};
-use crate::source::discover::{self, Install, Search};
+use crate::source::discover::{self, Install, InstallSearch};
 use crate::util::text::Escaped;
 
 /// List where the game is installed; use wows or wows:N as the SOURCE of other commands
@@ -32,8 +32,8 @@ struct Row<'a> {
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let search = Search::run();
-    let here = discover::around_current_folder().filter(|here| !search.has(here));
+    let search = InstallSearch::run();
+    let here = discover::install_containing_current_dir().filter(|here| !search.contains(here));
 
     let mut rows = Vec::new();
     for (number, install) in (1..).zip(&search.installs) {

@@ -8,7 +8,7 @@ use crate::cli::session::Session;
 use crate::cli::{args, passphrase};
 use crate::format::Codec;
 use crate::format::vpk::{Header, Passphrase};
-use crate::ops::pack::{self, Encryption, PackOptions, Setting};
+use crate::ops::pack::{self, Encryption, FormatOption, PackOptions};
 
 const FORCE_HELP: &str = "Replace OUT even if it is a snapshot or not an archive, or if the new archive is empty or loses the encryption";
 
@@ -115,8 +115,8 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     };
 
     // Nobody should type a passphrase twice only to hear that a flag is wrong.
-    pack::check(&args.output, &options, args.encryption())
-        .map_err(|objection| objection.worded(flag_name).at(&args.output))?;
+    pack::check_options(&args.output, &options, args.encryption())
+        .map_err(|objection| objection.into_error(flag_name).with_path(&args.output))?;
     options.passphrase = choose_passphrase(&args)?;
     if args.no_encrypt {
         options.unused_passphrase = passphrase::from_file_or_environment(None)?;
@@ -128,7 +128,7 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     session.clean_up_on_interrupt();
     options.on_progress = session.progress();
     options.inputs = session.inputs.clone();
-    let replaced = pack::header_of(&args.output);
+    let replaced = pack::read_header(&args.output);
     let report = pack::pack(&args.folder, &args.output, &options)?;
     if let Some(replaced) = &replaced {
         note_changed_settings(replaced, &args.output, session);
@@ -140,7 +140,7 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
 /// Tells the user which settings differ from those of the replaced archive, since a forgotten flag
 /// changes one.
 fn note_changed_settings(replaced: &Header, output: &Path, session: &Session) {
-    let Some(header) = pack::header_of(output) else {
+    let Some(header) = pack::read_header(output) else {
         return;
     };
     let changed = pack::changed_settings(replaced, &header);
@@ -155,16 +155,16 @@ fn note_changed_settings(replaced: &Header, output: &Path, session: &Session) {
     ));
 }
 
-fn flag_name(setting: Setting) -> &'static str {
+fn flag_name(setting: FormatOption) -> &'static str {
     match setting {
-        Setting::Codec => "--codec",
-        Setting::Level => "--level",
-        Setting::VpkVersion => "--vpk-version",
-        Setting::Encryption => "encryption (--encrypt, --passphrase-file)",
-        Setting::Mangle => "--mangle",
-        Setting::Author => "--author",
-        Setting::Comment => "--comment",
-        Setting::Packages => "--packages",
+        FormatOption::Codec => "--codec",
+        FormatOption::Level => "--level",
+        FormatOption::VpkVersion => "--vpk-version",
+        FormatOption::Encryption => "encryption (--encrypt, --passphrase-file)",
+        FormatOption::Mangle => "--mangle",
+        FormatOption::Author => "--author",
+        FormatOption::Comment => "--comment",
+        FormatOption::Packages => "--packages",
     }
 }
 

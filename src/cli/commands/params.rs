@@ -10,17 +10,17 @@ use anyhow::Result;
 use super::ships::refuse_plaintext_output;
 use crate::archive::Archive;
 use crate::archive::languages;
-use crate::asset::params::{DiffForm, Layout, Params, Table, write_items};
+use crate::asset::params::{DiffFormat, Layout, Params, TableChoice, write_items};
 use crate::cli::args::{self, OldOptions, SourceOptions};
 use crate::cli::open::{Input, Opener};
 use crate::cli::session::Session;
 use crate::cli::write::{AsciiJson, NamedOutput, TextFormat, write_to};
 use crate::error::Outcome;
-use crate::error::{self, At, Error, ErrorKind};
+use crate::error::{self, Error, ErrorKind, WithPath};
 use crate::game::Texts;
 use crate::ops::compare::check_sides_differ;
 use crate::ops::export::check_not_encrypted;
-use crate::ops::params::{self, Filter, Versions};
+use crate::ops::params::{self, EntryFilter, Versions};
 use crate::output::Output;
 
 /// Write the game's statistics (GameParams.data) as JSON, or compare two versions of them
@@ -90,18 +90,18 @@ impl Args {
         self.old.is_some()
     }
 
-    fn table(&self) -> Table {
+    fn table(&self) -> TableChoice {
         if self.raw {
-            return Table::Raw;
+            return TableChoice::Raw;
         }
         match &self.region {
-            Some(region) => Table::Region(region.clone()),
-            None => Table::Base,
+            Some(region) => TableChoice::Region(region.clone()),
+            None => TableChoice::Base,
         }
     }
 
-    fn filter(&self, sources: &[&LoadedParams], session: &Session) -> error::Result<Filter> {
-        let mut filter = Filter {
+    fn filter(&self, sources: &[&LoadedParams], session: &Session) -> error::Result<EntryFilter> {
+        let mut filter = EntryFilter {
             names: args::to_bytes(&self.names),
             kinds: self.kinds.clone(),
         };
@@ -131,7 +131,7 @@ impl Args {
             }
         }
         match language {
-            Some(language) => Err(languages::not_found(language, []).at(&self.source)),
+            Some(language) => Err(languages::not_found(language, []).with_path(&self.source)),
             None => Ok(Texts::default()),
         }
     }
@@ -157,7 +157,7 @@ impl Args {
             return Ok(());
         };
         match &self.split {
-            Some(folder) => check_not_encrypted(archive).at(folder),
+            Some(folder) => check_not_encrypted(archive).with_path(folder),
             None => refuse_plaintext_output(archive, self.output()),
         }
     }
@@ -183,9 +183,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     }
     let old = load(input, old_path, &table, session)?;
     let filter = args.filter(&[&new, &old], session)?;
-    if !filter.wants_everything() {
-        params::require_items(&new.params).at(&args.source)?;
-        params::require_items(&old.params).at(old_path)?;
+    if !filter.is_empty() {
+        params::require_items(&new.params).with_path(&args.source)?;
+        params::require_items(&old.params).with_path(old_path)?;
     }
     compare(&old.params, &new.params, &filter, format, args, session)
 }
@@ -200,17 +200,17 @@ struct LoadedParams {
 fn load(
     input: Input,
     path: &Path,
-    table: &Table,
+    table: &TableChoice,
     session: &Session,
 ) -> error::Result<LoadedParams> {
     let (loaded, archive) = match input {
         Input::File(content) => (params::load_bytes(&content, table, session.threads()), None),
         Input::Archive(archive) => (load_from_archive(&archive, table, session), Some(archive)),
     };
-    let params = loaded.at(path)?;
+    let params = loaded.with_path(path)?;
 
     for warning in params.warnings() {
-        session.warn(&warning.at(path));
+        session.warn(&warning.with_path(path));
     }
     Ok(LoadedParams {
         params: ManuallyDrop::new(params),
@@ -218,7 +218,11 @@ fn load(
     })
 }
 
-fn load_from_archive(archive: &Archive, table: &Table, session: &Session) -> error::Result<Params> {
+fn load_from_archive(
+    archive: &Archive,
+    table: &TableChoice,
+    session: &Session,
+) -> error::Result<Params> {
     // Damage is reported first, since it may be why the file is missing.
     let found = params::find(archive);
     session.report_diagnostics(archive);
@@ -228,16 +232,16 @@ fn load_from_archive(archive: &Archive, table: &Table, session: &Session) -> err
     params::load_entry(&entry, table, session.threads())
 }
 
-fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> Result<()> {
+fn export(source: &Params, filter: &EntryFilter, args: &Args, session: &Session) -> Result<()> {
     let layout = Layout::indented_if(args.pretty);
 
-    if !filter.wants_everything() || args.split.is_some() {
-        params::require_items(source).at(&args.source)?;
+    if !filter.is_empty() || args.split.is_some() {
+        params::require_items(source).with_path(&args.source)?;
     }
     if !source.has_items() {
         source
             .check_layout(&[source.as_item()], layout)
-            .at(&args.source)?;
+            .with_path(&args.source)?;
         let is_empty = source.as_item().field().items().next().is_none();
         return write_json(is_empty, args, session, |out| {
             source.write_json(layout, out)
@@ -245,15 +249,15 @@ fn export(source: &Params, filter: &Filter, args: &Args, session: &Session) -> R
     }
 
     let chosen =
-        params::choose(source, filter).map_err(|error| name_source_if_limit(error, args))?;
+        params::select(source, filter).map_err(|error| name_source_if_limit(error, args))?;
     session.fail_each(&chosen.unmatched);
-    if chosen.entries.is_empty() && !filter.wants_everything() {
+    if chosen.entries.is_empty() && !filter.is_empty() {
         return Ok(());
     }
 
     source
         .check_layout(&chosen.entries, layout)
-        .at(&args.source)?;
+        .with_path(&args.source)?;
 
     if let Some(folder) = &args.split {
         session.clean_up_on_interrupt();
@@ -291,15 +295,15 @@ fn write_json(
 fn compare(
     old: &Params,
     new: &Params,
-    filter: &Filter,
+    filter: &EntryFilter,
     format: TextFormat,
     args: &Args,
     session: &Session,
 ) -> Result<()> {
-    let chosen = params::choose_versions(old, new, filter)
+    let chosen = params::select_versions(old, new, filter)
         .map_err(|error| name_source_if_limit(error, args))?;
     session.fail_each(&chosen.unmatched);
-    if chosen.entries.is_empty() && !filter.wants_everything() {
+    if chosen.entries.is_empty() && !filter.is_empty() {
         return Ok(());
     }
     print_differences(&chosen.entries, format, args, session)
@@ -313,9 +317,9 @@ fn print_differences(
 ) -> Result<()> {
     let written = write_to(args.output(), args.force.downgrades(), session, |out| {
         let written = if format == TextFormat::JsonLines {
-            params::write_differences(entries, DiffForm::Json, &mut AsciiJson::new(out))
+            params::write_differences(entries, DiffFormat::Json, &mut AsciiJson::new(out))
         } else {
-            params::write_differences(entries, DiffForm::Text, out)
+            params::write_differences(entries, DiffFormat::Text, out)
         };
         written.map_err(|error| name_source_if_limit(error, args))
     });
@@ -343,7 +347,7 @@ fn print_differences(
 /// pattern or the output.
 fn name_source_if_limit(error: Error, args: &Args) -> Error {
     match error.kind() {
-        ErrorKind::Limit => error.at(&args.source),
+        ErrorKind::Limit => error.with_path(&args.source),
         _ => error,
     }
 }

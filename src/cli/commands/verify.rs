@@ -43,7 +43,7 @@ struct JsonProblem<'a> {
 impl<'a> JsonProblem<'a> {
     fn from_failure(failure: &'a Error, source: &'a Path) -> Self {
         Self {
-            path: file_or_source(failure.subject(), source),
+            path: file_or_source(failure.path_bytes(), source),
             kind: failure.kind().to_string(),
             message: failure.message(),
         }
@@ -51,7 +51,7 @@ impl<'a> JsonProblem<'a> {
 
     fn from_warning(warning: &'a Warning, source: &'a Path) -> Self {
         Self {
-            path: file_or_source(warning.subject(), source),
+            path: file_or_source(warning.path_bytes(), source),
             kind: "warning".to_owned(),
             message: warning.message(),
         }

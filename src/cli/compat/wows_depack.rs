@@ -16,8 +16,8 @@ use crate::cli::session::Session;
 use crate::cli::write::{self, Terminator};
 use crate::cli::{USAGE, shell};
 use crate::ops::extract::ExtractOptions;
-use crate::ops::grep::whole_text_regex;
-use crate::output::Downgrades;
+use crate::ops::grep::anchored_regex;
+use crate::output::DowngradePolicy;
 use crate::select::Patterns;
 use crate::source;
 use crate::util::name;
@@ -155,7 +155,7 @@ impl Flags {
 }
 
 fn existing_source(word: &OsStr) -> Result<PathBuf> {
-    let path = source::unquoted(word.as_ref());
+    let path = source::strip_quotes(word.as_ref());
     ensure!(
         path.exists() || open::game::is_alias(&path),
         "{} is neither a command nor a file or folder; `depack --help` lists the commands",
@@ -197,7 +197,7 @@ pub fn run(args: &Flags, session: &Session) -> Result<()> {
 
 /// Prints the output of `-d`, `-p` and `-s`, in that order.
 fn list(args: &Flags, archive: &Archive, session: &Session) -> Result<()> {
-    let regex = args.search.as_deref().map(whole_text_regex).transpose()?;
+    let regex = args.search.as_deref().map(anchored_regex).transpose()?;
     if args.debug {
         let dump = archive.dump()?;
         let mut out = write::stdout();
@@ -241,7 +241,9 @@ fn extract_path(args: &Flags, path: &OsStr, archive: &Archive, session: &Session
         let found = cat::find(archive, &[path], session)?;
         if let Some(entry) = found.first() {
             open::protect_archive_from(file, archive, &session.inputs);
-            write::write_to(file, Downgrades::Allow, session, |out| entry.copy_to(out))?;
+            write::write_to(file, DowngradePolicy::Allow, session, |out| {
+                entry.copy_to(out)
+            })?;
         }
     }
     Ok(())

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
-use crate::source::discover::{self, Install, InstallKind, Search};
-use crate::source::unquoted;
+use crate::source::discover::{self, Install, InstallKind, InstallSearch};
+use crate::source::strip_quotes;
 
 /// The source that stands for the installed game.
 pub const ALIAS: &str = "wows";
@@ -50,9 +50,9 @@ pub fn resolve(source: &Path) -> Result<PathBuf> {
 /// install.
 fn default_install() -> Result<PathBuf> {
     if let Some(value) = env::var_os(VARIABLE).filter(|value| !value.is_empty()) {
-        return resolve_variable(unquoted(value.as_ref()));
+        return resolve_variable(strip_quotes(value.as_ref()));
     }
-    if let Some(install) = discover::around_current_folder() {
+    if let Some(install) = discover::install_containing_current_dir() {
         return Ok(install.path);
     }
 
@@ -95,13 +95,13 @@ fn numbered_install(text: &str) -> Result<PathBuf> {
 }
 
 fn require_installs() -> Result<Vec<Install>> {
-    let search = Search::run();
+    let search = InstallSearch::run();
     ensure!(!search.installs.is_empty(), not_found_message(&search));
     Ok(search.installs)
 }
 
 /// Returns the message for a search that found no install, with the places that were searched.
-pub fn not_found_message(search: &Search) -> String {
+pub fn not_found_message(search: &InstallSearch) -> String {
     format!(
         "found no installed game; pass its folder, or set {VARIABLE} to it. Looked in: the folders around the current one; {}",
         search.places.join("; ")

@@ -12,9 +12,9 @@ use super::session::Session;
 use crate::archive::{Archive, Encryption, OpenOptions};
 use crate::error::ErrorKind;
 use crate::format::vpk::Passphrase;
-use crate::ops::compare::{Comparable, Overlay, SavedListing, Side};
+use crate::ops::compare::{DiffSource, Overlay, SavedListing, Side};
 use crate::output::Inputs;
-use crate::source::{self, Access, Contents, plain};
+use crate::source::{self, Access, FileContents, plain};
 
 /// Opens a command's sources, and prompts for a passphrase if one is needed.
 ///
@@ -118,8 +118,8 @@ impl<'a> Opener<'a> {
     }
 
     /// Opens a side of a comparison: an archive, a snapshot, a saved listing or a plain folder.
-    pub fn comparable(&mut self, path: &Path, source: &SourceOptions) -> Result<Comparable> {
-        let folder = source::unquoted(path);
+    pub fn comparable(&mut self, path: &Path, source: &SourceOptions) -> Result<DiffSource> {
+        let folder = source::strip_quotes(path);
         let asks_for_a_game = source.build.is_some() || source.packages.is_some();
         if asks_for_a_game || args::is_dash(path) || !plain::is_plain_folder(&folder) {
             return self.archive_or_listing(path, source);
@@ -139,7 +139,7 @@ impl<'a> Opener<'a> {
     /// A folder without indexes is read as plain files even if it has `bin/<build>`, as mods often
     /// do.
     pub fn overlay(&mut self, path: &Path) -> Result<Overlay> {
-        let folder = source::unquoted(path);
+        let folder = source::strip_quotes(path);
         let options = SourceOptions::default();
         let opened = if args::is_dash(path) || !folder.is_dir() {
             self.archive_or_listing(path, &options)?
@@ -151,13 +151,13 @@ impl<'a> Opener<'a> {
             self.session.report_diagnostics(&archive);
             return Ok(overlay);
         };
-        Ok(Overlay::of(&side(&opened, self.session)?))
+        Ok(Overlay::from_side(&side(&opened, self.session)?))
     }
 
-    fn plain_folder(&self, folder: &Path) -> Result<Comparable> {
-        let archive = Archive::of_plain_folder(folder, self.session.threads())?;
+    fn plain_folder(&self, folder: &Path) -> Result<DiffSource> {
+        let archive = Archive::from_plain_folder(folder, self.session.threads())?;
         self.session.inputs.add_all(archive.files_on_disk());
-        Ok(Comparable::Archive(Box::new(archive)))
+        Ok(DiffSource::Archive(Box::new(archive)))
     }
 
     /// Opens an archive or a snapshot, or reads a saved listing.
@@ -165,10 +165,10 @@ impl<'a> Opener<'a> {
         &mut self,
         path: &Path,
         source: &SourceOptions,
-    ) -> Result<Comparable> {
+    ) -> Result<DiffSource> {
         match self.archive_or_file(path, source)? {
-            Input::Archive(archive) => Ok(Comparable::of_archive(path, archive)?),
-            Input::File(saved) => Ok(Comparable::Listing(SavedListing::new(path, saved)?)),
+            Input::Archive(archive) => Ok(DiffSource::from_archive(path, archive)?),
+            Input::File(saved) => Ok(DiffSource::Listing(SavedListing::new(path, saved)?)),
         }
     }
 }
@@ -196,7 +196,7 @@ pub fn leak(archive: Archive) {
 /// What [`Opener::archive_or_file`] found.
 pub enum Input {
     Archive(Box<Archive>),
-    File(Contents),
+    File(FileContents),
 }
 
 /// Returns whether `path` is standard input, or exists and is no archive.
@@ -210,7 +210,7 @@ fn is_loose_file(path: &Path) -> bool {
 }
 
 /// Returns `comparable` as one side of a comparison, and reports the damage of an archive.
-pub fn side<'a>(comparable: &'a Comparable, session: &Session) -> Result<Side<'a>> {
+pub fn side<'a>(comparable: &'a DiffSource, session: &Session) -> Result<Side<'a>> {
     let side = comparable.side(session.threads())?;
     if let Side::Archive(archive) = side {
         session.report_diagnostics(archive);

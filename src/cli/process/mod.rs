@@ -15,7 +15,7 @@ pub use out_of_memory::ExitingAllocator;
 
 /// Installs the panic hook and the handlers of fatal signals. Call it first in `main`.
 pub fn prepare_process() {
-    crate::source::survive_truncation();
+    crate::source::install_sigbus_handler();
     out_of_memory::catch_panics();
     #[cfg(unix)]
     out_of_memory::catch_aborts();

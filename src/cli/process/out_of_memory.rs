@@ -117,7 +117,7 @@ pub fn start_cleaner() {
         while !IS_EXITING.load(Ordering::SeqCst) {
             thread::park();
         }
-        output::abandon_all();
+        output::remove_unfinished();
         _exit(STATUS)
     };
     let builder = thread::Builder::new().stack_size(CLEANER_STACK_SIZE);

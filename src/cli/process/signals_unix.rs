@@ -38,7 +38,7 @@ pub fn install() {
 ///
 /// A shell stops its script only if the signal itself ended the command. No exit status does that.
 fn clean_up_and_exit(signal: c_int) -> ! {
-    output::abandon_all();
+    output::remove_unfinished();
     // The first process of a container cannot be ended by a signal of its own.
     if std::process::id() != 1 {
         _ = emulate_default_handler(signal);

@@ -19,6 +19,6 @@ pub fn install() {
 }
 
 extern "system" fn clean_up_and_exit(_event: u32) -> i32 {
-    output::abandon_all();
+    output::remove_unfinished();
     std::process::exit(INTERRUPTED)
 }

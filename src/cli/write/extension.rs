@@ -60,7 +60,7 @@ pub fn check_extension(output: &Path, accepted: &[&str]) -> Result<()> {
         "not written: it would hold {format}, not .{named}"
     );
     let hint = format!("end the name in .{usual}");
-    Err(error.with_hint(hint).at(output))
+    Err(error.with_hint(hint).with_path(output))
 }
 
 /// A format in which `ships` and `params` can write their results.

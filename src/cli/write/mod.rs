@@ -17,8 +17,8 @@ pub use text::{RecordWriter, Terminator, append_keeping_tabs, csv_cell};
 use super::args::is_dash;
 use super::session::Session;
 use crate::error::Outcome;
-use crate::error::{At, Error, Result};
-use crate::output::{Downgrade, Downgrades, Output};
+use crate::error::{Error, Result, WithPath};
+use crate::output::{Downgrade, DowngradePolicy, Output};
 
 const BUFFER_SIZE: usize = 64 << 10;
 const STDOUT_NAME: &str = "standard output";
@@ -80,7 +80,7 @@ fn name_stdout_in_error(cause: io::Error) -> io::Error {
 /// result replaces no earlier file.
 pub fn write_to<T>(
     path: &Path,
-    downgrades: Downgrades,
+    downgrades: DowngradePolicy,
     session: &Session,
     write: impl FnOnce(&mut Output) -> Result<T>,
 ) -> Result<T> {
@@ -96,20 +96,20 @@ pub fn write_to<T>(
 pub struct NamedOutput<'a> {
     output: Output,
     path: &'a Path,
-    downgrades: Downgrades,
+    downgrades: DowngradePolicy,
     session: &'a Session,
     is_marked_empty: bool,
 }
 
 impl<'a> NamedOutput<'a> {
     /// Opens a temporary file for `path`, or standard output for `-`.
-    pub fn open(path: &'a Path, downgrades: Downgrades, session: &'a Session) -> Result<Self> {
+    pub fn open(path: &'a Path, downgrades: DowngradePolicy, session: &'a Session) -> Result<Self> {
         let output = if is_dash(path) {
             Output::stdout(RawStdout::open(), &session.inputs)
                 .map_err(|error| with_output_name(error, path))?
         } else {
             session.clean_up_on_interrupt();
-            Output::at(path, &session.inputs)?
+            Output::open(path, &session.inputs)?
         };
         let named = Self {
             output,
@@ -120,7 +120,7 @@ impl<'a> NamedOutput<'a> {
         };
         // A long job should not run only to be refused at its end.
         if named.replaces_content() {
-            named.check_is_complete().at(path)?;
+            named.check_is_complete().with_path(path)?;
         }
         Ok(named)
     }
@@ -139,7 +139,7 @@ impl<'a> NamedOutput<'a> {
     /// file.
     pub fn finish(self) -> Result<()> {
         let path = self.path;
-        self.check_replacement().at(path)?;
+        self.check_replacement().with_path(path)?;
         self.output
             .finish()
             .map_err(|error| with_output_name(error, path))
@@ -173,9 +173,9 @@ impl<'a> NamedOutput<'a> {
 
 /// Names `output` in `error`, unless the error already names a file.
 fn with_output_name(error: Error, output: &Path) -> Error {
-    match error.subject() {
+    match error.path_bytes() {
         Some(_) => error,
         None if is_dash(output) => error.with_name(STDOUT_NAME),
-        None => error.at(output),
+        None => error.with_path(output),
     }
 }

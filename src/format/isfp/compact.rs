@@ -5,16 +5,15 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::index::Index;
-use super::name_tree::Links;
+use super::name_tree::NameTree;
 use super::records::Layout;
 use super::{CODEC_DEFLATE, CODEC_OODLE, CODEC_STORED};
 use crate::error::Result;
-use crate::format::bytes::{Order, Reader};
+use crate::format::bytes::{ByteOrder, Reader};
 use crate::format::{Blob, Checksum, Codec};
 
 /// The file records and volume names of an index, numbered as in its tables.
-// RENAME: CompactIndex
-pub struct Records {
+pub struct CompactIndex {
     files: Vec<CompactFile>,
     volume_text: Excerpt,
     /// None for a volume whose record is damaged.
@@ -34,10 +33,9 @@ pub struct CompactFile {
     volume: Option<u16>,
 }
 
-impl Records {
+impl CompactIndex {
     /// Copies the file records and the volume names out of `index`.
-    // RENAME: from_index
-    pub fn of(index: Index<'_>) -> Self {
+    pub fn from_index(index: Index<'_>) -> Self {
         let mut volumes = Vec::new();
         let mut numbers = HashMap::default();
         for (number, volume) in (0_u16..).zip(index.volumes()) {
@@ -108,12 +106,12 @@ impl CompactFile {
             size: trusted.then_some(self.size),
             codec,
             checksum: trusted.then_some(Checksum::Crc32(self.crc32)),
-            seal: None,
+            encryption: None,
         }
     }
 
     /// Returns whether the trailer after the blob repeats this record's CRC and size.
-    pub fn matches_trailer(&self, trailer: &[u8], order: Order) -> bool {
+    pub fn matches_trailer(&self, trailer: &[u8], order: ByteOrder) -> bool {
         self.is_repeated_in(Reader::new(trailer, order))
             .unwrap_or(false)
     }
@@ -126,7 +124,7 @@ impl CompactFile {
     }
 }
 
-impl Links {
+impl NameTree {
     /// Copies the text of the names out of the index, and makes their ranges refer to that copy.
     pub fn detach_names(&mut self, index: &[u8]) -> Vec<u8> {
         let excerpt = Excerpt::new(index, self.names.iter().map(|node| &node.text));

@@ -5,11 +5,9 @@ use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 
 /// The start of a chunked DEFLATE blob. No plain DEFLATE stream starts with these bytes.
-// RENAME: CHUNKED_MAGIC
-pub const CHUNKED_MARK: &[u8; 4] = &[0; 4];
+pub const CHUNKED_MAGIC: &[u8; 4] = &[0; 4];
 /// The size of the magic and the chunk count.
-// RENAME: CHUNKED_HEADER_SIZE
-pub const CHUNKED_HEAD_SIZE: usize = 8;
+pub const CHUNKED_HEADER_SIZE: usize = 8;
 /// The most bytes that one chunk unpacks to.
 pub const CHUNK_SIZE: usize = 1 << 16;
 /// The width of one block's entry in either form's table.
@@ -21,7 +19,9 @@ const DEFLATED_FLAG: u32 = 0x1_0000;
 
 /// Reads the number of chunks from the header of a chunked DEFLATE blob.
 pub fn chunk_count(head: &[u8]) -> Result<u32> {
-    Reader::little(head).ahead(CHUNKED_MARK.len() as u64)?.u32()
+    Reader::little_endian(head)
+        .offset_by(CHUNKED_MAGIC.len() as u64)?
+        .u32()
 }
 
 /// The size and the compression of one chunk.
@@ -31,9 +31,8 @@ pub struct Chunk {
 }
 
 /// Parses one entry of the table of chunks.
-// RENAME: parse_chunk
-pub fn chunk(descriptor: &[u8]) -> Result<Chunk> {
-    let bits = Reader::little(descriptor).u32()?;
+pub fn parse_chunk(descriptor: &[u8]) -> Result<Chunk> {
+    let bits = Reader::little_endian(descriptor).u32()?;
     Ok(Chunk {
         packed_size: (bits & SIZE_MINUS_ONE_MASK) as usize + 1,
         deflated: bits & DEFLATED_FLAG != 0,
@@ -42,8 +41,7 @@ pub fn chunk(descriptor: &[u8]) -> Result<Chunk> {
 
 /// The header of an Oodle blob.
 #[cfg_attr(not(feature = "oodle"), expect(dead_code))]
-// RENAME: OodleHeader
-pub struct OodleHead {
+pub struct OodleHeader {
     /// The number of bytes between the table of block sizes and the first block.
     pub gap: u64,
     pub size: u64,
@@ -52,14 +50,14 @@ pub struct OodleHead {
 }
 
 #[cfg_attr(not(feature = "oodle"), expect(dead_code))]
-impl OodleHead {
+impl OodleHeader {
     pub const SIZE: usize = 56;
     /// Lesta's blocks are 256 KiB.
     pub const MAX_BLOCK_SIZE: u32 = 4 << 20;
 
     /// Parses the header, and checks that its sizes agree.
     pub fn parse(head: &[u8]) -> Result<Self> {
-        let mut reader = Reader::little(head);
+        let mut reader = Reader::little_endian(head);
         let blocks_offset = reader.u64()?;
         // That offset counts from the end of its own field.
         let base = reader.position();

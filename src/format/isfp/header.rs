@@ -3,7 +3,7 @@
 use super::records::{FILE_WIDTH, Layout, NAME_PARENT_OFFSET, NAME_WIDTH, VolumeRecord, find_id};
 use super::{MAGIC, ROOT_ID, path_id};
 use crate::error::{Result, error, require};
-use crate::format::bytes::{Order, Reader, Table};
+use crate::format::bytes::{ByteOrder, Reader, Table};
 
 /// The largest index that is read or written. All of the game's indexes together have 45 MB.
 pub const MAX_INDEX_SIZE: usize = 1 << 30;
@@ -18,7 +18,7 @@ pub const BODY_OFFSET: usize = 16;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Header {
     pub layout: Layout,
-    pub order: Order,
+    pub order: ByteOrder,
     pub version: u32,
     pub checksum: u32,
     pub names: Table,
@@ -42,7 +42,7 @@ impl Header {
             mut layout, order, ..
         } = preamble;
 
-        let body = Reader::new(bytes, order).ahead(BODY_OFFSET as u64)?;
+        let body = Reader::new(bytes, order).offset_by(BODY_OFFSET as u64)?;
         let directory = Directory::read(body, layout)?;
         let names = directory
             .names
@@ -112,14 +112,14 @@ impl Header {
 /// The fields before the body, which are the same in every layout.
 struct Preamble {
     layout: Layout,
-    order: Order,
+    order: ByteOrder,
     version: u32,
     checksum: u32,
 }
 
 impl Preamble {
     fn parse(bytes: &[u8]) -> Result<Self> {
-        let magic = Reader::little(bytes).array()?;
+        let magic = Reader::little_endian(bytes).array()?;
         require!(
             magic == *MAGIC,
             Malformed,
@@ -127,19 +127,19 @@ impl Preamble {
         );
 
         // The pointer width is a small number, so the position of its one nonzero byte shows the byte order.
-        let width_field = Reader::little(bytes)
-            .ahead(POINTER_BITS_OFFSET as u64)?
+        let width_field = Reader::little_endian(bytes)
+            .offset_by(POINTER_BITS_OFFSET as u64)?
             .array()?;
         let (order, pointer_bits) = match width_field {
-            [bits, 0, 0, 0] => (Order::Little, bits),
-            [0, 0, 0, bits] => (Order::Big, bits),
+            [bits, 0, 0, 0] => (ByteOrder::Little, bits),
+            [0, 0, 0, bits] => (ByteOrder::Big, bits),
             other => {
                 let width = u32::from_le_bytes(other);
                 return Err(error!(Unsupported, "unsupported pointer width {width:#x}"));
             }
         };
 
-        let mut reader = Reader::new(bytes, order).ahead(MAGIC.len() as u64)?;
+        let mut reader = Reader::new(bytes, order).offset_by(MAGIC.len() as u64)?;
         let version = reader.u32()?;
         let checksum = reader.u32()?;
         Ok(Self {
@@ -151,10 +151,10 @@ impl Preamble {
     }
 }
 
-fn declared_layout(version: u32, pointer_bits: u8, order: Order) -> Result<Layout> {
+fn declared_layout(version: u32, pointer_bits: u8, order: ByteOrder) -> Result<Layout> {
     let mut layout = Layout::declared_by(version, pointer_bits);
     // A big-endian index may have its version in either byte order.
-    if layout.is_none() && order == Order::Big {
+    if layout.is_none() && order == ByteOrder::Big {
         layout = Layout::declared_by(version.swap_bytes(), pointer_bits);
     }
     layout.ok_or_else(|| {
@@ -222,7 +222,7 @@ impl TableLocation {
     }
 
     fn locate(self, body: Reader<'_>, width: usize, what: &str) -> Result<Table> {
-        body.ahead(self.offset)
+        body.offset_by(self.offset)
             .and_then(|start| start.table(self.count, width))
             .map_err(|error| error.context(what))
     }

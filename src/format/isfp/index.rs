@@ -108,8 +108,7 @@ impl<'a> Index<'a> {
     /// A file's id is in two tables, and both are searched. Damage that reaches from one to the
     /// other covers the text between them, so the index has no path ids. Damage to the counts or
     /// offsets of both moves the end of the file table away from the volume table.
-    // RENAME: may_contain_id
-    pub fn may_have(self, id: u64) -> bool {
+    pub fn may_contain_id(self, id: u64) -> bool {
         let Header {
             names,
             files,

@@ -15,10 +15,10 @@ mod prefilter;
 mod records;
 pub mod write;
 
-pub use compact::{CompactFile, Records};
+pub use compact::{CompactFile, CompactIndex};
 pub use header::Header;
 pub use index::Index;
-pub use name_tree::{Links, NamedFile};
+pub use name_tree::{NameTree, NamedFile};
 pub use records::Layout;
 
 /// The first bytes of every index.

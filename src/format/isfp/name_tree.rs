@@ -7,15 +7,14 @@ use super::parents::{self, DamagePolicy, NameNode, ParentState};
 use super::records::{Layout, NameRecord};
 use super::{ROOT_ID, path_id};
 use crate::error::{Error, Result, error, require};
-use crate::util::limit::Allowance;
-use crate::util::text::counted;
+use crate::util::quota::Quota;
+use crate::util::text::pluralize;
 
 /// Names may share their text, but not so much that a small index makes a huge tree.
 const MAX_TEXT_PER_INDEX_BYTE: usize = 4;
 
 /// The names of one index as a tree, and the files that have a valid path in it.
-// RENAME: NameTree
-pub struct Links {
+pub struct NameTree {
     pub names: Vec<NameNode>,
     /// The files that have a valid path.
     pub files: Vec<NamedFile>,
@@ -34,12 +33,11 @@ pub struct NamedFile {
     pub record: u32,
 }
 
-impl Links {
+impl NameTree {
     /// Validates `index` and builds its tree.
     ///
     /// A current index that fails its checksum keeps the files whose paths are provably right.
-    // RENAME: from_index
-    pub fn of(index: Index<'_>) -> Result<Self> {
+    pub fn from_index(index: Index<'_>) -> Result<Self> {
         check_volumes(index).map_err(|error| error.context("volume table"))?;
 
         match checksum_mismatch(index) {
@@ -57,8 +55,7 @@ impl Links {
     }
 
     /// Returns whether validation found nothing to report.
-    // RENAME: is_undamaged
-    pub fn is_sound(&self) -> bool {
+    pub fn is_undamaged(&self) -> bool {
         self.damage.is_none() && self.unconfirmed_mismatch.is_none()
     }
 
@@ -71,7 +68,7 @@ impl Links {
             let error = error!(
                 Malformed,
                 "no name record for {}",
-                counted(nameless, "file")
+                pluralize(nameless, "file")
             );
             links.damage = Some(error);
         }
@@ -90,7 +87,7 @@ impl Links {
         links.files = files;
 
         let kept = links.files.len();
-        let all = counted(index.header.files.count(), "file");
+        let all = pluralize(index.header.files.count(), "file");
         let damage = mismatch
             .context(format_args!(
                 "damaged, {kept} of its {all} can still be named"
@@ -131,14 +128,13 @@ impl Links {
 
     /// Returns the full path of a name that is in [`Self::files`].
     pub fn path(&self, index: &[u8], name: u32) -> Vec<u8> {
-        let mut names: Vec<_> = self.chain(name).map(|link| link.text(index)).collect();
+        let mut names: Vec<_> = self.ancestors(name).map(|link| link.text(index)).collect();
         names.reverse();
         names.join(&b'/')
     }
 
     /// Returns a name that is in [`Self::files`], and then its parents up to the top.
-    // RENAME: ancestors
-    pub fn chain(&self, name: u32) -> impl Iterator<Item = &NameNode> {
+    pub fn ancestors(&self, name: u32) -> impl Iterator<Item = &NameNode> {
         let link = |position: u32| &self.names[position as usize];
         std::iter::successors(Some(link(name)), move |child| child.parent.map(link))
     }
@@ -157,7 +153,7 @@ impl NameTable {
         let mut records = Vec::with_capacity(count);
         let mut positions = HashMap::with_capacity(count);
         let text_limit = index.bytes.len().saturating_mul(MAX_TEXT_PER_INDEX_BYTE);
-        let mut quota = Allowance::new(text_limit, "its names overlap far past the limit");
+        let mut quota = Quota::new(text_limit, "its names overlap far past the limit");
 
         for record in index.names() {
             let record = match record {
@@ -167,7 +163,7 @@ impl NameTable {
                     continue;
                 }
             };
-            quota.spend(record.text.len())?;
+            quota.consume(record.text.len())?;
             if positions.insert(record.id, records.len() as u32).is_some() {
                 policy.handle(repeated_id(record.id, "name"))?;
             }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result, error};
-use crate::util::limit::Allowance;
 use crate::util::name;
+use crate::util::quota::Quota;
 use crate::util::text::Escaped;
 
 /// The catalog stores the full path of each folder, so their total length is limited by the index's
@@ -76,7 +76,7 @@ struct ParentChecker<'a> {
     names: &'a [NameNode],
     policy: DamagePolicy,
     is_parent: Vec<bool>,
-    folder_paths: Allowance,
+    folder_paths: Quota,
     states: Vec<ParentState>,
     /// The names that were passed on the way up, and whose state is not yet known.
     stack: Vec<usize>,
@@ -94,7 +94,7 @@ impl<'a> ParentChecker<'a> {
             names,
             policy,
             is_parent,
-            folder_paths: Allowance::new(limit, "the paths of its folders add up past the limit"),
+            folder_paths: Quota::new(limit, "the paths of its folders add up past the limit"),
             states: vec![ParentState::Unknown; names.len()],
             stack: Vec::new(),
         }
@@ -150,7 +150,7 @@ impl<'a> ParentChecker<'a> {
         let depth = parent.depth + 1 + separators;
 
         if self.is_parent[position] || separators > 0 {
-            self.folder_paths.spend(length)?;
+            self.folder_paths.consume(length)?;
         }
         if let Err(error) = name::check_limits(length as usize, depth as usize) {
             self.policy.handle(error)?;

@@ -32,8 +32,7 @@ impl Index<'_> {
     ///
     /// It compares the text of names, so it works whatever the ids are. Computing the checksum
     /// costs more than all the rest, so that is done only where damage could be hiding a path.
-    // RENAME: may_contain_any
-    pub fn may_hold_any(self, paths: &[&[u8]]) -> bool {
+    pub fn may_contain_any(self, paths: &[&[u8]]) -> bool {
         let Some(prefilter) = Prefilter::new(self) else {
             return true;
         };

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use crate::error::{Result, require};
-use crate::format::bytes::{Order, Reader};
+use crate::format::bytes::{ByteOrder, Reader};
 use crate::util::name::MAX_PATH;
 
 pub const CURRENT_VERSION: u32 = 0x0200_0000;
@@ -102,7 +102,7 @@ impl NameRecord {
                 Ok(Self {
                     id: reader.u64()?,
                     parent: reader.u64()?,
-                    text: text_range(start.ahead(offset)?, length)?,
+                    text: text_range(start.offset_by(offset)?, length)?,
                 })
             }
             Layout::OldPc | Layout::Legends => {
@@ -111,7 +111,7 @@ impl NameRecord {
                 let base = reader;
                 let length = layout.read_word(&mut reader)?;
                 let offset = layout.read_word(&mut reader)?;
-                let text = text_range(base.ahead(offset)?, length)?;
+                let text = text_range(base.offset_by(offset)?, length)?;
                 Ok(Self { id, parent, text })
             }
         }
@@ -122,13 +122,13 @@ impl NameRecord {
 #[inline]
 pub fn find_id<const WIDTH: usize>(
     table: &[u8],
-    order: Order,
+    order: ByteOrder,
     field_offset: usize,
     id: u64,
 ) -> Option<usize> {
     let wanted = match order {
-        Order::Little => id.to_le_bytes(),
-        Order::Big => id.to_be_bytes(),
+        ByteOrder::Little => id.to_le_bytes(),
+        ByteOrder::Big => id.to_be_bytes(),
     };
     let (records, _) = table.as_chunks::<WIDTH>();
     records
@@ -199,7 +199,7 @@ impl VolumeRecord {
                 let length = reader.u64()?;
                 let offset = reader.u64()?;
                 let id = reader.u64()?;
-                let text = text_range(start.ahead(offset)?, length)?;
+                let text = text_range(start.offset_by(offset)?, length)?;
                 Ok(Self { id, text })
             }
             Layout::Plain => {
@@ -214,7 +214,7 @@ impl VolumeRecord {
                 let base = reader;
                 let length = reader.u32()?;
                 let offset = reader.u32()?;
-                let text = text_range(base.ahead(offset)?, length.into())?;
+                let text = text_range(base.offset_by(offset)?, length.into())?;
                 Ok(Self { id, text })
             }
             Layout::Legends => {
@@ -223,7 +223,7 @@ impl VolumeRecord {
                 let base = reader;
                 let length = reader.u64()?;
                 let offset = reader.i64()?;
-                let text = text_range(base.ahead(offset)?, length)?;
+                let text = text_range(base.offset_by(offset)?, length)?;
                 Ok(Self { id, text })
             }
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::header::{self, BODY_OFFSET, CHECKSUM_OFFSET, MAX_INDEX_SIZE};
 use super::records::{CURRENT_POINTER_BITS, CURRENT_VERSION, FILE_WIDTH, NAME_WIDTH, VOLUME_WIDTH};
 use super::{
-    CODEC_DEFLATE, CODEC_STORED, Header, Index, Links, MAGIC, ROOT_ID, TRAILER_SIZE, path_id,
+    CODEC_DEFLATE, CODEC_STORED, Header, Index, MAGIC, NameTree, ROOT_ID, TRAILER_SIZE, path_id,
 };
 use crate::error::{Result, require};
 use crate::util::name;
@@ -19,8 +19,7 @@ const DIRECTORY_SIZE: usize = 40;
 type PathsById<'a> = BTreeMap<u64, &'a [u8]>;
 
 /// A file whose blob is already in the volume.
-// RENAME: PackedFile
-pub struct Packed<'a> {
+pub struct PackedFile<'a> {
     pub path: &'a [u8],
     pub offset: u64,
     pub deflated: bool,
@@ -29,7 +28,7 @@ pub struct Packed<'a> {
     pub size: u64,
 }
 
-impl Packed<'_> {
+impl PackedFile<'_> {
     /// Returns the bytes that follow the blob in the volume.
     pub fn trailer(&self) -> Vec<u8> {
         let mut out = ByteWriter::with_capacity(TRAILER_SIZE);
@@ -44,7 +43,7 @@ impl Packed<'_> {
 ///
 /// It writes a draft and parses it, so that the reader's limits need not be repeated here.
 pub fn check_readable<'a>(paths: impl Iterator<Item = &'a [u8]>, volume: &[u8]) -> Result<()> {
-    let empty_file = |path| Packed {
+    let empty_file = |path| PackedFile {
         path,
         offset: 0,
         deflated: false,
@@ -53,13 +52,13 @@ pub fn check_readable<'a>(paths: impl Iterator<Item = &'a [u8]>, volume: &[u8]) 
         size: 0,
     };
     let files: Vec<_> = paths.map(empty_file).collect();
-    let draft = index(&files, volume)?;
+    let draft = serialize_index(&files, volume)?;
     read_back(&draft).map_err(|error| error.context("the index could not be read again"))
 }
 
 fn read_back(bytes: &[u8]) -> Result<()> {
     let header = &Header::parse(bytes)?;
-    let links = Links::of(Index { bytes, header })?;
+    let links = NameTree::from_index(Index { bytes, header })?;
     match links.damage {
         Some(error) => Err(error),
         None => Ok(()),
@@ -67,8 +66,7 @@ fn read_back(bytes: &[u8]) -> Result<()> {
 }
 
 /// Serializes the index of the volume named `volume`, which holds these files.
-// RENAME: serialize_index
-pub fn index(files: &[Packed<'_>], volume: &[u8]) -> Result<Vec<u8>> {
+pub fn serialize_index(files: &[PackedFile<'_>], volume: &[u8]) -> Result<Vec<u8>> {
     let paths = paths_by_id(files)?;
 
     // These offsets count from the start of the body.
@@ -108,7 +106,7 @@ pub fn index(files: &[Packed<'_>], volume: &[u8]) -> Result<Vec<u8>> {
     Ok(out.bytes)
 }
 
-fn paths_by_id<'a>(files: &[Packed<'a>]) -> Result<PathsById<'a>> {
+fn paths_by_id<'a>(files: &[PackedFile<'a>]) -> Result<PathsById<'a>> {
     let mut paths = PathsById::new();
     for file in files {
         for path in name::ancestors(file.path).chain([file.path]) {
@@ -140,7 +138,7 @@ fn last_name(path: &[u8]) -> &[u8] {
 fn write_names(out: &mut ByteWriter, paths: &PathsById<'_>) {
     let mut text_offset = out.bytes.len() + paths.len() * NAME_WIDTH;
     for (&id, path) in paths {
-        let name::Split { folder, name } = name::split(path);
+        let name::SplitPath { folder, name } = name::split(path);
         let length_with_nul = name.len() + 1;
         let distance_to_text = text_offset - out.bytes.len();
         let parent = if folder.is_empty() {
@@ -161,7 +159,7 @@ fn write_names(out: &mut ByteWriter, paths: &PathsById<'_>) {
     }
 }
 
-fn write_file(out: &mut ByteWriter, file: &Packed<'_>, volume_id: u64) {
+fn write_file(out: &mut ByteWriter, file: &PackedFile<'_>, volume_id: u64) {
     out.u64(path_id(file.path));
     out.u64(volume_id);
     out.u64(file.offset);

@@ -20,8 +20,7 @@ const NO_ASSOCIATED_DATA: &[u8] = &[];
 
 /// The nonce and tag of one AES-GCM message.
 #[derive(Debug, Clone, Copy)]
-// RENAME: NonceAndTag
-pub struct Seal {
+pub struct NonceAndTag {
     pub nonce: [u8; NONCE_SIZE],
     pub tag: [u8; TAG_SIZE],
 }
@@ -62,15 +61,15 @@ impl Keys {
     }
 
     /// Encrypts in place, under a fresh nonce.
-    pub fn encrypt(&self, message: &mut [u8]) -> Result<Seal> {
-        let nonce = random()?;
+    pub fn encrypt(&self, message: &mut [u8]) -> Result<NonceAndTag> {
+        let nonce = random_bytes()?;
         let tag = self.encrypt_with_nonce(&nonce, message)?;
-        Ok(Seal { nonce, tag })
+        Ok(NonceAndTag { nonce, tag })
     }
 
     /// Decrypts in place if the tag is right, and otherwise leaves the message as it was.
     #[must_use]
-    pub fn decrypt(&self, seal: &Seal, message: &mut [u8]) -> bool {
+    pub fn decrypt(&self, seal: &NonceAndTag, message: &mut [u8]) -> bool {
         let nonce = (&seal.nonce).into();
         let tag = (&seal.tag).into();
         self.cipher
@@ -79,7 +78,7 @@ impl Keys {
     }
 
     /// Decrypts without authenticating: in counter mode that is the same as encrypting again.
-    pub(super) fn apply_keystream(&self, seal: &Seal, message: &mut [u8]) -> Result<()> {
+    pub(super) fn apply_keystream(&self, seal: &NonceAndTag, message: &mut [u8]) -> Result<()> {
         let _tag = self.encrypt_with_nonce(&seal.nonce, message)?;
         Ok(())
     }
@@ -149,8 +148,7 @@ impl Signer {
 }
 
 /// Returns `N` bytes from the system's secure random source.
-// RENAME: random_bytes
-pub fn random<const N: usize>() -> Result<[u8; N]> {
+pub fn random_bytes<const N: usize>() -> Result<[u8; N]> {
     let mut bytes = [0; N];
     getrandom::fill(&mut bytes)
         .map_err(|cause| error!(Io, "the system gave no random bytes: {cause}"))?;

@@ -50,8 +50,8 @@ impl Header {
 
     /// Parses the header at the start of `bytes`.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let bytes = Reader::little(bytes).take(Self::SIZE as u64)?;
-        let mut reader = Reader::little(bytes);
+        let bytes = Reader::little_endian(bytes).take(Self::SIZE as u64)?;
+        let mut reader = Reader::little_endian(bytes);
 
         require!(reader.array()? == *MAGIC, Malformed, "not a 42PK archive");
         let version = reader.u16()?;
@@ -75,7 +75,7 @@ impl Header {
             salt: reader.array()?,
             author: read_text(&mut reader, AUTHOR_SIZE)?,
             comment: read_text(&mut reader, COMMENT_SIZE)?,
-            reserved_are_zero: reader.rest().iter().all(|&byte| byte == 0),
+            reserved_are_zero: reader.remaining().iter().all(|&byte| byte == 0),
         })
     }
 

@@ -6,7 +6,7 @@ mod names;
 mod passphrase;
 pub mod table;
 
-pub use crypto::{Keys, Seal, Signer, random};
+pub use crypto::{Keys, NonceAndTag, Signer, random_bytes};
 pub use header::{Header, SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
 pub use passphrase::Passphrase;
 

@@ -10,13 +10,12 @@ const MAX_WRITTEN_PATH: usize = 512;
 const MANGLED_HASH_SIZE: usize = 16;
 
 /// A record's real path and its stored name, which may be mangled. Both fit the length limit.
-// RENAME: RecordNames
-pub struct Names<'a> {
+pub struct RecordNames<'a> {
     pub(super) stored: String,
     pub(super) path: &'a str,
 }
 
-impl<'a> Names<'a> {
+impl<'a> RecordNames<'a> {
     /// Builds the names for `path`. Fails if it is not UTF-8 or is too long.
     pub fn new(path: &'a [u8], mangle: bool) -> Result<Self> {
         let Ok(path) = str::from_utf8(path) else {

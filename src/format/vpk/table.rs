@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-pub use super::names::Names;
+pub use super::names::RecordNames;
 
 use super::crypto::{NONCE_SIZE, TAG_SIZE};
 use super::header::not_negative;
-use super::{Header, Keys, ONLY_VOLUME, Seal};
+use super::{Header, Keys, NonceAndTag, ONLY_VOLUME};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::{Blob, Checksum, Codec, Diagnostics};
@@ -32,7 +32,7 @@ pub struct ParsedTable {
 
 /// Parses a decrypted table. A record with impossible values is reported and left out.
 pub fn parse(table: &[u8], header: &Header) -> Result<ParsedTable> {
-    let mut reader = Reader::little(table);
+    let mut reader = Reader::little_endian(table);
     // The header's count is trusted only once the table proves large enough for it.
     let count = reader.table(header.entries, MIN_RECORD_SIZE)?.count();
     let mut records = Vec::with_capacity(count);
@@ -51,7 +51,7 @@ pub fn parse(table: &[u8], header: &Header) -> Result<ParsedTable> {
         }
     }
 
-    let trailing = reader.rest().len();
+    let trailing = reader.remaining().len();
     require!(
         trailing == 0,
         Malformed,
@@ -102,7 +102,7 @@ impl<'a> RecordFields<'a> {
             size: Some(not_negative(self.size, "size")?),
             codec: self.codec(header),
             checksum: Some(Checksum::Blake3(to_array(self.hash, "hash")?)),
-            seal: self.seal()?,
+            encryption: self.seal()?,
         })
     }
 
@@ -117,11 +117,11 @@ impl<'a> RecordFields<'a> {
         }
     }
 
-    fn seal(&self) -> Result<Option<Seal>> {
+    fn seal(&self) -> Result<Option<NonceAndTag>> {
         if !self.encrypted {
             return Ok(None);
         }
-        Ok(Some(Seal {
+        Ok(Some(NonceAndTag {
             nonce: to_array(self.nonce, "nonce")?,
             tag: to_array(self.tag, "tag")?,
         }))
@@ -142,8 +142,7 @@ fn to_array<const N: usize>(bytes: &[u8], field: &str) -> Result<[u8; N]> {
 }
 
 /// Returns the bytes that a nonce and a tag add to each record, and to the table.
-// RENAME: encryption_overhead
-pub fn seal_size(is_encrypted: bool) -> usize {
+pub fn encryption_overhead(is_encrypted: bool) -> usize {
     if is_encrypted {
         NONCE_SIZE + TAG_SIZE
     } else {
@@ -152,12 +151,12 @@ pub fn seal_size(is_encrypted: bool) -> usize {
 }
 
 /// Returns how many bytes [`append_record`] appends.
-pub fn record_size(names: &Names<'_>, is_encrypted: bool) -> usize {
-    MIN_RECORD_SIZE + names.stored.len() + names.path.len() + seal_size(is_encrypted)
+pub fn record_size(names: &RecordNames<'_>, is_encrypted: bool) -> usize {
+    MIN_RECORD_SIZE + names.stored.len() + names.path.len() + encryption_overhead(is_encrypted)
 }
 
 /// Serializes one record at the end of `table`.
-pub fn append_record(table: &mut Vec<u8>, names: &Names<'_>, blob: &Blob) {
+pub fn append_record(table: &mut Vec<u8>, names: &RecordNames<'_>, blob: &Blob) {
     append_length_prefixed(table, names.stored.as_bytes());
     append_length_prefixed(table, names.path.as_bytes());
     table.extend(blob.estimated_size().to_le_bytes());
@@ -169,10 +168,10 @@ pub fn append_record(table: &mut Vec<u8>, names: &Names<'_>, blob: &Blob) {
     }
 
     let compressed = blob.codec != Codec::Stored;
-    let encrypted = blob.seal.is_some();
+    let encrypted = blob.encryption.is_some();
     table.push(compressed.into());
     table.push(encrypted.into());
-    match &blob.seal {
+    match &blob.encryption {
         Some(seal) => {
             append_length_prefixed(table, &seal.nonce);
             append_length_prefixed(table, &seal.tag);
@@ -198,8 +197,8 @@ pub fn encrypt(mut table: Vec<u8>, keys: &Keys) -> Result<Vec<u8>> {
 
 /// Decrypts a table, which is stored behind its nonce and tag.
 pub fn decrypt(mut stored: Vec<u8>, keys: &Keys) -> Result<Vec<u8>> {
-    let mut reader = Reader::little(&stored);
-    let seal = Seal {
+    let mut reader = Reader::little_endian(&stored);
+    let seal = NonceAndTag {
         nonce: reader.array()?,
         tag: reader.array()?,
     };

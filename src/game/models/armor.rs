@@ -6,13 +6,13 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::assembly::ArmoredPart;
-use super::library::Library;
 use super::part::Part;
-use crate::asset::geometry::shapes::{ArmourPlate, Shapes};
-use crate::asset::gltf::{MeshId, NodeId, Primitive, Scene, SceneNode, Surface, SurfaceId};
+use super::prototypes::Prototypes;
+use crate::asset::geometry::shapes::{ArmorPlate, GeometryFile};
+use crate::asset::gltf::{GltfMaterial, MaterialId, MeshId, NodeId, Primitive, Scene, SceneNode};
 use crate::asset::params::Field;
 use crate::error::{Error, Result};
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// The limit on the plates of one ship. A battleship has about a thousand.
 const MAX_PLATES: usize = 1 << 17;
@@ -42,8 +42,7 @@ pub struct LegendEntry {
 }
 
 /// Returns what each color of a plate stands for, from thin to thick.
-// RENAME: armor_legend
-pub fn armour_legend() -> Vec<LegendEntry> {
+pub fn armor_legend() -> Vec<LegendEntry> {
     let mut entries = Vec::new();
     let mut previous = 0.0;
     for (max, color) in COLOR_STEPS {
@@ -65,7 +64,7 @@ pub fn armour_legend() -> Vec<LegendEntry> {
 /// Adds the plates under a node of their own, and returns how many meshes they have.
 pub fn add_plates(
     armored_parts: &[ArmoredPart<'_>],
-    library: Library<'_>,
+    library: Prototypes<'_>,
     root: NodeId,
     scene: &mut Scene,
     failures: &mut Vec<Error>,
@@ -73,7 +72,7 @@ pub fn add_plates(
     let group = scene.add_node(SceneNode {
         name: "Armor".to_owned(),
         parent: Some(root),
-        placement: Affine3A::IDENTITY,
+        transform: Affine3A::IDENTITY,
         mesh: None,
         extras: None,
     })?;
@@ -84,7 +83,7 @@ pub fn add_plates(
         meshes: HashMap::default(),
     };
 
-    let mut allowance = Allowance::new(MAX_PLATES, "it has more plates than the limit");
+    let mut quota = Quota::new(MAX_PLATES, "it has more plates than the limit");
     let mut plates_by_model = HashMap::default();
     for owner in armored_parts {
         let plates = plates_by_model.entry(&owner.part.path).or_insert_with(|| {
@@ -93,7 +92,7 @@ pub fn add_plates(
                 Vec::new()
             })
         });
-        allowance.spend(plates.len())?;
+        quota.consume(plates.len())?;
         for (number, plate) in plates.iter().enumerate() {
             builder.add_plate(owner, number, plate)?;
         }
@@ -101,10 +100,10 @@ pub fn add_plates(
     Ok(builder.meshes.len())
 }
 
-fn load_plates(part: &Part, library: Library<'_>) -> Result<Vec<ArmourPlate>> {
+fn load_plates(part: &Part, library: Prototypes<'_>) -> Result<Vec<ArmorPlate>> {
     let path = part.find_geometry(library)?;
     let content = library.files.read(&path)?;
-    let plates = Shapes::parse(&content).and_then(|shapes| shapes.plates());
+    let plates = GeometryFile::parse(&content).and_then(|shapes| shapes.armor_plates());
     plates.map_err(|error| error.with_name(path))
 }
 
@@ -120,7 +119,7 @@ struct PlateBuilder<'s> {
     scene: &'s mut Scene,
     group: NodeId,
     /// The materials by their label, such as `32 mm`.
-    surfaces: HashMap<String, SurfaceId>,
+    surfaces: HashMap<String, MaterialId>,
     meshes: HashMap<MeshKey, MeshId>,
 }
 
@@ -129,9 +128,9 @@ impl PlateBuilder<'_> {
         &mut self,
         owner: &ArmoredPart<'_>,
         number: usize,
-        plate: &ArmourPlate,
+        plate: &ArmorPlate,
     ) -> Result<()> {
-        let ArmourPlate {
+        let ArmorPlate {
             material, layer, ..
         } = plate;
         let thickness = thickness_of(plate, owner.thicknesses);
@@ -151,8 +150,8 @@ impl PlateBuilder<'_> {
             None => {
                 let primitive = Primitive {
                     name: &description,
-                    draw: &plate.draw,
-                    surface: Some(self.surface(&key.label, thickness)?),
+                    mesh: &plate.draw,
+                    material: Some(self.surface(&key.label, thickness)?),
                 };
                 let mesh = self.scene.add_mesh(&description, &[primitive])?;
                 *self.meshes.entry(key).or_insert(mesh)
@@ -162,7 +161,7 @@ impl PlateBuilder<'_> {
         self.scene.add_node(SceneNode {
             name: format!("{} {description}", owner.name),
             parent: Some(self.group),
-            placement: owner.matrix,
+            transform: owner.matrix,
             mesh: Some(mesh),
             extras: Some(json!({
                 "thickness_mm": thickness,
@@ -174,24 +173,24 @@ impl PlateBuilder<'_> {
         Ok(())
     }
 
-    fn surface(&mut self, label: &str, thickness: Option<f64>) -> Result<SurfaceId> {
+    fn surface(&mut self, label: &str, thickness: Option<f64>) -> Result<MaterialId> {
         if let Some(&surface) = self.surfaces.get(label) {
             return Ok(surface);
         }
         let [red, green, blue] = color_of(thickness);
-        let surface = self.scene.add_surface(&Surface {
+        let surface = self.scene.add_material(&GltfMaterial {
             name: format!("Armor {label}"),
-            colour: [red, green, blue, 1.0],
+            color: [red, green, blue, 1.0],
             // A bulkhead is a single sheet.
             double_sided: true,
-            ..Surface::default()
+            ..GltfMaterial::default()
         })?;
         self.surfaces.insert(label.to_owned(), surface);
         Ok(surface)
     }
 }
 
-fn thickness_of(plate: &ArmourPlate, thicknesses: Option<Field<'_>>) -> Option<f64> {
+fn thickness_of(plate: &ArmorPlate, thicknesses: Option<Field<'_>>) -> Option<f64> {
     let key = u32::from(plate.layer) << 16 | u32::from(plate.material);
     let millimeters = thicknesses?.get(&key.to_string())?.as_number()?;
     // The game data holds some as 32-bit floats, so that 12.7 has become 12.699999809.

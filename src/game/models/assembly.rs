@@ -7,13 +7,13 @@ use glam::{Affine3A, Vec3A};
 
 use super::Problems;
 use super::fittings::Fitting;
-use super::library::{Library, Location, stem, without_extension};
 use super::loadout::{HARDPOINT_PREFIX, Loadout, Mount};
 use super::part::{Part, PartLoader};
-use super::{Condition, Options};
+use super::prototypes::{PrototypeLocation, Prototypes, stem, without_extension};
+use super::{Condition, ExportOptions};
 use crate::asset::params::Field;
 use crate::error::{Result, error, warning};
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// The limit on the nodes of one ship. A battleship has about a thousand.
 const MAX_NODES: usize = 1 << 17;
@@ -55,9 +55,9 @@ pub struct ArmoredPart<'a> {
 impl<'a> Assembly<'a> {
     /// Positions the hull's sections, fittings and mounts.
     pub fn from_ship(
-        library: Library<'_>,
+        library: Prototypes<'_>,
         loadout: &Loadout<'a>,
-        options: &Options,
+        options: &ExportOptions,
     ) -> Result<Self> {
         let mut assembler = Assembler::new(library, options);
         let location = library
@@ -73,7 +73,7 @@ impl<'a> Assembly<'a> {
 
         let mut hardpoints = HashMap::default();
         for section in assembler.add_sections(&hull)? {
-            assembler.allowance.spend(section.part.nodes.all().len())?;
+            assembler.quota.consume(section.part.nodes.all().len())?;
             for node in section.part.nodes.all() {
                 let matrix = section.matrix * node.matrix;
                 if let Some(fitting) = Fitting::from_node(&node.name) {
@@ -89,9 +89,9 @@ impl<'a> Assembly<'a> {
     /// Positions one model and, if it is a hull, its sections. Without a ship there are no mounts
     /// or fittings.
     pub fn from_model(
-        library: Library<'_>,
-        location: &Location,
-        options: &Options,
+        library: Prototypes<'_>,
+        location: &PrototypeLocation,
+        options: &ExportOptions,
     ) -> Result<Self> {
         let mut assembler = Assembler::new(library, options);
         assembler.loader.reads_extenders = false;
@@ -126,25 +126,25 @@ struct Assembler<'l, 'a> {
     loader: PartLoader<'l>,
     condition: Condition,
     /// The models that have been loaded. `None` marks one whose failure has been reported.
-    parts: HashMap<Location, Option<Arc<Part>>>,
+    parts: HashMap<PrototypeLocation, Option<Arc<Part>>>,
     mounted: HashMap<&'a str, MountState>,
-    allowance: Allowance,
+    quota: Quota,
     assembly: Assembly<'a>,
 }
 
 impl<'l, 'a> Assembler<'l, 'a> {
-    fn new(library: Library<'l>, options: &Options) -> Self {
+    fn new(library: Prototypes<'l>, options: &ExportOptions) -> Self {
         Self {
             loader: PartLoader {
                 library,
-                level: options.level,
+                level: options.lod,
                 reads_extenders: true,
                 failures: Vec::new(),
             },
             condition: options.condition,
             parts: HashMap::default(),
             mounted: HashMap::default(),
-            allowance: Allowance::new(MAX_NODES, "its models have more nodes than the limit"),
+            quota: Quota::new(MAX_NODES, "its models have more nodes than the limit"),
             assembly: Assembly::default(),
         }
     }
@@ -163,7 +163,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
         }];
         let mut has_sections = false;
 
-        self.allowance.spend(hull.nodes.all().len())?;
+        self.quota.consume(hull.nodes.all().len())?;
         for node in hull.nodes.all() {
             let Some(reference) = self.section_model(&node.name, hull) else {
                 continue;
@@ -196,7 +196,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
         mounts: &[Mount<'a>],
         on_hull: &HashMap<String, Affine3A>,
     ) -> Result<()> {
-        self.allowance.spend(mounts.len())?;
+        self.quota.consume(mounts.len())?;
         // The name of a mount starts with that of the one below it.
         let mut mounts: Vec<_> = mounts.iter().collect();
         mounts.sort_by_key(|mount| mount.hardpoint);
@@ -280,7 +280,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
 
     /// Places the fittings and the aircraft that a mount carries.
     fn add_attachments(&mut self, mount: &Mount<'_>, part: &Part, position: usize) -> Result<()> {
-        self.allowance.spend(part.nodes.all().len())?;
+        self.quota.consume(part.nodes.all().len())?;
         for node in part.nodes.all() {
             if let Some(fitting) = Fitting::from_node(&node.name)
                 && mount.fittings.shows(fitting)

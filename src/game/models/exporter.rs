@@ -11,13 +11,13 @@ use serde_json::{Value, json};
 
 use super::Problems;
 use super::assembly::{Assembly, PlacedPart};
-use super::library::{Library, Location, stem};
 use super::loadout::Loadout;
 use super::materials::{self, MaterialBuilder, NamedMaterial};
 use super::meshes::{Mesh, Meshes};
 use super::part::Part;
-use super::{Armor, Options, Textures, armor};
-use crate::asset::gltf::{self, Glb, MeshId, NodeId, Primitive, Scene, SceneNode, SurfaceId};
+use super::prototypes::{PrototypeLocation, Prototypes, stem};
+use super::{Armor, ExportOptions, TextureSize, armor};
+use crate::asset::gltf::{self, Glb, MaterialId, MeshId, NodeId, Primitive, Scene, SceneNode};
 use crate::asset::params::Params;
 use crate::error::{Error, Outcome, Result, Warning, error};
 use crate::game::Ship;
@@ -47,23 +47,22 @@ impl fmt::Debug for Export {
 }
 
 /// Exports one ship or model after another, and caches the images that they share.
-// RENAME: ModelExporter
-pub struct Exporter<'a> {
-    library: Library<'a>,
-    options: &'a Options,
+pub struct ModelExporter<'a> {
+    library: Prototypes<'a>,
+    options: &'a ExportOptions,
     threads: Threads,
     /// None if there are to be no textures.
     material_builder: Option<MaterialBuilder<'a>>,
 }
 
-impl<'a> Exporter<'a> {
-    pub fn new(library: Library<'a>, options: &'a Options, threads: Threads) -> Self {
+impl<'a> ModelExporter<'a> {
+    pub fn new(library: Prototypes<'a>, options: &'a ExportOptions, threads: Threads) -> Self {
         let material_builder = match options.textures {
-            Textures::Full => Some(MaterialBuilder::new(library.files, threads, None)),
-            Textures::AtMost(side) => {
+            TextureSize::Full => Some(MaterialBuilder::new(library.files, threads, None)),
+            TextureSize::AtMost(side) => {
                 Some(MaterialBuilder::new(library.files, threads, Some(side)))
             }
-            Textures::None => None,
+            TextureSize::None => None,
         };
         Self {
             library,
@@ -74,8 +73,7 @@ impl<'a> Exporter<'a> {
     }
 
     /// Exports a ship with its mounts and fittings.
-    // RENAME: export_ship
-    pub fn ship(&mut self, ship: &Ship<'_>, params: &Params) -> Result<Export> {
+    pub fn export_ship(&mut self, ship: &Ship<'_>, params: &Params) -> Result<Export> {
         let loadout = Loadout::new(ship.entry, self.options.hull.as_deref(), params)?;
         let assembly = Assembly::from_ship(self.library, &loadout, self.options)?;
         let extras = json!({ "name": ship.name, "index": ship.index, "hull": loadout.hull });
@@ -83,8 +81,7 @@ impl<'a> Exporter<'a> {
     }
 
     /// Exports the `.model` or `.visual` at `location`.
-    // RENAME: export_model
-    pub fn model(&mut self, location: &Location) -> Result<Export> {
+    pub fn export_model(&mut self, location: &PrototypeLocation) -> Result<Export> {
         let assembly = Assembly::from_model(self.library, location, self.options)?;
         self.export(assembly, None)
     }
@@ -103,7 +100,7 @@ impl<'a> Exporter<'a> {
             let node = scene.add_node(SceneNode {
                 name: placed.name.clone(),
                 parent: placed.parent.map(|position| nodes[position]).or(root),
-                placement: placed.matrix,
+                transform: placed.matrix,
                 mesh: meshes.get(placed.part.path.as_str()).copied(),
                 extras: Some(extras_of(&placed.part)),
             });
@@ -146,8 +143,8 @@ impl<'a> Exporter<'a> {
             for submesh in &submeshes {
                 primitives.push(Primitive {
                     name: submesh.name,
-                    draw: &submesh.draw,
-                    surface: Some(surfaces[&submesh.material]),
+                    mesh: &submesh.draw,
+                    material: Some(surfaces[&submesh.material]),
                 });
             }
             let id = scene.add_mesh(stem(&part.path), &primitives)?;
@@ -162,7 +159,7 @@ impl<'a> Exporter<'a> {
         meshes: &Meshes<'_>,
         scene: &mut Scene,
         problems: &mut Problems,
-    ) -> Result<HashMap<Option<usize>, SurfaceId>> {
+    ) -> Result<HashMap<Option<usize>, MaterialId>> {
         let submeshes = meshes.meshes.iter().flat_map(|mesh| &mesh.submeshes);
         let used: BTreeSet<_> = submeshes.map(|submesh| submesh.material).collect();
 
@@ -217,8 +214,7 @@ impl Export {
     }
 
     /// Fails with the worst failure, if there is any, for a caller that can report only one.
-    // RENAME: check_complete
-    pub(crate) fn check_whole(&self) -> Result<()> {
+    pub(crate) fn check_complete(&self) -> Result<()> {
         let Some(failure) = worst(&self.failures) else {
             return Ok(());
         };
@@ -243,7 +239,7 @@ fn root_node(name: &str, extras: Value) -> SceneNode {
     SceneNode {
         name: name.to_owned(),
         parent: None,
-        placement: Affine3A::IDENTITY,
+        transform: Affine3A::IDENTITY,
         mesh: None,
         extras: Some(extras),
     }

@@ -4,7 +4,7 @@
 
 use foldhash::HashSet;
 
-use super::library::stem;
+use super::prototypes::stem;
 use crate::asset::params::Field;
 
 const NODE_PREFIX: &str = "MP_";

@@ -79,8 +79,7 @@ impl Hull<'_> {
 }
 
 /// Returns the names of a ship's hulls, from stock to top.
-// RENAME: hull_names
-pub fn hulls_of<'a>(ship: &Ship<'a>) -> Vec<&'a str> {
+pub fn hull_names<'a>(ship: &Ship<'a>) -> Vec<&'a str> {
     let hulls = list_hulls(&Upgrades::new(ship.entry));
     // Upgrades may share a component, and then its name chooses the last of them.
     let from_top: IndexSet<_> = hulls.iter().rev().map(|hull| hull.name).collect();
@@ -107,9 +106,9 @@ fn choose_hull<'a>(upgrades: &Upgrades<'a>, wanted: Option<&str>) -> Result<Hull
     };
 
     let is_wanted = |text: &str| text.eq_ignore_ascii_case(wanted);
-    let by_name = hulls.iter().rfind(|hull| is_wanted(hull.name));
+    let from_name = hulls.iter().rfind(|hull| is_wanted(hull.name));
     let by_letter = hulls.iter().rfind(|hull| is_wanted(hull.letters()));
-    if let Some(&hull) = by_name.or(by_letter) {
+    if let Some(&hull) = from_name.or(by_letter) {
         return Ok(hull);
     }
     let names: Vec<_> = hulls.iter().map(|hull| hull.name).collect();

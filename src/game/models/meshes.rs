@@ -7,16 +7,16 @@ use foldhash::HashMap;
 use glam::Affine3A;
 use indexmap::IndexMap;
 
-use super::files::Files;
-use super::library::{Library, Location};
+use super::files::ModelFiles;
 use super::part::Part;
-use super::{Options, Textures, materials};
-use crate::asset::geometry::shapes::Shapes;
-use crate::asset::gltf::Draw;
+use super::prototypes::{PrototypeLocation, Prototypes};
+use super::{ExportOptions, TextureSize, materials};
+use crate::asset::geometry::shapes::GeometryFile;
+use crate::asset::gltf::TriangleMesh;
 use crate::asset::prototype::{Material, RenderSet};
 use crate::error::{Error, Result, error};
-use crate::util::limit::Allowance;
 use crate::util::parallel::{Threads, lock};
+use crate::util::quota::Quota;
 
 /// The limit on the triangles of one export. A destroyer has under 100,000, but render sets can
 /// name the same triangles many times.
@@ -40,7 +40,7 @@ pub struct Submesh<'p> {
     pub name: &'p str,
     /// An index into [`Meshes::materials`].
     pub material: Option<usize>,
-    pub draw: Draw,
+    pub draw: TriangleMesh,
 }
 
 /// A part whose geometry is to be read, with the render sets to take from it.
@@ -75,8 +75,8 @@ impl<'p> Meshes<'p> {
     /// Loads the parts in parallel. A file that cannot be read is added to `failures`.
     pub fn load(
         parts: &[&'p Part],
-        library: Library<'_>,
-        options: &Options,
+        library: Prototypes<'_>,
+        options: &ExportOptions,
         threads: Threads,
         failures: &mut Vec<Error>,
     ) -> Result<Self> {
@@ -104,8 +104,8 @@ impl<'p> Meshes<'p> {
         jobs.sort_by_cached_key(|job| Reverse(library.files.size(&job.geometry)));
 
         let message = "its meshes have more triangles than the limit";
-        let allowance = Mutex::new(Allowance::new(MAX_TRIANGLES, message));
-        let results = threads.map(&jobs, |job| job.run(library.files, &allowance));
+        let quota = Mutex::new(Quota::new(MAX_TRIANGLES, message));
+        let results = threads.map(&jobs, |job| job.run(library.files, &quota));
 
         let mut meshes = Vec::new();
         for (MeshJob { part, .. }, loaded) in jobs.iter().zip(results) {
@@ -126,17 +126,17 @@ impl<'p> Meshes<'p> {
 }
 
 struct MaterialLoader<'a> {
-    library: Library<'a>,
+    library: Prototypes<'a>,
     loaded: IndexMap<String, Material>,
     /// The index of each material in `loaded`. `None` marks one whose failure has been reported.
-    positions: HashMap<Location, Option<usize>>,
+    positions: HashMap<PrototypeLocation, Option<usize>>,
 }
 
 impl MaterialLoader<'_> {
     fn select_sets<'p>(
         &mut self,
         part: &'p Part,
-        options: &Options,
+        options: &ExportOptions,
         failures: &mut Vec<Error>,
     ) -> Vec<SelectedSet<'p>> {
         let mut sets = Vec::new();
@@ -156,7 +156,7 @@ impl MaterialLoader<'_> {
             sets.push(SelectedSet {
                 set,
                 material: position,
-                needs_tangents: has_normal_map && options.textures != Textures::None,
+                needs_tangents: has_normal_map && options.textures != TextureSize::None,
             });
         }
         sets
@@ -181,12 +181,12 @@ impl MaterialLoader<'_> {
 
 impl<'p> MeshJob<'p> {
     /// Reads the geometry. Fails only at the triangle limit, which ends the whole export.
-    fn run(&self, files: &dyn Files, allowance: &Mutex<Allowance>) -> Result<LoadedMesh<'p>> {
+    fn run(&self, files: &dyn ModelFiles, quota: &Mutex<Quota>) -> Result<LoadedMesh<'p>> {
         let content = match files.read(&self.geometry) {
             Ok(content) => content,
             Err(failure) => return Ok(LoadedMesh::failed(failure)),
         };
-        let shapes = match Shapes::parse(&content) {
+        let shapes = match GeometryFile::parse(&content) {
             Ok(shapes) => shapes,
             Err(failure) => return Ok(LoadedMesh::failed(failure.with_name(&self.geometry))),
         };
@@ -195,7 +195,7 @@ impl<'p> MeshJob<'p> {
         for selected in &self.sets {
             match self.draw(selected, &shapes) {
                 Ok(Some(draw)) => {
-                    lock(allowance).spend(draw.triangle_count())?;
+                    lock(quota).consume(draw.triangle_count())?;
                     loaded.submeshes.push(Submesh {
                         name: &selected.set.name,
                         material: selected.material,
@@ -209,9 +209,13 @@ impl<'p> MeshJob<'p> {
         Ok(loaded)
     }
 
-    fn draw(&self, selected: &SelectedSet<'_>, shapes: &Shapes<'_>) -> Result<Option<Draw>> {
+    fn draw(
+        &self,
+        selected: &SelectedSet<'_>,
+        shapes: &GeometryFile<'_>,
+    ) -> Result<Option<TriangleMesh>> {
         let matrices = self.matrices(selected.set)?;
-        let draw = shapes.draw(selected.set, &matrices, selected.needs_tangents);
+        let draw = shapes.mesh(selected.set, &matrices, selected.needs_tangents);
         draw.map_err(|error| error.with_name(&self.geometry))
     }
 

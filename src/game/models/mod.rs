@@ -10,15 +10,15 @@ mod assembly;
 mod exporter;
 pub mod files;
 mod fittings;
-pub mod library;
 mod loadout;
 mod materials;
 mod meshes;
 mod part;
+pub mod prototypes;
 
-pub use armor::armour_legend;
-pub use exporter::{Export, Exporter};
-pub use loadout::hulls_of;
+pub use armor::armor_legend;
+pub use exporter::{Export, ModelExporter};
+pub use loadout::hull_names;
 
 use std::collections::HashSet;
 use std::fmt::Display;
@@ -28,19 +28,17 @@ use crate::error::{Error, Warning};
 
 /// Chooses what [`Game::export_ship`](crate::Game::export_ship) exports.
 #[derive(Debug, Clone, Default)]
-// RENAME: ExportOptions
-pub struct Options {
+pub struct ExportOptions {
     /// The name or the letter of a hull. `None` means the top hull.
     pub(crate) hull: Option<String>,
     /// The level of detail, of which 0 is the finest.
-    // RENAME: lod
-    pub(crate) level: usize,
+    pub(crate) lod: usize,
     pub(crate) condition: Condition,
-    pub(crate) textures: Textures,
+    pub(crate) textures: TextureSize,
     pub(crate) armor: Armor,
 }
 
-impl Options {
+impl ExportOptions {
     /// Returns the defaults: the intact top hull, in full detail, with textures and without armor.
     pub fn new() -> Self {
         Self::default()
@@ -56,7 +54,7 @@ impl Options {
     /// Sets the level of detail, from 0 for the finest. A part with fewer levels gives its coarsest.
     #[must_use]
     pub fn lod(mut self, lod: usize) -> Self {
-        self.level = lod;
+        self.lod = lod;
         self
     }
 
@@ -81,14 +79,14 @@ impl Options {
     /// Includes the textures, with no side longer than this many pixels.
     #[must_use]
     pub fn max_texture_size(mut self, pixels: NonZeroU32) -> Self {
-        self.textures = Textures::AtMost(pixels.get());
+        self.textures = TextureSize::AtMost(pixels.get());
         self
     }
 
     /// Leaves the textures out.
     #[must_use]
     pub fn without_textures(mut self) -> Self {
-        self.textures = Textures::None;
+        self.textures = TextureSize::None;
         self
     }
 }
@@ -125,8 +123,7 @@ pub enum Condition {
 
 /// Whether textures are exported, and how large.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-// RENAME: TextureSize
-pub enum Textures {
+pub enum TextureSize {
     #[default]
     Full,
     /// With no side longer than this many pixels.

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 use glam::Affine3A;
 
-use super::library::{Library, Location, missing_error, without_extension};
-use crate::asset::prototype::{ExtraNode, Model, Node, RenderSet, Visual};
+use super::prototypes::{PrototypeLocation, Prototypes, missing_error, without_extension};
+use crate::asset::prototype::{ExtenderNode, Model, Node, RenderSet, Visual};
 use crate::error::{Error, Result, error};
 
 /// The limit on levels of detail, which also ends a cycle of models. The game has four.
@@ -35,7 +35,7 @@ pub struct LevelOfDetail {
 #[derive(Clone, Default)]
 pub struct NodeTransforms {
     nodes: Vec<Node>,
-    by_name: HashMap<String, Affine3A>,
+    from_name: HashMap<String, Affine3A>,
 }
 
 impl NodeTransforms {
@@ -48,7 +48,7 @@ impl NodeTransforms {
     }
 
     pub fn get(&self, name: &str) -> Option<Affine3A> {
-        self.by_name.get(name).copied()
+        self.from_name.get(name).copied()
     }
 
     pub fn all(&self) -> &[Node] {
@@ -60,16 +60,16 @@ impl NodeTransforms {
         match self.get(&node.name) {
             Some(matrix) if matrix == node.matrix => return,
             Some(_) => {}
-            None => _ = self.by_name.insert(node.name.clone(), node.matrix),
+            None => _ = self.from_name.insert(node.name.clone(), node.matrix),
         }
         self.nodes.push(node);
     }
 
     /// Adds nodes whose transforms are relative to a parent. Fails after adding the rest if a
     /// parent is missing.
-    fn extend(&mut self, extras: Vec<ExtraNode>) -> Result<()> {
+    fn extend(&mut self, extras: Vec<ExtenderNode>) -> Result<()> {
         let mut result = Ok(());
-        for ExtraNode {
+        for ExtenderNode {
             name,
             parent,
             matrix,
@@ -89,7 +89,7 @@ impl NodeTransforms {
 
 impl Part {
     /// Returns the path of the `.geometry`, which [`Files`](super::files::Files) can read.
-    pub fn find_geometry(&self, library: Library<'_>) -> Result<String> {
+    pub fn find_geometry(&self, library: Prototypes<'_>) -> Result<String> {
         let found = library.files.find(&self.geometry, &self.finest_path);
         found.ok_or_else(|| missing_error(&self.geometry))
     }
@@ -97,7 +97,7 @@ impl Part {
 
 /// Loads parts. If an auxiliary file fails, that is recorded and the part is returned without it.
 pub struct PartLoader<'a> {
-    pub library: Library<'a>,
+    pub library: Prototypes<'a>,
     /// The level of detail, where 0 is the finest. A part with fewer levels gives its coarsest.
     pub level: usize,
     /// Whether to read the extenders, which say where the fittings go.
@@ -113,7 +113,7 @@ struct LoadedVisual {
 
 impl PartLoader<'_> {
     /// Loads the `.model` or `.visual` at `location`.
-    pub fn load(&mut self, location: &Location) -> Result<Part> {
+    pub fn load(&mut self, location: &PrototypeLocation) -> Result<Part> {
         if is_visual(&location.path) {
             let visual = self.load_visual(location)?;
             return Ok(self.build_part(location, visual, None));
@@ -139,7 +139,7 @@ impl PartLoader<'_> {
 
     fn build_part(
         &self,
-        location: &Location,
+        location: &PrototypeLocation,
         finest: LoadedVisual,
         coarser: Option<LoadedVisual>,
     ) -> Part {
@@ -156,11 +156,11 @@ impl PartLoader<'_> {
         }
     }
 
-    fn visual_of(&self, model: &Model, location: &Location) -> Result<LoadedVisual> {
+    fn visual_of(&self, model: &Model, location: &PrototypeLocation) -> Result<LoadedVisual> {
         self.load_visual(&self.library.require(&model.visual, &location.path)?)
     }
 
-    fn load_visual(&self, location: &Location) -> Result<LoadedVisual> {
+    fn load_visual(&self, location: &PrototypeLocation) -> Result<LoadedVisual> {
         Ok(LoadedVisual {
             path: location.path.clone(),
             visual: self.library.visual(location)?,
@@ -169,7 +169,11 @@ impl PartLoader<'_> {
 
     /// Returns the visual of the wanted level, or of the last non-empty one, if each level is a
     /// separate model.
-    fn coarser_visual(&mut self, model: &Model, location: &Location) -> Option<LoadedVisual> {
+    fn coarser_visual(
+        &mut self,
+        model: &Model,
+        location: &PrototypeLocation,
+    ) -> Option<LoadedVisual> {
         let mut coarsest = None;
         if let Err(failure) = self.follow_levels(model, location, &mut coarsest) {
             self.failures.push(failure);
@@ -180,10 +184,10 @@ impl PartLoader<'_> {
     fn follow_levels(
         &self,
         model: &Model,
-        location: &Location,
+        location: &PrototypeLocation,
         coarsest: &mut Option<LoadedVisual>,
     ) -> Result<()> {
-        let mut next = model.coarser.clone();
+        let mut next = model.next_lod.clone();
         let mut location = location.clone();
         for _ in 0..self.level.min(MAX_LEVELS) {
             let Some(reference) = next else {
@@ -195,7 +199,7 @@ impl PartLoader<'_> {
             if !loaded.visual.render_sets.is_empty() {
                 *coarsest = Some(loaded);
             }
-            next = model.coarser;
+            next = model.next_lod;
         }
         Ok(())
     }
@@ -228,7 +232,7 @@ fn is_visual(path: &str) -> bool {
 /// Takes the render sets of a level. The game hides small parts in the distance, but an export
 /// keeps their last non-empty level.
 fn select_lod(level: usize, LoadedVisual { path, visual }: LoadedVisual) -> LevelOfDetail {
-    let up_to_wanted = visual.levels.iter().take(level.saturating_add(1));
+    let up_to_wanted = visual.lods.iter().take(level.saturating_add(1));
     let chosen = up_to_wanted.rev().find(|sets| !sets.is_empty());
 
     // Taking a set keeps a level from naming it twice.

@@ -2,19 +2,18 @@
 
 use serde_json::Value;
 
-use crate::asset::params::{Difference, Item, Step};
+use crate::asset::params::{Difference, ParamsEntry, Step};
 use crate::error::Result;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// Two numbers with a smaller relative difference are the same 32-bit float, stored in two ways.
 const ROUNDING_TOLERANCE: f64 = 1e-6;
 const PARTICLES_FOLDER: &str = "particles/";
 
 /// One value that differs between two builds.
-// RENAME: ValueChange
-pub struct Change<'a> {
+pub struct ValueChange<'a> {
     /// The entry that holds the value, as the new build has it.
-    pub entry: Item<'a>,
+    pub entry: ParamsEntry<'a>,
     pub path: Vec<Step<'a>>,
     /// `None` where the build has no such field.
     pub old: Option<Value>,
@@ -23,8 +22,7 @@ pub struct Change<'a> {
 
 /// Separates the changes that matter to players from the technical ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
-// RENAME: ChangeCategory
-pub enum Kind {
+pub enum ChangeCategory {
     /// A change that may affect play: any that is in none of the other categories.
     Value,
     /// A change to a visual effect.
@@ -35,16 +33,16 @@ pub enum Kind {
     Rounding,
 }
 
-impl<'a> Change<'a> {
+impl<'a> ValueChange<'a> {
     /// Copies a difference within `entry`, and charges the copy's memory to `bytes`.
     pub(super) fn new(
-        entry: Item<'a>,
+        entry: ParamsEntry<'a>,
         Difference { path, old, new }: Difference<'a, '_>,
-        bytes: &mut Allowance,
+        bytes: &mut Quota,
     ) -> Result<Self> {
         let keys = path.iter().filter_map(Step::key);
         let text_size = entry.name.len() + keys.map(str::len).sum::<usize>();
-        bytes.spend(size_of::<Self>() + size_of_val(path) + text_size)?;
+        bytes.consume(size_of::<Self>() + size_of_val(path) + text_size)?;
 
         Ok(Self {
             entry,
@@ -55,13 +53,12 @@ impl<'a> Change<'a> {
     }
 
     /// Classifies the change.
-    // RENAME: category
-    pub fn kind(&self) -> Kind {
+    pub fn category(&self) -> ChangeCategory {
         let Some(old) = &self.old else {
-            return Kind::AddedField;
+            return ChangeCategory::AddedField;
         };
         let Some(new) = &self.new else {
-            return Kind::RemovedField;
+            return ChangeCategory::RemovedField;
         };
 
         // A number may matter to play whatever it is called, so it never counts as an effect.
@@ -69,15 +66,15 @@ impl<'a> Change<'a> {
             let is_rounding =
                 (old - new).abs() < ROUNDING_TOLERANCE * old.abs() && !are_whole(old, new);
             return if is_rounding {
-                Kind::Rounding
+                ChangeCategory::Rounding
             } else {
-                Kind::Value
+                ChangeCategory::Value
             };
         }
         if self.is_in_effects() || names_particles(old) || names_particles(new) {
-            return Kind::Effect;
+            return ChangeCategory::Effect;
         }
-        Kind::Value
+        ChangeCategory::Value
     }
 
     fn is_in_effects(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Finds the part of a ship that a change belongs to, and the rule for its field.
 
-use super::change::Change;
+use super::change::ValueChange;
 use super::usage::{CONSUMABLE, UPGRADES, variant_of};
 use super::verdict::{FieldRule, Part};
 use crate::asset::params::{Field, Step, format_path};
@@ -34,7 +34,7 @@ pub struct ChangeMeaning<'a> {
 
 impl<'a> ChangeMeaning<'a> {
     /// Interprets a change by the type of its entry and by its path.
-    pub fn from_change(change: &Change<'a>) -> Self {
+    pub fn from_change(change: &ValueChange<'a>) -> Self {
         let entry = change.entry.field();
         let path = change.path.as_slice();
         if let Some(variant) = variant_of(change)
@@ -47,7 +47,7 @@ impl<'a> ChangeMeaning<'a> {
             );
         }
 
-        let part = match (change.entry.kind(), entry.type_info("species")) {
+        let part = match (change.entry.type_name(), entry.type_info("species")) {
             (Some(SHIP_TYPE), _) => return Self::in_ship(entry, path),
             (Some("Gun"), _) => {
                 let subject = armament(entry).map_or(Subject::Entry, Subject::Armament);

@@ -11,16 +11,16 @@ mod texts;
 mod usage;
 mod verdict;
 
-pub use change::{Change, Kind};
+pub use change::{ChangeCategory, ValueChange};
 pub use meaning::{ChangeMeaning, Subject};
 pub use texts::{TextChange, compare_texts};
 pub use verdict::{FieldRule, Verdict};
 
-use crate::asset::params::{Item, Params, Versions, pair_entries};
+use crate::asset::params::{Params, ParamsEntry, Versions, pair_entries};
 use crate::error::Result;
 use crate::game::SHIP_TYPE;
 use crate::util::alloc;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 use usage::UsageIndex;
 
 /// The limit on the values that are visited. Values can be shared, so a small file can cause a very
@@ -30,11 +30,11 @@ const MAX_CHANGE_BYTES: u64 = 1 << 30;
 
 /// The differences between the game data of two builds. Every list is sorted by entry name.
 pub struct Patch<'a> {
-    pub changes: Vec<Change<'a>>,
-    pub added: Vec<Item<'a>>,
-    pub removed: Vec<Item<'a>>,
+    pub changes: Vec<ValueChange<'a>>,
+    pub added: Vec<ParamsEntry<'a>>,
+    pub removed: Vec<ParamsEntry<'a>>,
     /// The ships that both builds have.
-    pub ships: Vec<Item<'a>>,
+    pub ships: Vec<ParamsEntry<'a>>,
     usage: UsageIndex<'a>,
 }
 
@@ -53,10 +53,10 @@ impl<'a> Patch<'a> {
                 Versions::Added(new) => alloc::try_push(&mut added, new)?,
                 Versions::Both { old, new } => {
                     new.for_each_difference(&old, &mut limits.visits, &mut |difference| {
-                        let change = Change::new(new, difference, &mut limits.bytes)?;
+                        let change = ValueChange::new(new, difference, &mut limits.bytes)?;
                         alloc::try_push(&mut changes, change)
                     })?;
-                    if new.kind() == Some(SHIP_TYPE) {
+                    if new.type_name() == Some(SHIP_TYPE) {
                         alloc::try_push(&mut ships, new)?;
                     }
                 }
@@ -74,23 +74,22 @@ impl<'a> Patch<'a> {
     }
 
     /// Returns the entry names of the ships that a change affects. New ships are not among them.
-    // RENAME: affected_ships
-    pub fn ships_reached_by(&self, change: &Change<'a>) -> &[&'a str] {
+    pub fn affected_ships(&self, change: &ValueChange<'a>) -> &[&'a str] {
         self.usage.ships(change)
     }
 }
 
 /// Bounds the time and the memory of one comparison.
 struct Limits {
-    visits: Allowance,
-    bytes: Allowance,
+    visits: Quota,
+    bytes: Quota,
 }
 
 impl Limits {
     fn new() -> Self {
         Self {
-            visits: Allowance::new(MAX_VISITS, "the game data has too many values to compare"),
-            bytes: Allowance::new(
+            visits: Quota::new(MAX_VISITS, "the game data has too many values to compare"),
+            bytes: Quota::new(
                 MAX_CHANGE_BYTES,
                 "the changes to the game data are past the limit of 1 GiB",
             ),

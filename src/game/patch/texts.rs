@@ -1,7 +1,7 @@
 //! Compares the translated texts of two builds.
 
 use crate::game::texts::Texts;
-use crate::util::merge::{Merged, merge};
+use crate::util::merge::{EitherOrBoth, merge};
 
 /// One text that was added, changed or removed.
 pub struct TextChange<'a> {
@@ -37,9 +37,9 @@ pub fn compare_texts<'a>(old: &'a Texts, new: &'a Texts) -> Vec<TextChange<'a>> 
     let mut changes = Vec::new();
     for sides in merge(old.iter(), new.iter(), |old, new| old.0.cmp(new.0)) {
         let (key, old, new) = match sides {
-            Merged::Left((key, old)) => (key, Some(old), None),
-            Merged::Right((key, new)) => (key, None, Some(new)),
-            Merged::Both((key, old), (_, new)) => (key, Some(old), Some(new)),
+            EitherOrBoth::Left((key, old)) => (key, Some(old), None),
+            EitherOrBoth::Right((key, new)) => (key, None, Some(new)),
+            EitherOrBoth::Both((key, old), (_, new)) => (key, Some(old), Some(new)),
         };
         if old != new {
             changes.push(TextChange { key, old, new });

@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::Limits;
-use super::change::Change;
-use crate::asset::params::{Field, Item, Step};
+use super::change::ValueChange;
+use crate::asset::params::{Field, ParamsEntry, Step};
 use crate::error::{Result, error};
 use crate::util::alloc;
 
@@ -49,9 +49,13 @@ pub struct UsageIndex<'a> {
 
 impl<'a> UsageIndex<'a> {
     /// Follows the references from each of `ships` into `entries`.
-    pub fn new(ships: &[Item<'a>], entries: &[Item<'a>], limits: &mut Limits) -> Result<Self> {
+    pub fn new(
+        ships: &[ParamsEntry<'a>],
+        entries: &[ParamsEntry<'a>],
+        limits: &mut Limits,
+    ) -> Result<Self> {
         let is_equipment =
-            |entry: &&Item<'_>| EQUIPMENT.contains(&entry.kind().unwrap_or_default());
+            |entry: &&ParamsEntry<'_>| EQUIPMENT.contains(&entry.type_name().unwrap_or_default());
         let equipment = entries.iter().filter(is_equipment);
         let mut search = UsageSearch {
             equipment: equipment.map(|entry| (entry.name, *entry)).collect(),
@@ -71,7 +75,7 @@ impl<'a> UsageIndex<'a> {
     }
 
     /// Returns the entry names of the ships that use the changed entry or variant.
-    pub fn ships(&self, change: &Change<'a>) -> &[&'a str] {
+    pub fn ships(&self, change: &ValueChange<'a>) -> &[&'a str] {
         let target = Equipment {
             entry: change.entry.name,
             variant: variant_of(change),
@@ -81,8 +85,8 @@ impl<'a> UsageIndex<'a> {
 }
 
 /// Returns the variant of a consumable that a change is in, or that it adds or removes.
-pub fn variant_of<'a>(change: &Change<'a>) -> Option<&'a str> {
-    if change.entry.kind() != Some(CONSUMABLE) {
+pub fn variant_of<'a>(change: &ValueChange<'a>) -> Option<&'a str> {
+    if change.entry.type_name() != Some(CONSUMABLE) {
         return None;
     }
     let key = change.path.first().and_then(Step::key)?;
@@ -115,7 +119,7 @@ impl Ancestors {
 }
 
 struct UsageSearch<'a, 's> {
-    equipment: foldhash::HashMap<&'a str, Item<'a>>,
+    equipment: foldhash::HashMap<&'a str, ParamsEntry<'a>>,
     found: BTreeSet<Equipment<'a>>,
     /// The values that were found and have not been searched yet.
     pending: Vec<Field<'a>>,
@@ -124,7 +128,7 @@ struct UsageSearch<'a, 's> {
 }
 
 impl<'a> UsageSearch<'a, '_> {
-    fn used_by(&mut self, ship: &Item<'a>) -> Result<BTreeSet<Equipment<'a>>> {
+    fn used_by(&mut self, ship: &ParamsEntry<'a>) -> Result<BTreeSet<Equipment<'a>>> {
         self.add(Equipment::whole(ship.name), Some(ship.field()))?;
         if let Some(upgrades) = ship.field().get(UPGRADES) {
             for (name, _) in upgrades.members() {
@@ -139,7 +143,7 @@ impl<'a> UsageSearch<'a, '_> {
     }
 
     fn read(&mut self, field: Field<'a>) -> Result<()> {
-        self.limits.visits.spend(1_u64)?;
+        self.limits.visits.consume(1_u64)?;
         if let Some(name) = field.as_text() {
             return self.follow(name);
         }
@@ -164,7 +168,7 @@ impl<'a> UsageSearch<'a, '_> {
             return Ok(());
         };
         // What a consumable's other variants name is not the ship's.
-        let content = (entry.kind() != Some(CONSUMABLE)).then(|| entry.field());
+        let content = (entry.type_name() != Some(CONSUMABLE)).then(|| entry.field());
         self.add(Equipment::whole(name), content)
     }
 
@@ -175,7 +179,7 @@ impl<'a> UsageSearch<'a, '_> {
             return Ok(());
         };
         let entry = self.equipment.get(name);
-        let Some(consumable) = entry.filter(|entry| entry.kind() == Some(CONSUMABLE)) else {
+        let Some(consumable) = entry.filter(|entry| entry.type_name() == Some(CONSUMABLE)) else {
             return Ok(());
         };
 
@@ -188,7 +192,7 @@ impl<'a> UsageSearch<'a, '_> {
 
     fn add(&mut self, target: Equipment<'a>, content: Option<Field<'a>>) -> Result<()> {
         if self.found.insert(target) {
-            self.limits.bytes.spend(size_of::<Equipment<'_>>())?;
+            self.limits.bytes.consume(size_of::<Equipment<'_>>())?;
             self.pending.extend(content);
         }
         Ok(())

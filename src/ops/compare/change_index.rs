@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::union::Pair;
-use super::{ChangeKind, Comparable, Diff, Side, diff};
+use super::{ChangeKind, Diff, DiffSource, Side, diff_sides};
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result};
 use crate::select::{Paths, Patterns};
@@ -25,7 +25,7 @@ pub fn changed_since<'a>(
     archive: &'a Archive,
     patterns: &Patterns,
 ) -> Result<ChangedSince<'a>> {
-    let diff = diff(old, Side::Archive(archive), patterns, archive.threads)?;
+    let diff = diff_sides(old, Side::Archive(archive), patterns, archive.threads)?;
     let diff = diff.with_unknown_as_modified();
 
     let mut entries = Vec::new();
@@ -87,9 +87,9 @@ pub enum Location<'a> {
 
 impl ChangeIndex {
     /// Compares all files of `archive` with those of `old`.
-    pub fn new(old: &Comparable, archive: &Archive) -> Result<Self> {
+    pub fn new(old: &DiffSource, archive: &Archive) -> Result<Self> {
         let old = old.side(archive.threads)?;
-        let diff = diff(
+        let diff = diff_sides(
             old,
             Side::Archive(archive),
             &Patterns::all(),

@@ -5,11 +5,11 @@
 use super::side::SideFile;
 use super::union::{Pair, Union};
 use crate::archive::Entry;
-use crate::archive::read::{Reader, Readers, Usable};
+use crate::archive::read::{ReadableEntries, Reader, ReaderFactory};
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::format::Checksum;
 use crate::util::parallel::Threads;
-use crate::util::text::counted;
+use crate::util::text::pluralize;
 
 /// A file on both sides whose records cannot tell whether it changed.
 struct Undecided<'a> {
@@ -92,11 +92,11 @@ fn compare_content(
     if undecided.is_empty() {
         return Ok(PackedDiff::default());
     }
-    let old_readers = union.old.archive().map(Readers::new);
-    let new_readers = union.new.archive().map(Readers::new);
+    let old_readers = union.old.archive().map(ReaderFactory::new);
+    let new_readers = union.new.archive().map(ReaderFactory::new);
     let new_comparer = || Comparer {
-        old: old_readers.as_ref().map(Readers::reader),
-        new: new_readers.as_ref().map(Readers::reader),
+        old: old_readers.as_ref().map(ReaderFactory::reader),
+        new: new_readers.as_ref().map(ReaderFactory::reader),
     };
     let size = |files: &Undecided<'_>| files.new.record().size.unwrap_or(0);
 
@@ -236,7 +236,7 @@ impl<'a> Collector<'a> {
 
     fn finish(mut self) -> PackedDiff {
         for entries in [&self.old_without_volume, &self.new_without_volume] {
-            for missing in Usable::among(entries).failures {
+            for missing in ReadableEntries::new(entries).failures {
                 let need = "the two sides have no checksum in common, so content is needed";
                 self.diff.failures.push(missing.context(need));
             }
@@ -250,7 +250,7 @@ impl<'a> Collector<'a> {
 }
 
 fn listing_has_no_content(files: usize) -> Error {
-    let files = counted(files, "file");
+    let files = pluralize(files, "file");
     let cause = "the two sides have no checksum in common, and a listing has no content";
     error!(InvalidInput, "cannot compare {files}: {cause}")
         .with_hint("compare with the archive that the listing was made from")

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::unified::{ContentDiff, ContentDiffer};
-use super::{ChangeKind, Comparable, Diff, DiffRequest};
+use super::{ChangeKind, Diff, DiffRequest, DiffSource};
 use crate::archive::OpenOptions;
 use crate::error::{Error, Outcome, Result, Warning, warning};
 use crate::select::Patterns;
@@ -127,10 +127,10 @@ pub fn diff(
     options: &DiffOptions,
 ) -> Result<DiffReport> {
     let (old_path, new_path) = (old.as_ref(), new.as_ref());
-    let mut old = Comparable::open(old_path, new_path, &options.old)?;
-    let mut new = Comparable::open(new_path, old_path, &options.new)?;
-    let mut excluded = old.leave_out_files_of(&new);
-    excluded.extend(new.leave_out_files_of(&old));
+    let mut old = DiffSource::open(old_path, new_path, &options.old)?;
+    let mut new = DiffSource::open(new_path, old_path, &options.new)?;
+    let mut excluded = old.exclude_files_of(&new);
+    excluded.extend(new.exclude_files_of(&old));
 
     let request = DiffRequest {
         patterns: &options.patterns,

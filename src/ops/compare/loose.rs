@@ -8,15 +8,15 @@ use std::path::PathBuf;
 
 use super::ChangeKind;
 use super::overlay::Overlay;
-use super::side::Comparable;
+use super::side::DiffSource;
 use super::unified::{ContentDiff, MAX_SIZE, Omission, compare_contents};
-use crate::archive::languages::is_catalogue;
+use crate::archive::languages::is_text_file;
 use crate::archive::{Archive, Entry};
-use crate::error::{At, Error, Result, Warning, error};
+use crate::error::{Error, Result, Warning, WithPath, error};
 use crate::ops::snapshot;
-use crate::select::{Paths, Search};
-use crate::source::{Contents, plain};
-use crate::util::text::{self, Escaped, counted};
+use crate::select::{PathSearch, Paths};
+use crate::source::{FileContents, plain};
+use crate::util::text::{self, Escaped, pluralize};
 
 /// The build's folder that a mod's root stands for. A mod's `texts` hide the build's `res/texts`.
 const ROOT: &str = "res/";
@@ -35,10 +35,10 @@ impl<'a> LooseFiles<'a> {
     /// Lists the translation catalogs of both sides.
     ///
     /// The list is empty if a side is an archive or a folder that is not a game build.
-    pub fn from_catalogs(old: &'a Comparable, new: &'a Comparable) -> Result<Self> {
-        let is_not_a_build = |side: &Comparable| match side {
-            Comparable::Archive(archive) => archive.build().is_none(),
-            Comparable::Listing(_) | Comparable::Snapshot { .. } => false,
+    pub fn from_catalogs(old: &'a DiffSource, new: &'a DiffSource) -> Result<Self> {
+        let is_not_a_build = |side: &DiffSource| match side {
+            DiffSource::Archive(archive) => archive.build().is_none(),
+            DiffSource::Listing(_) | DiffSource::Snapshot { .. } => false,
         };
         if is_not_a_build(old) || is_not_a_build(new) {
             return Ok(Self::default());
@@ -51,14 +51,14 @@ impl<'a> LooseFiles<'a> {
     /// Lists the loose files of both sides that a mod hides.
     pub fn from_overlay(
         overlay: &Overlay,
-        old: &'a Comparable,
-        new: &'a Comparable,
+        old: &'a DiffSource,
+        new: &'a DiffSource,
     ) -> Result<Self> {
         // A mod's catalog hides one of the game's even if neither side records that.
         let mut catalogs = Vec::new();
         for path in overlay.paths() {
             let in_build = [ROOT.as_bytes(), without_root(path)].concat();
-            if is_catalogue(&in_build) {
+            if is_text_file(&in_build) {
                 catalogs.push(in_build);
             }
         }
@@ -77,7 +77,7 @@ impl<'a> LooseFiles<'a> {
         // If paths differ only in case, the last one wins, which is that of the new side.
         let by_folded_path: BTreeMap<_, _> = paths
             .into_iter()
-            .map(|path| (text::fold(&path), path))
+            .map(|path| (text::fold_case(&path), path))
             .collect();
 
         let mut files = Vec::new();
@@ -93,7 +93,7 @@ impl<'a> LooseFiles<'a> {
 
     /// Removes the files that a side has packed, not loose, since those are compared already.
     pub(super) fn remove_packed(&mut self, packed: &impl Paths) {
-        let mut search = Search::new(packed);
+        let mut search = PathSearch::new(packed);
         let mut is_packed = |path: &[u8]| search.file(path).is_some();
         self.0.retain(|file| match (&file.old, &file.new) {
             (Presence::Present(_), Presence::Present(_)) => true,
@@ -169,7 +169,7 @@ impl<'a> LooseDiff<'a> {
         let first = Escaped(self.unrecorded.first()?);
         let files = match self.unrecorded.len() - 1 {
             0 => first.to_string(),
-            others => format!("{first} and {}", counted(others, "other file")),
+            others => format!("{first} and {}", pluralize(others, "other file")),
         };
         let cause =
             "the game keeps such files outside its archives, and a side does not record them";
@@ -245,9 +245,9 @@ impl Content<'_> {
         }
     }
 
-    fn read(&self) -> Result<Contents> {
+    fn read(&self) -> Result<FileContents> {
         match self {
-            Self::OnDisk { file, .. } => Contents::of(file),
+            Self::OnDisk { file, .. } => FileContents::from_path(file),
             Self::InSnapshot(entry) => Ok(entry.read()?.into()),
         }
     }
@@ -279,13 +279,13 @@ struct ListedFile<'a> {
 
 impl<'a> Inventory<'a> {
     /// Lists as much of `wanted` as the side records.
-    fn new(side: &'a Comparable, wanted: Coverage) -> Result<Self> {
+    fn new(side: &'a DiffSource, wanted: Coverage) -> Result<Self> {
         let mut inventory = Self {
             files: BTreeMap::new(),
             coverage: Coverage::Nothing,
         };
         match side {
-            Comparable::Archive(archive) if archive.build().is_some() => {
+            DiffSource::Archive(archive) if archive.build().is_some() => {
                 inventory.coverage = wanted;
                 match wanted {
                     Coverage::Nothing => {}
@@ -293,24 +293,24 @@ impl<'a> Inventory<'a> {
                     Coverage::Everything => inventory.add_files_of_build(archive)?,
                 }
             }
-            Comparable::Snapshot { archive, .. } => {
+            DiffSource::Snapshot { archive, .. } => {
                 inventory.coverage = Coverage::Catalogs;
                 for entry in archive.entries() {
                     let path = entry.path_bytes();
-                    if is_catalogue(&path) {
+                    if is_text_file(&path) {
                         inventory.add(path, Content::InSnapshot(entry));
                     }
                 }
             }
-            Comparable::Archive(_) | Comparable::Listing(_) => {}
+            DiffSource::Archive(_) | DiffSource::Listing(_) => {}
         }
         Ok(inventory)
     }
 
     fn add_catalogs_of_build(&mut self, archive: &Archive) -> Result<()> {
-        for catalog in snapshot::loose_catalogues(archive)? {
+        for catalog in snapshot::loose_catalogs(archive)? {
             let file = catalog.file;
-            let size = file.metadata().at(&file)?.len();
+            let size = file.metadata().with_path(&file)?.len();
             self.add(catalog.path.into(), Content::OnDisk { file, size });
         }
         Ok(())
@@ -333,7 +333,7 @@ impl<'a> Inventory<'a> {
 
     fn add(&mut self, path: Vec<u8>, content: Content<'a>) {
         self.files
-            .insert(text::fold(&path), ListedFile { path, content });
+            .insert(text::fold_case(&path), ListedFile { path, content });
     }
 
     fn paths(&self) -> impl Iterator<Item = Vec<u8>> {
@@ -342,12 +342,12 @@ impl<'a> Inventory<'a> {
 
     /// Removes the file at `path` from the inventory, and returns it.
     fn take(&mut self, path: &[u8]) -> Presence<'a> {
-        if let Some(found) = self.files.remove(&text::fold(path)) {
+        if let Some(found) = self.files.remove(&text::fold_case(path)) {
             return Presence::Present(found.content);
         }
         match self.coverage {
             Coverage::Everything => Presence::Absent,
-            Coverage::Catalogs if is_catalogue(path) => Presence::Absent,
+            Coverage::Catalogs if is_text_file(path) => Presence::Absent,
             Coverage::Catalogs | Coverage::Nothing => Presence::Unknown,
         }
     }

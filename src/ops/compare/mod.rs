@@ -15,7 +15,7 @@ mod union;
 
 pub use change_index::{ChangeIndex, Location, changed_since};
 pub use overlay::Overlay;
-pub use side::{Comparable, SavedListing, Side, check_sides_differ};
+pub use side::{DiffSource, SavedListing, Side, check_sides_differ};
 
 use serde::Serialize;
 
@@ -60,8 +60,7 @@ pub struct Diff<'a> {
 /// Compares the selected packed files of two sides.
 ///
 /// Unlike [`Diff::new`], this leaves it to the caller to report damage to the indexes.
-// RENAME: diff_sides
-pub fn diff<'a>(
+pub fn diff_sides<'a>(
     old: Side<'a>,
     new: Side<'a>,
     patterns: &Patterns,
@@ -80,7 +79,7 @@ impl<'a> Diff<'a> {
     /// Compares two sources by size and checksum, and reads content only where those cannot tell.
     ///
     /// A damaged index hides files from the comparison, so that damage is among the `failures`.
-    pub fn new(old: &'a Comparable, new: &'a Comparable, request: DiffRequest<'_>) -> Result<Self> {
+    pub fn new(old: &'a DiffSource, new: &'a DiffSource, request: DiffRequest<'_>) -> Result<Self> {
         let old_side = old.side(request.threads)?;
         let new_side = new.side(request.threads)?;
         let loose = match request.overlay {
@@ -158,8 +157,8 @@ impl<'a> Diff<'a> {
     }
 
     /// Counts the changed files and their bytes.
-    pub fn totals(&self) -> Totals {
-        let mut totals = Totals::default();
+    pub fn totals(&self) -> DiffTotals {
+        let mut totals = DiffTotals::default();
         for file in self.changed_files() {
             let total = match file.kind() {
                 ChangeKind::Added => &mut totals.added,
@@ -259,17 +258,15 @@ impl<'a> ChangedFile<'a> {
 
 /// How much changed. A modified file counts with its new size.
 #[derive(Debug, Default)]
-// RENAME: DiffTotals
-pub struct Totals {
-    pub added: Total,
-    pub modified: Total,
-    pub deleted: Total,
+pub struct DiffTotals {
+    pub added: ChangeTotal,
+    pub modified: ChangeTotal,
+    pub deleted: ChangeTotal,
 }
 
 /// The number and the size of the files with one kind of change.
 #[derive(Debug, Default)]
-// RENAME: ChangeTotal
-pub struct Total {
+pub struct ChangeTotal {
     pub files: usize,
     pub bytes: u64,
 }

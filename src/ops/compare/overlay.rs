@@ -35,8 +35,7 @@ pub struct Overlay {
 
 impl Overlay {
     /// Takes the paths of all files of `side`.
-    // RENAME: from_side
-    pub fn of(side: &Side<'_>) -> Self {
+    pub fn from_side(side: &Side<'_>) -> Self {
         let mut overlay = Self::default();
         let mut path = Vec::new();
         for position in 0..side.count() {
@@ -54,10 +53,10 @@ impl Overlay {
             let error = error!(InvalidInput, "it is a game or a build, not a mod");
             return Err(error
                 .with_hint(format!("its mods are in {}", mods.display()))
-                .at(folder));
+                .with_path(folder));
         }
 
-        let mut overlay = Self::of(&Side::Archive(archive));
+        let mut overlay = Self::from_side(&Side::Archive(archive));
         if archive.build().is_none() {
             for file in plain::walk(folder, archive.threads)?.files {
                 overlay.add(file.path_from(folder));
@@ -121,7 +120,7 @@ impl Overlay {
             Overlap::Nothing
         };
         match self.wrong_root_error(overlap, packed) {
-            Some(error) => Err(error.at(&self.origin)),
+            Some(error) => Err(error.with_path(&self.origin)),
             None => Ok(covers),
         }
     }
@@ -210,7 +209,7 @@ impl NearMiss {
 
 /// Writes the lookup key of `path`, which ignores case and is shared by all files of a texture set.
 fn key_into(path: &[u8], key: &mut Vec<u8>) {
-    text::fold_into(path, key);
+    text::fold_case_into(path, key);
     let Some(dot) = memchr::memrchr(b'.', key) else {
         return;
     };

@@ -4,20 +4,19 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::archive::{Archive, Builds, Entry, OpenOptions};
-use crate::error::{At, Error, Remedy, Result, error, require};
+use crate::archive::{Archive, BuildInfo, Entry, OpenOptions};
+use crate::error::{Error, Remedy, Result, WithPath, error, require};
 use crate::format::Checksum;
 use crate::format::listing::{self, Row};
 use crate::ops::snapshot;
-use crate::select::{Paths, Search};
-use crate::source::launcher::Choice;
-use crate::source::{self, Contents, plain};
+use crate::select::{PathSearch, Paths};
+use crate::source::launcher::BuildReason;
+use crate::source::{self, FileContents, plain};
 use crate::util::parallel::Threads;
 use crate::util::text::{self, Escaped};
 
 /// An opened source that can be compared. It owns the data that a [`Side`] borrows.
-// RENAME: DiffSource
-pub enum Comparable {
+pub enum DiffSource {
     /// An archive, or a plain folder that was opened as one.
     Archive(Box<Archive>),
     /// A listing that `depack ls --json` wrote.
@@ -29,24 +28,24 @@ pub enum Comparable {
     },
 }
 
-impl Comparable {
+impl DiffSource {
     /// Opens the archive, snapshot, listing or plain folder at `path`, to compare it with `other`.
     ///
     /// A folder whose only index is `other` was packed into itself, and stands for its plain files.
     pub fn open(path: &Path, other: &Path, options: &OpenOptions) -> Result<Self> {
-        let folder = source::unquoted(path);
+        let folder = source::strip_quotes(path);
         let asks_for_a_game = options.build.is_some() || options.packages.is_some();
         let is_plain_folder = !asks_for_a_game && plain::is_plain_folder(&folder);
         let is_packed_into_itself = options.build.is_none()
-            && plain::was_packed_into_itself(&folder, &source::unquoted(other));
+            && plain::was_packed_into_itself(&folder, &source::strip_quotes(other));
         if is_plain_folder || is_packed_into_itself {
-            let files = Archive::of_plain_folder(&folder, Threads::new(options.threads))?;
+            let files = Archive::from_plain_folder(&folder, Threads::new(options.threads))?;
             return Ok(Self::Archive(Box::new(files)));
         }
 
         // A path that does not exist gets the archive's error, which says what can be passed.
         if source::is_source(path) || !path.exists() {
-            return Self::of_archive(path, Box::new(options.open(path)?));
+            return Self::from_archive(path, Box::new(options.open(path)?));
         }
         require!(
             !asks_for_a_game,
@@ -54,18 +53,20 @@ impl Comparable {
             "{}: it is a loose file, and has no builds and no packages",
             path.display()
         );
-        Ok(Self::Listing(SavedListing::new(path, Contents::of(path)?)?))
+        Ok(Self::Listing(SavedListing::new(
+            path,
+            FileContents::from_path(path)?,
+        )?))
     }
 
     /// Wraps an archive that was opened from `path`, and recognizes whether it is a snapshot.
-    // RENAME: from_archive
-    pub fn of_archive(path: &Path, archive: Box<Archive>) -> Result<Self> {
+    pub fn from_archive(path: &Path, archive: Box<Archive>) -> Result<Self> {
         if !snapshot::is_snapshot(&archive) {
             check_is_not_also_unpacked(path, &archive)?;
             return Ok(Self::Archive(archive));
         }
-        let saved = snapshot::read_listing(&archive).at(path)?;
-        let listing = SavedListing::new(path, Contents::from(saved))?;
+        let saved = snapshot::read_listing(&archive).with_path(path)?;
+        let listing = SavedListing::new(path, FileContents::from(saved))?;
         Ok(Self::Snapshot { archive, listing })
     }
 
@@ -80,10 +81,9 @@ impl Comparable {
     /// Removes the files that `other` is read from, if this side is a plain folder that holds them.
     ///
     /// No archive can contain itself, so they would always differ. Returns the removed files.
-    // RENAME: exclude_files_of
-    pub fn leave_out_files_of(&mut self, other: &Self) -> Vec<PathBuf> {
+    pub fn exclude_files_of(&mut self, other: &Self) -> Vec<PathBuf> {
         match (self, other.archive()) {
-            (Self::Archive(archive), Some(other)) => archive.leave_out_files_of(other),
+            (Self::Archive(archive), Some(other)) => archive.exclude_files_of(other),
             _ => Vec::new(),
         }
     }
@@ -96,7 +96,7 @@ impl Comparable {
                 Ok(Side::Archive(archive))
             }
             Self::Listing(saved) | Self::Snapshot { listing: saved, .. } => {
-                let rows = listing::parse(&saved.text, threads).at(&saved.path)?;
+                let rows = listing::parse(&saved.text, threads).with_path(&saved.path)?;
                 Ok(Side::Listing(rows))
             }
         }
@@ -107,23 +107,23 @@ impl Comparable {
 pub struct SavedListing {
     path: PathBuf,
     /// The content, as UTF-8.
-    text: Contents,
+    text: FileContents,
 }
 
 impl SavedListing {
     /// Checks that `saved`, the content of the file at `path`, starts like a listing.
-    pub fn new(path: &Path, saved: Contents) -> Result<Self> {
+    pub fn new(path: &Path, saved: FileContents) -> Result<Self> {
         // A game's listing takes tens of megabytes, so plain UTF-8 is not copied.
         let text = if saved.starts_with(br#"{""#) {
             saved
         } else {
-            Contents::from(text::decode(&saved))
+            FileContents::from(text::decode(&saved))
         };
 
         if !listing::is_listing(&text) {
             let hint = "pass the game folder, an .idx, a .vpk, or what `depack ls --json` wrote";
             let error = error!(InvalidInput, "neither an archive nor a listing");
-            return Err(error.with_hint(hint).at(path));
+            return Err(error.with_hint(hint).with_path(path));
         }
         Ok(Self {
             path: path.to_owned(),
@@ -226,7 +226,7 @@ impl<'a> SideFile<'a> {
     /// Returns the file's row of a listing. `path` must be the file's own path.
     pub fn row(self, path: &'a [u8]) -> Row<'a> {
         match self.side {
-            Side::Archive(archive) => archive.entry(self.position).row(path),
+            Side::Archive(archive) => archive.entry(self.position).listing_row(path),
             Side::Listing(rows) => rows[self.position].clone(),
         }
     }
@@ -242,8 +242,8 @@ pub fn check_sides_differ(old: &Archive, new: &Archive, has_overlay: bool) -> Re
     }
     let error = match (old.describe().builds, new.describe().builds) {
         (
-            Builds::Chosen { choice: first, .. },
-            Builds::Chosen {
+            BuildInfo::Chosen { choice: first, .. },
+            BuildInfo::Chosen {
                 choice,
                 number,
                 others,
@@ -251,9 +251,10 @@ pub fn check_sides_differ(old: &Archive, new: &Archive, has_overlay: bool) -> Re
         ) => {
             let choices = [first, choice];
             let others = others.unwrap_or_default();
-            let is_named = |choice: &Choice| matches!(choice, Choice::Requested | Choice::Path);
+            let is_named =
+                |choice: &BuildReason| matches!(choice, BuildReason::Requested | BuildReason::Path);
             let suggests_two =
-                has_overlay || !others.is_empty() || choices.contains(&Choice::Requested);
+                has_overlay || !others.is_empty() || choices.contains(&BuildReason::Requested);
             if choices.iter().all(is_named) || !suggests_two {
                 return Ok(());
             }
@@ -292,12 +293,12 @@ fn has_same_files(old: &Archive, new: &Archive) -> bool {
 ///
 /// Either could be meant, and the archive may be out of date.
 fn check_is_not_also_unpacked(path: &Path, archive: &Archive) -> Result<()> {
-    let folder = source::unquoted(path);
+    let folder = source::strip_quotes(path);
     if archive.build().is_some() || !folder.is_dir() {
         return Ok(());
     }
 
-    let mut search = Search::new(archive);
+    let mut search = PathSearch::new(archive);
     for name in plain::names_beside_archives(&folder)? {
         if search.file(&name).is_some() || !search.folder(&name).is_empty() {
             let name = Escaped(&name);
@@ -306,7 +307,7 @@ fn check_is_not_also_unpacked(path: &Path, archive: &Archive) -> Result<()> {
             let hint = "name the .idx to compare the archive, or move the archive out to compare the files";
             return Err(error!(InvalidInput, "{problem}")
                 .with_hint(hint)
-                .at(&folder));
+                .with_path(&folder));
         }
     }
     Ok(())

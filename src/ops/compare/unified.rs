@@ -7,7 +7,7 @@ use similar::TextDiff;
 
 use super::union::Pair;
 use super::{Change, ChangedFile, Diff};
-use crate::archive::read::Readers;
+use crate::archive::read::ReaderFactory;
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, Warning, error};
 use crate::util::text;
@@ -57,8 +57,8 @@ impl fmt::Display for Omission {
 
 /// Reads and compares the modified files of one [`Diff`].
 pub struct ContentDiffer<'a> {
-    old: Option<Readers<'a>>,
-    new: Option<Readers<'a>>,
+    old: Option<ReaderFactory<'a>>,
+    new: Option<ReaderFactory<'a>>,
     /// The warnings from the catalogs that were read so far.
     pub warnings: Vec<Warning>,
 }
@@ -67,18 +67,17 @@ impl<'a> ContentDiffer<'a> {
     /// Prepares to read the two sides of `diff`.
     pub fn new(diff: &Diff<'a>) -> Self {
         Self {
-            old: diff.union.old.archive().map(Readers::new),
-            new: diff.union.new.archive().map(Readers::new),
+            old: diff.union.old.archive().map(ReaderFactory::new),
+            new: diff.union.new.archive().map(ReaderFactory::new),
             warnings: Vec::new(),
         }
     }
 
     /// Prepares to [compare entries](Self::compare_entries) of two archives, without a [`Diff`].
-    // RENAME: from_archives
-    pub fn between(old: &'a Archive, new: &'a Archive) -> Self {
+    pub fn from_archives(old: &'a Archive, new: &'a Archive) -> Self {
         Self {
-            old: Some(Readers::new(old)),
-            new: Some(Readers::new(new)),
+            old: Some(ReaderFactory::new(old)),
+            new: Some(ReaderFactory::new(new)),
             warnings: Vec::new(),
         }
     }
@@ -186,7 +185,7 @@ impl From<Error> for NoDiff {
 }
 
 /// Reads a whole file, unless it is over [`MAX_SIZE`].
-fn read_limited(readers: &Readers<'_>, entry: &Entry<'_>) -> Result<Vec<u8>, NoDiff> {
+fn read_limited(readers: &ReaderFactory<'_>, entry: &Entry<'_>) -> Result<Vec<u8>, NoDiff> {
     let blob = entry.blob();
     if blob.size.is_some_and(|size| size > MAX_SIZE as u64) {
         return Err(Omission::TooLarge.into());
@@ -263,10 +262,10 @@ fn catalog_lines(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Option<S
 
     use crate::asset::{self, gettext};
 
-    if !gettext::recognise(content) {
+    if !gettext::recognize(content) {
         return Ok(None);
     }
-    let mut conversion = asset::run(content)?.ok_or(Omission::Binary)?;
+    let mut conversion = asset::run_converter(content)?.ok_or(Omission::Binary)?;
     warnings.append(&mut conversion.warnings);
 
     let mut json = Vec::new();

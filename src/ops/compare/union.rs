@@ -10,7 +10,7 @@ use super::side::{Side, SideFile};
 use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::select::{Paths, Patterns};
-use crate::util::merge::{Merged, merge};
+use crate::util::merge::{EitherOrBoth, merge};
 use crate::util::text;
 
 /// Every path that either side has, once, in path order.
@@ -85,9 +85,9 @@ impl<'a> Union<'a> {
         let mut pairs = Vec::new();
         for positions in merge(0..old.count() as u32, 0..new.count() as u32, by_path) {
             match positions {
-                Merged::Both(old, new) => pairs.push(PairPositions::Both { old, new }),
-                Merged::Left(old) => pairs.push(PairPositions::OnlyOld(old)),
-                Merged::Right(new) => pairs.push(PairPositions::OnlyNew(new)),
+                EitherOrBoth::Both(old, new) => pairs.push(PairPositions::Both { old, new }),
+                EitherOrBoth::Left(old) => pairs.push(PairPositions::OnlyOld(old)),
+                EitherOrBoth::Right(new) => pairs.push(PairPositions::OnlyNew(new)),
             }
         }
         let mut union = Self { old, new, pairs };
@@ -111,7 +111,7 @@ impl<'a> Union<'a> {
         for pair in &self.pairs {
             if let &PairPositions::OnlyOld(old) = pair {
                 self.old.file(old).path_into(&mut path);
-                only_old.insert(text::fold(&path), old);
+                only_old.insert(text::fold_case(&path), old);
             }
         }
 
@@ -121,7 +121,7 @@ impl<'a> Union<'a> {
                 continue;
             };
             self.new.file(new).path_into(&mut path);
-            if let Some(old) = only_old.remove(&text::fold(&path)) {
+            if let Some(old) = only_old.remove(&text::fold_case(&path)) {
                 *pair = PairPositions::Both { old, new };
                 is_paired[old as usize] = true;
             }
@@ -187,9 +187,9 @@ pub fn select(patterns: &Patterns, union: &Union<'_>, loose: &LooseFiles<'_>) ->
     };
     for position in from_all.positions {
         match all.positions[position] {
-            Merged::Left(packed) => selected.packed.push(packed),
-            Merged::Right(loose) => selected.loose.push(loose),
-            Merged::Both(packed, loose) => {
+            EitherOrBoth::Left(packed) => selected.packed.push(packed),
+            EitherOrBoth::Right(loose) => selected.loose.push(loose),
+            EitherOrBoth::Both(packed, loose) => {
                 selected.packed.push(packed);
                 selected.loose.push(loose);
             }
@@ -203,7 +203,7 @@ struct AllPaths<'a> {
     union: &'a Union<'a>,
     loose: &'a LooseFiles<'a>,
     /// Where each path is in `union`, in `loose`, or in both.
-    positions: Vec<Merged<usize, usize>>,
+    positions: Vec<EitherOrBoth<usize, usize>>,
 }
 
 impl<'a> AllPaths<'a> {
@@ -234,8 +234,10 @@ impl Paths for AllPaths<'_> {
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
         match self.positions[position] {
-            Merged::Left(packed) | Merged::Both(packed, _) => self.union.path_into(packed, path),
-            Merged::Right(loose) => self.loose.path_into(loose, path),
+            EitherOrBoth::Left(packed) | EitherOrBoth::Both(packed, _) => {
+                self.union.path_into(packed, path)
+            }
+            EitherOrBoth::Right(loose) => self.loose.path_into(loose, path),
         }
     }
 }

@@ -4,13 +4,13 @@ use super::ExtractOptions;
 use super::files::{Body, EntryFiles, OutputFile, SingleFile};
 use super::old_build::ConvertedFiles;
 use crate::archive::Entry;
-use crate::archive::read::{Reader, Verified};
-use crate::asset::{self, Conversion, Ends, Kind, MemoryBudget};
+use crate::archive::read::{Reader, VerifiedContent};
+use crate::asset::{self, AssetKind, Conversion, MemoryBudget, Sniffer};
 pub use crate::asset::{Converted, Reservation};
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::format::Blob;
 use crate::ops::Report;
-use crate::output::{Fingerprint, Plan};
+use crate::output::{Fingerprint, OutputPlan};
 use crate::util::name;
 use crate::util::text::Escaped;
 
@@ -20,7 +20,7 @@ const MAX_SIZE_WITHOUT_SNIFFING: u64 = 32 << 20;
 /// An entry that has been read, and the result of trying to convert it.
 struct ReadEntry<'r> {
     /// The content as it is in the archive, which is written if there is no conversion.
-    original: Verified,
+    original: VerifiedContent,
     outcome: ConvertOutcome,
     /// Covers the memory of both.
     reservation: Reservation<'r>,
@@ -54,7 +54,7 @@ impl Converter {
         reader: &mut Reader<'_>,
         entry: &Entry<'_>,
         path: Vec<u8>,
-        plan: &Plan,
+        plan: &OutputPlan,
         report: &mut Report,
     ) -> Result<EntryFiles<'_>> {
         let read = read_and_convert(reader, &entry.blob(), &self.budget)?;
@@ -69,9 +69,9 @@ impl Converter {
     /// Returns whether `blob` is a texture, without converting it. Fails if it cannot be read.
     pub fn is_texture(&self, reader: &mut Reader<'_>, blob: &Blob) -> Result<bool> {
         let _reservation = self.budget.reserve_input(reader.memory_for(blob));
-        let mut sniffer = Ends::default();
-        reader.verify_watching(blob, |chunk| sniffer.update(chunk))?;
-        Ok(sniffer.kind() == Some(Kind::Texture))
+        let mut sniffer = Sniffer::default();
+        reader.verify_with(blob, |chunk| sniffer.update(chunk))?;
+        Ok(sniffer.kind() == Some(AssetKind::Texture))
     }
 
     /// Returns the fingerprints of the files that `blob` would give if it were extracted to `path`.
@@ -150,8 +150,8 @@ fn read_and_convert<'r>(
     }
 
     let reservation = budget.reserve_input(reader.memory_for(blob));
-    let mut sniffer = Ends::default();
-    let original = reader.verify_watching(blob, |chunk| sniffer.update(chunk))?;
+    let mut sniffer = Sniffer::default();
+    let original = reader.verify_with(blob, |chunk| sniffer.update(chunk))?;
     let unconverted = |original, outcome, reservation| {
         Ok(ReadEntry {
             original,
@@ -165,7 +165,7 @@ fn read_and_convert<'r>(
     if let Err(too_large) = asset::check_size(original.size()) {
         return unconverted(original, ConvertOutcome::Failed(too_large), reservation);
     }
-    if let Verified::Held(content) = original {
+    if let VerifiedContent::InMemory(content) = original {
         return Ok(try_converting(content, reservation));
     }
 
@@ -187,7 +187,7 @@ fn try_converting(content: Vec<u8>, mut reservation: Reservation<'_>) -> ReadEnt
         Err(cause) => ConvertOutcome::Failed(cause),
     };
     ReadEntry {
-        original: Verified::Held(content),
+        original: VerifiedContent::InMemory(content),
         outcome,
         reservation,
     }
@@ -198,7 +198,7 @@ fn choose_files(
     entry: &Entry<'_>,
     original: OutputFile,
     outcome: ConvertOutcome,
-    plan: &Plan,
+    plan: &OutputPlan,
     report: &mut Report,
 ) -> Vec<OutputFile> {
     let mut leave_unconverted = |cause: Error| {
@@ -241,7 +241,7 @@ fn choose_files(
 
 /// Returns the path of each output.
 /// Fails if an entry of the archive needs it, or one of its new folders.
-fn output_paths(conversion: &Conversion, source: &[u8], plan: &Plan) -> Result<Vec<Vec<u8>>> {
+fn output_paths(conversion: &Conversion, source: &[u8], plan: &OutputPlan) -> Result<Vec<Vec<u8>>> {
     let mut paths = Vec::new();
     for output in &conversion.outputs {
         let path = output.path_for(source)?;
@@ -266,7 +266,7 @@ mod tests {
     /// Returns where a bank's only sound goes, if the archive holds the bank and the file `other`.
     fn paths_beside(other: &str) -> Result<Vec<Vec<u8>>> {
         let planned = ["a/x.bnk", other];
-        let (plan, _) = Plan::new(planned.len(), |number, path| {
+        let (plan, _) = OutputPlan::new(planned.len(), |number, path| {
             *path = planned[number].into();
         });
         let sound = Converted::from_bytes("ogg", Vec::new()).with_part("sounds/12".to_owned());

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::convert::{Converted, Reservation};
 use crate::archive::Entry;
-use crate::archive::read::{Reader, Verified};
+use crate::archive::read::{Reader, VerifiedContent};
 use crate::error::{Result, Warning};
 use crate::ops::Report;
 
@@ -17,7 +17,7 @@ pub struct OutputFile {
 /// The content of an output file.
 pub enum Body {
     /// The entry as it is in the archive.
-    Original(Verified),
+    Original(VerifiedContent),
     Converted(Converted),
 }
 
@@ -25,8 +25,8 @@ impl Body {
     /// Returns how many bytes of memory this holds, if that is known.
     pub fn memory(&self) -> Option<u64> {
         match self {
-            Self::Original(Verified::Held(content)) => Some(content.len() as u64),
-            Self::Original(Verified::Large { .. }) => Some(0),
+            Self::Original(VerifiedContent::InMemory(content)) => Some(content.len() as u64),
+            Self::Original(VerifiedContent::Large { .. }) => Some(0),
             Self::Converted(converted) => converted.memory(),
         }
     }
@@ -111,7 +111,7 @@ impl<'a> SingleFile<'a> {
             warnings: self.warnings.clone(),
             ..Report::default()
         };
-        report.count(self.size);
+        report.add_file(self.size);
         report
     }
 

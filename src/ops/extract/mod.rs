@@ -19,12 +19,12 @@ pub use options::ExtractOptions;
 pub(crate) use to_folder::DryRun;
 
 use super::Report;
-use super::compare::Comparable;
-use super::place::Accepted;
-use crate::archive::read::{Reader, Usable, trailer};
+use super::compare::DiffSource;
+use super::write_job::Accepted;
+use crate::archive::read::{ReadableEntries, Reader, trailer};
 use crate::archive::{Archive, Encryption, Entry};
 use crate::error::{Result, require};
-use crate::output::{Destination, Plan};
+use crate::output::{Destination, OutputPlan};
 
 impl Archive {
     /// Writes `entries` under `folder`, on all threads.
@@ -68,7 +68,7 @@ impl Archive {
     /// `old`.
     pub(crate) fn extract_since(
         &self,
-        old: Option<&Comparable>,
+        old: Option<&DiffSource>,
         entries: &[Entry<'_>],
         folder: &Path,
         options: &ExtractOptions,
@@ -85,7 +85,7 @@ impl Archive {
     /// Reports what [`extract_since`](Self::extract_since) would write, and writes nothing.
     pub(crate) fn dry_run(
         &self,
-        old: Option<&Comparable>,
+        old: Option<&DiffSource>,
         entries: &[Entry<'_>],
         folder: Option<&Path>,
         options: &ExtractOptions,
@@ -164,7 +164,7 @@ impl Archive {
 struct Extraction<'a> {
     archive: &'a Archive,
     options: &'a ExtractOptions,
-    plan: Plan,
+    plan: OutputPlan,
     entries: Accepted<&'a Entry<'a>>,
     /// The failures of the entries that were refused.
     report: Report,
@@ -188,15 +188,15 @@ impl<'a> Extraction<'a> {
             "update replaces files and no_clobber does not, so only one can be set"
         );
 
-        let usable = Usable::among(entries);
+        let usable = ReadableEntries::new(entries);
         let mut report = Report {
             failures: usable.failures,
             ..Report::default()
         };
-        let (plan, verdicts) = Plan::new(usable.entries.len(), |number, path| {
+        let (plan, verdicts) = OutputPlan::new(usable.entries.len(), |number, path| {
             options.output_path_into(usable.entries[number], path);
         });
-        let entries = Accepted::by_verdict(usable.entries, verdicts, |entry, refusal| {
+        let entries = Accepted::from_verdicts(usable.entries, verdicts, |entry, refusal| {
             report.failures.push(refusal.with_entry(entry));
         });
         Ok(Self {

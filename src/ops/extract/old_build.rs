@@ -10,10 +10,10 @@ use foldhash::HashMap;
 use super::ExtractOptions;
 use super::convert::Converter;
 use crate::archive::Entry;
-use crate::archive::read::Readers;
-use crate::ops::compare::{Comparable, Side};
+use crate::archive::read::ReaderFactory;
+use crate::ops::compare::{DiffSource, Side};
 use crate::output::Fingerprint;
-use crate::select::Search;
+use crate::select::PathSearch;
 use crate::util::parallel::Threads;
 
 /// The fingerprints of the files that one entry converts to, by their output paths.
@@ -21,22 +21,22 @@ pub type ConvertedFiles = HashMap<Vec<u8>, Fingerprint>;
 
 /// The side that `--changed-since` names.
 pub struct OldBuild<'a> {
-    source: &'a Comparable,
+    source: &'a DiffSource,
     /// A listing is parsed only if some existing file differs.
     side: OnceLock<Option<Side<'a>>>,
     /// None for a bare listing.
-    readers: Option<Readers<'a>>,
+    readers: Option<ReaderFactory<'a>>,
     /// It has its own memory budget, because the calling thread holds part of the extraction's.
     converter: Option<Converter>,
 }
 
 impl<'a> OldBuild<'a> {
     /// Prepares to look up files in `source`, converted if `options` ask for that.
-    pub fn new(source: &'a Comparable, options: &ExtractOptions) -> Self {
+    pub fn new(source: &'a DiffSource, options: &ExtractOptions) -> Self {
         Self {
             source,
             side: OnceLock::new(),
-            readers: source.archive().map(Readers::new),
+            readers: source.archive().map(ReaderFactory::new),
             converter: Converter::from_options(options),
         }
     }
@@ -47,7 +47,7 @@ impl<'a> OldBuild<'a> {
             .side
             .get_or_init(|| self.source.side(Threads::ONE).ok());
         let side = side.as_ref()?;
-        let position = Search::new(side).file(path)?;
+        let position = PathSearch::new(side).file(path)?;
         match side {
             Side::Archive(archive) => self.fingerprint(&archive.entry(position)),
             Side::Listing(rows) => {
@@ -62,7 +62,7 @@ impl<'a> OldBuild<'a> {
     /// Returns None if the old side lacks its content, or that does not convert.
     pub fn converted(&self, path: &[u8], output: &[u8]) -> Option<ConvertedFiles> {
         let archive = self.source.archive()?;
-        let entry = archive.entry(Search::new(archive).file(path)?);
+        let entry = archive.entry(PathSearch::new(archive).file(path)?);
         let mut reader = self.readers.as_ref()?.reader();
         let converter = self.converter.as_ref()?;
         converter.fingerprints(&mut reader, &entry.blob(), output)

@@ -1,7 +1,7 @@
 //! The settings of an extraction.
 
 use crate::archive::Entry;
-use crate::ops::OnProgress;
+use crate::ops::ProgressCallback;
 use crate::output::{Inputs, Overwrite};
 use crate::util::name;
 
@@ -13,7 +13,7 @@ pub struct ExtractOptions {
     pub(crate) no_clobber: bool,
     replace_all: bool,
     pub(crate) convert: bool,
-    pub(crate) on_progress: OnProgress,
+    pub(crate) on_progress: ProgressCallback,
     /// What the run reads besides the archive.
     pub(crate) inputs: Inputs,
 }
@@ -59,7 +59,7 @@ impl ExtractOptions {
     #[must_use]
     pub fn on_progress(self, callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
         Self {
-            on_progress: OnProgress::new(callback),
+            on_progress: ProgressCallback::new(callback),
             ..self
         }
     }
@@ -89,7 +89,7 @@ impl ExtractOptions {
     pub(super) fn output_path_into(&self, entry: &Entry<'_>, path: &mut Vec<u8>) {
         entry.path_into(path);
         // An unsafe path is not flattened, so that it is refused as it is without this option.
-        if self.flatten && name::check(path).is_ok() {
+        if self.flatten && name::check_safe(path).is_ok() {
             let file_name = name::split(path).name;
             let folders_length = path.len() - file_name.len();
             path.drain(..folders_length);

@@ -12,13 +12,13 @@ use super::files::Body;
 use super::old_build::{ConvertedFiles, OldBuild};
 use super::options::ExtractOptions;
 use crate::archive::Entry;
-use crate::archive::read::{self, Reader, Readers, Verified};
+use crate::archive::read::{self, Reader, ReaderFactory, VerifiedContent};
 use crate::error::Result;
 use crate::format::Blob;
-use crate::ops::place::{Placement, Placer};
 use crate::ops::report::FileProgress;
+use crate::ops::write_job::{FileWriter, WriteJob};
 use crate::ops::{Progress, Report};
-use crate::output::{Content, Destination, ExistingFile, Fingerprint, Plan};
+use crate::output::{Content, Destination, ExistingFile, Fingerprint, OutputPlan};
 use crate::util::parallel::lock;
 
 /// Creating a file takes about as long as extracting this many bytes.
@@ -66,7 +66,7 @@ fn run_in_mode(
     old: Option<&OldBuild<'_>>,
     mode: Mode<'_>,
 ) -> Report {
-    let mut entries = extraction.entries.free;
+    let mut entries = extraction.entries.unique;
     let options = extraction.options;
     // Flattening leaves no folders, and converting makes files of unknown number and size.
     let stages_folders = matches!(mode, Mode::Write) && !options.flatten && !options.convert;
@@ -76,12 +76,12 @@ fn run_in_mode(
         (0..entries.len()).map(Batch::single).collect()
     };
     for batch in &batches {
-        read::sort_by_position(&mut entries[batch.range()]);
+        read::sort_by_offset(&mut entries[batch.range()]);
     }
-    batches.sort_by_cached_key(|batch| read::position(entries[batch.range().start]));
+    batches.sort_by_cached_key(|batch| read::offset_key(entries[batch.range().start]));
 
     let first_collision = entries.len();
-    entries.extend(extraction.entries.twins);
+    entries.extend(extraction.entries.case_collisions);
     let collisions: Vec<Batch> = (first_collision..entries.len())
         .map(Batch::single)
         .collect();
@@ -95,12 +95,12 @@ fn run_in_mode(
         progress: options.on_progress.start(sizes),
         mode,
     };
-    let readers = Readers::new(extraction.archive);
-    let write_job = Placement {
+    let readers = ReaderFactory::new(extraction.archive);
+    let write_job = WriteJob {
         destination,
         threads: extraction.archive.threads,
-        free: &batches,
-        twins: &collisions,
+        unique: &batches,
+        case_collisions: &collisions,
         report: extraction.report,
     };
     write_job.run(
@@ -131,7 +131,7 @@ fn total_size(entries: &[&Entry<'_>]) -> u64 {
 /// What all threads share.
 struct FolderJob<'a, 'o> {
     options: &'a ExtractOptions,
-    plan: Plan,
+    plan: OutputPlan,
     old: Option<&'a OldBuild<'o>>,
     converter: Option<Converter>,
     progress: Progress<'a>,
@@ -163,8 +163,8 @@ enum FileData<'a> {
 impl<'a> From<&'a Body> for FileData<'a> {
     fn from(body: &'a Body) -> Self {
         match body {
-            Body::Original(Verified::Large { .. }) => Self::Packed,
-            Body::Original(Verified::Held(bytes)) => Self::InMemory(bytes),
+            Body::Original(VerifiedContent::Large { .. }) => Self::Packed,
+            Body::Original(VerifiedContent::InMemory(bytes)) => Self::InMemory(bytes),
             Body::Converted(converted) => Self::Converted(converted),
         }
     }
@@ -175,7 +175,7 @@ impl FolderJob<'_, '_> {
     fn try_new_folder(
         &self,
         worker: &mut Worker<'_>,
-        writer: &mut Placer<'_>,
+        writer: &mut FileWriter<'_>,
         entries: &[&Entry<'_>],
         length: usize,
     ) -> bool {
@@ -203,7 +203,7 @@ impl FolderJob<'_, '_> {
     fn extract_each(
         &self,
         worker: &mut Worker<'_>,
-        writer: &mut Placer<'_>,
+        writer: &mut FileWriter<'_>,
         entries: &[&Entry<'_>],
     ) -> Result<()> {
         for entry in entries {
@@ -219,12 +219,12 @@ impl FolderJob<'_, '_> {
     fn extract(
         &self,
         worker: &mut Worker<'_>,
-        writer: &mut Placer<'_>,
+        writer: &mut FileWriter<'_>,
         entry: &Entry<'_>,
     ) -> Result<()> {
         let blob = entry.blob();
         let mut current = CurrentEntry {
-            progress: self.progress.file(blob.estimated_size()),
+            progress: self.progress.start_file(blob.estimated_size()),
             unreported_size: blob.estimated_size(),
             entry,
             blob,
@@ -238,7 +238,7 @@ impl FolderJob<'_, '_> {
         if self.options.no_clobber {
             let png_path = [worker.path.as_slice(), b".png"].concat();
             // Checking that the content is a texture is far cheaper than converting it.
-            let png_exists = !self.plan.claims(&png_path) && writer.is_taken(&png_path);
+            let png_exists = !self.plan.claims(&png_path) && writer.file_exists(&png_path);
             if png_exists && converter.is_texture(&mut worker.reader, &current.blob)? {
                 return writer.skip_existing(&png_path);
             }
@@ -258,7 +258,7 @@ impl FolderJob<'_, '_> {
     fn write_or_list(
         &self,
         worker: &mut Worker<'_>,
-        writer: &mut Placer<'_>,
+        writer: &mut FileWriter<'_>,
         current: &mut CurrentEntry<'_>,
         data: FileData<'_>,
     ) -> Result<()> {
@@ -277,7 +277,9 @@ impl FolderJob<'_, '_> {
         };
         if writer.would_write(path, overwrite, &mut content)? {
             lock(paths).push(path.clone());
-            writer.report.count(mem::take(&mut current.unreported_size));
+            writer
+                .report
+                .add_file(mem::take(&mut current.unreported_size));
         }
         Ok(())
     }

@@ -7,11 +7,11 @@ use super::convert::Converter;
 use super::files::{Body, OutputFile};
 use super::options::ExtractOptions;
 use crate::archive::Entry;
-use crate::archive::read::{Reader, Readers};
+use crate::archive::read::{Reader, ReaderFactory};
 use crate::error::{ErrorKind, Result};
 use crate::ops::Report;
-use crate::ops::place::Accepted;
-use crate::output::{Plan, TarWriter};
+use crate::ops::write_job::Accepted;
+use crate::output::{OutputPlan, TarWriter};
 use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Permit};
 
@@ -56,13 +56,13 @@ pub fn run(extraction: Extraction<'_>, out: &mut dyn Write) -> Result<Report> {
     let queue_size = budgets::TAR_QUEUE.min(budgets::TAR_QUEUE_PER_THREAD * threads.count() as u64);
     // A file that is too large to hold is decoded again by the one thread that writes, while the
     // others idle. So the limit grows with the number of threads.
-    let readers = Readers::new(extraction.archive).holding(queue_size / 2);
+    let readers = ReaderFactory::new(extraction.archive).with_in_memory_limit(queue_size / 2);
     let job = TarJob {
         readers: &readers,
         options,
         plan: extraction.plan,
         converter: Converter::from_options(options),
-        surplus: ByteSemaphore::at_most(budgets::TAR_CONVERTED_QUEUE),
+        surplus: ByteSemaphore::within_process_limit(budgets::TAR_CONVERTED_QUEUE),
     };
     let mut stream = TarStream {
         job: &job,
@@ -72,7 +72,7 @@ pub fn run(extraction: Extraction<'_>, out: &mut dyn Write) -> Result<Report> {
     };
 
     let work = threads.in_order(&entries, |entry| job.memory_for(entry));
-    let streamed = work.within(queue_size).run_with(
+    let streamed = work.with_budget(queue_size).run_with(
         || readers.reader(),
         |reader, entry| job.prepare(reader, entry),
         |entry, prepared| {
@@ -96,10 +96,10 @@ fn in_output_order<'a>(
     accepted: Accepted<&'a Entry<'a>>,
     options: &ExtractOptions,
 ) -> Vec<&'a Entry<'a>> {
-    let mut entries = accepted.free;
-    let is_in_order = accepted.twins.is_empty() && !options.flatten;
+    let mut entries = accepted.unique;
+    let is_in_order = accepted.case_collisions.is_empty() && !options.flatten;
     if !is_in_order {
-        entries.extend(accepted.twins);
+        entries.extend(accepted.case_collisions);
         entries.sort_by_cached_key(|entry| options.output_path(entry));
     }
     entries
@@ -107,9 +107,9 @@ fn in_output_order<'a>(
 
 /// What all threads share.
 struct TarJob<'a> {
-    readers: &'a Readers<'a>,
+    readers: &'a ReaderFactory<'a>,
     options: &'a ExtractOptions,
-    plan: Plan,
+    plan: OutputPlan,
     converter: Option<Converter>,
     /// The memory for conversions that turn out larger than estimated.
     surplus: ByteSemaphore,
@@ -143,7 +143,7 @@ impl TarJob<'_> {
         let mut permit = None;
         if excess > 0 {
             // Blocking here could deadlock, if later entries hold the memory.
-            permit = self.surplus.try_take(excess);
+            permit = self.surplus.try_acquire(excess);
             if permit.is_none() {
                 return Ok(Prepared::Postponed(converter));
             }
@@ -224,7 +224,7 @@ impl<W: Write> TarStream<'_, W> {
         let write_body = |out: &mut W| member.file.body.write_to(entry, &mut self.reader, out);
         self.tar
             .append(&member.file.path, member.size, write_body)?;
-        self.report.count(member.size);
+        self.report.add_file(member.size);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Context, Query};
+use super::{ContextLines, GrepQuery};
 use crate::error::Result;
 
 /// The most memory for the lines of context before a match. Beyond it, the oldest are dropped.
@@ -10,21 +10,18 @@ const MAX_BUFFERED: usize = 16 << 20;
 
 /// One line of a file, without its line ending.
 #[derive(Debug, Clone, Copy)]
-// RENAME: GrepLine
-pub struct Line<'a> {
+pub struct GrepLine<'a> {
     /// The line number, from 1.
     pub number: u64,
     pub text: &'a [u8],
     /// Whether the line is too long, so that `text` is only its start.
-    // RENAME: is_truncated
-    pub cut: bool,
-    pub role: Role,
+    pub is_truncated: bool,
+    pub role: LineRole,
 }
 
 /// Why a line is reported.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: LineRole
-pub enum Role {
+pub enum LineRole {
     /// The line matches or, in an inverted search, does not.
     Selected,
     /// The line is reported only if it is near a selected line.
@@ -39,13 +36,13 @@ pub enum Next {
 }
 
 /// The callback that receives the reported lines.
-pub type OnLine<'a> = &'a mut dyn FnMut(Line<'_>) -> Result<Next>;
+pub type OnLine<'a> = &'a mut dyn FnMut(GrepLine<'_>) -> Result<Next>;
 
 /// Passes on the selected lines and their context, and drops all other lines.
 pub struct ContextFilter<'a> {
     on_line: OnLine<'a>,
     invert: bool,
-    context: Context,
+    context: ContextLines,
     /// How many more lines to report after the last selected one.
     after_remaining: u64,
     /// The latest lines that were not reported, oldest first.
@@ -61,7 +58,7 @@ struct BufferedLine {
 }
 
 impl<'a> ContextFilter<'a> {
-    pub fn new(query: Query<'_>, on_line: OnLine<'a>) -> Self {
+    pub fn new(query: GrepQuery<'_>, on_line: OnLine<'a>) -> Self {
         Self {
             on_line,
             invert: query.invert,
@@ -73,11 +70,11 @@ impl<'a> ContextFilter<'a> {
     }
 
     /// Returns the role of a line that does or does not match.
-    pub fn role_of(&self, matches: bool) -> Role {
+    pub fn role_of(&self, matches: bool) -> LineRole {
         if matches == self.invert {
-            Role::Context
+            LineRole::Context
         } else {
-            Role::Selected
+            LineRole::Selected
         }
     }
 
@@ -87,8 +84,8 @@ impl<'a> ContextFilter<'a> {
     }
 
     /// Takes the next line, and reports it, buffers it or drops it.
-    pub fn push(&mut self, line: Line<'_>) -> Result<Next> {
-        if line.role == Role::Selected {
+    pub fn push(&mut self, line: GrepLine<'_>) -> Result<Next> {
+        if line.role == LineRole::Selected {
             if self.report_buffered()? == Next::Stop {
                 return Ok(Next::Stop);
             }
@@ -102,7 +99,7 @@ impl<'a> ContextFilter<'a> {
         (self.on_line)(line)
     }
 
-    fn buffer(&mut self, line: Line<'_>) {
+    fn buffer(&mut self, line: GrepLine<'_>) {
         if self.context.before == 0 {
             return;
         }
@@ -110,7 +107,7 @@ impl<'a> ContextFilter<'a> {
         self.buffered.push_back(BufferedLine {
             number: line.number,
             length: line.text.len(),
-            cut: line.cut,
+            cut: line.is_truncated,
         });
 
         while self.is_buffer_full() {
@@ -132,11 +129,11 @@ impl<'a> ContextFilter<'a> {
         }) = self.buffered.pop_front()
         {
             let text = &self.buffered_text.make_contiguous()[..length];
-            let next = (self.on_line)(Line {
+            let next = (self.on_line)(GrepLine {
                 number,
                 text,
-                cut,
-                role: Role::Context,
+                is_truncated: cut,
+                role: LineRole::Context,
             })?;
             self.buffered_text.drain(..length);
             if next == Next::Stop {

@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::{Context, Event, Line, Matcher, Query, Role, Syntax, Wanted, run};
+use super::{
+    ContextLines, GrepEvent, GrepLine, GrepQuery, LineRole, Matcher, OutputMode, RegexOptions, run,
+};
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Outcome, Result, Warning, error};
 use crate::ops::select_files;
@@ -12,9 +14,9 @@ use crate::select::Patterns;
 #[derive(Debug, Clone, Default)]
 pub struct GrepOptions {
     patterns: Patterns,
-    syntax: Syntax,
+    syntax: RegexOptions,
     invert: bool,
-    context: Context,
+    context: ContextLines,
 }
 
 impl GrepOptions {
@@ -59,7 +61,7 @@ impl GrepOptions {
     /// Also reports this many lines before and after each selected line.
     #[must_use]
     pub fn context(self, before: u64, after: u64) -> Self {
-        let context = Context { before, after };
+        let context = ContextLines { before, after };
         Self { context, ..self }
     }
 }
@@ -81,13 +83,13 @@ pub struct GrepMatch<'a> {
 }
 
 impl<'a> GrepMatch<'a> {
-    fn new(entry: &'a Entry<'a>, line: Option<Line<'a>>) -> Self {
+    fn new(entry: &'a Entry<'a>, line: Option<GrepLine<'a>>) -> Self {
         Self {
             entry,
             line_number: line.map(|line| line.number),
             text: line.map_or(&[], |line| line.text),
-            is_truncated: line.is_some_and(|line| line.cut),
-            is_context: line.is_some_and(|line| line.role == Role::Context),
+            is_truncated: line.is_some_and(|line| line.is_truncated),
+            is_context: line.is_some_and(|line| line.role == LineRole::Context),
         }
     }
 }
@@ -145,10 +147,10 @@ impl Archive {
         options: &GrepOptions,
         mut on_match: impl FnMut(GrepMatch<'_>) -> ControlFlow<()>,
     ) -> Result<GrepReport> {
-        let query = Query {
+        let query = GrepQuery {
             matcher: &Matcher::new(regex, options.syntax)?,
             invert: options.invert,
-            wanted: Wanted::Lines(options.context),
+            wanted: OutputMode::Lines(options.context),
         };
         let selection = select_files(self, &options.patterns)?;
 
@@ -162,9 +164,9 @@ impl Archive {
         let mut is_stopped = false;
         let result = run(self, &selection.entries, query, &mut |event| {
             let found = match event {
-                Event::Line(entry, line) => GrepMatch::new(entry, Some(line)),
-                Event::File(entry) | Event::Count(entry, _) => GrepMatch::new(entry, None),
-                Event::Failure(failure) => {
+                GrepEvent::Line(entry, line) => GrepMatch::new(entry, Some(line)),
+                GrepEvent::File(entry) | GrepEvent::Count(entry, _) => GrepMatch::new(entry, None),
+                GrepEvent::Failure(failure) => {
                     report.failures.push(failure);
                     return Ok(());
                 }

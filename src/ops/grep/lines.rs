@@ -4,10 +4,10 @@ use std::mem;
 
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::context::{ContextFilter, Line, Next, OnLine, Role};
+use super::context::{ContextFilter, GrepLine, LineRole, Next, OnLine};
 use super::long_line::LongLine;
 use super::matcher::Matcher;
-use super::{Query, Wanted};
+use super::{GrepQuery, OutputMode};
 use crate::error::Result;
 
 /// The longest line that is buffered. A longer one is searched in full, but reported truncated.
@@ -25,7 +25,7 @@ pub enum ContentType {
 /// Searches the decoded text of one file.
 pub struct LineSearcher<'a> {
     matcher: &'a Matcher,
-    wanted: Wanted,
+    wanted: OutputMode,
     filter: ContextFilter<'a>,
     /// The number of the current line.
     number: u64,
@@ -38,7 +38,7 @@ pub struct LineSearcher<'a> {
 }
 
 impl<'a> LineSearcher<'a> {
-    pub fn new(query: Query<'a>, on_line: OnLine<'a>) -> Self {
+    pub fn new(query: GrepQuery<'a>, on_line: OnLine<'a>) -> Self {
         Self {
             matcher: query.matcher,
             wanted: query.wanted,
@@ -109,10 +109,10 @@ impl<'a> LineSearcher<'a> {
         let mut text = mem::take(&mut self.partial);
         if let Some(long) = self.long.take() {
             let role = self.filter.role_of(long.matches()?);
-            self.report(Line {
+            self.report(GrepLine {
                 number: self.number,
                 text: &text,
-                cut: true,
+                is_truncated: true,
                 role,
             })?;
         } else if !text.is_empty() {
@@ -173,24 +173,24 @@ impl<'a> LineSearcher<'a> {
         Ok(())
     }
 
-    fn report_whole(&mut self, line: &[u8], role: Role) -> Result<()> {
-        self.report(Line {
+    fn report_whole(&mut self, line: &[u8], role: LineRole) -> Result<()> {
+        self.report(GrepLine {
             number: self.number,
             text: without_carriage_return(line),
-            cut: false,
+            is_truncated: false,
             role,
         })
     }
 
-    fn report(&mut self, line: Line<'_>) -> Result<()> {
+    fn report(&mut self, line: GrepLine<'_>) -> Result<()> {
         self.number += 1;
         if self.next == Next::Continue {
             self.next = self.filter.push(line)?;
         }
         // A binary file's lines are not shown, so its first match is enough, except for a count.
         let is_binary_match =
-            self.content_type == ContentType::Binary && line.role == Role::Selected;
-        if is_binary_match && !matches!(self.wanted, Wanted::Count(_)) {
+            self.content_type == ContentType::Binary && line.role == LineRole::Selected;
+        if is_binary_match && !matches!(self.wanted, OutputMode::Count(_)) {
             self.next = Next::Stop;
         }
         Ok(())

@@ -20,8 +20,7 @@ use crate::error::{Error, Result, error};
 
 /// The options for parsing a pattern.
 #[derive(Debug, Clone, Copy, Default)]
-// RENAME: RegexOptions
-pub struct Syntax {
+pub struct RegexOptions {
     pub ignore_case: bool,
     /// The pattern is plain text, in which no character is special.
     pub literal: bool,
@@ -39,7 +38,7 @@ pub struct Matcher {
 
 impl Matcher {
     /// Compiles `pattern`. Fails if it is not valid, or too large.
-    pub fn new(pattern: &str, syntax: Syntax) -> Result<Self> {
+    pub fn new(pattern: &str, syntax: RegexOptions) -> Result<Self> {
         let pattern = if syntax.literal {
             regex_syntax::escape(pattern)
         } else {
@@ -112,8 +111,7 @@ fn with_word_boundaries(expression: Hir) -> Hir {
 }
 
 /// Compiles a regular expression that must match a text from its start to its end.
-// RENAME: anchored_regex
-pub fn whole_text_regex(pattern: &str) -> Result<Regex> {
+pub fn anchored_regex(pattern: &str) -> Result<Regex> {
     let mut parser = ParserBuilder::new().utf8(false).build();
     let parsed = parser.parse(pattern).map_err(syntax_error)?;
     let anchored = Hir::concat(vec![Hir::look(Look::Start), parsed, Hir::look(Look::End)]);

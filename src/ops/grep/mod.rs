@@ -10,14 +10,14 @@ mod long_line;
 mod matcher;
 mod scan;
 
-pub use context::{Line, Role};
-pub use matcher::{Matcher, Syntax, whole_text_regex};
+pub use context::{GrepLine, LineRole};
+pub use matcher::{Matcher, RegexOptions, anchored_regex};
 
 use context::Next;
 use lines::ContentType;
 use scan::Scanner;
 
-use crate::archive::read::{Reader, Readers, Usable};
+use crate::archive::read::{ReadableEntries, Reader, ReaderFactory};
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
 use crate::util::budgets;
@@ -30,61 +30,56 @@ const MIN_BUFFER: u64 = 256;
 
 /// What to search for, and what to report.
 #[derive(Clone, Copy)]
-// RENAME: GrepQuery
-pub struct Query<'a> {
+pub struct GrepQuery<'a> {
     pub matcher: &'a Matcher,
     /// Whether to select the lines that do not match.
     pub invert: bool,
-    pub wanted: Wanted,
+    pub wanted: OutputMode,
 }
 
 /// What to report of a file that has selected lines.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: OutputMode
-pub enum Wanted {
-    Lines(Context),
+pub enum OutputMode {
+    Lines(ContextLines),
     Names,
-    Count(Unit),
+    Count(CountUnit),
 }
 
 /// What a count counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-// RENAME: CountUnit
-pub enum Unit {
+pub enum CountUnit {
     Lines,
     Matches,
 }
 
 /// How many lines to show on each side of a selected one.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-// RENAME: ContextLines
-pub struct Context {
+pub struct ContextLines {
     pub before: u64,
     pub after: u64,
 }
 
-impl Context {
+impl ContextLines {
     pub const NONE: Self = Self {
         before: 0,
         after: 0,
     };
 }
 
-impl Query<'_> {
+impl GrepQuery<'_> {
     /// Returns how many lines of context are reported.
-    pub fn context(&self) -> Context {
+    pub fn context(&self) -> ContextLines {
         match self.wanted {
-            Wanted::Lines(context) => context,
-            Wanted::Names | Wanted::Count(_) => Context::NONE,
+            OutputMode::Lines(context) => context,
+            OutputMode::Names | OutputMode::Count(_) => ContextLines::NONE,
         }
     }
 }
 
 /// One result of a search.
-// RENAME: GrepEvent
-pub enum Event<'a> {
+pub enum GrepEvent<'a> {
     /// A selected line, or a line of context.
-    Line(&'a Entry<'a>, Line<'a>),
+    Line(&'a Entry<'a>, GrepLine<'a>),
     /// A file that matches, if it is binary or only names are wanted.
     File(&'a Entry<'a>),
     /// A file's count, which is never zero.
@@ -99,35 +94,35 @@ pub enum Event<'a> {
 pub fn run(
     archive: &Archive,
     entries: &[Entry<'_>],
-    query: Query<'_>,
-    report: &mut dyn FnMut(Event<'_>) -> Result<()>,
+    query: GrepQuery<'_>,
+    report: &mut dyn FnMut(GrepEvent<'_>) -> Result<()>,
 ) -> Result<()> {
-    let Usable { entries, failures } = Usable::among(entries);
+    let ReadableEntries { entries, failures } = ReadableEntries::new(entries);
     for error in failures {
-        report(Event::Failure(error))?;
+        report(GrepEvent::Failure(error))?;
     }
 
-    let readers = Readers::new(archive);
+    let readers = ReaderFactory::new(archive);
     let mut second_reader = readers.reader();
     archive
         .threads
         .in_order(&entries, |entry| {
             buffer_limit(readers.memory_for(&entry.blob()))
         })
-        .within(budgets::GREP_QUEUE)
+        .with_budget(budgets::GREP_QUEUE)
         .run_with(
             || readers.reader(),
             |reader, entry| match query.wanted {
-                Wanted::Count(unit) => count(reader, entry, query, unit),
-                Wanted::Lines(_) | Wanted::Names => search(reader, entry, query),
+                OutputMode::Count(unit) => count(reader, entry, query, unit),
+                OutputMode::Lines(_) | OutputMode::Names => search(reader, entry, query),
             },
             |entry, found| match found {
-                Err(error) => report(Event::Failure(error.with_entry(entry))),
+                Err(error) => report(GrepEvent::Failure(error.with_entry(entry))),
                 Ok(FileResult::Nothing) => Ok(()),
-                Ok(FileResult::Count(count)) => report(Event::Count(entry, count)),
-                Ok(FileResult::File) => report(Event::File(entry)),
+                Ok(FileResult::Count(count)) => report(GrepEvent::Count(entry, count)),
+                Ok(FileResult::File) => report(GrepEvent::File(entry)),
                 Ok(FileResult::Lines(buffer)) => {
-                    buffer.replay(|line| report(Event::Line(entry, line)))
+                    buffer.replay(|line| report(GrepEvent::Line(entry, line)))
                 }
                 Ok(FileResult::TooManyLines) => {
                     search_unbuffered(&mut second_reader, entry, query, report)
@@ -155,14 +150,14 @@ enum FileResult {
 fn count(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
-    query: Query<'_>,
-    unit: Unit,
+    query: GrepQuery<'_>,
+    unit: CountUnit,
 ) -> Result<FileResult> {
     let mut total = 0;
-    let mut on_line = |line: Line<'_>| {
+    let mut on_line = |line: GrepLine<'_>| {
         total += match unit {
-            Unit::Lines => 1,
-            Unit::Matches => count_matches(query.matcher, line)?,
+            CountUnit::Lines => 1,
+            CountUnit::Matches => count_matches(query.matcher, line)?,
         };
         Ok(Next::Continue)
     };
@@ -176,8 +171,8 @@ fn count(
     }
 }
 
-fn count_matches(matcher: &Matcher, line: Line<'_>) -> Result<u64> {
-    if line.cut {
+fn count_matches(matcher: &Matcher, line: GrepLine<'_>) -> Result<u64> {
+    if line.is_truncated {
         return Err(error!(
             Limit,
             "cannot count the matches within a line over 1 MiB"
@@ -186,11 +181,11 @@ fn count_matches(matcher: &Matcher, line: Line<'_>) -> Result<u64> {
     Ok(matcher.matches_in(line.text).count() as u64)
 }
 
-fn search(reader: &mut Reader<'_>, entry: &Entry<'_>, query: Query<'_>) -> Result<FileResult> {
+fn search(reader: &mut Reader<'_>, entry: &Entry<'_>, query: GrepQuery<'_>) -> Result<FileResult> {
     let blob = entry.blob();
     let mut found = FileResult::Nothing;
     let limit = buffer_limit(reader.memory_for(&blob)) as usize;
-    let mut on_line = |line: Line<'_>| Ok(found.add(line, query.wanted, limit));
+    let mut on_line = |line: GrepLine<'_>| Ok(found.add(line, query.wanted, limit));
     let mut scanner = Scanner::new(query, &mut on_line);
     reader.stream(&blob, &mut |chunk| scanner.feed(chunk))?;
     let content = scanner.finish()?;
@@ -204,8 +199,8 @@ fn search(reader: &mut Reader<'_>, entry: &Entry<'_>, query: Query<'_>) -> Resul
 }
 
 impl FileResult {
-    fn add(&mut self, line: Line<'_>, wanted: Wanted, limit: usize) -> Next {
-        if wanted == Wanted::Names {
+    fn add(&mut self, line: GrepLine<'_>, wanted: OutputMode, limit: usize) -> Next {
+        if wanted == OutputMode::Names {
             *self = Self::File;
             return Next::Stop;
         }
@@ -232,20 +227,20 @@ impl FileResult {
 fn search_unbuffered(
     reader: &mut Reader<'_>,
     entry: &Entry<'_>,
-    query: Query<'_>,
-    report: &mut dyn FnMut(Event<'_>) -> Result<()>,
+    query: GrepQuery<'_>,
+    report: &mut dyn FnMut(GrepEvent<'_>) -> Result<()>,
 ) -> Result<()> {
     let content = match reader.verify(&entry.blob()) {
         Ok(content) => content,
-        Err(error) => return report(Event::Failure(error.with_entry(entry))),
+        Err(error) => return report(GrepEvent::Failure(error.with_entry(entry))),
     };
 
-    let mut on_line = |line: Line<'_>| {
-        report(Event::Line(entry, line))?;
+    let mut on_line = |line: GrepLine<'_>| {
+        report(GrepEvent::Line(entry, line))?;
         Ok(Next::Continue)
     };
     let mut scanner = Scanner::new(query, &mut on_line);
-    reader.replay(entry, &content, &mut |chunk| scanner.feed(chunk))?;
+    reader.emit_verified(entry, &content, &mut |chunk| scanner.feed(chunk))?;
     scanner.finish()?;
     Ok(())
 }
@@ -263,11 +258,11 @@ struct BufferedLine {
     /// Where the line's text ends in [`LineBuffer::text`].
     end: usize,
     cut: bool,
-    role: Role,
+    role: LineRole,
 }
 
 impl LineBuffer {
-    fn size_with(&self, line: Line<'_>) -> usize {
+    fn size_with(&self, line: GrepLine<'_>) -> usize {
         let records = (self.lines.len() + 1) * size_of::<BufferedLine>();
         records + self.text.len() + line.text.len()
     }
@@ -279,17 +274,17 @@ impl LineBuffer {
         self
     }
 
-    fn push(&mut self, line: Line<'_>) {
+    fn push(&mut self, line: GrepLine<'_>) {
         self.text.extend_from_slice(line.text);
         self.lines.push(BufferedLine {
             number: line.number,
             end: self.text.len(),
-            cut: line.cut,
+            cut: line.is_truncated,
             role: line.role,
         });
     }
 
-    fn replay(&self, mut on_line: impl FnMut(Line<'_>) -> Result<()>) -> Result<()> {
+    fn replay(&self, mut on_line: impl FnMut(GrepLine<'_>) -> Result<()>) -> Result<()> {
         let mut start = 0;
         for &BufferedLine {
             number,
@@ -299,10 +294,10 @@ impl LineBuffer {
         } in &self.lines
         {
             let text = &self.text[start..end];
-            on_line(Line {
+            on_line(GrepLine {
                 number,
                 text,
-                cut,
+                is_truncated: cut,
                 role,
             })?;
             start = end;

@@ -4,8 +4,8 @@ use std::mem;
 
 use encoding_rs::{Decoder, Encoding, UTF_8};
 
-use super::Query;
-use super::context::{Line, Next};
+use super::GrepQuery;
+use super::context::{GrepLine, Next};
 use super::lines::{ContentType, LineSearcher, MAX_LINE};
 use crate::error::Result;
 
@@ -29,8 +29,8 @@ enum Decoding {
 
 impl<'a> Scanner<'a> {
     pub fn new(
-        query: Query<'a>,
-        on_line: &'a mut (dyn FnMut(Line<'_>) -> Result<Next> + '_),
+        query: GrepQuery<'a>,
+        on_line: &'a mut (dyn FnMut(GrepLine<'_>) -> Result<Next> + '_),
     ) -> Self {
         Self {
             decoding: Decoding::Undecided(Vec::new()),
@@ -98,7 +98,7 @@ mod tests {
     use regex_automata::meta::Regex;
 
     use super::*;
-    use crate::ops::grep::{Context, Matcher, Role, Syntax, Wanted};
+    use crate::ops::grep::{ContextLines, LineRole, Matcher, OutputMode, RegexOptions};
 
     const PATTERNS: &[&str] = &[
         "a", "^$", "^a+$", r"a\s*b", "[^a]b", r"\bb\b", "", r"b\z", "a.*b", r"a\s", "b[^a]",
@@ -108,12 +108,12 @@ mod tests {
     struct Reported {
         number: u64,
         text: Vec<u8>,
-        role: Role,
+        role: LineRole,
     }
 
-    fn search_in_chunks(query: Query<'_>, content: &[u8], chunk_size: usize) -> Vec<Reported> {
+    fn search_in_chunks(query: GrepQuery<'_>, content: &[u8], chunk_size: usize) -> Vec<Reported> {
         let mut reported = Vec::new();
-        let mut collect = |line: Line<'_>| {
+        let mut collect = |line: GrepLine<'_>| {
             reported.push(Reported {
                 number: line.number,
                 text: line.text.to_vec(),
@@ -130,7 +130,7 @@ mod tests {
         reported
     }
 
-    fn search_line_by_line(pattern: &str, query: Query<'_>, text: &str) -> Vec<Reported> {
+    fn search_line_by_line(pattern: &str, query: GrepQuery<'_>, text: &str) -> Vec<Reported> {
         let regex = Regex::new(pattern).unwrap();
         let mut selected = Vec::new();
         for (number, line) in (1..).zip(text.lines()) {
@@ -139,14 +139,14 @@ mod tests {
             }
         }
 
-        let Context { before, after } = query.context();
+        let ContextLines { before, after } = query.context();
         let mut reported = Vec::new();
         for (number, line) in (1..).zip(text.lines()) {
             let is_near = |&other: &u64| other <= number + before && number <= other + after;
             let role = if selected.contains(&number) {
-                Role::Selected
+                LineRole::Selected
             } else {
-                Role::Context
+                LineRole::Context
             };
             if selected.iter().any(is_near) {
                 reported.push(Reported {
@@ -184,9 +184,9 @@ mod tests {
             after in 0..4_u64,
             pattern in prop::sample::select(PATTERNS),
         ) {
-            let matcher = &Matcher::new(pattern, Syntax::default()).unwrap();
-            let wanted = Wanted::Lines(Context { before, after });
-            let query = Query { matcher, invert, wanted };
+            let matcher = &Matcher::new(pattern, RegexOptions::default()).unwrap();
+            let wanted = OutputMode::Lines(ContextLines { before, after });
+            let query = GrepQuery { matcher, invert, wanted };
             let expected = search_line_by_line(pattern, query, &text);
 
             prop_assert_eq!(&search_in_chunks(query, text.as_bytes(), chunk_size), &expected);

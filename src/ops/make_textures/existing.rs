@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use super::has_set_extension;
-use crate::error::{At, Result, error};
+use crate::error::{Result, WithPath, error};
 use crate::util::text;
 
 /// The texture files in one folder.
@@ -29,10 +29,10 @@ impl ExistingSets {
         };
         let entries = match folder.read_dir() {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(sets),
-            entries => entries.at(folder)?,
+            entries => entries.with_path(folder)?,
         };
         for entry in entries {
-            let name = entry.at(folder)?.file_name();
+            let name = entry.with_path(folder)?.file_name();
             if has_set_extension(name.as_ref()) {
                 let set = sets.by_stem.entry(folded_stem(&name)).or_default();
                 set.push(name);
@@ -55,7 +55,7 @@ impl ExistingSets {
         for pair in set.windows(2) {
             if folded(&pair[0]) == folded(&pair[1]) {
                 let collision = error!(Collision, "another file has that name in other case");
-                return Err(collision.at(&self.folder.join(&pair[0])));
+                return Err(collision.with_path(&self.folder.join(&pair[0])));
             }
         }
         Ok(set)
@@ -84,14 +84,14 @@ impl ExistingSets {
                 earlier.display()
             );
             let hint = "remove that file, or give --like an original whose whole set is beside it";
-            return Err(refusal.with_hint(hint).at(&self.folder.join(first)));
+            return Err(refusal.with_hint(hint).with_path(&self.folder.join(first)));
         }
         Ok(())
     }
 }
 
 fn folded(name: &OsStr) -> Vec<u8> {
-    text::fold(name.as_encoded_bytes())
+    text::fold_case(name.as_encoded_bytes())
 }
 
 fn folded_stem(name: &OsStr) -> Vec<u8> {

@@ -8,22 +8,22 @@ use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::place::{Accepted, Placement, Placer};
-use super::{OnProgress, Report};
-use crate::asset::texture::encode::{self, Bitmap, NewFormat, Png, Role, Target};
-use crate::error::{At, Result, Warning, error};
-use crate::output::{self, Destination, Inputs, Plan};
-use crate::source::Contents;
+use super::write_job::{Accepted, FileWriter, WriteJob};
+use super::{ProgressCallback, Report};
+use crate::asset::texture::encode::{self, Bitmap, DdsFormat, PngReader, Target, TextureRole};
+use crate::error::{Result, Warning, WithPath, error};
+use crate::output::{self, Destination, Inputs, OutputPlan};
+use crate::source::FileContents;
 use crate::util::parallel::Threads;
 use crate::util::texture_set::TextureFile;
 use existing::ExistingSets;
-pub use set::like;
+pub use set::encode_like;
 
 /// An image that is ready to be encoded as one texture with all mip levels.
 pub struct NewTexture {
     bitmap: Bitmap,
     target: Target,
-    role: Role,
+    role: TextureRole,
     /// What the format loses of the image.
     pub warnings: Vec<Warning>,
 }
@@ -31,16 +31,16 @@ pub struct NewTexture {
 impl NewTexture {
     /// Decodes `content`, the PNG at `image`.
     /// The role comes from the name of `output`, or else of `image`.
-    pub fn new(content: &[u8], image: &Path, output: &Path, format: NewFormat) -> Result<Self> {
-        let png = Png::open(content).at(image)?;
+    pub fn new(content: &[u8], image: &Path, output: &Path, format: DdsFormat) -> Result<Self> {
+        let png = PngReader::open(content).with_path(image)?;
         let target = Target::new(format, png.size())?;
         let role = target.role(role_by_names(output, image));
-        let bitmap = png.decode(role).at(image)?;
-        target.check_block_size().at(image)?;
+        let bitmap = png.decode(role).with_path(image)?;
+        target.check_block_size().with_path(image)?;
 
-        let losses = target.losses(&bitmap, role).into_iter();
+        let losses = target.loss_warnings(&bitmap, role).into_iter();
         Ok(Self {
-            warnings: losses.map(|loss| loss.at(image)).collect(),
+            warnings: losses.map(|loss| loss.with_path(image)).collect(),
             bitmap,
             target,
             role,
@@ -70,62 +70,64 @@ pub fn check_is_whole_set(output: &Path) -> Result<()> {
             "not written: the game takes it and {} for one file",
             earlier.display()
         );
-        return Err(refusal.with_hint("use that name to replace it").at(output));
+        return Err(refusal
+            .with_hint("use that name to replace it")
+            .with_path(output));
     }
     Ok(())
 }
 
 /// Encodes each image in `format`, as `folder/<its stem>.dds`.
-// RENAME: encode_all
-pub fn in_format(
+pub fn encode_all(
     images: &[PathBuf],
-    format: NewFormat,
+    format: DdsFormat,
     folder: &Path,
     inputs: &Inputs,
     threads: Threads,
-    on_progress: &OnProgress,
+    on_progress: &ProgressCallback,
 ) -> Result<Report> {
     let mut report = Report::default();
-    let (_, verdicts) = Plan::new(images.len(), |number, path| {
+    let (_, verdicts) = OutputPlan::new(images.len(), |number, path| {
         *path = texture_name(&images[number])
             .into_os_string()
             .into_encoded_bytes();
     });
-    let accepted = Accepted::by_verdict(images, verdicts, |image, refusal| {
-        report.failures.push(refusal.at(image));
+    let accepted = Accepted::from_verdicts(images, verdicts, |image, refusal| {
+        report.failures.push(refusal.with_path(image));
     });
 
     let progress = on_progress.start(accepted.iter().map(|_| 1));
     inputs.add_all(images.to_vec());
     let destination = Destination::create(folder, inputs)?;
     let existing = ExistingSets::read(folder)?;
-    let job = Placement {
+    let job = WriteJob {
         destination: Some(&destination),
         // One image keeps all threads busy, and only one is in memory.
         threads: Threads::ONE,
-        free: &accepted.free,
-        twins: &accepted.twins,
+        unique: &accepted.unique,
+        case_collisions: &accepted.case_collisions,
         report,
     };
-    let work = |(): &mut (), writer: &mut Placer<'_>, image: &&PathBuf| {
-        let _file_progress = progress.file(1);
+    let work = |(): &mut (), writer: &mut FileWriter<'_>, image: &&PathBuf| {
+        let _file_progress = progress.start_file(1);
         let output = texture_name(image);
         existing.check_all_replaced(&[file_name(&output)])?;
         let name = existing.name_to_write(file_name(&output))?;
 
-        let mut texture = NewTexture::new(&Contents::of(image)?, image, &output, format)?;
+        let mut texture =
+            NewTexture::new(&FileContents::from_path(image)?, image, &output, format)?;
         writer.report.warnings.append(&mut texture.warnings);
         let written = writer.write(name.as_encoded_bytes(), |out| {
             texture.write_to(out, threads)
         });
-        written.at(image)
+        written.with_path(image)
     };
     Ok(job.run(|_| 1, || (), work))
 }
 
-fn role_by_names(texture: &Path, image: &Path) -> Role {
-    let named = Role::by_name(texture).or_else(|| Role::by_name(image));
-    named.unwrap_or(Role::Unnamed)
+fn role_by_names(texture: &Path, image: &Path) -> TextureRole {
+    let named = TextureRole::from_name(texture).or_else(|| TextureRole::from_name(image));
+    named.unwrap_or(TextureRole::Unknown)
 }
 
 /// Returns the texture's name for an image: `x.png` and `x.dd0.png` both give `x.dds`.

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 
 use super::existing::ExistingSets;
 use super::{file_name, role_by_names};
-use crate::asset::texture::encode::{self, Png, Target};
-use crate::error::{At, Result, error, require};
+use crate::asset::texture::encode::{self, PngReader, Target};
+use crate::error::{Result, WithPath, error, require};
 use crate::ops::Report;
 use crate::output::{self, Destination, Inputs};
-use crate::source::Contents;
+use crate::source::FileContents;
 use crate::util::name;
 use crate::util::parallel::Threads;
 
@@ -23,8 +23,7 @@ struct OriginalFile {
 /// Encodes `content`, the PNG at `image`, as a copy in `folder` of each file in `original`'s set.
 ///
 /// Each new file has the size and format of its original. All files are written, or none.
-// RENAME: encode_like
-pub fn like(
+pub fn encode_like(
     content: &[u8],
     image: &Path,
     original: &Path,
@@ -32,7 +31,7 @@ pub fn like(
     inputs: &Inputs,
     threads: Threads,
 ) -> Result<Report> {
-    let png = Png::open(content).at(image)?;
+    let png = PngReader::open(content).with_path(image)?;
     let set = read_set(original)?;
     check_sizes(&png, image, &set)?;
     check_folder(folder, original, &set)?;
@@ -40,7 +39,7 @@ pub fn like(
     let names: Vec<_> = set.iter().map(OriginalFile::name).collect();
     existing.check_all_replaced(&names)?;
     let role = set[0].target.role(role_by_names(original, image));
-    let bitmap = png.decode(role).at(image)?;
+    let bitmap = png.decode(role).with_path(image)?;
 
     inputs.add(image);
     inputs.add_all(set.iter().map(|part| part.path.clone()));
@@ -50,22 +49,24 @@ pub fn like(
     for part in &set {
         let name = existing.name_to_write(part.name())?;
         let output = folder.join(name);
-        let file = files.create(name).at(&output)?;
-        encode::write(&bitmap, &part.target, role, threads, file).at(&output)?;
-        report.count(file.metadata()?.len());
-        let losses = part.target.losses(&bitmap, role).into_iter();
-        report.warnings.extend(losses.map(|loss| loss.at(image)));
+        let file = files.create(name).with_path(&output)?;
+        encode::write(&bitmap, &part.target, role, threads, file).with_path(&output)?;
+        report.add_file(file.metadata()?.len());
+        let losses = part.target.loss_warnings(&bitmap, role).into_iter();
+        report
+            .warnings
+            .extend(losses.map(|loss| loss.with_path(image)));
     }
     report.warnings.sort_by(|a, b| a.message().cmp(b.message()));
     report.warnings.dedup_by(|a, b| a.message() == b.message());
 
-    files.commit().at(folder)?;
+    files.commit().with_path(folder)?;
     Ok(report)
 }
 
 impl OriginalFile {
     fn read(path: PathBuf) -> Result<Self> {
-        let target = Target::like(&Contents::of(&path)?).at(&path)?;
+        let target = Target::from_original(&FileContents::from_path(&path)?).with_path(&path)?;
         Ok(Self { path, target })
     }
 
@@ -79,7 +80,7 @@ fn read_set(original: &Path) -> Result<Vec<OriginalFile>> {
     if original.is_dir() {
         let refusal = error!(InvalidInput, "it is a folder, not a texture");
         let hint = "name any file of the texture's set, such as its .dds";
-        return Err(refusal.with_hint(hint).at(original));
+        return Err(refusal.with_hint(hint).with_path(original));
     }
     let mut set = vec![OriginalFile::read(original.to_owned())?];
 
@@ -94,13 +95,14 @@ fn read_set(original: &Path) -> Result<Vec<OriginalFile>> {
     Ok(set)
 }
 
-fn check_sizes(png: &Png<'_>, image: &Path, set: &[OriginalFile]) -> Result<()> {
+fn check_sizes(png: &PngReader<'_>, image: &Path, set: &[OriginalFile]) -> Result<()> {
     let largest = set[0].target.size;
     let largest_name = set[0].name().to_string_lossy();
     for part in set {
-        encode::check_belongs(part.target.size, largest, &largest_name).at(&part.path)?;
+        encode::check_member_size(part.target.size, largest, &largest_name)
+            .with_path(&part.path)?;
     }
-    encode::check_fit(png.size(), largest, &largest_name).at(image)
+    encode::check_picture_size(png.size(), largest, &largest_name).with_path(image)
 }
 
 /// Checks the output folder in advance for anything that would stop the set halfway.
@@ -108,16 +110,16 @@ fn check_folder(folder: &Path, original: &Path, set: &[OriginalFile]) -> Result<
     if same_file::is_same_file(folder, output::parent_of(original)).unwrap_or(false) {
         let refusal = error!(Collision, "not written: it would replace the originals");
         let hint = "choose another folder, such as the texture's place under res_mods";
-        return Err(refusal.with_hint(hint).at(folder));
+        return Err(refusal.with_hint(hint).with_path(folder));
     }
     for part in set {
         let output = folder.join(part.name());
-        check_name(&output).at(&output)?;
+        check_name(&output).with_path(&output)?;
     }
     Ok(())
 }
 
 fn check_name(output: &Path) -> Result<()> {
     require!(!output.is_dir(), Collision, "a folder has that name");
-    name::check(file_name(output).as_encoded_bytes())
+    name::check_safe(file_name(output).as_encoded_bytes())
 }

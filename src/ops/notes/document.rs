@@ -20,7 +20,7 @@ pub struct Section {
 
 impl Section {
     /// Creates a section without subheadings.
-    pub(super) fn from_lines(title: &'static str, lines: Vec<Line>) -> Self {
+    pub(super) fn from_lines(title: &'static str, lines: Vec<ListItem>) -> Self {
         let mut groups = Vec::new();
         if !lines.is_empty() {
             groups.push(Group {
@@ -35,7 +35,7 @@ impl Section {
 /// The lines under one subheading.
 pub struct Group {
     pub heading: Heading,
-    pub lines: Vec<Line>,
+    pub lines: Vec<ListItem>,
 }
 
 /// The subheading of a [`Group`].
@@ -49,15 +49,14 @@ pub enum Heading {
 
 /// One item of a bulleted list.
 #[derive(PartialEq, Eq, Hash)]
-// RENAME: ListItem
-pub struct Line {
+pub struct ListItem {
     pub verdict: Option<Verdict>,
     pub text: Phrase,
     /// The nested items.
-    pub lines: Vec<Line>,
+    pub lines: Vec<ListItem>,
 }
 
-impl Line {
+impl ListItem {
     pub(super) fn new(text: Phrase) -> Self {
         Self::with_children(text, Vec::new())
     }
@@ -108,7 +107,7 @@ fn write_ships(ships: &[Phrase], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "\n### {} ships\n\n{rows}\n", names.len())
 }
 
-fn write_lines(lines: &[Line], indent: &str, out: &mut dyn Write) -> io::Result<()> {
+fn write_lines(lines: &[ListItem], indent: &str, out: &mut dyn Write) -> io::Result<()> {
     let deeper = format!("{indent}  ");
     for line in lines {
         let label = verdict_label(line.verdict);

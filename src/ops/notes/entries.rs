@@ -6,26 +6,26 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Notes;
 use super::document::verdict_label;
-use super::document::{Group, Heading, Line, Section};
-use super::phrase::{Phrase, Role, phrase};
+use super::document::{Group, Heading, ListItem, Section};
+use super::phrase::{Phrase, SpanRole, phrase};
 use super::wording::Wording;
-use crate::asset::params::Item;
+use crate::asset::params::ParamsEntry;
 use crate::game::SHIP_TYPE;
-use crate::game::patch::Kind;
+use crate::game::patch::ChangeCategory;
 
 const NO_TYPE: &str = "Untyped";
 
 /// Maps each line to the ships or entries that it applies to.
 #[derive(Default)]
-struct LineOwners<Owner>(IndexMap<Line, BTreeSet<Owner>>);
+struct LineOwners<Owner>(IndexMap<ListItem, BTreeSet<Owner>>);
 
 impl<Owner: Ord> LineOwners<Owner> {
-    fn add(&mut self, sentence: Line, owners: impl IntoIterator<Item = Owner>) {
+    fn add(&mut self, sentence: ListItem, owners: impl IntoIterator<Item = Owner>) {
         self.0.entry(sentence).or_default().extend(owners);
     }
 
     /// Groups the lines by their exact set of owners, so that each line appears once.
-    fn by_owners(self) -> BTreeMap<BTreeSet<Owner>, Vec<Line>> {
+    fn by_owners(self) -> BTreeMap<BTreeSet<Owner>, Vec<ListItem>> {
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for (sentence, owners) in self.0 {
             groups.entry(owners).or_default().push(sentence);
@@ -37,8 +37,8 @@ impl<Owner: Ord> LineOwners<Owner> {
 /// Builds the section of the changes that affect ships.
 pub fn ships(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
     let mut owners_by_line = LineOwners::default();
-    for change in notes.changes(Kind::Value) {
-        let ships = notes.patch.ships_reached_by(change);
+    for change in notes.changes(ChangeCategory::Value) {
+        let ships = notes.patch.affected_ships(change);
         if !ships.is_empty() {
             owners_by_line.add(wording.line_for_ship(change), ships.iter().copied());
         }
@@ -70,15 +70,15 @@ pub fn ships(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
     }
 }
 
-fn sort_key(line: &Line) -> Phrase {
+fn sort_key(line: &ListItem) -> Phrase {
     phrase![verdict_label(line.verdict), line.text.clone()]
 }
 
 /// Builds the section of the changes that affect no ship, grouped by type of entry.
 pub fn without_ship(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
     let mut by_type: BTreeMap<_, LineOwners<Phrase>> = BTreeMap::new();
-    for change in notes.changes(Kind::Value) {
-        if notes.patch.ships_reached_by(change).is_empty() {
+    for change in notes.changes(ChangeCategory::Value) {
+        if notes.patch.affected_ships(change).is_empty() {
             let owners_by_line = by_type.entry(type_of(&change.entry)).or_default();
             owners_by_line.add(
                 wording.line_for_entry(change),
@@ -92,7 +92,7 @@ pub fn without_ship(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
         let mut lines = Vec::new();
         for (entries, sentences) in owners_by_line.by_owners() {
             let names = wording.escaper.list(&Vec::from_iter(entries));
-            lines.push(Line::with_children(names, sentences));
+            lines.push(ListItem::with_children(names, sentences));
         }
         let heading = Heading::Type(wording.escaper.text(kind));
         groups.push(Group { heading, lines });
@@ -105,22 +105,22 @@ pub fn without_ship(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
 
 /// Builds the section of new entries.
 pub fn added(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
-    let title = |entry: Item<'_>| linked_title(entry, wording);
+    let title = |entry: ParamsEntry<'_>| linked_title(entry, wording);
     Section::from_lines("New entries", by_type(&notes.patch.added, wording, title))
 }
 
 /// Builds the section of removed entries.
 pub fn removed(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
-    let title = |entry: Item<'_>| wording.title(entry);
+    let title = |entry: ParamsEntry<'_>| wording.title(entry);
     let lines = by_type(&notes.patch.removed, wording, title);
     Section::from_lines("Removed entries", lines)
 }
 
 fn by_type(
-    entries: &[Item<'_>],
+    entries: &[ParamsEntry<'_>],
     wording: Wording<'_>,
-    title: impl Fn(Item<'_>) -> Phrase,
-) -> Vec<Line> {
+    title: impl Fn(ParamsEntry<'_>) -> Phrase,
+) -> Vec<ListItem> {
     let escaper = wording.escaper;
     let mut types: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for &entry in entries {
@@ -131,30 +131,31 @@ fn by_type(
     for (kind, entries) in types {
         let label = phrase![escaper.text(kind), format!(" ({})", entries.len())];
         if escaper.shows_all() || kind == SHIP_TYPE {
-            let line =
-                |entry: Item<'_>| Line::new(phrase![title(entry), ", ", escaper.code(entry.name)]);
-            lines.push(Line::with_children(
+            let line = |entry: ParamsEntry<'_>| {
+                ListItem::new(phrase![title(entry), ", ", escaper.code(entry.name)])
+            };
+            lines.push(ListItem::with_children(
                 label,
                 entries.into_iter().map(line).collect(),
             ));
         } else {
             let names: IndexSet<_> = entries.into_iter().map(&title).collect();
             let names = escaper.list(&Vec::from_iter(names));
-            lines.push(Line::new(phrase![label, ": ", names]));
+            lines.push(ListItem::new(phrase![label, ": ", names]));
         }
     }
     lines
 }
 
 /// Returns the title of an entry of the new build. A ship's title links to the ship.
-fn linked_title(entry: Item<'_>, wording: Wording<'_>) -> Phrase {
+fn linked_title(entry: ParamsEntry<'_>, wording: Wording<'_>) -> Phrase {
     let title = wording.title(entry);
     if type_of(&entry) != SHIP_TYPE {
         return title;
     }
-    title.with_role(Role::Ship(entry.name.to_owned()))
+    title.with_role(SpanRole::Ship(entry.name.to_owned()))
 }
 
-fn type_of<'a>(entry: &Item<'a>) -> &'a str {
-    entry.kind().unwrap_or(NO_TYPE)
+fn type_of<'a>(entry: &ParamsEntry<'a>) -> &'a str {
+    entry.type_name().unwrap_or(NO_TYPE)
 }

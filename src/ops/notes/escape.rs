@@ -1,7 +1,7 @@
 //! Escapes and shortens names, values and lists. All text from an archive passes through here.
 
 use super::Detail;
-use super::phrase::{Phrase, Role, Span, phrase};
+use super::phrase::{Phrase, Span, SpanRole, phrase};
 use crate::util::text::Escaped;
 
 /// The most characters of one name or value in the brief notes.
@@ -34,7 +34,7 @@ impl Escaper {
             }
             escaped.push(character);
         }
-        let role = Role::Words;
+        let role = SpanRole::Words;
         Phrase::new(escaped, Span { text, role })
     }
 
@@ -51,14 +51,14 @@ impl Escaper {
             ""
         };
         let fenced = format!("{fence}{padding}{text}{padding}{fence}");
-        let role = Role::Code;
+        let role = SpanRole::Code;
         Phrase::new(fenced, Span { text, role })
     }
 
     /// Makes a code span that links to a file or a folder.
     pub fn path(self, path: &[u8]) -> Phrase {
         let code = self.code(&String::from_utf8_lossy(path));
-        code.with_role(Role::Path(path.to_vec()))
+        code.with_role(SpanRole::Path(path.to_vec()))
     }
 
     /// Joins phrases with commas, and counts those that do not fit.

@@ -12,19 +12,19 @@ mod phrase;
 mod summaries;
 mod wording;
 
-pub use document::{Document, Group, Heading, Line, Section};
-pub use phrase::{Phrase, Role, Span};
+pub use document::{Document, Group, Heading, ListItem, Section};
+pub use phrase::{Phrase, Span, SpanRole};
 
 use std::path::Path;
 use std::sync::LazyLock;
 
 use super::compare::{self, Diff, Side};
-use crate::error::{At, Error, Result, Warning, error};
-use crate::game::patch::{Change, Kind, Patch, TextChange, compare_texts};
+use crate::error::{Error, Result, Warning, WithPath, error};
+use crate::game::patch::{ChangeCategory, Patch, TextChange, ValueChange, compare_texts};
 use crate::game::{Game, Texts};
 use crate::select::Patterns;
 use crate::util::parallel::Threads;
-use crate::util::text::counted;
+use crate::util::text::pluralize;
 use escape::Escaper;
 use wording::Wording;
 
@@ -68,10 +68,13 @@ impl<'a> Notes<'a> {
     /// If only the old texts cannot be read, that is among the [`failures`](Self::failures) and the
     /// rest is compared, since a snapshot cannot be taken again.
     pub fn new(old: Build<'a, '_>, new: Build<'a, '_>, threads: Threads) -> Result<Self> {
-        let files = compare::diff(old.files, new.files, &Patterns::all(), threads)?;
-        let new_texts = new.game.texts().at(new.path)?;
+        let files = compare::diff_sides(old.files, new.files, &Patterns::all(), threads)?;
+        let new_texts = new.game.texts().with_path(new.path)?;
         let (old_params, new_params) = threads.join(|| old.game.params(), || new.game.params());
-        let patch = Patch::new(old_params.at(old.path)?, new_params.at(new.path)?)?;
+        let patch = Patch::new(
+            old_params.with_path(old.path)?,
+            new_params.with_path(new.path)?,
+        )?;
 
         let is_damaged = |game: &Game<'_>| game.archive().damage().next().is_some();
         let mut notes = Self {
@@ -129,9 +132,9 @@ impl<'a> Notes<'a> {
         Document { sections }
     }
 
-    fn changes(&self, kind: Kind) -> impl Iterator<Item = &Change<'a>> {
+    fn changes(&self, kind: ChangeCategory) -> impl Iterator<Item = &ValueChange<'a>> {
         let changes = self.patch.changes.iter();
-        changes.filter(move |change| change.kind() == kind)
+        changes.filter(move |change| change.category() == kind)
     }
 }
 
@@ -156,13 +159,13 @@ fn not_compared(notes: &Notes<'_>) -> Section {
         gaps.push("An index is damaged, so changes may be missing or wrong".to_owned());
     }
     if !notes.files.failures.is_empty() {
-        let errors = counted(notes.files.failures.len(), "error");
+        let errors = pluralize(notes.files.failures.len(), "error");
         gaps.push(format!("Some files could not be read: {errors}"));
     }
     if notes.text_failure.is_some() {
         gaps.push("The texts could not be compared".to_owned());
     }
 
-    let lines = gaps.into_iter().map(|gap| Line::new(gap.into()));
+    let lines = gaps.into_iter().map(|gap| ListItem::new(gap.into()));
     Section::from_lines("Not compared", lines.collect())
 }

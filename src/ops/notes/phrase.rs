@@ -25,13 +25,12 @@ pub struct Phrase {
 pub struct Span {
     /// Printable, and not escaped for any markup.
     pub text: String,
-    pub role: Role,
+    pub role: SpanRole,
 }
 
 /// How the page displays a [`Span`], and what it links to.
 #[derive(Clone, PartialEq, Eq)]
-// RENAME: SpanRole
-pub enum Role {
+pub enum SpanRole {
     Words,
     Code,
     /// A ship of the new build, with its entry's name.
@@ -61,7 +60,7 @@ impl Phrase {
         self.markdown.push_str(&part.markdown);
         for span in part.spans {
             match self.spans.last_mut() {
-                Some(last) if last.role == Role::Words && span.role == Role::Words => {
+                Some(last) if last.role == SpanRole::Words && span.role == SpanRole::Words => {
                     last.text.push_str(&span.text);
                 }
                 _ => self.spans.push(span),
@@ -80,7 +79,7 @@ impl Phrase {
         joined
     }
 
-    pub(super) fn with_role(mut self, role: Role) -> Self {
+    pub(super) fn with_role(mut self, role: SpanRole) -> Self {
         for span in &mut self.spans {
             span.role = role.clone();
         }
@@ -90,7 +89,7 @@ impl Phrase {
 
 impl From<String> for Phrase {
     fn from(text: String) -> Self {
-        let role = Role::Words;
+        let role = SpanRole::Words;
         Self::new(text.clone(), Span { text, role })
     }
 }

@@ -5,21 +5,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use super::document::{Line, Section};
+use super::document::{ListItem, Section};
 use super::escape::{Escaper, number};
-use super::phrase::{Phrase, Role, phrase};
+use super::phrase::{Phrase, SpanRole, phrase};
 use super::wording::Wording;
 use super::{Notes, SHIPS_PER_LINE};
 use crate::asset::params::{Step, format_path};
-use crate::game::patch::{Change, Kind, TextChange};
+use crate::game::patch::{ChangeCategory, TextChange, ValueChange};
 use crate::ops::compare::{ChangeKind, Diff};
-use crate::util::text::counted;
+use crate::util::text::pluralize;
 
-const TECHNICAL_KINDS: [(&str, Kind); 4] = [
-    ("Effects", Kind::Effect),
-    ("Added fields", Kind::AddedField),
-    ("Removed fields", Kind::RemovedField),
-    ("Rounding", Kind::Rounding),
+const TECHNICAL_KINDS: [(&str, ChangeCategory); 4] = [
+    ("Effects", ChangeCategory::Effect),
+    ("Added fields", ChangeCategory::AddedField),
+    ("Removed fields", ChangeCategory::RemovedField),
+    ("Rounding", ChangeCategory::Rounding),
 ];
 /// Files are counted under this many levels of folders.
 const FOLDER_DEPTH: usize = 2;
@@ -36,7 +36,7 @@ pub fn technical_changes(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
     Section::from_lines("Technical changes", lines)
 }
 
-fn summarize(label: &str, changes: &[&Change<'_>], wording: Wording<'_>) -> Line {
+fn summarize(label: &str, changes: &[&ValueChange<'_>], wording: Wording<'_>) -> ListItem {
     let mut fields = BTreeSet::new();
     let mut lines = Vec::new();
     for change in changes {
@@ -44,15 +44,19 @@ fn summarize(label: &str, changes: &[&Change<'_>], wording: Wording<'_>) -> Line
         if wording.escaper.shows_all() {
             let path = format!("{}.{}", change.entry.name, format_path(&change.path));
             let values = wording.values(change.old.as_ref(), change.new.as_ref());
-            lines.push(Line::new(phrase![wording.escaper.code(&path), " ", values]));
+            lines.push(ListItem::new(phrase![
+                wording.escaper.code(&path),
+                " ",
+                values
+            ]));
         }
     }
 
-    let fields = counted(fields.len(), "field");
+    let fields = pluralize(fields.len(), "field");
     let count = number(changes.len() as f64);
     let ending = if changes.len() == 1 { "" } else { "s" };
     let text = format!("{label}: {fields}, in {count} place{ending}");
-    Line::with_children(text.into(), lines)
+    ListItem::with_children(text.into(), lines)
 }
 
 /// Builds the section of changed texts.
@@ -61,14 +65,14 @@ pub fn texts(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
     let escaper = wording.escaper;
     let mut lines = Vec::new();
     if !changes.is_empty() {
-        lines.push(Line::new(count_texts(changes).into()));
+        lines.push(ListItem::new(count_texts(changes).into()));
     }
 
     let ships = changes.iter().filter_map(|text| text.new_ship_name());
     let ships: IndexSet<_> = ships.map(|name| escaper.text(name)).collect();
     for row in Vec::from_iter(ships).chunks(SHIPS_PER_LINE) {
         let names = Phrase::join(row, ", ");
-        lines.push(Line::new(phrase!["New ship names: ", names]));
+        lines.push(ListItem::new(phrase!["New ship names: ", names]));
     }
 
     if escaper.shows_all() {
@@ -76,7 +80,7 @@ pub fn texts(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
             let old = text.old.map(Value::from);
             let new = text.new.map(Value::from);
             let values = wording.values(old.as_ref(), new.as_ref());
-            lines.push(Line::new(phrase![escaper.code(text.key), " ", values]));
+            lines.push(ListItem::new(phrase![escaper.code(text.key), " ", values]));
         }
     }
     Section::from_lines("Texts", lines)
@@ -101,7 +105,7 @@ pub fn files(notes: &Notes<'_>, escaper: Escaper) -> Section {
     Section::from_lines("Files", lines)
 }
 
-fn each_file(files: &Diff<'_>, escaper: Escaper) -> Vec<Line> {
+fn each_file(files: &Diff<'_>, escaper: Escaper) -> Vec<ListItem> {
     let mut lines = Vec::new();
     for change in files.changes() {
         let verb = match change.kind() {
@@ -109,12 +113,16 @@ fn each_file(files: &Diff<'_>, escaper: Escaper) -> Vec<Line> {
             ChangeKind::Modified => "modified",
             ChangeKind::Deleted => "removed",
         };
-        lines.push(Line::new(phrase![escaper.path(&change.path), " ", verb]));
+        lines.push(ListItem::new(phrase![
+            escaper.path(&change.path),
+            " ",
+            verb
+        ]));
     }
     lines
 }
 
-fn each_folder(files: &Diff<'_>, escaper: Escaper) -> Vec<Line> {
+fn each_folder(files: &Diff<'_>, escaper: Escaper) -> Vec<ListItem> {
     let mut folders: BTreeMap<_, FileCounts> = BTreeMap::new();
     for change in files.changes() {
         let counts = folders.entry(folder_of(&change.path)).or_default();
@@ -129,9 +137,9 @@ fn each_folder(files: &Diff<'_>, escaper: Escaper) -> Vec<Line> {
     for (folder, counts) in folders {
         let mut name = escaper.path(&folder);
         if folder == b"/" {
-            name = name.with_role(Role::Path(Vec::new()));
+            name = name.with_role(SpanRole::Path(Vec::new()));
         }
-        lines.push(Line::new(phrase![name, ": ", counts.describe()]));
+        lines.push(ListItem::new(phrase![name, ": ", counts.describe()]));
     }
     lines
 }

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
-use super::document::Line;
+use super::document::ListItem;
 use super::escape::{Escaper, number};
 use super::phrase::{Phrase, phrase};
-use crate::asset::params::Item;
-use crate::game::patch::{Change, ChangeMeaning, FieldRule, Subject};
+use crate::asset::params::ParamsEntry;
+use crate::game::patch::{ChangeMeaning, FieldRule, Subject, ValueChange};
 use crate::game::{Ship, Texts};
 
 /// The prefixes of the text key of an entry's name: for most entries, for consumables, and for
@@ -27,7 +27,7 @@ pub struct Wording<'a> {
 
 impl<'a> Wording<'a> {
     /// Words a change for the list under a ship, where it must name the part that changed.
-    pub fn line_for_ship(self, change: &Change<'_>) -> Line {
+    pub fn line_for_ship(self, change: &ValueChange<'_>) -> ListItem {
         let meaning = ChangeMeaning::from_change(change);
         let subject = match meaning.subject {
             Subject::Ship => Phrase::default(),
@@ -38,7 +38,7 @@ impl<'a> Wording<'a> {
     }
 
     /// Words a change for the list under its own entry.
-    pub fn line_for_entry(self, change: &Change<'_>) -> Line {
+    pub fn line_for_entry(self, change: &ValueChange<'_>) -> ListItem {
         self.sentence(
             Phrase::default(),
             &ChangeMeaning::from_change(change),
@@ -47,7 +47,7 @@ impl<'a> Wording<'a> {
     }
 
     /// Names the entry of a change, with its index, since many entries share a display name.
-    pub fn entry_label(self, change: &Change<'_>) -> Phrase {
+    pub fn entry_label(self, change: &ValueChange<'_>) -> Phrase {
         let name = self.name_and_id(change.entry.name);
         match ChangeMeaning::from_change(change).subject {
             Subject::Variant(variant) => phrase![name, " variant ", self.escaper.code(variant)],
@@ -56,7 +56,7 @@ impl<'a> Wording<'a> {
     }
 
     /// Names a ship like `Heron (VIII Battleship)`, and any other entry by its display name.
-    pub fn title(self, item: Item<'_>) -> Phrase {
+    pub fn title(self, item: ParamsEntry<'_>) -> Phrase {
         let Some(ship) = Ship::from_entry(item, self.texts) else {
             return self.name(item.name);
         };
@@ -76,7 +76,7 @@ impl<'a> Wording<'a> {
 
     fn display_name(self, id: &str) -> Option<&'a str> {
         let mut prefixes = NAME_PREFIXES.iter();
-        prefixes.find_map(|prefix| self.texts.name_of(&format!("{prefix}{id}")))
+        prefixes.find_map(|prefix| self.texts.display_name(&format!("{prefix}{id}")))
     }
 
     fn name_and_id(self, id: &str) -> Phrase {
@@ -87,14 +87,19 @@ impl<'a> Wording<'a> {
         phrase![self.escaper.text(name), " (", self.escaper.text(index), ")"]
     }
 
-    fn sentence(self, subject: Phrase, meaning: &ChangeMeaning<'_>, change: &Change<'_>) -> Line {
+    fn sentence(
+        self,
+        subject: Phrase,
+        meaning: &ChangeMeaning<'_>,
+        change: &ValueChange<'_>,
+    ) -> ListItem {
         let old = change.old.as_ref();
         let new = change.new.as_ref();
         if let Some(rule) = meaning.rule
             && let Some(old) = old.and_then(Value::as_f64)
             && let Some(new) = new.and_then(Value::as_f64)
         {
-            return Line {
+            return ListItem {
                 verdict: rule.verdict(old, new),
                 text: phrase![subject, rule.label, " ", amounts(rule, old, new)],
                 lines: Vec::new(),
@@ -102,7 +107,7 @@ impl<'a> Wording<'a> {
         }
 
         let field = self.escaper.code(&meaning.field);
-        Line::new(phrase![subject, field, " ", self.values(old, new)])
+        ListItem::new(phrase![subject, field, " ", self.values(old, new)])
     }
 
     /// Words an old and a new value, either of which may be absent.

@@ -9,7 +9,7 @@ use std::time::SystemTime;
 use walkdir::{DirEntry, WalkDir};
 use zeroize::Zeroizing;
 
-use crate::error::{At, Result, error, require};
+use crate::error::{Result, WithPath, error, require};
 use crate::format::vpk::Passphrase;
 use crate::ops::Report;
 use crate::source::plain::is_temporary;
@@ -46,7 +46,7 @@ pub fn list_inputs(folder: &Path, outputs: &[&Path]) -> Result<Vec<Input>> {
         if found.file_type().is_dir() || is_output {
             continue;
         }
-        check_is_regular(&found).at(found.path())?;
+        check_is_regular(&found).with_path(found.path())?;
         inputs.push(Input::from_dir_entry(found, folder)?);
     }
     inputs.sort_by(|a, b| a.path.cmp(&b.path));
@@ -57,7 +57,7 @@ pub fn list_inputs(folder: &Path, outputs: &[&Path]) -> Result<Vec<Input>> {
 pub fn report(inputs: &[Input]) -> Report {
     let mut report = Report::default();
     for input in inputs {
-        report.count(input.size);
+        report.add_file(input.size);
     }
     report
 }
@@ -83,9 +83,9 @@ fn check_is_regular(found: &DirEntry) -> Result<()> {
 ///
 /// If an output is a link, both the link and its target count.
 fn outputs_within(folder: &Path, outputs: &[&Path]) -> Result<Vec<PathBuf>> {
-    let real_folder = folder.canonicalize().at(folder)?;
+    let real_folder = folder.canonicalize().with_path(folder)?;
     if !real_folder.is_dir() {
-        return Err(error!(InvalidInput, "not a folder").at(folder));
+        return Err(error!(InvalidInput, "not a folder").with_path(folder));
     }
 
     let mut within = Vec::new();
@@ -115,7 +115,7 @@ fn check_is_not_input(output: &Path, walked: &Path) -> Result<()> {
     let extension = output.extension().unwrap_or_default().to_string_lossy();
     if walked.is_file() && !source::has_extension(walked, &extension) {
         let input = walked.display();
-        return Err(error!(Collision, "it would replace the input {input}").at(output));
+        return Err(error!(Collision, "it would replace the input {input}").with_path(output));
     }
     Ok(())
 }
@@ -132,7 +132,7 @@ pub fn check_no_passphrase_file(inputs: &[Input], passphrase: &Passphrase) -> Re
         if passphrase.matches_file_content(&content) {
             let refusal = error!(InvalidInput, "not packed: this file holds the passphrase");
             let hint = "keep the passphrase file outside the folder that is packed";
-            return Err(refusal.with_hint(hint).at(&input.origin));
+            return Err(refusal.with_hint(hint).with_path(&input.origin));
         }
     }
     Ok(())
@@ -141,7 +141,7 @@ pub fn check_no_passphrase_file(inputs: &[Input], passphrase: &Passphrase) -> Re
 /// Fails unless a file packed as `path` would be extracted under the same path.
 pub fn check_name(path: &[u8]) -> Result<()> {
     require!(
-        name::storable(path) == path,
+        name::to_storable(path) == path,
         UnsafeName,
         "its name is not valid Unicode"
     );
@@ -152,16 +152,16 @@ pub fn check_name(path: &[u8]) -> Result<()> {
     );
     let depth = name::ancestors(path).count() + 1;
     name::check_limits(path.len(), depth)?;
-    name::check(path)
+    name::check_safe(path)
 }
 
 impl Input {
     /// Returns an input that reads `file`, and has `path` in the archive.
     pub fn from_file(file: PathBuf, path: Vec<u8>) -> Result<Self> {
-        check_name(&path).at(&file)?;
+        check_name(&path).with_path(&file)?;
 
         // On Windows, what a folder's listing says of a file may be out of date.
-        let metadata = file.metadata().at(&file)?;
+        let metadata = file.metadata().with_path(&file)?;
         let modified = metadata.modified().ok();
         Ok(Self {
             origin: file,
@@ -174,7 +174,7 @@ impl Input {
     /// Returns an input that holds `bytes`, and has `path` in the archive.
     pub fn from_bytes(bytes: Vec<u8>, path: &str) -> Result<Self> {
         let origin = PathBuf::from(path);
-        check_name(path.as_bytes()).at(&origin)?;
+        check_name(path.as_bytes()).with_path(&origin)?;
         Ok(Self {
             origin,
             path: path.into(),
@@ -194,10 +194,12 @@ impl Input {
     /// The file is closed again, so a thread has only one input open at a time.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
         match &self.content {
-            InputContent::OnDisk { modified } => self.read_file(range, *modified).at(&self.origin),
+            InputContent::OnDisk { modified } => {
+                self.read_file(range, *modified).with_path(&self.origin)
+            }
             InputContent::InMemory(bytes) => {
                 let part = &bytes[range.start as usize..range.end as usize];
-                let mut copy = alloc::try_with_capacity(part.len()).at(&self.origin)?;
+                let mut copy = alloc::try_with_capacity(part.len()).with_path(&self.origin)?;
                 copy.extend_from_slice(part);
                 Ok(copy)
             }

@@ -12,13 +12,13 @@ use std::path::Path;
 
 pub(super) use inputs::Input;
 use options::OutputFormat;
-pub use options::{Encryption, PackOptions, Setting, check};
+pub use options::{Encryption, FormatOption, PackOptions, check_options};
 pub(super) use overwrite::{ExistingOutput, check_encryption};
 pub(super) use vpk::write as write_vpk;
-pub use vpk::{changed_settings, header_of};
+pub use vpk::{changed_settings, read_header};
 
 use super::Report;
-use crate::error::{At, Result};
+use crate::error::{Result, WithPath};
 
 const WRITE_BUFFER_SIZE: usize = 1 << 20;
 
@@ -56,10 +56,13 @@ pub fn pack(
         None => Encryption::Off,
     };
 
-    let format = check(output, options, encryption)
-        .map_err(|invalid| invalid.worded(Setting::option_name).at(output))?;
+    let format = check_options(output, options, encryption).map_err(|invalid| {
+        invalid
+            .into_error(FormatOption::option_name)
+            .with_path(output)
+    })?;
     if let Some(passphrase) = &options.passphrase {
-        passphrase.check_new().at(output)?;
+        passphrase.check_new().with_path(output)?;
     }
     match format {
         OutputFormat::Vpk => vpk::pack(folder, output, options),

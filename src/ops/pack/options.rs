@@ -7,8 +7,8 @@ use super::vpk::{self, Levels};
 use crate::error::{Error, error};
 use crate::format::Codec;
 use crate::format::vpk::Passphrase;
-use crate::ops::OnProgress;
-use crate::output::{Downgrades, Inputs};
+use crate::ops::ProgressCallback;
+use crate::output::{DowngradePolicy, Inputs};
 use crate::source::has_extension;
 
 /// How to [`pack`](super::pack). An option that does not apply to the output's format is an error.
@@ -24,9 +24,9 @@ pub struct PackOptions {
     pub(crate) author: Option<String>,
     pub(crate) comment: Option<String>,
     pub(crate) packages: Option<PathBuf>,
-    pub(crate) downgrades: Downgrades,
+    pub(crate) downgrades: DowngradePolicy,
     pub(crate) threads: Option<NonZeroUsize>,
-    pub(crate) on_progress: OnProgress,
+    pub(crate) on_progress: ProgressCallback,
     /// What the run reads besides the packed files.
     pub(crate) inputs: Inputs,
 }
@@ -103,7 +103,7 @@ impl PackOptions {
     /// The volume of another index is never replaced.
     #[must_use]
     pub fn force(mut self, force: bool) -> Self {
-        self.downgrades = Downgrades::from_force(force);
+        self.downgrades = DowngradePolicy::from_force(force);
         self
     }
 
@@ -117,7 +117,7 @@ impl PackOptions {
     /// Calls `callback` with the bytes done and the total bytes.
     #[must_use]
     pub fn on_progress(mut self, callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
-        self.on_progress = OnProgress::new(callback);
+        self.on_progress = ProgressCallback::new(callback);
         self
     }
 }
@@ -140,8 +140,7 @@ pub enum Encryption {
 
 /// An option that suits only one format. The library and the CLI each have their own name for it.
 #[derive(Debug, Clone, Copy)]
-// RENAME: FormatOption
-pub enum Setting {
+pub enum FormatOption {
     Codec,
     Level,
     VpkVersion,
@@ -152,7 +151,7 @@ pub enum Setting {
     Packages,
 }
 
-impl Setting {
+impl FormatOption {
     /// Returns the library's name for the option.
     pub(super) fn option_name(self) -> &'static str {
         match self {
@@ -171,8 +170,8 @@ impl Setting {
 /// Why the options cannot be used.
 #[derive(Debug)]
 pub enum OptionsError {
-    NotForVpk(Setting),
-    NotForIdx(Setting),
+    NotForVpk(FormatOption),
+    NotForIdx(FormatOption),
     LevelWithoutCodec(u32),
     /// An error whose message names no option.
     Other(Error),
@@ -181,8 +180,7 @@ pub enum OptionsError {
 impl OptionsError {
     /// Converts this to an [`Error`], in which `name_of` gives each option the name that the user
     /// knows.
-    // RENAME: into_error
-    pub fn worded(self, name_of: fn(Setting) -> &'static str) -> Error {
+    pub fn into_error(self, name_of: fn(FormatOption) -> &'static str) -> Error {
         match self {
             Self::NotForVpk(setting) => {
                 let name = name_of(setting);
@@ -193,7 +191,7 @@ impl OptionsError {
                 error!(InvalidInput, "{name} does not apply to an .idx")
             }
             Self::LevelWithoutCodec(level) => {
-                let name = name_of(Setting::Level);
+                let name = name_of(FormatOption::Level);
                 error!(
                     InvalidInput,
                     "{name} {level} does not apply without a codec"
@@ -211,8 +209,7 @@ impl From<Error> for OptionsError {
 }
 
 /// Returns the format that the extension of `output` chooses. Fails if an option does not suit it.
-// RENAME: check_options
-pub fn check(
+pub fn check_options(
     output: &Path,
     options: &PackOptions,
     encryption: Encryption,
@@ -230,7 +227,7 @@ pub fn check(
 
 fn check_for_vpk(options: &PackOptions) -> Result<(), OptionsError> {
     if options.packages.is_some() {
-        return Err(OptionsError::NotForVpk(Setting::Packages));
+        return Err(OptionsError::NotForVpk(FormatOption::Packages));
     }
 
     let codec = vpk::codec(options);
@@ -257,13 +254,13 @@ fn check_for_vpk(options: &PackOptions) -> Result<(), OptionsError> {
 
 fn check_for_idx(options: &PackOptions, encryption: Encryption) -> Result<(), OptionsError> {
     let vpk_only = [
-        (Setting::Codec, options.codec.is_some()),
-        (Setting::Level, options.level.is_some()),
-        (Setting::VpkVersion, options.vpk_version.is_some()),
-        (Setting::Encryption, encryption == Encryption::On),
-        (Setting::Mangle, options.mangle),
-        (Setting::Author, options.author.is_some()),
-        (Setting::Comment, options.comment.is_some()),
+        (FormatOption::Codec, options.codec.is_some()),
+        (FormatOption::Level, options.level.is_some()),
+        (FormatOption::VpkVersion, options.vpk_version.is_some()),
+        (FormatOption::Encryption, encryption == Encryption::On),
+        (FormatOption::Mangle, options.mangle),
+        (FormatOption::Author, options.author.is_some()),
+        (FormatOption::Comment, options.comment.is_some()),
     ];
     for (setting, is_given) in vpk_only {
         if is_given {

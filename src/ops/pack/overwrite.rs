@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::inputs::Input;
 use super::options::PackOptions;
-use super::vpk::header_of;
-use crate::error::{At, Result};
+use super::vpk::read_header;
+use crate::error::{Result, WithPath};
 use crate::format::{isfp, vpk};
-use crate::output::{Downgrade, Downgrades};
-use crate::source::Contents;
+use crate::output::{Downgrade, DowngradePolicy};
+use crate::source::FileContents;
 
 /// What is at the path of a new `.vpk`.
 pub enum ExistingOutput {
@@ -26,7 +26,7 @@ impl ExistingOutput {
         if !has_content(output)? {
             return Ok(Self::Nothing);
         }
-        Ok(header_of(output).map_or(Self::Other, Self::Vpk))
+        Ok(read_header(output).map_or(Self::Other, Self::Vpk))
     }
 }
 
@@ -46,15 +46,15 @@ pub fn check_vpk(output: &Path, inputs: &[Input], options: &PackOptions) -> Resu
 }
 
 /// Checks that an index of `inputs` may replace the file at `output`.
-pub fn check_index(output: &Path, inputs: &[Input], downgrades: Downgrades) -> Result<()> {
-    if downgrades == Downgrades::Allow || !has_content(output).at(output)? {
+pub fn check_index(output: &Path, inputs: &[Input], downgrades: DowngradePolicy) -> Result<()> {
+    if downgrades == DowngradePolicy::Allow || !has_content(output).with_path(output)? {
         return Ok(());
     }
-    let checked = match isfp::Header::parse(&Contents::of(output)?) {
+    let checked = match isfp::Header::parse(&FileContents::from_path(output)?) {
         Ok(old) => check_file_count(old.files.count(), inputs.len(), downgrades),
         Err(_) => downgrades.check(Downgrade::NotAnArchive),
     };
-    checked.at(output)
+    checked.with_path(output)
 }
 
 /// Checks that a plain archive does not replace an encrypted one.
@@ -66,7 +66,7 @@ pub fn check_encryption(old: &vpk::Header, options: &PackOptions) -> Result<()> 
 }
 
 /// Checks that an empty archive does not replace one that has files.
-pub fn check_file_count(old: usize, new: usize, downgrades: Downgrades) -> Result<()> {
+pub fn check_file_count(old: usize, new: usize, downgrades: DowngradePolicy) -> Result<()> {
     if old > 0 && new == 0 {
         downgrades.check(Downgrade::Empty)?;
     }

@@ -16,15 +16,15 @@ pub fn compress_in_order<'a, T: Sync, R: Send>(
     compress: impl Fn(&'a T) -> R + Sync,
     write: impl FnMut(&'a T, R) -> Result<()>,
 ) -> Result<()> {
-    let input_budget = ByteSemaphore::at_most(budgets::PACK_INPUTS);
+    let input_budget = ByteSemaphore::within_process_limit(budgets::PACK_INPUTS);
     let compress_within_budget = |item: &'a T| {
-        let _permit = input_budget.take(size_of(item));
+        let _permit = input_budget.acquire(size_of(item));
         compress(item)
     };
 
     threads
         .in_order(items, &size_of)
-        .within(queue_budget(threads.count(), &input_budget))
+        .with_budget(queue_budget(threads.count(), &input_budget))
         .run(compress_within_budget, write)
 }
 
@@ -34,7 +34,7 @@ pub fn compress_in_order<'a, T: Sync, R: Send>(
 /// Under a memory limit they are fewer.
 fn queue_budget(thread_count: usize, input_budget: &ByteSemaphore) -> u64 {
     let permits: Vec<_> = (0..thread_count)
-        .map_while(|_| input_budget.try_take(budgets::PACK_QUEUE_PER_THREAD))
+        .map_while(|_| input_budget.try_acquire(budgets::PACK_QUEUE_PER_THREAD))
         .collect();
     let wanted = permits.len() as u64 * budgets::PACK_QUEUE_PER_THREAD;
     wanted.max(budgets::PACK_QUEUE_MIN)

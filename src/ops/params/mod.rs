@@ -4,7 +4,7 @@
 mod select;
 mod split;
 
-pub use select::{Filter, choose, choose_versions, require_items};
+pub use select::{EntryFilter, require_items, select, select_versions};
 pub use split::split;
 
 pub use crate::asset::params::Versions;
@@ -12,7 +12,7 @@ pub use crate::game::data::{find, load_bytes, load_entry};
 
 use std::io::{BufWriter, Write};
 
-use crate::asset::params::{DiffForm, DiffLines};
+use crate::asset::params::{DiffFormat, DiffWriter};
 use crate::error::Result;
 use crate::util::text::Escaped;
 
@@ -34,12 +34,12 @@ impl EntryCounts {
 /// entries.
 pub fn write_differences(
     entries: &[Versions<'_>],
-    form: DiffForm,
+    form: DiffFormat,
     out: &mut dyn Write,
 ) -> Result<EntryCounts> {
     let mut out = BufWriter::new(out);
     let mut counts = EntryCounts::default();
-    let mut lines = DiffLines::new(form, &mut out);
+    let mut lines = DiffWriter::new(form, &mut out);
 
     for versions in entries {
         match versions {
@@ -52,7 +52,7 @@ pub fn write_differences(
                 counts.removed += 1;
             }
             Versions::Both { old, new } => {
-                if new.diff(old, &mut lines)? {
+                if new.write_differences(old, &mut lines)? {
                     counts.changed += 1;
                 }
             }
@@ -62,10 +62,10 @@ pub fn write_differences(
     Ok(counts)
 }
 
-fn write_entry(change: &str, name: &str, lines: &mut DiffLines<'_>) -> Result<()> {
+fn write_entry(change: &str, name: &str, lines: &mut DiffWriter<'_>) -> Result<()> {
     match lines.form {
-        DiffForm::Text => writeln!(lines.out, "{change}: {}", Escaped(name.as_bytes()))?,
-        DiffForm::Json => {
+        DiffFormat::Text => writeln!(lines.out, "{change}: {}", Escaped(name.as_bytes()))?,
+        DiffFormat::Json => {
             let name = serde_json::Value::from(name);
             writeln!(lines.out, r#"{{"entry":{name},"change":"{change}"}}"#)?;
         }

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::asset::params::{Field, Item, Params, Versions, pair_entries};
+use crate::asset::params::{Field, Params, ParamsEntry, Versions, pair_entries};
 use crate::error::{Error, Result, error, require};
 use crate::game::Texts;
 use crate::game::fleet::{aliases, join_names};
 use crate::game::fold_name;
-use crate::select::{Paths, Patterns, Selected};
+use crate::select::{Paths, Patterns, SelectedPositions};
 use crate::util::alloc;
 use crate::util::text;
 
@@ -17,18 +17,16 @@ const NAMES_IN_HINT: usize = 5;
 
 /// A filter on entries. An empty list allows every value.
 #[derive(Debug)]
-// RENAME: EntryFilter
-pub struct Filter {
+pub struct EntryFilter {
     /// Names or globs.
     pub names: Vec<Vec<u8>>,
     /// Types such as `Ship`, in any case.
     pub kinds: Vec<String>,
 }
 
-impl Filter {
+impl EntryFilter {
     /// Returns whether the filter has no names and no types.
-    // RENAME: is_empty
-    pub fn wants_everything(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.names.is_empty() && self.kinds.is_empty()
     }
 
@@ -52,7 +50,8 @@ impl Filter {
         all.sort_by_key(|item| item.name);
 
         let misses = select_by_name(&self.names, &all)?.unmatched;
-        let unmatched_names: BTreeSet<&[u8]> = misses.iter().filter_map(Error::subject).collect();
+        let unmatched_names: BTreeSet<&[u8]> =
+            misses.iter().filter_map(Error::path_bytes).collect();
         if unmatched_names.is_empty() {
             return Ok(());
         }
@@ -71,7 +70,10 @@ impl Filter {
     }
 }
 
-fn names_by_alias<'a>(items: &[Item<'a>], texts: &Texts) -> HashMap<String, BTreeSet<&'a str>> {
+fn names_by_alias<'a>(
+    items: &[ParamsEntry<'a>],
+    texts: &Texts,
+) -> HashMap<String, BTreeSet<&'a str>> {
     let mut by_alias: HashMap<_, BTreeSet<_>> = HashMap::new();
     for item in items {
         let index = item.field().get("index").and_then(Field::as_text);
@@ -101,8 +103,10 @@ pub fn require_items(params: &Params) -> Result<()> {
 }
 
 /// Returns the entries of a table that pass the filter.
-// RENAME: select
-pub fn choose<'a>(params: &'a Params, filter: &Filter) -> Result<SelectedEntries<Item<'a>>> {
+pub fn select<'a>(
+    params: &'a Params,
+    filter: &EntryFilter,
+) -> Result<SelectedEntries<ParamsEntry<'a>>> {
     apply(filter, &params.items()?)
 }
 
@@ -110,11 +114,10 @@ pub fn choose<'a>(params: &'a Params, filter: &Filter) -> Result<SelectedEntries
 /// counts.
 ///
 /// If a table has no named entries, the two tables are paired as one entry.
-// RENAME: select_versions
-pub fn choose_versions<'a>(
+pub fn select_versions<'a>(
     old: &'a Params,
     new: &'a Params,
-    filter: &Filter,
+    filter: &EntryFilter,
 ) -> Result<SelectedEntries<Versions<'a>>> {
     if !old.has_items() || !new.has_items() {
         let whole = Versions::Both {
@@ -138,13 +141,13 @@ trait Candidate: Copy {
     }
 }
 
-impl Candidate for Item<'_> {
+impl Candidate for ParamsEntry<'_> {
     fn name(&self) -> &str {
         self.name
     }
 
     fn kinds(&self) -> impl Iterator<Item = &str> {
-        self.kind().into_iter()
+        self.type_name().into_iter()
     }
 }
 
@@ -157,8 +160,8 @@ impl Candidate for Versions<'_> {
 
     fn kinds(&self) -> impl Iterator<Item = &str> {
         let kinds = match self {
-            Self::Added(item) | Self::Removed(item) => [item.kind(), None],
-            Self::Both { old, new } => [old.kind(), new.kind()],
+            Self::Added(item) | Self::Removed(item) => [item.type_name(), None],
+            Self::Both { old, new } => [old.type_name(), new.type_name()],
         };
         kinds.into_iter().flatten()
     }
@@ -177,7 +180,7 @@ impl<T: Candidate> Paths for Names<'_, T> {
     }
 }
 
-fn apply<T: Candidate>(filter: &Filter, all: &[T]) -> Result<SelectedEntries<T>> {
+fn apply<T: Candidate>(filter: &EntryFilter, all: &[T]) -> Result<SelectedEntries<T>> {
     let mut selected = select_by_name(&filter.names, all)?;
 
     // If the names selected nothing, an error for each type would only mislead.
@@ -194,14 +197,14 @@ fn select_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<Selected
     } else {
         Patterns::any_of(names)
     };
-    let Selected {
+    let SelectedPositions {
         positions,
         mut unmatched,
     } = patterns.select_from(&Names(all))?;
 
     for miss in unmatched.iter_mut().take(MAX_HINTS) {
         if let Some(hint) = miss
-            .subject()
+            .path_bytes()
             .and_then(|typed| names_containing(typed, all))
         {
             *miss = miss.clone().with_hint(hint);
@@ -216,7 +219,7 @@ fn select_by_name<T: Candidate>(names: &[Vec<u8>], all: &[T]) -> Result<Selected
 /// Users often type only a part of a name such as `PWSD110_Halland`, so this is a better guess than
 /// a similar spelling.
 fn names_containing<T: Candidate>(typed: &[u8], all: &[T]) -> Option<String> {
-    let part = text::fold(str::from_utf8(typed).ok()?.trim_matches('*').as_bytes());
+    let part = text::fold_case(str::from_utf8(typed).ok()?.trim_matches('*').as_bytes());
     if part.is_empty() {
         return None;
     }
@@ -224,7 +227,7 @@ fn names_containing<T: Candidate>(typed: &[u8], all: &[T]) -> Option<String> {
     let finder = memchr::memmem::Finder::new(&part);
     let mut folded = Vec::new();
     let mut names = all.iter().map(T::name).filter(|name| {
-        text::fold_into(name.as_bytes(), &mut folded);
+        text::fold_case_into(name.as_bytes(), &mut folded);
         finder.find(&folded).is_some()
     });
 

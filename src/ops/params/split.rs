@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use crate::asset::params::{Item, Layout};
+use crate::asset::params::{Layout, ParamsEntry};
 use crate::error::Result;
 use crate::ops::Report;
-use crate::ops::place::{Accepted, Placement, Placer};
+use crate::ops::write_job::{Accepted, FileWriter, WriteJob};
 use crate::output::Inputs;
-use crate::output::{Destination, Plan};
+use crate::output::{Destination, OutputPlan};
 use crate::util::parallel::Threads;
 
 /// The folder for entries that have no `typeinfo.type`.
@@ -15,38 +15,38 @@ const UNTYPED: &str = "Untyped";
 
 /// Writes `folder/<type>/<name>.json`.
 pub fn split(
-    items: &[Item<'_>],
+    items: &[ParamsEntry<'_>],
     folder: &Path,
     inputs: &Inputs,
     layout: Layout,
     threads: Threads,
 ) -> Result<Report> {
     let mut report = Report::default();
-    let (_, verdicts) = Plan::new(items.len(), |item, path| *path = path_of(&items[item]));
-    let accepted = Accepted::by_verdict(items, verdicts, |item, refusal| {
+    let (_, verdicts) = OutputPlan::new(items.len(), |item, path| *path = path_of(&items[item]));
+    let accepted = Accepted::from_verdicts(items, verdicts, |item, refusal| {
         report.failures.push(refusal.with_name(path_of(item)));
     });
 
     let destination = Destination::create(folder, inputs)?;
-    let placement = Placement {
+    let placement = WriteJob {
         destination: Some(&destination),
         threads,
-        free: &accepted.free,
-        twins: &accepted.twins,
+        unique: &accepted.unique,
+        case_collisions: &accepted.case_collisions,
         report,
     };
-    Ok(placement.run(|_| 0, || (), |(), placer, item| place(item, layout, placer)))
+    Ok(placement.run(|_| 0, || (), |(), writer, item| place(item, layout, writer)))
 }
 
-fn place(item: &Item<'_>, layout: Layout, placer: &mut Placer<'_>) -> Result<()> {
+fn place(item: &ParamsEntry<'_>, layout: Layout, writer: &mut FileWriter<'_>) -> Result<()> {
     let path = path_of(item);
-    placer
+    writer
         .write(&path, |file| item.write_json(layout, file))
         .map_err(|error| error.with_name(&path))
 }
 
-fn path_of(item: &Item<'_>) -> Vec<u8> {
-    let kind = match item.kind() {
+fn path_of(item: &ParamsEntry<'_>) -> Vec<u8> {
+    let kind = match item.type_name() {
         None | Some("") => UNTYPED,
         Some(kind) => kind,
     };

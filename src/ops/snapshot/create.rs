@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{LISTING_PATH, LooseCatalog, check_size, is_snapshot, loose_catalogues, read_whole};
-use crate::archive::languages::is_catalogue;
-use crate::archive::read::{Reader, Readers, trailer};
+use super::{LISTING_PATH, LooseCatalog, check_size, is_snapshot, loose_catalogs, read_whole};
+use crate::archive::languages::is_text_file;
+use crate::archive::read::{Reader, ReaderFactory, trailer};
 use crate::archive::{Archive, Entry};
 use crate::asset::{self, gettext};
-use crate::error::{At, ErrorKind, Result, Warning, error, require, warning};
+use crate::error::{ErrorKind, Result, Warning, WithPath, error, require, warning};
 use crate::format::Checksum;
 use crate::format::listing::ChecksumText;
 use crate::format::vpk::{SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
@@ -18,7 +18,7 @@ use crate::source::has_extension;
 /// Checks that `output` has the extension of a snapshot.
 pub fn check_name(output: &Path) -> Result<()> {
     if !has_extension(output, "vpk") {
-        return Err(error!(InvalidInput, "a snapshot's name must end in .vpk").at(output));
+        return Err(error!(InvalidInput, "a snapshot's name must end in .vpk").with_path(output));
     }
     Ok(())
 }
@@ -88,7 +88,7 @@ impl Snapshot {
     }
 
     fn add_loose_texts(&mut self, archive: &Archive) -> Result<()> {
-        for LooseCatalog { path, file } in loose_catalogues(archive)? {
+        for LooseCatalog { path, file } in loose_catalogs(archive)? {
             self.add_catalog(Input::from_file(file.clone(), path.into())?)?;
             self.text_files.push(file);
         }
@@ -100,7 +100,7 @@ impl Snapshot {
         let mut path = Vec::new();
         for entry in archive.entries() {
             entry.path_into(&mut path);
-            if is_catalogue(&path) && archive.loose_file(&entry.path()).is_none() {
+            if is_text_file(&path) && archive.loose_file(&entry.path()).is_none() {
                 self.add_catalog(Input::from_bytes(read_whole(&entry)?, &entry.path())?)?;
             }
         }
@@ -109,9 +109,9 @@ impl Snapshot {
 
     /// Adds a catalog after parsing it, which is the only check that a loose file allows.
     fn add_catalog(&mut self, input: Input) -> Result<()> {
-        check_size(input.size).at(&input.origin)?;
+        check_size(input.size).with_path(&input.origin)?;
         let content = input.read(0..input.size)?;
-        gettext::read_texts(&content, &mut Vec::new()).at(&input.origin)?;
+        gettext::read_texts(&content, &mut Vec::new()).with_path(&input.origin)?;
         self.inputs.push(input);
         Ok(())
     }
@@ -145,7 +145,7 @@ fn write_listing(archive: &Archive) -> Result<Vec<u8>> {
     let mut path = Vec::new();
     for entry in archive.entries() {
         entry.path_into(&mut path);
-        let mut row = entry.row(&path);
+        let mut row = entry.listing_row(&path);
         if row.checksum.is_none()
             && let Some(SizeAndChecksum { size, checksum }) = measured.next()
         {
@@ -164,7 +164,7 @@ fn measure_unchecked(archive: &Archive) -> Result<Vec<SizeAndChecksum>> {
         .entries()
         .filter(|entry| entry.checksum().is_none())
         .collect();
-    let readers = Readers::new(archive);
+    let readers = ReaderFactory::new(archive);
 
     let mut all = Vec::with_capacity(unchecked.len());
     let work = archive.threads.in_order(&unchecked, Entry::estimated_size);

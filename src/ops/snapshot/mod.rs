@@ -14,7 +14,7 @@ pub use create::{Snapshot, check_name};
 
 use crate::archive::languages::find_loose;
 use crate::archive::{Archive, Entry};
-use crate::error::{At, Result, error, require};
+use crate::error::{Result, WithPath, error, require};
 use crate::format::vpk::{SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
 
 /// The path of the listing inside a snapshot.
@@ -72,14 +72,13 @@ pub struct LooseCatalog {
 }
 
 /// Lists the catalogs in the build's folder.
-// RENAME: loose_catalogs
-pub fn loose_catalogues(archive: &Archive) -> Result<Vec<LooseCatalog>> {
+pub fn loose_catalogs(archive: &Archive) -> Result<Vec<LooseCatalog>> {
     let mut catalogs = Vec::new();
     let Some(folder) = find_loose(archive, TEXTS_FOLDER)? else {
         return Ok(catalogs);
     };
-    for child in folder.read_dir().at(&folder)? {
-        let language = child.at(&folder)?.file_name();
+    for child in folder.read_dir().with_path(&folder)? {
+        let language = child.with_path(&folder)?.file_name();
         let path = format!("{TEXTS_FOLDER}/{}/{CATALOG}", language.display());
         if let Some(file) = find_loose(archive, &path)? {
             catalogs.push(LooseCatalog { path, file });

@@ -3,15 +3,15 @@
 use super::class::Class;
 use super::invalid;
 use crate::error::Result;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// The bytes that each glob counts for beside its text, so that many short ones reach the limit
 /// too.
 const OVERHEAD: usize = 48;
 
 /// Returns every glob without braces that `glob` stands for.
-pub fn expand(glob: &[u8], quota: &mut Allowance) -> Result<Vec<Vec<u8>>> {
-    quota.spend(glob.len() + OVERHEAD)?;
+pub fn expand(glob: &[u8], quota: &mut Quota) -> Result<Vec<Vec<u8>>> {
+    quota.consume(glob.len() + OVERHEAD)?;
     let mut pending = vec![glob.to_vec()];
     let mut expanded = Vec::new();
 
@@ -29,7 +29,7 @@ pub fn expand(glob: &[u8], quota: &mut Allowance) -> Result<Vec<Vec<u8>>> {
         }
         for choice in group.choices {
             let chosen = [group.before, choice, group.after].concat();
-            quota.spend(chosen.len() + OVERHEAD)?;
+            quota.consume(chosen.len() + OVERHEAD)?;
             pending.push(chosen);
         }
     }

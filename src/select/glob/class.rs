@@ -31,7 +31,7 @@ impl Class {
 
             let first = take_member(rest)?;
             if rest.starts_with(b"-]") || !take(rest, b"-") {
-                let folded = text::fold_letter(first);
+                let folded = text::fold_char(first);
                 ranges.push(folded..=folded);
                 continue;
             }
@@ -55,7 +55,7 @@ impl Class {
         let lists = |character| self.ranges.iter().any(|range| range.contains(&character));
         let mut lower = folded.to_lowercase();
         lists(folded)
-            || lower.any(|character| text::fold_letter(character) == folded && lists(character))
+            || lower.any(|character| text::fold_char(character) == folded && lists(character))
     }
 }
 

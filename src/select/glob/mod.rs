@@ -78,10 +78,9 @@ impl Glob {
 
 /// Returns whether a file name matches a pattern in which only `*` and `?` are special. Case is
 /// ignored.
-// RENAME: matches_wildcards
-pub fn fits_wildcards(pattern: &[u8], name: &[u8]) -> bool {
+pub fn matches_wildcards(pattern: &[u8], name: &[u8]) -> bool {
     let tokens = tokens::parse_mask(pattern);
-    tokens::matches(&tokens, &text::fold(name), &mut 0)
+    tokens::matches(&tokens, &text::fold_case(name), &mut 0)
 }
 
 fn invalid(cause: impl std::fmt::Display) -> Error {

@@ -13,8 +13,8 @@ use crate::error::{Result, require};
 use crate::select::any_case::ranges_under;
 use crate::select::paths::{Paths, add_range};
 use crate::select::pattern::{Pattern, PatternRole, composed};
-use crate::util::limit::Allowance;
 use crate::util::parallel::lock;
+use crate::util::quota::Quota;
 use crate::util::{name, text};
 
 /// The limit on the total size of all globs, with their braces expanded.
@@ -33,7 +33,7 @@ pub struct GlobSet {
     role: PatternRole,
     /// Each glob once, with the numbers of the patterns that stand for it.
     globs: IndexMap<Glob, Vec<usize>>,
-    quota: Allowance,
+    quota: Quota,
 }
 
 /// The result of [`GlobSet::search`].
@@ -51,7 +51,7 @@ impl GlobSet {
         Self {
             role,
             globs: IndexMap::new(),
-            quota: Allowance::new(MAX_TEXT, message),
+            quota: Quota::new(MAX_TEXT, message),
         }
     }
 
@@ -96,7 +96,7 @@ impl GlobSet {
         let (globs, patterns_of_glob): (Vec<_>, Vec<_>) = self.globs.into_iter().unzip();
 
         let scan = Scan::new(&globs, self.role, paths.count())?;
-        paths.for_each_piece(&chunks(&globs, paths), |paths, chunk| {
+        paths.for_each_chunk(&chunks(&globs, paths), |paths, chunk| {
             scan.run(paths, chunk)
         });
         require!(
@@ -252,7 +252,7 @@ impl<'a> Scan<'a> {
         } else {
             path
         };
-        text::fold_into(&composed(subject), &mut buffers.folded);
+        text::fold_case_into(&composed(subject), &mut buffers.folded);
         self.matches_folded(&buffers.folded, &mut buffers.groups, &mut buffers.steps)
     }
 

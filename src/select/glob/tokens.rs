@@ -96,7 +96,7 @@ fn take_literal(rest: &mut &[u8], special: &[u8]) -> Token {
         .count();
     let (text, after) = rest.split_at(length);
     *rest = after;
-    Token::Literal(text::fold(text))
+    Token::Literal(text::fold_case(text))
 }
 
 /// The indexes that a match has reached in the tokens and in the path.

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::local::{self, join_any_case};
 use super::system::folder_from_env;
-use super::{Launcher, Search, System};
+use super::{InstallSearch, Launcher, System};
 use crate::source::disk::has_extension;
 
 const MANIFESTS: &str = "Epic/EpicGamesLauncher/Data/Manifests";
@@ -20,7 +20,7 @@ const CONFIGS_IN_HOME: [&str; 3] = [
 const PATH_KEYS: [&str; 2] = ["InstallLocation", "install_path"];
 
 /// Tries every game that these launchers list.
-pub fn search(system: &System, search: &mut Search) {
+pub fn search(system: &System, search: &mut InstallSearch) {
     if let Some(program_data) = system.program_data() {
         if let System::Native = system {
             search.note_place(format!("Epic in {}", program_data.display()));
@@ -43,14 +43,14 @@ pub fn search(system: &System, search: &mut Search) {
     }
 }
 
-fn search_file(system: &System, file: &Path, search: &mut Search) {
+fn search_file(system: &System, file: &Path, search: &mut InstallSearch) {
     if let Ok(json) = serde_json::from_str(&local::read_text(file)) {
         search_value(system, &json, search);
     }
 }
 
 /// Tries each install path in `value`, at any depth. serde_json limits that depth.
-fn search_value(system: &System, value: &Value, search: &mut Search) {
+fn search_value(system: &System, value: &Value, search: &mut InstallSearch) {
     for key in PATH_KEYS {
         if let Some(game) = value[key].as_str() {
             search.try_recorded_path(system, game, Launcher::Epic);

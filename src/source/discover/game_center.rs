@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::local::{self, join_any_case};
-use super::{Launcher, Search, System};
+use super::{InstallSearch, Launcher, System};
 use crate::source::disk::has_extension;
 use crate::source::xml;
 
@@ -27,7 +27,7 @@ const CENTERS: [GameCenter; 4] = [
 ];
 
 /// Tries every game that a Game Center lists.
-pub fn search(system: &System, search: &mut Search) {
+pub fn search(system: &System, search: &mut InstallSearch) {
     let Some(program_data) = system.program_data() else {
         return;
     };

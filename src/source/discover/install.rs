@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::local;
-use crate::source::disk::child;
+use crate::source::disk::find_child;
 use crate::source::xml::LenientXml;
 use crate::source::{folder, launcher};
 
@@ -68,7 +68,7 @@ impl Install {
 
 impl InstallKind {
     fn from_folder(game: &Path) -> Self {
-        let has = |name| child(game, name).is_some();
+        let has = |name| find_child(game, name).is_some();
         let name = game.file_name().unwrap_or_default();
         let name = name.to_string_lossy().to_ascii_lowercase();
 

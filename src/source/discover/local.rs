@@ -52,7 +52,7 @@ pub fn join_any_case(folder: &Path, relative: &str) -> PathBuf {
     for name in relative.split(['/', '\\']).filter(|name| !name.is_empty()) {
         // Windows ignores case by itself, and must not be asked before `is_local` was.
         if !cfg!(windows)
-            && let Some(on_disk) = disk::child(&path, name)
+            && let Some(on_disk) = disk::find_child(&path, name)
         {
             path = on_disk;
         } else {

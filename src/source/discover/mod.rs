@@ -47,13 +47,12 @@ const STEAM_LIBRARIES: [&str; 2] = ["SteamLibrary", "Steam"];
 /// }
 /// ```
 pub fn find_installs() -> Vec<Install> {
-    Search::run().installs
+    InstallSearch::run().installs
 }
 
 /// The installs that a search found, and where it looked.
 #[derive(Default)]
-// RENAME: InstallSearch
-pub struct Search {
+pub struct InstallSearch {
     /// Sorted by kind and path, whatever the current folder and the order of launchers' lists.
     pub installs: Vec<Install>,
     /// Descriptions of the places that were searched, for the message when nothing is found.
@@ -61,7 +60,7 @@ pub struct Search {
     tried: HashSet<PathBuf>,
 }
 
-impl Search {
+impl InstallSearch {
     /// Searches all launchers and default folders.
     pub fn run() -> Self {
         let mut search = Self::default();
@@ -113,7 +112,7 @@ impl Search {
             return;
         }
         if let Some(install) = Install::from_folder(folder, launcher)
-            && !self.has(&install)
+            && !self.contains(&install)
         {
             self.installs.push(install);
         }
@@ -131,14 +130,13 @@ impl Search {
     }
 
     /// Returns whether the search found an install in the same folder.
-    // RENAME: contains
-    pub fn has(&self, install: &Install) -> bool {
+    pub fn contains(&self, install: &Install) -> bool {
         self.installs.iter().any(|known| known.path == install.path)
     }
 }
 
 /// Tries the folders that launchers suggest, where copied installs end up too.
-fn search_default_folders(system: &System, search: &mut Search) {
+fn search_default_folders(system: &System, search: &mut InstallSearch) {
     for drive in system.drives() {
         if let System::Native = system {
             search.note_place(format!("the default folders on {}", drive.display()));
@@ -162,8 +160,7 @@ fn search_default_folders(system: &System, search: &mut Search) {
 }
 
 /// Returns the install that contains the current folder, if any.
-// RENAME: install_containing_current_dir
-pub fn around_current_folder() -> Option<Install> {
+pub fn install_containing_current_dir() -> Option<Install> {
     let current = env::current_dir().ok()?;
     let mut folders = current.ancestors();
     folders.find_map(|folder| Install::from_folder(folder, None))

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::local::{self, join_any_case};
 use super::system::folder_from_env;
-use super::{Launcher, Search, System};
+use super::{InstallSearch, Launcher, System};
 
 const MANIFEST: &str = "steamapps/appmanifest_552990.acf";
 const LIBRARY_LISTS: [&str; 2] = ["steamapps/libraryfolders.vdf", "config/libraryfolders.vdf"];
@@ -20,7 +20,7 @@ const STEAM_FOLDERS_IN_HOME: [&str; 7] = [
 ];
 
 /// Searches every library of every Steam installation, and returns the libraries.
-pub fn search(system: &System, search: &mut Search) -> Vec<PathBuf> {
+pub fn search(system: &System, search: &mut InstallSearch) -> Vec<PathBuf> {
     let mut libraries = BTreeSet::new();
     for steam in launcher_folders(system) {
         if let System::Native = system {
@@ -57,7 +57,7 @@ fn launcher_folders(system: &System) -> Vec<PathBuf> {
 }
 
 /// Tries the game's folders in one library.
-pub fn search_library(library: &Path, search: &mut Search) {
+pub fn search_library(library: &Path, search: &mut InstallSearch) {
     let common = join_any_case(library, "steamapps/common");
 
     let manifest = local::read_text(&join_any_case(library, MANIFEST));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::env;
 use std::path::PathBuf;
 
-use super::Search;
+use super::InstallSearch;
 use super::local::{self, join_any_case};
 
 /// A file system in which launchers keep their files.
@@ -96,7 +96,7 @@ const PREFIX_PARENTS_IN_HOME: [&str; 6] = [
 ];
 
 /// Finds the Wine prefixes, in which the Windows launchers run on Linux and macOS.
-pub fn wine_prefixes(steam_libraries: &[PathBuf], search: &mut Search) -> BTreeSet<PathBuf> {
+pub fn wine_prefixes(steam_libraries: &[PathBuf], search: &mut InstallSearch) -> BTreeSet<PathBuf> {
     let Some(home) = System::Native.unix_home() else {
         return BTreeSet::new();
     };

@@ -38,16 +38,14 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
     }
 
     /// Limits the weight of results that wait for the consumer to `budget` plus one batch.
-    // RENAME: with_budget
-    pub fn within(self, budget: u64) -> Self {
+    pub fn with_budget(self, budget: u64) -> Self {
         Self { budget, ..self }
     }
 
     /// Sets the weight that a thread takes at a time.
     ///
     /// Only as many threads work at once as there are batches in the budget.
-    // RENAME: with_batch_weight
-    pub fn in_batches_of(self, batch_weight: u64) -> Self {
+    pub fn with_batch_weight(self, batch_weight: u64) -> Self {
         Self {
             batch_weight,
             ..self
@@ -95,7 +93,7 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
                 let pending = PendingBatch {
                     items: batch.items,
                     results,
-                    _permit: budget.take(batch.weight),
+                    _permit: budget.acquire(batch.weight),
                 };
                 if queue.send(pending).is_err() {
                     return;
@@ -166,7 +164,7 @@ mod tests {
         };
         let outcome = Threads(8)
             .in_order(&items, |_| BATCH_WEIGHT)
-            .within(3 * BATCH_WEIGHT)
+            .with_budget(3 * BATCH_WEIGHT)
             .run(produce, consume);
 
         assert!(outcome.is_err());

@@ -95,7 +95,7 @@ impl Threads {
     /// Returns the result of `work` for each item, in order. It suits a few large items.
     pub fn map<T: Sync, R: Send>(self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
         let mut results = Vec::with_capacity(items.len());
-        let one_at_a_time = self.in_order(items, |_| 1).in_batches_of(1);
+        let one_at_a_time = self.in_order(items, |_| 1).with_batch_weight(1);
         let kept = one_at_a_time.run(work, |_, result| {
             results.push(result);
             Ok(())

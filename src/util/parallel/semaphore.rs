@@ -36,22 +36,19 @@ impl ByteSemaphore {
     }
 
     /// Creates a semaphore of `limit` bytes, or fewer if the process has a low memory limit.
-    // RENAME: within_process_limit
-    pub fn at_most(limit: u64) -> Self {
+    pub fn within_process_limit(limit: u64) -> Self {
         let part = ProcessLimits::current().memory / MEMORY_LIMIT_DIVISOR;
         Self::new(limit.min(part).max(1))
     }
 
     /// Acquires `amount` bytes, or returns `None` if that would block.
-    // RENAME: try_acquire
-    pub fn try_take(&self, amount: u64) -> Option<Permit<'_>> {
+    pub fn try_acquire(&self, amount: u64) -> Option<Permit<'_>> {
         let in_use = lock(&self.in_use);
         (*in_use < self.limit).then(|| self.grant(in_use, amount))
     }
 
     /// Acquires `amount` bytes. Blocks until the bytes in use are below the limit.
-    // RENAME: acquire
-    pub fn take(&self, amount: u64) -> Permit<'_> {
+    pub fn acquire(&self, amount: u64) -> Permit<'_> {
         let in_use = self
             .released
             .wait_while(lock(&self.in_use), |in_use| *in_use >= self.limit)

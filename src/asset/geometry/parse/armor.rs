@@ -5,7 +5,7 @@ use crate::asset::gltf::Vertex;
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// The size of an armor record in its table.
 pub const RECORD_SIZE: usize = 32;
@@ -24,14 +24,14 @@ pub struct Plate {
 }
 
 /// Reads the plates of one armor record.
-pub fn read(record: Reader<'_>, allowance: &mut Allowance) -> Result<Vec<Plate>> {
+pub fn read(record: Reader<'_>, quota: &mut Quota) -> Result<Vec<Plate>> {
     // The size and the pointer are in the opposite order to those of a vertex buffer.
     let mut fields = record;
     let size = fields.u64()?;
     let _name = fields.take(NAME_SIZE)?;
     let body_at = fields.u32()?;
 
-    let mut body = Reader::little(record.ahead(body_at)?.take(size)?);
+    let mut body = Reader::little_endian(record.offset_by(body_at)?.take(size)?);
     let version = body.u32()?;
     let _bounds = body.take(BOUNDING_BOX_SIZE)?;
     let count = body.u32()?;
@@ -43,12 +43,12 @@ pub fn read(record: Reader<'_>, allowance: &mut Allowance) -> Result<Vec<Plate>>
 
     let mut plates = Vec::new();
     for _ in 0..count {
-        alloc::try_push(&mut plates, read_plate(&mut body, allowance)?)?;
+        alloc::try_push(&mut plates, read_plate(&mut body, quota)?)?;
     }
     Ok(plates)
 }
 
-fn read_plate(body: &mut Reader<'_>, allowance: &mut Allowance) -> Result<Plate> {
+fn read_plate(body: &mut Reader<'_>, quota: &mut Quota) -> Result<Plate> {
     let material = body.u16()?;
     let layer = body.u16()?;
     let _bounds = body.take(BOUNDING_BOX_SIZE)?;
@@ -58,11 +58,11 @@ fn read_plate(body: &mut Reader<'_>, allowance: &mut Allowance) -> Result<Plate>
         Malformed,
         "{count} vertices do not make whole triangles"
     );
-    allowance.spend(NODE_COST)?;
+    quota.consume(NODE_COST)?;
 
     let stride = VertexFormat::ARMOR.read_size();
-    let vertices = VertexFormat::ARMOR.read_many(*body, count, stride, allowance)?;
-    *body = body.ahead(u64::from(count) * stride as u64)?;
+    let vertices = VertexFormat::ARMOR.read_many(*body, count, stride, quota)?;
+    *body = body.offset_by(u64::from(count) * stride as u64)?;
     Ok(Plate {
         material,
         layer,

@@ -11,7 +11,7 @@ use crate::asset::gltf::Vertex;
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 const ENCODED_MAGIC: &[u8] = b"ENCD";
 /// meshoptimizer supports only strides up to this, in multiples of [`STRIDE_UNIT`].
@@ -31,7 +31,7 @@ impl<'a> VertexBuffer<'a> {
     pub const RECORD_SIZE: usize = 32;
 
     /// Reads the buffer that a record describes, and decompresses it if needed.
-    pub fn read(record: Reader<'a>, allowance: &mut Allowance) -> Result<Self> {
+    pub fn read(record: Reader<'a>, quota: &mut Quota) -> Result<Self> {
         let mut fields = record;
         let data_at = fields.i64()?;
         let format_name = read_name(&mut fields)?;
@@ -39,7 +39,7 @@ impl<'a> VertexBuffer<'a> {
         let stride = usize::from(fields.u16()?);
 
         let format = VertexFormat::from_name(format_name)?;
-        let stored = record.ahead(data_at)?.take(size)?;
+        let stored = record.offset_by(data_at)?.take(size)?;
         let holds_a_vertex = (format.read_size()..=MAX_STRIDE).contains(&stride);
         require!(
             holds_a_vertex && stride % STRIDE_UNIT == 0,
@@ -48,7 +48,7 @@ impl<'a> VertexBuffer<'a> {
         );
 
         let bytes = match MeshoptStream::read(stored)? {
-            Some(encoded) => Cow::Owned(encoded.vertices(stride, allowance)?),
+            Some(encoded) => Cow::Owned(encoded.vertices(stride, quota)?),
             None => Cow::Borrowed(stored),
         };
         Ok(Self {
@@ -61,7 +61,7 @@ impl<'a> VertexBuffer<'a> {
     /// Returns `count` undecoded vertices, starting at vertex `first`.
     pub fn records(&self, first: u32, count: u32) -> Result<VertexRecords<'_>> {
         let stride = self.stride as u64;
-        let mut start = Reader::little(&self.bytes).ahead(u64::from(first) * stride)?;
+        let mut start = Reader::little_endian(&self.bytes).offset_by(u64::from(first) * stride)?;
         Ok(VertexRecords {
             format: self.format,
             stride: self.stride,
@@ -70,15 +70,10 @@ impl<'a> VertexBuffer<'a> {
     }
 
     /// Decodes `count` vertices, starting at vertex `first`.
-    pub fn vertices(
-        &self,
-        first: u32,
-        count: u32,
-        allowance: &mut Allowance,
-    ) -> Result<Vec<Vertex>> {
+    pub fn vertices(&self, first: u32, count: u32, quota: &mut Quota) -> Result<Vec<Vertex>> {
         let offset = u64::from(first) * self.stride as u64;
-        let start = Reader::little(&self.bytes).ahead(offset)?;
-        self.format.read_many(start, count, self.stride, allowance)
+        let start = Reader::little_endian(&self.bytes).offset_by(offset)?;
+        self.format.read_many(start, count, self.stride, quota)
     }
 }
 
@@ -104,7 +99,7 @@ impl IndexBuffer {
     pub const RECORD_SIZE: usize = 16;
 
     /// Reads the buffer that a record describes, and decompresses it if needed.
-    pub fn read(record: Reader<'_>, allowance: &mut Allowance) -> Result<Self> {
+    pub fn read(record: Reader<'_>, quota: &mut Quota) -> Result<Self> {
         let mut fields = record;
         let data_at = fields.i64()?;
         let size = fields.u32()?;
@@ -116,18 +111,18 @@ impl IndexBuffer {
             "unsupported index width {width}"
         );
 
-        let stored = record.ahead(data_at)?.take(size)?;
+        let stored = record.offset_by(data_at)?.take(size)?;
         let indices = match MeshoptStream::read(stored)? {
-            Some(encoded) => encoded.indices(allowance)?,
-            None => raw_indices(stored, width.into(), allowance)?,
+            Some(encoded) => encoded.indices(quota)?,
+            None => raw_indices(stored, width.into(), quota)?,
         };
         Ok(Self(indices))
     }
 
-    /// Like [`slice`](Self::slice), but copies the indices and charges them to `allowance`.
-    pub fn triangles(&self, first: u32, count: u32, allowance: &mut Allowance) -> Result<Vec<u32>> {
+    /// Like [`slice`](Self::slice), but copies the indices and charges them to `quota`.
+    pub fn triangles(&self, first: u32, count: u32, quota: &mut Quota) -> Result<Vec<u32>> {
         let indices = self.slice(first, count)?;
-        allowance.spend(size_of_val(indices))?;
+        quota.consume(size_of_val(indices))?;
         alloc::try_to_vec(indices)
     }
 
@@ -145,11 +140,11 @@ impl IndexBuffer {
     }
 }
 
-fn raw_indices(stored: &[u8], width: usize, allowance: &mut Allowance) -> Result<Vec<u32>> {
+fn raw_indices(stored: &[u8], width: usize, quota: &mut Quota) -> Result<Vec<u32>> {
     let count = stored.len() / width;
-    allowance.spend(count as u64 * size_of::<u32>() as u64)?;
+    quota.consume(count as u64 * size_of::<u32>() as u64)?;
 
-    let mut source = Reader::little(stored);
+    let mut source = Reader::little_endian(stored);
     let mut indices = alloc::try_with_capacity(count)?;
     for _ in 0..count {
         let index = match width {
@@ -182,15 +177,15 @@ impl<'a> MeshoptStream<'a> {
         let Some(after_magic) = stored.strip_prefix(ENCODED_MAGIC) else {
             return Ok(None);
         };
-        let mut fields = Reader::little(after_magic);
+        let mut fields = Reader::little_endian(after_magic);
         let count = fields.u32()?;
-        let stream = fields.rest();
+        let stream = fields.remaining();
         Ok(Some(Self { count, stream }))
     }
 
-    fn vertices(&self, stride: usize, allowance: &mut Allowance) -> Result<Vec<u8>> {
+    fn vertices(&self, stride: usize, quota: &mut Quota) -> Result<Vec<u8>> {
         let size = u64::from(self.count) * stride as u64;
-        allowance.spend(size)?;
+        quota.consume(size)?;
 
         let mut bytes = alloc::try_zeroed(size as usize)?;
         decode_vertex_buffer(&mut bytes, self.count as usize, stride, self.stream)
@@ -198,9 +193,9 @@ impl<'a> MeshoptStream<'a> {
         Ok(bytes)
     }
 
-    fn indices(&self, allowance: &mut Allowance) -> Result<Vec<u32>> {
+    fn indices(&self, quota: &mut Quota) -> Result<Vec<u32>> {
         require_whole_triangles(self.count)?;
-        allowance.spend(u64::from(self.count) * size_of::<u32>() as u64)?;
+        quota.consume(u64::from(self.count) * size_of::<u32>() as u64)?;
 
         let mut indices = alloc::try_zeroed(self.count as usize)?;
         decode_index_buffer(&mut indices, self.stream).map_err(bad_stream)?;
@@ -223,6 +218,6 @@ fn read_name<'a>(fields: &mut Reader<'a>) -> Result<&'a [u8]> {
     let text_at = fields.i64()?;
     require!(size <= MAX_NAME_SIZE, Malformed, "a name of {size} bytes");
 
-    let text = record.ahead(text_at)?.take(size)?;
+    let text = record.offset_by(text_at)?.take(size)?;
     Ok(text.strip_suffix(b"\0").unwrap_or(text))
 }

@@ -28,7 +28,7 @@ pub struct Table {
 ///
 /// There is no magic number. But the first table always follows the header, and no file has 4 GiB.
 pub fn recognize(start: &[u8]) -> bool {
-    let Ok(header) = Header::read(Reader::little(start)) else {
+    let Ok(header) = Header::read(Reader::little_endian(start)) else {
         return false;
     };
     header.vertex_runs.offset == HEADER_SIZE
@@ -73,11 +73,11 @@ impl Header {
             if table.count == 0 {
                 continue;
             }
-            let name = file.ahead(table.offset)?.ahead(NAME_OFFSET)?;
+            let name = file.offset_by(table.offset)?.offset_by(NAME_OFFSET)?;
             let mut fields = name;
             let length = fields.u32()?;
             let _padding = fields.u32()?;
-            let text = name.ahead(fields.i64()?);
+            let text = name.offset_by(fields.i64()?);
             text.map_err(|cause| cause.context("cut short"))?
                 .take(length)?;
         }
@@ -101,6 +101,7 @@ impl Table {
         file: Reader<'_>,
         record_size: usize,
     ) -> Result<impl Iterator<Item = Reader<'_>>> {
-        file.ahead(self.offset)?.records(self.count, record_size)
+        file.offset_by(self.offset)?
+            .records(self.count, record_size)
     }
 }

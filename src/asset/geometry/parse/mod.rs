@@ -19,7 +19,7 @@ use crate::asset::gltf::Vertex;
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// The approximate memory that one mesh needs for its glTF node and its pairing.
 const DRAW_COST: u64 = 1024;
@@ -54,11 +54,11 @@ pub struct IndexRun {
 impl Geometry {
     /// Decodes every run and every armor plate.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let header = Header::read(Reader::little(bytes))?;
-        header.check_end(Reader::little(bytes))?;
+        let header = Header::read(Reader::little_endian(bytes))?;
+        header.check_end(Reader::little_endian(bytes))?;
         let mut parser = Parser::new(bytes);
         let draws = header.vertex_runs.count.max(header.index_runs.count);
-        parser.allowance.spend(u64::from(draws) * DRAW_COST)?;
+        parser.quota.consume(u64::from(draws) * DRAW_COST)?;
 
         Ok(Self {
             vertex_runs: parser.vertex_runs(&header)?,
@@ -70,22 +70,22 @@ impl Geometry {
 
 /// Reads only the armor plates, which need none of the buffers.
 pub fn plates(bytes: &[u8]) -> Result<Vec<Plate>> {
-    let header = Header::read(Reader::little(bytes))?;
+    let header = Header::read(Reader::little_endian(bytes))?;
     Parser::new(bytes).plates(&header)
 }
 
 struct Parser<'a> {
     file: Reader<'a>,
     /// Limits the decoded size, since buffers and runs may overlap in the file.
-    allowance: Allowance,
+    quota: Quota,
 }
 
 impl<'a> Parser<'a> {
     fn new(bytes: &'a [u8]) -> Self {
         let limit = MAX_DECODED.min(bytes.len() as u64 * MAX_DECODED_PER_FILE_BYTE);
         Self {
-            file: Reader::little(bytes),
-            allowance: Allowance::new(limit, "the model expands past the limit"),
+            file: Reader::little_endian(bytes),
+            quota: Quota::new(limit, "the model expands past the limit"),
         }
     }
 
@@ -109,14 +109,14 @@ impl<'a> Parser<'a> {
 
     fn vertex_runs(&mut self, header: &Header) -> Result<Vec<VertexRun>> {
         let buffers = self.vertex_buffers(header)?;
-        let read_run = |record, allowance: &mut Allowance| {
+        let read_run = |record, quota: &mut Quota| {
             let run = Run::read(record, buffers.len())?;
             let buffer = &buffers[run.buffer];
             Ok(VertexRun {
                 id: run.id,
                 tag: run.tag,
                 format: buffer.format,
-                vertices: buffer.vertices(run.first, run.count, allowance)?,
+                vertices: buffer.vertices(run.first, run.count, quota)?,
             })
         };
         self.read_table("vertex run", header.vertex_runs, RUN_RECORD_SIZE, read_run)
@@ -124,13 +124,13 @@ impl<'a> Parser<'a> {
 
     fn index_runs(&mut self, header: &Header) -> Result<Vec<IndexRun>> {
         let buffers = self.index_buffers(header)?;
-        let read_run = |record, allowance: &mut Allowance| {
+        let read_run = |record, quota: &mut Quota| {
             let run = Run::read(record, buffers.len())?;
             let buffer = &buffers[run.buffer];
             Ok(IndexRun {
                 id: run.id,
                 tag: run.tag,
-                indices: buffer.triangles(run.first, run.count, allowance)?,
+                indices: buffer.triangles(run.first, run.count, quota)?,
             })
         };
         self.read_table("index run", header.index_runs, RUN_RECORD_SIZE, read_run)
@@ -149,11 +149,11 @@ impl<'a> Parser<'a> {
         what: &str,
         table: Table,
         record_size: usize,
-        read: impl Fn(Reader<'a>, &mut Allowance) -> Result<T>,
+        read: impl Fn(Reader<'a>, &mut Quota) -> Result<T>,
     ) -> Result<Vec<T>> {
         let mut items = Vec::new();
         for record in table.records(self.file, record_size)? {
-            let item = read(record, &mut self.allowance).map_err(|error| error.context(what))?;
+            let item = read(record, &mut self.quota).map_err(|error| error.context(what))?;
             alloc::try_push(&mut items, item)?;
         }
         Ok(items)
@@ -205,7 +205,7 @@ pub struct RunIndex<'a> {
 impl<'a> RunIndex<'a> {
     /// Decompresses the buffers and indexes the runs, without decoding any vertex.
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
-        let header = Header::read(Reader::little(bytes))?;
+        let header = Header::read(Reader::little_endian(bytes))?;
         let mut parser = Parser::new(bytes);
 
         let vertex_buffers = parser.vertex_buffers(&header)?;
@@ -252,8 +252,8 @@ fn by_id(
     table: Table,
     buffer_count: usize,
 ) -> Result<HashMap<u32, Run>> {
-    let read = |record, allowance: &mut Allowance| {
-        allowance.spend(DRAW_COST)?;
+    let read = |record, quota: &mut Quota| {
+        quota.consume(DRAW_COST)?;
         Run::read(record, buffer_count)
     };
     let mut runs = HashMap::default();

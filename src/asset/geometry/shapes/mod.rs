@@ -8,29 +8,27 @@ use glam::{Affine3A, Mat3A, Vec3};
 use super::parse::{self, RunIndex, VertexRecords};
 use super::vertex::{self, ExtraAttributes, checked_normalize};
 use super::{mesh_from_plate, tangents};
-use crate::asset::gltf::{Draw, Vertex, to_gltf_direction, to_gltf_point};
+use crate::asset::gltf::{TriangleMesh, Vertex, to_gltf_direction, to_gltf_point};
 use crate::asset::prototype::RenderSet;
 use crate::error::{Result, error};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
 
 /// An opened `.geometry` file, whose meshes are built on request.
-// RENAME: GeometryFile
-pub struct Shapes<'a> {
+pub struct GeometryFile<'a> {
     file: &'a [u8],
     runs: RunIndex<'a>,
 }
 
 /// One armor plate, in the model's space.
 #[derive(Debug)]
-// RENAME: ArmorPlate
-pub struct ArmourPlate {
+pub struct ArmorPlate {
     pub material: u16,
     pub layer: u16,
-    pub draw: Draw,
+    pub draw: TriangleMesh,
 }
 
-impl<'a> Shapes<'a> {
+impl<'a> GeometryFile<'a> {
     /// Reads the tables and decompresses the buffers of a `.geometry` file.
     pub fn parse(file: &'a [u8]) -> Result<Self> {
         Ok(Self {
@@ -42,13 +40,12 @@ impl<'a> Shapes<'a> {
     /// Builds the mesh of a render set. Returns None if it has no triangles.
     ///
     /// `matrices` are those of the set's nodes. With none, the mesh stays where it is stored.
-    // RENAME: mesh
-    pub fn draw(
+    pub fn mesh(
         &self,
         set: &RenderSet,
         matrices: &[Affine3A],
         tangents: bool,
-    ) -> Result<Option<Draw>> {
+    ) -> Result<Option<TriangleMesh>> {
         self.build_mesh(set, matrices, tangents)
             .map_err(|error| error.context(format_args!("render set {}", set.name)))
     }
@@ -58,7 +55,7 @@ impl<'a> Shapes<'a> {
         set: &RenderSet,
         matrices: &[Affine3A],
         wants_tangents: bool,
-    ) -> Result<Option<Draw>> {
+    ) -> Result<Option<TriangleMesh>> {
         let records = self.runs.vertices(set.vertices)?;
         let indices = self.runs.indices(set.indices)?;
         if indices.is_empty() {
@@ -93,7 +90,7 @@ impl<'a> Shapes<'a> {
             )?);
         }
 
-        let draw = Draw {
+        let draw = TriangleMesh {
             vertices: mesh.vertices,
             uv_sets: records.format.uv_sets,
             tangents,
@@ -104,14 +101,13 @@ impl<'a> Shapes<'a> {
     }
 
     /// Returns the armor plates that have at least one triangle.
-    // RENAME: armor_plates
-    pub fn plates(&self) -> Result<Vec<ArmourPlate>> {
+    pub fn armor_plates(&self) -> Result<Vec<ArmorPlate>> {
         let stored = parse::plates(self.file)?;
         let mut plates = alloc::try_with_capacity(stored.len())?;
         for plate in stored.iter().filter(|plate| !plate.vertices.is_empty()) {
             let draw = mesh_from_plate(plate)?;
             draw.require_finite("the armour")?;
-            plates.push(ArmourPlate {
+            plates.push(ArmorPlate {
                 material: plate.material,
                 layer: plate.layer,
                 draw,
@@ -149,7 +145,7 @@ impl RawMesh {
         for (record, is_used) in records.iter().zip(is_used) {
             new_indices.push(vertices.len() as u32);
             if is_used {
-                vertices.push(records.format.read(Reader::little(record))?);
+                vertices.push(records.format.read(Reader::little_endian(record))?);
                 extras.push(records.format.read_extras(record)?);
             }
         }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::error::ErrorKind;
-use crate::testing::seeded;
+use crate::testing::proptest_config;
 
 const MIRROR: Affine3A = Affine3A::from_cols(Vec3A::X, Vec3A::Y, Vec3A::NEG_Z, Vec3A::ZERO);
 const RAISED: Affine3A = Affine3A {
@@ -91,16 +91,16 @@ impl Deck {
         }
     }
 
-    fn try_draw(&self, matrices: &[Affine3A]) -> Result<Option<Draw>> {
-        Shapes::parse(&self.file())?.draw(&self.set(), matrices, true)
+    fn try_draw(&self, matrices: &[Affine3A]) -> Result<Option<TriangleMesh>> {
+        GeometryFile::parse(&self.file())?.mesh(&self.set(), matrices, true)
     }
 
-    fn draw(&self, matrices: &[Affine3A]) -> Draw {
+    fn draw(&self, matrices: &[Affine3A]) -> TriangleMesh {
         self.try_draw(matrices).unwrap().unwrap()
     }
 }
 
-fn corners(draw: &Draw) -> [[f32; 3]; 3] {
+fn corners(draw: &TriangleMesh) -> [[f32; 3]; 3] {
     let indices = draw.indices.as_ref().unwrap();
     [0, 1, 2].map(|corner| draw.vertices[indices[corner] as usize].position.to_array())
 }
@@ -110,7 +110,7 @@ fn rounded<const N: usize>(direction: [f32; N]) -> [f32; N] {
     direction.map(|component| (component * 10.0).round() / 10.0)
 }
 
-fn first_tangent(draw: &Draw) -> [f32; 4] {
+fn first_tangent(draw: &TriangleMesh) -> [f32; 4] {
     rounded(draw.tangents.as_ref().unwrap()[0])
 }
 
@@ -209,9 +209,9 @@ fn a_missing_run_is_not_found() {
         indices: 0xc,
         ..deck.set()
     };
-    let error = Shapes::parse(&deck.file())
+    let error = GeometryFile::parse(&deck.file())
         .unwrap()
-        .draw(&set, &[], false)
+        .mesh(&set, &[], false)
         .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::NotFound);
     assert_eq!(
@@ -251,14 +251,17 @@ fn armor_that_cannot_be_read_leaves_the_draws() {
     let armor_count_at = 20;
     file[armor_count_at] = 1;
 
-    let shapes = Shapes::parse(&file).unwrap();
+    let shapes = GeometryFile::parse(&file).unwrap();
 
-    assert_eq!(shapes.plates().unwrap_err().kind(), ErrorKind::Malformed);
-    assert!(shapes.draw(&deck.set(), &[], false).unwrap().is_some());
+    assert_eq!(
+        shapes.armor_plates().unwrap_err().kind(),
+        ErrorKind::Malformed
+    );
+    assert!(shapes.mesh(&deck.set(), &[], false).unwrap().is_some());
 }
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(proptest_config())]
 
     #[test]
     fn a_damaged_draw_is_refused_or_has_square_unit_tangents(
@@ -273,7 +276,7 @@ proptest! {
         let mut matrix = MIRROR;
         matrix.x_axis.x = stretch;
 
-        let drawn = Shapes::parse(&file).and_then(|shapes| shapes.draw(&deck.set(), &[matrix], true));
+        let drawn = GeometryFile::parse(&file).and_then(|shapes| shapes.mesh(&deck.set(), &[matrix], true));
 
         if let Ok(Some(draw)) = drawn {
             for (vertex, [x, y, z, _]) in draw.vertices.iter().zip(draw.tangents.unwrap()) {

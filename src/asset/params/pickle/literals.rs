@@ -29,10 +29,10 @@ pub fn string(line: &[u8]) -> Result<Vec<u8>> {
 }
 
 fn unescape(literal: &[u8]) -> Result<Vec<u8>> {
-    let mut reader = Reader::little(literal);
+    let mut reader = Reader::little_endian(literal);
     let mut bytes = alloc::try_with_capacity(literal.len())?;
 
-    while !reader.rest().is_empty() {
+    while !reader.remaining().is_empty() {
         let byte = reader.u8()?;
         if byte != b'\\' {
             bytes.push(byte);
@@ -60,12 +60,12 @@ fn unescape(literal: &[u8]) -> Result<Vec<u8>> {
 ///
 /// The result is UTF-16, since one character may be written as a pair of surrogates.
 pub fn unicode(line: &[u8]) -> Result<Vec<u16>> {
-    let mut reader = Reader::little(line);
+    let mut reader = Reader::little_endian(line);
     let mut units = alloc::try_with_capacity(line.len())?;
 
-    while !reader.rest().is_empty() {
+    while !reader.remaining().is_empty() {
         // The second of two backslashes starts no escape.
-        if reader.rest().starts_with(br"\\") {
+        if reader.remaining().starts_with(br"\\") {
             units.extend(reader.array::<2>()?.map(u16::from));
             continue;
         }
@@ -81,7 +81,7 @@ pub fn unicode(line: &[u8]) -> Result<Vec<u16>> {
 }
 
 fn code_point(reader: &mut Reader<'_>) -> Result<u32> {
-    let digit_count = match reader.rest() {
+    let digit_count = match reader.remaining() {
         [b'\\', b'u', ..] => 4,
         [b'\\', b'U', ..] => 8,
         _ => return Ok(reader.u8()?.into()),
@@ -106,7 +106,7 @@ fn hexadecimal(reader: &mut Reader<'_>, digit_count: u8) -> Result<u32> {
 fn octal(first: u8, reader: &mut Reader<'_>) -> Result<u8> {
     let mut value = first - b'0';
     for _ in 0..2 {
-        if !matches!(reader.rest(), [b'0'..=b'7', ..]) {
+        if !matches!(reader.remaining(), [b'0'..=b'7', ..]) {
             break;
         }
         value = (value << 3) | (reader.u8()? - b'0');

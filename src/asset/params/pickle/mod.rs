@@ -54,7 +54,7 @@ pub struct Unpickled {
 /// Adds the pickle's values to `graph`.
 pub fn parse(pickle: &[u8], graph: &mut Graph) -> Result<Unpickled> {
     let mut unpickler = Unpickler::new(graph);
-    unpickler.reader = Reader::little(pickle);
+    unpickler.reader = Reader::little_endian(pickle);
     unpickler.objects.grow_copy_allowance(pickle.len());
 
     let root = unpickler.run().map_err(|error| {
@@ -112,7 +112,7 @@ struct Unpickler<'a, 'g> {
 impl<'g> Unpickler<'_, 'g> {
     fn new(graph: &'g mut Graph) -> Self {
         Self {
-            reader: Reader::little(&[]),
+            reader: Reader::little_endian(&[]),
             objects: Objects::new(graph),
             stack: Stack::default(),
             memo: Memo::default(),
@@ -123,7 +123,7 @@ impl<'g> Unpickler<'_, 'g> {
     /// Returns the same unpickler, reading from other bytes.
     fn with_input<'b>(self, bytes: &'b [u8]) -> Unpickler<'b, 'g> {
         Unpickler {
-            reader: Reader::little(bytes),
+            reader: Reader::little_endian(bytes),
             objects: self.objects,
             stack: self.stack,
             memo: self.memo,
@@ -132,7 +132,7 @@ impl<'g> Unpickler<'_, 'g> {
     }
 
     fn finish(self, root: Value) -> Unpickled {
-        let is_all_read = self.reader.rest().trim_ascii().is_empty();
+        let is_all_read = self.reader.remaining().trim_ascii().is_empty();
         Unpickled {
             root,
             has_trailing_data: !is_all_read || !self.stack.is_empty(),
@@ -153,7 +153,7 @@ impl Unpickler<'_, '_> {
 
     /// Runs until only [`LOOKAHEAD`] bytes are left, or the next opcode is `STOP`.
     fn run_until_lookahead(&mut self) -> Result<()> {
-        while self.reader.rest().len() > LOOKAHEAD && self.reader.rest()[0] != op::STOP {
+        while self.reader.remaining().len() > LOOKAHEAD && self.reader.remaining()[0] != op::STOP {
             let opcode = self.reader.u8()?;
             self.step(opcode)?;
         }

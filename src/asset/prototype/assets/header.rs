@@ -24,30 +24,30 @@ pub struct Header {
 impl Header {
     /// Reads the header, and checks that every section lies within the file.
     pub fn read(bytes: &[u8]) -> Result<Self> {
-        let file = Reader::little(bytes);
+        let file = Reader::little_endian(bytes);
         check_version(file).map_err(|error| error.context("header"))?;
 
         // Some pointers are relative to their own section's fields, and some to the first
         // section's.
-        let body = file.ahead(16)?;
-        let paths = file.ahead(80)?;
+        let body = file.offset_by(16)?;
+        let paths = file.offset_by(80)?;
         Ok(Self {
             names: HashTable::read("name map", body, KeyWidth::Name)?,
-            strings: read_section("string pool", file.ahead(40)?, body, 1)?,
-            records: HashTable::read("record map", file.ahead(56)?, KeyWidth::Path)?,
+            strings: read_section("string pool", file.offset_by(40)?, body, 1)?,
+            records: HashTable::read("record map", file.offset_by(56)?, KeyWidth::Path)?,
             paths: read_section(paths::NAME, paths, paths, paths::ENTRY_SIZE)?,
-            table_list: read_section(tables::NAME, file.ahead(96)?, body, tables::ENTRY_SIZE)?,
+            table_list: read_section(tables::NAME, file.offset_by(96)?, body, tables::ENTRY_SIZE)?,
         })
     }
 }
 
 fn check_version(mut file: Reader<'_>) -> Result<()> {
     require!(
-        file.rest().starts_with(MAGIC),
+        file.remaining().starts_with(MAGIC),
         Malformed,
         "it does not start with BDWB"
     );
-    let mut fields = Reader::little(file.take(SIZE)?);
+    let mut fields = Reader::little_endian(file.take(SIZE)?);
     let _magic = fields.u32()?;
     let version = fields.u32()?;
     let _checksum = fields.u32()?;

@@ -3,7 +3,7 @@
 use super::{follow_pointer, read_count};
 use crate::error::{Error, Result, require};
 use crate::format::bytes::{Reader, Table};
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// The limit on linear probing. A table that is three quarters full needs a few hundred probes.
 const MAX_PROBES: usize = 16 << 10;
@@ -60,13 +60,8 @@ impl HashTable {
 
     /// Returns the value of a key.
     ///
-    /// Each probe is charged to `allowance`, so a crowded table cannot multiply a record's cost.
-    pub fn get(
-        &self,
-        file: Reader<'_>,
-        key: u64,
-        allowance: &mut Allowance,
-    ) -> Result<Option<u32>> {
+    /// Each probe is charged to `quota`, so a crowded table cannot multiply a record's cost.
+    pub fn get(&self, file: Reader<'_>, key: u64, quota: &mut Quota) -> Result<Option<u32>> {
         let capacity = self.buckets.count();
         let Some(first) = key.checked_rem(capacity as u64) else {
             return Ok(None);
@@ -79,7 +74,7 @@ impl HashTable {
                 "{}: a search is over the limit of {MAX_PROBES} buckets",
                 self.name
             );
-            allowance.spend(self.width.bucket_size())?;
+            quota.consume(self.width.bucket_size())?;
 
             let mut bucket = self.buckets.record(file, slot);
             let found = self.width.read(&mut bucket)?;

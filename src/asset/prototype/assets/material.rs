@@ -36,7 +36,7 @@ struct Properties(Vec<(u32, Value)>);
 /// Reads the record of an `.mfm`.
 pub fn read(record: &mut Record<'_>) -> Result<Material> {
     let properties = Properties::read(record)?;
-    let shader = record.path(record.fields.ahead(SHADER)?.u64()?)?;
+    let shader = record.path(record.fields.offset_by(SHADER)?.u64()?)?;
     let shader = shader.as_deref().and_then(|path| path.rsplit('/').next());
     let alpha_reference = properties.number("alphaReference");
 
@@ -112,7 +112,7 @@ impl Properties {
 
 fn read_value(material: Reader<'_>, kind: usize, position: u16) -> Result<Value> {
     let pointer = material
-        .ahead((VALUES + kind * POINTER_SIZE) as u64)?
+        .offset_by((VALUES + kind * POINTER_SIZE) as u64)?
         .i64()?;
     let values = follow_pointer(
         material,

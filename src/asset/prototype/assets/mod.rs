@@ -14,11 +14,11 @@ mod tables;
 mod tests;
 mod visual;
 
-use super::{ExtraNode, Material, Model, Visual, name_id};
+use super::{ExtenderNode, Material, Model, Visual, name_id};
 use crate::error::{Error, Result, require};
 use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 use header::Header;
 use paths::PathTable;
 use record::Record;
@@ -36,15 +36,14 @@ const RECORD_LIMIT: u64 = 8 << 20;
 ///
 /// A name or path whose text is not in the file is returned as `#` and its id in hexadecimal. Such
 /// names still match each other, and such a path is simply not found.
-// RENAME: AssetsBin
-pub struct Assets {
+pub struct AssetsBin {
     bytes: Vec<u8>,
     header: Header,
     tables: Tables,
     paths: PathTable,
 }
 
-impl Assets {
+impl AssetsBin {
     /// Reads the header and the list of tables.
     ///
     /// The file's own checksum is not verified, since the archive has one for the same bytes.
@@ -63,9 +62,8 @@ impl Assets {
     /// Returns whether a record has this path.
     ///
     /// It also returns true if the lookup fails, so that reading the record reports the error.
-    // RENAME: contains
-    pub fn has(&self, path: &str) -> bool {
-        !matches!(self.locate(path, &mut allowance()), Ok(None))
+    pub fn contains(&self, path: &str) -> bool {
+        !matches!(self.locate(path, &mut quota()), Ok(None))
     }
 
     /// Reads a `.model`. Returns None if no record has this path.
@@ -84,7 +82,7 @@ impl Assets {
     }
 
     /// Reads a `.skel_ext`. Returns None if no record has this path.
-    pub fn extender(&self, path: &str) -> Result<Option<Vec<ExtraNode>>> {
+    pub fn extender(&self, path: &str) -> Result<Option<Vec<ExtenderNode>>> {
         self.read(path, RecordKind::Extender, model::read_extender)
     }
 
@@ -104,8 +102,8 @@ impl Assets {
         parse: fn(&mut Record<'_>) -> Result<T>,
     ) -> Result<Option<T>> {
         let with_record = |error: Error| error.context(path).with_name(PATH);
-        let mut allowance = allowance();
-        let Some(location) = self.locate(path, &mut allowance).map_err(with_record)? else {
+        let mut quota = quota();
+        let Some(location) = self.locate(path, &mut quota).map_err(with_record)? else {
             return Ok(None);
         };
         let fields = self.tables.record(&self.bytes, location, kind);
@@ -113,32 +111,32 @@ impl Assets {
             assets: self,
             path,
             fields: fields.map_err(with_record)?,
-            allowance,
+            quota,
         };
         let parsed = parse(&mut record).map_err(|error| error.context(kind.table_name()));
         parsed.map(Some).map_err(with_record)
     }
 
     /// Looks up a path in the record map, and returns the encoded location of its record.
-    fn locate(&self, path: &str, allowance: &mut Allowance) -> Result<Option<u32>> {
+    fn locate(&self, path: &str, quota: &mut Quota) -> Result<Option<u32>> {
         let file = self.file();
         let records = &self.header.records;
-        if let Some(location) = records.get(file, path_id(path.as_bytes()), allowance)? {
+        if let Some(location) = records.get(file, path_id(path.as_bytes()), quota)? {
             return Ok(Some(location));
         }
         match self.paths.unhashed_id(file, path)? {
-            Some(id) => records.get(file, id, allowance),
+            Some(id) => records.get(file, id, quota),
             None => Ok(None),
         }
     }
 
     fn file(&self) -> Reader<'_> {
-        Reader::little(&self.bytes)
+        Reader::little_endian(&self.bytes)
     }
 }
 
-fn allowance() -> Allowance {
-    Allowance::new(RECORD_LIMIT, "the record is over the limit of 8 MiB")
+fn quota() -> Quota {
+    Quota::new(RECORD_LIMIT, "the record is over the limit of 8 MiB")
 }
 
 /// Reads a count of eight bytes, whose upper half may be only padding.
@@ -157,5 +155,5 @@ fn follow_pointer(base: Reader<'_>, pointer: i64, count: u32, width: usize) -> R
         Malformed,
         "an array of {count} has no pointer"
     );
-    base.ahead(pointer)?.table(count, width)
+    base.offset_by(pointer)?.table(count, width)
 }

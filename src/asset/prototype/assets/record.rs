@@ -2,11 +2,11 @@
 
 use glam::{Affine3A, Vec3A};
 
-use super::{Assets, follow_pointer};
+use super::{AssetsBin, follow_pointer};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::path_id;
-use crate::util::limit::Allowance;
+use crate::util::quota::Quota;
 
 /// The size of a name's id.
 pub const NAME_SIZE: usize = 4;
@@ -17,11 +17,11 @@ pub const MATRIX_SIZE: usize = 64;
 
 /// A record that is being read.
 pub struct Record<'a> {
-    pub assets: &'a Assets,
+    pub assets: &'a AssetsBin,
     pub path: &'a str,
     /// A reader at the start of the record.
     pub fields: Reader<'a>,
-    pub allowance: Allowance,
+    pub quota: Quota,
 }
 
 impl<'a> Record<'a> {
@@ -33,9 +33,9 @@ impl<'a> Record<'a> {
         count: u32,
         width: usize,
     ) -> Result<impl Iterator<Item = Reader<'a>> + use<'a>> {
-        let pointer = base.ahead(offset)?.i64()?;
+        let pointer = base.offset_by(offset)?.i64()?;
         let items = follow_pointer(base, pointer, count, width)?;
-        self.allowance.spend(items.range().len())?;
+        self.quota.consume(items.range().len())?;
         Ok(items.records(base))
     }
 
@@ -45,7 +45,7 @@ impl<'a> Record<'a> {
             Some(text) => String::from_utf8_lossy(text).into_owned(),
             None => format!("#{id:08x}"),
         };
-        self.allowance.spend(size_of::<String>() + name.len())?;
+        self.quota.consume(size_of::<String>() + name.len())?;
         Ok(name)
     }
 
@@ -55,9 +55,9 @@ impl<'a> Record<'a> {
         if id == 0 || id == u32::MAX {
             return Ok(Some(b""));
         }
-        let Assets { bytes, header, .. } = self.assets;
+        let AssetsBin { bytes, header, .. } = self.assets;
         let file = self.assets.file();
-        let Some(offset) = header.names.get(file, id.into(), &mut self.allowance)? else {
+        let Some(offset) = header.names.get(file, id.into(), &mut self.quota)? else {
             return Ok(None);
         };
         let pool = &bytes[header.strings.range()];
@@ -79,7 +79,7 @@ impl<'a> Record<'a> {
         }
         let stored = self.assets.paths.text(self.assets.file(), id)?;
         let path = stored.unwrap_or_else(|| format!("#{id:016x}"));
-        self.allowance.spend(size_of::<String>() + path.len())?;
+        self.quota.consume(size_of::<String>() + path.len())?;
         Ok(Some(path))
     }
 
@@ -89,7 +89,7 @@ impl<'a> Record<'a> {
         if let Some((stem, _)) = self.path.rsplit_once('.') {
             let guess = format!("{stem}.{extension}");
             if path_id(guess.as_bytes()) == id {
-                self.allowance.spend(size_of::<String>() + guess.len())?;
+                self.quota.consume(size_of::<String>() + guess.len())?;
                 return Ok(Some(guess));
             }
         }

@@ -77,7 +77,7 @@ struct RecordTable {
 impl Tables {
     /// Reads the list of tables. Fails for Lesta's client, whose records have other layouts.
     pub fn read(bytes: &[u8], entries: Table) -> Result<Self> {
-        let file = Reader::little(bytes);
+        let file = Reader::little_endian(bytes);
         require!(
             entries.count() <= MAX_TABLES,
             Malformed,
@@ -136,18 +136,18 @@ impl Tables {
         if flags != 0 || table.kind != kind || number >= table.records.count() {
             return Err(bad_location());
         }
-        let extent = Reader::little(&bytes[table.extent.clone()]);
+        let extent = Reader::little_endian(&bytes[table.extent.clone()]);
         Ok(table.records.record(extent, number))
     }
 }
 
 impl RecordTable {
     fn read(bytes: &[u8], entry: Reader<'_>, kind: RecordKind, record_size: usize) -> Result<Self> {
-        let mut fields = entry.ahead(8)?;
+        let mut fields = entry.offset_by(8)?;
         let size = read_count(&mut fields)?;
         let extent = follow_pointer(entry, fields.i64()?, size, 1)?.range();
 
-        let start = Reader::little(&bytes[extent.clone()]);
+        let start = Reader::little_endian(&bytes[extent.clone()]);
         let mut fields = start;
         let record_count = read_count(&mut fields)?;
         let records = follow_pointer(start, fields.i64()?, record_count, record_size)?;

@@ -37,21 +37,21 @@ type SetsByName = HashMap<u32, usize>;
 pub fn read(record: &mut Record<'_>) -> Result<Visual> {
     let fields = record.fields;
     let nodes = read_nodes(record)?;
-    let geometry = record.sibling_path(fields.ahead(GEOMETRY)?.u64()?, "geometry")?;
+    let geometry = record.sibling_path(fields.offset_by(GEOMETRY)?.u64()?, "geometry")?;
 
     let mut render_sets = Vec::new();
-    let mut by_name = SetsByName::default();
-    let set_count = fields.ahead(SET_COUNT)?.u16()?;
+    let mut from_name = SetsByName::default();
+    let set_count = fields.offset_by(SET_COUNT)?.u16()?;
     for set in record.array(fields, SETS, set_count.into(), SET_SIZE)? {
-        let name = set.ahead(0)?.u32()?;
-        by_name.entry(name).or_insert(render_sets.len());
+        let name = set.offset_by(0)?.u32()?;
+        from_name.entry(name).or_insert(render_sets.len());
         render_sets.push(read_render_set(record, set)?);
     }
 
     let mut levels = Vec::new();
-    let level_count = fields.ahead(LEVEL_COUNT)?.u8()?;
+    let level_count = fields.offset_by(LEVEL_COUNT)?.u8()?;
     for level in record.array(fields, LEVELS, level_count.into(), LEVEL_SIZE)? {
-        levels.push(read_level(record, level, &by_name)?);
+        levels.push(read_level(record, level, &from_name)?);
     }
     if levels.is_empty() {
         levels.push((0..render_sets.len()).collect());
@@ -61,13 +61,13 @@ pub fn read(record: &mut Record<'_>) -> Result<Visual> {
         nodes,
         geometry,
         render_sets,
-        levels,
+        lods: levels,
     })
 }
 
 fn read_nodes(record: &mut Record<'_>) -> Result<Vec<Node>> {
     let fields = record.fields;
-    let count = read_count(&mut fields.ahead(NODE_COUNT)?)?;
+    let count = read_count(&mut fields.offset_by(NODE_COUNT)?)?;
     let names = record.array(fields, NAMES, count, NAME_SIZE)?;
     let matrices = record.array(fields, MATRICES, count, MATRIX_SIZE)?;
 
@@ -149,13 +149,13 @@ fn read_render_set<'a>(record: &mut Record<'a>, start: Reader<'a>) -> Result<Ren
 fn read_level<'a>(
     record: &mut Record<'a>,
     level: Reader<'a>,
-    by_name: &SetsByName,
+    from_name: &SetsByName,
 ) -> Result<Vec<usize>> {
-    let count = level.ahead(LEVEL_SET_COUNT)?.u16()?;
+    let count = level.offset_by(LEVEL_SET_COUNT)?.u16()?;
     let mut drawn = IndexSet::<usize>::new();
     for mut name in record.array(level, LEVEL_SETS, count.into(), NAME_SIZE)? {
-        drawn.extend(by_name.get(&name.u32()?));
+        drawn.extend(from_name.get(&name.u32()?));
     }
-    record.allowance.spend(drawn.len() * size_of::<usize>())?;
+    record.quota.consume(drawn.len() * size_of::<usize>())?;
     Ok(Vec::from_iter(drawn))
 }

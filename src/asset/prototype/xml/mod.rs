@@ -6,13 +6,12 @@ mod element;
 mod tests;
 mod visual;
 
-use super::{ExtraNode, Material, Model, Visual};
+use super::{ExtenderNode, Material, Model, Visual};
 use crate::error::{Result, error};
 use element::Element;
 
 /// Reads a `.model`.
-// RENAME: parse_model
-pub fn model(bytes: &[u8]) -> Result<Model> {
+pub fn parse_model(bytes: &[u8]) -> Result<Model> {
     document::read(bytes, |root| {
         let visual = ["visual", "nodefullVisual", "nodelessVisual"]
             .into_iter()
@@ -24,20 +23,18 @@ pub fn model(bytes: &[u8]) -> Result<Model> {
         Ok(Model {
             visual: with_extension(visual, ".visual"),
             extenders: extenders.filter_map(Element::path).collect(),
-            coarser: coarser.map(|path| with_extension(path, ".model")),
+            next_lod: coarser.map(|path| with_extension(path, ".model")),
         })
     })
 }
 
 /// Reads a `.visual`.
-// RENAME: parse_visual
-pub fn visual(bytes: &[u8]) -> Result<Visual> {
+pub fn parse_visual(bytes: &[u8]) -> Result<Visual> {
     document::read(bytes, visual::read)
 }
 
 /// Reads an `.mfm`.
-// RENAME: parse_material
-pub fn material(bytes: &[u8]) -> Result<Material> {
+pub fn parse_material(bytes: &[u8]) -> Result<Material> {
     document::read(bytes, |root| {
         let mut material = Material::default();
         if let Some(path) = root.child("fx").and_then(Element::path) {
@@ -51,8 +48,7 @@ pub fn material(bytes: &[u8]) -> Result<Material> {
 }
 
 /// Reads a `.skel_ext`.
-// RENAME: parse_extender
-pub fn extender(bytes: &[u8]) -> Result<Vec<ExtraNode>> {
+pub fn parse_extender(bytes: &[u8]) -> Result<Vec<ExtenderNode>> {
     document::read(bytes, |root| {
         root.children("node").map(visual::extra_node).collect()
     })

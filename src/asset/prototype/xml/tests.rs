@@ -5,7 +5,7 @@ use proptest::sample::Index;
 use super::*;
 use crate::asset::prototype::RenderSet;
 use crate::error::ErrorKind;
-use crate::testing::seeded;
+use crate::testing::proptest_config;
 
 const NODES: &str = "<node><identifier> Scene Root </identifier>
   <node><identifier>Rotate_Y</identifier>
@@ -49,7 +49,7 @@ fn turret() -> RenderSet {
 
 #[test]
 fn a_visual_has_placed_nodes_and_levels() {
-    let read = visual(gun().as_bytes()).unwrap();
+    let read = parse_visual(gun().as_bytes()).unwrap();
 
     let names: Vec<_> = read.nodes.iter().map(|node| &node.name).collect();
     assert_eq!(names, ["Scene Root", "Rotate_Y", "Muzzle", "Base"]);
@@ -58,7 +58,7 @@ fn a_visual_has_placed_nodes_and_levels() {
     assert_eq!(read.nodes[3].matrix, Affine3A::IDENTITY);
     assert!(!read.render_sets[0].has_bones);
     assert_eq!(read.render_sets[1], turret());
-    assert_eq!(read.levels, [vec![1], vec![0], vec![]]);
+    assert_eq!(read.lods, [vec![1], vec![0], vec![]]);
 }
 
 #[test]
@@ -71,13 +71,13 @@ fn an_old_visual_is_one_level() {
         </geometry></renderSet></a>"
     );
 
-    let read = visual(old.as_bytes()).unwrap();
-    assert_eq!(read.nodes, visual(gun().as_bytes()).unwrap().nodes);
+    let read = parse_visual(old.as_bytes()).unwrap();
+    assert_eq!(read.nodes, parse_visual(gun().as_bytes()).unwrap().nodes);
     assert_eq!(read.render_sets, [turret()]);
-    assert_eq!(read.levels, [[0]]);
+    assert_eq!(read.lods, [[0]]);
 
     let grouped = old.replace("</geometry>", "<primitiveGroup /></geometry>");
-    let refusal = visual(grouped.as_bytes()).unwrap_err();
+    let refusal = parse_visual(grouped.as_bytes()).unwrap_err();
     assert_eq!(refusal.kind(), ErrorKind::Unsupported);
 }
 
@@ -85,14 +85,15 @@ fn an_old_visual_is_one_level() {
 fn the_paths_of_a_model_have_their_extensions() {
     let new = b"<a><visual>m/a.VISUAL</visual><parent> </parent><skeletonExtenders>
         <skeletonExtender>m/a.skel_ext</skeletonExtender></skeletonExtenders></a>";
-    let new = model(new).unwrap();
+    let new = parse_model(new).unwrap();
     assert_eq!(new.visual, "m/a.VISUAL");
     assert_eq!(new.extenders, ["m/a.skel_ext"]);
-    assert_eq!(new.coarser, None);
+    assert_eq!(new.next_lod, None);
 
-    let old = model(b"<a><parent>lods/b</parent><nodefullVisual>a.5</nodefullVisual></a>").unwrap();
+    let old =
+        parse_model(b"<a><parent>lods/b</parent><nodefullVisual>a.5</nodefullVisual></a>").unwrap();
     assert_eq!(old.visual, "a.5.visual");
-    assert_eq!(old.coarser.as_deref(), Some("lods/b.model"));
+    assert_eq!(old.next_lod.as_deref(), Some("lods/b.model"));
 }
 
 #[test]
@@ -119,7 +120,7 @@ fn a_material_has_its_known_properties() {
         alpha_reference: Some(255.0),
         double_sided: false,
     };
-    assert_eq!(material(bytes).unwrap(), expected);
+    assert_eq!(parse_material(bytes).unwrap(), expected);
 }
 
 #[test]
@@ -128,13 +129,13 @@ fn an_extender_lists_nodes_within_their_parents() {
         <row0>1 0 0</row0><row1>0 1 0</row1><row2>0 0 1</row2><row3>1 2 3</row3>
         </transform></node></a>";
 
-    let boat = ExtraNode {
+    let boat = ExtenderNode {
         name: "MP_Boat".into(),
         parent: "Base".into(),
         matrix: Affine3A::from_translation([1.0, 2.0, 3.0].into()),
     };
-    assert_eq!(extender(bytes).unwrap(), [boat]);
-    assert_eq!(extender(b"<5 in.skel_ext />").unwrap(), []);
+    assert_eq!(parse_extender(bytes).unwrap(), [boat]);
+    assert_eq!(parse_extender(b"<5 in.skel_ext />").unwrap(), []);
 }
 
 #[test]
@@ -157,9 +158,9 @@ fn the_way_that_a_file_was_saved_or_named_changes_nothing() {
         format!("<!-- <a> -->{}<!-- </a> -->", gun.replace("Gun.", "5.")).into(),
     ];
 
-    let clean = visual(gun.as_bytes()).unwrap();
+    let clean = parse_visual(gun.as_bytes()).unwrap();
     for (number, form) in forms.iter().enumerate() {
-        assert_eq!(visual(form).unwrap(), clean, "form {number}");
+        assert_eq!(parse_visual(form).unwrap(), clean, "form {number}");
     }
 }
 
@@ -173,7 +174,7 @@ fn the_declaration_decides_what_a_byte_means() {
         let declaration = format!(r#"<?xml version="1.0" encoding = "{label}"?>"#);
         let bytes = [declaration.as_bytes(), b"<a><fx>\xed\xee\xf1</fx></a>"].concat();
 
-        assert_eq!(material(&bytes).unwrap().shader, name);
+        assert_eq!(parse_material(&bytes).unwrap().shader, name);
     }
 }
 
@@ -187,7 +188,7 @@ fn an_encoding_is_never_guessed() {
         b"<\0a\0/\0>\0".into(),
         b"\xff\xfe<\0a\0/\0>".into(),
     ] {
-        let error = visual(&bytes).unwrap_err();
+        let error = parse_visual(&bytes).unwrap_err();
 
         assert!(error.message().ends_with("save it as UTF-8"), "{error}");
     }
@@ -208,11 +209,11 @@ fn a_fault_is_named() {
         ("<Gun.visual>", "<!DOCTYPE a []><Gun.visual>", "DTD"),
     ];
     for (good, bad, complaint) in faults {
-        let error = visual(gun().replace(good, bad).as_bytes()).unwrap_err();
+        let error = parse_visual(gun().replace(good, bad).as_bytes()).unwrap_err();
         assert!(error.to_string().contains(complaint), "{bad}: {error}");
     }
 
-    let packed = visual(b"EN\xa1b\0node\0").unwrap_err();
+    let packed = parse_visual(b"EN\xa1b\0node\0").unwrap_err();
     assert!(packed.to_string().contains("packed binary XML"));
 }
 
@@ -222,7 +223,10 @@ fn input_past_a_limit_is_refused() {
         let opened = "<node><identifier/>".repeat(depth);
         format!("<a>{opened}{}</a>", "</node>".repeat(depth))
     };
-    assert_eq!(visual(nested(256).as_bytes()).unwrap().nodes.len(), 256);
+    assert_eq!(
+        parse_visual(nested(256).as_bytes()).unwrap().nodes.len(),
+        256
+    );
 
     for excess in [
         nested(257),
@@ -231,19 +235,19 @@ fn input_past_a_limit_is_refused() {
         format!("<a>{}</a>", "<b/>".repeat(1 << 20)),
         format!("<a>{}</a>", "<b c = ''/>".repeat(257)),
     ] {
-        let refusal = visual(excess.as_bytes()).unwrap_err();
+        let refusal = parse_visual(excess.as_bytes()).unwrap_err();
         assert_eq!(refusal.kind(), ErrorKind::Limit, "{refusal}");
     }
 }
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(proptest_config())]
 
     #[test]
     fn a_file_that_is_cut_short_is_refused(at: Index) {
         let gun = gun();
         let cut = &gun.as_bytes()[..at.index(gun.trim_end().len())];
-        prop_assert!(visual(cut).is_err());
+        prop_assert!(parse_visual(cut).is_err());
     }
 
     #[test]
@@ -252,11 +256,11 @@ proptest! {
         let at = at.index(bytes.len());
         bytes.splice(at..=at, damage.bytes());
 
-        match visual(&bytes) {
+        match parse_visual(&bytes) {
             Ok(read) => {
                 prop_assert_eq!(read.nodes.len(), 4);
                 prop_assert!(read.nodes.iter().all(|node| node.matrix.is_finite()));
-                prop_assert_eq!(read.levels, [vec![1], vec![0], vec![]]);
+                prop_assert_eq!(read.lods, [vec![1], vec![0], vec![]]);
             }
             Err(error) => prop_assert_eq!(error.kind(), ErrorKind::Malformed),
         }

@@ -6,7 +6,7 @@ use glam::Affine3A;
 use indexmap::IndexSet;
 
 use super::element::Element;
-use crate::asset::prototype::{ExtraNode, Node, RenderSet, Visual, name_id};
+use crate::asset::prototype::{ExtenderNode, Node, RenderSet, Visual, name_id};
 use crate::error::{Result, require};
 
 /// How deeply nodes may be nested.
@@ -25,7 +25,7 @@ pub fn read(root: Element) -> Result<Visual> {
     Ok(Visual {
         nodes: nodes(root.child("skeleton").unwrap_or(root))?,
         geometry: None,
-        levels: levels(root, &render_sets)?,
+        lods: levels(root, &render_sets)?,
         render_sets,
     })
 }
@@ -104,8 +104,8 @@ fn nodes(parent: Element) -> Result<Vec<Node>> {
 }
 
 /// Reads one node of a `.skel_ext`.
-pub fn extra_node(node: Element) -> Result<ExtraNode> {
-    Ok(ExtraNode {
+pub fn extra_node(node: Element) -> Result<ExtenderNode> {
+    Ok(ExtenderNode {
         name: node.required("identifier")?.text(),
         parent: node.required("parent")?.text(),
         matrix: local_matrix(node)?,

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use dds::Size;
 use png::{BitDepth, DecodeOptions, DecodingError, OutputInfo, Transformations};
 
-use super::{Curve, Role, color_space, format_size};
+use super::{Curve, TextureRole, color_space, format_size};
 use crate::asset::texture::Pixel;
 use crate::error::{Error, Result, error, require};
 use crate::util::alloc;
@@ -34,8 +34,7 @@ pub fn is_png(start: &[u8]) -> bool {
 }
 
 /// A PNG whose size is known and within the limits, and whose pixels are not yet read.
-// RENAME: PngReader
-pub struct Png<'a> {
+pub struct PngReader<'a> {
     reader: png::Reader<Cursor<&'a [u8]>>,
 }
 
@@ -45,7 +44,7 @@ pub struct Bitmap {
     bytes: Vec<u8>,
 }
 
-impl<'a> Png<'a> {
+impl<'a> PngReader<'a> {
     /// Reads the header of a PNG, and checks its size against the limits.
     pub fn open(content: &'a [u8]) -> Result<Self> {
         if !is_png(content) {
@@ -83,7 +82,7 @@ impl<'a> Png<'a> {
     }
 
     /// Reads the pixels. Color with another gamma becomes sRGB, and data keeps its values.
-    pub fn decode(mut self, role: Role) -> Result<Bitmap> {
+    pub fn decode(mut self, role: TextureRole) -> Result<Bitmap> {
         let curve = color_space::conversion(self.reader.info(), role)?;
         let size = self.size();
         let length = size.pixels() as usize * PIXEL_SIZE;

@@ -2,7 +2,7 @@
 
 use png::{CodingIndependentCodePoints, Info, SourceChromaticities};
 
-use super::{Curve, Role, icc};
+use super::{Curve, TextureRole, icc};
 use crate::asset::texture::downscale::{linear_to_srgb, srgb_to_linear};
 use crate::error::{Error, Result, error};
 
@@ -21,12 +21,12 @@ const SRGB_TRANSFER: u8 = 13;
 /// Returns the curve by which a picture's color samples must be converted, if they must.
 ///
 /// Data is never converted: its numbers are meant as they are, whatever the editor labeled them.
-pub fn conversion(info: &Info<'_>, role: Role) -> Result<Option<Curve>> {
-    if role == Role::Data {
+pub fn conversion(info: &Info<'_>, role: TextureRole) -> Result<Option<Curve>> {
+    if role == TextureRole::Data {
         return Ok(None);
     }
     let curve = declared_curve(info)?.filter(|curve| !is_srgb(curve));
-    if curve.is_some() && role == Role::Unnamed {
+    if curve.is_some() && role == TextureRole::Unknown {
         let error = error!(
             InvalidInput,
             "its gamma is not that of sRGB, and its name does not tell color from data"

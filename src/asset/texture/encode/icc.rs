@@ -4,7 +4,7 @@
 
 use super::Curve;
 use crate::error::{Result, error, require};
-use crate::format::bytes::{Order, Reader};
+use crate::format::bytes::{ByteOrder, Reader};
 
 const HEADER_SIZE: u32 = 128;
 const TAG_RECORD_SIZE: usize = 12;
@@ -25,7 +25,7 @@ pub fn curve(profile: &[u8]) -> Result<Curve> {
         return read_curve(gray);
     }
     for (name, srgb) in SRGB_PRIMARIES {
-        let mut numbers = Reader::new(tag(profile, name)?, Order::Big).ahead(TYPE_SIZE)?;
+        let mut numbers = Reader::new(tag(profile, name)?, ByteOrder::Big).offset_by(TYPE_SIZE)?;
         for expected in srgb {
             let is_close = (fixed_point(&mut numbers)? - expected).abs() <= PRIMARY_TOLERANCE;
             require!(
@@ -50,12 +50,12 @@ fn tag<'a>(profile: &'a [u8], name: &[u8; 4]) -> Result<&'a [u8]> {
 }
 
 fn find_tag<'a>(profile: &'a [u8], name: &[u8; 4]) -> Result<Option<&'a [u8]>> {
-    let file = Reader::new(profile, Order::Big);
-    let mut table = file.ahead(HEADER_SIZE)?;
+    let file = Reader::new(profile, ByteOrder::Big);
+    let mut table = file.offset_by(HEADER_SIZE)?;
     let count = table.u32()?;
     for mut record in table.records(count, TAG_RECORD_SIZE)? {
         if &record.array()? == name {
-            let mut content = file.ahead(record.u32()?)?;
+            let mut content = file.offset_by(record.u32()?)?;
             return content.take(record.u32()?).map(Some);
         }
     }
@@ -63,7 +63,7 @@ fn find_tag<'a>(profile: &'a [u8], name: &[u8; 4]) -> Result<Option<&'a [u8]>> {
 }
 
 fn read_curve(tag: &[u8]) -> Result<Curve> {
-    let fields = Reader::new(tag, Order::Big).ahead(TYPE_SIZE)?;
+    let fields = Reader::new(tag, ByteOrder::Big).offset_by(TYPE_SIZE)?;
     match tag.first_chunk() {
         Some(b"curv") => sampled_curve(fields),
         Some(b"para") => parametric_curve(fields),

@@ -6,7 +6,7 @@ use std::ops::Range;
 use dds::{ColorFormat, CompressionQuality, EncodeOptions, ErrorMetric, Format, ImageView, Size};
 
 use super::target::PixelEncoder;
-use super::{Bitmap, Role, Target};
+use super::{Bitmap, Target, TextureRole};
 use crate::asset::texture::Pixel;
 use crate::asset::texture::downscale::{Averaging, Downscaler};
 use crate::asset::texture::layout::halved_size;
@@ -27,7 +27,7 @@ struct Strip {
 pub fn write(
     bitmap: &Bitmap,
     target: &Target,
-    role: Role,
+    role: TextureRole,
     threads: Threads,
     out: &mut dyn Write,
 ) -> Result<()> {
@@ -45,8 +45,8 @@ pub fn write(
     out.write_all(&target.header)?;
     threads
         .in_order(&split_into_strips(target), |_| 1)
-        .in_batches_of(1)
-        .within(STRIPS_IN_FLIGHT)
+        .with_batch_weight(1)
+        .with_budget(STRIPS_IN_FLIGHT)
         .run(encode, |_, encoded| Ok(out.write_all(&encoded?)?))
 }
 

@@ -14,17 +14,16 @@ use dds::Size;
 
 use super::layout::halved_size;
 use crate::error::{Result, error};
-pub use bitmap::{Bitmap, Png, is_png};
+pub use bitmap::{Bitmap, PngReader, is_png};
 pub use mipmaps::write;
-pub use role::Role;
-pub use target::{NewFormat, Target};
+pub use role::TextureRole;
+pub use target::{DdsFormat, Target};
 
 /// A function from a sample to its linear intensity. Both are from 0 to 1.
 type Curve = Box<dyn Fn(f64) -> f64>;
 
 /// Checks that a picture has the size of a texture set's largest file, times a power of two.
-// RENAME: check_picture_size
-pub fn check_fit(picture: Size, largest: Size, largest_name: &str) -> Result<()> {
+pub fn check_picture_size(picture: Size, largest: Size, largest_name: &str) -> Result<()> {
     if is_doubling_of(picture, largest) {
         return Ok(());
     }
@@ -43,8 +42,7 @@ pub fn check_fit(picture: Size, largest: Size, largest_name: &str) -> Result<()>
 }
 
 /// Checks that a file of a texture set has the size of a mip level of the largest file.
-// RENAME: check_member_size
-pub fn check_belongs(member: Size, largest: Size, largest_name: &str) -> Result<()> {
+pub fn check_member_size(member: Size, largest: Size, largest_name: &str) -> Result<()> {
     if is_level_of(member, largest) {
         return Ok(());
     }

@@ -8,8 +8,7 @@ const DATA_ENDINGS: [&str; 3] = ["_n", "_mg", "_ao"];
 
 /// What the channels of a texture mean. It decides how they are scaled and converted.
 #[derive(Debug, Clone, Copy, PartialEq)]
-// RENAME: TextureRole
-pub enum Role {
+pub enum TextureRole {
     /// Normals, metal and gloss, or occlusion: each channel is a number of its own.
     Data,
     /// The color of a solid surface, which shows whatever its alpha is.
@@ -17,16 +16,14 @@ pub enum Role {
     /// Color, with alpha as its opacity.
     Picture,
     /// The name does not tell. It is scaled as a [`Picture`](Self::Picture), but may hold data.
-    // RENAME: Unknown
-    Unnamed,
+    Unknown,
 }
 
-impl Role {
+impl TextureRole {
     /// Infers the role from the suffix of a name, or returns None if it has no known suffix.
     ///
     /// Extensions are ignored, so `x_n.dds`, `x_n.png` and `x_n.dd0.png` have the same role.
-    // RENAME: from_name
-    pub fn by_name(path: &Path) -> Option<Self> {
+    pub fn from_name(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
         let mut stem = name.as_str();
         while let Some((rest, extension)) = stem.rsplit_once('.')
@@ -54,15 +51,15 @@ mod tests {
     #[test]
     fn the_ending_counts_under_any_extensions_and_in_any_case() {
         for (name, role) in [
-            ("x_n.dd0.png", Some(Role::Data)),
-            ("X_MG.DDS", Some(Role::Data)),
-            ("gun_1.5m_ao.png", Some(Role::Data)),
-            ("hull_a.dd1", Some(Role::Paint)),
-            ("net_alpha_a.dds.png", Some(Role::Picture)),
+            ("x_n.dd0.png", Some(TextureRole::Data)),
+            ("X_MG.DDS", Some(TextureRole::Data)),
+            ("gun_1.5m_ao.png", Some(TextureRole::Data)),
+            ("hull_a.dd1", Some(TextureRole::Paint)),
+            ("net_alpha_a.dds.png", Some(TextureRole::Picture)),
             ("maps_n/flag.png", None),
             ("x_n.old.png", None),
         ] {
-            assert_eq!(Role::by_name(Path::new(name)), role, "{name}");
+            assert_eq!(TextureRole::from_name(Path::new(name)), role, "{name}");
         }
     }
 }

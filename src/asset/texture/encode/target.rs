@@ -3,7 +3,7 @@
 use dds::header::{Caps, DdsFlags, Header, RawHeader};
 use dds::{Channels, Format, PixelInfo, Size};
 
-use super::{Bitmap, Role, format_size};
+use super::{Bitmap, TextureRole, format_size};
 use crate::asset::texture::downscale::Averaging;
 use crate::asset::texture::encoding::Encoding;
 use crate::asset::texture::header::{self, Shape};
@@ -15,8 +15,7 @@ const BLOCK_SIDE: u32 = 4;
 
 /// The formats that can be chosen for a texture that is not modeled on an original.
 #[derive(Debug, Clone, Copy)]
-// RENAME: DdsFormat
-pub enum NewFormat {
+pub enum DdsFormat {
     Bc1,
     Bc3,
     Bc4,
@@ -44,15 +43,15 @@ pub(super) enum PixelEncoder {
 impl Target {
     /// Describes a new texture with all mip levels. It has a DX9 header if that can name the
     /// format.
-    pub fn new(format: NewFormat, size: Size) -> Result<Self> {
+    pub fn new(format: DdsFormat, size: Size) -> Result<Self> {
         let format = match format {
-            NewFormat::Bc1 => Format::BC1_UNORM,
-            NewFormat::Bc3 => Format::BC3_UNORM,
-            NewFormat::Bc4 => Format::BC4_UNORM,
-            NewFormat::Bc5 => Format::BC5_UNORM,
-            NewFormat::Bc7 => Format::BC7_UNORM,
+            DdsFormat::Bc1 => Format::BC1_UNORM,
+            DdsFormat::Bc3 => Format::BC3_UNORM,
+            DdsFormat::Bc4 => Format::BC4_UNORM,
+            DdsFormat::Bc5 => Format::BC5_UNORM,
+            DdsFormat::Bc7 => Format::BC7_UNORM,
             // This is the channel order of the game's textures of flags.
-            NewFormat::Rgba => Format::B8G8R8A8_UNORM,
+            DdsFormat::Rgba => Format::B8G8R8A8_UNORM,
         };
         let extended = Header::new_image(size.width, size.height, format).with_mipmaps();
         let chosen = extended.to_dx9().map_or(extended, Header::Dx9);
@@ -68,9 +67,8 @@ impl Target {
     }
 
     /// Describes a texture with the same header, format and levels as the DDS file `original`.
-    // RENAME: from_original
-    pub fn like(original: &[u8]) -> Result<Self> {
-        if !header::recognise(original) {
+    pub fn from_original(original: &[u8]) -> Result<Self> {
+        if !header::recognize(original) {
             let error = error!(Unsupported, "it is not a DDS texture");
             return Err(error.with_hint("--like takes the game's file, extracted unconverted"));
         }
@@ -210,17 +208,16 @@ impl Target {
     /// Returns the role of the picture, given what the files' names say.
     ///
     /// Formats of one or two channels hold data under any name.
-    pub fn role(&self, named: Role) -> Role {
+    pub fn role(&self, named: TextureRole) -> TextureRole {
         if self.holds_only_data() {
-            Role::Data
+            TextureRole::Data
         } else {
             named
         }
     }
 
     /// Returns a warning for each thing in the picture that the format cannot hold.
-    // RENAME: loss_warnings
-    pub fn losses(&self, bitmap: &Bitmap, role: Role) -> Vec<Warning> {
+    pub fn loss_warnings(&self, bitmap: &Bitmap, role: TextureRole) -> Vec<Warning> {
         let pixels = bitmap.pixels();
         let mut alphas = pixels.iter().map(|&[.., alpha]| alpha);
         let mut losses = Vec::new();
@@ -257,8 +254,8 @@ impl Target {
     }
 
     /// Returns how pixels are averaged for the smaller levels.
-    pub(super) fn averaging(&self, role: Role) -> Averaging {
-        if self.role(role) == Role::Data {
+    pub(super) fn averaging(&self, role: TextureRole) -> Averaging {
+        if self.role(role) == TextureRole::Data {
             return Averaging::Raw;
         }
         if self.has_alpha() && !self.shows_color_under_alpha(role) {
@@ -268,7 +265,7 @@ impl Target {
     }
 
     /// Makes pixels opaque where BC1 would otherwise erase a color that the game uses.
-    pub(super) fn protect_data(&self, pixels: &mut [Pixel], role: Role) {
+    pub(super) fn protect_data(&self, pixels: &mut [Pixel], role: TextureRole) {
         if !self.alpha_would_erase_data(role) {
             return;
         }
@@ -279,16 +276,16 @@ impl Target {
 
     /// Returns whether transparency would erase needed colors. BC1 stores transparent pixels as
     /// black.
-    fn alpha_would_erase_data(&self, role: Role) -> bool {
+    fn alpha_would_erase_data(&self, role: TextureRole) -> bool {
         self.format() == Some(Format::BC1_UNORM) && self.shows_color_under_alpha(role)
     }
 
     /// Returns whether the game uses a pixel's color whatever its alpha is.
-    fn shows_color_under_alpha(&self, role: Role) -> bool {
+    fn shows_color_under_alpha(&self, role: TextureRole) -> bool {
         match role {
-            Role::Data | Role::Paint => true,
-            Role::Picture => false,
-            Role::Unnamed => self.replaces_opaque_bc1,
+            TextureRole::Data | TextureRole::Paint => true,
+            TextureRole::Picture => false,
+            TextureRole::Unknown => self.replaces_opaque_bc1,
         }
     }
 

@@ -25,14 +25,11 @@ static NORMAL_Z: LazyLock<Vec<u8>> = LazyLock::new(|| {
 
 /// How the channels of a texture become those of a glTF map.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-// RENAME: ChannelMapping
-pub enum Mapping {
+pub enum ChannelMapping {
     /// Keeps red, green and blue.
-    // RENAME: Color
-    Colour,
+    Color,
     /// Keeps all four channels.
-    // RENAME: ColorAndAlpha
-    ColourAndAlpha,
+    ColorAndAlpha,
     /// Keeps X and Y, and computes Z from them, because the game stores a mask in blue.
     Normal,
     /// Turns gloss in red and metal in green into roughness in green and metal in blue.
@@ -42,37 +39,45 @@ pub enum Mapping {
 }
 
 /// Converts the first layer of a texture to a PNG with no side over `max_side`.
-// RENAME: to_material_map
-pub fn map(content: &[u8], mapping: Mapping, max_side: Option<u32>) -> Result<Vec<u8>> {
+pub fn to_material_map(
+    content: &[u8],
+    mapping: ChannelMapping,
+    max_side: Option<u32>,
+) -> Result<Vec<u8>> {
     let averaging = match mapping {
-        Mapping::Colour => Averaging::Linear,
-        Mapping::ColourAndAlpha => Averaging::AlphaWeighted,
-        Mapping::Normal | Mapping::MetalRoughness | Mapping::Occlusion => Averaging::Raw,
+        ChannelMapping::Color => Averaging::Linear,
+        ChannelMapping::ColorAndAlpha => Averaging::AlphaWeighted,
+        ChannelMapping::Normal | ChannelMapping::MetalRoughness | ChannelMapping::Occlusion => {
+            Averaging::Raw
+        }
     };
     let reader = RowReader::open(content, max_side, averaging)?;
 
     match mapping {
-        Mapping::Colour => encode(reader, Channels::Rgb, |[color @ .., _]| color),
-        Mapping::ColourAndAlpha => encode(reader, Channels::Rgba, |pixel| pixel),
-        Mapping::Normal => {
+        ChannelMapping::Color => encode(reader, Channels::Rgb, |[color @ .., _]| color),
+        ChannelMapping::ColorAndAlpha => encode(reader, Channels::Rgba, |pixel| pixel),
+        ChannelMapping::Normal => {
             let z = &NORMAL_Z[..=usize::from(u16::MAX)];
             encode(reader, Channels::Rgb, |[x, y, ..]| {
                 [x, y, z[usize::from(u16::from_le_bytes([x, y]))]]
             })
         }
         // Some programs read red as occlusion, so it is set to fully unoccluded.
-        Mapping::MetalRoughness => encode(reader, Channels::Rgb, |[gloss, metal, ..]| {
+        ChannelMapping::MetalRoughness => encode(reader, Channels::Rgb, |[gloss, metal, ..]| {
             [u8::MAX, u8::MAX - gloss, metal]
         }),
-        Mapping::Occlusion => encode(reader, Channels::Grayscale, |[red, ..]| [red]),
+        ChannelMapping::Occlusion => encode(reader, Channels::Grayscale, |[red, ..]| [red]),
     }
 }
 
 /// Builds an emission map as a PNG: `color` multiplied by the blue channel of `mask`.
 ///
 /// It has the size of the larger texture. Returns None if it would be all black.
-// RENAME: to_emission_map
-pub fn emission(color: &[u8], mask: &[u8], max_side: Option<u32>) -> Result<Option<Vec<u8>>> {
+pub fn to_emission_map(
+    color: &[u8],
+    mask: &[u8],
+    max_side: Option<u32>,
+) -> Result<Option<Vec<u8>>> {
     let mut color = RowReader::open(color, max_side, Averaging::Linear)?;
     let mut mask = RowReader::open(mask, max_side, Averaging::Raw)?;
     let size = std::cmp::max_by_key(mask.size(), color.size(), |size| size.pixels());

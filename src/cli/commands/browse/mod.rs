@@ -13,8 +13,8 @@ use crate::cli::args::{self, OldOptions, SourceArgs, SourceOptions};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
 use crate::cli::write;
-use crate::error::{At, Error};
-use crate::ops::compare::{Comparable, check_sides_differ};
+use crate::error::{Error, WithPath};
+use crate::ops::compare::{DiffSource, check_sides_differ};
 use command_lines::{CommandLines, SourceArguments};
 
 /// Look through a source in the browser, with previews of textures, sounds and ships
@@ -101,7 +101,7 @@ fn open_sources(args: &Args, session: &Session) -> Result<Sources> {
     let archive = opener.open(&found, options)?;
     let language = args.lang.as_deref();
     if language.is_some() {
-        languages::find(&archive, language).at(path)?;
+        languages::find(&archive, language).with_path(path)?;
     }
     let command_lines = command_lines(args);
     let mut settings = Settings {
@@ -113,7 +113,7 @@ fn open_sources(args: &Args, session: &Session) -> Result<Sources> {
         front_end: Arc::new(command_lines),
     };
 
-    let mut old: Option<Arc<Comparable>> = None;
+    let mut old: Option<Arc<DiffSource>> = None;
     if let Some(path) = &args.old {
         let options = args.old_options.to_source();
         let found = open::game::resolve(path)?;

@@ -10,10 +10,10 @@ use crate::cli::args;
 use crate::cli::session::Session;
 use crate::cli::shell;
 use crate::cli::write::{check_extension, write_to};
-use crate::error::At;
+use crate::error::WithPath;
 use crate::ops::convert_files::{self, Overwrite};
 use crate::ops::export;
-use crate::output::Downgrades;
+use crate::output::DowngradePolicy;
 use to_dds::TargetFormat;
 
 /// Turn loose game files into JSON, PNG, glTF and Ogg, and PNG back into textures
@@ -100,11 +100,16 @@ fn to_folder(
     Ok(())
 }
 
-fn to_file(file: &Path, output: &Path, downgrades: Downgrades, session: &Session) -> Result<()> {
+fn to_file(
+    file: &Path,
+    output: &Path,
+    downgrades: DowngradePolicy,
+    session: &Session,
+) -> Result<()> {
     if convert_files::is_loose_model(file) {
         return model_to_file(file, output, downgrades, session);
     }
-    convert_files::check_before_reading(file).at(file)?;
+    convert_files::check_before_reading(file).with_path(file)?;
     let content = args::read_input(file, &session.inputs)?;
     let mut warnings = Vec::new();
     let converted = convert_files::to_one_file(&content, file, &mut warnings)?;
@@ -117,11 +122,11 @@ fn to_file(file: &Path, output: &Path, downgrades: Downgrades, session: &Session
 fn model_to_file(
     file: &Path,
     output: &Path,
-    downgrades: Downgrades,
+    downgrades: DowngradePolicy,
     session: &Session,
 ) -> Result<()> {
     check_extension(output, &["glb"])?;
-    let export = export::loose_model(file, &session.inputs, session.threads())?;
+    let export = export::export_loose_model(file, &session.inputs, session.threads())?;
     session.warn_each(&export.warnings);
     session.fail_each(&export.failures);
     write_to(output, downgrades, session, |out| export.glb.write_to(out))?;

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use crate::asset::texture::encode::NewFormat;
+use crate::asset::texture::encode::DdsFormat;
 use crate::cli::args;
 use crate::cli::session::Session;
 use crate::cli::write::{check_extension, write_to};
 use crate::error::error;
 use crate::ops::make_textures::{self, NewTexture};
-use crate::output::Downgrades;
+use crate::output::DowngradePolicy;
 use crate::util::texture_set::TextureFile;
 
 /// The options of `convert` that make textures.
@@ -49,7 +49,7 @@ enum PixelFormat {
     Rgba,
 }
 
-impl From<PixelFormat> for NewFormat {
+impl From<PixelFormat> for DdsFormat {
     fn from(format: PixelFormat) -> Self {
         match format {
             PixelFormat::Bc1 => Self::Bc1,
@@ -72,14 +72,14 @@ pub fn to_folder(
     if let Some(named) = pictures.iter().find(|picture| picture.is_dir()) {
         let error = error!(InvalidInput, "it is a folder, and --to takes pictures");
         let hint = "name the pictures in it, as with *.png";
-        return Err(error.with_hint(hint).at(named).into());
+        return Err(error.with_hint(hint).with_path(named).into());
     }
     session.clean_up_on_interrupt();
     let threads = session.threads();
     let report = match (options.format, &options.like, pictures) {
         (Some(format), ..) => {
             let progress = session.progress_in_files();
-            make_textures::in_format(
+            make_textures::encode_all(
                 pictures,
                 format.into(),
                 folder,
@@ -90,7 +90,7 @@ pub fn to_folder(
         }
         (None, Some(original), [picture]) => {
             let content = args::read_input(picture, &session.inputs)?;
-            make_textures::like(
+            make_textures::encode_like(
                 &content,
                 picture,
                 original,
@@ -110,7 +110,7 @@ pub fn to_file(
     picture: &Path,
     options: &Options,
     output: &Path,
-    downgrades: Downgrades,
+    downgrades: DowngradePolicy,
     session: &Session,
 ) -> Result<()> {
     let Some(format) = options.format else {
@@ -119,7 +119,7 @@ pub fn to_file(
     if TextureFile::from_path(output).is_none() {
         check_extension(output, &["dds"])?;
     }
-    if downgrades == Downgrades::Refuse {
+    if downgrades == DowngradePolicy::Refuse {
         make_textures::check_is_whole_set(output)?;
     }
     let texture = NewTexture::new(

@@ -13,9 +13,9 @@ use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
 use crate::cli::write::{NamedOutput, RecordWriter, Terminator, check_extension};
 use crate::error::Outcome;
-use crate::ops::compare::{self, Comparable};
+use crate::ops::compare::{self, DiffSource};
 use crate::ops::extract::ExtractOptions;
-use crate::output::Downgrades;
+use crate::output::DowngradePolicy;
 use crate::select::Patterns;
 
 /// Unpack files into a folder or a tar stream, or one file under a name of your choice
@@ -156,7 +156,7 @@ fn dispatch(args: &Args, job: Extraction<'_>) -> Result<()> {
         args.force.refuse_for_folder()?;
     }
     let downgrades = args.force.downgrades();
-    let is_forced_tar = matches!(target, Target::Tar(_)) && downgrades == Downgrades::Allow;
+    let is_forced_tar = matches!(target, Target::Tar(_)) && downgrades == DowngradePolicy::Allow;
     if job.has_nothing_after_error() && !is_forced_tar {
         return Ok(());
     }
@@ -178,7 +178,7 @@ fn dispatch(args: &Args, job: Extraction<'_>) -> Result<()> {
 
 /// Selects the added and modified files, and reports any that could not be compared.
 fn changed_since<'a>(
-    old: &Comparable,
+    old: &DiffSource,
     archive: &'a Archive,
     patterns: &Patterns,
     session: &Session,
@@ -196,7 +196,7 @@ pub struct Extraction<'a> {
     pub archive: &'a Archive,
     pub entries: &'a [Entry<'a>],
     /// The side that `--changed-since` names.
-    pub old: Option<&'a Comparable>,
+    pub old: Option<&'a DiffSource>,
     pub options: ExtractOptions,
     pub session: &'a Session,
 }
@@ -225,7 +225,7 @@ impl Extraction<'_> {
     }
 
     /// Writes a tar archive. One that lacks files is still written, but replaces no existing file.
-    fn write_tar(mut self, file: &Path, downgrades: Downgrades) -> Result<()> {
+    fn write_tar(mut self, file: &Path, downgrades: DowngradePolicy) -> Result<()> {
         open::protect_archive_from(file, self.archive, &self.session.inputs);
         let mut tar = NamedOutput::open(file, downgrades, self.session)?;
 

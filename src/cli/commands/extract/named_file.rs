@@ -5,16 +5,16 @@ use std::path::{self, Path};
 use anyhow::{Result, ensure};
 
 use crate::archive::Entry;
-use crate::archive::read::{Reader, Readers};
+use crate::archive::read::{Reader, ReaderFactory};
 use crate::cli::args::is_dash;
 use crate::cli::open;
 use crate::cli::session::Session;
 use crate::cli::write::{self, NamedOutput, check_extension, format_extension};
 use crate::error::{self, error};
 use crate::ops::extract::{ExtractOptions, SingleFile};
-use crate::output::Downgrades;
+use crate::output::DowngradePolicy;
 use crate::util::name;
-use crate::util::text::{Escaped, counted};
+use crate::util::text::{Escaped, pluralize};
 use crate::util::texture_set::TextureFile;
 
 const FOLDER_HINT: &str = "-O DIR writes into a folder of any name";
@@ -36,12 +36,12 @@ pub fn is_file_name(output: &Path, entries: &[Entry<'_>]) -> bool {
 pub fn write(
     entries: &[Entry<'_>],
     output: &Path,
-    downgrades: Downgrades,
+    downgrades: DowngradePolicy,
     options: &ExtractOptions,
     session: &Session,
 ) -> Result<()> {
     let entry = only_entry(entries, output)?;
-    let readers = Readers::new(entry.archive);
+    let readers = ReaderFactory::new(entry.archive);
     let mut reader = readers.reader();
     let file = prepare(&mut reader, entry, output, options)?;
 
@@ -62,7 +62,7 @@ pub fn dry_run(
     session: &Session,
 ) -> Result<()> {
     let entry = only_entry(entries, output)?;
-    let readers = Readers::new(entry.archive);
+    let readers = ReaderFactory::new(entry.archive);
     let file = prepare(&mut readers.reader(), entry, output, options)?;
     let report = file.report();
     session.report(&report);
@@ -78,7 +78,7 @@ fn only_entry<'a>(entries: &'a [Entry<'a>], output: &Path) -> error::Result<&'a 
         [entry] => return Ok(entry),
         [] => error!(NotFound, "not written: no file is selected"),
         _ => {
-            let files = counted(entries.len(), "file");
+            let files = pluralize(entries.len(), "file");
             error!(
                 InvalidInput,
                 "not written: it is the name of one file, and {files} are selected"
@@ -86,7 +86,7 @@ fn only_entry<'a>(entries: &'a [Entry<'a>], output: &Path) -> error::Result<&'a 
         }
     };
     let hint = format!("{FOLDER_HINT}, and --tar FILE writes one archive");
-    Err(error.with_hint(hint).at(output))
+    Err(error.with_hint(hint).with_path(output))
 }
 
 /// Reads or converts the entry, and checks that the extension of `output` suits the result.
@@ -136,7 +136,7 @@ fn check_unconverted(
     } else {
         format!("keep its extension, or add --convert; {FOLDER_HINT}")
     };
-    Err(error.with_hint(hint).at(output))
+    Err(error.with_hint(hint).with_path(output))
 }
 
 fn has_extension_of(output: &Path, entry: &Entry<'_>) -> bool {

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use indicatif::HumanBytes;
 
-use crate::ops::survey::Group;
-use crate::util::text::{Escaped, counted};
+use crate::ops::survey::FileGroup;
+use crate::util::text::{Escaped, pluralize};
 
 const BAR_WIDTH: u128 = 30;
 /// How many groups get a bar of their own. The rest share one.
@@ -18,7 +18,7 @@ struct Bar {
     size: u64,
 }
 
-fn bars(groups: &[Group], unnamed: &str) -> Vec<Bar> {
+fn bars(groups: &[FileGroup], unnamed: &str) -> Vec<Bar> {
     let (shown, rest) = groups.split_at(groups.len().min(MAX_BARS));
 
     let mut bars = Vec::new();
@@ -46,7 +46,12 @@ fn bars(groups: &[Group], unnamed: &str) -> Vec<Bar> {
 }
 
 /// Prints a chart of `groups`. `unnamed` is the label of the group whose name is empty.
-pub fn print(title: &str, groups: &[Group], unnamed: &str, out: &mut impl Write) -> io::Result<()> {
+pub fn print(
+    title: &str,
+    groups: &[FileGroup],
+    unnamed: &str,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let bars = bars(groups, unnamed);
     if bars.is_empty() {
         return Ok(());
@@ -60,7 +65,7 @@ pub fn print(title: &str, groups: &[Group], unnamed: &str, out: &mut impl Write)
     for bar in bars {
         let label = &bar.label;
         let size = HumanBytes(bar.size).to_string();
-        let files = counted(bar.files, "file");
+        let files = pluralize(bar.files, "file");
         let length = (u128::from(bar.size) * BAR_WIDTH).div_ceil(largest.into());
         let blocks = "█".repeat(length as usize);
         writeln!(out, "  {label:width$}  {size:>10}  {files:>12}  {blocks}")?;

@@ -10,15 +10,15 @@ use anyhow::Result;
 use indicatif::HumanBytes;
 use serde::{Serialize, Serializer};
 
-use crate::archive::{Builds, Description};
+use crate::archive::{BuildInfo, Description};
 use crate::cli::args::SourceArgs;
 use crate::cli::open::{Opener, game};
 use crate::cli::session::Session;
 use crate::cli::write::{json_line, stdout};
 use crate::error::{Error, ErrorKind};
-use crate::ops::survey::{ContentFacts, Survey};
-use crate::source::launcher::Choice;
-use crate::util::text::{Escaped, counted};
+use crate::ops::survey::{ArchiveStats, ContentStats};
+use crate::source::launcher::BuildReason;
+use crate::util::text::{Escaped, pluralize};
 
 const LABEL_WIDTH: usize = 16;
 
@@ -53,12 +53,12 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
 /// Opens and surveys the source. It never prompts, because the header of an encrypted archive can
 /// be read without the passphrase.
-fn survey(source: &SourceArgs, session: &Session) -> Result<Survey> {
+fn survey(source: &SourceArgs, session: &Session) -> Result<ArchiveStats> {
     let mut opener = Opener::new(session);
     opener.may_ask = false;
     let failure = match opener.archive(&source.path, &source.options) {
         Ok(archive) => {
-            let survey = Survey::of(&archive);
+            let survey = ArchiveStats::new(&archive);
             session.report_diagnostics(&archive);
             return Ok(survey);
         }
@@ -72,14 +72,14 @@ fn survey(source: &SourceArgs, session: &Session) -> Result<Survey> {
         Some(error) if error.kind() == ErrorKind::WrongPassphrase => session.fail(error),
         _ => return Err(failure),
     }
-    Ok(Survey::of_locked(&game::resolve(&source.path)?)?)
+    Ok(ArchiveStats::from_locked(&game::resolve(&source.path)?)?)
 }
 
 /// Returns why a build was chosen, in terms of the flags.
-fn reason(choice: Choice) -> &'static str {
+fn reason(choice: BuildReason) -> &'static str {
     match choice {
-        Choice::Requested => "asked for with --build",
-        other => other.reason(),
+        BuildReason::Requested => "asked for with --build",
+        other => other.description(),
     }
 }
 
@@ -92,7 +92,7 @@ struct JsonArchive<'a> {
     #[serde(flatten, serialize_with = "facts_by_key")]
     facts: &'a Description,
     #[serde(flatten)]
-    content: Option<&'a ContentFacts>,
+    content: Option<&'a ContentStats>,
 }
 
 #[derive(Serialize, Default)]
@@ -103,11 +103,11 @@ struct JsonBuilds<'a> {
 }
 
 impl<'a> JsonArchive<'a> {
-    fn new(survey: &'a Survey) -> Self {
+    fn new(survey: &'a ArchiveStats) -> Self {
         let builds = match &survey.description.builds {
-            Builds::NotInFormat => None,
-            Builds::Unnumbered => Some(JsonBuilds::default()),
-            Builds::Chosen {
+            BuildInfo::NotInFormat => None,
+            BuildInfo::Unnumbered => Some(JsonBuilds::default()),
+            BuildInfo::Chosen {
                 number,
                 choice,
                 others,
@@ -130,7 +130,7 @@ fn facts_by_key<S: Serializer>(description: &Description, out: S) -> Result<S::O
     out.collect_map(description.facts.iter().map(|fact| (fact.key, &fact.value)))
 }
 
-fn print(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
+fn print(survey: &ArchiveStats, out: &mut impl Write) -> io::Result<()> {
     print_description(&survey.description, out)?;
     match (&survey.content, survey.description.declared_files) {
         (Some(content), _) => print_content(content, out),
@@ -142,7 +142,7 @@ fn print(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
 fn print_description(description: &Description, out: &mut impl Write) -> io::Result<()> {
     field("Format", &description.title, out)?;
 
-    if let Builds::Chosen {
+    if let BuildInfo::Chosen {
         number,
         choice,
         others,
@@ -163,7 +163,7 @@ fn print_description(description: &Description, out: &mut impl Write) -> io::Res
     Ok(())
 }
 
-fn print_content(content: &ContentFacts, out: &mut impl Write) -> io::Result<()> {
+fn print_content(content: &ContentStats, out: &mut impl Write) -> io::Result<()> {
     field("Files", content.files, out)?;
     field("Packed size", HumanBytes(content.packed_size), out)?;
     match content.size {
@@ -171,7 +171,7 @@ fn print_content(content: &ContentFacts, out: &mut impl Write) -> io::Result<()>
         None => field("Unpacked size", "not recorded", out)?,
     }
     for volume in &content.missing_volumes {
-        let files = counted(volume.files, "file");
+        let files = pluralize(volume.files, "file");
         field("Missing volume", format!("{} ({files})", volume.name), out)?;
     }
 

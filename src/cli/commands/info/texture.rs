@@ -8,33 +8,33 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::{Args, field};
-use crate::asset::texture::describe::{Described, Facts, describe};
+use crate::asset::texture::describe::{Description, TextureInfo, describe};
 use crate::cli::session::Session;
 use crate::cli::write::{json_line, stdout};
-use crate::error::At;
+use crate::error::WithPath;
 
 #[derive(Serialize)]
 struct JsonTexture<'a> {
     format: &'static str,
     #[serde(flatten)]
-    facts: &'a Facts,
+    facts: &'a TextureInfo,
 }
 
 /// Reads the header of a texture. Returns `None` if `path` is no texture or cannot be opened; the
 /// caller then opens it as an archive, which gives a better error.
-pub fn describe_file(path: &Path) -> Result<Option<Described>> {
+pub fn describe_file(path: &Path) -> Result<Option<Description>> {
     if !path.is_file() {
         return Ok(None);
     }
     let Ok(file) = File::open(path) else {
         return Ok(None);
     };
-    let length = file.metadata().at(path)?.len();
-    Ok(describe(file, length).at(path)?)
+    let length = file.metadata().with_path(path)?.len();
+    Ok(describe(file, length).with_path(path)?)
 }
 
 /// Prints the description, and reports what is wrong with the texture.
-pub fn run(described: Described, args: &Args, session: &Session) -> Result<()> {
+pub fn run(described: Description, args: &Args, session: &Session) -> Result<()> {
     let facts = &described.facts;
     let mut out = stdout();
     if args.json {
@@ -47,15 +47,15 @@ pub fn run(described: Described, args: &Args, session: &Session) -> Result<()> {
 
     let path = &args.source.path;
     for warning in described.warnings {
-        session.warn(&warning.at(path));
+        session.warn(&warning.with_path(path));
     }
     if let Some(damage) = described.damage {
-        session.fail(&damage.at(path));
+        session.fail(&damage.with_path(path));
     }
     Ok(())
 }
 
-fn print(facts: &Facts, out: &mut impl Write) -> io::Result<()> {
+fn print(facts: &TextureInfo, out: &mut impl Write) -> io::Result<()> {
     let mut encoding = facts.encoding.as_deref().unwrap_or("unknown").to_owned();
     if let Some(code) = &facts.code {
         encoding += &format!(" ({code})");

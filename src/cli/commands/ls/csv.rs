@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::pages::{self, Listing};
 use crate::archive::Entry;
 use crate::cli::write::{self, csv_cell};
-use crate::ops::outline::Item;
+use crate::ops::outline::OutlineItem;
 
 /// The names of the fields of [`Row`]. They are printed even for an empty listing.
 const HEADER: &str = "path,size,packed_size,codec,checksum,volume,offset";
@@ -37,7 +37,7 @@ impl Row {
         }
     }
 
-    fn from_item(item: &Item<'_>) -> Self {
+    fn from_item(item: &OutlineItem<'_>) -> Self {
         match &item.file {
             Some(entry) => Self::new(entry, &item.path),
             None => Self {
@@ -63,7 +63,7 @@ pub fn print(listing: Listing<'_>) -> Result<()> {
 }
 
 /// Prints files and folders, with the number of files as an extra column.
-pub fn print_outline(items: &[Item<'_>]) -> Result<()> {
+pub fn print_outline(items: &[OutlineItem<'_>]) -> Result<()> {
     let mut rows = csv::WriterBuilder::new()
         .has_headers(false)
         .from_writer(format!("{HEADER},files\n").into_bytes());

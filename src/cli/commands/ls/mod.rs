@@ -15,7 +15,7 @@ use crate::cli::args::{PatternArgs, SourceArgs};
 use crate::cli::open;
 use crate::cli::session::Session;
 use crate::cli::write::{RecordWriter, Terminator, json_line};
-use crate::ops::outline::{Item, outline};
+use crate::ops::outline::{OutlineItem, outline};
 use outline::Units;
 use pages::Listing;
 
@@ -113,7 +113,7 @@ fn print(args: &Args, listing: Listing<'_>) -> Result<()> {
     }
 }
 
-fn print_outline(args: &Args, items: &[Item<'_>]) -> Result<()> {
+fn print_outline(args: &Args, items: &[OutlineItem<'_>]) -> Result<()> {
     match args {
         Args { tree: true, .. } => tree::print_outline(items, args.units()),
         Args { json: true, .. } => outline::print_json(items),
@@ -136,7 +136,9 @@ fn print_plain(listing: Listing<'_>, prefix: &str, terminator: Terminator) -> Re
 }
 
 fn print_json(listing: Listing<'_>) -> Result<()> {
-    pages::print_rows(listing, |entry, path, out| json_line(out, &entry.row(path)))
+    pages::print_rows(listing, |entry, path, out| {
+        json_line(out, &entry.listing_row(path))
+    })
 }
 
 fn print_volumes(listing: Listing<'_>, terminator: Terminator) -> Result<()> {

@@ -9,8 +9,8 @@ use serde::Serialize;
 
 use crate::cli::write::{RecordWriter, Terminator, json_line, stdout};
 use crate::format::listing::JsonPath;
-use crate::ops::outline::{Item, Totals};
-use crate::util::text::counted;
+use crate::ops::outline::{FileTotals, OutlineItem};
+use crate::util::text::pluralize;
 
 /// How sizes are written.
 #[derive(Clone, Copy)]
@@ -35,11 +35,11 @@ struct FolderRow<'a> {
     #[serde(flatten)]
     path: JsonPath<'a>,
     #[serde(flatten)]
-    totals: Totals,
+    totals: FileTotals,
 }
 
 /// Prints only the paths.
-pub fn print_plain(items: &[Item<'_>], terminator: Terminator) -> Result<()> {
+pub fn print_plain(items: &[OutlineItem<'_>], terminator: Terminator) -> Result<()> {
     let mut lines = RecordWriter::new(terminator);
     for item in items {
         lines.write("", &item.path)?;
@@ -48,11 +48,11 @@ pub fn print_plain(items: &[Item<'_>], terminator: Terminator) -> Result<()> {
 }
 
 /// Prints a line of JSON for each file and folder.
-pub fn print_json(items: &[Item<'_>]) -> Result<()> {
+pub fn print_json(items: &[OutlineItem<'_>]) -> Result<()> {
     let mut out = stdout();
     for item in items {
         if let Some(entry) = &item.file {
-            json_line(&mut out, &entry.row(&item.path))?;
+            json_line(&mut out, &entry.listing_row(&item.path))?;
         } else {
             let path = JsonPath::new(&item.path);
             let totals = item.totals;
@@ -63,7 +63,7 @@ pub fn print_json(items: &[Item<'_>]) -> Result<()> {
 }
 
 /// Prints each path after its size, its packed size, and its codec or number of files.
-pub fn print_long(items: &[Item<'_>], units: Units, terminator: Terminator) -> Result<()> {
+pub fn print_long(items: &[OutlineItem<'_>], units: Units, terminator: Terminator) -> Result<()> {
     let mut size_width = 0;
     let mut packed_width = 0;
     let mut detail_width = 0;
@@ -101,13 +101,13 @@ struct Cells {
 }
 
 impl Cells {
-    fn new(item: &Item<'_>, units: Units) -> Self {
+    fn new(item: &OutlineItem<'_>, units: Units) -> Self {
         Self {
             size: units.format(item.totals.size),
             packed: units.format(Some(item.totals.packed_size)),
             detail: match &item.file {
                 Some(entry) => entry.codec().name().into(),
-                None => counted(item.totals.files, "file"),
+                None => pluralize(item.totals.files, "file"),
             },
         }
     }

@@ -95,8 +95,8 @@ pub fn print(
     let max_pending_pages = MAX_PAGES.min(threads.count() * PAGES_PER_THREAD);
     threads
         .in_order(&first_rows, |_| 1)
-        .in_batches_of(1)
-        .within(max_pending_pages as u64)
+        .with_batch_weight(1)
+        .with_budget(max_pending_pages as u64)
         .run(render_page, |_, text| {
             let mut text = text?;
             out.write_all(&text)?;

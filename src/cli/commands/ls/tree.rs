@@ -8,8 +8,8 @@ use anyhow::Result;
 use super::outline::Units;
 use super::pages::Listing;
 use crate::cli::write::{RecordWriter, Terminator};
-use crate::ops::outline::{Item, Totals};
-use crate::util::text::counted;
+use crate::ops::outline::{FileTotals, OutlineItem};
+use crate::util::text::pluralize;
 
 /// The lines that are drawn in front of a name, and in front of everything under it.
 struct Connector {
@@ -47,16 +47,16 @@ pub fn print(listing: Listing<'_>) -> Result<()> {
 }
 
 /// Draws each folder with its count of files and its size.
-pub fn print_outline(items: &[Item<'_>], units: Units) -> Result<()> {
+pub fn print_outline(items: &[OutlineItem<'_>], units: Units) -> Result<()> {
     let tree = Tree {
         paths: items.iter().map(|item| item.path.clone()).collect(),
-        folder_label: &|positions| label(Totals::of(&items[positions]), units),
+        folder_label: &|positions| label(FileTotals::from_items(&items[positions]), units),
     };
     tree.print()
 }
 
-fn label(totals: Totals, units: Units) -> String {
-    let files = counted(totals.files, "file");
+fn label(totals: FileTotals, units: Units) -> String {
+    let files = pluralize(totals.files, "file");
     match (totals.size, units) {
         (None, _) => format!("  ({files})"),
         (Some(size), Units::Bytes) => format!("  ({files}, {size} B)"),

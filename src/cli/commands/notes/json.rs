@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::asset::params::{Item, format_path};
+use crate::asset::params::{ParamsEntry, format_path};
 use crate::cli::write::json_line;
-use crate::game::patch::Kind;
+use crate::game::patch::ChangeCategory;
 use crate::ops::compare::ChangeKind;
 use crate::ops::notes::{Detail, Notes};
 
@@ -38,8 +38,8 @@ impl<'a> JsonChange<'a> {
 /// Writes one line for each change that `detail` includes.
 pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Result<()> {
     for change in &notes.patch.changes {
-        let kind = change.kind();
-        if kind != Kind::Value && detail == Detail::Brief {
+        let kind = change.category();
+        if kind != ChangeCategory::Value && detail == Detail::Brief {
             continue;
         }
         let line = JsonChange {
@@ -48,7 +48,7 @@ pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Res
             field: format_path(&change.path),
             old: change.old.as_ref(),
             new: change.new.as_ref(),
-            ships: notes.patch.ships_reached_by(change),
+            ships: notes.patch.affected_ships(change),
         };
         json_line(out, &line)?;
     }
@@ -62,17 +62,21 @@ pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Res
     Ok(())
 }
 
-fn name_of(kind: Kind) -> &'static str {
+fn name_of(kind: ChangeCategory) -> &'static str {
     match kind {
-        Kind::Value => "value",
-        Kind::Effect => "effect",
-        Kind::AddedField => "added_field",
-        Kind::RemovedField => "removed_field",
-        Kind::Rounding => "rounding",
+        ChangeCategory::Value => "value",
+        ChangeCategory::Effect => "effect",
+        ChangeCategory::AddedField => "added_field",
+        ChangeCategory::RemovedField => "removed_field",
+        ChangeCategory::Rounding => "rounding",
     }
 }
 
-fn write_entries(kind: &'static str, entries: &[Item<'_>], out: &mut impl Write) -> io::Result<()> {
+fn write_entries(
+    kind: &'static str,
+    entries: &[ParamsEntry<'_>],
+    out: &mut impl Write,
+) -> io::Result<()> {
     for entry in entries {
         json_line(out, &JsonChange::new(kind, entry.name))?;
     }

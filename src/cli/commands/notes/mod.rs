@@ -13,7 +13,7 @@ use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
 use crate::cli::write;
 use crate::game::Game;
-use crate::ops::compare::Comparable;
+use crate::ops::compare::DiffSource;
 use crate::ops::notes::{Build, Detail, Notes};
 
 /// Write patch notes: what changed for each ship, as Markdown
@@ -87,7 +87,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     Ok(out.flush()?)
 }
 
-fn game<'a>(side: &'a Comparable, path: &Path, language: Option<&str>) -> Result<Game<'a>> {
+fn game<'a>(side: &'a DiffSource, path: &Path, language: Option<&str>) -> Result<Game<'a>> {
     let archive = side.archive().with_context(|| {
         let path = path.display();
         format!("{path}: not a source or a snapshot; a listing holds no game data")

@@ -2,11 +2,11 @@
 
 use std::fmt::Display;
 
-use crate::game::sheet::{Consumable, Guns, Hull, Mounts, Sheet, Shell, Torpedo, Tubes};
+use crate::game::card::{Consumable, Guns, Hull, Mounts, Shell, ShipCard, Torpedo, Tubes};
 use crate::util::text::Escaped;
 
 /// Returns the card of one ship.
-pub fn render(sheet: &Sheet<'_>) -> String {
+pub fn render(sheet: &ShipCard<'_>) -> String {
     let title = CardLine::new(sheet.name)
         .fact("tier ", sheet.tier, "")
         .fact("", sheet.class, "")

@@ -17,9 +17,9 @@ use crate::cli::args::{self, SourceArgs};
 use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::{TextFormat, json_line, write_to};
-use crate::error::{self, At};
-use crate::game::fleet::{Fleet, Wanted};
-use crate::game::sheet::Sheet;
+use crate::error::{self, WithPath};
+use crate::game::card::ShipCard;
+use crate::game::fleet::{Fleet, ShipFilter};
 use crate::game::{self, Game, Ship, Texts};
 use crate::ops::export::check_not_encrypted;
 
@@ -102,13 +102,13 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let found = game::data::find(&archive);
     let texts = game.texts();
     session.report_diagnostics(&archive);
-    session.note_missing_checksums([&found.at(source)?]);
+    session.note_missing_checksums([&found.with_path(source)?]);
 
-    let texts = texts.at(source)?;
-    let params = game.params().at(source)?;
-    let mut fleet = Fleet::of(params, texts).at(source)?;
+    let texts = texts.with_path(source)?;
+    let params = game.params().with_path(source)?;
+    let mut fleet = Fleet::new(params, texts).with_path(source)?;
     report_texts(texts, session);
-    fleet.keep(&Wanted {
+    fleet.apply_filter(&ShipFilter {
         tiers: &args.tiers,
         classes: &args.classes,
         nations: &args.nations,
@@ -116,7 +116,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     let sheets: Vec<_> = choose(&fleet, &args.names, session)
         .into_iter()
-        .map(|ship| Sheet::of(ship, params, texts))
+        .map(|ship| ShipCard::new(ship, params, texts))
         .collect();
     if sheets.is_empty() {
         return Ok(());
@@ -134,7 +134,7 @@ pub fn refuse_plaintext_output(source: &Archive, output: &Path) -> error::Result
     if args::is_dash(output) {
         return Ok(());
     }
-    check_not_encrypted(source).at(output)
+    check_not_encrypted(source).with_path(output)
 }
 
 /// Reports the warnings about a build's texts, or that it has none, and protects their file from
@@ -166,7 +166,7 @@ pub fn choose<'a>(fleet: &'a Fleet<'a>, names: &[String], session: &Session) -> 
     chosen
 }
 
-fn render(sheets: &[Sheet<'_>], format: TextFormat, args: &Args) -> Result<Vec<u8>> {
+fn render(sheets: &[ShipCard<'_>], format: TextFormat, args: &Args) -> Result<Vec<u8>> {
     if format == TextFormat::JsonLines {
         let mut lines = Vec::new();
         for sheet in sheets {

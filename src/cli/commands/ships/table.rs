@@ -6,7 +6,7 @@ use anyhow::Result;
 use unicode_width::UnicodeWidthStr;
 
 use crate::cli::write::csv_cell;
-use crate::game::sheet::Sheet;
+use crate::game::card::ShipCard;
 use crate::util::text::Escaped;
 
 /// Starts the CSV. Without it Excel reads the file in the system's code page, and garbles accents.
@@ -20,7 +20,7 @@ struct Column {
     /// The column's name in CSV, which is also its key in JSON.
     key: &'static str,
     kind: CellType,
-    cell: fn(&Sheet<'_>) -> String,
+    cell: fn(&ShipCard<'_>) -> String,
 }
 
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ const COLUMNS: [Column; 11] = [
 ];
 
 /// Returns the table with aligned columns.
-pub fn aligned(sheets: &[Sheet<'_>]) -> String {
+pub fn aligned(sheets: &[ShipCard<'_>]) -> String {
     let mut rows = vec![COLUMNS.map(|column| column.title.to_owned())];
     for sheet in sheets {
         rows.push(COLUMNS.map(|column| Escaped((column.cell)(sheet).as_bytes()).to_string()));
@@ -70,7 +70,7 @@ pub fn aligned(sheets: &[Sheet<'_>]) -> String {
 }
 
 /// Returns the table as CSV, under a header row.
-pub fn csv(sheets: &[Sheet<'_>]) -> Result<Vec<u8>> {
+pub fn csv(sheets: &[ShipCard<'_>]) -> Result<Vec<u8>> {
     let mut rows = csv::Writer::from_writer(Vec::from(BYTE_ORDER_MARK));
     rows.write_record(COLUMNS.map(|column| column.key))?;
     for sheet in sheets {

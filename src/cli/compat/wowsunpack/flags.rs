@@ -10,7 +10,7 @@ use clap::{ArgGroup, ArgMatches, CommandFactory, FromArgMatches, Parser};
 
 use crate::cli::compat::wows_depack;
 use crate::cli::{args, shell};
-use crate::select::{Effect, Masks};
+use crate::select::{MaskEffect, Masks};
 use crate::source;
 
 const ABOUT_MASKS: &str = "\
@@ -77,7 +77,7 @@ pub struct Flags {
 
 struct MaskArgument {
     position: usize,
-    effect: Effect,
+    effect: MaskEffect,
     value: OsString,
 }
 
@@ -87,8 +87,8 @@ impl Flags {
         let matches = Self::command().try_get_matches_from(line)?;
         let mut flags = Self::from_arg_matches(&matches)?;
 
-        let included = mask_arguments(&matches, "include", Effect::Include, &flags.include);
-        let excluded = mask_arguments(&matches, "exclude", Effect::Exclude, &flags.exclude);
+        let included = mask_arguments(&matches, "include", MaskEffect::Include, &flags.include);
+        let excluded = mask_arguments(&matches, "exclude", MaskEffect::Exclude, &flags.exclude);
         flags.masks = included.chain(excluded).collect();
         flags.masks.sort_by_key(|mask| mask.position);
         Ok(flags)
@@ -170,7 +170,7 @@ fn is_named_wowsunpack(program: &OsStr) -> bool {
 fn mask_arguments(
     matches: &ArgMatches,
     id: &str,
-    effect: Effect,
+    effect: MaskEffect,
     values: &[OsString],
 ) -> impl Iterator<Item = MaskArgument> {
     let positions = matches.indices_of(id).into_iter().flatten();

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use super::Files;
+use super::ModelFiles;
 use super::search_paths::Reference;
 use crate::archive::{Archive, Entry};
 use crate::asset;
@@ -40,7 +40,7 @@ impl<'a> ArchiveFiles<'a> {
     }
 }
 
-impl Files for ArchiveFiles<'_> {
+impl ModelFiles for ArchiveFiles<'_> {
     fn find(&self, reference: &str, referrer: &str) -> Option<String> {
         let reference = Reference::new(reference);
         self.stored_path(reference.path()).or_else(|| {

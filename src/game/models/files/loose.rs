@@ -10,10 +10,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::Files;
+use super::ModelFiles;
 use super::search_paths::{self, Reference};
 use crate::asset;
-use crate::error::{At, Result, error, require};
+use crate::error::{Result, WithPath, error, require};
 use crate::util::alloc;
 use crate::util::parallel::lock;
 use crate::util::text;
@@ -44,8 +44,8 @@ struct DirItem {
 impl ModFiles {
     /// Opens the mod that contains the file at `path`.
     pub fn from_file(path: &Path) -> Result<Self> {
-        let on_disk = fs::canonicalize(path).at(path)?;
-        regular_file_size(&on_disk).at(path)?;
+        let on_disk = fs::canonicalize(path).with_path(path)?;
+        regular_file_size(&on_disk).with_path(path)?;
 
         let root = root_of(&on_disk).to_owned();
         let names = on_disk.iter().skip(root.iter().count());
@@ -80,7 +80,7 @@ impl ModFiles {
                 .entry(found.on_disk)
                 .or_insert_with_key(|folder| self.list(folder));
             let is_folder = names.peek().is_some();
-            let matches = listing.get(&text::fold(name.as_bytes()))?.iter();
+            let matches = listing.get(&text::fold_case(name.as_bytes()))?.iter();
             let item = matches
                 .filter(|item| item.is_folder == is_folder)
                 .min_by_key(|item| item.name != name)?;
@@ -101,7 +101,7 @@ impl ModFiles {
             };
             if file_type.is_file() || file_type.is_dir() {
                 let name = decode_name(&entry.file_name());
-                let matches = listing.entry(text::fold(name.as_bytes())).or_default();
+                let matches = listing.entry(text::fold_case(name.as_bytes())).or_default();
                 matches.push(DirItem {
                     name,
                     on_disk: entry.path(),
@@ -119,7 +119,7 @@ impl ModFiles {
     }
 }
 
-impl Files for ModFiles {
+impl ModelFiles for ModFiles {
     fn find(&self, reference: &str, referrer: &str) -> Option<String> {
         let reference = Reference::new(reference);
         let referrer = if referrer.is_empty() {
@@ -144,7 +144,7 @@ impl Files for ModFiles {
             return Err(error!(NotFound, "it is not among the mod's files").with_name(path));
         };
         lock(&self.read).insert(on_disk.clone());
-        load(&on_disk).at(&on_disk)
+        load(&on_disk).with_path(&on_disk)
     }
 
     fn size(&self, path: &str) -> u64 {

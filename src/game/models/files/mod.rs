@@ -14,8 +14,7 @@ pub use in_archive::ArchiveFiles;
 pub use loose::ModFiles;
 
 /// A source of the files that models refer to. Paths match in any case.
-// RENAME: ModelFiles
-pub trait Files: Sync {
+pub trait ModelFiles: Sync {
     /// Resolves a reference that occurs in the file at `referrer`, and returns the path of the
     /// file.
     fn find(&self, reference: &str, referrer: &str) -> Option<String>;

@@ -6,7 +6,7 @@ use tempfile::TempDir;
 use super::*;
 use crate::archive::Archive;
 use crate::error::ErrorKind;
-use crate::format::isfp::write::{self, Packed};
+use crate::format::isfp::write::{self, PackedFile};
 
 const MODEL: &str = "content/gameplay/guns/A/A.model";
 const COARSER: &str = "content/gameplay/guns/A/lods/A_lod1.model";
@@ -30,7 +30,7 @@ fn write_file(file: &Path, content: &str) {
 }
 
 fn index_of(paths: &[&str], folder: &TempDir) -> Archive {
-    let files = paths.iter().map(|path| Packed {
+    let files = paths.iter().map(|path| PackedFile {
         path: path.as_bytes(),
         offset: 0,
         deflated: false,
@@ -38,7 +38,7 @@ fn index_of(paths: &[&str], folder: &TempDir) -> Archive {
         crc32: 0,
         size: 0,
     });
-    let index = write::index(&Vec::from_iter(files), b"a.pkg").unwrap();
+    let index = write::serialize_index(&Vec::from_iter(files), b"a.pkg").unwrap();
     fs::write(folder.path().join("a.idx"), index).unwrap();
     Archive::open(folder.path().join("a.idx")).unwrap()
 }
@@ -66,7 +66,7 @@ fn an_archive_and_a_folder_find_the_same_files() {
         ("content/gameplay/guns/A/lods", MODEL, None),
         ("", MODEL, None),
     ];
-    for files in [&in_archive as &dyn Files, &loose] {
+    for files in [&in_archive as &dyn ModelFiles, &loose] {
         for (reference, referrer, expected) in cases {
             let found = files.find(reference, referrer);
             assert_eq!(found.as_deref(), expected, "{reference}");

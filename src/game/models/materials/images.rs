@@ -8,7 +8,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::textures::{TextureFiles, TextureLoader};
-use crate::asset::texture::{self, Mapping};
+use crate::asset::texture::{self, ChannelMapping};
 use crate::error::{Error, Result};
 
 /// The densest formats have half a byte for a pixel, which may take four in the PNG.
@@ -19,7 +19,7 @@ const BUFFER_MEMORY: u64 = 1 << 20;
 /// Describes an image by its source files and their conversion. It is also the cache key.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum ImageSpec {
-    Map(TextureFiles, Mapping),
+    Map(TextureFiles, ChannelMapping),
     Emission {
         color: TextureFiles,
         mask: TextureFiles,
@@ -80,7 +80,7 @@ impl ImageSpec {
                 let Some(source) = textures.read(set, failures) else {
                     return Ok(None);
                 };
-                let png = texture::map(&source.content, *mapping, textures.max_side);
+                let png = texture::to_material_map(&source.content, *mapping, textures.max_side);
                 png.map(Some).map_err(|cause| cause.with_name(source.path))
             }
             Self::Emission { color, mask } => {
@@ -90,7 +90,7 @@ impl ImageSpec {
                 let Some(mask) = textures.read(mask, failures) else {
                     return Ok(None);
                 };
-                texture::emission(&color.content, &mask.content, textures.max_side)
+                texture::to_emission_map(&color.content, &mask.content, textures.max_side)
                     .map_err(|cause| cause.with_name(color.path))
             }
         }

@@ -15,11 +15,11 @@ use std::cmp::Reverse;
 use indexmap::IndexSet;
 
 use super::Problems;
-use super::files::Files;
-use super::library::{stem, without_extension};
-use crate::asset::gltf::{ImageId, Scene, SurfaceId};
+use super::files::ModelFiles;
+use super::prototypes::{stem, without_extension};
+use crate::asset::gltf::{ImageId, MaterialId, Scene};
 use crate::asset::prototype::Material;
-use crate::asset::texture::Mapping;
+use crate::asset::texture::ChannelMapping;
 use crate::error::{Result, error, warning};
 use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Threads};
@@ -43,14 +43,14 @@ pub struct MaterialBuilder<'a> {
 }
 
 /// Adds a material without textures. No file is read.
-pub fn add_untextured(named: &NamedMaterial<'_>, scene: &mut Scene) -> Result<SurfaceId> {
+pub fn add_untextured(named: &NamedMaterial<'_>, scene: &mut Scene) -> Result<MaterialId> {
     let surface = shader::surface(stem(named.path), named.material, &Maps::default());
-    scene.add_surface(&surface)
+    scene.add_material(&surface)
 }
 
 impl<'a> MaterialBuilder<'a> {
     /// Creates a builder whose images have no side longer than `max_side` pixels.
-    pub fn new(files: &'a dyn Files, threads: Threads, max_side: Option<u32>) -> Self {
+    pub fn new(files: &'a dyn ModelFiles, threads: Threads, max_side: Option<u32>) -> Self {
         Self {
             textures: TextureLoader { files, max_side },
             threads,
@@ -65,7 +65,7 @@ impl<'a> MaterialBuilder<'a> {
         materials: &[NamedMaterial<'_>],
         scene: &mut Scene,
         problems: &mut Problems,
-    ) -> Result<Vec<SurfaceId>> {
+    ) -> Result<Vec<MaterialId>> {
         let mut specs = IndexSet::new();
         let mut all_maps = Vec::new();
         for named in materials {
@@ -88,7 +88,7 @@ impl<'a> MaterialBuilder<'a> {
         for (named, positions) in materials.iter().zip(all_maps) {
             let maps = positions.and_then(|position| images[position]);
             let surface = shader::surface(stem(named.path), named.material, &maps);
-            surfaces.push(scene.add_surface(&surface)?);
+            surfaces.push(scene.add_material(&surface)?);
         }
         Ok(surfaces)
     }
@@ -117,15 +117,16 @@ impl<'a> MaterialBuilder<'a> {
             _ => None,
         };
         let color_mapping = if shader::uses_alpha(material) {
-            Mapping::ColourAndAlpha
+            ChannelMapping::ColorAndAlpha
         } else {
-            Mapping::Colour
+            ChannelMapping::Color
         };
         Maps {
             color: diffuse.map(|set| ImageSpec::Map(set, color_mapping)),
-            metal_roughness: metallic_gloss.map(|set| ImageSpec::Map(set, Mapping::MetalRoughness)),
-            normal: normal.map(|set| ImageSpec::Map(set, Mapping::Normal)),
-            occlusion: occlusion.map(|set| ImageSpec::Map(set, Mapping::Occlusion)),
+            metal_roughness: metallic_gloss
+                .map(|set| ImageSpec::Map(set, ChannelMapping::MetalRoughness)),
+            normal: normal.map(|set| ImageSpec::Map(set, ChannelMapping::Normal)),
+            occlusion: occlusion.map(|set| ImageSpec::Map(set, ChannelMapping::Occlusion)),
             emission,
         }
     }
@@ -147,9 +148,9 @@ impl<'a> MaterialBuilder<'a> {
 
         // A large image that is started last would leave the other threads idle.
         jobs.sort_by_key(|job| Reverse(job.memory));
-        let budget = ByteSemaphore::at_most(budgets::SHIP_IMAGE_WORK);
+        let budget = ByteSemaphore::within_process_limit(budgets::SHIP_IMAGE_WORK);
         let results = self.threads.map(&jobs, |job| {
-            let _permit = budget.take(job.memory);
+            let _permit = budget.acquire(job.memory);
             specs[job.position].encode(textures)
         });
         for (job, image) in jobs.iter().zip(results) {

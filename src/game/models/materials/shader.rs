@@ -1,6 +1,6 @@
 //! Maps a material's shader and flags to the parameters of a glTF material.
 
-use crate::asset::gltf::{ImageId, Opacity, Surface};
+use crate::asset::gltf::{AlphaMode, GltfMaterial, ImageId};
 use crate::asset::prototype::Material;
 
 const WHITE: [f32; 4] = [1.0; 4];
@@ -73,12 +73,12 @@ pub fn emits(material: &Material) -> bool {
 }
 
 /// Builds the glTF material, with defaults for the maps that are missing.
-pub fn surface(name: &str, material: &Material, maps: &Maps<ImageId>) -> Surface {
+pub fn surface(name: &str, material: &Material, maps: &Maps<ImageId>) -> GltfMaterial {
     let kind = kind(material);
-    let mut surface = Surface {
+    let mut surface = GltfMaterial {
         name: name.to_owned(),
-        colour: WHITE,
-        colour_map: maps.color,
+        color: WHITE,
+        color_map: maps.color,
         metal_roughness_map: maps.metal_roughness,
         normal_map: maps.normal,
         occlusion_map: maps.occlusion,
@@ -86,13 +86,13 @@ pub fn surface(name: &str, material: &Material, maps: &Maps<ImageId>) -> Surface
         // These two multiply their map.
         metallic: 1.0,
         roughness: 1.0,
-        opacity: opacity(material, maps.color.is_some()),
+        alpha_mode: opacity(material, maps.color.is_some()),
         double_sided: material.double_sided || kind == ShaderKind::Net,
-        ..Surface::default()
+        ..GltfMaterial::default()
     };
 
     if maps.color.is_none() {
-        surface.colour = match kind {
+        surface.color = match kind {
             ShaderKind::Solid => HULL_PAINT,
             ShaderKind::Glass => GLASS,
             ShaderKind::Net | ShaderKind::PropellerDisc => NET,
@@ -123,16 +123,16 @@ fn kind(material: &Material) -> ShaderKind {
     }
 }
 
-fn opacity(material: &Material, has_color_map: bool) -> Opacity {
-    let cut_out = Opacity::CutOut {
+fn opacity(material: &Material, has_color_map: bool) -> AlphaMode {
+    let cut_out = AlphaMode::Mask {
         threshold: threshold(material),
     };
     match kind(material) {
         ShaderKind::Net if has_color_map => cut_out,
         ShaderKind::Solid if has_color_map && material.alpha_test => cut_out,
-        ShaderKind::Solid => Opacity::Opaque,
+        ShaderKind::Solid => AlphaMode::Opaque,
         // A net without a color map has no holes, so it is made translucent.
-        ShaderKind::Net | ShaderKind::Glass | ShaderKind::PropellerDisc => Opacity::Blended,
+        ShaderKind::Net | ShaderKind::Glass | ShaderKind::PropellerDisc => AlphaMode::Blend,
     }
 }
 

@@ -35,7 +35,7 @@ impl MemoryFiles {
     }
 }
 
-impl Files for MemoryFiles {
+impl ModelFiles for MemoryFiles {
     fn find(&self, reference: &str, _: &str) -> Option<String> {
         let places = [reference.to_owned(), format!("shared/{reference}")];
         places

@@ -2,13 +2,13 @@
 
 use crate::asset::texture;
 use crate::error::{Error, Result, error};
-use crate::game::models::files::Files;
-use crate::game::models::library::{stem, without_extension};
+use crate::game::models::files::ModelFiles;
+use crate::game::models::prototypes::{stem, without_extension};
 use crate::util::texture_set::TextureFile;
 
 /// Reads textures for images whose sides are at most `max_side` pixels.
 pub struct TextureLoader<'a> {
-    pub files: &'a dyn Files,
+    pub files: &'a dyn ModelFiles,
     pub max_side: Option<u32>,
 }
 
@@ -75,7 +75,7 @@ impl TextureLoader<'_> {
 
     fn read_file<'s>(&self, path: &'s str) -> Result<LoadedTexture<'s>> {
         let content = self.files.read(path)?;
-        if !texture::recognise(&content) {
+        if !texture::recognize(&content) {
             return Err(error!(Malformed, "it is not a DDS texture").with_name(path));
         }
         let longer_side = texture::longer_side(&content).map_err(|cause| cause.with_name(path))?;

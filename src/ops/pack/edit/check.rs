@@ -8,11 +8,11 @@ use super::files::FileChanges;
 use super::{EditOptions, NewEncryption};
 use crate::archive::read::trailer;
 use crate::archive::{Archive, Entry};
-use crate::error::{At, Result, error};
+use crate::error::{Result, WithPath, error};
 use crate::format::vpk::{Header, Passphrase};
 use crate::ops::pack::inputs::{Input, check_no_passphrase_file};
 use crate::ops::pack::overwrite;
-use crate::output::{Downgrade, Downgrades};
+use crate::output::{Downgrade, DowngradePolicy};
 
 /// An edit that is decided, but not yet written.
 pub struct PlannedEdit<'a> {
@@ -28,7 +28,8 @@ impl PlannedEdit<'_> {
     /// Fails if the edit must not be made.
     pub fn check(&self, options: &EditOptions) -> Result<()> {
         self.check_passphrase_files(options)?;
-        self.check_downgrades(options.downgrades).at(self.path)
+        self.check_downgrades(options.downgrades)
+            .with_path(self.path)
     }
 
     fn check_passphrase_files(&self, options: &EditOptions) -> Result<()> {
@@ -50,7 +51,7 @@ impl PlannedEdit<'_> {
         Ok(())
     }
 
-    fn check_downgrades(&self, downgrades: Downgrades) -> Result<()> {
+    fn check_downgrades(&self, downgrades: DowngradePolicy) -> Result<()> {
         let stays_the_same_snapshot =
             self.new_header.is_snapshot() && self.files.changes.is_empty();
         if self.old_header.is_snapshot() && !stays_the_same_snapshot {

@@ -10,7 +10,7 @@ use crate::archive::Archive;
 use crate::error::{Result, error};
 use crate::ops::pack::inputs::Input;
 use crate::ops::pack::vpk::KeptEntry;
-use crate::select::{Paths, Patterns, Selected};
+use crate::select::{Paths, Patterns, SelectedPositions};
 use crate::util::name;
 use crate::util::text::{self, Escaped};
 
@@ -58,7 +58,7 @@ pub fn plan_changes(
 ) -> Result<FileChanges> {
     let mut by_folded_path = HashMap::default();
     for (number, input) in inputs.iter().enumerate() {
-        by_folded_path.insert(text::fold(&input.path), number);
+        by_folded_path.insert(text::fold_case(&input.path), number);
     }
 
     let mut actions = vec![EditAction::Add; inputs.len()];
@@ -67,7 +67,7 @@ pub fn plan_changes(
     for (position, entry) in archive.entries().enumerate() {
         let path = entry.path_bytes();
         let is_removed = removed.binary_search(&position).is_ok();
-        match by_folded_path.get(&text::fold(&path)) {
+        match by_folded_path.get(&text::fold_case(&path)) {
             Some(&number) if actions[number] == EditAction::Add && !is_removed => {
                 actions[number] = EditAction::Replace;
                 inputs[number].path = path;
@@ -129,7 +129,7 @@ impl FolderCases {
     /// Records the folders that hold the file at `path`.
     fn record(&mut self, path: &[u8]) {
         for folder in innermost_first(path) {
-            match self.0.entry(text::fold(folder)) {
+            match self.0.entry(text::fold_case(folder)) {
                 // The folders around it were recorded with it.
                 hash_map::Entry::Occupied(_) => return,
                 hash_map::Entry::Vacant(vacant) => vacant.insert(folder.to_vec()),
@@ -140,7 +140,7 @@ impl FolderCases {
     /// Returns `path` with its folders in the case that was recorded.
     fn apply(&self, path: &[u8]) -> Vec<u8> {
         for folder in innermost_first(path) {
-            if let Some(known) = self.0.get(&text::fold(folder)) {
+            if let Some(known) = self.0.get(&text::fold_case(folder)) {
                 return [known, &path[folder.len()..]].concat();
             }
         }
@@ -156,14 +156,17 @@ fn innermost_first(path: &[u8]) -> impl Iterator<Item = &[u8]> {
 fn check_no_file_is_a_folder(kept: &[KeptEntry], inputs: &[Input]) -> Result<()> {
     let mut files = HashMap::default();
     let mut folders = HashMap::default();
-    let folded: Vec<_> = inputs.iter().map(|input| text::fold(&input.path)).collect();
+    let folded: Vec<_> = inputs
+        .iter()
+        .map(|input| text::fold_case(&input.path))
+        .collect();
     for (path, input) in folded.iter().zip(inputs) {
         files.insert(path.as_slice(), input);
         folders.extend(name::ancestors(path).map(|folder| (folder, input)));
     }
 
     for entry in kept {
-        let path = text::fold(&entry.path);
+        let path = text::fold_case(&entry.path);
         let below = folders.get(path.as_slice());
         let above = name::ancestors(&path).find_map(|folder| files.get(folder));
         if let Some(input) = below.or(above) {
@@ -173,7 +176,7 @@ fn check_no_file_is_a_folder(kept: &[KeptEntry], inputs: &[Input]) -> Result<()>
                 "with the archive's {entry}, one name would be both a file and a folder"
             );
             let hint = "remove the one in the archive in the same edit";
-            return Err(collision.with_hint(hint).at(&input.origin));
+            return Err(collision.with_hint(hint).with_path(&input.origin));
         }
     }
     Ok(())
@@ -182,7 +185,7 @@ fn check_no_file_is_a_folder(kept: &[KeptEntry], inputs: &[Input]) -> Result<()>
 /// Selects the entries that `patterns` match, in any case.
 ///
 /// [`Patterns`] alone prefers an exact match, so `gui` would leave `GUI/hud.xml` behind.
-pub fn select_removed(archive: &Archive, patterns: &[Vec<u8>]) -> Result<Selected> {
+pub fn select_removed(archive: &Archive, patterns: &[Vec<u8>]) -> Result<SelectedPositions> {
     let mut selected = Patterns::any_of(patterns).select_from(archive)?;
     if patterns.is_empty() || !selected.unmatched.is_empty() {
         return Ok(selected);
@@ -216,7 +219,7 @@ impl FoldedPaths {
     fn new(archive: &Archive) -> Self {
         let mut by_path = BTreeMap::<_, Vec<_>>::new();
         for (position, entry) in archive.entries().enumerate() {
-            let path = text::fold(&entry.path_bytes());
+            let path = text::fold_case(&entry.path_bytes());
             by_path.entry(path).or_default().push(position);
         }
         let paths = by_path

@@ -15,9 +15,9 @@ pub use original::Original;
 
 use super::inputs;
 use super::vpk::{self, ChangedSetting, CopyMode, KeptBlocks, VpkJob};
-use crate::archive::{Archive, Editable, Encryption, OpenOptions};
-use crate::error::{At, Error, Result, error};
-use crate::format::vpk::{Header, Keys, random};
+use crate::archive::{Archive, EditSource, Encryption, OpenOptions};
+use crate::error::{Error, Result, WithPath, error};
+use crate::format::vpk::{Header, Keys, random_bytes};
 use crate::output::{FileLock, StagedFile};
 
 /// The result of [`edit_opened`].
@@ -72,10 +72,10 @@ pub struct EditReport {
 pub fn edit(path: impl AsRef<Path>, options: &EditOptions) -> Result<EditReport> {
     let path = path.as_ref();
     if options.remove.iter().any(Vec::is_empty) {
-        return Err(error!(InvalidInput, "a pattern is empty; / is everything").at(path));
+        return Err(error!(InvalidInput, "a pattern is empty; / is everything").with_path(path));
     }
 
-    let original = Original::at(path)?;
+    let original = Original::read(path)?;
     let mut open_options = OpenOptions::new();
     open_options.passphrase = options.passphrase.clone();
     open_options.threads = options.threads;
@@ -86,7 +86,7 @@ pub fn edit(path: impl AsRef<Path>, options: &EditOptions) -> Result<EditReport>
     if stays_plain && options.passphrase.is_some() {
         let refusal = error!(InvalidInput, "not edited: it is not encrypted");
         let hint = "use `EditOptions::new_passphrase` to encrypt it, or give no passphrase";
-        return Err(refusal.with_hint(hint).at(path));
+        return Err(refusal.with_hint(hint).with_path(path));
     }
 
     match edit_opened(&original, archive, options)? {
@@ -123,7 +123,7 @@ pub fn edit_opened(
     if let Some(staged) = staged {
         let _lock = FileLock::for_output(&original.path)?;
         original.check_is_unchanged()?;
-        staged.commit().at(&original.path)?;
+        staged.commit().with_path(&original.path)?;
     }
     Ok(EditOutcome::Edited(edited))
 }
@@ -142,10 +142,10 @@ fn prepare(
     options: &EditOptions,
 ) -> Result<PreparedEdit> {
     let path = original.path.as_path();
-    let Some(old) = archive.editable() else {
-        return Err(error!(InvalidInput, "only a 42PK .vpk can be edited").at(path));
+    let Some(old) = archive.edit_source() else {
+        return Err(error!(InvalidInput, "only a 42PK .vpk can be edited").with_path(path));
     };
-    let header = new_header(old, options).at(path)?;
+    let header = new_header(old, options).with_path(path)?;
 
     let mut inputs = match &options.add {
         Some(folder) => inputs::list_inputs(folder, &[path])?,
@@ -162,7 +162,7 @@ fn prepare(
     };
     plan.check(options)?;
     let new_files = vpk::check_inputs(&inputs, header.mangled)?;
-    let blocks = vpk::check_kept_entries(&files.kept, old.header).at(path)?;
+    let blocks = vpk::check_kept_entries(&files.kept, old.header).with_path(path)?;
 
     let edited = EditReport {
         changes: files.changes,
@@ -206,7 +206,7 @@ fn prepare(
     Ok(PreparedEdit { edited, staged })
 }
 
-fn new_header(old: Editable<'_>, options: &EditOptions) -> Result<Header> {
+fn new_header(old: EditSource<'_>, options: &EditOptions) -> Result<Header> {
     let mut header = old.header.clone();
     header.author = new_text(options.author.as_deref(), &header.author);
     header.comment = new_text(options.comment.as_deref(), &header.comment);
@@ -215,7 +215,7 @@ fn new_header(old: Editable<'_>, options: &EditOptions) -> Result<Header> {
         NewEncryption::Passphrase(passphrase) => {
             passphrase.check_new()?;
             header.encrypted = true;
-            header.salt = random()?;
+            header.salt = random_bytes()?;
         }
         NewEncryption::Off => {
             header.encrypted = false;

@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::format::vpk::Passphrase;
-use crate::ops::OnProgress;
-use crate::output::{Downgrades, Inputs};
+use crate::ops::ProgressCallback;
+use crate::output::{DowngradePolicy, Inputs};
 
 /// How the edited archive is encrypted.
 #[derive(Debug, Clone, Default)]
@@ -27,12 +27,12 @@ pub struct EditOptions {
     pub(crate) comment: Option<String>,
     /// The passphrase that opens the archive. A file that holds it is not added.
     pub(crate) passphrase: Option<Passphrase>,
-    pub(crate) downgrades: Downgrades,
+    pub(crate) downgrades: DowngradePolicy,
     pub(crate) dry_run: bool,
     pub(crate) threads: Option<NonZeroUsize>,
     /// What the job reads besides the archive and the added files.
     pub(crate) inputs: Inputs,
-    pub(crate) on_progress: OnProgress,
+    pub(crate) on_progress: ProgressCallback,
 }
 
 impl EditOptions {
@@ -101,7 +101,7 @@ impl EditOptions {
     /// Edits even if that empties the archive, changes a snapshot or drops unknown data.
     #[must_use]
     pub fn force(mut self, force: bool) -> Self {
-        self.downgrades = Downgrades::from_force(force);
+        self.downgrades = DowngradePolicy::from_force(force);
         self
     }
 
@@ -122,7 +122,7 @@ impl EditOptions {
     /// Calls `callback` with the bytes done and the total bytes.
     #[must_use]
     pub fn on_progress(mut self, callback: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
-        self.on_progress = OnProgress::new(callback);
+        self.on_progress = ProgressCallback::new(callback);
         self
     }
 }

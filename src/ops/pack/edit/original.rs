@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use crate::error::{At, Result, error, require};
+use crate::error::{Result, WithPath, error, require};
 use crate::format::vpk::{Header, MAGIC};
 
 /// The path of the archive to edit, and a hash of its state before the edit.
@@ -16,24 +16,25 @@ pub struct Original {
 impl Original {
     /// Records the state of the archive at `path`.
     /// Call it before opening, so that no change is missed.
-    // RENAME: read
-    pub fn at(path: &Path) -> Result<Self> {
+    pub fn read(path: &Path) -> Result<Self> {
         Ok(Self {
             path: path.to_owned(),
-            fingerprint: fingerprint(path).at(path)?,
+            fingerprint: fingerprint(path).with_path(path)?,
         })
     }
 
     /// Fails if the archive has changed since its state was recorded.
     pub fn check_is_unchanged(&self) -> Result<()> {
-        if fingerprint(&self.path).at(&self.path)? == self.fingerprint {
+        if fingerprint(&self.path).with_path(&self.path)? == self.fingerprint {
             return Ok(());
         }
         let changed = error!(
             Collision,
             "not edited: another program changed it meanwhile"
         );
-        Err(changed.with_hint("run the edit again").at(&self.path))
+        Err(changed
+            .with_hint("run the edit again")
+            .with_path(&self.path))
     }
 }
 

@@ -19,12 +19,12 @@ use memchr::memmem;
 use same_file::is_same_file;
 
 use super::volume_checks;
-use crate::error::{At, Error, Result, error};
+use crate::error::{Error, Result, WithPath, error};
 use crate::format::isfp::path_id;
-use crate::format::isfp::write::{self, Packed};
+use crate::format::isfp::write::{self, PackedFile};
 use crate::ops::pack::inputs;
 use crate::output::{self, FileLock, Inputs, StagedFile, try_remove_file};
-use crate::source::Contents;
+use crate::source::FileContents;
 
 /// The paths of an index, its volume, and the files that are used while they are replaced.
 pub struct ArchivePaths {
@@ -43,7 +43,7 @@ impl ArchivePaths {
         // This is the game's name for an index's first volume.
         let mut volume_name = index.file_stem().unwrap_or_default().to_owned();
         volume_name.push("_0001.pkg");
-        inputs::check_name(volume_name.as_encoded_bytes()).at(index)?;
+        inputs::check_name(volume_name.as_encoded_bytes()).with_path(index)?;
 
         let volume_folder = match packages {
             Some(packages) => packages.to_owned(),
@@ -82,7 +82,7 @@ impl ArchivePaths {
     /// Checks that no index, new or existing, would be read with the wrong volume.
     pub fn check_volume_name(&self) -> Result<()> {
         if is_same_file(&self.volume, &self.index).unwrap_or(false) {
-            return Err(error!(Collision, "it is a link to the index").at(&self.volume));
+            return Err(error!(Collision, "it is a link to the index").with_path(&self.volume));
         }
         volume_checks::check_no_other_index_uses(&self.volume, &self.index)?;
         volume_checks::check_is_not_shadowed(&self.volume, &self.index)
@@ -94,12 +94,12 @@ impl ArchivePaths {
         &self,
         index: StagedFile,
         volume: StagedFile,
-        files: &[Packed<'_>],
+        files: &[PackedFile<'_>],
     ) -> Result<()> {
         self.write_index(&index, files, &self.volume)?;
 
-        let _index_lock = FileLock::acquire(&self.index_lock).at(&self.index_lock)?;
-        let _volume_lock = FileLock::acquire(&self.volume_lock).at(&self.volume_lock)?;
+        let _index_lock = FileLock::acquire(&self.index_lock).with_path(&self.index_lock)?;
+        let _volume_lock = FileLock::acquire(&self.volume_lock).with_path(&self.volume_lock)?;
         // This check needs the locks: another job may have been halfway through these steps.
         volume_checks::check_is_replaceable(&self.volume, &self.index, &self.interim_volumes)?;
         if self.index.exists() {
@@ -125,7 +125,12 @@ impl ArchivePaths {
         committed
     }
 
-    fn replace(&self, index: StagedFile, volume: StagedFile, files: &[Packed<'_>]) -> Result<()> {
+    fn replace(
+        &self,
+        index: StagedFile,
+        volume: StagedFile,
+        files: &[PackedFile<'_>],
+    ) -> Result<()> {
         let interim = self.unused_interim_volume()?;
         let interim_index = StagedFile::create(&self.index, &Inputs::default())?;
         self.write_index(&interim_index, files, interim)?;
@@ -150,11 +155,16 @@ impl ArchivePaths {
             .map_err(|failure| with_interim_hint(interim, failure))
     }
 
-    fn write_index(&self, index: &StagedFile, files: &[Packed<'_>], volume: &Path) -> Result<()> {
-        let bytes = write::index(files, file_name(volume)).at(&self.index)?;
+    fn write_index(
+        &self,
+        index: &StagedFile,
+        files: &[PackedFile<'_>],
+        volume: &Path,
+    ) -> Result<()> {
+        let bytes = write::serialize_index(files, file_name(volume)).with_path(&self.index)?;
         let mut file = &index.file;
-        file.write_all(&bytes).at(&self.index)?;
-        file.sync_all().at(&self.index)
+        file.write_all(&bytes).with_path(&self.index)?;
+        file.sync_all().with_path(&self.index)
     }
 
     fn unused_interim_volume(&self) -> Result<&Path> {
@@ -162,7 +172,7 @@ impl ArchivePaths {
         if !first.exists() {
             return Ok(first);
         }
-        let old_index = Contents::of(&self.index).at(&self.index)?;
+        let old_index = FileContents::from_path(&self.index).with_path(&self.index)?;
         match memmem::find(&old_index, file_name(first)) {
             Some(_) => Ok(second),
             None => Ok(first),
@@ -170,9 +180,9 @@ impl ArchivePaths {
     }
 
     fn copy_of_index(&self) -> Result<StagedFile> {
-        let original = File::open(&self.index).at(&self.index)?;
+        let original = File::open(&self.index).with_path(&self.index)?;
         let copy = StagedFile::create(&self.index, &Inputs::default())?;
-        copy.copy_from(&original).at(&self.index)?;
+        copy.copy_from(&original).with_path(&self.index)?;
         Ok(copy)
     }
 
@@ -189,7 +199,7 @@ impl ArchivePaths {
         {
             _ = copy.file.set_permissions(old.permissions());
         }
-        copy.copy_from(&volume.file).at(interim)?;
+        copy.copy_from(&volume.file).with_path(interim)?;
         copy.commit_and_sync(interim)
     }
 }

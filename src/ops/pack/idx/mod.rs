@@ -16,8 +16,8 @@ use flate2::write::DeflateEncoder;
 use super::inputs::{self, Input};
 use super::options::PackOptions;
 use super::{WRITE_BUFFER_SIZE, overwrite, parallel};
-use crate::error::{At, Result, error};
-use crate::format::isfp::write::{self, LEVEL, Packed};
+use crate::error::{Result, WithPath, error};
+use crate::format::isfp::write::{self, LEVEL, PackedFile};
 use crate::ops::Report;
 use crate::output::StagedFile;
 use crate::util::alloc;
@@ -35,7 +35,7 @@ pub fn pack(folder: &Path, index_path: &Path, options: &PackOptions) -> Result<R
     let archive = ArchivePaths::new(index_path, options.packages.as_deref())?;
     let inputs = super::list_checked_inputs(folder, &archive.all(), options)?;
     let paths = inputs.iter().map(|input| input.path.as_slice());
-    write::check_readable(paths, archive.volume_name()).at(index_path)?;
+    write::check_readable(paths, archive.volume_name()).with_path(index_path)?;
 
     let index = StagedFile::create(index_path, &options.inputs)?;
     overwrite::check_index(index_path, &inputs, options.downgrades)?;
@@ -52,7 +52,7 @@ fn write_volume<'a>(
     file: &File,
     path: &Path,
     options: &PackOptions,
-) -> Result<Vec<Packed<'a>>> {
+) -> Result<Vec<PackedFile<'a>>> {
     let chunks: Vec<_> = inputs.iter().flat_map(Chunk::split).collect();
     let sizes = inputs.iter().map(|input| input.size);
     let progress = options.on_progress.start(sizes);
@@ -64,7 +64,7 @@ fn write_volume<'a>(
     };
     let threads = parallel::threads_for(ENCODER_SIZE, options.threads);
     parallel::compress_in_order(threads, &chunks, Chunk::size, Chunk::deflate, append)?;
-    volume.finish().at(path)
+    volume.finish().with_path(path)
 }
 
 /// The part of an input that one thread deflates.
@@ -112,7 +112,7 @@ impl<'a> Chunk<'a> {
         crc.update(&content);
 
         let max_size = content.len() + content.len() / 8 + MAX_FRAME_SIZE;
-        let buffer = alloc::try_with_capacity(max_size).at(&self.input.origin)?;
+        let buffer = alloc::try_with_capacity(max_size).with_path(&self.input.origin)?;
         let mut encoder = DeflateEncoder::new(buffer, Compression::new(LEVEL));
         encoder.write_all(&content)?;
         let bytes = if self.is_last() {
@@ -129,7 +129,7 @@ impl<'a> Chunk<'a> {
 struct VolumeWriter<'a, 'f> {
     out: BufWriter<&'f File>,
     path: &'f Path,
-    finished: Vec<Packed<'a>>,
+    finished: Vec<PackedFile<'a>>,
     /// Where the finished files end, and the current one starts.
     end: u64,
     /// The length of the current file's stream so far.
@@ -156,10 +156,10 @@ impl<'a, 'f> VolumeWriter<'a, 'f> {
         self.stream_size += deflated.bytes.len() as u64;
 
         let Ok(packed_size) = u32::try_from(self.stream_size.min(input.size)) else {
-            return Err(error!(Limit, "it packs to 4 GiB or more").at(&input.origin));
+            return Err(error!(Limit, "it packs to 4 GiB or more").with_path(&input.origin));
         };
         if self.shrinks(input) {
-            self.out.write_all(&deflated.bytes).at(self.path)?;
+            self.out.write_all(&deflated.bytes).with_path(self.path)?;
         }
         if chunk.is_last() {
             self.end_file(input, packed_size)?;
@@ -179,7 +179,7 @@ impl<'a, 'f> VolumeWriter<'a, 'f> {
             self.store(input)?;
         }
 
-        let file = Packed {
+        let file = PackedFile {
             path: &input.path,
             offset: self.end,
             deflated,
@@ -188,7 +188,7 @@ impl<'a, 'f> VolumeWriter<'a, 'f> {
             size: input.size,
         };
         let trailer = file.trailer();
-        self.out.write_all(&trailer).at(self.path)?;
+        self.out.write_all(&trailer).with_path(self.path)?;
 
         self.finished.push(file);
         self.end += u64::from(packed_size) + trailer.len() as u64;
@@ -200,7 +200,9 @@ impl<'a, 'f> VolumeWriter<'a, 'f> {
     fn store(&mut self, input: &Input) -> Result<()> {
         // Seeking flushes the buffer, so it is skipped for a single chunk, which was not written.
         if input.size > CHUNK_SIZE {
-            self.out.seek(SeekFrom::Start(self.end)).at(self.path)?;
+            self.out
+                .seek(SeekFrom::Start(self.end))
+                .with_path(self.path)?;
         }
 
         // The file is read a second time, and the CRC must be that of the bytes that are written.
@@ -208,13 +210,13 @@ impl<'a, 'f> VolumeWriter<'a, 'f> {
         for chunk in Chunk::split(input) {
             let content = chunk.read()?;
             self.crc.update(&content);
-            self.out.write_all(&content).at(self.path)?;
+            self.out.write_all(&content).with_path(self.path)?;
         }
         Ok(())
     }
 
     /// Syncs the volume to the disk, and returns the records for the index.
-    fn finish(mut self) -> io::Result<Vec<Packed<'a>>> {
+    fn finish(mut self) -> io::Result<Vec<PackedFile<'a>>> {
         self.out.flush()?;
         let file = self.out.get_ref();
         file.set_len(self.end)?;

@@ -7,11 +7,13 @@
 use std::path::{Path, PathBuf};
 
 use crate::archive::OpenOptions;
-use crate::archive::read::Readers;
+use crate::archive::read::ReaderFactory;
 use crate::error::{Result, error};
 use crate::format::isfp::{self, Header, Index};
 use crate::output::parent_of;
-use crate::source::{self, Contents, child, has_extension, is_package_folder, usual_folders};
+use crate::source::{
+    self, FileContents, default_volume_folders, find_child, has_extension, is_package_folder,
+};
 use crate::util::text;
 
 /// Fails if another index near `index` or `volume` uses a volume at that path.
@@ -29,7 +31,7 @@ pub fn check_no_other_index_uses(volume: &Path, index: &Path) -> Result<()> {
                 let other = other.display();
                 let refusal = error!(Collision, "not written: it is a volume of {other}");
                 let hint = "give the new index another name; its volume is named after it";
-                return Err(refusal.with_hint(hint).at(volume));
+                return Err(refusal.with_hint(hint).with_path(volume));
             }
         }
     }
@@ -47,7 +49,7 @@ pub fn check_is_not_shadowed(volume: &Path, index: &Path) -> Result<()> {
                 "nothing was packed: the new index would find this file instead of {volume}"
             );
             let hint = "give the new index another name, or delete this file if nothing needs it";
-            return Err(refusal.with_hint(hint).at(&shadow));
+            return Err(refusal.with_hint(hint).with_path(&shadow));
         }
     }
     Ok(())
@@ -74,7 +76,7 @@ pub fn check_is_replaceable(
     let index = index.display();
     let refusal = error!(Collision, "not replaced: it does not belong to {index}");
     let hint = "give the new index another name, or delete this file if no index needs it";
-    Err(refusal.with_hint(hint).at(volume))
+    Err(refusal.with_hint(hint).with_path(volume))
 }
 
 fn belongs_to(volume: &Path, index: &Path) -> bool {
@@ -92,7 +94,7 @@ fn holds_exactly_the_files_of(volume: &Path, index: &Path) -> bool {
     let Ok(archive) = OpenOptions::new().packages(parent_of(volume)).open(index) else {
         return false;
     };
-    let readers = Readers::new(&archive);
+    let readers = ReaderFactory::new(&archive);
     let mut reader = readers.reader();
     let mut end = 0;
     for entry in archive.entries() {
@@ -118,7 +120,7 @@ fn uses_volume(index: &Path, volume: &Path) -> bool {
 
 /// Returns whether `index` can be read, and lists a volume with the file name of `volume`.
 fn lists_volume(index: &Path, volume: &Path) -> bool {
-    let Ok(bytes) = &Contents::of(index) else {
+    let Ok(bytes) = &FileContents::from_path(index) else {
         return false;
     };
     let Ok(header) = &Header::parse(bytes) else {
@@ -126,7 +128,7 @@ fn lists_volume(index: &Path, volume: &Path) -> bool {
     };
     let wanted = folded_name(volume);
     let mut volumes = Index { bytes, header }.volumes().flatten();
-    volumes.any(|listed| text::fold(listed.name) == wanted)
+    volumes.any(|listed| text::fold_case(listed.name) == wanted)
 }
 
 /// Lists the indexes beside `index` and `volume`, and those of the game that `volume` is in.
@@ -152,10 +154,10 @@ fn indexes_near(volume: &Path, index: &Path) -> Vec<PathBuf> {
 /// Lists the folders in which a game keeps indexes: its own, `idx` and each `bin/<build>/idx`.
 fn index_folders_of(game: &Path) -> Vec<PathBuf> {
     let mut folders = vec![game.to_owned()];
-    folders.extend(child(game, "idx"));
-    if let Some(bin) = child(game, "bin") {
+    folders.extend(find_child(game, "idx"));
+    if let Some(bin) = find_child(game, "bin") {
         for build in children(&bin) {
-            folders.extend(child(&build, "idx"));
+            folders.extend(find_child(&build, "idx"));
         }
     }
     folders
@@ -166,7 +168,7 @@ fn shadowing_file(volume: &Path, index_folder: &Path) -> Option<PathBuf> {
     let real_volume = real_path(volume);
     let name = volume.file_name()?;
     let wanted = folded_name(volume);
-    for folder in usual_folders(&absolute(index_folder)) {
+    for folder in default_volume_folders(&absolute(index_folder)) {
         if real_path(&folder.join(name)) == real_volume {
             return None;
         }
@@ -190,7 +192,7 @@ fn children(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn folded_name(path: &Path) -> Vec<u8> {
-    text::fold(path.file_name().unwrap_or_default().as_encoded_bytes())
+    text::fold_case(path.file_name().unwrap_or_default().as_encoded_bytes())
 }
 
 fn absolute(path: &Path) -> PathBuf {

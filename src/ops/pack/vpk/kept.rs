@@ -6,10 +6,10 @@ use std::path::Path;
 
 use super::writer::{PlannedBlock, VpkWriter};
 use crate::archive::read;
-use crate::archive::{Archive, Editable};
+use crate::archive::{Archive, EditSource};
 use crate::error::{Result, error, require};
 use crate::format::Blob;
-use crate::format::vpk::table::Names;
+use crate::format::vpk::table::RecordNames;
 use crate::format::vpk::{Header, Keys, MAX_FILE_SIZE, TRAILER_SIZE};
 use crate::ops::Progress;
 use crate::util::alloc;
@@ -39,7 +39,7 @@ pub enum CopyMode<'a> {
 /// The blocks to copy, and the archive that they come from.
 pub struct KeptBlocks<'a> {
     pub archive: &'a Archive,
-    pub old: Editable<'a>,
+    pub old: EditSource<'a>,
     pub path: &'a Path,
     pub mode: CopyMode<'a>,
     /// The result of [`check_kept_entries`].
@@ -49,7 +49,7 @@ pub struct KeptBlocks<'a> {
 /// A kept entry that the format can hold.
 pub struct KeptBlock<'a> {
     kept: &'a KeptEntry,
-    names: Names<'a>,
+    names: RecordNames<'a>,
     /// Its offset in the old archive. An empty block is placed at the end of the one before it.
     start: u64,
     end: u64,
@@ -98,7 +98,7 @@ fn check_entry<'a>(
     );
     Ok(KeptBlock {
         kept,
-        names: Names::new(&kept.path, header.mangled)?,
+        names: RecordNames::new(&kept.path, header.mangled)?,
         start,
         end,
     })
@@ -146,7 +146,7 @@ impl KeptBlocks<'_> {
             progress.advance(chunk.len() as u64);
             Ok(())
         };
-        let Editable { header, keys } = self.old;
+        let EditSource { header, keys } = self.old;
         read_authenticated(self.path, header, keys, self.archive.threads, consume)
     }
 
@@ -184,13 +184,16 @@ impl KeptBlocks<'_> {
     }
 
     fn reencrypt(&self, blob: &Blob, bytes: &mut [u8], keys: Option<&Keys>) -> Result<Blob> {
-        match blob.seal {
-            Some(_) => self.archive.unseal(blob, bytes)?,
+        match blob.encryption {
+            Some(_) => self.archive.decrypt(blob, bytes)?,
             // A plain block has no HMAC, so it is checked here. Otherwise damage would get signed.
             None => read::check_block(blob, bytes)?,
         }
         let seal = keys.map(|keys| keys.encrypt(bytes)).transpose()?;
-        Ok(Blob { seal, ..*blob })
+        Ok(Blob {
+            encryption: seal,
+            ..*blob
+        })
     }
 }
 

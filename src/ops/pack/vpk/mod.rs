@@ -12,17 +12,17 @@ pub use compress::Levels;
 use compress::{compress, encoder_size};
 use foldhash::HashMap;
 pub use kept::{CopyMode, KeptBlocks, KeptEntry, check_kept_entries};
-pub use settings::{ChangedSetting, changed_settings, header_of};
+pub use settings::{ChangedSetting, changed_settings, read_header};
 use writer::VpkWriter;
 
 use super::inputs::{self, Input};
 use super::options::PackOptions;
 use super::{overwrite, parallel};
-use crate::error::{At, Result, error, require};
-use crate::format::vpk::table::Names;
+use crate::error::{Result, WithPath, error, require};
+use crate::format::vpk::table::RecordNames;
 use crate::format::vpk::{self, Header, Keys, MAX_FILE_SIZE};
 use crate::format::{Blob, Checksum, Codec};
-use crate::ops::{OnProgress, Progress, Report};
+use crate::ops::{Progress, ProgressCallback, Report};
 use crate::output::{FileLock, StagedFile};
 use crate::util::parallel::{ByteSemaphore, Threads};
 use crate::util::{budgets, name, text};
@@ -47,7 +47,7 @@ pub fn write(
 ) -> Result<Report> {
     let files = check_inputs(inputs, options.mangle)?;
     let staged = StagedFile::create(output, &options.inputs)?;
-    check_output().at(output)?;
+    check_output().with_path(output)?;
 
     let header = header(options)?;
     let keys = match &options.passphrase {
@@ -68,8 +68,8 @@ pub fn write(
     let lock = output.exists().then(|| FileLock::for_output(output));
     let _lock = lock.transpose()?;
     // Another job may have written the output meanwhile.
-    check_output().at(output)?;
-    staged.commit().at(output)?;
+    check_output().with_path(output)?;
+    staged.commit().with_path(output)?;
     Ok(inputs::report(inputs))
 }
 
@@ -81,7 +81,7 @@ pub struct VpkJob<'a> {
     /// The entries that an edit copies from the old archive.
     pub kept: Option<KeptBlocks<'a>>,
     pub threads: Threads,
-    pub on_progress: &'a OnProgress,
+    pub on_progress: &'a ProgressCallback,
 }
 
 impl VpkJob<'_> {
@@ -91,18 +91,18 @@ impl VpkJob<'_> {
     /// be written, and the kept entries can be signed in the same pass that copies them.
     pub fn write(&self, staged: &StagedFile, output: &Path) -> Result<()> {
         let mut writer =
-            VpkWriter::start(&staged.file, self.header.clone(), self.keys).at(output)?;
+            VpkWriter::start(&staged.file, self.header.clone(), self.keys).with_path(output)?;
         let sizes = self.files.iter().map(|file| file.input.size);
         let all_sizes = sizes.chain(self.kept.as_ref().map(KeptBlocks::estimated_size));
         let progress = self.on_progress.start(all_sizes);
 
         self.write_files(&mut writer, output, &progress)?;
         let planned = self.kept.iter().flat_map(KeptBlocks::planned_blocks);
-        writer.write_header(planned).at(output)?;
+        writer.write_header(planned).with_path(output)?;
         if let Some(kept) = &self.kept {
-            kept.write_to(&mut writer, &progress).at(output)?;
+            kept.write_to(&mut writer, &progress).with_path(output)?;
         }
-        writer.finish().at(output)
+        writer.finish().with_path(output)
     }
 
     fn write_files(
@@ -116,13 +116,15 @@ impl VpkJob<'_> {
         let encoders = ByteSemaphore::new(budgets::PACK_ENCODERS);
         let encode = |file: &CheckedInput<'_>| {
             let input = file.input;
-            let _permit = encoders.take(encoder_size(input.size, codec, level));
-            EncodedFile::encode(input, codec, level, self.keys).at(&input.origin)
+            let _permit = encoders.acquire(encoder_size(input.size, codec, level));
+            EncodedFile::encode(input, codec, level, self.keys).with_path(&input.origin)
         };
         let append = |file: &CheckedInput<'_>, encoded: Result<EncodedFile>| {
             let encoded = encoded?;
-            writer.begin_block(&file.names, encoded.blob).at(output)?;
-            writer.write(&encoded.bytes).at(output)?;
+            writer
+                .begin_block(&file.names, encoded.blob)
+                .with_path(output)?;
+            writer.write(&encoded.bytes).with_path(output)?;
             progress.advance(file.input.size);
             Ok(())
         };
@@ -165,7 +167,11 @@ pub fn header(options: &PackOptions) -> Result<Header> {
     let codec = codec(options);
     let level = options.level.unwrap_or(Levels::for_codec(codec).default);
     let encrypted = options.passphrase.is_some();
-    let salt = if encrypted { vpk::random()? } else { [0; 32] };
+    let salt = if encrypted {
+        vpk::random_bytes()?
+    } else {
+        [0; 32]
+    };
 
     Ok(Header {
         version: options.vpk_version.unwrap_or(DEFAULT_VERSION),
@@ -187,7 +193,7 @@ pub fn header(options: &PackOptions) -> Result<Header> {
 /// An input that the format can hold.
 pub struct CheckedInput<'a> {
     input: &'a Input,
-    names: Names<'a>,
+    names: RecordNames<'a>,
 }
 
 /// Checks that a `.vpk` can hold all of the inputs, before anything is compressed.
@@ -195,20 +201,20 @@ pub fn check_inputs(inputs: &[Input], mangle: bool) -> Result<Vec<CheckedInput<'
     let mut by_folded_path = HashMap::default();
     let mut files = Vec::with_capacity(inputs.len());
     for input in inputs {
-        let same_path = by_folded_path.insert(text::fold(&input.path), input);
-        let file = check_input(input, same_path, mangle).at(&input.origin)?;
+        let same_path = by_folded_path.insert(text::fold_case(&input.path), input);
+        let file = check_input(input, same_path, mangle).with_path(&input.origin)?;
         files.push(file);
     }
 
     for input in inputs {
-        let path = text::fold(&input.path);
+        let path = text::fold_case(&input.path);
         if let Some(file) = name::ancestors(&path).find_map(|folder| by_folded_path.get(folder)) {
             let file = file.origin.display();
             let collision = error!(
                 Collision,
                 "its folder differs only in case from the file {file}, and a .vpk ignores case"
             );
-            return Err(collision.at(&input.origin));
+            return Err(collision.with_path(&input.origin));
         }
     }
     Ok(files)
@@ -232,7 +238,7 @@ fn check_input<'a>(
             "it differs only in case from {same_path}, and a .vpk ignores case"
         ));
     }
-    let names = Names::new(&input.path, mangle)?;
+    let names = RecordNames::new(&input.path, mangle)?;
     Ok(CheckedInput { input, names })
 }
 
@@ -266,7 +272,7 @@ impl EncodedFile {
             size: Some(input.size),
             codec,
             checksum: Some(checksum),
-            seal,
+            encryption: seal,
         };
         Ok(Self { bytes, blob })
     }

@@ -22,8 +22,7 @@ impl fmt::Display for ChangedSetting {
 }
 
 /// Reads the header of the `.vpk` at `path`. Returns `None` if there is no such file.
-// RENAME: read_header
-pub fn header_of(path: &Path) -> Option<Header> {
+pub fn read_header(path: &Path) -> Option<Header> {
     // Opening a pipe could block forever.
     if !path.is_file() {
         return None;

@@ -7,7 +7,7 @@ use std::io::{self, BufReader, BufWriter, Seek, SeekFrom, Write};
 use crate::archive::read;
 use crate::error::{Result, require};
 use crate::format::Blob;
-use crate::format::vpk::table::{self, MAX_TABLE_SIZE, Names};
+use crate::format::vpk::table::{self, MAX_TABLE_SIZE, RecordNames};
 use crate::format::vpk::{ALIGNMENT, Header, Keys, Signer, TRAILER_SIZE};
 use crate::ops::pack::WRITE_BUFFER_SIZE;
 
@@ -15,7 +15,7 @@ const SIGNING_BUFFER_SIZE: usize = 256 << 10;
 
 /// A block that is yet to be written, but whose size is known.
 pub struct PlannedBlock<'a> {
-    pub names: &'a Names<'a>,
+    pub names: &'a RecordNames<'a>,
     pub packed_size: u64,
 }
 
@@ -49,7 +49,7 @@ impl<'a> VpkWriter<'a> {
     }
 
     /// Records a block, whose bytes must be [written](Self::write) next. Its offset is chosen here.
-    pub fn begin_block(&mut self, names: &Names<'_>, blob: Blob) -> io::Result<()> {
+    pub fn begin_block(&mut self, names: &RecordNames<'_>, blob: Blob) -> io::Result<()> {
         const ZEROS: &[u8] = &[0; ALIGNMENT as usize];
 
         let offset = self.end.next_multiple_of(ALIGNMENT);
@@ -79,7 +79,7 @@ impl<'a> VpkWriter<'a> {
         let is_encrypted = self.keys.is_some();
         let mut entries = self.entries;
         let mut table_offset = self.end;
-        let mut table_size = self.records.len() + table::seal_size(is_encrypted);
+        let mut table_size = self.records.len() + table::encryption_overhead(is_encrypted);
         for block in planned {
             entries += 1;
             table_offset = table_offset.next_multiple_of(ALIGNMENT) + block.packed_size;

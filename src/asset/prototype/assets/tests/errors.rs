@@ -6,13 +6,13 @@ use proptest::test_runner::TestRunner;
 
 use super::*;
 use crate::error::ErrorKind::{self, Limit, Malformed, Unsupported};
-use crate::testing::seeded;
+use crate::testing::proptest_config;
 
 const FAR: [u8; 8] = (1_u64 << 30).to_le_bytes();
 
 #[track_caller]
 fn assert_refused(file: TestFile, path: &str, kind: ErrorKind, cause: &str) {
-    let read = Assets::parse(file.0).and_then(|assets| describe(&assets, path));
+    let read = AssetsBin::parse(file.0).and_then(|assets| describe(&assets, path));
     let error = read.unwrap_err();
     let text = error.to_string();
     assert!(text.starts_with("content/assets.bin: "), "{text}");
@@ -198,7 +198,7 @@ fn a_search_of_a_crowded_map_is_cut_off() {
         .with(64, pointer)
         .with(72, pointer);
 
-    assert!(crowded.open().has("a.model"));
+    assert!(crowded.open().contains("a.model"));
     assert_refused(crowded, "a.model", Limit, "record map: a search");
 }
 
@@ -207,7 +207,7 @@ fn damage_gives_an_error_or_a_value_and_no_panic() {
     let file = TestFile::load("current");
     let paths = file.open().all_paths();
     let read_all = |file: TestFile| -> Result<Vec<String>> {
-        let assets = Assets::parse(file.0)?;
+        let assets = AssetsBin::parse(file.0)?;
         let records: Vec<_> = paths.iter().map(|path| describe(&assets, path)).collect();
         records.into_iter().collect()
     };
@@ -216,7 +216,7 @@ fn damage_gives_an_error_or_a_value_and_no_panic() {
     let altered = Cell::new(0);
 
     let changes = prop::collection::vec(any::<(Index, u8)>(), 1..4);
-    let outcome = TestRunner::new(seeded()).run(&changes, |changes| {
+    let outcome = TestRunner::new(proptest_config()).run(&changes, |changes| {
         let mut damaged = file.clone();
         for (position, byte) in changes {
             *position.get_mut(&mut damaged.0) = byte;
@@ -240,7 +240,7 @@ fn a_file_that_is_cut_short_is_refused_at_once() {
     let file = TestFile::load("current");
 
     for length in (0..112).chain((112..file.0.len()).step_by(97)) {
-        let error = Assets::parse(file.0[..length].to_vec()).err();
+        let error = AssetsBin::parse(file.0[..length].to_vec()).err();
         assert_eq!(error.map(|error| error.kind()), Some(Malformed), "{length}");
     }
 }

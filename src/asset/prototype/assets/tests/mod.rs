@@ -4,7 +4,7 @@ mod errors;
 mod values;
 
 use super::tables::RecordKind;
-use super::{Assets, PATH, allowance, name_id};
+use super::{AssetsBin, PATH, name_id, quota};
 use crate::Archive;
 use crate::error::Result;
 use crate::format::isfp::path_id;
@@ -25,7 +25,7 @@ fn content(install: &Archive, path: &str) -> Vec<u8> {
 }
 
 /// The text of the record that has this path, whatever its type. Empty if there is none.
-fn describe(assets: &Assets, path: &str) -> Result<String> {
+fn describe(assets: &AssetsBin, path: &str) -> Result<String> {
     Ok(match path.rsplit('.').next() {
         Some("model") => format!("{:?}", assets.model(path)?),
         Some("visual") => format!("{:?}", assets.visual(path)?),
@@ -44,8 +44,8 @@ impl TestFile {
         Self(content(&install(name), PATH))
     }
 
-    fn open(&self) -> Assets {
-        Assets::parse(self.0.clone()).unwrap()
+    fn open(&self) -> AssetsBin {
+        AssetsBin::parse(self.0.clone()).unwrap()
     }
 
     fn with(mut self, position: usize, bytes: impl AsRef<[u8]>) -> Self {
@@ -65,9 +65,9 @@ impl TestFile {
 
     fn record(&self, path: &str, kind: RecordKind) -> usize {
         let assets = self.open();
-        let location = assets.locate(path, &mut allowance()).unwrap().unwrap();
+        let location = assets.locate(path, &mut quota()).unwrap().unwrap();
         let fields = assets.tables.record(&assets.bytes, location, kind).unwrap();
-        fields.rest().as_ptr().addr() - assets.bytes.as_ptr().addr()
+        fields.remaining().as_ptr().addr() - assets.bytes.as_ptr().addr()
     }
 
     /// Where the first copy of these bytes is, from `start` on.

@@ -1,7 +1,7 @@
 use glam::Affine3A;
 
 use super::*;
-use crate::asset::prototype::{ExtraNode, Material, Model, Visual, xml};
+use crate::asset::prototype::{ExtenderNode, Material, Model, Visual, xml};
 
 /// The XML has fewer digits.
 fn round(matrix: &mut Affine3A) {
@@ -18,7 +18,7 @@ fn comparable(mut visual: Visual) -> Visual {
     visual
 }
 
-fn rounded(mut nodes: Vec<ExtraNode>) -> Vec<ExtraNode> {
+fn rounded(mut nodes: Vec<ExtenderNode>) -> Vec<ExtenderNode> {
     for node in &mut nodes {
         round(&mut node.matrix);
     }
@@ -30,18 +30,18 @@ fn same_as_xml(binary: &str, text: &str) -> Result<usize> {
     let assets = TestFile::load(binary).open();
     let text = install(text);
     let mut paths = assets.all_paths();
-    paths.retain(|path| assets.has(path));
+    paths.retain(|path| assets.contains(path));
     for path in &paths {
         let saved = content(&text, path);
         match path.rsplit_once('.').unwrap() {
-            (_, "model") => assert_eq!(assets.model(path)?, Some(xml::model(&saved)?)),
-            (_, "mfm") => assert_eq!(assets.material(path)?, Some(xml::material(&saved)?)),
+            (_, "model") => assert_eq!(assets.model(path)?, Some(xml::parse_model(&saved)?)),
+            (_, "mfm") => assert_eq!(assets.material(path)?, Some(xml::parse_material(&saved)?)),
             (_, "skel_ext") => {
-                let expected = rounded(xml::extender(&saved)?);
+                let expected = rounded(xml::parse_extender(&saved)?);
                 assert_eq!(assets.extender(path)?.map(rounded), Some(expected));
             }
             (stem, _) => {
-                let mut expected = comparable(xml::visual(&saved)?);
+                let mut expected = comparable(xml::parse_visual(&saved)?);
                 if !expected.render_sets.is_empty() {
                     expected.geometry = Some(format!("{stem}.geometry"));
                 }
@@ -72,10 +72,10 @@ fn a_model_and_its_visual_have_their_values() {
     let expected = Model {
         visual: gun("visual"),
         extenders: vec![gun("skel_ext"), format!("{GUN}_more.skel_ext")],
-        coarser: None,
+        next_lod: None,
     };
     assert_eq!(model, Some(expected));
-    assert_eq!(visual.levels, [[0], [1]]);
+    assert_eq!(visual.lods, [[0], [1]]);
     assert_eq!(
         visual.render_sets[0].indices,
         name_id("TurretShape.indices")
@@ -122,8 +122,8 @@ fn a_path_without_a_record_is_none_even_in_a_full_map() {
     }
     let assets = file.open();
 
-    assert!(assets.has(&gun("model")));
-    assert!(!assets.has(&gun("geometry")));
+    assert!(assets.contains(&gun("model")));
+    assert!(!assets.contains(&gun("geometry")));
     assert_eq!(assets.model("no/such.model").unwrap(), None);
 }
 
@@ -143,8 +143,8 @@ fn ids_that_are_not_hashes_are_found_in_the_path_table() {
     }
     let changed = file.open();
 
-    assert!(changed.has(&gun("model")));
-    assert!(!changed.has("content/none.model"));
+    assert!(changed.contains(&gun("model")));
+    assert!(!changed.contains("content/none.model"));
     for path in &paths {
         let expected = describe(&intact, path).unwrap();
         assert_eq!(describe(&changed, path).unwrap(), expected);
@@ -185,7 +185,7 @@ fn ids_without_text_lose_no_draw() {
     let visual = gun_visual(&file.with(first_set + 16, 0xABC_u64.to_le_bytes()));
 
     let set = &visual.render_sets[0];
-    assert_eq!(visual.levels, [[0], [1]]);
+    assert_eq!(visual.lods, [[0], [1]]);
     assert_eq!(set.name, format!("#{:08x}", name_id("TurretShape")));
     assert_eq!(set.nodes, [visual.nodes[3].name.clone()]);
     assert_eq!(set.material.as_deref(), Some("#0000000000000abc"));

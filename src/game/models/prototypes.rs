@@ -1,9 +1,9 @@
 //! Loads prototypes (models, visuals and materials) from `assets.bin`, or else from XML files.
 
-use super::files::Files;
+use super::files::ModelFiles;
 use crate::archive::{Archive, Entry};
-use crate::asset::prototype::assets::{self, Assets};
-use crate::asset::prototype::{ExtraNode, Material, Model, Visual, xml};
+use crate::asset::prototype::assets::{self, AssetsBin};
+use crate::asset::prototype::{ExtenderNode, Material, Model, Visual, xml};
 use crate::error::{Error, Result, error, require};
 use crate::util::name;
 
@@ -11,16 +11,14 @@ const LEGENDS_INDEX: &str = "prototypes.index.data";
 
 /// The source of a game's or a mod's prototypes.
 #[derive(Clone, Copy)]
-// RENAME: Prototypes
-pub struct Library<'a> {
-    pub files: &'a dyn Files,
-    pub assets: Option<&'a Assets>,
+pub struct Prototypes<'a> {
+    pub files: &'a dyn ModelFiles,
+    pub assets: Option<&'a AssetsBin>,
 }
 
 /// Where a prototype is stored. References within the prototype are resolved relative to its path.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-// RENAME: PrototypeLocation
-pub struct Location {
+pub struct PrototypeLocation {
     pub path: String,
     storage: Storage,
 }
@@ -31,10 +29,9 @@ enum Storage {
     Xml,
 }
 
-impl Location {
+impl PrototypeLocation {
     /// Returns the location of an XML file, given a path that [`Files`] can read.
-    // RENAME: from_file
-    pub fn of_file(path: &str) -> Self {
+    pub fn from_file(path: &str) -> Self {
         Self {
             path: path.to_owned(),
             storage: Storage::Xml,
@@ -42,21 +39,21 @@ impl Location {
     }
 }
 
-impl Library<'_> {
+impl Prototypes<'_> {
     /// Resolves a reference that occurs in the file at `referrer`.
-    pub fn find(&self, reference: &str, referrer: &str) -> Option<Location> {
-        if self.assets.is_some_and(|assets| assets.has(reference)) {
-            return Some(Location {
+    pub fn find(&self, reference: &str, referrer: &str) -> Option<PrototypeLocation> {
+        if self.assets.is_some_and(|assets| assets.contains(reference)) {
+            return Some(PrototypeLocation {
                 path: reference.to_owned(),
                 storage: Storage::Record,
             });
         }
         let path = self.files.find(reference, referrer)?;
-        Some(Location::of_file(&path))
+        Some(PrototypeLocation::from_file(&path))
     }
 
     /// Like [`find`](Self::find), but fails if the prototype is missing.
-    pub fn require(&self, reference: &str, referrer: &str) -> Result<Location> {
+    pub fn require(&self, reference: &str, referrer: &str) -> Result<PrototypeLocation> {
         self.find(reference, referrer)
             .ok_or_else(|| missing_error(reference))
     }
@@ -72,26 +69,26 @@ impl Library<'_> {
         ))
     }
 
-    pub fn model(&self, location: &Location) -> Result<Model> {
-        self.load(location, Assets::model, xml::model)
+    pub fn model(&self, location: &PrototypeLocation) -> Result<Model> {
+        self.load(location, AssetsBin::model, xml::parse_model)
     }
 
-    pub fn visual(&self, location: &Location) -> Result<Visual> {
-        self.load(location, Assets::visual, xml::visual)
+    pub fn visual(&self, location: &PrototypeLocation) -> Result<Visual> {
+        self.load(location, AssetsBin::visual, xml::parse_visual)
     }
 
-    pub fn material(&self, location: &Location) -> Result<Material> {
-        self.load(location, Assets::material, xml::material)
+    pub fn material(&self, location: &PrototypeLocation) -> Result<Material> {
+        self.load(location, AssetsBin::material, xml::parse_material)
     }
 
-    pub fn extender(&self, location: &Location) -> Result<Vec<ExtraNode>> {
-        self.load(location, Assets::extender, xml::extender)
+    pub fn extender(&self, location: &PrototypeLocation) -> Result<Vec<ExtenderNode>> {
+        self.load(location, AssetsBin::extender, xml::parse_extender)
     }
 
     fn load<T>(
         &self,
-        location: &Location,
-        from_record: fn(&Assets, &str) -> Result<Option<T>>,
+        location: &PrototypeLocation,
+        from_record: fn(&AssetsBin, &str) -> Result<Option<T>>,
         from_xml: fn(&[u8]) -> Result<T>,
     ) -> Result<T> {
         let path = &location.path;
@@ -106,9 +103,9 @@ impl Library<'_> {
 }
 
 /// Reads `assets.bin`. Returns `None` if the archive keeps its prototypes as XML, or has none.
-pub fn load_assets(archive: &Archive, files: &dyn Files) -> Result<Option<Assets>> {
+pub fn load_assets(archive: &Archive, files: &dyn ModelFiles) -> Result<Option<AssetsBin>> {
     if let Some(path) = files.find(assets::PATH, "") {
-        return Assets::parse(files.read(&path)?).map(Some);
+        return AssetsBin::parse(files.read(&path)?).map(Some);
     }
 
     let is_legends_index = |entry: Entry<'_>| {

@@ -20,29 +20,26 @@ use crate::util::parallel::{Threads, lock};
 /// The outputs whose paths a [`Plan`](crate::output::Plan) has accepted.
 pub struct Accepted<T> {
     /// Those that can be written in any order.
-    // RENAME: unique
-    pub free: Vec<T>,
+    pub unique: Vec<T>,
     /// Those whose paths differ from another only in case or accents.
-    // RENAME: case_collisions
-    pub twins: Vec<T>,
+    pub case_collisions: Vec<T>,
 }
 
 impl<T> Accepted<T> {
     /// Groups outputs by their verdicts, and hands the refused ones to `refuse`.
-    // RENAME: from_verdicts
-    pub fn by_verdict(
+    pub fn from_verdicts(
         outputs: impl IntoIterator<Item = T>,
         verdicts: Vec<PathVerdict>,
         mut refuse: impl FnMut(T, Error),
     ) -> Self {
         let mut accepted = Self {
-            free: Vec::with_capacity(verdicts.len()),
-            twins: Vec::new(),
+            unique: Vec::with_capacity(verdicts.len()),
+            case_collisions: Vec::new(),
         };
         for (output, verdict) in outputs.into_iter().zip(verdicts) {
             match verdict {
-                PathVerdict::Unique => accepted.free.push(output),
-                PathVerdict::CaseCollision => accepted.twins.push(output),
+                PathVerdict::Unique => accepted.unique.push(output),
+                PathVerdict::CaseCollision => accepted.case_collisions.push(output),
                 PathVerdict::Refused(refusal) => refuse(output, refusal),
             }
         }
@@ -51,27 +48,24 @@ impl<T> Accepted<T> {
 
     /// Iterates over all accepted outputs.
     pub fn iter(&self) -> impl Iterator<Item = &T> {
-        self.free.iter().chain(&self.twins)
+        self.unique.iter().chain(&self.case_collisions)
     }
 }
 
 /// A list of outputs to write, and the folder for them.
-// RENAME: WriteJob
-pub struct Placement<'a, T> {
+pub struct WriteJob<'a, T> {
     /// `None` in a dry run that has no existing folder to compare with.
     pub destination: Option<&'a Destination<'a>>,
     pub threads: Threads,
     /// The outputs that are written in parallel.
-    // RENAME: unique
-    pub free: &'a [T],
+    pub unique: &'a [T],
     /// The outputs that are written last and one at a time, because their paths may collide.
-    // RENAME: case_collisions
-    pub twins: &'a [T],
+    pub case_collisions: &'a [T],
     /// The failures and warnings so far.
     pub report: Report,
 }
 
-impl<T: Sync> Placement<'_, T> {
+impl<T: Sync> WriteJob<'_, T> {
     /// Calls `work` for every output, and returns the report.
     ///
     /// Each thread gets its own state from `new_state`. `cost` estimates an output's work in bytes.
@@ -80,11 +74,11 @@ impl<T: Sync> Placement<'_, T> {
         self,
         cost: impl Fn(&T) -> u64 + Sync,
         new_state: impl Fn() -> S + Sync,
-        work: impl Fn(&mut S, &mut Placer<'_>, &T) -> Result<()> + Sync,
+        work: impl Fn(&mut S, &mut FileWriter<'_>, &T) -> Result<()> + Sync,
     ) -> Report {
         let budget = OpenFileBudget::new(self.threads);
         let total = Mutex::new(Report::default());
-        let new_writer = |colliding_files| Placer {
+        let new_writer = |colliding_files| FileWriter {
             cursor: self
                 .destination
                 .map(|destination| destination.cursor(budget.open_folders)),
@@ -92,26 +86,26 @@ impl<T: Sync> Placement<'_, T> {
             report: Report::default(),
             total: &total,
         };
-        let step = |(state, writer): &mut (S, Placer<'_>), output: &T| {
+        let step = |(state, writer): &mut (S, FileWriter<'_>), output: &T| {
             let outcome = work(state, writer, output);
             writer.record(outcome)
         };
 
         let parallel_state = || (new_state(), new_writer(None));
         let threads = budget.threads;
-        threads.for_each(self.free, &cost, parallel_state, step);
+        threads.for_each(self.unique, &cost, parallel_state, step);
 
         let has_stopped = lock(&total).failures.iter().any(Error::is_fatal);
         if !has_stopped {
             let serial_state = || (new_state(), new_writer(Some(HashSet::default())));
-            Threads::ONE.for_each(self.twins, &cost, serial_state, step);
+            Threads::ONE.for_each(self.case_collisions, &cost, serial_state, step);
         }
 
         // Threads finish in any order. The sort is stable, so one file's warnings keep theirs.
         let mut written = mem::take(&mut *lock(&total));
         written
             .warnings
-            .sort_by(|a, b| a.subject().cmp(&b.subject()));
+            .sort_by(|a, b| a.path_bytes().cmp(&b.path_bytes()));
         let mut report = self.report;
         report.merge(written);
         report.sorted()
@@ -119,8 +113,7 @@ impl<T: Sync> Placement<'_, T> {
 }
 
 /// Writes files for one thread of a job, and counts them in that thread's report.
-// RENAME: FileWriter
-pub struct Placer<'a> {
+pub struct FileWriter<'a> {
     /// `None` if the job has no destination.
     cursor: Option<FolderCursor<'a>>,
     /// The files with colliding paths that this job has written. `None` for the other outputs.
@@ -130,7 +123,7 @@ pub struct Placer<'a> {
     total: &'a Mutex<Report>,
 }
 
-impl<'a> Placer<'a> {
+impl<'a> FileWriter<'a> {
     /// Writes one file completely or not at all, and replaces any file at `path`.
     ///
     /// This is for jobs that regenerate their files. Others use [`Self::write_with_policy`].
@@ -219,8 +212,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Returns whether anything but a folder is at `path`.
-    // RENAME: file_exists
-    pub fn is_taken(&mut self, path: &[u8]) -> bool {
+    pub fn file_exists(&mut self, path: &[u8]) -> bool {
         let cursor = self.cursor.as_mut();
         cursor.is_some_and(|cursor| cursor.file_exists(path))
     }
@@ -249,7 +241,7 @@ impl<'a> Placer<'a> {
             self.check_no_collision(path)?;
             return Ok(CommitOutcome::Skipped);
         };
-        self.report.count(size);
+        self.report.add_file(size);
         self.remember_colliding_file(path);
         Ok(CommitOutcome::Written)
     }
@@ -309,7 +301,7 @@ impl<'a> Placer<'a> {
     }
 }
 
-impl Drop for Placer<'_> {
+impl Drop for FileWriter<'_> {
     fn drop(&mut self) {
         lock(self.total).merge(mem::take(&mut self.report));
     }
@@ -333,14 +325,14 @@ mod tests {
         let scratch = tempfile::tempdir().unwrap();
         let out = scratch.path().join("out");
         let destination = Destination::create(&out, &Inputs::default()).unwrap();
-        let job = Placement {
+        let job = WriteJob {
             destination: Some(&destination),
             threads: Threads::ONE,
-            free: &["a"],
-            twins: &[],
+            unique: &["a"],
+            case_collisions: &[],
             report: Report::default(),
         };
-        let work = |(): &mut (), writer: &mut Placer<'_>, name: &&str| {
+        let work = |(): &mut (), writer: &mut FileWriter<'_>, name: &&str| {
             let mut content = |file: &mut dyn Write| -> Result<()> {
                 file.write_all(b"ours")?;
                 Ok(fs::write(out.join(name), theirs)?)

@@ -7,13 +7,12 @@ use crate::error::{Result, error};
 /// Records can point at the same bytes many times over, so a small file can describe a huge result.
 /// A parser therefore charges its quota before it copies or allocates.
 #[derive(Debug)]
-// RENAME: Quota
-pub struct Allowance {
+pub struct Quota {
     remaining: u64,
     message: &'static str,
 }
 
-impl Allowance {
+impl Quota {
     /// Creates a quota of `limit` units. `message` is the text of the error for exceeding it.
     pub fn new(limit: impl TryInto<u64>, message: &'static str) -> Self {
         Self {
@@ -24,8 +23,7 @@ impl Allowance {
 
     /// Subtracts `amount`, or fails and changes nothing if less than that remains.
     #[inline]
-    // RENAME: consume
-    pub fn spend(&mut self, amount: impl TryInto<u64>) -> Result<()> {
+    pub fn consume(&mut self, amount: impl TryInto<u64>) -> Result<()> {
         match amount.try_into() {
             Ok(amount) if amount <= self.remaining => {
                 self.remaining -= amount;
@@ -43,15 +41,15 @@ mod tests {
 
     #[test]
     fn a_quota_can_be_used_to_the_last_unit_and_no_further() {
-        let mut quota = Allowance::new(10_u64, "too much");
-        quota.spend(4_u64).unwrap();
+        let mut quota = Quota::new(10_u64, "too much");
+        quota.consume(4_u64).unwrap();
 
-        let error = quota.spend(7_u64).unwrap_err();
+        let error = quota.consume(7_u64).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Limit);
         assert_eq!(error.to_string(), "too much");
 
-        quota.spend(6_u64).unwrap();
-        assert!(quota.spend(1_u64).is_err());
-        assert!(quota.spend(u128::MAX).is_err());
+        quota.consume(6_u64).unwrap();
+        assert!(quota.consume(1_u64).is_err());
+        assert!(quota.consume(u128::MAX).is_err());
     }
 }

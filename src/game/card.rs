@@ -22,8 +22,7 @@ const TORPEDO_ALPHA_DIVISOR: f64 = 3.0;
 
 /// A ship's statistics. Those that depend on upgrades are for the top ones.
 #[derive(Serialize)]
-// RENAME: ShipCard
-pub struct Sheet<'a> {
+pub struct ShipCard<'a> {
     pub id: &'a str,
     pub index: Option<&'a str>,
     pub name: &'a str,
@@ -120,10 +119,9 @@ pub struct Consumable<'a> {
     pub reload: Option<Figure>,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> ShipCard<'a> {
     /// Computes the card of a ship. A statistic that the game data lacks is `None`.
-    // RENAME: new
-    pub fn of(ship: &'a Ship<'a>, params: &'a Params, texts: &'a Texts) -> Self {
+    pub fn new(ship: &'a Ship<'a>, params: &'a Params, texts: &'a Texts) -> Self {
         let builder = CardBuilder {
             params,
             texts,
@@ -270,7 +268,7 @@ impl<'a> CardBuilder<'a> {
         let figures = self.entry(id).and_then(|entry| entry.get(variant));
         let field = |key| figures?.get(key);
 
-        let title = |id| self.texts.name_of(&format!("DOCK_CONSUME_TITLE_{id}"));
+        let title = |id| self.texts.display_name(&format!("DOCK_CONSUME_TITLE_{id}"));
         let own_title = field("titleIDs").and_then(Field::as_text).and_then(title);
         Some(Consumable {
             id,
@@ -288,7 +286,7 @@ impl<'a> CardBuilder<'a> {
     }
 
     fn name(&self, id: &'a str) -> &'a str {
-        self.texts.name_of(id).unwrap_or(id)
+        self.texts.display_name(id).unwrap_or(id)
     }
 }
 
