@@ -1,6 +1,6 @@
 //! Entry points for fuzzing the parsers that the public API does not reach.
 
-use crate::asset::prototype::assets::Assets;
+use crate::asset::prototype::assets::AssetsBin;
 use crate::asset::prototype::{ExtenderNode, Visual, xml};
 use crate::asset::sound;
 use crate::format::listing;
@@ -21,11 +21,11 @@ pub fn saved_text(saved: &[u8]) {
 
 /// Reads every record of an `assets.bin`. Each path is tried as each type, whatever its extension.
 pub fn assets(bytes: &[u8]) {
-    let Ok(assets) = Assets::parse(bytes.to_vec()) else {
+    let Ok(assets) = AssetsBin::parse(bytes.to_vec()) else {
         return;
     };
     for path in assets.all_paths() {
-        if !assets.has(&path) {
+        if !assets.contains(&path) {
             continue;
         }
         _ = assets.model(&path);
@@ -41,12 +41,12 @@ pub fn assets(bytes: &[u8]) {
 
 /// Parses one file as each of the four kinds of XML prototype.
 pub fn prototype_xml(saved: &[u8]) {
-    _ = xml::model(saved);
-    _ = xml::material(saved);
-    if let Ok(visual) = xml::visual(saved) {
+    _ = xml::parse_model(saved);
+    _ = xml::parse_material(saved);
+    if let Ok(visual) = xml::parse_visual(saved) {
         check_visual(&visual);
     }
-    if let Ok(nodes) = xml::extender(saved) {
+    if let Ok(nodes) = xml::parse_extender(saved) {
         check_extender(&nodes);
     }
 }

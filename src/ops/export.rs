@@ -49,7 +49,7 @@ impl Game<'_> {
 /// Exports the ships of one game with one set of options.
 pub struct ShipExporter<'a> {
     archive: &'a Archive,
-    library: Prototypes<'a>,
+    prototypes: Prototypes<'a>,
     pub params: &'a Params,
     options: &'a ExportOptions,
     threads: Threads,
@@ -58,11 +58,11 @@ pub struct ShipExporter<'a> {
 impl<'a> ShipExporter<'a> {
     /// Loads the game data and the prototypes in parallel.
     pub fn new(game: &'a Game<'_>, options: &'a ExportOptions, threads: Threads) -> Result<Self> {
-        let (params, library) = threads.join(|| game.params(), || game.prototypes());
+        let (params, prototypes) = threads.join(|| game.params(), || game.prototypes());
         Ok(Self {
             archive: game.archive(),
             // A client whose models cannot be read may well have no game data either.
-            library: library?,
+            prototypes: prototypes?,
             params: params?,
             options,
             threads,
@@ -97,7 +97,7 @@ impl<'a> ShipExporter<'a> {
 
         let progress = on_progress.start(ships.iter().map(|_| 1));
         let destination = Destination::create(folder, inputs)?;
-        let placement = WriteJob {
+        let job = WriteJob {
             destination: Some(&destination),
             // Each ship takes all threads, so that only one is in memory.
             threads: Threads::ONE,
@@ -112,7 +112,7 @@ impl<'a> ShipExporter<'a> {
                 let written = self.write(export, &file_name(ship), downgrades, writer);
                 written.map_err(|error| error.with_name(ship.id))
             };
-        Ok(placement.run(|_| 1, || self.exporter(), work))
+        Ok(job.run(|_| 1, || self.exporter(), work))
     }
 
     /// Writes an export into a folder, and reports what it lacks.
@@ -133,7 +133,7 @@ impl<'a> ShipExporter<'a> {
     }
 
     fn exporter(&self) -> ModelExporter<'a> {
-        ModelExporter::new(self.library, self.options, self.threads)
+        ModelExporter::new(self.prototypes, self.options, self.threads)
     }
 }
 
@@ -182,12 +182,12 @@ fn export_named(
 /// The files that it reads are added to `inputs`, so that no output replaces them.
 pub fn export_loose_model(path: &Path, inputs: &Inputs, threads: Threads) -> Result<Export> {
     let files = ModFiles::from_file(path).with_path(path)?;
-    let library = Prototypes {
+    let prototypes = Prototypes {
         files: &files,
         assets: None,
     };
     let options = ExportOptions::default();
-    let export = ModelExporter::new(library, &options, threads)
+    let export = ModelExporter::new(prototypes, &options, threads)
         .export_model(&PrototypeLocation::from_file(files.start()));
     inputs.add_all(files.read_from_disk());
     export.with_path(path)

@@ -17,7 +17,7 @@ use crate::output::{
 };
 use crate::util::parallel::{Threads, lock};
 
-/// The outputs whose paths a [`Plan`](crate::output::Plan) has accepted.
+/// The outputs whose paths a [`OutputPlan`](crate::output::OutputPlan) has accepted.
 pub struct Accepted<T> {
     /// Those that can be written in any order.
     pub unique: Vec<T>,

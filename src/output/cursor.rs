@@ -60,7 +60,7 @@ impl Destination<'_> {
 
 /// One thread's position in a [`Destination`]. It keeps the last used folders open.
 ///
-/// Its methods take `/`-separated paths that a [`Plan`](super::Plan) has accepted.
+/// Its methods take `/`-separated paths that a [`OutputPlan`](super::OutputPlan) has accepted.
 pub struct FolderCursor<'a> {
     destination: &'a Destination<'a>,
     max_open: usize,

@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::{Error, error};
 use crate::util::{name, text};
 
-/// What a [`Plan`] found out about one output path.
+/// What a [`OutputPlan`] found out about one output path.
 pub enum PathVerdict {
     /// No other output has a similar path.
     Unique,

@@ -59,7 +59,7 @@ impl MappedFile {
                 stamp: FileStamp::from_metadata(&metadata),
                 state: Mutex::new(state),
             },
-            inspected: inspected,
+            inspected,
         };
 
         if access == Access::Map

@@ -15,7 +15,7 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Option<T> {
     outcome.ok()
 }
 
-/// Returns whether this thread is inside [`contain`]. The panic hook then prints nothing.
+/// Returns whether this thread is inside [`catch`]. The panic hook then prints nothing.
 pub fn is_catching() -> bool {
     IS_CATCHING.get()
 }

@@ -406,11 +406,12 @@ fn info_tells_the_size_of_a_texture_that_has_no_decoder() {
 }
 
 #[test]
-fn info_describes_an_install_that_lacks_a_volume_and_fails() {
+fn info_describes_an_install_that_lacks_a_volume_and_names_it() {
     let scratch = Index::of(["a", "b"]).install();
     scratch.remove("game/a.pkg");
 
-    let ran = scratch.run("info game --json", 2);
+    let info = scratch.run("info game --json", 0).json();
 
-    assert_eq!(ran.says("a.pkg: cannot read 2 files").json()["files"], 2);
+    assert_eq!(info["files"], 2);
+    assert_eq!(info["missing_volumes"][0]["name"], "a.pkg");
 }

@@ -48,7 +48,7 @@ impl<R: BufRead> OodleDecoder<R> {
         };
         self.next_block += 1;
 
-        let packed_size = Reader::little(descriptor).u32()?;
+        let packed_size = Reader::little_endian(descriptor).u32()?;
         require!(
             packed_size <= MAX_PACKED_SIZE,
             Malformed,
@@ -77,7 +77,7 @@ fn decode_block(packed: &[u8], plain: &mut [u8]) -> Result<()> {
     }
 
     // The decoder may panic on bad data. It is new for each block, so no broken state outlives that.
-    let outcome = panics::contain(|| oozextract::Extractor::new().read_from_slice(packed, plain));
+    let outcome = panics::catch(|| oozextract::Extractor::new().read_from_slice(packed, plain));
 
     let decoded = outcome.ok_or_else(|| error!(Malformed, "the decoder gave up"))?;
     let size = decoded.map_err(|_| error!(Malformed, "the data is not valid"))?;

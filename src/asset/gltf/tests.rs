@@ -38,11 +38,11 @@ fn triangle() -> TriangleMesh {
     }
 }
 
-fn node(name: &str, placement: Affine3A) -> SceneNode {
+fn node(name: &str, transform: Affine3A) -> SceneNode {
     SceneNode {
         name: name.into(),
         parent: None,
-        transform: placement,
+        transform: transform,
         mesh: None,
         extras: None,
     }
@@ -56,9 +56,9 @@ fn matrix([x, y, z]: [[f32; 3]; 3], translation: [f32; 3]) -> Affine3A {
     Affine3A::from_cols_array_2d(&[x, y, z, translation])
 }
 
-fn nodes_for(placement: Affine3A) -> Value {
+fn nodes_for(transform: Affine3A) -> Value {
     let mut scene = Scene::default();
-    scene.add_node(node("gun", placement)).unwrap();
+    scene.add_node(node("gun", transform)).unwrap();
     written(scene).json["nodes"].take()
 }
 
@@ -195,7 +195,7 @@ fn a_surface_has_each_map_in_its_place_and_its_numbers_in_range() {
 
 #[test]
 fn a_node_that_faces_starboard_is_a_quarter_turn_about_y_in_meters() {
-    let placement = matrix(
+    let transform = matrix(
         [[0.0, 0.0, -1.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]],
         [1.0, 2.0, 3.0],
     );
@@ -205,7 +205,7 @@ fn a_node_that_faces_starboard_is_a_quarter_turn_about_y_in_meters() {
         "translation": [15.0, 30.0, -45.0],
         "rotation": [0.0, -half, 0.0, half],
     }]);
-    assert_eq!(nodes_for(placement), expected);
+    assert_eq!(nodes_for(transform), expected);
 }
 
 #[test]
@@ -244,13 +244,13 @@ fn a_sheared_node_is_within_one_more() {
 #[test]
 fn a_placement_that_overflows_is_refused() {
     let far = Affine3A::from_translation(Vec3::X * f32::MAX);
-    for placement in [
+    for transform in [
         far,
         with_axes([[f32::MAX; 3]; 3]),
         with_axes([[f32::NAN; 3]; 3]),
     ] {
         let error = Scene::default()
-            .add_node(node("gun", placement))
+            .add_node(node("gun", transform))
             .unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Malformed);
         assert_eq!(
@@ -261,10 +261,10 @@ fn a_placement_that_overflows_is_refused() {
 }
 
 /// As a viewer would.
-fn apply(point: Vec3, placement: &Transform) -> Vec3 {
-    let rotation = Quat::from_array(placement.rotation);
+fn apply(point: Vec3, transform: &Transform) -> Vec3 {
+    let rotation = Quat::from_array(transform.rotation);
     assert!((rotation.length_squared() - 1.0).abs() < 1e-6);
-    rotation * (point * Vec3::from(placement.scale)) + Vec3::from(placement.translation)
+    rotation * (point * Vec3::from(transform.scale)) + Vec3::from(transform.translation)
 }
 
 fn assert_moves_as(matrix: &Affine3A) -> Decomposed {

@@ -1,6 +1,6 @@
 //! Compares two versions of the game data.
 //!
-//! [`pair_entries`] joins two tables by name, and [`Item::for_each_difference`] finds the values
+//! [`pair_entries`] joins two tables by name, and [`ParamsEntry::for_each_difference`] finds the values
 //! that differ within an entry. `params --diff`, the patch notes and the browser page all use these
 //! two, so they agree on what has changed.
 

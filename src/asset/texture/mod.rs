@@ -131,7 +131,7 @@ fn open(content: &[u8]) -> Result<Opened<'_>> {
     }))
 }
 
-/// Like [`open`], but a texture that cannot be decoded is an error.
+/// Like [`open()`], but a texture that cannot be decoded is an error.
 fn open_decodable(content: &[u8]) -> Result<Texture<'_>> {
     match open(content)? {
         Opened::Texture(texture) => Ok(texture),

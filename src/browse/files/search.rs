@@ -1,6 +1,6 @@
 //! Searches the paths fast enough to keep up with typing.
 //!
-//! All paths are [case-folded](text::fold) once and concatenated, so a search for words is one pass
+//! All paths are [case-folded](text::fold_case) once and concatenated, so a search for words is one pass
 //! of `memmem`. A glob uses that search to rule out most paths first.
 
 use std::cmp::Reverse;

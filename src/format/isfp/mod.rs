@@ -2,7 +2,7 @@
 //!
 //! An index has three tables: names, which form a tree through their parent ids; files; and the
 //! `.pkg` volumes that hold the data. [`Header`] locates the tables, [`Index`] reads their records,
-//! [`Links`] validates the tree, and [`Records`] is what stays in memory. FORMAT.md describes the
+//! [`NameTree`] validates the tree, and [`CompactIndex`] is what stays in memory. FORMAT.md describes the
 //! layout.
 
 mod compact;

@@ -27,7 +27,7 @@ pub struct NameTree {
 
 /// A file record together with its name.
 pub struct NamedFile {
-    /// The position of its name in [`Links::names`].
+    /// The position of its name in [`NameTree::names`].
     pub name: u32,
     /// The number of its record in the file table.
     pub record: u32,

@@ -64,7 +64,7 @@ pub fn armor_legend() -> Vec<LegendEntry> {
 /// Adds the plates under a node of their own, and returns how many meshes they have.
 pub fn add_plates(
     armored_parts: &[ArmoredPart<'_>],
-    library: Prototypes<'_>,
+    prototypes: Prototypes<'_>,
     root: NodeId,
     scene: &mut Scene,
     failures: &mut Vec<Error>,
@@ -87,7 +87,7 @@ pub fn add_plates(
     let mut plates_by_model = HashMap::default();
     for owner in armored_parts {
         let plates = plates_by_model.entry(&owner.part.path).or_insert_with(|| {
-            load_plates(&owner.part, library).unwrap_or_else(|failure| {
+            load_plates(&owner.part, prototypes).unwrap_or_else(|failure| {
                 failures.push(failure);
                 Vec::new()
             })
@@ -100,9 +100,9 @@ pub fn add_plates(
     Ok(builder.meshes.len())
 }
 
-fn load_plates(part: &Part, library: Prototypes<'_>) -> Result<Vec<ArmorPlate>> {
-    let path = part.find_geometry(library)?;
-    let content = library.files.read(&path)?;
+fn load_plates(part: &Part, prototypes: Prototypes<'_>) -> Result<Vec<ArmorPlate>> {
+    let path = part.find_geometry(prototypes)?;
+    let content = prototypes.files.read(&path)?;
     let plates = GeometryFile::parse(&content).and_then(|shapes| shapes.armor_plates());
     plates.map_err(|error| error.with_name(path))
 }

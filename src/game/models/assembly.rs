@@ -55,14 +55,14 @@ pub struct ArmoredPart<'a> {
 impl<'a> Assembly<'a> {
     /// Positions the hull's sections, fittings and mounts.
     pub fn from_ship(
-        library: Prototypes<'_>,
+        prototypes: Prototypes<'_>,
         loadout: &Loadout<'a>,
         options: &ExportOptions,
     ) -> Result<Self> {
-        let mut assembler = Assembler::new(library, options);
-        let location = library
+        let mut assembler = Assembler::new(prototypes, options);
+        let location = prototypes
             .require(loadout.model, "")
-            .map_err(|error| library.add_missing_assets_hint(error))?;
+            .map_err(|error| prototypes.add_missing_assets_hint(error))?;
         let hull = Arc::new(assembler.loader.load(&location)?);
         assembler.assembly.armored_parts.push(ArmoredPart {
             name: "Hull",
@@ -89,11 +89,11 @@ impl<'a> Assembly<'a> {
     /// Positions one model and, if it is a hull, its sections. Without a ship there are no mounts
     /// or fittings.
     pub fn from_model(
-        library: Prototypes<'_>,
+        prototypes: Prototypes<'_>,
         location: &PrototypeLocation,
         options: &ExportOptions,
     ) -> Result<Self> {
-        let mut assembler = Assembler::new(library, options);
+        let mut assembler = Assembler::new(prototypes, options);
         assembler.loader.reads_extenders = false;
         let part = Arc::new(assembler.loader.load(location)?);
         assembler.add_sections(&part)?;
@@ -133,10 +133,10 @@ struct Assembler<'l, 'a> {
 }
 
 impl<'l, 'a> Assembler<'l, 'a> {
-    fn new(library: Prototypes<'l>, options: &ExportOptions) -> Self {
+    fn new(prototypes: Prototypes<'l>, options: &ExportOptions) -> Self {
         Self {
             loader: PartLoader {
-                library,
+                prototypes,
                 level: options.lod,
                 reads_extenders: true,
                 failures: Vec::new(),
@@ -186,7 +186,12 @@ impl<'l, 'a> Assembler<'l, 'a> {
     fn section_model(&self, node: &str, hull: &Part) -> Option<String> {
         let name = node.strip_prefix(HARDPOINT_PREFIX)?;
         let reference = format!("{}_{name}.model", without_extension(&hull.path));
-        let exists = || self.loader.library.find(&reference, &hull.path).is_some();
+        let exists = || {
+            self.loader
+                .prototypes
+                .find(&reference, &hull.path)
+                .is_some()
+        };
         let is_section = USUAL_SECTIONS.contains(&name) || (name != WHOLE_SHIP && exists());
         is_section.then_some(reference)
     }
@@ -309,7 +314,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
         matrix: Affine3A,
     ) {
         let paths = fitting.paths();
-        let exists = |path: &&String| self.loader.library.find(path, "").is_some();
+        let exists = |path: &&String| self.loader.prototypes.find(path, "").is_some();
         let Some(path) = paths.iter().find(exists) else {
             let unknown = warning!("no model has the name of this fitting, so its place is empty");
             let warnings = &mut self.assembly.problems.warnings;
@@ -344,7 +349,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
 
     /// Loads each model once. Returns None after recording a failure.
     fn load_part(&mut self, reference: &str, referrer: &str) -> Option<Arc<Part>> {
-        let location = self.loader.library.require(reference, referrer);
+        let location = self.loader.prototypes.require(reference, referrer);
         let location = self.or_record(location)?;
         if let Some(known) = self.parts.get(&location) {
             return known.clone();

@@ -48,7 +48,7 @@ impl fmt::Debug for Export {
 
 /// Exports one ship or model after another, and caches the images that they share.
 pub struct ModelExporter<'a> {
-    library: Prototypes<'a>,
+    prototypes: Prototypes<'a>,
     options: &'a ExportOptions,
     threads: Threads,
     /// None if there are to be no textures.
@@ -56,16 +56,16 @@ pub struct ModelExporter<'a> {
 }
 
 impl<'a> ModelExporter<'a> {
-    pub fn new(library: Prototypes<'a>, options: &'a ExportOptions, threads: Threads) -> Self {
+    pub fn new(prototypes: Prototypes<'a>, options: &'a ExportOptions, threads: Threads) -> Self {
         let material_builder = match options.textures {
-            TextureSize::Full => Some(MaterialBuilder::new(library.files, threads, None)),
+            TextureSize::Full => Some(MaterialBuilder::new(prototypes.files, threads, None)),
             TextureSize::AtMost(side) => {
-                Some(MaterialBuilder::new(library.files, threads, Some(side)))
+                Some(MaterialBuilder::new(prototypes.files, threads, Some(side)))
             }
             TextureSize::None => None,
         };
         Self {
-            library,
+            prototypes,
             options,
             threads,
             material_builder,
@@ -75,14 +75,14 @@ impl<'a> ModelExporter<'a> {
     /// Exports a ship with its mounts and fittings.
     pub fn export_ship(&mut self, ship: &Ship<'_>, params: &Params) -> Result<Export> {
         let loadout = Loadout::new(ship.entry, self.options.hull.as_deref(), params)?;
-        let assembly = Assembly::from_ship(self.library, &loadout, self.options)?;
+        let assembly = Assembly::from_ship(self.prototypes, &loadout, self.options)?;
         let extras = json!({ "name": ship.name, "index": ship.index, "hull": loadout.hull });
         self.export(assembly, Some(root_node(ship.id, extras)))
     }
 
     /// Exports the `.model` or `.visual` at `location`.
     pub fn export_model(&mut self, location: &PrototypeLocation) -> Result<Export> {
-        let assembly = Assembly::from_model(self.library, location, self.options)?;
+        let assembly = Assembly::from_model(self.prototypes, location, self.options)?;
         self.export(assembly, None)
     }
 
@@ -112,7 +112,7 @@ impl<'a> ModelExporter<'a> {
             let failures = &mut problems.failures;
             let plates = armor::add_plates(
                 &assembly.armored_parts,
-                self.library,
+                self.prototypes,
                 root,
                 &mut scene,
                 failures,
@@ -134,7 +134,13 @@ impl<'a> ModelExporter<'a> {
         let by_path = placed.iter().map(|item| (&item.part.path, &*item.part));
         let parts: Vec<&Part> = by_path.collect::<IndexMap<_, _>>().into_values().collect();
         let failures = &mut problems.failures;
-        let meshes = Meshes::load(&parts, self.library, self.options, self.threads, failures)?;
+        let meshes = Meshes::load(
+            &parts,
+            self.prototypes,
+            self.options,
+            self.threads,
+            failures,
+        )?;
         let surfaces = self.add_surfaces(&meshes, scene, problems)?;
 
         let mut ids = HashMap::new();

@@ -75,13 +75,13 @@ impl<'p> Meshes<'p> {
     /// Loads the parts in parallel. A file that cannot be read is added to `failures`.
     pub fn load(
         parts: &[&'p Part],
-        library: Prototypes<'_>,
+        prototypes: Prototypes<'_>,
         options: &ExportOptions,
         threads: Threads,
         failures: &mut Vec<Error>,
     ) -> Result<Self> {
         let mut materials = MaterialLoader {
-            library,
+            prototypes,
             loaded: IndexMap::new(),
             positions: HashMap::default(),
         };
@@ -91,7 +91,7 @@ impl<'p> Meshes<'p> {
             if sets.is_empty() {
                 continue;
             }
-            match part.find_geometry(library) {
+            match part.find_geometry(prototypes) {
                 Ok(geometry) => jobs.push(MeshJob {
                     part,
                     geometry,
@@ -101,11 +101,11 @@ impl<'p> Meshes<'p> {
             }
         }
         // One section can take as long as all the mounts, and must not be the last to start.
-        jobs.sort_by_cached_key(|job| Reverse(library.files.size(&job.geometry)));
+        jobs.sort_by_cached_key(|job| Reverse(prototypes.files.size(&job.geometry)));
 
         let message = "its meshes have more triangles than the limit";
         let quota = Mutex::new(Quota::new(MAX_TRIANGLES, message));
-        let results = threads.map(&jobs, |job| job.run(library.files, &quota));
+        let results = threads.map(&jobs, |job| job.run(prototypes.files, &quota));
 
         let mut meshes = Vec::new();
         for (MeshJob { part, .. }, loaded) in jobs.iter().zip(results) {
@@ -126,7 +126,7 @@ impl<'p> Meshes<'p> {
 }
 
 struct MaterialLoader<'a> {
-    library: Prototypes<'a>,
+    prototypes: Prototypes<'a>,
     loaded: IndexMap<String, Material>,
     /// The index of each material in `loaded`. `None` marks one whose failure has been reported.
     positions: HashMap<PrototypeLocation, Option<usize>>,
@@ -166,13 +166,13 @@ impl MaterialLoader<'_> {
         let Some(reference) = &set.material else {
             return Ok(None);
         };
-        let location = self.library.require(reference, &part.lod.path)?;
+        let location = self.prototypes.require(reference, &part.lod.path)?;
         if let Some(&known) = self.positions.get(&location) {
             return Ok(known);
         }
 
         self.positions.insert(location.clone(), None);
-        let material = self.library.material(&location)?;
+        let material = self.prototypes.material(&location)?;
         let (position, _) = self.loaded.insert_full(location.path.clone(), material);
         self.positions.insert(location, Some(position));
         Ok(Some(position))

@@ -88,16 +88,16 @@ impl NodeTransforms {
 }
 
 impl Part {
-    /// Returns the path of the `.geometry`, which [`Files`](super::files::Files) can read.
-    pub fn find_geometry(&self, library: Prototypes<'_>) -> Result<String> {
-        let found = library.files.find(&self.geometry, &self.finest_path);
+    /// Returns the path of the `.geometry`, which [`ModelFiles`](super::files::ModelFiles) can read.
+    pub fn find_geometry(&self, prototypes: Prototypes<'_>) -> Result<String> {
+        let found = prototypes.files.find(&self.geometry, &self.finest_path);
         found.ok_or_else(|| missing_error(&self.geometry))
     }
 }
 
 /// Loads parts. If an auxiliary file fails, that is recorded and the part is returned without it.
 pub struct PartLoader<'a> {
-    pub library: Prototypes<'a>,
+    pub prototypes: Prototypes<'a>,
     /// The level of detail, where 0 is the finest. A part with fewer levels gives its coarsest.
     pub level: usize,
     /// Whether to read the extenders, which say where the fittings go.
@@ -119,7 +119,7 @@ impl PartLoader<'_> {
             return Ok(self.build_part(location, visual, None));
         }
 
-        let model = self.library.model(location)?;
+        let model = self.prototypes.model(location)?;
         let finest = self.visual_of(&model, location)?;
         let coarser = self.coarser_visual(&model, location);
         let mut part = self.build_part(location, finest, coarser);
@@ -157,13 +157,13 @@ impl PartLoader<'_> {
     }
 
     fn visual_of(&self, model: &Model, location: &PrototypeLocation) -> Result<LoadedVisual> {
-        self.load_visual(&self.library.require(&model.visual, &location.path)?)
+        self.load_visual(&self.prototypes.require(&model.visual, &location.path)?)
     }
 
     fn load_visual(&self, location: &PrototypeLocation) -> Result<LoadedVisual> {
         Ok(LoadedVisual {
             path: location.path.clone(),
-            visual: self.library.visual(location)?,
+            visual: self.prototypes.visual(location)?,
         })
     }
 
@@ -193,8 +193,8 @@ impl PartLoader<'_> {
             let Some(reference) = next else {
                 break;
             };
-            location = self.library.require(&reference, &location.path)?;
-            let model = self.library.model(&location)?;
+            location = self.prototypes.require(&reference, &location.path)?;
+            let model = self.prototypes.model(&location)?;
             let loaded = self.visual_of(&model, &location)?;
             if !loaded.visual.render_sets.is_empty() {
                 *coarsest = Some(loaded);
@@ -208,8 +208,8 @@ impl PartLoader<'_> {
     /// version 14.11.
     fn add_ports(&self, part: &mut Part) -> Result<()> {
         let reference = format!("{}_ports.visual", without_extension(&part.path));
-        if let Some(location) = self.library.find(&reference, &part.path) {
-            for node in self.library.visual(&location)?.nodes {
+        if let Some(location) = self.prototypes.find(&reference, &part.path) {
+            for node in self.prototypes.visual(&location)?.nodes {
                 part.nodes.add(node);
             }
         }
@@ -217,8 +217,8 @@ impl PartLoader<'_> {
     }
 
     fn add_extender(&self, part: &mut Part, reference: &str) -> Result<()> {
-        let location = self.library.require(reference, &part.path)?;
-        let extras = self.library.extender(&location)?;
+        let location = self.prototypes.require(reference, &part.path)?;
+        let extras = self.prototypes.extender(&location)?;
         let result = part.nodes.extend(extras);
         result.map_err(|error| error.with_name(&location.path))
     }

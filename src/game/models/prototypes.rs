@@ -30,7 +30,7 @@ enum Storage {
 }
 
 impl PrototypeLocation {
-    /// Returns the location of an XML file, given a path that [`Files`] can read.
+    /// Returns the location of an XML file, given a path that [`ModelFiles`] can read.
     pub fn from_file(path: &str) -> Self {
         Self {
             path: path.to_owned(),

@@ -267,7 +267,7 @@ enum Coverage {
 
 /// The loose files of one side.
 struct Inventory<'a> {
-    /// The files by their [case-folded](text::fold) paths.
+    /// The files by their [case-folded](text::fold_case) paths.
     files: BTreeMap<Vec<u8>, ListedFile<'a>>,
     coverage: Coverage,
 }

@@ -28,14 +28,14 @@ pub fn split(
     });
 
     let destination = Destination::create(folder, inputs)?;
-    let placement = WriteJob {
+    let job = WriteJob {
         destination: Some(&destination),
         threads,
         unique: &accepted.unique,
         case_collisions: &accepted.case_collisions,
         report,
     };
-    Ok(placement.run(|_| 0, || (), |(), writer, item| place(item, layout, writer)))
+    Ok(job.run(|_| 0, || (), |(), writer, item| place(item, layout, writer)))
 }
 
 fn place(item: &ParamsEntry<'_>, layout: Layout, writer: &mut FileWriter<'_>) -> Result<()> {

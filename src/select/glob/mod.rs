@@ -1,7 +1,7 @@
 //! Parses globs, and matches many of them against many paths.
 //!
 //! A set of regular expressions would cost time for each glob on each path, and cannot ignore case
-//! as [`text::fold`] does. So each glob is a short list of tokens, and [`prefilter`] picks the few
+//! as [`text::fold_case`] does. So each glob is a short list of tokens, and [`prefilter`] picks the few
 //! globs that are worth trying on a path.
 
 mod braces;

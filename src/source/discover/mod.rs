@@ -1,7 +1,7 @@
 //! Finds the installs of the game on this computer.
 //!
 //! Launchers also list other games, and folders that were deleted. So the module of each launcher
-//! only passes candidates to [`Search`], which keeps those that hold indexes. Nothing here can
+//! only passes candidates to [`InstallSearch`], which keeps those that hold indexes. Nothing here can
 //! fail: what cannot be read is skipped.
 
 mod epic;

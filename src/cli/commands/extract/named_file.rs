@@ -54,7 +54,7 @@ pub fn write(
     Ok(())
 }
 
-/// Prints the name that [`write`] would write.
+/// Prints the name that [`write()`] would write.
 pub fn dry_run(
     entries: &[Entry<'_>],
     output: &Path,

@@ -6,22 +6,22 @@ use crate::game::card::{Consumable, Guns, Hull, Mounts, Shell, ShipCard, Torpedo
 use crate::util::text::Escaped;
 
 /// Returns the card of one ship.
-pub fn render(sheet: &ShipCard<'_>) -> String {
-    let title = CardLine::new(sheet.name)
-        .fact("tier ", sheet.tier, "")
-        .fact("", sheet.class, "")
-        .fact("", sheet.nation, "")
-        .fact("entry ", Some(sheet.id), "");
-    let mut card = format!("{}\n", title.finish());
+pub fn render(card: &ShipCard<'_>) -> String {
+    let title = CardLine::new(card.name)
+        .fact("tier ", card.tier, "")
+        .fact("", card.class, "")
+        .fact("", card.nation, "")
+        .fact("entry ", Some(card.id), "");
+    let mut text = format!("{}\n", title.finish());
 
-    card += &section(CardLine::new("Hulls"), sheet.hulls.iter().map(hull));
-    card.extend(sheet.guns.iter().map(guns));
-    card.extend(sheet.torpedoes.iter().map(tubes));
-    card += &section(
+    text += &section(CardLine::new("Hulls"), card.hulls.iter().map(hull));
+    card.extend(card.guns.iter().map(guns));
+    card.extend(card.torpedoes.iter().map(tubes));
+    text += &section(
         CardLine::new("Consumables"),
-        sheet.consumables.iter().map(consumable),
+        card.consumables.iter().map(consumable),
     );
-    card
+    text
 }
 
 /// Returns a heading with indented lines under it, or nothing if there are no lines.

@@ -114,15 +114,15 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         nations: &args.nations,
     })?;
 
-    let sheets: Vec<_> = choose(&fleet, &args.names, session)
+    let cards: Vec<_> = choose(&fleet, &args.names, session)
         .into_iter()
         .map(|ship| ShipCard::new(ship, params, texts))
         .collect();
-    if sheets.is_empty() {
+    if cards.is_empty() {
         return Ok(());
     }
 
-    let text = render(&sheets, format, args)?;
+    let text = render(&cards, format, args)?;
     write_to(args.output(), args.force.downgrades(), session, |out| {
         Ok(out.write_all(&text)?)
     })?;
@@ -166,20 +166,20 @@ pub fn choose<'a>(fleet: &'a Fleet<'a>, names: &[String], session: &Session) -> 
     chosen
 }
 
-fn render(sheets: &[ShipCard<'_>], format: TextFormat, args: &Args) -> Result<Vec<u8>> {
+fn render(cards: &[ShipCard<'_>], format: TextFormat, args: &Args) -> Result<Vec<u8>> {
     if format == TextFormat::JsonLines {
         let mut lines = Vec::new();
-        for sheet in sheets {
-            json_line(&mut lines, sheet)?;
+        for card in cards {
+            json_line(&mut lines, card)?;
         }
         return Ok(lines);
     }
     if format == TextFormat::Csv {
-        return table::csv(sheets);
+        return table::csv(cards);
     }
     if args.names.is_empty() {
-        return Ok(table::aligned(sheets).into_bytes());
+        return Ok(table::aligned(cards).into_bytes());
     }
-    let cards: Vec<String> = sheets.iter().map(card::render).collect();
+    let cards: Vec<String> = cards.iter().map(card::render).collect();
     Ok(cards.join("\n").into_bytes())
 }

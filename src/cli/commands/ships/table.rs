@@ -45,10 +45,10 @@ const COLUMNS: [Column; 11] = [
 ];
 
 /// Returns the table with aligned columns.
-pub fn aligned(sheets: &[ShipCard<'_>]) -> String {
+pub fn aligned(cards: &[ShipCard<'_>]) -> String {
     let mut rows = vec![COLUMNS.map(|column| column.title.to_owned())];
-    for sheet in sheets {
-        rows.push(COLUMNS.map(|column| Escaped((column.cell)(sheet).as_bytes()).to_string()));
+    for card in cards {
+        rows.push(COLUMNS.map(|column| Escaped((column.cell)(card).as_bytes()).to_string()));
     }
 
     let mut widths = [0; COLUMNS.len()];
@@ -70,12 +70,12 @@ pub fn aligned(sheets: &[ShipCard<'_>]) -> String {
 }
 
 /// Returns the table as CSV, under a header row.
-pub fn csv(sheets: &[ShipCard<'_>]) -> Result<Vec<u8>> {
+pub fn csv(cards: &[ShipCard<'_>]) -> Result<Vec<u8>> {
     let mut rows = csv::Writer::from_writer(Vec::from(BYTE_ORDER_MARK));
     rows.write_record(COLUMNS.map(|column| column.key))?;
-    for sheet in sheets {
+    for card in cards {
         rows.write_record(COLUMNS.map(|column| {
-            let cell = (column.cell)(sheet);
+            let cell = (column.cell)(card);
             match column.kind {
                 CellType::Text => csv_cell(cell.as_bytes()),
                 CellType::Number => cell,

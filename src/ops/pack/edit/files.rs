@@ -121,7 +121,7 @@ fn match_folder_case(kept: &[KeptEntry], inputs: &mut [Input], actions: &[EditAc
     }
 }
 
-/// The first form in which each folder was seen, by its [folded](text::fold) path.
+/// The first form in which each folder was seen, by its [folded](text::fold_case) path.
 #[derive(Default)]
 struct FolderCases(HashMap<Vec<u8>, Vec<u8>>);
 
@@ -206,7 +206,7 @@ pub fn select_removed(archive: &Archive, patterns: &[Vec<u8>]) -> Result<Selecte
     Ok(selected)
 }
 
-/// The distinct [folded](text::fold) paths of an archive, sorted.
+/// The distinct [folded](text::fold_case) paths of an archive, sorted.
 struct FoldedPaths(Vec<FoldedPath>);
 
 struct FoldedPath {
