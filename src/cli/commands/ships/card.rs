@@ -15,8 +15,8 @@ pub fn render(card: &ShipCard<'_>) -> String {
     let mut text = format!("{}\n", title.finish());
 
     text += &section(CardLine::new("Hulls"), card.hulls.iter().map(hull));
-    card.extend(card.guns.iter().map(guns));
-    card.extend(card.torpedoes.iter().map(tubes));
+    text.extend(card.guns.iter().map(guns));
+    text.extend(card.torpedoes.iter().map(tubes));
     text += &section(
         CardLine::new("Consumables"),
         card.consumables.iter().map(consumable),
