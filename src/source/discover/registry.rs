@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use winreg::RegKey;
 use winreg::enums::{HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE};
 
-use super::{Launcher, Search, System};
+use super::{InstallSearch, Launcher, System};
 
 const UNINSTALL_KEYS: [&str; 2] = [
     r"SOFTWARE\Microsoft\Windows\CurrentVersion\Uninstall",
@@ -14,7 +14,7 @@ const UNINSTALL_KEYS: [&str; 2] = [
 const STEAM_KEYS: [&str; 2] = [r"SOFTWARE\Valve\Steam", r"SOFTWARE\WOW6432Node\Valve\Steam"];
 
 /// Tries the folders of the game's publishers in the list of installed programs.
-pub fn search(search: &mut Search) {
+pub fn search(search: &mut InstallSearch) {
     search.note_place("the registry's list of programs");
     for list in open_all(UNINSTALL_KEYS) {
         for name in list.enum_keys().map_while(Result::ok) {
@@ -89,7 +89,7 @@ mod tests {
         let written = key
             .set_value("Publisher", &"Lesta Games")
             .and_then(|()| key.set_value("InstallLocation", &game.path().as_os_str()));
-        let installs = Search::run().installs;
+        let installs = InstallSearch::run().installs;
         user.delete_subkey_all(&path).unwrap();
 
         written.unwrap();
