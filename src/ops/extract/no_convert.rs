@@ -14,7 +14,7 @@ use crate::archive::read::Reader;
 use crate::error::Result;
 use crate::format::Blob;
 use crate::ops::Report;
-use crate::output::Plan;
+use crate::output::OutputPlan;
 
 pub type Reservation<'a> = PhantomData<&'a ()>;
 
@@ -42,7 +42,7 @@ impl Converter {
         _: &mut Reader<'_>,
         _: &Entry<'_>,
         _: Vec<u8>,
-        _: &Plan,
+        _: &OutputPlan,
         _: &mut Report,
     ) -> Result<EntryFiles<'_>> {
         match *self {}
