@@ -115,8 +115,7 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     };
 
     // Nobody should type a passphrase twice only to hear that a flag is wrong.
-    pack::check_options(&args.output, &options, args.encryption())
-        .map_err(|objection| objection.into_error(flag_name).with_path(&args.output))?;
+    pack::check_options(&args.output, &options, args.encryption(), flag_name)?;
     options.passphrase = choose_passphrase(&args)?;
     if args.no_encrypt {
         options.unused_passphrase = passphrase::from_file_or_environment(None)?;

@@ -56,11 +56,7 @@ pub fn pack(
         None => Encryption::Off,
     };
 
-    let format = check_options(output, options, encryption).map_err(|invalid| {
-        invalid
-            .into_error(FormatOption::option_name)
-            .with_path(output)
-    })?;
+    let format = check_options(output, options, encryption, FormatOption::option_name)?;
     if let Some(passphrase) = &options.passphrase {
         passphrase.check_new().with_path(output)?;
     }

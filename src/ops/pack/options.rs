@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::vpk::{self, Levels};
-use crate::error::{Error, error};
+use crate::error::{Result, WithPath, error, require};
 use crate::format::Codec;
 use crate::format::vpk::Passphrase;
 use crate::ops::ProgressCallback;
@@ -167,92 +167,59 @@ impl FormatOption {
     }
 }
 
-/// Why the options cannot be used.
-#[derive(Debug)]
-pub enum OptionsError {
-    NotForVpk(FormatOption),
-    NotForIdx(FormatOption),
-    LevelWithoutCodec(u32),
-    /// An error whose message names no option.
-    Other(Error),
-}
-
-impl OptionsError {
-    /// Converts this to an [`Error`], in which `name_of` gives each option the name that the user
-    /// knows.
-    pub fn into_error(self, name_of: fn(FormatOption) -> &'static str) -> Error {
-        match self {
-            Self::NotForVpk(setting) => {
-                let name = name_of(setting);
-                error!(InvalidInput, "{name} does not apply to a .vpk")
-            }
-            Self::NotForIdx(setting) => {
-                let name = name_of(setting);
-                error!(InvalidInput, "{name} does not apply to an .idx")
-            }
-            Self::LevelWithoutCodec(level) => {
-                let name = name_of(FormatOption::Level);
-                error!(
-                    InvalidInput,
-                    "{name} {level} does not apply without a codec"
-                )
-            }
-            Self::Other(error) => error,
-        }
-    }
-}
-
-impl From<Error> for OptionsError {
-    fn from(error: Error) -> Self {
-        Self::Other(error)
-    }
-}
+/// A function that gives each option the name that the user knows.
+type OptionNames = fn(FormatOption) -> &'static str;
 
 /// Returns the format that the extension of `output` chooses. Fails if an option does not suit it.
 pub fn check_options(
     output: &Path,
     options: &PackOptions,
     encryption: Encryption,
-) -> Result<OutputFormat, OptionsError> {
+    name_of: OptionNames,
+) -> Result<OutputFormat> {
     if has_extension(output, "vpk") {
-        check_for_vpk(options)?;
+        check_for_vpk(options, name_of).with_path(output)?;
         Ok(OutputFormat::Vpk)
     } else if has_extension(output, "idx") {
-        check_for_idx(options, encryption)?;
+        check_for_idx(options, encryption, name_of).with_path(output)?;
         Ok(OutputFormat::Idx)
     } else {
-        Err(error!(InvalidInput, "the output's name must end in .vpk or .idx").into())
+        Err(error!(InvalidInput, "the output's name must end in .vpk or .idx").with_path(output))
     }
 }
 
-fn check_for_vpk(options: &PackOptions) -> Result<(), OptionsError> {
+fn check_for_vpk(options: &PackOptions, name_of: OptionNames) -> Result<()> {
     if options.packages.is_some() {
-        return Err(OptionsError::NotForVpk(FormatOption::Packages));
+        let name = name_of(FormatOption::Packages);
+        return Err(error!(InvalidInput, "{name} does not apply to a .vpk"));
     }
 
     let codec = vpk::codec(options);
     let max = Levels::for_codec(codec).max;
-    match options.level {
-        Some(level) if level > 0 && max == 0 => {
-            return Err(OptionsError::LevelWithoutCodec(level));
-        }
-        Some(level) if level > max => {
-            let name = codec.name();
-            let error = error!(
-                InvalidInput,
-                "the level for {name} goes from 0 to {max}, not {level}"
-            );
-            return Err(error.into());
-        }
-        _ => {}
-    }
+    let level = options.level.unwrap_or(0);
+    require!(
+        level == 0 || max > 0,
+        InvalidInput,
+        "{} {level} does not apply without a codec",
+        name_of(FormatOption::Level)
+    );
+    require!(
+        level <= max,
+        InvalidInput,
+        "the level for {} goes from 0 to {max}, not {level}",
+        codec.name()
+    );
 
     // Serializing the header checks its version, codec and texts.
     vpk::header(options)?.to_bytes()?;
     Ok(())
 }
 
-fn check_for_idx(options: &PackOptions, encryption: Encryption) -> Result<(), OptionsError> {
+fn check_for_idx(
+    options: &PackOptions,
+    encryption: Encryption,
+    name_of: OptionNames,
+) -> Result<()> {
     let vpk_only = [
         (FormatOption::Codec, options.codec.is_some()),
         (FormatOption::Level, options.level.is_some()),
@@ -262,10 +229,9 @@ fn check_for_idx(options: &PackOptions, encryption: Encryption) -> Result<(), Op
         (FormatOption::Author, options.author.is_some()),
         (FormatOption::Comment, options.comment.is_some()),
     ];
-    for (setting, is_given) in vpk_only {
-        if is_given {
-            return Err(OptionsError::NotForIdx(setting));
-        }
+    for (option, is_given) in vpk_only {
+        let name = name_of(option);
+        require!(!is_given, InvalidInput, "{name} does not apply to an .idx");
     }
     Ok(())
 }
