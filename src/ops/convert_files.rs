@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::write_job::{Accepted, FileWriter, WriteJob};
+use super::write_job::{Accepted, FileWriter};
 use super::{ProgressCallback, Report, export};
 use crate::asset::{self, Converted, MemoryBudget, SNIFF_SIZE};
 use crate::error::{Error, Result, Warning, WithPath, error};
 pub use crate::output::Overwrite;
-use crate::output::{Destination, Inputs, OutputPlan};
+use crate::output::{Destination, Inputs};
 use crate::source::{self, FileContents};
 use crate::util::name;
 use crate::util::parallel::Threads;
@@ -47,34 +47,28 @@ pub fn run(
     threads: Threads,
     on_progress: &ProgressCallback,
 ) -> Result<Report> {
-    let mut report = Report::default();
+    let mut failures = Vec::new();
     let mut inputs = Vec::new();
     for path in paths {
-        match list_sources(path, &mut report.failures) {
+        match list_sources(path, &mut failures) {
             Ok(found) => inputs.extend(found),
-            Err(failure) => report.failures.push(failure.with_path(path)),
+            Err(failure) => failures.push(failure.with_path(path)),
         }
     }
 
     // Every source is protected, even one whose output path is refused below.
     protected.add_all(inputs.iter().map(|input| input.path.clone()));
     let is_one_input = inputs.len() == 1;
-    let (_, verdicts) = OutputPlan::new(inputs.len(), |number, path| {
-        path.clone_from(&inputs[number].output);
-    });
-    let inputs = Accepted::from_verdicts(inputs, verdicts, |input, refusal| {
-        report.failures.push(refusal.with_path(&input.path));
-    });
+    let mut inputs = Accepted::new(
+        inputs,
+        |input, path| path.clone_from(&input.output),
+        |refusal, input| refusal.with_path(&input.path),
+    );
+    inputs.report.failures.splice(..0, failures);
 
     let progress = on_progress.start(inputs.iter().map(|input| input.size));
     let destination = Destination::create(folder, protected)?;
-    let job = WriteJob {
-        destination: Some(&destination),
-        threads,
-        unique: &inputs.unique,
-        case_collisions: &inputs.case_collisions,
-        report,
-    };
+    let job = inputs.job(&destination, threads);
     let budget = MemoryBudget::new();
     // Several inputs keep the threads busy already.
     let model_threads = if is_one_input { threads } else { Threads::ONE };

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::write_job::{Accepted, FileWriter, WriteJob};
+use super::write_job::{Accepted, FileWriter};
 use super::{ProgressCallback, Report};
 use crate::archive::{Archive, Encryption};
 use crate::asset::params::Params;
@@ -11,7 +11,7 @@ use crate::game::models::files::{ModFiles, ModelFiles};
 use crate::game::models::prototypes::{PrototypeLocation, Prototypes};
 use crate::game::models::{Export, ExportOptions, ModelExporter};
 use crate::game::{Game, Ship};
-use crate::output::{Destination, Downgrade, DowngradePolicy, Inputs, OutputPlan};
+use crate::output::{Destination, Downgrade, DowngradePolicy, Inputs};
 use crate::util::parallel::Threads;
 
 impl Game<'_> {
@@ -87,24 +87,16 @@ impl<'a> ShipExporter<'a> {
         on_progress: &ProgressCallback,
     ) -> Result<Report> {
         let file_name = |ship: &Ship<'_>| format!("{}.glb", ship.id).into_bytes();
-        let mut report = Report::default();
-        let (_, verdicts) = OutputPlan::new(ships.len(), |index, path| {
-            *path = file_name(ships[index]);
-        });
-        let ships = Accepted::from_verdicts(ships.iter().copied(), verdicts, |ship, error| {
-            report.failures.push(error.with_name(ship.id));
-        });
+        let ships = Accepted::new(
+            ships.to_vec(),
+            |ship, path| *path = file_name(ship),
+            |error, ship| error.with_name(ship.id),
+        );
 
         let progress = on_progress.start(ships.iter().map(|_| 1));
         let destination = Destination::create(folder, inputs)?;
-        let job = WriteJob {
-            destination: Some(&destination),
-            // Each ship takes all threads, so that only one is in memory.
-            threads: Threads::ONE,
-            unique: &ships.unique,
-            case_collisions: &ships.case_collisions,
-            report,
-        };
+        // Each ship takes all threads, so that only one is in memory.
+        let job = ships.job(&destination, Threads::ONE);
         let work =
             |exporter: &mut ModelExporter<'_>, writer: &mut FileWriter<'_>, ship: &&Ship<'_>| {
                 let _counted_when_dropped = progress.start_file(1);

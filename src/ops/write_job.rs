@@ -13,37 +13,64 @@ use super::Report;
 use crate::error::{Error, Result, error};
 use crate::output::{
     CommitOutcome, Content, Decision, Destination, FileId, FolderCursor, IfExists, OpenFileBudget,
-    Overwrite, PathVerdict, SkipReason,
+    OutputPlan, Overwrite, PathVerdict, SkipReason,
 };
 use crate::util::parallel::{Threads, lock};
 
-/// The outputs whose paths a [`OutputPlan`](crate::output::OutputPlan) has accepted.
+/// The outputs of a job, after an [`OutputPlan`] has checked their paths.
 pub struct Accepted<T> {
+    pub plan: OutputPlan,
     /// Those that can be written in any order.
     pub unique: Vec<T>,
     /// Those whose paths differ from another only in case or accents.
     pub case_collisions: Vec<T>,
+    /// A failure for each output that was refused.
+    pub report: Report,
 }
 
 impl<T> Accepted<T> {
-    /// Groups outputs by their verdicts, and hands the refused ones to `refuse`.
-    pub fn from_verdicts(
-        outputs: impl IntoIterator<Item = T>,
-        verdicts: Vec<PathVerdict>,
-        mut refuse: impl FnMut(T, Error),
+    /// Checks the paths of `outputs`, which `path_of` writes into a buffer.
+    ///
+    /// `with_output` adds the name of a refused output to its error.
+    pub fn new(
+        outputs: Vec<T>,
+        path_of: impl Fn(&T, &mut Vec<u8>),
+        with_output: impl Fn(Error, &T) -> Error,
     ) -> Self {
+        let (plan, verdicts) = OutputPlan::new(outputs.len(), |number, path| {
+            path_of(&outputs[number], path)
+        });
         let mut accepted = Self {
+            plan,
             unique: Vec::with_capacity(verdicts.len()),
             case_collisions: Vec::new(),
+            report: Report::default(),
         };
         for (output, verdict) in outputs.into_iter().zip(verdicts) {
             match verdict {
                 PathVerdict::Unique => accepted.unique.push(output),
                 PathVerdict::CaseCollision => accepted.case_collisions.push(output),
-                PathVerdict::Refused(refusal) => refuse(output, refusal),
+                PathVerdict::Refused(refusal) => {
+                    accepted.report.failures.push(with_output(refusal, &output));
+                }
             }
         }
         accepted
+    }
+
+    /// Returns the job that writes these outputs into `destination`.
+    pub fn job<'a>(
+        &'a self,
+        destination: &'a Destination<'a>,
+        threads: Threads,
+    ) -> WriteJob<'a, T> {
+        WriteJob {
+            destination: Some(destination),
+            threads,
+            unique: &self.unique,
+            case_collisions: &self.case_collisions,
+            report: self.report.clone(),
+        }
     }
 
     /// Iterates over all accepted outputs.
@@ -325,13 +352,12 @@ mod tests {
         let scratch = tempfile::tempdir().unwrap();
         let out = scratch.path().join("out");
         let destination = Destination::create(&out, &Inputs::default()).unwrap();
-        let job = WriteJob {
-            destination: Some(&destination),
-            threads: Threads::ONE,
-            unique: &["a"],
-            case_collisions: &[],
-            report: Report::default(),
-        };
+        let outputs = Accepted::new(
+            vec!["a"],
+            |name, path| *path = (*name).into(),
+            |error, _| error,
+        );
+        let job = outputs.job(&destination, Threads::ONE);
         let work = |(): &mut (), writer: &mut FileWriter<'_>, name: &&str| {
             let mut content = |file: &mut dyn Write| -> Result<()> {
                 file.write_all(b"ours")?;

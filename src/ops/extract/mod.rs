@@ -24,7 +24,7 @@ use super::write_job::Accepted;
 use crate::archive::read::{ReadableEntries, Reader, trailer};
 use crate::archive::{Archive, Encryption, Entry};
 use crate::error::{Result, require};
-use crate::output::{Destination, OutputPlan};
+use crate::output::Destination;
 
 impl Archive {
     /// Writes `entries` under `folder`, on all threads.
@@ -164,10 +164,7 @@ impl Archive {
 struct Extraction<'a> {
     archive: &'a Archive,
     options: &'a ExtractOptions,
-    plan: OutputPlan,
     entries: Accepted<&'a Entry<'a>>,
-    /// The failures of the entries that were refused.
-    report: Report,
 }
 
 impl<'a> Extraction<'a> {
@@ -189,22 +186,16 @@ impl<'a> Extraction<'a> {
         );
 
         let usable = ReadableEntries::new(entries);
-        let mut report = Report {
-            failures: usable.failures,
-            ..Report::default()
-        };
-        let (plan, verdicts) = OutputPlan::new(usable.entries.len(), |number, path| {
-            options.output_path_into(usable.entries[number], path);
-        });
-        let entries = Accepted::from_verdicts(usable.entries, verdicts, |entry, refusal| {
-            report.failures.push(refusal.with_entry(entry));
-        });
+        let mut entries = Accepted::new(
+            usable.entries,
+            |entry, path| options.output_path_into(entry, path),
+            |refusal, entry| refusal.with_entry(entry),
+        );
+        entries.report.failures.splice(..0, usable.failures);
         Ok(Self {
             archive,
             options,
-            plan,
             entries,
-            report,
         })
     }
 }

@@ -89,7 +89,7 @@ fn run_in_mode(
     let sizes = entries.iter().map(|entry| entry.estimated_size());
     let job = FolderJob {
         options,
-        plan: extraction.plan,
+        plan: extraction.entries.plan,
         old,
         converter: Converter::from_options(options),
         progress: options.on_progress.start(sizes),
@@ -101,7 +101,7 @@ fn run_in_mode(
         threads: extraction.archive.threads,
         unique: &batches,
         case_collisions: &collisions,
-        report: extraction.report,
+        report: extraction.entries.report,
     };
     write_job.run(
         |batch| cost(&entries[batch.range()]),

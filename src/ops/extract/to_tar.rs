@@ -10,7 +10,6 @@ use crate::archive::Entry;
 use crate::archive::read::{Reader, ReaderFactory};
 use crate::error::{ErrorKind, Result};
 use crate::ops::Report;
-use crate::ops::write_job::Accepted;
 use crate::output::{OutputPlan, TarWriter};
 use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Permit};
@@ -48,7 +47,12 @@ struct ConvertedEntry {
 /// An entry that cannot be read is left out, and is a failure in the report.
 pub fn run(extraction: Extraction<'_>, out: &mut dyn Write) -> Result<Report> {
     let options = extraction.options;
-    let entries = in_output_order(extraction.entries, options);
+    let mut entries = extraction.entries.unique;
+    // A tar keeps names apart that differ only in case, so they are sorted in with the others.
+    if options.flatten || !extraction.entries.case_collisions.is_empty() {
+        entries.extend(extraction.entries.case_collisions);
+        entries.sort_by_cached_key(|entry| options.output_path(entry));
+    }
     let sizes = entries.iter().map(|entry| entry.estimated_size());
     let progress = options.on_progress.start(sizes);
 
@@ -60,7 +64,7 @@ pub fn run(extraction: Extraction<'_>, out: &mut dyn Write) -> Result<Report> {
     let job = TarJob {
         readers: &readers,
         options,
-        plan: extraction.plan,
+        plan: extraction.entries.plan,
         converter: Converter::from_options(options),
         surplus: ByteSemaphore::within_process_limit(budgets::TAR_CONVERTED_QUEUE),
     };
@@ -68,7 +72,7 @@ pub fn run(extraction: Extraction<'_>, out: &mut dyn Write) -> Result<Report> {
         job: &job,
         tar: TarWriter(BufWriter::with_capacity(BUFFER_SIZE, out)),
         reader: readers.reader(),
-        report: extraction.report,
+        report: extraction.entries.report,
     };
 
     let work = threads.in_order(&entries, |entry| job.memory_for(entry));
@@ -89,20 +93,6 @@ pub fn run(extraction: Extraction<'_>, out: &mut dyn Write) -> Result<Report> {
         Err(error) => return Err(error),
     }
     Ok(report.sorted())
-}
-
-/// Returns the entries sorted by output path. A tar keeps names apart that differ only in case.
-fn in_output_order<'a>(
-    accepted: Accepted<&'a Entry<'a>>,
-    options: &ExtractOptions,
-) -> Vec<&'a Entry<'a>> {
-    let mut entries = accepted.unique;
-    let is_in_order = accepted.case_collisions.is_empty() && !options.flatten;
-    if !is_in_order {
-        entries.extend(accepted.case_collisions);
-        entries.sort_by_cached_key(|entry| options.output_path(entry));
-    }
-    entries
 }
 
 /// What all threads share.

@@ -8,11 +8,11 @@ use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::write_job::{Accepted, FileWriter, WriteJob};
+use super::write_job::{Accepted, FileWriter};
 use super::{ProgressCallback, Report};
 use crate::asset::texture::encode::{self, Bitmap, DdsFormat, PngReader, Target, TextureRole};
 use crate::error::{Result, Warning, WithPath, error};
-use crate::output::{self, Destination, Inputs, OutputPlan};
+use crate::output::{self, Destination, Inputs};
 use crate::source::FileContents;
 use crate::util::parallel::Threads;
 use crate::util::texture_set::TextureFile;
@@ -86,29 +86,19 @@ pub fn encode_all(
     threads: Threads,
     on_progress: &ProgressCallback,
 ) -> Result<Report> {
-    let mut report = Report::default();
-    let (_, verdicts) = OutputPlan::new(images.len(), |number, path| {
-        *path = texture_name(&images[number])
-            .into_os_string()
-            .into_encoded_bytes();
-    });
-    let accepted = Accepted::from_verdicts(images, verdicts, |image, refusal| {
-        report.failures.push(refusal.with_path(image));
-    });
+    let accepted = Accepted::new(
+        images.to_vec(),
+        |image, path| *path = texture_name(image).into_os_string().into_encoded_bytes(),
+        |refusal, image| refusal.with_path(image),
+    );
 
     let progress = on_progress.start(accepted.iter().map(|_| 1));
     inputs.add_all(images.to_vec());
     let destination = Destination::create(folder, inputs)?;
     let existing = ExistingSets::read(folder)?;
-    let job = WriteJob {
-        destination: Some(&destination),
-        // One image keeps all threads busy, and only one is in memory.
-        threads: Threads::ONE,
-        unique: &accepted.unique,
-        case_collisions: &accepted.case_collisions,
-        report,
-    };
-    let work = |(): &mut (), writer: &mut FileWriter<'_>, image: &&PathBuf| {
+    // One image keeps all threads busy, and only one is in memory.
+    let job = accepted.job(&destination, Threads::ONE);
+    let work = |(): &mut (), writer: &mut FileWriter<'_>, image: &PathBuf| {
         let _file_progress = progress.start_file(1);
         let output = texture_name(image);
         existing.check_all_replaced(&[file_name(&output)])?;

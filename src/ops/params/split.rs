@@ -5,9 +5,9 @@ use std::path::Path;
 use crate::asset::params::{Layout, ParamsEntry};
 use crate::error::Result;
 use crate::ops::Report;
-use crate::ops::write_job::{Accepted, FileWriter, WriteJob};
+use crate::ops::write_job::{Accepted, FileWriter};
+use crate::output::Destination;
 use crate::output::Inputs;
-use crate::output::{Destination, OutputPlan};
 use crate::util::parallel::Threads;
 
 /// The folder for entries that have no `typeinfo.type`.
@@ -21,20 +21,14 @@ pub fn split(
     layout: Layout,
     threads: Threads,
 ) -> Result<Report> {
-    let mut report = Report::default();
-    let (_, verdicts) = OutputPlan::new(items.len(), |item, path| *path = path_of(&items[item]));
-    let accepted = Accepted::from_verdicts(items, verdicts, |item, refusal| {
-        report.failures.push(refusal.with_name(path_of(item)));
-    });
+    let accepted = Accepted::new(
+        items.iter().collect(),
+        |item, path| *path = path_of(item),
+        |refusal, item| refusal.with_name(path_of(item)),
+    );
 
     let destination = Destination::create(folder, inputs)?;
-    let job = WriteJob {
-        destination: Some(&destination),
-        threads,
-        unique: &accepted.unique,
-        case_collisions: &accepted.case_collisions,
-        report,
-    };
+    let job = accepted.job(&destination, threads);
     Ok(job.run(|_| 0, || (), |(), writer, item| place(item, layout, writer)))
 }
 
