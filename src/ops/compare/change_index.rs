@@ -25,8 +25,7 @@ pub fn changed_since<'a>(
     archive: &'a Archive,
     patterns: &Patterns,
 ) -> Result<ChangedSince<'a>> {
-    let diff = diff_sides(old, Side::Archive(archive), patterns, archive.threads)?;
-    let diff = diff.with_unknown_as_modified();
+    let diff = diff_since(old, archive, patterns)?;
 
     let mut entries = Vec::new();
     for position in diff.changed {
@@ -41,16 +40,16 @@ pub fn changed_since<'a>(
     })
 }
 
-impl Diff<'_> {
-    /// Counts each file that could not be compared as modified, and says so in its failure.
-    fn with_unknown_as_modified(mut self) -> Self {
-        self.changed.append(&mut self.unknown);
-        self.changed.sort_unstable();
+/// Compares `archive` with `old`. A file that cannot be compared counts as modified, and its
+/// failure says so.
+fn diff_since<'a>(old: Side<'a>, archive: &'a Archive, patterns: &Patterns) -> Result<Diff<'a>> {
+    let mut diff = diff_sides(old, Side::Archive(archive), patterns, archive.threads)?;
+    diff.changed.append(&mut diff.unknown);
+    diff.changed.sort_unstable();
 
-        let explain = |failure: Error| failure.context("taken as changed");
-        self.failures = self.failures.into_iter().map(explain).collect();
-        self
-    }
+    let explain = |failure: Error| failure.context("taken as changed");
+    diff.failures = diff.failures.into_iter().map(explain).collect();
+    Ok(diff)
 }
 
 /// The files of an archive and those deleted from it, in path order, each with its change.
@@ -89,13 +88,7 @@ impl ChangeIndex {
     /// Compares all files of `archive` with those of `old`.
     pub fn new(old: &DiffSource, archive: &Archive) -> Result<Self> {
         let old = old.side(archive.threads)?;
-        let diff = diff_sides(
-            old,
-            Side::Archive(archive),
-            &Patterns::all(),
-            archive.threads,
-        )?;
-        let diff = diff.with_unknown_as_modified();
+        let diff = diff_since(old, archive, &Patterns::all())?;
 
         let mut files = Vec::with_capacity(diff.union.count());
         let mut deleted = Vec::new();

@@ -118,15 +118,6 @@ enum Version {
     New,
 }
 
-impl<'a> Undecided<'a> {
-    fn file(&self, version: Version) -> SideFile<'a> {
-        match version {
-            Version::Old => self.old,
-            Version::New => self.new,
-        }
-    }
-}
-
 /// Why a file could not be compared.
 enum CompareError {
     /// The side whose content is needed is a listing.
@@ -182,11 +173,11 @@ impl Comparer<'_> {
         version: Version,
         like: Option<&Checksum>,
     ) -> Result<Checksum, CompareError> {
-        let reader = match version {
-            Version::Old => &mut self.old,
-            Version::New => &mut self.new,
+        let (reader, file) = match version {
+            Version::Old => (&mut self.old, files.old),
+            Version::New => (&mut self.new, files.new),
         };
-        let (Some(reader), Some(entry)) = (reader, files.file(version).entry()) else {
+        let (Some(reader), Some(entry)) = (reader, file.entry()) else {
             return Err(CompareError::NoContent);
         };
         reader

@@ -92,10 +92,8 @@ impl<'a> Diff<'a> {
         let mut failures = Vec::new();
         let archives = [diff.union.old.archive(), diff.union.new.archive()];
         for archive in archives.into_iter().flatten() {
-            for diagnostics in archive.check_indexes() {
-                failures.extend_from_slice(&diagnostics.errors);
-                diff.warnings.extend_from_slice(&diagnostics.warnings);
-            }
+            failures.extend(archive.damage().cloned());
+            diff.warnings.extend(archive.warnings().cloned());
         }
         failures.append(&mut diff.unmatched);
         failures.extend(request.patterns.all_excluded_error(diff.selected_count));

@@ -20,13 +20,9 @@ pub struct Union<'a> {
     pairs: Vec<PairPositions>,
 }
 
-/// The position of a path on each side that has it. It takes a third of the memory of a [`Pair`].
-#[derive(Clone, Copy)]
-enum PairPositions {
-    OnlyOld(u32),
-    OnlyNew(u32),
-    Both { old: u32, new: u32 },
-}
+/// The position of a path on the old (left) and the new (right) side.
+/// It takes a third of the memory of a [`Pair`].
+type PairPositions = EitherOrBoth<u32, u32>;
 
 /// The old and the new file at one path.
 #[derive(Clone, Copy)]
@@ -82,14 +78,7 @@ impl<'a> Union<'a> {
             old_path.cmp(&new_path)
         };
 
-        let mut pairs = Vec::new();
-        for positions in merge(0..old.count() as u32, 0..new.count() as u32, by_path) {
-            match positions {
-                EitherOrBoth::Both(old, new) => pairs.push(PairPositions::Both { old, new }),
-                EitherOrBoth::Left(old) => pairs.push(PairPositions::OnlyOld(old)),
-                EitherOrBoth::Right(new) => pairs.push(PairPositions::OnlyNew(new)),
-            }
-        }
+        let pairs = merge(0..old.count() as u32, 0..new.count() as u32, by_path).collect();
         let mut union = Self { old, new, pairs };
         if union.is_folder_against_case_insensitive_archive() {
             union.pair_ignoring_case();
@@ -109,7 +98,7 @@ impl<'a> Union<'a> {
         let mut path = Vec::new();
         let mut only_old = HashMap::default();
         for pair in &self.pairs {
-            if let &PairPositions::OnlyOld(old) = pair {
+            if let &EitherOrBoth::Left(old) = pair {
                 self.old.file(old).path_into(&mut path);
                 only_old.insert(text::fold_case(&path), old);
             }
@@ -117,26 +106,25 @@ impl<'a> Union<'a> {
 
         let mut is_paired = vec![false; self.old.count()];
         for pair in &mut self.pairs {
-            let PairPositions::OnlyNew(new) = *pair else {
+            let EitherOrBoth::Right(new) = *pair else {
                 continue;
             };
             self.new.file(new).path_into(&mut path);
             if let Some(old) = only_old.remove(&text::fold_case(&path)) {
-                *pair = PairPositions::Both { old, new };
+                *pair = EitherOrBoth::Both(old, new);
                 is_paired[old as usize] = true;
             }
         }
-        self.pairs.retain(
-            |pair| !matches!(*pair, PairPositions::OnlyOld(old) if is_paired[old as usize]),
-        );
+        self.pairs
+            .retain(|pair| !matches!(*pair, EitherOrBoth::Left(old) if is_paired[old as usize]));
     }
 
     /// Returns the files at this position.
     pub(super) fn pair(&self, position: usize) -> Pair<'_> {
         match self.pairs[position] {
-            PairPositions::OnlyOld(old) => Pair::OnlyOld(self.old.file(old)),
-            PairPositions::OnlyNew(new) => Pair::OnlyNew(self.new.file(new)),
-            PairPositions::Both { old, new } => Pair::Both {
+            EitherOrBoth::Left(old) => Pair::OnlyOld(self.old.file(old)),
+            EitherOrBoth::Right(new) => Pair::OnlyNew(self.new.file(new)),
+            EitherOrBoth::Both(old, new) => Pair::Both {
                 old: self.old.file(old),
                 new: self.new.file(new),
             },
