@@ -54,7 +54,7 @@ pub struct ContextFilter<'a> {
 struct BufferedLine {
     number: u64,
     length: usize,
-    cut: bool,
+    is_truncated: bool,
 }
 
 impl<'a> ContextFilter<'a> {
@@ -107,7 +107,7 @@ impl<'a> ContextFilter<'a> {
         self.buffered.push_back(BufferedLine {
             number: line.number,
             length: line.text.len(),
-            cut: line.is_truncated,
+            is_truncated: line.is_truncated,
         });
 
         while self.is_buffer_full() {
@@ -122,20 +122,14 @@ impl<'a> ContextFilter<'a> {
     }
 
     fn report_buffered(&mut self) -> Result<Next> {
-        while let Some(BufferedLine {
-            number,
-            length,
-            cut,
-        }) = self.buffered.pop_front()
-        {
-            let text = &self.buffered_text.make_contiguous()[..length];
+        while let Some(line) = self.buffered.pop_front() {
             let next = (self.on_line)(GrepLine {
-                number,
-                text,
-                is_truncated: cut,
+                number: line.number,
+                text: &self.buffered_text.make_contiguous()[..line.length],
+                is_truncated: line.is_truncated,
                 role: LineRole::Context,
             })?;
-            self.buffered_text.drain(..length);
+            self.buffered_text.drain(..line.length);
             if next == Next::Stop {
                 return Ok(Next::Stop);
             }

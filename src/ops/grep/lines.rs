@@ -198,17 +198,11 @@ impl<'a> LineSearcher<'a> {
 }
 
 fn start_of_line(lines: &[u8], position: usize) -> usize {
-    match memrchr(b'\n', &lines[..position]) {
-        Some(line_feed) => line_feed + 1,
-        None => 0,
-    }
+    memrchr(b'\n', &lines[..position]).map_or(0, |line_feed| line_feed + 1)
 }
 
 fn end_of_line(lines: &[u8], position: usize) -> usize {
-    match memchr(b'\n', &lines[position..]) {
-        Some(distance) => position + distance,
-        None => lines.len(),
-    }
+    memchr(b'\n', &lines[position..]).map_or(lines.len(), |distance| position + distance)
 }
 
 fn count_line_feeds(text: &[u8]) -> u64 {

@@ -257,7 +257,7 @@ struct BufferedLine {
     number: u64,
     /// Where the line's text ends in [`LineBuffer::text`].
     end: usize,
-    cut: bool,
+    is_truncated: bool,
     role: LineRole,
 }
 
@@ -279,28 +279,21 @@ impl LineBuffer {
         self.lines.push(BufferedLine {
             number: line.number,
             end: self.text.len(),
-            cut: line.is_truncated,
+            is_truncated: line.is_truncated,
             role: line.role,
         });
     }
 
     fn replay(&self, mut on_line: impl FnMut(GrepLine<'_>) -> Result<()>) -> Result<()> {
         let mut start = 0;
-        for &BufferedLine {
-            number,
-            end,
-            cut,
-            role,
-        } in &self.lines
-        {
-            let text = &self.text[start..end];
+        for line in &self.lines {
             on_line(GrepLine {
-                number,
-                text,
-                is_truncated: cut,
-                role,
+                number: line.number,
+                text: &self.text[start..line.end],
+                is_truncated: line.is_truncated,
+                role: line.role,
             })?;
-            start = end;
+            start = line.end;
         }
         Ok(())
     }

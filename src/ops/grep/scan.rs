@@ -94,7 +94,6 @@ fn feed_utf16(decoder: &mut Decoder, chunk: &[u8], lines: &mut LineSearcher<'_>)
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
     use regex_automata::meta::Regex;
 
     use super::*;
@@ -164,16 +163,8 @@ mod tests {
         with_bom.encode_utf16().flat_map(u16::to_le_bytes).collect()
     }
 
-    fn seeded() -> Config {
-        Config {
-            rng_seed: RngSeed::Fixed(5),
-            failure_persistence: None,
-            ..Config::default()
-        }
-    }
-
     proptest! {
-        #![proptest_config(seeded())]
+        #![proptest_config(crate::testing::proptest_config())]
 
         #[test]
         fn chunks_of_any_size_give_what_a_search_line_by_line_gives(
