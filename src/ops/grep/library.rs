@@ -6,7 +6,7 @@ use super::{
     ContextLines, GrepEvent, GrepLine, GrepQuery, LineRole, Matcher, OutputMode, RegexOptions, run,
 };
 use crate::archive::{Archive, Entry};
-use crate::error::{Error, Outcome, Result, Warning, error};
+use crate::error::{Error, Outcome, Result, Warning, error, warning};
 use crate::ops::select_files;
 use crate::select::Patterns;
 
@@ -160,6 +160,15 @@ impl Archive {
             report.warnings.extend_from_slice(&diagnostics.warnings);
         }
         report.failures.extend(selection.unmatched);
+        if selection
+            .entries
+            .iter()
+            .any(|entry| entry.checksum().is_none())
+        {
+            report.warnings.push(warning!(
+                "a plain index records no CRCs, so the content of its files cannot be checked"
+            ));
+        }
 
         let mut is_stopped = false;
         let result = run(self, &selection.entries, query, &mut |event| {
