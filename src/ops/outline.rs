@@ -126,7 +126,7 @@ impl OutlineItem<'_> {
     }
 }
 
-/// Decides which folders have their content listed. Its paths are [case-folded](text::fold).
+/// Decides which folders have their content listed. Its paths are [case-folded](text::fold_case).
 struct ExpandedFolders<'a> {
     named: HashSet<&'a [u8]>,
     /// The folders above the named paths. They are always expanded, so that those paths are listed.

@@ -70,13 +70,6 @@ impl ArchiveStats {
     }
 }
 
-/// The files that are stored in one volume.
-struct VolumeFiles {
-    /// One of the numbers of the volume. Each index that names it gives it another.
-    number: u32,
-    files: FileGroup,
-}
-
 fn count_files(archive: &Archive) -> ContentStats {
     let mut totals = FileTotals::ZERO;
     let mut folders = HashMap::<Vec<u8>, FileGroup>::default();
@@ -96,20 +89,24 @@ fn count_files(archive: &Archive) -> ContentStats {
         extensions.entry(extension).or_default().add(size);
 
         if let Some(number) = blob.volume {
-            let unused = VolumeFiles {
-                number,
-                files: FileGroup::default(),
-            };
-            let volume = volumes.entry(archive.volume_name(number)).or_insert(unused);
-            volume.files.add(size);
+            // Each index that names a volume gives it another number, and any of them finds it.
+            let volume = volumes.entry(archive.volume_name(number));
+            let (_, files) = volume.or_insert((number, FileGroup::default()));
+            files.add(size);
         }
     }
 
+    let mut missing_volumes = Vec::new();
+    for (name, (number, files)) in volumes {
+        if archive.volume_path(number).is_err() {
+            missing_volumes.push(files.with_name(name));
+        }
+    }
     ContentStats {
         files: totals.files,
         size: totals.size,
         packed_size: totals.packed_size,
-        missing_volumes: missing_volumes(archive, volumes),
+        missing_volumes,
         by_folder: largest_first(folders),
         by_extension: largest_first(extensions),
     }
@@ -126,16 +123,6 @@ fn extension(path: &[u8]) -> &[u8] {
         Some(last) if path[last] == b'.' => &path[last + 1..],
         _ => &[],
     }
-}
-
-fn missing_volumes(archive: &Archive, volumes: BTreeMap<&[u8], VolumeFiles>) -> Vec<FileGroup> {
-    let mut missing = Vec::new();
-    for (name, volume) in volumes {
-        if archive.volume_path(volume.number).is_err() {
-            missing.push(volume.files.with_name(name));
-        }
-    }
-    missing
 }
 
 fn largest_first(groups: HashMap<Vec<u8>, FileGroup>) -> Vec<FileGroup> {

@@ -60,7 +60,7 @@ impl Destination<'_> {
 
 /// One thread's position in a [`Destination`]. It keeps the last used folders open.
 ///
-/// Its methods take `/`-separated paths that a [`OutputPlan`](super::OutputPlan) has accepted.
+/// Its methods take `/`-separated paths that an [`OutputPlan`](super::OutputPlan) has accepted.
 pub struct FolderCursor<'a> {
     destination: &'a Destination<'a>,
     max_open: usize,
@@ -226,12 +226,9 @@ impl FolderCursor<'_> {
             return created.map(NewFile::InPendingFolder);
         }
 
-        let name::SplitPath {
-            folder: folder_path,
-            name: file_name,
-        } = name::split(&path);
-        let open_folder = self.enter(folder_path, IfMissing::Create)?;
-        let file_name = name::to_os(file_name);
+        let parts = name::split(&path);
+        let open_folder = self.enter(parts.folder, IfMissing::Create)?;
+        let file_name = name::to_os(parts.name);
         let staged = self
             .destination
             .stage_in(open_folder, &file_name, if_exists)?;
@@ -285,12 +282,9 @@ impl FolderCursor<'_> {
         ask: impl Fn(&Folder, &OsStr) -> io::Result<T>,
     ) -> Option<T> {
         let path = name::to_storable(path);
-        let name::SplitPath {
-            folder: folder_path,
-            name: file_name,
-        } = name::split(&path);
-        let open_folder = self.enter(folder_path, IfMissing::Fail).ok()?;
-        ask(&open_folder.folder, &name::to_os(file_name)).ok()
+        let parts = name::split(&path);
+        let open_folder = self.enter(parts.folder, IfMissing::Fail).ok()?;
+        ask(&open_folder.folder, &name::to_os(parts.name)).ok()
     }
 
     /// Opens the folder at `path`, starting from the deepest open one above it.
@@ -409,6 +403,15 @@ mod tests {
         }
     }
 
+    /// Returns a cursor that has begun the folder `new`, and has written `new/sub/a`.
+    fn with_pending_file<'a>(destination: &'a Destination<'a>) -> FolderCursor<'a> {
+        let mut cursor = destination.cursor(1);
+        assert!(cursor.begin_folder(b"new"));
+        let written = cursor.write_file(b"new/sub/a", IfExists::Replace, |_| Ok(()));
+        assert_eq!(written.unwrap(), Some(0));
+        cursor
+    }
+
     fn names_in(folder: &Path) -> Vec<std::ffi::OsString> {
         Folder::open(folder).unwrap().names().unwrap().collect()
     }
@@ -417,11 +420,8 @@ mod tests {
     fn a_pending_folder_is_not_stale_and_gets_its_name_only_when_committed() {
         let scratch = tempfile::tempdir().unwrap();
         let destination = Destination::create(scratch.path(), &Inputs::default()).unwrap();
-        let mut cursor = destination.cursor(1);
+        let mut cursor = with_pending_file(&destination);
 
-        assert!(cursor.begin_folder(b"new"));
-        let written = cursor.write_file(b"new/sub/a", IfExists::Replace, |_| Ok(()));
-        assert_eq!(written.unwrap(), Some(0));
         let [temporary] = &names_in(scratch.path())[..] else {
             panic!("there is not just one name");
         };
@@ -437,11 +437,8 @@ mod tests {
     fn a_pending_folder_replaces_none_that_appeared_meanwhile() {
         let scratch = tempfile::tempdir().unwrap();
         let destination = Destination::create(scratch.path(), &Inputs::default()).unwrap();
-        let mut cursor = destination.cursor(1);
+        let mut cursor = with_pending_file(&destination);
 
-        assert!(cursor.begin_folder(b"new"));
-        let written = cursor.write_file(b"new/sub/a", IfExists::Replace, |_| Ok(()));
-        assert_eq!(written.unwrap(), Some(0));
         fs::create_dir(scratch.path().join("new")).unwrap();
 
         assert!(cursor.commit_folder().is_err());

@@ -5,7 +5,7 @@
 //! - [`overwrite`] decides when an existing file may be replaced. A file that is replaced keeps its
 //!   permissions, and a file that the job reads is never replaced ([`inputs`]).
 //! - A job that writes one file opens an [`Output`]. A job that writes many checks their paths with
-//!   a [`OutputPlan`], and writes them into a [`Destination`], where no link is followed.
+//!   an [`OutputPlan`], and writes them into a [`Destination`], where no link is followed.
 
 mod atomic_replace;
 mod cursor;

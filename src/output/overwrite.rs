@@ -1,15 +1,15 @@
 //! Decides when an existing file may be replaced.
 //!
 //! - In an output folder, [`Overwrite`] applies. By default a file with other content is kept.
-//! - For a file that the user named, [`DowngradePolicy`] applies. It is replaced, but by default not with
-//!   a weaker result, such as an incomplete or an empty one.
+//! - For a file that the user named, [`DowngradePolicy`] applies. It is replaced, but by default
+//!   not with a weaker result, such as an incomplete or an empty one.
 
 use std::fmt::Display;
 use std::io::Write;
 
 use super::cursor::Lookup;
 use super::{ExistingFile, Fingerprint, FolderCursor};
-use crate::error::{Error, ErrorKind, Remedy, Result, error};
+use crate::error::{Error, Remedy, Result, error};
 
 /// Which existing files in an output folder are replaced.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -171,7 +171,7 @@ impl DowngradePolicy {
         if self == Self::Allow {
             return Ok(());
         }
-        let refusal = ErrorKind::AlreadyExists.error(format_args!("not replaced: {downgrade}"));
+        let refusal = error!(AlreadyExists, "not replaced: {downgrade}");
         Err(refusal.with_remedy(Remedy::Force))
     }
 }

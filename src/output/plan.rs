@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::{Error, error};
 use crate::util::{name, text};
 
-/// What a [`OutputPlan`] found out about one output path.
+/// What an [`OutputPlan`] found out about one output path.
 pub enum PathVerdict {
     /// No other output has a similar path.
     Unique,

@@ -105,7 +105,10 @@ fn run_in_mode(
     };
     write_job.run(
         |batch| cost(&entries[batch.range()]),
-        || Worker::new(readers.reader()),
+        || Worker {
+            reader: readers.reader(),
+            path: Vec::new(),
+        },
         |worker, writer, batch| {
             let entries = &entries[batch.range()];
             if let Some(length) = batch.folder_length
@@ -352,13 +355,4 @@ struct Worker<'a> {
     reader: Reader<'a>,
     /// The output path of the current file.
     path: Vec<u8>,
-}
-
-impl<'a> Worker<'a> {
-    fn new(reader: Reader<'a>) -> Self {
-        Self {
-            reader,
-            path: Vec::new(),
-        }
-    }
 }

@@ -241,7 +241,7 @@ mod tests {
 
     use super::*;
 
-    /// Reads part of a file that had ten bytes when it was gathered, and has `later` now.
+    /// Reads part of a file that had ten bytes when it was listed, and has `later` now.
     fn read_after_change(later: &str, range: Range<u64>) -> Result<Vec<u8>> {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a");

@@ -44,8 +44,8 @@ fn queue_budget(thread_count: usize, input_budget: &ByteSemaphore) -> u64 {
 /// [`budgets::PACK_ENCODERS`].
 ///
 /// Making the others wait is not enough, because the allocator keeps what each thread has freed.
-pub fn threads_for(encoder_size: u64, wanted: Option<NonZeroUsize>) -> Threads {
-    let count = Threads::new(wanted).count().min(max_threads(encoder_size));
+pub fn threads_for(encoder_size: u64, wanted: Threads) -> Threads {
+    let count = wanted.count().min(max_threads(encoder_size));
     Threads::new(NonZeroUsize::new(count))
 }
 
@@ -99,9 +99,9 @@ mod tests {
 
     #[test]
     fn only_large_encoders_cost_threads() {
-        let wanted = NonZeroUsize::new(64);
+        let wanted = Threads::new(NonZeroUsize::new(64));
         // The limits of the process, such as `ulimit -n 256`, may allow fewer than were asked for.
-        let allowed = Threads::new(wanted).count();
+        let allowed = wanted.count();
         let count = |encoder_size| threads_for(encoder_size, wanted).count();
 
         assert_eq!(count(0), allowed);

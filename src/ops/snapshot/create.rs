@@ -13,6 +13,7 @@ use crate::format::listing::ChecksumText;
 use crate::format::vpk::{SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
 use crate::ops::pack::{self, Input, PackOptions};
 use crate::ops::{Report, params};
+use crate::output::Fingerprint;
 use crate::source::has_extension;
 
 /// Checks that `output` has the extension of a snapshot.
@@ -130,12 +131,6 @@ impl Snapshot {
     }
 }
 
-/// What a plain index does not record about a file.
-struct SizeAndChecksum {
-    size: u64,
-    checksum: Checksum,
-}
-
 /// Returns the listing of `archive` as JSON Lines.
 ///
 /// Files without a recorded checksum are read, because a row without one compares with nothing.
@@ -147,7 +142,7 @@ fn write_listing(archive: &Archive) -> Result<Vec<u8>> {
         entry.path_into(&mut path);
         let mut row = entry.listing_row(&path);
         if row.checksum.is_none()
-            && let Some(SizeAndChecksum { size, checksum }) = measured.next()
+            && let Some(Fingerprint { size, checksum }) = measured.next()
         {
             row.size = Some(size);
             row.checksum = Some(ChecksumText(checksum));
@@ -159,7 +154,7 @@ fn write_listing(archive: &Archive) -> Result<Vec<u8>> {
 }
 
 /// Measures each file that has no recorded checksum, in path order.
-fn measure_unchecked(archive: &Archive) -> Result<Vec<SizeAndChecksum>> {
+fn measure_unchecked(archive: &Archive) -> Result<Vec<Fingerprint>> {
     let unchecked: Vec<_> = archive
         .entries()
         .filter(|entry| entry.checksum().is_none())
@@ -180,14 +175,14 @@ fn measure_unchecked(archive: &Archive) -> Result<Vec<SizeAndChecksum>> {
 }
 
 /// Reads a file to its end. The checksum is a CRC-32, so that it compares with any game index.
-fn measure(reader: &mut Reader<'_>, entry: &Entry<'_>) -> Result<SizeAndChecksum> {
+fn measure(reader: &mut Reader<'_>, entry: &Entry<'_>) -> Result<Fingerprint> {
     let mut crc = crc32fast::Hasher::new();
     let size = reader.stream(&entry.blob(), &mut |chunk| {
         crc.update(chunk);
         Ok(())
     })?;
     trailer::check_blob(entry, reader)?;
-    Ok(SizeAndChecksum {
+    Ok(Fingerprint {
         size,
         checksum: Checksum::Crc32(crc.finalize()),
     })

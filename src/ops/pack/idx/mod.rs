@@ -21,6 +21,7 @@ use crate::format::isfp::write::{self, LEVEL, PackedFile};
 use crate::ops::Report;
 use crate::output::StagedFile;
 use crate::util::alloc;
+use crate::util::parallel::Threads;
 
 /// A larger file is deflated in chunks that join into one stream, so that it uses every core and
 /// little memory. The size is fixed, because the output must not depend on the machine.
@@ -62,7 +63,7 @@ fn write_volume<'a>(
         progress.advance(chunk.size());
         volume.append(chunk, deflated?)
     };
-    let threads = parallel::threads_for(ENCODER_SIZE, options.threads);
+    let threads = parallel::threads_for(ENCODER_SIZE, Threads::new(options.threads));
     parallel::compress_in_order(threads, &chunks, Chunk::size, Chunk::deflate, append)?;
     volume.finish().with_path(path)
 }

@@ -189,9 +189,9 @@ impl KeptBlocks<'_> {
             // A plain block has no HMAC, so it is checked here. Otherwise damage would get signed.
             None => read::check_block(blob, bytes)?,
         }
-        let seal = keys.map(|keys| keys.encrypt(bytes)).transpose()?;
+        let encryption = keys.map(|keys| keys.encrypt(bytes)).transpose()?;
         Ok(Blob {
-            encryption: seal,
+            encryption,
             ..*blob
         })
     }

@@ -5,7 +5,6 @@ mod kept;
 mod settings;
 mod writer;
 
-use std::num::NonZeroUsize;
 use std::path::Path;
 
 pub use compress::Levels;
@@ -129,8 +128,7 @@ impl VpkJob<'_> {
             Ok(())
         };
 
-        let wanted = NonZeroUsize::new(self.threads.count());
-        let threads = parallel::threads_for(self.mean_encoder_size(), wanted);
+        let threads = parallel::threads_for(self.mean_encoder_size(), self.threads);
         let size_of = |file: &CheckedInput<'_>| file.input.size;
         parallel::compress_in_order(threads, &self.files, size_of, encode, append)
     }
@@ -260,10 +258,7 @@ impl EncodedFile {
             codec = wanted;
             bytes = smaller;
         }
-        let seal = match keys {
-            Some(keys) => Some(keys.encrypt(&mut bytes)?),
-            None => None,
-        };
+        let encryption = keys.map(|keys| keys.encrypt(&mut bytes)).transpose()?;
 
         let blob = Blob {
             volume: None,
@@ -272,7 +267,7 @@ impl EncodedFile {
             size: Some(input.size),
             codec,
             checksum: Some(checksum),
-            encryption: seal,
+            encryption,
         };
         Ok(Self { bytes, blob })
     }
