@@ -49,7 +49,9 @@ pub fn list_items(bytes: &[u8]) -> Result<Vec<Vec<u8>>, ListEncodingError> {
         }
     }
 
-    if is_nul_separated && !is_list_of_paths(&items, text.contains(&b'\n')) {
+    // Big-endian UTF-16 has the NUL before a character, where no list has its separator.
+    let is_big_endian = matches!(text[..], [0, 1..=0xff] | [0, 1..=0xff, 0, ..]);
+    if is_big_endian || (is_nul_separated && !is_list_of_paths(&items, text.contains(&b'\n'))) {
         return Err(ListEncodingError);
     }
     Ok(items)
@@ -188,6 +190,15 @@ mod tests {
                 assert_eq!(list_items(&big_endian), Err(ListEncodingError), "{list:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_nul_before_a_single_character_is_big_endian_utf16() {
+        for list in [&b"\0*"[..], b"\0/", b"\0.", b"\0g\0u\0i"] {
+            assert_eq!(list_items(list), Err(ListEncodingError), "{list:?}");
+        }
+        assert!(list_items(b"\0").unwrap().is_empty());
+        assert_eq!(list_items(b"\0gui\0").unwrap(), [b"gui"]);
     }
 
     #[test]
