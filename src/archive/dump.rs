@@ -120,13 +120,13 @@ fn dump_header(header: &Header, out: &mut impl Write) -> io::Result<()> {
 
 /// For each file, its name and those of the folders above it.
 fn dump_parents(index: Index<'_>, out: &mut impl Write) -> io::Result<()> {
-    let Ok(links) = NameTree::from_index(index) else {
+    let Ok(tree) = NameTree::from_index(index) else {
         return Ok(());
     };
-    for file in &links.files {
+    for file in &tree.files {
         write!(out, "parents")?;
-        for link in links.ancestors(file.name) {
-            write!(out, " {} <-", Escaped(link.text(index.bytes)))?;
+        for node in tree.ancestors(file.name) {
+            write!(out, " {} <-", Escaped(node.text(index.bytes)))?;
         }
         writeln!(out, " /")?;
     }

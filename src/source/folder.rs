@@ -88,13 +88,13 @@ pub fn find_game(folder: &Path) -> Option<GameFolder> {
 fn choose_build(game: &Path, bin: &Path, wanted: Option<u64>) -> Result<Option<FoundIndexes>> {
     let builds = builds_in(bin)?;
     let numbers: Vec<u64> = builds.iter().map(|build| build.number).collect();
-    let Some(ChosenBuild { number, choice }) = launcher::choose(game, &numbers, wanted)? else {
+    let Some(ChosenBuild { number, reason }) = launcher::choose(game, &numbers, wanted)? else {
         return Ok(None);
     };
 
     let build = Build {
         number,
-        reason: choice,
+        reason,
         bin: bin.to_owned(),
     };
     let chosen = builds.into_iter().find(|folder| folder.number == number);

@@ -40,7 +40,7 @@ impl BuildReason {
 /// The number of a build, and why it was chosen.
 pub struct ChosenBuild {
     pub number: u64,
-    pub choice: BuildReason,
+    pub reason: BuildReason,
 }
 
 /// Picks the wanted or the live build from the sorted `builds`. Returns `None` if there are none.
@@ -53,12 +53,12 @@ pub fn choose(game: &Path, builds: &[u64], wanted: Option<u64>) -> Result<Option
     let chosen = match wanted {
         Some(number) if builds.contains(&number) => ChosenBuild {
             number,
-            choice: BuildReason::Requested,
+            reason: BuildReason::Requested,
         },
         Some(number) => return Err(no_such_build(number, builds)),
         None => live_build_from_launcher(game, builds)?.unwrap_or(ChosenBuild {
             number: highest,
-            choice: BuildReason::Highest,
+            reason: BuildReason::Highest,
         }),
     };
     Ok(Some(chosen))
@@ -106,8 +106,8 @@ fn live_build_from_launcher(game: &Path, builds: &[u64]) -> Result<Option<Chosen
         if let Some(number) = last_played(&read(game, "preferences.xml"))
             && is_latest_before_update(number, info.installed, builds)
         {
-            let choice = BuildReason::Preferences;
-            return Ok(Some(ChosenBuild { number, choice }));
+            let reason = BuildReason::Preferences;
+            return Ok(Some(ChosenBuild { number, reason }));
         }
         if may_pick_update(info.installed, builds) {
             return Err(unknown_live_build(builds));
@@ -115,8 +115,8 @@ fn live_build_from_launcher(game: &Path, builds: &[u64]) -> Result<Option<Chosen
     }
 
     let number = info.installed.filter(|number| builds.contains(number));
-    let choice = BuildReason::GameInfo;
-    Ok(number.map(|number| ChosenBuild { number, choice }))
+    let reason = BuildReason::GameInfo;
+    Ok(number.map(|number| ChosenBuild { number, reason }))
 }
 
 /// Returns whether `played` has indexes, and no other build lies between it and the update.

@@ -1,6 +1,6 @@
 //! A memory map of a file that another program may truncate.
 //!
-//! On Unix, guard a page that the file has lost raises SIGBUS. After [`install_sigbus_handler`], the
+//! On Unix, reading a page that the file has lost raises SIGBUS. After [`install_sigbus_handler`], the
 //! read goes on over zeros instead, and its result is thrown away. Windows forbids the truncation.
 
 #![expect(unsafe_code)]
@@ -33,7 +33,7 @@ impl GuardedMmap {
         let length = usize::try_from(length).ok().filter(|&length| length > 0)?;
 
         // SAFETY: a map is sound only while nobody changes the file, and no program can ensure that.
-        // It is accepted because a lookup then touches a part of each index instead of guard all.
+        // It is accepted because a lookup then touches a part of each index instead of reading all.
         //
         // The bytes are only lent to the closure of `read`, for microseconds in a game's index. What
         // is printed, written or used as a name comes from a copy, which is checked itself.

@@ -3,7 +3,7 @@
 //! A job may exceed a budget by one file, so that no file is too large for it.
 
 /// The indexes that are being checked and sorted.
-pub const INDEXES_BEING_LINKED: u64 = 16 << 20;
+pub const INDEXES_BEING_CHECKED: u64 = 16 << 20;
 
 /// The buffers of all readers together. A file that is larger than one reader's part is streamed.
 pub const READ_BUFFERS: u64 = 32 << 20;

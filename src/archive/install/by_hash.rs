@@ -31,14 +31,14 @@ impl Install {
 
     /// Checks a copy of one index, and finds the file that has this id and this path in it.
     fn confirm(&self, table: u32, id: u64, path: &[u8]) -> HashLookup {
-        let Some(CheckedIndex { copy, links }) = self.index(table).check_if_undamaged() else {
+        let Some(CheckedIndex { copy, tree }) = self.index(table).check_if_undamaged() else {
             return HashLookup::Damaged;
         };
         let index = copy.index();
         let has_id = |file: &&NamedFile| index.file(file.record as usize).id == id;
 
-        match links.files.iter().find(has_id) {
-            Some(file) if links.path(index.bytes, file.name) == path => {
+        match tree.files.iter().find(has_id) {
+            Some(file) if tree.path(index.bytes, file.name) == path => {
                 let number = file.record;
                 HashLookup::Found(RecordId { table, number })
             }

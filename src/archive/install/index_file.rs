@@ -49,12 +49,12 @@ impl IndexCopy<'_> {
 /// A copy of an index that has passed its checks, and its tree.
 pub struct CheckedIndex<'a> {
     pub copy: IndexCopy<'a>,
-    pub links: NameTree,
+    pub tree: NameTree,
 }
 
 /// An index's tree, and the text that its names lie in.
-pub struct Tree {
-    pub links: NameTree,
+pub struct DetachedTree {
+    pub tree: NameTree,
     pub names: Vec<u8>,
 }
 
@@ -121,8 +121,8 @@ impl IndexFile {
     /// reports.
     pub fn check_if_undamaged(&self) -> Option<CheckedIndex<'_>> {
         let copy = self.pin().ok()??;
-        let links = self.check(&copy).ok()?;
-        links.is_undamaged().then_some(CheckedIndex { copy, links })
+        let tree = self.check(&copy).ok()?;
+        tree.is_undamaged().then_some(CheckedIndex { copy, tree })
     }
 
     /// Checks a [pinned](Self::pin) copy, and keeps its records.
@@ -134,13 +134,13 @@ impl IndexFile {
 
     /// Checks the index, and releases all of it but its records. Only building the catalog calls
     /// this.
-    pub fn take_tree(&self) -> Result<Tree> {
+    pub fn take_tree(&self) -> Result<DetachedTree> {
         let bytes = self.file.release()?.expect("a catalog is built only once");
         let copy = self.require_unchanged(bytes)?;
 
-        let mut links = self.check(&copy)?;
-        let names = links.detach_names(&copy.bytes);
-        Ok(Tree { links, names })
+        let mut tree = self.check(&copy)?;
+        let names = tree.detach_names(&copy.bytes);
+        Ok(DetachedTree { tree, names })
     }
 
     /// Fails if the index has changed since it was opened, since it might not fit the other

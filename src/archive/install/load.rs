@@ -1,6 +1,6 @@
 //! Checks all of an install's indexes, and builds their catalog.
 
-use super::index_file::Tree;
+use super::index_file::DetachedTree;
 use super::{Install, with_repair_hint};
 use crate::archive::LoadedCatalog;
 use crate::archive::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
@@ -46,7 +46,7 @@ impl Install {
         };
         let work = threads
             .in_order(&numbers, weight)
-            .with_budget(budgets::INDEXES_BEING_LINKED);
+            .with_budget(budgets::INDEXES_BEING_CHECKED);
         if let Err(error) = work.with_batch_weight(BATCH).run(sort, keep) {
             diagnostics.errors.push(error);
         }
@@ -84,25 +84,25 @@ impl Install {
     }
 
     /// Sorts an index's files while its names are still in the processor's cache.
-    fn sort(&self, table: u32, tree: Tree, tables: &[Names]) -> SortedIndex {
-        let Tree { links, names } = tree;
+    fn sort(&self, table: u32, detached: DetachedTree, tables: &[Names]) -> SortedIndex {
+        let DetachedTree { tree, names } = detached;
         let has_slashes = memchr::memchr2(b'/', b'\\', &names).is_some();
         tables[table as usize].fill(names);
 
-        let mut builder = Builder::new(tables, links.files.len());
+        let mut builder = Builder::new(tables, tree.files.len());
         let importer = TreeImporter {
             builder: &mut builder,
             table,
-            links: &links,
+            tree: &tree,
             has_slashes,
-            folders: vec![None; links.names.len()],
+            folders: vec![None; tree.names.len()],
         };
         importer.add_files();
 
         SortedIndex {
             part: builder.into_part(|record, path| self.is_eligible(record, path)),
-            damage: links.damage,
-            unconfirmed_mismatch: links.unconfirmed_mismatch,
+            damage: tree.damage,
+            unconfirmed_mismatch: tree.unconfirmed_mismatch,
         }
     }
 
@@ -125,7 +125,7 @@ struct SortedIndex {
 struct TreeImporter<'a, 'tables> {
     builder: &'a mut Builder<'tables>,
     table: u32,
-    links: &'a NameTree,
+    tree: &'a NameTree,
     /// Whether some name may be a path. In the game's indexes none is.
     has_slashes: bool,
     /// For each of the index's names, its folder in the catalog once that has been needed.
@@ -134,10 +134,10 @@ struct TreeImporter<'a, 'tables> {
 
 impl TreeImporter<'_, '_> {
     fn add_files(mut self) {
-        for file in &self.links.files {
-            let link = &self.links.names[file.name as usize];
-            let parent = self.folder(link.parent);
-            let name = Span::new(self.table, link.text.clone());
+        for file in &self.tree.files {
+            let node = &self.tree.names[file.name as usize];
+            let parent = self.folder(node.parent);
+            let name = Span::new(self.table, node.text.clone());
             if self.has_slashes {
                 self.builder.add_file(parent, name, file.record);
             } else {
@@ -156,9 +156,9 @@ impl TreeImporter<'_, '_> {
             return folder;
         }
 
-        let link = &self.links.names[name as usize];
-        let parent = self.folder(link.parent);
-        let text = Span::new(self.table, link.text.clone());
+        let node = &self.tree.names[name as usize];
+        let parent = self.folder(node.parent);
+        let text = Span::new(self.table, node.text.clone());
         let folder = self.builder.folder(parent, text);
         self.folders[name as usize] = Some(folder);
         folder

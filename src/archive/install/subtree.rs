@@ -87,21 +87,21 @@ impl Install {
         roots: &[&[u8]],
         path_bytes: &AtomicUsize,
     ) -> Option<Vec<FoundFile>> {
-        let CheckedIndex { copy, links } = self.index(table).check_if_undamaged()?;
+        let CheckedIndex { copy, tree } = self.index(table).check_if_undamaged()?;
 
         let bytes = copy.index().bytes;
-        let mut is_relevant = vec![None; links.names.len()];
+        let mut is_relevant = vec![None; tree.names.len()];
         let mut found = Vec::new();
-        for named in &links.files {
+        for named in &tree.files {
             // Most files are ruled out by their folder, which is checked once.
-            if let Some(parent) = links.names[named.name as usize].parent {
-                let check = || may_contain_any(&catalog_path(&links, bytes, parent), roots);
+            if let Some(parent) = tree.names[named.name as usize].parent {
+                let check = || may_contain_any(&catalog_path(&tree, bytes, parent), roots);
                 if !*is_relevant[parent as usize].get_or_insert_with(check) {
                     continue;
                 }
             }
 
-            let path = catalog_path(&links, bytes, named.name);
+            let path = catalog_path(&tree, bytes, named.name);
             if !roots.iter().any(|root| is_at_or_under(&path, root)) {
                 continue;
             }
@@ -142,8 +142,8 @@ impl Install {
 }
 
 /// Returns a name's path as the catalog has it, where either slash separates names.
-fn catalog_path(links: &NameTree, index: &[u8], name: u32) -> Vec<u8> {
-    let mut path = links.path(index, name);
+fn catalog_path(tree: &NameTree, index: &[u8], name: u32) -> Vec<u8> {
+    let mut path = tree.path(index, name);
     for byte in &mut path {
         if name::is_separator(byte) {
             *byte = b'/';

@@ -19,7 +19,7 @@ const DECODER_TYPES: [u8; 3] = [6, 10, 12];
 /// Decodes an Oodle container one block at a time.
 pub struct OodleDecoder<R> {
     input: R,
-    head: OodleHeader,
+    header: OodleHeader,
     /// The table of the blocks' packed sizes.
     packed_sizes: Vec<u8>,
     next_block: u32,
@@ -28,12 +28,15 @@ pub struct OodleDecoder<R> {
 impl<R: BufRead> OodleDecoder<R> {
     /// Reads the header and the table, and skips to the first block.
     pub fn new(mut input: R) -> Result<Self> {
-        let head = OodleHeader::parse(&read_bytes(&mut input, OodleHeader::SIZE as u64)?)?;
-        let packed_sizes = read_bytes(&mut input, u64::from(head.blocks) * DESCRIPTOR_SIZE as u64)?;
-        io::copy(&mut input.by_ref().take(head.gap), &mut io::sink())?;
+        let header = OodleHeader::parse(&read_bytes(&mut input, OodleHeader::SIZE as u64)?)?;
+        let packed_sizes = read_bytes(
+            &mut input,
+            u64::from(header.blocks) * DESCRIPTOR_SIZE as u64,
+        )?;
+        io::copy(&mut input.by_ref().take(header.gap), &mut io::sink())?;
         Ok(Self {
             input,
-            head,
+            header,
             packed_sizes,
             next_block: 0,
         })
@@ -57,8 +60,8 @@ impl<R: BufRead> OodleDecoder<R> {
         let packed = read_bytes(&mut self.input, packed_size.into())?;
 
         // Parsing the header checked that the number of blocks fits the size.
-        let block_size = u64::from(self.head.block_size);
-        let left = self.head.size - u64::from(number) * block_size;
+        let block_size = u64::from(self.header.block_size);
+        let left = self.header.size - u64::from(number) * block_size;
         let plain = grow_to(buffer, left.min(block_size))?;
         if let Err(cause) = decode_block(&packed, plain) {
             return Err(cause.context(format_args!("Oodle block {number} cannot be decoded")));

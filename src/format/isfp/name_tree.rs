@@ -47,9 +47,9 @@ impl NameTree {
                 Self::salvage(index, mismatch)
             }
             Some(mismatch) => {
-                let mut links = Self::strict(index)?;
-                links.unconfirmed_mismatch = Some(mismatch);
-                Ok(links)
+                let mut tree = Self::strict(index)?;
+                tree.unconfirmed_mismatch = Some(mismatch);
+                Ok(tree)
             }
         }
     }
@@ -60,46 +60,46 @@ impl NameTree {
     }
 
     fn strict(index: Index<'_>) -> Result<Self> {
-        let mut links = Self::link(index, DamagePolicy::Strict)?;
+        let mut tree = Self::build(index, DamagePolicy::Strict)?;
 
         // Any other reason to leave a file out has refused the index.
-        let nameless = index.header.files.count() - links.files.len();
+        let nameless = index.header.files.count() - tree.files.len();
         if nameless > 0 {
             let error = error!(
                 Malformed,
                 "no name record for {}",
                 pluralize(nameless, "file")
             );
-            links.damage = Some(error);
+            tree.damage = Some(error);
         }
-        Ok(links)
+        Ok(tree)
     }
 
     fn salvage(index: Index<'_>, mismatch: Error) -> Result<Self> {
-        let mut links = Self::link(index, DamagePolicy::Salvage)?;
+        let mut tree = Self::build(index, DamagePolicy::Salvage)?;
 
         // A path that hashes to its id is right, whatever else is damaged.
-        let mut files = std::mem::take(&mut links.files);
+        let mut files = std::mem::take(&mut tree.files);
         files.retain(|file| {
-            let path = links.path(index.bytes, file.name);
+            let path = tree.path(index.bytes, file.name);
             path_id(&path) == index.file(file.record as usize).id
         });
-        links.files = files;
+        tree.files = files;
 
-        let kept = links.files.len();
+        let kept = tree.files.len();
         let all = pluralize(index.header.files.count(), "file");
         let damage = mismatch
             .context(format_args!(
                 "damaged, {kept} of its {all} can still be named"
             ))
             .with_hint("run the launcher's repair");
-        links.damage = Some(damage);
-        Ok(links)
+        tree.damage = Some(damage);
+        Ok(tree)
     }
 
-    fn link(index: Index<'_>, policy: DamagePolicy) -> Result<Self> {
+    fn build(index: Index<'_>, policy: DamagePolicy) -> Result<Self> {
         let table = NameTable::read(index, policy)?;
-        let names = table.links();
+        let names = table.nodes();
         let states = parents::check(index.bytes, &names, policy)?;
 
         let mut files = Vec::with_capacity(index.header.files.count());
@@ -128,15 +128,15 @@ impl NameTree {
 
     /// Returns the full path of a name that is in [`Self::files`].
     pub fn path(&self, index: &[u8], name: u32) -> Vec<u8> {
-        let mut names: Vec<_> = self.ancestors(name).map(|link| link.text(index)).collect();
+        let mut names: Vec<_> = self.ancestors(name).map(|node| node.text(index)).collect();
         names.reverse();
         names.join(&b'/')
     }
 
     /// Returns a name that is in [`Self::files`], and then its parents up to the top.
     pub fn ancestors(&self, name: u32) -> impl Iterator<Item = &NameNode> {
-        let link = |position: u32| &self.names[position as usize];
-        std::iter::successors(Some(link(name)), move |child| child.parent.map(link))
+        let node = |position: u32| &self.names[position as usize];
+        std::iter::successors(Some(node(name)), move |child| child.parent.map(node))
     }
 }
 
@@ -173,8 +173,8 @@ impl NameTable {
     }
 
     /// Resolves the parent ids. A name whose parent is not in the table becomes a top-level name.
-    fn links(&self) -> Vec<NameNode> {
-        let link = |record: &NameRecord| NameNode {
+    fn nodes(&self) -> Vec<NameNode> {
+        let node = |record: &NameRecord| NameNode {
             // An index is at most 1 GiB, so every position in it fits a u32.
             text: record.text.start as u32..record.text.end as u32,
             parent: match record.parent {
@@ -182,7 +182,7 @@ impl NameTable {
                 id => self.positions.get(&id).copied(),
             },
         };
-        self.records.iter().map(link).collect()
+        self.records.iter().map(node).collect()
     }
 }
 

@@ -58,8 +58,8 @@ pub fn check_readable<'a>(paths: impl Iterator<Item = &'a [u8]>, volume: &[u8]) 
 
 fn read_back(bytes: &[u8]) -> Result<()> {
     let header = &Header::parse(bytes)?;
-    let links = NameTree::from_index(Index { bytes, header })?;
-    match links.damage {
+    let tree = NameTree::from_index(Index { bytes, header })?;
+    match tree.damage {
         Some(error) => Err(error),
         None => Ok(()),
     }
