@@ -21,6 +21,14 @@ pub enum PathNode {
 }
 
 impl PathNode {
+    /// Returns the folder that contains all of `paths`.
+    pub fn root(paths: &impl Paths) -> Self {
+        Self::Folder {
+            positions: 0..paths.count(),
+            path_length: 0,
+        }
+    }
+
     /// Returns the position of the file, or those of all files below the folder.
     pub fn positions(&self) -> Range<usize> {
         match self {
@@ -59,10 +67,7 @@ impl CaseInsensitiveLookup {
 
     fn children_at(&mut self, paths: &impl Paths, folded: &[u8]) -> Option<&[Child]> {
         if self.listings.is_empty() {
-            let root = PathNode::Folder {
-                positions: 0..paths.count(),
-                path_length: 0,
-            };
+            let root = PathNode::root(paths);
             self.listings.push(Listing::new(paths, [&root]));
         }
 

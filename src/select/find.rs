@@ -1,5 +1,6 @@
 //! Looks up single files by their paths.
 
+use super::any_case::PathNode;
 use super::matching::Matcher;
 use super::paths::Paths;
 use super::pattern::Pattern;
@@ -98,9 +99,9 @@ struct NamedFiles {
 impl NamedFiles {
     fn new(paths: &impl Paths, patterns: &[Pattern]) -> Self {
         let mut files_by_pattern = vec![Vec::new(); patterns.len()];
-        let mut matcher = Matcher::new(paths, patterns, |found| {
-            if found.is_file {
-                files_by_pattern[found.pattern].push(found.files.start);
+        let mut matcher = Matcher::new(paths, patterns, |pattern, node| {
+            if let PathNode::File(position) = node {
+                files_by_pattern[pattern].push(position);
             }
         });
         matcher.try_as_paths();

@@ -28,7 +28,7 @@ impl Patterns {
             return vec![Vec::new()];
         };
         let patterns = Pattern::parse_all(include);
-        let mut matcher = Matcher::new(paths, &patterns, |_| {});
+        let mut matcher = Matcher::new(paths, &patterns, |_, _| {});
         matcher.try_as_paths();
 
         let mut named = Vec::new();
@@ -45,34 +45,8 @@ impl Patterns {
     }
 }
 
-/// A file or folder that a pattern names as a path.
-pub struct PathMatch {
-    pub pattern: usize,
-    pub files: Range<usize>,
-    /// Whether the pattern names this one file, rather than a folder around the files.
-    pub is_file: bool,
-}
-
-impl PathMatch {
-    fn file(pattern: usize, position: usize) -> Self {
-        Self {
-            pattern,
-            files: position..position + 1,
-            is_file: true,
-        }
-    }
-
-    fn folder(pattern: usize, files: Range<usize>) -> Self {
-        Self {
-            pattern,
-            files,
-            is_file: false,
-        }
-    }
-}
-
 /// Tries each interpretation of a pattern in turn, and reports the matches of the first that has
-/// any.
+/// any. `report` gets a pattern's number, and a file or folder that it names as a path.
 pub struct Matcher<'a, P, R> {
     paths: &'a P,
     patterns: &'a [Pattern],
@@ -81,7 +55,7 @@ pub struct Matcher<'a, P, R> {
     matched: Vec<Option<usize>>,
 }
 
-impl<'a, P: Paths, R: FnMut(PathMatch)> Matcher<'a, P, R> {
+impl<'a, P: Paths, R: FnMut(usize, PathNode)> Matcher<'a, P, R> {
     pub fn new(paths: &'a P, patterns: &'a [Pattern], report: R) -> Self {
         Self {
             paths,
@@ -112,34 +86,28 @@ impl<'a, P: Paths, R: FnMut(PathMatch)> Matcher<'a, P, R> {
         in_path_order.sort_unstable_by_key(|(_, pattern)| &pattern.verbatim);
 
         for (number, pattern) in in_path_order {
-            let mut found = self.exact_match(&mut search, number, &pattern.verbatim);
+            let mut found = self.exact_match(&mut search, &pattern.verbatim);
             if found.is_none() && pattern.path != pattern.verbatim {
-                found = self.exact_match(&mut search, number, &pattern.path);
+                found = self.exact_match(&mut search, &pattern.path);
             }
             if let Some(found) = found {
-                self.record(found);
+                self.record(number, found);
             }
         }
     }
 
-    fn exact_match(
-        &self,
-        search: &mut PathSearch<'_, P>,
-        pattern: usize,
-        path: &[u8],
-    ) -> Option<PathMatch> {
-        let is_root = path.is_empty();
-        if is_root {
-            return Some(PathMatch::folder(pattern, 0..self.paths.count()));
+    fn exact_match(&self, search: &mut PathSearch<'_, P>, path: &[u8]) -> Option<PathNode> {
+        if path.is_empty() {
+            return Some(PathNode::root(self.paths));
         }
         if let Some(position) = search.file(path) {
-            return Some(PathMatch::file(pattern, position));
+            return Some(PathNode::File(position));
         }
-        let files = search.folder(path);
-        if files.is_empty() {
-            return None;
-        }
-        Some(PathMatch::folder(pattern, files))
+        let positions = search.folder(path);
+        (!positions.is_empty()).then_some(PathNode::Folder {
+            positions,
+            path_length: path.len() + 1,
+        })
     }
 
     fn try_in_any_case(
@@ -161,10 +129,7 @@ impl<'a, P: Paths, R: FnMut(PathMatch)> Matcher<'a, P, R> {
                 continue;
             }
             for node in lookup.find(self.paths, &path) {
-                self.record(match node {
-                    PathNode::File(position) => PathMatch::file(number, position),
-                    PathNode::Folder { positions, .. } => PathMatch::folder(number, positions),
-                });
+                self.record(number, node);
             }
         }
     }
@@ -206,8 +171,8 @@ impl<'a, P: Paths, R: FnMut(PathMatch)> Matcher<'a, P, R> {
             .collect()
     }
 
-    fn record(&mut self, found: PathMatch) {
-        self.matched[found.pattern] = Some(found.pattern);
-        (self.report)(found);
+    fn record(&mut self, pattern: usize, node: PathNode) {
+        self.matched[pattern] = Some(pattern);
+        (self.report)(pattern, node);
     }
 }

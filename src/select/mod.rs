@@ -54,12 +54,9 @@ impl Patterns {
     /// Selects the files that any of these patterns matches. An empty list or pattern selects
     /// nothing.
     pub fn any_of(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
-        let mut include = Vec::new();
-        for pattern in patterns {
-            include.push(pattern.as_ref().to_vec());
-        }
+        let include = patterns.into_iter().map(|text| text.as_ref().to_vec());
         Self {
-            include: Some(include),
+            include: Some(include.collect()),
             exclude: Vec::new(),
         }
     }
@@ -181,7 +178,8 @@ pub(crate) fn glob_positions<P: Paths + Sync>(
 /// Unlike [`Patterns`], it spends no time on explaining a miss.
 fn matching_glob(text: &[u8], paths: &impl Paths) -> Result<Vec<usize>> {
     let patterns = [Pattern::new(text)];
-    let mut ranges = Matcher::new(paths, &patterns, |_| {}).try_as_globs(PatternRole::Include)?;
+    let mut ranges =
+        Matcher::new(paths, &patterns, |_, _| {}).try_as_globs(PatternRole::Include)?;
     ranges.sort_by_key(|range| range.start);
     Ok(ranges.into_iter().flatten().collect())
 }
@@ -229,11 +227,12 @@ impl<'p> MatchSet<'p> {
         let mut ranges = Vec::new();
         let mut needs_all_spellings = vec![false; patterns.len()];
         let ignores_case = paths.ignores_case();
-        let mut matcher = Matcher::new(paths, &patterns, |found| {
-            if role == PatternRole::Exclude || (ignores_case && !found.is_file) {
-                needs_all_spellings[found.pattern] = true;
+        let mut matcher = Matcher::new(paths, &patterns, |pattern, node| {
+            let is_folder = matches!(node, PathNode::Folder { .. });
+            if role == PatternRole::Exclude || (ignores_case && is_folder) {
+                needs_all_spellings[pattern] = true;
             }
-            add_range(&mut ranges, found.files);
+            add_range(&mut ranges, node.positions());
         });
         matcher.try_as_paths();
         let from_globs = matcher.try_as_globs(role)?;

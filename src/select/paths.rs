@@ -3,7 +3,6 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::archive::{Archive, Entry};
-use crate::util::text;
 
 /// A list of paths in bytewise order, such as those of an archive or a saved listing.
 ///
@@ -149,17 +148,6 @@ pub fn add_range(ranges: &mut Vec<Range<usize>>, range: Range<usize>) {
         last.end = last.end.max(range.end);
     } else {
         ranges.push(range);
-    }
-}
-
-/// Calls `visit` with every position and its case-folded path.
-pub fn for_each_folded(paths: &impl Paths, mut visit: impl FnMut(usize, &[u8])) {
-    let mut path = Vec::new();
-    let mut folded = Vec::new();
-    for position in 0..paths.count() {
-        paths.path_into(position, &mut path);
-        text::fold_case_into(&path, &mut folded);
-        visit(position, &folded);
     }
 }
 

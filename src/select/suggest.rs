@@ -1,7 +1,9 @@
 //! Suggests what was meant by a pattern or name that matches nothing.
 
+use std::ops::ControlFlow;
+
 use super::matching::Matcher;
-use super::paths::{Paths, for_each_folded};
+use super::paths::Paths;
 use super::pattern::{Pattern, PatternRole};
 use crate::error::{Error, error};
 use crate::util::name;
@@ -113,7 +115,7 @@ fn recursive_variant(pattern: &Pattern) -> Option<Vec<u8>> {
 
 fn matches_any(pattern: &[u8], paths: &impl Paths) -> bool {
     let patterns = [Pattern::new(pattern)];
-    let mut matcher = Matcher::new(paths, &patterns, |_| {});
+    let mut matcher = Matcher::new(paths, &patterns, |_, _| {});
     matcher.try_as_paths();
     matcher.try_as_globs(PatternRole::Include).is_ok() && matcher.finish()[0].is_some()
 }
@@ -164,8 +166,12 @@ fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
     let wanted_name = name::split(wanted).name;
     let mut best = Vec::new();
     let mut last_folder = Vec::new();
+    let mut folded = Vec::new();
 
-    for_each_folded(paths, |position, path| {
+    _ = paths.visit_one_by_one(0..paths.count(), |position, path| {
+        text::fold_case_into(path, &mut folded);
+        let path = folded.as_slice();
+
         // The right name in another folder is about as near as one typo.
         let file_name = name::split(path).name;
         let from_name = distance(wanted_name, file_name) + TYPO_DISTANCE;
@@ -187,6 +193,7 @@ fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
             };
             keep_if_among_best(&mut best, folder);
         }
+        ControlFlow::Continue(())
     });
     best
 }

@@ -13,15 +13,9 @@ mod tokens;
 pub use set::GlobSet;
 use tokens::Token;
 
+use super::pattern::Pattern;
 use crate::error::{Error, Result, error};
 use crate::util::{name, text};
-
-/// Where in the tree a glob starts to match.
-#[derive(Clone, Copy, PartialEq)]
-enum Anchor {
-    Root,
-    AnyFolder,
-}
 
 /// A parsed glob without braces. It matches case-folded paths.
 #[derive(PartialEq, Eq, Hash)]
@@ -32,11 +26,11 @@ struct Glob {
 }
 
 impl Glob {
-    fn new(text: &[u8], start: Anchor) -> Result<Self> {
+    /// Parses `text`, which starts at the root if the pattern is anchored, and else at any depth.
+    fn new(text: &[u8], pattern: &Pattern) -> Result<Self> {
         let mut tokens = tokens::parse(text)?;
-        let matches_name_only =
-            start == Anchor::AnyFolder && !tokens.iter().any(Token::crosses_folders);
-        if start == Anchor::AnyFolder && !matches_name_only {
+        let matches_name_only = !pattern.is_anchored && !tokens.iter().any(Token::crosses_folders);
+        if !pattern.is_anchored && !matches_name_only {
             tokens.insert(0, Token::AnyFolders);
         }
         Ok(Self {

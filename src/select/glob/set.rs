@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use indexmap::IndexMap;
 
 use super::prefilter::Prefilter;
-use super::{Anchor, Glob, braces, tokens};
+use super::{Glob, braces, tokens};
 use crate::error::{Result, require};
 use crate::select::any_case::ranges_under;
 use crate::select::paths::{Paths, add_range};
@@ -57,11 +57,6 @@ impl GlobSet {
 
     /// Adds the globs that a pattern expands to. `number` identifies the pattern in [`Matches`].
     pub fn add(&mut self, pattern: &Pattern, number: usize) -> Result<()> {
-        let start = if pattern.is_anchored {
-            Anchor::Root
-        } else {
-            Anchor::AnyFolder
-        };
         let text = composed(&pattern.path);
         // In a plain name, a `}` is an ordinary character.
         let choices = if pattern.is_glob() {
@@ -72,7 +67,7 @@ impl GlobSet {
 
         for choice in choices {
             if let Some(text) = without_empty_names(&choice, pattern) {
-                let glob = Glob::new(&text, start)?;
+                let glob = Glob::new(&text, pattern)?;
                 self.globs.entry(glob).or_default().push(number);
             }
         }
