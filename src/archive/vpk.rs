@@ -135,8 +135,7 @@ fn read_table(file: &mut File, header: &Header) -> Result<Vec<u8>> {
         "a table of {size} bytes is over the limit of {MAX_TABLE_SIZE}"
     );
 
-    let mut table = alloc::try_with_capacity(size).map_err(|error| error.context("entry table"))?;
-    table.resize(size, 0);
+    let mut table = alloc::try_zeroed(size).map_err(|error| error.context("entry table"))?;
     file.seek(SeekFrom::Start(start))?;
     file.read_exact(&mut table)?;
     Ok(table)

@@ -127,11 +127,7 @@ impl Archive {
 fn normalize(typed: &[u8]) -> Vec<u8> {
     let spaces = typed.iter().take_while(|&&byte| byte == b' ').count();
     let mut mask = typed[spaces..].to_vec();
-    for byte in &mut mask {
-        if name::is_separator(byte) {
-            *byte = b'/';
-        }
-    }
+    name::normalize_separators(&mut mask);
 
     // As in DOS, `*.*` matches every name, with a dot or without.
     if mask == b"*.*" || mask.ends_with(b"/*.*") {

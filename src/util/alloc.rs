@@ -59,6 +59,14 @@ pub fn try_push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
     Ok(())
 }
 
+/// Appends a copy of `more`.
+#[inline]
+pub fn try_extend<T: Clone>(items: &mut Vec<T>, more: &[T]) -> Result<()> {
+    try_reserve(items, more.len())?;
+    items.extend_from_slice(more);
+    Ok(())
+}
+
 /// Sets the length of a vector. New items have their default value.
 pub fn try_resize<T: Clone + Default>(items: &mut Vec<T>, length: usize) -> Result<()> {
     let additional = length.saturating_sub(items.len());

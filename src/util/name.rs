@@ -21,6 +21,13 @@ pub fn is_separator(byte: &u8) -> bool {
     matches!(byte, b'/' | b'\\')
 }
 
+/// Replaces each backslash with a slash.
+pub fn normalize_separators(path: &mut [u8]) {
+    for byte in path.iter_mut().filter(|byte| is_separator(byte)) {
+        *byte = b'/';
+    }
+}
+
 /// The two parts of a path on either side of its last slash.
 pub struct SplitPath<'a> {
     /// Empty for a top-level name.

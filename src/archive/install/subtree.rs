@@ -144,11 +144,7 @@ impl Install {
 /// Returns a name's path as the catalog has it, where either slash separates names.
 fn catalog_path(tree: &NameTree, index: &[u8], name: u32) -> Vec<u8> {
     let mut path = tree.path(index, name);
-    for byte in &mut path {
-        if name::is_separator(byte) {
-            *byte = b'/';
-        }
-    }
+    name::normalize_separators(&mut path);
     path
 }
 

@@ -90,19 +90,13 @@ impl Rechunker {
             if self.partial.is_empty() {
                 emit(head)?;
             } else {
-                self.keep(head)?;
+                alloc::try_extend(&mut self.partial, head)?;
                 emit(&self.partial)?;
                 self.partial.clear();
             }
             bytes = rest;
         }
-        self.keep(bytes)
-    }
-
-    fn keep(&mut self, bytes: &[u8]) -> Result<()> {
-        alloc::try_reserve(&mut self.partial, bytes.len())?;
-        self.partial.extend_from_slice(bytes);
-        Ok(())
+        alloc::try_extend(&mut self.partial, bytes)
     }
 
     fn finish(self, emit: Emit<'_>) -> Result<()> {

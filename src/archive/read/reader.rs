@@ -189,11 +189,7 @@ fn fits(blob: &Blob, limit: u64) -> bool {
 }
 
 fn append_all(content: &mut Vec<u8>, decode: impl FnOnce(Emit<'_>) -> Result<u64>) -> Result<u64> {
-    decode(&mut |chunk| {
-        alloc::try_reserve(content, chunk.len())?;
-        content.extend_from_slice(chunk);
-        Ok(())
-    })
+    decode(&mut |chunk| alloc::try_extend(content, chunk))
 }
 
 fn check_whole(blob: &Blob, content: &[u8]) -> Result<u64> {

@@ -123,9 +123,8 @@ enum Collector {
 
 impl Collector {
     fn new(size: u64, limit: u64) -> Self {
-        let mut content = Vec::new();
         if size <= limit
-            && alloc::try_reserve_with(|| content.try_reserve_exact(size as usize)).is_ok()
+            && let Ok(content) = alloc::try_with_capacity(size as usize)
         {
             return Self::Content(content);
         }
@@ -139,8 +138,7 @@ impl Collector {
         };
         // Where no size is recorded, content shows only now that it is too large.
         let fits = (content.len() + chunk.len()) as u64 <= limit;
-        if fits && alloc::try_reserve(content, chunk.len()).is_ok() {
-            content.extend_from_slice(chunk);
+        if fits && alloc::try_extend(content, chunk).is_ok() {
             return Ok(());
         }
 
