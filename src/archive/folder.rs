@@ -109,7 +109,7 @@ impl Folder {
             builder.add_leaf(ROOT, record.name, number);
         }
         LoadedCatalog {
-            catalog: builder.finish(|_, _| true),
+            catalog: builder.finish(),
             diagnostics: Diagnostics::default(),
         }
     }

@@ -40,38 +40,30 @@ impl OpenOptions {
 
     /// Reads this build of a game folder instead of the live one.
     #[must_use]
-    pub fn build(self, number: u64) -> Self {
-        Self {
-            build: Some(number),
-            ..self
-        }
+    pub fn build(mut self, number: u64) -> Self {
+        self.build = Some(number);
+        self
     }
 
     /// Looks for `.pkg` volumes in this folder only.
     #[must_use]
-    pub fn packages(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            packages: Some(folder.into()),
-            ..self
-        }
+    pub fn packages(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.packages = Some(folder.into());
+        self
     }
 
     /// Sets the passphrase of an encrypted `.vpk`. It is wiped when the options are dropped.
     #[must_use]
-    pub fn passphrase(self, passphrase: impl Into<String>) -> Self {
-        Self {
-            passphrase: Some(Passphrase::new(passphrase.into())),
-            ..self
-        }
+    pub fn passphrase(mut self, passphrase: impl Into<String>) -> Self {
+        self.passphrase = Some(Passphrase::new(passphrase.into()));
+        self
     }
 
     /// Sets how many threads work on the archive.
     #[must_use]
-    pub fn threads(self, count: NonZeroUsize) -> Self {
-        Self {
-            threads: Some(count),
-            ..self
-        }
+    pub fn threads(mut self, count: NonZeroUsize) -> Self {
+        self.threads = Some(count);
+        self
     }
 
     /// Opens a game folder, `bin/<build>`, a folder of indexes, one `.idx` or a `.vpk`.
@@ -111,12 +103,8 @@ impl Archive {
         let mut tables = Vec::new();
         let mut diagnostics = Diagnostics::default();
         let folder = Folder::open(path, threads, &mut tables, &mut diagnostics)?;
-        Ok(Self::new(
-            Format::Folder(folder),
-            tables,
-            threads,
-            diagnostics,
-        ))
+        let format = Format::Folder(folder);
+        Ok(Self::new(format, tables, threads, diagnostics))
     }
 
     fn new(format: Format, tables: Vec<Names>, threads: Threads, diagnostics: Diagnostics) -> Self {

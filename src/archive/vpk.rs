@@ -79,7 +79,7 @@ impl Vpk {
             let path = record.path.start as u32..record.path.end as u32;
             builder.add_file(ROOT, Span::new(ONLY_TABLE, path), number);
         }
-        let catalog = builder.finish(|_, _| true);
+        let catalog = builder.finish();
 
         let mut diagnostics = Diagnostics::default();
         for shadowed in catalog.shadowed() {

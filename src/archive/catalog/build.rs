@@ -61,9 +61,10 @@ impl<'a> Builder<'a> {
     }
 
     /// Returns the catalog of an archive that has only this table.
-    pub fn finish(self, eligible: impl Fn(RecordId, &[u8]) -> bool + Sync) -> Catalog {
+    pub fn finish(self) -> Catalog {
+        let eligible = |_, _: &[u8]| true;
         let tables = self.tables;
-        let part = self.into_part(&eligible);
+        let part = self.into_part(eligible);
         Catalog::from_parts(tables, vec![part], Threads::ONE, eligible)
     }
 

@@ -26,21 +26,14 @@ impl Install {
         let sort = |&table: &u32| Ok(self.sort(table, self.index(table).take_tree()?, tables));
         let keep = |&table: &u32, sorted: Result<SortedIndex>| {
             let path = self.index(table).path();
+            let name_index = |error: Error| error.with_path(path);
             match sorted {
                 Ok(sorted) => {
                     parts.push(sorted.part);
-                    diagnostics
-                        .errors
-                        .extend(sorted.damage.map(|error| error.with_path(path)));
-                    mismatches.extend(
-                        sorted
-                            .unconfirmed_mismatch
-                            .map(|error| error.with_path(path)),
-                    );
+                    diagnostics.errors.extend(sorted.damage.map(name_index));
+                    mismatches.extend(sorted.unconfirmed_mismatch.map(name_index));
                 }
-                Err(error) => diagnostics
-                    .errors
-                    .push(with_repair_hint(error).with_path(path)),
+                Err(error) => diagnostics.errors.push(name_index(with_repair_hint(error))),
             }
             Ok(())
         };

@@ -7,39 +7,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Reader;
 use super::volume::Volume;
-use crate::archive::catalog::RecordId;
 use crate::archive::{Archive, Entry, Format};
 use crate::error::{Result, Warning, WithPath, require, warning};
-use crate::format::bytes::ByteOrder;
-use crate::format::isfp::{self, CompactFile, Layout};
-use crate::format::vpk::{self, Keys, Signer};
+use crate::format::isfp::{self, Layout};
+use crate::format::vpk::{self, Keys, Signer, TRAILER_SIZE};
 
 /// The last bytes of a `.vpk`, which hold its signature if it is encrypted.
 struct Trailer<'a> {
     /// The file that ends with the trailer.
     file: &'a Path,
-    volume: u32,
     offset: u64,
     /// Computes the expected signature. Without a signer, the trailer should be zeros.
     signer: Option<Signer>,
-}
-
-impl Trailer<'_> {
-    const SIZE: usize = vpk::TRAILER_SIZE;
-}
-
-/// The record whose fields the bytes after its blob should repeat.
-struct BlobTrailer<'a> {
-    file: &'a CompactFile,
-    order: ByteOrder,
-}
-
-impl BlobTrailer<'_> {
-    const SIZE: usize = isfp::TRAILER_SIZE;
-
-    fn matches(&self, bytes: &[u8]) -> bool {
-        self.file.matches_trailer(bytes, self.order)
-    }
 }
 
 impl Archive {
@@ -48,29 +27,9 @@ impl Archive {
             Format::Install(_) | Format::Folder(_) => None,
             Format::Vpk(vpk) => Some(Trailer {
                 file: &vpk.path,
-                volume: vpk::ONLY_VOLUME,
                 offset: vpk.header.table_end(),
                 signer: vpk.keys.as_ref().map(Keys::signer),
             }),
-        }
-    }
-
-    /// Returns the expected trailer of a record's blob, if the record has no checksum to check
-    /// instead.
-    fn blob_trailer(&self, record: RecordId) -> Option<BlobTrailer<'_>> {
-        match &self.format {
-            // A plain index has no CRC, but the unused bytes of a record are repeated after its blob.
-            Format::Install(install) => {
-                let header = &install.index(record.table).header;
-                if header.layout != Layout::Plain {
-                    return None;
-                }
-                Some(BlobTrailer {
-                    file: install.file(record),
-                    order: header.order,
-                })
-            }
-            Format::Vpk(_) | Format::Folder(_) => None,
         }
     }
 
@@ -115,15 +74,22 @@ pub fn check_unsigned(archive: &Archive) -> Result<()> {
 
 /// Checks the trailer behind an entry's blob, if its index has no checksum to check it by.
 pub fn check_blob(entry: &Entry<'_>, reader: &mut Reader<'_>) -> Result<()> {
-    let Some(expected) = entry.archive.blob_trailer(entry.record) else {
-        return Ok(());
+    let install = match &entry.archive.format {
+        Format::Install(install) => install,
+        Format::Vpk(_) | Format::Folder(_) => return Ok(()),
     };
+    // A plain index has no CRC, but the unused bytes of a record are repeated after its blob.
+    let header = &install.index(entry.record.table).header;
+    if header.layout != Layout::Plain {
+        return Ok(());
+    }
     // A volume may end with its last blob.
-    let Some(actual) = reader.bytes_after::<{ BlobTrailer::SIZE }>(&entry.blob()) else {
+    let Some(actual) = reader.bytes_after::<{ isfp::TRAILER_SIZE }>(&entry.blob()) else {
         return Ok(());
     };
+    let record = install.file(entry.record);
     require!(
-        expected.matches(&actual),
+        record.matches_trailer(&actual, header.order),
         Checksum,
         "damaged: the trailer behind its blob differs from its record"
     );
@@ -138,7 +104,7 @@ fn compare_signature(
     let Some(mut signer) = trailer.signer else {
         return Ok(());
     };
-    let volume = Volume::open(archive, trailer.volume)?;
+    let volume = Volume::open(archive, vpk::ONLY_VOLUME)?;
     let signature = read_trailer(&volume, trailer.offset)?;
 
     let mut signed = volume.range(0, trailer.offset);
@@ -164,9 +130,9 @@ fn compare_signature(
 }
 
 fn require_zeros(archive: &Archive, trailer: &Trailer<'_>) -> Result<()> {
-    let volume = Volume::open(archive, trailer.volume)?;
+    let volume = Volume::open(archive, vpk::ONLY_VOLUME)?;
     require!(
-        read_trailer(&volume, trailer.offset)? == [0; Trailer::SIZE],
+        read_trailer(&volume, trailer.offset)? == [0; TRAILER_SIZE],
         Malformed,
         "the trailer of an unencrypted archive should be zeros"
     );
@@ -174,16 +140,16 @@ fn require_zeros(archive: &Archive, trailer: &Trailer<'_>) -> Result<()> {
 }
 
 /// Reads from `offset` to the end of the volume, which must be exactly a trailer's size.
-fn read_trailer(volume: &Volume, offset: u64) -> Result<[u8; Trailer::SIZE]> {
+fn read_trailer(volume: &Volume, offset: u64) -> Result<[u8; TRAILER_SIZE]> {
     let size = volume.length.saturating_sub(offset);
     require!(
-        size == Trailer::SIZE as u64,
+        size == TRAILER_SIZE as u64,
         Malformed,
         "damaged: the trailer has {size} bytes instead of {}",
-        Trailer::SIZE
+        TRAILER_SIZE
     );
 
-    let mut bytes = [0; Trailer::SIZE];
+    let mut bytes = [0; TRAILER_SIZE];
     volume.read_at(offset, &mut bytes)?;
     Ok(bytes)
 }

@@ -59,10 +59,7 @@ pub fn check_readable<'a>(paths: impl Iterator<Item = &'a [u8]>, volume: &[u8]) 
 fn read_back(bytes: &[u8]) -> Result<()> {
     let header = &Header::parse(bytes)?;
     let tree = NameTree::from_index(Index { bytes, header })?;
-    match tree.damage {
-        Some(error) => Err(error),
-        None => Ok(()),
-    }
+    tree.damage.map_or(Ok(()), Err)
 }
 
 /// Serializes the index of the volume named `volume`, which holds these files.

@@ -171,16 +171,9 @@ pub fn append_record(table: &mut Vec<u8>, names: &RecordNames<'_>, blob: &Blob) 
     let encrypted = blob.encryption.is_some();
     table.push(compressed.into());
     table.push(encrypted.into());
-    match &blob.encryption {
-        Some(seal) => {
-            append_length_prefixed(table, &seal.nonce);
-            append_length_prefixed(table, &seal.tag);
-        }
-        None => {
-            append_length_prefixed(table, &[]);
-            append_length_prefixed(table, &[]);
-        }
-    }
+    let encryption = blob.encryption.as_ref();
+    append_length_prefixed(table, encryption.map_or(&[], |it| &it.nonce));
+    append_length_prefixed(table, encryption.map_or(&[], |it| &it.tag));
 }
 
 fn append_length_prefixed(table: &mut Vec<u8>, bytes: &[u8]) {

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
 use super::semaphore::{ByteSemaphore, Permit};
-use super::{BATCH_WEIGHT, Batches, Threads, lock};
+use super::{BATCH_WEIGHT, Threads, batches, lock};
 use crate::error::Result;
 
 /// A builder for parallel work with ordered results. [`Threads::in_order`] creates it.
@@ -80,7 +80,7 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
             return run_on_this_thread(&mut consume);
         }
 
-        let batches = Batches::new(self.items, &self.weight, self.batch_weight);
+        let batches = batches(self.items, &self.weight, self.batch_weight);
         let batches = Mutex::new(batches);
         let budget = ByteSemaphore::new(self.budget);
         let worker = |queue: mpsc::Sender<_>| {

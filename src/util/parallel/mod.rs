@@ -36,15 +36,9 @@ impl Threads {
 
     /// Uses `wanted` threads, or one for each core, but no more than the process's limits allow.
     pub fn new(wanted: Option<NonZeroUsize>) -> Self {
-        match wanted.or_else(|| thread::available_parallelism().ok()) {
-            Some(count) => Self(
-                count
-                    .get()
-                    .min(MAX_THREADS)
-                    .min(ProcessLimits::current().max_threads()),
-            ),
-            None => Self::ONE,
-        }
+        let wanted = wanted.or_else(|| thread::available_parallelism().ok());
+        let most = ProcessLimits::current().max_threads().min(MAX_THREADS);
+        Self(wanted.map_or(1, NonZeroUsize::get).min(most))
     }
 
     /// Returns the number of threads, which is at least 1.
@@ -63,7 +57,7 @@ impl Threads {
         new_state: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &'a T) -> ControlFlow<()> + Sync,
     ) {
-        let batches = Mutex::new(Batches::new(items, &weight, BATCH_WEIGHT));
+        let batches = Mutex::new(batches(items, &weight, BATCH_WEIGHT));
         let next_batch = || lock(&batches).next();
         let stopped = AtomicBool::new(false);
 
@@ -153,40 +147,22 @@ struct Batch<'a, T> {
 }
 
 /// Splits a list into runs of neighboring items, so that threads seldom compete for the lock.
-struct Batches<'a, T, W> {
-    rest: &'a [T],
-    weight_of: W,
+fn batches<T>(
+    mut rest: &[T],
+    weight_of: impl Fn(&T) -> u64,
     full_weight: u64,
-}
-
-impl<'a, T, W: Fn(&T) -> u64> Batches<'a, T, W> {
-    fn new(items: &'a [T], weight_of: W, full_weight: u64) -> Self {
-        Self {
-            rest: items,
-            weight_of,
-            full_weight,
-        }
-    }
-}
-
-impl<'a, T, W: Fn(&T) -> u64> Iterator for Batches<'a, T, W> {
-    type Item = Batch<'a, T>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        if self.rest.is_empty() {
-            return None;
-        }
+) -> impl Iterator<Item = Batch<'_, T>> {
+    std::iter::from_fn(move || {
         let mut count = 0;
         let mut weight = 0_u64;
-        for item in self.rest {
+        for item in rest {
             count += 1;
-            weight = weight.saturating_add((self.weight_of)(item));
-            if count == BATCH_ITEMS || weight >= self.full_weight {
+            weight = weight.saturating_add(weight_of(item));
+            if count == BATCH_ITEMS || weight >= full_weight {
                 break;
             }
         }
-        let (items, rest) = self.rest.split_at(count);
-        self.rest = rest;
-        Some(Batch { items, weight })
-    }
+        let items = rest.split_off(..count)?;
+        (count > 0).then_some(Batch { items, weight })
+    })
 }
