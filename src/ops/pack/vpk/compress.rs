@@ -47,8 +47,8 @@ pub fn encoder_size(size: u64, codec: Codec, level: i32) -> u64 {
     }
     let tables = match codec {
         Codec::Zstd => {
-            let within_process_limit = ZSTD_TABLES_IN_MIB[level as usize] * MIB;
-            within_process_limit.min(size.next_power_of_two() * ZSTD_TABLES_PER_WINDOW_BYTE)
+            let for_large_file = ZSTD_TABLES_IN_MIB[level as usize] * MIB;
+            for_large_file.min(size.next_power_of_two() * ZSTD_TABLES_PER_WINDOW_BYTE)
         }
         Codec::Brotli => brotli_encoder_size(size, level),
         _ => 0,
