@@ -386,3 +386,14 @@ fn grep_stops_when_the_caller_asks() {
     assert_eq!(lines, ["needle1:1:needle1"]);
     assert_eq!(report.outcome(), Outcome::Complete);
 }
+
+#[test]
+fn grep_warns_that_a_plain_index_cannot_be_checked() {
+    let archive = Archive::open(fixture("archives/plain")).unwrap();
+
+    let report = archive.grep("needle", &GrepOptions::new(), |_| ControlFlow::Continue(()));
+
+    let report = report.unwrap();
+    assert_eq!(report.outcome(), Outcome::Complete);
+    assert_contains(&report.warnings[0].to_string(), "no CRCs");
+}
