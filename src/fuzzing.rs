@@ -59,8 +59,8 @@ pub fn bank(content: &[u8]) {
 /// Asserts the invariants that the documentation of [`Visual`] states.
 fn check_visual(visual: &Visual) {
     assert!(visual.nodes.iter().all(|node| node.matrix.is_finite()));
-    assert!(!visual.levels.is_empty());
-    for &position in visual.levels.iter().flatten() {
+    assert!(!visual.lods.is_empty());
+    for &position in visual.lods.iter().flatten() {
         assert!(position < visual.render_sets.len());
     }
 }

@@ -57,14 +57,14 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     Ok(Conversion::whole(converted))
 }
 
-fn add_mesh_node(scene: &mut Scene, name: String, draw: &TriangleMesh) -> Result<()> {
+fn add_mesh_node(scene: &mut Scene, name: String, triangles: &TriangleMesh) -> Result<()> {
     let mut mesh = None;
     // glTF allows no empty mesh.
-    if draw.triangle_count() > 0 {
-        draw.require_finite(&name)?;
+    if triangles.triangle_count() > 0 {
+        triangles.require_finite(&name)?;
         let primitive = Primitive {
             name: "",
-            mesh: draw,
+            mesh: triangles,
             material: None,
         };
         mesh = Some(scene.add_mesh(&name, &[primitive])?);
@@ -80,11 +80,11 @@ fn add_mesh_node(scene: &mut Scene, name: String, draw: &TriangleMesh) -> Result
 }
 
 /// Builds a mesh from an index run and its vertex run.
-fn mesh_from_runs(draw: &IndexRun, run: &VertexRun) -> Result<TriangleMesh> {
+fn mesh_from_runs(index_run: &IndexRun, run: &VertexRun) -> Result<TriangleMesh> {
     // Nearly all meshes with bones are stored mirrored, and their bones mirror them back.
     let is_mirrored =
-        run.format.has_bones && vertex::normal_agreement(&run.vertices, &draw.indices) < 0.0;
-    let mut indices = alloc::try_to_vec(&draw.indices)?;
+        run.format.has_bones && vertex::normal_agreement(&run.vertices, &index_run.indices) < 0.0;
+    let mut indices = alloc::try_to_vec(&index_run.indices)?;
     vertex::reverse_winding(&mut indices);
     Ok(TriangleMesh {
         vertices: to_gltf_space(&run.vertices, is_mirrored)?,

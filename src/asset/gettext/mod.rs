@@ -194,8 +194,8 @@ impl Serialize for Catalog<'_> {
             let key = &*entry.key;
             let id = first_form(key);
             // A plural keeps its whole key only if its id is taken.
-            let file_exists = previous_id.replace(id) == Some(id);
-            (if file_exists { key } else { id }, entry)
+            let is_taken = previous_id.replace(id) == Some(id);
+            (if is_taken { key } else { id }, entry)
         }))
     }
 }

@@ -27,17 +27,17 @@ pub struct Buffer {
 
 impl Buffer {
     /// Appends a mesh, which must have a triangle, and returns the JSON of its primitive.
-    pub fn add(&mut self, draw: &TriangleMesh) -> Result<Value> {
-        let mut primitive = json!({ "attributes": self.add_attributes(draw)? });
-        if let Some(indices) = &draw.indices {
-            primitive["indices"] = self.add_indices(indices, draw.vertices.len())?.into();
+    pub fn add(&mut self, mesh: &TriangleMesh) -> Result<Value> {
+        let mut primitive = json!({ "attributes": self.add_attributes(mesh)? });
+        if let Some(indices) = &mesh.indices {
+            primitive["indices"] = self.add_indices(indices, mesh.vertices.len())?.into();
         }
         Ok(primitive)
     }
 
     /// Appends the vertex attributes, and returns a map from their names to their accessors.
-    fn add_attributes(&mut self, draw: &TriangleMesh) -> Result<Value> {
-        let vertices = &draw.vertices;
+    fn add_attributes(&mut self, mesh: &TriangleMesh) -> Result<Value> {
+        let vertices = &mesh.vertices;
         let mut positions = self.add_floats(vertices, |vertex| vertex.position.to_array())?;
         // glTF requires the bounds of positions, and of nothing else.
         positions["min"] = json!(bound(vertices, f32::min));
@@ -46,11 +46,11 @@ impl Buffer {
 
         let normals = self.add_floats(vertices, |vertex| vertex.normal.to_array())?;
         attributes["NORMAL"] = self.accessors.push(&normals)?.into();
-        if let Some(tangents) = &draw.tangents {
+        if let Some(tangents) = &mesh.tangents {
             let tangents = self.add_floats(tangents, |tangent| *tangent)?;
             attributes["TANGENT"] = self.accessors.push(&tangents)?.into();
         }
-        for set in 0..draw.uv_sets {
+        for set in 0..mesh.uv_sets {
             let uvs = self.add_floats(vertices, |vertex| vertex.uvs[set])?;
             attributes[format!("TEXCOORD_{set}")] = self.accessors.push(&uvs)?.into();
         }

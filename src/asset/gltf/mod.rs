@@ -58,7 +58,7 @@ pub struct Scene {
     buffer: Buffer,
     /// The name of each image, keyed by its PNG.
     images: IndexMap<Arc<Vec<u8>>, String, RandomState>,
-    surfaces: JsonArray,
+    materials: JsonArray,
     uses_strength_extension: bool,
     meshes: JsonArray,
     tree: NodeTree,
@@ -75,9 +75,9 @@ impl Scene {
     }
 
     /// Adds a material.
-    pub fn add_material(&mut self, surface: &GltfMaterial) -> Result<MaterialId> {
-        self.uses_strength_extension |= surface.needs_strength_extension();
-        self.surfaces.push(&surface.to_json()).map(MaterialId)
+    pub fn add_material(&mut self, material: &GltfMaterial) -> Result<MaterialId> {
+        self.uses_strength_extension |= material.needs_strength_extension();
+        self.materials.push(&material.to_json()).map(MaterialId)
     }
 
     /// Adds a mesh. It needs at least one primitive, and each primitive needs a triangle.
@@ -141,7 +141,7 @@ impl Scene {
         text.extend(buffers.as_member("buffers", ","));
         text.extend(extensions.as_member("extensionsUsed", ","));
         text.extend(images.as_member("images", ","));
-        text.extend(self.surfaces.as_member("materials", ","));
+        text.extend(self.materials.as_member("materials", ","));
         text.extend(self.meshes.as_member("meshes", ","));
         text.extend(nodes.as_member("nodes", ","));
         text.extend(textures.as_member("textures", ","));

@@ -41,9 +41,9 @@ pub enum Versions<'a> {
 
 /// Joins the entries of two tables by name, and returns them sorted by name.
 pub fn pair_entries<'a>(old: &'a Params, new: &'a Params) -> Result<Vec<Versions<'a>>> {
-    let from_name = |old: &ParamsEntry<'_>, new: &ParamsEntry<'_>| old.name.cmp(new.name);
+    let by_name = |old: &ParamsEntry<'_>, new: &ParamsEntry<'_>| old.name.cmp(new.name);
     let mut pairs = Vec::new();
-    for sides in merge(old.items()?, new.items()?, from_name) {
+    for sides in merge(old.items()?, new.items()?, by_name) {
         let versions = match sides {
             EitherOrBoth::Left(old) => Versions::Removed(old),
             EitherOrBoth::Right(new) => Versions::Added(new),

@@ -128,7 +128,7 @@ impl KeyConverter<'_> {
 /// Records which key has each name within one container. It is reused for all containers.
 #[derive(Default)]
 struct NameOwners {
-    from_name: Vec<Option<Value>>,
+    by_name: Vec<Option<Value>>,
     claimed: Vec<TextId>,
 }
 
@@ -136,7 +136,7 @@ impl NameOwners {
     /// Resets the table for a container. Keys that are strings already own their names.
     fn start(&mut self, node: &Node) -> Result<()> {
         for name in self.claimed.drain(..) {
-            self.from_name[name as usize] = None;
+            self.by_name[name as usize] = None;
         }
         for &[key, _] in node.pairs() {
             if let Value::Text(name) = key {
@@ -149,13 +149,13 @@ impl NameOwners {
     /// Returns the owner of a name, which is the first key that claimed it.
     fn claim(&mut self, name: TextId, key: Value) -> Result<Value> {
         let slot = name as usize;
-        if slot >= self.from_name.len() {
-            let additional = slot + 1 - self.from_name.len();
-            alloc::try_reserve(&mut self.from_name, additional)?;
-            self.from_name.resize(slot + 1, None);
+        if slot >= self.by_name.len() {
+            let additional = slot + 1 - self.by_name.len();
+            alloc::try_reserve(&mut self.by_name, additional)?;
+            self.by_name.resize(slot + 1, None);
         }
         alloc::try_push(&mut self.claimed, name)?;
-        Ok(*self.from_name[slot].get_or_insert(key))
+        Ok(*self.by_name[slot].get_or_insert(key))
     }
 }
 

@@ -113,8 +113,8 @@ impl Masks {
         let mut stored = Vec::new();
         for pixel in pixels {
             let mut word = 0;
-            for (field, &rounded) in self.fields.iter().zip(pixel).rev() {
-                word = (word & !field.mask) | field.bits_for(rounded);
+            for (field, &byte) in self.fields.iter().zip(pixel).rev() {
+                word = (word & !field.mask) | field.bits_for(byte);
             }
             stored.extend(&word.to_le_bytes()[..self.pixel_size.into()]);
         }
@@ -148,13 +148,13 @@ impl Field {
     }
 
     /// The reverse of [`fraction`](Self::fraction).
-    fn bits_for(self, rounded: u8) -> u32 {
+    fn bits_for(self, byte: u8) -> u32 {
         if self.mask == 0 {
             return 0;
         }
         let shift = self.mask.trailing_zeros();
         let highest = self.mask >> shift;
-        let fraction = f64::from(rounded) / f64::from(u8::MAX);
+        let fraction = f64::from(byte) / f64::from(u8::MAX);
         let scaled = |top: u32| (fraction * f64::from(top)).round() as u32;
         let value = if !self.is_signed || highest == 1 {
             scaled(highest)

@@ -188,7 +188,7 @@ fn divide_by_alpha(decoded: &mut [u8]) {
             continue;
         }
         let opacity = f32::from(*alpha) / f32::from(u8::MAX);
-        *color = color.map(|rounded| (f32::from(rounded) / opacity).round() as u8);
+        *color = color.map(|value| (f32::from(value) / opacity).round() as u8);
     }
 }
 

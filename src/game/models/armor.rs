@@ -79,7 +79,7 @@ pub fn add_plates(
     let mut builder = PlateBuilder {
         scene,
         group,
-        surfaces: HashMap::default(),
+        materials: HashMap::default(),
         meshes: HashMap::default(),
     };
 
@@ -119,7 +119,7 @@ struct PlateBuilder<'s> {
     scene: &'s mut Scene,
     group: NodeId,
     /// The materials by their label, such as `32 mm`.
-    surfaces: HashMap<String, MaterialId>,
+    materials: HashMap<String, MaterialId>,
     meshes: HashMap<MeshKey, MeshId>,
 }
 
@@ -150,8 +150,8 @@ impl PlateBuilder<'_> {
             None => {
                 let primitive = Primitive {
                     name: &description,
-                    mesh: &plate.draw,
-                    material: Some(self.surface(&key.label, thickness)?),
+                    mesh: &plate.triangles,
+                    material: Some(self.material(&key.label, thickness)?),
                 };
                 let mesh = self.scene.add_mesh(&description, &[primitive])?;
                 *self.meshes.entry(key).or_insert(mesh)
@@ -173,20 +173,20 @@ impl PlateBuilder<'_> {
         Ok(())
     }
 
-    fn surface(&mut self, label: &str, thickness: Option<f64>) -> Result<MaterialId> {
-        if let Some(&surface) = self.surfaces.get(label) {
-            return Ok(surface);
+    fn material(&mut self, label: &str, thickness: Option<f64>) -> Result<MaterialId> {
+        if let Some(&id) = self.materials.get(label) {
+            return Ok(id);
         }
         let [red, green, blue] = color_of(thickness);
-        let surface = self.scene.add_material(&GltfMaterial {
+        let id = self.scene.add_material(&GltfMaterial {
             name: format!("Armor {label}"),
             color: [red, green, blue, 1.0],
             // A bulkhead is a single sheet.
             double_sided: true,
             ..GltfMaterial::default()
         })?;
-        self.surfaces.insert(label.to_owned(), surface);
-        Ok(surface)
+        self.materials.insert(label.to_owned(), id);
+        Ok(id)
     }
 }
 

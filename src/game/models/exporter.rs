@@ -141,7 +141,7 @@ impl<'a> ModelExporter<'a> {
             self.threads,
             failures,
         )?;
-        let surfaces = self.add_surfaces(&meshes, scene, problems)?;
+        let material_ids = self.add_materials(&meshes, scene, problems)?;
 
         let mut ids = HashMap::new();
         for Mesh { part, submeshes } in meshes.meshes {
@@ -149,8 +149,8 @@ impl<'a> ModelExporter<'a> {
             for submesh in &submeshes {
                 primitives.push(Primitive {
                     name: submesh.name,
-                    mesh: &submesh.draw,
-                    material: Some(surfaces[&submesh.material]),
+                    mesh: &submesh.mesh,
+                    material: Some(material_ids[&submesh.material]),
                 });
             }
             let id = scene.add_mesh(stem(&part.path), &primitives)?;
@@ -160,7 +160,7 @@ impl<'a> ModelExporter<'a> {
     }
 
     /// Adds the materials that the meshes use, and returns them by their index in `meshes`.
-    fn add_surfaces(
+    fn add_materials(
         &mut self,
         meshes: &Meshes<'_>,
         scene: &mut Scene,
@@ -183,15 +183,15 @@ impl<'a> ModelExporter<'a> {
             });
         }
 
-        let mut surfaces = Vec::new();
+        let mut material_ids = Vec::new();
         if let Some(material_builder) = &mut self.material_builder {
-            surfaces = material_builder.add_materials(&named, scene, problems)?;
+            material_ids = material_builder.add_materials(&named, scene, problems)?;
         } else {
             for item in &named {
-                surfaces.push(materials::add_untextured(item, scene)?);
+                material_ids.push(materials::add_untextured(item, scene)?);
             }
         }
-        Ok(used.into_iter().zip(surfaces).collect())
+        Ok(used.into_iter().zip(material_ids).collect())
     }
 }
 

@@ -106,9 +106,9 @@ fn choose_hull<'a>(upgrades: &Upgrades<'a>, wanted: Option<&str>) -> Result<Hull
     };
 
     let is_wanted = |text: &str| text.eq_ignore_ascii_case(wanted);
-    let from_name = hulls.iter().rfind(|hull| is_wanted(hull.name));
+    let by_name = hulls.iter().rfind(|hull| is_wanted(hull.name));
     let by_letter = hulls.iter().rfind(|hull| is_wanted(hull.letters()));
-    if let Some(&hull) = from_name.or(by_letter) {
+    if let Some(&hull) = by_name.or(by_letter) {
         return Ok(hull);
     }
     let names: Vec<_> = hulls.iter().map(|hull| hull.name).collect();

@@ -40,7 +40,7 @@ pub struct Submesh<'p> {
     pub name: &'p str,
     /// An index into [`Meshes::materials`].
     pub material: Option<usize>,
-    pub draw: TriangleMesh,
+    pub mesh: TriangleMesh,
 }
 
 /// A part whose geometry is to be read, with the render sets to take from it.
@@ -193,13 +193,13 @@ impl<'p> MeshJob<'p> {
 
         let mut loaded = LoadedMesh::default();
         for selected in &self.sets {
-            match self.draw(selected, &shapes) {
-                Ok(Some(draw)) => {
-                    lock(quota).consume(draw.triangle_count())?;
+            match self.mesh(selected, &shapes) {
+                Ok(Some(mesh)) => {
+                    lock(quota).consume(mesh.triangle_count())?;
                     loaded.submeshes.push(Submesh {
                         name: &selected.set.name,
                         material: selected.material,
-                        draw,
+                        mesh,
                     });
                 }
                 Ok(None) => {}
@@ -209,14 +209,14 @@ impl<'p> MeshJob<'p> {
         Ok(loaded)
     }
 
-    fn draw(
+    fn mesh(
         &self,
         selected: &SelectedSet<'_>,
         shapes: &GeometryFile<'_>,
     ) -> Result<Option<TriangleMesh>> {
         let matrices = self.matrices(selected.set)?;
-        let draw = shapes.mesh(selected.set, &matrices, selected.needs_tangents);
-        draw.map_err(|error| error.with_name(&self.geometry))
+        let mesh = shapes.mesh(selected.set, &matrices, selected.needs_tangents);
+        mesh.map_err(|error| error.with_name(&self.geometry))
     }
 
     fn matrices(&self, set: &RenderSet) -> Result<Vec<Affine3A>> {

@@ -35,7 +35,7 @@ pub struct LevelOfDetail {
 #[derive(Clone, Default)]
 pub struct NodeTransforms {
     nodes: Vec<Node>,
-    from_name: HashMap<String, Affine3A>,
+    by_name: HashMap<String, Affine3A>,
 }
 
 impl NodeTransforms {
@@ -48,7 +48,7 @@ impl NodeTransforms {
     }
 
     pub fn get(&self, name: &str) -> Option<Affine3A> {
-        self.from_name.get(name).copied()
+        self.by_name.get(name).copied()
     }
 
     pub fn all(&self) -> &[Node] {
@@ -60,7 +60,7 @@ impl NodeTransforms {
         match self.get(&node.name) {
             Some(matrix) if matrix == node.matrix => return,
             Some(_) => {}
-            None => _ = self.from_name.insert(node.name.clone(), node.matrix),
+            None => _ = self.by_name.insert(node.name.clone(), node.matrix),
         }
         self.nodes.push(node);
     }

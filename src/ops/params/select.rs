@@ -84,7 +84,7 @@ fn names_by_alias<'a>(
     by_alias
 }
 
-/// The entries that passed a [`EntryFilter`].
+/// The entries that passed an [`EntryFilter`].
 pub struct SelectedEntries<T> {
     /// Sorted by name.
     pub entries: Vec<T>,
@@ -130,7 +130,7 @@ pub fn select_versions<'a>(
     apply(filter, &pair_entries(old, new)?)
 }
 
-/// An entry, or a pair of versions, that a [`EntryFilter`] can be applied to.
+/// An entry, or a pair of versions, that an [`EntryFilter`] can be applied to.
 trait Candidate: Copy {
     fn name(&self) -> &str;
 

@@ -24,15 +24,19 @@ pub fn split(
     let accepted = Accepted::new(
         items.iter().collect(),
         |item, path| *path = path_of(item),
-        |refusal, item| refusal.with_name(path_of(item)),
+        |error, item| error.with_name(path_of(item)),
     );
 
     let destination = Destination::create(folder, inputs)?;
     let job = accepted.job(&destination, threads);
-    Ok(job.run(|_| 0, || (), |(), writer, item| place(item, layout, writer)))
+    Ok(job.run(
+        |_| 0,
+        || (),
+        |(), writer, item| write_entry(item, layout, writer),
+    ))
 }
 
-fn place(item: &ParamsEntry<'_>, layout: Layout, writer: &mut FileWriter<'_>) -> Result<()> {
+fn write_entry(item: &ParamsEntry<'_>, layout: Layout, writer: &mut FileWriter<'_>) -> Result<()> {
     let path = path_of(item);
     writer
         .write(&path, |file| item.write_json(layout, file))

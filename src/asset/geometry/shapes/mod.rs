@@ -25,7 +25,7 @@ pub struct GeometryFile<'a> {
 pub struct ArmorPlate {
     pub material: u16,
     pub layer: u16,
-    pub draw: TriangleMesh,
+    pub triangles: TriangleMesh,
 }
 
 impl<'a> GeometryFile<'a> {
@@ -90,14 +90,14 @@ impl<'a> GeometryFile<'a> {
             )?);
         }
 
-        let draw = TriangleMesh {
+        let triangles = TriangleMesh {
             vertices: mesh.vertices,
             uv_sets: records.format.uv_sets,
             tangents,
             indices: Some(mesh.indices),
         };
-        draw.require_finite("a vertex")?;
-        Ok(Some(draw))
+        triangles.require_finite("a vertex")?;
+        Ok(Some(triangles))
     }
 
     /// Returns the armor plates that have at least one triangle.
@@ -105,12 +105,12 @@ impl<'a> GeometryFile<'a> {
         let stored = parse::plates(self.file)?;
         let mut plates = alloc::try_with_capacity(stored.len())?;
         for plate in stored.iter().filter(|plate| !plate.vertices.is_empty()) {
-            let draw = mesh_from_plate(plate)?;
-            draw.require_finite("the armour")?;
+            let triangles = mesh_from_plate(plate)?;
+            triangles.require_finite("the armour")?;
             plates.push(ArmorPlate {
                 material: plate.material,
                 layer: plate.layer,
-                draw,
+                triangles,
             });
         }
         Ok(plates)

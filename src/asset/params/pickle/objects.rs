@@ -33,7 +33,7 @@ pub struct Objects<'a> {
     copies: CopyAllowance,
 }
 
-/// An quota that grows as more of the pickle arrives.
+/// A quota that grows as more of the pickle arrives.
 struct CopyAllowance {
     left: usize,
 }

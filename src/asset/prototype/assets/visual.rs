@@ -40,18 +40,18 @@ pub fn read(record: &mut Record<'_>) -> Result<Visual> {
     let geometry = record.sibling_path(fields.offset_by(GEOMETRY)?.u64()?, "geometry")?;
 
     let mut render_sets = Vec::new();
-    let mut from_name = SetsByName::default();
+    let mut by_name = SetsByName::default();
     let set_count = fields.offset_by(SET_COUNT)?.u16()?;
     for set in record.array(fields, SETS, set_count.into(), SET_SIZE)? {
         let name = set.offset_by(0)?.u32()?;
-        from_name.entry(name).or_insert(render_sets.len());
+        by_name.entry(name).or_insert(render_sets.len());
         render_sets.push(read_render_set(record, set)?);
     }
 
     let mut levels = Vec::new();
     let level_count = fields.offset_by(LEVEL_COUNT)?.u8()?;
     for level in record.array(fields, LEVELS, level_count.into(), LEVEL_SIZE)? {
-        levels.push(read_level(record, level, &from_name)?);
+        levels.push(read_level(record, level, &by_name)?);
     }
     if levels.is_empty() {
         levels.push((0..render_sets.len()).collect());
@@ -149,12 +149,12 @@ fn read_render_set<'a>(record: &mut Record<'a>, start: Reader<'a>) -> Result<Ren
 fn read_level<'a>(
     record: &mut Record<'a>,
     level: Reader<'a>,
-    from_name: &SetsByName,
+    by_name: &SetsByName,
 ) -> Result<Vec<usize>> {
     let count = level.offset_by(LEVEL_SET_COUNT)?.u16()?;
     let mut drawn = IndexSet::<usize>::new();
     for mut name in record.array(level, LEVEL_SETS, count.into(), NAME_SIZE)? {
-        drawn.extend(from_name.get(&name.u32()?));
+        drawn.extend(by_name.get(&name.u32()?));
     }
     record.quota.consume(drawn.len() * size_of::<usize>())?;
     Ok(Vec::from_iter(drawn))

@@ -177,8 +177,7 @@ fn parent_or_self(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
-/// Decodes a file name as prototypes are decoded, so that a name in a code page matches its
-/// references.
+/// Decodes a file name as UTF-8, or else as Latin-1, so that every name on disk can be matched.
 fn decode_name(name: &OsStr) -> String {
     text::utf8_or_latin1(name.as_encoded_bytes()).into_owned()
 }

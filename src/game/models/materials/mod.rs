@@ -44,8 +44,8 @@ pub struct MaterialBuilder<'a> {
 
 /// Adds a material without textures. No file is read.
 pub fn add_untextured(named: &NamedMaterial<'_>, scene: &mut Scene) -> Result<MaterialId> {
-    let surface = shader::surface(stem(named.path), named.material, &Maps::default());
-    scene.add_material(&surface)
+    let gltf = shader::to_gltf(stem(named.path), named.material, &Maps::default());
+    scene.add_material(&gltf)
 }
 
 impl<'a> MaterialBuilder<'a> {
@@ -84,13 +84,13 @@ impl<'a> MaterialBuilder<'a> {
 
         problems.remove_duplicates();
 
-        let mut surfaces = Vec::new();
+        let mut ids = Vec::new();
         for (named, positions) in materials.iter().zip(all_maps) {
             let maps = positions.and_then(|position| images[position]);
-            let surface = shader::surface(stem(named.path), named.material, &maps);
-            surfaces.push(scene.add_material(&surface)?);
+            let gltf = shader::to_gltf(stem(named.path), named.material, &maps);
+            ids.push(scene.add_material(&gltf)?);
         }
-        Ok(surfaces)
+        Ok(ids)
     }
 
     /// Finds the textures of a material, and returns the image that each of its maps needs.

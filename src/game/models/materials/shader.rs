@@ -73,9 +73,9 @@ pub fn emits(material: &Material) -> bool {
 }
 
 /// Builds the glTF material, with defaults for the maps that are missing.
-pub fn surface(name: &str, material: &Material, maps: &Maps<ImageId>) -> GltfMaterial {
+pub fn to_gltf(name: &str, material: &Material, maps: &Maps<ImageId>) -> GltfMaterial {
     let kind = kind(material);
-    let mut surface = GltfMaterial {
+    let mut gltf = GltfMaterial {
         name: name.to_owned(),
         color: WHITE,
         color_map: maps.color,
@@ -86,29 +86,29 @@ pub fn surface(name: &str, material: &Material, maps: &Maps<ImageId>) -> GltfMat
         // These two multiply their map.
         metallic: 1.0,
         roughness: 1.0,
-        alpha_mode: opacity(material, maps.color.is_some()),
+        alpha_mode: alpha_mode(material, maps.color.is_some()),
         double_sided: material.double_sided || kind == ShaderKind::Net,
         ..GltfMaterial::default()
     };
 
     if maps.color.is_none() {
-        surface.color = match kind {
+        gltf.color = match kind {
             ShaderKind::Solid => HULL_PAINT,
             ShaderKind::Glass => GLASS,
             ShaderKind::Net | ShaderKind::PropellerDisc => NET,
         };
     }
     if maps.metal_roughness.is_none() {
-        surface.metallic = 0.0;
-        surface.roughness = match kind {
+        gltf.metallic = 0.0;
+        gltf.roughness = match kind {
             ShaderKind::Glass => GLASS_ROUGHNESS,
             _ => PAINT_ROUGHNESS,
         };
     }
     if maps.emission.is_some() {
-        surface.emission_strength = emissive_power(material);
+        gltf.emission_strength = emissive_power(material);
     }
-    surface
+    gltf
 }
 
 fn kind(material: &Material) -> ShaderKind {
@@ -123,7 +123,7 @@ fn kind(material: &Material) -> ShaderKind {
     }
 }
 
-fn opacity(material: &Material, has_color_map: bool) -> AlphaMode {
+fn alpha_mode(material: &Material, has_color_map: bool) -> AlphaMode {
     let cut_out = AlphaMode::Mask {
         threshold: threshold(material),
     };
