@@ -21,6 +21,19 @@ pub fn declared(label: Option<&str>) -> Result<&'static Encoding> {
     Ok(encoding.output_encoding())
 }
 
+/// Returns the encoding `x` of a file that starts with `<?xml version="1.0" encoding="x"?>`, or
+/// UTF-8 if it declares none.
+pub fn declared_in_xml(bytes: &[u8]) -> Result<&'static Encoding> {
+    declared(xml_label(bytes))
+}
+
+fn xml_label(bytes: &[u8]) -> Option<&str> {
+    let start = bytes.strip_prefix(b"<?xml")?.utf8_chunks().next()?.valid();
+    let (declaration, _) = start.split_once('>')?;
+    let (_, rest) = declaration.split_once("encoding")?;
+    rest.split(['"', '\'']).nth(1)
+}
+
 /// Decodes `bytes`, or fails if any of them is not valid in the encoding.
 pub fn decode<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow<'a, str>> {
     let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);

@@ -4,7 +4,7 @@
 //! file from its content, and runs the matching converter.
 
 mod budget;
-mod charset;
+pub mod charset;
 mod conversion;
 pub mod geometry;
 pub mod gettext;

@@ -1,6 +1,8 @@
 //! Recognizes images and text, which need no converter, from the first bytes of a file.
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::UTF_8;
+
+use crate::asset::charset;
 
 /// How many bytes at the start of a file are examined.
 pub const PREFIX_SIZE: u64 = 8 << 10;
@@ -54,23 +56,12 @@ pub fn is_text(prefix: &[u8]) -> bool {
 /// `is_truncated`, an incomplete character at its end is dropped.
 pub fn decode_text(bytes: &[u8], is_truncated: bool) -> String {
     // The decoder itself gives precedence to a BOM.
-    let mut decoder = declared_encoding(bytes).unwrap_or(UTF_8).new_decoder();
+    let encoding = charset::declared_in_xml(bytes).unwrap_or(UTF_8);
+    let mut decoder = encoding.new_decoder();
     let capacity = decoder.max_utf8_buffer_length(bytes.len());
     let mut text = String::with_capacity(capacity.expect("a preview is a few MiB at most"));
     _ = decoder.decode_to_string(bytes, &mut text, !is_truncated);
     text
-}
-
-/// Returns the encoding that an XML declaration at the prefix of `bytes` names.
-fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let declaration = bytes
-        .strip_prefix(b"<?xml")?
-        .split(|&byte| byte == b'>')
-        .next()?;
-    let attribute = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
-    let label = attribute.split(|byte| b"\"'".contains(byte)).nth(1)?;
-    // The declaration was readable as ASCII, so a label such as UTF-16 is wrong.
-    Encoding::for_label(label).filter(|encoding| encoding.is_ascii_compatible())
 }
 
 #[cfg(test)]

@@ -63,7 +63,7 @@ pub fn read<T>(bytes: &[u8], interpret: impl FnOnce(Element) -> Result<T>) -> Re
 fn decode(bytes: &[u8]) -> Result<String> {
     let text = match Encoding::for_bom(bytes) {
         Some((encoding, bom_length)) => charset::decode(&bytes[bom_length..], encoding)?,
-        None => charset::decode(bytes, charset::declared(declared_label(bytes))?)?,
+        None => charset::decode(bytes, charset::declared_in_xml(bytes)?)?,
     };
     require!(
         !text.contains('\0'),
@@ -71,14 +71,6 @@ fn decode(bytes: &[u8]) -> Result<String> {
         "it is binary, or UTF-16 without a byte order mark; save it as UTF-8"
     );
     Ok(text.into_owned())
-}
-
-/// Returns `x` of `<?xml version="1.0" encoding="x"?>`.
-fn declared_label(bytes: &[u8]) -> Option<&str> {
-    let start = bytes.utf8_chunks().next()?.valid();
-    let (declaration, _) = start.strip_prefix("<?xml")?.split_once("?>")?;
-    let (_, rest) = declaration.split_once("encoding")?;
-    rest.split(['"', '\'']).nth(1)
 }
 
 /// Returns an upper bound for the number of attributes in the whole document.
