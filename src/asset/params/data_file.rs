@@ -21,14 +21,6 @@ const LIKELY_RATIO: usize = 8;
 /// The factor by which the buffer grows when the pickle did not fit.
 const GROWTH_FACTOR: usize = 4;
 
-/// The ways in which the data can be stored.
-enum Encoding {
-    /// A pickle in a zlib stream whose bytes are in reverse order.
-    ReversedZlib,
-    Marshal,
-    Pickle,
-}
-
 /// Returns whether a file without the magic could be game data, judging by its first and last
 /// bytes.
 pub fn resembles(start: &[u8], end: &[u8]) -> bool {
@@ -77,19 +69,30 @@ fn to_document(graph: Graph, unpickled: &Unpickled, threads: Threads) -> Result<
     Document::new(graph, unpickled.root, threads)
 }
 
+/// Detects the encoding of a file, and adds its values to `graph`.
 fn read(file: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
     let body = file.strip_prefix(MAGIC).unwrap_or(file);
-    match detect_encoding(file, body)? {
-        Encoding::ReversedZlib => read_reversed_zlib(body, graph, threads),
-        Encoding::Marshal => Ok(Unpickled {
+    if is_reversed_zlib(body) {
+        return read_reversed_zlib(body, graph, threads);
+    }
+    if file.starts_with(MAGIC) && marshal::is_container(body) {
+        return Ok(Unpickled {
             root: marshal::parse(body, graph)?,
             has_trailing_data: false,
-        }),
-        Encoding::Pickle if body.len() > MAX_PICKLE_SIZE => Err(pickle_too_large()),
-        Encoding::Pickle => pickle::parse(body, graph),
+        });
     }
+    require!(
+        pickle::is_possible_start(body),
+        Malformed,
+        "cut short, or not game data: it holds no reversed zlib, pickle or marshal"
+    );
+    if body.len() > MAX_PICKLE_SIZE {
+        return Err(pickle_too_large());
+    }
+    pickle::parse(body, graph)
 }
 
+/// Reads a pickle from a zlib stream whose bytes are in reverse order.
 fn read_reversed_zlib(body: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
     if threads.count() > 1 {
         // An unusually large pickle is inflated whole first, to check it against the limit.
@@ -100,22 +103,6 @@ fn read_reversed_zlib(body: &[u8], graph: &mut Graph, threads: Threads) -> Resul
         *graph = Graph::default();
     }
     pickle::parse(inflate_reversed(body)?.bytes(), graph)
-}
-
-fn detect_encoding(file: &[u8], body: &[u8]) -> Result<Encoding> {
-    if is_reversed_zlib(body) {
-        return Ok(Encoding::ReversedZlib);
-    }
-    if file.starts_with(MAGIC) && marshal::is_container(body) {
-        return Ok(Encoding::Marshal);
-    }
-    if pickle::is_possible_start(body) {
-        return Ok(Encoding::Pickle);
-    }
-    Err(error!(
-        Malformed,
-        "cut short, or not game data: it holds no reversed zlib, pickle or marshal"
-    ))
 }
 
 /// Returns whether the bytes end in a reversed zlib header: 0x78, and one of four levels of
@@ -149,15 +136,10 @@ fn inflate_reversed(body: &[u8]) -> Result<Inflated> {
 
     loop {
         capacity = capacity.min(MAX_PICKLE_SIZE);
-        let mut pickle = MmapMut::map_anon(capacity).map_err(|_| alloc::out_of_memory())?;
+        let mut buffer = MmapMut::map_anon(capacity).map_err(|_| alloc::out_of_memory())?;
 
-        match inflater.zlib_decompress(&stream, &mut pickle) {
-            Ok(size) => {
-                return Ok(Inflated {
-                    buffer: pickle,
-                    size,
-                });
-            }
+        match inflater.zlib_decompress(&stream, &mut buffer) {
+            Ok(size) => return Ok(Inflated { buffer, size }),
             Err(DecompressionError::InsufficientSpace) if capacity < MAX_PICKLE_SIZE => {
                 capacity *= GROWTH_FACTOR
             }

@@ -42,6 +42,11 @@ impl Document {
         node.kind.has_keys().then(|| node.pairs())
     }
 
+    /// Like [`pairs`](Self::pairs), but any other value has no members.
+    pub(super) fn members(&self, value: Value) -> &[Pair] {
+        self.pairs(value).unwrap_or_default()
+    }
+
     /// Returns the items of a list or a set.
     pub(super) fn items(&self, value: Value) -> Option<&[Value]> {
         let node = self.graph.resolve(value.node()?);

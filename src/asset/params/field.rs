@@ -28,7 +28,7 @@ impl<'a> Field<'a> {
 
     /// Returns the members of a dict or an object, sorted by key.
     pub fn members(self) -> impl Iterator<Item = (&'a str, Self)> {
-        let pairs = self.document.pairs(self.value).unwrap_or_default();
+        let pairs = self.document.members(self.value);
         pairs
             .iter()
             .map(move |pair @ &[_, value]| (self.document.key(pair), Self { value, ..self }))

@@ -2,10 +2,12 @@
 //!
 //! A shared object is one node, so filling it later fills it everywhere.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 
-use super::losses::{Loss, Losses};
+use super::losses::Loss;
 use crate::error::{Result, error, require};
 use crate::util::alloc;
 use crate::util::text::utf8_or_latin1;
@@ -96,7 +98,8 @@ pub struct Graph {
     floats: Vec<f64>,
     /// Whether any of the floats is NaN or infinite.
     has_non_finite: bool,
-    pub losses: Losses,
+    /// What JSON cannot represent. Each loss is reported once, however often it occurs.
+    pub losses: BTreeSet<Loss>,
     /// Each text once, so that equal texts have equal ids.
     pub texts: IndexSet<Box<str>, foldhash::fast::RandomState>,
 }

@@ -97,14 +97,12 @@ impl KeyConverter<'_> {
                 let numbered = format!("{}#{last_number}", self.graph.text_of(base_name));
                 name = self.add_text(&numbered)?;
             }
-            alloc::try_push(
-                &mut self.renamings,
-                Renaming {
-                    node: id,
-                    position: position as u32,
-                    name,
-                },
-            )?;
+            let renaming = Renaming {
+                node: id,
+                position: position as u32,
+                name,
+            };
+            alloc::try_push(&mut self.renamings, renaming)?;
         }
         Ok(())
     }

@@ -1,9 +1,5 @@
 //! Records the kinds of data in a file that JSON cannot represent.
 
-use std::collections::BTreeSet;
-
-use crate::error::{Warning, warning};
-
 /// One way in which the JSON differs from the file. It displays as its warning.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 pub enum Loss {
@@ -23,20 +19,4 @@ pub enum Loss {
     NotFinite,
     #[error("it has containers that lie inside themselves, which are null there")]
     Cycle,
-}
-
-/// The set of losses in one file. Each is reported once, however often it occurs.
-#[derive(Default)]
-pub struct Losses(BTreeSet<Loss>);
-
-impl Losses {
-    #[cold]
-    pub fn insert(&mut self, loss: Loss) {
-        self.0.insert(loss);
-    }
-
-    pub fn warnings(&self) -> Vec<Warning> {
-        let to_warning = |loss| warning!("{loss}");
-        self.0.iter().map(to_warning).collect()
-    }
 }

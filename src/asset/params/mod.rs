@@ -37,7 +37,7 @@ pub use field::Field;
 pub use json::Layout;
 pub use table::TableChoice;
 
-use crate::error::{Result, Warning, error};
+use crate::error::{Result, Warning, error, warning};
 use crate::util::alloc;
 use crate::util::parallel::Threads;
 use graph::{NodeId, Pair, Value};
@@ -97,7 +97,10 @@ impl Params {
     fn checked(mut document: Document, table: TableLocation, threads: Threads) -> Result<Self> {
         let checked = match size_check_fast::check(&document, table.value, threads) {
             Some(checked) => checked,
-            None => size_check::check(&document, table.value, &table.ancestors)?,
+            None => {
+                let values = std::iter::once(table.value);
+                size_check::check(&document, values, &table.ancestors, Layout::Compact)?
+            }
         };
         document.is_shared = checked.is_shared;
         document.may_have_cycles = checked.has_cycles;
@@ -113,7 +116,8 @@ impl Params {
     /// Returns a warning for each kind of data that JSON cannot represent. The caller adds the
     /// file's name.
     pub fn warnings(&self) -> Vec<Warning> {
-        self.document.graph.losses.warnings()
+        let losses = self.document.graph.losses.iter();
+        losses.map(|loss| warning!("{loss}")).collect()
     }
 
     /// Fails if these entries together exceed the size limit in this layout.
@@ -123,7 +127,7 @@ impl Params {
             return Ok(());
         }
         let values = items.iter().map(|item| item.value);
-        size_check::check_all(&self.document, values, &self.item_ancestors(), layout)?;
+        size_check::check(&self.document, values, &self.item_ancestors(), layout)?;
         Ok(())
     }
 
@@ -139,25 +143,23 @@ impl Params {
 
     /// Returns the entries, sorted by name.
     pub fn items(&self) -> Result<Vec<ParamsEntry<'_>>> {
-        let pairs = self.document.pairs(self.table.value).unwrap_or_default();
-        let to_item = |pair @ &[_, value]: &Pair| ParamsEntry {
-            params: self,
-            name: self.document.key(pair),
-            value,
-        };
-        alloc::try_collect(pairs.iter().map(to_item))
+        let pairs = self.document.members(self.table.value);
+        alloc::try_collect(pairs.iter().map(|pair| self.entry(pair)))
     }
 
     /// Returns the entry with exactly this name.
     pub fn get(&self, name: &str) -> Option<ParamsEntry<'_>> {
         let pairs = self.document.pairs(self.table.value)?;
         let position = pairs.binary_search_by_key(&name, |pair| self.document.key(pair));
-        let pair @ [_, value] = &pairs[position.ok()?];
-        Some(ParamsEntry {
+        Some(self.entry(&pairs[position.ok()?]))
+    }
+
+    fn entry(&self, pair @ &[_, value]: &Pair) -> ParamsEntry<'_> {
+        ParamsEntry {
             params: self,
             name: self.document.key(pair),
-            value: *value,
-        })
+            value,
+        }
     }
 
     /// Returns the whole table as one entry named `root`, for a table without named entries.

@@ -39,14 +39,9 @@ pub fn step_limit(graph: &Graph) -> u64 {
     STEPS_PER_VALUE * graph.value_count() + EXTRA_STEPS
 }
 
-/// Fails if the compact JSON of a value exceeds the limits. `ancestors` are the containers around
-/// it.
-pub fn check(document: &Document, value: Value, ancestors: &[NodeId]) -> Result<SizeCheck> {
-    check_all(document, iter::once(value), ancestors, Layout::Compact)
-}
-
-/// Like [`check`], for sibling values that share one limit.
-pub fn check_all(
+/// Fails if the JSON of these sibling values together exceeds the limits. `ancestors` are the
+/// containers around them.
+pub fn check(
     document: &Document,
     values: impl Iterator<Item = Value> + Clone,
     ancestors: &[NodeId],

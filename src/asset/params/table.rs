@@ -61,7 +61,7 @@ pub fn locate(document: &Document, wanted: &TableChoice) -> Result<TableLocation
 
 /// Returns whether any member of `table` has a `typeinfo`.
 pub fn holds_entries(document: &Document, table: Value) -> bool {
-    let mut pairs = pairs_of(document, table).iter();
+    let mut pairs = document.members(table).iter();
     pairs.any(|&[_, value]| is_entry(document, value))
 }
 
@@ -99,7 +99,7 @@ fn best_dict(document: &Document, list: Value) -> Option<Value> {
 
     dicts()
         .find(|&dict| holds_entries(document, dict))
-        .or_else(|| dicts().find(|&dict| !pairs_of(document, dict).is_empty()))
+        .or_else(|| dicts().find(|&dict| !document.members(dict).is_empty()))
         .or_else(|| dicts().next())
 }
 
@@ -114,7 +114,7 @@ fn base(document: &Document, top: Value) -> Option<Value> {
 fn region(document: &Document, top: Value, name: &str) -> Result<Value> {
     let mut regions: &[Pair] = &[];
     if has_regions(document, top) {
-        regions = pairs_of(document, top);
+        regions = document.members(top);
     }
 
     let is_exact = |pair: &&Pair| document.key(pair) == name;
@@ -133,7 +133,7 @@ fn has_regions(document: &Document, top: Value) -> bool {
     if holds_entries(document, top) {
         return false;
     }
-    let mut candidates = pairs_of(document, top).iter().take(MAX_CANDIDATES);
+    let mut candidates = document.members(top).iter().take(MAX_CANDIDATES);
     candidates.any(|&[_, table]| holds_entries(document, table))
 }
 
@@ -148,9 +148,4 @@ fn no_such_region(document: &Document, regions: &[Pair], wanted: &str) -> Error 
 
 fn is_dict(document: &Document, value: Value) -> bool {
     document.pairs(value).is_some()
-}
-
-/// Returns the members of a value, which are none unless it has keys.
-fn pairs_of(document: &Document, value: Value) -> &[Pair] {
-    document.pairs(value).unwrap_or_default()
 }
