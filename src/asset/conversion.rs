@@ -11,7 +11,7 @@ use crate::util::name;
 const MAX_NAME: usize = 255;
 
 /// Everything that one source file converts to.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Conversion {
     /// One file for the whole source, or one for each of its parts, such as the sounds of a bank.
     ///
@@ -30,9 +30,7 @@ impl Conversion {
     pub fn new(outputs: Vec<Converted>) -> Self {
         Self {
             outputs,
-            warnings: Vec::new(),
-            failed_parts: None,
-            is_unsupported: false,
+            ..Self::default()
         }
     }
 
@@ -56,11 +54,11 @@ impl Conversion {
     }
 
     /// Creates a conversion without outputs, for an intact file in a variant that has no converter.
-    pub(super) fn unsupported(reason: &Error) -> Self {
+    pub(super) fn unsupported(reason: &str) -> Self {
         Self {
-            warnings: vec![warning!("{}", reason.message())],
+            warnings: vec![warning!("{reason}")],
             is_unsupported: true,
-            ..Self::new(Vec::new())
+            ..Self::default()
         }
     }
 

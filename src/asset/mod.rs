@@ -77,11 +77,6 @@ pub fn recognize(start: &[u8], end: &[u8]) -> Option<AssetKind> {
     }
 }
 
-/// Returns whether a file that starts and ends with these bytes is worth loading for conversion.
-pub fn may_convert(start: &[u8], end: &[u8]) -> bool {
-    recognize(start, end).is_some()
-}
-
 /// Detects the format of a file that arrives in chunks, by keeping only its start and its end.
 #[derive(Default)]
 pub struct Sniffer {

@@ -272,7 +272,7 @@ fn size_if_convertible(path: &Path) -> Result<Option<u64>> {
     let size = file.metadata()?.len();
     let start = sniff_at(&mut file, 0)?;
     let end = sniff_at(&mut file, size.saturating_sub(SNIFF_SIZE as u64))?;
-    Ok(asset::may_convert(&start, &end).then_some(size))
+    Ok(asset::recognize(&start, &end).map(|_| size))
 }
 
 fn sniff_at(file: &mut File, offset: u64) -> Result<Vec<u8>> {

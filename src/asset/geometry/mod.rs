@@ -10,13 +10,11 @@ pub mod shapes;
 mod tangents;
 mod vertex;
 
-use glam::Affine3A;
-
 use super::gltf::{
     METERS_PER_UNIT, Primitive, Scene, SceneNode, TriangleMesh, Vertex, to_gltf_direction,
 };
 use super::{Conversion, Converted};
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::util::alloc;
 use parse::{Geometry, IndexRun, Plate, VertexRun};
 
@@ -31,11 +29,8 @@ pub fn recognize(start: &[u8]) -> bool {
 /// Converts a `.geometry` file to binary glTF, with a node for each mesh and each armor plate.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     if content.starts_with(SECTIONS_MAGIC) {
-        let reason = error!(
-            Unsupported,
-            "it is in BigWorld's older layout of sections, which depack cannot convert"
-        );
-        return Ok(Conversion::unsupported(&reason));
+        let reason = "it is in BigWorld's older layout of sections, which depack cannot convert";
+        return Ok(Conversion::unsupported(reason));
     }
 
     let geometry = Geometry::parse(content)?;
@@ -71,10 +66,8 @@ fn add_mesh_node(scene: &mut Scene, name: String, triangles: &TriangleMesh) -> R
     }
     scene.add_node(SceneNode {
         name,
-        parent: None,
-        transform: Affine3A::IDENTITY,
         mesh,
-        extras: None,
+        ..SceneNode::default()
     })?;
     Ok(())
 }
@@ -100,9 +93,7 @@ fn mesh_from_runs(index_run: &IndexRun, run: &VertexRun) -> Result<TriangleMesh>
 fn mesh_from_plate(plate: &Plate) -> Result<TriangleMesh> {
     Ok(TriangleMesh {
         vertices: to_gltf_space(&plate.vertices, false)?,
-        uv_sets: 0,
-        tangents: None,
-        indices: None,
+        ..TriangleMesh::default()
     })
 }
 

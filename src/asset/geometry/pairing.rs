@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use super::ids::IdGuesser;
 use super::parse::{Geometry, IndexRun, VertexRun};
 use super::vertex;
-use crate::error::{Error, Result, error};
+use crate::error::{Result, error, require};
 
 /// How far the best score must be ahead of the next, when nothing else tells two runs apart.
 const MIN_SCORE_MARGIN: f32 = 0.1;
@@ -67,23 +67,6 @@ impl<'a> Pairing<'a> {
         let indices = &self.run.indices;
         let sample = &indices[..indices.len().min(SAMPLED_INDICES)];
         vertex::normal_agreement(&run.vertices, sample).abs()
-    }
-
-    fn ambiguous(&self) -> Error {
-        let id = self.run.id;
-        error!(
-            Unsupported,
-            "several vertex runs fit draw {id:08x}, and nothing tells them apart"
-        )
-    }
-
-    fn no_match(&self) -> Error {
-        let id = self.run.id;
-        let needed = self.vertices_needed;
-        error!(
-            Malformed,
-            "no vertex run has the {needed} vertices of draw {id:08x}"
-        )
     }
 }
 
@@ -157,8 +140,13 @@ impl<'a> VertexRunPool<'a> {
             candidates = self.candidates(None, pairing);
         }
         let ranking = self.rank(&candidates, pairing);
+        let id = pairing.run.id;
+        let needed = pairing.vertices_needed;
         let Some((best, others)) = ranking.split_first() else {
-            return Err(pairing.no_match());
+            return Err(error!(
+                Malformed,
+                "no vertex run has the {needed} vertices of draw {id:08x}"
+            ));
         };
 
         let is_tied = others
@@ -166,10 +154,11 @@ impl<'a> VertexRunPool<'a> {
             .any(|other| best.score - other.score < MIN_SCORE_MARGIN);
         let may_have_more = candidates.len() > MAX_SCORED_RUNS;
         // A mesh with no triangles looks the same with any run.
-        let choice_matters = pairing.vertices_needed > 0;
-        if choice_matters && (is_tied || may_have_more) {
-            return Err(pairing.ambiguous());
-        }
+        require!(
+            needed == 0 || !(is_tied || may_have_more),
+            Unsupported,
+            "several vertex runs fit draw {id:08x}, and nothing tells them apart"
+        );
         Ok(best.position)
     }
 

@@ -93,12 +93,11 @@ struct Segments {
 impl<'a> Parser<'a> {
     fn read_static(&mut self, header: &mut Reader<'a>) -> Result<()> {
         let count = header.u32()?;
-        let keys = self
-            .file
+        let file = self.file;
+        let keys = file
             .offset_by(header.u32()?)?
             .records(count, DESCRIPTOR_SIZE)?;
-        let texts = self
-            .file
+        let texts = file
             .offset_by(header.u32()?)?
             .records(count, DESCRIPTOR_SIZE)?;
 
@@ -120,14 +119,9 @@ impl<'a> Parser<'a> {
         if count == 0 {
             return Ok(());
         }
-        let keys = self
-            .file
-            .offset_by(header.u32()?)?
-            .records(count, OFFSET_SIZE)?;
-        let texts = self
-            .file
-            .offset_by(header.u32()?)?
-            .records(count, OFFSET_SIZE)?;
+        let file = self.file;
+        let keys = file.offset_by(header.u32()?)?.records(count, OFFSET_SIZE)?;
+        let texts = file.offset_by(header.u32()?)?.records(count, OFFSET_SIZE)?;
 
         alloc::try_reserve(&mut self.entries, count as usize)?;
         for (mut key, mut text) in keys.zip(texts) {

@@ -29,7 +29,7 @@ pub struct Vertex {
 }
 
 /// The triangles of one draw call, in glTF's coordinates.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct TriangleMesh {
     pub vertices: Vec<Vertex>,
     /// How many sets of texture coordinates the vertices have.

@@ -9,8 +9,8 @@ use super::{MeshId, NodeId};
 use crate::error::{Result, error};
 use crate::util::alloc;
 
-/// A node to add to a scene.
-#[derive(Debug, Clone)]
+/// A node to add to a scene. The default is an empty root node with the identity transform.
+#[derive(Debug, Clone, Default)]
 pub struct SceneNode {
     pub name: String,
     pub parent: Option<NodeId>,

@@ -64,10 +64,14 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
                 outputs.push(converted.with_part(format!("sounds/{}", sound.name)));
             }
             Ok(None) => {}
-            Err(cause) => problems.damaged.add(&sound.name, cause),
+            Err(cause) => {
+                problems.damaged += 1;
+                let cause = cause.context(format_args!("sound {}", sound.name));
+                problems.first_damage.get_or_insert(cause);
+            }
         }
         require!(
-            problems.damaged.count <= MAX_DAMAGED,
+            problems.damaged <= MAX_DAMAGED,
             Limit,
             "over {MAX_DAMAGED} of its sounds are damaged"
         );
@@ -237,7 +241,9 @@ struct Problems {
     /// Records that are not sounds.
     unknown: usize,
     by_other_codec: BTreeMap<&'static str, usize>,
-    damaged: ErrorSummary,
+    damaged: usize,
+    /// The error of the first damaged sound, as an example.
+    first_damage: Option<Error>,
     /// Damage to the bank outside its sounds.
     damaged_chunk: Option<Error>,
 }
@@ -261,7 +267,10 @@ impl Problems {
             ));
         }
 
-        let failures = [self.damaged.summary(), self.damaged_chunk];
+        let sounds = pluralize(self.damaged, "sound");
+        let such_as = if self.damaged > 1 { ", such as" } else { "" };
+        let summarize = |first: Error| first.context(format_args!("{sounds} left out{such_as}"));
+        let failures = [self.first_damage.map(summarize), self.damaged_chunk];
         conversion.failed_parts = failures.into_iter().flatten().reduce(join_errors);
         conversion
     }
@@ -271,29 +280,4 @@ impl Problems {
 fn join_errors(first: Error, second: Error) -> Error {
     let message = format!("{}; {}", first.message(), second.message());
     first.kind().error(message)
-}
-
-/// Counts errors, and keeps the first as an example.
-#[derive(Default)]
-struct ErrorSummary {
-    first: Option<Error>,
-    count: usize,
-}
-
-impl ErrorSummary {
-    fn add(&mut self, name: &str, cause: Error) {
-        self.count += 1;
-        if self.first.is_none() {
-            self.first = Some(cause.context(format_args!("sound {name}")));
-        }
-    }
-
-    fn summary(self) -> Option<Error> {
-        let sounds = pluralize(self.count, "sound");
-        let such_as = if self.count > 1 { ", such as" } else { "" };
-        Some(
-            self.first?
-                .context(format_args!("{sounds} left out{such_as}")),
-        )
-    }
 }

@@ -8,13 +8,13 @@ mod tests;
 pub mod wem;
 
 use super::{Conversion, Converted};
-use crate::error::{Result, error};
+use crate::error::Result;
 use wem::Wem;
 
 /// Converts one `.wem`. A sound in another codec gives no output, and a warning that names it.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     if let Some(codec) = wem::other_codec(content) {
-        let reason = error!(Unsupported, "not converted: its codec is {codec}");
+        let reason = format!("not converted: its codec is {codec}");
         return Ok(Conversion::unsupported(&reason));
     }
 

@@ -35,17 +35,16 @@ pub struct Atlas {
 impl Atlas {
     /// Arranges the layers of `shape`, each of which has the size `face`.
     pub fn new(face: Size, shape: Shape) -> Self {
-        let mut atlas = Self {
+        let (columns, rows) = match shape {
+            Shape::Cube { .. } => (CROSS[0].len(), CROSS.len() as u64),
+            _ => (1, shape.layer_count()),
+        };
+        Self {
             face,
             shape,
-            columns: 1,
-            rows: shape.layer_count(),
-        };
-        if let Shape::Cube { .. } = shape {
-            atlas.columns = CROSS[0].len();
-            atlas.rows = CROSS.len() as u64;
+            columns,
+            rows,
         }
-        atlas
     }
 
     /// Fails if the picture is empty or too large.

@@ -30,15 +30,15 @@ pub enum Encoding<'a> {
 }
 
 /// The outcome of looking for a decoder.
-pub enum Detection<'a> {
-    Decodable(Encoding<'a>),
+pub enum Detection<T> {
+    Decodable(T),
     /// The file is intact but cannot be decoded, for this reason.
     Undecodable(Error),
 }
 
 impl<'a> Encoding<'a> {
     /// Finds the encoding of a texture. If it has a palette, that is consumed from `data`.
-    pub fn detect(header: &RawHeader, data: &mut Reader<'a>) -> Result<Detection<'a>> {
+    pub fn detect(header: &RawHeader, data: &mut Reader<'a>) -> Result<Detection<Encoding<'a>>> {
         if let Some(dx10) = &header.dx10 {
             return from_dx10(dx10);
         }
@@ -95,7 +95,7 @@ fn is_integer(format: DxgiFormat) -> bool {
     format!("{format:?}").contains("INT")
 }
 
-fn from_dx10<'a>(dx10: &RawDx10Header) -> Result<Detection<'a>> {
+fn from_dx10<'a>(dx10: &RawDx10Header) -> Result<Detection<Encoding<'a>>> {
     let Ok(dxgi) = DxgiFormat::try_from(dx10.dxgi_format) else {
         let number = dx10.dxgi_format;
         return Err(error!(

@@ -28,7 +28,7 @@ use dds::Format;
 use dds::header::RawHeader;
 
 use super::{Conversion, Converted};
-use crate::error::{Error, Result, error};
+use crate::error::{Result, error};
 use crate::format::bytes::Reader;
 use atlas::Atlas;
 use encoding::{Detection, Encoding};
@@ -55,34 +55,23 @@ struct Texture<'a> {
     data: &'a [u8],
 }
 
-/// The outcome of opening a file that is not damaged.
-enum Opened<'a> {
-    Texture(Texture<'a>),
-    /// The file is intact but cannot be decoded, for this reason.
-    Undecodable(Error),
-}
-
 /// Converts the largest level of a texture to PNG.
 ///
 /// A cube map is unfolded into a cross, and other layers are stacked from top to bottom.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
-    let Texture {
-        encoding,
-        layout,
-        data,
-    } = match open(content)? {
-        Opened::Texture(texture) => texture,
-        Opened::Undecodable(reason) => {
-            let mut conversion = Conversion::unsupported(&reason);
+    let texture = match open(content)? {
+        Detection::Decodable(texture) => texture,
+        Detection::Undecodable(reason) => {
+            let mut conversion = Conversion::unsupported(reason.message());
             // Integer data has no picture that a converter could give.
             conversion.is_unsupported = !encoding::holds_integers(&header::read(content)?);
             return Ok(conversion);
         }
     };
-    let atlas = Atlas::new(layout.face, layout.shape);
+    let atlas = Atlas::new(texture.layout.face, texture.layout.shape);
     atlas.check()?;
 
-    let mut decoder = StripDecoder::new(encoding, layout, data);
+    let mut decoder = StripDecoder::new(texture.encoding, texture.layout, texture.data);
     let png = atlas.to_png(&mut decoder)?;
 
     let mut conversion = Conversion::whole(Converted::from_bytes("png", png));
@@ -101,7 +90,7 @@ pub fn memory_needed(start: &[u8]) -> u64 {
 }
 
 /// Reads the header, and checks it against the length of the file.
-fn open(content: &[u8]) -> Result<Opened<'_>> {
+fn open(content: &[u8]) -> Result<Detection<Texture<'_>>> {
     let header = header::read(content)?;
     let mut data = Reader::little_endian(&content[header::length(&header)..]);
 
@@ -111,12 +100,12 @@ fn open(content: &[u8]) -> Result<Opened<'_>> {
             if let Some(pixels) = encoding::dxgi_pixel_info(&header) {
                 DataLayout::find(&header, pixels, data.remaining().len())?;
             }
-            return Ok(Opened::Undecodable(reason));
+            return Ok(Detection::Undecodable(reason));
         }
     };
     let data = data.remaining();
     if is_bc7prep(&header, &encoding, data) {
-        return Ok(Opened::Undecodable(error!(
+        return Ok(Detection::Undecodable(error!(
             Unsupported,
             "it is in Oodle's BC7Prep form, which is not an ordinary DDS and has no decoder"
         )));
@@ -124,7 +113,7 @@ fn open(content: &[u8]) -> Result<Opened<'_>> {
 
     Atlas::new(header::face_size(&header), header::Shape::FLAT).check()?;
     let layout = DataLayout::find(&header, encoding.pixel_info(), data.len())?;
-    Ok(Opened::Texture(Texture {
+    Ok(Detection::Decodable(Texture {
         encoding,
         layout,
         data,
@@ -134,8 +123,8 @@ fn open(content: &[u8]) -> Result<Opened<'_>> {
 /// Like [`open()`], but a texture that cannot be decoded is an error.
 fn open_decodable(content: &[u8]) -> Result<Texture<'_>> {
     match open(content)? {
-        Opened::Texture(texture) => Ok(texture),
-        Opened::Undecodable(reason) => Err(reason),
+        Detection::Decodable(texture) => Ok(texture),
+        Detection::Undecodable(reason) => Err(reason),
     }
 }
 

@@ -131,19 +131,29 @@ impl<'a> StripDecoder<'a> {
         decoded: &mut [u8],
     ) -> Result<()> {
         let channels = self.channels();
-        let source = Source {
-            format,
-            face: self.layout.face,
-            strip,
-            stored,
+        let face = self.layout.face;
+        let decode_as = |precision, target: &mut [u8]| {
+            let size = Size::new(face.width, strip.height);
+            let view = ImageViewMut::new(target, size, ColorFormat::new(channels, precision))
+                .ok_or_else(|| error!(Limit, "the texture is too large"))?;
+            let mut stored = Cursor::new(stored);
+            let options = DecodeOptions::default();
+            let outcome = if let PixelInfo::BiPlanar(_) = format.into() {
+                let corner = Offset::new(0, strip.top);
+                dds::decode_rect(&mut stored, view, corner, face, format, &options)
+            } else {
+                dds::decode(&mut stored, view, format, &options)
+            };
+            outcome.map_err(|cause| error!(Malformed, "damaged texture: {cause}"))
         };
-        source.decode(ColorFormat::new(channels, Precision::U8), decoded)?;
+
+        decode_as(Precision::U8, decoded)?;
         if format.precision() == Precision::U8 {
             return Ok(());
         }
 
         alloc::try_resize(&mut self.exact, decoded.len() * size_of::<f32>())?;
-        source.decode(ColorFormat::new(channels, Precision::F32), &mut self.exact)?;
+        decode_as(Precision::F32, &mut self.exact)?;
         let (floats, _) = self.exact.as_chunks();
         let channel_numbers = (0..usize::from(channels.count())).cycle();
         for ((&exact, &rounded), channel) in floats.iter().zip(&*decoded).zip(channel_numbers) {
@@ -151,33 +161,6 @@ impl<'a> StripDecoder<'a> {
                 .record(channel, f32::from_ne_bytes(exact), rounded);
         }
         Ok(())
-    }
-}
-
-/// A strip as the `dds` crate needs it.
-struct Source<'a> {
-    format: Format,
-    face: Size,
-    strip: Strip,
-    stored: &'a [u8],
-}
-
-impl Source<'_> {
-    fn decode(&self, color: ColorFormat, decoded: &mut [u8]) -> Result<()> {
-        let size = Size::new(self.face.width, self.strip.height);
-        let Some(view) = ImageViewMut::new(decoded, size, color) else {
-            return Err(error!(Limit, "the texture is too large"));
-        };
-
-        let mut stored = Cursor::new(self.stored);
-        let options = DecodeOptions::default();
-        let outcome = if let PixelInfo::BiPlanar(_) = self.format.into() {
-            let corner = Offset::new(0, self.strip.top);
-            dds::decode_rect(&mut stored, view, corner, self.face, self.format, &options)
-        } else {
-            dds::decode(&mut stored, view, self.format, &options)
-        };
-        outcome.map_err(|cause| error!(Malformed, "damaged texture: {cause}"))
     }
 }
 

@@ -143,6 +143,19 @@ impl<'a> Parser<'a> {
         Ok(plates)
     }
 
+    /// Reads a table of runs into a map. If several have the same id, the first is kept.
+    fn runs_by_id(&mut self, what: &str, table: Table, buffer_count: usize) -> Result<RunsById> {
+        let read = |record, quota: &mut Quota| {
+            quota.consume(DRAW_COST)?;
+            Run::read(record, buffer_count)
+        };
+        let mut runs = RunsById::default();
+        for run in self.read_table(what, table, RUN_RECORD_SIZE, read)? {
+            runs.entry(run.id).or_insert(run);
+        }
+        Ok(runs)
+    }
+
     /// Reads each record of a table. `what` names such a record in an error.
     fn read_table<T>(
         &mut self,
@@ -161,6 +174,8 @@ impl<'a> Parser<'a> {
 }
 
 const RUN_RECORD_SIZE: usize = 16;
+
+type RunsById = HashMap<u32, Run>;
 
 /// The record of a run, which is the same for vertices and for indices.
 struct Run {
@@ -198,8 +213,8 @@ impl Run {
 pub struct RunIndex<'a> {
     vertex_buffers: Vec<VertexBuffer<'a>>,
     index_buffers: Vec<IndexBuffer>,
-    vertex_runs: HashMap<u32, Run>,
-    index_runs: HashMap<u32, Run>,
+    vertex_runs: RunsById,
+    index_runs: RunsById,
 }
 
 impl<'a> RunIndex<'a> {
@@ -211,18 +226,12 @@ impl<'a> RunIndex<'a> {
         let vertex_buffers = parser.vertex_buffers(&header)?;
         let index_buffers = parser.index_buffers(&header)?;
         Ok(Self {
-            vertex_runs: by_id(
-                &mut parser,
+            vertex_runs: parser.runs_by_id(
                 "vertex run",
                 header.vertex_runs,
                 vertex_buffers.len(),
             )?,
-            index_runs: by_id(
-                &mut parser,
-                "index run",
-                header.index_runs,
-                index_buffers.len(),
-            )?,
+            index_runs: parser.runs_by_id("index run", header.index_runs, index_buffers.len())?,
             vertex_buffers,
             index_buffers,
         })
@@ -243,22 +252,4 @@ impl<'a> RunIndex<'a> {
         };
         self.index_buffers[run.buffer].slice(run.first, run.count)
     }
-}
-
-/// Reads a table of runs into a map. If several have the same id, the first is kept.
-fn by_id(
-    parser: &mut Parser<'_>,
-    what: &str,
-    table: Table,
-    buffer_count: usize,
-) -> Result<HashMap<u32, Run>> {
-    let read = |record, quota: &mut Quota| {
-        quota.consume(DRAW_COST)?;
-        Run::read(record, buffer_count)
-    };
-    let mut runs = HashMap::default();
-    for run in parser.read_table(what, table, RUN_RECORD_SIZE, read)? {
-        runs.entry(run.id).or_insert(run);
-    }
-    Ok(runs)
 }

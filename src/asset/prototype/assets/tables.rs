@@ -95,17 +95,14 @@ impl Tables {
 
         let mut list = Vec::new();
         for (entry, type_id) in entries.records(file).zip(types) {
-            let Some(kind) = RecordKind::ALL
-                .into_iter()
-                .find(|kind| kind.type_id() == type_id)
-            else {
-                list.push(None);
-                continue;
+            let kind = RecordKind::ALL
+                .iter()
+                .find(|kind| kind.type_id() == type_id);
+            let read_table = |&kind: &RecordKind| {
+                RecordTable::read(bytes, entry, kind, kind.record_size(has_extenders))
+                    .map_err(|error| error.context(kind.table_name()))
             };
-            let table = RecordTable::read(bytes, entry, kind, kind.record_size(has_extenders));
-            list.push(Some(
-                table.map_err(|error| error.context(kind.table_name()))?,
-            ));
+            list.push(kind.map(read_table).transpose()?);
         }
         Ok(Self {
             list,

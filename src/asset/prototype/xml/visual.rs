@@ -22,8 +22,12 @@ pub fn read(root: Element) -> Result<Visual> {
         render_sets.push(old_render_set(set)?);
     }
 
+    let mut nodes = Vec::new();
+    let skeleton = root.child("skeleton").unwrap_or(root);
+    add_children(skeleton, &Affine3A::IDENTITY, 1, &mut nodes)?;
+
     Ok(Visual {
-        nodes: nodes(root.child("skeleton").unwrap_or(root))?,
+        nodes,
         geometry: None,
         lods: levels(root, &render_sets)?,
         render_sets,
@@ -96,13 +100,6 @@ fn levels(root: Element, render_sets: &[RenderSet]) -> Result<Vec<Vec<usize>>> {
     Ok(levels)
 }
 
-/// Reads all nodes that are nested in `parent`, in the order of the file.
-fn nodes(parent: Element) -> Result<Vec<Node>> {
-    let mut nodes = Vec::new();
-    add_children(parent, &Affine3A::IDENTITY, 1, &mut nodes)?;
-    Ok(nodes)
-}
-
 /// Reads one node of a `.skel_ext`.
 pub fn extra_node(node: Element) -> Result<ExtenderNode> {
     Ok(ExtenderNode {
@@ -112,6 +109,7 @@ pub fn extra_node(node: Element) -> Result<ExtenderNode> {
     })
 }
 
+/// Appends all nodes that are nested in `parent`, in the order of the file.
 fn add_children(
     parent: Element,
     outer: &Affine3A,
