@@ -25,16 +25,13 @@ impl Texts {
         let Some(file) = languages::find(archive, language)? else {
             return Ok(Self::default());
         };
-        let mut texts = match &file.location {
-            TextFileLocation::Loose(path) => Self::from_disk(path).with_path(path)?,
+        let mut texts = match file.location {
+            TextFileLocation::Loose(path) => Self::from_disk(&path).with_path(&path)?,
             TextFileLocation::Packed(entry) => {
-                Self::from_entry(entry).map_err(|error| error.with_entry(entry))?
+                Self::from_entry(&entry).map_err(|error| error.with_entry(&entry))?
             }
         };
         texts.language = Some(file.language);
-        if let TextFileLocation::Loose(path) = file.location {
-            texts.file = Some(path);
-        }
         Ok(texts)
     }
 
@@ -45,7 +42,9 @@ impl Texts {
 
     fn from_disk(path: &Path) -> Result<Self> {
         check_size(path.metadata()?.len())?;
-        Self::parse(&FileContents::from_path(path)?)
+        let mut texts = Self::parse(&FileContents::from_path(path)?)?;
+        texts.file = Some(path.to_owned());
+        Ok(texts)
     }
 
     fn from_entry(entry: &Entry<'_>) -> Result<Self> {
@@ -55,14 +54,9 @@ impl Texts {
 
     /// Reads the content of a `.mo` file.
     pub fn parse(content: &[u8]) -> Result<Self> {
-        let mut warnings = Vec::new();
-        let texts = gettext::read_texts(content, &mut warnings)?;
-        Ok(Self {
-            file: None,
-            language: None,
-            texts,
-            warnings,
-        })
+        let mut parsed = Self::default();
+        parsed.texts = gettext::read_texts(content, &mut parsed.warnings)?;
+        Ok(parsed)
     }
 
     /// Returns the language that was loaded, or `None` if the source has no texts.

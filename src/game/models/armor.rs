@@ -1,7 +1,6 @@
 //! Adds a ship's armor plates to its scene, colored by thickness.
 
 use foldhash::HashMap;
-use glam::Affine3A;
 use serde::Serialize;
 use serde_json::json;
 
@@ -72,9 +71,7 @@ pub fn add_plates(
     let group = scene.add_node(SceneNode {
         name: "Armor".to_owned(),
         parent: Some(root),
-        transform: Affine3A::IDENTITY,
-        mesh: None,
-        extras: None,
+        ..SceneNode::default()
     })?;
     let mut builder = PlateBuilder {
         scene,

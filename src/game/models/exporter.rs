@@ -5,7 +5,6 @@ use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::io::Write;
 
-use glam::Affine3A;
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
@@ -57,11 +56,10 @@ pub struct ModelExporter<'a> {
 
 impl<'a> ModelExporter<'a> {
     pub fn new(prototypes: Prototypes<'a>, options: &'a ExportOptions, threads: Threads) -> Self {
+        let new_builder = |max_side| MaterialBuilder::new(prototypes.files, threads, max_side);
         let material_builder = match options.textures {
-            TextureSize::Full => Some(MaterialBuilder::new(prototypes.files, threads, None)),
-            TextureSize::AtMost(side) => {
-                Some(MaterialBuilder::new(prototypes.files, threads, Some(side)))
-            }
+            TextureSize::Full => Some(new_builder(None)),
+            TextureSize::AtMost(side) => Some(new_builder(Some(side))),
             TextureSize::None => None,
         };
         Self {
@@ -77,7 +75,12 @@ impl<'a> ModelExporter<'a> {
         let loadout = Loadout::new(ship.entry, self.options.hull.as_deref(), params)?;
         let assembly = Assembly::from_ship(self.prototypes, &loadout, self.options)?;
         let extras = json!({ "name": ship.name, "index": ship.index, "hull": loadout.hull });
-        self.export(assembly, Some(root_node(ship.id, extras)))
+        let root = SceneNode {
+            name: ship.id.to_owned(),
+            extras: Some(extras),
+            ..SceneNode::default()
+        };
+        self.export(assembly, Some(root))
     }
 
     /// Exports the `.model` or `.visual` at `location`.
@@ -91,7 +94,8 @@ impl<'a> ModelExporter<'a> {
         let mut scene = Scene::default();
         let meshes = self.add_meshes(&assembly.placed, &mut scene, &mut problems)?;
         if meshes.is_empty() {
-            return Err(empty_scene_error(&problems.failures));
+            check_failures(&problems.failures)?;
+            return Err(error!(NotFound, "it has nothing to draw"));
         }
 
         let root = root.map(|root| scene.add_node(root)).transpose()?;
@@ -121,7 +125,12 @@ impl<'a> ModelExporter<'a> {
                 failures.push(error!(NotFound, "its models have no armour"));
             }
         }
-        Ok(Export::new(scene.finish()?, problems))
+        problems.remove_duplicates();
+        Ok(Export {
+            glb: scene.finish()?,
+            warnings: problems.warnings,
+            failures: problems.failures,
+        })
     }
 
     /// Adds a mesh for each model that has geometry, and returns the meshes by the model's path.
@@ -196,15 +205,6 @@ impl<'a> ModelExporter<'a> {
 }
 
 impl Export {
-    fn new(glb: Glb, mut problems: Problems) -> Self {
-        problems.remove_duplicates();
-        Self {
-            glb,
-            warnings: problems.warnings,
-            failures: problems.failures,
-        }
-    }
-
     /// Returns whether the export is complete, lacks something, or met damage.
     pub fn outcome(&self) -> Outcome {
         Outcome::from_failures(&self.failures)
@@ -221,34 +221,15 @@ impl Export {
 
     /// Fails with the worst failure, if there is any, for a caller that can report only one.
     pub(crate) fn check_complete(&self) -> Result<()> {
-        let Some(failure) = worst(&self.failures) else {
-            return Ok(());
-        };
-        Err(failure.clone())
+        check_failures(&self.failures)
     }
 }
 
-/// Returns the first of the failures that have the worst outcome.
-fn worst(failures: &[Error]) -> Option<&Error> {
+/// Fails with the first of the failures that have the worst outcome, if there are any.
+fn check_failures(failures: &[Error]) -> Result<()> {
     let by_outcome = |failure: &&Error| Reverse(Outcome::from_failure(failure));
-    failures.iter().min_by_key(by_outcome)
-}
-
-fn empty_scene_error(failures: &[Error]) -> Error {
-    match worst(failures) {
-        Some(cause) => cause.clone(),
-        None => error!(NotFound, "it has nothing to draw"),
-    }
-}
-
-fn root_node(name: &str, extras: Value) -> SceneNode {
-    SceneNode {
-        name: name.to_owned(),
-        parent: None,
-        transform: Affine3A::IDENTITY,
-        mesh: None,
-        extras: Some(extras),
-    }
+    let worst = failures.iter().min_by_key(by_outcome);
+    worst.cloned().map_or(Ok(()), Err)
 }
 
 fn extras_of(part: &Part) -> Value {

@@ -30,6 +30,7 @@ pub struct Meshes<'p> {
     pub meshes: Vec<Mesh<'p>>,
 }
 
+/// The visible geometry of one part.
 pub struct Mesh<'p> {
     pub part: &'p Part,
     pub submeshes: Vec<Submesh<'p>>,
@@ -54,21 +55,6 @@ struct SelectedSet<'p> {
     set: &'p RenderSet,
     material: Option<usize>,
     needs_tangents: bool,
-}
-
-#[derive(Default)]
-struct LoadedMesh<'p> {
-    submeshes: Vec<Submesh<'p>>,
-    failures: Vec<Error>,
-}
-
-impl LoadedMesh<'_> {
-    fn failed(failure: Error) -> Self {
-        Self {
-            submeshes: Vec::new(),
-            failures: vec![failure],
-        }
-    }
 }
 
 impl<'p> Meshes<'p> {
@@ -109,11 +95,13 @@ impl<'p> Meshes<'p> {
 
         let mut meshes = Vec::new();
         for (MeshJob { part, .. }, loaded) in jobs.iter().zip(results) {
-            let LoadedMesh {
-                submeshes,
-                failures: part_failures,
-            } = loaded?;
-            failures.extend(part_failures);
+            let mut submeshes = Vec::new();
+            for submesh in loaded? {
+                match submesh {
+                    Ok(submesh) => submeshes.push(submesh),
+                    Err(failure) => failures.push(failure),
+                }
+            }
             if !submeshes.is_empty() {
                 meshes.push(Mesh { part, submeshes });
             }
@@ -180,43 +168,48 @@ impl MaterialLoader<'_> {
 }
 
 impl<'p> MeshJob<'p> {
-    /// Reads the geometry. Fails only at the triangle limit, which ends the whole export.
-    fn run(&self, files: &dyn ModelFiles, quota: &Mutex<Quota>) -> Result<LoadedMesh<'p>> {
+    /// Reads the geometry, and returns each submesh or its failure.
+    ///
+    /// Fails as a whole only at the triangle limit, which ends the export.
+    fn run(
+        &self,
+        files: &dyn ModelFiles,
+        quota: &Mutex<Quota>,
+    ) -> Result<Vec<Result<Submesh<'p>>>> {
         let content = match files.read(&self.geometry) {
             Ok(content) => content,
-            Err(failure) => return Ok(LoadedMesh::failed(failure)),
+            Err(failure) => return Ok(vec![Err(failure)]),
         };
-        let shapes = match GeometryFile::parse(&content) {
-            Ok(shapes) => shapes,
-            Err(failure) => return Ok(LoadedMesh::failed(failure.with_name(&self.geometry))),
+        let file = match GeometryFile::parse(&content) {
+            Ok(file) => file,
+            Err(failure) => return Ok(vec![Err(failure.with_name(&self.geometry))]),
         };
 
-        let mut loaded = LoadedMesh::default();
+        let mut results = Vec::new();
         for selected in &self.sets {
-            match self.mesh(selected, &shapes) {
-                Ok(Some(mesh)) => {
-                    lock(quota).consume(mesh.triangle_count())?;
-                    loaded.submeshes.push(Submesh {
-                        name: &selected.set.name,
-                        material: selected.material,
-                        mesh,
-                    });
-                }
-                Ok(None) => {}
-                Err(failure) => loaded.failures.push(failure),
+            let result = self.submesh(selected, &file);
+            if let Ok(Some(submesh)) = &result {
+                lock(quota).consume(submesh.mesh.triangle_count())?;
             }
+            results.extend(result.transpose());
         }
-        Ok(loaded)
+        Ok(results)
     }
 
-    fn mesh(
+    /// Builds the submesh of a render set. Returns None if it has no triangles.
+    fn submesh(
         &self,
-        selected: &SelectedSet<'_>,
-        shapes: &GeometryFile<'_>,
-    ) -> Result<Option<TriangleMesh>> {
+        selected: &SelectedSet<'p>,
+        file: &GeometryFile<'_>,
+    ) -> Result<Option<Submesh<'p>>> {
         let matrices = self.matrices(selected.set)?;
-        let mesh = shapes.mesh(selected.set, &matrices, selected.needs_tangents);
-        mesh.map_err(|error| error.with_name(&self.geometry))
+        let mesh = file.mesh(selected.set, &matrices, selected.needs_tangents);
+        let mesh = mesh.map_err(|error| error.with_name(&self.geometry))?;
+        Ok(mesh.map(|mesh| Submesh {
+            name: &selected.set.name,
+            material: selected.material,
+            mesh,
+        }))
     }
 
     fn matrices(&self, set: &RenderSet) -> Result<Vec<Affine3A>> {

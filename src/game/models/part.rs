@@ -69,18 +69,14 @@ impl NodeTransforms {
     /// parent is missing.
     fn extend(&mut self, extras: Vec<ExtenderNode>) -> Result<()> {
         let mut result = Ok(());
-        for ExtenderNode {
-            name,
-            parent,
-            matrix,
-        } in extras
-        {
+        for extra in extras {
+            let (name, parent) = (extra.name, extra.parent);
             let Some(parent_matrix) = self.get(&parent) else {
                 let error = error!(NotFound, "the visual has no node {parent} for {name}");
                 result = result.and(Err(error));
                 continue;
             };
-            let matrix = parent_matrix * matrix;
+            let matrix = parent_matrix * extra.matrix;
             self.add(Node { name, matrix });
         }
         result
@@ -121,7 +117,10 @@ impl PartLoader<'_> {
 
         let model = self.prototypes.model(location)?;
         let finest = self.visual_of(&model, location)?;
-        let coarser = self.coarser_visual(&model, location);
+        let mut coarser = None;
+        if let Err(failure) = self.follow_levels(&model, location, &mut coarser) {
+            self.failures.push(failure);
+        }
         let mut part = self.build_part(location, finest, coarser);
 
         if let Err(failure) = self.add_ports(&mut part) {
@@ -167,20 +166,8 @@ impl PartLoader<'_> {
         })
     }
 
-    /// Returns the visual of the wanted level, or of the last non-empty one, if each level is a
-    /// separate model.
-    fn coarser_visual(
-        &mut self,
-        model: &Model,
-        location: &PrototypeLocation,
-    ) -> Option<LoadedVisual> {
-        let mut coarsest = None;
-        if let Err(failure) = self.follow_levels(model, location, &mut coarsest) {
-            self.failures.push(failure);
-        }
-        coarsest
-    }
-
+    /// Sets `coarsest` to the visual of the wanted level, or of the last non-empty one, if each
+    /// level is a separate model. After a failure it holds the last one that could be read.
     fn follow_levels(
         &self,
         model: &Model,

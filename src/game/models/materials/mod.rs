@@ -28,6 +28,9 @@ use shader::Maps;
 pub use shader::is_drawn;
 use textures::TextureLoader;
 
+/// The image that each map of a material needs, if it has that map.
+type ImageSpecs = Maps<Option<ImageSpec>>;
+
 /// A material, and the file that it came from.
 pub struct NamedMaterial<'m> {
     /// The path of the `.mfm`.
@@ -76,10 +79,8 @@ impl<'a> MaterialBuilder<'a> {
         let mut images: Vec<Option<ImageId>> = Vec::new();
         for (spec, image) in specs.iter().zip(self.encode_all(&specs)) {
             problems.failures.extend(image.failures);
-            images.push(match image.png {
-                Some(png) => Some(scene.add_image(&spec.image_name(), png)?),
-                None => None,
-            });
+            let add = |png| scene.add_image(&spec.image_name(), png);
+            images.push(image.png.map(add).transpose()?);
         }
 
         problems.remove_duplicates();
@@ -94,7 +95,7 @@ impl<'a> MaterialBuilder<'a> {
     }
 
     /// Finds the textures of a material, and returns the image that each of its maps needs.
-    fn image_specs(&self, named: &NamedMaterial<'_>, problems: &mut Problems) -> Maps<ImageSpec> {
+    fn image_specs(&self, named: &NamedMaterial<'_>, problems: &mut Problems) -> ImageSpecs {
         let material = named.material;
         let mut find = |reference: &Option<String>, requirement: Requirement| {
             let reference = reference.as_ref()?;

@@ -14,30 +14,19 @@ const GLASS_ROUGHNESS: f32 = 0.1;
 const DEFAULT_THRESHOLD: f32 = 0.5;
 const MAX_ALPHA: f32 = 255.0;
 
-/// One optional value for each texture map of a material.
+/// One value for each texture map of a material.
+#[derive(Default)]
 pub struct Maps<T> {
-    pub color: Option<T>,
-    pub metal_roughness: Option<T>,
-    pub normal: Option<T>,
-    pub occlusion: Option<T>,
-    pub emission: Option<T>,
+    pub color: T,
+    pub metal_roughness: T,
+    pub normal: T,
+    pub occlusion: T,
+    pub emission: T,
 }
 
-impl<T> Default for Maps<T> {
-    fn default() -> Self {
-        Self {
-            color: None,
-            metal_roughness: None,
-            normal: None,
-            occlusion: None,
-            emission: None,
-        }
-    }
-}
-
-impl<T> Maps<T> {
+impl<T> Maps<Option<T>> {
     /// Applies `f` to each map that is present.
-    pub fn and_then<U>(self, mut f: impl FnMut(T) -> Option<U>) -> Maps<U> {
+    pub fn and_then<U>(self, mut f: impl FnMut(T) -> Option<U>) -> Maps<Option<U>> {
         Maps {
             color: self.color.and_then(&mut f),
             metal_roughness: self.metal_roughness.and_then(&mut f),
@@ -73,7 +62,7 @@ pub fn emits(material: &Material) -> bool {
 }
 
 /// Builds the glTF material, with defaults for the maps that are missing.
-pub fn to_gltf(name: &str, material: &Material, maps: &Maps<ImageId>) -> GltfMaterial {
+pub fn to_gltf(name: &str, material: &Material, maps: &Maps<Option<ImageId>>) -> GltfMaterial {
     let kind = kind(material);
     let mut gltf = GltfMaterial {
         name: name.to_owned(),
