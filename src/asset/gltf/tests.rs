@@ -42,7 +42,7 @@ fn node(name: &str, transform: Affine3A) -> SceneNode {
     SceneNode {
         name: name.into(),
         parent: None,
-        transform: transform,
+        transform,
         mesh: None,
         extras: None,
     }
