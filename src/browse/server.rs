@@ -110,10 +110,7 @@ impl Server {
         let result = self.workers.run(move || {
             // A browser cancels each thumbnail that scrolls out of sight while it is queued.
             if request.method == Method::GET && connection.is_closed_by_peer() {
-                return Err(HttpError::new(
-                    StatusCode::BAD_REQUEST,
-                    "the client hung up",
-                ));
+                return Err(HttpError::bad_request("the client hung up"));
             }
             run_unless_stale(route, &request, cell)
         });

@@ -238,11 +238,11 @@ impl Paths for FileList<'_> {
 
     fn for_each_chunk(
         &self,
-        pieces: &[Range<usize>],
+        chunks: &[Range<usize>],
         work: impl Fn(&Self, Range<usize>) -> ControlFlow<()> + Sync,
     ) {
         self.archive
-            .for_each_chunk(pieces, |_, piece| work(self, piece));
+            .for_each_chunk(chunks, |_, chunk| work(self, chunk));
     }
 }
 

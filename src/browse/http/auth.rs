@@ -3,9 +3,9 @@
 //! Any site in the browser, and any user of this computer, can reach the port. So a request must
 //! have a secret token in its path, name this server as its host, and come from the page itself.
 
+use std::io;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
-use std::{fmt, io};
 
 use ureq_proto::http::header::{HOST, ORIGIN};
 
@@ -54,7 +54,7 @@ impl Authorizer {
         let (token, route) = path.split_once('/').ok_or_else(wrong_token)?;
         let opens_page = head.method() == Method::GET && route.is_empty();
 
-        if opens_page && self.launch_link.is_code(token) {
+        if opens_page && self.launch_link.code.matches(token) {
             let address = self.launch_link.redeem(Instant::now())?;
             return Ok(Authorization::Redirect(address));
         }
@@ -94,7 +94,7 @@ impl Authorizer {
 
 /// Returns the address of the page behind `token`.
 fn address(port: u16, token: &Token) -> String {
-    format!("http://127.0.0.1:{port}/{token}/")
+    format!("http://127.0.0.1:{port}/{}/", token.0)
 }
 
 /// Checks `Origin` and `Sec-Fetch-Site`. Browsers set them, and no page can forge them. Other
@@ -133,12 +133,6 @@ impl Token {
     /// Compares in constant time, so that a near miss takes no longer than any other.
     fn matches(&self, given: &str) -> bool {
         blake3::hash(given.as_bytes()) == blake3::hash(self.0.as_bytes())
-    }
-}
-
-impl fmt::Display for Token {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0)
     }
 }
 
@@ -196,10 +190,6 @@ impl LaunchLink {
         *lock(&self.state) = LinkState::Closed;
     }
 
-    fn is_code(&self, given: &str) -> bool {
-        self.code.matches(given)
-    }
-
     fn is_valid_token(&self, given: &str) -> bool {
         self.token.matches(given) && *lock(&self.state) == LinkState::Redeemed
     }
@@ -227,7 +217,7 @@ mod tests {
     use super::*;
 
     fn has_valid_token(launch_link: &LaunchLink) -> bool {
-        launch_link.is_valid_token(&launch_link.token.to_string())
+        launch_link.is_valid_token(&launch_link.token.0)
     }
 
     #[test]

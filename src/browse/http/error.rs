@@ -39,6 +39,11 @@ impl HttpError {
         }
     }
 
+    /// Creates a `400 Bad Request`.
+    pub fn bad_request(message: impl Display) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, message)
+    }
+
     /// Creates an error with the message of `source`, and keeps that for [`Self::source`].
     pub fn from_source(status: StatusCode, source: impl Error + Send + Sync + 'static) -> Self {
         let mut error = Self::new(status, &source);

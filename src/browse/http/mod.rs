@@ -91,12 +91,7 @@ impl Listener {
         loop {
             match request::read(&mut input, &self.authorizer) {
                 Incoming::Closed => return,
-                Incoming::Rejected(error) => {
-                    return Response::from(error).send_and_close(connection);
-                }
-                Incoming::Redirected(address) => {
-                    return Response::redirect(address).send_and_close(connection);
-                }
+                Incoming::Answered(response) => return response.send_and_close(connection),
                 Incoming::Request { request, after } => {
                     let response = handler.handle(request, connection);
                     if response.send(after, &guard) == AfterResponse::Close {

@@ -10,7 +10,7 @@ use ureq_proto::parser::try_parse_request;
 
 use super::auth::{Authorization, Authorizer, RequestHead};
 use super::connections::{AfterResponse, Connection};
-use super::{HttpError, Method, StatusCode};
+use super::{HttpError, Method, Response, StatusCode};
 
 /// An authorized GET or POST request.
 pub struct Request {
@@ -25,13 +25,13 @@ impl Request {
     /// Deserializes the query string. Parameters that `T` does not know are ignored.
     pub fn query<T: DeserializeOwned>(&self) -> Result<T, HttpError> {
         serde_urlencoded::from_str(&self.query)
-            .map_err(|cause| HttpError::new(StatusCode::BAD_REQUEST, format!("bad query: {cause}")))
+            .map_err(|cause| HttpError::bad_request(format!("bad query: {cause}")))
     }
 
     /// Deserializes the body as JSON.
     pub fn body<T: DeserializeOwned>(&self) -> Result<T, HttpError> {
         serde_json::from_slice(&self.body)
-            .map_err(|cause| HttpError::new(StatusCode::BAD_REQUEST, format!("bad body: {cause}")))
+            .map_err(|cause| HttpError::bad_request(format!("bad body: {cause}")))
     }
 }
 
@@ -52,10 +52,9 @@ pub enum Incoming {
         request: Request,
         after: AfterResponse,
     },
-    /// The request is malformed, too large, too slow or not authorized.
-    Rejected(HttpError),
-    /// The client must be redirected to this URL.
-    Redirected(String),
+    /// The request gets this error or redirect without reaching the handler. Its body may be
+    /// unread, so the connection must be closed.
+    Answered(Response),
     /// The client closed the connection, or left it idle for too long.
     Closed,
 }
@@ -68,7 +67,7 @@ pub fn read(input: &mut Input<'_>, authorizer: &Authorizer) -> Incoming {
         return Incoming::Closed;
     }
     let read = connection.with_deadline(TIME_LIMIT, || read_request(input, authorizer));
-    read.unwrap_or_else(Incoming::Rejected)
+    read.unwrap_or_else(|error| Incoming::Answered(error.into()))
 }
 
 fn read_request(input: &mut Input<'_>, authorizer: &Authorizer) -> Result<Incoming, HttpError> {
@@ -76,7 +75,7 @@ fn read_request(input: &mut Input<'_>, authorizer: &Authorizer) -> Result<Incomi
     // Authorize first, so that an unknown client cannot make the server allocate a body.
     let route = match authorizer.authorize(&head)? {
         Authorization::Route(route) => route,
-        Authorization::Redirect(address) => return Ok(Incoming::Redirected(address)),
+        Authorization::Redirect(url) => return Ok(Incoming::Answered(Response::redirect(url))),
     };
     if ![Method::GET, Method::POST].contains(head.method()) {
         let cause = "only GET and POST are answered";
@@ -152,7 +151,7 @@ fn after_response(head: &RequestHead) -> AfterResponse {
 }
 
 fn malformed(cause: impl std::fmt::Display) -> HttpError {
-    HttpError::new(StatusCode::BAD_REQUEST, format!("bad request: {cause}"))
+    HttpError::bad_request(format!("bad request: {cause}"))
 }
 
 /// Reports a failed read as a timeout. After any other failure, no client is left to be told.

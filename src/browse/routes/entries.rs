@@ -19,14 +19,12 @@ use crate::util::text;
 const MAX_TEXT: usize = 4 << 20;
 const HAS_ENTRIES: &str = "game data or translations";
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
+#[serde(default)]
 struct ListQuery {
     /// Words that an entry's name or detail must have, in any case.
-    #[serde(default)]
     q: String,
-    #[serde(default)]
     changed: bool,
-    #[serde(default)]
     offset: usize,
     limit: Option<usize>,
 }

@@ -55,7 +55,7 @@ pub fn start(state: &AppState<'_>, request: &Request) -> HttpResult {
     let entries = job.selection.entries(&state.files()?)?;
     if entries.is_empty() {
         let cause = "there is nothing to extract";
-        return Err(HttpError::new(StatusCode::BAD_REQUEST, cause));
+        return Err(HttpError::bad_request(cause));
     }
     let Some(guard) = state.extraction.try_start(&entries) else {
         let cause = "another extraction is still running";

@@ -61,8 +61,8 @@ pub fn download(state: &AppState<'_>, request: &Request) -> HttpResult {
     }
 
     let mut markdown = Vec::new();
-    let outcome = document.write_markdown(&mut markdown);
-    outcome.map_err(Error::from)?;
+    let written = document.write_markdown(&mut markdown);
+    written.map_err(Error::from)?;
     Ok(Response::content("text/markdown; charset=utf-8", markdown).with_download_name(b"notes.md"))
 }
 

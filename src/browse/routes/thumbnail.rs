@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use crate::asset::AssetKind;
 use crate::asset::texture::{self, ChannelMapping};
-use crate::browse::http::{HttpError, HttpResult, Request, Response, StatusCode};
+use crate::browse::http::{HttpError, HttpResult, Request, Response};
 use crate::browse::preview::{FileQuery, LoadedAsset, PreviewFile, sniff};
 use crate::browse::state::AppState;
 use crate::error::Result;
@@ -25,7 +25,7 @@ pub fn thumbnail(state: &AppState<'_>, request: &Request) -> HttpResult {
     let size = request.query::<SizeQuery>()?.size.unwrap_or(DEFAULT_SIZE);
     if !(1..=MAX_SIZE).contains(&size) {
         let cause = format!("the size of a thumbnail is from 1 to {MAX_SIZE}");
-        return Err(HttpError::new(StatusCode::BAD_REQUEST, cause));
+        return Err(HttpError::bad_request(cause));
     }
 
     if let Some(png) = from_sibling_dds(&file, size) {
@@ -48,7 +48,7 @@ fn from_sibling_dds(file: &PreviewFile<'_, '_>, size: u32) -> Option<Vec<u8>> {
     let stem = &file.path[..dot];
     let small = PreviewFile::find(file.state, &[stem, b".dds"].concat(), file.side).ok()?;
     let texture = load_texture(&small).ok()??;
-    if longer_side(&texture).ok()? < size {
+    if texture::longer_side(&texture.content).ok()? < size {
         return None;
     }
     shrink(texture, size).ok()
@@ -60,13 +60,9 @@ fn load_texture<'s>(file: &PreviewFile<'s, '_>) -> Result<Option<LoadedAsset<'s>
         .filter(|loaded| loaded.kind == AssetKind::Texture))
 }
 
-fn longer_side(texture: &LoadedAsset<'_>) -> Result<u32> {
-    texture::longer_side(&texture.content)
-}
-
 /// Returns a PNG of the smallest mip level whose longer side is at least `size`, or of the largest.
 fn shrink(mut texture: LoadedAsset<'_>, size: u32) -> Result<Vec<u8>> {
-    let mut side = longer_side(&texture)?;
+    let mut side = texture::longer_side(&texture.content)?;
     while side / 2 >= size {
         side /= 2;
     }
