@@ -14,9 +14,7 @@ use crate::cli::session::Session;
 use crate::cli::write::{RecordWriter, Terminator, append_keeping_tabs, json_line};
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
-use crate::ops::compare::{
-    Change, ChangeKind, ChangeTotal, Diff, DiffRequest, DiffSource, DiffTotals,
-};
+use crate::ops::compare::{ChangeKind, ChangeTotal, Diff, DiffRequest, DiffSource, DiffTotals};
 use crate::source::{self, plain};
 
 /// List the files that were added, modified or deleted
@@ -143,7 +141,14 @@ fn print_changes(diff: &Diff<'_>, args: &Args, session: &Session) -> Result<()> 
             session.fail(failure);
         }
         if args.json {
-            json_line(&mut lines.out, &JsonChange::new(&change, content.as_ref()))?;
+            let row = JsonChange {
+                path: JsonPath::new(&change.path),
+                change: letter(change.kind()),
+                old: change.old_row(),
+                new: change.new_row(),
+                content: content.as_ref().map(JsonContent::new),
+            };
+            json_line(&mut lines.out, &row)?;
             continue;
         }
         lines.write(&format!("{}\t", letter(change.kind())), &change.path)?;
@@ -203,18 +208,6 @@ impl<'a> JsonContent<'a> {
             ContentDiff::Omitted(Omission::Listing) => Self::Omitted("listing"),
             ContentDiff::Omitted(Omission::SameText) => Self::Omitted("same_text"),
             ContentDiff::Failed(_) => Self::Omitted("unreadable"),
-        }
-    }
-}
-
-impl<'a> JsonChange<'a> {
-    fn new(change: &'a Change<'_>, content: Option<&'a ContentDiff>) -> Self {
-        Self {
-            path: JsonPath::new(&change.path),
-            change: letter(change.kind()),
-            old: change.old_row(),
-            new: change.new_row(),
-            content: content.map(JsonContent::new),
         }
     }
 }

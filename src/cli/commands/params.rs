@@ -8,19 +8,17 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::ships::refuse_plaintext_output;
-use crate::archive::Archive;
-use crate::archive::languages;
+use crate::archive::{Archive, languages};
 use crate::asset::params::{DiffFormat, Layout, Params, TableChoice, write_items};
 use crate::cli::args::{self, OldOptions, SourceOptions};
 use crate::cli::open::{Input, Opener};
 use crate::cli::session::Session;
 use crate::cli::write::{AsciiJson, NamedOutput, TextFormat, write_to};
-use crate::error::Outcome;
-use crate::error::{self, Error, ErrorKind, WithPath};
+use crate::error::{self, Error, ErrorKind, Outcome, WithPath};
 use crate::game::Texts;
 use crate::ops::compare::check_sides_differ;
 use crate::ops::export::check_not_encrypted;
-use crate::ops::params::{self, EntryFilter, Versions};
+use crate::ops::params::{self, EntryFilter};
 use crate::output::Output;
 
 /// Write the game's statistics (GameParams.data) as JSON, or compare two versions of them
@@ -306,15 +304,8 @@ fn compare(
     if chosen.entries.is_empty() && !filter.is_empty() {
         return Ok(());
     }
-    print_differences(&chosen.entries, format, args, session)
-}
 
-fn print_differences(
-    entries: &[Versions<'_>],
-    format: TextFormat,
-    args: &Args,
-    session: &Session,
-) -> Result<()> {
+    let entries = &chosen.entries;
     let written = write_to(args.output(), args.force.downgrades(), session, |out| {
         let written = if format == TextFormat::JsonLines {
             params::write_differences(entries, DiffFormat::Json, &mut AsciiJson::new(out))

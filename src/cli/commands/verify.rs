@@ -10,8 +10,7 @@ use crate::cli::args::{PatternArgs, SourceArgs};
 use crate::cli::open;
 use crate::cli::session::Session;
 use crate::cli::write::{json_line, stdout};
-use crate::error::Outcome;
-use crate::error::{Error, Warning};
+use crate::error::{Error, Outcome};
 use crate::format::listing::JsonPath;
 use crate::ops::Report;
 use crate::ops::verify::{self, Verification};
@@ -36,31 +35,8 @@ pub struct Args {
 struct JsonProblem<'a> {
     #[serde(flatten)]
     path: JsonPath<'a>,
-    kind: String,
+    kind: &'a str,
     message: &'a str,
-}
-
-impl<'a> JsonProblem<'a> {
-    fn from_failure(failure: &'a Error, source: &'a Path) -> Self {
-        Self {
-            path: file_or_source(failure.path_bytes(), source),
-            kind: failure.kind().to_string(),
-            message: failure.message(),
-        }
-    }
-
-    fn from_warning(warning: &'a Warning, source: &'a Path) -> Self {
-        Self {
-            path: file_or_source(warning.path_bytes(), source),
-            kind: "warning".to_owned(),
-            message: warning.message(),
-        }
-    }
-}
-
-/// Returns the file that a problem is about, or the source if it names none.
-fn file_or_source<'a>(file: Option<&'a [u8]>, source: &'a Path) -> JsonPath<'a> {
-    JsonPath::new(file.unwrap_or(source.as_os_str().as_encoded_bytes()))
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
@@ -96,11 +72,24 @@ fn check(args: &Args, session: &Session) -> Result<Report> {
 
 fn print_json(report: &Report, source: &Path) -> io::Result<()> {
     let mut out = stdout();
+    let mut print = |file: Option<&[u8]>, kind: &str, message: &str| {
+        // A problem that names no file is about the source as a whole.
+        let path = JsonPath::new(file.unwrap_or(source.as_os_str().as_encoded_bytes()));
+        json_line(
+            &mut out,
+            &JsonProblem {
+                path,
+                kind,
+                message,
+            },
+        )
+    };
     for warning in &report.warnings {
-        json_line(&mut out, &JsonProblem::from_warning(warning, source))?;
+        print(warning.path_bytes(), "warning", warning.message())?;
     }
     for failure in &report.failures {
-        json_line(&mut out, &JsonProblem::from_failure(failure, source))?;
+        let kind = failure.kind().to_string();
+        print(failure.path_bytes(), &kind, failure.message())?;
     }
     out.flush()
 }

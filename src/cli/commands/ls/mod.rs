@@ -158,11 +158,15 @@ fn print_volumes(listing: Listing<'_>, terminator: Terminator) -> Result<()> {
 
 /// Prints each path after its size, its packed size and its codec.
 fn print_long(listing: Listing<'_>, terminator: Terminator) -> Result<()> {
-    let Widths {
-        size: size_width,
-        packed: packed_width,
-        codec: codec_width,
-    } = Widths::measure(listing);
+    let mut size_width = 0;
+    let mut packed_width = 0;
+    let mut codec_width = 0;
+    for entry in listing.entries() {
+        let blob = entry.blob();
+        size_width = size_width.max(digit_count(blob.size.unwrap_or(0)));
+        packed_width = packed_width.max(digit_count(blob.packed_size));
+        codec_width = codec_width.max(blob.codec.name().len());
+    }
 
     pages::print_rows(listing, |entry, path, out| {
         let blob = entry.blob();
@@ -181,27 +185,6 @@ fn print_long(listing: Listing<'_>, terminator: Terminator) -> Result<()> {
         terminator.append_record(out, "", path);
         Ok(())
     })
-}
-
-/// The width of each column that comes before the path.
-#[derive(Default)]
-struct Widths {
-    size: usize,
-    packed: usize,
-    codec: usize,
-}
-
-impl Widths {
-    fn measure(listing: Listing<'_>) -> Self {
-        let mut widths = Self::default();
-        for entry in listing.entries() {
-            let blob = entry.blob();
-            widths.size = widths.size.max(digit_count(blob.size.unwrap_or(0)));
-            widths.packed = widths.packed.max(digit_count(blob.packed_size));
-            widths.codec = widths.codec.max(blob.codec.name().len());
-        }
-        widths
-    }
 }
 
 fn digit_count(number: u64) -> usize {

@@ -64,15 +64,20 @@ pub fn print_json(items: &[OutlineItem<'_>]) -> Result<()> {
 
 /// Prints each path after its size, its packed size, and its codec or number of files.
 pub fn print_long(items: &[OutlineItem<'_>], units: Units, terminator: Terminator) -> Result<()> {
+    let cells = |item: &OutlineItem<'_>| {
+        let size = units.format(item.totals.size);
+        let packed = units.format(Some(item.totals.packed_size));
+        let detail = match &item.file {
+            Some(entry) => entry.codec().name().into(),
+            None => pluralize(item.totals.files, "file"),
+        };
+        [size, packed, detail]
+    };
+
     let mut size_width = 0;
     let mut packed_width = 0;
     let mut detail_width = 0;
-    for item in items {
-        let Cells {
-            size,
-            packed,
-            detail,
-        } = Cells::new(item, units);
+    for [size, packed, detail] in items.iter().map(cells) {
         size_width = size_width.max(size.len());
         packed_width = packed_width.max(packed.len());
         detail_width = detail_width.max(detail.len());
@@ -80,35 +85,10 @@ pub fn print_long(items: &[OutlineItem<'_>], units: Units, terminator: Terminato
 
     let mut lines = RecordWriter::new(terminator);
     for item in items {
-        let Cells {
-            size,
-            packed,
-            detail,
-        } = Cells::new(item, units);
-        let cells =
+        let [size, packed, detail] = cells(item);
+        let prefix =
             format!("{size:>size_width$}  {packed:>packed_width$}  {detail:detail_width$}  ");
-        lines.write(&cells, &item.path)?;
+        lines.write(&prefix, &item.path)?;
     }
     Ok(lines.finish()?)
-}
-
-/// What comes before the path in the long form.
-struct Cells {
-    size: String,
-    packed: String,
-    /// A file's codec, or a folder's count of files.
-    detail: String,
-}
-
-impl Cells {
-    fn new(item: &OutlineItem<'_>, units: Units) -> Self {
-        Self {
-            size: units.format(item.totals.size),
-            packed: units.format(Some(item.totals.packed_size)),
-            detail: match &item.file {
-                Some(entry) => entry.codec().name().into(),
-                None => pluralize(item.totals.files, "file"),
-            },
-        }
-    }
 }

@@ -5,13 +5,13 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::asset::params::{ParamsEntry, format_path};
+use crate::asset::params::format_path;
 use crate::cli::write::json_line;
 use crate::game::patch::ChangeCategory;
 use crate::ops::compare::ChangeKind;
 use crate::ops::notes::{Detail, Notes};
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct JsonChange<'a> {
     kind: &'static str,
     entry: &'a str,
@@ -27,10 +27,7 @@ impl<'a> JsonChange<'a> {
         Self {
             kind,
             entry,
-            field: String::new(),
-            old: None,
-            new: None,
-            ships: &[],
+            ..Self::default()
         }
     }
 }
@@ -53,8 +50,12 @@ pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Res
         json_line(out, &line)?;
     }
 
-    write_entries("added_entry", &notes.patch.added, out)?;
-    write_entries("removed_entry", &notes.patch.removed, out)?;
+    for entry in &notes.patch.added {
+        json_line(out, &JsonChange::new("added_entry", entry.name))?;
+    }
+    for entry in &notes.patch.removed {
+        json_line(out, &JsonChange::new("removed_entry", entry.name))?;
+    }
     if detail == Detail::All {
         write_texts(notes, out)?;
         write_files(notes, out)?;
@@ -70,17 +71,6 @@ fn name_of(kind: ChangeCategory) -> &'static str {
         ChangeCategory::RemovedField => "removed_field",
         ChangeCategory::Rounding => "rounding",
     }
-}
-
-fn write_entries(
-    kind: &'static str,
-    entries: &[ParamsEntry<'_>],
-    out: &mut impl Write,
-) -> io::Result<()> {
-    for entry in entries {
-        json_line(out, &JsonChange::new(kind, entry.name))?;
-    }
-    Ok(())
 }
 
 fn write_texts(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
@@ -104,10 +94,8 @@ fn write_files(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
             ChangeKind::Modified => "modified_file",
             ChangeKind::Deleted => "removed_file",
         };
-        json_line(
-            out,
-            &JsonChange::new(kind, &String::from_utf8_lossy(&change.path)),
-        )?;
+        let path = String::from_utf8_lossy(&change.path);
+        json_line(out, &JsonChange::new(kind, &path))?;
     }
     Ok(())
 }
