@@ -102,7 +102,7 @@ impl GlobalArgs {
 }
 
 /// The SOURCE argument, and the options that say how to open it.
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 pub struct SourceArgs {
     /// What to read: wows (the installed game), a game folder, bin/BUILD, a folder of .idx files, one .idx, or a .vpk
     #[arg(value_name = "SOURCE", value_parser = path())]
@@ -113,7 +113,7 @@ pub struct SourceArgs {
 }
 
 /// The options that say how to open a source.
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Clone, Default)]
 pub struct SourceOptions {
     /// Read this build instead of the one that the game runs
     #[arg(long, value_name = "N", help_heading = "Source")]

@@ -7,6 +7,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use crate::browse::{ExportShipJob, ExtractCommand, ExtractJob, FrontEnd, SelectedPath};
+use crate::cli::args::SourceArgs;
 use crate::cli::hints;
 use crate::error::Error;
 use crate::select::Patterns;
@@ -17,20 +18,12 @@ const DEFAULT_OUTPUT: &str = "out";
 
 /// The arguments of `depack browse` that its command lines repeat.
 pub struct CommandLines {
-    pub source: SourceArguments,
-    pub old: Option<SourceArguments>,
+    /// The source as it was typed, so its path may be `wows`.
+    pub source: SourceArgs,
+    pub old: Option<SourceArgs>,
     pub output: Option<PathBuf>,
     /// The language, unless it is the default.
     pub language: Option<String>,
-}
-
-/// The arguments that name one source.
-pub struct SourceArguments {
-    /// The path as it was typed, so it may be `wows`.
-    pub path: PathBuf,
-    pub build: Option<u64>,
-    pub packages: Option<PathBuf>,
-    pub passphrase_file: Option<PathBuf>,
 }
 
 /// Why a command line cannot be written, in the words that the page shows.
@@ -199,15 +192,15 @@ impl LineBuilder {
     }
 
     /// Appends the options of a source. Those of the old side differ only in their `prefix`.
-    fn source_options(&mut self, prefix: &str, source: &SourceArguments) -> Result<(), LineError> {
-        if let Some(build) = source.build {
+    fn source_options(&mut self, prefix: &str, source: &SourceArgs) -> Result<(), LineError> {
+        if let Some(build) = source.options.build {
             self.text += &format!(" {prefix}build {build}");
         }
-        if let Some(folder) = &source.packages {
+        if let Some(folder) = &source.options.packages {
             self.text += &format!(" {prefix}packages");
             self.path(folder)?;
         }
-        if let Some(file) = &source.passphrase_file {
+        if let Some(file) = &source.options.passphrase_file {
             self.text += &format!(" {prefix}passphrase-file");
             self.path(file)?;
         }

@@ -2,7 +2,7 @@
 
 mod command_lines;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
@@ -15,7 +15,7 @@ use crate::cli::session::Session;
 use crate::cli::write;
 use crate::error::{Error, WithPath};
 use crate::ops::compare::{DiffSource, check_sides_differ};
-use command_lines::{CommandLines, SourceArguments};
+use command_lines::CommandLines;
 
 /// Look through a source in the browser, with previews of textures, sounds and ships
 #[derive(clap::Args)]
@@ -137,16 +137,13 @@ fn location(path: PathBuf, options: &SourceOptions, opener: &Opener<'_>) -> Sour
 
 /// Collects the arguments that the page's command lines repeat.
 fn command_lines(args: &Args) -> CommandLines {
-    let arguments = |path: &Path, options: &SourceOptions| SourceArguments {
-        path: path.to_owned(),
-        build: options.build,
-        packages: options.packages.clone(),
-        passphrase_file: options.passphrase_file.clone(),
-    };
-    let old_options = args.old_options.to_source();
+    let old = args.old.clone().map(|path| SourceArgs {
+        path,
+        options: args.old_options.to_source(),
+    });
     CommandLines {
-        source: arguments(&args.source.path, &args.source.options),
-        old: args.old.as_deref().map(|old| arguments(old, &old_options)),
+        source: args.source.clone(),
+        old,
         output: args.output_dir.clone(),
         language: args
             .lang
