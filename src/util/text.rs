@@ -60,14 +60,16 @@ pub fn list_items(bytes: &[u8]) -> Result<Vec<Vec<u8>>, ListEncodingError> {
 /// Returns whether the items between NULs are paths, and not the single characters that UTF-16
 /// falls into. Among those, a lone `/`, `.` or `*` would select every file.
 fn is_list_of_paths(items: &[Vec<u8>], has_line_breaks: bool) -> bool {
+    let is_output_of_find =
+        |rest: &[Vec<u8>]| !rest.is_empty() && rest.iter().all(|path| path.starts_with(b"./"));
     let items = match items {
         // `find . -print0` starts with the folder itself.
-        [first, rest @ ..] if first == b"." && rest.iter().all(|it| it.starts_with(b"./")) => rest,
+        [first, rest @ ..] if first == b"." && is_output_of_find(rest) => rest,
         _ => items,
     };
     items.iter().all(|item| match item[..] {
         [.., b'\n'] => false,
-        [only] if b"/\\.*?\"' ".contains(&only) => items.len() == 1,
+        [only] if b"/\\.*?\"' ".contains(&only) => false,
         [_] => !has_line_breaks,
         _ => true,
     })
@@ -176,6 +178,9 @@ mod tests {
         for list in [
             "gui\r\n",
             "gui/a",
+            "*",
+            "/",
+            ".",
             "*.png",
             "/флаг",
             ".флаг",
