@@ -2,6 +2,7 @@
 
 pub mod alloc;
 pub mod budgets;
+pub mod count;
 pub mod merge;
 pub mod name;
 pub mod panics;

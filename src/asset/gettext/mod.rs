@@ -6,7 +6,7 @@
 mod tables;
 
 use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io;
 
 use encoding_rs::Encoding;
 use serde::{Serialize, Serializer};
@@ -14,6 +14,7 @@ use serde::{Serialize, Serializer};
 use super::{Conversion, Converted, charset};
 use crate::error::{Error, Result, Warning, warning};
 use crate::util::alloc;
+use crate::util::count::ByteCounter;
 use crate::util::text::Escaped;
 use tables::StoredEntry;
 pub use tables::recognize;
@@ -161,27 +162,13 @@ fn next_free_key(key: &str, number: &mut usize, sorted: &[Entry<'_>]) -> String 
 
 /// Serializes a catalog. It is measured first, so that the JSON needs one exact allocation.
 fn to_pretty_json(catalog: &Catalog<'_>) -> Result<Vec<u8>> {
-    let mut length = ByteCounter(0);
+    let mut length = ByteCounter::default();
     serde_json::to_writer_pretty(&mut length, catalog).map_err(io::Error::from)?;
 
-    let mut json = alloc::try_with_capacity(length.0.saturating_add(1))?;
+    let mut json = alloc::try_with_capacity(length.count.saturating_add(1))?;
     serde_json::to_writer_pretty(&mut json, catalog).map_err(io::Error::from)?;
     json.push(b'\n');
     Ok(json)
-}
-
-/// A writer that only counts its bytes.
-struct ByteCounter(usize);
-
-impl Write for ByteCounter {
-    fn write(&mut self, chunk: &[u8]) -> io::Result<usize> {
-        self.0 = self.0.saturating_add(chunk.len());
-        Ok(chunk.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 /// Serializes as a JSON object. The entries must be sorted by key, so that equal ids are adjacent.

@@ -1,12 +1,13 @@
 //! The content that is written for an entry, once it has been read and checked.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use super::convert::{Converted, Reservation};
 use crate::archive::Entry;
 use crate::archive::read::{Reader, VerifiedContent};
 use crate::error::{Result, Warning};
 use crate::ops::Report;
+use crate::util::count::ByteCounter;
 
 /// A file to write: its path in the output, and its content.
 pub struct OutputFile {
@@ -37,9 +38,9 @@ impl Body {
             Self::Original(content) => Ok(content.size()),
             Self::Converted(converted) => {
                 // The content may be generated while it is written, so it is counted and not kept.
-                let mut counter = ByteCounter(0);
+                let mut counter = ByteCounter::default();
                 converted.write_to(&mut counter)?;
-                Ok(counter.0)
+                Ok(counter.count as u64)
             }
         }
     }
@@ -63,19 +64,6 @@ pub struct EntryFiles<'r> {
     pub files: Vec<OutputFile>,
     /// Covers their memory until it is dropped.
     pub _reservation: Reservation<'r>,
-}
-
-struct ByteCounter(u64);
-
-impl Write for ByteCounter {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 += bytes.len() as u64;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 /// One entry that has passed its checks, ready for `cat` or `extract -o FILE` to write.
