@@ -35,7 +35,7 @@ function partsOf(pane) {
 test("game data is filtered, and an entry is the JSON that the command gives", async (t) => {
   const { pane } = await preview(t, [DEMO], GAME_DATA);
   const { names, filter, entry } = partsOf(pane);
-  await filter.fill("SHIP tern");
+  await filter.fill("SHIP 001_tern");
   await hasTexts(names, ["PDSD001_Tern"]);
   const { PDSD001_Tern: expected } = JSON.parse(depack("cat", DEMO, GAME_DATA, "--convert"));
   await eventually(async () => assert.deepEqual(JSON.parse(await entry.textContent()), expected));

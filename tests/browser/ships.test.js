@@ -19,6 +19,7 @@ import {
 import { browse, depack, eventually, fixture, scratch } from "./harness.js";
 
 const TERN = "PDSD001_Tern";
+const DEMO_SHIPS = ["Gannet", "Puffin", "Skua", "Tern", "Petrel"];
 
 function nameField(page) {
   return page.getByRole("searchbox", { name: "Ship name" });
@@ -54,7 +55,7 @@ test("a ship is found by part of its name, and a miss names the nearest", async 
   const { page, go } = await browse(t, [DEMO]);
   await go();
   await page.getByRole("link", { name: "Ships", exact: true }).click();
-  await expectShips(page, ["Tern", "Petrel"]);
+  await expectShips(page, DEMO_SHIPS);
 
   await nameField(page).fill("petrol");
   await expectText(shipList(page), /No ship has this name\s+nearest: Petrel, Tern/);
@@ -62,7 +63,7 @@ test("a ship is found by part of its name, and a miss names the nearest", async 
   await nameField(page).fill("PÉTR");
   await nameField(page).press("Enter");
   await title(page, "Petrel").waitFor();
-  await page.getByText("1 of 2 ships").waitFor();
+  await page.getByText("1 of 5 ships").waitFor();
   assert.equal(await page.title(), "Petrel – depack");
 });
 
@@ -89,18 +90,18 @@ test("the keyboard walks the ships, and Back and Forward return to each", async 
   await go("#/ships");
   await nameField(page).press("ArrowDown");
   await page.keyboard.press("Enter");
-  await title(page, "Tern").waitFor();
+  await title(page, "Gannet").waitFor();
   await page.keyboard.press("ArrowDown");
   await page.keyboard.press("Enter");
-  await title(page, "Petrel").waitFor();
+  await title(page, "Puffin").waitFor();
 
   await page.goBack();
-  await title(page, "Tern").waitFor();
-  await expectText(shipList(page).locator("[aria-current]"), /Tern/);
+  await title(page, "Gannet").waitFor();
+  await expectText(shipList(page).locator("[aria-current]"), /Gannet/);
   await page.goBack();
   await page.getByText("Choose a ship").waitFor();
   await page.goForward();
-  await title(page, "Tern").waitFor();
+  await title(page, "Gannet").waitFor();
 });
 
 test("the card has the ship's figures, and does not wait for the model", async (t) => {
@@ -203,7 +204,7 @@ test("a link to an unknown ship says so, beside the list", async (t) => {
   const { page, go } = await browse(t, [DEMO]);
   await go("#/ships/PDSC001_Heron");
   await page.getByText("This build has no such ship").waitFor();
-  await expectShips(page, ["Tern", "Petrel"]);
+  await expectShips(page, DEMO_SHIPS);
 });
 
 test("a source without game data says what is missing", async (t) => {

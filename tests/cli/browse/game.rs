@@ -37,7 +37,10 @@ fn a_ship_is_found_by_part_of_a_name_and_a_miss_has_a_hint() {
     let server = Server::start(&scratch, "game");
     let found = |name| server.get_with("api/ships", &[("q", name)]).json();
 
-    assert_eq!(strings_at(&found("")["ships"], "name"), ["Tern", "Petrel"]);
+    assert_eq!(
+        strings_at(&found("")["ships"], "name"),
+        ["Gannet", "Puffin", "Skua", "Tern", "Petrel"]
+    );
     assert_eq!(
         strings_at(&found("PÉTR")["ships"], "id"),
         ["PDSD002_Petrel"]
