@@ -99,7 +99,7 @@ pub use format::{Checksum, Codec};
 #[cfg(feature = "assets")]
 pub use game::models::{Export, ExportOptions};
 #[cfg(feature = "assets")]
-pub use game::{Game, Ship};
+pub use game::{Availability, Game, Ship};
 pub use ops::Report;
 pub use ops::compare::ChangeKind;
 pub use ops::compare::library::{DiffOptions, DiffReport, FileChange, diff};

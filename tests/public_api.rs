@@ -207,7 +207,8 @@ mod assets {
     const _: fn(ExtractOptions, bool) -> ExtractOptions = ExtractOptions::convert;
 
     const _: fn(&'static Archive, Option<&str>) -> Game<'static> = Game::new;
-    const _: fn(&Game<'static>) -> &'static Archive = Game::archive;
+    const _: fn(&Game<'static>) -> Option<&'static Archive> = Game::archive;
+    const _: fn(&'static [u8]) -> Game<'static> = Game::from_bytes;
     const _: for<'a> fn(&'a Game<'static>) -> Result<Vec<&'a str>> = Game::entry_names;
     const _: fn(&Game<'static>, &str) -> Result<String> = Game::entry_json;
     const _: for<'a> fn(&'a Game<'static>) -> Result<Vec<Ship<'a>>> = Game::ships;
@@ -220,6 +221,10 @@ mod assets {
     const _: fn(Ship<'static>) -> Option<u32> = |ship| ship.tier;
     const _: fn(Ship<'static>) -> Option<&'static str> = |ship| ship.class;
     const _: fn(Ship<'static>) -> Option<&'static str> = |ship| ship.nation;
+    const _: fn(Ship<'static>) -> Option<&'static str> = |ship| ship.group;
+    const _: fn(Ship<'static>) -> depack::Availability = |ship| ship.availability;
+    const _: fn(depack::Availability) -> bool = depack::Availability::is_listed;
+    const _: fn(depack::Availability) -> Option<&'static str> = depack::Availability::label;
 
     const _: fn() -> ExportOptions = ExportOptions::new;
     const _: fn(ExportOptions, usize) -> ExportOptions = ExportOptions::lod;

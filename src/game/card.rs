@@ -7,7 +7,7 @@ use std::fmt;
 use indexmap::{IndexMap, IndexSet};
 use serde::{Serialize, Serializer};
 
-use super::ship::{Ship, as_count};
+use super::ship::{Availability, Ship, as_count};
 use super::texts::Texts;
 use super::upgrades::{Upgrade, Upgrades};
 use crate::asset::params::{Field, Params};
@@ -29,6 +29,8 @@ pub struct ShipCard<'a> {
     pub tier: Option<u32>,
     pub class: Option<&'a str>,
     pub nation: Option<&'a str>,
+    pub group: Option<&'a str>,
+    pub availability: Availability,
     pub hp_stock: Option<Figure>,
     pub hp_top: Option<Figure>,
     /// Knots.
@@ -139,6 +141,8 @@ impl<'a> ShipCard<'a> {
             tier: ship.tier,
             class: ship.class,
             nation: ship.nation,
+            group: ship.group,
+            availability: ship.availability,
             hp_stock: hulls.first().and_then(|hull| hull.hp),
             hp_top: top_hull.and_then(|hull| hull.hp),
             speed: top_hull.and_then(|hull| hull.speed),

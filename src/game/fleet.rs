@@ -1,132 +1,212 @@
-//! Lists a build's ships, filters them and finds them by name.
+//! Lists a build's ships, and finds them by name.
 
-use std::collections::BTreeSet;
+use std::cmp::Ordering;
+use std::collections::HashSet;
 
-use super::fold_name;
-use super::ship::Ship;
+use aho_corasick::AhoCorasick;
+use indexmap::IndexMap;
+
+use super::filter::ShipFilter;
+use super::names::{display_names, fold_name, join_names};
+use super::ship::{Availability, Ship};
 use super::texts::Texts;
 use crate::asset::params::Params;
 use crate::error::{Error, Result, error, require};
 use crate::select::similar_names;
-use crate::util::text::Escaped;
 
 const SHIPS_IN_HINT: usize = 8;
-
-/// A filter on ships. An empty list allows every value.
-pub struct ShipFilter<'a> {
-    pub tiers: &'a [u32],
-    pub classes: &'a [String],
-    pub nations: &'a [String],
-}
+/// Each hint costs a pass over all ships, so only the first few misses get one.
+const MAX_HINTS: usize = 5;
 
 /// The ships of one build.
 pub struct Fleet<'a> {
     /// Sorted by nation, class, tier and name.
     ships: Vec<Ship<'a>>,
-    texts: &'a Texts,
+}
+
+/// The ships that a filter and a list of names select.
+pub struct SelectedShips<'f, 'a> {
+    /// Each ship once, in the order of the names.
+    pub ships: Vec<&'f Ship<'a>>,
+    /// An error for each name that matches no ship.
+    pub unmatched: Vec<Error>,
 }
 
 impl<'a> Fleet<'a> {
     /// Collects the ships of the game data. Fails if it has none.
     pub fn new(params: &'a Params, texts: &'a Texts) -> Result<Self> {
         let items = params.items()?.into_iter();
-        let mut ships: Vec<_> = items
+        let ships: Vec<_> = items
             .filter_map(|item| Ship::from_entry(item, texts))
             .collect();
         require!(!ships.is_empty(), NotFound, "its game data has no ships");
-
-        ships
-            .sort_by_cached_key(|ship| (ship.nation, ship.class, ship.tier, fold_name(&ship.name)));
-        Ok(Self { ships, texts })
+        Ok(Self::from_ships(ships))
     }
 
-    /// Returns the ships, sorted by nation, class, tier and name.
+    /// Makes a fleet of these ships, which may come from several builds.
+    pub fn from_ships(mut ships: Vec<Ship<'a>>) -> Self {
+        ships
+            .sort_by_cached_key(|ship| (ship.nation, ship.class, ship.tier, fold_name(&ship.name)));
+        Self { ships }
+    }
+
+    /// Returns all ships, sorted by nation, class, tier and name.
     pub fn ships(&self) -> &[Ship<'a>] {
         &self.ships
     }
 
-    /// Removes the ships that do not pass the filter.
+    /// Returns the ships that pass the filter and have one of the names.
     ///
-    /// Fails on a class or nation that no ship has, and if no ship is left.
-    pub fn apply_filter(&mut self, wanted: &ShipFilter<'_>) -> Result<()> {
-        let classes = self.validate(Category::Class, wanted.classes)?;
-        let nations = self.validate(Category::Nation, wanted.nations)?;
-        let has_tier = |ship: &Ship<'_>| {
-            wanted.tiers.is_empty() || ship.tier.is_some_and(|tier| wanted.tiers.contains(&tier))
-        };
+    /// Without names, these are the playable and test ships, or all ships if the filter says so.
+    /// Fails on a class or nation that no ship has, and if no ship passes the filter.
+    pub fn select(&self, filter: &ShipFilter, names: &[String]) -> Result<SelectedShips<'_, 'a>> {
+        let mut ships = filter.apply(&self.ships)?;
+        require!(!ships.is_empty(), NotFound, "no ship passes the filters");
+        if !names.is_empty() {
+            return select_by_name(&ships, names, filter.all);
+        }
 
-        self.ships.retain(|ship| {
-            has_tier(ship)
-                && Category::Class.matches_any(ship, &classes)
-                && Category::Nation.matches_any(ship, &nations)
-        });
-        require!(
-            !self.ships.is_empty(),
-            NotFound,
-            "no ship passes the filters"
-        );
-        Ok(())
+        ships.retain(|ship| filter.all || ship.availability.is_listed());
+        if ships.is_empty() {
+            let error = error!(NotFound, "no playable or test ship passes the filters");
+            return Err(error.with_hint("--all includes retired and event ships"));
+        }
+        Ok(SelectedShips {
+            ships,
+            unmatched: Vec::new(),
+        })
     }
 
-    /// Returns the ships that have this name, or else those whose names contain it. Fails if there
-    /// are none.
+    /// Returns the ships that match a name best. Fails if there are none.
+    ///
+    /// An index or an entry's name is the best match, then a display name, and then a part of any
+    /// of these. Among equal matches, the ships that players can have win.
     pub fn find(&self, typed: &str) -> Result<Vec<&Ship<'a>>> {
-        let wanted = fold_name(typed);
-        require!(
-            !wanted.is_empty(),
-            NotFound,
-            "an empty name matches no ship"
-        );
+        let mut selected = self.select(&ShipFilter::default(), &[typed.to_owned()])?;
+        match selected.unmatched.pop() {
+            Some(miss) => Err(miss),
+            None => Ok(selected.ships),
+        }
+    }
+}
 
-        let mut exact = Vec::new();
-        let mut partial = Vec::new();
-        for ship in &self.ships {
-            let names = self.names(ship);
-            if names.contains(&wanted) {
-                exact.push(ship);
-            } else if names.iter().any(|name| name.contains(&wanted)) {
-                partial.push(ship);
+/// How well a typed name matches a ship. The best comes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum MatchKind {
+    Identifier,
+    DisplayName,
+    Part,
+}
+
+/// The ships that match one typed name best.
+#[derive(Default)]
+struct BestMatches {
+    rank: Option<(MatchKind, Availability)>,
+    /// Positions in the list that is searched, in ascending order.
+    positions: Vec<usize>,
+}
+
+impl BestMatches {
+    fn offer(&mut self, position: usize, kind: MatchKind, availability: Availability) {
+        // A part of a name is a search, so it shows test ships beside the playable ones.
+        let rank = match (kind, availability) {
+            (MatchKind::Part, Availability::Test) => (kind, Availability::Playable),
+            other => other,
+        };
+        match self.rank.map_or(Ordering::Less, |best| rank.cmp(&best)) {
+            Ordering::Less => {
+                self.rank = Some(rank);
+                self.positions = vec![position];
+            }
+            Ordering::Equal if self.positions.last() != Some(&position) => {
+                self.positions.push(position);
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Looks for all `names` among `ships`. With `all`, no ship is preferred for its availability.
+fn select_by_name<'f, 'a>(
+    ships: &[&'f Ship<'a>],
+    names: &[String],
+    all: bool,
+) -> Result<SelectedShips<'f, 'a>> {
+    let mut unmatched = Vec::new();
+    let mut typed_by_folded = IndexMap::new();
+    for typed in names {
+        let folded = fold_name(typed);
+        if folded.is_empty() {
+            unmatched.push(error!(NotFound, "an empty name matches no ship"));
+        } else {
+            typed_by_folded.entry(folded).or_insert(typed.as_str());
+        }
+    }
+
+    let wanted = Vec::from_iter(typed_by_folded.keys().map(String::as_str));
+    let matches = best_matches(ships, &wanted, all)?;
+    let mut positions = Vec::new();
+    for ((folded, &typed), best) in typed_by_folded.iter().zip(matches) {
+        if best.positions.is_empty() {
+            let mut miss = error!(NotFound, "no ship has this name").with_name(typed);
+            if unmatched.len() < MAX_HINTS {
+                miss = miss.with_hint(nearest_names(folded, ships));
+            }
+            unmatched.push(miss);
+        }
+        positions.extend(best.positions);
+    }
+
+    let mut seen = HashSet::new();
+    positions.retain(|&position| seen.insert(position));
+    let ships = positions.iter().map(|&position| ships[position]).collect();
+    Ok(SelectedShips { ships, unmatched })
+}
+
+/// Returns the best matches for each folded name in `wanted`.
+///
+/// One automaton holds all the names, so the ships are read once however many names there are.
+fn best_matches(ships: &[&Ship<'_>], wanted: &[&str], all: bool) -> Result<Vec<BestMatches>> {
+    let automaton = AhoCorasick::new(wanted).map_err(|_| error!(Limit, "too many names"))?;
+    let mut matches = Vec::from_iter(wanted.iter().map(|_| BestMatches::default()));
+    for (position, ship) in ships.iter().enumerate() {
+        let availability = if all {
+            Availability::Playable
+        } else {
+            ship.availability
+        };
+        for (name, kind_if_whole) in folded_names(ship) {
+            for found in automaton.find_overlapping_iter(&name) {
+                let kind = if found.len() == name.len() {
+                    kind_if_whole
+                } else {
+                    MatchKind::Part
+                };
+                matches[found.pattern().as_usize()].offer(position, kind, availability);
             }
         }
-
-        let found = if exact.is_empty() { partial } else { exact };
-        if found.is_empty() {
-            return Err(self.not_found(&wanted).with_name(typed));
-        }
-        Ok(found)
     }
+    Ok(matches)
+}
 
-    /// Returns the folded names by which a ship can be found.
-    fn names(&self, ship: &Ship<'_>) -> Vec<String> {
-        let mut names = aliases(ship.id, ship.index, self.texts);
-        names.push(fold_name(ship.id));
-        names
-    }
+/// Returns the names by which a ship can be found, each with the kind of match that it makes.
+fn folded_names(ship: &Ship<'_>) -> Vec<(String, MatchKind)> {
+    let identifiers = [Some(ship.id), ship.index].into_iter().flatten();
+    let identifiers = identifiers.map(|name| (fold_name(name), MatchKind::Identifier));
+    let shown = display_names(ship.id, ship.entry, ship.texts);
+    let shown = shown.map(|name| (fold_name(name), MatchKind::DisplayName));
+    identifiers.chain(shown).collect()
+}
 
-    fn not_found(&self, wanted: &str) -> Error {
-        let nearest = similar_names(wanted, &self.ships, |ship| self.names(ship), 0.0);
-        let names = join_names(nearest.iter().map(|ship| ship.name.as_str()));
-        error!(NotFound, "no ship has this name").with_hint(format!("nearest: {names}"))
-    }
-
-    /// Folds the classes or nations that the user typed. Fails on one that no ship has.
-    fn validate(&self, category: Category, typed: &[String]) -> Result<Vec<String>> {
-        let wanted: Vec<String> = typed.iter().map(|name| fold_name(name)).collect();
-        for (typed, name) in typed.iter().zip(&wanted) {
-            if self.ships.iter().any(|ship| category.matches(ship, name)) {
-                continue;
-            }
-            let all: BTreeSet<_> = self
-                .ships
-                .iter()
-                .flat_map(|s| category.display_name(s))
-                .collect();
-            let error = error!(NotFound, "no ship has this {}", category.noun());
-            let hint = format!("there are: {}", join_names(all.into_iter()));
-            return Err(error.with_name(typed).with_hint(hint));
-        }
-        Ok(wanted)
-    }
+/// Returns the hint for a folded name that no ship has.
+fn nearest_names(wanted: &str, ships: &[&Ship<'_>]) -> String {
+    // Ships may share a display name, which is suggested only once.
+    let mut seen = HashSet::new();
+    let distinct = ships.iter().copied().filter(|ship| seen.insert(&ship.name));
+    let names_of = |ship: &&Ship<'_>| folded_names(ship).into_iter().map(|(name, _)| name);
+    let nearest = similar_names(wanted, distinct, names_of, 0.0);
+    let names = join_names(nearest.iter().map(|ship| ship.name.as_str()));
+    format!("nearest: {names}")
 }
 
 /// Returns the error for a name that matches several `ships`. The hint is `advice` and their names.
@@ -135,64 +215,4 @@ pub fn ambiguous_name(ships: &[&Ship<'_>], advice: &str) -> Error {
     let more = (ships.len() > SHIPS_IN_HINT).then_some("...");
     let hint = format!("{advice}: {}", join_names(shown.chain(more)));
     error!(InvalidInput, "{} ships have this name", ships.len()).with_hint(hint)
-}
-
-/// Returns an entry's index and its display names, folded.
-pub fn aliases(id: &str, index: Option<&str>, texts: &Texts) -> Vec<String> {
-    let mut names = vec![texts.display_name(id)];
-    if let Some(index) = index {
-        let full_name = texts.display_name(&format!("{index}_FULL"));
-        names.extend([Some(index), texts.display_name(index), full_name]);
-    }
-    names.into_iter().flatten().map(fold_name).collect()
-}
-
-/// A property by which ships can be filtered.
-#[derive(Clone, Copy)]
-enum Category {
-    Class,
-    Nation,
-}
-
-impl Category {
-    fn noun(self) -> &'static str {
-        match self {
-            Self::Class => "class",
-            Self::Nation => "nation",
-        }
-    }
-
-    fn display_name<'a>(self, ship: &Ship<'a>) -> Option<&'a str> {
-        match self {
-            Self::Class => ship.class,
-            Self::Nation => ship.nation,
-        }
-    }
-
-    /// Returns the value as the game data stores it, which is the same in every language.
-    fn stored_name<'a>(self, ship: &Ship<'a>) -> Option<&'a str> {
-        let key = match self {
-            Self::Class => "species",
-            Self::Nation => "nation",
-        };
-        ship.entry.type_info(key)
-    }
-
-    fn matches(self, ship: &Ship<'_>, wanted: &str) -> bool {
-        let names = [self.display_name(ship), self.stored_name(ship)];
-        names
-            .into_iter()
-            .flatten()
-            .any(|name| fold_name(name) == wanted)
-    }
-
-    fn matches_any(self, ship: &Ship<'_>, wanted: &[String]) -> bool {
-        wanted.is_empty() || wanted.iter().any(|name| self.matches(ship, name))
-    }
-}
-
-/// Escapes names and joins them with commas, for a hint.
-pub fn join_names<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    let escape = |name: &str| Escaped(name.as_bytes()).to_string();
-    names.map(escape).collect::<Vec<_>>().join(", ")
 }

@@ -4,6 +4,7 @@
 
 pub mod card;
 pub mod data;
+mod filter;
 pub mod fleet;
 pub mod models;
 mod names;
@@ -15,15 +16,17 @@ mod upgrades;
 use std::fmt;
 use std::sync::OnceLock;
 
-pub use names::fold_name;
-pub use ship::{SHIP_TYPE, Ship};
+pub use filter::{ShipFilter, TierRange};
+pub use names::{display_names, fold_name, fold_word, join_names};
+pub use ship::{Availability, SHIP_TYPE, Ship};
 pub use texts::Texts;
 
-use crate::archive::Archive;
+use crate::archive::{Archive, languages};
 use crate::asset::params::{Params, TableChoice};
 use crate::asset::prototype::assets::AssetsBin;
 use crate::error::{Result, error};
 use crate::util::alloc;
+use crate::util::parallel::Threads;
 use fleet::{Fleet, ambiguous_name};
 use models::files::ArchiveFiles;
 use models::prototypes::{self, Prototypes};
@@ -45,7 +48,7 @@ use models::prototypes::{self, Prototypes};
 /// # Ok::<(), depack::Error>(())
 /// ```
 pub struct Game<'a> {
-    archive: &'a Archive,
+    origin: Origin<'a>,
     language: Option<String>,
     params: OnceLock<Result<Params>>,
     texts: OnceLock<Result<Texts>>,
@@ -53,10 +56,21 @@ pub struct Game<'a> {
     assets: OnceLock<Result<Option<AssetsBin>>>,
 }
 
+/// What a [`Game`] is read from.
+#[derive(Clone, Copy)]
+enum Origin<'a> {
+    Archive(&'a Archive),
+    /// The content of a loose `GameParams.data`, which comes without texts and models.
+    File {
+        content: &'a [u8],
+        threads: Threads,
+    },
+}
+
 impl fmt::Debug for Game<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Game")
-            .field("archive", self.archive)
+            .field("archive", &self.archive())
             .field("language", &self.language)
             .finish_non_exhaustive()
     }
@@ -68,8 +82,24 @@ impl<'a> Game<'a> {
     /// `language` is the name of a folder in `res/texts`, such as `en` or `pt_br`. The default is
     /// English, or else the build's only language.
     pub fn new(archive: &'a Archive, language: Option<&str>) -> Self {
+        Self::from_origin(Origin::Archive(archive), language)
+    }
+
+    /// Opens the content of a loose `GameParams.data`. Nothing is parsed yet.
+    ///
+    /// Such a game has no texts and no models, so its ships keep the names of their entries.
+    pub fn from_bytes(content: &'a [u8]) -> Self {
+        Self::from_file(content, None, Threads::new(None))
+    }
+
+    /// Opens a loose `GameParams.data` for a command. Its texts fail if a `language` is asked for.
+    pub(crate) fn from_file(content: &'a [u8], language: Option<&str>, threads: Threads) -> Self {
+        Self::from_origin(Origin::File { content, threads }, language)
+    }
+
+    fn from_origin(origin: Origin<'a>, language: Option<&str>) -> Self {
         Self {
-            archive,
+            origin,
             language: language.map(str::to_owned),
             params: OnceLock::new(),
             texts: OnceLock::new(),
@@ -78,9 +108,18 @@ impl<'a> Game<'a> {
         }
     }
 
-    /// Returns the source that the game is read from.
-    pub fn archive(&self) -> &'a Archive {
-        self.archive
+    /// Returns the source that the game is read from, or `None` for a loose `GameParams.data`.
+    pub fn archive(&self) -> Option<&'a Archive> {
+        match self.origin {
+            Origin::Archive(archive) => Some(archive),
+            Origin::File { .. } => None,
+        }
+    }
+
+    /// Returns the source that holds the models. Fails for a loose `GameParams.data`.
+    pub(crate) fn require_archive(&self) -> Result<&'a Archive> {
+        let error = || error!(NotFound, "a loose GameParams.data has no models");
+        self.archive().ok_or_else(error)
     }
 
     /// Returns the names of all entries of the game data, sorted.
@@ -108,6 +147,8 @@ impl<'a> Game<'a> {
 
     /// Returns all ships, sorted by nation, class, tier and name.
     ///
+    /// Retired and event ships are among them; [`Ship::availability`] tells them apart.
+    ///
     /// # Errors
     ///
     /// Fails if the game data or the texts cannot be read, if the build lacks the language that was
@@ -118,7 +159,8 @@ impl<'a> Game<'a> {
 
     /// Finds a ship by its display name, its index or its entry's name, or else by a part of one.
     ///
-    /// Case and accents are ignored.
+    /// Case and accents are ignored. If ships share a name, the playable one is preferred. An index
+    /// or an entry's name finds any ship.
     ///
     /// # Errors
     ///
@@ -131,15 +173,20 @@ impl<'a> Game<'a> {
         }
     }
 
-    fn fleet(&self) -> Result<Fleet<'_>> {
+    /// Returns the ships. Fails if there are none.
+    pub(crate) fn fleet(&self) -> Result<Fleet<'_>> {
         Fleet::new(self.params()?, self.texts()?)
     }
 
     /// Returns the base table of `GameParams.data`.
     pub(crate) fn params(&self) -> Result<&Params> {
-        let loaded = self.params.get_or_init(|| {
-            let entry = data::find(self.archive)?;
-            data::load_entry(&entry, &TableChoice::Base, self.archive.threads)
+        let loaded = self.params.get_or_init(|| match self.origin {
+            Origin::Archive(archive) => {
+                data::load_entry(&data::find(archive)?, &TableChoice::Base, archive.threads)
+            }
+            Origin::File { content, threads } => {
+                data::load_bytes(content, &TableChoice::Base, threads)
+            }
         });
         loaded.as_ref().map_err(Clone::clone)
     }
@@ -148,17 +195,22 @@ impl<'a> Game<'a> {
     ///
     /// Fails if they are damaged, or if the build lacks the language that was asked for.
     pub(crate) fn texts(&self) -> Result<&Texts> {
-        let load = || Texts::load(self.archive, self.language.as_deref());
+        let load = || match (self.archive(), self.language.as_deref()) {
+            (Some(archive), language) => Texts::load(archive, language),
+            (None, Some(language)) => Err(languages::not_found(language, [])),
+            (None, None) => Ok(Texts::default()),
+        };
         self.texts.get_or_init(load).as_ref().map_err(Clone::clone)
     }
 
     /// Returns the prototypes of the models. Fails for a client that stores them in an unknown
     /// layout.
     pub(crate) fn prototypes(&self) -> Result<Prototypes<'_>> {
-        let files = self.files.get_or_init(|| ArchiveFiles::new(self.archive));
+        let archive = self.require_archive()?;
+        let files = self.files.get_or_init(|| ArchiveFiles::new(archive));
         let assets = self
             .assets
-            .get_or_init(|| prototypes::load_assets(self.archive, files));
+            .get_or_init(|| prototypes::load_assets(archive, files));
         Ok(Prototypes {
             files,
             assets: assets.as_ref().map_err(Clone::clone)?.as_ref(),

@@ -1,7 +1,32 @@
-//! Folds names, so that what a user types matches them.
+//! Finds the names of an entry, and folds names so that what a user types matches them.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
+
+use super::texts::Texts;
+use crate::asset::params::Field;
+use crate::util::text::Escaped;
+
+/// Returns the names that the game shows for an entry: those of the entry itself, of its index
+/// (short and full), and of the person if it is a captain.
+pub fn display_names<'a>(
+    id: &str,
+    entry: Field<'a>,
+    texts: &'a Texts,
+) -> impl Iterator<Item = &'a str> + use<'a> {
+    let index = entry.get("index").and_then(Field::as_text);
+    let person = entry
+        .get("CrewPersonality")
+        .and_then(|personality| personality.get("personName")?.as_text())
+        .filter(|person| !person.is_empty());
+    let names = [
+        texts.display_name(id),
+        index.and_then(|index| texts.display_name(index)),
+        index.and_then(|index| texts.display_name(&format!("{index}_FULL"))),
+        person.map(|person| texts.display_name(person).unwrap_or(person)),
+    ];
+    names.into_iter().flatten()
+}
 
 /// Returns a name in lower case, without accents, and with a space for each `_` and `-`.
 pub fn fold_name(name: &str) -> String {
@@ -23,6 +48,19 @@ pub fn fold_name(name: &str) -> String {
         }
     }
     folded
+}
+
+/// Folds a name and keeps only its letters and digits, so that `uk` equals `U.K.`.
+pub fn fold_word(name: &str) -> String {
+    let mut folded = fold_name(name);
+    folded.retain(char::is_alphanumeric);
+    folded
+}
+
+/// Escapes names and joins them with commas, for a hint.
+pub fn join_names<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let escape = |name: &str| Escaped(name.as_bytes()).to_string();
+    names.map(escape).collect::<Vec<_>>().join(", ")
 }
 
 #[cfg(test)]

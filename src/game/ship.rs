@@ -1,6 +1,8 @@
-//! Reads a ship's names, tier, class and nation.
+//! Reads a ship's names, tier, class, nation and availability.
 
 use std::fmt;
+
+use serde::Serialize;
 
 use super::texts::Texts;
 use crate::asset::params::{Field, ParamsEntry};
@@ -9,6 +11,46 @@ use crate::asset::params::{Field, ParamsEntry};
 pub const SHIP_TYPE: &str = "Ship";
 /// The game's texts have this character within names, where users type a plain space.
 const NO_BREAK_SPACE: char = '\u{a0}';
+/// The nation of event ships. Its text, `IDS_EVENTS`, is the title of whichever event is running.
+const EVENT_NATION: &str = "Events";
+
+/// Who can have a [`Ship`]. The most widely available comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Availability {
+    /// Players can have it. A ship of an unknown group counts as playable, since new groups appear.
+    Playable,
+    /// Only testers have it, and its figures may still change.
+    Test,
+    /// It is retired, or exists only for an event.
+    Other,
+}
+
+impl Availability {
+    /// Reads the availability of a ship's entry.
+    pub(crate) fn from_entry(entry: Field<'_>) -> Self {
+        match entry.get("group").and_then(Field::as_text) {
+            Some("demoWithStats" | "demoWithoutStats") => Self::Test,
+            Some("disabled" | "preserved" | "unavailable" | "clan") => Self::Other,
+            _ => Self::Playable,
+        }
+    }
+
+    /// Returns whether players or testers can have the ship, so that `depack ships` lists it.
+    pub fn is_listed(self) -> bool {
+        self != Self::Other
+    }
+
+    /// Returns the word that marks a ship which is not playable: `test` or `unavailable`.
+    pub fn label(self) -> Option<&'static str> {
+        match self {
+            Self::Playable => None,
+            Self::Test => Some("test"),
+            Self::Other => Some("unavailable"),
+        }
+    }
+}
 
 /// A ship of a [`Game`](crate::Game).
 #[derive(Clone)]
@@ -26,7 +68,13 @@ pub struct Ship<'a> {
     pub class: Option<&'a str>,
     /// Its nation, translated if the build has a text for it.
     pub nation: Option<&'a str>,
+    /// Its group in the game data, such as `upgradeable`, `demoWithStats` or `disabled`.
+    pub group: Option<&'a str>,
+    /// Who can have it, which follows from its group.
+    pub availability: Availability,
     pub(crate) entry: Field<'a>,
+    /// The texts of its build.
+    pub(super) texts: &'a Texts,
 }
 
 impl<'a> Ship<'a> {
@@ -41,7 +89,8 @@ impl<'a> Ship<'a> {
         let name = index.and_then(|index| texts.display_name(index));
         let translated = |key| {
             let own = entry.type_info(key)?;
-            Some(texts.display_name(own).unwrap_or(own))
+            let text = texts.display_name(own).filter(|_| own != EVENT_NATION);
+            Some(text.unwrap_or(own))
         };
         Some(Self {
             id: item.name,
@@ -50,7 +99,10 @@ impl<'a> Ship<'a> {
             tier: entry.get("level").and_then(as_count),
             class: translated("species"),
             nation: translated("nation"),
+            group: entry.get("group").and_then(Field::as_text),
+            availability: Availability::from_entry(entry),
             entry,
+            texts,
         })
     }
 }

@@ -38,7 +38,7 @@ impl Game<'_> {
     /// Fails if the game data or the hull's model cannot be read, if the ship lacks the hull that
     /// `options` names, or if the result would be empty or past a limit.
     pub fn export_ship(&self, ship: &Ship<'_>, options: &ExportOptions) -> Result<Export> {
-        let archive = self.archive();
+        let archive = self.require_archive()?;
         let mut export = ShipExporter::new(self, options, archive.threads)?.export(ship)?;
         // A damaged index can hide a file without a trace.
         export.failures.extend(archive.damage().cloned());
@@ -60,7 +60,7 @@ impl<'a> ShipExporter<'a> {
     pub fn new(game: &'a Game<'_>, options: &'a ExportOptions, threads: Threads) -> Result<Self> {
         let (params, prototypes) = threads.join(|| game.params(), || game.prototypes());
         Ok(Self {
-            archive: game.archive(),
+            archive: game.require_archive()?,
             // A client whose models cannot be read may well have no game data either.
             prototypes: prototypes?,
             params: params?,

@@ -38,14 +38,15 @@ struct ModelQuery {
     armor: bool,
 }
 
-/// Answers `api/ships` with the ships that match a name, or with all ships.
+/// Answers `api/ships` with the ships that match a name, or with all playable and test ships.
 pub fn find(state: &AppState<'_>, request: &Request) -> HttpResult {
     let SearchQuery { q: name } = request.query()?;
     let fleet = load_fleet(state)?;
 
     let mut hint = None;
     let ships = if name.trim().is_empty() {
-        fleet.ships().iter().collect()
+        let ships = fleet.ships().iter();
+        ships.filter(|ship| ship.availability.is_listed()).collect()
     } else {
         // The user is still typing, so finding nothing is not an error.
         fleet.find(&name).unwrap_or_else(|miss| {
@@ -67,6 +68,7 @@ fn row(ship: &Ship<'_>) -> Value {
         "tier": ship.tier,
         "class": ship.class,
         "nation": ship.nation,
+        "availability": ship.availability,
     })
 }
 
@@ -169,9 +171,7 @@ fn export(
 
 fn load_fleet<'s>(state: &'s AppState<'_>) -> Result<Fleet<'s>> {
     let source = &state.settings.source.path;
-    let params = state.game.params().with_path(source)?;
-    let texts = state.game.texts().with_path(source)?;
-    Fleet::new(params, texts).with_path(source)
+    state.game.fleet().with_path(source)
 }
 
 fn ship_by_id<'f, 'a>(fleet: &'f Fleet<'a>, id: &str) -> Result<&'f Ship<'a>> {

@@ -129,7 +129,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let texts = game.texts().with_path(source)?;
     let fleet = Fleet::new(exporter.params, texts).with_path(source)?;
     ships::report_texts(texts, session);
-    let chosen = ships::choose(&fleet, &args.names, session);
+    let chosen = ships::choose(&fleet, &args.names, session)?;
 
     let downgrades = args.force.downgrades();
     match (&args.output, &args.output_dir, chosen.as_slice()) {

@@ -32,7 +32,7 @@ pub struct Args {
     #[arg(value_name = "SOURCE|FILE", value_parser = args::path())]
     source: PathBuf,
 
-    /// An entry's name, a pattern with *, an ID such as PJSB018, or a name as the game shows it [default: every entry]
+    /// An entry's name, a pattern with *, an ID such as PJSB018, or a name as the game shows it, such as a ship's or a captain's [default: every entry]
     #[arg(value_name = "NAME")]
     names: Vec<OsString>,
 
@@ -151,7 +151,7 @@ impl Args {
 
     /// Refuses to write files if `input` is encrypted.
     fn refuse_plaintext_output(&self, input: &Input) -> error::Result<()> {
-        let Input::Archive(archive) = input else {
+        let Some(archive) = input.archive() else {
             return Ok(());
         };
         match &self.split {

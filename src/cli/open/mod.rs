@@ -12,6 +12,7 @@ use super::session::Session;
 use crate::archive::{Archive, Encryption, OpenOptions};
 use crate::error::ErrorKind;
 use crate::format::vpk::Passphrase;
+use crate::game::Game;
 use crate::ops::compare::{DiffSource, Overlay, SavedListing, Side};
 use crate::output::Inputs;
 use crate::source::{self, Access, FileContents, plain};
@@ -197,6 +198,24 @@ pub fn leak(archive: Archive) {
 pub enum Input {
     Archive(Box<Archive>),
     File(FileContents),
+}
+
+impl Input {
+    /// Returns the archive, or `None` for a loose file.
+    pub fn archive(&self) -> Option<&Archive> {
+        match self {
+            Self::Archive(archive) => Some(archive),
+            Self::File(_) => None,
+        }
+    }
+
+    /// Opens the game in the archive, or takes the loose file as its `GameParams.data`.
+    pub fn game(&self, language: Option<&str>, session: &Session) -> Game<'_> {
+        match self {
+            Self::Archive(archive) => Game::new(archive, language),
+            Self::File(content) => Game::from_file(content, language, session.threads()),
+        }
+    }
 }
 
 /// Returns whether `path` is standard input, or exists and is no archive.

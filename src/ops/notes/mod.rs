@@ -76,7 +76,10 @@ impl<'a> Notes<'a> {
             new_params.with_path(new.path)?,
         )?;
 
-        let is_damaged = |game: &Game<'_>| game.archive().damage().next().is_some();
+        let is_damaged = |game: &Game<'_>| {
+            game.archive()
+                .is_some_and(|archive| archive.damage().next().is_some())
+        };
         let mut notes = Self {
             patch,
             old_texts: old.game.texts().unwrap_or(&NO_TEXTS),

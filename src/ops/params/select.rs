@@ -1,12 +1,10 @@
 //! Selects entries by name and by type, from one table or from two versions of it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::asset::params::{Field, Params, ParamsEntry, Versions, pair_entries};
 use crate::error::{Error, Result, error, require};
-use crate::game::Texts;
-use crate::game::fleet::{aliases, join_names};
-use crate::game::fold_name;
+use crate::game::{Availability, SHIP_TYPE, Texts, display_names, fold_name, join_names};
 use crate::select::{Paths, Patterns, SelectedPositions};
 use crate::util::alloc;
 use crate::util::text;
@@ -32,6 +30,7 @@ impl EntryFilter {
 
     /// Replaces each name that matches no entry with the entries whose index or display name it is.
     ///
+    /// Of the ships that share a name, the most widely available are taken.
     /// `texts` is called only if there is such a name.
     pub fn resolve_aliases(
         &mut self,
@@ -56,12 +55,12 @@ impl EntryFilter {
             return Ok(());
         }
 
-        let by_alias = names_by_alias(&all, &texts()?);
+        let by_alias = entries_by_alias(&all, &texts()?);
         for typed in std::mem::take(&mut self.names) {
             let alias = fold_name(&String::from_utf8_lossy(&typed));
             match by_alias.get(&alias) {
-                Some(names) if unmatched_names.contains(typed.as_slice()) => {
-                    self.names.extend(names.iter().map(|&name| name.into()));
+                Some(entries) if unmatched_names.contains(typed.as_slice()) => {
+                    self.names.extend(entries.names().map(Vec::from));
                 }
                 _ => self.names.push(typed),
             }
@@ -70,15 +69,40 @@ impl EntryFilter {
     }
 }
 
-fn names_by_alias<'a>(
+/// The entries that share an index or a display name.
+#[derive(Default)]
+struct Namesakes<'a> {
+    ships: BTreeMap<Availability, BTreeSet<&'a str>>,
+    others: BTreeSet<&'a str>,
+}
+
+impl<'a> Namesakes<'a> {
+    fn insert(&mut self, item: &ParamsEntry<'a>) {
+        let names = if item.type_name() == Some(SHIP_TYPE) {
+            let availability = Availability::from_entry(item.field());
+            self.ships.entry(availability).or_default()
+        } else {
+            &mut self.others
+        };
+        names.insert(item.name);
+    }
+
+    /// Returns the names of the most widely available ships, and of all entries of other types.
+    fn names(&self) -> impl Iterator<Item = &'a str> {
+        let ships = self.ships.values().take(1).flatten();
+        ships.chain(&self.others).copied()
+    }
+}
+
+fn entries_by_alias<'a>(
     items: &[ParamsEntry<'a>],
     texts: &Texts,
-) -> HashMap<String, BTreeSet<&'a str>> {
-    let mut by_alias: HashMap<_, BTreeSet<_>> = HashMap::new();
+) -> HashMap<String, Namesakes<'a>> {
+    let mut by_alias: HashMap<_, Namesakes<'a>> = HashMap::new();
     for item in items {
         let index = item.field().get("index").and_then(Field::as_text);
-        for alias in aliases(item.name, index, texts) {
-            by_alias.entry(alias).or_default().insert(item.name);
+        for alias in display_names(item.name, item.field(), texts).chain(index) {
+            by_alias.entry(fold_name(alias)).or_default().insert(item);
         }
     }
     by_alias

@@ -30,10 +30,10 @@ fn csv_is_marked_as_utf8_and_runs_no_formula() {
     let scratch = install();
     scratch.ok("ships game --csv -o ships.csv");
 
-    let expected = "\u{feff}name,tier,class,nation,hp_stock,hp_top,speed,detection,reload,range,index\n\
-        '=Odd\\x1b,,,,,,,,,,PXSC003\n\
-        Måsen II,9,Battleship,North Sea,,,,,,,PXSB002\n\
-        Måsen,7,Destroyer,North Sea,11000,12500,35.5,7.2,4.5,11,PXSD001\n";
+    let expected = "\u{feff}name,tier,class,nation,hp_stock,hp_top,speed,detection,reload,range,index,group\n\
+        '=Odd\\x1b,,,,,,,,,,PXSC003,\n\
+        Måsen II,9,Battleship,North Sea,,,,,,,PXSB002,\n\
+        Måsen,7,Destroyer,North Sea,11000,12500,35.5,7.2,4.5,11,PXSD001,\n";
     assert_eq!(scratch.read("ships.csv"), expected.as_bytes());
 }
 

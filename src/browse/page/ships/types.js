@@ -9,6 +9,7 @@
  * @property {Figure} tier
  * @property {string | null} class
  * @property {string | null} nation
+ * @property {"playable" | "test" | "other"} availability
  */
 
 /**

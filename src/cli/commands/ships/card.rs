@@ -11,6 +11,7 @@ pub fn render(card: &ShipCard<'_>) -> String {
         .fact("tier ", card.tier, "")
         .fact("", card.class, "")
         .fact("", card.nation, "")
+        .fact("", card.availability.label(), "")
         .fact("entry ", Some(card.id), "");
     let mut text = format!("{}\n", title.finish());
 

@@ -5,7 +5,6 @@
 mod card;
 mod table;
 
-use std::collections::HashSet;
 use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -13,41 +12,48 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use crate::archive::Archive;
-use crate::cli::args::{self, SourceArgs};
+use crate::cli::args::{self, SourceOptions};
 use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::{TextFormat, json_line, write_to};
 use crate::error::{self, WithPath};
 use crate::game::card::ShipCard;
-use crate::game::fleet::{Fleet, ShipFilter};
-use crate::game::{self, Game, Ship, Texts};
+use crate::game::fleet::Fleet;
+use crate::game::{self, Ship, ShipFilter, Texts, TierRange};
 use crate::ops::export::check_not_encrypted;
+use table::SortKey;
 
 /// Show a table of the game's ships, or the details of the ships that you name
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   depack ships GAME --tier 10 --class destroyer
+  depack ships GAME --tier 8-10 --class bb --nation uk --sort -speed
   depack ships GAME yueyang
   depack ships GAME --csv -o ships.csv")]
 pub struct Args {
-    #[command(flatten)]
-    source: SourceArgs,
+    /// A source that holds GameParams.data, or that file itself
+    #[arg(value_name = "SOURCE|FILE", value_parser = args::path())]
+    source: PathBuf,
 
-    /// A ship's name or a part of it, such as yamato; or its ID, such as PJSB018 [default: every ship]
+    /// A ship's name or a part of it, such as yamato; or its ID, such as PJSB018 [default: every playable or test ship]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
 
-    /// Only ships of this tier; may be repeated, or a list such as 8,9,10
-    #[arg(long = "tier", value_name = "N", value_delimiter = ',')]
-    tiers: Vec<u32>,
+    #[command(flatten)]
+    filters: FilterArgs,
 
-    /// Only ships of this class, such as destroyer; may be repeated, or a list
-    #[arg(long = "class", value_name = "CLASS", value_delimiter = ',')]
-    classes: Vec<String>,
+    /// Include retired and event ships
+    #[arg(long)]
+    all: bool,
 
-    /// Only ships of this nation, such as japan; may be repeated, or a list
-    #[arg(long = "nation", value_name = "NATION", value_delimiter = ',')]
-    nations: Vec<String>,
+    /// Sort by this column, such as speed, or by -speed for the highest first; may be a list
+    #[arg(
+        long,
+        value_name = "COLUMN",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
+    sort: Vec<SortKey>,
 
     /// The language of ship names, such as de or ru: a folder in res/texts [default: en]
     #[arg(long)]
@@ -66,7 +72,38 @@ pub struct Args {
     output: Option<PathBuf>,
 
     #[command(flatten)]
+    options: SourceOptions,
+
+    #[command(flatten)]
     force: args::Force,
+}
+
+// The filters that `ships` and `notes` share. A doc comment here would replace their help.
+#[derive(clap::Args)]
+pub struct FilterArgs {
+    /// Only ships of this tier, such as 8, X or 8-10; may be repeated, or a list with commas
+    #[arg(long = "tier", value_name = "TIER", value_delimiter = ',')]
+    tiers: Vec<TierRange>,
+
+    /// Only ships of this class, such as destroyer or dd; may be repeated, or a list
+    #[arg(long = "class", value_name = "CLASS", value_delimiter = ',')]
+    classes: Vec<String>,
+
+    /// Only ships of this nation, such as japan, uk or ussr; may be repeated, or a list
+    #[arg(long = "nation", value_name = "NATION", value_delimiter = ',')]
+    nations: Vec<String>,
+}
+
+impl FilterArgs {
+    /// Returns the filter. With `all`, retired and event ships count like the others.
+    pub fn to_filter(&self, all: bool) -> ShipFilter {
+        ShipFilter {
+            tiers: self.tiers.clone(),
+            classes: self.classes.clone(),
+            nations: self.nations.clone(),
+            all,
+        }
+    }
 }
 
 impl Args {
@@ -92,35 +129,38 @@ impl Args {
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let format = args.format()?;
-    let source = &args.source.path;
-    let archive = Opener::new(session).archive(source, &args.source.options)?;
-    refuse_plaintext_output(&archive, args.output())?;
+    let source = &args.source;
+    let input = Opener::new(session).archive_or_file(source, &args.options)?;
+    if let Some(archive) = input.archive() {
+        refuse_plaintext_output(archive, args.output())?;
+    }
     // It is never freed, because freeing millions of values is slow and the process ends anyway.
-    let game = ManuallyDrop::new(Game::new(&archive, args.lang.as_deref()));
+    let game = ManuallyDrop::new(input.game(args.lang.as_deref(), session));
 
-    // Damage is reported first, since it may be why a file is missing.
-    let found = game::data::find(&archive);
     let texts = game.texts();
-    session.report_diagnostics(&archive);
-    session.note_missing_checksums([&found.with_path(source)?]);
+    if let Some(archive) = input.archive() {
+        // Damage is reported first, since it may be why a file is missing.
+        let found = game::data::find(archive);
+        session.report_diagnostics(archive);
+        session.note_missing_checksums([&found.with_path(source)?]);
+    }
 
     let texts = texts.with_path(source)?;
     let params = game.params().with_path(source)?;
-    let mut fleet = Fleet::new(params, texts).with_path(source)?;
+    let fleet = game.fleet().with_path(source)?;
     report_texts(texts, session);
-    fleet.apply_filter(&ShipFilter {
-        tiers: &args.tiers,
-        classes: &args.classes,
-        nations: &args.nations,
-    })?;
 
-    let cards: Vec<_> = choose(&fleet, &args.names, session)
-        .into_iter()
-        .map(|ship| ShipCard::new(ship, params, texts))
-        .collect();
-    if cards.is_empty() {
+    let selected = fleet.select(&args.filters.to_filter(args.all), &args.names)?;
+    session.fail_each(&selected.unmatched);
+    if selected.ships.is_empty() {
         return Ok(());
     }
+
+    let ships = selected.ships.into_iter();
+    let mut cards: Vec<_> = ships
+        .map(|ship| ShipCard::new(ship, params, texts))
+        .collect();
+    table::sort(&mut cards, &args.sort);
 
     let text = render(&cards, format, args)?;
     write_to(args.output(), args.force.downgrades(), session, |out| {
@@ -149,21 +189,18 @@ pub fn report_texts(texts: &Texts, session: &Session) {
 
 /// Returns the ships that `names` select, in that order and each once, or all ships if there are no
 /// names. A name that matches nothing is reported.
-pub fn choose<'a>(fleet: &'a Fleet<'a>, names: &[String], session: &Session) -> Vec<&'a Ship<'a>> {
-    if names.is_empty() {
-        return fleet.ships().iter().collect();
-    }
-
-    let mut chosen = Vec::new();
-    for name in names {
-        match fleet.find(name) {
-            Ok(ships) => chosen.extend(ships),
-            Err(miss) => session.fail(&miss),
-        }
-    }
-    let mut seen = HashSet::new();
-    chosen.retain(|ship| seen.insert(ship.id));
-    chosen
+pub fn choose<'a>(
+    fleet: &'a Fleet<'a>,
+    names: &[String],
+    session: &Session,
+) -> error::Result<Vec<&'a Ship<'a>>> {
+    let filter = ShipFilter {
+        all: names.is_empty(),
+        ..ShipFilter::default()
+    };
+    let selected = fleet.select(&filter, names)?;
+    session.fail_each(&selected.unmatched);
+    Ok(selected.ships)
 }
 
 fn render(cards: &[ShipCard<'_>], format: TextFormat, args: &Args) -> Result<Vec<u8>> {

@@ -51,7 +51,9 @@ fn the_entries_are_those_of_the_converted_file() {
 fn entries_are_found_by_words_of_their_name_or_type_and_come_in_pages() {
     let served = ServedFolder::start(Scratch::with("demo"), "demo");
 
-    let found = served.get_file("api/entries?q=SHIP+pdsd0", GAME_DATA).json();
+    let found = served
+        .get_file("api/entries?q=SHIP+pdsd0", GAME_DATA)
+        .json();
     let second = served
         .get_file("api/entries?q=SHIP+pdsd0&offset=1&limit=5", GAME_DATA)
         .json();
