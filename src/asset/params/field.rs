@@ -56,6 +56,15 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// Returns the value if it is a boolean, or an integer that stands for one.
+    pub fn as_bool(self) -> Option<bool> {
+        match self.value {
+            Value::Bool(flag) => Some(flag),
+            Value::Int(number) => Some(number != 0),
+            _ => None,
+        }
+    }
+
     /// Returns an id that identifies a container within its file, or `None` for a scalar.
     ///
     /// Containers can be shared and can contain themselves, so a walk needs to recognize them.

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use glam::{Affine3A, Vec3A};
+use indexmap::IndexSet;
 
 use super::Problems;
 use super::fittings::Fitting;
-use super::loadout::{HARDPOINT_PREFIX, Loadout, Mount};
-use super::part::{Part, PartLoader};
+use super::loadout::{HARDPOINT_PREFIX, Loadout, Mount, Plane};
+use super::part::{NodeTransforms, Part, PartLoader};
 use super::prototypes::{PrototypeLocation, Prototypes, stem, without_extension};
+use super::skin::Skin;
 use super::{Condition, ExportOptions};
 use crate::asset::params::Field;
 use crate::error::{Result, error, warning};
@@ -59,7 +61,7 @@ impl<'a> Assembly<'a> {
         loadout: &Loadout<'a>,
         options: &ExportOptions,
     ) -> Result<Self> {
-        let mut assembler = Assembler::new(prototypes, options);
+        let mut assembler = Assembler::new(prototypes, loadout.skin, options);
         let location = prototypes
             .require(loadout.model, "")
             .map_err(|error| prototypes.add_missing_assets_hint(error))?;
@@ -71,10 +73,11 @@ impl<'a> Assembly<'a> {
             thicknesses: loadout.armor,
         });
 
+        let sections = assembler.add_sections(&hull)?;
+        let nodes = assembler.section_nodes(&sections, &loadout.fitting_sets)?;
         let mut hardpoints = HashMap::default();
-        for section in assembler.add_sections(&hull)? {
-            assembler.quota.consume(section.part.nodes.all().len())?;
-            for node in section.part.nodes.all() {
+        for (section, nodes) in sections.iter().zip(&nodes) {
+            for node in nodes.all() {
                 let matrix = section.matrix * node.matrix;
                 if let Some(fitting) = Fitting::from_node(&node.name) {
                     assembler.add_fitting(&node.name, fitting, None, matrix);
@@ -93,7 +96,7 @@ impl<'a> Assembly<'a> {
         location: &PrototypeLocation,
         options: &ExportOptions,
     ) -> Result<Self> {
-        let mut assembler = Assembler::new(prototypes, options);
+        let mut assembler = Assembler::new(prototypes, Skin::default(), options);
         assembler.loader.reads_extenders = false;
         let part = Arc::new(assembler.loader.load(location)?);
         assembler.add_sections(&part)?;
@@ -124,6 +127,7 @@ struct MountTransform {
 
 struct Assembler<'l, 'a> {
     loader: PartLoader<'l>,
+    skin: Skin<'a>,
     condition: Condition,
     /// The models that have been loaded. `None` marks one whose failure has been reported.
     parts: HashMap<PrototypeLocation, Option<Arc<Part>>>,
@@ -133,7 +137,7 @@ struct Assembler<'l, 'a> {
 }
 
 impl<'l, 'a> Assembler<'l, 'a> {
-    fn new(prototypes: Prototypes<'l>, options: &ExportOptions) -> Self {
+    fn new(prototypes: Prototypes<'l>, skin: Skin<'a>, options: &ExportOptions) -> Self {
         Self {
             loader: PartLoader {
                 prototypes,
@@ -141,6 +145,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
                 reads_extenders: true,
                 failures: Vec::new(),
             },
+            skin,
             condition: options.condition,
             parts: HashMap::default(),
             mounted: HashMap::default(),
@@ -194,6 +199,51 @@ impl<'l, 'a> Assembler<'l, 'a> {
         };
         let is_section = USUAL_SECTIONS.contains(&name) || (name != WHOLE_SHIP && exists());
         is_section.then_some(reference)
+    }
+
+    /// Returns the nodes of each section, with those that the hull's sets of fittings add.
+    ///
+    /// A set is an extender `<section>_<set>.skel_ext` for some of the sections. Their models do
+    /// not list it, since hulls that share a model differ in their sets.
+    fn section_nodes(
+        &mut self,
+        sections: &[Support],
+        sets: &IndexSet<&str>,
+    ) -> Result<Vec<NodeTransforms>> {
+        let mut all_nodes = Vec::new();
+        for Support { part, .. } in sections {
+            self.quota.consume(part.nodes.all().len() + sets.len())?;
+            all_nodes.push(part.nodes.clone());
+        }
+        for set in sets {
+            let mut is_found = false;
+            for (Support { part, .. }, nodes) in sections.iter().zip(&mut all_nodes) {
+                let reference = format!("{}_{set}.skel_ext", without_extension(&part.path));
+                if let Some(location) = self.loader.prototypes.find(&reference, &part.path) {
+                    is_found = true;
+                    self.add_extender(nodes, &location)?;
+                }
+            }
+            if !is_found {
+                let unknown = warning!("no section of the hull has this set of fittings");
+                self.assembly.problems.warnings.push(unknown.with_name(set));
+            }
+        }
+        Ok(all_nodes)
+    }
+
+    fn add_extender(
+        &mut self,
+        nodes: &mut NodeTransforms,
+        location: &PrototypeLocation,
+    ) -> Result<()> {
+        let extender = self.loader.prototypes.extender(location);
+        if let Some(extras) = self.or_record(extender) {
+            self.quota.consume(extras.len())?;
+            let added = nodes.extend(extras);
+            self.or_record(added.map_err(|error| error.with_name(&location.path)));
+        }
+        Ok(())
     }
 
     fn add_mounts(
@@ -293,19 +343,26 @@ impl<'l, 'a> Assembler<'l, 'a> {
                 self.add_fitting(&node.name, fitting, Some(position), node.matrix);
             }
         }
-        if let Some(model) = mount.plane
+        if let Some(plane) = mount.plane
             && let Some(matrix) = part.nodes.get(PLANE_NODE)
-            && let Some(plane) = self.load_part(model, "")
+            && let Some(plane) = self.load_plane(plane)
         {
             self.place(PLANE_NODE, Some(position), matrix, &plane);
         }
         Ok(())
     }
 
+    fn load_plane(&mut self, plane: Plane<'_>) -> Option<Arc<Part>> {
+        let missing = || error!(NotFound, "the game data has no model for this aircraft");
+        let model = plane.model.ok_or_else(|| missing().with_name(plane.id));
+        let model = self.or_record(model)?;
+        self.load_part(model, "")
+    }
+
     /// Places the model that a node's name stands for.
     ///
     /// The model's path is only derived from that name, so a missing model is a warning and not a
-    /// failure.
+    /// failure. A replacement that the skin names must exist.
     fn add_fitting(
         &mut self,
         node: &str,
@@ -315,7 +372,9 @@ impl<'l, 'a> Assembler<'l, 'a> {
     ) {
         let paths = fitting.paths();
         let exists = |path: &&String| self.loader.prototypes.find(path, "").is_some();
-        let Some(path) = paths.iter().find(exists) else {
+        let replacement = paths.iter().find_map(|path| self.skin.replacement(path));
+        let original = || paths.iter().find(exists).map(String::as_str);
+        let Some(path) = replacement.or_else(original) else {
             let unknown = warning!("no model has the name of this fitting, so its place is empty");
             let warnings = &mut self.assembly.problems.warnings;
             warnings.push(unknown.with_name(fitting.name));

@@ -15,6 +15,7 @@ use super::materials::{self, MaterialBuilder, NamedMaterial};
 use super::meshes::{Mesh, Meshes};
 use super::part::Part;
 use super::prototypes::{PrototypeLocation, Prototypes, stem};
+use super::skin::Skin;
 use super::{Armor, ExportOptions, TextureSize, armor};
 use crate::asset::gltf::{self, Glb, MaterialId, MeshId, NodeId, Primitive, Scene, SceneNode};
 use crate::asset::params::Params;
@@ -70,11 +71,18 @@ impl<'a> ModelExporter<'a> {
         }
     }
 
-    /// Exports a ship with its mounts and fittings.
+    /// Exports a ship with its mounts and fittings, in the skin that it comes with.
     pub fn export_ship(&mut self, ship: &Ship<'_>, params: &Params) -> Result<Export> {
-        let loadout = Loadout::new(ship.entry, self.options.hull.as_deref(), params)?;
-        let assembly = Assembly::from_ship(self.prototypes, &loadout, self.options)?;
-        let extras = json!({ "name": ship.name, "index": ship.index, "hull": loadout.hull });
+        let native_skin = Skin::native(ship.entry, params);
+        let skin = native_skin.as_ref().copied().unwrap_or_default();
+        let loadout = Loadout::new(ship.entry, self.options.hull.as_deref(), skin, params)?;
+        let mut assembly = Assembly::from_ship(self.prototypes, &loadout, self.options)?;
+        assembly.problems.failures.extend(native_skin.err());
+
+        let mut extras = json!({ "name": ship.name, "index": ship.index, "hull": loadout.hull });
+        if let Some(id) = skin.id {
+            extras["skin"] = json!(id);
+        }
         let root = SceneNode {
             name: ship.id.to_owned(),
             extras: Some(extras),

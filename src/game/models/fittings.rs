@@ -5,6 +5,7 @@
 use foldhash::HashSet;
 
 use super::prototypes::stem;
+use super::skin::Settings;
 use crate::asset::params::Field;
 
 const NODE_PREFIX: &str = "MP_";
@@ -77,16 +78,14 @@ pub struct FittingFilter<'a> {
 }
 
 impl<'a> FittingFilter<'a> {
-    /// Reads the filter from a mount's game data.
-    pub fn new(mount: Field<'a>) -> Self {
+    /// Reads the filter from a mount's settings.
+    pub fn new(mount: Settings<'a>) -> Self {
         let Some(nodes) = mount.get("miscFilter") else {
             return Self::default();
         };
-        let custom = mount.get("customMiscs").and_then(|all| all.get("battle"));
-        let models = custom.into_iter().flat_map(Field::items);
         Self {
             nodes: nodes.items().filter_map(Field::as_text).collect(),
-            models: models.filter_map(Field::as_text).map(stem).collect(),
+            models: mount.custom_fittings().map(stem).collect(),
         }
     }
 

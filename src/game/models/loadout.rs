@@ -4,6 +4,7 @@ use foldhash::HashSet;
 use indexmap::IndexSet;
 
 use super::fittings::FittingFilter;
+use super::skin::{Settings, Skin, text_in};
 use crate::asset::params::{Field, Params};
 use crate::error::{Result, error};
 use crate::game::Ship;
@@ -13,13 +14,16 @@ use crate::util::text::Escaped;
 const HULL_ROLE: &str = "hull";
 pub const HARDPOINT_PREFIX: &str = "HP_";
 
-/// One hull of a ship, with the top modules that fit it.
+/// One hull of a ship, with the top modules that fit it. Its paths are those that the skin gives.
 pub struct Loadout<'a> {
     /// The hull component's name, such as `B_Hull`.
     pub hull: &'a str,
     pub model: &'a str,
     pub armor: Option<Field<'a>>,
     pub mounts: Vec<Mount<'a>>,
+    /// The names of the sets of fittings that this hull adds to those of its model.
+    pub fitting_sets: IndexSet<&'a str>,
+    pub skin: Skin<'a>,
 }
 
 /// A turret, launcher or other model on a hardpoint.
@@ -27,40 +31,61 @@ pub struct Mount<'a> {
     pub hardpoint: &'a str,
     pub model: &'a str,
     pub wreck_model: Option<&'a str>,
-    /// The model of the aircraft that a catapult holds.
-    pub plane: Option<&'a str>,
+    /// The aircraft that the mount holds, if its model is a catapult.
+    pub plane: Option<Plane<'a>>,
     pub fittings: FittingFilter<'a>,
     pub armor: Option<Field<'a>>,
 }
 
+/// An aircraft that the ship names.
+#[derive(Clone, Copy)]
+pub struct Plane<'a> {
+    /// The name of its entry.
+    pub id: &'a str,
+    /// `None` if the game data lacks the entry or its model.
+    pub model: Option<&'a str>,
+}
+
 impl<'a> Loadout<'a> {
     /// Reads the loadout of a hull, given by its name or its letter. The default is the top hull.
-    pub fn new(ship: Field<'a>, hull: Option<&str>, params: &'a Params) -> Result<Self> {
+    pub fn new(
+        ship: Field<'a>,
+        hull: Option<&str>,
+        skin: Skin<'a>,
+        params: &'a Params,
+    ) -> Result<Self> {
         let upgrades = Upgrades::new(ship);
         let Hull { name, upgrade } = choose_hull(&upgrades, hull)?;
-        let component = ship.get(name);
-        let Some(model) = component.and_then(|component| path_in(component, "model")) else {
-            return Err(error!(NotFound, "its hull {name} names no model"));
+        let no_model = || error!(NotFound, "its hull {name} names no model");
+        let settings = Settings {
+            own: ship.get(name).ok_or_else(no_model)?,
+            from_skin: skin.hull(name),
         };
+        let model = settings.path("model").ok_or_else(no_model)?;
 
-        // The hull's own mounts only cover hardpoints that have no weapon, so they come last.
-        let roles = upgrade.roles().filter(|&role| role != HULL_ROLE);
-        let weapons = roles.filter_map(|role| upgrades.choices_on(upgrade, role).pop());
-        let mut mounts = Vec::new();
+        // The first to claim a hardpoint keeps it. A skin's caps remove what does not fit its
+        // models, while the hull's own caps only cover hardpoints that have no weapon.
+        let mut mounts = MountList::new(skin, params, own_plane(settings.own));
+        if let Some(caps) = settings.from_skin.and_then(|hull| hull.get("caps")) {
+            mounts.add_caps(caps);
+        }
         let mut seen = HashSet::default();
-        for component in weapons.chain(component) {
-            if seen.insert(component.container_id()) {
-                mounts.extend(mounts_of(component, params));
+        for role in upgrade.roles().filter(|&role| role != HULL_ROLE) {
+            if let Some(component) = top_component(ship, &upgrades, upgrade, role)
+                && seen.insert(component.field.container_id())
+            {
+                mounts.add_component(component);
             }
         }
-        let mut taken = HashSet::default();
-        mounts.retain(|mount| taken.insert(mount.hardpoint));
+        mounts.add_caps(settings.own);
 
         Ok(Self {
             hull: name,
-            model,
-            armor: component.and_then(|component| component.get("armor")),
-            mounts,
+            model: skin.replace(model),
+            armor: settings.own.get("armor"),
+            mounts: mounts.mounts,
+            fitting_sets: settings.custom_fittings().collect(),
+            skin,
         })
     }
 }
@@ -116,33 +141,126 @@ fn choose_hull<'a>(upgrades: &Upgrades<'a>, wanted: Option<&str>) -> Result<Hull
     Err(error!(NotFound, "it has no hull {wanted}").with_hint(hint))
 }
 
-fn mounts_of<'a>(component: Field<'a>, params: &'a Params) -> Vec<Mount<'a>> {
-    let plane = plane_of(component, params);
-    let mut mounts = Vec::new();
-    for (hardpoint, mount) in component.members() {
-        if hardpoint.starts_with(HARDPOINT_PREFIX)
-            && let Some(model) = path_in(mount, "model")
-        {
-            mounts.push(Mount {
-                hardpoint,
-                model,
-                wreck_model: path_in(mount, "deadMesh"),
-                plane,
-                fittings: FittingFilter::new(mount),
-                armor: mount.get("armor"),
-            });
+/// A group of mounts, such as the main guns.
+#[derive(Clone, Copy)]
+struct Component<'a> {
+    /// Such as `A_Artillery`.
+    name: &'a str,
+    field: Field<'a>,
+}
+
+/// Returns the last component to be researched that fits a hull in a role.
+fn top_component<'a>(
+    ship: Field<'a>,
+    upgrades: &Upgrades<'a>,
+    hull: Upgrade<'a>,
+    role: &str,
+) -> Option<Component<'a>> {
+    let field = upgrades.choices_on(hull, role).pop()?;
+    let is_it = |name: &&str| ship.get(name).and_then(Field::container_id) == field.container_id();
+    let name = hull.components(role).find(is_it)?;
+    Some(Component { name, field })
+}
+
+/// Returns the name of a hull's spotting aircraft, or else of its fighter.
+///
+/// The aircraft that a consumable names is of no use here: it is the same for every nation.
+fn own_plane(hull: Field<'_>) -> Option<&str> {
+    let planes = hull.get("consumablePlaneTypes")?;
+    text_in(planes, "scout").or_else(|| text_in(planes, "fighter"))
+}
+
+/// Collects the mounts of a hull, at most one for each hardpoint.
+struct MountList<'a> {
+    skin: Skin<'a>,
+    params: &'a Params,
+    own_plane: Option<&'a str>,
+    mounts: Vec<Mount<'a>>,
+    taken: HashSet<&'a str>,
+    /// The hardpoints that a cap covers or leaves empty.
+    capped: HashSet<&'a str>,
+}
+
+impl<'a> MountList<'a> {
+    fn new(skin: Skin<'a>, params: &'a Params, own_plane: Option<&'a str>) -> Self {
+        Self {
+            skin,
+            params,
+            own_plane,
+            mounts: Vec::new(),
+            taken: HashSet::default(),
+            capped: HashSet::default(),
         }
     }
-    mounts
+
+    /// Adds the covers of unused hardpoints. A cap that is inactive or has no model leaves its
+    /// hardpoint empty.
+    fn add_caps(&mut self, caps: Field<'a>) {
+        for (hardpoint, cap) in hardpoints_of(caps) {
+            if !self.taken.insert(hardpoint) {
+                continue;
+            }
+            self.capped.insert(hardpoint);
+            if cap.get("capActive").and_then(Field::as_bool) != Some(false) {
+                let settings = Settings {
+                    own: cap,
+                    from_skin: None,
+                };
+                self.mounts.extend(self.mount(hardpoint, settings, None));
+            }
+        }
+    }
+
+    fn add_component(&mut self, component: Component<'a>) {
+        let plane = self.plane_of(component);
+        for (hardpoint, own) in hardpoints_of(component.field) {
+            // A mount goes away with the one that it stands on.
+            if let Some((below, _)) = hardpoint.split_once("_HP_")
+                && self.capped.contains(below)
+            {
+                continue;
+            }
+            let from_skin = self.skin.mount(component.name, hardpoint);
+            if let Some(mount) = self.mount(hardpoint, Settings { own, from_skin }, plane)
+                && self.taken.insert(hardpoint)
+            {
+                self.mounts.push(mount);
+            }
+        }
+    }
+
+    /// Reads one mount. Returns `None` if it has no model.
+    fn mount(
+        &self,
+        hardpoint: &'a str,
+        settings: Settings<'a>,
+        plane: Option<Plane<'a>>,
+    ) -> Option<Mount<'a>> {
+        let model_of = |key| settings.path(key).map(|path| self.skin.replace(path));
+        let hides_plane = settings.get("hidePlane").and_then(Field::as_bool) == Some(true);
+        Some(Mount {
+            hardpoint,
+            model: model_of("model")?,
+            wreck_model: model_of("deadMesh"),
+            plane: plane.filter(|_| !hides_plane),
+            fittings: FittingFilter::new(settings),
+            armor: settings.own.get("armor"),
+        })
+    }
+
+    /// Returns the aircraft for a component's catapults: the hull's, or else the component's.
+    fn plane_of(&self, component: Component<'a>) -> Option<Plane<'a>> {
+        let id = self.own_plane.or(text_in(component.field, "planeName"))?;
+        let entry = self.params.get(id);
+        let model = entry.and_then(|entry| text_in(entry.field(), "model"));
+        Some(Plane {
+            id,
+            model: model.map(|path| self.skin.replace(path)),
+        })
+    }
 }
 
-fn plane_of<'a>(component: Field<'a>, params: &'a Params) -> Option<&'a str> {
-    let entry = params.get(component.get("planeName")?.as_text()?)?;
-    path_in(entry.field(), "model")
-}
-
-/// Returns the path under `key`, unless it is missing or empty.
-fn path_in<'a>(field: Field<'a>, key: &str) -> Option<&'a str> {
-    let path = field.get(key)?.as_text()?;
-    (!path.is_empty()).then_some(path)
+fn hardpoints_of(field: Field<'_>) -> impl Iterator<Item = (&str, Field<'_>)> {
+    let members = field.members();
+    members.filter(|(key, _)| key.starts_with(HARDPOINT_PREFIX))
 }

@@ -1,6 +1,6 @@
 //! Exports ships and single models as binary glTF.
 //!
-//! 1. `loadout` reads from the game data which models a hull carries.
+//! 1. `loadout` reads from the game data which models a hull carries, and `skin` replaces some.
 //! 2. `assembly` positions them. It loads each as a `part`, from the prototypes and the `files`.
 //! 3. `meshes` reads their geometry, `materials` converts their textures, and `armor` adds plates.
 //! 4. `exporter` runs these steps and builds the scene.
@@ -15,6 +15,7 @@ mod materials;
 mod meshes;
 mod part;
 pub mod prototypes;
+mod skin;
 
 pub use armor::armor_legend;
 pub use exporter::{Export, ModelExporter};

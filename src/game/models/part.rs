@@ -67,7 +67,7 @@ impl NodeTransforms {
 
     /// Adds nodes whose transforms are relative to a parent. Fails after adding the rest if a
     /// parent is missing.
-    fn extend(&mut self, extras: Vec<ExtenderNode>) -> Result<()> {
+    pub fn extend(&mut self, extras: Vec<ExtenderNode>) -> Result<()> {
         let mut result = Ok(());
         for extra in extras {
             let (name, parent) = (extra.name, extra.parent);

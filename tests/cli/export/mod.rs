@@ -8,6 +8,7 @@ mod materials;
 mod parts;
 mod replacing;
 mod scene;
+mod skins;
 
 use crate::support::index::Index;
 use crate::support::{Ran, Scratch, Tree};
