@@ -4,33 +4,18 @@ use glam::Vec3;
 use half::f16;
 
 use crate::asset::gltf::Vertex;
-use crate::error::{Result, require};
+use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
 use crate::util::quota::Quota;
-
-/// The known format names, without `set3/` and `pc`.
-///
-/// Every format starts with a position, a normal and texture coordinates.
-const FORMATS: [&str; 11] = [
-    "xyznuv",
-    "xyznuvr",
-    "xyznuvtb",
-    "xyznuvtbi",
-    "xyznuvtboi",
-    "xyznuviiiww",
-    "xyznuviiiwwr",
-    "xyznuviiiwwtb",
-    "xyznuv2tb",
-    "xyznuv2tbi",
-    "xyznuv2iiiwwtb",
-];
 
 const POSITION_SIZE: usize = 12;
 const NORMAL_SIZE: usize = 4;
 const UV_SIZE: usize = 4;
 /// The size of three bone numbers and their weights.
 const BONES_SIZE: usize = 8;
+/// The size of a wire's radius, a vertex number or a color, none of which is exported.
+const UNREAD_FIELD_SIZE: usize = 4;
 /// A bone is stored as the first of its three rows in a table of matrices.
 const ROWS_PER_BONE: u8 = 3;
 
@@ -58,20 +43,40 @@ impl VertexFormat {
         has_tangents: false,
     };
 
-    /// Looks up a format by its name in the file, such as `set3/xyznuvtbpc`.
-    pub fn from_name(name: &[u8]) -> Result<Self> {
+    /// Derives a format from its name, such as `set3/xyznuvtbpc`, which lists the fields in order.
+    ///
+    /// Fails unless the fields add up to `stride`, so that a misread name cannot give a wrong mesh.
+    pub fn from_name(name: &[u8], stride: usize) -> Result<Self> {
         let name = String::from_utf8_lossy(name);
+        let unsupported = || error!(Unsupported, "unsupported vertex format {name}");
         let fields = name.trim_start_matches("set3/").trim_end_matches("pc");
+
+        // Every format starts with a position, a normal and texture coordinates.
+        let mut rest = fields.strip_prefix("xyznuv").ok_or_else(unsupported)?;
+        let format = Self {
+            uv_sets: if take_field(&mut rest, "2") { 2 } else { 1 },
+            has_bones: take_field(&mut rest, "iiiww"),
+            has_tangents: take_field(&mut rest, "t"),
+        };
+        let has_binormals = take_field(&mut rest, "b");
+        let mut size = format.read_size()
+            + BONES_SIZE * usize::from(format.has_bones)
+            + NORMAL_SIZE * usize::from(format.has_tangents)
+            + NORMAL_SIZE * usize::from(has_binormals);
+
+        match rest {
+            "" => {}
+            // Other readers disagree on whether `oi` has bytes of its own.
+            "oi" if stride == size => {}
+            "r" | "i" | "oi" => size += UNREAD_FIELD_SIZE,
+            _ => return Err(unsupported()),
+        }
         require!(
-            FORMATS.contains(&fields),
-            Unsupported,
-            "unsupported vertex format {name}"
+            stride == size,
+            Malformed,
+            "vertex format {name} has {size} bytes, but the stride is {stride}"
         );
-        Ok(Self {
-            uv_sets: if fields.contains("uv2") { 2 } else { 1 },
-            has_bones: fields.contains("iiiww"),
-            has_tangents: fields.contains("tb"),
-        })
+        Ok(format)
     }
 
     /// Returns how many bytes of each vertex [`read`](Self::read) consumes.
@@ -126,6 +131,13 @@ impl VertexFormat {
             uvs,
         })
     }
+}
+
+/// Removes `field` from the start of a format's name, and returns whether it was there.
+fn take_field(name: &mut &str, field: &str) -> bool {
+    let rest = name.strip_prefix(field);
+    *name = rest.unwrap_or(name);
+    rest.is_some()
 }
 
 /// Decodes a unit vector from unsigned bytes that span -1 to 1.
@@ -184,4 +196,52 @@ pub fn reverse_winding(indices: &mut [u32]) {
 pub fn checked_normalize(vector: Vec3) -> Option<Vec3> {
     let has_direction = vector.length_squared().is_normal();
     has_direction.then(|| vector / vector.length())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::ErrorKind;
+
+    #[test]
+    fn the_name_gives_the_fields_and_the_only_possible_stride() {
+        // The name, the stride, the sets of texture coordinates, and the offset of the tangent.
+        let formats = [
+            ("set3/xyznuvpc", 20, 1, None),
+            ("set3/xyznuviiiwwr", 32, 1, None),
+            ("set3/xyznuvtpc", 24, 1, Some(20)),
+            ("set3/xyznuviiiwwtpc", 32, 1, Some(28)),
+            ("set3/xyznuv2pc", 24, 2, None),
+            ("set3/xyznuv2iiiwwpc", 32, 2, None),
+            ("set3/xyznuv2tipc", 32, 2, Some(24)),
+            ("set3/xyznuv2iiiwwtbpc", 40, 2, Some(32)),
+        ];
+        for (name, stride, uv_sets, tangent_at) in formats {
+            let format = VertexFormat::from_name(name.as_bytes(), stride).unwrap();
+            let record = Vec::from_iter(0..stride as u8);
+            let tangent = tangent_at.map(|at| decode_normal([at, at + 1, at + 2, 0]));
+
+            assert_eq!(format.uv_sets, uv_sets, "{name}");
+            assert_eq!(format.read_extras(&record).unwrap().tangent, tangent);
+            for wrong in [0, stride - 4, stride + 4] {
+                let error = VertexFormat::from_name(name.as_bytes(), wrong).unwrap_err();
+                assert!(error.to_string().contains(&format!("has {stride} bytes")));
+            }
+        }
+    }
+
+    #[test]
+    fn oi_has_four_bytes_or_none() {
+        let fits = |stride| VertexFormat::from_name(b"set3/xyznuvtboi", stride).is_ok();
+
+        assert_eq!([24, 28, 32, 36].map(fits), [false, true, true, false]);
+    }
+
+    #[test]
+    fn an_unknown_field_is_unsupported() {
+        for name in ["", "set3/xyzpc", "set3/xyznuvqpc", "set3/xyznuvtbiiiwwpc"] {
+            let error = VertexFormat::from_name(name.as_bytes(), 36).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Unsupported, "{name}");
+        }
+    }
 }

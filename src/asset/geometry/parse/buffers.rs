@@ -14,9 +14,6 @@ use crate::util::alloc;
 use crate::util::quota::Quota;
 
 const ENCODED_MAGIC: &[u8] = b"ENCD";
-/// meshoptimizer supports only strides up to this, in multiples of [`STRIDE_UNIT`].
-const MAX_STRIDE: usize = 256;
-const STRIDE_UNIT: usize = 4;
 const MAX_NAME_SIZE: u32 = 256;
 
 /// A decompressed vertex buffer, whose vertices are still in their stored format.
@@ -38,15 +35,8 @@ impl<'a> VertexBuffer<'a> {
         let size = fields.u32()?;
         let stride = usize::from(fields.u16()?);
 
-        let format = VertexFormat::from_name(format_name)?;
+        let format = VertexFormat::from_name(format_name, stride)?;
         let stored = record.offset_by(data_at)?.take(size)?;
-        let holds_a_vertex = (format.read_size()..=MAX_STRIDE).contains(&stride);
-        require!(
-            holds_a_vertex && stride % STRIDE_UNIT == 0,
-            Malformed,
-            "impossible stride {stride}"
-        );
-
         let bytes = match MeshoptStream::read(stored)? {
             Some(encoded) => Cow::Owned(encoded.vertices(stride, quota)?),
             None => Cow::Borrowed(stored),

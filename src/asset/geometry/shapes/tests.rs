@@ -50,8 +50,10 @@ impl Deck {
         if self.format.contains("iiiww") {
             bytes.extend([3 * Self::BONES[number], 0, 0, 0, 0, 0, 255, 0]);
         }
-        if self.format.contains("tb") {
+        if self.format.contains('t') {
             bytes.extend(self.tangent);
+        }
+        if self.format.contains('b') {
             bytes.extend([128, 128, 255, 0]);
         }
         bytes
@@ -180,7 +182,7 @@ fn a_tangent_is_left_handed_where_the_texture_or_the_node_is_mirrored() {
 
 #[test]
 fn a_stored_tangent_is_kept_unless_it_lies_along_the_normal() {
-    for format in ["xyznuvtb", "xyznuviiiwwtb"] {
+    for format in ["xyznuvtb", "xyznuviiiwwtb", "xyznuvt", "xyznuviiiwwt"] {
         let mut deck = Deck::new(format);
         deck.tangent = [218, 128, 218, 0];
         assert_eq!(first_tangent(&deck.draw(&[])), [0.7, 0.0, -0.7, 1.0]);
