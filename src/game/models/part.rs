@@ -3,9 +3,10 @@
 use foldhash::HashMap;
 use glam::Affine3A;
 
+use super::files::{ModelFiles, finest_level};
 use super::prototypes::{PrototypeLocation, Prototypes, missing_error, without_extension};
 use crate::asset::prototype::{ExtenderNode, Model, Node, RenderSet, Visual};
-use crate::error::{Error, Result, error};
+use crate::error::{Error, ErrorKind, Result, error};
 
 /// The limit on levels of detail, which also ends a cycle of models. The game has four.
 const MAX_LEVELS: usize = 16;
@@ -14,8 +15,8 @@ const MAX_LEVELS: usize = 16;
 pub struct Part {
     /// The path of the `.model`, or of a `.visual` that is exported by itself.
     pub path: String,
-    /// The `.geometry`, as the finest visual refers to it.
-    geometry: String,
+    /// The `.geometry`, if the finest visual names it. A visual in XML does not.
+    geometry: Option<String>,
     finest_path: String,
     pub lod: LevelOfDetail,
     /// Hardpoints, the places of fittings, and all other nodes, in the model's space.
@@ -84,11 +85,48 @@ impl NodeTransforms {
 }
 
 impl Part {
-    /// Returns the path of the `.geometry`, which [`ModelFiles`](super::files::ModelFiles) can read.
+    /// Returns the path of the `.geometry`, which [`ModelFiles`] can read.
     pub fn find_geometry(&self, prototypes: Prototypes<'_>) -> Result<String> {
-        let found = prototypes.files.find(&self.geometry, &self.finest_path);
-        found.ok_or_else(|| missing_error(&self.geometry))
+        let files = prototypes.files;
+        let visual = &self.finest_path;
+        if let Some(reference) = &self.geometry {
+            let found = files.find(reference, visual);
+            return found.ok_or_else(|| missing_error(reference));
+        }
+        if let Some(path) = find_mesh_file(files, visual, "geometry") {
+            return Ok(path);
+        }
+
+        reject_primitives(files, visual)?;
+        let base = without_extension(visual);
+        let expected = finest_level(base).unwrap_or_else(|| base.to_owned());
+        Err(missing_error(&format!("{expected}.geometry")))
     }
+}
+
+/// Finds the file that has a visual's name and this extension.
+///
+/// A coarser level such as `lods/x_lod1.visual` usually has none, and shares that of `x.visual`.
+fn find_mesh_file(files: &dyn ModelFiles, visual: &str, extension: &str) -> Option<String> {
+    let find = |base: &str| files.find(&format!("{base}.{extension}"), visual);
+    let base = without_extension(visual);
+    find(base).or_else(|| find(&finest_level(base)?))
+}
+
+/// Fails if a visual has its meshes only in a `.primitives` file, the predecessor of `.geometry`.
+fn reject_primitives(files: &dyn ModelFiles, visual: &str) -> Result<()> {
+    if let Some(path) = find_mesh_file(files, visual, "primitives")
+        && find_mesh_file(files, visual, "geometry").is_none()
+    {
+        let error = error!(
+            Unsupported,
+            "depack cannot read .primitives files, and this model has no .geometry file"
+        );
+        let hint = "the game has used .geometry files since version 0.10.2; \
+                    look for a newer version of the mod";
+        return Err(error.with_name(path).with_hint(hint));
+    }
+    Ok(())
 }
 
 /// Loads parts. If an auxiliary file fails, that is recorded and the part is returned without it.
@@ -142,15 +180,16 @@ impl PartLoader<'_> {
         finest: LoadedVisual,
         coarser: Option<LoadedVisual>,
     ) -> Part {
-        let geometry = match &finest.visual.geometry {
-            Some(path) => path.clone(),
-            None => format!("{}.geometry", without_extension(&finest.path)),
-        };
+        let mut nodes = finest.visual.nodes.clone();
+        // A hull's coarser level is a whole ship, so its hardpoints must not bring the sections.
+        if finest_level(without_extension(&location.path)).is_some() {
+            nodes.retain(|node| !node.name.starts_with("HP_"));
+        }
         Part {
             path: location.path.clone(),
-            geometry,
+            geometry: finest.visual.geometry.clone(),
             finest_path: finest.path.clone(),
-            nodes: NodeTransforms::new(finest.visual.nodes.clone()),
+            nodes: NodeTransforms::new(nodes),
             lod: select_lod(self.level, coarser.unwrap_or(finest)),
         }
     }
@@ -160,9 +199,14 @@ impl PartLoader<'_> {
     }
 
     fn load_visual(&self, location: &PrototypeLocation) -> Result<LoadedVisual> {
+        let visual = self.prototypes.visual(location);
+        // The visual of a `.primitives` file may be too old as well, which is harder to act on.
+        if matches!(&visual, Err(error) if error.kind() == ErrorKind::Unsupported) {
+            reject_primitives(self.prototypes.files, &location.path)?;
+        }
         Ok(LoadedVisual {
             path: location.path.clone(),
-            visual: self.prototypes.visual(location)?,
+            visual: visual?,
         })
     }
 

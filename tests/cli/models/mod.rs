@@ -1,6 +1,7 @@
 //! `.geometry` to glTF.
 
 mod many_draws;
+mod old_mods;
 
 use serde_json::{Value, json};
 

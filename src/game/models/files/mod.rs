@@ -12,6 +12,7 @@ use crate::error::Result;
 
 pub use in_archive::ArchiveFiles;
 pub use loose::ModFiles;
+pub use search_paths::finest_level;
 
 /// A source of the files that models refer to. Paths match in any case.
 pub trait ModelFiles: Sync {

@@ -26,15 +26,9 @@ impl Reference {
 
     /// Returns the other paths at which a file of this name may be, likeliest first.
     pub fn fallback_paths(&self, referrer: &str) -> Vec<String> {
-        let referrer_folder = parent(referrer);
-        let model_folder = if is_lod_folder(file_name(referrer_folder)) {
-            parent(referrer_folder)
-        } else {
-            referrer_folder
-        };
-
+        let model_folder = model_folder(referrer);
         let mut folders = vec![
-            referrer_folder.to_owned(),
+            parent(referrer).to_owned(),
             model_folder.to_owned(),
             join(model_folder, LOD_FOLDER),
             join(parent(model_folder), "textures"),
@@ -58,6 +52,27 @@ pub fn is_root_folder_name(name: &str) -> bool {
 /// Returns whether a folder of this name holds the coarser levels of detail.
 pub fn is_lod_folder(name: &str) -> bool {
     name.eq_ignore_ascii_case(LOD_FOLDER)
+}
+
+/// Returns the path of the finest level of detail, given that of a coarser one.
+///
+/// Neither has an extension: `gun/lods/x_lod1` gives `gun/x`.
+pub fn finest_level(path: &str) -> Option<String> {
+    let name = file_name(path);
+    let (model, level) = name.rsplit_once('_')?;
+    let number = level.trim_start_matches(|char: char| char.is_ascii_alphabetic());
+    let word = &level[..level.len() - number.len()];
+    let is_level = word.eq_ignore_ascii_case("lod") && number.parse::<u8>().is_ok();
+    is_level.then(|| join(model_folder(path), model))
+}
+
+/// Returns the folder of the file at `path`, or the one above if that holds coarser levels.
+fn model_folder(path: &str) -> &str {
+    let folder = parent(path);
+    if is_lod_folder(file_name(folder)) {
+        return parent(folder);
+    }
+    folder
 }
 
 /// Joins a folder, which may be empty, and a name.
