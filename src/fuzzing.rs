@@ -21,7 +21,7 @@ pub fn saved_text(saved: &[u8]) {
 
 /// Reads every record of an `assets.bin`. Each path is tried as each type, whatever its extension.
 pub fn assets(bytes: &[u8]) {
-    let Ok(assets) = AssetsBin::parse(bytes.to_vec()) else {
+    let Ok(assets) = AssetsBin::parse(bytes.to_vec(), None) else {
         return;
     };
     for path in assets.all_paths() {

@@ -35,6 +35,7 @@ use crate::archive::catalog::{Catalog, Names, RecordId};
 use crate::error::{Error, Result, Warning};
 use crate::format::vpk::{Header, Keys};
 use crate::format::{Blob, Diagnostics};
+use crate::source::discover::Publisher;
 use crate::util::parallel::Threads;
 use folder::Folder;
 use install::Install;
@@ -112,6 +113,16 @@ impl Archive {
     pub fn build(&self) -> Option<u64> {
         match &self.format {
             Format::Install(install) => install.build.as_ref().map(|build| build.number),
+            Format::Vpk(_) | Format::Folder(_) => None,
+        }
+    }
+
+    /// Returns whose client this is, if it is an install whose folder says so.
+    pub(crate) fn publisher(&self) -> Option<Publisher> {
+        match &self.format {
+            Format::Install(install) => {
+                Publisher::from_folder(&install.build.as_ref()?.game_folder())
+            }
             Format::Vpk(_) | Format::Folder(_) => None,
         }
     }

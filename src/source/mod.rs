@@ -62,6 +62,14 @@ pub struct Build {
 }
 
 impl Build {
+    /// Returns the game's folder, which holds `bin`.
+    pub fn game_folder(&self) -> PathBuf {
+        match self.bin.parent() {
+            Some(folder) if folder != Path::new("") => folder.to_owned(),
+            _ => self.bin.join(".."),
+        }
+    }
+
     /// Finds `path` in the build's own folder, ignoring the case of each name.
     pub fn loose_file(&self, path: &str) -> Option<PathBuf> {
         let own_folder = self.bin.join(self.number.to_string());

@@ -195,7 +195,7 @@ impl PartLoader<'_> {
     }
 
     fn visual_of(&self, model: &Model, location: &PrototypeLocation) -> Result<LoadedVisual> {
-        self.load_visual(&self.prototypes.require(&model.visual, &location.path)?)
+        self.load_visual(&self.prototypes.require_visual(model, &location.path)?)
     }
 
     fn load_visual(&self, location: &PrototypeLocation) -> Result<LoadedVisual> {

@@ -5,6 +5,8 @@ use crate::archive::{Archive, Entry};
 use crate::asset::prototype::assets::{self, AssetsBin};
 use crate::asset::prototype::{ExtenderNode, Material, Model, Visual, xml};
 use crate::error::{Error, Result, error, require};
+use crate::game::data;
+use crate::source::discover::Publisher;
 use crate::util::name;
 
 const LEGENDS_INDEX: &str = "prototypes.index.data";
@@ -58,6 +60,15 @@ impl Prototypes<'_> {
             .ok_or_else(|| missing_error(reference))
     }
 
+    /// Returns the location of the visual of the model at `referrer`.
+    pub fn require_visual(&self, model: &Model, referrer: &str) -> Result<PrototypeLocation> {
+        let found = self.require(&model.visual, referrer);
+        found.map_err(|error| match self.assets {
+            Some(assets) => assets.add_missing_visual_hint(&model.visual, error),
+            None => error,
+        })
+    }
+
     /// Adds a hint to the error for a missing model, if `assets.bin` is missing too.
     pub fn add_missing_assets_hint(&self, error: Error) -> Error {
         if self.assets.is_some() {
@@ -105,7 +116,7 @@ impl Prototypes<'_> {
 /// Reads `assets.bin`. Returns `None` if the archive keeps its prototypes as XML, or has none.
 pub fn load_assets(archive: &Archive, files: &dyn ModelFiles) -> Result<Option<AssetsBin>> {
     if let Some(path) = files.find(assets::PATH, "") {
-        return AssetsBin::parse(files.read(&path)?).map(Some);
+        return AssetsBin::parse(files.read(&path)?, publisher_of(archive)).map(Some);
     }
 
     let is_legends_index = |entry: Entry<'_>| {
@@ -120,6 +131,15 @@ pub fn load_assets(archive: &Archive, files: &dyn ModelFiles) -> Result<Option<A
         "its models are in the layout of Legends ({LEGENDS_INDEX}), which depack cannot read"
     );
     Ok(None)
+}
+
+/// Returns whose client an archive holds, if its game data or its folder says so.
+fn publisher_of(archive: &Archive) -> Option<Publisher> {
+    // Only Lesta gives the game data another name.
+    if data::find(archive).is_ok_and(|entry| stem(&entry.path()) != "GameParams") {
+        return Some(Publisher::Lesta);
+    }
+    archive.publisher()
 }
 
 /// Returns the error for a reference that leads to no file.

@@ -52,6 +52,37 @@ pub enum Launcher {
     Epic,
 }
 
+/// The company whose client a folder holds. The two store their models differently.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Publisher {
+    Wargaming,
+    Lesta,
+}
+
+impl Publisher {
+    /// Returns the publisher that the game's id or its program names, if the folder has either.
+    pub fn from_folder(game: &Path) -> Option<Self> {
+        let info = LenientXml::new(&launcher::read(game, "game_info.xml"));
+        let by_id = info
+            .elements("id")
+            .find_map(|id| Self::from_game_id(id.text()));
+        let has = |name| find_child(game, name).is_some();
+        by_id
+            .or_else(|| has("Korabli.exe").then_some(Self::Lesta))
+            .or_else(|| has("WorldOfWarships.exe").then_some(Self::Wargaming))
+    }
+
+    /// Parses an id such as `wows.ww.production`. Lesta's test realm is `rpt`.
+    fn from_game_id(id: &str) -> Option<Self> {
+        let mut parts = id.trim().split('.');
+        match (parts.next()?, parts.next()?) {
+            ("mk", _) | ("wows", "ru" | "rpt") => Some(Self::Lesta),
+            ("wows", _) => Some(Self::Wargaming),
+            _ => None,
+        }
+    }
+}
+
 impl Install {
     /// Returns the install in the folder `game`, or `None` if there is no game in it.
     pub(super) fn from_folder(game: &Path, launcher: Option<Launcher>) -> Option<Self> {
@@ -93,15 +124,16 @@ impl InstallKind {
         }
     }
 
-    /// Parses an id such as `wows.ww.production`. Lesta's test realm is `rpt`.
+    /// Parses an id such as `wows.ww.production`. The realm of a test client ends in `pt`.
     fn from_game_id(id: &str) -> Option<Self> {
-        let mut parts = id.trim().split('.');
-        match (parts.next()?, parts.next()?) {
-            (_, realm) if realm.ends_with("pt") => Some(Self::PublicTest),
-            ("mk", _) | ("wows", "ru") => Some(Self::Lesta),
-            ("wows", _) => Some(Self::Live),
-            _ => None,
+        let realm = id.trim().split('.').nth(1)?;
+        if realm.ends_with("pt") {
+            return Some(Self::PublicTest);
         }
+        Some(match Publisher::from_game_id(id)? {
+            Publisher::Wargaming => Self::Live,
+            Publisher::Lesta => Self::Lesta,
+        })
     }
 
     /// Returns the name that `depack installs` prints.

@@ -17,7 +17,7 @@ use std::collections::HashSet;
 use std::env;
 use std::path::{Path, PathBuf};
 
-pub use install::{Install, InstallKind, Launcher};
+pub use install::{Install, InstallKind, Launcher, Publisher};
 use local::join_any_case;
 use system::System;
 

@@ -1,5 +1,6 @@
 //! `.geometry` to glTF.
 
+mod clients;
 mod many_draws;
 mod old_mods;
 

@@ -4,6 +4,7 @@
 //! only the header, and each record is found by the hash of its path and checked when it is read.
 
 mod header;
+mod layout;
 mod map;
 mod material;
 mod model;
@@ -18,6 +19,7 @@ use super::{ExtenderNode, Material, Model, Visual, name_id};
 use crate::error::{Error, Result, require};
 use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
+use crate::source::discover::Publisher;
 use crate::util::quota::Quota;
 use header::Header;
 use paths::PathTable;
@@ -47,10 +49,11 @@ impl AssetsBin {
     /// Reads the header and the list of tables.
     ///
     /// The file's own checksum is not verified, since the archive has one for the same bytes.
-    pub fn parse(bytes: Vec<u8>) -> Result<Self> {
+    /// `publisher` only decides how a client with another layout is named in the error.
+    pub fn parse(bytes: Vec<u8>, publisher: Option<Publisher>) -> Result<Self> {
         let with_file = |error: Error| error.with_name(PATH);
         let header = Header::read(&bytes).map_err(with_file)?;
-        let tables = Tables::read(&bytes, header.table_list).map_err(with_file)?;
+        let tables = Tables::read(&bytes, header.table_list, publisher).map_err(with_file)?;
         Ok(Self {
             paths: PathTable::new(header.paths),
             bytes,
@@ -86,6 +89,17 @@ impl AssetsBin {
         self.read(path, RecordKind::Extender, model::read_extender)
     }
 
+    /// Adds a hint to the error for a missing visual, if its model may have been misread.
+    ///
+    /// A model has hardly a field that can be checked. If the records have grown, the only sign may
+    /// be the id of a path that does not exist.
+    pub fn add_missing_visual_hint(&self, visual: &str, error: Error) -> Error {
+        if !visual.starts_with('#') {
+            return error;
+        }
+        self.tables.add_layout_hint(RecordKind::Model, error)
+    }
+
     /// Returns every path in the path table that can be read.
     #[cfg(any(test, fuzzing))]
     pub fn all_paths(&self) -> Vec<String> {
@@ -113,8 +127,10 @@ impl AssetsBin {
             fields: fields.map_err(with_record)?,
             quota,
         };
-        let parsed = parse(&mut record).map_err(|error| error.context(kind.table_name()));
-        parsed.map(Some).map_err(with_record)
+        parse(&mut record).map(Some).map_err(|error| {
+            let error = with_record(error.context(kind.table_name()));
+            self.tables.add_layout_hint(kind, error)
+        })
     }
 
     /// Looks up a path in the record map, and returns the encoded location of its record.

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::layout::{self, TableLayout};
 use super::{follow_pointer, name_id, read_count};
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::{Reader, Table};
+use crate::source::discover::Publisher;
 
 /// The name of this section in error messages.
 pub const NAME: &str = "table list";
@@ -12,8 +14,6 @@ pub const NAME: &str = "table list";
 pub const ENTRY_SIZE: usize = 24;
 /// A record's location has six bits for the number of its table.
 const MAX_TABLES: usize = 64;
-/// Only Lesta's client has this type. Its other types have the usual names, but other layouts.
-const LESTA_TYPE: &str = "SkeletonPrototype";
 
 /// The types of prototype that depack reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -68,6 +68,7 @@ pub struct Tables {
 
 struct RecordTable {
     kind: RecordKind,
+    layout: TableLayout,
     /// The part of the file that has the records and all that they point at.
     extent: Range<usize>,
     /// The records, relative to `extent`.
@@ -75,8 +76,8 @@ struct RecordTable {
 }
 
 impl Tables {
-    /// Reads the list of tables. Fails for Lesta's client, whose records have other layouts.
-    pub fn read(bytes: &[u8], entries: Table) -> Result<Self> {
+    /// Reads the list of tables. Fails for a client whose records have other layouts.
+    pub fn read(bytes: &[u8], entries: Table, publisher: Option<Publisher>) -> Result<Self> {
         let file = Reader::little_endian(bytes);
         require!(
             entries.count() <= MAX_TABLES,
@@ -84,17 +85,14 @@ impl Tables {
             "{NAME}: it has {} tables, and there can be only {MAX_TABLES}",
             entries.count()
         );
-        let types = entries.records(file).map(|mut entry| entry.u32());
-        let types = types.collect::<Result<Vec<_>>>()?;
-        require!(
-            !types.contains(&name_id(LESTA_TYPE)),
-            Unsupported,
-            "the models of Lesta's client (Mir Korabley) are not supported"
-        );
-        let has_extenders = types.contains(&RecordKind::Extender.type_id());
+        let layouts = entries.records(file).map(TableLayout::read);
+        let layouts = layouts.collect::<Result<Vec<_>>>()?;
+        let extender = RecordKind::Extender.type_id();
+        let has_extenders = layouts.iter().any(|layout| layout.type_id == extender);
+        layout::check_supported(&layouts, has_extenders, publisher)?;
 
         let mut list = Vec::new();
-        for (entry, type_id) in entries.records(file).zip(types) {
+        for (entry, TableLayout { type_id, .. }) in entries.records(file).zip(layouts) {
             let kind = RecordKind::ALL
                 .iter()
                 .find(|kind| kind.type_id() == type_id);
@@ -108,6 +106,14 @@ impl Tables {
             list,
             has_extenders,
         })
+    }
+
+    /// Adds the hint of [`TableLayout::add_hint`] for the table of this type.
+    pub fn add_layout_hint(&self, kind: RecordKind, error: Error) -> Error {
+        match self.list.iter().flatten().find(|table| table.kind == kind) {
+            Some(table) => table.layout.add_hint(error),
+            None => error,
+        }
     }
 
     /// Returns a reader at the record with this location. The reader cannot leave its table.
@@ -140,6 +146,7 @@ impl Tables {
 
 impl RecordTable {
     fn read(bytes: &[u8], entry: Reader<'_>, kind: RecordKind, record_size: usize) -> Result<Self> {
+        let layout = TableLayout::read(entry)?;
         let mut fields = entry.offset_by(8)?;
         let size = read_count(&mut fields)?;
         let extent = follow_pointer(entry, fields.i64()?, size, 1)?.range();
@@ -147,9 +154,11 @@ impl RecordTable {
         let start = Reader::little_endian(&bytes[extent.clone()]);
         let mut fields = start;
         let record_count = read_count(&mut fields)?;
-        let records = follow_pointer(start, fields.i64()?, record_count, record_size)?;
+        let records = follow_pointer(start, fields.i64()?, record_count, record_size)
+            .map_err(|error| layout.add_hint(error))?;
         Ok(Self {
             kind,
+            layout,
             extent,
             records,
         })

@@ -12,7 +12,7 @@ const FAR: [u8; 8] = (1_u64 << 30).to_le_bytes();
 
 #[track_caller]
 fn assert_refused(file: TestFile, path: &str, kind: ErrorKind, cause: &str) {
-    let read = AssetsBin::parse(file.0).and_then(|assets| describe(&assets, path));
+    let read = AssetsBin::parse(file.0, None).and_then(|assets| describe(&assets, path));
     let error = read.unwrap_err();
     let text = error.to_string();
     assert!(text.starts_with("content/assets.bin: "), "{text}");
@@ -207,7 +207,7 @@ fn damage_gives_an_error_or_a_value_and_no_panic() {
     let file = TestFile::load("current");
     let paths = file.open().all_paths();
     let read_all = |file: TestFile| -> Result<Vec<String>> {
-        let assets = AssetsBin::parse(file.0)?;
+        let assets = AssetsBin::parse(file.0, None)?;
         let records: Vec<_> = paths.iter().map(|path| describe(&assets, path)).collect();
         records.into_iter().collect()
     };
@@ -240,7 +240,7 @@ fn a_file_that_is_cut_short_is_refused_at_once() {
     let file = TestFile::load("current");
 
     for length in (0..112).chain((112..file.0.len()).step_by(97)) {
-        let error = AssetsBin::parse(file.0[..length].to_vec()).err();
+        let error = AssetsBin::parse(file.0[..length].to_vec(), None).err();
         assert_eq!(error.map(|error| error.kind()), Some(Malformed), "{length}");
     }
 }

@@ -1,6 +1,7 @@
 //! Tests that read the fixtures' `assets.bin`, both intact and with fields changed.
 
 mod errors;
+mod layouts;
 mod values;
 
 use super::tables::RecordKind;
@@ -45,7 +46,7 @@ impl TestFile {
     }
 
     fn open(&self) -> AssetsBin {
-        AssetsBin::parse(self.0.clone()).unwrap()
+        AssetsBin::parse(self.0.clone(), None).unwrap()
     }
 
     fn with(mut self, position: usize, bytes: impl AsRef<[u8]>) -> Self {
