@@ -1,8 +1,9 @@
-// Labels for a ship's tier, class, nation and hulls.
+// Labels for a ship's tier, class, nation, availability and hulls.
 
 /** @import { Ship } from "./types.js" */
 
 const TIERS = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI"];
+const AVAILABILITY_LABELS = { playable: "", test: "Test ship", other: "Unavailable" };
 
 /** @param {number | null} tier */
 export function numeral(tier) {
@@ -10,11 +11,12 @@ export function numeral(tier) {
 }
 
 /**
- * Such as "Destroyer · Japan".
+ * Such as "Destroyer · Japan", after a mark such as "Test ship" if players cannot have it.
  * @param {Ship} ship
  */
-export function classAndNation(ship) {
-  return [ship.class, ship.nation].filter(Boolean).join(" · ");
+export function describeShip(ship) {
+  const mark = AVAILABILITY_LABELS[ship.availability];
+  return [mark, ship.class, ship.nation].filter(Boolean).join(" · ");
 }
 
 /**

@@ -7,7 +7,7 @@ import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
 import { linkTo } from "../router.js";
 import { empty, failed } from "../states.js";
-import { classAndNation, numeral } from "./labels.js";
+import { describeShip, numeral } from "./labels.js";
 
 const FILTERS = /** @type {const} */ ([
   { key: "tier", label: "Tier" },
@@ -43,7 +43,7 @@ export class ShipList {
   #found;
   #total;
 
-  /** @param {Found} fleet every ship */
+  /** @param {Found} fleet the playable and test ships */
   constructor(fleet) {
     this.#found = fleet;
     this.#total = fleet.ships.length;
@@ -172,6 +172,6 @@ function drawRow(ship) {
     { class: "ships-row", href: linkTo("ships", ship.id), title: ship.id, "data-id": ship.id },
     h("span", { class: "ships-tier" }, numeral(ship.tier)),
     h("span", { class: "ships-name truncate" }, ship.name),
-    h("span", { class: "ships-kind truncate" }, classAndNation(ship)),
+    h("span", { class: "ships-kind truncate" }, describeShip(ship)),
   );
 }

@@ -10,7 +10,7 @@ import { go, linkTo, setTitle } from "../router.js";
 import { empty, failed, loading } from "../states.js";
 import { drawCard, drawKeyFigures } from "./card.js";
 import { ModelPane } from "./model-pane.js";
-import { classAndNation, hullLabel, numeral } from "./labels.js";
+import { describeShip, hullLabel, numeral } from "./labels.js";
 
 export class ShipPane {
   #life = new AbortController();
@@ -138,7 +138,7 @@ function linkOf({ id, hull, armor }) {
 /** @param {Card} sheet */
 function drawTitle(sheet) {
   const tier = sheet.tier === null ? "" : `Tier ${numeral(sheet.tier)}`;
-  const particulars = [tier, classAndNation(sheet), sheet.id].filter(Boolean).join(" · ");
+  const particulars = [tier, describeShip(sheet), sheet.id].filter(Boolean).join(" · ");
   return h(
     "div",
     { class: "ship-title" },
