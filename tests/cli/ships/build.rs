@@ -20,21 +20,30 @@ const ENGLISH: [(&str, &str); 10] = [
 
 /// A scratch folder with the build in `game`.
 pub fn install() -> Scratch {
-    let mut data = b"\x80\x02".to_vec();
-    pickle(&entries(), &mut data);
-    data.push(b'.');
+    install_with(&entries(), &ENGLISH)
+}
 
+/// A scratch folder with a build of these entries and English texts in `game`.
+pub fn install_with(entries: &Value, english: &[(&str, &str)]) -> Scratch {
     let scratch = Index::empty()
-        .with("content/GameParams.data", data)
+        .with("content/GameParams.data", game_data(entries))
         .install();
     for folder in ["bin", "bin/7", "bin/7/idx", "res_packages"] {
         scratch.create_folder(&format!("game/{folder}"));
     }
     scratch.rename("game/a.idx", "game/bin/7/idx/a.idx");
     scratch.rename("game/a.pkg", "game/res_packages/a.pkg");
-    scratch.write(&texts_path("en"), catalogue(&ENGLISH));
+    scratch.write(&texts_path("en"), catalogue(english));
     scratch.write(&texts_path("ja"), catalogue(&[("IDS_PXSD001", "鴎")]));
     scratch
+}
+
+/// The content of a `GameParams.data` with these entries.
+pub fn game_data(entries: &Value) -> Vec<u8> {
+    let mut data = b"\x80\x02".to_vec();
+    pickle(entries, &mut data);
+    data.push(b'.');
+    data
 }
 
 pub fn texts_path(language: &str) -> String {

@@ -1,6 +1,7 @@
 //! `ships`, and finding an entry by the name that a player knows.
 
 mod build;
+mod fleet;
 mod languages;
 mod outputs;
 
