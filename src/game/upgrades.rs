@@ -4,6 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use crate::asset::params::Field;
 
+/// The fields of an upgrade that decide its place in the order of research, and what it installs.
+pub const UPGRADE_FIELDS: [&str; 3] = ["ucType", "prev", "components"];
+
 /// One researchable hull or module of a ship.
 #[derive(Clone, Copy)]
 pub struct Upgrade<'a> {
@@ -75,35 +78,74 @@ impl<'a> Upgrades<'a> {
         self.ship.get(upgrade.components(role).next()?)
     }
 
-    /// Returns the components that the top hull can carry in a role, from stock to top.
-    pub fn choices(&self, role: &str) -> Vec<Field<'a>> {
-        match self.hulls.last() {
-            Some(&top_hull) => self.choices_on(top_hull, role),
-            None => Vec::new(),
-        }
+    /// Returns the objects that the upgrades were read from.
+    pub fn fields(&self) -> impl Iterator<Item = Field<'a>> {
+        let all = self.hulls.iter().chain(&self.modules);
+        all.map(|upgrade| upgrade.field)
     }
 
-    /// Like [`choices`](Self::choices), for any hull.
+    /// Returns the components that a hull can carry in a role, from stock to top.
     pub fn choices_on(&self, hull: Upgrade<'a>, role: &str) -> Vec<Field<'a>> {
-        let mut fitting: HashSet<&str> = hull.components(role).collect();
-        let chosen: Vec<_> = self
+        let names = fitting(hull, role, &self.research_ranks(role)).into_iter();
+        names.filter_map(|name| self.ship.get(name)).collect()
+    }
+
+    /// Returns the choices for a role on each hull, from the stock hull to the top one.
+    ///
+    /// Hulls name no components for some roles, such as engines and squadrons. Then every module
+    /// fits every hull, and the result is one list of choices, without a hull.
+    pub fn choices_by_hull(&self, role: &str) -> Vec<Choices<'a, &'a str>> {
+        let first_component = |upgrade: &Upgrade<'a>| upgrade.components(role).next();
+        if self.hulls.iter().find_map(first_component).is_none() {
+            let names = self.modules.iter().filter_map(first_component).collect();
+            return vec![Choices { hull: None, names }];
+        }
+
+        let ranks = self.research_ranks(role);
+        let on_hull = |&hull: &Upgrade<'a>| Choices {
+            hull: Some(hull.id),
+            names: fitting(hull, role, &ranks),
+        };
+        self.hulls.iter().map(on_hull).collect()
+    }
+
+    /// Numbers the components that modules install in a role, in the order of research.
+    fn research_ranks(&self, role: &str) -> HashMap<&'a str, usize> {
+        let mut ranks = HashMap::new();
+        for name in self
             .modules
             .iter()
             .flat_map(|module| module.components(role))
-            .filter(|name| fitting.remove(name))
-            .filter_map(|name| self.ship.get(name))
-            .collect();
-        if chosen.is_empty() {
-            return self.component(hull, role).into_iter().collect();
+        {
+            if self.ship.get(name).is_some() {
+                let next = ranks.len();
+                ranks.entry(name).or_insert(next);
+            }
         }
-        chosen
+        ranks
     }
+}
 
-    /// Returns the component of the last module that fills a role, whatever the hull.
-    pub fn top_module(&self, role: &str) -> Option<Field<'a>> {
-        let mut from_top = self.modules.iter().rev();
-        from_top.find_map(|&module| self.component(module, role))
+/// What one hull can carry in a role.
+pub struct Choices<'a, N> {
+    /// The hull's id, or `None` if the choices are the same for all hulls.
+    pub hull: Option<&'a str>,
+    /// The names of the components, from stock to top.
+    pub names: Vec<N>,
+}
+
+/// Returns the names of the components that both a hull and a module have for a role, from stock to
+/// top. If no module has one of them, the hull's first component is built in.
+fn fitting<'a>(hull: Upgrade<'a>, role: &str, ranks: &HashMap<&str, usize>) -> Vec<&'a str> {
+    let mut names: Vec<_> = hull.components(role).collect();
+    let built_in = names.first().copied();
+    names.retain(|name| ranks.contains_key(name));
+    names.sort_by_key(|name| ranks[name]);
+    names.dedup();
+    if names.is_empty() {
+        names.extend(built_in);
     }
+    names
 }
 
 /// Sorts upgrades by their `prev` links, since names do not tell the order. Upgrades in a cycle are

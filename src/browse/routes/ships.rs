@@ -113,7 +113,10 @@ pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
     }
 
     let sheet = ShipCard::new(ship, state.game.params()?, state.game.texts()?);
-    Ok(escaped_json(json!({ "sheet": sheet, "hulls": hulls })))
+    let rows = sheet.rows();
+    Ok(escaped_json(
+        json!({ "sheet": sheet, "rows": rows, "hulls": hulls }),
+    ))
 }
 
 /// Answers `api/ship-model` with the problems of a ship's model, and the legend of its armor.

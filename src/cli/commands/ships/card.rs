@@ -1,119 +1,82 @@
 //! Renders a ship's card: all its statistics, as text.
 
-use std::fmt::Display;
+use unicode_width::UnicodeWidthStr;
 
-use crate::game::card::{Consumable, Guns, Hull, Mounts, Shell, ShipCard, Torpedo, Tubes};
+use crate::game::card::{Row, ShipCard, Stat, Value};
 use crate::util::text::Escaped;
+
+/// A line breaks between two statistics, so as not to exceed this many columns.
+const LINE_WIDTH: usize = 100;
+const ROW_INDENT: &str = "  ";
+const CONTINUATION_INDENT: &str = "      ";
 
 /// Returns the card of one ship.
 pub fn render(card: &ShipCard<'_>) -> String {
-    let title = CardLine::new(card.name)
-        .fact("tier ", card.tier, "")
-        .fact("", card.class, "")
-        .fact("", card.nation, "")
-        .fact("", card.availability.label(), "")
-        .fact("entry ", Some(card.id), "");
-    let mut text = format!("{}\n", title.finish());
+    let facts = [
+        card.tier.map(|tier| format!("tier {tier}")),
+        card.class.map(str::to_owned),
+        card.nation.map(str::to_owned),
+        card.availability.label().map(str::to_owned),
+        Some(format!("entry {}", card.id)),
+    ];
+    let mut text = line("", card.name, facts.into_iter().flatten());
 
-    text += &section(CardLine::new("Hulls"), card.hulls.iter().map(hull));
-    text.extend(card.guns.iter().map(guns));
-    text.extend(card.torpedoes.iter().map(tubes));
-    text += &section(
-        CardLine::new("Consumables"),
-        card.consumables.iter().map(consumable),
-    );
+    let mut last_heading = String::new();
+    for row in card.rows() {
+        let heading = row.heading();
+        let title = row.title();
+        // The statistics of a module as a whole come first, and stand beside its heading.
+        if title.is_empty() {
+            text += "\n";
+            text += &line("", &heading, phrases(&row));
+        } else {
+            if heading != last_heading {
+                text += "\n";
+                text += &line("", &heading, []);
+            }
+            text += &line(ROW_INDENT, &title, phrases(&row));
+        }
+        last_heading = heading;
+    }
     text
 }
 
-/// Returns a heading with indented lines under it, or nothing if there are no lines.
-fn section(heading: CardLine, lines: impl Iterator<Item = CardLine>) -> String {
-    let body: String = lines.map(|line| format!("  {}\n", line.finish())).collect();
-    if body.is_empty() {
-        return body;
-    }
-    format!("\n{}\n{body}", heading.finish())
-}
-
-fn hull(hull: &Hull<'_>) -> CardLine {
-    CardLine::new(hull.name)
-        .fact("", hull.hp, " HP")
-        .fact("", hull.speed, " knots")
-        .fact("detection ", hull.detection, " km")
-}
-
-fn guns(guns: &Guns<'_>) -> String {
-    let heading = CardLine::new("Main battery").fact("range ", guns.range, " km");
-    let shells = guns.shells.iter().map(shell);
-    section(heading, guns.mounts.iter().map(mounts).chain(shells))
-}
-
-fn tubes(tubes: &Tubes<'_>) -> String {
-    let torpedoes = tubes.torpedoes.iter().map(torpedo);
-    let lines = tubes.mounts.iter().map(mounts).chain(torpedoes);
-    section(CardLine::new("Torpedoes"), lines)
-}
-
-fn mounts(mounts: &Mounts<'_>) -> CardLine {
-    let count = mounts.count;
-    let layout = match mounts.barrels {
-        Some(barrels) => format!("{count} x {barrels}"),
-        None => count.to_string(),
-    };
-    CardLine::new(mounts.name)
-        .fact("", Some(layout), "")
-        .fact("", mounts.caliber, " mm")
-        .fact("reload ", mounts.reload, " s")
-}
-
-fn shell(shell: &Shell<'_>) -> CardLine {
-    CardLine::new(shell.name)
-        .fact("damage ", shell.damage, "")
-        .fact("fire chance ", shell.fire_chance, "%")
-        .fact("", shell.velocity, " m/s")
-}
-
-fn torpedo(torpedo: &Torpedo<'_>) -> CardLine {
-    CardLine::new(torpedo.name)
-        .fact("damage ", torpedo.damage, "")
-        .fact("range ", torpedo.range, " km")
-        .fact("", torpedo.speed, " knots")
-        .fact("detection ", torpedo.detection, " km")
-}
-
-fn consumable(consumable: &Consumable<'_>) -> CardLine {
-    CardLine::new(consumable.name)
-        .fact("slot ", Some(consumable.slot), "")
-        .fact("charges ", consumable.charges, "")
-        .fact("lasts ", consumable.duration, " s")
-        .fact("reload ", consumable.reload, " s")
-}
-
-/// A name, and those facts about it that are known.
-struct CardLine {
-    name: String,
-    facts: Vec<String>,
-}
-
-impl CardLine {
-    fn new(name: &str) -> Self {
-        Self {
-            name: name.to_owned(),
-            facts: Vec::new(),
+/// Returns the statistics of a row in words. Mounts and barrels are joined, as in `4 x 2`.
+fn phrases(row: &Row<'_>) -> Vec<String> {
+    match row.stats.as_slice() {
+        [count, barrels, rest @ ..]
+            if [count.kind.key, barrels.kind.key] == ["count", "barrels"] =>
+        {
+            let mut phrases = vec![format!("{} x {}", count.value, barrels.value)];
+            phrases.extend(rest.iter().map(phrase));
+            phrases
         }
+        stats => stats.iter().map(phrase).collect(),
     }
+}
 
-    fn fact(mut self, label: &str, value: Option<impl Display>, unit: &str) -> Self {
-        if let Some(value) = value {
-            self.facts.push(format!("{label}{value}{unit}"));
-        }
-        self
+fn phrase(Stat { kind, value }: &Stat) -> String {
+    match value {
+        Value::Number(number) => format!("{} {number}{}", kind.label, kind.unit_suffix()),
+        Value::Unlimited => format!("{value} {}", kind.label),
     }
+}
 
-    fn finish(self) -> String {
-        let mut line = self.name;
-        if !self.facts.is_empty() {
-            line = format!("{line}: {}", self.facts.join(", "));
+/// Returns a name with a list of facts after it, escaped and wrapped.
+fn line(indent: &str, name: &str, facts: impl IntoIterator<Item = String>) -> String {
+    let mut text = format!("{indent}{}", Escaped(name.as_bytes()));
+    let mut column = text.width();
+    let mut separator = ':';
+    for fact in facts {
+        let fact = Escaped(fact.as_bytes()).to_string();
+        let mut space = " ".to_owned();
+        column += ", ".len() + fact.width();
+        if column >= LINE_WIDTH {
+            space = format!("\n{CONTINUATION_INDENT}");
+            column = CONTINUATION_INDENT.len() + fact.width();
         }
-        Escaped(line.as_bytes()).to_string()
+        text += &format!("{separator}{space}{fact}");
+        separator = ',';
     }
+    text + "\n"
 }

@@ -1,0 +1,177 @@
+//! Computes a ship's card: its statistics, in the units that the game shows.
+//!
+//! [`ShipCard`] is nested, and serializes to the JSON of `ships --json`. [`ShipCard::rows`] is the
+//! same card as a flat list. The text card, the page and the patch notes are all made from that
+//! list, so they cannot disagree.
+//!
+//! To add a statistic, define its [`StatKind`], put it in a `Stats` list, and name the source of its
+//! formula in `docs/ships.md`.
+
+mod aircraft;
+mod anti_air;
+mod consumables;
+mod hull;
+mod modules;
+mod projectiles;
+mod rows;
+mod source;
+mod stat;
+mod weapons;
+
+use std::cell::RefCell;
+
+use foldhash::HashSet;
+use serde::Serialize;
+
+pub use modules::Stage;
+pub use rows::{Row, Section};
+pub use stat::{Better, Figure, Stat, StatKind, Value};
+
+use super::ship::{Availability, Ship};
+use super::texts::Texts;
+use crate::asset::params::{Field, Params};
+use aircraft::{Airstrike, Squadrons};
+use anti_air::AntiAir;
+use consumables::Consumable;
+use modules::Module;
+use source::ShipSource;
+use stat::Stats;
+use weapons::{DepthCharges, Guns, Tubes};
+
+/// A ship's statistics. The public ones are for the top modules, and lists run from stock to top.
+#[derive(Serialize)]
+pub struct ShipCard<'a> {
+    pub id: &'a str,
+    pub index: Option<&'a str>,
+    pub name: &'a str,
+    pub tier: Option<u32>,
+    pub class: Option<&'a str>,
+    pub nation: Option<&'a str>,
+    pub group: Option<&'a str>,
+    pub availability: Availability,
+    pub hp_stock: Option<Figure>,
+    pub hp_top: Option<Figure>,
+    /// Knots.
+    pub speed: Option<Figure>,
+    /// Kilometers.
+    pub detection: Option<Figure>,
+    /// Of the main guns, in seconds.
+    pub reload: Option<Figure>,
+    /// Of the main guns, in kilometers.
+    pub range: Option<Figure>,
+    price: Stats,
+    hulls: Vec<Item<'a>>,
+    engines: Vec<Module<'a, Stats>>,
+    guns: Vec<Module<'a, Guns<'a>>>,
+    secondaries: Vec<Module<'a, Guns<'a>>>,
+    torpedoes: Vec<Module<'a, Tubes<'a>>>,
+    sonars: Vec<Module<'a, Stats>>,
+    squadrons: Squadrons<'a>,
+    airstrikes: Vec<Module<'a, Airstrike<'a>>>,
+    depth_charges: Vec<Module<'a, DepthCharges<'a>>>,
+    anti_air: Vec<Module<'a, AntiAir>>,
+    consumables: Vec<Consumable<'a>>,
+}
+
+impl<'a> ShipCard<'a> {
+    /// Computes the card of one ship. A statistic that the game data lacks is left blank.
+    pub fn new(ship: &'a Ship<'a>, params: &'a Params, texts: &'a Texts) -> Self {
+        CardReader::new(params, texts).card(ship)
+    }
+}
+
+/// A named thing with statistics, such as a hull, a kind of turret or a shell.
+#[derive(Serialize, Clone, PartialEq, Eq, Hash)]
+struct Item<'a> {
+    id: &'a str,
+    name: &'a str,
+    /// The game's word for a type of projectile or consumable.
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    stored_type: Option<&'a str>,
+    /// See [`Row::subject`].
+    #[serde(skip)]
+    subject: &'static str,
+    #[serde(flatten)]
+    stats: Stats,
+}
+
+/// Computes the cards of one build.
+pub struct CardReader<'a> {
+    params: &'a Params,
+    texts: &'a Texts,
+    /// The container and the key of each value that was read, if these are recorded.
+    reads: Option<RefCell<HashSet<(u32, &'static str)>>>,
+}
+
+impl<'a> CardReader<'a> {
+    /// Creates a reader that does not record what it reads.
+    pub fn new(params: &'a Params, texts: &'a Texts) -> Self {
+        Self {
+            params,
+            texts,
+            reads: None,
+        }
+    }
+
+    /// Creates a reader that can answer [`has_read`](Self::has_read).
+    pub fn recording(params: &'a Params, texts: &'a Texts) -> Self {
+        Self {
+            reads: Some(RefCell::default()),
+            ..Self::new(params, texts)
+        }
+    }
+
+    /// Returns whether a card made so far used the value `owner[key]`: a number, a text or a list.
+    ///
+    /// `owner` must be from this reader's build.
+    pub fn has_read(&self, owner: Field<'a>, key: &str) -> bool {
+        match (&self.reads, owner.container_id()) {
+            (Some(reads), Some(id)) => reads.borrow().contains(&(id, key)),
+            _ => false,
+        }
+    }
+
+    fn record(&self, owner: Field<'a>, key: &'static str) {
+        if let (Some(reads), Some(id)) = (&self.reads, owner.container_id()) {
+            reads.borrow_mut().insert((id, key));
+        }
+    }
+
+    /// Computes the card of a ship. A statistic that the game data lacks is left blank.
+    pub fn card(&self, ship: &'a Ship<'a>) -> ShipCard<'a> {
+        let source = ShipSource::new(self, ship.entry);
+        let hulls = hull::hulls(&source);
+        let guns = weapons::main_batteries(&source);
+        let of_top_hull = |kind| hulls.last()?.stats.figure(kind);
+        let top_guns = modules::top(&guns);
+
+        ShipCard {
+            id: ship.id,
+            index: ship.index,
+            name: &ship.name,
+            tier: ship.tier,
+            class: ship.class,
+            nation: ship.nation,
+            group: ship.group,
+            availability: ship.availability,
+            hp_stock: hulls.first().and_then(|hull| hull.stats.figure(&stat::HP)),
+            hp_top: of_top_hull(&stat::HP),
+            speed: of_top_hull(&stat::SPEED),
+            detection: of_top_hull(&stat::DETECTION),
+            reload: top_guns.and_then(Guns::reload),
+            range: top_guns.and_then(|guns| guns.stats.figure(&stat::RANGE)),
+            price: hull::price(&source),
+            hulls,
+            engines: hull::engines(&source),
+            guns,
+            secondaries: weapons::secondaries(&source),
+            torpedoes: weapons::tubes(&source),
+            sonars: weapons::sonars(&source),
+            squadrons: aircraft::squadrons(&source),
+            airstrikes: aircraft::airstrikes(&source),
+            depth_charges: weapons::depth_charges(&source),
+            anti_air: anti_air::anti_air(&source),
+            consumables: consumables::in_slots(source.entry.child("ShipAbilities")),
+        }
+    }
+}
