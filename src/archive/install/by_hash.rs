@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use super::Install;
 use super::index_file::CheckedIndex;
-use super::{IndexFile, Install};
 use crate::archive::catalog::RecordId;
 use crate::format::isfp::{self, NamedFile};
 use crate::util::parallel::Threads;
@@ -58,7 +58,8 @@ impl Install {
             weight,
             || (),
             |(), &table| {
-                if table >= settled.load(Ordering::Relaxed) && may_have(self.index(table), id) {
+                if table >= settled.load(Ordering::Relaxed) && self.index(table).may_contain_id(id)
+                {
                     settled.fetch_max(table + 1, Ordering::Relaxed);
                 }
                 ControlFlow::Continue(())
@@ -66,8 +67,4 @@ impl Install {
         );
         settled.into_inner().checked_sub(1)
     }
-}
-
-fn may_have(file: &IndexFile, id: u64) -> bool {
-    !file.has_path_ids || file.peek(|index| index.may_contain_id(id)) != Some(false)
 }

@@ -91,7 +91,7 @@ impl IndexFile {
 
     /// Calls `look` on the unchecked bytes. Returns `None` if they have been released or have
     /// changed size.
-    pub fn peek<T>(&self, look: impl FnOnce(Index<'_>) -> T) -> Option<T> {
+    pub fn inspect<T>(&self, look: impl FnOnce(Index<'_>) -> T) -> Option<T> {
         let header = &self.header;
         // A copy that was taken after a change may be too short for the header's tables.
         let inspect_if_whole = |bytes: &[u8]| {
@@ -99,6 +99,16 @@ impl IndexFile {
             is_whole.then(|| look(Index { bytes, header }))
         };
         self.file.inspect(inspect_if_whole).flatten()
+    }
+
+    /// Returns whether a file may have this id. It is true if the index cannot tell.
+    pub fn may_contain_id(&self, id: u64) -> bool {
+        let search = |index: Index<'_>| {
+            index.may_contain_id(id, |range, chunk_size, matches| {
+                self.file.any_chunk(index.bytes, range, chunk_size, matches)
+            })
+        };
+        !self.has_path_ids || self.inspect(search) != Some(false)
     }
 
     /// Returns the copy that the catalog will be built from too, or `None` if the catalog is built.
@@ -159,7 +169,7 @@ impl IndexFile {
         if let Some(records) = self.records() {
             return records.volume_names().map(Vec::from).collect();
         }
-        if let Some(names) = self.peek(volume_names) {
+        if let Some(names) = self.inspect(volume_names) {
             return names;
         }
         match self.copy() {

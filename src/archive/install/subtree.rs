@@ -71,7 +71,7 @@ impl Install {
 
         self.try_collect(&all, threads, |table| {
             let file = self.index(table);
-            if !file.peek(|index| index.may_contain_any(roots))? {
+            if !file.inspect(|index| index.may_contain_any(roots))? {
                 return Some(Vec::new());
             }
             let total = index_bytes.fetch_add(file.size, Relaxed) + file.size;

@@ -11,6 +11,9 @@ use super::records::{
 use crate::error::Result;
 use crate::format::bytes::Reader;
 
+/// The file table is searched in chunks that fit the processor's cache.
+const RECORDS_PER_CHUNK: usize = 2048;
+
 /// Some indexes put this in front of a volume's file name.
 const VOLUME_PREFIX: &[u8] = b"//.//";
 
@@ -108,7 +111,14 @@ impl<'a> Index<'a> {
     /// A file's id is in two tables, and both are searched. Damage that reaches from one to the
     /// other covers the text between them, so the index has no path ids. Damage to the counts or
     /// offsets of both moves the end of the file table away from the volume table.
-    pub fn may_contain_id(self, id: u64) -> bool {
+    ///
+    /// `any_chunk` gets the range of the file table, a chunk size that splits no record, and a test
+    /// for one chunk. It lets the caller choose how that table is read.
+    pub fn may_contain_id(
+        self,
+        id: u64,
+        any_chunk: impl FnOnce(Range<usize>, usize, &dyn Fn(&[u8]) -> bool) -> bool,
+    ) -> bool {
         let Header {
             names,
             files,
@@ -119,8 +129,9 @@ impl<'a> Index<'a> {
         if files.range().end != volumes.range().start && !self.is_intact() {
             return true;
         }
+        let has_id =
+            |chunk: &[u8]| find_id::<FILE_WIDTH>(chunk, order, FILE_ID_OFFSET, id).is_some();
         find_id::<NAME_WIDTH>(&self.bytes[names.range()], order, NAME_ID_OFFSET, id).is_some()
-            || find_id::<FILE_WIDTH>(&self.bytes[files.range()], order, FILE_ID_OFFSET, id)
-                .is_some()
+            || any_chunk(files.range(), RECORDS_PER_CHUNK * FILE_WIDTH, &has_id)
     }
 }
