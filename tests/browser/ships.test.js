@@ -67,6 +67,18 @@ test("a ship is found by part of its name, and a miss names the nearest", async 
   assert.equal(await page.title(), "Petrel – depack");
 });
 
+test("a test ship is marked, and a retired one is found by its index", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  await go();
+  await page.getByRole("link", { name: "Ships", exact: true }).click();
+  await expectText(shipList(page).getByRole("link", { name: "Skua" }), /Test ship · Cruiser/);
+
+  await nameField(page).fill("tern");
+  await expectTexts(shipList(page).locator(".ships-kind"), ["Destroyer · Demo"]);
+  await nameField(page).fill("PDSD900");
+  await expectTexts(shipList(page).locator(".ships-kind"), ["Unavailable · Destroyer · Demo"]);
+});
+
 test("the filters narrow the list together", async (t) => {
   const entries = {
     Auk: shipEntry({ tier: 10, species: "Cruiser" }),
