@@ -30,7 +30,7 @@
 //! | Create an archive | [`pack`] | |
 //! | Change a `.vpk` | [`edit`] | |
 //! | Convert a file to JSON, PNG, glTF or Ogg | [`convert`] | `assets` |
-//! | Read game data | [`Game::entry_names`], [`Game::entry_json`] | `assets` |
+//! | Read game data | [`Game::entry_names`], [`Game::entry_json`], [`Game::from_bytes`] | `assets` |
 //! | List ships | [`Game::ships`], [`Game::find_ship`] | `assets` |
 //! | Export a ship as glTF | [`Game::export_ship`] | `assets` |
 //!
