@@ -17,7 +17,7 @@ use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::{TextFormat, json_line, write_to};
 use crate::error::{self, WithPath};
-use crate::game::card::ShipCard;
+use crate::game::card::{CardReader, ShipCard};
 use crate::game::fleet::Fleet;
 use crate::game::{self, Ship, ShipFilter, Texts, TierRange};
 use crate::ops::export::check_not_encrypted;
@@ -156,10 +156,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         return Ok(());
     }
 
+    let reader = CardReader::new(params, texts);
     let ships = selected.ships.into_iter();
-    let mut cards: Vec<_> = ships
-        .map(|ship| ShipCard::new(ship, params, texts))
-        .collect();
+    let mut cards: Vec<_> = ships.map(|ship| reader.card(ship)).collect();
     table::sort(&mut cards, &args.sort);
 
     let text = render(&cards, format, args)?;
