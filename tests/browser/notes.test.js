@@ -26,9 +26,10 @@ import {
 } from "./game.js";
 import { browse, depack, eventually } from "./harness.js";
 
-const DAMAGE = "Nerf 120 mm HE, damage 1,800 → 1,700";
-const RELOAD = "Buff main battery reload 5 → 4.5 s";
-const SPEED = "Buff speed 35 → 36.5 kn";
+const DAMAGE = "Nerf main battery, shell, damage 1,800 → 1,700";
+const RELOAD = "Buff main battery, reload 5 → 4.5 s";
+const SPEED = "Buff top hull, speed 35 → 36.5 knots";
+const STOCK_SPEED = "Buff top hull, speed with stock engine 31.5 → 32.9 knots";
 
 function notes(page) {
   return page.getByRole("article", { name: "Patch notes" });
@@ -64,11 +65,13 @@ test("the notes give each change its verdict, and lead to ships and files", asyn
   const { page, go } = await browse(t, DEMO_PATCH);
   await go();
   await page.getByRole("link", { name: "Patch notes" }).click();
-  await expectTexts(section(page, "Ships").getByRole("listitem"), [DAMAGE, RELOAD, SPEED]);
-  await expectText(section(page, "Removed entries"), /Heron \(IV Cruiser\)/);
-  assert.equal(await section(page, "Removed entries").getByRole("link").count(), 0);
+  await notes(page).getByText("Patch notes: build 1001 → build 1002").waitFor();
+  const lines = section(page, "Ships").getByRole("listitem");
+  await expectTexts(lines, [SPEED, STOCK_SPEED, RELOAD, DAMAGE]);
+  await expectText(section(page, "Removed ships"), /Heron \(IV Cruiser, Demo\)/);
+  assert.equal(await section(page, "Removed ships").getByRole("link").count(), 0);
 
-  await notes(page).getByRole("link", { name: "Petrel (VI Destroyer)" }).click();
+  await notes(page).getByRole("link", { name: "Petrel (VI Destroyer, Demo)" }).click();
   await page.getByRole("heading", { name: "Petrel", exact: true }).waitFor();
   await page.goBack();
   await notes(page).getByRole("link", { name: "content/ships/" }).click();
@@ -81,13 +84,13 @@ test("words and verdicts narrow the notes, and a link keeps both", async (t) => 
   const lines = notes(page).getByRole("listitem");
 
   await button(page, "Buffs").click();
-  await expectTexts(lines, [RELOAD, SPEED]);
+  await expectTexts(lines, [SPEED, STOCK_SPEED, RELOAD]);
   // One word is in the heading, and the other in the line.
   await filterField(page).pressSequentially("TÉRN speed");
-  await expectTexts(lines, [SPEED]);
+  await expectTexts(lines, [SPEED, STOCK_SPEED]);
 
   await page.reload();
-  await expectTexts(lines, [SPEED]);
+  await expectTexts(lines, [SPEED, STOCK_SPEED]);
   assert.equal(await filterField(page).inputValue(), "TÉRN speed");
   await button(page, "Nerfs").click();
   await page.getByText("No change matches").waitFor();

@@ -25,6 +25,8 @@ fn pickle(value: &Value) -> String {
 pub fn ship(variant: &str, shell: &str) -> Value {
     let turret = json!({
         "typeinfo": {"type": "Gun", "species": "Main"},
+        "name": "Turret",
+        "numBarrels": 2,
         "shotDelay": 28.0,
         "ammoList": [shell],
         "shotEffect": "particles/a.xml",
@@ -35,13 +37,16 @@ pub fn ship(variant: &str, shell: &str) -> Value {
         "Body": {"health": 50000, "maxSpeed": 34.0, "draft": 9},
         "Guns": {"HP_AGM_1": turret, "HP_AGM_2": turret},
         "ShipAbilities": {"AbilitySlot0": {"abils": [["Repair", variant]]}},
-        "ShipUpgradeInfo": {"Stock": {"components": {"hull": ["Body"], "artillery": ["Guns"]}}},
+        "ShipUpgradeInfo": {"Stock": {"ucType": "_Hull", "components": {"hull": ["Body"], "artillery": ["Guns"]}}},
     })
 }
 
 fn game_data() -> Value {
-    let shell =
-        json!({"typeinfo": {"type": "Projectile", "species": "Artillery"}, "alphaDamage": 11700});
+    let shell = json!({
+        "typeinfo": {"type": "Projectile", "species": "Artillery"},
+        "ammoType": "AP",
+        "alphaDamage": 11700,
+    });
     let variant = json!({"numConsumables": -1});
     json!({
         "Heron": ship("Big", "Heavy"),
@@ -73,9 +78,29 @@ fn zlib(content: &[u8]) -> Vec<u8> {
 }
 
 pub fn patched(edit: impl FnOnce(&mut Value)) -> Scratch {
-    let mut new = game_data();
+    prepared_and_patched(|_| {}, edit)
+}
+
+/// Two builds: `prepare` changes both, and `edit` only the new one.
+fn prepared_and_patched(
+    prepare: impl FnOnce(&mut Value),
+    edit: impl FnOnce(&mut Value),
+) -> Scratch {
+    let mut old = game_data();
+    prepare(&mut old);
+    let mut new = old.clone();
     edit(&mut new);
-    builds(&pickle(&game_data()), &pickle(&new))
+    builds(&pickle(&old), &pickle(&new))
+}
+
+/// Gives a ship a second hull, whose component is `TopBody`.
+fn add_top_hull(ship: &mut Value) {
+    ship["TopBody"] = ship["Body"].clone();
+    ship["ShipUpgradeInfo"]["Top"] = json!({
+        "ucType": "_Hull",
+        "prev": "Stock",
+        "components": {"hull": ["TopBody"], "artillery": ["Guns"]},
+    });
 }
 
 #[track_caller]
@@ -89,29 +114,180 @@ fn assert_page_has(scratch: &Scratch, flags: &str, part: &str) {
 }
 
 #[test]
-fn a_change_to_several_turrets_and_ships_is_said_once() {
+fn a_change_to_several_turrets_is_one_line_under_each_ship() {
     let scratch = patched(|data| {
         for ship in ["Heron", "Petrel"] {
             data[ship]["Guns"]["HP_AGM_1"]["shotDelay"] = json!(30.0);
             data[ship]["Guns"]["HP_AGM_2"]["shotDelay"] = json!(30.0);
         }
     });
-    let section = "## Ships\n\n### Heron (VIII Battleship), Petrel (VIII Battleship)\n\n\
-                   - Nerf: main battery reload 28 → 30 s\n\n## Files";
-    assert_page_has(&scratch, "", section);
+    let page = "# Patch notes: old → new\n\n## Ships\n\n\
+                ### Heron (VIII Battleship)\n\n- Nerf: main battery, reload 28 → 30 s\n\n\
+                ### Petrel (VIII Battleship)\n\n- Nerf: main battery, reload 28 → 30 s\n\n## Files";
+    assert_page_has(&scratch, "", page);
 }
 
 #[test]
-fn only_known_fields_get_a_verdict() {
+fn a_change_that_many_ships_share_is_said_once() {
+    let with_sisters = |count: usize| {
+        let add_sisters = |data: &mut Value| {
+            for number in 0..count {
+                data[format!("Auk{number}")] = ship("Big", "Heavy");
+            }
+        };
+        prepared_and_patched(add_sisters, |data| {
+            data["Heavy"]["alphaDamage"] = json!(10700);
+            data["Heron"]["Body"]["health"] = json!(51500);
+        })
+    };
+    let sections = "- 5 ships: Auk0, Auk1, Auk2, Auk3, Heron\n  \
+                    - Nerf: main battery, AP shell, damage 11,700 → 10,700\n\n## Ships\n\n\
+                    ### Heron (VIII Battleship)\n\n- Buff: hit points 50,000 → 51,500\n\
+                    - and 1 more under “Changes to many ships”\n\n## Files";
+    assert_page_has(&with_sisters(4), "", sections);
+
+    let many = with_sisters(40);
+    assert_page_has(&many, "", "- 41 ships: Battleship (41)\n");
+    assert_page_has(&many, "--all", "Auk9, Heron\n");
+}
+
+#[test]
+fn only_figures_of_the_card_get_a_verdict_and_the_rest_is_counted() {
     let scratch = patched(|data| {
         data["Heron"]["Body"]["health"] = json!(51500);
         data["Heron"]["Body"]["draft"] = json!(9.5);
+        data["Heron"]["Body"]["maxSpeed"] = json!(34.001);
         data["Repair"]["Big"]["numConsumables"] = json!(3);
+        data["Repair"]["Sub"]["numConsumables"] = json!(2);
     });
-    let lines = "- Buff: hit points 50,000 → 51,500\n\
-                 - Nerf: Repair, charges unlimited → 3\n\
-                 - `Body.draft` 9 → 9.5\n";
+    let lines = "\n\n- Buff: hit points 50,000 → 51,500\n\
+                 - Nerf: Repair, charges unlimited → 3\n\n## Other changes\n\n\
+                 - Consumables: 1 changed (1 value)\n\
+                 - Ships, outside their cards: 1 changed (1 value)\n";
     assert_page_has(&scratch, "", lines);
+    assert_page_has(&scratch, "--all", "- `Heron`\n  - `Body.draft` 9 → 9.5\n");
+}
+
+#[test]
+fn a_figure_that_one_build_does_not_store_is_no_change_to_the_ships() {
+    let names = || (0..20).map(|number| format!("Auk{number}"));
+    let scratch = prepared_and_patched(
+        |data| names().for_each(|name| data[name] = ship("Big", "Heavy")),
+        |data| names().for_each(|name| data[name]["Body"]["turningRadius"] = json!(800)),
+    );
+    let page = "# Patch notes: old → new\n\n## Technical changes\n\n\
+                - Added fields: 1 field, in 20 places\n";
+    assert_page_has(&scratch, "", page);
+}
+
+#[test]
+fn a_line_names_the_module_unless_all_change_alike() {
+    let scratch = prepared_and_patched(
+        |data| add_top_hull(&mut data["Heron"]),
+        |data| {
+            data["Heron"]["Body"]["health"] = json!(45000);
+            data["Heron"]["Body"]["maxSpeed"] = json!(35);
+            data["Heron"]["TopBody"]["maxSpeed"] = json!(35);
+        },
+    );
+    let lines = "\n\n- Nerf: stock hull, hit points 50,000 → 45,000\n\
+                 - Buff: speed 34 → 35 knots\n\n";
+    assert_page_has(&scratch, "", lines);
+}
+
+#[test]
+fn a_new_stock_module_is_no_nerf_of_the_top_ship() {
+    let scratch = patched(|data| {
+        add_top_hull(&mut data["Heron"]);
+        data["Heron"]["Body"]["health"] = json!(45000);
+    });
+    let lines = "\n\n- hulls 1 → 2\n\
+                 - Nerf: stock hull, hit points 50,000 → 45,000\n\n";
+    assert_page_has(&scratch, "", lines);
+}
+
+#[test]
+fn a_swapped_shell_shows_its_figures_and_a_lost_consumable_is_named() {
+    let scratch = prepared_and_patched(
+        |data| data["Light"]["alphaDamage"] = json!(9000),
+        |data| {
+            data["Heron"] = ship("Big", "Light");
+            data["Heron"]["ShipAbilities"] = json!({});
+        },
+    );
+    let lines = "- Nerf: main battery, AP shell, damage 11,700 → 9,000\n\
+                 - Removed: Repair (slot 1, charges unlimited)\n";
+    assert_page_has(&scratch, "", lines);
+}
+
+#[test]
+fn ships_are_sorted_by_who_can_have_them() {
+    let in_group = |group: &str| {
+        let mut entry = ship("Big", "Heavy");
+        entry["group"] = json!(group);
+        entry
+    };
+    let scratch = prepared_and_patched(
+        |data| {
+            data["Heron"] = in_group("demoWithStats");
+            data["Relic"] = in_group("preserved");
+        },
+        |data| {
+            data["Heron"] = in_group("special");
+            data["Petrel"]["group"] = json!("disabled");
+            data["Relic"]["Body"]["health"] = json!(1);
+            data["Skua"] = in_group("demoWithoutStats");
+        },
+    );
+    let sections = "## New ships\n\n- Skua (VIII Battleship, test ship)\n\n\
+                    ## Out of testing\n\n- Heron (VIII Battleship)\n\n\
+                    ## Removed ships\n\n- Petrel (VIII Battleship)\n\n## Other changes";
+    assert_page_has(&scratch, "", sections);
+    assert_page_has(&scratch, "", "- Retired and event ships: 1 left out\n");
+    for flags in ["--all", "relic"] {
+        assert_page_has(&scratch, flags, "- Nerf: hit points 50,000 → 1\n");
+    }
+}
+
+#[test]
+fn names_and_filters_narrow_the_page_and_the_json() {
+    let scratch = prepared_and_patched(
+        |data| data["Petrel"]["level"] = json!(10),
+        |data| {
+            data["Heavy"]["alphaDamage"] = json!(10700);
+            data["Light"]["alphaDamage"] = json!(12700);
+        },
+    );
+    for choice in ["petrel", "--tier X"] {
+        scratch.ok(&format!("notes old new {choice}")).prints(&[
+            "# Patch notes: old → new",
+            "",
+            "## Ships",
+            "",
+            "### Petrel (X Battleship)",
+            "",
+            "- Buff: main battery, AP shell, damage 11,700 → 12,700",
+        ]);
+        let json = scratch.ok(&format!("notes old new {choice} --json"));
+        assert_eq!(json.json()["entry"], "Light");
+    }
+    let missed = scratch.run("notes old new albatross", 1);
+    missed.says("no ship has this name").prints(&[]);
+}
+
+#[test]
+fn loose_game_data_is_compared_like_a_source() {
+    let scratch = patched(|data| data["Heron"]["Body"]["health"] = json!(51500));
+    for side in ["old", "new"] {
+        scratch.ok(&format!("extract {side} -O {side}-files"));
+    }
+    let loose =
+        scratch.ok("notes old-files/content/GameParams.data new-files/content/GameParams.data");
+    assert!(
+        loose
+            .stdout
+            .ends_with("- Buff: hit points 50,000 → 51,500\n")
+    );
 }
 
 #[test]
@@ -156,8 +332,11 @@ fn noise_is_counted_and_listed_on_request() {
 #[test]
 fn text_from_the_archive_cannot_become_markup() {
     let scratch = patched(|data| data["<b>[x](y)`\u{1b}"] = ship("Big", "Heavy"));
-    let line = r"  - \<b\>\[x\](y)\`\\x1b (VIII Battleship), `` <b>[x](y)`\x1b ``";
+    let line = r"- \<b\>\[x\](y)\`\\x1b (VIII Battleship)";
     assert_page_has(&scratch, "", line);
+
+    let scratch = patched(|data| data["<b>[x](y)`\u{1b}"] = json!({"typeinfo": {"type": "Gun"}}));
+    assert_page_has(&scratch, "--all", r"- New: `` <b>[x](y)`\x1b ``");
 }
 
 #[test]
@@ -178,7 +357,7 @@ fn a_comparison_with_a_damaged_index_never_says_that_nothing_changed() {
 
     for sides in ["old new", "new old"] {
         scratch.run(&format!("notes {sides}"), 2).prints(&[
-            "# Patch notes",
+            &format!("# Patch notes: {}", sides.replace(' ', " → ")),
             "",
             "## Not compared",
             "",
@@ -194,7 +373,7 @@ fn equal_builds_say_so_and_a_listing_is_refused() {
     let scratch = patched(|_| {});
     scratch
         .ok("notes old new")
-        .prints(&["# Patch notes", "", "Nothing changed."])
+        .prints(&["# Patch notes: old → new", "", "Nothing changed."])
         .says("no texts");
 
     scratch.write("saved.jsonl", "");

@@ -43,7 +43,12 @@ fn a_stored_snapshot_still_stands_for_its_build() {
 
     let from_install = scratch.ok("notes demo demo --build 1001 --old-build 1002 --all");
     assert!(from_install.stdout.contains("`speed` 36.5 → 35"));
-    assert_eq!(from_snapshot.stdout, from_install.stdout);
+    // A snapshot does not record its build's number, so the titles differ.
+    let below_title = |page: &str| page.split_once('\n').unwrap().1.to_owned();
+    assert_eq!(
+        below_title(&from_snapshot.stdout),
+        below_title(&from_install.stdout)
+    );
     scratch.ok("diff stored/snapshot.vpk demo").prints(&[]);
 }
 

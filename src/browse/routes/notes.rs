@@ -12,7 +12,7 @@ use crate::game::fold_name;
 use crate::game::patch::Verdict;
 use crate::ops::compare;
 use crate::ops::export::check_not_encrypted;
-use crate::ops::notes::{self, Build, Detail, Document, Heading, Notes, Phrase, SpanRole};
+use crate::ops::notes::{self, Build, Detail, Document, Notes, Phrase, SpanRole};
 use crate::util::text::Escaped;
 
 #[derive(Default, Deserialize)]
@@ -41,8 +41,10 @@ pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
         verdict: query.verdict.as_deref(),
     };
 
-    let sections = query.document(notes).sections.iter();
+    let document = query.document(notes);
+    let sections = document.sections.iter();
     Ok(Response::json(&NotesBody {
+        title: spans(&document.title),
         sections: sections
             .filter_map(|section| filter.section(section))
             .collect(),
@@ -78,12 +80,12 @@ fn patch_notes<'s>(state: &'s AppState<'_>) -> Result<&'s PatchNotes, HttpError>
     let make = || {
         let old = Build {
             game: old_game,
-            files: old.comparable.side(state.threads)?,
+            files: Some(old.comparable.side(state.threads)?),
             path: &location.path,
         };
         let new = Build {
             game: &state.game,
-            files: compare::Side::Archive(state.archive),
+            files: Some(compare::Side::Archive(state.archive)),
             path: &state.settings.source.path,
         };
         let notes = Notes::new(old, new, state.threads)?;
@@ -104,6 +106,7 @@ fn escape(problem: impl Display) -> String {
 
 #[derive(Serialize)]
 struct NotesBody<'a> {
+    title: Vec<SpanJson<'a>>,
     sections: Vec<SectionJson<'a>>,
     failures: &'a [String],
     warnings: &'a [String],
@@ -118,7 +121,7 @@ struct SectionJson<'a> {
 
 #[derive(Serialize)]
 struct GroupJson<'a> {
-    heading: Vec<Vec<SpanJson<'a>>>,
+    heading: Vec<SpanJson<'a>>,
     lines: Vec<LineJson<'a>>,
 }
 
@@ -156,13 +159,9 @@ impl Filter<'_> {
     }
 
     fn group<'a>(&self, group: &'a notes::Group) -> Option<GroupJson<'a>> {
-        let heading = match &group.heading {
-            Heading::None => &[],
-            Heading::Type(name) => std::slice::from_ref(name),
-            Heading::Ships(ships) => ships.as_slice(),
-        };
+        let heading = group.heading.as_slice();
         let lines = self.without_words_in(heading).lines(&group.lines);
-        let heading = heading.iter().map(spans).collect();
+        let heading = heading.iter().flat_map(spans).collect();
         (!lines.is_empty()).then_some(GroupJson { heading, lines })
     }
 

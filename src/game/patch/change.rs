@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use crate::asset::params::{Difference, ParamsEntry, Step};
 use crate::error::Result;
+use crate::game::card::CardReader;
 use crate::util::quota::Quota;
 
 /// Two numbers with a smaller relative difference are the same 32-bit float, stored in two ways.
@@ -75,6 +76,22 @@ impl<'a> ValueChange<'a> {
             return ChangeCategory::Effect;
         }
         ChangeCategory::Value
+    }
+
+    /// Returns whether one of the cards that `reader` has made of the new build uses the value.
+    pub fn reaches_card(&self, reader: &CardReader<'a>) -> bool {
+        let mut owner = self.entry.field();
+        // A card reads a list as a whole, so the path counts only up to its first index.
+        for key in self.path.iter().map_while(Step::key) {
+            if reader.has_read(owner, key) {
+                return true;
+            }
+            let Some(member) = owner.get(key) else {
+                break;
+            };
+            owner = member;
+        }
+        false
     }
 
     fn is_in_effects(&self) -> bool {

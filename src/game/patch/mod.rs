@@ -1,27 +1,28 @@
 //! Compares the game data and the texts of two builds, for the patch notes.
 //!
-//! 1. Each value that differs becomes a `change`.
-//! 2. `usage` finds the ships that a change affects.
-//! 3. `meaning` finds the part of a ship that the value belongs to.
-//! 4. `verdict` gives the change a label and a unit, and decides whether it is a buff or a nerf.
+//! - `cards` compares the two cards of a ship, and `verdict` calls a changed figure a buff or a nerf.
+//! - `change` holds one stored value that differs, and `usage` finds the ships that use it.
+//! - `texts` compares the translations.
 
+mod cards;
 mod change;
-mod meaning;
 mod texts;
 mod usage;
 mod verdict;
 
+pub use cards::{CardChange, CardDifference, CardPair, ModuleName, Part, Quantity, compare_cards};
 pub use change::{ChangeCategory, ValueChange};
-pub use meaning::{ChangeMeaning, Subject};
 pub use texts::{TextChange, compare_texts};
-pub use verdict::{FieldRule, Verdict};
+pub use usage::UsageIndex;
+pub use verdict::Verdict;
+
+use std::collections::HashSet;
 
 use crate::asset::params::{Params, ParamsEntry, Versions, pair_entries};
 use crate::error::Result;
 use crate::game::SHIP_TYPE;
 use crate::util::alloc;
 use crate::util::quota::Quota;
-use usage::UsageIndex;
 
 /// The limit on the values that are visited. Values can be shared, so a small file can cause a very
 /// long walk.
@@ -34,8 +35,16 @@ pub struct Patch<'a> {
     pub added: Vec<ParamsEntry<'a>>,
     pub removed: Vec<ParamsEntry<'a>>,
     /// The ships that both builds have.
-    pub ships: Vec<ParamsEntry<'a>>,
-    usage: UsageIndex<'a>,
+    pub ships: Vec<ShipVersions<'a>>,
+    pub old: &'a Params,
+    pub new: &'a Params,
+}
+
+/// The entries that one ship has in the two builds.
+#[derive(Clone, Copy)]
+pub struct ShipVersions<'a> {
+    pub old: ParamsEntry<'a>,
+    pub new: ParamsEntry<'a>,
 }
 
 impl<'a> Patch<'a> {
@@ -57,25 +66,38 @@ impl<'a> Patch<'a> {
                         alloc::try_push(&mut changes, change)
                     })?;
                     if new.type_name() == Some(SHIP_TYPE) {
-                        alloc::try_push(&mut ships, new)?;
+                        alloc::try_push(&mut ships, ShipVersions { old, new })?;
                     }
                 }
             }
         }
 
-        let usage = UsageIndex::new(&ships, &new.items()?, &mut limits)?;
         Ok(Self {
             changes,
             added,
             removed,
             ships,
-            usage,
+            old,
+            new,
         })
     }
 
-    /// Returns the entry names of the ships that a change affects. New ships are not among them.
-    pub fn affected_ships(&self, change: &ValueChange<'a>) -> &[&'a str] {
-        self.usage.ships(change)
+    /// Finds the ships that use each entry. New ships are not among them.
+    pub fn usage(&self) -> Result<UsageIndex<'a>> {
+        let ships = self.ships.iter().map(|ship| ship.new);
+        UsageIndex::new(ships, &self.new.items()?)
+    }
+
+    /// Keeps only the ships with these entry names, and the changes to what they use.
+    pub fn narrow(&mut self, ships: &HashSet<&str>) -> Result<()> {
+        self.ships.retain(|ship| ships.contains(ship.new.name));
+        self.added.retain(|entry| ships.contains(entry.name));
+        self.removed.retain(|entry| ships.contains(entry.name));
+
+        let usage = self.usage()?;
+        self.changes
+            .retain(|change| !usage.ships(change).is_empty());
+        Ok(())
     }
 }
 

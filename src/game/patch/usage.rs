@@ -10,8 +10,8 @@ use crate::util::alloc;
 
 /// Bounds the recursion. It is more than the game data may nest.
 const MAX_DEPTH: usize = 300;
-pub const CONSUMABLE: &str = "Ability";
-pub const UPGRADES: &str = "ShipUpgradeInfo";
+const CONSUMABLE: &str = "Ability";
+const UPGRADES: &str = "ShipUpgradeInfo";
 /// The types of entry whose changes affect a ship. A ship also names camouflages, captains and its
 /// successors, which do not count.
 const EQUIPMENT: [&str; 9] = [
@@ -49,10 +49,9 @@ pub struct UsageIndex<'a> {
 
 impl<'a> UsageIndex<'a> {
     /// Follows the references from each of `ships` into `entries`.
-    pub fn new(
-        ships: &[ParamsEntry<'a>],
+    pub(super) fn new(
+        ships: impl Iterator<Item = ParamsEntry<'a>>,
         entries: &[ParamsEntry<'a>],
-        limits: &mut Limits,
     ) -> Result<Self> {
         let is_equipment =
             |entry: &&ParamsEntry<'_>| EQUIPMENT.contains(&entry.type_name().unwrap_or_default());
@@ -62,12 +61,12 @@ impl<'a> UsageIndex<'a> {
             found: BTreeSet::new(),
             pending: Vec::new(),
             ancestors: Ancestors::default(),
-            limits,
+            limits: Limits::new(),
         };
 
         let mut users: HashMap<_, Vec<_>> = HashMap::new();
         for ship in ships {
-            for target in search.used_by(ship)? {
+            for target in search.used_by(&ship)? {
                 alloc::try_push(users.entry(target).or_default(), ship.name)?;
             }
         }
@@ -85,7 +84,7 @@ impl<'a> UsageIndex<'a> {
 }
 
 /// Returns the variant of a consumable that a change is in, or that it adds or removes.
-pub fn variant_of<'a>(change: &ValueChange<'a>) -> Option<&'a str> {
+fn variant_of<'a>(change: &ValueChange<'a>) -> Option<&'a str> {
     if change.entry.type_name() != Some(CONSUMABLE) {
         return None;
     }
@@ -118,16 +117,16 @@ impl Ancestors {
     }
 }
 
-struct UsageSearch<'a, 's> {
+struct UsageSearch<'a> {
     equipment: foldhash::HashMap<&'a str, ParamsEntry<'a>>,
     found: BTreeSet<Equipment<'a>>,
     /// The values that were found and have not been searched yet.
     pending: Vec<Field<'a>>,
     ancestors: Ancestors,
-    limits: &'s mut Limits,
+    limits: Limits,
 }
 
-impl<'a> UsageSearch<'a, '_> {
+impl<'a> UsageSearch<'a> {
     fn used_by(&mut self, ship: &ParamsEntry<'a>) -> Result<BTreeSet<Equipment<'a>>> {
         self.add(Equipment::whole(ship.name), Some(ship.field()))?;
         if let Some(upgrades) = ship.field().get(UPGRADES) {

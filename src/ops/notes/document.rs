@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::SHIPS_PER_LINE;
 use super::phrase::Phrase;
 use crate::game::patch::Verdict;
 
 /// The notes, worded and sorted, and independent of the output format.
 pub struct Document {
+    /// Names the two builds.
+    pub title: Phrase,
     /// Empty if everything was compared, and nothing changed.
     pub sections: Vec<Section>,
 }
@@ -24,7 +25,7 @@ impl Section {
         let mut groups = Vec::new();
         if !lines.is_empty() {
             groups.push(Group {
-                heading: Heading::None,
+                heading: None,
                 lines,
             });
         }
@@ -34,21 +35,13 @@ impl Section {
 
 /// The lines under one subheading.
 pub struct Group {
-    pub heading: Heading,
+    /// A ship, or a type of entry.
+    pub heading: Option<Phrase>,
     pub lines: Vec<ListItem>,
 }
 
-/// The subheading of a [`Group`].
-pub enum Heading {
-    None,
-    /// A type of entry, such as `Aircraft`.
-    Type(Phrase),
-    /// The ships that all lines of the group apply to.
-    Ships(Vec<Phrase>),
-}
-
 /// One item of a bulleted list.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct ListItem {
     pub verdict: Option<Verdict>,
     pub text: Phrase,
@@ -73,38 +66,22 @@ impl ListItem {
 impl Document {
     /// Writes the notes as a Markdown page.
     pub fn write_markdown(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "# Patch notes")?;
+        writeln!(out, "# {}", self.title.markdown())?;
         if self.sections.is_empty() {
             return writeln!(out, "\nNothing changed.");
         }
         for section in &self.sections {
             writeln!(out, "\n## {}", section.title)?;
             for group in &section.groups {
-                write_heading(&group.heading, out)?;
+                match &group.heading {
+                    Some(heading) => writeln!(out, "\n### {}\n", heading.markdown())?,
+                    None => writeln!(out)?,
+                }
                 write_lines(&group.lines, "", out)?;
             }
         }
         Ok(())
     }
-}
-
-fn write_heading(heading: &Heading, out: &mut dyn Write) -> io::Result<()> {
-    match heading {
-        Heading::None => writeln!(out),
-        Heading::Type(name) => writeln!(out, "\n### {}\n", name.markdown()),
-        Heading::Ships(ships) => write_ships(ships, out),
-    }
-}
-
-fn write_ships(ships: &[Phrase], out: &mut dyn Write) -> io::Result<()> {
-    let names: Vec<_> = ships.iter().map(Phrase::markdown).collect();
-    if names.len() <= SHIPS_PER_LINE {
-        return writeln!(out, "\n### {}\n", names.join(", "));
-    }
-    // Every name is given, so that a reader can search for theirs.
-    let rows = names.chunks(SHIPS_PER_LINE).map(|row| row.join(", "));
-    let rows = Vec::from_iter(rows).join(",\n");
-    writeln!(out, "\n### {} ships\n\n{rows}\n", names.len())
 }
 
 fn write_lines(lines: &[ListItem], indent: &str, out: &mut dyn Write) -> io::Result<()> {
@@ -118,7 +95,7 @@ fn write_lines(lines: &[ListItem], indent: &str, out: &mut dyn Write) -> io::Res
 }
 
 /// Returns the prefix of a line with this verdict.
-pub(super) fn verdict_label(verdict: Option<Verdict>) -> &'static str {
+fn verdict_label(verdict: Option<Verdict>) -> &'static str {
     match verdict {
         Some(Verdict::Buff) => "Buff: ",
         Some(Verdict::Nerf) => "Nerf: ",

@@ -1,13 +1,11 @@
-//! Escapes and shortens names, values and lists. All text from an archive passes through here.
+//! Escapes and shortens names and values. All text from an archive passes through here.
 
 use super::Detail;
-use super::phrase::{Phrase, Span, SpanRole, phrase};
+use super::phrase::{Phrase, Span, SpanRole};
 use crate::util::text::Escaped;
 
 /// The most characters of one name or value in the brief notes.
 const MAX_TEXT: usize = 72;
-/// The most bytes of one list in the brief notes.
-const MAX_LIST: usize = 130;
 const MAX_DECIMALS: usize = 6;
 
 /// Turns untrusted text into phrases that are safe as Markdown.
@@ -59,22 +57,6 @@ impl Escaper {
     pub fn path(self, path: &[u8]) -> Phrase {
         let code = self.code(&String::from_utf8_lossy(path));
         code.with_role(SpanRole::Path(path.to_vec()))
-    }
-
-    /// Joins phrases with commas, and counts those that do not fit.
-    pub fn list(self, items: &[Phrase]) -> Phrase {
-        let mut list = Phrase::default();
-        for (position, item) in items.iter().enumerate() {
-            if position > 0 {
-                let length = list.markdown().len() + item.markdown().len();
-                if !self.shows_all() && length > MAX_LIST {
-                    return phrase![list, format!(" and {} more", items.len() - position)];
-                }
-                list.push(", ");
-            }
-            list.push(item.clone());
-        }
-        list
     }
 
     fn printable(self, text: &str) -> String {

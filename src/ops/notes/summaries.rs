@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexSet;
 use serde_json::Value;
 
+use super::Notes;
 use super::document::{ListItem, Section};
 use super::escape::{Escaper, number};
 use super::phrase::{Phrase, SpanRole, phrase};
-use super::wording::Wording;
-use super::{Notes, SHIPS_PER_LINE};
+use super::stored::values;
 use crate::asset::params::{Step, format_path};
 use crate::game::patch::{ChangeCategory, TextChange, ValueChange};
 use crate::ops::compare::{ChangeKind, Diff};
@@ -25,30 +25,26 @@ const TECHNICAL_KINDS: [(&str, ChangeCategory); 4] = [
 const FOLDER_DEPTH: usize = 2;
 
 /// Builds the section of changes that players would not notice.
-pub fn technical_changes(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
+pub fn technical_changes(notes: &Notes<'_>, escaper: Escaper) -> Section {
     let mut lines = Vec::new();
     for (label, kind) in TECHNICAL_KINDS {
         let changes: Vec<_> = notes.changes(kind).collect();
         if !changes.is_empty() {
-            lines.push(summarize(label, &changes, wording));
+            lines.push(summarize(label, &changes, escaper));
         }
     }
     Section::from_lines("Technical changes", lines)
 }
 
-fn summarize(label: &str, changes: &[&ValueChange<'_>], wording: Wording<'_>) -> ListItem {
+fn summarize(label: &str, changes: &[&ValueChange<'_>], escaper: Escaper) -> ListItem {
     let mut fields = BTreeSet::new();
     let mut lines = Vec::new();
     for change in changes {
         fields.insert(change.path.iter().rev().find_map(Step::key));
-        if wording.escaper.shows_all() {
+        if escaper.shows_all() {
             let path = format!("{}.{}", change.entry.name, format_path(&change.path));
-            let values = wording.values(change.old.as_ref(), change.new.as_ref());
-            lines.push(ListItem::new(phrase![
-                wording.escaper.code(&path),
-                " ",
-                values
-            ]));
+            let values = values(change.old.as_ref(), change.new.as_ref(), escaper);
+            lines.push(ListItem::new(phrase![escaper.code(&path), " ", values]));
         }
     }
 
@@ -60,9 +56,8 @@ fn summarize(label: &str, changes: &[&ValueChange<'_>], wording: Wording<'_>) ->
 }
 
 /// Builds the section of changed texts.
-pub fn texts(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
+pub fn texts(notes: &Notes<'_>, escaper: Escaper) -> Section {
     let changes = &notes.text_changes;
-    let escaper = wording.escaper;
     let mut lines = Vec::new();
     if !changes.is_empty() {
         lines.push(ListItem::new(count_texts(changes).into()));
@@ -70,8 +65,8 @@ pub fn texts(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
 
     let ships = changes.iter().filter_map(|text| text.new_ship_name());
     let ships: IndexSet<_> = ships.map(|name| escaper.text(name)).collect();
-    for row in Vec::from_iter(ships).chunks(SHIPS_PER_LINE) {
-        let names = Phrase::join(row, ", ");
+    if !ships.is_empty() {
+        let names = Phrase::join(&Vec::from_iter(ships), ", ");
         lines.push(ListItem::new(phrase!["New ship names: ", names]));
     }
 
@@ -79,7 +74,7 @@ pub fn texts(notes: &Notes<'_>, wording: Wording<'_>) -> Section {
         for text in changes {
             let old = text.old.map(Value::from);
             let new = text.new.map(Value::from);
-            let values = wording.values(old.as_ref(), new.as_ref());
+            let values = values(old.as_ref(), new.as_ref(), escaper);
             lines.push(ListItem::new(phrase![escaper.code(text.key), " ", values]));
         }
     }
@@ -97,10 +92,10 @@ fn count_texts(changes: &[TextChange<'_>]) -> String {
 
 /// Builds the section of changed files.
 pub fn files(notes: &Notes<'_>, escaper: Escaper) -> Section {
-    let lines = if escaper.shows_all() {
-        each_file(&notes.files, escaper)
-    } else {
-        each_folder(&notes.files, escaper)
+    let lines = match &notes.files {
+        Some(files) if escaper.shows_all() => each_file(files, escaper),
+        Some(files) => each_folder(files, escaper),
+        None => Vec::new(),
     };
     Section::from_lines("Files", lines)
 }

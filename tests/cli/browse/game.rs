@@ -250,7 +250,7 @@ fn a_ship_named_like_markup_stays_text_and_has_a_card_without_a_model() {
     model.assert_error(404, "its hull Body names no model");
 
     let notes = server.get("api/notes").json();
-    let title = &notes["sections"][0]["groups"][0]["lines"][0]["lines"][0]["spans"][0];
+    let title = &notes["sections"][0]["groups"][0]["lines"][0]["spans"][0];
     let text = format!("{MARKUP_ESCAPED} (VIII Battleship)");
     assert_eq!(
         *title,
@@ -284,23 +284,20 @@ fn the_notes_have_verdicts_and_lead_to_ships_and_files() {
     let scratch = install("demo");
     let server = Server::start(&scratch, DEMO_PATCH);
     let sections = &server.get("api/notes").json()["sections"];
-    let titles = ["Ships", "New entries", "Removed entries", "Texts", "Files"];
+    let titles = ["New ships", "Removed ships", "Ships", "Texts", "Files"];
     assert_eq!(strings_at(sections, "title"), titles);
 
-    let tern = &sections[0]["groups"][0];
-    assert_eq!(strings_at(&tern["heading"][0], "target"), ["PDSD001_Tern"]);
+    let tern = &sections[2]["groups"][0];
+    assert_eq!(strings_at(&tern["heading"], "target"), ["PDSD001_Tern"]);
     assert_eq!(
         strings_at(&tern["lines"], "verdict"),
-        ["nerf", "buff", "buff"]
+        ["buff", "buff", "buff", "nerf"]
     );
-    let speed = strings_at(&tern["lines"][2]["spans"], "text");
-    assert_eq!(speed, ["speed 35 → 36.5 kn"]);
+    let speed = strings_at(&tern["lines"][0]["spans"], "text");
+    assert_eq!(speed, ["top hull, speed 35 → 36.5 knots"]);
 
-    let removed_ship = &sections[2]["groups"][0]["lines"][0]["lines"][0];
-    assert_eq!(
-        strings_at(&removed_ship["spans"], "role"),
-        ["words", "code"]
-    );
+    let removed_ship = &sections[1]["groups"][0]["lines"][0];
+    assert_eq!(strings_at(&removed_ship["spans"], "role"), ["words"]);
 
     let target =
         |sections: &Value| sections[4]["groups"][0]["lines"][0]["spans"][0]["target"].clone();
@@ -320,16 +317,16 @@ fn the_notes_are_filtered_by_verdict_and_by_words_folded_like_ship_names() {
     assert_eq!(strings_at(&buffs, "title"), ["Ships"]);
     assert_eq!(
         strings_at(&buffs[0]["groups"][0]["lines"], "verdict"),
-        ["buff", "buff"]
+        ["buff", "buff", "buff"]
     );
 
     // One word is in the heading. Unicode normalization alone does not turn `đ` into `d`.
-    let speed = filtered(&[("q", "TÉRN speeđ")]);
+    let speed = filtered(&[("q", "TÉRN speeđ 36.5")]);
     let lines = speed[0]["groups"][0]["lines"].as_array().unwrap();
     assert_eq!(lines.len(), 1);
     assert_eq!(
         strings_at(&lines[0]["spans"], "text"),
-        ["speed 35 → 36.5 kn"]
+        ["top hull, speed 35 → 36.5 knots"]
     );
 
     let none = filtered(&[("q", "tern speed"), ("verdict", "nerf")]);

@@ -1,6 +1,6 @@
 // Draws the sections of the notes.
 
-/** @import { Group, Line, Section, Span } from "./types.js" */
+/** @import { Group, Line, Notes, Span } from "./types.js" */
 
 import { h } from "../dom.js";
 import { formatCount } from "../format.js";
@@ -16,9 +16,10 @@ const AMOUNTS = /(-?\d[\d,.]{0,30}%? → -?\d[\d,.]{0,30}%?)/;
 /** Such as " (VIII Battleship)", after a ship's name. */
 const PARTICULARS = / (?=\([^()]*\)$)/;
 
-/** @param {Section[]} sections */
-export function drawNotes(sections) {
+/** @param {Notes} notes */
+export function drawNotes({ title: builds, sections }) {
   const article = h("article", { class: "notes-article", "aria-label": "Patch notes" });
+  article.append(h("p", { class: "notes-title muted" }, textOf(builds)));
   const contents = new Contents();
   for (const { title, groups } of sections) {
     const section = h("section", { "aria-label": title }, h("h2", { tabindex: -1 }, title));
@@ -29,7 +30,7 @@ export function drawNotes(sections) {
       const element = drawGroup(group);
       section.append(element);
       if (isAboutType(group)) {
-        contents.add("minor", textOf(group.heading.flat()), countLines(group.lines), element);
+        contents.add("minor", textOf(group.heading), countLines(group.lines), element);
       }
     }
     article.append(section);
@@ -53,13 +54,12 @@ function textOf(spans) {
 
 /** @param {Group} group */
 function isAboutType(group) {
-  return group.heading.length > 0 && group.heading.flat().every((span) => span.role !== "ship");
+  return group.heading.length > 0 && group.heading.every((span) => span.role !== "ship");
 }
 
 /** @param {Group} group */
 function drawGroup({ heading, lines }) {
-  const names = heading.flatMap((spans, index) => [index > 0 && ", ", ...spans.map(drawSpan)]);
-  const title = names.length > 0 && h("h3", { tabindex: -1 }, names);
+  const title = heading.length > 0 && h("h3", { tabindex: -1 }, heading.map(drawSpan));
   return h("div", { class: "notes-group" }, title, drawLines(lines));
 }
 

@@ -137,13 +137,12 @@ class NotesScreen {
       ...this.#notes.failures.map((text) => h("p", { class: "notice notice-failed" }, text)),
       ...this.#notes.warnings.map((text) => h("p", { class: "notice" }, text)),
     ];
-    const { sections } = this.#notes;
-    if (sections.length === 0) {
+    if (this.#notes.sections.length === 0) {
       fill(this.#body, h("div", { class: "pane" }, notices, this.#emptyMessage()));
       return;
     }
 
-    const { article, contents } = drawNotes(sections);
+    const { article, contents } = drawNotes(this.#notes);
     article.prepend(...notices);
     const link = linkOf(this.#view);
     const reading = h("div", { class: "scroll notes-reading", tabindex: 0 }, article);

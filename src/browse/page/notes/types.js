@@ -13,7 +13,7 @@
 
 /**
  * @typedef {object} Group
- * @property {Span[][]} heading one type of entry, or each ship that the lines are true of, or none
+ * @property {Span[]} heading a ship or a type of entry, or empty
  * @property {Line[]} lines
  */
 
@@ -21,6 +21,7 @@
 
 /**
  * @typedef {object} Notes
+ * @property {Span[]} title names the two builds
  * @property {Section[]} sections
  * @property {string[]} failures why something could not be compared
  * @property {string[]} warnings

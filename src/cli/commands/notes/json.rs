@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
+use anyhow::Result;
 use serde::Serialize;
 use serde_json::Value;
 
 use crate::asset::params::format_path;
 use crate::cli::write::json_line;
 use crate::game::patch::ChangeCategory;
-use crate::ops::compare::ChangeKind;
+use crate::ops::compare::{ChangeKind, Diff};
 use crate::ops::notes::{Detail, Notes};
 
 #[derive(Default, Serialize)]
@@ -33,7 +34,8 @@ impl<'a> JsonChange<'a> {
 }
 
 /// Writes one line for each change that `detail` includes.
-pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Result<()> {
+pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> Result<()> {
+    let usage = notes.patch.usage()?;
     for change in &notes.patch.changes {
         let kind = change.category();
         if kind != ChangeCategory::Value && detail == Detail::Brief {
@@ -45,7 +47,7 @@ pub fn write(notes: &Notes<'_>, detail: Detail, out: &mut impl Write) -> io::Res
             field: format_path(&change.path),
             old: change.old.as_ref(),
             new: change.new.as_ref(),
-            ships: notes.patch.affected_ships(change),
+            ships: usage.ships(change),
         };
         json_line(out, &line)?;
     }
@@ -88,7 +90,7 @@ fn write_texts(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
 }
 
 fn write_files(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
-    for change in notes.files.changes() {
+    for change in notes.files.iter().flat_map(Diff::changes) {
         let kind = match change.kind() {
             ChangeKind::Added => "added_file",
             ChangeKind::Modified => "modified_file",
