@@ -73,11 +73,6 @@ impl<'a> Upgrades<'a> {
         &self.hulls
     }
 
-    /// Returns the first component that an upgrade has for a role.
-    pub fn component(&self, upgrade: Upgrade<'a>, role: &str) -> Option<Field<'a>> {
-        self.ship.get(upgrade.components(role).next()?)
-    }
-
     /// Returns the objects that the upgrades were read from.
     pub fn fields(&self) -> impl Iterator<Item = Field<'a>> {
         let all = self.hulls.iter().chain(&self.modules);

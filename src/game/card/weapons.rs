@@ -193,6 +193,13 @@ fn ammunition<'r, 'a>(
         .flat_map(Field::items)
         .filter_map(Field::as_text)
         .collect();
+
+    // Racks and throwers drop the same depth charge under two entries.
+    let mut seen = HashSet::default();
+    let is_new = |item: &Item<'a>| {
+        let name = battery.display_name(item.id);
+        seen.insert((name, item.stored_type, item.stats.clone()))
+    };
     let items = ids.into_iter().map(|id| read(battery.entry(id), id));
-    items.collect()
+    items.filter(is_new).collect()
 }
