@@ -1,6 +1,7 @@
 //! `ships`, and finding an entry by the name that a player knows.
 
 mod build;
+mod card;
 mod fleet;
 mod languages;
 mod outputs;
@@ -44,23 +45,25 @@ fn a_card_is_in_the_units_of_the_game() {
         "Måsen: tier 7, Destroyer, North Sea, entry PXSD001_Gull",
         "",
         "Hulls",
-        "  Måsen (A): 11000 HP, 34 knots, detection 7.2 km",
-        "  PXUH001_Second: 12500 HP, 35.5 knots, detection 7.2 km",
+        "  Måsen (A): hit points 11000, speed 34 knots, detection 7.2 km",
+        "  PXUH001_Second: hit points 12500, speed 35.5 knots, detection 7.2 km",
         "",
-        "Main battery: range 9.9 km",
-        "  120 mm twin: 1 x 2, 120 mm, reload 6 s",
-        "  120 mm HE: damage 1700, fire chance 7%, 850 m/s",
+        "Main battery (stock): range 9.9 km",
+        "  120 mm twin: 1 x 2, caliber 120 mm, reload 6 s",
+        "  120 mm HE: damage 1700, fire chance 7%, velocity 850 m/s",
         "",
-        "Main battery: range 11 km",
-        "  120 mm twin: 2 x 2, 120 mm, reload 4.5 s",
-        "  120 mm HE: damage 1700, fire chance 7%, 850 m/s",
+        "Main battery (top, PXUH001_Second): range 11 km",
+        "  120 mm twin: 2 x 2, caliber 120 mm, reload 4.5 s",
+        "  120 mm HE: damage 1700, fire chance 7%, velocity 850 m/s",
         "",
-        "Torpedoes",
+        "Torpedoes (top, PXUH001_Second)",
         "  PXGT001: 1 x 4, reload 80 s",
-        "  PXPT001_Eel: damage 10900, range 12 km, 62 knots",
+        "  PXPT001_Eel: damage 10900, range 12 km, speed 62 knots",
         "",
         "Consumables",
-        "  Smoke Generator: slot 1, charges 3, lasts 20 s, reload 160 s",
+        "  Smoke Generator: slot 1, charges 3, duration 20 s, reload 160 s",
+        "",
+        "Price: XP 100",
     ]);
 }
 
