@@ -42,7 +42,7 @@ function model(page) {
 }
 
 function rowsOf(page, name) {
-  return page.getByRole("region", { name, exact: true }).locator("tbody tr");
+  return page.getByRole("region", { name, exact: true }).locator(".ship-card-row");
 }
 
 function exported(...flags) {
@@ -124,16 +124,23 @@ test("the card has the ship's figures, and does not wait for the model", async (
   const figures = ["11,500", "36.5 kn", "6.8 km", "4.5 s", "10.4 km"];
   await expectTexts(page.getByRole("definition"), figures);
   await expectTexts(rowsOf(page, "Hulls"), [
-    "PDUH001_Stock 10,000 33 kn 6.8 km",
-    "PDUH001_Refit 11,500 36.5 kn 6.8 km",
+    "PDUH001_Stock hit points 10,000 speed 33 knots speed with stock engine 29.7 knots " +
+      "rudder shift 4 s turning circle 560 m detection 6.8 km detection by air 3.1 km",
+    "PDUH001_Refit hit points 11,500 speed 36.5 knots speed with stock engine 32.9 knots " +
+      "rudder shift 3 s turning circle 560 m detection 6.8 km detection by air 3.1 km",
   ]);
   await expectTexts(rowsOf(page, "Main battery"), [
-    "120 mm twin 4 × 2 120 mm 4.5 s",
-    "120 mm HE 1,700 7%",
+    "range 10.4 km range with stock fire control 9.36 km",
+    "120 mm twin mounts 4 barrels 2 caliber 120 mm reload 4.5 s",
+    "120 mm HE damage 1,700 fire chance 7%",
   ]);
   await expectTexts(rowsOf(page, "Torpedoes"), [
-    "533 mm triple 2 × 3 533 mm 70 s",
-    "533 mm Mk I 12,900 7.5 km 60 kn 1.2 km",
+    "533 mm triple mounts 2 barrels 3 caliber 533 mm reload 70 s",
+    "533 mm Mk I damage 12,900 range 7.5 km speed 60 knots detection 1.2 km",
+  ]);
+  await expectTexts(rowsOf(page, "Consumables"), [
+    "Damage Control Party slot 1 charges unlimited duration 5 s reload 40 s",
+    "Smoke Generator slot 2 charges 3 duration 20 s reload 160 s",
   ]);
 
   await page.getByText("Putting the ship together…").waitFor();
@@ -193,7 +200,7 @@ test("a ship named like markup stays text, and has a card though it has no model
 
   await title(page, MARKUP).waitFor();
   await page.getByRole("heading", { name: "This source has no such model" }).waitFor();
-  await expectTexts(rowsOf(page, "Hulls"), ["Stock 50,000 30 kn"]);
+  await expectTexts(rowsOf(page, "Hulls"), ["Stock hit points 50,000 speed 30 knots"]);
   assert.equal(await page.getByRole("link", { name: "Download" }).count(), 0);
   assert.equal(await commandLine(page).count(), 0);
   assert.equal(await page.locator("main img").count(), 0);

@@ -1,75 +1,22 @@
-// A ship's figures as tables: what `depack ships NAME` prints.
+// A ship's card: the rows that `depack ships NAME` prints, grouped under their headings.
 
-/** @import { Consumable, Figure, Hull, Mounts, Card, Shell, Torpedo } from "./types.js" */
+/** @import { Card, CardRow, Figure, Stat } from "./types.js" */
 
 import { h } from "../dom.js";
 
-const NUMBER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 3 });
+const NUMBER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 4 });
 
-/**
- * Each column's title, with what gives its cell.
- * @template Row
- * @typedef {Record<string, (row: Row) => string>} Columns
- */
-
-/** @type {Columns<Hull>} */
-const HULLS = {
-  "Hit points": (hull) => figure(hull.hp),
-  Speed: (hull) => figure(hull.speed, " kn"),
-  Detection: (hull) => figure(hull.detection, " km"),
-};
-
-/** @type {Columns<Mounts>} */
-const MOUNTS = {
-  Count: ({ count, barrels }) => (barrels === null ? figure(count) : ""),
-  Layout: ({ count, barrels }) => (barrels === null ? "" : `${count} × ${barrels}`),
-  Calibre: (mounts) => figure(mounts.caliber, " mm"),
-  Reload: (mounts) => figure(mounts.reload, " s"),
-};
-
-/** @type {Columns<Shell>} */
-const SHELLS = {
-  Damage: (shell) => figure(shell.damage),
-  "Fire chance": (shell) => figure(shell.fire_chance, "%"),
-  Velocity: (shell) => figure(shell.velocity, " m/s"),
-};
-
-/** @type {Columns<Torpedo>} */
-const TORPEDOES = {
-  Damage: (torpedo) => figure(torpedo.damage),
-  Range: (torpedo) => figure(torpedo.range, " km"),
-  Speed: (torpedo) => figure(torpedo.speed, " kn"),
-  Detection: (torpedo) => figure(torpedo.detection, " km"),
-};
-
-/** @type {Columns<Consumable>} */
-const CONSUMABLES = {
-  Slot: (consumable) => figure(consumable.slot),
-  // One whose figures are missing altogether is not known to be unlimited.
-  Charges: ({ charges, reload }) => (charges === null && reload !== null ? "∞" : figure(charges)),
-  Lasts: (consumable) => figure(consumable.duration, " s"),
-  Reload: (consumable) => figure(consumable.reload, " s"),
-};
-
-/** @param {Card} sheet */
-export function drawCard(sheet) {
-  const guns = sheet.guns.map(({ range, mounts, shells }, index) => {
-    const title = numbered("Main battery", index, sheet.guns.length);
-    const reach = range === null ? "" : `Range ${figure(range, " km")}`;
-    return section(title, [table("Mount", MOUNTS, mounts), table("Shell", SHELLS, shells)], reach);
-  });
-  const tubes = sheet.torpedoes.map(({ mounts, torpedoes }, index) => {
-    const title = numbered("Torpedoes", index, sheet.torpedoes.length);
-    return section(title, [table("Mount", MOUNTS, mounts), table("Torpedo", TORPEDOES, torpedoes)]);
-  });
-  return h(
-    "div",
-    { class: "ship-card" },
-    section("Hulls", [table("Hull", HULLS, sheet.hulls)]),
-    guns,
-    tubes,
-    section("Consumables", [table("Consumable", CONSUMABLES, sheet.consumables)]),
-  );
+/** @param {CardRow[]} rows */
+export function drawCard(rows) {
+  /** @type {Map<string, CardRow[]>} */
+  const byHeading = new Map();
+  for (const row of rows) {
+    const group = byHeading.get(row.heading) ?? [];
+    group.push(row);
+    byHeading.set(row.heading, group);
+  }
+  const sections = [...byHeading].map(([heading, group]) => drawSection(heading, group));
+  return h("div", { class: "ship-card" }, sections);
 }
 
 /**
@@ -93,46 +40,28 @@ export function drawKeyFigures(sheet) {
 }
 
 /**
- * @param {string} title
- * @param {number} index
- * @param {number} choices how many such armaments a player chooses from
+ * @param {string} heading
+ * @param {CardRow[]} rows
  */
-function numbered(title, index, choices) {
-  return choices > 1 ? `${title}, choice ${index + 1} of ${choices}` : title;
+function drawSection(heading, rows) {
+  return h("section", { "aria-label": heading }, h("h3", {}, heading), rows.map(drawRow));
 }
 
-/**
- * @param {string} title
- * @param {(HTMLElement | null)[]} tables
- * @param {string} [remark]
- */
-function section(title, tables, remark = "") {
-  if (!tables.some(Boolean)) {
-    return null;
-  }
-  const head = h("div", { class: "ship-card-head" }, h("h3", {}, title), h("p", {}, remark));
-  return h("section", { "aria-label": title }, head, tables);
+/** @param {CardRow} row */
+function drawRow({ title, stats }) {
+  return h(
+    "div",
+    { class: "ship-card-row" },
+    title === "" ? null : h("h4", {}, title),
+    h("div", { class: "ship-card-stats" }, stats.map(drawStat)),
+  );
 }
 
-/**
- * Leaves out a column in which no row has anything.
- * @template {{name: string}} Row
- * @param {string} subject
- * @param {Columns<Row>} columns
- * @param {Row[]} rows
- */
-function table(subject, columns, rows) {
-  if (rows.length === 0) {
-    return null;
-  }
-  const filled = Object.entries(columns).filter(([, cell]) => rows.some(cell));
-  const titles = filled.map(([title]) => h("th", { class: "number" }, title));
-  const body = rows.map((row) => {
-    const cells = filled.map(([, cell]) => h("td", { class: "number" }, cell(row) || "–"));
-    return h("tr", {}, h("td", {}, row.name), cells);
-  });
-  const head = h("thead", {}, h("tr", {}, h("th", {}, subject), titles));
-  return h("table", { class: "table" }, head, h("tbody", {}, body));
+/** @param {Stat} stat */
+function drawStat({ label, value, unit }) {
+  const suffix = /^[a-z]/i.test(unit) ? ` ${unit}` : unit;
+  const shown = value === null ? "unlimited" : figure(value, suffix);
+  return h("p", {}, h("span", {}, label), " ", h("b", {}, shown));
 }
 
 /**

@@ -68,12 +68,12 @@ export class ShipPane {
   }
 
   /** @param {Description} description */
-  #draw({ sheet, hulls }) {
+  #draw({ sheet, rows, hulls }) {
     setTitle(sheet.name);
     this.#hulls = hulls;
     const switches = [this.#hullSwitch(), this.#armorToggle];
     const controls = h("div", { class: "row" }, switches, this.#download);
-    const facts = [this.#modelPane.missingParts, drawKeyFigures(sheet), drawCard(sheet)];
+    const facts = [this.#modelPane.missingParts, drawKeyFigures(sheet), drawCard(rows)];
     const below = h("div", { class: "ship-facts" }, facts);
     fill(
       this.#container,

@@ -19,46 +19,36 @@
  * @property {string[]} warnings
  */
 
-/** @typedef {{name: string, hp: Figure, speed: Figure, detection: Figure}} Hull */
-
 /**
- * @typedef {{name: string, count: number, barrels: Figure, caliber: Figure, reload: Figure}} Mounts
- */
-
-/** @typedef {{name: string, damage: Figure, fire_chance: Figure, velocity: Figure}} Shell */
-
-/**
- * @typedef {{name: string, damage: Figure, range: Figure, speed: Figure, detection: Figure}}
- *   Torpedo
+ * @typedef {object} Stat
+ * @property {string} label
+ * @property {number | null} value null for no limit
+ * @property {string} unit
  */
 
 /**
- * @typedef {object} Consumable
- * @property {string} name
- * @property {number} slot
- * @property {Figure} charges
- * @property {Figure} duration
- * @property {Figure} reload
+ * One line of a card, such as a hull or a shell.
+ * @typedef {object} CardRow
+ * @property {string} heading
+ * @property {string} title "" for a module as a whole
+ * @property {Stat[]} stats
  */
 
 /**
- * As `depack ships --json` prints it.
+ * The part of `depack ships --json` that the page uses.
  * @typedef {Ship & {
  *   hp_top: Figure,
  *   speed: Figure,
  *   detection: Figure,
  *   reload: Figure,
  *   range: Figure,
- *   hulls: Hull[],
- *   guns: {range: Figure, mounts: Mounts[], shells: Shell[]}[],
- *   torpedoes: {mounts: Mounts[], torpedoes: Torpedo[]}[],
- *   consumables: Consumable[],
  * }} Card
  */
 
 /**
  * @typedef {object} Description
  * @property {Card} sheet
+ * @property {CardRow[]} rows
  * @property {HullModel[]} hulls from stock to top
  */
 
