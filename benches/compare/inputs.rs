@@ -18,7 +18,7 @@ use crate::options::Options;
 use crate::parallel;
 
 /// Raise this when a generator's output changes, so that kept inputs are not used again.
-const GENERATION: u32 = 1;
+const GENERATION: u32 = 2;
 const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/demo");
 const LIST_LENGTHS: [usize; 2] = [10_000, 100_000];
 
@@ -50,6 +50,15 @@ impl<'a> Inputs<'a> {
             Input::ShipInstall => Some(ship_install),
             Input::FullInstall => Some(options.full_install.as_deref().unwrap_or(ship_install)),
             _ => None,
+        }
+    }
+
+    /// Returns the scale at which an input is generated.
+    pub fn scale(&self, input: Input) -> f64 {
+        match input {
+            Input::WideTimesTen => self.options.scale * 10.0,
+            Input::PatchTenth => self.options.scale / 10.0,
+            _ => self.options.scale,
         }
     }
 
@@ -89,10 +98,9 @@ impl<'a> Inputs<'a> {
     }
 
     fn write(&self, input: Input, folder: &Path) -> Result<()> {
-        let scale = self.options.scale;
+        let scale = self.scale(input);
         match input {
-            Input::Wide => install::write(folder, Shape::Wide, scale),
-            Input::WideTimesTen => install::write(folder, Shape::Wide, 10.0 * scale),
+            Input::Wide | Input::WideTimesTen => install::write(folder, Shape::Wide, scale),
             Input::WideLists => self.write_lists(folder),
             Input::Flat => install::write(folder, Shape::Flat, scale),
             Input::Gallery => install::write(folder, Shape::Gallery, scale),
@@ -104,7 +112,7 @@ impl<'a> Inputs<'a> {
             Input::Params => {
                 params::write(&folder.join("GameParams.data"), Version::Original, scale)
             }
-            Input::Patch => self.write_patch(folder),
+            Input::Patch | Input::PatchTenth => self.write_patch(folder, scale),
             Input::Game | Input::ShipInstall | Input::FullInstall => {
                 unreachable!("a given install is never written")
             }
@@ -163,14 +171,14 @@ impl<'a> Inputs<'a> {
         Ok(fs::write(file, content)?)
     }
 
-    fn write_patch(&self, folder: &Path) -> Result<()> {
+    fn write_patch(&self, folder: &Path, scale: f64) -> Result<()> {
         let tree = folder.join("tree");
         fs::create_dir_all(tree.join("content"))?;
         for (name, version) in [
             ("old.vpk", Version::Original),
             ("new.vpk", Version::Patched),
         ] {
-            params::write(&tree.join(GAME_PARAMS), version, self.options.scale)?;
+            params::write(&tree.join(GAME_PARAMS), version, scale)?;
             let mut pack = self.depack("pack");
             run(pack
                 .arg(&tree)

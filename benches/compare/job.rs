@@ -43,14 +43,18 @@ pub enum Expect {
     EditedVpk,
     /// `{out}/params.json` holds the entries of the generated game data.
     GameData,
-    /// Standard output names each ship of the game data, and no other entry.
-    Ships,
+    /// Standard output has the card of each ship of this patch's old side that is not retired.
+    Cards(Input),
+    /// Standard output is a page that has the new hit points of each such ship that was patched.
+    NotesPage(Input),
     /// Standard output names the ship of `--ship`.
     ListedShip,
     /// `{out}/ship.glb` is that ship, with these maps.
     Model(Maps),
-    /// Standard output names each entry that the patch changed, and no other.
-    Patched { status: i32 },
+    /// Standard output names each entry that the patch changed and no other, and the status is 1.
+    ChangedEntries,
+    /// Standard output is JSON Lines with a changed value for each of those entries, and no other.
+    ChangedValues,
     /// Standard output is the content of this file.
     Content(Input, &'static str),
     /// Standard output is empty, and the exit status is 1.
@@ -128,6 +132,8 @@ pub enum Input {
     Params,
     /// Holds that file in `old.vpk`, and in `new.vpk` with some entries changed.
     Patch,
+    /// The same with a tenth of the entries.
+    PatchTenth,
     /// The real install of `--game`.
     Game,
     /// The install of `--ship-install`, or else the demo.
@@ -137,7 +143,7 @@ pub enum Input {
 }
 
 impl Input {
-    pub const ALL: [Input; 15] = [
+    pub const ALL: [Input; 16] = [
         Input::Wide,
         Input::WideTimesTen,
         Input::WideLists,
@@ -150,6 +156,7 @@ impl Input {
         Input::Textures,
         Input::Params,
         Input::Patch,
+        Input::PatchTenth,
         Input::Game,
         Input::ShipInstall,
         Input::FullInstall,
@@ -169,6 +176,7 @@ impl Input {
             Input::Textures => "textures",
             Input::Params => "params",
             Input::Patch => "patch",
+            Input::PatchTenth => "patch-tenth",
             Input::Game => "game",
             Input::ShipInstall => "ship-install",
             Input::FullInstall => "full-install",
@@ -209,8 +217,7 @@ impl Job {
 impl Expect {
     pub fn exit_status(self) -> i32 {
         match self {
-            Expect::Differences(_) | Expect::NotFound => 1,
-            Expect::Patched { status } => status,
+            Expect::Differences(_) | Expect::NotFound | Expect::ChangedEntries => 1,
             _ => 0,
         }
     }

@@ -22,7 +22,7 @@ pub struct Options {
     #[arg(long, default_value = "1", value_parser = parse_scale)]
     pub scale: f64,
 
-    /// Add the rows on ten times the files of `wide`
+    /// Add the rows that compare an input with one ten times as large
     #[arg(long)]
     pub large: bool,
 
@@ -90,7 +90,7 @@ impl Options {
 
     fn allows(&self, input: Input) -> bool {
         match input {
-            Input::WideTimesTen => self.large,
+            Input::WideTimesTen | Input::PatchTenth => self.large,
             Input::Game => self.game.is_some(),
             _ => true,
         }

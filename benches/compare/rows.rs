@@ -27,6 +27,16 @@ const EXPORT_SHIP: Job = Job {
     expect: Model(Maps::All),
 };
 
+const SHIPS: Job = Job {
+    arguments: "ships {patch}/old.vpk --json",
+    expect: Cards(Patch),
+};
+
+const NOTES_PAGE: Job = Job {
+    arguments: "notes {patch}/old.vpk {patch}/new.vpk",
+    expect: NotesPage(Patch),
+};
+
 pub const ROWS: &[Row] = &[
     // Many small files.
     Row {
@@ -261,10 +271,7 @@ pub const ROWS: &[Row] = &[
     },
     Row {
         name: "ships",
-        depack: Job {
-            arguments: "ships {patch}/old.vpk --json",
-            expect: Ships,
-        },
+        depack: SHIPS,
         yardsticks: &[Depack(
             "params",
             Job {
@@ -273,17 +280,23 @@ pub const ROWS: &[Row] = &[
             },
         )],
     },
+    // It makes the cards of two builds, and should take at most 2.2 times as long as one build's.
     Row {
-        name: "notes",
+        name: "notes page",
+        depack: NOTES_PAGE,
+        yardsticks: &[Depack("ships", SHIPS)],
+    },
+    Row {
+        name: "notes as JSON",
         depack: Job {
             arguments: "notes {patch}/old.vpk {patch}/new.vpk --json --all",
-            expect: Patched { status: 0 },
+            expect: ChangedValues,
         },
         yardsticks: &[Depack(
             "params --diff",
             Job {
                 arguments: "params {patch}/new.vpk --diff {patch}/old.vpk",
-                expect: Patched { status: 1 },
+                expect: ChangedEntries,
             },
         )],
     },
@@ -441,7 +454,23 @@ pub const ROWS: &[Row] = &[
         },
         yardsticks: &[],
     },
-    // With `--large`: time should grow no faster than the number of files.
+    // With `--large`: time should grow no faster than the number of files or entries.
+    Row {
+        name: "x10: ships",
+        depack: Job {
+            arguments: "ships {patch-tenth}/old.vpk --json",
+            expect: Cards(PatchTenth),
+        },
+        yardsticks: &[Depack("ten times the entries", SHIPS)],
+    },
+    Row {
+        name: "x10: notes page",
+        depack: Job {
+            arguments: "notes {patch-tenth}/old.vpk {patch-tenth}/new.vpk",
+            expect: NotesPage(PatchTenth),
+        },
+        yardsticks: &[Depack("ten times the entries", NOTES_PAGE)],
+    },
     Row {
         name: "x10: ls",
         depack: LS_WIDE,

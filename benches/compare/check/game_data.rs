@@ -1,10 +1,10 @@
 //! Compares converted game data with what the generator makes, one entry at a time.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::Path;
 use std::{fmt, fs};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use serde::Deserializer;
 use serde::de::{Error, MapAccess, Visitor};
 use serde_json::Value as Json;
@@ -20,20 +20,6 @@ pub fn check(path: &Path, scale: f64) -> Result<()> {
     let mut parser = serde_json::Deserializer::from_str(&text);
     parser.deserialize_map(Entries(GameData::new(scale)))?;
     Ok(parser.end()?)
-}
-
-/// Checks that `printed` names exactly the entries whose numbers are wanted.
-pub fn names_exactly(printed: &str, is_wanted: fn(usize) -> bool, scale: f64) -> Result<()> {
-    let is_in_name = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
-    let words: HashSet<&str> = printed.split(|letter| !is_in_name(letter)).collect();
-    for number in 0..GameData::new(scale).entry_count {
-        let name = entry_name(number);
-        ensure!(
-            words.contains(name.as_str()) == is_wanted(number),
-            "it is wrong about {name}"
-        );
-    }
-    Ok(())
 }
 
 /// The whole document as one `Json` would take gigabytes.

@@ -1,5 +1,6 @@
 //! Checks what a run wrote, so that a fast, wrong tool cannot win.
 
+mod fleet;
 mod game_data;
 mod ship;
 mod visit;
@@ -14,7 +15,6 @@ use flate2::CrcWriter;
 use walkdir::WalkDir;
 
 use crate::generate::content::NEEDLE;
-use crate::generate::params::{is_patched, is_ship};
 use crate::inputs::Inputs;
 use crate::job::{Expect, Input, Subset};
 use crate::manifest::{Manifest, Record};
@@ -45,7 +45,10 @@ impl Checker<'_> {
             }
             Expect::EditedVpk => self.edited_vpk(),
             Expect::GameData => game_data::check(&self.out.join("params.json"), self.scale),
-            Expect::Ships => game_data::names_exactly(&self.printed()?, is_ship, self.scale),
+            Expect::Cards(patch) => fleet::cards(&self.printed()?, self.inputs.scale(patch)),
+            Expect::NotesPage(patch) => {
+                fleet::notes_page(&self.printed()?, self.inputs.scale(patch))
+            }
             Expect::ListedShip => {
                 let name = self.inputs.ship_name().to_lowercase();
                 let is_listed = self.printed()?.to_lowercase().contains(&name);
@@ -57,9 +60,8 @@ impl Checker<'_> {
                 self.inputs.export_bare_ship(&reference)?;
                 ship::check(&self.out.join("ship.glb"), &reference, maps)
             }
-            Expect::Patched { .. } => {
-                game_data::names_exactly(&self.printed()?, is_patched, self.scale)
-            }
+            Expect::ChangedEntries => fleet::changed_entries(&self.printed()?, self.scale),
+            Expect::ChangedValues => fleet::changed_values(&self.printed()?, self.scale),
             Expect::Content(install, path) => self.content(install, path),
             Expect::NotFound => same_lines(self.printed()?.lines(), "".lines()),
             Expect::Paths(install, subset) => self.paths(&self.inputs.manifest(install)?, subset),

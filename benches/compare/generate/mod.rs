@@ -1,6 +1,7 @@
 //! Seeded inputs with the shape of the game's files. None of this uses depack's own code.
 
 pub mod content;
+pub mod fleet;
 mod index;
 pub mod install;
 pub mod params;

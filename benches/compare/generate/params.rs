@@ -7,22 +7,13 @@ use std::rc::Rc;
 use anyhow::Result;
 use libdeflater::{CompressionLvl, Compressor};
 
-use super::pickle::{self, Field, Value};
+use super::fleet::FleetEntry;
+use super::pickle::{self, Field, Value, field, object, text};
 use super::random::Random;
 use crate::manifest::scaled;
 
 const ENTRIES: usize = 23_600;
 const SHARED_OBJECTS: usize = 200;
-const TYPES: [&str; 8] = [
-    "Ability",
-    "Aircraft",
-    "Crew",
-    "Exterior",
-    "Gun",
-    "Modernization",
-    "Projectile",
-    "Ship",
-];
 const NATIONS: [&str; 6] = [
     "France",
     "Germany",
@@ -31,8 +22,9 @@ const NATIONS: [&str; 6] = [
     "USA",
     "United_Kingdom",
 ];
+/// No subject and measure together spell a field that a ship's card reads.
 const SUBJECTS: [&str; 9] = [
-    "aim", "back", "dive", "fire", "fuse", "max", "min", "roll", "spot",
+    "aim", "back", "dive", "fire", "fuse", "top", "min", "roll", "spot",
 ];
 const MEASURES: [&str; 6] = ["Angle", "Coeff", "Delay", "Dist", "Rate", "Speed"];
 
@@ -42,8 +34,38 @@ pub enum Version {
     Patched,
 }
 
-pub fn is_ship(number: usize) -> bool {
-    TYPES[number % TYPES.len()] == "Ship"
+/// The entries take these types in turn. Each is spelled as in the game.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum EntryType {
+    Ability,
+    Aircraft,
+    Crew,
+    Exterior,
+    Gun,
+    Modernization,
+    Projectile,
+    Ship,
+}
+
+impl EntryType {
+    pub const ALL: [EntryType; 8] = [
+        EntryType::Ability,
+        EntryType::Aircraft,
+        EntryType::Crew,
+        EntryType::Exterior,
+        EntryType::Gun,
+        EntryType::Modernization,
+        EntryType::Projectile,
+        EntryType::Ship,
+    ];
+
+    pub fn of_entry(number: usize) -> EntryType {
+        EntryType::ALL[number % EntryType::ALL.len()]
+    }
+}
+
+pub fn entry_count(scale: f64) -> usize {
+    scaled(ENTRIES, scale)
 }
 
 /// About as many as a real patch touches.
@@ -68,7 +90,7 @@ pub fn write(path: &Path, version: Version, scale: f64) -> Result<()> {
 }
 
 pub fn entry_name(number: usize) -> String {
-    format!("PXS{number:05}_{}", TYPES[number % TYPES.len()])
+    format!("PXS{number:05}_{:?}", EntryType::of_entry(number))
 }
 
 /// Makes any entry on demand, so that a check needs no copy of the expected JSON.
@@ -81,7 +103,7 @@ pub struct GameData {
 impl GameData {
     pub fn new(scale: f64) -> GameData {
         let mut data = GameData {
-            entry_count: scaled(ENTRIES, scale),
+            entry_count: entry_count(scale),
             field_names: Vec::new(),
             shared: Vec::new(),
         };
@@ -104,16 +126,23 @@ impl GameData {
         if version == Version::Patched && is_patched(number) {
             fields[0].1 = Value::Float(-1.0);
         }
-        for mount in 0..random.within(4..18) {
-            fields.push((format!("HP_AGM_{mount}"), self.mount(random)));
+
+        let entry_type = EntryType::of_entry(number);
+        let fleet_entry = FleetEntry::new(number, version);
+        fields.extend(fleet_entry.fields(&mut || self.filler(random)));
+        // A ship's hulls and mounts hold its filler.
+        if entry_type != EntryType::Ship {
+            for part in 0..random.within(4..18) {
+                fields.push((format!("part{part}"), object(self.filler(random))));
+            }
         }
 
         let type_info = Value::Object {
             class: "TypeInfo",
             fields: vec![
-                field("type", text(TYPES[number % TYPES.len()])),
+                field("type", Value::Text(format!("{entry_type:?}"))),
                 field("nation", text(random.pick(&NATIONS))),
-                field("species", Value::None),
+                field("species", fleet_entry.species()),
             ],
         };
         fields.extend([
@@ -128,11 +157,12 @@ impl GameData {
         object(fields)
     }
 
-    fn mount(&self, random: &mut Random) -> Value {
+    /// Makes fields that no card reads, as most of the game's are.
+    fn filler(&self, random: &mut Random) -> Vec<Field> {
         const FIRST_PLATE: usize = 1 << 16;
 
         let position = [random.fraction(), -0.0, 1e-7].map(Value::Float);
-        let ammunition = Value::Text(format!("PXPA{:03}", random.within(0..100)));
+        let node = Value::Text(format!("node{:03}", random.within(0..100)));
         let hit_location = Rc::clone(&self.shared[random.within(0..SHARED_OBJECTS)]);
         let mut armour = Vec::new();
         let mut plate = FIRST_PLATE;
@@ -145,10 +175,10 @@ impl GameData {
         fields.extend([
             field("position", Value::Tuple(position.into())),
             field("armor", Value::Table(armour)),
-            field("ammoList", Value::List(vec![ammunition])),
+            field("nodes", Value::List(vec![node])),
             field("hitLocation", Value::Shared(hit_location)),
         ]);
-        object(fields)
+        fields
     }
 
     /// Fields with distinct names, in no order.
@@ -167,19 +197,4 @@ impl GameData {
         }
         fields
     }
-}
-
-fn object(fields: Vec<Field>) -> Value {
-    Value::Object {
-        class: "GPData",
-        fields,
-    }
-}
-
-fn field(name: &str, value: Value) -> Field {
-    (name.to_owned(), value)
-}
-
-fn text(text: &str) -> Value {
-    Value::Text(text.to_owned())
 }

@@ -54,6 +54,21 @@ pub enum Value {
     Shared(Rc<Value>),
 }
 
+pub fn object(fields: Vec<Field>) -> Value {
+    Value::Object {
+        class: "GPData",
+        fields,
+    }
+}
+
+pub fn field(name: &str, value: Value) -> Field {
+    (name.to_owned(), value)
+}
+
+pub fn text(text: &str) -> Value {
+    Value::Text(text.to_owned())
+}
+
 /// Pickles `{"": entries}`, which is the game's root with only its base region.
 pub fn of_entries(entries: impl Iterator<Item = Field>) -> Vec<u8> {
     let mut pickler = Pickler::default();
