@@ -1,6 +1,7 @@
 //! Sorts a ship's upgrades by research order, and finds the components that they install.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use crate::asset::params::Field;
 
@@ -31,11 +32,20 @@ impl<'a> Upgrade<'a> {
 
     /// Returns the names of the ship's attributes that can fill a role.
     pub fn components(self, role: &str) -> impl Iterator<Item = &'a str> {
-        let names = self.field.get("components").and_then(|all| all.get(role));
-        names
+        self.component_list(role)
             .into_iter()
             .flat_map(Field::items)
             .filter_map(Field::as_text)
+    }
+
+    fn component_list(self, role: &str) -> Option<Field<'a>> {
+        self.field.get("components")?.get(role)
+    }
+
+    /// Identifies the list of components for a role. Any number of upgrades can share one list, so
+    /// reading it for each of them could take far longer than reading the file.
+    fn list_id(self, role: &str) -> Option<u32> {
+        self.component_list(role)?.container_id()
     }
 }
 
@@ -97,9 +107,15 @@ impl<'a> Upgrades<'a> {
         }
 
         let ranks = self.research_ranks(role);
-        let on_hull = |&hull: &Upgrade<'a>| Choices {
-            hull: Some(hull.id),
-            names: fitting(hull, role, &ranks),
+        let mut by_list = HashMap::new();
+        let on_hull = |&hull: &Upgrade<'a>| {
+            let names = by_list
+                .entry(hull.list_id(role))
+                .or_insert_with(|| Rc::from(fitting(hull, role, &ranks)));
+            Choices {
+                hull: Some(hull.id),
+                names: Rc::clone(names),
+            }
         };
         self.hulls.iter().map(on_hull).collect()
     }
@@ -107,11 +123,10 @@ impl<'a> Upgrades<'a> {
     /// Numbers the components that modules install in a role, in the order of research.
     fn research_ranks(&self, role: &str) -> HashMap<&'a str, usize> {
         let mut ranks = HashMap::new();
-        for name in self
-            .modules
-            .iter()
-            .flat_map(|module| module.components(role))
-        {
+        let mut seen_lists = HashSet::new();
+        let modules = self.modules.iter();
+        let modules = modules.filter(|module| seen_lists.insert(module.list_id(role)));
+        for name in modules.flat_map(|module| module.components(role)) {
             if self.ship.get(name).is_some() {
                 let next = ranks.len();
                 ranks.entry(name).or_insert(next);
@@ -125,8 +140,8 @@ impl<'a> Upgrades<'a> {
 pub struct Choices<'a, N> {
     /// The hull's id, or `None` if the choices are the same for all hulls.
     pub hull: Option<&'a str>,
-    /// The names of the components, from stock to top.
-    pub names: Vec<N>,
+    /// The names of the components, from stock to top. Hulls that share a list share this too.
+    pub names: Rc<[N]>,
 }
 
 /// Returns the names of the components that both a hull and a module have for a role, from stock to

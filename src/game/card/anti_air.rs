@@ -1,5 +1,7 @@
 //! Reads a ship's anti-aircraft defense.
 
+use std::rc::Rc;
+
 use serde::Serialize;
 
 use super::modules::{self, Module};
@@ -29,14 +31,14 @@ pub fn anti_air<'a>(ship: &ShipSource<'_, 'a>) -> Vec<Module<'a, AntiAir>> {
     for (position, hull) in ship.upgrades.hulls().iter().enumerate() {
         let on_hull = by_role.each_ref().map(|choices| {
             let choices = choices.get(position).or(choices.first());
-            choices.map_or(&[][..], |choices| &choices.names)
+            choices.map_or(&[][..], |choices| &choices.names[..])
         });
         by_hull.push(Choices {
             hull: Some(hull.id),
-            names: vec![
+            names: Rc::new([
                 on_hull.map(|names| names.first().copied()),
                 on_hull.map(|names| names.last().copied()),
-            ],
+            ]),
         });
     }
     modules::from_choices(ship, &by_hull, |names| {

@@ -2,8 +2,8 @@
 
 use std::hash::Hash;
 
-use foldhash::HashMap;
 use foldhash::fast::RandomState;
+use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
@@ -92,13 +92,14 @@ pub(super) fn from_choices<'a, N: Copy + Eq + Hash, T: Clone + Eq + Hash>(
     by_hull: &[Choices<'a, N>],
     read: impl Fn(N) -> Option<T>,
 ) -> Vec<Module<'a, T>> {
+    let by_hull = without_repeats(by_hull);
     let mut distinct: IndexMap<T, Carriers, RandomState> = IndexMap::default();
     let mut positions: HashMap<N, Option<usize>> = HashMap::default();
     let mut stock = None;
     let mut top = None;
     for (hull, choices) in by_hull.iter().enumerate() {
         top = None;
-        for &name in &choices.names {
+        for &name in choices.names.iter() {
             let position = positions.entry(name).or_insert_with(|| {
                 let entry = distinct.entry(read(name)?);
                 let position = entry.index();
@@ -136,6 +137,16 @@ pub(super) fn from_choices<'a, N: Copy + Eq + Hash, T: Clone + Eq + Hash>(
     };
     let stages = assign_stages(distinct.len(), stock, top);
     stages.into_iter().filter_map(module).collect()
+}
+
+/// Leaves out the middle hulls that share their list of choices with an earlier hull.
+fn without_repeats<'c, 'a, N>(by_hull: &'c [Choices<'a, N>]) -> Vec<&'c Choices<'a, N>> {
+    let Some((top, earlier)) = by_hull.split_last() else {
+        return Vec::new();
+    };
+    let mut seen = HashSet::default();
+    let is_new = |choices: &&Choices<'a, N>| seen.insert(choices.names.as_ptr());
+    earlier.iter().filter(is_new).chain([top]).collect()
 }
 
 /// Returns each stage with the position of its module, from stock to top.
