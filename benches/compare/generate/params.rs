@@ -132,7 +132,7 @@ impl GameData {
         fields.extend(fleet_entry.fields(&mut || self.filler(random)));
         // A ship's hulls and mounts hold its filler.
         if entry_type != EntryType::Ship {
-            for part in 0..random.within(4..18) {
+            for part in 0..random.within(4..16) {
                 fields.push((format!("part{part}"), object(self.filler(random))));
             }
         }
