@@ -50,7 +50,7 @@ pub struct Aircraft<'a> {
 pub struct Airstrike<'a> {
     #[serde(flatten)]
     pub stats: Stats,
-    pub aircraft: Option<Aircraft<'a>>,
+    pub aircraft: Vec<Aircraft<'a>>,
 }
 
 pub fn squadrons<'a>(ship: &ShipSource<'_, 'a>) -> Squadrons<'a> {
@@ -63,8 +63,7 @@ pub fn squadrons<'a>(ship: &ShipSource<'_, 'a>) -> Squadrons<'a> {
 }
 
 fn squadron<'a>(component: Source<'_, 'a>) -> Option<Squadron<'a>> {
-    let planes = component.list("planes");
-    let ids: IndexSet<&str, RandomState> = planes.filter_map(Field::as_text).collect();
+    let ids = aircraft_ids(component, "planeType", "planes");
     let read = |id| flown_aircraft(component.entry(id), id);
     let aircraft: Vec<_> = ids.into_iter().map(read).collect();
     (!aircraft.is_empty()).then_some(Squadron { aircraft })
@@ -72,16 +71,28 @@ fn squadron<'a>(component: Source<'_, 'a>) -> Option<Squadron<'a>> {
 
 pub fn airstrikes<'a>(ship: &ShipSource<'_, 'a>) -> Vec<Module<'a, Airstrike<'a>>> {
     modules::for_role(ship, "airSupport", |strike| {
-        let id = strike.text("planeName");
+        let ids = aircraft_ids(strike, "planeName", "ammoList").into_iter();
         Some(Airstrike {
             stats: Stats::new([
                 (&CHARGES, strike.count("chargesNum")),
                 (&RELOAD, strike.number("reloadTime")),
                 (&RANGE, strike.scaled("maxDist", 1.0 / METERS_PER_KM)),
             ]),
-            aircraft: id.map(|id| aircraft(strike.entry(id), id)),
+            aircraft: ids.map(|id| aircraft(strike.entry(id), id)).collect(),
         })
     })
+}
+
+/// Returns the names of a component's aircraft, each once. Older builds name one aircraft, and newer
+/// ones have a list under another key.
+fn aircraft_ids<'a>(
+    component: Source<'_, 'a>,
+    single_key: &'static str,
+    list_key: &'static str,
+) -> IndexSet<&'a str, RandomState> {
+    let listed = component.list(list_key).filter_map(Field::as_text);
+    let ids = component.text(single_key).into_iter().chain(listed);
+    ids.filter(|id| !id.is_empty()).collect()
 }
 
 /// Reads what matters about any aircraft. Every entry also has a hangar and consumables, but they

@@ -106,12 +106,13 @@ fn effects(variant: Source<'_, '_>, stored_type: Option<&str>) -> Stats {
 
     let healing = scaled("regenerationHPSpeed", PERCENT);
     let healing = healing.or_else(|| scaled("regenerationRate", PERCENT));
+    let wave_meters = number("acousticWaveRadius").or_else(|| number("hydrophoneWaveRadius"));
     let common = [
         (&SHIP_RANGE, scaled("distShip", KM_PER_MAP_UNIT)),
         (&TORPEDO_RANGE, scaled("distTorpedo", KM_PER_MAP_UNIT)),
         (
             &WAVE_RANGE,
-            scaled("acousticWaveRadius", 1.0 / METERS_PER_KM),
+            wave_meters.map(|meters| meters / METERS_PER_KM),
         ),
         (&RANGE_BOOST, gain("artilleryDistCoeff")),
         (&TUBE_RELOAD, number("torpedoReloadTime")),

@@ -322,9 +322,7 @@ impl<'a> Flatten<'a> for Squadron<'a> {
 impl<'a> Flatten<'a> for Airstrike<'a> {
     fn flatten(&self, lines: &mut Vec<Line<'a>>) {
         self.stats.flatten(lines);
-        if let Some(aircraft) = &self.aircraft {
-            aircraft.flatten(lines);
-        }
+        self.aircraft.flatten(lines);
     }
 }
 

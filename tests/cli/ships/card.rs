@@ -151,6 +151,26 @@ fn only_aircraft_that_a_player_flies_have_a_hangar() {
 }
 
 #[test]
+fn one_aircraft_and_a_list_of_one_give_the_same_card() {
+    let card_with = |bombers: Value, strike: Value| {
+        let components = json!({"diveBomber": ["Bombers"], "airSupport": ["Strike"]});
+        let ship = json!({
+            "ShipUpgradeInfo": {"H": upgrade("_Hull", "", components)},
+            "Bombers": bombers,
+            "Strike": strike,
+        });
+        card(&install(ship, json!({"Kite": {"maxHealth": 1500}}), &[]))
+    };
+    let older = card_with(json!({"planeType": "Kite"}), json!({"planeName": "Kite"}));
+    let newer = card_with(json!({"planes": ["Kite"]}), json!({"ammoList": ["Kite"]}));
+
+    assert_eq!(older, newer);
+    let bombers = &older["squadrons"]["dive_bombers"][0];
+    assert_eq!(bombers["aircraft"][0]["hp"], 1500);
+    assert_eq!(older["airstrikes"][0]["aircraft"][0]["hp"], 1500);
+}
+
+#[test]
 fn a_shell_has_only_the_figures_that_affect_its_type() {
     let shell = |ammo_type: &str| {
         json!({"ammoType": ammo_type, "alphaPiercingHE": 30, "alphaPiercingCS": 42.3,
