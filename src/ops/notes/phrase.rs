@@ -1,6 +1,5 @@
 //! Holds a piece of text in two forms: as Markdown, and as spans for the browser page.
 
-use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
 /// Joins phrases and the notes' own words. Text from an archive must go through `Escaper` first.
@@ -107,18 +106,6 @@ impl PartialEq for Phrase {
 }
 
 impl Eq for Phrase {}
-
-impl PartialOrd for Phrase {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Ord for Phrase {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.markdown.cmp(&other.markdown)
-    }
-}
 
 impl Hash for Phrase {
     fn hash<H: Hasher>(&self, state: &mut H) {
