@@ -14,8 +14,9 @@ const NORMAL_SIZE: usize = 4;
 const UV_SIZE: usize = 4;
 /// The size of three bone numbers and their weights.
 const BONES_SIZE: usize = 8;
-/// The size of a wire's radius, a vertex number or a color, none of which is exported.
-const UNREAD_FIELD_SIZE: usize = 4;
+/// meshoptimizer supports only strides up to this, in multiples of [`STRIDE_UNIT`].
+const MAX_STRIDE: usize = 256;
+const STRIDE_UNIT: usize = 4;
 /// A bone is stored as the first of its three rows in a table of matrices.
 const ROWS_PER_BONE: u8 = 3;
 
@@ -45,7 +46,7 @@ impl VertexFormat {
 
     /// Derives a format from its name, such as `set3/xyznuvtbpc`, which lists the fields in order.
     ///
-    /// Fails unless the fields add up to `stride`, so that a misread name cannot give a wrong mesh.
+    /// Fails unless `stride` holds the fields that are exported. The rest of a vertex is skipped.
     pub fn from_name(name: &[u8], stride: usize) -> Result<Self> {
         let name = String::from_utf8_lossy(name);
         let unsupported = || error!(Unsupported, "unsupported vertex format {name}");
@@ -58,23 +59,19 @@ impl VertexFormat {
             has_bones: take_field(&mut rest, "iiiww"),
             has_tangents: take_field(&mut rest, "t"),
         };
-        let has_binormals = take_field(&mut rest, "b");
-        let mut size = format.read_size()
-            + BONES_SIZE * usize::from(format.has_bones)
-            + NORMAL_SIZE * usize::from(format.has_tangents)
-            + NORMAL_SIZE * usize::from(has_binormals);
-
-        match rest {
-            "" => {}
-            // Other readers disagree on whether `oi` has bytes of its own.
-            "oi" if stride == size => {}
-            "r" | "i" | "oi" => size += UNREAD_FIELD_SIZE,
-            _ => return Err(unsupported()),
+        // A binormal may follow, and then a wire's radius, a vertex number or a color.
+        take_field(&mut rest, "b");
+        if !["", "r", "i", "oi"].contains(&rest) {
+            return Err(unsupported());
         }
+
+        let size = format.read_size()
+            + BONES_SIZE * usize::from(format.has_bones)
+            + NORMAL_SIZE * usize::from(format.has_tangents);
         require!(
-            stride == size,
+            (size..=MAX_STRIDE).contains(&stride) && stride.is_multiple_of(STRIDE_UNIT),
             Malformed,
-            "vertex format {name} has {size} bytes, but the stride is {stride}"
+            "impossible stride {stride} for the vertex format {name}"
         );
         Ok(format)
     }
@@ -204,7 +201,7 @@ mod tests {
     use crate::error::ErrorKind;
 
     #[test]
-    fn the_name_gives_the_fields_and_the_only_possible_stride() {
+    fn the_name_gives_the_fields() {
         // The name, the stride, the sets of texture coordinates, and the offset of the tangent.
         let formats = [
             ("set3/xyznuvpc", 20, 1, None),
@@ -223,18 +220,27 @@ mod tests {
 
             assert_eq!(format.uv_sets, uv_sets, "{name}");
             assert_eq!(format.read_extras(&record).unwrap().tangent, tangent);
-            for wrong in [0, stride - 4, stride + 4] {
-                let error = VertexFormat::from_name(name.as_bytes(), wrong).unwrap_err();
-                assert!(error.to_string().contains(&format!("has {stride} bytes")));
-            }
         }
     }
 
     #[test]
-    fn oi_has_four_bytes_or_none() {
-        let fits = |stride| VertexFormat::from_name(b"set3/xyznuvtboi", stride).is_ok();
+    fn a_stride_may_have_padding_but_must_hold_the_exported_fields() {
+        let parse = |stride| VertexFormat::from_name(b"set3/xyznuviiiwwtpc", stride);
 
-        assert_eq!([24, 28, 32, 36].map(fits), [false, true, true, false]);
+        for stride in [32, 36, 256] {
+            assert!(parse(stride).is_ok(), "{stride}");
+        }
+        for stride in [0, 28, 34, 260] {
+            let error = parse(stride).unwrap_err();
+            assert!(error.to_string().contains("impossible stride"), "{stride}");
+        }
+    }
+
+    #[test]
+    fn oi_may_have_four_bytes_or_none() {
+        for stride in [28, 32] {
+            assert!(VertexFormat::from_name(b"set3/xyznuvtboi", stride).is_ok());
+        }
     }
 
     #[test]
