@@ -225,8 +225,8 @@ impl<'l, 'a> Assembler<'l, 'a> {
                 }
             }
             if !is_found {
-                let unknown = warning!("no section of the hull has this set of fittings");
-                self.assembly.problems.warnings.push(unknown.with_name(set));
+                let missing = error!(NotFound, "no section of the hull has this set of fittings");
+                self.loader.failures.push(missing.with_name(set));
             }
         }
         Ok(all_nodes)

@@ -73,13 +73,13 @@ fn a_missing_replacement_for_a_fitting_is_an_error() {
 }
 
 #[test]
-fn a_set_of_fittings_that_no_section_has_is_a_warning() {
+fn a_set_of_fittings_that_no_section_has_makes_the_ship_incomplete() {
     let mut files = files_of("xml");
     files.remove(&path_in(&files, "_Bow_Parade.skel_ext"));
 
-    let Export { ran, scene } = export_sister(&install_of(&files), "", 0);
+    let Export { ran, scene } = export_sister(&install_of(&files), "", 1);
 
-    ran.says_once("warning: ").says("Parade");
+    ran.says_once("error: ").says("Parade");
     assert!(!scene.has(BOAT));
 }
 
