@@ -47,7 +47,7 @@ fn a_ship_is_found_by_part_of_a_name_and_a_miss_has_a_hint() {
     );
     assert_eq!(strings_at(&found("pdsd001")["ships"], "name"), ["Tern"]);
     assert_eq!(found("petrol")["ships"], json!([]));
-    assert_eq!(found("petrol")["hint"], "nearest: Petrel, Tern");
+    assert_eq!(found("petrol")["hint"], "nearest: Petrel, Tern, Puffin");
 }
 
 #[test]
