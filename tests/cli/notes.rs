@@ -123,7 +123,7 @@ fn a_change_to_several_turrets_is_one_line_under_each_ship() {
     });
     let page = "# Patch notes: old → new\n\n## Ships\n\n\
                 ### Heron (VIII Battleship)\n\n- Nerf: main battery, reload 28 → 30 s\n\n\
-                ### Petrel (VIII Battleship)\n\n- Nerf: main battery, reload 28 → 30 s\n\n## Files";
+                ### Petrel (VIII Battleship)\n\n- Nerf: main battery, reload 28 → 30 s\n\n## Technical";
     assert_page_has(&scratch, "", page);
 }
 
@@ -143,7 +143,7 @@ fn a_change_that_many_ships_share_is_said_once() {
     let sections = "- 5 ships: Auk0, Auk1, Auk2, Auk3, Heron\n  \
                     - Nerf: main battery, AP shell, damage 11,700 → 10,700\n\n## Ships\n\n\
                     ### Heron (VIII Battleship)\n\n- Buff: hit points 50,000 → 51,500\n\
-                    - and 1 more under “Changes to many ships”\n\n## Files";
+                    - and 1 more under “Changes to many ships”\n\n## Technical";
     assert_page_has(&with_sisters(4), "", sections);
 
     let many = with_sisters(40);
@@ -176,8 +176,59 @@ fn a_figure_that_one_build_does_not_store_is_no_change_to_the_ships() {
         |data| names().for_each(|name| data[name]["Body"]["turningRadius"] = json!(800)),
     );
     let page = "# Patch notes: old → new\n\n## Technical changes\n\n\
-                - Added fields: 1 field, in 20 places\n";
+                - Added fields: 1 field, in 20 places\n\
+                - Not compared, as only one build has it: Hull, turning circle\n";
     assert_page_has(&scratch, "", page);
+}
+
+#[test]
+fn a_value_that_a_card_reads_but_does_not_show_is_counted() {
+    let scratch = patched(|data| {
+        data["Petrel"]["Body"]["maxSpeed"] = json!(34.01);
+        data["Heron"]["Body"]["maxSpeed"] = json!(34.02);
+        data["Heron"]["Body"]["health"] = json!(51500);
+    });
+    let counts = "- Ships, outside their cards: 1 changed (1 value)\n\n## Technical changes\n\n\
+                  - Values behind the ships' lines: 2 fields, in 2 places\n";
+    assert_page_has(&scratch, "", counts);
+    assert_page_has(&scratch, "--all", "`Body.maxSpeed` 34 → 34.01\n");
+    assert_page_has(&scratch, "--all", "`Heron.Body.maxSpeed` 34 → 34.02\n");
+}
+
+#[test]
+fn a_ship_whose_entry_is_renamed_is_neither_new_nor_removed() {
+    let scratch = prepared_and_patched(
+        |data| data["Heron"]["index"] = json!("PXSB008"),
+        |data| {
+            data["Egret"] = data.as_object_mut().unwrap().remove("Heron").unwrap();
+            data["Egret"]["level"] = json!(9);
+            data["Egret"]["Body"]["health"] = json!(51500);
+        },
+    );
+    let page = "new\n\n## Ships\n\n### Egret (IX Battleship)\n\n- entry `Heron` → `Egret`\n\
+                - tier VIII → IX\n- Buff: hit points 50,000 → 51,500\n";
+    assert_page_has(&scratch, "", page);
+}
+
+#[test]
+fn a_figure_that_changes_differently_all_over_the_fleet_is_one_line() {
+    let ships = || (1..=100).map(|number| (format!("Auk{number}"), number));
+    let scratch = prepared_and_patched(
+        |data| ships().for_each(|(name, _)| data[name] = ship("Big", "Heavy")),
+        |data| {
+            for (name, number) in ships() {
+                data[name]["Body"]["health"] = json!(50000 + number);
+            }
+            data["Heron"]["Body"]["health"] = json!(45000);
+        },
+    );
+    let sections = "- 100 ships: Battleship (100)\n  \
+                    - Buff: hit points, by different amounts\n\n## Ships\n\n\
+                    ### Heron (VIII Battleship)\n\n- Nerf: hit points 50,000 → 45,000\n";
+    assert_page_has(&scratch, "", sections);
+    for flags in ["--all", "auk77", "--tier 8"] {
+        assert_page_has(&scratch, flags, "- Buff: hit points 50,000 → 50,077\n");
+    }
 }
 
 #[test]
@@ -267,6 +318,10 @@ fn names_and_filters_narrow_the_page_and_the_json() {
             "### Petrel (X Battleship)",
             "",
             "- Buff: main battery, AP shell, damage 11,700 → 12,700",
+            "",
+            "## Technical changes",
+            "",
+            "- Values behind the ships' lines: 1 field, in 1 place",
         ]);
         let json = scratch.ok(&format!("notes old new {choice} --json"));
         assert_eq!(json.json()["entry"], "Light");
@@ -283,11 +338,10 @@ fn loose_game_data_is_compared_like_a_source() {
     }
     let loose =
         scratch.ok("notes old-files/content/GameParams.data new-files/content/GameParams.data");
-    assert!(
-        loose
-            .stdout
-            .ends_with("- Buff: hit points 50,000 → 51,500\n")
-    );
+    assert!(loose.stdout.ends_with(
+        "- Buff: hit points 50,000 → 51,500\n\n## Technical changes\n\n\
+                        - Values behind the ships' lines: 1 field, in 1 place\n"
+    ));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 //! Names of components and entries are reused and swapped between patches, so modules are paired by
 //! their place in the research order: stock with stock, and top with top.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::hash::Hash;
 
 use indexmap::{IndexMap, IndexSet};
@@ -107,8 +107,16 @@ pub struct CardPair<'a> {
     pub new: Vec<Row<'a>>,
 }
 
-/// Returns the differences of each pair, in the card's order.
-pub fn compare_cards<'a>(cards: &[CardPair<'a>]) -> Vec<Vec<CardChange<'a>>> {
+/// The result of [`compare_cards`].
+pub struct CardComparison<'a> {
+    /// The differences of each pair, in the card's order.
+    pub changes: Vec<Vec<CardChange<'a>>>,
+    /// The labels of the figures that were left out, because only one build has them.
+    pub incomparable: BTreeSet<(Section, &'static str)>,
+}
+
+/// Compares the two cards of each pair.
+pub fn compare_cards<'a>(cards: &[CardPair<'a>]) -> CardComparison<'a> {
     let incomparable = figures_of_one_build(cards);
     let is_comparable = |change: &CardChange<'_>| match &change.difference {
         CardDifference::Figure { quantity, .. } => {
@@ -121,12 +129,15 @@ pub fn compare_cards<'a>(cards: &[CardPair<'a>]) -> Vec<Vec<CardChange<'a>>> {
         changes.retain(is_comparable);
         changes
     };
-    cards.iter().map(compare).collect()
+    CardComparison {
+        changes: cards.iter().map(compare).collect(),
+        incomparable,
+    }
 }
 
 /// Returns the labels of the figures that are common in one build and absent from the other. The
 /// game has then changed how it stores them, and the ships have not changed.
-fn figures_of_one_build(cards: &[CardPair<'_>]) -> HashSet<(Section, &'static str)> {
+fn figures_of_one_build(cards: &[CardPair<'_>]) -> BTreeSet<(Section, &'static str)> {
     let mut counts: foldhash::HashMap<_, [usize; 2]> = foldhash::HashMap::default();
     for pair in cards {
         for (side, rows) in [&pair.old, &pair.new].into_iter().enumerate() {

@@ -1,17 +1,70 @@
 //! Puts one difference between two cards into words.
 
+use std::collections::{HashMap, HashSet};
+
 use super::document::ListItem;
 use super::escape::{Escaper, number};
 use super::phrase::{Phrase, phrase};
 use crate::game::card::{Section, Stage, Value};
-use crate::game::patch::{CardChange, CardDifference, ModuleName, Part, Quantity};
+use crate::game::patch::{CardChange, CardDifference, ModuleName, Part, Quantity, Verdict};
 
 /// The subjects that add nothing to the title of their section, as in "main battery, reload".
 const IMPLIED_SUBJECTS: [&str; 4] = ["Guns", "Tubes", "Aircraft", "Consumable"];
 
+/// The brief notes sum up a figure that has more than this many different changes.
+const MAX_DIFFERENT_CHANGES: usize = 60;
+
+/// One figure with one verdict, on any ship and module.
+type FigureKey<'a> = (Section, Part<'a>, &'static str, Option<Verdict>);
+
+/// The figures that change all over the fleet, by amounts that differ from ship to ship.
+#[derive(Default)]
+pub struct WidespreadFigures<'a>(HashSet<FigureKey<'a>>);
+
+impl<'a> WidespreadFigures<'a> {
+    /// Finds them among the changes of all ships.
+    pub fn new(changes: &[Vec<CardChange<'a>>]) -> Self {
+        let mut differences: HashMap<_, HashSet<_>> = HashMap::new();
+        for change in changes.iter().flatten() {
+            if let Some(key) = figure_key(change) {
+                differences
+                    .entry(key)
+                    .or_default()
+                    .insert(&change.difference);
+            }
+        }
+        differences.retain(|_, different| different.len() > MAX_DIFFERENT_CHANGES);
+        Self(differences.into_keys().collect())
+    }
+
+    /// Words a change to one of these figures without its amounts, so that the ships share the line.
+    pub fn summary(&self, change: &CardChange<'a>, escaper: Escaper) -> Option<ListItem> {
+        let (section, part, label, verdict) = *self.0.get(&figure_key(change)?)?;
+        let mut words = place(section, None, part, escaper);
+        words.push(format!("{label}, by different amounts").into());
+        Some(ListItem {
+            verdict,
+            ..ListItem::new(Phrase::join(&words, ", "))
+        })
+    }
+}
+
+fn figure_key<'a>(change: &CardChange<'a>) -> Option<FigureKey<'a>> {
+    let CardDifference::Figure {
+        part,
+        quantity,
+        verdict,
+        ..
+    } = &change.difference
+    else {
+        return None;
+    };
+    Some((change.section, *part, quantity.label, *verdict))
+}
+
 /// Words a change like `stock torpedoes, reload 90 → 70 s`.
 pub fn line(change: &CardChange<'_>, escaper: Escaper) -> ListItem {
-    let place = |part| place(change, part, escaper);
+    let place = |part| place(change.section, change.module, part, escaper);
     let mut line_verdict = None;
     let text = match &change.difference {
         CardDifference::HullCount { old, new } => format!("hulls {old} → {new}").into(),
@@ -49,11 +102,15 @@ pub fn line(change: &CardChange<'_>, escaper: Escaper) -> ListItem {
 }
 
 /// Returns the words that say where on the ship a change is: the module, and then the part.
-fn place(change: &CardChange<'_>, part: Part<'_>, escaper: Escaper) -> Vec<Phrase> {
-    let section = change.section;
+fn place(
+    section: Section,
+    module: Option<ModuleName<'_>>,
+    part: Part<'_>,
+    escaper: Escaper,
+) -> Vec<Phrase> {
     let title = lower_case_word(section.title());
     let mut words = Vec::new();
-    match change.module {
+    match module {
         Some(module) => words.push(module_name(module, title, escaper)),
         None if matches!(section, Section::Hull | Section::Consumables) => {}
         None => words.push(title.into()),

@@ -71,6 +71,7 @@ pub struct Notes<'a> {
     /// Why the texts could not be compared.
     text_failure: Option<Error>,
     has_damaged_index: bool,
+    threads: Threads,
 }
 
 /// How much the notes list.
@@ -125,6 +126,7 @@ impl<'a> Notes<'a> {
             file_failures: file_failures.unwrap_or_default(),
             text_failure: None,
             has_damaged_index: is_damaged(old.game) || is_damaged(new.game),
+            threads,
         };
         match old_texts.and_then(|old_texts| comparable_texts(old_texts, new_texts)) {
             Ok(old_texts) => {
@@ -180,10 +182,11 @@ impl<'a> Notes<'a> {
 
         let mut sections = vec![not_compared(self)];
         let other_changes = stored::other_changes(self, &fleet, escaper);
+        let technical_changes = summaries::technical_changes(self, &fleet, escaper);
         sections.extend(fleet.into_sections());
         sections.extend([
             other_changes,
-            summaries::technical_changes(self, escaper),
+            technical_changes,
             summaries::texts(self, escaper),
             summaries::files(self, escaper),
         ]);

@@ -1,17 +1,18 @@
 //! Builds the sections about ships: those that come and go, and the changes to their cards.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::card_lines::WidespreadFigures;
 use super::document::{Group, ListItem, Section};
 use super::escape::Escaper;
 use super::phrase::{Phrase, SpanRole, phrase};
 use super::{Notes, card_lines};
 use crate::asset::params::Step;
 use crate::game::Availability::{Other, Playable, Test};
-use crate::game::card::CardReader;
-use crate::game::patch::{CardChange, CardPair, ValueChange, compare_cards};
+use crate::game::card::{self, CardReader};
+use crate::game::patch::{CardPair, ValueChange, compare_cards};
 use crate::game::{SHIP_TYPE, Ship, fold_name};
 
 /// A line that this many ships share is said once, and not under each of them.
@@ -26,7 +27,7 @@ const TIERS: [&str; 11] = [
 /// What a patch does to the ships.
 pub struct FleetChanges<'a> {
     escaper: Escaper,
-    /// Has made the cards of the new build.
+    /// Has made the new cards of the ships whose cards changed.
     reader: CardReader<'a>,
     added: Vec<Ship<'a>>,
     left_testing: Vec<Ship<'a>>,
@@ -36,6 +37,8 @@ pub struct FleetChanges<'a> {
     lines: IndexSet<ListItem>,
     /// How many retired and event ships are new, changed or removed, and are not shown.
     pub left_out: usize,
+    /// The labels of the figures that only one build has.
+    pub incomparable: BTreeSet<(card::Section, &'static str)>,
 }
 
 struct ChangedShip<'a> {
@@ -50,35 +53,42 @@ impl<'a> FleetChanges<'a> {
         let patch = &notes.patch;
         let old_ship = |entry| Ship::from_entry(entry, notes.old_texts);
         let new_ship = |entry| Ship::from_entry(entry, notes.new_texts);
-        let shows_every_group = escaper.shows_all() || notes.is_narrowed;
-        let is_shown = |ship: &Ship<'_>| shows_every_group || ship.availability.is_listed();
+        let shows_everything = escaper.shows_all() || notes.is_narrowed;
+        let is_shown = |ship: &Ship<'_>| shows_everything || ship.availability.is_listed();
 
-        let both = patch.ships.iter();
-        let both: Vec<_> = both
-            .filter_map(|ship| old_ship(ship.old).zip(new_ship(ship.new)))
-            .collect();
-        let old_reader = CardReader::new(patch.old, notes.old_texts);
-        let reader = CardReader::recording(patch.new, notes.new_texts);
-        let mut cards = Vec::new();
-        for (old, new) in &both {
-            cards.push(CardPair {
-                old: old_reader.card(old).rows(),
-                new: reader.card(new).rows(),
-            });
+        let mut added = patch.added.iter().copied().filter_map(new_ship).collect();
+        let mut removed = patch.removed.iter().copied().filter_map(old_ship).collect();
+        let mut both = take_renamed_entries(&mut removed, &mut added);
+        let kept = patch.ships.iter();
+        both.extend(kept.filter_map(|ship| old_ship(ship.old).zip(new_ship(ship.new))));
+
+        let comparison = compare_cards(&card_pairs(notes, &both));
+        let mut widespread = WidespreadFigures::default();
+        if !shows_everything {
+            widespread = WidespreadFigures::new(&comparison.changes);
         }
 
         let mut fleet = Self {
             escaper,
-            reader,
-            added: patch.added.iter().copied().filter_map(new_ship).collect(),
+            reader: CardReader::recording(patch.new, notes.new_texts),
+            added,
             left_testing: Vec::new(),
-            removed: patch.removed.iter().copied().filter_map(old_ship).collect(),
+            removed,
             changed: Vec::new(),
             lines: IndexSet::new(),
             left_out: 0,
+            incomparable: comparison.incomparable,
         };
-        for ((old, new), changes) in both.iter().zip(compare_cards(&cards)) {
-            fleet.add_changes(old, new, &changes);
+        for ((old, new), changes) in both.iter().zip(&comparison.changes) {
+            if !changes.is_empty() {
+                // Making the card again records which stored values are behind its lines.
+                fleet.reader.card(new);
+            }
+            let lines = changes.iter().map(|change| {
+                let summary = widespread.summary(change, escaper);
+                summary.unwrap_or_else(|| card_lines::line(change, escaper))
+            });
+            fleet.add_changes(old, new, lines);
             fleet.note_availability(old, new);
         }
 
@@ -98,14 +108,19 @@ impl<'a> FleetChanges<'a> {
         fleet
     }
 
-    /// Returns whether the sections about ships account for a stored value.
+    /// Returns whether a stored value is a tier, or is read by a card that changed.
     pub fn covers(&self, change: &ValueChange<'a>) -> bool {
         let is_tier = matches!(change.path[..], [Step::Key("level")])
             && change.entry.type_name() == Some(SHIP_TYPE);
         is_tier || change.reaches_card(&self.reader)
     }
 
-    fn add_changes(&mut self, old: &Ship<'a>, new: &Ship<'a>, changes: &[CardChange<'_>]) {
+    fn add_changes(
+        &mut self,
+        old: &Ship<'a>,
+        new: &Ship<'a>,
+        card_lines: impl Iterator<Item = ListItem>,
+    ) {
         let escaper = self.escaper;
         let mut lines = Vec::new();
         if old.name != new.name && old.name != old.id && new.name != new.id {
@@ -113,6 +128,10 @@ impl<'a> FleetChanges<'a> {
                 "renamed from ",
                 escaper.text(&old.name)
             ]));
+        }
+        if old.id != new.id {
+            let text = phrase!["entry ", escaper.code(old.id), " → ", escaper.code(new.id)];
+            lines.push(ListItem::new(text));
         }
         if let (Some(before), Some(after)) = (old.tier, new.tier)
             && before != after
@@ -124,11 +143,7 @@ impl<'a> FleetChanges<'a> {
             lines.push(ListItem::new("back in testing".into()));
         }
 
-        lines.extend(
-            changes
-                .iter()
-                .map(|change| card_lines::line(change, escaper)),
-        );
+        lines.extend(card_lines);
 
         if !lines.is_empty() {
             let lines = lines.into_iter().map(|line| self.lines.insert_full(line).0);
@@ -260,6 +275,45 @@ impl<'a> FleetChanges<'a> {
         }
         phrase![text(&ship.name), " (", Phrase::join(&details, ", "), ")"]
     }
+}
+
+/// Takes out the ships whose entry has another name but the same index, as old and new versions.
+fn take_renamed_entries<'a>(
+    removed: &mut Vec<Ship<'a>>,
+    added: &mut Vec<Ship<'a>>,
+) -> Vec<(Ship<'a>, Ship<'a>)> {
+    let mut by_index = BTreeMap::new();
+    for old in std::mem::take(removed) {
+        match old.index {
+            Some(index) => removed.extend(by_index.insert(index, old)),
+            None => removed.push(old),
+        }
+    }
+
+    let mut renamed = Vec::new();
+    for new in std::mem::take(added) {
+        match new.index.and_then(|index| by_index.remove(index)) {
+            Some(old) => renamed.push((old, new)),
+            None => added.push(new),
+        }
+    }
+    removed.extend(by_index.into_values());
+    renamed
+}
+
+/// Makes both cards of each ship, with one thread for each build.
+fn card_pairs<'a>(notes: &Notes<'a>, ships: &'a [(Ship<'a>, Ship<'a>)]) -> Vec<CardPair<'a>> {
+    let old_reader = CardReader::new(notes.patch.old, notes.old_texts);
+    let (new_params, new_texts) = (notes.patch.new, notes.new_texts);
+    let (old, new) = notes.threads.join(
+        || Vec::from_iter(ships.iter().map(|(old, _)| old_reader.card(old).rows())),
+        || {
+            let reader = CardReader::new(new_params, new_texts);
+            Vec::from_iter(ships.iter().map(|(_, new)| reader.card(new).rows()))
+        },
+    );
+    let pairs = old.into_iter().zip(new);
+    pairs.map(|(old, new)| CardPair { old, new }).collect()
 }
 
 /// Sorts ships as `depack ships` does, which keeps a line of ships together.

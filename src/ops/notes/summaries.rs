@@ -9,6 +9,7 @@ use super::Notes;
 use super::document::{ListItem, Section};
 use super::escape::{Escaper, number};
 use super::phrase::{Phrase, SpanRole, phrase};
+use super::ships::FleetChanges;
 use super::stored::values;
 use crate::asset::params::{Step, format_path};
 use crate::game::patch::{ChangeCategory, TextChange, ValueChange};
@@ -25,13 +26,34 @@ const TECHNICAL_KINDS: [(&str, ChangeCategory); 4] = [
 const FOLDER_DEPTH: usize = 2;
 
 /// Builds the section of changes that players would not notice.
-pub fn technical_changes(notes: &Notes<'_>, escaper: Escaper) -> Section {
+pub fn technical_changes<'a>(
+    notes: &Notes<'a>,
+    fleet: &FleetChanges<'a>,
+    escaper: Escaper,
+) -> Section {
     let mut lines = Vec::new();
     for (label, kind) in TECHNICAL_KINDS {
         let changes: Vec<_> = notes.changes(kind).collect();
         if !changes.is_empty() {
             lines.push(summarize(label, &changes, escaper));
         }
+    }
+
+    // A card's rounding can hide one of these values, so the lines alone do not account for them.
+    let values = notes.changes(ChangeCategory::Value);
+    let covered: Vec<_> = values.filter(|change| fleet.covers(change)).collect();
+    if !covered.is_empty() {
+        lines.push(summarize(
+            "Values behind the ships' lines",
+            &covered,
+            escaper,
+        ));
+    }
+
+    for (section, label) in &fleet.incomparable {
+        let section = section.title();
+        let text = format!("Not compared, as only one build has it: {section}, {label}");
+        lines.push(ListItem::new(text.into()));
     }
     Section::from_lines("Technical changes", lines)
 }

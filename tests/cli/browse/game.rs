@@ -284,7 +284,14 @@ fn the_notes_have_verdicts_and_lead_to_ships_and_files() {
     let scratch = install("demo");
     let server = Server::start(&scratch, DEMO_PATCH);
     let sections = &server.get("api/notes").json()["sections"];
-    let titles = ["New ships", "Removed ships", "Ships", "Texts", "Files"];
+    let titles = [
+        "New ships",
+        "Removed ships",
+        "Ships",
+        "Technical changes",
+        "Texts",
+        "Files",
+    ];
     assert_eq!(strings_at(sections, "title"), titles);
 
     let tern = &sections[2]["groups"][0];
@@ -300,7 +307,7 @@ fn the_notes_have_verdicts_and_lead_to_ships_and_files() {
     assert_eq!(strings_at(&removed_ship["spans"], "role"), ["words"]);
 
     let target =
-        |sections: &Value| sections[4]["groups"][0]["lines"][0]["spans"][0]["target"].clone();
+        |sections: &Value| sections[5]["groups"][0]["lines"][0]["spans"][0]["target"].clone();
     let all = &server.get("api/notes?all=true").json()["sections"];
     assert_eq!(target(sections), "content/");
     assert_eq!(target(all), "content/GameParams.data");
