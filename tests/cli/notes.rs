@@ -196,6 +196,16 @@ fn a_value_that_a_card_reads_but_does_not_show_is_counted() {
 }
 
 #[test]
+fn a_ship_that_moves_to_another_class_says_so() {
+    let scratch = patched(|data| data["Heron"]["typeinfo"]["species"] = json!("Cruiser"));
+    assert_page_has(
+        &scratch,
+        "",
+        "### Heron (VIII Cruiser)\n\n- formerly Battleship\n",
+    );
+}
+
+#[test]
 fn a_ship_whose_entry_is_renamed_is_neither_new_nor_removed() {
     let scratch = prepared_and_patched(
         |data| data["Heron"]["index"] = json!("PXSB008"),

@@ -139,6 +139,14 @@ impl<'a> FleetChanges<'a> {
             let text = format!("tier {} → {}", numeral(before), numeral(after));
             lines.push(ListItem::new(text.into()));
         }
+        // The stored words are compared, since a new translation moves no ship.
+        for (key, before) in [("species", old.class), ("nation", old.nation)] {
+            if let Some(before) = before
+                && old.entry.type_info(key) != new.entry.type_info(key)
+            {
+                lines.push(ListItem::new(phrase!["formerly ", escaper.text(before)]));
+            }
+        }
         if old.availability == Playable && new.availability == Test {
             lines.push(ListItem::new("back in testing".into()));
         }
