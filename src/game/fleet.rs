@@ -7,7 +7,7 @@ use aho_corasick::AhoCorasick;
 use indexmap::IndexMap;
 
 use super::filter::ShipFilter;
-use super::names::{display_names, fold_name, join_names};
+use super::names::{display_names, fold_name, fold_word, join_names};
 use super::ship::{Availability, Ship};
 use super::texts::Texts;
 use crate::asset::params::Params;
@@ -80,7 +80,8 @@ impl<'a> Fleet<'a> {
     /// Returns the ships that match a name best. Fails if there are none.
     ///
     /// An index or an entry's name is the best match, then a display name, and then a part of any
-    /// of these. Among equal matches, the ships that players can have win.
+    /// of these. A match that needs punctuation and spaces left out ranks below one that does not.
+    /// Among equal matches, the ships that players can have win.
     pub fn find(&self, typed: &str) -> Result<Vec<&Ship<'a>>> {
         let mut selected = self.select(&ShipFilter::default(), &[typed.to_owned()])?;
         match selected.unmatched.pop() {
@@ -95,7 +96,11 @@ impl<'a> Fleet<'a> {
 enum MatchKind {
     Identifier,
     DisplayName,
+    /// A display name, once only letters and digits count: `z52` for `Z-52`.
+    BareDisplayName,
     Part,
+    /// A part of a display name, once only letters and digits count. It can span two words.
+    BarePart,
 }
 
 /// The ships that match one typed name best.
@@ -110,7 +115,9 @@ impl BestMatches {
     fn offer(&mut self, position: usize, kind: MatchKind, availability: Availability) {
         // A part of a name is a search, so it shows test ships beside the playable ones.
         let rank = match (kind, availability) {
-            (MatchKind::Part, Availability::Test) => (kind, Availability::Playable),
+            (MatchKind::Part | MatchKind::BarePart, Availability::Test) => {
+                (kind, Availability::Playable)
+            }
             other => other,
         };
         match self.rank.map_or(Ordering::Less, |best| rank.cmp(&best)) {
@@ -165,9 +172,12 @@ fn select_by_name<'f, 'a>(
 
 /// Returns the best matches for each folded name in `wanted`.
 ///
-/// One automaton holds all the names, so the ships are read once however many names there are.
+/// The automatons hold all the names, so the ships are read once however many names there are.
 fn best_matches(ships: &[&Ship<'_>], wanted: &[&str], all: bool) -> Result<Vec<BestMatches>> {
-    let automaton = AhoCorasick::new(wanted).map_err(|_| error!(Limit, "too many names"))?;
+    let too_many = |_| error!(Limit, "too many names");
+    let as_typed = AhoCorasick::new(wanted).map_err(too_many)?;
+    let bare = AhoCorasick::new(wanted.iter().map(|name| fold_word(name))).map_err(too_many)?;
+
     let mut matches = Vec::from_iter(wanted.iter().map(|_| BestMatches::default()));
     for (position, ship) in ships.iter().enumerate() {
         let availability = if all {
@@ -175,14 +185,28 @@ fn best_matches(ships: &[&Ship<'_>], wanted: &[&str], all: bool) -> Result<Vec<B
         } else {
             ship.availability
         };
-        for (name, kind_if_whole) in folded_names(ship) {
-            for found in automaton.find_overlapping_iter(&name) {
+        let mut search = |automaton: &AhoCorasick, name: &str, if_whole, if_part| {
+            // A typed name that is all punctuation has an empty bare form, which is in every name.
+            let found = automaton.find_overlapping_iter(name);
+            for found in found.filter(|found| !found.is_empty()) {
                 let kind = if found.len() == name.len() {
-                    kind_if_whole
+                    if_whole
                 } else {
-                    MatchKind::Part
+                    if_part
                 };
                 matches[found.pattern().as_usize()].offer(position, kind, availability);
+            }
+        };
+        for (name, kind) in folded_names(ship) {
+            search(&as_typed, &name, kind, MatchKind::Part);
+            if kind == MatchKind::DisplayName {
+                let name = fold_word(&name);
+                search(
+                    &bare,
+                    &name,
+                    MatchKind::BareDisplayName,
+                    MatchKind::BarePart,
+                );
             }
         }
     }

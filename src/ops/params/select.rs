@@ -1,10 +1,13 @@
 //! Selects entries by name and by type, from one table or from two versions of it.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::asset::params::{Field, Params, ParamsEntry, Versions, pair_entries};
 use crate::error::{Error, Result, error, require};
-use crate::game::{Availability, SHIP_TYPE, Texts, display_names, fold_name, join_names};
+use crate::game::{
+    Availability, SHIP_TYPE, Texts, display_names, fold_name, fold_word, join_names,
+};
 use crate::select::{Paths, Patterns, SelectedPositions};
 use crate::util::alloc;
 use crate::util::text;
@@ -55,14 +58,23 @@ impl EntryFilter {
             return Ok(());
         }
 
-        let by_alias = entries_by_alias(&all, &texts()?);
+        let texts = texts()?;
+        let by_alias = entries_by_alias(&all, &texts, fold_name);
+        let by_bare_alias = LazyCell::new(|| entries_by_alias(&all, &texts, fold_word));
         for typed in std::mem::take(&mut self.names) {
-            let alias = fold_name(&String::from_utf8_lossy(&typed));
-            match by_alias.get(&alias) {
-                Some(entries) if unmatched_names.contains(typed.as_slice()) => {
-                    self.names.extend(entries.names().map(Vec::from));
-                }
-                _ => self.names.push(typed),
+            if !unmatched_names.contains(typed.as_slice()) {
+                self.names.push(typed);
+                continue;
+            }
+            let alias = String::from_utf8_lossy(&typed);
+            let mut entries = by_alias.get(&fold_name(&alias));
+            // A wildcard is not punctuation: `yamato*` asks for more than Yamato.
+            if entries.is_none() && !alias.contains(['*', '?']) {
+                entries = by_bare_alias.get(&fold_word(&alias));
+            }
+            match entries {
+                Some(entries) => self.names.extend(entries.names().map(Vec::from)),
+                None => self.names.push(typed),
             }
         }
         Ok(())
@@ -94,17 +106,21 @@ impl<'a> Namesakes<'a> {
     }
 }
 
+/// Groups the entries by each of their indexes and display names, folded with `fold`.
 fn entries_by_alias<'a>(
     items: &[ParamsEntry<'a>],
     texts: &Texts,
+    fold: fn(&str) -> String,
 ) -> HashMap<String, Namesakes<'a>> {
     let mut by_alias: HashMap<_, Namesakes<'a>> = HashMap::new();
     for item in items {
         let index = item.field().get("index").and_then(Field::as_text);
         for alias in display_names(item.name, item.field(), texts).chain(index) {
-            by_alias.entry(fold_name(alias)).or_default().insert(item);
+            by_alias.entry(fold(alias)).or_default().insert(item);
         }
     }
+    // Names that are all punctuation would otherwise equal each other.
+    by_alias.remove("");
     by_alias
 }
 

@@ -101,6 +101,38 @@ fn a_name_prefers_the_playable_ship_and_an_index_finds_any() {
 }
 
 #[test]
+fn a_name_is_found_without_its_punctuation_unless_another_matches_as_typed() {
+    let names = [
+        ("IDS_PASC001", "[Z-52]"),
+        ("IDS_PASC002", "Z-52"),
+        ("IDS_PASC003", "Fort One"),
+        ("IDS_PBSB001", "St. Louis"),
+        ("IDS_PRSA001", "Redstone"),
+        ("IDS_PXSD001", "?"),
+    ];
+    let scratch = install_with(&entries(), &names);
+    for (name, expected) in [
+        ("'st louis'", "PBSB001_Big"),
+        ("stlouis", "PBSB001_Big"),
+        ("z52", "PASC002_Real"),
+        ("'z 52'", "PASC002_Real"),
+    ] {
+        assert_eq!(ids(&scratch, name), [expected], "{name}");
+        let found = scratch.ok(&format!("params game {name}")).json();
+        let names = Vec::from_iter(found.as_object().unwrap().keys());
+        assert_eq!(names, [expected], "{name}");
+    }
+
+    assert_eq!(ids(&scratch, "'[z-52]'"), ["PASC001_Old"]);
+    assert_eq!(ids(&scratch, "z-52 --all"), ["PASC002_Real"]);
+    assert_eq!(ids(&scratch, "'st lou'"), ["PBSB001_Big"]);
+    assert_eq!(ids(&scratch, "tone"), ["PRSA001_Flat"]);
+    scratch.run("ships game +", 1).says("no ship has this name");
+    scratch.run("params game +", 1).says("nothing matches");
+    scratch.run("params game 'z52*'", 1).says("nothing matches");
+}
+
+#[test]
 fn params_prefers_the_playable_ship_and_finds_a_captain() {
     let scratch = install();
     for (name, expected) in [
