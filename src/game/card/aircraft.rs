@@ -95,13 +95,13 @@ fn aircraft_ids<'a>(
     ids.filter(|id| !id.is_empty()).collect()
 }
 
-/// Reads what matters about any aircraft. Every entry also has a hangar and consumables, but they
-/// affect only aircraft that a player flies.
+/// Reads what matters about any aircraft. Every entry also has a squadron size, a hangar and
+/// consumables, but they affect only aircraft that a player flies.
 fn aircraft<'a>(entry: Source<'_, 'a>, id: &'a str) -> Aircraft<'a> {
     let at_once = entry.count("projectilesPerAttack").unwrap_or(1.0);
     let stats = Stats::new([
         (&HP, entry.number("maxHealth")),
-        (&SQUADRON_SIZE, entry.count("numPlanesInSquadron")),
+        (&FLIGHT_SIZE, entry.count("attackerSize")),
         (&PAYLOAD, entry.scaled("attackCount", at_once)),
     ]);
     let weapon = entry.text("bombName").filter(|id| !id.is_empty());
@@ -116,7 +116,7 @@ fn flown_aircraft<'a>(entry: Source<'_, 'a>, id: &'a str) -> Aircraft<'a> {
     let hangar = entry.child("hangarSettings");
     let mut aircraft = aircraft(entry, id);
     aircraft.item.stats = aircraft.item.stats.and([
-        (&FLIGHT_SIZE, entry.count("attackerSize")),
+        (&SQUADRON_SIZE, entry.count("numPlanesInSquadron")),
         (&SPEED, entry.number("speedMoveWithBomb")),
         (&DETECTION, entry.number("visibilityFactor")),
         (&ON_DECK, hangar.count("maxValue")),

@@ -139,13 +139,13 @@ fn only_aircraft_that_a_player_flies_have_a_hangar() {
         "  H",
         "",
         "Dive bombers",
-        "  Kite: hit points 1500, squadron size 9, payload per aircraft 2, attacking flight 3, on deck 14,",
+        "  Kite: hit points 1500, attacking flight 3, payload per aircraft 2, squadron size 9, on deck 14,",
         "      restoration time 62 s",
         "  HE bomb: damage 7000, fire chance 41%, penetration 42 mm",
         "  Repair: slot 1, unlimited charges, healing 10%/s",
         "",
         "Airstrike: charges 2, reload 30 s, range 6 km",
-        "  Kite: hit points 1500, squadron size 9, payload per aircraft 2",
+        "  Kite: hit points 1500, attacking flight 3, payload per aircraft 2",
         "  HE bomb: damage 7000, fire chance 41%, penetration 42 mm",
     ]);
 }
