@@ -52,9 +52,12 @@ pub fn main_shell<'a>(shell: Source<'_, 'a>, id: &'a str) -> Item<'a> {
     item(shell, id, shell_subject(shell), stats)
 }
 
-/// Reads a shell of the secondary battery. Its caliber tells which guns fire it.
-pub fn secondary_shell<'a>(shell: Source<'_, 'a>, id: &'a str) -> Item<'a> {
-    let stats = Stats::new([(&CALIBER, shell.scaled("bulletDiametr", MM_PER_METER))])
+/// Reads a shell of the secondary battery, with the caliber of the `gun` that fires it.
+///
+/// The caliber tells which guns a shell belongs to. The shell's own `bulletDiametr` would mislead,
+/// as it is 120 mm for many SAP shells of other calibers.
+pub fn secondary_shell<'a>(shell: Source<'_, 'a>, id: &'a str, gun: Source<'_, 'a>) -> Item<'a> {
+    let stats = Stats::new([(&CALIBER, gun.scaled("barrelDiameter", MM_PER_METER))])
         .join(warhead_stats(shell))
         .and([(&VELOCITY, shell.number("bulletSpeed"))]);
     item(shell, id, shell_subject(shell), stats)

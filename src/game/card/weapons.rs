@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 use foldhash::fast::RandomState;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::modules::{self, Module};
@@ -86,13 +86,16 @@ pub fn main_batteries<'a>(ship: &ShipSource<'_, 'a>) -> Vec<Module<'a, Guns<'a>>
 pub fn secondaries<'a>(ship: &ShipSource<'_, 'a>) -> Vec<Module<'a, Guns<'a>>> {
     modules::for_role(ship, "atba", |battery| {
         let mounts = mounts(battery, "Guns", mount_stats);
+        let guns = mounts_by_projectile(battery);
         (!mounts.is_empty()).then(|| Guns {
             stats: Stats::new([
                 (&RANGE, battery.scaled("maxDist", 1.0 / METERS_PER_KM)),
                 (&SIGMA, battery.number("sigmaCount")),
             ]),
             mounts,
-            shells: ammunition(battery, projectiles::secondary_shell),
+            shells: ammunition(battery, |shell, id| {
+                projectiles::secondary_shell(shell, id, guns[id])
+            }),
         })
     })
 }
@@ -180,26 +183,36 @@ fn dispersion(battery: Source<'_, '_>, turret: Source<'_, '_>) -> Option<f64> {
     Some(DISPERSION_METERS * slope + min_radius * taper * METERS_PER_MAP_UNIT)
 }
 
+/// Returns the name of each projectile of a battery, with the first mount that fires it.
+fn mounts_by_projectile<'r, 'a>(
+    battery: Source<'r, 'a>,
+) -> IndexMap<&'a str, Source<'r, 'a>, RandomState> {
+    let mut mounts = IndexMap::default();
+    // Mounts can share one list, which is then read only once.
+    let mut seen_lists = HashSet::default();
+    for mount in hardpoints(battery) {
+        let list = mount.value("ammoList");
+        let list = list.filter(|list| seen_lists.insert(list.container_id()));
+        let ids = list.into_iter().flat_map(Field::items);
+        for id in ids.filter_map(Field::as_text) {
+            mounts.entry(id).or_insert(mount);
+        }
+    }
+    mounts
+}
+
 /// Returns the projectiles that a battery fires, each once. `read` gets an entry and its name.
 fn ammunition<'r, 'a>(
     battery: Source<'r, 'a>,
     read: impl Fn(Source<'r, 'a>, &'a str) -> Item<'a>,
 ) -> Vec<Item<'a>> {
-    // Mounts can share one list, which is then read only once.
-    let mut seen_lists = HashSet::default();
-    let ids: IndexSet<&str, RandomState> = hardpoints(battery)
-        .filter_map(|mount| mount.value("ammoList"))
-        .filter(|list| seen_lists.insert(list.container_id()))
-        .flat_map(Field::items)
-        .filter_map(Field::as_text)
-        .collect();
-
     // Racks and throwers drop the same depth charge under two entries.
     let mut seen = HashSet::default();
     let is_new = |item: &Item<'a>| {
         let name = battery.display_name(item.id);
         seen.insert((name, item.stored_type, item.stats.clone()))
     };
-    let items = ids.into_iter().map(|id| read(battery.entry(id), id));
+    let ids = mounts_by_projectile(battery).into_keys();
+    let items = ids.map(|id| read(battery.entry(id), id));
     items.filter(is_new).collect()
 }

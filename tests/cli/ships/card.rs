@@ -210,6 +210,20 @@ fn dual_purpose_secondaries_add_to_the_aa_defense() {
 }
 
 #[test]
+fn a_secondary_shell_has_the_caliber_of_its_gun() {
+    let ship = json!({
+        "ShipUpgradeInfo": {"H": upgrade("_Hull", "", json!({"atba": ["Mixed"]}))},
+        "Mixed": {"HP_1": {"name": "Heavy", "barrelDiameter": 0.152, "ammoList": ["Large"]},
+            "HP_2": {"name": "Light", "barrelDiameter": 0.09, "ammoList": ["Small"]}},
+    });
+    let entries = json!({"Large": {"bulletDiametr": 0.12}, "Small": {"bulletDiametr": 0.12}});
+    let card = card(&install(ship, entries, &[]));
+
+    let shells = &card["secondaries"][0]["shells"];
+    assert_eq!(column(shells, "caliber"), json!([152, 90]));
+}
+
+#[test]
 fn equal_depth_charges_are_one_line() {
     let ship = json!({
         "ShipUpgradeInfo": {"H": upgrade("_Hull", "", json!({"depthCharges": ["Racks"]}))},
