@@ -4,13 +4,11 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::texts::Texts;
+use super::texts::{Texts, with_plain_spaces};
 use crate::asset::params::{Field, ParamsEntry};
 
 /// The `typeinfo.type` of a ship's entry.
 pub const SHIP_TYPE: &str = "Ship";
-/// The game's texts have this character within names, where users type a plain space.
-const NO_BREAK_SPACE: char = '\u{a0}';
 /// The nation of event ships. Its text, `IDS_EVENTS`, is the title of whichever event is running.
 const EVENT_NATION: &str = "Events";
 
@@ -95,7 +93,7 @@ impl<'a> Ship<'a> {
         Some(Self {
             id: item.name,
             index,
-            name: name.unwrap_or(item.name).replace(NO_BREAK_SPACE, " "),
+            name: with_plain_spaces(name.unwrap_or(item.name)).into_owned(),
             tier: entry.get("level").and_then(as_count),
             class: translated("species"),
             nation: translated("nation"),

@@ -1,5 +1,6 @@
 //! Loads the game's translated texts in one language.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use crate::archive::languages::{self, TextFileLocation};
@@ -8,6 +9,8 @@ use crate::asset::check_size;
 use crate::asset::gettext::{self, Translation};
 use crate::error::{Result, Warning, WithPath};
 use crate::source::FileContents;
+
+const NO_BREAK_SPACE: char = '\u{a0}';
 
 /// The texts of one language, by their keys. The default value is for a source without texts.
 #[derive(Default)]
@@ -85,5 +88,14 @@ impl Texts {
     /// Returns the warnings from parsing the file.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+}
+
+/// Replaces the no-break spaces that the game has within some names, where users see a plain one.
+pub fn with_plain_spaces(name: &str) -> Cow<'_, str> {
+    if name.contains(NO_BREAK_SPACE) {
+        Cow::Owned(name.replace(NO_BREAK_SPACE, " "))
+    } else {
+        Cow::Borrowed(name)
     }
 }

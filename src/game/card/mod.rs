@@ -19,6 +19,7 @@ mod stat;
 mod weapons;
 
 use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
 
 use foldhash::HashSet;
 use serde::Serialize;
@@ -81,7 +82,7 @@ impl<'a> ShipCard<'a> {
 }
 
 /// A named thing with statistics, such as a hull, a kind of turret or a shell.
-#[derive(Serialize, Clone, PartialEq, Eq, Hash)]
+#[derive(Serialize, Clone)]
 struct Item<'a> {
     id: &'a str,
     name: &'a str,
@@ -93,6 +94,24 @@ struct Item<'a> {
     subject: &'static str,
     #[serde(flatten)]
     stats: Stats,
+}
+
+/// Items are equal if a player cannot tell them apart, so the id does not count.
+impl PartialEq for Item<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+            && self.stored_type == other.stored_type
+            && self.stats == other.stats
+    }
+}
+
+impl Eq for Item<'_> {}
+
+impl Hash for Item<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+        self.stats.hash(state);
+    }
 }
 
 /// Computes the cards of one build.

@@ -53,7 +53,8 @@ impl Serialize for Stage {
 #[derive(Serialize)]
 pub(super) struct Module<'a, T> {
     pub stage: Stage,
-    /// The name of a hull that carries it, unless all hulls do.
+    /// The name of the first hull that carries it, or of the top hull for the top module. `None` if
+    /// all hulls carry it.
     pub hull: Option<&'a str>,
     #[serde(flatten)]
     pub contents: T,
@@ -79,6 +80,7 @@ pub(super) fn for_role<'r, 'a, T: Clone + Eq + Hash>(
 
 /// The hulls that can carry a module, as positions in the order of research.
 struct Carriers {
+    first: usize,
     last: usize,
     count: usize,
 }
@@ -103,7 +105,11 @@ pub(super) fn from_choices<'a, N: Copy + Eq + Hash, T: Clone + Eq + Hash>(
             let position = positions.entry(name).or_insert_with(|| {
                 let entry = distinct.entry(read(name)?);
                 let position = entry.index();
-                entry.or_insert(Carriers { last: 0, count: 0 });
+                entry.or_insert(Carriers {
+                    first: hull,
+                    last: hull,
+                    count: 0,
+                });
                 Some(position)
             });
             let Some(position) = *position else {
@@ -123,10 +129,10 @@ pub(super) fn from_choices<'a, N: Copy + Eq + Hash, T: Clone + Eq + Hash>(
 
     let module = |(stage, position): (Stage, usize)| {
         let (contents, carriers) = distinct.get_index(position)?;
-        let named = if stage == Stage::Stock {
-            by_hull.first()?
+        let named = if stage == Stage::Top {
+            by_hull.last()?
         } else {
-            by_hull.get(carriers.last)?
+            by_hull.get(carriers.first)?
         };
         let hull = named.hull.filter(|_| carriers.count < by_hull.len());
         Some(Module {

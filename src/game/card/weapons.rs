@@ -13,6 +13,7 @@ use super::stat::{
 };
 use super::{Item, projectiles};
 use crate::asset::params::Field;
+use crate::game::texts::with_plain_spaces;
 
 const STOCK_RANGE: StatKind = higher("range_stock", "range with stock fire control", "km", 2);
 const SIGMA: StatKind = higher("sigma", "sigma", "", 2);
@@ -149,7 +150,7 @@ fn mounts<'r, 'a>(
         let Some(id) = mount.text("name") else {
             continue;
         };
-        let name = mount.display_name(id).unwrap_or(id);
+        let name = with_plain_spaces(mount.display_name(id).unwrap_or(id));
         let (_, count) = kinds.entry((name, read_stats(mount))).or_insert((id, 0.0));
         *count += 1.0;
     }

@@ -89,6 +89,48 @@ fn equal_mounts_and_equal_modules_are_joined() {
 }
 
 #[test]
+fn other_ids_and_no_break_spaces_do_not_keep_equal_things_apart() {
+    let ship = json!({
+        "ShipUpgradeInfo": {
+            "A": upgrade("_Hull", "", json!({"torpedoes": ["OnA"]})),
+            "B": upgrade("_Hull", "A", json!({"torpedoes": ["OnB"]})),
+        },
+        "OnA": {"HP_1": tubes("Left", 3), "HP_2": tubes("Right", 3)},
+        "OnB": {"HP_1": tubes("NewLeft", 3), "HP_2": tubes("Right", 3)},
+    });
+    let texts = [
+        ("IDS_LEFT", "533 mm"),
+        ("IDS_NEWLEFT", "533 mm"),
+        ("IDS_RIGHT", "533\u{a0}mm"),
+    ];
+
+    let modules = &card(&install(ship, json!({}), &texts))["torpedoes"];
+
+    assert_eq!(column(modules, "stage"), json!(["only"]));
+    assert_eq!(column(&modules[0]["mounts"], "count"), json!([2]));
+}
+
+#[test]
+fn a_middle_module_names_the_first_hull_that_carries_it() {
+    let ship = json!({
+        "ShipUpgradeInfo": {
+            "A": upgrade("_Hull", "", json!({"torpedoes": ["Two"]})),
+            "B": upgrade("_Hull", "A", json!({"torpedoes": ["Three"]})),
+            "C": upgrade("_Hull", "B", json!({"torpedoes": ["Three", "Four"]})),
+            "T1": upgrade("_Torpedoes", "", json!({"torpedoes": ["Two", "Three"]})),
+            "T2": upgrade("_Torpedoes", "T1", json!({"torpedoes": ["Four"]})),
+        },
+        "Two": {"HP_1": tubes("Tubes", 2)},
+        "Three": {"HP_1": tubes("Tubes", 3)},
+        "Four": {"HP_1": tubes("Tubes", 4)},
+    });
+
+    let modules = &card(&install(ship, json!({}), &[]))["torpedoes"];
+
+    assert_eq!(column(modules, "hull"), json!(["A", "B", "C"]));
+}
+
+#[test]
 fn what_only_the_stock_hull_carries_is_not_a_top_figure() {
     let ship = json!({
         "ShipUpgradeInfo": {
