@@ -22,8 +22,8 @@ use std::process::ExitCode;
 use args::GlobalArgs;
 use clap::{Parser, Subcommand};
 use commands::{
-    browse, cat, convert, diff, edit, export_ship, extract, grep, help, info, installs, ls, notes,
-    pack, params, ships, snapshot, verify,
+    browse, cat, convert, diff, edit, export_ship, extract, grep, help, info, installs, ls, mods,
+    notes, pack, params, ships, snapshot, verify,
 };
 use compat::{wows_depack, wowsunpack};
 use parse::Invocation;
@@ -74,6 +74,7 @@ enum Command {
     Params(params::Args),
     Ships(ships::Args),
     ExportShip(export_ship::Args),
+    Mod(mods::Args),
     Convert(convert::Args),
     Pack(pack::Args),
     Edit(edit::Args),
@@ -130,6 +131,7 @@ fn exit_one_meaning(command: &Command) -> ExitOneMeaning {
         | Command::Convert(_)
         | Command::Notes(_)
         | Command::Ships(_)
+        | Command::Mod(_)
         | Command::ExportShip(_) => ExitOneMeaning::Incomplete,
         Command::Params(args) if !args.compares() => ExitOneMeaning::Incomplete,
         Command::Grep(_) | Command::Diff(_) | Command::Params(_) => ExitOneMeaning::NegativeResult,
@@ -153,6 +155,7 @@ fn dispatch(command: Command, session: &Session) -> anyhow::Result<()> {
         Command::Params(args) => params::run(&args, session),
         Command::Ships(args) => ships::run(&args, session),
         Command::ExportShip(args) => export_ship::run(&args, session),
+        Command::Mod(args) => mods::run(&args, session),
         Command::Convert(args) => convert::run(&args, session),
         Command::Pack(args) => pack::run(args, session),
         Command::Edit(args) => edit::run(&args, session),

@@ -7,6 +7,7 @@ pub mod data;
 mod filter;
 pub mod fleet;
 pub mod models;
+pub mod mods;
 mod names;
 pub mod patch;
 mod ship;

@@ -20,6 +20,8 @@ pub mod export;
 #[cfg(feature = "assets")]
 pub mod make_textures;
 #[cfg(feature = "assets")]
+pub mod mods;
+#[cfg(feature = "assets")]
 pub mod notes;
 #[cfg(feature = "assets")]
 pub mod params;

@@ -12,6 +12,7 @@ pub mod help;
 pub mod info;
 pub mod installs;
 pub mod ls;
+pub mod mods;
 pub mod notes;
 pub mod pack;
 pub mod params;

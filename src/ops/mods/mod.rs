@@ -1,0 +1,1 @@
+//! Creates ship mods, and builds their textures from painted pictures.
