@@ -1,9 +1,9 @@
-//! Reads Python 2's `marshal` format, in which `UIParams.data` is stored.
+//! Reads Python 2's `marshal` format, in which `UIParams.data` and `compile.info` are stored.
 
 use num_bigint::BigInt;
 
 use super::graph::{Graph, NodeKind, Value, check_depth, check_number_size};
-use crate::error::{Result, error, require};
+use crate::error::{Error, Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
 
@@ -45,13 +45,57 @@ pub fn is_container(bytes: &[u8]) -> bool {
 }
 
 /// Adds the values to `graph`, and returns their root.
-pub fn parse(bytes: &[u8], graph: &mut Graph) -> Result<Value> {
+pub(super) fn parse(bytes: &[u8], graph: &mut Graph) -> Result<Value> {
     let mut parser = Parser {
         reader: Reader::little_endian(bytes),
         graph,
         interned: Vec::new(),
     };
     parser.root().map_err(|error| error.context("marshal data"))
+}
+
+/// Reads a dictionary whose keys and values are all strings, in the order of the file.
+pub fn parse_string_dict(bytes: &[u8]) -> Result<Vec<(&[u8], &[u8])>> {
+    let read = || {
+        let mut reader = Reader::little_endian(bytes);
+        let is_dict = reader.u8()? == tag::DICT;
+        require!(is_dict, Malformed, "it is not a dictionary");
+        let mut pairs = Vec::new();
+        while reader.remaining() != [tag::END_OF_DICT] {
+            let key = string_in_dict(&mut reader)?;
+            let value = string_in_dict(&mut reader)?;
+            alloc::try_push(&mut pairs, (key, value))?;
+        }
+        Ok(pairs)
+    };
+    read().map_err(|error: Error| error.context("marshal data"))
+}
+
+fn string_in_dict<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
+    let start = reader.position();
+    require!(
+        matches!(reader.u8()?, tag::STRING | tag::INTERNED | tag::UNICODE),
+        Malformed,
+        "the value at byte {start} is not a string"
+    );
+    let length = reader.u32()?;
+    reader.take(length)
+}
+
+/// Writes a dictionary whose keys and values are all strings.
+pub fn serialize_string_dict<'a>(
+    pairs: impl Iterator<Item = (&'a [u8], &'a [u8])>,
+) -> Result<Vec<u8>> {
+    let mut bytes = vec![tag::DICT];
+    for string in pairs.flat_map(|(key, value)| [key, value]) {
+        let length = i32::try_from(string.len());
+        let length = length.map_err(|_| error!(Limit, "a string is too long for marshal data"))?;
+        bytes.push(tag::STRING);
+        bytes.extend(length.to_le_bytes());
+        bytes.extend(string);
+    }
+    bytes.push(tag::END_OF_DICT);
+    Ok(bytes)
 }
 
 struct Parser<'a> {

@@ -17,7 +17,7 @@ mod graph;
 mod json;
 mod key_names;
 mod losses;
-mod marshal;
+pub mod marshal;
 mod number;
 mod pickle;
 mod scalar;

@@ -10,6 +10,9 @@
 //!
 //! All paths here are relative to the folder that holds `PnFMods`, and are separated by `/`.
 
+pub mod compile_info;
+pub mod folder;
+
 use super::models::prototypes::without_extension;
 
 /// The file that makes the game load the mods in [`MODS_FOLDER`].

@@ -21,7 +21,7 @@ use crate::util::text;
 /// The files of a mod. Paths are relative to the mod's root folder.
 pub struct ModFiles {
     root: PathBuf,
-    start: ModFile,
+    start: Option<ModFile>,
     listings: Mutex<HashMap<PathBuf, DirListing>>,
     read: Mutex<BTreeSet<PathBuf>>,
 }
@@ -51,22 +51,42 @@ impl ModFiles {
         let names = on_disk.iter().skip(root.iter().count());
         let path = names.map(decode_name).collect::<Vec<_>>().join("/");
         Ok(Self {
-            root,
-            start: ModFile { path, on_disk },
+            start: Some(ModFile { path, on_disk }),
+            ..Self::from_root(&root)
+        })
+    }
+
+    /// Opens the files below `root`, which stands for `res_mods`.
+    pub fn from_root(root: &Path) -> Self {
+        Self {
+            root: root.to_owned(),
+            start: None,
             listings: Mutex::default(),
             read: Mutex::default(),
-        })
+        }
+    }
+
+    /// Resolves a reference as the game does, without looking in any other folder.
+    pub fn find_exact(&self, reference: &str) -> Option<String> {
+        Some(self.locate(Reference::new(reference).path())?.path)
+    }
+
+    /// Returns where a file that was found is on disk.
+    pub fn path_on_disk(&self, path: &str) -> Option<PathBuf> {
+        Some(self.locate(path)?.on_disk)
     }
 
     /// Returns the relative path of the file that was given to [`from_file`](Self::from_file).
     pub fn start(&self) -> &str {
-        &self.start.path
+        self.start.as_ref().map_or("", |start| &start.path)
     }
 
     /// Finds the file at `path`, in any case.
     fn locate(&self, path: &str) -> Option<ModFile> {
-        if path == self.start.path {
-            return Some(self.start.clone());
+        if let Some(start) = &self.start
+            && path == start.path
+        {
+            return Some(start.clone());
         }
         let mut listings = lock(&self.listings);
         let mut found = ModFile {
@@ -113,7 +133,9 @@ impl ModFiles {
         // the result independent of the order of the listing.
         for matches in listing.values_mut() {
             matches.sort_by(|one, other| one.on_disk.cmp(&other.on_disk));
-            matches.sort_by_key(|item| !self.start.on_disk.starts_with(&item.on_disk));
+            if let Some(start) = &self.start {
+                matches.sort_by_key(|item| !start.on_disk.starts_with(&item.on_disk));
+            }
         }
         listing
     }
