@@ -24,9 +24,15 @@ pub fn assets(bytes: &[u8]) {
     let Ok(assets) = AssetsBin::parse(bytes.to_vec(), None) else {
         return;
     };
+    _ = assets.records();
     for path in assets.all_paths() {
         if !assets.contains(&path) {
             continue;
+        }
+        if let Ok(Some(written)) = assets.xml(&path) {
+            // Only the parser's own limits may refuse XML that depack wrote.
+            let fault = xml::references(written.as_bytes()).err();
+            assert!(fault.is_none_or(|fault| fault.kind() == crate::ErrorKind::Limit));
         }
         _ = assets.model(&path);
         _ = assets.material(&path);
@@ -41,6 +47,7 @@ pub fn assets(bytes: &[u8]) {
 
 /// Parses one file as each of the four kinds of XML prototype.
 pub fn prototype_xml(saved: &[u8]) {
+    _ = xml::rewrite_references(saved, |reference| Ok(Some(reference.path.clone())));
     _ = xml::parse_model(saved);
     _ = xml::parse_material(saved);
     if let Ok(visual) = xml::parse_visual(saved) {

@@ -6,11 +6,45 @@
 //! The game keeps all of them in `assets.bin`, and mods have one XML file for each. Both readers
 //! return the types of this module. Paths are returned as they are written, and may be paths on the
 //! computer of a mod's author.
+//!
+//! Those types hold what an export needs. A whole record is available as XML, from
+//! [`assets::AssetsBin::xml`], and all of its references from [`xml::references`].
 
 pub mod assets;
 pub mod xml;
 
 use glam::Affine3A;
+
+/// The four types of prototype that depack reads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RecordKind {
+    Material,
+    Visual,
+    Extender,
+    Model,
+}
+
+impl RecordKind {
+    /// All four types.
+    pub const ALL: [Self; 4] = [Self::Material, Self::Visual, Self::Extender, Self::Model];
+
+    /// Returns the type that a path's extension stands for, in any case.
+    pub fn from_path(path: &str) -> Option<Self> {
+        let (_, extension) = path.rsplit_once('.')?;
+        let mut kinds = Self::ALL.into_iter();
+        kinds.find(|kind| extension.eq_ignore_ascii_case(kind.extension()))
+    }
+
+    /// Returns the extension of this type's files, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Material => "mfm",
+            Self::Visual => "visual",
+            Self::Extender => "skel_ext",
+            Self::Model => "model",
+        }
+    }
+}
 
 /// The content of a `.model` file.
 #[derive(Debug, Clone, PartialEq)]
@@ -28,8 +62,8 @@ pub struct Model {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Visual {
     pub nodes: Vec<Node>,
-    /// The path of the `.geometry`, which only `assets.bin` records. In a mod, that file has the
-    /// same name as the most detailed visual.
+    /// The path of the `.geometry`, which XML names only if it is unusual. In a mod, that file has
+    /// the same name as the most detailed visual.
     pub geometry: Option<String>,
     pub render_sets: Vec<RenderSet>,
     /// For each level of detail, the indices of its render sets. The most detailed level comes

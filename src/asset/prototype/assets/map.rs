@@ -88,4 +88,20 @@ impl HashTable {
         }
         Ok(None)
     }
+
+    /// Calls `visit` with each key and its value.
+    pub fn for_each(
+        &self,
+        file: Reader<'_>,
+        mut visit: impl FnMut(u64, u32) -> Result<()>,
+    ) -> Result<()> {
+        for (mut bucket, mut value) in self.buckets.records(file).zip(self.values.records(file)) {
+            let key = self.width.read(&mut bucket)?;
+            let occupied = self.width.read(&mut bucket)?;
+            if occupied != 0 {
+                visit(key, value.u32()?)?;
+            }
+        }
+        Ok(())
+    }
 }

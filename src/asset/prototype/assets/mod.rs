@@ -5,6 +5,7 @@
 
 mod header;
 mod layout;
+mod list;
 mod map;
 mod material;
 mod model;
@@ -15,16 +16,17 @@ mod tables;
 mod tests;
 mod visual;
 
-use super::{ExtenderNode, Material, Model, Visual, name_id};
-use crate::error::{Error, Result, require};
+use super::{ExtenderNode, Material, Model, RecordKind, Visual, name_id};
+use crate::error::{Error, Result, error, require};
 use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
 use crate::source::discover::Publisher;
 use crate::util::quota::Quota;
 use header::Header;
+pub use list::{ListedRecord, RecordList};
 use paths::PathTable;
 use record::Record;
-use tables::{RecordKind, Tables};
+use tables::Tables;
 
 /// The path of the file in the game's archive.
 pub const PATH: &str = "content/assets.bin";
@@ -34,10 +36,14 @@ pub const PATH: &str = "content/assets.bin";
 /// A record with thousands of nodes needs a tenth of this.
 const RECORD_LIMIT: u64 = 8 << 20;
 
+/// The number of a record in one `assets.bin`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct RecordId(pub u32);
+
 /// An opened `assets.bin`.
 ///
 /// A name or path whose text is not in the file is returned as `#` and its id in hexadecimal. Such
-/// names still match each other, and such a path is simply not found.
+/// names still match each other, and such a path is simply not found. In XML either is an error.
 pub struct AssetsBin {
     bytes: Vec<u8>,
     header: Header,
@@ -89,6 +95,28 @@ impl AssetsBin {
         self.read(path, RecordKind::Extender, model::read_extender)
     }
 
+    /// Returns a whole record as the publisher's XML. Returns None if no record has this path.
+    pub fn xml(&self, path: &str) -> Result<Option<String>> {
+        match RecordKind::from_path(path) {
+            Some(kind) => self.read(path, kind, xml_writer(kind)),
+            None => Ok(None),
+        }
+    }
+
+    /// Like [`Self::xml`], for the id and the path that [`Self::records`] has listed.
+    pub fn xml_by_id(&self, id: RecordId, path: &str) -> Result<String> {
+        let Some(kind) = RecordKind::from_path(path) else {
+            let error = error!(Unsupported, "a record with this extension is not known");
+            return Err(with_record(error, path));
+        };
+        self.read_at(id.0, path, kind, quota(), xml_writer(kind))
+    }
+
+    /// Lists all models, visuals, materials and extenders, without reading them.
+    pub fn records(&self) -> Result<RecordList> {
+        RecordList::read(self).map_err(|error| error.with_name(PATH))
+    }
+
     /// Adds a hint to the error for a missing visual, if its model may have been misread.
     ///
     /// A model has hardly a field that can be checked. If the records have grown, the only sign may
@@ -115,20 +143,31 @@ impl AssetsBin {
         kind: RecordKind,
         parse: fn(&mut Record<'_>) -> Result<T>,
     ) -> Result<Option<T>> {
-        let with_record = |error: Error| error.context(path).with_name(PATH);
         let mut quota = quota();
-        let Some(location) = self.locate(path, &mut quota).map_err(with_record)? else {
+        let location = self.locate(path, &mut quota);
+        let Some(location) = location.map_err(|error| with_record(error, path))? else {
             return Ok(None);
         };
+        self.read_at(location, path, kind, quota, parse).map(Some)
+    }
+
+    fn read_at<T>(
+        &self,
+        location: u32,
+        path: &str,
+        kind: RecordKind,
+        quota: Quota,
+        parse: fn(&mut Record<'_>) -> Result<T>,
+    ) -> Result<T> {
         let fields = self.tables.record(&self.bytes, location, kind);
         let mut record = Record {
             assets: self,
             path,
-            fields: fields.map_err(with_record)?,
+            fields: fields.map_err(|error| with_record(error, path))?,
             quota,
         };
-        parse(&mut record).map(Some).map_err(|error| {
-            let error = with_record(error.context(kind.table_name()));
+        parse(&mut record).map_err(|error| {
+            let error = with_record(error.context(kind.table_name()), path);
             self.tables.add_layout_hint(kind, error)
         })
     }
@@ -149,6 +188,20 @@ impl AssetsBin {
     fn file(&self) -> Reader<'_> {
         Reader::little_endian(&self.bytes)
     }
+}
+
+/// Returns the function that writes a record of this type as XML.
+fn xml_writer(kind: RecordKind) -> fn(&mut Record<'_>) -> Result<String> {
+    match kind {
+        RecordKind::Material => material::to_xml,
+        RecordKind::Visual => visual::to_xml,
+        RecordKind::Extender => model::extender_to_xml,
+        RecordKind::Model => model::to_xml,
+    }
+}
+
+fn with_record(error: Error, path: &str) -> Error {
+    error.context(path).with_name(PATH)
 }
 
 fn quota() -> Quota {

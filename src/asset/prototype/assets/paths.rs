@@ -3,7 +3,9 @@
 //! An entry has an id, the id of its folder and the last component of the path. The entries are in
 //! no known order.
 
-use std::sync::{Mutex, OnceLock};
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use foldhash::HashMap;
 
@@ -13,6 +15,7 @@ use crate::format::bytes::{Reader, Table};
 use crate::format::isfp::path_id;
 use crate::util::alloc;
 use crate::util::parallel::lock;
+use crate::util::quota::Quota;
 
 /// The name of this section in error messages.
 pub const NAME: &str = "path table";
@@ -138,7 +141,7 @@ impl PathTable {
     fn find<'a>(&self, file: Reader<'a>, id: u64) -> Result<Option<Entry<'a>>> {
         let mut scanned = lock(&self.scanned);
         if !scanned.numbers.contains_key(&id) {
-            scanned.scan_until(id, self.entries, file)?;
+            scanned.scan_until(Some(id), self.entries, file)?;
         }
         let Some(&number) = scanned.numbers.get(&id) else {
             return Ok(None);
@@ -147,14 +150,88 @@ impl PathTable {
     }
 }
 
+/// Builds many paths, and the path of each folder only once.
+pub struct PathBuilder<'a> {
+    file: Reader<'a>,
+    entries: Table,
+    scanned: MutexGuard<'a, ScannedEntries>,
+    /// The paths of the folders that were needed so far, each with a final `/`.
+    folder_text: String,
+    folders: HashMap<u64, Range<usize>>,
+    quota: Quota,
+}
+
+impl<'a> PathBuilder<'a> {
+    /// Indexes the whole table. Other lookups in it wait until the builder is dropped.
+    ///
+    /// The bytes of all paths are charged to `quota`.
+    pub fn new(table: &'a PathTable, file: Reader<'a>, quota: Quota) -> Result<Self> {
+        let mut scanned = lock(&table.scanned);
+        scanned.scan_until(None, table.entries, file)?;
+        Ok(Self {
+            file,
+            entries: table.entries,
+            scanned,
+            folder_text: String::new(),
+            folders: HashMap::default(),
+            quota,
+        })
+    }
+
+    /// Appends the path with this id to `text`. Fails if the table does not have it.
+    pub fn append(&mut self, id: u64, text: &mut String) -> Result<()> {
+        let (folder, name) = self.split(id, 0).map_err(|error| error.context(NAME))?;
+        alloc::try_reserve_with(|| text.try_reserve(folder.len() + name.len()))?;
+        text.extend([&self.folder_text[folder], &*name]);
+        Ok(())
+    }
+
+    /// Returns the range of a path's folder in `folder_text`, and the path's last component.
+    fn split(&mut self, id: u64, depth: usize) -> Result<(Range<usize>, Cow<'a, str>)> {
+        require!(
+            depth < MAX_DEPTH,
+            Malformed,
+            "the folders of {id:#x} form a loop, or are over {MAX_DEPTH} deep"
+        );
+        let Some(&number) = self.scanned.numbers.get(&id) else {
+            return Err(error!(Malformed, "path {id:#x} is missing"));
+        };
+        let entry = Entry::read(self.entries.record(self.file, number as usize))?;
+        let folder = match self.folders.get(&entry.folder) {
+            Some(range) => range.clone(),
+            // A name whose hash is the id is a whole path, whichever id marks the top level.
+            None if entry.folder == 0 || path_id(entry.name) == id => 0..0,
+            None => self.add_folder(entry.folder, depth + 1)?,
+        };
+        check_length(folder.len() + entry.name.len())?;
+        let name = String::from_utf8_lossy(entry.name);
+        self.quota.consume(folder.len() + name.len())?;
+        Ok((folder, name))
+    }
+
+    fn add_folder(&mut self, id: u64, depth: usize) -> Result<Range<usize>> {
+        let (parent, name) = self.split(id, depth)?;
+        let text = &mut self.folder_text;
+        let start = text.len();
+        alloc::try_reserve_with(|| text.try_reserve(parent.len() + name.len() + 1))?;
+        text.extend_from_within(parent);
+        text.extend([&*name, "/"]);
+
+        alloc::try_reserve_with(|| self.folders.try_reserve(1))?;
+        self.folders.insert(id, start..text.len());
+        Ok(start..text.len())
+    }
+}
+
 impl ScannedEntries {
-    fn scan_until(&mut self, wanted: u64, entries: Table, file: Reader<'_>) -> Result<()> {
+    /// Adds entries up to the one with the `wanted` id, or else all of them.
+    fn scan_until(&mut self, wanted: Option<u64>, entries: Table, file: Reader<'_>) -> Result<()> {
         alloc::try_reserve_with(|| self.numbers.try_reserve(entries.count() - self.count))?;
         while self.count < entries.count() {
             let id = entries.record(file, self.count).u64()?;
             self.numbers.entry(id).or_insert(self.count as u32);
             self.count += 1;
-            if id == wanted {
+            if Some(id) == wanted {
                 break;
             }
         }

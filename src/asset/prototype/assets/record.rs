@@ -1,8 +1,11 @@
 //! Helpers that the readers of all record types share: arrays, names, paths and matrices.
 
+use std::borrow::Cow;
+
 use glam::{Affine3A, Vec3A};
 
 use super::{AssetsBin, follow_pointer};
+use crate::asset::prototype::xml::writer::XmlWriter;
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::format::isfp::path_id;
@@ -49,6 +52,29 @@ impl<'a> Record<'a> {
         Ok(name)
     }
 
+    /// Returns the name with this id. Fails if the file does not have its text.
+    pub fn known_name(&mut self, id: u32) -> Result<Cow<'a, str>> {
+        let text = self.stored_name(id)?;
+        let text = text.ok_or_else(|| error!(Malformed, "name {id:#010x} has no text"))?;
+        Ok(String::from_utf8_lossy(text))
+    }
+
+    /// Writes an element with the name that has this id.
+    pub fn write_name(&mut self, xml: &mut XmlWriter, tag: &str, id: u32) -> Result<()> {
+        xml.text(tag, &self.known_name(id)?)
+    }
+
+    /// Writes an element with the path that has this id, which is empty if the id means none.
+    pub fn write_path(&mut self, xml: &mut XmlWriter, tag: &str, id: u64) -> Result<()> {
+        if is_no_path(id) {
+            return xml.element(tag, |_| Ok(()));
+        }
+        match self.assets.paths.text(self.assets.file(), id)? {
+            Some(path) => xml.text(tag, &path),
+            None => Err(error!(Malformed, "the path {id:#x} of <{tag}> has no text")),
+        }
+    }
+
     fn stored_name(&mut self, id: u32) -> Result<Option<&'a [u8]>> {
         const MAX_LENGTH: usize = 1024;
 
@@ -74,7 +100,7 @@ impl<'a> Record<'a> {
 
     /// Returns the path with this id, or None if the id means that there is no path.
     pub fn path(&mut self, id: u64) -> Result<Option<String>> {
-        if id == 0 || id == u64::MAX {
+        if is_no_path(id) {
             return Ok(None);
         }
         let stored = self.assets.paths.text(self.assets.file(), id)?;
@@ -95,6 +121,37 @@ impl<'a> Record<'a> {
         }
         self.path(id)
     }
+}
+
+/// Returns whether a path's id means that there is no path.
+pub fn is_no_path(id: u64) -> bool {
+    id == 0 || id == u64::MAX
+}
+
+/// Reads a boolean. Any value but 0 and 1 is a sign of damage, or of another layout.
+pub fn flag(fields: &mut Reader<'_>) -> Result<bool> {
+    let byte = fields.u8()?;
+    require!(byte <= 1, Malformed, "a boolean has the value {byte}");
+    Ok(byte == 1)
+}
+
+/// Reads `N` floating-point numbers.
+pub fn numbers<const N: usize>(fields: &mut Reader<'_>) -> Result<[f32; N]> {
+    let mut numbers = [0.0; N];
+    for number in &mut numbers {
+        *number = fields.f32()?;
+    }
+    Ok(numbers)
+}
+
+/// Writes a 4x4 matrix as an element with four rows.
+pub fn write_matrix(xml: &mut XmlWriter, tag: &str, mut matrix: Reader<'_>) -> Result<()> {
+    xml.element(tag, |xml| {
+        for row in ["row0", "row1", "row2", "row3"] {
+            xml.numbers(row, &numbers::<4>(&mut matrix)?)?;
+        }
+        Ok(())
+    })
 }
 
 /// Reads a 4x4 matrix, and ignores its projection column.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::layout::{self, TableLayout};
 use super::{follow_pointer, name_id, read_count};
+use crate::asset::prototype::RecordKind;
 use crate::error::{Error, Result, error, require};
 use crate::format::bytes::{Reader, Table};
 use crate::source::discover::Publisher;
@@ -15,18 +16,7 @@ pub const ENTRY_SIZE: usize = 24;
 /// A record's location has six bits for the number of its table.
 const MAX_TABLES: usize = 64;
 
-/// The types of prototype that depack reads.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum RecordKind {
-    Material,
-    Visual,
-    Extender,
-    Model,
-}
-
 impl RecordKind {
-    const ALL: [Self; 4] = [Self::Material, Self::Visual, Self::Extender, Self::Model];
-
     fn type_id(self) -> u32 {
         name_id(match self {
             Self::Material => "MaterialPrototype",
@@ -37,7 +27,7 @@ impl RecordKind {
     }
 
     /// Returns the name of this type's table, for error messages.
-    pub fn table_name(self) -> &'static str {
+    pub(super) fn table_name(self) -> &'static str {
         match self {
             Self::Material => "material table",
             Self::Visual => "visual table",
@@ -116,6 +106,11 @@ impl Tables {
         }
     }
 
+    /// Returns whether a location is in a table of lights, effects or another type that is not read.
+    pub fn is_other_type(&self, location: u32) -> bool {
+        matches!(self.list.get(table_position(location)), Some(None))
+    }
+
     /// Returns a reader at the record with this location. The reader cannot leave its table.
     pub fn record<'a>(
         &self,
@@ -124,7 +119,7 @@ impl Tables {
         kind: RecordKind,
     ) -> Result<Reader<'a>> {
         let flags = location & 0b11;
-        let position = (location as usize >> 2) % MAX_TABLES;
+        let position = table_position(location);
         let number = location as usize >> 8;
 
         let bad_location = || -> Error {
@@ -142,6 +137,11 @@ impl Tables {
         let extent = Reader::little_endian(&bytes[table.extent.clone()]);
         Ok(table.records.record(extent, number))
     }
+}
+
+/// Returns the position in the list of the table that has this location.
+fn table_position(location: u32) -> usize {
+    (location as usize >> 2) % MAX_TABLES
 }
 
 impl RecordTable {

@@ -9,7 +9,8 @@ use super::element::Element;
 use crate::asset::charset;
 use crate::error::{Result, error, require};
 
-const MAX_SIZE: usize = 16 << 20;
+/// The limit on the size of a document, in bytes.
+pub const MAX_SIZE: usize = 16 << 20;
 /// The limit on elements, comments and text nodes together.
 const MAX_XML_NODES: u32 = 1 << 20;
 /// The limit on attributes. Prototypes need none, and the parser's time is quadratic in their
@@ -21,19 +22,11 @@ const PACKED_MAGIC: [u8; 4] = 0x62A1_4E45_u32.to_le_bytes();
 ///
 /// The parser does not recurse, so any depth is safe.
 pub fn read<T>(bytes: &[u8], interpret: impl FnOnce(Element) -> Result<T>) -> Result<T> {
-    require!(
-        !bytes.starts_with(&PACKED_MAGIC),
-        Unsupported,
-        "it is BigWorld's packed binary XML, and only XML text is read"
-    );
-    require!(
-        bytes.len() <= MAX_SIZE,
-        Limit,
-        "{} bytes are over the limit of {MAX_SIZE} for XML",
-        bytes.len()
-    );
+    parse(decode(bytes)?, interpret)
+}
 
-    let mut xml = decode(bytes)?;
+/// Like [`read`], for a file that [`decode`] has turned into text.
+pub fn parse<T>(mut xml: String, interpret: impl FnOnce(Element) -> Result<T>) -> Result<T> {
     require!(
         count_attributes(&xml) <= MAX_ATTRIBUTES,
         Limit,
@@ -60,7 +53,19 @@ pub fn read<T>(bytes: &[u8], interpret: impl FnOnce(Element) -> Result<T>) -> Re
 }
 
 /// Decodes a file by its byte order mark, or else by its declaration, or else as UTF-8.
-fn decode(bytes: &[u8]) -> Result<String> {
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    require!(
+        !bytes.starts_with(&PACKED_MAGIC),
+        Unsupported,
+        "it is BigWorld's packed binary XML, and only XML text is read"
+    );
+    require!(
+        bytes.len() <= MAX_SIZE,
+        Limit,
+        "{} bytes are over the limit of {MAX_SIZE} for XML",
+        bytes.len()
+    );
+
     let text = match Encoding::for_bom(bytes) {
         Some((encoding, bom_length)) => charset::decode(&bytes[bom_length..], encoding)?,
         None => charset::decode(bytes, charset::declared_in_xml(bytes)?)?,

@@ -2,13 +2,17 @@
 
 mod document;
 mod element;
+mod references;
 #[cfg(test)]
 mod tests;
 mod visual;
+pub(super) mod writer;
 
 use super::{ExtenderNode, Material, Model, Visual};
 use crate::error::{Result, error};
 use element::Element;
+pub use references::{Reference, ReferenceKind, references, rewrite_references};
+pub(super) use visual::MAX_DEPTH;
 
 /// Reads a `.model`.
 pub fn parse_model(bytes: &[u8]) -> Result<Model> {

@@ -10,7 +10,7 @@ use crate::asset::prototype::{ExtenderNode, Node, RenderSet, Visual, name_id};
 use crate::error::{Result, require};
 
 /// How deeply nodes may be nested.
-const MAX_DEPTH: usize = 256;
+pub const MAX_DEPTH: usize = 256;
 
 /// Reads the root element of a `.visual`.
 pub fn read(root: Element) -> Result<Visual> {
@@ -28,7 +28,7 @@ pub fn read(root: Element) -> Result<Visual> {
 
     Ok(Visual {
         nodes,
-        geometry: None,
+        geometry: root.child("geometry").and_then(Element::path),
         lods: levels(root, &render_sets)?,
         render_sets,
     })
@@ -36,9 +36,13 @@ pub fn read(root: Element) -> Result<Visual> {
 
 fn render_set(set: Element) -> Result<RenderSet> {
     let name = set.required("name")?.text();
+    let run = |tag| match set.child(tag) {
+        Some(other_name) => name_id(&other_name.text()),
+        None => name_id(&format!("{name}.{tag}")),
+    };
     Ok(RenderSet {
-        vertices: name_id(&format!("{name}.vertices")),
-        indices: name_id(&format!("{name}.indices")),
+        vertices: run("vertices"),
+        indices: run("indices"),
         name,
         material: material(set),
         has_bones: has_bones(set)?,

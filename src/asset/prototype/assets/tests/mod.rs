@@ -4,9 +4,9 @@ mod errors;
 mod layouts;
 mod values;
 
-use super::tables::RecordKind;
 use super::{AssetsBin, PATH, name_id, quota};
 use crate::Archive;
+use crate::asset::prototype::RecordKind;
 use crate::error::Result;
 use crate::format::isfp::path_id;
 

@@ -1,5 +1,7 @@
 //! Reads the record of a visual: its nodes, render sets and levels of detail.
 
+mod xml;
+
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
@@ -8,6 +10,7 @@ use super::record::{self, MATRIX_SIZE, NAME_SIZE, Record};
 use crate::asset::prototype::{Node, RenderSet, Visual};
 use crate::error::{Result, require};
 use crate::format::bytes::Reader;
+pub use xml::to_xml;
 
 // The offsets of a visual's fields.
 const NODE_COUNT: u8 = 0;
@@ -15,8 +18,11 @@ const NAMES: u8 = 24;
 const MATRICES: u8 = 32;
 const PARENTS: u8 = 40;
 const GEOMETRY: u8 = 48;
+const WATER_FLAGS: u8 = 56;
 const SET_COUNT: u8 = 58;
 const LEVEL_COUNT: u8 = 60;
+const BOX_MIN: u8 = 64;
+const BOX_MAX: u8 = 80;
 const SETS: u8 = 96;
 const LEVELS: u8 = 104;
 
@@ -79,8 +85,18 @@ fn read_nodes(record: &mut Record<'_>) -> Result<Vec<Node>> {
         });
     }
 
+    let parents = read_parents(record, count)?;
+    apply_parents(&mut nodes, parents)?;
+    for node in &nodes {
+        record::check_finite(&node.matrix, &node.name)?;
+    }
+    Ok(nodes)
+}
+
+/// Returns the index of each node's parent.
+fn read_parents(record: &mut Record<'_>, count: u32) -> Result<Vec<Option<usize>>> {
     let mut parents = Vec::new();
-    for mut parent in record.array(fields, PARENTS, count, PARENT_SIZE)? {
+    for mut parent in record.array(record.fields, PARENTS, count, PARENT_SIZE)? {
         let parent = parent.u16()?;
         require!(
             parent == NO_PARENT || u32::from(parent) < count,
@@ -89,12 +105,7 @@ fn read_nodes(record: &mut Record<'_>) -> Result<Vec<Node>> {
         );
         parents.push((parent != NO_PARENT).then_some(usize::from(parent)));
     }
-
-    apply_parents(&mut nodes, parents)?;
-    for node in &nodes {
-        record::check_finite(&node.matrix, &node.name)?;
-    }
-    Ok(nodes)
+    Ok(parents)
 }
 
 /// Multiplies each node's matrix by those of its ancestors. A parent may come after its child.
