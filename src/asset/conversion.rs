@@ -173,7 +173,7 @@ impl Converted {
         Ok(bytes)
     }
 
-    /// Returns the extension to add to the file's name, without the dot: `json`, `png`, `glb` or `ogg`.
+    /// Returns the extension to add to the file's name, without the dot, such as `json` or `png`.
     pub fn extension(&self) -> &'static str {
         self.extension
     }

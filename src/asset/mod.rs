@@ -144,7 +144,7 @@ pub fn run_converter(content: &[u8]) -> Result<Option<Conversion>> {
 }
 
 /// Converts game data to JSON, a texture to PNG, a model to binary glTF, translations to JSON, or a
-/// Wwise Vorbis sound to Ogg.
+/// Wwise sound to Ogg (Vorbis) or WAV (PCM).
 ///
 /// The format is recognized by content, and `None` means that depack does not know it. Later
 /// releases may add converters.

@@ -5,8 +5,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::RangeInclusive;
 
-use super::ogg;
-use super::wem::{self, Chunk, Wem};
+use super::Audio;
+use super::wem::{self, Chunk};
 use crate::asset::{Conversion, Converted};
 use crate::error::{Error, Result, error, require, warning};
 use crate::format::bytes::{ByteOrder, Reader};
@@ -80,7 +80,7 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     Ok(problems.into_conversion(outputs))
 }
 
-/// Converts one sound, or copies it if it is not Vorbis. Returns None for a streamed sound.
+/// Converts one sound, or copies it if it has no converter. Returns None for a streamed sound.
 fn convert_sound(sound: &Sound<'_>, problems: &mut Problems) -> Result<Option<Converted>> {
     let content = sound.content.clone()?;
     if wem::is_truncated(content) {
@@ -104,8 +104,7 @@ fn convert_sound(sound: &Sound<'_>, problems: &mut Problems) -> Result<Option<Co
         return Ok(Some(Converted::from_bytes("bin", copy)));
     }
 
-    let ogg = ogg::rebuild(&Wem::parse(content)?)?;
-    Ok(Some(Converted::from_bytes("ogg", ogg)))
+    Audio::parse(content)?.convert().map(Some)
 }
 
 /// Checks that whole chunks fill the bank, including those after its sounds.
@@ -128,8 +127,8 @@ pub struct Sound<'a> {
 }
 
 impl<'a> Sound<'a> {
-    /// Returns the sound's bytes, or an error if its headers show that it cannot convert to Ogg.
-    pub fn vorbis(&self) -> Result<&'a [u8]> {
+    /// Returns the sound's bytes, or an error if its headers show that it cannot convert.
+    pub fn convertible(&self) -> Result<&'a [u8]> {
         let content = self.content.clone()?;
         require!(
             !wem::is_truncated(content),
@@ -144,7 +143,7 @@ impl<'a> Sound<'a> {
             Unsupported,
             "not in a known format"
         );
-        Wem::parse(content)?;
+        Audio::parse(content)?;
         Ok(content)
     }
 }

@@ -16,6 +16,7 @@ macro_rules! fixture {
 
 const CHIME: &[u8] = fixture!("chime.wem");
 const STEREO: &[u8] = fixture!("stereo.wem");
+const PCM: &[u8] = fixture!("pcm.wem");
 const MIXED: &[u8] = fixture!("mixed.bnk");
 const RATE: usize = 22050;
 const CHIME_SAMPLES: usize = RATE / 2;
@@ -128,8 +129,8 @@ fn codebooks_that_fit_no_library_are_refused() {
 
 #[test]
 fn another_codec_is_named_and_an_ordinary_wav_is_no_wwise_sound() {
-    let pcm = fixture!("pcm.wem");
-    for (id, codec) in [(0xFFFE_u16, "PCM"), (2, "ADPCM"), (0x3041, "Opus")] {
+    let pcm = PCM;
+    for (id, codec) in [(2_u16, "ADPCM"), (0x8311, "ADPCM"), (0x3041, "Opus")] {
         let conversion = convert(&patched(pcm, FORMAT, &id.to_le_bytes())).unwrap();
 
         assert!(conversion.outputs.is_empty());
@@ -148,6 +149,70 @@ fn another_codec_is_named_and_an_ordinary_wav_is_no_wwise_sound() {
         );
         assert!(!wem::recognize(&wav), "codec {id}");
     }
+}
+
+fn to_wav(wem: &[u8]) -> Vec<u8> {
+    let conversion = convert(wem).unwrap();
+    assert_eq!(conversion.outputs[0].extension(), "wav");
+    to_bytes(&conversion.outputs[0])
+}
+
+#[test]
+fn pcm_becomes_an_ordinary_wav_under_either_codec_number() {
+    assert_eq!(to_wav(PCM), fixture!("ordinary.wav"));
+    assert_eq!(to_wav(&patched(PCM, FORMAT, &[1, 0])), to_wav(PCM));
+}
+
+#[test]
+fn big_endian_samples_are_swapped_and_an_odd_size_is_padded() {
+    let format = b"\xFF\xFE\0\x01\0\0\x1F\x40\0\0\x5D\xC0\0\x03\0\x18\0\x06\0\0\0\0\x41\x01";
+    let wem = [
+        b"RIFX\0\0\0\x35WAVEfmt \0\0\0\x18".as_slice(),
+        format,
+        b"data\0\0\0\x09abcdefghi",
+    ];
+
+    let wav = [
+        b"RIFF\x2E\0\0\0WAVEfmt \x10\0\0\0".as_slice(),
+        b"\x01\0\x01\0\x40\x1F\0\0\xC0\x5D\0\0\x03\0\x18\0",
+        b"data\x09\0\0\0cbafedihg\0",
+    ];
+    assert_eq!(to_wav(&wem.concat()), wav.concat());
+}
+
+#[test]
+fn a_wav_keeps_a_loop_that_lies_within_it() {
+    let looping = |last: u32| {
+        let body = [0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 5, last, 0, 0].map(u32::to_le_bytes);
+        to_wav(&with_chunk(PCM, b"smpl", body.as_flattened()))
+    };
+
+    let kept = [0, 0, 45351, 60, 0, 0, 0, 1, 0, 0, 0, 5, 39, 0, 0].map(u32::to_le_bytes);
+    let expected = with_chunk(fixture!("ordinary.wav"), b"smpl", kept.as_flattened());
+    assert_eq!(looping(39), expected);
+    assert_eq!(looping(40), to_wav(PCM));
+}
+
+#[test]
+fn pcm_that_is_damaged_or_ambiguous_is_not_converted() {
+    let cases: [(usize, &[u8], &str); 5] = [
+        (2, &[0, 0], "0 channels"),
+        (4, &[0; 4], "rate is 0"),
+        (4, &[0xFF; 4], "rate is 4294967295"),
+        (12, &[0, 0], "its frames have 0 bytes"),
+        (12, &[3, 0, 24, 0], "ends within a frame"),
+    ];
+    for (offset, bytes, complaint) in cases {
+        let error = convert(&patched(PCM, FORMAT + offset, bytes)).unwrap_err();
+        assert!(error.message().contains(complaint), "{error}");
+    }
+    for length in 0..PCM.len() {
+        assert!(convert(&PCM[..length]).is_err(), "{length}");
+    }
+
+    let wide = convert(&patched(PCM, FORMAT + 12, &[4, 0, 32, 0])).unwrap();
+    assert!(wide.outputs.is_empty());
+    assert!(wide.warnings[0].message().ends_with("32-bit PCM"));
 }
 
 #[test]
@@ -210,7 +275,11 @@ fn a_bank_gives_its_whole_sounds() {
     let contents: Vec<_> = outputs.map(to_bytes).collect();
     assert_eq!(
         contents,
-        [to_ogg(CHIME), to_ogg(STEREO), fixture!("pcm.wem").to_vec()]
+        [
+            to_ogg(CHIME),
+            to_ogg(STEREO),
+            fixture!("adpcm.wem").to_vec()
+        ]
     );
     assert!(bank.failed_parts.is_none());
 }
@@ -260,7 +329,7 @@ fn sounds_with_one_id_are_kept_apart_unless_they_are_equal() {
 #[test]
 fn each_kind_of_trouble_in_a_bank_is_told_once() {
     let damaged = patched(CHIME, FORMAT + 2, &[0]);
-    let kinds: [&[u8]; 4] = [&CHIME[..120], fixture!("pcm.wem"), b"MThd", &damaged];
+    let kinds: [&[u8]; 4] = [&CHIME[..120], fixture!("adpcm.wem"), b"MThd", &damaged];
     let mut sounds: Vec<_> = kinds.into_iter().cycle().take(4000).enumerate().collect();
     sounds.push((4000, CHIME));
 

@@ -26,6 +26,8 @@ struct RiffHeader {
     file_size: u64,
     format_size: u32,
     codec: u16,
+    /// The bits of one sample, unless the file ends before that field.
+    bits: Option<u16>,
 }
 
 impl RiffHeader {
@@ -46,25 +48,41 @@ impl RiffHeader {
             file_size,
             format_size: reader.u32().ok()?,
             codec: reader.u16().ok()?,
+            bits: reader.offset_by(12).and_then(|mut field| field.u16()).ok(),
         })
     }
 
     fn is_vorbis(&self) -> bool {
         self.codec == VORBIS && self.format_size == VORBIS_FORMAT_SIZE
     }
+
+    fn is_pcm(&self) -> bool {
+        matches!(self.codec, 0x0001 | 0xFFFE) && self.format_size == WWISE_FORMAT_SIZE
+    }
+
+    fn has_converter(&self) -> bool {
+        self.is_vorbis() || self.is_pcm()
+    }
 }
 
 /// Returns whether a file starts like a Wwise sound in any codec. An ordinary `.wav` does not.
 pub fn recognize(start: &[u8]) -> bool {
-    RiffHeader::parse(start).is_some_and(|header| header.is_vorbis())
+    RiffHeader::parse(start).is_some_and(|header| header.has_converter())
         || other_codec(start).is_some()
 }
 
 /// Returns the name of the codec, if this is a Wwise sound that depack cannot convert.
 pub fn other_codec(start: &[u8]) -> Option<&'static str> {
     let header = RiffHeader::parse(start)?;
+    if header.is_pcm() {
+        // The header does not say whether these are signed, or floating-point.
+        return match header.bits? {
+            8 => Some("8-bit PCM"),
+            32 => Some("32-bit PCM"),
+            _ => None,
+        };
+    }
     match (header.codec, header.format_size) {
-        (0x0001 | 0xFFFE, WWISE_FORMAT_SIZE) => Some("PCM"),
         (0x0002, WWISE_FORMAT_SIZE) | (0x8311, _) => Some("ADPCM"),
         (0x3039..=0x3041, _) => Some("Opus"),
         (0x0165 | 0x0166, _) => Some("XMA"),
@@ -89,6 +107,67 @@ pub fn has_damaged_tag(content: &[u8]) -> bool {
     has_riff != has_wave
 }
 
+/// The chunks of a sound in Vorbis or PCM. Their content is not validated yet.
+pub struct Chunks<'a> {
+    pub order: ByteOrder,
+    pub is_pcm: bool,
+    pub format: &'a [u8],
+    pub data: &'a [u8],
+    /// The `smpl` chunk, which holds loop points.
+    sampler: Option<&'a [u8]>,
+}
+
+impl<'a> Chunks<'a> {
+    /// Splits a whole `.wem` into its chunks.
+    pub fn parse(content: &'a [u8]) -> Result<Self> {
+        let header = RiffHeader::parse(content).filter(RiffHeader::has_converter);
+        let header =
+            header.ok_or_else(|| error!(Malformed, "not a sound in Wwise Vorbis or PCM"))?;
+        let mut file = Reader::new(
+            Reader::little_endian(content).take(header.file_size)?,
+            header.order,
+        );
+        file.take(b"RIFFsizeWAVE".len() as u64)?;
+        let format = Chunk::read(&mut file)?.body;
+
+        let mut data = None;
+        let mut sampler = None;
+        // Anything shorter than a chunk header can only be padding.
+        while file.remaining().len() as u64 >= CHUNK_HEADER_SIZE {
+            let chunk = Chunk::read(&mut file)?;
+            match &chunk.tag {
+                b"data" => data = data.or(Some(chunk.body)),
+                b"smpl" => sampler = Some(chunk.body),
+                _ => {}
+            }
+        }
+        Ok(Self {
+            order: header.order,
+            is_pcm: header.is_pcm(),
+            format,
+            data: data.ok_or_else(|| error!(Malformed, "the sound has no data chunk"))?,
+            sampler,
+        })
+    }
+
+    /// Returns the sound's loop, if it has exactly one and that lies within its `samples`.
+    pub fn valid_loop(&self, samples: u32) -> Option<Loop> {
+        let chunk = Reader::new(self.sampler?, self.order);
+        let field = |offset: u32| chunk.offset_by(offset).ok()?.u32().ok();
+        let loops = field(28)?;
+        let first = field(44)?;
+        let last = field(48)?;
+        (loops == 1 && first <= last && last < samples).then_some(Loop { first, last })
+    }
+}
+
+/// The first and the last sample of the part of a sound that repeats.
+#[derive(Clone, Copy)]
+pub struct Loop {
+    pub first: u32,
+    pub last: u32,
+}
+
 /// A Wwise Vorbis sound whose fields have been validated.
 pub struct Wem<'a> {
     order: ByteOrder,
@@ -103,40 +182,15 @@ pub struct Wem<'a> {
 }
 
 impl<'a> Wem<'a> {
-    /// Parses a whole `.wem`, and fails unless it is valid Wwise Vorbis.
-    pub fn parse(content: &'a [u8]) -> Result<Self> {
-        let header = RiffHeader::parse(content).filter(RiffHeader::is_vorbis);
-        let header = header.ok_or_else(|| error!(Malformed, "not a sound in Wwise Vorbis"))?;
-        let mut file = Reader::new(
-            Reader::little_endian(content).take(header.file_size)?,
-            header.order,
-        );
-        file.take(b"RIFFsizeWAVE".len() as u64)?;
-        let format = Chunk::read(&mut file)?.body;
-
-        let mut data = None;
-        let mut loop_chunk = None;
-        // Anything shorter than a chunk header can only be padding.
-        while file.remaining().len() as u64 >= CHUNK_HEADER_SIZE {
-            let chunk = Chunk::read(&mut file)?;
-            match &chunk.tag {
-                b"data" => data = data.or(Some(chunk.body)),
-                b"smpl" => loop_chunk = Some(chunk.body),
-                _ => {}
-            }
-        }
-        let data = data.ok_or_else(|| error!(Malformed, "the sound has no data chunk"))?;
-
-        let fields = FormatChunk::read(Reader::new(format, header.order))?;
-        check_packets(Reader::new(data, header.order), &fields)?;
-        let is_valid = |body: &&[u8]| {
-            has_valid_loop(Reader::new(body, header.order), fields.samples).unwrap_or(false)
-        };
+    /// Validates the chunks of a Vorbis sound.
+    pub fn new(chunks: &Chunks<'a>) -> Result<Self> {
+        let fields = FormatChunk::read(Reader::new(chunks.format, chunks.order))?;
+        check_packets(Reader::new(chunks.data, chunks.order), &fields)?;
         Ok(Self {
-            order: header.order,
-            format,
-            data,
-            loop_chunk: loop_chunk.filter(is_valid),
+            order: chunks.order,
+            format: chunks.format,
+            data: chunks.data,
+            loop_chunk: chunks.valid_loop(fields.samples).and(chunks.sampler),
             channels: fields.channels,
             samples: fields.samples,
             long_block: fields.long_block,
@@ -260,12 +314,4 @@ fn skip_packet(packets: &mut Reader<'_>) -> Result<()> {
     );
     packets.take(size)?;
     Ok(())
-}
-
-/// Returns whether a `smpl` chunk has exactly one loop, which lies within the sound.
-fn has_valid_loop(chunk: Reader<'_>, samples: u32) -> Result<bool> {
-    let loops = chunk.offset_by(28)?.u32()?;
-    let first = chunk.offset_by(44)?.u32()?;
-    let last = chunk.offset_by(48)?.u32()?;
-    Ok(loops == 1 && first <= last && last < samples)
 }

@@ -280,6 +280,7 @@ pub fn converted_response(converted: Converted) -> Result<Response> {
     let media_type = match converted.extension() {
         "png" => "image/png",
         "ogg" => "audio/ogg",
+        "wav" => "audio/wav",
         "glb" => "model/gltf-binary",
         "json" => "application/json",
         _ => sniff::OCTET_STREAM,

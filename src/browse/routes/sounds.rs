@@ -51,7 +51,7 @@ fn list_bank(content: &[u8]) -> Result<Vec<SoundInfo>> {
             id: sound.name.clone(),
             name: sound.name.clone(),
             size: sound.content.as_ref().map_or(0, |content| content.len()),
-            problem: sound.vorbis().err().map(|cause| cause.to_string()),
+            problem: sound.convertible().err().map(|cause| cause.to_string()),
         });
     }
     Ok(listed)
@@ -63,18 +63,19 @@ struct SoundQuery {
     id: String,
 }
 
-/// Answers `sound` with one sound as Ogg Vorbis.
+/// Answers `sound` with one sound as Ogg Vorbis or WAV.
 pub fn play(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: FileQuery = request.query()?;
     let SoundQuery { id } = request.query()?;
     let file = query.file(state)?;
 
-    let ogg = convert(&mut load(&file)?, &id).map_err(|error| file.name_error(error))?;
+    let sound = convert(&mut load(&file)?, &id).map_err(|error| file.name_error(error))?;
+    let extension = sound.extension();
     let suffix = match id.as_str() {
-        "" => ".ogg".to_owned(),
-        id => format!(".{id}.ogg"),
+        "" => format!(".{extension}"),
+        id => format!(".{id}.{extension}"),
     };
-    Ok(query.maybe_download(converted_response(ogg)?, &suffix))
+    Ok(query.maybe_download(converted_response(sound)?, &suffix))
 }
 
 fn load<'s>(file: &PreviewFile<'s, '_>) -> Result<LoadedAsset<'s>, HttpError> {
@@ -96,6 +97,6 @@ fn convert(loaded: &mut LoadedAsset<'_>, id: &str) -> Result<Converted> {
     let sounds = bank::sounds(&loaded.content)?;
     let sound = sounds.iter().find(|sound| sound.name == id);
     let named = |cause: Error| cause.context(format_args!("sound {id}"));
-    let vorbis = sound.ok_or_else(missing)?.vorbis().map_err(named)?;
-    convert_to_one(vorbis, &mut loaded.reservation).map_err(named)
+    let content = sound.ok_or_else(missing)?.convertible().map_err(named)?;
+    convert_to_one(content, &mut loaded.reservation).map_err(named)
 }

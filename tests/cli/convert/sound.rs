@@ -13,7 +13,7 @@ const INTACT: [&str; 5] = [
     "logic.bnk",
     "mixed.bnk",
     "ordinary.wav",
-    "pcm.wem",
+    "adpcm.wem",
 ];
 const CONVERTED: [&str; 4] = [
     "chime.wem.ogg",
@@ -62,8 +62,8 @@ fn extract_converts_sounds_and_keeps_banks_and_other_codecs() {
 
     let ran = scratch.ok("extract game --convert -O out");
 
-    ran.says("pcm.wem: not converted: its codec is PCM");
-    ran.says("mixed.bnk: 1 sound kept as .wem: the codec is PCM");
+    ran.says("adpcm.wem: not converted: its codec is ADPCM");
+    ran.says("mixed.bnk: 1 sound kept as .wem: the codec is ADPCM");
     ran.says("mixed.bnk: 1 sound left out: the bank has only the start");
     ran.never_says("ordinary.wav").never_says("logic.bnk");
     assert_eq!(scratch.files("out").len(), 8);
@@ -131,7 +131,7 @@ fn cat_converts_a_sound_and_says_why_it_leaves_the_rest() {
     chime.never_says("chime.wem");
 
     for (name, reason) in [
-        ("pcm.wem", "its codec is PCM"),
+        ("adpcm.wem", "its codec is ADPCM"),
         ("mixed.bnk", "need a folder"),
         ("logic.bnk", "nothing to convert"),
     ] {
@@ -153,7 +153,7 @@ fn a_folder_gives_what_converts_and_fails_for_a_sound_in_another_codec() {
     let ran = scratch.run("convert loose -O out", 2);
 
     ran.says_once("error:");
-    ran.says("pcm.wem: not converted: its codec is PCM");
+    ran.says("adpcm.wem: not converted: its codec is ADPCM");
     ran.never_says("ordinary.wav").never_says("logic.bnk");
     assert_eq!(scratch.files("out"), CONVERTED);
 }
@@ -165,7 +165,7 @@ fn a_named_file_must_convert() {
     assert_eq!(samples_in(&scratch.read("chime.ogg")), CHIME_SAMPLES);
 
     for (line, reason) in [
-        ("pcm.wem -O out", "its codec is PCM"),
+        ("adpcm.wem -O out", "its codec is ADPCM"),
         ("logic.bnk -O out", "it holds nothing to convert"),
         ("ordinary.wav -O out", "there is no converter"),
         ("mixed.bnk -o x.ogg", "need a folder"),
@@ -178,12 +178,30 @@ fn a_named_file_must_convert() {
 }
 
 #[test]
-fn the_library_converts_a_vorbis_sound_and_no_other() {
+fn a_pcm_sound_becomes_a_wav_and_the_extension_must_suit_the_codec() {
+    let scratch = with_sounds();
+    scratch.copy("sound/pcm.wem", "pcm.wem");
+    scratch.copy("sound/pcm.bnk", "pcm.bnk");
+
+    scratch.ok("convert pcm.wem -o x.wav");
+    scratch.ok("convert pcm.wem pcm.bnk -O out");
+
+    for path in ["x.wav", "out/pcm.wem.wav", "out/pcm.bnk.sounds/21.wav"] {
+        assert_eq!(scratch.read(path), sound("ordinary.wav"));
+    }
+    let ran = scratch.run("convert pcm.wem -o y.ogg", 2);
+    ran.says("it would hold WAV, not .ogg");
+    let ran = scratch.run("convert loose/chime.wem -o y.wav", 2);
+    ran.says("it would hold OGG, not .wav");
+}
+
+#[test]
+fn the_library_converts_a_vorbis_sound_and_refuses_other_codecs() {
     let chime = depack::convert(&sound("chime.wem")).unwrap();
     assert_eq!(chime.unwrap().extension(), "ogg");
 
     assert!(depack::convert(&sound("ordinary.wav")).unwrap().is_none());
-    for name in ["logic.bnk", "mixed.bnk", "pcm.wem"] {
+    for name in ["logic.bnk", "mixed.bnk", "adpcm.wem"] {
         let error = depack::convert(&sound(name)).unwrap_err();
         assert_eq!(error.kind(), depack::ErrorKind::Unsupported, "{name}");
     }

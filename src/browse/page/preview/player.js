@@ -25,7 +25,7 @@ export class Player {
   #problem = h("p", { class: "notice player-problem", role: "alert", hidden: true });
   #download = h(
     "a",
-    { class: "button quiet square", download: true, title: "Download this sound as OGG" },
+    { class: "button quiet square", download: true, title: "Download this sound" },
     icon("download"),
   );
   element = h("div", { class: "player", role: "group", "aria-label": "Player" });
@@ -72,11 +72,11 @@ export class Player {
     }
     try {
       // From memory, since seeking in a response would need requests for ranges.
-      const ogg = await (await request(urlOf("sound", address), { signal })).blob();
+      const blob = await (await request(urlOf("sound", address), { signal })).blob();
       signal.throwIfAborted();
-      this.#audio.src = URL.createObjectURL(ogg);
+      this.#audio.src = URL.createObjectURL(blob);
       this.#syncPlayback();
-      const peaks = await peaksOf(ogg);
+      const peaks = await peaksOf(blob);
       signal.throwIfAborted();
       this.#drawPeaks(peaks);
     } catch (error) {
@@ -148,14 +148,14 @@ export class Player {
 
 /**
  * The loudest sample under each bar, as a share of the loudest of all. None if that is not known.
- * @param {Blob} ogg
+ * @param {Blob} blob
  */
-async function peaksOf(ogg) {
-  if (ogg.size > MAX_WAVEFORM_SIZE) {
+async function peaksOf(blob) {
+  if (blob.size > MAX_WAVEFORM_SIZE) {
     return [];
   }
   const context = new OfflineAudioContext(1, 1, WAVEFORM_RATE);
-  const sound = await context.decodeAudioData(await ogg.arrayBuffer()).catch(() => null);
+  const sound = await context.decodeAudioData(await blob.arrayBuffer()).catch(() => null);
   if (!sound) {
     return [];
   }

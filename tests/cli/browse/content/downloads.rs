@@ -26,6 +26,7 @@ fn every_kind_downloads_as_cat_converts_it() {
         ("textures/bc7.dds", "png", "image/png"),
         ("textures/cube.dds", "png", "image/png"),
         ("sound/chime.wem", "ogg", "audio/ogg"),
+        ("sound/pcm.wem", "wav", "audio/wav"),
         ("models/encoded.geometry", "glb", "model/gltf-binary"),
         ("params/protocol2.data", "json", "application/json"),
         ("params/UIParams.data", "json", "application/json"),
@@ -65,12 +66,12 @@ fn the_games_own_data_converts_as_with_cat_whatever_it_holds() {
 
 #[test]
 fn what_does_not_convert_is_refused_with_the_reason() {
-    let index = index_of_fixtures(&["sound/pcm.wem", "sound/mixed.bnk"]);
+    let index = index_of_fixtures(&["sound/adpcm.wem", "sound/mixed.bnk"]);
     let served = ServedFolder::from_index(index.with("a.txt", "text"));
 
     for (path, status, cause) in [
         ("a.txt", 415, "a.txt: it is not of a kind that has a"),
-        ("sound/pcm.wem", 422, "its codec is PCM"),
+        ("sound/adpcm.wem", 422, "its codec is ADPCM"),
         ("sound/mixed.bnk", 422, "need a folder"),
     ] {
         served

@@ -27,6 +27,24 @@ fn the_sounds_of_a_bank_play_as_they_are_extracted() {
 }
 
 #[test]
+fn a_pcm_sound_plays_and_downloads_as_wav() {
+    let served = ServedFolder::from_index(index_of_fixtures(&["sound/pcm.wem", "sound/pcm.bnk"]));
+
+    for (path, id, name) in [
+        ("sound/pcm.wem", "", "''pcm.wem.wav"),
+        ("sound/pcm.bnk", "21", "''pcm.bnk.21.wav"),
+    ] {
+        let listed = served.get_file("api/sounds", path).json();
+        assert_eq!(listed["sounds"][0]["problem"], json!(null));
+
+        let wav = served.get_file(&format!("sound?id={id}&download=true"), path);
+        assert!(wav.bytes() == read_fixture("sound/ordinary.wav"));
+        assert_eq!(wav.header("content-type"), Some("audio/wav"));
+        assert_contains(wav.header("content-disposition").unwrap(), name);
+    }
+}
+
+#[test]
 fn a_bank_lists_what_cannot_be_played_with_the_reason() {
     let served = ServedFolder::from_index(index_of_fixtures(&[BANK]));
 
@@ -40,11 +58,11 @@ fn a_bank_lists_what_cannot_be_played_with_the_reason() {
     let only_a_start = "the bank has only the start, and the whole is a .wem of its own";
     assert_eq!(
         problems,
-        [None, None, Some("its codec is PCM"), Some(only_a_start)]
+        [None, None, Some("its codec is ADPCM"), Some(only_a_start)]
     );
     served
         .get_file("sound?id=13", BANK)
-        .assert_error(422, "sound 13: its codec is PCM");
+        .assert_error(422, "sound 13: its codec is ADPCM");
 }
 
 #[test]
