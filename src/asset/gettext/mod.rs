@@ -1,9 +1,12 @@
-//! Reads GNU gettext catalogs (`.mo`), and converts them to JSON.
+//! Converts GNU gettext catalogs (`.mo`) to JSON, and puts edited texts back into them.
 //!
 //! The header entry of the game's catalogs is broken, so only its character set is used. A plural
 //! has as many forms as are stored.
 
+mod edits;
+mod merge;
 mod tables;
+mod write;
 
 use std::borrow::Cow;
 use std::io;
@@ -16,6 +19,8 @@ use crate::error::{Error, Result, Warning, warning};
 use crate::util::alloc;
 use crate::util::count::ByteCounter;
 use crate::util::text::Escaped;
+pub use edits::Edits;
+pub use merge::Original;
 use tables::StoredEntry;
 pub use tables::recognize;
 
@@ -75,10 +80,21 @@ struct Entry<'a> {
     position: usize,
 }
 
+impl Entry<'_> {
+    fn is_plural(&self) -> bool {
+        self.key.contains(FORM_SEPARATOR) || self.text.contains(FORM_SEPARATOR)
+    }
+}
+
+/// Returns the text of the header entry, which is empty if there is none.
+fn header_text<'a>(stored: &'a [StoredEntry<'_>]) -> &'a [u8] {
+    let header = stored.iter().find(|entry| entry.is_header());
+    header.map_or(&[], |entry| &entry.text)
+}
+
 /// Decodes every entry except the header, with the character set that the header declares.
 fn decode<'a>(stored: &'a [StoredEntry<'_>]) -> Result<Vec<Entry<'a>>> {
-    let header = stored.iter().find(|entry| entry.is_header());
-    let encoding = header_encoding(header.map_or(&[], |entry| &entry.text))?;
+    let encoding = header_encoding(header_text(stored))?;
 
     let mut entries = alloc::try_with_capacity(stored.len())?;
     for (position, entry) in stored.iter().enumerate() {
@@ -176,21 +192,26 @@ struct Catalog<'a>(&'a [Entry<'a>]);
 
 impl Serialize for Catalog<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut previous_id = None;
-        serializer.collect_map(self.0.iter().map(|entry| {
-            let key = &*entry.key;
-            let id = first_form(key);
-            // A plural keeps its whole key only if its id is taken.
-            let is_taken = previous_id.replace(id) == Some(id);
-            (if is_taken { key } else { id }, entry)
-        }))
+        serializer.collect_map(with_json_keys(self.0))
     }
+}
+
+/// Pairs each of the sorted entries with the key that it has in JSON.
+fn with_json_keys<'a>(sorted: &'a [Entry<'a>]) -> impl Iterator<Item = (&'a str, &'a Entry<'a>)> {
+    let mut previous_id = None;
+    sorted.iter().map(move |entry| {
+        let key = &*entry.key;
+        let id = first_form(key);
+        // A plural keeps its whole key only if its id is taken.
+        let is_taken = previous_id.replace(id) == Some(id);
+        (if is_taken { key } else { id }, entry)
+    })
 }
 
 /// Serializes the text as a string, or a plural as a list of its forms.
 impl Serialize for Entry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.key.contains(FORM_SEPARATOR) || self.text.contains(FORM_SEPARATOR) {
+        if self.is_plural() {
             serializer.collect_seq(self.text.split(FORM_SEPARATOR))
         } else {
             serializer.serialize_str(&self.text)

@@ -7,11 +7,11 @@ use crate::format::bytes::{ByteOrder, Reader};
 use crate::util::alloc;
 use crate::util::quota::Quota;
 
-const MAGIC: u32 = 0x9504_12de;
+pub const MAGIC: u32 = 0x9504_12de;
 const HIGHEST_MAJOR_REVISION: u32 = 1;
 /// The size of a descriptor, which is the length and the offset of a text.
-const DESCRIPTOR_SIZE: usize = 8;
-const OFFSET_SIZE: usize = 4;
+pub const DESCRIPTOR_SIZE: usize = 8;
+pub const OFFSET_SIZE: usize = 4;
 /// The segment number that ends a system-dependent text.
 const NO_SEGMENT: u32 = u32::MAX;
 /// Entries may share their text, but not so much that a small file makes a huge one.
@@ -21,9 +21,20 @@ const MAX_TEXT_PER_FILE_BYTE: usize = 16;
 pub struct StoredEntry<'a> {
     pub key: Cow<'a, [u8]>,
     pub text: Cow<'a, [u8]>,
+    /// Whether it was joined from parts, of which some differ between systems.
+    pub is_system_dependent: bool,
 }
 
-impl StoredEntry<'_> {
+impl<'a> StoredEntry<'a> {
+    /// Creates an ordinary entry, which is the same on all systems.
+    pub fn new(key: Cow<'a, [u8]>, text: Cow<'a, [u8]>) -> Self {
+        Self {
+            key,
+            text,
+            is_system_dependent: false,
+        }
+    }
+
     /// Returns whether this is the entry that describes the catalog.
     pub fn is_header(&self) -> bool {
         self.key.is_empty()
@@ -37,10 +48,7 @@ pub fn recognize(start: &[u8]) -> bool {
 
 /// Returns all entries of a catalog, including the header, in the order of the file.
 pub fn read(bytes: &[u8]) -> Result<Vec<StoredEntry<'_>>> {
-    let Some(order) = byte_order(bytes) else {
-        return Err(error!(Malformed, "not a .mo catalogue"));
-    };
-    let file = Reader::new(bytes, order);
+    let file = Reader::new(bytes, require_catalog(bytes)?);
     let mut header = file;
     let _magic = header.u32()?;
     let revision = header.u32()?;
@@ -65,6 +73,11 @@ pub fn read(bytes: &[u8]) -> Result<Vec<StoredEntry<'_>>> {
         parser.read_system_dependent(&mut header)?;
     }
     Ok(parser.entries)
+}
+
+/// Returns the byte order of a catalog, or an error for any other file.
+pub fn require_catalog(bytes: &[u8]) -> Result<ByteOrder> {
+    byte_order(bytes).ok_or_else(|| error!(Malformed, "not a .mo catalogue"))
 }
 
 fn byte_order(start: &[u8]) -> Option<ByteOrder> {
@@ -105,7 +118,7 @@ impl<'a> Parser<'a> {
         for (key, text) in keys.zip(texts) {
             let key = self.read_terminated_text(key)?.into();
             let text = self.read_terminated_text(text)?.into();
-            self.entries.push(StoredEntry { key, text });
+            self.entries.push(StoredEntry::new(key, text));
         }
         Ok(())
     }
@@ -127,7 +140,11 @@ impl<'a> Parser<'a> {
         for (mut key, mut text) in keys.zip(texts) {
             let key = self.read_segmented_text(key.u32()?, segments)?.into();
             let text = self.read_segmented_text(text.u32()?, segments)?.into();
-            self.entries.push(StoredEntry { key, text });
+            self.entries.push(StoredEntry {
+                key,
+                text,
+                is_system_dependent: true,
+            });
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Implements `depack convert`, which converts files that are not in an archive.
 
 mod to_dds;
+mod to_mo;
 
 use std::path::{Path, PathBuf};
 
@@ -20,10 +21,10 @@ use to_dds::TargetFormat;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true))]
 #[command(
-    after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts\n  depack convert hull_a.png --to dds --like original/hull_a.dds -O mymod"
+    after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts\n  depack convert hull_a.png --to dds --like original/hull_a.dds -O mymod\n  depack convert texts.json --to mo --like global.mo -o new.mo"
 )]
 pub struct Args {
-    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, a folder of them, or a mod's .model or .visual. With --to, a PNG
+    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, a folder of them, or a mod's .model or .visual. With --to, a PNG or JSON
     #[arg(value_name = "FILE", required = true, value_parser = args::path())]
     files: Vec<PathBuf>,
 
@@ -62,6 +63,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         args.force.refuse_for_folder()?;
         return match args.textures.to {
             Some(TargetFormat::Dds) => to_dds::to_folder(&files, &args.textures, folder, session),
+            Some(TargetFormat::Mo) => bail!(to_mo::NEEDS_ONE_OUTPUT),
             None => to_folder(&files, folder, args.overwrite(), session),
         };
     }
@@ -73,6 +75,10 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         return match args.textures.to {
             Some(TargetFormat::Dds) => {
                 to_dds::to_file(file, &args.textures, output, downgrades, session)
+            }
+            Some(TargetFormat::Mo) => {
+                let like = args.textures.like.as_deref();
+                to_mo::to_file(file, like, output, downgrades, session)
             }
             None => to_file(file, output, downgrades, session),
         };

@@ -18,13 +18,13 @@ use crate::util::texture_set::TextureFile;
 #[group(skip)]
 #[command(group = clap::ArgGroup::new("encoding").requires("to"))]
 pub struct Options {
-    /// Turn PNG pictures into textures; needs --like or --format
+    /// Turn PNG pictures into textures (dds), or JSON into translations (mo); needs --like or --format
     #[arg(long, value_name = "KIND", ignore_case = true, requires = "encoding")]
     pub to: Option<TargetFormat>,
 
-    /// Make the same files as this original texture has (.dd0, .dd1, .dd2, .dds), with the same format and sizes
+    /// Make the same files as this original texture has (.dd0, .dd1, .dd2, .dds), with the same format and sizes. With --to mo, the original catalogue
     #[arg(long, value_name = "ORIGINAL", value_parser = args::path(), group = "encoding")]
-    like: Option<PathBuf>,
+    pub like: Option<PathBuf>,
 
     /// Write one .dds in this format, with all mipmap levels
     #[arg(long, value_name = "FORMAT", ignore_case = true, group = "encoding")]
@@ -35,6 +35,7 @@ pub struct Options {
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum TargetFormat {
     Dds,
+    Mo,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
