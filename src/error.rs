@@ -123,6 +123,8 @@ pub(crate) enum Remedy {
     GivePassphrase,
     #[error("`Archive::select` gives the files under a folder")]
     SelectFolder,
+    #[error("such files are records in content/assets.bin; `OpenOptions::assets` lists them")]
+    ListRecords,
     #[error("`ExtractOptions::update` replaces the files that differ")]
     Update,
     #[error("choose another name, or replace it with `PackOptions::force`")]

@@ -64,12 +64,13 @@ impl<'a> Entry<'a> {
         path
     }
 
-    /// Returns the unpacked size. An index of the plain layout does not record it.
+    /// Returns the unpacked size. It is not known in an index of the plain layout, nor for a
+    /// [record](Codec::Record).
     pub fn size(&self) -> Option<u64> {
         self.blob().size
     }
 
-    /// Returns the size in the volume.
+    /// Returns the size in the volume. A [record](Codec::Record) takes no space of its own.
     pub fn packed_size(&self) -> u64 {
         self.blob().packed_size
     }
@@ -79,8 +80,8 @@ impl<'a> Entry<'a> {
         self.blob().codec
     }
 
-    /// Returns the checksum of the unpacked content. An index of the plain layout does not record
-    /// it.
+    /// Returns the checksum of the unpacked content. It is not known in an index of the plain
+    /// layout, nor for a [record](Codec::Record).
     pub fn checksum(&self) -> Option<Checksum> {
         self.blob().checksum
     }
@@ -151,11 +152,11 @@ impl<'a> Entry<'a> {
             path_hex: json.path_hex.map(|_| HexBytes(path.to_vec())),
             path: json.path,
             size: blob.size,
-            packed_size: Some(blob.packed_size),
+            packed_size: blob.listed_packed_size(),
             codec: Some(BorrowedStr(blob.codec.name().into())),
             checksum: blob.checksum.map(ChecksumText),
             volume: volume.map(|name| BorrowedStr(String::from_utf8_lossy(name))),
-            offset: Some(blob.offset),
+            offset: blob.listed_offset(),
         }
     }
 }

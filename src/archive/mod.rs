@@ -20,6 +20,7 @@ pub mod languages;
 mod lookup;
 mod options;
 pub mod read;
+pub mod records;
 mod vpk;
 
 use std::fmt;
@@ -30,6 +31,7 @@ pub(crate) use description::{BuildInfo, Description};
 pub use entry::Entry;
 pub use options::OpenOptions;
 pub use read::EntryReader;
+pub(crate) use records::RecordScope;
 
 use crate::archive::catalog::{Catalog, Names, RecordId};
 use crate::error::{Error, Result, Warning};
@@ -40,6 +42,7 @@ use crate::util::parallel::Threads;
 use folder::Folder;
 use install::Install;
 use read::VolumePool;
+use records::Records;
 use vpk::Vpk;
 
 /// A game install or a `.vpk`, opened for reading. It can be shared between threads.
@@ -59,6 +62,9 @@ pub struct Archive {
     diagnostics: Diagnostics,
     catalog: OnceLock<LoadedCatalog>,
     volume_pool: VolumePool,
+    /// Which records of `assets.bin` were asked for as files.
+    pub(crate) record_scope: RecordScope,
+    records: Option<Records>,
 }
 
 enum Format {
@@ -221,6 +227,11 @@ impl Archive {
     /// Returns where and how the content of a record is stored.
     #[inline]
     pub(crate) fn blob(&self, record: RecordId) -> Blob {
+        if let Some(records) = &self.records
+            && records.table == record.table
+        {
+            return records.blob(record);
+        }
         match &self.format {
             Format::Install(install) => install.blob(record),
             Format::Vpk(vpk) => vpk.blob(record),
@@ -285,6 +296,7 @@ impl Archive {
         };
         match other.format {
             Format::Install(_) | Format::Vpk(_) => {
+                debug_assert!(self.records.is_none(), "records are added after this");
                 // The remaining files get new numbers.
                 self.catalog = OnceLock::new();
                 self.volume_pool = VolumePool::default();

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use super::folder::Folder;
 use super::install::Install;
 use super::vpk::Vpk;
-use super::{Archive, Format};
+use super::{Archive, Format, RecordScope};
 use crate::archive::catalog::Names;
 use crate::error::{Result, WithPath};
 use crate::format::Diagnostics;
@@ -29,7 +29,11 @@ pub struct OpenOptions {
     pub(crate) passphrase: Option<Passphrase>,
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) access: Access,
+    pub(crate) add_records: Option<AddRecords>,
 }
+
+/// Lists the records of `assets.bin` in an opened archive. A higher layer supplies it.
+type AddRecords = fn(&mut Archive) -> Result<()>;
 
 impl OpenOptions {
     /// Returns the defaults: the live build, its own volumes, no passphrase, and a thread for each
@@ -93,7 +97,11 @@ impl OpenOptions {
             }
         };
 
-        Ok(Archive::new(format, tables, threads, diagnostics))
+        let mut archive = Archive::new(format, tables, threads, diagnostics);
+        if let Some(add_records) = self.add_records {
+            add_records(&mut archive)?;
+        }
+        Ok(archive)
     }
 }
 
@@ -115,6 +123,8 @@ impl Archive {
             diagnostics,
             catalog: OnceLock::new(),
             volume_pool: Default::default(),
+            record_scope: RecordScope::None,
+            records: None,
         }
     }
 }

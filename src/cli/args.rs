@@ -9,6 +9,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser, ValueParser};
 use clap::{Arg, Command};
 
 use super::shell;
+use crate::archive::RecordScope;
 use crate::error::{self, ErrorKind};
 use crate::output::DowngradePolicy;
 use crate::output::Inputs;
@@ -205,6 +206,21 @@ impl PatternArgs {
             included.extend(items);
         }
         Ok(Patterns::any_of(included))
+    }
+}
+
+/// The `--assets` flag of the commands that can treat the records of `assets.bin` as files.
+#[derive(clap::Args)]
+pub struct Assets {
+    /// Include the .model, .visual, .mfm and .skel_ext files inside content/assets.bin, as XML
+    #[arg(long, help_heading = "Selection")]
+    assets: bool,
+}
+
+impl Assets {
+    /// Returns the records to list: all with the flag, and else those that `patterns` name exactly.
+    pub fn scope(&self, patterns: &Patterns) -> RecordScope {
+        patterns.record_scope(self.assets)
     }
 }
 

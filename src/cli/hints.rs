@@ -49,6 +49,10 @@ fn describe_remedy(remedy: &Remedy) -> String {
         Remedy::SelectFolder => {
             "`depack ls` lists a folder, and `depack extract -O DIR` unpacks one".into()
         }
+        Remedy::ListRecords => {
+            "such files are records in content/assets.bin; ls, grep, extract and diff include them with --assets"
+                .into()
+        }
         Remedy::Force => "choose another name, or add --force to replace it anyway".into(),
         Remedy::Update => {
             "--update replaces the files that differ, and any edits in them are lost".into()

@@ -326,7 +326,9 @@ impl Session {
         &self,
         entries: impl IntoIterator<Item = &'e Entry<'a>>,
     ) {
-        if entries.into_iter().any(|entry| entry.checksum().is_none()) {
+        // A record is covered by the checksum of `assets.bin`.
+        let is_unchecked = |entry: &Entry<'_>| entry.checksum().is_none() && !entry.is_record();
+        if entries.into_iter().any(is_unchecked) {
             self.note(
                 "a plain index records no CRCs, so the content of its files cannot be checked",
             );

@@ -10,7 +10,7 @@ use memchr::memmem;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::Checksum;
+use super::{Checksum, Codec};
 use crate::error::{Error, Result, error};
 use crate::util::parallel::Threads;
 
@@ -97,6 +97,12 @@ impl<'de> Deserialize<'de> for ChecksumText {
 }
 
 impl Row<'_> {
+    /// Returns whether this is a record of `assets.bin`, and not a packed file.
+    pub fn is_record(&self) -> bool {
+        let codec = self.codec.as_ref();
+        codec.is_some_and(|name| name.0 == Codec::Record.name())
+    }
+
     /// Returns the exact path, which need not be UTF-8.
     pub fn path_bytes(&self) -> &[u8] {
         match &self.path_hex {

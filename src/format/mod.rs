@@ -30,6 +30,8 @@ pub enum Codec {
     Zstd,
     /// Brotli.
     Brotli,
+    /// Not a packed file, but a record of `content/assets.bin`, which is read as XML.
+    Record,
     /// A codec number that this release does not know.
     Unknown(u32),
 }
@@ -44,6 +46,7 @@ impl Codec {
             Self::Lz4 => "lz4",
             Self::Zstd => "zstd",
             Self::Brotli => "brotli",
+            Self::Record => "record",
             Self::Unknown(_) => "unknown",
         }
     }
@@ -66,6 +69,24 @@ pub struct Blob {
 }
 
 impl Blob {
+    /// Returns whether this stands for a record of `assets.bin`, which has no bytes of its own.
+    #[inline]
+    pub fn is_record(&self) -> bool {
+        self.codec == Codec::Record
+    }
+
+    /// Returns the packed size for a listing. A record has none.
+    #[inline]
+    pub fn listed_packed_size(&self) -> Option<u64> {
+        (!self.is_record()).then_some(self.packed_size)
+    }
+
+    /// Returns the offset for a listing. A record has none.
+    #[inline]
+    pub fn listed_offset(&self) -> Option<u64> {
+        (!self.is_record()).then_some(self.offset)
+    }
+
     /// Returns the unpacked size if it is known, else the packed size, for progress and scheduling.
     pub fn estimated_size(&self) -> u64 {
         self.size.unwrap_or(self.packed_size)

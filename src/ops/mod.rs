@@ -25,6 +25,8 @@ pub mod mods;
 pub mod notes;
 #[cfg(feature = "assets")]
 pub mod params;
+#[cfg(feature = "assets")]
+mod records;
 
 pub use report::{Progress, ProgressCallback, Report};
 

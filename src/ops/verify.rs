@@ -116,7 +116,9 @@ impl<'a> Verification<'a> {
 
 /// Returns an error if some files have no checksum, since damage in them would go unnoticed.
 fn no_checksum_error(entries: &[Entry<'_>]) -> Option<Error> {
-    let unchecked = entries.iter().filter(|entry| entry.checksum().is_none());
+    // A record is covered by the checksum of `assets.bin`.
+    let packed = entries.iter().filter(|entry| !entry.is_record());
+    let unchecked = packed.filter(|entry| entry.checksum().is_none());
     let count = unchecked.count();
     if count == 0 {
         return None;

@@ -17,7 +17,7 @@ use crate::util::{name, text};
 impl Patterns {
     /// Returns whether every file is selected, so that no matching is needed.
     pub(crate) fn is_unrestricted(&self) -> bool {
-        self.include.is_none() && self.exclude.is_empty()
+        self.include.is_none() && self.exclude.is_empty() && self.within.is_none()
     }
 
     /// Returns the case-folded paths that the patterns name, in each Unicode normal form.

@@ -14,6 +14,7 @@ mod matching;
 mod paths;
 mod pattern;
 mod plan;
+mod records;
 mod suggest;
 
 use std::ops::Range;
@@ -28,7 +29,7 @@ use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
 use any_case::ranges_under;
 use matching::Matcher;
-use paths::{Subset, add_range};
+use paths::{FoundPaths, Subset, add_range};
 use pattern::{Pattern, PatternRole};
 use plan::Selector;
 use suggest::NoMatchErrors;
@@ -43,6 +44,8 @@ pub struct Patterns {
     /// `None` selects every file.
     include: Option<Vec<Vec<u8>>>,
     exclude: Vec<Vec<u8>>,
+    /// If this is set, only these exact paths can be selected. They are sorted and distinct.
+    within: Option<Vec<Vec<u8>>>,
 }
 
 impl Patterns {
@@ -57,7 +60,7 @@ impl Patterns {
         let include = patterns.into_iter().map(|text| text.as_ref().to_vec());
         Self {
             include: Some(include.collect()),
-            exclude: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -81,6 +84,16 @@ impl Patterns {
         self
     }
 
+    /// Restricts the choice to these exact paths, as if the source had no other files.
+    #[must_use]
+    pub(crate) fn within(mut self, paths: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        let mut paths = Vec::from_iter(paths.into_iter().map(|path| path.as_ref().to_vec()));
+        paths.sort_unstable();
+        paths.dedup();
+        self.within = Some(paths);
+        self
+    }
+
     /// Returns an error if there are exclusions and they leave no file.
     ///
     /// Jobs such as `verify` and `grep` use it, because their success would otherwise be a
@@ -95,6 +108,18 @@ impl Patterns {
 
     /// Selects from any sorted list of paths. Fails only on globs that are invalid or past a limit.
     pub(crate) fn select_from(&self, paths: &impl Paths) -> Result<SelectedPositions> {
+        let Some(within) = &self.within else {
+            return self.select_among(paths);
+        };
+        let found = FoundPaths::new(within, paths);
+        let mut selected = self.select_among(&found)?;
+        for position in &mut selected.positions {
+            *position = found.positions[*position];
+        }
+        Ok(selected)
+    }
+
+    fn select_among(&self, paths: &impl Paths) -> Result<SelectedPositions> {
         let excluded = MatchSet::new(&self.exclude, PatternRole::Exclude, paths)?;
         let included = match &self.include {
             Some(patterns) => MatchSet::new(patterns, PatternRole::Include, paths)?,
@@ -122,7 +147,7 @@ impl Patterns {
 
 impl Selector for Patterns {
     fn exact_paths(&self) -> Option<impl ExactSizeIterator<Item = Option<Vec<u8>>>> {
-        if !self.exclude.is_empty() {
+        if !self.exclude.is_empty() || self.within.is_some() {
             return None;
         }
         let include = self.include.as_ref()?.iter();

@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use crate::archive::{Archive, Entry};
+use crate::archive::{Archive, Entry, RecordScope};
 
 /// A list of paths in bytewise order, such as those of an archive or a saved listing.
 ///
@@ -16,6 +16,11 @@ pub trait Paths {
 
     /// Returns whether folders that differ only in case are one folder, as in a `.vpk`.
     fn ignores_case(&self) -> bool {
+        false
+    }
+
+    /// Returns whether all records of `assets.bin` were asked for, so that none is left out.
+    fn has_all_records(&self) -> bool {
         false
     }
 
@@ -65,6 +70,10 @@ impl Paths for Archive {
 
     fn ignores_case(&self) -> bool {
         self.has_case_insensitive_paths()
+    }
+
+    fn has_all_records(&self) -> bool {
+        self.record_scope == RecordScope::All
     }
 
     fn for_each_path(
@@ -137,6 +146,33 @@ impl<P: Paths + Sync> Paths for Subset<'_, P> {
     ) {
         self.all
             .for_each_chunk(chunks, |_, chunk| work(self, chunk));
+    }
+}
+
+/// Those of some given paths that a list has.
+pub struct FoundPaths<'a> {
+    paths: Vec<&'a [u8]>,
+    /// The position of each in the list.
+    pub positions: Vec<usize>,
+}
+
+impl<'a> FoundPaths<'a> {
+    /// Looks up the `wanted` paths, which must be sorted and distinct.
+    pub fn new(wanted: &'a [Vec<u8>], list: &impl Paths) -> Self {
+        let mut search = PathSearch::new(list);
+        let find = |path: &'a Vec<u8>| Some((path.as_slice(), search.file(path)?));
+        let (paths, positions) = wanted.iter().filter_map(find).unzip();
+        Self { paths, positions }
+    }
+}
+
+impl Paths for FoundPaths<'_> {
+    fn count(&self) -> usize {
+        self.paths.len()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        self.paths[position].clone_into(path);
     }
 }
 

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use super::matching::Matcher;
 use super::paths::Paths;
 use super::pattern::{Pattern, PatternRole};
-use crate::error::{Error, error};
+use super::records::needs_unlisted_records;
+use crate::error::{Error, Remedy, error};
 use crate::util::name;
 use crate::util::text::{self, Escaped};
 
@@ -69,6 +70,7 @@ impl<'a, P: Paths> NoMatchErrors<'a, P> {
     /// paths.
     pub fn error_for(&mut self, pattern: &[u8]) -> Error {
         if self.hints_left > 0
+            && !needs_unlisted_records(pattern, self.paths)
             && let Some(deeper) = recursive_variant(&Pattern::new(pattern))
             && matches_any(&deeper, self.paths)
         {
@@ -87,6 +89,9 @@ impl<'a, P: Paths> NoMatchErrors<'a, P> {
             Err(_) => error!(NotFound, "nothing matches, and {}", text::NOT_UTF8),
         };
         let error = error.with_name(pattern);
+        if needs_unlisted_records(pattern, self.paths) {
+            return error.with_remedy(Remedy::ListRecords);
+        }
         if self.hints_left == 0 {
             return error;
         }

@@ -31,6 +31,7 @@ mod params;
 mod pickle;
 mod process;
 mod properties;
+mod records;
 mod releases;
 mod selection;
 mod ships;

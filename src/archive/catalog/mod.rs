@@ -18,6 +18,8 @@ use std::sync::OnceLock;
 pub use build::Builder;
 pub use part::Part;
 
+use crate::util::merge::{EitherOrBoth, merge};
+
 /// The index of a folder within one [`Part`].
 pub type FolderId = u32;
 pub const ROOT: FolderId = 0;
@@ -66,7 +68,7 @@ impl Span {
     }
 
     #[inline]
-    fn text(self, tables: &[Names]) -> &[u8] {
+    pub fn text(self, tables: &[Names]) -> &[u8] {
         &tables[self.table as usize].text()[self.start as usize..self.end as usize]
     }
 }
@@ -145,6 +147,39 @@ impl Catalog {
             candidate.as_slice().cmp(path)
         });
         search.ok()
+    }
+
+    /// Adds those files of `part` whose paths are not in the catalog yet. Positions change.
+    pub fn add_missing(&mut self, tables: &[Names], part: Part) {
+        let number = self.parts.len();
+        let added = (0..part.files.len()).map(|rank| FileRef::new(number, rank));
+        let mut files = Vec::with_capacity(self.files.len() + part.files.len());
+        self.parts.push(part);
+
+        let mut old_path = Vec::new();
+        let mut new_path = Vec::new();
+        let by_path = |&old: &FileRef, &new: &FileRef| {
+            old_path.clear();
+            new_path.clear();
+            self.write_path_of(tables, old, &mut old_path);
+            self.write_path_of(tables, new, &mut new_path);
+            old_path.cmp(&new_path)
+        };
+        let mut new_positions = Vec::with_capacity(self.files.len());
+        for pair in merge(self.files.iter().copied(), added, by_path) {
+            match pair {
+                EitherOrBoth::Left(old) | EitherOrBoth::Both(old, _) => {
+                    new_positions.push(files.len());
+                    files.push(old);
+                }
+                EitherOrBoth::Right(new) => files.push(new),
+            }
+        }
+
+        self.files = files;
+        for shadowed in &mut self.shadowed {
+            shadowed.position = new_positions[shadowed.position];
+        }
     }
 
     /// Prefetches these files' names, which speeds up the next calls of [`Self::write_path`].

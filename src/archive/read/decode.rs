@@ -91,6 +91,7 @@ impl<R: BufRead> Decoder<R> {
             #[cfg(not(feature = "oodle"))]
             Codec::Oodle => return Err(oodle_not_built()),
             Codec::Lz4 => return Err(error!(Unsupported, "an LZ4 block cannot be streamed")),
+            Codec::Record => return Err(error!(Unsupported, "a record has no packed form")),
             Codec::Unknown(number) => {
                 return Err(error!(Unsupported, "unsupported codec {number}"));
             }
@@ -129,7 +130,9 @@ pub fn window_size(blob: &Blob, start: &[u8]) -> Option<u64> {
     let window = match blob.codec {
         Codec::Zstd => zstd_window(start).unwrap_or(DEFAULT_WINDOW),
         Codec::Brotli | Codec::Oodle => DEFAULT_WINDOW,
-        Codec::Stored | Codec::Deflate | Codec::Lz4 | Codec::Unknown(_) => return None,
+        Codec::Stored | Codec::Deflate | Codec::Lz4 | Codec::Record | Codec::Unknown(_) => {
+            return None;
+        }
     };
     // The part of a window that the content does not reach is never touched.
     Some(window.min(blob.size.unwrap_or(u64::MAX)))

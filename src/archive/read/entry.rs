@@ -77,7 +77,7 @@ impl<'a> Entry<'a> {
     /// ```
     pub fn reader(&self) -> Result<EntryReader<'a>> {
         let blob = self.blob();
-        let (state, buffer) = if blob.codec == Codec::Lz4 {
+        let (state, buffer) = if matches!(blob.codec, Codec::Lz4 | Codec::Record) {
             (StreamState::Finished, self.read()?)
         } else {
             let decoder = self

@@ -78,6 +78,11 @@ impl Reader<'_> {
     /// succeeds.
     pub fn stream(&mut self, blob: &Blob, emit: Emit<'_>) -> Result<u64> {
         let archive = self.shared.archive;
+        if blob.is_record() {
+            let content = archive.record_content(blob)?;
+            emit(&content)?;
+            return Ok(content.len() as u64);
+        }
         let volume = self.volume.switch_to(archive, blob)?;
 
         if fits(blob, self.shared.buffer_limit) {

@@ -75,8 +75,8 @@ pub fn check_unsigned(archive: &Archive) -> Result<()> {
 /// Checks the trailer behind an entry's blob, if its index has no checksum to check it by.
 pub fn check_blob(entry: &Entry<'_>, reader: &mut Reader<'_>) -> Result<()> {
     let install = match &entry.archive.format {
-        Format::Install(install) => install,
-        Format::Vpk(_) | Format::Folder(_) => return Ok(()),
+        Format::Install(install) if !entry.is_record() => install,
+        Format::Install(_) | Format::Vpk(_) | Format::Folder(_) => return Ok(()),
     };
     // A plain index has no CRC, but the unused bytes of a record are repeated after its blob.
     let header = &install.index(entry.record.table).header;

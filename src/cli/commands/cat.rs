@@ -7,12 +7,13 @@ use anyhow::Result;
 
 use crate::archive::read::ReaderFactory;
 use crate::archive::{Archive, Entry};
-use crate::cli::args::{SourceArgs, to_bytes};
+use crate::cli::args::{Assets, SourceArgs, to_bytes};
 use crate::cli::open;
 use crate::cli::session::Session;
 use crate::cli::write::stdout;
 use crate::error::{Error, ErrorKind, error};
 use crate::ops::extract::SingleFile;
+use crate::select::Patterns;
 use crate::util::text::Escaped;
 
 /// Write files to standard output; each is checked for damage first
@@ -31,10 +32,15 @@ pub struct Args {
     /// Convert game formats to JSON, PNG, glTF or Ogg where possible
     #[arg(long)]
     convert: bool,
+
+    #[command(flatten)]
+    assets: Assets,
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    let archive = open::archive(&args.source, session)?;
+    let patterns = Patterns::any_of(to_bytes(&args.paths));
+    let mut archive = open::archive(&args.source, session)?;
+    archive.add_records(&args.assets.scope(&patterns))?;
     print(args, &archive, session)?;
     open::leak(archive);
     Ok(())

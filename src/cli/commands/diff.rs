@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use indicatif::HumanBytes;
 use serde::Serialize;
 
 use crate::archive::Archive;
-use crate::cli::args::{self, OldOptions, PatternArgs, SourceOptions};
+use crate::cli::args::{self, Assets, OldOptions, PatternArgs, SourceOptions};
 use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::{RecordWriter, Terminator, append_keeping_tabs, json_line};
@@ -33,6 +33,9 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    #[command(flatten)]
+    assets: Assets,
 
     /// Compare only the files that MOD replaces; MOD is a folder, a source or a listing, and case is ignored
     #[arg(long, value_name = "MOD", value_parser = args::path(), help_heading = "Selection")]
@@ -72,6 +75,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let mut old = open_side(&args.old, &old_options, &args.new, &mut opener, session)?;
     leave_out(&mut old, &new, session);
     leave_out(&mut new, &old, session);
+    let records = args.assets.scope(&patterns);
+    old.add_records(&records).context("cannot read OLD")?;
+    new.add_records(&records).context("cannot read NEW")?;
     let overlay = match &args.within {
         Some(path) => Some(opener.overlay(path)?.with_origin(path)),
         None => None,

@@ -8,7 +8,7 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::archive::Entry;
-use crate::cli::args::{PatternArgs, SourceArgs};
+use crate::cli::args::{Assets, PatternArgs, SourceArgs};
 use crate::cli::open;
 use crate::cli::session::Session;
 use crate::cli::write::{Stdout, append_keeping_tabs, json_line, stdout};
@@ -34,6 +34,9 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    #[command(flatten)]
+    assets: Assets,
 
     /// Ignore case
     #[arg(short, long)]
@@ -119,7 +122,8 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     };
 
     let patterns = args.patterns.resolve(&session.inputs)?;
-    let archive = open::archive(&args.source, session)?;
+    let mut archive = open::archive(&args.source, session)?;
+    archive.add_records(&args.assets.scope(&patterns))?;
     let selection = ops::select_files(&archive, &patterns)?;
     session.report_diagnostics(&archive);
     session.fail_each(&selection.unmatched);

@@ -71,6 +71,7 @@ impl<'a> Opener<'a> {
             passphrase: self.passphrase.clone(),
             threads: self.session.thread_count,
             access: Access::Map,
+            add_records: None,
         }
     }
 

@@ -37,6 +37,8 @@ impl DiffOptions {
     }
 
     /// Sets how the new side is opened. Its number of threads applies to the comparison too.
+    ///
+    /// If either side asks for the records of `assets.bin`, those of both are compared.
     #[must_use]
     pub fn new_side(self, new: OpenOptions) -> Self {
         Self { new, ..self }
@@ -127,10 +129,15 @@ pub fn diff(
     options: &DiffOptions,
 ) -> Result<DiffReport> {
     let (old_path, new_path) = (old.as_ref(), new.as_ref());
-    let mut old = DiffSource::open(old_path, new_path, &options.old)?;
-    let mut new = DiffSource::open(new_path, old_path, &options.new)?;
+    let mut old = DiffSource::open(old_path, new_path, &without_records(&options.old))?;
+    let mut new = DiffSource::open(new_path, old_path, &without_records(&options.new))?;
     let mut excluded = old.exclude_files_of(&new);
     excluded.extend(new.exclude_files_of(&old));
+    #[cfg(feature = "assets")]
+    if options.old.add_records.is_some() || options.new.add_records.is_some() {
+        old.add_records(&crate::archive::RecordScope::All)?;
+        new.add_records(&crate::archive::RecordScope::All)?;
+    }
 
     let request = DiffRequest {
         patterns: &options.patterns,
@@ -147,6 +154,14 @@ pub fn diff(
         report.warnings.push(warning);
     }
     Ok(report)
+}
+
+/// Returns the options without records, which are added later to both sides, whatever their kind.
+fn without_records(options: &OpenOptions) -> OpenOptions {
+    OpenOptions {
+        add_records: None,
+        ..options.clone()
+    }
 }
 
 fn to_report(diff: &Diff<'_>, with_content: bool) -> DiffReport {

@@ -9,6 +9,7 @@ mod content;
 pub mod library;
 mod loose;
 mod overlay;
+mod records;
 mod side;
 pub mod unified;
 mod union;
@@ -95,6 +96,8 @@ impl<'a> Diff<'a> {
             failures.extend(archive.damage().cloned());
             diff.warnings.extend(archive.warnings().cloned());
         }
+        failures.extend(records::unlisted_error(old, &diff.union.old));
+        failures.extend(records::unlisted_error(new, &diff.union.new));
         failures.append(&mut diff.unmatched);
         failures.extend(request.patterns.all_excluded_error(diff.selected_count));
         diff.failures.splice(..0, failures);
@@ -120,7 +123,14 @@ impl<'a> Diff<'a> {
         }
         let selected_count = selected.packed.len() + selected.loose.len();
 
-        let packed = content::compare_packed(&union, selected.packed, request.threads)?;
+        let unknown_records = records::take_unknown(&union, &mut selected.packed);
+        let mut packed = content::compare_packed(&union, selected.packed, request.threads)?;
+        if !unknown_records.is_empty() {
+            let failure = records::unknown_error(unknown_records.len());
+            packed.failures.push(failure);
+            packed.unknown.extend(unknown_records);
+            packed.unknown.sort_unstable();
+        }
         let loose = loose.compare(&selected.loose);
         let mut failures = packed.failures;
         failures.extend_from_slice(&loose.failures);

@@ -4,7 +4,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::archive::{Archive, BuildInfo, Entry, OpenOptions};
+use crate::archive::{Archive, BuildInfo, Entry, OpenOptions, RecordScope};
 use crate::error::{Error, Remedy, Result, WithPath, error, require};
 use crate::format::Checksum;
 use crate::format::listing::{self, Row};
@@ -96,7 +96,9 @@ impl DiffSource {
                 Ok(Side::Archive(archive))
             }
             Self::Listing(saved) | Self::Snapshot { listing: saved, .. } => {
-                let rows = listing::parse(&saved.text, threads).with_path(&saved.path)?;
+                let mut rows = listing::parse(&saved.text, threads).with_path(&saved.path)?;
+                let is_wanted = saved.record_scope.filter();
+                rows.retain(|row| !row.is_record() || is_wanted(row.path_bytes()));
                 Ok(Side::Listing(rows))
             }
         }
@@ -105,9 +107,11 @@ impl DiffSource {
 
 /// The text of a saved listing, whose rows are not parsed yet.
 pub struct SavedListing {
-    path: PathBuf,
+    pub(super) path: PathBuf,
     /// The content, as UTF-8.
     text: FileContents,
+    /// Which of its rows for records of `assets.bin` count. The others are ignored.
+    pub record_scope: RecordScope,
 }
 
 impl SavedListing {
@@ -128,6 +132,7 @@ impl SavedListing {
         Ok(Self {
             path: path.to_owned(),
             text,
+            record_scope: RecordScope::None,
         })
     }
 }
@@ -213,12 +218,17 @@ impl<'a> SideFile<'a> {
     }
 
     /// Returns the size, or the packed size if the size is not recorded.
+    ///
+    /// A record of `assets.bin` has neither, so its XML is written and measured.
     pub fn estimated_size(self) -> u64 {
         if let Some(size) = self.record().size {
             return size;
         }
         match self.side {
-            Side::Archive(archive) => archive.entry(self.position).packed_size(),
+            Side::Archive(archive) => match archive.entry(self.position) {
+                entry if entry.is_record() => entry.read().map_or(0, |xml| xml.len() as u64),
+                entry => entry.packed_size(),
+            },
             Side::Listing(rows) => rows[self.position].packed_size.unwrap_or(0),
         }
     }

@@ -142,6 +142,11 @@ impl Paths for Union<'_> {
         archives.into_iter().flatten().any(Paths::ignores_case)
     }
 
+    fn has_all_records(&self) -> bool {
+        let archives = [self.old.archive(), self.new.archive()];
+        archives.into_iter().flatten().any(Paths::has_all_records)
+    }
+
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {
         self.pair(position).latest_file().path_into(path);
     }
@@ -218,6 +223,10 @@ impl Paths for AllPaths<'_> {
 
     fn ignores_case(&self) -> bool {
         self.union.ignores_case()
+    }
+
+    fn has_all_records(&self) -> bool {
+        self.union.has_all_records()
     }
 
     fn path_into(&self, position: usize, path: &mut Vec<u8>) {

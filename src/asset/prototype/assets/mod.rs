@@ -29,7 +29,7 @@ use record::Record;
 use tables::Tables;
 
 /// The path of the file in the game's archive.
-pub const PATH: &str = "content/assets.bin";
+pub const PATH: &str = crate::archive::records::ASSETS_BIN;
 
 /// The most bytes that reading one record may visit or allocate.
 ///

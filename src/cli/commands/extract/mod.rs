@@ -5,10 +5,10 @@ mod named_file;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::archive::{Archive, Entry};
-use crate::cli::args::{self, OldOptions, PatternArgs, SourceArgs};
+use crate::cli::args::{self, Assets, OldOptions, PatternArgs, SourceArgs};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
 use crate::cli::write::{NamedOutput, RecordWriter, Terminator, check_extension};
@@ -32,6 +32,9 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    #[command(flatten)]
+    assets: Assets,
 
     /// Write each file to DIR/<its path>; an existing file that differs is kept
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path())]
@@ -128,11 +131,16 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let patterns = args.patterns.resolve(&session.inputs)?;
 
     let mut opener = Opener::new(session);
-    let archive = opener.open(&args.source.path, &args.source.options)?;
-    let old = match &args.old {
+    let mut archive = opener.open(&args.source.path, &args.source.options)?;
+    let mut old = match &args.old {
         Some(path) => Some(opener.comparable(path, &args.old_options.to_source())?),
         None => None,
     };
+    let records = args.assets.scope(&patterns);
+    archive.add_records(&records)?;
+    if let Some(old) = &mut old {
+        old.add_records(&records).context("cannot read OLD")?;
+    }
     let entries = match &old {
         Some(old) => changed_since(old, &archive, &patterns, session)?,
         None => session.select(&archive, &patterns)?,

@@ -15,7 +15,7 @@ const HEADER: &str = "path,size,packed_size,codec,checksum,volume,offset";
 struct Row {
     path: String,
     size: Option<u64>,
-    packed_size: u64,
+    packed_size: Option<u64>,
     codec: Option<&'static str>,
     checksum: Option<String>,
     volume: Option<String>,
@@ -29,11 +29,11 @@ impl Row {
         Self {
             path: csv_cell(path),
             size: blob.size,
-            packed_size: blob.packed_size,
+            packed_size: blob.listed_packed_size(),
             codec: Some(blob.codec.name()),
             checksum: blob.checksum.map(|checksum| checksum.to_string()),
             volume: volume_name.map(csv_cell),
-            offset: Some(blob.offset),
+            offset: blob.listed_offset(),
         }
     }
 
@@ -43,7 +43,7 @@ impl Row {
             None => Self {
                 path: csv_cell(&item.path),
                 size: item.totals.size,
-                packed_size: item.totals.packed_size,
+                packed_size: Some(item.totals.packed_size),
                 ..Self::default()
             },
         }

@@ -11,7 +11,7 @@ use std::io::Write;
 use anyhow::Result;
 
 use crate::archive::Entry;
-use crate::cli::args::{PatternArgs, SourceArgs};
+use crate::cli::args::{Assets, PatternArgs, SourceArgs};
 use crate::cli::open;
 use crate::cli::session::Session;
 use crate::cli::write::{RecordWriter, Terminator, json_line};
@@ -30,6 +30,9 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    #[command(flatten)]
+    assets: Assets,
 
     /// Show size, packed size and codec
     #[arg(short, long, group = "format")]
@@ -84,7 +87,8 @@ impl Args {
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let patterns = args.patterns.resolve(&session.inputs)?;
-    let archive = open::archive(&args.source, session)?;
+    let mut archive = open::archive(&args.source, session)?;
+    archive.add_records(&args.assets.scope(&patterns))?;
 
     if args.depth.is_some() || args.human {
         let entries = session.select(&archive, &patterns)?;
@@ -175,7 +179,11 @@ fn print_long(listing: Listing<'_>, terminator: Terminator) -> Result<()> {
             Some(size) => digits.format(size),
             None => "-",
         };
-        let packed = blob.packed_size;
+        let mut packed_digits = itoa::Buffer::new();
+        let packed = match blob.listed_packed_size() {
+            Some(size) => packed_digits.format(size),
+            None => "-",
+        };
         let codec = blob.codec.name();
 
         write!(

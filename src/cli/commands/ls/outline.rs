@@ -66,7 +66,10 @@ pub fn print_json(items: &[OutlineItem<'_>]) -> Result<()> {
 pub fn print_long(items: &[OutlineItem<'_>], units: Units, terminator: Terminator) -> Result<()> {
     let cells = |item: &OutlineItem<'_>| {
         let size = units.format(item.totals.size);
-        let packed = units.format(Some(item.totals.packed_size));
+        let packed = units.format(match &item.file {
+            Some(entry) => entry.blob().listed_packed_size(),
+            None => Some(item.totals.packed_size),
+        });
         let detail = match &item.file {
             Some(entry) => entry.codec().name().into(),
             None => pluralize(item.totals.files, "file"),
