@@ -6,10 +6,11 @@ use super::write_job::{Accepted, FileWriter};
 use super::{ProgressCallback, Report};
 use crate::archive::{Archive, Encryption};
 use crate::asset::params::Params;
-use crate::error::{Error, Result, Warning, WithPath, error};
-use crate::game::models::files::{ModFiles, ModelFiles};
+use crate::error::{Error, Result, Warning, WithPath, error, warning};
+use crate::game::models::files::{ModFiles, ModdedFiles, ModelFiles};
 use crate::game::models::prototypes::{PrototypeLocation, Prototypes};
 use crate::game::models::{Export, ExportOptions, ModelExporter};
+use crate::game::mods::folder::ModFolder;
 use crate::game::{Game, Ship};
 use crate::output::{Destination, Downgrade, DowngradePolicy, Inputs};
 use crate::util::parallel::Threads;
@@ -36,7 +37,8 @@ impl Game<'_> {
     /// # Errors
     ///
     /// Fails if the game data or the hull's model cannot be read, if the ship lacks the hull that
-    /// `options` names, or if the result would be empty or past a limit.
+    /// `options` names, if the mod that it names changes nothing of the ship, or if the result would
+    /// be empty or past a limit.
     pub fn export_ship(&self, ship: &Ship<'_>, options: &ExportOptions) -> Result<Export> {
         let archive = self.require_archive()?;
         let mut export = ShipExporter::new(self, options, archive.threads)?.export(ship)?;
@@ -52,12 +54,18 @@ pub struct ShipExporter<'a> {
     prototypes: Prototypes<'a>,
     pub params: &'a Params,
     options: &'a ExportOptions,
+    mod_folder: Option<ModFolder>,
     threads: Threads,
 }
 
 impl<'a> ShipExporter<'a> {
     /// Loads the game data and the prototypes in parallel.
     pub fn new(game: &'a Game<'_>, options: &'a ExportOptions, threads: Threads) -> Result<Self> {
+        let mod_folder = options
+            .mod_folder
+            .as_deref()
+            .map(ModFolder::open)
+            .transpose()?;
         let (params, prototypes) = threads.join(|| game.params(), || game.prototypes());
         Ok(Self {
             archive: game.require_archive()?,
@@ -65,13 +73,14 @@ impl<'a> ShipExporter<'a> {
             prototypes: prototypes?,
             params: params?,
             options,
+            mod_folder,
             threads,
         })
     }
 
     /// Exports one ship to memory.
     pub fn export(&self, ship: &Ship<'_>) -> Result<Export> {
-        export_named(&mut self.exporter(), ship, self.params)
+        self.export_named(&mut self.exporter(), ship)
     }
 
     /// Writes each ship to `folder/<its entry's name>.glb`. A ship that fails does not stop the
@@ -100,11 +109,52 @@ impl<'a> ShipExporter<'a> {
         let work =
             |exporter: &mut ModelExporter<'_>, writer: &mut FileWriter<'_>, ship: &&Ship<'_>| {
                 let _counted_when_dropped = progress.start_file(1);
-                let export = export_named(exporter, ship, self.params)?;
+                let export = self.export_named(exporter, ship)?;
                 let written = self.write(export, &file_name(ship), downgrades, writer);
                 written.map_err(|error| error.with_name(ship.id))
             };
         Ok(job.run(|_| 1, || self.exporter(), work))
+    }
+
+    /// Exports one ship, and names it in the error or in each warning and failure.
+    fn export_named(&self, exporter: &mut ModelExporter<'_>, ship: &Ship<'_>) -> Result<Export> {
+        let name_error = |error: Error| error.with_name(ship.id);
+        let name_warning = |warning: Warning| warning.with_name(ship.id);
+        let export = match &self.mod_folder {
+            Some(folder) => self.export_modded(ship, folder),
+            None => exporter.export_ship(ship, self.params),
+        };
+        let export = export.map_err(name_error)?;
+        Ok(Export {
+            glb: export.glb,
+            warnings: export.warnings.into_iter().map(name_warning).collect(),
+            failures: export.failures.into_iter().map(name_error).collect(),
+        })
+    }
+
+    /// Exports a ship in its mod. It has an exporter of its own, since the files differ by ship.
+    fn export_modded(&self, ship: &Ship<'_>, folder: &ModFolder) -> Result<Export> {
+        let files = ModdedFiles::new(self.prototypes.files, folder, ship.id)?;
+        let prototypes = Prototypes {
+            files: &files,
+            ..self.prototypes
+        };
+        let mut exporter = ModelExporter::new(prototypes, self.options, self.threads);
+        let mut export = exporter.export_ship(ship, self.params)?;
+
+        let links = folder.contents()?.links;
+        files.check_used().map_err(|error| match links.first() {
+            Some(link) => {
+                error.with_hint(format!("links such as {} are not followed", link.display()))
+            }
+            None => error,
+        })?;
+        export.warnings.extend(files.warnings());
+        for link in &links {
+            let warning = warning!("it is a link, and is not followed");
+            export.warnings.push(warning.with_path(link));
+        }
+        Ok(export)
     }
 
     /// Writes an export into a folder, and reports what it lacks.
@@ -151,22 +201,6 @@ pub fn check_not_encrypted(source: &Archive) -> Result<()> {
         "not written: the source is encrypted, and this would not be"
     );
     Err(error.with_hint("to decrypt on purpose, print the result with `-o -`, or run `depack edit --decrypt` on a copy of the source"))
-}
-
-/// Exports one ship, and names it in the error or in each warning and failure.
-fn export_named(
-    exporter: &mut ModelExporter<'_>,
-    ship: &Ship<'_>,
-    params: &Params,
-) -> Result<Export> {
-    let name_error = |error: Error| error.with_name(ship.id);
-    let name_warning = |warning: Warning| warning.with_name(ship.id);
-    let export = exporter.export_ship(ship, params).map_err(name_error)?;
-    Ok(Export {
-        glb: export.glb,
-        warnings: export.warnings.into_iter().map(name_warning).collect(),
-        failures: export.failures.into_iter().map(name_error).collect(),
-    })
 }
 
 /// Exports a mod's `.model` or `.visual`, with the geometry, materials and textures around it.

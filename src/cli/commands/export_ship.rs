@@ -14,6 +14,7 @@ use crate::cli::write::{check_extension, write_to};
 use crate::error::WithPath;
 use crate::game::fleet::{Fleet, ambiguous_name};
 use crate::game::models::{Armor, Condition, ExportOptions, TextureSize};
+use crate::game::mods::folder::ModFolder;
 use crate::game::{self, Game, Ship};
 use crate::ops::Report;
 use crate::ops::export::{ShipExporter, check_not_encrypted};
@@ -25,6 +26,7 @@ use crate::output::DowngradePolicy;
 #[command(after_help = "Examples:
   depack export-ship GAME shimakaze -o shimakaze.glb
   depack export-ship GAME yamato --armor --max-texture 1024 -o yamato.glb
+  depack export-ship GAME yamato --mod mymod -o painted.glb
   depack export-ship GAME --all --lod 2 --no-textures -O ships")]
 pub struct Args {
     #[command(flatten)]
@@ -45,6 +47,10 @@ pub struct Args {
     /// Write each ship to this folder, under its name in the game data
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path(), group = "target")]
     output_dir: Option<PathBuf>,
+
+    /// Show the ship in the mod in this folder, or in the mods of a res_mods folder
+    #[arg(long = "mod", value_name = "DIR", value_parser = args::path(), conflicts_with = "all")]
+    mod_folder: Option<PathBuf>,
 
     /// A hull's name, such as B_Hull, or its letter [default: the top hull]
     #[arg(long)]
@@ -96,6 +102,7 @@ impl Args {
             condition,
             textures,
             armor: Armor::required_if(self.armor),
+            mod_folder: self.mod_folder.clone(),
         }
     }
 }
@@ -106,6 +113,11 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
             bail!("-o takes one ship; use -O DIR for several");
         }
         check_extension(output, &["glb"])?;
+    }
+
+    if let Some(folder) = &args.mod_folder {
+        let contents = ModFolder::open(folder)?.contents()?;
+        session.inputs.add_all(contents.files);
     }
 
     let source = &args.source.path;

@@ -24,6 +24,7 @@ pub use loadout::hull_names;
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::num::NonZeroU32;
+use std::path::PathBuf;
 
 use crate::error::{Error, Warning};
 
@@ -37,6 +38,7 @@ pub struct ExportOptions {
     pub(crate) condition: Condition,
     pub(crate) textures: TextureSize,
     pub(crate) armor: Armor,
+    pub(crate) mod_folder: Option<PathBuf>,
 }
 
 impl ExportOptions {
@@ -81,6 +83,15 @@ impl ExportOptions {
     #[must_use]
     pub fn max_texture_size(mut self, pixels: NonZeroU32) -> Self {
         self.textures = TextureSize::AtMost(pixels.get());
+        self
+    }
+
+    /// Shows the ship in the mod in this folder, or in the mods of a `res_mods` folder.
+    ///
+    /// The export then fails if the folder changes nothing of the ship, or has two mods for it.
+    #[must_use]
+    pub fn mod_folder(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.mod_folder = Some(folder.into());
         self
     }
 

@@ -44,7 +44,9 @@ impl PrototypeLocation {
 impl Prototypes<'_> {
     /// Resolves a reference that occurs in the file at `referrer`.
     pub fn find(&self, reference: &str, referrer: &str) -> Option<PrototypeLocation> {
-        if self.assets.is_some_and(|assets| assets.contains(reference)) {
+        if self.assets.is_some_and(|assets| assets.contains(reference))
+            && !self.files.overrides(reference, referrer)
+        {
             return Some(PrototypeLocation {
                 path: reference.to_owned(),
                 storage: Storage::Record,
@@ -109,7 +111,7 @@ impl Prototypes<'_> {
             return from_record(assets, path)?.ok_or_else(|| missing_error(path));
         }
         let content = self.files.read(path)?;
-        from_xml(&content).map_err(|error| error.with_name(path))
+        from_xml(&content).map_err(|error| error.with_name(self.files.actual_path(path)))
     }
 }
 

@@ -3,13 +3,15 @@
 //! A ship mod is at `res_mods/PnFMods/<mod>/<ship>`, and any of those four folders may be named.
 
 use std::ffi::OsStr;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use walkdir::WalkDir;
 
 use super::{MODS_FOLDER, compile_info};
 use crate::error::{Result, WithPath, error};
 use crate::source;
-use crate::util::text;
+use crate::util::text::{self, Escaped};
 
 const RES_MODS: &str = "res_mods";
 
@@ -33,6 +35,13 @@ pub struct ShipMod {
     pub ship: String,
     pub folder: PathBuf,
     pub compile_info: PathBuf,
+}
+
+/// The regular files and the links below a [`ModFolder`].
+#[derive(Debug, Default)]
+pub struct FolderContents {
+    pub files: Vec<PathBuf>,
+    pub links: Vec<PathBuf>,
 }
 
 impl ModFolder {
@@ -75,6 +84,38 @@ impl ModFolder {
             root,
             ship_mods,
         })
+    }
+
+    /// Returns the mod for the ship whose entry has this name. Fails if there are several.
+    pub fn mod_for(&self, ship_id: &str) -> Result<Option<&ShipMod>> {
+        let found: Vec<_> = self
+            .ship_mods
+            .iter()
+            .filter(|item| item.is_for(ship_id))
+            .collect();
+        if found.len() <= 1 {
+            return Ok(found.first().copied());
+        }
+        let names: Vec<_> = found.iter().map(|item| item.name.as_str()).collect();
+        let names = names.join(", ");
+        let names = Escaped(names.as_bytes());
+        let error = error!(InvalidInput, "it has several mods for this ship: {names}");
+        let hint = "the game loads only one mod for a ship; pass the folder of one of them";
+        Err(error.with_hint(hint).with_path(&self.path))
+    }
+
+    /// Lists all that is below the folder, without following links.
+    pub fn contents(&self) -> Result<FolderContents> {
+        let mut contents = FolderContents::default();
+        for found in WalkDir::new(&self.path).sort_by_file_name() {
+            let found = found.map_err(io::Error::from).with_path(&self.path)?;
+            if found.file_type().is_symlink() {
+                contents.links.push(found.into_path());
+            } else if found.file_type().is_file() {
+                contents.files.push(found.into_path());
+            }
+        }
+        Ok(contents)
     }
 }
 

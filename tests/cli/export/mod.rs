@@ -5,6 +5,7 @@ mod expected;
 mod faults;
 mod loose;
 mod materials;
+mod modded;
 mod parts;
 mod replacing;
 mod scene;
