@@ -12,7 +12,7 @@ use super::loadout::{HARDPOINT_PREFIX, Loadout, Mount, Plane};
 use super::part::{NodeTransforms, Part, PartLoader};
 use super::prototypes::{PrototypeLocation, Prototypes, stem, without_extension};
 use super::skin::Skin;
-use super::{Condition, ExportOptions};
+use super::{Condition, ExportOptions, FileRole, ModelRole};
 use crate::asset::params::Field;
 use crate::error::{Result, error, warning};
 use crate::util::quota::Quota;
@@ -62,29 +62,8 @@ impl<'a> Assembly<'a> {
         options: &ExportOptions,
     ) -> Result<Self> {
         let mut assembler = Assembler::new(prototypes, loadout.skin, options);
-        let location = prototypes
-            .require(loadout.model, "")
-            .map_err(|error| prototypes.add_missing_assets_hint(error))?;
-        let hull = Arc::new(assembler.loader.load(&location)?);
-        assembler.assembly.armored_parts.push(ArmoredPart {
-            name: "Hull",
-            matrix: Affine3A::IDENTITY,
-            part: hull.clone(),
-            thicknesses: loadout.armor,
-        });
-
-        let sections = assembler.add_sections(&hull)?;
-        let nodes = assembler.section_nodes(&sections, &loadout.fitting_sets)?;
-        let mut hardpoints = HashMap::default();
-        for (section, nodes) in sections.iter().zip(&nodes) {
-            for node in nodes.all() {
-                let matrix = section.matrix * node.matrix;
-                if let Some(fitting) = Fitting::from_node(&node.name) {
-                    assembler.add_fitting(&node.name, fitting, None, matrix);
-                }
-                hardpoints.entry(node.name.clone()).or_insert(matrix);
-            }
-        }
+        let hull = assembler.load_hull(loadout)?;
+        let hardpoints = assembler.add_hull(&hull, loadout)?;
         assembler.add_mounts(&loadout.mounts, &hardpoints)?;
         Ok(assembler.finish())
     }
@@ -102,6 +81,56 @@ impl<'a> Assembly<'a> {
         assembler.add_sections(&part)?;
         Ok(assembler.finish())
     }
+}
+
+/// The prototypes that assembling a ship asks for. They lead to all its other files.
+pub struct UsedModels {
+    /// Some may be missing.
+    pub prototypes: IndexSet<UsedPrototype>,
+    pub problems: Problems,
+}
+
+/// A model, or a set of fittings, that is named by the game data or by a node.
+#[derive(PartialEq, Eq, Hash)]
+pub struct UsedPrototype {
+    pub reference: String,
+    /// The path of the model that it belongs to. It is empty if there is none.
+    pub referrer: String,
+    pub role: FileRole,
+}
+
+impl UsedModels {
+    /// Loads the models of all `loadouts`. Fails if no hull can be loaded.
+    pub fn new<'a>(
+        prototypes: Prototypes<'_>,
+        loadouts: &[Loadout<'a>],
+        skin: Skin<'a>,
+    ) -> Result<Self> {
+        let mut assembler = Assembler::new(prototypes, skin, &ExportOptions::default());
+        let mut hull_failures = Vec::new();
+        for loadout in loadouts {
+            match assembler.load_hull(loadout) {
+                Ok(hull) => assembler.load_everything(&hull, loadout)?,
+                Err(failure) => hull_failures.push(failure),
+            }
+        }
+        if hull_failures.len() == loadouts.len()
+            && let Some(failure) = hull_failures.first()
+        {
+            return Err(failure.clone());
+        }
+
+        assembler.loader.failures.extend(hull_failures);
+        Ok(Self {
+            prototypes: std::mem::take(&mut assembler.used),
+            problems: assembler.finish().problems,
+        })
+    }
+}
+
+/// Returns the path of the model for the hull's node `HP_<name>`.
+fn section_path(hull: &Part, name: &str) -> String {
+    format!("{}_{name}.model", without_extension(&hull.path))
 }
 
 /// A part that other parts can be mounted on.
@@ -132,6 +161,7 @@ struct Assembler<'l, 'a> {
     /// The models that have been loaded. `None` marks one whose failure has been reported.
     parts: HashMap<PrototypeLocation, Option<Arc<Part>>>,
     mounted: HashMap<&'a str, MountState>,
+    used: IndexSet<UsedPrototype>,
     quota: Quota,
     assembly: Assembly<'a>,
 }
@@ -149,6 +179,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
             condition: options.condition,
             parts: HashMap::default(),
             mounted: HashMap::default(),
+            used: IndexSet::new(),
             quota: Quota::new(MAX_NODES, "its models have more nodes than the limit"),
             assembly: Assembly::default(),
         }
@@ -157,6 +188,76 @@ impl<'l, 'a> Assembler<'l, 'a> {
     fn finish(mut self) -> Assembly<'a> {
         self.assembly.problems.failures = self.loader.failures;
         self.assembly
+    }
+
+    fn load_hull(&mut self, loadout: &Loadout<'a>) -> Result<Arc<Part>> {
+        self.record_use(loadout.model, "", FileRole::Model(ModelRole::Hull));
+        let prototypes = self.loader.prototypes;
+        let location = prototypes
+            .require(loadout.model, "")
+            .map_err(|error| prototypes.add_missing_assets_hint(error))?;
+        Ok(Arc::new(self.loader.load(&location)?))
+    }
+
+    /// Places the hull's sections and fittings, and returns the transforms of its hardpoints.
+    fn add_hull(
+        &mut self,
+        hull: &Arc<Part>,
+        loadout: &Loadout<'a>,
+    ) -> Result<HashMap<String, Affine3A>> {
+        self.assembly.armored_parts.push(ArmoredPart {
+            name: "Hull",
+            matrix: Affine3A::IDENTITY,
+            part: hull.clone(),
+            thicknesses: loadout.armor,
+        });
+
+        let sections = self.add_sections(hull)?;
+        let nodes = self.section_nodes(&sections, &loadout.fitting_sets)?;
+        let mut hardpoints = HashMap::default();
+        for (section, nodes) in sections.iter().zip(&nodes) {
+            for node in nodes.all() {
+                let matrix = section.matrix * node.matrix;
+                if let Some(fitting) = Fitting::from_node(&node.name) {
+                    self.add_fitting(&node.name, fitting, None, matrix);
+                }
+                hardpoints.entry(node.name.clone()).or_insert(matrix);
+            }
+        }
+        Ok(hardpoints)
+    }
+
+    /// Loads all that a hull can show: each mount both intact and wrecked, and each aircraft.
+    fn load_everything(&mut self, hull: &Arc<Part>, loadout: &Loadout<'a>) -> Result<()> {
+        self.add_hull(hull, loadout)?;
+        let whole_ship = section_path(hull, WHOLE_SHIP);
+        if self
+            .loader
+            .prototypes
+            .find(&whole_ship, &hull.path)
+            .is_some()
+        {
+            self.record_use(&whole_ship, &hull.path, FileRole::Model(ModelRole::Hull));
+        }
+
+        self.quota
+            .consume(loadout.mounts.len() + loadout.aircraft.len())?;
+        for mount in &loadout.mounts {
+            let intact = self.load_part(mount.model, "", ModelRole::Mount);
+            let wreck = mount
+                .wreck_model
+                .and_then(|model| self.load_part(model, "", ModelRole::Wreck));
+            for part in intact.iter().chain(&wreck) {
+                if let Some(position) = self.place(mount.hardpoint, None, Affine3A::IDENTITY, part)
+                {
+                    self.add_attachments(mount, part, position)?;
+                }
+            }
+        }
+        for &plane in &loadout.aircraft {
+            self.load_plane(plane);
+        }
+        Ok(())
     }
 
     /// Places the hull's sections, and returns them with the hull. A model without sections is
@@ -174,7 +275,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
                 continue;
             };
             has_sections = true;
-            if let Some(part) = self.load_part(&reference, &hull.path)
+            if let Some(part) = self.load_part(&reference, &hull.path, ModelRole::Section)
                 && self.place(&node.name, None, node.matrix, &part).is_some()
             {
                 let matrix = node.matrix;
@@ -190,7 +291,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
     /// Returns the path of the section's model, if `node` is the hardpoint of a section.
     fn section_model(&self, node: &str, hull: &Part) -> Option<String> {
         let name = node.strip_prefix(HARDPOINT_PREFIX)?;
-        let reference = format!("{}_{name}.model", without_extension(&hull.path));
+        let reference = section_path(hull, name);
         let exists = || {
             self.loader
                 .prototypes
@@ -221,6 +322,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
                 let reference = format!("{}_{set}.skel_ext", without_extension(&part.path));
                 if let Some(location) = self.loader.prototypes.find(&reference, &part.path) {
                     is_found = true;
+                    self.record_use(&reference, &part.path, FileRole::Extender);
                     self.add_extender(nodes, &location)?;
                 }
             }
@@ -301,11 +403,13 @@ impl<'l, 'a> Assembler<'l, 'a> {
     }
 
     fn add_mount(&mut self, mount: &Mount<'a>, transform: &MountTransform) -> Result<MountState> {
-        let Some(intact) = self.load_part(mount.model, "") else {
+        let Some(intact) = self.load_part(mount.model, "", ModelRole::Mount) else {
             return Ok(MountState::LeftOut);
         };
         let wreck_model = match (self.condition, mount.wreck_model) {
-            (Condition::Damaged, Some(wreck_model)) => self.load_part(wreck_model, ""),
+            (Condition::Damaged, Some(wreck_model)) => {
+                self.load_part(wreck_model, "", ModelRole::Wreck)
+            }
             _ => None,
         };
         let shown = wreck_model.unwrap_or_else(|| intact.clone());
@@ -356,7 +460,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
         let missing = || error!(NotFound, "the game data has no model for this aircraft");
         let model = plane.model.ok_or_else(|| missing().with_name(plane.id));
         let model = self.or_record(model)?;
-        self.load_part(model, "")
+        self.load_part(model, "", ModelRole::Aircraft)
     }
 
     /// Places the model that a node's name stands for.
@@ -380,7 +484,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
             warnings.push(unknown.with_name(fitting.name));
             return;
         };
-        if let Some(part) = self.load_part(path, "") {
+        if let Some(part) = self.load_part(path, "", ModelRole::Fitting) {
             self.place(node, parent, matrix, &part);
         }
     }
@@ -407,7 +511,8 @@ impl<'l, 'a> Assembler<'l, 'a> {
     }
 
     /// Loads each model once. Returns None after recording a failure.
-    fn load_part(&mut self, reference: &str, referrer: &str) -> Option<Arc<Part>> {
+    fn load_part(&mut self, reference: &str, referrer: &str, role: ModelRole) -> Option<Arc<Part>> {
+        self.record_use(reference, referrer, FileRole::Model(role));
         let location = self.loader.prototypes.require(reference, referrer);
         let location = self.or_record(location)?;
         if let Some(known) = self.parts.get(&location) {
@@ -417,6 +522,14 @@ impl<'l, 'a> Assembler<'l, 'a> {
         let part = self.or_record(loaded).map(Arc::new);
         self.parts.insert(location, part.clone());
         part
+    }
+
+    fn record_use(&mut self, reference: &str, referrer: &str, role: FileRole) {
+        self.used.insert(UsedPrototype {
+            reference: reference.to_owned(),
+            referrer: referrer.to_owned(),
+            role,
+        });
     }
 
     fn or_record<T>(&mut self, result: Result<T>) -> Option<T> {

@@ -1,26 +1,38 @@
 //! Reads from the game data which models one hull of a ship carries.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::fittings::FittingFilter;
 use super::skin::{Settings, Skin, text_in};
 use crate::asset::params::{Field, Params};
-use crate::error::{Result, error};
+use crate::error::{Result, error, require};
 use crate::game::Ship;
 use crate::game::upgrades::{Upgrade, Upgrades};
 use crate::util::text::Escaped;
 
 const HULL_ROLE: &str = "hull";
+/// The limit on the hulls of a ship whose files are listed. The game's ships have up to three.
+const MAX_HULLS: usize = 64;
+/// The roles of components that send aircraft, with the keys for one aircraft and for a list.
+const AIRCRAFT_ROLES: [(&str, [&str; 2]); 5] = [
+    ("fighter", ["planeType", "planes"]),
+    ("torpedoBomber", ["planeType", "planes"]),
+    ("diveBomber", ["planeType", "planes"]),
+    ("skipBomber", ["planeType", "planes"]),
+    ("airSupport", ["planeName", "ammoList"]),
+];
 pub const HARDPOINT_PREFIX: &str = "HP_";
 
-/// One hull of a ship, with the top modules that fit it. Its paths are those that the skin gives.
+/// One hull of a ship, with modules that fit it. Its paths are those that the skin gives.
 pub struct Loadout<'a> {
     /// The hull component's name, such as `B_Hull`.
     pub hull: &'a str,
     pub model: &'a str,
     pub armor: Option<Field<'a>>,
     pub mounts: Vec<Mount<'a>>,
+    /// The aircraft that the ship launches. Only [`Loadout::all`] lists them.
+    pub aircraft: Vec<Plane<'a>>,
     /// The names of the sets of fittings that this hull adds to those of its model.
     pub fitting_sets: IndexSet<&'a str>,
     pub skin: Skin<'a>,
@@ -46,8 +58,28 @@ pub struct Plane<'a> {
     pub model: Option<&'a str>,
 }
 
+impl<'a> Plane<'a> {
+    fn new(id: &'a str, skin: Skin<'a>, params: &'a Params) -> Self {
+        let entry = params.get(id);
+        let model = entry.and_then(|entry| text_in(entry.field(), "model"));
+        Self {
+            id,
+            model: model.map(|path| skin.replace(path)),
+        }
+    }
+}
+
+/// Which of the modules that fit a hull are mounted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Modules {
+    Top,
+    /// Several mounts can then share a hardpoint.
+    All,
+}
+
 impl<'a> Loadout<'a> {
-    /// Reads the loadout of a hull, given by its name or its letter. The default is the top hull.
+    /// Reads a hull with its top modules. It is given by its name or its letter, and the default is
+    /// the top hull.
     pub fn new(
         ship: Field<'a>,
         hull: Option<&str>,
@@ -55,7 +87,41 @@ impl<'a> Loadout<'a> {
         params: &'a Params,
     ) -> Result<Self> {
         let upgrades = Upgrades::new(ship);
-        let Hull { name, upgrade } = choose_hull(&upgrades, hull)?;
+        let hull = choose_hull(&upgrades, hull)?;
+        Self::from_hull(ship, &upgrades, hull, Modules::Top, skin, params)
+    }
+
+    /// Reads each hull, from top to stock, with the mounts and aircraft of all modules that fit it.
+    pub fn all(ship: Field<'a>, skin: Skin<'a>, params: &'a Params) -> Result<Vec<Self>> {
+        let upgrades = Upgrades::new(ship);
+        let hulls = list_hulls(&upgrades);
+        require!(!hulls.is_empty(), NotFound, "it has no hull");
+        require!(
+            hulls.len() <= MAX_HULLS,
+            Limit,
+            "it has more hulls than the limit of {MAX_HULLS}"
+        );
+
+        let squadrons = squadron_aircraft(ship, &upgrades);
+        let mut loadouts = Vec::new();
+        for hull in hulls.into_iter().rev() {
+            let mut loadout = Self::from_hull(ship, &upgrades, hull, Modules::All, skin, params)?;
+            let ids = squadrons.iter().copied();
+            let ids = ids.chain(ship.get(hull.name).into_iter().flat_map(own_planes));
+            loadout.aircraft = ids.map(|id| Plane::new(id, skin, params)).collect();
+            loadouts.push(loadout);
+        }
+        Ok(loadouts)
+    }
+
+    fn from_hull(
+        ship: Field<'a>,
+        upgrades: &Upgrades<'a>,
+        Hull { name, upgrade }: Hull<'a>,
+        modules: Modules,
+        skin: Skin<'a>,
+        params: &'a Params,
+    ) -> Result<Self> {
         let no_model = || error!(NotFound, "its hull {name} names no model");
         let settings = Settings {
             own: ship.get(name).ok_or_else(no_model)?,
@@ -65,16 +131,19 @@ impl<'a> Loadout<'a> {
 
         // The first to claim a hardpoint keeps it. A skin's caps remove what does not fit its
         // models, while the hull's own caps only cover hardpoints that have no weapon.
-        let mut mounts = MountList::new(skin, params, own_plane(settings.own));
+        let mut mounts = MountList::new(skin, params, own_planes(settings.own).next(), modules);
         if let Some(caps) = settings.from_skin.and_then(|hull| hull.get("caps")) {
             mounts.add_caps(caps);
         }
         let mut seen = HashSet::default();
         for role in upgrade.roles().filter(|&role| role != HULL_ROLE) {
-            if let Some(component) = top_component(ship, &upgrades, upgrade, role)
-                && seen.insert(component.field.container_id())
-            {
-                mounts.add_component(component);
+            for component in components(ship, upgrades, upgrade, role) {
+                if seen.insert(component.field.container_id()) {
+                    mounts.add_component(component);
+                }
+                if modules == Modules::Top {
+                    break;
+                }
             }
         }
         mounts.add_caps(settings.own);
@@ -84,6 +153,7 @@ impl<'a> Loadout<'a> {
             model: skin.replace(model),
             armor: settings.own.get("armor"),
             mounts: mounts.mounts,
+            aircraft: Vec::new(),
             fitting_sets: settings.custom_fittings().collect(),
             skin,
         })
@@ -149,29 +219,59 @@ struct Component<'a> {
     field: Field<'a>,
 }
 
-/// Returns the last component to be researched that fits a hull in a role.
-fn top_component<'a>(
+/// Returns the components that fit a hull in a role, from top to stock.
+fn components<'a>(
     ship: Field<'a>,
     upgrades: &Upgrades<'a>,
     hull: Upgrade<'a>,
     role: &str,
-) -> Option<Component<'a>> {
-    let field = upgrades.choices_on(hull, role).pop()?;
-    let is_it = |name: &&str| ship.get(name).and_then(Field::container_id) == field.container_id();
-    let name = hull.components(role).find(is_it)?;
-    Some(Component { name, field })
+) -> Vec<Component<'a>> {
+    let mut names = HashMap::default();
+    for name in hull.components(role) {
+        let id = ship.get(name).and_then(Field::container_id);
+        names.entry(id).or_insert(name);
+    }
+    let with_name = |field: Field<'a>| {
+        let name = names.get(&field.container_id())?;
+        Some(Component { name, field })
+    };
+    let from_top = upgrades.choices_on(hull, role).into_iter().rev();
+    from_top.filter_map(with_name).collect()
 }
 
-/// Returns the name of a hull's spotting aircraft, or else of its fighter.
+/// Returns the names of the aircraft of all squadrons and airstrikes that a ship can have.
+fn squadron_aircraft<'a>(ship: Field<'a>, upgrades: &Upgrades<'a>) -> IndexSet<&'a str> {
+    let mut ids = IndexSet::new();
+    for (role, [single_key, list_key]) in AIRCRAFT_ROLES {
+        let mut seen = HashSet::default();
+        for choices in upgrades.choices_by_hull(role) {
+            let components = choices.names.iter().filter_map(|name| ship.get(name));
+            for component in components.filter(|field| seen.insert(field.container_id())) {
+                let listed = component.get(list_key).into_iter().flat_map(Field::items);
+                ids.extend(text_in(component, single_key));
+                ids.extend(
+                    listed
+                        .filter_map(Field::as_text)
+                        .filter(|id| !id.is_empty()),
+                );
+            }
+        }
+    }
+    ids
+}
+
+/// Returns the name of a hull's spotting aircraft, and then that of its fighter.
 ///
 /// The aircraft that a consumable names is of no use here: it is the same for every nation.
-fn own_plane(hull: Field<'_>) -> Option<&str> {
-    let planes = hull.get("consumablePlaneTypes")?;
-    text_in(planes, "scout").or_else(|| text_in(planes, "fighter"))
+fn own_planes(hull: Field<'_>) -> impl Iterator<Item = &str> {
+    let planes = hull.get("consumablePlaneTypes");
+    let keys = ["scout", "fighter"].into_iter();
+    keys.filter_map(move |key| text_in(planes?, key))
 }
 
-/// Collects the mounts of a hull, at most one for each hardpoint.
+/// Collects the mounts of a hull. With the top modules, each hardpoint has at most one.
 struct MountList<'a> {
+    modules: Modules,
     skin: Skin<'a>,
     params: &'a Params,
     own_plane: Option<&'a str>,
@@ -182,8 +282,14 @@ struct MountList<'a> {
 }
 
 impl<'a> MountList<'a> {
-    fn new(skin: Skin<'a>, params: &'a Params, own_plane: Option<&'a str>) -> Self {
+    fn new(
+        skin: Skin<'a>,
+        params: &'a Params,
+        own_plane: Option<&'a str>,
+        modules: Modules,
+    ) -> Self {
         Self {
+            modules,
             skin,
             params,
             own_plane,
@@ -222,10 +328,18 @@ impl<'a> MountList<'a> {
             }
             let from_skin = self.skin.mount(component.name, hardpoint);
             if let Some(mount) = self.mount(hardpoint, Settings { own, from_skin }, plane)
-                && self.taken.insert(hardpoint)
+                && self.claim(hardpoint)
             {
                 self.mounts.push(mount);
             }
+        }
+    }
+
+    /// Returns whether a component may put a mount on this hardpoint.
+    fn claim(&mut self, hardpoint: &'a str) -> bool {
+        match self.modules {
+            Modules::Top => self.taken.insert(hardpoint),
+            Modules::All => !self.taken.contains(hardpoint),
         }
     }
 
@@ -251,12 +365,7 @@ impl<'a> MountList<'a> {
     /// Returns the aircraft for a component's catapults: the hull's, or else the component's.
     fn plane_of(&self, component: Component<'a>) -> Option<Plane<'a>> {
         let id = self.own_plane.or(text_in(component.field, "planeName"))?;
-        let entry = self.params.get(id);
-        let model = entry.and_then(|entry| text_in(entry.field(), "model"));
-        Some(Plane {
-            id,
-            model: model.map(|path| self.skin.replace(path)),
-        })
+        Some(Plane::new(id, self.skin, self.params))
     }
 }
 

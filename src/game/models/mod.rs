@@ -4,6 +4,8 @@
 //! 2. `assembly` positions them. It loads each as a `part`, from the prototypes and the `files`.
 //! 3. `meshes` reads their geometry, `materials` converts their textures, and `armor` adds plates.
 //! 4. `exporter` runs these steps and builds the scene.
+//!
+//! `ship_files` takes the first two steps for all hulls and modules, and lists the files.
 
 mod armor;
 mod assembly;
@@ -15,11 +17,13 @@ mod materials;
 mod meshes;
 mod part;
 pub mod prototypes;
+mod ship_files;
 mod skin;
 
 pub use armor::armor_legend;
 pub use exporter::{Export, ModelExporter};
 pub use loadout::hull_names;
+pub use ship_files::{FileRole, MissingFile, ModelRole, ShipFile, ShipFiles, ShipReference};
 
 use std::collections::HashSet;
 use std::fmt::Display;

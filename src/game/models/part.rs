@@ -87,27 +87,42 @@ impl NodeTransforms {
 impl Part {
     /// Returns the path of the `.geometry`, which [`ModelFiles`] can read.
     pub fn find_geometry(&self, prototypes: Prototypes<'_>) -> Result<String> {
-        let files = prototypes.files;
-        let visual = &self.finest_path;
-        if let Some(reference) = &self.geometry {
-            let found = files.find(reference, visual);
-            return found.ok_or_else(|| missing_error(reference));
-        }
-        if let Some(path) = find_mesh_file(files, visual, "geometry") {
-            return Ok(path);
-        }
-
-        reject_primitives(files, visual)?;
-        let base = without_extension(visual);
-        let expected = finest_level(base).unwrap_or_else(|| base.to_owned());
-        Err(missing_error(&format!("{expected}.geometry")))
+        let named = self.geometry.as_deref();
+        find_geometry(prototypes.files, named, &self.finest_path)
     }
+}
+
+/// Finds the `.geometry` of the visual at this path: the one that it names, or else its namesake.
+pub fn find_geometry(files: &dyn ModelFiles, named: Option<&str>, visual: &str) -> Result<String> {
+    let found = match named {
+        Some(reference) => files.find(reference, visual),
+        None => {
+            reject_primitives(files, visual)?;
+            find_mesh_file(files, visual, "geometry")
+        }
+    };
+    found.ok_or_else(|| missing_error(&expected_geometry(named, visual)))
+}
+
+/// Returns the path at which [`find_geometry`] expects the file.
+pub fn expected_geometry(named: Option<&str>, visual: &str) -> String {
+    if let Some(reference) = named {
+        return reference.to_owned();
+    }
+    let base = without_extension(visual);
+    let finest = finest_level(base);
+    format!("{}.geometry", finest.as_deref().unwrap_or(base))
+}
+
+/// Returns the path of the `_ports` model or visual that may lie beside a model.
+pub fn ports_path(model: &str, extension: &str) -> String {
+    format!("{}_ports.{extension}", without_extension(model))
 }
 
 /// Finds the file that has a visual's name and this extension.
 ///
 /// A coarser level such as `lods/x_lod1.visual` usually has none, and shares that of `x.visual`.
-fn find_mesh_file(files: &dyn ModelFiles, visual: &str, extension: &str) -> Option<String> {
+pub fn find_mesh_file(files: &dyn ModelFiles, visual: &str, extension: &str) -> Option<String> {
     let find = |base: &str| files.find(&format!("{base}.{extension}"), visual);
     let base = without_extension(visual);
     find(base).or_else(|| find(&finest_level(base)?))
@@ -238,7 +253,7 @@ impl PartLoader<'_> {
     /// Adds the nodes of the `_ports` visual, which holds hardpoints and fittings up to game
     /// version 14.11.
     fn add_ports(&self, part: &mut Part) -> Result<()> {
-        let reference = format!("{}_ports.visual", without_extension(&part.path));
+        let reference = ports_path(&part.path, "visual");
         if let Some(location) = self.prototypes.find(&reference, &part.path) {
             for node in self.prototypes.visual(&location)?.nodes {
                 part.nodes.add(node);

@@ -98,6 +98,19 @@ impl Prototypes<'_> {
         self.load(location, AssetsBin::extender, xml::parse_extender)
     }
 
+    /// Returns every path that a prototype names, including those that an export has no use for.
+    pub fn references(&self, location: &PrototypeLocation) -> Result<Vec<xml::Reference>> {
+        let from_record = |assets: &AssetsBin, path: &str| {
+            let references = assets
+                .xml(path)?
+                .map(|text| xml::references(text.as_bytes()));
+            references
+                .transpose()
+                .map_err(|error| error.with_name(path))
+        };
+        self.load(location, from_record, xml::references)
+    }
+
     fn load<T>(
         &self,
         location: &PrototypeLocation,

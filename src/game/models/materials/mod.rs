@@ -20,13 +20,13 @@ use super::prototypes::{stem, without_extension};
 use crate::asset::gltf::{ImageId, MaterialId, Scene};
 use crate::asset::prototype::Material;
 use crate::asset::texture::ChannelMapping;
-use crate::error::{Result, error, warning};
+use crate::error::{Error, Result, error, warning};
 use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Threads};
 use images::{EncodedImage, ImageCache, ImageSpec};
 use shader::Maps;
 pub use shader::is_drawn;
-use textures::TextureLoader;
+pub use textures::TextureLoader;
 
 /// The image that each map of a material needs, if it has that map.
 type ImageSpecs = Maps<Option<ImageSpec>>;
@@ -176,16 +176,18 @@ impl Requirement {
     fn report_missing(self, reference: &str, problems: &mut Problems) {
         let path = format!("{}.dds", without_extension(reference));
         match self {
-            Self::Required => {
-                let missing = error!(NotFound, "the colour texture is missing");
-                problems.failures.push(missing.with_name(path));
-            }
+            Self::Required => problems.failures.push(missing_color_error(&path)),
             Self::Optional => {
                 let missing = warning!("the texture is missing, and was left out");
                 problems.warnings.push(missing.with_name(path));
             }
         }
     }
+}
+
+/// Returns the error for a color texture that has no file.
+pub fn missing_color_error(path: &str) -> Error {
+    error!(NotFound, "the colour texture is missing").with_name(path)
 }
 
 struct EncodeJob {

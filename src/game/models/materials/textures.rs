@@ -24,6 +24,11 @@ pub struct LoadedTexture<'s> {
 }
 
 impl TextureFiles {
+    /// Returns the paths, largest file first.
+    pub fn paths(&self) -> &[String] {
+        &self.0
+    }
+
     /// Returns the texture's file name, without its extension.
     pub fn stem(&self) -> &str {
         stem(&self.0[0])
