@@ -66,11 +66,20 @@ impl Reservation<'_> {
     ///
     /// Returns None if the format is unknown.
     pub fn convert(&mut self, content: &[u8]) -> Result<Option<Conversion>> {
+        self.convert_with(content, run_converter)
+    }
+
+    /// Like [`convert`](Self::convert), but with a converter that knows more than the content.
+    pub fn convert_with(
+        &mut self,
+        content: &[u8],
+        converter: impl FnOnce(&[u8]) -> Result<Option<Conversion>>,
+    ) -> Result<Option<Conversion>> {
         self.work = None;
         let Some(needed) = memory_needed(content) else {
             return Ok(None);
         };
         self.work = Some(self.budget.work.acquire(needed));
-        run_converter(content)
+        converter(content)
     }
 }

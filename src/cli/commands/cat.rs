@@ -12,7 +12,7 @@ use crate::cli::open;
 use crate::cli::session::Session;
 use crate::cli::write::stdout;
 use crate::error::{Error, ErrorKind, error};
-use crate::ops::extract::SingleFile;
+use crate::ops::extract::{Converter, SingleFile};
 use crate::select::Patterns;
 use crate::util::text::Escaped;
 
@@ -51,11 +51,12 @@ fn print(args: &Args, archive: &Archive, session: &Session) -> Result<()> {
 
     let readers = ReaderFactory::new(archive);
     let mut reader = readers.reader();
+    let converter = Converter::new();
     let mut out = stdout();
     // An entry that fails before its first byte is left out. Any later failure ends the output.
     for entry in &entries {
         let prepared = if args.convert {
-            SingleFile::convert(&mut reader, entry)
+            SingleFile::convert(&mut reader, entry, &converter)
         } else {
             SingleFile::read(&mut reader, entry)
         };

@@ -81,6 +81,20 @@ impl<'a> Assembly<'a> {
         assembler.add_sections(&part)?;
         Ok(assembler.finish())
     }
+
+    /// Positions one part by itself.
+    pub fn from_part(part: Part) -> Self {
+        let placed = PlacedPart {
+            name: stem(&part.path).to_owned(),
+            parent: None,
+            matrix: Affine3A::IDENTITY,
+            part: Arc::new(part),
+        };
+        Self {
+            placed: vec![placed],
+            ..Self::default()
+        }
+    }
 }
 
 /// The prototypes that assembling a ship asks for. They lead to all its other files.

@@ -97,6 +97,23 @@ impl<'a> ModelExporter<'a> {
         self.export(assembly, None)
     }
 
+    /// Exports the finest level that the visual at `location` draws from the file `geometry`,
+    /// without a hull's sections. Returns `None` if it draws nothing from that file.
+    pub fn export_geometry(
+        &mut self,
+        location: &PrototypeLocation,
+        geometry: &str,
+    ) -> Result<Option<Export>> {
+        let part = Part::from_visual(self.prototypes, location)?;
+        let mut sets = part.lod.sets.iter();
+        if !sets.any(|set| self.options.condition.shows(&set.name))
+            || part.find_geometry(self.prototypes)? != geometry
+        {
+            return Ok(None);
+        }
+        self.export(Assembly::from_part(part), None).map(Some)
+    }
+
     fn export(&mut self, assembly: Assembly<'_>, root: Option<SceneNode>) -> Result<Export> {
         let mut problems = assembly.problems;
         let mut scene = Scene::default();

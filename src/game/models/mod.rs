@@ -12,6 +12,7 @@ mod assembly;
 mod exporter;
 pub mod files;
 mod fittings;
+mod geometry_converter;
 mod loadout;
 mod materials;
 mod meshes;
@@ -22,6 +23,7 @@ mod skin;
 
 pub use armor::armor_legend;
 pub use exporter::{Export, ModelExporter};
+pub use geometry_converter::GeometryConverter;
 pub use loadout::hull_names;
 pub use ship_files::{FileRole, MissingFile, ModelRole, ShipFile, ShipFiles, ShipReference};
 
@@ -176,7 +178,8 @@ impl Problems {
     }
 }
 
-fn remove_duplicates(messages: &mut Vec<impl Display>) {
+/// Keeps only the first of equal messages.
+pub fn remove_duplicates(messages: &mut Vec<impl Display>) {
     let mut seen = HashSet::new();
     messages.retain(|message| seen.insert(message.to_string()));
 }

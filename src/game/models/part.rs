@@ -85,6 +85,20 @@ impl NodeTransforms {
 }
 
 impl Part {
+    /// Loads a visual at the finest level that draws anything. For a hull, that is a coarse one.
+    pub fn from_visual(prototypes: Prototypes<'_>, location: &PrototypeLocation) -> Result<Self> {
+        let mut loader = PartLoader {
+            prototypes,
+            level: 0,
+            reads_extenders: false,
+            failures: Vec::new(),
+        };
+        let loaded = loader.load_visual(location)?;
+        let mut levels = loaded.visual.lods.iter();
+        loader.level = levels.position(|sets| !sets.is_empty()).unwrap_or(0);
+        Ok(loader.build_part(location, loaded, None))
+    }
+
     /// Returns the path of the `.geometry`, which [`ModelFiles`] can read.
     pub fn find_geometry(&self, prototypes: Prototypes<'_>) -> Result<String> {
         let named = self.geometry.as_deref();

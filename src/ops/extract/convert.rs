@@ -9,6 +9,7 @@ use crate::asset::{self, AssetKind, Conversion, MemoryBudget, Sniffer};
 pub use crate::asset::{Converted, Reservation};
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::format::Blob;
+use crate::game::models::GeometryConverter;
 use crate::ops::Report;
 use crate::output::{Fingerprint, OutputPlan};
 use crate::util::name;
@@ -32,17 +33,24 @@ enum ConvertOutcome {
     Failed(Error),
 }
 
-/// Converts the entries of one extraction, within a memory budget that its threads share.
+/// Converts the entries of one archive, within a memory budget that all threads share.
 pub struct Converter {
     budget: MemoryBudget,
+    geometry: GeometryConverter,
 }
 
 impl Converter {
+    /// Creates a converter, which reads nothing before it is given an entry.
+    pub fn new() -> Self {
+        Self {
+            budget: MemoryBudget::new(),
+            geometry: GeometryConverter::default(),
+        }
+    }
+
     /// Returns a converter if the options ask for conversion.
     pub fn from_options(options: &ExtractOptions) -> Option<Self> {
-        options.convert.then(|| Self {
-            budget: MemoryBudget::new(),
-        })
+        options.convert.then(Self::new)
     }
 
     /// Returns the files to write for `entry`, whose unconverted output path is `path`.
@@ -57,7 +65,7 @@ impl Converter {
         plan: &OutputPlan,
         report: &mut Report,
     ) -> Result<EntryFiles<'_>> {
-        let read = read_and_convert(reader, &entry.blob(), &self.budget)?;
+        let read = read_and_convert(reader, entry, self)?;
         let body = Body::Original(read.original);
         let original = OutputFile { path, body };
         Ok(EntryFiles {
@@ -74,16 +82,16 @@ impl Converter {
         Ok(sniffer.kind() == Some(AssetKind::Texture))
     }
 
-    /// Returns the fingerprints of the files that `blob` would give if it were extracted to `path`.
+    /// Returns the fingerprints of the files that `entry` would give if it were extracted to `path`.
     ///
     /// Returns `None` if it cannot be read or does not convert.
     pub fn fingerprints(
         &self,
         reader: &mut Reader<'_>,
-        blob: &Blob,
+        entry: &Entry<'_>,
         path: &[u8],
     ) -> Option<ConvertedFiles> {
-        let read = read_and_convert(reader, blob, &self.budget).ok()?;
+        let read = read_and_convert(reader, entry, self).ok()?;
         let ConvertOutcome::Converted(conversion) = &read.outcome else {
             return None;
         };
@@ -95,6 +103,14 @@ impl Converter {
         }
         Some(files)
     }
+
+    /// Converts the content of `entry`. Returns None if its format is unknown.
+    fn convert(&self, entry: &Entry<'_>, content: &[u8]) -> Result<Option<Conversion>> {
+        if asset::recognize(content, content) == Some(AssetKind::Model) {
+            return self.geometry.convert(entry, content).map(Some);
+        }
+        asset::run_converter(content)
+    }
 }
 
 impl<'a> SingleFile<'a> {
@@ -102,10 +118,13 @@ impl<'a> SingleFile<'a> {
     ///
     /// Fails if that converter does not give one file, since the unconverted bytes would pass
     /// for its result.
-    pub fn convert(reader: &mut Reader<'_>, entry: &'a Entry<'a>) -> Result<Self> {
+    pub fn convert(
+        reader: &mut Reader<'_>,
+        entry: &'a Entry<'a>,
+        converter: &Converter,
+    ) -> Result<Self> {
         let with_entry = |error: Error| error.with_entry(entry);
-        let budget = MemoryBudget::new();
-        let read = read_and_convert(reader, &entry.blob(), &budget).map_err(with_entry)?;
+        let read = read_and_convert(reader, entry, converter).map_err(with_entry)?;
         let size = read.original.size();
         let mut conversion = match read.outcome {
             ConvertOutcome::Converted(conversion) => conversion,
@@ -135,9 +154,13 @@ impl<'a> SingleFile<'a> {
 /// Reads an entry, and converts it if its format has a converter. Fails only if it cannot be read.
 fn read_and_convert<'r>(
     reader: &mut Reader<'_>,
-    blob: &Blob,
-    budget: &'r MemoryBudget,
+    entry: &Entry<'_>,
+    converter: &'r Converter,
 ) -> Result<ReadEntry<'r>> {
+    let blob = &entry.blob();
+    let budget = &converter.budget;
+    let try_converting =
+        |content, reservation| try_converting(entry, content, converter, reservation);
     if let Some(size) = blob.size
         && size <= MAX_SIZE_WITHOUT_SNIFFING
     {
@@ -180,8 +203,14 @@ fn read_and_convert<'r>(
     }
 }
 
-fn try_converting(content: Vec<u8>, mut reservation: Reservation<'_>) -> ReadEntry<'_> {
-    let outcome = match reservation.convert(&content) {
+fn try_converting<'r>(
+    entry: &Entry<'_>,
+    content: Vec<u8>,
+    converter: &Converter,
+    mut reservation: Reservation<'r>,
+) -> ReadEntry<'r> {
+    let converted = reservation.convert_with(&content, |content| converter.convert(entry, content));
+    let outcome = match converted {
         Ok(Some(conversion)) => ConvertOutcome::Converted(conversion),
         Ok(None) => ConvertOutcome::NoConverter,
         Err(cause) => ConvertOutcome::Failed(cause),

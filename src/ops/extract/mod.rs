@@ -13,6 +13,8 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+#[cfg(feature = "cli")]
+pub(crate) use convert::Converter;
 pub(crate) use files::SingleFile;
 use old_build::OldBuild;
 pub use options::ExtractOptions;

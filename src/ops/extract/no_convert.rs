@@ -52,7 +52,12 @@ impl Converter {
         match *self {}
     }
 
-    pub fn fingerprints(&self, _: &mut Reader<'_>, _: &Blob, _: &[u8]) -> Option<ConvertedFiles> {
+    pub fn fingerprints(
+        &self,
+        _: &mut Reader<'_>,
+        _: &Entry<'_>,
+        _: &[u8],
+    ) -> Option<ConvertedFiles> {
         match *self {}
     }
 }

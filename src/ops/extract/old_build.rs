@@ -65,7 +65,7 @@ impl<'a> OldBuild<'a> {
         let entry = archive.entry(PathSearch::new(archive).file(path)?);
         let mut reader = self.readers.as_ref()?.reader();
         let converter = self.converter.as_ref()?;
-        converter.fingerprints(&mut reader, &entry.blob(), output)
+        converter.fingerprints(&mut reader, &entry, output)
     }
 
     /// Returns an entry's fingerprint. It reads the content only if the index records no checksum,

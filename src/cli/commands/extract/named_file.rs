@@ -11,7 +11,7 @@ use crate::cli::open;
 use crate::cli::session::Session;
 use crate::cli::write::{self, NamedOutput, check_extension, format_extension};
 use crate::error::{self, error};
-use crate::ops::extract::{ExtractOptions, SingleFile};
+use crate::ops::extract::{Converter, ExtractOptions, SingleFile};
 use crate::output::DowngradePolicy;
 use crate::util::name;
 use crate::util::text::{Escaped, pluralize};
@@ -102,7 +102,7 @@ fn prepare<'a>(
         output.display()
     );
     let file = if options.convert {
-        SingleFile::convert(reader, entry)?
+        SingleFile::convert(reader, entry, &Converter::new())?
     } else {
         SingleFile::read(reader, entry)?
     };
