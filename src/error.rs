@@ -127,6 +127,8 @@ pub(crate) enum Remedy {
     ListRecords,
     #[error("`ExtractOptions::update` replaces the files that differ")]
     Update,
+    #[error("your files are kept; for a mod with the game's files, choose another folder")]
+    NewModFolder,
     #[error("choose another name, or replace it with `PackOptions::force`")]
     Force,
 }
@@ -219,9 +221,9 @@ impl Error {
         self
     }
 
-    /// Returns whether this reports a file in an output folder that an update would replace.
+    /// Returns whether this reports a file in an output folder that was kept because it differs.
     pub(crate) fn is_kept_file(&self) -> bool {
-        matches!(self.remedy(), Some(Remedy::Update))
+        matches!(self.remedy(), Some(Remedy::Update | Remedy::NewModFolder))
     }
 
     /// Returns whether a job should stop, because all remaining files would fail in the same way.

@@ -54,6 +54,7 @@ fn describe_remedy(remedy: &Remedy) -> String {
                 .into()
         }
         Remedy::Force => "choose another name, or add --force to replace it anyway".into(),
+        Remedy::NewModFolder => remedy.to_string(),
         Remedy::Update => {
             "--update replaces the files that differ, and any edits in them are lost".into()
         }

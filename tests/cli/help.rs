@@ -2,7 +2,8 @@
 
 use crate::support::{Scratch, assert_contains};
 
-const COMMANDS: [&str; 19] = [
+const COMMANDS: [&str; 20] = [
+    "mod",
     "browse",
     "export-ship",
     "notes",

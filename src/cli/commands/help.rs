@@ -46,7 +46,7 @@ pub fn man(cli: Command) -> Result<()> {
     top.render_options_section(&mut page)?;
     top.render_extra_section(&mut page)?;
     for command in cli.get_subcommands() {
-        write_man_section(command, &mut page)?;
+        write_man_section("depack", command, &mut page)?;
     }
 
     // Examples keep their line breaks: filling is off from their heading to the next section.
@@ -56,7 +56,8 @@ pub fn man(cli: Command) -> Result<()> {
     Ok(print(page)?)
 }
 
-fn write_man_section(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
+/// Writes the section of a command of `parent`, and then those of its own subcommands.
+fn write_man_section(parent: &str, command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
     let man = Man::new(command.clone());
     let mut body = Vec::new();
     man.render_description_section(&mut body)?;
@@ -66,8 +67,12 @@ fn write_man_section(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
 
     // What would be the sections of the command's own page become subsections.
     let body = String::from_utf8_lossy(&body).replace("\n.SH ", "\n.SS ");
-    let name = command.get_name().to_uppercase();
-    write!(page, ".SH \"DEPACK {name}\"\n{body}")
+    let name = format!("{parent} {}", command.get_name()).to_uppercase();
+    write!(page, ".SH \"{name}\"\n{body}")?;
+    for subcommand in command.get_subcommands() {
+        write_man_section(&name, subcommand, page)?;
+    }
+    Ok(())
 }
 
 struct Suggestion {

@@ -111,6 +111,15 @@ impl Prototypes<'_> {
         self.load(location, from_record, xml::references)
     }
 
+    /// Returns a prototype as XML, which is written from its record if it has one.
+    pub fn xml(&self, location: &PrototypeLocation) -> Result<Vec<u8>> {
+        self.load(
+            location,
+            |assets, path| Ok(assets.xml(path)?.map(String::into_bytes)),
+            |bytes| Ok(bytes.to_vec()),
+        )
+    }
+
     fn load<T>(
         &self,
         location: &PrototypeLocation,

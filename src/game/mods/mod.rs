@@ -12,6 +12,11 @@
 
 pub mod compile_info;
 pub mod folder;
+mod names;
+mod plan;
+
+pub use names::{ModNames, check_mod_name};
+pub use plan::{ModContent, ModFile, plan_mod};
 
 use super::models::prototypes::without_extension;
 

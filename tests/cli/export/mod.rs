@@ -6,6 +6,7 @@ mod faults;
 mod loose;
 mod materials;
 mod modded;
+mod new_mod;
 mod parts;
 mod replacing;
 mod scene;

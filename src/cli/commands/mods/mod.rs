@@ -1,5 +1,7 @@
 //! Implements `depack mod`, whose subcommands create and build a skin mod for one ship.
 
+mod new;
+
 use anyhow::Result;
 
 use crate::cli::session::Session;
@@ -15,8 +17,12 @@ pub struct Args {
 }
 
 #[derive(clap::Subcommand)]
-enum Command {}
+enum Command {
+    New(new::Args),
+}
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    match args.command {}
+    match &args.command {
+        Command::New(args) => new::run(args, session),
+    }
 }
