@@ -14,7 +14,9 @@ use crate::cli::session::Session;
 use crate::cli::write::{RecordWriter, Terminator, append_keeping_tabs, json_line};
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
-use crate::ops::compare::{ChangeKind, ChangeTotal, Diff, DiffRequest, DiffSource, DiffTotals};
+use crate::ops::compare::{
+    ChangeKind, ChangeTotal, Diff, DiffRequest, DiffSource, DiffTotals, follow_mod,
+};
 use crate::source::{self, plain};
 
 /// List the files that were added, modified or deleted
@@ -75,13 +77,14 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let mut old = open_side(&args.old, &old_options, &args.new, &mut opener, session)?;
     leave_out(&mut old, &new, session);
     leave_out(&mut new, &old, session);
-    let records = args.assets.scope(&patterns);
+    let mut records = args.assets.scope(&patterns);
+    let mut overlay = None;
+    if let Some(path) = &args.within {
+        let overlay = overlay.insert(opener.overlay(path)?.with_origin(path));
+        records = follow_mod(overlay, [&old, &new], records);
+    }
     old.add_records(&records).context("cannot read OLD")?;
     new.add_records(&records).context("cannot read NEW")?;
-    let overlay = match &args.within {
-        Some(path) => Some(opener.overlay(path)?.with_origin(path)),
-        None => None,
-    };
 
     let request = DiffRequest {
         patterns: &patterns,

@@ -10,12 +10,16 @@ pub mod library;
 mod loose;
 mod overlay;
 mod records;
+#[cfg(feature = "assets")]
+mod replaced_models;
 mod side;
 pub mod unified;
 mod union;
 
 pub use change_index::{ChangeIndex, Location, changed_since};
 pub use overlay::Overlay;
+#[cfg(feature = "assets")]
+pub use replaced_models::follow_mod;
 pub use side::{DiffSource, SavedListing, Side, check_sides_differ};
 
 use serde::Serialize;
@@ -125,7 +129,12 @@ impl<'a> Diff<'a> {
 
         let unknown_records = records::take_unknown(&union, &mut selected.packed);
         let mut packed = content::compare_packed(&union, selected.packed, request.threads)?;
-        if !unknown_records.is_empty() {
+        if let Some(overlay) = request.overlay {
+            packed.failures.extend_from_slice(overlay.failures());
+            packed
+                .failures
+                .extend(records::overlay_error(&union, overlay));
+        } else if !unknown_records.is_empty() {
             let failure = records::unknown_error(unknown_records.len());
             packed.failures.push(failure);
             packed.unknown.extend(unknown_records);

@@ -2,6 +2,7 @@
 //!
 //! The game reads a mod's file instead of its own file at the same path.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
@@ -31,6 +32,17 @@ pub struct Overlay {
     paths: HashMap<Vec<u8>, Vec<u8>>,
     /// The mod's path, for error messages.
     origin: PathBuf,
+    /// The `compile.info` files that have not been followed to the game's files yet.
+    pub(super) compile_infos: Vec<CompileInfoFile>,
+    /// Why some of the files that the mod hides may not be among `paths`.
+    failures: Vec<Error>,
+}
+
+/// The file in which a ship mod lists the models that it replaces.
+#[cfg_attr(not(feature = "assets"), allow(dead_code))]
+pub(super) struct CompileInfoFile {
+    pub path: Vec<u8>,
+    pub content: Result<Vec<u8>>,
 }
 
 impl Overlay {
@@ -40,7 +52,10 @@ impl Overlay {
         let mut path = Vec::new();
         for position in 0..side.count() {
             side.path_into(position, &mut path);
-            overlay.add(path.clone());
+            overlay.add_file(path.clone(), || match side.archive() {
+                Some(archive) => archive.entry(position).read(),
+                None => Err(error!(InvalidInput, "a listing does not have its content")),
+            });
         }
         overlay
     }
@@ -59,7 +74,7 @@ impl Overlay {
         let mut overlay = Self::from_side(&Side::Archive(archive));
         if archive.build().is_none() {
             for file in plain::walk(folder, archive.threads)?.files {
-                overlay.add(file.path_from(folder));
+                overlay.add_file(file.path_from(folder), || Ok(fs::read(&file.path)?));
             }
         }
         Ok(overlay)
@@ -71,7 +86,29 @@ impl Overlay {
         self
     }
 
-    fn add(&mut self, mut path: Vec<u8>) {
+    /// Adds a file of the mod. It is read only if it is the `compile.info` of a ship mod.
+    fn add_file(&mut self, path: Vec<u8>, read: impl FnOnce() -> Result<Vec<u8>>) {
+        if is_compile_info(&path) {
+            self.compile_infos.push(CompileInfoFile {
+                path: path.clone(),
+                content: read(),
+            });
+        }
+        self.add(path);
+    }
+
+    /// Records why some of the files that the mod hides are not known.
+    #[cfg(feature = "assets")]
+    pub(super) fn add_failure(&mut self, failure: Error) {
+        self.failures.push(failure.with_path(&self.origin));
+    }
+
+    pub(super) fn failures(&self) -> &[Error] {
+        &self.failures
+    }
+
+    /// Adds a path that the mod hides.
+    pub(super) fn add(&mut self, mut path: Vec<u8>) {
         // A ZIP from Windows can leave backslashes in names, which the game takes for slashes.
         for byte in path.iter_mut().filter(|byte| name::is_separator(byte)) {
             *byte = b'/';
@@ -138,6 +175,8 @@ impl Overlay {
 
         match overlap {
             Overlap::Folders => None,
+            // The paths that could not be found out may be the ones that both have.
+            Overlap::Nothing if !self.failures.is_empty() => None,
             Overlap::TopLevelFiles => {
                 let near_miss = self.near_miss(packed, has_folder)?;
                 let error = error!(InvalidInput, "its folders do not start where the game's do");
@@ -223,6 +262,22 @@ fn key(path: &[u8]) -> Vec<u8> {
     let mut key = Vec::new();
     key_into(path, &mut key);
     key
+}
+
+/// Returns whether `path` is `PnFMods/<mod>/<ship>/compile.info`, or that without its first folders.
+fn is_compile_info(path: &[u8]) -> bool {
+    let mut names = path.rsplit(name::is_separator);
+    if !names
+        .next()
+        .is_some_and(|name| name.eq_ignore_ascii_case(b"compile.info"))
+    {
+        return false;
+    }
+    match (names.nth(2), names.next()) {
+        (None, _) => true,
+        (Some(top), None) => top.eq_ignore_ascii_case(b"PnFMods"),
+        (Some(_), Some(_)) => false,
+    }
 }
 
 fn has_folder(path: &[u8]) -> bool {

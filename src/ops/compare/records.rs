@@ -3,6 +3,8 @@
 //! A listing or a snapshot has `assets.bin` as one file. A record that it lacks is not known to be
 //! new, nor to be unchanged.
 
+use super::content::compare_packed;
+use super::overlay::Overlay;
 use super::side::{DiffSource, Side};
 use super::union::{Pair, Union};
 use crate::archive::RecordScope;
@@ -10,6 +12,7 @@ use crate::archive::records::{ASSETS_BIN, has_record_extension};
 use crate::error::{Error, error};
 use crate::format::listing::Row;
 use crate::select::PathSearch;
+use crate::util::parallel::Threads;
 use crate::util::text::pluralize;
 
 const HINT: &str = "records can be compared only with a source that has the content of assets.bin";
@@ -47,6 +50,24 @@ pub(super) fn take_unknown(union: &Union<'_>, positions: &mut Vec<usize>) -> Vec
         has_record_extension(&path)
     };
     positions.extract_if(.., is_unknown).collect()
+}
+
+/// Returns an error if a mod replaces records, and a side cannot show whether they have changed.
+///
+/// They have not if both sides have the same `assets.bin`.
+pub(super) fn overlay_error(union: &Union<'_>, overlay: &Overlay) -> Option<Error> {
+    let cannot_tell = union.old.hides_records() || union.new.hides_records();
+    if !cannot_tell || !overlay.paths().any(has_record_extension) {
+        return None;
+    }
+    let position = PathSearch::new(union).file(ASSETS_BIN.as_bytes())?;
+    let compared = compare_packed(union, vec![position], Threads::ONE);
+    if compared.is_ok_and(|diff| diff.changed.is_empty() && diff.unknown.is_empty()) {
+        return None;
+    }
+    let problem = "cannot compare the models and materials that the mod replaces";
+    let cause = "has changed, and one side does not list its records";
+    Some(error!(InvalidInput, "{problem}: {ASSETS_BIN} {cause}").with_hint(HINT))
 }
 
 /// Returns the error for the `count` files that [`take_unknown`] took.

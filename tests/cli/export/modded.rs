@@ -6,7 +6,8 @@ use base64::Engine;
 use flate2::write::ZlibEncoder;
 
 use super::{SHIP, SISTER, export_from, export_with_status, files_of, install, path_in};
-use crate::support::Scratch;
+use crate::support::index::Index;
+use crate::support::{Scratch, Tree};
 
 const FOLDER: &str = "PnFMods/Red/VSC901_Avocet";
 const GUNS: &str = "content/gameplay/panamerica/gun/main";
@@ -128,4 +129,64 @@ fn an_output_never_replaces_a_file_of_the_mod() {
     let line = format!("export-ship game {SHIP} --mod mods -o mods/source.glb --force");
     scratch.run(&line, 2);
     assert_eq!(scratch.read("mods/source.glb"), b"mine");
+}
+
+/// Installs `files` as `game`, beside the mod and the unchanged `before`.
+fn patched(before: &str, files: &Tree) -> Scratch {
+    let mut index = Index::empty();
+    for (path, content) in files {
+        index = index.with(path, content);
+    }
+    let scratch = index.install();
+    scratch.copy(&format!("ships/{before}"), "before");
+    write_mod(&scratch);
+    scratch
+}
+
+/// Changes one texture of the twin turret, and one of the hull.
+fn patch_textures(files: &mut Tree) {
+    for name in ["Steel_n.dds", "Plating_n.dds"] {
+        let path = path_in(files, name);
+        files.get_mut(&path).unwrap().push(0);
+    }
+}
+
+#[test]
+fn patch_day_shows_what_the_replaced_models_lead_to() {
+    for name in ["current", "xml"] {
+        let mut files = files_of(name);
+        patch_textures(&mut files);
+        let scratch = patched(name, &files);
+        let expected = format!("M\t{GUNS}/textures/Steel_n.dds");
+
+        scratch.write("saved.jsonl", scratch.ok("ls before --json").stdout);
+        for old in ["before", "saved.jsonl"] {
+            for folder in ["mods", "mods/PnFMods/Red"] {
+                let ran = scratch.run(&format!("diff {old} game --within {folder}"), 1);
+                ran.prints(&[&expected]);
+            }
+        }
+        let ran = scratch.run("diff saved.jsonl saved.jsonl --within mods", 2);
+        ran.says("cannot follow its compile.info");
+
+        scratch.write(&format!("mods/{FOLDER}/compile.info"), "<content_info>");
+        let ran = scratch.run("diff before game --within mods", 2);
+        ran.says("compile.info: it is not the XML");
+    }
+}
+
+#[test]
+fn patch_day_compares_records_or_says_that_it_cannot() {
+    let mut files = files_of("current");
+    let assets = files.get_mut("content/assets.bin").unwrap();
+    let node = memchr::memmem::find(assets, b"Rotate_Y\0").unwrap();
+    assets[node] = b'r';
+    let scratch = patched("current", &files);
+
+    let ran = scratch.run("diff before game --within mods", 1);
+    ran.prints(&[&format!("M\t{GUNS}/VGM902_Twin/VGM902_Twin.visual")]);
+
+    scratch.write("saved.jsonl", scratch.ok("ls before --json").stdout);
+    let ran = scratch.run("diff saved.jsonl game --within mods", 2);
+    ran.says("assets.bin has changed");
 }
