@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use dds::Size;
+use dds::{Channels, Size};
 
 use super::header::Shape;
 use super::png_writer;
@@ -16,6 +16,9 @@ const MAX_WIDTH: u32 = 1 << 20;
 const MAX_PIXEL_SIZE: u64 = 4;
 /// The memory for the strips and the encoder's buffers, for a texture of any ordinary width.
 const WORKING_MEMORY: u64 = 2 << 20;
+
+/// One strip in this many is searched for transparency before a picture is encoded without alpha.
+const SAMPLING_STEP: usize = 16;
 
 /// The cells of an unfolded cube. Faces are numbered as they are stored: +X, -X, +Y, -Y, +Z, -Z.
 const CROSS: [[Option<u32>; 4]; 3] = [
@@ -79,6 +82,62 @@ impl Atlas {
         })
     }
 
+    /// Encodes an RGBA picture as RGB, or returns None if it is not RGBA or not wholly opaque.
+    ///
+    /// Alpha is checked while encoding, because a pass of its own would decode everything twice.
+    pub fn to_png_without_alpha(&self, decoder: &mut StripDecoder<'_>) -> Result<Option<Vec<u8>>> {
+        // The empty cells of a cross are transparent.
+        let is_cross = self.columns > 1;
+        if decoder.channels() != Channels::Rgba || is_cross {
+            return Ok(None);
+        }
+        let mut rgba = Vec::new();
+        let mut rgb = Vec::new();
+        let strips = self.strips(decoder.strip_height());
+        let mut decode_if_opaque = |strip: Strip, rgb: &mut Vec<u8>| -> Result<bool> {
+            let pixels = self.face.width as usize * strip.height as usize;
+            alloc::try_resize(&mut rgba, pixels * 4)?;
+            alloc::try_resize(rgb, pixels * 3)?;
+            decoder.decode(strip, &mut rgba)?;
+            Ok(drop_alpha(&rgba, rgb))
+        };
+
+        // Samples make it rare that much is encoded in vain.
+        let samples = strips.clone().skip(SAMPLING_STEP - 1);
+        for strip in samples.step_by(SAMPLING_STEP) {
+            if !decode_if_opaque(strip, &mut rgb)? {
+                return Ok(None);
+            }
+        }
+
+        let mut is_opaque = true;
+        let size = Size::new(self.face.width, self.face.height * self.rows as u32);
+        let png = png_writer::encode(size, Channels::Rgb, |out| {
+            for strip in strips {
+                is_opaque = decode_if_opaque(strip, &mut rgb)?;
+                if !is_opaque {
+                    break;
+                }
+                out.write_all(&rgb)?;
+            }
+            Ok(())
+        })?;
+        Ok(is_opaque.then_some(png))
+    }
+
+    /// Returns the strips of a single column, from top to bottom.
+    fn strips(&self, strip_height: u32) -> impl Iterator<Item = Strip> + Clone + use<> {
+        let face_height = self.face.height;
+        (0..self.rows).flat_map(move |layer| {
+            let tops = (0..face_height).step_by(strip_height as usize);
+            tops.map(move |top| Strip {
+                layer,
+                top,
+                height: strip_height.min(face_height - top),
+            })
+        })
+    }
+
     fn pixels(&self) -> u64 {
         self.face
             .pixels()
@@ -120,6 +179,18 @@ impl Atlas {
         let earlier_faces = faces & (bit - 1);
         Some(earlier_faces.count_ones().into())
     }
+}
+
+/// Copies the colors of `rgba` to `rgb`, and returns whether all pixels are opaque.
+fn drop_alpha(rgba: &[u8], rgb: &mut [u8]) -> bool {
+    let (pixels, _) = rgba.as_chunks::<4>();
+    let (colors, _) = rgb.as_chunks_mut::<3>();
+    let mut common_bits = u8::MAX;
+    for (target, &[color @ .., alpha]) in colors.iter_mut().zip(pixels) {
+        *target = color;
+        common_bits &= alpha;
+    }
+    common_bits == u8::MAX
 }
 
 fn write_side_by_side(

@@ -1,4 +1,4 @@
-//! Converts DDS textures to PNG, and PNG pictures to DDS.
+//! Converts DDS textures to PNG or TGA, and such pictures to DDS.
 //!
 //! Decoding has four steps: `header` reads the header, `encoding` finds the pixel format, `layout`
 //! finds where the pixels are, and `strips` decodes a few rows at a time. The opposite direction is
@@ -8,6 +8,7 @@
 //! of a volume.
 
 mod atlas;
+mod bc1;
 mod bc3;
 pub mod describe;
 mod downscale;
@@ -57,7 +58,8 @@ struct Texture<'a> {
 
 /// Converts the largest level of a texture to PNG.
 ///
-/// A cube map is unfolded into a cross, and other layers are stacked from top to bottom.
+/// A cube map is unfolded into a cross, and other layers are stacked from top to bottom. A picture
+/// whose pixels are all opaque gets no alpha channel.
 pub fn convert(content: &[u8]) -> Result<Conversion> {
     let texture = match open(content)? {
         Detection::Decodable(texture) => texture,
@@ -71,8 +73,17 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     let atlas = Atlas::new(texture.layout.face, texture.layout.shape);
     atlas.check()?;
 
+    let has_holes = bc1::shows_transparency(&texture);
     let mut decoder = StripDecoder::new(texture.encoding, texture.layout, texture.data);
-    let png = atlas.to_png(&mut decoder)?;
+    let opaque_png = if has_holes {
+        None
+    } else {
+        atlas.to_png_without_alpha(&mut decoder)?
+    };
+    let png = match opaque_png {
+        Some(png) => png,
+        None => atlas.to_png(&mut decoder)?,
+    };
 
     let mut conversion = Conversion::whole(Converted::from_bytes("png", png));
     conversion.warnings = decoder.losses.warnings();

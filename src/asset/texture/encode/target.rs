@@ -8,7 +8,7 @@ use crate::asset::texture::downscale::Averaging;
 use crate::asset::texture::encoding::Encoding;
 use crate::asset::texture::header::{self, Shape};
 use crate::asset::texture::masks::Masks;
-use crate::asset::texture::{Pixel, Texture, open_decodable};
+use crate::asset::texture::{Pixel, bc1, open_decodable};
 use crate::error::{Error, Result, Warning, error, warning};
 
 const BLOCK_SIDE: u32 = 4;
@@ -88,7 +88,7 @@ impl Target {
         Ok(Self {
             size: texture.layout.face,
             header,
-            replaces_opaque_bc1: is_opaque_bc1(&texture),
+            replaces_opaque_bc1: bc1::is_opaque(&texture),
             encoder: PixelEncoder::from_encoding(texture.encoding)?,
             levels,
         })
@@ -140,26 +140,6 @@ impl PixelEncoder {
         }
         Ok(Self::Standard(format))
     }
-}
-
-fn is_opaque_bc1(texture: &Texture<'_>) -> bool {
-    if !matches!(texture.encoding, Encoding::Standard(Format::BC1_UNORM)) {
-        return false;
-    }
-    let Size { width, height } = texture.layout.face;
-    let count = width.div_ceil(BLOCK_SIDE) as usize * height.div_ceil(BLOCK_SIDE) as usize;
-    let (blocks, _) = texture.data.as_chunks();
-    !blocks.iter().take(count).any(has_transparent_pixel)
-}
-
-/// In a BC1 block whose two colors are not in descending order, index 3 means transparent.
-fn has_transparent_pixel(block: &[u8; 8]) -> bool {
-    const LOW_BITS: u32 = 0x5555_5555;
-
-    let [a, b, c, d, indices @ ..] = *block;
-    let allows_transparency = u16::from_le_bytes([a, b]) <= u16::from_le_bytes([c, d]);
-    let indices = u32::from_le_bytes(indices);
-    allows_transparency && indices & (indices >> 1) & LOW_BITS != 0
 }
 
 fn has_floats(format: Format) -> bool {
