@@ -8,6 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::write_job::{Accepted, FileWriter};
 use super::{ProgressCallback, Report, export};
+use crate::asset::texture::encode::{is_png, is_tga};
 use crate::asset::{self, Converted, MemoryBudget, SNIFF_SIZE};
 use crate::error::{Error, Result, Warning, WithPath, error};
 pub use crate::output::Overwrite;
@@ -175,8 +176,8 @@ pub fn to_one_file(content: &[u8], path: &Path, warnings: &mut Vec<Warning>) -> 
 
 fn no_converter(start: &[u8]) -> Error {
     let refusal = error!(Unsupported, "there is no converter for it");
-    if asset::texture::encode::is_png(start) {
-        return refusal.with_hint("to make a texture of a PNG, use convert --to dds");
+    if is_png(start) || is_tga(start) {
+        return refusal.with_hint("to make a texture of a picture, use convert --to dds");
     }
     refusal.with_hint(
         "depack converts game data (.data), textures (.dds), models (.geometry, .model), translations (.mo) and sound (.wem, .bnk)",

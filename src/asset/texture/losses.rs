@@ -41,7 +41,7 @@ impl Losses {
         }
         if self.has_lost_precision {
             warnings.push(warning!(
-                "precision was lost: the PNG has 8 bits for each channel"
+                "precision was lost: the picture has 8 bits for each channel"
             ));
         }
         warnings

@@ -24,6 +24,7 @@ mod rows;
 #[cfg(test)]
 pub mod samples;
 mod strips;
+mod tga;
 
 use dds::Format;
 use dds::header::RawHeader;
@@ -88,6 +89,15 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     let mut conversion = Conversion::whole(Converted::from_bytes("png", png));
     conversion.warnings = decoder.losses.warnings();
     Ok(conversion)
+}
+
+/// Turns the picture of a converted texture into a TGA. Any other file is returned as it is.
+pub fn picture_to_tga(converted: Converted) -> Result<Converted> {
+    if converted.extension() != "png" {
+        return Ok(converted);
+    }
+    let tga = tga::from_png(&converted.into_bytes()?)?;
+    Ok(Converted::from_bytes("tga", tga))
 }
 
 /// Returns the most memory that [`convert`] needs in addition to the file itself.

@@ -165,7 +165,7 @@ impl<'a> StripDecoder<'a> {
 }
 
 /// Turns premultiplied RGBA into the straight kind, which is the only one that PNG has.
-fn divide_by_alpha(decoded: &mut [u8]) {
+pub fn divide_by_alpha(decoded: &mut [u8]) {
     for [color @ .., alpha] in decoded.as_chunks_mut::<4>().0 {
         if *alpha == 0 {
             continue;

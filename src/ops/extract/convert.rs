@@ -142,6 +142,15 @@ impl<'a> SingleFile<'a> {
         Ok(file)
     }
 
+    /// Turns the picture of a converted texture into a TGA, and leaves any other file as it is.
+    pub fn picture_to_tga(mut self) -> Result<Self> {
+        if let Body::Converted(converted) = self.body {
+            let tga = asset::texture::picture_to_tga(converted);
+            self.body = Body::Converted(tga.map_err(|error| error.with_entry(self.entry))?);
+        }
+        Ok(self)
+    }
+
     /// Returns the extension of the converted file, or None if the entry is written as it is.
     pub fn converted_extension(&self) -> Option<&'static str> {
         match &self.body {

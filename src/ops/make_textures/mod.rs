@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use super::write_job::{Accepted, FileWriter};
 use super::{ProgressCallback, Report};
-use crate::asset::texture::encode::{self, Bitmap, DdsFormat, PngReader, Target, TextureRole};
+use crate::asset::texture::encode::{self, Bitmap, DdsFormat, PictureReader, Target, TextureRole};
 use crate::error::{Result, Warning, WithPath, error};
 use crate::output::{self, Destination, Inputs};
 use crate::source::FileContents;
@@ -32,7 +32,7 @@ impl NewTexture {
     /// Decodes `content`, the PNG at `image`.
     /// The role comes from the name of `output`, or else of `image`.
     pub fn new(content: &[u8], image: &Path, output: &Path, format: DdsFormat) -> Result<Self> {
-        let png = PngReader::open(content).with_path(image)?;
+        let png = PictureReader::open(content).with_path(image)?;
         let target = Target::new(format, png.size())?;
         let role = target.role(role_by_names(output, image));
         let bitmap = png.decode(role).with_path(image)?;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::existing::ExistingSets;
 use super::{file_name, role_by_names};
-use crate::asset::texture::encode::{self, PngReader, Target};
+use crate::asset::texture::encode::{self, PictureReader, Target};
 use crate::error::{Result, WithPath, error, require};
 use crate::ops::Report;
 use crate::output::{self, Destination, Inputs};
@@ -31,7 +31,7 @@ pub fn encode_like(
     inputs: &Inputs,
     threads: Threads,
 ) -> Result<Report> {
-    let png = PngReader::open(content).with_path(image)?;
+    let png = PictureReader::open(content).with_path(image)?;
     let set = read_set(original)?;
     check_sizes(&png, image, &set)?;
     check_folder(folder, original, &set)?;
@@ -95,7 +95,7 @@ fn read_set(original: &Path) -> Result<Vec<OriginalFile>> {
     Ok(set)
 }
 
-fn check_sizes(png: &PngReader<'_>, image: &Path, set: &[OriginalFile]) -> Result<()> {
+fn check_sizes(png: &PictureReader<'_>, image: &Path, set: &[OriginalFile]) -> Result<()> {
     let largest = set[0].target.size;
     let largest_name = set[0].name().to_string_lossy();
     for part in set {

@@ -1,4 +1,4 @@
-//! Decodes any kind of PNG to 8-bit RGBA, with its colors in sRGB.
+//! Decodes any kind of PNG or TGA to 8-bit RGBA, with its colors in sRGB.
 
 use std::io::Cursor;
 
@@ -7,6 +7,7 @@ use png::{BitDepth, DecodeOptions, DecodingError, OutputInfo, Transformations};
 
 use super::{Curve, TextureRole, color_space, format_size};
 use crate::asset::texture::Pixel;
+use crate::asset::texture::tga::TgaReader;
 use crate::error::{Error, Result, error, require};
 use crate::util::alloc;
 
@@ -33,8 +34,20 @@ pub fn is_png(start: &[u8]) -> bool {
     start.starts_with(MAGIC)
 }
 
-/// A PNG whose size is known and within the limits, and whose pixels are not yet read.
-pub struct PngReader<'a> {
+/// Returns whether a file starts like a TGA.
+pub fn is_tga(start: &[u8]) -> bool {
+    TgaReader::open(start).is_some()
+}
+
+/// A picture whose size is known and within the limits, and whose pixels are not yet read.
+pub struct PictureReader<'a>(FormatReader<'a>);
+
+enum FormatReader<'a> {
+    Png(Box<PngReader<'a>>),
+    Tga(TgaReader<'a>),
+}
+
+struct PngReader<'a> {
     reader: png::Reader<Cursor<&'a [u8]>>,
 }
 
@@ -44,12 +57,56 @@ pub struct Bitmap {
     bytes: Vec<u8>,
 }
 
-impl<'a> PngReader<'a> {
-    /// Reads the header of a PNG, and checks its size against the limits.
+impl<'a> PictureReader<'a> {
+    /// Reads the header of a PNG or a TGA, and checks its size against the limits.
     pub fn open(content: &'a [u8]) -> Result<Self> {
-        if !is_png(content) {
-            return Err(not_a_png(content));
+        if is_png(content) {
+            let png = PngReader::open(content)?;
+            return Ok(Self(FormatReader::Png(Box::new(png))));
         }
+        let tga = TgaReader::open(content).ok_or_else(|| unknown_format(content))?;
+        check_size(tga.size)?;
+        tga.check()?;
+        Ok(Self(FormatReader::Tga(tga)))
+    }
+
+    /// Returns the width and height in pixels.
+    pub fn size(&self) -> Size {
+        match &self.0 {
+            FormatReader::Png(png) => png.size(),
+            FormatReader::Tga(tga) => tga.size,
+        }
+    }
+
+    /// Returns the size of the decoded picture in bytes.
+    pub fn memory_needed(&self) -> u64 {
+        self.size().pixels() * PIXEL_SIZE as u64
+    }
+
+    /// Reads the pixels. A PNG's color with another gamma becomes sRGB, and data keeps its values.
+    pub fn decode(self, role: TextureRole) -> Result<Bitmap> {
+        match self.0 {
+            FormatReader::Png(png) => png.decode(role),
+            FormatReader::Tga(tga) => Ok(Bitmap {
+                size: tga.size,
+                bytes: tga.decode()?,
+            }),
+        }
+    }
+}
+
+fn check_size(size: Size) -> Result<()> {
+    require!(
+        size.width.max(size.height) <= MAX_SIDE,
+        Limit,
+        "its {} pixels are over the limit of {MAX_SIDE} a side",
+        format_size(size)
+    );
+    Ok(())
+}
+
+impl<'a> PngReader<'a> {
+    fn open(content: &'a [u8]) -> Result<Self> {
         let mut options = DecodeOptions::default();
         options.set_ignore_text_chunk(true);
         // Transparency and gamma are in chunks that would otherwise be skipped when damaged.
@@ -59,12 +116,7 @@ impl<'a> PngReader<'a> {
 
         let info = decoder.read_header_info().map_err(damaged)?;
         let size = Size::new(info.width, info.height);
-        require!(
-            size.width.max(size.height) <= MAX_SIDE,
-            Limit,
-            "its {} pixels are over the limit of {MAX_SIDE} a side",
-            format_size(size)
-        );
+        check_size(size)?;
         require!(
             info.raw_bytes() / MAX_INFLATION <= content.len(),
             Malformed,
@@ -75,14 +127,12 @@ impl<'a> PngReader<'a> {
         Ok(Self { reader })
     }
 
-    /// Returns the width and height in pixels.
-    pub fn size(&self) -> Size {
+    fn size(&self) -> Size {
         let info = self.reader.info();
         Size::new(info.width, info.height)
     }
 
-    /// Reads the pixels. Color with another gamma becomes sRGB, and data keeps its values.
-    pub fn decode(mut self, role: TextureRole) -> Result<Bitmap> {
+    fn decode(mut self, role: TextureRole) -> Result<Bitmap> {
         let curve = color_space::conversion(self.reader.info(), role)?;
         let size = self.size();
         let length = size.pixels() as usize * PIXEL_SIZE;
@@ -163,13 +213,13 @@ fn widen(bytes: &mut [u8], channels: usize) {
     }
 }
 
-fn not_a_png(content: &[u8]) -> Error {
+fn unknown_format(content: &[u8]) -> Error {
     let mut formats = OTHER_FORMATS.iter();
     let error = match formats.find(|(magic, _)| content.starts_with(magic)) {
-        Some((_, name)) => error!(Unsupported, "it is {name}, not a PNG"),
-        None => error!(Unsupported, "it is not a PNG"),
+        Some((_, name)) => error!(Unsupported, "it is {name}, not a PNG or a TGA"),
+        None => error!(Unsupported, "it is not a PNG or a TGA"),
     };
-    error.with_hint("export it as PNG from a picture editor; a new name is not enough")
+    error.with_hint("export it as PNG or TGA from a picture editor; a new name is not enough")
 }
 
 fn damaged(cause: DecodingError) -> Error {

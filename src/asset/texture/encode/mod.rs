@@ -1,6 +1,6 @@
-//! Converts PNG pictures to DDS textures.
+//! Converts PNG and TGA pictures to DDS textures.
 //!
-//! Decode a PNG to a [`Bitmap`], describe the texture to make with a [`Target`], and call
+//! Decode a picture to a [`Bitmap`], describe the texture to make with a [`Target`], and call
 //! [`write()`].
 
 mod bitmap;
@@ -14,7 +14,7 @@ use dds::Size;
 
 use super::layout::halved_size;
 use crate::error::{Result, error};
-pub use bitmap::{Bitmap, PngReader, is_png};
+pub use bitmap::{Bitmap, PictureReader, is_png, is_tga};
 pub use mipmaps::write;
 pub use role::TextureRole;
 pub use target::{DdsFormat, Target};

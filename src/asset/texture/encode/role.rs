@@ -27,7 +27,8 @@ impl TextureRole {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
         let mut stem = name.as_str();
         while let Some((rest, extension)) = stem.rsplit_once('.')
-            && (extension == "png" || TextureFile::from_extension(extension).is_some())
+            && (matches!(extension, "png" | "tga")
+                || TextureFile::from_extension(extension).is_some())
         {
             stem = rest;
         }
@@ -52,6 +53,7 @@ mod tests {
     fn the_ending_counts_under_any_extensions_and_in_any_case() {
         for (name, role) in [
             ("x_n.dd0.png", Some(TextureRole::Data)),
+            ("x_a.dd0.TGA", Some(TextureRole::Paint)),
             ("X_MG.DDS", Some(TextureRole::Data)),
             ("gun_1.5m_ao.png", Some(TextureRole::Data)),
             ("hull_a.dd1", Some(TextureRole::Paint)),

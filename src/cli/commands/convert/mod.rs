@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use crate::asset::texture;
 use crate::cli::args;
 use crate::cli::session::Session;
 use crate::cli::shell;
-use crate::cli::write::{check_extension, write_to};
+use crate::cli::write::{check_extension, format_extension, write_to};
 use crate::error::WithPath;
 use crate::ops::convert_files::{self, Overwrite};
 use crate::ops::export;
@@ -21,14 +22,14 @@ use to_dds::TargetFormat;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true))]
 #[command(
-    after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts\n  depack convert hull_a.png --to dds --like original/hull_a.dds -O mymod\n  depack convert texts.json --to mo --like global.mo -o new.mo"
+    after_help = "Examples:\n  depack convert hull.geometry -o hull.glb\n  depack convert GAME/bin/1002/res/texts -O texts\n  depack convert hull_a.png --to dds --like original/hull_a.dds -O mymod\n  depack convert painted --to dds --like wows -O res_mods\n  depack convert texts.json --to mo --like global.mo -o new.mo"
 )]
 pub struct Args {
-    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, a folder of them, or a mod's .model or .visual. With --to, a PNG or JSON
+    /// A .data, .dds, .geometry, .mo, .wem or .bnk file, a folder of them, or a mod's .model or .visual. With --to, a PNG, TGA or JSON
     #[arg(value_name = "FILE", required = true, value_parser = args::path())]
     files: Vec<PathBuf>,
 
-    /// Write the one converted file here; - is standard output
+    /// Write the one converted file here; - is standard output. For a texture, a name in .tga gives a TGA
     #[arg(short, long, value_name = "FILE", value_parser = args::path(), group = "target")]
     output: Option<PathBuf>,
 
@@ -118,7 +119,10 @@ fn to_file(
     convert_files::check_before_reading(file).with_path(file)?;
     let content = args::read_input(file, &session.inputs)?;
     let mut warnings = Vec::new();
-    let converted = convert_files::to_one_file(&content, file, &mut warnings)?;
+    let mut converted = convert_files::to_one_file(&content, file, &mut warnings)?;
+    if format_extension(output).as_deref() == Some("tga") {
+        converted = texture::picture_to_tga(converted).with_path(file)?;
+    }
     check_extension(output, &[converted.extension()])?;
     session.warn_each(&warnings);
     write_to(output, downgrades, session, |out| converted.write_to(out))?;

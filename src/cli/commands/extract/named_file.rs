@@ -101,11 +101,14 @@ fn prepare<'a>(
         "{}: --no-clobber is for a folder, and this names one file; {FOLDER_HINT}",
         output.display()
     );
-    let file = if options.convert {
+    let mut file = if options.convert {
         SingleFile::convert(reader, entry, &Converter::new())?
     } else {
         SingleFile::read(reader, entry)?
     };
+    if format_extension(output).as_deref() == Some("tga") {
+        file = file.picture_to_tga()?;
+    }
     match file.converted_extension() {
         Some(extension) => check_extension(output, &[extension])?,
         None => check_unconverted(output, entry, options)?,
