@@ -9,13 +9,16 @@ use std::fs::File;
 use std::io;
 use std::sync::Arc;
 
+use super::destination::{IfMissing, OpenFolder};
 use super::temporary::Temporary;
 use super::{Destination, IfExists, StagedFile};
 use crate::error::Result;
+use crate::util::name;
 
 /// Files that replace their earlier versions together. Dropping the set changes nothing.
 pub struct FileSet<'a> {
     destination: &'a Destination<'a>,
+    folder: OpenFolder,
     members: Vec<Member>,
 }
 
@@ -34,15 +37,27 @@ impl Destination<'_> {
     pub fn file_set(&self) -> FileSet<'_> {
         FileSet {
             destination: self,
+            folder: self.root.clone(),
             members: Vec::new(),
         }
+    }
+
+    /// Starts a set of files in a subfolder, which is created if needed.
+    ///
+    /// `folder` is part of a path that an [`OutputPlan`](super::OutputPlan) has accepted.
+    pub fn file_set_in(&self, folder: &[u8]) -> Result<FileSet<'_>> {
+        let path = name::to_storable(folder);
+        Ok(FileSet {
+            folder: self.cursor(1).enter(&path, IfMissing::Create)?,
+            ..self.file_set()
+        })
     }
 }
 
 impl FileSet<'_> {
     /// Adds a file to the set, and returns it for writing.
     pub fn create(&mut self, name: &OsStr) -> Result<&mut File> {
-        let new = self.destination.stage(name)?;
+        let new = self.stage(name)?;
         let backup = self.back_up(&new)?;
         let position = self.members.len();
         self.members.push(Member {
@@ -54,13 +69,18 @@ impl FileSet<'_> {
         Ok(self.members[position].file.insert(new.file))
     }
 
+    fn stage(&self, name: &OsStr) -> Result<StagedFile> {
+        let folder = self.folder.clone();
+        self.destination.stage_in(folder, name, IfExists::Replace)
+    }
+
     fn back_up(&self, new: &StagedFile) -> Result<Option<StagedFile>> {
         let folder = &new.temporary.parent;
         if !new.replaces_a_file() || folder.is_link(&new.final_name) {
             return Ok(None);
         }
         let mut earlier = folder.open_file(&new.final_name)?;
-        let mut backup = self.destination.stage(&new.final_name)?;
+        let mut backup = self.stage(&new.final_name)?;
         io::copy(&mut earlier, &mut backup.file)?;
         Ok(Some(backup))
     }

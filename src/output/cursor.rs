@@ -288,7 +288,7 @@ impl FolderCursor<'_> {
     }
 
     /// Opens the folder at `path`, starting from the deepest open one above it.
-    fn enter(&mut self, path: &[u8], if_missing: IfMissing) -> Result<OpenFolder> {
+    pub(super) fn enter(&mut self, path: &[u8], if_missing: IfMissing) -> Result<OpenFolder> {
         while let Some(deepest) = self.open.last()
             && !is_within(path, &self.path[..deepest.path_length])
         {

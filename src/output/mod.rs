@@ -25,6 +25,7 @@ mod staged;
 mod tar;
 mod temporary;
 
+pub use atomic_replace::FileSet;
 pub use cursor::{ExistingFile, FolderCursor, OpenFileBudget};
 pub use destination::Destination;
 pub use fingerprint::Fingerprint;

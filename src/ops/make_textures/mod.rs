@@ -1,7 +1,9 @@
-//! Encodes PNG images as textures, in a chosen format or in the format of one of the game's
+//! Encodes PNG and TGA images as textures, in a chosen format or in the format of one of the game's
 //! textures.
 
 mod existing;
+mod like_archive;
+mod lookup;
 mod set;
 
 use std::ffi::OsStr;
@@ -17,7 +19,8 @@ use crate::source::FileContents;
 use crate::util::parallel::Threads;
 use crate::util::texture_set::TextureFile;
 use existing::ExistingSets;
-pub use set::encode_like;
+pub use like_archive::encode_like_archive;
+pub use set::{encode_like, replace_set};
 
 /// An image that is ready to be encoded as one texture with all mip levels.
 pub struct NewTexture {
@@ -29,13 +32,13 @@ pub struct NewTexture {
 }
 
 impl NewTexture {
-    /// Decodes `content`, the PNG at `image`.
+    /// Decodes `content`, the picture at `image`.
     /// The role comes from the name of `output`, or else of `image`.
     pub fn new(content: &[u8], image: &Path, output: &Path, format: DdsFormat) -> Result<Self> {
-        let png = PictureReader::open(content).with_path(image)?;
-        let target = Target::new(format, png.size())?;
+        let picture = PictureReader::open(content).with_path(image)?;
+        let target = Target::new(format, picture.size())?;
         let role = target.role(role_by_names(output, image));
-        let bitmap = png.decode(role).with_path(image)?;
+        let bitmap = picture.decode(role).with_path(image)?;
         target.check_block_size().with_path(image)?;
 
         let losses = target.loss_warnings(&bitmap, role).into_iter();
@@ -120,8 +123,16 @@ fn role_by_names(texture: &Path, image: &Path) -> TextureRole {
     named.unwrap_or(TextureRole::Unknown)
 }
 
-/// Returns the texture's name for an image: `x.png` and `x.dd0.png` both give `x.dds`.
-fn texture_name(image: &Path) -> PathBuf {
+/// Returns whether a file is named as a PNG or a TGA.
+pub fn has_picture_extension(path: &Path) -> bool {
+    // On other systems' disks, macOS keeps the attributes of `x.png` in `._x.png`.
+    let holds_attributes = file_name(path).as_encoded_bytes().starts_with(b"._");
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    !holds_attributes && (extension == "png" || extension == "tga")
+}
+
+/// Returns the texture's name for an image: `x.png`, `x.tga` and `x.dd0.png` all give `x.dds`.
+pub fn texture_name(image: &Path) -> PathBuf {
     let mut stem = PathBuf::from(image.file_stem().unwrap_or_default());
     if has_set_extension(&stem) {
         stem.set_extension("");

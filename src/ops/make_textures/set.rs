@@ -6,21 +6,33 @@ use std::path::{Path, PathBuf};
 
 use super::existing::ExistingSets;
 use super::{file_name, role_by_names};
-use crate::asset::texture::encode::{self, PictureReader, Target};
+use crate::asset::texture::encode::{self, Bitmap, PictureReader, Target, TextureRole};
 use crate::error::{Result, WithPath, error, require};
 use crate::ops::Report;
-use crate::output::{self, Destination, Inputs};
+use crate::output::{self, Destination, FileSet, Inputs};
 use crate::source::FileContents;
 use crate::util::name;
 use crate::util::parallel::Threads;
 
 /// One file of the original set.
-struct OriginalFile {
-    path: PathBuf,
-    target: Target,
+pub(super) struct OriginalFile {
+    /// Where it is on disk, or in an archive.
+    pub path: PathBuf,
+    pub target: Target,
 }
 
-/// Encodes `content`, the PNG at `image`, as a copy in `folder` of each file in `original`'s set.
+/// A decoded image, and the set that it is to be encoded like.
+pub(super) struct NewSet<'a> {
+    image: &'a Path,
+    bitmap: Bitmap,
+    role: TextureRole,
+    /// Largest first.
+    originals: Vec<OriginalFile>,
+    folder: &'a Path,
+    existing: ExistingSets,
+}
+
+/// Encodes `content`, the picture at `image`, as a copy in `folder` of each file in `original`'s set.
 ///
 /// Each new file has the size and format of its original. All files are written, or none.
 pub fn encode_like(
@@ -31,37 +43,97 @@ pub fn encode_like(
     inputs: &Inputs,
     threads: Threads,
 ) -> Result<Report> {
-    let png = PictureReader::open(content).with_path(image)?;
-    let set = read_set(original)?;
-    check_sizes(&png, image, &set)?;
-    check_folder(folder, original, &set)?;
-    let existing = ExistingSets::read(folder)?;
-    let names: Vec<_> = set.iter().map(OriginalFile::name).collect();
-    existing.check_all_replaced(&names)?;
-    let role = set[0].target.role(role_by_names(original, image));
-    let bitmap = png.decode(role).with_path(image)?;
+    let picture = PictureReader::open(content).with_path(image)?;
+    if original.is_dir() {
+        let refusal = error!(InvalidInput, "it is a folder, but not the game's");
+        let hint = "name any file of the texture's set, such as its .dds, or the game's folder";
+        return Err(refusal.with_hint(hint).with_path(original));
+    }
+    original.metadata().with_path(original)?;
+    let originals = read_set(original)?;
+    if same_file::is_same_file(folder, output::parent_of(original)).unwrap_or(false) {
+        let refusal = error!(Collision, "not written: it would replace the originals");
+        let hint = "choose another folder, such as the texture's place under res_mods";
+        return Err(refusal.with_hint(hint).with_path(folder));
+    }
+    inputs.add(image);
+    inputs.add_all(originals.iter().map(|part| part.path.clone()));
+
+    let set = NewSet::new(picture, image, originals, folder)?;
+    let destination = Destination::create(folder, inputs)?;
+    set.write(destination.file_set(), threads)
+}
+
+/// Encodes `content`, the picture at `image`, like the set that `texture` belongs to, and replaces
+/// that set. All files are replaced, or none.
+pub fn replace_set(
+    content: &[u8],
+    image: &Path,
+    texture: &Path,
+    inputs: &Inputs,
+    threads: Threads,
+) -> Result<Report> {
+    let picture = PictureReader::open(content).with_path(image)?;
+    let folder = output::parent_of(texture);
+    let set = NewSet::new(picture, image, read_set(texture)?, &folder)?;
 
     inputs.add(image);
-    inputs.add_all(set.iter().map(|part| part.path.clone()));
-    let destination = Destination::create(folder, inputs)?;
-    let mut files = destination.file_set();
-    let mut report = Report::default();
-    for part in &set {
-        let name = existing.name_to_write(part.name())?;
-        let output = folder.join(name);
-        let file = files.create(name).with_path(&output)?;
-        encode::write(&bitmap, &part.target, role, threads, file).with_path(&output)?;
-        report.add_file(file.metadata()?.len());
-        let losses = part.target.loss_warnings(&bitmap, role).into_iter();
-        report
-            .warnings
-            .extend(losses.map(|loss| loss.with_path(image)));
-    }
-    report.warnings.sort_by(|a, b| a.message().cmp(b.message()));
-    report.warnings.dedup_by(|a, b| a.message() == b.message());
+    let destination = Destination::create(&folder, inputs)?;
+    set.write(destination.file_set(), threads)
+}
 
-    files.commit().with_path(folder)?;
-    Ok(report)
+impl<'a> NewSet<'a> {
+    /// Decodes the picture, after checking for anything that would stop the set halfway.
+    ///
+    /// `originals` is not empty, and `folder` is where the new files will be.
+    pub fn new(
+        picture: PictureReader<'_>,
+        image: &'a Path,
+        mut originals: Vec<OriginalFile>,
+        folder: &'a Path,
+    ) -> Result<Self> {
+        originals.sort_by_key(|part| std::cmp::Reverse(part.target.size.pixels()));
+        check_sizes(&picture, image, &originals)?;
+        let names: Vec<_> = originals.iter().map(OriginalFile::name).collect();
+        for name in &names {
+            let output = folder.join(name);
+            check_name(&output).with_path(&output)?;
+        }
+        let existing = ExistingSets::read(folder)?;
+        existing.check_all_replaced(&names)?;
+
+        let largest = &originals[0];
+        let role = largest.target.role(role_by_names(&largest.path, image));
+        Ok(Self {
+            image,
+            bitmap: picture.decode(role).with_path(image)?,
+            role,
+            originals,
+            folder,
+            existing,
+        })
+    }
+
+    /// Encodes each file into `files`, and commits them together.
+    pub fn write(&self, mut files: FileSet<'_>, threads: Threads) -> Result<Report> {
+        let mut report = Report::default();
+        for part in &self.originals {
+            let name = self.existing.name_to_write(part.name())?;
+            let output = self.folder.join(name);
+            let file = files.create(name).with_path(&output)?;
+            encode::write(&self.bitmap, &part.target, self.role, threads, file)
+                .with_path(&output)?;
+            report.add_file(file.metadata()?.len());
+            for loss in part.target.loss_warnings(&self.bitmap, self.role) {
+                report.warnings.push(loss.with_path(self.image));
+            }
+        }
+        report.warnings.sort_by(|a, b| a.message().cmp(b.message()));
+        report.warnings.dedup_by(|a, b| a.message() == b.message());
+
+        files.commit().with_path(self.folder)?;
+        Ok(report)
+    }
 }
 
 impl OriginalFile {
@@ -75,48 +147,26 @@ impl OriginalFile {
     }
 }
 
-/// Reads the set that `original` belongs to, largest file first. Case is ignored, as the game does.
+/// Reads the set that `original` belongs to. Case is ignored, as the game does.
 fn read_set(original: &Path) -> Result<Vec<OriginalFile>> {
-    if original.is_dir() {
-        let refusal = error!(InvalidInput, "it is a folder, not a texture");
-        let hint = "name any file of the texture's set, such as its .dds";
-        return Err(refusal.with_hint(hint).with_path(original));
-    }
-    let mut set = vec![OriginalFile::read(original.to_owned())?];
-
     // Use the names on the disk, which may differ in case from the one that was typed.
-    let originals = ExistingSets::read(&output::parent_of(original))?;
-    let names = originals.set_of(file_name(original))?;
-    if !names.is_empty() {
-        let paths = names.iter().map(|name| original.with_file_name(name));
-        set = paths.map(OriginalFile::read).collect::<Result<_>>()?;
+    let existing = ExistingSets::read(&output::parent_of(original))?;
+    let names = existing.set_of(file_name(original))?;
+    if names.is_empty() {
+        return Ok(vec![OriginalFile::read(original.to_owned())?]);
     }
-    set.sort_by_key(|part| std::cmp::Reverse(part.target.size.pixels()));
-    Ok(set)
+    let paths = names.iter().map(|name| original.with_file_name(name));
+    paths.map(OriginalFile::read).collect()
 }
 
-fn check_sizes(png: &PictureReader<'_>, image: &Path, set: &[OriginalFile]) -> Result<()> {
+fn check_sizes(picture: &PictureReader<'_>, image: &Path, set: &[OriginalFile]) -> Result<()> {
     let largest = set[0].target.size;
     let largest_name = set[0].name().to_string_lossy();
     for part in set {
         encode::check_member_size(part.target.size, largest, &largest_name)
             .with_path(&part.path)?;
     }
-    encode::check_picture_size(png.size(), largest, &largest_name).with_path(image)
-}
-
-/// Checks the output folder in advance for anything that would stop the set halfway.
-fn check_folder(folder: &Path, original: &Path, set: &[OriginalFile]) -> Result<()> {
-    if same_file::is_same_file(folder, output::parent_of(original)).unwrap_or(false) {
-        let refusal = error!(Collision, "not written: it would replace the originals");
-        let hint = "choose another folder, such as the texture's place under res_mods";
-        return Err(refusal.with_hint(hint).with_path(folder));
-    }
-    for part in set {
-        let output = folder.join(part.name());
-        check_name(&output).with_path(&output)?;
-    }
-    Ok(())
+    encode::check_picture_size(picture.size(), largest, &largest_name).with_path(image)
 }
 
 fn check_name(output: &Path) -> Result<()> {

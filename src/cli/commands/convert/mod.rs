@@ -78,6 +78,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
                 to_dds::to_file(file, &args.textures, output, downgrades, session)
             }
             Some(TargetFormat::Mo) => {
+                args.textures.refuse_source_options()?;
                 let like = args.textures.like.as_deref();
                 to_mo::to_file(file, like, output, downgrades, session)
             }
