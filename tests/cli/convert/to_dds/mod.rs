@@ -2,8 +2,10 @@
 
 mod color_spaces;
 mod formats;
+mod like_source;
 mod pictures;
 mod sets;
+mod tga;
 
 use std::io::Cursor;
 
@@ -91,6 +93,10 @@ fn misused_flags_say_what_is_wanted() {
         ("in --to dds --format bc1 -O out", "name the pictures"),
         ("in/x.png --to dds --like in -O out", "name any file"),
         ("in/x.png --to dds --like in/x.png -O out", "--like takes"),
+        (
+            "in/x.png --to dds --like bc1.dds --build 1 -O out",
+            "need a source",
+        ),
         ("in/x.png -o out", "use convert --to dds"),
     ] {
         scratch.run(&format!("convert {flags}"), 2).says(wanted);
