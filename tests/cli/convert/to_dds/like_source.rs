@@ -71,18 +71,20 @@ fn of_the_pictures_of_an_extracted_set_the_sharpest_is_used() {
 #[test]
 fn a_picture_that_fails_stops_no_other() {
     let ambiguous = "that name: ships/skua/deck_a.dds, ships/tern/deck_a.dds";
-    for (path, content, reason) in [
-        ("deck_a.png", flat(8, RED), ambiguous),
-        ("mast.png", flat(8, RED), "no texture named mast.dds"),
-        ("large.png", flat(8, RED), "large.dds has 256x256"),
-        ("large.tga", Vec::new(), "it is not a PNG or a TGA"),
-        ("gui/large.png", flat(256, RED), "as a picture"),
+    for (path, content, status, reason) in [
+        ("deck_a.png", flat(8, RED), 2, ambiguous),
+        ("mast.png", flat(8, RED), 1, "no texture named mast.dds"),
+        ("large.png", flat(8, RED), 2, "large.dds has 256x256"),
+        ("large.tga", Vec::new(), 2, "it is not a PNG or a TGA"),
+        ("gui/large.png", flat(256, RED), 2, "as a picture"),
     ] {
         let scratch = game();
         scratch.write("in/hull_a.png", flat(16, RED));
         scratch.write(&format!("in/{path}"), content);
 
-        scratch.run(&format!("convert in {LIKE}"), 2).says(reason);
+        scratch
+            .run(&format!("convert in {LIKE}"), status)
+            .says(reason);
 
         let set = ["ships/tern/Hull_a.dd0", "ships/tern/Hull_a.dds"];
         assert_eq!(scratch.files("out"), set, "{path}");
