@@ -84,7 +84,7 @@ fn a_pattern_that_could_match_only_records_gets_a_hint() {
         .never_says("--assets");
     let ran = scratch.run("ls game --assets nothing*.model", 1);
     ran.never_says("--assets");
-    let ran = Scratch::with("demo").run("ls demo *.model", 1);
+    let ran = Index::of(["a.txt"]).install().run("ls game *.model", 1);
     ran.never_says("--assets");
 }
 
@@ -153,7 +153,7 @@ fn a_side_without_the_content_of_records_makes_a_comparison_fail() {
     let scratch = game();
     scratch.write("plain.jsonl", scratch.ok("ls game --json").bytes);
     scratch.write("all.jsonl", scratch.ok("ls game --json --assets").bytes);
-    scratch.ok("snapshot game -o old.vpk");
+    scratch.ok("snapshot game old.vpk");
 
     for old in ["plain.jsonl", "all.jsonl", "old.vpk"] {
         scratch.ok(&format!("diff {old} game")).prints(&[]);
