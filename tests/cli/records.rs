@@ -101,8 +101,12 @@ fn every_command_reads_the_same_xml() {
     scratch.ok("extract game --assets -O out").says("unchanged");
     scratch.ok("diff out game --assets").prints(&[]);
 
-    scratch.ok(&format!("extract game {VISUAL} -o one.visual"));
-    assert_eq!(scratch.read("one.visual"), xml);
+    for name in ["one.visual", "one.xml"] {
+        scratch.ok(&format!("extract game {VISUAL} -o {name}"));
+        assert_eq!(scratch.read(name), xml);
+    }
+    let planned = scratch.ok(&format!("extract game {VISUAL} --dry-run"));
+    planned.says("would extract 1 file").never_says("(0 B)");
 
     let tar = scratch.ok(&format!("extract game --assets {HATCH} --tar -"));
     assert!(tar_members(&tar.bytes).contains(&(VISUAL.into(), xml)));

@@ -279,6 +279,10 @@ impl FolderJob<'_, '_> {
             return writer.write_with_policy(path, overwrite, &mut content);
         };
         if writer.would_write(path, overwrite, &mut content)? {
+            if current.blob.is_record() {
+                // A record's size is known only once its XML is written.
+                current.unreported_size = worker.reader.stream(&current.blob, &mut |_| Ok(()))?;
+            }
             lock(paths).push(path.clone());
             writer
                 .report

@@ -128,7 +128,8 @@ fn check_unconverted(
     // The files of a texture set are all DDS.
     let is_texture = |extension: &str| TextureFile::from_extension(extension).is_some();
     let own = extension_of(entry);
-    if own == named || (is_texture(&own) && is_texture(&named)) {
+    let is_xml_record = entry.is_record() && named == "xml";
+    if own == named || is_xml_record || (is_texture(&own) && is_texture(&named)) {
         return Ok(());
     }
 
