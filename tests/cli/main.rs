@@ -23,6 +23,7 @@ mod legacy;
 mod library;
 mod limits;
 mod listing;
+mod mod_build;
 mod models;
 mod notes;
 mod oodle;

@@ -33,11 +33,12 @@ use super::{Conversion, Converted};
 use crate::error::{Result, error};
 use crate::format::bytes::Reader;
 use atlas::Atlas;
+pub use downscale::Averaging;
 use encoding::{Detection, Encoding};
 pub use header::recognize;
 use layout::DataLayout;
 pub use maps::{ChannelMapping, to_emission_map, to_material_map};
-pub use rows::longer_side;
+pub use rows::{RowReader, longer_side};
 use strips::StripDecoder;
 
 /// The number that starts pixel data in Oodle's BC7Prep form, which depack cannot decode.

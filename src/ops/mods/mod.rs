@@ -1,3 +1,4 @@
 //! Creates ship mods, and builds their textures from painted pictures.
 
+pub mod build;
 pub mod new;

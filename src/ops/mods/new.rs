@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
+use super::build::record_pictures;
 use crate::asset::prototype::xml;
 use crate::asset::{MemoryBudget, Reservation, texture};
 use crate::error::{Remedy, Result, WithPath, require, warning};
@@ -61,6 +62,8 @@ impl NewMod<'_> {
                 *failure = failure.clone().with_remedy(Remedy::NewModFolder);
             }
         }
+        let recorded = record_pictures(self.folder, self.inputs, self.threads);
+        report.failures.extend(recorded.err());
         Ok(report)
     }
 }

@@ -2,6 +2,7 @@
 
 mod data;
 pub mod index;
+pub mod picture;
 mod ran;
 mod scratch;
 

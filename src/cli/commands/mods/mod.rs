@@ -1,5 +1,6 @@
 //! Implements `depack mod`, whose subcommands create and build a skin mod for one ship.
 
+mod build;
 mod new;
 
 use anyhow::Result;
@@ -19,10 +20,12 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     New(new::Args),
+    Build(build::Args),
 }
 
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     match &args.command {
         Command::New(args) => new::run(args, session),
+        Command::Build(args) => build::run(args, session),
     }
 }
