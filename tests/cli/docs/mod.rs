@@ -1,9 +1,11 @@
 //! Runs the `console` examples of the README and of docs/, each page in a scratch folder of its own.
 //!
-//! In expected output, `[..]` stands for any text and a line of `...` for any lines.
+//! In expected output, `[..]` stands for any text and a line of `...` for any lines. In place of
+//! `mspaint FILE`, the test paints that picture red.
 
 use std::path::Path;
 
+use crate::support::picture::Picture;
 use crate::support::{Scratch, Tree, tree_of};
 
 struct Example<'a> {
@@ -55,6 +57,12 @@ fn examples(page: &str) -> Vec<Example<'_>> {
 
 /// What a terminal would show.
 fn run(scratch: &Scratch, command: &str) -> String {
+    if let Some(picture) = command.strip_prefix("mspaint ") {
+        scratch.edit(&picture.replace('\\', "/"), |file| {
+            *file = Picture::from_png(file).filled([255, 0, 0, 255]).to_png();
+        });
+        return String::new();
+    }
     let line = command
         .strip_prefix("depack ")
         .expect("examples that need other programs belong in `bash` blocks");
