@@ -4,6 +4,7 @@
 //! [`RecordSource`] that makes a record's content when it is read.
 
 use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use foldhash::HashSet;
 
@@ -52,7 +53,7 @@ impl RecordScope {
 }
 
 /// Makes the content of records.
-pub trait RecordSource: Send + Sync {
+pub trait RecordSource: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Returns the content of a record. `number` is its index in the [`RecordPaths`].
     fn content(&self, number: usize, path: &[u8]) -> Result<Vec<u8>>;
 }
