@@ -81,7 +81,7 @@ fn hash_table(entries: &[StoredEntry<'_>]) -> Result<Vec<usize>> {
 }
 
 fn is_prime(number: usize) -> bool {
-    (2..=number.isqrt()).all(|divisor| number % divisor != 0)
+    (2..=number.isqrt()).all(|divisor| !number.is_multiple_of(divisor))
 }
 
 /// Returns the PJW hash of a key without its plural id, which is what gettext looks up.

@@ -49,7 +49,7 @@ impl<'a> Pcm<'a> {
         let data = chunks.data;
         require!(!data.is_empty(), Malformed, "it has no audio");
         require!(
-            data.len() % usize::from(frame_size) == 0,
+            data.len().is_multiple_of(frame_size.into()),
             Malformed,
             "its audio ends within a frame"
         );
