@@ -1,6 +1,7 @@
 //! `mod new`, and exporting the mod that it writes.
 
-use super::{INSTALLS, SHIP, export_from, files_of, install, install_of, path_in};
+use super::scene::Scene;
+use super::{INSTALLS, SHIP, export_from, files_of, install_of, path_in};
 use crate::support::{Scratch, Tree, assert_contains};
 
 const FOLDER: &str = "out/PnFMods/Mine/VSC901_Avocet";
@@ -10,8 +11,35 @@ fn new_mod() -> String {
     format!("mod new game {SHIP} --name Mine -O out")
 }
 
+/// Returns the files of an install, with the fighter's model that the fixtures leave out.
+fn whole_files(name: &str) -> Tree {
+    let aircraft = "content/gameplay/panamerica/aircraft";
+    let model =
+        format!("<m><visual>{aircraft}/scout/VAS901_Scout/VAS901_Scout.visual</visual></m>");
+    let mut files = files_of(name);
+    files.insert(
+        format!("{aircraft}/fighter/VAF901/VAF901.model"),
+        model.into(),
+    );
+    files
+}
+
+fn install(name: &str) -> Scratch {
+    install_of(&whole_files(name))
+}
+
 fn text(scratch: &Scratch, path: &str) -> String {
     String::from_utf8(scratch.read(path)).unwrap()
+}
+
+/// Describes each node with its triangles. They are sorted, since XML nests a record's nodes.
+fn parts_of(scene: &Scene) -> Vec<String> {
+    let mut parts = Vec::new();
+    for node in &scene.nodes {
+        parts.push(format!("{} {:?}", node.name, scene.corners(node)));
+    }
+    parts.sort();
+    parts
 }
 
 /// Replaces a text in the one file whose path ends so.
@@ -26,7 +54,9 @@ fn replace_in(files: &mut Tree, ending: &str, from: &str, to: &str) {
 fn a_new_mod_has_one_flat_folder_for_each_kind() {
     let scratch = install("current");
 
-    scratch.ok(&new_mod()).never_says("warning");
+    scratch
+        .ok(&new_mod())
+        .says_once("Detail.dds: it is missing");
 
     assert_eq!(scratch.read("out/PnFModsLoader.py"), b"");
     assert_eq!(
@@ -77,11 +107,7 @@ fn an_unpainted_mod_exports_as_the_games_ship_in_every_layout() {
             let own = export_from(&scratch, options).scene;
             let modded = export_from(&scratch, &format!("{options} --mod out")).scene;
 
-            assert_eq!(own.nodes.len(), modded.nodes.len(), "{name} {options}");
-            for (own_node, node) in own.nodes.iter().zip(&modded.nodes) {
-                assert_eq!(own_node.name, node.name, "{name} {options}");
-                assert_eq!(own.corners(own_node), modded.corners(node), "{name}");
-            }
+            assert_eq!(parts_of(&own), parts_of(&modded), "{name} {options}");
         }
     }
 }
@@ -104,7 +130,7 @@ fn running_it_again_keeps_what_was_painted_or_built() {
 
 #[test]
 fn two_textures_with_one_name_are_both_kept() {
-    let mut files = files_of("xml");
+    let mut files = whole_files("xml");
     let other = files[&path_in(&files, "Wood_a.dds")].clone();
     files.insert("content/other/Plating_a.dds".into(), other.clone());
     let wire = "<wire><fx>shaders/wire.fx</fx><property>diffuseMap\
@@ -127,7 +153,7 @@ fn two_textures_with_one_name_are_both_kept() {
 
 #[test]
 fn a_missing_texture_is_reported_and_keeps_its_path() {
-    let mut files = files_of("xml");
+    let mut files = whole_files("xml");
     replace_in(&mut files, "VSC901_Hull.mfm", "Plating_a", "Lost_a");
     let scratch = install_of(&files);
 
@@ -135,6 +161,29 @@ fn a_missing_texture_is_reported_and_keeps_its_path() {
 
     let material = text(&scratch, &format!("{FOLDER}/ship/VSC901_Hull.mfm"));
     assert_contains(&material, "cruiser/textures/Lost_a");
+}
+
+#[test]
+fn a_reference_is_rewritten_whatever_its_case_and_separators() {
+    let mut files = whole_files("xml");
+    replace_in(
+        &mut files,
+        "VSC901_Hull.mfm",
+        "textures/Plating_a",
+        "TEXTURES\\plating_A",
+    );
+    replace_in(&mut files, "VSC901_Hull.mfm", "\n", "\r\n");
+    let path = path_in(&files, "VSC901_Hull.mfm");
+    files.insert(
+        path.clone(),
+        ["\u{feff}".as_bytes(), &files[&path]].concat(),
+    );
+    let scratch = install_of(&files);
+
+    scratch.ok(&new_mod());
+
+    let material = text(&scratch, &format!("{FOLDER}/ship/VSC901_Hull.mfm"));
+    assert_contains(&material, "PnFMods/Mine/VSC901_Avocet/ship/Plating_a.dds");
 }
 
 #[test]

@@ -68,7 +68,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     };
     let report = new_mod.write(&game, &ship)?;
     session.report_and_summarize("wrote", &report);
-    if session.outcome() == Outcome::Complete {
+    if report.files > 0 && session.outcome() != Outcome::Failed {
         let pictures = args.output_dir.join(PAINT_FOLDER);
         session.note(format_args!(
             "paint the pictures in {}, and then run `depack mod build` on {}",
