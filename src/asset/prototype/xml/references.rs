@@ -135,3 +135,64 @@ fn text_range(element: Element) -> Option<Range<usize>> {
     };
     Some(start..end)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::ReferenceKind::*;
+    use super::*;
+
+    fn found(xml: &str) -> Vec<(ReferenceKind, String)> {
+        let all = references(xml.as_bytes()).unwrap().into_iter();
+        all.map(|each| (each.kind, each.path)).collect()
+    }
+
+    fn moved(bytes: &[u8]) -> String {
+        let replace = |old: &Reference| {
+            Ok(old
+                .path
+                .strip_prefix("a/")
+                .map(|rest| format!("R&D/{rest}")))
+        };
+        rewrite_references(bytes, replace).unwrap()
+    }
+
+    #[test]
+    fn every_kind_is_found_and_the_parent_of_a_node_is_not() {
+        let xml = "<x><nodefullVisual> a\\v </nodefullVisual><parent>a/p</parent>
+            <animations><animation>a/s.ssm</animation></animations>
+            <skeletonExtenders><skeletonExtender>e</skeletonExtender></skeletonExtenders>
+            <node><parent>Scene Root</parent></node><geometry>g</geometry>
+            <renderSet><geometry><material><mfm>m</mfm><mfm /></material></geometry></renderSet>
+            <fx>f</fx><property> detailMap <Texture>t</Texture></property></x>";
+        let expected = [
+            (Visual, "a/v.visual"),
+            (Model, "a/p.model"),
+            (Animation, "a/s.ssm"),
+            (Extender, "e"),
+            (Geometry, "g"),
+            (Material, "m"),
+            (Shader, "f"),
+            (Texture, "t"),
+        ];
+
+        assert_eq!(
+            found(xml),
+            expected.map(|(kind, path)| (kind, path.to_owned()))
+        );
+        let texture = references(xml.as_bytes()).unwrap().pop().unwrap();
+        assert_eq!(texture.property.as_deref(), Some("detailMap"));
+    }
+
+    #[test]
+    fn rewriting_changes_only_the_replaced_paths() {
+        let xml = "<5in Gün.model>\r\n<!-- a/v --><parent><![CDATA[a/p]]></parent>\r\n\
+                   <visual>a/&#118;.visual</visual><fx> b/f </fx></5in Gün.model>";
+        let expected = "<5in Gün.model>\r\n<!-- a/v --><parent>\tR&amp;D/p\t</parent>\r\n\
+                        <visual>\tR&amp;D/v.visual\t</visual><fx> b/f </fx></5in Gün.model>";
+        let declared = format!("\u{FEFF}<?xml version='1.0' encoding='UTF-16'?>\n{xml}");
+        let utf16 = Vec::from_iter(declared.encode_utf16().flat_map(u16::to_le_bytes));
+
+        assert_eq!(moved(xml.as_bytes()), expected);
+        assert_eq!(moved(&utf16), expected);
+    }
+}

@@ -163,3 +163,23 @@ fn root_name(path: &str) -> String {
     }
     name
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_document_has_the_style_of_the_sdk_and_exact_numbers() {
+        let xml = XmlWriter::document("guns/5in gun.mfm", |xml| {
+            xml.element("dyes", |_| Ok(()))?;
+            xml.named_element("property", "a<b", |xml| {
+                xml.numbers("Vector4", &[1.0, -0.25, 0.123_456_7, 1e-7])
+            })
+        });
+
+        let expected = "<_5in_gun.mfm>\n\t<dyes />\n\t<property>\ta&lt;b\n\
+                        \t\t<Vector4>\t1.0000 -0.2500 0.1234567 0.0000001\t</Vector4>\n\
+                        \t</property>\n</_5in_gun.mfm>\n";
+        assert_eq!(xml.unwrap(), expected);
+    }
+}

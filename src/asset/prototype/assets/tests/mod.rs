@@ -2,6 +2,7 @@
 
 mod errors;
 mod layouts;
+mod to_xml;
 mod values;
 
 use super::{AssetsBin, PATH, name_id, quota};
