@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 
 use crate::bare_loop;
 use crate::check::Checker;
-use crate::inputs::{Inputs, make_empty_folder};
+use crate::inputs::{Inputs, copy_tree, make_empty_folder};
 use crate::job::{Expect, Input, Job, Row, Subset, Yardstick};
 use crate::options::Options;
 use crate::serial;
@@ -194,6 +194,9 @@ impl<'a> Contest<'a> {
         if let Expect::EditedVpk = side.expect {
             let original = self.inputs.folder(Input::HeavyVpk).join("heavy.vpk");
             fs::copy(original, self.out.join("packed.vpk"))?;
+        }
+        if let Expect::BuiltMod = side.expect {
+            copy_tree(&self.inputs.folder(Input::PaintedMod), &self.out)?;
         }
         match &side.action {
             Action::Command(line) => {

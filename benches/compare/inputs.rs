@@ -10,8 +10,8 @@ use walkdir::WalkDir;
 
 use crate::bare_loop;
 use crate::generate::install::{self, GAME_PARAMS, Shape};
-use crate::generate::params;
 use crate::generate::params::Version;
+use crate::generate::{painted_mod, params};
 use crate::job::{Input, PASSPHRASE, Subset};
 use crate::manifest::Manifest;
 use crate::options::Options;
@@ -109,6 +109,8 @@ impl<'a> Inputs<'a> {
             Input::HeavyVpk => self.write_vpk(folder),
             Input::HeavyChange => self.write_change(folder),
             Input::Textures => install::write(folder, Shape::Textures, scale),
+            Input::Assets => install::write_with_assets(folder, scale),
+            Input::PaintedMod => painted_mod::write(folder, scale),
             Input::Params => {
                 params::write(&folder.join("GameParams.data"), Version::Original, scale)
             }
@@ -242,6 +244,20 @@ pub fn make_empty_folder(folder: &Path) -> Result<()> {
             .with_context(|| format!("cannot remove {}", folder.display()))?;
     }
     fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))
+}
+
+/// Copies all that `source` holds into the folder `target`.
+pub fn copy_tree(source: &Path, target: &Path) -> Result<()> {
+    for entry in WalkDir::new(source).min_depth(1) {
+        let entry = entry?;
+        let copy = target.join(entry.path().strip_prefix(source)?);
+        if entry.file_type().is_dir() {
+            fs::create_dir(copy)?;
+        } else {
+            fs::copy(entry.path(), copy)?;
+        }
+    }
+    Ok(())
 }
 
 /// Much of a row on `wide` is spent on removing its output between the runs.

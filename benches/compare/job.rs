@@ -57,6 +57,13 @@ pub enum Expect {
     ChangedValues,
     /// Standard output is the content of this file.
     Content(Input, &'static str),
+    /// Standard output is the XML of the first visual in `{assets}`.
+    FirstVisual,
+    /// Standard output is the paths of `assets.bin` and of its records, in order.
+    RecordPaths,
+    /// `{out}` is a copy of the painted mod before the run, and has the pictures in its textures
+    /// after it.
+    BuiltMod,
     /// Standard output is empty, and the exit status is 1.
     NotFound,
     /// Standard output is these paths, in order.
@@ -128,6 +135,10 @@ pub enum Input {
     /// One file of `heavy`, with other content.
     HeavyChange,
     Textures,
+    /// An install whose only file is an `assets.bin` of the game's size.
+    Assets,
+    /// A mod with 16 changed pictures.
+    PaintedMod,
     /// Holds `GameParams.data`.
     Params,
     /// Holds that file in `old.vpk`, and in `new.vpk` with some entries changed.
@@ -143,7 +154,7 @@ pub enum Input {
 }
 
 impl Input {
-    pub const ALL: [Input; 16] = [
+    pub const ALL: [Input; 18] = [
         Input::Wide,
         Input::WideTimesTen,
         Input::WideLists,
@@ -154,6 +165,8 @@ impl Input {
         Input::HeavyVpk,
         Input::HeavyChange,
         Input::Textures,
+        Input::Assets,
+        Input::PaintedMod,
         Input::Params,
         Input::Patch,
         Input::PatchTenth,
@@ -174,6 +187,8 @@ impl Input {
             Input::HeavyVpk => "heavy-vpk",
             Input::HeavyChange => "heavy-change",
             Input::Textures => "textures",
+            Input::Assets => "assets",
+            Input::PaintedMod => "painted-mod",
             Input::Params => "params",
             Input::Patch => "patch",
             Input::PatchTenth => "patch-tenth",
@@ -210,7 +225,10 @@ impl Row {
 
 impl Job {
     pub fn inputs(&self) -> impl Iterator<Item = Input> {
-        self.arguments.split(' ').filter_map(Input::named_by)
+        // The mod is built in a copy, so the command line does not name it.
+        let copied = matches!(self.expect, Expect::BuiltMod).then_some(Input::PaintedMod);
+        let named = self.arguments.split(' ').filter_map(Input::named_by);
+        named.chain(copied)
     }
 }
 

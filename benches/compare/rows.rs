@@ -1,6 +1,6 @@
 //! The rows of the table. To add a job, add a row here.
 
-use crate::generate::install::{FLAT_FOLDER, GAME_PARAMS, SMALL_FOLDER};
+use crate::generate::install::{ASSETS_BIN, FLAT_FOLDER, GAME_PARAMS, SMALL_FOLDER};
 use crate::job::Expect::*;
 use crate::job::Input::*;
 use crate::job::Subset::*;
@@ -35,6 +35,11 @@ const SHIPS: Job = Job {
 const NOTES_PAGE: Job = Job {
     arguments: "notes {patch}/old.vpk {patch}/new.vpk",
     expect: NotesPage(Patch),
+};
+
+const CAT_ASSETS_BIN: Job = Job {
+    arguments: "cat {assets} content/assets.bin",
+    expect: Content(Assets, ASSETS_BIN),
 };
 
 pub const ROWS: &[Row] = &[
@@ -345,6 +350,38 @@ pub const ROWS: &[Row] = &[
             ),
             Depack("the ship alone", EXPORT_SHIP),
         ],
+    },
+    // Records and mods. One record should take at most 1.3 times as long as the yardstick.
+    Row {
+        name: "assets: one record",
+        depack: Job {
+            arguments: "cat {assets} content/gameplay/usa/misc/Buoy/Buoy.visual",
+            expect: FirstVisual,
+        },
+        yardsticks: &[Depack("cat assets.bin", CAT_ASSETS_BIN)],
+    },
+    // It should take at most twice as long as the yardstick, within 400 MiB.
+    Row {
+        name: "assets: ls all records",
+        depack: Job {
+            arguments: "ls {assets} --assets",
+            expect: RecordPaths,
+        },
+        yardsticks: &[Depack("cat assets.bin", CAT_ASSETS_BIN)],
+    },
+    Row {
+        name: "mod build",
+        depack: Job {
+            arguments: "mod build {out}",
+            expect: BuiltMod,
+        },
+        yardsticks: &[Depack(
+            "1 thread",
+            Job {
+                arguments: "mod build {out} -j 1",
+                expect: BuiltMod,
+            },
+        )],
     },
     // The page.
     Row {

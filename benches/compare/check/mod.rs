@@ -2,6 +2,7 @@
 
 mod fleet;
 mod game_data;
+mod modding;
 mod ship;
 mod visit;
 
@@ -14,7 +15,9 @@ use anyhow::{Context, Result, bail, ensure};
 use flate2::CrcWriter;
 use walkdir::WalkDir;
 
+use crate::generate::assets::RECORD_LIST;
 use crate::generate::content::NEEDLE;
+use crate::generate::install::ASSETS_BIN;
 use crate::inputs::Inputs;
 use crate::job::{Expect, Input, Subset};
 use crate::manifest::{Manifest, Record};
@@ -63,6 +66,9 @@ impl Checker<'_> {
             Expect::ChangedEntries => fleet::changed_entries(&self.printed()?, self.scale),
             Expect::ChangedValues => fleet::changed_values(&self.printed()?, self.scale),
             Expect::Content(install, path) => self.content(install, path),
+            Expect::FirstVisual => modding::first_visual(&self.printed()?),
+            Expect::RecordPaths => self.record_paths(),
+            Expect::BuiltMod => modding::built_mod(self.out, self.scale),
             Expect::NotFound => same_lines(self.printed()?.lines(), "".lines()),
             Expect::Paths(install, subset) => self.paths(&self.inputs.manifest(install)?, subset),
             Expect::PathsAndFolders(install) => {
@@ -140,6 +146,13 @@ impl Checker<'_> {
         let records = manifest.select(subset, self.scale);
         let expected = records.iter().map(|record| record.path.as_str());
         same_lines(self.printed()?.lines(), expected)
+    }
+
+    fn record_paths(&self) -> Result<()> {
+        let list = fs::read_to_string(self.inputs.folder(Input::Assets).join(RECORD_LIST))?;
+        let mut expected = Vec::from_iter(list.lines().chain([ASSETS_BIN]));
+        expected.sort_unstable();
+        same_lines(self.printed()?.lines(), expected.into_iter())
     }
 
     fn paths_and_folders(&self, manifest: &Manifest) -> Result<()> {

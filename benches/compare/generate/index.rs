@@ -40,7 +40,7 @@ pub fn lay_out(records: &[Record], volume: &str) -> Vec<u8> {
     index
 }
 
-fn id(path: &str) -> u64 {
+pub fn id(path: &str) -> u64 {
     cityhasher::hash(path)
 }
 
@@ -102,19 +102,19 @@ pub fn blob_trailer(record: &Record) -> Vec<u8> {
     trailer
 }
 
-fn put_u32s(out: &mut Vec<u8>, values: &[u32]) {
+pub fn put_u32s(out: &mut Vec<u8>, values: &[u32]) {
     for value in values {
         out.extend_from_slice(&value.to_le_bytes());
     }
 }
 
-fn put_u64s(out: &mut Vec<u8>, values: &[u64]) {
+pub fn put_u64s(out: &mut Vec<u8>, values: &[u64]) {
     for value in values {
         out.extend_from_slice(&value.to_le_bytes());
     }
 }
 
-fn put_text(out: &mut Vec<u8>, text: &str) {
+pub fn put_text(out: &mut Vec<u8>, text: &str) {
     out.extend_from_slice(text.as_bytes());
     out.push(0);
 }

@@ -10,12 +10,13 @@ use memchr::memmem;
 
 use super::content::{self, NEEDLE, WORDS};
 use super::random::Random;
-use super::{index, texture};
+use super::{assets, index, texture};
 use crate::manifest::{Manifest, Record, scaled};
 use crate::parallel;
 
 pub const VOLUMES: &str = "res_packages";
 pub const GAME_PARAMS: &str = "content/GameParams.data";
+pub const ASSETS_BIN: &str = "content/assets.bin";
 /// The first model's folder, which has ten files at every scale.
 pub const SMALL_FOLDER: &str = "content/gameplay/usa/misc/buoy";
 pub const FLAT_FOLDER: &str = "gui/icons/";
@@ -23,7 +24,7 @@ pub const FLAT_FOLDER: &str = "gui/icons/";
 const INDEXES: &str = "bin/1000000/idx";
 /// The quickest that still compresses. libdeflater's `fastest` is 0, which only stores.
 const DEFLATE_LEVEL: i32 = 1;
-const NATIONS: [&str; 12] = [
+pub const NATIONS: [&str; 12] = [
     "commonwealth",
     "europe",
     "france",
@@ -37,7 +38,7 @@ const NATIONS: [&str; 12] = [
     "uk",
     "usa",
 ];
-const CATEGORIES: [&str; 8] = [
+pub const CATEGORIES: [&str; 8] = [
     "aircraft",
     "director",
     "gun/main",
@@ -104,12 +105,30 @@ impl Shape {
     }
 }
 
-pub fn write(game: &Path, shape: Shape, scale: f64) -> Result<()> {
+/// Writes an install whose only file is `assets.bin`, and a list of the records in that.
+pub fn write_with_assets(game: &Path, scale: f64) -> Result<()> {
+    create_folders(game)?;
+    let assets = assets::lay_out(scale);
+    fs::write(
+        game.join(assets::RECORD_LIST),
+        assets.record_paths.join("\n"),
+    )?;
+
+    let mut package = Package::create(game, 0)?;
+    package.add(ASSETS_BIN.to_owned(), Kind::Vertices, &assets.bytes)?;
+    Manifest::new(package.finish(game)?).save(game)
+}
+
+fn create_folders(game: &Path) -> Result<()> {
     fs::create_dir_all(game.join(VOLUMES))?;
     fs::create_dir_all(game.join(INDEXES))?;
     // wowsunpack knows an install by this file.
     File::create(game.join("WorldOfWarships.exe"))?;
+    Ok(())
+}
 
+pub fn write(game: &Path, shape: Shape, scale: f64) -> Result<()> {
+    create_folders(game)?;
     let packages = parallel::map(scaled(shape.packages(), scale), |(), number| {
         let mut package = Package::create(game, number)?;
         match shape {

@@ -48,10 +48,15 @@ fn with_header(header: &Header, blocks: Vec<u8>) -> Result<Vec<u8>> {
 
 /// The CRC-32 of the pixels as RGBA.
 pub fn pixels_crc32(file: &[u8]) -> Result<u32> {
+    Ok(crc32fast::hash(&decode_rgba(file)?))
+}
+
+/// Returns the pixels of the largest level.
+pub fn decode_rgba(file: &[u8]) -> Result<Vec<u8>> {
     let mut decoder = Decoder::new(std::io::Cursor::new(file))?;
     let size = decoder.main_size();
     let mut pixels = vec![0; 4 * size.pixels() as usize];
     let view = ImageViewMut::new(&mut pixels, size, ColorFormat::RGBA_U8);
     decoder.read_surface(view.context("the texture is too large")?)?;
-    Ok(crc32fast::hash(&pixels))
+    Ok(pixels)
 }
