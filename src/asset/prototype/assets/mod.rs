@@ -23,7 +23,7 @@ use crate::format::isfp::path_id;
 use crate::source::discover::Publisher;
 use crate::util::quota::Quota;
 use header::Header;
-pub use list::{ListedRecord, RecordList};
+pub use list::RecordList;
 use paths::PathTable;
 use record::Record;
 use tables::Tables;
