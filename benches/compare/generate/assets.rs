@@ -20,7 +20,7 @@ pub const LEVELS: usize = 4;
 
 /// Each has one record in each table.
 const MODELS: usize = 30_000;
-const EXTENDER_NODES: usize = 17;
+const EXTENDER_NODES: usize = 19;
 const HEADER_SIZE: usize = 112;
 const PATH_ENTRY_SIZE: usize = 32;
 /// The type of each table, and the extension of its records.
