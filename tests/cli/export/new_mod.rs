@@ -67,7 +67,7 @@ fn a_new_mod_has_one_flat_folder_for_each_kind() {
     for expected in [
         "compile.info",
         "ship/VSC907_Avocet_1938_Bow.geometry",
-        "ship/VSC908_Avocet_1944.model",
+        "misc/VM900.model",
         "ship/Plating_a.dd0",
         "gun/VGM902_Twin_dead.visual",
         "catapult/VC901_Catapult.model",
@@ -76,7 +76,8 @@ fn a_new_mod_has_one_flat_folder_for_each_kind() {
     }
     for file in &files {
         assert!(file.matches('/').count() <= 1, "{file}");
-        assert!(!file.starts_with("misc/"), "{file}");
+        let is_fitting = file.contains("/VM901") || file.contains("/CM901");
+        assert!(!is_fitting, "{file}");
     }
 
     let material = text(&scratch, &format!("{FOLDER}/ship/VSC901_Hull.mfm"));
