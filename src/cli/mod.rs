@@ -14,6 +14,7 @@ mod passphrase;
 mod process;
 mod session;
 mod shell;
+mod ship_option;
 mod write;
 
 use std::ffi::{OsStr, OsString};

@@ -27,6 +27,8 @@ pub mod notes;
 pub mod params;
 #[cfg(feature = "assets")]
 mod records;
+#[cfg(feature = "assets")]
+pub mod ship_selection;
 
 pub use report::{Progress, ProgressCallback, Report};
 

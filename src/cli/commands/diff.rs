@@ -11,6 +11,7 @@ use crate::archive::Archive;
 use crate::cli::args::{self, Assets, OldOptions, PatternArgs, SourceOptions};
 use crate::cli::open::Opener;
 use crate::cli::session::Session;
+use crate::cli::ship_option::ShipOption;
 use crate::cli::write::{RecordWriter, Terminator, append_keeping_tabs, json_line};
 use crate::format::listing::{JsonPath, Row};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, Omission};
@@ -35,6 +36,9 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    #[command(flatten)]
+    ship: ShipOption,
 
     #[command(flatten)]
     assets: Assets,
@@ -77,6 +81,9 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
     let mut old = open_side(&args.old, &old_options, &args.new, &mut opener, session)?;
     leave_out(&mut old, &new, session);
     leave_out(&mut new, &old, session);
+    let patterns = args
+        .ship
+        .restrict_comparison(patterns, &old, &new, session)?;
     let mut records = args.assets.scope(&patterns);
     let mut overlay = None;
     if let Some(path) = &args.within {

@@ -11,6 +11,7 @@ use crate::archive::Entry;
 use crate::cli::args::{Assets, PatternArgs, SourceArgs};
 use crate::cli::open;
 use crate::cli::session::Session;
+use crate::cli::ship_option::ShipOption;
 use crate::cli::write::{Stdout, append_keeping_tabs, json_line, stdout};
 use crate::format::listing::JsonPath;
 use crate::ops;
@@ -34,6 +35,9 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    #[command(flatten)]
+    ship: ShipOption,
 
     #[command(flatten)]
     assets: Assets,
@@ -123,6 +127,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
 
     let patterns = args.patterns.resolve(&session.inputs)?;
     let mut archive = open::archive(&args.source, session)?;
+    let patterns = args.ship.restrict(patterns, &archive, session)?;
     archive.add_records(&args.assets.scope(&patterns))?;
     let selection = ops::select_files(&archive, &patterns)?;
     session.report_diagnostics(&archive);

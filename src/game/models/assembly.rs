@@ -256,12 +256,14 @@ impl<'l, 'a> Assembler<'l, 'a> {
 
         self.quota
             .consume(loadout.mounts.len() + loadout.aircraft.len())?;
+        let mut has_catapult = false;
         for mount in &loadout.mounts {
             let intact = self.load_part(mount.model, "", ModelRole::Mount);
             let wreck = mount
                 .wreck_model
                 .and_then(|model| self.load_part(model, "", ModelRole::Wreck));
             for part in intact.iter().chain(&wreck) {
+                has_catapult |= part.nodes.get(PLANE_NODE).is_some();
                 if let Some(position) = self.place(mount.hardpoint, None, Affine3A::IDENTITY, part)
                 {
                     self.add_attachments(mount, part, position)?;
@@ -270,6 +272,13 @@ impl<'l, 'a> Assembler<'l, 'a> {
         }
         for &plane in &loadout.aircraft {
             self.load_plane(plane);
+        }
+        // A hull can name a fighter that the ship never launches, so it need not exist.
+        if has_catapult
+            && let Some(model) = loadout.spare_plane.and_then(|plane| plane.model)
+            && self.loader.prototypes.find(model, "").is_some()
+        {
+            self.load_part(model, "", ModelRole::Aircraft);
         }
         Ok(())
     }

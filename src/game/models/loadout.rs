@@ -31,8 +31,10 @@ pub struct Loadout<'a> {
     pub model: &'a str,
     pub armor: Option<Field<'a>>,
     pub mounts: Vec<Mount<'a>>,
-    /// The aircraft that the ship launches. Only [`Loadout::all`] lists them.
+    /// The aircraft of squadrons and airstrikes. Only [`Loadout::all`] lists them.
     pub aircraft: Vec<Plane<'a>>,
+    /// The hull's fighter, if its catapults show its spotting aircraft instead.
+    pub spare_plane: Option<Plane<'a>>,
     /// The names of the sets of fittings that this hull adds to those of its model.
     pub fitting_sets: IndexSet<&'a str>,
     pub skin: Skin<'a>,
@@ -106,9 +108,8 @@ impl<'a> Loadout<'a> {
         let mut loadouts = Vec::new();
         for hull in hulls.into_iter().rev() {
             let mut loadout = Self::from_hull(ship, &upgrades, hull, Modules::All, skin, params)?;
-            let ids = squadrons.iter().copied();
-            let ids = ids.chain(ship.get(hull.name).into_iter().flat_map(own_planes));
-            loadout.aircraft = ids.map(|id| Plane::new(id, skin, params)).collect();
+            let planes = squadrons.iter().map(|id| Plane::new(id, skin, params));
+            loadout.aircraft = planes.collect();
             loadouts.push(loadout);
         }
         Ok(loadouts)
@@ -128,10 +129,11 @@ impl<'a> Loadout<'a> {
             from_skin: skin.hull(name),
         };
         let model = settings.path("model").ok_or_else(no_model)?;
+        let mut planes = own_planes(settings.own);
 
         // The first to claim a hardpoint keeps it. A skin's caps remove what does not fit its
         // models, while the hull's own caps only cover hardpoints that have no weapon.
-        let mut mounts = MountList::new(skin, params, own_planes(settings.own).next(), modules);
+        let mut mounts = MountList::new(skin, params, planes.next(), modules);
         if let Some(caps) = settings.from_skin.and_then(|hull| hull.get("caps")) {
             mounts.add_caps(caps);
         }
@@ -154,6 +156,7 @@ impl<'a> Loadout<'a> {
             armor: settings.own.get("armor"),
             mounts: mounts.mounts,
             aircraft: Vec::new(),
+            spare_plane: planes.next().map(|id| Plane::new(id, skin, params)),
             fitting_sets: settings.custom_fittings().collect(),
             skin,
         })

@@ -10,6 +10,7 @@ mod new_mod;
 mod parts;
 mod replacing;
 mod scene;
+mod ship_files;
 mod skins;
 
 use crate::support::index::Index;

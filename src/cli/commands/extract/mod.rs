@@ -11,6 +11,7 @@ use crate::archive::{Archive, Entry};
 use crate::cli::args::{self, Assets, OldOptions, PatternArgs, SourceArgs};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
+use crate::cli::ship_option::ShipOption;
 use crate::cli::write::{NamedOutput, RecordWriter, Terminator, check_extension};
 use crate::error::Outcome;
 use crate::ops::compare::{self, DiffSource};
@@ -32,6 +33,9 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    #[command(flatten)]
+    ship: ShipOption,
 
     #[command(flatten)]
     assets: Assets,
@@ -136,6 +140,7 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         Some(path) => Some(opener.comparable(path, &args.old_options.to_source())?),
         None => None,
     };
+    let patterns = args.ship.restrict(patterns, &archive, session)?;
     let records = args.assets.scope(&patterns);
     archive.add_records(&records)?;
     if let Some(old) = &mut old {

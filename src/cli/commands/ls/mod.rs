@@ -14,6 +14,7 @@ use crate::archive::Entry;
 use crate::cli::args::{Assets, PatternArgs, SourceArgs};
 use crate::cli::open;
 use crate::cli::session::Session;
+use crate::cli::ship_option::ShipOption;
 use crate::cli::write::{RecordWriter, Terminator, json_line};
 use crate::ops::outline::{OutlineItem, outline};
 use outline::Units;
@@ -30,6 +31,9 @@ pub struct Args {
 
     #[command(flatten)]
     patterns: PatternArgs,
+
+    #[command(flatten)]
+    ship: ShipOption,
 
     #[command(flatten)]
     assets: Assets,
@@ -88,6 +92,7 @@ impl Args {
 pub fn run(args: &Args, session: &Session) -> Result<()> {
     let patterns = args.patterns.resolve(&session.inputs)?;
     let mut archive = open::archive(&args.source, session)?;
+    let patterns = args.ship.restrict(patterns, &archive, session)?;
     archive.add_records(&args.assets.scope(&patterns))?;
 
     if args.depth.is_some() || args.human {

@@ -1,0 +1,130 @@
+//! Turns the files that a ship uses into a selection, and says what that selection lacks.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+
+use crate::error::{Error, Result, Warning, warning};
+use crate::game::models::prototypes::without_extension;
+use crate::game::models::{FileRole, MissingFile, ShipFiles, remove_duplicates};
+use crate::game::{Game, Ship};
+use crate::select::{Paths, Patterns};
+use crate::util::texture_set::TextureFile;
+
+/// The files of one ship, in one build or in several.
+pub struct ShipSelection {
+    /// The name of the ship's entry.
+    pub id: String,
+    found: BTreeSet<String>,
+    missing: IndexMap<String, MissingFile>,
+    failures: Vec<Error>,
+    warnings: Vec<Warning>,
+}
+
+/// The part of a [`ShipSelection`] that some patterns select.
+pub struct NarrowedSelection {
+    pub patterns: Patterns,
+    /// What belongs in the selection, but is missing or cannot be read.
+    pub failures: Vec<Error>,
+    pub warnings: Vec<Warning>,
+}
+
+impl ShipSelection {
+    /// Lists the files of a ship of `game`.
+    pub fn new(game: &Game<'_>, ship: &Ship<'_>) -> Result<Self> {
+        let mut selection = Self {
+            id: ship.id.to_owned(),
+            found: BTreeSet::new(),
+            missing: IndexMap::new(),
+            failures: Vec::new(),
+            warnings: Vec::new(),
+        };
+        selection.add_files(game, ship)?;
+        Ok(selection)
+    }
+
+    /// Adds the files that the same ship uses in another build, if that has the ship.
+    pub fn add_build(&mut self, game: &Game<'_>) -> Result<()> {
+        let fleet = game.fleet()?;
+        match fleet.ships().iter().find(|ship| ship.id == self.id) {
+            Some(ship) => self.add_files(game, ship),
+            None => Ok(()),
+        }
+    }
+
+    fn add_files(&mut self, game: &Game<'_>, ship: &Ship<'_>) -> Result<()> {
+        let listed = ShipFiles::new(game.prototypes()?, ship, game.params()?);
+        let listed = listed.map_err(|error| error.with_name(ship.id))?;
+
+        self.found
+            .extend(listed.files.into_iter().map(|file| file.path));
+        for file in listed.missing {
+            self.missing.entry(file.path.clone()).or_insert(file);
+        }
+        // A file that only one build lacks is a difference between the builds, and not a gap.
+        self.missing.retain(|path, _| !self.found.contains(path));
+        self.failures.extend(listed.failures);
+        self.warnings.extend(listed.warnings);
+        Ok(())
+    }
+
+    /// Restricts `patterns` to the ship's files.
+    ///
+    /// A missing file counts only if the patterns would have selected it. A missing prototype that
+    /// they would not have selected is a warning, since nothing tells which files it would name.
+    pub fn narrow(mut self, patterns: Patterns) -> Result<NarrowedSelection> {
+        let mut all = self.found;
+        all.extend(self.missing.values().flat_map(possible_paths));
+        let all = SortedPaths(all.into_iter().collect());
+        let positions = patterns.select_from(&all)?.positions;
+        let wanted: BTreeSet<_> = positions.iter().map(|&position| &all.0[position]).collect();
+
+        for file in self.missing.into_values() {
+            let is_wanted = possible_paths(&file)
+                .iter()
+                .any(|path| wanted.contains(path));
+            if is_wanted && file.is_required() {
+                self.failures.push(file.error);
+            } else if is_wanted {
+                let warning = warning!("the texture is missing, and was left out");
+                self.warnings.push(warning.with_name(&file.path));
+            } else if file.role.is_prototype() {
+                let warning = warning!("it is missing, so any files that it names are unknown");
+                self.warnings.push(warning.with_name(&file.path));
+            }
+        }
+
+        remove_duplicates(&mut self.failures);
+        remove_duplicates(&mut self.warnings);
+        let name_error = |error: Error| error.with_name(&self.id);
+        let name_warning = |warning: Warning| warning.with_name(&self.id);
+        Ok(NarrowedSelection {
+            patterns: patterns.within(&all.0),
+            failures: self.failures.into_iter().map(name_error).collect(),
+            warnings: self.warnings.into_iter().map(name_warning).collect(),
+        })
+    }
+}
+
+/// Returns the paths that a missing file could have had. A texture could have had all of a set.
+fn possible_paths(file: &MissingFile) -> Vec<String> {
+    if !matches!(file.role, FileRole::ColorTexture | FileRole::OtherTexture) {
+        return vec![file.path.clone()];
+    }
+    let base = without_extension(&file.path);
+    let path_of = |member: TextureFile| format!("{base}.{}", member.extension());
+    TextureFile::ALL.map(path_of).into()
+}
+
+struct SortedPaths(Vec<String>);
+
+impl Paths for SortedPaths {
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        path.clear();
+        path.extend_from_slice(self.0[position].as_bytes());
+    }
+}
