@@ -94,6 +94,11 @@ impl Patterns {
         self
     }
 
+    /// Returns whether the choice is restricted by [`within`](Self::within).
+    pub(crate) fn has_fixed_paths(&self) -> bool {
+        self.within.is_some()
+    }
+
     /// Returns an error if there are exclusions and they leave no file.
     ///
     /// Jobs such as `verify` and `grep` use it, because their success would otherwise be a

@@ -127,7 +127,11 @@ impl<'a> Diff<'a> {
         }
         let selected_count = selected.packed.len() + selected.loose.len();
 
-        let unknown_records = records::take_unknown(&union, &mut selected.packed);
+        let mut unknown_records = records::take_unknown(&union, &mut selected.packed);
+        // A ship's files always include records, which cannot differ if `assets.bin` does not.
+        if request.patterns.has_fixed_paths() && records::has_same_assets(&union) == Some(true) {
+            unknown_records.clear();
+        }
         let mut packed = content::compare_packed(&union, selected.packed, request.threads)?;
         if let Some(overlay) = request.overlay {
             packed.failures.extend_from_slice(overlay.failures());

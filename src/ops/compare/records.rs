@@ -52,6 +52,15 @@ pub(super) fn take_unknown(union: &Union<'_>, positions: &mut Vec<usize>) -> Vec
     positions.extract_if(.., is_unknown).collect()
 }
 
+/// Returns whether both sides are known to have the same `assets.bin`, and so the same records.
+///
+/// Returns `None` if neither has one.
+pub(super) fn has_same_assets(union: &Union<'_>) -> Option<bool> {
+    let position = PathSearch::new(union).file(ASSETS_BIN.as_bytes())?;
+    let compared = compare_packed(union, vec![position], Threads::ONE);
+    Some(compared.is_ok_and(|diff| diff.changed.is_empty() && diff.unknown.is_empty()))
+}
+
 /// Returns an error if a mod replaces records, and a side cannot show whether they have changed.
 ///
 /// They have not if both sides have the same `assets.bin`.
@@ -60,9 +69,7 @@ pub(super) fn overlay_error(union: &Union<'_>, overlay: &Overlay) -> Option<Erro
     if !cannot_tell || !overlay.paths().any(has_record_extension) {
         return None;
     }
-    let position = PathSearch::new(union).file(ASSETS_BIN.as_bytes())?;
-    let compared = compare_packed(union, vec![position], Threads::ONE);
-    if compared.is_ok_and(|diff| diff.changed.is_empty() && diff.unknown.is_empty()) {
+    if has_same_assets(union)? {
         return None;
     }
     let problem = "cannot compare the models and materials that the mod replaces";

@@ -84,13 +84,13 @@ fn a_missing_file_counts_if_the_patterns_would_select_it() {
         |patterns: &str, status| scratch.run(&format!("ls game --ship {SHIP} {patterns}"), status);
 
     ls("", 1)
-        .says_once("VD901_Director")
+        .says_once("VD901_Director.model")
         .says_once("VAS901_Scout.geometry")
         .says_once("Wood_a")
         .says_once("Steel_n");
     ls("*_a.dd0", 1).says_once("error: ").says("Wood_a");
     ls("*.mfm", 0)
-        .says_once("VD901_Director")
+        .says_once("VD901_Director.model")
         .never_says("Wood_a");
 }
 
@@ -130,6 +130,16 @@ fn diff_needs_one_side_with_models() {
     scratch
         .run(&format!("diff old.vpk old.vpk --ship {SHIP}"), 2)
         .says("needs the game on one side");
+}
+
+#[test]
+fn records_are_equal_to_those_of_a_snapshot_with_the_same_assets() {
+    let scratch = install("current");
+    scratch.ok("snapshot game old.vpk");
+
+    scratch
+        .run(&format!("diff old.vpk game --ship {SHIP}"), 0)
+        .prints(&[]);
 }
 
 #[test]
