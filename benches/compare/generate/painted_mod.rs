@@ -15,6 +15,9 @@ use crate::parallel;
 pub const SIDE: u32 = 2048;
 
 const PICTURES: usize = 16;
+const COMPILE_INFO: &str = "PnFMods/skin/XSD001_Tern/compile.info";
+/// A `compile.info` that replaces no model: Base64 of the zlib stream of an empty dictionary.
+const NO_MODELS: &str = "<content_info>eJyrNgAAASgArA==</content_info>";
 const TEXTURE_FOLDER: &str = "PnFMods/skin/XSD001_Tern/ship";
 const PICTURE_FOLDER: &str = "paint/skin/XSD001_Tern/ship";
 
@@ -37,6 +40,7 @@ pub fn paint(number: usize, x: u32, y: u32) -> [u8; 3] {
 pub fn write(folder: &Path, scale: f64) -> Result<()> {
     fs::create_dir_all(folder.join(TEXTURE_FOLDER))?;
     fs::create_dir_all(folder.join(PICTURE_FOLDER))?;
+    fs::write(folder.join(COMPILE_INFO), NO_MODELS)?;
     parallel::map(picture_count(scale), |(), number| {
         let mut random = Random::new(number);
         for (level, extension) in ["dd0", "dd1", "dd2"].into_iter().enumerate() {
