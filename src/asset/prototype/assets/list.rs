@@ -53,16 +53,6 @@ impl RecordList {
         Ok(Self { text, items })
     }
 
-    /// Returns the number of records.
-    pub fn len(&self) -> usize {
-        self.items.len()
-    }
-
-    /// Returns whether there are no records.
-    pub fn is_empty(&self) -> bool {
-        self.items.is_empty()
-    }
-
     /// Returns the path and the id of each record.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = ListedRecord<'_>> {
         self.items.iter().map(|item| ListedRecord {

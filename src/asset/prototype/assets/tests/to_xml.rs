@@ -28,7 +28,7 @@ fn the_list_has_every_record_once() {
         listed.sort_unstable();
         expected.sort_unstable();
 
-        assert!(!records.is_empty());
+        assert!(!listed.is_empty());
         assert_eq!(listed, expected);
     }
 }
