@@ -25,7 +25,7 @@ pub use armor::armor_legend;
 pub use exporter::{Export, ModelExporter};
 pub use geometry_converter::GeometryConverter;
 pub use loadout::hull_names;
-pub use ship_files::{FileRole, MissingFile, ModelRole, ShipFile, ShipFiles, ShipReference};
+pub use ship_files::{FileRole, MissingFile, ModelRole, ShipFile, ShipFiles};
 
 use std::collections::HashSet;
 use std::fmt::Display;
