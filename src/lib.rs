@@ -29,7 +29,7 @@
 //! | Compare two builds, archives or folders | [`diff`] | |
 //! | Create an archive | [`pack`] | |
 //! | Change a `.vpk` | [`edit`] | |
-//! | Convert a file to JSON, PNG, glTF or Ogg | [`convert`] | `assets` |
+//! | Convert a file to JSON, PNG, glTF, Ogg or WAV | [`convert`] | `assets` |
 //! | Read game data | [`Game::entry_names`], [`Game::entry_json`], [`Game::from_bytes`] | `assets` |
 //! | List ships | [`Game::ships`], [`Game::find_ship`] | `assets` |
 //! | Export a ship as glTF | [`Game::export_ship`] | `assets` |

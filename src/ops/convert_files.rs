@@ -16,6 +16,7 @@ use crate::output::{Destination, Inputs};
 use crate::source::{self, FileContents};
 use crate::util::name;
 use crate::util::parallel::Threads;
+use crate::util::text;
 use crate::util::texture_set::TextureFile;
 
 /// A file to convert.
@@ -179,9 +180,19 @@ fn no_converter(start: &[u8]) -> Error {
     if is_png(start) || is_tga(start) {
         return refusal.with_hint("to make a texture of a picture, use convert --to dds");
     }
+    if starts_like_json_object(start) {
+        return refusal.with_hint(
+            "to make translations of JSON, use convert --to mo --like global.mo -o new.mo",
+        );
+    }
     refusal.with_hint(
         "depack converts game data (.data), textures (.dds), models (.geometry, .model), translations (.mo) and sound (.wem, .bnk)",
     )
+}
+
+fn starts_like_json_object(content: &[u8]) -> bool {
+    let start = text::decode(&content[..content.len().min(SNIFF_SIZE)]);
+    start.trim_ascii_start().starts_with(b"{")
 }
 
 /// Lists the file at `path`, or those under it that may convert. Unreadable ones go to `failures`.

@@ -29,7 +29,7 @@ pub struct Args {
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<OsString>,
 
-    /// Convert game formats to JSON, PNG, glTF or Ogg where possible
+    /// Convert game formats to JSON, PNG, glTF, Ogg or WAV where possible
     #[arg(long)]
     convert: bool,
 

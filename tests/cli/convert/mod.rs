@@ -41,6 +41,17 @@ fn a_named_file_without_a_converter_is_an_error() {
 }
 
 #[test]
+fn json_gets_a_hint_to_make_translations() {
+    let scratch = Scratch::new();
+    let forms: [&[u8]; 3] = [b"{}", b"\xEF\xBB\xBF\r\n{}", b"\xFF\xFE{\0}\0"];
+    for content in forms {
+        scratch.write("x.json", content);
+        scratch.run("convert x.json -o x.mo", 2).says("--to mo");
+        scratch.run("convert x.json -O out", 2).says("--to mo");
+    }
+}
+
+#[test]
 fn two_files_of_one_name_do_not_overwrite_each_other() {
     let line = format!("convert texts/{ENGLISH} texts/{RUSSIAN} -O flat");
 

@@ -11,7 +11,7 @@ import { messageOf } from "../states.js";
 import { prefer, preferences } from "./preferences.js";
 import { showProgress } from "./progress.js";
 
-const CONVERT_LABEL = "Convert to PNG, Ogg, glTF and JSON";
+const CONVERT_LABEL = "Convert to PNG, Ogg, WAV, glTF and JSON";
 
 /**
  * @param {Source} source

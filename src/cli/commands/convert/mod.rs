@@ -18,7 +18,7 @@ use crate::ops::export;
 use crate::output::DowngradePolicy;
 use to_dds::TargetFormat;
 
-/// Turn loose game files into JSON, PNG, glTF and Ogg, and PNG back into textures
+/// Turn loose game files into JSON, PNG, glTF, Ogg or WAV, and pictures and texts back
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true))]
 #[command(

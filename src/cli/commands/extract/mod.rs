@@ -71,7 +71,7 @@ pub struct Args {
     #[arg(long = "changed-since", value_name = "OLD", value_parser = args::path())]
     old: Option<PathBuf>,
 
-    /// Convert game formats to JSON, PNG, glTF or Ogg where possible
+    /// Convert game formats to JSON, PNG, glTF, Ogg or WAV where possible
     #[arg(long)]
     convert: bool,
 
