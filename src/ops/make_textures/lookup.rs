@@ -33,8 +33,14 @@ pub struct Replacement<'a> {
     pub set: Vec<Entry<'a>>,
 }
 
-/// The sets that have one name, by their case-folded folder.
-type SetsByFolder<'a> = BTreeMap<Vec<u8>, Vec<Entry<'a>>>;
+/// The files of an archive that have one name, apart from its extension. Folders are case-folded.
+#[derive(Default)]
+struct NameMatches<'a> {
+    /// The texture sets, by folder.
+    sets: BTreeMap<Vec<u8>, Vec<Entry<'a>>>,
+    /// The folders in which the archive has a PNG or a TGA of that name.
+    picture_folders: Vec<Vec<u8>>,
+}
 
 /// Lists the files at `paths`, and the pictures below the folders among them, each once.
 pub fn list_pictures(paths: &[PathBuf], failures: &mut Vec<Error>) -> Vec<Picture> {
@@ -87,10 +93,10 @@ pub fn find_sets<'a>(
     pictures: &[Picture],
     report: &mut Report,
 ) -> Result<Vec<Replacement<'a>>> {
-    let sets_by_name = sets_named_like(archive, pictures)?;
+    let matches_by_name = match_names(archive, pictures)?;
     let mut by_set = BTreeMap::<Vec<u8>, Vec<Replacement<'a>>>::new();
     for picture in pictures {
-        match picture.choose_set(&sets_by_name[&picture.set_name()], archive) {
+        match picture.choose_set(&matches_by_name[&picture.set_name()]) {
             Ok(set) => {
                 let rivals = by_set.entry(set[0].path_bytes()).or_default();
                 let picture = picture.path.clone();
@@ -104,31 +110,33 @@ pub fn find_sets<'a>(
     Ok(chosen.collect())
 }
 
-/// Returns the sets for each picture's [name](Picture::set_name), in one pass over the archive.
-fn sets_named_like<'a>(
+/// Returns the matches for each picture's [name](Picture::set_name), in one pass over the archive.
+fn match_names<'a>(
     archive: &'a Archive,
     pictures: &[Picture],
-) -> Result<HashMap<Vec<u8>, SetsByFolder<'a>>> {
+) -> Result<HashMap<Vec<u8>, NameMatches<'a>>> {
     let names = pictures.iter().map(Picture::set_name);
-    let mut sets: HashMap<_, _> = names.map(|name| (name, SetsByFolder::new())).collect();
+    let mut by_name: HashMap<_, _> = names.map(|name| (name, NameMatches::default())).collect();
     let mut folded = Vec::new();
-    for entry in archive.select(&Patterns::any_of(["*.dd?"]))?.entries {
+    let patterns = Patterns::any_of(["*.dd?", "*.png", "*.tga"]);
+    for entry in archive.select(&patterns)?.entries {
         text::fold_case_into(&entry.path_bytes(), &mut folded);
         let parts = name::split(&folded);
-        if let Some(stem) = texture_stem(parts.name)
-            && let Some(by_folder) = sets.get_mut(stem)
-        {
-            let set = by_folder.entry(parts.folder.to_vec()).or_default();
+        let Some(dot) = parts.name.iter().rposition(|&byte| byte == b'.') else {
+            continue;
+        };
+        let Some(matches) = by_name.get_mut(&parts.name[..dot]) else {
+            continue;
+        };
+        let extension = &parts.name[dot + 1..];
+        if TextureFile::from_extension(extension).is_some() {
+            let set = matches.sets.entry(parts.folder.to_vec()).or_default();
             set.push(entry);
+        } else if extension.eq_ignore_ascii_case(b"png") || extension.eq_ignore_ascii_case(b"tga") {
+            matches.picture_folders.push(parts.folder.to_vec());
         }
     }
-    Ok(sets)
-}
-
-/// Returns a file name without its extension, if that is a texture's.
-fn texture_stem(name: &[u8]) -> Option<&[u8]> {
-    let dot = name.iter().rposition(|&byte| byte == b'.')?;
-    TextureFile::from_extension(&name[dot + 1..]).map(|_| &name[..dot])
+    Ok(by_name)
 }
 
 impl Picture {
@@ -139,7 +147,7 @@ impl Picture {
     }
 
     /// Returns the set whose whole folder the picture's folder ends with, or else the only set.
-    fn choose_set<'a>(&self, sets: &SetsByFolder<'a>, archive: &Archive) -> Result<Vec<Entry<'a>>> {
+    fn choose_set<'a>(&self, matches: &NameMatches<'a>) -> Result<Vec<Entry<'a>>> {
         let absolute = name::from_relative(&std::path::absolute(&self.path)?);
         let absolute = text::fold_case(&absolute);
         let own_folder = name::split(&absolute).folder;
@@ -147,22 +155,20 @@ impl Picture {
             [] => (self.relative.as_ref()).is_some_and(|path| !path.contains(&b'/')),
             _ => (own_folder.strip_suffix(folder)).is_some_and(|above| above.ends_with(b"/")),
         };
-        let around = sets.iter().filter(|(folder, _)| is_in(folder));
+        let around = matches.sets.iter().filter(|(folder, _)| is_in(folder));
         if let Some((_, set)) = around.max_by_key(|(folder, _)| folder.len()) {
             return sorted_set(set);
         }
 
         // The game has PNG files too. One of those does not stand for a texture in another folder.
-        if let Some(relative) = &self.relative
-            && archive.find(relative).is_ok()
-        {
+        if matches.picture_folders.iter().any(|folder| is_in(folder)) {
             let refusal = error!(
                 InvalidInput,
                 "the source has it as a picture, not a texture"
             );
             return Err(refusal.with_hint("copy it into the mod as it is"));
         }
-        let candidates: Vec<_> = sets.values().collect();
+        let candidates: Vec<_> = matches.sets.values().collect();
         match candidates[..] {
             [only] => sorted_set(only),
             [] => {

@@ -92,6 +92,19 @@ fn a_picture_that_fails_stops_no_other() {
 }
 
 #[test]
+fn a_png_of_the_game_replaces_no_texture_however_it_is_named() {
+    let scratch = game();
+    scratch.write("in/gui/large.png", flat(256, RED));
+
+    for named in ["in", "in/gui", "in/gui/large.png"] {
+        let ran = scratch.run(&format!("convert {named} {LIKE}"), 2);
+
+        ran.says("as a picture");
+        assert!(!scratch.exists("out"), "{named}");
+    }
+}
+
+#[test]
 fn two_pictures_for_one_texture_are_both_refused() {
     let scratch = game();
     scratch.write("in/hull_a.png", flat(16, RED));
