@@ -9,7 +9,7 @@ use crate::cli::args;
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
 use crate::cli::write::{check_extension, write_to};
-use crate::error::error;
+use crate::error::{WithPath, error};
 use crate::ops::make_textures::{self, NewTexture};
 use crate::output::DowngradePolicy;
 use crate::source::{self, plain};
@@ -92,10 +92,12 @@ pub fn to_folder(
     folder: &Path,
     session: &Session,
 ) -> Result<()> {
-    if let Some(like) = &options.like
-        && is_source(like, &options.source)
-    {
-        return like_source(pictures, like, &options.source, folder, session);
+    if let Some(like) = &options.like {
+        if is_source(like, &options.source) {
+            return like_source(pictures, like, &options.source, folder, session);
+        }
+        // A mistyped source would otherwise get the errors for a texture.
+        like.metadata().with_path(like)?;
     }
     options.refuse_source_options()?;
     if let Some(named) = pictures.iter().find(|picture| picture.is_dir()) {

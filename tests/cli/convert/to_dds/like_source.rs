@@ -105,6 +105,16 @@ fn a_png_of_the_game_replaces_no_texture_however_it_is_named() {
 }
 
 #[test]
+fn a_mistyped_source_is_named_in_the_error() {
+    let scratch = Scratch::new();
+    scratch.write("in/hull_a.png", flat(16, RED));
+
+    let ran = scratch.run("convert in --to dds --like gmae -O out", 2);
+
+    ran.says("gmae: ").never_says("it is a folder");
+}
+
+#[test]
 fn two_pictures_for_one_texture_are_both_refused() {
     let scratch = game();
     scratch.write("in/hull_a.png", flat(16, RED));
