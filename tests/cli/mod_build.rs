@@ -113,6 +113,20 @@ fn a_second_mod_new_does_not_hide_paint_that_is_not_built_yet() {
 }
 
 #[test]
+fn a_picture_that_mod_new_brings_back_is_not_built_over_the_users_paint() {
+    let scratch = new_mod();
+    paint_red(&scratch, HULL);
+    scratch.ok("mod build skin");
+    scratch.remove(HULL);
+    scratch.run("mod new demo tern --name Red -O skin", 1);
+
+    build_nothing(&scratch, 0).says("is kept");
+
+    scratch.ok("mod build skin --update");
+    assert!(!is_red(&scratch, HULL_SET[0]));
+}
+
+#[test]
 fn a_tga_can_take_the_place_of_the_png() {
     let scratch = new_mod();
     let tga = HULL.replace(".png", ".TGA");

@@ -37,8 +37,10 @@ impl NewMod<'_> {
         let ship_files = ShipFiles::new(prototypes, ship, game.params()?);
         let ship_files = ship_files.map_err(|error| error.with_name(ship.id))?;
 
+        let files = plan_mod(self.names, &ship_files.files)?;
+        let new_pictures = self.absent_pictures(&files);
         let mut outputs = Accepted::new(
-            plan_mod(self.names, &ship_files.files)?,
+            files,
             |file, path| *path = file.path.clone().into_bytes(),
             |error, file| error.with_name(&file.path),
         );
@@ -62,9 +64,21 @@ impl NewMod<'_> {
                 *failure = failure.clone().with_remedy(Remedy::NewModFolder);
             }
         }
-        let recorded = record_pictures(self.folder, self.inputs, self.threads);
+        let recorded = record_pictures(self.folder, &new_pictures, self.inputs, self.threads);
         report.failures.extend(recorded.err());
         Ok(report)
+    }
+
+    /// Returns the paths of the pictures among `files` that the folder does not have yet.
+    fn absent_pictures(&self, files: &[ModFile<'_>]) -> Vec<String> {
+        let mut paths = Vec::new();
+        for file in files {
+            let is_picture = matches!(file.content, ModContent::Picture(_));
+            if is_picture && !self.folder.join(&file.path).exists() {
+                paths.push(file.path.clone());
+            }
+        }
+        paths
     }
 }
 

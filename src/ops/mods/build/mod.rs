@@ -8,12 +8,13 @@ mod pictures;
 mod record;
 mod references;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use crate::error::{Result, error};
 use crate::game::mods::folder::ModFolder;
-use crate::game::mods::{MODS_FOLDER, PAINT_FOLDER};
+use crate::game::mods::{MODS_FOLDER, PAINT_FOLDER, texture_set_of};
 use crate::ops::{ProgressCallback, Report, make_textures};
 use crate::output::Inputs;
 use crate::source::{self, FileContents};
@@ -21,7 +22,7 @@ use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Threads, lock};
 use changes::{Change, Inspector, Verdict};
 use pictures::Picture;
-use record::{Digests, Record};
+use record::{Digests, Record, key_of};
 
 /// A picture is encoded by one thread if each thread has at least this many of its size to do.
 const PICTURES_PER_THREAD: u64 = 4;
@@ -69,10 +70,18 @@ pub fn build(dir: &Path, options: &BuildOptions, inputs: &Inputs) -> Result<Buil
     Ok(result)
 }
 
-/// Records each picture in `root` that has the pixels of its texture.
+/// Records each picture in `root` that has the pixels of its texture, or is one of `new_pictures`.
 ///
-/// A later [`build`] can then tell a painted picture from a texture that was replaced by hand.
-pub fn record_pictures(root: &Path, inputs: &Inputs, threads: Threads) -> Result<()> {
+/// A later [`build`] can then tell a painted picture from a texture that was replaced by hand. A
+/// new picture shows the game's paint, so it must not be built over the user's.
+pub fn record_pictures(
+    root: &Path,
+    new_pictures: &[String],
+    inputs: &Inputs,
+    threads: Threads,
+) -> Result<()> {
+    let new_sets = new_pictures.iter().filter_map(|path| texture_set_of(path));
+    let new_sets: HashSet<_> = new_sets.map(|set| key_of(&set)).collect();
     let pictures = pictures::find(root, Path::new(""), threads)?.pictures;
     let mut record = Record::read(root)?;
     let inspector = Inspector::new(&record);
@@ -80,11 +89,16 @@ pub fn record_pictures(root: &Path, inputs: &Inputs, threads: Threads) -> Result
 
     let mut has_changed = false;
     for (picture, verdict) in pictures.iter().zip(verdicts) {
-        // A picture that cannot be read is one that the user edited, and `build` reports it.
-        if let Ok(Verdict::SameAsTexture(digests)) = verdict {
-            record.insert(&picture.set, digests);
-            has_changed = true;
-        }
+        let digests = match verdict {
+            Ok(Verdict::SameAsTexture(digests)) => digests,
+            Ok(Verdict::Build(change)) if new_sets.contains(&key_of(&picture.set)) => {
+                Digests::without_texture(change.pixels)
+            }
+            // A picture that cannot be read is one that the user edited, and `build` reports it.
+            _ => continue,
+        };
+        record.insert(&picture.set, digests);
+        has_changed = true;
     }
     if has_changed {
         record.write(inputs)?;

@@ -31,6 +31,17 @@ pub struct Digests {
     pub files: Digest,
 }
 
+impl Digests {
+    /// Returns the state of a picture that no texture was built from. Any texture then counts as
+    /// replaced by hand.
+    pub fn without_texture(pixels: Digest) -> Self {
+        Self {
+            pixels,
+            files: Digest::default(),
+        }
+    }
+}
+
 /// The digests of each texture set, by its path without an extension.
 pub struct Record {
     folder: PathBuf,
