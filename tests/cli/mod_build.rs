@@ -190,6 +190,17 @@ fn lost_transparency_needs_force_and_does_not_stop_other_pictures() {
 }
 
 #[test]
+fn a_mod_that_the_game_would_not_load_is_reported() {
+    let scratch = new_mod();
+
+    scratch.remove("skin/PnFModsLoader.py");
+    build_nothing(&scratch, 0).says("it has no PnFModsLoader.py");
+
+    scratch.remove("skin/PnFMods/Red/Main.py");
+    build_nothing(&scratch, 1).says("it has no Main.py");
+}
+
+#[test]
 fn each_missing_file_is_reported_with_the_file_that_needs_it() {
     let scratch = new_mod();
     std::fs::remove_dir_all(scratch.path("skin/paint")).unwrap();
@@ -213,7 +224,7 @@ fn each_missing_file_is_reported_with_the_file_that_needs_it() {
     }
 
     scratch.rename("skin/PnFMods/Red", "Red");
-    scratch.ok("mod build Red");
+    scratch.ok("mod build Red").says("no picture is built");
     scratch.rename("Red", "Renamed");
     scratch
         .run("mod build Renamed", 1)

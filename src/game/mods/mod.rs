@@ -22,6 +22,8 @@ use super::models::prototypes::without_extension;
 
 /// The file that makes the game load the mods in [`MODS_FOLDER`].
 pub const LOADER: &str = "PnFModsLoader.py";
+/// The script in a mod's folder, which registers the mod for its ship.
+pub const MAIN_SCRIPT: &str = "Main.py";
 /// The folder that holds one folder for each mod.
 pub const MODS_FOLDER: &str = "PnFMods";
 /// The folder of the pictures. It has the same subfolders as [`MODS_FOLDER`].

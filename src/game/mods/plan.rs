@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::compile_info::{self, CompileInfo, Redirect};
-use super::{LOADER, ModNames, picture_path};
+use super::{LOADER, MAIN_SCRIPT, ModNames, picture_path};
 use crate::error::Result;
 use crate::game::models::prototypes::{PrototypeLocation, without_extension};
 use crate::game::models::{FileRole, ModelRole, ShipFile};
@@ -68,7 +68,7 @@ pub fn plan_mod<'a>(names: &ModNames, ship_files: &'a [ShipFile]) -> Result<Vec<
         CompileInfo { redirects }.to_bytes()?,
     ));
     files.push(generated(
-        format!("{}/Main.py", names.mod_folder()),
+        format!("{}/{MAIN_SCRIPT}", names.mod_folder()),
         names.main_script().into_bytes(),
     ));
     files.push(generated(LOADER.to_owned(), Vec::new()));

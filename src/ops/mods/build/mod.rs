@@ -12,9 +12,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use crate::error::{Result, error};
+use crate::error::{Result, error, warning};
 use crate::game::mods::folder::ModFolder;
-use crate::game::mods::{MODS_FOLDER, PAINT_FOLDER, texture_set_of};
+use crate::game::mods::{LOADER, MAIN_SCRIPT, MODS_FOLDER, PAINT_FOLDER, texture_set_of};
 use crate::ops::{ProgressCallback, Report, make_textures};
 use crate::output::Inputs;
 use crate::source::{self, FileContents};
@@ -65,9 +65,39 @@ pub fn build(dir: &Path, options: &BuildOptions, inputs: &Inputs) -> Result<Buil
         let failures = references::check(ship_mod, folder.root.as_deref());
         result.report.failures.extend(failures);
     }
+    result.report.merge(check_layout(&folder));
     result.built.sort();
     result.report = result.report.sorted();
     Ok(result)
+}
+
+/// Reports the scripts that the game needs and the folder lacks, and a mod outside `PnFMods`.
+fn check_layout(folder: &ModFolder) -> Report {
+    let mut report = Report::default();
+    let ship_mods = folder.ship_mods.iter();
+    let mut mod_folders: Vec<_> = ship_mods.filter_map(|item| item.folder.parent()).collect();
+    mod_folders.dedup();
+    match &folder.root {
+        Some(root) if source::find_child(root, LOADER).is_none() => {
+            let note = warning!("it has no {LOADER}; the game needs this empty file in res_mods");
+            report.warnings.push(note.with_path(root));
+        }
+        Some(_) => {}
+        None => {
+            let note = warning!("it is not in {MODS_FOLDER}, so no picture is built");
+            report.warnings.push(note.with_path(&folder.path));
+        }
+    }
+    for mod_folder in mod_folders {
+        if source::find_child(mod_folder, MAIN_SCRIPT).is_none() {
+            let error = error!(
+                NotFound,
+                "it has no {MAIN_SCRIPT}, so the game will not load it"
+            );
+            report.failures.push(error.with_path(mod_folder));
+        }
+    }
+    report
 }
 
 /// Records each picture in `root` that has the pixels of its texture, or is one of `new_pictures`.
