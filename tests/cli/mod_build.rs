@@ -201,6 +201,19 @@ fn a_mod_that_the_game_would_not_load_is_reported() {
 }
 
 #[test]
+fn a_mistyped_reference_is_reported_unless_only_the_game_can_tell() {
+    let scratch = new_mod();
+    let model = format!("{SHIP}/DSD001_Tern_Bow.model");
+    let original = String::from_utf8(scratch.read(&model)).unwrap();
+
+    scratch.write(&model, original.replace("PnFMods/Red/", "PnFMod/Blue/"));
+    build_nothing(&scratch, 1).says("it needs PnFMod/Blue/");
+
+    scratch.write(&model, original.replace("PnFMods/Red/", "content/"));
+    build_nothing(&scratch, 0);
+}
+
+#[test]
 fn each_missing_file_is_reported_with_the_file_that_needs_it() {
     let scratch = new_mod();
     std::fs::remove_dir_all(scratch.path("skin/paint")).unwrap();

@@ -29,7 +29,7 @@ pub fn check(ship_mod: &ShipMod, root: Option<&Path>) -> Vec<Error> {
     let mut walker = ReferenceWalker {
         files: ModFiles::from_root(root.unwrap_or(own_folder_on_disk)),
         files_at: root.is_none().then(|| key_of(&format!("{own_folder}/"))),
-        mod_name: &ship_mod.name,
+        ship_mod,
         waiting: VecDeque::new(),
         visited: HashSet::new(),
         failures: Vec::new(),
@@ -60,7 +60,7 @@ struct ReferenceWalker<'a> {
     files: ModFiles,
     /// The start that references have in addition to the paths of `files`, with its case folded.
     files_at: Option<String>,
-    mod_name: &'a str,
+    ship_mod: &'a ShipMod,
     waiting: VecDeque<XmlFile>,
     visited: HashSet<String>,
     failures: Vec<Error>,
@@ -152,9 +152,10 @@ impl ReferenceWalker<'_> {
                 || name == ".."
                 || name.contains(':')
                 || name.eq_ignore_ascii_case(MODS_FOLDER)
-                || name.eq_ignore_ascii_case(self.mod_name)
+                || name.eq_ignore_ascii_case(&self.ship_mod.name)
         };
         let mut first_two = reference.split('/').take(2);
-        !first_two.any(is_foreign)
+        let is_ship_folder = |name: &str| name.eq_ignore_ascii_case(&self.ship_mod.ship);
+        !first_two.any(is_foreign) && !reference.split('/').any(is_ship_folder)
     }
 }
