@@ -1,8 +1,9 @@
 //! Lists the paths at which a referenced file may be. A mod's references are often out of date.
 
+use crate::game::mods::MODS_FOLDER;
+
 /// The top folder of the game's own models.
 const CONTENT: &str = "content";
-const MODS: &str = "PnFMods";
 const LOD_FOLDER: &str = "lods";
 const SHARED_TEXTURES: &str = "content/gameplay/common/textures";
 
@@ -46,7 +47,7 @@ impl Reference {
 
 /// Returns whether references start with a folder of this name.
 pub fn is_root_folder_name(name: &str) -> bool {
-    name.eq_ignore_ascii_case(CONTENT) || name.eq_ignore_ascii_case(MODS)
+    name.eq_ignore_ascii_case(CONTENT) || name.eq_ignore_ascii_case(MODS_FOLDER)
 }
 
 /// Returns whether a folder of this name holds the coarser levels of detail.
