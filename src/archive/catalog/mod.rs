@@ -12,13 +12,12 @@ mod sort;
 #[cfg(test)]
 mod tests;
 
+use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 pub use build::Builder;
 pub use part::Part;
-
-use crate::util::merge::{EitherOrBoth, merge};
 
 /// The index of a folder within one [`Part`].
 pub type FolderId = u32;
@@ -150,35 +149,42 @@ impl Catalog {
     }
 
     /// Adds those files of `part` whose paths are not in the catalog yet. Positions change.
+    ///
+    /// Few paths are compared, so adding one file costs little more than copying the list.
     pub fn add_missing(&mut self, tables: &[Names], part: Part) {
         let number = self.parts.len();
         let added = (0..part.files.len()).map(|rank| FileRef::new(number, rank));
         let mut files = Vec::with_capacity(self.files.len() + part.files.len());
+        // For each file that is added, the number of old files before it.
+        let mut insertions = Vec::with_capacity(part.files.len());
         self.parts.push(part);
 
         let mut old_path = Vec::new();
         let mut new_path = Vec::new();
-        let by_path = |&old: &FileRef, &new: &FileRef| {
-            old_path.clear();
+        let mut rest = self.files.as_slice();
+        for new in added {
             new_path.clear();
-            self.write_path_of(tables, old, &mut old_path);
             self.write_path_of(tables, new, &mut new_path);
-            old_path.cmp(&new_path)
-        };
-        let mut new_positions = Vec::with_capacity(self.files.len());
-        for pair in merge(self.files.iter().copied(), added, by_path) {
-            match pair {
-                EitherOrBoth::Left(old) | EitherOrBoth::Both(old, _) => {
-                    new_positions.push(files.len());
-                    files.push(old);
-                }
-                EitherOrBoth::Right(new) => files.push(new),
+            let mut compare = |&old: &FileRef| {
+                old_path.clear();
+                self.write_path_of(tables, old, &mut old_path);
+                old_path.cmp(&new_path)
+            };
+            let found = exponential_search(rest, &mut compare);
+            let (Ok(count) | Err(count)) = found;
+            files.extend_from_slice(&rest[..count]);
+            rest = &rest[count..];
+            if found.is_err() {
+                files.push(new);
+                insertions.push(self.files.len() - rest.len());
             }
         }
+        files.extend_from_slice(rest);
 
         self.files = files;
         for shadowed in &mut self.shadowed {
-            shadowed.position = new_positions[shadowed.position];
+            let old = shadowed.position;
+            shadowed.position += insertions.partition_point(|&before| before <= old);
         }
     }
 
@@ -224,4 +230,25 @@ fn prefetch<'a>(names: impl Iterator<Item = &'a [u8]>) {
     }
     // Without a use for the bytes, the compiler would not read them.
     std::hint::black_box(touched);
+}
+
+/// Searches like [`slice::binary_search_by`], but is fastest for an item near the start.
+fn exponential_search<T>(
+    items: &[T],
+    mut compare: impl FnMut(&T) -> Ordering,
+) -> Result<usize, usize> {
+    let mut start = 0;
+    let mut end = 0;
+    while let Some(item) = items.get(end) {
+        match compare(item) {
+            Ordering::Less => start = end + 1,
+            Ordering::Equal => return Ok(end),
+            Ordering::Greater => break,
+        }
+        end = 2 * end + 1;
+    }
+    match items[start..end.min(items.len())].binary_search_by(compare) {
+        Ok(index) => Ok(start + index),
+        Err(index) => Err(start + index),
+    }
 }
