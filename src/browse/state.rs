@@ -161,7 +161,7 @@ impl<'a> AppState<'a> {
         self.old.as_ref()?.comparable.archive()
     }
 
-    /// Returns the archive that holds the content of `side`. A snapshot has only game data and texts.
+    /// Returns the archive that holds the content of `side`. A snapshot has only a few files.
     pub fn archive_on(&self, side: Side) -> Result<&'a Archive, HttpError> {
         match side {
             Side::New => Ok(self.archive),

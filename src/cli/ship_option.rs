@@ -59,7 +59,7 @@ impl ShipOption {
             }
             (Some(archive), None) | (None, Some(archive)) => {
                 session.note(
-                    "only one side has models, so the ship's files are those that it uses there",
+                    "only one side is the game, so the ship's files are those that it uses there",
                 );
                 self.restrict(patterns, archive, session)
             }

@@ -7,7 +7,9 @@ use crate::archive::records::{ASSETS_BIN, RecordPaths, RecordSource};
 use crate::archive::{Archive, Entry, OpenOptions, RecordScope};
 use crate::asset::prototype::assets::{AssetsBin, RecordId};
 use crate::error::{ErrorKind, Result, error};
-use crate::ops::compare::DiffSource;
+use crate::ops::compare::{DiffSource, SavedListing};
+use crate::ops::snapshot;
+use crate::util::parallel::Threads;
 
 /// An `assets.bin` up to this size is inflated in one call. The game's has about 170 MB.
 const ONE_CALL_LIMIT: u64 = 512 << 20;
@@ -39,12 +41,35 @@ impl DiffSource {
     pub fn add_records(&mut self, scope: &RecordScope) -> Result<()> {
         match self {
             Self::Archive(archive) => archive.add_records(scope)?,
-            Self::Listing(listing) | Self::Snapshot { listing, .. } => {
+            Self::Listing(listing) => listing.record_scope = scope.clone(),
+            Self::Snapshot { archive, listing } => {
                 listing.record_scope = scope.clone();
+                if snapshot::has_assets(archive) {
+                    let needed = scope_without_listed(scope, listing, archive.threads)?;
+                    archive.add_records(&needed)?;
+                }
             }
         }
         Ok(())
     }
+}
+
+/// Returns `scope` without the exact paths that `listing` has, which need no `assets.bin`.
+fn scope_without_listed(
+    scope: &RecordScope,
+    listing: &SavedListing,
+    threads: Threads,
+) -> Result<RecordScope> {
+    let RecordScope::Only(paths) = scope else {
+        return Ok(scope.clone());
+    };
+    let rows = listing.rows(threads)?;
+    let mut missing = paths.clone();
+    missing.retain(|path| {
+        rows.binary_search_by(|row| row.path_bytes().cmp(path.as_slice()))
+            .is_err()
+    });
+    Ok(RecordScope::Only(missing))
 }
 
 impl Archive {
@@ -66,8 +91,10 @@ impl Archive {
         };
 
         let volume = file.blob().volume;
+        // Inflating takes one thread, so the catalog is built meanwhile.
+        let (assets, _) = self.threads.join(|| load(&file), || self.load_indexes());
         let mut source = XmlSource {
-            assets: load(&file)?,
+            assets: assets?,
             ids: Vec::new(),
         };
         let paths = match source.find_by_hash(&needed)? {

@@ -11,6 +11,7 @@ const ASSETS_BIN: &str = "content/assets.bin";
 const HATCH: &str = "content/gameplay/common/misc/CM901_Hatch";
 const MODEL: &str = "content/gameplay/common/misc/CM901_Hatch/CM901_Hatch.model";
 const VISUAL: &str = "content/gameplay/common/misc/CM901_Hatch/CM901_Hatch.visual";
+const TIMBER: &str = "content/gameplay/common/textures/C906_Timber.mfm";
 const GEOMETRY: &str = "content/gameplay/common/misc/CM901_Hatch/CM901_Hatch.geometry";
 
 /// A scratch folder with an install as `game`.
@@ -34,6 +35,22 @@ fn save_changed(scratch: &Scratch, change: impl FnOnce(&mut Tree)) {
     for name in ["changed.idx", "changed.pkg"] {
         scratch.rename(&format!("game/{name}"), name);
     }
+}
+
+/// Saves `game` as `old.vpk`, in the way of release 1.1.0.
+fn save_snapshot_without_assets(scratch: &Scratch) {
+    scratch.ok("snapshot game full.vpk");
+    scratch.ok(&format!("extract full.vpk --exclude {ASSETS_BIN} -O saved"));
+    scratch.ok("pack saved old.vpk --author 'depack snapshot' --comment 'Stands for the files in listing.jsonl'");
+}
+
+/// Renames a texture of the material [`TIMBER`] inside `assets.bin`.
+fn change_timber(files: &mut Tree) {
+    let bytes = files.get_mut(ASSETS_BIN).unwrap();
+    let name = b"Wood_a.";
+    let start = bytes.windows(name.len()).position(|text| text == name);
+    bytes[start.unwrap()] = b'G';
+    seal(bytes);
 }
 
 #[test]
@@ -133,23 +150,68 @@ fn a_packed_file_wins_over_a_record() {
 #[test]
 fn a_comparison_finds_only_the_records_whose_xml_differs() {
     let scratch = game();
-    save_changed(&scratch, |files| {
-        let bytes = files.get_mut(ASSETS_BIN).unwrap();
-        let name = b"Wood_a.";
-        let start = bytes.windows(name.len()).position(|text| text == name);
-        bytes[start.unwrap()] = b'G';
-        seal(bytes);
-    });
-    let timber = "content/gameplay/common/textures/C906_Timber.mfm";
+    save_changed(&scratch, change_timber);
 
     let ran = scratch.run("diff game changed.idx --assets --content", 1);
-    assert!(ran.stdout.contains(&format!("M\t{timber}\n")));
+    assert!(ran.stdout.contains(&format!("M\t{TIMBER}\n")));
     assert!(ran.stdout.contains("Good_a."));
     scratch.ok(&format!("diff game changed.idx --assets {HATCH}"));
 
     scratch.ok("extract changed.idx --assets --changed-since game -O new");
-    assert!(scratch.exists(&format!("new/{timber}")));
+    assert!(scratch.exists(&format!("new/{TIMBER}")));
     assert!(!scratch.exists(&format!("new/{MODEL}")));
+}
+
+#[test]
+fn a_snapshot_compares_records_as_its_build_does() {
+    let scratch = game();
+    save_changed(&scratch, change_timber);
+    scratch.ok("snapshot game old.vpk");
+    scratch.ok("snapshot changed.idx new.vpk");
+    scratch.write(&format!("mod/{TIMBER}"), "<mine/>");
+
+    scratch.ok("diff old.vpk game --assets").prints(&[]);
+    for choice in ["--assets content", "--within mod", TIMBER] {
+        let expected = scratch.run(&format!("diff game changed.idx {choice}"), 1);
+        assert!(expected.stdout.contains(&format!("M\t{TIMBER}\n")));
+        for sides in ["old.vpk changed.idx", "game new.vpk", "old.vpk new.vpk"] {
+            let ran = scratch.run(&format!("diff {sides} {choice}"), 1);
+            assert_eq!(ran.stdout, expected.stdout, "{sides} {choice}");
+        }
+    }
+    let ran = scratch.run(&format!("diff old.vpk changed.idx {TIMBER} --content"), 1);
+    assert!(ran.stdout.contains("Good_a."));
+
+    // The old XML is no edit, so it is replaced.
+    scratch.ok(&format!("extract game {TIMBER} -O new"));
+    scratch.ok("extract changed.idx --assets --changed-since old.vpk -O new");
+    let changed = scratch.ok(&format!("cat changed.idx {TIMBER}"));
+    assert_eq!(scratch.read(&format!("new/{TIMBER}")), changed.bytes);
+    assert!(!scratch.exists(&format!("new/{MODEL}")));
+}
+
+#[test]
+fn a_packed_file_of_a_snapshot_needs_no_readable_assets_bin() {
+    let scratch = game();
+    save_changed(&scratch, |files| {
+        files.insert(MODEL.into(), b"<packed/>\n".to_vec());
+        files.get_mut(ASSETS_BIN).unwrap().truncate(200);
+    });
+    scratch.ok("snapshot changed.idx old.vpk");
+
+    scratch.ok(&format!("diff old.vpk changed.idx {MODEL}"));
+    scratch
+        .run("diff old.vpk game --assets", 2)
+        .says(ASSETS_BIN);
+}
+
+#[test]
+fn a_snapshot_without_assets_bin_is_replaced_by_one_of_the_same_build() {
+    let scratch = game();
+    save_snapshot_without_assets(&scratch);
+
+    scratch.ok("snapshot game old.vpk");
+    scratch.ok("diff old.vpk game --assets").prints(&[]);
 }
 
 #[test]
@@ -157,7 +219,7 @@ fn a_side_without_the_content_of_records_makes_a_comparison_fail() {
     let scratch = game();
     scratch.write("plain.jsonl", scratch.ok("ls game --json").bytes);
     scratch.write("all.jsonl", scratch.ok("ls game --json --assets").bytes);
-    scratch.ok("snapshot game old.vpk");
+    save_snapshot_without_assets(&scratch);
 
     for old in ["plain.jsonl", "all.jsonl", "old.vpk"] {
         scratch.ok(&format!("diff {old} game")).prints(&[]);

@@ -99,7 +99,7 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
         }
         let cause = match side {
             Side::New => "there is no such file",
-            Side::Old if is_snapshot => "a snapshot holds only game data and texts",
+            Side::Old if is_snapshot => "a snapshot holds only game data, assets.bin and texts",
             Side::Old => "the old side has no such file",
         };
         Err(error!(NotFound, "{cause}").with_name(path).into())

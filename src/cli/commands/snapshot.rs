@@ -15,7 +15,7 @@ use crate::ops::snapshot::{self, Snapshot};
 
 const FORCE_HELP: &str = "Replace FILE even if it is not a snapshot of the same build";
 
-/// Save the file list, game data and texts, so that you can compare them after an update
+/// Save the file list, game data, models and texts, to compare them after an update
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  depack snapshot wows before.vpk\n  depack diff before.vpk wows",

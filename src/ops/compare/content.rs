@@ -92,8 +92,8 @@ fn compare_content(
     if undecided.is_empty() {
         return Ok(PackedDiff::default());
     }
-    let old_readers = union.old.archive().map(ReaderFactory::new);
-    let new_readers = union.new.archive().map(ReaderFactory::new);
+    let old_readers = union.old.content_archive().map(ReaderFactory::new);
+    let new_readers = union.new.content_archive().map(ReaderFactory::new);
     let new_comparer = || Comparer {
         old: old_readers.as_ref().map(ReaderFactory::reader),
         new: new_readers.as_ref().map(ReaderFactory::reader),

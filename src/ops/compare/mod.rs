@@ -20,7 +20,7 @@ pub use change_index::{ChangeIndex, Location, changed_since};
 pub use overlay::Overlay;
 #[cfg(feature = "assets")]
 pub use replaced_models::follow_mod;
-pub use side::{DiffSource, SavedListing, Side, check_sides_differ};
+pub use side::{DiffSource, FileOrigin, SavedListing, Side, check_sides_differ};
 
 use serde::Serialize;
 

@@ -1,7 +1,7 @@
 //! Keeps a comparison from judging records of `assets.bin` that one side cannot show.
 //!
-//! A listing or a snapshot has `assets.bin` as one file. A record that it lacks is not known to be
-//! new, nor to be unchanged.
+//! A listing, or a snapshot that does not hold `assets.bin`, knows it only as one file. A record
+//! that such a side lacks is not known to be new, nor to be unchanged.
 
 use super::content::compare_packed;
 use super::overlay::Overlay;
@@ -15,13 +15,16 @@ use crate::select::PathSearch;
 use crate::util::parallel::Threads;
 use crate::util::text::pluralize;
 
-const HINT: &str = "records can be compared only with a source that has the content of assets.bin";
+const HINT: &str =
+    "records can be compared only with a source or snapshot that has the content of assets.bin";
 
 impl Side<'_> {
     /// Returns whether any records were asked of an archive, or are in a listing.
     fn lists_records(&self) -> bool {
         match self {
-            Self::Archive(archive) => archive.record_scope != RecordScope::None,
+            Self::Archive(archive) | Self::Snapshot { archive, .. } => {
+                archive.record_scope != RecordScope::None
+            }
             Self::Listing(rows) => rows.iter().any(Row::is_record),
         }
     }

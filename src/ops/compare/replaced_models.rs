@@ -17,6 +17,7 @@ use crate::error::{Result, error};
 use crate::game::Game;
 use crate::game::models::prototypes::{Prototypes, without_extension};
 use crate::game::mods::compile_info::CompileInfo;
+use crate::ops::snapshot;
 use crate::select::Paths;
 use crate::util::text;
 
@@ -35,16 +36,25 @@ pub fn follow_mod(
     }
 
     let mut paths = BTreeSet::new();
-    let mut has_content = false;
     for side in sides {
-        if let DiffSource::Archive(archive) = side {
-            has_content = true;
-            match replaced.files_in(archive) {
-                Ok(files) => paths.extend(files),
-                Err(cause) => overlay.add_failure(cause.context("cannot follow its models")),
+        let archive = match side {
+            DiffSource::Archive(archive) => archive,
+            DiffSource::Snapshot { archive, .. }
+                if !replaced.models.is_empty() && snapshot::has_assets(archive) =>
+            {
+                archive
             }
+            DiffSource::Snapshot { .. } | DiffSource::Listing(_) => continue,
+        };
+        match replaced.files_in(archive) {
+            Ok(files) => paths.extend(files),
+            Err(cause) => overlay.add_failure(cause.context("cannot follow its models")),
         }
     }
+    // Snapshots are not enough, because they lack the prototypes that are packed as XML files.
+    let has_content = sides
+        .iter()
+        .any(|side| matches!(side, DiffSource::Archive(_)));
     if !has_content && !replaced.models.is_empty() {
         let cause = "neither side has the content of the models that it replaces";
         let error = error!(InvalidInput, "cannot follow its compile.info: {cause}");

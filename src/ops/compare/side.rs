@@ -12,6 +12,7 @@ use crate::ops::snapshot;
 use crate::select::{PathSearch, Paths};
 use crate::source::launcher::BuildReason;
 use crate::source::{self, FileContents, plain};
+use crate::util::merge::{EitherOrBoth, merge};
 use crate::util::parallel::Threads;
 use crate::util::text::{self, Escaped};
 
@@ -21,7 +22,8 @@ pub enum DiffSource {
     Archive(Box<Archive>),
     /// A listing that `depack ls --json` wrote.
     Listing(SavedListing),
-    /// A snapshot stands for the source that it was taken of, so it is compared by its listing.
+    /// A snapshot stands for the source that it was taken of, so it is compared by its listing,
+    /// and by the records of its `assets.bin` if those are asked for.
     Snapshot {
         archive: Box<Archive>,
         listing: SavedListing,
@@ -95,11 +97,13 @@ impl DiffSource {
                 archive.load_indexes();
                 Ok(Side::Archive(archive))
             }
-            Self::Listing(saved) | Self::Snapshot { listing: saved, .. } => {
-                let mut rows = listing::parse(&saved.text, threads).with_path(&saved.path)?;
-                let is_wanted = saved.record_scope.filter();
-                rows.retain(|row| !row.is_record() || is_wanted(row.path_bytes()));
-                Ok(Side::Listing(rows))
+            Self::Snapshot { archive, listing }
+                if archive.record_scope != RecordScope::None && snapshot::has_assets(archive) =>
+            {
+                Ok(Side::from_snapshot(archive, listing.rows(threads)?))
+            }
+            Self::Listing(listing) | Self::Snapshot { listing, .. } => {
+                Ok(Side::Listing(listing.rows(threads)?))
             }
         }
     }
@@ -135,19 +139,77 @@ impl SavedListing {
             record_scope: RecordScope::None,
         })
     }
+
+    /// Parses the rows, and returns those that count, in path order.
+    pub fn rows(&self, threads: Threads) -> Result<Vec<Row<'_>>> {
+        let mut rows = listing::parse(&self.text, threads).with_path(&self.path)?;
+        let is_wanted = self.record_scope.filter();
+        rows.retain(|row| !row.is_record() || is_wanted(row.path_bytes()));
+        Ok(rows)
+    }
 }
 
 /// The files of one side, in path order.
 pub enum Side<'a> {
     Archive(&'a Archive),
     Listing(Vec<Row<'a>>),
+    /// The listing of a snapshot, together with records of its `assets.bin`.
+    Snapshot {
+        archive: &'a Archive,
+        rows: Vec<Row<'a>>,
+        /// For each path, its position in `rows` (left) or in `archive` (right).
+        files: Vec<EitherOrBoth<usize, usize>>,
+    },
 }
 
 impl<'a> Side<'a> {
+    /// Merges the `rows` of a snapshot's listing with the records that `archive` lists.
+    fn from_snapshot(archive: &'a Archive, rows: Vec<Row<'a>>) -> Self {
+        let records = (0..archive.count()).filter(|&position| archive.entry(position).is_record());
+        let mut path = Vec::new();
+        let by_path = |&row: &usize, &record: &usize| {
+            archive.path_into(record, &mut path);
+            rows[row].path_bytes().cmp(path.as_slice())
+        };
+        let files = merge(0..rows.len(), records, by_path).collect();
+        Self::Snapshot {
+            archive,
+            rows,
+            files,
+        }
+    }
+
+    /// Returns the archive, if this side is made of its files and nothing else.
     pub(super) fn archive(&self) -> Option<&'a Archive> {
         match self {
             Self::Archive(archive) => Some(archive),
+            Self::Listing(_) | Self::Snapshot { .. } => None,
+        }
+    }
+
+    /// Returns the archive of those files that have content.
+    pub(super) fn content_archive(&self) -> Option<&'a Archive> {
+        match self {
+            Self::Archive(archive) | Self::Snapshot { archive, .. } => Some(archive),
             Self::Listing(_) => None,
+        }
+    }
+
+    /// Returns the entry or the row of the file at `position`.
+    #[inline]
+    pub fn origin(&self, position: usize) -> FileOrigin<'_> {
+        match self {
+            Self::Archive(archive) => FileOrigin::Entry(archive.entry(position)),
+            Self::Listing(rows) => FileOrigin::Row(&rows[position]),
+            Self::Snapshot {
+                archive,
+                rows,
+                files,
+            } => match files[position] {
+                // A packed file wins over a record with its path.
+                EitherOrBoth::Left(row) | EitherOrBoth::Both(row, _) => FileOrigin::Row(&rows[row]),
+                EitherOrBoth::Right(record) => FileOrigin::Entry(archive.entry(record)),
+            },
         }
     }
 
@@ -164,6 +226,7 @@ impl Paths for Side<'_> {
         match self {
             Self::Archive(archive) => archive.count(),
             Self::Listing(rows) => rows.len(),
+            Self::Snapshot { files, .. } => files.len(),
         }
     }
 
@@ -171,6 +234,10 @@ impl Paths for Side<'_> {
         match self {
             Self::Archive(archive) => archive.path_into(position, path),
             Self::Listing(rows) => rows[position].path_bytes().clone_into(path),
+            Self::Snapshot { .. } => match self.origin(position) {
+                FileOrigin::Entry(entry) => entry.path_into(path),
+                FileOrigin::Row(row) => row.path_bytes().clone_into(path),
+            },
         }
     }
 }
@@ -180,6 +247,12 @@ impl Paths for Side<'_> {
 pub(super) struct SideFile<'a> {
     side: &'a Side<'a>,
     pub position: usize,
+}
+
+/// What describes a file of a [`Side`]. Only an entry has content.
+pub enum FileOrigin<'a> {
+    Entry(Entry<'a>),
+    Row(&'a Row<'a>),
 }
 
 /// What an index or a listing records about a file's content.
@@ -193,27 +266,31 @@ impl<'a> SideFile<'a> {
         self.side.path_into(self.position, path);
     }
 
+    fn origin(self) -> FileOrigin<'a> {
+        self.side.origin(self.position)
+    }
+
     /// Returns the entry, or `None` for a file of a listing, which has no content.
     pub fn entry(self) -> Option<Entry<'a>> {
-        Some(self.side.archive()?.entry(self.position))
+        match self.origin() {
+            FileOrigin::Entry(entry) => Some(entry),
+            FileOrigin::Row(_) => None,
+        }
     }
 
     pub fn record(self) -> Record {
-        match self.side {
-            Side::Archive(archive) => {
-                let blob = archive.entry(self.position).blob();
+        match self.origin() {
+            FileOrigin::Entry(entry) => {
+                let blob = entry.blob();
                 Record {
                     size: blob.size,
                     checksum: blob.checksum,
                 }
             }
-            Side::Listing(rows) => {
-                let row = &rows[self.position];
-                Record {
-                    size: row.size,
-                    checksum: row.checksum.map(|text| text.0),
-                }
-            }
+            FileOrigin::Row(row) => Record {
+                size: row.size,
+                checksum: row.checksum.map(|text| text.0),
+            },
         }
     }
 
@@ -224,20 +301,20 @@ impl<'a> SideFile<'a> {
         if let Some(size) = self.record().size {
             return size;
         }
-        match self.side {
-            Side::Archive(archive) => match archive.entry(self.position) {
-                entry if entry.is_record() => entry.read().map_or(0, |xml| xml.len() as u64),
-                entry => entry.packed_size(),
-            },
-            Side::Listing(rows) => rows[self.position].packed_size.unwrap_or(0),
+        match self.origin() {
+            FileOrigin::Entry(entry) if entry.is_record() => {
+                entry.read().map_or(0, |xml| xml.len() as u64)
+            }
+            FileOrigin::Entry(entry) => entry.packed_size(),
+            FileOrigin::Row(row) => row.packed_size.unwrap_or(0),
         }
     }
 
     /// Returns the file's row of a listing. `path` must be the file's own path.
     pub fn row(self, path: &'a [u8]) -> Row<'a> {
-        match self.side {
-            Side::Archive(archive) => archive.entry(self.position).listing_row(path),
-            Side::Listing(rows) => rows[self.position].clone(),
+        match self.origin() {
+            FileOrigin::Entry(entry) => entry.listing_row(path),
+            FileOrigin::Row(row) => row.clone(),
         }
     }
 }

@@ -67,8 +67,8 @@ impl<'a> ContentDiffer<'a> {
     /// Prepares to read the two sides of `diff`.
     pub fn new(diff: &Diff<'a>) -> Self {
         Self {
-            old: diff.union.old.archive().map(ReaderFactory::new),
-            new: diff.union.new.archive().map(ReaderFactory::new),
+            old: diff.union.old.content_archive().map(ReaderFactory::new),
+            new: diff.union.new.content_archive().map(ReaderFactory::new),
             warnings: Vec::new(),
         }
     }

@@ -143,7 +143,7 @@ impl Paths for Union<'_> {
     }
 
     fn has_all_records(&self) -> bool {
-        let archives = [self.old.archive(), self.new.archive()];
+        let archives = [self.old.content_archive(), self.new.content_archive()];
         archives.into_iter().flatten().any(Paths::has_all_records)
     }
 

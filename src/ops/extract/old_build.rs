@@ -11,7 +11,7 @@ use super::ExtractOptions;
 use super::convert::Converter;
 use crate::archive::Entry;
 use crate::archive::read::ReaderFactory;
-use crate::ops::compare::{DiffSource, Side};
+use crate::ops::compare::{DiffSource, FileOrigin, Side};
 use crate::output::Fingerprint;
 use crate::select::PathSearch;
 use crate::util::parallel::Threads;
@@ -48,10 +48,9 @@ impl<'a> OldBuild<'a> {
             .get_or_init(|| self.source.side(Threads::ONE).ok());
         let side = side.as_ref()?;
         let position = PathSearch::new(side).file(path)?;
-        match side {
-            Side::Archive(archive) => self.fingerprint(&archive.entry(position)),
-            Side::Listing(rows) => {
-                let row = &rows[position];
+        match side.origin(position) {
+            FileOrigin::Entry(entry) => self.fingerprint(&entry),
+            FileOrigin::Row(row) => {
                 Fingerprint::from_record(row.size, row.checksum.map(|text| text.0))
             }
         }

@@ -1,10 +1,11 @@
-//! Collects the listing, the game data and the texts of a build, and writes them as a snapshot.
+//! Collects the listing, game data, models and texts of a build, and writes them as a snapshot.
 
 use std::path::{Path, PathBuf};
 
 use super::{LISTING_PATH, LooseCatalog, check_size, is_snapshot, loose_catalogs, read_whole};
 use crate::archive::languages::is_text_file;
 use crate::archive::read::{Reader, ReaderFactory, trailer};
+use crate::archive::records::ASSETS_BIN;
 use crate::archive::{Archive, Entry};
 use crate::asset::{self, gettext};
 use crate::error::{ErrorKind, Result, Warning, WithPath, error, require, warning};
@@ -33,7 +34,7 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// Collects the listing, the game data and the texts of `archive`.
+    /// Collects the listing, the game data, `assets.bin` and the texts of `archive`.
     ///
     /// Any damage in them is an error, because it would show only when the build is gone.
     pub fn new(archive: &Archive) -> Result<Self> {
@@ -53,6 +54,7 @@ impl Snapshot {
 
         let mut snapshot = Self::default();
         snapshot.add_game_data(archive)?;
+        snapshot.add_assets(archive)?;
         snapshot.add_texts(archive)?;
         let listing = Input::from_bytes(write_listing(archive)?, LISTING_PATH)?;
         snapshot.inputs.push(listing);
@@ -73,6 +75,21 @@ impl Snapshot {
         // Game data in a format that depack does not know is saved as it is, for a later release.
         asset::params::parse_if_params(&content).map_err(|error| error.with_entry(&entry))?;
         self.inputs.push(Input::from_bytes(content, &entry.path())?);
+        Ok(())
+    }
+
+    /// Adds `assets.bin` without parsing it, so that a layout that depack does not know is saved too.
+    fn add_assets(&mut self, archive: &Archive) -> Result<()> {
+        let Some(entry) = archive.entry_at(ASSETS_BIN.as_bytes()) else {
+            return Ok(());
+        };
+        match read_whole(&entry) {
+            Err(error) if error.kind() == ErrorKind::MissingVolume => {
+                let warning = warning!("its volume is missing, so the snapshot has no models");
+                self.warnings.push(warning.with_name(ASSETS_BIN));
+            }
+            content => self.inputs.push(Input::from_bytes(content?, ASSETS_BIN)?),
+        }
         Ok(())
     }
 

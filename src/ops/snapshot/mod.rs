@@ -13,6 +13,7 @@ use std::path::PathBuf;
 pub use create::{Snapshot, check_name};
 
 use crate::archive::languages::find_loose;
+use crate::archive::records::ASSETS_BIN;
 use crate::archive::{Archive, Entry};
 use crate::error::{Result, WithPath, error, require};
 use crate::format::vpk::{SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
@@ -36,6 +37,11 @@ pub fn is_snapshot(archive: &Archive) -> bool {
             .any(|fact| fact.key == key && fact.value == text)
     };
     has_fact("author", SNAPSHOT_AUTHOR) && has_fact("comment", SNAPSHOT_COMMENT)
+}
+
+/// Returns whether `snapshot` holds `assets.bin`. Those of release 1.1.0 never do.
+pub fn has_assets(snapshot: &Archive) -> bool {
+    snapshot.entry_at(ASSETS_BIN.as_bytes()).is_some()
 }
 
 /// Reads the listing of the build that `snapshot` was taken of.

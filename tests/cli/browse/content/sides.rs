@@ -78,7 +78,10 @@ fn a_plain_folder_can_be_the_old_side() {
 #[test]
 fn an_old_side_without_content_says_so() {
     for (old, cause) in [
-        ("before.vpk", "a snapshot holds only game data and texts"),
+        (
+            "before.vpk",
+            "a snapshot holds only game data, assets.bin and texts",
+        ),
         ("before.jsonl", "a listing, which holds no content"),
     ] {
         let scratch = Scratch::with("demo");
