@@ -191,6 +191,31 @@ fn a_snapshot_compares_records_as_its_build_does() {
 }
 
 #[test]
+fn a_mod_hides_a_record_whose_path_it_has_in_another_case() {
+    let scratch = game();
+    save_changed(&scratch, change_timber);
+    scratch.write(&format!("mod/{}", TIMBER.to_uppercase()), "<mine/>");
+
+    let ran = scratch.run("diff game changed.idx --within mod", 1);
+    ran.prints(&[&format!("M\t{TIMBER}")]);
+}
+
+#[test]
+fn a_ship_mod_is_followed_into_a_snapshot_and_to_the_extenders() {
+    let scratch = game();
+    scratch.ok("mod new game PVSC901_Avocet -O mod");
+    scratch.ok("snapshot game old.vpk");
+    save_changed(&scratch, |files| {
+        files.remove(ASSETS_BIN);
+    });
+
+    let expected = scratch.run("diff game changed.idx --within mod", 1).stdout;
+    assert!(expected.contains(".skel_ext\n"));
+    let ran = scratch.run("diff old.vpk changed.idx --within mod", 1);
+    assert_eq!(ran.stdout, expected);
+}
+
+#[test]
 fn a_packed_file_of_a_snapshot_needs_no_readable_assets_bin() {
     let scratch = game();
     save_changed(&scratch, |files| {

@@ -10,6 +10,7 @@ use foldhash::HashSet;
 
 use super::overlay::Overlay;
 use super::side::DiffSource;
+use crate::archive::records::has_record_extension;
 use crate::archive::{Archive, RecordScope};
 use crate::asset::prototype::RecordKind;
 use crate::asset::prototype::xml::{self, ReferenceKind};
@@ -38,12 +39,9 @@ pub fn follow_mod(
     let mut paths = BTreeSet::new();
     for side in sides {
         let archive = match side {
+            _ if replaced.models.is_empty() => continue,
             DiffSource::Archive(archive) => archive,
-            DiffSource::Snapshot { archive, .. }
-                if !replaced.models.is_empty() && snapshot::has_assets(archive) =>
-            {
-                archive
-            }
+            DiffSource::Snapshot { archive, .. } if snapshot::has_assets(archive) => archive,
             DiffSource::Snapshot { .. } | DiffSource::Listing(_) => continue,
         };
         match replaced.files_in(archive) {
@@ -67,7 +65,7 @@ pub fn follow_mod(
 
     let mut records = Vec::new();
     for path in paths {
-        if RecordKind::from_path(&path).is_some() {
+        if has_record_extension(path.as_bytes()) {
             records.push(path.clone().into_bytes());
         }
         overlay.add(path.into_bytes());
@@ -103,28 +101,24 @@ impl Replaced {
         let mut loose = Vec::new();
         for path in overlay.paths() {
             let path = text::utf8_or_latin1(path);
-            if RecordKind::from_path(&path).is_some() && fold(&path).starts_with(b"content/") {
+            if has_record_extension(path.as_bytes()) && fold(&path).starts_with(b"CONTENT/") {
                 loose.push(path.into_owned());
             }
         }
         Self { models, loose }
     }
 
-    /// Returns the paths of the replaced files in one build, in the case that it stores them in.
+    /// Returns the replaced models of one build and all that they lead to, as it spells them.
     fn files_in(&self, archive: &Archive) -> Result<BTreeSet<String>> {
         let game = Game::new(archive, None);
         let prototypes = game.prototypes()?;
         let models: HashSet<_> = self.models.iter().map(|path| fold(path)).collect();
-        let loose: HashSet<_> = self.loose.iter().map(|path| fold(path)).collect();
 
         let mut pending = Vec::new();
-        let mut hidden = Vec::new();
         for_each_prototype(archive, prototypes, |path| {
             let folded = fold(path);
             if models.contains(&folded) || is_named_after_model(&folded, &models) {
                 pending.push(path.to_owned());
-            } else if loose.contains(&folded) {
-                hidden.push(path.to_owned());
             }
         })?;
 
@@ -134,7 +128,6 @@ impl Replaced {
                 pending.extend(files_of(&path, prototypes)?);
             }
         }
-        files.extend(hidden);
         Ok(files)
     }
 }
@@ -166,10 +159,10 @@ fn for_each_prototype(
 ///
 /// The game finds these by their names, so no model refers to them.
 fn is_named_after_model(path: &[u8], models: &HashSet<Vec<u8>>) -> bool {
-    if !path.ends_with(b".skel_ext") && !path.ends_with(b"_ports.visual") {
+    if !path.ends_with(b".SKEL_EXT") && !path.ends_with(b"_PORTS.VISUAL") {
         return false;
     }
-    memchr::memchr_iter(b'_', path).any(|end| models.contains(&[&path[..end], b".model"].concat()))
+    memchr::memchr_iter(b'_', path).any(|end| models.contains(&[&path[..end], b".MODEL"].concat()))
 }
 
 /// Returns the files that the prototype at `path` leads to directly. Any other file has none.
@@ -211,6 +204,7 @@ fn files_of(path: &str, prototypes: Prototypes<'_>) -> Result<Vec<String>> {
     Ok(references.into_iter().map(resolve).collect())
 }
 
+/// Returns `path` in upper case, which is the form that ignores case.
 fn fold(path: &str) -> Vec<u8> {
     text::fold_case(path.as_bytes())
 }
