@@ -19,7 +19,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use contents::FileContents;
-pub use disk::{FileStamp, children, find_child, has_extension, strip_quotes, walk_error};
+pub use disk::{
+    FileStamp, children, find_child, has_extension, is_named, strip_quotes, walk_error,
+};
 pub use mapped::{Access, MappedFile};
 pub use mmap::install_sigbus_handler;
 pub use volumes::{VolumeFolders, default_volume_folders, is_package_folder};

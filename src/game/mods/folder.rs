@@ -65,7 +65,7 @@ impl ModFolder {
                 path,
             });
         }
-        let depth = if has_name(&path, MODS_FOLDER) {
+        let depth = if source::is_named(&path, MODS_FOLDER) {
             2
         } else if child_named(&path, compile_info::FILE_NAME)?.is_some() {
             0
@@ -74,7 +74,7 @@ impl ModFolder {
         };
         let ship_mods = ship_mods_below(&path, depth)?;
         let mods = path.ancestors().nth(2 - depth);
-        let root = match mods.filter(|mods| has_name(mods, MODS_FOLDER)) {
+        let root = match mods.filter(|mods| source::is_named(mods, MODS_FOLDER)) {
             Some(mods) => mods.parent().map(Path::to_owned),
             None if ship_mods.is_empty() => Some(path.clone()),
             None => None,
@@ -161,11 +161,7 @@ fn children(folder: &Path) -> Result<Vec<PathBuf>> {
 
 fn child_named(folder: &Path, name: &str) -> Result<Option<PathBuf>> {
     let mut children = children(folder)?.into_iter();
-    Ok(children.find(|child| has_name(child, name)))
-}
-
-fn has_name(path: &Path, name: &str) -> bool {
-    name_of(path).eq_ignore_ascii_case(name)
+    Ok(children.find(|child| source::is_named(child, name)))
 }
 
 fn name_of(path: &Path) -> String {
