@@ -4,6 +4,7 @@
 //! file from its content, and runs the matching converter.
 
 mod budget;
+pub mod camouflage;
 pub mod charset;
 mod conversion;
 pub mod geometry;

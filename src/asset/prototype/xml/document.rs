@@ -1,5 +1,6 @@
 //! Decodes and parses the XML of a prototype, within limits on its size.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use encoding_rs::Encoding;
@@ -22,7 +23,7 @@ const PACKED_MAGIC: [u8; 4] = 0x62A1_4E45_u32.to_le_bytes();
 ///
 /// The parser does not recurse, so any depth is safe.
 pub fn read<T>(bytes: &[u8], interpret: impl FnOnce(Element) -> Result<T>) -> Result<T> {
-    parse(decode(bytes)?, interpret)
+    parse(decode(bytes)?.into_owned(), interpret)
 }
 
 /// Like [`read`], for a file that [`decode`] has turned into text.
@@ -53,7 +54,7 @@ pub fn parse<T>(mut xml: String, interpret: impl FnOnce(Element) -> Result<T>) -
 }
 
 /// Decodes a file by its byte order mark, or else by its declaration, or else as UTF-8.
-pub fn decode(bytes: &[u8]) -> Result<String> {
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     require!(
         !bytes.starts_with(&PACKED_MAGIC),
         Unsupported,
@@ -75,7 +76,7 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         Malformed,
         "it is binary, or UTF-16 without a byte order mark; save it as UTF-8"
     );
-    Ok(text.into_owned())
+    Ok(text)
 }
 
 /// Returns an upper bound for the number of attributes in the whole document.

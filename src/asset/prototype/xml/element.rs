@@ -68,6 +68,14 @@ impl Element<'_> {
         parse_finite(&self.text()).ok_or_else(|| self.invalid_value("a finite number"))
     }
 
+    /// Parses the text as exactly `N` finite numbers.
+    pub fn numbers<const N: usize>(self) -> Result<[f32; N]> {
+        let numbers: Option<Vec<f32>> = self.text().split_whitespace().map(parse_finite).collect();
+        numbers
+            .and_then(|numbers| numbers.try_into().ok())
+            .ok_or_else(|| self.invalid_value(&format!("{N} finite numbers")))
+    }
+
     /// Parses the text as a row of an affine matrix. A fourth number is redundant and is ignored.
     pub fn row(self) -> Result<[f32; 3]> {
         let numbers: Option<Vec<f32>> = self.text().split_whitespace().map(parse_finite).collect();

@@ -1,7 +1,7 @@
 //! Reads prototypes from XML, in both the layout up to game version 14.0 and the later one.
 
-mod document;
-mod element;
+pub(in crate::asset) mod document;
+pub(in crate::asset) mod element;
 mod references;
 #[cfg(test)]
 mod tests;

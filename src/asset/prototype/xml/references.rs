@@ -53,7 +53,7 @@ pub fn rewrite_references(
     bytes: &[u8],
     mut replace: impl FnMut(&Reference) -> Result<Option<String>>,
 ) -> Result<String> {
-    let xml = document::decode(bytes)?;
+    let xml = document::decode(bytes)?.into_owned();
     let found = document::parse(xml.clone(), |root| {
         // The parser saw the root's name with one byte for each character, in both of its tags.
         let shift = (xml.len() - root.0.document().input_text().len()) / 2;
