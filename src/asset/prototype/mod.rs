@@ -89,6 +89,8 @@ pub struct RenderSet {
     pub indices: u32,
     /// The path of the `.mfm`.
     pub material: Option<String>,
+    /// Says which part of a ship this is, as in `SHIPMAT_PBS_Hull`. Empty if there is none.
+    pub material_identifier: String,
     pub has_bones: bool,
     /// The names of the bones, or of the one node in whose space the vertices are.
     pub nodes: Vec<String>,

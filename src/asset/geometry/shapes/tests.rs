@@ -88,6 +88,7 @@ impl Deck {
             vertices: 0xa,
             indices: 0xb,
             material: None,
+            material_identifier: String::new(),
             has_bones: self.format.contains("iiiww"),
             nodes: Vec::new(),
         }

@@ -42,6 +42,7 @@ fn turret() -> RenderSet {
         vertices: murmur3::murmur3_32_of_slice(b"TurretShape.vertices", 0),
         indices: murmur3::murmur3_32_of_slice(b"TurretShape.indices", 0),
         material: Some("mod/Gün.mfm".into()),
+        material_identifier: "Gun".into(),
         has_bones: true,
         nodes: vec!["Rotate_Y".into(), "Muzzle".into()],
     }
@@ -67,7 +68,8 @@ fn an_old_visual_is_one_level() {
         "<a>{NODES}<renderSet><treatAsWorldSpaceObject>true</treatAsWorldSpaceObject>
         <node>Rotate_Y</node><node>Muzzle</node><geometry>
           <vertices>TurretShape.vertices</vertices><primitive>TurretShape.indices</primitive>
-          <primitiveGroup>0<material><mfm>mod/Gün.mfm</mfm></material></primitiveGroup>
+          <primitiveGroup>0<material><identifier>Gun</identifier><mfm>mod/Gün.mfm</mfm></material>
+          </primitiveGroup>
         </geometry></renderSet></a>"
     );
 

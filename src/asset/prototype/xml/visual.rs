@@ -45,6 +45,7 @@ fn render_set(set: Element) -> Result<RenderSet> {
         indices: run("indices"),
         name,
         material: material(set),
+        material_identifier: material_identifier(set).unwrap_or_default(),
         has_bones: has_bones(set)?,
         nodes: set.list_items("nodes", "node").map(Element::text).collect(),
     })
@@ -61,11 +62,13 @@ fn old_render_set(set: Element) -> Result<RenderSet> {
         "render set `{name}` has several primitive groups"
     );
 
+    let group = geometry.child("primitiveGroup");
     Ok(RenderSet {
         name: name.to_owned(),
         vertices: name_id(&vertices),
         indices: name_id(&geometry.required("primitive")?.text()),
-        material: geometry.child("primitiveGroup").and_then(material),
+        material: group.and_then(material),
+        material_identifier: group.and_then(material_identifier).unwrap_or_default(),
         has_bones: has_bones(set)?,
         nodes: set.children("node").map(Element::text).collect(),
     })
@@ -73,6 +76,10 @@ fn old_render_set(set: Element) -> Result<RenderSet> {
 
 fn material(parent: Element) -> Option<String> {
     parent.child("material")?.child("mfm")?.path()
+}
+
+fn material_identifier(parent: Element) -> Option<String> {
+    Some(parent.child("material")?.child("identifier")?.text())
 }
 
 fn has_bones(set: Element) -> Result<bool> {

@@ -135,7 +135,7 @@ fn apply_parents(nodes: &mut [Node], mut unapplied: Vec<Option<usize>>) -> Resul
 fn read_render_set<'a>(record: &mut Record<'a>, start: Reader<'a>) -> Result<RenderSet> {
     let mut fields = start;
     let name = record.name(fields.u32()?)?;
-    let _material_name = fields.u32()?;
+    let material_identifier = record.name(fields.u32()?)?;
     let vertices = fields.u32()?;
     let indices = fields.u32()?;
     let material = record.path(fields.u64()?)?;
@@ -151,6 +151,7 @@ fn read_render_set<'a>(record: &mut Record<'a>, start: Reader<'a>) -> Result<Ren
         vertices,
         indices,
         material,
+        material_identifier,
         has_bones,
         nodes,
     })
