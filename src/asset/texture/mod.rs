@@ -37,6 +37,7 @@ pub use downscale::Averaging;
 use encoding::{Detection, Encoding};
 pub use header::recognize;
 use layout::DataLayout;
+pub use maps::paint::{Blend, MAX_ENLARGED_SIDE, PaintLayer, to_painted_map};
 pub use maps::{ChannelMapping, to_emission_map, to_material_map};
 pub use rows::{RowReader, longer_side};
 use strips::StripDecoder;

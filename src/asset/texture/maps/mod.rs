@@ -1,11 +1,13 @@
 //! Converts the game's textures to the maps of a glTF material.
 
+pub mod paint;
+mod sampling;
 #[cfg(test)]
 mod tests;
 
 use std::sync::LazyLock;
 
-use dds::Channels;
+use dds::{Channels, Size};
 
 use super::Pixel;
 use super::downscale::Averaging;
@@ -38,21 +40,43 @@ pub enum ChannelMapping {
     Occlusion,
 }
 
+impl ChannelMapping {
+    fn averaging(self) -> Averaging {
+        match self {
+            Self::Color => Averaging::Linear,
+            Self::ColorAndAlpha => Averaging::AlphaWeighted,
+            Self::Normal | Self::MetalRoughness | Self::Occlusion => Averaging::Raw,
+        }
+    }
+}
+
+/// A picture that is read from top to bottom: a texture as it is stored, or a painted one.
+trait Rows {
+    fn size(&self) -> Size;
+    fn row(&mut self, y: u32) -> Result<&[Pixel]>;
+}
+
+impl Rows for RowReader<'_> {
+    fn size(&self) -> Size {
+        RowReader::size(self)
+    }
+
+    fn row(&mut self, y: u32) -> Result<&[Pixel]> {
+        RowReader::row(self, y)
+    }
+}
+
 /// Converts the first layer of a texture to a PNG with no side over `max_side`.
 pub fn to_material_map(
     content: &[u8],
     mapping: ChannelMapping,
     max_side: Option<u32>,
 ) -> Result<Vec<u8>> {
-    let averaging = match mapping {
-        ChannelMapping::Color => Averaging::Linear,
-        ChannelMapping::ColorAndAlpha => Averaging::AlphaWeighted,
-        ChannelMapping::Normal | ChannelMapping::MetalRoughness | ChannelMapping::Occlusion => {
-            Averaging::Raw
-        }
-    };
-    let reader = RowReader::open(content, max_side, averaging)?;
+    let reader = RowReader::open(content, max_side, mapping.averaging())?;
+    encode_mapped(reader, mapping)
+}
 
+fn encode_mapped(reader: impl Rows, mapping: ChannelMapping) -> Result<Vec<u8>> {
     match mapping {
         ChannelMapping::Color => encode(reader, Channels::Rgb, |[color @ .., _]| color),
         ChannelMapping::ColorAndAlpha => encode(reader, Channels::Rgba, |pixel| pixel),
@@ -111,7 +135,7 @@ pub fn to_emission_map(
 
 /// Encodes a picture as a PNG, passing each pixel through `map_pixel`. `N` is the channel count.
 fn encode<const N: usize>(
-    mut reader: RowReader<'_>,
+    mut reader: impl Rows,
     channels: Channels,
     map_pixel: impl Fn(Pixel) -> [u8; N],
 ) -> Result<Vec<u8>> {
