@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use super::Problems;
 use super::fittings::Fitting;
 use super::loadout::{HARDPOINT_PREFIX, Loadout, Mount, Plane};
+use super::materials::ShipPaint;
 use super::part::{NodeTransforms, Part, PartLoader};
 use super::prototypes::{PrototypeLocation, Prototypes, stem, without_extension};
 use super::skin::Skin;
@@ -31,6 +32,8 @@ pub struct Assembly<'a> {
     /// The visible parts. Each comes after its parent.
     pub placed: Vec<PlacedPart>,
     pub armored_parts: Vec<ArmoredPart<'a>>,
+    /// The camouflage to bake into the parts' textures.
+    pub paint: Option<ShipPaint>,
     pub problems: Problems,
 }
 
@@ -42,6 +45,13 @@ pub struct PlacedPart {
     /// The transform relative to the parent.
     pub matrix: Affine3A,
     pub part: Arc<Part>,
+}
+
+impl PlacedPart {
+    /// Returns whether this is the aircraft on a catapult.
+    pub fn is_aircraft(&self) -> bool {
+        self.name == PLANE_NODE
+    }
 }
 
 /// A part whose geometry may have armor plates.

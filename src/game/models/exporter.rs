@@ -9,9 +9,9 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::Problems;
-use super::assembly::{Assembly, PlacedPart};
+use super::assembly::Assembly;
 use super::loadout::Loadout;
-use super::materials::{self, MaterialBuilder, NamedMaterial};
+use super::materials::{self, MaterialBuilder, MaterialVariants, NamedMaterial};
 use super::meshes::{Mesh, Meshes};
 use super::part::Part;
 use super::prototypes::{PrototypeLocation, Prototypes, stem};
@@ -114,10 +114,10 @@ impl<'a> ModelExporter<'a> {
         self.export(Assembly::from_part(part), None).map(Some)
     }
 
-    fn export(&mut self, assembly: Assembly<'_>, root: Option<SceneNode>) -> Result<Export> {
-        let mut problems = assembly.problems;
+    fn export(&mut self, mut assembly: Assembly<'_>, root: Option<SceneNode>) -> Result<Export> {
+        let mut problems = std::mem::take(&mut assembly.problems);
         let mut scene = Scene::default();
-        let meshes = self.add_meshes(&assembly.placed, &mut scene, &mut problems)?;
+        let meshes = self.add_meshes(&assembly, &mut scene, &mut problems)?;
         if meshes.is_empty() {
             check_failures(&problems.failures)?;
             return Err(error!(NotFound, "it has nothing to draw"));
@@ -161,10 +161,11 @@ impl<'a> ModelExporter<'a> {
     /// Adds a mesh for each model that has geometry, and returns the meshes by the model's path.
     fn add_meshes<'p>(
         &mut self,
-        placed: &'p [PlacedPart],
+        assembly: &'p Assembly<'_>,
         scene: &mut Scene,
         problems: &mut Problems,
     ) -> Result<HashMap<&'p str, MeshId>> {
+        let placed = &assembly.placed;
         let by_path = placed.iter().map(|item| (&item.part.path, &*item.part));
         let parts: Vec<&Part> = by_path.collect::<IndexMap<_, _>>().into_values().collect();
         let failures = &mut problems.failures;
@@ -175,7 +176,8 @@ impl<'a> ModelExporter<'a> {
             self.threads,
             failures,
         )?;
-        let material_ids = self.add_materials(&meshes, scene, problems)?;
+        let material_ids = self.add_materials(&meshes, assembly, scene, problems)?;
+        let mut material_ids = material_ids.into_iter();
 
         let mut ids = HashMap::new();
         for Mesh { part, submeshes } in meshes.meshes {
@@ -184,7 +186,7 @@ impl<'a> ModelExporter<'a> {
                 primitives.push(Primitive {
                     name: submesh.name,
                     mesh: &submesh.mesh,
-                    material: Some(material_ids[&submesh.material]),
+                    material: material_ids.next(),
                 });
             }
             let id = scene.add_mesh(stem(&part.path), &primitives)?;
@@ -193,27 +195,36 @@ impl<'a> ModelExporter<'a> {
         Ok(ids)
     }
 
-    /// Adds the materials that the meshes use, and returns them by their index in `meshes`.
+    /// Adds the materials that the meshes use, and returns the one of each submesh, in order.
     fn add_materials(
         &mut self,
         meshes: &Meshes<'_>,
+        assembly: &Assembly<'_>,
         scene: &mut Scene,
         problems: &mut Problems,
-    ) -> Result<HashMap<Option<usize>, MaterialId>> {
-        let submeshes = meshes.meshes.iter().flat_map(|mesh| &mesh.submeshes);
-        let used: BTreeSet<_> = submeshes.map(|submesh| submesh.material).collect();
+    ) -> Result<Vec<MaterialId>> {
+        let has_textures = self.material_builder.is_some();
+        let paint = assembly.paint.as_ref().filter(|_| has_textures);
+        let variants = MaterialVariants::new(meshes, &assembly.placed, paint, problems);
+        let used: BTreeSet<_> = variants.by_submesh.iter().collect();
 
         // A submesh without a material gets a blank one, since glTF's default is bare metal.
         let blank = Default::default();
         let mut named = Vec::new();
-        for position in &used {
+        for variant in &used {
+            let position = variant.material;
             let known = position.and_then(|position| meshes.materials.get_index(position));
-            named.push(match known {
-                Some((path, material)) => NamedMaterial { path, material },
-                None => NamedMaterial {
-                    path: "missing",
-                    material: &blank,
-                },
+            let (path, material) = match known {
+                Some((path, material)) => (path.as_str(), material),
+                None => ("missing", &blank),
+            };
+            let paint = variant
+                .paint
+                .and_then(|position| variants.paints.get_index(position));
+            named.push(NamedMaterial {
+                path,
+                material,
+                paint,
             });
         }
 
@@ -225,7 +236,8 @@ impl<'a> ModelExporter<'a> {
                 material_ids.push(materials::add_untextured(item, scene)?);
             }
         }
-        Ok(used.into_iter().zip(material_ids).collect())
+        let ids: HashMap<_, _> = used.into_iter().zip(material_ids).collect();
+        Ok(variants.by_submesh.iter().map(|key| ids[key]).collect())
     }
 }
 

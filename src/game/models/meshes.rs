@@ -41,6 +41,7 @@ pub struct Submesh<'p> {
     pub name: &'p str,
     /// An index into [`Meshes::materials`].
     pub material: Option<usize>,
+    pub material_identifier: &'p str,
     pub mesh: TriangleMesh,
 }
 
@@ -208,6 +209,7 @@ impl<'p> MeshJob<'p> {
         Ok(mesh.map(|mesh| Submesh {
             name: &selected.set.name,
             material: selected.material,
+            material_identifier: &selected.set.material_identifier,
             mesh,
         }))
     }

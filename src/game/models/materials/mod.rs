@@ -2,9 +2,11 @@
 //!
 //! 1. `shader` maps a material's shader to glTF's parameters.
 //! 2. `textures` finds the files of each texture, and reads the one of the right size.
-//! 3. `images` encodes them as PNG, and caches the results for the next ship.
+//! 3. `paint` adds a camouflage's patterns to the maps of the parts that take them.
+//! 4. `images` encodes them as PNG, and caches the results for the next ship.
 
 mod images;
+mod paint;
 mod shader;
 #[cfg(test)]
 mod tests;
@@ -24,6 +26,8 @@ use crate::error::{Error, Result, error, warning};
 use crate::util::budgets;
 use crate::util::parallel::{ByteSemaphore, Threads};
 use images::{EncodedImage, ImageCache, ImageSpec};
+use paint::SurfacePaint;
+pub use paint::{MaterialVariants, ShipPaint};
 use shader::Maps;
 pub use shader::is_drawn;
 pub use textures::TextureLoader;
@@ -36,6 +40,8 @@ pub struct NamedMaterial<'m> {
     /// The path of the `.mfm`.
     pub path: &'m str,
     pub material: &'m Material,
+    /// The camouflage to bake into its maps.
+    pub paint: Option<&'m SurfacePaint>,
 }
 
 /// Adds textured materials to scenes. Its cache never changes the result.
@@ -72,7 +78,10 @@ impl<'a> MaterialBuilder<'a> {
         let mut specs = IndexSet::new();
         let mut all_maps = Vec::new();
         for named in materials {
-            let maps = self.image_specs(named, problems);
+            let mut maps = self.image_specs(named, problems);
+            if let Some(paint) = named.paint {
+                paint.apply(&mut maps, named.material, &self.textures, problems);
+            }
             all_maps.push(maps.and_then(|spec| Some(specs.insert_full(spec).0)));
         }
 

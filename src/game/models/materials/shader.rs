@@ -56,9 +56,14 @@ pub fn uses_alpha(material: &Material) -> bool {
     kind(material) != ShaderKind::Solid || material.alpha_test
 }
 
+/// Returns whether the blue of a material's `_mg` is its glow. In others it says where paint goes.
+pub fn is_emissive(material: &Material) -> bool {
+    shader_has(material, "emissive")
+}
+
 /// Returns whether a material glows.
 pub fn emits(material: &Material) -> bool {
-    shader_has(material, "emissive") && emissive_power(material) > 0.0
+    is_emissive(material) && emissive_power(material) > 0.0
 }
 
 /// Builds the glTF material, with defaults for the maps that are missing.

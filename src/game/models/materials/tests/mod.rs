@@ -1,3 +1,5 @@
+mod painted;
+
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::sync::Mutex;
@@ -106,10 +108,17 @@ impl Export {
 
 fn export(builder: &mut MaterialBuilder<'_>, materials: &[Material]) -> Export {
     let named: Vec<_> = materials.iter().map(named).collect();
+    export_named(builder, &named, Problems::default())
+}
+
+fn export_named(
+    builder: &mut MaterialBuilder<'_>,
+    named: &[NamedMaterial<'_>],
+    mut problems: Problems,
+) -> Export {
     let mut scene = Scene::default();
-    let mut problems = Problems::default();
     builder
-        .add_materials(&named, &mut scene, &mut problems)
+        .add_materials(named, &mut scene, &mut problems)
         .unwrap();
     Export {
         failures: problems.failures.iter().map(Error::to_string).collect(),
@@ -120,7 +129,11 @@ fn export(builder: &mut MaterialBuilder<'_>, materials: &[Material]) -> Export {
 
 fn named(material: &Material) -> NamedMaterial<'_> {
     let path = "mod.v2\\textures\\Hull.mfm";
-    NamedMaterial { path, material }
+    NamedMaterial {
+        path,
+        material,
+        paint: None,
+    }
 }
 
 fn colored(shader: &str) -> Material {
