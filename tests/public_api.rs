@@ -229,6 +229,7 @@ mod assets {
     const _: fn() -> ExportOptions = ExportOptions::new;
     const _: fn(ExportOptions, usize) -> ExportOptions = ExportOptions::lod;
     const _: fn(ExportOptions, bool) -> ExportOptions = ExportOptions::damaged;
+    const _: fn(ExportOptions, bool) -> ExportOptions = ExportOptions::bones;
     const _: fn(ExportOptions, bool) -> ExportOptions = ExportOptions::armor;
     const _: fn(ExportOptions, NonZeroU32) -> ExportOptions = ExportOptions::max_texture_size;
     const _: fn(ExportOptions) -> ExportOptions = ExportOptions::without_textures;

@@ -83,6 +83,7 @@ fn mesh_from_runs(index_run: &IndexRun, run: &VertexRun) -> Result<TriangleMesh>
         vertices: to_gltf_space(&run.vertices, is_mirrored)?,
         uv_sets: run.format.uv_sets,
         tangents: None,
+        weights: None,
         indices: Some(indices),
     })
 }

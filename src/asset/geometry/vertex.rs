@@ -3,7 +3,7 @@
 use glam::Vec3;
 use half::f16;
 
-use crate::asset::gltf::Vertex;
+use crate::asset::gltf::{FULL_WEIGHT, Vertex};
 use crate::error::{Result, error, require};
 use crate::format::bytes::Reader;
 use crate::util::alloc;
@@ -23,9 +23,26 @@ const ROWS_PER_BONE: u8 = 3;
 /// The fields that follow those of a [`Vertex`] in some formats.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct ExtraAttributes {
-    /// The position of the first bone among the nodes of the render set.
-    pub bone: u8,
+    /// The positions of three bones among the nodes of the render set.
+    pub bones: [u8; 3],
+    /// The weights of the first two bones, as they are stored.
+    stored_weights: [u8; 2],
     pub tangent: Option<Vec3>,
+}
+
+impl ExtraAttributes {
+    /// Returns the weight of each bone. They add up to [`FULL_WEIGHT`].
+    ///
+    /// The third bone takes what the first two leave. If those have too much, they are scaled down.
+    pub fn weights(&self) -> [u8; 3] {
+        let [first, second] = self.stored_weights;
+        if let Some(sum) = first.checked_add(second) {
+            return [first, second, FULL_WEIGHT - sum];
+        }
+        let sum = u16::from(first) + u16::from(second);
+        let first = (u16::from(first) * u16::from(FULL_WEIGHT) / sum) as u8;
+        [first, FULL_WEIGHT - first, 0]
+    }
 }
 
 /// The attributes that each vertex of a buffer has.
@@ -99,13 +116,14 @@ impl VertexFormat {
         Ok(vertices)
     }
 
-    /// Decodes the bone and the tangent from the bytes of one whole vertex.
+    /// Decodes the bones and the tangent from the bytes of one whole vertex.
     pub fn read_extras(self, record: &[u8]) -> Result<ExtraAttributes> {
         let mut fields = Reader::little_endian(record).offset_by(self.read_size() as u64)?;
         let mut extra = ExtraAttributes::default();
         if self.has_bones {
-            let [first_row, ..] = fields.array::<BONES_SIZE>()?;
-            extra.bone = first_row / ROWS_PER_BONE;
+            let [rows @ .., _, _, second, first, _] = fields.array::<BONES_SIZE>()?;
+            extra.bones = rows.map(|row| row / ROWS_PER_BONE);
+            extra.stored_weights = [first, second];
         }
         if self.has_tangents {
             extra.tangent = Some(decode_normal(fields.array()?));
@@ -233,6 +251,24 @@ mod tests {
         for stride in [0, 28, 34, 260] {
             let error = parse(stride).unwrap_err();
             assert!(error.to_string().contains("impossible stride"), "{stride}");
+        }
+    }
+
+    #[test]
+    fn the_weights_of_three_bones_add_up_to_one() {
+        let format = VertexFormat::from_name(b"set3/xyznuviiiwwpc", 28).unwrap();
+        let cases = [
+            ([0, 255], [255, 0, 0]),
+            ([55, 150], [150, 55, 50]),
+            ([0, 0], [0, 0, 255]),
+            ([100, 200], [170, 85, 0]),
+        ];
+        for ([second, first], weights) in cases {
+            let record = [&[0; 20][..], &[6, 3, 9, 0, 0, second, first, 0]].concat();
+            let extra = format.read_extras(&record).unwrap();
+
+            assert_eq!(extra.bones, [2, 1, 3]);
+            assert_eq!(extra.weights(), weights);
         }
     }
 

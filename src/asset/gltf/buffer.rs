@@ -5,10 +5,12 @@ use serde_json::{Value, json};
 
 use super::glb::{self, JsonArray};
 use super::mesh::{TriangleMesh, Vertex};
+use super::skin::JointWeights;
 use crate::error::Result;
 use crate::util::alloc;
 
 // An accessor's `componentType`.
+const UNSIGNED_BYTE: u32 = 5121;
 const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;
@@ -54,7 +56,34 @@ impl Buffer {
             let uvs = self.add_floats(vertices, |vertex| vertex.uvs[set])?;
             attributes[format!("TEXCOORD_{set}")] = self.accessors.push(&uvs)?.into();
         }
+        if let Some(weights) = &mesh.weights {
+            attributes["JOINTS_0"] = self.add_joints(weights)?.into();
+            attributes["WEIGHTS_0"] = self.add_weights(weights)?.into();
+        }
         Ok(attributes)
+    }
+
+    /// Appends the joints of every vertex, and returns the index of their accessor.
+    fn add_joints(&mut self, vertices: &[JointWeights]) -> Result<usize> {
+        let bytes = |vertex: &JointWeights| vertex.joints.map(u16::to_le_bytes);
+        let view = self.add_view(vertices, Some(ARRAY_BUFFER), bytes)?;
+        self.accessors
+            .push(&accessor(view, UNSIGNED_SHORT, "VEC4", vertices.len()))
+    }
+
+    /// Appends the weights of every vertex, and returns the index of their accessor.
+    fn add_weights(&mut self, vertices: &[JointWeights]) -> Result<usize> {
+        let view = self.add_view(vertices, Some(ARRAY_BUFFER), |vertex| [vertex.weights])?;
+        let mut weights = accessor(view, UNSIGNED_BYTE, "VEC4", vertices.len());
+        weights["normalized"] = true.into();
+        self.accessors.push(&weights)
+    }
+
+    /// Appends matrices, and returns the index of their accessor.
+    pub fn add_matrices(&mut self, matrices: &[[f32; 16]]) -> Result<usize> {
+        let view = self.add_view(matrices, None, |matrix| matrix.map(f32::to_le_bytes))?;
+        self.accessors
+            .push(&accessor(view, FLOAT, "MAT4", matrices.len()))
     }
 
     /// Appends one attribute of every vertex. The caller adds the returned accessor to the list.
@@ -63,14 +92,24 @@ impl Buffer {
         vertices: &[T],
         field: impl Fn(&T) -> [f32; N],
     ) -> Result<Value> {
-        alloc::try_reserve(&mut self.binary, vertices.len() * size_of::<[f32; N]>())?;
-        let start = self.binary.len();
-        for vertex in vertices {
-            let floats = field(vertex).map(f32::to_le_bytes);
-            self.binary.extend_from_slice(floats.as_flattened());
-        }
-        let view = self.end_view(start, ARRAY_BUFFER)?;
+        let bytes = |vertex: &T| field(vertex).map(f32::to_le_bytes);
+        let view = self.add_view(vertices, Some(ARRAY_BUFFER), bytes)?;
         Ok(accessor(view, FLOAT, &format!("VEC{N}"), vertices.len()))
+    }
+
+    /// Appends `N` numbers of `SIZE` bytes for each item, and returns the number of their view.
+    fn add_view<T, const N: usize, const SIZE: usize>(
+        &mut self,
+        items: &[T],
+        target: Option<u32>,
+        bytes: impl Fn(&T) -> [[u8; SIZE]; N],
+    ) -> Result<usize> {
+        alloc::try_reserve(&mut self.binary, items.len() * N * SIZE)?;
+        let start = self.binary.len();
+        for item in items {
+            self.binary.extend_from_slice(bytes(item).as_flattened());
+        }
+        self.end_view(start, target)
     }
 
     /// Appends indices, which must be below `vertex_count`, and returns the index of their
@@ -90,22 +129,21 @@ impl Buffer {
             }
             UNSIGNED_INT
         };
-        let view = self.end_view(start, ELEMENT_ARRAY_BUFFER)?;
+        let view = self.end_view(start, Some(ELEMENT_ARRAY_BUFFER))?;
         self.accessors
             .push(&accessor(view, component_type, "SCALAR", indices.len()))
     }
 
     /// Makes a buffer view of the binary data from `start` on, and returns its number.
-    fn end_view(&mut self, start: usize, target: u32) -> Result<usize> {
+    fn end_view(&mut self, start: usize, target: Option<u32>) -> Result<usize> {
         let length = self.binary.len() - start;
         glb::pad(&mut self.binary, 0);
         glb::require_within_limit(self.binary.len())?;
-        self.views.push(&json!({
-            "buffer": 0,
-            "byteOffset": start,
-            "byteLength": length,
-            "target": target,
-        }))
+        let mut view = json!({ "buffer": 0, "byteOffset": start, "byteLength": length });
+        if let Some(target) = target {
+            view["target"] = target.into();
+        }
+        self.views.push(&view)
     }
 }
 

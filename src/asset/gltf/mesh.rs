@@ -4,6 +4,7 @@
 
 use glam::Vec3;
 
+use super::skin::JointWeights;
 use crate::error::{Result, require};
 
 /// The length of one of the game's units.
@@ -36,6 +37,8 @@ pub struct TriangleMesh {
     pub uv_sets: usize,
     /// One tangent for each vertex. The fourth number is the handedness.
     pub tangents: Option<Vec<[f32; 4]>>,
+    /// The joints of each vertex, in a mesh that is drawn with a skin.
+    pub weights: Option<Vec<JointWeights>>,
     /// Three indices for each triangle. Without them, every three vertices are a triangle.
     pub indices: Option<Vec<u32>>,
 }

@@ -1,12 +1,13 @@
 //! Writes binary glTF (`.glb`).
 //!
-//! Add images, materials, meshes and nodes to a [`Scene`], and then call [`Scene::finish`].
+//! Add images, materials, meshes, nodes and skins to a [`Scene`], and then call [`Scene::finish`].
 
 mod buffer;
 mod glb;
 mod material;
 mod mesh;
 mod nodes;
+mod skin;
 #[cfg(test)]
 mod tests;
 mod transform;
@@ -14,6 +15,7 @@ mod transform;
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
+use glam::Affine3A;
 use indexmap::IndexMap;
 use serde_json::json;
 
@@ -24,8 +26,9 @@ pub use material::{AlphaMode, GltfMaterial};
 pub use mesh::{METERS_PER_UNIT, TriangleMesh, Vertex, to_gltf_direction, to_gltf_point};
 use nodes::NodeTree;
 pub use nodes::SceneNode;
+pub use skin::{FULL_WEIGHT, JointWeights};
 
-use crate::error::Result;
+use crate::error::{Result, require};
 
 /// Identifies an image within its [`Scene`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,6 +45,10 @@ pub struct MeshId(usize);
 /// Identifies a node within its [`Scene`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct NodeId(usize);
+
+/// Identifies the inverse bind matrices of a skeleton within their [`Scene`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct BindPoseId(usize);
 
 /// The part of a glTF mesh that has one material.
 #[derive(Debug, Clone, Copy)]
@@ -61,6 +68,7 @@ pub struct Scene {
     materials: JsonArray,
     uses_strength_extension: bool,
     meshes: JsonArray,
+    skins: JsonArray,
     tree: NodeTree,
 }
 
@@ -100,6 +108,38 @@ impl Scene {
     /// Adds a node. One with a sheared transform gets an extra parent, whose name ends in `_shear`.
     pub fn add_node(&mut self, node: SceneNode) -> Result<NodeId> {
         self.tree.add(node)
+    }
+
+    /// Adds the pose in which a mesh is stored, as the transform from each joint to the mesh's
+    /// space, in the game's axes and units. Fails if one cannot be inverted.
+    pub fn add_bind_pose(&mut self, joints: &[Affine3A]) -> Result<BindPoseId> {
+        let invert = |joint: &Affine3A| transform::to_gltf_matrix(&joint.inverse());
+        let inverses = Vec::from_iter(joints.iter().map(invert));
+        require!(
+            inverses
+                .as_flattened()
+                .iter()
+                .all(|number| number.is_finite()),
+            Malformed,
+            "the placement of a bone is not a finite number"
+        );
+        self.buffer.add_matrices(&inverses).map(BindPoseId)
+    }
+
+    /// Adds a skin, and a root node `<name>_mesh` that draws `mesh` with it.
+    ///
+    /// The mesh must have weights, and `joints` must be in the order of `pose`.
+    pub fn add_skin(
+        &mut self,
+        name: &str,
+        mesh: MeshId,
+        joints: &[NodeId],
+        pose: BindPoseId,
+    ) -> Result<NodeId> {
+        let joints = Vec::from_iter(joints.iter().map(|joint| joint.0));
+        let skin = json!({ "name": name, "joints": joints, "inverseBindMatrices": pose.0 });
+        let skin = self.skins.push(&skin)?;
+        self.tree.add_skinned(format!("{name}_mesh"), mesh, skin)
     }
 
     /// Assembles the file. Fails if it is over glTF's limit of 4 GiB.
@@ -144,6 +184,7 @@ impl Scene {
         text.extend(self.materials.as_member("materials", ","));
         text.extend(self.meshes.as_member("meshes", ","));
         text.extend(nodes.as_member("nodes", ","));
+        text.extend(self.skins.as_member("skins", ","));
         text.extend(textures.as_member("textures", ","));
         text.push(br#""scene":0,"scenes":[{"#);
         text.extend(roots.as_member("nodes", ""));

@@ -32,6 +32,8 @@ struct Node {
     name: String,
     transform: Transform,
     mesh: Option<MeshId>,
+    /// The index of the skin that moves the mesh.
+    skin: Option<usize>,
     extras: Option<Value>,
     children: Vec<usize>,
 }
@@ -42,6 +44,7 @@ impl Node {
             name,
             transform,
             mesh: None,
+            skin: None,
             extras: None,
             children: Vec::new(),
         }
@@ -52,6 +55,9 @@ impl Node {
         self.transform.write_to(&mut node);
         if let Some(MeshId(number)) = self.mesh {
             node["mesh"] = number.into();
+        }
+        if let Some(number) = self.skin {
+            node["skin"] = number.into();
         }
         if let Some(extras) = &self.extras {
             node["extras"] = extras.clone();
@@ -85,6 +91,18 @@ impl NodeTree {
             ..Node::new(name, decomposed.inner)
         };
         self.attach(inner, parent)
+    }
+
+    /// Adds a node that draws a mesh with a skin.
+    ///
+    /// Only the joints place such a mesh, so glTF wants its node to be a root without a transform.
+    pub fn add_skinned(&mut self, name: String, mesh: MeshId, skin: usize) -> Result<NodeId> {
+        let node = Node {
+            mesh: Some(mesh),
+            skin: Some(skin),
+            ..Node::new(name, Transform::IDENTITY)
+        };
+        self.attach(node, None)
     }
 
     fn attach(&mut self, node: Node, parent: Option<NodeId>) -> Result<NodeId> {

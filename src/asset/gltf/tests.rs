@@ -34,6 +34,7 @@ fn triangle() -> TriangleMesh {
         vertices: [Vec3::ZERO, Vec3::X, Vec3::Y].map(vertex).to_vec(),
         uv_sets: 1,
         tangents: Some(vec![[1.0, 0.0, 0.0, -1.0]; 3]),
+        weights: None,
         indices: Some(vec![0, 1, 2]),
     }
 }

@@ -1,6 +1,6 @@
 //! Decomposes one of the game's matrices into the translation, rotation and scale of a glTF node.
 
-use glam::{Affine3A, DMat3, DQuat, DVec3, Vec3};
+use glam::{Affine3A, DMat3, DQuat, DVec3, Mat4, Vec3};
 use serde_json::{Value, json};
 
 use super::mesh::to_gltf_point;
@@ -61,6 +61,13 @@ impl Decomposed {
 }
 
 impl Transform {
+    /// The transform that changes nothing.
+    pub const IDENTITY: Self = Self {
+        translation: [0.0; 3],
+        rotation: [0.0, 0.0, 0.0, 1.0],
+        scale: [1.0; 3],
+    };
+
     fn from_orthogonal_axes(axes: Axes, translation: Vec3) -> Option<Self> {
         let mut scale = axes.map(DVec3::length);
         let mut rotation = unit_axes(axes);
@@ -96,6 +103,13 @@ impl Transform {
             node["scale"] = json!(self.scale);
         }
     }
+}
+
+/// Converts a matrix to glTF's axes and units, and returns its numbers column by column.
+pub fn to_gltf_matrix(matrix: &Affine3A) -> [f32; 16] {
+    let [x, y, z] = to_gltf_axes(matrix).map(|axis| axis.as_vec3().extend(0.0));
+    let translation = to_gltf_point(matrix.translation.into()).extend(1.0);
+    Mat4::from_cols(x, y, z, translation).to_cols_array()
 }
 
 /// Converts a matrix to glTF's handedness, which negates Z in both its input and its output.

@@ -75,6 +75,8 @@ pub struct Visual {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Node {
     pub name: String,
+    /// The index of its parent among the visual's nodes.
+    pub parent: Option<usize>,
     /// The transform to the model's space, with all parents applied. It is finite.
     pub matrix: Affine3A,
 }

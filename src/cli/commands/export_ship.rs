@@ -68,6 +68,10 @@ pub struct Args {
     #[arg(long, alias = "armour")]
     armor: bool,
 
+    /// Keep the skeletons of mounts, so that turrets can be turned and barrels raised
+    #[arg(long)]
+    bones: bool,
+
     /// Limit the width and height of textures to N pixels
     #[arg(long, value_name = "N", conflicts_with = "no_textures")]
     max_texture: Option<NonZeroU32>,
@@ -102,6 +106,7 @@ impl Args {
             condition,
             textures,
             armor: Armor::required_if(self.armor),
+            bones: self.bones,
             mod_folder: self.mod_folder.clone(),
         }
     }

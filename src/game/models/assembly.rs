@@ -19,12 +19,14 @@ use crate::error::{Result, error, warning};
 use crate::util::quota::Quota;
 
 /// The limit on the nodes of one ship. A battleship has about a thousand.
-const MAX_NODES: usize = 1 << 17;
+pub const MAX_NODES: usize = 1 << 17;
 /// The sections whose model must exist if the hull has a node for them.
 const USUAL_SECTIONS: [&str; 4] = ["Bow", "MidFront", "MidBack", "Stern"];
 /// The node of the low-detail whole ship that the game shows from afar. It is not a section.
 const WHOLE_SHIP: &str = "Full";
 const PLANE_NODE: &str = "HP_Plane_Start";
+/// In the name of a mount on a mount, this starts the name of the upper hardpoint.
+const NESTED_HARDPOINT: &str = "_HP_";
 
 /// All the parts of a ship or a model, with their transforms.
 #[derive(Default)]
@@ -45,6 +47,17 @@ pub struct PlacedPart {
     /// The transform relative to the parent.
     pub matrix: Affine3A,
     pub part: Arc<Part>,
+    pub is_mount: bool,
+}
+
+impl PlacedPart {
+    /// Returns the name of the node that the part stands on, in the model of its parent.
+    pub fn node_in_parent(&self) -> &str {
+        match self.name.rfind(NESTED_HARDPOINT) {
+            Some(at) if self.is_mount => &self.name[at + 1..],
+            _ => &self.name,
+        }
+    }
 }
 
 impl PlacedPart {
@@ -99,6 +112,7 @@ impl<'a> Assembly<'a> {
             parent: None,
             matrix: Affine3A::IDENTITY,
             part: Arc::new(part),
+            is_mount: false,
         };
         Self {
             placed: vec![placed],
@@ -416,7 +430,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
                 in_ship: matrix,
             });
         }
-        if let Some(at) = hardpoint.rfind("_HP_")
+        if let Some(at) = hardpoint.rfind(NESTED_HARDPOINT)
             && let Some(below) = self.mounted.get(&hardpoint[..at])
         {
             let MountState::Placed { position, support } = below else {
@@ -455,6 +469,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
         let Some(position) = placed else {
             return Ok(MountState::LeftOut);
         };
+        self.assembly.placed[position].is_mount = true;
 
         self.add_attachments(mount, &shown, position)?;
         self.assembly.armored_parts.push(ArmoredPart {
@@ -539,6 +554,7 @@ impl<'l, 'a> Assembler<'l, 'a> {
             parent,
             matrix,
             part: part.clone(),
+            is_mount: false,
         });
         Some(self.assembly.placed.len() - 1)
     }

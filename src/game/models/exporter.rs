@@ -6,7 +6,7 @@ use std::fmt;
 use std::io::Write;
 
 use indexmap::IndexMap;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Problems;
 use super::assembly::Assembly;
@@ -15,16 +15,14 @@ use super::materials::{self, MaterialBuilder, MaterialVariants, NamedMaterial};
 use super::meshes::{Mesh, Meshes};
 use super::part::Part;
 use super::prototypes::{PrototypeLocation, Prototypes, stem};
+use super::skeleton::{Skeletons, mount_skeletons};
 use super::skin::Skin;
-use super::{Armor, ExportOptions, TextureSize, armor};
-use crate::asset::gltf::{self, Glb, MaterialId, MeshId, NodeId, Primitive, Scene, SceneNode};
+use super::{Armor, ExportOptions, TextureSize, armor, nodes};
+use crate::asset::gltf::{Glb, MaterialId, MeshId, Primitive, Scene, SceneNode};
 use crate::asset::params::Params;
 use crate::error::{Error, Outcome, Result, Warning, error};
 use crate::game::Ship;
 use crate::util::parallel::Threads;
-
-/// The node about whose vertical axis a mount turns.
-const PIVOT_NODE: &str = "Rotate_Y";
 
 /// An exported model as a binary glTF file in memory, and what it lacks.
 #[non_exhaustive]
@@ -117,24 +115,18 @@ impl<'a> ModelExporter<'a> {
     fn export(&mut self, mut assembly: Assembly<'_>, root: Option<SceneNode>) -> Result<Export> {
         let mut problems = std::mem::take(&mut assembly.problems);
         let mut scene = Scene::default();
-        let meshes = self.add_meshes(&assembly, &mut scene, &mut problems)?;
+        let mut skeletons = Skeletons::default();
+        if self.options.bones {
+            skeletons = mount_skeletons(&assembly.placed, &mut problems);
+        }
+        let meshes = self.add_meshes(&assembly, &skeletons, &mut scene, &mut problems)?;
         if meshes.is_empty() {
             check_failures(&problems.failures)?;
             return Err(error!(NotFound, "it has nothing to draw"));
         }
 
         let root = root.map(|root| scene.add_node(root)).transpose()?;
-        let mut nodes: Vec<NodeId> = Vec::new();
-        for placed in &assembly.placed {
-            let node = scene.add_node(SceneNode {
-                name: placed.name.clone(),
-                parent: placed.parent.map(|position| nodes[position]).or(root),
-                transform: placed.matrix,
-                mesh: meshes.get(placed.part.path.as_str()).copied(),
-                extras: Some(extras_of(&placed.part)),
-            });
-            nodes.push(node.map_err(|error| error.with_name(&placed.name))?);
-        }
+        nodes::add_parts(&assembly.placed, &meshes, &skeletons, root, &mut scene)?;
         if let Some(root) = root
             && self.options.armor != Armor::Omitted
         {
@@ -162,6 +154,7 @@ impl<'a> ModelExporter<'a> {
     fn add_meshes<'p>(
         &mut self,
         assembly: &'p Assembly<'_>,
+        skeletons: &Skeletons<'_>,
         scene: &mut Scene,
         problems: &mut Problems,
     ) -> Result<HashMap<&'p str, MeshId>> {
@@ -171,6 +164,7 @@ impl<'a> ModelExporter<'a> {
         let failures = &mut problems.failures;
         let meshes = Meshes::load(
             &parts,
+            skeletons,
             self.prototypes,
             self.options,
             self.threads,
@@ -267,12 +261,4 @@ fn check_failures(failures: &[Error]) -> Result<()> {
     let by_outcome = |failure: &&Error| Reverse(Outcome::from_failure(failure));
     let worst = failures.iter().min_by_key(by_outcome);
     worst.cloned().map_or(Ok(()), Err)
-}
-
-fn extras_of(part: &Part) -> Value {
-    let mut extras = json!({ "model": stem(&part.path) });
-    if let Some(pivot) = part.nodes.get(PIVOT_NODE) {
-        extras["pivot"] = json!(gltf::to_gltf_point(pivot.translation.into()).to_array());
-    }
-    extras
 }

@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use super::files::ModelFiles;
 use super::part::Part;
 use super::prototypes::{PrototypeLocation, Prototypes};
+use super::skeleton::{Skeleton, Skeletons};
 use super::{ExportOptions, TextureSize, materials};
 use crate::asset::geometry::shapes::GeometryFile;
 use crate::asset::gltf::TriangleMesh;
@@ -46,8 +47,9 @@ pub struct Submesh<'p> {
 }
 
 /// A part whose geometry is to be read, with the render sets to take from it.
-struct MeshJob<'p> {
+struct MeshJob<'s, 'p> {
     part: &'p Part,
+    skeleton: Option<&'s Skeleton<'s>>,
     geometry: String,
     sets: Vec<SelectedSet<'p>>,
 }
@@ -62,6 +64,7 @@ impl<'p> Meshes<'p> {
     /// Loads the parts in parallel. A file that cannot be read is added to `failures`.
     pub fn load(
         parts: &[&'p Part],
+        skeletons: &Skeletons<'_>,
         prototypes: Prototypes<'_>,
         options: &ExportOptions,
         threads: Threads,
@@ -81,6 +84,7 @@ impl<'p> Meshes<'p> {
             match part.find_geometry(prototypes) {
                 Ok(geometry) => jobs.push(MeshJob {
                     part,
+                    skeleton: skeletons.get(part.path.as_str()),
                     geometry,
                     sets,
                 }),
@@ -168,7 +172,7 @@ impl MaterialLoader<'_> {
     }
 }
 
-impl<'p> MeshJob<'p> {
+impl<'p> MeshJob<'_, 'p> {
     /// Reads the geometry, and returns each submesh or its failure.
     ///
     /// Fails as a whole only at the triangle limit, which ends the export.
@@ -204,7 +208,11 @@ impl<'p> MeshJob<'p> {
         file: &GeometryFile<'_>,
     ) -> Result<Option<Submesh<'p>>> {
         let matrices = self.matrices(selected.set)?;
-        let mesh = file.mesh(selected.set, &matrices, selected.needs_tangents);
+        let joints = match self.skeleton {
+            Some(skeleton) => skeleton.joints_of(selected.set),
+            None => Vec::new(),
+        };
+        let mesh = file.mesh(selected.set, &matrices, &joints, selected.needs_tangents);
         let mesh = mesh.map_err(|error| error.with_name(&self.geometry))?;
         Ok(mesh.map(|mesh| Submesh {
             name: &selected.set.name,

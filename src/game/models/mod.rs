@@ -3,7 +3,7 @@
 //! 1. `loadout` reads from the game data which models a hull carries, and `skin` replaces some.
 //! 2. `assembly` positions them. It loads each as a `part`, from the prototypes and the `files`.
 //! 3. `meshes` reads their geometry, `materials` converts their textures, and `armor` adds plates.
-//! 4. `exporter` runs these steps and builds the scene.
+//! 4. `exporter` runs these steps and builds the scene, whose `nodes` may include a `skeleton`.
 //!
 //! `ship_files` takes the first two steps for all hulls and modules, and lists the files.
 
@@ -16,9 +16,11 @@ mod geometry_converter;
 mod loadout;
 mod materials;
 mod meshes;
+mod nodes;
 mod part;
 pub mod prototypes;
 mod ship_files;
+mod skeleton;
 mod skin;
 
 pub use armor::armor_legend;
@@ -44,6 +46,7 @@ pub struct ExportOptions {
     pub(crate) condition: Condition,
     pub(crate) textures: TextureSize,
     pub(crate) armor: Armor,
+    pub(crate) bones: bool,
     pub(crate) mod_folder: Option<PathBuf>,
 }
 
@@ -82,6 +85,13 @@ impl ExportOptions {
     #[must_use]
     pub fn armor(mut self, armor: bool) -> Self {
         self.armor = Armor::required_if(armor);
+        self
+    }
+
+    /// Keeps the skeleton of each mount as a glTF skin, so that its guns can be turned and raised.
+    #[must_use]
+    pub fn bones(mut self, bones: bool) -> Self {
+        self.bones = bones;
         self
     }
 

@@ -35,35 +35,58 @@ pub struct LevelOfDetail {
 /// Nodes and their transforms, in the order of their files.
 #[derive(Clone, Default)]
 pub struct NodeTransforms {
+    /// Each `parent` is an index into this list.
     nodes: Vec<Node>,
-    by_name: HashMap<String, Affine3A>,
+    /// The index of the first node of each name.
+    by_name: HashMap<String, usize>,
 }
 
 impl NodeTransforms {
     fn new(nodes: Vec<Node>) -> Self {
         let mut transforms = Self::default();
-        for node in nodes {
-            transforms.add(node);
-        }
+        transforms.add_visual(nodes);
         transforms
     }
 
     pub fn get(&self, name: &str) -> Option<Affine3A> {
-        self.by_name.get(name).copied()
+        self.find(name).map(|node| node.matrix)
+    }
+
+    fn find(&self, name: &str) -> Option<&Node> {
+        self.by_name.get(name).map(|&index| &self.nodes[index])
     }
 
     pub fn all(&self) -> &[Node] {
         &self.nodes
     }
 
-    /// Adds a node, unless another file has already given it with the same transform.
-    fn add(&mut self, node: Node) {
-        match self.get(&node.name) {
-            Some(matrix) if matrix == node.matrix => return,
+    /// Returns a node's ancestors, from its parent up. Nodes that share a name can form a loop.
+    pub fn ancestors(&self, name: &str) -> impl Iterator<Item = &Node> {
+        let parent_of = |node: &Node| node.parent.map(|parent| &self.nodes[parent]);
+        let parent = self.find(name).and_then(parent_of);
+        std::iter::successors(parent, move |node| parent_of(node))
+    }
+
+    /// Adds all nodes of a visual, and renumbers their parents.
+    fn add_visual(&mut self, nodes: Vec<Node>) {
+        let first_new = self.nodes.len();
+        let indices = Vec::from_iter(nodes.into_iter().map(|node| self.add(node)));
+        for node in &mut self.nodes[first_new..] {
+            node.parent = node.parent.map(|parent| indices[parent]);
+        }
+    }
+
+    /// Adds a node, unless another file has already given it with the same transform. Returns its
+    /// index.
+    fn add(&mut self, node: Node) -> usize {
+        let index = self.nodes.len();
+        match self.by_name.get(&node.name) {
+            Some(&known) if self.nodes[known].matrix == node.matrix => return known,
             Some(_) => {}
-            None => _ = self.by_name.insert(node.name.clone(), node.matrix),
+            None => _ = self.by_name.insert(node.name.clone(), index),
         }
         self.nodes.push(node);
+        index
     }
 
     /// Adds nodes whose transforms are relative to a parent. Fails after adding the rest if a
@@ -72,13 +95,17 @@ impl NodeTransforms {
         let mut result = Ok(());
         for extra in extras {
             let (name, parent) = (extra.name, extra.parent);
-            let Some(parent_matrix) = self.get(&parent) else {
+            let Some(&index) = self.by_name.get(&parent) else {
                 let error = error!(NotFound, "the visual has no node {parent} for {name}");
                 result = result.and(Err(error));
                 continue;
             };
-            let matrix = parent_matrix * extra.matrix;
-            self.add(Node { name, matrix });
+            let matrix = self.nodes[index].matrix * extra.matrix;
+            self.add(Node {
+                name,
+                parent: Some(index),
+                matrix,
+            });
         }
         result
     }
@@ -213,6 +240,10 @@ impl PartLoader<'_> {
         // A hull's coarser level is a whole ship, so its hardpoints must not bring the sections.
         if finest_level(without_extension(&location.path)).is_some() {
             nodes.retain(|node| !node.name.starts_with("HP_"));
+            // The indices of the parents no longer hold, and a hull needs none.
+            for node in &mut nodes {
+                node.parent = None;
+            }
         }
         Part {
             path: location.path.clone(),
@@ -269,9 +300,8 @@ impl PartLoader<'_> {
     fn add_ports(&self, part: &mut Part) -> Result<()> {
         let reference = ports_path(&part.path, "visual");
         if let Some(location) = self.prototypes.find(&reference, &part.path) {
-            for node in self.prototypes.visual(&location)?.nodes {
-                part.nodes.add(node);
-            }
+            let ports = self.prototypes.visual(&location)?;
+            part.nodes.add_visual(ports.nodes);
         }
         Ok(())
     }

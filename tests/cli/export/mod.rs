@@ -1,5 +1,6 @@
 //! `export-ship`, and `convert` of a mod's model, on the ships in `fixtures/ships`.
 
+mod bones;
 mod choosing;
 mod expected;
 mod faults;

@@ -15,7 +15,10 @@ impl Transform {
         let Some(matrix) = node.get("matrix") else {
             return Self::composed(node);
         };
-        let element = |at: usize| matrix[at].as_f64().unwrap() as f32;
+        Self::from_elements(|at| matrix[at].as_f64().unwrap() as f32)
+    }
+
+    fn from_elements(element: impl Fn(usize) -> f32 + Copy) -> Self {
         Self([0, 4, 8, 12].map(|start| [start, start + 1, start + 2].map(element)))
     }
 
@@ -50,6 +53,8 @@ impl Transform {
 }
 
 pub struct Node {
+    /// Its position in the file.
+    pub index: usize,
     pub name: String,
     /// Empty for a root.
     pub parent: String,
@@ -76,7 +81,10 @@ pub struct Scene {
 
 impl Scene {
     pub fn parse(glb: &[u8]) -> Self {
-        let model = Model::parse(glb);
+        Self::new(Model::parse(glb))
+    }
+
+    pub fn new(model: Model) -> Self {
         let roots = model.json["scenes"][0]["nodes"].clone();
         let mut scene = Self {
             model,
@@ -94,6 +102,7 @@ impl Scene {
             let transform = Transform::of(&json).within(base);
             self.add(&json["children"], &name, transform);
             self.nodes.push(Node {
+                index: number(child),
                 name,
                 parent: parent.to_owned(),
                 json,
@@ -129,9 +138,47 @@ impl Scene {
         let mut corners = Vec::new();
         for primitive in self.primitives(node) {
             let points = self.model.corners_of(primitive, "POSITION");
-            corners.extend(points.into_iter().map(|point| node.transform.point(point)));
+            match node.json.get("skin") {
+                Some(skin) => corners.extend(self.skinned(points, primitive, skin)),
+                None => corners.extend(points.into_iter().map(|point| node.transform.point(point))),
+            }
         }
         corners
+    }
+
+    /// Moves the corners of a primitive by their joints. The fixtures give each vertex only one.
+    fn skinned(&self, corners: Vec<Vector>, primitive: &Value, skin: &Value) -> Vec<Vector> {
+        let skin = &self.all("skins")[number(skin)];
+        let attribute = |name: &str| self.model.bytes(&primitive["attributes"][name]);
+        let (inverses, _) = self.model.bytes(&skin["inverseBindMatrices"]).as_chunks();
+        let (indices, _) = self.model.bytes(&primitive["indices"]).as_chunks();
+
+        let mut moved = Vec::new();
+        for (corner, &index) in corners.into_iter().zip(indices) {
+            let vertex = usize::from(u16::from_le_bytes(index));
+            assert_eq!(attribute("WEIGHTS_0")[4 * vertex..][..4], [255, 0, 0, 0]);
+            let joint = usize::from(attribute("JOINTS_0")[8 * vertex]);
+            let unbind =
+                Transform::from_elements(|at| f32::from_le_bytes(inverses[16 * joint + at]));
+            let node = self.node_at(&skin["joints"][joint]);
+            moved.push(unbind.within(node.transform).point(corner));
+        }
+        moved
+    }
+
+    fn node_at(&self, index: &Value) -> &Node {
+        let found = self.nodes.iter().find(|node| node.index == number(index));
+        found.unwrap()
+    }
+
+    /// The joint of this name in the skin of a mount.
+    #[track_caller]
+    pub fn joint(&self, mount: &str, name: &str) -> &Node {
+        let skin = self.all("skins").iter().find(|skin| skin["name"] == mount);
+        let mut joints = items(&skin.unwrap()["joints"])
+            .iter()
+            .map(|joint| self.node_at(joint));
+        joints.find(|joint| joint.name == name).unwrap()
     }
 }
 

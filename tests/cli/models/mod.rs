@@ -71,7 +71,7 @@ impl Model {
         &self.buffer[number(&view["byteOffset"])..][..number(&view["byteLength"])]
     }
 
-    fn bytes(&self, accessor: &Value) -> &[u8] {
+    pub fn bytes(&self, accessor: &Value) -> &[u8] {
         self.view(&self.json["accessors"][number(accessor)]["bufferView"])
     }
 

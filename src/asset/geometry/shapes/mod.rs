@@ -8,7 +8,9 @@ use glam::{Affine3A, Mat3A, Vec3};
 use super::parse::{self, RunIndex, VertexRecords};
 use super::vertex::{self, ExtraAttributes, checked_normalize};
 use super::{mesh_from_plate, tangents};
-use crate::asset::gltf::{TriangleMesh, Vertex, to_gltf_direction, to_gltf_point};
+use crate::asset::gltf::{
+    FULL_WEIGHT, JointWeights, TriangleMesh, Vertex, to_gltf_direction, to_gltf_point,
+};
 use crate::asset::prototype::RenderSet;
 use crate::error::{Result, error};
 use crate::format::bytes::Reader;
@@ -40,13 +42,15 @@ impl<'a> GeometryFile<'a> {
     /// Builds the mesh of a render set. Returns None if it has no triangles.
     ///
     /// `matrices` are those of the set's nodes. With none, the mesh stays where it is stored.
+    /// `joints` are the indices of those nodes in a skin. With none, the mesh gets no weights.
     pub fn mesh(
         &self,
         set: &RenderSet,
         matrices: &[Affine3A],
+        joints: &[u16],
         tangents: bool,
     ) -> Result<Option<TriangleMesh>> {
-        self.build_mesh(set, matrices, tangents)
+        self.build_mesh(set, matrices, joints, tangents)
             .map_err(|error| error.context(format_args!("render set {}", set.name)))
     }
 
@@ -54,6 +58,7 @@ impl<'a> GeometryFile<'a> {
         &self,
         set: &RenderSet,
         matrices: &[Affine3A],
+        joints: &[u16],
         wants_tangents: bool,
     ) -> Result<Option<TriangleMesh>> {
         let records = self.runs.vertices(set.vertices)?;
@@ -77,7 +82,7 @@ impl<'a> GeometryFile<'a> {
 
         let mut stored_tangents = alloc::try_with_capacity(mesh.extras.len())?;
         for (vertex, extra) in mesh.vertices.iter_mut().zip(&mesh.extras) {
-            let node = nodes.for_bone(extra.bone)?;
+            let node = nodes.for_bone(extra.bones[0])?;
             node.transform_vertex(vertex);
             stored_tangents.push(extra.tangent.map(|tangent| node.transform_tangent(tangent)));
         }
@@ -89,11 +94,17 @@ impl<'a> GeometryFile<'a> {
                 &stored_tangents,
             )?);
         }
+        let weights = match joints {
+            [] => None,
+            [_, _, ..] if records.format.has_bones => Some(bind_to_bones(&mesh.extras, joints)?),
+            [joint, ..] => Some(bind_to_joint(mesh.vertices.len(), *joint)?),
+        };
 
         let triangles = TriangleMesh {
             vertices: mesh.vertices,
             uv_sets: records.format.uv_sets,
             tangents,
+            weights,
             indices: Some(mesh.indices),
         };
         triangles.require_finite("a vertex")?;
@@ -162,6 +173,36 @@ impl RawMesh {
     }
 }
 
+/// Returns weights that make all vertices follow one joint.
+fn bind_to_joint(vertex_count: usize, joint: u16) -> Result<Vec<JointWeights>> {
+    let mut weights = JointWeights::default();
+    weights.add(joint, FULL_WEIGHT);
+    alloc::try_collect(std::iter::repeat_n(weights, vertex_count))
+}
+
+/// Returns the stored weights of each vertex, with its bones replaced by their `joints`.
+fn bind_to_bones(extras: &[ExtraAttributes], joints: &[u16]) -> Result<Vec<JointWeights>> {
+    let mut vertices = alloc::try_with_capacity(extras.len())?;
+    for extra in extras {
+        let mut weights = JointWeights::default();
+        for (bone, weight) in extra.bones.into_iter().zip(extra.weights()) {
+            // The number of a bone without a weight can be anything.
+            if weight > 0 {
+                weights.add(*item_for_bone(joints, bone)?, weight);
+            }
+        }
+        vertices.push(weights);
+    }
+    Ok(vertices)
+}
+
+/// Looks a bone up in a list that has an item for each node of the render set.
+fn item_for_bone<T>(items: &[T], bone: u8) -> Result<&T> {
+    let count = items.len();
+    let item = items.get(usize::from(bone));
+    item.ok_or_else(|| error!(Malformed, "bone {bone} is past its {count} nodes"))
+}
+
 /// Either one transform for all vertices, or one for each bone.
 struct NodeTransforms(Vec<NodeTransform>);
 
@@ -180,12 +221,10 @@ impl NodeTransforms {
     }
 
     fn for_bone(&self, bone: u8) -> Result<&NodeTransform> {
-        let count = self.0.len();
-        if count == 1 {
+        if self.0.len() == 1 {
             return Ok(self.first());
         }
-        let node = self.0.get(usize::from(bone));
-        node.ok_or_else(|| error!(Malformed, "bone {bone} is past its {count} nodes"))
+        item_for_bone(&self.0, bone)
     }
 }
 

@@ -95,7 +95,7 @@ impl Deck {
     }
 
     fn try_draw(&self, matrices: &[Affine3A]) -> Result<Option<TriangleMesh>> {
-        GeometryFile::parse(&self.file())?.mesh(&self.set(), matrices, true)
+        GeometryFile::parse(&self.file())?.mesh(&self.set(), matrices, &[], true)
     }
 
     fn draw(&self, matrices: &[Affine3A]) -> TriangleMesh {
@@ -115,6 +115,33 @@ fn rounded<const N: usize>(direction: [f32; N]) -> [f32; N] {
 
 fn first_tangent(draw: &TriangleMesh) -> [f32; 4] {
     rounded(draw.tangents.as_ref().unwrap()[0])
+}
+
+#[test]
+fn vertices_are_bound_to_the_joints_of_their_bones() {
+    let joints_in = |format, joints: &[u16]| {
+        let deck = Deck::new(format);
+        let file = deck.file();
+        let shapes = GeometryFile::parse(&file).unwrap();
+        let mesh = shapes.mesh(&deck.set(), &[], joints, false).unwrap();
+        let vertices = mesh.unwrap().weights.unwrap();
+        assert!(vertices.iter().all(|item| item.weights == [255, 0, 0, 0]));
+        Vec::from_iter(vertices.iter().map(|item| item.joints[0]))
+    };
+
+    assert_eq!(joints_in("xyznuviiiww", &[5, 9]), [5, 5, 9]);
+    assert_eq!(joints_in("xyznuviiiww", &[5]), [5, 5, 5]);
+    assert_eq!(joints_in("xyznuv", &[5, 9]), [5, 5, 5]);
+}
+
+#[test]
+fn a_joint_is_named_once_and_only_with_a_weight() {
+    let mut vertex = JointWeights::default();
+    for (joint, weight) in [(7, 0), (3, 100), (0, 55), (3, 100)] {
+        vertex.add(joint, weight);
+    }
+    assert_eq!(vertex.joints, [3, 0, 0, 0]);
+    assert_eq!(vertex.weights, [200, 55, 0, 0]);
 }
 
 #[test]
@@ -214,7 +241,7 @@ fn a_missing_run_is_not_found() {
     };
     let error = GeometryFile::parse(&deck.file())
         .unwrap()
-        .mesh(&set, &[], false)
+        .mesh(&set, &[], &[], false)
         .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::NotFound);
     assert_eq!(
@@ -260,7 +287,7 @@ fn armor_that_cannot_be_read_leaves_the_draws() {
         shapes.armor_plates().unwrap_err().kind(),
         ErrorKind::Malformed
     );
-    assert!(shapes.mesh(&deck.set(), &[], false).unwrap().is_some());
+    assert!(shapes.mesh(&deck.set(), &[], &[], false).unwrap().is_some());
 }
 
 proptest! {
@@ -279,7 +306,7 @@ proptest! {
         let mut matrix = MIRROR;
         matrix.x_axis.x = stretch;
 
-        let drawn = GeometryFile::parse(&file).and_then(|shapes| shapes.mesh(&deck.set(), &[matrix], true));
+        let drawn = GeometryFile::parse(&file).and_then(|shapes| shapes.mesh(&deck.set(), &[matrix], &[], true));
 
         if let Ok(Some(draw)) = drawn {
             for (vertex, [x, y, z, _]) in draw.vertices.iter().zip(draw.tangents.unwrap()) {

@@ -24,7 +24,7 @@ pub fn read(root: Element) -> Result<Visual> {
 
     let mut nodes = Vec::new();
     let skeleton = root.child("skeleton").unwrap_or(root);
-    add_children(skeleton, &Affine3A::IDENTITY, 1, &mut nodes)?;
+    add_children(skeleton, None, 1, &mut nodes)?;
 
     Ok(Visual {
         nodes,
@@ -120,26 +120,33 @@ pub fn extra_node(node: Element) -> Result<ExtenderNode> {
     })
 }
 
-/// Appends all nodes that are nested in `parent`, in the order of the file.
+/// Appends all nodes that are nested in `element`, in the order of the file.
+///
+/// `parent` is the index of the node that `element` stands for.
 fn add_children(
-    parent: Element,
-    outer: &Affine3A,
+    element: Element,
+    parent: Option<usize>,
     depth: usize,
     nodes: &mut Vec<Node>,
 ) -> Result<()> {
-    for node in parent.children("node") {
+    let outer = parent.map_or(Affine3A::IDENTITY, |parent| nodes[parent].matrix);
+    for node in element.children("node") {
         require!(
             depth <= MAX_DEPTH,
             Limit,
             "nodes are nested deeper than the limit of {MAX_DEPTH}"
         );
-        let matrix = *outer * local_matrix(node)?;
+        let matrix = outer * local_matrix(node)?;
         if !matrix.is_finite() {
             return Err(node.error("is scaled or moved beyond the range of numbers"));
         }
         let name = node.required("identifier")?.text();
-        nodes.push(Node { name, matrix });
-        add_children(node, &matrix, depth + 1, nodes)?;
+        nodes.push(Node {
+            name,
+            parent,
+            matrix,
+        });
+        add_children(node, Some(nodes.len() - 1), depth + 1, nodes)?;
     }
     Ok(())
 }

@@ -81,11 +81,15 @@ fn read_nodes(record: &mut Record<'_>) -> Result<Vec<Node>> {
     for (mut name, matrix) in names.zip(matrices) {
         nodes.push(Node {
             name: record.name(name.u32()?)?,
+            parent: None,
             matrix: record::matrix(matrix)?,
         });
     }
 
     let parents = read_parents(record, count)?;
+    for (node, &parent) in nodes.iter_mut().zip(&parents) {
+        node.parent = parent;
+    }
     apply_parents(&mut nodes, parents)?;
     for node in &nodes {
         record::check_finite(&node.matrix, &node.name)?;
