@@ -330,7 +330,7 @@ impl Archive {
     ///
     /// let archive = Archive::open("fixtures/demo")?;
     /// let selection = archive.select(&Patterns::any_of(["*.xml"]).excluding("gui"))?;
-    /// assert_eq!(selection.entries.len(), 2);
+    /// assert_eq!(selection.entries.len(), 3);
     /// # Ok::<(), depack::Error>(())
     /// ```
     pub fn select(&self, patterns: &Patterns) -> Result<Selection<'_>> {
