@@ -1,5 +1,6 @@
 //! Entry points for fuzzing the parsers that the public API does not reach.
 
+use crate::asset::camouflage::{Camouflages, Part};
 use crate::asset::prototype::assets::AssetsBin;
 use crate::asset::prototype::{ExtenderNode, Visual, xml};
 use crate::asset::sound;
@@ -55,6 +56,22 @@ pub fn prototype_xml(saved: &[u8]) {
     }
     if let Ok(nodes) = xml::parse_extender(saved) {
         check_extender(&nodes);
+    }
+}
+
+/// Reads a `camouflages.xml`, and looks up the two camouflages of the demo's ship.
+pub fn camouflages(saved: &[u8]) {
+    let Ok(camouflages) = Camouflages::parse(saved) else {
+        return;
+    };
+    for name in ["camo_permanent_1", "camo_splinter_tile"] {
+        let Ok(Some(camouflage)) = camouflages.find(name, "PDSD001_Tern") else {
+            continue;
+        };
+        let paths = camouflage.texture_paths();
+        for paint in Part::ALL.iter().filter_map(|&part| camouflage.paint(part)) {
+            assert!(paths.contains(&paint.texture.as_str()));
+        }
     }
 }
 

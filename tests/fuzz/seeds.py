@@ -63,6 +63,11 @@ def databases() -> Iterator[bytes]:
         yield next(file for file in inflated(volume) if file.startswith(b"BDWB"))
 
 
+def camouflages() -> Iterator[bytes]:
+    [volume] = fixtures("demo/res_packages/vehicles_0001.pkg")
+    yield next(file for file in inflated(volume) if b"<Camouflages>" in file)
+
+
 def prototypes() -> Iterator[bytes]:
     for extension in ["model", "visual", "mfm", "skel_ext"]:
         yield from fixtures(f"ships/mod/**/*.{extension}")
@@ -72,6 +77,7 @@ SEEDS: dict[str, Callable[[], Iterable[bytes]]] = {
     "assets": databases,
     "bank": lambda: fixtures("sound/*.bnk"),
     "blob": blobs,
+    "camouflages": camouflages,
     "encrypted_vpk": damage_plans,
     "index": lambda: fixtures("archives/**/*.idx"),
     "marshal": lambda: without(b"%bin{", "params/UIParams.data"),
