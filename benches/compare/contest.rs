@@ -138,6 +138,7 @@ impl<'a> Contest<'a> {
             Some(input) => self.inputs.folder(input),
             None if word == "{ship}" => return self.options.ship.as_str().into(),
             None if word == "{hull}" => return self.options.hull.as_str().into(),
+            None if word == "{skin}" => return self.options.skin.as_str().into(),
             None if word.starts_with("{out}") => self.out.clone(),
             None => return word.into(),
         };

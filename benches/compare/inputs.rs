@@ -196,11 +196,12 @@ impl<'a> Inputs<'a> {
         Ok(())
     }
 
-    pub fn export_bare_ship(&self, file: &Path) -> Result<()> {
+    /// Exports the ship as a reference for a check, with these further flags.
+    pub fn export_ship(&self, file: &Path, flags: &[&str]) -> Result<()> {
         let mut export = self.depack("export-ship");
         export.arg(self.folder(Input::ShipInstall));
         export.args([&self.options.ship, "--hull", &self.options.hull]);
-        export.args(["--no-textures", "-o"]).arg(file);
+        export.args(flags).arg("-o").arg(file);
         run(&mut export)?;
         Ok(())
     }

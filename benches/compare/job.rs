@@ -12,8 +12,8 @@ pub struct Row {
 
 /// A command line, and the output that makes it right.
 pub struct Job {
-    /// Words between spaces. One may be `{out}`, `{ship}` or `{hull}`, or start with an input's
-    /// name, as `{wide}`.
+    /// Words between spaces. One may be `{out}`, `{ship}`, `{hull}` or `{skin}`, or start with an
+    /// input's name, as `{wide}`.
     pub arguments: &'static str,
     pub expect: Expect,
 }
@@ -51,6 +51,8 @@ pub enum Expect {
     ListedShip,
     /// `{out}/ship.glb` is that ship, with these maps.
     Model(Maps),
+    /// The same with all maps, which must differ from those of the plain ship.
+    PaintedModel,
     /// Standard output names each entry that the patch changed and no other, and the status is 1.
     ChangedEntries,
     /// Standard output is JSON Lines with a changed value for each of those entries, and no other.

@@ -34,7 +34,7 @@ pub struct Options {
     #[arg(long, value_name = "EXE")]
     pub baseline: Option<PathBuf>,
 
-    /// wowsunpack 0.45, to run beside it where it does the same job
+    /// wowsunpack 0.46, to run beside it where it does the same job
     #[arg(long, value_name = "EXE")]
     pub peer: Option<PathBuf>,
 
@@ -61,6 +61,10 @@ pub struct Options {
     /// The hull to export
     #[arg(long, value_name = "LETTER", default_value = "B")]
     pub hull: String,
+
+    /// The camouflage to paint the ship in, which must replace no model
+    #[arg(long, value_name = "NAME", default_value = "Dazzle")]
+    pub skin: String,
 
     /// Keep the generated inputs here, and use those that are here already
     #[arg(long, value_name = "DIR")]

@@ -27,6 +27,11 @@ const EXPORT_SHIP: Job = Job {
     expect: Model(Maps::All),
 };
 
+const PEER_EXPORT_SHIP: Job = Job {
+    arguments: "-g {ship-install} export-ship {ship} --hull {hull} -o {out}/ship.glb",
+    expect: Model(Maps::Colour),
+};
+
 const SHIPS: Job = Job {
     arguments: "ships {patch}/old.vpk --json",
     expect: Cards(Patch),
@@ -328,10 +333,19 @@ pub const ROWS: &[Row] = &[
     Row {
         name: "export-ship, all maps",
         depack: EXPORT_SHIP,
-        yardsticks: &[Peer(Job {
-            arguments: "-g {ship-install} export-ship {ship} --hull {hull} -o {out}/ship.glb",
-            expect: Model(Maps::Colour),
-        })],
+        yardsticks: &[Peer(PEER_EXPORT_SHIP)],
+    },
+    // It should take at most twice as long as the plain ship, and less than the peer's plain ship.
+    Row {
+        name: "export-ship in a camouflage",
+        depack: Job {
+            arguments: "export-ship {ship-install} {ship} --hull {hull} --skin {skin} -o {out}/ship.glb",
+            expect: PaintedModel,
+        },
+        yardsticks: &[
+            Peer(PEER_EXPORT_SHIP),
+            Depack("the plain ship", EXPORT_SHIP),
+        ],
     },
     // It should cost little more than its two yardsticks together.
     Row {

@@ -60,8 +60,13 @@ impl Checker<'_> {
             }
             Expect::Model(maps) => {
                 let reference = self.out.join("reference.glb");
-                self.inputs.export_bare_ship(&reference)?;
+                self.inputs.export_ship(&reference, &["--no-textures"])?;
                 ship::check(&self.out.join("ship.glb"), &reference, maps)
+            }
+            Expect::PaintedModel => {
+                let plain = self.out.join("reference.glb");
+                self.inputs.export_ship(&plain, &["--skin", "none"])?;
+                ship::check_painted(&self.out.join("ship.glb"), &plain)
             }
             Expect::ChangedEntries => fleet::changed_entries(&self.printed()?, self.scale),
             Expect::ChangedValues => fleet::changed_values(&self.printed()?, self.scale),

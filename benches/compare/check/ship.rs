@@ -27,8 +27,8 @@ pub fn check(path: &Path, reference: &Path, maps: Maps) -> Result<()> {
     for view in list(&model.json["bufferViews"]) {
         model.bytes_of(view)?;
     }
-    for image in list(&model.json["images"]) {
-        model.decode(image).context("an image is damaged")?;
+    for image in model.images()? {
+        decode(image).context("an image is damaged")?;
     }
 
     let has_colour = model.has_map("/pbrMetallicRoughness/baseColorTexture");
@@ -39,6 +39,17 @@ pub fn check(path: &Path, reference: &Path, maps: Maps) -> Result<()> {
         Maps::Colour => ensure!(has_colour, "it has no colour map"),
         Maps::All => ensure!(has_colour && has_metal && has_normals, "it lacks a map"),
     }
+    Ok(())
+}
+
+/// The ship must have the triangles of `plain`, all maps, and an image that `plain` does not have.
+pub fn check_painted(path: &Path, plain: &Path) -> Result<()> {
+    check(path, plain, Maps::All)?;
+    let (model, plain) = (Glb::read(path)?, Glb::read(plain)?);
+    let plain_images = plain.images()?;
+    let images = model.images()?;
+    let is_painted = images.iter().any(|image| !plain_images.contains(image));
+    ensure!(is_painted, "it has only the images of the plain ship");
     Ok(())
 }
 
@@ -83,11 +94,11 @@ impl Glb {
             .any(|material| material.pointer(pointer).is_some())
     }
 
-    fn decode(&self, image: &Value) -> Result<()> {
-        let bytes = self.bytes_of(self.item("bufferViews", &image["bufferView"])?)?;
-        let mut reader = png::Decoder::new(Cursor::new(bytes)).read_info()?;
-        while reader.next_row()?.is_some() {}
-        Ok(())
+    fn images(&self) -> Result<Vec<&[u8]>> {
+        list(&self.json["images"])
+            .iter()
+            .map(|image| self.bytes_of(self.item("bufferViews", &image["bufferView"])?))
+            .collect()
     }
 
     fn bytes_of(&self, view: &Value) -> Result<&[u8]> {
@@ -101,6 +112,12 @@ impl Glb {
         let item = self.json[table].get(number(position)?);
         item.with_context(|| format!("{table} has no item {position}"))
     }
+}
+
+fn decode(image: &[u8]) -> Result<()> {
+    let mut reader = png::Decoder::new(Cursor::new(image)).read_info()?;
+    while reader.next_row()?.is_some() {}
+    Ok(())
 }
 
 /// glTF leaves out a list that is empty.
