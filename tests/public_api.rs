@@ -227,6 +227,8 @@ mod assets {
     const _: fn(depack::Availability) -> Option<&'static str> = depack::Availability::label;
 
     const _: fn() -> ExportOptions = ExportOptions::new;
+    const _: fn(ExportOptions, &str) -> ExportOptions = ExportOptions::skin;
+    const _: fn(ExportOptions, std::num::NonZeroUsize) -> ExportOptions = ExportOptions::colors;
     const _: fn(ExportOptions, usize) -> ExportOptions = ExportOptions::lod;
     const _: fn(ExportOptions, bool) -> ExportOptions = ExportOptions::damaged;
     const _: fn(ExportOptions, bool) -> ExportOptions = ExportOptions::bones;

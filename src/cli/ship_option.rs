@@ -1,4 +1,4 @@
-//! Implements `--ship`, which selects the files that one ship uses.
+//! Implements `--ship` and `--skin`, which select the files that one ship uses.
 
 use anyhow::{Result, bail};
 
@@ -6,20 +6,34 @@ use super::commands::ships::report_texts;
 use super::session::Session;
 use crate::archive::Archive;
 use crate::error::{self, ErrorKind};
+use crate::game::skins::SkinChoice;
 use crate::game::{Game, Ship};
 use crate::ops::compare::DiffSource;
 use crate::ops::ship_selection::ShipSelection;
 use crate::select::Patterns;
 
-// The `--ship` option. A doc comment here would replace the help of the commands.
+// The `--ship` and `--skin` options. A doc comment here would replace the help of the commands.
 #[derive(clap::Args)]
 pub struct ShipOption {
     /// Select the files that this ship uses: models, geometry, materials and textures; patterns narrow them
     #[arg(long, value_name = "NAME", help_heading = "Selection")]
     ship: Option<String>,
+
+    /// With --ship: select the files of the ship in this skin, or in none [default: the one that it comes with]
+    #[arg(
+        long,
+        value_name = "NAME",
+        help_heading = "Selection",
+        requires = "ship"
+    )]
+    skin: Option<String>,
 }
 
 impl ShipOption {
+    fn skin(&self) -> SkinChoice {
+        SkinChoice::from_name(self.skin.as_deref())
+    }
+
     /// Restricts `patterns` to the files of the ship, if one is named, and reports what is missing.
     pub fn restrict(
         &self,
@@ -31,7 +45,7 @@ impl ShipOption {
             return Ok(patterns);
         };
         // A damaged index may be why the ship cannot be found.
-        let selection = select(archive, name, session);
+        let selection = select(archive, name, &self.skin(), session);
         let selection = selection.inspect_err(|_| session.report_diagnostics(archive))?;
         narrow(selection, patterns, session)
     }
@@ -51,7 +65,8 @@ impl ShipOption {
         };
         match (with_models(old), with_models(new)) {
             (Some(old), Some(new)) => {
-                let selection = select_in_both(old, new, name, session).inspect_err(|_| {
+                let selection = select_in_both(old, new, name, &self.skin(), session);
+                let selection = selection.inspect_err(|_| {
                     session.report_diagnostics(old);
                     session.report_diagnostics(new);
                 })?;
@@ -84,9 +99,14 @@ fn with_models(side: &DiffSource) -> Option<&Archive> {
     crate::game::data::find(archive).is_ok().then_some(archive)
 }
 
-fn select(archive: &Archive, name: &str, session: &Session) -> error::Result<ShipSelection> {
+fn select(
+    archive: &Archive,
+    name: &str,
+    skin: &SkinChoice,
+    session: &Session,
+) -> error::Result<ShipSelection> {
     let game = load_game(archive)?;
-    ShipSelection::new(&game, &find_ship(&game, name, session)?)
+    ShipSelection::new(&game, &find_ship(&game, name, session)?, skin)
 }
 
 /// Looks for the name in the new build, and else in the old one.
@@ -94,18 +114,19 @@ fn select_in_both(
     old: &Archive,
     new: &Archive,
     name: &str,
+    skin: &SkinChoice,
     session: &Session,
 ) -> error::Result<ShipSelection> {
     let new = load_game(new)?;
     let ship = match find_ship(&new, name, session) {
         Ok(ship) => ship,
         Err(miss) if miss.kind() == ErrorKind::NotFound => {
-            return select(old, name, session).map_err(|_| miss);
+            return select(old, name, skin, session).map_err(|_| miss);
         }
         Err(failure) => return Err(failure),
     };
 
-    let mut selection = ShipSelection::new(&new, &ship)?;
+    let mut selection = ShipSelection::new(&new, &ship, skin)?;
     // An update often deletes the volumes of the old build, while its indexes can still be compared.
     if let Err(cause) = load_game(old).and_then(|old| selection.add_build(&old)) {
         session.fail(&cause.context("cannot tell which files the ship used on the old side"));

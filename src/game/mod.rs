@@ -11,6 +11,7 @@ pub mod mods;
 mod names;
 pub mod patch;
 mod ship;
+pub mod skins;
 mod texts;
 mod upgrades;
 
@@ -31,6 +32,7 @@ use crate::util::parallel::Threads;
 use fleet::{Fleet, ambiguous_name};
 use models::files::ArchiveFiles;
 use models::prototypes::{self, Prototypes};
+use models::{CamouflageBytes, CamouflageFile};
 
 /// One build of the game: its game data, its ships and their models.
 ///
@@ -55,6 +57,7 @@ pub struct Game<'a> {
     texts: OnceLock<Result<Texts>>,
     files: OnceLock<ArchiveFiles<'a>>,
     assets: OnceLock<Result<Option<AssetsBin>>>,
+    camouflages: CamouflageBytes,
 }
 
 /// What a [`Game`] is read from.
@@ -106,6 +109,7 @@ impl<'a> Game<'a> {
             texts: OnceLock::new(),
             files: OnceLock::new(),
             assets: OnceLock::new(),
+            camouflages: OnceLock::new(),
         }
     }
 
@@ -202,6 +206,13 @@ impl<'a> Game<'a> {
             (None, None) => Ok(Texts::default()),
         };
         self.texts.get_or_init(load).as_ref().map_err(Clone::clone)
+    }
+
+    /// Returns the file that describes the paint of skins. It is not read yet.
+    pub(crate) fn camouflages(&self) -> Result<CamouflageFile<'_>> {
+        let archive = self.require_archive()?;
+        let files = self.files.get_or_init(|| ArchiveFiles::new(archive));
+        Ok(CamouflageFile::new(files, &self.camouflages))
     }
 
     /// Returns the prototypes of the models. Fails for a client that stores them in an unknown

@@ -9,8 +9,11 @@ use crate::asset::params::Params;
 use crate::error::{Error, Result, Warning, WithPath, error, warning};
 use crate::game::models::files::{ModFiles, ModdedFiles, ModelFiles};
 use crate::game::models::prototypes::{PrototypeLocation, Prototypes};
-use crate::game::models::{Export, ExportOptions, ModelExporter};
+use crate::game::models::{
+    CamouflageFile, ChosenSkin, Export, ExportOptions, ModelExporter, TextureSize,
+};
 use crate::game::mods::folder::ModFolder;
+use crate::game::skins::SkinChoice;
 use crate::game::{Game, Ship};
 use crate::output::{Destination, Downgrade, DowngradePolicy, Inputs};
 use crate::util::parallel::Threads;
@@ -36,9 +39,9 @@ impl Game<'_> {
     ///
     /// # Errors
     ///
-    /// Fails if the game data or the hull's model cannot be read, if the ship lacks the hull that
-    /// `options` names, if the mod that it names changes nothing of the ship, or if the result would
-    /// be empty or past a limit.
+    /// Fails if the game data or the hull's model cannot be read, if the ship lacks the hull, skin
+    /// or color scheme that `options` names, if the mod that it names changes nothing of the ship,
+    /// or if the result would be empty or past a limit.
     pub fn export_ship(&self, ship: &Ship<'_>, options: &ExportOptions) -> Result<Export> {
         let archive = self.require_archive()?;
         let mut export = ShipExporter::new(self, options, archive.threads)?.export(ship)?;
@@ -53,6 +56,7 @@ pub struct ShipExporter<'a> {
     archive: &'a Archive,
     prototypes: Prototypes<'a>,
     pub params: &'a Params,
+    camouflages: CamouflageFile<'a>,
     options: &'a ExportOptions,
     mod_folder: Option<ModFolder>,
     threads: Threads,
@@ -60,18 +64,32 @@ pub struct ShipExporter<'a> {
 
 impl<'a> ShipExporter<'a> {
     /// Loads the game data and the prototypes in parallel.
+    ///
+    /// The paint of a named skin is loaded with them. Whether a ship comes with paint is known only
+    /// from the game data, so that is loaded when the first such ship is exported.
     pub fn new(game: &'a Game<'_>, options: &'a ExportOptions, threads: Threads) -> Result<Self> {
         let mod_folder = options
             .mod_folder
             .as_deref()
             .map(ModFolder::open)
             .transpose()?;
-        let (params, prototypes) = threads.join(|| game.params(), || game.prototypes());
+        let load_models = || {
+            let prototypes = game.prototypes()?;
+            let camouflages = game.camouflages()?;
+            if options.textures != TextureSize::None && matches!(options.skin, SkinChoice::Named(_))
+            {
+                camouflages.preload();
+            }
+            Ok::<_, Error>((prototypes, camouflages))
+        };
+        let (params, models) = threads.join(|| game.params(), load_models);
+        // A client whose models cannot be read may well have no game data either.
+        let (prototypes, camouflages) = models?;
         Ok(Self {
             archive: game.require_archive()?,
-            // A client whose models cannot be read may well have no game data either.
-            prototypes: prototypes?,
+            prototypes,
             params: params?,
+            camouflages,
             options,
             mod_folder,
             threads,
@@ -120,9 +138,14 @@ impl<'a> ShipExporter<'a> {
     fn export_named(&self, exporter: &mut ModelExporter<'_>, ship: &Ship<'_>) -> Result<Export> {
         let name_error = |error: Error| error.with_name(ship.id);
         let name_warning = |warning: Warning| warning.with_name(ship.id);
+        let mut skin =
+            ChosenSkin::new(ship, self.params, &self.options.skin).map_err(name_error)?;
+        if self.options.textures != TextureSize::None {
+            skin.load_paint(ship, &self.camouflages);
+        }
         let export = match &self.mod_folder {
-            Some(folder) => self.export_modded(ship, folder),
-            None => exporter.export_ship(ship, self.params),
+            Some(folder) => self.export_modded(ship, &skin, folder),
+            None => exporter.export_ship(ship, &skin, self.params),
         };
         let export = export.map_err(name_error)?;
         Ok(Export {
@@ -133,14 +156,19 @@ impl<'a> ShipExporter<'a> {
     }
 
     /// Exports a ship in its mod. It has an exporter of its own, since the files differ by ship.
-    fn export_modded(&self, ship: &Ship<'_>, folder: &ModFolder) -> Result<Export> {
+    fn export_modded(
+        &self,
+        ship: &Ship<'_>,
+        skin: &ChosenSkin<'_>,
+        folder: &ModFolder,
+    ) -> Result<Export> {
         let files = ModdedFiles::new(self.prototypes.files, folder, ship.id)?;
         let prototypes = Prototypes {
             files: &files,
             ..self.prototypes
         };
         let mut exporter = ModelExporter::new(prototypes, self.options, self.threads);
-        let mut export = exporter.export_ship(ship, self.params)?;
+        let mut export = exporter.export_ship(ship, skin, self.params)?;
 
         let links = folder.contents()?.links;
         files.check_used().map_err(|error| match links.first() {

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
-use crate::error::{Error, Result, Warning, warning};
+use crate::error::{Error, ErrorKind, Result, Warning, warning};
 use crate::game::models::prototypes::without_extension;
-use crate::game::models::{FileRole, MissingFile, ShipFiles, remove_duplicates};
+use crate::game::models::{ChosenSkin, FileRole, MissingFile, ShipFiles, remove_duplicates};
+use crate::game::skins::SkinChoice;
 use crate::game::{Game, Ship};
 use crate::select::{Paths, Patterns};
 use crate::util::texture_set::TextureFile;
@@ -15,6 +16,8 @@ use crate::util::texture_set::TextureFile;
 pub struct ShipSelection {
     /// The name of the ship's entry.
     pub id: String,
+    /// A named skin is kept by its entry's name, which is the same in every build.
+    skin: SkinChoice,
     found: BTreeSet<String>,
     missing: IndexMap<String, MissingFile>,
     failures: Vec<Error>,
@@ -30,30 +33,51 @@ pub struct NarrowedSelection {
 }
 
 impl ShipSelection {
-    /// Lists the files of a ship of `game`.
-    pub fn new(game: &Game<'_>, ship: &Ship<'_>) -> Result<Self> {
+    /// Lists the files of a ship of `game`, in a skin.
+    pub fn new(game: &Game<'_>, ship: &Ship<'_>, choice: &SkinChoice) -> Result<Self> {
+        let chosen = ChosenSkin::new(ship, game.params()?, choice);
+        let chosen = chosen.map_err(|error| error.with_name(ship.id))?;
+        let skin = match (choice, chosen.skin.id) {
+            (SkinChoice::Named(_), Some(id)) => SkinChoice::Named(id.to_owned()),
+            _ => choice.clone(),
+        };
         let mut selection = Self {
             id: ship.id.to_owned(),
+            skin,
             found: BTreeSet::new(),
             missing: IndexMap::new(),
             failures: Vec::new(),
             warnings: Vec::new(),
         };
-        selection.add_files(game, ship)?;
+        selection.add_files(game, ship, chosen)?;
         Ok(selection)
     }
 
     /// Adds the files that the same ship uses in another build, if that has the ship.
+    ///
+    /// Where the ship does not have the named skin, the files are those of the plain ship.
     pub fn add_build(&mut self, game: &Game<'_>) -> Result<()> {
         let fleet = game.fleet()?;
-        match fleet.ships().iter().find(|ship| ship.id == self.id) {
-            Some(ship) => self.add_files(game, ship),
-            None => Ok(()),
-        }
+        let Some(ship) = fleet.ships().iter().find(|ship| ship.id == self.id) else {
+            return Ok(());
+        };
+        let chosen = match ChosenSkin::new(ship, game.params()?, &self.skin) {
+            Err(miss) if miss.kind() == ErrorKind::NotFound => ChosenSkin::default(),
+            other => other?,
+        };
+        self.add_files(game, ship, chosen)
     }
 
-    fn add_files(&mut self, game: &Game<'_>, ship: &Ship<'_>) -> Result<()> {
-        let listed = ShipFiles::new(game.prototypes()?, ship, game.params()?);
+    fn add_files(
+        &mut self,
+        game: &Game<'_>,
+        ship: &Ship<'_>,
+        mut chosen: ChosenSkin<'_>,
+    ) -> Result<()> {
+        chosen.load_paint(ship, &game.camouflages()?);
+        let (prototypes, params) = (game.prototypes()?, game.params()?);
+        let camouflage = chosen.camouflage.as_ref();
+        let listed = ShipFiles::with_skin(prototypes, ship, params, chosen.skin, camouflage);
         let listed = listed.map_err(|error| error.with_name(ship.id))?;
 
         self.found
@@ -64,6 +88,7 @@ impl ShipSelection {
         // A file that only one build lacks is a difference between the builds, and not a gap.
         self.missing.retain(|path, _| !self.found.contains(path));
         self.failures.extend(listed.failures);
+        self.failures.extend(chosen.failure);
         self.warnings.extend(listed.warnings);
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Implements `depack export-ship`, which writes ships as `.glb` models.
 
 use std::mem::ManuallyDrop;
-use std::num::NonZeroU32;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -15,6 +15,7 @@ use crate::error::WithPath;
 use crate::game::fleet::{Fleet, ambiguous_name};
 use crate::game::models::{Armor, Condition, ExportOptions, TextureSize};
 use crate::game::mods::folder::ModFolder;
+use crate::game::skins::SkinChoice;
 use crate::game::{self, Game, Ship};
 use crate::ops::Report;
 use crate::ops::export::{ShipExporter, check_not_encrypted};
@@ -26,6 +27,7 @@ use crate::output::DowngradePolicy;
 #[command(after_help = "Examples:
   depack export-ship GAME shimakaze -o shimakaze.glb
   depack export-ship GAME yamato --armor --max-texture 1024 -o yamato.glb
+  depack export-ship GAME shiratsuyu --skin \"Type 17\" --colors 2 -o camouflaged.glb
   depack export-ship GAME yamato --mod mymod -o painted.glb
   depack export-ship GAME --all --lod 2 --no-textures -O ships")]
 pub struct Args {
@@ -56,6 +58,19 @@ pub struct Args {
     #[arg(long)]
     hull: Option<String>,
 
+    /// A skin's name or ID, as `depack ships GAME NAME` lists them, or none [default: the one that the ship comes with]
+    #[arg(long, value_name = "NAME")]
+    skin: Option<String>,
+
+    /// Paint the skin in its colour scheme N [default: 1]
+    #[arg(
+        long,
+        alias = "colours",
+        value_name = "N",
+        conflicts_with = "no_textures"
+    )]
+    colors: Option<NonZeroUsize>,
+
     /// The level of detail: 0 is the most detailed; a part without level N uses its simplest
     #[arg(long, value_name = "N", default_value_t = 0)]
     lod: usize,
@@ -80,7 +95,7 @@ pub struct Args {
     #[arg(long)]
     no_textures: bool,
 
-    /// The language of ship names, such as de or ru: a folder in res/texts [default: en]
+    /// The language of the names of ships and skins, such as de or ru: a folder in res/texts [default: en]
     #[arg(long)]
     lang: Option<String>,
 
@@ -102,6 +117,8 @@ impl Args {
         };
         ExportOptions {
             hull: self.hull.clone(),
+            skin: SkinChoice::from_name(self.skin.as_deref()),
+            colors: self.colors,
             lod: self.lod,
             condition,
             textures,

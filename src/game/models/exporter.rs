@@ -10,13 +10,13 @@ use serde_json::json;
 
 use super::Problems;
 use super::assembly::Assembly;
+use super::chosen_skin::ChosenSkin;
 use super::loadout::Loadout;
-use super::materials::{self, MaterialBuilder, MaterialVariants, NamedMaterial};
+use super::materials::{self, MaterialBuilder, MaterialVariants, NamedMaterial, ShipPaint};
 use super::meshes::{Mesh, Meshes};
 use super::part::Part;
 use super::prototypes::{PrototypeLocation, Prototypes, stem};
 use super::skeleton::{Skeletons, mount_skeletons};
-use super::skin::Skin;
 use super::{Armor, ExportOptions, TextureSize, armor, nodes};
 use crate::asset::gltf::{Glb, MaterialId, MeshId, Primitive, Scene, SceneNode};
 use crate::asset::params::Params;
@@ -69,17 +69,35 @@ impl<'a> ModelExporter<'a> {
         }
     }
 
-    /// Exports a ship with its mounts and fittings, in the skin that it comes with.
-    pub fn export_ship(&mut self, ship: &Ship<'_>, params: &Params) -> Result<Export> {
-        let native_skin = Skin::native(ship.entry, params);
-        let skin = native_skin.as_ref().copied().unwrap_or_default();
+    /// Exports a ship with its mounts and fittings, in a skin.
+    pub fn export_ship(
+        &mut self,
+        ship: &Ship<'_>,
+        chosen: &ChosenSkin<'_>,
+        params: &Params,
+    ) -> Result<Export> {
+        let skin = chosen.skin;
+        let scheme = match self.options.textures {
+            TextureSize::None => None,
+            _ => chosen.color_scheme(self.options.colors)?,
+        };
         let loadout = Loadout::new(ship.entry, self.options.hull.as_deref(), skin, params)?;
         let mut assembly = Assembly::from_ship(self.prototypes, &loadout, self.options)?;
-        assembly.problems.failures.extend(native_skin.err());
+        assembly.problems.failures.extend(chosen.failure.clone());
+        assembly.paint = chosen.camouflage.clone().map(|camouflage| ShipPaint {
+            camouflage,
+            colors: scheme.map(|scheme| scheme.colors),
+        });
 
         let mut extras = json!({ "name": ship.name, "index": ship.index, "hull": loadout.hull });
         if let Some(id) = skin.id {
             extras["skin"] = json!(id);
+        }
+        if let Some(camouflage) = &chosen.camouflage {
+            extras["camouflage"] = json!(camouflage.name);
+        }
+        if let Some(scheme) = scheme {
+            extras["color_scheme"] = json!(scheme.name);
         }
         let root = SceneNode {
             name: ship.id.to_owned(),

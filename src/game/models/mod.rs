@@ -1,6 +1,7 @@
 //! Exports ships and single models as binary glTF.
 //!
 //! 1. `loadout` reads from the game data which models a hull carries, and `skin` replaces some.
+//!    `chosen_skin` finds that skin and its paint.
 //! 2. `assembly` positions them. It loads each as a `part`, from the prototypes and the `files`.
 //! 3. `meshes` reads their geometry, `materials` converts their textures, and `armor` adds plates.
 //! 4. `exporter` runs these steps and builds the scene, whose `nodes` may include a `skeleton`.
@@ -9,6 +10,7 @@
 
 mod armor;
 mod assembly;
+mod chosen_skin;
 mod exporter;
 pub mod files;
 mod fittings;
@@ -24,6 +26,7 @@ mod skeleton;
 mod skin;
 
 pub use armor::armor_legend;
+pub use chosen_skin::{CamouflageBytes, CamouflageFile, ChosenSkin};
 pub use exporter::{Export, ModelExporter};
 pub use geometry_converter::GeometryConverter;
 pub use loadout::hull_names;
@@ -31,16 +34,20 @@ pub use ship_files::{FileRole, MissingFile, ModelRole, ShipFile, ShipFiles};
 
 use std::collections::HashSet;
 use std::fmt::Display;
-use std::num::NonZeroU32;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 
 use crate::error::{Error, Warning};
+use crate::game::skins::SkinChoice;
 
 /// Chooses what [`Game::export_ship`](crate::Game::export_ship) exports.
 #[derive(Debug, Clone, Default)]
 pub struct ExportOptions {
     /// The name or the letter of a hull. `None` means the top hull.
     pub(crate) hull: Option<String>,
+    pub(crate) skin: SkinChoice,
+    /// The number of one of the skin's color schemes. `None` means the first, if it has any.
+    pub(crate) colors: Option<NonZeroUsize>,
     /// The level of detail, of which 0 is the finest.
     pub(crate) lod: usize,
     pub(crate) condition: Condition,
@@ -60,6 +67,22 @@ impl ExportOptions {
     #[must_use]
     pub fn hull(mut self, hull: impl Into<String>) -> Self {
         self.hull = Some(hull.into());
+        self
+    }
+
+    /// Chooses a skin or camouflage by its display name, its index or its entry's name.
+    ///
+    /// `"none"` is the plain ship. The default is the skin that the ship comes with.
+    #[must_use]
+    pub fn skin(mut self, name: &str) -> Self {
+        self.skin = SkinChoice::from_name(Some(name));
+        self
+    }
+
+    /// Chooses one of the skin's color schemes, counted from 1. It has no effect without textures.
+    #[must_use]
+    pub fn colors(mut self, scheme: NonZeroUsize) -> Self {
+        self.colors = Some(scheme);
         self
     }
 

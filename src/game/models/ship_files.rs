@@ -12,6 +12,7 @@ use super::part::{expected_geometry, find_geometry, find_mesh_file, ports_path};
 use super::prototypes::{PrototypeLocation, Prototypes, missing_error, without_extension};
 use super::remove_duplicates;
 use super::skin::Skin;
+use crate::asset::camouflage::{self, Camouflage};
 use crate::asset::params::Params;
 use crate::asset::prototype::xml::{Reference, ReferenceKind};
 use crate::error::{Error, ErrorKind, Result, Warning};
@@ -73,7 +74,7 @@ pub enum FileRole {
     /// The hit boxes beside a geometry.
     Splash,
     Material,
-    /// A file of a texture set that some material takes its color from.
+    /// A file of a texture set that some material or camouflage takes its color from.
     ColorTexture,
     OtherTexture,
 }
@@ -111,21 +112,24 @@ impl MissingFile {
 }
 
 impl ShipFiles {
-    /// Lists the files of a ship in the skin that it comes with.
+    /// Lists the files of a ship in the models of the skin that it comes with, without its paint.
     pub fn new(prototypes: Prototypes<'_>, ship: &Ship<'_>, params: &Params) -> Result<Self> {
         let native_skin = Skin::native(ship.entry, params);
         let skin = native_skin.as_ref().copied().unwrap_or_default();
-        let mut files = Self::with_skin(prototypes, ship, params, skin)?;
+        let mut files = Self::with_skin(prototypes, ship, params, skin, None)?;
         files.failures.extend(native_skin.err());
         Ok(files)
     }
 
-    /// Lists the files of a ship in `skin`. Fails if the model of no hull can be read.
+    /// Lists the files of a ship in `skin`, and the textures of `camouflage`.
+    ///
+    /// Fails if the model of no hull can be read.
     pub fn with_skin<'a>(
         prototypes: Prototypes<'_>,
         ship: &Ship<'a>,
         params: &'a Params,
         skin: Skin<'a>,
+        camouflage: Option<&Camouflage>,
     ) -> Result<Self> {
         let loadouts = Loadout::all(ship.entry, skin, params)?;
         let used = UsedModels::new(prototypes, &loadouts, skin)?;
@@ -142,6 +146,9 @@ impl ShipFiles {
         };
         for prototype in &used.prototypes {
             collector.add_with_references(prototype)?;
+        }
+        if let Some(camouflage) = camouflage {
+            collector.add_camouflage(camouflage);
         }
         Ok(collector.finish(used.problems.warnings))
     }
@@ -289,29 +296,58 @@ impl Collector<'_> {
         }
     }
 
-    /// Adds all files of a texture set, and returns the path of the smallest.
+    /// Adds the masks and pictures of a camouflage, and the maps that go with them.
+    fn add_camouflage(&mut self, camouflage: &Camouflage) {
+        let parts = camouflage::Part::ALL.into_iter();
+        let paints = parts.filter_map(|part| camouflage.paint(part));
+        let color_textures = Vec::from_iter(paints.map(|paint| paint.texture));
+        let referrer = Referrer {
+            path: camouflage::FILE_NAME,
+            model: camouflage::FILE_NAME,
+        };
+        for path in camouflage.texture_paths() {
+            let role = if color_textures.iter().any(|texture| texture == path) {
+                FileRole::ColorTexture
+            } else {
+                FileRole::OtherTexture
+            };
+            self.add_texture_set(path, role, referrer);
+        }
+    }
+
+    /// Adds a material's texture, and returns the path of its smallest file.
     fn add_texture(&mut self, reference: &Reference, material: Referrer<'_>) -> Option<String> {
         let role = if reference.property.as_deref() == Some(COLOR_PROPERTY) {
             FileRole::ColorTexture
         } else {
             FileRole::OtherTexture
         };
+        self.add_texture_set(&reference.path, role, material)
+    }
+
+    /// Adds all files of a texture set, and returns the path of the smallest.
+    fn add_texture_set(
+        &mut self,
+        reference: &str,
+        role: FileRole,
+        referrer: Referrer<'_>,
+    ) -> Option<String> {
         let loader = TextureLoader {
             files: self.prototypes.files,
             max_side: None,
         };
-        let Some(set) = loader.find(&reference.path, material.path) else {
-            let path = format!("{}.dds", without_extension(&reference.path));
+        let Some(set) = loader.find(reference, referrer.path) else {
+            let path = format!("{}.dds", without_extension(reference));
             let error = match role {
                 FileRole::ColorTexture => materials::missing_color_error(&path),
                 _ => missing_error(&path),
             };
-            self.add_missing(&path, role, material.model, error);
+            self.add_missing(&path, role, referrer.model, error);
             return None;
         };
 
         for path in set.paths() {
-            let file = self.add_file(path, role, material.model);
+            let file = self.add_file(path, role, referrer.model);
             if role == FileRole::ColorTexture {
                 file.role = role;
             }

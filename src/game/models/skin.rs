@@ -2,6 +2,7 @@
 
 use crate::asset::params::{Field, Params};
 use crate::error::{Result, error};
+use crate::game::skins::native_id;
 
 /// The changes that an `Exterior` entry makes to a ship's models. The default changes nothing.
 ///
@@ -11,6 +12,8 @@ use crate::error::{Result, error};
 pub struct Skin<'a> {
     /// The entry's name, such as `PZES300_Wujing_NY`.
     pub id: Option<&'a str>,
+    /// The name of its paint in `camouflages.xml`. A skin whose models are painted already has none.
+    pub camouflage: Option<&'a str>,
     hulls: Option<Field<'a>>,
     mounts: Option<Field<'a>>,
     replacements: Option<Field<'a>>,
@@ -21,6 +24,7 @@ impl<'a> Skin<'a> {
     pub fn new(id: &'a str, entry: Field<'a>) -> Self {
         Self {
             id: Some(id),
+            camouflage: text_in(entry, "camouflage"),
             hulls: entry.get("hullConfig"),
             mounts: entry.get("nodesConfig"),
             replacements: entry.get("peculiarityModels"),
@@ -29,7 +33,7 @@ impl<'a> Skin<'a> {
 
     /// Returns the skin that a ship comes with, or the default if it has none.
     pub fn native(ship: Field<'a>, params: &'a Params) -> Result<Self> {
-        let Some(id) = text_in(ship, "nativePermoflage") else {
+        let Some(id) = native_id(ship) else {
             return Ok(Self::default());
         };
         let Some(entry) = params.get(id) else {
