@@ -2,7 +2,7 @@
 //!
 //! [`ShipCard`] is nested, and serializes to the JSON of `ships --json`. [`ShipCard::rows`] is the
 //! same card as a flat list. The text card, the page and the patch notes are all made from that
-//! list, so they cannot disagree.
+//! list, so they cannot disagree. Skins have no statistics, so they are not among the rows.
 //!
 //! To add a statistic, define its [`StatKind`], put it in a `Stats` list, and name the source of its
 //! formula in `docs/ships.md`.
@@ -29,6 +29,7 @@ pub use rows::{Row, Section};
 pub use stat::{Better, Figure, Stat, StatKind, Value};
 
 use super::ship::{Availability, Ship};
+use super::skins::{ListedSkin, own_skins};
 use super::texts::Texts;
 use crate::asset::params::{Field, Params};
 use aircraft::{Airstrike, Squadrons};
@@ -72,6 +73,8 @@ pub struct ShipCard<'a> {
     depth_charges: Vec<Module<'a, DepthCharges<'a>>>,
     anti_air: Vec<Module<'a, AntiAir>>,
     consumables: Vec<Consumable<'a>>,
+    /// The skins and camouflages that are made for this ship.
+    pub skins: Vec<ListedSkin<'a>>,
 }
 
 impl<'a> ShipCard<'a> {
@@ -158,6 +161,14 @@ impl<'a> CardReader<'a> {
 
     /// Computes the card of a ship. A statistic that the game data lacks is left blank.
     pub fn card(&self, ship: &'a Ship<'a>) -> ShipCard<'a> {
+        ShipCard {
+            skins: own_skins(ship, self.params),
+            ..self.statistics(ship)
+        }
+    }
+
+    /// Computes a card without its skins, which is all that patch notes compare.
+    pub fn statistics(&self, ship: &'a Ship<'a>) -> ShipCard<'a> {
         let source = ShipSource::new(self, ship.entry);
         let hulls = hull::hulls(&source);
         let guns = weapons::main_batteries(&source);
@@ -191,6 +202,7 @@ impl<'a> CardReader<'a> {
             depth_charges: weapons::depth_charges(&source),
             anti_air: anti_air::anti_air(&source),
             consumables: consumables::in_slots(source.entry.child("ShipAbilities")),
+            skins: Vec::new(),
         }
     }
 }

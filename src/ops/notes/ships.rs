@@ -82,7 +82,7 @@ impl<'a> FleetChanges<'a> {
         for ((old, new), changes) in both.iter().zip(&comparison.changes) {
             if !changes.is_empty() {
                 // Making the card again records which stored values are behind its lines.
-                fleet.reader.card(new);
+                fleet.reader.statistics(new);
             }
             let lines = changes.iter().map(|change| {
                 let summary = widespread.summary(change, escaper);
@@ -314,10 +314,16 @@ fn card_pairs<'a>(notes: &Notes<'a>, ships: &'a [(Ship<'a>, Ship<'a>)]) -> Vec<C
     let old_reader = CardReader::new(notes.patch.old, notes.old_texts);
     let (new_params, new_texts) = (notes.patch.new, notes.new_texts);
     let (old, new) = notes.threads.join(
-        || Vec::from_iter(ships.iter().map(|(old, _)| old_reader.card(old).rows())),
+        || {
+            Vec::from_iter(
+                ships
+                    .iter()
+                    .map(|(old, _)| old_reader.statistics(old).rows()),
+            )
+        },
         || {
             let reader = CardReader::new(new_params, new_texts);
-            Vec::from_iter(ships.iter().map(|(_, new)| reader.card(new).rows()))
+            Vec::from_iter(ships.iter().map(|(_, new)| reader.statistics(new).rows()))
         },
     );
     let pairs = old.into_iter().zip(new);

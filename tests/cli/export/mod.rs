@@ -2,6 +2,7 @@
 
 mod bones;
 mod choosing;
+mod choosing_skins;
 mod expected;
 mod faults;
 mod loose;

@@ -1,6 +1,6 @@
 //! `ships`, and finding an entry by the name that a player knows.
 
-mod build;
+pub mod build;
 mod card;
 mod fleet;
 mod languages;

@@ -1,13 +1,16 @@
 // A ship's card: the rows that `depack ships NAME` prints, grouped under their headings.
 
-/** @import { Card, CardRow, Figure, Stat } from "./types.js" */
+/** @import { Card, CardRow, Figure, Skin, Stat } from "./types.js" */
 
 import { h } from "../dom.js";
 
 const NUMBER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 4 });
 
-/** @param {CardRow[]} rows */
-export function drawCard(rows) {
+/**
+ * @param {CardRow[]} rows
+ * @param {Skin[]} skins
+ */
+export function drawCard(rows, skins) {
   /** @type {Map<string, CardRow[]>} */
   const byHeading = new Map();
   for (const row of rows) {
@@ -16,7 +19,7 @@ export function drawCard(rows) {
     byHeading.set(row.heading, group);
   }
   const sections = [...byHeading].map(([heading, group]) => drawSection(heading, group));
-  return h("div", { class: "ship-card" }, sections);
+  return h("div", { class: "ship-card" }, sections, drawSkins(skins));
 }
 
 /**
@@ -45,6 +48,20 @@ export function drawKeyFigures(sheet) {
  */
 function drawSection(heading, rows) {
   return h("section", { "aria-label": heading }, h("h3", {}, heading), rows.map(drawRow));
+}
+
+/** @param {Skin[]} skins */
+function drawSkins(skins) {
+  if (skins.length === 0) {
+    return null;
+  }
+  return h("section", { "aria-label": "Skins" }, h("h3", {}, "Skins"), skins.map(drawSkin));
+}
+
+/** @param {Skin} skin */
+function drawSkin({ name, index, native }) {
+  const mark = native ? h("span", {}, " (comes with the ship)") : null;
+  return h("div", { class: "ship-card-row ship-skin" }, h("p", {}, name, mark), h("p", {}, index));
 }
 
 /** @param {CardRow} row */

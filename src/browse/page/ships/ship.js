@@ -73,7 +73,8 @@ export class ShipPane {
     this.#hulls = hulls;
     const switches = [this.#hullSwitch(), this.#armorToggle];
     const controls = h("div", { class: "row" }, switches, this.#download);
-    const facts = [this.#modelPane.missingParts, drawKeyFigures(sheet), drawCard(rows)];
+    const card = drawCard(rows, sheet.skins);
+    const facts = [this.#modelPane.missingParts, drawKeyFigures(sheet), card];
     const below = h("div", { class: "ship-facts" }, facts);
     fill(
       this.#container,

@@ -35,6 +35,13 @@
  */
 
 /**
+ * @typedef {object} Skin
+ * @property {string} name
+ * @property {string | null} index
+ * @property {boolean} native whether the ship comes with it
+ */
+
+/**
  * The part of `depack ships --json` that the page uses.
  * @typedef {Ship & {
  *   hp_top: Figure,
@@ -42,6 +49,7 @@
  *   detection: Figure,
  *   reload: Figure,
  *   range: Figure,
+ *   skins: Skin[],
  * }} Card
  */
 

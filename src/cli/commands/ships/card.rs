@@ -1,4 +1,4 @@
-//! Renders a ship's card: all its statistics, as text.
+//! Renders a ship's card: all its statistics and its skins, as text.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -37,6 +37,18 @@ pub fn render(card: &ShipCard<'_>) -> String {
             text += &line(ROW_INDENT, &title, phrases(&row));
         }
         last_heading = heading;
+    }
+
+    if !card.skins.is_empty() {
+        text += "\nSkins\n";
+    }
+    for skin in &card.skins {
+        let facts = [skin.index, skin.native.then_some("comes with the ship")];
+        text += &line(
+            ROW_INDENT,
+            &skin.name,
+            facts.into_iter().flatten().map(str::to_owned),
+        );
     }
     text
 }
