@@ -147,8 +147,11 @@ fn a_ship_wears_its_native_paint_unless_another_skin_is_named() {
 fn no_skin_also_leaves_out_the_models_of_the_native_one() {
     let line = format!("export-ship game {SISTER} -o - --no-textures --skin None");
 
-    let scene = Scene::parse(&install("current").ok(&line).bytes);
+    let ran = install("current").run(&line, 1);
 
+    // The install has only the model that the skin shows instead of this one.
+    ran.says_once("error: ").says("VAF901.model");
+    let scene = Scene::parse(&ran.bytes);
     assert_eq!(
         scene.node("HP_VGM_1").json["extras"]["model"],
         "VGM901_Single"

@@ -127,7 +127,9 @@ fn pickle(value: &Value, out: &mut Vec<u8>) {
             }
             out.push(b'd');
         }
-        Value::Null | Value::Bool(_) => unreachable!("the entries have no {value}"),
+        Value::Null => out.push(b'N'),
+        Value::Bool(true) => out.push(0x88),
+        Value::Bool(false) => out.push(0x89),
     }
 }
 
