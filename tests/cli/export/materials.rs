@@ -13,6 +13,7 @@ use crate::models::number;
 /// Decoders round a block's colours differently.
 const TOLERANCE: u8 = 2;
 
+#[derive(PartialEq)]
 pub struct Image {
     width: u32,
     pixels: Vec<[u8; 4]>,

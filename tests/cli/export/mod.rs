@@ -9,6 +9,7 @@ mod loose;
 mod materials;
 mod modded;
 mod new_mod;
+mod paint;
 mod parts;
 mod replacing;
 mod scene;
