@@ -59,8 +59,6 @@ pub struct MissingFile {
     /// The expected path. For a texture, it is that of the `.dds`.
     pub path: String,
     pub role: FileRole,
-    /// The path of the first model that leads to this file.
-    pub model: String,
     pub error: Error,
 }
 
@@ -259,7 +257,7 @@ impl Collector<'_> {
             _ => referrer.model,
         };
         if location.is_none() {
-            self.add_missing(path, role, model, missing_error(path));
+            self.add_missing(path, role, missing_error(path));
             return None;
         }
         self.add_file(path, role, model).location = location.clone();
@@ -287,7 +285,7 @@ impl Collector<'_> {
             Err(_) if first(ReferenceKind::Material).is_none() => {}
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 let path = expected_geometry(named, visual.path);
-                self.add_missing(&path, FileRole::Geometry, visual.model, error);
+                self.add_missing(&path, FileRole::Geometry, error);
             }
             Err(failure) => self.failures.push(failure),
         }
@@ -342,7 +340,7 @@ impl Collector<'_> {
                 FileRole::ColorTexture => materials::missing_color_error(&path),
                 _ => missing_error(&path),
             };
-            self.add_missing(&path, role, referrer.model, error);
+            self.add_missing(&path, role, error);
             return None;
         };
 
@@ -368,14 +366,13 @@ impl Collector<'_> {
     }
 
     /// Records a missing file, unless it is already known to be required.
-    fn add_missing(&mut self, path: &str, role: FileRole, model: &str, error: Error) {
+    fn add_missing(&mut self, path: &str, role: FileRole, error: Error) {
         if self.missing.get(path).is_some_and(MissingFile::is_required) {
             return;
         }
         let missing = MissingFile {
             path: path.to_owned(),
             role,
-            model: model.to_owned(),
             error,
         };
         self.missing.insert(path.to_owned(), missing);
