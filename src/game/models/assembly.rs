@@ -58,9 +58,7 @@ impl PlacedPart {
             _ => &self.name,
         }
     }
-}
 
-impl PlacedPart {
     /// Returns whether this is the aircraft on a catapult.
     pub fn is_aircraft(&self) -> bool {
         self.name == PLANE_NODE
