@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use serde_json::json;
 
 use super::scene::Scene;
-use super::{INSTALLS, export};
+use super::{Export, INSTALLS, export, export_with_status, files_of, install_of, path_in};
 use crate::models::{Vector, minus};
 
 const TURRET: &str = "HP_VGM_2";
@@ -89,4 +89,39 @@ fn rotate_y_trains_one_turret_with_all_that_it_carries() {
         let other = "HP_VGM_1";
         assert_near(&corners(&posed, other), &corners(&rest, other), other);
     }
+}
+
+/// Exports with bones after a change to the XML file whose path has this ending.
+fn export_edited(ending: &str, status: i32, change: impl FnOnce(&str) -> String) -> Export {
+    let mut files = files_of("xml");
+    let path = path_in(&files, ending);
+    let changed = change(str::from_utf8(&files[&path]).unwrap());
+    files.insert(path, changed.into_bytes());
+    export_with_status(&install_of(&files), "--bones --no-textures", status)
+}
+
+#[test]
+fn a_mount_on_a_mirroring_hardpoint_is_rigid_with_a_warning() {
+    let Export { ran, scene } = export_edited("VSC907_Avocet_1938_Stern.visual", 0, |xml| {
+        let (before, node) = xml.split_at(xml.find("HP_VGM_2\t").unwrap());
+        before.to_owned() + &node.replacen("<row0>\t-1", "<row0>\t1", 1)
+    });
+
+    ran.says("HP_VGM_2 mirrors this model, so it has no bones");
+    assert!(!scene.has("HP_VGM_2_mesh"));
+    assert!(!scene.corners(scene.node(TURRET)).is_empty());
+}
+
+#[test]
+fn a_skeleton_over_the_limit_is_named_and_its_mount_is_rigid() {
+    let Export { ran, scene } = export_edited("VGM902_Twin.visual", 2, |xml| {
+        let node = |number| format!("<node><identifier>n{number}</identifier></node>");
+        let nodes = String::from_iter((0..4096).map(node));
+        xml.replace("</skeleton>", &format!("{nodes}</skeleton>"))
+    });
+
+    ran.says_once("VGM902_Twin.visual: its skeleton has more nodes than the limit of 4096");
+    assert!(!scene.has("HP_VGM_2_mesh"));
+    assert!(!scene.corners(scene.node(TURRET)).is_empty());
+    assert!(scene.has("HP_VGA_1_mesh"));
 }
