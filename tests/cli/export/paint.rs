@@ -103,3 +103,19 @@ fn a_missing_mask_is_named_once_and_the_ship_stays_plain() {
     export.ran.says_once(MASK);
     assert!(color_of(&export.scene, "HP_Bow") == color_of(&export.scene, "HP_Stern"));
 }
+
+#[test]
+fn a_camouflage_that_paints_no_part_is_a_warning() {
+    const WARNING: &str = "green: the camouflage paints no part";
+    let mut files = files_with_green_paint();
+    export_from(&install_of(&files), "").ran.never_says(WARNING);
+
+    // Only a tiled block uses `Tile`, and the ship has no `Bulge`.
+    let unused = CAMOUFLAGES.replace("DeckHouse", "Tile");
+    let unused = unused.replace("Float", "Bulge");
+    files.insert("camouflages.xml".to_owned(), unused.into());
+    let scratch = install_of(&files);
+
+    export_from(&scratch, "").ran.says_once(WARNING);
+    export_from(&scratch, "--skin none").ran.never_says(WARNING);
+}

@@ -112,6 +112,13 @@ impl MaterialVariants {
                 });
             }
         }
+
+        if let Some(ShipPaint { camouflage, .. }) = ship_paint
+            && variants.paints.is_empty()
+        {
+            let unused = warning!("the camouflage paints no part of this ship");
+            problems.warnings.push(unused.with_name(&camouflage.name));
+        }
         variants
     }
 }
