@@ -1,7 +1,7 @@
 // The banners above every screen.
 
 import assert from "node:assert/strict";
-import { cpSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 
@@ -46,6 +46,7 @@ test("a reload in the middle of an update says why it fails, and works afterward
   await row(page, "docs").click();
   await page.getByText("This is out of date").waitFor();
 
+  rmSync(archive);
   pack({ "docs/new.txt": "new" }, archive);
   await button(page, "Reload").click();
   await expectRows(page, ["new.txt"]);
