@@ -26,7 +26,7 @@ export function go(link, { replace = false } = {}) {
     return;
   }
   if (replace) {
-    history.replaceState(null, "", link);
+    history.replaceState(history.state, "", link);
   } else {
     history.pushState(null, "", link);
   }
