@@ -1,8 +1,11 @@
 // A camera that orbits a target, with Y up.
 
 /** @import { Matrix, Vector } from "./matrix.js" */
+/** @import { Ray } from "./picking.js" */
 
 import { cross, distanceBetween, dot, moved, multiply } from "./matrix.js";
+
+/** @typedef {{yaw: number, pitch: number, target: Vector, distance: number}} Pose */
 
 /** The first view is from off the starboard bow, and a little above. In radians. */
 const INITIAL_YAW = 2.2;
@@ -54,6 +57,38 @@ export class Camera {
   /** From the world to clip space. */
   get matrix() {
     return multiply(this.#projection(), this.#view());
+  }
+
+  /**
+   * Where the user has put the camera, or null while it has the first view.
+   * @returns {Pose | null}
+   */
+  get pose() {
+    const pose = { yaw: this.#yaw, pitch: this.#pitch, target: this.#target };
+    return this.#isMoved ? { ...pose, distance: this.#distance } : null;
+  }
+
+  /** @param {Pose} pose */
+  moveTo({ yaw, pitch, target, distance }) {
+    this.#yaw = yaw;
+    this.#pitch = pitch;
+    this.#target = target;
+    this.#distance = distance;
+    this.#isMoved = true;
+  }
+
+  /**
+   * Returns the ray through a point, given from the middle of the picture, in heights of it.
+   * It starts at the near plane, as nothing nearer is drawn.
+   * @param {number} across
+   * @param {number} down
+   * @returns {Ray}
+   */
+  rayThrough(across, down) {
+    const { right, up, back } = this.axes;
+    const forward = back.map((value) => -value);
+    const direction = moved(moved(forward, right, 2 * SLOPE * across), up, -2 * SLOPE * down);
+    return { origin: moved(this.eye, direction, this.#depthRange().near), direction };
   }
 
   /** @param {number} aspect width over height */
@@ -120,14 +155,16 @@ export class Camera {
     return [...turn, -dot(right, eye), -dot(up, eye), -dot(back, eye), 1];
   }
 
-  /**
-   * The near and far planes stay close to the model, so that plates close together do not flicker.
-   * @returns {Matrix}
-   */
-  #projection() {
+  /** The near and far planes stay close to the model, so that close plates do not flicker. */
+  #depthRange() {
     const depth = dot(moved(this.eye, this.#centre, -1), this.axes.back);
     const near = Math.max(depth - this.#radius, this.#distance / 50);
-    const far = Math.max(depth + this.#radius, near * 2);
+    return { near, far: Math.max(depth + this.#radius, near * 2) };
+  }
+
+  /** @returns {Matrix} */
+  #projection() {
+    const { near, far } = this.#depthRange();
     return [
       [1 / (SLOPE * this.#aspect), 0, 0, 0],
       [0, 1 / SLOPE, 0, 0],

@@ -22,6 +22,11 @@ import { IDENTITY, matrixOf, multiply, transformed } from "./matrix.js";
  * @property {Vector} [translation]
  * @property {number[]} [rotation]
  * @property {Vector} [scale]
+ * @property {Plate} [extras] of a ship's armour only
+ *
+ * @typedef {object} Plate
+ * @property {number | null} thickness_mm null if the game data does not give it
+ * @property {string} part "Hull", or a hardpoint
  *
  * @typedef {object} Material
  * @property {Lighting} pbrMetallicRoughness
@@ -57,12 +62,14 @@ import { IDENTITY, matrixOf, multiply, transformed } from "./matrix.js";
  * @property {Material} material
  * @property {Matrix} matrix
  * @property {Vector[]} corners of a box around it
+ * @property {Plate} [plate]
  */
 
 const MAGIC = 0x46546c67;
 const JSON_LENGTH_AT = 12;
 const JSON_AT = 20;
 const CHUNK_HEADER_SIZE = 8;
+const UNSIGNED_SHORT = 5123;
 
 /** A ship has its plates under one node. A bare geometry file has a node for each plate. */
 const ARMOR_NODE = /^Armor$|^armour_material\d/;
@@ -108,6 +115,24 @@ export class Model {
     return this.#binary.subarray(byteOffset, byteOffset + byteLength);
   }
 
+  /**
+   * Returns three positions for each triangle.
+   * @param {Primitive} primitive
+   * @returns {Vector[]}
+   */
+  triangleVertices({ attributes, indices }) {
+    const { bufferView, count } = this.gltf.accessors[attributes.POSITION];
+    const numbers = new Float32Array(this.bytesOf(bufferView).slice().buffer);
+    const positionAt = (/** @type {number} */ at) => [...numbers.subarray(at * 3, at * 3 + 3)];
+    if (indices === undefined) {
+      return Array.from({ length: count }, (_, at) => positionAt(at));
+    }
+    const order = this.gltf.accessors[indices];
+    const Indices = order.componentType === UNSIGNED_SHORT ? Uint16Array : Uint32Array;
+    const { buffer } = this.bytesOf(order.bufferView).slice();
+    return Array.from(new Indices(buffer, 0, order.count), positionAt);
+  }
+
   /** A picture for each texture. The caller closes them. */
   decodeTextures() {
     const decoding = (this.gltf.textures ?? []).map(({ source }) => {
@@ -128,7 +153,8 @@ export class Model {
     const layer = ARMOR_NODE.test(node.name) ? this.armor : parentLayer;
     if (node.mesh !== undefined) {
       for (const primitive of this.gltf.meshes[node.mesh].primitives) {
-        layer.push(this.#partOf(primitive, matrix));
+        const plate = layer === this.armor ? node.extras : undefined;
+        layer.push({ ...this.#partOf(primitive, matrix), plate });
       }
     }
     for (const child of node.children ?? []) {

@@ -1,15 +1,28 @@
 // A model on a canvas. It is drawn again only when something changes.
 
 /** @import { IconName } from "../icons.js" */
+/** @import { LegendStep } from "./armor-legend.js" */
+/** @import { Pose } from "./camera.js" */
 /** @import { Model } from "./glb.js" */
 
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
+import { ArmorLegend } from "./armor-legend.js";
 import { Camera } from "./camera.js";
 import { Renderer } from "./renderer.js";
 import { OrbitControls, ZOOM_STEP } from "./orbit-controls.js";
+import { Picker } from "./picking.js";
+import { PlateTooltip } from "./plate-tooltip.js";
+
+/**
+ * What the user has chosen in a scene. A scene starts from it, and keeps it up to date.
+ * @typedef {object} ViewState
+ * @property {Pose | null} pose of the camera; null for the first view
+ * @property {Set<string>} hiddenSteps labels of the armour's legend
+ */
 
 const HINT = "Drag to turn · Shift+drag to move · Scroll to zoom";
+const ARMOR_HINT = "Point at a plate for its thickness · Click a colour to hide its plates";
 const KEYS = "Arrows turn, Shift and arrows move, plus and minus zoom, 0 resets";
 /** A higher pixel ratio would take longer to draw, with no visible gain. */
 const MAX_PIXEL_RATIO = 2;
@@ -21,7 +34,12 @@ export class Scene {
     "aria-label": "3D model",
     "aria-description": KEYS,
   });
+  #hint = h("p", { class: "viewer-hint truncate" }, HINT);
   #model;
+  #view;
+  #legend;
+  #picker;
+  #tooltip;
   #camera;
   #renderer;
   #showsArmor = false;
@@ -30,9 +48,10 @@ export class Scene {
   /**
    * @param {Model} model with something to draw
    * @param {ImageBitmap[]} pictures of its textures
-   * @param {{signal: AbortSignal, onLost: () => void}} options
+   * @param {{signal: AbortSignal, onLost: () => void, view: ViewState, legend: LegendStep[]}}
+   *   options
    */
-  constructor(model, pictures, { signal, onLost }) {
+  constructor(model, pictures, { signal, onLost, view, legend }) {
     const gl = this.#canvas.getContext("webgl2");
     if (!gl) {
       throw new Error("Models need WebGL 2, which this browser lacks or has turned off");
@@ -44,6 +63,13 @@ export class Scene {
     this.#model = model;
     this.#renderer = new Renderer(gl, model, pictures);
     this.#camera = new Camera(this.#parts().flatMap((part) => part.corners));
+    this.#view = view;
+    if (view.pose) {
+      this.#camera.moveTo(view.pose);
+    }
+    this.#legend = new ArmorLegend(legend, model.armor, view.hiddenSteps, () => this.#requestDraw());
+    this.#picker = new Picker(model);
+    this.#tooltip = new PlateTooltip(this.#canvas, (across, down) => this.#plateAt(across, down));
     new OrbitControls(this.#canvas, this.#camera, () => this.#requestDraw());
 
     const observer = new ResizeObserver(() => this.#draw());
@@ -64,12 +90,14 @@ export class Scene {
       this.#button("Zoom in", "plus", () => this.#camera.zoom(ZOOM_STEP)),
       this.#button("Reset view", "reload", () => this.#camera.reset()),
     );
-    return [this.#canvas, h("p", { class: "viewer-hint truncate" }, HINT), tools];
+    return [this.#canvas, this.#legend.element, this.#hint, tools, this.#tooltip.element];
   }
 
   /** @param {boolean} shown */
   showArmor(shown) {
-    this.#showsArmor = shown;
+    this.#showsArmor = shown && this.#model.armor.length > 0;
+    this.#legend.element.hidden = !this.#showsArmor;
+    this.#hint.textContent = this.#showsArmor ? ARMOR_HINT : HINT;
     this.#requestDraw();
   }
 
@@ -78,6 +106,20 @@ export class Scene {
     const { skin, armor } = this.#model;
     const wanted = this.#showsArmor ? armor : skin;
     return wanted.length > 0 ? wanted : [...skin, ...armor];
+  }
+
+  #visibleParts() {
+    const parts = this.#parts();
+    return this.#showsArmor ? parts.filter((part) => !this.#legend.hides(part)) : parts;
+  }
+
+  /**
+   * @param {number} across from the middle of the picture, in heights of it
+   * @param {number} down
+   */
+  #plateAt(across, down) {
+    const plates = this.#visibleParts().filter((part) => part.plate);
+    return this.#picker.pick(plates, this.#camera.rayThrough(across, down))?.plate;
   }
 
   /**
@@ -95,6 +137,7 @@ export class Scene {
   }
 
   #requestDraw() {
+    this.#view.pose = this.#camera.pose;
     cancelAnimationFrame(this.#frame);
     this.#frame = requestAnimationFrame(() => this.#draw());
   }
@@ -113,6 +156,7 @@ export class Scene {
       canvas.height = height;
     }
     this.#camera.setAspect(width / height);
-    this.#renderer.draw(this.#parts(), this.#camera);
+    this.#renderer.draw(this.#visibleParts(), this.#camera);
+    this.#tooltip.update();
   }
 }

@@ -1,5 +1,8 @@
 // Loads one of depack's own `.glb` files and shows it in 3D, or says why it cannot.
 
+/** @import { LegendStep } from "./armor-legend.js" */
+/** @import { ViewState } from "./scene.js" */
+
 import { request } from "../api.js";
 import { fill, h } from "../dom.js";
 import { empty, failed, loading } from "../states.js";
@@ -7,13 +10,23 @@ import { Model } from "./glb.js";
 import { Scene } from "./scene.js";
 
 /**
+ * Makes the state of a view. Models that are shown in turn with one state share the camera and
+ * the hidden plates.
+ * @returns {ViewState}
+ */
+export function newViewState() {
+  return { pose: null, hiddenSteps: new Set() };
+}
+
+/**
  * Fills `container`, until `signal` aborts. It never rejects: a failure is shown in place.
  * @param {HTMLElement} container
  * @param {string} url
- * @param {{signal: AbortSignal, armor?: boolean}} options
+ * @param {{signal: AbortSignal, armor?: boolean, view?: ViewState, legend?: LegendStep[]}} options
  */
-export async function showModel(container, url, { signal, armor = false }) {
-  const viewer = new Viewer(url, signal);
+export async function showModel(container, url, options) {
+  const { signal, armor = false, view = newViewState(), legend = [] } = options;
+  const viewer = new Viewer(url, signal, view, legend);
   viewer.showArmor(armor);
   fill(container, viewer.element);
   await viewer.load();
@@ -25,6 +38,8 @@ class Viewer {
   hasArmor = false;
   #url;
   #signal;
+  #view;
+  #legend;
   #showsArmor = false;
   /** @type {Scene | undefined} */
   #scene;
@@ -32,10 +47,14 @@ class Viewer {
   /**
    * @param {string} url
    * @param {AbortSignal} signal
+   * @param {ViewState} view
+   * @param {LegendStep[]} legend
    */
-  constructor(url, signal) {
+  constructor(url, signal, view, legend) {
     this.#url = url;
     this.#signal = signal;
+    this.#view = view;
+    this.#legend = legend;
   }
 
   /** @param {boolean} shown in place of the skin */
@@ -64,7 +83,8 @@ class Viewer {
     const pictures = await model.decodeTextures();
     try {
       this.#signal.throwIfAborted();
-      this.#scene = new Scene(model, pictures, { signal: this.#signal, onLost });
+      const options = { signal: this.#signal, onLost, view: this.#view, legend: this.#legend };
+      this.#scene = new Scene(model, pictures, options);
     } finally {
       pictures.forEach((picture) => picture.close());
     }
