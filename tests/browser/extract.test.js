@@ -94,7 +94,7 @@ test("search results are extracted and converted", async (t) => {
   const { page, go } = await browse(t, [DEMO, "-O", output]);
   await go("#/search?q=pennant");
   await expectRows(page, ["gui/flags/pennant.dds"]);
-  await page.keyboard.press("e");
+  await page.keyboard.press("Control+e");
   await dialog(page).getByRole("switch", { name: /Convert/ }).check();
   await expectText(command(page), /--convert/);
 

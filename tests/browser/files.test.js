@@ -82,7 +82,7 @@ test("the keyboard walks, previews and switches the view", async (t) => {
   await keyboard.press("End");
   await expectText(preview(page), /sea/);
 
-  await keyboard.press("g");
+  await keyboard.press("Control+g");
   await page.getByRole("button", { name: "Grid", pressed: true }).waitFor();
   await keyboard.press("ArrowLeft");
   await expectHash(page, "#/files/docs/b.txt");
@@ -135,7 +135,7 @@ test("a folder of 100,000 files draws only what is in view", async (t) => {
   await expectInView("99999.txt");
   await list(page).evaluate((element) => element.scrollTo(0, element.scrollHeight / 2));
   await expectInView("50001.txt");
-  await page.keyboard.press("g");
+  await page.keyboard.press("Control+g");
   await expectInView("99999.txt");
   assert.ok(pagesFetched < 10, `${pagesFetched} pages were fetched`);
 
@@ -223,7 +223,7 @@ test("names and contents that look like markup stay text", async (t) => {
   await button(page, "Grid").click();
   await expectLiteral(list(page), name);
 
-  await page.keyboard.press("e");
+  await page.keyboard.press("Control+e");
   await expectLiteral(page.getByRole("dialog"), folder);
   await button(page, "Cancel").click();
   await searchBox(page).fill("<img");

@@ -5,6 +5,9 @@
 /** Fires "stale" when the game changed underneath, and "gone" when depack does not answer. */
 export const connection = new EventTarget();
 
+/** @type {number | null} How often depack had reloaded the source when this page was opened. */
+let generation = null;
+
 /** An error response from the server, or no response at all (status 0). */
 export class ApiError extends Error {
   /**
@@ -20,11 +23,32 @@ export class ApiError extends Error {
 }
 
 /**
- * A route with its query. Values that are `false`, `null`, `undefined` or "" are left out.
+ * Ties all later requests to the source as it is now. If another tab reloads the source, depack
+ * refuses them, so this page never shows a mix of two builds.
+ */
+export async function pinGeneration() {
+  ({ generation } = await getJson("api/status"));
+}
+
+export function currentGeneration() {
+  return generation;
+}
+
+/**
+ * The address of one of depack's routes.
  * @param {string} route such as "api/folder" or "thumb"
  * @param {Query} [query]
  */
 export function urlOf(route, query = {}) {
+  return withQuery(route, { generation, ...query });
+}
+
+/**
+ * Appends a query. Values that are `false`, `null`, `undefined` or "" are left out.
+ * @param {string} address
+ * @param {Query} query
+ */
+export function withQuery(address, query) {
   const parameters = new URLSearchParams();
   for (const [name, value] of Object.entries(query)) {
     if (value || value === 0) {
@@ -32,7 +56,7 @@ export function urlOf(route, query = {}) {
     }
   }
   const text = parameters.toString();
-  return text ? `${route}?${text}` : route;
+  return text ? `${address}?${text}` : address;
 }
 
 /**
@@ -55,7 +79,7 @@ export async function getJson(route, query, signal) {
 export async function postJson(route, body = {}, signal) {
   const headers = { "Content-Type": "application/json" };
   const options = { method: "POST", headers, body: JSON.stringify(body), signal };
-  return readJson(await request(route, options), signal);
+  return readJson(await request(urlOf(route), options), signal);
 }
 
 /**

@@ -2,7 +2,7 @@
 
 /** @import { Context, Screen, Source } from "./types.js" */
 
-import { getJson } from "./api.js";
+import { getJson, pinGeneration } from "./api.js";
 import { fill, h } from "./dom.js";
 import { resumeProgress } from "./files/progress.js";
 import { mount as mountFiles } from "./files/screen.js";
@@ -25,6 +25,7 @@ const SCREENS = new Map([
 async function start() {
   fill(document.body, loading());
   try {
+    await pinGeneration();
     run(await getJson("api/source"));
   } catch (error) {
     fill(document.body, failed(error, start));

@@ -3,7 +3,7 @@
 /** @import { Query } from "./api.js" */
 /** @import { Route } from "./types.js" */
 
-import { urlOf } from "./api.js";
+import { withQuery } from "./api.js";
 
 /**
  * An `href`, such as `linkTo("files", key, { line: 12 })` or `linkTo("ships", id)`.
@@ -13,7 +13,7 @@ import { urlOf } from "./api.js";
  */
 export function linkTo(screen, path = "", query = {}) {
   const encoded = path.split("/").map(encodeURIComponent).join("/");
-  return urlOf(path ? `#/${screen}/${encoded}` : `#/${screen}`, query);
+  return withQuery(path ? `#/${screen}/${encoded}` : `#/${screen}`, query);
 }
 
 /**

@@ -78,6 +78,21 @@ export class VirtualList {
     return Math.max(1, Math.floor(this.element.clientHeight / this.#layout.rowHeight));
   }
 
+  /** The indexes of the cells in view: the first, and the one after the last. */
+  get rangeInView() {
+    const first = Math.round(this.#offset() / this.#layout.rowHeight) * this.columns;
+    const end = Math.min(first + (this.rowsInView + 1) * this.columns, this.#items?.total ?? 0);
+    return { first, end };
+  }
+
+  /** @param {number} index the cell to put at the top of the view */
+  scrollTo(index) {
+    this.refresh();
+    const top = Math.floor(index / this.columns) * this.#layout.rowHeight;
+    this.element.scrollTop = top / this.#scale();
+    this.#draw();
+  }
+
   /**
    * Scrolls to a cell unless it is in view: as little as possible, or to the middle.
    * @param {number} index
@@ -126,7 +141,7 @@ export class VirtualList {
       return;
     }
     const columns = Math.max(1, Math.floor(this.#canvas.clientWidth / columnWidth));
-    const firstInView = Math.round(this.#offset() / rowHeight) * this.columns;
+    const firstInView = this.rangeInView.first;
     const reflowed = columns !== this.columns;
     this.columns = columns;
     this.#canvas.style.height = `${Math.min(this.#fullHeight(), MAX_HEIGHT)}px`;

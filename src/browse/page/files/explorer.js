@@ -3,6 +3,7 @@
 /** @import { Items } from "../paged-list.js" */
 /** @import { Source } from "../types.js" */
 /** @import { Row } from "./cells.js" */
+/** @import { NameFinder } from "./type-ahead.js" */
 
 import { isAborted } from "../api.js";
 import { segmented, toggle } from "../controls.js";
@@ -13,6 +14,8 @@ import { go, linkTo } from "../router.js";
 import { failed, loading } from "../states.js";
 import { offerExtraction } from "./extract.js";
 import { Footer } from "./footer.js";
+import { controlLetter } from "./keys.js";
+import { ListMemory } from "./list-memory.js";
 import { Listbox } from "./listbox.js";
 import { NARROW, PreviewPane, splitter } from "./pane.js";
 import { prefer, preferences } from "./preferences.js";
@@ -29,6 +32,7 @@ const VIEWS = [
 /**
  * @typedef {object} Host The screen that fills an explorer.
  * @property {(row: Row | null) => string} link its address with this file in the preview, or none
+ * @property {() => unknown} subject what it lists, as a JSON value: a folder or a search
  * @property {() => void} reload lists again, since a preference has changed
  * @property {() => void} goUp
  * @property {string} wholeLabel names what is extracted when nothing is selected
@@ -42,7 +46,9 @@ export class Explorer {
   #listing = new AbortController();
   #isLoading = false;
   #followTimer = 0;
-  #keyListener = (/** @type {KeyboardEvent} */ event) => this.#onKey(event);
+  /** @type {ListMemory | null} That of the rows that are shown. */
+  #memory = null;
+  #life = new AbortController();
   #container;
   #source;
   #host;
@@ -62,6 +68,7 @@ export class Explorer {
       onOpen: (row) => this.#open(row),
       onMove: (row) => this.#follow(row),
       onSelect: () => this.refresh(),
+      onPlace: () => this.#syncPlace(),
       onError: (error) => this.#showError(error),
     });
     this.footer = new Footer(host.wholeLabel, {
@@ -77,11 +84,12 @@ export class Explorer {
     fill(container, this.toolbar, backBar, body, this.footer.element);
     this.allowGrid(true);
     this.refresh();
-    document.addEventListener("keydown", this.#keyListener);
+    this.#listenToKeys();
   }
 
   destroy() {
-    document.removeEventListener("keydown", this.#keyListener);
+    this.#life.abort();
+    this.#memory = null;
     clearTimeout(this.#followTimer);
     this.#listing.abort();
     this.#pane.close();
@@ -124,18 +132,20 @@ export class Explorer {
       await job(signal);
     } catch (error) {
       if (!signal.aborted) {
-        this.show(PagedList.of([]));
+        this.#showRows(PagedList.of([]), null);
         this.cover(failed(error, () => this.#host.reload()));
         fill(this.footer.summary);
       }
     }
   }
 
-  /** @param {Items<Row>} rows */
-  show(rows) {
-    this.#setLoading(false);
-    this.cover(null);
-    this.listbox.show(rows);
+  /**
+   * Shows rows, with the selection and the place that they had before.
+   * @param {Items<Row>} rows
+   * @param {NameFinder} [findOnServer] needed unless all rows are in memory
+   */
+  show(rows, findOnServer) {
+    this.#showRows(rows, new ListMemory(this.#subject(), this.listbox), findOnServer);
   }
 
   /** @param {HTMLElement | null} state shown in place of the rows */
@@ -148,6 +158,8 @@ export class Explorer {
     const { selection, rows } = this.listbox;
     this.listbox.refresh();
     this.footer.update([...selection.items.values()], { hasRows: rows.total > 0 });
+    this.#memory?.keepSelection();
+    this.#syncPlace();
   }
 
   /**
@@ -158,6 +170,7 @@ export class Explorer {
     clearTimeout(this.#followTimer);
     const hadFocus = this.#pane.element.contains(document.activeElement);
     this.#container.classList.toggle("previewing", key !== null);
+    this.#syncPlace();
     if (key !== null) {
       this.#pane.open(key, Number(query.get("line")) || undefined);
       return;
@@ -178,6 +191,29 @@ export class Explorer {
     /** @param {Row | undefined} row */
     const isWanted = (row) => row?.item.path === key && row.line?.number === line;
     return !this.#isLoading && this.listbox.seek(isWanted);
+  }
+
+  /**
+   * @param {Items<Row>} rows
+   * @param {ListMemory | null} memory `null` after a failure, which must not erase what is kept
+   * @param {NameFinder} [findOnServer]
+   */
+  #showRows(rows, memory, findOnServer) {
+    this.#memory = memory;
+    this.#setLoading(false);
+    this.cover(null);
+    this.listbox.show(rows, memory?.selection ?? new Map(), findOnServer);
+  }
+
+  #subject() {
+    return JSON.stringify([this.#host.subject(), this.onlyChanged]);
+  }
+
+  #syncPlace() {
+    // After Back, the old rows are shown until the new ones come. Their place is not this step's.
+    if (this.#memory?.subject === this.#subject()) {
+      this.#memory.syncPlace();
+    }
   }
 
   /** @param {boolean} isLoading */
@@ -230,14 +266,29 @@ export class Explorer {
     }
   }
 
+  #listenToKeys() {
+    const { signal } = this.#life;
+    document.addEventListener("keydown", (event) => this.#onKey(event), { signal });
+
+    // Within a name, a capital letter is no shortcut of the preview, so the list gets it first.
+    /** @param {KeyboardEvent} event */
+    const continueName = (event) => {
+      if (this.listbox.typedName.isContinuedBy(event)) {
+        this.#onKey(event);
+      }
+    };
+    window.addEventListener("keydown", continueName, { capture: true, signal });
+  }
+
   /** @param {KeyboardEvent} event */
   #onKey(event) {
-    if (isKeyHandled(event) || event.altKey) {
+    if (isKeyHandled(event)) {
       return;
     }
-    const shortcut = event.ctrlKey || event.metaKey ? undefined : this.#shortcut(event.key);
+    const shortcut = this.#shortcut(event);
     if (shortcut) {
       event.preventDefault();
+      this.listbox.typedName.clear();
       shortcut();
     } else if (isForList(event) && !this.#isLoading && this.listbox.onKey(event) === "used") {
       event.preventDefault();
@@ -245,21 +296,28 @@ export class Explorer {
     }
   }
 
-  /** @param {string} key */
-  #shortcut(key) {
+  /** @param {KeyboardEvent} event */
+  #shortcut(event) {
+    const letter = controlLetter(event);
+    if (letter === "e") {
+      return () => this.#extract();
+    }
+    if (letter === "g") {
+      return () => this.#switchView();
+    }
+    if (event.ctrlKey || event.metaKey || event.altKey) {
+      return undefined;
+    }
+
     const hidesList = NARROW.matches && this.#pane.shown !== null;
-    switch (key.toLowerCase()) {
-      case "backspace":
+    switch (event.key) {
+      case "Backspace":
         return hidesList ? () => this.#closePreview() : this.#host.goUp;
-      case "escape":
+      case "Escape":
         if (this.listbox.selection.items.size > 0 && !hidesList) {
           return () => this.listbox.clearSelection();
         }
         return () => this.#closePreview();
-      case "e":
-        return () => this.#extract();
-      case "g":
-        return () => this.#switchView();
       default:
         return undefined;
     }

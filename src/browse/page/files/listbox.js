@@ -1,14 +1,17 @@
 // The list or grid of files: its cursor and its selection, by mouse and by keyboard.
 
 /** @import { Items } from "../paged-list.js" */
-/** @import { Source } from "../types.js" */
+/** @import { Item, Source } from "../types.js" */
 /** @import { Layout } from "../virtual-list.js" */
 /** @import { Row } from "./cells.js" */
+/** @import { NameFinder } from "./type-ahead.js" */
 
 import { PagedList } from "../paged-list.js";
 import { VirtualList } from "../virtual-list.js";
 import { drawRow, drawTile } from "./cells.js";
+import { controlLetter } from "./keys.js";
 import { Selection } from "./selection.js";
+import { findName, TypedName } from "./type-ahead.js";
 
 const SIZES = { list: { rowHeight: 28 }, grid: { rowHeight: 178, columnWidth: 136 } };
 const NO_ROW = -1;
@@ -18,13 +21,24 @@ const NO_ROW = -1;
  * @property {(row: Row) => void} onOpen a click, or Enter
  * @property {(row: Row) => void} onMove a key has moved the cursor
  * @property {() => void} onSelect the selection has changed
+ * @property {() => void} onPlace the cursor or the view may have moved
  * @property {(error: unknown) => void} onError
+ */
+
+/**
+ * The indexes of the cursor, of the first row in view, and of the row after the last in view.
+ * @typedef {{cursor: number, first: number, end: number}} Place
  */
 
 export class Listbox {
   selection = new Selection();
   /** @type {Items<Row>} */
   rows = PagedList.of([]);
+  typedName = new TypedName();
+  /** @type {NameFinder | undefined} */
+  #findOnServer;
+  /** The work of the last key. A key waits for it, because finding a name may take a request. */
+  #lastKey = Promise.resolve();
   #cursor = NO_ROW;
   /** @type {"list" | "grid"} */
   #view = "list";
@@ -46,14 +60,22 @@ export class Listbox {
     this.element.ariaLabel = "Files";
     this.element.ariaMultiSelectable = "true";
     this.element.tabIndex = 0;
+    this.element.addEventListener("scroll", listeners.onPlace, { passive: true });
   }
 
-  /** @param {Items<Row>} rows */
-  show(rows) {
+  /**
+   * @param {Items<Row>} rows
+   * @param {Map<string, Item>} selected
+   * @param {NameFinder} [findOnServer] needed unless all rows are in memory
+   */
+  show(rows, selected, findOnServer) {
     this.rows = rows;
+    this.#findOnServer = findOnServer;
     this.#cursor = NO_ROW;
+    this.typedName.clear();
+    this.selection.replace(selected);
     this.#list.show(rows);
-    this.clearSelection();
+    this.#paintSelection();
   }
 
   /** Draws rows that were added at the end. */
@@ -76,6 +98,19 @@ export class Listbox {
 
   get cursorRow() {
     return this.rows.peek(this.#cursor);
+  }
+
+  /** @returns {Place | null} `null` while the list is hidden, as it is in a narrow window */
+  get place() {
+    const isHidden = this.element.clientWidth === 0;
+    return isHidden ? null : { cursor: this.#cursor, ...this.#list.rangeInView };
+  }
+
+  /** @param {Place} place */
+  returnTo({ cursor, first }) {
+    this.#cursor = cursor;
+    this.#list.scrollTo(first);
+    this.#paint();
   }
 
   /** @param {number} index */
@@ -109,7 +144,7 @@ export class Listbox {
   }
 
   clearSelection() {
-    this.selection.clear();
+    this.selection.replace(new Map());
     this.#paintSelection();
   }
 
@@ -118,29 +153,84 @@ export class Listbox {
    * @returns {"used" | "ignored"}
    */
   onKey(event) {
-    if (this.rows.total === 0) {
+    const { rows } = this;
+    const action = rows.total > 0 ? this.#actionOf(event) : null;
+    if (!action) {
       return "ignored";
     }
-    const target = this.#targetOf(event.key);
-    const row = this.cursorRow;
-    if (target !== null) {
-      this.#move(Math.max(0, Math.min(target, this.rows.total - 1)), event.shiftKey);
-    } else if (event.key === "Enter") {
-      this.#open(Math.max(this.#cursor, 0));
-    } else if (event.key === " " && row) {
-      this.selection.toggle(row.item);
-      this.#paintSelection();
-    } else if (event.key.toLowerCase() === "a" && (event.ctrlKey || event.metaKey)) {
-      this.selection.endRange();
-      this.#selectRange(0, this.rows.total - 1);
-    } else {
-      return "ignored";
-    }
+    const run = () => (rows === this.rows ? action() : undefined);
+    this.#lastKey = this.#lastKey.then(run).catch(this.#listeners.onError);
     return "used";
   }
 
+  /**
+   * @param {KeyboardEvent} event
+   * @returns {(() => void | Promise<void>) | null} a promise makes the next key wait
+   */
+  #actionOf(event) {
+    if (this.typedName.accepts(event)) {
+      const { prefix, skipsCursor } = this.typedName.add(event);
+      return () => this.#jump(prefix, skipsCursor);
+    }
+    const action = event.altKey ? null : this.#commandOf(event);
+    if (action) {
+      this.typedName.clear();
+    }
+    return action;
+  }
+
+  /** @param {KeyboardEvent} event */
+  #commandOf(event) {
+    const step = this.#stepOf(event.key);
+    if (step !== undefined) {
+      return () => {
+        const isFirstArrow = this.#cursor === NO_ROW && event.key.startsWith("Arrow");
+        const target = isFirstArrow ? 0 : this.#cursor + step;
+        this.#move(Math.max(0, Math.min(target, this.rows.total - 1)), event.shiftKey);
+      };
+    }
+    if (event.key === "Enter") {
+      return () => void this.#open(Math.max(this.#cursor, 0));
+    }
+    if (event.key === " ") {
+      return () => this.#toggleAtCursor();
+    }
+    if (controlLetter(event) === "a") {
+      return () => this.#selectAll();
+    }
+    return null;
+  }
+
+  #toggleAtCursor() {
+    const row = this.cursorRow;
+    if (row) {
+      this.selection.toggle(row.item);
+      this.#paintSelection();
+    }
+  }
+
+  #selectAll() {
+    this.selection.endRange();
+    this.#selectRange(0, this.rows.total - 1);
+  }
+
+  /**
+   * Moves the cursor to the next name that begins with `prefix`, if there is one.
+   * @param {string} prefix
+   * @param {boolean} skipsCursor
+   */
+  async #jump(prefix, skipsCursor) {
+    const { rows } = this;
+    const cursor = this.#cursor;
+    const from = skipsCursor ? cursor + 1 : Math.max(cursor, 0);
+    const index = await findName(rows, { prefix, from }, this.#findOnServer);
+    if (index !== null && rows === this.rows && cursor === this.#cursor) {
+      await this.#move(index, false);
+    }
+  }
+
   /** @param {string} key */
-  #targetOf(key) {
+  #stepOf(key) {
     const { columns, rowsInView } = this.#list;
     const steps = new Map([
       ["ArrowUp", -columns],
@@ -153,11 +243,7 @@ export class Listbox {
     if (this.#view === "grid") {
       steps.set("ArrowLeft", -1).set("ArrowRight", 1);
     }
-    const step = steps.get(key);
-    if (step === undefined) {
-      return null;
-    }
-    return this.#cursor === NO_ROW && key.startsWith("Arrow") ? 0 : this.#cursor + step;
+    return steps.get(key);
   }
 
   /**
@@ -260,6 +346,7 @@ export class Listbox {
   #paint() {
     this.element.setAttribute("aria-activedescendant", `file-${this.#cursor}`);
     this.#list.forEachCell((cell, index) => this.#paintCell(cell, index));
+    this.#listeners.onPlace();
   }
 
   /**

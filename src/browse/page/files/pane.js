@@ -59,7 +59,7 @@ function placeholder() {
     { class: "state placeholder" },
     icon("picture"),
     h("p", { class: "state-title" }, "Choose a file to see it here"),
-    h("p", { class: "hints" }, hint("/", "search"), hint("G", "grid"), hint("?", "all keys")),
+    h("p", { class: "hints" }, hint("/", "search"), hint("Ctrl+G", "grid"), hint("?", "all keys")),
   );
 }
 

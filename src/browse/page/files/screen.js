@@ -50,6 +50,7 @@ class FolderScreen {
     this.#source = source;
     this.#explorer = new Explorer(container, source, {
       link: (row) => linkTo("files", row?.item.path ?? this.#folder ?? ""),
+      subject: () => this.#folder,
       reload: () => this.#list(this.#file),
       goUp: () => this.#goUp(),
       wholeLabel: "Extract folder…",
@@ -57,7 +58,7 @@ class FolderScreen {
     });
     const order = segmented("Sort by", ORDERS, preferences.sort, (sort) => {
       prefer({ sort });
-      this.#list(this.#file);
+      this.#list(this.#explorer.listbox.cursorRow?.item.path ?? this.#file);
     });
     const sortLabel = h("span", { class: "muted sort-label" }, "Sort");
     const sorting = h("div", { class: "row" }, sortLabel, order);
@@ -117,7 +118,10 @@ class FolderScreen {
         rowsOf(first),
       );
 
-      explorer.show(rows);
+      explorer.show(rows, async (name) => {
+        const answer = await getJson("api/folder", { ...query, ...name, limit: 0 }, signal);
+        return answer.found;
+      });
       this.#showPlace(first.folder.path, first.folder.label);
       fill(explorer.footer.summary, h("span", { class: "truncate" }, summarize(first.folder)));
       if (first.found !== null) {

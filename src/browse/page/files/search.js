@@ -18,7 +18,14 @@ import { nameOf } from "./path-keys.js";
 import { itemsBetween } from "./selection.js";
 
 /** @typedef {ReturnType<typeof searchIn>} Search */
-/** @typedef {{total: number, items: Item[], exact: Item | null}} SearchPage */
+
+/**
+ * @typedef {object} SearchPage
+ * @property {number} total
+ * @property {Item[]} items
+ * @property {Item | null} exact what the text names, as a path
+ * @property {Item | null} similar if the text is a path that does not exist, a file of that name
+ */
 
 const PLACES = [
   { value: "names", label: "Names" },
@@ -61,6 +68,7 @@ class SearchScreen {
   constructor(container, source) {
     this.#explorer = new Explorer(container, source, {
       link: (row) => linkTo("search", row?.item.path, { ...this.#search, line: row?.line?.number }),
+      subject: () => this.#search,
       reload: () => this.#run(),
       goUp: () => go(linkTo("files", this.#search?.from)),
       wholeLabel: "Extract results…",
@@ -160,14 +168,25 @@ async function searchNames(explorer, search, signal) {
   // A path on disk matches no name, but it may lead to a file.
   const rows = first.total === 0 && first.exact ? PagedList.of(rowsOf([first.exact])) : found;
 
-  explorer.show(rows);
+  explorer.show(rows, async (name) => {
+    const answer = await getJson("api/search", { ...query, ...name, limit: 0 }, signal);
+    return answer.found;
+  });
   fill(explorer.footer.summary, formatCount(rows.total, "result"));
-  if (rows.total === 0) {
+  if (rows.total === 0 && first.similar) {
+    explorer.cover(noSuchPath(first.similar));
+  } else if (rows.total === 0) {
     const href = linkTo("search", "", { ...search, in: "contents" });
     const title = query.changed ? "No changed file's name matches" : "No name matches";
     const instead = h("a", { href }, "search contents instead");
     explorer.cover(empty(title, "Try fewer words or a pattern like *.dds, or ", instead, "."));
   }
+}
+
+/** @param {Item} similar */
+function noSuchPath({ path, label }) {
+  const link = h("a", { href: linkTo("files", path) }, label);
+  return empty("This path does not exist", "Did you mean ", link, "?");
 }
 
 /**

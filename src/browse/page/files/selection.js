@@ -16,8 +16,8 @@ const MAX_SELECTED = 20_000;
 export async function itemsBetween(rows, first, last) {
   if (last - first >= MAX_SELECTED) {
     const most = formatCount(MAX_SELECTED);
-    const advice = "Extract a whole folder, or give “depack extract” a pattern.";
-    throw new Error(`At most ${most} rows can be taken at once. ${advice}`);
+    const advice = "To take them all, clear the selection and press the Extract button.";
+    throw new Error(`At most ${most} rows can be selected at once. ${advice}`);
   }
   /** @type {Map<string, Item>} */
   const items = new Map();
@@ -39,8 +39,9 @@ export class Selection {
   /** Counts changes, so that a range whose rows come late does not undo a newer one. */
   #version = 0;
 
-  clear() {
-    this.items = new Map();
+  /** @param {Map<string, Item>} items */
+  replace(items) {
+    this.items = items;
     this.endRange();
   }
 

@@ -16,7 +16,7 @@ export function createHeader(source) {
     "header",
     { class: "header" },
     identity(source),
-    tabs.length > 1 && h("nav", { class: "tabs", "aria-label": "Screens" }, tabs),
+    h("nav", { class: "tabs", "aria-label": "Screens" }, tabs),
     search.element,
     iconButton("help", "Keyboard help", () => showHelp(source)),
   );
@@ -70,10 +70,10 @@ function describeBuilds({ build, old }) {
 
 /** @param {Source} source */
 function tabsFor(source) {
-  const tabs = [h("a", { href: linkTo("files") }, "Files")];
-  if (source.hasGameData) {
-    tabs.push(h("a", { href: linkTo("ships") }, "Ships"));
-  }
+  const tabs = [
+    h("a", { href: linkTo("files") }, "Files"),
+    h("a", { href: linkTo("ships") }, "Ships"),
+  ];
   if (source.old) {
     tabs.push(h("a", { href: linkTo("notes") }, "Patch notes"));
   }
