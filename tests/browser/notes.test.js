@@ -113,6 +113,48 @@ test("the download is what the command prints, with and without everything", asy
   await expectText(commandLine(page), / --old-build 1001 --all\s*$/);
 });
 
+test("a number is found without its comma, and a ship by its index", async (t) => {
+  const { page, go } = await browse(t, DEMO_PATCH);
+  await go("#/notes");
+  const lines = notes(page).getByRole("listitem");
+  await filterField(page).fill("1800");
+  await expectTexts(lines, [DAMAGE]);
+  await filterField(page).fill("pdsd001");
+  await expectTexts(lines, [SPEED, STOCK_SPEED, RELOAD, DAMAGE]);
+});
+
+test("the download and the copy have the lines that are shown", async (t) => {
+  const permissions = ["clipboard-read", "clipboard-write"];
+  const { page, go } = await browse(t, DEMO_PATCH, { permissions });
+  await go("#/notes");
+  await filterField(page).fill("reload");
+  await expectTexts(notes(page).getByRole("listitem"), [RELOAD]);
+  assert.equal(await commandLine(page).count(), 0);
+
+  const shown =
+    "# Patch notes: build 1001 → build 1002\n\n## Ships\n\n### Tern (V Destroyer, Demo)\n\n" +
+    "- Buff: main battery, reload 5 → 4.5 s\n";
+  assert.equal((await download(page, "Markdown")).content.toString(), shown);
+  await button(page, "Copy").click();
+  await page.getByTitle("Copied").waitFor();
+  assert.equal(await page.evaluate(() => navigator.clipboard.readText()), shown);
+
+  await refuseOnce(page, "/notes", "the disk is asleep");
+  await button(page, "Copy").click();
+  await expectText(page.getByRole("dialog", { name: "Not copied" }), /the disk is asleep/);
+});
+
+test("a link shows the lines of one ship, and a button shows the others again", async (t) => {
+  const { page, go } = await browse(t, DEMO_PATCH);
+  await go("#/notes?ship=PDSD001_Tern");
+  await expectTexts(notes(page).getByRole("listitem"), [SPEED, STOCK_SPEED, RELOAD, DAMAGE]);
+
+  await button(page, "Only Tern").click();
+  await section(page, "New ships").waitFor();
+  await expectHash(page, "#/notes");
+  await button(page, "Only Tern").waitFor({ state: "hidden" });
+});
+
 test("the contents jump to a section and mark it", async (t) => {
   const { page, go } = await browse(t, longPatch());
   await go("#/notes");

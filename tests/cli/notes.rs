@@ -82,7 +82,7 @@ pub fn patched(edit: impl FnOnce(&mut Value)) -> Scratch {
 }
 
 /// Two builds: `prepare` changes both, and `edit` only the new one.
-fn prepared_and_patched(
+pub fn prepared_and_patched(
     prepare: impl FnOnce(&mut Value),
     edit: impl FnOnce(&mut Value),
 ) -> Scratch {

@@ -58,6 +58,7 @@ pub fn find(request: &Request) -> Option<Route> {
         (&Method::GET, "api/ship-model") => ships::describe_model,
         (&Method::GET, "ship") => ships::model,
         (&Method::GET, "api/notes") => notes::describe,
+        (&Method::GET, "api/changed-ships") => notes::changed_ships,
         (&Method::GET, "notes") => notes::download,
         _ => return None,
     })

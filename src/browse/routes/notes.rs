@@ -1,33 +1,61 @@
 //! Serves the patch notes of `depack notes`, as JSON for the page or as Markdown.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use crate::browse::files::PathKey;
 use crate::browse::http::{HttpError, HttpResult, Request, Response, StatusCode};
 use crate::browse::state::{AppState, PatchNotes, Side};
 use crate::error::{Error, Result};
-use crate::game::fold_name;
 use crate::game::patch::Verdict;
 use crate::ops::compare;
 use crate::ops::export::check_not_encrypted;
-use crate::ops::notes::{self, Build, Detail, Document, Notes, Phrase, SpanRole};
+use crate::ops::notes::{self, Build, Detail, Document, Filter, Notes, Phrase, SpanRole};
 use crate::util::text::Escaped;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct NotesQuery {
     all: bool,
-    /// Words that must all occur in a line or above it, in any case and with or without accents.
+    /// Words that must all occur in a line or above it.
     q: String,
-    /// `buff` or `nerf`, to keep only such lines.
-    verdict: Option<String>,
+    /// A ship's entry name, to keep only its lines.
+    ship: Option<String>,
+    verdict: Option<VerdictName>,
+}
+
+#[derive(Clone, Copy, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum VerdictName {
+    Buff,
+    Nerf,
 }
 
 impl NotesQuery {
-    fn document<'a>(&self, notes: &'a PatchNotes) -> &'a Document {
-        if self.all { &notes.all } else { &notes.brief }
+    fn filter(&self) -> Filter<'_> {
+        let verdict = self.verdict.map(|name| match name {
+            VerdictName::Buff => Verdict::Buff,
+            VerdictName::Nerf => Verdict::Nerf,
+        });
+        Filter::new(&self.q, self.ship.as_deref(), verdict)
+    }
+
+    /// Returns the lines that pass the filter.
+    fn document<'a>(&self, notes: &'a PatchNotes) -> Cow<'a, Document> {
+        // The brief notes leave out retired ships, but not one that is asked for.
+        let is_left_out = |id| notes.all.ships.contains_key(id) && !notes.brief.ships.contains_key(id);
+        let needs_all = self.all || self.ship.as_ref().is_some_and(is_left_out);
+        let whole = if needs_all { &notes.all } else { &notes.brief };
+
+        let filter = self.filter();
+        if filter.is_empty() {
+            return Cow::Borrowed(whole);
+        }
+        Cow::Owned(filter.apply(whole))
     }
 }
 
@@ -35,26 +63,28 @@ impl NotesQuery {
 pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: NotesQuery = request.query()?;
     let notes = patch_notes(state)?;
-    let words: Vec<String> = query.q.split_whitespace().map(fold_name).collect();
-    let filter = Filter {
-        words: words.iter().map(String::as_str).collect(),
-        verdict: query.verdict.as_deref(),
-    };
-
     let document = query.document(notes);
-    let sections = document.sections.iter();
+    let ship = query.ship.as_ref().and_then(|id| document.ships.get(id));
+    let command = state.settings.front_end.notes_command(query.all);
     Ok(Response::json(&NotesBody {
         title: spans(&document.title),
-        sections: sections
-            .filter_map(|section| filter.section(section))
-            .collect(),
+        ship_name: ship.map(|ship| escape(&ship.name)),
+        sections: document.sections.iter().map(section).collect(),
         failures: &notes.failures,
         warnings: &notes.warnings,
-        command: state.settings.front_end.notes_command(query.all),
+        // The command has no such filter, so it would print other lines.
+        command: command.filter(|_| query.filter().is_empty()),
     }))
 }
 
-/// Answers `notes` with the whole document as Markdown.
+/// Answers `api/changed-ships` with what happened to each ship that has lines in the notes.
+pub fn changed_ships(state: &AppState<'_>, _: &Request) -> HttpResult {
+    let ships = patch_notes(state)?.all.ships.iter();
+    let ships: BTreeMap<_, _> = ships.map(|(id, ship)| (id, ship.change)).collect();
+    Ok(Response::json(&json!({ "ships": ships })))
+}
+
+/// Answers `notes` with the same lines as `api/notes`, as Markdown.
 pub fn download(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: NotesQuery = request.query()?;
     let document = query.document(patch_notes(state)?);
@@ -105,8 +135,11 @@ fn escape(problem: impl Display) -> String {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct NotesBody<'a> {
     title: Vec<SpanJson<'a>>,
+    /// The display name of the ship that was asked for, if it has lines.
+    ship_name: Option<String>,
     sections: Vec<SectionJson<'a>>,
     failures: &'a [String],
     warnings: &'a [String],
@@ -127,7 +160,7 @@ struct GroupJson<'a> {
 
 #[derive(Serialize)]
 struct LineJson<'a> {
-    verdict: Option<&'static str>,
+    verdict: Option<VerdictName>,
     spans: Vec<SpanJson<'a>>,
     lines: Vec<LineJson<'a>>,
 }
@@ -141,63 +174,28 @@ enum SpanJson<'a> {
     Path { text: &'a str, target: PathKey },
 }
 
-/// Converts the notes to JSON, and keeps only the lines that match.
-///
-/// A line is read together with its heading and the lines that it is nested in.
-struct Filter<'q> {
-    /// The folded words that have not been found yet.
-    words: Vec<&'q str>,
-    verdict: Option<&'q str>,
+fn section(section: &notes::Section) -> SectionJson<'_> {
+    SectionJson {
+        title: section.title,
+        groups: section.groups.iter().map(group).collect(),
+    }
 }
 
-impl Filter<'_> {
-    fn section<'a>(&self, section: &'a notes::Section) -> Option<SectionJson<'a>> {
-        let groups = section.groups.iter().filter_map(|group| self.group(group));
-        let groups: Vec<_> = groups.collect();
-        let title = section.title;
-        (!groups.is_empty()).then_some(SectionJson { title, groups })
+fn group(group: &notes::Group) -> GroupJson<'_> {
+    GroupJson {
+        heading: group.heading.iter().flat_map(spans).collect(),
+        lines: group.lines.iter().map(line).collect(),
     }
+}
 
-    fn group<'a>(&self, group: &'a notes::Group) -> Option<GroupJson<'a>> {
-        let heading = group.heading.as_slice();
-        let lines = self.without_words_in(heading).lines(&group.lines);
-        let heading = heading.iter().flat_map(spans).collect();
-        (!lines.is_empty()).then_some(GroupJson { heading, lines })
-    }
-
-    fn lines<'a>(&self, lines: &'a [notes::ListItem]) -> Vec<LineJson<'a>> {
-        lines.iter().filter_map(|line| self.line(line)).collect()
-    }
-
-    fn line<'a>(&self, line: &'a notes::ListItem) -> Option<LineJson<'a>> {
-        let verdict = line.verdict.map(|verdict| match verdict {
-            Verdict::Buff => "buff",
-            Verdict::Nerf => "nerf",
-        });
-        let rest = self.without_words_in(std::slice::from_ref(&line.text));
-        let nested = rest.lines(&line.lines);
-        let has_verdict = self.verdict.is_none() || self.verdict == verdict;
-        let matches = rest.words.is_empty() && has_verdict;
-        (matches || !nested.is_empty()).then(|| LineJson {
-            verdict,
-            spans: spans(&line.text),
-            lines: nested,
-        })
-    }
-
-    /// Returns the filter for what is nested below `phrases`.
-    fn without_words_in(&self, phrases: &[Phrase]) -> Self {
-        let mut words = self.words.clone();
-        if !words.is_empty() {
-            let spans = phrases.iter().flat_map(Phrase::spans);
-            let text: String = spans.map(|span| span.text.as_str()).collect();
-            let text = fold_name(&text);
-            words.retain(|word| !text.contains(word));
-        }
-        Self {
-            words,
-            verdict: self.verdict,
-        }
+fn line(item: &notes::ListItem) -> LineJson<'_> {
+    LineJson {
+        verdict: item.verdict.map(|verdict| match verdict {
+            Verdict::Buff => VerdictName::Buff,
+            Verdict::Nerf => VerdictName::Nerf,
+        }),
+        spans: spans(&item.text),
+        lines: item.lines.iter().map(line).collect(),
     }
 }
 

@@ -1,19 +1,34 @@
 //! The structure of the patch notes, and their output as Markdown.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::phrase::Phrase;
 use crate::game::patch::Verdict;
+use crate::ops::compare::ChangeKind;
 
 /// The notes, worded and sorted, and independent of the output format.
+#[derive(Clone)]
 pub struct Document {
     /// Names the two builds.
     pub title: Phrase,
-    /// Empty if everything was compared, and nothing changed.
+    /// Empty if everything was compared, and nothing changed or passed the filter.
     pub sections: Vec<Section>,
+    /// The ships that have lines before any filter, by the names of their entries.
+    pub ships: BTreeMap<String, NotedShip>,
+    pub(super) is_filtered: bool,
+}
+
+/// A ship that the notes have lines about.
+#[derive(Clone)]
+pub struct NotedShip {
+    /// Its display name, not escaped.
+    pub name: String,
+    pub change: ChangeKind,
 }
 
 /// A top-level section, such as `Ships`.
+#[derive(Clone)]
 pub struct Section {
     pub title: &'static str,
     pub groups: Vec<Group>,
@@ -34,6 +49,7 @@ impl Section {
 }
 
 /// The lines under one subheading.
+#[derive(Clone)]
 pub struct Group {
     /// A ship, or a type of entry.
     pub heading: Option<Phrase>,
@@ -67,6 +83,9 @@ impl Document {
     /// Writes the notes as a Markdown page.
     pub fn write_markdown(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "# {}", self.title.markdown())?;
+        if self.sections.is_empty() && self.is_filtered {
+            return writeln!(out, "\nNo change matches.");
+        }
         if self.sections.is_empty() {
             return writeln!(out, "\nNothing changed.");
         }

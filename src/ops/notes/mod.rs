@@ -5,16 +5,19 @@
 //! 3. `stored` and `summaries` count or list the rest.
 //! 4. Every line is a `phrase`, and `escape` makes text from the game safe in it.
 //! 5. `document` writes Markdown. The page shows the same document from its [`Span`]s.
+//! 6. `filter` narrows a document to some of its lines.
 
 mod card_lines;
 mod document;
 mod escape;
+mod filter;
 mod phrase;
 mod ships;
 mod stored;
 mod summaries;
 
 pub use document::{Document, Group, ListItem, Section};
+pub use filter::Filter;
 pub use phrase::{Phrase, Span, SpanRole};
 
 use std::collections::HashSet;
@@ -31,6 +34,8 @@ use crate::util::text::pluralize;
 use escape::Escaper;
 use phrase::phrase;
 use ships::FleetChanges;
+
+const NOT_COMPARED_TITLE: &str = "Not compared";
 
 /// One of the two builds that are compared.
 pub struct Build<'a, 'g> {
@@ -183,6 +188,7 @@ impl<'a> Notes<'a> {
         let mut sections = vec![not_compared(self)];
         let other_changes = stored::other_changes(self, &fleet, escaper);
         let technical_changes = summaries::technical_changes(self, &fleet, escaper);
+        let ships = fleet.noted_ships();
         sections.extend(fleet.into_sections());
         sections.extend([
             other_changes,
@@ -194,6 +200,8 @@ impl<'a> Notes<'a> {
         Document {
             title: phrase!["Patch notes: ", old, " → ", new],
             sections,
+            ships,
+            is_filtered: false,
         }
     }
 
@@ -231,5 +239,5 @@ fn not_compared(notes: &Notes<'_>) -> Section {
     }
 
     let lines = gaps.into_iter().map(|gap| ListItem::new(gap.into()));
-    Section::from_lines("Not compared", lines.collect())
+    Section::from_lines(NOT_COMPARED_TITLE, lines.collect())
 }

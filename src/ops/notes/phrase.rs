@@ -2,6 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
+use crate::game::Ship;
+
 /// Joins phrases and the notes' own words. Text from an archive must go through `Escaper` first.
 macro_rules! phrase {
     ($($part:expr),+ $(,)?) => {{
@@ -17,6 +19,16 @@ pub(super) use phrase;
 pub struct Phrase {
     markdown: String,
     spans: Vec<Span>,
+    /// The ships that it stands for, even if it only counts them.
+    ships: Vec<ShipNames>,
+}
+
+/// The names by which a reader may look for a ship.
+#[derive(Clone)]
+pub(super) struct ShipNames {
+    pub id: String,
+    pub index: Option<String>,
+    pub name: String,
 }
 
 /// A run of text with one role.
@@ -43,6 +55,7 @@ impl Phrase {
         Self {
             markdown,
             spans: vec![span],
+            ships: Vec::new(),
         }
     }
 
@@ -54,9 +67,24 @@ impl Phrase {
         &self.spans
     }
 
+    pub(super) fn ships(&self) -> &[ShipNames] {
+        &self.ships
+    }
+
+    /// Records that the phrase stands for these ships, so that a filter finds it by them.
+    pub(super) fn about(mut self, ships: &[&Ship<'_>]) -> Self {
+        self.ships.extend(ships.iter().map(|ship| ShipNames {
+            id: ship.id.to_owned(),
+            index: ship.index.map(str::to_owned),
+            name: ship.name.clone(),
+        }));
+        self
+    }
+
     pub(super) fn push(&mut self, part: impl Into<Self>) {
         let part = part.into();
         self.markdown.push_str(&part.markdown);
+        self.ships.extend(part.ships);
         for span in part.spans {
             match self.spans.last_mut() {
                 Some(last) if last.role == SpanRole::Words && span.role == SpanRole::Words => {

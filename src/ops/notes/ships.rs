@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::card_lines::WidespreadFigures;
-use super::document::{Group, ListItem, Section};
+use super::document::{Group, ListItem, NotedShip, Section};
 use super::escape::Escaper;
 use super::phrase::{Phrase, SpanRole, phrase};
 use super::{Notes, card_lines};
@@ -14,6 +14,7 @@ use crate::game::Availability::{Other, Playable, Test};
 use crate::game::card::{self, CardReader};
 use crate::game::patch::{CardPair, ValueChange, compare_cards};
 use crate::game::{SHIP_TYPE, Ship, fold_name};
+use crate::ops::compare::ChangeKind;
 
 /// A line that this many ships share is said once, and not under each of them.
 const MIN_SHARING_SHIPS: usize = 5;
@@ -172,6 +173,27 @@ impl<'a> FleetChanges<'a> {
         }
     }
 
+    /// Returns the ships that the sections have lines about, by the names of their entries.
+    pub fn noted_ships(&self) -> BTreeMap<String, NotedShip> {
+        let mut noted = BTreeMap::new();
+        let mut note = |ship: &Ship<'_>, change| {
+            let name = ship.name.clone();
+            noted.insert(ship.id.to_owned(), NotedShip { name, change });
+        };
+        let changed = self.changed.iter().map(|changed| &changed.ship);
+        for ship in changed.chain(&self.left_testing) {
+            note(ship, ChangeKind::Modified);
+        }
+        // A ship that comes or goes counts as that, even if its card changed too.
+        for ship in &self.added {
+            note(ship, ChangeKind::Added);
+        }
+        for ship in &self.removed {
+            note(ship, ChangeKind::Deleted);
+        }
+        noted
+    }
+
     /// Returns the sections, some of which may be empty.
     pub fn into_sections(self) -> [Section; 5] {
         let mut owners = vec![Vec::new(); self.lines.len()];
@@ -209,7 +231,7 @@ impl<'a> FleetChanges<'a> {
         for (positions, lines) in by_owners {
             let ships: Vec<_> = positions.iter().map(|&at| &self.changed[at].ship).collect();
             let text = phrase![format!("{} ships: ", ships.len()), self.describe(&ships)];
-            items.push(ListItem::with_children(text, lines));
+            items.push(ListItem::with_children(text.about(&ships), lines));
         }
         Section::from_lines(SHARED_TITLE, items)
     }
@@ -279,9 +301,9 @@ impl<'a> FleetChanges<'a> {
         }
 
         if details.is_empty() {
-            return text(&ship.name);
+            return text(&ship.name).about(&[ship]);
         }
-        phrase![text(&ship.name), " (", Phrase::join(&details, ", "), ")"]
+        phrase![text(&ship.name), " (", Phrase::join(&details, ", "), ")"].about(&[ship])
     }
 }
 

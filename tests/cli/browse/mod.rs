@@ -8,6 +8,7 @@ mod game;
 mod grep;
 mod guards;
 mod limits;
+mod notes;
 mod search;
 mod source;
 mod start;

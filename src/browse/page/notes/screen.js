@@ -1,4 +1,4 @@
-// The patch notes: `#/notes?q=WORDS&verdict=buff&all=true`.
+// The patch notes: `#/notes?q=WORDS&ship=ID&verdict=buff&all=true`.
 
 /** @import { Context, Route, Screen } from "../types.js" */
 /** @import { Notes } from "./types.js" */
@@ -7,11 +7,13 @@ import { ApiError, getJson, isAborted, urlOf } from "../api.js";
 import { commandLine, segmented, toggle } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { downloadLink } from "../download.js";
+import { icon } from "../icons.js";
 import { go, linkTo, setTitle } from "../router.js";
 import { empty, failed, loading } from "../states.js";
 import { drawNotes } from "./article.js";
+import { copyMarkdownButton } from "./copy-button.js";
 
-/** @typedef {{q: string, verdict: string, all: boolean}} View */
+/** @typedef {{q: string, ship: string, verdict: string, all: boolean}} View */
 
 const VERDICTS = [
   { value: "", label: "Any" },
@@ -43,12 +45,25 @@ class NotesScreen {
   #command = h("footer", { class: "command-bar" });
   #request = new AbortController();
   /** @type {View} */
-  #view = { q: "", verdict: "", all: false };
+  #view = { q: "", ship: "", verdict: "", all: false };
   /** @type {Notes | null} */
   #notes = null;
   /** @type {boolean | null} */
   #askedForAll = null;
   #download = downloadLink({ class: "button" }, "Markdown");
+  #exports = h(
+    "div",
+    { class: "row" },
+    copyMarkdownButton(() => this.#download.href),
+    this.#download,
+  );
+  #ship = h("button", {
+    class: "button notes-only-ship",
+    type: "button",
+    title: "Show all ships",
+    hidden: true,
+    onclick: () => this.#showAllShips(),
+  });
 
   /** @param {HTMLElement} container */
   constructor(container) {
@@ -59,6 +74,7 @@ class NotesScreen {
   update({ query }) {
     const view = {
       q: query.get("q") ?? "",
+      ship: query.get("ship") ?? "",
       verdict: query.get("verdict") ?? "",
       all: query.has("all"),
     };
@@ -68,7 +84,7 @@ class NotesScreen {
     if (isFromOutside) {
       this.#drawToolbar();
     }
-    this.#download.href = urlOf("notes", { all: view.all });
+    this.#download.href = urlOf("notes", view);
     this.#load();
   }
 
@@ -80,6 +96,12 @@ class NotesScreen {
   #choose(change) {
     this.#view = { ...this.#view, ...change };
     go(linkOf(this.#view), { replace: true });
+  }
+
+  #showAllShips() {
+    this.#choose({ ship: "" });
+    // The button is about to go, and would take the keyboard's place with it.
+    this.#toolbar.querySelector("input")?.focus();
   }
 
   #drawToolbar() {
@@ -97,9 +119,10 @@ class NotesScreen {
       this.#toolbar,
       field,
       segmented("Verdict", VERDICTS, verdict, (chosen) => this.#choose({ verdict: chosen })),
+      this.#ship,
       h("span", { class: "spacer" }),
       toggle("List everything", all, (checked) => this.#choose({ all: checked })),
-      this.#download,
+      this.#exports,
     );
   }
 
@@ -110,7 +133,7 @@ class NotesScreen {
     // When only the filter changes, the old lines stay until the new ones arrive.
     if (!this.#notes || this.#view.all !== this.#askedForAll) {
       this.#notes = null;
-      this.#download.classList.add("unavailable");
+      this.#exports.classList.add("unavailable");
       fill(this.#command);
       fill(this.#body, loading("Comparing the two builds…"));
     }
@@ -131,7 +154,11 @@ class NotesScreen {
     if (!this.#notes) {
       return;
     }
-    this.#download.classList.remove("unavailable");
+    this.#exports.classList.remove("unavailable");
+    const { ship } = this.#view;
+    this.#ship.hidden = !ship;
+    const name = h("span", { class: "truncate" }, `Only ${this.#notes.shipName ?? ship}`);
+    fill(this.#ship, name, icon("close"));
     fill(this.#command, this.#notes.command && commandLine(this.#notes.command));
     const notices = [
       ...this.#notes.failures.map((text) => h("p", { class: "notice notice-failed" }, text)),
@@ -166,7 +193,7 @@ class NotesScreen {
   }
 
   #emptyMessage() {
-    if (!this.#view.q.trim() && !this.#view.verdict) {
+    if (!this.#view.q.trim() && !this.#view.ship && !this.#view.verdict) {
       return empty("Nothing changed");
     }
     if (this.#view.all) {

@@ -22,6 +22,7 @@
 /**
  * @typedef {object} Notes
  * @property {Span[]} title names the two builds
+ * @property {string | null} shipName of the ship that was asked for, if it has lines
  * @property {Section[]} sections
  * @property {string[]} failures why something could not be compared
  * @property {string[]} warnings
