@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { canvasOf, see } from "./canvas.js";
+import { expectTexts } from "./game.js";
 import { browse, eventually, fixture } from "./harness.js";
 
 const SHIP = "#/ships/PDSD001_Tern";
@@ -21,6 +22,20 @@ async function drag(page, across, down, button = "left") {
   await page.mouse.down({ button });
   await page.mouse.move(x + width / 2 + across, y + height / 2 + down);
   await page.mouse.up({ button });
+}
+
+/** Moves the pointer to a place that is given in fractions of the canvas. */
+async function pointAt(page, across, down) {
+  const { x, y, width, height } = await canvasOf(page).boundingBox();
+  await page.mouse.move(x + width * across, y + height * down);
+}
+
+/** Clicks steps of the armour's legend, and takes the pointer off the model. */
+async function switchPlates(page, ...labels) {
+  const legend = page.getByRole("list", { name: "Armour thickness" });
+  for (const name of labels) {
+    await legend.getByRole("button", { name, exact: true }).click();
+  }
 }
 
 function widthOf({ left, right }) {
@@ -54,6 +69,53 @@ test("a ship's armour takes the place of its skin", async (t) => {
   await see(page, (seen) => isGreen(seen) && isWellFramed(seen));
   await page.getByText("Armour", { exact: true }).click();
   await see(page, (seen) => seen.hash === first.hash);
+});
+
+test("the pointer reads a plate's thickness, and hiding plates shows those inside", async (t) => {
+  const { page, first } = await open(t, `${SHIP}?armor=true`);
+  const tooltip = page.getByRole("tooltip");
+
+  // Only the citadel is left.
+  const outerPlates = ["≤14", "≤24", "≤26", "≤75"];
+  await switchPlates(page, ...outerPlates);
+  const citadel = await see(page, (seen) => seen.share > 0 && seen.share < first.share / 2);
+  assert.ok(citadel.red > citadel.green + 25, JSON.stringify(citadel));
+  const middle = [(citadel.left + citadel.right) / 2, (citadel.top + citadel.bottom) / 2];
+  await pointAt(page, citadel.left - 0.01, middle[1]);
+  await expectTexts(tooltip, []);
+  await pointAt(page, ...middle);
+  await expectTexts(tooltip, ["80 mm Hull"]);
+  await pointAt(page, middle[0], citadel.top - 0.02);
+  await expectTexts(tooltip, []);
+
+  await switchPlates(page, ...outerPlates);
+  await see(page, (seen) => seen.hash === first.hash);
+  await pointAt(page, ...middle);
+  await expectTexts(tooltip, ["19 mm Hull"]);
+  assert.ok(await page.getByRole("button", { name: "≤399" }).isDisabled());
+
+  // The pointer stays where it is, but the skin has no thickness.
+  await page.getByRole("switch", { name: "Armour" }).press("Space");
+  await expectTexts(tooltip, []);
+});
+
+test("another hull keeps the camera and the hidden plates, but not another ship", async (t) => {
+  const { page, go, first } = await open(t, `${SHIP}?armor=true`);
+  await switchPlates(page, "≤26");
+  await drag(page, -135, 0);
+  await page.mouse.move(0, 0);
+  const turned = await see(page, (seen) => seen.share > 0 && widthOf(seen) < widthOf(first) / 3);
+
+  // Both hulls have the same plates, apart from those of the turrets.
+  const oldCanvas = await canvasOf(page).elementHandle();
+  await page.getByRole("button", { name: "Hull A" }).click();
+  await oldCanvas.waitForElementState("hidden");
+  await see(page, (seen) => seen.hash === turned.hash);
+  await page.getByRole("button", { name: "≤26", pressed: false }).waitFor();
+
+  await go("#/ships/PDSD002_Petrel?armor=true");
+  await page.getByRole("button", { name: "≤26", pressed: true }).waitFor();
+  await see(page, isWellFramed);
 });
 
 test("a model is framed anew when the window changes", async (t) => {

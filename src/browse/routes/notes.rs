@@ -47,7 +47,8 @@ impl NotesQuery {
     /// Returns the lines that pass the filter.
     fn document<'a>(&self, notes: &'a PatchNotes) -> Cow<'a, Document> {
         // The brief notes leave out retired ships, but not one that is asked for.
-        let is_left_out = |id| notes.all.ships.contains_key(id) && !notes.brief.ships.contains_key(id);
+        let is_left_out =
+            |id| notes.all.ships.contains_key(id) && !notes.brief.ships.contains_key(id);
         let needs_all = self.all || self.ship.as_ref().is_some_and(is_left_out);
         let whole = if needs_all { &notes.all } else { &notes.brief };
 

@@ -102,8 +102,14 @@ fn filtered_notes_offer_no_command_that_would_print_other_lines() {
 fn filtered_notes_still_say_what_was_not_compared() {
     let scratch = Scratch::new();
     scratch.copy("demo", "game");
-    scratch.write("game/bin/1001/res/texts/en/LC_MESSAGES/global.mo", "damaged");
+    scratch.write(
+        "game/bin/1001/res/texts/en/LC_MESSAGES/global.mo",
+        "damaged",
+    );
     let server = Server::start(&scratch, "game --changed-since game --old-build 1001");
     let found = markdown(&server, &[("q", "reload")]);
-    assert_contains(&found, "## Not compared\n\n- The texts could not be compared\n");
+    assert_contains(
+        &found,
+        "## Not compared\n\n- The texts could not be compared\n",
+    );
 }

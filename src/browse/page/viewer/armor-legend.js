@@ -67,5 +67,5 @@ export class ArmorLegend {
  */
 function stepOf({ material }, steps) {
   const painted = material.pbrMetallicRoughness.baseColorFactor.map(Math.fround);
-  return steps.find(({ colour }) => colour.every((value, at) => Math.fround(value) === painted[at]));
+  return steps.find(({ colour }) => colour.every((part, at) => Math.fround(part) === painted[at]));
 }

@@ -42,7 +42,8 @@ export class PlateTooltip {
     if (!plate) {
       return;
     }
-    const thickness = plate.thickness_mm === null ? "Unknown thickness" : `${plate.thickness_mm} mm`;
+    const millimeters = plate.thickness_mm;
+    const thickness = millimeters === null ? "Unknown thickness" : `${millimeters} mm`;
     fill(this.element, h("b", {}, thickness), " ", h("span", { class: "muted" }, plate.part));
     this.element.style.left = `${beside(at.x, this.element.offsetWidth, width)}px`;
     this.element.style.top = `${beside(at.y, this.element.offsetHeight, height)}px`;

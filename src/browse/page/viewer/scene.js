@@ -67,10 +67,11 @@ export class Scene {
     if (view.pose) {
       this.#camera.moveTo(view.pose);
     }
-    this.#legend = new ArmorLegend(legend, model.armor, view.hiddenSteps, () => this.#requestDraw());
+    const redraw = () => this.#requestDraw();
+    this.#legend = new ArmorLegend(legend, model.armor, view.hiddenSteps, redraw);
     this.#picker = new Picker(model);
     this.#tooltip = new PlateTooltip(this.#canvas, (across, down) => this.#plateAt(across, down));
-    new OrbitControls(this.#canvas, this.#camera, () => this.#requestDraw());
+    new OrbitControls(this.#canvas, this.#camera, redraw);
 
     const observer = new ResizeObserver(() => this.#draw());
     observer.observe(this.#canvas);
