@@ -19,8 +19,10 @@ fn serve() -> (Scratch, Server) {
         for number in 0..39 {
             data[format!("Auk{number}")] = ship("Big", "Heavy");
         }
-        data["Błyskawica"] = ship("Big", "Heavy");
-        data["Błyskawica"]["index"] = json!("PWSD501");
+        // A pickle holds the `ł` of Błyskawica as an escape.
+        let polish = r"B\u0142yskawica";
+        data[polish] = ship("Big", "Heavy");
+        data[polish]["index"] = json!("PWSD501");
         data["Heron"]["index"] = json!("PXSB008");
         data["Relic"] = ship("Small", "Light");
         data["Relic"]["group"] = json!("disabled");
