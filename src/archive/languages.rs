@@ -61,17 +61,35 @@ pub fn not_found<'a>(wanted: &str, languages: impl IntoIterator<Item = &'a str>)
     error!(NotFound, "it has no texts in the language {wanted:?}").with_hint(hint)
 }
 
-fn loose_files(archive: &Archive) -> Result<Vec<TextFile<'_>>> {
-    let mut files = Vec::new();
+/// The gettext catalog of one language, which the game keeps outside its archives.
+pub struct LooseCatalog {
+    /// Its path from the build's folder, which is also its path in a snapshot.
+    pub path: String,
+    /// Where it is on disk.
+    pub file: PathBuf,
+}
+
+/// Lists the catalogs in the build's folder.
+pub fn loose_catalogs(archive: &Archive) -> Result<Vec<LooseCatalog>> {
+    let mut catalogs = Vec::new();
     let Some(folder) = find_loose(archive, TEXTS_FOLDER.trim_end_matches('/'))? else {
-        return Ok(files);
+        return Ok(catalogs);
     };
     for child in folder.read_dir().with_path(&folder)? {
-        let name = child.with_path(&folder)?.file_name();
-        let language = name.to_string_lossy().to_ascii_lowercase();
-        let path = format!("{TEXTS_FOLDER}{language}{FILE_IN_LANGUAGE}");
+        let language = child.with_path(&folder)?.file_name();
+        let path = format!("{TEXTS_FOLDER}{}{FILE_IN_LANGUAGE}", language.display());
         if let Some(file) = find_loose(archive, &path)? {
-            let location = TextFileLocation::Loose(file);
+            catalogs.push(LooseCatalog { path, file });
+        }
+    }
+    Ok(catalogs)
+}
+
+fn loose_files(archive: &Archive) -> Result<Vec<TextFile<'_>>> {
+    let mut files = Vec::new();
+    for catalog in loose_catalogs(archive)? {
+        if let Some(language) = language_in(catalog.path.as_bytes()) {
+            let location = TextFileLocation::Loose(catalog.file);
             files.push(TextFile { language, location });
         }
     }

@@ -18,6 +18,7 @@ mod folder;
 mod install;
 pub mod languages;
 mod lookup;
+mod loose;
 mod options;
 pub mod read;
 pub mod records;
@@ -41,6 +42,7 @@ use crate::source::discover::Publisher;
 use crate::util::parallel::Threads;
 use folder::Folder;
 use install::Install;
+use loose::LooseFiles;
 use read::VolumePool;
 use records::Records;
 use vpk::Vpk;
@@ -65,6 +67,7 @@ pub struct Archive {
     /// Which records of `assets.bin` were asked for as files.
     pub(crate) record_scope: RecordScope,
     records: Option<Records>,
+    loose: Option<LooseFiles>,
 }
 
 enum Format {
@@ -232,6 +235,11 @@ impl Archive {
         {
             return records.blob(record);
         }
+        if let Some(loose) = &self.loose
+            && loose.table == record.table
+        {
+            return loose.blob(record);
+        }
         match &self.format {
             Format::Install(install) => install.blob(record),
             Format::Vpk(vpk) => vpk.blob(record),
@@ -250,6 +258,9 @@ impl Archive {
 
     /// Returns a volume's name, for messages and listings.
     pub(crate) fn volume_name(&self, volume: u32) -> &[u8] {
+        if let Some(file) = self.loose_volume(volume) {
+            return file.path.as_os_str().as_encoded_bytes();
+        }
         match &self.format {
             Format::Install(install) => install.volume_name(volume),
             Format::Vpk(vpk) => vpk.path.file_name().unwrap_or_default().as_encoded_bytes(),
@@ -259,6 +270,9 @@ impl Archive {
 
     /// Finds a volume on disk.
     pub(crate) fn volume_path(&self, volume: u32) -> Result<PathBuf> {
+        if let Some(file) = self.loose_volume(volume) {
+            return Ok(file.path.clone());
+        }
         match &self.format {
             Format::Install(install) => install.volume_folders.find(self.volume_name(volume)),
             Format::Vpk(vpk) => Ok(vpk.path.clone()),
@@ -269,18 +283,24 @@ impl Archive {
     /// Returns the length that a volume must have, if that is known.
     pub(crate) fn volume_length(&self, volume: u32) -> Option<u64> {
         match &self.format {
-            Format::Install(_) | Format::Vpk(_) => None,
+            Format::Install(_) => self.loose_volume(volume).map(|file| file.size),
+            Format::Vpk(_) => None,
             Format::Folder(folder) => Some(folder.file(volume).size),
         }
     }
 
     /// Returns every file that the archive is read from, without building the catalog.
     ///
-    /// These are the `.vpk`, a folder's files, or each index (damaged or not) and each volume that
-    /// exists.
+    /// These are the `.vpk`, a folder's files, or each index (damaged or not), each volume that
+    /// exists and each loose file that is listed.
     pub(crate) fn files_on_disk(&self) -> Vec<PathBuf> {
         match &self.format {
-            Format::Install(install) => install.files_on_disk(),
+            Format::Install(install) => {
+                let loose = self.loose.iter().flat_map(|loose| &loose.files);
+                let mut files = install.files_on_disk();
+                files.extend(loose.map(|file| file.path.clone()));
+                files
+            }
             Format::Vpk(vpk) => vec![vpk.path.clone()],
             Format::Folder(folder) => folder.files_on_disk(),
         }

@@ -125,6 +125,7 @@ impl Archive {
             volume_pool: Default::default(),
             record_scope: RecordScope::None,
             records: None,
+            loose: None,
         }
     }
 }

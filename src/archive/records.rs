@@ -3,8 +3,10 @@
 //! This module does not know their format. A higher layer supplies the paths, and a
 //! [`RecordSource`] that makes a record's content when it is read.
 
+use std::any::Any;
 use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 
 use foldhash::HashSet;
 
@@ -56,13 +58,16 @@ impl RecordScope {
 pub trait RecordSource: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Returns the content of a record. `number` is its index in the [`RecordPaths`].
     fn content(&self, number: usize, path: &[u8]) -> Result<Vec<u8>>;
+
+    /// Returns the parsed `assets.bin`, so that its other readers need no copy of their own.
+    fn parsed(&self) -> Arc<dyn Any + Send + Sync>;
 }
 
 /// The paths of records, in one buffer.
 #[derive(Default)]
 pub struct RecordPaths {
-    text: Vec<u8>,
-    ranges: Vec<Range<u32>>,
+    pub(super) text: Vec<u8>,
+    pub(super) ranges: Vec<Range<u32>>,
 }
 
 impl RecordPaths {
@@ -110,26 +115,37 @@ impl Archive {
         source: Box<dyn RecordSource>,
         volume: Option<u32>,
     ) {
-        self.load_indexes();
-        let table = self.tables.len() as u32;
-        let names = Names::default();
-        names.fill(paths.text);
-        self.tables.push(names);
-
-        let mut builder = Builder::new(&self.tables, paths.ranges.len());
-        for (number, range) in (0..).zip(&paths.ranges) {
-            builder.add_file(ROOT, Span::new(table, range.clone()), number);
-        }
-        let part = builder.into_part(|_, _| true);
-        let loaded = self.catalog.get_mut().expect("the indexes are loaded");
-        loaded.catalog.add_missing(&self.tables, part);
-
+        let table = self.add_table(paths.text, &paths.ranges);
         self.records = Some(Records {
             table,
             volume,
             paths: paths.ranges,
             source,
         });
+    }
+
+    /// Adds a table whose paths are these `ranges` of `text`, and returns its number. A path that
+    /// the catalog has already is left out.
+    pub(super) fn add_table(&mut self, text: Vec<u8>, ranges: &[Range<u32>]) -> u32 {
+        self.load_indexes();
+        let table = self.tables.len() as u32;
+        let names = Names::default();
+        names.fill(text);
+        self.tables.push(names);
+
+        let mut builder = Builder::new(&self.tables, ranges.len());
+        for (number, range) in (0..).zip(ranges) {
+            builder.add_file(ROOT, Span::new(table, range.clone()), number);
+        }
+        let part = builder.into_part(|_, _| true);
+        let loaded = self.catalog.get_mut().expect("the indexes are loaded");
+        loaded.catalog.add_missing(&self.tables, part);
+        table
+    }
+
+    /// Returns the parsed `assets.bin` that the listed records come from, if it is a `T`.
+    pub(crate) fn parsed_records<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.records.as_ref()?.source.parsed().downcast().ok()
     }
 
     /// Makes the content of a record, given its blob.

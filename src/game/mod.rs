@@ -16,7 +16,7 @@ mod texts;
 mod upgrades;
 
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub use filter::{ShipFilter, TierRange};
 pub use names::{display_names, fold_name, fold_word, join_names};
@@ -56,7 +56,7 @@ pub struct Game<'a> {
     params: OnceLock<Result<Params>>,
     texts: OnceLock<Result<Texts>>,
     files: OnceLock<ArchiveFiles<'a>>,
-    assets: OnceLock<Result<Option<AssetsBin>>>,
+    assets: OnceLock<Result<Option<Arc<AssetsBin>>>>,
     camouflages: CamouflageBytes,
 }
 
@@ -225,7 +225,7 @@ impl<'a> Game<'a> {
             .get_or_init(|| prototypes::load_assets(archive, files));
         Ok(Prototypes {
             files,
-            assets: assets.as_ref().map_err(Clone::clone)?.as_ref(),
+            assets: assets.as_ref().map_err(Clone::clone)?.as_deref(),
         })
     }
 }

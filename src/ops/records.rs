@@ -2,6 +2,9 @@
 //!
 //! After that, every job treats them as it treats packed files.
 
+use std::any::Any;
+use std::sync::Arc;
+
 use crate::archive::read::ReaderFactory;
 use crate::archive::records::{ASSETS_BIN, RecordPaths, RecordSource};
 use crate::archive::{Archive, Entry, OpenOptions, RecordScope};
@@ -94,7 +97,7 @@ impl Archive {
         // Inflating takes one thread, so the catalog is built meanwhile.
         let (assets, _) = self.threads.join(|| load(&file), || self.load_indexes());
         let mut source = XmlSource {
-            assets: assets?,
+            assets: Arc::new(assets?),
             ids: Vec::new(),
         };
         let paths = match source.find_by_hash(&needed)? {
@@ -130,7 +133,7 @@ fn load(file: &Entry<'_>) -> Result<AssetsBin> {
 
 /// Writes records as XML.
 struct XmlSource {
-    assets: AssetsBin,
+    assets: Arc<AssetsBin>,
     /// The id of each listed record. It is empty if the records were found by their hashes.
     ids: Vec<RecordId>,
 }
@@ -174,5 +177,9 @@ impl RecordSource for XmlSource {
         };
         let xml = xml.ok_or_else(|| error!(NotFound, "{ASSETS_BIN} has no such record"))?;
         Ok(xml.into_bytes())
+    }
+
+    fn parsed(&self) -> Arc<dyn Any + Send + Sync> {
+        self.assets.clone()
     }
 }

@@ -75,7 +75,7 @@ pub fn check_unsigned(archive: &Archive) -> Result<()> {
 /// Checks the trailer behind an entry's blob, if its index has no checksum to check it by.
 pub fn check_blob(entry: &Entry<'_>, reader: &mut Reader<'_>) -> Result<()> {
     let install = match &entry.archive.format {
-        Format::Install(install) if !entry.is_record() => install,
+        Format::Install(install) if entry.is_packed() => install,
         Format::Install(_) | Format::Vpk(_) | Format::Folder(_) => return Ok(()),
     };
     // A plain index has no CRC, but the unused bytes of a record are repeated after its blob.

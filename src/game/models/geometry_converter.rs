@@ -2,7 +2,7 @@
 //!
 //! A geometry holds all levels of detail without their names, and only the visual tells them apart.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::files::ArchiveFiles;
 use super::prototypes::{self, Prototypes, without_extension};
@@ -16,7 +16,7 @@ use crate::util::parallel::Threads;
 /// Converts the geometry files of one archive. It reads `assets.bin` for the first of them.
 #[derive(Default)]
 pub struct GeometryConverter {
-    assets: OnceLock<Result<Option<AssetsBin>>>,
+    assets: OnceLock<Result<Option<Arc<AssetsBin>>>>,
 }
 
 impl GeometryConverter {
@@ -46,7 +46,7 @@ impl GeometryConverter {
         let files = ArchiveFiles::new(entry.archive);
         let load_assets = || prototypes::load_assets(entry.archive, &files);
         let assets = match self.assets.get_or_init(load_assets) {
-            Ok(assets) => assets.as_ref(),
+            Ok(assets) => assets.as_deref(),
             // No visual of such a client can be read, which is not worth a warning for each file.
             Err(error) if error.kind() == ErrorKind::Unsupported => return Ok(None),
             Err(error) => return Err(error.clone()),

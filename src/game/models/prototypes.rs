@@ -1,5 +1,7 @@
 //! Loads prototypes (models, visuals and materials) from `assets.bin`, or else from XML files.
 
+use std::sync::Arc;
+
 use super::files::ModelFiles;
 use crate::archive::{Archive, Entry};
 use crate::asset::prototype::assets::{self, AssetsBin};
@@ -138,9 +140,13 @@ impl Prototypes<'_> {
 }
 
 /// Reads `assets.bin`. Returns `None` if the archive keeps its prototypes as XML, or has none.
-pub fn load_assets(archive: &Archive, files: &dyn ModelFiles) -> Result<Option<AssetsBin>> {
+pub fn load_assets(archive: &Archive, files: &dyn ModelFiles) -> Result<Option<Arc<AssetsBin>>> {
+    if let Some(assets) = archive.parsed_records() {
+        return Ok(Some(assets));
+    }
     if let Some(path) = files.find(assets::PATH, "") {
-        return AssetsBin::parse(files.read(&path)?, publisher_of(archive)).map(Some);
+        let assets = AssetsBin::parse(files.read(&path)?, publisher_of(archive))?;
+        return Ok(Some(Arc::new(assets)));
     }
 
     let is_legends_index = |entry: Entry<'_>| {

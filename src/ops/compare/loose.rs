@@ -10,10 +10,9 @@ use super::ChangeKind;
 use super::overlay::Overlay;
 use super::side::DiffSource;
 use super::unified::{ContentDiff, MAX_SIZE, Omission, compare_contents};
-use crate::archive::languages::is_text_file;
+use crate::archive::languages::{is_text_file, loose_catalogs};
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, Warning, WithPath, error};
-use crate::ops::snapshot;
 use crate::select::{PathSearch, Paths};
 use crate::source::{FileContents, plain};
 use crate::util::text::{self, Escaped, pluralize};
@@ -308,7 +307,7 @@ impl<'a> Inventory<'a> {
     }
 
     fn add_catalogs_of_build(&mut self, archive: &Archive) -> Result<()> {
-        for catalog in snapshot::loose_catalogs(archive)? {
+        for catalog in loose_catalogs(archive)? {
             let file = catalog.file;
             let size = file.metadata().with_path(&file)?.len();
             self.add(catalog.path.into(), Content::OnDisk { file, size });

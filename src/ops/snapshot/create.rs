@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{LISTING_PATH, LooseCatalog, check_size, is_snapshot, loose_catalogs, read_whole};
-use crate::archive::languages::is_text_file;
+use super::{LISTING_PATH, check_size, is_snapshot, read_whole};
+use crate::archive::languages::{LooseCatalog, is_text_file, loose_catalogs};
 use crate::archive::read::{Reader, ReaderFactory, trailer};
 use crate::archive::records::ASSETS_BIN;
 use crate::archive::{Archive, Entry};

@@ -7,22 +7,16 @@
 mod create;
 mod overwrite;
 
-use std::path::PathBuf;
-
 #[cfg(feature = "assets")]
 pub use create::{Snapshot, check_name};
 
-use crate::archive::languages::find_loose;
 use crate::archive::records::ASSETS_BIN;
 use crate::archive::{Archive, Entry};
-use crate::error::{Result, WithPath, error, require};
+use crate::error::{Result, error, require};
 use crate::format::vpk::{SNAPSHOT_AUTHOR, SNAPSHOT_COMMENT};
 
 /// The path of the listing inside a snapshot.
 pub const LISTING_PATH: &str = "listing.jsonl";
-const TEXTS_FOLDER: &str = "res/texts";
-/// The path of a gettext catalog within the folder of its language.
-const CATALOG: &str = "LC_MESSAGES/global.mo";
 /// The largest file of a snapshot. Each is loaded into memory as a whole.
 const MAX_FILE_SIZE: u64 = 1 << 30;
 
@@ -67,28 +61,4 @@ fn check_size(size: u64) -> Result<()> {
         "{size} bytes are over the limit of {MAX_FILE_SIZE} for a file in a snapshot"
     );
     Ok(())
-}
-
-/// The gettext catalog of one language, which the game keeps outside its archives.
-pub struct LooseCatalog {
-    /// Its path from the build's folder, which is also its path in a snapshot.
-    pub path: String,
-    /// Where it is on disk.
-    pub file: PathBuf,
-}
-
-/// Lists the catalogs in the build's folder.
-pub fn loose_catalogs(archive: &Archive) -> Result<Vec<LooseCatalog>> {
-    let mut catalogs = Vec::new();
-    let Some(folder) = find_loose(archive, TEXTS_FOLDER)? else {
-        return Ok(catalogs);
-    };
-    for child in folder.read_dir().with_path(&folder)? {
-        let language = child.with_path(&folder)?.file_name();
-        let path = format!("{TEXTS_FOLDER}/{}/{CATALOG}", language.display());
-        if let Some(file) = find_loose(archive, &path)? {
-            catalogs.push(LooseCatalog { path, file });
-        }
-    }
-    Ok(catalogs)
 }
