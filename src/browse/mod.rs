@@ -10,6 +10,7 @@ mod files;
 mod http;
 mod page;
 mod preview;
+mod records;
 mod routes;
 mod server;
 #[cfg(test)]

@@ -10,6 +10,7 @@ use super::http::{
     Connection, Handler, HttpError, HttpResult, Listener, Method, Request, Response, StatusCode,
 };
 use super::page;
+use super::records;
 use super::routes::{self, Route};
 use super::sources::Sources;
 use super::state::StateCell;
@@ -56,6 +57,7 @@ pub(super) fn start_with(
 
 impl Handler for Server {
     fn handle(&self, request: Request, connection: &Arc<Connection>) -> Response {
+        records::wait_for(&self.current, &request);
         let _post_guard = (request.method == Method::POST).then(|| lock(&self.post_lock));
         let cell = self.current();
         let front_end = &cell.borrow_owner().settings.front_end;

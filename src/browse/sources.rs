@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Once, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::settings::{Settings, SourceLocation};
-use crate::archive::{Archive, OpenOptions};
-use crate::error::Result;
+use crate::archive::records::ASSETS_BIN;
+use crate::archive::{Archive, OpenOptions, RecordScope};
+use crate::error::{Error, Result, require};
 use crate::ops::compare::DiffSource;
 use crate::source::{self, Access, FileStamp, Source, has_extension};
 use crate::util::parallel::lock;
@@ -22,14 +23,28 @@ pub struct Sources {
     pub settings: Settings,
     pub archive: Archive,
     pub old: Option<Arc<DiffSource>>,
+    /// Why the texts of a build are not among its files.
+    pub text_failures: Vec<Error>,
+    /// Why the records of `assets.bin` are not among the files, once listing them has failed.
+    pub record_failure: OnceLock<Error>,
+    lacks_records: bool,
+    completion: Once,
     detectors: Vec<ChangeDetector>,
     /// When the last check found no change, or `None` if it found one.
     fresh_at: Mutex<Option<Instant>>,
 }
 
 impl Sources {
-    /// Takes over the opened sources and builds their catalogs. No index is read after this.
-    pub fn new(settings: Settings, archive: Archive, old: Option<Arc<DiffSource>>) -> Self {
+    /// Takes over the opened sources and builds their catalogs, which include the builds' texts.
+    pub fn new(settings: Settings, mut archive: Archive, mut old: Option<Arc<DiffSource>>) -> Self {
+        let mut text_failures = Vec::from_iter(archive.add_loose_catalogs().err());
+        // Without texts on the new side, all of the old side's would look removed.
+        if archive.has_loose_files()
+            && let Some(DiffSource::Archive(old)) = old.as_mut().and_then(Arc::get_mut)
+        {
+            text_failures.extend(old.add_loose_catalogs().err());
+        }
+
         let mut detectors = vec![ChangeDetector::new(&settings.source, &archive)];
         archive.load_indexes();
         if let Some((location, old)) = reopenable(&settings, old.as_deref()) {
@@ -37,9 +52,13 @@ impl Sources {
             old.load_indexes();
         }
         Self {
+            lacks_records: archive.entry_at(ASSETS_BIN.as_bytes()).is_some(),
             settings,
             archive,
             old,
+            text_failures,
+            record_failure: OnceLock::new(),
+            completion: Once::new(),
             detectors,
             fresh_at: Mutex::new(Some(Instant::now())),
         }
@@ -53,6 +72,43 @@ impl Sources {
             None => self.old.clone(),
         };
         Ok(Self::new(self.settings.clone(), archive, old))
+    }
+
+    /// Returns whether there is an `assets.bin` whose records have yet to be listed.
+    pub fn is_provisional(&self) -> bool {
+        self.lacks_records && self.record_failure.get().is_none()
+    }
+
+    /// Opens the sources again with their records, and passes them to `replace`.
+    ///
+    /// Only the first call does so, and others block until it returns. If there are no records or
+    /// they cannot be listed, `replace` is not called.
+    pub fn complete_once(&self, replace: impl FnOnce(Self)) {
+        if !self.lacks_records {
+            return;
+        }
+        self.completion
+            .call_once_force(|_| match self.with_records() {
+                Ok(complete) => replace(complete),
+                Err(failure) => _ = self.record_failure.set(failure),
+            });
+    }
+
+    fn with_records(&self) -> Result<Self> {
+        let mut complete = self.reopen()?;
+        complete.archive.add_records(&RecordScope::All)?;
+        complete.lacks_records = false;
+
+        // A listing and a plain folder were not opened again, and are shared.
+        if let Some(old) = complete.old.as_mut().and_then(Arc::get_mut)
+            && old.add_records(&RecordScope::All).is_err()
+        {
+            // An update deletes the old build's volumes. The comparison says if that matters.
+            old.add_records(&RecordScope::None)?;
+        }
+        // After an update, these would be the files of another build than the page names.
+        require!(!self.are_stale(), Io, "the source has changed on disk");
+        Ok(complete)
     }
 
     /// Checks whether any index or volume has changed on disk since it was opened.

@@ -15,7 +15,7 @@ use crate::archive::read::ReaderFactory;
 use crate::asset::MemoryBudget;
 use crate::error::{Error, ErrorKind, Result};
 use crate::game::Game;
-use crate::game::models::Export;
+use crate::game::models::{Export, GeometryConverter};
 use crate::ops::compare::DiffSource;
 use crate::ops::notes::Document;
 use crate::util::budgets;
@@ -41,6 +41,7 @@ impl StateCell {
 
 /// Everything that a route works on.
 pub struct AppState<'a> {
+    pub sources: &'a Sources,
     pub settings: &'a Settings,
     /// The archive that is being browsed, whose catalog is built.
     pub archive: &'a Archive,
@@ -85,6 +86,7 @@ pub struct SideCaches<'a> {
     /// The readers for streamed responses. They have a budget of their own, so that a slow client
     /// never blocks a worker.
     pub stream_readers: ReaderFactory<'a>,
+    pub geometry: GeometryConverter,
     /// The file that was parsed last, by its path. The value is `None` if it has no entries.
     pub table: LastValue<Vec<u8>, Option<ParsedTable>>,
 }
@@ -115,6 +117,7 @@ impl<'a> AppState<'a> {
             game: comparable.archive().map(|old| Game::new(old, language)),
         });
         Self {
+            sources,
             settings: &sources.settings,
             archive: &sources.archive,
             game: Game::new(&sources.archive, language),
@@ -187,6 +190,7 @@ impl<'a> AppState<'a> {
         Ok(caches.get_or_init(|| SideCaches {
             worker_readers: ReaderFactory::new(archive),
             stream_readers: ReaderFactory::new(archive),
+            geometry: GeometryConverter::default(),
             table: LastValue::new(),
         }))
     }
@@ -212,9 +216,15 @@ impl From<Error> for HttpError {
 /// A cache that holds one value: that of the key which was asked for last.
 pub struct LastValue<K, T>(Mutex<Option<(K, Arc<T>)>>);
 
+impl<K, T> Default for LastValue<K, T> {
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
+}
+
 impl<K: PartialEq, T> LastValue<K, T> {
     fn new() -> Self {
-        Self(Mutex::new(None))
+        Self::default()
     }
 
     /// Returns the cached value for `key`, or replaces the cached value with the result of `make`.

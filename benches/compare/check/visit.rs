@@ -80,7 +80,8 @@ fn children(records: &[Record], folder: &str) -> Vec<Item> {
         child.size += record.size;
     }
     let mut children: Vec<Item> = by_path.into_values().collect();
-    children.sort_by_key(|child| !child.path.ends_with('/'));
+    // The generated names have numbers of a fixed width, so only their case affects the order.
+    children.sort_by_key(|child| (!child.path.ends_with('/'), child.path.to_lowercase()));
     children
 }
 

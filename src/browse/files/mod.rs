@@ -3,6 +3,8 @@
 //! The files are sorted by path, so a folder is a range of positions and no tree has to be built.
 
 mod item;
+mod order;
+mod pasted;
 mod search;
 mod totals;
 
@@ -12,11 +14,13 @@ use std::sync::OnceLock;
 
 use serde::Deserialize;
 
+use super::state::LastValue;
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, error};
 use crate::ops::compare::{ChangeIndex, ChangeKind, DiffSource, Location};
 use crate::select::{PathNode, PathSearch, Paths};
 pub use item::{ListItem, PathKey};
+pub use pasted::PastedPath;
 use search::FoldedPaths;
 use totals::BlockTotals;
 
@@ -26,6 +30,8 @@ pub struct FileListCaches {
     changes: OnceLock<Result<ChangeIndex>>,
     blocks: OnceLock<BlockTotals>,
     folded: OnceLock<FoldedPaths>,
+    /// The children of the folder that was listed last, by name.
+    children: LastValue<PathNode, Vec<PathNode>>,
 }
 
 /// A cheap view of the sorted files. A position in it also counts the removed files.
@@ -114,7 +120,7 @@ impl<'a> FileList<'a> {
 
     /// Lists what is directly in `folder`, in path order. It skips the content of subfolders by
     /// binary search.
-    pub fn children(&self, folder: &PathNode) -> Vec<PathNode> {
+    fn children(&self, folder: &PathNode) -> Vec<PathNode> {
         let outer_length = self.path(folder).len();
         let mut remaining = folder.positions();
         let mut search = PathSearch::new(self);
@@ -193,6 +199,11 @@ impl<'a> FileList<'a> {
     /// Returns the errors of the files that could not be compared.
     pub fn comparison_failures(&self) -> &'a [Error] {
         self.changes.map_or(&[], |changes| &changes.failures)
+    }
+
+    /// Returns why no record of `assets.bin` is marked, if some may have changed.
+    pub fn unmarked_records(&self) -> Option<&'a Error> {
+        self.changes?.unmarked_records.as_ref()
     }
 
     /// Splits all positions into ranges of `length`, to be shared among threads.

@@ -56,6 +56,25 @@ impl FileList<'_> {
         select::glob_positions(glob, self, |words| self.containing(words))
     }
 
+    /// Returns the positions of the paths that match each of `words`, in order. A word with a
+    /// wildcard is a glob, and any other is looked for in the path.
+    pub fn matching_each(&self, words: &[&[u8]]) -> Result<Vec<usize>> {
+        let is_glob = |word: &&[u8]| word.iter().any(|byte| b"*?[{".contains(byte));
+        let (globs, plain): (Vec<&[u8]>, Vec<&[u8]>) = words.iter().copied().partition(is_glob);
+
+        let mut found = (!plain.is_empty()).then(|| self.containing(&plain));
+        for glob in globs {
+            // Only paths with the plain words count, so the glob need not be tried on others.
+            let candidates = |literals: &[&[u8]]| self.containing(&[literals, &plain].concat());
+            let mut matches = select::glob_positions(glob, self, candidates)?;
+            if let Some(earlier) = &found {
+                matches.retain(|position| earlier.binary_search(position).is_ok());
+            }
+            found = Some(matches);
+        }
+        Ok(found.unwrap_or_default())
+    }
+
     /// Folds the paths now, so that the first search need not.
     pub fn prepare_search(&self) {
         self.folded();

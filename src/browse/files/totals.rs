@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::FileList;
+use crate::archive::Entry;
 use crate::ops::compare::{ChangeKind, Location};
 use crate::ops::outline::FileTotals;
 use crate::select::PathNode;
@@ -20,6 +21,9 @@ impl FileList<'_> {
     /// Returns the totals of `node`. Removed files count only if all of `node` was removed.
     pub fn totals(&self, node: &PathNode) -> FileTotals {
         let positions = node.positions();
+        if let PathNode::File(position) = *node {
+            return FileTotals::from_size(self.size(position));
+        }
         if self.change(node) == Some(ChangeKind::Deleted) {
             let sizes = positions.map(|position| self.size(position));
             return sizes.map(FileTotals::from_size).sum();
@@ -35,6 +39,11 @@ impl FileList<'_> {
         between.chain([before, after]).sum()
     }
 
+    /// Returns the totals of `entries`, in the way that those of a folder are counted.
+    pub fn totals_of(entries: &[Entry<'_>]) -> FileTotals {
+        entries.iter().map(summand).sum()
+    }
+
     fn size(&self, position: usize) -> Option<u64> {
         match self.location(position) {
             Location::Archive(position) => self.archive.entry(position).size(),
@@ -44,7 +53,7 @@ impl FileList<'_> {
 
     fn sum_range(&self, positions: Range<usize>) -> FileTotals {
         let entries = positions.filter_map(|position| self.entry(position));
-        entries.map(|entry| FileTotals::from_entry(&entry)).sum()
+        entries.map(|entry| summand(&entry)).sum()
     }
 
     fn blocks(&self) -> &BlockTotals {
@@ -58,4 +67,12 @@ impl FileList<'_> {
             BlockTotals(self.archive.threads.map(&chunks, blocks_of).concat())
         })
     }
+}
+
+/// Returns what `entry` adds to a sum. A record adds no bytes, since `assets.bin` counts them.
+fn summand(entry: &Entry<'_>) -> FileTotals {
+    if entry.is_record() {
+        return FileTotals::from_size(Some(0));
+    }
+    FileTotals::from_entry(entry)
 }

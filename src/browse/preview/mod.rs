@@ -59,7 +59,7 @@ pub struct PreviewFile<'s, 'a> {
     pub side: Side,
     pub path: Vec<u8>,
     pub entry: Entry<'a>,
-    caches: &'s SideCaches<'a>,
+    pub caches: &'s SideCaches<'a>,
 }
 
 /// What [`PreviewFile::scan`] keeps of a file's content.

@@ -1,9 +1,10 @@
 //! Serves a whole file, raw or converted, as `depack cat` writes it.
 
+use super::models::convert_loaded;
 use crate::asset::AssetKind;
 use crate::asset::params::Layout;
 use crate::browse::http::{HttpResult, Request};
-use crate::browse::preview::{FileQuery, PreviewFile, convert_to_one, converted_response, sniff};
+use crate::browse::preview::{FileQuery, PreviewFile, converted_response, sniff};
 use crate::browse::state::AppState;
 use crate::browse::tables::Table;
 use crate::error::error;
@@ -29,8 +30,7 @@ pub fn converted(state: &AppState<'_>, request: &Request) -> HttpResult {
         drop(loaded);
         return Ok(query.maybe_download(as_json(&file)?, ".json"));
     }
-    let converted = convert_to_one(&loaded.content, &mut loaded.reservation)
-        .map_err(|error| file.name_error(error))?;
+    let converted = convert_loaded(&file, &mut loaded).map_err(|error| file.name_error(error))?;
     let suffix = format!(".{}", converted.extension());
     Ok(query.maybe_download(converted_response(converted)?, &suffix))
 }

@@ -15,7 +15,6 @@ use crate::browse::state::AppState;
 use crate::error::{Error, Result};
 use crate::ops::Report;
 use crate::ops::extract::ExtractOptions;
-use crate::ops::outline::FileTotals;
 use crate::select::{PathNode, Patterns};
 use crate::util::text::Escaped;
 
@@ -114,7 +113,7 @@ struct CommandBody {
 pub fn command(state: &AppState<'_>, request: &Request) -> HttpResult {
     let selection: Selection = request.body()?;
     let entries = selection.entries(&state.files()?)?;
-    let totals: FileTotals = entries.iter().map(FileTotals::from_entry).sum();
+    let totals = FileList::totals_of(&entries);
 
     let line = extract_line(state, &selection);
     Ok(Response::json(&CommandBody {

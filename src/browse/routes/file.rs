@@ -159,6 +159,7 @@ impl FileInfo {
             let export = models::assemble(file)?;
             self.view = View::Model;
             export.check_complete()?;
+            models::check_names_materials(file)?;
         }
         Ok(())
     }
@@ -184,7 +185,12 @@ impl FileInfo {
                 return Ok(());
             }
             AssetKind::Sound => View::Sound,
-            AssetKind::Model => View::Model,
+            AssetKind::Model => {
+                let mut conversion = models::convert_geometry(file, &mut loaded)?;
+                let extension = conversion.take_single()?.extension();
+                self.problem = conversion.warnings.first().map(ToString::to_string);
+                return self.set_convertible(View::Model, extension);
+            }
             AssetKind::Params => View::Params,
             AssetKind::Translations => View::Translations,
         };

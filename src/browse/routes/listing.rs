@@ -1,10 +1,11 @@
 //! Lists files one page at a time: those of a folder, or those whose paths match a search.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
 
-use crate::browse::files::{FileList, ListItem, PathKey};
+use crate::browse::files::{FileList, ListItem, PastedPath, PathKey};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::state::AppState;
 use crate::error::{Result, require};
@@ -35,6 +36,9 @@ struct FolderQuery {
     limit: Option<usize>,
     /// A child whose index in the list is wanted, so that the page can scroll to it.
     find: Option<PathKey>,
+    /// The start of a name that is wanted in the same way, at the index `from` or after it.
+    prefix: Option<String>,
+    from: usize,
 }
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -53,6 +57,8 @@ struct FolderPage {
     offset: usize,
     items: Vec<ListItem>,
     found: Option<usize>,
+    /// Whether the records of `assets.bin` are still missing from the list and its counts.
+    provisional: bool,
 }
 
 /// Answers `api/folder` with one page of a folder's children.
@@ -61,24 +67,34 @@ pub fn folder(state: &AppState<'_>, request: &Request) -> HttpResult {
     let files = state.files()?;
     let folder = files.existing_folder(query.path.path())?;
 
-    let mut children = files.children(&folder);
+    let by_name = files.children_by_name(&folder)?;
+    let mut children = Cow::Borrowed(by_name.as_slice());
     if query.changed {
-        children.retain(|child| !files.changed_in(child).is_empty());
+        let has_changes = |child: &PathNode| !files.changed_in(child).is_empty();
+        children.to_mut().retain(has_changes);
     }
-    sort(&mut children, query.sort, &files);
+    if let SortOrder::Size = query.sort {
+        sort_by_size(children.to_mut(), &files);
+    }
 
     let wanted = query.find.and_then(|key| files.node(key.path()).ok());
+    let mut found = wanted.and_then(|wanted| children.iter().position(|child| *child == wanted));
+    if let Some(prefix) = &query.prefix {
+        let row = |index: usize| children[index].clone();
+        found = files.find_prefix(prefix, query.from, children.len(), row);
+    }
     let page = paginate(&children, query.offset, query.limit)?;
     let body = FolderPage {
         folder: files.item(&folder),
         total: children.len(),
         offset: query.offset,
         items: page.iter().map(|child| files.item(child)).collect(),
-        found: wanted.and_then(|wanted| children.iter().position(|child| *child == wanted)),
+        found,
+        provisional: state.sources.is_provisional(),
     };
 
     let response = Response::json(&body);
-    if files.is_search_prepared() {
+    if body.provisional || files.is_search_prepared() {
         return Ok(response);
     }
     // A search is likely to follow, so prepare it while the user looks at the first folder.
@@ -92,21 +108,14 @@ pub fn folder(state: &AppState<'_>, request: &Request) -> HttpResult {
     }))
 }
 
-/// Sorts folders before files. The sorts are stable, so ties stay in path order.
-fn sort(children: &mut [PathNode], order: SortOrder, files: &FileList<'_>) {
+/// Sorts folders before files, and the largest first. Ties keep their order.
+fn sort_by_size(children: &mut [PathNode], files: &FileList<'_>) {
     let is_file = |node: &PathNode| matches!(node, PathNode::File(_));
-    match order {
-        SortOrder::Name => children.sort_by_key(is_file),
-        SortOrder::Size => {
-            children.sort_by_cached_key(|node| (is_file(node), Reverse(files.totals(node).size)));
-        }
-    }
+    children.sort_by_cached_key(|node| (is_file(node), Reverse(files.totals(node).size)));
 }
 
 /// The most words in a search, each of which may cost a pass over all paths.
 const MAX_WORDS: usize = 32;
-/// The most folders that are stripped from the front of a pasted path. Each costs a pass too.
-const MAX_STRIPPED_FOLDERS: usize = 32;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -115,6 +124,9 @@ struct SearchQuery {
     changed: bool,
     offset: usize,
     limit: Option<usize>,
+    /// The start of a name whose index in the list is wanted, at the index `from` or after it.
+    prefix: Option<String>,
+    from: usize,
 }
 
 #[derive(Serialize)]
@@ -124,28 +136,63 @@ struct SearchPage {
     items: Vec<ListItem>,
     /// The file or folder that the text names as a whole.
     exact: Option<ListItem>,
+    /// What to offer if the text is a path that does not exist, and nothing matches it.
+    similar: Option<ListItem>,
+    found: Option<usize>,
 }
 
 /// Answers `api/search`, which finds files by words of their paths, by a glob or by a pasted path.
 pub fn search(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: SearchQuery = request.query()?;
     let files = state.files()?;
-    let text = normalize_pasted(&query.q);
+    let SearchResults { positions, pasted } = find(&query.q, query.changed, &files)?;
 
-    let exact = find_pasted_path(&text, &files);
-    let mut positions = matching(&text, exact.as_ref(), &files)?;
-    if query.changed {
-        positions.retain(|&position| files.is_changed(position));
-    }
-
+    let row = |index: usize| PathNode::File(positions[index]);
+    let find_prefix = |prefix| files.find_prefix(prefix, query.from, positions.len(), row);
     let item_at = |&position: &usize| files.item(&PathNode::File(position));
     let page = paginate(&positions, query.offset, query.limit)?;
-    Ok(Response::json(&SearchPage {
+    let mut body = SearchPage {
         total: positions.len(),
         offset: query.offset,
         items: page.iter().map(item_at).collect(),
-        exact: exact.map(|node| files.item(&node)),
-    }))
+        exact: None,
+        similar: None,
+        found: query.prefix.as_deref().and_then(find_prefix),
+    };
+    match pasted {
+        PastedPath::Exact(node) => body.exact = Some(files.item(&node)),
+        PastedPath::Similar(node) => body.similar = Some(files.item(&node)),
+        PastedPath::Unknown => {}
+    }
+    Ok(Response::json(&body))
+}
+
+/// Returns the positions of all files that `api/search` lists for `text`, in order.
+pub fn search_positions(
+    text: &str,
+    only_changed: bool,
+    files: &FileList<'_>,
+) -> Result<Vec<usize>> {
+    Ok(find(text, only_changed, files)?.positions)
+}
+
+struct SearchResults {
+    positions: Vec<usize>,
+    pasted: PastedPath,
+}
+
+fn find(typed: &str, only_changed: bool, files: &FileList<'_>) -> Result<SearchResults> {
+    let text = normalize_pasted(typed);
+    let mut pasted = files.find_pasted(&text);
+    let mut positions = matching(&text, &pasted, files)?;
+    // The end of a path is a search like any other, and no mistake.
+    if !positions.is_empty() && matches!(pasted, PastedPath::Similar(_)) {
+        pasted = PastedPath::Unknown;
+    }
+    if only_changed {
+        positions.retain(|&position| files.is_changed(position));
+    }
+    Ok(SearchResults { positions, pasted })
 }
 
 /// Removes the quotes around a pasted path, and turns single or doubled backslashes into slashes.
@@ -157,8 +204,8 @@ fn normalize_pasted(typed: &str) -> String {
 }
 
 /// Returns the positions of the matches. As on the command line, text is read as a glob only if it
-/// finds nothing literally.
-fn matching(text: &str, exact: Option<&PathNode>, files: &FileList<'_>) -> Result<Vec<usize>> {
+/// finds nothing literally. Last, each word may be a glob of its own, as in `yamato *.dds`.
+fn matching(text: &str, pasted: &PastedPath, files: &FileList<'_>) -> Result<Vec<usize>> {
     let words: Vec<&[u8]> = text.split_whitespace().map(str::as_bytes).collect();
     require!(
         words.len() <= MAX_WORDS,
@@ -170,31 +217,13 @@ fn matching(text: &str, exact: Option<&PathNode>, files: &FileList<'_>) -> Resul
     if !by_words.is_empty() {
         return Ok(by_words);
     }
-    match exact {
-        Some(node) => Ok(node.positions().collect()),
-        None => files.matching_glob(text.as_bytes()),
+    if let PastedPath::Exact(node) = pasted {
+        return Ok(node.positions().collect());
     }
-}
-
-/// Finds the longest suffix of `text` that is a path in the list, because a pasted path may start
-/// with `res/` or with a folder on disk.
-fn find_pasted_path(text: &str, files: &FileList<'_>) -> Option<PathNode> {
-    let is_name = |name: &&str| !matches!(*name, "" | ".");
-    let names: Vec<&str> = text.split('/').filter(is_name).collect();
-    let is_absolute = text.starts_with('/') || text.contains(":/");
-
-    for start in 0..names.len().min(MAX_STRIPPED_FOLDERS) {
-        let (dropped, kept) = names.split_at(start);
-        // A single name is too weak a match: `ships/gui` does not mean the folder `gui`.
-        if let (Some(last_dropped), [_]) = (dropped.last(), kept)
-            && !is_absolute
-            && !last_dropped.eq_ignore_ascii_case("res")
-        {
-            break;
-        }
-        if let Some(node) = files.find_in_any_case(kept.join("/").as_bytes()) {
-            return Some(node);
-        }
+    let by_glob = files.matching_glob(text.as_bytes())?;
+    if !by_glob.is_empty() || words.len() < 2 {
+        return Ok(by_glob);
     }
-    None
+    // A glob with a space in its braces is valid only as a whole.
+    Ok(files.matching_each(&words).unwrap_or_default())
 }

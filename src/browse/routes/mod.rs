@@ -27,6 +27,7 @@ pub fn find(request: &Request) -> Option<Route> {
     Some(match (&request.method, request.route.as_str()) {
         (&Method::GET, "api/source") => source::describe,
         (&Method::GET, "api/comparison") => source::comparison,
+        (&Method::GET, "api/records") => source::records,
 
         // Finding files
         (&Method::GET, "api/folder") => listing::folder,

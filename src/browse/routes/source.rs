@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::json;
 
-use crate::archive::Archive;
+use crate::archive::{Archive, Entry};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::state::AppState;
 use crate::game;
@@ -17,8 +17,9 @@ struct SourceInfo {
     name: String,
     source: String,
     build: Option<u64>,
+    /// The number of packed files, as `depack ls` lists them.
     files: usize,
-    /// The total size. A file whose size is not recorded counts with its packed size.
+    /// Their total size. A file whose size is not recorded counts with its packed size.
     size: u64,
     version: &'static str,
     output: Option<String>,
@@ -43,7 +44,7 @@ pub fn describe(state: &AppState<'_>, _: &Request) -> HttpResult {
         name: display_name(path),
         source: display_path(path),
         build: archive.build(),
-        files: archive.entries().len(),
+        files: archive.entries().filter(Entry::is_packed).count(),
         size: total_size(archive),
         version: env!("CARGO_PKG_VERSION"),
         output: state.settings.output.as_deref().map(display_path),
@@ -62,10 +63,21 @@ pub fn comparison(state: &AppState<'_>, _: &Request) -> HttpResult {
     Ok(Response::json(&json!({ "failures": failures })))
 }
 
+/// Answers `api/records` with the reasons why records of `assets.bin` are not listed or not compared.
+///
+/// Like most routes, it runs only when they have been listed, so the page also uses it to wait.
+pub fn records(state: &AppState<'_>, _: &Request) -> HttpResult {
+    let unlisted = state.sources.record_failure.get();
+    let problem = unlisted.or(state.files()?.unmarked_records());
+    let problems = Vec::from_iter(problem.map(ToString::to_string));
+    Ok(Response::json(&json!({ "problems": problems })))
+}
+
 /// Lists the damage to the indexes of both sides. That of the old side makes files look added.
 fn damage(state: &AppState<'_>) -> Vec<String> {
     let archives = std::iter::once(state.archive).chain(state.old_archive());
     let damage = archives.flat_map(Archive::damage);
+    let damage = damage.chain(&state.sources.text_failures);
     damage.map(ToString::to_string).collect()
 }
 
@@ -80,7 +92,7 @@ fn old_side(state: &AppState<'_>) -> Option<OldSideInfo> {
 }
 
 fn total_size(archive: &Archive) -> u64 {
-    let entries = archive.entries();
+    let entries = archive.entries().filter(Entry::is_packed);
     let sizes = entries.map(|entry| entry.size().unwrap_or_else(|| entry.packed_size()));
     sizes.fold(0, u64::saturating_add)
 }

@@ -26,9 +26,10 @@ use serde::Serialize;
 
 use crate::error::{Error, Result, Warning};
 use crate::format::listing::Row;
-use crate::select::Patterns;
+use crate::select::{Paths, Patterns};
 use crate::util::parallel::Threads;
 use loose::{LooseChange, LooseFiles};
+use side::SideFile;
 use union::{Pair, Union};
 
 /// Which files a [`Diff`] compares.
@@ -80,7 +81,38 @@ pub fn diff_sides<'a>(
     Diff::from_sides(old, new, LooseFiles::default(), request)
 }
 
+/// Compares all packed files of two sides, even if those also list records or loose files.
+pub fn diff_packed_files<'a>(old: Side<'a>, new: Side<'a>, threads: Threads) -> Result<Diff<'a>> {
+    let union = Union::new(old, new);
+    let is_packed = |file: SideFile<'_>| file.entry().is_none_or(|entry| entry.is_packed());
+    let mut positions = Vec::from_iter(0..union.count());
+    positions.retain(|&position| {
+        let pair = union.pair(position);
+        pair.old_file().is_some_and(is_packed) || pair.new_file().is_some_and(is_packed)
+    });
+    Diff::from_positions(union, positions, threads)
+}
+
 impl<'a> Diff<'a> {
+    /// Compares the files at these positions of `union`.
+    fn from_positions(union: Union<'a>, positions: Vec<usize>, threads: Threads) -> Result<Self> {
+        if let (Some(old), Some(new)) = (union.old.archive(), union.new.archive()) {
+            check_sides_differ(old, new, false)?;
+        }
+        let selected_count = positions.len();
+        let packed = content::compare_packed(&union, positions, threads)?;
+        Ok(Self {
+            union,
+            selected_count,
+            changed: packed.changed,
+            unknown: packed.unknown,
+            loose_changes: Vec::new(),
+            unmatched: Vec::new(),
+            failures: packed.failures,
+            warnings: Vec::new(),
+        })
+    }
+
     /// Compares two sources by size and checksum, and reads content only where those cannot tell.
     ///
     /// A damaged index hides files from the comparison, so that damage is among the `failures`.

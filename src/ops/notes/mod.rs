@@ -28,7 +28,6 @@ use crate::archive::Archive;
 use crate::error::{Error, Result, Warning, WithPath, error};
 use crate::game::patch::{ChangeCategory, Patch, TextChange, ValueChange, compare_texts};
 use crate::game::{Game, Ship, Texts};
-use crate::select::Patterns;
 use crate::util::parallel::Threads;
 use crate::util::text::pluralize;
 use escape::Escaper;
@@ -95,9 +94,7 @@ impl<'a> Notes<'a> {
     pub fn new(old: Build<'a, '_>, new: Build<'a, '_>, threads: Threads) -> Result<Self> {
         let (old_name, new_name) = (old.name(), new.name());
         let mut files = match (old.files, new.files) {
-            (Some(old), Some(new)) => {
-                Some(compare::diff_sides(old, new, &Patterns::all(), threads)?)
-            }
+            (Some(old), Some(new)) => Some(compare::diff_packed_files(old, new, threads)?),
             _ => None,
         };
         let file_failures = files

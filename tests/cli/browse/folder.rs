@@ -109,8 +109,8 @@ fn any_name_is_listed_as_text_and_its_key_leads_into_it() {
 
     let root = server.get("api/folder").json();
     let names = json!([
-        "100%41 +&#",
         "<img src=x onerror=alert(1)>",
+        "100%41 +&#",
         r"a\x1b\n\u{202e}gpj",
         r"caf\xe9",
     ]);
@@ -148,5 +148,31 @@ fn changes_are_marked_and_removed_files_are_listed() {
 
         let gone = server.get("api/folder?path=gone/deep/").json();
         assert_eq!(column(&gone, "size"), json!([7]));
+    }
+}
+
+#[test]
+fn names_sort_in_any_case_and_by_the_value_of_numbers() {
+    let paths = ["Zulu", "alpha", "flag_10", "flag_2", "Y/a", "x10/a", "x9/a"];
+    let (_scratch, server) = serve_paths(paths);
+
+    let names = json!(["x9", "x10", "Y", "alpha", "flag_2", "flag_10", "Zulu"]);
+    assert_eq!(column(&server.get("api/folder").json(), "name"), names);
+    assert_eq!(server.get("api/folder?find=Zulu").json()["found"], 6);
+}
+
+#[test]
+fn the_start_of_a_name_is_found_from_a_row_on_and_then_from_the_top() {
+    let (_scratch, server) = serve_paths(["Text/a", "alpha", "text.xml", "zulu/text"]);
+
+    for (query, found) in [
+        ("api/folder?prefix=tE", json!(0)),
+        ("api/folder?prefix=te&from=1", json!(3)),
+        ("api/folder?prefix=z&from=99", json!(1)),
+        ("api/folder?prefix=ext", Value::Null),
+        ("api/search?q=text&prefix=TEXT", json!(1)),
+        ("api/search?q=text&prefix=a&from=1", json!(0)),
+    ] {
+        assert_eq!(server.get(query).json()["found"], found, "{query}");
     }
 }

@@ -9,6 +9,7 @@ mod grep;
 mod guards;
 mod limits;
 mod notes;
+mod records;
 mod search;
 mod source;
 mod start;

@@ -21,13 +21,18 @@ fn search(server: &Server, text: &str) -> Value {
 #[test]
 fn a_search_finds_all_its_words_in_any_case_or_else_a_glob() {
     let (_scratch, server) = serve_paths(PATHS);
-    let cases: [(&str, &[&str]); 10] = [
+    let cases: [(&str, &[&str]); 15] = [
         ("YAMATO", &["Yamato_a.dds", "yamato.xml"]),
         (" xml  ship ", &["yamato.xml"]),
         (r"flags\jap", &["Japan.png"]),
         ("фЛАГ", &["Флаг.txt"]),
         ("*.DDS", &["Yamato_a.dds"]),
         ("gui/*.{txt,png}", &["Флаг.txt"]),
+        ("yamato *.dds", &["Yamato_a.dds"]),
+        ("*.png ?a* flags", &["Japan.png"]),
+        ("japan *.dds", &[]),
+        ("old *.png", &["old 1.png", "old [1].png"]),
+        ("{old 2,x} gui", &[]),
         ("[1]", &["old [1].png"]),
         // The end of one path and the start of the next.
         ("xmlgui", &[]),
@@ -70,6 +75,25 @@ fn a_pasted_path_names_its_file_or_folder() {
     assert_eq!(folder["exact"]["path"], "content/Ship/");
     for chance in ["ships/gui", "gui/fla", "Japan.png", "/"] {
         assert_eq!(search(&server, chance)["exact"], Value::Null, "{chance}");
+    }
+}
+
+#[test]
+fn a_pasted_path_that_does_not_exist_only_offers_a_file_of_its_name() {
+    let (_scratch, server) = serve_paths(["a.txt", "content/b.txt", "gui/flags/c.png"]);
+    for (pasted, similar) in [
+        (r"C:\nowhere\a.txt", json!("a.txt")),
+        ("gui/a.txt", json!("a.txt")),
+        ("content/gui/flags/c.png", json!("gui/flags/c.png")),
+        ("/out/content/gui/flags/c.png", json!("gui/flags/c.png")),
+        ("gui/flag/C.PNG", json!("gui/flags/c.png")),
+        ("gui/flags/c", Value::Null),
+        ("flags/c.png", Value::Null),
+        ("gui/nothing.png", Value::Null),
+    ] {
+        let response = search(&server, pasted);
+        assert_eq!(response["exact"], Value::Null, "{pasted}");
+        assert_eq!(response["similar"]["path"], similar, "{pasted}");
     }
 }
 

@@ -1,0 +1,56 @@
+// The records of assets.bin and the build's texts among the files, and how names sort and match.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { see } from "./canvas.js";
+import { expectRows, expectText, holdBack, pack, preview, row, searchBox } from "./explorer.js";
+import { browse, fixture } from "./harness.js";
+
+const GAME = fixture("ships/current");
+const HATCH = "content/gameplay/common/misc/CM901_Hatch/";
+
+test("a record is in its folder, and opens as a model", async (t) => {
+  const { page, go } = await browse(t, [GAME]);
+  await go(`#/files/${HATCH}`);
+  await expectRows(page, ["CM901_Hatch.geometry", "CM901_Hatch.model", "CM901_Hatch.visual"]);
+  await row(page, "CM901_Hatch.model").click();
+  await see(page);
+  assert.doesNotMatch(await preview(page).innerText(), /No full preview/);
+});
+
+test("the build's texts are found by a search, and open as texts", async (t) => {
+  const { page, go } = await browse(t, [GAME]);
+  await go("#/search?q=texts/en");
+  await page.getByRole("option", { name: /global\.mo/ }).click();
+  await expectText(preview(page), /IDS_/);
+});
+
+test("the first folder does not wait for the records, and is counted again", async (t) => {
+  const { page, go, address } = await browse(t, [GAME]);
+  const release = await holdBack(page, "api/records");
+  await go();
+  await expectRows(page, ["content", "res"]);
+  const early = await page.getByText(/\d+ files · /).last().innerText();
+
+  release();
+  const { folder } = await (await page.request.get(`${address}api/folder`)).json();
+  assert.ok(Number.parseInt(early) < folder.files, early);
+  await page.getByText(`${folder.files} files · `).waitFor();
+});
+
+test("a banner says why the records cannot be listed", async (t) => {
+  const { page, go } = await browse(t, [pack({ "content/assets.bin": "junk" })]);
+  await go();
+  await page.getByText("Some models and materials cannot be listed").waitFor();
+  await expectRows(page, ["content"]);
+});
+
+test("names sort as in a file manager, and words combine with a glob", async (t) => {
+  const tree = { "Zulu.dds": "", "alpha.xml": "", "flag_10.dds": "", "flag_2.xml": "" };
+  const { page, go } = await browse(t, [pack(tree)]);
+  await go();
+  await expectRows(page, ["alpha.xml", "flag_2.xml", "flag_10.dds", "Zulu.dds"]);
+  await searchBox(page).fill("flag *.dds");
+  await expectRows(page, ["flag_10.dds"]);
+});
