@@ -54,6 +54,8 @@ pub struct Upgrades<'a> {
     ship: Field<'a>,
     /// The hulls, each after its predecessor.
     hulls: Vec<Upgrade<'a>>,
+    /// The hulls that [`keep_hull`](Self::keep_hull) has left out.
+    other_hulls: Vec<Upgrade<'a>>,
     /// Guns, torpedoes, fire control and the rest, each after its predecessor.
     modules: Vec<Upgrade<'a>>,
 }
@@ -74,8 +76,16 @@ impl<'a> Upgrades<'a> {
         Self {
             ship,
             hulls,
+            other_hulls: Vec::new(),
             modules,
         }
+    }
+
+    /// Keeps only the hulls whose component has this name, such as `A_Hull`.
+    pub fn keep_hull(&mut self, name: &str) {
+        let has_name = |hull: &mut Upgrade<'a>| hull.components("hull").next() == Some(name);
+        let others = self.hulls.extract_if(.., |hull| !has_name(hull));
+        self.other_hulls.extend(others);
     }
 
     /// Returns the hulls, from stock to top.
@@ -101,7 +111,8 @@ impl<'a> Upgrades<'a> {
     /// fits every hull, and the result is one list of choices, without a hull.
     pub fn choices_by_hull(&self, role: &str) -> Vec<Choices<'a, &'a str>> {
         let first_component = |upgrade: &Upgrade<'a>| upgrade.components(role).next();
-        if self.hulls.iter().find_map(first_component).is_none() {
+        let mut all_hulls = self.hulls.iter().chain(&self.other_hulls);
+        if all_hulls.find_map(first_component).is_none() {
             let names = self.modules.iter().filter_map(first_component).collect();
             return vec![Choices { hull: None, names }];
         }

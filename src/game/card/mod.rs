@@ -82,6 +82,54 @@ impl<'a> ShipCard<'a> {
     pub fn new(ship: &'a Ship<'a>, params: &'a Params, texts: &'a Texts) -> Self {
         CardReader::new(params, texts).card(ship)
     }
+
+    /// Computes the card of one hull, such as `A_Hull`, with only the modules that fit it.
+    pub fn for_hull(ship: &'a Ship<'a>, hull: &str, params: &'a Params, texts: &'a Texts) -> Self {
+        let reader = CardReader::new(params, texts);
+        let mut source = ShipSource::new(&reader, ship.entry);
+        source.upgrades.keep_hull(hull);
+        Self {
+            skins: own_skins(ship, params),
+            ..Self::from_source(ship, &source)
+        }
+    }
+
+    fn from_source(ship: &'a Ship<'a>, source: &ShipSource<'_, 'a>) -> Self {
+        let hulls = hull::hulls(source);
+        let guns = weapons::main_batteries(source);
+        let of_top_hull = |kind| hulls.last()?.stats.figure(kind);
+        let top_guns = modules::top(&guns);
+
+        Self {
+            id: ship.id,
+            index: ship.index,
+            name: &ship.name,
+            tier: ship.tier,
+            class: ship.class,
+            nation: ship.nation,
+            group: ship.group,
+            availability: ship.availability,
+            hp_stock: hulls.first().and_then(|hull| hull.stats.figure(&stat::HP)),
+            hp_top: of_top_hull(&stat::HP),
+            speed: of_top_hull(&stat::SPEED),
+            detection: of_top_hull(&stat::DETECTION),
+            reload: top_guns.and_then(Guns::reload),
+            range: top_guns.and_then(|guns| guns.stats.figure(&stat::RANGE)),
+            price: hull::price(source),
+            hulls,
+            engines: hull::engines(source),
+            guns,
+            secondaries: weapons::secondaries(source),
+            torpedoes: weapons::tubes(source),
+            sonars: weapons::sonars(source),
+            squadrons: aircraft::squadrons(source),
+            airstrikes: aircraft::airstrikes(source),
+            depth_charges: weapons::depth_charges(source),
+            anti_air: anti_air::anti_air(source),
+            consumables: consumables::in_slots(source.entry.child("ShipAbilities")),
+            skins: Vec::new(),
+        }
+    }
 }
 
 /// A named thing with statistics, such as a hull, a kind of turret or a shell.
@@ -169,40 +217,6 @@ impl<'a> CardReader<'a> {
 
     /// Computes a card without its skins, which is all that patch notes compare.
     pub fn statistics(&self, ship: &'a Ship<'a>) -> ShipCard<'a> {
-        let source = ShipSource::new(self, ship.entry);
-        let hulls = hull::hulls(&source);
-        let guns = weapons::main_batteries(&source);
-        let of_top_hull = |kind| hulls.last()?.stats.figure(kind);
-        let top_guns = modules::top(&guns);
-
-        ShipCard {
-            id: ship.id,
-            index: ship.index,
-            name: &ship.name,
-            tier: ship.tier,
-            class: ship.class,
-            nation: ship.nation,
-            group: ship.group,
-            availability: ship.availability,
-            hp_stock: hulls.first().and_then(|hull| hull.stats.figure(&stat::HP)),
-            hp_top: of_top_hull(&stat::HP),
-            speed: of_top_hull(&stat::SPEED),
-            detection: of_top_hull(&stat::DETECTION),
-            reload: top_guns.and_then(Guns::reload),
-            range: top_guns.and_then(|guns| guns.stats.figure(&stat::RANGE)),
-            price: hull::price(&source),
-            hulls,
-            engines: hull::engines(&source),
-            guns,
-            secondaries: weapons::secondaries(&source),
-            torpedoes: weapons::tubes(&source),
-            sonars: weapons::sonars(&source),
-            squadrons: aircraft::squadrons(&source),
-            airstrikes: aircraft::airstrikes(&source),
-            depth_charges: weapons::depth_charges(&source),
-            anti_air: anti_air::anti_air(&source),
-            consumables: consumables::in_slots(source.entry.child("ShipAbilities")),
-            skins: Vec::new(),
-        }
+        ShipCard::from_source(ship, &ShipSource::new(self, ship.entry))
     }
 }

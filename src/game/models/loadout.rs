@@ -184,6 +184,11 @@ pub fn hull_names<'a>(ship: &Ship<'a>) -> Vec<&'a str> {
     from_top.into_iter().rev().collect()
 }
 
+/// Returns the name of the hull that has this name or letter. The default is the top hull.
+pub fn find_hull<'a>(ship: &Ship<'a>, wanted: Option<&str>) -> Result<&'a str> {
+    Ok(choose_hull(&Upgrades::new(ship.entry), wanted)?.name)
+}
+
 fn list_hulls<'a>(upgrades: &Upgrades<'a>) -> Vec<Hull<'a>> {
     let mut hulls = Vec::new();
     for &upgrade in upgrades.hulls() {

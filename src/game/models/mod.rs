@@ -29,7 +29,7 @@ pub use armor::armor_legend;
 pub use chosen_skin::{CamouflageBytes, CamouflageFile, ChosenSkin};
 pub use exporter::{Export, ModelExporter};
 pub use geometry_converter::GeometryConverter;
-pub use loadout::hull_names;
+pub use loadout::{find_hull, hull_names};
 pub use ship_files::{FileRole, MissingFile, ModelRole, ShipFile, ShipFiles};
 
 use std::collections::HashSet;
