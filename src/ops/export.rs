@@ -7,7 +7,7 @@ use super::{ProgressCallback, Report};
 use crate::archive::{Archive, Encryption};
 use crate::asset::params::Params;
 use crate::error::{Error, Result, Warning, WithPath, error, warning};
-use crate::game::models::files::{ModFiles, ModdedFiles, ModelFiles};
+use crate::game::models::files::{AbandonableFiles, ModFiles, ModdedFiles, ModelFiles};
 use crate::game::models::prototypes::{PrototypeLocation, Prototypes};
 use crate::game::models::{
     CamouflageFile, ChosenSkin, Export, ExportOptions, ModelExporter, TextureSize,
@@ -99,6 +99,25 @@ impl<'a> ShipExporter<'a> {
     /// Exports one ship to memory.
     pub fn export(&self, ship: &Ship<'_>) -> Result<Export> {
         self.export_named(&mut self.exporter(), ship)
+    }
+
+    /// Exports one ship to memory, but fails early once `is_abandoned` returns true.
+    pub fn export_unless(
+        &self,
+        ship: &Ship<'_>,
+        is_abandoned: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Export> {
+        let files = AbandonableFiles::new(self.prototypes.files, is_abandoned);
+        files.check_wanted()?;
+        let prototypes = Prototypes {
+            files: &files,
+            ..self.prototypes
+        };
+        let mut exporter = ModelExporter::new(prototypes, self.options, self.threads);
+        let export = self.export_named(&mut exporter, ship);
+        // An export goes on without the files that it could not read, so it may look finished.
+        files.check_all_read()?;
+        export
     }
 
     /// Writes each ship to `folder/<its entry's name>.glb`. A ship that fails does not stop the
@@ -245,4 +264,34 @@ pub fn export_loose_model(path: &Path, inputs: &Inputs, threads: Threads) -> Res
         .export_model(&PrototypeLocation::from_file(files.start()));
     inputs.add_all(files.read_from_disk());
     export.with_path(path)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::*;
+    use crate::error::ErrorKind;
+
+    #[test]
+    fn an_export_that_is_abandoned_at_any_read_fails() {
+        let archive = Archive::open("fixtures/demo").unwrap();
+        let game = Game::new(&archive, None);
+        let ship = game.find_ship("tern").unwrap();
+        let options = ExportOptions::new();
+        let exporter = ShipExporter::new(&game, &options, Threads::ONE).unwrap();
+        let asked = AtomicUsize::new(0);
+        let abandon_at = |moment| {
+            asked.store(0, Ordering::Relaxed);
+            exporter.export_unless(&ship, &|| asked.fetch_add(1, Ordering::Relaxed) == moment)
+        };
+
+        abandon_at(usize::MAX).unwrap().check_complete().unwrap();
+        let moments = asked.load(Ordering::Relaxed);
+        assert!(moments > 2);
+        for moment in [0, 1, moments / 2, moments - 1] {
+            let error = abandon_at(moment).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::ClosedPipe, "{moment}");
+        }
+    }
 }

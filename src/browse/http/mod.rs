@@ -89,7 +89,7 @@ impl Listener {
         let connection = guard.connection();
         let mut input = BufReader::new(&**connection);
         loop {
-            match request::read(&mut input, &self.authorizer) {
+            match request::read(connection, &mut input, &self.authorizer) {
                 Incoming::Closed => return,
                 Incoming::Answered(response) => return response.send_and_close(connection),
                 Incoming::Request { request, after } => {

@@ -1,6 +1,7 @@
 //! Reads and parses one request, within limits of size and time.
 
 use std::io::{self, BufRead, BufReader, Read};
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
@@ -19,6 +20,7 @@ pub struct Request {
     pub route: String,
     query: String,
     body: Vec<u8>,
+    connection: Arc<Connection>,
 }
 
 impl Request {
@@ -26,6 +28,11 @@ impl Request {
     pub fn query<T: DeserializeOwned>(&self) -> Result<T, HttpError> {
         serde_urlencoded::from_str(&self.query)
             .map_err(|cause| HttpError::bad_request(format!("bad query: {cause}")))
+    }
+
+    /// Returns whether the client has closed the connection. Call it from one thread at a time.
+    pub fn is_abandoned(&self) -> bool {
+        self.connection.is_closed_by_peer()
     }
 
     /// Deserializes the body as JSON.
@@ -60,17 +67,24 @@ pub enum Incoming {
 }
 
 /// Waits for the next request on a connection, then reads and authorizes it.
-pub fn read(input: &mut Input<'_>, authorizer: &Authorizer) -> Incoming {
-    let connection = *input.get_ref();
+pub fn read(
+    connection: &Arc<Connection>,
+    input: &mut Input<'_>,
+    authorizer: &Authorizer,
+) -> Incoming {
     let has_begun = || input.fill_buf().is_ok_and(|bytes| !bytes.is_empty());
     if !connection.with_deadline(TIME_LIMIT, has_begun) {
         return Incoming::Closed;
     }
-    let read = connection.with_deadline(TIME_LIMIT, || read_request(input, authorizer));
+    let read = connection.with_deadline(TIME_LIMIT, || read_request(connection, input, authorizer));
     read.unwrap_or_else(|error| Incoming::Answered(error.into()))
 }
 
-fn read_request(input: &mut Input<'_>, authorizer: &Authorizer) -> Result<Incoming, HttpError> {
+fn read_request(
+    connection: &Arc<Connection>,
+    input: &mut Input<'_>,
+    authorizer: &Authorizer,
+) -> Result<Incoming, HttpError> {
     let head = read_head(input)?;
     // Authorize first, so that an unknown client cannot make the server allocate a body.
     let route = match authorizer.authorize(&head)? {
@@ -87,6 +101,7 @@ fn read_request(input: &mut Input<'_>, authorizer: &Authorizer) -> Result<Incomi
         route: route.to_owned(),
         query: head.uri().query().unwrap_or_default().to_owned(),
         body: read_body(input, body_length(&head)?)?,
+        connection: Arc::clone(connection),
     };
     let after = after_response(&head);
     Ok(Incoming::Request { request, after })

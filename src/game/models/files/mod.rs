@@ -1,5 +1,6 @@
 //! Finds and reads a model's files, in an archive, in a mod's folder or in both.
 
+mod abandonable;
 mod in_archive;
 mod loose;
 mod modded;
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 
 use crate::error::Result;
 
+pub use abandonable::AbandonableFiles;
 pub use in_archive::ArchiveFiles;
 pub use loose::ModFiles;
 pub use modded::ModdedFiles;
