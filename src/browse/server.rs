@@ -109,7 +109,7 @@ impl Server {
     ) -> HttpResult {
         let connection = Arc::clone(connection);
         let cell = Arc::clone(cell);
-        let result = self.workers.run(move || {
+        let result = self.workers.run(routes::queue_for(&request), move || {
             // A browser cancels each thumbnail that scrolls out of sight while it is queued.
             if request.method == Method::GET && connection.is_closed_by_peer() {
                 return Err(HttpError::bad_request("the client hung up"));

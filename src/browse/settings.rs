@@ -75,6 +75,8 @@ pub struct ExportShipJob<'a> {
     pub ship: &'a str,
     /// The hull to export, or `None` for the top hull.
     pub hull: Option<&'a str>,
+    /// The skin to export, or `None` for the one that the ship comes with.
+    pub skin: Option<&'a str>,
     pub armor: bool,
     pub output_file: &'a str,
 }

@@ -91,13 +91,15 @@ pub struct SideCaches<'a> {
     pub table: LastValue<Vec<u8>, Option<ParsedTable>>,
 }
 
-/// A ship and one of its hulls, as a query names them.
+/// A ship with one of its hulls and skins, as a query names them.
 #[derive(Clone, PartialEq, Deserialize)]
 pub struct ShipChoice {
     /// The name of the ship's entry in the game data.
     pub id: String,
     /// The hull, or `None` for the top hull.
     pub hull: Option<String>,
+    /// The skin as `--skin` takes it, or `None` for the one that the ship comes with.
+    pub skin: Option<String>,
 }
 
 /// The patch notes at both levels of detail. Comparing takes far longer than formatting, so both

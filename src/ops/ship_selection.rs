@@ -93,6 +93,11 @@ impl ShipSelection {
         Ok(())
     }
 
+    /// Returns the paths of the ship's files that the source has, in order.
+    pub fn paths(&self) -> impl Iterator<Item = &str> {
+        self.found.iter().map(String::as_str)
+    }
+
     /// Restricts `patterns` to the ship's files.
     ///
     /// A missing file counts only if the patterns would have selected it. A missing prototype that

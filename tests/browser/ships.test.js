@@ -5,7 +5,17 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 
-import { button, DEMO, expectHash, expectText, holdBack, pack, TREE } from "./explorer.js";
+import {
+  button,
+  DEMO,
+  DEMO_PATCH,
+  expectHash,
+  expectText,
+  holdBack,
+  pack,
+  preview,
+  TREE,
+} from "./explorer.js";
 import {
   commandLine,
   download,
@@ -97,6 +107,111 @@ test("the filters narrow the list together", async (t) => {
   await expectText(shipList(page), /No ship passes the filters/);
 });
 
+test("a name is looked for among the ships that pass the filters", async (t) => {
+  const entries = { Auk: shipEntry({ tier: 3 }), Auk_II: shipEntry({ tier: 10 }) };
+  const { page, go } = await browse(t, [pack({ [GAME_DATA]: gameData(entries) })]);
+  await go("#/ships");
+  await nameField(page).fill("auk");
+  await expectShips(page, ["Auk"]);
+
+  await page.getByRole("combobox", { name: "Tier" }).selectOption({ label: "X" });
+  await expectShips(page, ["Auk_II"]);
+});
+
+test("Back returns to the name and the filters", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  await go("#/ships");
+  const shipClass = page.getByRole("combobox", { name: "Class" });
+  await shipClass.selectOption("Destroyer");
+  await nameField(page).fill("r");
+  await expectShips(page, ["Tern", "Petrel"]);
+  await shipList(page).getByRole("link", { name: "Tern" }).click();
+  await title(page, "Tern").waitFor();
+  await nameField(page).fill("pet");
+  await page.getByRole("link", { name: "Files", exact: true }).click();
+  await shipList(page).waitFor({ state: "detached" });
+
+  await page.goBack();
+  await expectShips(page, ["Petrel"]);
+  await page.goBack();
+  await expectShips(page, ["Tern", "Petrel"]);
+  assert.equal(await nameField(page).inputValue(), "r");
+  assert.equal(await shipClass.inputValue(), "Destroyer");
+});
+
+test("each hull has its own figures, and only the weapons that fit it", async (t) => {
+  const hull = (prev, components) => ({ ucType: "_Hull", prev, components });
+  const Auk = {
+    ...shipEntry(),
+    A_Hull: { health: 20100 },
+    B_Hull: { health: 23000 },
+    Short: { maxDist: 11000 },
+    Long: { maxDist: 14000 },
+    Racks: { maxPacks: 2 },
+    ShipUpgradeInfo: {
+      Stock: hull("", { hull: ["A_Hull"], artillery: ["Short"] }),
+      Refit: hull("Stock", { hull: ["B_Hull"], artillery: ["Long"], depthCharges: ["Racks"] }),
+      Charges: { ucType: "_DepthCharges", components: { depthCharges: ["Racks"] } },
+    },
+  };
+  const { page, go } = await browse(t, [pack({ [GAME_DATA]: gameData({ Auk }) })]);
+  await go("#/ships/Auk");
+  await expectTexts(page.getByRole("definition"), ["23,000", "14 km"]);
+  await expectTexts(rowsOf(page, "Depth charges"), ["charges 2"]);
+
+  await button(page, "Hull A").click();
+  await expectTexts(page.getByRole("definition"), ["20,100", "11 km"]);
+  await expectTexts(rowsOf(page, "Hulls"), ["Stock hit points 20,100"]);
+  await expectTexts(rowsOf(page, "Main battery"), ["range 11 km"]);
+  await expectTexts(rowsOf(page, "Depth charges"), []);
+});
+
+test("a changed ship is marked, and links to its notes", async (t) => {
+  const { page, go } = await browse(t, DEMO_PATCH);
+  await go(`#/ships/${TERN}`);
+  await expectTexts(shipList(page).locator(".badge"), ["modified", "added"]);
+  await nameField(page).fill("petrel");
+  await expectTexts(shipList(page).locator(".badge"), ["added"]);
+
+  await page.getByRole("link", { name: "What changed" }).click();
+  await expectHash(page, `#/notes?ship=${TERN}`);
+  await expectText(page.getByRole("main"), /speed 35 → 36.5 knots/);
+});
+
+test("the model, the download and the command line follow the skin", async (t) => {
+  const skin = "PDEP001_Dazzle";
+  const { page, go } = await browse(t, [DEMO]);
+  await go(`#/ships/${TERN}`);
+  await model(page).waitFor();
+  const select = page.getByRole("combobox", { name: "Skin" });
+  await expectTexts(select.getByRole("option"), ["No skin", "Escort", "Dazzle", "Splinter"]);
+
+  const viewed = page.waitForRequest(new RegExp(`(?<!api)/ship\\?.*skin=${skin}`));
+  await select.selectOption({ label: "Dazzle" });
+  await viewed;
+  await expectHash(page, `#/ships/${TERN}?skin=${skin}`);
+  await expectText(commandLine(page), new RegExp(` --skin ${skin} -o ${TERN}_${skin}.glb`));
+  const painted = await download(page, "Download");
+  assert.equal(painted.name, `${TERN}_${skin}.glb`);
+  assert.ok(painted.content.equals(exported("--skin", skin)));
+  assert.ok(!painted.content.equals(exported()));
+});
+
+test("a ship's files are those of the command, and lead to their previews", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  await go(`#/ships/${TERN}?skin=PDEP001_Dazzle`);
+  await button(page, "Files").click();
+  const links = page.getByRole("list", { name: "Files" }).getByRole("link");
+  const paths = depack("ls", DEMO, "--ship", TERN, "--skin", "Dazzle").trim().split("\n");
+  await expectTexts(links, paths);
+
+  await links.first().click();
+  await preview(page).waitFor();
+  await page.goBack();
+  await button(page, "Extract files…").click();
+  await expectText(page.getByRole("dialog"), new RegExp(`files of Tern.*${paths.length} files`, "s"));
+});
+
 test("the keyboard walks the ships, and Back and Forward return to each", async (t) => {
   const { page, go } = await browse(t, [DEMO]);
   await go("#/ships");
@@ -124,8 +239,6 @@ test("the card has the ship's figures, and does not wait for the model", async (
   const figures = ["11,500", "36.5 kn", "6.8 km", "4.5 s", "10.4 km"];
   await expectTexts(page.getByRole("definition"), figures);
   await expectTexts(rowsOf(page, "Hulls"), [
-    "PDUH001_Stock hit points 10,000 speed 33 knots speed with stock engine 29.7 knots " +
-      "rudder shift 4 s turning circle 560 m detection 6.8 km detection by air 3.1 km",
     "PDUH001_Refit hit points 11,500 speed 36.5 knots speed with stock engine 32.9 knots " +
       "rudder shift 3 s turning circle 560 m detection 6.8 km detection by air 3.1 km",
   ]);
@@ -162,6 +275,7 @@ test("the download and the command line follow the hull and the armour", async (
   await expectText(commandLine(page), / PDSD001_Tern --hull A_Hull --armor -o /);
   await expectHash(page, `#/ships/${TERN}?hull=A_Hull&armor=true`);
   const stock = await download(page, "Download");
+  assert.equal(stock.name, `${TERN}_A_Hull_armor.glb`);
   assert.ok(stock.content.equals(exported("--hull", "A", "--armor")));
 });
 
@@ -169,7 +283,7 @@ test("a link keeps the hull and the armour, whose legend goes with it", async (t
   const { page, go } = await browse(t, [DEMO]);
   const asked = page.waitForRequest(/(?<!api)\/ship\?/);
   await go(`#/ships/${TERN}?hull=A_Hull&armor=true`);
-  assert.match((await asked).url(), /&hull=A_Hull$/);
+  assert.match((await asked).url(), /&hull=A_Hull(&|$)/);
   const legend = page.getByRole("list", { name: "Armour thickness" });
   await expectText(legend, /^≤14\s.*\s>399 mm/s);
   assert.equal(await button(page, "Hull A").getAttribute("aria-pressed"), "true");
@@ -228,6 +342,7 @@ test("a link to an unknown ship says so, beside the list", async (t) => {
 
 test("a source without game data says what is missing", async (t) => {
   const { page, go } = await browse(t, [pack(TREE)]);
-  await go("#/ships");
+  await go();
+  await page.getByRole("link", { name: "Ships", exact: true }).click();
   await expectText(page.getByRole("main"), /This source has no game data.*GameParams\.data/s);
 });

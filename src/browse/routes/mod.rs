@@ -8,6 +8,8 @@ mod grep;
 mod listing;
 mod models;
 mod notes;
+mod ship_files;
+mod ship_model;
 mod ships;
 mod sounds;
 pub mod source;
@@ -16,6 +18,7 @@ mod thumbnail;
 
 use super::http::{HttpResult, Method, Request};
 use super::state::AppState;
+use super::workers::Queue;
 
 /// A function that answers one kind of request. It runs on a worker thread.
 pub type Route = fn(&AppState<'_>, &Request) -> HttpResult;
@@ -56,11 +59,20 @@ pub fn find(request: &Request) -> Option<Route> {
         // The game's data
         (&Method::GET, "api/ships") => ships::find,
         (&Method::GET, "api/ship") => ships::describe,
-        (&Method::GET, "api/ship-model") => ships::describe_model,
-        (&Method::GET, "ship") => ships::model,
+        (&Method::GET, "api/ship-model") => ship_model::describe,
+        (&Method::GET, "ship") => ship_model::model,
+        (&Method::GET, "api/ship-files") => ship_files::list,
         (&Method::GET, "api/notes") => notes::describe,
         (&Method::GET, "api/changed-ships") => notes::changed_ships,
         (&Method::GET, "notes") => notes::download,
         _ => return None,
     })
+}
+
+/// Returns the queue in which `request` waits for a worker.
+pub fn queue_for(request: &Request) -> Queue {
+    match request.route.as_str() {
+        "api/ship-model" | "ship" => Queue::ShipModels,
+        _ => Queue::General,
+    }
 }

@@ -1,62 +1,62 @@
-//! Finds ships, and serves a ship's card and its model.
+//! Finds ships, and serves a ship's card.
 
 use std::fmt::Display;
-use std::io;
-use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::browse::http::{HttpResult, Request, Response};
+use super::ship_model::file_name;
+use crate::browse::http::{HttpError, HttpResult, Request, Response};
 use crate::browse::settings::ExportShipJob;
 use crate::browse::state::{AppState, ShipChoice};
-use crate::error::{Result, WithPath, error};
-use crate::game::Ship;
+use crate::error::{ErrorKind, Result, WithPath, error};
 use crate::game::card::ShipCard;
 use crate::game::fleet::Fleet;
-use crate::game::models::{self, Armor, Export, ExportOptions, TextureSize};
-use crate::ops::export::{ShipExporter, check_complete, check_not_encrypted};
+use crate::game::{Ship, ShipFilter, models};
+use crate::ops::export::check_not_encrypted;
 use crate::util::text::Escaped;
-
-const GLB: &str = "model/gltf-binary";
-/// This is sharp at the size of a window, with a quarter of the pixels of a hull's own textures.
-const VIEWED_TEXTURES: TextureSize = TextureSize::AtMost(2048);
 
 #[derive(Deserialize)]
 struct SearchQuery {
     #[serde(default)]
     q: String,
+    tier: Option<String>,
+    class: Option<String>,
+    nation: Option<String>,
 }
 
-#[derive(Deserialize)]
-struct ModelQuery {
-    #[serde(default)]
-    download: bool,
-    /// Whether a download includes the armor. The viewer always gets it, so that it can switch to
-    /// it.
-    #[serde(default)]
-    armor: bool,
+impl SearchQuery {
+    fn filter(&self) -> Result<ShipFilter, HttpError> {
+        let tier = self.tier.as_deref().map(str::parse).transpose();
+        Ok(ShipFilter {
+            tiers: Vec::from_iter(tier.map_err(HttpError::bad_request)?),
+            classes: Vec::from_iter(self.class.clone()),
+            nations: Vec::from_iter(self.nation.clone()),
+            all: false,
+        })
+    }
 }
 
-/// Answers `api/ships` with the ships that match a name, or with all playable and test ships.
+/// Answers `api/ships` with the ships that `depack ships` lists for a name and filters.
+///
+/// The name is looked for among the ships that pass the filters, so a better match that does not
+/// pass them hides no ship that does.
 pub fn find(state: &AppState<'_>, request: &Request) -> HttpResult {
-    let SearchQuery { q: name } = request.query()?;
+    let query: SearchQuery = request.query()?;
+    let name = Some(query.q.clone()).filter(|name| !name.trim().is_empty());
     let fleet = load_fleet(state)?;
 
-    let mut hint = None;
-    let ships = if name.trim().is_empty() {
-        let ships = fleet.ships().iter();
-        ships.filter(|ship| ship.availability.is_listed()).collect()
-    } else {
-        // The user is still typing, so finding nothing is not an error.
-        fleet.find(&name).unwrap_or_else(|miss| {
-            hint = miss.hint().map(str::to_owned);
-            Vec::new()
-        })
+    let ships = match fleet.select(&query.filter()?, name.as_slice()) {
+        Ok(selected) => selected.ships,
+        // The user is still choosing, so finding nothing is not an error.
+        Err(miss) if miss.kind() == ErrorKind::NotFound => Vec::new(),
+        Err(failure) => return Err(failure.into()),
     };
+    let missed_name = name.filter(|_| ships.is_empty());
+    let unknown_name = missed_name.and_then(|name| fleet.find(&name).err());
     Ok(escaped_json(json!({
         "ships": Vec::from_iter(ships.into_iter().map(row)),
-        "hint": hint,
+        "hint": unknown_name.as_ref().and_then(|miss| miss.hint()),
         "warnings": messages(state.game.texts()?.warnings()),
     })))
 }
@@ -72,129 +72,80 @@ fn row(ship: &Ship<'_>) -> Value {
     })
 }
 
-#[derive(Serialize)]
-struct HullInfo<'a> {
-    id: &'a str,
-    name: &'a str,
-    /// The command line that exports this hull, if there is one.
-    command: Option<String>,
-    command_with_armor: Option<String>,
-}
-
-/// Answers `api/ship` with a ship's card and its hulls.
+/// Answers `api/ship` with the card of one hull, the ship's hulls, and the commands that export it.
 pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
-    let ShipChoice { id, .. } = request.query()?;
+    let choice: ShipChoice = request.query()?;
     let fleet = load_fleet(state)?;
-    let ship = ship_by_id(&fleet, &id)?;
+    let ship = ship_by_id(&fleet, &choice.id)?;
+    let choice = with_full_hull_name(choice, ship)?;
+    let hulls = models::hull_names(ship);
+    let chosen_hull = choice.hull.as_deref().or(hulls.last().copied());
+
+    let (params, texts) = (state.game.params()?, state.game.texts()?);
+    let sheet = match chosen_hull {
+        Some(hull) => ShipCard::for_hull(ship, hull, params, texts),
+        None => ShipCard::new(ship, params, texts),
+    };
 
     // The command takes any of a ship's names, so another ship may also match this one's id.
-    let is_unambiguous = fleet.find(&id).is_ok_and(|ships| ships.len() == 1);
+    let is_unambiguous = fleet.find(ship.id).is_ok_and(|ships| ships.len() == 1);
     let has_command = is_unambiguous && check_not_encrypted(state.archive).is_ok();
-    let names = models::hull_names(ship);
-    let mut hulls = Vec::new();
-    for &name in &names {
-        let hull = Some(name).filter(|name| names.last() != Some(name));
-        let line = |armor| {
-            let job = ExportShipJob {
-                ship: &id,
-                hull,
-                armor,
-                output_file: &file_name(&id),
-            };
-            let line = state.settings.front_end.export_ship_command(&job);
-            line.filter(|_| has_command)
-        };
-        hulls.push(HullInfo {
-            id: name,
-            name,
-            command: line(false),
-            command_with_armor: line(true),
-        });
-    }
-
-    let sheet = ShipCard::new(ship, state.game.params()?, state.game.texts()?);
-    let rows = sheet.rows();
-    Ok(escaped_json(
-        json!({ "sheet": sheet, "rows": rows, "hulls": hulls }),
-    ))
-}
-
-/// Answers `api/ship-model` with the problems of a ship's model, and the legend of its armor.
-pub fn describe_model(state: &AppState<'_>, request: &Request) -> HttpResult {
-    let export = viewed_model(state, request.query()?)?;
+    let command = |armor| export_command(state, &choice, armor).filter(|_| has_command);
+    let hull_json =
+        |&name: &&str| json!({ "id": name, "name": name, "chosen": Some(name) == chosen_hull });
     Ok(escaped_json(json!({
-        "warnings": messages(&export.warnings),
-        "failures": messages(&export.failures),
-        "legend": models::armor_legend(),
+        "sheet": sheet,
+        "rows": sheet.rows(),
+        "hulls": Vec::from_iter(hulls.iter().map(hull_json)),
+        "command": command(false),
+        "command_with_armor": command(true),
     })))
 }
 
-/// Answers `ship` with binary glTF: reduced for the viewer, or in full for a download.
-pub fn model(state: &AppState<'_>, request: &Request) -> HttpResult {
-    let choice: ShipChoice = request.query()?;
-    let ModelQuery { download, armor } = request.query()?;
-    if !download {
-        return Ok(glb_response(viewed_model(state, choice)?));
-    }
-    check_not_encrypted(state.archive)?;
-    let export = export(state, &choice, TextureSize::Full, Armor::required_if(armor))?;
-    check_complete(&export, state.archive).map_err(|cause| {
-        cause.with_hint("the ship is not whole; `depack export-ship` lists all that it lacks, and writes the rest")
-    })?;
-    Ok(glb_response(Arc::new(export)).with_download_name(file_name(&choice.id).as_bytes()))
-}
-
-fn glb_response(export: Arc<Export>) -> Response {
-    Response::stream(GLB, move |out| {
-        export.glb.write_to(out).map_err(io::Error::other)
-    })
-}
-
-fn viewed_model(state: &AppState<'_>, choice: ShipChoice) -> Result<Arc<Export>> {
-    let make = || export(state, &choice, VIEWED_TEXTURES, Armor::IfPresent);
-    state.viewed_ship.get_or_try_insert(choice.clone(), make)
-}
-
-fn export(
-    state: &AppState<'_>,
-    choice: &ShipChoice,
-    textures: TextureSize,
-    armor: Armor,
-) -> Result<Export> {
-    let options = ExportOptions {
-        hull: choice.hull.clone(),
-        textures,
+fn export_command(state: &AppState<'_>, choice: &ShipChoice, armor: bool) -> Option<String> {
+    let job = ExportShipJob {
+        ship: &choice.id,
+        hull: choice.hull.as_deref(),
+        skin: choice.skin.as_deref(),
         armor,
-        ..ExportOptions::default()
+        output_file: &file_name(choice, armor),
     };
-    let exporter = ShipExporter::new(&state.game, &options, state.threads)?;
-    let fleet = load_fleet(state)?;
-    exporter.export(ship_by_id(&fleet, &choice.id)?)
+    state.settings.front_end.export_ship_command(&job)
 }
 
-fn load_fleet<'s>(state: &'s AppState<'_>) -> Result<Fleet<'s>> {
+/// Replaces a hull's letter by its name, and the top hull by `None`, so that each hull has one
+/// spelling. Fails if the ship has no such hull.
+pub fn with_full_hull_name(mut choice: ShipChoice, ship: &Ship<'_>) -> Result<ShipChoice> {
+    if let Some(wanted) = choice.hull.take() {
+        let hull = models::find_hull(ship, Some(&wanted));
+        let hull = hull.map_err(|error| error.with_name(ship.id))?;
+        if hull != models::find_hull(ship, None)? {
+            choice.hull = Some(hull.to_owned());
+        }
+    }
+    Ok(choice)
+}
+
+/// Returns the ships of the source that is being browsed.
+pub fn load_fleet<'s>(state: &'s AppState<'_>) -> Result<Fleet<'s>> {
     let source = &state.settings.source.path;
     state.game.fleet().with_path(source)
 }
 
-fn ship_by_id<'f, 'a>(fleet: &'f Fleet<'a>, id: &str) -> Result<&'f Ship<'a>> {
+/// Returns the ship whose entry has exactly this name.
+pub fn ship_by_id<'f, 'a>(fleet: &'f Fleet<'a>, id: &str) -> Result<&'f Ship<'a>> {
     let found = fleet.ships().iter().find(|ship| ship.id == id);
     found.ok_or_else(|| error!(NotFound, "this build has no such ship").with_name(id))
 }
 
-/// Makes a safe file name from a ship's id, which may contain any character.
-fn file_name(id: &str) -> String {
-    let stem = id.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
-    format!("{stem}.glb")
-}
-
-fn messages(problems: &[impl Display]) -> Vec<String> {
+/// Returns the text of each error or warning.
+pub fn messages(problems: &[impl Display]) -> Vec<String> {
     problems.iter().map(ToString::to_string).collect()
 }
 
 /// Responds with `body`, in which all text is escaped as in the terminal. Ids are left alone,
 /// because the page sends them back.
-fn escaped_json(mut body: Value) -> Response {
+pub fn escaped_json(mut body: Value) -> Response {
     escape(&mut body);
     Response::json(&body)
 }

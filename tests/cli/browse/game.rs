@@ -57,7 +57,11 @@ fn a_card_is_what_the_command_prints() {
     let line = stdout_of(&scratch, "ships game petrel --json");
 
     let sheet = &server.get("api/ship?id=PDSD002_Petrel").json()["sheet"];
-    assert_eq!(*sheet, serde_json::from_slice::<Value>(&line).unwrap());
+    let mut printed: Value = serde_json::from_slice(&line).unwrap();
+    // The page has one hull at a time. The two carry the same modules.
+    printed["hulls"].as_array_mut().unwrap().remove(0);
+    printed["hp_stock"] = printed["hp_top"].clone();
+    assert_eq!(*sheet, printed);
     for route in ["api/ship", "api/ship-model", "ship"] {
         let response = server.get_with(route, &[("id", "PDSC001_Heron")]);
         response.assert_error(404, "PDSC001_Heron: this build has no such ship");
@@ -71,17 +75,20 @@ fn each_download_of_a_ship_is_what_its_command_writes() {
     let described = server.get_with("api/ship", &[("id", AVOCET)]).json();
 
     let mut distinct = HashSet::new();
-    for hull in described["hulls"].as_array().unwrap() {
+    let mut names = HashSet::new();
+    for hull in strings_at(&described["hulls"], "id") {
+        let choice = format!("id={AVOCET}&hull={hull}");
+        let described = server.get(&format!("api/ship?{choice}")).json();
         for (key, armor) in [("command", "false"), ("command_with_armor", "true")] {
-            let command = hull[key].as_str().unwrap();
+            let command = described[key].as_str().unwrap();
             scratch.ok(command.strip_prefix("depack ").unwrap());
-            let written = scratch.read(&format!("{AVOCET}.glb"));
+            let name = command.rsplit(' ').next().unwrap();
+            let written = scratch.read(name);
 
-            let hull = hull["id"].as_str().unwrap();
-            let route = format!("ship?id={AVOCET}&hull={hull}&armor={armor}&download=true");
-            let response = server.get(&route);
+            let response = server.get(&format!("ship?{choice}&armor={armor}&download=true"));
             assert!(response.bytes() == written, "{command}");
-            assert_contains(response.header("content-disposition").unwrap(), AVOCET);
+            assert_contains(response.header("content-disposition").unwrap(), name);
+            assert!(names.insert(name.to_owned()), "{name}");
             distinct.insert(written);
         }
     }
@@ -221,7 +228,7 @@ fn nothing_that_is_made_from_an_encrypted_source_is_downloaded() {
         .get("notes")
         .assert_error(400, "the source is encrypted");
     let described = server.get(&format!("api/{ship}")).json();
-    assert_eq!(described["hulls"][0]["command"], Value::Null);
+    assert_eq!(described["command"], Value::Null);
 }
 
 #[test]
@@ -240,7 +247,7 @@ fn a_ship_named_like_markup_stays_text_and_has_a_card_without_a_model() {
 
     let described = server.get_with("api/ship", &[("id", MARKUP)]).json();
     assert_eq!(described["sheet"]["hp_top"], 50000);
-    let command = described["hulls"][0]["command"].as_str();
+    let command = described["command"].as_str();
     if cfg!(windows) {
         assert_eq!(command, None);
     } else {

@@ -23,7 +23,7 @@ export function drawCard(rows, skins) {
 }
 
 /**
- * The figures by which ships are compared, with the top upgrades. One alone is no summary.
+ * The figures by which ships are compared, with the hull's top modules. One alone is no summary.
  * @param {Card} sheet
  */
 export function drawKeyFigures(sheet) {
@@ -39,7 +39,7 @@ export function drawKeyFigures(sheet) {
     return null;
   }
   const pairs = known.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)));
-  return h("dl", { class: "ship-figures", title: "With the top upgrades" }, pairs);
+  return h("dl", { class: "ship-figures", title: "With the top modules that fit this hull" }, pairs);
 }
 
 /**

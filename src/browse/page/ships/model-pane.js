@@ -1,19 +1,20 @@
-// A ship in 3D, with the legend of its armour and a list of what the model lacks.
+// A ship in 3D, with a list of what the model lacks.
 
 /** @import { Choice, Model, Offer } from "./types.js" */
 
 import { ApiError, getJson, isAborted, urlOf } from "../api.js";
 import { fill, h } from "../dom.js";
-import { formatCount } from "../format.js";
 import { icon } from "../icons.js";
 import { loading, messageOf } from "../states.js";
-import { showModel } from "../viewer/viewer.js";
+import { newViewState, showModel } from "../viewer/viewer.js";
+import { drawGaps } from "./gaps.js";
 
 export class ModelPane {
   element = h("div", { class: "ship-stage pane" });
   missingParts = h("div", { class: "ship-lacks" });
   #life = new AbortController();
-  #legend = h("ul", { class: "ship-legend", "aria-label": "Armour thickness", hidden: true });
+  /** The camera, which stays in place for another hull or skin. */
+  #view = newViewState();
   /** @type {Awaited<ReturnType<typeof showModel>> | null} */
   #viewer = null;
   #wantsArmour = false;
@@ -26,7 +27,7 @@ export class ModelPane {
 
   /** @param {Choice} choice */
   async show(choice) {
-    const { id, hull, armor } = choice;
+    const { id, hull, skin, armor } = choice;
     this.destroy();
     this.#life = new AbortController();
     const { signal } = this.#life;
@@ -35,9 +36,9 @@ export class ModelPane {
     fill(this.missingParts);
     try {
       /** @type {Model} */
-      const model = await getJson("api/ship-model", { id, hull }, signal);
+      const model = await getJson("api/ship-model", { id, hull, skin }, signal);
       this.#onChange({ hasModel: true, hasArmor: true });
-      await this.#draw(model, urlOf("ship", { id, hull }), signal);
+      await this.#draw(model, urlOf("ship", { id, hull, skin }), signal);
     } catch (error) {
       if (!isAborted(error)) {
         const retry = () => this.show({ ...choice, armor: this.#wantsArmour });
@@ -50,9 +51,7 @@ export class ModelPane {
   /** @param {boolean} on */
   showArmor(on) {
     this.#wantsArmour = on;
-    const isShown = on && Boolean(this.#viewer?.hasArmor);
-    this.#viewer?.showArmor(isShown);
-    this.#legend.hidden = !isShown;
+    this.#viewer?.showArmor(on && this.#viewer.hasArmor);
   }
 
   destroy() {
@@ -66,16 +65,12 @@ export class ModelPane {
    * @param {AbortSignal} signal
    */
   async #draw(model, url, signal) {
-    const view = h("div", { class: "pane" });
-    fill(this.#legend, model.legend.map(drawStep));
-    fill(this.element, view, this.#legend);
-    fill(
-      this.missingParts,
-      drawMissingParts("notice notice-failed", model.failures, "missing or damaged"),
-      drawMissingParts("notice", model.warnings, "left out as optional"),
-    );
+    const stage = h("div", { class: "pane" });
+    fill(this.element, stage);
+    fill(this.missingParts, drawGaps(model));
 
-    const viewer = await showModel(view, url, { signal, armor: this.#wantsArmour });
+    const options = { signal, armor: this.#wantsArmour, view: this.#view, legend: model.legend };
+    const viewer = await showModel(stage, url, options);
     signal.throwIfAborted();
     this.#viewer = viewer;
     this.showArmor(this.#wantsArmour);
@@ -103,25 +98,4 @@ function drawModelError(error, retry) {
   }
   const button = h("button", { class: "button", type: "button", onclick: retry }, "Try again");
   return h("div", { class: "ship-absent", role: "alert" }, icon("warning"), words, button);
-}
-
-/**
- * @param {string} classes
- * @param {string[]} messages
- * @param {string} fate
- */
-function drawMissingParts(classes, messages, fate) {
-  if (messages.length === 0) {
-    return null;
-  }
-  const summary = `${formatCount(messages.length, "thing is", "things are")} ${fate}`;
-  const list = h("ul", { class: "problems" }, messages.map((message) => h("li", {}, message)));
-  return h("details", { class: classes }, h("summary", {}, summary), list);
-}
-
-/** @param {Model["legend"][number]} step */
-function drawStep({ label, colour }) {
-  const swatch = h("span", { class: "ship-swatch" });
-  swatch.style.background = `color(srgb-linear ${colour.join(" ")})`;
-  return h("li", {}, swatch, label);
 }

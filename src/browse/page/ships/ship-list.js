@@ -1,14 +1,17 @@
 // The list of ships, with its search and filters.
 
-/** @import { Found, Ship } from "./types.js" */
+/** @import { Found, Ship, ShipChanges, ShipSearch } from "./types.js" */
 
 import { getJson, isAborted } from "../api.js";
+import { changeBadge } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
+import { recall, remember } from "../history-state.js";
 import { linkTo } from "../router.js";
 import { empty, failed } from "../states.js";
 import { describeShip, numeral } from "./labels.js";
 
+const HISTORY_KEY = "ships";
 const FILTERS = /** @type {const} */ ([
   { key: "tier", label: "Tier" },
   { key: "class", label: "Class" },
@@ -39,6 +42,8 @@ export class ShipList {
   #request = new AbortController();
   #searching = Promise.resolve();
   #currentId = "";
+  /** @type {ShipChanges} */
+  #changes = new Map();
   #filters;
   #found;
   #total;
@@ -49,9 +54,9 @@ export class ShipList {
     this.#total = fleet.ships.length;
     this.#filters = FILTERS.map(({ key, label }) => ({
       key,
-      select: filterSelect(label, fleet.ships.map((ship) => ship[key]), () => this.#draw()),
+      select: filterSelect(label, fleet.ships.map((ship) => ship[key]), () => this.#onInput()),
     }));
-    this.#field.addEventListener("input", () => (this.#searching = this.#search()));
+    this.#field.addEventListener("input", () => this.#onInput());
     this.#field.addEventListener("keydown", (event) => this.#onFieldKey(event));
     this.#list.addEventListener("keydown", (event) => this.#onListKey(event));
 
@@ -67,16 +72,59 @@ export class ShipList {
     this.#markCurrent()?.scrollIntoView({ block: "nearest" });
   }
 
+  /** Restores the name and the filters after Back or Forward. A new step takes the present ones. */
+  followHistory() {
+    /** @type {ShipSearch | undefined} */
+    const kept = recall(HISTORY_KEY);
+    if (!kept || JSON.stringify(kept) === JSON.stringify(this.#query())) {
+      remember(HISTORY_KEY, this.#query());
+      return;
+    }
+    this.#field.value = kept.q;
+    for (const { key, select } of this.#filters) {
+      const isOffered = [...select.options].some((option) => option.value === kept[key]);
+      select.value = isOffered ? kept[key] : "";
+    }
+    this.#searching = this.#search().then(() => this.select(this.#currentId));
+  }
+
+  /**
+   * Marks the rows in place, so that the focus and the scroll position stay.
+   * @param {ShipChanges} changes
+   */
+  showChanges(changes) {
+    this.#changes = changes;
+    for (const row of this.#rows()) {
+      row.append(changeBadge(changes.get(row.dataset.id ?? "")) ?? "");
+    }
+  }
+
+  /** @param {string} message */
+  showProblem(message) {
+    this.#count.before(h("p", { class: "notice notice-failed", role: "alert" }, message));
+  }
+
   destroy() {
     this.#request.abort();
   }
 
-  /** The server matches names, so that they are found exactly as `depack ships` finds them. */
+  /** @returns {ShipSearch} */
+  #query() {
+    const filters = this.#filters.map(({ key, select }) => [key, select.value]);
+    return { q: this.#field.value, ...Object.fromEntries(filters) };
+  }
+
+  #onInput() {
+    remember(HISTORY_KEY, this.#query());
+    this.#searching = this.#search();
+  }
+
+  /** The server searches and filters, so that it finds exactly what `depack ships` finds. */
   async #search() {
     this.#request.abort();
     this.#request = new AbortController();
     try {
-      this.#found = await getJson("api/ships", { q: this.#field.value }, this.#request.signal);
+      this.#found = await getJson("api/ships", this.#query(), this.#request.signal);
       this.#draw();
     } catch (error) {
       if (!isAborted(error)) {
@@ -86,8 +134,9 @@ export class ShipList {
   }
 
   #draw() {
-    const ships = this.#found.ships.filter((ship) => this.#passes(ship));
+    const { ships } = this.#found;
     fill(this.#list, ships.length > 0 ? ships.map(drawRow) : this.#emptyMessage());
+    this.showChanges(this.#changes);
     this.#list.scrollTop = 0;
     this.#markCurrent();
 
@@ -95,16 +144,9 @@ export class ShipList {
     fill(this.#count, ships.length < this.#total && `${formatCount(ships.length)} of `, all);
   }
 
-  /** @param {Ship} ship */
-  #passes(ship) {
-    return this.#filters.every(({ key, select }) => ["", String(ship[key])].includes(select.value));
-  }
-
   #emptyMessage() {
-    if (this.#found.ships.length > 0) {
-      return empty("No ship passes the filters");
-    }
-    return empty("No ship has this name", this.#found.hint);
+    const { hint } = this.#found;
+    return hint ? empty("No ship has this name", hint) : empty("No ship passes the filters");
   }
 
   #rows() {

@@ -1,4 +1,6 @@
-// What api/ships, api/ship and api/ship-model answer. A figure is null where the game has none.
+// What the routes for ships answer. A figure is null where the game has none.
+
+/** @import { Change, Item } from "../types.js" */
 
 /** @typedef {number | null} Figure */
 
@@ -36,13 +38,14 @@
 
 /**
  * @typedef {object} Skin
+ * @property {string} id its entry's name
  * @property {string} name
  * @property {string | null} index
  * @property {boolean} native whether the ship comes with it
  */
 
 /**
- * The part of `depack ships --json` that the page uses.
+ * The part of `depack ships --json` that the page uses, for one hull.
  * @typedef {Ship & {
  *   hp_top: Figure,
  *   speed: Figure,
@@ -57,13 +60,7 @@
  * @typedef {object} Description
  * @property {Card} sheet
  * @property {CardRow[]} rows
- * @property {HullModel[]} hulls from stock to top
- */
-
-/**
- * @typedef {object} HullModel
- * @property {string} id
- * @property {string} name
+ * @property {{id: string, name: string, chosen: boolean}[]} hulls from stock to top
  * @property {string | null} command the equal `export-ship`, if there is one
  * @property {string | null} command_with_armor
  */
@@ -79,8 +76,21 @@
  * @typedef {object} Choice
  * @property {string} id
  * @property {string} hull "" for the top one
+ * @property {string} skin "" for the one that the ship comes with, and "none" for no skin
  * @property {boolean} armor
+ * @property {boolean} files whether its files are shown in place of its card
  */
+
+/**
+ * @typedef {object} ShipFiles
+ * @property {Item[]} files
+ * @property {string[]} failures what belongs among them, but is missing or damaged
+ * @property {string[]} warnings
+ */
+
+/** @typedef {Map<string, Change>} ShipChanges what the patch notes say of each ship, by its id */
+
+/** @typedef {Record<string, string>} ShipSearch the query of api/ships */
 
 /** @typedef {{hasModel: boolean, hasArmor: boolean}} Offer what can be done with a ship */
 

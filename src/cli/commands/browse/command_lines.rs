@@ -49,6 +49,7 @@ impl FrontEnd for CommandLines {
         line.source_options("--", &self.source).ok()?;
         line.option("--lang", self.language.as_deref())?;
         line.option("--hull", job.hull)?;
+        line.option("--skin", job.skin)?;
         if job.armor {
             line.text += " --armor";
         }
