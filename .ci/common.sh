@@ -11,14 +11,17 @@ has() {
 
 # need PROGRAM PACKAGE...: installs the Debian packages, unless the program is there already.
 need() {
-    local program=$1
-    shift
-    if has "$program"; then
-        return
+    if ! has "$1"; then
+        install_packages "$@"
     fi
+}
 
+# install_packages NAME PACKAGE...: installs the Debian packages, or says that NAME needs them.
+install_packages() {
+    local name=$1
+    shift
     if ((EUID != 0)) || ! has apt-get; then
-        echo "$program is missing. On Debian or Ubuntu: sudo apt-get install $*" >&2
+        echo "$name is missing. On Debian or Ubuntu: sudo apt-get install $*" >&2
         return 1
     fi
     apt-get update -qq

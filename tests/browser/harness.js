@@ -1,7 +1,9 @@
-// Drives a real `depack browse` in headless Chromium. It reads these environment variables:
+// Drives a real `depack browse` in a headless browser. It reads these environment variables:
 //
 //   DEPACK_TEST_BINARY    the program; by default the debug build that `cargo test` leaves
-//   DEPACK_TEST_CHROMIUM  the browser; by default the first Chromium or Chrome on PATH
+//   DEPACK_TEST_BROWSER   "chromium" (the default) or "firefox", for tests that name none
+//   DEPACK_TEST_CHROMIUM  its path; by default the first Chromium or Chrome on PATH
+//   DEPACK_TEST_FIREFOX   its path; by default the first Firefox on PATH
 //   DEPACK_TEST_PAGE      a folder, such as src/browse/page, to take the page's files from
 //                         in place of those in the program, so that an edit needs no build
 
@@ -15,23 +17,26 @@ import { createInterface } from "node:readline";
 import { after } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
 
-import { chromium } from "playwright-core";
+import { LAUNCHERS } from "./browsers.js";
 
 const ROOT = path.resolve(import.meta.dirname, "../..");
 const TARGET = path.resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target");
 const BINARY = process.env.DEPACK_TEST_BINARY ?? path.join(TARGET, "debug/depack");
-const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
+const DEFAULT_BROWSER = process.env.DEPACK_TEST_BROWSER ?? "chromium";
 /** Only a failing test waits this long, so it can be generous to a busy machine. */
 const TIMEOUT_MS = 60_000;
 const POLL_MS = 50;
 
 const scratchRoot = mkdtempSync(path.join(tmpdir(), "depack-browser-"));
+/** Where the browser saves files. Firefox uses their own names there, and Chromium does not. */
+export const DOWNLOADS = path.join(scratchRoot, "downloads");
 /** The tests of one file share a browser, and each has a profile of its own in it. */
-let launching;
+const launched = new Map();
 
 after(async () => {
+  const closing = [...launched.values()].map(async (browser) => (await browser).close());
+  await Promise.allSettled(closing);
   rmSync(scratchRoot, { recursive: true, force: true });
-  await (await launching)?.close();
 });
 
 export function fixture(name) {
@@ -65,11 +70,11 @@ export async function eventually(check) {
 
 /**
  * Starts `depack browse ...args` and a blank tab, both until the test `t` ends. The test fails if
- * `problems` holds anything by then. `options` are those of Playwright's `newContext`.
+ * `problems` holds anything by then. `options` are those of Playwright's `newContext`, and
+ * `browserName`.
  */
-export async function browse(t, args, options = {}) {
-  launching ??= launchBrowser();
-  const browser = await launching;
+export async function browse(t, args, { browserName = DEFAULT_BROWSER, ...options } = {}) {
+  const browser = await launchOnce(browserName);
   const { address, stop } = await startServer(args);
   const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
   const problems = [];
@@ -90,18 +95,12 @@ export async function browse(t, args, options = {}) {
   return { page, go, address, stop, problems };
 }
 
-function launchBrowser() {
-  // WebGL is drawn in software, so that it needs no graphics card and is the same everywhere.
-  const args = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"];
-  return chromium.launch({ executablePath: findBrowser(), args });
-}
-
-function findBrowser() {
-  const folders = process.env.PATH.split(path.delimiter);
-  const candidates = BROWSERS.flatMap((name) => folders.map((folder) => path.join(folder, name)));
-  const found = process.env.DEPACK_TEST_CHROMIUM ?? candidates.find(existsSync);
-  assert.ok(found, "Install Chromium, or set DEPACK_TEST_CHROMIUM to its path");
-  return found;
+function launchOnce(name) {
+  assert.ok(Object.hasOwn(LAUNCHERS, name), `There is no browser named ${name}`);
+  if (!launched.has(name)) {
+    launched.set(name, LAUNCHERS[name](DOWNLOADS));
+  }
+  return launched.get(name);
 }
 
 async function startServer(args) {
