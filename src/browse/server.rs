@@ -1,9 +1,11 @@
 //! Passes each request to its route, and replaces the state when the page asks for a reload.
 
 use std::io;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
+use serde::Deserialize;
 use serde_json::json;
 
 use super::http::{
@@ -29,10 +31,18 @@ type FindRoute = fn(&Request) -> Option<Route>;
 struct Server {
     find_route: FindRoute,
     current: Mutex<Arc<StateCell>>,
+    /// How many reloads there have been. It changes only while `current` is locked.
+    generation: AtomicU64,
     workers: WorkerPool,
     /// Held while a POST is handled. So no extraction starts on a state that is being replaced, and
     /// at most one extra catalog is being built.
     post_lock: Mutex<()>,
+}
+
+#[derive(Deserialize)]
+struct GenerationQuery {
+    /// The server's generation when the page was opened.
+    generation: Option<u64>,
 }
 
 /// Starts serving `sources` on a new thread, which never ends.
@@ -49,6 +59,7 @@ pub(super) fn start_with(
     let server = Server {
         find_route,
         current: Mutex::new(StateCell::from_sources(sources)),
+        generation: AtomicU64::new(0),
         workers: WorkerPool::start()?,
         post_lock: Mutex::new(()),
     };
@@ -80,6 +91,15 @@ impl Server {
         Arc::clone(&lock(&self.current))
     }
 
+    /// Returns whether `request` comes from a page that was opened before the last reload.
+    ///
+    /// Call it after taking the state, so that a reload in between is noticed.
+    fn is_from_outdated_page(&self, request: &Request) -> Result<bool, HttpError> {
+        let GenerationQuery { generation } = request.query()?;
+        let current = self.generation.load(Ordering::SeqCst);
+        Ok(generation.is_some_and(|generation| generation != current))
+    }
+
     fn dispatch(
         &self,
         request: Request,
@@ -87,12 +107,18 @@ impl Server {
         cell: &Arc<StateCell>,
     ) -> HttpResult {
         if let Some(route) = (self.find_route)(&request) {
+            if !is_status_request(&request) && self.is_from_outdated_page(&request)? {
+                return Err(stale_error());
+            }
             return self.run_on_worker(route, request, connection, cell);
         }
         match (&request.method, request.route.as_str()) {
             (&Method::GET, "api/status") => {
-                let is_stale = cell.borrow_owner().are_stale();
-                Ok(Response::json(&json!({ "stale": is_stale })))
+                let is_stale =
+                    self.is_from_outdated_page(&request)? || cell.borrow_owner().are_stale();
+                let generation = self.generation.load(Ordering::SeqCst);
+                let status = json!({ "stale": is_stale, "generation": generation });
+                Ok(Response::json(&status))
             }
             (&Method::POST, "api/reload") => self.reload(&request),
             (&Method::GET, name) => page::file(name).ok_or_else(|| no_such_route(&request)),
@@ -126,6 +152,10 @@ impl Server {
     /// stays.
     fn reload(&self, request: &Request) -> HttpResult {
         let current = self.current();
+        // Another tab has reloaded already. Doing it again would put that tab out of date.
+        if self.is_from_outdated_page(request)? && !current.borrow_owner().are_stale() {
+            return current.with_dependent(|_, state| routes::source::describe(state, request));
+        }
         // The progress of a running extraction would be lost with the old state.
         if current.with_dependent(|_, state| state.extraction.is_running()) {
             let error = HttpError::new(StatusCode::CONFLICT, "an extraction is still running");
@@ -133,9 +163,17 @@ impl Server {
         }
 
         let cell = StateCell::from_sources(current.borrow_owner().reopen()?);
-        *lock(&self.current) = Arc::clone(&cell);
+        let mut slot = lock(&self.current);
+        *slot = Arc::clone(&cell);
+        self.generation.fetch_add(1, Ordering::SeqCst);
+        drop(slot);
         cell.with_dependent(|_, state| routes::source::describe(state, request))
     }
+}
+
+/// Returns whether `request` is answered even if the page or the source is out of date.
+fn is_status_request(request: &Request) -> bool {
+    request.method == Method::GET && STATUS_ROUTES.contains(&request.route.as_str())
 }
 
 /// Runs a route, unless the sources have changed on disk before or while it runs.
@@ -145,7 +183,7 @@ fn run_unless_stale(route: Route, request: &Request, cell: Arc<StateCell>) -> Ht
     let is_get = request.method == Method::GET;
     let name = request.route.as_str();
 
-    if is_get && STATUS_ROUTES.contains(&name) {
+    if is_status_request(request) {
         return run();
     }
     // A POST writes files, so it skips the cached check for a game update.

@@ -205,3 +205,24 @@ fn there_is_no_reload_during_an_extraction() {
 
     assert!(post("api/reload").contains("an extraction is still running"));
 }
+
+#[test]
+fn a_page_from_before_a_reload_is_refused_until_it_catches_up() {
+    let server = TestServer::start();
+    let post = |route| read_response(server.send("POST", route));
+    assert_eq!(status(&server.get("small?generation=0")), "200");
+
+    assert_eq!(status(&post("api/reload?generation=0")), "200");
+
+    for refused in [server.get("small?generation=0"), post("small?generation=0")] {
+        assert_eq!(status(&refused), "409");
+        assert!(refused.contains(r#""stale":true"#), "{refused}");
+    }
+    let old_status = server.get("api/status?generation=0");
+    assert!(old_status.contains(r#""stale":true"#), "{old_status}");
+
+    // The second page's reload leaves the first page up to date.
+    assert_eq!(status(&post("api/reload?generation=0")), "200");
+    assert_eq!(status(&server.get("small?generation=1")), "200");
+    assert_eq!(status(&server.get("small")), "200");
+}

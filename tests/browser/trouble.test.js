@@ -52,6 +52,31 @@ test("a reload in the middle of an update says why it fails, and works afterward
   await expectRows(page, ["new.txt"]);
 });
 
+test("a tab that was not reloaded keeps its banner, and shows nothing new", async (t) => {
+  const archive = pack(TREE);
+  const { page, go, address } = await browse(t, [archive]);
+  const other = await page.context().newPage();
+  await go();
+  await other.goto(address);
+  await row(page, "docs").waitFor();
+  await row(other, "docs").waitFor();
+
+  rmSync(archive);
+  pack({ "docs/new.txt": "new" }, archive);
+  await button(page, "Reload").click();
+  await expectRows(page, ["docs"]);
+  await row(other, "docs").click();
+  await other.getByText("This is out of date").waitFor();
+  const status = await other.waitForResponse(/api\/status/);
+  assert.equal((await status.json()).stale, true);
+
+  await button(other, "Reload").click();
+  await expectRows(other, ["new.txt"]);
+  await row(page, "docs").click();
+  await expectRows(page, ["new.txt"]);
+  assert.equal(await page.getByRole("alert").count(), 0);
+});
+
 test("the page says when depack has stopped", async (t) => {
   const { page, go, stop } = await browse(t, [pack(TREE)]);
   await go();
