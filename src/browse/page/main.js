@@ -7,7 +7,7 @@ import { fill, h } from "./dom.js";
 import { resumeProgress } from "./files/progress.js";
 import { mount as mountFiles } from "./files/screen.js";
 import { mount as mountSearch } from "./files/search.js";
-import { comparisonBanner, connectionBanner, damageBanner } from "./frame/banners.js";
+import { comparisonBanner, connectionBanner, damageBanner, recordsBanner } from "./frame/banners.js";
 import { createHeader } from "./frame/header.js";
 import { mount as mountNotes } from "./notes/screen.js";
 import { currentRoute, setTitle } from "./router.js";
@@ -37,6 +37,7 @@ function run(source) {
   const header = createHeader(source);
   const main = h("main", { class: "pane" });
   fill(document.body, header.element, connectionBanner(source), damageBanner(source.damage), main);
+  recordsBanner().then((banner) => banner && main.before(banner));
   if (source.old) {
     comparisonBanner().then((banner) => banner && main.before(banner));
   }

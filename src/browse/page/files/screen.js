@@ -15,7 +15,14 @@ import { Explorer } from "./explorer.js";
 import { folderOf, labelOf, nameOf, parentOf, stepTowards } from "./path-keys.js";
 import { prefer, preferences } from "./preferences.js";
 
-/** @typedef {{folder: Item, total: number, items: Item[], found: number | null}} FolderPage */
+/**
+ * @typedef {object} FolderPage
+ * @property {Item} folder
+ * @property {number} total
+ * @property {Item[]} items
+ * @property {number | null} found the index of the row that was asked for
+ * @property {boolean} provisional whether it lacks the records of assets.bin, which are being read
+ */
 
 /** @type {{value: "name" | "size", label: string}[]} */
 const ORDERS = [
@@ -58,7 +65,7 @@ class FolderScreen {
     });
     const order = segmented("Sort by", ORDERS, preferences.sort, (sort) => {
       prefer({ sort });
-      this.#list(this.#explorer.listbox.cursorRow?.item.path ?? this.#file);
+      this.#listAgain();
     });
     const sortLabel = h("span", { class: "muted sort-label" }, "Sort");
     const sorting = h("div", { class: "row" }, sortLabel, order);
@@ -102,14 +109,20 @@ class FolderScreen {
     fill(this.#crumbs, h("div", {}, breadcrumbs(folder, label)));
   }
 
+  /** Lists the folder again, with the cursor on the same item. */
+  #listAgain() {
+    this.#list(this.#explorer.listbox.cursorRow?.item.path ?? this.#file);
+  }
+
   /** @param {string | null} find the key to put the cursor on */
   #list(find) {
     const explorer = this.#explorer;
     const query = { path: this.#folder, changed: explorer.onlyChanged, sort: preferences.sort };
 
     explorer.load(async (signal) => {
+      const firstQuery = { ...query, limit: PAGE_SIZE, find, early: true };
       /** @type {FolderPage} */
-      const first = await getJson("api/folder", { ...query, limit: PAGE_SIZE, find }, signal);
+      const first = await getJson("api/folder", firstQuery, signal);
       /** @type {(offset: number, limit: number) => Promise<FolderPage>} */
       const page = (offset, limit) => getJson("api/folder", { ...query, offset, limit }, signal);
       const rows = new PagedList(
@@ -129,6 +142,10 @@ class FolderScreen {
       }
       if (first.total === 0) {
         explorer.cover(query.changed ? nothingChanged() : empty("There are no files here"));
+      }
+      if (first.provisional) {
+        await getJson("api/records", {}, signal);
+        this.#listAgain();
       }
     });
   }

@@ -86,6 +86,14 @@ export async function comparisonBanner() {
   return problemBanner("Not compared", title, "They are marked as modified.", failures);
 }
 
+/** Says why records of assets.bin are missing, once they have been read. */
+export async function recordsBanner() {
+  // If depack does not answer, the connection's banner says so.
+  const { problems } = await getJson("api/records").catch(() => ({ problems: [] }));
+  const title = "Some models and materials cannot be listed or compared.";
+  return problemBanner("Models", title, "", problems);
+}
+
 /**
  * @param {string} label
  * @param {string} title
