@@ -106,6 +106,9 @@ pub enum ErrorKind {
     /// A file was kept, because replacing it would have lost its content.
     #[error("already-exists")]
     AlreadyExists,
+    /// The caller has [stopped](crate::ExtractOptions::stop_flag) the job.
+    #[error("stopped")]
+    Stopped,
 }
 
 /// A hint that tells the user to change a setting.
@@ -228,7 +231,10 @@ impl Error {
 
     /// Returns whether a job should stop, because all remaining files would fail in the same way.
     pub(crate) fn is_fatal(&self) -> bool {
-        matches!(self.kind(), ErrorKind::StorageFull | ErrorKind::ClosedPipe)
+        matches!(
+            self.kind(),
+            ErrorKind::StorageFull | ErrorKind::ClosedPipe | ErrorKind::Stopped
+        )
     }
 }
 
@@ -276,8 +282,8 @@ pub enum Outcome {
     /// Everything that was asked for was produced, complete and correct.
     #[default]
     Complete,
-    /// Nothing is damaged, but something was left out: it does not exist, or it would have
-    /// replaced a file with different content.
+    /// Nothing is damaged, but something was left out: it does not exist, it would have
+    /// replaced a file with different content, or the job was stopped.
     Incomplete,
     /// Something is damaged, or could not be read or written.
     Failed,
@@ -287,7 +293,7 @@ impl Outcome {
     /// Returns the outcome of a job that met this failure.
     pub(crate) fn from_failure(failure: &Error) -> Self {
         match failure.kind() {
-            ErrorKind::NotFound | ErrorKind::AlreadyExists => Self::Incomplete,
+            ErrorKind::NotFound | ErrorKind::AlreadyExists | ErrorKind::Stopped => Self::Incomplete,
             _ => Self::Failed,
         }
     }

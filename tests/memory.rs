@@ -89,6 +89,7 @@ fn a_large_file_of_an_install_is_never_held_whole() {
     assert_runs_within(STREAMING_BOUND, &folder, "verify a.idx", 0);
     assert_runs_within(STREAMING_BOUND, &folder, "grep a.idx absent", 1);
     assert_runs_within(STREAMING_BOUND, &folder, "extract a.idx --tar -", 0);
+    assert_runs_within(STREAMING_BOUND, &folder, "extract a.idx --zip -", 0);
     assert_runs_within(STREAMING_BOUND, &folder, "extract a.idx -O out", 0);
 
     let extracted = fs::metadata(folder.path().join("out/0")).unwrap();

@@ -293,6 +293,14 @@ mod generic {
         ExtractOptions::new().on_progress(callback)
     }
 
+    fn stop_flag(flag: std::sync::Arc<std::sync::atomic::AtomicBool>) -> ExtractOptions {
+        ExtractOptions::new().stop_flag(flag)
+    }
+
+    fn was_stopped(report: &Report) -> bool {
+        report.was_stopped()
+    }
+
     fn copy_to(entry: &Entry<'_>, out: impl io::Write) -> Result<u64> {
         entry.copy_to(out)
     }
@@ -395,6 +403,7 @@ fn error_kinds_keep_their_names() {
         (ErrorKind::StorageFull, "storage-full"),
         (ErrorKind::ClosedPipe, "closed-pipe"),
         (ErrorKind::AlreadyExists, "already-exists"),
+        (ErrorKind::Stopped, "stopped"),
     ];
     for (kind, name) in kinds {
         assert_eq!(kind.to_string(), name);

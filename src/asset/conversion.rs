@@ -157,8 +157,13 @@ impl Converted {
 
     /// Returns how many bytes of memory this holds, if that is known.
     pub(crate) fn memory(&self) -> Option<u64> {
+        self.as_bytes().map(|bytes| bytes.len() as u64)
+    }
+
+    /// Returns the content, unless it is generated while it is written.
+    pub(crate) fn as_bytes(&self) -> Option<&[u8]> {
         match &self.body {
-            Body::Bytes(bytes) => Some(bytes.len() as u64),
+            Body::Bytes(bytes) => Some(bytes),
             Body::Params(_) => None,
         }
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::error::{Error, Outcome, Warning};
+use crate::error::{Error, ErrorKind, Outcome, Warning};
 
 /// What a job wrote, skipped and failed to do.
 ///
@@ -36,6 +36,12 @@ impl Report {
     /// [`failures`](Self::failures) says what is missing.
     pub fn outcome(&self) -> Outcome {
         Outcome::from_failures(&self.failures)
+    }
+
+    /// Returns whether the job was [stopped](crate::ExtractOptions::stop_flag) before its end.
+    pub fn was_stopped(&self) -> bool {
+        let mut failures = self.failures.iter();
+        failures.any(|failure| failure.kind() == ErrorKind::Stopped)
     }
 
     /// Returns how many of the failures are existing files that were kept because they differ.

@@ -24,6 +24,7 @@ mod plan;
 mod staged;
 mod tar;
 mod temporary;
+mod zip;
 
 pub use atomic_replace::FileSet;
 pub use cursor::{ExistingFile, FolderCursor, OpenFileBudget};
@@ -38,3 +39,4 @@ pub use plan::{OutputPlan, PathVerdict};
 pub use staged::{CommitOutcome, IfExists, StagedFile, try_remove_file};
 pub use tar::TarWriter;
 pub use temporary::remove_unfinished;
+pub use zip::{Deflated, ZipWriter};

@@ -20,12 +20,35 @@ pub const SHIP_IMAGE_WORK: u64 = 96 << 20;
 /// The finished images that are kept for the next ship.
 pub const SHIP_IMAGE_CACHE: usize = 96 << 20;
 
-/// The decoded content that waits for its turn in a tar, for each thread.
-pub const TAR_QUEUE_PER_THREAD: u64 = 16 << 20;
-/// The same, for all threads together.
-pub const TAR_QUEUE: u64 = 128 << 20;
-/// The converted files that wait in a tar, and are larger than one thread's part.
-pub const TAR_CONVERTED_QUEUE: u64 = 256 << 20;
+/// The decoded content that waits for its turn in a tar or a ZIP, for each thread.
+pub const STREAM_QUEUE_PER_THREAD: u64 = 16 << 20;
+
+/// The budgets of one extraction.
+pub struct Extraction {
+    /// The decoded content that waits in a tar or a ZIP, for all threads together.
+    pub stream_queue: u64,
+    /// The converted files that wait there, and are larger than one thread's part.
+    pub stream_converted_queue: u64,
+    /// The files that are loaded for conversion.
+    pub convert_inputs: u64,
+    /// The working memory and the results of conversions.
+    pub convert_work: u64,
+}
+
+/// An extraction that has the process to itself.
+pub const EXTRACTION: Extraction = Extraction {
+    stream_queue: 128 << 20,
+    stream_converted_queue: 256 << 20,
+    convert_inputs: CONVERT_INPUTS,
+    convert_work: CONVERT_WORK,
+};
+/// An extraction in a server, which runs beside other work.
+pub const SMALL_EXTRACTION: Extraction = Extraction {
+    stream_queue: 48 << 20,
+    stream_converted_queue: 32 << 20,
+    convert_inputs: 32 << 20,
+    convert_work: 64 << 20,
+};
 
 /// The matching lines that wait to be printed.
 pub const GREP_QUEUE: u64 = 64 << 20;

@@ -71,13 +71,23 @@ pub fn check_limits(length: usize, depth: usize) -> Result<()> {
 
 /// Fails if `path` could lead outside the folder it is joined to, or this system would misread it.
 pub fn check_safe(path: &[u8]) -> Result<()> {
-    match path_problem(path) {
+    refuse(path_problem(path, cfg!(windows)))
+}
+
+/// Returns `path` as text, if it is [safe](check_safe) on every system, as a name in a ZIP must be.
+pub fn check_portable(path: &[u8]) -> Result<&str> {
+    refuse(path_problem(path, true))?;
+    str::from_utf8(path).map_err(|_| error!(UnsafeName, "unsafe name: it is not UTF-8"))
+}
+
+fn refuse(problem: Option<&str>) -> Result<()> {
+    match problem {
         Some(problem) => Err(error!(UnsafeName, "unsafe name: {problem}")),
         None => Ok(()),
     }
 }
 
-fn path_problem(path: &[u8]) -> Option<&'static str> {
+fn path_problem(path: &[u8], is_for_windows: bool) -> Option<&'static str> {
     if path.first().is_some_and(is_separator) {
         return Some("it is an absolute path");
     }
@@ -89,9 +99,7 @@ fn path_problem(path: &[u8]) -> Option<&'static str> {
         if let Some(problem) = name_problem(name) {
             return Some(problem);
         }
-        if cfg!(windows)
-            && let Some(problem) = windows_problem(name)
-        {
+        if is_for_windows && let Some(problem) = windows_problem(name) {
             return Some(problem);
         }
     }
@@ -169,7 +177,15 @@ pub fn temporary_file_pid(name: &[u8]) -> Option<u32> {
 /// On Windows and macOS, a byte that is not UTF-8 becomes `%XX`.
 pub fn to_storable(path: &[u8]) -> Cow<'_, [u8]> {
     let needs_unicode = cfg!(any(windows, target_vendor = "apple"));
-    if !needs_unicode || str::from_utf8(path).is_ok() {
+    if needs_unicode {
+        return to_unicode(path);
+    }
+    Cow::Borrowed(path)
+}
+
+/// Replaces each byte that is not UTF-8 with `%XX`.
+pub fn to_unicode(path: &[u8]) -> Cow<'_, [u8]> {
+    if str::from_utf8(path).is_ok() {
         return Cow::Borrowed(path);
     }
 

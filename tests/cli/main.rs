@@ -37,7 +37,9 @@ mod releases;
 mod selection;
 mod ships;
 mod snapshot;
+mod stopping;
 #[cfg(unix)]
 mod terminal;
 mod textures;
 mod vpk;
+mod zip;

@@ -42,15 +42,21 @@ pub struct Converter {
 impl Converter {
     /// Creates a converter, which reads nothing before it is given an entry.
     pub fn new() -> Self {
+        Self::with_budget(MemoryBudget::new())
+    }
+
+    fn with_budget(budget: MemoryBudget) -> Self {
         Self {
-            budget: MemoryBudget::new(),
+            budget,
             geometry: GeometryConverter::default(),
         }
     }
 
     /// Returns a converter if the options ask for conversion.
     pub fn from_options(options: &ExtractOptions) -> Option<Self> {
-        options.convert.then(Self::new)
+        let memory = options.memory();
+        let budget = || MemoryBudget::with_limits(memory.convert_inputs, memory.convert_work);
+        options.convert.then(|| Self::with_budget(budget()))
     }
 
     /// Returns the files to write for `entry`, whose unconverted output path is `path`.

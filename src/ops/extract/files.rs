@@ -32,6 +32,15 @@ impl Body {
         }
     }
 
+    /// Returns the content, if all of it is in memory.
+    pub fn as_bytes(&self) -> Option<&[u8]> {
+        match self {
+            Self::Original(VerifiedContent::InMemory(content)) => Some(content),
+            Self::Original(VerifiedContent::Large { .. }) => None,
+            Self::Converted(converted) => converted.as_bytes(),
+        }
+    }
+
     /// Returns how many bytes [`write_to`](Self::write_to) writes.
     pub fn size(&self) -> Result<u64> {
         match self {

@@ -1,4 +1,4 @@
-//! Extracts entries to a folder, a tar stream or a single file.
+//! Extracts entries to a folder, a tar or ZIP stream, or a single file.
 
 mod batches;
 #[cfg_attr(not(feature = "assets"), path = "no_convert.rs")]
@@ -6,8 +6,11 @@ mod convert;
 mod files;
 mod old_build;
 mod options;
+mod stop;
 mod to_folder;
+mod to_stream;
 mod to_tar;
+mod to_zip;
 
 use std::io::Write;
 use std::path::Path;
@@ -19,14 +22,16 @@ pub(crate) use files::SingleFile;
 use old_build::OldBuild;
 pub use options::ExtractOptions;
 pub(crate) use to_folder::DryRun;
+use to_stream::OnDamage;
+pub(crate) use to_stream::StreamReport;
 
 use super::Report;
 use super::compare::DiffSource;
 use super::write_job::Accepted;
 use crate::archive::read::{ReadableEntries, Reader, trailer};
 use crate::archive::{Archive, Encryption, Entry};
-use crate::error::{Result, require};
-use crate::output::Destination;
+use crate::error::{Error, Result, require};
+use crate::output::{Destination, TarWriter, ZipWriter};
 
 impl Archive {
     /// Writes `entries` under `folder`, on all threads.
@@ -119,47 +124,93 @@ impl Archive {
     }
 
     /// Streams `entries` as a tar archive, in path order. After an error the stream is incomplete.
+    ///
+    /// An entry that cannot be read is left out, and is a failure in the report.
     pub(crate) fn extract_tar(
         &self,
         entries: &[Entry<'_>],
         out: &mut dyn Write,
         options: &ExtractOptions,
-    ) -> Result<Report> {
+    ) -> Result<StreamReport> {
         let extraction = Extraction::new(self, entries, options)?;
-        self.with_signature_check(entries, || to_tar::run(extraction, out))
+        let tar = TarWriter(to_stream::buffered(out, options));
+        to_stream::run(extraction, entries, tar, OnDamage::Continue)
     }
 
-    /// Runs `job`. If it reads all of a signed archive, the signature is checked on another thread.
+    /// Streams `entries` as a ZIP archive, in path order. After an error the stream is incomplete.
+    ///
+    /// A ZIP that would lack an entry breaks off without its directory, so that no reader takes it
+    /// for a whole one, unless [`ExtractOptions::allow_partial_zip`] is set.
+    pub(crate) fn extract_zip(
+        &self,
+        entries: &[Entry<'_>],
+        out: &mut dyn Write,
+        options: &ExtractOptions,
+    ) -> Result<StreamReport> {
+        let options = &options.clone().with_zip_paths();
+        let on_damage = if options.allow_partial_zip {
+            OnDamage::Continue
+        } else {
+            OnDamage::Abandon
+        };
+        let extraction = Extraction::new(self, entries, options)?;
+        let zip = ZipWriter::new(to_stream::buffered(out, options));
+        to_stream::run(extraction, entries, zip, on_damage)
+    }
+
+    /// Runs `job`, and adds a wrong signature to its report.
     fn with_signature_check(
         &self,
         entries: &[Entry<'_>],
         job: impl FnOnce() -> Result<Report>,
     ) -> Result<Report> {
+        let has_stopped = |report: &Report| report.failures.iter().any(Error::is_fatal);
+        let checked = self.beside_signature_check(entries, job, has_stopped)?;
+        let mut report = checked.value;
+        report.failures.extend(checked.signature.err());
+        Ok(report)
+    }
+
+    /// Runs `job`. If it reads all of a signed archive, the signature is checked on another thread.
+    ///
+    /// The check ends early if the job fails, or if `has_stopped` is true of its result.
+    fn beside_signature_check<T>(
+        &self,
+        entries: &[Entry<'_>],
+        job: impl FnOnce() -> Result<T>,
+        has_stopped: impl FnOnce(&T) -> bool,
+    ) -> Result<Checked<T>> {
         let is_signed = self.encryption() == Encryption::On;
         if !is_signed || entries.len() < self.entries().len() {
-            return job();
+            return Ok(Checked {
+                value: job()?,
+                signature: Ok(()),
+            });
         }
 
-        // If the job stops early, the check stops too.
         let cancelled = AtomicBool::new(false);
         let run_job = || {
             let outcome = job();
-            let has_stopped = match &outcome {
-                Ok(report) => report.failures.iter().any(|error| error.is_fatal()),
-                Err(_) => true,
-            };
-            cancelled.store(has_stopped, Ordering::Relaxed);
+            cancelled.store(
+                outcome.as_ref().map_or(true, has_stopped),
+                Ordering::Relaxed,
+            );
             outcome
         };
         let check = || trailer::check_signature_until(self, &cancelled);
 
-        let (report, signature) = self.threads.join(run_job, check);
-        let mut report = report?;
-        if let Err(failure) = signature {
-            report.failures.push(failure);
-        }
-        Ok(report)
+        let (outcome, signature) = self.threads.join(run_job, check);
+        Ok(Checked {
+            value: outcome?,
+            signature,
+        })
     }
+}
+
+/// The result of a job, and of the signature check that ran beside it.
+struct Checked<T> {
+    value: T,
+    signature: Result<()>,
 }
 
 /// An extraction whose paths and volumes have been checked, before anything is written.

@@ -25,6 +25,10 @@ impl Converted {
         match *self {}
     }
 
+    pub fn as_bytes(&self) -> Option<&[u8]> {
+        match *self {}
+    }
+
     pub fn write_to(&self, _: impl Write) -> Result<()> {
         match *self {}
     }

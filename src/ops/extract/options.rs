@@ -1,9 +1,14 @@
 //! The settings of an extraction.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::stop::StopFlag;
 use crate::archive::Entry;
 use crate::ops::ProgressCallback;
 use crate::output::{Inputs, Overwrite};
-use crate::util::name;
+use crate::util::{budgets, name};
 
 /// How to [extract](crate::Archive::extract).
 #[derive(Debug, Clone, Default)]
@@ -16,6 +21,11 @@ pub struct ExtractOptions {
     pub(crate) on_progress: ProgressCallback,
     /// What the run reads besides the archive.
     pub(crate) inputs: Inputs,
+    pub(super) stop: StopFlag,
+    pub(super) allow_partial_zip: bool,
+    low_memory: bool,
+    /// Whether paths are made UTF-8, with only `/` between their names.
+    zip_paths: bool,
 }
 
 impl ExtractOptions {
@@ -64,6 +74,50 @@ impl ExtractOptions {
         }
     }
 
+    /// Stops the extraction soon after any thread sets `flag`.
+    ///
+    /// No partial file is left. The [`Report`](crate::Report) counts the files that were written,
+    /// and says that the job [was stopped](crate::Report::was_stopped).
+    #[must_use]
+    pub fn stop_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self {
+            stop: StopFlag(Some(flag)),
+            ..self
+        }
+    }
+
+    /// Finishes a ZIP although files are damaged or missing, and leaves those out.
+    pub(crate) fn allow_partial_zip(self, allow_partial_zip: bool) -> Self {
+        Self {
+            allow_partial_zip,
+            ..self
+        }
+    }
+
+    /// Uses small memory budgets, although fewer threads can then work on large files at once.
+    pub(crate) fn low_memory(self) -> Self {
+        Self {
+            low_memory: true,
+            ..self
+        }
+    }
+
+    /// Gives each file the path that it has in a ZIP, so that collisions among those are found.
+    pub(super) fn with_zip_paths(self) -> Self {
+        Self {
+            zip_paths: true,
+            ..self
+        }
+    }
+
+    /// Returns the memory budgets.
+    pub(super) fn memory(&self) -> budgets::Extraction {
+        if self.low_memory {
+            return budgets::SMALL_EXTRACTION;
+        }
+        budgets::EXTRACTION
+    }
+
     /// Replaces every existing file without comparing it, as the other unpackers do.
     pub(crate) fn replace_all(self) -> Self {
         Self {
@@ -93,6 +147,12 @@ impl ExtractOptions {
             let file_name = name::split(path).name;
             let folders_length = path.len() - file_name.len();
             path.drain(..folders_length);
+        }
+        if self.zip_paths {
+            name::normalize_separators(path);
+            if let Cow::Owned(escaped) = name::to_unicode(path) {
+                *path = escaped;
+            }
         }
     }
 

@@ -187,6 +187,7 @@ impl FolderJob<'_, '_> {
 
         let is_written = writer.try_new_folder(&folder, |writer| {
             for entry in entries {
+                self.options.stop.check()?;
                 self.options.output_path_into(entry, &mut worker.path);
                 writer.write(&worker.path, |file| {
                     let emit = &mut |chunk: &[u8]| Ok(file.write_all(chunk)?);
@@ -210,6 +211,7 @@ impl FolderJob<'_, '_> {
         entries: &[&Entry<'_>],
     ) -> Result<()> {
         for entry in entries {
+            self.options.stop.check()?;
             match self.extract(worker, writer, entry) {
                 Ok(()) => {}
                 Err(cause) if cause.is_fatal() => return Err(cause.with_entry(entry)),
@@ -319,6 +321,7 @@ impl EntryContent<'_, '_, '_, '_> {
 
 impl Content for EntryContent<'_, '_, '_, '_> {
     fn write_to(&mut self, out: &mut dyn Write) -> Result<()> {
+        let mut out = self.options.stop.guard(out);
         match self.data {
             FileData::Packed => {
                 self.reader.stream(&self.current.blob, &mut |chunk| {

@@ -67,6 +67,25 @@ pub fn tar_members(tar: &[u8]) -> Vec<(String, Vec<u8>)> {
     members
 }
 
+/// The path and content of each member of a ZIP, in its order. Sizes and checksums are checked.
+pub fn zip_members(zip: &[u8]) -> Vec<(String, Vec<u8>)> {
+    let archive = rawzip::ZipArchive::from_slice(zip).unwrap();
+    let mut members = Vec::new();
+    for header in archive.entries() {
+        let header = header.unwrap();
+        let path = String::from_utf8(header.file_path().as_bytes().into()).unwrap();
+        let member = archive.get_entry(header.wayfinder()).unwrap();
+        let inflated = flate2::read::DeflateDecoder::new(member.data());
+        let mut content = Vec::new();
+        member
+            .verifying_reader(inflated)
+            .read_to_end(&mut content)
+            .unwrap();
+        members.push((path, content));
+    }
+    members
+}
+
 /// Where the entry table of a `.vpk` starts, according to its header.
 pub fn vpk_table_offset(archive: &[u8]) -> usize {
     u64::from_le_bytes(archive[10..18].try_into().unwrap()) as usize

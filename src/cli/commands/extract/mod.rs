@@ -1,4 +1,4 @@
-//! Implements `depack extract`, which writes files to a folder, a tar archive or one named file.
+//! Implements `depack extract`, which writes files to a folder, a tar or ZIP archive, or one named file.
 
 mod named_file;
 
@@ -13,18 +13,19 @@ use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
 use crate::cli::ship_option::ShipOption;
 use crate::cli::write::{NamedOutput, RecordWriter, Terminator, check_extension};
-use crate::error::Outcome;
+use crate::error::{Error, Outcome, error};
 use crate::ops::compare::{self, DiffSource};
-use crate::ops::extract::ExtractOptions;
+use crate::ops::extract::{ExtractOptions, StreamReport};
 use crate::output::DowngradePolicy;
 use crate::select::Patterns;
 
-/// Unpack files into a folder or a tar stream, or one file under a name of your choice
+/// Unpack files into a folder, a ZIP or a tar, or one file under a name of your choice
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true).multiple(true))]
 #[command(group = clap::ArgGroup::new("on_disk"))]
 #[command(after_help = "Examples:
   depack extract GAME gui/flags -O out
+  depack extract GAME gui/flags --convert --zip flags.zip
   depack extract GAME gui/flags/pennant.dds --convert -o pennant.png
   depack extract GAME --changed-since listing.jsonl --convert -O patch")]
 pub struct Args {
@@ -55,6 +56,11 @@ pub struct Args {
     #[arg(conflicts_with_all = ["output_dir", "output", "update"])]
     tar: Option<PathBuf>,
 
+    /// Write one ZIP archive instead; - is standard output. If a file is damaged, no ZIP is written without --force
+    #[arg(long, value_name = "FILE", value_parser = args::path(), group = "target")]
+    #[arg(conflicts_with_all = ["output_dir", "output", "update", "tar"])]
+    zip: Option<PathBuf>,
+
     /// Put all files directly in the output, without their folders
     #[arg(long)]
     flatten: bool,
@@ -64,7 +70,7 @@ pub struct Args {
     update: bool,
 
     /// Skip every file that is already there, and do not count that as an error
-    #[arg(long, requires = "on_disk", conflicts_with_all = ["tar", "update"])]
+    #[arg(long, requires = "on_disk", conflicts_with_all = ["tar", "zip", "update"])]
     no_clobber: bool,
 
     /// Extract only the files that are new or changed since OLD, which is a source, a snapshot or a saved `ls --json`
@@ -89,8 +95,8 @@ pub struct Args {
 impl Args {
     /// Returns where these entries go.
     fn target(&self, entries: &[Entry<'_>]) -> Target<'_> {
-        if let Some(file) = &self.tar {
-            return Target::Tar(file);
+        if let Some(stream) = self.stream() {
+            return Target::Stream(stream);
         }
         match (&self.output, &self.output_dir) {
             (Some(file), _) if named_file::is_file_name(file, entries) => Target::File(file),
@@ -99,17 +105,28 @@ impl Args {
         }
     }
 
-    /// Checks the value of `--tar`, before the slow work of opening the source.
-    fn check_tar(&self) -> Result<()> {
-        let Some(file) = &self.tar else {
+    /// Returns the archive that `--tar` or `--zip` names.
+    fn stream(&self) -> Option<Stream<'_>> {
+        let (file, format) = match (&self.tar, &self.zip) {
+            (Some(file), _) => (file, StreamFormat::Tar),
+            (None, Some(file)) => (file, StreamFormat::Zip),
+            (None, None) => return None,
+        };
+        Some(Stream { file, format })
+    }
+
+    /// Checks the value of `--tar` or `--zip`, before the slow work of opening the source.
+    fn check_stream(&self) -> Result<()> {
+        let Some(Stream { file, format }) = self.stream() else {
             return Ok(());
         };
+        let extension = format.extension();
         let is_printed = args::is_dash(file) && !self.dry_run;
         ensure!(
             !(is_printed && std::io::stdout().is_terminal()),
-            "a tar archive is not for a terminal; redirect it, or name a file"
+            "a {extension} archive is not for a terminal; redirect it, or name a file"
         );
-        Ok(check_extension(file, &["tar"])?)
+        Ok(check_extension(file, &[extension])?)
     }
 
     fn options(&self) -> ExtractOptions {
@@ -118,20 +135,42 @@ impl Args {
             .update(self.update)
             .no_clobber(self.no_clobber)
             .convert(self.convert)
+            .allow_partial_zip(self.force.downgrades() == DowngradePolicy::Allow)
     }
 }
 
 /// Where the extracted files go.
 enum Target<'a> {
     Folder(&'a Path),
-    Tar(&'a Path),
+    Stream(Stream<'a>),
     File(&'a Path),
     /// Only a dry run may name no output.
     Unnamed,
 }
 
+/// One archive that gets all files.
+struct Stream<'a> {
+    file: &'a Path,
+    format: StreamFormat,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum StreamFormat {
+    Tar,
+    Zip,
+}
+
+impl StreamFormat {
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Tar => "tar",
+            Self::Zip => "zip",
+        }
+    }
+}
+
 pub fn run(args: &Args, session: &Session) -> Result<()> {
-    args.check_tar()?;
+    args.check_stream()?;
     let patterns = args.patterns.resolve(&session.inputs)?;
 
     let mut opener = Opener::new(session);
@@ -169,8 +208,9 @@ fn dispatch(args: &Args, job: Extraction<'_>) -> Result<()> {
         args.force.refuse_for_folder()?;
     }
     let downgrades = args.force.downgrades();
-    let is_forced_tar = matches!(target, Target::Tar(_)) && downgrades == DowngradePolicy::Allow;
-    if job.has_nothing_after_error() && !is_forced_tar {
+    let is_forced_stream =
+        matches!(target, Target::Stream(_)) && downgrades == DowngradePolicy::Allow;
+    if job.has_nothing_after_error() && !is_forced_stream {
         return Ok(());
     }
     job.session.note_missing_checksums(job.entries);
@@ -184,8 +224,8 @@ fn dispatch(args: &Args, job: Extraction<'_>) -> Result<()> {
         }
         Target::Folder(folder) if args.dry_run => job.dry_run(Some(folder)),
         Target::Folder(folder) => job.write_folder(folder),
-        Target::Tar(file) if !args.dry_run => job.write_tar(file, downgrades),
-        Target::Tar(_) | Target::Unnamed => job.dry_run(None),
+        Target::Stream(stream) if !args.dry_run => job.write_stream(&stream, downgrades),
+        Target::Stream(_) | Target::Unnamed => job.dry_run(None),
     }
 }
 
@@ -216,7 +256,7 @@ pub struct Extraction<'a> {
 
 impl Extraction<'_> {
     /// Returns whether an error has left nothing to extract. A mistyped pattern should create no
-    /// empty folder or tar.
+    /// empty folder or archive.
     pub fn has_nothing_after_error(&self) -> bool {
         self.entries.is_empty() && self.session.outcome() != Outcome::Complete
     }
@@ -237,18 +277,36 @@ impl Extraction<'_> {
         Ok(())
     }
 
-    /// Writes a tar archive. One that lacks files is still written, but replaces no existing file.
-    fn write_tar(mut self, file: &Path, downgrades: DowngradePolicy) -> Result<()> {
-        open::protect_archive_from(file, self.archive, &self.session.inputs);
-        let mut tar = NamedOutput::open(file, downgrades, self.session)?;
+    /// Writes a tar or a ZIP. Without `--force`, one that lacks files replaces no existing file.
+    fn write_stream(mut self, stream: &Stream<'_>, downgrades: DowngradePolicy) -> Result<()> {
+        // A damaged index may have kept files out of the selection.
+        let is_damaged = self.session.outcome() == Outcome::Failed;
+        if is_damaged && stream.format == StreamFormat::Zip && downgrades == DowngradePolicy::Refuse
+        {
+            return Err(incomplete_zip(stream.file).into());
+        }
+        open::protect_archive_from(stream.file, self.archive, &self.session.inputs);
+        let mut output = NamedOutput::open(stream.file, downgrades, self.session)?;
 
         self.attach_to_session();
-        let report = tar.write(|out| self.archive.extract_tar(self.entries, out, &self.options))?;
+        let StreamReport {
+            report,
+            is_finished,
+        } = output.write(|out| match stream.format {
+            StreamFormat::Tar => self.archive.extract_tar(self.entries, out, &self.options),
+            StreamFormat::Zip => self.archive.extract_zip(self.entries, out, &self.options),
+        })?;
         self.session.report(&report);
-        if report.files == 0 {
-            tar.mark_empty();
+        if !is_finished {
+            // A closed pipe needs no further word.
+            let is_closed = report.failures.iter().any(Error::is_fatal);
+            ensure!(is_closed, incomplete_zip(stream.file));
+            return Ok(());
         }
-        tar.finish()?;
+        if report.files == 0 {
+            output.mark_empty();
+        }
+        output.finish()?;
         self.session.summarize("extracted", &report);
         Ok(())
     }
@@ -270,4 +328,17 @@ impl Extraction<'_> {
         self.session.summarize("would extract", &planned.report);
         Ok(())
     }
+}
+
+/// Returns the error for a ZIP that was given up because of the failures reported before.
+fn incomplete_zip(file: &Path) -> Error {
+    let error = if args::is_dash(file) {
+        error!(
+            InvalidInput,
+            "the ZIP is unfinished, because it would not be complete"
+        )
+    } else {
+        error!(InvalidInput, "not written: it would not be complete").with_path(file)
+    };
+    error.with_hint("--force writes a ZIP of the files that can be read")
 }

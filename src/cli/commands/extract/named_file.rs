@@ -85,7 +85,7 @@ fn only_entry<'a>(entries: &'a [Entry<'a>], output: &Path) -> error::Result<&'a 
             )
         }
     };
-    let hint = format!("{FOLDER_HINT}, and --tar FILE writes one archive");
+    let hint = format!("{FOLDER_HINT}, and --zip FILE or --tar FILE writes one archive");
     Err(error.with_hint(hint).with_path(output))
 }
 

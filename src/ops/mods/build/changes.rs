@@ -142,6 +142,11 @@ pub fn digest_files(paths: &[PathBuf]) -> Result<Digest> {
     Ok(hasher.finalize().into())
 }
 
+/// Hashes the size and the pixels of the picture that has this content.
+pub fn digest_picture(content: &[u8]) -> Result<Digest> {
+    Ok(PixelSummary::from_picture(PictureReader::open(content)?)?.digest())
+}
+
 /// Sums up the pixels of a picture or a texture, in the same way for both.
 struct PixelSummary {
     hasher: blake3::Hasher,

@@ -3,9 +3,9 @@
 //! `pictures` pairs each picture with its texture set, and `changes` decides which sets to encode
 //! again. That decision uses the `record` of the last build, and never a file's time.
 
-mod changes;
+pub(super) mod changes;
 mod pictures;
-mod record;
+pub(super) mod record;
 mod references;
 
 use std::collections::HashSet;

@@ -15,7 +15,8 @@ use crate::output::{Destination, Inputs};
 use crate::source::FileContents;
 use crate::util::text;
 
-const FILE_NAME: &str = "built.json";
+/// The name of the record in the folder of the pictures.
+pub const FILE_NAME: &str = "built.json";
 
 /// A BLAKE3 hash.
 pub type Digest = [u8; blake3::OUT_LEN];
@@ -43,6 +44,7 @@ impl Digests {
 }
 
 /// The digests of each texture set, by its path without an extension.
+#[derive(Default)]
 pub struct Record {
     folder: PathBuf,
     sets: BTreeMap<String, Digests>,
@@ -87,11 +89,16 @@ impl Record {
         self.sets.insert(key_of(set), digests);
     }
 
-    /// Replaces the record's file.
-    pub fn write(&self, inputs: &Inputs) -> Result<()> {
+    /// Returns the content of the record's file.
+    pub fn to_json(&self) -> Vec<u8> {
         let mut json = serde_json::to_vec_pretty(&self.sets).expect("the keys are strings");
         json.push(b'\n');
+        json
+    }
 
+    /// Replaces the record's file.
+    pub fn write(&self, inputs: &Inputs) -> Result<()> {
+        let json = self.to_json();
         let path = self.folder.join(FILE_NAME);
         let destination = Destination::create(&self.folder, inputs)?;
         let mut files = destination.file_set();

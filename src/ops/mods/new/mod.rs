@@ -1,5 +1,7 @@
 //! Writes a new mod with a copy of one ship, and the pictures to paint on.
 
+mod zip;
+
 use std::io::Write;
 use std::path::Path;
 
@@ -16,6 +18,7 @@ use crate::ops::write_job::{Accepted, FileWriter};
 use crate::ops::{ProgressCallback, Report};
 use crate::output::{Destination, Inputs, Overwrite};
 use crate::util::parallel::Threads;
+pub use zip::write_zip;
 
 /// Where a new mod goes, and how it is written.
 pub struct NewMod<'a> {
@@ -110,6 +113,7 @@ struct FileMaker<'a> {
 }
 
 impl FileMaker<'_> {
+    /// Returns the size of the game's file that `file` is made from.
     fn source_size(&self, file: &ModFile<'_>) -> u64 {
         match file.content {
             ModContent::Copy(path) | ModContent::Picture(path) => self.prototypes.files.size(path),
@@ -119,12 +123,27 @@ impl FileMaker<'_> {
 
     fn write(&self, file: &ModFile<'_>, writer: &mut FileWriter<'_>) -> Result<()> {
         let mut reservation = self.budget.reserve_input(self.source_size(file));
-        let bytes = match &file.content {
+        let bytes = self.make(file, &mut reservation, &mut writer.report)?;
+
+        let mut content = |out: &mut dyn Write| -> Result<()> { Ok(out.write_all(&bytes)?) };
+        let path = file.path.as_bytes();
+        let written = writer.write_with_policy(path, Overwrite::IfSuperseded, &mut content);
+        written.map_err(|error| error.with_name(path))
+    }
+
+    /// Returns the content of `file`, and adds its warnings to `report`.
+    fn make(
+        &self,
+        file: &ModFile<'_>,
+        reservation: &mut Reservation<'_>,
+        report: &mut Report,
+    ) -> Result<Vec<u8>> {
+        Ok(match &file.content {
             ModContent::Bytes(bytes) => bytes.clone(),
             ModContent::Copy(path) => self.prototypes.files.read(path)?,
             ModContent::Picture(path) => {
                 let texture = self.prototypes.files.read(path)?;
-                let png = to_png(&texture, path, &mut reservation, &mut writer.report);
+                let png = to_png(&texture, path, reservation, report);
                 png.map_err(|error| error.context("no picture").with_name(path))?
             }
             ModContent::Xml {
@@ -138,12 +157,7 @@ impl FileMaker<'_> {
                 let text = text.map_err(|error| error.with_name(&location.path))?;
                 text.into_bytes()
             }
-        };
-
-        let mut content = |out: &mut dyn Write| -> Result<()> { Ok(out.write_all(&bytes)?) };
-        let path = file.path.as_bytes();
-        let written = writer.write_with_policy(path, Overwrite::IfSuperseded, &mut content);
-        written.map_err(|error| error.with_name(path))
+        })
     }
 }
 
