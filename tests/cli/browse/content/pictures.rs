@@ -54,25 +54,20 @@ fn a_thumbnail_is_the_smallest_level_that_is_large_enough() {
 }
 
 #[test]
-fn a_large_level_takes_its_thumbnail_from_the_small_ones_beside_it() {
+fn a_large_level_has_its_own_pixels_or_its_own_damage() {
     let index = Index::empty()
-        .with("a.dd0", levels(256, &[10]))
-        .with("a.dds", levels(64, &[20, 30]))
-        .with("alone.dd0", levels(256, &[40]))
-        .with("b.dd1", levels(256, &[50]))
-        .with("b.dds", "DDS cut short");
-    let served = ServedFolder::from_index(index);
+        .with("damaged.dd0", levels(256, &[10]))
+        .with("damaged.dds", levels(64, &[20, 30]))
+        .with("repainted.dd0", levels(256, &[40]))
+        .with("repainted.dds", levels(64, &[50, 60]));
+    let served = ServedFolder::from_index(index.with_first_file_damaged());
 
-    for (path, side, gray) in [
-        ("a.dd0", 32, 30),
-        ("a.dd0", 128, 10),
-        ("alone.dd0", 32, 40),
-        ("b.dd1", 32, 50),
-    ] {
-        let thumbnail = served.get_file(&format!("thumb?size={side}"), path);
+    let thumbnail = served.get_file("thumb?size=32", "repainted.dd0");
 
-        assert_eq!(square_in(&thumbnail), Square { side, gray });
-    }
+    assert_eq!(square_in(&thumbnail), Square { side: 32, gray: 40 });
+    served
+        .get_file("thumb?size=32", "damaged.dd0")
+        .assert_error(422, "damaged.dd0: ");
 }
 
 #[test]
