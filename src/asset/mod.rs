@@ -5,7 +5,6 @@
 
 mod budget;
 pub mod camouflage;
-pub mod charset;
 mod conversion;
 pub mod geometry;
 pub mod gettext;

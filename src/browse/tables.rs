@@ -1,15 +1,15 @@
 //! Presents game data and translations alike, as a table of named entries.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::sync::Arc;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 use crate::asset::AssetKind;
+use crate::asset::gettext::{self, Message};
 use crate::asset::params::{self, DiffWriter, Layout, Params};
 use crate::error::Result;
-use crate::game::Texts;
 use crate::ops::compare::ChangeKind;
 use crate::util::alloc;
 use crate::util::merge::{EitherOrBoth, merge};
@@ -18,14 +18,15 @@ use crate::util::text::Escaped;
 /// A parsed file that has entries.
 pub enum ParsedTable {
     Params(Box<Params>),
-    Texts(Texts),
+    /// The messages, sorted by key.
+    Texts(Vec<Message>),
 }
 
 impl ParsedTable {
     /// Parses `content`. Returns `None` if it is neither game data nor translations.
     pub fn parse(kind: AssetKind, content: &[u8]) -> Result<Option<Self>> {
         Ok(match kind {
-            AssetKind::Translations => Some(Self::Texts(Texts::parse(content)?)),
+            AssetKind::Translations => Some(Self::Texts(gettext::read_messages(content)?)),
             AssetKind::Params => Params::from_any_file(content)?
                 .map(Box::new)
                 .map(Self::Params),
@@ -58,18 +59,19 @@ impl TableHandle<'_> {
 #[derive(Clone, Copy)]
 pub enum Table<'a> {
     Params(&'a Params),
-    Texts(&'a Texts),
+    Texts(&'a [Message]),
 }
 
-/// The most characters in a row's detail. Without a limit, many entries that share one long text
-/// would each copy it.
+/// The most characters of a row's detail that are sent to the page.
 const MAX_DETAIL: usize = 1000;
+/// Stands between the forms of a plural in a row's detail.
+const FORM_SEPARATOR: &str = " | ";
 
 /// One entry of game data, or one translated text.
 #[derive(Clone, Copy)]
 pub enum TableEntry<'a> {
     Value(params::ParamsEntry<'a>),
-    Text { key: &'a str, text: &'a str },
+    Text(&'a Message),
 }
 
 impl<'a> Table<'a> {
@@ -80,12 +82,7 @@ impl<'a> Table<'a> {
                 alloc::try_collect(params.items()?.into_iter().map(TableEntry::Value))
             }
             Self::Params(params) => Ok(vec![TableEntry::Value(params.as_item())]),
-            Self::Texts(texts) => {
-                let texts = texts.iter();
-                Ok(texts
-                    .map(|(key, text)| TableEntry::Text { key, text })
-                    .collect())
-            }
+            Self::Texts(messages) => alloc::try_collect(messages.iter().map(TableEntry::Text)),
         }
     }
 
@@ -97,9 +94,10 @@ impl<'a> Table<'a> {
                 let whole = params.as_item();
                 (whole.name == name).then_some(TableEntry::Value(whole))
             }
-            Self::Texts(texts) => texts
-                .get(name)
-                .map(|text| TableEntry::Text { key: name, text }),
+            Self::Texts(messages) => {
+                let position = messages.binary_search_by(|message| (*message.key).cmp(name));
+                Some(TableEntry::Text(&messages[position.ok()?]))
+            }
         }
     }
 
@@ -135,7 +133,7 @@ impl<'a> TableEntry<'a> {
     fn name(self) -> &'a str {
         match self {
             Self::Value(item) => item.name,
-            Self::Text { key, .. } => key,
+            Self::Text(message) => &message.key,
         }
     }
 
@@ -143,16 +141,14 @@ impl<'a> TableEntry<'a> {
     pub fn write_json(self, out: &mut dyn Write) -> Result<()> {
         match self {
             Self::Value(item) => item.write_json(Layout::Indented, out),
-            Self::Text { text, .. } => Ok(writeln!(out, "{}", Value::from(text))?),
+            Self::Text(message) => Ok(writeln!(out, "{:#}", to_json(message)?)?),
         }
     }
 
     fn differs_from(self, other: TableEntry<'_>) -> Result<bool> {
         match (self, other) {
             (Self::Value(own), TableEntry::Value(other)) => own.differs_from(&other),
-            (Self::Text { text: own, .. }, TableEntry::Text { text: other, .. }) => {
-                Ok(own != other)
-            }
+            (Self::Text(own), TableEntry::Text(other)) => Ok(own != other),
             _ => Ok(true),
         }
     }
@@ -161,12 +157,7 @@ impl<'a> TableEntry<'a> {
     pub fn write_diff(self, old: TableEntry<'_>, lines: &mut DiffWriter<'_>) -> Result<()> {
         match (old, self) {
             (TableEntry::Value(old), Self::Value(new)) => _ = new.write_differences(&old, lines)?,
-            (TableEntry::Text { text: old, .. }, Self::Text { key, text: new }) if old != new => {
-                let key = Escaped(key.as_bytes());
-                let old = Value::from(old);
-                let new = Value::from(new);
-                writeln!(lines.out, "{key}: {old} -> {new}")?;
-            }
+            (TableEntry::Text(old), Self::Text(new)) => write_text_diff(old, new, lines.out)?,
             _ => {}
         }
         Ok(())
@@ -174,22 +165,55 @@ impl<'a> TableEntry<'a> {
 
     fn row(self, change: Option<ChangeKind>) -> EntryRow {
         let detail = match self {
-            Self::Value(item) => item.type_name().unwrap_or_default(),
-            Self::Text { text, .. } => text,
+            // Any number of entries may share one long type name, and each would copy it.
+            Self::Value(item) => shorten(item.type_name().unwrap_or_default()).to_owned(),
+            Self::Text(message) => Vec::from_iter(message.forms()).join(FORM_SEPARATOR),
         };
         EntryRow {
             name: self.name().into(),
-            detail: detail.chars().take(MAX_DETAIL).collect(),
+            detail,
             change,
         }
     }
+}
+
+fn to_json(message: &Message) -> io::Result<Value> {
+    Ok(serde_json::to_value(message)?)
+}
+
+/// Writes a line for each form that differs, or one line for all if the forms do not pair up.
+fn write_text_diff(old: &Message, new: &Message, out: &mut dyn Write) -> io::Result<()> {
+    let key = Escaped(new.key.as_bytes());
+    match (to_json(old)?, to_json(new)?) {
+        (Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
+            for (index, (old, new)) in old.iter().zip(&new).enumerate() {
+                if old != new {
+                    writeln!(out, "{key}[{index}]: {old} -> {new}")?;
+                }
+            }
+        }
+        (old, new) if old != new => writeln!(out, "{key}: {old} -> {new}")?,
+        _ => {}
+    }
+    Ok(())
+}
+
+/// Returns the first [`MAX_DETAIL`] characters.
+fn shorten(detail: &str) -> &str {
+    let first_cut = detail.char_indices().nth(MAX_DETAIL);
+    first_cut.map_or(detail, |(end, _)| &detail[..end])
+}
+
+fn serialize_shortened<S: Serializer>(detail: &str, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(shorten(detail))
 }
 
 /// An entry, as the page shows it in a list.
 #[derive(Serialize)]
 pub struct EntryRow {
     pub name: String,
-    /// The type of an entry, or the text.
+    /// The type of an entry, or the text. A filter searches all of it, and the page gets its start.
+    #[serde(serialize_with = "serialize_shortened")]
     pub detail: String,
     pub change: Option<ChangeKind>,
 }

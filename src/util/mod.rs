@@ -2,6 +2,7 @@
 
 pub mod alloc;
 pub mod budgets;
+pub mod charset;
 pub mod count;
 pub mod merge;
 pub mod name;

@@ -7,11 +7,11 @@ use encoding_rs::Encoding;
 use super::edits::{Edits, NewText};
 use super::tables::{self, StoredEntry};
 use super::{Entry, FORM_SEPARATOR, write};
-use crate::asset::{self, charset};
+use crate::asset;
 use crate::error::{Error, Result, Warning, error, require, warning};
 use crate::format::bytes::ByteOrder;
-use crate::util::alloc;
 use crate::util::text::{Escaped, pluralize};
+use crate::util::{alloc, charset};
 
 /// A catalog that can be written again.
 pub struct Original<'a> {

@@ -14,11 +14,11 @@ use std::io;
 use encoding_rs::Encoding;
 use serde::{Serialize, Serializer};
 
-use super::{Conversion, Converted, charset};
+use super::{Conversion, Converted};
 use crate::error::{Error, Result, Warning, warning};
-use crate::util::alloc;
 use crate::util::count::ByteCounter;
 use crate::util::text::Escaped;
+use crate::util::{alloc, charset};
 pub use edits::Edits;
 pub use merge::Original;
 use tables::StoredEntry;
@@ -63,6 +63,42 @@ pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Tra
 pub struct Translation {
     pub key: Box<str>,
     pub text: Box<str>,
+}
+
+/// Returns all entries with all their forms, sorted by the keys that [`convert`] gives them.
+pub fn read_messages(content: &[u8]) -> Result<Vec<Message>> {
+    let stored = tables::read(content)?;
+    let mut entries = decode(&stored)?;
+    sort_and_number(&mut entries)?;
+
+    let mut messages = alloc::try_with_capacity(entries.len())?;
+    messages.extend(with_json_keys(&entries).map(|(key, entry)| Message {
+        key: key.into(),
+        text: (*entry.text).into(),
+        is_plural: entry.is_plural(),
+    }));
+    Ok(messages)
+}
+
+/// A key and every form of its translation. It serializes as its value in the converted catalog.
+#[derive(PartialEq, Eq)]
+pub struct Message {
+    pub key: Box<str>,
+    text: Box<str>,
+    is_plural: bool,
+}
+
+impl Message {
+    /// Returns the forms of a plural, or the one text of any other entry.
+    pub fn forms(&self) -> impl Iterator<Item = &str> {
+        self.text.split(FORM_SEPARATOR)
+    }
+}
+
+impl Serialize for Message {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serialize_text(&self.text, self.is_plural, serializer)
+    }
 }
 
 fn first_form(forms: &str) -> &str {
@@ -208,13 +244,21 @@ fn with_json_keys<'a>(sorted: &'a [Entry<'a>]) -> impl Iterator<Item = (&'a str,
     })
 }
 
-/// Serializes the text as a string, or a plural as a list of its forms.
 impl Serialize for Entry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.is_plural() {
-            serializer.collect_seq(self.text.split(FORM_SEPARATOR))
-        } else {
-            serializer.serialize_str(&self.text)
-        }
+        serialize_text(&self.text, self.is_plural(), serializer)
+    }
+}
+
+/// Serializes a text as a string, or a plural as a list of its forms.
+fn serialize_text<S: Serializer>(
+    text: &str,
+    is_plural: bool,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    if is_plural {
+        serializer.collect_seq(text.split(FORM_SEPARATOR))
+    } else {
+        serializer.serialize_str(text)
     }
 }

@@ -1,8 +1,8 @@
 //! Recognizes images and text, which need no converter, from the first bytes of a file.
 
-use encoding_rs::UTF_8;
+use encoding_rs::{Decoder, UTF_8};
 
-use crate::asset::charset;
+use crate::util::charset;
 
 /// How many bytes at the start of a file are examined.
 pub const PREFIX_SIZE: u64 = 8 << 10;
@@ -50,17 +50,25 @@ pub fn is_text(prefix: &[u8]) -> bool {
     !decoded.contains(&0) && controls * BYTES_PER_CONTROL <= decoded.len()
 }
 
-/// Decodes text for display, and replaces what is malformed with U+FFFD.
+/// Returns the decoder for a text with this start. It replaces what is malformed with U+FFFD.
 ///
-/// The encoding is that of the BOM, or else that of an XML declaration, or else UTF-8. If the text
-/// `is_truncated`, an incomplete character at its end is dropped.
-pub fn decode_text(bytes: &[u8], is_truncated: bool) -> String {
+/// The encoding is that of the BOM, or else that of an XML declaration, or else UTF-8.
+pub fn decoder_for(prefix: &[u8]) -> Decoder {
     // The decoder itself gives precedence to a BOM.
-    let encoding = charset::declared_in_xml(bytes).unwrap_or(UTF_8);
-    let mut decoder = encoding.new_decoder();
+    let encoding = charset::declared_in_xml(prefix).unwrap_or(UTF_8);
+    encoding.new_decoder()
+}
+
+/// Decodes text for display. If it `is_truncated`, an incomplete character at its end is dropped.
+pub fn decode_text(bytes: &[u8], is_truncated: bool) -> String {
+    decode_chunk(&mut decoder_for(bytes), bytes, !is_truncated)
+}
+
+/// Decodes the next part of a text, which is at most a few MiB.
+pub fn decode_chunk(decoder: &mut Decoder, bytes: &[u8], is_last: bool) -> String {
     let capacity = decoder.max_utf8_buffer_length(bytes.len());
     let mut text = String::with_capacity(capacity.expect("a preview is a few MiB at most"));
-    _ = decoder.decode_to_string(bytes, &mut text, !is_truncated);
+    _ = decoder.decode_to_string(bytes, &mut text, is_last);
     text
 }
 

@@ -44,16 +44,18 @@ pub fn list(state: &AppState<'_>, request: &Request) -> HttpResult {
     let words = query.q.split_whitespace();
     let words: Vec<_> = words.map(|word| text::fold_case(word.as_bytes())).collect();
     let mut rows: Vec<&EntryRow> = all.rows.iter().collect();
-    if query.changed {
-        rows.retain(|row| row.change.is_some());
-    }
     if !words.is_empty() {
         rows.retain(|row| has_all(row, &words));
+    }
+    let matching = rows.len();
+    if query.changed {
+        rows.retain(|row| row.change.is_some());
     }
 
     let page = paginate(&rows, query.offset, query.limit)?;
     Ok(Response::json(&json!({
         "total": rows.len(),
+        "hiddenUnchanged": matching - rows.len(),
         "offset": query.offset,
         "entries": page,
         "problem": all.problem,

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use encoding_rs::{UTF_8, mem};
 use similar::TextDiff;
 
 use super::union::Pair;
@@ -10,7 +11,7 @@ use super::{Change, ChangedFile, Diff};
 use crate::archive::read::ReaderFactory;
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, Warning, error};
-use crate::util::text;
+use crate::util::{charset, text};
 
 /// The largest file that is compared. The game's English catalog takes between 3 and 4 MiB.
 pub const MAX_SIZE: usize = 16 << 20;
@@ -240,14 +241,28 @@ impl Document {
 
 /// Decodes a text file, and turns every line ending into LF. Returns `None` for a binary file.
 ///
-/// Text that is not UTF-8 is read as Latin-1, which keeps different bytes different.
+/// The encoding is that of the BOM, or else that of an XML declaration, or else UTF-8.
 fn plain_text(content: &[u8]) -> Option<String> {
     let decoded = text::decode(content);
     if decoded.contains(&0) {
         return None;
     }
-    let text = text::utf8_or_latin1(&decoded);
+    // A file that starts with a BOM does not start with a declaration.
+    let encoding = charset::declared_in_xml(content).unwrap_or(UTF_8);
+    let text = charset::decode(&decoded, encoding);
+    let text = text.unwrap_or_else(|_| utf8_with_stray_bytes(&decoded).into());
     Some(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Decodes UTF-8, and reads each invalid byte as Latin-1. With U+FFFD for all of them, a change
+/// from one such byte to another would be missed.
+fn utf8_with_stray_bytes(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&mem::decode_latin1(chunk.invalid()));
+    }
+    text
 }
 
 /// Formats a catalog as one line for each key, sorted by key. Returns `None` for any other file.

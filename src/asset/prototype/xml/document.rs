@@ -7,8 +7,8 @@ use encoding_rs::Encoding;
 use roxmltree::{Document, ParsingOptions};
 
 use super::element::Element;
-use crate::asset::charset;
 use crate::error::{Result, error, require};
+use crate::util::charset;
 
 /// The limit on the size of a document, in bytes.
 pub const MAX_SIZE: usize = 16 << 20;
