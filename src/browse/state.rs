@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::extraction::ExtractionTracker;
 use super::files::{FileList, FileListCaches};
 use super::http::{HttpError, StatusCode};
+use super::preview::ScanResult;
 use super::settings::Settings;
 use super::sources::Sources;
 use super::tables::{EntryRows, ParsedTable};
@@ -89,6 +90,8 @@ pub struct SideCaches<'a> {
     pub geometry: GeometryConverter,
     /// The file that was parsed last, by its path. The value is `None` if it has no entries.
     pub table: LastValue<Vec<u8>, Option<ParsedTable>>,
+    /// The span of a file that the hex view read last, by its path and offset.
+    pub hex_span: LastValue<(Vec<u8>, u64), ScanResult>,
 }
 
 /// A ship with one of its hulls and skins, as a query names them.
@@ -194,6 +197,7 @@ impl<'a> AppState<'a> {
             stream_readers: ReaderFactory::new(archive),
             geometry: GeometryConverter::default(),
             table: LastValue::new(),
+            hex_span: LastValue::new(),
         }))
     }
 }

@@ -66,5 +66,7 @@ pub const PACK_ENCODERS: u64 = 256 << 20;
 pub const PREVIEW_INPUTS: u64 = 16 << 20;
 /// The working memory of previews.
 pub const PREVIEW_WORK: u64 = 32 << 20;
+/// The part of a file that is kept for the hex view, on each side.
+pub const HEX_SPAN: u64 = 16 << 20;
 /// The responses that wait for clients which do not read them.
 pub const HTTP_UNSENT: usize = 128 << 20;

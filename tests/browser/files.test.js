@@ -152,7 +152,7 @@ test("one damaged texture costs one tile", async (t) => {
   await go();
   await button(page, "Grid").click();
 
-  await expectText(row(page, "b.dds"), /No preview/);
+  await expectText(row(page, "b.dds"), /damaged: its checksum/);
   for (const name of ["a.dds", "c.dds"]) {
     const thumbnail = row(page, name).locator("img");
     assert.ok((await thumbnail.evaluate((image) => image.naturalWidth)) > 0);

@@ -82,3 +82,52 @@ test("a changed translation is split right, though it holds an arrow", async (t)
   await hasTexts(partsOf(pane).names, ["A: B"]);
   await hasTexts(pane.locator("del, ins"), ['"up -> down"', '"left -> right"']);
 });
+
+test("every form of a plural is shown and compared", async (t) => {
+  const withForms = (forms) => pack({ "global.mo": catalogue({ "DAY\0DAYS": forms.join("\0") }) });
+  const forms = ["день", "дня", "дней"];
+  const args = [withForms(forms), "--changed-since", withForms(["день", "дни", "дней"])];
+  const { pane } = await preview(t, args, "global.mo");
+  await hasTexts(pane.locator(".entry-field, del, ins"), ["[1]", '"дни"', '"дня"']);
+  await hasTexts(partsOf(pane).entry.getByRole("listitem"), forms);
+});
+
+test("a filter and a search find words far into a text, and in any form", async (t) => {
+  const texts = { A: "other", LONG: `${"word ".repeat(400)}anchor`, "P\0PS": "one\0anchors" };
+  const { pane, go } = await preview(t, [pack({ "global.mo": catalogue(texts) })], "global.mo");
+  const { names, filter } = partsOf(pane);
+  await filter.fill("anchor");
+  await hasTexts(names, ["LONG", "P"]);
+  await go("#/search/global.mo?q=anchors&in=contents");
+  await hasTexts(names, ["P"]);
+});
+
+test("a filter on the changes says that it hides unchanged entries, and shows them", async (t) => {
+  const old = pack({ "global.mo": catalogue({ CHANGED: "a", SAME: "x" }) });
+  const changed = pack({ "global.mo": catalogue({ CHANGED: "b", SAME: "x" }) });
+  const { pane, press } = await preview(t, [changed, "--changed-since", old], "global.mo");
+  const { names, filter } = partsOf(pane);
+  await filter.fill("same");
+  await pane.getByText("1 unchanged entry is hidden").waitFor();
+  await press("Show unchanged");
+  await hasTexts(names, ["SAME"]);
+  await filter.fill("");
+  await hasTexts(names, ["CHANGED"]);
+});
+
+test("Back returns to the tab, the filter and the entry", async (t) => {
+  const args = [DEMO, "--changed-since", DEMO, "--old-build", "1001"];
+  const { page, pane, open, press } = await preview(t, args, GAME_DATA);
+  const { names, filter, entry } = partsOf(pane);
+  await press("Old");
+  await filter.fill("ship pds");
+  await hasTexts(names.first(), ["PDSC001_Heron"]);
+  await filter.press("ArrowDown");
+  await entry.getByText('"PDSD001_Tern"').waitFor();
+
+  await open("gui/credits.txt");
+  await page.goBack();
+  await entry.getByText('"PDSD001_Tern"').waitFor();
+  assert.equal(await filter.inputValue(), "ship pds");
+  await pane.getByRole("button", { name: "Old", pressed: true }).waitFor();
+});

@@ -48,6 +48,39 @@ test("keys show one channel alone, and are not taken for the list's", async (t) 
   assert.equal(await grid.getAttribute("aria-pressed"), "false");
 });
 
+test("Shift and a letter work from the list, and the channel stays for the next file", async (t) => {
+  const files = { "a.dds": dds(16, () => [9, 8, 7, 255]), "b.dds": dds(16, () => [3, 2, 1, 255]) };
+  const { page, pane } = await preview(t, [pack(files)], "a.dds");
+  const canvas = pane.getByRole("img", { name: "Picture" });
+  const list = page.getByRole("listbox", { name: "Files" });
+  await hasColour(canvas, [9, 8, 7, 255]);
+  await list.press("Shift+G");
+  await hasColour(canvas, [8, 8, 8, 255]);
+  await list.press("ArrowDown");
+  await hasColour(canvas, [2, 2, 2, 255]);
+  await hasTexts(pane.getByLabel("Channels").getByRole("button", { pressed: true }), ["G"]);
+
+  await pane.getByRole("button", { name: "Fit" }).press("r");
+  await hasColour(canvas, [3, 2, 0, 255]);
+});
+
+test("the tile of a .dd0 has its own pixels, or says what is wrong with it", async (t) => {
+  const small = dds(256, () => RED);
+  const large = dds(512, () => BLUE);
+  const files = { "a.dd0": large, "a.dds": small, "b.dd0": large.subarray(0, 999), "b.dds": small };
+  const { page, go } = await preview(t, [pack(files)]);
+  await go();
+  await page.getByRole("button", { name: "Grid" }).click();
+
+  const colour = await page.getByRole("option", { name: "a.dd0" }).locator("img").evaluate((img) => {
+    const context = new OffscreenCanvas(1, 1).getContext("2d");
+    context.drawImage(img, 0, 0);
+    return [...context.getImageData(0, 0, 1, 1).data];
+  });
+  assert.deepEqual(colour, BLUE);
+  await page.getByRole("option", { name: "b.dd0" }).getByText(/truncated|cut short/).waitFor();
+});
+
 test("without WebGL a texture is shown, and a switch says what it needs", async (t) => {
   const { page, pane, open, press } = await preview(t, [pack({ "a.dds": dds(16, () => RED) })]);
   await page.addInitScript(`{

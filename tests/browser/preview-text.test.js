@@ -41,11 +41,56 @@ test("a link to a line marks it and scrolls to it", async (t) => {
   await isInView(pane, found);
 });
 
-test("a long text says that it is cut, and that a line lies beyond the cut", async (t) => {
-  const text = `${"x".repeat(99)}\n`.repeat(12_000);
-  const { pane, open } = await preview(t, [pack({ "a.txt": text })]);
-  await open("a.txt", "?line=11000");
-  await pane.getByText("Only the start is shown, and line 11,000 lies beyond it").waitFor();
+test("a long text says that it is cut, and a link reaches any line of it", async (t) => {
+  const archive = pack({ "a.txt": `${"x".repeat(99)}\n`.repeat(11_000) + numbered(9) });
+  const { pane, open } = await preview(t, [archive], "a.txt");
+  await pane.getByText("Only the start is shown").waitFor();
+  await open("a.txt", "?line=11003");
+  await hasTexts(pane.locator("[data-tone=found][data-number='11003']"), ["line 3"]);
+  await pane.getByText("Only the part around the hit is shown").waitFor();
+  await open("a.txt", "?line=20000");
+  await pane.getByText("The file has no line 20,000").waitFor();
+});
+
+test("a hit is marked past 1 MiB, after many lines, far along a line and in bytes", async (t) => {
+  const archive = pack({
+    "late.txt": `${"x".repeat(99)}\n`.repeat(30_000) + "an Anchor here\n",
+    "many.txt": `${"\n".repeat(150_000)}an Anchor here\n`,
+    "wide.txt": `${"word ".repeat(250_000)}Anchor${" word".repeat(9000)}`,
+    "a.bin": Buffer.concat([Buffer.alloc(0x234567), Buffer.from("Anchor"), Buffer.alloc(9999)]),
+  });
+  const { page, pane, go } = await preview(t, [archive]);
+  const files = page.getByRole("listbox", { name: "Files" });
+  await go("#/search?q=anchor&in=contents");
+  await files.getByText("a.bin").click();
+  await hasTexts(pane.locator("mark"), ["41", "6e", "63", "68", "6f", "72"]);
+  await isInView(pane, pane.locator("mark").first());
+
+  for (const [name, line] of [["late.txt", 30_001], ["many.txt", 150_001], ["wide.txt", 1]]) {
+    await go(`#/search/${name}?q=anchor&in=contents&line=${line}`);
+    const mark = pane.locator(`[data-number="${line}"] mark`);
+    await hasTexts(mark, ["Anchor"]);
+    await isInView(pane, mark);
+  }
+});
+
+test("a declared encoding is used, and a stray byte spoils nothing else", async (t) => {
+  const declaration = '<?xml version="1.0" encoding="windows-1251"?>';
+  const files = (letter) => ({
+    "a.xml": Buffer.from(`${declaration}\n<a>\xc4${letter}</a>`, "latin1"),
+    "b.txt": Buffer.concat([Buffer.from("Да "), Buffer.from(letter, "latin1")]),
+  });
+  const args = [pack(files("\xe0")), "--changed-since", pack(files("\xee"))];
+  const { pane, open, press } = await preview(t, args, "a.xml");
+  const changed = pane.locator("[data-tone=removed], [data-tone=added]");
+  await hasTexts(changed, ["<a>До</a>", "<a>Да</a>"]);
+  await press("New");
+  await hasTexts(pane.locator(".line"), [declaration, "<a>Да</a>"]);
+
+  await open("b.txt");
+  await hasTexts(changed, ["Да î", "Да à"]);
+  await press("New");
+  await hasTexts(pane.locator(".line"), ["Да \ufffd"]);
 });
 
 test("a changed text is a diff with both line numbers, and each side can be read", async (t) => {
@@ -148,6 +193,8 @@ test("a file that fails its checksum keeps its facts, and shows no content", asy
   await pane.getByRole("alert").getByText("a.txt").waitFor();
   await pane.getByText("13 B", { exact: true }).waitFor();
   assert.doesNotMatch(await pane.textContent(), /found content/);
+  assert.equal(await pane.getByText(/damaged: its checksum/).count(), 1);
+  assert.equal(await pane.getByRole("link").count(), 0);
 });
 
 test("a slow answer shows as loading, and a failed one can be tried again", async (t) => {

@@ -1,5 +1,6 @@
 //! Reads one file's verified content for a preview, within the memory that all previews share.
 
+pub mod hit;
 pub mod sniff;
 
 use std::io::{self, Write};
@@ -19,6 +20,7 @@ use crate::error::{Error, Result, error};
 use crate::game;
 use crate::ops::compare::{ChangeKind, DiffSource};
 use crate::ops::snapshot;
+use crate::util::budgets;
 
 /// A larger file is loaded only after a scan has shown that it has a converter.
 const MAX_UNSNIFFED_SIZE: u64 = 16 << 20;
@@ -26,6 +28,8 @@ const MAX_UNSNIFFED_SIZE: u64 = 16 << 20;
 const MAX_FILE_SIZE: u64 = 128 << 20;
 /// Enough memory for an image of 8192 by 8192 pixels that does not compress at all.
 const MAX_PIXEL_MEMORY: u64 = 260 << 20;
+/// The most bytes that the hex view gets at once.
+pub const MAX_BLOCK: u64 = 64 << 10;
 
 /// The query parameters that all routes for a file's content share.
 #[derive(Deserialize)]
@@ -130,21 +134,46 @@ impl<'s, 'a> PreviewFile<'s, 'a> {
     ///
     /// The whole file is read, because a part of it cannot be verified alone.
     pub fn scan(&self, wanted: Range<u64>) -> Result<ScanResult> {
-        let blob = self.entry.blob();
-        let _reservation = self.reserve_for_reading();
-
         let mut ends = Sniffer::default();
         let mut window = RangeCollector::new(wanted);
-        let readers = &self.caches.worker_readers;
-        let size = readers.reader().stream(&blob, &mut |chunk| {
+        let size = self.for_each_chunk(|chunk| {
             ends.update(chunk);
             window.update(chunk);
-            Ok(())
-        });
+        })?;
         Ok(ScanResult {
-            size: size.map_err(|error| self.name_error(error))?,
+            size,
             kind: ends.kind(),
             window: window.bytes,
+        })
+    }
+
+    /// Passes the content to `visit`, and returns its size. It is verified only at its end.
+    fn for_each_chunk(&self, mut visit: impl FnMut(&[u8])) -> Result<u64> {
+        let _reservation = self.reserve_for_reading();
+        let mut reader = self.caches.worker_readers.reader();
+        let size = reader.stream(&self.entry.blob(), &mut |chunk| {
+            visit(chunk);
+            Ok(())
+        });
+        size.map_err(|error| self.name_error(error))
+    }
+
+    /// Like [`Self::scan`] for up to [`MAX_BLOCK`] bytes at `offset`, but keeps the span around
+    /// them, so that the blocks nearby need no decoding.
+    pub fn read_block(&self, offset: u64, length: u64) -> Result<ScanResult> {
+        let start = offset - offset % budgets::HEX_SPAN;
+        // A block that starts in this span may end in the next.
+        let end = start.saturating_add(budgets::HEX_SPAN + MAX_BLOCK);
+        let key = (self.path.clone(), start);
+        let cache = &self.caches.hex_span;
+        let span = cache.get_or_try_insert(key, || self.scan(start..end))?;
+
+        let from = offset - start;
+        let mut block = RangeCollector::new(from..from + length.min(MAX_BLOCK));
+        block.update(&span.window);
+        Ok(ScanResult {
+            window: block.bytes,
+            ..*span
         })
     }
 

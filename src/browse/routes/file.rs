@@ -48,6 +48,8 @@ enum View {
     Params,
     Translations,
     Hex,
+    /// The content cannot be read, so there is nothing to show or to download.
+    Unreadable,
 }
 
 #[derive(Serialize)]
@@ -134,7 +136,9 @@ impl FileInfo {
 
     /// Sets the view. After an error, it is the best one that was found to work.
     fn choose_view(&mut self, file: &PreviewFile<'_, '_>) -> Result<()> {
-        let ScanResult { size, kind, window } = file.scan(0..sniff::PREFIX_SIZE)?;
+        let scan = file.scan(0..sniff::PREFIX_SIZE);
+        let ScanResult { size, kind, window } =
+            scan.inspect_err(|_| self.view = View::Unreadable)?;
         self.size = Some(size);
         if sniff::image_type(&window).is_some() {
             self.view = View::Picture;

@@ -5,6 +5,7 @@ mod entries;
 mod extract;
 mod file;
 mod grep;
+mod hits;
 mod listing;
 mod models;
 mod notes;
@@ -49,6 +50,8 @@ pub fn find(request: &Request) -> Option<Route> {
         (&Method::GET, "thumb") => thumbnail::thumbnail,
         (&Method::GET, "api/text") => text::text,
         (&Method::GET, "api/bytes") => text::bytes,
+        (&Method::GET, "api/text-hit") => hits::in_text,
+        (&Method::GET, "api/bytes-hit") => hits::in_bytes,
         (&Method::GET, "api/diff") => text::diff,
         (&Method::GET, "api/sounds") => sounds::list,
         (&Method::GET, "sound") => sounds::play,

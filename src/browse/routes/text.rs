@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::browse::http::{HttpResult, Request, Response};
-use crate::browse::preview::{FileQuery, PreviewFile, sniff};
+use crate::browse::preview::{FileQuery, MAX_BLOCK, PreviewFile, sniff};
 use crate::browse::state::{AppState, Side};
 use crate::ops::compare::unified::{ContentDiff, ContentDiffer, MAX_SIZE, Omission};
 use crate::ops::compare::{ChangeKind, DiffSource};
 
-const MAX_TEXT: u64 = 1 << 20;
-const MAX_BYTES: u64 = 64 << 10;
+/// The most bytes of a text or a diff that are shown at once.
+pub const MAX_TEXT: u64 = 1 << 20;
 
 /// Answers `api/text` with the start of a file, decoded as text.
 pub fn text(state: &AppState<'_>, request: &Request) -> HttpResult {
@@ -37,9 +37,8 @@ struct RangeQuery {
 pub fn bytes(state: &AppState<'_>, request: &Request) -> HttpResult {
     let file = request.query::<FileQuery>()?.file(state)?;
     let RangeQuery { offset, length } = request.query()?;
-    let length = length.unwrap_or(MAX_BYTES).min(MAX_BYTES);
 
-    let scan = file.scan(offset..offset.saturating_add(length))?;
+    let scan = file.read_block(offset, length.unwrap_or(MAX_BLOCK))?;
     Ok(Response::json(&json!({
         "offset": offset,
         "size": scan.size,

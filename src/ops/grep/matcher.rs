@@ -3,6 +3,7 @@
 //! That allows searching many lines in one call, which is much faster than one call for each.
 
 use std::fmt::Display;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use regex_automata::Input;
@@ -68,6 +69,12 @@ impl Matcher {
         let input = Input::new(lines).range(from..).earliest(true);
         let found = self.regex.search_half(&input)?;
         Some(found.offset())
+    }
+
+    /// Returns the first match within `range`. Anchors also see the bytes around that range.
+    pub fn find_within(&self, lines: &[u8], range: Range<usize>) -> Option<Range<usize>> {
+        let found = self.regex.search(&Input::new(lines).range(range))?;
+        Some(found.range())
     }
 
     /// Returns the text of each match in one line.

@@ -7,6 +7,7 @@ import { changeBadge } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { formatCount, formatSize } from "../format.js";
 import { icon } from "../icons.js";
+import { showThumbnailProblem } from "../preview/thumbnail.js";
 import { parentOf } from "./path-keys.js";
 
 // A tile that is scrolled past within this time requests no thumbnail.
@@ -169,14 +170,15 @@ function hasThumbnail(item, source) {
 function loadThumbnail(face, item, signal) {
   const side = item.change === "removed" && "old";
   const size = devicePixelRatio > 1.25 ? 256 : 128;
+  const url = urlOf("thumb", { path: item.path, side, size });
   const picture = h("img", {
     class: "checkered",
     alt: "",
     draggable: "false",
     fetchpriority: "low",
     onload: () => fill(face, largeEnough(picture)),
-    onerror: () => fill(face, icon("warning"), "No preview"),
-    src: urlOf("thumb", { path: item.path, side, size }),
+    onerror: () => showThumbnailProblem(face, item, url, signal),
+    src: url,
   });
   // Without an address, the browser drops a request that is still waiting.
   signal.addEventListener("abort", () => picture.removeAttribute("src"));

@@ -16,7 +16,7 @@ let choosersMade = 0;
  * @property {number} rowHeight in pixels
  * @property {AbortSignal} signal
  * @property {(item: T) => Child[]} draw
- * @property {(item: T) => void} onMove
+ * @property {(item: T, index: number) => void} onMove
  * @property {(item: T) => void} [onOpen] after a click, Enter or Space
  * @property {(error: unknown) => void} onError
  */
@@ -44,14 +44,14 @@ export class ChoiceList {
   }
 
   /**
-   * Makes the first of them current.
    * @param {Items<T>} items
+   * @param {number} [current] the index of the row to start at
    */
-  show(items) {
+  show(items, current = 0) {
     this.#items = items;
     this.#current = -1;
     this.#list.show(items);
-    this.#moveTo(0);
+    this.#moveTo(current);
   }
 
   /** @param {KeyboardEvent} event */
@@ -106,7 +106,7 @@ export class ChoiceList {
     try {
       const item = await items.get(index);
       if (items === this.#items && index === this.#current) {
-        this.#options.onMove(item);
+        this.#options.onMove(item, index);
       }
     } catch (error) {
       if (!isAborted(error)) {

@@ -1,6 +1,7 @@
 // Helpers that all previews share: the query for a file, and the loading and error states.
 
 /** @import { Child } from "../dom.js" */
+/** @import { Item } from "../types.js" */
 /** @import { FileInfo, Draw, ViewSlot } from "./types.js" */
 
 import { fill, h } from "../dom.js";
@@ -61,13 +62,22 @@ export function remark(...message) {
  * Says what keeps a file from the view of its kind, if anything does.
  * @param {FileInfo} file
  */
-export function fallbackNotice({ item, problem, packedSize }) {
-  if (problem === null || packedSize === null) {
+export function fallbackNotice({ item, problem, packedSize, view }) {
+  // A file without content has the cause in place of its view.
+  if (problem === null || packedSize === null || view === "unreadable") {
     return null;
   }
+  return remark(h("strong", {}, "No full preview:"), " ", withoutPath(problem, item));
+}
+
+/**
+ * Removes the path from an error's message, for a place that shows the file's name already.
+ * @param {string} message
+ * @param {Item} item
+ */
+export function withoutPath(message, item) {
   const prefix = `${item.label}: `;
-  const cause = problem.startsWith(prefix) ? problem.slice(prefix.length) : problem;
-  return remark(h("strong", {}, "No full preview:"), " ", cause);
+  return message.startsWith(prefix) ? message.slice(prefix.length) : message;
 }
 
 /**

@@ -1,7 +1,7 @@
 // Game data or translations: a list of entries with a filter, beside the current entry.
 
 /** @import { Change } from "../types.js" */
-/** @import { FileInfo, ViewSlot } from "./types.js" */
+/** @import { FileInfo, Start, ViewSlot } from "./types.js" */
 
 import { getJson } from "../api.js";
 import { changeBadge } from "../controls.js";
@@ -11,21 +11,31 @@ import { PAGE_SIZE, PagedList } from "../paged-list.js";
 import { empty, failed } from "../states.js";
 import { ChoiceList } from "./choice-list.js";
 import { showEntry } from "./entry.js";
+import { isInEntries } from "./hit.js";
 import { LatestJob, fileQuery, present, remark } from "./common.js";
 
 const ROW_HEIGHT = 44;
 const DEBOUNCE_MS = 120;
 
 /** @typedef {{name: string, detail: string, change: Change | null}} Row */
-/** @typedef {{total: number, entries: Row[], problem: string | null}} Page */
+
+/**
+ * @typedef {object} Page
+ * @property {number} total
+ * @property {number} hiddenUnchanged how many more match, but have not changed
+ * @property {Row[]} entries
+ * @property {string | null} problem
+ */
+
+/** @typedef {Start & {onlyChanged: boolean}} Options */
 
 /**
  * @param {ViewSlot} place
  * @param {FileInfo} file
- * @param {{onlyChanged: boolean}} options
+ * @param {Options} options
  */
-export function showEntries(place, file, { onlyChanged }) {
-  return new Entries(place, file, onlyChanged).start();
+export function showEntries(place, file, options) {
+  return new Entries(place, file, options).start();
 }
 
 class Entries {
@@ -46,17 +56,24 @@ class Entries {
   #place;
   #file;
   #onlyChanged;
+  #state;
+  #stateName;
+  /** Whether the user has asked for the unchanged entries that the filter matches. */
+  #showsUnchanged = false;
 
   /**
    * @param {ViewSlot} place
    * @param {FileInfo} file
-   * @param {boolean} onlyChanged
+   * @param {Options} options
    */
-  constructor(place, file, onlyChanged) {
+  constructor(place, file, { onlyChanged, hit, state }) {
     const { signal } = place;
     this.#place = place;
     this.#file = file;
     this.#onlyChanged = onlyChanged;
+    this.#state = state;
+    this.#stateName = `${file.side} ${onlyChanged ? "changed entries" : "entries"}`;
+    this.#filter.value = hit && isInEntries(file, hit) ? hit.q : "";
     this.#listings = new LatestJob(signal);
     this.#readings = new LatestJob(signal);
     this.#chooser = new ChoiceList({
@@ -64,11 +81,12 @@ class Entries {
       rowHeight: ROW_HEIGHT,
       signal,
       draw: drawRow,
-      onMove: (row) => this.#read(row),
+      onMove: (row, index) => this.#read(row, index),
       onError: (error) => this.#fail(error),
     });
 
     this.#filter.addEventListener("input", () => {
+      this.#showsUnchanged = false;
       clearTimeout(this.#typingTimer);
       this.#typingTimer = setTimeout(() => this.#listAgain(), DEBOUNCE_MS);
     });
@@ -81,7 +99,10 @@ class Entries {
   }
 
   async start() {
-    await this.#list(this.#listings.next());
+    const kept = this.#state.get(this.#stateName);
+    this.#filter.value = kept?.filter ?? this.#filter.value;
+    this.#showsUnchanged = kept?.showsUnchanged ?? false;
+    await this.#list(this.#listings.next(), kept?.index);
     fill(this.#place.tools, this.#count, this.#filter);
   }
 
@@ -101,28 +122,50 @@ class Entries {
     fill(this.#place.body, failed(error, () => this.#listAgain()));
   }
 
-  /** @param {AbortSignal} signal */
-  async #list(signal) {
+  /**
+   * @param {AbortSignal} signal
+   * @param {number} [index] of the entry to start at
+   */
+  async #list(signal, index = 0) {
     const q = this.#filter.value.trim();
-    const query = { ...fileQuery(this.#file), q, changed: this.#onlyChanged };
+    const changed = this.#onlyChanged && !this.#showsUnchanged;
+    const query = { ...fileQuery(this.#file), q, changed };
     /** @type {(offset: number, limit: number) => Promise<Page>} */
     const fetchPage = (offset, limit) =>
       getJson("api/entries", { ...query, offset, limit }, signal);
 
-    const { total, entries, problem } = await fetchPage(0, PAGE_SIZE);
-    const adjective = this.#onlyChanged ? "changed " : "";
+    this.#saveState(index);
+    const first = await fetchPage(0, PAGE_SIZE);
+    const { total, entries, problem } = first;
+    const adjective = changed ? "changed " : "";
     fill(this.#count, formatCount(total, `${adjective}entry`, `${adjective}entries`));
+    const hidden = q !== "" && first.hiddenUnchanged > 0 && this.#offerUnchanged(first);
     if (total === 0) {
-      fill(this.#place.body, this.#emptyMessage(q, problem));
+      const message = hidden && !problem && empty("No changed entry matches", ...hidden);
+      fill(this.#place.body, message || this.#emptyMessage(q, problem));
       return;
     }
 
     const columns = { class: `entries entries-${this.#file.view}` };
     const both = h("div", columns, this.#chooser.element, this.#entry);
-    fill(this.#place.body, problem && remark(problem), both);
+    fill(this.#place.body, problem && remark(problem), hidden && remark(...hidden), both);
     /** @type {(offset: number, limit: number) => Promise<Row[]>} */
     const fetchRows = async (offset, limit) => (await fetchPage(offset, limit)).entries;
-    this.#chooser.show(new PagedList(total, fetchRows, entries));
+    this.#chooser.show(new PagedList(total, fetchRows, entries), index);
+  }
+
+  /**
+   * Returns a sentence about the matches that are hidden, and a button that shows them.
+   * @param {Page} page
+   */
+  #offerUnchanged({ hiddenUnchanged }) {
+    const onclick = () => {
+      this.#showsUnchanged = true;
+      this.#filter.focus();
+      this.#listAgain();
+    };
+    const hidden = formatCount(hiddenUnchanged, "unchanged entry is", "unchanged entries are");
+    return [`${hidden} hidden. `, h("button", { class: "button", onclick }, "Show unchanged")];
   }
 
   /**
@@ -133,17 +176,30 @@ class Entries {
     if (problem && this.#onlyChanged) {
       return failed(problem);
     }
+    const isTexts = this.#file.view === "translations";
     if (words) {
-      return empty("No entry matches", `None has all the words of “${words}”.`);
+      const where = isTexts ? "key or text" : "name or type";
+      return empty("No entry matches", `None has all the words of “${words}” in its ${where}.`);
     }
     if (this.#onlyChanged) {
-      return empty("No entry has changed", "The file differs only in how it is stored.");
+      const how = isTexts ? "its header or in how it is stored" : "how it is stored";
+      return empty("No entry has changed", `The file differs only in ${how}.`);
     }
     return empty("This file has no entries");
   }
 
-  /** @param {Row} row */
-  #read(row) {
+  /** @param {number} index of the current entry */
+  #saveState(index) {
+    const state = { filter: this.#filter.value, showsUnchanged: this.#showsUnchanged, index };
+    this.#state.set(this.#stateName, state);
+  }
+
+  /**
+   * @param {Row} row
+   * @param {number} index
+   */
+  #read(row, index) {
+    this.#saveState(index);
     const place = { body: this.#entry, tools: h("div"), signal: this.#readings.next() };
     present(place, () => showEntry(place, this.#file, row));
   }

@@ -26,7 +26,9 @@ export async function showEntry({ body, signal }, file, { name, change }) {
   const { json, truncated, diff } = await getJson("api/entry", query, signal);
 
   const isText = file.view === "translations" && !truncated;
-  const content = isText ? JSON.parse(json) : json;
+  /** @type {string[]} */
+  const forms = isText ? [JSON.parse(json)].flat() : [];
+  const content = isText ? forms.join("\n") : json;
   const { lines, isCut } = linesOf(json);
   const title = h("h3", { class: "truncate spacer", title: name }, name);
   fill(
@@ -34,14 +36,19 @@ export async function showEntry({ body, signal }, file, { name, change }) {
     h("div", { class: "row entry-title" }, title, copyButton("Copy entry", content)),
     (truncated || isCut) && remark("Only the start is shown. The JSON download has all of it."),
     diff && drawChanges(name, splitLines(diff)),
-    isText ? drawTranslation(content) : drawLines("Entry", lines),
+    isText ? drawTranslation(forms) : drawLines("Entry", lines),
   );
 }
 
-/** @param {string} text */
-function drawTranslation(text) {
+/**
+ * The forms of a plural are numbered from 0, as in a `.po` file and in the list of changes.
+ * @param {string[]} forms
+ */
+function drawTranslation(forms) {
   const region = { role: "region", "aria-label": "Entry", tabindex: 0 };
-  return h("p", { class: "scroll entry-prose", ...region }, text);
+  const items = forms.map((form) => h("li", {}, form));
+  const list = h("ol", { start: 0, "aria-label": "Plural forms" }, items);
+  return h("div", { class: "scroll entry-prose", ...region }, forms.length > 1 ? list : forms);
 }
 
 /**

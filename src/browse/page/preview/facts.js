@@ -21,7 +21,7 @@ export function isPrototype(file) {
 /** @param {FileInfo} file */
 export function headingOf(file) {
   const { item } = file;
-  const picture = icon(file.view === "hex" ? "other" : file.view);
+  const picture = icon(file.view === "hex" || file.view === "unreadable" ? "other" : file.view);
   const name = h("h2", { class: "truncate", title: item.name }, item.name);
   const path = h("span", { class: "truncate", title: item.label }, item.label);
   return [
@@ -38,7 +38,7 @@ export function headingOf(file) {
 
 /** @param {FileInfo} file */
 function downloadsOf(file) {
-  if (file.packedSize === null) {
+  if (file.packedSize === null || file.view === "unreadable") {
     return [];
   }
   const links = [download(file, "raw", "Raw", "Download as it is")];

@@ -1,6 +1,7 @@
 // Any file as bytes, of which only those near the view are fetched.
 
 /** @import { Items } from "../paged-list.js" */
+/** @import { Hit } from "./hit.js" */
 /** @import { FileInfo, ViewSlot } from "./types.js" */
 
 import { getJson } from "../api.js";
@@ -20,17 +21,25 @@ const PART_SIZE = 1024 * 1024;
 const WIDE = 600;
 
 /** @typedef {{offset: number, bytes: number[]}} Row */
+/** @typedef {{offset: number, length: number}} ByteRange */
 
 /**
  * @param {ViewSlot} place
  * @param {FileInfo} file
+ * @param {Hit | null} hit to mark, and to scroll to
  */
-export async function showHex(place, file) {
+export async function showHex(place, file, hit) {
+  /** @type {ByteRange | null} */
+  const found =
+    hit && (await getJson("api/bytes-hit", { ...fileQuery(file), ...hit }, place.signal));
   /** @param {number} offset */
   const read = (offset) =>
     getJson("api/bytes", { ...fileQuery(file), offset, length: BLOCK_SIZE }, place.signal);
   const { size, hex } = await read(0);
-  new HexView(place, size, hex, async (offset) => (await read(offset)).hex);
+  const view = new HexView(place, size, hex, async (offset) => (await read(offset)).hex);
+  if (found && found.offset < size) {
+    view.mark(found);
+  }
 }
 
 class HexView {
@@ -38,7 +47,8 @@ class HexView {
   #blocks = new Map();
   #part = 0;
   #rowSize = 16;
-  #sought = -1;
+  /** @type {ByteRange} */
+  #marked = { offset: 0, length: 0 };
   #position = h("span", { class: "muted", role: "status" });
   #previous = iconButton("left", "Previous part", () => this.#turnTo(this.#part - 1));
   #next = iconButton("right", "Next part", () => this.#turnTo(this.#part + 1));
@@ -93,8 +103,7 @@ class HexView {
       }
       const offset = Number(`0x${field.value.trim().replace(/^0x/i, "")}`);
       if (offset < this.#size) {
-        this.#sought = offset;
-        this.#goTo(offset);
+        this.mark({ offset, length: 1 });
       } else {
         field.setCustomValidity(`Give a hex number from 0 to ${(this.#size - 1).toString(16)}.`);
         field.reportValidity();
@@ -115,8 +124,15 @@ class HexView {
     element.scrollTop = scrolled;
   }
 
-  /** @param {number} offset */
-  #goTo(offset) {
+  /**
+   * Marks these bytes, and scrolls to them.
+   * @param {ByteRange} range
+   */
+  mark(range) {
+    const { offset } = range;
+    this.#marked = range;
+    // Which row has the offset depends on the width, which may not have been observed yet.
+    this.#fitRows();
     this.#turnTo(Math.floor(offset / PART_SIZE));
     this.#list.reveal(Math.floor((offset % PART_SIZE) / this.#rowSize), "center");
   }
@@ -161,9 +177,17 @@ class HexView {
 
   /** @param {Row} row */
   #drawRow({ offset, bytes }) {
+    /** @param {number} index */
+    const isMarked = (index) => {
+      const distance = offset + index - this.#marked.offset;
+      return distance >= 0 && distance < this.#marked.length;
+    };
+    const letters = bytes.map((byte, index) =>
+      isMarked(index) ? h("span", { class: "hex-marked" }, charOf(byte)) : charOf(byte),
+    );
     const pairs = bytes.flatMap((byte, index) => {
       const pair = byte.toString(16).padStart(2, "0");
-      const tag = offset + index === this.#sought ? "mark" : "span";
+      const tag = isMarked(index) ? "mark" : "span";
       return [h(tag, { class: byte === 0 && "hex-zero" }, pair), index === 7 ? "  " : " "];
     });
     const digits = Math.max(8, (this.#size - 1).toString(16).length);
@@ -174,7 +198,7 @@ class HexView {
       { class: "hex-row" },
       h("span", { class: "muted" }, offset.toString(16).padStart(digits, "0")),
       middle,
-      h("span", { class: "hex-letters" }, bytes.map(charOf)),
+      h("span", { class: "hex-letters" }, letters),
     );
   }
 }

@@ -60,14 +60,15 @@ export function splitLines(text) {
 /**
  * The lines of a text, in colour if it starts like JSON or XML.
  * @param {string} text
+ * @param {number} [firstNumber] that of the first line
  * @returns {{lines: Line[], isCut: boolean}}
  */
-export function linesOf(text) {
+export function linesOf(text, firstNumber = 1) {
   const all = splitLines(text);
   const pattern = tokensOf(text);
   const lines = all.slice(0, MAX_LINES).map((line, index) => ({
     text: pattern ? highlighted(line, pattern) : line,
-    number: index + 1,
+    number: firstNumber + index,
   }));
   return { lines, isCut: all.length > MAX_LINES };
 }

@@ -4,7 +4,7 @@
 /** @import { FileInfo, ViewSlot } from "./types.js" */
 
 import { iconButton } from "../controls.js";
-import { fill, h } from "../dom.js";
+import { fill, h, isKeyHandled } from "../dom.js";
 import { formatSize } from "../format.js";
 import { messageOf } from "../states.js";
 import { CHANNELS } from "./channels.js";
@@ -14,6 +14,9 @@ import { Viewport, ZOOM_STEP } from "./viewport.js";
 import { LatestJob, remark, sideCaption } from "./common.js";
 
 const CHANNEL_NAMES = { R: "Red", G: "Green", B: "Blue", A: "Alpha" };
+
+/** The channels that are switched on. They stay so from one picture to the next. */
+let shownChannels = CHANNELS;
 
 /**
  * @param {ViewSlot} place
@@ -25,7 +28,8 @@ export async function showPictures(place, files) {
 }
 
 class PictureView {
-  #shown = CHANNELS;
+  /** Drawing waits for the first mix, so that the other channels do not flash up. */
+  #isMixed = false;
   #switches = CHANNELS.map((channel) => this.#channelSwitch(channel));
   #zoom = h("output", { class: "muted zoom-level", "aria-label": "Zoom" });
   #busy = h("span", { class: "spinner", title: "Loading the full size…", hidden: true });
@@ -57,10 +61,9 @@ class PictureView {
       h("div", { class: "pane" }, isPair && captionOf(picture), element),
     );
     const layout = width > 1.5 * height ? "halves stacked" : "halves";
-    const onkeydown = (/** @type {KeyboardEvent} */ event) => this.#onKey(event);
     const size = !pictures[0].file.texture && !isPair && `${width} × ${height}`;
     const channels = { class: "segmented channels", role: "group", "aria-label": "Channels" };
-    fill(body, this.#problem, h("div", { class: layout, onkeydown }, halves));
+    fill(body, this.#problem, h("div", { class: layout }, halves));
     fill(
       tools,
       this.#busy,
@@ -75,11 +78,13 @@ class PictureView {
       this.#draw();
     });
     resizes.observe(this.#canvases[0].element);
+    document.addEventListener("keydown", (event) => this.#onKey(event), { capture: true, signal });
     signal.addEventListener("abort", () => {
       resizes.disconnect();
       cancelAnimationFrame(this.#frame);
       pictures.forEach((picture) => picture.close());
     });
+    this.#mix();
   }
 
   #zoomTools() {
@@ -104,17 +109,23 @@ class PictureView {
     const properties = {
       title: `${name}. With Shift: only this channel`,
       "aria-label": name,
-      "aria-pressed": true,
+      "aria-pressed": shownChannels.includes(channel),
       "data-channel": channel,
       onclick: (/** @type {MouseEvent} */ event) => this.#switch(channel, event),
     };
     return h("button", properties, channel);
   }
 
-  /** @param {KeyboardEvent} event */
+  /**
+   * Outside the preview a letter needs Shift, because a plain one starts to type a file's name.
+   * @param {KeyboardEvent} event
+   */
   #onKey(event) {
+    if (isKeyHandled(event) || event.altKey || event.ctrlKey || event.metaKey) {
+      return;
+    }
     const channel = CHANNELS.find((letter) => letter === event.key.toUpperCase());
-    if (channel && !event.altKey && !event.ctrlKey && !event.metaKey) {
+    if (channel && (event.shiftKey || document.activeElement?.closest(".preview-pane"))) {
       event.preventDefault();
       this.#switch(channel, event);
     }
@@ -126,16 +137,16 @@ class PictureView {
    * @param {{shiftKey: boolean}} event
    */
   #switch(channel, { shiftKey }) {
-    const others = this.#shown.filter((other) => other !== channel);
+    const others = shownChannels.filter((other) => other !== channel);
     if (others.length === 0) {
-      this.#shown = CHANNELS;
+      shownChannels = CHANNELS;
     } else if (shiftKey) {
-      this.#shown = [channel];
+      shownChannels = [channel];
     } else {
-      this.#shown = this.#shown.includes(channel) ? others : [...others, channel];
+      shownChannels = shownChannels.includes(channel) ? others : [...others, channel];
     }
     this.#switches.forEach((button, index) => {
-      button.ariaPressed = String(this.#shown.includes(CHANNELS[index]));
+      button.ariaPressed = String(shownChannels.includes(CHANNELS[index]));
     });
     this.#mix();
   }
@@ -144,12 +155,13 @@ class PictureView {
     const signal = this.#mixes.next();
     try {
       for (const { picture } of this.#canvases) {
-        await picture.showChannels(this.#shown, signal);
+        await picture.showChannels(shownChannels, signal);
       }
       fill(this.#problem);
     } catch (error) {
       this.#showError(error, signal);
     }
+    this.#isMixed = true;
     this.#requestDraw();
   }
 
@@ -186,6 +198,9 @@ class PictureView {
 
   #draw() {
     cancelAnimationFrame(this.#frame);
+    if (!this.#isMixed) {
+      return;
+    }
     const { scale } = this.#viewport;
     fill(this.#zoom, `${Math.round(100 * scale)}%`);
     for (const canvas of this.#canvases) {

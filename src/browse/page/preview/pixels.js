@@ -11,6 +11,7 @@ import { rasterize } from "./svg.js";
 
 /** Enough to fill a pane. */
 const INITIAL_SIDE = 1024;
+export const UNDECODABLE = "The picture is damaged, or of a kind that this browser cannot show";
 
 /**
  * @typedef {object} Level
@@ -54,7 +55,8 @@ export class Picture {
     this.file = file;
     this.width = width;
     this.height = height;
-    this.isReduced = level.size.width < width;
+    // A texture that cannot be converted has no full size to load, and its notice says why.
+    this.isReduced = level.size.width < width && file.converted !== null;
     this.#level = level;
     this.#signal = signal;
   }
@@ -109,7 +111,7 @@ function wholeUrl(file) {
 async function fetchLevel(url, signal) {
   const blob = await (await request(url, { signal })).blob();
   const level = await decode(blob).catch(() => {
-    throw new Error("The picture is damaged, or of a kind that this browser cannot show");
+    throw new Error(UNDECODABLE);
   });
   signal.throwIfAborted();
   return level;

@@ -2,13 +2,15 @@
 
 /** @import { Source } from "../types.js" */
 /** @import { Mode } from "./modes.js" */
-/** @import { FileInfo, ViewSlot } from "./types.js" */
+/** @import { FileInfo, Start, ViewSlot } from "./types.js" */
 
 import { ApiError, getJson } from "../api.js";
 import { segmented } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { factsOf, headingOf } from "./facts.js";
+import { currentHit } from "./hit.js";
 import { firstMode, modesOf } from "./modes.js";
+import { ViewState } from "./view-state.js";
 import { LatestJob, present, remark, fallbackNotice } from "./common.js";
 
 /** @typedef {{source: Source, signal: AbortSignal, line?: number}} Options */
@@ -21,22 +23,24 @@ import { LatestJob, present, remark, fallbackNotice } from "./common.js";
  */
 export function showPreview(container, key, options) {
   const place = { body: container, tools: h("div"), signal: options.signal };
-  return present(place, () => describe(place, key, options));
+  const hit = currentHit(options.line);
+  const state = new ViewState(JSON.stringify([key, hit]), options.signal);
+  return present(place, () => describe(place, key, options.source, { hit, state }));
 }
 
 /**
  * @param {ViewSlot} place
  * @param {string} key
- * @param {Options} options
+ * @param {Source} source
+ * @param {Start} start
  */
-async function describe({ body, signal }, key, { source, line }) {
+async function describe({ body, signal }, key, source, start) {
   /** @type {FileInfo} */
   const file = await getJson("api/file", { path: key }, signal);
   const isModified = file.item.change === "modified";
   const old = isModified && source.old?.hasContent ? await describeOld(key, signal) : null;
 
-  const modes = modesOf(file, old, line);
-  const frame = new Frame(modes, firstMode(modes, line), signal);
+  const frame = new Frame(modesOf(file, old, start), start, signal);
   const lacksOld = isModified && old === null;
   const why = "The old side does not hold this file's content, so only the new one is shown.";
   fill(body, frame.heading, lacksOld && remark(why), frame.parts);
@@ -68,16 +72,22 @@ class Frame {
 
   /**
    * @param {Mode[]} modes
-   * @param {Mode} first
+   * @param {Start} start
    * @param {AbortSignal} signal
    */
-  constructor(modes, first, signal) {
+  constructor(modes, start, signal) {
+    const first = firstMode(modes, start);
     this.#views = new LatestJob(signal);
     const choices = modes.map(({ label }, index) => ({ value: String(index), label }));
     const chosen = String(modes.indexOf(first));
-    const tabs = segmented("Show", choices, chosen, (index) => this.#show(modes[Number(index)]));
+    const tabs = segmented("Show", choices, chosen, (index) => {
+      const mode = modes[Number(index)];
+      start.state.set("tab", mode.label);
+      this.#show(mode);
+    });
     const bar = h("div", { class: "toolbar preview-bar" }, tabs, this.#tools);
-    bar.hidden = first.file.packedSize === null || (first.file.size === 0 && modes.length === 1);
+    const { packedSize, size, view } = first.file;
+    bar.hidden = modes.length === 1 && (packedSize === null || size === 0 || view === "unreadable");
     this.parts = [bar, this.#content, this.#facts];
     this.#show(first);
   }

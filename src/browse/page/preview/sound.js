@@ -1,6 +1,7 @@
 // A sound, or the sounds of a bank.
 
 /** @import { FileInfo, ViewSlot } from "./types.js" */
+/** @import { ViewState } from "./view-state.js" */
 
 import { getJson } from "../api.js";
 import { fill, h } from "../dom.js";
@@ -29,8 +30,9 @@ export async function showSound({ body, signal }, file) {
 /**
  * @param {ViewSlot} place
  * @param {FileInfo} file
+ * @param {ViewState} state
  */
-export async function showBank({ body, tools, signal }, file) {
+export async function showBank({ body, tools, signal }, file, state) {
   /** @type {{sounds: Sound[]}} */
   const { sounds } = await getJson("api/sounds", fileQuery(file), signal);
   if (sounds.length === 0) {
@@ -40,19 +42,23 @@ export async function showBank({ body, tools, signal }, file) {
   }
 
   const player = new Player(file, signal);
+  const stateName = `${file.side} sound`;
   /** @type {ChoiceList<Sound>} */
   const chooser = new ChoiceList({
     label: "Sounds",
     rowHeight: ROW_HEIGHT,
     signal,
     draw: drawRow,
-    onMove: (sound) => player.load(sound),
+    onMove: (sound, index) => {
+      state.set(stateName, index);
+      player.load(sound);
+    },
     onOpen: () => player.toggle(),
     onError: (error) => fill(body, failed(error)),
   });
   fill(tools, h("span", { class: "muted" }, formatCount(sounds.length, "sound")));
   fill(body, h("div", { class: "bank" }, player.element), chooser.element);
-  chooser.show(PagedList.of(sounds));
+  chooser.show(PagedList.of(sounds), state.get(stateName));
 }
 
 /** @param {Sound} sound */

@@ -1,5 +1,6 @@
 // A text, or what a patch changed in it.
 
+/** @import { Hit } from "./hit.js" */
 /** @import { Line } from "./lines.js" */
 /** @import { FileInfo, ViewSlot } from "./types.js" */
 
@@ -10,30 +11,72 @@ import { empty } from "../states.js";
 import { MAX_LINES, drawLines, linesOf, splitLines } from "./lines.js";
 import { fileQuery, remark } from "./common.js";
 
+const READ_ALL = "Download the file to read all of it.";
 const HUNK = /^@@ -(\d+)(?:,\d+)? \+(\d+)/;
+
+/**
+ * @typedef {object} TextAroundHit
+ * @property {string} before
+ * @property {string} hit
+ * @property {string} after
+ * @property {number} firstLine
+ * @property {boolean} isPart
+ */
 
 /**
  * @param {ViewSlot} place
  * @param {FileInfo} file
- * @param {number} [line] to mark, and to scroll to
+ * @param {Hit | null} hit to mark, and to scroll to
  */
-export async function showText({ body, tools, signal }, file, line) {
+export async function showText(place, file, hit) {
+  const { body, tools, signal } = place;
+  /** @type {TextAroundHit | null} */
+  const found = hit && (await getJson("api/text-hit", { ...fileQuery(file), ...hit }, signal));
+  if (found) {
+    showAroundHit(place, found);
+    return;
+  }
+
   /** @type {{text: string, truncated: boolean}} */
   const { text, truncated } = await getJson("api/text", fileQuery(file), signal);
   const { lines, isCut } = linesOf(text);
-  const found = line === undefined ? undefined : lines[line - 1];
-  if (found) {
-    found.tone = "found";
-  }
-
   const isPart = truncated || isCut;
   const count = formatCount(lines.length, "line");
-  const beyond = line && !found ? `, and line ${formatCount(line)} lies beyond it` : "";
-  const advice = `Only the start is shown${beyond}. Download the file to read all of it.`;
-  const element = drawLines("Text", lines);
   fill(tools, h("span", { class: "muted" }, isPart ? `First ${count}` : count));
-  fill(body, isPart && remark(advice), element);
-  element.querySelector("[data-tone=found]")?.scrollIntoView({ block: "center" });
+  fill(
+    body,
+    hit?.line !== undefined && remark(`The file has no line ${formatCount(hit.line)}.`),
+    isPart && remark(`Only the start is shown. ${READ_ALL}`),
+    drawLines("Text", lines),
+  );
+}
+
+/**
+ * @param {ViewSlot} place
+ * @param {TextAroundHit} found
+ */
+function showAroundHit({ body, tools }, { before, hit, after, firstLine, isPart }) {
+  const earlier = before.split("\n");
+  // If there are too many lines to show, the hit is in the middle of those that are.
+  const skipped = earlier.length > MAX_LINES ? earlier.length - MAX_LINES / 2 : 0;
+  const kept = earlier.slice(skipped);
+  const first = firstLine + skipped;
+  const { lines, isCut } = linesOf(kept.join("\n") + hit + after, first);
+
+  const index = kept.length - 1;
+  const line = lines[index] ?? { text: "" };
+  line.tone = "found";
+  if (hit !== "") {
+    line.text = [kept[index], h("mark", {}, hit), after.split(/\r?\n/, 1)[0]];
+  }
+
+  const isWhole = !isPart && !isCut && skipped === 0;
+  const range = `Lines ${formatCount(first)} to ${formatCount(first + lines.length - 1)}`;
+  const element = drawLines("Text", lines);
+  fill(tools, h("span", { class: "muted" }, isWhole ? formatCount(lines.length, "line") : range));
+  fill(body, !isWhole && remark(`Only the part around the hit is shown. ${READ_ALL}`), element);
+  const target = element.querySelector("mark") ?? element.querySelector("[data-tone=found]");
+  target?.scrollIntoView({ block: "center" });
 }
 
 /**

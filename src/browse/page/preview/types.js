@@ -1,10 +1,12 @@
 // The shapes that the previews share.
 
 /** @import { Item } from "../types.js" */
+/** @import { Hit } from "./hit.js" */
+/** @import { ViewState } from "./view-state.js" */
 
 /**
  * @typedef {"texture" | "picture" | "text" | "sound" | "bank" | "model" | "params"
- *   | "translations" | "hex"} View
+ *   | "translations" | "hex" | "unreadable"} View
  */
 
 /**
@@ -28,6 +30,12 @@
  * @property {HTMLElement} body a pane, which shows "Loading…" until the view fills it
  * @property {HTMLElement} tools its share of the toolbar
  * @property {AbortSignal} signal aborts when the view is left
+ */
+
+/**
+ * @typedef {object} Start Where a view starts.
+ * @property {Hit | null} hit
+ * @property {ViewState} state
  */
 
 /** @typedef {(place: ViewSlot) => Promise<unknown>} Draw */

@@ -14,6 +14,10 @@ fn every_route_refuses_a_file_whose_checksum_is_wrong() {
         ("textures/bc1.dds", ["thumb", "api/bytes?length=1"]),
         ("sound/mixed.bnk", ["api/sounds", "sound?id=11"]),
         ("models/raw.geometry", ["model", "api/text"]),
+        (
+            "models/raw.geometry",
+            ["api/text-hit?q=a", "api/bytes-hit?q=a"],
+        ),
         ("params/protocol2.data", ["api/entries", "api/entry?name=a"]),
     ] {
         let content = read_fixture(fixture);
@@ -27,6 +31,7 @@ fn every_route_refuses_a_file_whose_checksum_is_wrong() {
         }
         let info = served.get_file("api/file", "bad").json();
         said.says(info["problem"].as_str().unwrap());
+        assert_eq!(info["view"], "unreadable");
         assert_eq!(info["size"], content.len());
         assert!(info["converted"].is_null());
         assert!(served.get_file("raw", "good").bytes() == content);

@@ -1,10 +1,13 @@
 //! A file's facts, its text and its bytes.
 
+use std::fs::File;
+use std::io::Write;
+
 use serde_json::json;
 
 use super::{ServedFolder, gray_texture, read_fixture};
 use crate::support::index::Index;
-use crate::support::{MIB, as_people_save_it, noise};
+use crate::support::{MIB, Scratch, as_people_save_it, noise};
 
 #[test]
 fn the_view_follows_the_content_and_not_the_name() {
@@ -106,5 +109,48 @@ fn any_range_of_bytes_is_cut_to_the_file_and_to_64_kib() {
         let hex = hex::encode(&content[range]);
         let expected = json!({"offset": offset, "size": 100_000, "hex": hex});
         assert!(served.get_file(&route, "a").json() == expected, "{route}");
+    }
+}
+
+#[test]
+fn the_blocks_of_one_span_are_read_from_the_volume_once() {
+    let content = noise(17 * MIB);
+    let scratch = Scratch::new();
+    scratch.write("in/a", &content);
+    scratch.create_folder("game");
+    scratch.ok("pack in game/a.idx");
+    let served = ServedFolder::start(scratch, "game");
+    let block = |offset: usize| served.get_file(&format!("api/bytes?offset={offset}"), "a");
+    block(0).bytes();
+
+    // With a new time, the server would take the damage for an update of the game.
+    let volume = served.scratch.path("game/a_0001.pkg");
+    let mut volume = File::options().write(true).open(volume).unwrap();
+    let modified = volume.metadata().unwrap().modified().unwrap();
+    volume.write_all(&vec![0; MIB]).unwrap();
+    volume.set_modified(modified).unwrap();
+
+    for offset in [65_536, 16 * MIB - 1] {
+        assert!(block(offset).json()["hex"] == hex::encode(&content[offset..][..65_536]));
+    }
+    block(16 * MIB).assert_error(422, "a: ");
+}
+
+#[test]
+fn a_hit_is_found_in_text_however_it_was_saved() {
+    let text = format!("{}the café is open\n", "я\n".repeat(400_000));
+    for content in as_people_save_it(&text) {
+        let served = ServedFolder::from_index(Index::empty().with("a", content));
+
+        let found = served
+            .get_file("api/text-hit?q=CAF.&regex=true", "a")
+            .json();
+
+        let before = found["before"].as_str().unwrap();
+        let line = found["firstLine"].as_u64().unwrap() + before.matches('\n').count() as u64;
+        assert_eq!(line, 400_001);
+        assert!(before.starts_with('я') && before.ends_with("\nthe "));
+        assert_eq!(found["hit"], "café");
+        assert_eq!(found["isPart"], true);
     }
 }
