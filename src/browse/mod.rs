@@ -5,6 +5,8 @@
 //! list of files that the page shows, and `preview` reads the content of one of them. The page
 //! itself is in the folder `page`.
 
+mod chosen;
+mod content_hits;
 mod extraction;
 mod files;
 mod http;

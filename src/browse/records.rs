@@ -31,6 +31,7 @@ pub fn wait_for(current: &Mutex<Arc<StateCell>>, request: &Request) {
         let first = Arc::clone(&lock(current));
         first.borrow_owner().complete_once(|sources| {
             let complete = StateCell::from_sources(sources);
+            complete.keep_extraction_outcome_of(&first);
             let mut current = lock(current);
             if Arc::ptr_eq(&current, &first) {
                 *current = complete;

@@ -23,6 +23,8 @@ use crate::util::parallel::lock;
 
 /// The routes that are answered even after the source has changed on disk.
 const STATUS_ROUTES: [&str; 2] = ["api/source", "api/extract"];
+/// Like [`STATUS_ROUTES`], for a POST. An extraction can be stopped even during a game update.
+const CONTROL_ROUTES: [&str; 2] = ["api/extract/stop", "api/extract/dismiss"];
 /// The routes that answer from the catalog. They must be fast, so no volume is checked afterwards.
 const IN_MEMORY_ROUTES: [&str; 2] = ["api/folder", "api/search"];
 
@@ -163,6 +165,7 @@ impl Server {
         }
 
         let cell = StateCell::from_sources(current.borrow_owner().reopen()?);
+        cell.keep_extraction_outcome_of(&current);
         let mut slot = lock(&self.current);
         *slot = Arc::clone(&cell);
         self.generation.fetch_add(1, Ordering::SeqCst);
@@ -173,7 +176,11 @@ impl Server {
 
 /// Returns whether `request` is answered even if the page or the source is out of date.
 fn is_status_request(request: &Request) -> bool {
-    request.method == Method::GET && STATUS_ROUTES.contains(&request.route.as_str())
+    let route = request.route.as_str();
+    match request.method {
+        Method::GET => STATUS_ROUTES.contains(&route),
+        _ => CONTROL_ROUTES.contains(&route),
+    }
 }
 
 /// Runs a route, unless the sources have changed on disk before or while it runs.

@@ -14,7 +14,7 @@ pub struct Settings {
     pub source: SourceLocation,
     /// The source to compare with, if there is one.
     pub old: Option<SourceLocation>,
-    /// The only folder that the page may write to.
+    /// The full path of the only folder that the page may write to.
     pub output: Option<PathBuf>,
     /// The language of the game's texts, unless it is the default.
     pub language: Option<String>,
@@ -52,6 +52,10 @@ pub struct ExtractJob {
     pub convert: bool,
     /// Whether to take only the files that differ from the old side.
     pub only_changed: bool,
+    /// Whether some of the files are records of `assets.bin`.
+    pub has_records: bool,
+    /// The ZIP to write, or `None` to write into the output folder.
+    pub zip: Option<String>,
 }
 
 /// A file or folder of an [`ExtractJob`].

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use serde::{Deserialize, Serialize};
 
+use super::content_hits::ContentHits;
 use super::extraction::ExtractionTracker;
 use super::files::{FileList, FileListCaches};
 use super::http::{HttpError, StatusCode};
@@ -38,6 +39,12 @@ impl StateCell {
     pub fn from_sources(sources: Sources) -> Arc<Self> {
         Arc::new_cyclic(|cell| Self::new(sources, |sources| AppState::new(sources, cell.clone())))
     }
+
+    /// Takes over the outcome of the last extraction from the state that this one replaces.
+    pub fn keep_extraction_outcome_of(&self, earlier: &Self) {
+        let earlier = earlier.with_dependent(|_, state| state.extraction.clone());
+        self.with_dependent(|_, state| state.extraction.keep_outcome_of(&earlier));
+    }
 }
 
 /// Everything that a route works on.
@@ -50,6 +57,7 @@ pub struct AppState<'a> {
     pub old: Option<OldSide<'a>>,
     pub threads: Threads,
     pub extraction: ExtractionTracker,
+    pub content_hits: ContentHits,
     /// The memory that all previews share.
     pub preview_budget: MemoryBudget,
     /// The entries of the file that was listed last, by its side and path.
@@ -129,6 +137,7 @@ impl<'a> AppState<'a> {
             old,
             threads: sources.archive.threads,
             extraction: ExtractionTracker::default(),
+            content_hits: ContentHits::default(),
             preview_budget: MemoryBudget::with_limits(
                 budgets::PREVIEW_INPUTS,
                 budgets::PREVIEW_WORK,

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { execSync } from "node:child_process";
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { execFileSync, execSync } from "node:child_process";
+import { linkSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
 import { test } from "node:test";
 
 import {
@@ -18,7 +18,8 @@ import {
   TREE,
   treeIn,
 } from "./explorer.js";
-import { browse, depack, scratch } from "./harness.js";
+import { browse, depack, eventually, scratch } from "./harness.js";
+import { dds } from "./previews.js";
 
 function dialog(page) {
   return page.getByRole("dialog", { name: "Extract" });
@@ -53,6 +54,41 @@ async function extractBothWays(page, output) {
   return Object.keys(byPage).sort();
 }
 
+/** Presses a button, and gives the download that it starts. */
+async function downloadBy(page, trigger) {
+  const [download] = await Promise.all([page.waitForEvent("download"), trigger.click()]);
+  return download;
+}
+
+/** The paths and texts in a downloaded ZIP, as Python reads them. */
+async function treeInZip(download) {
+  const folder = scratch();
+  execFileSync("python3", ["-m", "zipfile", "-e", await download.path(), folder]);
+  return treeIn(folder);
+}
+
+/** Packs `count` files with one content, which is on disk only once. */
+function packCopies(count, extension, content) {
+  const folder = scratch();
+  writeFileSync(join(folder, `0.${extension}`), content);
+  for (let number = 1; number < count; number += 1) {
+    linkSync(join(folder, `0.${extension}`), join(folder, `${number}.${extension}`));
+  }
+  const archive = join(scratch(), "copies.vpk");
+  depack("pack", folder, archive);
+  return archive;
+}
+
+/** Opens the dialog for a conversion that takes far longer than a click on Stop. */
+async function offerLongJob(t, ...flags) {
+  const texture = dds(256, (x, y) => [(x * x) % 251, (x * (y % 8)) % 241, x ^ (y % 16), 255]);
+  const { page, go } = await browse(t, [packCopies(3000, "dds", texture), ...flags]);
+  await go();
+  await button(page, "Extract folder…").click();
+  await dialog(page).getByRole("switch", { name: /Convert/ }).check();
+  return page;
+}
+
 test("the mouse and the keyboard select single rows, ranges and all", async (t) => {
   const { page, go } = await browse(t, [pack(TREE)]);
   await go("#/files/docs/");
@@ -84,7 +120,7 @@ test("a selection is extracted as its command line would", async (t) => {
   await row(page, "deep").click({ modifiers: ["Control"] });
   await row(page, awkward).click({ modifiers: ["Control"] });
   await button(page, "Extract selection…").click();
-  await expectText(dialog(page), /2 files · 22 B/);
+  await expectText(dialog(page), /docs\/deep\/, docs\/it's \$HOME.*2 files · 22 B/s);
 
   assert.deepEqual(await extractBothWays(page, output), ["docs/deep/log.txt", `docs/${awkward}`]);
 });
@@ -146,21 +182,135 @@ test("an edited file is kept and named, and is replaced only on request", async 
   await expectText(card(page), /Extracted 5 files.*Kept 1 existing file.*docs\/b\.txt/s);
   assert.deepEqual(treeIn(output), { ...TREE, "docs/b.txt": "mine" });
 
+  await page.reload();
   await button(card(page), "Replace 1 file").click();
   await expectText(card(page), /Extracted 1 file.*5 files already up to date/s);
   assert.deepEqual(treeIn(output), TREE);
 });
 
-test("without -O there is only the command line, which can be copied", async (t) => {
+test("the outcome has the full path, and outlasts a reload until it is dismissed", async (t) => {
+  const output = scratch();
+  const { page, go } = await browse(t, [pack(TREE), "-O", relative(".", output)]);
+  await go();
+  await button(page, "Extract folder…").click();
+  await button(dialog(page), "Extract").click();
+  await expectText(card(page), /Extracted 6 files/);
+
+  await page.reload();
+  await expectText(card(page), /Extracted 6 files.*2\.1 KiB into \//s);
+  const [, shown] = /into (.*)/.exec(await card(page).innerText());
+  assert.deepEqual(treeIn(shown), TREE);
+
+  await Promise.all([page.waitForResponse(/dismiss/), button(page, "Dismiss").click()]);
+  await Promise.all([page.waitForResponse(/api\/extract/), page.reload()]);
+  await row(page, "docs").waitFor();
+  assert.equal(await card(page).count(), 0);
+});
+
+test("Stop ends an extraction, and says how many whole files it wrote", async (t) => {
+  const output = scratch();
+  const page = await offerLongJob(t, "-O", output);
+  await button(dialog(page), "Extract").click();
+  await expectText(card(page), /[KM]iB of/);
+  await button(card(page), "Stop").click();
+  await expectText(card(page), /Stopped after/);
+
+  const [, count] = /after ([\d,]+)/.exec(await card(page).innerText());
+  const names = readdirSync(output);
+  assert.equal(names.length, Number(count.replace(",", "")));
+  assert.ok(names.length < 3000);
+  assert.equal(new Set(names.map((name) => statSync(join(output, name)).size)).size, 1);
+});
+
+test("a stopped ZIP fails in the browser", async (t) => {
+  const page = await offerLongJob(t);
+  const download = await downloadBy(page, button(dialog(page), "Download ZIP"));
+  await button(card(page), "Stop").click();
+
+  await expectText(card(page), /Stopped after.*files\.zip is incomplete/s);
+  assert.notEqual(await download.failure(), null);
+});
+
+test("without -O a folder is downloaded as a ZIP, raw or converted", async (t) => {
   const permissions = ["clipboard-read", "clipboard-write"];
   const { page, go } = await browse(t, [DEMO], { permissions });
   await go("#/files/gui/");
   await button(page, "Extract folder…").click();
+  await expectText(dialog(page), /The folder gui/);
+  assert.equal(await button(dialog(page), "Extract").count(), 0);
   await button(dialog(page), "Copy command").click();
   await dialog(page).getByTitle("Copied").waitFor();
-
   const copied = await page.evaluate(() => navigator.clipboard.readText());
-  assert.match(copied, /^depack extract .*demo'? gui -O out$/);
-  await expectText(dialog(page), /-O DIR/);
-  assert.equal(await button(dialog(page), "Extract").count(), 0);
+  assert.match(copied, /^depack extract .*demo'? gui --zip gui\.zip$/);
+
+  for (const flags of [[], ["--convert"]]) {
+    await dialog(page).getByRole("switch").setChecked(flags.length > 0);
+    const download = await downloadBy(page, button(dialog(page), "Download ZIP"));
+    const expected = scratch();
+    depack("extract", DEMO, "gui", ...flags, "-O", expected);
+    assert.equal(download.suggestedFilename(), "gui.zip");
+    assert.deepEqual(await treeInZip(download), treeIn(expected));
+    await expectText(card(page), /Downloaded \d+ files.*in gui\.zip/s);
+    await button(page, "Extract folder…").click();
+  }
+});
+
+test("a ZIP with a damaged file fails in the browser, and the rest is offered", async (t) => {
+  const archive = pack(TREE);
+  damage(archive, TREE["docs/b.txt"]);
+  const { page, go } = await browse(t, [archive]);
+  await go();
+  await button(page, "Extract folder…").click();
+  const broken = await downloadBy(page, button(dialog(page), "Download ZIP"));
+  assert.notEqual(await broken.failure(), null);
+  await expectText(card(page), /The download failed.*docs\/b\.txt/s);
+
+  const rest = await downloadBy(page, button(card(page), "Download the other files"));
+  const intact = { ...TREE };
+  delete intact["docs/b.txt"];
+  assert.deepEqual(await treeInZip(rest), intact);
+  await expectText(card(page), /Downloaded 5 files.*docs\/b\.txt/s);
+});
+
+test("“Extract results” at the first hits takes all of them", async (t) => {
+  const output = scratch();
+  const { page, go } = await browse(t, [packCopies(431, "txt", "anchor"), "-O", output]);
+  // The list never gets more than its first part.
+  await page.route(/api\/grep.*cursor=/, () => {});
+  await go("#/search?q=anchor&in=contents");
+  await expectText(page.locator("footer"), /256 of 431 searched/);
+  await button(page, "Extract results…").click();
+  await expectText(dialog(page), /contain “anchor”.*431 files/s);
+  await button(dialog(page), "Extract").click();
+
+  await expectText(card(page), /Extracted 431 files/);
+  assert.equal(readdirSync(output).length, 431);
+});
+
+test("a search with over 20,000 results is sent as its query", async (t) => {
+  const { page, go } = await browse(t, [packCopies(20_001, "txt", "a")]);
+  await go("#/search?q=txt");
+  await expectText(page.locator("footer"), /20,001 results/);
+  await button(page, "Extract results…").click();
+  const posted = page.waitForRequest(/api\/zip/);
+  const download = await downloadBy(page, button(dialog(page), "Download ZIP"));
+
+  assert.deepEqual((await posted).postDataJSON(), { names: "txt", changed: false, convert: false });
+  assert.equal(await download.failure(), null);
+  await expectText(card(page), /Downloaded 20,001 files/);
+});
+
+test("the dialog keeps the keyboard after a refusal", async (t) => {
+  const output = scratch();
+  const { page, go } = await browse(t, [pack(TREE), "-O", output]);
+  const refuse = (route) => route.fulfill({ status: 409, json: { error: "still running" } });
+  await go();
+  await button(page, "Extract folder…").click();
+  await expectText(dialog(page), /6 files/);
+  await page.route(/api\/extract/, refuse, { times: 1 });
+  await page.keyboard.press("Enter");
+  await expectText(dialog(page).getByRole("alert"), /still running/);
+
+  await page.keyboard.press("Enter");
+  await eventually(() => assert.deepEqual(treeIn(output), TREE));
 });

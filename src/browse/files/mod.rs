@@ -283,10 +283,4 @@ impl Selection {
         nodes.dedup_by(|inner, outer| inner.positions().end <= outer.positions().end);
         Ok(nodes)
     }
-
-    /// Returns the entry of each selected file once, in path order.
-    pub fn entries<'a>(&self, files: &FileList<'a>) -> Result<Vec<Entry<'a>>> {
-        let nodes = self.nodes(files)?;
-        Ok(files.entries(nodes.iter().flat_map(PathNode::positions), self.changed))
-    }
 }

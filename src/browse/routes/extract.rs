@@ -1,31 +1,25 @@
-//! Extracts a selection, or describes the command that does.
+//! Starts, follows and stops an extraction, into the output folder or as a ZIP download.
 //!
-//! `POST api/extract` is the only route that writes files, and only below the output folder.
+//! These are the only routes that write files, and only below the output folder.
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::archive::Entry;
-use crate::browse::extraction::{ExtractionGuard, ExtractionStatus};
-use crate::browse::files::{FileList, Selection};
+use super::plan::{Plan, STILL_SEARCHING};
+use crate::browse::chosen::ChosenFiles;
+use crate::browse::extraction::{Destination, ExtractionGuard, ExtractionStatus, Job};
 use crate::browse::http::{HttpError, HttpResult, Request, Response, StatusCode};
-use crate::browse::settings::{ExtractJob, SelectedPath};
-use crate::browse::state::AppState;
-use crate::error::{Error, Result};
+use crate::browse::state::{AppState, StateCell};
+use crate::error::{Result, error, require};
 use crate::ops::Report;
-use crate::ops::extract::ExtractOptions;
-use crate::select::{PathNode, Patterns};
+use crate::ops::extract::StreamReport;
 use crate::util::text::Escaped;
 
-/// The body of `POST api/extract`.
 #[derive(Deserialize)]
-struct ExtractRequest {
-    #[serde(flatten)]
-    selection: Selection,
-    /// Whether existing files that differ are replaced.
-    #[serde(default)]
-    update: bool,
+struct JobId {
+    id: u64,
 }
 
 #[derive(Serialize)]
@@ -37,151 +31,188 @@ struct StatusBody {
 
 /// Answers `GET api/extract` with the progress or the result of the last extraction.
 pub fn status(state: &AppState<'_>, _request: &Request) -> HttpResult {
+    Ok(status_response(state))
+}
+
+fn status_response(state: &AppState<'_>) -> Response {
     let output = state.settings.output.as_deref();
-    Ok(Response::json(&StatusBody {
+    Response::json(&StatusBody {
         status: state.extraction.status(),
         output: output.map(|folder| Escaped(folder.as_os_str().as_encoded_bytes()).to_string()),
-    }))
+    })
 }
 
 /// Answers `POST api/extract`. The extraction runs after the response is sent.
-pub fn start(state: &AppState<'_>, request: &Request) -> HttpResult {
+pub fn to_folder(state: &AppState<'_>, request: &Request) -> HttpResult {
     let Some(folder) = state.settings.output.clone() else {
         let error = HttpError::new(StatusCode::FORBIDDEN, "there is no folder to extract to");
         return Err(error.with_hint("start `depack browse` with -O DIR"));
     };
-    let job: ExtractRequest = request.body()?;
-    let entries = job.selection.entries(&state.files()?)?;
-    if entries.is_empty() {
-        let cause = "there is nothing to extract";
-        return Err(HttpError::bad_request(cause));
-    }
-    let Some(guard) = state.extraction.try_start(&entries) else {
-        let cause = "another extraction is still running";
+    let job = Job {
+        files: chosen_files(state, request)?,
+        destination: Destination::Folder(folder),
+        force: false,
+    };
+    start(state, job)
+}
+
+/// Answers `POST api/zip`, which announces a download.
+///
+/// A browser saves a stream only from a link, and a link is too short to name the files. So the
+/// page first posts them here, and then links to [`download`].
+pub fn to_zip(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let files = chosen_files(state, request)?;
+    let job = Job {
+        destination: Destination::Zip(files.zip_name(&state.files()?)),
+        files,
+        force: false,
+    };
+    start(state, job)
+}
+
+/// Answers `api/extract/force`, which runs the last job again with [`Job::force`].
+pub fn force(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let JobId { id } = request.body()?;
+    let Some(job) = state.extraction.forced_job(id) else {
+        let cause = "this is no longer the last extraction, so select its files again";
         return Err(HttpError::new(StatusCode::CONFLICT, cause));
     };
+    start(state, job)
+}
 
+/// Answers `api/extract/stop`. The status says when the job has ended.
+pub fn stop(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let JobId { id } = request.body()?;
+    state.extraction.stop(id);
+    Ok(status_response(state))
+}
+
+/// Answers `api/extract/dismiss`.
+pub fn dismiss(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let JobId { id } = request.body()?;
+    state.extraction.dismiss(id);
+    Ok(status_response(state))
+}
+
+fn chosen_files(state: &AppState<'_>, request: &Request) -> Result<ChosenFiles, HttpError> {
+    let plan = Plan::from_request(state, request)?;
+    if plan.searching.is_some() {
+        return Err(HttpError::new(StatusCode::CONFLICT, STILL_SEARCHING));
+    }
+    Ok(plan.chosen)
+}
+
+fn start(state: &AppState<'_>, job: Job) -> HttpResult {
+    let entries = job.files.entries(&state.files()?);
+    if entries.is_empty() {
+        return Err(HttpError::bad_request("there is nothing to extract"));
+    }
+    let busy = || HttpError::new(StatusCode::CONFLICT, "another extraction is still running");
+    let destination = job.destination.clone();
+    let id = state.extraction.announce(job, &entries).ok_or_else(busy)?;
+    let Destination::Folder(folder) = destination else {
+        return Ok(status_response(state));
+    };
+
+    let guard = state.extraction.begin(id).ok_or_else(busy)?;
     let cell = state.handle();
-    Ok(status(state, request)?.with_follow_up(move || {
-        let report = cell.with_dependent(|_, state| extract(state, &job, &folder, &guard));
+    Ok(status_response(state).with_follow_up(move || {
+        let report = cell.with_dependent(|_, state| write_folder(state, &guard, &folder));
         guard.finish(report);
     }))
 }
 
-fn extract(
-    state: &AppState<'_>,
-    job: &ExtractRequest,
-    folder: &Path,
-    guard: &ExtractionGuard,
-) -> Result<Report> {
-    let selection = &job.selection;
-    let mut options = ExtractOptions::new()
-        .convert(selection.convert)
-        .update(job.update)
-        .on_progress(guard.progress_callback());
-
+fn write_folder(state: &AppState<'_>, guard: &ExtractionGuard, folder: &Path) -> Result<Report> {
+    let chosen = &guard.job.files;
+    let mut options = guard.options().update(guard.job.force);
     options.inputs = state.settings.inputs.clone();
     if let Some(old) = state.old_archive() {
         options.inputs.add_all(old.files_on_disk());
     }
 
-    let files = state.files()?;
-    let entries = selection.entries(&files)?;
-    let old = state.old.as_ref().filter(|_| selection.changed);
+    let entries = chosen.entries(&state.files()?);
+    let old = state.old.as_ref().filter(|_| chosen.changed);
     let old = old.map(|old| old.comparable);
     let mut report = state
         .archive
         .extract_since(old, &entries, folder, &options)?;
-    if selection.changed {
-        report
-            .failures
-            .extend_from_slice(files.comparison_failures());
-    }
+    report.failures.splice(..0, chosen.failures.iter().cloned());
     Ok(report)
 }
 
-#[derive(Serialize)]
-struct CommandBody {
-    command: Option<String>,
-    /// Why there is no command.
-    problem: Option<String>,
-    files: usize,
-    size: Option<u64>,
-}
-
-/// Answers `api/command` with the size of a selection, and the command line that extracts it.
-pub fn command(state: &AppState<'_>, request: &Request) -> HttpResult {
-    let selection: Selection = request.body()?;
-    let entries = selection.entries(&state.files()?)?;
-    let totals = FileList::totals_of(&entries);
-
-    let line = extract_line(state, &selection);
-    Ok(Response::json(&CommandBody {
-        problem: line.as_ref().err().cloned(),
-        command: line.ok(),
-        files: totals.files,
-        size: totals.size,
-    }))
-}
-
-/// Returns the command line that extracts `selection`, or a sentence on why there is none.
+/// Answers `zip` with the download that [`to_zip`] announced. Each is served once.
 ///
-/// Not every path can be typed so that it means only itself. So the line's patterns are tried first,
-/// and a line that would select other files is never shown.
-pub fn extract_line(state: &AppState<'_>, selection: &Selection) -> Result<String, String> {
-    let to_message = |error: Error| error.to_string();
-    let files = state.files().map_err(to_message)?;
-    let mut nodes = selection.nodes(&files).map_err(to_message)?;
-    nodes.retain(|node| {
-        !files
-            .entries(node.positions(), selection.changed)
-            .is_empty()
+/// Unless the ZIP is finished, the response is aborted, so that the browser discards it.
+pub fn download(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let JobId { id } = request.query()?;
+    let gone = || HttpError::new(StatusCode::GONE, "this download has begun or was stopped");
+    let guard = state.extraction.begin(id).ok_or_else(gone)?;
+    let Destination::Zip(name) = guard.job.destination.clone() else {
+        return Err(gone());
+    };
+
+    let cell = state.handle();
+    let response = Response::stream("application/zip", move |out| {
+        match write_zip(&cell, &guard, out) {
+            Ok(zip) if zip.is_finished => {
+                guard.finish_saved(zip.report);
+                Ok(())
+            }
+            unfinished => {
+                guard.finish(unfinished.map(|zip| zip.report));
+                Err(io::Error::other("the ZIP is incomplete"))
+            }
+        }
     });
-    if nodes.is_empty() {
-        return Err("There is nothing to extract.".into());
-    }
-
-    let job = ExtractJob {
-        paths: nodes
-            .iter()
-            .map(|node| selected_path(node, &files))
-            .collect(),
-        convert: selection.convert,
-        only_changed: selection.changed,
-    };
-    let command = state.settings.front_end.extract_command(&job)?;
-    if !selects_same_files(&command.patterns, selection, state).map_err(to_message)? {
-        return Err("A name here cannot be typed so that it selects only itself.".into());
-    }
-    Ok(command.line)
+    Ok(response.with_download_name(name.as_bytes()))
 }
 
-fn selected_path(node: &PathNode, files: &FileList<'_>) -> SelectedPath {
-    let mut path = files.path(node);
-    path.pop_if(|byte| *byte == b'/');
-    let is_folder = matches!(node, PathNode::Folder { .. });
-    SelectedPath {
-        is_shadowed_by_file: is_folder && files.file(&path).is_some(),
-        is_folder,
-        path,
+fn write_zip(
+    cell: &StateCell,
+    guard: &ExtractionGuard,
+    out: &mut dyn Write,
+) -> Result<StreamReport> {
+    let chosen = &guard.job.files;
+    let options = guard.options().low_memory();
+    let options = options.allow_partial_zip(guard.job.force);
+    let mut browser = WatchedWriter {
+        out,
+        has_failed: false,
+    };
+
+    let zip = cell.with_dependent(|_, state| {
+        let entries = chosen.entries(&state.files()?);
+        state.archive.extract_zip(&entries, &mut browser, &options)
+    });
+    if browser.has_failed || browser.flush().is_err() {
+        return Err(error!(Io, "the browser canceled or paused the download"));
     }
+    require!(
+        !cell.borrow_owner().volumes_have_changed(),
+        Io,
+        "the source changed on disk during the download"
+    );
+
+    let mut zip = zip?;
+    let failures = &mut zip.report.failures;
+    failures.splice(..0, chosen.failures.iter().cloned());
+    Ok(zip)
 }
 
-/// Checks that the extract command, given `patterns`, would take exactly the files of `selection`.
-fn selects_same_files(
-    patterns: &Patterns,
-    selection: &Selection,
-    state: &AppState<'_>,
-) -> Result<bool> {
-    let files = state.files()?;
-    // When it extracts changes, the command matches its patterns against both sides.
-    let taken = if selection.changed {
-        files.entries(patterns.select_from(&files)?.positions, true)
-    } else {
-        state.archive.select(patterns)?.entries
-    };
-    let wanted = selection.entries(&files)?;
+/// Remembers whether writing has failed, to tell a canceled download from an unreadable source.
+struct WatchedWriter<'a> {
+    out: &'a mut dyn Write,
+    has_failed: bool,
+}
 
-    let record = |entry: &Entry<'_>| entry.record;
-    Ok(taken.iter().map(record).eq(wanted.iter().map(record)))
+impl Write for WatchedWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let result = self.out.write(bytes);
+        result.inspect_err(|_| self.has_failed = true)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let result = self.out.flush();
+        result.inspect_err(|_| self.has_failed = true)
+    }
 }

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::extract::extract_line;
 use super::models;
+use super::plan::extract_line;
 use crate::asset::sound::bank;
 use crate::asset::{AssetKind, texture};
 use crate::browse::files::{ListItem, PathKey, Selection};

@@ -1,7 +1,7 @@
 //! Searches the content of files, a short time slice for each request.
 //!
-//! A response has a cursor at which the next request continues. The server keeps nothing between
-//! requests, so a search ends when the page stops asking.
+//! A response has a cursor at which the next request continues. The server searches only during
+//! a request, so a search ends when the page stops asking.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::archive::Entry;
-use crate::browse::files::{FileList, ListItem, PathKey};
+use crate::browse::content_hits::{ContentSearch, Hits};
+use crate::browse::files::{ListItem, PathKey};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::state::AppState;
 use crate::error::{Result, require};
@@ -29,9 +30,10 @@ const MAX_LINES_PER_FILE: usize = 5;
 /// How many bytes of a line are shown before and after the end of its first match.
 const EXCERPT_RADIUS: usize = 120;
 
+/// A search of contents, as the page sends it.
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct GrepQuery {
+pub struct GrepQuery {
     q: String,
     path: PathKey,
     regex: bool,
@@ -42,7 +44,7 @@ struct GrepQuery {
     cursor: usize,
 }
 
-#[derive(Default, Serialize)]
+#[derive(Serialize)]
 struct GrepResults {
     matches: Vec<FileMatch>,
     /// Where the next request continues, or `None` if the search is complete.
@@ -50,6 +52,13 @@ struct GrepResults {
     searched: usize,
     total: usize,
     failures: Vec<String>,
+}
+
+/// What one time slice of a search has found.
+#[derive(Default)]
+struct Slice {
+    matches: Vec<FileMatch>,
+    hits: Hits,
 }
 
 #[derive(Serialize)]
@@ -69,45 +78,79 @@ struct Excerpt {
 
 /// Answers `api/grep`.
 pub fn search(state: &AppState<'_>, request: &Request) -> HttpResult {
-    let started = Instant::now();
     let query: GrepQuery = request.query()?;
-    let matcher = query.matcher()?;
-    let files = state.files()?;
-    let entries = query.entries(&files)?;
+    let search = query.to_search(query.changed);
+    let Slice { matches, hits } = search_slice(state, &search, query.cursor, ENOUGH_FILES)?;
+    Ok(Response::json(&GrepResults {
+        matches,
+        cursor: (!hits.is_complete()).then_some(hits.searched),
+        searched: hits.searched,
+        total: hits.total,
+        failures: hits.failures.iter().map(ToString::to_string).collect(),
+    }))
+}
 
-    let mut results = GrepResults {
-        searched: query.cursor.min(entries.len()),
-        total: entries.len(),
-        ..GrepResults::default()
+/// Continues `search` for one time slice, and returns all that it has found since its first file.
+pub fn continue_search(state: &AppState<'_>, search: &ContentSearch) -> Result<Hits> {
+    let mut hits = match state.content_hits.get(search) {
+        Some(hits) if hits.is_complete() => return Ok(hits),
+        known => known.unwrap_or_default(),
     };
-    while results.searched < results.total {
-        let batch = next_batch(&entries[results.searched..]);
-        results.search(batch, &matcher, state)?;
+    hits.append(&search_slice(state, search, hits.searched, usize::MAX)?.hits);
+    Ok(hits)
+}
 
-        let has_enough = results.matches.len() + results.failures.len() >= ENOUGH_FILES;
+/// Searches from the file at index `start`, until the time is up or `enough` files are found.
+fn search_slice(
+    state: &AppState<'_>,
+    search: &ContentSearch,
+    start: usize,
+    enough: usize,
+) -> Result<Slice> {
+    let started = Instant::now();
+    let matcher = matcher_for(search)?;
+    let files = state.files()?;
+    let folder = files.existing_folder(&search.folder)?;
+    let entries = files.entries(folder.positions(), search.only_changed);
+
+    let mut slice = Slice::default();
+    slice.hits.searched = start.min(entries.len());
+    slice.hits.total = entries.len();
+    while !slice.hits.is_complete() {
+        let batch = next_batch(&entries[slice.hits.searched..]);
+        slice.search(batch, &matcher, state)?;
+
+        let has_enough = slice.matches.len() + slice.hits.failures.len() >= enough;
         if has_enough || started.elapsed() >= TIME_SLICE {
             break;
         }
     }
-    results.cursor = (results.searched < results.total).then_some(results.searched);
-    Ok(Response::json(&results))
+    state.content_hits.record(search, start, &slice.hits);
+    Ok(slice)
 }
 
 impl GrepQuery {
-    fn matcher(&self) -> Result<Matcher> {
-        require!(!self.q.is_empty(), InvalidInput, "there is no text to find");
-        let syntax = RegexOptions {
-            ignore_case: !self.case,
-            literal: !self.regex,
-            whole_words: false,
-        };
-        Matcher::new(&self.q, syntax)
+    /// Returns the search, over all files or only the changed ones.
+    pub fn to_search(&self, only_changed: bool) -> ContentSearch {
+        ContentSearch {
+            text: self.q.clone(),
+            folder: self.path.path().to_vec(),
+            is_regex: self.regex,
+            match_case: self.case,
+            only_changed,
+        }
     }
+}
 
-    fn entries<'a>(&self, files: &FileList<'a>) -> Result<Vec<Entry<'a>>> {
-        let folder = files.existing_folder(self.path.path())?;
-        Ok(files.entries(folder.positions(), self.changed))
-    }
+fn matcher_for(search: &ContentSearch) -> Result<Matcher> {
+    let text = &search.text;
+    require!(!text.is_empty(), InvalidInput, "there is no text to find");
+    let syntax = RegexOptions {
+        ignore_case: !search.match_case,
+        literal: !search.is_regex,
+        whole_words: false,
+    };
+    Matcher::new(text, syntax)
 }
 
 /// Returns the next files to search together. That is at least one file, however large.
@@ -121,7 +164,7 @@ fn next_batch<'e, 'a>(remaining: &'e [Entry<'a>]) -> &'e [Entry<'a>] {
     &remaining[..count]
 }
 
-impl GrepResults {
+impl Slice {
     fn search(
         &mut self,
         batch: &[Entry<'_>],
@@ -137,12 +180,12 @@ impl GrepResults {
             match event {
                 GrepEvent::Line(entry, line) => self.file_match(entry, state)?.add(line, matcher),
                 GrepEvent::File(entry) => self.file_match(entry, state)?.binary = true,
-                GrepEvent::Failure(error) => self.failures.push(error.to_string()),
+                GrepEvent::Failure(error) => self.hits.failures.push(error),
                 GrepEvent::Count(..) => unreachable!("lines were asked for"),
             }
             Ok(())
         })?;
-        self.searched += batch.len();
+        self.hits.searched += batch.len();
         Ok(())
     }
 
@@ -153,8 +196,10 @@ impl GrepResults {
         let is_known = |last: &FileMatch| last.item.path.path() == path;
         if !self.matches.last().is_some_and(is_known) {
             let files = state.files()?;
+            let node = files.existing_file(&path)?;
+            self.hits.positions.extend(node.positions());
             self.matches.push(FileMatch {
-                item: files.item(&files.existing_file(&path)?),
+                item: files.item(&node),
                 lines: Vec::new(),
                 more: 0,
                 binary: false,

@@ -9,6 +9,7 @@ mod hits;
 mod listing;
 mod models;
 mod notes;
+mod plan;
 mod ship_files;
 mod ship_model;
 mod ships;
@@ -39,8 +40,13 @@ pub fn find(request: &Request) -> Option<Route> {
         (&Method::GET, "api/grep") => grep::search,
 
         // Extracting
-        (&Method::POST, "api/command") => extract::command,
-        (&Method::POST, "api/extract") => extract::start,
+        (&Method::POST, "api/command") => plan::command,
+        (&Method::POST, "api/extract") => extract::to_folder,
+        (&Method::POST, "api/zip") => extract::to_zip,
+        (&Method::GET, "zip") => extract::download,
+        (&Method::POST, "api/extract/stop") => extract::stop,
+        (&Method::POST, "api/extract/force") => extract::force,
+        (&Method::POST, "api/extract/dismiss") => extract::dismiss,
         (&Method::GET, "api/extract") => extract::status,
 
         // One file's content

@@ -13,7 +13,12 @@ use crate::support::{DEPACK, Ran, Scratch, assert_contains};
 
 /// Starts an extraction, and follows it to its end as the page does.
 fn statuses_of(server: &Server, selection: &Value) -> Vec<Value> {
-    let mut statuses = vec![server.post("api/extract", selection).json()];
+    follow(server, server.post("api/extract", selection).json())
+}
+
+/// Returns `first`, and the statuses that follow it until the job has ended.
+pub fn follow(server: &Server, first: Value) -> Vec<Value> {
+    let mut statuses = vec![first];
     while statuses.last().unwrap()["state"] == "running" {
         thread::sleep(Duration::from_millis(5));
         statuses.push(server.get("api/extract").json());
@@ -94,7 +99,9 @@ fn a_selection_is_extracted_once_and_summed_up() {
 
     let expected = json!({
         "state": "done", "totalFiles": 3, "bytes": 9, "totalBytes": 9, "written": 3,
-        "unchanged": 0, "kept": 0, "output": "out", "failures": [], "warnings": [],
+        "writtenBytes": 9, "unchanged": 0, "kept": 0, "failures": [], "warnings": [], "id": 1,
+        "output": scratch.path("out"), "zip": null, "stopped": false, "saved": false,
+        "canForce": false,
     });
     assert_eq!(extract(&server, &selection), expected);
     assert_eq!(scratch.files("out"), ["a/1", "a/b/2", "c"]);
@@ -157,9 +164,68 @@ fn an_edited_file_is_kept_until_the_page_asks_for_an_update() {
     assert_contains(failure, "edited: not replaced");
     assert_eq!(scratch.read("out/edited"), b"mine");
 
-    let status = extract(&server, &json!({"paths": [""], "update": true}));
+    let other_job = server.post("api/extract/force", &json!({"id": 7}));
+    other_job.assert_error(409, "no longer the last extraction");
+    let forced = server.post("api/extract/force", &json!({"id": status["id"]}));
+    let status = follow(&server, forced.json()).pop().unwrap();
     assert_eq!(status["failures"], json!([]));
     assert_eq!(scratch.read("out/edited"), b"edited");
+}
+
+#[test]
+fn an_outcome_outlasts_a_game_update_until_it_is_dismissed() {
+    let scratch = Index::of(["edited", "new"]).install();
+    scratch.write("out/edited", "mine");
+    let server = Server::start(&scratch, "game -O out");
+    let job = json!({"id": extract(&server, &json!({"paths": [""]}))["id"]});
+
+    Index::of(["added", "edited"]).save(&scratch, "a");
+    server.post("api/reload", &json!({})).json();
+    let status = server.get("api/extract").json();
+    assert_eq!(status["written"], 1);
+    assert_eq!(status["canForce"], false);
+    assert_eq!(server.post("api/extract/force", &job).status, 409);
+
+    Index::of(["changed again"]).save(&scratch, "a");
+    server.post("api/extract/stop", &job).json();
+    server.post("api/extract/dismiss", &job).json();
+    assert_eq!(server.get("api/extract").json()["state"], "idle");
+}
+
+#[test]
+fn a_search_of_names_is_extracted_by_its_text() {
+    let scratch = Index::of(["a/Flag.png", "b/flag.txt", "c/sail.png"]).install();
+    let server = Server::start(&scratch, "game -O 'my out'");
+    let found = |text| extract_by_page_and_shell(&scratch, &server, json!({"names": text}));
+
+    assert_eq!(found("flag"), ["a/Flag.png", "b/flag.txt"]);
+    assert_eq!(found("*.png"), ["a/Flag.png", "c/sail.png"]);
+    let ambiguous = server.post("api/extract", &json!({"names": "a", "paths": [""]}));
+    ambiguous.assert_error(400, "one of");
+}
+
+#[test]
+fn a_search_of_contents_is_finished_before_it_is_extracted() {
+    let mut index = Index::empty().with("damaged", "anchor");
+    for number in 0..900 {
+        let content = if number % 3 == 0 { "Anchor" } else { "sail" };
+        index = index.with(format!("f{number}"), content);
+    }
+    let scratch = index.with_first_file_damaged().install();
+    let server = Server::start(&scratch, "game -O out");
+
+    // The list has only its first hits. Asking for those again must not count them twice.
+    for _ in 0..2 {
+        assert!(server.get("api/grep?q=anchor").json()["cursor"].is_u64());
+    }
+    let search = json!({"contents": {"q": "anchor"}});
+    while server.post("api/command", &search).json()["searching"].is_object() {}
+    assert_eq!(server.post("api/command", &search).json()["files"], 300);
+
+    let status = extract(&server, &search);
+    assert_eq!(scratch.files("out").len(), 300);
+    assert_eq!(status["failures"].as_array().unwrap().len(), 1);
+    assert_contains(status["failures"][0].as_str().unwrap(), "not searched");
 }
 
 #[test]
@@ -275,7 +341,10 @@ fn the_command_has_the_builds_and_converts_too() {
     let builds = "game --build 1001 --changed-since game --old-build 1002";
     let server = Server::start(&scratch, &format!("{builds} -O 'my out'"));
 
-    let selection = json!({"paths": [""], "changed": true, "convert": true});
+    let with_texts = server.post("api/command", &json!({"paths": [""]})).json();
+    assert_contains(with_texts["problem"].as_str().unwrap(), "res/texts");
+
+    let selection = json!({"paths": ["content/", "gui/"], "changed": true, "convert": true});
     let files = extract_by_page_and_shell(&scratch, &server, selection);
     assert!(
         files.iter().any(|file| file.ends_with(".json")),

@@ -14,6 +14,7 @@ mod search;
 mod source;
 mod start;
 mod updates;
+mod zip;
 
 use serde_json::Value;
 

@@ -39,7 +39,7 @@ fn the_source_is_described_as_ls_lists_it() {
         "files": rows.len(),
         "size": size,
         "version": env!("CARGO_PKG_VERSION"),
-        "output": "out",
+        "output": scratch.path("out"),
         "old": {"name": "demo", "build": 1001, "hasContent": true},
         "hasGameData": true,
         "damage": [],

@@ -3,6 +3,7 @@
 /** @import { Items } from "../paged-list.js" */
 /** @import { Source } from "../types.js" */
 /** @import { Row } from "./cells.js" */
+/** @import { Target } from "./extract.js" */
 /** @import { NameFinder } from "./type-ahead.js" */
 
 import { isAborted } from "../api.js";
@@ -12,7 +13,7 @@ import { icon } from "../icons.js";
 import { PagedList } from "../paged-list.js";
 import { go, linkTo } from "../router.js";
 import { failed, loading } from "../states.js";
-import { offerExtraction } from "./extract.js";
+import { offerExtraction, selectionTarget } from "./extract.js";
 import { Footer } from "./footer.js";
 import { controlLetter } from "./keys.js";
 import { ListMemory } from "./list-memory.js";
@@ -36,7 +37,7 @@ const VIEWS = [
  * @property {() => void} reload lists again, since a preference has changed
  * @property {() => void} goUp
  * @property {string} wholeLabel names what is extracted when nothing is selected
- * @property {() => Promise<string[]>} wholePaths
+ * @property {() => Target} wholeTarget
  */
 
 export class Explorer {
@@ -254,9 +255,9 @@ export class Explorer {
     if (rows.total === 0 || this.#isLoading) {
       return;
     }
-    const selected = [...selection.items.keys()];
-    const paths = selected.length > 0 ? Promise.resolve(selected) : this.#host.wholePaths();
-    offerExtraction(this.#source, { paths, changed: this.onlyChanged });
+    const selected = [...selection.items.values()];
+    const target = selected.length > 0 ? selectionTarget(selected) : this.#host.wholeTarget();
+    offerExtraction(this.#source, target, this.onlyChanged);
   }
 
   /** @param {unknown} error */

@@ -33,15 +33,26 @@ const ROWS_BEFORE_PAUSE = 10_000;
  * @property {string[]} failures
  */
 
+/** @typedef {{q: string, regex: boolean, case: boolean, path: string}} ContentsQuery */
+
+/**
+ * What depack needs to know of a search of contents.
+ * @param {Search} search
+ * @returns {ContentsQuery}
+ */
+export function contentsQuery(search) {
+  const path = search.below ? search.from : "";
+  return { q: search.q, regex: search.regex, case: search.case, path };
+}
+
 /**
  * @param {Explorer} explorer
  * @param {Search} search
  * @param {AbortSignal} signal
  */
 export async function searchContents(explorer, search, signal) {
-  const path = search.below && search.from;
   const { q, regex } = search;
-  const query = { q, regex, case: search.case, path, changed: explorer.onlyChanged };
+  const query = { ...contentsQuery(search), changed: explorer.onlyChanged };
   // The browser's regular expressions are not depack's, so only plain text is marked.
   const highlight = regex ? null : highlightOf([q.trim()], { matchCase: search.case });
   const status = new Status();

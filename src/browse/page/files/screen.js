@@ -61,7 +61,7 @@ class FolderScreen {
       reload: () => this.#list(this.#file),
       goUp: () => this.#goUp(),
       wholeLabel: "Extract folder…",
-      wholePaths: async () => [this.#folder ?? ""],
+      wholeTarget: () => folderTarget(this.#folder ?? ""),
     });
     const order = segmented("Sort by", ORDERS, preferences.sort, (sort) => {
       prefer({ sort });
@@ -149,6 +149,11 @@ class FolderScreen {
       }
     });
   }
+}
+
+/** @param {string} folder */
+function folderTarget(folder) {
+  return { label: folder ? `The folder ${labelOf(folder)}` : "All folders", paths: [folder] };
 }
 
 /** @param {FolderPage} page */

@@ -13,9 +13,8 @@ import { go, linkTo, setTitle } from "../router.js";
 import { empty } from "../states.js";
 import { highlightOf } from "./cells.js";
 import { Explorer } from "./explorer.js";
-import { searchContents } from "./grep.js";
+import { contentsQuery, searchContents } from "./grep.js";
 import { nameOf } from "./path-keys.js";
-import { itemsBetween } from "./selection.js";
 
 /** @typedef {ReturnType<typeof searchIn>} Search */
 
@@ -72,7 +71,7 @@ class SearchScreen {
       reload: () => this.#run(),
       goUp: () => go(linkTo("files", this.#search?.from)),
       wholeLabel: "Extract results…",
-      wholePaths: () => this.#allPaths(),
+      wholeTarget: () => resultsTarget(this.#search ?? searchIn(new URLSearchParams())),
     });
   }
 
@@ -138,12 +137,16 @@ class SearchScreen {
       }
     });
   }
+}
 
-  async #allPaths() {
-    const { rows } = this.#explorer.listbox;
-    const items = await itemsBetween(rows, 0, rows.total - 1);
-    return [...items.keys()];
+/** @param {Search} search */
+function resultsTarget(search) {
+  if (!search.in) {
+    return { label: `All results for “${search.q}”`, names: search.q };
   }
+  const contents = contentsQuery(search);
+  const place = contents.path ? ` in ${nameOf(contents.path)}/` : "";
+  return { label: `All files${place} that contain “${search.q}”`, contents };
 }
 
 /**

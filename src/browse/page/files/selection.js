@@ -13,7 +13,7 @@ const MAX_SELECTED = 20_000;
  * @param {number} first
  * @param {number} last
  */
-export async function itemsBetween(rows, first, last) {
+async function itemsBetween(rows, first, last) {
   if (last - first >= MAX_SELECTED) {
     const most = formatCount(MAX_SELECTED);
     const advice = "To take them all, clear the selection and press the Extract button.";

@@ -29,7 +29,7 @@ pub struct CommandLines {
 /// Why a command line cannot be written, in the words that the page shows.
 #[derive(Debug, thiserror::Error)]
 enum LineError {
-    #[error("These are too many for one command line. Select their folder instead.")]
+    #[error("These are too many files to name on one command line.")]
     TooLong,
     #[error("A name here cannot be typed so that it selects only itself.")]
     Name,
@@ -94,11 +94,19 @@ impl CommandLines {
             line.path(&old.path)?;
             line.source_options("--old-", old)?;
         }
+        if job.has_records {
+            line.text += " --assets";
+        }
         if job.convert {
             line.text += " --convert";
         }
-        line.text += " -O";
-        line.path(self.output.as_deref().unwrap_or(DEFAULT_OUTPUT.as_ref()))?;
+        if let Some(zip) = &job.zip {
+            line.text += " --zip";
+            line.path(zip.as_ref())?;
+        } else {
+            line.text += " -O";
+            line.path(self.output.as_deref().unwrap_or(DEFAULT_OUTPUT.as_ref()))?;
+        }
 
         if line.text.len() > Shell::NATIVE.max_line_length() {
             return Err(LineError::TooLong);

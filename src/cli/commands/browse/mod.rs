@@ -26,7 +26,7 @@ pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
 
-    /// Allow the page to extract files into this folder
+    /// Allow the page to extract files into this folder, besides downloading them as a ZIP
     #[arg(short = 'O', long, value_name = "DIR", value_parser = args::path())]
     #[arg(visible_short_alias = 'o', alias = "output")]
     output_dir: Option<PathBuf>,
@@ -104,11 +104,13 @@ fn open_sources(args: &Args, session: &Session) -> Result<Sources> {
         languages::find(&archive, language).with_path(path)?;
     }
     let command_lines = command_lines(args);
+    let output = args.output_dir.as_ref();
+    let output = output.map(|folder| std::path::absolute(folder).with_path(folder));
     let mut settings = Settings {
         inputs: session.inputs.clone(),
         source: location(found, options, &opener),
         old: None,
-        output: args.output_dir.clone(),
+        output: output.transpose()?,
         language: command_lines.language.clone(),
         front_end: Arc::new(command_lines),
     };
