@@ -1,7 +1,8 @@
 // Finding a ship, reading its card, and taking its model away.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 
@@ -15,6 +16,7 @@ import {
   pack,
   preview,
   TREE,
+  treeIn,
 } from "./explorer.js";
 import {
   commandLine,
@@ -210,6 +212,27 @@ test("a ship's files are those of the command, and lead to their previews", asyn
   await page.goBack();
   await button(page, "Extract files…").click();
   await expectText(page.getByRole("dialog"), new RegExp(`files of Tern.*${paths.length} files`, "s"));
+});
+
+test("a new mod is downloaded as the command writes it, and a bad name is refused", async (t) => {
+  const { page, go } = await browse(t, [DEMO]);
+  await go(`#/ships/${TERN}`);
+  await button(page, "New mod…").click();
+  const name = page.getByRole("textbox", { name: "Name of the mod" });
+  await name.fill("my mod");
+  await name.press("Enter");
+  const refusal = page.getByRole("dialog", { name: "Not downloaded" });
+  await expectText(refusal, /a mod's name must have/);
+  await button(refusal, "Close").click();
+
+  await name.fill("Mine");
+  const zip = await download(page, "Download ZIP");
+  assert.equal(zip.name, "Mine.zip");
+  const [file, unzipped, written] = [path.join(scratch(), zip.name), scratch(), scratch()];
+  writeFileSync(file, zip.content);
+  execFileSync("python3", ["-m", "zipfile", "-e", file, unzipped]);
+  depack("mod", "new", DEMO, TERN, "--name", "Mine", "-O", written);
+  assert.deepEqual(treeIn(unzipped), treeIn(written));
 });
 
 test("the keyboard walks the ships, and Back and Forward return to each", async (t) => {

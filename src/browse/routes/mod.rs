@@ -71,6 +71,7 @@ pub fn find(request: &Request) -> Option<Route> {
         (&Method::GET, "api/ship-model") => ship_model::describe,
         (&Method::GET, "ship") => ship_model::model,
         (&Method::GET, "api/ship-files") => ship_files::list,
+        (&Method::GET, "ship-mod") => ship_files::new_mod,
         (&Method::GET, "api/notes") => notes::describe,
         (&Method::GET, "api/changed-ships") => notes::changed_ships,
         (&Method::GET, "notes") => notes::download,
@@ -81,7 +82,7 @@ pub fn find(request: &Request) -> Option<Route> {
 /// Returns the queue in which `request` waits for a worker.
 pub fn queue_for(request: &Request) -> Queue {
     match request.route.as_str() {
-        "api/ship-model" | "ship" => Queue::ShipModels,
+        "api/ship-model" | "ship" | "ship-mod" => Queue::ShipModels,
         _ => Queue::General,
     }
 }

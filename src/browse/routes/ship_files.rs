@@ -1,14 +1,19 @@
-//! Lists the files that a ship uses.
+//! Lists the files that a ship uses, and serves a new mod that is made from them.
 
-use serde::Serialize;
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
 
 use super::ships::{load_fleet, messages, ship_by_id};
 use crate::browse::files::ListItem;
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::state::{AppState, ShipChoice};
+use crate::game::mods::ModNames;
 use crate::game::skins::SkinChoice;
+use crate::ops::mods::new::write_zip;
 use crate::ops::ship_selection::ShipSelection;
 use crate::select::Patterns;
+use crate::util::alloc;
 
 #[derive(Serialize)]
 struct FilesBody {
@@ -44,4 +49,53 @@ pub fn list(state: &AppState<'_>, request: &Request) -> HttpResult {
         failures: messages(&failures),
         warnings: messages(&narrowed.warnings),
     }))
+}
+
+#[derive(Deserialize)]
+struct ModQuery {
+    id: String,
+    /// The name of the mod's folder. By default it is named after the ship.
+    name: Option<String>,
+}
+
+/// Answers `ship-mod` with a ZIP of what `depack mod new` writes.
+///
+/// It is made before it is sent, like a ship's model, so that a failure reaches the page in words.
+pub fn new_mod(state: &AppState<'_>, request: &Request) -> HttpResult {
+    let ModQuery { id, name } = request.query()?;
+    let fleet = load_fleet(state)?;
+    let ship = ship_by_id(&fleet, &id)?;
+    let names = ModNames::new(ship.id, name.as_deref())?;
+    if let Some(damage) = state.archive.damage().next() {
+        return Err(damage.clone().into());
+    }
+
+    let mut zip = ZipBuffer {
+        bytes: Vec::new(),
+        request,
+    };
+    // A failure is an error. The warnings are about optional textures, which the page lists anyway.
+    let _warnings = write_zip(&state.game, ship, &names, state.threads, &mut zip)?;
+    let file_name = format!("{}.zip", names.mod_folder());
+    Ok(Response::content("application/zip", zip.bytes).with_download_name(file_name.as_bytes()))
+}
+
+/// Collects a ZIP in memory, and fails once the client of `request` has left.
+struct ZipBuffer<'a> {
+    bytes: Vec<u8>,
+    request: &'a Request,
+}
+
+impl Write for ZipBuffer<'_> {
+    fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+        if self.request.is_abandoned() {
+            return Err(io::ErrorKind::BrokenPipe.into());
+        }
+        alloc::try_extend(&mut self.bytes, more).map_err(io::Error::other)?;
+        Ok(more.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

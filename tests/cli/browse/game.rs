@@ -155,8 +155,10 @@ fn a_ship_is_not_downloaded_from_a_source_with_a_damaged_index() {
     let server = Server::start(&scratch, "game");
 
     let download = server.get(&format!("ship?id={AVOCET}&download=true"));
+    let new_mod = server.get(&format!("ship-mod?id={AVOCET}"));
 
     download.assert_error(422, "b.idx");
+    new_mod.assert_error(422, "b.idx");
 }
 
 #[test]
@@ -227,6 +229,8 @@ fn nothing_that_is_made_from_an_encrypted_source_is_downloaded() {
     server
         .get("notes")
         .assert_error(400, "the source is encrypted");
+    let new_mod = server.get(&format!("ship-mod?id={AVOCET}"));
+    new_mod.assert_error(400, "the source is encrypted");
     let described = server.get(&format!("api/{ship}")).json();
     assert_eq!(described["command"], Value::Null);
 }

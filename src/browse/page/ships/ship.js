@@ -13,6 +13,7 @@ import { drawCard, drawKeyFigures } from "./card.js";
 import { showFiles } from "./file-list.js";
 import { describeShip, hullLabel, numeral } from "./labels.js";
 import { ModelPane } from "./model-pane.js";
+import { offerNewMod } from "./new-mod.js";
 import { skinSelect } from "./skins.js";
 
 export class ShipPane {
@@ -27,6 +28,7 @@ export class ShipPane {
     { class: "button primary", title: "A .glb with textures at full size" },
     "Download",
   );
+  #newMod = h("button", { class: "button", type: "button" }, "New mod…");
   /** @type {Description | null} */
   #description = null;
   #armorToggle;
@@ -104,10 +106,11 @@ export class ShipPane {
   /** @param {Description} description */
   #draw({ sheet, hulls }) {
     setTitle(sheet.name);
+    this.#newMod.addEventListener("click", () => offerNewMod(sheet));
     const skins = skinSelect(sheet.skins, this.#choice.skin, (skin) => this.#chooseModel({ skin }));
     const switches = [this.#hullSwitch(hulls), skins, this.#armorToggle];
     const controls = h("div", { class: "row" }, switches, this.#download);
-    const actions = h("div", { class: "row" }, this.#notesLink);
+    const actions = h("div", { class: "row" }, this.#notesLink, this.#newMod);
     fill(this.#factsRegion, this.#facts);
     fill(
       this.#container,
@@ -196,6 +199,7 @@ export class ShipPane {
   #offer({ hasModel, hasArmor }) {
     this.#armorToggle.hidden = !hasArmor;
     this.#download.hidden = !hasModel;
+    this.#newMod.hidden = !hasModel;
     this.#command.hidden = !hasModel;
   }
 }
