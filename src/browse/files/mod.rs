@@ -118,32 +118,39 @@ impl<'a> FileList<'a> {
         path
     }
 
-    /// Lists what is directly in `folder`, in path order. It skips the content of subfolders by
-    /// binary search.
-    fn children(&self, folder: &PathNode) -> Vec<PathNode> {
+    /// Calls `visit` with each child of `folder` that starts within `positions`, and with its name.
+    /// It skips the content of subfolders by binary search.
+    fn for_each_child(
+        &self,
+        folder: &PathNode,
+        positions: Range<usize>,
+        mut visit: impl FnMut(PathNode, &[u8]),
+    ) {
         let outer_length = self.path(folder).len();
-        let mut remaining = folder.positions();
         let mut search = PathSearch::new(self);
         let mut path = Vec::new();
-        let mut children = Vec::new();
 
-        while !remaining.is_empty() {
-            self.path_into(remaining.start, &mut path);
-            let child = match memchr::memchr(b'/', &path[outer_length..]) {
-                None => PathNode::File(remaining.start),
-                Some(name_length) => {
-                    let subfolder = &path[..outer_length + name_length];
-                    PathNode::Folder {
-                        positions: remaining.start
-                            ..search.end_of_folder(subfolder, remaining.start),
-                        path_length: subfolder.len() + 1,
-                    }
-                }
-            };
-            remaining.start = child.positions().end;
-            children.push(child);
+        // The file before `positions` tells whether they start in the middle of a subfolder.
+        let mut start = folder
+            .positions()
+            .start
+            .max(positions.start.saturating_sub(1));
+        while start < positions.end {
+            self.path_into(start, &mut path);
+            let mut child = PathNode::File(start);
+            if let Some(name_length) = memchr::memchr(b'/', &path[outer_length..]) {
+                path.truncate(outer_length + name_length);
+                child = PathNode::Folder {
+                    positions: start..search.end_of_folder(&path, start),
+                    path_length: path.len() + 1,
+                };
+            }
+            let is_within = start >= positions.start;
+            start = child.positions().end;
+            if is_within {
+                visit(child, &path[outer_length..]);
+            }
         }
-        children
     }
 
     /// Returns the archive's entries at these positions. Removed files have none, and are skipped.
@@ -208,12 +215,14 @@ impl<'a> FileList<'a> {
 
     /// Splits all positions into ranges of `length`, to be shared among threads.
     fn chunks(&self, length: usize) -> Vec<Range<usize>> {
-        let count = self.count();
-        let starts = (0..count).step_by(length);
-        starts
-            .map(|start| start..count.min(start + length))
-            .collect()
+        split_range(0..self.count(), length)
     }
+}
+
+fn split_range(positions: Range<usize>, length: usize) -> Vec<Range<usize>> {
+    let end = positions.end;
+    let starts = positions.step_by(length);
+    starts.map(|start| start..end.min(start + length)).collect()
 }
 
 impl Paths for FileList<'_> {

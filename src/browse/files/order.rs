@@ -3,19 +3,20 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::FileList;
+use super::{FileList, split_range};
 use crate::error::Result;
 use crate::select::{PathNode, Paths};
 use crate::util::{name, text};
 
-/// How many names a thread takes at a time.
+/// How many files a thread takes at a time.
 const CHUNK_SIZE: usize = 8192;
+/// More than most keys take, so that their buffer is seldom reallocated.
+const ESTIMATED_KEY_SIZE: usize = 48;
 
-/// The sort keys of consecutive children, in one buffer.
-#[derive(Default)]
-struct SortKeys {
-    text: Vec<u8>,
-    ranges: Vec<Range<usize>>,
+/// Consecutive children of a folder, with their sort keys in one buffer.
+struct KeyedChildren {
+    keys: Vec<u8>,
+    children: Vec<(Range<usize>, PathNode)>,
 }
 
 impl FileList<'_> {
@@ -23,36 +24,38 @@ impl FileList<'_> {
     ///
     /// The last list is cached, since the page asks for it one part at a time.
     pub fn children_by_name(&self, folder: &PathNode) -> Result<Arc<Vec<PathNode>>> {
-        let sort = || Ok(self.sort_by_name(&self.children(folder)));
+        let sort = || Ok(self.sorted_children(folder));
         self.caches.children.get_or_try_insert(folder.clone(), sort)
     }
 
     /// Names that count as equal stay in path order.
-    fn sort_by_name(&self, children: &[PathNode]) -> Vec<PathNode> {
-        let chunks: Vec<&[PathNode]> = children.chunks(CHUNK_SIZE).collect();
-        let keys_of = |chunk: &&[PathNode]| self.sort_keys(chunk);
-        let all_keys = self.archive.threads.map(&chunks, keys_of);
+    fn sorted_children(&self, folder: &PathNode) -> Vec<PathNode> {
+        let chunks = split_range(folder.positions(), CHUNK_SIZE);
+        let list = |chunk: &Range<usize>| self.keyed_children(folder, chunk.clone());
+        let parts = self.archive.threads.map(&chunks, list);
 
-        let keys = all_keys.iter().flat_map(SortKeys::iter);
-        let mut keyed = Vec::with_capacity(children.len());
-        keyed.extend(keys.zip(children));
-        // This sort takes one pass over a list that is in order already, as most nearly are.
+        let count = parts.iter().map(|part| part.children.len()).sum();
+        let mut keyed = Vec::with_capacity(count);
+        keyed.extend(parts.iter().flat_map(KeyedChildren::iter));
+        // This sort makes use of the runs that are in order already, and most are long.
         keyed.sort_by_key(|&(key, _)| key);
         keyed.into_iter().map(|(_, child)| child.clone()).collect()
     }
 
-    fn sort_keys(&self, children: &[PathNode]) -> SortKeys {
-        let mut keys = SortKeys::default();
-        let mut path = Vec::new();
+    fn keyed_children(&self, folder: &PathNode, positions: Range<usize>) -> KeyedChildren {
+        let mut part = KeyedChildren {
+            keys: Vec::with_capacity(positions.len() * ESTIMATED_KEY_SIZE),
+            children: Vec::with_capacity(positions.len()),
+        };
         let mut folded = Vec::new();
-        for child in children {
-            text::fold_case_into(self.name(child, &mut path), &mut folded);
-            let start = keys.text.len();
-            keys.text.push(matches!(child, PathNode::File(_)).into());
-            append_sort_key(&folded, &mut keys.text);
-            keys.ranges.push(start..keys.text.len());
-        }
-        keys
+        self.for_each_child(folder, positions, |child, name| {
+            let start = part.keys.len();
+            part.keys.push(matches!(child, PathNode::File(_)).into());
+            text::fold_case_into(name, &mut folded);
+            append_sort_key(&folded, &mut part.keys);
+            part.children.push((start..part.keys.len(), child));
+        });
+        part
     }
 
     /// Returns the index of the first of `count` rows, from `from` on and then from the top, whose
@@ -84,9 +87,10 @@ impl FileList<'_> {
     }
 }
 
-impl SortKeys {
-    fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        self.ranges.iter().map(|range| &self.text[range.clone()])
+impl KeyedChildren {
+    fn iter(&self) -> impl Iterator<Item = (&[u8], &PathNode)> {
+        let children = self.children.iter();
+        children.map(|(key, child)| (&self.keys[key.clone()], child))
     }
 }
 

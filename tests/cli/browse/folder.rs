@@ -176,3 +176,19 @@ fn the_start_of_a_name_is_found_from_a_row_on_and_then_from_the_top() {
         assert_eq!(server.get(query).json()["found"], found, "{query}");
     }
 }
+
+#[test]
+fn each_child_of_a_large_folder_is_listed_once() {
+    // The work is split at every 8,192 files: here at a subfolder's start, inside it, and at a file.
+    let mut paths = vec!["a".to_owned()];
+    for (folder, count) in [("b/", 8192), ("c/", 8200), ("", 8200)] {
+        paths.extend((0..count).map(|number| format!("top/{folder}n{number}")));
+    }
+    let (_scratch, server) = serve_paths(paths);
+
+    let first = server.get("api/folder?path=top/&limit=3").json();
+    assert_eq!(column(&first, "name"), json!(["b", "c", "n0"]));
+    assert_eq!(column(&first, "files"), json!([8192, 8200, 1]));
+    let last = server.get("api/folder?path=top/&offset=8200").json();
+    assert_eq!(column(&last, "name"), json!(["n8198", "n8199"]));
+}
