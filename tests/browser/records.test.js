@@ -1,11 +1,22 @@
 // The records of assets.bin and the build's texts among the files, and how names sort and match.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import path from "node:path";
 import { test } from "node:test";
 
 import { see } from "./canvas.js";
-import { expectRows, expectText, holdBack, pack, preview, row, searchBox } from "./explorer.js";
-import { browse, fixture } from "./harness.js";
+import {
+  expectRows,
+  expectText,
+  holdBack,
+  pack,
+  preview,
+  row,
+  searchBox,
+  treeIn,
+} from "./explorer.js";
+import { browse, depack, eventually, fixture, scratch } from "./harness.js";
 
 const GAME = fixture("ships/current");
 const HATCH = "content/gameplay/common/misc/CM901_Hatch/";
@@ -24,6 +35,22 @@ test("the build's texts are found by a search, and open as texts", async (t) => 
   await go("#/search?q=texts/en");
   await page.getByRole("option", { name: /global\.mo/ }).click();
   await expectText(preview(page), /IDS_/);
+});
+
+test("all files are the packed ones, the records and the texts", async (t) => {
+  const [byCommand, byPage] = [scratch(), scratch()];
+  depack("extract", GAME, "--assets", "-O", byCommand);
+  const expected = treeIn(byCommand);
+  for (const language of ["en", "ru"]) {
+    const name = path.join("res/texts", language, "LC_MESSAGES/global.mo");
+    expected[name] = readFileSync(path.join(GAME, "bin/7", name), "latin1");
+  }
+
+  const { page, go } = await browse(t, [GAME, "-O", byPage]);
+  await go();
+  await page.getByRole("button", { name: "Extract folder…" }).click();
+  await page.getByRole("dialog").getByRole("button", { name: "Extract", exact: true }).click();
+  await eventually(() => assert.deepEqual(treeIn(byPage), expected));
 });
 
 test("the first folder does not wait for the records, and is counted again", async (t) => {

@@ -162,10 +162,14 @@ fn records_are_marked_as_diff_does_and_never_by_a_guess() {
         assert_eq!(visuals(&start(old)), expected, "{old}");
     }
 
-    let listing = start("old.json");
-    assert!(visuals(&listing).is_empty());
-    let problems = &listing.get("api/records").json()["problems"];
-    assert_contains(problems[0].as_str().unwrap(), "cannot compare");
+    // An update leaves the old build's indexes, but not its volumes.
+    scratch.remove("old/res_packages/content_0001.pkg");
+    for old in ["old.json", "old"] {
+        let server = start(old);
+        assert!(visuals(&server).is_empty(), "{old}");
+        let problems = &server.get("api/records").json()["problems"];
+        assert_contains(problems[0].as_str().unwrap(), "cannot compare");
+    }
 
     let same = start("same.json");
     assert_eq!(changes(&same), json!([]));
