@@ -156,5 +156,5 @@ test("the help lists the keys of pictures too, and Ships is always a tab", async
   await page.getByRole("link", { name: "Ships" }).click();
   await expectText(page.getByRole("main"), /no game data/);
   await button(page, "Keyboard help").click();
-  await expectText(page.getByRole("dialog"), /Ctrl\+E.*Shift\+R\s*G\s*B\s*A.*channel/s);
+  await expectText(page.getByRole("dialog"), /Ctrl\+E.*Shift\+R\/G\/B\/A.*channel/s);
 });

@@ -23,7 +23,7 @@ const SHORTCUTS = {
     { keys: ["Ctrl+E"], action: "Extract the selection, or all that is listed" },
     { keys: ["Ctrl+G"], action: "Switch between list and grid" },
     { keys: ["Esc"], action: "Clear the selection, or close the preview" },
-    { keys: ["Shift+R", "G", "B", "A"], action: "Show one channel of the picture; again for all" },
+    { keys: ["Shift+R/G/B/A"], action: "Show one channel of the picture; again for all" },
   ],
   "After a click on a picture or a model": [
     { keys: ["R", "G", "B", "A"], action: "Switch a channel of the picture off or on" },
