@@ -119,15 +119,15 @@ test("Back returns to the tab, the filter and the entry", async (t) => {
   const args = [DEMO, "--changed-since", DEMO, "--old-build", "1001"];
   const { page, pane, open, press } = await preview(t, args, GAME_DATA);
   const { names, filter, entry } = partsOf(pane);
-  await press("Old");
-  await filter.fill("ship pds");
-  await hasTexts(names.first(), ["PDSC001_Heron"]);
+  await press("New");
+  await filter.fill("ship pdsd0");
+  await hasTexts(names, ["PDSD001_Tern", "PDSD002_Petrel"]);
   await filter.press("ArrowDown");
-  await entry.getByText('"PDSD001_Tern"').waitFor();
+  await entry.getByText('"PDSD002_Petrel"').waitFor();
 
   await open("gui/credits.txt");
   await page.goBack();
-  await entry.getByText('"PDSD001_Tern"').waitFor();
-  assert.equal(await filter.inputValue(), "ship pds");
-  await pane.getByRole("button", { name: "Old", pressed: true }).waitFor();
+  await entry.getByText('"PDSD002_Petrel"').waitFor();
+  assert.equal(await filter.inputValue(), "ship pdsd0");
+  await pane.getByRole("button", { name: "New", pressed: true }).waitFor();
 });

@@ -43,6 +43,20 @@ export function drawLines(label, lines) {
   return element;
 }
 
+/**
+ * Scrolls to the mark in the found line, or else to that line.
+ * @param {HTMLElement} element from `drawLines`
+ */
+export function scrollToFound(element) {
+  const line = element.querySelector("[data-tone=found]");
+  const block = line?.parentElement;
+  // A block out of view has an estimated height, which is far too low if its lines wrap.
+  for (const near of [block?.previousElementSibling, block, block?.nextElementSibling]) {
+    near?.classList.add("laid-out");
+  }
+  (line?.querySelector("mark") ?? line)?.scrollIntoView({ block: "center" });
+}
+
 /** @param {Line} line */
 function drawLine({ text, number, oldNumber, tone }) {
   const numbers = { "data-number": number, "data-old": oldNumber };

@@ -8,7 +8,7 @@ import { getJson } from "../api.js";
 import { fill, h } from "../dom.js";
 import { formatCount } from "../format.js";
 import { empty } from "../states.js";
-import { MAX_LINES, drawLines, linesOf, splitLines } from "./lines.js";
+import { MAX_LINES, drawLines, linesOf, scrollToFound, splitLines } from "./lines.js";
 import { fileQuery, remark } from "./common.js";
 
 const READ_ALL = "Download the file to read all of it.";
@@ -75,8 +75,7 @@ function showAroundHit({ body, tools }, { before, hit, after, firstLine, isPart 
   const element = drawLines("Text", lines);
   fill(tools, h("span", { class: "muted" }, isWhole ? formatCount(lines.length, "line") : range));
   fill(body, !isWhole && remark(`Only the part around the hit is shown. ${READ_ALL}`), element);
-  const target = element.querySelector("mark") ?? element.querySelector("[data-tone=found]");
-  target?.scrollIntoView({ block: "center" });
+  scrollToFound(element);
 }
 
 /**
