@@ -5,6 +5,8 @@ use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::sync::Arc;
 
+use super::chosen::ChosenFiles;
+use super::extraction::{Destination, Job};
 use super::http::{HttpResult, Listener, Request, Response};
 use super::routes::Route;
 use super::server::start_with;
@@ -34,7 +36,13 @@ fn find_route(request: &Request) -> Option<Route> {
         },
         "stream/update" => |state, _| streaming(state, update),
         "extract-for-ever" => |state, _| {
-            std::mem::forget(state.extraction.try_start(&[]));
+            let job = Job {
+                files: ChosenFiles::default(),
+                destination: Destination::Zip("a.zip".into()),
+                force: false,
+            };
+            let id = state.extraction.announce(job, &[]).unwrap();
+            std::mem::forget(state.extraction.begin(id));
             small()
         },
         _ => return None,
