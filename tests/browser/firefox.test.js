@@ -1,13 +1,16 @@
 // The main paths through the page, in Firefox. The other files test the details, in Chromium.
 
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 
 import { see } from "./canvas.js";
 import {
   button,
+  damage,
   DEMO,
   DEMO_PATCH,
   expectCursor,
@@ -35,7 +38,7 @@ async function open(t, args, hash) {
 }
 
 /**
- * Clicks `control`, and returns the name and content of the file that Firefox saves.
+ * Clicks `control`, and returns the content of the file that Firefox saves.
  *
  * It watches the folder, because Playwright reports only those of Firefox's downloads that begin as
  * a navigation. Until a download ends, its file is empty and has a `.part` file beside it.
@@ -51,7 +54,19 @@ async function download(control) {
   });
   const content = readFileSync(path.join(DOWNLOADS, name));
   rmSync(path.join(DOWNLOADS, name));
-  return { name, content };
+  return content;
+}
+
+function treeInZip(bytes) {
+  const zip = path.join(scratch(), "saved.zip");
+  const folder = scratch();
+  writeFileSync(zip, bytes);
+  execFileSync("python3", ["-m", "zipfile", "-e", zip, folder]);
+  return treeIn(folder);
+}
+
+function jobCard(page) {
+  return page.getByRole("region", { name: "Extraction" });
 }
 
 function link(page, name) {
@@ -109,7 +124,7 @@ test("a texture has a thumbnail, exact channels and a download", async (t) => {
   const thumbnail = row(page, "a.dds").locator("img");
   await eventually(async () => assert.ok(await thumbnail.evaluate((img) => img.naturalWidth)));
   const saved = await download(link(page, "PNG"));
-  assert.equal(saved.content.toString("latin1", 1, 4), "PNG");
+  assert.equal(saved.toString("latin1", 1, 4), "PNG");
 });
 
 test("a sound is decoded, and game data is shown", async (t) => {
@@ -126,8 +141,43 @@ test("a folder is extracted", async (t) => {
   const { page } = await open(t, [pack(TREE), "-O", output]);
   await button(page, "Extract folder…").click();
   await button(page.getByRole("dialog"), "Extract").click();
-  await expectText(page.getByRole("region", { name: "Extraction" }), /Extracted 6 files/);
+  await expectText(jobCard(page), /Extracted 6 files/);
   assert.deepEqual(treeIn(output), TREE);
+});
+
+test("a name is typed, and its selected folder is downloaded as a ZIP", async (t) => {
+  const { page } = await open(t, [pack(TREE)]);
+  await expectRows(page, ["docs", "gui", "readme.txt"]);
+  await list(page).press("g");
+  await expectCursor(page, "gui");
+  await row(page, "gui").click({ modifiers: ["Control"] });
+  await page.keyboard.press("Control+e");
+
+  const saved = await download(button(page, "Download ZIP"));
+  assert.deepEqual(treeInZip(saved), { "gui/hud.xml": TREE["gui/hud.xml"] });
+  await expectText(jobCard(page), /Downloaded 1 file/);
+});
+
+test("a ZIP that breaks off is not saved, and the other files can be", async (t) => {
+  // It does not compress, so the download has begun when the damaged file is reached.
+  const noise = createHash("shake256", { outputLength: 2 ** 21 }).digest();
+  const archive = pack({ "a.bin": noise, "b.txt": "to be damaged" });
+  damage(archive, "to be damaged");
+  const { page } = await open(t, [archive]);
+  await button(page, "Extract folder…").click();
+  const started = page.waitForEvent("download");
+  await button(page, "Download ZIP").click();
+  assert.equal(await (await started).failure(), "canceled");
+  await expectText(jobCard(page), /The download failed.*b\.txt/s);
+  // Firefox may keep its empty placeholder and the `.part` file, to try again.
+  for (const name of readdirSync(DOWNLOADS)) {
+    const file = path.join(DOWNLOADS, name);
+    assert.ok(name.endsWith(".part") || statSync(file).size === 0, name);
+    rmSync(file);
+  }
+
+  const saved = await download(button(page, "Download the other files"));
+  assert.deepEqual(Object.keys(treeInZip(saved)), ["a.bin"]);
 });
 
 test("a ship has its card, is drawn and turned, and is downloaded", async (t) => {
@@ -141,8 +191,8 @@ test("a ship has its card, is drawn and turned, and is downloaded", async (t) =>
 
   const exported = path.join(scratch(), "tern.glb");
   depack("export-ship", DEMO, "PDSD001_Tern", "-o", exported);
-  const saved = await download(link(page, /^Download$/));
-  assert.ok(saved.content.equals(readFileSync(exported)));
+  const saved = await download(page.getByRole("link", { name: "Download", exact: true }));
+  assert.ok(saved.equals(readFileSync(exported)));
 });
 
 test("the patch notes are filtered and downloaded", async (t) => {
@@ -153,5 +203,5 @@ test("the patch notes are filtered and downloaded", async (t) => {
   await eventually(async () => assert.doesNotMatch(await notes.innerText(), /knots/));
 
   const saved = await download(link(page, "Markdown"));
-  assert.match(saved.content.toString(), /reload.*4\.5/);
+  assert.match(saved.toString(), /reload.*4\.5/);
 });

@@ -26,6 +26,8 @@ const DEFAULT_BROWSER = process.env.DEPACK_TEST_BROWSER ?? "chromium";
 /** Only a failing test waits this long, so it can be generous to a busy machine. */
 const TIMEOUT_MS = 60_000;
 const POLL_MS = 50;
+/** Playwright adds the style `body {}` for a screenshot in Firefox, which the policy blocks. */
+const SCREENSHOT_STYLE_HASH = "sha256-YjaKGiklmzC6wjXA513HAMmzus8VE61XCOT+SmwNZWA=";
 
 const scratchRoot = mkdtempSync(path.join(tmpdir(), "depack-browser-"));
 /** Where the browser saves files. Firefox uses their own names there, and Chromium does not. */
@@ -122,7 +124,11 @@ async function startServer(args) {
 }
 
 async function watchForProblems(context, address, problems) {
-  context.on("weberror", (event) => problems.push(`uncaught: ${event.error().stack}`));
+  context.on("weberror", (event) => {
+    if (!event.error().message.includes(SCREENSHOT_STYLE_HASH)) {
+      problems.push(`uncaught: ${event.error().stack}`);
+    }
+  });
   context.on("console", (message) => {
     if (isConsoleProblem(message)) {
       problems.push(`console: ${message.text()}`);
