@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 
 use super::{FileMaker, problems_of};
 use crate::asset::MemoryBudget;
-use crate::error::Result;
+use crate::error::{Error, Outcome, Result};
 use crate::game::models::ShipFiles;
 use crate::game::mods::{ModContent, ModFile, ModNames, PAINT_FOLDER, plan_mod, texture_set_of};
 use crate::game::{Game, Ship};
@@ -20,6 +20,8 @@ use crate::util::texture_set::TextureFile;
 
 /// A picture and its decoded pixels take about this many times the size of their texture.
 const PICTURE_GROWTH: u64 = 8;
+/// The file that an incomplete mod has at its top level.
+const MISSING_LIST: &str = "INCOMPLETE.txt";
 
 /// One file of the mod, ready to be appended.
 struct PreparedFile {
@@ -37,7 +39,10 @@ struct RecordEntry {
 
 /// Streams a ZIP of the files that [`NewMod`](super::NewMod) writes into a new folder.
 ///
-/// Fails if any file is missing or damaged. The ZIP then has no directory, so no reader opens it.
+/// Fails if a file is damaged. The ZIP then has no directory, so no reader opens it.
+///
+/// A file that the source lacks is a failure in the report, as it is for a folder. The ZIP names
+/// such files too, in [`MISSING_LIST`], because it is passed on without the report.
 pub fn write_zip(
     game: &Game<'_>,
     ship: &Ship<'_>,
@@ -58,8 +63,9 @@ pub fn write_zip(
     );
     let mut report = problems_of(&ship_files, ship);
     report.merge(checked.report);
-    if let Some(failure) = report.failures.first() {
-        return Err(failure.clone());
+    let is_damage = |failure: &&Error| Outcome::from_failure(failure) == Outcome::Failed;
+    if let Some(damage) = report.failures.iter().find(is_damage) {
+        return Err(damage.clone());
     }
 
     let memory = budgets::SMALL_EXTRACTION;
@@ -88,8 +94,22 @@ pub fn write_zip(
         let path = format!("{PAINT_FOLDER}/{}", record::FILE_NAME);
         zip.append(path.as_bytes(), &Deflated::new(&record.to_json())?)?;
     }
+    if !report.failures.is_empty() {
+        let list = Deflated::new(missing_list(&report.failures).as_bytes())?;
+        zip.append(MISSING_LIST.as_bytes(), &list)?;
+    }
     zip.finish()?;
     Ok(report)
+}
+
+/// Returns the text of [`MISSING_LIST`].
+fn missing_list(failures: &[Error]) -> String {
+    let mut text =
+        "This mod is incomplete, because the game's files lack a part of the ship.\r\n".to_owned();
+    for failure in failures {
+        text += &format!("{failure}\r\n");
+    }
+    text
 }
 
 /// Estimates the memory that a file takes until it is written.
@@ -197,16 +217,17 @@ mod tests {
     }
 
     #[test]
-    fn a_ship_that_lacks_a_model_gives_no_zip() {
-        let archive = Archive::open("fixtures/ships/current").unwrap();
+    fn a_ship_that_lacks_a_model_gives_a_zip_that_says_so() {
+        let archive = Archive::open("fixtures/ships/gaps").unwrap();
         let game = Game::new(&archive, None);
         let ship = game.find_ship("PVSC901_Avocet").unwrap();
         let names = ModNames::new(ship.id, None).unwrap();
 
         let mut zip = Vec::new();
-        let error = write_zip(&game, &ship, &names, Threads::ONE, &mut zip).unwrap_err();
+        let report = write_zip(&game, &ship, &names, Threads::ONE, &mut zip).unwrap();
 
-        assert!(error.to_string().contains("VAF901"), "{error}");
-        assert!(zip.is_empty());
+        let list = String::from_utf8(unzip(&zip).remove(MISSING_LIST).unwrap()).unwrap();
+        assert_eq!(report.outcome(), Outcome::Incomplete);
+        assert!(list.contains("VD901_Director.model"), "{list}");
     }
 }
