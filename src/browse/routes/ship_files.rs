@@ -74,9 +74,11 @@ pub fn new_mod(state: &AppState<'_>, request: &Request) -> HttpResult {
         bytes: Vec::new(),
         request,
     };
-    // A failure is an error. The warnings are about optional textures, which the page lists anyway.
-    let _warnings = write_zip(&state.game, ship, &names, state.threads, &mut zip)?;
-    let file_name = format!("{}.zip", names.mod_folder());
+    let report = write_zip(&state.game, ship, &names, state.threads, &mut zip)?;
+    // The ZIP itself lists what the source lacks.
+    let is_whole = report.failures.is_empty();
+    let mark = if is_whole { "" } else { "_INCOMPLETE" };
+    let file_name = format!("{}{mark}.zip", names.mod_folder());
     Ok(Response::content("application/zip", zip.bytes).with_download_name(file_name.as_bytes()))
 }
 

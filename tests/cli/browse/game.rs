@@ -133,6 +133,17 @@ fn what_a_model_lacks_is_what_the_command_reports_and_stops_its_download() {
     assert_eq!(labels[8..], ["≤399", ">399 mm", "0 or ?"]);
 }
 
+#[test]
+fn a_mod_that_lacks_a_file_says_so_in_its_name() {
+    let scratch = install("ships/gaps");
+    let server = Server::start(&scratch, "game");
+
+    let new_mod = server.get_with("ship-mod", &[("id", AVOCET), ("name", "Mine")]);
+
+    let disposition = new_mod.header("content-disposition").unwrap();
+    assert_contains(disposition, "''Mine_INCOMPLETE.zip");
+}
+
 /// The XML ships as one index in `game`, after `change`. The unchanged files are in `files`.
 fn repacked(change: impl FnOnce(&mut Tree)) -> Scratch {
     let scratch = Scratch::with("ships/xml");
