@@ -13,7 +13,7 @@ use super::chosen::ChosenFiles;
 use crate::archive::Entry;
 use crate::error::{Error, ErrorKind, Result};
 use crate::ops::Report;
-use crate::ops::extract::ExtractOptions;
+use crate::ops::extract::{ExtractOptions, KeptFiles};
 use crate::util::parallel::lock;
 
 /// The most messages in one list. A missing volume or a read-only folder can fail thousands of
@@ -25,8 +25,22 @@ const MAX_MESSAGES: usize = 100;
 pub struct Job {
     pub files: ChosenFiles,
     pub destination: Destination,
-    /// Whether edited files in a folder are replaced, or unreadable files are left out of a ZIP.
-    pub force: bool,
+    /// Whether the user has asked to run it again. A ZIP then leaves out unreadable files.
+    force: bool,
+    /// The files that the last run kept and named. This run replaces those that are unchanged.
+    replaceable: KeptFiles,
+}
+
+impl Job {
+    /// Creates a job that keeps every edited file, and leaves out no unreadable one.
+    pub fn new(files: ChosenFiles, destination: Destination) -> Self {
+        Self {
+            files,
+            destination,
+            force: false,
+            replaceable: KeptFiles::default(),
+        }
+    }
 }
 
 /// Where the files of a [`Job`] go.
@@ -72,7 +86,9 @@ pub struct ExtractionStatus {
     unchanged: usize,
     /// How many existing files were kept because they differ. `failures` ends with these.
     kept: usize,
-    /// Whether running the job again with [`Job::force`] would get further.
+    /// How many of those a forced job would replace. Links and unreadable files stay.
+    replaceable: usize,
+    /// Whether a [forced job](ExtractionTracker::forced_job) would get further.
     can_force: bool,
     failures: Vec<String>,
     warnings: Vec<String>,
@@ -142,6 +158,7 @@ impl ExtractionTracker {
         Some(ExtractionGuard {
             job,
             extraction: self.clone(),
+            kept: KeptFiles::default(),
             result: None,
             is_saved: false,
         })
@@ -168,7 +185,8 @@ impl ExtractionTracker {
         }
     }
 
-    /// Returns the finished job `id` with [`Job::force`] set, if that would get further.
+    /// Returns the finished job `id` again, now replacing the files that it kept or leaving out
+    /// those that it could not read. Returns `None` if that would get no further.
     pub fn forced_job(&self, id: u64) -> Option<Job> {
         let tracked = lock(&self.0);
         if !tracked.is(id, Phase::Done) {
@@ -202,12 +220,13 @@ impl Tracked {
 pub struct ExtractionGuard {
     pub job: Job,
     extraction: ExtractionTracker,
+    kept: KeptFiles,
     result: Option<Result<Report>>,
     is_saved: bool,
 }
 
 impl ExtractionGuard {
-    /// Returns options that convert as the job asks, record the progress, and obey Stop.
+    /// Returns options that do what the job asks, record the progress, and obey Stop.
     pub fn options(&self) -> ExtractOptions {
         let tracked = Arc::clone(&self.extraction.0);
         let stop = Arc::clone(&lock(&tracked).stop);
@@ -218,6 +237,9 @@ impl ExtractionGuard {
         };
         ExtractOptions::new()
             .convert(self.job.files.convert)
+            .allow_partial_zip(self.job.force)
+            .replace_kept(self.job.replaceable.clone())
+            .record_kept(self.kept.clone())
             .on_progress(record_progress)
             .stop_flag(stop)
     }
@@ -234,12 +256,13 @@ impl ExtractionGuard {
     }
 
     fn can_force(&self, report: &Report) -> bool {
-        if self.job.force || report.was_stopped() {
+        if report.was_stopped() {
             return false;
         }
         match self.job.destination {
-            Destination::Folder(_) => report.kept_files() > 0,
-            Destination::Zip(_) => !self.is_saved && !report.failures.iter().any(Error::is_fatal),
+            Destination::Folder(_) => self.kept.count() > 0,
+            Destination::Zip(_) if self.job.force || self.is_saved => false,
+            Destination::Zip(_) => !report.failures.iter().any(Error::is_fatal),
         }
     }
 }
@@ -257,6 +280,7 @@ impl Drop for ExtractionGuard {
                 status.written_bytes = report.bytes;
                 status.unchanged = report.unchanged;
                 status.kept = report.kept_files();
+                status.replaceable = self.kept.count();
                 status.can_force = self.can_force(report);
                 status.failures = failure_messages(&report.failures);
                 status.warnings = messages(&report.warnings);
@@ -264,7 +288,10 @@ impl Drop for ExtractionGuard {
             Some(Err(failure)) => status.failures = vec![failure.to_string()],
             None => status.failures = vec!["the extraction broke off".into()],
         }
-        tracked.job = status.can_force.then(|| self.job.clone());
+        tracked.job = status.can_force.then(|| Job {
+            replaceable: self.kept.clone(),
+            ..self.job.clone()
+        });
     }
 }
 
@@ -294,11 +321,7 @@ mod tests {
     use crate::error::error;
 
     fn announce(extraction: &ExtractionTracker) -> Option<u64> {
-        let job = Job {
-            files: ChosenFiles::default(),
-            destination: Destination::Zip("a.zip".into()),
-            force: false,
-        };
+        let job = Job::new(ChosenFiles::default(), Destination::Zip("a.zip".into()));
         extraction.announce(job, &[])
     }
 

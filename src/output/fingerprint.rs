@@ -9,7 +9,7 @@ use crate::format::{Checksum, Hasher};
 const BUFFER_SIZE: u64 = 256 << 10;
 
 /// The size and the checksum that identify some content.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub struct Fingerprint {
     pub size: u64,
     pub checksum: Checksum,
@@ -28,6 +28,13 @@ impl Fingerprint {
     pub fn from_output(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Self> {
         let mut digest = Digest::new(None);
         write(&mut digest)?;
+        Ok(digest.finish())
+    }
+
+    /// Returns the fingerprint of a file's content.
+    pub fn from_file(existing: &ExistingFile) -> Result<Self> {
+        let mut digest = Digest::new(None);
+        read_into(existing, &mut digest)?;
         Ok(digest.finish())
     }
 

@@ -35,7 +35,8 @@ pub trait Content {
         Fingerprint::from_output(|out| self.write_to(out))
     }
 
-    /// Returns whether `existing` is an unedited earlier version of this content.
+    /// Returns whether `existing` may be replaced, as an unedited earlier version of this content
+    /// may. It is asked only about a file that differs, and that is kept otherwise.
     fn supersedes(&mut self, _existing: &ExistingFile) -> bool {
         false
     }

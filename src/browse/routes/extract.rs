@@ -48,12 +48,8 @@ pub fn to_folder(state: &AppState<'_>, request: &Request) -> HttpResult {
         let error = HttpError::new(StatusCode::FORBIDDEN, "there is no folder to extract to");
         return Err(error.with_hint("start `depack browse` with -O DIR"));
     };
-    let job = Job {
-        files: chosen_files(state, request)?,
-        destination: Destination::Folder(folder),
-        force: false,
-    };
-    start(state, job)
+    let files = chosen_files(state, request)?;
+    start(state, Job::new(files, Destination::Folder(folder)))
 }
 
 /// Answers `POST api/zip`, which announces a download.
@@ -62,15 +58,12 @@ pub fn to_folder(state: &AppState<'_>, request: &Request) -> HttpResult {
 /// page first posts them here, and then links to [`download`].
 pub fn to_zip(state: &AppState<'_>, request: &Request) -> HttpResult {
     let files = chosen_files(state, request)?;
-    let job = Job {
-        destination: Destination::Zip(files.zip_name(&state.files()?)),
-        files,
-        force: false,
-    };
-    start(state, job)
+    let name = files.zip_name(&state.files()?);
+    start(state, Job::new(files, Destination::Zip(name)))
 }
 
-/// Answers `api/extract/force`, which runs the last job again with [`Job::force`].
+/// Answers `api/extract/force`, which runs the last job again. That replaces the files
+/// which it kept, or makes a ZIP without the unreadable ones.
 pub fn force(state: &AppState<'_>, request: &Request) -> HttpResult {
     let JobId { id } = request.body()?;
     let Some(job) = state.extraction.forced_job(id) else {
@@ -124,7 +117,7 @@ fn start(state: &AppState<'_>, job: Job) -> HttpResult {
 
 fn write_folder(state: &AppState<'_>, guard: &ExtractionGuard, folder: &Path) -> Result<Report> {
     let chosen = &guard.job.files;
-    let mut options = guard.options().update(guard.job.force);
+    let mut options = guard.options();
     options.inputs = state.settings.inputs.clone();
     if let Some(old) = state.old_archive() {
         options.inputs.add_all(old.files_on_disk());
@@ -174,7 +167,6 @@ fn write_zip(
 ) -> Result<StreamReport> {
     let chosen = &guard.job.files;
     let options = guard.options().low_memory();
-    let options = options.allow_partial_zip(guard.job.force);
     let mut browser = WatchedWriter {
         out,
         has_failed: false,

@@ -4,6 +4,7 @@ mod batches;
 #[cfg_attr(not(feature = "assets"), path = "no_convert.rs")]
 mod convert;
 mod files;
+mod kept;
 mod old_build;
 mod options;
 mod stop;
@@ -19,6 +20,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[cfg(feature = "cli")]
 pub(crate) use convert::Converter;
 pub(crate) use files::SingleFile;
+pub(crate) use kept::KeptFiles;
 use old_build::OldBuild;
 pub use options::ExtractOptions;
 pub(crate) use to_folder::DryRun;

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::kept::KeptFiles;
 use super::stop::StopFlag;
 use crate::archive::Entry;
 use crate::ops::ProgressCallback;
@@ -22,6 +23,10 @@ pub struct ExtractOptions {
     /// What the run reads besides the archive.
     pub(crate) inputs: Inputs,
     pub(super) stop: StopFlag,
+    /// Where this run records the files that it keeps.
+    pub(super) kept: Option<KeptFiles>,
+    /// The files that an earlier run kept, and that this one replaces.
+    pub(super) replaceable: Option<KeptFiles>,
     pub(super) allow_partial_zip: bool,
     low_memory: bool,
     /// Whether paths are made UTF-8, with only `/` between their names.
@@ -82,6 +87,22 @@ impl ExtractOptions {
     pub fn stop_flag(self, flag: Arc<AtomicBool>) -> Self {
         Self {
             stop: StopFlag(Some(flag)),
+            ..self
+        }
+    }
+
+    /// Records in `kept` the files that are kept because they differ.
+    pub(crate) fn record_kept(self, kept: KeptFiles) -> Self {
+        Self {
+            kept: Some(kept),
+            ..self
+        }
+    }
+
+    /// Replaces the files that an earlier run [kept](Self::record_kept), unless they have changed.
+    pub(crate) fn replace_kept(self, kept: KeptFiles) -> Self {
+        Self {
+            replaceable: Some(kept),
             ..self
         }
     }

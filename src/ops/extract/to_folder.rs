@@ -37,7 +37,12 @@ pub fn run(
     destination: &Destination,
     old: Option<&OldBuild<'_>>,
 ) -> Report {
-    run_in_mode(extraction, Some(destination), old, Mode::Write)
+    let options = extraction.options;
+    let report = run_in_mode(extraction, Some(destination), old, Mode::Write);
+    if let Some(kept) = &options.kept {
+        kept.retain_reported(&report);
+    }
+    report
 }
 
 /// Lists what [`run`] would write. `destination` is `None` if the folder does not exist.
@@ -345,8 +350,18 @@ impl Content for EntryContent<'_, '_, '_, '_> {
     }
 
     fn supersedes(&mut self, existing: &ExistingFile) -> bool {
-        self.old_fingerprint()
-            .is_some_and(|old| old.matches(existing))
+        let replaceable = self.options.replaceable.as_ref();
+        if replaceable.is_some_and(|files| files.contains(self.path, existing)) {
+            return true;
+        }
+        let old = self.old_fingerprint();
+        if old.is_some_and(|old| old.matches(existing)) {
+            return true;
+        }
+        if let Some(kept) = &self.options.kept {
+            kept.insert(self.path, existing);
+        }
+        false
     }
 
     fn verify(&mut self) -> Result<()> {

@@ -101,7 +101,7 @@ fn a_selection_is_extracted_once_and_summed_up() {
         "state": "done", "totalFiles": 3, "bytes": 9, "totalBytes": 9, "written": 3,
         "writtenBytes": 9, "unchanged": 0, "kept": 0, "failures": [], "warnings": [], "id": 1,
         "output": scratch.path("out"), "zip": null, "stopped": false, "saved": false,
-        "canForce": false,
+        "canForce": false, "replaceable": 0,
     });
     assert_eq!(extract(&server, &selection), expected);
     assert_eq!(scratch.files("out"), ["a/1", "a/b/2", "c"]);
@@ -170,6 +170,42 @@ fn an_edited_file_is_kept_until_the_page_asks_for_an_update() {
     let status = follow(&server, forced.json()).pop().unwrap();
     assert_eq!(status["failures"], json!([]));
     assert_eq!(scratch.read("out/edited"), b"edited");
+}
+
+#[test]
+fn replacing_keeps_every_edit_that_was_made_after_the_files_were_named() {
+    let scratch = Index::of(["again", "later", "named"]).install();
+    scratch.write("out/again", "mine 1");
+    scratch.write("out/named", "mine 1");
+    let server = Server::start(&scratch, "game -O out");
+    let replace = |status: &Value| {
+        let forced = server.post("api/extract/force", &json!({"id": status["id"]}));
+        follow(&server, forced.json()).pop().unwrap()
+    };
+    let first = extract(&server, &json!({"paths": [""]}));
+    assert_eq!(first["replaceable"], 2);
+
+    scratch.write("out/again", "mine 2");
+    scratch.write("out/later", "mine 2");
+    let second = replace(&first);
+    assert_eq!(scratch.read("out/named"), b"named");
+    assert_eq!(scratch.read("out/again"), b"mine 2");
+    assert_eq!(scratch.read("out/later"), b"mine 2");
+    assert_eq!(second["replaceable"], 2);
+
+    assert_eq!(replace(&second)["written"], 2);
+    assert_eq!(scratch.read("out/later"), b"later");
+}
+
+#[test]
+fn replacing_is_not_offered_for_a_file_whose_entry_is_damaged() {
+    let scratch = Index::of(["damaged"]).with_first_file_damaged().install();
+    scratch.write("out/damaged", "mine");
+    let server = Server::start(&scratch, "game -O out");
+
+    let status = extract(&server, &json!({"paths": [""]}));
+
+    assert_eq!(status["canForce"], false);
 }
 
 #[test]

@@ -24,6 +24,7 @@ const POLL_MS = 200;
  * @property {number} writtenBytes
  * @property {number} unchanged existing files that were equal
  * @property {number} kept existing files that differ, which `failures` names
+ * @property {number} replaceable how many of those can be replaced, which a link cannot
  * @property {boolean} saved whether the ZIP was sent to its end
  * @property {boolean} canForce whether running it again can replace those, or skip the failures
  * @property {string[]} failures
@@ -169,11 +170,13 @@ function keptNotice(kept) {
 }
 
 /**
- * A button that runs the job again: into a folder as with `--update`, and a ZIP as with `--force`.
+ * A button that runs the job again: it replaces the kept files that have not changed since, or
+ * makes a ZIP as with `--force`.
  * @param {Progress} progress
  */
-function forceButton({ id, zip, kept }) {
-  const label = zip === null ? `Replace ${formatCount(kept, "file")}` : "Download the other files";
+function forceButton({ id, zip, replaceable }) {
+  const files = formatCount(replaceable, "file");
+  const label = zip === null ? `Replace ${files}` : "Download the other files";
   const button = h("button", { class: "button", onclick: force }, label);
 
   async function force() {
