@@ -13,7 +13,7 @@ use super::chosen::ChosenFiles;
 use crate::archive::Entry;
 use crate::error::{Error, ErrorKind, Result};
 use crate::ops::Report;
-use crate::ops::extract::{ExtractOptions, KeptFiles};
+use crate::ops::extract::{ExtractOptions, KeptFiles, StopFlag};
 use crate::util::parallel::lock;
 
 /// The most messages in one list. A missing volume or a read-only folder can fail thousands of
@@ -244,6 +244,11 @@ impl ExtractionGuard {
             .stop_flag(stop)
     }
 
+    /// Returns the flag that Stop sets.
+    pub fn stop_flag(&self) -> StopFlag {
+        StopFlag(Some(Arc::clone(&lock(&self.extraction.0).stop)))
+    }
+
     /// Ends the extraction and publishes its result.
     pub fn finish(mut self, result: Result<Report>) {
         self.result = Some(result);
@@ -318,7 +323,9 @@ fn messages<T: Display>(problems: &[T]) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::archive::Archive;
     use crate::error::error;
+    use crate::util::parallel::Threads;
 
     fn announce(extraction: &ExtractionTracker) -> Option<u64> {
         let job = Job::new(ChosenFiles::default(), Destination::Zip("a.zip".into()));
@@ -350,6 +357,27 @@ mod tests {
         assert!(!is_stopping());
         extraction.stop(id);
         assert!(is_stopping());
+    }
+
+    #[test]
+    fn a_stop_ends_the_writing_and_the_status_counts_what_is_on_disk() {
+        let scratch = tempfile::tempdir().unwrap();
+        let mut archive = Archive::open("fixtures/demo").unwrap();
+        archive.threads = Threads::ONE;
+        let entries: Vec<_> = archive.entries().collect();
+        let extraction = ExtractionTracker::default();
+        let id = announce(&extraction).unwrap();
+        let guard = extraction.begin(id).unwrap();
+
+        let tracker = extraction.clone();
+        let options = guard.options().flatten(true);
+        let options = options.on_progress(move |_, _| tracker.stop(id));
+        guard.finish(archive.extract(&entries, scratch.path(), &options));
+
+        let status = extraction.status();
+        assert!(status.stopped && !status.can_force);
+        assert!(status.written <= 1);
+        assert_eq!(status.written, scratch.path().read_dir().unwrap().count());
     }
 
     #[test]

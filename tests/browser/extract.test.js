@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, execSync } from "node:child_process";
-import { linkSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { randomBytes } from "node:crypto";
+import { linkSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { test } from "node:test";
 
@@ -19,7 +20,6 @@ import {
   treeIn,
 } from "./explorer.js";
 import { browse, depack, eventually, scratch } from "./harness.js";
-import { dds } from "./previews.js";
 
 function dialog(page) {
   return page.getByRole("dialog", { name: "Extract" });
@@ -77,16 +77,6 @@ function packCopies(count, extension, content) {
   const archive = join(scratch(), "copies.vpk");
   depack("pack", folder, archive);
   return archive;
-}
-
-/** Opens the dialog for a conversion that takes far longer than a click on Stop. */
-async function offerLongJob(t, ...flags) {
-  const texture = dds(256, (x, y) => [(x * x) % 251, (x * (y % 8)) % 241, x ^ (y % 16), 255]);
-  const { page, go } = await browse(t, [packCopies(3000, "dds", texture), ...flags]);
-  await go();
-  await button(page, "Extract folder…").click();
-  await dialog(page).getByRole("switch", { name: /Convert/ }).check();
-  return page;
 }
 
 test("the mouse and the keyboard select single rows, ranges and all", async (t) => {
@@ -207,28 +197,45 @@ test("the outcome has the full path, and outlasts a reload until it is dismissed
   assert.equal(await card(page).count(), 0);
 });
 
-test("Stop ends an extraction, and says how many whole files it wrote", async (t) => {
-  const output = scratch();
-  const page = await offerLongJob(t, "-O", output);
+test("Stop names the running job, and the card says how many files it wrote", async (t) => {
+  const { page, go } = await browse(t, [pack(TREE), "-O", scratch()]);
+  await go();
+  await button(page, "Extract folder…").click();
+  // A real job could end before the click, so this one seems to run until it is stopped.
+  let outcome = { state: "running" };
+  await page.route(/api\/extract(\?|$)/, async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ json: { ...(await response.json()), ...outcome } });
+  });
   await button(dialog(page), "Extract").click();
-  await expectText(card(page), /[KM]iB of/);
+  const posted = page.waitForResponse(/api\/extract\/stop/);
   await button(card(page), "Stop").click();
-  await expectText(card(page), /Stopped after/);
+  const response = await posted;
+  assert.deepEqual(response.request().postDataJSON(), { id: (await response.json()).id });
+  await expectText(card(page), /Stopping…/);
 
-  const [, count] = /after ([\d,]+)/.exec(await card(page).innerText());
-  const names = readdirSync(output);
-  assert.equal(names.length, Number(count.replace(",", "")));
-  assert.ok(names.length < 3000);
-  assert.equal(new Set(names.map((name) => statSync(join(output, name)).size)).size, 1);
+  outcome = { state: "done", stopped: true, written: 2 };
+  await expectText(card(page), /Stopped after 2 files.*Each written file is whole/s);
 });
 
-test("a stopped ZIP fails in the browser", async (t) => {
-  const page = await offerLongJob(t);
-  const download = await downloadBy(page, button(dialog(page), "Download ZIP"));
+test("Stop ends a paused ZIP, and its download fails", async (t) => {
+  const { page, go } = await browse(t, [packCopies(64, "bin", randomBytes(1 << 20))]);
+  await go();
+  // The test takes the download and does not read it. It is too large to fit in the buffers.
+  let paused;
+  await page.exposeFunction("download", (address) => void (paused = fetch(address)));
+  await page.evaluate(() => {
+    globalThis.HTMLAnchorElement.prototype.click = function () {
+      globalThis.download(this.href);
+    };
+  });
+  await button(page, "Extract folder…").click();
+  await button(dialog(page), "Download ZIP").click();
+  await expectText(card(page), /MiB of 64/);
   await button(card(page), "Stop").click();
 
   await expectText(card(page), /Stopped after.*files\.zip is incomplete/s);
-  assert.notEqual(await download.failure(), null);
+  await assert.rejects((await paused).arrayBuffer());
 });
 
 test("without -O a folder is downloaded as a ZIP, raw or converted", async (t) => {

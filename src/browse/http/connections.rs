@@ -6,6 +6,7 @@
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::sync::{Arc, Condvar, Mutex};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::util::parallel::lock;
@@ -14,6 +15,9 @@ use crate::util::parallel::lock;
 const MAX_CONNECTIONS: usize = 64;
 /// A client on the same computer that takes longer than this has stalled.
 const STALLED_AFTER: Duration = Duration::from_millis(500);
+/// The shortest and the longest pause before a full connection is tried again.
+const MIN_RETRY_PAUSE: Duration = Duration::from_millis(1);
+const MAX_RETRY_PAUSE: Duration = Duration::from_millis(100);
 
 /// A TCP connection, which can be read and written only within [`Connection::with_deadline`].
 pub struct Connection {
@@ -45,6 +49,31 @@ impl Connection {
         let result = transfer();
         lock(&self.state).deadline = None;
         result
+    }
+
+    /// Writes some of `bytes`, and waits for the client until `check` fails.
+    ///
+    /// It polls, because on Windows a socket must not be used again after a write has timed out.
+    pub(super) fn write_while(
+        &self,
+        bytes: &[u8],
+        check: &dyn Fn() -> io::Result<()>,
+    ) -> io::Result<usize> {
+        let mut pause = MIN_RETRY_PAUSE;
+        // The deadline never passes, but it lets the connection count as stalled.
+        self.with_deadline(Duration::MAX, || {
+            loop {
+                check()?;
+                self.stream.set_nonblocking(true)?;
+                let written = (&self.stream).write(bytes);
+                self.stream.set_nonblocking(false)?;
+                match written {
+                    Err(cause) if cause.kind() == ErrorKind::WouldBlock => thread::sleep(pause),
+                    result => return result,
+                }
+                pause = (pause * 2).min(MAX_RETRY_PAUSE);
+            }
+        })
     }
 
     fn time_left(&self) -> io::Result<Duration> {

@@ -10,6 +10,7 @@ use super::StatusCode;
 use super::connections::{AfterResponse, Connection, ConnectionGuard};
 
 type WriteBody = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + Send>;
+type CancelCheck = Box<dyn Fn() -> io::Result<()> + Send>;
 type FollowUp = Box<dyn FnOnce() + Send>;
 
 /// The Content-Security-Policy of the page, which may use only its own files and routes.
@@ -44,6 +45,7 @@ pub struct Response {
     disposition: Option<String>,
     location: Option<String>,
     body: Body,
+    cancel_check: Option<CancelCheck>,
     follow_up: Option<FollowUp>,
 }
 
@@ -100,6 +102,7 @@ impl Response {
             disposition: None,
             location: None,
             body,
+            cancel_check: None,
             follow_up: None,
         }
     }
@@ -132,6 +135,15 @@ impl Response {
         self
     }
 
+    /// Lets the client pause a streamed body for any time, and aborts it as soon as `check` fails.
+    pub fn with_cancel_check(
+        mut self,
+        check: impl Fn() -> io::Result<()> + Send + 'static,
+    ) -> Self {
+        self.cancel_check = Some(Box::new(check));
+        self
+    }
+
     /// Runs `work` on the connection's thread once the response is sent or the client has gone.
     pub fn with_follow_up(mut self, work: impl FnOnce() + Send + 'static) -> Self {
         self.follow_up = Some(Box::new(work));
@@ -158,7 +170,14 @@ impl Response {
                 guard.with_unsent(bytes.len(), move || write_bytes(&head, &bytes, out))
             }
             Body::Stream(write) => {
-                guard.with_unsent(STREAM_MEMORY, || write_stream(&head, write, out))
+                let body_out = StreamWriter {
+                    out,
+                    cancel_check: self.cancel_check.as_ref(),
+                };
+                guard.with_unsent(STREAM_MEMORY, || {
+                    write_bytes(&head, &[], out)?;
+                    write_stream(write, body_out)
+                })
             }
         };
 
@@ -214,9 +233,7 @@ fn write_bytes(head: &str, body: &[u8], mut out: DeadlineWriter<'_>) -> io::Resu
 }
 
 /// Writes a chunked body. Only the final, empty chunk tells the client that it is complete.
-fn write_stream(head: &str, write: WriteBody, mut out: DeadlineWriter<'_>) -> io::Result<()> {
-    out.write_all(head.as_bytes())?;
-
+fn write_stream(write: WriteBody, mut out: StreamWriter<'_>) -> io::Result<()> {
     let mut chunks = BufWriter::with_capacity(CHUNK_SIZE, ChunkedWriter(out));
     if let Err(error) = write(&mut chunks) {
         // Dropping it would try to send the rest, perhaps to a client that has stalled.
@@ -245,8 +262,29 @@ impl Write for DeadlineWriter<'_> {
     }
 }
 
+/// Writes a streamed body. A cancel check takes the place of the deadlines.
+#[derive(Clone, Copy)]
+struct StreamWriter<'a> {
+    out: DeadlineWriter<'a>,
+    cancel_check: Option<&'a CancelCheck>,
+}
+
+impl Write for StreamWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let DeadlineWriter(connection) = self.out;
+        match self.cancel_check {
+            Some(check) => connection.write_while(&bytes[..bytes.len().min(CHUNK_SIZE)], check),
+            None => self.out.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Frames each write for `Transfer-Encoding: chunked`.
-struct ChunkedWriter<'a>(DeadlineWriter<'a>);
+struct ChunkedWriter<'a>(StreamWriter<'a>);
 
 impl Write for ChunkedWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

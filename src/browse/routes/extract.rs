@@ -12,7 +12,7 @@ use crate::browse::chosen::ChosenFiles;
 use crate::browse::extraction::{Destination, ExtractionGuard, ExtractionStatus, Job};
 use crate::browse::http::{HttpError, HttpResult, Request, Response, StatusCode};
 use crate::browse::state::{AppState, StateCell};
-use crate::error::{Result, error, require};
+use crate::error::{Result, require};
 use crate::ops::Report;
 use crate::ops::extract::StreamReport;
 use crate::util::text::Escaped;
@@ -145,6 +145,7 @@ pub fn download(state: &AppState<'_>, request: &Request) -> HttpResult {
     };
 
     let cell = state.handle();
+    let stop = guard.stop_flag();
     let response = Response::stream("application/zip", move |out| {
         match write_zip(&cell, &guard, out) {
             Ok(zip) if zip.is_finished => {
@@ -157,6 +158,7 @@ pub fn download(state: &AppState<'_>, request: &Request) -> HttpResult {
             }
         }
     });
+    let response = response.with_cancel_check(move || stop.check().map_err(io::Error::other));
     Ok(response.with_download_name(name.as_bytes()))
 }
 
@@ -176,9 +178,13 @@ fn write_zip(
         let entries = chosen.entries(&state.files()?);
         state.archive.extract_zip(&entries, &mut browser, &options)
     });
-    if browser.has_failed || browser.flush().is_err() {
-        return Err(error!(Io, "the browser canceled or paused the download"));
-    }
+    let is_sent = !browser.has_failed && browser.flush().is_ok();
+    let is_stopped = zip.as_ref().is_ok_and(|zip| zip.report.was_stopped());
+    require!(
+        is_sent || is_stopped,
+        Io,
+        "the browser canceled the download"
+    );
     require!(
         !cell.borrow_owner().volumes_have_changed(),
         Io,

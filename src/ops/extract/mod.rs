@@ -23,6 +23,7 @@ pub(crate) use files::SingleFile;
 pub(crate) use kept::KeptFiles;
 use old_build::OldBuild;
 pub use options::ExtractOptions;
+pub(crate) use stop::StopFlag;
 pub(crate) use to_folder::DryRun;
 use to_stream::OnDamage;
 pub(crate) use to_stream::StreamReport;

@@ -117,7 +117,7 @@ fn a_damaged_file_aborts_the_download_and_is_left_out_only_on_request() {
 }
 
 #[test]
-fn a_stopped_download_is_aborted() {
+fn stop_aborts_a_download_without_waiting_for_a_browser_that_has_paused() {
     let mut download = StalledDownload::start();
     let server = &download.server;
     let second = server.post("api/zip", &json!({"paths": [""]}));
@@ -126,8 +126,8 @@ fn a_stopped_download_is_aborted() {
     let job = json!({"id": download.announced["id"]});
     server.post("api/extract/stop", &job).json();
 
-    assert!(!Response::read(&mut download.input).is_complete);
     let status = outcome(server);
+    assert!(!Response::read(&mut download.input).is_complete);
     assert_eq!(status["stopped"], true);
     assert_eq!(status["failures"], json!([]));
     assert!(status["written"].as_u64().unwrap() < 48);
