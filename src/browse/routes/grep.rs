@@ -6,13 +6,16 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
+use memchr::{memchr, memrchr};
 use serde::{Deserialize, Serialize};
 
 use crate::archive::Entry;
 use crate::browse::content_hits::{ContentSearch, Hits};
 use crate::browse::files::{ListItem, PathKey};
-use crate::browse::http::{HttpResult, Request, Response};
-use crate::browse::state::AppState;
+use crate::browse::http::{HttpError, HttpResult, Request, Response};
+use crate::browse::preview::PreviewFile;
+use crate::browse::preview::hit::HitQuery;
+use crate::browse::state::{AppState, Side};
 use crate::error::{Result, require};
 use crate::ops::grep::{
     self, ContextLines, GrepEvent, GrepLine, Matcher, OutputMode, RegexOptions,
@@ -74,13 +77,21 @@ struct FileMatch {
 struct Excerpt {
     number: u64,
     text: String,
+    /// Whether the search kept only the start of the line, which may lack the match.
+    #[serde(skip)]
+    is_truncated: bool,
 }
 
 /// Answers `api/grep`.
 pub fn search(state: &AppState<'_>, request: &Request) -> HttpResult {
     let query: GrepQuery = request.query()?;
     let search = query.to_search(query.changed);
-    let Slice { matches, hits } = search_slice(state, &search, query.cursor, ENOUGH_FILES)?;
+    let matcher = matcher_for(&search)?;
+    let Slice { mut matches, hits } =
+        search_slice(state, &search, &matcher, query.cursor, ENOUGH_FILES)?;
+    for found in &mut matches {
+        found.find_in_long_lines(&matcher, state)?;
+    }
     Ok(Response::json(&GrepResults {
         matches,
         cursor: (!hits.is_complete()).then_some(hits.searched),
@@ -96,7 +107,8 @@ pub fn continue_search(state: &AppState<'_>, search: &ContentSearch) -> Result<H
         Some(hits) if hits.is_complete() => return Ok(hits),
         known => known.unwrap_or_default(),
     };
-    hits.append(&search_slice(state, search, hits.searched, usize::MAX)?.hits);
+    let matcher = matcher_for(search)?;
+    hits.append(&search_slice(state, search, &matcher, hits.searched, usize::MAX)?.hits);
     Ok(hits)
 }
 
@@ -104,11 +116,11 @@ pub fn continue_search(state: &AppState<'_>, search: &ContentSearch) -> Result<H
 fn search_slice(
     state: &AppState<'_>,
     search: &ContentSearch,
+    matcher: &Matcher,
     start: usize,
     enough: usize,
 ) -> Result<Slice> {
     let started = Instant::now();
-    let matcher = matcher_for(search)?;
     let files = state.files()?;
     let folder = files.existing_folder(&search.folder)?;
     let entries = files.entries(folder.positions(), search.only_changed);
@@ -118,7 +130,7 @@ fn search_slice(
     slice.hits.total = entries.len();
     while !slice.hits.is_complete() {
         let batch = next_batch(&entries[slice.hits.searched..]);
-        slice.search(batch, &matcher, state)?;
+        slice.search(batch, matcher, state)?;
 
         let has_enough = slice.matches.len() + slice.hits.failures.len() >= enough;
         if has_enough || started.elapsed() >= TIME_SLICE {
@@ -215,18 +227,52 @@ impl FileMatch {
             self.more += 1;
             return;
         }
-        let shown = excerpt_range(line.text, matcher.find(line.text, 0).unwrap_or(0));
-        let before = if shown.start > 0 { "…" } else { "" };
-        let is_cut = line.is_truncated || shown.end < line.text.len();
-        let after = if is_cut { "…" } else { "" };
-
-        let between_tabs = line.text[shown].trim_ascii().split(|&byte| byte == b'\t');
-        let parts: Vec<String> = between_tabs.map(|part| Escaped(part).to_string()).collect();
+        let position = matcher.find(line.text, 0).unwrap_or(0);
         self.lines.push(Excerpt {
             number: line.number,
-            text: format!("{before}{}{after}", parts.join(" ")),
+            text: excerpt_text(line.text, position, line.is_truncated),
+            is_truncated: line.is_truncated,
         });
     }
+
+    /// Reads the file again for each truncated line, to show its match instead of its start.
+    fn find_in_long_lines(
+        &mut self,
+        matcher: &Matcher,
+        state: &AppState<'_>,
+    ) -> Result<(), HttpError> {
+        for line in self.lines.iter_mut().filter(|line| line.is_truncated) {
+            let file = PreviewFile::find(state, self.item.path.path(), Side::New)?;
+            let query = HitQuery {
+                line: Some(line.number),
+                matcher: Some(matcher),
+            };
+            let around = file.find_in_text(query, 0)?;
+            let Some(hit) = around.hit else {
+                continue;
+            };
+
+            let (before, after) = around.bytes.split_at(hit.end);
+            let start = memrchr(b'\n', before).map_or(0, |line_feed| line_feed + 1);
+            let end = memchr(b'\n', after).map(|distance| hit.end + distance);
+            let text = &around.bytes[start..end.unwrap_or(around.bytes.len())];
+            let continues = end.is_none() && around.is_truncated;
+            line.text = excerpt_text(text, hit.end - start, continues);
+        }
+        Ok(())
+    }
+}
+
+/// Formats the part of `line` around `position`. If it `continues`, its end is not in `line`.
+fn excerpt_text(line: &[u8], position: usize, continues: bool) -> String {
+    let shown = excerpt_range(line, position);
+    let before = if shown.start > 0 { "…" } else { "" };
+    let is_cut = continues || shown.end < line.len();
+    let after = if is_cut { "…" } else { "" };
+
+    let between_tabs = line[shown].trim_ascii().split(|&byte| byte == b'\t');
+    let parts: Vec<String> = between_tabs.map(|part| Escaped(part).to_string()).collect();
+    format!("{before}{}{after}", parts.join(" "))
 }
 
 /// Returns the range of bytes around `position`, without a partial character at either end.

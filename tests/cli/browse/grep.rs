@@ -66,6 +66,21 @@ fn a_match_shows_a_few_short_lines_and_damage_costs_one_file() {
 }
 
 #[test]
+fn a_line_that_is_too_long_to_buffer_is_shown_at_its_match() {
+    let hay = ".".repeat(1_200_000);
+    let content = format!("first\n{hay}needle 1\r\nneedle 2{hay}");
+    let scratch = Index::empty().with("long", content).install();
+
+    let response = Server::start(&scratch, "game").get("api/grep?q=needle");
+
+    let expected = json!([
+        {"number": 2, "text": format!("…{}needle 1", &hay[..114])},
+        {"number": 3, "text": format!("needle 2{}…", &hay[..118])},
+    ]);
+    assert_eq!(response.json()["matches"][0]["lines"], expected);
+}
+
+#[test]
 fn the_cursor_leads_through_every_file_once() {
     let paths: Vec<_> = (1000..1700).map(|number| format!("f{number}")).collect();
     let (_scratch, server) = serve_paths(&paths);
