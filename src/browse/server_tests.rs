@@ -36,11 +36,7 @@ fn find_route(request: &Request) -> Option<Route> {
         },
         "stream/update" => |state, _| streaming(state, update),
         "extract-for-ever" => |state, _| {
-            let job = Job {
-                files: ChosenFiles::default(),
-                destination: Destination::Zip("a.zip".into()),
-                force: false,
-            };
+            let job = Job::new(ChosenFiles::default(), Destination::Zip("a.zip".into()));
             let id = state.extraction.announce(job, &[]).unwrap();
             std::mem::forget(state.extraction.begin(id));
             small()
