@@ -4,12 +4,12 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
-use serde_json::Value;
 
 use crate::asset::AssetKind;
 use crate::asset::gettext::{self, Message};
 use crate::asset::params::{self, DiffWriter, Layout, Params};
 use crate::error::Result;
+use crate::game::patch::TextChange;
 use crate::ops::compare::ChangeKind;
 use crate::util::alloc;
 use crate::util::merge::{EitherOrBoth, merge};
@@ -26,7 +26,11 @@ impl ParsedTable {
     /// Parses `content`. Returns `None` if it is neither game data nor translations.
     pub fn parse(kind: AssetKind, content: &[u8]) -> Result<Option<Self>> {
         Ok(match kind {
-            AssetKind::Translations => Some(Self::Texts(gettext::read_messages(content)?)),
+            AssetKind::Translations => {
+                // A repeated key shows by its number, so the warning about it is not needed.
+                let messages = gettext::read_messages(content, &mut Vec::new())?;
+                Some(Self::Texts(messages))
+            }
             AssetKind::Params => Params::from_any_file(content)?
                 .map(Box::new)
                 .map(Self::Params),
@@ -141,7 +145,7 @@ impl<'a> TableEntry<'a> {
     pub fn write_json(self, out: &mut dyn Write) -> Result<()> {
         match self {
             Self::Value(item) => item.write_json(Layout::Indented, out),
-            Self::Text(message) => Ok(writeln!(out, "{:#}", to_json(message)?)?),
+            Self::Text(message) => Ok(writeln!(out, "{:#}", message.to_json())?),
         }
     }
 
@@ -177,23 +181,18 @@ impl<'a> TableEntry<'a> {
     }
 }
 
-fn to_json(message: &Message) -> io::Result<Value> {
-    Ok(serde_json::to_value(message)?)
-}
-
 /// Writes a line for each form that differs, or one line for all if the forms do not pair up.
 fn write_text_diff(old: &Message, new: &Message, out: &mut dyn Write) -> io::Result<()> {
-    let key = Escaped(new.key.as_bytes());
-    match (to_json(old)?, to_json(new)?) {
-        (Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
-            for (index, (old, new)) in old.iter().zip(&new).enumerate() {
-                if old != new {
-                    writeln!(out, "{key}[{index}]: {old} -> {new}")?;
-                }
-            }
-        }
-        (old, new) if old != new => writeln!(out, "{key}: {old} -> {new}")?,
-        _ => {}
+    let change = TextChange {
+        key: &new.key,
+        old: Some(old),
+        new: Some(new),
+    };
+    let key = Escaped(change.key.as_bytes());
+    for difference in change.differences() {
+        let old = difference.old.unwrap_or_default();
+        let new = difference.new.unwrap_or_default();
+        writeln!(out, "{key}{}: {old} -> {new}", difference.field)?;
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::archive::languages::{self, TextFileLocation};
 use crate::archive::{Archive, Entry};
 use crate::asset::check_size;
-use crate::asset::gettext::{self, Translation};
+use crate::asset::gettext::{self, Message};
 use crate::error::{Result, Warning, WithPath};
 use crate::source::FileContents;
 
@@ -17,7 +17,7 @@ const NO_BREAK_SPACE: char = '\u{a0}';
 pub struct Texts {
     language: Option<String>,
     /// Sorted by key.
-    texts: Vec<Translation>,
+    texts: Vec<Message>,
     warnings: Vec<Warning>,
     file: Option<PathBuf>,
 }
@@ -58,7 +58,7 @@ impl Texts {
     /// Reads the content of a `.mo` file.
     pub fn parse(content: &[u8]) -> Result<Self> {
         let mut parsed = Self::default();
-        parsed.texts = gettext::read_texts(content, &mut parsed.warnings)?;
+        parsed.texts = gettext::read_messages(content, &mut parsed.warnings)?;
         Ok(parsed)
     }
 
@@ -67,10 +67,10 @@ impl Texts {
         self.language.as_deref()
     }
 
-    /// Returns the text with exactly this key.
+    /// Returns the text with exactly this key. A plural gives its first form.
     pub fn get(&self, key: &str) -> Option<&str> {
         let position = self.texts.binary_search_by(|text| (*text.key).cmp(key));
-        Some(&self.texts[position.ok()?].text)
+        Some(self.texts[position.ok()?].first_form())
     }
 
     /// Returns the display name of an entry, an index, a class or a nation. A blank text counts as
@@ -80,9 +80,9 @@ impl Texts {
         Some(text.trim()).filter(|name| !name.is_empty())
     }
 
-    /// Returns each key with its text, sorted by key.
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.texts.iter().map(|text| (&*text.key, &*text.text))
+    /// Returns all entries, sorted by key.
+    pub fn messages(&self) -> &[Message] {
+        &self.texts
     }
 
     /// Returns the warnings from parsing the file.

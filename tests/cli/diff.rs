@@ -239,7 +239,7 @@ fn modified(old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Scratch {
 }
 
 /// A `.mo` file with no header entry.
-fn catalogue(entries: &[(&str, &str)]) -> Vec<u8> {
+pub fn catalogue(entries: &[(&str, &str)]) -> Vec<u8> {
     let count = entries.len();
     let mut words = vec![0x9504_12de, 0, count, 28, 28 + 8 * count, 0, 0];
     let mut strings = Vec::new();

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::diff::catalogue;
 use crate::support::Scratch;
 use crate::support::index::Index;
 
@@ -445,4 +446,31 @@ fn equal_builds_say_so_and_a_listing_is_refused() {
         .run("notes saved.jsonl new", 2)
         .says("saved.jsonl: ")
         .says("no game data");
+}
+
+#[test]
+fn a_change_to_any_form_of_a_plural_is_listed() {
+    let scratch = Scratch::new();
+    scratch.copy("demo", "game");
+    for (build, days, hits) in [
+        (1001, "day\0days", "hit\0hits"),
+        (1002, "day\0dais", "hit\0 hits"),
+    ] {
+        let entries = [("IDS_DAY\0IDS_DAYS", days), ("IDS_HIT\0IDS_HITS", hits)];
+        let path = format!("game/bin/{build}/res/texts/en/LC_MESSAGES/global.mo");
+        scratch.write(&path, catalogue(&entries));
+    }
+    let notes = |flags| {
+        scratch
+            .ok(&format!("notes game game --old-build 1001 --all {flags}"))
+            .stdout
+    };
+
+    let page = notes("");
+    let lines = "- 0 added, 0 removed, 2 changed (1 in white space only)\n\
+                 - `IDS_DAY[1]` `days` → `dais`\n";
+    assert!(page.contains(lines), "{page}");
+    let json = notes("--json");
+    let line = r#""entry":"IDS_DAY","field":"[1]","old":"days","new":"dais""#;
+    assert!(json.contains(line), "{json}");
 }

@@ -13,6 +13,7 @@ use std::io;
 
 use encoding_rs::Encoding;
 use serde::{Serialize, Serializer};
+use serde_json::Value;
 
 use super::{Conversion, Converted};
 use crate::error::{Error, Result, Warning, warning};
@@ -45,31 +46,11 @@ pub fn convert(content: &[u8]) -> Result<Conversion> {
     Ok(conversion)
 }
 
-/// Returns all translations, sorted by key. A plural gives only its first form.
-pub fn read_texts(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Translation>> {
+/// Returns all entries with all their forms, sorted by the keys that [`convert`] gives them.
+pub fn read_messages(content: &[u8], warnings: &mut Vec<Warning>) -> Result<Vec<Message>> {
     let stored = tables::read(content)?;
     let mut entries = decode(&stored)?;
     warnings.extend(sort_and_number(&mut entries)?);
-
-    let mut texts = alloc::try_collect(entries.iter().map(|entry| Translation {
-        key: first_form(&entry.key).into(),
-        text: first_form(&entry.text).into(),
-    }))?;
-    texts.dedup_by(|text, kept| text.key == kept.key);
-    Ok(texts)
-}
-
-/// A key and its translation.
-pub struct Translation {
-    pub key: Box<str>,
-    pub text: Box<str>,
-}
-
-/// Returns all entries with all their forms, sorted by the keys that [`convert`] gives them.
-pub fn read_messages(content: &[u8]) -> Result<Vec<Message>> {
-    let stored = tables::read(content)?;
-    let mut entries = decode(&stored)?;
-    sort_and_number(&mut entries)?;
 
     let mut messages = alloc::try_with_capacity(entries.len())?;
     messages.extend(with_json_keys(&entries).map(|(key, entry)| Message {
@@ -80,7 +61,7 @@ pub fn read_messages(content: &[u8]) -> Result<Vec<Message>> {
     Ok(messages)
 }
 
-/// A key and every form of its translation. It serializes as its value in the converted catalog.
+/// A key and every form of its translation.
 #[derive(PartialEq, Eq)]
 pub struct Message {
     pub key: Box<str>,
@@ -93,11 +74,18 @@ impl Message {
     pub fn forms(&self) -> impl Iterator<Item = &str> {
         self.text.split(FORM_SEPARATOR)
     }
-}
 
-impl Serialize for Message {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serialize_text(&self.text, self.is_plural, serializer)
+    /// Returns the first form of a plural, or the one text of any other entry.
+    pub fn first_form(&self) -> &str {
+        first_form(&self.text)
+    }
+
+    /// Returns its value in the converted catalog: a string, or the list of a plural's forms.
+    pub fn to_json(&self) -> Value {
+        if self.is_plural {
+            return Value::from_iter(self.forms());
+        }
+        Value::from(&*self.text)
     }
 }
 
@@ -244,21 +232,13 @@ fn with_json_keys<'a>(sorted: &'a [Entry<'a>]) -> impl Iterator<Item = (&'a str,
     })
 }
 
+/// Serializes the text as a string, or a plural as a list of its forms.
 impl Serialize for Entry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serialize_text(&self.text, self.is_plural(), serializer)
-    }
-}
-
-/// Serializes a text as a string, or a plural as a list of its forms.
-fn serialize_text<S: Serializer>(
-    text: &str,
-    is_plural: bool,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    if is_plural {
-        serializer.collect_seq(text.split(FORM_SEPARATOR))
-    } else {
-        serializer.serialize_str(text)
+        if self.is_plural() {
+            serializer.collect_seq(self.text.split(FORM_SEPARATOR))
+        } else {
+            serializer.serialize_str(&self.text)
+        }
     }
 }

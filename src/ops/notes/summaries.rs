@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
-use serde_json::Value;
 
 use super::Notes;
 use super::document::{ListItem, Section};
@@ -94,10 +93,11 @@ pub fn texts(notes: &Notes<'_>, escaper: Escaper) -> Section {
 
     if escaper.shows_all() {
         for text in changes {
-            let old = text.old.map(Value::from);
-            let new = text.new.map(Value::from);
-            let values = values(old.as_ref(), new.as_ref(), escaper);
-            lines.push(ListItem::new(phrase![escaper.code(text.key), " ", values]));
+            for difference in text.differences() {
+                let key = escaper.code(&format!("{}{}", text.key, difference.field));
+                let values = values(difference.old.as_ref(), difference.new.as_ref(), escaper);
+                lines.push(ListItem::new(phrase![key, " ", values]));
+            }
         }
     }
     Section::from_lines("Texts", lines)

@@ -129,7 +129,7 @@ impl Snapshot {
     fn add_catalog(&mut self, input: Input) -> Result<()> {
         check_size(input.size).with_path(&input.origin)?;
         let content = input.read(0..input.size)?;
-        gettext::read_texts(&content, &mut Vec::new()).with_path(&input.origin)?;
+        gettext::read_messages(&content, &mut Vec::new()).with_path(&input.origin)?;
         self.inputs.push(input);
         Ok(())
     }

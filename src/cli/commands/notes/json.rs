@@ -77,14 +77,15 @@ fn name_of(kind: ChangeCategory) -> &'static str {
 
 fn write_texts(notes: &Notes<'_>, out: &mut impl Write) -> io::Result<()> {
     for change in &notes.text_changes {
-        let old = change.old.map(Value::from);
-        let new = change.new.map(Value::from);
-        let line = JsonChange {
-            old: old.as_ref(),
-            new: new.as_ref(),
-            ..JsonChange::new("text", change.key)
-        };
-        json_line(out, &line)?;
+        for difference in change.differences() {
+            let line = JsonChange {
+                field: difference.field,
+                old: difference.old.as_ref(),
+                new: difference.new.as_ref(),
+                ..JsonChange::new("text", change.key)
+            };
+            json_line(out, &line)?;
+        }
     }
     Ok(())
 }
