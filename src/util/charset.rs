@@ -1,8 +1,9 @@
 //! Decodes text from the character set that its file declares. Nothing is guessed.
 
 use std::borrow::Cow;
+use std::fmt::Write;
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::{DecoderResult, Encoding, UTF_8};
 
 use crate::error::{Result, error};
 
@@ -41,4 +42,30 @@ pub fn decode<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow<'a
         let name = encoding.name();
         error!(Malformed, "it is not valid {name}; save it as UTF-8")
     })
+}
+
+/// Decodes `bytes`, and writes each byte that is not valid in the encoding as an escape such as
+/// `\xe9`. Unlike U+FFFD, that keeps two such bytes apart.
+pub fn decode_with_escapes(bytes: &[u8], encoding: &'static Encoding) -> String {
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let mut buffer = "\0".repeat(4096);
+    let mut text = String::with_capacity(bytes.len());
+    let mut position = 0;
+    loop {
+        let rest = &bytes[position..];
+        let (result, read, written) =
+            decoder.decode_to_str_without_replacement(rest, &mut buffer, true);
+        text.push_str(&buffer[..written]);
+        position += read;
+        match result {
+            DecoderResult::InputEmpty => return text,
+            DecoderResult::OutputFull => {}
+            DecoderResult::Malformed(length, read_after) => {
+                let end = position.saturating_sub(read_after.into());
+                for byte in &bytes[end.saturating_sub(length.into())..end] {
+                    _ = write!(text, "\\x{byte:02x}");
+                }
+            }
+        }
+    }
 }

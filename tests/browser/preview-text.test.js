@@ -88,7 +88,7 @@ test("a declared encoding is used, and a stray byte spoils nothing else", async 
   await hasTexts(pane.locator(".line"), [declaration, "<a>Да</a>"]);
 
   await open("b.txt");
-  await hasTexts(changed, ["Да î", "Да à"]);
+  await hasTexts(changed, ["Да \\xee", "Да \\xe0"]);
   await press("New");
   await hasTexts(pane.locator(".line"), ["Да \ufffd"]);
 });

@@ -266,6 +266,31 @@ fn content_compares_text_however_it_was_saved() {
 }
 
 #[test]
+fn an_invalid_byte_is_an_escape_and_spoils_nothing_else() {
+    let long_line = "я".repeat(5000);
+    let cases: [(&[u8], &str); 3] = [
+        (b"\xd0\xaf\xe9!", r"Я\xe9!"),
+        (b"\xd0\xaf\xe2\x82", r"Я\xe2\x82"),
+        (
+            b"<?xml encoding='Shift_JIS'?>\n\x96\x7b\xff\x96\x7b",
+            r"本\xff本",
+        ),
+    ];
+    for (content, shown) in cases
+        .into_iter()
+        .chain([(long_line.as_bytes(), &*long_line)])
+    {
+        let ran = modified("a\n", content).run(DIFF_CONTENT, 1);
+
+        assert!(
+            ran.stdout.contains(&format!("\n+{shown}\n")),
+            "{}",
+            ran.stdout
+        );
+    }
+}
+
+#[test]
 fn content_cannot_drive_a_terminal() {
     let scratch = modified("a\n", "\x1b[2J\u{9b}\u{202e}\n");
 

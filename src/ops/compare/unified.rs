@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use encoding_rs::{UTF_8, mem};
+use encoding_rs::UTF_8;
 use similar::TextDiff;
 
 use super::union::Pair;
@@ -249,20 +249,8 @@ fn plain_text(content: &[u8]) -> Option<String> {
     }
     // A file that starts with a BOM does not start with a declaration.
     let encoding = charset::declared_in_xml(content).unwrap_or(UTF_8);
-    let text = charset::decode(&decoded, encoding);
-    let text = text.unwrap_or_else(|_| utf8_with_stray_bytes(&decoded).into());
+    let text = charset::decode_with_escapes(&decoded, encoding);
     Some(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// Decodes UTF-8, and reads each invalid byte as Latin-1. With U+FFFD for all of them, a change
-/// from one such byte to another would be missed.
-fn utf8_with_stray_bytes(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.push_str(&mem::decode_latin1(chunk.invalid()));
-    }
-    text
 }
 
 /// Formats a catalog as one line for each key, sorted by key. Returns `None` for any other file.
