@@ -206,7 +206,7 @@ impl Package {
         Ok(())
     }
 
-    /// The large one has no `.dds` beside it, so its thumbnail takes the most memory that one can.
+    /// The large one has no small mip levels, so its thumbnail takes the most memory that one can.
     fn add_gallery(&mut self, shape: Shape) -> Result<()> {
         const LARGE_SIDES: [u32; 3] = [4096, 2048, 1024];
         const SMALL_SIDE: u32 = 256;

@@ -154,7 +154,8 @@ impl GrepQuery {
     }
 }
 
-fn matcher_for(search: &ContentSearch) -> Result<Matcher> {
+/// Compiles the text of `search`, which must not be empty.
+pub fn matcher_for(search: &ContentSearch) -> Result<Matcher> {
     let text = &search.text;
     require!(!text.is_empty(), InvalidInput, "there is no text to find");
     let syntax = RegexOptions {

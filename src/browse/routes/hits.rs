@@ -4,48 +4,38 @@ use memchr::memchr;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use super::grep::{GrepQuery, matcher_for};
 use super::text::MAX_TEXT;
-use crate::browse::http::{HttpResult, Request, Response};
+use crate::browse::http::{HttpError, HttpResult, Request, Response};
 use crate::browse::preview::hit::{Excerpt, HitQuery};
 use crate::browse::preview::{FileQuery, sniff};
 use crate::browse::state::AppState;
 use crate::error::Result;
-use crate::ops::grep::{Matcher, RegexOptions};
 
-/// The search as `api/grep` takes it, and the line that it gave.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct SearchQuery {
-    q: String,
-    regex: bool,
-    /// Whether case matters.
-    case: bool,
+#[derive(Deserialize)]
+struct LineQuery {
     line: Option<u64>,
 }
 
-impl SearchQuery {
-    fn run(&self, find: impl FnOnce(HitQuery<'_>) -> Result<Excerpt>) -> Result<Excerpt> {
-        let syntax = RegexOptions {
-            ignore_case: !self.case,
-            literal: !self.regex,
-            whole_words: false,
-        };
-        let matcher = match self.q.as_str() {
-            "" => None,
-            pattern => Some(Matcher::new(pattern, syntax)?),
-        };
-        find(HitQuery {
-            line: self.line,
-            matcher: matcher.as_ref(),
-        })
-    }
+/// Calls `find` with the search of `request`, as `api/grep` takes it, and the line that it gave.
+fn locate(
+    request: &Request,
+    find: impl FnOnce(HitQuery<'_>) -> Result<Excerpt>,
+) -> Result<Excerpt, HttpError> {
+    let LineQuery { line } = request.query()?;
+    let search = request.query::<GrepQuery>()?.to_search(false);
+    let matcher = match search.text.as_str() {
+        "" => None,
+        _ => Some(matcher_for(&search)?),
+    };
+    let matcher = matcher.as_ref();
+    Ok(find(HitQuery { line, matcher })?)
 }
 
 /// Answers `api/bytes-hit` with the hit's range of bytes, or with `null` if there is none.
 pub fn in_bytes(state: &AppState<'_>, request: &Request) -> HttpResult {
     let file = request.query::<FileQuery>()?.file(state)?;
-    let search: SearchQuery = request.query()?;
-    let Excerpt { hit, offset, .. } = search.run(|query| file.find_in_bytes(query))?;
+    let Excerpt { hit, offset, .. } = locate(request, |query| file.find_in_bytes(query))?;
 
     let range = hit.map(|hit| json!({ "offset": offset + hit.start as u64, "length": hit.len() }));
     Ok(Response::json(&range))
@@ -54,8 +44,7 @@ pub fn in_bytes(state: &AppState<'_>, request: &Request) -> HttpResult {
 /// Answers `api/text-hit` with the text around the hit, or with `null` if there is none.
 pub fn in_text(state: &AppState<'_>, request: &Request) -> HttpResult {
     let file = request.query::<FileQuery>()?.file(state)?;
-    let search: SearchQuery = request.query()?;
-    let excerpt = search.run(|query| file.find_in_text(query, MAX_TEXT as usize))?;
+    let excerpt = locate(request, |query| file.find_in_text(query, MAX_TEXT as usize))?;
     Ok(Response::json(&TextAroundHit::from_excerpt(&excerpt)))
 }
 
