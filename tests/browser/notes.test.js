@@ -123,6 +123,22 @@ test("a number is found without its comma, and a ship by its index", async (t) =
   await expectTexts(lines, [SPEED, STOCK_SPEED, RELOAD, DAMAGE]);
 });
 
+test("a filter counts the lines that only the full notes have, and a button lists them", async (t) => {
+  const ship = (draft, speed) => ({ ...shipEntry({ speed }), draft });
+  const old = { Auk: ship(1, 30), Skua: ship(1, 30) };
+  const { page, go } = await browse(t, patch(old, { Auk: ship(2, 30), Skua: ship(2, 31) }));
+  await go("#/notes?q=skua");
+  await expectText(notes(page), /3 lines match in the full notes.*speed 30 → 31/s);
+
+  await filterField(page).fill("auk");
+  await page.getByText("1 line matches in the full notes").waitFor();
+  await button(page, "List everything").click();
+  await expectText(notes(page), /Auk\s*draft 1 → 2/);
+  await expectHash(page, "#/notes?q=auk&all=true");
+  assert.ok(await page.getByRole("switch", { name: "List everything" }).isChecked());
+  assert.equal(await button(page, "List everything").count(), 0);
+});
+
 test("the download and the copy have the lines that are shown", async (t) => {
   const permissions = ["clipboard-read", "clipboard-write"];
   const { page, go } = await browse(t, DEMO_PATCH, { permissions });

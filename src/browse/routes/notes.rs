@@ -58,6 +58,16 @@ impl NotesQuery {
         }
         Cow::Owned(filter.apply(whole))
     }
+
+    /// Returns how many lines of the full notes pass the filter, if `shown` has fewer.
+    fn matches_in_all(&self, notes: &PatchNotes, shown: &Document) -> Option<usize> {
+        let filter = self.filter();
+        if self.all || filter.is_empty() {
+            return None;
+        }
+        let count = filter.count(&notes.all);
+        (count > filter.count(shown)).then_some(count)
+    }
 }
 
 /// Answers `api/notes` with the lines that pass the query's filter.
@@ -71,6 +81,7 @@ pub fn describe(state: &AppState<'_>, request: &Request) -> HttpResult {
         title: spans(&document.title),
         ship_name: ship.map(|ship| escape(&ship.name)),
         sections: document.sections.iter().map(section).collect(),
+        matches_in_all: query.matches_in_all(notes, &document),
         failures: &notes.failures,
         warnings: &notes.warnings,
         // The command has no such filter, so it would print other lines.
@@ -142,6 +153,8 @@ struct NotesBody<'a> {
     /// The display name of the ship that was asked for, if it has lines.
     ship_name: Option<String>,
     sections: Vec<SectionJson<'a>>,
+    /// How many lines match once everything is listed, if that is more than now.
+    matches_in_all: Option<usize>,
     failures: &'a [String],
     warnings: &'a [String],
     command: Option<String>,

@@ -49,6 +49,15 @@ impl<'a> Filter<'a> {
         }
     }
 
+    /// Returns how many lines pass, without those that only introduce others.
+    pub fn count(&self, document: &Document) -> usize {
+        let sections = document.sections.iter();
+        let compared = sections.filter(|section| section.title != NOT_COMPARED_TITLE);
+        let groups = compared.flat_map(|section| &section.groups);
+        let kept = groups.filter_map(|group| self.group(group));
+        kept.map(|group| count_innermost(&group.lines)).sum()
+    }
+
     fn section(&self, section: &Section) -> Option<Section> {
         let title = section.title;
         if title == NOT_COMPARED_TITLE {
@@ -103,6 +112,12 @@ impl<'a> Filter<'a> {
         });
         rest
     }
+}
+
+/// Counts the lines that have no nested ones, at any depth.
+fn count_innermost(lines: &[ListItem]) -> usize {
+    let count = |line: &ListItem| count_innermost(&line.lines).max(1);
+    lines.iter().map(count).sum()
 }
 
 /// Returns whether a phrase stands for a ship, or names its entry or a field of that entry.

@@ -1,6 +1,7 @@
 //! Holds a piece of text in two forms: as Markdown, and as spans for the browser page.
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use crate::game::Ship;
 
@@ -20,11 +21,10 @@ pub struct Phrase {
     markdown: String,
     spans: Vec<Span>,
     /// The ships that it stands for, even if it only counts them.
-    ships: Vec<ShipNames>,
+    ships: Vec<Arc<ShipNames>>,
 }
 
 /// The names by which a reader may look for a ship.
-#[derive(Clone)]
 pub(super) struct ShipNames {
     pub id: String,
     pub index: Option<String>,
@@ -67,16 +67,18 @@ impl Phrase {
         &self.spans
     }
 
-    pub(super) fn ships(&self) -> &[ShipNames] {
+    pub(super) fn ships(&self) -> &[Arc<ShipNames>] {
         &self.ships
     }
 
     /// Records that the phrase stands for these ships, so that a filter finds it by them.
     pub(super) fn about(mut self, ships: &[&Ship<'_>]) -> Self {
-        self.ships.extend(ships.iter().map(|ship| ShipNames {
-            id: ship.id.to_owned(),
-            index: ship.index.map(str::to_owned),
-            name: ship.name.clone(),
+        self.ships.extend(ships.iter().map(|ship| {
+            Arc::new(ShipNames {
+                id: ship.id.to_owned(),
+                index: ship.index.map(str::to_owned),
+                name: ship.name.clone(),
+            })
         }));
         self
     }

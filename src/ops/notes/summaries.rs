@@ -11,6 +11,7 @@ use super::phrase::{Phrase, SpanRole, phrase};
 use super::ships::FleetChanges;
 use super::stored::values;
 use crate::asset::params::{Step, format_path};
+use crate::game::Ship;
 use crate::game::patch::{ChangeCategory, TextChange, ValueChange};
 use crate::ops::compare::{ChangeKind, Diff};
 use crate::util::text::pluralize;
@@ -34,7 +35,7 @@ pub fn technical_changes<'a>(
     for (label, kind) in TECHNICAL_KINDS {
         let changes: Vec<_> = notes.changes(kind).collect();
         if !changes.is_empty() {
-            lines.push(summarize(label, &changes, escaper));
+            lines.push(summarize(label, &changes, notes, escaper));
         }
     }
 
@@ -45,6 +46,7 @@ pub fn technical_changes<'a>(
         lines.push(summarize(
             "Values behind the ships' lines",
             &covered,
+            notes,
             escaper,
         ));
     }
@@ -57,15 +59,20 @@ pub fn technical_changes<'a>(
     Section::from_lines("Technical changes", lines)
 }
 
-fn summarize(label: &str, changes: &[&ValueChange<'_>], escaper: Escaper) -> ListItem {
+fn summarize(
+    label: &str,
+    changes: &[&ValueChange<'_>],
+    notes: &Notes<'_>,
+    escaper: Escaper,
+) -> ListItem {
     let mut fields = BTreeSet::new();
-    let mut lines = Vec::new();
     for change in changes {
         fields.insert(change.path.iter().rev().find_map(Step::key));
-        if escaper.shows_all() {
-            let path = format!("{}.{}", change.entry.name, format_path(&change.path));
-            let values = values(change.old.as_ref(), change.new.as_ref(), escaper);
-            lines.push(ListItem::new(phrase![escaper.code(&path), " ", values]));
+    }
+    let mut lines = Vec::new();
+    if escaper.shows_all() {
+        for of_entry in changes.chunk_by(|one, other| one.entry.name == other.entry.name) {
+            lines.extend(list_entry(of_entry, notes, escaper));
         }
     }
 
@@ -74,6 +81,21 @@ fn summarize(label: &str, changes: &[&ValueChange<'_>], escaper: Escaper) -> Lis
     let ending = if changes.len() == 1 { "" } else { "s" };
     let text = format!("{label}: {fields}, in {count} place{ending}");
     ListItem::with_children(text.into(), lines)
+}
+
+/// Lists the changes of one entry. If that is a ship, a filter also finds them by its display name.
+fn list_entry(changes: &[&ValueChange<'_>], notes: &Notes<'_>, escaper: Escaper) -> Vec<ListItem> {
+    let ship = Ship::from_entry(changes[0].entry, notes.new_texts);
+    let about = Phrase::default().about(ship.as_ref().as_slice());
+
+    let mut lines = Vec::new();
+    for change in changes {
+        let path = format!("{}.{}", change.entry.name, format_path(&change.path));
+        let values = values(change.old.as_ref(), change.new.as_ref(), escaper);
+        let text = phrase![about.clone(), escaper.code(&path), " ", values];
+        lines.push(ListItem::new(text));
+    }
+    lines
 }
 
 /// Builds the section of changed texts.

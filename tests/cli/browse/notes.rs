@@ -91,6 +91,29 @@ fn exactly_the_ships_that_are_listed_as_changed_have_lines() {
 }
 
 #[test]
+fn a_ships_technical_lines_are_found_by_its_other_names_and_counted_while_hidden() {
+    let prepare = |data: &mut Value| data["Heron"]["index"] = json!("PXSB008");
+    let scratch = prepared_and_patched(prepare, |data| {
+        data["Heron"]["Body"]["mast"] = json!(1);
+        data["Heron"]["Body"]["keel"] = json!(2);
+        data["Petrel"]["Body"]["keel"] = json!(3);
+    });
+    let server = Server::start(&scratch, "new --changed-since old");
+    let notes = |words, all| {
+        server
+            .get_with("api/notes", &[("q", words), ("all", all)])
+            .json()
+    };
+
+    assert_eq!(notes("pxsb008", "false")["sections"], json!([]));
+    assert_eq!(notes("pxsb008", "false")["matchesInAll"], 2);
+    assert_eq!(notes("pxsb008", "true")["matchesInAll"], Value::Null);
+    assert_eq!(notes("nothing", "false")["matchesInAll"], Value::Null);
+    let found = markdown(&server, &[("q", "pxsb008"), ("all", "true")]);
+    assert_contains(&found, "  - `Heron.Body.keel` added: 2\n");
+}
+
+#[test]
 fn filtered_notes_offer_no_command_that_would_print_other_lines() {
     let (_scratch, server) = serve();
     let command = |query| server.get_with("api/notes", &[query]).json()["command"].take();

@@ -7,6 +7,7 @@ import { ApiError, getJson, isAborted, urlOf } from "../api.js";
 import { commandLine, segmented, toggle } from "../controls.js";
 import { fill, h } from "../dom.js";
 import { downloadLink } from "../download.js";
+import { formatCount } from "../format.js";
 import { icon } from "../icons.js";
 import { go, linkTo, setTitle } from "../router.js";
 import { empty, failed, loading } from "../states.js";
@@ -104,6 +105,12 @@ class NotesScreen {
     this.#toolbar.querySelector("input")?.focus();
   }
 
+  #listEverything() {
+    this.#choose({ all: true });
+    this.#drawToolbar();
+    this.#toolbar.querySelector("input")?.focus();
+  }
+
   #drawToolbar() {
     const { q, verdict, all } = this.#view;
     const label = "Filter the notes";
@@ -171,6 +178,9 @@ class NotesScreen {
 
     const { article, contents } = drawNotes(this.#notes);
     article.prepend(...notices);
+    if (this.#notes.matchesInAll) {
+      article.prepend(h("p", { class: "notice" }, this.#offerEverything(this.#notes.matchesInAll)));
+    }
     const link = linkOf(this.#view);
     const reading = h("div", { class: "scroll notes-reading", tabindex: 0 }, article);
     reading.addEventListener("scroll", () => {
@@ -196,10 +206,20 @@ class NotesScreen {
     if (!this.#view.q.trim() && !this.#view.ship && !this.#view.verdict) {
       return empty("Nothing changed");
     }
-    if (this.#view.all) {
+    const count = this.#notes?.matchesInAll;
+    if (!count) {
       return empty("No change matches");
     }
-    return empty("No change matches", "“List everything” adds each field, text and file.");
+    return empty("No change matches in the short notes", ...this.#offerEverything(count));
+  }
+
+  /** @param {number} count */
+  #offerEverything(count) {
+    const onclick = () => this.#listEverything();
+    return [
+      `${formatCount(count, "line matches", "lines match")} in the full notes. `,
+      h("button", { class: "button", type: "button", onclick }, "List everything"),
+    ];
   }
 }
 

@@ -24,6 +24,7 @@
  * @property {Span[]} title names the two builds
  * @property {string | null} shipName of the ship that was asked for, if it has lines
  * @property {Section[]} sections
+ * @property {number | null} matchesInAll how many lines match with everything listed, if more do
  * @property {string[]} failures why something could not be compared
  * @property {string[]} warnings
  * @property {string | null} command the equal `depack notes`, if there is one
