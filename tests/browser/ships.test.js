@@ -233,6 +233,15 @@ test("a new mod is downloaded as the command writes it, and a bad name is refuse
   execFileSync("python3", ["-m", "zipfile", "-e", file, unzipped]);
   depack("mod", "new", DEMO, TERN, "--name", "Mine", "-O", written);
   assert.deepEqual(treeIn(unzipped), treeIn(written));
+  assert.equal(await page.getByText("This mod is incomplete").count(), 0);
+});
+
+test("a new mod that lacks a file says so", async (t) => {
+  const { page, go } = await browse(t, [fixture("ships/gaps")]);
+  await go("#/ships/PVSC901_Avocet");
+  await button(page, "New mod…").click();
+  await download(page, "Download ZIP");
+  await expectText(page.getByRole("dialog"), /This mod is incomplete.*INCOMPLETE\.txt/s);
 });
 
 test("the keyboard walks the ships, and Back and Forward return to each", async (t) => {

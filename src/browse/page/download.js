@@ -15,8 +15,9 @@ const KEEP_FOR_MS = 60_000;
  * Makes a link that saves what its `href` answers, or shows why that was refused.
  * @param {Record<string, unknown>} properties
  * @param {Child} label
+ * @param {(name: string) => void} [onSaved] gets the name of the saved file
  */
-export function downloadLink(properties, label) {
+export function downloadLink(properties, label, onSaved) {
   const link = h("a", { ...properties, download: true }, icon("download"), label);
   link.addEventListener("click", async (event) => {
     event.preventDefault();
@@ -25,7 +26,8 @@ export function downloadLink(properties, label) {
     }
     link.ariaBusy = "true";
     try {
-      await save(await request(link.href));
+      const name = await save(await request(link.href));
+      onSaved?.(name);
     } catch (error) {
       openDialog("Not downloaded", failed(error));
     }
@@ -34,11 +36,15 @@ export function downloadLink(properties, label) {
   return link;
 }
 
-/** @param {Response} response */
+/**
+ * Saves the body, and returns the name of its file.
+ * @param {Response} response
+ */
 async function save(response) {
   const disposition = response.headers.get("Content-Disposition") ?? "";
   const name = decodeURIComponent(disposition.split("UTF-8''")[1] ?? "");
   const href = URL.createObjectURL(await response.blob());
   h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEEP_FOR_MS);
+  return name;
 }

@@ -75,9 +75,10 @@ pub fn new_mod(state: &AppState<'_>, request: &Request) -> HttpResult {
         request,
     };
     let report = write_zip(&state.game, ship, &names, state.threads, &mut zip)?;
-    // The ZIP itself lists what the source lacks.
+    // The ZIP itself lists what the source lacks. The page looks for this mark, which no mod's own
+    // name can have.
     let is_whole = report.failures.is_empty();
-    let mark = if is_whole { "" } else { "_INCOMPLETE" };
+    let mark = if is_whole { "" } else { ".INCOMPLETE" };
     let file_name = format!("{}{mark}.zip", names.mod_folder());
     Ok(Response::content("application/zip", zip.bytes).with_download_name(file_name.as_bytes()))
 }

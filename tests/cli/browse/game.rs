@@ -141,7 +141,7 @@ fn a_mod_that_lacks_a_file_says_so_in_its_name() {
     let new_mod = server.get_with("ship-mod", &[("id", AVOCET), ("name", "Mine")]);
 
     let disposition = new_mod.header("content-disposition").unwrap();
-    assert_contains(disposition, "''Mine_INCOMPLETE.zip");
+    assert_contains(disposition, "''Mine.INCOMPLETE.zip");
 }
 
 /// The XML ships as one index in `game`, after `change`. The unchanged files are in `files`.

@@ -4,12 +4,18 @@
 
 import { urlOf } from "../api.js";
 import { openDialog } from "../dialog.js";
-import { h } from "../dom.js";
+import { fill, h } from "../dom.js";
 import { downloadLink } from "../download.js";
+
+/** How the server names the ZIP of a mod that lacks files. */
+const INCOMPLETE_ENDING = ".INCOMPLETE.zip";
 
 /** @param {Ship} ship */
 export function offerNewMod({ id, name }) {
-  const link = downloadLink({ class: "button primary" }, "Download ZIP");
+  const outcome = h("div", { role: "alert" });
+  const link = downloadLink({ class: "button primary" }, "Download ZIP", (fileName) => {
+    fill(outcome, fileName.endsWith(INCOMPLETE_ENDING) && incompleteNotice());
+  });
   const field = h("input", {
     class: "field",
     placeholder: "Named after the ship",
@@ -40,7 +46,18 @@ export function offerNewMod({ id, name }) {
       h("code", {}, "depack mod build FOLDER"),
       " turns them into the mod's textures.",
     ),
+    outcome,
     h("div", { class: "row actions" }, link),
   );
   field.focus();
+}
+
+function incompleteNotice() {
+  return h(
+    "p",
+    { class: "notice notice-failed" },
+    "This mod is incomplete, because the source lacks some of the ship's files. ",
+    h("code", {}, "INCOMPLETE.txt"),
+    " in the ZIP lists them.",
+  );
 }
