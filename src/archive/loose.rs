@@ -77,7 +77,6 @@ impl Entry<'_> {
     /// Returns whether an index or an entry table has this file. It is then neither loose nor a
     /// record of `assets.bin`.
     pub(crate) fn is_packed(&self) -> bool {
-        let records = self.archive.records.as_ref();
-        !self.is_loose() && records.is_none_or(|records| records.table != self.record.table)
+        !self.is_loose() && !self.is_record()
     }
 }

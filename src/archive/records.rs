@@ -56,11 +56,14 @@ impl RecordScope {
 
 /// Makes the content of records.
 pub trait RecordSource: Send + Sync + UnwindSafe + RefUnwindSafe {
-    /// Returns the content of a record. `number` is its index in the [`RecordPaths`].
-    fn content(&self, number: usize, path: &[u8]) -> Result<Vec<u8>>;
+    /// Returns the content of a record of `archive`. `number` is its index in the [`RecordPaths`].
+    fn content(&self, archive: &Archive, number: usize, path: &[u8]) -> Result<Vec<u8>>;
 
     /// Returns the parsed `assets.bin`, so that its other readers need no copy of their own.
-    fn parsed(&self) -> Arc<dyn Any + Send + Sync>;
+    fn parsed(&self, archive: &Archive) -> Result<Arc<dyn Any + Send + Sync>>;
+
+    /// Frees the parsed `assets.bin`. The next call that needs it reads it again.
+    fn release(&self);
 }
 
 /// The paths of records, in one buffer.
@@ -144,8 +147,18 @@ impl Archive {
     }
 
     /// Returns the parsed `assets.bin` that the listed records come from, if it is a `T`.
-    pub(crate) fn parsed_records<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
-        self.records.as_ref()?.source.parsed().downcast().ok()
+    pub(crate) fn parsed_records<T: Any + Send + Sync>(&self) -> Result<Option<Arc<T>>> {
+        let Some(records) = &self.records else {
+            return Ok(None);
+        };
+        Ok(records.source.parsed(self)?.downcast().ok())
+    }
+
+    /// Frees the memory of `assets.bin` until a record is read again. The records stay listed.
+    pub(crate) fn release_records(&self) {
+        if let Some(records) = &self.records {
+            records.source.release();
+        }
     }
 
     /// Makes the content of a record, given its blob.
@@ -154,13 +167,16 @@ impl Archive {
         let records = records.expect("only an archive with records has their blobs");
         let number = blob.offset as usize;
         let path = Span::new(records.table, records.paths[number].clone());
-        records.source.content(number, path.text(&self.tables))
+        records
+            .source
+            .content(self, number, path.text(&self.tables))
     }
 }
 
 impl Entry<'_> {
     /// Returns whether this is a record of `assets.bin`, and not a packed file.
     pub(crate) fn is_record(&self) -> bool {
-        self.blob().is_record()
+        let records = self.archive.records.as_ref();
+        records.is_some_and(|records| records.table == self.record.table)
     }
 }

@@ -3,7 +3,7 @@
 //! After that, every job treats them as it treats packed files.
 
 use std::any::Any;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use crate::archive::read::ReaderFactory;
 use crate::archive::records::{ASSETS_BIN, RecordPaths, RecordSource};
@@ -12,7 +12,7 @@ use crate::asset::prototype::assets::{AssetsBin, RecordId};
 use crate::error::{ErrorKind, Result, error};
 use crate::ops::compare::{DiffSource, SavedListing};
 use crate::ops::snapshot;
-use crate::util::parallel::Threads;
+use crate::util::parallel::{Threads, lock};
 
 /// An `assets.bin` up to this size is inflated in one call. The game's has about 170 MB.
 const ONE_CALL_LIMIT: u64 = 512 << 20;
@@ -96,13 +96,15 @@ impl Archive {
         let volume = file.blob().volume;
         // Inflating takes one thread, so the catalog is built meanwhile.
         let (assets, _) = self.threads.join(|| load(&file), || self.load_indexes());
-        let mut source = XmlSource {
-            assets: Arc::new(assets?),
-            ids: Vec::new(),
-        };
-        let paths = match source.find_by_hash(&needed)? {
+        let assets = assets?;
+        let mut ids = Vec::new();
+        let paths = match find_by_hash(&assets, &needed)? {
             Some(paths) => paths,
-            None => source.list(&needed)?,
+            None => list(&assets, &needed, &mut ids)?,
+        };
+        let source = XmlSource {
+            assets: Mutex::new(Some(Arc::new(assets))),
+            ids,
         };
         self.insert_records(paths, Box::new(source), volume);
         Ok(())
@@ -131,55 +133,93 @@ fn load(file: &Entry<'_>) -> Result<AssetsBin> {
     AssetsBin::parse(content, file.archive.publisher())
 }
 
+/// Returns the paths of `scope`, if it names records and each is spelled as it is stored.
+fn find_by_hash(assets: &AssetsBin, scope: &RecordScope) -> Result<Option<RecordPaths>> {
+    let RecordScope::Only(wanted) = scope else {
+        return Ok(None);
+    };
+    let mut paths = RecordPaths::default();
+    for path in wanted {
+        if !str::from_utf8(path).is_ok_and(|path| assets.contains(path)) {
+            return Ok(None);
+        }
+        paths.push(path)?;
+    }
+    Ok(Some(paths))
+}
+
+/// Returns the paths of the records in `scope`, and appends their ids to `ids`.
+fn list(assets: &AssetsBin, scope: &RecordScope, ids: &mut Vec<RecordId>) -> Result<RecordPaths> {
+    let is_wanted = scope.filter();
+    let mut paths = RecordPaths::default();
+    for record in assets.records()?.iter() {
+        if is_wanted(record.path.as_bytes()) {
+            paths.push(record.path.as_bytes())?;
+            ids.push(record.id);
+        }
+    }
+    Ok(paths)
+}
+
 /// Writes records as XML.
 struct XmlSource {
-    assets: Arc<AssetsBin>,
+    /// This is `None` from a release until the next use.
+    assets: Mutex<Option<Arc<AssetsBin>>>,
     /// The id of each listed record. It is empty if the records were found by their hashes.
     ids: Vec<RecordId>,
 }
 
 impl XmlSource {
-    /// Returns the paths of `scope`, if it names records and each is spelled as it is stored.
-    fn find_by_hash(&self, scope: &RecordScope) -> Result<Option<RecordPaths>> {
-        let RecordScope::Only(wanted) = scope else {
-            return Ok(None);
-        };
-        let mut paths = RecordPaths::default();
-        for path in wanted {
-            if !str::from_utf8(path).is_ok_and(|path| self.assets.contains(path)) {
-                return Ok(None);
-            }
-            paths.push(path)?;
+    /// Returns `assets.bin`, and reads it again if it was released. Other callers block meanwhile.
+    fn assets(&self, archive: &Archive) -> Result<Arc<AssetsBin>> {
+        let mut cached = lock(&self.assets);
+        if let Some(assets) = &*cached {
+            return Ok(Arc::clone(assets));
         }
-        Ok(Some(paths))
-    }
-
-    /// Returns the paths of the records in `scope`, and keeps their ids.
-    fn list(&mut self, scope: &RecordScope) -> Result<RecordPaths> {
-        let is_wanted = scope.filter();
-        let mut paths = RecordPaths::default();
-        for record in self.assets.records()?.iter() {
-            if is_wanted(record.path.as_bytes()) {
-                paths.push(record.path.as_bytes())?;
-                self.ids.push(record.id);
-            }
-        }
-        Ok(paths)
+        let assets = Arc::new(load(&archive.find(ASSETS_BIN)?)?);
+        *cached = Some(Arc::clone(&assets));
+        Ok(assets)
     }
 }
 
 impl RecordSource for XmlSource {
-    fn content(&self, number: usize, path: &[u8]) -> Result<Vec<u8>> {
+    fn content(&self, archive: &Archive, number: usize, path: &[u8]) -> Result<Vec<u8>> {
+        let assets = self.assets(archive)?;
         let path = String::from_utf8_lossy(path);
         let xml = match self.ids.get(number) {
-            Some(&id) => Some(self.assets.xml_by_id(id, &path)?),
-            None => self.assets.xml(&path)?,
+            Some(&id) => Some(assets.xml_by_id(id, &path)?),
+            None => assets.xml(&path)?,
         };
         let xml = xml.ok_or_else(|| error!(NotFound, "{ASSETS_BIN} has no such record"))?;
         Ok(xml.into_bytes())
     }
 
-    fn parsed(&self) -> Arc<dyn Any + Send + Sync> {
-        self.assets.clone()
+    fn parsed(&self, archive: &Archive) -> Result<Arc<dyn Any + Send + Sync>> {
+        Ok(self.assets(archive)?)
+    }
+
+    fn release(&self) {
+        *lock(&self.assets) = None;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_released_assets_bin_is_freed_and_is_read_again_for_a_record() {
+        let options = OpenOptions::new().assets(true);
+        let archive = options.open("fixtures/ships/current").unwrap();
+        let record = archive.entries().find(Entry::is_record).unwrap();
+        let content = record.read().unwrap();
+        let parsed = archive.parsed_records::<AssetsBin>().unwrap();
+        let parsed = Arc::downgrade(&parsed.unwrap());
+        assert_eq!(parsed.strong_count(), 1);
+
+        archive.release_records();
+
+        assert_eq!(parsed.strong_count(), 0);
+        assert_eq!(record.read().unwrap(), content);
     }
 }

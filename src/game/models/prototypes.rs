@@ -141,7 +141,7 @@ impl Prototypes<'_> {
 
 /// Reads `assets.bin`. Returns `None` if the archive keeps its prototypes as XML, or has none.
 pub fn load_assets(archive: &Archive, files: &dyn ModelFiles) -> Result<Option<Arc<AssetsBin>>> {
-    if let Some(assets) = archive.parsed_records() {
+    if let Some(assets) = archive.parsed_records()? {
         return Ok(Some(assets));
     }
     if let Some(path) = files.find(assets::PATH, "") {
