@@ -37,7 +37,8 @@ impl Plan {
         let folder = |path, offset| format!("api/folder?path={path}&offset={offset}&limit={PAGE}");
         let search = |text: &str| format!("api/search?q={}&limit={PAGE}", text.replace(' ', "+"));
 
-        let mut earlier = vec!["api/source".to_owned(), folder("", 0)];
+        let first_folder = format!("api/folder?early=true&limit={PAGE}");
+        let mut earlier = vec!["api/source".to_owned(), first_folder];
         let timed = match visit {
             Visit::FirstFolder => earlier.split_off(1),
             Visit::Folder { path, offset } => vec![folder(path, offset_at(offset, scale))],

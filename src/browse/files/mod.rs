@@ -24,6 +24,10 @@ pub use pasted::PastedPath;
 use search::FoldedPaths;
 use totals::BlockTotals;
 
+/// How many paths are fetched at a time to list a folder. Their cache misses then overlap, and few
+/// are fetched in vain from a large subfolder.
+const PATH_BATCH_SIZE: usize = 64;
+
 /// The data behind a [`FileList`] that is computed once, when it is first needed.
 #[derive(Default)]
 pub struct FileListCaches {
@@ -51,7 +55,14 @@ impl<'a> FileList<'a> {
     ) -> Result<Self> {
         let mut changes = None;
         if let Some(old) = old {
-            let compare = || ChangeIndex::new(old, archive);
+            let compare = || {
+                let changes = ChangeIndex::new(old, archive);
+                // From now on, only a preview of an old record needs the old `assets.bin`.
+                if let Some(old) = old.archive() {
+                    old.release_records();
+                }
+                changes
+            };
             let compared = caches.changes.get_or_init(compare);
             changes = Some(compared.as_ref().map_err(Error::clone)?);
         }
@@ -128,28 +139,34 @@ impl<'a> FileList<'a> {
     ) {
         let outer_length = self.path(folder).len();
         let mut search = PathSearch::new(self);
-        let mut path = Vec::new();
 
         // The file before `positions` tells whether they start in the middle of a subfolder.
-        let mut start = folder
+        let mut next = folder
             .positions()
             .start
             .max(positions.start.saturating_sub(1));
-        while start < positions.end {
-            self.path_into(start, &mut path);
-            let mut child = PathNode::File(start);
-            if let Some(name_length) = memchr::memchr(b'/', &path[outer_length..]) {
-                path.truncate(outer_length + name_length);
-                child = PathNode::Folder {
-                    positions: start..search.end_of_folder(&path, start),
-                    path_length: path.len() + 1,
-                };
-            }
-            let is_within = start >= positions.start;
-            start = child.positions().end;
-            if is_within {
-                visit(child, &path[outer_length..]);
-            }
+        while next < positions.end {
+            let batch = next..positions.end.min(next + PATH_BATCH_SIZE);
+            _ = self.for_each_path(batch, |position, path| {
+                if position < next {
+                    return ControlFlow::Continue(());
+                }
+                let mut name = &path[outer_length..];
+                let mut child = PathNode::File(position);
+                if let Some(name_length) = memchr::memchr(b'/', name) {
+                    name = &name[..name_length];
+                    let subfolder = &path[..outer_length + name_length];
+                    child = PathNode::Folder {
+                        positions: position..search.end_of_folder(subfolder, position),
+                        path_length: subfolder.len() + 1,
+                    };
+                }
+                next = child.positions().end;
+                if position >= positions.start {
+                    visit(child, name);
+                }
+                ControlFlow::Continue(())
+            });
         }
     }
 

@@ -15,8 +15,10 @@ const ESTIMATED_KEY_SIZE: usize = 48;
 
 /// Consecutive children of a folder, with their sort keys in one buffer.
 struct KeyedChildren {
+    children: Vec<PathNode>,
     keys: Vec<u8>,
-    children: Vec<(Range<usize>, PathNode)>,
+    /// Where each key starts in the buffer, and then where the last one ends.
+    bounds: Vec<usize>,
 }
 
 impl FileList<'_> {
@@ -36,24 +38,28 @@ impl FileList<'_> {
 
         let count = parts.iter().map(|part| part.children.len()).sum();
         let mut keyed = Vec::with_capacity(count);
-        keyed.extend(parts.iter().flat_map(KeyedChildren::iter));
+        for part in &parts {
+            for (index, child) in part.children.iter().enumerate() {
+                keyed.push((part.key(index), child));
+            }
+        }
         // This sort makes use of the runs that are in order already, and most are long.
-        keyed.sort_by_key(|&(key, _)| key);
+        keyed.sort_by(|left, right| left.0.cmp(right.0));
         keyed.into_iter().map(|(_, child)| child.clone()).collect()
     }
 
     fn keyed_children(&self, folder: &PathNode, positions: Range<usize>) -> KeyedChildren {
         let mut part = KeyedChildren {
-            keys: Vec::with_capacity(positions.len() * ESTIMATED_KEY_SIZE),
             children: Vec::with_capacity(positions.len()),
+            keys: Vec::with_capacity(positions.len() * ESTIMATED_KEY_SIZE),
+            bounds: Vec::with_capacity(positions.len() + 1),
         };
-        let mut folded = Vec::new();
+        part.bounds.push(0);
         self.for_each_child(folder, positions, |child, name| {
-            let start = part.keys.len();
             part.keys.push(matches!(child, PathNode::File(_)).into());
-            text::fold_case_into(name, &mut folded);
-            append_sort_key(&folded, &mut part.keys);
-            part.children.push((start..part.keys.len(), child));
+            append_sort_key(name, &mut part.keys);
+            part.bounds.push(part.keys.len());
+            part.children.push(child);
         });
         part
     }
@@ -88,35 +94,52 @@ impl FileList<'_> {
 }
 
 impl KeyedChildren {
-    fn iter(&self) -> impl Iterator<Item = (&[u8], &PathNode)> {
-        let children = self.children.iter();
-        children.map(|(key, child)| (&self.keys[key.clone()], child))
+    fn key(&self, index: usize) -> &[u8] {
+        &self.keys[self.bounds[index]..self.bounds[index + 1]]
     }
 }
 
-/// Appends bytes whose order is that of the case-folded names: punctuation comes first, then
+/// Appends bytes whose order is that of the names in any case: punctuation comes first, then
 /// numbers by their value, and then letters.
-fn append_sort_key(folded: &[u8], key: &mut Vec<u8>) {
-    let mut rest = folded;
-    while let Some(&byte) = rest.first() {
-        if !byte.is_ascii_digit() {
+fn append_sort_key(name: &[u8], key: &mut Vec<u8>) {
+    // The loop folds ASCII letters, so most names need no copy.
+    let folded = (!name.is_ascii()).then(|| text::fold_case(name));
+    let name = folded.as_deref().unwrap_or(name);
+
+    // A byte adds at most three to the key. Filling a slice is faster than pushing each of them.
+    let start = key.len();
+    key.resize(start + 3 * name.len(), 0);
+    let output = &mut key[start..];
+    let mut length = 0;
+    // Within a number, the index of the byte that counts its digits.
+    let mut digit_count_at = None;
+
+    for &byte in name {
+        if byte.is_ascii_digit() {
+            // A number with more digits is larger, so their count comes first.
+            let count_at = digit_count_at.unwrap_or(length + 1);
+            if digit_count_at.is_none() {
+                digit_count_at = Some(count_at);
+                output[length] = b'0';
+                length += 2;
+            }
+            let is_leading_zero = byte == b'0' && output[count_at] == 0;
+            if is_leading_zero {
+                continue;
+            }
+            output[count_at] = output[count_at].saturating_add(1);
+        } else {
+            digit_count_at = None;
             // These bytes would otherwise come after the digits or the letters.
             if byte > b'9' && byte.is_ascii_punctuation() {
-                key.push(b'/');
+                output[length] = b'/';
+                length += 1;
             }
-            key.push(byte);
-            rest = &rest[1..];
-            continue;
         }
-
-        let length = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
-        let zeros = rest.iter().take_while(|&&byte| byte == b'0').count();
-        let digits = &rest[zeros..length];
-        // A number with more digits is larger.
-        key.extend([b'0', u8::try_from(digits.len()).unwrap_or(u8::MAX)]);
-        key.extend_from_slice(digits);
-        rest = &rest[length..];
+        output[length] = byte.to_ascii_uppercase();
+        length += 1;
     }
+    key.truncate(start + length);
 }
 
 #[cfg(test)]
@@ -125,7 +148,7 @@ mod tests {
 
     fn key(name: &str) -> Vec<u8> {
         let mut key = Vec::new();
-        append_sort_key(&text::fold_case(name.as_bytes()), &mut key);
+        append_sort_key(name.as_bytes(), &mut key);
         key
     }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::browse::files::{FileList, ListItem, PastedPath, PathKey};
 use crate::browse::http::{HttpResult, Request, Response};
 use crate::browse::state::AppState;
-use crate::error::{Result, require};
+use crate::error::{ErrorKind, Result, require};
 use crate::select::PathNode;
 
 const DEFAULT_LIMIT: usize = 200;
@@ -224,6 +224,9 @@ fn matching(text: &str, pasted: &PastedPath, files: &FileList<'_>) -> Result<Vec
     if !by_glob.is_empty() || words.len() < 2 {
         return Ok(by_glob);
     }
-    // A glob with a space in its braces is valid only as a whole.
-    Ok(files.matching_each(&words).unwrap_or_default())
+    match files.matching_each(&words) {
+        // A glob with a space in its braces is valid only as a whole.
+        Err(error) if error.kind() == ErrorKind::InvalidInput => Ok(Vec::new()),
+        result => result,
+    }
 }

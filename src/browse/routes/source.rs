@@ -40,12 +40,18 @@ struct OldSideInfo {
 pub fn describe(state: &AppState<'_>, _: &Request) -> HttpResult {
     let archive = state.archive;
     let path = &state.settings.source.path;
+    let mut files = 0;
+    let mut size = 0_u64;
+    for entry in archive.entries().filter(Entry::is_packed) {
+        files += 1;
+        size = size.saturating_add(entry.size().unwrap_or_else(|| entry.packed_size()));
+    }
     Ok(Response::json(&SourceInfo {
         name: display_name(path),
         source: display_path(path),
         build: archive.build(),
-        files: archive.entries().filter(Entry::is_packed).count(),
-        size: total_size(archive),
+        files,
+        size,
         version: env!("CARGO_PKG_VERSION"),
         output: state.settings.output.as_deref().map(display_path),
         old: old_side(state),
@@ -89,12 +95,6 @@ fn old_side(state: &AppState<'_>) -> Option<OldSideInfo> {
         build: archive.and_then(Archive::build),
         has_content: archive.is_some(),
     })
-}
-
-fn total_size(archive: &Archive) -> u64 {
-    let entries = archive.entries().filter(Entry::is_packed);
-    let sizes = entries.map(|entry| entry.size().unwrap_or_else(|| entry.packed_size()));
-    sizes.fold(0, u64::saturating_add)
 }
 
 /// Returns the last component of `path`, even if the path was typed as `.`.
