@@ -21,13 +21,20 @@ import { browse, depack, eventually, fixture, scratch } from "./harness.js";
 const GAME = fixture("ships/current");
 const HATCH = "content/gameplay/common/misc/CM901_Hatch/";
 
+function assetsBin() {
+  const folder = scratch();
+  depack("extract", GAME, "content/assets.bin", "-O", folder);
+  return readFileSync(path.join(folder, "content/assets.bin"));
+}
+
 test("a record is in its folder, and opens as a model", async (t) => {
   const { page, go } = await browse(t, [GAME]);
   await go(`#/files/${HATCH}`);
   await expectRows(page, ["CM901_Hatch.geometry", "CM901_Hatch.model", "CM901_Hatch.visual"]);
   await row(page, "CM901_Hatch.model").click();
   await see(page);
-  assert.doesNotMatch(await preview(page).innerText(), /No full preview/);
+  assert.doesNotMatch(await preview(page).innerText(), /No full preview|Packed/);
+  await expectText(preview(page), /Record of\s*content\/assets\.bin/i);
 });
 
 test("the build's texts are found by a search, and open as texts", async (t) => {
@@ -64,6 +71,38 @@ test("the first folder does not wait for the records, and is counted again", asy
   const { folder } = await (await page.request.get(`${address}api/folder`)).json();
   assert.ok(Number.parseInt(early) < folder.files, early);
   await page.getByText(`${folder.files} files · `).waitFor();
+});
+
+test("a name that is being typed survives the arrival of the records", async (t) => {
+  const { page, go } = await browse(t, [
+    pack({
+      "content/assets.bin": assetsBin(),
+      "ra/a.txt": "",
+      "rc/a.txt": "",
+    }),
+  ]);
+  // With this, no pause between two keys is long enough to end a name.
+  await page.addInitScript(() => Object.defineProperty(Event.prototype, "timeStamp", { value: 1 }));
+  const release = await holdBack(page, "api/records");
+  await go();
+  await expectRows(page, ["content", "ra", "rc"]);
+  await page.keyboard.press("r");
+
+  release();
+  await page.getByText(/^\d{2,} files · /).waitFor();
+  await page.keyboard.press("c");
+  await page.keyboard.press("Enter");
+  await eventually(() => assert.match(page.url(), /#\/files\/rc\/$/));
+});
+
+test("an old record can be read after the comparison", async (t) => {
+  const old = fixture("ships/ports");
+  const { page, address } = await browse(t, [GAME, "--changed-since", old]);
+  const found = await page.request.get(`${address}api/search?q=*.visual&changed=true`);
+  const { path: key } = (await found.json()).items.find((item) => item.change === "modified");
+
+  const raw = await page.request.get(`${address}raw`, { params: { path: key, side: "old" } });
+  assert.equal(await raw.text(), depack("cat", old, key));
 });
 
 test("a banner says why the records cannot be listed", async (t) => {

@@ -127,6 +127,7 @@ export class Explorer {
     this.#listing.abort();
     this.#listing = new AbortController();
     const { signal } = this.#listing;
+    this.listbox.typedName.clear();
     this.#setLoading(true);
     this.cover(loading());
     try {

@@ -72,7 +72,6 @@ export class Listbox {
     this.rows = rows;
     this.#findOnServer = findOnServer;
     this.#cursor = NO_ROW;
-    this.typedName.clear();
     this.selection.replace(selected);
     this.#list.show(rows);
     this.#paintSelection();

@@ -1,5 +1,6 @@
 // The files screen: `#/files/FOLDER/`, or `#/files/FOLDER/FILE` with that file in the preview.
 
+/** @import { Query } from "../api.js" */
 /** @import { Context, Item, Route, Screen, Source } from "../types.js" */
 
 import { getJson } from "../api.js";
@@ -123,31 +124,55 @@ class FolderScreen {
       const firstQuery = { ...query, limit: PAGE_SIZE, find, early: true };
       /** @type {FolderPage} */
       const first = await getJson("api/folder", firstQuery, signal);
-      /** @type {(offset: number, limit: number) => Promise<FolderPage>} */
-      const page = (offset, limit) => getJson("api/folder", { ...query, offset, limit }, signal);
-      const rows = new PagedList(
-        first.total,
-        async (offset, limit) => rowsOf(await page(offset, limit)),
-        rowsOf(first),
-      );
-
-      explorer.show(rows, async (name) => {
-        const answer = await getJson("api/folder", { ...query, ...name, limit: 0 }, signal);
-        return answer.found;
-      });
-      this.#showPlace(first.folder.path, first.folder.label);
-      fill(explorer.footer.summary, h("span", { class: "truncate" }, summarize(first.folder)));
+      this.#showFolder(first, query, signal);
       if (first.found !== null) {
         explorer.listbox.placeCursor(first.found);
       }
-      if (first.total === 0) {
-        explorer.cover(query.changed ? nothingChanged() : empty("There are no files here"));
-      }
       if (first.provisional) {
-        await getJson("api/records", {}, signal);
-        this.#listAgain();
+        await this.#complete(query, signal);
       }
     });
+  }
+
+  /**
+   * Replaces provisional rows once the records are listed. Until then the rows stay in use, so no
+   * key or click is lost.
+   * @param {Query} query
+   * @param {AbortSignal} signal
+   */
+  async #complete(query, signal) {
+    const explorer = this.#explorer;
+    await getJson("api/records", {}, signal);
+    const first = await getJson("api/folder", { ...query, limit: PAGE_SIZE }, signal);
+
+    const cursor = explorer.listbox.cursorRow?.item.path;
+    this.#showFolder(first, query, signal);
+    if (cursor !== undefined && !explorer.pointAt(cursor)) {
+      this.#list(cursor);
+    }
+  }
+
+  /**
+   * @param {FolderPage} first
+   * @param {Query} query names the folder and its order, for the other pages
+   * @param {AbortSignal} signal
+   */
+  #showFolder(first, query, signal) {
+    const explorer = this.#explorer;
+    /** @type {(more: Query) => Promise<FolderPage>} */
+    const page = (more) => getJson("api/folder", { ...query, ...more }, signal);
+    const rows = new PagedList(
+      first.total,
+      async (offset, limit) => rowsOf(await page({ offset, limit })),
+      rowsOf(first),
+    );
+
+    explorer.show(rows, async (name) => (await page({ ...name, limit: 0 })).found);
+    this.#showPlace(first.folder.path, first.folder.label);
+    fill(explorer.footer.summary, h("span", { class: "truncate" }, summarize(first.folder)));
+    if (first.total === 0) {
+      explorer.cover(query.changed ? nothingChanged() : empty("There are no files here"));
+    }
   }
 }
 

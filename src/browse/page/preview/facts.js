@@ -68,13 +68,17 @@ function download(file, route, label, title) {
 /** @param {FileInfo} file */
 export function factsOf(file) {
   const { texture } = file;
-  const packed = file.packedSize !== null && `${formatSize(file.packedSize)}, ${file.codec}`;
+  // A record has no packed form: its XML is made when it is read.
+  const isRecord = file.codec === "record";
+  const isPacked = file.packedSize !== null && !isRecord;
+  const packed = isPacked && `${formatSize(file.packedSize)}, ${file.codec}`;
   const facts = [
     fact("Format", texture?.format),
     fact("Pixels", texture && `${texture.width} × ${texture.height}`),
     fact("Levels", texture && formatCount(texture.levels)),
     fact("Size", formatSize(file.size), file.size ? formatCount(file.size, "byte") : null),
     fact("Packed", packed),
+    fact("Record of", isRecord && "content/assets.bin"),
     fact("Checksum", file.checksum),
     fact("Volume", file.volume),
   ];
