@@ -186,7 +186,10 @@ test("a changed texture has old beside new, with one zoom and one set of switche
   await hasColour(after, CLEAR, { x: 40 });
 
   await press("Old");
-  await hasColour(pane.getByRole("img", { name: "Picture" }), RED);
+  const alone = pane.getByRole("img", { name: "Picture", exact: true });
+  await hasColour(alone, [0, 0, 0, 255]);
+  await press("Red");
+  await hasColour(alone, RED);
   const { bytes } = await download(page, pane.getByRole("link", { name: "Raw" }));
   assert.deepEqual(bytes, dds(16, () => RED));
 });
