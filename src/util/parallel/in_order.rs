@@ -1,11 +1,13 @@
 //! Produces results on all threads, and consumes them on one in the order of the input.
 
+use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
 use super::semaphore::{ByteSemaphore, Permit};
-use super::{BATCH_WEIGHT, Threads, batches, lock};
+use super::{BATCH_WEIGHT, Batch, Threads, batches, lock};
 use crate::error::Result;
 
 /// A builder for parallel work with ordered results. [`Threads::in_order`] creates it.
@@ -19,11 +21,12 @@ pub struct InOrder<'a, T, W> {
 }
 
 /// A batch that a thread has begun, as the consumer sees it.
-struct PendingBatch<'a, 'b, T, R> {
-    items: &'a [T],
-    results: Receiver<Vec<R>>,
+struct PendingBatch<'a> {
+    range: Range<usize>,
+    /// Receives a message when the batch's results are ready.
+    finished: Receiver<()>,
     /// Released once the results are consumed.
-    _permit: Permit<'b>,
+    _permit: Permit<'a>,
 }
 
 impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
@@ -80,63 +83,113 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
             return run_on_this_thread(&mut consume);
         }
 
-        let batches = batches(self.items, &self.weight, self.batch_weight);
-        let batches = Mutex::new(batches);
-        let budget = ByteSemaphore::new(self.budget);
-        let worker = |queue: mpsc::Sender<_>| {
+        let items = self.items;
+        // The results that wait for the consumer, each with the start of its batch.
+        let waiting = &Mutex::new(VecDeque::<(usize, Vec<R>)>::new());
+        let produce = &produce;
+        let new_producer = || -> Producer<'_> {
             let mut state = new_state();
-            loop {
-                // Queuing under the lock is what keeps the order.
-                let mut batches = lock(&batches);
-                let Some(batch) = batches.next() else { return };
-                let (result_sender, results) = mpsc::sync_channel(1);
-                let pending = PendingBatch {
-                    items: batch.items,
-                    results,
-                    _permit: budget.acquire(batch.weight),
-                };
-                if queue.send(pending).is_err() {
-                    return;
-                }
-                drop(batches);
-
-                let produced = batch.items.iter().map(|item| produce(&mut state, item));
-                if result_sender.send(produced.collect()).is_err() {
-                    return;
-                }
-            }
+            Box::new(move |range| {
+                let start = range.start;
+                let results = items[range].iter().map(|item| produce(&mut state, item));
+                let results = results.collect();
+                lock(waiting).push_back((start, results));
+            })
         };
+        let mut consume_batch = |range: Range<usize>| {
+            let mut waiting = lock(waiting);
+            let position = waiting.iter().position(|(start, _)| *start == range.start);
+            let found = position.and_then(|position| waiting.remove(position));
+            drop(waiting);
 
-        thread::scope(|scope| {
-            let (queue, queued) = mpsc::channel();
-            let mut started = 0;
-            while started < workers {
-                let queue = queue.clone();
-                let spawned = thread::Builder::new().spawn_scoped(scope, || worker(queue));
-                // If no more threads can be started, the running ones do all the work.
-                if spawned.is_err() {
-                    break;
-                }
-                started += 1;
-            }
-            drop(queue);
-            if started == 0 {
-                return run_on_this_thread(&mut consume);
-            }
-
-            // Leaving early drops the queue and its permits, which ends the workers.
-            for pending in queued {
-                // A worker that delivers nothing has panicked, which the scope propagates.
-                let Ok(results) = pending.results.recv() else {
-                    break;
-                };
-                for (item, result) in pending.items.iter().zip(results) {
-                    consume(item, result)?;
-                }
+            let (_, results) = found.expect("a finished batch has left its results");
+            for (item, result) in items[range].iter().zip(results) {
+                consume(item, result)?;
             }
             Ok(())
-        })
+        };
+
+        let outcome = run_batches(
+            workers,
+            &ByteSemaphore::new(self.budget),
+            &mut batches(items, &self.weight, self.batch_weight),
+            &new_producer,
+            &mut consume_batch,
+        );
+        outcome.unwrap_or_else(|| run_on_this_thread(&mut consume))
     }
+}
+
+/// Produces the results for a range of items, and stores them for the consumer.
+type Producer<'a> = Box<dyn FnMut(Range<usize>) + 'a>;
+
+/// Produces the batches on `workers` new threads, and consumes them in order on this one.
+///
+/// Returns `None`, with nothing done, if no thread can be started.
+fn run_batches<'a>(
+    workers: usize,
+    budget: &ByteSemaphore,
+    batches: &mut (dyn Iterator<Item = Batch> + Send),
+    new_producer: &(dyn Fn() -> Producer<'a> + Sync),
+    consume: &mut dyn FnMut(Range<usize>) -> Result<()>,
+) -> Option<Result<()>> {
+    let batches = Mutex::new(batches);
+    let worker = |queue: mpsc::Sender<_>| {
+        let mut produce = new_producer();
+        loop {
+            // Queuing under the lock is what keeps the order.
+            let mut batches = lock(&batches);
+            let Some(batch) = batches.next() else { return };
+            let (finishing, finished) = mpsc::sync_channel(1);
+            let pending = PendingBatch {
+                range: batch.range.clone(),
+                finished,
+                _permit: budget.acquire(batch.weight),
+            };
+            if queue.send(pending).is_err() {
+                return;
+            }
+            drop(batches);
+
+            produce(batch.range);
+            if finishing.send(()).is_err() {
+                return;
+            }
+        }
+    };
+
+    thread::scope(|scope| {
+        let (queue, queued) = mpsc::channel();
+        let mut started = 0;
+        while started < workers {
+            let queue = queue.clone();
+            let spawned = thread::Builder::new().spawn_scoped(scope, || worker(queue));
+            // If no more threads can be started, the running ones do all the work.
+            if spawned.is_err() {
+                break;
+            }
+            started += 1;
+        }
+        drop(queue);
+        (started > 0).then(|| consume_in_order(queued, consume))
+    })
+}
+
+/// Consumes each batch once it is finished.
+///
+/// Leaving early drops the queue and its permits, which ends the workers.
+fn consume_in_order(
+    queued: Receiver<PendingBatch<'_>>,
+    consume: &mut dyn FnMut(Range<usize>) -> Result<()>,
+) -> Result<()> {
+    for pending in queued {
+        // A worker that delivers nothing has panicked, which the scope propagates.
+        if pending.finished.recv().is_err() {
+            break;
+        }
+        consume(pending.range)?;
+    }
+    Ok(())
 }
 
 #[cfg(test)]

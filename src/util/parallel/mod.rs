@@ -2,13 +2,16 @@
 //!
 //! A work-stealing pool would start each thread in a different part of the list. Here items are
 //! always begun in order, so volumes are read front to back and ordered output needs little memory.
+//!
+//! The functions that start threads or use channels take `dyn` closures. They are called once for a
+//! job or a batch, and a generic copy of them for each caller would slow the build.
 
 mod in_order;
 mod process_limits;
 mod semaphore;
 
 use std::num::NonZeroUsize;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{panic, thread};
@@ -64,7 +67,7 @@ impl Threads {
         let worker = || {
             let mut state = new_state();
             while let Some(batch) = next_batch() {
-                for item in batch.items {
+                for item in &items[batch.range] {
                     if stopped.load(Ordering::Relaxed) {
                         return;
                     }
@@ -75,15 +78,7 @@ impl Threads {
                 }
             }
         };
-        thread::scope(|scope| {
-            for _ in 1..self.0.min(items.len()) {
-                // If no more threads can be started, the running ones do all the work.
-                if thread::Builder::new().spawn_scoped(scope, worker).is_err() {
-                    break;
-                }
-            }
-            worker();
-        });
+        run_on_threads(self.0.min(items.len()), &worker);
     }
 
     /// Returns the result of `work` for each item, in order. It suits a few large items.
@@ -118,22 +113,42 @@ impl Threads {
         if self.0 == 1 {
             return (main(), side());
         }
-        // A thread that fails to start drops what it was given, so `side` stays here until it runs.
-        let side = Mutex::new(Some(side));
-        let run_side = || {
-            let side = lock(&side).take();
-            side.expect("only one thread runs it")()
-        };
-        thread::scope(|scope| {
-            let Ok(side) = thread::Builder::new().spawn_scoped(scope, run_side) else {
-                return (main(), run_side());
-            };
-            let main_result = main();
-            match side.join() {
-                Ok(side_result) => (main_result, side_result),
-                Err(payload) => panic::resume_unwind(payload),
+        let (mut main, mut side) = (Some(main), Some(side));
+        let (mut main_result, mut side_result) = (None, None);
+        run_side_by_side(
+            &mut || main_result = main.take().map(|main| main()),
+            &mut || side_result = side.take().map(|side| side()),
+        );
+        main_result.zip(side_result).expect("each has run once")
+    }
+}
+
+/// Runs `worker` on `count` threads, of which this is one.
+fn run_on_threads(count: usize, worker: &(dyn Fn() + Sync)) {
+    thread::scope(|scope| {
+        for _ in 1..count {
+            // If no more threads can be started, the running ones do all the work.
+            if thread::Builder::new().spawn_scoped(scope, worker).is_err() {
+                break;
             }
-        })
+        }
+        worker();
+    });
+}
+
+/// Runs `main` on this thread and `side` on another, or after `main` if no thread can be started.
+fn run_side_by_side(main: &mut dyn FnMut(), side: &mut (dyn FnMut() + Send)) {
+    let side_has_run = thread::scope(|scope| {
+        let spawned = thread::Builder::new().spawn_scoped(scope, &mut *side);
+        main();
+        match spawned.map(|thread| thread.join()) {
+            Ok(Ok(())) => true,
+            Ok(Err(payload)) => panic::resume_unwind(payload),
+            Err(_) => false,
+        }
+    });
+    if !side_has_run {
+        side();
     }
 }
 
@@ -141,28 +156,31 @@ impl Threads {
 const BATCH_WEIGHT: u64 = 1 << 20;
 const BATCH_ITEMS: usize = 256;
 
-struct Batch<'a, T> {
-    items: &'a [T],
+struct Batch {
+    /// The positions of its items in the list.
+    range: Range<usize>,
     weight: u64,
 }
 
 /// Splits a list into runs of neighboring items, so that threads seldom compete for the lock.
 fn batches<T>(
-    mut rest: &[T],
+    items: &[T],
     weight_of: impl Fn(&T) -> u64,
     full_weight: u64,
-) -> impl Iterator<Item = Batch<'_, T>> {
+) -> impl Iterator<Item = Batch> {
+    let mut end = 0;
     std::iter::from_fn(move || {
-        let mut count = 0;
+        let start = end;
         let mut weight = 0_u64;
-        for item in rest {
-            count += 1;
+        for item in &items[start..] {
+            end += 1;
             weight = weight.saturating_add(weight_of(item));
-            if count == BATCH_ITEMS || weight >= full_weight {
+            if end - start == BATCH_ITEMS || weight >= full_weight {
                 break;
             }
         }
-        let items = rest.split_off(..count)?;
-        (count > 0).then_some(Batch { items, weight })
+
+        let range = start..end;
+        (start < end).then_some(Batch { range, weight })
     })
 }
