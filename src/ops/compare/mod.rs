@@ -6,6 +6,7 @@
 
 mod change_index;
 mod content;
+mod hunks;
 pub mod library;
 mod loose;
 mod overlay;

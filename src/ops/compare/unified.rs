@@ -1,13 +1,11 @@
 //! Shows what changed inside a text file or a translation catalog, as a unified diff.
 
 use std::fmt;
-use std::time::Duration;
 
 use encoding_rs::UTF_8;
-use similar::TextDiff;
 
 use super::union::Pair;
-use super::{Change, ChangedFile, Diff};
+use super::{Change, ChangedFile, Diff, hunks};
 use crate::archive::read::ReaderFactory;
 use crate::archive::{Archive, Entry};
 use crate::error::{Error, Result, Warning, error};
@@ -17,8 +15,6 @@ use crate::util::{charset, text};
 pub const MAX_SIZE: usize = 16 << 20;
 /// The most lines that a file may have. Each line takes memory, however short it is.
 const MAX_LINES: usize = 500_000;
-/// How long to search for a file's shortest diff. After that, a longer but correct one is used.
-const SEARCH_TIME: Duration = Duration::from_secs(2);
 
 const CONTEXT_LINES: usize = 3;
 
@@ -141,11 +137,7 @@ fn hunks_between(old: &Document, new: &Document) -> Result<String, NoDiff> {
     if old.text == new.text {
         return Err(Omission::SameText.into());
     }
-    let diff = TextDiff::configure()
-        .timeout(SEARCH_TIME)
-        .diff_lines(&old.text, &new.text);
-    let mut unified = diff.unified_diff();
-    Ok(unified.context_radius(new.context_lines).to_string())
+    Ok(hunks::format(&old.text, &new.text, new.context_lines))
 }
 
 /// Builds the result for the file at `path`, and adds that path to its error and its warnings.
