@@ -9,7 +9,9 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 
 use crate::bare_loop;
+use crate::baseline::Baseline;
 use crate::check::Checker;
+use crate::cold;
 use crate::inputs::{Inputs, copy_tree, make_empty_folder};
 use crate::job::{Expect, Input, Job, Row, Subset, Yardstick};
 use crate::options::Options;
@@ -30,6 +32,8 @@ pub struct Side {
     /// A side that fails runs no more, and gets no figures.
     pub failure: Option<anyhow::Error>,
     action: Action,
+    /// Whether its input is evicted from the page cache before each run.
+    is_cold: bool,
 }
 
 enum Action {
@@ -46,6 +50,7 @@ impl Side {
             serial_stretch: None,
             failure: None,
             action,
+            is_cold: false,
         }
     }
 }
@@ -53,20 +58,26 @@ impl Side {
 pub struct Contest<'a> {
     options: &'a Options,
     inputs: &'a Inputs<'a>,
+    baseline: Option<Baseline<'a>>,
     scratch: &'a Path,
     /// Emptied before each run.
     out: PathBuf,
 }
 
 impl<'a> Contest<'a> {
-    pub fn new(options: &'a Options, inputs: &'a Inputs<'a>, scratch: &'a Path) -> Contest<'a> {
-        let out = scratch.join("out");
-        Contest {
+    pub fn new(
+        options: &'a Options,
+        inputs: &'a Inputs<'a>,
+        scratch: &'a Path,
+    ) -> Result<Contest<'a>> {
+        let baseline = options.baseline.as_deref().map(Baseline::new).transpose()?;
+        Ok(Contest {
             options,
             inputs,
+            baseline,
             scratch,
-            out,
-        }
+            out: scratch.join("out"),
+        })
     }
 
     /// The first side is the depack that is being measured.
@@ -94,8 +105,10 @@ impl<'a> Contest<'a> {
 
     fn sides(&self, row: &Row) -> Vec<Side> {
         let mut sides = vec![self.side("depack", &[&self.options.depack], &row.depack)];
-        if let Some(baseline) = &self.options.baseline {
-            sides.push(self.side("baseline", &[baseline], &row.depack));
+        if let Some(baseline) = &self.baseline
+            && let Some(job) = baseline.adapt(&row.depack)
+        {
+            sides.push(self.side("baseline", &[baseline.program], &job));
         }
         for yardstick in row.yardsticks {
             sides.extend(self.side_for(yardstick));
@@ -109,6 +122,9 @@ impl<'a> Contest<'a> {
             // wowsunpack asks for the game's executable and scripts, which the demo lacks.
             Yardstick::Peer(job) if self.reads_the_demo(job) => return None,
             Yardstick::Peer(job) => self.side("wowsunpack", &[self.options.peer.as_ref()?], job),
+            Yardstick::WowsDepack(job) => {
+                self.side("wows-depack", &[self.options.wows_depack.as_ref()?], job)
+            }
             Yardstick::Depack(label, job) => self.side(label, &[&self.options.depack], job),
             Yardstick::BareLoop(install) => {
                 let expect = Expect::Files(*install, Subset::All);
@@ -130,7 +146,10 @@ impl<'a> Contest<'a> {
     fn side(&self, label: &'static str, program: &[&Path], job: &Job) -> Side {
         let mut line: Vec<OsString> = program.iter().map(OsString::from).collect();
         line.extend(job.arguments.split(' ').map(|word| self.fill_in(word)));
-        Side::new(label, Action::Command(line), job.expect)
+        Side {
+            is_cold: job.inputs().any(|input| input == Input::WideOnDisk),
+            ..Side::new(label, Action::Command(line), job.expect)
+        }
     }
 
     fn fill_in(&self, word: &str) -> OsString {
@@ -198,6 +217,9 @@ impl<'a> Contest<'a> {
         }
         if let Expect::BuiltMod = side.expect {
             copy_tree(&self.inputs.folder(Input::PaintedMod), &self.out)?;
+        }
+        if side.is_cold {
+            cold::evict_files(&self.inputs.folder(Input::WideOnDisk))?;
         }
         match &side.action {
             Action::Command(line) => {

@@ -25,18 +25,25 @@ const LIST_LENGTHS: [usize; 2] = [10_000, 100_000];
 pub struct Inputs<'a> {
     options: &'a Options,
     root: PathBuf,
+    /// The same for the input that must be on a disk.
+    disk_root: PathBuf,
 }
 
 impl<'a> Inputs<'a> {
     pub fn new(options: &'a Options, scratch: &Path) -> Inputs<'a> {
         let parent = options.inputs.as_deref().unwrap_or(scratch);
-        let root = parent.join(format!("v{GENERATION}-scale-{}", options.scale));
-        Inputs { options, root }
+        let name = format!("v{GENERATION}-scale-{}", options.scale);
+        Inputs {
+            options,
+            root: parent.join(&name),
+            disk_root: options.disk.join(&name),
+        }
     }
 
     pub fn folder(&self, input: Input) -> PathBuf {
         match self.given_folder(input) {
             Some(folder) => folder.to_owned(),
+            None if input == Input::WideOnDisk => self.disk_root.join(input.name()),
             None => self.root.join(input.name()),
         }
     }
@@ -100,7 +107,9 @@ impl<'a> Inputs<'a> {
     fn write(&self, input: Input, folder: &Path) -> Result<()> {
         let scale = self.scale(input);
         match input {
-            Input::Wide | Input::WideTimesTen => install::write(folder, Shape::Wide, scale),
+            Input::Wide | Input::WideOnDisk | Input::WideTimesTen => {
+                install::write(folder, Shape::Wide, scale)
+            }
             Input::WideLists => self.write_lists(folder),
             Input::Flat => install::write(folder, Shape::Flat, scale),
             Input::Gallery => install::write(folder, Shape::Gallery, scale),
@@ -227,7 +236,7 @@ fn made_from(input: Input) -> Option<Input> {
 }
 
 /// Returns the standard output, unless that was sent elsewhere.
-fn run(command: &mut Command) -> Result<Vec<u8>> {
+pub fn run(command: &mut Command) -> Result<Vec<u8>> {
     let output = command
         .output()
         .with_context(|| format!("cannot run {}", command.get_program().display()))?;

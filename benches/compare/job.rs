@@ -21,6 +21,8 @@ pub struct Job {
 pub enum Yardstick {
     /// wowsunpack, if it was given.
     Peer(Job),
+    /// wows-depack, if it was given.
+    WowsDepack(Job),
     /// The same depack on another job, under this label.
     Depack(&'static str, Job),
     /// A loop that only inflates, checks and writes the install's files.
@@ -33,6 +35,8 @@ pub enum Yardstick {
 pub enum Expect {
     /// `{out}` holds these files and no others.
     Files(Input, Subset),
+    /// `{out}/file` has the content of this file.
+    OneFile(Input, &'static str),
     /// `{heavy-tree}` still holds the files of `heavy`.
     IntactTree,
     /// `{out}` holds each texture of the install as a PNG.
@@ -45,6 +49,8 @@ pub enum Expect {
     GameData,
     /// Standard output has the card of each ship of this patch's old side that is not retired.
     Cards(Input),
+    /// The same with the retired ships, as release 1 lists them.
+    CardsWithRetired(Input),
     /// Standard output is a page that has the new hit points of each such ship that was patched.
     NotesPage(Input),
     /// Standard output names the ship of `--ship`.
@@ -72,6 +78,10 @@ pub enum Expect {
     Paths(Input, Subset),
     /// Standard output is the install's files and folders in any order, as wowsunpack lists them.
     PathsAndFolders(Input),
+    /// Standard output is each of the install's paths with a leading `/`, as `-p` prints them.
+    RootedPaths(Input, Order),
+    /// Standard output is the number of these paths and then the paths, as `-s` prints them.
+    FoundPaths(Input, Subset, Order),
     /// Standard output is a tar archive of the install.
     Tar(Input),
     /// Standard output has a line for each line of the install that holds the needle.
@@ -82,6 +92,13 @@ pub enum Expect {
     Answers(Input, Visit),
     /// The tool leaves nothing to check. The table says so.
     Unchecked,
+}
+
+/// The order in which a tool prints paths.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Order {
+    Sorted,
+    Any,
 }
 
 /// What is asked of `depack browse`.
@@ -114,6 +131,8 @@ pub enum Subset {
     /// This file, or everything under this folder.
     Under(&'static str),
     EndingIn(&'static str),
+    /// The XML files that have this word in their name.
+    XmlNamed(&'static str),
     /// This many at scale 1, from all over the install.
     Spread(usize),
 }
@@ -122,6 +141,8 @@ pub enum Subset {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Input {
     Wide,
+    /// The same install on a disk. It is evicted from the page cache before each run.
+    WideOnDisk,
     WideTimesTen,
     /// Lists of paths from `wide`, and a listing of it that lacks one file.
     WideLists,
@@ -156,8 +177,9 @@ pub enum Input {
 }
 
 impl Input {
-    pub const ALL: [Input; 18] = [
+    pub const ALL: [Input; 19] = [
         Input::Wide,
+        Input::WideOnDisk,
         Input::WideTimesTen,
         Input::WideLists,
         Input::Flat,
@@ -180,6 +202,7 @@ impl Input {
     pub fn name(self) -> &'static str {
         match self {
             Input::Wide => "wide",
+            Input::WideOnDisk => "wide-on-disk",
             Input::WideTimesTen => "wide-x10",
             Input::WideLists => "wide-lists",
             Input::Flat => "flat",

@@ -3,7 +3,9 @@
 //! `rows.rs` lists the jobs. docs/performance.md has the method and the current figures.
 
 mod bare_loop;
+mod baseline;
 mod check;
+mod cold;
 mod contest;
 mod generate;
 mod inputs;
@@ -59,7 +61,7 @@ fn main() -> Result<()> {
         return Ok(());
     }
 
-    let contest = Contest::new(&options, &inputs, scratch.path());
+    let contest = Contest::new(&options, &inputs, scratch.path())?;
     let mut failures = 0;
     table::print_heading(&options);
     for row in rows {

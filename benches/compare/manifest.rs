@@ -24,6 +24,13 @@ pub struct Record {
     pub pixels_crc32: Option<u32>,
 }
 
+impl Record {
+    /// Returns the last part of the path.
+    fn name(&self) -> &str {
+        self.path.rsplit('/').next().unwrap_or_default()
+    }
+}
+
 /// The records, sorted by path.
 pub struct Manifest(Vec<Record>);
 
@@ -87,6 +94,9 @@ impl Manifest {
             Subset::EndingIn(ending) => {
                 all.filter(|record| record.path.ends_with(ending)).collect()
             }
+            Subset::XmlNamed(word) => all
+                .filter(|record| record.name().ends_with(".xml") && record.name().contains(word))
+                .collect(),
             Subset::Spread(count) => {
                 let count = scaled(count, scale);
                 let step = (self.0.len() / count).max(1);

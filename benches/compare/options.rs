@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
+use crate::cold;
 use crate::job::{Input, Row};
 
 /// Times depack on generated inputs, and checks what it writes
@@ -30,13 +31,17 @@ pub struct Options {
     #[arg(long, value_name = "EXE", default_value = env!("CARGO_BIN_EXE_depack"))]
     pub depack: PathBuf,
 
-    /// An earlier depack, to run beside it in every row
+    /// An earlier depack, to run beside it in every row that it can do
     #[arg(long, value_name = "EXE")]
     pub baseline: Option<PathBuf>,
 
     /// wowsunpack 0.46, to run beside it where it does the same job
     #[arg(long, value_name = "EXE")]
     pub peer: Option<PathBuf>,
+
+    /// wows-depack-cli, to run beside it where it does the same job
+    #[arg(long, value_name = "EXE")]
+    pub wows_depack: Option<PathBuf>,
 
     /// A Python script that reads a .vpk, given its path and passphrase
     #[arg(long, value_name = "SCRIPT")]
@@ -70,6 +75,10 @@ pub struct Options {
     #[arg(long, value_name = "DIR")]
     pub inputs: Option<PathBuf>,
 
+    /// Keep the input of the cold rows here, which must be on a disk
+    #[arg(long, value_name = "DIR", default_value = env!("CARGO_TARGET_TMPDIR"))]
+    pub disk: PathBuf,
+
     /// Write the inputs of the selected rows, and measure nothing
     #[arg(long, requires = "inputs")]
     pub generate_only: bool,
@@ -95,6 +104,7 @@ impl Options {
     fn allows(&self, input: Input) -> bool {
         match input {
             Input::WideTimesTen | Input::PatchTenth => self.large,
+            Input::WideOnDisk => cold::IS_SUPPORTED,
             Input::Game => self.game.is_some(),
             _ => true,
         }

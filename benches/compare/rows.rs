@@ -5,11 +5,21 @@ use crate::job::Expect::*;
 use crate::job::Input::*;
 use crate::job::Subset::*;
 use crate::job::Yardstick::*;
-use crate::job::{Job, Maps, Row, Visit};
+use crate::job::{Job, Maps, Order, Row, Visit};
 
 const LS_WIDE: Job = Job {
     arguments: "ls {wide}",
     expect: Paths(Wide, All),
+};
+
+const CAT_GAME_PARAMS: Job = Job {
+    arguments: "cat {wide} content/GameParams.data",
+    expect: Content(Wide, GAME_PARAMS),
+};
+
+const WOWS_DEPACK_PRINT: Job = Job {
+    arguments: "-W {wide} -p",
+    expect: RootedPaths(Wide, Order::Any),
 };
 
 const EXTRACT_WIDE: Job = Job {
@@ -55,10 +65,24 @@ pub const ROWS: &[Row] = &[
             arguments: "extract {wide} /content/GameParams.data -O {out}",
             expect: Files(Wide, Under(GAME_PARAMS)),
         },
-        yardsticks: &[Peer(Job {
-            arguments: "-g {wide} extract -o {out} /content/GameParams.data",
-            expect: Files(Wide, Under(GAME_PARAMS)),
-        })],
+        yardsticks: &[
+            Peer(Job {
+                arguments: "-g {wide} extract -o {out} /content/GameParams.data",
+                expect: Files(Wide, Under(GAME_PARAMS)),
+            }),
+            WowsDepack(Job {
+                arguments: "-W {wide} -e /content/GameParams.data -o {out}/file",
+                expect: OneFile(Wide, GAME_PARAMS),
+            }),
+        ],
+    },
+    Row {
+        name: "cat a path that is not there",
+        depack: Job {
+            arguments: "cat {wide} content/Absent.data",
+            expect: NotFound,
+        },
+        yardsticks: &[Depack("cat, found", CAT_GAME_PARAMS)],
     },
     Row {
         name: "extract a small folder of wide",
@@ -66,10 +90,16 @@ pub const ROWS: &[Row] = &[
             arguments: "extract {wide} content/gameplay/usa/misc/buoy -O {out}",
             expect: Files(Wide, Under(SMALL_FOLDER)),
         },
-        yardsticks: &[Peer(Job {
-            arguments: "-g {wide} extract -o {out} /content/gameplay/usa/misc/buoy",
-            expect: Files(Wide, Under(SMALL_FOLDER)),
-        })],
+        yardsticks: &[
+            Peer(Job {
+                arguments: "-g {wide} extract -o {out} /content/gameplay/usa/misc/buoy",
+                expect: Files(Wide, Under(SMALL_FOLDER)),
+            }),
+            WowsDepack(Job {
+                arguments: "-W {wide} -e /content/gameplay/usa/misc/buoy -O {out}",
+                expect: Files(Wide, Under(SMALL_FOLDER)),
+            }),
+        ],
     },
     Row {
         name: "ls a small folder of wide",
@@ -82,10 +112,13 @@ pub const ROWS: &[Row] = &[
     Row {
         name: "ls all of wide",
         depack: LS_WIDE,
-        yardsticks: &[Peer(Job {
-            arguments: "-g {wide} metadata",
-            expect: PathsAndFolders(Wide),
-        })],
+        yardsticks: &[
+            Peer(Job {
+                arguments: "-g {wide} metadata",
+                expect: PathsAndFolders(Wide),
+            }),
+            WowsDepack(WOWS_DEPACK_PRINT),
+        ],
     },
     Row {
         name: "ls *.xml in wide",
@@ -101,6 +134,10 @@ pub const ROWS: &[Row] = &[
         yardsticks: &[
             Peer(Job {
                 arguments: "-g {wide} extract -o {out} /content",
+                expect: Files(Wide, All),
+            }),
+            WowsDepack(Job {
+                arguments: "-W {wide} -e /content -O {out}",
                 expect: Files(Wide, All),
             }),
             BareLoop(Wide),
@@ -128,6 +165,75 @@ pub const ROWS: &[Row] = &[
             },
         )],
     },
+    // The first run of the day, which reads the indexes from a disk.
+    Row {
+        name: "cold: one file",
+        depack: Job {
+            arguments: "extract {wide-on-disk} /content/GameParams.data -O {out}",
+            expect: Files(WideOnDisk, Under(GAME_PARAMS)),
+        },
+        yardsticks: &[
+            Peer(Job {
+                arguments: "-g {wide-on-disk} extract -o {out} /content/GameParams.data",
+                expect: Files(WideOnDisk, Under(GAME_PARAMS)),
+            }),
+            WowsDepack(Job {
+                arguments: "-W {wide-on-disk} -e /content/GameParams.data -o {out}/file",
+                expect: OneFile(WideOnDisk, GAME_PARAMS),
+            }),
+            Depack(
+                "16 threads",
+                Job {
+                    arguments: "extract {wide-on-disk} /content/GameParams.data -O {out} -j 16",
+                    expect: Files(WideOnDisk, Under(GAME_PARAMS)),
+                },
+            ),
+        ],
+    },
+    Row {
+        name: "cold: ls",
+        depack: Job {
+            arguments: "ls {wide-on-disk}",
+            expect: Paths(WideOnDisk, All),
+        },
+        yardsticks: &[
+            Peer(Job {
+                arguments: "-g {wide-on-disk} metadata",
+                expect: PathsAndFolders(WideOnDisk),
+            }),
+            WowsDepack(Job {
+                arguments: "-W {wide-on-disk} -p",
+                expect: RootedPaths(WideOnDisk, Order::Any),
+            }),
+            Depack(
+                "16 threads",
+                Job {
+                    arguments: "ls {wide-on-disk} -j 16",
+                    expect: Paths(WideOnDisk, All),
+                },
+            ),
+        ],
+    },
+    // The flags of wows-depack.
+    Row {
+        name: "wows-depack: print all",
+        depack: Job {
+            arguments: "-W {wide} -p",
+            expect: RootedPaths(Wide, Order::Sorted),
+        },
+        yardsticks: &[WowsDepack(WOWS_DEPACK_PRINT)],
+    },
+    Row {
+        name: "wows-depack: search names",
+        depack: Job {
+            arguments: "-W {wide} -s .*radar.*xml",
+            expect: FoundPaths(Wide, XmlNamed("radar"), Order::Sorted),
+        },
+        yardsticks: &[WowsDepack(Job {
+            arguments: "-W {wide} -s .*radar.*xml",
+            expect: FoundPaths(Wide, XmlNamed("radar"), Order::Any),
+        })],
+    },
     // The flags of Wargaming's wowsunpack.exe, which scripts call once for each path.
     Row {
         name: "exe: one file",
@@ -135,13 +241,7 @@ pub const ROWS: &[Row] = &[
             arguments: "-x {wide}/bin/1000000/idx -p ../../../res_packages -I content/GameParams.data -o {out}",
             expect: Files(Wide, Under(GAME_PARAMS)),
         },
-        yardsticks: &[Depack(
-            "cat",
-            Job {
-                arguments: "cat {wide} content/GameParams.data",
-                expect: Content(Wide, GAME_PARAMS),
-            },
-        )],
+        yardsticks: &[Depack("cat", CAT_GAME_PARAMS)],
     },
     Row {
         name: "exe: a file that is not there",
@@ -149,22 +249,7 @@ pub const ROWS: &[Row] = &[
             arguments: "-x {wide}/bin/1000000/idx -p ../../../res_packages -I content/Absent.data -o {out}",
             expect: Files(Wide, Under("content/Absent.data")),
         },
-        yardsticks: &[
-            Depack(
-                "cat, found",
-                Job {
-                    arguments: "cat {wide} content/GameParams.data",
-                    expect: Content(Wide, GAME_PARAMS),
-                },
-            ),
-            Depack(
-                "cat, not found",
-                Job {
-                    arguments: "cat {wide} content/Absent.data",
-                    expect: NotFound,
-                },
-            ),
-        ],
+        yardsticks: &[Depack("cat, found", CAT_GAME_PARAMS)],
     },
     Row {
         name: "exe: list a fixed folder",
@@ -201,6 +286,10 @@ pub const ROWS: &[Row] = &[
         yardsticks: &[
             Peer(Job {
                 arguments: "-g {heavy} extract -o {out} /content",
+                expect: Files(Heavy, All),
+            }),
+            WowsDepack(Job {
+                arguments: "-W {heavy} -e /content -O {out}",
                 expect: Files(Heavy, All),
             }),
             BareLoop(Heavy),

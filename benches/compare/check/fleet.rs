@@ -8,17 +8,19 @@ use serde_json::Value as Json;
 use crate::generate::fleet::FleetEntry;
 use crate::generate::params::{Version, entry_count, entry_name, is_patched};
 
-/// Checks that exactly the listed ships have a card, and that its top figures are right.
-pub fn cards(printed: &str, scale: f64) -> Result<()> {
+type IsWanted = fn(&FleetEntry) -> bool;
+
+/// Checks that exactly the wanted entries have a card, and that its top figures are right.
+pub fn cards(printed: &str, scale: f64, is_wanted: IsWanted) -> Result<()> {
     let cards = json_lines(printed)?;
-    let count = listed_ships(scale).count();
+    let count = entries(scale, is_wanted).count();
     ensure!(cards.len() == count, "{} cards, not {count}", cards.len());
 
     let by_id: HashMap<_, _> = cards
         .iter()
         .map(|card| (card["id"].as_str(), card))
         .collect();
-    for number in listed_ships(scale) {
+    for number in entries(scale, is_wanted) {
         let name = entry_name(number);
         let ship = FleetEntry::new(number, Version::Original);
         let card = by_id.get(&Some(name.as_str()));
@@ -36,7 +38,8 @@ pub fn notes_page(printed: &str, scale: f64) -> Result<()> {
     // Markdown escapes the `_` of a name, and numbers have separators.
     let plain = printed.replace(['\\', ','], "");
     let words = words(&plain);
-    for number in listed_ships(scale).filter(|&number| is_patched(number)) {
+    let listed_ships = entries(scale, FleetEntry::is_listed_ship);
+    for number in listed_ships.filter(|&number| is_patched(number)) {
         let name = entry_name(number);
         let hit_points = FleetEntry::new(number, Version::Patched).top_hit_points();
         ensure!(words.contains(name.as_str()), "it does not name {name}");
@@ -72,9 +75,10 @@ fn are_the_patched_entries(names: &HashSet<&str>, scale: f64) -> Result<()> {
     Ok(())
 }
 
-fn listed_ships(scale: f64) -> impl Iterator<Item = usize> {
+/// Returns the numbers of the wanted entries.
+fn entries(scale: f64, is_wanted: IsWanted) -> impl Iterator<Item = usize> {
     (0..entry_count(scale))
-        .filter(|&number| FleetEntry::new(number, Version::Original).is_listed_ship())
+        .filter(move |&number| is_wanted(&FleetEntry::new(number, Version::Original)))
 }
 
 fn json_lines(printed: &str) -> serde_json::Result<Vec<Json>> {

@@ -17,9 +17,10 @@ use walkdir::WalkDir;
 
 use crate::generate::assets::RECORD_LIST;
 use crate::generate::content::NEEDLE;
+use crate::generate::fleet::FleetEntry;
 use crate::generate::install::ASSETS_BIN;
 use crate::inputs::Inputs;
-use crate::job::{Expect, Input, Subset};
+use crate::job::{Expect, Input, Order, Subset};
 use crate::manifest::{Manifest, Record};
 use crate::parallel;
 
@@ -35,6 +36,7 @@ impl Checker<'_> {
     pub fn check(&self, expect: Expect) -> Result<()> {
         match expect {
             Expect::Files(install, subset) => self.files(self.out, install, subset),
+            Expect::OneFile(install, path) => self.content(&self.out.join("file"), install, path),
             Expect::IntactTree => {
                 let tree = self.inputs.folder(Input::HeavyTree);
                 self.files(&tree, Input::Heavy, Subset::All)
@@ -48,7 +50,8 @@ impl Checker<'_> {
             }
             Expect::EditedVpk => self.edited_vpk(),
             Expect::GameData => game_data::check(&self.out.join("params.json"), self.scale),
-            Expect::Cards(patch) => fleet::cards(&self.printed()?, self.inputs.scale(patch)),
+            Expect::Cards(patch) => self.cards(patch, FleetEntry::is_listed_ship),
+            Expect::CardsWithRetired(patch) => self.cards(patch, FleetEntry::is_ship),
             Expect::NotesPage(patch) => {
                 fleet::notes_page(&self.printed()?, self.inputs.scale(patch))
             }
@@ -70,7 +73,7 @@ impl Checker<'_> {
             }
             Expect::ChangedEntries => fleet::changed_entries(&self.printed()?, self.scale),
             Expect::ChangedValues => fleet::changed_values(&self.printed()?, self.scale),
-            Expect::Content(install, path) => self.content(install, path),
+            Expect::Content(install, path) => self.content(self.stdout, install, path),
             Expect::FirstVisual => modding::first_visual(&self.printed()?),
             Expect::RecordPaths => self.record_paths(),
             Expect::BuiltMod => modding::built_mod(self.out, self.scale),
@@ -78,6 +81,12 @@ impl Checker<'_> {
             Expect::Paths(install, subset) => self.paths(&self.inputs.manifest(install)?, subset),
             Expect::PathsAndFolders(install) => {
                 self.paths_and_folders(&self.inputs.manifest(install)?)
+            }
+            Expect::RootedPaths(install, order) => {
+                self.rooted_paths(&self.inputs.manifest(install)?, order)
+            }
+            Expect::FoundPaths(install, subset, order) => {
+                self.found_paths(&self.inputs.manifest(install)?, subset, order)
             }
             Expect::Tar(install) => self.tar(&self.inputs.manifest(install)?),
             Expect::Matches(install) => self.matches(&self.inputs.manifest(install)?),
@@ -123,11 +132,15 @@ impl Checker<'_> {
         self.files(&unpacked, Input::Heavy, Subset::All)
     }
 
-    fn content(&self, install: Input, path: &'static str) -> Result<()> {
+    fn cards(&self, patch: Input, is_wanted: fn(&FleetEntry) -> bool) -> Result<()> {
+        fleet::cards(&self.printed()?, self.inputs.scale(patch), is_wanted)
+    }
+
+    fn content(&self, file: &Path, install: Input, path: &'static str) -> Result<()> {
         let manifest = self.inputs.manifest(install)?;
         let records = manifest.select(Subset::Under(path), self.scale);
         let record = records.first().context("the install lacks the file")?;
-        same_content(File::open(self.stdout)?, record)
+        same_content(File::open(file)?, record)
     }
 
     fn pictures(&self, manifest: &Manifest) -> Result<()> {
@@ -151,6 +164,27 @@ impl Checker<'_> {
         let records = manifest.select(subset, self.scale);
         let expected = records.iter().map(|record| record.path.as_str());
         same_lines(self.printed()?.lines(), expected)
+    }
+
+    fn rooted_paths(&self, manifest: &Manifest, order: Order) -> Result<()> {
+        let records = manifest.records().iter();
+        let expected = Vec::from_iter(records.map(|record| format!("/{}", record.path)));
+        let printed = self.printed()?;
+        same_lines(
+            lines_to_compare(&printed, order),
+            expected.iter().map(String::as_str),
+        )
+    }
+
+    fn found_paths(&self, manifest: &Manifest, subset: Subset, order: Order) -> Result<()> {
+        let records = manifest.select(subset, self.scale);
+        let heading = format!("Found {} matching files:\n", records.len());
+        let printed = self.printed()?;
+        let Some(paths) = printed.strip_prefix(&heading) else {
+            bail!("it does not start with {heading:?}");
+        };
+        let expected = records.iter().map(|record| record.path.as_str());
+        same_lines(lines_to_compare(paths, order), expected)
     }
 
     fn record_paths(&self) -> Result<()> {
@@ -229,6 +263,15 @@ fn same_content(mut content: impl io::Read, record: &Record) -> Result<()> {
     let is_same = size == record.size && checksum.crc().sum() == record.crc32;
     ensure!(is_same, "{} has other content", record.path);
     Ok(())
+}
+
+/// Returns the lines, after sorting them if they may come in any order.
+fn lines_to_compare(text: &str, order: Order) -> impl Iterator<Item = &str> {
+    let mut lines: Vec<&str> = text.lines().collect();
+    if order == Order::Any {
+        lines.sort_unstable();
+    }
+    lines.into_iter()
 }
 
 fn same_lines<'a>(

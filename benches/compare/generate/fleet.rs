@@ -30,9 +30,13 @@ impl FleetEntry {
         }
     }
 
+    pub fn is_ship(&self) -> bool {
+        self.entry_type == EntryType::Ship
+    }
+
     /// Returns whether this is a ship that is not retired.
     pub fn is_listed_ship(&self) -> bool {
-        self.entry_type == EntryType::Ship && self.group() != "preserved"
+        self.is_ship() && self.group() != "preserved"
     }
 
     /// The groups have about the shares that they have in the game.
