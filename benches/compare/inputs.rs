@@ -18,7 +18,7 @@ use crate::options::Options;
 use crate::parallel;
 
 /// Raise this when a generator's output changes, so that kept inputs are not used again.
-const GENERATION: u32 = 2;
+const GENERATION: u32 = 3;
 const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/demo");
 const LIST_LENGTHS: [usize; 2] = [10_000, 100_000];
 

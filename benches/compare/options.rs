@@ -59,8 +59,8 @@ pub struct Options {
     #[arg(long, value_name = "DIR", requires = "ship_install")]
     pub full_install: Option<PathBuf>,
 
-    /// The ship to export
-    #[arg(long, value_name = "NAME", default_value = "Tern")]
+    /// The ship to export; the default is the index of the demo's Tern
+    #[arg(long, value_name = "NAME", default_value = "PDSD001")]
     pub ship: String,
 
     /// The hull to export

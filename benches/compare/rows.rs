@@ -502,7 +502,7 @@ pub const ROWS: &[Row] = &[
             expect: Answers(
                 Wide,
                 Visit::Folder {
-                    path: "content/gameplay/usa/misc/",
+                    path: "content/gameplay/japan/misc/",
                     offset: 0,
                 },
             ),

@@ -18,6 +18,9 @@ const PICTURES: usize = 16;
 const COMPILE_INFO: &str = "PnFMods/skin/XSD001_Tern/compile.info";
 /// A `compile.info` that replaces no model: Base64 of the zlib stream of an empty dictionary.
 const NO_MODELS: &str = "<content_info>eJyrNgAAASgArA==</content_info>";
+const LOADER: &str = "PnFModsLoader.py";
+const MAIN_SCRIPT: &str = "PnFMods/skin/Main.py";
+const REGISTRATION: &str = "API_VERSION = 'API_v1.0'\ncontentSdk.registerShipMod('XSD001_Tern')\n";
 const TEXTURE_FOLDER: &str = "PnFMods/skin/XSD001_Tern/ship";
 const PICTURE_FOLDER: &str = "paint/skin/XSD001_Tern/ship";
 
@@ -41,6 +44,8 @@ pub fn write(folder: &Path, scale: f64) -> Result<()> {
     fs::create_dir_all(folder.join(TEXTURE_FOLDER))?;
     fs::create_dir_all(folder.join(PICTURE_FOLDER))?;
     fs::write(folder.join(COMPILE_INFO), NO_MODELS)?;
+    fs::write(folder.join(MAIN_SCRIPT), REGISTRATION)?;
+    File::create(folder.join(LOADER))?;
     parallel::map(picture_count(scale), |(), number| {
         let mut random = Random::new(number);
         for (level, extension) in ["dd0", "dd1", "dd2"].into_iter().enumerate() {
