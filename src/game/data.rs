@@ -33,5 +33,5 @@ pub fn load_bytes(content: &[u8], table: &TableChoice, threads: Threads) -> Resu
 
 fn parse_entry(entry: &Entry<'_>, threads: Threads) -> Result<Document> {
     check_size(entry.estimated_size())?;
-    params::parse(&entry.read()?, threads)
+    params::load_and_parse(&|| entry.read(), threads)
 }

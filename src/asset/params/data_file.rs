@@ -34,6 +34,27 @@ pub fn parse(file: &[u8], threads: Threads) -> Result<Document> {
     to_document(graph, &unpickled, threads)
 }
 
+/// Like [`parse`], for the file that `load` returns, which is freed while it is parsed.
+///
+/// `load` is called again if the file turns out to be unusual or damaged.
+pub fn load_and_parse(load: &dyn Fn() -> Result<Vec<u8>>, threads: Threads) -> Result<Document> {
+    let file = load()?;
+    let body = file.strip_prefix(MAGIC).unwrap_or(&file);
+    if threads.count() == 1 || !is_reversed_zlib(body) {
+        return parse(&file, threads);
+    }
+
+    let start = file.len() - body.len();
+    let max_size = likely_size(body);
+    let mut graph = Graph::default();
+    if let Some(unpickled) = streaming::unpickle(file.into(), start, max_size, &mut graph) {
+        return to_document(graph, &unpickled, threads);
+    }
+    graph = Graph::default();
+    let unpickled = read(&load()?, &mut graph, Threads::ONE)?;
+    to_document(graph, &unpickled, threads)
+}
+
 /// Like [`parse`], but returns `None` for a file that turns out not to be game data.
 pub fn parse_if_params(file: &[u8]) -> Result<Option<Document>> {
     if file.starts_with(MAGIC) {
@@ -95,14 +116,18 @@ fn read(file: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
 /// Reads a pickle from a zlib stream whose bytes are in reverse order.
 fn read_reversed_zlib(body: &[u8], graph: &mut Graph, threads: Threads) -> Result<Unpickled> {
     if threads.count() > 1 {
-        // An unusually large pickle is inflated whole first, to check it against the limit.
-        let likely_size = body.len().saturating_mul(LIKELY_RATIO).min(MAX_PICKLE_SIZE);
-        if let Some(unpickled) = streaming::unpickle(body, likely_size, graph) {
+        if let Some(unpickled) = streaming::unpickle(body.into(), 0, likely_size(body), graph) {
             return Ok(unpickled);
         }
         *graph = Graph::default();
     }
     pickle::parse(inflate_reversed(body)?.bytes(), graph)
+}
+
+/// Returns the size up to which the pickle in a stream is parsed while it is inflated. A larger one
+/// is inflated whole first, to check it against the limit.
+fn likely_size(body: &[u8]) -> usize {
+    body.len().saturating_mul(LIKELY_RATIO).min(MAX_PICKLE_SIZE)
 }
 
 /// Returns whether the bytes end in a reversed zlib header: 0x78, and one of four levels of
@@ -199,14 +224,18 @@ mod tests {
         let mut body = reversed_zlib(&long_pickle(b""));
         let mut graph = Graph::default();
 
-        let unpickled = streaming::unpickle(&body, MAX_PICKLE_SIZE, &mut graph).unwrap();
+        let unpickled =
+            streaming::unpickle(body[..].into(), 0, MAX_PICKLE_SIZE, &mut graph).unwrap();
 
-        let items = &graph.node(unpickled.root.node().unwrap()).items;
+        let items = graph.node(unpickled.root.node().unwrap()).items;
         assert!(items.iter().copied().eq((0..NUMBER_COUNT).map(Value::Int)));
         assert!(!unpickled.has_trailing_data);
-        assert!(streaming::unpickle(&body, 1 << 20, &mut Graph::default()).is_none());
+        assert!(streaming::unpickle(body[..].into(), 0, 1 << 20, &mut Graph::default()).is_none());
         body[0] ^= 1;
-        assert!(streaming::unpickle(&body, MAX_PICKLE_SIZE, &mut Graph::default()).is_none());
+        assert!(
+            streaming::unpickle(body[..].into(), 0, MAX_PICKLE_SIZE, &mut Graph::default())
+                .is_none()
+        );
     }
 
     #[test]
@@ -220,6 +249,35 @@ mod tests {
         let items = document.items(document.root).unwrap();
         assert_eq!(items.len(), NUMBER_COUNT as usize + 1);
         assert!(document.graph.as_text(items[items.len() - 1]) == Some(&text));
+    }
+
+    #[test]
+    fn a_file_that_is_freed_while_it_is_read_gives_the_same_values_and_errors() {
+        let threads = Threads::new(2.try_into().ok());
+        // Stored without compression, the file is large enough to shrink.
+        let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::none());
+        let floats = b"G12345678".repeat(500_000);
+        encoder.write_all(&long_pickle(&floats)).unwrap();
+        let stream = encoder.finish().unwrap();
+        let valid = Vec::from_iter(MAGIC.iter().chain(stream.iter().rev()).copied());
+        let mut damaged = valid.clone();
+        damaged[MAGIC.len()] ^= 1;
+        let very_compressed = reversed_zlib(&long_pickle(&floats));
+        let outcome = |parsed: Result<Document>| match parsed {
+            Ok(document) => Ok(document.items(document.root).unwrap().to_vec()),
+            Err(error) => Err(error.to_string()),
+        };
+
+        for (file, expected_loads) in [(valid, 1), (damaged, 2), (very_compressed, 2)] {
+            let loads = std::cell::Cell::new(0);
+            let load = || {
+                loads.set(loads.get() + 1);
+                Ok(file.clone())
+            };
+            let freed = outcome(load_and_parse(&load, threads));
+            assert!(freed == outcome(parse(&file, Threads::ONE)));
+            assert_eq!(loads.get(), expected_loads);
+        }
     }
 
     #[test]

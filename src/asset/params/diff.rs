@@ -219,7 +219,7 @@ impl Walker<'_, '_> {
         if old.kind.has_keys() {
             self.compare_pairs(old.pairs(), new.pairs())?;
         } else {
-            self.compare_items(&old.items, &new.items)?;
+            self.compare_items(old.items, new.items)?;
         }
         self.old.ancestors.pop();
         self.new.ancestors.pop();
@@ -316,7 +316,7 @@ impl ChangedValue<'_> {
             Json::Object(members)
         } else {
             let mut items = Vec::new();
-            for &item in &node.items {
+            for &item in node.items {
                 alloc::try_push(&mut items, self.copy(item, ancestors, bytes)?)?;
             }
             Json::Array(items)
@@ -342,6 +342,7 @@ impl ChangedValue<'_> {
 
     fn write_json(self, out: &mut dyn Write) -> Result<()> {
         let ancestors = self.ancestors.to_vec();
+        let out = json::Destination::Stream(out);
         json::Writer::new(self.document, ancestors, Layout::Compact, out).write_fragment(self.value)
     }
 }

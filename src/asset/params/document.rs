@@ -1,18 +1,21 @@
 //! Normalizes a parsed graph for JSON: every key becomes a string, and keys and sets are sorted.
 
-use super::chunks::{self, CHUNK_SIZE};
 use super::graph::{Graph, NodeId, Pair, TextId, Value};
-use super::{key_names, scalar, sort_keys, sort_sets};
+use super::quoted::QuotedTexts;
+use super::sort_keys::{self, Ranks};
+use super::{key_names, sort_sets};
 use crate::error::Result;
-use crate::util::alloc;
 use crate::util::parallel::Threads;
+
+/// Among this many keys, a scan finds one sooner than a binary search.
+const MAX_SCANNED_KEYS: usize = 64;
 
 /// A whole parsed file, with string keys and in a deterministic order.
 pub struct Document {
     pub(super) graph: Graph,
     pub(super) root: Value,
-    /// Each string, already escaped and quoted for JSON, since most are written many times.
-    quoted: Vec<Box<[u8]>>,
+    pub(super) quoted: QuotedTexts,
+    ranks: Ranks,
     /// True until the size check has found no cycle. Without cycles, no walk needs to look for one.
     pub(super) may_have_cycles: bool,
     /// For each container, whether it is known to be written more than once. May be empty.
@@ -21,16 +24,17 @@ pub struct Document {
 
 impl Document {
     pub(super) fn new(mut graph: Graph, root: Value, threads: Threads) -> Result<Self> {
-        let with_other_keys = key_names::containers_with_other_keys(&graph, threads)?;
-        sort_sets::sort(&mut graph, &with_other_keys)?;
-        key_names::convert_to_strings(&mut graph, &with_other_keys)?;
-        sort_keys::sort(&mut graph, threads)?;
+        let keys = key_names::scan(&mut graph, threads)?;
+        sort_sets::sort(&mut graph, &keys.with_other_keys)?;
+        let names = key_names::convert_to_strings(&mut graph, keys)?;
+        let ranks = sort_keys::sort(&mut graph, names, threads)?;
 
-        let quoted = quote_texts(&graph, threads)?;
+        let quoted = QuotedTexts::new(&graph, threads)?;
         Ok(Self {
             graph,
             root,
             quoted,
+            ranks,
             may_have_cycles: true,
             is_shared: Vec::new(),
         })
@@ -53,7 +57,7 @@ impl Document {
         if node.kind.has_keys() {
             return None;
         }
-        Some(&node.items)
+        Some(node.items)
     }
 
     /// Returns the key of a pair.
@@ -63,16 +67,20 @@ impl Document {
 
     /// Looks up a key in a dict or an object.
     pub(super) fn get(&self, container: Value, key: &str) -> Option<Value> {
-        let pairs = self.pairs(container)?;
-        let position = pairs.binary_search_by_key(&key, |pair| self.key(pair));
-        let [_, value] = pairs[position.ok()?];
+        let &[_, value] = self.find_pair(container, key)?;
         Some(value)
     }
 
-    /// Returns a string, escaped and quoted for JSON.
-    #[inline]
-    pub(super) fn quoted(&self, id: TextId) -> &[u8] {
-        &self.quoted[id as usize]
+    /// Like [`get`](Self::get), but returns the key too.
+    pub(super) fn find_pair(&self, container: Value, key: &str) -> Option<&Pair> {
+        let pairs = self.pairs(container)?;
+        let key = Value::Text(self.graph.texts.get_index_of(key)? as TextId);
+        if pairs.len() <= MAX_SCANNED_KEYS {
+            return pairs.iter().find(|&&[other, _]| other == key);
+        }
+        let rank = self.ranks.get(key);
+        let position = pairs.binary_search_by_key(&rank, |&[other, _]| self.ranks.get(other));
+        Some(&pairs[position.ok()?])
     }
 
     /// Returns whether a container is known to occur more than once in the JSON.
@@ -86,17 +94,4 @@ impl Document {
     pub(super) fn closes_cycle(&self, id: NodeId, ancestors: &[NodeId]) -> bool {
         self.may_have_cycles && ancestors.contains(&id)
     }
-}
-
-fn quote_texts(graph: &Graph, threads: Threads) -> Result<Vec<Box<[u8]>>> {
-    let mut quoted = alloc::try_collect(graph.texts.iter().map(|_| Box::default()))?;
-
-    let numbered_chunks = quoted.chunks_mut(CHUNK_SIZE).enumerate();
-    chunks::map_parallel(numbered_chunks, threads, |(number, chunk)| {
-        for (id, json) in (*number * CHUNK_SIZE..).zip(chunk.iter_mut()) {
-            *json = scalar::quoted(graph.text_of(id as TextId))?.into();
-        }
-        Ok(())
-    })?;
-    Ok(quoted)
 }

@@ -7,13 +7,12 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 
+use super::containers::Containers;
 use super::losses::Loss;
 use crate::error::{Result, error, require};
 use crate::util::alloc;
 use crate::util::text::utf8_or_latin1;
 
-/// The game's file has about 25 million values, most of them not containers.
-const MAX_CONTAINERS: usize = 1 << 24;
 /// Converting a number to or from decimal takes time that grows with the square of its length.
 const MAX_NUMBER_BYTES: usize = 8192;
 /// Values are walked by recursion, so this bounds the stack.
@@ -65,8 +64,6 @@ pub enum NodeKind {
     Dict,
     /// Like a dict, of attributes.
     Object,
-    /// An object whose attributes are exactly this dict, which saves a copy.
-    Alias(NodeId),
 }
 
 impl NodeKind {
@@ -76,16 +73,17 @@ impl NodeKind {
     }
 }
 
-/// A container.
-pub struct Node {
+/// A view of a container.
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
     pub kind: NodeKind,
-    pub items: Vec<Value>,
+    pub items: &'a [Value],
 }
 
-impl Node {
+impl<'a> Node<'a> {
     /// Returns the items as keys and values. Only for a kind that has keys.
     #[inline]
-    pub fn pairs(&self) -> &[Pair] {
+    pub fn pairs(self) -> &'a [Pair] {
         let (pairs, _) = self.items.as_chunks();
         pairs
     }
@@ -94,7 +92,7 @@ impl Node {
 /// All the containers, floats and strings of one file.
 #[derive(Default)]
 pub struct Graph {
-    pub nodes: Vec<Node>,
+    pub containers: Containers,
     floats: Vec<f64>,
     /// Whether any of the floats is NaN or infinite.
     has_non_finite: bool,
@@ -107,20 +105,15 @@ pub struct Graph {
 /// Adding values.
 impl Graph {
     /// Adds a container with these items.
-    pub fn container(&mut self, kind: NodeKind, items: Vec<Value>) -> Result<Value> {
-        let id = self.nodes.len();
-        require!(
-            id < MAX_CONTAINERS,
-            Limit,
-            "more containers than the limit of {MAX_CONTAINERS}"
-        );
-        alloc::try_push(&mut self.nodes, Node { kind, items })?;
-        Ok(Value::Node(id as NodeId))
+    #[inline]
+    pub fn container(&mut self, kind: NodeKind, items: &[Value]) -> Result<Value> {
+        self.containers.add(kind, items).map(Value::Node)
     }
 
     /// Adds an empty container.
+    #[inline]
     pub fn empty(&mut self, kind: NodeKind) -> Result<Value> {
-        self.container(kind, Vec::new())
+        self.container(kind, &[])
     }
 
     /// Returns the id of a string, and adds the string if it is new.
@@ -173,7 +166,7 @@ impl Graph {
         self.text(&text)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn float(&mut self, number: f64) -> Result<Value> {
         let id = self.floats.len() as FloatId;
         alloc::try_push(&mut self.floats, number)?;
@@ -229,36 +222,20 @@ impl Graph {
 
     /// Returns a node as it is stored. An alias has no items; see [`resolve`](Self::resolve).
     #[inline]
-    pub fn node(&self, id: NodeId) -> &Node {
-        &self.nodes[id as usize]
-    }
-
-    #[inline]
-    pub fn node_mut(&mut self, id: NodeId) -> &mut Node {
-        &mut self.nodes[id as usize]
-    }
-
-    /// Returns how many values all containers hold together.
-    pub fn value_count(&self) -> u64 {
-        self.nodes.iter().map(|node| node.items.len() as u64).sum()
+    pub fn node(&self, id: NodeId) -> Node<'_> {
+        self.containers.get(id)
     }
 
     /// Returns the id of the node that [`resolve`](Self::resolve) returns.
+    #[inline]
     pub fn resolve_id(&self, id: NodeId) -> NodeId {
-        match self.node(id).kind {
-            NodeKind::Alias(dict) => dict,
-            _ => id,
-        }
+        self.containers.alias_target(id).unwrap_or(id)
     }
 
     /// Returns the node that holds a container's items, following an alias.
     #[inline]
-    pub fn resolve(&self, id: NodeId) -> &Node {
-        let node = self.node(id);
-        match node.kind {
-            NodeKind::Alias(dict) => self.node(dict),
-            _ => node,
-        }
+    pub fn resolve(&self, id: NodeId) -> Node<'_> {
+        self.node(self.resolve_id(id))
     }
 }
 

@@ -7,12 +7,14 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::document::Document;
-use super::graph::{NodeId, Value};
+use super::graph::{NodeId, TextId, Value};
 use super::scalar;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::util::alloc;
 
 const FLUSH_SIZE: usize = 256 << 10;
+/// A buffer that is kept gets capacity for this many more bytes at a time.
+const GROWTH_SIZE: usize = 32 << 10;
 /// A longer string bypasses the buffer, so that the buffer's size does not depend on the file.
 const MAX_BUFFERED_TEXT: usize = 4 << 10;
 /// Deeper containers are not cached, since each level would cache the same bytes again.
@@ -39,10 +41,20 @@ impl Layout {
     }
 }
 
-/// The buffers that a thread reuses from one entry to the next.
+/// Where a writer's JSON goes.
+pub enum Destination<'a> {
+    Stream(&'a mut dyn Write),
+    /// It stays in the writer's buffer. Writing fails soon after that has `limit` bytes.
+    Buffer {
+        limit: usize,
+    },
+}
+
+/// The buffers that are reused from one entry to the next.
 #[derive(Default)]
 pub struct Scratch {
-    buffer: Vec<u8>,
+    /// The JSON that has not been written to a stream.
+    pub buffer: Vec<u8>,
     cache: JsonCache,
 }
 
@@ -55,9 +67,11 @@ pub struct Writer<'a> {
     /// How many brackets are open in the output.
     depth: usize,
     buffer: Vec<u8>,
+    /// The size at which the buffer is flushed, or gets more capacity.
+    full_size: usize,
     flush_count: u64,
     cache: JsonCache,
-    out: &'a mut dyn Write,
+    out: Destination<'a>,
 }
 
 impl<'a> Writer<'a> {
@@ -66,7 +80,7 @@ impl<'a> Writer<'a> {
         document: &'a Document,
         ancestors: Vec<NodeId>,
         layout: Layout,
-        out: &'a mut dyn Write,
+        out: Destination<'a>,
     ) -> Self {
         Self {
             document,
@@ -74,6 +88,7 @@ impl<'a> Writer<'a> {
             layout,
             depth: 0,
             buffer: Vec::new(),
+            full_size: 0,
             flush_count: 0,
             cache: JsonCache::default(),
             out,
@@ -87,23 +102,24 @@ impl<'a> Writer<'a> {
         self.flush()
     }
 
-    /// Writes one member of a top-level object, without a comma.
+    /// Writes one member of a top-level object, without a comma, after what `scratch` holds.
     pub fn write_entry(mut self, name: &str, value: Value, scratch: &mut Scratch) -> Result<()> {
         self.buffer = mem::take(&mut scratch.buffer);
         self.cache = mem::take(&mut scratch.cache);
 
         let result = self.serialize_entry(name, value);
 
-        self.buffer.clear();
         scratch.buffer = self.buffer;
         scratch.cache = self.cache;
         result
     }
 
     fn serialize_entry(&mut self, name: &str, value: Value) -> Result<()> {
+        self.make_space()?;
         self.depth = 1;
         self.new_line();
-        self.member(&scalar::quoted(name)?, value)?;
+        scalar::write_quoted(name, &mut self.buffer)?;
+        self.colon_and_value(value)?;
         self.flush()
     }
 
@@ -113,31 +129,48 @@ impl<'a> Writer<'a> {
         self.flush()
     }
 
+    /// Returns a value's JSON without a line ending. Only for [`Destination::Buffer`].
+    pub fn into_fragment(mut self, value: Value) -> Result<Vec<u8>> {
+        self.value(value)?;
+        self.buffer.shrink_to_fit();
+        Ok(self.buffer)
+    }
+
     // Most values are scalars, so only containers should cost a call.
     #[inline(always)]
     fn value(&mut self, value: Value) -> Result<()> {
         let document = self.document;
         match value {
-            Value::Text(id) => self.text(document.quoted(id))?,
+            Value::Text(id) => self.text(id)?,
             Value::Node(id) if !document.closes_cycle(id, &self.ancestors) => self.container(id)?,
             _ => scalar::write_literal(&document.graph, value, &mut self.buffer),
         }
         Ok(())
     }
 
-    #[inline]
-    fn text(&mut self, quoted: &[u8]) -> Result<()> {
-        if quoted.len() > MAX_BUFFERED_TEXT {
-            return self.long_text(quoted);
+    #[inline(always)]
+    fn text(&mut self, id: TextId) -> Result<()> {
+        if self.document.quoted.write_if_short(id, &mut self.buffer) {
+            return Ok(());
         }
-        self.buffer.extend_from_slice(quoted);
-        Ok(())
+        self.long_text(id)
     }
 
-    #[cold]
-    fn long_text(&mut self, quoted: &[u8]) -> Result<()> {
+    #[inline(never)]
+    fn long_text(&mut self, id: TextId) -> Result<()> {
+        let quoted = self.document.quoted.get(id);
+        if quoted.len() <= MAX_BUFFERED_TEXT {
+            self.buffer.extend_from_slice(quoted);
+            return Ok(());
+        }
         self.flush()?;
-        Ok(self.out.write_all(quoted)?)
+        match &mut self.out {
+            Destination::Stream(out) => Ok(out.write_all(quoted)?),
+            Destination::Buffer { limit } => {
+                check_buffer_size(self.buffer.len() + quoted.len(), *limit)?;
+                alloc::try_extend(&mut self.buffer, quoted)
+            }
+        }
     }
 
     #[inline(never)]
@@ -150,8 +183,7 @@ impl<'a> Writer<'a> {
             return self.serialize_container(id);
         }
         if let Some(json) = self.cache.get(id) {
-            self.buffer.extend_from_slice(json);
-            return Ok(());
+            return alloc::try_extend(&mut self.buffer, json);
         }
 
         let start = self.buffer.len();
@@ -173,18 +205,23 @@ impl<'a> Writer<'a> {
                 let Value::Text(key) = key else {
                     unreachable!("a document's keys are text");
                 };
-                writer.member(document.quoted(key), value)
+                writer.member(key, value)
             })?;
         } else {
-            self.sequence(*b"[]", &node.items, Self::value)?;
+            self.sequence(*b"[]", node.items, Self::value)?;
         }
         self.ancestors.pop();
         Ok(())
     }
 
     #[inline(always)]
-    fn member(&mut self, quoted_key: &[u8], value: Value) -> Result<()> {
-        self.text(quoted_key)?;
+    fn member(&mut self, key: TextId, value: Value) -> Result<()> {
+        self.text(key)?;
+        self.colon_and_value(value)
+    }
+
+    #[inline(always)]
+    fn colon_and_value(&mut self, value: Value) -> Result<()> {
         self.buffer.push(b':');
         if self.layout == Layout::Indented {
             self.buffer.push(b' ');
@@ -209,8 +246,8 @@ impl<'a> Writer<'a> {
             }
             self.new_line();
             write_part(self, part)?;
-            if self.buffer.len() >= FLUSH_SIZE {
-                self.flush()?;
+            if self.buffer.len() >= self.full_size {
+                self.make_space()?;
             }
         }
 
@@ -231,12 +268,36 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn flush(&mut self) -> Result<()> {
-        self.out.write_all(&self.buffer)?;
-        self.buffer.clear();
-        self.flush_count += 1;
+    /// Flushes or grows the buffer, so that more can be written.
+    #[cold]
+    fn make_space(&mut self) -> Result<()> {
+        if let Destination::Buffer { limit } = self.out {
+            check_buffer_size(self.buffer.len(), limit)?;
+            self.full_size = self.buffer.len() + GROWTH_SIZE;
+            // The value that fills the buffer ends beyond `full_size`.
+            return alloc::try_reserve(&mut self.buffer, 2 * GROWTH_SIZE);
+        }
+        self.full_size = FLUSH_SIZE;
+        if self.buffer.len() >= FLUSH_SIZE {
+            self.flush()?;
+        }
         Ok(())
     }
+
+    /// Empties the buffer into the stream, if there is one.
+    fn flush(&mut self) -> Result<()> {
+        if let Destination::Stream(out) = &mut self.out {
+            out.write_all(&self.buffer)?;
+            self.buffer.clear();
+            self.flush_count += 1;
+        }
+        Ok(())
+    }
+}
+
+fn check_buffer_size(size: usize, limit: usize) -> Result<()> {
+    require!(size <= limit, Limit, "its JSON is too large to buffer");
+    Ok(())
 }
 
 /// The cache is cleared when it reaches this size.

@@ -1,9 +1,11 @@
 //! Converts keys to strings. Python allows numbers, tuples and more as keys, but JSON does not.
 
-use foldhash::HashMap;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::chunks::{self, CHUNK_SIZE};
-use super::graph::{Graph, Node, NodeId, TextId, Value};
+use foldhash::{HashMap, HashSet};
+
+use super::graph::{Graph, Node, NodeId, Pair, TextId, Value};
 use super::losses::Loss;
 use super::scalar;
 use crate::error::{Result, require};
@@ -16,28 +18,88 @@ const MAX_KEY_SIZE: usize = 4096;
 const MAX_KEY_DEPTH: usize = 16;
 const MAX_TOTAL_KEY_SIZE: usize = 128 << 20;
 
-/// Returns the containers that have a key which is not a string.
-pub fn containers_with_other_keys(graph: &Graph, threads: Threads) -> Result<Vec<NodeId>> {
-    let numbered_chunks = graph.nodes.chunks(CHUNK_SIZE).enumerate();
-    let found = chunks::map_parallel(numbered_chunks, threads, |&mut (number, chunk)| {
-        let mut ids = Vec::new();
-        for (id, node) in (number * CHUNK_SIZE..).zip(chunk) {
-            if has_other_keys(node) {
-                alloc::try_push(&mut ids, id as NodeId)?;
-            }
-        }
-        Ok(ids)
-    })?;
-
-    let mut ids = alloc::try_with_capacity(found.iter().map(Vec::len).sum())?;
-    ids.extend(found.into_iter().flatten());
-    Ok(ids)
+/// The keys that a graph has.
+pub struct KeyScan {
+    /// The containers that have keys other than strings, unless all their keys are integers. Sorted.
+    pub with_other_keys: Vec<NodeId>,
+    /// The keys of the containers that have only integer keys. Their names cannot collide, so each
+    /// is named once for all these containers.
+    integers: Vec<HashSet<i32>>,
+    /// For each string, whether it is a key.
+    is_key: Vec<bool>,
 }
 
-/// Replaces each key of `containers` with a string.
+/// What one task of the scan has found.
+#[derive(Default)]
+struct FoundKeys {
+    with_other_keys: Vec<NodeId>,
+    integers: HashSet<i32>,
+}
+
+impl FoundKeys {
+    fn add(&mut self, id: NodeId, pairs: &[Pair], is_key: &[AtomicBool]) -> Result<()> {
+        let mut text_count = 0;
+        for &[key, _] in pairs {
+            let Value::Text(text) = key else { continue };
+            text_count += 1;
+            // Reading before writing avoids invalidating the other cores' caches.
+            if !is_key[text as usize].load(Relaxed) {
+                is_key[text as usize].store(true, Relaxed);
+            }
+        }
+        if text_count == pairs.len() {
+            return Ok(());
+        }
+        if !pairs.iter().all(|[key, _]| matches!(key, Value::Int(_))) {
+            return alloc::try_push(&mut self.with_other_keys, id);
+        }
+
+        alloc::try_reserve_with(|| self.integers.try_reserve(pairs.len()))?;
+        for &[key, _] in pairs {
+            if let Value::Int(number) = key {
+                self.integers.insert(number);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Finds the keys of all containers.
+pub fn scan(graph: &mut Graph, threads: Threads) -> Result<KeyScan> {
+    let is_key = alloc::try_collect(graph.texts.iter().map(|_| AtomicBool::new(false)))?;
+    let add = |found: &mut FoundKeys, id, items: &mut [Value]| {
+        let (pairs, _) = items.as_chunks();
+        found.add(id, pairs, &is_key)
+    };
+
+    let mut with_other_keys = Vec::new();
+    let mut integers = Vec::new();
+    for found in graph.containers.visit_keyed(threads, add)? {
+        alloc::try_extend(&mut with_other_keys, &found.with_other_keys)?;
+        integers.push(found.integers);
+    }
+    with_other_keys.sort_unstable();
+    with_other_keys.dedup();
+    Ok(KeyScan {
+        with_other_keys,
+        integers,
+        is_key: alloc::try_collect(is_key.into_iter().map(AtomicBool::into_inner))?,
+    })
+}
+
+/// The strings that are keys once all keys are named.
+pub struct KeyNames {
+    /// Each of them once. They are a small share of all strings.
+    pub all: Vec<TextId>,
+    /// The name for each key of the containers that have only integer keys.
+    pub of_integers: HashMap<i32, TextId>,
+}
+
+/// Gives each key that is not a string a name, and replaces the key with it. Containers that have
+/// only integer keys are left to `sort_keys`, which replaces those on all threads.
 ///
-/// If that would make two keys equal, the converted one gets a suffix such as `#2`.
-pub fn convert_to_strings(graph: &mut Graph, containers: &[NodeId]) -> Result<()> {
+/// If a name would make two keys equal, the converted one gets a suffix such as `#2`.
+pub fn convert_to_strings(graph: &mut Graph, scan: KeyScan) -> Result<KeyNames> {
     let mut converter = KeyConverter {
         graph,
         names: HashMap::default(),
@@ -45,20 +107,34 @@ pub fn convert_to_strings(graph: &mut Graph, containers: &[NodeId]) -> Result<()
         renamings: Vec::new(),
         text_allowance: Quota::new(MAX_TOTAL_KEY_SIZE, "its keys expand past the limit"),
     };
-    for &id in containers {
+    for id in scan.with_other_keys {
         converter.name_keys_of(id)?;
     }
-
-    // The keys are replaced last, since a container that is a key must serialize the same wherever it occurs.
-    for renaming in converter.renamings {
-        let items = &mut graph.node_mut(renaming.node).items;
-        items[renaming.position as usize] = Value::Text(renaming.name);
+    let mut of_integers = HashMap::default();
+    for number in scan.integers.into_iter().flatten() {
+        if !of_integers.contains_key(&number) {
+            alloc::try_reserve_with(|| of_integers.try_reserve(1))?;
+            of_integers.insert(number, converter.base_name(Value::Int(number))?);
+        }
     }
-    Ok(())
-}
 
-fn has_other_keys(node: &Node) -> bool {
-    node.kind.has_keys() && node.pairs().iter().any(|[key, _]| !key.is_text())
+    let renamings = converter.renamings;
+    let mut is_key = scan.is_key;
+    alloc::try_resize(&mut is_key, graph.texts.len())?;
+    for &name in of_integers.values() {
+        is_key[name as usize] = true;
+    }
+    // The keys are replaced last, since a container that is a key must serialize the same wherever
+    // it occurs.
+    for renaming in renamings {
+        let items = graph.containers.items_mut(renaming.node);
+        items[renaming.position as usize] = Value::Text(renaming.name);
+        is_key[renaming.name as usize] = true;
+    }
+
+    let mut all = alloc::try_collect(0..graph.texts.len() as TextId)?;
+    all.retain(|&id| is_key[id as usize]);
+    Ok(KeyNames { all, of_integers })
 }
 
 struct Renaming {
@@ -132,7 +208,7 @@ struct NameOwners {
 
 impl NameOwners {
     /// Resets the table for a container. Keys that are strings already own their names.
-    fn start(&mut self, node: &Node) -> Result<()> {
+    fn start(&mut self, node: Node<'_>) -> Result<()> {
         for name in self.claimed.drain(..) {
             self.by_name[name as usize] = None;
         }
@@ -177,11 +253,7 @@ fn write_value(graph: &Graph, value: Value, depth: usize, text: &mut Vec<u8>) ->
         "a key is nested deeper than the limit of {MAX_KEY_DEPTH}"
     );
     match value {
-        Value::Text(id) => {
-            let quoted = scalar::quoted(graph.text_of(id))?;
-            alloc::try_reserve(text, quoted.len())?;
-            text.extend(quoted);
-        }
+        Value::Text(id) => scalar::write_quoted(graph.text_of(id), text)?,
         Value::Node(id) => write_container(graph, graph.resolve(id), depth, text)?,
         _ => scalar::write_literal(graph, value, text),
     }
@@ -193,7 +265,7 @@ fn write_value(graph: &Graph, value: Value, depth: usize, text: &mut Vec<u8>) ->
     Ok(())
 }
 
-fn write_container(graph: &Graph, node: &Node, depth: usize, text: &mut Vec<u8>) -> Result<()> {
+fn write_container(graph: &Graph, node: Node<'_>, depth: usize, text: &mut Vec<u8>) -> Result<()> {
     let has_keys = node.kind.has_keys();
     let [opening, closing] = if has_keys { *b"{}" } else { *b"[]" };
 
@@ -209,4 +281,33 @@ fn write_container(graph: &Graph, node: &Node, depth: usize, text: &mut Vec<u8>)
     }
     text.push(closing);
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::asset::params::Document;
+    use crate::asset::params::graph::NodeKind;
+
+    #[test]
+    fn integer_keys_get_the_same_names_alone_as_beside_a_string() {
+        let numbers = [10, -1, 9, i32::MIN, 10, 0];
+        let alone = Vec::from_iter(numbers.iter().flat_map(|&n| [Value::Int(n); 2]));
+        let mut graph = Graph::default();
+        let last = graph.text("last").unwrap();
+        let mixed = [&alone[..], &[last, last]].concat();
+        let alone = graph.container(NodeKind::Dict, &alone).unwrap();
+        let mixed = graph.container(NodeKind::Dict, &mixed).unwrap();
+
+        let keys = scan(&mut graph, Threads::ONE).unwrap();
+        assert_eq!(keys.with_other_keys, [mixed.node().unwrap()]);
+        let document = Document::new(graph, alone, Threads::ONE).unwrap();
+
+        let pairs = document.members(alone);
+        let names = Vec::from_iter(pairs.iter().map(|pair| document.key(pair)));
+        assert_eq!(names, ["-1", "-2147483648", "0", "10", "9"]);
+        assert_eq!(document.members(mixed), [pairs, &[[last, last]]].concat());
+        assert_eq!(document.get(alone, "10"), Some(Value::Int(10)));
+        assert_eq!(document.get(alone, "last"), None);
+    }
 }

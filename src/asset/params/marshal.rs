@@ -196,7 +196,7 @@ impl Parser<'_> {
         for _ in 0..count {
             alloc::try_push(&mut items, self.value(depth + 1)?)?;
         }
-        self.graph.container(kind, items)
+        self.graph.container(kind, &items)
     }
 
     fn dict(&mut self, depth: usize) -> Result<Value> {
@@ -208,6 +208,6 @@ impl Parser<'_> {
             alloc::try_push(&mut items, value)?;
         }
         let _end_of_dict = self.reader.u8()?;
-        self.graph.container(NodeKind::Dict, items)
+        self.graph.container(NodeKind::Dict, &items)
     }
 }

@@ -4,11 +4,13 @@
 //!    With a second thread, `streaming` decompresses and parses at the same time.
 //! 2. `document` makes the graph fit JSON, with `sort_sets`, `key_names` and `sort_keys`.
 //! 3. `table` finds the table of entries, and `size_check` checks that its JSON is bounded.
-//! 4. `json` writes the entries, `field` reads single values, and `diff` compares two versions.
+//! 4. `json` writes an entry and `write_items` many, `field` reads single values, and `diff`
+//!    compares two versions.
 //!
 //! `losses` records what JSON cannot represent, which becomes the warnings.
 
 mod chunks;
+mod containers;
 mod data_file;
 mod diff;
 mod document;
@@ -20,6 +22,7 @@ mod losses;
 pub mod marshal;
 mod number;
 mod pickle;
+mod quoted;
 mod scalar;
 mod size_check;
 mod size_check_fast;
@@ -27,34 +30,28 @@ mod sort_keys;
 mod sort_sets;
 mod streaming;
 mod table;
+mod write_items;
 
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 
-pub use data_file::{MAGIC, parse, parse_if_params, resembles};
+pub use data_file::{MAGIC, load_and_parse, parse, parse_if_params, resembles};
 pub use diff::{DiffFormat, DiffWriter, Difference, Step, Versions, format_path, pair_entries};
 pub use document::Document;
 pub use field::Field;
 pub use json::Layout;
 pub use table::TableChoice;
+pub use write_items::write_items;
 
 use crate::error::{Result, Warning, error, warning};
 use crate::util::alloc;
 use crate::util::parallel::Threads;
 use graph::{NodeId, Pair, Value};
-use json::Scratch;
+use json::{Destination, Scratch};
 use losses::Loss;
 use table::TableLocation;
 
-/// The largest entry that a worker thread serializes. A larger one is streamed to the output.
-const MAX_BUFFERED_ENTRY: usize = 2 << 20;
-/// An entry's scheduling weight, for each thread. With more threads the batches get smaller, so
-/// that the queue holds enough of them for every thread.
-const ENTRY_WEIGHT_PER_THREAD: u64 = 16 << 10;
-/// How many serialized entries may wait to be written.
-const MAX_QUEUED_ENTRIES: u64 = 128;
 /// The largest entry that is returned as one string.
 const MAX_JSON_STRING: usize = 1 << 30;
-const OUTPUT_BUFFER_SIZE: usize = 256 << 10;
 
 /// A table of game data entries, whose JSON has been checked against the size limits.
 pub struct Params {
@@ -149,9 +146,8 @@ impl Params {
 
     /// Returns the entry with exactly this name.
     pub fn get(&self, name: &str) -> Option<ParamsEntry<'_>> {
-        let pairs = self.document.pairs(self.table.value)?;
-        let position = pairs.binary_search_by_key(&name, |pair| self.document.key(pair));
-        Some(self.entry(&pairs[position.ok()?]))
+        let pair = self.document.find_pair(self.table.value, name)?;
+        Some(self.entry(pair))
     }
 
     fn entry(&self, pair @ &[_, value]: &Pair) -> ParamsEntry<'_> {
@@ -174,6 +170,7 @@ impl Params {
     /// Writes the whole table as one JSON document.
     pub fn write_json(&self, layout: Layout, out: &mut dyn Write) -> Result<()> {
         let ancestors = self.table.ancestors.clone();
+        let out = Destination::Stream(out);
         json::Writer::new(&self.document, ancestors, layout, out).write_document(self.table.value)
     }
 
@@ -211,102 +208,34 @@ impl<'a> ParamsEntry<'a> {
 
     /// Writes the entry as one JSON document.
     pub fn write_json(&self, layout: Layout, out: &mut dyn Write) -> Result<()> {
-        self.writer(layout, out).write_document(self.value)
+        self.writer(layout, Destination::Stream(out))
+            .write_document(self.value)
     }
 
     /// Returns the entry as compact JSON. Fails if that is larger than 1 GiB.
     pub fn to_json_string(self) -> Result<String> {
-        let mut buffer = BoundedBuffer {
-            bytes: Vec::new(),
-            limit: MAX_JSON_STRING,
-        };
+        let limit = MAX_JSON_STRING;
+        let writer = self.writer(Layout::Compact, Destination::Buffer { limit });
         // The buffer is the only thing that can fail.
-        self.writer(Layout::Compact, &mut buffer)
-            .write_fragment(self.value)
+        let json = writer
+            .into_fragment(self.value)
             .map_err(|_| error!(Limit, "its JSON is too large to hold in memory"))?;
-        String::from_utf8(buffer.bytes).map_err(|_| error!(Malformed, "its JSON is not UTF-8"))
+        String::from_utf8(json).map_err(|_| error!(Malformed, "its JSON is not UTF-8"))
     }
 
-    fn writer<'w>(&'w self, layout: Layout, out: &'w mut dyn Write) -> json::Writer<'w> {
+    fn writer<'w>(&'w self, layout: Layout, out: Destination<'w>) -> json::Writer<'w> {
         let ancestors = self.params.item_ancestors();
         json::Writer::new(&self.params.document, ancestors, layout, out)
     }
 
     /// Writes the entry as `"name": value`.
-    fn write_member(
-        &self,
+    fn write_member<'w>(
+        &'w self,
         layout: Layout,
         scratch: &mut Scratch,
-        out: &mut dyn Write,
+        out: Destination<'w>,
     ) -> Result<()> {
-        self.writer(layout, out)
-            .write_entry(self.name, self.value, scratch)
+        let writer = self.writer(layout, out);
+        writer.write_entry(self.name, self.value, scratch)
     }
-
-    /// Serializes the entry as [`write_member`](Self::write_member) does. Returns `None` if it is
-    /// too large to buffer.
-    fn member_to_vec(&self, layout: Layout, scratch: &mut Scratch) -> Option<Vec<u8>> {
-        let mut buffered = BoundedBuffer {
-            bytes: Vec::new(),
-            limit: MAX_BUFFERED_ENTRY,
-        };
-        self.write_member(layout, scratch, &mut buffered).ok()?;
-        Some(buffered.bytes)
-    }
-}
-
-/// A buffer whose writes fail past `limit` bytes, or when memory runs out.
-struct BoundedBuffer {
-    bytes: Vec<u8>,
-    limit: usize,
-}
-
-impl Write for BoundedBuffer {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let size = self.bytes.len() + bytes.len();
-        if size > self.limit || alloc::try_reserve(&mut self.bytes, bytes.len()).is_err() {
-            return Err(io::ErrorKind::OutOfMemory.into());
-        }
-        self.bytes.extend_from_slice(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// Writes entries as one JSON object. They are serialized in parallel and written in order.
-pub fn write_items(
-    items: &[ParamsEntry<'_>],
-    layout: Layout,
-    threads: Threads,
-    out: &mut dyn Write,
-) -> Result<()> {
-    let mut out = BufWriter::with_capacity(OUTPUT_BUFFER_SIZE, out);
-    out.write_all(b"{")?;
-
-    let serialize =
-        |scratch: &mut Scratch, item: &ParamsEntry<'_>| item.member_to_vec(layout, scratch);
-    let mut scratch = Scratch::default();
-    let mut separator: &[u8] = b"";
-    let write = |item: &ParamsEntry<'_>, buffered: Option<Vec<u8>>| {
-        out.write_all(separator)?;
-        separator = b",";
-        match buffered {
-            Some(json) => Ok(out.write_all(&json)?),
-            None => item.write_member(layout, &mut scratch, &mut out),
-        }
-    };
-    let entry_weight = ENTRY_WEIGHT_PER_THREAD * threads.count() as u64;
-    threads
-        .in_order(items, |_| entry_weight)
-        .with_budget(MAX_QUEUED_ENTRIES * entry_weight)
-        .run_with(Scratch::default, serialize, write)?;
-
-    if layout == Layout::Indented && !items.is_empty() {
-        out.write_all(b"\n")?;
-    }
-    out.write_all(b"}\n")?;
-    Ok(out.flush()?)
 }

@@ -36,7 +36,7 @@ pub struct SizeCheck {
 
 /// Returns how many values a check may visit.
 pub fn step_limit(graph: &Graph) -> u64 {
-    STEPS_PER_VALUE * graph.value_count() + EXTRA_STEPS
+    STEPS_PER_VALUE * graph.containers.value_count() + EXTRA_STEPS
 }
 
 /// Fails if the JSON of these sibling values together exceeds the limits. `ancestors` are the
@@ -84,7 +84,7 @@ impl JsonSize {
     }
 
     /// Adds the white space of a container whose items have been measured.
-    fn indent(&mut self, node: &Node) {
+    fn indent(&mut self, node: Node<'_>) {
         let pair_count = if node.kind.has_keys() {
             node.pairs().len()
         } else {
@@ -138,7 +138,8 @@ impl<'a> Measurer<'a> {
     ) -> Result<Self> {
         let graph = &document.graph;
 
-        let mut states = alloc::try_collect(iter::repeat_n(State::Unknown, graph.nodes.len()))?;
+        let mut states =
+            alloc::try_collect(iter::repeat_n(State::Unknown, graph.containers.count()))?;
         for &id in ancestors {
             states[id as usize] = State::Open;
         }
@@ -190,7 +191,7 @@ impl<'a> Measurer<'a> {
     fn measure(&mut self, value: Value, depth: usize) -> Result<JsonSize> {
         match value {
             Value::Text(id) | Value::BigInt(id) => {
-                let size = self.document.quoted(id).len() as u64;
+                let size = self.document.quoted.size(id) as u64;
                 Ok(JsonSize::scalar(size + COMMA_SIZE))
             }
             Value::Node(id) => self.container(id, depth),
@@ -249,7 +250,7 @@ impl<'a> Measurer<'a> {
         self.states[id as usize] = State::Open;
         let references_before = self.back_references;
         let mut measured = JsonSize::scalar(EMPTY_CONTAINER_SIZE);
-        for &item in &node.items {
+        for &item in node.items {
             let inner = self.measure(item, depth + 1)?;
             measured.size = measured.size.saturating_add(inner.size);
             measured.line_breaks = measured.line_breaks.saturating_add(inner.line_breaks);

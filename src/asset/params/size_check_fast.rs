@@ -20,11 +20,12 @@ const STEPS_PER_REPORT: u64 = 1 << 16;
 /// Checks a table on all threads. Returns `None` if the full check is needed.
 pub fn check(document: &Document, table: Value, threads: Threads) -> Option<SizeCheck> {
     let graph = &document.graph;
-    let items = &graph.resolve(table.node()?).items;
+    let items = graph.resolve(table.node()?).items;
+    let ids = 0..graph.containers.count();
     let shared = SharedState {
         document,
-        sizes: alloc::try_collect(graph.nodes.iter().map(|_| AtomicU64::new(0))).ok()?,
-        is_shared: alloc::try_collect(graph.nodes.iter().map(|_| AtomicBool::new(false))).ok()?,
+        sizes: alloc::try_collect(ids.clone().map(|_| AtomicU64::new(0))).ok()?,
+        is_shared: alloc::try_collect(ids.clone().map(|_| AtomicBool::new(false))).ok()?,
         size: AtomicU64::new(EMPTY_CONTAINER_SIZE),
         steps: AtomicU64::new(items.len() as u64),
         step_limit: step_limit(graph),
@@ -122,7 +123,7 @@ impl Measurer<'_> {
 
         for &item in items {
             if let Value::Text(id) | Value::BigInt(id) = item {
-                size += document.quoted(id).len() as u64 + COMMA_SIZE;
+                size += document.quoted.size(id) as u64 + COMMA_SIZE;
             } else if let Value::Node(id) = item {
                 let inner = self.container(id)?;
                 size += inner.size;
@@ -160,7 +161,7 @@ impl Measurer<'_> {
         if self.ancestors.len() >= MAX_DEPTH || self.ancestors.contains(&id) {
             return None;
         }
-        let items = &self.shared.document.graph.resolve(id).items;
+        let items = self.shared.document.graph.resolve(id).items;
         self.steps += items.len() as u64;
         if self.steps >= STEPS_PER_REPORT {
             self.report_steps()?;

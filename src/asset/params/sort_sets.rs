@@ -23,9 +23,9 @@ const BYTES_PER_STEP: usize = 64;
 
 /// Sorts every set, and every container that is used as a key.
 ///
-/// `with_other_keys` lists the containers that have keys which are not strings.
+/// `with_other_keys` must list every container that has a container as a key.
 pub fn sort(graph: &mut Graph, with_other_keys: &[NodeId]) -> Result<()> {
-    let step_limit = STEPS_PER_VALUE * graph.value_count() + EXTRA_STEPS;
+    let step_limit = STEPS_PER_VALUE * graph.containers.value_count() + EXTRA_STEPS;
     let mut sorter = SetSorter {
         graph,
         complexities: HashMap::default(),
@@ -33,8 +33,8 @@ pub fn sort(graph: &mut Graph, with_other_keys: &[NodeId]) -> Result<()> {
         steps: Quota::new(step_limit, "its sets and keys expand past the limit"),
     };
 
-    for id in 0..sorter.graph.nodes.len() as NodeId {
-        if sorter.graph.node(id).kind == NodeKind::Set {
+    for id in 0..sorter.graph.containers.count() as NodeId {
+        if sorter.graph.containers.kind(id) == NodeKind::Set {
             sorter.visit(Value::Node(id), 0)?;
         }
     }
@@ -146,7 +146,7 @@ impl SetSorter<'_> {
             return Ok(());
         }
         // A copy, since a set may be among what its own members hold.
-        let mut items = alloc::try_to_vec(&node.items)?;
+        let mut items = alloc::try_to_vec(node.items)?;
 
         if kind == NodeKind::Set {
             self.steps.consume(self.cost_of_sorting(items.iter()))?;
@@ -158,7 +158,9 @@ impl SetSorter<'_> {
             let (pairs, _) = items.as_chunks_mut();
             pairs.sort_by(|&[a, _], &[b, _]| self.compare(a, b));
         }
-        self.graph.node_mut(id).items = items;
+        let containers = &mut self.graph.containers;
+        containers.truncate(id, items.len());
+        containers.items_mut(id).copy_from_slice(&items);
         Ok(())
     }
 
@@ -216,7 +218,7 @@ impl SetSorter<'_> {
         let within_type = || match (a, b) {
             (Value::Text(a), Value::Text(b)) => graph.text_of(a).cmp(graph.text_of(b)),
             (Value::Node(a), Value::Node(b)) => {
-                self.compare_items(&graph.resolve(a).items, &graph.resolve(b).items)
+                self.compare_items(graph.resolve(a).items, graph.resolve(b).items)
             }
             _ => self.number(a).compare(self.number(b)),
         };

@@ -3,6 +3,7 @@
 //! This fast path reads only a valid file with a usual compression ratio. For any other it gives
 //! up, and `data_file` inflates the whole pickle and reports what is wrong.
 
+use std::borrow::Cow;
 use std::sync::mpsc::{self, SyncSender};
 use std::thread;
 
@@ -16,13 +17,22 @@ const CHUNK_SIZE: usize = 512 << 10;
 const MAX_QUEUED_CHUNKS: usize = 8;
 /// How many bytes of the stream are reversed at a time.
 const INPUT_SIZE: usize = 256 << 10;
+/// An owned file shrinks whenever this many more of its bytes have been read.
+const RELEASE_SIZE: usize = 4 << 20;
 
 /// Reads the pickle in a reversed zlib stream, unless it has more than `max_size` bytes.
-pub fn unpickle(body: &[u8], max_size: usize, graph: &mut Graph) -> Option<Unpickled> {
+///
+/// The stream is read from the end of `file` to `start`. An owned file is freed as it is read.
+pub fn unpickle(
+    file: Cow<'_, [u8]>,
+    start: usize,
+    max_size: usize,
+    graph: &mut Graph,
+) -> Option<Unpickled> {
     let (sender, chunks) = mpsc::sync_channel(MAX_QUEUED_CHUNKS);
 
     thread::scope(|scope| {
-        let inflate = move || inflate(body, max_size, &sender);
+        let inflate = move || inflate(file, start, max_size, &sender);
         let inflater = thread::Builder::new().spawn_scoped(scope, inflate).ok()?;
 
         // Returning drops the receiver, which ends the inflater.
@@ -34,13 +44,26 @@ pub fn unpickle(body: &[u8], max_size: usize, graph: &mut Graph) -> Option<Unpic
 }
 
 /// Sends the inflated stream in chunks. Returns `None` unless all of it was valid and sent.
-fn inflate(body: &[u8], max_size: usize, chunks: &SyncSender<Vec<u8>>) -> Option<()> {
+fn inflate(
+    mut file: Cow<'_, [u8]>,
+    start: usize,
+    max_size: usize,
+    chunks: &SyncSender<Vec<u8>>,
+) -> Option<()> {
     let mut inflater = Decompress::new(true);
     let mut input = alloc::try_with_capacity(INPUT_SIZE).ok()?;
 
-    for reversed in body.rchunks(INPUT_SIZE) {
+    let mut end = file.len();
+    while let Some(reversed) = file[start..end].rchunks(INPUT_SIZE).next() {
         input.clear();
         input.extend(reversed.iter().rev());
+        end -= input.len();
+        if let Cow::Owned(bytes) = &mut file
+            && bytes.len() - end >= RELEASE_SIZE
+        {
+            bytes.truncate(end);
+            bytes.shrink_to_fit();
+        }
 
         let mut rest = &input[..];
         while !rest.is_empty() {

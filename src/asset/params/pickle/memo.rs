@@ -25,11 +25,14 @@ impl Memo {
     #[inline]
     pub fn put(&mut self, key: u32, value: Value) -> Result<()> {
         let slot = key as usize;
+        if slot == self.dense.len() {
+            return alloc::try_push(&mut self.dense, Some(value));
+        }
         // A gap of one is in order, since Python 2's C pickler starts at 1.
         if slot > self.dense.len() + 1 {
             return self.put_sparse(key, value);
         }
-        if slot >= self.dense.len() {
+        if slot > self.dense.len() {
             let additional = slot + 1 - self.dense.len();
             alloc::try_reserve(&mut self.dense, additional)?;
             self.dense.resize(slot + 1, None);
@@ -44,11 +47,16 @@ impl Memo {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: u32) -> Result<Value> {
         if let Some(&Some(value)) = self.dense.get(key as usize) {
             return Ok(value);
         }
+        self.get_sparse(key)
+    }
+
+    #[cold]
+    fn get_sparse(&self, key: u32) -> Result<Value> {
         match self.sparse.get(&key) {
             Some(&value) => Ok(value),
             None => Err(error!(

@@ -160,21 +160,38 @@ impl Unpickler<'_, '_> {
         Ok(())
     }
 
-    /// Runs one opcode. This match has those that push a value.
+    /// Runs one opcode. This match has the most frequent ones.
+    ///
+    /// Each pushes its own value, which then stays in registers. In one match with all the others,
+    /// it is copied through memory.
     // A call for each of tens of millions of opcodes would cost as much as most of them do.
     #[inline(always)]
     fn step(&mut self, opcode: u8) -> Result<()> {
+        match opcode {
+            op::BININT1 => self.stack.push(Value::Int(self.reader.u8()?.into())),
+            op::BININT2 => self.stack.push(Value::Int(self.reader.u16()?.into())),
+            op::BININT => self.stack.push(Value::Int(self.reader.i32()?)),
+            op::BINFLOAT => {
+                // The one number in a pickle that is big-endian.
+                let number = f64::from_be_bytes(self.reader.array()?);
+                self.stack.push(self.objects.graph.float(number)?)
+            }
+            op::BINGET => self.stack.push(self.memo.get(self.reader.u8()?.into())?),
+            op::LONG_BINGET => self.stack.push(self.memo.get(self.reader.u32()?)?),
+            _ => self.step_with_value(opcode),
+        }
+    }
+
+    /// Runs one of the other opcodes. This match has those that push a value.
+    #[inline(always)]
+    fn step_with_value(&mut self, opcode: u8) -> Result<()> {
         let value = match opcode {
             op::NONE => Value::Null,
             op::NEWTRUE => Value::Bool(true),
             op::NEWFALSE => Value::Bool(false),
 
-            op::BININT1 => Value::Int(self.reader.u8()?.into()),
-            op::BININT2 => Value::Int(self.reader.u16()?.into()),
-            op::BININT => Value::Int(self.reader.i32()?),
             op::LONG1 => self.binary_long(LengthPrefix::U8)?,
             op::LONG4 => self.binary_long(LengthPrefix::U32)?,
-            op::BINFLOAT => self.binary_float()?,
 
             op::SHORT_BINSTRING | op::SHORT_BINBYTES => self.binary_string(LengthPrefix::U8)?,
             op::BINSTRING | op::BINBYTES => self.binary_string(LengthPrefix::U32)?,
@@ -200,8 +217,6 @@ impl Unpickler<'_, '_> {
             op::FROZENSET => self.collect_container(NodeKind::Set, Marked)?,
 
             op::DUP => self.stack.top()?,
-            op::BINGET => self.memo.get(self.reader.u8()?.into())?,
-            op::LONG_BINGET => self.memo.get(self.reader.u32()?)?,
             op::GET => {
                 let key = literals::number(self.line()?)?;
                 self.memo.get(key)?
@@ -270,13 +285,6 @@ impl Unpickler<'_, '_> {
 
 /// Values in binary.
 impl<'a> Unpickler<'a, '_> {
-    #[inline]
-    fn binary_float(&mut self) -> Result<Value> {
-        // The one number in a pickle that is big-endian.
-        let number = f64::from_be_bytes(self.reader.array()?);
-        self.objects.graph.float(number)
-    }
-
     fn binary_long(&mut self, length: LengthPrefix) -> Result<Value> {
         let bytes = self.prefixed_bytes(length)?;
         check_number_size(bytes.len())?;
@@ -360,11 +368,12 @@ impl<'a> Unpickler<'a, '_> {
 impl Unpickler<'_, '_> {
     /// Makes a container of the operands.
     fn collect_container(&mut self, kind: NodeKind, operands: Operands) -> Result<Value> {
-        let items = self.stack.take(operands)?;
-        if kind.has_keys() {
-            objects::check_paired(&items)?;
-        }
-        self.objects.graph.container(kind, items)
+        self.stack.take_with(operands, |items| {
+            if kind.has_keys() {
+                objects::check_paired(items)?;
+            }
+            self.objects.graph.container(kind, items)
+        })
     }
 
     fn append(&mut self, operands: Operands) -> Result<()> {

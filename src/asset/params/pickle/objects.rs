@@ -1,8 +1,6 @@
 //! Turns a pickle's calls and object states into plain data, without running any code.
 
-use std::mem;
-
-use crate::asset::params::graph::{Graph, Node, NodeId, NodeKind, Pair, TextId, Value};
+use crate::asset::params::graph::{Graph, NodeId, NodeKind, Pair, TextId, Value};
 use crate::error::{Result, error, require};
 use crate::util::alloc;
 
@@ -159,11 +157,8 @@ impl<'a> Objects<'a> {
             return self.graph.empty(NodeKind::Object);
         }
         let key = self.graph.text(ARGUMENTS)?;
-        let list = self
-            .graph
-            .container(NodeKind::List, alloc::try_to_vec(arguments)?)?;
-        self.graph
-            .container(NodeKind::Object, alloc::try_to_vec(&[key, list])?)
+        let list = self.graph.container(NodeKind::List, arguments)?;
+        self.graph.container(NodeKind::Object, &[key, list])
     }
 
     /// Creates a dict from another dict, or from a list of pairs.
@@ -182,7 +177,7 @@ impl<'a> Objects<'a> {
             alloc::try_reserve(&mut items, pair.len())?;
             items.extend(pair);
         }
-        self.graph.container(NodeKind::Object, items)
+        self.graph.container(NodeKind::Object, &items)
     }
 }
 
@@ -196,10 +191,10 @@ impl Objects<'_> {
 
         // Nearly all of the game's objects are this case, which copies nothing.
         if let Value::Node(dict) = state
-            && self.graph.node(dict).kind == NodeKind::Dict
-            && is_empty_object(self.graph.node(object))
+            && self.graph.containers.kind(dict) == NodeKind::Dict
+            && self.is_empty_object(object)
         {
-            self.graph.node_mut(object).kind = NodeKind::Alias(dict);
+            self.graph.containers.make_alias(object, dict);
             return Ok(());
         }
         if self.has_keys(state) {
@@ -237,39 +232,38 @@ impl Objects<'_> {
     pub fn set_items(&mut self, target: Value, pairs: &[Value]) -> Result<()> {
         check_paired(pairs)?;
         let id = self.make_mutable(target)?;
-        if !pairs.is_empty() && !self.graph.node(id).kind.has_keys() {
+        if !pairs.is_empty() && !self.graph.containers.kind(id).has_keys() {
             self.wrap_in_object(id)?;
         }
-        extend(self.graph.node_mut(id), pairs)
+        self.graph.containers.extend(id, pairs)
     }
 
     /// Moves a list's items under a key, since JSON can show a list with attributes only as an
     /// object.
     fn wrap_in_object(&mut self, id: NodeId) -> Result<()> {
-        let node = self.graph.node_mut(id);
-        let kind = mem::replace(&mut node.kind, NodeKind::Object);
-        let items = mem::take(&mut node.items);
+        let node = self.graph.node(id);
+        let kind = node.kind;
+        let items = alloc::try_to_vec(node.items)?;
 
         let key = self.graph.text(ITEMS)?;
-        let list = self.graph.container(kind, items)?;
-        self.graph.node_mut(id).items = alloc::try_to_vec(&[key, list])?;
-        Ok(())
+        let list = self.graph.container(kind, &items)?;
+        self.graph.containers.reset(id, NodeKind::Object);
+        self.graph.containers.extend(id, &[key, list])
     }
 
     /// Appends items to a list or a set.
     pub fn append(&mut self, target: Value, items: &[Value]) -> Result<()> {
         let id = self.make_mutable(target)?;
-        let node = self.graph.node_mut(id);
         // Only the appending shows that an object's class derives from list.
-        if is_empty_object(node) {
-            node.kind = NodeKind::List;
+        if self.is_empty_object(id) {
+            self.graph.containers.reset(id, NodeKind::List);
         }
         require!(
-            !node.kind.has_keys(),
+            !self.graph.containers.kind(id).has_keys(),
             Malformed,
             "it appends to something that is no list"
         );
-        extend(node, items)
+        self.graph.containers.extend(id, items)
     }
 
     /// Returns the node to modify. An alias first gets its own copy of its dict, which may be
@@ -278,11 +272,10 @@ impl Objects<'_> {
         let Value::Node(id) = target else {
             return Err(error!(Malformed, "it fills something that is no container"));
         };
-        if let NodeKind::Alias(_) = self.graph.node(id).kind {
+        if self.graph.containers.alias_target(id).is_some() {
             let items = self.copy(target)?;
-            let node = self.graph.node_mut(id);
-            node.kind = NodeKind::Object;
-            node.items = items;
+            self.graph.containers.reset(id, NodeKind::Object);
+            self.graph.containers.extend(id, &items)?;
         }
         Ok(id)
     }
@@ -292,7 +285,7 @@ impl Objects<'_> {
 impl Objects<'_> {
     fn copy_as(&mut self, kind: NodeKind, source: Value) -> Result<Value> {
         let items = self.copy(source)?;
-        self.graph.container(kind, items)
+        self.graph.container(kind, &items)
     }
 
     /// Copies a container's items. Any other value has none.
@@ -300,13 +293,20 @@ impl Objects<'_> {
         let Value::Node(id) = source else {
             return Ok(Vec::new());
         };
-        let items = &self.graph.resolve(id).items;
+        let items = self.graph.resolve(id).items;
         self.copies.spend(items.len())?;
         alloc::try_to_vec(items)
     }
 
     fn kind(&self, value: Value) -> Option<NodeKind> {
-        Some(self.graph.node(value.node()?).kind)
+        Some(self.graph.containers.kind(value.node()?))
+    }
+
+    /// Returns whether a container is an object without attributes, and no alias.
+    fn is_empty_object(&self, id: NodeId) -> bool {
+        let node = self.graph.node(id);
+        let is_alias = self.graph.containers.alias_target(id).is_some();
+        node.kind == NodeKind::Object && node.items.is_empty() && !is_alias
     }
 
     fn has_keys(&self, value: Value) -> bool {
@@ -321,20 +321,5 @@ pub fn check_paired(items: &[Value]) -> Result<()> {
         Malformed,
         "a key has no value"
     );
-    Ok(())
-}
-
-fn is_empty_object(node: &Node) -> bool {
-    node.kind == NodeKind::Object && node.items.is_empty()
-}
-
-/// Appends to a node. The first fill allocates exactly, since most containers get only one.
-fn extend(node: &mut Node, more: &[Value]) -> Result<()> {
-    if node.items.is_empty() {
-        node.items = alloc::try_to_vec(more)?;
-    } else {
-        alloc::try_reserve(&mut node.items, more.len())?;
-        node.items.extend_from_slice(more);
-    }
     Ok(())
 }

@@ -25,7 +25,7 @@ impl Stack {
         self.values.is_empty() && self.marks.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, value: Value) -> Result<()> {
         alloc::try_push(&mut self.values, value)
     }
@@ -61,6 +61,19 @@ impl Stack {
         let taken = alloc::try_to_vec(&self.values[start..])?;
         self.values.truncate(start);
         Ok(taken)
+    }
+
+    /// Returns what `make` makes of the operands, and pops them.
+    #[inline]
+    pub fn take_with(
+        &mut self,
+        operands: Operands,
+        make: impl FnOnce(&[Value]) -> Result<Value>,
+    ) -> Result<Value> {
+        let start = self.start_of(operands)?;
+        let made = make(&self.values[start..])?;
+        self.values.truncate(start);
+        Ok(made)
     }
 
     /// Calls `put` with the container below the operands and with the operands, and then pops the
