@@ -32,6 +32,7 @@ use super::ship::{Availability, Ship};
 use super::skins::{ListedSkin, own_skins};
 use super::texts::Texts;
 use crate::asset::params::{Field, Params};
+use crate::util::parallel::Threads;
 use aircraft::{Airstrike, Squadrons};
 use anti_air::AntiAir;
 use consumables::Consumable;
@@ -39,6 +40,9 @@ use modules::Module;
 use source::ShipSource;
 use stat::Stats;
 use weapons::{DepthCharges, Guns, Tubes};
+
+/// How many cards a thread takes at a time.
+pub const CARDS_PER_BATCH: usize = 64;
 
 /// A ship's statistics. The public ones are for the top modules, and lists run from stock to top.
 #[derive(Serialize)]
@@ -81,6 +85,20 @@ impl<'a> ShipCard<'a> {
     /// Computes the card of one ship. A statistic that the game data lacks is left blank.
     pub fn new(ship: &'a Ship<'a>, params: &'a Params, texts: &'a Texts) -> Self {
         CardReader::new(params, texts).card(ship)
+    }
+
+    /// Computes the cards of many ships on all threads, and returns them in the same order.
+    pub fn for_ships(
+        ships: &[&'a Ship<'a>],
+        params: &'a Params,
+        texts: &'a Texts,
+        threads: Threads,
+    ) -> Vec<Self> {
+        let batches = Vec::from_iter(ships.chunks(CARDS_PER_BATCH));
+        let cards = threads.map(&batches, |ships| {
+            Vec::from_iter(ships.iter().map(|ship| Self::new(ship, params, texts)))
+        });
+        cards.into_iter().flatten().collect()
     }
 
     /// Computes the card of one hull, such as `A_Hull`, with only the modules that fit it.

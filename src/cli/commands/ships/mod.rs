@@ -17,10 +17,11 @@ use crate::cli::open::Opener;
 use crate::cli::session::Session;
 use crate::cli::write::{TextFormat, json_line, write_to};
 use crate::error::{self, WithPath};
-use crate::game::card::{CardReader, ShipCard};
+use crate::game::card::{CARDS_PER_BATCH, ShipCard};
 use crate::game::fleet::Fleet;
 use crate::game::{self, Ship, ShipFilter, Texts, TierRange};
 use crate::ops::export::check_not_encrypted;
+use crate::util::parallel::Threads;
 use table::SortKey;
 
 /// Show a table of the game's ships, or the details of the ships that you name
@@ -156,13 +157,18 @@ pub fn run(args: &Args, session: &Session) -> Result<()> {
         return Ok(());
     }
 
-    let reader = CardReader::new(params, texts);
-    let ships = selected.ships.into_iter();
-    let mut cards: Vec<_> = ships.map(|ship| reader.card(ship)).collect();
+    let mut cards = ShipCard::for_ships(&selected.ships, params, texts, session.threads());
     table::sort(&mut cards, &args.sort);
 
+    let downgrades = args.force.downgrades();
+    if format == TextFormat::JsonLines {
+        write_to(args.output(), downgrades, session, |out| {
+            write_json_lines(&cards, session.threads(), out)
+        })?;
+        return Ok(());
+    }
     let text = render(&cards, format, args)?;
-    write_to(args.output(), args.force.downgrades(), session, |out| {
+    write_to(args.output(), downgrades, session, |out| {
         Ok(out.write_all(&text)?)
     })?;
     Ok(())
@@ -202,14 +208,8 @@ pub fn choose<'a>(
     Ok(selected.ships)
 }
 
+/// Returns the cards as CSV or as text.
 fn render(cards: &[ShipCard<'_>], format: TextFormat, args: &Args) -> Result<Vec<u8>> {
-    if format == TextFormat::JsonLines {
-        let mut lines = Vec::new();
-        for card in cards {
-            json_line(&mut lines, card)?;
-        }
-        return Ok(lines);
-    }
     if format == TextFormat::Csv {
         return table::csv(cards);
     }
@@ -218,4 +218,25 @@ fn render(cards: &[ShipCard<'_>], format: TextFormat, args: &Args) -> Result<Vec
     }
     let cards: Vec<String> = cards.iter().map(card::render).collect();
     Ok(cards.join("\n").into_bytes())
+}
+
+/// Writes a line of JSON for each card. They are serialized in parallel and written in order.
+fn write_json_lines(
+    cards: &[ShipCard<'_>],
+    threads: Threads,
+    out: &mut dyn Write,
+) -> error::Result<()> {
+    let serialize = |cards: &&[ShipCard<'_>]| -> error::Result<Vec<u8>> {
+        let mut lines = Vec::new();
+        for card in *cards {
+            json_line(&mut lines, card)?;
+        }
+        Ok(lines)
+    };
+    let batches = Vec::from_iter(cards.chunks(CARDS_PER_BATCH));
+    threads
+        .in_order(&batches, |_| 1)
+        .with_batch_weight(1)
+        .with_budget(2 * threads.count() as u64)
+        .run(serialize, |_, lines| Ok(out.write_all(&lines?)?))
 }
