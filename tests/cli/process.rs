@@ -312,7 +312,8 @@ fn a_limit_on_the_size_of_files_costs_only_the_larger_ones() {
 #[test]
 #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux's limit on memory")]
 fn memory_that_runs_out_anywhere_gives_one_line_and_leaves_no_temporary_file() {
-    let names = (0..2000).map(|number| format!("{}{number}", "n".repeat(200)));
+    // The job must need far more memory than loading the program does, however it was compiled.
+    let names = (0..8000).map(|number| format!("{}{number}", "n".repeat(200)));
     let scratch = Index::of(names).install();
     scratch.create_folder("out");
 
