@@ -10,7 +10,7 @@ use crate::format::listing::{BorrowedStr, ChecksumText, HexBytes, JsonPath, Row}
 use crate::format::{Blob, Checksum, Codec};
 
 /// How many names are prefetched into the CPU cache at a time.
-const PREFETCH_COUNT: usize = 64;
+pub(super) const PREFETCH_COUNT: usize = 64;
 /// A capacity that fits most paths, so that building one seldom allocates twice.
 const TYPICAL_PATH_LENGTH: usize = 128;
 

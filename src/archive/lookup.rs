@@ -2,7 +2,9 @@
 //!
 //! A result never contradicts the catalog. `None` means that the catalog must be asked.
 
-use super::install::{HashLookup, Install};
+use std::ops::ControlFlow;
+
+use super::install::{FolderFiles, HashLookup, Install};
 use super::{Archive, Entry, Format};
 
 impl Archive {
@@ -45,8 +47,24 @@ impl Archive {
         Some(entries)
     }
 
+    /// Calls `visit` on all threads with the files of each folder of each index, in any order.
+    ///
+    /// A path that several records have is visited for each. Each thread gets its own state from
+    /// `new_state`. Returns `Continue` only if every file was visited and no index is damaged;
+    /// otherwise the catalog must be asked.
+    pub(crate) fn scan_folders<S>(
+        &self,
+        new_state: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, FolderFiles<'_>) -> ControlFlow<()> + Sync,
+    ) -> ControlFlow<()> {
+        match self.install_without_catalog() {
+            Some(install) => install.scan_folders(self.threads, new_state, visit),
+            None => ControlFlow::Break(()),
+        }
+    }
+
     /// Returns `None` once there is a catalog, because searching that is faster than any pass.
-    fn install_without_catalog(&self) -> Option<&Install> {
+    pub(super) fn install_without_catalog(&self) -> Option<&Install> {
         if self.catalog.get().is_some() {
             return None;
         }

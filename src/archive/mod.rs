@@ -20,6 +20,7 @@ pub mod languages;
 mod lookup;
 mod loose;
 mod options;
+mod path_list;
 pub mod read;
 pub mod records;
 mod vpk;
@@ -30,6 +31,7 @@ use std::sync::OnceLock;
 
 pub(crate) use description::{BuildInfo, Description};
 pub use entry::Entry;
+pub(crate) use install::FolderFiles;
 pub use options::OpenOptions;
 pub use read::EntryReader;
 pub(crate) use records::RecordScope;

@@ -4,9 +4,11 @@ use super::any_case::PathNode;
 use super::matching::Matcher;
 use super::paths::Paths;
 use super::pattern::Pattern;
-use super::suggest::NoMatchErrors;
+use super::records::matches_only_records;
+use super::shortlist;
+use super::suggest::{NoMatchErrors, Wanted};
 use crate::archive::{Archive, Entry};
-use crate::error::{Remedy, Result, error};
+use crate::error::{Error, Remedy, Result, error};
 use crate::util::text::Escaped;
 
 impl Archive {
@@ -34,8 +36,11 @@ impl Archive {
             .iter()
             .map(|path| Pattern::new(path).into_exact_path());
         let exact = self.lookup_exact(exact_paths);
-        if let Some(entries) = exact.or_else(|| self.find_in_subtrees(paths)) {
+        if let Some(entries) = exact {
             return entries.into_iter().map(Ok).collect();
+        }
+        if let Some(results) = self.find_in_subtrees(paths) {
+            return results;
         }
 
         let named = NamedFiles::new(self, &Pattern::parse_all(paths));
@@ -51,7 +56,9 @@ impl Archive {
     }
 
     /// Finds a few paths in any case without the catalog, if each names exactly one file.
-    fn find_in_subtrees(&self, paths: &[Vec<u8>]) -> Option<Vec<Entry<'_>>> {
+    ///
+    /// One of them may be missing. The hints for more would each cost a scan of all names.
+    fn find_in_subtrees(&self, paths: &[Vec<u8>]) -> Option<Vec<Result<Entry<'_>>>> {
         let roots = paths
             .iter()
             .map(|path| Pattern::new(path).unambiguous_path());
@@ -59,14 +66,29 @@ impl Archive {
 
         let patterns = Pattern::parse_all(paths);
         let named = NamedFiles::new(&candidates, &patterns);
-        let mut entries = Vec::new();
+        let mut results = Vec::new();
+        let mut missing = None;
         for number in 0..patterns.len() {
-            let &[file] = named.files(number)? else {
-                return None;
-            };
-            entries.push(candidates[file].clone());
+            match named.files(number) {
+                Some(&[file]) => results.push(Ok(candidates[file].clone())),
+                None if missing.is_none() => missing = Some(number),
+                _ => return None,
+            }
         }
-        Some(entries)
+        if let Some(number) = missing {
+            results.insert(number, Err(self.explain_missing(&paths[number])?));
+        }
+        Some(results)
+    }
+
+    /// Returns the error for a path that is known to be missing, unless that needs the catalog.
+    fn explain_missing(&self, path: &[u8]) -> Option<Error> {
+        // The hint for a record depends on whether there is an `assets.bin`.
+        if matches_only_records(&Pattern::new(path).path) {
+            return None;
+        }
+        let nearest = shortlist::nearest_paths(self, &Wanted::new(path))?;
+        Some(NoMatchErrors::new(&nearest).error_for_path(path))
     }
 
     /// Returns the one file among `files`, or an error that says why `path` names none or several.

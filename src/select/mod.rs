@@ -2,9 +2,11 @@
 //!
 //! [`Patterns`] is the entry point. `plan` chooses which paths to look at, `matching` tries each
 //! pattern as a path (exactly, then through `any_case`) and then as a `glob`, and `suggest`
-//! explains a pattern that matches nothing.
+//! explains a pattern that matches nothing. `by_name` and `shortlist` search all names without the
+//! catalog.
 
 mod any_case;
+mod by_name;
 #[cfg(test)]
 mod damage_tests;
 mod find;
@@ -15,11 +17,15 @@ mod paths;
 mod pattern;
 mod plan;
 mod records;
+#[cfg(test)]
+mod scan_tests;
+mod shortlist;
 mod suggest;
 
 use std::ops::Range;
 
 pub(crate) use any_case::{CaseInsensitiveLookup, PathNode};
+pub(crate) use by_name::NameMatches;
 pub(crate) use glob::matches_wildcards;
 pub(crate) use masks::{MaskEffect, Masks};
 pub(crate) use paths::{PathSearch, Paths};

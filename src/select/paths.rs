@@ -123,6 +123,16 @@ impl Paths for Vec<Entry<'_>> {
     }
 }
 
+impl Paths for Vec<Vec<u8>> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn path_into(&self, position: usize, path: &mut Vec<u8>) {
+        path.clone_from(&self[position]);
+    }
+}
+
 /// A list that has only some of the paths of another.
 pub struct Subset<'a, P> {
     pub all: &'a P,

@@ -95,7 +95,7 @@ impl Archive {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use proptest::collection::{btree_set, vec};
     use proptest::prelude::*;
     use proptest::sample::select;
@@ -107,7 +107,7 @@ mod tests {
     use crate::select::{MaskEffect, Masks, Patterns};
 
     /// An install with an index for each list of paths.
-    fn install(indexes: &[Vec<String>]) -> TempDir {
+    pub fn install(indexes: &[Vec<String>]) -> TempDir {
         let folder = tempfile::tempdir().unwrap();
         for (number, paths) in indexes.iter().enumerate() {
             let files = paths.iter().map(|path| PackedFile {
@@ -129,7 +129,7 @@ mod tests {
         entries.iter().map(describe).collect()
     }
 
-    fn path_of(names: &'static [&str]) -> impl Strategy<Value = String> {
+    pub fn path_of(names: &'static [&str]) -> impl Strategy<Value = String> {
         vec(select(names), 1..4).prop_map(|names| names.join("/"))
     }
 

@@ -39,7 +39,7 @@ pub(super) fn needs_unlisted_records(pattern: &[u8], paths: &impl Paths) -> bool
 }
 
 /// Returns whether a path or glob ends in a record's extension, or in a choice of only such.
-fn matches_only_records(pattern: &[u8]) -> bool {
+pub(super) fn matches_only_records(pattern: &[u8]) -> bool {
     let Some(unclosed) = pattern.strip_suffix(b"}") else {
         return has_record_extension(pattern);
     };

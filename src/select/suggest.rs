@@ -12,7 +12,7 @@ use crate::util::text::{self, Escaped};
 
 /// Each hint costs a pass over all paths, so only the first few misses get one.
 const MAX_HINTS: usize = 5;
-const SUGGESTIONS_IN_HINT: usize = 3;
+pub const SUGGESTIONS_IN_HINT: usize = 3;
 /// The distance that one typo, such as two swapped characters, can make.
 const TYPO_DISTANCE: usize = 2;
 
@@ -130,6 +130,37 @@ fn depth_hint(deeper: &[u8]) -> String {
     format!("`*` stays within one name; \"{deeper}\" takes in the folders below")
 }
 
+/// A path that matches nothing, to which other paths are compared. Those must be case-folded.
+pub struct Wanted {
+    folded: Vec<u8>,
+    /// Where its last name starts.
+    name_start: usize,
+    /// The number of folders above it.
+    pub depth: usize,
+}
+
+impl Wanted {
+    pub fn new(pattern: &[u8]) -> Self {
+        let folded = text::fold_case(&Pattern::new(pattern).path);
+        Self {
+            name_start: folded.len() - name::split(&folded).name.len(),
+            depth: name::ancestors(&folded).count(),
+            folded,
+        }
+    }
+
+    /// Returns the distance to a file, given its path and the last name of that.
+    pub fn distance_to_file(&self, path: &[u8], name: &[u8]) -> usize {
+        // The right name in another folder is about as near as one typo.
+        let from_name = distance(&self.folded[self.name_start..], name) + TYPO_DISTANCE;
+        distance(&self.folded, path).min(from_name)
+    }
+
+    pub fn distance_to_folder(&self, path: &[u8]) -> usize {
+        distance(&self.folded, path)
+    }
+}
+
 /// A file or folder that may be suggested. The best candidate sorts first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
@@ -152,8 +183,7 @@ impl Candidate {
 }
 
 fn suggestions(pattern: &[u8], paths: &impl Paths) -> Vec<String> {
-    let wanted = text::fold_case(&Pattern::new(pattern).path);
-    let best = best_candidates(&wanted, paths);
+    let best = best_candidates(&Wanted::new(pattern), paths);
 
     let mut shown = Vec::new();
     for candidate in &best {
@@ -166,9 +196,8 @@ fn suggestions(pattern: &[u8], paths: &impl Paths) -> Vec<String> {
 }
 
 /// Returns the nearest of all files and of the folders at the depth of `wanted`, the best first.
-fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
-    let depth = name::ancestors(wanted).count();
-    let wanted_name = name::split(wanted).name;
+fn best_candidates(wanted: &Wanted, paths: &impl Paths) -> Vec<Candidate> {
+    let depth = wanted.depth;
     let mut best = Vec::new();
     let mut last_folder = Vec::new();
     let mut folded = Vec::new();
@@ -177,11 +206,8 @@ fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
         text::fold_case_into(path, &mut folded);
         let path = folded.as_slice();
 
-        // The right name in another folder is about as near as one typo.
-        let file_name = name::split(path).name;
-        let from_name = distance(wanted_name, file_name) + TYPO_DISTANCE;
         let file = Candidate {
-            distance: distance(wanted, path).min(from_name),
+            distance: wanted.distance_to_file(path, name::split(path).name),
             position,
             folder_depth: None,
         };
@@ -192,7 +218,7 @@ fn best_candidates(wanted: &[u8], paths: &impl Paths) -> Vec<Candidate> {
         {
             folder.clone_into(&mut last_folder);
             let folder = Candidate {
-                distance: distance(wanted, folder),
+                distance: wanted.distance_to_folder(folder),
                 position,
                 folder_depth: Some(depth),
             };

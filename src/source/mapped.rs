@@ -106,8 +106,8 @@ impl MappedFile {
     /// Returns whether `matches` holds for a chunk of `range`, in the `bytes` that
     /// [`inspect`](Self::inspect) has lent. A range that cannot be read counts as a match.
     ///
-    /// On Unix, reading a range once is faster than faulting its pages into the map and unmapping
-    /// them again. On Windows, opening the file a second time would cost more than that saves.
+    /// On Unix, reading a range is as fast as faulting its pages into the map, and keeps less in
+    /// memory. On Windows, opening the file a second time would cost too much.
     pub fn any_chunk(
         &self,
         bytes: &[u8],
@@ -143,6 +143,12 @@ impl MappedFile {
             *state = State::Copied(Arc::clone(contents));
         }
         Ok(contents)
+    }
+
+    /// Returns a copy of the bytes, and keeps the map. Returns `None` after a release.
+    pub fn snapshot(&self) -> Result<Option<Arc<FileContents>>> {
+        let state = lock(&self.state).clone();
+        self.contents(&state)
     }
 
     /// Returns a copy of the bytes, and drops the map. Returns `None` after an earlier release.

@@ -188,8 +188,12 @@ impl Catalog {
         }
     }
 
-    /// Prefetches these files' names, which speeds up the next calls of [`Self::write_path`].
-    pub fn prefetch_names(&self, tables: &[Names], positions: impl Iterator<Item = usize>) {
+    /// Prefetches these files' folders and names, which speeds up the next calls of [`Self::write_path`].
+    pub fn prefetch_names(&self, tables: &[Names], positions: impl Iterator<Item = usize> + Clone) {
+        prefetch(positions.clone().map(|position| {
+            let file = self.files[position];
+            self.parts[file.part as usize].prefix(file.rank as usize)
+        }));
         prefetch(positions.map(|position| self.file(position).name.text(tables)));
     }
 

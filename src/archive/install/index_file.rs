@@ -135,6 +135,14 @@ impl IndexFile {
         tree.is_undamaged().then_some(CheckedIndex { copy, tree })
     }
 
+    /// Like [`Self::check_if_undamaged`], but keeps neither the copy nor its records, so no file of
+    /// it may be handed out.
+    pub fn check_without_keeping(&self) -> Option<CheckedIndex<'_>> {
+        let copy = self.require_unchanged(self.file.snapshot().ok()??).ok()?;
+        let tree = NameTree::from_index(copy.index()).ok()?;
+        tree.is_undamaged().then_some(CheckedIndex { copy, tree })
+    }
+
     /// Checks a [pinned](Self::pin) copy, and keeps its records.
     fn check(&self, copy: &IndexCopy<'_>) -> Result<NameTree> {
         self.records

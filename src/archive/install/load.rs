@@ -1,10 +1,11 @@
 //! Checks all of an install's indexes, and builds their catalog.
 
-use super::index_file::DetachedTree;
+use super::index_file::{CheckedIndex, DetachedTree};
 use super::{Install, with_repair_hint};
 use crate::archive::LoadedCatalog;
 use crate::archive::catalog::{Builder, Catalog, FolderId, Names, Part, ROOT, RecordId, Span};
-use crate::error::{Error, Result, warning};
+use crate::archive::path_list::SortedNames;
+use crate::error::{Error, Result, error, warning};
 use crate::format::Diagnostics;
 use crate::format::isfp::{self, Layout, NameTree};
 use crate::util::budgets;
@@ -76,22 +77,38 @@ impl Install {
         }
     }
 
+    /// Sorts the paths as the catalog does, but keeps no records. Returns `None` on any damage.
+    pub(in crate::archive) fn sorted_names(&self, threads: Threads) -> Option<SortedNames> {
+        let numbers = Vec::from_iter(self.table_numbers());
+        let tables = Vec::from_iter(numbers.iter().map(|_| Names::default()));
+        // Records with one path cannot be told apart here, so any may win.
+        let eligible = |_, _: &[u8]| true;
+        let mut parts = Vec::new();
+
+        let sort = |&table: &u32| {
+            let CheckedIndex { copy, mut tree } = self.index(table).check_without_keeping()?;
+            tables[table as usize].fill(tree.detach_names(copy.index().bytes));
+            Some(import(table, &tree, &tables).into_part(eligible))
+        };
+        let keep = |_: &u32, part: Option<Part>| {
+            parts.push(part.ok_or_else(|| error!(Malformed, "an index is damaged"))?);
+            Ok(())
+        };
+        let work = threads
+            .in_order(&numbers, |&table| self.index(table).size as u64)
+            .with_budget(budgets::INDEXES_BEING_CHECKED);
+        work.with_batch_weight(BATCH).run(sort, keep).ok()?;
+
+        let catalog = Catalog::from_parts(&tables, parts, threads, eligible);
+        Some(SortedNames { tables, catalog })
+    }
+
     /// Sorts an index's files while its names are still in the processor's cache.
     fn sort(&self, table: u32, detached: DetachedTree, tables: &[Names]) -> SortedIndex {
         let DetachedTree { tree, names } = detached;
-        let has_slashes = memchr::memchr2(b'/', b'\\', &names).is_some();
         tables[table as usize].fill(names);
 
-        let mut builder = Builder::new(tables, tree.files.len());
-        let importer = TreeImporter {
-            builder: &mut builder,
-            table,
-            tree: &tree,
-            has_slashes,
-            folders: vec![None; tree.names.len()],
-        };
-        importer.add_files();
-
+        let builder = import(table, &tree, tables);
         SortedIndex {
             part: builder.into_part(|record, path| self.is_eligible(record, path)),
             damage: tree.damage,
@@ -107,6 +124,19 @@ impl Install {
     }
 }
 
+/// Returns a builder with the files of one index, whose names must be in `tables`.
+fn import<'a>(table: u32, tree: &NameTree, tables: &'a [Names]) -> Builder<'a> {
+    let mut builder = Builder::new(tables, tree.files.len());
+    let importer = TreeImporter {
+        builder: &mut builder,
+        table,
+        tree,
+        folders: vec![None; tree.names.len()],
+    };
+    importer.add_files();
+    builder
+}
+
 /// One index's sorted files, and the errors from checking it.
 struct SortedIndex {
     part: Part,
@@ -119,8 +149,6 @@ struct TreeImporter<'a, 'tables> {
     builder: &'a mut Builder<'tables>,
     table: u32,
     tree: &'a NameTree,
-    /// Whether some name may be a path. In the game's indexes none is.
-    has_slashes: bool,
     /// For each of the index's names, its folder in the catalog once that has been needed.
     folders: Vec<Option<FolderId>>,
 }
@@ -131,7 +159,7 @@ impl TreeImporter<'_, '_> {
             let node = &self.tree.names[file.name as usize];
             let parent = self.folder(node.parent);
             let name = Span::new(self.table, node.text.clone());
-            if self.has_slashes {
+            if self.tree.may_have_separators {
                 self.builder.add_file(parent, name, file.record);
             } else {
                 self.builder.add_leaf(parent, name, file.record);

@@ -1,11 +1,13 @@
 //! Reads a set of `.idx` files as one archive.
 //!
 //! Opening reads only the headers. After that there are three ways to a file: `by_hash` finds one
-//! exact path, `subtree` lists a few small folders, and `load` builds the whole catalog.
+//! exact path, `subtree` lists a few small folders, and `load` builds the whole catalog. `scan`
+//! visits every name, for the jobs that need only a few paths.
 
 mod by_hash;
 mod index_file;
 mod load;
+mod scan;
 mod subtree;
 
 use std::collections::BTreeMap;
@@ -24,6 +26,7 @@ use crate::util::parallel::{Threads, lock};
 pub use by_hash::HashLookup;
 pub use index_file::{IndexCopy, IndexFile};
 
+pub use scan::FolderFiles;
 /// Keeps every position in the catalog, and every volume's number, within a u32.
 const MAX_TOTAL_SIZE: u64 = u32::MAX as u64;
 /// How many indexes a thread opens at a time.

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use clap::{Arg, ArgAction, Args, Command, CommandFactory, Parser};
+use regex_automata::Input;
+use regex_automata::meta::Regex;
 
 use crate::archive::Archive;
 use crate::cli::args::{self, GlobalArgs, SourceOptions};
@@ -13,14 +15,14 @@ use crate::cli::commands::extract::Extraction;
 use crate::cli::commands::{cat, help, ls};
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
-use crate::cli::write::{self, Terminator};
+use crate::cli::write::pages::print_pages;
+use crate::cli::write::{self, RecordWriter, Terminator};
 use crate::cli::{USAGE, shell};
 use crate::ops::extract::ExtractOptions;
 use crate::ops::grep::anchored_regex;
 use crate::output::DowngradePolicy;
-use crate::select::Patterns;
+use crate::select::{NameMatches, Patterns};
 use crate::source;
-use crate::util::name;
 
 /// A whole command line for wows-depack, which may also have depack's `-j` and `-q`.
 #[derive(Parser)]
@@ -205,20 +207,55 @@ fn list(args: &Flags, archive: &Archive, session: &Session) -> Result<()> {
         out.flush()?;
     }
 
-    let mut entries: Vec<_> = archive.entries().collect();
+    // A list of paths and a search each check every index.
+    let paths = args.print.then(|| archive.path_list());
+    let matches = regex.map(|regex| search(archive, &regex));
+    if paths.is_none() && matches.is_none() {
+        archive.load_indexes();
+    }
     // An extraction reports the damage itself.
     if args.extract.is_none() {
         session.report_diagnostics(archive);
     }
-    if args.print {
-        ls::print_paths(&entries, "/", Terminator::Newline)?;
+
+    if let Some(paths) = paths {
+        print_pages(paths.count(), archive.threads, &|rows, out| {
+            paths.for_each(rows, |path| {
+                Terminator::Newline.append_record(out, "/", path)
+            });
+            Ok(())
+        })?;
+        // Freeing it takes longer than the exit does.
+        std::mem::forget(paths);
     }
-    if let Some(regex) = regex {
-        entries.retain(|entry| regex.is_match(name::split(&entry.path_bytes()).name));
-        write::print(format!("Found {} matching files:\n", entries.len()))?;
-        ls::print_paths(&entries, "", Terminator::Newline)?;
+    if let Some(matches) = matches {
+        print_matches(&matches)?;
     }
     Ok(())
+}
+
+fn search<'a>(archive: &'a Archive, regex: &Regex) -> NameMatches<'a> {
+    archive.search_names(|| {
+        let mut cache = regex.create_cache();
+        move |name: &[u8]| {
+            let input = Input::new(name).earliest(true);
+            regex.search_half_with(&mut cache, &input).is_some()
+        }
+    })
+}
+
+fn print_matches(matches: &NameMatches<'_>) -> Result<()> {
+    write::print(format!("Found {} matching files:\n", matches.count()))?;
+    match matches {
+        NameMatches::Entries(entries) => ls::print_paths(entries, "", Terminator::Newline),
+        NameMatches::Paths(paths) => {
+            let mut lines = RecordWriter::new(Terminator::Newline);
+            for path in paths {
+                lines.write("", path)?;
+            }
+            Ok(lines.finish()?)
+        }
+    }
 }
 
 /// Extracts the path of `-e` to `-O` or `-o`. As in wows-depack, existing files are replaced.

@@ -3,6 +3,7 @@
 mod console;
 mod extension;
 mod json;
+pub mod pages;
 mod text;
 
 use std::fs::File;

@@ -57,7 +57,7 @@ impl<'a> Index<'a> {
     }
 
     /// Parses one record of the file table. Panics if `number` is out of range.
-    #[inline]
+    #[inline(always)]
     pub fn file(self, number: usize) -> FileRecord {
         let start = self.header.files.record(self.reader(), number);
         FileRecord::read(start, self.header.layout)

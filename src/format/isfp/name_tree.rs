@@ -18,6 +18,9 @@ pub struct NameTree {
     pub names: Vec<NameNode>,
     /// The files that have a valid path.
     pub files: Vec<NamedFile>,
+    /// Whether some name may contain a slash or a backslash, and so be a path. In the game's
+    /// indexes none does.
+    pub may_have_separators: bool,
     /// The reason why some files are left out, if any are.
     pub damage: Option<Error>,
     /// Set if an index of an older layout fails its checksum. How those layouts compute it is
@@ -100,7 +103,8 @@ impl NameTree {
     fn build(index: Index<'_>, policy: DamagePolicy) -> Result<Self> {
         let table = NameTable::read(index, policy)?;
         let names = table.nodes();
-        let states = parents::check(index.bytes, &names, policy)?;
+        let may_have_separators = may_have_separators(index.bytes, &table.records);
+        let states = parents::check(index.bytes, &names, may_have_separators, policy)?;
 
         let mut files = Vec::with_capacity(index.header.files.count());
         let mut has_file = vec![false; names.len()];
@@ -121,6 +125,7 @@ impl NameTree {
         Ok(Self {
             names,
             files,
+            may_have_separators,
             damage: None,
             unconfirmed_mismatch: None,
         })
@@ -184,6 +189,13 @@ impl NameTable {
         };
         self.records.iter().map(node).collect()
     }
+}
+
+/// Searches all texts at once. They lie together, so that is far quicker than a search of each.
+fn may_have_separators(index: &[u8], names: &[NameRecord]) -> bool {
+    let start = names.iter().map(|name| name.text.start).min().unwrap_or(0);
+    let end = names.iter().map(|name| name.text.end).max().unwrap_or(0);
+    memchr::memchr2(b'/', b'\\', &index[start..end]).is_some()
 }
 
 fn repeated_id(id: u64, table: &str) -> Error {

@@ -62,9 +62,22 @@ pub struct PathSize {
 }
 
 /// Returns the state of every name, which is valid or invalid. Each name is visited only once.
-pub fn check(index: &[u8], names: &[NameNode], policy: DamagePolicy) -> Result<Vec<ParentState>> {
-    let mut checker = ParentChecker::new(index, names, policy);
-    for start in 0..names.len() {
+pub fn check(
+    index: &[u8],
+    names: &[NameNode],
+    may_have_separators: bool,
+    policy: DamagePolicy,
+) -> Result<Vec<ParentState>> {
+    let mut checker = ParentChecker::new(index, names, may_have_separators, policy);
+    for (start, node) in names.iter().enumerate() {
+        // Nearly every name is a file in a folder that has been checked, which needs no stack.
+        if let ParentState::Unknown = checker.states[start]
+            && let Some(parent) = node.parent
+            && let ParentState::Valid(size) = checker.states[parent as usize]
+        {
+            checker.states[start] = checker.child_state(size, start)?;
+            continue;
+        }
         let top = checker.walk_up(start)?;
         checker.walk_down(top)?;
     }
@@ -74,6 +87,7 @@ pub fn check(index: &[u8], names: &[NameNode], policy: DamagePolicy) -> Result<V
 struct ParentChecker<'a> {
     index: &'a [u8],
     names: &'a [NameNode],
+    may_have_separators: bool,
     policy: DamagePolicy,
     is_parent: Vec<bool>,
     folder_paths: Quota,
@@ -83,7 +97,12 @@ struct ParentChecker<'a> {
 }
 
 impl<'a> ParentChecker<'a> {
-    fn new(index: &'a [u8], names: &'a [NameNode], policy: DamagePolicy) -> Self {
+    fn new(
+        index: &'a [u8],
+        names: &'a [NameNode],
+        may_have_separators: bool,
+        policy: DamagePolicy,
+    ) -> Self {
         let mut is_parent = vec![false; names.len()];
         for parent in names.iter().filter_map(|node| node.parent) {
             is_parent[parent as usize] = true;
@@ -92,6 +111,7 @@ impl<'a> ParentChecker<'a> {
         Self {
             index,
             names,
+            may_have_separators,
             policy,
             is_parent,
             folder_paths: Quota::new(limit, "the paths of its folders add up past the limit"),
@@ -145,7 +165,11 @@ impl<'a> ParentChecker<'a> {
         let text = self.names[position].text(self.index);
         let joining_slash = u32::from(parent.depth > 0);
         // A name may be a path itself.
-        let separators = memchr::memchr2_iter(b'/', b'\\', text).count() as u32;
+        let separators = if self.may_have_separators {
+            memchr::memchr2_iter(b'/', b'\\', text).count() as u32
+        } else {
+            0
+        };
         let length = parent.length + joining_slash + text.len() as u32;
         let depth = parent.depth + 1 + separators;
 

@@ -92,7 +92,7 @@ pub struct NameRecord {
 }
 
 impl NameRecord {
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(start: Reader<'_>, layout: Layout) -> Result<Self> {
         let mut reader = start;
         match layout {
@@ -152,7 +152,7 @@ pub struct FileRecord {
 }
 
 impl FileRecord {
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(mut reader: Reader<'_>, layout: Layout) -> Result<Self> {
         match layout {
             Layout::Current | Layout::Plain => Ok(Self {
@@ -231,7 +231,7 @@ impl VolumeRecord {
 }
 
 /// Checks the name that starts at the reader, and returns its byte range without the NUL.
-#[inline]
+#[inline(always)]
 fn text_range(mut reader: Reader<'_>, length_with_nul: u64) -> Result<Range<usize>> {
     let start = reader.position();
     let text = reader.take(length_with_nul)?;
