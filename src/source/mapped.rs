@@ -185,6 +185,22 @@ impl MappedFile {
     }
 }
 
+/// Asks the system to start reading a file into its cache, and does not wait for that.
+///
+/// A disk reads many small files much faster together than one after another.
+#[cfg(target_os = "linux")]
+pub fn read_ahead(path: &Path) {
+    use rustix::fs::{Advice, fadvise};
+
+    if let Ok(file) = File::open(path) {
+        _ = fadvise(&file, 0, None, Advice::WillNeed);
+    }
+}
+
+/// Does nothing, since only Linux takes such a request.
+#[cfg(not(target_os = "linux"))]
+pub fn read_ahead(_path: &Path) {}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -22,7 +22,7 @@ pub use contents::FileContents;
 pub use disk::{
     FileStamp, children, find_child, has_extension, is_named, strip_quotes, walk_error,
 };
-pub use mapped::{Access, MappedFile};
+pub use mapped::{Access, MappedFile, read_ahead};
 pub use mmap::install_sigbus_handler;
 pub use volumes::{VolumeFolders, default_volume_folders, is_package_folder};
 

@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
 use std::path::PathBuf;
 use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
 use foldhash::HashSet;
 
@@ -21,18 +22,20 @@ use crate::archive::catalog::RecordId;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::format::isfp::CompactFile;
 use crate::format::{Blob, Diagnostics};
-use crate::source::{Access, Build, Indexes, VolumeFolders};
+use crate::source::{self, Access, Build, Indexes, VolumeFolders};
 use crate::util::parallel::{Threads, lock};
 pub use by_hash::HashLookup;
 pub use index_file::{IndexCopy, IndexFile};
-
 pub use scan::FolderFiles;
+
 /// Keeps every position in the catalog, and every volume's number, within a u32.
 const MAX_TOTAL_SIZE: u64 = u32::MAX as u64;
 /// How many indexes a thread opens at a time.
 const INDEXES_PER_THREAD: usize = 32;
 /// A weight that makes a thread take one group of indexes at a time.
 const GROUP_WEIGHT: u64 = 1 << 20;
+/// An index that takes longer than this to open has probably been read from the disk.
+const SLOW_OPEN: Duration = Duration::from_micros(150);
 
 /// The indexes of one game build, and where to find their volumes.
 pub struct Install {
@@ -163,14 +166,32 @@ fn open_each(paths: &[PathBuf], access: Access, threads: Threads) -> Vec<Result<
         |_| GROUP_WEIGHT,
         || (),
         |(), &(number, paths)| {
-            let open = |path: &PathBuf| IndexFile::open(path, access);
-            let files = Vec::from_iter(paths.iter().map(open));
+            let files = open_group(paths, access);
             lock(&opened).insert(number, files);
             ControlFlow::Continue(())
         },
     );
     let in_order = std::mem::take(&mut *lock(&opened));
     in_order.into_values().flatten().collect()
+}
+
+/// Opens indexes in turn. Once one is slow, the disk is asked for all the rest together.
+///
+/// Asking every time would slow down the usual case, in which they are in the system's cache.
+fn open_group(paths: &[PathBuf], access: Access) -> Vec<Result<IndexFile>> {
+    let mut files = Vec::with_capacity(paths.len());
+    let mut is_reading_ahead = false;
+    for path in paths {
+        let start = Instant::now();
+        files.push(IndexFile::open(path, access));
+        if !is_reading_ahead && start.elapsed() > SLOW_OPEN {
+            is_reading_ahead = true;
+            for later in &paths[files.len()..] {
+                source::read_ahead(later);
+            }
+        }
+    }
+    files
 }
 
 /// Adds the index's size to `total_size`, and fails if that is over the limit.
