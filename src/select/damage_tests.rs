@@ -150,6 +150,30 @@ fn lower_counts_of_names_and_files_are_reported_or_change_no_answer() {
 }
 
 #[test]
+fn overwritten_ids_of_any_name_are_reported_or_change_no_answer() {
+    const NAME_COUNT_AT: usize = 16;
+    const FIRST_ID_AT: usize = 56 + 16;
+    const NAME_WIDTH: usize = 32;
+
+    let game = Game::new(WITH_CHECKSUM[0]);
+    let undamaged = game.listed();
+    let names = 0..usize::from(game.index[NAME_COUNT_AT]);
+    let starts = Vec::from_iter(names.map(|number| FIRST_ID_AT + number * NAME_WIDTH));
+
+    // An id and a parent id together: arbitrary bytes, or those of another name.
+    let mut replacements = vec![&[0; 16][..], &[0xff; 16]];
+    replacements.push(b"0123456789abcdef");
+    replacements.extend(starts.iter().map(|&start| &game.index[start..][..16]));
+
+    for &start in &starts {
+        for replacement in &replacements {
+            game.damage_update(|index| index[start..][..16].copy_from_slice(replacement));
+            assert_eq!(game.silently_wrong(&undamaged), None, "byte {start}");
+        }
+    }
+}
+
+#[test]
 fn old_indexes_that_all_fail_their_checksum_give_a_warning_and_no_damage() {
     let game = Game::new(WITH_CHECKSUM[3]);
     let name = memchr::memmem::find(&game.index, b"log.txt").unwrap();

@@ -1,8 +1,6 @@
 //! Holds an index as a memory map for quick searches, and copies it once its data is needed.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom};
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -101,38 +99,6 @@ impl MappedFile {
         let result = map.read(inspect)?;
         // A change while `inspect` ran may have made a search miss.
         self.is_unchanged().then_some(result)
-    }
-
-    /// Returns whether `matches` holds for a chunk of `range`, in the `bytes` that
-    /// [`inspect`](Self::inspect) has lent. A range that cannot be read counts as a match.
-    ///
-    /// On Unix, reading a range is as fast as faulting its pages into the map, and keeps less in
-    /// memory. On Windows, opening the file a second time would cost too much.
-    pub fn any_chunk(
-        &self,
-        bytes: &[u8],
-        range: Range<usize>,
-        chunk_size: usize,
-        matches: &dyn Fn(&[u8]) -> bool,
-    ) -> bool {
-        let is_mapped = matches!(*lock(&self.state), State::Mapped(_));
-        if !(cfg!(unix) && is_mapped) {
-            return bytes.get(range).is_none_or(matches);
-        }
-        let search = || -> io::Result<bool> {
-            let mut file = File::open(&self.path)?;
-            file.seek(SeekFrom::Start(range.start as u64))?;
-            let mut chunk = Vec::with_capacity(chunk_size);
-            for start in range.clone().step_by(chunk_size) {
-                chunk.resize(chunk_size.min(range.end - start), 0);
-                file.read_exact(&mut chunk)?;
-                if matches(&chunk) {
-                    return Ok(true);
-                }
-            }
-            Ok(false)
-        };
-        search().unwrap_or(true)
     }
 
     /// Replaces the map with a copy, which all later calls use too. Returns `None` after a release.

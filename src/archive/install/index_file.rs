@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use crate::error::{Result, error};
-use crate::format::isfp::{CompactIndex, Header, Index, NameTree};
+use crate::format::isfp::{CompactIndex, Header, Index, NameTree, WantedName};
 use crate::source::{Access, FileContents, MappedFile};
 
 /// One opened index.
@@ -101,13 +101,9 @@ impl IndexFile {
         self.file.inspect(inspect_if_whole).flatten()
     }
 
-    /// Returns whether a file may have this id. It is true if the index cannot tell.
-    pub fn may_contain_id(&self, id: u64) -> bool {
-        let search = |index: Index<'_>| {
-            index.may_contain_id(id, |range, chunk_size, matches| {
-                self.file.any_chunk(index.bytes, range, chunk_size, matches)
-            })
-        };
+    /// Returns whether a file may have the wanted id. It is true if the index cannot tell.
+    pub fn may_contain_id(&self, wanted: WantedName) -> bool {
+        let search = |index: Index<'_>| index.may_contain_id(wanted);
         !self.has_path_ids || self.inspect(search) != Some(false)
     }
 

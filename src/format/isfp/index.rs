@@ -4,15 +4,9 @@ use std::ops::Range;
 
 use super::header::{self, Header};
 use super::path_id;
-use super::records::{
-    FILE_ID_OFFSET, FILE_WIDTH, FileRecord, Layout, NAME_ID_OFFSET, NAME_WIDTH, NameRecord,
-    VolumeRecord, find_id,
-};
+use super::records::{FileRecord, Layout, NameRecord, VolumeRecord};
 use crate::error::Result;
 use crate::format::bytes::Reader;
-
-/// The file table is searched in chunks that fit the processor's cache.
-const RECORDS_PER_CHUNK: usize = 2048;
 
 /// Some indexes put this in front of a volume's file name.
 const VOLUME_PREFIX: &[u8] = b"//.//";
@@ -102,36 +96,5 @@ impl<'a> Index<'a> {
         let start = self.header.names.record(self.reader(), number);
         NameRecord::read(start, Layout::Current)
             .is_ok_and(|name| path_id(&self.bytes[name.text]) == name.id)
-    }
-
-    /// Returns whether a file has this id, or had it before the index was damaged in one place.
-    ///
-    /// The index must [have path ids](Self::has_path_ids).
-    ///
-    /// A file's id is in two tables, and both are searched. Damage that reaches from one to the
-    /// other covers the text between them, so the index has no path ids. Damage to the counts or
-    /// offsets of both moves the end of the file table away from the volume table.
-    ///
-    /// `any_chunk` gets the range of the file table, a chunk size that splits no record, and a test
-    /// for one chunk. It lets the caller choose how that table is read.
-    pub fn may_contain_id(
-        self,
-        id: u64,
-        any_chunk: impl FnOnce(Range<usize>, usize, &dyn Fn(&[u8]) -> bool) -> bool,
-    ) -> bool {
-        let Header {
-            names,
-            files,
-            volumes,
-            order,
-            ..
-        } = *self.header;
-        if files.range().end != volumes.range().start && !self.is_intact() {
-            return true;
-        }
-        let has_id =
-            |chunk: &[u8]| find_id::<FILE_WIDTH>(chunk, order, FILE_ID_OFFSET, id).is_some();
-        find_id::<NAME_WIDTH>(&self.bytes[names.range()], order, NAME_ID_OFFSET, id).is_some()
-            || any_chunk(files.range(), RECORDS_PER_CHUNK * FILE_WIDTH, &has_id)
     }
 }

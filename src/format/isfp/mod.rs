@@ -8,6 +8,7 @@
 mod compact;
 pub mod container;
 mod header;
+mod id_search;
 mod index;
 mod name_tree;
 mod parents;
@@ -17,6 +18,7 @@ pub mod write;
 
 pub use compact::{CompactFile, CompactIndex};
 pub use header::Header;
+pub use id_search::WantedName;
 pub use index::Index;
 pub use name_tree::{NameTree, NamedFile};
 pub use records::Layout;

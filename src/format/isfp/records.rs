@@ -118,6 +118,32 @@ impl NameRecord {
     }
 }
 
+/// A name record of the current layout, as stored. Reading it does not touch the name's text.
+pub(super) struct UncheckedName {
+    pub length_with_nul: u64,
+    /// The distance from the start of the record to its text.
+    pub offset: u64,
+    pub id: u64,
+    pub parent: u64,
+}
+
+impl UncheckedName {
+    #[inline(always)]
+    pub fn from_bytes(record: &[u8; NAME_WIDTH], order: ByteOrder) -> Self {
+        let (fields, _) = record.as_chunks();
+        let field = |number: usize| match order {
+            ByteOrder::Little => u64::from_le_bytes(fields[number]),
+            ByteOrder::Big => u64::from_be_bytes(fields[number]),
+        };
+        Self {
+            length_with_nul: field(0),
+            offset: field(1),
+            id: field(2),
+            parent: field(3),
+        }
+    }
+}
+
 /// Returns the number of the first record that has `id` at `field_offset`. It parses no record.
 #[inline]
 pub fn find_id<const WIDTH: usize>(
