@@ -10,7 +10,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Install;
 use super::index_file::CheckedIndex;
 use crate::format::isfp::NameTree;
-use crate::util::parallel::Threads;
+use crate::util::budgets;
+use crate::util::parallel::{ByteSemaphore, Threads};
 
 /// The files that one index has directly in one folder, in any order.
 #[derive(Clone, Copy)]
@@ -29,12 +30,14 @@ impl Install {
         new_state: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, FolderFiles<'_>) -> ControlFlow<()> + Sync,
     ) -> ControlFlow<()> {
+        let budget = ByteSemaphore::new(budgets::INDEXES_BEING_CHECKED);
         let has_stopped = AtomicBool::new(false);
         threads.for_each(
             &self.indexes,
             |index| index.size as u64,
             new_state,
             |state, index| {
+                let _permit = budget.acquire(index.size as u64);
                 let flow = match index.check_without_keeping() {
                     Some(checked) => visit_folders(&checked, &mut |files| visit(state, files)),
                     None => ControlFlow::Break(()),
