@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::Write;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::{Archive, Entry};
@@ -109,6 +110,22 @@ fn an_index_rewritten_before_its_first_use_is_damage() {
 
     game.rewrite();
     assert!(archive.find("gui/wrong.txt").is_err());
+    assert_only_the_changed_index_is_lost(&archive);
+}
+
+#[test]
+fn a_list_of_paths_and_a_scan_leave_a_rewritten_index_to_the_catalog() {
+    let game = Game::new();
+    let archive = game.open();
+    let scan = || archive.scan_folders(|| (), |(), _| ControlFlow::Continue(()));
+    assert!(scan().is_continue());
+    assert_eq!(archive.path_list().count(), 2);
+    assert!(archive.catalog.get().is_none());
+
+    game.rewrite();
+    assert!(scan().is_break());
+    assert_eq!(archive.path_list().count(), 1);
+    assert!(archive.catalog.get().is_some());
     assert_only_the_changed_index_is_lost(&archive);
 }
 
