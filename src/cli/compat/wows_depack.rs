@@ -247,7 +247,7 @@ fn search<'a>(archive: &'a Archive, regex: &Regex) -> NameMatches<'a> {
 fn print_matches(matches: &NameMatches<'_>) -> Result<()> {
     write::print(format!("Found {} matching files:\n", matches.count()))?;
     match matches {
-        NameMatches::Entries(entries) => ls::print_paths(entries, "", Terminator::Newline),
+        NameMatches::Entries(entries) => ls::print_paths(entries),
         NameMatches::Paths(paths) => {
             let mut lines = RecordWriter::new(Terminator::Newline);
             for path in paths {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::index::Index;
-use super::name_tree::NameTree;
+use super::name_tree::{NameTree, covering_range};
 use super::records::Layout;
 use super::{CODEC_DEFLATE, CODEC_OODLE, CODEC_STORED};
 use crate::error::Result;
@@ -145,8 +145,7 @@ struct Excerpt {
 
 impl Excerpt {
     fn new<'a>(index: &[u8], texts: impl Iterator<Item = &'a Range<u32>> + Clone) -> Self {
-        let start = texts.clone().map(|text| text.start).min().unwrap_or(0);
-        let end = texts.map(|text| text.end).max().unwrap_or(0);
+        let Range { start, end } = covering_range(texts);
         let bytes = index[start as usize..end as usize].to_vec();
         Self { start, bytes }
     }

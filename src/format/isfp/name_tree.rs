@@ -1,5 +1,7 @@
 //! Validates one index, and builds the tree of its names by resolving ids to positions.
 
+use std::ops::Range;
+
 use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::index::Index;
@@ -103,7 +105,7 @@ impl NameTree {
     fn build(index: Index<'_>, policy: DamagePolicy) -> Result<Self> {
         let table = NameTable::read(index, policy)?;
         let names = table.nodes();
-        let may_have_separators = may_have_separators(index.bytes, &table.records);
+        let may_have_separators = may_have_separators(index.bytes, &names);
         let states = parents::check(index.bytes, &names, may_have_separators, policy)?;
 
         let mut files = Vec::with_capacity(index.header.files.count());
@@ -191,11 +193,21 @@ impl NameTable {
     }
 }
 
-/// Searches all texts at once. They lie together, so that is far quicker than a search of each.
-fn may_have_separators(index: &[u8], names: &[NameRecord]) -> bool {
-    let start = names.iter().map(|name| name.text.start).min().unwrap_or(0);
-    let end = names.iter().map(|name| name.text.end).max().unwrap_or(0);
-    memchr::memchr2(b'/', b'\\', &index[start..end]).is_some()
+/// Returns whether there is a slash or a backslash in the names, or in the bytes between them.
+///
+/// Writers keep names together, so one search of all is far quicker than a search of each.
+fn may_have_separators(index: &[u8], names: &[NameNode]) -> bool {
+    let Range { start, end } = covering_range(names.iter().map(|name| &name.text));
+    memchr::memchr2(b'/', b'\\', &index[start as usize..end as usize]).is_some()
+}
+
+/// Returns the smallest range that contains all of `texts`.
+pub(super) fn covering_range<'a>(
+    texts: impl Iterator<Item = &'a Range<u32>> + Clone,
+) -> Range<u32> {
+    let start = texts.clone().map(|text| text.start).min().unwrap_or(0);
+    let end = texts.map(|text| text.end).max().unwrap_or(0);
+    start..end
 }
 
 fn repeated_id(id: u64, table: &str) -> Error {

@@ -118,7 +118,7 @@ fn print(args: &Args, listing: Listing<'_>) -> Result<()> {
         Args { json: true, .. } => print_json(listing),
         Args { csv: true, .. } => csv::print(listing),
         Args { volumes: true, .. } => print_volumes(listing, terminator),
-        _ => print_plain(listing, "", terminator),
+        _ => print_plain(listing, terminator),
     }
 }
 
@@ -132,14 +132,14 @@ fn print_outline(args: &Args, items: &[OutlineItem<'_>]) -> Result<()> {
     }
 }
 
-/// Prints the path of each entry after `prefix`.
-pub fn print_paths(entries: &[Entry<'_>], prefix: &str, terminator: Terminator) -> Result<()> {
-    print_plain(Listing::Selected(entries), prefix, terminator)
+/// Prints the path of each entry on a line of its own.
+pub fn print_paths(entries: &[Entry<'_>]) -> Result<()> {
+    print_plain(Listing::Selected(entries), Terminator::Newline)
 }
 
-fn print_plain(listing: Listing<'_>, prefix: &str, terminator: Terminator) -> Result<()> {
+fn print_plain(listing: Listing<'_>, terminator: Terminator) -> Result<()> {
     pages::print_rows(listing, |_, path, out| {
-        terminator.append_record(out, prefix, path);
+        terminator.append_record(out, "", path);
         Ok(())
     })
 }

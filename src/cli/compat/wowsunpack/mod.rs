@@ -14,7 +14,7 @@ use crate::cli::args::SourceOptions;
 use crate::cli::commands::ls;
 use crate::cli::open::{self, Opener};
 use crate::cli::session::Session;
-use crate::cli::write::{Terminator, stdout};
+use crate::cli::write::stdout;
 use crate::error::{Error, Warning};
 use crate::ops::extract::ExtractOptions;
 use crate::util::text::Escaped;
@@ -47,7 +47,7 @@ fn list(flags: &Flags, entries: &[Entry<'_>]) -> Result<()> {
     if flags.list_sizes {
         print_sizes(entries)
     } else if flags.list {
-        ls::print_paths(entries, "", Terminator::Newline)
+        ls::print_paths(entries)
     } else {
         Ok(())
     }
