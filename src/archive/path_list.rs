@@ -10,7 +10,7 @@ use super::entry::PREFETCH_COUNT;
 pub struct PathList<'a> {
     archive: &'a Archive,
     /// If this is not set, the archive's catalog is used.
-    own: Option<SortedNames>,
+    sorted: Option<SortedNames>,
 }
 
 /// A catalog whose records have not been kept, with the names that it refers to.
@@ -23,11 +23,14 @@ impl Archive {
     /// Checks every index, and lists all paths. Any damage is among the diagnostics afterwards.
     pub(crate) fn path_list(&self) -> PathList<'_> {
         let install = self.install_without_catalog();
-        let own = install.and_then(|install| install.sorted_names(self.threads));
-        if own.is_none() {
+        let sorted = install.and_then(|install| install.sorted_names(self.threads));
+        if sorted.is_none() {
             self.load_indexes();
         }
-        PathList { archive: self, own }
+        PathList {
+            archive: self,
+            sorted,
+        }
     }
 }
 
@@ -40,8 +43,7 @@ impl PathList<'_> {
     /// Calls `visit` with the path at each of these positions.
     pub fn for_each(&self, positions: Range<usize>, mut visit: impl FnMut(&[u8])) {
         let catalog = self.catalog();
-        let own_tables = self.own.as_ref().map(|own| &own.tables);
-        let tables = own_tables.unwrap_or(&self.archive.tables);
+        let tables = self.tables();
 
         let mut path = Vec::new();
         for start in positions.clone().step_by(PREFETCH_COUNT) {
@@ -56,9 +58,16 @@ impl PathList<'_> {
     }
 
     fn catalog(&self) -> &Catalog {
-        match &self.own {
-            Some(own) => &own.catalog,
+        match &self.sorted {
+            Some(sorted) => &sorted.catalog,
             None => self.archive.catalog(),
+        }
+    }
+
+    fn tables(&self) -> &[Names] {
+        match &self.sorted {
+            Some(sorted) => &sorted.tables,
+            None => &self.archive.tables,
         }
     }
 }

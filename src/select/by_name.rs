@@ -18,6 +18,7 @@ const FILES_PER_CHUNK: usize = 4096;
 pub enum NameMatches<'a> {
     /// The paths that were found without the catalog.
     Paths(Vec<Vec<u8>>),
+    /// The files that were found in the catalog.
     Entries(Vec<Entry<'a>>),
 }
 
@@ -34,7 +35,7 @@ impl NameMatches<'_> {
 impl Archive {
     /// Returns the files whose name, without its folder, passes a test. Every index is checked.
     ///
-    /// Each thread gets a test of its own from `new_test`, so that they need share no cache.
+    /// Each thread gets a test of its own from `new_test`, so that threads do not share a regex's cache.
     pub(crate) fn search_names<T: FnMut(&[u8]) -> bool>(
         &self,
         new_test: impl Fn() -> T + Sync,
@@ -45,6 +46,7 @@ impl Archive {
         }
     }
 
+    /// Returns the sorted paths of the matches, or `None` if the catalog must be asked.
     fn search_without_catalog<T: FnMut(&[u8]) -> bool>(
         &self,
         new_test: impl Fn() -> T + Sync,
@@ -92,6 +94,7 @@ impl Archive {
 #[derive(Default)]
 struct FoundPaths {
     paths: Vec<Vec<u8>>,
+    /// The memory that the paths take, in bytes.
     size: usize,
 }
 

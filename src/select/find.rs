@@ -55,9 +55,9 @@ impl Archive {
         results
     }
 
-    /// Finds a few paths in any case without the catalog, if each names exactly one file.
+    /// Finds a few paths in any case without the catalog, unless one is a folder or ambiguous.
     ///
-    /// One of them may be missing. The hints for more would each cost a scan of all names.
+    /// At most one may be missing, since the hint for each costs a scan of all names.
     fn find_in_subtrees(&self, paths: &[Vec<u8>]) -> Option<Vec<Result<Entry<'_>>>> {
         let roots = paths
             .iter()

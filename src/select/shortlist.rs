@@ -12,8 +12,8 @@ use crate::archive::{Archive, FolderFiles};
 use crate::util::parallel::lock;
 use crate::util::{name, text};
 
-/// A file or folder that may be suggested. It sorts as in `suggest`, where a position stands for
-/// the path.
+/// A file or folder that may be suggested. The best sorts first, in the same order as in
+/// `suggest`.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
     distance: usize,
@@ -64,14 +64,15 @@ impl Ranking {
         }
     }
 
-    fn may_take(&self, distance: usize) -> bool {
+    /// Returns whether a candidate at this distance can still be among the best.
+    fn is_near_enough(&self, distance: usize) -> bool {
         distance <= self.max_distance.load(Relaxed)
     }
 }
 
-/// The buffers of one thread.
+/// One thread's buffers for a case-folded path and name.
 #[derive(Default)]
-struct Folded {
+struct FoldBuffers {
     path: Vec<u8>,
     name: Vec<u8>,
 }
@@ -82,14 +83,14 @@ pub fn nearest_paths(archive: &Archive, wanted: &Wanted) -> Option<Vec<Vec<u8>>>
         best: Mutex::default(),
         max_distance: AtomicUsize::new(usize::MAX),
     };
-    let scan = archive.scan_folders(Folded::default, |folded, files| {
+    let scan = archive.scan_folders(FoldBuffers::default, |folded, files| {
         rank(wanted, files, folded, &ranking);
         ControlFlow::Continue(())
     });
     scan.continue_value()?;
 
     let best = std::mem::take(&mut *lock(&ranking.best));
-    if depends_on_neighbors(&best) {
+    if has_ambiguous_folder(&best) {
         return None;
     }
     let mut paths = Vec::from_iter(best.into_iter().map(|candidate| candidate.path));
@@ -99,12 +100,12 @@ pub fn nearest_paths(archive: &Archive, wanted: &Wanted) -> Option<Vec<Vec<u8>>>
 }
 
 /// Offers each of the files, and the folder above them that is as deep as `wanted`.
-fn rank(wanted: &Wanted, files: FolderFiles<'_>, folded: &mut Folded, ranking: &Ranking) {
+fn rank(wanted: &Wanted, files: FolderFiles<'_>, folded: &mut FoldBuffers, ranking: &Ranking) {
     let FolderFiles { prefix, names } = files;
     if let Some(folder) = name::ancestors(prefix).nth(wanted.depth) {
         text::fold_case_into(folder, &mut folded.path);
         let distance = wanted.distance_to_folder(&folded.path);
-        if ranking.may_take(distance)
+        if ranking.is_near_enough(distance)
             && let Some(first) = names.iter().min()
         {
             ranking.offer(distance, prefix, first, Some(folder.len()));
@@ -121,7 +122,7 @@ fn rank(wanted: &Wanted, files: FolderFiles<'_>, folded: &mut Folded, ranking: &
         folded.path.extend_from_slice(&folded.name);
 
         let distance = wanted.distance_to_file(&folded.path, &folded.name);
-        if ranking.may_take(distance) {
+        if ranking.is_near_enough(distance) {
             near.push((distance, name));
         }
     }
@@ -132,10 +133,10 @@ fn rank(wanted: &Wanted, files: FolderFiles<'_>, folded: &mut Folded, ranking: &
     }
 }
 
-/// Returns whether `suggest` may skip one of these folders, which depends on the path before it.
+/// Returns whether two of these folders differ only in case, or one has an empty path.
 ///
-/// It skips a folder that differs only in case from the last one, and the last one starts out empty.
-fn depends_on_neighbors(best: &[Candidate]) -> bool {
+/// `suggest` may skip such a folder, depending on the paths before it, which only the catalog has.
+fn has_ambiguous_folder(best: &[Candidate]) -> bool {
     let mut seen = vec![Vec::new()];
     for folder in best.iter().filter_map(Candidate::folder) {
         let folded = text::fold_case(folder);

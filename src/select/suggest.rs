@@ -130,7 +130,7 @@ fn depth_hint(deeper: &[u8]) -> String {
     format!("`*` stays within one name; \"{deeper}\" takes in the folders below")
 }
 
-/// A path that matches nothing, to which other paths are compared. Those must be case-folded.
+/// A path that matches nothing. The paths that are compared with it must be case-folded.
 pub struct Wanted {
     folded: Vec<u8>,
     /// Where its last name starts.
@@ -140,6 +140,7 @@ pub struct Wanted {
 }
 
 impl Wanted {
+    /// Parses and case-folds a path as the user typed it.
     pub fn new(pattern: &[u8]) -> Self {
         let folded = text::fold_case(&Pattern::new(pattern).path);
         Self {
@@ -149,13 +150,14 @@ impl Wanted {
         }
     }
 
-    /// Returns the distance to a file, given its path and the last name of that.
+    /// Returns the distance to a file, given its path and its name.
     pub fn distance_to_file(&self, path: &[u8], name: &[u8]) -> usize {
         // The right name in another folder is about as near as one typo.
         let from_name = distance(&self.folded[self.name_start..], name) + TYPO_DISTANCE;
         distance(&self.folded, path).min(from_name)
     }
 
+    /// Returns the distance to a folder, given its path without a final slash.
     pub fn distance_to_folder(&self, path: &[u8]) -> usize {
         distance(&self.folded, path)
     }

@@ -188,7 +188,7 @@ impl Catalog {
         }
     }
 
-    /// Prefetches these files' folders and names, which speeds up the next calls of [`Self::write_path`].
+    /// Prefetches these files' folders and names, which speeds up [`Self::write_path`] for them.
     pub fn prefetch_names(&self, tables: &[Names], positions: impl Iterator<Item = usize> + Clone) {
         prefetch(positions.clone().map(|position| {
             let file = self.files[position];

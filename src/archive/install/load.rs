@@ -81,7 +81,7 @@ impl Install {
     pub(in crate::archive) fn sorted_names(&self, threads: Threads) -> Option<SortedNames> {
         let numbers = Vec::from_iter(self.table_numbers());
         let tables = Vec::from_iter(numbers.iter().map(|_| Names::default()));
-        // Records with one path cannot be told apart here, so any may win.
+        // Only paths are listed, so it does not matter which of several records with one path wins.
         let eligible = |_, _: &[u8]| true;
         let mut parts = Vec::new();
 

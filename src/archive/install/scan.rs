@@ -1,7 +1,7 @@
 //! Visits the names of all of an install's files, without sorting or keeping them.
 //!
-//! Each index is checked as it is for the catalog. On any damage the scan gives up, so that only
-//! the catalog has to know how damage is reported.
+//! Each index is checked as it is for the catalog. The scan gives up on any damage, and on a name
+//! that is itself a path, so that only the catalog has to handle those.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
@@ -18,7 +18,7 @@ use crate::util::parallel::{ByteSemaphore, Threads};
 pub struct FolderFiles<'a> {
     /// The folder's path with its final slash, or nothing for the root.
     pub prefix: &'a [u8],
-    /// There is at least one.
+    /// The files' names, of which there is at least one.
     pub names: &'a [&'a [u8]],
 }
 
@@ -53,12 +53,13 @@ impl Install {
     }
 }
 
+/// Calls `visit` for each folder of one index that has files, until a call breaks.
 fn visit_folders(
     checked: &CheckedIndex<'_>,
     visit: &mut dyn FnMut(FolderFiles<'_>) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     let CheckedIndex { copy, tree } = checked;
-    // Such a name is a path, which only the catalog splits.
+    // A name with a separator is a path, which only the catalog splits.
     if tree.may_have_separators {
         return ControlFlow::Break(());
     }
@@ -90,9 +91,9 @@ fn visit_folders(
 
 /// The files of each folder, as linked lists of positions in [`NameTree::names`].
 struct Siblings {
-    /// For each name, and then for the root, a file in it.
+    /// The first file in each folder, by the folder's position. The root comes last.
     first: Vec<Option<u32>>,
-    /// For each file's name, another file in the same folder.
+    /// The next file in the same folder, by the file's position.
     next: Vec<Option<u32>>,
 }
 
