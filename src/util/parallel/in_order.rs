@@ -84,27 +84,23 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
         }
 
         let items = self.items;
-        // The results that wait for the consumer, each with the start of its batch.
-        let waiting = &Mutex::new(VecDeque::<(usize, Vec<R>)>::new());
+        let waiting = &Waiting(Mutex::new(Some(VecDeque::new())));
         let produce = &produce;
         let new_producer = || -> Producer<'_> {
             let mut state = new_state();
             Box::new(move |range| {
                 let start = range.start;
                 let results = items[range].iter().map(|item| produce(&mut state, item));
-                let results = results.collect();
-                lock(waiting).push_back((start, results));
+                waiting.put(start, results.collect());
             })
         };
-        let mut consume_batch = |range: Range<usize>| {
-            let mut waiting = lock(waiting);
-            let position = waiting.iter().position(|(start, _)| *start == range.start);
-            let found = position.and_then(|position| waiting.remove(position));
-            drop(waiting);
-
-            let (_, results) = found.expect("a finished batch has left its results");
+        let receiver = ResultReceiver(waiting);
+        let consume_item = &mut consume;
+        let consume_batch = move |range: Range<usize>| {
+            let results = receiver.take(range.start);
+            let results = results.expect("a finished batch has left its results");
             for (item, result) in items[range].iter().zip(results) {
-                consume(item, result)?;
+                consume_item(item, result)?;
             }
             Ok(())
         };
@@ -114,11 +110,54 @@ impl<'a, T: Sync, W: Fn(&T) -> u64 + Sync> InOrder<'a, T, W> {
             &ByteSemaphore::new(self.budget),
             &mut batches(items, &self.weight, self.batch_weight),
             &new_producer,
-            &mut consume_batch,
+            Box::new(consume_batch),
         );
         outcome.unwrap_or_else(|| run_on_this_thread(&mut consume))
     }
 }
+
+/// The results that wait for the consumer, or `None` once it has stopped.
+struct Waiting<R>(Mutex<Option<VecDeque<FinishedBatch<R>>>>);
+
+struct FinishedBatch<R> {
+    /// The position of its first item.
+    start: usize,
+    results: Vec<R>,
+}
+
+impl<R> Waiting<R> {
+    /// Stores the results of a batch, or drops them if the consumer has stopped.
+    fn put(&self, start: usize, results: Vec<R>) {
+        if let Some(batches) = &mut *lock(&self.0) {
+            batches.push_back(FinishedBatch { start, results });
+        }
+    }
+}
+
+/// The consumer's access to the waiting results.
+///
+/// Dropping it drops them. A result may hold a permit that a worker waits for, so this must happen
+/// before the workers are joined.
+struct ResultReceiver<'a, R>(&'a Waiting<R>);
+
+impl<R> ResultReceiver<'_, R> {
+    /// Removes the results of the batch that begins at `start`.
+    fn take(&self, start: usize) -> Option<Vec<R>> {
+        let mut waiting = lock(&self.0.0);
+        let batches = waiting.as_mut()?;
+        let position = batches.iter().position(|batch| batch.start == start)?;
+        Some(batches.remove(position)?.results)
+    }
+}
+
+impl<R> Drop for ResultReceiver<'_, R> {
+    fn drop(&mut self) {
+        *lock(&self.0.0) = None;
+    }
+}
+
+/// Consumes the stored results for a range of items.
+type Consumer<'a> = Box<dyn FnMut(Range<usize>) -> Result<()> + 'a>;
 
 /// Produces the results for a range of items, and stores them for the consumer.
 type Producer<'a> = Box<dyn FnMut(Range<usize>) + 'a>;
@@ -131,7 +170,7 @@ fn run_batches<'a>(
     budget: &ByteSemaphore,
     batches: &mut (dyn Iterator<Item = Batch> + Send),
     new_producer: &(dyn Fn() -> Producer<'a> + Sync),
-    consume: &mut dyn FnMut(Range<usize>) -> Result<()>,
+    consume: Consumer<'_>,
 ) -> Option<Result<()>> {
     let batches = Mutex::new(batches);
     let worker = |queue: mpsc::Sender<_>| {
@@ -177,11 +216,8 @@ fn run_batches<'a>(
 
 /// Consumes each batch once it is finished.
 ///
-/// Leaving early drops the queue and its permits, which ends the workers.
-fn consume_in_order(
-    queued: Receiver<PendingBatch<'_>>,
-    consume: &mut dyn FnMut(Range<usize>) -> Result<()>,
-) -> Result<()> {
+/// Leaving early drops the queue, its permits and the waiting results, which ends the workers.
+fn consume_in_order(queued: Receiver<PendingBatch<'_>>, mut consume: Consumer<'_>) -> Result<()> {
     for pending in queued {
         // A worker that delivers nothing has panicked, which the scope propagates.
         if pending.finished.recv().is_err() {
@@ -194,10 +230,11 @@ fn consume_in_order(
 
 #[cfg(test)]
 mod tests {
+    use std::panic::{self, AssertUnwindSafe};
     use std::sync::atomic::{AtomicU64, Ordering};
 
     use super::*;
-    use crate::error::require;
+    use crate::error::{error, require};
 
     #[test]
     fn ordered_work_keeps_its_order_and_budget_and_stops_on_an_error() {
@@ -222,5 +259,31 @@ mod tests {
 
         assert!(outcome.is_err());
         assert_eq!(seen, items[..400]);
+    }
+
+    #[test]
+    fn stopping_early_drops_the_results_that_a_worker_waits_for() {
+        for panics in [false, true] {
+            let memory = ByteSemaphore::new(1);
+            let begun = AtomicU64::new(0);
+            // The first result has no permit. Each other one holds the only permit.
+            let produce = |&item: &u64| {
+                begun.fetch_add(1, Ordering::SeqCst);
+                (item > 0).then(|| memory.acquire(1))
+            };
+            let consume = |_: &u64, _| {
+                while begun.load(Ordering::SeqCst) < 3 {
+                    thread::yield_now();
+                }
+                assert!(!panics, "stop");
+                Err(error!(Io, "stop"))
+            };
+            let work = Threads(2).in_order(&[0, 1, 2], |_| BATCH_WEIGHT);
+
+            let outcome = panic::catch_unwind(AssertUnwindSafe(|| work.run(produce, consume)));
+
+            assert_eq!(outcome.is_err(), panics);
+            assert!(!matches!(outcome, Ok(Ok(()))));
+        }
     }
 }
