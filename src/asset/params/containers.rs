@@ -13,7 +13,8 @@ use crate::util::parallel::Threads;
 const MAX_CONTAINERS: usize = 1 << 24;
 /// How many values a shared block holds. Each position must fit a `u16`.
 const BLOCK_SIZE: usize = 1 << 15;
-/// A container with more items gets a block of its own, so that little of a shared block is unused.
+/// A container that starts with more items gets a block of its own, so that little of a shared block
+/// is unused.
 const MAX_SHARED_ITEMS: usize = 1 << 10;
 /// The blocks are split into about this many tasks for the threads.
 const TASK_COUNT: usize = 128;
@@ -74,8 +75,9 @@ impl Header {
 
 struct Block {
     values: Vec<Value>,
-    /// The containers that were stored here. Some may have moved to another block since.
-    owners: Vec<NodeId>,
+    /// The dicts and objects that were stored here, each once. Some may have moved to another block
+    /// since.
+    keyed: Vec<NodeId>,
 }
 
 /// Reading.
@@ -173,16 +175,15 @@ impl Containers {
         let mut header = self.headers[id as usize];
         let length = header.length as usize + more.len();
 
-        // Most containers are filled only once. One that grows needs a block of its own.
         if header.place == Place::Nowhere && length <= MAX_SHARED_ITEMS {
             let index = self.shared_block_for(length)?;
-            let block = &mut self.blocks[index];
-            alloc::try_push(&mut block.owners, id)?;
+            self.record_if_keyed(id, index)?;
             header.place = Place::SharedBlock;
             header.index = index as u32;
-            header.start = block.values.len() as u16;
-        } else if header.place != Place::OwnBlock {
+            header.start = self.blocks[index].values.len() as u16;
+        } else if !self.can_grow_in_place(header, length) {
             let index = self.add_own_block(id, length)?;
+            self.record_if_keyed(id, index)?;
             header.place = Place::OwnBlock;
             header.index = index as u32;
             header.start = 0;
@@ -194,6 +195,29 @@ impl Containers {
         Ok(())
     }
 
+    /// Returns whether a container can reach `length` items where it is.
+    ///
+    /// Most containers are filled only once, but a pickle of protocol 0 adds one item at a time.
+    fn can_grow_in_place(&self, header: Header, length: usize) -> bool {
+        match header.place {
+            Place::OwnBlock => true,
+            Place::SharedBlock => {
+                let is_last = header.range().end == self.blocks[header.index as usize].values.len();
+                is_last && usize::from(header.start) + length <= BLOCK_SIZE
+            }
+            Place::Nowhere | Place::Alias => false,
+        }
+    }
+
+    /// Notes the block of a dict or an object, for [`visit_keyed`](Self::visit_keyed).
+    #[inline]
+    fn record_if_keyed(&mut self, id: NodeId, block: usize) -> Result<()> {
+        if !self.kind(id).has_keys() {
+            return Ok(());
+        }
+        alloc::try_push(&mut self.blocks[block].keyed, id)
+    }
+
     /// Returns the index of a shared block that has capacity for `count` more values.
     #[inline]
     fn shared_block_for(&mut self, count: usize) -> Result<usize> {
@@ -202,7 +226,7 @@ impl Containers {
         {
             return Ok(index);
         }
-        let index = self.add_block(alloc::try_with_capacity(BLOCK_SIZE)?, Vec::new())?;
+        let index = self.add_block(alloc::try_with_capacity(BLOCK_SIZE)?)?;
         self.open_block = Some(index);
         Ok(index)
     }
@@ -211,11 +235,12 @@ impl Containers {
     fn add_own_block(&mut self, id: NodeId, capacity: usize) -> Result<usize> {
         let mut values = alloc::try_with_capacity(capacity)?;
         values.extend_from_slice(self.get(id).items);
-        self.add_block(values, alloc::try_to_vec(&[id])?)
+        self.add_block(values)
     }
 
-    fn add_block(&mut self, values: Vec<Value>, owners: Vec<NodeId>) -> Result<usize> {
-        alloc::try_push(&mut self.blocks, Block { values, owners })?;
+    fn add_block(&mut self, values: Vec<Value>) -> Result<usize> {
+        let keyed = Vec::new();
+        alloc::try_push(&mut self.blocks, Block { values, keyed })?;
         Ok(self.blocks.len() - 1)
     }
 
@@ -233,9 +258,9 @@ impl Containers {
         chunks::map_parallel(tasks, threads, |(number, blocks)| {
             let mut state = State::default();
             for (index, block) in (*number * blocks_per_task..).zip(blocks.iter_mut()) {
-                for &id in &block.owners {
+                for &id in &block.keyed {
                     let header = headers[id as usize];
-                    if header.kind.has_keys() && header.block() == Some(index) {
+                    if header.block() == Some(index) {
                         visit(&mut state, id, &mut block.values[header.range()])?;
                     }
                 }
@@ -250,6 +275,24 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
+
+    #[test]
+    fn containers_that_are_filled_one_item_at_a_time_share_blocks() {
+        let mut containers = Containers::default();
+        let items = [1, 2, 3].map(Value::Int);
+
+        for _ in 0..BLOCK_SIZE / 2 {
+            let id = containers.add(NodeKind::List, &[]).unwrap();
+            for item in items {
+                containers.extend(id, &[item]).unwrap();
+            }
+        }
+
+        // Two are shared. The list that outgrew the first has the third.
+        assert_eq!(containers.blocks.len(), 3);
+        let mut ids = 0..containers.count() as NodeId;
+        assert!(ids.all(|id| containers.get(id).items == items));
+    }
 
     #[test]
     fn containers_that_grow_in_turn_keep_their_items_and_are_all_visited() {
