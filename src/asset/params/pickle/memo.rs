@@ -43,6 +43,7 @@ impl Memo {
 
     #[cold]
     fn put_sparse(&mut self, key: u32, value: Value) -> Result<()> {
+        alloc::try_reserve_with(|| self.sparse.try_reserve(1))?;
         self.sparse.insert(key, value);
         Ok(())
     }
