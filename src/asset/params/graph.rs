@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use num_bigint::BigInt;
 
 use super::containers::Containers;
+use super::floats::{FloatId, Floats};
 use super::losses::Loss;
 use crate::error::{Result, error, require};
 use crate::util::alloc;
@@ -23,7 +24,6 @@ const UTF8_PER_UTF16: usize = 3;
 
 pub type NodeId = u32;
 pub type TextId = u32;
-pub type FloatId = u32;
 
 /// A Python value in eight bytes. Inputs are at most 1 GiB, so every id fits a `u32`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -93,7 +93,7 @@ impl<'a> Node<'a> {
 #[derive(Default)]
 pub struct Graph {
     pub containers: Containers,
-    floats: Vec<f64>,
+    floats: Floats,
     /// Whether any of the floats is NaN or infinite.
     has_non_finite: bool,
     /// What JSON cannot represent. Each loss is reported once, however often it occurs.
@@ -168,8 +168,7 @@ impl Graph {
 
     #[inline(always)]
     pub fn float(&mut self, number: f64) -> Result<Value> {
-        let id = self.floats.len() as FloatId;
-        alloc::try_push(&mut self.floats, number)?;
+        let id = self.floats.add(number)?;
         self.has_non_finite |= !number.is_finite();
         Ok(Value::Float(id))
     }
@@ -209,7 +208,7 @@ impl Graph {
 
     #[inline]
     pub fn float_of(&self, id: FloatId) -> f64 {
-        self.floats[id as usize]
+        self.floats.get(id)
     }
 
     /// Returns whether any of `values` is NaN or infinite.

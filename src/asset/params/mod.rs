@@ -15,6 +15,7 @@ mod data_file;
 mod diff;
 mod document;
 mod field;
+mod floats;
 mod graph;
 mod json;
 mod key_names;
