@@ -112,7 +112,7 @@ impl MappedFile {
     }
 
     /// Returns a copy of the bytes, and keeps the map. Returns `None` after a release.
-    pub fn snapshot(&self) -> Result<Option<Arc<FileContents>>> {
+    pub fn copy_without_keeping(&self) -> Result<Option<Arc<FileContents>>> {
         let state = lock(&self.state).clone();
         self.contents(&state)
     }
@@ -163,7 +163,7 @@ pub fn read_ahead(path: &Path) {
     }
 }
 
-/// Does nothing, since only Linux takes such a request.
+/// Does nothing: reading ahead is implemented only for Linux.
 #[cfg(not(target_os = "linux"))]
 pub fn read_ahead(_path: &Path) {}
 

@@ -134,7 +134,8 @@ impl IndexFile {
     /// Like [`Self::check_if_undamaged`], but keeps neither the copy nor its records, so no file of
     /// it may be handed out.
     pub fn check_without_keeping(&self) -> Option<CheckedIndex<'_>> {
-        let copy = self.require_unchanged(self.file.snapshot().ok()??).ok()?;
+        let bytes = self.file.copy_without_keeping().ok()??;
+        let copy = self.require_unchanged(bytes).ok()?;
         let tree = NameTree::from_index(copy.index()).ok()?;
         tree.is_undamaged().then_some(CheckedIndex { copy, tree })
     }
