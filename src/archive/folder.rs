@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::LoadedCatalog;
 use crate::archive::catalog::{Builder, Names, ROOT, RecordId, Span};
 use crate::error::{Result, WithPath, error};
-use crate::format::{Blob, Codec, Diagnostics};
+use crate::format::{Blob, Diagnostics};
 use crate::source::plain::{self, PlainFile};
 use crate::util::parallel::Threads;
 
@@ -71,15 +71,7 @@ impl Folder {
 
     pub fn blob(&self, record: RecordId) -> Blob {
         let size = self.file(record.number).size;
-        Blob {
-            volume: Some(record.number),
-            offset: 0,
-            packed_size: size,
-            size: Some(size),
-            codec: Codec::Stored,
-            checksum: None,
-            encryption: None,
-        }
+        Blob::whole_volume(record.number, size)
     }
 
     /// Removes those of `files` that are in the folder, by any spelling or link, and returns their

@@ -6,7 +6,7 @@ use super::catalog::RecordId;
 use super::records::RecordPaths;
 use super::{Archive, Entry, languages};
 use crate::error::{Result, WithPath};
-use crate::format::{Blob, Codec};
+use crate::format::Blob;
 use crate::source::plain::PlainFile;
 
 /// The volume number of the first loose file. The indexes take at most 4 GiB, and several bytes
@@ -23,15 +23,7 @@ impl LooseFiles {
     /// Returns the blob of a file, which is all of its volume.
     pub fn blob(&self, record: RecordId) -> Blob {
         let size = self.files[record.number as usize].size;
-        Blob {
-            volume: Some(FIRST_VOLUME + record.number),
-            offset: 0,
-            packed_size: size,
-            size: Some(size),
-            codec: Codec::Stored,
-            checksum: None,
-            encryption: None,
-        }
+        Blob::whole_volume(FIRST_VOLUME + record.number, size)
     }
 }
 

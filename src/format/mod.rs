@@ -69,6 +69,19 @@ pub struct Blob {
 }
 
 impl Blob {
+    /// Returns the blob of an ordinary file, which is a volume of its own.
+    pub fn whole_volume(volume: u32, size: u64) -> Self {
+        Self {
+            volume: Some(volume),
+            offset: 0,
+            packed_size: size,
+            size: Some(size),
+            codec: Codec::Stored,
+            checksum: None,
+            encryption: None,
+        }
+    }
+
     /// Returns whether this stands for a record of `assets.bin`, which has no bytes of its own.
     #[inline]
     pub fn is_record(&self) -> bool {
