@@ -229,6 +229,19 @@ impl Archive {
         })
     }
 
+    /// Loads the index records of `entries` into the processor's cache.
+    ///
+    /// Neighboring paths have their records in many indexes. In a loop that does nothing else, the
+    /// cache misses overlap.
+    pub(crate) fn prefetch_records(&self, entries: &[Entry<'_>]) {
+        let Format::Install(install) = &self.format else {
+            return;
+        };
+        for entry in entries.iter().filter(|entry| entry.is_packed()) {
+            install.file(entry.record).prefetch();
+        }
+    }
+
     /// Returns where and how the content of a record is stored.
     #[inline]
     pub(crate) fn blob(&self, record: RecordId) -> Blob {

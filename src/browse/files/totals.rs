@@ -52,8 +52,10 @@ impl FileList<'_> {
     }
 
     fn sum_range(&self, positions: Range<usize>) -> FileTotals {
-        let entries = positions.filter_map(|position| self.entry(position));
-        entries.map(|entry| summand(&entry)).sum()
+        let mut entries = Vec::with_capacity(positions.len());
+        entries.extend(positions.filter_map(|position| self.entry(position)));
+        self.archive.prefetch_records(&entries);
+        Self::totals_of(&entries)
     }
 
     fn blocks(&self) -> &BlockTotals {

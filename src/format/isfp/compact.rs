@@ -87,6 +87,12 @@ impl CompactIndex {
 }
 
 impl CompactFile {
+    /// Copies the record, which loads all of it into the processor's cache.
+    #[inline]
+    pub fn prefetch(&self) {
+        std::hint::black_box(*self);
+    }
+
     /// Describes the file's data. `first_volume` is the archive's number for its index's first
     /// volume.
     #[inline]
