@@ -33,22 +33,34 @@ pub fn cards(printed: &str, scale: f64, is_wanted: IsWanted) -> Result<()> {
     Ok(())
 }
 
-/// Checks that the page has the name and the new hit points of each listed ship that was patched.
+/// Checks that the page names each listed ship that was patched, and has its new hit points.
+///
+/// With many such ships, one shared line must count them instead of giving each figure.
 pub fn notes_page(printed: &str, scale: f64) -> Result<()> {
     // Markdown escapes the `_` of a name, and numbers have separators.
     let plain = printed.replace(['\\', ','], "");
     let words = words(&plain);
     let listed_ships = entries(scale, FleetEntry::is_listed_ship);
-    for number in listed_ships.filter(|&number| is_patched(number)) {
+    let patched = Vec::from_iter(listed_ships.filter(|&number| is_patched(number)));
+    let is_shared = has_shared_hit_points(&plain, patched.len());
+
+    for number in patched {
         let name = entry_name(number);
         let hit_points = FleetEntry::new(number, Version::Patched).top_hit_points();
         ensure!(words.contains(name.as_str()), "it does not name {name}");
         ensure!(
-            words.contains(hit_points.to_string().as_str()),
+            is_shared || words.contains(hit_points.to_string().as_str()),
             "it lacks the new hit points of {name}"
         );
     }
     Ok(())
+}
+
+/// Returns whether the page says that exactly `ship_count` ships gain hit points.
+fn has_shared_hit_points(page: &str, ship_count: usize) -> bool {
+    let heading = format!("{ship_count} ships:");
+    page.split("\n- ")
+        .any(|item| item.starts_with(&heading) && item.contains("Buff: hit points"))
 }
 
 /// Checks that the text names exactly the patched entries.
