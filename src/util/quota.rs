@@ -21,6 +21,11 @@ impl Quota {
         }
     }
 
+    /// Returns how many units are left.
+    pub fn remaining(&self) -> u64 {
+        self.remaining
+    }
+
     /// Subtracts `amount`, or fails and changes nothing if less than that remains.
     #[inline]
     pub fn consume(&mut self, amount: impl TryInto<u64>) -> Result<()> {

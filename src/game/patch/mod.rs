@@ -18,10 +18,11 @@ pub use verdict::Verdict;
 
 use std::collections::HashSet;
 
-use crate::asset::params::{Params, ParamsEntry, Versions, pair_entries};
-use crate::error::Result;
+use crate::asset::params::{Difference, Params, ParamsEntry, Versions, pair_entries};
+use crate::error::{Result, error};
 use crate::game::SHIP_TYPE;
 use crate::util::alloc;
+use crate::util::parallel::Threads;
 use crate::util::quota::Quota;
 
 /// The limit on the values that are visited. Values can be shared, so a small file can cause a very
@@ -49,28 +50,36 @@ pub struct ShipVersions<'a> {
 
 impl<'a> Patch<'a> {
     /// Compares the game data of two builds.
-    pub fn new(old: &'a Params, new: &'a Params) -> Result<Self> {
+    ///
+    /// Most entries are unchanged, and all threads find out which. Only the others are walked in
+    /// order.
+    pub fn new(old: &'a Params, new: &'a Params, threads: Threads) -> Result<Self> {
         let mut limits = Limits::new();
         let mut changes = Vec::new();
         let mut added = Vec::new();
         let mut removed = Vec::new();
         let mut ships = Vec::new();
 
-        for versions in pair_entries(old, new)? {
-            match versions {
-                Versions::Removed(old) => alloc::try_push(&mut removed, old)?,
-                Versions::Added(new) => alloc::try_push(&mut added, new)?,
-                Versions::Both { old, new } => {
-                    new.for_each_difference(&old, &mut limits.visits, &mut |difference| {
-                        let change = ValueChange::new(new, difference, &mut limits.bytes)?;
-                        alloc::try_push(&mut changes, change)
-                    })?;
-                    if new.type_name() == Some(SHIP_TYPE) {
-                        alloc::try_push(&mut ships, ShipVersions { old, new })?;
-                    }
-                }
+        let keep = |&versions: &Versions<'a>, unchanged_visits: Option<u64>| {
+            let (old, new) = match versions {
+                Versions::Removed(old) => return alloc::try_push(&mut removed, old),
+                Versions::Added(new) => return alloc::try_push(&mut added, new),
+                Versions::Both { old, new } => (old, new),
+            };
+            if new.type_name() == Some(SHIP_TYPE) {
+                alloc::try_push(&mut ships, ShipVersions { old, new })?;
             }
-        }
+            if let Some(visits) = unchanged_visits {
+                return limits.visits.consume(visits);
+            }
+            new.for_each_difference(&old, &mut limits.visits, &mut |difference| {
+                let change = ValueChange::new(new, difference, &mut limits.bytes)?;
+                alloc::try_push(&mut changes, change)
+            })
+        };
+        let pairs = pair_entries(old, new)?;
+        let work = threads.in_order(&pairs, |_| 1);
+        work.run_with(|| Limits::new().visits, visits_if_unchanged, keep)?;
 
         Ok(Self {
             changes,
@@ -99,6 +108,19 @@ impl<'a> Patch<'a> {
             .retain(|change| !usage.ships(change).is_empty());
         Ok(())
     }
+}
+
+/// Returns how many values an entry has if it is unchanged. The walk ends at the first difference.
+///
+/// It also returns `None` once `visits` is used up. The walk in order then reports that.
+fn visits_if_unchanged(visits: &mut Quota, versions: &Versions<'_>) -> Option<u64> {
+    let Versions::Both { old, new } = versions else {
+        return None;
+    };
+    let before = visits.remaining();
+    let mut stop = |_: Difference<'_, '_>| Err(error!(Stopped, "the entry has changed"));
+    new.for_each_difference(old, visits, &mut stop).ok()?;
+    Some(before - visits.remaining())
 }
 
 /// Bounds the time and the memory of one comparison.

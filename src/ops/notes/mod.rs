@@ -109,6 +109,7 @@ impl<'a> Notes<'a> {
         let patch = Patch::new(
             old_params.with_path(old.path)?,
             new_params.with_path(new.path)?,
+            threads,
         )?;
 
         let is_damaged = |game: &Game<'_>| {
