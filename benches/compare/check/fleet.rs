@@ -59,8 +59,9 @@ pub fn notes_page(printed: &str, scale: f64) -> Result<()> {
 /// Returns whether the page says that exactly `ship_count` ships gain hit points.
 fn has_shared_hit_points(page: &str, ship_count: usize) -> bool {
     let heading = format!("{ship_count} ships:");
-    page.split("\n- ")
-        .any(|item| item.starts_with(&heading) && item.contains("Buff: hit points"))
+    let mut items = page.split("\n\n").flat_map(|list| list.split("\n- "));
+    let is_about_them = |item: &str| item.trim_start_matches("- ").starts_with(&heading);
+    items.any(|item| is_about_them(item) && item.contains("Buff: hit points"))
 }
 
 /// Checks that the text names exactly the patched entries.
