@@ -11,6 +11,7 @@ use tempfile::TempDir;
 
 use crate::archive::catalog::RecordId;
 use crate::archive::{Archive, OpenOptions};
+use crate::format::isfp;
 use crate::select::Patterns;
 
 const WITH_CHECKSUM: [&str; 4] = [
@@ -160,9 +161,11 @@ fn overwritten_ids_of_any_name_are_reported_or_change_no_answer() {
     let names = 0..usize::from(game.index[NAME_COUNT_AT]);
     let starts = Vec::from_iter(names.map(|number| FIRST_ID_AT + number * NAME_WIDTH));
 
-    // An id and a parent id together: arbitrary bytes, or those of another name.
+    // An id and a parent id together: arbitrary bytes, or those of another name here or elsewhere.
+    let foreign = [isfp::path_id(b"other"), isfp::ROOT_ID].map(u64::to_le_bytes);
     let mut replacements = vec![&[0; 16][..], &[0xff; 16]];
     replacements.push(b"0123456789abcdef");
+    replacements.push(foreign.as_flattened());
     replacements.extend(starts.iter().map(|&start| &game.index[start..][..16]));
 
     for &start in &starts {

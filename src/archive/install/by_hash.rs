@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use super::Install;
 use super::index_file::CheckedIndex;
 use crate::archive::catalog::RecordId;
-use crate::format::isfp::{NamedFile, WantedName};
+use crate::format::isfp::{HashedPath, NamedFile};
 use crate::util::parallel::Threads;
 
 /// The result of looking up a path by its hash.
@@ -22,7 +22,7 @@ pub enum HashLookup {
 impl Install {
     /// Looks for `path`. The last index that has its hash decides, as it does in the catalog.
     pub(in crate::archive) fn find_by_hash(&self, path: &[u8], threads: Threads) -> HashLookup {
-        let wanted = WantedName::from_path(path);
+        let wanted = HashedPath::new(path);
         match self.last_candidate_index(wanted, threads) {
             Some(table) if self.index(table).has_path_ids => self.confirm(table, wanted.id, path),
             _ => HashLookup::NotFound,
@@ -47,7 +47,7 @@ impl Install {
     }
 
     /// Returns the last index that has the wanted id, or that cannot be searched by id.
-    fn last_candidate_index(&self, wanted: WantedName, threads: Threads) -> Option<u32> {
+    fn last_candidate_index(&self, wanted: HashedPath<'_>, threads: Threads) -> Option<u32> {
         // A later index has the id, so the indexes below this number need not be searched.
         let settled = AtomicU32::new(0);
         let last_first = Vec::from_iter(self.table_numbers().rev());

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use crate::error::{Result, error};
-use crate::format::isfp::{CompactIndex, Header, Index, NameTree, WantedName};
+use crate::format::isfp::{CompactIndex, HashedPath, Header, Index, NameTree};
 use crate::source::{Access, FileContents, MappedFile};
 
 /// One opened index.
@@ -102,7 +102,7 @@ impl IndexFile {
     }
 
     /// Returns whether a file may have the wanted id. It is true if the index cannot tell.
-    pub fn may_contain_id(&self, wanted: WantedName) -> bool {
+    pub fn may_contain_id(&self, wanted: HashedPath<'_>) -> bool {
         let search = |index: Index<'_>| index.may_contain_id(wanted);
         !self.has_path_ids || self.inspect(search) != Some(false)
     }

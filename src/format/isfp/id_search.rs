@@ -1,33 +1,34 @@
 //! Finds out quickly whether an index may contain a path, by the path's hash.
 
-use foldhash::HashMap;
-
 use super::index::Index;
+use super::path_id;
 use super::records::{
-    FILE_ID_OFFSET, FILE_WIDTH, NAME_ID_OFFSET, NAME_WIDTH, UncheckedName, find_id,
+    FILE_ID_OFFSET, FILE_WIDTH, NAME_ID_OFFSET, NAME_WIDTH, TextLocation, find_id,
 };
-use super::{ROOT_ID, path_id};
-use crate::util::name;
 
-/// What the name record of a path holds.
+/// A path that is looked for, with its hash.
 #[derive(Debug, Clone, Copy)]
-pub struct WantedName {
-    /// The hash of the path.
+pub struct HashedPath<'a> {
     pub id: u64,
-    parent: u64,
-    length_with_nul: u64,
+    path: &'a [u8],
 }
 
-impl WantedName {
-    /// Computes the record for `path`.
-    pub fn from_path(path: &[u8]) -> Self {
-        let last_name = name::split(path).name;
-        let folder = path[..path.len() - last_name.len()].strip_suffix(b"/");
-        Self {
-            id: path_id(path),
-            parent: folder.map_or(ROOT_ID, path_id),
-            length_with_nul: last_name.len() as u64 + 1,
-        }
+impl<'a> HashedPath<'a> {
+    /// Hashes `path`.
+    pub fn new(path: &'a [u8]) -> Self {
+        let id = path_id(path);
+        Self { id, path }
+    }
+
+    /// Returns whether `text` is the last name of the path, or several of its last names.
+    #[inline]
+    fn ends_with_names(&self, text: &[u8]) -> bool {
+        let Some(start) = self.path.len().checked_sub(text.len()) else {
+            return false;
+        };
+        // This test comes first, so that most texts are not read.
+        let starts_a_name = start == 0 || self.path[start - 1] == b'/';
+        starts_a_name && self.path[start..] == *text
     }
 }
 
@@ -40,7 +41,7 @@ impl Index<'_> {
     /// have lost the id. Damage that reaches from one table to the other covers the text between
     /// them, so the index has no path ids. Damage to the counts or offsets of both moves the end of
     /// the file table away from the volume table.
-    pub fn may_contain_id(self, wanted: WantedName) -> bool {
+    pub fn may_contain_id(self, wanted: HashedPath<'_>) -> bool {
         let header = self.header;
         if header.files.range().end != header.volumes.range().start && !self.is_intact() {
             return true;
@@ -49,66 +50,55 @@ impl Index<'_> {
         if find_id::<NAME_WIDTH>(names, header.order, NAME_ID_OFFSET, wanted.id).is_some() {
             return true;
         }
-        if self.has_consecutive_texts() && !self.may_be_overwritten(wanted) {
+        if self.names_rule_out(wanted) {
             return false;
         }
         let files = &self.bytes[header.files.range()];
         find_id::<FILE_WIDTH>(files, header.order, FILE_ID_OFFSET, wanted.id).is_some()
     }
 
-    fn unchecked_names(self) -> impl Iterator<Item = UncheckedName> {
-        let (records, _) = self.bytes[self.header.names.range()].as_chunks::<NAME_WIDTH>();
-        let order = self.header.order;
-        records
-            .iter()
-            .map(move |record| UncheckedName::from_bytes(record, order))
-    }
-
-    /// Returns whether the texts fill the space from the name table to the file table, in order.
+    /// Returns whether the name table proves that no damaged record had the wanted id.
     ///
-    /// The game's indexes are like that. Damage to a length or an offset ends it, so what else is
-    /// damaged can only be the id and the parent id of one record.
-    fn has_consecutive_texts(self) -> bool {
+    /// In the game's indexes, the texts fill the space from the name table to the file table, in
+    /// order. Damage to a length or an offset ends that. Other damage to the table stays within the
+    /// two ids of one record, and leaves its text.
+    fn names_rule_out(self, wanted: HashedPath<'_>) -> bool {
         let table = self.header.names.range();
-        let mut record_start = table.start as u64;
-        let mut next_text = table.end as u64;
-        for record in self.unchecked_names() {
-            if record_start.checked_add(record.offset) != Some(next_text) {
+        let (records, _) = self.bytes[table.clone()].as_chunks::<NAME_WIDTH>();
+        let mut record_start = table.start;
+        let mut next_text = table.end;
+
+        for record in records {
+            let location = TextLocation::from_record(record, self.header.order);
+            if location.offset != (next_text - record_start) as u64 {
                 return false;
             }
-            record_start += NAME_WIDTH as u64;
-            next_text = next_text.saturating_add(record.length_with_nul);
+            let length = usize::try_from(location.length_with_nul).unwrap_or(usize::MAX);
+            let Some([text @ .., _nul]) = self.bytes[next_text..].get(..length) else {
+                return false;
+            };
+            if wanted.ends_with_names(text) {
+                return false;
+            }
+            record_start += NAME_WIDTH;
+            next_text += length;
         }
-        next_text == self.header.files.range().start as u64
+        next_text == self.header.files.range().start
     }
+}
 
-    /// Returns whether a record may be the wanted one, with its id or both its ids overwritten.
-    ///
-    /// Such a record has the wanted length. Either it still has the wanted parent, or one of its
-    /// two ids does not belong to exactly one record.
-    fn may_be_overwritten(self, wanted: WantedName) -> bool {
-        let mut owner_counts = HashMap::<u64, usize>::default();
-        for record in self.unchecked_names() {
-            if record.length_with_nul != wanted.length_with_nul {
-                continue;
-            }
-            if record.parent == wanted.parent || record.parent == record.id {
-                return true;
-            }
-            owner_counts.insert(record.id, 0);
-            if record.parent != ROOT_ID {
-                owner_counts.insert(record.parent, 0);
-            }
-        }
-        if owner_counts.is_empty() {
-            return false;
-        }
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-        for record in self.unchecked_names() {
-            if let Some(count) = owner_counts.get_mut(&record.id) {
-                *count += 1;
-            }
+    #[test]
+    fn a_name_with_slashes_can_be_the_end_of_a_path() {
+        let wanted = HashedPath::new(b"gui/flags/red.png");
+        for text in ["red.png", "flags/red.png", "gui/flags/red.png"] {
+            assert!(wanted.ends_with_names(text.as_bytes()), "{text}");
         }
-        owner_counts.values().any(|&count| count != 1)
+        for text in ["", "ed.png", "tan.png", "flags", "res/gui/flags/red.png"] {
+            assert!(!wanted.ends_with_names(text.as_bytes()), "{text}");
+        }
     }
 }

@@ -18,7 +18,7 @@ pub mod write;
 
 pub use compact::{CompactFile, CompactIndex};
 pub use header::Header;
-pub use id_search::WantedName;
+pub use id_search::HashedPath;
 pub use index::Index;
 pub use name_tree::{NameTree, NamedFile};
 pub use records::Layout;

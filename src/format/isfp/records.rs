@@ -118,18 +118,16 @@ impl NameRecord {
     }
 }
 
-/// A name record of the current layout, as stored. Reading it does not touch the name's text.
-pub(super) struct UncheckedName {
+/// Where a name record of the current layout says that its text is. Reading it checks nothing.
+pub(super) struct TextLocation {
     pub length_with_nul: u64,
     /// The distance from the start of the record to its text.
     pub offset: u64,
-    pub id: u64,
-    pub parent: u64,
 }
 
-impl UncheckedName {
+impl TextLocation {
     #[inline(always)]
-    pub fn from_bytes(record: &[u8; NAME_WIDTH], order: ByteOrder) -> Self {
+    pub fn from_record(record: &[u8; NAME_WIDTH], order: ByteOrder) -> Self {
         let (fields, _) = record.as_chunks();
         let field = |number: usize| match order {
             ByteOrder::Little => u64::from_le_bytes(fields[number]),
@@ -138,8 +136,6 @@ impl UncheckedName {
         Self {
             length_with_nul: field(0),
             offset: field(1),
-            id: field(2),
-            parent: field(3),
         }
     }
 }
