@@ -28,7 +28,9 @@ impl<'a> HashedPath<'a> {
         };
         // This test comes first, so that most texts are not read.
         let starts_a_name = start == 0 || self.path[start - 1] == b'/';
-        starts_a_name && self.path[start..] == *text
+        let end = &self.path[start..];
+        // Comparing one byte needs no call, so the cache misses of several texts can overlap.
+        starts_a_name && end.first() == text.first() && end == text
     }
 }
 
