@@ -1,10 +1,10 @@
 //! Finds out quickly whether an index may contain a path, by the path's hash.
 
 use super::index::Index;
-use super::path_id;
 use super::records::{
-    FILE_ID_OFFSET, FILE_WIDTH, NAME_ID_OFFSET, NAME_WIDTH, TextLocation, find_id,
+    FILE_ID_OFFSET, FILE_WIDTH, NAME_ID_OFFSET, NAME_WIDTH, UncheckedName, find_id,
 };
+use super::{ROOT_ID, path_id};
 
 /// A path that is looked for, with its hash.
 #[derive(Debug, Clone, Copy)]
@@ -20,17 +20,23 @@ impl<'a> HashedPath<'a> {
         Self { id, path }
     }
 
-    /// Returns whether `text` is the last name of the path, or several of its last names.
+    /// Returns whether a record with this text and parent may have had the path's id.
+    ///
+    /// Reading a text is a cache miss, so it comes last. A text with slashes, which other tools may
+    /// write, is read only if its parent fits.
     #[inline]
-    fn ends_with_names(&self, text: &[u8]) -> bool {
+    fn may_be_named_by(&self, text: &[u8], parent: u64) -> bool {
         let Some(start) = self.path.len().checked_sub(text.len()) else {
             return false;
         };
-        // This test comes first, so that most texts are not read.
-        let starts_a_name = start == 0 || self.path[start - 1] == b'/';
-        let end = &self.path[start..];
-        // Comparing one byte needs no call, so the cache misses of several texts can overlap.
-        starts_a_name && end.first() == text.first() && end == text
+        let (folder, end) = self.path.split_at(start);
+        let folder = match folder {
+            [] => None,
+            [folder @ .., b'/'] => Some(folder),
+            _ => return false,
+        };
+        let is_candidate = !end.contains(&b'/') || parent == folder.map_or(ROOT_ID, path_id);
+        is_candidate && end == text
     }
 }
 
@@ -71,15 +77,15 @@ impl Index<'_> {
         let mut next_text = table.end;
 
         for record in records {
-            let location = TextLocation::from_record(record, self.header.order);
-            if location.offset != (next_text - record_start) as u64 {
+            let name = UncheckedName::from_record(record, self.header.order);
+            if name.offset != (next_text - record_start) as u64 {
                 return false;
             }
-            let length = usize::try_from(location.length_with_nul).unwrap_or(usize::MAX);
+            let length = usize::try_from(name.length_with_nul).unwrap_or(usize::MAX);
             let Some([text @ .., _nul]) = self.bytes[next_text..].get(..length) else {
                 return false;
             };
-            if wanted.ends_with_names(text) {
+            if wanted.may_be_named_by(text, name.parent) {
                 return false;
             }
             record_start += NAME_WIDTH;
@@ -94,13 +100,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_name_with_slashes_can_be_the_end_of_a_path() {
+    fn the_last_name_counts_with_any_parent_and_several_names_with_their_own() {
         let wanted = HashedPath::new(b"gui/flags/red.png");
-        for text in ["red.png", "flags/red.png", "gui/flags/red.png"] {
-            assert!(wanted.ends_with_names(text.as_bytes()), "{text}");
-        }
+
+        assert!(wanted.may_be_named_by(b"red.png", 0));
+        assert!(wanted.may_be_named_by(b"flags/red.png", path_id(b"gui")));
+        assert!(wanted.may_be_named_by(b"gui/flags/red.png", ROOT_ID));
+
+        assert!(!wanted.may_be_named_by(b"flags/red.png", ROOT_ID));
         for text in ["", "ed.png", "tan.png", "flags", "res/gui/flags/red.png"] {
-            assert!(!wanted.ends_with_names(text.as_bytes()), "{text}");
+            assert!(!wanted.may_be_named_by(text.as_bytes(), ROOT_ID), "{text}");
         }
     }
 }

@@ -118,14 +118,15 @@ impl NameRecord {
     }
 }
 
-/// Where a name record of the current layout says that its text is. Reading it checks nothing.
-pub(super) struct TextLocation {
+/// A name record of the current layout, without its id. Reading it does not touch its text.
+pub(super) struct UncheckedName {
     pub length_with_nul: u64,
     /// The distance from the start of the record to its text.
     pub offset: u64,
+    pub parent: u64,
 }
 
-impl TextLocation {
+impl UncheckedName {
     #[inline(always)]
     pub fn from_record(record: &[u8; NAME_WIDTH], order: ByteOrder) -> Self {
         let (fields, _) = record.as_chunks();
@@ -136,6 +137,7 @@ impl TextLocation {
         Self {
             length_with_nul: field(0),
             offset: field(1),
+            parent: field(3),
         }
     }
 }
